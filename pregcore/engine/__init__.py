@@ -1,0 +1,1 @@
+"""What every kernel runs on: compilation, hashed random numbers and blocks of women."""

@@ -1,0 +1,69 @@
+"""Random numbers as a hash of (seed, woman, event, purpose).
+
+Nothing is consumed in order, so a changed setting changes only the decisions that it touches.
+The mixing function is SplitMix64's (Steele, Lea and Flood 2014).
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from pregcore.engine.compiling import compiled
+from pregcore.units import Floats
+
+Key = np.uint64
+
+
+class Purpose(IntEnum):
+    """What a number decides. The values are part of every result: add to them, never renumber."""
+
+    AGE = 1
+    TERM = 2
+    SEX = 3
+    LBWSG_CELL = 4
+    DURATION = 5
+    BIRTH_WEIGHT = 6
+    OUTCOME = 7
+
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_PURPOSES = 64  # a key's children below this are purposes; those above are women or events
+
+
+@compiled
+def _child(key: Key, number: int) -> Key:
+    bits = key + np.uint64(number) * _GOLDEN
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@compiled
+def woman_key(seed: int, woman: int) -> Key:
+    return _child(_child(np.uint64(0), _PURPOSES + seed), _PURPOSES + woman)
+
+
+@compiled
+def event_key(woman: Key, event: int) -> Key:
+    return _child(woman, _PURPOSES + event)
+
+
+@compiled
+def uniform(key: Key, purpose: Purpose) -> float:
+    """A number strictly between 0 and 1."""
+    return (np.int64(_child(key, purpose.value) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@compiled
+def choose(cumulative: Floats, rank: float) -> int:
+    """The category that holds `rank`. Counting beats a search on short lists, as it never branches."""
+    category = 0
+    for index in range(len(cumulative) - 1):
+        category += cumulative[index] <= rank
+    return category
+
+
+def cumulative_shares(weights: Floats) -> Floats:
+    """Running shares along the last axis, ending at exactly 1."""
+    running = np.cumsum(weights, axis=-1)
+    return running / running[..., -1:]

@@ -1,0 +1,28 @@
+"""The error that users see, and help with wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A setting, location or file cannot be used. The message names the cause."""
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or nothing when none is near."""
+    by_lower_case = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(word[:100].casefold(), by_lower_case, n=1, cutoff=0.7)
+    return f" Did you mean {by_lower_case[nearest[0]]}?" if nearest else ""
+
+
+def quoted(value: object) -> str:
+    """A user's value, cut short enough to stand in a message."""
+    text = str(value)
+    text = text if len(text) <= 60 else text[:57] + "..."
+    return f"'{text}'" if isinstance(value, str) else text
+
+
+def listed(words: Iterable[object], last: str = "and") -> str:
+    """Words joined as in a sentence: a, b and c."""
+    *others, final = [str(word) for word in words]
+    return f"{', '.join(others)} {last} {final}" if others else final

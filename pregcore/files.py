@@ -1,0 +1,82 @@
+"""Write files whole or not at all, and keep users' text from becoming spreadsheet formulas."""
+
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+
+from pregcore.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+# Text that a spreadsheet would run gets an apostrophe. So does text that already looks guarded, to be reversible.
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+
+
+def guarded(text: str) -> str:
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def guarded_table(table: pd.DataFrame) -> pd.DataFrame:
+    texts = table.select_dtypes(["str", "object"]).columns
+    return table.assign(**{name: table[name].map(guarded, na_action="ignore") for name in texts})
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    return guarded_table(table).to_csv(index=False, lineterminator="\r\n").encode()
+
+
+def check_free(path: PathLike, overwrite: bool) -> None:
+    if Path(path).is_dir():
+        raise InputError(f"{path} is a folder. Name a file.")
+    if os.path.lexists(path) and not overwrite:
+        raise InputError(f"{path} exists. Choose another name, or replace it with --overwrite (overwrite=True).")
+
+
+def write_file(path: PathLike, content: bytes, overwrite: bool = False) -> None:
+    path = Path(path)
+    check_free(path, overwrite)
+    with _staged(path.parent, {path.name: content}, path) as stage:
+        (stage / path.name).replace(path)
+
+
+def write_folder(folder: PathLike, files: Mapping[str, bytes], overwrite: bool = False) -> None:
+    """A new folder appears whole. In an existing one, the last of `files` is absent until all are in place."""
+    folder = Path(folder)
+    if not folder.exists():
+        with _staged(folder.parent, files, folder) as stage:
+            stage.rename(folder)
+        return
+    for name in reversed(list(files)):
+        check_free(folder / name, overwrite)
+    with _staged(folder, files, folder) as stage:
+        (folder / list(files)[-1]).unlink(missing_ok=True)
+        for name in files:
+            (stage / name).replace(folder / name)
+
+
+@contextmanager
+def _staged(parent: Path, files: Mapping[str, bytes], target: Path) -> Iterator[Path]:
+    """A hidden folder that holds `files` safely on disk, so that only renaming is left to do."""
+    stage = parent / f".pregcore-{uuid.uuid4().hex}"
+    try:
+        stage.mkdir(parents=True)
+        for name, content in files.items():
+            with (stage / name).open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        yield stage
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror}.") from None
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)

@@ -1,0 +1,1 @@
+"""A location's figures, each with its source and status."""

@@ -1,0 +1,51 @@
+"""How a location without a figure of its own takes one from others."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from pregcore.errors import listed
+from pregcore.inputs.figure import Figure, Status, weakest
+from pregcore.inputs.measures import MEASURES
+from pregcore.units import Floats, ratio
+
+Lookup = Callable[[str, str], Figure]  # (location, measure) to figure
+
+ETH, IND, NGA, PAK = "Ethiopia", "India", "Nigeria", "Pakistan"
+SA, SSA = "South Asia", "Sub-Saharan Africa"
+LIC, LMC = "World Bank low income", "World Bank lower middle income"
+
+_LOSS_LENDERS = {PAK: [IND], SA: [IND], SSA: [ETH, NGA], LIC: [ETH, NGA], LMC: [ETH, IND, NGA]}
+
+# For each measure, whom the built-in locations borrow from.
+LENDERS: dict[str, dict[str, list[str]]] = {
+    "abortion_miscarriage": _LOSS_LENDERS,
+    "ectopic": _LOSS_LENDERS,
+    "asfr_log_sd": {SA: [IND], LMC: [IND], SSA: [NGA], LIC: [NGA]},
+    "lbwsg": {IND: [PAK], SA: [PAK], LMC: [PAK], SSA: [ETH, NGA], LIC: [ETH, NGA]},
+}
+
+_PER_LIVE_BIRTH = {"abortion_miscarriage", "ectopic"}
+
+
+def borrow(lookup: Lookup, location: str, measure: str, lenders: Sequence[str]) -> Figure:
+    """The lenders' figure: pooled as a ratio to live births for events of pregnancy, else their mean."""
+    theirs = [lookup(lender, measure) for lender in lenders]
+    status = weakest(Status.BORROWED, *(figure.status for figure in theirs))
+    origin = "; ".join(dict.fromkeys(figure.source for figure in theirs))
+    if measure in _PER_LIVE_BIRTH:
+        values = lookup(location, "asfr").values * _per_live_birth(lookup, measure, lenders)
+        source = f"From {listed(lenders)}, as a ratio to live births by age ({origin})"
+        return Figure.of(MEASURES[measure], values, status, source)
+    if len(theirs) == 1:
+        return theirs[0].credited(status, f"From {lenders[0]} ({origin})")
+    values = np.mean([figure.values for figure in theirs], axis=0)
+    return Figure.of(MEASURES[measure], values, status, f"Mean of {listed(lenders)} ({origin})")
+
+
+def _per_live_birth(lookup: Lookup, measure: str, lenders: Sequence[str]) -> Floats:
+    def total(rate: str) -> Floats:
+        counts = [lookup(place, "female_population").values[1:-1] * lookup(place, rate).values for place in lenders]
+        return np.sum(counts, axis=0)
+
+    return ratio(total(measure), total("asfr"), empty=0)

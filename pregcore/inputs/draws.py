@@ -1,0 +1,45 @@
+"""Parameter uncertainty. A draw's number fixes one quantile for each uncertain quantity; the seed has no part."""
+
+import hashlib
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from pregcore.errors import InputError
+from pregcore.inputs.figure import Figure
+from pregcore.inputs.measures import Distribution
+from pregcore.units import Z_95, Floats, ratio
+
+
+def quantile(draw: int, quantity: str) -> float:
+    digest = hashlib.blake2b(f"{draw} {quantity}".encode(), digest_size=6).digest()
+    return (int.from_bytes(digest) + 0.5) / 2**48
+
+
+def lognormal(median: Floats, lower: Floats, upper: Floats, rank: float) -> Floats:
+    # A lower bound of 0 has no logarithm, so the upper half of the interval stands for both.
+    width = np.where(lower > 0, ratio(upper, lower, empty=1), ratio(upper, median, empty=1) ** 2)
+    return median * np.exp(np.log(width) / (2 * Z_95) * ndtri(rank))
+
+
+def truncated_normal(mean: Floats, lower: Floats, upper: Floats, rank: float, bounds: tuple[float, float]) -> Floats:
+    sd = (upper - lower) / (2 * Z_95)
+    low, high = (ndtr(ratio(bound - mean, sd, empty=0)) for bound in bounds)
+    return mean + sd * ndtri(low + rank * (high - low))
+
+
+def drawn(figure: Figure, location: str, draw: int | None) -> Floats:
+    """The figure's values in a draw, with one quantile for all its cells. No draw gives the point values."""
+    measure = figure.measure
+    if draw is not None and figure.draws is not None:
+        if draw >= len(figure.draws):
+            raise InputError(
+                f"{measure.name} of {location} has draws 0 to {len(figure.draws) - 1}, so there is no draw {draw}."
+            )
+        return figure.draws[draw]
+    if draw is None or figure.interval is None:
+        return figure.values
+    rank = quantile(draw, f"{measure.name} {location}")
+    if measure.distribution is Distribution.LOGNORMAL:
+        return lognormal(figure.values, *figure.interval, rank)
+    return truncated_normal(figure.values, *figure.interval, rank, (0, 1 if measure.unit == "share" else np.inf))

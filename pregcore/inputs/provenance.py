@@ -1,0 +1,47 @@
+"""Figures as tidy rows, and those rows summed up by measure."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pregcore.inputs.figure import Figure, Status, weakest
+from pregcore.inputs.measures import MEASURES
+
+FORMAT_VERSION = 1
+COLUMNS = (
+    *("format_version", "location", "measure", "sex", "age_start", "age_end", "category"),
+    *("value", "lower", "upper", "unit", "status", "source"),
+)
+_NUMBERS = ("age_start", "age_end", "value", "lower", "upper")
+
+
+def figure_rows(location: str, figure: Figure) -> Iterator[tuple[Any, ...]]:
+    measure = figure.measure
+    lower, upper = figure.interval or np.full((2, len(figure.values)), np.nan)
+    for index, cell in enumerate(measure.cells):
+        numbers = (float(f"{column[index] / measure.factor:.12g}") for column in (figure.values, lower, upper))
+        yield (
+            *(FORMAT_VERSION, location, measure.name, cell.sex, cell.age_start, cell.age_end, cell.category),
+            *(*numbers, measure.unit, str(figure.statuses[index]), figure.sources[index]),
+        )
+
+
+def tidy_table(rows: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(_NUMBERS, float))
+
+
+def sources(table: pd.DataFrame) -> pd.DataFrame:
+    """One row for each measure of a tidy table: its status, whether it has an interval, and its source."""
+    groups: dict[str, list[tuple[str, bool, str]]] = {}
+    columns = (table["measure"], table["status"], table["upper"] > table["lower"], table["source"])
+    for measure, *row in zip(*(column.tolist() for column in columns)):
+        groups.setdefault(measure, []).append(tuple(row))
+    rows = []
+    for name, group in groups.items():
+        statuses, intervals, origins = zip(*group)
+        label = MEASURES[name].label if name in MEASURES else name
+        status = weakest(*map(Status, set(statuses)))
+        rows.append((name, label, str(status), any(intervals), "; ".join(dict.fromkeys(origins))))
+    return pd.DataFrame(rows, columns=["measure", "input", "status", "has_interval", "source"])

@@ -1,0 +1,114 @@
+"""What the models share: their common settings, and the way from settings to a result."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple, Self
+
+import pandas as pd
+import param
+
+from pregcore.engine.blocks import Progress, no_progress, part_of
+from pregcore.errors import InputError
+from pregcore.inputs.catalogue import built_in
+from pregcore.inputs.location import Inputs, Values
+from pregcore.results.result import Result
+from pregcore.results.uncertainty import with_intervals
+from pregcore.settings import ByAge, Draws, Place, Settings
+
+
+class Output(NamedTuple):
+    """The part of a result that a model works out itself."""
+
+    summary: dict[str, float]
+    expected: dict[str, float]
+    tables: dict[str, pd.DataFrame]
+    line_list: Callable[[int], pd.DataFrame]
+    notes: tuple[str, ...] = ()
+
+
+class Model(Settings):
+    kind: ClassVar[str]  # its name on the command line and in files
+    title: ClassVar[str]
+    measures: ClassVar[tuple[str, ...]]  # the inputs that it reads
+    assumptions: ClassVar[tuple[str, ...]]
+
+    location = Place("Ethiopia", label="Location", doc="A location's name, in any case, or its GBD id.")
+    size = param.Integer(
+        100_000,
+        bounds=(1, 100_000_000),
+        softbounds=(100, 10_000_000),
+        label="Cohort size",
+        doc="The number of simulants.",
+    )
+    asfr_multiplier = param.Number(
+        1.0,
+        bounds=(0, 10),
+        softbounds=(0, 2),
+        step=0.05,
+        label="Fertility (ASFR) multiplier",
+        doc="Scales the age-specific fertility rate (ASFR) at every age.",
+    )
+    asfr_by_age = ByAge(
+        (1.0,) * 9,
+        label="Fertility multiplier by age",
+        doc="Scales fertility in each age group, on top of the overall multiplier.",
+    )
+    seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed", doc="Fixes the simulants' chance events.")
+    draw = param.Integer(
+        None,
+        bounds=(0, 99_999),
+        label="Draw",
+        doc="Use this one draw of the uncertain inputs in place of their point values.",
+    )
+    draws = Draws(
+        0,
+        bounds=(0, 1000),
+        label="Draws",
+        doc=f"Add 95% intervals over this many parameter draws (usually {Draws.usual}), all on the same seed.",
+    )
+
+    def run(self, progress: Progress = no_progress) -> Result:
+        """Simulate. `progress` is told the share done, and may raise to stop the run."""
+        model = self.replace()  # later changes to these settings must not reach the run or its line list
+        if not model.draws:
+            return model._run_once(progress)
+        if model.draws == 1 or model.draw is not None:
+            raise InputError("An interval needs draws of 2 or more, and no single draw set beside it.")
+        runs = model.draws + 1
+        point = model._run_once(part_of(progress, 0, runs))
+        drawn = [model._run_draw(draw, part_of(progress, draw + 1, runs)) for draw in range(model.draws)]
+        return model._across_draws(point, drawn)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some settings changed."""
+        own = {name: value for name, value in self.values().items() if value is not self.declaration(name).default}
+        return type(self)(**own | changes)
+
+    def _run_draw(self, draw: int, progress: Progress) -> Result:
+        try:
+            return self.replace(draw=draw)._run_once(progress)
+        except InputError as error:
+            raise InputError(f"In draw {draw}: {error}") from None
+
+    def _across_draws(self, point: Result, drawn: list[Result]) -> Result:
+        return with_intervals(point, drawn)
+
+    def _run_once(self, progress: Progress) -> Result:
+        inputs = self.resolve_inputs()
+        output = self._simulate(inputs.values(self.draw), progress)
+        return Result(
+            model=self.kind,
+            summary=output.summary,
+            expected=output.expected,
+            tables=output.tables,
+            settings=self.values() | {"location": inputs.location},
+            inputs=inputs.table.copy(deep=False),
+            notes=inputs.notes + output.notes,
+            line_list=output.line_list,
+        )
+
+    def resolve_inputs(self) -> Inputs:
+        """The figures that a run would read."""
+        return built_in().inputs(self.location, self.measures)
+
+    def _simulate(self, values: Values, progress: Progress) -> Output:
+        raise NotImplementedError

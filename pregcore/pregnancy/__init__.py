@@ -1,0 +1,1 @@
+"""What one pregnancy is, and the cohorts made of pregnancies."""

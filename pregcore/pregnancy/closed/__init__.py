@@ -1,0 +1,1 @@
+"""The closed cohort: pregnancies that all start on day 0."""

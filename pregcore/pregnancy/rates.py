@@ -1,0 +1,76 @@
+"""Pregnancy rates by age group, under the names that IHME's documents give them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pregcore.inputs import lbwsg
+from pregcore.inputs.location import Values
+from pregcore.units import Floats, ratio
+
+MEASURES = ("female_population", "asfr", "sbr", "male_share", "abortion_miscarriage", "ectopic", "lbwsg")
+
+PARTIAL_TERM_WEEKS = (6.0, 24.0)
+SHORTEST_FULL_TERM_WEEKS = 20.0  # the 0–24-week cells would otherwise give births at conception
+LONGEST_WEEKS = 42
+RECOVERY_WEEKS = 6  # the maternal-disorders and postpartum states together
+
+
+class PregnancyRates(NamedTuple):
+    """Rates are per woman a year, by age group from 5 to 59, at the age when pregnancy ends."""
+
+    women: Floats
+    asfr: Floats
+    partial_term: Floats  # abortion, miscarriage and ectopic pregnancy
+    sbr: float
+    male_share: float
+    lbwsg: Floats  # shares of births, by sex and cell
+
+    @property
+    def full_term(self) -> Floats:
+        return self.asfr * (1 + self.sbr)
+
+    @property
+    def pregnancy_incidence(self) -> Floats:
+        return self.full_term + self.partial_term
+
+
+def pregnancy_rates(
+    values: Values, asfr_multiplier: Floats | float = 1, sbr_multiplier: float = 1, loss_multiplier: float = 1
+) -> PregnancyRates:
+    by_sex = values["lbwsg"].reshape(2, len(lbwsg.CATEGORIES))
+    return PregnancyRates(
+        women=values["female_population"],
+        asfr=at_all_ages(values["asfr"] * asfr_multiplier),
+        partial_term=at_all_ages((values["abortion_miscarriage"] + values["ectopic"]) * loss_multiplier),
+        sbr=values["sbr"].item() * sbr_multiplier,
+        male_share=values["male_share"].item(),
+        lbwsg=by_sex / by_sex.sum(axis=1, keepdims=True),
+    )
+
+
+def at_all_ages(fertile: Floats) -> Floats:
+    """Rates for ages 10–54, with zeros for 5–9 and 55–59."""
+    return np.concatenate(([0.0], fertile, [0.0]))
+
+
+def partial_term_probability(rates: PregnancyRates) -> Floats:
+    """Share of pregnancies that end in abortion, miscarriage or ectopic pregnancy."""
+    return ratio(rates.partial_term, rates.pregnancy_incidence, empty=0)
+
+
+def age_shift_weeks(rates: PregnancyRates) -> float:
+    """The documents' mean duration d: 40 weeks for a full term and 15 for a partial one."""
+    full, partial = rates.women @ rates.full_term, rates.women @ rates.partial_term
+    return ratio(40 * full + 15 * partial, full + partial, empty=0).item()
+
+
+def national_totals(rates: PregnancyRates) -> dict[str, float]:
+    """Events a year in the whole location, straight from the rates."""
+    live_births, other = float(rates.women @ rates.asfr), float(rates.women @ rates.partial_term)
+    return {
+        "national_pregnancies": live_births * (1 + rates.sbr) + other,
+        "national_live_births": live_births,
+        "national_stillbirths": live_births * rates.sbr,
+        "national_other_outcomes": other,
+    }

@@ -1,0 +1,44 @@
+"""A result's summary, for a terminal or a notebook."""
+
+import math
+from html import escape
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from pregcore.results.result import Result
+
+
+def number(value: float) -> str:
+    """Whole numbers from 1,000, and four significant figures below."""
+    if math.isnan(value):
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def as_text(result: "Result") -> str:
+    return f"{_heading(result)}\n\n{_overview(result).to_string()}\n\nTables: {', '.join(result.tables)}"
+
+
+def as_html(result: "Result") -> str:
+    lines = (*result.notes, f"Tables: {', '.join(result.tables)}")
+    paragraphs = "".join(f"<p>{escape(line)}</p>" for line in lines)
+    table = _overview(result).to_html(border=0)
+    return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(_heading(result))}</b>{table}{paragraphs}</div>'
+
+
+def _heading(result: "Result") -> str:
+    settings = result.settings
+    return f"{settings['location']}: {result.model} model, size {settings['size']:,}, seed {settings['seed']}"
+
+
+def _overview(result: "Result") -> pd.DataFrame:
+    rows = {}
+    for name, value in result.summary.items():
+        rows[name] = {"value": number(value)}
+        if name in result.expected:
+            rows[name]["expected"] = number(result.expected[name])
+        if interval := result.interval(name):
+            rows[name]["95% interval"] = " to ".join(map(number, interval))
+    return pd.DataFrame.from_dict(rows, orient="index").reindex(list(rows)).fillna("")

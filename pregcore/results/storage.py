@@ -1,0 +1,108 @@
+"""Results on disk: a CSV file for each table, and result.json for the rest."""
+
+import json
+import math
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pregcore.errors import InputError
+from pregcore.files import PathLike, csv_bytes, unguarded, write_folder
+from pregcore.models import MODELS
+from pregcore.results.result import Result
+
+FORMAT_VERSION = 1
+MANIFEST = "result.json"
+
+
+def save(result: Result, folder: PathLike, overwrite: bool = False) -> None:
+    write_folder(folder, result_files(result), overwrite)
+
+
+def result_files(result: Result) -> dict[str, bytes]:
+    tables = result.tables | {"inputs": result.inputs}
+    manifest = {
+        "format": "pregcore result",
+        "format_version": FORMAT_VERSION,
+        "model": result.model,
+        "settings": result.settings,
+        "summary": result.summary,
+        "expected": result.expected,
+        "notes": result.notes,
+        "tables": {
+            name: {
+                "keys": table.attrs.get("keys", ()),
+                "columns": table.dtypes.astype(str).to_dict(),
+                "rows": len(table),
+            }
+            for name, table in tables.items()
+        },
+    }
+    files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
+    return files | {MANIFEST: json.dumps(plain(manifest), indent=2).encode()}
+
+
+def as_json(result: Result) -> str:
+    tables = {name: table.to_dict("records") for name, table in result.tables.items()}
+    return json.dumps(plain({"summary": result.summary, "tables": tables, "settings": result.settings}))
+
+
+def plain(value: Any) -> Any:
+    """A value that strict JSON can hold: an undefined number becomes null."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def load(folder: PathLike) -> Result:
+    """Read a result that `Result.save` or `--out` wrote."""
+    folder = Path(folder)
+    if not (folder / MANIFEST).is_file():
+        raise InputError(f"{folder} holds no pregcore result: it has no {MANIFEST}.")
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        version = manifest["format_version"]
+        if version != FORMAT_VERSION:
+            raise ValueError(f"it has format {version} and this pregcore reads {FORMAT_VERSION}; upgrade pregcore")
+        return _result(folder, manifest)
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        cause = f"{MANIFEST} lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"Cannot read the result in {folder}: {cause}.") from None
+
+
+def _result(folder: Path, manifest: dict[str, Any]) -> Result:
+    tables = {name: _table(folder / f"{Path(name).name}.csv", **layout) for name, layout in manifest["tables"].items()}
+    inputs = tables.pop("inputs")
+    settings = {
+        name: tuple(value) if isinstance(value, list) else value for name, value in manifest["settings"].items()
+    }
+    summary, expected = (
+        {name: math.nan if value is None else value for name, value in manifest[part].items()}
+        for part in ("summary", "expected")
+    )
+    line_list = partial(_rerun_line_list, manifest["model"], settings, inputs)
+    return Result(manifest["model"], summary, expected, tables, settings, inputs, tuple(manifest["notes"]), line_list)
+
+
+def _table(path: Path, keys: list[str], columns: dict[str, str], rows: int) -> pd.DataFrame:
+    texts = [name for name, kind in columns.items() if kind == "str"]
+    blanks = {name: [""] for name in columns if name not in texts}
+    table = pd.read_csv(path, dtype=columns, keep_default_na=False, na_values=blanks)
+    if list(table) != list(columns) or len(table) != rows:
+        raise ValueError(f"{path.name} no longer has the rows and columns that were saved")
+    table = table.assign(**{name: table[name].map(unguarded) for name in texts})
+    if keys:
+        table.attrs["keys"] = tuple(keys)
+    return table
+
+
+def _rerun_line_list(model: str, settings: dict[str, Any], inputs: pd.DataFrame, size: int) -> pd.DataFrame:
+    """Line lists are not stored, as the settings reproduce them."""
+    again = MODELS[model](**settings | {"draws": 0}).run()
+    if not again.inputs["value"].equals(inputs["value"]):
+        raise InputError("The inputs have changed since this result was saved, so its line list cannot be rebuilt.")
+    return again.line_list(size)

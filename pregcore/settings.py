@@ -1,0 +1,166 @@
+"""Settings are declared once, with param. This module reads, checks and writes their values."""
+
+import math
+import numbers
+import os
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+import param
+
+from pregcore.errors import InputError, listed, quoted, suggestion
+from pregcore.units import AGE_STARTS, FERTILE, age_label
+
+FERTILE_LABELS = [age_label(start) for start in AGE_STARTS[FERTILE]]
+
+
+class Settings(param.Parameterized):
+    """Parameters that take values or their text, and refuse bad ones by name."""
+
+    def __init__(self, **values: Any) -> None:
+        for name in values:
+            self.declaration(name)
+        super().__init__(**values)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_") and name != "name":
+            value = self.clean(name, value)
+        super().__setattr__(name, value)
+
+    @classmethod
+    @cache
+    def declarations(cls) -> dict[str, param.Parameter]:
+        return {name: cls.param[name] for name in cls.param if name != "name"}
+
+    @classmethod
+    def declaration(cls, name: str) -> param.Parameter:
+        known = cls.declarations()
+        if name not in known:
+            raise InputError(f"{cls.__name__} has no setting {quoted(name)}.{suggestion(name, known)}")
+        return known[name]
+
+    @classmethod
+    def clean(cls, name: str, value: Any) -> Any:
+        """The value in the setting's own type, or an InputError that says what would do."""
+        setting = cls.declaration(name)
+        try:
+            return _convert(setting, value)
+        except (ValueError, TypeError, OverflowError):
+            raise InputError(f"{name} must be {allowed(setting)}, not {quoted(value)}.") from None
+
+    def values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.declarations()}
+
+    @classmethod
+    def changed(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of `values` that differ from the defaults."""
+        cleaned = {name: cls.clean(name, value) for name, value in values.items()}
+        return {name: value for name, value in cleaned.items() if value != cls.declaration(name).default}
+
+
+class ByAge(param.NumericTuple):
+    """A multiplier for each fertile age group: nine numbers, or the groups to change by name."""
+
+    largest = 10.0
+
+
+class Place(param.String):
+    """A location's name or id."""
+
+
+class Draws(param.Integer):
+    """A number of parameter draws. True stands for the usual number."""
+
+    usual = 66
+
+
+class Files(param.Parameter):
+    """Paths of input files, or datasets already read. Never set from a link."""
+
+
+def allowed(setting: param.Parameter) -> str:
+    """The values that a setting takes, in words."""
+    match setting:
+        case ByAge():
+            return f"nine numbers from 0 to {setting.largest:g}, for 10-14 to 50-54, or pairs such as 15-19=0.5"
+        case param.Number():
+            kind = "a whole number" if isinstance(setting, param.Integer) else "a number"
+            return f"{kind} from {setting.bounds[0]:,.10g} to {setting.bounds[1]:,.10g}"
+        case param.Selector():
+            return listed(setting.objects, "or")
+        case param.Boolean():
+            return "true or false"
+        case Files():
+            return "a path or a list of paths"
+    return "a location's name or id"
+
+
+def as_text(value: Any) -> str:
+    """A value as a flag or a link writes it; `Settings.clean` reads it back."""
+    if isinstance(value, tuple | list):
+        return ",".join(as_text(item) for item in value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _convert(setting: param.Parameter, value: Any) -> Any:
+    if setting.default is None and (value is None or str(value).strip().lower() in ("", "none")):
+        return None
+    match setting:
+        case ByAge():
+            return tuple(_number(item, 0, setting.largest) for item in _by_age(value))
+        case Draws() if isinstance(value, bool):
+            return setting.usual if value else 0
+        case param.Integer():
+            number = _number(value, *setting.bounds)
+            if not number.is_integer():
+                raise ValueError
+            return int(number)
+        case param.Number():
+            return _number(value, *setting.bounds)
+        case param.Selector():
+            return setting.objects[list(setting.objects).index(str(value).strip().lower())]
+        case param.Boolean():
+            return bool(["false", "true", "0", "1", "no", "yes"].index(str(value).strip().lower()) % 2)
+        case Files():
+            return _files(value)
+    if value is None or isinstance(value, bool | float | list | tuple | dict) or not str(value).strip():
+        raise ValueError
+    return str(value).strip()
+
+
+def _number(value: Any, low: float, high: float) -> float:
+    if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real | str):
+        raise TypeError
+    thousands = isinstance(value, str) and high >= 10**6 and re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", value.strip())
+    number = float(str(value).replace(",", "") if thousands else value)
+    if math.isnan(number) or not low <= number <= high:
+        raise ValueError
+    return number + 0.0  # turns -0.0 into 0.0
+
+
+def _by_age(value: Any) -> list[Any]:
+    if isinstance(value, str):
+        items = value.split(",")
+        value = dict(item.split("=") for item in items) if "=" in value else items
+    if isinstance(value, Mapping):
+        multipliers: list[Any] = [1.0] * len(FERTILE_LABELS)
+        for group, multiplier in value.items():
+            label = age_label(group) if isinstance(group, int) else re.sub(r"\s*(-|to)\s*", "–", str(group).strip())
+            multipliers[FERTILE_LABELS.index(label)] = multiplier
+        return multipliers
+    if len(value) != len(FERTILE_LABELS):
+        raise ValueError
+    return list(value)
+
+
+def _files(value: Any) -> tuple[Any, ...]:
+    if value is None:
+        return ()
+    several = isinstance(value, Iterable) and not isinstance(value, str)
+    items = tuple(value) if several else (value,)
+    return tuple(item if hasattr(item, "figures") else os.fspath(item) for item in items)

@@ -1,0 +1,59 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import settings
+
+from support.servers import panel_serve
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="module")  # Playwright keeps an event loop running, which other tests must not see
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        (pytest.fail if os.environ.get("PREGCORE_REQUIRE_BROWSER") else pytest.skip)("no chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    with panel_serve("dashboard", tmp_path_factory.mktemp("server") / "log") as started:
+        yield started
+        assert "Traceback" not in started.log.read_text()
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens an address as a new visitor. A browser error or an outside request fails the test."""
+    contexts, faults = [], []
+
+    def note_request(request):
+        if not request.url.startswith(("http://127.0.0.1:", "file:", "data:", "blob:")):
+            faults.append(f"outside request: {request.url}")
+
+    def open_page(url, width=1440, offline=False, tolerate=None):
+        def note_error(text):
+            if not (tolerate and tolerate in text):
+                faults.append(text)
+
+        contexts.append(browser.new_context(viewport={"width": width, "height": 1000}, offline=offline))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(20_000)
+        page.on("request", note_request)
+        page.on("pageerror", lambda error: note_error(str(error)))
+        page.on("console", lambda message: message.type == "error" and note_error(message.text))
+        page.goto(url)
+        return page
+
+    yield open_page
+    seen = list(faults)
+    for context in contexts:
+        context.close()
+    assert seen == []

@@ -1,0 +1,52 @@
+"""Measurements for the benchmarks. Each is used in a ratio with another from the same run."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+import venv
+from functools import cache
+
+from support import ROOT, reference_folder
+
+PEERS = ("vivarium-engine==5.19.1", "starsim==3.7.4")
+
+
+def cpu_seconds(model, repeats=15, **settings):
+    """Median CPU time of all threads, from settings to finished tables, once compiled."""
+    model(**settings | {"size": 100}).run()
+    times = []
+    for seed in range(repeats):
+        started = time.process_time()
+        model(**settings, seed=seed).run()
+        times.append(time.process_time() - started)
+    return statistics.median(times)
+
+
+def peak_megabytes(model, size):
+    script = (
+        f"import pregcore, re; pregcore.{model.__name__}(size={size}).run();"
+        r"print(re.search(r'VmHWM:\s*(\d+)', open('/proc/self/status').read())[1])"
+    )
+    return int(subprocess.check_output([sys.executable, "-c", script])) / 1000
+
+
+@cache
+def peer_cpu_seconds(script, *arguments):
+    command = [_peer_python(), "-B", reference_folder("peers") / script, *arguments]
+    timing = json.loads(subprocess.check_output(command, text=True).splitlines()[-1])
+    return timing["setup_cpu"] + timing["run_cpu"]
+
+
+@cache
+def _peer_python():
+    """The peers get an environment of their own: PREGCORE_PEERS_PYTHON, or else .venv-peers."""
+    reference_folder("peers")
+    if python := os.environ.get("PREGCORE_PEERS_PYTHON"):
+        return python
+    folder = ROOT / ".venv-peers"
+    venv.create(folder, with_pip=True)
+    subprocess.check_call([folder / "bin/python", "-m", "pip", "install", "--quiet", *PEERS])
+    return folder / "bin/python"

@@ -1,0 +1,63 @@
+"""What holds for every model."""
+
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from pregcore import MODELS
+
+every_model = pytest.mark.parametrize("model", MODELS.values())
+
+
+@every_model
+def test_results_do_not_depend_on_the_thread_count(model, monkeypatch):
+    results = []
+    for threads in ("1", "5"):
+        monkeypatch.setenv("PREGCORE_THREADS", threads)
+        results.append(model(size=230_000).run())
+    for name, table in results[0].tables.items():
+        pd.testing.assert_frame_equal(table, results[1].tables[name], check_exact=True)
+
+
+@every_model
+def test_a_size_of_one_runs(model):
+    assert model(size=1).run().settings["size"] == 1
+
+
+@every_model
+def test_progress_rises_to_one_and_can_stop_a_run(model):
+    shares = []
+    model(size=200_000, draws=2).run(shares.append)
+    assert shares == sorted(shares) and shares[-1] == 1
+
+    def stop(share):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        model(size=200_000).run(stop)
+
+
+@every_model
+def test_changing_a_result_or_its_settings_reaches_nothing_else(model):
+    settings = model(size=2000)
+    first = settings.run()
+    line_list, pristine = first.simulants(), {name: table.copy() for name, table in first.tables.items()}
+    for table in (*first.tables.values(), first.inputs):
+        table.iloc[0, :] = table.iloc[-1, :]
+    settings.seed = 9
+    pd.testing.assert_frame_equal(first.simulants(), line_list)
+    again = model(size=2000).run()
+    for name, table in pristine.items():
+        pd.testing.assert_frame_equal(table, again.tables[name])
+    assert again.inputs["measure"].iloc[0] != again.inputs["measure"].iloc[-1]
+
+
+def test_a_second_process_finds_the_kernel_compiled():
+    script = (
+        "import pregcore; from pregcore.pregnancy.closed.sampler import _tally_women as kernel;"
+        "pregcore.ClosedCohort().run(); print(sum(kernel.stats.cache_misses.values()))"
+    )
+    outputs = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
+    assert outputs[1].strip() == "0"

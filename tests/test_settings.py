@@ -1,0 +1,48 @@
+import math
+
+import pytest
+
+from pregcore import MODELS, ClosedCohort, InputError
+from pregcore.settings import as_text
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        *[("sbr_multiplier", value) for value in (-1, math.nan, math.inf, 1e9, "much", None, True, [1], "1,200")],
+        *[("size", value) for value in (0, 1.5, 10**12, 10**400, "²")],
+        *[("asfr_by_age", value) for value in ([1, 2], {"15-20": 1}, [math.nan] * 9, 3, {1.5: 1})],
+        ("age_shift", "reversed"),
+        ("step_days", 43),
+        ("seed", -1),
+        ("location", ""),
+    ],
+)
+def test_a_bad_value_is_refused_by_name_and_changes_nothing(name, value):
+    with pytest.raises(InputError, match=f"^{name} must be"):
+        ClosedCohort(**{name: value})
+    model = ClosedCohort()
+    with pytest.raises(InputError, match=f"^{name} must be"):
+        setattr(model, name, value)
+    assert model.values() == ClosedCohort().values()
+
+
+def test_a_misspelt_setting_gets_a_suggestion():
+    with pytest.raises(InputError, match="Did you mean sbr_multiplier"):
+        ClosedCohort(sbr_multipler=2)
+    with pytest.raises(InputError, match="Did you mean seed"):
+        ClosedCohort().sead = 2
+
+
+def test_values_may_be_written_as_text():
+    model = ClosedCohort(size="1e6", seed="1,000", age_shift="Mean", asfr_by_age="15 to 19=0.5", draws=True)
+    assert (model.size, model.seed, model.age_shift, model.draws) == (1_000_000, 1000, "mean", 66)
+    assert model.asfr_by_age == (1, 0.5, 1, 1, 1, 1, 1, 1, 1)
+
+
+@pytest.mark.parametrize("model", MODELS.values())
+def test_every_setting_is_documented_and_reads_its_own_text(model):
+    for name, setting in model.declarations().items():
+        assert setting.doc and setting.label
+        if setting.default != ():
+            assert model.clean(name, as_text(setting.default)) == setting.default
