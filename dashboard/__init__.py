@@ -1,0 +1,49 @@
+"""All that people see of pregcore: the live page, its charts, static reports and the command line.
+
+Panel and HoloViews load on first use, so that `pregcore run` starts quickly.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import holoviews as hv
+
+    from dashboard.page.explorer import Explorer
+    from dashboard.reports.document import Results
+    from pregcore import Result
+    from pregcore.files import PathLike
+
+__all__ = ["chart", "chart_names", "explore", "report"]
+
+
+def explore(model: str = "closed", **settings: Any) -> "Explorer":
+    """The live app, for a notebook cell. Read and set its `settings`, and read its `result`."""
+    from dashboard.page.explorer import in_notebook
+
+    return in_notebook(model, settings)
+
+
+def chart(result: "Result", name: str, reference: "Result | None" = None) -> "hv.Overlay":
+    """One of a result's charts as a HoloViews object. `chart_names` lists them."""
+    from dashboard.charts.elements import overlay
+    from dashboard.page.notebook import prepare_notebook
+    from dashboard.views import VIEWS
+
+    prepare_notebook()
+    wanted = VIEWS[result.model].chart(name)
+    return overlay(wanted.marks(result, reference), wanted.height + 80, wanted.title)
+
+
+def chart_names(result: "Result") -> list[str]:
+    from dashboard.views import VIEWS
+
+    return [each.name for each in VIEWS[result.model].charts]
+
+
+def report(results: "Results", out: "PathLike", title: str | None = None, overwrite: bool = False) -> None:
+    """Write one self-contained HTML file for a result, a list of results, or results by scenario name."""
+    from dashboard.reports.document import report_html
+    from pregcore.files import check_free, write_file
+
+    check_free(out, overwrite)
+    write_file(out, report_html(results, title).encode(), overwrite)

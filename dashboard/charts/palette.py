@@ -1,0 +1,35 @@
+"""One name and one colour for each outcome, state and scenario, from Okabe and Ito's colour-blind-safe set."""
+
+from typing import NamedTuple
+
+BLUE, SKY, GREEN = "#0072B2", "#56B4E9", "#009E73"
+ORANGE, VERMILION, PURPLE = "#E69F00", "#D55E00", "#CC79A7"
+GREY, INK = "#999999", "#7A7A7A"  # INK shows on both light and dark pages
+
+
+class Look(NamedTuple):
+    label: str
+    color: str = BLUE
+
+
+_LOOKS = {
+    "live_birth": Look("Live birth", BLUE),
+    "stillbirth": Look("Stillbirth", VERMILION),
+    "other": Look("Abortion, miscarriage, ectopic", ORANGE),
+    "pregnant": Look("Pregnant", GREEN),
+    "maternal_disorders": Look("Maternal disorders", PURPLE),
+    "postpartum": Look("Postpartum", SKY),
+    "not_pregnant": Look("Not pregnant", GREY),
+    "none": Look("No shift", VERMILION),
+    "mean": Look("Mean shift", ORANGE),
+    "exact": Look("Exact shift", BLUE),
+}
+
+
+def look(key: object) -> Look:
+    return _LOOKS.get(str(key)) or Look(words(str(key)))
+
+
+def words(name: str) -> str:
+    """A name in the code as a label."""
+    return name[:1].upper() + name[1:].replace("_", " ")

@@ -1,0 +1,32 @@
+"""The `pregcore` command. Each subcommand is a module with `add_to`."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from dashboard.cli import report, run, serve
+from dashboard.cli.flags import Parser, with_default_model
+from pregcore import InputError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = Parser(prog="pregcore", description="IHME's pregnancy models on a laptop, at the speed of a slider.")
+    parser.add_argument("--version", action="version", version=f"pregcore {version('pregcore')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for command in (serve, run, report):
+        command.add_to(commands)
+    try:
+        options = parser.parse_args(with_default_model(sys.argv[1:] if arguments is None else arguments))
+        if "action" not in options:
+            parser.print_help()
+            return 0
+        return options.action(options) or 0
+    except InputError as error:
+        print(f"pregcore: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # such as `| head`; Python would complain again when it flushes at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

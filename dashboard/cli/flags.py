@@ -1,0 +1,90 @@
+"""Command-line flags from the settings' declarations."""
+
+import argparse
+import sys
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any, NoReturn
+
+import param
+
+from dashboard.reports.command import flag
+from pregcore import MODELS, InputError
+from pregcore.model import Model
+from pregcore.settings import Draws, Files, Place, allowed, as_text
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See --help.")
+
+
+def model_parsers(command: argparse.ArgumentParser, repeatable: Collection[str] = ()) -> Iterator[Parser]:
+    """A subcommand for each model, with a flag for each of its settings."""
+    subcommands = command.add_subparsers(title="models", metavar="MODEL", required=True)
+    for kind, model in MODELS.items():
+        summary = (model.__doc__ or "").strip().splitlines()[0]
+        parser: Any = subcommands.add_parser(kind, help=summary, description=summary)
+        parser.set_defaults(model=model)
+        add_settings(parser.add_argument_group("settings"), model.declarations().values(), repeatable)
+        yield parser
+
+
+def add_settings(parser: Any, settings: Iterable[param.Parameter], repeatable: Collection[str] = ()) -> None:
+    for setting in settings:
+        options: dict[str, Any] = {
+            "metavar": _metavar(setting),
+            "help": _help(setting),
+            "default": argparse.SUPPRESS,
+        }
+        if isinstance(setting, Files) or setting.name in repeatable:
+            options |= {"action": "append", "help": options["help"] + " Repeat it for several."}
+        elif isinstance(setting, Draws | param.Boolean):
+            options |= {"nargs": "?", "const": True}
+        parser.add_argument(flag(setting.name), **options)
+
+
+def given(options: argparse.Namespace, model: type[Model]) -> dict[str, Any]:
+    """The settings that were named on the command line."""
+    return {name: getattr(options, name) for name in model.declarations() if name in options}
+
+
+def with_default_model(arguments: Sequence[str]) -> list[str]:
+    """`pregcore report --out FILE` means the closed cohort."""
+    command, following = list(arguments[:1]), list(arguments[1:])
+    if (
+        command == ["report"]
+        and (not following or following[0].startswith("-"))
+        and following not in (["-h"], ["--help"])
+    ):
+        return [*command, "closed", *following]
+    return list(arguments)
+
+
+def say(notes: Iterable[str]) -> None:
+    for note in dict.fromkeys(notes):
+        print(f"Note: {note}", file=sys.stderr)
+
+
+def _metavar(setting: param.Parameter) -> str:
+    kinds = (
+        (Files, "PATH"),
+        (Place, "NAME|ID"),
+        (param.Integer, "N"),
+        (param.Number, "X"),
+        (param.Boolean, "true|false"),
+    )
+    if isinstance(setting, param.Selector):
+        return "|".join(setting.objects)
+    return next((name for kind, name in kinds if isinstance(setting, kind)), "LIST")
+
+
+def _help(setting: param.Parameter) -> str:
+    text = setting.doc
+    if isinstance(setting, param.Number | param.NumericTuple):
+        text += f" Takes {allowed(setting)}."
+    if setting.default is not None and not isinstance(setting.default, tuple):
+        text += f" Default: {as_text(setting.default)}."
+    return text.replace("%", "%%")

@@ -1,0 +1,69 @@
+"""`pregcore report`."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+import dashboard
+from dashboard.cli.flags import given, model_parsers, say
+from pregcore import InputError, Result, locations
+from pregcore.errors import quoted
+from pregcore.files import check_free
+from pregcore.model import Model
+
+
+def add_to(commands: Any) -> None:
+    summary = "Write one self-contained HTML report."
+    usage = "MODEL is closed unless you name another. `pregcore report closed --help` lists its flags."
+    command = commands.add_parser("report", help=summary, description=f"{summary} {usage}")
+    for parser in model_parsers(command, repeatable=["location"]):
+        parser.add_argument("--out", metavar="FILE.html", type=Path, required=True, help="The file to write.")
+        parser.add_argument("--overwrite", action="store_true", help="Replace the file if it exists.")
+        parser.add_argument("--title", help="The report's title.")
+        parser.add_argument("--name", help="A name for the scenario that the flags describe.")
+        parser.add_argument("--all-locations", action="store_true", help="Include every built-in location.")
+        parser.add_argument(
+            "--scenario",
+            nargs="+",
+            action="append",
+            default=[],
+            metavar=("NAME", "SETTING=VALUE"),
+            help="Add a scenario that changes some settings, such as: --scenario 'More stillbirths' sbr_multiplier=2",
+        )
+        parser.set_defaults(action=report)
+
+
+def report(options: argparse.Namespace) -> None:
+    check_free(options.out, options.overwrite)
+    results: dict[str, Result] = {}
+    for name, model in _scenarios(options):
+        if name in results:
+            raise InputError(f"Two scenarios are called {quoted(name)}.")
+        results[name] = model.run()
+    dashboard.report(results, options.out, options.title, options.overwrite)
+    say(note for result in results.values() for note in result.notes)
+    print(f"Wrote {options.out}", file=sys.stderr)
+
+
+def _scenarios(options: argparse.Namespace) -> list[tuple[str, Model]]:
+    settings = given(options, options.model)
+    places = settings.pop("location", [options.model.location]) + (locations() if options.all_locations else [])
+    models = [options.model(**settings, location=place) for place in places]
+    bases = {model.resolve_inputs().location: model for model in models}
+    scenarios = []
+    for place, base in bases.items():
+        prefix = f"{place}: " if len(bases) > 1 else ""
+        scenarios.append((prefix + options.name if options.name else place, base))
+        scenarios += [(prefix + name.strip(), base.replace(**_changes(pairs))) for name, *pairs in options.scenario]
+    return scenarios
+
+
+def _changes(pairs: list[str]) -> dict[str, str]:
+    changes = {}
+    for pair in pairs:
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"--scenario takes a name, then SETTING=VALUE pairs; {quoted(pair)} is not a pair.")
+        changes[name.replace("-", "_")] = value
+    return changes

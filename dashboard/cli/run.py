@@ -1,0 +1,29 @@
+"""`pregcore run`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from dashboard.cli.flags import given, model_parsers, say
+from pregcore.files import check_free
+from pregcore.results.storage import MANIFEST, as_json
+
+
+def add_to(commands: Any) -> None:
+    summary = "Run a model and print or save its result."
+    for parser in model_parsers(commands.add_parser("run", help=summary, description=summary)):
+        parser.add_argument("--json", action="store_true", help="Print the summary, tables and settings as JSON.")
+        parser.add_argument("--out", metavar="DIR", type=Path, help="Write tidy tables that pregcore.load reads back.")
+        parser.add_argument("--overwrite", action="store_true", help="Let --out replace files of the same names.")
+        parser.set_defaults(action=run)
+
+
+def run(options: argparse.Namespace) -> None:
+    model = options.model(**given(options, options.model))
+    if options.out:
+        check_free(options.out / MANIFEST, options.overwrite)
+    result = model.run()
+    if options.out:
+        result.save(options.out, options.overwrite)
+    print(as_json(result) if options.json else result)
+    say(result.notes)

@@ -1,0 +1,90 @@
+"""HTML shared by the page and the report. Jinja escapes every value, so users' text stays text."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from dashboard.charts.palette import words
+from dashboard.views.view import Headline, View
+from pregcore import Result, compare
+from pregcore.results.display import number
+from pregcore.settings import as_text
+
+FOLDER = Path(__file__).parent
+STYLE = (FOLDER / "style.css").read_text(encoding="utf-8")
+
+templates = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(FOLDER),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # unsorted: Bokeh reads models in order
+templates.filters["words"] = words
+parts: Any = templates.get_template("parts.html").module
+
+
+def headlines(view: View, result: Result, reference: Result | None = None) -> str:
+    differences = {} if reference is None else {row.measure: row for row in compare(result, reference).itertuples()}
+    cards = [_card(headline, result, differences.get(headline.name)) for headline in view.headlines]
+    return parts.headlines(view.lead(result) if view.lead else "", cards, result.notes)
+
+
+def table(frame: pd.DataFrame, limit: int = 200) -> str:
+    numeric = [pd.api.types.is_numeric_dtype(kind) and kind != "bool" for kind in frame.dtypes]
+    head = frame.head(limit)
+    columns = [[_cell(name, value) for value in head[name].tolist()] for name in head]
+    return parts.table(list(frame), numeric, list(zip(*columns)), len(frame))
+
+
+def sources(result: Result) -> str:
+    return parts.sources(result.sources.to_dict("records"))
+
+
+def settings(view: View, result: Result) -> str:
+    declared = view.model.declarations()
+    rows = [
+        (declared[name].label, name, "–" if value in (None, ()) else as_text(value))
+        for name, value in result.settings.items()
+    ]
+    return parts.table(["setting", "name", "value"], [False] * 3, rows, len(rows))
+
+
+def rounded(value: float) -> str:
+    """Three significant figures, with millions in words."""
+    for size, word in ((1e9, " billion"), (1e6, " million")):
+        if abs(value) >= size:
+            return f"{value / size:.3g}{word}"
+    return number(float(f"{value:.3g}"))
+
+
+def _card(headline: Headline, result: Result, change: Any) -> dict[str, Any]:
+    details = []
+    if (interval := result.interval(headline.name)) and interval[0] != interval[1]:
+        details.append(f"95%: {' to '.join(map(headline.text, interval))}")
+    if headline.name in result.expected and headline.compare:
+        details.append(f"Expected {headline.text(result.expected[headline.name])}")
+    if headline.national:
+        details.append(f"Nationally {rounded(result.summary[headline.national])} a year")
+    difference = ""
+    if change is not None and (headline.compare or change.difference):
+        difference = f"{headline.text(change.difference, signed=True)} from reference"
+        if change.lower < change.upper:
+            difference += f" ({headline.text(change.lower, True)} to {headline.text(change.upper, True)})"
+    value = headline.text(result.summary[headline.name])
+    return {
+        "name": headline.name,
+        "label": headline.label,
+        "value": value,
+        "change": difference,
+        "details": details,
+    }
+
+
+def _cell(column: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number(value) if isinstance(value, int | float) and column != "year" else str(value)

@@ -1,0 +1,1 @@
+"""The live page. Every object here belongs to one visit; modules hold no visitor's state."""

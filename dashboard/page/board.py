@@ -1,0 +1,187 @@
+"""One model's tab: its settings, the run that follows them, and what is shown of the result."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import panel_material_ui as pmui
+
+from dashboard import markup
+from dashboard.page.controls import Controls
+from dashboard.page.downloads import ReportFold, TablesFold
+from dashboard.page.jobs import Jobs
+from dashboard.page.limits import check_work
+from dashboard.page.locations import LocationsFold
+from dashboard.page.panes import ChartCard, Fold, button, column, grid, html, row
+from dashboard.views.view import View
+from pregcore import InputError, Result, locations
+from pregcore.engine.blocks import Progress, part_of
+from pregcore.model import Model
+from pregcore.settings import as_text
+
+# The reference takes these from the current settings, so that both runs follow the same women.
+COMMON = ("size", "seed", "draw", "draws")
+
+
+class Shown(NamedTuple):
+    settings: Model
+    result: Result
+    pinned: Model | None
+    reference: Result | None
+
+
+class Board:
+    def __init__(self, view: View, settings: Model, on_settled: Callable[[], None]) -> None:
+        self.view, self.settings = view, settings
+        self.pinned: Model | None = None
+        self.shown: Shown | None = None
+        self.error: str | None = None
+        self._on_settled = on_settled
+        self.jobs = Jobs(self._fail, self._cancelled)
+        self.controls = Controls(view, settings, self.refresh, self._fail)
+        self.controls.offer_locations(locations())
+        self.cards: dict[str, ChartCard] = {}
+
+        self._uncertainty = pmui.Switch(label="95% intervals", value=settings.draws > 0, size="small", margin=(4, 14))
+        self._uncertainty.param.watch(self._switch_uncertainty, "value")
+        self._pin = button("Pin as reference", lambda: self.pin(None if self.pinned else self.settings))
+        self._pin_note = html(margin=(0, 14))
+        actions = row(self._pin, button("Reset", self.reset))
+        actions.margin = (6, 14, 10, 14)
+        self.sidebar = column(
+            self.controls.main, self._uncertainty, actions, self._pin_note, self.controls.folds, gap=0
+        )
+
+        self._message = html(visible=False)
+        self._headlines = html(markup.parts.progress("Preparing the model. Its first run compiles it.", 0))
+        self._charts = grid()
+        self._sources = html()
+        self._sources_fold = Fold("Inputs and their sources", self._sources, on_toggle=self._show_sources)
+        self.locations, self.tables, self.report = LocationsFold(view), TablesFold(), ReportFold()
+        self._results = column(
+            *(self._headlines, self._charts, self.locations.layout, self.tables.layout, self.report.layout),
+            self._sources_fold.layout,
+            Fold("Assumptions and limits", html(markup.parts.bullets(view.model.assumptions))).layout,
+        )
+        intro = html(markup.parts.paragraph(view.intro, "intro"))
+        self.main = column(intro, self._message, self._results, self.jobs.layout)
+        settings.param.watch(self._settings_changed, list(settings.declarations()))
+
+    @property
+    def result(self) -> Result:
+        """The result of the current settings, waited for if it is still running."""
+        self.jobs.wait()
+        if self.error or self.shown is None:
+            raise InputError(self.error or "Nothing has run yet.")
+        return self.shown.result
+
+    def pin(self, reference: Model | None) -> None:
+        self.pinned = None if reference is None else reference.replace()
+        self._pin.label = "Clear reference" if self.pinned else "Pin as reference"
+        self.refresh()
+
+    def reset(self) -> None:
+        """Back to the default settings, keeping the visitor's own input files."""
+        defaults = self.view.model().values()
+        defaults.pop("inputs", None)
+        self.pinned = None
+        self.settings.param.update(**defaults)
+        self.controls.show_settings()
+        self.pin(None)
+
+    def refresh(self, *_: Any) -> None:
+        """Show the point values at once; once no slider is held, add the intervals."""
+        if not self.controls.dragging:
+            self._on_settled()
+        self._run(self.settings.replace(draws=0), "Simulating")
+
+    def stop(self) -> None:
+        self.jobs.cancel()
+        self.locations.stop()
+
+    def _settings_changed(self, *_: Any) -> None:
+        self.controls.show_settings()
+        self._uncertainty.value = self.settings.draws > 0
+        self.refresh()
+
+    def _switch_uncertainty(self, event: Any) -> None:
+        if event.new != (self.settings.draws > 0):
+            self.settings.draws = event.new
+
+    def _run(self, settings: Model, label: str) -> None:
+        pinned = self.pinned and self.pinned.replace(**{name: getattr(settings, name) for name in COMMON})
+        known: list[tuple[Any, Any]] = [] if self.shown is None else [self.shown[:2], self.shown[2:]]
+
+        def result_of(model: Model, progress: Progress) -> Result:
+            check_work(self.view, model)
+            for earlier, result in known:
+                if earlier is not None and earlier.values() == model.values():
+                    return result
+            return model.run(progress)
+
+        def work(progress: Progress) -> Shown:
+            runs = 2 if pinned else 1
+            result = result_of(settings, part_of(progress, 0, runs))
+            return Shown(settings, result, pinned, pinned and result_of(pinned, part_of(progress, 1, runs)))
+
+        self.jobs.start(label, work, self._show)
+
+    def _show(self, shown: Shown) -> None:
+        self.shown = shown
+        self._say(None)
+        dragging = self.controls.dragging
+        self._headlines.object = markup.headlines(self.view, shown.result, shown.reference)
+        self._show_charts(shown, dragging)
+        self._pin_note.object = markup.parts.paragraph(_describe(shown))
+        self.tables.show(shown.result)
+        self.report.show(shown.settings, shown.result, shown.reference)
+        if dragging:
+            return
+        self._show_sources()
+        if self.settings.draws and not shown.settings.draws:
+            self._run(self.settings.replace(), f"Running {self.settings.draws} draws")
+        else:
+            self.locations.show(shown.settings)
+
+    def _show_charts(self, shown: Shown, hold_axes: bool) -> None:
+        first = not self.cards
+        for chart in self.view.charts:
+            marks = chart.marks(shown.result, shown.reference)
+            if first:
+                self.cards[chart.name] = ChartCard(chart.title, marks, chart.height, chart.caption)
+            else:
+                self.cards[chart.name].show(marks, hold_axes)
+        if first:
+            self._charts.objects = [card.layout for card in self.cards.values()]
+        next(iter(self.cards.values())).push()
+
+    def _show_sources(self) -> None:
+        if self.shown and self._sources_fold.is_open:
+            self._sources.object = markup.sources(self.shown.result)
+
+    def _cancelled(self) -> None:
+        if self.shown and self.shown.settings.values() == self.settings.values() | {"draws": 0}:
+            self.settings.param.update(draws=0)
+        else:
+            self._fail("The run was cancelled. Change a setting to run again.")
+
+    def _fail(self, message: str) -> None:
+        self.jobs.cancel()
+        self._say(message)
+
+    def _say(self, error: str | None) -> None:
+        """An error hides the last result, which no longer matches the controls."""
+        self.error = error
+        self._message.param.update(object=markup.parts.messages([error] if error else []), visible=bool(error))
+        self._results.visible = not error
+
+
+def _describe(shown: Shown) -> str:
+    if shown.pinned is None:
+        return ""
+    current, pinned = shown.settings.values(), shown.pinned
+    differences = [
+        f"{pinned.declaration(name).label} {as_text(value) if value not in (None, ()) else 'none'}"
+        for name, value in pinned.values().items()
+        if value != current[name]
+    ]
+    return f"Reference: {'; '.join(differences) or 'these settings'}. It shares the current size, seed and draws."

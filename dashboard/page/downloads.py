@@ -1,0 +1,110 @@
+"""The folds that let a visitor take tables and a report away."""
+
+import asyncio
+import io
+import zipfile
+from collections.abc import Callable
+from typing import Any
+
+import panel_material_ui as pmui
+
+from dashboard import markup
+from dashboard.charts.palette import words
+from dashboard.page.limits import LINE_LIST_SIZE, check_work
+from dashboard.page.locations import run_everywhere
+from dashboard.page.panes import Fold, caption, html, row
+from dashboard.reports.document import report_html
+from dashboard.views import VIEWS
+from pregcore import InputError, Result, locations
+from pregcore.files import csv_bytes
+from pregcore.model import Model
+from pregcore.results.storage import result_files
+
+
+def download(label: str, filename: str, content: Callable[[], bytes], message: Any) -> pmui.FileDownload:
+    """A button whose file is made off the event loop. A refusal goes to the pane `message`."""
+
+    async def make() -> io.BytesIO | None:
+        message.object = ""
+        try:
+            return io.BytesIO(await asyncio.to_thread(content))
+        except InputError as error:
+            message.object = markup.parts.messages([str(error)])
+            return None
+
+    return pmui.FileDownload(label=label, filename=filename, callback=make, variant="outlined", size="small", margin=0)
+
+
+class TablesFold(Fold):
+    def __init__(self) -> None:
+        self._result: Result
+        self._choice = pmui.Select(label="Table", size="small", margin=0, width=240)
+        self._preview, message = html(), html()
+        self._one = download("This table (CSV)", "table.csv", lambda: csv_bytes(self._table()), message)
+        buttons = row(
+            self._choice,
+            self._one,
+            download("All tables and settings (ZIP)", "pregcore-result.zip", self._zipped, message),
+            download(
+                "Line list (CSV)",
+                "line-list.csv",
+                lambda: csv_bytes(self._result.simulants(LINE_LIST_SIZE)),
+                message,
+            ),
+        )
+        limit = caption(f"The line list covers the first {LINE_LIST_SIZE:,} simulants.")
+        parts = (buttons, limit, message, self._preview)
+        super().__init__("Tables and downloads", *parts, on_toggle=self._draw, visible=False)
+        self._choice.param.watch(self._draw, "value")
+
+    def show(self, result: Result) -> None:
+        self._result = result
+        names = [*result.tables, "inputs"]
+        if names != self._choice.values:
+            chosen = self._choice.value if self._choice.value in names else names[0]
+            self._choice.param.update(options={words(name): name for name in names}, value=chosen)
+        self.layout.visible = True
+        self._draw()
+
+    def _table(self) -> Any:
+        return self._result.tables.get(self._choice.value, self._result.inputs)
+
+    def _draw(self, *_: Any) -> None:
+        self._one.filename = f"{self._choice.value}.csv"
+        if self.is_open:
+            self._preview.object = markup.table(self._table())
+
+    def _zipped(self) -> bytes:
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, content in result_files(self._result).items():
+                archive.writestr(name, content)
+        return buffer.getvalue()
+
+
+class ReportFold(Fold):
+    def __init__(self) -> None:
+        self._shown: tuple[Model, Result, Result | None]
+        self._title = pmui.TextInput(label="Report title", size="small", margin=0, width=280, max_length=200)
+        self._everywhere = pmui.Checkbox(label="All locations", size="small", margin=0)
+        message = html()
+        note = caption("One HTML file that opens without a server or a network. It includes a pinned reference.")
+        button = download("Download report", "pregcore-report.html", self._report, message)
+        super().__init__("Report", row(self._title, self._everywhere, button), note, message, visible=False)
+
+    def show(self, settings: Model, result: Result, reference: Result | None) -> None:
+        self._shown = (settings, result, reference)
+        self.layout.visible = True
+
+    def _report(self) -> bytes:
+        settings, result, reference = self._shown
+        scenarios = {result.settings["location"]: result}
+        if reference is not None:
+            scenarios = {f"Reference: {reference.settings['location']}": reference} | scenarios
+        if self._everywhere.value:
+            check_work(VIEWS[result.model], settings, runs=len(locations()))
+            others, failures = run_everywhere(settings)
+            if failures:
+                raise InputError(failures[0])
+            scenarios |= others
+        return report_html(scenarios, self._title.value_input or self._title.value).encode()

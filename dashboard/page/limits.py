@@ -1,0 +1,25 @@
+"""How much work the page does for one visitor. A unit of work is one closed-cohort pregnancy."""
+
+from dashboard.views.view import View
+from pregcore import InputError
+from pregcore.model import Model
+
+LIVE_WORK = 1_500_000  # beyond this, a slider acts when it is released
+LARGEST_SIZE = 10_000_000
+LARGEST_WORK = 1_000_000_000  # of a run with all its draws
+LINE_LIST_SIZE = 100_000
+
+
+def is_live(view: View, settings: Model) -> bool:
+    return view.work(settings) <= LIVE_WORK
+
+
+def check_work(view: View, settings: Model, runs: int = 1) -> None:
+    if settings.size > LARGEST_SIZE:
+        raise InputError(f"The page runs a size of at most {LARGEST_SIZE:,}. Use `pregcore run` for more.")
+    excess = view.work(settings) * (settings.draws + 1) * runs / LARGEST_WORK
+    if excess > 1:
+        raise InputError(
+            f"This is {excess:,.1f} times the work that the page does for one visitor. "
+            "Lower the size, the years or the draws, or use `pregcore run`."
+        )

@@ -1,0 +1,63 @@
+"""Settings in the page's address, so that a link reproduces the view."""
+
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from pregcore import MODELS, InputError
+from pregcore.errors import quoted
+from pregcore.model import Model
+from pregcore.settings import Files, as_text
+
+FORMAT_VERSION = "1"
+_REFERENCE = "ref."
+_NOT_OURS = ("theme", "bokeh-session-id", "token")
+
+
+class Link(NamedTuple):
+    settings: Model
+    reference: Model | None = None
+    tab: str | None = None  # where it is not the model's own
+    refused: tuple[str, ...] = ()
+
+
+def write_link(link: Link) -> str:
+    fields = {"v": FORMAT_VERSION, "view": link.settings.kind} | _fields(link.settings)
+    if link.tab:
+        fields["tab"] = link.tab
+    if link.reference is not None:
+        pinned = {"location": link.reference.location} | _fields(link.reference)
+        fields |= {_REFERENCE + name: text for name, text in pinned.items()}
+    return "?" + urlencode(fields, safe=",")
+
+
+def read_link(fields: dict[str, str]) -> Link:
+    """Each field is checked alone: a bad one is named, and the good ones are kept."""
+    fields = {name: text for name, text in fields.items() if name not in _NOT_OURS}
+    refused = []
+    if (version := fields.pop("v", FORMAT_VERSION)) != FORMAT_VERSION:
+        refused.append(f"The link has format {quoted(version)}, which was read as format {FORMAT_VERSION}.")
+    if (kind := fields.pop("view", "closed")) not in MODELS:
+        refused.append(f"There is no view {quoted(kind)}.")
+        kind = "closed"
+    tab = fields.pop("tab", None)
+    settings = MODELS[kind]()
+    reference = MODELS[kind]() if any(name.startswith(_REFERENCE) for name in fields) else None
+    for name, text in fields.items():
+        target = reference if reference is not None and name.startswith(_REFERENCE) else settings
+        try:
+            _set(target, name.removeprefix(_REFERENCE), text)
+        except InputError as error:
+            refused.append(f"Left out of the {'link' if target is settings else 'reference in the link'}: {error}")
+    return Link(settings, reference, tab, tuple(refused[:10]))
+
+
+def _set(model: Model, name: str, text: str) -> None:
+    if isinstance(model.declaration(name), Files):
+        raise InputError("a link cannot name input files.")
+    value: Any = model.replace(location=text).resolve_inputs().location if name == "location" else text
+    setattr(model, name, value)
+
+
+def _fields(model: Model) -> dict[str, str]:
+    changed = model.changed(model.values())
+    return {name: as_text(value) for name, value in changed.items() if not isinstance(model.declaration(name), Files)}

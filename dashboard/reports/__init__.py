@@ -1,0 +1,1 @@
+"""One self-contained HTML file for one or more results."""

@@ -1,0 +1,38 @@
+"""The commands that reproduce results."""
+
+import shlex
+from collections.abc import Mapping
+
+from pregcore import MODELS, Result
+from pregcore.settings import Files, as_text
+
+
+def flag(setting: str) -> str:
+    return "--" + setting.replace("_", "-")
+
+
+def run_command(result: Result) -> str:
+    return shlex.join(["pregcore", "run", result.model, *_flags(result)])
+
+
+def report_command(scenarios: Mapping[str, Result], title: str) -> str | None:
+    """None for results that differ in model or input files, which no one command gives."""
+    (first_name, first), *others = scenarios.items()
+    words = ["pregcore", "report", first.model, *_flags(first), f"--title={title}", f"--name={first_name}"]
+    for name, result in others:
+        if result.model != first.model or result.settings.get("inputs") != first.settings.get("inputs"):
+            return None
+        changes = {key: value for key, value in result.settings.items() if value != first.settings[key]}
+        words += ["--scenario", f" {name}" if name.startswith("-") else name]
+        words += [f"{key}={as_text(value)}" for key, value in changes.items()]
+    return shlex.join([*words, "--out", "report.html"])
+
+
+def _flags(result: Result) -> list[str]:
+    model = MODELS[result.model]
+    words = []
+    for name, value in ({"location": result.settings["location"]} | model.changed(result.settings)).items():
+        for item in value if isinstance(model.declaration(name), Files) else [value]:
+            text = as_text(item)
+            words += [f"{flag(name)}={text}"] if text.startswith("-") else [flag(name), text]
+    return words

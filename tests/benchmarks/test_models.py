@@ -1,0 +1,30 @@
+import pytest
+
+from pregcore import ClosedCohort
+from support.timing import cpu_seconds, peak_megabytes, peer_cpu_seconds
+
+pytestmark = pytest.mark.benchmark
+
+
+def speed_up(model, *peer):
+    ours, theirs = cpu_seconds(model), peer_cpu_seconds(*peer)
+    print(f"\n{model.kind}: {ours * 1000:.1f} ms; {' '.join(peer)}: {theirs:.1f} s; ratio 1/{theirs / ours:,.0f}")
+    return theirs / ours
+
+
+def test_the_closed_cohort_against_vivarium():
+    assert speed_up(ClosedCohort, "vivarium_baseline.py", "closed", "100000") >= 300
+
+
+def test_time_grows_linearly():
+    times = [cpu_seconds(ClosedCohort, size=size) for size in (10**5, 10**6, 10**7)]
+    print(f"\nten times the cohort: {times[1] / times[0]:.1f} and {times[2] / times[1]:.1f} times the time")
+    assert max(times[1] / times[0], times[2] / times[1]) <= 11
+
+
+@pytest.mark.parametrize("model", [ClosedCohort])
+def test_memory_is_flat(model):
+    model(size=1).run()  # compiling takes memory of its own
+    growth = peak_megabytes(model, 10**7) - peak_megabytes(model, 10**5)
+    print(f"\n{model.kind}: 10 million need {growth:.1f} MB more than 100,000")
+    assert growth < 100

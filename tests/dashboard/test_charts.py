@@ -1,0 +1,37 @@
+import holoviews as hv
+import pytest
+
+import dashboard
+from dashboard.views import VIEWS
+from pregcore import MODELS, ClosedCohort, InputError
+
+
+@pytest.mark.parametrize("kind", VIEWS)
+def test_every_chart_stands_alone_with_intervals_and_a_reference(kind):
+    result, reference = (MODELS[kind](size=3000, draws=3, asfr_multiplier=value).run() for value in (1.2, 1))
+    for name in dashboard.chart_names(result):
+        chart = dashboard.chart(result, name, reference)
+        assert isinstance(chart, hv.Overlay)
+        figure = hv.render(chart)
+        assert figure.title.text == VIEWS[kind].chart(name).title
+        assert any("text" in glyphs.data_source.data for glyphs in figure.renderers), name
+
+
+@pytest.mark.parametrize("kind", VIEWS)
+def test_charts_have_finite_axes_for_one_simulant(kind):
+    result = MODELS[kind](size=1, asfr_multiplier=0).run()
+    for chart in VIEWS[kind].charts:
+        marks = chart.marks(result)
+        assert all(abs(limit) < float("inf") for direction in "xy" for limit in marks.extent(direction))
+
+
+def test_bars_show_the_tables_values():
+    result = ClosedCohort().run()
+    layers = VIEWS["closed"].chart("outcomes").marks(result).layers
+    assert layers["boxes"]["right"] == result.tables["outcomes"]["share"].tolist()
+    assert layers["dots"]["x"] == result.tables["outcomes"]["expected_share"].tolist()
+
+
+def test_an_unknown_chart_is_refused_with_the_choices():
+    with pytest.raises(InputError, match="gestation"):
+        dashboard.chart(ClosedCohort(size=1).run(), "pie")

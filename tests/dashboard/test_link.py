@@ -1,0 +1,19 @@
+from urllib.parse import parse_qsl
+
+from dashboard.page.link import Link, read_link, write_link
+from pregcore import ClosedCohort
+
+
+def test_a_link_brings_back_settings_and_reference():
+    settings = ClosedCohort(location="South Asia", asfr_by_age={20: 0.35}, seed=123, draws=66)
+    link = read_link(dict(parse_qsl(write_link(Link(settings, ClosedCohort()))[1:])))
+    assert link.settings.values() == settings.values() and link.refused == ()
+    assert link.reference.values() == ClosedCohort().values()
+
+
+def test_bad_fields_are_named_and_good_ones_kept():
+    link = read_link({"sbr_multiplier": "999", "size": "²", "location": "Atlantis", "colour": "red", "seed": "40"})
+    assert link.settings.values() == ClosedCohort(seed=40).values()
+    assert [word in text for word, text in zip(("sbr_multiplier", "size", "Atlantis", "colour"), link.refused)] == [
+        True
+    ] * 4
