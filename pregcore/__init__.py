@@ -4,12 +4,29 @@
 >>> result = pregcore.ClosedCohort(location="Ethiopia", sbr_multiplier=1.2).run()
 """
 
+from pregcore.checks.model import Checks, check
 from pregcore.errors import InputError
 from pregcore.inputs.catalogue import locations
+from pregcore.inputs.regions import Region
 from pregcore.models import MODELS
+from pregcore.pregnancy.births import Births
 from pregcore.pregnancy.closed.model import ClosedCohort
+from pregcore.pregnancy.open.model import OpenCohort
 from pregcore.results.comparison import compare
 from pregcore.results.result import Result
 from pregcore.results.storage import load
 
-__all__ = ["MODELS", "ClosedCohort", "InputError", "Result", "compare", "load", "locations"]
+__all__ = [
+    "MODELS",
+    "Births",
+    "Checks",
+    "ClosedCohort",
+    "InputError",
+    "OpenCohort",
+    "Region",
+    "Result",
+    "check",
+    "compare",
+    "load",
+    "locations",
+]

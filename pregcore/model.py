@@ -31,7 +31,9 @@ class Model(Settings):
     measures: ClassVar[tuple[str, ...]]  # the inputs that it reads
     assumptions: ClassVar[tuple[str, ...]]
 
-    location = Place("Ethiopia", label="Location", doc="A location's name, in any case, or its GBD id.")
+    location = Place(
+        "Ethiopia", label="Location", doc="A location's name, in any case, its GBD id, or a region: 'Name = A + B'."
+    )
     size = param.Integer(
         100_000,
         bounds=(1, 100_000_000),
@@ -108,7 +110,10 @@ class Model(Settings):
 
     def resolve_inputs(self) -> Inputs:
         """The figures that a run would read."""
-        return built_in().inputs(self.location, self.measures)
+        return built_in().inputs(self.location, self._measures())
+
+    def _measures(self) -> tuple[str, ...]:
+        return self.measures
 
     def _simulate(self, values: Values, progress: Progress) -> Output:
         raise NotImplementedError

@@ -4,11 +4,13 @@ import subprocess
 import sys
 
 import pandas as pd
+import param
 import pytest
 
-from pregcore import MODELS
+from pregcore import InputError
+from support import SIMULATIONS
 
-every_model = pytest.mark.parametrize("model", MODELS.values())
+every_model = pytest.mark.parametrize("model", SIMULATIONS.values())
 
 
 @every_model
@@ -61,3 +63,32 @@ def test_a_second_process_finds_the_kernel_compiled():
     )
     outputs = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
     assert outputs[1].strip() == "0"
+
+
+def another_value(setting):
+    match setting:
+        case param.Selector():
+            return next(choice for choice in setting.objects if choice != setting.default)
+        case param.Boolean():
+            return not setting.default
+        case param.NumericTuple():
+            return [0.5] * 9
+        case param.Integer():
+            return (setting.default or 0) + 2
+        case param.Number():
+            return setting.default * 0.6 or 0.01
+    return "India"
+
+
+@every_model
+def test_no_setting_is_silently_without_effect(model):
+    base = model(size=20_000, location="South Asia")
+    tables = base.run().tables
+    for name, setting in model.declarations().items():
+        if name in ("size", "inputs", "like", "year"):
+            continue
+        try:
+            changed = base.replace(**{name: another_value(setting)}).run().tables
+        except InputError:
+            continue  # refused, which is not silent
+        assert any(not table.equals(changed[key]) for key, table in tables.items()), name

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from dashboard.charts.marks import Axis, Marks
-from dashboard.charts.palette import INK, Look, look
+from dashboard.charts.palette import GREEN, INK, PURPLE, VERMILION, Look, look
 from dashboard.charts.series import Series, categories, draw_bars, draw_lines
 from pregcore import Result
 from pregcore.units import age_label
+
+_MOST_POINTS = 200  # a longer series is thinned
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +64,8 @@ class TableChart(Chart):
         assert y is not None, f"{self.table} has no column {self.y}"
         series, axis = [], self.x_axis
         for group in dict.fromkeys(groups[wanted].tolist()):
-            rows = wanted & (groups == group)
+            rows = np.flatnonzero(wanted & (groups == group))
+            rows = rows[:: len(rows) // _MOST_POINTS + 1]
             x, at, axis = self._positions(x_values[rows], flat)
             series.append(
                 Series(
@@ -70,7 +73,7 @@ class TableChart(Chart):
                     *(x, at, y[rows]),
                     expected=None if expected is None else expected[rows],
                     interval=None if lower is None or upper is None else (lower[rows], upper[rows]),
-                    colors=[look(key).color for key in x_values[rows]] if not self.by else None,
+                    colors=[look(key).color for key in x_values[rows]] if not self.by and axis.ticks else None,
                 )
             )
         return series, axis
@@ -87,6 +90,7 @@ class TableChart(Chart):
 @dataclass(frozen=True, kw_only=True)
 class Lines(TableChart):
     guides: Mapping[str, str] = field(default_factory=dict)  # label to column: an input, drawn as a grey area
+    formulas: Mapping[str, str] = field(default_factory=dict)  # likewise, drawn as dashed lines
 
     def marks(self, result: Result, reference: Result | None = None) -> Marks:
         current, axis = self._series(result)
@@ -95,6 +99,11 @@ class Lines(TableChart):
             guide = replace(self, y=column)._series(result)[0][0]
             marks.band(guide.x, 0 * guide.y, guide.y, INK)
             marks.key(label, INK, "pale")
+        for (label, column), color in zip(self.formulas.items(), (GREEN, VERMILION, PURPLE)):
+            formula = replace(self, y=column)._series(result)[0][0]._replace(look=Look(label))
+            marks.path("dashes", formula.x, formula.y, color)
+            marks.dots(formula.x, formula.y, color, *formula.hover(marks.y), alpha=0)
+            marks.key(label, color, "dash")
         draw_lines(marks, current, self._series(reference)[0])
         return marks
 

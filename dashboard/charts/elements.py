@@ -15,10 +15,10 @@ hv.Store.set_current_backend("bokeh")
 
 _TOOLTIP = "<b>@head</b><br>@text"  # Bokeh escapes the fields
 _TICK_CODE = """
-if (plain) return String(tick)
+if (whole) return Number.isInteger(tick) ? String(tick) : ""
 const value = percent ? 100 * tick : tick
-const notation = Math.abs(value) >= 10000 ? "compact" : "standard"
-return value.toLocaleString("en-US", {maximumSignificantDigits: 4, notation}) + (percent ? "%" : "")
+const [unit, suffix] = [[1e9, "bn"], [1e6, "M"], [1e3, "k"]].find(([size]) => Math.abs(value) >= size) ?? [1, ""]
+return Number((value / unit).toPrecision(4)) + suffix + (percent ? "%" : "")
 """
 
 
@@ -71,7 +71,7 @@ def label_axis(model: Any, grid: Any, axis: Axis) -> None:
     model.axis_label = _literal(axis.label)
     grid.visible = axis.ticks is None
     if axis.ticks is None:
-        arguments = {"percent": axis.percent, "plain": axis.plain}
+        arguments = {"percent": axis.percent, "whole": axis.whole}
         model.formatter = CustomJSTickFormatter(code=_TICK_CODE, args=arguments)
     else:
         model.ticker = FixedTicker(ticks=list(axis.ticks))

@@ -29,10 +29,10 @@ class Axis(NamedTuple):
     from_zero: bool = True
     room: float = 0.15  # spare length beyond the marks, as a share of their extent
     ticks: dict[float, str] | None = None  # names in place of numbers
-    plain: bool = False  # no thousands separator: years
+    whole: bool = False  # whole numbers, written in full: years
 
     def text(self, value: float) -> str:
-        if self.plain:
+        if self.whole:
             return f"{value:.6g}"
         return f"{100 * value:.3g}%" if self.percent and value == value else number(value)
 

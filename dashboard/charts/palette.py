@@ -23,6 +23,14 @@ _LOOKS = {
     "none": Look("No shift", VERMILION),
     "mean": Look("Mean shift", ORANGE),
     "exact": Look("Exact shift", BLUE),
+    "reversed": Look("Reversed shift", PURPLE),
+    "female": Look("Girls", GREEN),
+    "male": Look("Boys", ORANGE),
+    "live_birth_counts": Look("Live-birth counts", GREY),
+    "open_cohort": Look("Open cohort", BLUE),
+    "pass": Look("Pass", GREEN),
+    "fail": Look("Fail", VERMILION),
+    "too few to tell": Look("Too few to tell", GREY),
 }
 
 

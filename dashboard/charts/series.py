@@ -38,7 +38,7 @@ def draw_lines(marks: Marks, current: Sequence[Series], reference: Sequence[Seri
     for series in current:
         color = series.look.color
         marks.path("lines", series.x, series.y if series.expected is None else series.expected, color)
-        size = 6 if len(series.x) <= 15 else 4
+        size = 6 if len(series.x) <= 15 else 4 if len(series.x) <= 60 else 3
         visible = series.expected is not None or len(series.x) <= 15
         marks.dots(series.x, series.y, color, *series.hover(marks.y), size=size, alpha=float(visible))
         if series.expected is not None:

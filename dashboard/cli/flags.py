@@ -52,15 +52,11 @@ def given(options: argparse.Namespace, model: type[Model]) -> dict[str, Any]:
 
 
 def with_default_model(arguments: Sequence[str]) -> list[str]:
-    """`pregcore report --out FILE` means the closed cohort."""
-    command, following = list(arguments[:1]), list(arguments[1:])
-    if (
-        command == ["report"]
-        and (not following or following[0].startswith("-"))
-        and following not in (["-h"], ["--help"])
-    ):
-        return [*command, "closed", *following]
-    return list(arguments)
+    """`report` means the closed cohort, and `check` all the models, unless a model is named."""
+    command, *following = arguments or [""]
+    default = {"report": "closed", "check": "checks"}.get(command)
+    unnamed = not following or (following[0].startswith("-") and following[0] not in ("-h", "--help"))
+    return [command, default, *following] if default and unnamed else list(arguments)
 
 
 def say(notes: Iterable[str]) -> None:

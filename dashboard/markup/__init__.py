@@ -33,11 +33,11 @@ def headlines(view: View, result: Result, reference: Result | None = None) -> st
     return parts.headlines(view.lead(result) if view.lead else "", cards, result.notes)
 
 
-def table(frame: pd.DataFrame, limit: int = 200) -> str:
+def table(frame: pd.DataFrame, limit: int = 200, scroll: bool = True) -> str:
     numeric = [pd.api.types.is_numeric_dtype(kind) and kind != "bool" for kind in frame.dtypes]
     head = frame.head(limit)
     columns = [[_cell(name, value) for value in head[name].tolist()] for name in head]
-    return parts.table(list(frame), numeric, list(zip(*columns)), len(frame))
+    return parts.table(list(frame), numeric, list(zip(*columns)), len(frame), scroll)
 
 
 def sources(result: Result) -> str:
@@ -85,6 +85,8 @@ def _card(headline: Headline, result: Result, change: Any) -> dict[str, Any]:
 
 
 def _cell(column: str, value: Any) -> str:
+    if column == "verdict":
+        return parts.tag(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     return number(value) if isinstance(value, int | float) and column != "year" else str(value)

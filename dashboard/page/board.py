@@ -13,7 +13,7 @@ from dashboard.page.limits import check_work
 from dashboard.page.locations import LocationsFold
 from dashboard.page.panes import ChartCard, Fold, button, column, grid, html, row
 from dashboard.views.view import View
-from pregcore import InputError, Result, locations
+from pregcore import InputError, Result
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.model import Model
 from pregcore.settings import as_text
@@ -38,13 +38,13 @@ class Board:
         self._on_settled = on_settled
         self.jobs = Jobs(self._fail, self._cancelled)
         self.controls = Controls(view, settings, self.refresh, self._fail)
-        self.controls.offer_locations(locations())
         self.cards: dict[str, ChartCard] = {}
 
         self._uncertainty = pmui.Switch(label="95% intervals", value=settings.draws > 0, size="small", margin=(4, 14))
         self._uncertainty.param.watch(self._switch_uncertainty, "value")
         self._pin = button("Pin as reference", lambda: self.pin(None if self.pinned else self.settings))
         self._pin_note = html(margin=(0, 14))
+        self._uncertainty.visible = self._pin.visible = view.comparable
         actions = row(self._pin, button("Reset", self.reset))
         actions.margin = (6, 14, 10, 14)
         self.sidebar = column(
@@ -53,12 +53,19 @@ class Board:
 
         self._message = html(visible=False)
         self._headlines = html(markup.parts.progress("Preparing the model. Its first run compiles it.", 0))
-        self._charts = grid()
+        self._charts, self._table = grid(), html(visible=bool(view.table))
         self._sources = html()
         self._sources_fold = Fold("Inputs and their sources", self._sources, on_toggle=self._show_sources)
         self.locations, self.tables, self.report = LocationsFold(view), TablesFold(), ReportFold()
         self._results = column(
-            *(self._headlines, self._charts, self.locations.layout, self.tables.layout, self.report.layout),
+            *(
+                self._headlines,
+                self._charts,
+                self._table,
+                self.locations.layout,
+                self.tables.layout,
+                self.report.layout,
+            ),
             self._sources_fold.layout,
             Fold("Assumptions and limits", html(markup.parts.bullets(view.model.assumptions))).layout,
         )
@@ -81,7 +88,7 @@ class Board:
 
     def reset(self) -> None:
         """Back to the default settings, keeping the visitor's own input files."""
-        defaults = self.view.model().values()
+        defaults = self.view.settings().values()
         defaults.pop("inputs", None)
         self.pinned = None
         self.settings.param.update(**defaults)
@@ -137,6 +144,8 @@ class Board:
         if dragging:
             return
         self._show_sources()
+        if self.view.table:
+            self._table.object = markup.table(shown.result.tables[self.view.table], limit=1000, scroll=False)
         if self.settings.draws and not shown.settings.draws:
             self._run(self.settings.replace(), f"Running {self.settings.draws} draws")
         else:

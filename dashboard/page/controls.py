@@ -7,9 +7,10 @@ from typing import Any
 
 from dashboard.page.limits import is_live
 from dashboard.page.panes import Fold, column
+from dashboard.page.regions import RegionFold
 from dashboard.page.widgets import put, slider, widget_for
 from dashboard.views.view import View
-from pregcore import InputError
+from pregcore import InputError, Region, locations
 from pregcore.model import Model
 from pregcore.settings import FERTILE_LABELS, ByAge
 
@@ -25,7 +26,9 @@ class Controls:
         self.widgets: dict[str, list[Any]] = {}
         self.main = column(*self._build(view.controls), gap=0)
         folds = [Fold(title, *self._build(names), margin=(0, 14)).layout for title, names in view.folds.items()]
-        self.folds = column(*folds, gap=8)
+        self._region = RegionFold(self._use_region)
+        self.folds = column(*folds, self._region.layout, gap=8)
+        self.offer_locations(locations())
         self.show_settings()
 
     def show_settings(self) -> None:
@@ -40,10 +43,14 @@ class Controls:
                     put(widget, item)
 
     def offer_locations(self, names: list[str]) -> None:
+        self._region.offer(names)
         with self._quietly():
             chosen = self._settings.location
             options = list(dict.fromkeys([*names, chosen]))
             self.widgets["location"][0].param.update(options=options, value=chosen, searchable=len(options) > 15)
+
+    def _use_region(self, region: Region) -> None:
+        self._settings.param.update(location=self._settings.replace(location=region).resolve_inputs().location)
 
     def _build(self, names: tuple[str, ...]) -> list[Any]:
         for name in names:

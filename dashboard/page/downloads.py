@@ -48,11 +48,11 @@ class TablesFold(Fold):
             download(
                 "Line list (CSV)",
                 "line-list.csv",
-                lambda: csv_bytes(self._result.simulants(LINE_LIST_SIZE)),
+                lambda: csv_bytes(self._result.simulants(LINE_LIST_SIZE).head(LINE_LIST_SIZE)),
                 message,
             ),
         )
-        limit = caption(f"The line list covers the first {LINE_LIST_SIZE:,} simulants.")
+        limit = caption(f"The line list holds at most the first {LINE_LIST_SIZE:,} rows.")
         parts = (buttons, limit, message, self._preview)
         super().__init__("Tables and downloads", *parts, on_toggle=self._draw, visible=False)
         self._choice.param.watch(self._draw, "value")

@@ -74,7 +74,7 @@ class Explorer(pn.viewable.Viewer):
         shared = {name: value for name, value in self.settings.values().items() if name in SHARED}
         shared = {name: value for name, value in shared.items() if name in MODELS[model].declarations()}
         if model not in self._boards:
-            self._boards[model] = Board(VIEWS[model], MODELS[model](**shared), self._write_link)
+            self._boards[model] = Board(VIEWS[model], VIEWS[model].settings(**shared), self._write_link)
         self.board = self._boards[model]
         self.settings.param.update(**shared)
         self._display()
@@ -121,7 +121,7 @@ def for_visitor() -> Explorer:
 
 
 def in_notebook(model: str, settings: dict[str, Any]) -> Explorer:
-    chosen = MODELS[_known(model)](**settings)
+    chosen = VIEWS[_known(model)].settings(**settings)
     chosen.param.update(location=chosen.resolve_inputs().location)
     prepare_notebook()
     explorer = Explorer(Link(chosen), height=820, sizing_mode="stretch_width")

@@ -3,7 +3,8 @@
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from pregcore import MODELS, InputError
+from dashboard.views import VIEWS
+from pregcore import InputError
 from pregcore.errors import quoted
 from pregcore.model import Model
 from pregcore.settings import Files, as_text
@@ -36,12 +37,12 @@ def read_link(fields: dict[str, str]) -> Link:
     refused = []
     if (version := fields.pop("v", FORMAT_VERSION)) != FORMAT_VERSION:
         refused.append(f"The link has format {quoted(version)}, which was read as format {FORMAT_VERSION}.")
-    if (kind := fields.pop("view", "closed")) not in MODELS:
+    if (kind := fields.pop("view", "closed")) not in VIEWS:
         refused.append(f"There is no view {quoted(kind)}.")
         kind = "closed"
     tab = fields.pop("tab", None)
-    settings = MODELS[kind]()
-    reference = MODELS[kind]() if any(name.startswith(_REFERENCE) for name in fields) else None
+    settings = VIEWS[kind].settings()
+    reference = VIEWS[kind].settings() if any(name.startswith(_REFERENCE) for name in fields) else None
     for name, text in fields.items():
         target = reference if reference is not None and name.startswith(_REFERENCE) else settings
         try:
@@ -59,5 +60,6 @@ def _set(model: Model, name: str, text: str) -> None:
 
 
 def _fields(model: Model) -> dict[str, str]:
-    changed = model.changed(model.values())
+    defaults = VIEWS[model.kind].settings().values()
+    changed = {name: value for name, value in model.values().items() if value != defaults[name]}
     return {name: as_text(value) for name, value in changed.items() if not isinstance(model.declaration(name), Files)}

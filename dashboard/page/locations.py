@@ -41,7 +41,7 @@ class LocationsFold(Fold):
         self._message, self._holder = html(), column()
         self._jobs = Jobs(lambda error: self._done(({}, [error])), self.close)
         parts = (row(self._choice), self._message, self._holder, self._jobs.layout)
-        super().__init__("All locations", *parts, on_toggle=self._run)
+        super().__init__("All locations", *parts, on_toggle=self._run, visible=view.comparable)
         self._choice.param.watch(self._draw, "value")
 
     def show(self, settings: Model) -> None:

@@ -14,7 +14,7 @@ CARD = {"border": "1px solid #80808040", "border-radius": "8px", "padding": "12p
 _GRID = {
     "display": "grid",
     "gap": "12px",
-    "grid-template-columns": "repeat(auto-fill, minmax(min(430px, 100%), 1fr))",
+    "grid-template-columns": "repeat(auto-fit, minmax(min(430px, 100%), 1fr))",
 }
 
 

@@ -32,7 +32,9 @@ def widget_for(setting: param.Parameter) -> Any:
 
 
 def slider(label: str, start: float, end: float, step: float) -> Any:
-    return pmui.FloatSlider(label=label, start=start, end=end, step=step, format="0,0.[000]", **_SLIDER)
+    widget = pmui.FloatSlider(label=label, start=start, end=end, step=step, format="0,0.[000]", **_SLIDER)
+    widget._debounce = 15  # Panel otherwise waits 50 ms for a further move, longer than a whole update takes
+    return widget
 
 
 def put(widget: Any, value: Any) -> None:

@@ -2,7 +2,7 @@
 
 from dashboard.charts.chart import Bars, Lines
 from dashboard.charts.marks import Axis
-from dashboard.views.view import Headline, View
+from dashboard.views.view import BY_AGE, Headline, View
 from pregcore import ClosedCohort
 
 _GESTATION = Axis("Gestational age (weeks)", limits=(4, 43))
@@ -22,7 +22,7 @@ VIEW = View(
         "age_shift",
         "seed",
     ),
-    folds={"Fertility by age group": ("asfr_by_age",), "More settings": ("step_days", "draw")},
+    folds=BY_AGE | {"More settings": ("step_days", "draw")},
     headlines=(
         Headline("pregnancies", "Pregnancies", national="national_pregnancies", compare=False),
         Headline("live_births", "Live births", national="national_live_births"),

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from dashboard.charts.chart import Chart
 from pregcore import InputError, Result
 from pregcore.errors import listed, quoted
 from pregcore.model import Model
+
+BY_AGE: dict[str, tuple[str, ...]] = {"Fertility by age group": ("asfr_by_age",)}
 
 
 class Headline(NamedTuple):
@@ -32,8 +34,14 @@ class View:
     charts: tuple[Chart, ...]
     controls: tuple[str, ...]  # the settings in sight
     folds: Mapping[str, tuple[str, ...]]  # the rest, by fold title
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # where the page starts apart from the library
+    table: str | None = None  # one that is always in sight
+    comparable: bool = True  # whether intervals, a reference and other locations mean anything
     lead: Callable[[Result], str] | None = None  # the answer in a sentence
     work: Callable[[Model], float] = lambda model: model.size  # in units of one closed-cohort pregnancy
+
+    def settings(self, **values: Any) -> Model:
+        return self.model(**{**self.defaults, **values})
 
     def chart(self, name: str) -> Chart:
         for chart in self.charts:

@@ -30,12 +30,12 @@ def kernel(function: Function) -> Function:
 
 
 _PACKAGE = Path(__file__).parents[1]
+_NEVER_COMPILED = {"checks", "readers", "results", "studies"}
 
 
 @cache
 def _source_digest() -> str:
     """Numba notices edits to a kernel's own file only, so the cache is named after all that it can call."""
-    sources = [path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py"))]
-    used = [text for text in sources if b"engine.compiling" in text]
-    used += [(_PACKAGE / name).read_bytes() for name in ("units.py", "engine/compiling.py")]
-    return "kernels-" + hashlib.sha256(b"".join(used)).hexdigest()[:12]
+    paths = [path.relative_to(_PACKAGE) for path in sorted(_PACKAGE.rglob("*.py"))]
+    sources = [(_PACKAGE / path).read_bytes() for path in paths if _NEVER_COMPILED.isdisjoint(path.parts)]
+    return "kernels-" + hashlib.sha256(b"".join(sources)).hexdigest()[:12]

@@ -24,6 +24,12 @@ class Purpose(IntEnum):
     DURATION = 5
     BIRTH_WEIGHT = 6
     OUTCOME = 7
+    ENTRY = 8
+    DEATH = 9
+    STARTING_STATE = 10
+    ELAPSED = 11
+    CONCEPTION = 12
+    THINNING = 13
 
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -61,6 +67,14 @@ def choose(cumulative: Floats, rank: float) -> int:
     for index in range(len(cumulative) - 1):
         category += cumulative[index] <= rank
     return category
+
+
+@compiled
+def spread(cumulative: Floats, rank: float) -> float:
+    """The category that holds `rank`, plus how far through that category it lies."""
+    category = choose(cumulative, rank)
+    below = cumulative[category - 1] if category else 0.0
+    return category + (rank - below) / (cumulative[category] - below)
 
 
 def cumulative_shares(weights: Floats) -> Floats:

@@ -8,23 +8,34 @@ import pandas as pd
 from pregcore.inputs.draws import drawn
 from pregcore.inputs.figure import Figure, Status
 from pregcore.inputs.provenance import figure_rows, tidy_table
-from pregcore.units import Floats
-
-Values = dict[str, Floats]  # by measure, in base units
+from pregcore.inputs.regions import Values, aggregate, aggregate_figure
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    location: str
-    figures: dict[str, Figure]
+    location: str  # as a setting; for a region, this spells out its members
+    name: str
+    own: dict[str, Figure]
+    members: tuple["Inputs", ...] = ()
 
     def values(self, draw: int | None = None) -> Values:
-        return {name: drawn(figure, self.location, draw) for name, figure in self.figures.items()}
+        """A region is aggregated draw by draw."""
+        combined = aggregate([member.values(draw) for member in self.members]) if self.members else {}
+        return combined | {name: drawn(figure, self.name, draw) for name, figure in self.own.items()}
+
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        names = [member.name for member in self.members]
+        return {
+            name: self.own.get(name) or aggregate_figure(values, [each.figures[name] for each in self.members], names)
+            for name, values in self.values().items()
+        }
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """Every value with its source and status, in the format that users can also write."""
-        return tidy_table(row for figure in self.figures.values() for row in figure_rows(self.location, figure))
+        own = tidy_table(row for figure in self.figures.values() for row in figure_rows(self.name, figure))
+        return pd.concat([own, *(member.table for member in self.members)], ignore_index=True)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -37,7 +48,7 @@ class Inputs:
                 if status in figure.statuses and name != "asfr_log_sd"  # which moves no point value
             ]
             if labels:
-                notes.append(f"{self.location} {verb} these inputs: {'; '.join(labels)}.")
+                notes.append(f"{self.name} {verb} these inputs: {'; '.join(labels)}.")
         return tuple(notes)
 
 

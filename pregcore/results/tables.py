@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from enum import Enum
 from functools import lru_cache
 from typing import Any
@@ -20,7 +20,7 @@ def names(members: Iterable[Enum]) -> tuple[str, ...]:
     return tuple(member.name.lower() for member in members)
 
 
-def tidy(keys: dict[str, Iterable[Any]], **values: Any) -> pd.DataFrame:
+def tidy(keys: Mapping[str, Iterable[Any]], **values: Any) -> pd.DataFrame:
     """A row for each combination of `keys`. Each of `values` has an axis for each key, or broadcasts to that."""
     levels = tuple(tuple(level) for level in keys.values())
     shape = tuple(map(len, levels))
@@ -62,3 +62,8 @@ def beside(**pairs: Any) -> dict[str, Any]:
 
 def whole(counts: Any) -> Any:
     return np.rint(counts).astype(np.int64)
+
+
+def counts_beside(**pairs: Any) -> dict[str, Any]:
+    """Like `beside`, where the simulated values are whole numbers."""
+    return beside(**{name: (whole(simulated), expected) for name, (simulated, expected) in pairs.items()})

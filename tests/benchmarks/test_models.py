@@ -1,6 +1,6 @@
 import pytest
 
-from pregcore import ClosedCohort
+from pregcore import ClosedCohort, OpenCohort
 from support.timing import cpu_seconds, peak_megabytes, peer_cpu_seconds
 
 pytestmark = pytest.mark.benchmark
@@ -16,13 +16,21 @@ def test_the_closed_cohort_against_vivarium():
     assert speed_up(ClosedCohort, "vivarium_baseline.py", "closed", "100000") >= 300
 
 
+def test_the_open_cohort_against_vivarium():
+    assert speed_up(OpenCohort, "vivarium_baseline.py", "open", "100000") >= 1000
+
+
+def test_the_open_cohort_against_starsim():
+    assert speed_up(OpenCohort, "starsim_baseline.py", "starsim", "100000", "--dt", "week") >= 150
+
+
 def test_time_grows_linearly():
     times = [cpu_seconds(ClosedCohort, size=size) for size in (10**5, 10**6, 10**7)]
     print(f"\nten times the cohort: {times[1] / times[0]:.1f} and {times[2] / times[1]:.1f} times the time")
     assert max(times[1] / times[0], times[2] / times[1]) <= 11
 
 
-@pytest.mark.parametrize("model", [ClosedCohort])
+@pytest.mark.parametrize("model", [ClosedCohort, OpenCohort])
 def test_memory_is_flat(model):
     model(size=1).run()  # compiling takes memory of its own
     growth = peak_megabytes(model, 10**7) - peak_megabytes(model, 10**5)

@@ -26,7 +26,7 @@ REPAINT = """(input, key) => new Promise(resolve => {
 SWEEP = ["ArrowRight"] * 8 + ["ArrowLeft"] * 8
 
 
-@pytest.mark.parametrize("view", ["closed"])
+@pytest.mark.parametrize("view", ["closed", "open"])
 def test_the_model_adds_little_to_a_repaint(view, server, visit, tmp_path):
     with panel_serve("tests/benchmarks/precomputed.py", tmp_path / "log") as yardstick:
         pages = [visit(f"{each.url}?view={view}") for each in (server, yardstick)]

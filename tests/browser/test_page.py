@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import pregcore
+from dashboard.views import VIEWS
 from pregcore import ClosedCohort
 from support import HOSTILE
 from support.pages import (
@@ -121,3 +122,31 @@ def test_nothing_overflows_a_phone(server, visit):
     for element in page.locator(".headline, .bk-Plot, .bk-Figure").all():
         box = element.bounding_box()
         assert box["x"] >= 0 and box["x"] + box["width"] <= 390
+
+
+def test_every_tab_shows_the_librarys_numbers_for_the_chosen_place(page):
+    choose(page, "Location", "India")
+    for kind, view in list(VIEWS.items())[1:]:
+        page.get_by_role("tab", name=view.model.title).click()
+        line, result = view.headlines[0], view.settings(location="India").run()
+        expect(headline(page, line.name)).to_have_text(line.text(result.summary[line.name]))
+        expect(page.get_by_role("heading", name=view.charts[-1].title)).to_be_visible()
+        expect(page).to_have_url(re.compile(f"view={kind}"))
+    page.get_by_role("tab", name="Closed cohort").click()
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="India"))
+    expect(page.locator(".bk-Canvas")).to_have_count(8)
+
+
+def test_a_visitor_defines_a_region_whose_name_stays_text(page, visit):
+    page.get_by_text("Your own region").click()
+    type_into(page, "Region's name", HOSTILE[:55])
+    page.get_by_role("combobox", name="Members").click()
+    for member in ("India", "Pakistan"):
+        page.get_by_role("listbox").get_by_text(member).click()
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Use this region").click()
+    expect(page).to_have_url(re.compile("Pakistan"))
+    for each in (page, visit(page.url)):
+        expect(headline(each, "stillbirths")).to_have_text(stillbirths(location="India + Pakistan"))
+        expect(each.get_by_text(f"{HOSTILE[:55]} borrows")).to_be_visible()
+        assert each.evaluate("window.hacked") is None

@@ -34,10 +34,12 @@ def test_a_report_switches_scenarios_offline_and_keeps_text_as_text(visit, tmp_p
 
 
 def test_one_report_holds_every_model(visit, tmp_path):
-    dashboard.report({kind: model(size=5000, draws=3).run() for kind, model in MODELS.items()}, tmp_path / "all.html")
+    dashboard.report(
+        {kind: model(size=5000, draws=3 * (kind != "checks")).run() for kind, model in MODELS.items()},
+        tmp_path / "all.html",
+    )
     page = visit((tmp_path / "all.html").as_uri(), offline=True)
-    if len(MODELS) > 1:
-        page.get_by_label("Show").select_option("all")
+    page.get_by_label("Show").select_option("all")
     expect(page.locator(".bk-Canvas")).to_have_count(page.locator("figure").count())
 
 

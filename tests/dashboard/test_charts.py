@@ -8,7 +8,9 @@ from pregcore import MODELS, ClosedCohort, InputError
 
 @pytest.mark.parametrize("kind", VIEWS)
 def test_every_chart_stands_alone_with_intervals_and_a_reference(kind):
-    result, reference = (MODELS[kind](size=3000, draws=3, asfr_multiplier=value).run() for value in (1.2, 1))
+    result, reference = (
+        MODELS[kind](size=3000, draws=3 * VIEWS[kind].comparable, asfr_multiplier=value).run() for value in (1.2, 1)
+    )
     for name in dashboard.chart_names(result):
         chart = dashboard.chart(result, name, reference)
         assert isinstance(chart, hv.Overlay)
@@ -23,6 +25,12 @@ def test_charts_have_finite_axes_for_one_simulant(kind):
     for chart in VIEWS[kind].charts:
         marks = chart.marks(result)
         assert all(abs(limit) < float("inf") for direction in "xy" for limit in marks.extent(direction))
+
+
+@pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
+def test_every_setting_has_a_control(view):
+    shown = {*view.controls, *(name for names in view.folds.values() for name in names)}
+    assert shown == set(view.model.declarations()) - {"draws", "inputs", "like", "year"}
 
 
 def test_bars_show_the_tables_values():

@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pregcore
-from pregcore import MODELS, ClosedCohort, InputError
+from pregcore import ClosedCohort, InputError
 from pregcore.files import guarded, unguarded
-from support import HOSTILE
+from support import HOSTILE, SIMULATIONS
 
 
-@pytest.mark.parametrize("model", MODELS.values())
+@pytest.mark.parametrize("model", SIMULATIONS.values())
 def test_a_saved_result_comes_back_whole(model, tmp_path):
     result = model(location="India", size=300, draws=2).run()
     result.save(tmp_path / "out")

@@ -6,7 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from pregcore import MODELS
+
 ROOT = Path(__file__).parents[2]
+SIMULATIONS = {kind: model for kind, model in MODELS.items() if kind != "checks"}
 SIGMAS = 4.5  # one chance failure in 150,000 comparisons
 HOSTILE = '=1+1 <img src=x onerror="window.hacked=1"></script>$$x$$'
 

@@ -7,7 +7,8 @@ import pandas as pd
 
 from pregcore.engine.blocks import Progress, add_blocks
 from pregcore.engine.compiling import compiled, kernel
-from pregcore.engine.randomness import Purpose, choose, cumulative_shares, uniform, woman_key
+from pregcore.engine.randomness import Purpose, cumulative_shares, spread, uniform, woman_key
+from pregcore.engine.rows import put_row
 from pregcore.pregnancy.closed.tally import LONGEST_DAYS, AgeShift, Tally, Total, empty_tally
 from pregcore.pregnancy.course import BirthOdds, Outcome, Pregnancy, Sex, birth_odds, new_pregnancy
 from pregcore.pregnancy.rates import PregnancyRates, age_shift_weeks, partial_term_probability
@@ -45,9 +46,9 @@ def simulate(cohort: Cohort, size: int, progress: Progress) -> Tally:
 
 
 def line_list(cohort: Cohort, size: int) -> pd.DataFrame:
-    columns = np.empty((5, size))
-    _list_women(cohort, columns)
-    age_at_end, duration_weeks, outcome, sex, grams = columns
+    rows = np.empty((size, 5))
+    _list_women(cohort, rows)
+    age_at_end, duration_weeks, outcome, sex, grams = rows.T
     return pd.DataFrame(
         {
             "woman": np.arange(size),
@@ -65,10 +66,8 @@ def line_list(cohort: Cohort, size: int) -> pd.DataFrame:
 def _woman(cohort: Cohort, woman: int) -> tuple[tuple[float, float, float], Pregnancy]:
     """Her age at the end of pregnancy under each AgeShift, and the pregnancy."""
     key = woman_key(cohort.seed, woman)
-    rank = uniform(key, Purpose.AGE)
-    group = choose(cohort.age_cumulative, rank)
-    below = cohort.age_cumulative[group - 1]  # the first group, 5–9, is never chosen
-    age = YOUNGEST + GROUP_YEARS * (group + (rank - below) / (cohort.age_cumulative[group] - below))
+    position = spread(cohort.age_cumulative, uniform(key, Purpose.AGE))
+    group, age = int(position), YOUNGEST + GROUP_YEARS * position
     pregnancy = new_pregnancy(key, cohort.partial_term_probability[group], cohort.odds)
     unshifted = age + pregnancy.duration_weeks * YEARS_PER_WEEK
     return (unshifted, unshifted - cohort.mean_shift_years, age), pregnancy
@@ -96,11 +95,7 @@ def _tally_women(cohort: Cohort, first: int, stop: int, tally: Tally) -> None:
 
 
 @kernel
-def _list_women(cohort: Cohort, columns: Floats) -> None:
-    for woman in range(columns.shape[1]):
-        ages_at_end, pregnancy = _woman(cohort, woman)
-        columns[0, woman] = ages_at_end[cohort.age_shift]
-        columns[1, woman] = pregnancy.duration_weeks
-        columns[2, woman] = pregnancy.outcome
-        columns[3, woman] = pregnancy.sex
-        columns[4, woman] = pregnancy.birth_weight_grams
+def _list_women(cohort: Cohort, rows: Floats) -> None:
+    for woman in range(len(rows)):
+        ages_at_end, (outcome, duration_weeks, sex, _, grams) = _woman(cohort, woman)
+        put_row(rows, woman, (ages_at_end[cohort.age_shift], duration_weeks, float(outcome), float(sex), grams))

@@ -1,0 +1,34 @@
+"""`pregcore check`."""
+
+import argparse
+import json
+from typing import Any
+
+from dashboard.cli.flags import given, model_parsers
+from pregcore import check
+from pregcore.checks.criteria import FAIL
+from pregcore.results.display import number
+from pregcore.results.storage import plain
+
+
+def add_to(commands: Any) -> None:
+    summary = "Judge the models by their documents' verification criteria. Exits 1 on a failure."
+    usage = "With no MODEL it checks them all; `pregcore check checks --help` lists the flags for that."
+    for parser in model_parsers(commands.add_parser("check", help=summary, description=f"{summary} {usage}")):
+        parser.add_argument("--json", action="store_true", help="Print the criteria as JSON records.")
+        parser.set_defaults(action=run_checks)
+
+
+def run_checks(options: argparse.Namespace) -> int:
+    table = check(options.model(**given(options, options.model)))
+    if options.json:
+        print(json.dumps(plain(table.to_dict("records"))))
+    else:
+        width = table["criterion"].str.len().max()
+        print(
+            table.to_string(
+                index=False, float_format=number, na_rep="–", formatters={"criterion": f"{{:{width}}}".format}
+            )
+        )
+        print("\n" + ", ".join(f"{verdict}: {count}" for verdict, count in table["verdict"].value_counts().items()))
+    return int((table["verdict"] == FAIL).any())

@@ -1,0 +1,78 @@
+"""Regions: sets of locations, aggregated with the IV iron concept model's weights."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pregcore.errors import InputError, listed, quoted
+from pregcore.inputs.borrowing import LIC, LMC
+from pregcore.inputs.figure import Figure, Status, weakest
+from pregcore.inputs.measures import MEASURES, Measure, Weight
+from pregcore.units import FERTILE, Floats, ratio
+
+Values = dict[str, Floats]  # by measure, in base units
+
+
+@dataclass(frozen=True, init=False)
+class Region:
+    """Use it wherever a location goes. As text it is `Name = First + Second`, and the name is optional."""
+
+    name: str
+    members: tuple[str, ...]
+
+    def __init__(self, name: str, members: Iterable[object]) -> None:
+        texts = () if isinstance(members, str) else tuple(str(member).strip() for member in members)
+        if not texts or not all(texts) or any("=" in text or "+" in text for text in texts):
+            raise InputError(f"The region {quoted(name)} needs a list of locations, such as Ethiopia + Nigeria.")
+        object.__setattr__(self, "name", name.strip())
+        object.__setattr__(self, "members", texts)
+
+    @classmethod
+    def parse(cls, text: str) -> "Region":
+        name, _, members = text.rpartition("=")
+        return cls(name, members.split("+"))
+
+    def __str__(self) -> str:
+        members = " + ".join(self.members)
+        return f"{self.name} = {members}" if self.name else members
+
+
+BUILT_IN = {"LMICs": Region("LMICs", [LIC, LMC])}
+
+
+def aggregate(members: Sequence[Values]) -> Values:
+    """One draw of a region, from the same draw of each member."""
+    stacked = {name: np.array([member[name] for member in members]) for name in members[0] if name != "asfr_log_sd"}
+    return {name: _combine(MEASURES[name], stacked) for name in stacked}
+
+
+def aggregate_figure(values: Floats, members: Sequence[Figure], names: Sequence[str]) -> Figure:
+    measure = members[0].measure
+    how = "Sum" if measure.weight is Weight.SUM else f"Mean, weighted by {measure.weight.value},"
+    status = weakest(Status.DERIVED, *(figure.status for figure in members))
+    return Figure.of(measure, values, status, f"{how} over {listed(names)}")
+
+
+def _combine(measure: Measure, stacked: Values) -> Floats:
+    values = stacked[measure.name]
+    if measure.weight is Weight.SUM:
+        return values.sum(axis=0)
+    weights = _weights(measure, stacked)
+    return _mean(values, weights)
+
+
+def _weights(measure: Measure, stacked: Values) -> Floats:
+    """By member, and by age group where the measure has them."""
+    women = stacked["female_population"]
+    if measure.weight is Weight.WOMEN:
+        return women if len(measure.cells) == women.shape[1] else women[:, FERTILE]
+    rate = stacked["asfr"]
+    if measure.weight is Weight.PREGNANCIES:
+        rate = rate * (1 + stacked["sbr"]) + stacked["abortion_miscarriage"] + stacked["ectopic"]
+    return (women[:, FERTILE] * rate).sum(axis=1, keepdims=True)
+
+
+def _mean(values: Floats, weights: Floats) -> Floats:
+    weights = np.where(weights.sum(axis=0) > 0, weights, 1)
+    return ratio((values * weights).sum(axis=0), weights.sum(axis=0))

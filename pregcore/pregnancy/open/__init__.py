@@ -1,0 +1,1 @@
+"""The open cohort: women followed for years, who conceive again and again."""

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from pregcore import Births, InputError
+from pregcore.pregnancy.births import births_per_step, model_scale
+from support import assert_count, assert_mean
+
+LIVE_BIRTHS = 3_498_054.19  # Ethiopia: the sum of women × ASFR
+
+
+def test_the_documents_worked_example():
+    scale = model_scale(simulants=20, population=100)  # of 1,000 people, 100 are children
+    assert scale == 1 / 5
+    assert births_per_step(scale, live_births=30, step_days=365.25) == pytest.approx(6)
+
+
+@pytest.mark.parametrize(
+    ("limits", "thousands", "share_of_births"),
+    [
+        ({}, 7797 + 8184.4, 1),
+        ({"age_end": 125}, 54032 + 54906, 1),
+        ({"age_end": 12, "sex": "female"}, 7797 + 7086.7 + 0.4 * 6753.9, 1 - 0.514271),
+        ({"sex": "male"}, 8184.4, 0.514271),
+    ],
+)
+def test_scale_is_simulants_over_the_matching_population(limits, thousands, share_of_births):
+    summary = Births(size=1000, **limits).run().summary
+    assert summary["model_scale"] == pytest.approx(1 / thousands)
+    assert summary["births"] == pytest.approx(3 * LIVE_BIRTHS / thousands * share_of_births)
+
+
+@pytest.mark.parametrize("step_days", [1, 7, 30])
+def test_no_birth_is_lost_to_rounding_whatever_the_step(step_days):
+    result = Births(size=1, years=0.3, step_days=step_days).run()
+    assert result.tables["steps"]["births"].sum() == pytest.approx(0.3 * LIVE_BIRTHS / 15_981_400)
+    assert result.summary["male_births"] / result.summary["births"] == pytest.approx(0.514271)
+
+
+def test_whole_newborns_have_the_same_mean():
+    result = Births().run()
+    newborns = result.simulants()
+    assert_count(len(newborns), result.summary["births"])
+    assert_mean(newborns["sex"] == "male", 0.514271)
+
+
+def test_the_open_cohort_starts_near_the_counts():
+    counts, cohort = Births(years=0.25).run().tables["by_year"]["expected_national_live_births"]
+    np.testing.assert_allclose([counts, cohort], LIVE_BIRTHS, rtol=0.01)
+
+
+def test_older_boys_are_marked_as_assumed():
+    assert "assumes these inputs: men by age" in Births(age_end=15).run().notes[0]
+
+
+@pytest.mark.parametrize("limits", [{"age_start": 1}, {"age_end": 70}])
+def test_ages_that_cannot_be_served_are_refused(limits):
+    with pytest.raises(InputError, match=f"^{next(iter(limits))} must be"):
+        Births(**limits).run()

@@ -1,0 +1,137 @@
+"""The open cohort. Several tests stand for faults that other simulators have had."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pregcore import InputError, OpenCohort, locations
+from support import SIGMAS, assert_count, assert_mean
+
+# Ethiopia, ages 15–49: live births ÷ input in the steady state without deaths. Worked out apart from this code.
+RENEWAL_RATIOS = {
+    "none": [0.87, 0.90, 1.01, 1.00, 1.06, 1.13, 1.29],
+    "mean": [0.98, 0.99, 1.00, 1.00, 1.01, 1.02, 1.05],
+    "reversed": [0.76, 0.81, 1.01, 1.01, 1.10, 1.24, 1.53],
+    "exact": [1] * 7,
+}
+STARTS = ["steady", "table", "empty"]
+
+
+@pytest.mark.parametrize("age_shift", RENEWAL_RATIOS)
+def test_each_age_shift_has_its_known_bias(age_shift):
+    # Girls age in over a long run, so that women are spread evenly within each age group.
+    result = OpenCohort(age_shift=age_shift, size=300_000, years=50, age_in=True).run()
+    shifts = result.tables["age_shifts"].query("15 <= age_start < 50")
+    births = result.tables["rates_by_age"].query("15 <= age_start < 50")["live_births"].to_numpy()
+    np.testing.assert_allclose(shifts["steady_state_ratio"], RENEWAL_RATIOS[age_shift], atol=0.01)
+    assert (abs(shifts["ratio"] - RENEWAL_RATIOS[age_shift]) < 0.01 + SIGMAS * shifts["ratio"] / np.sqrt(births)).all()
+
+
+@pytest.mark.parametrize("location", ["Ethiopia", "India"])
+def test_the_exact_shift_returns_the_input_at_five_million_women(location):
+    for row in OpenCohort(location=location, size=5_000_000).run().tables["rates_by_age"].itertuples():
+        assert_count(row.live_births, row.input_asfr * row.woman_years)
+        assert_count(row.deaths, row.input_mortality * row.woman_years)
+
+
+@pytest.mark.parametrize("start", STARTS)
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"age_shift": "exact", "years": 2.6},
+        {"age_shift": "mean", "years": 21, "age_in": True, "location": "Nigeria"},
+        {"age_shift": "reversed", "asfr_multiplier": 4, "step_days": 20},
+        {"age_shift": "none", "years": 3 / 365.25, "step_days": 1},
+    ],
+)
+def test_counts_agree_with_the_renewal_equation(start, settings):
+    tables = OpenCohort(size=400_000, start=start, **settings).run().tables
+    for name in ("outcomes", "transitions", "deaths", "states_over_time"):
+        count, expected = tables[name]["count"], tables[name]["expected_count"].clip(0)
+        assert (abs(count - expected) <= (SIGMAS + 0.5) * np.sqrt(expected) + 5).all(), name
+
+
+def test_the_step_changes_only_the_split_after_a_pregnancy():
+    weekly, odd = (OpenCohort(step_days=days).run() for days in (7, 13))
+    assert odd.summary == pytest.approx(weekly.summary)
+    weekly_years, odd_years = (
+        run.tables["person_time"].groupby("state")["person_years"].sum() for run in (weekly, odd)
+    )
+    assert odd_years["maternal_disorders"] / weekly_years["maternal_disorders"] == pytest.approx(13 / 7, rel=0.01)
+
+
+def test_one_woman_over_2000_seeds_has_the_expected_births():
+    births = np.array([OpenCohort(size=1, seed=seed).run().summary["live_births"] for seed in range(2000)])
+    assert_mean(births, OpenCohort(size=1).run().expected["live_births"])
+
+
+def test_nothing_happens_after_a_woman_dies_or_leaves():
+    result = OpenCohort(location="Nigeria", size=60_000, years=12, age_in=True).run()
+    rows = result.simulants()
+    women = rows.drop_duplicates(["woman", "entrant"])
+    assert not (rows["ended_years"] > rows["left_years"]).any()
+    assert (women["age_at_entry"] + women["left_years"] - women["entered_years"]).max() == pytest.approx(57)
+    assert result.summary["woman_years"] == pytest.approx((women["left_years"] - women["entered_years"]).sum())
+    assert result.summary["deaths"] == women["died"].sum()
+    assert result.summary["live_births"] == ((rows["outcome"] == "live_birth") & (rows["ended_years"] >= 0)).sum()
+    lost = rows["died"] & rows["conceived_years"].notna() & rows["outcome"].isna()
+    assert result.summary["deaths_in_pregnancy"] == lost.sum() > 0
+    gaps = rows["conceived_years"] - rows.groupby(["woman", "entrant"])["ended_years"].shift()
+    assert gaps.min() >= 42 / 365.25
+
+
+@pytest.mark.parametrize(("age_shift", "youngest"), [("none", 10), ("exact", 10 - 42 * 7 / 365.25)])
+def test_girls_do_not_conceive_below_the_fertile_ages(age_shift, youngest):
+    rows = OpenCohort(age_shift=age_shift, asfr_by_age={10: 10}).run().simulants()
+    assert youngest <= (rows["age_at_entry"] + rows["conceived_years"]).min() < youngest + 0.3
+
+
+def test_a_steady_start_has_level_births_where_the_table_does_not():
+    def swing(start):
+        births = OpenCohort(size=2_000_000, years=1.5, start=start).run().tables["births_over_time"]["live_births"]
+        trend = np.polyval(np.polyfit(births.index, births, 1), births.index)
+        return (abs(births - trend) / np.sqrt(trend)).max()
+
+    assert swing("steady") < SIGMAS < swing("table")
+
+
+def test_ageing_in_keeps_a_long_run_from_emptying():
+    closed, refilled = (OpenCohort(size=20_000, years=50, age_in=age_in).run().summary for age_in in (False, True))
+    assert closed["women_at_end"] == 0 and refilled["women_at_end"] > 20_000
+
+
+def test_a_longer_run_extends_a_shorter_one():
+    short, long = (OpenCohort(years=years).run().tables["outcomes"].query("year <= 2")["count"] for years in (2, 9))
+    pd.testing.assert_series_equal(short, long)
+
+
+@pytest.mark.parametrize(
+    "settings", [{"asfr_multiplier": 9}, {"asfr_multiplier": 10, "sbr_multiplier": 20, "loss_multiplier": 10}]
+)
+def test_rates_that_leave_no_one_free_are_refused_with_a_multiplier_that_fits(settings):
+    with pytest.raises(InputError, match="no women aged 20–24") as refusal:
+        OpenCohort(**settings).run()
+    name, largest = re.search(r"(\w+) at ([\d.]+) or less", str(refusal.value)).groups()
+    assert OpenCohort(**settings | {name: largest}).run().summary["live_births"] > 0
+    with pytest.raises(InputError):
+        OpenCohort(**settings | {name: float(largest) + 0.02}).run()
+
+
+@given(
+    location=st.sampled_from(locations()),
+    years=st.floats(0.001, 50),
+    asfr_by_age=st.lists(st.sampled_from([0, 0.5, 3]), min_size=9, max_size=9),
+    step_days=st.integers(1, 42),
+    age_shift=st.sampled_from(list(RENEWAL_RATIOS)),
+    start=st.sampled_from(STARTS),
+    age_in=st.booleans(),
+)
+def test_every_pregnancy_is_accounted_for(**settings):
+    result = OpenCohort(size=3000, **settings).run()
+    ends = ("live_births", "stillbirths", "other_outcomes", "deaths_in_pregnancy", "pregnant_at_end")
+    assert result.summary["pregnant_at_start"] + result.summary["conceptions"] == sum(map(result.summary.get, ends))
+    assert (result.tables["states_over_time"]["count"] >= 0).all()

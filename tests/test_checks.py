@@ -1,0 +1,92 @@
+import json
+
+import pytest
+
+from dashboard.cli import main
+from pregcore import Births, Checks, ClosedCohort, OpenCohort, check, locations
+from pregcore.checks.criteria import Criterion, judge, rate
+from pregcore.pregnancy import births
+from pregcore.pregnancy.closed import sampler
+from pregcore.pregnancy.open import life
+from pregcore.pregnancy.open import model as open_model
+
+
+def failures(model):
+    return " | ".join(check(model).query("verdict == 'fail'")["criterion"])
+
+
+def spoil(monkeypatch, module, name, change):
+    """Break a model by changing what one of its functions returns."""
+    original = getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *arguments: change(original(*arguments)))
+
+
+@pytest.mark.parametrize("location", locations())
+def test_every_built_in_location_passes(location):
+    result = Checks(location=location, size=200_000).run()
+    assert result.summary["failed"] == 0, failures(Checks(location=location, size=200_000))
+    assert result.summary["passed"] > 0.7 * result.summary["criteria"]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        ClosedCohort(age_shift="none", step_days=10, sbr_multiplier=0, draw=3),
+        ClosedCohort(asfr_multiplier=0),
+        OpenCohort(age_shift="reversed", start="table", step_days=42),
+        OpenCohort(start="empty", years=0.01),
+        OpenCohort(years=50),
+        Births(sex="male", age_end=20),
+        Checks(size=1),
+        Checks(size=100, asfr_multiplier=0),
+    ],
+)
+def test_other_settings_raise_no_false_alarm(model):
+    assert failures(model) == ""
+
+
+def test_too_many_stillbirths_fail(monkeypatch, capsys):
+    spoil(monkeypatch, sampler, "birth_odds", lambda odds: odds._replace(stillbirth=odds.stillbirth * 1.15))
+    assert "Stillbirths, share of pregnancies" in failures(ClosedCohort(size=500_000))
+    assert main(["check", "closed", "--size", "500000", "--json"]) == 1
+    assert "fail" in [row["verdict"] for row in json.loads(capsys.readouterr().out)]
+
+
+def test_a_hazard_not_divided_by_the_not_pregnant_share_fails(monkeypatch):
+    spoil(monkeypatch, life, "conception_hazards", lambda hazards: hazards._replace(boost=hazards.boost**0))
+    assert "Total fertility" in failures(OpenCohort())
+
+
+def test_the_wrong_age_shift_fails(monkeypatch):
+    spoil(monkeypatch, life, "conception_hazards", lambda hazards: hazards._replace(own_duration=0.0))
+    assert "ages 15–19" in failures(OpenCohort(size=500_000))
+
+
+@pytest.mark.parametrize(
+    ("fault", "criterion"),
+    [({"disorders_years": 0.03}, "in maternal disorders"), ({"least_survival": 1.0 - 1e-3}, "Deaths")],
+)
+def test_a_wrong_duration_or_missing_deaths_fail(monkeypatch, fault, criterion):
+    spoil(monkeypatch, open_model, "open_cohort", lambda cohort: cohort._replace(**fault))
+    assert criterion in failures(OpenCohort())
+
+
+def test_births_rounded_down_fail(monkeypatch):
+    spoil(monkeypatch, births, "births_per_step", lambda count: count // 1)
+    assert "Births per simulant-year" in failures(Births())
+
+
+def test_the_command_exits_0_when_nothing_fails(capsys):
+    assert main(["check", "--size", "1000"]) == 0
+    assert "too few to tell" in capsys.readouterr().out
+
+
+def test_verdicts_allow_for_few_events_and_many_comparisons():
+    def verdict(criterion, others=0):
+        return judge([("model", criterion)] * (others + 1))["verdict"][0]
+
+    assert verdict(rate("rare", 5, 1000, 0.002)) == "too few to tell"
+    assert verdict(rate("rare but grossly wrong", 40, 1000, 0.002)) == "fail"
+    assert verdict(Criterion("3.6 errors off", 3.6, 0, 1)) == "fail"
+    assert verdict(Criterion("3.6 errors off", 3.6, 0, 1), others=99) == "pass"
+    assert verdict(Criterion("undefined", float("nan"), 0, 1)) == "fail"
