@@ -5,6 +5,7 @@ from urllib.parse import parse_qsl
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 from panel.io.location import Location
 from panel.util import edit_readonly
 
@@ -25,7 +26,20 @@ _THEME = {
     "palette": {"primary": {"main": "#0072B2"}},
     "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
 }
-_DARK_THEME = _THEME | {"palette": {"primary": {"main": "#56B4E9"}}}
+_BLUE_HEADER = {"MuiAppBar": {"styleOverrides": {"root": {"background": "#00507D", "color": "#FFFFFF"}}}}
+_DARK_THEME = _THEME | {"palette": {"primary": {"main": "#56B4E9"}}, "components": _BLUE_HEADER}
+
+
+class DrawnSignal(pn.custom.JSComponent):
+    """Counts the times that the browser has finished drawing the page."""
+
+    times = param.Integer()
+    _esm = """
+    export function render({model, view}) {
+      const wait = () => view.root.model.id in Bokeh.index ? model.times += 1 : setTimeout(wait, 200)
+      setTimeout(wait, 200)
+    }
+    """
 
 
 class Explorer(pn.viewable.Viewer):
@@ -92,6 +106,18 @@ class Explorer(pn.viewable.Viewer):
         for board in self._boards.values():
             board.stop()
 
+    def catch_up_when_drawn(self) -> None:
+        """After Run All, later cells change settings before the browser can listen; so the page is sent again."""
+        first, signal = self.board.shown, DrawnSignal(height=0, width=0, margin=0)
+
+        def catch_up(_: Any) -> None:
+            if self.board.shown is not first:
+                self._sidebar.objects, self._main.objects = [], []
+                self._display()
+
+        signal.param.watch(catch_up, "times")
+        self.page.main = [*self.page.main, signal]
+
     def __panel__(self) -> pmui.Page:
         return self.page
 
@@ -100,7 +126,7 @@ class Explorer(pn.viewable.Viewer):
         self._sidebar.objects, self._main.objects = [self.board.sidebar], [self.board.main]
 
     def _write_link(self) -> None:
-        if self._location is not None and self.board.shown is not None:
+        if self._location is not None and any(board.shown or board.error for board in self._boards.values()):
             self._refused.visible = False
             self._location.search = write_link(Link(self.settings, self.board.pinned))
 
@@ -126,6 +152,7 @@ def in_notebook(model: str, settings: dict[str, Any]) -> Explorer:
     prepare_notebook()
     explorer = Explorer(Link(chosen), height=820, sizing_mode="stretch_width")
     explorer.board.jobs.wait()
+    explorer.catch_up_when_drawn()
     return explorer
 
 

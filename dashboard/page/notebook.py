@@ -1,7 +1,9 @@
-"""Load Panel's scripts into a notebook, with no request to the network."""
+"""Load Panel into a notebook, with no request to the network."""
 
 import sys
-from functools import cache
+from functools import cache, partial
+from typing import Any
+from urllib.parse import quote
 
 
 def prepare_notebook() -> None:
@@ -15,15 +17,19 @@ def _load() -> None:
     import holoviews as hv
     import panel as pn
     import panel_material_ui  # noqa: F401  (its scripts are inlined only if it is imported first)
-    from bokeh.models import UIElement
-    from panel.io.notebook import patch_inline_stylesheets
+    from holoviews.ipython.display_hooks import pprint_display
 
     pn.extension(inline=True)
+    hv.Store.set_display_hook("html+js", hv.core.Dimensioned, pprint_display)  # the part of hv.extension that we need
     hv.renderer("bokeh").webgl = False
+    # Panel inlines the stylesheets of what a cell first shows, but links those of later changes to its CDN.
+    for module in (pn.reactive, pn.io.resources):
+        module.patch_stylesheet = partial(_embed_stylesheet, module.patch_stylesheet)
 
-    def inline_stylesheets(_: object, root: UIElement) -> None:
-        for model in root.select({"type": UIElement}):
-            patch_inline_stylesheets(model)
 
-    # Panel inlines the stylesheets of what a cell first shows, but not of what is added later.
-    pn.viewable.Viewable._preprocessing_hooks.append(inline_stylesheets)
+def _embed_stylesheet(resolve: Any, stylesheet: Any, dist_url: str) -> None:
+    from panel.io.notebook import replace_inline_css
+
+    resolve(stylesheet, dist_url)
+    if (inline := replace_inline_css(stylesheet)) is not stylesheet:
+        stylesheet.url = f"data:text/css,{quote(inline.css)}"

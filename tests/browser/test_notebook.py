@@ -49,6 +49,9 @@ def test_the_example_notebook_runs_in_jupyterlab_and_follows_a_slider(visit, tmp
 
         model = ClosedCohort(location="India", sbr_multiplier=1.5)  # as the notebook sets it from Python
         expect(headline(page, "stillbirths")).to_have_text(f"{model.run().summary['stillbirths']:,}")
+        expect(slider(page, "Stillbirth")).to_have_attribute("aria-valuenow", "1.5")
+        expect(page.locator(".bk-Canvas")).to_have_count(9)  # the app's charts, and the one that stands alone
+        page.wait_for_timeout(3000)  # Panel drops a change that is made while the browser is still drawing
         before = plotted(page)
         slider(page, "Stillbirth").press("ArrowRight")
         model.sbr_multiplier = 1.55
@@ -57,10 +60,12 @@ def test_the_example_notebook_runs_in_jupyterlab_and_follows_a_slider(visit, tmp
         page.get_by_label("95% intervals").click()  # a background job
         expect(page.get_by_text("Intervals are 95% over 66").first).to_be_attached()
         expect(page.locator(".headline").get_by_text("95%:").first).to_be_attached()
+        page.get_by_role("tab", name="Births").click()
+        expect(page.get_by_role("heading", name="Newborns added so far")).to_be_attached()
         if shot := os.environ.get("SHOT"):
             page.wait_for_timeout(2000)
             page.screenshot(path=shot)
-            page.locator(".jp-OutputArea .bk-Figure").last.scroll_into_view_if_needed()
+            page.locator(".bk-Canvas").last.scroll_into_view_if_needed()
             page.wait_for_timeout(1000)
             page.screenshot(path=shot + "2.png")
         page.close()
