@@ -15,6 +15,7 @@ from pregcore.pregnancy.open.model import OpenCohort
 from pregcore.results.comparison import compare
 from pregcore.results.result import Result
 from pregcore.results.storage import load
+from pregcore.scenarios.iron import IronScenarios
 
 __all__ = [
     "MODELS",
@@ -22,6 +23,7 @@ __all__ = [
     "Checks",
     "ClosedCohort",
     "InputError",
+    "IronScenarios",
     "OpenCohort",
     "Region",
     "Result",

@@ -1,6 +1,6 @@
 """What the models share: their common settings, and the way from settings to a result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, ClassVar, NamedTuple, Self
 
 import pandas as pd
@@ -75,10 +75,15 @@ class Model(Settings):
             return model._run_once(progress)
         if model.draws == 1 or model.draw is not None:
             raise InputError("An interval needs draws of 2 or more, and no single draw set beside it.")
-        runs = model.draws + 1
-        point = model._run_once(part_of(progress, 0, runs))
-        drawn = [model._run_draw(draw, part_of(progress, draw + 1, runs)) for draw in range(model.draws)]
-        return model._across_draws(point, drawn)
+        runs = 1 + model.draws + model.extra_runs()
+        parts = (part_of(progress, index, runs) for index in range(runs))
+        point = model._run_once(next(parts))
+        drawn = [model._run_draw(draw, next(parts)) for draw in range(model.draws)]
+        return model._across_draws(point, drawn, parts)
+
+    def extra_runs(self) -> int:
+        """Runs that come with the draws, such as a sensitivity analysis."""
+        return 0
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some settings changed."""
@@ -91,7 +96,7 @@ class Model(Settings):
         except InputError as error:
             raise InputError(f"In draw {draw}: {error}") from None
 
-    def _across_draws(self, point: Result, drawn: list[Result]) -> Result:
+    def _across_draws(self, point: Result, drawn: list[Result], extra_runs: Iterator[Progress]) -> Result:
         return with_intervals(point, drawn)
 
     def _run_once(self, progress: Progress) -> Result:

@@ -5,5 +5,8 @@ from pregcore.model import Model
 from pregcore.pregnancy.births import Births
 from pregcore.pregnancy.closed.model import ClosedCohort
 from pregcore.pregnancy.open.model import OpenCohort
+from pregcore.scenarios.iron import IronScenarios
 
-MODELS: dict[str, type[Model]] = {model.kind: model for model in (ClosedCohort, OpenCohort, Births, Checks)}
+MODELS: dict[str, type[Model]] = {
+    model.kind: model for model in (ClosedCohort, OpenCohort, Births, IronScenarios, Checks)
+}

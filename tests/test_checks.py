@@ -3,8 +3,9 @@ import json
 import pytest
 
 from dashboard.cli import main
-from pregcore import Births, Checks, ClosedCohort, OpenCohort, check, locations
+from pregcore import Births, Checks, ClosedCohort, IronScenarios, OpenCohort, check, locations
 from pregcore.checks.criteria import Criterion, judge, rate
+from pregcore.iron import model as iron_model
 from pregcore.pregnancy import births
 from pregcore.pregnancy.closed import sampler
 from pregcore.pregnancy.open import life
@@ -37,6 +38,10 @@ def test_every_built_in_location_passes(location):
         OpenCohort(start="empty", years=0.01),
         OpenCohort(years=50),
         Births(sex="male", age_end=20),
+        IronScenarios(estimator="counted", uptake="gradual", years=8, draw=5, discount_rate=0.03),
+        IronScenarios(flat_iv_effect=True, keep_ifa=True, iv_threshold=120, disorders_rr=1.4, sbr_multiplier=2),
+        IronScenarios(years=50, size=30_000),
+        IronScenarios(years=0.02),
         Checks(size=1),
         Checks(size=100, asfr_multiplier=0),
     ],
@@ -69,6 +74,19 @@ def test_the_wrong_age_shift_fails(monkeypatch):
 def test_a_wrong_duration_or_missing_deaths_fail(monkeypatch, fault, criterion):
     spoil(monkeypatch, open_model, "open_cohort", lambda cohort: cohort._replace(**fault))
     assert criterion in failures(OpenCohort())
+
+
+@pytest.mark.parametrize(
+    ("fault", "criterion"),
+    [
+        (lambda risks: risks._replace(death=risks.death * 1.1), "Maternal deaths"),
+        (lambda risks: risks._replace(stillbirth_rr=3.0), "Relative risk of stillbirth"),
+        (lambda risks: risks._replace(hemoglobin_left=risks.hemoglobin_left**2), "Hemoglobin left"),
+    ],
+)
+def test_a_miscalibrated_risk_fails(monkeypatch, fault, criterion):
+    spoil(monkeypatch, iron_model, "delivery_risks", fault)
+    assert criterion in failures(IronScenarios())
 
 
 def test_births_rounded_down_fail(monkeypatch):

@@ -76,7 +76,7 @@ def another_value(setting):
         case param.Integer():
             return (setting.default or 0) + 2
         case param.Number():
-            return setting.default * 0.6 or 0.01
+            return (setting.default or 0) * 0.6 or 0.01
     return "India"
 
 

@@ -1,6 +1,6 @@
 """A chart declares what it shows of a result. Intervals and a reference are added wherever they exist."""
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from dashboard.charts.series import Series, categories, draw_bars, draw_lines
 from pregcore import Result
 from pregcore.units import age_label
 
+NEEDS_DRAWS = "This chart comes with the 95% intervals."
 _MOST_POINTS = 200  # a longer series is thinned
 
 
@@ -47,10 +48,10 @@ class TableChart(Chart):
     y_axis: Axis
     by: str | None = None
     where: Mapping[str, Container[object]] = field(default_factory=dict)
-    binned: bool = False  # x is the start of a bin of width 1
+    bin_width: float = 0  # where x is the start of a bin
 
     def _series(self, result: Result | None, flat: bool = False) -> tuple[list[Series], Axis]:
-        if result is None:
+        if result is None or self.table not in result.tables:
             return [], self.x_axis
         table = result.tables[self.table]
         wanted = np.ones(len(table), dtype=bool)
@@ -69,32 +70,35 @@ class TableChart(Chart):
             x, at, axis = self._positions(x_values[rows], flat)
             series.append(
                 Series(
-                    look(group) if self.by else Look(""),
+                    look(group, self.by) if self.by else Look(""),
                     *(x, at, y[rows]),
                     expected=None if expected is None else expected[rows],
                     interval=None if lower is None or upper is None else (lower[rows], upper[rows]),
-                    colors=[look(key).color for key in x_values[rows]] if not self.by and axis.ticks else None,
+                    colors=[look(key, self.x).color for key in x_values[rows]] if not self.by and axis.ticks else None,
                 )
             )
         return series, axis
 
     def _positions(self, values: np.ndarray, flat: bool) -> tuple[np.ndarray, list[str], Axis]:
         if self.x == "age_start" or values.dtype.kind == "U":
-            labels = [age_label(value) if self.x == "age_start" else look(value).label for value in values.tolist()]
+            labels = [
+                age_label(value) if self.x == "age_start" else look(value, self.x).label for value in values.tolist()
+            ]
             x, axis = categories(labels, flat, self.x_axis.label)
             return x, labels, axis
         at = [f"{self.x.replace('_', ' ')} {self.x_axis.text(value)}" for value in values.tolist()]
-        return values + 0.5 * self.binned, at, self.x_axis
+        return values + self.bin_width / 2, at, self.x_axis
 
 
 @dataclass(frozen=True, kw_only=True)
 class Lines(TableChart):
     guides: Mapping[str, str] = field(default_factory=dict)  # label to column: an input, drawn as a grey area
     formulas: Mapping[str, str] = field(default_factory=dict)  # likewise, drawn as dashed lines
+    thresholds: Callable[[Result], Mapping[str, Sequence[float]]] = lambda result: {}  # upright lines, by label
 
     def marks(self, result: Result, reference: Result | None = None) -> Marks:
         current, axis = self._series(result)
-        marks = Marks(axis, self.y_axis)
+        marks = Marks(axis, self.y_axis, message="" if current else NEEDS_DRAWS)
         for label, column in self.guides.items():
             guide = replace(self, y=column)._series(result)[0][0]
             marks.band(guide.x, 0 * guide.y, guide.y, INK)
@@ -105,6 +109,9 @@ class Lines(TableChart):
             marks.dots(formula.x, formula.y, color, *formula.hover(marks.y), alpha=0)
             marks.key(label, color, "dash")
         draw_lines(marks, current, self._series(reference)[0])
+        for label, levels in self.thresholds(result).items():
+            for level in levels:
+                marks.rule(label, level)
         return marks
 
 

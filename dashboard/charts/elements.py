@@ -64,7 +64,7 @@ def element(layer: str, columns: Columns) -> hv.Element:
     if layer == "bands":
         return hv.Polygons(paths, vdims="color").opts(alpha=0.25, line_width=0, **style)
     dash = "dashed" if layer == "dashes" else "solid"
-    return hv.Contours(paths, vdims="color").opts(line_width=1.6, line_dash=dash, **style)
+    return hv.Contours(paths, vdims="color").opts(line_width=1 if layer == "rules" else 1.6, line_dash=dash, **style)
 
 
 def label_axis(model: Any, grid: Any, axis: Axis) -> None:

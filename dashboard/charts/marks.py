@@ -7,13 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dashboard.charts.palette import INK
 from pregcore.results.display import number
 
 Columns = dict[str, list[Any]]
 
+_FAR = 1000  # beyond any axis of shares
+
 # From back to front.
 LAYERS = {
     "bands": ("xs", "ys", "color"),
+    "rules": ("xs", "ys", "color"),
     "boxes": ("left", "bottom", "right", "top", "color", "alpha", "head", "text"),
     "dashes": ("xs", "ys", "color"),
     "lines": ("xs", "ys", "color"),
@@ -77,6 +81,11 @@ class Marks:
         style = {"size": 5, "alpha": 1, "line_color": color} | style
         x, y = _drawable(x, self.x), _drawable(y, self.y)
         self._add("dots", len(head), x=x, y=y, color=color, head=head, text=text, **style)
+
+    def rule(self, label: str, x: float) -> None:
+        """An upright line across a plot of shares, which takes no part in fitting the axes."""
+        self.path("rules", [x, x], [-_FAR, _FAR], INK)
+        self.key(label, INK, "line")
 
     def key(self, label: str, color: str, shape: str = "box") -> None:
         if (key := Key(label, color, shape)) not in self.legend:

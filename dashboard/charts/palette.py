@@ -1,9 +1,11 @@
-"""One name and one colour for each outcome, state and scenario, from Okabe and Ito's colour-blind-safe set."""
+"""One name and one colour for each outcome, state and scenario, after Okabe and Ito's colour-blind-safe set."""
 
+import re
 from typing import NamedTuple
 
 BLUE, SKY, GREEN = "#0072B2", "#56B4E9", "#009E73"
 ORANGE, VERMILION, PURPLE = "#E69F00", "#D55E00", "#CC79A7"
+SAND, WINE = "#DDCC77", "#A8325E"
 GREY, INK = "#999999", "#7A7A7A"  # INK shows on both light and dark pages
 
 
@@ -28,16 +30,31 @@ _LOOKS = {
     "male": Look("Boys", ORANGE),
     "live_birth_counts": Look("Live-birth counts", GREY),
     "open_cohort": Look("Open cohort", BLUE),
+    "baseline": Look("Baseline", GREY),
+    "oral": Look("Oral iron", ORANGE),
+    "antenatal": Look("Antenatal IV", BLUE),
+    "both": Look("Both IV", GREEN),
+    "mild": Look("Mild", SAND),
+    "moderate": Look("Moderate", VERMILION),
+    "severe": Look("Severe", WINE),
+    "maternal_deaths": Look("Maternal deaths", WINE),
+    "anemia": Look("Anemia", VERMILION),
     "pass": Look("Pass", GREEN),
     "fail": Look("Fail", VERMILION),
     "too few to tell": Look("Too few to tell", GREY),
 }
 
 
-def look(key: object) -> Look:
+_INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|lri|sd)(s?)\b")
+
+
+def look(key: object, column: str | None = None) -> Look:
+    if (key, column) == ("postpartum", "scenario"):  # also a state, whose colour it shares
+        return Look("Postpartum IV", SKY)
     return _LOOKS.get(str(key)) or Look(words(str(key)))
 
 
 def words(name: str) -> str:
     """A name in the code as a label."""
-    return name[:1].upper() + name[1:].replace("_", " ")
+    text = _INITIALS.sub(lambda match: match[1].upper() + match[2], name.replace("_", " "))
+    return text[:1].upper() + text[1:]

@@ -72,7 +72,8 @@ def draw_bars(
             edges = (x - width / 2, base, x + width / 2, base + series.y)
             marks.boxes(edges, series.colors or series.look.color, *hover, alpha=0.35 if pale else 1)
             if not pale:
-                _annotate_bars(marks, series, x, base, expected_base, hover)
+                apart = 0.25 * width * (index - (len(group) - 1) / 2) if stacked else 0  # or whiskers would overlap
+                _annotate_bars(marks, series, x + apart * (series.interval is not None), base, expected_base, hover)
             if stacked:
                 base = base + np.nan_to_num(series.y)
                 expected_base = expected_base + np.nan_to_num(0 if series.expected is None else series.expected)

@@ -7,6 +7,7 @@ from typing import Any
 
 import dashboard
 from dashboard.cli.flags import given, model_parsers, say
+from dashboard.views import VIEWS
 from pregcore import InputError, Result, locations
 from pregcore.errors import quoted
 from pregcore.files import check_free
@@ -15,7 +16,9 @@ from pregcore.model import Model
 
 def add_to(commands: Any) -> None:
     summary = "Write one self-contained HTML report."
-    usage = "MODEL is closed unless you name another. `pregcore report closed --help` lists its flags."
+    usage = (
+        "Settings start as on the page. MODEL is closed unless named; `pregcore report closed --help` lists its flags."
+    )
     command = commands.add_parser("report", help=summary, description=f"{summary} {usage}")
     for parser in model_parsers(command, repeatable=["location"]):
         parser.add_argument("--out", metavar="FILE.html", type=Path, required=True, help="The file to write.")
@@ -49,7 +52,7 @@ def report(options: argparse.Namespace) -> None:
 def _scenarios(options: argparse.Namespace) -> list[tuple[str, Model]]:
     settings = given(options, options.model)
     places = settings.pop("location", [options.model.location]) + (locations() if options.all_locations else [])
-    models = [options.model(**settings, location=place) for place in places]
+    models = [VIEWS[options.model.kind].settings(**settings, location=place) for place in places]
     bases = {model.resolve_inputs().location: model for model in models}
     scenarios = []
     for place, base in bases.items():

@@ -9,7 +9,7 @@ import pandas as pd
 from dashboard.charts.palette import words
 from dashboard.views.view import Headline, View
 from pregcore import Result, compare
-from pregcore.results.display import number
+from pregcore.results.display import number, rounded
 from pregcore.settings import as_text
 
 FOLDER = Path(__file__).parent
@@ -30,7 +30,7 @@ parts: Any = templates.get_template("parts.html").module
 def headlines(view: View, result: Result, reference: Result | None = None) -> str:
     differences = {} if reference is None else {row.measure: row for row in compare(result, reference).itertuples()}
     cards = [_card(headline, result, differences.get(headline.name)) for headline in view.headlines]
-    return parts.headlines(view.lead(result) if view.lead else "", cards, result.notes)
+    return parts.headlines(view.lead(result) if view.lead else (), cards, result.notes)
 
 
 def table(frame: pd.DataFrame, limit: int = 200, scroll: bool = True) -> str:
@@ -38,6 +38,13 @@ def table(frame: pd.DataFrame, limit: int = 200, scroll: bool = True) -> str:
     head = frame.head(limit)
     columns = [[_cell(name, value) for value in head[name].tolist()] for name in head]
     return parts.table(list(frame), numeric, list(zip(*columns)), len(frame), scroll)
+
+
+def main_table(name: str, result: Result) -> str:
+    """A view's own table, whole, and narrow enough to read without its intervals."""
+    frame = result.tables[name]
+    frame = frame[[column for column in frame if not column.startswith(("lower_", "upper_"))]]
+    return parts.heading(words(name)) + table(frame, len(frame), scroll=False)
 
 
 def sources(result: Result) -> str:
@@ -53,22 +60,14 @@ def settings(view: View, result: Result) -> str:
     return parts.table(["setting", "name", "value"], [False] * 3, rows, len(rows))
 
 
-def rounded(value: float) -> str:
-    """Three significant figures, with millions in words."""
-    for size, word in ((1e9, " billion"), (1e6, " million")):
-        if abs(value) >= size:
-            return f"{value / size:.3g}{word}"
-    return number(float(f"{value:.3g}"))
-
-
 def _card(headline: Headline, result: Result, change: Any) -> dict[str, Any]:
     details = []
-    if (interval := result.interval(headline.name)) and interval[0] != interval[1]:
+    if (interval := result.interval(headline.name)) and interval[0] < interval[1]:
         details.append(f"95%: {' to '.join(map(headline.text, interval))}")
     if headline.name in result.expected and headline.compare:
         details.append(f"Expected {headline.text(result.expected[headline.name])}")
     if headline.national:
-        details.append(f"Nationally {rounded(result.summary[headline.national])} a year")
+        details.append(f"Nationally {rounded(result.summary[headline.national])} {headline.per}")
     difference = ""
     if change is not None and (headline.compare or change.difference):
         difference = f"{headline.text(change.difference, signed=True)} from reference"

@@ -139,13 +139,13 @@ class Board:
         self._headlines.object = markup.headlines(self.view, shown.result, shown.reference)
         self._show_charts(shown, dragging)
         self._pin_note.object = markup.parts.paragraph(_describe(shown))
+        if self.view.table:
+            self._table.object = markup.main_table(self.view.table, shown.result)
         self.tables.show(shown.result)
         self.report.show(shown.settings, shown.result, shown.reference)
         if dragging:
             return
         self._show_sources()
-        if self.view.table:
-            self._table.object = markup.table(shown.result.tables[self.view.table], limit=1000, scroll=False)
         if self.settings.draws and not shown.settings.draws:
             self._run(self.settings.replace(), f"Running {self.settings.draws} draws")
         else:

@@ -17,7 +17,9 @@ def is_live(view: View, settings: Model) -> bool:
 def check_work(view: View, settings: Model, runs: int = 1) -> None:
     if settings.size > LARGEST_SIZE:
         raise InputError(f"The page runs a size of at most {LARGEST_SIZE:,}. Use `pregcore run` for more.")
-    excess = view.work(settings) * (settings.draws + 1) * runs / LARGEST_WORK
+    excess = (
+        view.work(settings) * (1 + (settings.draws and settings.draws + settings.extra_runs())) * runs / LARGEST_WORK
+    )
     if excess > 1:
         raise InputError(
             f"This is {excess:,.1f} times the work that the page does for one visitor. "

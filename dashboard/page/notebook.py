@@ -17,10 +17,10 @@ def _load() -> None:
     import holoviews as hv
     import panel as pn
     import panel_material_ui  # noqa: F401  (its scripts are inlined only if it is imported first)
-    from holoviews.ipython.display_hooks import pprint_display
 
     pn.extension(inline=True)
-    hv.Store.set_display_hook("html+js", hv.core.Dimensioned, pprint_display)  # the part of hv.extension that we need
+    if not hv.Store._display_hooks:  # hv.extension would set them, but also load every script again
+        hv.Store.set_display_hook("html+js", hv.Overlay, lambda chart: pn.panel(chart)._repr_mimebundle_())
     hv.renderer("bokeh").webgl = False
     # Panel inlines the stylesheets of what a cell first shows, but links those of later changes to its CDN.
     for module in (pn.reactive, pn.io.resources):

@@ -3,7 +3,8 @@
 import shlex
 from collections.abc import Mapping
 
-from pregcore import MODELS, Result
+from dashboard.views import VIEWS
+from pregcore import Result
 from pregcore.settings import Files, as_text
 
 
@@ -29,9 +30,11 @@ def report_command(scenarios: Mapping[str, Result], title: str) -> str | None:
 
 
 def _flags(result: Result) -> list[str]:
-    model = MODELS[result.model]
-    words = []
-    for name, value in ({"location": result.settings["location"]} | model.changed(result.settings)).items():
+    """Reports start from the page's defaults and runs from the library's, so where these differ a flag is given."""
+    view = VIEWS[result.model]
+    model, words = view.model, []
+    always = {name: result.settings[name] for name in ("location", *view.defaults)}
+    for name, value in (always | model.changed(result.settings)).items():
         for item in value if isinstance(model.declaration(name), Files) else [value]:
             text = as_text(item)
             words += [f"{flag(name)}={text}"] if text.startswith("-") else [flag(name), text]

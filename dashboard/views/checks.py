@@ -15,13 +15,13 @@ from pregcore.units import ratio
 _EDGE = 1.9  # larger misses are drawn here
 
 
-def _lead(result: Result) -> str:
+def _lead(result: Result) -> list[str]:
     summary = result.summary
     if summary["failed"]:
         failures = result.tables["checks"].query("verdict == @FAIL", local_dict={"FAIL": FAIL})["criterion"]
-        return f"{summary['failed']} of {summary['criteria']} criteria fail, starting with: {failures.iloc[0]}."
+        return [f"{summary['failed']} of {summary['criteria']} criteria fail, starting with: {failures.iloc[0]}."]
     undecided = f" For {summary['too_few_to_tell']}, a larger cohort is needed." if summary["too_few_to_tell"] else ""
-    return f"No criterion fails: {summary['passed']} of {summary['criteria']} pass.{undecided}"
+    return [f"No criterion fails: {summary['passed']} of {summary['criteria']} pass.{undecided}"]
 
 
 def _distances(result: Result, reference: Result | None) -> Marks:

@@ -17,13 +17,16 @@ class Headline(NamedTuple):
     name: str  # in the result's summary
     label: str
     format: str = ",.0f"
-    national: str | None = None  # the summary's national yearly total of the same thing
+    national: str | None = None  # the summary's national total of the same thing
+    per: str = "a year"  # what the national total covers
     compare: bool = True  # offered in the chart of all locations
+    prefix: str = ""  # such as a currency
 
     def text(self, value: float, signed: bool = False) -> str:
         if not math.isfinite(value):
             return "–"
-        return format(value, ("+" if signed else "") + "z" + self.format).replace("-", "−")
+        digits = format(value, "z" + self.format)
+        return ("−" if digits[0] == "-" else "+" * signed) + self.prefix + digits.lstrip("-")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +40,7 @@ class View:
     defaults: Mapping[str, Any] = field(default_factory=dict)  # where the page starts apart from the library
     table: str | None = None  # one that is always in sight
     comparable: bool = True  # whether intervals, a reference and other locations mean anything
-    lead: Callable[[Result], str] | None = None  # the answer in a sentence
+    lead: Callable[[Result], list[str]] | None = None  # the answer in a sentence, then what it rests on
     work: Callable[[Model], float] = lambda model: model.size  # in units of one closed-cohort pregnancy
 
     def settings(self, **values: Any) -> Model:

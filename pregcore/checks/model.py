@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 import param
 
-from pregcore.checks import pregnancy
+from pregcore.checks import iron, pregnancy
 from pregcore.checks.criteria import ENOUGH_EVENTS, FAIL, FALSE_ALARMS, PASS, TOO_FEW, Criterion, judge
 from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError
@@ -16,12 +16,14 @@ from pregcore.pregnancy.closed.model import ClosedCohort
 from pregcore.pregnancy.model import PregnancyModel
 from pregcore.pregnancy.open.model import OpenCohort
 from pregcore.results.result import Result
+from pregcore.scenarios.iron import IronScenarios
 from pregcore.settings import Draws
 
 CRITERIA: dict[type[Model], Callable[[Model, Result], Iterator[Criterion]]] = {
     ClosedCohort: pregnancy.closed_criteria,
     OpenCohort: pregnancy.open_criteria,
     Births: pregnancy.births_criteria,
+    IronScenarios: iron.iron_criteria,
 }
 
 

@@ -4,9 +4,11 @@ Nothing is consumed in order, so a changed setting changes only the decisions th
 The mixing function is SplitMix64's (Steele, Lea and Flood 2014).
 """
 
+import math
 from enum import IntEnum
 
 import numpy as np
+from scipy.special import ndtri
 
 from pregcore.engine.compiling import compiled
 from pregcore.units import Floats
@@ -30,10 +32,24 @@ class Purpose(IntEnum):
     ELAPSED = 11
     CONCEPTION = 12
     THINNING = 13
+    HEMOGLOBIN_COMPONENT = 14
+    HEMOGLOBIN_RANK = 15
+    BMI = 16
+    COVERAGE = 17
+    IV_RESPONSE = 18
+    MATERNAL_DEATH = 19
+    DISORDER = 20
+    HEMORRHAGE = 21
+    HEMORRHAGE_SEVERITY = 22
+    DEPRESSION = 23
 
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _PURPOSES = 64  # a key's children below this are purposes; those above are women or events
+
+# The normal quantile is almost straight in sqrt(-2 ln p), so it is tabulated on that scale.
+_TAIL_STEPS = 256
+_TAIL_SCORES = -ndtri(np.exp(-((1 + np.arange(8 * _TAIL_STEPS) / _TAIL_STEPS) ** 2) / 2))
 
 
 @compiled
@@ -58,6 +74,20 @@ def event_key(woman: Key, event: int) -> Key:
 def uniform(key: Key, purpose: Purpose) -> float:
     """A number strictly between 0 and 1."""
     return (np.int64(_child(key, purpose.value) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@compiled
+def normal(key: Key, purpose: Purpose) -> float:
+    return normal_quantile(uniform(key, purpose))
+
+
+@compiled
+def normal_quantile(rank: float) -> float:
+    """Within 0.00001 of SciPy's, which cached kernels cannot call."""
+    position = (math.sqrt(-2 * math.log(min(rank, 1 - rank))) - 1) * _TAIL_STEPS
+    below = int(position)
+    score = _TAIL_SCORES[below] + (position - below) * (_TAIL_SCORES[below + 1] - _TAIL_SCORES[below])
+    return math.copysign(score, rank - 0.5)
 
 
 @compiled

@@ -16,6 +16,7 @@ SA, SSA = "South Asia", "Sub-Saharan Africa"
 LIC, LMC = "World Bank low income", "World Bank lower middle income"
 
 _LOSS_LENDERS = {PAK: [IND], SA: [IND], SSA: [ETH, NGA], LIC: [ETH, NGA], LMC: [ETH, IND, NGA]}
+_GROUP_LENDERS = {LIC: [SSA], LMC: [SA]}
 
 # For each measure, whom the built-in locations borrow from.
 LENDERS: dict[str, dict[str, list[str]]] = {
@@ -23,6 +24,10 @@ LENDERS: dict[str, dict[str, list[str]]] = {
     "ectopic": _LOSS_LENDERS,
     "asfr_log_sd": {SA: [IND], LMC: [IND], SSA: [NGA], LIC: [NGA]},
     "lbwsg": {IND: [PAK], SA: [PAK], LMC: [PAK], SSA: [ETH, NGA], LIC: [ETH, NGA]},
+    "low_bmi": _GROUP_LENDERS,
+    "ifa_coverage": _GROUP_LENDERS | {IND: [SA]},
+    "ylds_per_disorder": _GROUP_LENDERS | {SA: [IND], SSA: [NGA]},
+    "disorders_per_pregnancy": {place: [IND, NGA] for place in (ETH, PAK, SA, SSA, LIC, LMC)},
 }
 
 _PER_LIVE_BIRTH = {"abortion_miscarriage", "ectopic"}

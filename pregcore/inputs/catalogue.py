@@ -11,7 +11,8 @@ from pregcore.inputs.borrowing import LENDERS, borrow
 from pregcore.inputs.derived import DERIVED
 from pregcore.inputs.figure import Dataset, Figure
 from pregcore.inputs.location import Inputs
-from pregcore.inputs.places import DATA, folded, usual_name
+from pregcore.inputs.measures import MEASURES, Weight
+from pregcore.inputs.places import DATA, EVERYWHERE, folded, usual_name
 from pregcore.inputs.readers.tidy import read_tidy
 from pregcore.inputs.regions import BUILT_IN, Region
 from pregcore.units import Z_95
@@ -22,7 +23,7 @@ class Catalogue:
 
     def __init__(self, datasets: Sequence[Dataset]) -> None:
         self._figures = {key: figure for dataset in datasets for key, figure in dataset.figures.items()}
-        self._names = {folded(location): location for location, _ in self._figures}
+        self._names = {folded(location): location for location, _ in self._figures if location != EVERYWHERE}
         self._names |= {folded(name): name for name in BUILT_IN}
         self.inputs = lru_cache(maxsize=64)(self._inputs)
 
@@ -42,7 +43,9 @@ class Catalogue:
             return figure
         if measure in DERIVED:
             return DERIVED[measure](self.figure, location)
-        return borrow(self.figure, location, measure, LENDERS[measure][location])
+        return self._figures.get((EVERYWHERE, measure)) or borrow(
+            self.figure, location, measure, LENDERS[measure][location]
+        )
 
     def _inputs(self, text: str, measures: tuple[str, ...]) -> Inputs:
         if folded(usual_name(text)) not in self._names and ("+" in text or "=" in text):
@@ -57,17 +60,19 @@ class Catalogue:
         return Inputs(location, location, figures)
 
     def _region(self, region: Region, measures: tuple[str, ...]) -> Inputs:
-        members = tuple(self.inputs(text, measures) for text in region.members)
+        local = tuple(name for name in measures if MEASURES[name].weight is not Weight.UNIVERSAL)
+        members = tuple(self.inputs(text, local) for text in region.members)
+        own = {name: self.figure(EVERYWHERE, name) for name in measures if name not in local}
         places = [place.name for member in members for place in member.members or [member]]
         if repeated := [place for place in places if places.count(place) > 1]:
             raise InputError(f"The region counts {repeated[0]} twice.")
         text = str(Region(region.name, [member.name for member in members]))
-        return Inputs(text, region.name or text, {}, members)
+        return Inputs(text, region.name or text, own, members)
 
 
 @cache
 def built_in() -> Catalogue:
-    return Catalogue([read_tidy(DATA / f"{topic}.csv") for topic in ("demography", "pregnancy")])
+    return Catalogue([read_tidy(DATA / f"{topic}.csv") for topic in ("demography", "pregnancy", "maternal")])
 
 
 def locations() -> list[str]:

@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from pregcore.errors import InputError
 from pregcore.inputs.figure import Figure
-from pregcore.inputs.measures import Distribution
+from pregcore.inputs.measures import Distribution, Weight
 from pregcore.units import Z_95, Floats, ratio
 
 
@@ -22,7 +22,9 @@ def lognormal(median: Floats, lower: Floats, upper: Floats, rank: float) -> Floa
     return median * np.exp(np.log(width) / (2 * Z_95) * ndtri(rank))
 
 
-def truncated_normal(mean: Floats, lower: Floats, upper: Floats, rank: float, bounds: tuple[float, float]) -> Floats:
+def truncated_normal(
+    mean: Floats, lower: Floats, upper: Floats, rank: float, bounds: tuple[Floats | float, Floats | float]
+) -> Floats:
     sd = (upper - lower) / (2 * Z_95)
     low, high = (ndtr(ratio(bound - mean, sd, empty=0)) for bound in bounds)
     return mean + sd * ndtri(low + rank * (high - low))
@@ -39,7 +41,8 @@ def drawn(figure: Figure, location: str, draw: int | None) -> Floats:
         return figure.draws[draw]
     if draw is None or figure.interval is None:
         return figure.values
-    rank = quantile(draw, f"{measure.name} {location}")
+    rank = quantile(draw, measure.name if measure.weight is Weight.UNIVERSAL else f"{measure.name} {location}")
     if measure.distribution is Distribution.LOGNORMAL:
         return lognormal(figure.values, *figure.interval, rank)
-    return truncated_normal(figure.values, *figure.interval, rank, (0, 1 if measure.unit == "share" else np.inf))
+    bounds = measure.plausible if measure.distribution is Distribution.NORMAL else figure.interval
+    return truncated_normal(figure.values, *figure.interval, rank, bounds)

@@ -41,14 +41,15 @@ class Inputs:
     def notes(self) -> tuple[str, ...]:
         """What a reader should know about figures that are not the location's own."""
         notes = []
-        for status, verb in ((Status.BORROWED, "borrows"), (Status.ASSUMED, "assumes")):
+        openings = {Status.BORROWED: f"{self.name} borrows these inputs", Status.ASSUMED: "These inputs are assumed"}
+        for status, opening in openings.items():
             labels = [
                 lower_first(figure.measure.label)
                 for name, figure in self.figures.items()
                 if status in figure.statuses and name != "asfr_log_sd"  # which moves no point value
             ]
             if labels:
-                notes.append(f"{self.name} {verb} these inputs: {'; '.join(labels)}.")
+                notes.append(f"{opening}: {'; '.join(labels)}.")
         return tuple(notes)
 
 

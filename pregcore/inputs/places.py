@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 DATA = Path(__file__).parent / "data"
+EVERYWHERE = "Everywhere"  # the location of figures that hold wherever no other is given
 
 
 def folded(name: str) -> str:

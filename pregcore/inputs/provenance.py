@@ -20,8 +20,9 @@ _NUMBERS = ("age_start", "age_end", "value", "lower", "upper")
 def figure_rows(location: str, figure: Figure) -> Iterator[tuple[Any, ...]]:
     measure = figure.measure
     lower, upper = figure.interval or np.full((2, len(figure.values)), np.nan)
+    columns = (np.array([figure.values, lower, upper]).T / measure.factor).tolist()
     for index, cell in enumerate(measure.cells):
-        numbers = (float(f"{column[index] / measure.factor:.12g}") for column in (figure.values, lower, upper))
+        numbers = [float(f"{number:.12g}") for number in columns[index]]
         yield (
             *(FORMAT_VERSION, location, measure.name, cell.sex, cell.age_start, cell.age_end, cell.category),
             *(*numbers, measure.unit, str(figure.statuses[index]), figure.sources[index]),
@@ -29,19 +30,22 @@ def figure_rows(location: str, figure: Figure) -> Iterator[tuple[Any, ...]]:
 
 
 def tidy_table(rows: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(_NUMBERS, float))
+    columns = zip(COLUMNS, zip(*rows))
+    return pd.DataFrame(
+        {name: np.array(column, dtype=float) if name in _NUMBERS else column for name, column in columns}
+    )
 
 
 def sources(table: pd.DataFrame) -> pd.DataFrame:
     """One row for each measure of a tidy table: its status, whether it has an interval, and its source."""
-    groups: dict[str, list[tuple[str, bool, str]]] = {}
-    columns = (table["measure"], table["status"], table["upper"] > table["lower"], table["source"])
+    groups: dict[str, list[tuple[str, str, bool, str]]] = {}
+    columns = (table["measure"], table["category"], table["status"], table["upper"] > table["lower"], table["source"])
     for measure, *row in zip(*(column.tolist() for column in columns)):
         groups.setdefault(measure, []).append(tuple(row))
     rows = []
     for name, group in groups.items():
-        statuses, intervals, origins = zip(*group)
-        label = MEASURES[name].label if name in MEASURES else name
+        categories, statuses, intervals, origins = zip(*group)
+        label = MEASURES[name].label if name in MEASURES else categories[0]  # a setting
         status = weakest(*map(Status, set(statuses)))
         rows.append((name, label, str(status), any(intervals), "; ".join(dict.fromkeys(origins))))
     return pd.DataFrame(rows, columns=["measure", "input", "status", "has_interval", "source"])

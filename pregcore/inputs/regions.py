@@ -8,7 +8,7 @@ import numpy as np
 from pregcore.errors import InputError, listed, quoted
 from pregcore.inputs.borrowing import LIC, LMC
 from pregcore.inputs.figure import Figure, Status, weakest
-from pregcore.inputs.measures import MEASURES, Measure, Weight
+from pregcore.inputs.measures import FERTILE_AGES, MEASURES, Measure, Weight
 from pregcore.units import FERTILE, Floats, ratio
 
 Values = dict[str, Floats]  # by measure, in base units
@@ -59,18 +59,24 @@ def _combine(measure: Measure, stacked: Values) -> Floats:
     if measure.weight is Weight.SUM:
         return values.sum(axis=0)
     weights = _weights(measure, stacked)
+    if measure.name == "hemoglobin_sd":  # pooled, so that it includes the spread between members
+        means = stacked["hemoglobin_mean"]
+        return np.sqrt(_mean(values**2 + (means - _mean(means, weights)) ** 2, weights))
     return _mean(values, weights)
 
 
 def _weights(measure: Measure, stacked: Values) -> Floats:
     """By member, and by age group where the measure has them."""
+    if measure.weight is Weight.CHILDREN:
+        return stacked["girls_under_5"] + stacked["boys_under_5"]
     women = stacked["female_population"]
     if measure.weight is Weight.WOMEN:
         return women if len(measure.cells) == women.shape[1] else women[:, FERTILE]
     rate = stacked["asfr"]
     if measure.weight is Weight.PREGNANCIES:
         rate = rate * (1 + stacked["sbr"]) + stacked["abortion_miscarriage"] + stacked["ectopic"]
-    return (women[:, FERTILE] * rate).sum(axis=1, keepdims=True)
+    by_age = women[:, FERTILE] * rate
+    return by_age if measure.cells == FERTILE_AGES else by_age.sum(axis=1, keepdims=True)
 
 
 def _mean(values: Floats, weights: Floats) -> Floats:

@@ -17,6 +17,14 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
+def rounded(value: float) -> str:
+    """Three significant figures, with millions in words."""
+    for size, word in ((1e9, " billion"), (1e6, " million")):
+        if abs(value) >= size:
+            return f"{value / size:.3g}{word}"
+    return number(float(f"{value:.3g}"))
+
+
 def as_text(result: "Result") -> str:
     return f"{_heading(result)}\n\n{_overview(result).to_string()}\n\nTables: {', '.join(result.tables)}"
 

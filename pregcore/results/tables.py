@@ -26,7 +26,8 @@ def tidy(keys: Mapping[str, Iterable[Any]], **values: Any) -> pd.DataFrame:
     shape = tuple(map(len, levels))
     columns = [column.copy() for column in _key_columns(levels)]
     for value in map(np.asarray, values.values()):
-        columns.append((value if value.shape == shape else np.broadcast_to(value, shape)).flatten()[None])
+        flat = (value if value.shape == shape else np.broadcast_to(value, shape)).flatten()
+        columns.append(pd.array(flat, dtype="str") if flat.dtype.kind == "U" else flat[None])
     # The DataFrame constructor would cost as much as simulating 100,000 women.
     blocks = [(column, np.array([place])) for place, column in enumerate(columns)]
     table = create_dataframe_from_blocks(blocks, pd.RangeIndex(math.prod(shape)), _header(*keys, *values).view())

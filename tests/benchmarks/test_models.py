@@ -1,6 +1,6 @@
 import pytest
 
-from pregcore import ClosedCohort, OpenCohort
+from pregcore import ClosedCohort, IronScenarios, OpenCohort
 from support.timing import cpu_seconds, peak_megabytes, peer_cpu_seconds
 
 pytestmark = pytest.mark.benchmark
@@ -24,15 +24,26 @@ def test_the_open_cohort_against_starsim():
     assert speed_up(OpenCohort, "starsim_baseline.py", "starsim", "100000", "--dt", "week") >= 150
 
 
+def test_five_iron_scenarios_against_one_of_vivarium():
+    assert speed_up(IronScenarios, "vivarium_baseline.py", "open", "100000") >= 100
+
+
 def test_time_grows_linearly():
     times = [cpu_seconds(ClosedCohort, size=size) for size in (10**5, 10**6, 10**7)]
     print(f"\nten times the cohort: {times[1] / times[0]:.1f} and {times[2] / times[1]:.1f} times the time")
     assert max(times[1] / times[0], times[2] / times[1]) <= 11
 
 
-@pytest.mark.parametrize("model", [ClosedCohort, OpenCohort])
+@pytest.mark.parametrize("model", [ClosedCohort, OpenCohort, IronScenarios])
 def test_memory_is_flat(model):
     model(size=1).run()  # compiling takes memory of its own
     growth = peak_megabytes(model, 10**7) - peak_megabytes(model, 10**5)
     print(f"\n{model.kind}: 10 million need {growth:.1f} MB more than 100,000")
     assert growth < 100
+
+
+def test_the_concepts_whole_design():
+    ours = cpu_seconds(IronScenarios, repeats=1, location="South Asia", draws=66)
+    theirs = 66 * 5 * peer_cpu_seconds("vivarium_baseline.py", "open", "100000")
+    print(f"\n66 draws × 100,000 women × 5 scenarios: {ours:.1f} s; Vivarium at least {theirs / 3600:.1f} h")
+    assert theirs / ours >= 500

@@ -49,7 +49,7 @@ def test_the_open_cohort_starts_near_the_counts():
 
 
 def test_older_boys_are_marked_as_assumed():
-    assert "assumes these inputs: men by age" in Births(age_end=15).run().notes[0]
+    assert "assumed: men by age" in Births(age_end=15).run().notes[0]
 
 
 @pytest.mark.parametrize("limits", [{"age_start": 1}, {"age_end": 70}])

@@ -48,5 +48,7 @@ def _figure(measure: Measure, rows: list[Row]) -> Figure:
 
 def _cells(measure: Measure, row: Row) -> list[Cell]:
     start, end = (float(row[name]) if row[name] else None for name in ("age_start", "age_end"))
+    if start is None and measure.any_age:
+        return list(measure.cells)
     sexes = ("female", "male") if row["sex"] == "both" else (row["sex"],)
     return [Cell(start, end, sex, row["category"]) for sex in sexes]

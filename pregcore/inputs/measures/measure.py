@@ -1,10 +1,10 @@
-"""The quantities that the models read: their cells, units, plausible range and uncertainty."""
+"""What a measure is: its cells, unit, plausible range, weight in a region and kind of uncertainty."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
-from pregcore.inputs import lbwsg
 from pregcore.units import age_label
 
 
@@ -36,7 +36,9 @@ UNITS = {
     "per 1,000": Unit("fraction", 1e-3),
     "per 10,000": Unit("fraction", 1e-4),
     "per 100,000": Unit("fraction", 1e-5),
-    "log-SD": Unit("log-SD", 1),
+    "g/L": Unit("concentration", 1),
+    "g/dL": Unit("concentration", 10),
+    **{name: Unit(name, 1) for name in ("log-SD", "grams", "per gram", "days", "years", "US$")},
 }
 
 
@@ -44,7 +46,8 @@ class Distribution(Enum):
     """How a draw spreads over a figure's 95% interval."""
 
     LOGNORMAL = auto()
-    NORMAL = auto()  # truncated at 0, and at 1 for a share
+    NORMAL = auto()  # truncated to the plausible range
+    NORMAL_WITHIN_INTERVAL = auto()
 
 
 class Weight(Enum):
@@ -54,6 +57,8 @@ class Weight(Enum):
     WOMEN = "women"
     PREGNANCIES = "pregnant women"
     BIRTHS = "live births"
+    CHILDREN = "children under 5"
+    UNIVERSAL = "the same everywhere"
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,46 +71,42 @@ class Measure:
     cells: tuple[Cell, ...] = (Cell(),)
     sex: str = ""  # whom it describes, where its cells do not say
     distribution: Distribution = Distribution.LOGNORMAL
+    any_age: bool = False  # one value may stand for all its age groups
 
     @property
     def factor(self) -> float:
         return UNITS[self.unit].factor
 
 
-def _ages(start: int, stop: int) -> tuple[Cell, ...]:
+def age_groups(start: int, stop: int) -> tuple[Cell, ...]:
     return tuple(Cell(age, age + 5) for age in range(start, stop, 5))
 
 
-_FERTILE, _ALL_AGES, _UNDER_5 = _ages(10, 55), _ages(5, 60), _ages(0, 5)
-_LBWSG = tuple(Cell(sex=sex, category=name) for sex in ("female", "male") for name in lbwsg.CATEGORIES)
+FERTILE_AGES, ALL_AGES = age_groups(10, 55), age_groups(5, 60)
 
 
-def _people(name: str, label: str, sex: str, cells: tuple[Cell, ...] = (Cell(),)) -> Measure:
-    return Measure(name, label, "thousands", (0, 1e10), Weight.SUM, cells, sex)
-
-
-def _rate(
-    name: str, label: str, highest: float, unit: str = "per 1,000", cells: tuple[Cell, ...] = _FERTILE
+def rate(
+    name: str, label: str, highest: float, unit: str = "per 1,000", cells: tuple[Cell, ...] = FERTILE_AGES
 ) -> Measure:
     """Events per woman a year, by age."""
     return Measure(name, label, unit, (0, highest), Weight.WOMEN, cells, "female")
 
 
-_PREGNANCY = (
-    _people("female_population", "Women by age", "female", _ALL_AGES),
-    _people("male_population", "Men by age", "male", _ALL_AGES),
-    _people("girls_under_5", "Girls under 5", "female", _UNDER_5),
-    _people("boys_under_5", "Boys under 5", "male", _UNDER_5),
-    _people("all_females", "Females of all ages", "female"),
-    _people("all_males", "Males of all ages", "male"),
-    _rate("asfr", "Fertility (ASFR)", 0.6),
-    _rate("asfr_log_sd", "Uncertainty of fertility", 2, "log-SD"),
-    Measure("sbr", "Stillbirth ratio (SBR)", "ratio", (0, 0.2), Weight.BIRTHS, distribution=Distribution.NORMAL),
-    Measure("male_share", "Male share of births", "share", (0.4, 0.6), Weight.BIRTHS, distribution=Distribution.NORMAL),
-    _rate("abortion_miscarriage", "Abortion and miscarriage", 0.6),
-    _rate("ectopic", "Ectopic pregnancy", 0.1),
-    _rate("female_mortality", "Female mortality", 0.2, cells=_ALL_AGES),
-    Measure("lbwsg", "Gestation and birth weight", "per 10,000", (0, 1), Weight.BIRTHS, _LBWSG),
-)
+def share(name: str, label: str, weight: Weight, unit: str = "share") -> Measure:
+    return Measure(name, label, unit, (0, 1), weight, distribution=Distribution.NORMAL)
 
-MEASURES = {measure.name: measure for measure in _PREGNANCY}
+
+def universal(
+    name: str,
+    label: str,
+    unit: str,
+    plausible: tuple[float, float],
+    categories: Sequence[str] = ("",),
+    distribution: Distribution = Distribution.NORMAL,
+) -> Measure:
+    cells = tuple(Cell(category=category) for category in categories)
+    return Measure(name, label, unit, plausible, Weight.UNIVERSAL, cells, distribution=distribution)
+
+
+def relative_risk(name: str, label: str, categories: Sequence[str] = ("",)) -> Measure:
+    return universal(name, label, "ratio", (0.01, 10_000), categories, Distribution.LOGNORMAL)

@@ -1,0 +1,41 @@
+"""The IV iron answer in plain words."""
+
+import math
+
+from pregcore import Result
+from pregcore.errors import listed
+from pregcore.inputs.figure import Status
+from pregcore.results.display import rounded
+from pregcore.scenarios.economics import standing
+
+_WHEN = {"antenatal": "in pregnancy", "postpartum": "after birth"}
+
+
+def answer(result: Result) -> list[str]:
+    summary, worth = result.summary, result.settings["willingness_to_pay"]
+    worthwhile = [when for name, when in _WHEN.items() if summary[f"net_benefit_{name}"] > 0]
+    verdict = f"is worth its cost {listed(worthwhile)}" if worthwhile else "is not worth its cost"
+    verdict += " only" if len(worthwhile) == 1 else ""
+    place = result.inputs["location"].iloc[0]
+    ratios = listed(_ratio(result, name) for name in _WHEN)
+    statuses = result.sources["status"].tolist()
+    basis = listed(f"{statuses.count(status)} {status}" for status in Status)
+    return [
+        f"In {place}, IV iron {verdict} at ${worth:,.0f} per DALY: against oral iron, it {ratios}.",
+        f"This rests on {basis} inputs.",
+    ]
+
+
+def _ratio(result: Result, scenario: str) -> str:
+    name, when = f"cost_per_daly_{scenario}", _WHEN[scenario]
+    cost = result.summary[name]
+    if math.isnan(cost):
+        reason = standing(result.summary[f"dalys_averted_{scenario}"], result.summary[f"extra_cost_{scenario}"])
+        return f"has no cost per DALY {when} ({reason})"
+    text = f"costs ${rounded(cost)} per DALY averted {when}"
+    if interval := result.interval(name):
+        defined = not math.isnan(interval[0])
+        text += (
+            f" (95%: ${rounded(interval[0])} to ${rounded(interval[1])})" if defined else " (undefined in some draws)"
+        )
+    return text

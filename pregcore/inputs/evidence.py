@@ -1,0 +1,34 @@
+"""Settings that are also inputs: they have a source, a status and perhaps an interval."""
+
+from typing import NamedTuple
+
+import numpy as np
+import param
+
+from pregcore.inputs.figure import Figure, Status
+from pregcore.inputs.measures import Distribution
+from pregcore.inputs.measures.measure import universal
+
+PREFIX = "setting."  # of their measure's name in a table of inputs
+USERS_OWN = "Set by the user"
+
+
+class Evidence(NamedTuple):
+    """What stands behind a setting's default."""
+
+    unit: str
+    status: Status
+    source: str
+    interval: tuple[float, float] | None = None
+    distribution: Distribution = Distribution.NORMAL
+
+    def figure(self, setting: param.Number, value: float) -> Figure:
+        """A changed value is the user's assumption, and takes the default's interval along in proportion."""
+        label = setting.label.split(",")[0]
+        measure = universal(PREFIX + setting.name, label, self.unit, setting.bounds, [label], self.distribution)
+        status, source = (self.status, self.source) if value == setting.default else (Status.ASSUMED, USERS_OWN)
+        interval = None
+        if self.interval:
+            lower, upper = (np.array([bound * value / setting.default]) for bound in self.interval)
+            interval = (lower, upper)
+        return Figure(measure, np.array([value]), (status,), (source,), interval)

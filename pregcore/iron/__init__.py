@@ -1,0 +1,1 @@
+"""The maternal model: hemoglobin, the risks of delivery, and oral and IV iron."""

@@ -1,0 +1,1 @@
+"""The IV iron question: what each scenario averts, and at what price."""
