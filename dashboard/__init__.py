@@ -18,7 +18,7 @@ __all__ = ["chart", "chart_names", "explore", "report"]
 
 def explore(model: str = "closed", **settings: Any) -> "Explorer":
     """The live app, for a notebook cell. Read and set its `settings`, and read its `result`."""
-    from dashboard.page.explorer import in_notebook
+    from dashboard.page.visits import in_notebook
 
     return in_notebook(model, settings)
 

@@ -7,6 +7,7 @@
 from pregcore.checks.model import Checks, check
 from pregcore.errors import InputError
 from pregcore.inputs.catalogue import locations
+from pregcore.inputs.layering import read_inputs
 from pregcore.inputs.regions import Region
 from pregcore.models import MODELS
 from pregcore.pregnancy.births import Births
@@ -31,4 +32,5 @@ __all__ = [
     "compare",
     "load",
     "locations",
+    "read_inputs",
 ]

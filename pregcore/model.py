@@ -8,11 +8,12 @@ import param
 
 from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError
-from pregcore.inputs.catalogue import built_in
+from pregcore.inputs.catalogue import Catalogue
+from pregcore.inputs.layering import catalogue_of, datasets_of
 from pregcore.inputs.location import Inputs, Values
 from pregcore.results.result import Result
 from pregcore.results.uncertainty import with_intervals
-from pregcore.settings import ByAge, Draws, Place, Settings
+from pregcore.settings import ByAge, Draws, Files, Place, Settings
 
 
 class Output(NamedTuple):
@@ -67,6 +68,9 @@ class Model(Settings):
         label="Draws",
         doc=f"Add 95% intervals over this many parameter draws (usually {Draws.usual}), all on the same seed.",
     )
+    inputs = Files((), label="Input files", doc="A file or folder of your own figures, laid over the built-in ones.")
+    like = Place(None, label="Borrow from", doc="Borrow whatever inputs are missing from this location.")
+    year = param.Integer(None, bounds=(1900, 2100), label="Year", doc="The year to read from input files; else 2021.")
 
     def run(self, progress: Progress = no_progress) -> Result:
         """Simulate. `progress` is told the share done, and may raise to stop the run."""
@@ -107,7 +111,7 @@ class Model(Settings):
             summary=output.summary,
             expected=output.expected,
             tables=output.tables,
-            settings=self.values() | {"location": inputs.location},
+            settings=self.values() | {"location": inputs.location, "inputs": tuple(map(str, self.inputs))},
             inputs=inputs.table.copy(deep=False),
             notes=inputs.notes + output.notes,
             line_list=output.line_list,
@@ -115,7 +119,15 @@ class Model(Settings):
 
     def resolve_inputs(self) -> Inputs:
         """The figures that a run would read."""
-        return built_in().inputs(self.location, self._measures())
+        return self.catalogue().inputs(self.location, self._measures())
+
+    def catalogue(self) -> Catalogue:
+        """The built-in figures, with the input files laid over them."""
+        return catalogue_of(datasets_of(self.inputs, self.year, self.location), self.like)
+
+    def elsewhere(self, location: str) -> Self:
+        """The same run in another place. A file that names no location stays with this one."""
+        return self.replace(location=location, inputs=self.catalogue().datasets)
 
     def _measures(self) -> tuple[str, ...]:
         return self.measures

@@ -51,9 +51,9 @@ def report(options: argparse.Namespace) -> None:
 
 def _scenarios(options: argparse.Namespace) -> list[tuple[str, Model]]:
     settings = given(options, options.model)
-    places = settings.pop("location", [options.model.location]) + (locations() if options.all_locations else [])
-    models = [VIEWS[options.model.kind].settings(**settings, location=place) for place in places]
-    bases = {model.resolve_inputs().location: model for model in models}
+    first, *others = settings.pop("location", [options.model.location]) + (locations() if options.all_locations else [])
+    model = VIEWS[options.model.kind].settings(**settings, location=first)
+    bases = {each.resolve_inputs().location: each for each in (model, *map(model.elsewhere, others))}
     scenarios = []
     for place, base in bases.items():
         prefix = f"{place}: " if len(bases) > 1 else ""

@@ -9,6 +9,8 @@ import pandas as pd
 from dashboard.charts.palette import words
 from dashboard.views.view import Headline, View
 from pregcore import Result, compare
+from pregcore.inputs.figure import Figure
+from pregcore.inputs.measures import MEASURES
 from pregcore.results.display import number, rounded
 from pregcore.settings import as_text
 
@@ -49,6 +51,24 @@ def main_table(name: str, result: Result) -> str:
 
 def sources(result: Result) -> str:
     return parts.sources(result.sources.to_dict("records"))
+
+
+def figures(location: str, found: dict[str, Figure | str]) -> str:
+    """Every input of a location, the missing ones first."""
+    rows = [
+        {
+            "status": each.status,
+            "has_interval": bool(each.interval) or (name == "asfr" and isinstance(found["asfr_log_sd"], Figure)),
+            "source": each.source,
+        }
+        if isinstance(each, Figure)
+        else {"status": "missing", "source": "" if each == "missing" else each}
+        for name, each in found.items()
+    ]
+    rows = [row | {"input": MEASURES[name].label} for name, row in zip(found, rows)]
+    return parts.heading(f"All inputs for {location}") + parts.sources(
+        sorted(rows, key=lambda row: row["status"] != "missing")
+    )
 
 
 def settings(view: View, result: Result) -> str:

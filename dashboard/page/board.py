@@ -35,6 +35,7 @@ class Board:
         self.pinned: Model | None = None
         self.shown: Shown | None = None
         self.error: str | None = None
+        self.in_sight = True
         self._on_settled = on_settled
         self.jobs = Jobs(self._fail, self._cancelled)
         self.controls = Controls(view, settings, self.refresh, self._fail)
@@ -76,6 +77,8 @@ class Board:
     @property
     def result(self) -> Result:
         """The result of the current settings, waited for if it is still running."""
+        if not self.in_sight:
+            return self.settings.run()
         self.jobs.wait()
         if self.error or self.shown is None:
             raise InputError(self.error or "Nothing has run yet.")
@@ -87,9 +90,10 @@ class Board:
         self.refresh()
 
     def reset(self) -> None:
-        """Back to the default settings, keeping the visitor's own input files."""
+        """Back to the default settings, keeping what the visitor chose on the Inputs tab."""
         defaults = self.view.settings().values()
-        defaults.pop("inputs", None)
+        for kept in ("inputs", "like", "year"):
+            del defaults[kept]
         self.pinned = None
         self.settings.param.update(**defaults)
         self.controls.show_settings()
@@ -99,13 +103,17 @@ class Board:
         """Show the point values at once; once no slider is held, add the intervals."""
         if not self.controls.dragging:
             self._on_settled()
-        self._run(self.settings.replace(draws=0), "Simulating")
+        if self.in_sight:
+            self._run(self.settings.replace(draws=0), "Simulating")
 
     def stop(self) -> None:
+        self.in_sight = False
         self.jobs.cancel()
         self.locations.stop()
 
-    def _settings_changed(self, *_: Any) -> None:
+    def _settings_changed(self, *events: Any) -> None:
+        if any(event.name == "inputs" for event in events):
+            self.controls.offer_locations()
         self.controls.show_settings()
         self._uncertainty.value = self.settings.draws > 0
         self.refresh()

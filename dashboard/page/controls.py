@@ -1,14 +1,14 @@
 """A view's widgets, kept in step with its settings."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
 from dashboard.page.limits import is_live
 from dashboard.page.panes import Fold, column
 from dashboard.page.regions import RegionFold
-from dashboard.page.widgets import put, slider, widget_for
+from dashboard.page.widgets import offer, put, slider, widget_for
 from dashboard.views.view import View
 from pregcore import InputError, Region, locations
 from pregcore.model import Model
@@ -28,7 +28,7 @@ class Controls:
         folds = [Fold(title, *self._build(names), margin=(0, 14)).layout for title, names in view.folds.items()]
         self._region = RegionFold(self._use_region)
         self.folds = column(*folds, self._region.layout, gap=8)
-        self.offer_locations(locations())
+        self.offer_locations()
         self.show_settings()
 
     def show_settings(self) -> None:
@@ -42,12 +42,14 @@ class Controls:
                 for widget, item in zip(widgets, value if isinstance(value, tuple) else [value]):
                     put(widget, item)
 
-    def offer_locations(self, names: list[str]) -> None:
+    def offer_locations(self) -> None:
+        """The built-in ones, and those in the visitor's files."""
+        names = locations()
+        with suppress(InputError):  # the run will report it
+            names = self._settings.catalogue().locations
         self._region.offer(names)
         with self._quietly():
-            chosen = self._settings.location
-            options = list(dict.fromkeys([*names, chosen]))
-            self.widgets["location"][0].param.update(options=options, value=chosen, searchable=len(options) > 15)
+            offer(self.widgets["location"][0], names, self._settings.location)
 
     def _use_region(self, region: Region) -> None:
         self._settings.param.update(location=self._settings.replace(location=region).resolve_inputs().location)

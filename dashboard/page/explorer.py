@@ -1,7 +1,6 @@
 """The whole app: a tab for each model, around one visitor's settings."""
 
 from typing import Any
-from urllib.parse import parse_qsl
 
 import panel as pn
 import panel_material_ui as pmui
@@ -11,16 +10,21 @@ from panel.util import edit_readonly
 
 from dashboard import markup
 from dashboard.page.board import Board
-from dashboard.page.link import Link, read_link, write_link
-from dashboard.page.notebook import prepare_notebook
+from dashboard.page.inputs_tab import InputsTab
+from dashboard.page.link import Link, write_link
 from dashboard.page.panes import column, html
 from dashboard.views import VIEWS
-from pregcore import MODELS, InputError, Result
+from pregcore import InputError, Result
 from pregcore.errors import listed, quoted
 from pregcore.model import Model
 
 # These describe the place and the run, not one model, so they follow the visitor from tab to tab.
-SHARED = ("location", "asfr_multiplier", "asfr_by_age", "sbr_multiplier", "loss_multiplier", "seed", "draw")
+SHARED = (
+    *("location", "inputs", "like", "year", "seed", "draw"),
+    *("asfr_multiplier", "asfr_by_age", "sbr_multiplier", "loss_multiplier"),
+)
+OTHER_TABS: dict[str, Any] = {"inputs": InputsTab}  # each works on the settings of the last model that was open
+TABS = [*VIEWS, *OTHER_TABS]
 
 _THEME = {
     "palette": {"primary": {"main": "#0072B2"}},
@@ -47,23 +51,20 @@ class Explorer(pn.viewable.Viewer):
 
     def __init__(self, link: Link, address: Location | None = None, **page_options: Any) -> None:
         super().__init__()
-        self._location = address
-        self._boards: dict[str, Board] = {}
-        self._tabs = pmui.TabMenu(
-            items=[view.model.title for view in VIEWS.values()], margin=0, sizing_mode="stretch_width"
-        )
-        self._sidebar, self._main = column(margin=(8, 0, 16, 0)), column()
+        self._address: Location | None = None  # until the link has been shown, it is left as it came
+        self._tab = kind = link.settings.kind
+        self.board = Board(VIEWS[kind], link.settings, self._write_link)
+        self._tabs: dict[str, Any] = {kind: self.board}
+        titles = [view.model.title for view in VIEWS.values()] + [tab.title for tab in OTHER_TABS.values()]
+        self._menu = pmui.TabMenu(items=titles, variant="scrollable", margin=0, sizing_mode="stretch_width")
+        self._sidebar, self._main = column(margin=(8, 0, 16, 0), gap=0), column(gap=0)
         self._refused = html(markup.parts.messages(link.refused), visible=bool(link.refused))
-        self.board = self._boards[link.settings.kind] = Board(
-            VIEWS[link.settings.kind], link.settings, self._write_link
-        )
         self._display()
-        pn.state.onload(lambda: self.board.pin(link.reference))  # the page shows first, with a loading sign
-        self._tabs.param.watch(lambda event: self.open(list(VIEWS)[event.new]), "active")
+        self._menu.param.watch(lambda event: self.open(TABS[event.new]), "active")
         self.page = pmui.Page(
             title="pregcore",
             sidebar=[self._sidebar],
-            main=[column(self._tabs, self._refused, self._main, margin=(0, 14, 24, 14))],
+            main=[column(self._menu, self._refused, self._main, margin=(0, 14, 24, 14))],
             sidebar_width=310,
             theme_config={"light": _THEME, "dark": _DARK_THEME},
             busy_indicator=None,
@@ -71,6 +72,14 @@ class Explorer(pn.viewable.Viewer):
         )
         with edit_readonly(self.page):
             self.page.busy = False  # or every open page would follow the whole server's busy flag
+
+        def start() -> None:
+            if link.tab in OTHER_TABS:
+                self.open(link.tab)
+            self.board.pin(link.reference)
+            self._address = address
+
+        pn.state.onload(start)  # the page shows first, with a loading sign
 
     @property
     def settings(self) -> Model:
@@ -80,19 +89,22 @@ class Explorer(pn.viewable.Viewer):
     def result(self) -> Result:
         return self.board.result
 
-    def open(self, model: str) -> None:
-        """Switch to a model's tab."""
-        if _known(model) == self.settings.kind:
+    def open(self, tab: str) -> None:
+        """Switch to a tab: a model's name, or "inputs"."""
+        if tab not in TABS:
+            raise InputError(f"There is no tab {quoted(tab)}. Choose {listed(TABS, 'or')}.")
+        if tab == self._tab:
             return
-        self.board.stop()
-        shared = {name: value for name, value in self.settings.values().items() if name in SHARED}
-        shared = {name: value for name, value in shared.items() if name in MODELS[model].declarations()}
-        if model not in self._boards:
-            self._boards[model] = Board(VIEWS[model], VIEWS[model].settings(**shared), self._write_link)
-        self.board = self._boards[model]
-        self.settings.param.update(**shared)
-        self._display()
-        self.board.refresh()
+        self._tabs[self._tab].stop()
+        self._tab = tab
+        if tab in VIEWS:
+            self._open_model(tab)
+        else:
+            if tab not in self._tabs:
+                self._tabs[tab] = OTHER_TABS[tab]()
+            self._tabs[tab].show(self.settings)
+            self._display()
+            self._write_link()
 
     def pin(self) -> None:
         """Keep the current settings as the reference that later ones are compared with."""
@@ -103,8 +115,8 @@ class Explorer(pn.viewable.Viewer):
 
     def close(self) -> None:
         """Cancel all running work."""
-        for board in self._boards.values():
-            board.stop()
+        for tab in self._tabs.values():
+            tab.stop()
 
     def catch_up_when_drawn(self) -> None:
         """After Run All, later cells change settings before the browser can listen; so the page is sent again."""
@@ -121,42 +133,27 @@ class Explorer(pn.viewable.Viewer):
     def __panel__(self) -> pmui.Page:
         return self.page
 
+    def _open_model(self, kind: str) -> None:
+        view = VIEWS[kind]
+        shared = {
+            name: value
+            for name, value in self.settings.values().items()
+            if name in SHARED and name in view.model.declarations()
+        }
+        if kind not in self._tabs:
+            self._tabs[kind] = Board(view, view.settings(**shared), self._write_link)
+        self.board = self._tabs[kind]
+        self.settings.param.update(**shared)
+        self._display()
+        self.board.in_sight = True
+        self.board.refresh()
+
     def _display(self) -> None:
-        self._tabs.active = list(VIEWS).index(self.settings.kind)
-        self._sidebar.objects, self._main.objects = [self.board.sidebar], [self.board.main]
+        self._menu.active = TABS.index(self._tab)
+        self._sidebar.objects, self._main.objects = [self._tabs[self._tab].sidebar], [self._tabs[self._tab].main]
 
     def _write_link(self) -> None:
-        if self._location is not None and any(board.shown or board.error for board in self._boards.values()):
+        if self._address is not None:
             self._refused.visible = False
-            self._location.search = write_link(Link(self.settings, self.board.pinned))
-
-
-class _Address(Location):
-    @property
-    def query_params(self) -> dict[str, Any]:
-        """As text. Panel's own guess at numbers crashes the page on a value such as "²"."""
-        return dict(parse_qsl(self.search[1:]))
-
-
-def for_visitor() -> Explorer:
-    address = pn.state._locations[pn.state.curdoc] = _Address()
-    fields = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
-    explorer = Explorer(read_link(fields), address)
-    pn.state.on_session_destroyed(lambda _: explorer.close())
-    return explorer
-
-
-def in_notebook(model: str, settings: dict[str, Any]) -> Explorer:
-    chosen = VIEWS[_known(model)].settings(**settings)
-    chosen.param.update(location=chosen.resolve_inputs().location)
-    prepare_notebook()
-    explorer = Explorer(Link(chosen), height=820, sizing_mode="stretch_width")
-    explorer.board.jobs.wait()
-    explorer.catch_up_when_drawn()
-    return explorer
-
-
-def _known(model: str) -> str:
-    if model not in VIEWS:
-        raise InputError(f"There is no model {quoted(model)}. Choose {listed(VIEWS, 'or')}.")
-    return model
+            tab = self._tab if self._tab in OTHER_TABS else None
+            self._address.search = write_link(Link(self.settings, self.board.pinned, tab))

@@ -7,6 +7,7 @@ from pregcore.model import Model
 LIVE_WORK = 2_000_000  # beyond this, a slider acts when it is released
 LARGEST_SIZE = 10_000_000
 LARGEST_WORK = 1_000_000_000  # of a run with all its draws
+MOST_FILES = 30
 LINE_LIST_SIZE = 100_000
 
 

@@ -1,16 +1,17 @@
 """Settings in the page's address, so that a link reproduces the view."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 from dashboard.views import VIEWS
 from pregcore import InputError
 from pregcore.errors import quoted
 from pregcore.model import Model
-from pregcore.settings import Files, as_text
+from pregcore.settings import as_text
 
 FORMAT_VERSION = "1"
 _REFERENCE = "ref."
+_ABOUT_FILES = ("inputs", "year")  # a link must never make the server read a path
 _NOT_OURS = ("theme", "bokeh-session-id", "token")
 
 
@@ -43,7 +44,7 @@ def read_link(fields: dict[str, str]) -> Link:
     tab = fields.pop("tab", None)
     settings = VIEWS[kind].settings()
     reference = VIEWS[kind].settings() if any(name.startswith(_REFERENCE) for name in fields) else None
-    for name, text in fields.items():
+    for name, text in sorted(fields.items(), key=lambda field: field[0].endswith("location")):  # it may need `like`
         target = reference if reference is not None and name.startswith(_REFERENCE) else settings
         try:
             _set(target, name.removeprefix(_REFERENCE), text)
@@ -53,13 +54,15 @@ def read_link(fields: dict[str, str]) -> Link:
 
 
 def _set(model: Model, name: str, text: str) -> None:
-    if isinstance(model.declaration(name), Files):
-        raise InputError("a link cannot name input files.")
-    value: Any = model.replace(location=text).resolve_inputs().location if name == "location" else text
-    setattr(model, name, value)
+    if name in _ABOUT_FILES:
+        raise InputError("a link cannot name input files or their year.")
+    changed = model.replace(**{name: text})
+    if name == "like":
+        changed.catalogue()
+    setattr(model, name, changed.resolve_inputs().location if name == "location" else text)
 
 
 def _fields(model: Model) -> dict[str, str]:
     defaults = VIEWS[model.kind].settings().values()
     changed = {name: value for name, value in model.values().items() if value != defaults[name]}
-    return {name: as_text(value) for name, value in changed.items() if not isinstance(model.declaration(name), Files)}
+    return {name: as_text(value) for name, value in changed.items() if name not in _ABOUT_FILES}

@@ -21,7 +21,7 @@ def run_everywhere(settings: Model, progress: Progress = no_progress) -> tuple[d
     results, failures = {}, []
     for index, place in enumerate(places):
         try:
-            result = settings.replace(location=place).run(part_of(progress, index, len(places)))
+            result = settings.elsewhere(place).run(part_of(progress, index, len(places)))
             results[result.settings["location"]] = result
         except InputError as error:
             failures.append(f"{place}: {error}")

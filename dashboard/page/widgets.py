@@ -57,3 +57,8 @@ def put(widget: Any, value: Any) -> None:
 
 def _sizes(including: int) -> dict[str, int]:
     return {f"{size:,}": size for size in sorted({*SIZES, including})}
+
+
+def offer(select: Any, choices: list[str], chosen: str) -> None:
+    options = list(dict.fromkeys([*choices, chosen]))
+    select.param.update(options=options, value=chosen, searchable=len(options) > 15)

@@ -6,7 +6,8 @@ import numpy as np
 
 from pregcore.errors import listed
 from pregcore.inputs.figure import Figure, Status, weakest
-from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.measures import MEASURES, Weight
+from pregcore.inputs.measures.child import INFECTIONS
 from pregcore.units import Floats, ratio
 
 Lookup = Callable[[str, str], Figure]  # (location, measure) to figure
@@ -28,9 +29,10 @@ LENDERS: dict[str, dict[str, list[str]]] = {
     "ifa_coverage": _GROUP_LENDERS | {IND: [SA]},
     "ylds_per_disorder": _GROUP_LENDERS | {SA: [IND], SSA: [NGA]},
     "disorders_per_pregnancy": {place: [IND, NGA] for place in (ETH, PAK, SA, SSA, LIC, LMC)},
+    **{f"{cause}_incidence": {place: [ETH] for place in (IND, NGA, PAK, SA, SSA, LIC, LMC)} for cause in INFECTIONS},
 }
 
-_PER_LIVE_BIRTH = {"abortion_miscarriage", "ectopic"}
+_PER_LIVE_BIRTH = {"abortion_miscarriage", "ectopic", "maternal_deaths"}
 
 
 def borrow(lookup: Lookup, location: str, measure: str, lenders: Sequence[str]) -> Figure:
@@ -42,6 +44,10 @@ def borrow(lookup: Lookup, location: str, measure: str, lenders: Sequence[str]) 
         values = lookup(location, "asfr").values * _per_live_birth(lookup, measure, lenders)
         source = f"From {listed(lenders)}, as a ratio to live births by age ({origin})"
         return Figure.of(MEASURES[measure], values, status, source)
+    if MEASURES[measure].weight is Weight.SUM and measure != "female_population":
+        women = [lookup(place, "female_population").values.sum() for place in (location, *lenders)]
+        values = np.sum([figure.values for figure in theirs], axis=0) * women[0] / sum(women[1:])
+        return Figure.of(MEASURES[measure], values, status, f"From {listed(lenders)}, as a ratio to women ({origin})")
     if len(theirs) == 1:
         return theirs[0].credited(status, f"From {lenders[0]} ({origin})")
     values = np.mean([figure.values for figure in theirs], axis=0)

@@ -1,13 +1,28 @@
-"""Figures worked out from a location's others, so that a corrected figure carries through."""
+"""Figures worked out from a location's others, so that a newer figure carries through."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
 
 from pregcore.inputs.borrowing import Lookup
-from pregcore.inputs.figure import Figure, Status
+from pregcore.inputs.figure import Figure, Missing, Status, weakest
 from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.measures.ingredients import COUNT, COUNTABLE
+from pregcore.units import FERTILE, GROUP_YEARS, Floats, ratio
+
+Get = Callable[[str], Figure]  # a location's figure, by measure
 
 
-def _male_population(lookup: Lookup, location: str) -> Figure:
+class Rule(NamedTuple):
+    """It applies when one of its triggers comes from a later file than the measure itself does."""
+
+    triggers: tuple[str, ...]
+    derive: Callable[[Get, Callable[[], Figure]], Figure]  # also given what the measure would be without the rule
+
+
+def spread_males(lookup: Lookup, location: str) -> Figure:
     men, boys, women, girls, by_age = (
         lookup(location, measure).values
         for measure in ("all_males", "boys_under_5", "all_females", "girls_under_5", "female_population")
@@ -18,4 +33,86 @@ def _male_population(lookup: Lookup, location: str) -> Figure:
     )
 
 
-DERIVED: dict[str, Callable[[Lookup, str], Figure]] = {"male_population": _male_population}
+def _made(measure: str, main: Figure, formula: Callable[[Floats], Floats], how: str, *others: Figure) -> Figure:
+    """The main ingredient's interval and draws go through the formula too."""
+    status = weakest(Status.DERIVED, main.status, *(other.status for other in others))
+    origins = "; ".join(dict.fromkeys(figure.source for figure in (main, *others)))
+    return main.mapped(MEASURES[measure], formula, status, f"{how} ({origins})")
+
+
+def _optional(get: Get, measure: str) -> tuple[Floats | float, list[Figure]]:
+    try:
+        return get(measure).values, [get(measure)]
+    except Missing:
+        return 0.0, []
+
+
+def _rate_from_count(measure: str, get: Get, _: object) -> Figure:
+    if MEASURES[measure].sex:
+        people = [get("female_population")]
+        total = people[0].values if measure == "female_mortality" else people[0].values[FERTILE]
+    else:
+        people = [get("girls_under_5"), get("boys_under_5")]
+        total = people[0].values + people[1].values
+    return _made(
+        measure, get(measure + COUNT), lambda count: ratio(count, total, empty=0), "Number ÷ population", *people
+    )
+
+
+def _asfr_from_total(get: Get, otherwise: Callable[[], Figure]) -> Figure:
+    pattern = next(iter(_optional(get, "fertility_pattern")[1]), None) or otherwise()
+    shares = pattern.values / pattern.values.sum()
+    for total in _optional(get, "total_fertility")[1]:
+        return _made(
+            "asfr", total, lambda births: births * shares / GROUP_YEARS, "Total fertility by an age pattern", pattern
+        )
+    earlier = otherwise()
+    return _made("asfr", pattern, lambda _: shares * earlier.values.sum(), "A new age pattern of fertility", earlier)
+
+
+def _male_share(get: Get, _: object) -> Figure:
+    births = get("births_by_sex")
+    share = births.values[1:] / births.values.sum()
+    return Figure.of(MEASURES["male_share"], share, weakest(Status.DERIVED, births.status), births.source)
+
+
+def _pregnancy_ends(get: Get) -> Floats:
+    """E."""
+    return get("asfr").values * (1 + get("sbr").values) + get("abortion_miscarriage").values + get("ectopic").values
+
+
+def _per_pregnancy(measure: str, incidence: str, deaths: str, get: Get, _: object) -> Figure:
+    (fatal, sources), ends = _optional(get, deaths), _pregnancy_ends(get)
+    how = "(Incidence − deaths) ÷ pregnancies" if sources else "Incidence ÷ pregnancies"
+    return _made(
+        measure, get(incidence), lambda cases: ratio(np.maximum(cases - fatal, 0), ends, empty=0), how, *sources
+    )
+
+
+def _ylds_per_disorder(get: Get, _: object) -> Figure:
+    (anemia, sources), disorders = _optional(get, "hemorrhage_anemia_ylds"), get("disorders_per_pregnancy")
+    cases = disorders.values * _pregnancy_ends(get)
+    how = (
+        "(YLDs − those from anemia) ÷ non-fatal cases" if sources else "YLDs, with anemia's left in, ÷ non-fatal cases"
+    )
+    return _made(
+        "ylds_per_disorder",
+        get("maternal_disorders_ylds"),
+        lambda ylds: ratio(ylds - anemia, cases, empty=0),
+        how,
+        disorders,
+        *sources,
+    )
+
+
+RULES: dict[str, list[Rule]] = {name: [Rule((name + COUNT,), partial(_rate_from_count, name))] for name in COUNTABLE}
+RULES["asfr"].append(Rule(("total_fertility", "fertility_pattern"), _asfr_from_total))
+RULES["male_share"] = [Rule(("births_by_sex",), _male_share)]
+RULES["ylds_per_disorder"] = [Rule(("maternal_disorders_ylds",), _ylds_per_disorder)]
+RULES |= {
+    measure: [Rule((incidence,), partial(_per_pregnancy, measure, incidence, deaths))]
+    for measure, incidence, deaths in (
+        ("disorders_per_pregnancy", "maternal_disorders_incidence", "maternal_deaths"),
+        ("hemorrhage_per_pregnancy", "hemorrhage_incidence", "hemorrhage_deaths"),
+    )
+}

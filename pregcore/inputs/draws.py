@@ -5,7 +5,6 @@ import hashlib
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pregcore.errors import InputError
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.measures import Distribution, Weight
 from pregcore.units import Z_95, Floats, ratio
@@ -34,11 +33,7 @@ def drawn(figure: Figure, location: str, draw: int | None) -> Floats:
     """The figure's values in a draw, with one quantile for all its cells. No draw gives the point values."""
     measure = figure.measure
     if draw is not None and figure.draws is not None:
-        if draw >= len(figure.draws):
-            raise InputError(
-                f"{measure.name} of {location} has draws 0 to {len(figure.draws) - 1}, so there is no draw {draw}."
-            )
-        return figure.draws[draw]
+        return figure.draws[draw % len(figure.draws)]
     if draw is None or figure.interval is None:
         return figure.values
     rank = quantile(draw, measure.name if measure.weight is Weight.UNIVERSAL else f"{measure.name} {location}")

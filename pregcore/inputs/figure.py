@@ -1,8 +1,11 @@
 """One measure's values for one location, with where each came from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Self
+from typing import Any, Self
+
+import numpy as np
 
 from pregcore.inputs.measures import Measure
 from pregcore.units import Floats
@@ -31,6 +34,7 @@ class Figure:
     sources: tuple[str, ...]
     interval: tuple[Floats, Floats] | None = None  # 95%
     draws: Floats | None = None  # by draw and cell
+    year: int | None = None  # where a file gave it
 
     def __post_init__(self) -> None:
         self.values.flags.writeable = False  # figures are shared between runs and visitors
@@ -47,18 +51,78 @@ class Figure:
     def source(self) -> str:
         return "; ".join(dict.fromkeys(self.sources))
 
-    def credited(self, status: Status, source: str) -> Self:
-        """The same numbers under another status and source."""
-        return replace(self, statuses=(status,) * len(self.values), sources=(source,) * len(self.values))
+    def credited(self, status: Status, source: str, where: Any = True) -> Self:
+        """The same numbers, with another status and source for all cells or those marked in `where`."""
+        marked = np.broadcast_to(where, len(self.values))
+        statuses = tuple(status if mark else own for mark, own in zip(marked, self.statuses))
+        return replace(
+            self, statuses=statuses, sources=tuple(source if mark else own for mark, own in zip(marked, self.sources))
+        )
+
+    def mapped(self, measure: Measure, formula: Callable[[Floats], Floats], status: Status, source: str) -> "Figure":
+        """A rising formula applied to the values, their interval and their draws."""
+        interval = self.interval and (formula(self.interval[0]), formula(self.interval[1]))
+        draws = None if self.draws is None else np.array([formula(draw) for draw in self.draws])
+        return replace(
+            Figure.of(measure, formula(self.values), status, source), interval=interval, draws=draws, year=self.year
+        )
+
+    def implausibility(self) -> tuple[int, str] | None:
+        """The first cell that cannot be right, and why. A wrong unit is the usual cause."""
+        measure, (low, high) = self.measure, self.measure.plausible
+
+        def shown(value: float) -> str:
+            return f"{value / measure.factor:,.6g}"
+
+        for values in (self.values, *(() if self.draws is None else (self.draws.min(axis=0), self.draws.max(axis=0)))):
+            for index in np.flatnonzero(~((low <= values) & (values <= high))).tolist():
+                at = f" at {cell}" if (cell := str(measure.cells[index])) else ""
+                return index, f"{shown(values[index])}{at} is outside {shown(low)} to {shown(high)} ({measure.unit})"
+        if (peak := self.values.max()) < measure.least_peak and measure.least_peak:
+            return int(
+                self.values.argmax()
+            ), f"its highest value, {shown(peak)}, is under {shown(measure.least_peak)} ({measure.unit})"
+        if measure.adds_to_one:
+            sexes = len({cell.sex for cell in measure.cells})
+            for part, total in enumerate(self.values.reshape(sexes, -1).sum(axis=1)):
+                if abs(total - 1) > 0.03:
+                    return part * len(self.values) // sexes, f"its shares add up to {total:.1%}, not 100%"
+        return None
 
 
-@dataclass(frozen=True, eq=False)
+class Missing(LookupError):
+    """No file, rule or lender gives the measure that is its argument."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    """The figures that one file gave, by location name and measure."""
+    """What one file gave, by location name and measure."""
 
     name: str
     figures: dict[tuple[str, str], Figure]
-    notes: tuple[str, ...] = field(default=())
+    faults: dict[tuple[str, str], str] = field(default_factory=dict)  # why a figure in the file cannot be used
+    ids: dict[str, str] = field(default_factory=dict)  # the source's own, for its locations
+    format: str = ""
+    understood: tuple[str, ...] = ()
+    ignored: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
+    path: str = ""  # as the user gave it
+    catalogues: dict[Any, Any] = field(default_factory=dict, init=False)  # those built on top of it
+
+    def account(self) -> list[str]:
+        """What was understood, in which units, and what was ignored or cannot be used."""
+        lines = [f"Read {self.name} as a {self.format}."] if self.format else []
+        lines += [f"{line}." for line in self.understood] + list(self.caveats)
+        if self.ignored:
+            more = f"; and {len(self.ignored) - 12} more kinds" if len(self.ignored) > 12 else ""
+            lines.append(f"Ignored, with the number of rows: {'; '.join(self.ignored[:12])}{more}.")
+        return lines + [f"Cannot be used: {fault}" for fault in self.faults.values()]
 
     def __str__(self) -> str:
-        return self.name
+        return self.path or self.name
+
+    def __repr__(self) -> str:
+        return "\n".join(self.account()) or self.name
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"catalogues": {}}

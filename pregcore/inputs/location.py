@@ -17,6 +17,7 @@ class Inputs:
     name: str
     own: dict[str, Figure]
     members: tuple["Inputs", ...] = ()
+    remarks: tuple[str, ...] = ()  # about files and members
 
     def values(self, draw: int | None = None) -> Values:
         """A region is aggregated draw by draw."""
@@ -40,7 +41,7 @@ class Inputs:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader should know about figures that are not the location's own."""
-        notes = []
+        notes = list(self.remarks)
         openings = {Status.BORROWED: f"{self.name} borrows these inputs", Status.ASSUMED: "These inputs are assumed"}
         for status, opening in openings.items():
             labels = [
@@ -50,6 +51,8 @@ class Inputs:
             ]
             if labels:
                 notes.append(f"{opening}: {'; '.join(labels)}.")
+        if counts := [len(figure.draws) for figure in self.figures.values() if figure.draws is not None]:
+            notes.append(f"The files hold as few as {min(counts)} draws. Later draws go through those again.")
         return tuple(notes)
 
 

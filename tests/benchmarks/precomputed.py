@@ -2,7 +2,7 @@
 
 import panel as pn
 
-from dashboard.page.explorer import for_visitor
+from dashboard.page.visits import for_visitor
 from pregcore.model import Model
 
 if "results" not in pn.state.cache:

@@ -62,10 +62,4 @@ def test_the_example_notebook_runs_in_jupyterlab_and_follows_a_slider(visit, tmp
         expect(page.locator(".headline").get_by_text("95%:").first).to_be_attached()
         page.get_by_role("tab", name="Births").click()
         expect(page.get_by_role("heading", name="Newborns added so far")).to_be_attached()
-        if shot := os.environ.get("SHOT"):
-            page.wait_for_timeout(2000)
-            page.screenshot(path=shot)
-            page.locator(".bk-Canvas").last.scroll_into_view_if_needed()
-            page.wait_for_timeout(1000)
-            page.screenshot(path=shot + "2.png")
         page.close()

@@ -11,9 +11,14 @@ def test_a_link_brings_back_settings_and_reference():
     assert link.reference.values() == ClosedCohort().values()
 
 
+def test_a_link_cannot_make_the_server_read_a_file():
+    link = read_link({"inputs": "README.md", "ref.inputs": "README.md"})
+    assert link.settings.inputs == link.reference.inputs == () and len(link.refused) == 2
+
+
 def test_bad_fields_are_named_and_good_ones_kept():
     link = read_link({"sbr_multiplier": "999", "size": "²", "location": "Atlantis", "colour": "red", "seed": "40"})
     assert link.settings.values() == ClosedCohort(seed=40).values()
-    assert [word in text for word, text in zip(("sbr_multiplier", "size", "Atlantis", "colour"), link.refused)] == [
+    assert [word in text for word, text in zip(("sbr_multiplier", "size", "colour", "Atlantis"), link.refused)] == [
         True
     ] * 4

@@ -18,6 +18,7 @@ class Cell(NamedTuple):
 
     def __str__(self) -> str:
         ages = "" if self.age_start is None else f"ages {age_label(self.age_start, self.age_end)}"
+        ages = "ages 28 days to 1 year" if self.age_end == 1 and self.age_start else ages
         return ", ".join(filter(None, (self.sex, ages, self.category)))
 
 
@@ -72,6 +73,8 @@ class Measure:
     sex: str = ""  # whom it describes, where its cells do not say
     distribution: Distribution = Distribution.LOGNORMAL
     any_age: bool = False  # one value may stand for all its age groups
+    least_peak: float = 0  # a highest value under this shows a wrong unit
+    adds_to_one: bool = False  # for each sex
 
     @property
     def factor(self) -> float:
@@ -86,10 +89,15 @@ FERTILE_AGES, ALL_AGES = age_groups(10, 55), age_groups(5, 60)
 
 
 def rate(
-    name: str, label: str, highest: float, unit: str = "per 1,000", cells: tuple[Cell, ...] = FERTILE_AGES
+    name: str,
+    label: str,
+    highest: float,
+    unit: str = "per 1,000",
+    cells: tuple[Cell, ...] = FERTILE_AGES,
+    least_peak: float = 0,
 ) -> Measure:
     """Events per woman a year, by age."""
-    return Measure(name, label, unit, (0, highest), Weight.WOMEN, cells, "female")
+    return Measure(name, label, unit, (0, highest), Weight.WOMEN, cells, "female", least_peak=least_peak)
 
 
 def share(name: str, label: str, weight: Weight, unit: str = "share") -> Measure:

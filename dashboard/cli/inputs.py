@@ -1,0 +1,104 @@
+"""`pregcore inputs`."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from dashboard.cli.flags import add_settings, given, say
+from pregcore import MODELS, InputError
+from pregcore.errors import quoted, suggestion
+from pregcore.files import check_free, write_file
+from pregcore.inputs.figure import Figure
+from pregcore.inputs.measures import READ_BY_MODELS
+from pregcore.inputs.provenance import figure_rows, tidy_table
+from pregcore.inputs.template import figures_of, single_locations, template, template_bytes
+from pregcore.model import Model
+
+_SIMULATIONS = [model for kind, model in MODELS.items() if kind != "checks"]
+
+
+def add_to(commands: Any) -> None:
+    summary = "List locations, show and validate inputs, or write a template to edit."
+    command = commands.add_parser("inputs", help=summary, description=summary)
+    command.set_defaults(action=list_locations)
+    actions, parsers = command.add_subparsers(title="actions", metavar="ACTION"), {}
+    for name, action in (
+        ("list", list_locations),
+        ("show", show),
+        ("validate", validate),
+        ("template", write_template),
+    ):
+        parser = parsers[name] = actions.add_parser(name, help=action.__doc__, description=action.__doc__)
+        add_settings(parser, map(Model.declaration, ("location", "inputs", "like", "year")))
+        parser.set_defaults(action=action)
+    parsers["show"].add_argument("measure", nargs="?", help="Show this one measure's values, such as asfr.")
+    parsers["validate"].add_argument("files", nargs="*", metavar="PATH", help="The same as --inputs.")
+    parsers["template"].add_argument("--out", metavar="FILE", type=Path, required=True, help="A .csv or .xlsx file.")
+    parsers["template"].add_argument("--overwrite", action="store_true", help="Replace the file if it exists.")
+
+
+def list_locations(options: argparse.Namespace) -> None:
+    """List the locations, with the models that each has the inputs for."""
+    settings = _settings(options)
+    names = settings.catalogue().locations
+    width = max(map(len, names))
+    for name in names:
+        reasons = {model.kind: _obstacle(model, settings.elsewhere(name)) for model in _SIMULATIONS}
+        ready = [kind for kind, reason in reasons.items() if reason is None]
+        print(f"{name:{width}}  {', '.join(ready) or reasons['closed']}")
+
+
+def show(options: argparse.Namespace) -> None:
+    """Show each input's status and source, or one measure's values."""
+    settings, measure = _settings(options), options.measure
+    if measure and measure not in READ_BY_MODELS:
+        raise InputError(f"There is no measure {quoted(measure)}.{suggestion(measure, READ_BY_MODELS)}")
+    catalogue = settings.catalogue()
+    for location in single_locations(catalogue, settings.location):
+        print(location)
+        for name, figure in figures_of(catalogue, location).items():
+            if measure and name != measure:
+                continue
+            print(f"  {name:28}  " + (f"{figure.status:9}  {figure.source}" if isinstance(figure, Figure) else figure))
+            if measure and isinstance(figure, Figure):
+                table = tidy_table(figure_rows(location, figure)).loc[:, "sex":"status"].replace("", None)
+                print(table.dropna(axis=1, how="all").to_string(index=False))
+    say(caveat for dataset in catalogue.datasets for caveat in dataset.caveats)
+
+
+def validate(options: argparse.Namespace) -> None:
+    """Read files and say what was understood. With --location, also say which models can run there."""
+    settings = _settings(options)
+    settings = settings.replace(inputs=(*settings.inputs, *options.files))
+    if not settings.inputs:
+        raise InputError("Name a file or folder to validate.")
+    for dataset in settings.catalogue().datasets:
+        print("\n  ".join(dataset.account()))
+    if "location" in options:
+        obstacles = {model.kind: _obstacle(model, settings) for model in _SIMULATIONS}
+        if all(obstacles.values()):
+            raise InputError(obstacles["closed"])
+        for kind, obstacle in obstacles.items():
+            print(f"{kind}: {obstacle or 'has all its inputs'}")
+
+
+def write_template(options: argparse.Namespace) -> None:
+    """Write a location's inputs as a file to edit and pass to --inputs."""
+    check_free(options.out, options.overwrite)
+    settings = _settings(options)
+    table = template(settings.catalogue(), settings.location)
+    write_file(options.out, template_bytes(table, excel=options.out.suffix.lower() == ".xlsx"), options.overwrite)
+    print(f"Wrote {options.out}", file=sys.stderr)
+
+
+def _settings(options: argparse.Namespace) -> Model:
+    return Model(**given(options, Model))
+
+
+def _obstacle(model: type[Model], settings: Model) -> str | None:
+    try:
+        model(**settings.values()).resolve_inputs()
+    except InputError as error:
+        return str(error)
+    return None

@@ -1,0 +1,48 @@
+"""Measures that no model reads, but that files hold and `derived` turns into those that models do read."""
+
+from dataclasses import replace
+
+from pregcore.inputs.measures.measure import FERTILE_AGES, Cell, Measure, Weight, rate
+
+COUNT = "_count"  # ends the name of a rate's numerator
+
+MEASURES = (
+    Measure("total_fertility", "Total fertility", "per person", (0.3, 11), Weight.WOMEN),
+    Measure(
+        "fertility_pattern",
+        "Share of fertility by age",
+        "percent",
+        (0, 1),
+        Weight.BIRTHS,
+        FERTILE_AGES,
+        "female",
+        adds_to_one=True,
+    ),
+    Measure(
+        "births_by_sex", "Live births by sex", "people", (0, 1e9), Weight.SUM, (Cell(sex="female"), Cell(sex="male"))
+    ),
+    rate("maternal_disorders_incidence", "Incidence of maternal disorders", 2, "per 100,000"),
+    rate("maternal_disorders_ylds", "YLDs from maternal disorders", 0.1, "per 100,000"),
+    rate("hemorrhage_incidence", "Incidence of maternal hemorrhage", 1, "per 100,000"),
+    rate("hemorrhage_deaths", "Deaths from maternal hemorrhage", 0.01, "per 100,000"),
+    rate("hemorrhage_anemia_ylds", "YLDs from anemia after hemorrhage", 0.1, "per 100,000"),
+)
+
+COUNTABLE = (
+    *("asfr", "abortion_miscarriage", "ectopic", "female_mortality", "maternal_deaths"),
+    *("maternal_disorders_incidence", "maternal_disorders_ylds", "hemorrhage_incidence", "hemorrhage_deaths"),
+    *("diarrhea_deaths", "lri_deaths", "measles_deaths", "malnutrition_deaths"),
+)
+
+
+def count_of(measure: Measure) -> Measure:
+    label = f"{measure.label}, number"
+    return replace(
+        measure,
+        name=measure.name + COUNT,
+        label=label,
+        unit="people",
+        plausible=(0, 1e9),
+        weight=Weight.SUM,
+        least_peak=0,
+    )

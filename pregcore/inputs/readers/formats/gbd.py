@@ -1,0 +1,199 @@
+"""IHME's tables: GBD Results exports, the output of its shared functions, and Vivarium's population structure."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.measures.ingredients import COUNT, COUNTABLE
+from pregcore.inputs.places import folded, name_for_id
+from pregcore.inputs.readers.ages import Ages, gbd_ages
+from pregcore.inputs.readers.formats.tidy import ages_of
+from pregcore.inputs.readers.records import NO_LOCATION, POPULATION, Collector, Format, record
+from pregcore.inputs.readers.table import Row, Table
+
+_DEATHS, _YLDS, _INCIDENCE, _POPULATION = "1", "3", "6", "44"
+_MEASURE_IDS = {
+    "deaths": _DEATHS,
+    "ylds": _YLDS,
+    "yldsyearslivedwithdisability": _YLDS,
+    "incidence": _INCIDENCE,
+    "population": _POPULATION,
+}
+_METRIC_IDS = {"number": "1", "rate": "3"}
+_CAUSE_IDS = {
+    "allcauses": "294",
+    "diarrhealdiseases": "302",
+    "lowerrespiratoryinfections": "322",
+    "measles": "341",
+    "maternaldisorders": "366",
+    "maternalhemorrhage": "367",
+    "ectopicpregnancy": "374",
+    "nutritionaldeficiencies": "386",
+    "maternalabortionandmiscarriage": "995",
+}
+# By measure and cause, as deaths from a cause are not its incidence.
+_USED = {
+    (_DEATHS, "294"): "female_mortality",
+    (_DEATHS, "302"): "diarrhea_deaths",
+    (_DEATHS, "322"): "lri_deaths",
+    (_DEATHS, "341"): "measles_deaths",
+    (_DEATHS, "366"): "maternal_deaths",
+    (_DEATHS, "367"): "hemorrhage_deaths",
+    (_DEATHS, "386"): "malnutrition_deaths",
+    (_YLDS, "366"): "maternal_disorders_ylds",
+    (_INCIDENCE, "302"): "diarrhea_incidence",
+    (_INCIDENCE, "322"): "lri_incidence",
+    (_INCIDENCE, "341"): "measles_incidence",
+    (_INCIDENCE, "366"): "maternal_disorders_incidence",
+    (_INCIDENCE, "367"): "hemorrhage_incidence",
+    (_INCIDENCE, "374"): "ectopic",
+    (_INCIDENCE, "995"): "abortion_miscarriage",
+}
+_COVARIATES = {
+    "7": ("antenatal_care", "share"),
+    "13": ("asfr", "per person"),
+    "143": ("skilled_birth_attendance", "share"),
+    "1106": ("births_by_sex", "people"),
+    "2267": ("sbr", "ratio"),
+    "2363": ("total_fertility", "per person"),
+}
+_COVARIATE_IDS = {"asfr": "13", "stillbirthlivebirthratio": "2267", "tfr": "2363"}
+_ENTITIES = {"10487": ("hemoglobin_mean", "g/L"), "10488": ("hemoglobin_sd", "g/L")}
+_OF_WOMEN = ("antenatal_care", "skilled_birth_attendance", "total_fertility", "sbr")  # whatever sex the row says
+
+Meaning = tuple[str, str] | str  # a measure and its unit, or else a description of what is ignored
+
+_folded, _name_for_id = lru_cache(maxsize=4096)(folded), lru_cache(maxsize=4096)(name_for_id)
+
+
+def _reader(meaning_of: Callable[[Row], Meaning], value: str, bounds: tuple[str, str], source: str) -> Any:
+    def read(table: Table, collector: Collector) -> None:
+        name, year_column = table.first_of("location_name", "location"), table.first_of("year", "year_id")
+        sex = table.first_of("sex_name", "sex", "sex_label", "sex_id")
+        for row in table:
+            meaning = meaning_of(row)
+            if isinstance(meaning, str):
+                collector.ignore(meaning)
+                continue
+            (measure, unit), code, year = meaning, row.code("location_id"), row.whole(year_column)
+            location = _name_for_id("GBD", code, row[name]) or row.refuse(name, "is blank")
+            if not _within(measure, ages := _ages(row)):
+                collector.ignore("age groups that the models do not need")
+            elif collector.wants(location, measure, year):
+                if not row[sex] and measure not in (*_OF_WOMEN, "asfr"):
+                    row.refuse(sex, "is blank, so there is no telling women from both sexes")
+                collector.ids[code] = location
+                about = {"ages": ages, "sex": "" if measure in _OF_WOMEN else row.sex(sex)}
+                credit = f"IHME {source}{f', {year}' if year else ''} ({table.name})"
+                collector.add(location, measure, year, record(row, value, unit, credit, bounds, **about))
+
+    return read
+
+
+def _ages(row: Row) -> Ages:
+    """An id is safe from spreadsheets, so it goes first."""
+    if (age_id := row.whole(row.table.first_of("age_id", "age_group_id"))) is not None:
+        return gbd_ages(age_id)
+    column = row.table.first_of("age_name", "age_group_name", "age")
+    return row.ages(column) if column in row.table else row.refuse(column, "is missing")
+
+
+@lru_cache(maxsize=4096)
+def _within(measure: str, ages: Ages) -> bool:
+    """Whether an age group can be part of the measure's."""
+    if measure == POPULATION or MEASURES[measure].cells[0].age_start is None:
+        return True
+    first, last = MEASURES[measure].cells[0], MEASURES[measure].cells[-1]
+    return (first.age_start or 0) <= ages[0] and ages[1] <= (last.age_end or 0)
+
+
+def _identify(row: Row, kind: str, ids: dict[str, str]) -> tuple[str, str]:
+    """An id, and words for it."""
+    name, code = row[f"{kind}_name"] or row[kind], row.code(f"{kind}_id")
+    return code or ids.get(_folded(name), ""), name or (code and f"{kind} {code}")
+
+
+def _result(row: Row, rate_unit: str) -> Meaning:
+    (measure, measure_words), (cause, cause_words) = (
+        _identify(row, "measure", _MEASURE_IDS),
+        _identify(row, "cause", _CAUSE_IDS),
+    )
+    metric, metric_words = _identify(row, "metric", _METRIC_IDS)
+    if row["rei_id"] or row["rei_name"] or row["rei"]:
+        return "burden attributed to a risk or impairment"
+    if row["population_group_name"].lower() not in ("", "all population"):
+        return f"population group {row['population_group_name']}"
+    if measure == _POPULATION and metric in ("", _METRIC_IDS["number"]):
+        return POPULATION, "people"
+    name = _USED.get((measure, cause))
+    if name and metric == _METRIC_IDS["rate"]:
+        return name, rate_unit
+    if name in COUNTABLE and metric == _METRIC_IDS["number"]:
+        return name + COUNT, "people"
+    return f"{measure_words}, {cause_words}" + (f", as {metric_words or 'no stated metric'}" if name else "")
+
+
+def _export(row: Row) -> Meaning:
+    """The website gives rates per 100,000; `get_outputs`, which adds a column acause, per person."""
+    return _result(row, "per person" if "acause" in row.table else "per 100,000")
+
+
+def _covariate(row: Row) -> Meaning:
+    code = row.code("covariate_id") or _COVARIATE_IDS.get(_folded(row["covariate_name_short"]), "")
+    return _COVARIATES.get(code) or f"covariate {row['covariate_name_short'] or code}"
+
+
+def _drawn(row: Row) -> Meaning:
+    if entity := row.code("modelable_entity_id"):
+        return _ENTITIES.get(entity) or f"modelable entity {entity}"
+    return _covariate(row) if "covariate_id" in row.table else _result(row, "per person")
+
+
+def _read_structure(table: Table, collector: Collector) -> None:
+    for row in table:
+        location, year = _name_for_id("GBD", "", row["location"]) or NO_LOCATION, row.whole("year_start")
+        if collector.wants(location, POPULATION, year):
+            about = {"ages": ages_of(row), "sex": row.sex("sex") or row.refuse("sex", "is blank")}
+            collector.add(
+                location,
+                POPULATION,
+                year,
+                record(row, "value", "people", f"Vivarium population structure ({table.name})", **about),
+            )
+
+
+def _has(columns: Sequence[str], *choices: str) -> bool:
+    """Whether there is a column for each of `choices`, which are alternatives joined by |."""
+    return all(not set(choice.split("|")).isdisjoint(columns) for choice in choices)
+
+
+_PLACE = "location|location_id|location_name"
+_STRUCTURE = {"sex", "age_start", "age_end", "value"}
+_OTHER_CONTENT = {"measure", "parameter", "cause", "entity"}
+
+COVARIATES = Format(
+    "table of GBD covariates",
+    lambda columns: _has(columns, "covariate_id|covariate_name_short", "mean_value", _PLACE),
+    _reader(_covariate, "mean_value", ("lower_value", "upper_value"), "GBD covariate"),
+)
+POPULATIONS = Format(
+    "GBD population table",
+    lambda columns: _has(columns, "population", "age_group_id|age_group_name", _PLACE),
+    _reader(lambda row: (POPULATION, "people"), "population", ("", ""), "GBD population"),
+)
+RESULTS = Format(
+    "GBD Results export",
+    lambda columns: _has(columns, "val", "measure|measure_id|measure_name", _PLACE) and "variable" not in columns,
+    _reader(_export, "val", ("lower", "upper"), "GBD Results"),
+)
+DRAWS = Format(
+    "table of GBD draws",
+    lambda columns: _has(columns, "draw_0", "cause_id|covariate_id|modelable_entity_id", _PLACE),
+    _reader(_drawn, "mean", ("", ""), "GBD draws"),
+)
+STRUCTURE = Format(
+    "Vivarium population structure",
+    lambda columns: _STRUCTURE.issubset(columns) and _OTHER_CONTENT.isdisjoint(columns),
+    _read_structure,
+)

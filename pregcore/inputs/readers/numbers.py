@@ -1,0 +1,45 @@
+"""Numbers as people write them. One that can be read in two ways is read as the rest of its file is."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "..", "...", "…", "-", "–", "—"}
+_PLAIN = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_GROUPED = re.compile(
+    r"[+-]?[1-9][0-9]{0,2}(?P<group>[.,\s'’])[0-9]{3}((?P=group)[0-9]{3})*((?!(?P=group))[.,][0-9]+)?"
+)
+_EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def parse_number(text: str, decimal_mark: str | None) -> float | None:
+    """None for a blank. `decimal_mark` settles 1,234 and 1.234; a ValueError says what is wrong."""
+    text = text.strip().replace("−", "-")
+    if text.lower() in _BLANKS:
+        return None
+    if _EITHER_WAY.fullmatch(text):
+        if decimal_mark is None:
+            raise ValueError(f"could have a decimal mark or a thousands mark; write {text}0 or {text[:-4]}{text[-3:]}")
+        if decimal_mark != text[-4]:
+            text = text.replace(text[-4], "")
+    elif grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped["group"], "")
+    if not _PLAIN.fullmatch(text) or not math.isfinite(number := float(text.replace(",", "."))):
+        raise ValueError("is not a number")
+    return number
+
+
+def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
+    """The mark that a file's unmistakable numbers use, if they agree."""
+    marks = set()
+    for cell in map(str.strip, cells):
+        if _EITHER_WAY.fullmatch(cell):
+            continue
+        grouped = _GROUPED.fullmatch(cell)
+        if grouped and grouped["group"] in ".,":
+            marks |= {".", ","} - {grouped["group"]}
+        elif grouped or (_PLAIN.fullmatch(cell) and cell[-1].isdigit()):
+            marks |= {".", ","} & set(cell)
+    if not marks and delimiter == ",":
+        return "."
+    return marks.pop() if len(marks) == 1 else None

@@ -1,0 +1,64 @@
+import pandas as pd
+from playwright.sync_api import expect
+
+from pregcore import ClosedCohort, read_inputs
+from support.pages import choose, download, headline, type_into
+
+PLACE = "<img src=x onerror=window.hacked=1>"
+FILE = f"location,measure,value,unit,source\n{PLACE},sbr,0.05,ratio,=HYPERLINK(1) <b>survey</b>\n".encode()
+
+
+def upload(page, name, content):
+    file = content if name is None else {"name": name, "mimeType": "text/csv", "buffer": content}
+    page.locator("input[type=file]").set_input_files(file)
+
+
+def test_an_upload_runs_stays_private_and_goes_into_the_report(server, visit):
+    page = visit(server.url + "?tab=inputs")
+    expect(page.get_by_text("All inputs for Ethiopia")).to_be_visible()
+    upload(page, "bad.csv", FILE.replace(b"0.05", b"-1"))
+    expect(page.get_by_text("bad.csv, row 2, column value")).to_be_visible()
+    expect(page.get_by_role("button", name="Undo")).to_be_disabled()
+    upload(page, "mine.csv", FILE)
+    expect(page.get_by_text("read as ratio, for <img")).to_be_visible()
+    choose(page, "Location", PLACE)
+    choose(page, "Borrow what is missing from", "India")
+    expect(page.get_by_text("From India").first).to_be_visible()
+    sources = pd.read_csv(download(page, "Download the set")).set_index("measure")["source"]
+    assert sources["sbr"].startswith("'=HYPERLINK")
+
+    page.get_by_role("tab", name="Closed cohort").click()
+    expected = ClosedCohort(location=PLACE, like="India", inputs=read_inputs(FILE)).run().summary["stillbirths"]
+    expect(headline(page, "stillbirths")).to_have_text(f"{expected:,}")
+    page.get_by_text("Report", exact=True).click()
+    assert "&lt;b&gt;survey" in download(page, "Download report").read_text()
+    assert page.evaluate("window.hacked") is None
+    expect(visit(page.url).get_by_role("alert")).to_contain_text("Left out of the link")
+
+
+def test_a_value_is_edited_in_place_and_undone(server, visit):
+    page = visit(server.url + "?tab=inputs")
+    field = page.get_by_role("textbox", name="Ages 20–24")
+    expect(field).to_have_value("192")
+    type_into(page, "Ages 20–24", "9000")
+    expect(page.get_by_text("was not changed: 9,000 at ages 20–24 is outside")).to_be_visible()
+    expect(field).to_have_value("192")
+    type_into(page, "Ages 20–24", "96")
+    expect(page.get_by_text("Edited by the user").first).to_be_visible()
+    page.get_by_role("tab", name="Closed cohort").click()
+    expect(headline(page, "live_births")).to_have_text(
+        f"{ClosedCohort(asfr_by_age={20: 0.5}).run().summary['live_births']:,}"
+    )
+    page.get_by_role("tab", name="Inputs").click()
+    page.get_by_role("button", name="Undo").click()
+    expect(field).to_have_value("192")
+
+
+def test_a_file_of_60_megabytes_uploads_and_one_beyond_the_limit_is_refused_in_words(server, visit, tmp_path):
+    filler = b"Elsewhere,setting.ignored,1,ratio," + b"x" * 965 + b"\n"
+    page = visit(server.url + "?tab=inputs", tolerate="exceeds maximum file size")
+    expect(page.get_by_text("All inputs for Ethiopia")).to_be_visible()
+    for megabytes, words in ((60, "Read big.csv as a pregcore table"), (101, "the limit is 100 MB")):
+        (tmp_path / "big.csv").write_bytes(FILE + filler * 1000 * megabytes)
+        upload(page, None, tmp_path / "big.csv")
+        expect(page.get_by_text(words)).to_be_visible()

@@ -1,0 +1,306 @@
+"""Made-up files in each format, saved as people save them."""
+
+import csv
+import gzip
+import io
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pregcore import ClosedCohort, InputError, IronScenarios, read_inputs
+from pregcore.inputs.readers import opening
+from pregcore.inputs.readers.ages import parse_ages
+from pregcore.inputs.readers.numbers import parse_number
+
+AGES = range(10, 55, 5)
+PER_1000 = [1.5, 40.25, 150.125, 160.5, 120.5, 70.5, 30.5, 8.5, 0.5]
+RATES = np.array(PER_1000) / 1000
+IVORY = "Côte d'Ivoire"
+
+
+def tidy(measure="asfr", unit="per 1,000", values=PER_1000):
+    return [["location", "measure", "age", "value", "unit"]] + [
+        [IVORY, measure, f"{age}-{age + 4}", value, unit] for age, value in zip(AGES, values)
+    ]
+
+
+def gbd(
+    measure="Incidence",
+    cause="Ectopic pregnancy",
+    metric="Rate",
+    sex="Female",
+    location=IVORY,
+    year=2021,
+    values=PER_1000,
+):
+    header = ["measure", "location", "sex", "age", "cause", "metric", "year", "val", "upper", "lower"]
+    return [header] + [
+        [measure, location, sex, f"{age}-{age + 4} years", cause, metric, year, value, value * 2, value / 2]
+        for age, value in zip(AGES, values)
+    ]
+
+
+def bulk(variant="Medium", scale=1):
+    header = [
+        "SortOrder",
+        "LocID",
+        "ISO3_code",
+        "Location",
+        "Variant",
+        "Time",
+        "AgeGrp",
+        "AgeGrpStart",
+        "AgeGrpSpan",
+        "ASFR",
+        "PASFR",
+    ]
+    return [header] + [
+        [1, 384, "CIV", IVORY, variant, 2021, f"{age}-{age + 4}", age, 5, value * scale, 0.5]
+        for age, value in zip(AGES, PER_1000)
+    ]
+
+
+def saved(rows, delimiter=",", encoding="utf-8", ending="\n"):
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator=ending).writerows(rows)
+    return text.getvalue().encode(encoding)
+
+
+def figure(content, measure, **options):
+    content = content if isinstance(content, bytes) else saved(content)
+    return read_inputs(content, name="mine.csv", **options).figures[IVORY, measure]
+
+
+def changed(rows, line, column, value):
+    rows[line - 1][rows[0].index(column)] = value
+    return rows
+
+
+def zipped(**members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+@given(
+    case=st.sampled_from([(tidy, "asfr", RATES), (gbd, "ectopic", RATES / 100), (bulk, "asfr", RATES)]),
+    delimiter=st.sampled_from(",;\t"),
+    decimal_comma=st.booleans(),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
+    ending=st.sampled_from(["\n", "\r\n", "\r"]),
+    respell=st.sampled_from([str, str.upper, str.lower, " {} ".format]),
+    titles=st.integers(0, 3),
+    random=st.randoms(use_true_random=False),
+)
+def test_however_a_file_is_saved_it_gives_the_same_figures(
+    case, delimiter, decimal_comma, encoding, ending, respell, titles, random
+):
+    make, measure, expected = case
+    header, *rows = make()
+    rows += [[], [""] * len(header), list(rows[0])]
+    random.shuffle(rows)
+    mark = "," if decimal_comma else "."
+    rows = [
+        [respell(str(cell).replace(".", mark) if isinstance(cell, float) else str(cell)) for cell in row]
+        for row in (header, *rows)
+    ]
+    content = saved([["Downloaded data"]] * titles + rows + [["Source: somewhere"]], delimiter, encoding, ending)
+    np.testing.assert_allclose(figure(content, measure).values, expected)
+
+
+@given(st.sampled_from([tidy, gbd, bulk]), st.data())
+def test_a_damaged_file_is_read_or_refused_but_never_crashes(make, data):
+    content = saved(make())
+    content = bytearray(data.draw(st.sampled_from([content, gzip.compress(content, mtime=0), zipped(a=content)])))
+    for _ in range(3):
+        content[data.draw(st.integers(0, len(content) - 1))] = data.draw(st.integers(0, 255))
+    try:
+        figures = read_inputs(bytes(content[: data.draw(st.integers(len(content) // 2, len(content)))])).figures
+    except InputError:
+        return
+    assert all(np.isfinite(each.values).all() and each.implausibility() is None for each in figures.values())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "10-14",
+        "10 to 14",
+        "10–14 years",
+        "10_to_14",
+        "Oct-14",
+        "14-Oct",
+        "Okt 14",
+        "2014-10-01 00:00:00",
+        "10/14/2026",
+        "01.10.2014",
+        "10â€“14",
+    ],
+)
+def test_age_groups_as_people_and_spreadsheets_write_them(text):
+    assert parse_ages(text) == (10, 15)
+
+
+@pytest.mark.parametrize("text", ["41913", "19-15", "young", "2004-02-01", "10.14.5.9"])
+def test_an_unclear_age_group_is_refused(text):
+    with pytest.raises(ValueError, match="not an age group"):
+        parse_ages(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "mark", "number"),
+    [
+        ("1,234", ".", 1234),
+        ("1,234", ",", 1.234),
+        ("1.234", ",", 1234),
+        ("1.234,5", None, 1234.5),
+        ("1 234,5", None, 1234.5),
+        ("0,123", None, 0.123),
+        ("1,234,567", None, 1234567),
+        ("1,5E-03", None, 0.0015),
+        ("..", None, None),
+    ],
+)
+def test_numbers_as_people_write_them(text, mark, number):
+    assert parse_number(text, mark) == number
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (changed(tidy(), 4, "value", -3), "row 4, column value: .* is negative"),
+        (changed(tidy(), 4, "value", "lots"), "row 4, column value: 'lots' is not a number"),
+        (changed(tidy(), 4, "value", "inf"), "row 4, column value: 'inf' is not a number"),
+        (changed(tidy(), 4, "value", ""), "row 2, column value: .* lacks ages 20–24"),
+        (changed(tidy(), 4, "age", "15-19"), "row 4, column value: .* conflicts with .*row 3"),
+        (changed(tidy(), 4, "unit", "grams"), "row 4, column unit"),
+        (changed(tidy(), 4, "measure", "asrf"), "row 4, column measure: .*Did you mean asfr"),
+        (tidy(unit="per person"), "row 2, column value: .* read as per person, is implausible"),
+        (tidy(values=RATES), "read as per 1,000, is implausible"),
+        (tidy("fertility_pattern", "percent", [5] * 9), "add up to 45.0%"),
+        (gbd(sex="Both"), "row 2, column val: .* for sex both; female is needed"),
+        (changed(gbd(), 3, "lower", 999), "row 3, column val: .* outside its own interval"),
+        (gbd(measure="Deaths"), "holds nothing that the models need"),
+        (gbd(metric="Percent"), "holds nothing that the models need"),
+        (gbd(year=2010) + gbd(year=2015)[1:], "has no 2021.* 2010 to 2015"),
+        ([*tidy(), [IVORY, "sbr", "", 0, 2, "ratio"]], "row 11: there are 6 cells under 5 headings"),
+        ([["format_version", *tidy()[0]], [2, *tidy()[1]]], "newer format"),
+        ([["a", "b"], [1, 2]], "no header that pregcore knows"),
+        ([], "no header that pregcore knows"),
+    ],
+)
+def test_a_fault_is_refused_with_its_file_row_and_column(rows, message):
+    with pytest.raises(InputError, match=f"^mine.csv.*{message}"):
+        read_inputs(saved(rows), name="mine.csv")
+
+
+def test_a_number_that_could_be_read_two_ways_is_refused():
+    with pytest.raises(InputError, match="decimal mark or a thousands mark"):
+        figure(saved(tidy(values=["1.500"] * 9), ";"), "asfr")
+
+
+def test_only_the_medium_variant_and_the_chosen_year_are_read():
+    np.testing.assert_allclose(figure(bulk("High", 2) + bulk()[1:], "asfr").values, RATES)
+    two_years = gbd(year=2019, values=[1] * 9) + gbd()[1:]
+    assert figure(two_years, "ectopic", year=2019).values[0] == pytest.approx(1e-5)
+    assert "several years; 2021 was read" in read_inputs(saved(two_years)).caveats[0]
+
+
+def test_single_years_of_age_add_up_for_people():
+    rows = [["LocID", "Location", "Time", "AgeGrp", "PopMale", "PopFemale"]] + [
+        [384, IVORY, 2021, age, 1, 2] for age in [*range(100), "100+"]
+    ]
+    assert figure(rows, "female_population").values.tolist() == [10_000] * 11
+    assert figure(rows, "all_males").values == 101_000
+
+
+def test_a_zip_and_a_workbook_hold_tables(tmp_path):
+    download = zipped(
+        **{"IHME-1.csv": saved(gbd()[:5]), "IHME-2.csv": saved(gbd()[:1] + gbd()[5:]), "citation.txt": "Cite us"}
+    )
+    assert figure(download, "ectopic").interval[1][0] == pytest.approx(3e-5)
+    header, *rows = tidy()
+    rows[0][2] = pd.Timestamp("2014-10-01")  # what Excel makes of 10-14
+    pd.DataFrame(rows, columns=header).to_excel(tmp_path / "book.xlsx", startrow=2, index=False)
+    np.testing.assert_allclose(figure((tmp_path / "book.xlsx").read_bytes(), "asfr").values, RATES)
+
+
+def test_numbers_are_divided_by_the_population_and_own_rates_replace_the_built_in_risks():
+    rows = (
+        gbd(metric="Number", location="Ethiopia")
+        + gbd(cause="Maternal disorders", location="Ethiopia", values=[5000] * 9)[1:]
+    )
+    values = IronScenarios(inputs=read_inputs(saved(rows))).resolve_inputs().values()
+    assert values["ectopic"][2] == pytest.approx(150.125 / 5_498_300)
+    ends = 0.192 * 1.01757 + 0.1054 + 150.125 / 5_498_300
+    assert values["disorders_per_pregnancy"][2] == pytest.approx((0.05 - 24.8e-5) / ends)
+
+
+def test_draw_level_rates_are_per_person_and_used_draw_by_draw():
+    header = [
+        "location_id",
+        "year_id",
+        "sex_id",
+        "age_group_id",
+        "cause_id",
+        "measure_id",
+        "metric_id",
+        "draw_0",
+        "draw_10",
+        "draw_2",
+    ]
+    rows = [header] + [
+        [179, 2021, sex, age_id, 374, 6, 3, *[value * (sex == 2) for value in (0.001, 0.006, 0.002)]]
+        for sex in (1, 2)
+        for age_id in range(2, 21)
+    ]
+    inputs = ClosedCohort(inputs=read_inputs(saved(rows))).resolve_inputs()
+    assert [inputs.values(draw)["ectopic"][0] for draw in (None, 1, 2)] == pytest.approx([0.003, 0.002, 0.006])
+
+
+def test_zero_rows_for_males_do_not_break_fertility():
+    header = ["covariate_id", "location_id", "year_id", "age_group_id", "sex_id", "mean_value"]
+    rows = [header] + [
+        [13, 205, 2021, 7 + index, sex, rate * (sex == 2)] for sex in (1, 2) for index, rate in enumerate(RATES)
+    ]
+    np.testing.assert_allclose(figure(rows, "asfr").values, RATES)
+
+
+def test_a_sources_id_outranks_its_name():
+    rows = [[code, *row] for code, row in zip(["location_id", *[533] * 9], gbd(location="Georgia"))]
+    assert {place for place, _ in read_inputs(saved(rows)).figures} == {"Georgia (GBD 533)"}
+
+
+def test_a_wide_table_that_could_be_either_sex_needs_its_name():
+    rows = [["country_code", "country", "age", "2021"]] + [
+        [384, IVORY, f"{age}-{age + 4}", 500] for age in range(0, 60, 5)
+    ]
+    with pytest.raises(InputError, match="popF, popM"):
+        figure(rows, "female_population")
+    assert read_inputs(saved(rows), name="popF.txt").figures[IVORY, "female_population"].values[0] == 500_000
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda content: zipped(big=content)])
+def test_a_file_beyond_the_limit_is_refused_packed_or_not(pack, monkeypatch):
+    monkeypatch.setattr(opening, "UPLOAD_LIMIT", 1_000_000)
+    with pytest.raises(InputError, match="2 MB; the limit is 1 MB"):
+        read_inputs(pack(saved(tidy()) + b"\n" * 2_000_000))
+
+
+def test_a_gzip_that_understates_its_size_is_stopped(monkeypatch):
+    monkeypatch.setattr(opening, "UPLOAD_LIMIT", 1_000_000)
+    with pytest.raises(InputError, match="unpacks to over"):
+        read_inputs(gzip.compress(saved(tidy()) + b"\n" * 2_000_000) + gzip.compress(b"\n"))
+
+
+def test_a_new_locations_spellings_are_one_place_and_a_total_row_is_no_place():
+    header, *rows = tidy()
+    spellings = ["Région Est", "RÉGION EST", "Re\u0301gion est"] * 3
+    rows = [header, *([name, *row[1:]] for name, row in zip(spellings, rows)), ["Total", "", "", 583, ""]]
+    assert list(read_inputs(saved(rows)).figures) == [("Région Est", "asfr")]

@@ -1,0 +1,83 @@
+import pandas as pd
+import pytest
+
+from dashboard.cli import main
+from pregcore import Births, ClosedCohort, InputError, IronScenarios
+
+
+def template(tmp_path, *flags, name="mine.csv"):
+    assert main(["inputs", "template", "--out", str(tmp_path / name), *flags]) == 0
+    return tmp_path / name
+
+
+@pytest.mark.parametrize("name", ["mine.csv", "mine.xlsx"])
+def test_a_template_under_a_new_name_runs_the_same(tmp_path, name):
+    path = template(tmp_path, "--location", "Kenya", "--like", "Pakistan", name=name)
+    mine, theirs = (
+        IronScenarios(size=5000, **place).run()
+        for place in ({"location": "Kenya", "inputs": path}, {"location": "Pakistan"})
+    )
+    assert mine.summary == pytest.approx(theirs.summary, rel=1e-6)
+
+
+def test_an_edit_is_credited_to_the_user_and_carries_through(tmp_path):
+    path = template(tmp_path, "--location", "Pakistan")
+    table = pd.read_csv(path)
+    table.loc[(table["measure"] == "asfr") & (table["age_start"] == 20), "value"] = 100
+    table.to_csv(path, index=False)
+    inputs = (
+        ClosedCohort(location="Pakistan", inputs=path, size=1)
+        .run()
+        .inputs.set_index(["measure", "age_start"])
+        .sort_index()
+    )
+    assert inputs.loc[("asfr", 20), ["status", "source"]].tolist() == ["assumed", "Edited in mine.csv"]
+    assert inputs.loc[("ectopic", 20), "value"].item() == pytest.approx(100 * 5.678 / 106.4)
+
+
+def test_the_documents_worked_example_from_a_file(tmp_path):
+    rows = [
+        f"A,{measure},{ages},{value},people"
+        for measure, ages, value in (("girls_under_5", "0-4", 50), ("boys_under_5", "0-4", 50))
+    ]
+    (tmp_path / "a.csv").write_text("\n".join(["location,measure,age,value,unit", *rows]))
+    assert Births(location="A", inputs=tmp_path / "a.csv", like="India", size=20).run().summary["model_scale"] == 1 / 5
+
+
+def test_a_results_own_inputs_can_be_read_back(tmp_path):
+    result = IronScenarios(location="India", size=2000, draw=3).run()
+    result.save(tmp_path)
+    again = IronScenarios(location="India", size=2000, draw=3, inputs=tmp_path / "inputs.csv").run()
+    assert again.summary == pytest.approx(result.summary, rel=1e-6)
+
+
+def test_a_file_that_changes_is_read_again(tmp_path):
+    for ratio in ("0.01", "0.025"):
+        (tmp_path / "sbr.csv").write_text(f"location,measure,value,unit\nEthiopia,sbr,{ratio},ratio")
+        assert ClosedCohort(inputs=tmp_path).resolve_inputs().values()["sbr"] == float(ratio)
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"inputs": "absent.csv"}, "Cannot read absent.csv"),
+        ({"year": 2010}, "none is given"),
+        ({"like": "Kenia"}, "Did you mean Kenya"),
+        ({"location": "Kenya", "like": "Peru"}, "Kenya and Peru both lack"),
+    ],
+)
+def test_unusable_settings_are_named(settings, cause):
+    with pytest.raises(InputError, match=cause):
+        ClosedCohort(**settings).run()
+
+
+def test_the_command_lists_shows_and_validates(tmp_path, capsys):
+    (tmp_path / "new.csv").write_text("location,measure,value,unit\nPeru,sbr,8,per 1000")
+    for arguments, expected in (
+        (["list", "--inputs", str(tmp_path)], "Peru lacks these inputs: female_population"),
+        (["show", "asfr", "--location", "india"], "106.4"),
+        (["validate", str(tmp_path / "new.csv")], "read as per 1,000, for Peru"),
+    ):
+        assert main(["inputs", *arguments]) == 0
+        assert expected in capsys.readouterr().out
+    assert main(["inputs", "validate", str(tmp_path), "--location", "Peru"]) == 2
