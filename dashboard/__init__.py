@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from dashboard.reports.document import Results
     from pregcore import Result
     from pregcore.files import PathLike
+    from pregcore.studies.finished import FinishedStudy
 
-__all__ = ["chart", "chart_names", "explore", "report"]
+__all__ = ["chart", "chart_names", "explore", "report", "run_study"]
 
 
 def explore(model: str = "closed", **settings: Any) -> "Explorer":
@@ -47,3 +48,13 @@ def report(results: "Results", out: "PathLike", title: str | None = None, overwr
 
     check_free(out, overwrite)
     write_file(out, report_html(results, title).encode(), overwrite)
+
+
+def run_study(file: "PathLike", out: "PathLike | None" = None, scheduler: str | None = None) -> "FinishedStudy":
+    """`pregcore.run_study`, which then also writes report.html in the study's folder."""
+    import pregcore
+    from dashboard.reports.study import write_report
+
+    study = pregcore.run_study(file, out, scheduler)
+    write_report(study)
+    return study

@@ -16,12 +16,16 @@ from pregcore.pregnancy.open.model import OpenCohort
 from pregcore.results.comparison import compare
 from pregcore.results.result import Result
 from pregcore.results.storage import load
+from pregcore.scenarios.children import Children
 from pregcore.scenarios.iron import IronScenarios
+from pregcore.studies.finished import load_study
+from pregcore.studies.runner import run_study
 
 __all__ = [
     "MODELS",
     "Births",
     "Checks",
+    "Children",
     "ClosedCohort",
     "InputError",
     "IronScenarios",
@@ -31,6 +35,8 @@ __all__ = [
     "check",
     "compare",
     "load",
+    "load_study",
     "locations",
     "read_inputs",
+    "run_study",
 ]

@@ -1,18 +1,22 @@
 """Write files whole or not at all, and keep users' text from becoming spreadsheet formulas."""
 
+import io
 import os
 import re
 import shutil
 import uuid
+import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 import pandas as pd
 
 from pregcore.errors import InputError
 
 PathLike = str | os.PathLike[str]
+STAGE_PREFIX = ".pregcore-"
 
 # Text that a spreadsheet would run gets an apostrophe. So does text that already looks guarded, to be reversible.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
@@ -35,6 +39,14 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     return guarded_table(table).to_csv(index=False, lineterminator="\r\n").encode()
 
 
+def zip_bytes(files: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
 def check_free(path: PathLike, overwrite: bool) -> None:
     if Path(path).is_dir():
         raise InputError(f"{path} is a folder. Name a file.")
@@ -47,6 +59,23 @@ def write_file(path: PathLike, content: bytes, overwrite: bool = False) -> None:
     check_free(path, overwrite)
     with _staged(path.parent, {path.name: content}, path) as stage:
         (stage / path.name).replace(path)
+
+
+@contextmanager
+def streamed(path: Path) -> Iterator[IO[bytes]]:
+    """A file to write piece by piece, which replaces `path` only when it is whole."""
+    with _staged(path.parent, {}, path) as stage:
+        with (stage / path.name).open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        (stage / path.name).replace(path)
+
+
+def remove_unfinished(folder: Path) -> None:
+    """Whatever a killed writer left in a folder that no one else is writing to."""
+    for stage in folder.glob(f"{STAGE_PREFIX}*"):
+        shutil.rmtree(stage, ignore_errors=True)
 
 
 def write_folder(folder: PathLike, files: Mapping[str, bytes], overwrite: bool = False) -> None:
@@ -67,7 +96,7 @@ def write_folder(folder: PathLike, files: Mapping[str, bytes], overwrite: bool =
 @contextmanager
 def _staged(parent: Path, files: Mapping[str, bytes], target: Path) -> Iterator[Path]:
     """A hidden folder that holds `files` safely on disk, so that only renaming is left to do."""
-    stage = parent / f".pregcore-{uuid.uuid4().hex}"
+    stage = parent / f"{STAGE_PREFIX}{uuid.uuid4().hex}"
     try:
         stage.mkdir(parents=True)
         for name, content in files.items():
@@ -77,6 +106,6 @@ def _staged(parent: Path, files: Mapping[str, bytes], target: Path) -> Iterator[
                 os.fsync(file.fileno())
         yield stage
     except OSError as error:
-        raise InputError(f"Cannot write {target}: {error.strerror}.") from None
+        raise InputError(f"Cannot write {target}: {error.strerror or error}.") from None
     finally:
         shutil.rmtree(stage, ignore_errors=True)

@@ -83,7 +83,7 @@ class Model(Settings):
         parts = (part_of(progress, index, runs) for index in range(runs))
         point = model._run_once(next(parts))
         drawn = [model._run_draw(draw, next(parts)) for draw in range(model.draws)]
-        return model._across_draws(point, drawn, parts)
+        return model.across_draws(point, drawn, parts)
 
     def extra_runs(self) -> int:
         """Runs that come with the draws, such as a sensitivity analysis."""
@@ -94,13 +94,18 @@ class Model(Settings):
         own = {name: value for name, value in self.values().items() if value is not self.declaration(name).default}
         return type(self)(**own | changes)
 
+    def restate_ratios(self, mean: Result) -> Result:
+        """Given the mean of several results, work out again whatever is not itself a mean."""
+        return mean
+
     def _run_draw(self, draw: int, progress: Progress) -> Result:
         try:
             return self.replace(draw=draw)._run_once(progress)
         except InputError as error:
             raise InputError(f"In draw {draw}: {error}") from None
 
-    def _across_draws(self, point: Result, drawn: list[Result], extra_runs: Iterator[Progress]) -> Result:
+    def across_draws(self, point: Result, drawn: list[Result], extra_runs: Iterator[Progress]) -> Result:
+        """`point`, with what its draws add to it."""
         return with_intervals(point, drawn)
 
     def _run_once(self, progress: Progress) -> Result:

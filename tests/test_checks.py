@@ -3,8 +3,9 @@ import json
 import pytest
 
 from dashboard.cli import main
-from pregcore import Births, Checks, ClosedCohort, IronScenarios, OpenCohort, check, locations
+from pregcore import Births, Checks, Children, ClosedCohort, IronScenarios, OpenCohort, check, locations
 from pregcore.checks.criteria import Criterion, judge, rate
+from pregcore.child import prospects
 from pregcore.iron import model as iron_model
 from pregcore.pregnancy import births
 from pregcore.pregnancy.closed import sampler
@@ -42,6 +43,8 @@ def test_every_built_in_location_passes(location):
         IronScenarios(flat_iv_effect=True, keep_ifa=True, iv_threshold=120, disorders_rr=1.4, sbr_multiplier=2),
         IronScenarios(years=50, size=30_000),
         IronScenarios(years=0.02),
+        Children(entry="births", location="Nigeria"),
+        Children(follow_up_years=0.5, draw=7, location="LMICs"),
         Checks(size=1),
         Checks(size=100, asfr_multiplier=0),
     ],
@@ -87,6 +90,16 @@ def test_a_wrong_duration_or_missing_deaths_fail(monkeypatch, fault, criterion):
 def test_a_miscalibrated_risk_fails(monkeypatch, fault, criterion):
     spoil(monkeypatch, iron_model, "delivery_risks", fault)
     assert criterion in failures(IronScenarios())
+
+
+def test_uncalibrated_incidence_fails(monkeypatch):
+    spoil(
+        monkeypatch,
+        prospects,
+        "calibrate",
+        lambda fit: fit._replace(hazards=fit.hazards._replace(onset=0.8 * fit.hazards.onset)),
+    )
+    assert "Episodes of diarrhea" in failures(Children())
 
 
 def test_births_rounded_down_fail(monkeypatch):

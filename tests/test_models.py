@@ -82,13 +82,13 @@ def another_value(setting):
 
 @every_model
 def test_no_setting_is_silently_without_effect(model):
-    base = model(size=20_000, location="South Asia")
+    base = model(size=20_000, location="South Asia", **({"child_dalys": True} if model.kind == "iron" else {}))
     tables = base.run().tables
     for name, setting in model.declarations().items():
         if name in ("size", "inputs", "like", "year"):
             continue
         try:
-            changed = base.replace(**{name: another_value(setting)}).run().tables
+            changed = base.replace(**{name: name != "child_dalys" and another_value(setting)}).run().tables
         except InputError:
             continue  # refused, which is not silent
         assert any(not table.equals(changed[key]) for key, table in tables.items()), name

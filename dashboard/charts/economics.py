@@ -44,6 +44,7 @@ def tornado(scenario: str, result: Result, reference: Result | None) -> Marks:
     table = result.tables["sensitivity"]
     table = table[table["scenario"] == scenario]
     table = table.iloc[np.argsort(-abs(table["cost_per_daly_at_high"] - table["cost_per_daly_at_low"]).fillna(np.inf))]
+    centre = table["cost_per_daly"].iloc[0]  # in a study, that of the one seed on which the inputs were moved
     y, axis = categories(table["label"].tolist(), flat=True)
     marks = Marks(cost_axis, axis)
     for end, color in (("low", ORANGE), ("high", BLUE)):

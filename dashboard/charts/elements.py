@@ -91,7 +91,8 @@ def fitted(marks: Marks, direction: str) -> tuple[float, float]:
     if axis.from_zero:
         low, high = min(low, 0), max(high, 0)
     room = (high - low or abs(high) or 1) * axis.room
-    return low - room * (low != 0), high + room
+    below = min(room, abs(low)) if axis.from_zero else room
+    return low - below, high + room
 
 
 def _literal(text: str) -> str:

@@ -43,6 +43,9 @@ _LOOKS = {
     "derived": Look("Derived", SKY),
     "borrowed": Look("Borrowed", ORANGE),
     "assumed": Look("Assumed", VERMILION),
+    "child_illness": Look("Children after day 28"),
+    "post_neonatal": Look("Post-neonatal"),
+    "neonatal": Look("Neonatal causes"),
     "pass": Look("Pass", GREEN),
     "fail": Look("Fail", VERMILION),
     "too few to tell": Look("Too few to tell", GREY),
@@ -55,10 +58,12 @@ _INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|lri|sd)(s?)
 def look(key: object, column: str | None = None) -> Look:
     if (key, column) == ("postpartum", "scenario"):  # also a state, whose colour it shares
         return Look("Postpartum IV", SKY)
+    if (key, column) == ("other", "cause"):
+        return Look("Other causes")
     return _LOOKS.get(str(key)) or Look(words(str(key)))
 
 
 def words(name: str) -> str:
     """A name in the code as a label."""
-    text = _INITIALS.sub(lambda match: match[1].upper() + match[2], name.replace("_", " "))
+    text = _INITIALS.sub(lambda match: match[1].upper() + match[2], name.replace("_", " ").replace("under5", "under-5"))
     return text[:1].upper() + text[1:]

@@ -5,6 +5,7 @@ from typing import Any
 
 import jinja2
 import pandas as pd
+from markupsafe import Markup
 
 from dashboard.charts.palette import words
 from dashboard.views.view import Headline, View
@@ -42,11 +43,14 @@ def table(frame: pd.DataFrame, limit: int = 200, scroll: bool = True) -> str:
     return parts.table(list(frame), numeric, list(zip(*columns)), len(frame), scroll)
 
 
-def main_table(name: str, result: Result) -> str:
-    """A view's own table, whole, and narrow enough to read without its intervals."""
-    frame = result.tables[name]
-    frame = frame[[column for column in frame if not column.startswith(("lower_", "upper_"))]]
-    return parts.heading(words(name)) + table(frame, len(frame), scroll=False)
+def main_tables(view: View, result: Result) -> str:
+    """A view's own tables, whole, and narrow enough to read without their intervals."""
+    pieces = []
+    for name, columns in view.tables.items():
+        frame = result.tables[name]
+        shown = list(columns) or [column for column in frame if not column.startswith(("lower_", "upper_"))]
+        pieces += [parts.heading(words(name)), table(frame[shown], len(frame), scroll=False)]
+    return Markup().join(pieces)
 
 
 def sources(result: Result) -> str:

@@ -7,11 +7,12 @@ import panel_material_ui as pmui
 
 from dashboard import markup
 from dashboard.page.controls import Controls
+from dashboard.page.display import Display
 from dashboard.page.downloads import ReportFold, TablesFold
 from dashboard.page.jobs import Jobs
-from dashboard.page.limits import check_work
+from dashboard.page.limits import check_work, is_live
 from dashboard.page.locations import LocationsFold
-from dashboard.page.panes import ChartCard, Fold, button, column, grid, html, row
+from dashboard.page.panes import Fold, button, column, html, row
 from dashboard.views.view import View
 from pregcore import InputError, Result
 from pregcore.engine.blocks import Progress, part_of
@@ -39,7 +40,6 @@ class Board:
         self._on_settled = on_settled
         self.jobs = Jobs(self._fail, self._cancelled)
         self.controls = Controls(view, settings, self.refresh, self._fail)
-        self.cards: dict[str, ChartCard] = {}
 
         self._uncertainty = pmui.Switch(label="95% intervals", value=settings.draws > 0, size="small", margin=(4, 14))
         self._uncertainty.param.watch(self._switch_uncertainty, "value")
@@ -53,16 +53,13 @@ class Board:
         )
 
         self._message = html(visible=False)
-        self._headlines = html(markup.parts.progress("Preparing the model. Its first run compiles it.", 0))
-        self._charts, self._table = grid(), html(visible=bool(view.table))
+        self.display = Display(view)
         self._sources = html()
         self._sources_fold = Fold("Inputs and their sources", self._sources, on_toggle=self._show_sources)
         self.locations, self.tables, self.report = LocationsFold(view), TablesFold(), ReportFold()
         self._results = column(
             *(
-                self._headlines,
-                self._charts,
-                self._table,
+                self.display.layout,
                 self.locations.layout,
                 self.tables.layout,
                 self.report.layout,
@@ -138,17 +135,14 @@ class Board:
             result = result_of(settings, part_of(progress, 0, runs))
             return Shown(settings, result, pinned, pinned and result_of(pinned, part_of(progress, 1, runs)))
 
-        self.jobs.start(label, work, self._show)
+        self.jobs.start(label, work, self._show, long=bool(settings.draws) or not is_live(self.view, settings))
 
     def _show(self, shown: Shown) -> None:
         self.shown = shown
         self._say(None)
         dragging = self.controls.dragging
-        self._headlines.object = markup.headlines(self.view, shown.result, shown.reference)
-        self._show_charts(shown, dragging)
+        self.display.show(shown.result, shown.reference, hold_axes=dragging)
         self._pin_note.object = markup.parts.paragraph(_describe(shown))
-        if self.view.table:
-            self._table.object = markup.main_table(self.view.table, shown.result)
         self.tables.show(shown.result)
         self.report.show(shown.settings, shown.result, shown.reference)
         if dragging:
@@ -158,18 +152,6 @@ class Board:
             self._run(self.settings.replace(), f"Running {self.settings.draws} draws")
         else:
             self.locations.show(shown.settings)
-
-    def _show_charts(self, shown: Shown, hold_axes: bool) -> None:
-        first = not self.cards
-        for chart in self.view.charts:
-            marks = chart.marks(shown.result, shown.reference)
-            if first:
-                self.cards[chart.name] = ChartCard(chart.title, marks, chart.height, chart.caption)
-            else:
-                self.cards[chart.name].show(marks, hold_axes)
-        if first:
-            self._charts.objects = [card.layout for card in self.cards.values()]
-        next(iter(self.cards.values())).push()
 
     def _show_sources(self) -> None:
         if self.shown and self._sources_fold.is_open:

@@ -2,7 +2,6 @@
 
 import asyncio
 import io
-import zipfile
 from collections.abc import Callable
 from typing import Any
 
@@ -10,24 +9,30 @@ import panel_material_ui as pmui
 
 from dashboard import markup
 from dashboard.charts.palette import words
+from dashboard.page.jobs import Cancelled, while_visited
 from dashboard.page.limits import LINE_LIST_SIZE, check_work
 from dashboard.page.locations import run_everywhere
 from dashboard.page.panes import Fold, caption, html, row
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS
 from pregcore import InputError, Result, locations
-from pregcore.files import csv_bytes
+from pregcore.engine.blocks import Progress
+from pregcore.files import csv_bytes, zip_bytes
 from pregcore.model import Model
 from pregcore.results.storage import result_files
 
 
-def download(label: str, filename: str, content: Callable[[], bytes], message: Any) -> pmui.FileDownload:
+def download(label: str, filename: str, content: Callable[[Progress], bytes], message: Any) -> pmui.FileDownload:
     """A button whose file is made off the event loop. A refusal goes to the pane `message`."""
+
+    visited = while_visited()
 
     async def make() -> io.BytesIO | None:
         message.object = ""
         try:
-            return io.BytesIO(await asyncio.to_thread(content))
+            return io.BytesIO(await asyncio.to_thread(content, visited))
+        except Cancelled:
+            return None
         except InputError as error:
             message.object = markup.parts.messages([str(error)])
             return None
@@ -40,7 +45,7 @@ class TablesFold(Fold):
         self._result: Result
         self._choice = pmui.Select(label="Table", size="small", margin=0, width=240)
         self._preview, message = html(), html()
-        self._one = download("This table (CSV)", "table.csv", lambda: csv_bytes(self._table()), message)
+        self._one = download("This table (CSV)", "table.csv", lambda _: csv_bytes(self._table()), message)
         buttons = row(
             self._choice,
             self._one,
@@ -48,7 +53,7 @@ class TablesFold(Fold):
             download(
                 "Line list (CSV)",
                 "line-list.csv",
-                lambda: csv_bytes(self._result.simulants(LINE_LIST_SIZE).head(LINE_LIST_SIZE)),
+                lambda _: csv_bytes(self._result.simulants(LINE_LIST_SIZE).head(LINE_LIST_SIZE)),
                 message,
             ),
         )
@@ -74,12 +79,8 @@ class TablesFold(Fold):
         if self.is_open:
             self._preview.object = markup.table(self._table())
 
-    def _zipped(self) -> bytes:
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, content in result_files(self._result).items():
-                archive.writestr(name, content)
-        return buffer.getvalue()
+    def _zipped(self, _: Progress) -> bytes:
+        return zip_bytes(result_files(self._result))
 
 
 class ReportFold(Fold):
@@ -96,14 +97,14 @@ class ReportFold(Fold):
         self._shown = (settings, result, reference)
         self.layout.visible = True
 
-    def _report(self) -> bytes:
+    def _report(self, progress: Progress) -> bytes:
         settings, result, reference = self._shown
         scenarios = {result.settings["location"]: result}
         if reference is not None:
             scenarios = {f"Reference: {reference.settings['location']}": reference} | scenarios
         if self._everywhere.value:
             check_work(VIEWS[result.model], settings, runs=len(locations()))
-            others, failures = run_everywhere(settings)
+            others, failures = run_everywhere(settings, progress)
             if failures:
                 raise InputError(failures[0])
             scenarios |= others

@@ -13,6 +13,7 @@ from dashboard.page.board import Board
 from dashboard.page.inputs_tab import InputsTab
 from dashboard.page.link import Link, write_link
 from dashboard.page.panes import column, html
+from dashboard.page.study_tab import StudyTab
 from dashboard.views import VIEWS
 from pregcore import InputError, Result
 from pregcore.errors import listed, quoted
@@ -23,7 +24,10 @@ SHARED = (
     *("location", "inputs", "like", "year", "seed", "draw"),
     *("asfr_multiplier", "asfr_by_age", "sbr_multiplier", "loss_multiplier"),
 )
-OTHER_TABS: dict[str, Any] = {"inputs": InputsTab}  # each works on the settings of the last model that was open
+OTHER_TABS: dict[str, Any] = {
+    "inputs": InputsTab,
+    "study": StudyTab,
+}  # each works on the settings of the last model that was open
 TABS = [*VIEWS, *OTHER_TABS]
 
 _THEME = {
@@ -90,7 +94,7 @@ class Explorer(pn.viewable.Viewer):
         return self.board.result
 
     def open(self, tab: str) -> None:
-        """Switch to a tab: a model's name, or "inputs"."""
+        """Switch to a tab: a model's name, "inputs" or "study"."""
         if tab not in TABS:
             raise InputError(f"There is no tab {quoted(tab)}. Choose {listed(TABS, 'or')}.")
         if tab == self._tab:

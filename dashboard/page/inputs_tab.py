@@ -3,8 +3,6 @@
 It changes the `inputs`, `like` and `location` of the visitor's settings, and holds nothing else but her history.
 """
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import panel_material_ui as pmui
@@ -15,6 +13,7 @@ from dashboard.page.figure_editor import FigureEditor
 from dashboard.page.jobs import Jobs
 from dashboard.page.limits import MOST_FILES
 from dashboard.page.panes import button, caption, column, html, row
+from dashboard.page.uploads import upload
 from dashboard.page.widgets import offer
 from pregcore import InputError, read_inputs
 from pregcore.engine.blocks import Progress
@@ -44,7 +43,7 @@ class InputsTab:
         self._member = pmui.Select(label="Member of the region", **_FIELD)
         self._like = pmui.Select(label="Borrow what is missing from", **_FIELD)
         self._year = pmui.TextInput(label="Year to read from new files", value=str(BUILT_IN_YEAR), **_FIELD)
-        self._upload = pmui.FileInput(label="Upload files", multiple=True, max_file_size=UPLOAD_LIMIT, **_FIELD)
+        self._upload = upload("Upload files", self._read_uploads, self._refuse)
         self._undo = button("Undo", self._step_back)
         self._files, self._account, self._error, self._overview = html(), html(), html(), html()
         self._editor = FigureEditor(self._edit)
@@ -61,8 +60,6 @@ class InputsTab:
         self._location.param.watch(lambda event: self._choose(location=event.new), "value")
         self._like.param.watch(lambda event: self._choose(like=None if event.new == _NO_ONE else event.new), "value")
         self._member.param.watch(lambda _: self._choose(), "value")
-        self._upload.param.watch(self._read_uploads, "value")
-        self._upload._handle_msg = partial(self._hear_browser, self._upload._handle_msg)
 
     def show(self, settings: Model) -> None:
         self._settings, self._showing = settings, True
@@ -118,20 +115,8 @@ class InputsTab:
             return
         self._change_inputs((*(inputs[:-1] if earlier else inputs), edits))
 
-    def _hear_browser(self, usual: Callable[[Any], None], message: dict[str, Any]) -> None:
-        """The browser stops a file that is too large, which the widget would show only as an icon."""
-        if message["status"] == "error":
-            self._refuse(
-                f"{message.get('error')}. Nothing was uploaded: the limit is {UPLOAD_LIMIT // 10**6} MB a file."
-            )
-        else:
-            usual(message)
-
-    def _read_uploads(self, event: Any) -> None:
-        if not event.new:
-            return
-        files, location, year_text = list(zip(self._upload.filename, event.new)), self._member.value, self._year.value
-        self._upload.clear()  # only what is read from them is kept
+    def _read_uploads(self, files: list[tuple[str, bytes]]) -> None:
+        location, year_text = self._member.value, self._year.value
 
         def work(progress: Progress) -> tuple[int | None, list[Dataset], list[str]]:
             if len(self._settings.inputs) + len(files) > MOST_FILES:
@@ -139,12 +124,12 @@ class InputsTab:
             year, datasets, refusals = Model.clean("year", year_text), [], []
             for name, content in files:
                 try:
-                    datasets.append(read_inputs(bytes(content), year, location, name, progress))
+                    datasets.append(read_inputs(content, year, location, name, progress))
                 except InputError as error:
                     refusals.append(f"Refused, and nothing changed: {error}")
             return year, datasets, refusals
 
-        self._jobs.start("Reading", work, lambda outcome: self._add(*outcome))
+        self._jobs.start("Reading", work, lambda outcome: self._add(*outcome), long=True)
 
     def _add(self, year: int | None, datasets: list[Dataset], refusals: list[str]) -> None:
         if datasets:
@@ -155,5 +140,5 @@ class InputsTab:
     def _refuse(self, message: str) -> None:
         self._error.object = markup.parts.messages([message])
 
-    def _set(self) -> bytes:
+    def _set(self, _: Progress) -> bytes:
         return template_bytes(template(self._settings.catalogue(), self._settings.location))

@@ -2,6 +2,8 @@
 
 import asyncio
 import logging
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -17,16 +19,29 @@ from pregcore import InputError
 from pregcore.engine.blocks import Progress
 
 _PATIENCE_SECONDS = 0.06  # work that ends within this shows at once, with no progress sign
-_PROGRESS_SECONDS = 0.25
+_PROGRESS_SECONDS = 0.5
+_NICENESS = 19
 
 
-class _Cancelled(Exception):
+class Cancelled(Exception):
     pass
 
 
+def while_visited() -> Progress:
+    """A progress callback that stops the work as soon as this visitor has closed her tab."""
+    context = pn.state.curdoc and pn.state.curdoc.session_context
+
+    def progress(share: float) -> None:
+        if context and (context.destroyed or not context.session.connection_count):
+            raise Cancelled
+
+    return progress
+
+
 class _Job:
-    def __init__(self, label: str, on_done: Callable[[Any], None]) -> None:
-        self.label, self.on_done = label, on_done
+    def __init__(self, label: str, on_done: Callable[[Any], None], long: bool) -> None:
+        self.label, self.on_done, self.long = label, on_done, long
+        self.visited = while_visited()
         self.outcome: Any = None
         self.finished, self.cancelled = threading.Event(), threading.Event()
         self.reported_at = time.monotonic()
@@ -48,12 +63,15 @@ class Jobs:
         self._sign.align = "center"
         self.layout = pn.Row(self._sign, button("Cancel", self._cancel_by_hand), visible=False, styles=floating)
 
-    def start(self, label: str, work: Callable[[Progress], Any], on_done: Callable[[Any], None]) -> None:
+    def start(
+        self, label: str, work: Callable[[Progress], Any], on_done: Callable[[Any], None], long: bool = False
+    ) -> None:
+        """Long work gives way to other visitors' sliders, and is not waited for."""
         self.cancel()
-        job = self._job = _Job(label, on_done)
+        job = self._job = _Job(label, on_done, long)
         later = _scheduler()
         threading.Thread(target=self._work, args=(job, work, later), daemon=True).start()
-        if job.finished.wait(None if later is None else _PATIENCE_SECONDS):
+        if job.finished.wait(None if later is None else 0 if long else _PATIENCE_SECONDS):
             self._finish(job)
         else:
             self._show(job, 0)
@@ -76,16 +94,19 @@ class Jobs:
 
     def _work(self, job: _Job, work: Callable[[Progress], Any], later: Callable[..., Any] | None) -> None:
         def progress(share: float) -> None:
+            job.visited(share)
             if job.cancelled.is_set():
-                raise _Cancelled
+                raise Cancelled
             if later and time.monotonic() - job.reported_at > _PROGRESS_SECONDS:
                 job.reported_at = time.monotonic()
                 later(partial(self._show, job, share))
 
+        if job.long and sys.platform == "linux":  # where priority belongs to a thread, and to those that it starts
+            os.nice(_NICENESS)
         try:
             job.outcome = work(progress)
-        except _Cancelled:
-            pass
+        except Cancelled:
+            job.cancelled.set()
         except InputError as error:
             job.outcome = error
         except Exception as error:  # a fault of ours: the visitor must not wait for ever

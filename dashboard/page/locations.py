@@ -61,7 +61,7 @@ class LocationsFold(Fold):
             check_work(self._view, settings, runs=len(locations()))
             return run_everywhere(settings, progress)
 
-        self._jobs.start("Running all locations", work, self._done)
+        self._jobs.start("Running all locations", work, self._done, long=True)
 
     def _done(self, outcome: tuple[dict[str, Result], list[str]]) -> None:
         self._results, failures = outcome

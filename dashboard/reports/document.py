@@ -18,6 +18,7 @@ from dashboard.charts.marks import Marks
 from dashboard.charts.plot import Plot
 from dashboard.reports.command import report_command, run_command
 from dashboard.views import VIEWS
+from dashboard.views.view import Headline
 from pregcore import InputError, Result
 
 Results = Result | Sequence[Result] | Mapping[str, Result]
@@ -26,7 +27,11 @@ LARGEST_BYTES = 4_000_000  # small enough to mail
 _BOKEH_JS = Path(bokeh.__file__).parent / "server/static/js/bokeh.min.js"
 
 
-def report_html(results: Results, title: str | None = None) -> str:
+class TooLarge(InputError):
+    pass
+
+
+def report_html(results: Results, title: str | None = None, study_command: str | None = None) -> str:
     scenarios = _named(results)
     first = next(iter(scenarios.values()))
     title = (
@@ -37,7 +42,8 @@ def report_html(results: Results, title: str | None = None) -> str:
         "title": title,
         "overview": _overview(scenarios),
         "sections": [_section(name, result, first, next(iter(scenarios))) for name, result in scenarios.items()],
-        "command": report_command(scenarios, title),
+        "command": study_command or report_command(scenarios, title),
+        "of_study": bool(study_command),
         "made": f"pregcore {version('pregcore')}, {date.today():%Y-%m-%d}",
         "bokeh_js": _BOKEH_JS.read_text(encoding="utf-8"),
     }
@@ -45,7 +51,7 @@ def report_html(results: Results, title: str | None = None) -> str:
         html = markup.templates.get_template("report.html").render(context, markup=markup, row_limit=row_limit)
         if len(html.encode()) < LARGEST_BYTES:
             return html
-    raise InputError(f"A report of these {len(scenarios)} results would exceed 4 MB. Split them over several.")
+    raise TooLarge(f"A report of these {len(scenarios)} results would exceed 4 MB. Split them over several.")
 
 
 def _named(results: Results) -> dict[str, Result]:
@@ -84,13 +90,19 @@ def _overview(scenarios: dict[str, Result]) -> dict[str, Any] | None:
         return None
     headlines = VIEWS[next(iter(scenarios.values())).model].headlines
     rows = [
-        {"scenario": name} | {line.label: line.text(result.summary[line.name]) for line in headlines}
+        {"scenario": name} | {line.label: _with_interval(line, result) for line in headlines}
         for name, result in scenarios.items()
     ]
     height = 70 + 28 * len(scenarios)
     charted = [line for line in headlines if line.compare][:2]
     charts = [_chart(line.label, "", headline_marks(line, scenarios), height) for line in charted]
     return {"table": pd.DataFrame(rows), "charts": charts}
+
+
+def _with_interval(line: Headline, result: Result) -> str:
+    bounds = result.interval(line.name)
+    spread = f" ({' to '.join(map(line.text, bounds))})" if bounds and bounds[0] < bounds[1] else ""
+    return line.text(result.summary[line.name]) + spread
 
 
 def _chart(title: str, caption: str, marks: Marks, height: int) -> dict[str, Any]:

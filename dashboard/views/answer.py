@@ -22,8 +22,16 @@ def answer(result: Result) -> list[str]:
     basis = listed(f"{statuses.count(status)} {status}" for status in Status)
     return [
         f"In {place}, IV iron {verdict} at ${worth:,.0f} per DALY: against oral iron, it {ratios}.",
-        f"This rests on {basis} inputs.",
+        f"This rests on {basis} inputs.{_children(result)}",
     ]
+
+
+def _children(result: Result) -> str:
+    share = result.tables["parts"].set_index("part")["antenatal_percent"].get("children", math.nan)
+    if math.isnan(share):
+        return ""
+    grams = result.settings["iv_birth_weight"]
+    return f" Children are {share:.0f}% of the DALYs averted in pregnancy, from an assumed {grams:g} g more at birth."
 
 
 def _ratio(result: Result, scenario: str) -> str:

@@ -54,7 +54,7 @@ VIEW = View(
     folds={"Multipliers": ("asfr_multiplier", "sbr_multiplier", "loss_multiplier")}
     | BY_AGE
     | {"More settings": ("step_days", "draw")},
-    work=lambda model: 10_000_000 + 40 * model.size,
+    work=lambda model: 60_000_000 + 60 * model.size,
     comparable=False,
     lead=_lead,
     headlines=(
@@ -63,5 +63,5 @@ VIEW = View(
         Headline("too_few_to_tell", "Too few to tell"),
     ),
     charts=(Drawing(name="distances", title="How far each criterion is from its target", draw=_distances, height=280),),
-    table="checks",
+    tables={"checks": ()},
 )

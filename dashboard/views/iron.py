@@ -15,7 +15,7 @@ IV = ("antenatal", "postpartum", "both")
 COVERAGE = ("antenatal_care", "skilled_birth_attendance", "ifa_coverage", "keep_ifa", "scale_up_year", "uptake")
 EFFECTS = ("flat_iv_effect", "oral_effect", "disorders_rr", "hemorrhage_rr", "stillbirth_rr")
 COHORT = ("years", "age_in", "asfr_multiplier", "sbr_multiplier", "loss_multiplier")
-MORE = ("seed", "estimator", "age_shift", "start", "step_days", "draw")
+MORE = ("seed", "estimator", "age_shift", "start", "draw")
 _PERIODS = {"pregnant": "in pregnancy", "postpartum": "in the six weeks after"}
 
 
@@ -61,7 +61,7 @@ def _tornado(scenario: str) -> Drawing:
         title=f"What drives the cost per DALY of {scenario} IV iron",
         caption="Each input moves alone over its 95% interval, or by 25% if it has none.",
         draw=partial(tornado, scenario),
-        height=340,
+        height=380,
     )
 
 
@@ -70,17 +70,27 @@ VIEW = View(
     intro="Five scenarios on the same women from 2022: today's iron and folic acid (IFA); oral iron scaled up as "
     "multiple micronutrients (MMS) or, at low BMI, balanced energy and protein (BEP); and that with intravenous (IV) "
     "iron in pregnancy, after birth, or both. A DALY is a year of healthy life lost.",
-    defaults={"draws": Draws.usual},
-    controls=("location", "iv_cost", "willingness_to_pay", "target_coverage", "iv_effect", "iv_threshold", "size"),
+    defaults={"draws": Draws.usual, "child_dalys": True, "depression": True},
+    controls=(
+        "location",
+        "iv_cost",
+        "willingness_to_pay",
+        "target_coverage",
+        "iv_effect",
+        "iv_threshold",
+        "size",
+        "child_dalys",
+        "depression",
+    ),
     folds={
         "Coverage and timing": COVERAGE,
-        "Effects": EFFECTS,
+        "Effects": (*EFFECTS, "iv_birth_weight", "follow_up_years"),
         "Other costs": ("ifa_cost", "mms_cost", "bep_cost", "discount_rate"),
         "The cohort": COHORT,
         **BY_AGE,
-        "More settings": MORE,
+        "More settings": (*MORE, "step_days"),
     },
-    work=lambda model: 5 * women_work(model),
+    work=lambda model: 600_000 + 5 * women_work(model),
     lead=answer,
     headlines=tuple(
         headline
@@ -108,6 +118,7 @@ VIEW = View(
             y="averted_against_oral",
             by="scenario",
             where={"scenario": IV},
+            flat=True,
             y_axis=Axis("DALYs averted in the cohort", room=0.3),
         ),
         Drawing(
@@ -138,5 +149,5 @@ VIEW = View(
         ),
         *map(_tornado, IV[:2]),
     ),
-    table="cost_effectiveness",
+    tables={"parts": (), "cost_effectiveness": ()},
 )

@@ -38,7 +38,7 @@ class View:
     controls: tuple[str, ...]  # the settings in sight
     folds: Mapping[str, tuple[str, ...]]  # the rest, by fold title
     defaults: Mapping[str, Any] = field(default_factory=dict)  # where the page starts apart from the library
-    table: str | None = None  # one that is always in sight
+    tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # always in sight: these columns, or all
     comparable: bool = True  # whether intervals, a reference and other locations mean anything
     lead: Callable[[Result], list[str]] | None = None  # the answer in a sentence, then what it rests on
     work: Callable[[Model], float] = lambda model: model.size  # in units of one closed-cohort pregnancy

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 import param
 
-from pregcore.checks import iron, pregnancy
+from pregcore.checks import children, iron, pregnancy
 from pregcore.checks.criteria import ENOUGH_EVENTS, FAIL, FALSE_ALARMS, PASS, TOO_FEW, Criterion, judge
 from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError
@@ -16,6 +16,7 @@ from pregcore.pregnancy.closed.model import ClosedCohort
 from pregcore.pregnancy.model import PregnancyModel
 from pregcore.pregnancy.open.model import OpenCohort
 from pregcore.results.result import Result
+from pregcore.scenarios.children import Children
 from pregcore.scenarios.iron import IronScenarios
 from pregcore.settings import Draws
 
@@ -24,6 +25,7 @@ CRITERIA: dict[type[Model], Callable[[Model, Result], Iterator[Criterion]]] = {
     OpenCohort: pregnancy.open_criteria,
     Births: pregnancy.births_criteria,
     IronScenarios: iron.iron_criteria,
+    Children: children.children_criteria,
 }
 
 
@@ -60,6 +62,8 @@ class Checks(PregnancyModel):
         criteria = []
         for index, model in enumerate(CRITERIA):
             settings = {name: value for name, value in self.values().items() if name in model.declarations()}
+            if model is Children:
+                del settings["step_days"]
             criteria += _criteria(model(**settings), part_of(progress, index, len(CRITERIA)))
         table = judge(criteria)
         verdicts = table["verdict"].tolist()

@@ -52,6 +52,9 @@ class Catalogue:
         )
         raise InputError(f"Unknown location {quoted(text)}.{hint or choices}")
 
+    def spells_region(self, text: str) -> bool:
+        return ("+" in text or "=" in text) and folded(text) not in self._names
+
     def figure(self, location: str, measure: str) -> Figure:
         layer = self._layer(location, measure, through_rules=False)
         for rule in RULES.get(measure, ()):
@@ -93,7 +96,7 @@ class Catalogue:
         return borrow(self.figure, location, measure, lenders)
 
     def _inputs(self, text: str, measures: tuple[str, ...]) -> Inputs:
-        if ("+" in text or "=" in text) and folded(text) not in self._names:
+        if self.spells_region(text):
             return self._region(Region.parse(text), measures)
         location = self.locate(text)
         if location in BUILT_IN:

@@ -1,5 +1,6 @@
 """Settings that are also inputs: they have a source, a status and perhaps an interval."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ class Evidence(NamedTuple):
     interval: tuple[float, float] | None = None
     distribution: Distribution = Distribution.NORMAL
 
+    @lru_cache(maxsize=256)  # noqa: B019  (evidence lasts as long as its model class)
     def figure(self, setting: param.Number, value: float) -> Figure:
         """A changed value is the user's assumption, and takes the default's interval along in proportion."""
         label = setting.label.split(",")[0]

@@ -1,7 +1,8 @@
 """The figures that a model reads for one location."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import pandas as pd
 
@@ -23,6 +24,11 @@ class Inputs:
         """A region is aggregated draw by draw."""
         combined = aggregate([member.values(draw) for member in self.members]) if self.members else {}
         return combined | {name: drawn(figure, self.name, draw) for name, figure in self.own.items()}
+
+    @cached_property
+    def amended(self) -> Callable[..., "Inputs"]:
+        """These inputs with some (name, figure) pairs added. Recent ones are kept, and with them their tables."""
+        return lru_cache(maxsize=4)(lambda *pairs: replace(self, own=self.own | dict(pairs)))
 
     @cached_property
     def figures(self) -> dict[str, Figure]:

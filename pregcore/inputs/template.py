@@ -22,7 +22,7 @@ EDITS = "edits.csv"
 
 def single_locations(catalogue: Catalogue, text: str) -> list[str]:
     """The location itself, or a region's members."""
-    if "+" in text or "=" in text:
+    if catalogue.spells_region(text):
         return [place for member in Region.parse(text).members for place in single_locations(catalogue, member)]
     name = catalogue.locate(text)
     return list(BUILT_IN[name].members) if name in BUILT_IN else [name]

@@ -36,7 +36,8 @@ _TYPES = dict.fromkeys(("woman", "entrant", "pregnancy"), int) | dict.fromkeys(
 def line_list(run: Run, size: int) -> pd.DataFrame:
     columns = collect_rows(lambda rows: _list_pregnancies(run, size, np.empty(SCENARIOS), rows), _COLUMNS)
     named = {name: categories(columns[name], members) for name, members in _NAMED.items()}
-    return pd.DataFrame(columns | named).astype(_TYPES)
+    table = pd.DataFrame(columns | named).astype(_TYPES)
+    return table if run.model.risks.depression.any() else table.drop(columns="depression")
 
 
 @kernel

@@ -1,6 +1,5 @@
 """The maternal model's settings, and the way from them to a run."""
 
-from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -95,7 +94,7 @@ class MaternalModel(open_model.WomenModel):
         }
         for name in self._replaced():
             own[name] = Figure.of(ALL_MEASURES[name], np.array([getattr(self, name)]), Status.ASSUMED, USERS_OWN)
-        return replace(inputs, own=inputs.own | own)
+        return inputs.amended(*own.items())
 
     def _evidence(self) -> list[str]:
         return list(self.evidence)

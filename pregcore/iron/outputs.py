@@ -25,6 +25,7 @@ class Health:
 
     def __init__(self, tally: Tally, values: Values, discount: Floats) -> None:
         self.tally = tally
+        self._uncounted = () if "depression_risk" in values else ("depression_cases",)
         self.counts = tally.counts.sum(axis=(1, 2))
         self.discounted_counts = np.einsum("sygc,y->sc", tally.counts, discount)
         self.person_years = tally.time[..., : len(Anemia)].sum(axis=4)  # by scenario, year, age group and State
@@ -80,7 +81,7 @@ class Health:
             ),
             "events": tidy(
                 strata,
-                **dict(zip(names(Count), np.moveaxis(counts, 3, 0))),
+                **{name: counts[..., count] for name, count in zip(names(Count), Count) if name not in self._uncounted},
                 disorder_ylds=self.disorder_ylds,
                 anemia_ylds=self.anemia_ylds.sum(axis=3),
                 woman_years=self.person_years.sum(axis=3),

@@ -1,8 +1,10 @@
 """Results on disk: a CSV file for each table, and result.json for the rest."""
 
+import io
 import json
 import math
 from functools import partial
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +62,11 @@ def plain(value: Any) -> Any:
 
 def load(folder: PathLike) -> Result:
     """Read a result that `Result.save` or `--out` wrote."""
-    folder = Path(folder)
+    return read_result(Path(folder))
+
+
+def read_result(folder: Traversable) -> Result:
+    """From a folder on disk or in a zip."""
     if not (folder / MANIFEST).is_file():
         raise InputError(f"{folder} holds no pregcore result: it has no {MANIFEST}.")
     try:
@@ -74,7 +80,7 @@ def load(folder: PathLike) -> Result:
         raise InputError(f"Cannot read the result in {folder}: {cause}.") from None
 
 
-def _result(folder: Path, manifest: dict[str, Any]) -> Result:
+def _result(folder: Traversable, manifest: dict[str, Any]) -> Result:
     tables = {name: _table(folder / f"{Path(name).name}.csv", **layout) for name, layout in manifest["tables"].items()}
     inputs = tables.pop("inputs")
     settings = {
@@ -88,10 +94,10 @@ def _result(folder: Path, manifest: dict[str, Any]) -> Result:
     return Result(manifest["model"], summary, expected, tables, settings, inputs, tuple(manifest["notes"]), line_list)
 
 
-def _table(path: Path, keys: list[str], columns: dict[str, str], rows: int) -> pd.DataFrame:
+def _table(path: Traversable, keys: list[str], columns: dict[str, str], rows: int) -> pd.DataFrame:
     texts = [name for name, kind in columns.items() if kind == "str"]
     blanks = {name: [""] for name in columns if name not in texts}
-    table = pd.read_csv(path, dtype=columns, keep_default_na=False, na_values=blanks)
+    table = pd.read_csv(io.BytesIO(path.read_bytes()), dtype=columns, keep_default_na=False, na_values=blanks)
     if list(table) != list(columns) or len(table) != rows:
         raise ValueError(f"{path.name} no longer has the rows and columns that were saved")
     table = table.assign(**{name: table[name].map(unguarded) for name in texts})

@@ -12,6 +12,8 @@ from pregcore.results.result import Result
 from pregcore.results.tables import key_columns, tidy
 from pregcore.units import Floats
 
+ON_ONE_SEED = " on one seed, so they leave out sampling error"
+
 
 def interval(by_draw: ArrayLike) -> Floats:
     """The 2.5th and 97.5th percentiles along the first axis; NaN where any draw is undefined."""
@@ -39,7 +41,7 @@ def _bounded(table: pd.DataFrame, drawn: list[pd.DataFrame]) -> pd.DataFrame:
 def _note(result: Result, draws: int) -> str:
     sources = result.sources
     certain = sources[~sources["has_interval"] & (sources["measure"] != "asfr_log_sd")]["input"]
-    note = f"Intervals are 95% over {draws} parameter draws on one seed, so they leave out sampling error."
+    note = f"Intervals are 95% over {draws} parameter draws{ON_ONE_SEED}."
     if certain.empty:
         return note
     return f"{note} These inputs have no interval and add no uncertainty: {'; '.join(map(lower_first, certain))}."

@@ -30,6 +30,7 @@ class Ledger(NamedTuple):
     def against(self, comparator: Scenario, willingness_to_pay: float) -> dict[str, Floats]:
         """A cost per DALY exists only where a scenario pays more and averts more."""
         averted, extra = self.dalys[comparator] - self.dalys, self.cost - self.cost[comparator]
+        averted[abs(averted) < 1e-12 * self.dalys[comparator]] = 0  # the same DALYs, added in another order
         left_for_iv = willingness_to_pay * averted - (self.oral_cost - self.oral_cost[comparator])
         doses = self.iv_doses - self.iv_doses[comparator]
         return {

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
 import pandas as pd
 
 from pregcore.inputs.figure import Figure
@@ -16,15 +15,17 @@ SWING = 0.25  # either way, for an input that has no interval
 
 def one_way(inputs: Inputs, drivers: Sequence[str], summarise: Callable[[Values], dict[str, float]]) -> pd.DataFrame:
     values, figures = inputs.values(), [inputs.figures[name] for name in drivers]
-    costs = np.empty((2, len(drivers), len(IV_SCENARIOS)))
-    for index, (name, figure) in enumerate(zip(drivers, figures)):
-        for end, moved in enumerate(_ends(figure)):
-            summary = summarise(values | {name: moved})
-            costs[end, index] = [summary[f"cost_per_daly_{scenario}"] for scenario in names(IV_SCENARIOS)]
+
+    def costs_with(changes: Values) -> list[float]:
+        summary = summarise(values | changes)
+        return [summary[f"cost_per_daly_{scenario}"] for scenario in names(IV_SCENARIOS)]
+
+    costs = [[costs_with({name: _ends(figure)[end]}) for name, figure in zip(drivers, figures)] for end in (0, 1)]
     return tidy(
         {"input": drivers, "scenario": names(IV_SCENARIOS)},
         label=[[figure.measure.label] for figure in figures],
         range=[["95% interval" if figure.interval else f"±{SWING:.0%}"] for figure in figures],
+        cost_per_daly=costs_with({}),
         cost_per_daly_at_low=costs[0],
         cost_per_daly_at_high=costs[1],
     )

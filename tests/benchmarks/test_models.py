@@ -1,6 +1,6 @@
 import pytest
 
-from pregcore import ClosedCohort, IronScenarios, OpenCohort
+from pregcore import Children, ClosedCohort, IronScenarios, OpenCohort
 from support.timing import cpu_seconds, peak_megabytes, peer_cpu_seconds
 
 pytestmark = pytest.mark.benchmark
@@ -28,13 +28,20 @@ def test_five_iron_scenarios_against_one_of_vivarium():
     assert speed_up(IronScenarios, "vivarium_baseline.py", "open", "100000") >= 100
 
 
+@pytest.mark.parametrize("location", ["Ethiopia", "South Asia"])
+def test_children_add_little_to_the_maternal_run(location):
+    mothers, both = (cpu_seconds(model, location=location) for model in (IronScenarios, Children))
+    print(f"\n{location}: mothers {mothers * 1000:.0f} ms, with children {both * 1000:.0f} ms: {both / mothers:.2f}")
+    assert both <= 3 * mothers
+
+
 def test_time_grows_linearly():
     times = [cpu_seconds(ClosedCohort, size=size) for size in (10**5, 10**6, 10**7)]
     print(f"\nten times the cohort: {times[1] / times[0]:.1f} and {times[2] / times[1]:.1f} times the time")
     assert max(times[1] / times[0], times[2] / times[1]) <= 11
 
 
-@pytest.mark.parametrize("model", [ClosedCohort, OpenCohort, IronScenarios])
+@pytest.mark.parametrize("model", [ClosedCohort, OpenCohort, IronScenarios, Children])
 def test_memory_is_flat(model):
     model(size=1).run()  # compiling takes memory of its own
     growth = peak_megabytes(model, 10**7) - peak_megabytes(model, 10**5)

@@ -23,7 +23,8 @@ def bulk_file(path, megabytes):
         for place in range(10_000, 20_000):
             file.write(f"1,{place},,,,{place},4,Country/Area,900,Place {place},2,Medium,".join(["", *years]))
             if file.tell() > megabytes * 1e6:
-                return path
+                break
+    return path
 
 
 def test_reading_time_is_linear_up_to_500_megabytes(tmp_path):

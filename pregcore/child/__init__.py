@@ -1,0 +1,1 @@
+"""Children from birth to five: birth weight, neonatal death, growth and infections."""

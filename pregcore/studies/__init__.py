@@ -1,0 +1,1 @@
+"""Many runs of one model: design → tasks → parts on disk → Parquet tables and pooled results."""

@@ -1,0 +1,190 @@
+"""Read a study file. Every mistake is named with its key before any work starts."""
+
+import hashlib
+import itertools
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pregcore.errors import InputError, listed, quoted, suggestion
+from pregcore.inputs.location import Inputs
+from pregcore.model import Model
+from pregcore.models import MODELS
+from pregcore.results.result import Result
+from pregcore.settings import as_text
+
+FORMAT_VERSION = 1
+MOST_RUNS = 10_000_000
+_KEYS = ("format_version", "title", "model", "locations", "draws", "seeds", "tables", "settings", "vary")
+_SET_ELSEWHERE = {"location": "locations", "seed": "seeds", "draw": "draws", "draws": "draws"}
+_MODELS = [kind for kind in MODELS if kind != "checks"]
+
+
+class Variant(NamedTuple):
+    """One location with one combination of the varied settings."""
+
+    labels: dict[str, Any]  # its columns in the output
+    model: Model  # with its input files already read
+    sample: Result  # a run of one simulant: the shape of its tables
+
+    @property
+    def name(self) -> str:
+        location, *varied = self.labels.items()
+        return ", ".join(
+            [location[1], *(f"{key.removeprefix('setting_')} = {as_text(value)}" for key, value in varied)]
+        )
+
+
+@dataclass(frozen=True)
+class Design:
+    title: str
+    variants: list[Variant]
+    draws: list[int | None]  # [None] for the point values
+    seeds: list[int]
+    tables: list[str]  # to keep run by run
+
+    def resolved(self) -> dict[str, Any]:
+        """All that the results depend on."""
+        return {
+            "pregcore": version("pregcore"),
+            "model": self.variants[0].model.kind,
+            "draws": self.draws,
+            "seeds": self.seeds,
+            "tables": self.tables,
+            "variants": [
+                {
+                    "labels": each.labels,
+                    "settings": {
+                        name: value
+                        for name, value in each.model.values().items()
+                        if name not in ("inputs", *_SET_ELSEWHERE)
+                    },
+                    "input_figures": _digest(each.model.resolve_inputs()),
+                }
+                for each in self.variants
+            ],
+        }
+
+
+def read_design(path: Path) -> Design:
+    try:
+        content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+    try:
+        return _design(content, path)
+    except InputError as error:
+        raise InputError(f"{path.name}, {error}") from None
+
+
+@contextmanager
+def _at(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"key {key}: {error}") from None
+
+
+def _design(content: dict[str, Any], path: Path) -> Design:
+    for key in content.keys() - set(_KEYS):
+        raise InputError(f"key {key}: unknown.{suggestion(key, _KEYS) or ' Settings go under [settings] or [vary].'}")
+    if content.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+        raise InputError(f"key format_version: this pregcore reads {FORMAT_VERSION}.")
+    if content.get("model") not in _MODELS:
+        raise InputError(f"key model: must be {listed(_MODELS, 'or')}, not {quoted(content.get('model', 'missing'))}.")
+    model = MODELS[content["model"]]
+    fixed = {name: _setting(model, "settings", name, value, path) for name, value in _section(content, "settings")}
+    varied = {}
+    for name, values in _section(content, "vary"):
+        if name in fixed:
+            raise InputError(f"key vary.{name}: it is also under [settings].")
+        varied[name] = _distinct(
+            f"vary.{name}", [_setting(model, "vary", name, each, path) for each in _list(f"vary.{name}", values)]
+        )
+    draws = _numbers(content, "draws", "draw") or [None]
+    seeds = _numbers(content, "seeds", "seed", default=1) or _list("seeds", [])
+    places, combinations = (
+        _list("locations", content.get("locations", [model.location])),
+        list(itertools.product(*varied.values())),
+    )
+    if len(places) * len(combinations) * len(draws) * len(seeds) > MOST_RUNS:
+        raise InputError(f"keys locations, vary, draws and seeds: together they make over {MOST_RUNS:,} runs.")
+    variants = [
+        _variant(model(**fixed), place, dict(zip(varied, values))) for place in places for values in combinations
+    ]
+    _distinct("locations", [variant.name for variant in variants])
+    return Design(str(content.get("title", path.stem)), variants, draws, seeds, _tables(content, variants[0].sample))
+
+
+def _variant(base: Model, place: Any, varied: dict[str, Any]) -> Variant:
+    with _at("locations"):
+        model = base.replace(location=place, **varied)
+    with _at("vary.inputs" if "inputs" in varied else "settings.inputs" if model.inputs else "settings"):
+        model = model.elsewhere(model.location)
+    with _at("locations"):
+        name = model.resolve_inputs().name
+    with _at(f"{listed(f'vary.{key}' for key in varied) if varied else 'settings'}, in {name}"):
+        sample = model.replace(size=1).run()
+    labels = {f"setting_{key}": as_text(value) if isinstance(value, tuple) else value for key, value in varied.items()}
+    return Variant({"location": name} | labels, model, sample)
+
+
+def _section(content: dict[str, Any], key: str) -> list[tuple[str, Any]]:
+    if not isinstance(section := content.get(key, {}), dict):
+        raise InputError(f"key {key}: must be a section, [{key}].")
+    return list(section.items())
+
+
+def _setting(model: type[Model], section: str, name: str, value: Any, path: Path) -> Any:
+    with _at(f"{section}.{name}"):
+        if name in _SET_ELSEWHERE:
+            raise InputError(f"set it with `{_SET_ELSEWHERE[name]}` at the top of the file.")
+        cleaned = model.clean(name, value)
+    return tuple(str(path.parent / Path(each).expanduser()) for each in cleaned) if name == "inputs" else cleaned
+
+
+def _numbers(content: dict[str, Any], key: str, setting: str, default: int = 0) -> list[Any]:
+    """A count, for that many from 0, or a list."""
+    given = content.get(key, default)
+    with _at(key):
+        if not isinstance(given, list):
+            return list(range(Model.clean("draw", given)))
+        numbers = [Model.clean(setting, each) for each in given]
+    return _distinct(key, numbers)
+
+
+def _tables(content: dict[str, Any], sample: Result) -> list[str]:
+    chosen = _distinct("tables", _list("tables", content.get("tables", list(sample.tables))))
+    for name in chosen:
+        if not isinstance(name, str) or name not in sample.tables:
+            raise InputError(f"key tables: there is no {quoted(name)}. Choose from {listed(sample.tables)}.")
+    return chosen
+
+
+def _list(key: str, value: Any) -> list[Any]:
+    if not isinstance(value, list) or not value:
+        raise InputError(f"key {key}: must hold at least one value, as a list such as [1, 2].")
+    return value
+
+
+def _distinct(key: str, values: list[Any]) -> list[Any]:
+    seen = set()
+    for value in values:
+        if repr(value) in seen:
+            raise InputError(f"key {key}: {quoted(value)} is there twice.")
+        seen.add(repr(value))
+    return values
+
+
+def _digest(inputs: Inputs) -> str:
+    digest = hashlib.sha256()
+    for name, figure in sorted(inputs.own.items()):
+        arrays = (figure.values, *(figure.interval or ()), *(() if figure.draws is None else figure.draws))
+        digest.update(f"{name} {[format(value, '.10g') for array in arrays for value in array]}".encode())
+    for member in inputs.members:
+        digest.update(_digest(member).encode())
+    return digest.hexdigest()

@@ -1,0 +1,92 @@
+"""A finished study's pooled results, which are small enough to mail or open in the page."""
+
+import io
+import json
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pregcore.errors import InputError
+from pregcore.files import PathLike, zip_bytes
+from pregcore.inputs.readers.opening import UPLOAD_LIMIT
+from pregcore.models import MODELS
+from pregcore.results.result import Result
+from pregcore.results.storage import read_result, result_files
+from pregcore.studies.design import FORMAT_VERSION
+from pregcore.studies.tasks import measures_of
+
+MANIFEST, ARCHIVE = "study.json", "results.zip"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FinishedStudy:
+    title: str
+    file: str  # the name of its design
+    results: dict[str, Result]  # pooled, by variant
+    labels: list[dict[str, Any]]  # each variant's location and varied settings
+    folder: Path | None = None
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """Means and 95% intervals of the summary numbers, and of the totals by scenario."""
+        rows = [
+            labels | row for labels, result in zip(self.labels, self.results.values()) for row in _summary_rows(result)
+        ]
+        return pd.DataFrame(rows)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the long tables, with a value for every run."""
+        if self.folder is None or not (path := self.folder / f"{name}.parquet").is_file():
+            raise InputError(f"This study has no {name}.parquet beside it.")
+        return pd.read_parquet(path)
+
+    def archive(self) -> bytes:
+        index = {"format_version": FORMAT_VERSION, "title": self.title, "file": self.file}
+        files = {MANIFEST: json.dumps(index | {"names": list(self.results), "labels": self.labels}).encode()}
+        for number, result in enumerate(self.results.values()):
+            files |= {f"{number}/{name}": content for name, content in result_files(result).items()}
+        return zip_bytes(files)
+
+    def __repr__(self) -> str:
+        return f"{self.title}\n\n{self.summary}"
+
+
+def load_study(source: PathLike | bytes) -> FinishedStudy:
+    """From a study's folder, its results.zip, or that file's content."""
+    path = None if isinstance(source, bytes) else Path(source) / ARCHIVE if Path(source).is_dir() else Path(source)
+    if path and not path.is_file():
+        raise InputError(f"There is no {path}. If the study is not finished, run it again to resume.")
+    try:
+        with zipfile.ZipFile(io.BytesIO(source) if isinstance(source, bytes) else path or "") as archive:
+            if path is None and sum(each.file_size for each in archive.infolist()) > UPLOAD_LIMIT:
+                raise InputError(
+                    f"It unpacks to over {UPLOAD_LIMIT // 10**6} MB. Open it with `pregcore serve --study`."
+                )
+            root = zipfile.Path(archive)
+            index = json.loads((root / MANIFEST).read_bytes())
+            if index["format_version"] != FORMAT_VERSION:
+                raise InputError(f"The study has format {index['format_version']}; upgrade pregcore to read it.")
+            results = {str(name): read_result(root / str(number)) for number, name in enumerate(index["names"])}
+        if not results or any(result.model not in MODELS for result in results.values()):
+            raise KeyError("model")
+        return FinishedStudy(str(index["title"]), index["file"], results, index["labels"], path and path.parent)
+    except (zipfile.BadZipFile, OSError, KeyError, TypeError, json.JSONDecodeError):
+        raise InputError(f"This is not the {ARCHIVE} of a pregcore study, or it is damaged.") from None
+
+
+def _summary_rows(result: Result) -> list[dict[str, Any]]:
+    scenarios = result.tables.get("scenarios")
+    whole = "baseline" if scenarios is None else "all"
+    rows = [(whole, name, mean, *(result.interval(name) or (np.nan, np.nan))) for name, mean in result.summary.items()]
+    if scenarios is not None:
+        measures = [name for name in measures_of(scenarios) if not name.startswith(("lower_", "upper_"))]
+        rows += [
+            (row["scenario"], name, row[name], row.get(f"lower_{name}", np.nan), row.get(f"upper_{name}", np.nan))
+            for name in measures
+            for row in scenarios.to_dict("records")
+        ]
+    return [dict(zip(("scenario", "measure", "mean", "lower", "upper"), row)) for row in rows]

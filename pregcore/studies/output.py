@@ -1,0 +1,95 @@
+"""From tasks' numbers to long Parquet tables, and to one pooled result for each variant."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import repeat
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pregcore.engine.blocks import no_progress
+from pregcore.files import streamed
+from pregcore.results.result import Result
+from pregcore.results.tables import key_columns
+from pregcore.results.uncertainty import ON_ONE_SEED
+from pregcore.studies.design import FORMAT_VERSION, Design, Variant
+from pregcore.studies.tasks import SUMMARY, Numbers, Task, measures_of, summary_of
+from pregcore.units import Floats
+
+
+def write_long_table(path: Path, design: Design, name: str, parts: Iterable[tuple[Task, Floats]]) -> None:
+    """A row for each run, stratum and measure, under the column names that Vivarium users know."""
+    import pyarrow.parquet as pq
+
+    with streamed(path) as file:
+        writer = None
+        for task, values in parts:
+            rows = _long_rows(design.variants[task.variant], name, task, values)
+            writer = writer or pq.ParquetWriter(file, rows.schema, compression="zstd")
+            writer.write_table(rows)
+        assert writer is not None
+        writer.close()
+
+
+def _long_rows(variant: Variant, name: str, task: Task, values: Floats) -> Any:
+    import pyarrow as pa
+
+    sample = variant.sample
+    table = sample.tables.get(name)
+    measures = list(summary_of(sample)) if table is None else measures_of(table)
+    seed, measure, row = np.indices(values.shape).reshape(3, -1)
+    columns = {key: pa.repeat(value, values.size) for key, value in variant.labels.items()}
+    columns["input_draw"] = pa.repeat(pa.scalar(task.draw, pa.int64()), values.size)
+    columns["random_seed"] = pa.array(np.array(task.seeds)[seed])
+    columns["scenario"] = pa.repeat("all" if "scenarios" in sample.tables else "baseline", values.size)
+    for key in [] if table is None else key_columns(table):
+        columns[key] = pa.array(sample.tables[name][key].tolist()).take(row)
+    columns |= {"measure": pa.array(measures).take(measure), "value": pa.array(values.ravel())}
+    return pa.table(columns, metadata={"pregcore_study_format": str(FORMAT_VERSION)})
+
+
+def pooled(design: Design, variant: Variant, parts: Iterable[tuple[Task, Numbers]]) -> Result:
+    """Means over all runs. Intervals are over draws, each averaged over its seeds; without draws, over seeds."""
+    replicates = list(_replicates(design, parts))
+    mean = {name: np.mean([each[name] for each in replicates], axis=0) for name in replicates[0]}
+    model = variant.model.replace(seed=design.seeds[0])
+    shape = model.run()
+    shape = replace(shape, settings=shape.settings | {"draws": len(replicates) * (len(replicates) > 1)})
+    point, *drawn = (model.restate_ratios(_filled(shape, numbers)) for numbers in (mean, *replicates))
+    runs = f"Each number is the mean for {model.size:,} simulants over {len(design.draws) * len(design.seeds):,} runs."
+    point = replace(point, notes=(*point.notes, runs))
+    if len(drawn) == 1:
+        return point
+    result = model.across_draws(point, drawn, repeat(no_progress))
+    *notes, about_draws = result.notes
+    if design.draws == [None]:
+        return replace(result, notes=(*notes, f"Intervals are 95% over {len(drawn)} seeds: sampling error alone."))
+    return replace(
+        result, notes=(*notes, about_draws.replace(ON_ONE_SEED, f", each averaged over {len(design.seeds)} seeds"))
+    )
+
+
+def _replicates(design: Design, parts: Iterable[tuple[Task, Numbers]]) -> Iterator[Numbers]:
+    sums: dict[int, Numbers] = defaultdict(dict)
+    for task, numbers in parts:
+        if task.draw is None:
+            yield from ({name: values[index] for name, values in numbers.items()} for index in range(len(task.seeds)))
+        else:
+            sums[task.draw] = {
+                name: sums[task.draw].get(name, 0) + values.sum(axis=0) for name, values in numbers.items()
+            }
+    yield from ({name: total / len(design.seeds) for name, total in each.items()} for each in sums.values())
+
+
+def _filled(shape: Result, numbers: Numbers) -> Result:
+    flat = dict(zip(summary_of(shape), numbers[SUMMARY][:, 0].tolist()))
+    return replace(
+        shape,
+        summary={name: flat[name] for name in shape.summary},
+        expected={name: flat[f"expected_{name}"] for name in shape.expected},
+        tables={
+            name: table.assign(**dict(zip(measures_of(table), numbers[name]))) for name, table in shape.tables.items()
+        },
+    )

@@ -1,0 +1,107 @@
+"""One server on loopback, shared by a workshop. Every loop is bounded."""
+
+import asyncio
+import random
+import time
+
+import numpy as np
+import psutil
+import pytest
+
+from pregcore import ClosedCohort
+from support.servers import Server, free_port, running
+from support.visitors import Visitor
+
+pytestmark = pytest.mark.benchmark
+
+VISITORS, MOVES = 20, 20
+PAUSE_SECONDS = (1, 3)  # between one visitor's moves, to look at the charts
+LARGEST_JOB = "?view=iron&size=600000&draws=66"
+
+
+@pytest.fixture
+def shared(tmp_path):
+    port, log = free_port(), tmp_path / "log"
+    with running(["dashboard", "serve", "--port", port], log, port) as process:
+        yield Server(f"http://127.0.0.1:{port}/dashboard", psutil.Process(process.pid), log)
+        assert "Traceback" not in log.read_text()
+
+
+async def arrive(server, query=""):
+    visitor = await Visitor().arrive(server.url + query)
+    await visitor.see("headline")
+    return visitor
+
+
+async def explore(visitor, seed):
+    """Returns her settings, the number that she saw, and her wait, for each move."""
+    pauses, moves = random.Random(seed), []
+    for move in range(MOVES):
+        await asyncio.sleep(pauses.uniform(*PAUSE_SECONDS))
+        multiplier = 1.1 + move / 10
+        moves.append(
+            ({"seed": seed, "sbr_multiplier": multiplier}, *await visitor.move("Stillbirth", multiplier, "stillbirths"))
+        )
+    return moves
+
+
+def cores_busy(server, seconds=2):
+    before = sum(server.process.cpu_times()[:2])
+    time.sleep(seconds)
+    return (sum(server.process.cpu_times()[:2]) - before) / seconds
+
+
+def test_twenty_visitors_beside_the_largest_job(shared):
+    async def workshop():
+        (await arrive(shared, "?view=iron&draws=0")).leave()  # so that nothing is left to compile
+        visitors = [await arrive(shared, f"?seed={seed}") for seed in range(VISITORS + 1)]
+        alone = await explore(visitors[-1], VISITORS)
+        heavy = [await arrive(shared, LARGEST_JOB)]
+
+        async def keep_it_running():
+            for _ in range(20):
+                await heavy[-1].see("Intervals are")
+                heavy.append(await arrive(shared, LARGEST_JOB))
+
+        job = asyncio.create_task(keep_it_running())
+        together = await asyncio.gather(*map(explore, visitors, range(VISITORS)))
+        job.cancel()
+        return alone, [move for moves in together for move in moves]
+
+    alone, together = asyncio.run(workshop())
+    for settings, seen, _ in together:
+        assert seen == f"{ClosedCohort(**settings).run().summary['stillbirths']:,}"
+    lone, crowded = (1000 * np.percentile([wait for *_, wait in moves], [50, 95]) for moves in (alone, together))
+    print(
+        f"\nalone: median {lone[0]:.0f} ms, 95th {lone[1]:.0f}; crowded: {crowded[0]:.0f}, {crowded[1]:.0f}; ratio {crowded[1] / lone[1]:.1f}"
+    )
+    assert crowded[1] <= 5 * lone[1]
+
+
+def test_closing_a_tab_cancels_its_work(shared):
+    async def start_and_leave():
+        visitor = await arrive(shared, LARGEST_JOB)
+        await visitor.see("Running 66 draws")
+        busy = cores_busy(shared)
+        visitor.leave()
+        await asyncio.sleep(1)
+        return busy
+
+    before, after = asyncio.run(start_and_leave()), cores_busy(shared)
+    print(f"\ncores busy: {before:.2f} with the tab open, {after:.2f} a second after closing it")
+    assert after < before / 4
+
+
+def test_memory_is_level_after_200_visits(shared):
+    async def megabytes_after(visits):
+        for seed in range(visits):
+            (await arrive(shared, f"?seed={seed}")).leave()
+        await asyncio.sleep(20)  # until the server has dropped them
+        return shared.process.memory_info().rss / 1e6
+
+    async def visit():
+        return [await megabytes_after(visits) for visits in (100, 100)]
+
+    half, whole = asyncio.run(visit())
+    print(f"\nmemory: {half:.0f} MB after 100 visits, {whole:.0f} MB after 200")
+    assert whole < 1.1 * half

@@ -1,0 +1,20 @@
+from playwright.sync_api import expect
+
+from pregcore import run_study
+from support.pages import choose, headline
+
+
+def test_the_page_opens_a_finished_study(server, visit, tmp_path):
+    (tmp_path / "study.toml").write_text(
+        'title = "<b>Mine"\nmodel = "closed"\nlocations = ["India", "Nigeria"]\ndraws = 3'
+    )
+    study = run_study(tmp_path / "study.toml", tmp_path / "out")
+    page = visit(server.url + "?tab=study")
+    expect(page.get_by_text("A study runs a model")).to_be_visible()
+    page.locator("input[type=file]").set_input_files(tmp_path / "study.toml")
+    expect(page.get_by_role("alert")).to_contain_text("not the results.zip")
+    page.locator("input[type=file]").set_input_files(tmp_path / "out/results.zip")
+    expect(page.get_by_role("heading", name="<b>Mine: India")).to_be_visible()
+    choose(page, "Show", "Nigeria")
+    expect(headline(page, "stillbirths")).to_have_text(f"{study.results['Nigeria'].summary['stillbirths']:,.0f}")
+    expect(page.locator(".bk-Canvas")).to_have_count(8)

@@ -1,0 +1,157 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from pregcore import Births, Children, InputError, IronScenarios, locations, read_inputs
+from pregcore.child.growth import normal_correlation, shifted
+from pregcore.child.model import depression_ylds
+from pregcore.child.weight import relative_risk, risk_surface, weight_shifts
+from support import SIGMAS, assert_count, assert_mean
+
+SOUTH_ASIA = Children(location="South Asia")
+VALUES = SOUTH_ASIA.resolve_inputs().values()
+
+
+def own(*rows):
+    return read_inputs("\n".join(["location,measure,value,unit", *(f"Ethiopia,{row}" for row in rows)]).encode())
+
+
+def test_maternal_shifts_are_centred():
+    shifts = weight_shifts(VALUES, np.array([0.5858, 0.1657, 0.1395, 0.1090]))
+    assert shifts.maternal == pytest.approx([70.9, -23.1, -111.1, -204.1], abs=0.05)
+    assert shifts.treatment[3, 1] == pytest.approx(57.73 * (1 - 0.74) + 45.16 + 66.96 + 50)
+
+
+@pytest.mark.parametrize(
+    ("weeks", "grams", "risk"), [(39, 2500, 3.632), (39, 2550, 3.200), (35.5, 2100, 12.256), (38, 3500, 1)]
+)
+def test_the_risk_surface(weeks, grams, risk):
+    assert relative_risk(risk_surface(VALUES["lbwsg_rr"]), float(weeks), float(grams)) == pytest.approx(risk, abs=5e-4)
+
+
+def test_birth_weight_moves_wasting_both_ways():
+    shares = np.array([0.64, 0.22, 0.10, 0.04])
+    assert shifted(shares, 5.75e-5 * 100)[[3, 2, 0]] == pytest.approx([0.038357, 0.095893, 0.64], abs=1e-6)
+    assert shifted(shares, -5.75e-5 * 100)[3] > 0.04
+
+
+def test_correlations_and_depression_ylds():
+    assert normal_correlation(np.array([0.3083, 0.5646])) == pytest.approx([0.3215, 0.5827], abs=1e-4)
+    assert depression_ylds(1, VALUES) == pytest.approx(0.1421, abs=5e-5)
+
+
+@pytest.mark.parametrize("location", locations())
+@pytest.mark.parametrize("draw", [None, 11])
+def test_the_baseline_returns_its_inputs(location, draw):
+    model = Children(location=location, entry="births", draw=draw)
+    result, values = model.run(), model.resolve_inputs().values(draw)
+    baseline = result.tables["scenarios"].iloc[0]
+    for name in ("neonatal", "infant", "under5"):
+        assert baseline[f"{name}_deaths_per_1000"] == pytest.approx(1000 * values[f"{name}_mortality"].item(), rel=1e-3)
+    assert baseline[["wasting", "stunting"]].tolist() == pytest.approx(
+        np.r_[values["wasting"], values["stunting"]], rel=1e-3
+    )
+    assert baseline["mean_birth_weight"] == pytest.approx(result.expected["baseline_mean_birth_weight"])
+
+
+def test_single_children_agree_with_the_formulas():
+    result = Children(location="Nigeria", entry="births", size=1_500_000).run()
+    children = result.simulants()
+    totals = result.tables["outcomes"].query("scenario == 'baseline'").groupby("cause").sum(numeric_only=True)
+    for cause, deaths in children["cause_of_death"].value_counts().items():
+        assert_count(deaths, totals.loc[cause, "deaths"])
+    for infection in ("diarrhea", "lri", "measles"):
+        assert_mean(children[f"{infection}_episodes"], totals.loc[infection, "episodes"] / len(children))
+    assert children["measles_episodes"].max() == 1
+    assert_count(len(children), Births(location="Nigeria", size=1_500_000).run().summary["births"])
+
+
+def test_stunting_goes_with_low_birth_weight_as_strongly_as_the_input_says():
+    children = Children(entry="births", size=300_000).run().simulants().query("age_at_exit > 0.08")
+    lighter = children[children["birth_weight_grams"] < children["birth_weight_grams"].median()]
+    stunted = children["stunting"].isin(["moderate", "severe"])
+    both = stats.multivariate_normal(cov=[[1, 0.5827], [0.5827, 1]]).cdf([0, stats.norm.ppf(stunted.mean())])
+    assert_mean(stunted[lighter.index], 2 * both)
+
+
+def test_neonatal_deaths_averted_vary_by_under_5_percent_over_seeds():
+    averted = [SOUTH_ASIA.replace(seed=seed).run().summary["neonatal_deaths_averted_antenatal"] for seed in range(30)]
+    assert np.std(averted, ddof=1) < 0.05 * np.mean(averted)
+
+
+def test_deaths_averted_agree_with_counting_linked_children():
+    result = SOUTH_ASIA.replace(size=600_000, iv_birth_weight=300, scale_up_year=2022).run()
+    children = result.simulants()
+    pairs = children.query("scenario == 'oral'").merge(
+        children.query("scenario == 'antenatal'"), on=["woman", "entrant", "pregnancy"]
+    )
+    saved = (pairs["cause_of_death_x"] == "neonatal") & (pairs["cause_of_death_y"] != "neonatal")
+    assert_count(saved.sum(), result.summary["neonatal_deaths_averted_antenatal"])
+    assert saved.sum() > SIGMAS**2 and pairs.loc[saved, "antenatal_iv_y"].all()
+
+
+def test_the_line_list_joins_child_to_mother():
+    settings = {"location": "India", "size": 5000}
+    mothers = IronScenarios(**settings).run().simulants().query("outcome == 'live_birth'")
+    joined = (
+        Children(**settings)
+        .run()
+        .simulants()
+        .merge(mothers, on=["scenario", "woman", "entrant", "pregnancy"], how="outer")
+    )
+    assert len(joined) == len(mothers) and joined["mother_age_at_end"].equals(joined["age_at_end"])
+
+
+def test_postpartum_iv_iron_changes_nothing_for_the_child_but_averts_depression():
+    table = SOUTH_ASIA.run().tables["scenarios"].set_index("scenario")
+    child = table.drop(columns=["depression_cases", "depression_ylds"])
+    assert child.loc["postpartum"].equals(child.loc["oral"]) and child.loc["both"].equals(child.loc["antenatal"])
+    assert table.loc["postpartum", "depression_cases"] < table.loc["oral", "depression_cases"]
+
+
+def test_an_averted_stillbirth_does_not_look_like_harm():
+    result = SOUTH_ASIA.replace(iv_birth_weight=0, stillbirth_rr=20).run()
+    table = result.tables["scenarios"].set_index("scenario")
+    added = table.loc["antenatal", "dalys"] - table.loc["oral", "dalys"]
+    assert added > 0  # more children live, and some of them fall ill
+    assert abs(result.summary["dalys_averted_antenatal"]) < added / 4
+
+
+def test_children_and_depression_are_parts_that_add_to_the_answer():
+    model = IronScenarios(location="South Asia")
+    alone, whole = model.run(), model.replace(child_dalys=True, depression=True).run()
+    parts = whole.tables["parts"].set_index("part")
+    assert parts.loc["mothers", "antenatal_dalys_averted"] == pytest.approx(alone.summary["dalys_averted_antenatal"])
+    assert parts.loc["children", "antenatal_dalys_averted"] == pytest.approx(
+        SOUTH_ASIA.run().summary["dalys_averted_antenatal"]
+    )
+    assert parts["antenatal_dalys_averted"].sum() == pytest.approx(whole.summary["dalys_averted_antenatal"])
+    assert parts.loc["children", "postpartum_dalys_averted"] == 0
+    assert "birth weight" in parts.loc["children", "its_own_assumed_inputs"]
+    inert = model.replace(child_dalys=True, depression=True, iv_effect=0, iv_birth_weight=0).run()
+    assert inert.summary["dalys_averted_both"] == 0
+
+
+def test_a_shorter_follow_up_stops_counting():
+    table = Children(entry="births", follow_up_years=1).run().tables["scenarios"]
+    assert table["under5_deaths_per_1000"][0] == pytest.approx(40.8, rel=1e-3)
+
+
+def test_a_users_file_replaces_child_inputs():
+    summary = Children(entry="births", inputs=own("neonatal_mortality,20,per 1000")).run().summary
+    assert summary["baseline_neonatal_deaths_per_1000"] == pytest.approx(20)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("diarrhea_deaths,900,per 100000", "diarrhea_deaths.* cannot exceed"),
+        ("infant_mortality,20,per 1000", "infant_mortality must be above neonatal_mortality"),
+        ("severe_wasting,9,percent", "severe_wasting .* exceeds wasting"),
+        ("stunting,85,percent", "mild_stunting and stunting add up to 105%"),
+        ("exclusive_breastfeeding,0.99,share", "exclusive_breastfeeding and no_breastfeeding add up"),
+    ],
+)
+def test_inputs_that_contradict_each_other_are_refused_by_name(row, cause):
+    with pytest.raises(InputError, match=cause):
+        Children(inputs=own(row), size=10).run()

@@ -1,0 +1,204 @@
+import errno
+import json
+import os
+import time
+from contextlib import ExitStack
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dashboard.cli import main
+from pregcore import InputError, IronScenarios, load_study, run_study
+from pregcore.studies import runner
+from pregcore.studies.design import read_design
+from support import ROOT, SIMULATIONS
+from support.servers import free_port, running
+
+DESIGN = """
+model = "open"
+locations = ["India", "Pair = ETH + PAK"]
+draws = 6
+seeds = 12
+tables = ["rates_by_age"]
+[settings]
+size = 60_000
+years = 1
+inputs = "sbr.csv"
+[vary]
+sbr_multiplier = [1, 2]
+"""
+
+
+def design(folder, text=DESIGN, sbr=0.03):
+    (folder / "sbr.csv").write_text(f"location,measure,value,unit\nIndia,sbr,{sbr},ratio")
+    (folder / "study.toml").write_text(text)
+    return folder / "study.toml"
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PREGCORE_THREADS", "1")
+        return run_study(design(folder), folder / "out")
+
+
+def assert_same(folder, expected):
+    study = load_study(folder)
+    pd.testing.assert_frame_equal(study.summary, expected.summary, check_exact=True)
+    for name in ("run_summary", "rates_by_age"):
+        pd.testing.assert_frame_equal(study.table(name), expected.table(name), check_exact=True)
+
+
+def wait_for_parts(folder, count, process):
+    while len(list(folder.glob("parts/*.npz"))) < count:
+        assert process.poll() is None, "the study ended before it could be disturbed"
+        time.sleep(0.01)
+
+
+def test_each_row_is_a_single_runs_value(undisturbed):
+    table = undisturbed.table("rates_by_age")
+    assert list(table) == [
+        "location",
+        "setting_sbr_multiplier",
+        "input_draw",
+        "random_seed",
+        "scenario",
+        "age_start",
+        "measure",
+        "value",
+    ]
+    assert not table.drop(columns="value").duplicated().any()
+    rows = table.query("location == 'Pair' and setting_sbr_multiplier == 2 and input_draw == 4 and random_seed == 11")
+    run = SIMULATIONS["open"](location="ETH + PAK", size=60_000, years=1, sbr_multiplier=2, draw=4, seed=11).run()
+    assert (
+        rows.query("measure == 'stillbirths'")["value"].tolist() == run.tables["rates_by_age"]["stillbirths"].tolist()
+    )
+
+
+def test_the_summary_is_over_draws_after_averaging_seeds(undisturbed):
+    chosen = "location == 'India' and setting_sbr_multiplier == 1 and measure == 'live_births'"
+    by_draw = undisturbed.table("run_summary").query(chosen).groupby("input_draw")["value"].mean()
+    found = undisturbed.summary.query(chosen)[["mean", "lower", "upper"]].iloc[0].tolist()
+    assert found == pytest.approx([by_draw.mean(), *np.percentile(by_draw, [2.5, 97.5])])
+
+
+def test_cost_per_daly_is_a_ratio_of_means(tmp_path):
+    study = run_study(design(tmp_path, 'model = "iron"\nseeds = 3\n[settings]\nsize = 3000'), tmp_path / "out")
+    runs = pd.DataFrame([IronScenarios(size=3000, seed=seed).run().summary for seed in range(3)]).mean()
+    pooled = study.results["Ethiopia"].summary["cost_per_daly_antenatal"]
+    assert pooled == pytest.approx(runs["extra_cost_antenatal"] / runs["dalys_averted_antenatal"])
+
+
+@pytest.mark.parametrize("kind", SIMULATIONS)
+def test_the_command_runs_any_model_and_writes_a_report(kind, tmp_path, capsys):
+    file = design(tmp_path, f'title = "=A <b>"\nmodel = "{kind}"\ndraws = 2\n[settings]\nsize = 500')
+    assert main(["study", str(file), "--out", str(tmp_path / "out")]) == 0
+    assert "lower" in capsys.readouterr().out
+    assert "<h1>=A &lt;b&gt;</h1>" in (tmp_path / "out/report.html").read_text()
+    manifest = json.loads((tmp_path / "out/study.json").read_text())
+    assert manifest["format_version"] == 1 and manifest["variants"][0]["settings"]["size"] == 500
+
+
+def test_a_killed_study_resumes_on_many_threads_with_the_same_results(undisturbed, tmp_path, monkeypatch):
+    file, out = design(tmp_path), tmp_path / "out"
+    with running(["dashboard", "study", file, "--out", out], tmp_path / "log") as process:
+        wait_for_parts(out, 5, process)
+        with pytest.raises(InputError, match="Another study is running"):
+            run_study(file, out)
+        process.kill()
+    kept, ran, on_threads = {path.stem for path in out.glob("parts/*.npz")}, [], runner.on_threads
+    monkeypatch.setattr(runner, "on_threads", lambda study, tasks: ran.extend(tasks) or on_threads(study, tasks))
+    monkeypatch.setenv("PREGCORE_THREADS", "4")
+    run_study(file, out)
+    assert len(kept) + len(ran) == 48 and kept.isdisjoint(task.name for task in ran)
+    assert_same(out, undisturbed)
+
+
+def test_a_disk_that_keeps_filling_loses_nothing(undisturbed, tmp_path, monkeypatch):
+    """It fills at the manifest, among the parts, and at each file of the last step."""
+    file, out, room, fsync = design(tmp_path), tmp_path / "out", [0], os.fsync
+
+    def filling(descriptor):
+        room[0] -= 1
+        if room[0] < 0:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        fsync(descriptor)
+
+    monkeypatch.setattr(os, "fsync", filling)
+    for room[0] in (0, 20, 29, 1, 2, 3):
+        with pytest.raises(InputError, match="No space left"):
+            run_study(file, out)
+    room[0] = 4
+    run_study(file, out)
+    assert_same(out, undisturbed)
+    assert not list(out.glob("parts")) and not list(out.glob(".pregcore-*"))
+
+
+def test_dask_gives_the_same_results_even_when_a_worker_dies(undisturbed, tmp_path):
+    port, out = free_port(), tmp_path / "out"
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    with ExitStack() as stack:
+        stack.enter_context(running(["dask", "scheduler", "--port", port, *local], tmp_path / "scheduler", port))
+        command = ["dask", "worker", address, "--no-nanny", "--nthreads", 1, *local]
+        workers = [stack.enter_context(running(command, tmp_path / f"worker{number}")) for number in range(2)]
+        while (tmp_path / "scheduler").read_text().count("Register worker") < 2:
+            assert all(worker.poll() is None for worker in workers)
+            time.sleep(0.1)
+        command = ["dashboard", "study", design(tmp_path), "--out", out, "--scheduler", address]
+        study = stack.enter_context(running(command, tmp_path / "log"))
+        wait_for_parts(out, 5, study)
+        workers[0].kill()
+        assert study.wait(300) == 0, (tmp_path / "log").read_text()
+        assert "Remove worker" in (tmp_path / "scheduler").read_text()
+    assert_same(out, undisturbed)
+
+
+def test_resuming_with_changes_or_into_other_files_is_refused(tmp_path):
+    small = DESIGN.replace("60_000", "10").replace("= 12", "= 1")
+    run_study(design(tmp_path, small), tmp_path / "out")
+    for text, sbr, cause in (
+        (small.replace("years = 1", "years = 2"), 0.03, "years"),
+        (small, 0.04, "input figures"),
+        (small.replace("= 6", "= 7"), 0.03, "draws"),
+    ):
+        with pytest.raises(InputError, match=f"started with different {cause}"):
+            run_study(design(tmp_path, text, sbr), tmp_path / "out")
+    with pytest.raises(InputError, match="holds other files"):
+        run_study(design(tmp_path, small), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("seeds", "seads", "key seads: unknown. Did you mean seeds"),
+        ('"open"', '"opne"', "key model"),
+        ('"India"', '"Indai"', "key locations: Unknown location"),
+        ('"India"', '"India", 163', "key locations: .* twice"),
+        ("draws = 6", "draws = -1", "key draws"),
+        ("seeds = 12", "seeds = [1, 1]", "key seeds: 1 is there twice"),
+        ("seeds = 12", "seeds = 0", "key seeds"),
+        ("size", "sise", "key settings.sise: .*Did you mean size"),
+        ("years = 1", "seed = 1", "key settings.seed"),
+        ("sbr.csv", "absent.csv", "key settings.inputs: Cannot read"),
+        ("[1, 2]", "[1, -2]", "key vary.sbr_multiplier"),
+        ("[1, 2]", "2", "key vary.sbr_multiplier"),
+        ("sbr_multiplier = [1, 2]", "asfr_multiplier = [1, 9]", "key vary.asfr_multiplier, in India: These rates"),
+        ("rates_by_age", "rates", "key tables"),
+        ("draws = 6", "draws = ", "line 4"),
+    ],
+)
+def test_a_mistake_is_named_with_its_key_before_any_work(old, new, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        run_study(design(tmp_path, DESIGN.replace(old, new)), tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_shipped_study_is_the_concept_models_design():
+    shipped = read_design(ROOT / "assets/iv-iron-study.toml")
+    assert [variant.name for variant in shipped.variants] == ["South Asia", "Sub-Saharan Africa", "LMICs"]
+    assert (len(shipped.draws), len(shipped.seeds), shipped.variants[0].model.size) == (66, 10, 10_000)
