@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import panel as pn
 import panel_material_ui as pmui
 
 from dashboard import markup
@@ -98,10 +99,11 @@ class Board:
 
     def refresh(self, *_: Any) -> None:
         """Show the point values at once; once no slider is held, add the intervals."""
-        if not self.controls.dragging:
-            self._on_settled()
-        if self.in_sight:
-            self._run(self.settings.replace(draws=0), "Simulating")
+        with pn.io.hold():  # one message to the browser, as each costs the server milliseconds
+            if not self.controls.dragging:
+                self._on_settled()
+            if self.in_sight:
+                self._run(self.settings.replace(draws=0), "Simulating")
 
     def stop(self) -> None:
         self.in_sight = False

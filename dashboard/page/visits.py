@@ -26,7 +26,14 @@ def for_visitor() -> Explorer:
     fields = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
     explorer = Explorer(read_link(fields), address)
     pn.state.on_session_destroyed(lambda _: explorer.close())
+    pn.state.onload(_send_without_delay)
     return explorer
+
+
+def _send_without_delay() -> None:
+    """A message is several small writes, and TCP would hold the last ones back for 40 ms."""
+    for connection in pn.state.curdoc.session_context.session._subscribed_connections:
+        connection._socket.set_nodelay(True)
 
 
 def in_notebook(model: str, settings: dict[str, Any]) -> Explorer:

@@ -33,11 +33,11 @@ async def arrive(server, query=""):
     return visitor
 
 
-async def explore(visitor, seed):
+async def explore(visitor, seed, pause=PAUSE_SECONDS):
     """Returns her settings, the number that she saw, and her wait, for each move."""
     pauses, moves = random.Random(seed), []
     for move in range(MOVES):
-        await asyncio.sleep(pauses.uniform(*PAUSE_SECONDS))
+        await asyncio.sleep(pauses.uniform(*pause))
         multiplier = 1.1 + move / 10
         moves.append(
             ({"seed": seed, "sbr_multiplier": multiplier}, *await visitor.move("Stillbirth", multiplier, "stillbirths"))
@@ -55,16 +55,17 @@ def test_twenty_visitors_beside_the_largest_job(shared):
     async def workshop():
         (await arrive(shared, "?view=iron&draws=0")).leave()  # so that nothing is left to compile
         visitors = [await arrive(shared, f"?seed={seed}") for seed in range(VISITORS + 1)]
-        alone = await explore(visitors[-1], VISITORS)
-        heavy = [await arrive(shared, LARGEST_JOB)]
+        alone = await explore(visitors[-1], VISITORS, pause=(0.3, 0.3))
+        heavy = await arrive(shared, LARGEST_JOB)
 
         async def keep_it_running():
-            for _ in range(20):
-                await heavy[-1].see("Intervals are")
-                heavy.append(await arrive(shared, LARGEST_JOB))
+            for price in range(20, 40):
+                await heavy.see("Intervals are")
+                await heavy.move("IV iron's price", price, "cost_per_daly_antenatal")
 
         job = asyncio.create_task(keep_it_running())
         together = await asyncio.gather(*map(explore, visitors, range(VISITORS)))
+        assert not job.done(), job.exception()
         job.cancel()
         return alone, [move for moves in together for move in moves]
 

@@ -19,6 +19,7 @@ class Visitor:
         page = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
         token, address = re.search(r'"token":\s*"([^"]+)"', page)[1], url.split("?")[0].replace("http", "ws", 1)
         self.socket = await websocket_connect(f"{address}/ws", subprotocols=["bokeh", token], max_message_size=10**8)
+        self.socket.protocol.set_nodelay(True)  # as browsers do
         await self._receive()
         await self._send("PULL-DOC-REQ", {})
         self.models = list(_models(json.loads((await self._receive())[1])))
@@ -36,7 +37,7 @@ class Visitor:
 
     async def headline(self, name):
         patch = html.unescape(await self.see(f"data-name=&quot;{name}&quot;"))
-        return re.search(rf'data-name=\\"{name}\\".*?class=\\"value\\"[^>]*>([^<]*)', patch)[1]
+        return re.search(rf'data-name="{name}".*?class="value"[^>]*>([^<]*)', patch)[1]
 
     async def move(self, label, value, name):
         """Set a slider and let go. Returns the new headline number, and the seconds until it came."""
