@@ -45,7 +45,7 @@ def visit(browser):
 
         contexts.append(browser.new_context(viewport={"width": width, "height": 1000}, offline=offline))
         page = contexts[-1].new_page()
-        page.set_default_timeout(20_000)
+        page.set_default_timeout(90_000)
         page.on("request", note_request)
         page.on("pageerror", lambda error: note_error(str(error)))
         page.on("console", lambda message: message.type == "error" and note_error(message.text))

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from dashboard.cli import main
-from pregcore import Births, Checks, Children, ClosedCohort, IronScenarios, OpenCohort, check, locations
+from pregcore import Births, Checks, Children, ClosedCohort, IronScenarios, OpenCohort, check, locations, read_inputs
 from pregcore.checks.criteria import Criterion, judge, rate
 from pregcore.child import prospects
 from pregcore.iron import model as iron_model
@@ -121,3 +121,10 @@ def test_verdicts_allow_for_few_events_and_many_comparisons():
     assert verdict(Criterion("3.6 errors off", 3.6, 0, 1)) == "fail"
     assert verdict(Criterion("3.6 errors off", 3.6, 0, 1), others=99) == "pass"
     assert verdict(Criterion("undefined", float("nan"), 0, 1)) == "fail"
+
+
+def test_a_model_without_its_inputs_is_named_and_the_others_are_checked():
+    own = ClosedCohort(size=1).run().inputs.assign(location="Elsewhere").to_csv(index=False).encode()
+    result = Checks(location="Elsewhere", inputs=read_inputs(own), size=1000).run()
+    assert set(result.tables["checks"]["model"]) == {"closed"}
+    assert any(note.startswith("Open cohort was not checked") and "female_mortality" in note for note in result.notes)

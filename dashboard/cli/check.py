@@ -4,8 +4,8 @@ import argparse
 import json
 from typing import Any
 
-from dashboard.cli.flags import given, model_parsers
-from pregcore import check
+from dashboard.cli.flags import given, model_parsers, say
+from pregcore import Checks, check
 from pregcore.checks.criteria import FAIL
 from pregcore.results.display import number
 from pregcore.results.storage import plain
@@ -20,7 +20,13 @@ def add_to(commands: Any) -> None:
 
 
 def run_checks(options: argparse.Namespace) -> int:
-    table = check(options.model(**given(options, options.model)))
+    model = options.model(**given(options, options.model))
+    if isinstance(model, Checks):
+        result = model.run()
+        table = result.tables["checks"]
+        say(note for note in result.notes if "not checked" in note)
+    else:
+        table = check(model)
     if options.json:
         print(json.dumps(plain(table.to_dict("records"))))
     else:

@@ -98,12 +98,12 @@ class Board:
         self.pin(None)
 
     def refresh(self, *_: Any) -> None:
-        """Show the point values at once; once no slider is held, add the intervals."""
+        """Show the quick part at once; once no slider is held, add the intervals and the rest."""
         with pn.io.hold():  # one message to the browser, as each costs the server milliseconds
             if not self.controls.dragging:
                 self._on_settled()
             if self.in_sight:
-                self._run(self.settings.replace(draws=0), "Simulating")
+                self._run(self._first_pass(), "Simulating")
 
     def stop(self) -> None:
         self.in_sight = False
@@ -121,8 +121,13 @@ class Board:
         if event.new != (self.settings.draws > 0):
             self.settings.draws = event.new
 
-    def _run(self, settings: Model, label: str) -> None:
-        pinned = self.pinned and self.pinned.replace(**{name: getattr(settings, name) for name in COMMON})
+    def _first_pass(self) -> Model:
+        return self.settings.replace(draws=0, **self.view.first_pass)
+
+    def _run(self, settings: Model, label: str, second_pass: bool = False) -> None:
+        pinned = self.pinned and self.pinned.replace(
+            **{name: getattr(settings, name) for name in (*COMMON, *self.view.first_pass)}
+        )
         known: list[tuple[Any, Any]] = [] if self.shown is None else [self.shown[:2], self.shown[2:]]
 
         def result_of(model: Model, progress: Progress) -> Result:
@@ -137,7 +142,7 @@ class Board:
             result = result_of(settings, part_of(progress, 0, runs))
             return Shown(settings, result, pinned, pinned and result_of(pinned, part_of(progress, 1, runs)))
 
-        self.jobs.start(label, work, self._show, long=bool(settings.draws) or not is_live(self.view, settings))
+        self.jobs.start(label, work, self._show, long=second_pass or not is_live(self.view, settings))
 
     def _show(self, shown: Shown) -> None:
         self.shown = shown
@@ -150,8 +155,9 @@ class Board:
         if dragging:
             return
         self._show_sources()
-        if self.settings.draws and not shown.settings.draws:
-            self._run(self.settings.replace(), f"Running {self.settings.draws} draws")
+        if shown.settings.values() != self.settings.values():
+            label = f"Running {self.settings.draws} draws" if self.settings.draws else "Simulating"
+            self._run(self.settings.replace(), label, second_pass=True)
         else:
             self.locations.show(shown.settings)
 
@@ -160,8 +166,8 @@ class Board:
             self._sources.object = markup.sources(self.shown.result)
 
     def _cancelled(self) -> None:
-        if self.shown and self.shown.settings.values() == self.settings.values() | {"draws": 0}:
-            self.settings.param.update(draws=0)
+        if self.shown and self.shown.settings.values() == self._first_pass().values():
+            self.settings.param.update(draws=0, **self.view.first_pass)
         else:
             self._fail("The run was cancelled. Change a setting to run again.")
 

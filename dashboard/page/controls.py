@@ -79,7 +79,7 @@ class Controls:
         if value == getattr(self._settings, name):
             if not self.dragging:
                 self._on_release()
-        elif not self.dragging or is_live(self._view, self._settings.replace(**{name: value})):
+        elif not self.dragging or is_live(self._view, self._settings.replace(**{**self._view.first_pass, name: value})):
             with self._quietly():
                 setattr(self._settings, name, value)
 

@@ -18,7 +18,8 @@ from dashboard.page.panes import button, html
 from pregcore import InputError
 from pregcore.engine.blocks import Progress
 
-_PATIENCE_SECONDS = 0.06  # work that ends within this shows at once, with no progress sign
+_PATIENCE_SECONDS = 0.06  # work that ends within this shows in the same message as its cause
+_SIGN_SECONDS = 0.25  # a progress sign any sooner would only flicker
 _PROGRESS_SECONDS = 0.5
 _NICENESS = 19
 
@@ -73,8 +74,10 @@ class Jobs:
         threading.Thread(target=self._work, args=(job, work, later), daemon=True).start()
         if job.finished.wait(None if later is None else 0 if long else _PATIENCE_SECONDS):
             self._finish(job)
-        else:
-            self._show(job, 0)
+        elif later:
+            sign = threading.Timer(_SIGN_SECONDS, lambda: job.finished.is_set() or later(partial(self._show, job, 0)))
+            sign.daemon = True
+            sign.start()
 
     def wait(self) -> None:
         """Block until the running job, and any that it starts, has been shown."""

@@ -19,6 +19,7 @@ VIEW = View(
     intro="Women aged 7–54, followed for years as they conceive again and again, give birth, age and die. "
     "Fertility is the age-specific fertility rate (ASFR); the SBR is stillbirths per live birth.",
     defaults={"all_shifts": True},
+    first_pass={"all_shifts": False},
     controls=(
         "location",
         "asfr_multiplier",

@@ -39,6 +39,7 @@ class View:
     folds: Mapping[str, tuple[str, ...]]  # the rest, by fold title
     defaults: Mapping[str, Any] = field(default_factory=dict)  # where the page starts apart from the library
     tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # always in sight: these columns, or all
+    first_pass: Mapping[str, Any] = field(default_factory=dict)  # like draws, left out until a slider is let go
     comparable: bool = True  # whether intervals, a reference and other locations mean anything
     lead: Callable[[Result], list[str]] | None = None  # the answer in a sentence, then what it rests on
     work: Callable[[Model], float] = lambda model: model.size  # in units of one closed-cohort pregnancy

@@ -38,7 +38,7 @@ def check(model: Model, progress: Progress = no_progress) -> pd.DataFrame:
 
 def _criteria(model: Model, progress: Progress) -> list[tuple[str, Criterion]]:
     model = model.replace(draws=0)
-    criteria = next(function for kind, function in CRITERIA.items() if kind.kind == model.kind)
+    criteria = next(function for kind, function in CRITERIA.items() if isinstance(model, kind))
     return [(model.kind, criterion) for criterion in criteria(model, model.run(progress))]
 
 
@@ -47,7 +47,6 @@ class Checks(PregnancyModel):
 
     kind = "checks"
     title = "Checks"
-    measures = tuple(dict.fromkeys(measure for model in CRITERIA for measure in model.measures))
     assumptions = (
         "Checks show that the simulation returns its inputs. They cannot show that the inputs are true.",
         f"The allowed difference is set so that a correct model fails any criterion in {FALSE_ALARMS:.1%} of runs.",
@@ -58,18 +57,33 @@ class Checks(PregnancyModel):
     size = param.Integer(500_000, doc="The number of simulants in each model.")
     draws = Draws(0, bounds=(0, 0), doc="Checks use no draws, but one draw can be checked.")
 
+    def _models(self) -> tuple[list[Model], list[str]]:
+        """The models that have their inputs here, and a note on each that does not."""
+        ready, notes = [], []
+        for kind in CRITERIA:
+            settings = {name: value for name, value in self.values().items() if name in kind.declarations()}
+            model = kind(**settings | ({"step_days": 7} if kind is Children else {}))
+            try:
+                model.resolve_inputs()
+                ready.append(model)
+            except InputError as error:
+                if kind is ClosedCohort:  # whose inputs they all need
+                    raise
+                notes.append(f"{kind.title} was not checked. {error}")
+        return ready, notes
+
+    def _measures(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(measure for model in self._models()[0] for measure in model.measures))
+
     def _simulate(self, values: Values, progress: Progress) -> Output:
-        criteria = []
-        for index, model in enumerate(CRITERIA):
-            settings = {name: value for name, value in self.values().items() if name in model.declarations()}
-            if model is Children:
-                del settings["step_days"]
-            criteria += _criteria(model(**settings), part_of(progress, index, len(CRITERIA)))
+        (models, notes), criteria = self._models(), []
+        for index, model in enumerate(models):
+            criteria += _criteria(model, part_of(progress, index, len(models)))
         table = judge(criteria)
         verdicts = table["verdict"].tolist()
         summary: dict[str, float] = {"criteria": len(verdicts), "passed": verdicts.count(PASS)}
         summary |= {"failed": verdicts.count(FAIL), "too_few_to_tell": verdicts.count(TOO_FEW)}
-        return Output(summary, {}, {"checks": table}, _no_line_list)
+        return Output(summary, {}, {"checks": table}, _no_line_list, tuple(notes))
 
 
 def _no_line_list(size: int) -> pd.DataFrame:

@@ -73,9 +73,7 @@ def test_twenty_visitors_beside_the_largest_job(shared):
     for settings, seen, _ in together:
         assert seen == f"{ClosedCohort(**settings).run().summary['stillbirths']:,}"
     lone, crowded = (1000 * np.percentile([wait for *_, wait in moves], [50, 95]) for moves in (alone, together))
-    print(
-        f"\nalone: median {lone[0]:.0f} ms, 95th {lone[1]:.0f}; crowded: {crowded[0]:.0f}, {crowded[1]:.0f}; ratio {crowded[1] / lone[1]:.1f}"
-    )
+    print(f"\nmedian and 95th, ms: alone {lone.round()}, crowded {crowded.round()}; ratio {crowded[1] / lone[1]:.1f}")
     assert crowded[1] <= 5 * lone[1]
 
 

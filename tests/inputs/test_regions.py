@@ -35,6 +35,11 @@ def test_a_regions_settings_spell_it_out_and_its_inputs_keep_their_status():
     assert result.sources.set_index("measure").loc[["asfr", "ectopic"], "status"].tolist() == ["derived", "borrowed"]
 
 
+def test_overlapping_members_get_a_warning():
+    assert "overlap" in ClosedCohort(location="India + South Asia", size=1).run().notes[0]
+    assert not ClosedCohort(location="Ethiopia + Nigeria", size=1).run().notes
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [("India + IND", "India twice"), ("LMICs + LIC", "twice"), ("A = ", "needs a list"), ("India + Nigera", "Nigeria")],

@@ -2,7 +2,8 @@ import pandas as pd
 import pytest
 
 from dashboard.cli import main
-from pregcore import Births, ClosedCohort, InputError, IronScenarios
+from pregcore import Births, ClosedCohort, InputError, IronScenarios, OpenCohort
+from support import ROOT
 
 
 def template(tmp_path, *flags, name="mine.csv"):
@@ -81,3 +82,8 @@ def test_the_command_lists_shows_and_validates(tmp_path, capsys):
         assert main(["inputs", *arguments]) == 0
         assert expected in capsys.readouterr().out
     assert main(["inputs", "validate", str(tmp_path), "--location", "Peru"]) == 2
+
+
+def test_the_example_file_is_read():
+    summary = OpenCohort(inputs=ROOT / "assets/my-inputs.csv", size=1).run().summary
+    assert summary["input_total_fertility"] == pytest.approx(3.5)

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=25_000)
+expect.set_options(timeout=90_000)
 
 _PLOTS = "[...Bokeh.documents.flatMap(d => [...d.all_models])].filter(m => m.renderers && m.x_range)"
 

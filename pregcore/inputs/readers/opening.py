@@ -31,7 +31,17 @@ def read_file(path: Path, year: int | None = None, progress: Progress | None = N
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file.")
-        with path.open("rb") as file, tqdm(desc=path.name, total=100, delay=2, leave=False, unit="%") as bar:
+        with (
+            path.open("rb") as file,
+            tqdm(
+                desc=path.name,
+                total=100,
+                delay=2,
+                leave=False,
+                mininterval=1,
+                bar_format="{l_bar}{bar}| {remaining} left",
+            ) as bar,
+        ):
             shown = progress or (lambda share: bar.update(int(100 * share) - bar.n))
             return _Reading(path.name, PATH_LIMIT, year, artifacts).read(file, path.stat().st_size, shown)
     except OSError as error:
