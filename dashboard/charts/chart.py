@@ -123,7 +123,7 @@ class Bars(TableChart):
     def marks(self, result: Result, reference: Result | None = None) -> Marks:
         current, axis = self._series(result, self.flat)
         marks = Marks(axis, self.y_axis)
-        draw_bars(marks, current, self._series(reference, self.flat)[0], self.stacked)
+        draw_bars(marks, current, self._series(reference, self.flat)[0], self.stacked, step=-1 if self.flat else 1)
         return marks.transposed() if self.flat else marks
 
 

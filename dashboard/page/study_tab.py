@@ -18,7 +18,7 @@ from pregcore.model import Model
 from pregcore.studies.finished import ARCHIVE, FinishedStudy
 
 _INTRO = (
-    "A study runs a model over many locations, draws, seeds and settings with `pregcore study FILE.toml`. "
+    "A study runs a model over many locations, draws, seeds and settings (the command is: pregcore study FILE.toml). "
     f"Open the {ARCHIVE} in its folder to look through the means and 95% intervals here."
 )
 

@@ -1,0 +1,34 @@
+"""What users stored must keep opening. Add a sample for each new format version; never rewrite one."""
+
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+import pytest
+
+import pregcore
+from dashboard.page.link import read_link
+
+HERE = Path(__file__).parent
+
+
+def test_a_result_in_format_1():
+    result = pregcore.load(HERE / "result-1")
+    assert result.summary["model_scale"] == pytest.approx(20 / (53_041_000 + 58_394_000))
+    assert result.tables["steps"]["day"].tolist() == [0, 0, 7, 7, 14, 14]
+    assert pregcore.Births(**result.settings).location == "India"
+
+
+def test_inputs_in_format_1():
+    model = pregcore.Births(location="India", inputs=HERE / "result-1/inputs.csv")
+    assert model.resolve_inputs().values()["asfr"][2] == pytest.approx(0.1064)
+
+
+def test_a_study_in_format_1():
+    study = pregcore.load_study(HERE / "study-1.zip")
+    assert study.title == "Format 1"
+    assert study.results["Ethiopia"].summary["model_scale"] == pytest.approx(20 / 15_981_400)
+
+
+def test_a_link_in_format_1():
+    link = read_link(dict(parse_qsl("v=1&view=iron&location=India&iv_cost=40&ref.location=India&tab=inputs")))
+    assert (link.settings.iv_cost, link.reference.iv_cost, link.tab, link.refused) == (40, 87, "inputs", ())
