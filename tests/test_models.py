@@ -83,6 +83,8 @@ def another_value(setting):
 @every_model
 def test_no_setting_is_silently_without_effect(model):
     base = model(size=20_000, location="South Asia", **({"child_dalys": True} if model.kind == "iron" else {}))
+    if "years" in model.declarations():
+        base.years = 12  # long enough for girls who age in to give birth
     tables = base.run().tables
     for name, setting in model.declarations().items():
         if name in ("size", "inputs", "like", "year"):

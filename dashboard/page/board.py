@@ -39,7 +39,7 @@ class Board:
         self.error: str | None = None
         self.in_sight = True
         self._on_settled = on_settled
-        self.jobs = Jobs(self._fail, self._cancelled)
+        self.jobs = Jobs(self._run_failed, self._cancelled)
         self.controls = Controls(view, settings, self.refresh, self._fail)
 
         self._uncertainty = pmui.Switch(label="95% intervals", value=settings.draws > 0, size="small", margin=(4, 14))
@@ -59,13 +59,7 @@ class Board:
         self._sources_fold = Fold("Inputs and their sources", self._sources, on_toggle=self._show_sources)
         self.locations, self.tables, self.report = LocationsFold(view), TablesFold(), ReportFold()
         self._results = column(
-            *(
-                self.display.layout,
-                self.locations.layout,
-                self.tables.layout,
-                self.report.layout,
-            ),
-            self._sources_fold.layout,
+            *(part.layout for part in (self.display, self.locations, self.tables, self.report, self._sources_fold)),
             Fold("Assumptions and limits", html(markup.parts.bullets(view.model.assumptions))).layout,
         )
         intro = html(markup.parts.paragraph(view.intro, "intro"))
@@ -165,8 +159,18 @@ class Board:
         if self.shown and self._sources_fold.is_open:
             self._sources.object = markup.sources(self.shown.result)
 
+    def _first_pass_stands(self) -> bool:
+        return self.shown is not None and self.shown.settings.values() == self._first_pass().values()
+
+    def _run_failed(self, message: str) -> None:
+        if self._first_pass_stands():
+            self._say(f"Only the point values are shown. {message}")
+            self._results.visible = True
+        else:
+            self._fail(message)
+
     def _cancelled(self) -> None:
-        if self.shown and self.shown.settings.values() == self._first_pass().values():
+        if self._first_pass_stands():
             self.settings.param.update(draws=0, **self.view.first_pass)
         else:
             self._fail("The run was cancelled. Change a setting to run again.")

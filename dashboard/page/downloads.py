@@ -53,7 +53,7 @@ class TablesFold(Fold):
             download(
                 "Line list (CSV)",
                 "line-list.csv",
-                lambda _: csv_bytes(self._result.simulants(LINE_LIST_SIZE).head(LINE_LIST_SIZE)),
+                self._line_list,
                 message,
             ),
         )
@@ -78,6 +78,10 @@ class TablesFold(Fold):
         self._one.filename = f"{self._choice.value}.csv"
         if self.is_open:
             self._preview.object = markup.table(self._table())
+
+    def _line_list(self, _: Progress) -> bytes:
+        longer = max(self._result.settings.get("years", 0) / 3, 1)  # a long run has more rows for each woman
+        return csv_bytes(self._result.simulants(int(LINE_LIST_SIZE / longer)).head(LINE_LIST_SIZE))
 
     def _zipped(self, _: Progress) -> bytes:
         return zip_bytes(result_files(self._result))

@@ -11,8 +11,8 @@ _FERTILE = {"age_start": range(10, 55)}
 VIEW = View(
     model=ClosedCohort,
     intro="A fixed number of pregnancies, followed from conception until six weeks after they end. "
-    "Because that number is fixed, more fertility (ASFR) means more births for each loss: it changes the "
-    "cohort's mix, not its size. The national totals do grow with it.",
+    "Because that number is fixed, a higher age-specific fertility rate (ASFR) means more births for each loss: it "
+    "changes the cohort's mix and the national totals, not its size. The SBR is stillbirths per live birth.",
     controls=(
         "location",
         "sbr_multiplier",

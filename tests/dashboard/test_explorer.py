@@ -30,3 +30,14 @@ def test_work_beyond_the_pages_limits_is_refused():
     ):
         with pytest.raises(InputError, match=cause):
             _ = dashboard.explore(**settings).result
+
+
+def test_point_values_stay_when_the_draws_are_too_much_work():
+    app = dashboard.explore(size=2_000_000, draws=999)
+    assert app.board.error.startswith("Only the point values are shown")
+    assert app.board.shown.result.summary["pregnancies"] == 2_000_000
+
+
+def test_a_result_displays_as_a_summary_in_which_text_stays_text():
+    shown = ClosedCohort(location="<b> = India + Nigeria", size=10).run()._repr_html_()
+    assert "live_births" in shown and "&lt;b&gt;" in shown and "<b> =" not in shown
