@@ -10,7 +10,7 @@ import panel_material_ui as pmui
 from dashboard import markup
 from dashboard.charts.palette import words
 from dashboard.page.jobs import Cancelled, while_visited
-from dashboard.page.limits import LINE_LIST_SIZE, check_work
+from dashboard.page.limits import LINE_LIST_SIZE, affordable
 from dashboard.page.locations import run_everywhere
 from dashboard.page.panes import Fold, caption, html, row
 from dashboard.reports.document import report_html
@@ -107,9 +107,8 @@ class ReportFold(Fold):
         if reference is not None:
             scenarios = {f"Reference: {reference.settings['location']}": reference} | scenarios
         if self._everywhere.value:
-            check_work(VIEWS[result.model], settings, runs=len(locations()))
-            others, failures = run_everywhere(settings, progress)
+            others, failures = run_everywhere(affordable(VIEWS[result.model], settings, len(locations())), progress)
             if failures:
                 raise InputError(failures[0])
-            scenarios |= others
+            scenarios |= {name: other for name, other in others.items() if name not in scenarios}
         return report_html(scenarios, self._title.value_input or self._title.value).encode()

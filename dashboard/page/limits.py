@@ -26,3 +26,13 @@ def check_work(view: View, settings: Model, runs: int = 1) -> None:
             f"This is {excess:,.1f} times the work that the page does for one visitor. "
             "Lower the size, the years or the draws, or use the command line."
         )
+
+
+def affordable(view: View, settings: Model, runs: int) -> Model:
+    """The settings for several runs, without their draws if those would be too much work."""
+    try:
+        check_work(view, settings, runs)
+    except InputError:
+        settings = settings.replace(draws=0)
+        check_work(view, settings, runs)
+    return settings

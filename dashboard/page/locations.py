@@ -7,7 +7,7 @@ import panel_material_ui as pmui
 from dashboard import markup
 from dashboard.charts.locations import headline_marks
 from dashboard.page.jobs import Jobs
-from dashboard.page.limits import check_work
+from dashboard.page.limits import affordable
 from dashboard.page.panes import ChartCard, Fold, column, html, row
 from dashboard.views.view import View
 from pregcore import InputError, Result, locations
@@ -58,14 +58,19 @@ class LocationsFold(Fold):
             return
 
         def work(progress: Progress) -> tuple[dict[str, Result], list[str]]:
-            check_work(self._view, settings, runs=len(locations()))
-            return run_everywhere(settings, progress)
+            return run_everywhere(affordable(self._view, settings, runs=len(locations())), progress)
 
         self._jobs.start("Running all locations", work, self._done, long=True)
 
     def _done(self, outcome: tuple[dict[str, Result], list[str]]) -> None:
         self._results, failures = outcome
-        self._message.object = markup.parts.messages(failures)
+        dropped = (
+            self._settings and self._settings.draws and any(not run.settings["draws"] for run in self._results.values())
+        )
+        note = (
+            "These are point values: draws for every location would be too much work for the page." if dropped else ""
+        )
+        self._message.object = markup.parts.messages(failures) + markup.parts.paragraph(note)
         self._holder.visible = bool(self._results)
         self._draw()
 

@@ -1,7 +1,5 @@
 """Start the app for a visitor of the server, or in a notebook."""
 
-import gc
-from functools import cache
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -23,15 +21,7 @@ class _Address(Location):
         return dict(parse_qsl(self.search[1:]))
 
 
-@cache
-def _spare_the_libraries() -> None:
-    """Panel collects garbage after each visit, which stops every page; it need not walk what was imported."""
-    gc.collect()
-    gc.freeze()
-
-
 def for_visitor() -> Explorer:
-    _spare_the_libraries()
     address = pn.state._locations[pn.state.curdoc] = _Address()
     fields = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
     explorer = Explorer(read_link(fields), address)

@@ -1,6 +1,8 @@
 import pytest
 
 import dashboard
+from dashboard.page.limits import affordable
+from dashboard.views import VIEWS
 from pregcore import ClosedCohort, InputError
 
 
@@ -41,3 +43,9 @@ def test_point_values_stay_when_the_draws_are_too_much_work():
 def test_a_result_displays_as_a_summary_in_which_text_stays_text():
     shown = ClosedCohort(location="<b> = India + Nigeria", size=10).run()._repr_html_()
     assert "live_births" in shown and "&lt;b&gt;" in shown and "<b> =" not in shown
+
+
+def test_all_locations_fall_back_to_point_values_within_the_limits():
+    settings = VIEWS["iron"].settings()
+    assert affordable(VIEWS["iron"], settings, runs=1).draws == 66
+    assert affordable(VIEWS["iron"], settings, runs=9).draws == 0

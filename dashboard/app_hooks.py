@@ -1,0 +1,14 @@
+"""`panel serve dashboard` runs this once, as the server starts."""
+
+import gc
+import sys
+from pathlib import Path
+
+
+def on_server_loaded(server_context: object) -> None:
+    sys.path.append(str(Path(__file__).resolve().parents[1]))  # for a checkout that is not installed
+    import dashboard.page.visits  # noqa: F401  (now, so that the first visitor does not wait at a blank page)
+
+    # Panel collects garbage after each visit, which stops every page; it need not walk what was imported.
+    gc.collect()
+    gc.freeze()
