@@ -3,16 +3,16 @@
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 
 from dashboard.cli import check, inputs, report, run, serve, study
 from dashboard.cli.flags import Parser, with_default_model
 from pregcore import InputError
+from pregcore.version import VERSION
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser(prog="pregcore", description="IHME's pregnancy models on a laptop, at the speed of a slider.")
-    parser.add_argument("--version", action="version", version=f"pregcore {version('pregcore')}")
+    parser.add_argument("--version", action="version", version=f"pregcore {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for command in (serve, run, report, check, inputs, study):
         command.add_to(commands)

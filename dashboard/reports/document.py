@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +19,7 @@ from dashboard.reports.command import report_command, run_command
 from dashboard.views import VIEWS
 from dashboard.views.view import Headline
 from pregcore import InputError, Result
+from pregcore.version import VERSION
 
 Results = Result | Sequence[Result] | Mapping[str, Result]
 
@@ -44,7 +44,7 @@ def report_html(results: Results, title: str | None = None, study_command: str |
         "sections": [_section(name, result, first, next(iter(scenarios))) for name, result in scenarios.items()],
         "command": study_command or report_command(scenarios, title),
         "of_study": bool(study_command),
-        "made": f"pregcore {version('pregcore')}, {date.today():%Y-%m-%d}",
+        "made": f"pregcore {VERSION}, {date.today():%Y-%m-%d}",
         "bokeh_js": _BOKEH_JS.read_text(encoding="utf-8"),
     }
     for row_limit in (600, 60, 12):  # long tables give way first

@@ -6,7 +6,6 @@ import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +15,7 @@ from pregcore.model import Model
 from pregcore.models import MODELS
 from pregcore.results.result import Result
 from pregcore.settings import as_text
+from pregcore.version import VERSION
 
 FORMAT_VERSION = 1
 MOST_RUNS = 10_000_000
@@ -50,7 +50,7 @@ class Design:
     def resolved(self) -> dict[str, Any]:
         """All that the results depend on."""
         return {
-            "pregcore": version("pregcore"),
+            "pregcore": VERSION,
             "model": self.variants[0].model.kind,
             "draws": self.draws,
             "seeds": self.seeds,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from importlib.metadata import version
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -16,6 +15,7 @@ from pregcore.results.result import Result
 from pregcore.results.tables import key_columns
 from pregcore.studies.design import Design
 from pregcore.units import Floats
+from pregcore.version import VERSION
 
 SUMMARY = "run_summary"  # stands among the tables for a result's summary and its expected values
 _SEEDS_PER_TASK = 10
@@ -55,8 +55,8 @@ def summary_of(result: Result) -> dict[str, float]:
 
 
 def run_task(kind: str, settings: dict[str, Any], task: Task, wanted_version: str) -> Numbers:
-    if version("pregcore") != wanted_version:
-        raise InputError(f"A worker has pregcore {version('pregcore')}, and the study needs {wanted_version}.")
+    if wanted_version != VERSION:
+        raise InputError(f"A worker has pregcore {VERSION}, and the study needs {wanted_version}.")
     model = MODELS[kind](**settings | {"draw": task.draw})
     try:
         results = [model.replace(seed=seed).run() for seed in task.seeds]
@@ -78,7 +78,7 @@ def on_threads(design: Design, tasks: list[Task]) -> Iterator[tuple[Task, Number
     with ThreadPoolExecutor(thread_count()) as pool:
         while True:
             for task in islice(queue, thread_count() + 1 - len(running)):
-                running[pool.submit(run_task, kind, settings[task.variant], task, version("pregcore"))] = task
+                running[pool.submit(run_task, kind, settings[task.variant], task, VERSION)] = task
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -103,9 +103,7 @@ def on_dask(design: Design, tasks: list[Task], address: str) -> Iterator[tuple[T
         try:
             while True:
                 for task in islice(queue, _QUEUED_ON_CLUSTER - len(running)):
-                    future = client.submit(
-                        run_task, kind, settings[task.variant], task, version("pregcore"), pure=False
-                    )
+                    future = client.submit(run_task, kind, settings[task.variant], task, VERSION, pure=False)
                     running[future.key] = task
                     finished.add(future)
                 if not running:
