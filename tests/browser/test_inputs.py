@@ -2,24 +2,21 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from pregcore import ClosedCohort, read_inputs
-from support.pages import choose, download, headline, type_into
+from support.pages import choose, download, headline, type_into, upload
 
 PLACE = "<img src=x onerror=window.hacked=1>"
 FILE = f"location,measure,value,unit,source\n{PLACE},sbr,0.05,ratio,=HYPERLINK(1) <b>survey</b>\n".encode()
 
 
-def upload(page, name, content):
-    file = content if name is None else {"name": name, "mimeType": "text/csv", "buffer": content}
-    page.locator("input[type=file]").set_input_files(file)
-
-
-def test_an_upload_runs_stays_private_and_goes_into_the_report(server, visit):
+def test_an_upload_runs_stays_private_and_goes_into_the_report(server, visit, tmp_path):
+    (tmp_path / "bad.csv").write_bytes(FILE.replace(b"0.05", b"-1"))
+    (tmp_path / "mine.csv").write_bytes(FILE)
     page = visit(server.url + "?tab=inputs")
     expect(page.get_by_text("All inputs for Ethiopia")).to_be_visible()
-    upload(page, "bad.csv", FILE.replace(b"0.05", b"-1"))
+    upload(page, tmp_path / "bad.csv")
     expect(page.get_by_text("bad.csv, row 2, column value")).to_be_visible()
     expect(page.get_by_role("button", name="Undo")).to_be_disabled()
-    upload(page, "mine.csv", FILE)
+    upload(page, tmp_path / "mine.csv")
     expect(page.get_by_text("read as ratio, for <img")).to_be_visible()
     choose(page, "Location", PLACE)
     choose(page, "Borrow what is missing from", "India")
@@ -58,7 +55,9 @@ def test_a_file_of_60_megabytes_uploads_and_one_beyond_the_limit_is_refused_in_w
     filler = b"Elsewhere,setting.ignored,1,ratio," + b"x" * 965 + b"\n"
     page = visit(server.url + "?tab=inputs", tolerate="exceeds maximum file size")
     expect(page.get_by_text("All inputs for Ethiopia")).to_be_visible()
-    for megabytes, words in ((60, "Read big.csv as a pregcore table"), (101, "the limit is 100 MB")):
-        (tmp_path / "big.csv").write_bytes(FILE + filler * 1000 * megabytes)
-        upload(page, None, tmp_path / "big.csv")
-        expect(page.get_by_text(words)).to_be_visible()
+    (tmp_path / "big.csv").write_bytes(FILE + filler * 60_000)
+    upload(page, tmp_path / "big.csv")
+    expect(page.get_by_text("Read big.csv as a pregcore table")).to_be_visible()
+    (tmp_path / "bigger.csv").write_bytes(FILE + filler * 101_000)
+    page.locator("input[type=file]").set_input_files(tmp_path / "bigger.csv")
+    expect(page.get_by_text("the limit is 100 MB")).to_be_visible()

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from pregcore import run_study
-from support.pages import choose, headline
+from support.pages import choose, headline, upload
 
 
 def test_the_page_opens_a_finished_study(server, visit, tmp_path):
@@ -11,9 +11,9 @@ def test_the_page_opens_a_finished_study(server, visit, tmp_path):
     study = run_study(tmp_path / "study.toml", tmp_path / "out")
     page = visit(server.url + "?tab=study")
     expect(page.get_by_text("A study runs a model")).to_be_visible()
-    page.locator("input[type=file]").set_input_files(tmp_path / "study.toml")
+    upload(page, tmp_path / "study.toml")
     expect(page.get_by_role("alert")).to_contain_text("not the results.zip")
-    page.locator("input[type=file]").set_input_files(tmp_path / "out/results.zip")
+    upload(page, tmp_path / "out/results.zip")
     expect(page.get_by_role("heading", name="<b>Mine: India")).to_be_visible()
     choose(page, "Show", "Nigeria")
     expect(headline(page, "stillbirths")).to_have_text(f"{study.results['Nigeria'].summary['stillbirths']:,.0f}")

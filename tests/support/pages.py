@@ -36,6 +36,12 @@ def grab(page, label, pixels):
     page.mouse.move(x + pixels, y, steps=5)
 
 
+def upload(page, path):
+    page.locator("input[type=file]").set_input_files(path)
+    # The button replaces its file input when it first names a file, and the old one hears nothing more.
+    expect(page.get_by_text(f"Uploaded {path.name}")).to_be_visible()
+
+
 def download(page, label):
     with page.expect_download() as pending:
         page.get_by_role("button", name=label).click()
