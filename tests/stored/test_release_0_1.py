@@ -1,0 +1,42 @@
+"""Results of all five models as release 0.1 saved them. Never rewrite these samples."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import dashboard
+import pregcore
+from support import SIMULATIONS
+
+HERE = Path(__file__).parent / "release-0.1"
+
+
+@pytest.fixture(autouse=True)
+def beside_its_input_file(monkeypatch):
+    monkeypatch.chdir(HERE)
+
+
+@pytest.mark.parametrize("kind", SIMULATIONS)
+def test_it_opens_whole_and_makes_a_report(kind, tmp_path):
+    result, saved = pregcore.load(kind), json.loads((HERE / kind / "result.json").read_text())
+    assert {name: value for name, value in result.summary.items() if value == value} == {
+        name: value for name, value in saved["summary"].items() if value is not None
+    }
+    assert list(result.notes) == saved["notes"]
+    assert {name: len(table) for name, table in (result.tables | {"inputs": result.inputs}).items()} == {
+        name: layout["rows"] for name, layout in saved["tables"].items()
+    }
+    dashboard.report(result, tmp_path / "report.html")
+    assert result.settings["location"] in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("kind", ["closed", "open"])
+def test_the_cohorts_counts_for_a_seed_have_not_moved(kind):
+    stored = pregcore.load(kind)
+    again = pregcore.MODELS[kind](**stored.settings).run()
+    for name, table in stored.tables.items():
+        counts = table.select_dtypes("int")
+        pd.testing.assert_frame_equal(again.tables[name][list(counts)], counts, check_exact=True)
+        pd.testing.assert_frame_equal(again.tables[name][list(table)], table, rtol=1e-7)
