@@ -4,20 +4,20 @@
 >>> result = pregcore.ClosedCohort(location="Ethiopia", sbr_multiplier=1.2).run()
 """
 
-from pregcore.checks.model import Checks, check
 from pregcore.errors import InputError
 from pregcore.inputs.catalogue import locations
 from pregcore.inputs.layering import read_inputs
 from pregcore.inputs.regions import Region
-from pregcore.models import MODELS
-from pregcore.pregnancy.births import Births
-from pregcore.pregnancy.closed.model import ClosedCohort
-from pregcore.pregnancy.open.model import OpenCohort
+from pregcore.models.births.run import Births
+from pregcore.models.checks.run import Checks, check
+from pregcore.models.children.run import Children
+from pregcore.models.closed.run import ClosedCohort
+from pregcore.models.iron.run import IronScenarios
+from pregcore.models.open.run import OpenCohort
+from pregcore.models.registry import MODELS
 from pregcore.results.comparison import compare
 from pregcore.results.result import Result
 from pregcore.results.storage import load
-from pregcore.scenarios.children import Children
-from pregcore.scenarios.iron import IronScenarios
 from pregcore.studies.finished import load_study
 from pregcore.studies.runner import run_study
 

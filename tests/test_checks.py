@@ -4,13 +4,13 @@ import pytest
 
 from dashboard.cli import main
 from pregcore import Births, Checks, Children, ClosedCohort, IronScenarios, OpenCohort, check, locations, read_inputs
-from pregcore.checks.criteria import Criterion, judge, rate
-from pregcore.child import prospects
-from pregcore.iron import model as iron_model
-from pregcore.pregnancy import births
-from pregcore.pregnancy.closed import sampler
-from pregcore.pregnancy.open import life
-from pregcore.pregnancy.open import model as open_model
+from pregcore.models.births import run as births
+from pregcore.models.children.sampler import prospects
+from pregcore.models.closed import sampler
+from pregcore.models.maternal import settings as iron_model
+from pregcore.models.open import run as open_model
+from pregcore.models.open.sampler import life
+from pregcore.results.verdicts import Criterion, judge, rate
 
 
 def failures(model):

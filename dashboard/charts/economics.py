@@ -7,9 +7,9 @@ from dashboard.charts.marks import Axis, Marks
 from dashboard.charts.palette import BLUE, INK, ORANGE, look
 from dashboard.charts.series import categories
 from pregcore import Result
+from pregcore.models.iron.economics import IV_SCENARIOS
 from pregcore.results.display import number
 from pregcore.results.tables import names
-from pregcore.scenarios.economics import IV_SCENARIOS
 
 
 def plane(result: Result, reference: Result | None) -> Marks:

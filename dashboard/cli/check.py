@@ -6,9 +6,9 @@ from typing import Any
 
 from dashboard.cli.flags import given, model_parsers, say
 from pregcore import Checks, check
-from pregcore.checks.criteria import FAIL
 from pregcore.results.display import number
 from pregcore.results.storage import plain
+from pregcore.results.verdicts import FAIL
 
 
 def add_to(commands: Any) -> None:

@@ -9,7 +9,7 @@ import param
 
 from dashboard.reports.command import flag
 from pregcore import MODELS, InputError
-from pregcore.model import Model
+from pregcore.models.base import Model
 from pregcore.settings import Draws, Files, Place, allowed, as_text
 
 

@@ -13,7 +13,7 @@ from pregcore.inputs.figure import Figure
 from pregcore.inputs.measures import READ_BY_MODELS
 from pregcore.inputs.provenance import figure_rows, tidy_table
 from pregcore.inputs.template import figures_of, single_locations, template, template_bytes
-from pregcore.model import Model
+from pregcore.models.base import Model
 
 _SIMULATIONS = [model for kind, model in MODELS.items() if kind != "checks"]
 

@@ -11,7 +11,7 @@ from dashboard.views import VIEWS
 from pregcore import InputError, Result, locations
 from pregcore.errors import quoted
 from pregcore.files import check_free
-from pregcore.model import Model
+from pregcore.models.base import Model
 
 
 def add_to(commands: Any) -> None:

@@ -17,7 +17,7 @@ from dashboard.page.panes import Fold, button, column, html, row
 from dashboard.views.view import View
 from pregcore import InputError, Result
 from pregcore.engine.blocks import Progress, part_of
-from pregcore.model import Model
+from pregcore.models.base import Model
 from pregcore.settings import as_text
 
 # The reference takes these from the current settings, so that both runs follow the same women.

@@ -11,7 +11,7 @@ from dashboard.page.regions import RegionFold
 from dashboard.page.widgets import offer, put, slider, widget_for
 from dashboard.views.view import View
 from pregcore import InputError, Region, locations
-from pregcore.model import Model
+from pregcore.models.base import Model
 from pregcore.settings import FERTILE_LABELS, ByAge
 
 

@@ -18,7 +18,7 @@ from dashboard.views import VIEWS
 from pregcore import InputError, Result, locations
 from pregcore.engine.blocks import Progress
 from pregcore.files import csv_bytes, zip_bytes
-from pregcore.model import Model
+from pregcore.models.base import Model
 from pregcore.results.storage import result_files
 
 

@@ -17,7 +17,7 @@ from dashboard.page.study_tab import StudyTab
 from dashboard.views import VIEWS
 from pregcore import InputError, Result
 from pregcore.errors import listed, quoted
-from pregcore.model import Model
+from pregcore.models.base import Model
 
 # These describe the place and the run, not one model, so they follow the visitor from tab to tab.
 SHARED = (

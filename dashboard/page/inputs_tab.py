@@ -21,7 +21,7 @@ from pregcore.inputs.figure import Dataset, Figure
 from pregcore.inputs.readers import BUILT_IN_YEAR
 from pregcore.inputs.readers.opening import UPLOAD_LIMIT
 from pregcore.inputs.template import EDITS, edit, figures_of, single_locations, template, template_bytes
-from pregcore.model import Model
+from pregcore.models.base import Model
 
 _NO_ONE = "No location"
 _FIELD = {"sizing_mode": "stretch_width", "margin": (4, 0), "size": "small"}

@@ -2,7 +2,7 @@
 
 from dashboard.views.view import View
 from pregcore import InputError
-from pregcore.model import Model
+from pregcore.models.base import Model
 
 LIVE_WORK = 2_500_000  # beyond this, a slider acts when it is released
 LARGEST_SIZE = 10_000_000

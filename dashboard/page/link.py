@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 from dashboard.views import VIEWS
 from pregcore import InputError
 from pregcore.errors import quoted
-from pregcore.model import Model
+from pregcore.models.base import Model
 from pregcore.settings import as_text
 
 FORMAT_VERSION = "1"

@@ -12,7 +12,7 @@ from dashboard.page.panes import ChartCard, Fold, column, html, row
 from dashboard.views.view import View
 from pregcore import InputError, Result, locations
 from pregcore.engine.blocks import Progress, no_progress, part_of
-from pregcore.model import Model
+from pregcore.models.base import Model
 
 
 def run_everywhere(settings: Model, progress: Progress = no_progress) -> tuple[dict[str, Result], list[str]]:

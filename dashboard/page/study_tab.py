@@ -14,7 +14,7 @@ from dashboard.page.widgets import offer
 from dashboard.views import VIEWS
 from pregcore import load_study
 from pregcore.engine.blocks import Progress
-from pregcore.model import Model
+from pregcore.models.base import Model
 from pregcore.studies.finished import ARCHIVE, FinishedStudy
 
 _INTRO = (

@@ -5,8 +5,8 @@ import math
 from pregcore import Result
 from pregcore.errors import listed
 from pregcore.inputs.figure import Status
+from pregcore.models.iron.economics import standing
 from pregcore.results.display import rounded
-from pregcore.scenarios.economics import standing
 
 _WHEN = {"antenatal": "in pregnancy", "postpartum": "after birth"}
 

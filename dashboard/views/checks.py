@@ -8,8 +8,8 @@ from dashboard.charts.palette import INK, look
 from dashboard.charts.series import categories
 from dashboard.views.view import BY_AGE, Headline, View
 from pregcore import MODELS, Checks, Result
-from pregcore.checks.criteria import FAIL, PASS, TOO_FEW
 from pregcore.results.display import number
+from pregcore.results.verdicts import FAIL, PASS, TOO_FEW
 from pregcore.units import ratio
 
 _EDGE = 1.9  # larger misses are drawn here

@@ -4,7 +4,7 @@ from dashboard.charts.chart import Bars, Lines
 from dashboard.charts.marks import Axis
 from dashboard.views.view import BY_AGE, Headline, View
 from pregcore import OpenCohort
-from pregcore.model import Model
+from pregcore.models.base import Model
 
 _AGE = Axis("Age (years)")
 _TIME = Axis("Years since the start", room=0.01)

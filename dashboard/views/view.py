@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from dashboard.charts.chart import Chart
 from pregcore import InputError, Result
 from pregcore.errors import listed, quoted
-from pregcore.model import Model
+from pregcore.models.base import Model
 
 BY_AGE: dict[str, tuple[str, ...]] = {"Fertility by age group": ("asfr_by_age",)}
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from pregcore.errors import InputError
 from pregcore.files import PathLike, csv_bytes, unguarded, write_folder
-from pregcore.models import MODELS
+from pregcore.models.registry import MODELS
 from pregcore.results.result import Result
 
 FORMAT_VERSION = 1

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from pregcore.errors import InputError, listed, quoted, suggestion
 from pregcore.inputs.location import Inputs
-from pregcore.model import Model
-from pregcore.models import MODELS
+from pregcore.models.base import Model
+from pregcore.models.registry import MODELS
 from pregcore.results.result import Result
 from pregcore.settings import as_text
 from pregcore.version import VERSION

@@ -13,7 +13,7 @@ import pandas as pd
 from pregcore.errors import InputError
 from pregcore.files import PathLike, zip_bytes
 from pregcore.inputs.readers.opening import UPLOAD_LIMIT
-from pregcore.models import MODELS
+from pregcore.models.registry import MODELS
 from pregcore.results.result import Result
 from pregcore.results.storage import read_result, result_files
 from pregcore.studies.design import FORMAT_VERSION

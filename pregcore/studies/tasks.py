@@ -10,7 +10,7 @@ import pandas as pd
 
 from pregcore.engine.blocks import thread_count
 from pregcore.errors import InputError
-from pregcore.models import MODELS
+from pregcore.models.registry import MODELS
 from pregcore.results.result import Result
 from pregcore.results.tables import key_columns
 from pregcore.studies.design import Design

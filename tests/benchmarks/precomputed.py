@@ -3,7 +3,7 @@
 import panel as pn
 
 from dashboard.page.visits import for_visitor
-from pregcore.model import Model
+from pregcore.models.base import Model
 
 if "results" not in pn.state.cache:
 

@@ -6,8 +6,14 @@ from scipy import stats
 
 from pregcore import IronScenarios
 from pregcore.engine.randomness import normal_quantile
-from pregcore.iron.hemoglobin import Anemia, anemia, share_below, standing, untreated_level
-from pregcore.iron.risks import Pregnant, low_bmi_shares, mean_disorders_rr, mean_threshold_rr, pregnant_women
+from pregcore.models.maternal.sampler.hemoglobin import Anemia, anemia, share_below, standing, untreated_level
+from pregcore.models.maternal.sampler.risks import (
+    Pregnant,
+    low_bmi_shares,
+    mean_disorders_rr,
+    mean_threshold_rr,
+    pregnant_women,
+)
 
 WOMEN = Pregnant(np.array([110.0]), np.array([15.0]))
 

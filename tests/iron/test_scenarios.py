@@ -5,7 +5,7 @@ from scipy import stats
 
 from dashboard.views.answer import answer
 from pregcore import InputError, IronScenarios, OpenCohort
-from pregcore.scenarios.economics import Ledger, dominated_by, standing
+from pregcore.models.iron.economics import Ledger, dominated_by, standing
 from support import SIGMAS, assert_count, assert_mean
 
 SOUTH_ASIA = IronScenarios(location="South Asia")

@@ -1,0 +1,1 @@
+"""Births from live-birth counts, for a simulation that has no mothers."""

@@ -1,0 +1,92 @@
+"""Check one model, or all of them as a result of their own."""
+
+from collections.abc import Callable, Iterator
+
+import pandas as pd
+import param
+
+from pregcore.engine.blocks import Progress, no_progress, part_of
+from pregcore.errors import InputError
+from pregcore.inputs.location import Values
+from pregcore.models.base import Model, Output
+from pregcore.models.births.run import Births
+from pregcore.models.children import criteria as children
+from pregcore.models.children.run import Children
+from pregcore.models.closed import criteria as pregnancy
+from pregcore.models.closed.run import ClosedCohort
+from pregcore.models.iron import criteria as iron
+from pregcore.models.iron.run import IronScenarios
+from pregcore.models.open.run import OpenCohort
+from pregcore.models.pregnancy.settings import PregnancyModel
+from pregcore.results.result import Result
+from pregcore.results.verdicts import ENOUGH_EVENTS, FAIL, FALSE_ALARMS, PASS, TOO_FEW, Criterion, judge
+from pregcore.settings import Draws
+
+CRITERIA: dict[type[Model], Callable[[Model, Result], Iterator[Criterion]]] = {
+    ClosedCohort: pregnancy.closed_criteria,
+    OpenCohort: pregnancy.open_criteria,
+    Births: pregnancy.births_criteria,
+    IronScenarios: iron.iron_criteria,
+    Children: children.children_criteria,
+}
+
+
+def check(model: Model, progress: Progress = no_progress) -> pd.DataFrame:
+    """Run a model, and judge it by every criterion that its documents list."""
+    if isinstance(model, Checks):
+        return model.run(progress).tables["checks"]
+    return judge(_criteria(model, progress))
+
+
+def _criteria(model: Model, progress: Progress) -> list[tuple[str, Criterion]]:
+    model = model.replace(draws=0)
+    criteria = next(function for kind, function in CRITERIA.items() if isinstance(model, kind))
+    return [(model.kind, criterion) for criterion in criteria(model, model.run(progress))]
+
+
+class Checks(PregnancyModel):
+    """Every model, judged by the verification criteria of its documents."""
+
+    kind = "checks"
+    title = "Checks"
+    assumptions = (
+        "Checks show that the simulation returns its inputs. They cannot show that the inputs are true.",
+        f"The allowed difference is set so that a correct model fails any criterion in {FALSE_ALARMS:.1%} of runs.",
+        f"A criterion that rests on fewer than {ENOUGH_EVENTS} events is too few to tell, unless it is grossly wrong.",
+        "Each model runs with its own default settings, apart from those here.",
+    )
+
+    size = param.Integer(500_000, doc="The number of simulants in each model.")
+    draws = Draws(0, bounds=(0, 0), doc="Checks use no draws, but one draw can be checked.")
+
+    def _models(self) -> tuple[list[Model], list[str]]:
+        """The models that have their inputs here, and a note on each that does not."""
+        ready, notes = [], []
+        for kind in CRITERIA:
+            settings = {name: value for name, value in self.values().items() if name in kind.declarations()}
+            model = kind(**settings | ({"step_days": 7} if kind is Children else {}))
+            try:
+                model.resolve_inputs()
+                ready.append(model)
+            except InputError as error:
+                if kind is ClosedCohort:  # whose inputs they all need
+                    raise
+                notes.append(f"{kind.title} was not checked. {error}")
+        return ready, notes
+
+    def _measures(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(measure for model in self._models()[0] for measure in model.measures))
+
+    def _simulate(self, values: Values, progress: Progress) -> Output:
+        (models, notes), criteria = self._models(), []
+        for index, model in enumerate(models):
+            criteria += _criteria(model, part_of(progress, index, len(models)))
+        table = judge(criteria)
+        verdicts = table["verdict"].tolist()
+        summary: dict[str, float] = {"criteria": len(verdicts), "passed": verdicts.count(PASS)}
+        summary |= {"failed": verdicts.count(FAIL), "too_few_to_tell": verdicts.count(TOO_FEW)}
+        return Output(summary, {}, {"checks": table}, _no_line_list, tuple(notes))
+
+
+def _no_line_list(size: int) -> pd.DataFrame:
+    raise InputError("Checks have no line list. Take it from the model that you want to look into.")

@@ -1,0 +1,126 @@
+"""The child model's criteria. Single children from the line list, and the tables, must both return the inputs."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pregcore.inputs.location import Values
+from pregcore.inputs.measures.child import INFECTIONS
+from pregcore.models.base import Model
+from pregcore.models.children.sampler.hazards import BAND_EDGES
+from pregcore.results.result import Result
+from pregcore.results.verdicts import Criterion, exact, mean, rate, share
+from pregcore.units import DAYS_PER_YEAR, ratio
+
+LISTED_WOMAN_YEARS = 600_000
+_MORTALITY = (("Neonatal", "neonatal", BAND_EDGES[0]), ("Infant", "infant", 1), ("Under-5", "under5", 5))
+
+
+def children_criteria(model: Model, result: Result) -> Iterator[Criterion]:
+    values = model.resolve_inputs().values(model.draw)
+    listed = result.simulants(math.ceil(LISTED_WOMAN_YEARS / max(model.years, 1)))
+    children, totals = listed[listed["scenario"] == "baseline"], result.tables["scenarios"].set_index("scenario")
+    births = totals.loc["baseline", "live_births"]
+    yield mean("Mean birth weight, g", children["birth_weight_grams"], result.expected["baseline_mean_birth_weight"])
+    for words, name, age in _MORTALITY:
+        if age <= model.follow_up_years:
+            target, died = (
+                values[f"{name}_mortality"].item(),
+                children["cause_of_death"].notna() & (children["age_at_exit"] < age),
+            )
+            yield share(f"{words} mortality", died.sum(), len(children), target)
+            # The tables vary only with the mix of mothers, whose children's risks differ by well under the risk itself.
+            error = ratio(target * math.sqrt(max(model.years / 10, 1)), 2 * math.sqrt(births)).item()
+            yield Criterion(
+                f"{words} mortality in the tables",
+                totals.loc["baseline", f"{name}_deaths_per_1000"] / 1000,
+                target,
+                error,
+                births,
+            )
+    if model.follow_up_years == BAND_EDGES[-1]:
+        yield from _illness(children, values)
+    if model.entry == "mothers":
+        yield from _mothers(listed, totals, values)
+
+
+def _illness(children: pd.DataFrame, values: Values) -> Iterator[Criterion]:
+    years = children["age_at_exit"]
+    for cause, words in (INFECTIONS | {"malnutrition": "malnutrition"}).items():
+        deaths = (children["cause_of_death"] == cause).sum()
+        yield rate(f"Deaths from {words} per child-year", deaths, years.sum(), values[f"{cause}_deaths"].item())
+    infancy, later = years.clip(BAND_EDGES[0], 1) - BAND_EDGES[0], (years - 1).clip(0)
+    for cause, words in INFECTIONS.items():
+        episodes, (early_rate, later_rate) = children[f"{cause}_episodes"], values[f"{cause}_incidence"]
+        yield _ratio(
+            f"Episodes of {words} ÷ those at the input rates", episodes, early_rate * infancy + later_rate * later, 1
+        )
+        yield _ratio(
+            f"Days per episode of {words}",
+            children[f"{cause}_years_ill"] * DAYS_PER_YEAR,
+            episodes,
+            values[f"{cause}_days"].item(),
+        )
+    exposure = infancy + later
+    for name, column, classes in (
+        ("wasting", "wasting", ["moderate", "severe"]),
+        ("severe_wasting", "wasting", ["severe"]),
+        ("stunting", "stunting", ["moderate", "severe"]),
+    ):
+        yield _ratio(
+            f"Prevalence of {name.replace('_', ' ')}",
+            exposure * children[column].isin(classes),
+            exposure,
+            values[name].item(),
+        )
+    exclusive = (children["breastfeeding"] == "exclusive").sum()
+    yield share("Exclusive breastfeeding", exclusive, len(children), values["exclusive_breastfeeding"].item())
+
+
+def _mothers(listed: pd.DataFrame, totals: pd.DataFrame, values: Values) -> Iterator[Criterion]:
+    baseline = listed[(listed["scenario"] == "baseline") & ~listed["mother_died"]]
+    yield share(
+        "Postpartum depression",
+        sum(baseline.get("mother_depression", ())),
+        len(baseline),
+        values["depression_risk"].item(),
+    )
+    for column in ("mean_birth_weight", "under5_deaths", "dalys"):
+        if totals.loc["oral", "live_births"]:
+            yield exact(
+                f"{column.replace('_', ' ').capitalize()} with postpartum IV iron, against oral iron",
+                *totals.loc[["postpartum", "oral"], column],
+            )
+    shifts = (
+        (listed["birth_weight_grams"] - listed["unshifted_weight_grams"])
+        .groupby([listed["category"], listed["regimen"], listed["antenatal_iv"]])
+        .mean()
+    )
+    for name, target, treated, compared in (
+        ("IFA against nothing", values["ifa_grams"], ("neither_low", "ifa", False), ("neither_low", "none", False)),
+        ("MMS against IFA", values["mms_grams"], ("neither_low", "mms", False), ("neither_low", "ifa", False)),
+        (
+            "BEP against IFA",
+            values["mms_grams"] + values["bep_grams"],
+            ("low_bmi", "bep", False),
+            ("low_bmi", "ifa", False),
+        ),
+        (
+            "antenatal IV iron",
+            values["iv_birth_weight"],
+            ("low_hemoglobin", "mms", True),
+            ("low_hemoglobin", "mms", False),
+        ),
+    ):
+        gain = shifts.get(treated, math.nan) - shifts.get(compared, math.nan)
+        yield Criterion(
+            f"Birth weight gain from {name}, g", gain, target.item(), 0, 0 if math.isnan(gain) else math.inf
+        )
+
+
+def _ratio(name: str, amounts: pd.Series, bases: pd.Series, target: float) -> Criterion:
+    """A ratio of sums over children, whose error comes from how unlike they are."""
+    error = ratio(math.sqrt(((amounts - target * bases) ** 2).sum()), bases.sum()).item()
+    effective = ratio(amounts.sum() ** 2, (amounts**2).sum(), empty=0).item()  # a few children have most episodes
+    return Criterion(name, ratio(amounts.sum(), bases.sum()).item(), target, error, effective)

@@ -1,0 +1,1 @@
+"""Children by simulation."""

@@ -1,0 +1,149 @@
+"""Follow single children from event to event, for the line list. Checks hold it against the inputs."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from pregcore.engine.compiling import compiled, kernel
+from pregcore.engine.randomness import Key, Purpose, choose, event_key, normal, uniform, woman_key
+from pregcore.engine.rows import put_row
+from pregcore.inputs.measures.child import INFECTIONS
+from pregcore.models.children.sampler.growth import Severity
+from pregcore.models.children.sampler.hazards import (
+    BAND_EDGES,
+    BANDS,
+    GROUP_OF_BAND,
+    INFECTION_COUNT,
+    Cause,
+    Feeding,
+    Hazards,
+)
+from pregcore.models.children.sampler.neonatal import EDGES, SLAB_GRAMS
+from pregcore.models.children.sampler.prospects import Childhoods
+from pregcore.models.children.sampler.weight import relative_risk
+from pregcore.results.tables import categories
+from pregcore.units import Floats, Ints
+
+_WHO = ("woman", "entrant", "pregnancy")
+_CLASS = ("infant_sex", "category", "regimen")
+_COLUMNS = (
+    *("birth_weight_grams", "relative_risk", "wasting", "stunting", "breastfeeding", "breastfeeding_discontinued"),
+    *("age_at_exit", "cause_of_death"),
+    *(f"{infection}_{count}" for count in ("episodes", "years_ill") for infection in INFECTIONS),
+)
+_NAMED = {"wasting": Severity, "stunting": Severity, "breastfeeding": Feeding, "cause_of_death": Cause}
+_CHILDREN = 2**42  # a woman's events from this number on are her children
+_WELL, _ILL, _IMMUNE = 0, 1, 2
+_STATE, _EPISODES, _YEARS_ILL, _RATE = range(4)  # rows of a child's working array, by infection
+_ALIVE = -1
+
+Stratum = tuple[int, int, int, int]  # wasting, stunting, Feeding and discontinued
+
+
+def children_of(births: pd.DataFrame, model: Childhoods, seed: int) -> pd.DataFrame:
+    """`births`, which are rows of the maternal line list, with each child's life beside them."""
+    codes = [births[name] for name in _WHO] + [births[name].cat.codes for name in _CLASS] + [births["antenatal_iv"]]
+    exposures = births[["gestation_weeks", "unshifted_weight_grams"]].to_numpy().copy(order="C")
+    rows = np.empty((len(births), len(_COLUMNS)))
+    feeding = model.hazards.feeding.ravel().cumsum()
+    _follow_children(
+        model, feeding, seed, np.column_stack(codes).astype(np.int64), exposures, np.empty((4, INFECTION_COUNT)), rows
+    )
+    lives = dict(zip(_COLUMNS, rows.T))
+    lives |= {name: categories(lives[name], members) for name, members in _NAMED.items()}
+    whole = {f"{infection}_episodes": int for infection in INFECTIONS} | {"breastfeeding_discontinued": bool}
+    return pd.concat([births.reset_index(drop=True), pd.DataFrame(lives).astype(whole)], axis=1)
+
+
+@kernel
+def _follow_children(
+    model: Childhoods, feeding: Floats, seed: int, codes: Ints, exposures: Floats, work: Floats, rows: Floats
+) -> None:
+    for row in range(len(rows)):
+        woman, entrant, pregnancy, sex, category, regimen, iv = codes[row]
+        key = event_key(event_key(woman_key(seed, woman), _CHILDREN + entrant), pregnancy)
+        weeks, unshifted = exposures[row]
+        grams = unshifted + model.shifts.maternal[category] + model.shifts.treatment[regimen, iv]
+        risk = relative_risk(model.surface, weeks, grams)
+        score = model.growth.scores[sex, category, int(unshifted / SLAB_GRAMS)]
+        wasting = _severity(model, 0, regimen, iv, score, normal(key, Purpose.WASTING))
+        stunting = _severity(model, 1, regimen, iv, score, normal(key, Purpose.STUNTING))
+        early, discontinued = divmod(choose(feeding, uniform(key, Purpose.BREASTFEEDING)), 2)
+        work[:] = 0
+        age, cause = _neonatal_period(model, sex, risk, key)
+        if cause == _ALIVE:
+            age, cause = _childhood(model.hazards, (wasting, stunting, early, discontinued), model.last_age, key, work)
+        life = (grams, risk, float(wasting), float(stunting), float(early), float(discontinued), age, float(cause))
+        episodes, ill = work[_EPISODES], work[_YEARS_ILL]
+        put_row(rows, row, (*life, episodes[0], episodes[1], episodes[2], ill[0], ill[1], ill[2]))
+
+
+@compiled
+def _severity(model: Childhoods, risk: int, regimen: int, iv: int, weight_score: float, own_score: float) -> int:
+    correlation, cuts = model.growth.correlations[risk], model.cuts[risk, regimen, iv]
+    score = correlation * weight_score + math.sqrt(1 - correlation**2) * own_score
+    return int(score < cuts[0]) + int(score < cuts[1]) + int(score < cuts[2])
+
+
+@compiled
+def _neonatal_period(model: Childhoods, sex: int, risk: float, key: Key) -> tuple[float, int]:
+    left = -math.log(uniform(key, Purpose.DEATH))
+    for period in range(2):
+        hazard = model.neonatal.unaffected[period] + model.neonatal.affected[sex, period] * risk
+        if left < hazard:
+            return EDGES[period] + left / hazard * (EDGES[period + 1] - EDGES[period]), Cause.NEONATAL.value
+        left -= hazard
+    return EDGES[-1], _ALIVE
+
+
+@compiled
+def _childhood(hazards: Hazards, stratum: Stratum, last_age: float, key: Key, work: Floats) -> tuple[float, int]:
+    age, events = BAND_EDGES[0], 0
+    for infection in range(Cause.MEASLES.value):  # she may be ill already, as any child of her kind
+        onset = hazards.onset[infection, 0] * hazards.relative[infection, 0][stratum]
+        work[_STATE, infection] = (
+            uniform(event_key(key, infection), Purpose.STARTING_STATE) * (onset + hazards.ending[infection]) < onset
+        )
+    for band in range(BANDS):
+        group, stop = GROUP_OF_BAND[band], min(BAND_EDGES[band + 1], last_age)
+        starving = (stratum[0] >= Severity.MODERATE) * hazards.malnutrition[group]
+        while age < stop:
+            event, events = event_key(key, events), events + 1
+            total = starving + hazards.other[group] + _infection_rates(hazards, stratum, band, work)
+            wait = -math.log(uniform(event, Purpose.ELAPSED)) / total
+            for infection in range(INFECTION_COUNT):
+                work[_YEARS_ILL, infection] += (work[_STATE, infection] == _ILL) * min(wait, stop - age)
+            age = min(age + wait, stop)
+            cause = _happen(hazards, group, starving, total, event, work) if age < stop else _ALIVE
+            if cause != _ALIVE:
+                return age, cause
+    return age, _ALIVE
+
+
+@compiled
+def _infection_rates(hazards: Hazards, stratum: Stratum, band: int, work: Floats) -> float:
+    total = 0.0
+    for infection in range(INFECTION_COUNT):
+        onset = hazards.onset[infection, GROUP_OF_BAND[band]] * hazards.relative[infection, band][stratum]
+        state = work[_STATE, infection]
+        work[_RATE, infection] = onset if state == _WELL else hazards.ending[infection] if state == _ILL else 0.0
+        total += work[_RATE, infection]
+    return total
+
+
+@compiled
+def _happen(hazards: Hazards, group: int, starving: float, total: float, event: Key, work: Floats) -> int:
+    """Pick the event in proportion to its rate, and return the cause if she dies of it."""
+    rank = uniform(event, Purpose.OUTCOME) * total
+    for infection in range(INFECTION_COUNT):
+        rank -= work[_RATE, infection]
+        if rank >= 0:
+            continue
+        if work[_STATE, infection] == _WELL:
+            work[_STATE, infection] = _ILL
+            work[_EPISODES, infection] += 1
+            return _ALIVE
+        work[_STATE, infection] = _IMMUNE if infection == Cause.MEASLES else _WELL
+        return infection if uniform(event, Purpose.DEATH) < hazards.fatality[infection, group] else _ALIVE
+    return Cause.MALNUTRITION.value if rank < starving else Cause.OTHER.value

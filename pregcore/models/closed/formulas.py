@@ -1,0 +1,50 @@
+"""A closed cohort's expected tally, from formulas that share no code with the sampler."""
+
+import numpy as np
+
+from pregcore.models.closed.tally import AgeShift, Tally
+from pregcore.models.pregnancy.formulas import (
+    MIDDAY_WEEKS,
+    PARTIAL_TERM_BY_DAY,
+    full_term_by_day,
+    mean_birth_weight_grams,
+)
+from pregcore.models.pregnancy.rates import PregnancyRates, age_shift_weeks
+from pregcore.units import AGE_STARTS, GROUP_YEARS, YEARS_PER_WEEK, Floats
+
+
+def expected_tally(rates: PregnancyRates, age_shift: AgeShift, size: int) -> Tally:
+    by_group = rates.women * np.array([rates.asfr, rates.asfr * rates.sbr, rates.partial_term])
+    by_group *= size / by_group.sum()
+    sampled = np.repeat(by_group, GROUP_YEARS, axis=1) / GROUP_YEARS  # by outcome and year of age
+    full_term = full_term_by_day(rates)
+    durations = np.array([full_term, full_term, PARTIAL_TERM_BY_DAY])
+    ends = by_group.sum(axis=1, keepdims=True) * durations
+
+    # How much older than her sampled age a woman is at the end, by AgeShift and day of gestation.
+    older_by = np.array([MIDDAY_WEEKS, MIDDAY_WEEKS - age_shift_weeks(rates), 0 * MIDDAY_WEEKS]) * YEARS_PER_WEEK
+    at_end = [_moved(sampled, durations, years) for years in older_by]
+    weeks_pregnant = _moved(sampled, durations * MIDDAY_WEEKS, older_by[age_shift])
+
+    live_births = by_group[0].sum()
+    age_sum = by_group.sum(axis=0) @ (AGE_STARTS + GROUP_YEARS / 2) + ends.sum(axis=0) @ older_by[age_shift]
+    return Tally(
+        outcomes=_by_group(at_end[age_shift]).T,
+        weeks_pregnant=_by_group(weeks_pregnant).sum(axis=0),
+        ends=ends,
+        ages_at_end=np.sum(at_end, axis=1),
+        totals=np.array([age_sum, live_births * rates.male_share, live_births * mean_birth_weight_grams(rates)]),
+    )
+
+
+def _moved(by_age: Floats, weights: Floats, years: Floats) -> Floats:
+    """Ages are even within a year, so a move of a fraction of a year carries that fraction into the next."""
+    up, down = (weights @ np.maximum(sign * years, 0)[:, None] for sign in (1, -1))
+    moved = by_age * (weights.sum(axis=1, keepdims=True) - up - down)
+    moved[:, 1:] += by_age[:, :-1] * up
+    moved[:, :-1] += by_age[:, 1:] * down
+    return moved
+
+
+def _by_group(by_year: Floats) -> Floats:
+    return by_year.reshape(len(by_year), -1, GROUP_YEARS).sum(axis=2)

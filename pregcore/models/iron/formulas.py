@@ -1,0 +1,20 @@
+"""The baseline scenario's expected totals, from the open cohort's formulas and the input rates."""
+
+from pregcore.inputs.location import Values
+from pregcore.models.maternal.sampler.risks import death_per_pregnancy, pregnant_women
+from pregcore.models.open.formulas.cohort import expected_tally
+from pregcore.models.open.tally import Event, Plan
+from pregcore.models.pregnancy.course import Outcome, State
+from pregcore.units import ratio
+
+
+def expected_baseline(plan: Plan, values: Values, size: int) -> dict[str, float]:
+    tally = expected_tally(plan, size)
+    events, pregnant_years = tally.events.sum(axis=0), tally.person_years[..., State.PREGNANT].sum(axis=0)
+    return {
+        "live_births": float(events[:, Event.LIVE_BIRTH].sum()),
+        "stillbirths": float(events[:, Event.STILLBIRTH].sum()),
+        "maternal_deaths": float(events[:, : len(Outcome)].sum(axis=1) @ death_per_pregnancy(values)),
+        "mean_hemoglobin_pregnant": ratio(pregnant_years @ pregnant_women(values).mean, pregnant_years.sum()).item(),
+        "woman_years": float(tally.person_years.sum()),
+    }

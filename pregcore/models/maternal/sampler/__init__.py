@@ -1,0 +1,1 @@
+"""Mothers by simulation."""

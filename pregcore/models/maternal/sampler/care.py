@@ -1,0 +1,169 @@
+"""What happens to one pregnancy in one scenario. No random number depends on the scenario."""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+from pregcore.engine.compiling import compiled
+from pregcore.engine.randomness import Key, Purpose, normal, uniform
+from pregcore.models.maternal.sampler.hemoglobin import FLOOR, Standing, standing, untreated_level
+from pregcore.models.maternal.sampler.interventions import (
+    IV_DECISION,
+    IV_ONSET,
+    ORAL_DECISION,
+    ORAL_ONSET,
+    POSTPARTUM_ONSET,
+    Programme,
+    Regimen,
+    gets_antenatal_iv,
+    gets_postpartum_iv,
+    oral_regimen,
+)
+from pregcore.models.maternal.sampler.risks import DEPRESSION_LEVEL, LOW_LEVEL, SEVERE_LEVEL, TMREL, Risks
+from pregcore.models.open.sampler.life import Episode, Woman
+from pregcore.models.open.tally import age_group
+from pregcore.models.pregnancy.course import Outcome
+from pregcore.units import Floats
+
+
+class Category(IntEnum):
+    """Untreated BMI and hemoglobin at conception."""
+
+    NEITHER_LOW = 0
+    LOW_HEMOGLOBIN = 1
+    LOW_BMI = 2
+    BOTH_LOW = 3
+
+
+class Hemorrhage(IntEnum):
+    NONE = 0
+    MODERATE = 1
+    SEVERE = 2
+
+
+class Maternal(NamedTuple):
+    mean: Floats  # of hemoglobin, by whether pregnant, and age group
+    sd: Floats
+    risks: Risks
+    programme: Programme
+
+
+class Mother(NamedTuple):
+    """What a pregnancy is in every scenario alike."""
+
+    category: int
+    coverage_rank: float
+    iv_response: float  # V
+    group: int  # of her age at delivery
+    untreated_at_iv: float
+    untreated_at_delivery: float
+
+
+class Care(NamedTuple):
+    regimen: int
+    oral_shift: float
+    antenatal_iv: bool
+    postpartum_iv: bool  # if she survives
+    level_at_iv: float
+    level_at_delivery: float
+    level_after_delivery: float
+    hemorrhage: int
+
+
+class Chances(NamedTuple):
+    """Of each event at the end of a pregnancy, capped at 1."""
+
+    death: float
+    disorder: float
+    hemorrhage: float
+    stillbirth: float
+    depression: float
+    lost_to_cap: float
+
+
+@compiled
+def hemoglobin_standing(woman: Woman) -> Standing:
+    return standing(uniform(woman.key, Purpose.HEMOGLOBIN_COMPONENT), uniform(woman.key, Purpose.HEMOGLOBIN_RANK))
+
+
+@compiled
+def untreated(model: Maternal, terms: Standing, group: int, pregnant: int) -> float:
+    return untreated_level(terms, model.mean[pregnant, group], model.sd[pregnant, group])
+
+
+@compiled
+def new_mother(model: Maternal, woman: Woman, terms: Standing, episode: Episode) -> Mother:
+    age = woman.age_at_zero + episode.conceived
+    first_group, last_group = age_group(age), age_group(woman.age_at_zero + episode.ended)
+    low_level = int(untreated(model, terms, first_group, 1) < LOW_LEVEL)
+    low_bmi = int(uniform(woman.key, Purpose.BMI) < model.risks.low_bmi[first_group, low_level])
+    response = max(1 + model.programme.iv_spread * normal(woman.key, Purpose.IV_RESPONSE), 0)
+    return Mother(
+        low_level + 2 * low_bmi,
+        uniform(woman.key, Purpose.COVERAGE),
+        model.programme.iv_effect * response,
+        last_group,
+        untreated(model, terms, age_group(age + IV_DECISION), 1),
+        untreated(model, terms, last_group, 1),
+    )
+
+
+@compiled
+def care_in(scenario: int, model: Maternal, mother: Mother, episode: Episode) -> tuple[Care, Chances]:
+    programme, risks, rank = model.programme, model.risks, mother.coverage_rank
+    conceived, years = episode.conceived, episode.ended - episode.conceived
+    regimen = oral_regimen(programme, scenario, conceived + ORAL_DECISION, rank, mother.category >= Category.LOW_BMI)
+    oral = programme.oral_effect * ((regimen != Regimen.NONE) - programme.ifa_coverage)  # the input mean includes IFA
+    at_iv = max(mother.untreated_at_iv + oral, FLOOR)
+    antenatal = years > IV_DECISION and gets_antenatal_iv(programme, scenario, conceived + IV_DECISION, rank, at_iv)
+
+    shift = treatment_shift(years, oral, antenatal, mother.iv_response)
+    at_delivery = max(mother.untreated_at_delivery + shift, FLOOR)
+    severe, full_term = at_delivery < SEVERE_LEVEL, episode.pregnancy.outcome != Outcome.OTHER
+    disorders_rr = math.exp(risks.disorders_log_rr * max(TMREL - at_delivery, 0))
+    death, disorder = risks.death[mother.group] * disorders_rr, risks.disorder[mother.group] * disorders_rr
+    bleeding = risks.hemorrhage[mother.group] * (risks.hemorrhage_rr if severe else 1)
+    stillbirth = full_term * risks.stillbirth[mother.group] * (risks.stillbirth_rr if severe else 1)
+
+    hemorrhage = Hemorrhage.NONE.value
+    if uniform(episode.key, Purpose.HEMORRHAGE) < bleeding:
+        hemorrhage = 1 + int(uniform(episode.key, Purpose.HEMORRHAGE_SEVERITY) >= risks.moderate_share)
+    left = risks.hemoglobin_left[hemorrhage] * mother.untreated_at_delivery
+    after = max(left + shift, FLOOR)
+    awaiting_iv = antenatal and years < IV_ONSET
+    postpartum = not awaiting_iv and gets_postpartum_iv(programme, scenario, episode.ended, rank, after)
+    low_later = left + shift + postpartum * mother.iv_response < DEPRESSION_LEVEL
+    depression = full_term * risks.depression[mother.group] * (risks.depression_rr if low_later else 1)
+
+    lost = max(death - 1, 0) + max(disorder - 1, 0) + max(bleeding - 1, 0) + max(stillbirth - 1, 0)
+    return (
+        Care(regimen, oral, antenatal, postpartum, at_iv, at_delivery, after, hemorrhage),
+        Chances(min(death, 1), min(disorder, 1), min(bleeding, 1), min(stillbirth, 1), min(depression, 1), lost),
+    )
+
+
+@compiled
+def counted(chances: Chances, key: Key) -> Chances:
+    """1 for each event that happens, and 0 for the others."""
+    return Chances(
+        1.0 * (uniform(key, Purpose.MATERNAL_DEATH) < chances.death),
+        1.0 * (uniform(key, Purpose.DISORDER) < chances.disorder),
+        1.0 * (uniform(key, Purpose.HEMORRHAGE) < chances.hemorrhage),
+        1.0 * (uniform(key, Purpose.OUTCOME) < chances.stillbirth),
+        1.0 * (uniform(key, Purpose.DEPRESSION) < chances.depression),
+        chances.lost_to_cap,
+    )
+
+
+@compiled
+def treatment_shift(since_conception: float, oral: float, antenatal_iv: bool, iv_response: float) -> float:
+    return (since_conception >= ORAL_ONSET) * oral + (antenatal_iv and since_conception >= IV_ONSET) * iv_response
+
+
+@compiled
+def level_during(model: Maternal, base: float, mother: Mother, care: Care, episode: Episode, time: float) -> float:
+    """h, from conception to six weeks after the end, for an untreated level of `base`."""
+    shift = treatment_shift(time - episode.conceived, care.oral_shift, care.antenatal_iv, mother.iv_response)
+    shift += (care.postpartum_iv and time >= episode.ended + POSTPARTUM_ONSET) * mother.iv_response
+    left = model.risks.hemoglobin_left[care.hemorrhage * (time >= episode.ended)]
+    return max(left * base + shift, FLOOR)

@@ -1,0 +1,126 @@
+"""The risks of delivery by age group, scaled so that baseline women return the input rates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pregcore.errors import InputError
+from pregcore.inputs.location import Values
+from pregcore.models.maternal.sampler.hemoglobin import FLOOR, share_below
+from pregcore.models.pregnancy.rates import at_all_ages, pregnancy_rates
+from pregcore.units import AGE_STARTS, FERTILE, Floats, age_label, ratio
+
+TMREL = 120.0  # disorders are no rarer above this
+SEVERE_LEVEL = 70.0  # hemorrhage and stillbirth are likelier below this
+LOW_LEVEL = 100.0  # low BMI is likelier below this
+DEPRESSION_LEVEL = 110.0
+_LEVELS = np.arange(FLOOR, TMREL + 0.5)
+
+
+class Risks(NamedTuple):
+    """Each probability is base × (1 − PAF): that of a woman whose relative risk is 1."""
+
+    death: Floats
+    disorder: Floats
+    hemorrhage: Floats
+    stillbirth: Floats
+    depression: Floats
+    low_bmi: Floats  # by age group, and whether hemoglobin is low
+    disorders_log_rr: float  # per g/L below the TMREL
+    hemorrhage_rr: float
+    stillbirth_rr: float
+    depression_rr: float
+    moderate_share: float
+    hemoglobin_left: Floats  # k, by severity of hemorrhage from none
+
+
+class Pregnant(NamedTuple):
+    """Pregnant women's hemoglobin at baseline, when a share of them take oral iron."""
+
+    mean: Floats
+    sd: Floats
+    ifa_coverage: float = 0.0
+    oral_effect: float = 0.0
+
+    def share_below(self, level: Floats | float, left: float = 1.0) -> Floats:
+        """With a last axis of age groups. `left` is the factor from a hemorrhage."""
+        covered, effect = self.ifa_coverage, self.oral_effect
+        taking = share_below((level - (1 - covered) * effect) / left, self.mean, self.sd)
+        return covered * taking + (1 - covered) * share_below((level + covered * effect) / left, self.mean, self.sd)
+
+
+def pregnant_women(values: Values) -> Pregnant:
+    return Pregnant(
+        values["hemoglobin_mean"] * values["pregnancy_hemoglobin_factor"],
+        values["hemoglobin_sd"] * values["pregnancy_sd_factor"],
+        values["ifa_coverage"].item(),
+        values["oral_effect"].item(),
+    )
+
+
+def mean_disorders_rr(women: Pregnant, rr_per_10: float) -> Floats:
+    """The mean of r^((120 − h)/10), integrated by parts so that it needs only F."""
+    slope = np.log(rr_per_10) / 10
+    integrand = slope * np.exp(slope * (TMREL - _LEVELS[:, None])) * women.share_below(_LEVELS[:, None])
+    return 1 + (4 * np.trapezoid(integrand, axis=0) - np.trapezoid(integrand[::2], dx=2, axis=0)) / 3  # Simpson's rule
+
+
+def mean_threshold_rr(share: Floats, rr: float) -> Floats:
+    return 1 + share * (rr - 1)
+
+
+def low_bmi_shares(values: Values) -> Floats:
+    """q0 and q1, by age group."""
+    low, rr = share_below(LOW_LEVEL, *pregnant_women(values)[:2]), values["low_bmi_rr"].item()
+    q1 = np.minimum(rr * values["low_bmi"] / mean_threshold_rr(low, rr), 1)
+    return np.column_stack([ratio(values["low_bmi"] - low * q1, 1 - low, empty=0), q1])
+
+
+def death_per_pregnancy(values: Values) -> Floats:
+    """M/E before any multiplier, so that more pregnancies mean more deaths."""
+    return at_edge_ages(ratio(values["maternal_deaths"], pregnancy_rates(values).pregnancy_incidence[FERTILE], empty=0))
+
+
+def other_cause_mortality(values: Values) -> Floats:
+    mortality = values["female_mortality"] - at_all_ages(values["maternal_deaths"])
+    if mortality.min() < 0:
+        raise InputError(
+            f"maternal_deaths exceeds female_mortality at ages {age_label(AGE_STARTS[mortality.argmin()])}."
+        )
+    return mortality
+
+
+def at_edge_ages(fertile: Floats) -> Floats:
+    """Deliveries just outside ages 10–54 take the nearest group's value."""
+    return np.concatenate((fertile[:1], fertile, fertile[-1:]))
+
+
+def delivery_risks(values: Values, sbr: float) -> Risks:
+    women = pregnant_women(values)
+    rr = {name: values[f"{name}_rr"].item() for name in ("disorders", "hemorrhage", "stillbirth")}
+    mean_rr, severe = mean_disorders_rr(women, rr["disorders"]), women.share_below(SEVERE_LEVEL)
+    hemorrhage = at_edge_ages(values["hemorrhage_per_pregnancy"]) / mean_threshold_rr(severe, rr["hemorrhage"])
+    moderate, left = values["moderate_hemorrhage_share"].item(), np.r_[1, values["hemorrhage_factor"]]
+
+    depression, depression_rr = np.zeros(len(AGE_STARTS)), 1.0
+    if "depression_risk" in values:
+        bleeds = np.minimum(hemorrhage, 1)  # those at a higher risk are below the level whether they bleed or not
+        severities = zip((1 - bleeds, bleeds * moderate, bleeds * (1 - moderate)), left)
+        low = np.sum([share * women.share_below(DEPRESSION_LEVEL, factor) for share, factor in severities], axis=0)
+        depression_rr = values["depression_rr"].item()
+        depression = values["depression_risk"] / mean_threshold_rr(low, depression_rr)
+
+    return Risks(
+        death=death_per_pregnancy(values) / mean_rr,
+        disorder=at_edge_ages(values["disorders_per_pregnancy"]) / mean_rr,
+        hemorrhage=hemorrhage,
+        stillbirth=sbr / (1 + sbr) / mean_threshold_rr(severe, rr["stillbirth"]),
+        depression=depression,
+        low_bmi=low_bmi_shares(values),
+        disorders_log_rr=float(np.log(rr["disorders"]) / 10),
+        hemorrhage_rr=rr["hemorrhage"],
+        stillbirth_rr=rr["stillbirth"],
+        depression_rr=depression_rr,
+        moderate_share=moderate,
+        hemoglobin_left=left,
+    )

@@ -1,0 +1,1 @@
+"""The open cohort by formulas."""

@@ -1,0 +1,141 @@
+"""The renewal equation: the expected course of women who all start at one age, leaving deaths aside.
+
+It works in steps of 1/48 year, and shares no code with the sampler.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from pregcore.engine.compiling import compiled, kernel
+from pregcore.models.open.tally import AgeShift, Plan
+from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PARTIAL_TERM_BY_DAY, full_term_by_day
+from pregcore.models.pregnancy.rates import RECOVERY_YEARS, age_shift_weeks
+from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, GROUP_YEARS, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
+
+STEPS_PER_YEAR = 48
+STEPS_PER_GROUP = GROUP_YEARS * STEPS_PER_YEAR
+STEPS = AGE_GROUPS * STEPS_PER_GROUP  # from age 5 to 60
+LAGS = 41  # a pregnancy ends within this many steps
+
+_DAYS_IN_STEPS = MIDDAY_WEEKS * YEARS_PER_WEEK * STEPS_PER_YEAR
+# By day of gestation and lag: the chance of ending that many steps after conception, which is even within its step.
+_ENDS_AT_LAG = np.clip(1 - np.abs(_DAYS_IN_STEPS[:, None] - np.arange(LAGS)), 0, None)
+# Likewise from the start, when the time already elapsed is even over the pregnancy.
+_REMAINS_TO_LAG = np.diff(np.minimum(np.arange(LAGS + 1) / _DAYS_IN_STEPS[:, None], 1))
+
+
+class Running(IntEnum):
+    """A course's running totals per woman. The first four are in the order that she passes them."""
+
+    CONCEIVED = 0
+    ENDED = 1
+    POSTPARTUM = 2
+    RECOVERED = 3
+    FULL_TERM_ENDED = 4
+
+
+class Renewal(NamedTuple):
+    rate: Floats  # by term and age step, per step
+    looks_ahead: int  # 1 where a pregnancy takes the rate of the step in which it ends
+    hazard: Floats  # by age step, per step
+    divisor: Floats  # by age step: the not-pregnant share, where `rate` is not yet divided by it
+    ends_at_lag: Floats  # by term and lag
+    table_ends: Floats  # by age group, term and lag: ends of the pregnancies that the prevalence table starts with
+    table_incidence: Floats  # by age group, per step
+    disorders_steps: float
+    recovery_steps: float
+
+
+def renewal(plan: Plan) -> Renewal:
+    rates = plan.rates
+    incidence = np.array([rates.full_term, rates.partial_term]) / STEPS_PER_YEAR
+    by_day = np.array([full_term_by_day(rates), PARTIAL_TERM_BY_DAY])
+    ends_at_lag, mean_steps = by_day @ _ENDS_AT_LAG, by_day @ _DAYS_IN_STEPS
+    recovery_steps, edges = RECOVERY_YEARS * STEPS_PER_YEAR, np.arange(STEPS + 1)
+    if plan.age_shift is AgeShift.EXACT:
+        rate = np.repeat(incidence, STEPS_PER_GROUP, axis=1)
+        starts = sum(np.correlate(np.pad(ends, (0, LAGS - 1)), lags) for ends, lags in zip(rate, ends_at_lag))
+        conceived, ended = np.r_[0, np.cumsum(starts)], np.r_[0, rate.sum(axis=0).cumsum()]
+        free = 1 - conceived + np.interp(edges - recovery_steps, edges, ended)
+        divisor = (free[:-1] + free[1:]) / 2
+        hazard = starts / divisor
+    else:
+        shift_years = age_shift_weeks(rates) * YEARS_PER_WEEK * (plan.age_shift is not AgeShift.NONE)
+        looked_up = edges + (-1 if plan.age_shift is AgeShift.REVERSED else 1) * shift_years * STEPS_PER_YEAR
+        by_group = incidence / (1 - (mean_steps + recovery_steps) @ incidence)
+        totals = [np.r_[0, term.cumsum()] * STEPS_PER_GROUP for term in by_group]
+        rate = np.diff([np.interp(looked_up, edges[::STEPS_PER_GROUP], total) for total in totals])
+        hazard, divisor = rate.sum(axis=0), np.ones(STEPS)
+    term_shares = ratio(incidence, incidence.sum(axis=0), empty=0)
+    return Renewal(
+        rate=rate,
+        looks_ahead=int(plan.age_shift is AgeShift.EXACT),
+        hazard=hazard,
+        divisor=divisor,
+        ends_at_lag=ends_at_lag,
+        table_ends=(mean_steps @ incidence * term_shares).T[:, :, None] * (by_day @ _REMAINS_TO_LAG),
+        table_incidence=incidence.sum(axis=0),
+        disorders_steps=plan.step_days / DAYS_PER_YEAR * STEPS_PER_YEAR,
+        recovery_steps=recovery_steps,
+    )
+
+
+def age_step(age: float) -> int:
+    return round((age - YOUNGEST) * STEPS_PER_YEAR)
+
+
+def blank_course() -> tuple[Floats, Floats]:
+    """Room for running totals at the steps' edges, and for the ends that are still due by term."""
+    return np.zeros((STEPS + 1, len(Running))), np.zeros((2, STEPS + LAGS))
+
+
+def lifetime_course(equation: Renewal) -> Floats:
+    """From an age at which no one is pregnant, so it is the steady state at every later age."""
+    course, due = blank_course()
+    solve(equation, 0, STEPS - LAGS, False, course, due)
+    return course
+
+
+@kernel
+def solve(equation: Renewal, first: int, stop: int, from_table: bool, course: Floats, due: Floats) -> None:
+    """Fill `course` from age step `first` to `stop`, starting empty or from the prevalence table."""
+    group = first // STEPS_PER_GROUP
+    earlier_ends = from_table * equation.table_incidence[group]  # per step, before the start
+    course[first, :] = 0
+    due[:, first : stop + LAGS] = 0
+    for term in range(2 * from_table):
+        for lag in range(LAGS):
+            due[term, first + lag] = equation.table_ends[group, term, lag]
+            course[first, Running.CONCEIVED] += equation.table_ends[group, term, lag]
+    course[first, Running.POSTPARTUM] = -earlier_ends * equation.disorders_steps
+    course[first, Running.RECOVERED] = -earlier_ends * equation.recovery_steps
+
+    for step in range(first, stop):
+        now, then = course[step], course[step + 1]
+        then[Running.FULL_TERM_ENDED] = now[Running.FULL_TERM_ENDED] + due[0, step]
+        then[Running.ENDED] = now[Running.ENDED] + due[0, step] + due[1, step]
+        then[Running.POSTPARTUM] = _ended_by(course, first, step + 1 - equation.disorders_steps, earlier_ends)
+        then[Running.RECOVERED] = _ended_by(course, first, step + 1 - equation.recovery_steps, earlier_ends)
+        free = 1 - now[Running.CONCEIVED] + (now[Running.RECOVERED] + then[Running.RECOVERED]) / 2
+        free /= 1 + equation.hazard[step] / 2  # at mid-step, when half of the step's conceptions have happened
+        then[Running.CONCEIVED] = now[Running.CONCEIVED] + free * equation.hazard[step]
+        weight = free / equation.divisor[step]
+        for term in range(2):
+            ends, rates, chances = due[term, step:], equation.rate[term, step:], equation.ends_at_lag[term]
+            if equation.looks_ahead:
+                for lag in range(LAGS):
+                    ends[lag] += weight * rates[lag] * chances[lag]
+            else:
+                for lag in range(LAGS):
+                    ends[lag] += weight * rates[0] * chances[lag]
+
+
+@compiled
+def _ended_by(course: Floats, first: int, position: float, earlier_ends: float) -> float:
+    if position <= first:
+        return (position - first) * earlier_ends
+    step = int(position)
+    below = course[step, Running.ENDED]
+    return below + (position - step) * (course[step + 1, Running.ENDED] - below)

@@ -1,0 +1,201 @@
+"""The hazard of conception by age, under each age shift, laid out for the sampler."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pregcore.engine.compiling import compiled, kernel
+from pregcore.errors import InputError
+from pregcore.inputs.lbwsg import WEEKS_END, WEEKS_START
+from pregcore.models.open.tally import AgeShift, age_group
+from pregcore.models.pregnancy.rates import (
+    LONGEST_WEEKS,
+    PARTIAL_TERM_WEEKS,
+    RECOVERY_WEEKS,
+    RECOVERY_YEARS,
+    SHORTEST_FULL_TERM_WEEKS,
+    PregnancyRates,
+    age_shift_weeks,
+)
+from pregcore.units import (
+    AGE_GROUPS,
+    AGE_STARTS,
+    GROUP_YEARS,
+    OLDEST,
+    WEEKS_PER_YEAR,
+    YEARS_PER_WEEK,
+    YOUNGEST,
+    Floats,
+    Ints,
+    age_label,
+    ratio,
+)
+
+FULL, PARTIAL = 0, 1  # the terms
+CELLS_PER_YEAR = 48  # the age grid on which the not-pregnant share is tabulated
+_PER_GROUP = GROUP_YEARS * CELLS_PER_YEAR
+_CELL_AGES = YOUNGEST + np.arange((OLDEST - YOUNGEST) * CELLS_PER_YEAR) / CELLS_PER_YEAR
+_CELL_WEEKS = WEEKS_PER_YEAR / CELLS_PER_YEAR
+_REACH = math.ceil((LONGEST_WEEKS + RECOVERY_WEEKS) / _CELL_WEEKS) + 1  # cells that a pregnancy can span
+_GUIDE_STEPS = 2048
+_HAIR = 1e-9  # keeps a cell's own edges from rounding into the next age group
+_FEWEST_NOT_PREGNANT = 0.005  # below this the hazard is so great that it means nothing
+
+
+class Conception(NamedTuple):
+    """A pregnancy of length x starts at age a with hazard `hazard(conception, a, x, term)`."""
+
+    rate: Floats  # by term and age group
+    shift_years: float
+    own_duration: float  # 1 where the rate is looked up at the end of her own pregnancy, else 0
+    boost: Floats  # by cell: what is left of dividing by the not-pregnant share
+    ceiling: Floats  # by term and cell: no hazard is above it
+    cumulative: Floats  # of both ceilings, at the cells' edges
+    guide: Ints  # by even step of `cumulative`: the first cell worth trying
+    not_pregnant: Floats  # by cell, in the steady state
+    recent_ceiling: Floats  # by term and age group: of conceptions per woman in the last year
+    years_pregnant: Floats  # by term and age group: the prevalence table, with actual mean durations
+    incidence: Floats  # by term and age group
+
+
+def conception_hazards(rates: PregnancyRates, age_shift: AgeShift) -> Conception:
+    incidence, durations = np.array([rates.full_term, rates.partial_term]), _Durations(rates)
+    years_pregnant = incidence * durations.mean_years[:, None]
+    not_pregnant_by_group = 1 - (years_pregnant + incidence * RECOVERY_YEARS).sum(axis=0)
+    if age_shift is AgeShift.EXACT:
+        not_pregnant = 1 - _busy_by_cell(incidence, durations).sum(axis=0)
+        rate, shift, boost = incidence, 0.0, 1 / not_pregnant
+        ceiling = boost * _highest(rate, 0, LONGEST_WEEKS * YEARS_PER_WEEK)
+    else:
+        sign = {AgeShift.NONE: 0, AgeShift.MEAN: 1, AgeShift.REVERSED: -1}[age_shift]
+        rate, shift = incidence / not_pregnant_by_group, sign * age_shift_weeks(rates) * YEARS_PER_WEEK
+        boost, not_pregnant = np.ones(len(_CELL_AGES)), np.ones(len(_CELL_AGES))
+        ceiling = _highest(rate, shift, shift)
+        straddle = shift * CELLS_PER_YEAR % 1  # the part of a cell that can lie in the next age group
+        mean_rate = (1 - straddle) * _at(rate, shift + _HAIR) + straddle * _at(rate, shift + 1 / CELLS_PER_YEAR - _HAIR)
+        _renew(mean_rate, durations.busy_after_conception(), not_pregnant)
+    by_group = (ceiling * not_pregnant).reshape(2, AGE_GROUPS, _PER_GROUP).max(axis=2)
+    cumulative = np.r_[0, ceiling.sum(axis=0).cumsum() / CELLS_PER_YEAR]
+    return Conception(
+        rate=rate,
+        shift_years=shift,
+        own_duration=float(age_shift is AgeShift.EXACT),
+        boost=boost,
+        ceiling=ceiling,
+        cumulative=cumulative,
+        guide=np.searchsorted(cumulative[1:-1], np.linspace(0, cumulative[-1], _GUIDE_STEPS + 1)),
+        not_pregnant=not_pregnant,
+        recent_ceiling=np.maximum(by_group, np.roll(by_group, 1, axis=1)),
+        years_pregnant=years_pregnant,
+        incidence=incidence,
+    )
+
+
+def require_room(rates: PregnancyRates, asfr_multiplier: float, loss_multiplier: float) -> None:
+    """Refuse rates that leave no one free to conceive, and say which multiplier would fit."""
+    full, partial = _busy_by_cell(np.array([rates.full_term, rates.partial_term]), _Durations(rates))
+    room = 1 - _FEWEST_NOT_PREGNANT
+    if (full + partial).max() <= room:
+        return
+    if partial.max() < room:
+        name, largest = "asfr_multiplier", asfr_multiplier * ratio(room - partial, full, empty=np.inf).min()
+    elif full.max() < room:
+        name, largest = "loss_multiplier", loss_multiplier * ratio(room - full, partial, empty=np.inf).min()
+    else:
+        share = room / (full + partial).max()
+        name = f"asfr_multiplier at {math.floor(100 * asfr_multiplier * share) / 100:g} with loss_multiplier"
+        largest = loss_multiplier * share
+    fullest = (full + partial)[_PER_GROUP // 2 :: _PER_GROUP].argmax()
+    raise InputError(
+        f"These rates leave no women aged {age_label(AGE_STARTS[fullest])} who are not pregnant or postpartum. "
+        f"They would fit with {name} at {math.floor(100 * largest) / 100:g} or less."
+    )
+
+
+@compiled
+def cell_of(age: float) -> int:
+    return int((age - YOUNGEST) * CELLS_PER_YEAR)
+
+
+@compiled
+def hazard(conception: Conception, age: float, duration_years: float, term: int) -> float:
+    lookup_age = age + conception.shift_years + conception.own_duration * duration_years
+    return conception.rate[term, age_group(lookup_age)] * conception.boost[cell_of(age)]
+
+
+@compiled
+def cumulative_at(conception: Conception, age: float) -> float:
+    position = (age - YOUNGEST) * CELLS_PER_YEAR
+    cell = int(position)
+    below = conception.cumulative[cell]
+    return below + (position - cell) * (conception.cumulative[cell + 1] - below)
+
+
+@compiled
+def age_reaching(conception: Conception, cumulative: float) -> float:
+    """The inverse of `cumulative_at`."""
+    cell = conception.guide[int(cumulative * (_GUIDE_STEPS / conception.cumulative[-1]))]
+    cell += conception.cumulative[cell + 1] <= cumulative  # so that the loop is mostly skipped, and predictable
+    while conception.cumulative[cell + 1] <= cumulative:
+        cell += 1
+    below = conception.cumulative[cell]
+    position = cell + (cumulative - below) / (conception.cumulative[cell + 1] - below)
+    return YOUNGEST + position * (1 / CELLS_PER_YEAR)
+
+
+class _Durations:
+    """Each term's length, as a mixture of even spreads."""
+
+    _SHORTEST = np.r_[np.maximum(WEEKS_START, SHORTEST_FULL_TERM_WEEKS), PARTIAL_TERM_WEEKS[0]]
+    _LONGEST = np.r_[WEEKS_END, PARTIAL_TERM_WEEKS[1]]
+
+    def __init__(self, rates: PregnancyRates) -> None:
+        self._shares = np.zeros((2, len(self._LONGEST)))
+        self._shares[FULL, :-1] = (1 - rates.male_share) * rates.lbwsg[0] + rates.male_share * rates.lbwsg[1]
+        self._shares[PARTIAL, -1] = 1
+        self.mean_years = self._weeks_within(np.array([LONGEST_WEEKS]))[:, 0] * YEARS_PER_WEEK
+
+    def busy_before_end(self) -> Floats:
+        """By term, years pregnant or recovering in each cell from _REACH before the end to _REACH after it."""
+        weeks_before = (np.arange(_REACH, -_REACH - 2, -1) + 0.5) * _CELL_WEEKS
+        return -np.diff(self._weeks_within(np.maximum(weeks_before, -RECOVERY_WEEKS))) * YEARS_PER_WEEK
+
+    def busy_after_conception(self) -> Floats:
+        """Likewise, in each cell from that of conception onwards."""
+        weeks = np.maximum(np.arange(_REACH + 1) - 0.5, 0) * _CELL_WEEKS
+        return np.diff(self._weeks_within(weeks - RECOVERY_WEEKS)) * YEARS_PER_WEEK
+
+    def _weeks_within(self, weeks: Floats) -> Floats:
+        """By term, the mean of min(duration, weeks)."""
+        low, high = self._SHORTEST[:, None], self._LONGEST[:, None]
+        inside = np.clip(weeks, low, high) - low
+        return self._shares @ (np.minimum(weeks, high) - inside**2 / (2 * (high - low)))
+
+
+def _busy_by_cell(incidence: Floats, durations: _Durations) -> Floats:
+    """By term, the share of women pregnant or recovering when pregnancies end at exactly the input rates."""
+    ends = np.repeat(incidence, _PER_GROUP, axis=1)
+    return np.array([np.convolve(rate, years, "same") for rate, years in zip(ends, durations.busy_before_end())])
+
+
+def _at(rate: Floats, offset_years: float) -> Floats:
+    """By term and cell, the rate at the cell's start plus an offset."""
+    groups = ((_CELL_AGES + offset_years - YOUNGEST) / GROUP_YEARS).astype(int)
+    return rate.take(groups, axis=1, mode="clip")
+
+
+def _highest(rate: Floats, nearest_years: float, furthest_years: float) -> Floats:
+    return np.maximum(_at(rate, nearest_years + _HAIR), _at(rate, furthest_years + 1 / CELLS_PER_YEAR - _HAIR))
+
+
+@kernel
+def _renew(hazards: Floats, busy_after: Floats, not_pregnant: Floats) -> None:
+    """The renewal equation: the share at each age is 1 minus the earlier conceptions that are still running."""
+    for cell in range(_REACH, len(not_pregnant)):
+        running = own = 0.0
+        for term in (FULL, PARTIAL):
+            own += hazards[term, cell] * busy_after[term, 0]
+            for lag in range(1, _REACH):
+                running += hazards[term, cell - lag] * not_pregnant[cell - lag] * busy_after[term, lag]
+        not_pregnant[cell] = max(1 - running, 0) / (1 + own)
