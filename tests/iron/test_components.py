@@ -6,7 +6,8 @@ from scipy import stats
 
 from pregcore import IronScenarios
 from pregcore.engine.randomness import normal_quantile
-from pregcore.models.maternal.sampler.hemoglobin import Anemia, anemia, share_below, standing, untreated_level
+from pregcore.models.maternal.definitions import Anemia
+from pregcore.models.maternal.sampler.hemoglobin import anemia, share_below, standing, untreated_level
 from pregcore.models.maternal.sampler.risks import (
     Pregnant,
     low_bmi_shares,

@@ -15,7 +15,7 @@ from pregcore.errors import InputError
 from pregcore.inputs.location import Values
 from pregcore.models.base import Model, Output
 from pregcore.models.open.run import MEASURES, OpenCohort, years_setting
-from pregcore.models.pregnancy.course import Sex
+from pregcore.models.pregnancy.definitions import Sex
 from pregcore.results.tables import beside, categories, names, tidy
 from pregcore.units import DAYS_PER_YEAR, GROUP_YEARS, OLDEST, YOUNGEST, Floats, ratio
 

@@ -9,13 +9,15 @@ from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
 from pregcore.models.base import Model, Output
+from pregcore.models.births.criteria import criteria as births_criteria
 from pregcore.models.births.run import Births
-from pregcore.models.children import criteria as children
+from pregcore.models.children.criteria import criteria as children_criteria
 from pregcore.models.children.run import Children
-from pregcore.models.closed import criteria as pregnancy
+from pregcore.models.closed.criteria import criteria as closed_criteria
 from pregcore.models.closed.run import ClosedCohort
-from pregcore.models.iron import criteria as iron
+from pregcore.models.iron.criteria import criteria as iron_criteria
 from pregcore.models.iron.run import IronScenarios
+from pregcore.models.open.criteria import criteria as open_criteria
 from pregcore.models.open.run import OpenCohort
 from pregcore.models.pregnancy.settings import PregnancyModel
 from pregcore.results.result import Result
@@ -23,11 +25,11 @@ from pregcore.results.verdicts import ENOUGH_EVENTS, FAIL, FALSE_ALARMS, PASS, T
 from pregcore.settings import Draws
 
 CRITERIA: dict[type[Model], Callable[[Model, Result], Iterator[Criterion]]] = {
-    ClosedCohort: pregnancy.closed_criteria,
-    OpenCohort: pregnancy.open_criteria,
-    Births: pregnancy.births_criteria,
-    IronScenarios: iron.iron_criteria,
-    Children: children.children_criteria,
+    ClosedCohort: closed_criteria,
+    OpenCohort: open_criteria,
+    Births: births_criteria,
+    IronScenarios: iron_criteria,
+    Children: children_criteria,
 }
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pregcore.inputs.location import Values
 from pregcore.inputs.measures.child import INFECTIONS
 from pregcore.models.base import Model
-from pregcore.models.children.sampler.hazards import BAND_EDGES
+from pregcore.models.children.definitions import BAND_EDGES
 from pregcore.results.result import Result
 from pregcore.results.verdicts import Criterion, exact, mean, rate, share
 from pregcore.units import DAYS_PER_YEAR, ratio
@@ -17,7 +17,7 @@ LISTED_WOMAN_YEARS = 600_000
 _MORTALITY = (("Neonatal", "neonatal", BAND_EDGES[0]), ("Infant", "infant", 1), ("Under-5", "under5", 5))
 
 
-def children_criteria(model: Model, result: Result) -> Iterator[Criterion]:
+def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     values = model.resolve_inputs().values(model.draw)
     listed = result.simulants(math.ceil(LISTED_WOMAN_YEARS / max(model.years, 1)))
     children, totals = listed[listed["scenario"] == "baseline"], result.tables["scenarios"].set_index("scenario")

@@ -18,15 +18,15 @@ from pregcore.models.children.sampler.prospects import Childhoods, childhoods
 from pregcore.models.children.settings import FamilyModel, depression_ylds
 from pregcore.models.children.tables import ChildHealth
 from pregcore.models.maternal import settings as iron_model
+from pregcore.models.maternal.definitions import SCENARIOS, Scenario
 from pregcore.models.maternal.sampler import observer
 from pregcore.models.maternal.sampler.burden import discount_factors
-from pregcore.models.maternal.sampler.interventions import SCENARIOS, Scenario
 from pregcore.models.maternal.sampler.line_list import line_list
 from pregcore.models.maternal.sampler.observer import Run
 from pregcore.models.maternal.tables import SCENARIO_KEY
 from pregcore.models.maternal.tally import Count
 from pregcore.models.pregnancy.formulas import mean_birth_weight_grams
-from pregcore.models.pregnancy.rates import pregnancy_rates
+from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
 from pregcore.results.tables import tidy
 from pregcore.units import Floats
 

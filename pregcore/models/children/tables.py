@@ -4,15 +4,11 @@ import numpy as np
 import pandas as pd
 
 from pregcore.inputs import lbwsg
-from pregcore.models.children.sampler.childhood import Quantity
-from pregcore.models.children.sampler.growth import RISKS, Severity
-from pregcore.models.children.sampler.hazards import Cause
-from pregcore.models.children.sampler.prospects import AGE_GROUPS, Childhoods, Prospects
-from pregcore.models.children.sampler.weight import LOW_GRAMS
-from pregcore.models.maternal.sampler.care import Category
-from pregcore.models.maternal.sampler.interventions import START_YEAR, Regimen, Scenario
+from pregcore.models.children.definitions import AGE_GROUPS, LOW_GRAMS, RISKS, Cause, Quantity, Severity
+from pregcore.models.children.sampler.prospects import Childhoods, Prospects
+from pregcore.models.maternal.definitions import START_YEAR, Category, Regimen, Scenario
 from pregcore.models.maternal.tables import SCENARIO_KEY
-from pregcore.models.pregnancy.course import Sex
+from pregcore.models.pregnancy.definitions import Sex
 from pregcore.results.tables import names, tidy
 from pregcore.units import Floats, ratio
 

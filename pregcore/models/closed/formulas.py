@@ -9,7 +9,7 @@ from pregcore.models.pregnancy.formulas import (
     full_term_by_day,
     mean_birth_weight_grams,
 )
-from pregcore.models.pregnancy.rates import PregnancyRates, age_shift_weeks
+from pregcore.models.pregnancy.sampler.rates import PregnancyRates, age_shift_weeks
 from pregcore.units import AGE_STARTS, GROUP_YEARS, YEARS_PER_WEEK, Floats
 
 

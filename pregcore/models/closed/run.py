@@ -11,7 +11,7 @@ from pregcore.models.closed import sampler
 from pregcore.models.closed import tables as outputs
 from pregcore.models.closed.formulas import expected_tally
 from pregcore.models.closed.tally import AgeShift
-from pregcore.models.pregnancy.rates import MEASURES, age_shift_weeks, national_totals
+from pregcore.models.pregnancy.sampler.rates import MEASURES, age_shift_weeks, national_totals
 from pregcore.models.pregnancy.settings import ASSUMPTIONS, PregnancyModel
 
 _COUNTS = ("pregnancies", "live_births", "stillbirths", "other_outcomes")

@@ -10,8 +10,9 @@ from pregcore.engine.compiling import compiled, kernel
 from pregcore.engine.randomness import Purpose, cumulative_shares, spread, uniform, woman_key
 from pregcore.engine.rows import put_row
 from pregcore.models.closed.tally import LONGEST_DAYS, AgeShift, Tally, Total, empty_tally
-from pregcore.models.pregnancy.course import BirthOdds, Outcome, Pregnancy, Sex, birth_odds, new_pregnancy
-from pregcore.models.pregnancy.rates import PregnancyRates, age_shift_weeks, partial_term_probability
+from pregcore.models.pregnancy.definitions import Outcome, Sex
+from pregcore.models.pregnancy.sampler.course import BirthOdds, Pregnancy, birth_odds, new_pregnancy
+from pregcore.models.pregnancy.sampler.rates import PregnancyRates, age_shift_weeks, partial_term_probability
 from pregcore.results.tables import categories
 from pregcore.units import GROUP_YEARS, YEARS_PER_WEEK, YOUNGEST, Floats
 

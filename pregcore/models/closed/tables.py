@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from pregcore.models.closed.tally import AgeShift, Tally, Total
-from pregcore.models.pregnancy.course import Outcome, State
-from pregcore.models.pregnancy.rates import LONGEST_WEEKS, RECOVERY_WEEKS, PregnancyRates, national_totals
+from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS, Outcome, State
+from pregcore.models.pregnancy.sampler.rates import PregnancyRates, national_totals
 from pregcore.results.tables import AGES, beside, names, tidy, whole
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, OLDEST, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.models.pregnancy.course import Outcome
-from pregcore.models.pregnancy.rates import LONGEST_WEEKS
+from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, Outcome
 from pregcore.units import AGE_GROUPS, OLDEST, YOUNGEST, Floats
 
 LONGEST_DAYS = 7 * LONGEST_WEEKS

@@ -9,28 +9,22 @@ from scipy.special import ndtr
 
 from pregcore.inputs.location import Values
 from pregcore.models.base import Model
-from pregcore.models.maternal.sampler.hemoglobin import (
+from pregcore.models.maternal.definitions import (
     ADULT_BOUNDS,
     FLOOR,
-    PREGNANT_BOUNDS,
-    UNDER_15_BOUNDS,
-    share_below,
-)
-from pregcore.models.maternal.sampler.interventions import (
     IV_DECISION,
     IV_ONSET,
     ORAL_DECISION,
     ORAL_ONSET,
+    PREGNANT_BOUNDS,
+    SEVERE_LEVEL,
     START_YEAR,
+    TMREL,
+    UNDER_15_BOUNDS,
     UPTAKE,
 )
-from pregcore.models.maternal.sampler.risks import (
-    SEVERE_LEVEL,
-    TMREL,
-    at_edge_ages,
-    death_per_pregnancy,
-    pregnant_women,
-)
+from pregcore.models.maternal.sampler.hemoglobin import share_below
+from pregcore.models.maternal.sampler.risks import at_edge_ages, death_per_pregnancy, pregnant_women
 from pregcore.results.result import Result
 from pregcore.results.verdicts import Criterion, exact, mean, rate, share
 from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, GROUP_YEARS, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
@@ -39,7 +33,7 @@ LISTED_WOMAN_YEARS = 450_000  # how much of the line list is read
 _SEVERITIES = ("mild", "moderate", "severe")
 
 
-def iron_criteria(model: Model, result: Result) -> Iterator[Criterion]:
+def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     values = model.resolve_inputs().values(model.draw)
     rows = result.simulants(math.ceil(LISTED_WOMAN_YEARS / max(model.years, 1)))
     rows["group"] = ((rows["age_at_end"] - YOUNGEST) // GROUP_YEARS).astype(int)

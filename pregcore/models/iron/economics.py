@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pregcore.models.maternal.sampler.interventions import Scenario
+from pregcore.models.maternal.definitions import Scenario
 from pregcore.results.tables import names, tidy
 from pregcore.units import Floats, ratio
 

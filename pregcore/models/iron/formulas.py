@@ -4,7 +4,7 @@ from pregcore.inputs.location import Values
 from pregcore.models.maternal.sampler.risks import death_per_pregnancy, pregnant_women
 from pregcore.models.open.formulas.cohort import expected_tally
 from pregcore.models.open.tally import Event, Plan
-from pregcore.models.pregnancy.course import Outcome, State
+from pregcore.models.pregnancy.definitions import Outcome, State
 from pregcore.units import ratio
 
 

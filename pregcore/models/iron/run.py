@@ -22,9 +22,9 @@ from pregcore.models.iron.formulas import expected_baseline
 from pregcore.models.iron.parts import parts_table
 from pregcore.models.iron.sensitivity import one_way
 from pregcore.models.maternal import settings as model
+from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.sampler import observer
 from pregcore.models.maternal.sampler.burden import discount_factors
-from pregcore.models.maternal.sampler.interventions import Scenario
 from pregcore.models.maternal.sampler.line_list import line_list
 from pregcore.models.maternal.settings import slider
 from pregcore.models.maternal.tables import SCENARIO_KEY, Health

@@ -10,9 +10,10 @@ from pregcore.inputs.figure import Figure, Status
 from pregcore.inputs.location import Inputs, Values
 from pregcore.inputs.measures import MEASURES as ALL_MEASURES
 from pregcore.inputs.measures import Distribution, maternal
+from pregcore.models.maternal.definitions import START_YEAR, UPTAKE
 from pregcore.models.maternal.sampler.burden import years_of_life_lost
 from pregcore.models.maternal.sampler.care import Maternal
-from pregcore.models.maternal.sampler.interventions import START_YEAR, UPTAKE, Programme
+from pregcore.models.maternal.sampler.interventions import Programme
 from pregcore.models.maternal.sampler.observer import Run
 from pregcore.models.maternal.sampler.risks import delivery_risks, other_cause_mortality, pregnant_women
 from pregcore.models.open import run as open_model

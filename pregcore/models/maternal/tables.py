@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from pregcore.inputs.location import Values
-from pregcore.models.maternal.sampler.hemoglobin import Anemia
-from pregcore.models.maternal.sampler.interventions import START_YEAR, Scenario
+from pregcore.models.maternal.definitions import START_YEAR, Anemia, Scenario
 from pregcore.models.maternal.sampler.risks import at_edge_ages
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, Count, Tally, Time
-from pregcore.models.pregnancy.course import State
+from pregcore.models.pregnancy.definitions import State
 from pregcore.results.tables import AGES, names, tidy
 from pregcore.units import FERTILE, Floats, ratio
 

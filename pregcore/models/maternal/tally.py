@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.models.maternal.sampler.care import Category
-from pregcore.models.maternal.sampler.interventions import SCENARIOS, Regimen
-from pregcore.models.pregnancy.course import Sex, State
+from pregcore.models.maternal.definitions import SCENARIOS, Category, Regimen
+from pregcore.models.pregnancy.definitions import Sex, State
 from pregcore.units import AGE_GROUPS, Floats
 
 LEVEL_STEP, LEVEL_BINS = 5, 40  # g/L, from 0

@@ -13,8 +13,8 @@ from pregcore.models.open.sampler import observer
 from pregcore.models.open.sampler.conception import require_room
 from pregcore.models.open.sampler.life import open_cohort
 from pregcore.models.open.tally import AgeShift, Plan, Start
-from pregcore.models.pregnancy import rates
 from pregcore.models.pregnancy import settings as model
+from pregcore.models.pregnancy.sampler import rates
 from pregcore.results.tables import names
 
 MEASURES = (*rates.MEASURES, "female_mortality")

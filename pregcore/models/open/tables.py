@@ -6,7 +6,7 @@ import pandas as pd
 from pregcore.models.open.formulas import prevalence
 from pregcore.models.open.formulas.cohort import steady_state_ratio
 from pregcore.models.open.tally import AgeShift, Event, Plan, Tally
-from pregcore.models.pregnancy.course import Outcome, State
+from pregcore.models.pregnancy.definitions import Outcome, State
 from pregcore.results.tables import AGES, beside, counts_beside, names, tidy
 from pregcore.units import FERTILE, GROUP_YEARS, Floats, ratio
 

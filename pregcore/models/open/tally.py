@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.engine.compiling import compiled
-from pregcore.models.pregnancy.course import State
-from pregcore.models.pregnancy.rates import ENTRY_AGES, PregnancyRates
+from pregcore.models.pregnancy.definitions import ENTRY_AGES, State
+from pregcore.models.pregnancy.sampler.rates import PregnancyRates
 from pregcore.units import AGE_GROUPS, AGE_STARTS, GROUP_YEARS, WEEKS_PER_YEAR, YOUNGEST, Floats
 
 

@@ -1,1 +1,1 @@
-"""What one pregnancy is, and the cohorts made of pregnancies."""
+"""What one pregnancy is, shared by all the models."""

@@ -3,12 +3,8 @@
 import numpy as np
 
 from pregcore.inputs import lbwsg
-from pregcore.models.pregnancy.rates import (
-    LONGEST_WEEKS,
-    PARTIAL_TERM_WEEKS,
-    SHORTEST_FULL_TERM_WEEKS,
-    PregnancyRates,
-)
+from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS
+from pregcore.models.pregnancy.sampler.rates import PregnancyRates
 from pregcore.units import Floats
 
 MIDDAY_WEEKS = (np.arange(7 * LONGEST_WEEKS) + 0.5) / 7

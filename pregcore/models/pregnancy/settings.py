@@ -6,7 +6,7 @@ import param
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
 from pregcore.models.base import Model
-from pregcore.models.pregnancy.rates import PregnancyRates, pregnancy_rates
+from pregcore.models.pregnancy.sampler.rates import PregnancyRates, pregnancy_rates
 
 ASSUMPTIONS = (
     "A pregnancy counts if it ends in a live birth, a stillbirth, or an abortion, miscarriage or ectopic "

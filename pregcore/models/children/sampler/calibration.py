@@ -11,9 +11,10 @@ import numpy as np
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
 from pregcore.inputs.measures.child import INFECTIONS
-from pregcore.models.children.sampler.childhood import Clock, Quantity, follow
-from pregcore.models.children.sampler.growth import Growth, Severity, class_chances, cut_offs, prevalences
-from pregcore.models.children.sampler.hazards import BAND_EDGES, INFECTION_COUNT, Cause, Hazards, unscaled_hazards
+from pregcore.models.children.definitions import BAND_EDGES, Cause, Quantity, Severity
+from pregcore.models.children.sampler.childhood import Clock, follow
+from pregcore.models.children.sampler.growth import Growth, class_chances, cut_offs, prevalences
+from pregcore.models.children.sampler.hazards import INFECTION_COUNT, Hazards, unscaled_hazards
 from pregcore.units import Floats, ratio
 
 _CAUSES = (*INFECTIONS, "malnutrition")

@@ -1,26 +1,17 @@
 """Expected outcomes from day 28, per child alive then, by wasting and stunting. It shares no code with the sampler."""
 
 import math
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from pregcore.engine.compiling import compiled, kernel
-from pregcore.models.children.sampler.growth import Severity
-from pregcore.models.children.sampler.hazards import BAND_EDGES, BANDS, GROUP_OF_BAND, INFECTION_COUNT, Cause, Hazards
+from pregcore.models.children.definitions import BAND_EDGES, BANDS, GROUP_OF_BAND, Cause, Quantity, Severity
+from pregcore.models.children.sampler.hazards import INFECTION_COUNT, Hazards
 from pregcore.models.maternal.sampler.burden import years_of_life_lost
 from pregcore.units import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
-
-
-class Quantity(IntEnum):
-    DEATHS = 0
-    EPISODES = 1
-    YEARS_ILL = 2
-    YLDS = 3
-    YLLS = 4
 
 
 class Clock(NamedTuple):

@@ -1,6 +1,5 @@
 """Wasting and stunting: lifelong classes, linked to birth weight. Shares run none, mild, moderate, severe."""
 
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -8,18 +7,10 @@ from scipy.special import ndtr, ndtri
 
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
+from pregcore.models.children.definitions import RISKS, Severity
 from pregcore.models.children.sampler.neonatal import SLAB_GRAMS, SLABS
 from pregcore.models.children.sampler.weight import Shifts
 from pregcore.units import Floats, ratio
-
-RISKS = ("wasting", "stunting")
-
-
-class Severity(IntEnum):
-    NONE = 0
-    MILD = 1
-    MODERATE = 2
-    SEVERE = 3
 
 
 class Growth(NamedTuple):

@@ -1,6 +1,5 @@
 """The hazards from day 28 to age five, as the formulas and the sampler both take them."""
 
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -8,33 +7,10 @@ import numpy as np
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
 from pregcore.inputs.measures.child import INFECTIONS
-from pregcore.models.children.sampler.neonatal import EDGES
+from pregcore.models.children.definitions import BANDS, Feeding
 from pregcore.units import DAYS_PER_YEAR, Floats
 
-BAND_EDGES = np.array([EDGES[-1], 0.5, 1, 2, 5])  # within a band, every hazard is constant
-BANDS = len(BAND_EDGES) - 1
-GROUP_OF_BAND = np.array([0, 0, 1, 1])  # the inputs' age groups: post-neonatal, and 1–4 years
 INFECTION_COUNT = len(INFECTIONS)
-
-
-class Cause(IntEnum):
-    """The first three are infections."""
-
-    DIARRHEA = 0
-    LRI = 1
-    MEASLES = 2
-    MALNUTRITION = 3
-    OTHER = 4
-    NEONATAL = 5
-
-
-class Feeding(IntEnum):
-    """Under six months."""
-
-    EXCLUSIVE = 0
-    PREDOMINANT = 1
-    PARTIAL = 2
-    NONE = 3
 
 
 class Hazards(NamedTuple):

@@ -9,17 +9,9 @@ from pregcore.engine.compiling import compiled, kernel
 from pregcore.engine.randomness import Key, Purpose, choose, event_key, normal, uniform, woman_key
 from pregcore.engine.rows import put_row
 from pregcore.inputs.measures.child import INFECTIONS
-from pregcore.models.children.sampler.growth import Severity
-from pregcore.models.children.sampler.hazards import (
-    BAND_EDGES,
-    BANDS,
-    GROUP_OF_BAND,
-    INFECTION_COUNT,
-    Cause,
-    Feeding,
-    Hazards,
-)
-from pregcore.models.children.sampler.neonatal import EDGES, SLAB_GRAMS
+from pregcore.models.children.definitions import BAND_EDGES, BANDS, EDGES, GROUP_OF_BAND, Cause, Feeding, Severity
+from pregcore.models.children.sampler.hazards import INFECTION_COUNT, Hazards
+from pregcore.models.children.sampler.neonatal import SLAB_GRAMS
 from pregcore.models.children.sampler.prospects import Childhoods
 from pregcore.models.children.sampler.weight import relative_risk
 from pregcore.results.tables import categories

@@ -10,11 +10,11 @@ from pregcore.engine.randomness import Purpose, choose, uniform
 from pregcore.engine.rows import collect_rows, put_row
 from pregcore.models.births.run import newborn
 from pregcore.models.children.sampler.weight import Shifts
-from pregcore.models.maternal.sampler.care import Category
-from pregcore.models.maternal.sampler.interventions import Regimen, Scenario
+from pregcore.models.maternal.definitions import Category, Regimen, Scenario
 from pregcore.models.maternal.tally import empty_tally
-from pregcore.models.pregnancy.course import BirthOdds, Sex, birth_odds, new_pregnancy
-from pregcore.models.pregnancy.rates import PregnancyRates
+from pregcore.models.pregnancy.definitions import Sex
+from pregcore.models.pregnancy.sampler.course import BirthOdds, birth_odds, new_pregnancy
+from pregcore.models.pregnancy.sampler.rates import PregnancyRates
 from pregcore.results.tables import categories
 from pregcore.units import Floats
 

@@ -11,9 +11,8 @@ from pregcore.engine.compiling import kernel
 from pregcore.inputs import lbwsg
 from pregcore.inputs.location import Values
 from pregcore.models.children.sampler.weight import Shifts, relative_risk
-from pregcore.units import DAYS_PER_YEAR, Floats
+from pregcore.units import Floats
 
-EDGES = np.array([0, 7, 28]) / DAYS_PER_YEAR  # of the early and late neonatal periods
 SLAB_GRAMS, SLABS = 50, 90  # unshifted weight is integrated in slabs
 
 _PER_BAND = lbwsg.BAND_GRAMS // SLAB_GRAMS

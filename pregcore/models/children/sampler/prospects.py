@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.inputs.location import Values
+from pregcore.models.children.definitions import BAND_EDGES, EDGES, Cause, Quantity
 from pregcore.models.children.sampler.calibration import calibrate
-from pregcore.models.children.sampler.childhood import Quantity, clock, follow
+from pregcore.models.children.sampler.childhood import clock, follow
 from pregcore.models.children.sampler.growth import (
     Growth,
     baseline_survivors,
@@ -18,14 +19,12 @@ from pregcore.models.children.sampler.growth import (
     growth_links,
     shifted,
 )
-from pregcore.models.children.sampler.hazards import BAND_EDGES, Cause, Hazards
-from pregcore.models.children.sampler.neonatal import EDGES, Neonatal, neonatal_outcomes
+from pregcore.models.children.sampler.hazards import Hazards
+from pregcore.models.children.sampler.neonatal import Neonatal, neonatal_outcomes
 from pregcore.models.children.sampler.weight import Shifts, category_shares, risk_surface, weight_shifts
 from pregcore.models.maternal.sampler.burden import years_of_life_lost
-from pregcore.models.pregnancy.rates import pregnancy_rates
+from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
 from pregcore.units import Floats
-
-AGE_GROUPS = ("early_neonatal", "late_neonatal", "post_neonatal", "1_to_4_years")
 
 
 class Childhoods(NamedTuple):

@@ -8,14 +8,12 @@ import numpy as np
 from pregcore.engine.compiling import compiled
 from pregcore.inputs import lbwsg
 from pregcore.inputs.location import Values
+from pregcore.models.children.definitions import TMREL_GRAMS, TMREL_WEEKS
+from pregcore.models.maternal.definitions import LOW_LEVEL, Regimen
 from pregcore.models.maternal.sampler.hemoglobin import share_below
-from pregcore.models.maternal.sampler.interventions import Regimen
-from pregcore.models.maternal.sampler.risks import LOW_LEVEL, low_bmi_shares, pregnant_women
-from pregcore.models.pregnancy.rates import pregnancy_rates
+from pregcore.models.maternal.sampler.risks import low_bmi_shares, pregnant_women
+from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
 from pregcore.units import Floats
-
-LOW_GRAMS = 2500
-TMREL_WEEKS, TMREL_GRAMS = 38, 3500
 
 _WEEK_NODES = np.array([0, 12, 25, 27, 29, 31, 33, 35, 36.5, 37.5, 39, 41, 42])
 _GRAM_NODES = np.array([0, *range(250, 4500, 500), 4500], dtype=float)

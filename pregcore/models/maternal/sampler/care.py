@@ -1,44 +1,37 @@
 """What happens to one pregnancy in one scenario. No random number depends on the scenario."""
 
 import math
-from enum import IntEnum
 from typing import NamedTuple
 
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import Key, Purpose, normal, uniform
-from pregcore.models.maternal.sampler.hemoglobin import FLOOR, Standing, standing, untreated_level
-from pregcore.models.maternal.sampler.interventions import (
+from pregcore.models.maternal.definitions import (
+    DEPRESSION_LEVEL,
+    FLOOR,
     IV_DECISION,
     IV_ONSET,
+    LOW_LEVEL,
     ORAL_DECISION,
     ORAL_ONSET,
     POSTPARTUM_ONSET,
-    Programme,
+    SEVERE_LEVEL,
+    TMREL,
+    Category,
+    Hemorrhage,
     Regimen,
+)
+from pregcore.models.maternal.sampler.hemoglobin import Standing, standing, untreated_level
+from pregcore.models.maternal.sampler.interventions import (
+    Programme,
     gets_antenatal_iv,
     gets_postpartum_iv,
     oral_regimen,
 )
-from pregcore.models.maternal.sampler.risks import DEPRESSION_LEVEL, LOW_LEVEL, SEVERE_LEVEL, TMREL, Risks
+from pregcore.models.maternal.sampler.risks import Risks
 from pregcore.models.open.sampler.life import Episode, Woman
 from pregcore.models.open.tally import age_group
-from pregcore.models.pregnancy.course import Outcome
+from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.units import Floats
-
-
-class Category(IntEnum):
-    """Untreated BMI and hemoglobin at conception."""
-
-    NEITHER_LOW = 0
-    LOW_HEMOGLOBIN = 1
-    LOW_BMI = 2
-    BOTH_LOW = 3
-
-
-class Hemorrhage(IntEnum):
-    NONE = 0
-    MODERATE = 1
-    SEVERE = 2
 
 
 class Maternal(NamedTuple):

@@ -1,34 +1,19 @@
 """A woman's hemoglobin, in g/L: a mixture of a gamma and a mirrored Gumbel with the same mean and SD."""
 
 import math
-from enum import IntEnum
 
 import numpy as np
 from scipy.special import gammainc
 
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import normal_quantile
+from pregcore.models.maternal.definitions import ADULT_BOUNDS, GAMMA_SHARE, PREGNANT_BOUNDS, UNDER_15_BOUNDS
 from pregcore.units import Floats
 
-GAMMA_SHARE = 0.4
-FLOOR = 6.0  # the Gumbel's tail goes below zero
 _GUMBEL_SCALE = math.sqrt(6) / math.pi  # per SD
 
 # Her standard score as a polynomial in SD ÷ mean. It is hers for life, whatever her mean and SD become.
 Standing = tuple[float, float, float, float, float]
-
-
-class Anemia(IntEnum):
-    NONE = 0
-    MILD = 1
-    MODERATE = 2
-    SEVERE = 3
-
-
-# Mild, moderate and severe anemia lie strictly below these.
-UNDER_15_BOUNDS = (115.0, 110.0, 80.0)
-ADULT_BOUNDS = (120.0, 110.0, 80.0)
-PREGNANT_BOUNDS = (110.0, 100.0, 70.0)  # until six weeks after the end
 
 
 def share_below(level: Floats | float, mean: Floats, sd: Floats) -> Floats:

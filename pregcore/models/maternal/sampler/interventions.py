@@ -1,38 +1,10 @@
 """Who gets which iron, in each scenario and on each date."""
 
-from enum import IntEnum
 from typing import NamedTuple
 
-import numpy as np
-
 from pregcore.engine.compiling import compiled
-from pregcore.units import YEARS_PER_WEEK, Floats
-
-START_YEAR = 2022
-UPTAKE = {"immediate": np.array([1.0]), "gradual": np.array([0, 0.1, 0.47, 0.87, 1])}  # yearly from scale-up
-
-# In years: since conception, and for the last since delivery.
-ORAL_DECISION, ORAL_ONSET, IV_DECISION, IV_ONSET, POSTPARTUM_ONSET = (
-    weeks * YEARS_PER_WEEK for weeks in (6, 8, 13, 15, 2)
-)
-
-
-class Scenario(IntEnum):
-    BASELINE = 0
-    ORAL = 1
-    ANTENATAL = 2
-    POSTPARTUM = 3
-    BOTH = 4
-
-
-SCENARIOS = len(Scenario)
-
-
-class Regimen(IntEnum):
-    NONE = 0
-    IFA = 1  # iron and folic acid
-    MMS = 2  # multiple micronutrients
-    BEP = 3  # balanced energy and protein
+from pregcore.models.maternal.definitions import Regimen, Scenario
+from pregcore.units import Floats
 
 
 class Programme(NamedTuple):

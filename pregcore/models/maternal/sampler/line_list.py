@@ -5,18 +5,11 @@ import pandas as pd
 
 from pregcore.engine.compiling import kernel
 from pregcore.engine.rows import collect_rows, put_row
-from pregcore.models.maternal.sampler.care import (
-    Category,
-    Hemorrhage,
-    care_in,
-    counted,
-    hemoglobin_standing,
-    new_mother,
-)
-from pregcore.models.maternal.sampler.interventions import SCENARIOS, Regimen, Scenario
+from pregcore.models.maternal.definitions import SCENARIOS, Category, Hemorrhage, Regimen, Scenario
+from pregcore.models.maternal.sampler.care import care_in, counted, hemoglobin_standing, new_mother
 from pregcore.models.maternal.sampler.observer import Run
 from pregcore.models.open.sampler.life import first_episode, new_woman, next_episode
-from pregcore.models.pregnancy.course import Outcome, Sex
+from pregcore.models.pregnancy.definitions import Outcome, Sex
 from pregcore.results.tables import categories
 from pregcore.units import Floats
 

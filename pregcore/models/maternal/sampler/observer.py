@@ -10,10 +10,19 @@ import numpy as np
 
 from pregcore.engine.blocks import Progress, add_blocks
 from pregcore.engine.compiling import compiled, kernel
+from pregcore.models.maternal.definitions import (
+    FLOOR,
+    IV_DECISION,
+    IV_ONSET,
+    ORAL_DECISION,
+    ORAL_ONSET,
+    POSTPARTUM_ONSET,
+    SCENARIOS,
+    Hemorrhage,
+)
 from pregcore.models.maternal.sampler.care import (
     Care,
     Chances,
-    Hemorrhage,
     Maternal,
     Mother,
     care_in,
@@ -23,19 +32,10 @@ from pregcore.models.maternal.sampler.care import (
     new_mother,
     untreated,
 )
-from pregcore.models.maternal.sampler.hemoglobin import FLOOR, Standing, anemia
-from pregcore.models.maternal.sampler.interventions import (
-    IV_DECISION,
-    IV_ONSET,
-    ORAL_DECISION,
-    ORAL_ONSET,
-    POSTPARTUM_ONSET,
-    SCENARIOS,
-)
+from pregcore.models.maternal.sampler.hemoglobin import Standing, anemia
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, Count, Tally, Time, empty_tally
 from pregcore.models.open.sampler.life import Cohort, Episode, Woman, first_episode, new_woman, next_episode, stratum
-from pregcore.models.pregnancy.course import Outcome, State
-from pregcore.models.pregnancy.rates import RECOVERY_YEARS
+from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Outcome, State
 from pregcore.units import Floats
 
 _ADULT_GROUP = 2  # the age group from 15

@@ -6,14 +6,11 @@ import numpy as np
 
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
-from pregcore.models.maternal.sampler.hemoglobin import FLOOR, share_below
-from pregcore.models.pregnancy.rates import at_all_ages, pregnancy_rates
+from pregcore.models.maternal.definitions import DEPRESSION_LEVEL, FLOOR, LOW_LEVEL, SEVERE_LEVEL, TMREL
+from pregcore.models.maternal.sampler.hemoglobin import share_below
+from pregcore.models.pregnancy.sampler.rates import at_all_ages, pregnancy_rates
 from pregcore.units import AGE_STARTS, FERTILE, Floats, age_label, ratio
 
-TMREL = 120.0  # disorders are no rarer above this
-SEVERE_LEVEL = 70.0  # hemorrhage and stillbirth are likelier below this
-LOW_LEVEL = 100.0  # low BMI is likelier below this
-DEPRESSION_LEVEL = 110.0
 _LEVELS = np.arange(FLOOR, TMREL + 0.5)
 
 

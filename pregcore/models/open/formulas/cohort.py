@@ -18,8 +18,7 @@ from pregcore.models.open.formulas.renewal import (
     solve,
 )
 from pregcore.models.open.tally import Event, Plan, Start, Tally, empty_tally
-from pregcore.models.pregnancy.course import State
-from pregcore.models.pregnancy.rates import ENTRY_AGES, EXIT_AGE
+from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE, State
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, Floats, ratio
 
 _SPACING = 6  # steps between the starting ages, and between the entry times, that stand for all the others

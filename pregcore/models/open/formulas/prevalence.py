@@ -1,7 +1,8 @@
 """Formulas for the share of women who are pregnant or within six weeks of a pregnancy's end, by age group."""
 
+from pregcore.models.pregnancy.definitions import RECOVERY_WEEKS
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PARTIAL_TERM_BY_DAY, full_term_by_day
-from pregcore.models.pregnancy.rates import RECOVERY_WEEKS, PregnancyRates
+from pregcore.models.pregnancy.sampler.rates import PregnancyRates
 from pregcore.units import WEEKS_PER_YEAR, Floats
 
 

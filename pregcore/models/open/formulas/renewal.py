@@ -10,8 +10,9 @@ import numpy as np
 
 from pregcore.engine.compiling import compiled, kernel
 from pregcore.models.open.tally import AgeShift, Plan
+from pregcore.models.pregnancy.definitions import RECOVERY_YEARS
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PARTIAL_TERM_BY_DAY, full_term_by_day
-from pregcore.models.pregnancy.rates import RECOVERY_YEARS, age_shift_weeks
+from pregcore.models.pregnancy.sampler.rates import age_shift_weeks
 from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, GROUP_YEARS, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
 
 STEPS_PER_YEAR = 48

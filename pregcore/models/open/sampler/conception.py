@@ -9,15 +9,14 @@ from pregcore.engine.compiling import compiled, kernel
 from pregcore.errors import InputError
 from pregcore.inputs.lbwsg import WEEKS_END, WEEKS_START
 from pregcore.models.open.tally import AgeShift, age_group
-from pregcore.models.pregnancy.rates import (
+from pregcore.models.pregnancy.definitions import (
     LONGEST_WEEKS,
     PARTIAL_TERM_WEEKS,
     RECOVERY_WEEKS,
     RECOVERY_YEARS,
     SHORTEST_FULL_TERM_WEEKS,
-    PregnancyRates,
-    age_shift_weeks,
 )
+from pregcore.models.pregnancy.sampler.rates import PregnancyRates, age_shift_weeks
 from pregcore.units import (
     AGE_GROUPS,
     AGE_STARTS,

@@ -25,8 +25,8 @@ from pregcore.models.open.sampler.conception import (
     hazard,
 )
 from pregcore.models.open.tally import Plan, Start, age_group
-from pregcore.models.pregnancy.course import NO_SEX, BirthOdds, Outcome, Pregnancy, birth_odds, new_pregnancy
-from pregcore.models.pregnancy.rates import ENTRY_AGES, EXIT_AGE, LONGEST_WEEKS, RECOVERY_YEARS
+from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE, LONGEST_WEEKS, NO_SEX, RECOVERY_YEARS, Outcome
+from pregcore.models.pregnancy.sampler.course import BirthOdds, Pregnancy, birth_odds, new_pregnancy
 from pregcore.units import DAYS_PER_YEAR, GROUP_YEARS, YEARS_PER_WEEK, YOUNGEST, Floats
 
 NEVER = math.inf

@@ -10,8 +10,7 @@ from pregcore.engine.compiling import compiled, kernel
 from pregcore.engine.rows import collect_rows, put_row
 from pregcore.models.open.sampler.life import Cohort, Episode, Woman, first_episode, new_woman, next_episode, stratum
 from pregcore.models.open.tally import Event, Plan, Tally, empty_tally
-from pregcore.models.pregnancy.course import Outcome, Sex, State
-from pregcore.models.pregnancy.rates import RECOVERY_YEARS
+from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Outcome, Sex, State
 from pregcore.results.tables import categories
 from pregcore.units import AGE_GROUPS, Floats
 

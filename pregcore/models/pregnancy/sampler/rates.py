@@ -6,16 +6,9 @@ import numpy as np
 
 from pregcore.inputs import lbwsg
 from pregcore.inputs.location import Values
-from pregcore.units import YEARS_PER_WEEK, Floats, ratio
+from pregcore.units import Floats, ratio
 
 MEASURES = ("female_population", "asfr", "sbr", "male_share", "abortion_miscarriage", "ectopic", "lbwsg")
-
-PARTIAL_TERM_WEEKS = (6.0, 24.0)
-SHORTEST_FULL_TERM_WEEKS = 20.0  # the 0–24-week cells would otherwise give births at conception
-LONGEST_WEEKS = 42
-RECOVERY_WEEKS = 6  # the maternal-disorders and postpartum states together
-RECOVERY_YEARS = RECOVERY_WEEKS * YEARS_PER_WEEK
-ENTRY_AGES, EXIT_AGE = (7, 55), 57  # of an open cohort
 
 
 class PregnancyRates(NamedTuple):

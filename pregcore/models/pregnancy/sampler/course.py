@@ -1,6 +1,5 @@
 """What one pregnancy is. Every model calls `new_pregnancy`."""
 
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -8,29 +7,10 @@ import numpy as np
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import Key, Purpose, cumulative_shares, uniform
 from pregcore.inputs.lbwsg import BAND_GRAMS, GRAMS_START, WEEKS_END, WEEKS_START
-from pregcore.models.pregnancy.rates import PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, PregnancyRates
+from pregcore.models.pregnancy.definitions import NO_SEX, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome
+from pregcore.models.pregnancy.sampler.rates import PregnancyRates
 from pregcore.units import Floats, Ints
 
-
-class Outcome(IntEnum):
-    LIVE_BIRTH = 0
-    STILLBIRTH = 1
-    OTHER = 2
-
-
-class State(IntEnum):
-    PREGNANT = 0
-    MATERNAL_DISORDERS = 1
-    POSTPARTUM = 2
-    NOT_PREGNANT = 3
-
-
-class Sex(IntEnum):
-    FEMALE = 0
-    MALE = 1
-
-
-NO_SEX = -1
 _GUIDE_STEPS = 1024
 
 

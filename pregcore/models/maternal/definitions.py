@@ -1,0 +1,68 @@
+"""The terms, thresholds and dates of the maternal model, which its sampler and its formulas both start from."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from pregcore.units import YEARS_PER_WEEK
+
+START_YEAR = 2022
+UPTAKE = {"immediate": np.array([1.0]), "gradual": np.array([0, 0.1, 0.47, 0.87, 1])}  # yearly from scale-up
+
+# In years: since conception, and for the last since delivery.
+ORAL_DECISION, ORAL_ONSET, IV_DECISION, IV_ONSET, POSTPARTUM_ONSET = (
+    weeks * YEARS_PER_WEEK for weeks in (6, 8, 13, 15, 2)
+)
+
+# Hemoglobin, in g/L.
+GAMMA_SHARE = 0.4
+FLOOR = 6.0  # the Gumbel's tail goes below zero
+TMREL = 120.0  # disorders are no rarer above this
+SEVERE_LEVEL = 70.0  # hemorrhage and stillbirth are likelier below this
+LOW_LEVEL = 100.0  # low BMI is likelier below this
+DEPRESSION_LEVEL = 110.0
+
+# Mild, moderate and severe anemia lie strictly below these.
+UNDER_15_BOUNDS = (115.0, 110.0, 80.0)
+ADULT_BOUNDS = (120.0, 110.0, 80.0)
+PREGNANT_BOUNDS = (110.0, 100.0, 70.0)  # until six weeks after the end
+
+
+class Scenario(IntEnum):
+    BASELINE = 0
+    ORAL = 1
+    ANTENATAL = 2
+    POSTPARTUM = 3
+    BOTH = 4
+
+
+SCENARIOS = len(Scenario)
+
+
+class Regimen(IntEnum):
+    NONE = 0
+    IFA = 1  # iron and folic acid
+    MMS = 2  # multiple micronutrients
+    BEP = 3  # balanced energy and protein
+
+
+class Anemia(IntEnum):
+    NONE = 0
+    MILD = 1
+    MODERATE = 2
+    SEVERE = 3
+
+
+class Category(IntEnum):
+    """Untreated BMI and hemoglobin at conception."""
+
+    NEITHER_LOW = 0
+    LOW_HEMOGLOBIN = 1
+    LOW_BMI = 2
+    BOTH_LOW = 3
+
+
+class Hemorrhage(IntEnum):
+    NONE = 0
+    MODERATE = 1
+    SEVERE = 2

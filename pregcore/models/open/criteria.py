@@ -1,0 +1,61 @@
+"""The criteria of the open-cohort document."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pregcore.models.base import Model
+from pregcore.models.pregnancy.definitions import LONGEST_WEEKS
+from pregcore.results.result import Result
+from pregcore.results.verdicts import Criterion, exact, rate
+from pregcore.units import DAYS_PER_YEAR, FERTILE, GROUP_YEARS, YEARS_PER_WEEK, age_label, ratio
+
+
+def criteria(model: Model, result: Result) -> Iterator[Criterion]:
+    summary, by_age = result.summary, result.tables["rates_by_age"]
+    entering = summary["pregnant_at_start"] + summary["conceptions"]
+    leaving = ("live_births", "stillbirths", "other_outcomes", "deaths_in_pregnancy", "pregnant_at_end")
+    yield exact("Pregnancies that end or go on, against those that start", sum(summary[n] for n in leaving), entering)
+
+    # Other shifts and starts are known to miss the input, so they are held to the renewal equation instead.
+    returns_input = (model.age_shift, model.start) == ("exact", "steady")
+    asfr = by_age["input_asfr" if returns_input else "expected_asfr"].fillna(0).to_numpy()
+    woman_years, births = by_age["woman_years"].to_numpy(), by_age["live_births"].to_numpy()
+    women = model.resolve_inputs().values(model.draw)["female_population"]
+    for name, weights in (("Total fertility", np.full(len(women), GROUP_YEARS)), ("National live births", women)):
+        simulated, variance = (weights * ratio(births, woman_years))[FERTILE], weights**2 * ratio(asfr, woman_years)
+        events = asfr @ woman_years if woman_years[FERTILE].all() else 0
+        yield Criterion(name, simulated.sum(), (weights * asfr)[FERTILE].sum(), variance[FERTILE].sum() ** 0.5, events)
+    yield rate(
+        "Deaths per woman-year",
+        summary["deaths"],
+        woman_years.sum(),
+        woman_years @ by_age["input_mortality"] / woman_years.sum(),
+    )
+    yield rate("Stillbirths per live birth", summary["stillbirths"], summary["live_births"], _expected_sbr(result))
+
+    time = result.tables["person_time"].groupby(["age_start", "state"]).sum(numeric_only=True)
+    for row, target in zip(by_age[FERTILE].itertuples(), asfr[FERTILE]):
+        ages, expected_years = f"ages {age_label(row.age_start)}", row.expected_woman_years
+        yield rate(f"Live births per woman-year, {ages}", row.live_births, row.woman_years, target)
+        conceiving = ratio(row.expected_conceptions, expected_years, empty=0).item()
+        yield rate(f"Conceptions per woman-year, {ages}", row.conceptions, row.woman_years, conceiving)
+        for state, longest in _longest_stays(model).items():
+            person_years, expected = time.loc[(row.age_start, state), ["person_years", "expected_person_years"]]
+            target = ratio(expected, expected_years, empty=0).item()
+            stays = max(target, 0) * row.woman_years / longest  # at least; taken as Poisson, which overstates the error
+            name = f"Share of time {state.replace('maternal_disorders', 'in maternal disorders')}, {ages}"
+            error = ratio(longest * math.sqrt(stays), row.woman_years).item()
+            yield Criterion(name, ratio(person_years, row.woman_years).item(), target, error, stays)
+
+
+def _expected_sbr(result: Result) -> float:
+    return ratio(result.expected["stillbirths"], result.expected["live_births"], empty=0).item()
+
+
+def _longest_stays(model: Model) -> dict[str, float]:
+    disorders = model.step_days / DAYS_PER_YEAR
+    stays = {"pregnant": LONGEST_WEEKS * YEARS_PER_WEEK, "maternal_disorders": disorders}
+    stays["postpartum"] = 42 / DAYS_PER_YEAR - disorders
+    return {state: min(years, model.years) for state, years in stays.items() if years > 1e-9}

@@ -1,0 +1,33 @@
+"""The terms and fixed lengths that samplers and formulas both start from."""
+
+from enum import IntEnum
+
+from pregcore.units import YEARS_PER_WEEK
+
+PARTIAL_TERM_WEEKS = (6.0, 24.0)
+SHORTEST_FULL_TERM_WEEKS = 20.0  # the 0–24-week cells would otherwise give births at conception
+LONGEST_WEEKS = 42
+RECOVERY_WEEKS = 6  # the maternal-disorders and postpartum states together
+RECOVERY_YEARS = RECOVERY_WEEKS * YEARS_PER_WEEK
+ENTRY_AGES, EXIT_AGE = (7, 55), 57  # of an open cohort
+
+
+class Outcome(IntEnum):
+    LIVE_BIRTH = 0
+    STILLBIRTH = 1
+    OTHER = 2
+
+
+class State(IntEnum):
+    PREGNANT = 0
+    MATERNAL_DISORDERS = 1
+    POSTPARTUM = 2
+    NOT_PREGNANT = 3
+
+
+class Sex(IntEnum):
+    FEMALE = 0
+    MALE = 1
+
+
+NO_SEX = -1

@@ -1,0 +1,1 @@
+"""Pregnancies by simulation."""
