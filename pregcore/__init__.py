@@ -13,11 +13,11 @@ from pregcore.models.checks.run import Checks, check
 from pregcore.models.children.run import Children
 from pregcore.models.closed.run import ClosedCohort
 from pregcore.models.iron.run import IronScenarios
+from pregcore.models.loading import load
 from pregcore.models.open.run import OpenCohort
 from pregcore.models.registry import MODELS
 from pregcore.results.comparison import compare
 from pregcore.results.result import Result
-from pregcore.results.storage import load
 from pregcore.studies.finished import load_study
 from pregcore.studies.runner import run_study
 

@@ -2,12 +2,10 @@
 
 import math
 from html import escape
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
-if TYPE_CHECKING:
-    from pregcore.results.result import Result
+from pregcore.results.record import Record
 
 
 def number(value: float) -> str:
@@ -25,23 +23,23 @@ def rounded(value: float) -> str:
     return number(float(f"{value:.3g}"))
 
 
-def as_text(result: "Result") -> str:
+def as_text(result: Record) -> str:
     return f"{_heading(result)}\n\n{_overview(result).to_string()}\n\nTables: {', '.join(result.tables)}"
 
 
-def as_html(result: "Result") -> str:
+def as_html(result: Record) -> str:
     lines = (*result.notes, f"Tables: {', '.join(result.tables)}")
     paragraphs = "".join(f"<p>{escape(line)}</p>" for line in lines)
     table = _overview(result).to_html(border=0)
     return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(_heading(result))}</b>{table}{paragraphs}</div>'
 
 
-def _heading(result: "Result") -> str:
+def _heading(result: Record) -> str:
     settings = result.settings
     return f"{settings['location']}: {result.model} model, size {settings['size']:,}, seed {settings['seed']}"
 
 
-def _overview(result: "Result") -> pd.DataFrame:
+def _overview(result: Record) -> pd.DataFrame:
     rows = {}
     for name, value in result.summary.items():
         rows[name] = {"value": number(value)}

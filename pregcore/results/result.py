@@ -3,46 +3,25 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
 from pregcore.errors import InputError
-from pregcore.inputs.provenance import sources
+from pregcore.files import write_folder
 from pregcore.results.display import as_html, as_text
+from pregcore.results.record import Record
+from pregcore.results.storage import result_files
 
 LINE_LIST_LIMIT = 10_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    model: str
-    summary: dict[str, float]
-    expected: dict[str, float]  # what formulas give for the summary's numbers
-    tables: dict[str, pd.DataFrame]
-    settings: dict[str, Any]
-    inputs: pd.DataFrame  # every figure used, with its source and status
-    notes: tuple[str, ...]
+class Result(Record):
     line_list: Callable[[int], pd.DataFrame]
-
-    def interval(self, name: str) -> tuple[float, float] | None:
-        """The 95% interval of a summary number over parameter draws; None for a run without draws."""
-        if "intervals" not in self.tables:
-            return None
-        table = self.tables["intervals"]
-        row = table["measure"].tolist().index(name)
-        return float(table["lower"].iloc[row]), float(table["upper"].iloc[row])
-
-    @property
-    def sources(self) -> pd.DataFrame:
-        """Each input's status and source, and whether it has an interval."""
-        return sources(self.inputs)
 
     def save(self, folder: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Write tidy tables and the resolved settings, which `pregcore.load` reads back."""
-        from pregcore.results.storage import save  # which needs this class
-
-        save(self, folder, overwrite)
+        write_folder(folder, result_files(self), overwrite)
 
     def __repr__(self) -> str:
         return as_text(self)

@@ -3,7 +3,6 @@
 import io
 import json
 import math
-from functools import partial
 from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
@@ -11,19 +10,14 @@ from typing import Any
 import pandas as pd
 
 from pregcore.errors import InputError
-from pregcore.files import PathLike, csv_bytes, unguarded, write_folder
-from pregcore.models.registry import MODELS
-from pregcore.results.result import Result
+from pregcore.files import csv_bytes, unguarded
+from pregcore.results.record import Record
 
 FORMAT_VERSION = 1
 MANIFEST = "result.json"
 
 
-def save(result: Result, folder: PathLike, overwrite: bool = False) -> None:
-    write_folder(folder, result_files(result), overwrite)
-
-
-def result_files(result: Result) -> dict[str, bytes]:
+def result_files(result: Record) -> dict[str, bytes]:
     tables = result.tables | {"inputs": result.inputs}
     manifest = {
         "format": "pregcore result",
@@ -46,7 +40,7 @@ def result_files(result: Result) -> dict[str, bytes]:
     return files | {MANIFEST: json.dumps(plain(manifest), indent=2).encode()}
 
 
-def as_json(result: Result) -> str:
+def as_json(result: Record) -> str:
     tables = {name: table.to_dict("records") for name, table in result.tables.items()}
     return json.dumps(plain({"summary": result.summary, "tables": tables, "settings": result.settings}))
 
@@ -60,12 +54,7 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def load(folder: PathLike) -> Result:
-    """Read a result that `Result.save` or `--out` wrote."""
-    return read_result(Path(folder))
-
-
-def read_result(folder: Traversable) -> Result:
+def read_record(folder: Traversable) -> Record:
     """From a folder on disk or in a zip."""
     if not (folder / MANIFEST).is_file():
         raise InputError(f"{folder} holds no pregcore result: it has no {MANIFEST}.")
@@ -74,13 +63,13 @@ def read_result(folder: Traversable) -> Result:
         version = manifest["format_version"]
         if version != FORMAT_VERSION:
             raise ValueError(f"it has format {version} and this pregcore reads {FORMAT_VERSION}; upgrade pregcore")
-        return _result(folder, manifest)
+        return _record(folder, manifest)
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         cause = f"{MANIFEST} lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"Cannot read the result in {folder}: {cause}.") from None
 
 
-def _result(folder: Traversable, manifest: dict[str, Any]) -> Result:
+def _record(folder: Traversable, manifest: dict[str, Any]) -> Record:
     tables = {name: _table(folder / f"{Path(name).name}.csv", **layout) for name, layout in manifest["tables"].items()}
     inputs = tables.pop("inputs")
     settings = {
@@ -90,8 +79,7 @@ def _result(folder: Traversable, manifest: dict[str, Any]) -> Result:
         {name: math.nan if value is None else value for name, value in manifest[part].items()}
         for part in ("summary", "expected")
     )
-    line_list = partial(_rerun_line_list, manifest["model"], settings, inputs)
-    return Result(manifest["model"], summary, expected, tables, settings, inputs, tuple(manifest["notes"]), line_list)
+    return Record(manifest["model"], summary, expected, tables, settings, inputs, tuple(manifest["notes"]))
 
 
 def _table(path: Traversable, keys: list[str], columns: dict[str, str], rows: int) -> pd.DataFrame:
@@ -104,11 +92,3 @@ def _table(path: Traversable, keys: list[str], columns: dict[str, str], rows: in
     if keys:
         table.attrs["keys"] = tuple(keys)
     return table
-
-
-def _rerun_line_list(model: str, settings: dict[str, Any], inputs: pd.DataFrame, size: int) -> pd.DataFrame:
-    """Line lists are not stored, as the settings reproduce them."""
-    again = MODELS[model](**settings | {"draws": 0}).run()
-    if not again.inputs["value"].equals(inputs["value"]):
-        raise InputError("The inputs have changed since this result was saved, so its line list cannot be rebuilt.")
-    return again.line_list(size)

@@ -13,9 +13,10 @@ import pandas as pd
 from pregcore.errors import InputError
 from pregcore.files import PathLike, zip_bytes
 from pregcore.inputs.readers.opening import UPLOAD_LIMIT
+from pregcore.models.loading import read_result
 from pregcore.models.registry import MODELS
 from pregcore.results.result import Result
-from pregcore.results.storage import read_result, result_files
+from pregcore.results.storage import result_files
 from pregcore.studies.design import FORMAT_VERSION
 from pregcore.studies.tasks import measures_of
 

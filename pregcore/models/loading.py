@@ -1,0 +1,32 @@
+"""Open a stored result. Its line list is not stored, as its settings reproduce it."""
+
+from functools import partial
+from importlib.resources.abc import Traversable
+from pathlib import Path
+
+import pandas as pd
+
+from pregcore.errors import InputError
+from pregcore.files import PathLike
+from pregcore.models.registry import MODELS
+from pregcore.results.record import Record
+from pregcore.results.result import Result
+from pregcore.results.storage import read_record
+
+
+def load(folder: PathLike) -> Result:
+    """Read a result that `Result.save` or `--out` wrote."""
+    return read_result(Path(folder))
+
+
+def read_result(folder: Traversable) -> Result:
+    """From a folder on disk or in a zip."""
+    record = read_record(folder)
+    return Result(**vars(record), line_list=partial(_line_list, record))
+
+
+def _line_list(record: Record, size: int) -> pd.DataFrame:
+    again = MODELS[record.model](**record.settings | {"draws": 0}).run()
+    if not again.inputs["value"].equals(record.inputs["value"]):
+        raise InputError("The inputs have changed since this result was saved, so its line list cannot be rebuilt.")
+    return again.line_list(size)

@@ -1,0 +1,32 @@
+"""What a result holds: all that is shown of it, and all that is stored."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from pregcore.inputs.provenance import sources
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    model: str
+    summary: dict[str, float]
+    expected: dict[str, float]  # what formulas give for the summary's numbers
+    tables: dict[str, pd.DataFrame]
+    settings: dict[str, Any]
+    inputs: pd.DataFrame  # every figure used, with its source and status
+    notes: tuple[str, ...]
+
+    def interval(self, name: str) -> tuple[float, float] | None:
+        """The 95% interval of a summary number over parameter draws; None for a run without draws."""
+        if "intervals" not in self.tables:
+            return None
+        table = self.tables["intervals"]
+        row = table["measure"].tolist().index(name)
+        return float(table["lower"].iloc[row]), float(table["upper"].iloc[row])
+
+    @property
+    def sources(self) -> pd.DataFrame:
+        """Each input's status and source, and whether it has an interval."""
+        return sources(self.inputs)
