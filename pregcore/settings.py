@@ -1,12 +1,13 @@
 """Settings are declared once, with param. This module reads, checks and writes their values."""
 
+import copy
 import math
 import numbers
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import param
@@ -59,6 +60,20 @@ class Settings(param.Parameterized):
         """Those of `values` that differ from the defaults."""
         cleaned = {name: cls.clean(name, value) for name, value in values.items()}
         return {name: value for name, value in cleaned.items() if value != cls.declaration(name).default}
+
+
+Declared = TypeVar("Declared", bound=type[Settings])
+
+
+def with_settings(*groups: Mapping[str, param.Parameter]) -> Callable[[Declared], Declared]:
+    """Give a class groups of settings, so that models can share settings without inheriting from each other."""
+
+    def declare(cls: Declared) -> Declared:
+        for name, setting in {name: setting for group in groups for name, setting in group.items()}.items():
+            cls.param.add_parameter(name, copy.copy(setting))
+        return cls
+
+    return declare
 
 
 class ByAge(param.NumericTuple):

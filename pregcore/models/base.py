@@ -1,6 +1,6 @@
 """What the models share: their common settings, and the way from settings to a result."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ClassVar, NamedTuple, Self
 
 import pandas as pd
@@ -9,27 +9,41 @@ import param
 from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError
 from pregcore.inputs.catalogue import Catalogue
+from pregcore.inputs.figure import Figure
 from pregcore.inputs.layering import catalogue_of, datasets_of
 from pregcore.inputs.location import Inputs, Values
 from pregcore.results.result import Result
+from pregcore.results.tables import Table
 from pregcore.results.uncertainty import with_intervals
 from pregcore.settings import ByAge, Draws, Files, Place, Settings
 
 
+class Needs(NamedTuple):
+    """The inputs of one run."""
+
+    measures: tuple[str, ...]  # to look up for its location
+    own: Mapping[str, Figure] = {}  # that its settings supply
+
+
+def no_line_list(size: int) -> pd.DataFrame:
+    raise InputError("Only a simulation has a line list. Formulas and checks follow no one.")
+
+
 class Output(NamedTuple):
-    """The part of a result that a model works out itself."""
+    """What one route works out."""
 
     summary: dict[str, float]
-    expected: dict[str, float]
-    tables: dict[str, pd.DataFrame]
-    line_list: Callable[[int], pd.DataFrame]
+    tables: dict[str, Table]
+    line_list: Callable[[int], pd.DataFrame] = no_line_list
     notes: tuple[str, ...] = ()
 
 
 class Model(Settings):
+    """A model adds its settings and its two routes: `simulate` and `calculate`."""
+
     kind: ClassVar[str]  # its name on the command line and in files
     title: ClassVar[str]
-    measures: ClassVar[tuple[str, ...]]  # the inputs that it reads
+    measures: ClassVar[tuple[str, ...]]  # the inputs that it always reads
     assumptions: ClassVar[tuple[str, ...]]
 
     location = Place(
@@ -72,70 +86,77 @@ class Model(Settings):
     like = Place(None, label="Borrow from", doc="Borrow whatever inputs are missing from this location.")
     year = param.Integer(None, bounds=(1900, 2100), label="Year", doc="The year to read from input files; else 2021.")
 
+    def simulate(self, values: Values, progress: Progress) -> Output:
+        """By following simulants."""
+        raise NotImplementedError
+
+    def calculate(self, values: Values) -> Output:
+        """By formulas, which share no arithmetic with `simulate`. They also refuse inputs that cannot work."""
+        raise NotImplementedError
+
+    def needs(self) -> Needs:
+        return Needs(self.measures)
+
     def run(self, progress: Progress = no_progress) -> Result:
-        """Simulate. `progress` is told the share done, and may raise to stop the run."""
+        """Run the model. `progress` is told the share done, and may raise to stop the run."""
         model = self.replace()  # later changes to these settings must not reach the run or its line list
-        if not model.draws:
-            return model._run_once(progress)
-        if model.draws == 1 or model.draw is not None:
+        if model.draws == 1 or (model.draws and model.draw is not None):
             raise InputError("An interval needs draws of 2 or more, and no single draw set beside it.")
+        inputs = model.resolve_inputs()
+        if not model.draws:
+            return model._result(inputs, model.draw, progress)
         runs = 1 + model.draws + model.extra_runs()
         parts = (part_of(progress, index, runs) for index in range(runs))
-        point = model._run_once(next(parts))
-        drawn = [model._run_draw(draw, next(parts)) for draw in range(model.draws)]
+        point, drawn = model._result(inputs, None, next(parts)), []
+        for draw in range(model.draws):
+            try:
+                drawn.append(model._result(inputs, draw, next(parts)))
+            except InputError as error:
+                raise InputError(f"In draw {draw}: {error}") from None
         return model.across_draws(point, drawn, parts)
 
-    def extra_runs(self) -> int:
-        """Runs that come with the draws, such as a sensitivity analysis."""
-        return 0
-
-    def replace(self, **changes: Any) -> Self:
-        """A copy with some settings changed."""
-        own = {name: value for name, value in self.values().items() if value is not self.declaration(name).default}
-        return type(self)(**own | changes)
-
-    def restate_ratios(self, mean: Result) -> Result:
-        """Given the mean of several results, work out again whatever is not itself a mean."""
-        return mean
-
-    def _run_draw(self, draw: int, progress: Progress) -> Result:
-        try:
-            return self.replace(draw=draw)._run_once(progress)
-        except InputError as error:
-            raise InputError(f"In draw {draw}: {error}") from None
-
-    def across_draws(self, point: Result, drawn: list[Result], extra_runs: Iterator[Progress]) -> Result:
-        """`point`, with what its draws add to it."""
-        return with_intervals(point, drawn)
-
-    def _run_once(self, progress: Progress) -> Result:
-        inputs = self.resolve_inputs()
-        output = self._simulate(inputs.values(self.draw), progress)
+    def _result(self, inputs: Inputs, draw: int | None, progress: Progress) -> Result:
+        values = inputs.values(draw)
+        expected = self.calculate(values)
+        output = self.simulate(values, progress)
         return Result(
             model=self.kind,
             summary=output.summary,
-            expected=output.expected,
-            tables=output.tables,
+            expected=dict(expected.summary),
+            tables={name: table.frame(expected.tables.get(name)) for name, table in output.tables.items()},
             settings=self.values() | {"location": inputs.location, "inputs": tuple(map(str, self.inputs))},
             inputs=inputs.table.copy(deep=False),
             notes=inputs.notes + output.notes,
             line_list=output.line_list,
         )
 
-    def resolve_inputs(self) -> Inputs:
-        """The figures that a run would read."""
-        return self.catalogue().inputs(self.location, self._measures())
+    def extra_runs(self) -> int:
+        """Runs that come with the draws, such as a sensitivity analysis."""
+        return 0
 
-    def catalogue(self) -> Catalogue:
-        """The built-in figures, with the input files laid over them."""
-        return catalogue_of(datasets_of(self.inputs, self.year, self.location), self.like)
+    def across_draws(self, point: Result, drawn: list[Result], extra_runs: Iterator[Progress]) -> Result:
+        """`point`, with what its draws add to it."""
+        return with_intervals(point, drawn)
+
+    def restate_ratios(self, mean: Result) -> Result:
+        """Given the mean of several results, work out again whatever is not itself a mean."""
+        return mean
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some settings changed."""
+        own = {name: value for name, value in self.values().items() if value is not self.declaration(name).default}
+        return type(self)(**own | changes)
 
     def elsewhere(self, location: str) -> Self:
         """The same run in another place. A file that names no location stays with this one."""
         return self.replace(location=location, inputs=self.catalogue().datasets)
 
-    def _measures(self) -> tuple[str, ...]:
-        return self.measures
+    def resolve_inputs(self) -> Inputs:
+        """The figures that a run would read."""
+        measures, own = self.needs()
+        inputs = self.catalogue().inputs(self.location, measures)
+        return inputs.amended(*own.items()) if own else inputs
 
-    def _simulate(self, values: Values, progress: Progress) -> Output:
-        raise NotImplementedError
+    def catalogue(self) -> Catalogue:
+        """The built-in figures, with the input files laid over them."""
+        return catalogue_of(datasets_of(self.inputs, self.year, self.location), self.like)

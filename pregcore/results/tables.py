@@ -1,11 +1,9 @@
 """Turn tallies into tidy tables."""
 
-import itertools
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from enum import Enum
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,25 +12,58 @@ from pandas.api.internals import create_dataframe_from_blocks
 from pregcore.units import AGE_STARTS
 
 AGES = tuple(AGE_STARTS.tolist())
+EXPECTED = "expected_"  # starts the name of a column that comes from the formulas
+
+Keys = Mapping[Any, Collection[Any]]
+Levels = tuple[tuple[Any, ...], ...]
 
 
 def names(members: Iterable[Enum]) -> tuple[str, ...]:
     return tuple(member.name.lower() for member in members)
 
 
-def tidy(keys: Mapping[str, Iterable[Any]], **values: Any) -> pd.DataFrame:
-    """A row for each combination of `keys`. Each of `values` has an axis for each key, or broadcasts to that."""
+class Table(NamedTuple):
+    """A table before it becomes a DataFrame. Each column has an axis for each key, or broadcasts to that."""
+
+    keys: Keys
+    values: Mapping[str, Any]  # what both routes work out
+    given: Mapping[str, Any] = {}  # text and inputs, which have no expected value
+    rows: Any = None  # which combinations of the keys to keep, where not all
+
+    def column(self, name: str) -> Any:
+        return _flat(self.values[name], _shape(self.keys), self.rows)
+
+    def frame(self, expected: "Table | None" = None) -> pd.DataFrame:
+        """With the formulas' table, each value has its `expected_` column beside it."""
+        if expected is None:
+            return tidy(self.keys, self.rows, **self.values, **self.given)
+        columns = {}
+        for name, value in self.values.items():
+            columns[name], columns[EXPECTED + name] = value, expected.values[name]
+        return tidy(self.keys, self.rows, **columns, **{**expected.given, **self.given})
+
+
+def table(keys: Keys, **values: Any) -> Table:
+    return Table(keys, values)
+
+
+def tidy(keys: Keys, rows: Any = None, /, **values: Any) -> pd.DataFrame:
+    """A row for each combination of `keys`. A key that is a tuple of names has tuples for its levels."""
     levels = tuple(tuple(level) for level in keys.values())
     shape = tuple(map(len, levels))
-    columns = [column.copy() for column in _key_columns(levels)]
-    for value in map(np.asarray, values.values()):
-        flat = (value if value.shape == shape else np.broadcast_to(value, shape)).flatten()
-        columns.append(pd.array(flat, dtype="str") if flat.dtype.kind == "U" else flat[None])
+    if rows is None:
+        columns = [column.copy() for column in _all_key_columns(levels)]
+    else:
+        columns = _key_columns(levels, np.nonzero(np.broadcast_to(rows, shape)))
+    columns += [_block(_flat(value, shape, rows)) for value in values.values()]
+    key_names = [name for key in keys for name in ([key] if isinstance(key, str) else key)]
     # The DataFrame constructor would cost as much as simulating 100,000 women.
     blocks = [(column, np.array([place])) for place, column in enumerate(columns)]
-    table = create_dataframe_from_blocks(blocks, pd.RangeIndex(math.prod(shape)), _header(*keys, *values).view())
-    table.attrs["keys"] = tuple(keys)
-    return table
+    frame = create_dataframe_from_blocks(
+        blocks, pd.RangeIndex(columns[0].shape[-1]), _header(*key_names, *values).view()
+    )
+    frame.attrs["keys"] = tuple(key_names)
+    return frame
 
 
 def key_columns(table: pd.DataFrame) -> list[str]:
@@ -40,10 +71,31 @@ def key_columns(table: pd.DataFrame) -> list[str]:
     return list(table.attrs["keys"])
 
 
+def _shape(keys: Keys) -> tuple[int, ...]:
+    return tuple(map(len, keys.values()))
+
+
+def _flat(value: Any, shape: tuple[int, ...], rows: Any) -> Any:
+    value = np.asarray(value)
+    value = value if value.shape == shape else np.broadcast_to(value, shape)
+    return value.flatten() if rows is None else value[np.broadcast_to(rows, shape)]
+
+
+def _block(flat: Any) -> Any:
+    return pd.array(flat, dtype="str") if flat.dtype.kind == "U" else flat[None]
+
+
+def _key_columns(levels: Levels, places: Iterable[Any]) -> list[Any]:
+    return [
+        _block(np.array(part)[place])
+        for level, place in zip(levels, places)
+        for part in (zip(*level) if isinstance(level[0], tuple) else [level])
+    ]
+
+
 @lru_cache(maxsize=128)
-def _key_columns(levels: tuple[tuple[Any, ...], ...]) -> list[Any]:
-    columns = zip(*itertools.product(*levels))
-    return [pd.array(column, dtype="str") if isinstance(column[0], str) else np.array([column]) for column in columns]
+def _all_key_columns(levels: Levels) -> list[Any]:
+    return _key_columns(levels, np.indices(tuple(map(len, levels))).reshape(len(levels), -1))
 
 
 @lru_cache(maxsize=128)
@@ -56,15 +108,5 @@ def categories(codes: Any, members: Iterable[Enum]) -> pd.Categorical:
     return pd.Categorical.from_codes(np.asarray(codes, dtype=np.int8), names(members))
 
 
-def beside(**pairs: Any) -> dict[str, Any]:
-    """Columns `name` and `expected_name` for each (simulated, expected) pair."""
-    return {column: values for name, pair in pairs.items() for column, values in zip((name, f"expected_{name}"), pair)}
-
-
 def whole(counts: Any) -> Any:
     return np.rint(counts).astype(np.int64)
-
-
-def counts_beside(**pairs: Any) -> dict[str, Any]:
-    """Like `beside`, where the simulated values are whole numbers."""
-    return beside(**{name: (whole(simulated), expected) for name, (simulated, expected) in pairs.items()})

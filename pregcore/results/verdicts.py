@@ -4,8 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from scipy.special import ndtri, pdtr, pdtrc
+
+from pregcore.results.tables import Table
 
 FALSE_ALARMS = 0.001  # the chance that a correct model fails any criterion of a run
 ENOUGH_EVENTS = 100  # with fewer, even a fault of 40% could pass
@@ -42,18 +45,17 @@ def exact(name: str, simulated: float, target: float) -> Criterion:
     return Criterion(name, simulated, target, 0)
 
 
-def judge(criteria: Sequence[tuple[str, Criterion]]) -> pd.DataFrame:
+def judge(criteria: Sequence[tuple[str, Criterion]]) -> Table:
     """Verdicts on (model, criterion) pairs, with Bonferroni's allowance for their number."""
     tail = FALSE_ALARMS / 2 / len(criteria)
     limit = float(-ndtri(tail))
-    rows = [
-        (model, each.name, each.simulated, each.target, each.error, limit * each.error, _verdict(each, tail, limit))
-        for model, each in criteria
-    ]
-    columns = ["model", "criterion", "simulated", "target", "sampling_error", "allowed_difference", "verdict"]
-    table = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[2:6], float))
-    table.attrs["keys"] = ("model", "criterion")
-    return table
+    each = [criterion for _, criterion in criteria]
+    numbers = np.array([(one.simulated, one.target, one.error, limit * one.error) for one in each], dtype=float)
+    return Table(
+        {("model", "criterion"): [(model, one.name) for model, one in criteria]},
+        dict(zip(("simulated", "target", "sampling_error", "allowed_difference"), numbers.T)),
+        {"verdict": [_verdict(one, tail, limit) for one in each]},
+    )
 
 
 def _verdict(criterion: Criterion, tail: float, limit: float) -> str:

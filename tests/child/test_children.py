@@ -5,7 +5,7 @@ from scipy import stats
 from pregcore import Births, Children, InputError, IronScenarios, locations, read_inputs
 from pregcore.models.children.sampler.growth import normal_correlation, shifted
 from pregcore.models.children.sampler.weight import relative_risk, risk_surface, weight_shifts
-from pregcore.models.children.settings import depression_ylds
+from pregcore.models.maternal.sampler.burden import depression_ylds
 from support import SIGMAS, assert_count, assert_mean
 
 SOUTH_ASIA = Children(location="South Asia")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pregcore import Births, InputError
-from pregcore.models.births.run import births_per_step, model_scale
+from pregcore.models.births.sampler import births_per_step, model_scale
 from support import assert_count, assert_mean
 
 LIVE_BIRTHS = 3_498_054.19  # Ethiopia: the sum of women × ASFR

@@ -69,7 +69,7 @@ def test_each_sex_takes_its_own_gestation():
     model = ClosedCohort(size=5_000)
     values = model.resolve_inputs().values()
     values["lbwsg"] = np.r_[np.eye(58)[2], np.eye(58)[57]]  # girls at 24–26 weeks, boys at 40–42
-    weeks = model._simulate(values, no_progress).line_list(5_000).groupby("infant_sex")["duration_weeks"]
+    weeks = model.simulate(values, no_progress).line_list(5_000).groupby("infant_sex")["duration_weeks"]
     assert weeks.max()["female"] < 26 and weeks.min()["male"] >= 40
 
 

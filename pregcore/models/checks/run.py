@@ -8,7 +8,7 @@ import param
 from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
-from pregcore.models.base import Model, Output
+from pregcore.models.base import Model, Needs, Output
 from pregcore.models.births.criteria import criteria as births_criteria
 from pregcore.models.births.run import Births
 from pregcore.models.children.criteria import criteria as children_criteria
@@ -19,10 +19,10 @@ from pregcore.models.iron.criteria import criteria as iron_criteria
 from pregcore.models.iron.run import IronScenarios
 from pregcore.models.open.criteria import criteria as open_criteria
 from pregcore.models.open.run import OpenCohort
-from pregcore.models.pregnancy.settings import PregnancyModel
+from pregcore.models.pregnancy.settings import PREGNANCY
 from pregcore.results.result import Result
 from pregcore.results.verdicts import ENOUGH_EVENTS, FAIL, FALSE_ALARMS, PASS, TOO_FEW, Criterion, judge
-from pregcore.settings import Draws
+from pregcore.settings import Draws, with_settings
 
 CRITERIA: dict[type[Model], Callable[[Model, Result], Iterator[Criterion]]] = {
     ClosedCohort: closed_criteria,
@@ -37,7 +37,7 @@ def check(model: Model, progress: Progress = no_progress) -> pd.DataFrame:
     """Run a model, and judge it by every criterion that its documents list."""
     if isinstance(model, Checks):
         return model.run(progress).tables["checks"]
-    return judge(_criteria(model, progress))
+    return judge(_criteria(model, progress)).frame()
 
 
 def _criteria(model: Model, progress: Progress) -> list[tuple[str, Criterion]]:
@@ -46,7 +46,8 @@ def _criteria(model: Model, progress: Progress) -> list[tuple[str, Criterion]]:
     return [(model.kind, criterion) for criterion in criteria(model, model.run(progress))]
 
 
-class Checks(PregnancyModel):
+@with_settings(PREGNANCY)
+class Checks(Model):
     """Every model, judged by the verification criteria of its documents."""
 
     kind = "checks"
@@ -76,19 +77,18 @@ class Checks(PregnancyModel):
                 notes.append(f"{kind.title} was not checked. {error}")
         return ready, notes
 
-    def _measures(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(measure for model in self._models()[0] for measure in model.measures))
+    def needs(self) -> Needs:
+        return Needs(tuple(dict.fromkeys(measure for model in self._models()[0] for measure in model.measures)))
 
-    def _simulate(self, values: Values, progress: Progress) -> Output:
+    def calculate(self, values: Values) -> Output:
+        return Output({}, {})  # verdicts have no expected value
+
+    def simulate(self, values: Values, progress: Progress) -> Output:
         (models, notes), criteria = self._models(), []
         for index, model in enumerate(models):
             criteria += _criteria(model, part_of(progress, index, len(models)))
         table = judge(criteria)
-        verdicts = table["verdict"].tolist()
+        verdicts = list(table.given["verdict"])
         summary: dict[str, float] = {"criteria": len(verdicts), "passed": verdicts.count(PASS)}
         summary |= {"failed": verdicts.count(FAIL), "too_few_to_tell": verdicts.count(TOO_FEW)}
-        return Output(summary, {}, {"checks": table}, _no_line_list, tuple(notes))
-
-
-def _no_line_list(size: int) -> pd.DataFrame:
-    raise InputError("Checks have no line list. Take it from the model that you want to look into.")
+        return Output(summary, {"checks": table}, notes=tuple(notes))

@@ -5,29 +5,31 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-import param
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.location import Values
-from pregcore.models.base import Output
-from pregcore.models.births.run import model_scale
+from pregcore.models.base import Model, Needs, Output
+from pregcore.models.births.sampler import model_scale
 from pregcore.models.children import settings as child_model
 from pregcore.models.children.sampler import motherless
 from pregcore.models.children.sampler.line_list import children_of
-from pregcore.models.children.sampler.prospects import Childhoods, childhoods
-from pregcore.models.children.settings import FamilyModel, depression_ylds
+from pregcore.models.children.sampler.prospects import Childhoods, childhoods, prospects
+from pregcore.models.children.settings import CHILDHOOD, ENTRY, EVIDENCE
 from pregcore.models.children.tables import ChildHealth
+from pregcore.models.maternal import sampler as mothers_sampler
 from pregcore.models.maternal import settings as iron_model
+from pregcore.models.maternal import settings as maternal_settings
 from pregcore.models.maternal.definitions import SCENARIOS, Scenario
-from pregcore.models.maternal.sampler import observer
-from pregcore.models.maternal.sampler.burden import discount_factors
-from pregcore.models.maternal.sampler.line_list import line_list
-from pregcore.models.maternal.sampler.observer import Run
+from pregcore.models.maternal.sampler.burden import depression_ylds, discount_factors
 from pregcore.models.maternal.tables import SCENARIO_KEY
 from pregcore.models.maternal.tally import Count
-from pregcore.models.pregnancy.formulas import mean_birth_weight_grams
-from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
-from pregcore.results.tables import tidy
+from pregcore.models.open.formulas.room import require_room
+from pregcore.models.open.settings import WOMEN
+from pregcore.models.pregnancy.formulas import pregnancy_ends
+from pregcore.models.pregnancy.sampler.rates import multiplied_rates
+from pregcore.models.pregnancy.settings import PREGNANCY
+from pregcore.results.tables import table
+from pregcore.settings import with_settings
 from pregcore.units import Floats
 
 _BASELINE = {
@@ -40,7 +42,8 @@ _MOTHERLESS = "These children have no mothers, so no intervention or maternal se
 BirthList = Callable[[int], pd.DataFrame]
 
 
-class Children(FamilyModel):
+@with_settings(PREGNANCY, WOMEN, maternal_settings.CARE, CHILDHOOD, ENTRY)
+class Children(Model):
     """The children of the IV iron scenarios, followed from birth to age five."""
 
     kind = "children"
@@ -48,32 +51,37 @@ class Children(FamilyModel):
     measures = (*iron_model.MEASURES, *child_model.DEPRESSION_MEASURES, *child_model.CHILD_MEASURES)
     assumptions = (*child_model.ASSUMPTIONS, *iron_model.ASSUMPTIONS[2:])
 
-    step_days = param.Integer(7, bounds=(7, 7), doc="Fixed, as nothing about a child depends on it.")
-    entry = param.Selector(
-        default="mothers",
-        objects=["mothers", "births"],
-        label="Children come from",
-        doc="Each live birth of the maternal model (mothers), or live-birth counts at the scale of `size` "
-        "children under five (births).",
-    )
+    evidence = EVIDENCE
 
-    def _simulate(self, values: Values, progress: Progress) -> Output:
-        model = childhoods(values, self.follow_up_years)
-        enter = self._from_mothers if self.entry == "mothers" else self._from_counts
-        newborns, mothers, birth_list, notes = enter(model, values, progress)
-        health = self._child_health(model, newborns, values)
-        totals = health.totals()
-        if self.follow_up_years < 5:
-            notes.append(f"Deaths and DALYs are counted only to age {self.follow_up_years:g}.")
-        ages = dict(zip(_BASELINE, (0, 1, 5)))
+    def needs(self) -> Needs:
+        return maternal_settings.needs(self, self.measures, self.evidence)
+
+    def calculate(self, values: Values) -> Output:
+        ends, ages = pregnancy_ends(self, values), dict(zip(_BASELINE, (0, 1, 5)))
+        require_room(self, ends)
         expected = {
             name: 1000 * values[rate].item() for name, rate in _BASELINE.items() if ages[name] <= self.follow_up_years
         }
-        expected["mean_birth_weight"] = mean_birth_weight_grams(pregnancy_rates(values))
+        expected["mean_birth_weight"] = ends.mean_birth_weight_grams
+        return Output({f"baseline_{name}": value for name, value in expected.items()}, {})
+
+    def simulate(self, values: Values, progress: Progress) -> Output:
+        model = childhoods(values, self.follow_up_years)
+        enter = self._from_mothers if self.entry == "mothers" else self._from_counts
+        newborns, mothers, birth_list, notes = enter(model, values, progress)
+        health = ChildHealth(
+            model,
+            prospects(model, values["life_expectancy"], self.discount_rate),
+            newborns,
+            discount_factors(self.years, self.discount_rate),
+            values["lbwsg_rr"],
+        )
+        totals = health.totals()
+        if self.follow_up_years < 5:
+            notes.append(f"Deaths and DALYs are counted only to age {self.follow_up_years:g}.")
         return Output(
             summary=_summary(health, totals),
-            expected={f"baseline_{name}": value for name, value in expected.items()},
-            tables={"scenarios": tidy(SCENARIO_KEY, **totals, **mothers)} | health.tables(),
+            tables={"scenarios": table(SCENARIO_KEY, **totals, **mothers)} | health.tables(),
             line_list=lambda size: children_of(birth_list(size), model, self.seed),
             notes=tuple(notes),
         )
@@ -81,8 +89,7 @@ class Children(FamilyModel):
     def _from_mothers(
         self, model: Childhoods, values: Values, progress: Progress
     ) -> tuple[Floats, dict[str, Floats], BirthList, list[str]]:
-        _, run = self._maternal_run(values)
-        tally = observer.simulate(run, self.size, progress)
+        tally = mothers_sampler.simulate(self, values, progress)
         counts = tally.counts.sum(axis=2)
         depressed = counts[..., Count.DEPRESSION_CASES]
         mothers = {
@@ -92,12 +99,17 @@ class Children(FamilyModel):
                 (depressed * discount_factors(self.years, self.discount_rate)).sum(axis=1), values
             ),
         }
-        return tally.newborns, mothers, partial(_live_births, run), self._programme_notes(run.model.programme)
+        return (
+            tally.newborns,
+            mothers,
+            partial(_live_births, self, values),
+            list(maternal_settings.programme_notes(self, values)),
+        )
 
     def _from_counts(
         self, model: Childhoods, values: Values, progress: Progress
     ) -> tuple[Floats, dict[str, Floats], BirthList, list[str]]:
-        rates = self._rates(values)
+        rates = multiplied_rates(self, values)
         per_simulant = model_scale(1, (values["girls_under_5"] + values["boys_under_5"]).item()) * float(
             rates.women @ rates.asfr
         )
@@ -112,8 +124,8 @@ class Children(FamilyModel):
         )
 
 
-def _live_births(run: Run, size: int) -> pd.DataFrame:
-    rows = line_list(run, size)
+def _live_births(settings: Model, values: Values, size: int) -> pd.DataFrame:
+    rows = mothers_sampler.line_list(settings, values, size)
     births = rows[rows["outcome"] == "live_birth"].drop(columns=["outcome", *rows.filter(like="_chance")])
     return births.rename(columns={name: f"mother_{name}" for name in ("age_at_end", "died", "disorder", "depression")})
 

@@ -1,18 +1,12 @@
-"""The settings of the models that follow mothers and their children."""
-
-from typing import ClassVar
+"""The inputs, settings and assumptions of the models that follow children."""
 
 import param
 
 from pregcore.inputs.evidence import Evidence
 from pregcore.inputs.figure import Status
-from pregcore.inputs.location import Values
 from pregcore.inputs.measures import child
-from pregcore.models.children.sampler.prospects import Childhoods, prospects
-from pregcore.models.children.tables import ChildHealth
-from pregcore.models.maternal.sampler.burden import discount_factors
-from pregcore.models.maternal.settings import MaternalModel, slider
-from pregcore.units import Floats
+from pregcore.models.maternal import settings as maternal
+from pregcore.models.maternal.settings import slider
 
 CHILD_MEASURES = ("girls_under_5", "boys_under_5", *(measure.name for measure in child.CHILDREN))
 DEPRESSION_MEASURES = tuple(measure.name for measure in child.DEPRESSION)
@@ -26,29 +20,30 @@ ASSUMPTIONS = (
 )
 
 
-def depression_ylds(cases: Floats, values: Values) -> Floats:
-    return cases * values["depression_years"] * values["depression_weight"]
+EVIDENCE = maternal.EVIDENCE | {
+    "iv_birth_weight": Evidence("grams", Status.ASSUMED, "The Gates Foundation's target profile: an aim, not a finding")
+}
 
-
-class FamilyModel(MaternalModel):
-    evidence: ClassVar[dict[str, Evidence]] = MaternalModel.evidence | {
-        "iv_birth_weight": Evidence(
-            "grams", Status.ASSUMED, "The Gates Foundation's target profile: an aim, not a finding"
-        )
-    }
-
-    iv_birth_weight = slider(50, 500, (0, 150), 5, "IV iron's effect on birth weight, g", "Of a dose in pregnancy.")
-    follow_up_years = param.Number(
+CHILDHOOD = {
+    "iv_birth_weight": slider(50, 500, (0, 150), 5, "IV iron's effect on birth weight, g", "Of a dose in pregnancy."),
+    "follow_up_years": param.Number(
         5.0,
         bounds=(0.08, 5),
         softbounds=(0.25, 5),
         step=0.25,
         label="Follow children to age",
         doc="In years, at most 5.",
-    )
-
-    def _child_health(self, model: Childhoods, newborns: Floats, values: Values) -> ChildHealth:
-        expectations = prospects(model, values["life_expectancy"], self.discount_rate)
-        return ChildHealth(
-            model, expectations, newborns, discount_factors(self.years, self.discount_rate), values["lbwsg_rr"]
-        )
+    ),
+}
+ENTRY = {
+    "step_days": param.Integer(
+        7, bounds=(7, 7), label="Maternal-disorders state, days", doc="Fixed, as nothing about a child depends on it."
+    ),
+    "entry": param.Selector(
+        default="mothers",
+        objects=["mothers", "births"],
+        label="Children come from",
+        doc="Each live birth of the maternal model (mothers), or live-birth counts at the scale of `size` "
+        "children under five (births).",
+    ),
+}

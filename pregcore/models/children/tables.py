@@ -1,7 +1,6 @@
 """Children's outcomes by scenario: births in each class times what that class can expect."""
 
 import numpy as np
-import pandas as pd
 
 from pregcore.inputs import lbwsg
 from pregcore.models.children.definitions import AGE_GROUPS, LOW_GRAMS, RISKS, Cause, Quantity, Severity
@@ -9,7 +8,7 @@ from pregcore.models.children.sampler.prospects import Childhoods, Prospects
 from pregcore.models.maternal.definitions import START_YEAR, Category, Regimen, Scenario
 from pregcore.models.maternal.tables import SCENARIO_KEY
 from pregcore.models.pregnancy.definitions import Sex
-from pregcore.results.tables import names, tidy
+from pregcore.results.tables import Table, names, table
 from pregcore.units import Floats, ratio
 
 _WEIGHT_EDGES = np.arange(0, 5001, 250)
@@ -64,7 +63,7 @@ class ChildHealth:
             "stunting": prevalence[:, 1],
         }
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> dict[str, Table]:
         years = range(START_YEAR, START_YEAR + self.by_year.shape[1])
         strata = {
             **SCENARIO_KEY,
@@ -76,14 +75,14 @@ class ChildHealth:
         return {
             "averted_by_age": self._averted({"age_group": AGE_GROUPS}, self.outcomes.sum(axis=2)),
             "averted_by_cause": self._averted({"cause": names(Cause)}, self.outcomes.sum(axis=1)),
-            "outcomes": tidy(strata, **dict(zip(names(Quantity), np.moveaxis(self.by_year, -1, 0)))),
-            "growth": tidy({**SCENARIO_KEY, "risk": RISKS, "severity": names(Severity)}, prevalence=self._growth()),
+            "outcomes": table(strata, **dict(zip(names(Quantity), np.moveaxis(self.by_year, -1, 0)))),
+            "growth": table({**SCENARIO_KEY, "risk": RISKS, "severity": names(Severity)}, prevalence=self._growth()),
             "births_by_treatment": self._by_treatment(),
             "birth_weights": self._weights(),
             "lbwsg": self._cells(),
         }
 
-    def _averted(self, key: dict[str, tuple[str, ...]], outcomes: Floats) -> pd.DataFrame:
+    def _averted(self, key: dict[str, tuple[str, ...]], outcomes: Floats) -> Table:
         alike = self.per_baseline_births(outcomes)
         burden = {"deaths": alike[..., Quantity.DEATHS], "dalys": alike[..., Quantity.YLDS :].sum(axis=-1)}
         columns = {
@@ -91,9 +90,9 @@ class ChildHealth:
             for comparator in (Scenario.BASELINE, Scenario.ORAL)
             for name, values in burden.items()
         }
-        return tidy({**SCENARIO_KEY, **key}, **columns)
+        return table({**SCENARIO_KEY, **key}, **columns)
 
-    def _by_treatment(self) -> pd.DataFrame:
+    def _by_treatment(self) -> Table:
         births = self.by_class.sum(axis=1)
         weeks = (self._model.cell_shares @ (lbwsg.WEEKS_START + lbwsg.WEEKS_END) / 2)[:, None, None, None]
         means = {
@@ -102,23 +101,23 @@ class ChildHealth:
             "low_birth_weight_share": self._share_under(LOW_GRAMS),
         }
         keys = {**SCENARIO_KEY, "category": names(Category), "regimen": names(Regimen), "antenatal_iv": ("no", "yes")}
-        return tidy(
+        return table(
             keys,
             live_births=births,
             **{name: ratio((self.by_class * each).sum(axis=1), births) for name, each in means.items()},
         )
 
-    def _weights(self) -> pd.DataFrame:
+    def _weights(self) -> Table:
         shares = np.diff([self._per_birth(self._share_under(grams)) for grams in _WEIGHT_EDGES.tolist()], axis=0).T
-        return tidy(
+        return table(
             {**SCENARIO_KEY, "grams_start": _WEIGHT_EDGES[:-1].tolist()},
             share=shares,
             change=shares - shares[Scenario.BASELINE],
         )
 
-    def _cells(self) -> pd.DataFrame:
+    def _cells(self) -> Table:
         sexes = self.by_class[Scenario.BASELINE].sum(axis=(1, 2, 3))
-        return tidy(
+        return table(
             {"cell": lbwsg.CATEGORIES},
             share=ratio(sexes @ self._model.cell_shares, sexes.sum()),
             relative_risk=self._cell_rrs,

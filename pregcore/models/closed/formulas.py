@@ -2,39 +2,42 @@
 
 import numpy as np
 
-from pregcore.models.closed.tally import AgeShift, Tally
+from pregcore.inputs.location import Values
+from pregcore.models.closed.tally import AgeShift, Nation, Tally
+from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.formulas import (
     MIDDAY_WEEKS,
-    PARTIAL_TERM_BY_DAY,
-    full_term_by_day,
-    mean_birth_weight_grams,
+    pregnancy_ends,
 )
-from pregcore.models.pregnancy.sampler.rates import PregnancyRates, age_shift_weeks
+from pregcore.settings import Settings
 from pregcore.units import AGE_STARTS, GROUP_YEARS, YEARS_PER_WEEK, Floats
 
 
-def expected_tally(rates: PregnancyRates, age_shift: AgeShift, size: int) -> Tally:
-    by_group = rates.women * np.array([rates.asfr, rates.asfr * rates.sbr, rates.partial_term])
-    by_group *= size / by_group.sum()
+def calculate(settings: Settings, values: Values) -> tuple[Tally, Nation]:
+    yearly, age_shift = pregnancy_ends(settings, values), AgeShift[settings.age_shift.upper()]
+    national = yearly.women * yearly.rates
+    by_group = national * (settings.size / national.sum())
     sampled = np.repeat(by_group, GROUP_YEARS, axis=1) / GROUP_YEARS  # by outcome and year of age
-    full_term = full_term_by_day(rates)
-    durations = np.array([full_term, full_term, PARTIAL_TERM_BY_DAY])
+    durations = yearly.by_day[[0, 0, 1]]  # by outcome
     ends = by_group.sum(axis=1, keepdims=True) * durations
 
     # How much older than her sampled age a woman is at the end, by AgeShift and day of gestation.
-    older_by = np.array([MIDDAY_WEEKS, MIDDAY_WEEKS - age_shift_weeks(rates), 0 * MIDDAY_WEEKS]) * YEARS_PER_WEEK
+    older_by = np.array([MIDDAY_WEEKS, MIDDAY_WEEKS - yearly.mean_shift_weeks, 0 * MIDDAY_WEEKS]) * YEARS_PER_WEEK
     at_end = [_moved(sampled, durations, years) for years in older_by]
     weeks_pregnant = _moved(sampled, durations * MIDDAY_WEEKS, older_by[age_shift])
 
     live_births = by_group[0].sum()
     age_sum = by_group.sum(axis=0) @ (AGE_STARTS + GROUP_YEARS / 2) + ends.sum(axis=0) @ older_by[age_shift]
-    return Tally(
+    tally = Tally(
         outcomes=_by_group(at_end[age_shift]).T,
         weeks_pregnant=_by_group(weeks_pregnant).sum(axis=0),
         ends=ends,
         ages_at_end=np.sum(at_end, axis=1),
-        totals=np.array([age_sum, live_births * rates.male_share, live_births * mean_birth_weight_grams(rates)]),
+        totals=np.array(
+            [age_sum, live_births * yearly.births[Sex.MALE].sum(), live_births * yearly.mean_birth_weight_grams]
+        ),
     )
+    return tally, Nation(national.T, yearly.mean_shift_weeks)
 
 
 def _moved(by_age: Floats, weights: Floats, years: Floats) -> Floats:

@@ -9,11 +9,19 @@ from pregcore.engine.blocks import Progress, add_blocks
 from pregcore.engine.compiling import compiled, kernel
 from pregcore.engine.randomness import Purpose, cumulative_shares, spread, uniform, woman_key
 from pregcore.engine.rows import put_row
-from pregcore.models.closed.tally import LONGEST_DAYS, AgeShift, Tally, Total, empty_tally
+from pregcore.inputs.location import Values
+from pregcore.models.closed.tally import LONGEST_DAYS, AgeShift, Nation, Tally, Total, empty_tally
 from pregcore.models.pregnancy.definitions import Outcome, Sex
 from pregcore.models.pregnancy.sampler.course import BirthOdds, Pregnancy, birth_odds, new_pregnancy
-from pregcore.models.pregnancy.sampler.rates import PregnancyRates, age_shift_weeks, partial_term_probability
-from pregcore.results.tables import categories
+from pregcore.models.pregnancy.sampler.rates import (
+    PregnancyRates,
+    age_shift_weeks,
+    multiplied_rates,
+    national_ends,
+    partial_term_probability,
+)
+from pregcore.results.tables import categories, whole
+from pregcore.settings import Settings
 from pregcore.units import GROUP_YEARS, YEARS_PER_WEEK, YOUNGEST, Floats
 
 
@@ -26,29 +34,34 @@ class Cohort(NamedTuple):
     mean_shift_years: float
 
 
-def closed_cohort(rates: PregnancyRates, age_shift: AgeShift, seed: int) -> Cohort:
+def closed_cohort(settings: Settings, rates: PregnancyRates) -> Cohort:
     return Cohort(
-        seed=seed,
+        seed=settings.seed,
         age_cumulative=cumulative_shares(rates.women * rates.pregnancy_incidence),
         partial_term_probability=partial_term_probability(rates),
         odds=birth_odds(rates),
-        age_shift=age_shift.value,
+        age_shift=AgeShift[settings.age_shift.upper()].value,
         mean_shift_years=age_shift_weeks(rates) * YEARS_PER_WEEK,
     )
 
 
-def simulate(cohort: Cohort, size: int, progress: Progress) -> Tally:
+def simulate(settings: Settings, values: Values, progress: Progress) -> tuple[Tally, Nation]:
+    rates = multiplied_rates(settings, values)
+    cohort = closed_cohort(settings, rates)
+
     def tally_block(first: int, stop: int) -> Tally:
         tally = empty_tally()
         _tally_women(cohort, first, stop, tally)
         return tally
 
-    return add_blocks(tally_block, size, progress)
+    tally = add_blocks(tally_block, settings.size, progress)
+    counts = {name: whole(getattr(tally, name)) for name in ("outcomes", "ends", "ages_at_end")}
+    return tally._replace(**counts), Nation(national_ends(rates), age_shift_weeks(rates))
 
 
-def line_list(cohort: Cohort, size: int) -> pd.DataFrame:
+def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
     rows = np.empty((size, 5))
-    _list_women(cohort, rows)
+    _list_women(closed_cohort(settings, multiplied_rates(settings, values)), rows)
     age_at_end, duration_weeks, outcome, sex, grams = rows.T
     return pd.DataFrame(
         {

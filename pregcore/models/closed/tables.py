@@ -1,19 +1,26 @@
 """A closed cohort's summary and tables."""
 
 import numpy as np
-import pandas as pd
 
-from pregcore.models.closed.tally import AgeShift, Tally, Total
+from pregcore.models.base import Output
+from pregcore.models.closed.tally import AgeShift, Nation, Tally, Total
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS, Outcome, State
-from pregcore.models.pregnancy.sampler.rates import PregnancyRates, national_totals
-from pregcore.results.tables import AGES, beside, names, tidy, whole
+from pregcore.results.tables import AGES, Table, names, table
+from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, OLDEST, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
 
 FOLLOW_UP_WEEKS = LONGEST_WEEKS + RECOVERY_WEEKS  # by then everyone is back to not pregnant
 OUTCOMES, STATES, SHIFTS = names(Outcome), names(State), names(AgeShift)
+_NATIONAL = ("national_live_births", "national_stillbirths", "national_other_outcomes")
 
 
-def summary(tally: Tally, step_days: int) -> dict[str, float]:
+def output(settings: Settings, tally: Tally, nation: Nation) -> Output:
+    return Output(
+        _summary(tally, nation, settings.step_days), _tables(tally, nation, settings.size, settings.step_days)
+    )
+
+
+def _summary(tally: Tally, nation: Nation, step_days: int) -> dict[str, float]:
     live_births, stillbirths, other = tally.outcomes.sum(axis=0).tolist()
     size = live_births + stillbirths + other
     duration_weeks = float(tally.weeks_pregnant.sum()) / size
@@ -32,50 +39,51 @@ def summary(tally: Tally, step_days: int) -> dict[str, float]:
         "person_years_pregnant": person_years[State.PREGNANT],
         "person_years_maternal_disorders": person_years[State.MATERNAL_DISORDERS],
         "person_years_postpartum": person_years[State.POSTPARTUM],
+        "age_shift_weeks": nation.age_shift_weeks,
+        "national_pregnancies": float(nation.ends.sum()),
+        **dict(zip(_NATIONAL, nation.ends.sum(axis=0).tolist())),
     }
 
 
-def tables(simulated: Tally, expected: Tally, rates: PregnancyRates, step_days: int) -> dict[str, pd.DataFrame]:
-    both = Tally(*(np.array(pair) for pair in zip(simulated, expected)))  # a first axis: simulated, expected
-    size = simulated.outcomes.sum()
-    outcomes = both.outcomes.sum(axis=1)
-    _, *national = national_totals(rates).values()
-    ends = both.ends.reshape(2, len(Outcome), LONGEST_WEEKS, 7).sum(axis=3)
-    states = np.array([_states_by_week(tally, step_days) for tally in (simulated, expected)])
-    person_years = np.array([_person_years(tally, step_days) for tally in (simulated, expected)])
-    by_group = both.ages_at_end.reshape(2, len(AgeShift), AGE_GROUPS, GROUP_YEARS).sum(axis=3)
-    input_by_group = by_group[1, AgeShift.EXACT]
+def _tables(tally: Tally, nation: Nation, size: int, step_days: int) -> dict[str, Table]:
+    person_years = _person_years(tally, step_days)
+    by_group = tally.ages_at_end.reshape(len(AgeShift), AGE_GROUPS, GROUP_YEARS).sum(axis=2)
+    input_shares = nation.ends.sum(axis=1) / nation.ends.sum()
 
-    def counted(counts: Floats, total: Floats | float = size) -> dict[str, np.ndarray]:
-        return {"count": whole(counts[0]), "expected_count": counts[1], **beside(share=ratio(counts, total))}
+    def counted(counts: Floats, total: Floats | float = size) -> dict[str, Floats]:
+        return {"count": counts, "share": ratio(counts, total)}
 
     return {
-        "outcomes": tidy({"outcome": OUTCOMES}, **counted(outcomes), national_per_year=national),
-        "outcomes_by_age": tidy(
+        "outcomes": table(
+            {"outcome": OUTCOMES}, **counted(tally.outcomes.sum(axis=0)), national_per_year=nation.ends.sum(axis=0)
+        ),
+        "outcomes_by_age": table(
             {"age_start": AGES, "outcome": OUTCOMES},
-            **counted(both.outcomes, both.outcomes.sum(axis=2, keepdims=True)),
-            **beside(cohort_share=both.outcomes / size),
+            **counted(tally.outcomes, tally.outcomes.sum(axis=1, keepdims=True)),
+            cohort_share=tally.outcomes / size,
         ),
-        "gestation": tidy({"outcome": OUTCOMES, "week": range(LONGEST_WEEKS)}, **counted(ends)),
-        "states_by_week": tidy({"state": STATES, "week": range(FOLLOW_UP_WEEKS + 1)}, **counted(states)),
-        "person_time": tidy(
+        "gestation": table(
+            {"outcome": OUTCOMES, "week": range(LONGEST_WEEKS)},
+            **counted(tally.ends.reshape(len(Outcome), LONGEST_WEEKS, 7).sum(axis=2)),
+        ),
+        "states_by_week": table(
+            {"state": STATES, "week": range(FOLLOW_UP_WEEKS + 1)}, **counted(_states_by_week(tally, step_days))
+        ),
+        "person_time": table(
             {"state": STATES},
-            **beside(
-                person_years=person_years.sum(axis=1),
-                weeks_per_woman=person_years.sum(axis=1) / YEARS_PER_WEEK / size,
-            ),
+            person_years=person_years.sum(axis=0),
+            weeks_per_woman=person_years.sum(axis=0) / YEARS_PER_WEEK / size,
         ),
-        "person_time_by_age": tidy({"age_start": AGES, "state": STATES}, **beside(person_years=person_years)),
-        "age_at_end": tidy(
+        "person_time_by_age": table({"age_start": AGES, "state": STATES}, person_years=person_years),
+        "age_at_end": Table(
             {"age_shift": SHIFTS, "age": range(YOUNGEST, OLDEST)},
-            **counted(both.ages_at_end),
-            input_share=expected.ages_at_end[AgeShift.EXACT] / size,
+            counted(tally.ages_at_end),
+            given={"input_share": np.repeat(input_shares, GROUP_YEARS) / GROUP_YEARS},
         ),
-        "age_shift_bias": tidy(
+        "age_shift_bias": Table(
             {"age_shift": SHIFTS, "age_start": AGES},
-            **beside(bias=ratio(by_group, input_by_group) - 1),
-            count=whole(by_group[0]),
-            input_count=input_by_group,
+            {"bias": ratio(by_group, size * input_shares) - 1, "count": by_group},
+            given={"input_count": size * input_shares},
         ),
     }
 

@@ -31,6 +31,13 @@ class Tally(NamedTuple):
     totals: Floats  # by Total
 
 
+class Nation(NamedTuple):
+    """The location that the cohort stands for."""
+
+    ends: Floats  # of pregnancies in a year, by age group and outcome
+    age_shift_weeks: float
+
+
 def empty_tally() -> Tally:
     return Tally(
         outcomes=np.zeros((AGE_GROUPS, len(Outcome))),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pregcore.models.maternal.definitions import Scenario
-from pregcore.results.tables import names, tidy
+from pregcore.results.tables import Table, names, tidy
 from pregcore.units import Floats, ratio
 
 IV_SCENARIOS = (Scenario.ANTENATAL, Scenario.POSTPARTUM, Scenario.BOTH)
@@ -72,12 +72,13 @@ def dominated_by(ledger: Ledger) -> list[str]:
     return [rival(scenario) for scenario in Scenario]
 
 
-def cost_effectiveness(ledger: Ledger, willingness_to_pay: float) -> pd.DataFrame:
+def cost_effectiveness(ledger: Ledger, willingness_to_pay: float) -> Table:
     against = [ledger.against(comparator, willingness_to_pay) for comparator in COMPARATORS]
     columns = {name: np.array([each[name][Scenario.ORAL :] for each in against]) for name in against[0]}
     verdicts = np.vectorize(standing)(columns["dalys_averted"], columns["extra_cost"])
-    table = tidy({"comparator": names(COMPARATORS), "scenario": names(Scenario)[1:]}, **columns, standing=verdicts)
-    return table.iloc[1:].reset_index(drop=True)  # the first row is oral iron against itself
+    keys = {"comparator": names(COMPARATORS), "scenario": names(Scenario)[1:]}
+    others = np.array(COMPARATORS)[:, None] != np.array(list(Scenario))[1:]
+    return Table(keys, columns, {"standing": verdicts}, rows=others)
 
 
 def acceptability(draws: pd.DataFrame) -> pd.DataFrame:

@@ -1,14 +1,13 @@
 """How much of the answer rests on mothers, on depression and on children, and on which assumed inputs."""
 
 import numpy as np
-import pandas as pd
 
-from pregcore.inputs.evidence import PREFIX
 from pregcore.inputs.figure import Status
-from pregcore.inputs.location import lower_first
+from pregcore.inputs.location import Inputs, lower_first
 from pregcore.models.children.settings import CHILD_MEASURES, DEPRESSION_MEASURES
-from pregcore.models.maternal import settings as model
-from pregcore.results.tables import tidy
+from pregcore.models.maternal.definitions import Scenario
+from pregcore.models.maternal.settings import EVIDENCE, MEASURES
+from pregcore.results.tables import Table
 from pregcore.units import Floats, ratio
 
 _CAUSES = {
@@ -17,24 +16,22 @@ _CAUSES = {
     "children": ("neonatal_deaths", "child_illness"),
 }
 _INPUTS = {
-    "mothers": (*model.MEASURES, *(PREFIX + name for name in model.MaternalModel.evidence)),
+    "mothers": (*MEASURES, *EVIDENCE),
     "depression": DEPRESSION_MEASURES,
-    "children": (*CHILD_MEASURES, PREFIX + "iv_birth_weight"),
+    "children": (*CHILD_MEASURES, "iv_birth_weight"),
 }
 
 
-def parts_table(dalys_by_cause: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
-    averted = dict(
-        zip(
-            zip(dalys_by_cause["scenario"].tolist(), dalys_by_cause["cause"].tolist()),
-            dalys_by_cause["averted_against_oral"].tolist(),
-        )
-    )
-    parts = [part for part, causes in _CAUSES.items() if ("oral", causes[0]) in averted]
+def parts_table(dalys_by_cause: dict[str, Floats], inputs: Inputs) -> Table:
+    parts = [part for part, causes in _CAUSES.items() if causes[0] in dalys_by_cause]
+    dalys = np.array([sum(dalys_by_cause[cause] for cause in _CAUSES[part]) for part in parts])
     columns: dict[str, Floats] = {}
-    for scenario in ("antenatal", "postpartum"):
-        dalys = np.array([sum(averted[scenario, cause] for cause in _CAUSES[part]) for part in parts])
-        columns |= {f"{scenario}_dalys_averted": dalys, f"{scenario}_percent": 100 * ratio(dalys, dalys.sum())}
-    assumed = [(row.measure, lower_first(row.input)) for row in sources.itertuples() if row.status == Status.ASSUMED]
-    named = ["; ".join(label for measure, label in assumed if measure in _INPUTS[part]) or "none" for part in parts]
-    return tidy({"part": parts}, **columns, its_own_assumed_inputs=named)
+    for scenario in (Scenario.ANTENATAL, Scenario.POSTPARTUM):
+        name, averted = scenario.name.lower(), dalys[:, Scenario.ORAL] - dalys[:, scenario]
+        columns |= {f"{name}_dalys_averted": averted, f"{name}_percent": 100 * ratio(averted, averted.sum())}
+    assumed = {name: each.measure.label for name, each in inputs.figures.items() if Status.ASSUMED in each.statuses}
+    named = [
+        "; ".join(lower_first(label) for name, label in assumed.items() if name in _INPUTS[part]) or "none"
+        for part in parts
+    ]
+    return Table({"part": parts}, columns, {"its_own_assumed_inputs": named})

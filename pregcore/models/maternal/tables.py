@@ -3,14 +3,13 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pregcore.inputs.location import Values
 from pregcore.models.maternal.definitions import START_YEAR, Anemia, Scenario
 from pregcore.models.maternal.sampler.risks import at_edge_ages
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, Count, Tally, Time
 from pregcore.models.pregnancy.definitions import State
-from pregcore.results.tables import AGES, names, tidy
+from pregcore.results.tables import AGES, Table, names, table
 from pregcore.units import FERTILE, Floats, ratio
 
 SCENARIO_KEY = {"scenario": names(Scenario)}
@@ -61,7 +60,7 @@ class Health:
             "woman_years": self.person_years.sum(axis=(1, 2, 3)),
         }
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> dict[str, Table]:
         time, counts = self.tally.time, self.tally.counts
         years = range(START_YEAR, START_YEAR + time.shape[1])
         strata = {**SCENARIO_KEY, "year": years, "age_start": AGES}
@@ -71,14 +70,14 @@ class Health:
             "anemia": self._anemia(),
             "hemoglobin": self._levels(),
             "regimens": self._regimens(),
-            "by_year": tidy(
+            "by_year": table(
                 {**SCENARIO_KEY, "year": years, "population": POPULATIONS},
                 mean_hemoglobin=self._mean_levels(by_year),
                 **dict(
                     zip(("mild_anemia", "moderate_anemia", "severe_anemia"), np.moveaxis(_prevalence(by_year), -1, 0))
                 ),
             ),
-            "events": tidy(
+            "events": table(
                 strata,
                 **{name: counts[..., count] for name, count in zip(names(Count), Count) if name not in self._uncounted},
                 disorder_ylds=self.disorder_ylds,
@@ -88,48 +87,48 @@ class Health:
             "person_time": self._person_time(),
         }
 
-    def _burden(self) -> pd.DataFrame:
+    def _burden(self) -> Table:
         """Deaths end pregnancies, so they fall among the pregnant; disorders fall in the week after."""
         causes = self.dalys_by_cause()
         anemia = self.anemia_ylds.sum(axis=(1, 2)) @ _STATES_IN.T
         ylls = np.stack([np.outer(causes["maternal_deaths"], [1, 0, 1]), 0 * anemia], axis=2)
         ylds = np.stack([np.outer(causes["maternal_disorders"], [0, 1, 1]), anemia], axis=2)
         keys = {**SCENARIO_KEY, "population": POPULATIONS, "cause": ("maternal_disorders", "anemia")}
-        return tidy(keys, ylls=ylls, ylds=ylds, dalys=ylls + ylds)
+        return table(keys, ylls=ylls, ylds=ylds, dalys=ylls + ylds)
 
-    def _anemia(self) -> pd.DataFrame:
+    def _anemia(self) -> Table:
         last = self.tally.last_anemia
-        return tidy(
+        return table(
             {**SCENARIO_KEY, "population": POPULATIONS[:2], "severity": names(Anemia)[1:]},
             prevalence=_prevalence(self.tally.time.sum(axis=(1, 2)))[:, :2],
             prevalence_last_year=ratio(last[..., 1:], last.sum(axis=2, keepdims=True)),
         )
 
-    def _levels(self) -> pd.DataFrame:
+    def _levels(self) -> Table:
         levels = self.tally.levels
         keys = {
             **SCENARIO_KEY,
             "population": POPULATIONS[:2],
             "level_start": range(0, LEVEL_BINS * LEVEL_STEP, LEVEL_STEP),
         }
-        return tidy(keys, share_last_year=ratio(levels, levels.sum(axis=2, keepdims=True)))
+        return table(keys, share_last_year=ratio(levels, levels.sum(axis=2, keepdims=True)))
 
-    def _regimens(self) -> pd.DataFrame:
+    def _regimens(self) -> Table:
         given = self.counts[:, _REGIMENS]
         births = self.counts[:, [Count.LIVE_BIRTHS, Count.STILLBIRTHS]].sum(axis=1, keepdims=True)
         woman_years = self.person_years[:, :, FERTILE].sum(axis=(1, 2, 3))[:, None]
-        return tidy(
+        return table(
             {**SCENARIO_KEY, "regimen": names(Count)[_REGIMENS]},
             count=given,
             per_100000_births=1e5 * ratio(given, births),
             per_100000_woman_years=1e5 * ratio(given, woman_years),
         )
 
-    def _person_time(self) -> pd.DataFrame:
+    def _person_time(self) -> Table:
         time, years = self.tally.time.sum(axis=1), self.person_years.sum(axis=1)
         mean = ratio(time[..., Time.TIMES_LEVEL], years)
         by_class: dict[str, Any] = {f"{name}_anemia_years": time[..., Time[name.upper()]] for name in names(Anemia)[1:]}
-        return tidy(
+        return table(
             {**SCENARIO_KEY, "age_start": AGES, "state": names(State)},
             person_years=years,
             with_disorder_years=time[..., Time.WITH_DISORDER],

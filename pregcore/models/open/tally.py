@@ -1,4 +1,4 @@
-"""An open cohort's settings and tally, which the sampler and the formulas share."""
+"""What is added up about an open cohort, by the sampler and by the formulas alike."""
 
 import math
 from enum import IntEnum
@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.engine.compiling import compiled
-from pregcore.models.pregnancy.definitions import ENTRY_AGES, State
-from pregcore.models.pregnancy.sampler.rates import PregnancyRates
-from pregcore.units import AGE_GROUPS, AGE_STARTS, GROUP_YEARS, WEEKS_PER_YEAR, YOUNGEST, Floats
+from pregcore.models.pregnancy.definitions import State
+from pregcore.settings import Settings
+from pregcore.units import AGE_GROUPS, WEEKS_PER_YEAR, Floats
 
 
 class AgeShift(IntEnum):
@@ -38,33 +37,6 @@ class Event(IntEnum):
     DEATH_IN_PREGNANCY = 7
 
 
-class Plan(NamedTuple):
-    rates: PregnancyRates
-    mortality: Floats  # by age group
-    age_shift: AgeShift
-    start: Start
-    years: float
-    age_in: bool
-    step_days: int
-
-    @property
-    def starting_women(self) -> Floats:
-        """The location's women aged 7–54, by age group."""
-        first, stop = ENTRY_AGES
-        years_inside = np.clip(np.minimum(AGE_STARTS + GROUP_YEARS, stop) - np.maximum(AGE_STARTS, first), 0, None)
-        return self.rates.women * years_inside / GROUP_YEARS
-
-    @property
-    def entry_rate(self) -> float:
-        """Girls who turn 7 in a year, for each woman at the start."""
-        return float(self.age_in * self.rates.women[0] / GROUP_YEARS / self.starting_women.sum())
-
-    @property
-    def census_times(self) -> Floats:
-        """About weekly, and sparser in a run of over three years."""
-        return np.linspace(0, self.years, min(max(round(self.years * WEEKS_PER_YEAR), 7), 156) + 1)
-
-
 class Tally(NamedTuple):
     person_years: Floats  # by year, age group and State
     events: Floats  # by year, age group and Event
@@ -72,16 +44,30 @@ class Tally(NamedTuple):
     births: Floats  # live births between census times
 
 
-def empty_tally(plan: Plan) -> Tally:
-    years, times = math.ceil(plan.years), len(plan.census_times)
+class Totals(NamedTuple):
+    """All that one route gives the tables."""
+
+    tallies: dict[AgeShift, Tally]
+    national_scale: float  # real women for each simulant
+    women: Floats  # in the location, by age group
+    asfr: Floats
+    guides: dict[str, dict[str, Floats]]  # by table: columns to set the cohort against, which need no simulants
+
+
+def age_shifts(settings: Settings) -> list[AgeShift]:
+    return list(AgeShift) if settings.all_shifts else [AgeShift[settings.age_shift.upper()]]
+
+
+def census_times(years: float) -> Floats:
+    """About weekly, and sparser in a run of over three years."""
+    return np.linspace(0, years, min(max(round(years * WEEKS_PER_YEAR), 7), 156) + 1)
+
+
+def empty_tally(years: float) -> Tally:
+    times = len(census_times(years))
     return Tally(
-        person_years=np.zeros((years, AGE_GROUPS, len(State))),
-        events=np.zeros((years, AGE_GROUPS, len(Event))),
+        person_years=np.zeros((math.ceil(years), AGE_GROUPS, len(State))),
+        events=np.zeros((math.ceil(years), AGE_GROUPS, len(Event))),
         census=np.zeros((times, len(State))),
         births=np.zeros(times - 1),
     )
-
-
-@compiled
-def age_group(age: float) -> int:
-    return int((age - YOUNGEST) * (1 / GROUP_YEARS))

@@ -1,13 +1,8 @@
-"""The settings and assumptions of every model that simulates pregnancies."""
+"""The inputs, settings and assumptions of every model that has pregnancies."""
 
-import numpy as np
 import param
 
-from pregcore.errors import InputError
-from pregcore.inputs.location import Values
-from pregcore.models.base import Model
-from pregcore.models.pregnancy.sampler.rates import PregnancyRates, pregnancy_rates
-
+MEASURES = ("female_population", "asfr", "sbr", "male_share", "abortion_miscarriage", "ectopic", "lbwsg")
 ASSUMPTIONS = (
     "A pregnancy counts if it ends in a live birth, a stillbirth, or an abortion, miscarriage or ectopic "
     "pregnancy that needs care. Earlier and unattended losses are left out.",
@@ -17,37 +12,27 @@ ASSUMPTIONS = (
     "Every birth is a singleton. Birth spacing, parity and intention play no part.",
 )
 
-
-class PregnancyModel(Model):
-    sbr_multiplier = param.Number(
+PREGNANCY = {
+    "sbr_multiplier": param.Number(
         1.0,
         bounds=(0, 20),
         softbounds=(0, 3),
         step=0.05,
         label="Stillbirth (SBR) multiplier",
         doc="Scales the ratio of stillbirths to live births (SBR).",
-    )
-    loss_multiplier = param.Number(
+    ),
+    "loss_multiplier": param.Number(
         1.0,
         bounds=(0, 10),
         softbounds=(0, 2),
         step=0.05,
         label="Loss multiplier",
         doc="Scales abortion, miscarriage and ectopic pregnancy.",
-    )
-    step_days = param.Integer(
+    ),
+    "step_days": param.Integer(
         7,
         bounds=(1, 42),
         label="Maternal-disorders state, days",
         doc="Days in the maternal-disorders state; postpartum is the rest of 42. Nothing else depends on it.",
-    )
-
-    def _rates(self, values: Values) -> PregnancyRates:
-        asfr_multiplier = self.asfr_multiplier * np.array(self.asfr_by_age)
-        rates = pregnancy_rates(values, asfr_multiplier, self.sbr_multiplier, self.loss_multiplier)
-        if not rates.women @ rates.pregnancy_incidence > 0:
-            raise InputError(
-                "Fertility and loss rates are zero at every age, so no one becomes pregnant. "
-                "Raise the fertility (ASFR) multiplier or the loss multiplier."
-            )
-        return rates
+    ),
+}

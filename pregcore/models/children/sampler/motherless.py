@@ -8,7 +8,7 @@ import pandas as pd
 from pregcore.engine.compiling import kernel
 from pregcore.engine.randomness import Purpose, choose, uniform
 from pregcore.engine.rows import collect_rows, put_row
-from pregcore.models.births.run import newborn
+from pregcore.models.births.sampler import newborn
 from pregcore.models.children.sampler.weight import Shifts
 from pregcore.models.maternal.definitions import Category, Regimen, Scenario
 from pregcore.models.maternal.tally import empty_tally

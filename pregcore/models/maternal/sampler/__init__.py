@@ -1,1 +1,42 @@
-"""Mothers by simulation."""
+"""Mothers by simulation: the open cohort's women, with hemoglobin, care and the risks of delivery."""
+
+import numpy as np
+import pandas as pd
+
+from pregcore.engine.blocks import Progress
+from pregcore.inputs.location import Values
+from pregcore.models.maternal.sampler.burden import years_of_life_lost
+from pregcore.models.maternal.sampler.care import Maternal
+from pregcore.models.maternal.sampler.interventions import programme
+from pregcore.models.maternal.sampler.line_list import list_run
+from pregcore.models.maternal.sampler.observer import Run, tally_run
+from pregcore.models.maternal.sampler.risks import delivery_risks, other_cause_mortality, pregnant_women
+from pregcore.models.maternal.tally import Tally
+from pregcore.models.open.sampler.life import open_cohort
+from pregcore.models.open.tally import AgeShift
+from pregcore.models.pregnancy.sampler.rates import multiplied_rates
+from pregcore.settings import Settings
+from pregcore.units import OLDEST
+
+
+def simulate(settings: Settings, values: Values, progress: Progress) -> Tally:
+    return tally_run(_run(settings, values), settings.size, progress)
+
+
+def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
+    return list_run(_run(settings, values), size)
+
+
+def _run(settings: Settings, values: Values) -> Run:
+    rates, pregnant = multiplied_rates(settings, values), pregnant_women(values)
+    return Run(
+        cohort=open_cohort(settings, rates, other_cause_mortality(values), AgeShift[settings.age_shift.upper()]),
+        model=Maternal(
+            mean=np.array([values["hemoglobin_mean"], pregnant.mean]),
+            sd=np.array([values["hemoglobin_sd"], pregnant.sd]),
+            risks=delivery_risks(values, rates.sbr),
+            programme=programme(settings, values),
+        ),
+        ylls=years_of_life_lost(np.arange(OLDEST + 1.0), values["life_expectancy"], settings.discount_rate),
+        count_events=settings.estimator == "counted",
+    )

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pregcore.inputs.location import Values
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
 from pregcore.units import Floats
 
@@ -19,3 +20,7 @@ def discount_factors(years: float, discount_rate: float) -> Floats:
     """For the middle of each year of a run, back to its start."""
     starts = np.arange(math.ceil(years))
     return (1 + discount_rate) ** -((starts + np.minimum(starts + 1, years)) / 2)
+
+
+def depression_ylds(cases: Floats, values: Values) -> Floats:
+    return cases * values["depression_years"] * values["depression_weight"]

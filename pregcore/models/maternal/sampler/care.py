@@ -28,8 +28,8 @@ from pregcore.models.maternal.sampler.interventions import (
     oral_regimen,
 )
 from pregcore.models.maternal.sampler.risks import Risks
+from pregcore.models.open.sampler.conception import age_group
 from pregcore.models.open.sampler.life import Episode, Woman
-from pregcore.models.open.tally import age_group
 from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.units import Floats
 

@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from pregcore.engine.compiling import compiled
-from pregcore.models.maternal.definitions import Regimen, Scenario
+from pregcore.inputs.location import Values
+from pregcore.models.maternal.definitions import START_YEAR, UPTAKE, Regimen, Scenario
+from pregcore.settings import Settings
 from pregcore.units import Floats
 
 
@@ -18,6 +20,21 @@ class Programme(NamedTuple):
     iv_effect: float
     iv_spread: float  # SD ÷ mean
     iv_threshold: float
+
+
+def programme(settings: Settings, values: Values) -> Programme:
+    return Programme(
+        ifa_coverage=values["ifa_coverage"].item(),
+        antenatal_coverage=settings.target_coverage * values["antenatal_care"].item(),
+        postpartum_coverage=settings.target_coverage * values["skilled_birth_attendance"].item(),
+        keep_ifa=settings.keep_ifa,
+        scale_up_years=float(settings.scale_up_year - START_YEAR),
+        uptake=UPTAKE[settings.uptake],
+        oral_effect=values["oral_effect"].item(),
+        iv_effect=values["iv_effect"].item(),
+        iv_spread=0.0 if settings.flat_iv_effect else values["iv_effect_spread"].item(),
+        iv_threshold=settings.iv_threshold,
+    )
 
 
 @compiled

@@ -33,7 +33,7 @@ _TYPES = dict.fromkeys(("woman", "entrant", "pregnancy"), int) | dict.fromkeys(
 )
 
 
-def line_list(run: Run, size: int) -> pd.DataFrame:
+def list_run(run: Run, size: int) -> pd.DataFrame:
     columns = collect_rows(lambda rows: _list_pregnancies(run, size, np.empty(SCENARIOS), rows), _COLUMNS)
     named = {name: categories(columns[name], members) for name, members in _NAMED.items()}
     table = pd.DataFrame(columns | named).astype(_TYPES)

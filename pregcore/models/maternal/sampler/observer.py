@@ -48,7 +48,7 @@ class Run(NamedTuple):
     count_events: bool
 
 
-def simulate(run: Run, size: int, progress: Progress) -> Tally:
+def tally_run(run: Run, size: int, progress: Progress) -> Tally:
     def tally_block(first: int, stop: int) -> Tally:
         tally = empty_tally(run.cohort.years)
         _tally_women(run, first, stop, np.empty(SCENARIOS), tally)

@@ -13,12 +13,12 @@ from pregcore.models.open.formulas.renewal import (
     Running,
     age_step,
     blank_course,
-    lifetime_course,
-    renewal,
     solve,
 )
-from pregcore.models.open.tally import Event, Plan, Start, Tally, empty_tally
+from pregcore.models.open.tally import Event, Start, Tally, census_times, empty_tally
 from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE, State
+from pregcore.models.pregnancy.formulas import Ends
+from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, Floats, ratio
 
 _SPACING = 6  # steps between the starting ages, and between the entry times, that stand for all the others
@@ -35,38 +35,47 @@ class _Population(NamedTuple):
     live_share: float  # of full-term pregnancies
 
 
-def expected_tally(plan: Plan, size: int) -> Tally:
-    equation, steps = renewal(plan), plan.years * STEPS_PER_YEAR
-    mortality = plan.mortality / STEPS_PER_YEAR
+def national_scale(settings: Settings, ends: Ends) -> float:
+    """The real women that a simulant stands for."""
+    steps = np.arange(_FIRST, _STOP)
+    return float(ends.women[steps // STEPS_PER_GROUP].sum()) / STEPS_PER_GROUP / settings.size
+
+
+def expected_tally(settings: Settings, ends: Ends, mortality: Floats, equation: Renewal, lifetime: Floats) -> Tally:
+    steps, mortality = settings.years * STEPS_PER_YEAR, mortality / STEPS_PER_YEAR
+    per_year_of_age = ends.women / GROUP_YEARS / national_scale(settings, ends)
+    entrants = settings.age_in * per_year_of_age[0]
     population = _Population(
         steps=steps,
-        start=plan.start.value,
-        women=size * plan.rates.women / plan.starting_women.sum() * _SPACING / STEPS_PER_GROUP,
-        entrants=size * plan.entry_rate * _SPACING / STEPS_PER_YEAR,
+        start=Start[settings.start.upper()].value,
+        women=per_year_of_age * _SPACING / STEPS_PER_YEAR,
+        entrants=entrants * _SPACING / STEPS_PER_YEAR,
         mortality=mortality,
         survival=np.exp(-np.r_[0, np.repeat(mortality, STEPS_PER_GROUP).cumsum()]),
-        live_share=1 / (1 + plan.rates.sbr),
+        live_share=1 - ends.stillborn,
     )
     edges = np.minimum(np.arange(math.ceil(steps) + 1), steps) / STEPS_PER_YEAR
-    by_step = empty_tally(plan)._replace(census=np.zeros((len(edges), len(State))), births=np.zeros(len(edges) - 1))
-    _add_all(population, equation, lifetime_course(equation), *blank_course(), by_step)
-    _add_youngest(plan, size, edges, by_step)
-    times = plan.census_times
+    by_step = empty_tally(settings.years)._replace(
+        census=np.zeros((len(edges), len(State))), births=np.zeros(len(edges) - 1)
+    )
+    _add_all(population, equation, lifetime, *blank_course(), by_step)
+    _add_youngest(entrants, edges, by_step)
+    times = census_times(settings.years)
     return by_step._replace(
         census=np.array([np.interp(times, edges, state) for state in by_step.census.T]).T,
         births=np.diff(np.interp(times, edges, np.r_[0, by_step.births.cumsum()])),
     )
 
 
-def steady_state_ratio(plan: Plan) -> Floats:
+def steady_state_ratio(ends: Ends, lifetime: Floats) -> Floats:
     """By age group: live births ÷ the input, in the steady state without deaths."""
-    ended = lifetime_course(renewal(plan))[: AGE_GROUPS * STEPS_PER_GROUP : STEPS_PER_GROUP, Running.FULL_TERM_ENDED]
-    return ratio(np.r_[np.diff(ended), 0] / GROUP_YEARS, plan.rates.full_term)
+    ended = lifetime[: AGE_GROUPS * STEPS_PER_GROUP : STEPS_PER_GROUP, Running.FULL_TERM_ENDED]
+    return ratio(np.r_[np.diff(ended), 0] / GROUP_YEARS, ends.by_term[0])
 
 
-def _add_youngest(plan: Plan, size: int, edges: Floats, tally: Tally) -> None:
+def _add_youngest(rate: float, edges: Floats, tally: Tally) -> None:
     """Entrants' first weeks: they arrive evenly, where the grid lets them in together."""
-    period, rate = _SPACING / STEPS_PER_YEAR, size * plan.entry_rate
+    period = _SPACING / STEPS_PER_YEAR
     ahead_of_grid = (edges + period / 2 - 1e-9) % period - period / 2
     tally.census[:, State.NOT_PREGNANT] += rate * ahead_of_grid
     tally.person_years[-1, 0, State.NOT_PREGNANT] += rate * ahead_of_grid[-1] ** 2 / 2

@@ -1,21 +1,16 @@
-"""Formulas for the share of women who are pregnant or within six weeks of a pregnancy's end, by age group."""
+"""Three formulas for the share of women who are pregnant or within six weeks of a pregnancy's end."""
 
 from pregcore.models.pregnancy.definitions import RECOVERY_WEEKS
-from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PARTIAL_TERM_BY_DAY, full_term_by_day
-from pregcore.models.pregnancy.sampler.rates import PregnancyRates
+from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, Ends
 from pregcore.units import WEEKS_PER_YEAR, Floats
 
 
-def with_actual_durations(rates: PregnancyRates) -> Floats:
-    full, partial = (MIDDAY_WEEKS @ days + RECOVERY_WEEKS for days in (full_term_by_day(rates), PARTIAL_TERM_BY_DAY))
-    return (rates.full_term * full + rates.partial_term * partial) / WEEKS_PER_YEAR
-
-
-def state_prevalence_table(rates: PregnancyRates) -> Floats:
-    """The model document's, which counts 24 weeks for a partial term although these average 15."""
-    return (rates.full_term * 40 + rates.partial_term * 24 + rates.pregnancy_incidence * RECOVERY_WEEKS) / 52
-
-
-def gbd_prevalence(rates: PregnancyRates) -> Floats:
-    """GBD's, which leaves out partial-term pregnancies."""
-    return rates.full_term * 46 / 52
+def prevalence_formulas(ends: Ends) -> dict[str, Floats]:
+    """By age group."""
+    full, partial = rates = ends.by_term
+    return {
+        "actual_durations": (ends.by_day @ MIDDAY_WEEKS + RECOVERY_WEEKS) @ rates / WEEKS_PER_YEAR,
+        # The model document counts 24 weeks for a partial term, although these average 15.
+        "prevalence_table": (full * 40 + partial * 24 + (full + partial) * RECOVERY_WEEKS) / 52,
+        "gbd_formula": full * 46 / 52,  # which leaves partial terms out
+    }

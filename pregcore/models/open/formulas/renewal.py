@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.engine.compiling import compiled, kernel
-from pregcore.models.open.tally import AgeShift, Plan
+from pregcore.models.open.tally import AgeShift
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS
-from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PARTIAL_TERM_BY_DAY, full_term_by_day
-from pregcore.models.pregnancy.sampler.rates import age_shift_weeks
+from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, Ends
 from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, GROUP_YEARS, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
 
 STEPS_PER_YEAR = 48
@@ -49,22 +48,19 @@ class Renewal(NamedTuple):
     recovery_steps: float
 
 
-def renewal(plan: Plan) -> Renewal:
-    rates = plan.rates
-    incidence = np.array([rates.full_term, rates.partial_term]) / STEPS_PER_YEAR
-    by_day = np.array([full_term_by_day(rates), PARTIAL_TERM_BY_DAY])
+def renewal(ends: Ends, age_shift: AgeShift, step_days: int) -> Renewal:
+    incidence, by_day = ends.by_term / STEPS_PER_YEAR, ends.by_day
     ends_at_lag, mean_steps = by_day @ _ENDS_AT_LAG, by_day @ _DAYS_IN_STEPS
     recovery_steps, edges = RECOVERY_YEARS * STEPS_PER_YEAR, np.arange(STEPS + 1)
-    if plan.age_shift is AgeShift.EXACT:
+    if age_shift is AgeShift.EXACT:
         rate = np.repeat(incidence, STEPS_PER_GROUP, axis=1)
-        starts = sum(np.correlate(np.pad(ends, (0, LAGS - 1)), lags) for ends, lags in zip(rate, ends_at_lag))
-        conceived, ended = np.r_[0, np.cumsum(starts)], np.r_[0, rate.sum(axis=0).cumsum()]
-        free = 1 - conceived + np.interp(edges - recovery_steps, edges, ended)
+        starts, busy = _when_rates_are_met(rate, ends_at_lag)
+        free = 1 - busy.sum(axis=0)
         divisor = (free[:-1] + free[1:]) / 2
-        hazard = starts / divisor
+        hazard = starts.sum(axis=0) / divisor
     else:
-        shift_years = age_shift_weeks(rates) * YEARS_PER_WEEK * (plan.age_shift is not AgeShift.NONE)
-        looked_up = edges + (-1 if plan.age_shift is AgeShift.REVERSED else 1) * shift_years * STEPS_PER_YEAR
+        shift_years = ends.mean_shift_weeks * YEARS_PER_WEEK * (age_shift is not AgeShift.NONE)
+        looked_up = edges + (-1 if age_shift is AgeShift.REVERSED else 1) * shift_years * STEPS_PER_YEAR
         by_group = incidence / (1 - (mean_steps + recovery_steps) @ incidence)
         totals = [np.r_[0, term.cumsum()] * STEPS_PER_GROUP for term in by_group]
         rate = np.diff([np.interp(looked_up, edges[::STEPS_PER_GROUP], total) for total in totals])
@@ -72,15 +68,30 @@ def renewal(plan: Plan) -> Renewal:
     term_shares = ratio(incidence, incidence.sum(axis=0), empty=0)
     return Renewal(
         rate=rate,
-        looks_ahead=int(plan.age_shift is AgeShift.EXACT),
+        looks_ahead=int(age_shift is AgeShift.EXACT),
         hazard=hazard,
         divisor=divisor,
         ends_at_lag=ends_at_lag,
         table_ends=(mean_steps @ incidence * term_shares).T[:, :, None] * (by_day @ _REMAINS_TO_LAG),
         table_incidence=incidence.sum(axis=0),
-        disorders_steps=plan.step_days / DAYS_PER_YEAR * STEPS_PER_YEAR,
+        disorders_steps=step_days / DAYS_PER_YEAR * STEPS_PER_YEAR,
         recovery_steps=recovery_steps,
     )
+
+
+def busy_share(ends: Ends) -> Floats:
+    """By term and age step, the share who are pregnant or recovering when pregnancies end at the input rates."""
+    rate = np.repeat(ends.by_term / STEPS_PER_YEAR, STEPS_PER_GROUP, axis=1)
+    return _when_rates_are_met(rate, ends.by_day @ _ENDS_AT_LAG)[1]
+
+
+def _when_rates_are_met(rate: Floats, ends_at_lag: Floats) -> tuple[Floats, Floats]:
+    """By term: conceptions in each age step, and the share who are pregnant or recovering at its edges."""
+    edges, later = np.arange(STEPS + 1.0), np.zeros(LAGS - 1)
+    starts = np.array([np.correlate(np.concatenate((ends, later)), lags) for ends, lags in zip(rate, ends_at_lag)])
+    conceived, ended = np.concatenate((np.zeros((2, 2, 1)), np.cumsum([starts, rate], axis=2)), axis=2)
+    recovered = [np.interp(edges - RECOVERY_YEARS * STEPS_PER_YEAR, edges, term) for term in ended]
+    return starts, conceived - recovered
 
 
 def age_step(age: float) -> int:

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.engine.compiling import compiled, kernel
-from pregcore.errors import InputError
 from pregcore.inputs.lbwsg import WEEKS_END, WEEKS_START
-from pregcore.models.open.tally import AgeShift, age_group
+from pregcore.models.open.tally import AgeShift
 from pregcore.models.pregnancy.definitions import (
     LONGEST_WEEKS,
     PARTIAL_TERM_WEEKS,
@@ -19,7 +18,6 @@ from pregcore.models.pregnancy.definitions import (
 from pregcore.models.pregnancy.sampler.rates import PregnancyRates, age_shift_weeks
 from pregcore.units import (
     AGE_GROUPS,
-    AGE_STARTS,
     GROUP_YEARS,
     OLDEST,
     WEEKS_PER_YEAR,
@@ -27,8 +25,6 @@ from pregcore.units import (
     YOUNGEST,
     Floats,
     Ints,
-    age_label,
-    ratio,
 )
 
 FULL, PARTIAL = 0, 1  # the terms
@@ -39,7 +35,6 @@ _CELL_WEEKS = WEEKS_PER_YEAR / CELLS_PER_YEAR
 _REACH = math.ceil((LONGEST_WEEKS + RECOVERY_WEEKS) / _CELL_WEEKS) + 1  # cells that a pregnancy can span
 _GUIDE_STEPS = 2048
 _HAIR = 1e-9  # keeps a cell's own edges from rounding into the next age group
-_FEWEST_NOT_PREGNANT = 0.005  # below this the hazard is so great that it means nothing
 
 
 class Conception(NamedTuple):
@@ -91,25 +86,9 @@ def conception_hazards(rates: PregnancyRates, age_shift: AgeShift) -> Conception
     )
 
 
-def require_room(rates: PregnancyRates, asfr_multiplier: float, loss_multiplier: float) -> None:
-    """Refuse rates that leave no one free to conceive, and say which multiplier would fit."""
-    full, partial = _busy_by_cell(np.array([rates.full_term, rates.partial_term]), _Durations(rates))
-    room = 1 - _FEWEST_NOT_PREGNANT
-    if (full + partial).max() <= room:
-        return
-    if partial.max() < room:
-        name, largest = "asfr_multiplier", asfr_multiplier * ratio(room - partial, full, empty=np.inf).min()
-    elif full.max() < room:
-        name, largest = "loss_multiplier", loss_multiplier * ratio(room - full, partial, empty=np.inf).min()
-    else:
-        share = room / (full + partial).max()
-        name = f"asfr_multiplier at {math.floor(100 * asfr_multiplier * share) / 100:g} with loss_multiplier"
-        largest = loss_multiplier * share
-    fullest = (full + partial)[_PER_GROUP // 2 :: _PER_GROUP].argmax()
-    raise InputError(
-        f"These rates leave no women aged {age_label(AGE_STARTS[fullest])} who are not pregnant or postpartum. "
-        f"They would fit with {name} at {math.floor(100 * largest) / 100:g} or less."
-    )
+@compiled
+def age_group(age: float) -> int:
+    return int((age - YOUNGEST) * (1 / GROUP_YEARS))
 
 
 @compiled

@@ -14,20 +14,24 @@ import numpy as np
 
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import Key, Purpose, cumulative_shares, event_key, spread, uniform, woman_key
+from pregcore.inputs.location import Values
 from pregcore.models.open.sampler.conception import (
     FULL,
     PARTIAL,
     Conception,
+    age_group,
     age_reaching,
     cell_of,
     conception_hazards,
     cumulative_at,
     hazard,
 )
-from pregcore.models.open.tally import Plan, Start, age_group
+from pregcore.models.open.tally import AgeShift, Start
 from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE, LONGEST_WEEKS, NO_SEX, RECOVERY_YEARS, Outcome
 from pregcore.models.pregnancy.sampler.course import BirthOdds, Pregnancy, birth_odds, new_pregnancy
-from pregcore.units import DAYS_PER_YEAR, GROUP_YEARS, YEARS_PER_WEEK, YOUNGEST, Floats
+from pregcore.models.pregnancy.sampler.rates import PregnancyRates
+from pregcore.settings import Settings
+from pregcore.units import AGE_STARTS, DAYS_PER_YEAR, GROUP_YEARS, YEARS_PER_WEEK, YOUNGEST, Floats
 
 NEVER = math.inf
 _LONGEST_BUSY_YEARS = LONGEST_WEEKS * YEARS_PER_WEEK + RECOVERY_YEARS
@@ -42,7 +46,7 @@ class Cohort(NamedTuple):
     start: int
     disorders_years: float
     age_cumulative: Floats
-    entry_rate: float
+    entry_rate: float  # girls who turn 7 in a year, for each woman at the start
     places: int  # each starting woman, and the girls who age in behind her
     mortality: Floats
     least_survival: float  # over the run, at any age
@@ -69,19 +73,33 @@ class Episode(NamedTuple):
     tries: int  # her conception events used so far
 
 
-def open_cohort(plan: Plan, seed: int) -> Cohort:
+def starting_women(women: Floats) -> Floats:
+    """The location's women aged 7–54, by age group."""
+    first, stop = ENTRY_AGES
+    years_inside = np.clip(np.minimum(AGE_STARTS + GROUP_YEARS, stop) - np.maximum(AGE_STARTS, first), 0, None)
+    return women * years_inside / GROUP_YEARS
+
+
+def national_scale(settings: Settings, values: Values) -> float:
+    """The real women that a simulant stands for."""
+    return float(starting_women(values["female_population"]).sum()) / settings.size
+
+
+def open_cohort(settings: Settings, rates: PregnancyRates, mortality: Floats, age_shift: AgeShift) -> Cohort:
+    women = starting_women(rates.women)
+    entry_rate = float(settings.age_in * rates.women[0] / GROUP_YEARS / women.sum())
     return Cohort(
-        seed=seed,
-        years=plan.years,
-        start=plan.start.value,
-        disorders_years=plan.step_days / DAYS_PER_YEAR,
-        age_cumulative=cumulative_shares(plan.starting_women),
-        entry_rate=plan.entry_rate,
-        places=1 + math.ceil(plan.entry_rate * plan.years),
-        mortality=plan.mortality,
-        least_survival=math.exp(-plan.mortality.max() * plan.years),
-        conception=conception_hazards(plan.rates, plan.age_shift),
-        odds=birth_odds(plan.rates),
+        seed=settings.seed,
+        years=settings.years,
+        start=Start[settings.start.upper()].value,
+        disorders_years=settings.step_days / DAYS_PER_YEAR,
+        age_cumulative=cumulative_shares(women),
+        entry_rate=entry_rate,
+        places=1 + math.ceil(entry_rate * settings.years),
+        mortality=mortality,
+        least_survival=math.exp(-mortality.max() * settings.years),
+        conception=conception_hazards(rates, age_shift),
+        odds=birth_odds(rates),
     )
 
 

@@ -9,9 +9,9 @@ from pregcore.engine.blocks import Progress, add_blocks
 from pregcore.engine.compiling import compiled, kernel
 from pregcore.engine.rows import collect_rows, put_row
 from pregcore.models.open.sampler.life import Cohort, Episode, Woman, first_episode, new_woman, next_episode, stratum
-from pregcore.models.open.tally import Event, Plan, Tally, empty_tally
+from pregcore.models.open.tally import Event, Tally, empty_tally
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Outcome, Sex, State
-from pregcore.results.tables import categories
+from pregcore.results.tables import categories, whole
 from pregcore.units import AGE_GROUPS, Floats
 
 _COLUMNS = (
@@ -20,9 +20,9 @@ _COLUMNS = (
 )
 
 
-def simulate(plan: Plan, cohort: Cohort, size: int, progress: Progress) -> Tally:
+def tally_cohort(cohort: Cohort, size: int, progress: Progress) -> Tally:
     def tally_block(first: int, stop: int) -> Tally:
-        tally = empty_tally(plan)
+        tally = empty_tally(cohort.years)
         _tally_women(cohort, first, stop, tally)
         return tally
 
@@ -30,10 +30,10 @@ def simulate(plan: Plan, cohort: Cohort, size: int, progress: Progress) -> Tally
     # To save work, the kernel notes only changes to the census, and counts all her time as not pregnant too.
     busy = tally.person_years[..., : State.NOT_PREGNANT].sum(axis=-1)
     tally.person_years[..., State.NOT_PREGNANT] = np.maximum(tally.person_years[..., State.NOT_PREGNANT] - busy, 0)
-    return tally._replace(census=tally.census.cumsum(axis=0))
+    return Tally(tally.person_years, whole(tally.events), whole(tally.census.cumsum(axis=0)), whole(tally.births))
 
 
-def line_list(cohort: Cohort, size: int) -> pd.DataFrame:
+def list_cohort(cohort: Cohort, size: int) -> pd.DataFrame:
     """A row for each pregnancy, and one for each woman who has none. One that has not ended has no outcome."""
     table = pd.DataFrame(collect_rows(lambda rows: _list_women(cohort, size, rows), _COLUMNS))
     table = table.replace(np.inf, np.nan).astype({"woman": int, "entrant": int, "died": bool})

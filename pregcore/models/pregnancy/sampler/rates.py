@@ -6,9 +6,8 @@ import numpy as np
 
 from pregcore.inputs import lbwsg
 from pregcore.inputs.location import Values
+from pregcore.settings import Settings
 from pregcore.units import Floats, ratio
-
-MEASURES = ("female_population", "asfr", "sbr", "male_share", "abortion_miscarriage", "ectopic", "lbwsg")
 
 
 class PregnancyRates(NamedTuple):
@@ -44,6 +43,11 @@ def pregnancy_rates(
     )
 
 
+def multiplied_rates(settings: Settings, values: Values) -> PregnancyRates:
+    asfr_multiplier = settings.asfr_multiplier * np.array(settings.asfr_by_age)
+    return pregnancy_rates(values, asfr_multiplier, settings.sbr_multiplier, settings.loss_multiplier)
+
+
 def at_all_ages(fertile: Floats) -> Floats:
     """Rates for ages 10–54, with zeros for 5–9 and 55–59."""
     return np.concatenate(([0.0], fertile, [0.0]))
@@ -60,12 +64,6 @@ def age_shift_weeks(rates: PregnancyRates) -> float:
     return ratio(40 * full + 15 * partial, full + partial, empty=0).item()
 
 
-def national_totals(rates: PregnancyRates) -> dict[str, float]:
-    """Events a year in the whole location, straight from the rates."""
-    live_births, other = float(rates.women @ rates.asfr), float(rates.women @ rates.partial_term)
-    return {
-        "national_pregnancies": live_births * (1 + rates.sbr) + other,
-        "national_live_births": live_births,
-        "national_stillbirths": live_births * rates.sbr,
-        "national_other_outcomes": other,
-    }
+def national_ends(rates: PregnancyRates) -> Floats:
+    """Pregnancies that end each year in the whole location, by age group and Outcome."""
+    return rates.women[:, None] * np.column_stack([rates.asfr, rates.asfr * rates.sbr, rates.partial_term])

@@ -1,0 +1,53 @@
+"""The inputs, settings and assumptions of births from live-birth counts."""
+
+import param
+
+from pregcore.errors import InputError
+from pregcore.models.base import Needs
+from pregcore.models.open import settings as women
+from pregcore.models.pregnancy.definitions import Sex
+from pregcore.results.tables import names
+from pregcore.settings import Settings
+from pregcore.units import OLDEST, YOUNGEST
+
+ALL_AGES = 125  # as age_end
+COMPARISON_SIZE = 100_000  # women in the open cohort that stands beside the counts
+
+MEASURES = (*women.MEASURES, "girls_under_5", "boys_under_5", "all_females", "all_males")
+ASSUMPTIONS = (
+    "Live births are women times fertility in one year, and stay at that number.",
+    "People are spread evenly within a five-year age group.",
+    "Where the simulants are of one sex, so are the newborns.",
+    f"The open cohort beside them is {COMPARISON_SIZE:,} women with girls ageing in, so its births change as "
+    "today's girls grow up.",
+)
+
+BIRTHS = {
+    "years": women.YEARS,
+    "age_start": param.Number(
+        0.0,
+        bounds=(0, ALL_AGES),
+        label="Youngest age",
+        doc="Must be 0, as newborns could not join an older population.",
+    ),
+    "age_end": param.Number(
+        5.0,
+        bounds=(1, ALL_AGES),
+        label="Under age (125: all)",
+        doc="Simulants are under this age: up to 60, or 125 for all.",
+    ),
+    "sex": param.Selector(default="both", objects=["both", *names(Sex)], label="Sex", doc="The simulants' sex."),
+    "step_days": param.Integer(7, bounds=(1, 365), label="Step, days", doc="The length of a step."),
+}
+
+
+def needs(settings: Settings) -> Needs:
+    by_age = settings.sex != "female" and YOUNGEST < settings.age_end <= OLDEST
+    return Needs((*MEASURES, "male_population") if by_age else MEASURES)
+
+
+def require_ages(settings: Settings) -> None:
+    if settings.age_start > 0:
+        raise InputError("age_start must be 0: newborns cannot join a population that starts at an older age.")
+    if OLDEST < settings.age_end < ALL_AGES:
+        raise InputError(f"age_end must be at most {OLDEST}, where the age groups end, or {ALL_AGES} for all ages.")

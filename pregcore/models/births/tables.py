@@ -1,0 +1,42 @@
+"""The summary and tables of births from live-birth counts."""
+
+import math
+
+import numpy as np
+
+from pregcore.models.base import Output
+from pregcore.models.births.tally import Tally, step_starts
+from pregcore.models.pregnancy.definitions import Sex
+from pregcore.results.tables import names, table
+from pregcore.settings import Settings
+from pregcore.units import Floats, ratio
+
+
+def output(settings: Settings, tally: Tally, open_cohort_births: Floats | float) -> Output:
+    """`open_cohort_births` are national, by year."""
+    years = range(1, math.ceil(settings.years) + 1)
+    national = np.full((len(years), 2), tally.national_live_births)
+    national[:, 1] = open_cohort_births
+    return Output(
+        summary={
+            "model_scale": tally.model_scale,
+            "births": float(tally.births.sum()),
+            "female_births": float(tally.births[:, Sex.FEMALE].sum()),
+            "male_births": float(tally.births[:, Sex.MALE].sum()),
+            "births_per_step": tally.births_per_step,
+            "population": tally.population,
+            "national_live_births": tally.national_live_births,
+        },
+        tables={
+            "steps": table(
+                {"day": step_starts(settings).tolist(), "sex": names(Sex)},
+                births=tally.births,
+                total=tally.births.cumsum(axis=0),
+            ),
+            "by_year": table(
+                {"year": years, "method": ("live_birth_counts", "open_cohort")},
+                national_live_births=national,
+                ratio=ratio(national, tally.national_live_births),
+            ),
+        },
+    )

@@ -1,0 +1,21 @@
+"""What the sampler and the formulas each work out about births."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pregcore.settings import Settings
+from pregcore.units import DAYS_PER_YEAR, Floats
+
+
+class Tally(NamedTuple):
+    population: float  # real people of the simulants' ages and sex
+    model_scale: float
+    national_live_births: float  # a year, of both sexes
+    births_per_step: float  # in a whole one
+    births: Floats  # by step and Sex
+
+
+def step_starts(settings: Settings) -> Floats:
+    """In days."""
+    return np.arange(0, settings.years * DAYS_PER_YEAR, settings.step_days, dtype=float)

@@ -1,0 +1,19 @@
+"""The closed cohort's own settings."""
+
+import param
+
+from pregcore.models.closed.tally import AgeShift
+from pregcore.models.pregnancy import settings as pregnancy
+from pregcore.results.tables import names
+
+ASSUMPTIONS = (*pregnancy.ASSUMPTIONS, "Everyone conceives on day 0. No one dies or conceives again.")
+
+CLOSED = {
+    "age_shift": param.Selector(
+        default="exact",
+        objects=list(names(AgeShift)),
+        label="Age shift",
+        doc="Rates are measured when pregnancy ends. Start each woman earlier by nothing (none), "
+        "by the mean duration (mean) or by her own duration (exact).",
+    ),
+}

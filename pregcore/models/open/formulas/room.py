@@ -1,0 +1,35 @@
+"""Refuse rates that leave no one free to conceive, and say which multiplier would fit."""
+
+import math
+
+import numpy as np
+
+from pregcore.errors import InputError
+from pregcore.models.open.formulas.renewal import STEPS_PER_GROUP, busy_share
+from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS
+from pregcore.models.pregnancy.formulas import Ends
+from pregcore.settings import Settings
+from pregcore.units import AGE_STARTS, YEARS_PER_WEEK, age_label, ratio
+
+_ROOM = 0.995  # with more women pregnant than this, the hazard of conception is so great that it means nothing
+
+
+def require_room(settings: Settings, ends: Ends) -> None:
+    if ends.by_term.max(axis=1).sum() * (LONGEST_WEEKS + RECOVERY_WEEKS) * YEARS_PER_WEEK <= _ROOM:
+        return
+    full, partial = busy_share(ends)
+    if (full + partial).max() <= _ROOM:
+        return
+    if partial.max() < _ROOM:
+        name, largest = "asfr_multiplier", settings.asfr_multiplier * ratio(_ROOM - partial, full, empty=np.inf).min()
+    elif full.max() < _ROOM:
+        name, largest = "loss_multiplier", settings.loss_multiplier * ratio(_ROOM - full, partial, empty=np.inf).min()
+    else:
+        share = _ROOM / (full + partial).max()
+        name = f"asfr_multiplier at {math.floor(100 * settings.asfr_multiplier * share) / 100:g} with loss_multiplier"
+        largest = settings.loss_multiplier * share
+    fullest = (full + partial)[STEPS_PER_GROUP // 2 :: STEPS_PER_GROUP].argmax()
+    raise InputError(
+        f"These rates leave no women aged {age_label(AGE_STARTS[fullest])} who are not pregnant or postpartum. "
+        f"They would fit with {name} at {math.floor(100 * largest) / 100:g} or less."
+    )
