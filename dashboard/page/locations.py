@@ -5,10 +5,10 @@ from typing import Any
 import panel_material_ui as pmui
 
 from dashboard import markup
-from dashboard.charts.locations import headline_marks
 from dashboard.page.jobs import Jobs
 from dashboard.page.limits import affordable
 from dashboard.page.panes import ChartCard, Fold, column, html, row
+from dashboard.views.locations import headline_marks
 from dashboard.views.view import View
 from pregcore import InputError, Result, locations
 from pregcore.engine.blocks import Progress, no_progress, part_of

@@ -12,11 +12,11 @@ from bokeh.embed import json_item
 from bokeh.themes import Theme
 
 from dashboard import markup
-from dashboard.charts.locations import headline_marks
 from dashboard.charts.marks import Marks
 from dashboard.charts.plot import Plot
 from dashboard.reports.command import report_command, run_command
 from dashboard.views import VIEWS
+from dashboard.views.locations import headline_marks
 from dashboard.views.view import Headline
 from pregcore import InputError, Result
 from pregcore.version import VERSION
