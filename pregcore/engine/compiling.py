@@ -1,6 +1,7 @@
 """Numba decorators. Compiled code may not allocate, so it takes its working arrays as arguments."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -22,7 +23,7 @@ def compiled(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """A loop that Python calls. It is compiled once, kept on disk, and releases the GIL."""
     configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(Path(configured or _PACKAGE / "__pycache__") / _source_digest())
+    numba.config.CACHE_DIR = str(Path(configured or _PACKAGE / "__pycache__") / _source_digest(function.__module__))
     try:
         return cast(Function, numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
     finally:
@@ -30,12 +31,29 @@ def kernel(function: Function) -> Function:
 
 
 _PACKAGE = Path(__file__).parents[1]
-_NEVER_COMPILED = {"checks", "readers", "results", "studies"}
+_IMPORT = re.compile(rb"^from (pregcore[\w.]*) import ([\w, ]*)", re.MULTILINE)
 
 
 @cache
-def _source_digest() -> str:
-    """Numba notices edits to a kernel's own file only, so the cache is named after all that it can call."""
-    paths = [path.relative_to(_PACKAGE) for path in sorted(_PACKAGE.rglob("*.py"))]
-    sources = [(_PACKAGE / path).read_bytes() for path in paths if _NEVER_COMPILED.isdisjoint(path.parts)]
-    return "kernels-" + hashlib.sha256(b"".join(sources)).hexdigest()[:12]
+def _source_digest(module: str) -> str:
+    """Numba notices edits to a kernel's own file only, so the cache is named after all that the file imports."""
+    sources: dict[str, bytes] = {}
+    waiting = [module]
+    while waiting:
+        if (name := waiting.pop()) not in sources:
+            sources[name] = _source(name)
+            for package, members in _IMPORT.findall(sources[name]):
+                waiting += [package.decode(), *(f"{package.decode()}.{each}" for each in _names(members))]
+    return "kernels-" + hashlib.sha256(b"".join(sources.values())).hexdigest()[:12]
+
+
+def _names(members: bytes) -> list[str]:
+    return members.decode().replace(",", " ").split()
+
+
+@cache
+def _source(module: str) -> bytes:
+    """Empty for a name that is no module."""
+    path = _PACKAGE.parent.joinpath(*module.split("."))
+    path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+    return path.read_bytes() if path.is_file() else b""
