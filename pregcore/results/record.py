@@ -1,11 +1,12 @@
 """What a result holds: all that is shown of it, and all that is stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from pregcore.inputs.provenance import sources
+from pregcore.version import VERSION
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -17,6 +18,7 @@ class Record:
     settings: dict[str, Any]
     inputs: pd.DataFrame  # every figure used, with its source and status
     notes: tuple[str, ...]
+    version: str = field(default=VERSION, kw_only=True)  # of the pregcore that made it
 
     def interval(self, name: str) -> tuple[float, float] | None:
         """The 95% interval of a summary number over parameter draws; None for a run without draws."""

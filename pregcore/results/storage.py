@@ -13,7 +13,8 @@ from pregcore.errors import InputError
 from pregcore.files import csv_bytes, unguarded
 from pregcore.results.record import Record
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+FIRST_RELEASE = "0.1.0"  # the only one that wrote format 1, which does not name it
 MANIFEST = "result.json"
 
 
@@ -22,6 +23,7 @@ def result_files(result: Record) -> dict[str, bytes]:
     manifest = {
         "format": "pregcore result",
         "format_version": FORMAT_VERSION,
+        "pregcore": result.version,
         "model": result.model,
         "settings": result.settings,
         "summary": result.summary,
@@ -61,8 +63,10 @@ def read_record(folder: Traversable) -> Record:
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
         version = manifest["format_version"]
-        if version != FORMAT_VERSION:
-            raise ValueError(f"it has format {version} and this pregcore reads {FORMAT_VERSION}; upgrade pregcore")
+        if version not in (1, FORMAT_VERSION):
+            raise ValueError(
+                f"it has format {version} and this pregcore reads up to {FORMAT_VERSION}; upgrade pregcore"
+            )
         return _record(folder, manifest)
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         cause = f"{MANIFEST} lacks {error}" if isinstance(error, KeyError) else error
@@ -79,7 +83,9 @@ def _record(folder: Traversable, manifest: dict[str, Any]) -> Record:
         {name: math.nan if value is None else value for name, value in manifest[part].items()}
         for part in ("summary", "expected")
     )
-    return Record(manifest["model"], summary, expected, tables, settings, inputs, tuple(manifest["notes"]))
+    version = FIRST_RELEASE if manifest["format_version"] == 1 else str(manifest["pregcore"])
+    notes = tuple(manifest["notes"])
+    return Record(manifest["model"], summary, expected, tables, settings, inputs, notes, version=version)
 
 
 def _table(path: Traversable, keys: list[str], columns: dict[str, str], rows: int) -> pd.DataFrame:

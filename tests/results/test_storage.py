@@ -21,6 +21,7 @@ def test_a_saved_result_comes_back_whole(model, tmp_path):
     loaded = pregcore.load(tmp_path / "out")
     assert (loaded.model, loaded.settings, loaded.notes) == (result.model, result.settings, result.notes)
     assert loaded.summary == pytest.approx(result.summary, nan_ok=True, rel=0, abs=0)
+    assert loaded.version == result.version == "0.2.0"
     assert list(loaded.tables) == list(result.tables)
     for name, table in result.tables.items():
         pd.testing.assert_frame_equal(loaded.tables[name], table, check_exact=True)
@@ -63,8 +64,8 @@ def test_a_missing_damaged_or_newer_result_is_refused(tmp_path):
     (tmp_path / "gestation.csv").write_text("\n".join(lines[:9]))
     with pytest.raises(InputError, match=r"gestation\.csv no longer"):
         pregcore.load(tmp_path)
-    (tmp_path / "result.json").write_text(json.dumps({"format_version": 2}))
-    with pytest.raises(InputError, match="format 2"):
+    (tmp_path / "result.json").write_text(json.dumps({"format_version": 3}))
+    with pytest.raises(InputError, match="format 3"):
         pregcore.load(tmp_path)
 
 

@@ -24,7 +24,7 @@ def test_it_opens_whole_and_makes_a_report(kind, tmp_path):
     assert {name: value for name, value in result.summary.items() if value == value} == {
         name: value for name, value in saved["summary"].items() if value is not None
     }
-    assert list(result.notes) == saved["notes"]
+    assert list(result.notes) == saved["notes"] and result.version == "0.1.0"
     assert {name: len(table) for name, table in (result.tables | {"inputs": result.inputs}).items()} == {
         name: layout["rows"] for name, layout in saved["tables"].items()
     }
