@@ -77,7 +77,13 @@ def test_nothing_happens_after_a_woman_dies_or_leaves():
     assert (women["age_at_entry"] + women["left_years"] - women["entered_years"]).max() == pytest.approx(57)
     assert result.summary["woman_years"] == pytest.approx((women["left_years"] - women["entered_years"]).sum())
     assert result.summary["deaths"] == women["died"].sum()
-    assert result.summary["live_births"] == ((rows["outcome"] == "live_birth") & (rows["ended_years"] >= 0)).sum()
+    outcomes = [result.summary[name] for name in ("live_births", "stillbirths", "other_outcomes")]
+    assert outcomes == rows["outcome"].value_counts(sort=False).tolist()
+    at_start = result.tables["states_over_time"].query("time_years == 0")["count"].tolist()
+    assert [(rows["conceived_years"] < 0).sum(), women["earlier_end_years"].count()] == [
+        at_start[0],
+        sum(at_start[1:3]),
+    ]
     lost = rows["died"] & rows["conceived_years"].notna() & rows["outcome"].isna()
     assert result.summary["deaths_in_pregnancy"] == lost.sum() > 0
     gaps = rows["conceived_years"] - rows.groupby(["woman", "entrant"])["ended_years"].shift()

@@ -15,7 +15,7 @@ from pregcore.results.tables import categories, whole
 from pregcore.units import AGE_GROUPS, Floats
 
 _COLUMNS = (
-    *("woman", "entrant", "age_at_entry", "entered_years", "left_years", "died"),
+    *("woman", "entrant", "age_at_entry", "entered_years", "left_years", "died", "earlier_end_years"),
     *("conceived_years", "ended_years", "outcome", "duration_weeks", "infant_sex", "birth_weight_grams"),
 )
 
@@ -34,7 +34,10 @@ def tally_cohort(cohort: Cohort, size: int, progress: Progress) -> Tally:
 
 
 def list_cohort(cohort: Cohort, size: int) -> pd.DataFrame:
-    """A row for each pregnancy, and one for each woman who has none. One that has not ended has no outcome."""
+    """A row for each pregnancy in the run, and one for each woman who has none.
+
+    A pregnancy that has not ended has no outcome. One that ended just before the run is only `earlier_end_years`.
+    """
     table = pd.DataFrame(collect_rows(lambda rows: _list_women(cohort, size, rows), _COLUMNS))
     table = table.replace(np.inf, np.nan).astype({"woman": int, "entrant": int, "died": bool})
     return table.assign(outcome=categories(table["outcome"], Outcome), infant_sex=categories(table["infant_sex"], Sex))
@@ -110,8 +113,11 @@ def _list_women(cohort: Cohort, size: int, rows: Floats) -> int:
         for place in range(cohort.places):
             woman = new_woman(cohort, index, place)
             who = (float(index), float(place), woman.age_at_zero + woman.entered, woman.entered)
-            exit_ = (woman.followed_until, 1.0 * (woman.dies and woman.gone < cohort.years))
             episode, listed = first_episode(cohort, woman), woman.entered >= cohort.years
+            earlier_end = np.nan
+            if episode.ended < 0:
+                earlier_end, episode = episode.ended, next_episode(cohort, woman, episode)
+            exit_ = (woman.followed_until, 1.0 * (woman.dies and woman.gone < cohort.years), earlier_end)
             while episode.conceived < woman.followed_until or not listed:
                 outcome, weeks, sex, _, grams = episode.pregnancy
                 course = (episode.ended, float(outcome), weeks, float(sex), grams)
