@@ -15,6 +15,7 @@ from pregcore.models.maternal.sampler.risks import (
     mean_threshold_rr,
     pregnant_women,
 )
+from support import SIGMAS
 
 WOMEN = Pregnant(np.array([110.0]), np.array([15.0]))
 
@@ -80,3 +81,11 @@ def test_built_in_hemoglobin_reproduces_ihmes_own_figures_within_10_percent(loca
     paf = 1 - 1 / mean_disorders_rr(women, 1.25)[group]
     q0, q1 = low_bmi_shares(values)[group]
     assert (women.share_below(70)[group], women.share_below(100)[group], paf, q1, q0) == pytest.approx(ihme, rel=0.1)
+
+
+def test_anemias_disability_weights_vary_over_their_published_intervals():
+    inputs = IronScenarios().resolve_inputs()
+    weights = np.array([inputs.values(draw)["anemia_weights"] for draw in range(1000)])
+    published = np.log(np.array([0.008, 0.076, 0.209]) / [0.001, 0.034, 0.101]) / 3.92
+    assert np.log(weights).std(axis=0) == pytest.approx(published, rel=SIGMAS / np.sqrt(2000))
+    assert np.log(weights / [0.004, 0.052, 0.149]).mean(axis=0) / published == pytest.approx([0] * 3, abs=SIGMAS / 31)
