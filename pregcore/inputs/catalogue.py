@@ -13,6 +13,7 @@ from pregcore.inputs.derived import RULES, spread_males
 from pregcore.inputs.figure import Dataset, Figure, Missing
 from pregcore.inputs.location import Inputs, lower_first
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS, Weight
+from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.places import DATA, EVERYWHERE, countries_in, country_names, folded, known_name
 from pregcore.inputs.readers import read_file
 from pregcore.inputs.regions import BUILT_IN, Region
@@ -114,7 +115,7 @@ class Catalogue:
             try:
                 figures[measure] = get(measure)
             except Missing as absent:
-                missing.append(str(absent))
+                missing += [] if measure == BIRTH_COUNTS else [str(absent)]
         if missing:
             lacks = f"{location} and {self._like} both lack" if self._like else f"{location} lacks"
             raise InputError(

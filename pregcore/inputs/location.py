@@ -34,7 +34,7 @@ class Inputs:
     def figures(self) -> dict[str, Figure]:
         names = [member.name for member in self.members]
         return {
-            name: self.own.get(name) or aggregate_figure(values, [each.figures[name] for each in self.members], names)
+            name: self.own.get(name) or aggregate_figure(values, _behind(name, self.members), names)
             for name, values in self.values().items()
         }
 
@@ -60,6 +60,11 @@ class Inputs:
         if counts := [len(figure.draws) for figure in self.figures.values() if figure.draws is not None]:
             notes.append(f"The files hold as few as {min(counts)} draws. Later draws go through those again.")
         return tuple(notes)
+
+
+def _behind(measure: str, members: tuple[Inputs, ...]) -> list[Figure]:
+    """The members' figures for a measure. Only live-birth counts can be missing from some."""
+    return [member.figures[measure] for member in members if measure in member.figures]
 
 
 def lower_first(label: str) -> str:

@@ -9,6 +9,7 @@ from pregcore.errors import InputError, listed, quoted
 from pregcore.inputs.borrowing import LIC, LMC
 from pregcore.inputs.figure import Figure, Status, weakest
 from pregcore.inputs.measures import FERTILE_AGES, MEASURES, Measure, Weight
+from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.units import FERTILE, Floats, ratio
 
 Values = dict[str, Floats]  # by measure, in base units
@@ -43,6 +44,8 @@ BUILT_IN = {"LMICs": Region("LMICs", [LIC, LMC])}
 
 def aggregate(members: Sequence[Values]) -> Values:
     """One draw of a region, from the same draw of each member."""
+    if any(BIRTH_COUNTS in member for member in members):
+        members = [{BIRTH_COUNTS: _births_from_fertility(member)} | member for member in members]
     stacked = {name: np.array([member[name] for member in members]) for name in members[0] if name != "asfr_log_sd"}
     return {name: _combine(MEASURES[name], stacked) for name in stacked}
 
@@ -52,6 +55,10 @@ def aggregate_figure(values: Floats, members: Sequence[Figure], names: Sequence[
     how = "Sum" if measure.weight is Weight.SUM else f"Mean, weighted by {measure.weight.value},"
     status = weakest(Status.DERIVED, *(figure.status for figure in members))
     return Figure.of(measure, values, status, f"{how} over {listed(names)}")
+
+
+def _births_from_fertility(member: Values) -> Floats:
+    return member["female_population"][FERTILE] @ member["asfr"] * np.r_[1 - member["male_share"], member["male_share"]]
 
 
 def _combine(measure: Measure, stacked: Values) -> Floats:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pregcore import Births, InputError
+from pregcore import Births, InputError, read_inputs
 from pregcore.models.births.sampler import births_per_step, model_scale
 from support import assert_count, assert_mean
 
@@ -56,3 +56,35 @@ def test_older_boys_are_marked_as_assumed():
 def test_ages_that_cannot_be_served_are_refused(limits):
     with pytest.raises(InputError, match=f"^{next(iter(limits))} must be"):
         Births(**limits).run()
+
+
+COUNTS = read_inputs(
+    b"location,measure,sex,value,unit\nIndia,births_by_sex,female,9000,thousands\nIndia,births_by_sex,male,11000,thousands"
+)
+UNDER_5 = 53_041_000 + 58_394_000
+
+
+def test_live_birth_counts_are_used_when_given():
+    result = Births(location="India", inputs=COUNTS).run()
+    for figures in (result.summary, result.expected):
+        assert figures["national_live_births"] == pytest.approx(20e6)
+        assert figures["male_births"] == pytest.approx(3 * 100_000 * 11e6 / UNDER_5)
+    assert_count(len(result.simulants()), 3 * 100_000 * 20e6 / UNDER_5)
+    assert "births_by_sex" in result.sources["measure"].tolist()
+
+
+def test_multipliers_change_counts_by_the_share_of_births_that_they_reach():
+    def national(**settings):
+        result = Births(location="India", **settings).run()
+        assert result.summary == pytest.approx(result.expected)
+        return result.summary["national_live_births"]
+
+    changes = {"asfr_multiplier": 1.5, "asfr_by_age": {20: 0}}
+    left = 1 - 63_671_000 * 0.1064 / national()
+    assert national(inputs=COUNTS, **changes) == pytest.approx(20e6 * 1.5 * left)
+
+
+def test_a_region_adds_one_members_counts_to_anothers_fertility():
+    for region in ("India + Ethiopia", "Ethiopia + India"):
+        summary = Births(location=region, inputs=COUNTS).run().summary
+        assert summary["national_live_births"] == pytest.approx(20e6 + LIVE_BIRTHS)

@@ -1,9 +1,10 @@
-"""Measures that no model reads, but that files hold and `derived` turns into those that models do read."""
+"""Measures that no model needs, but that files hold and `derived` turns into those that models do need."""
 
 from dataclasses import replace
 
 from pregcore.inputs.measures.measure import FERTILE_AGES, Cell, Measure, Weight, rate
 
+BIRTH_COUNTS = "births_by_sex"  # models without mothers read it where a file gives it, and otherwise do without
 COUNT = "_count"  # ends the name of a rate's numerator
 
 MEASURES = (
@@ -18,9 +19,7 @@ MEASURES = (
         "female",
         adds_to_one=True,
     ),
-    Measure(
-        "births_by_sex", "Live births by sex", "people", (0, 1e9), Weight.SUM, (Cell(sex="female"), Cell(sex="male"))
-    ),
+    Measure(BIRTH_COUNTS, "Live births by sex", "people", (0, 1e9), Weight.SUM, (Cell(sex="female"), Cell(sex="male"))),
     rate("maternal_disorders_incidence", "Incidence of maternal disorders", 2, "per 100,000"),
     rate("maternal_disorders_ylds", "YLDs from maternal disorders", 0.1, "per 100,000"),
     rate("hemorrhage_incidence", "Incidence of maternal hemorrhage", 1, "per 100,000"),

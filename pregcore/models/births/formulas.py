@@ -4,6 +4,7 @@ import numpy as np
 
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
+from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.models.births.settings import ALL_AGES
 from pregcore.models.births.tally import Tally, step_starts
 from pregcore.settings import Settings
@@ -19,6 +20,8 @@ def yearly_births(settings: Settings, values: Values) -> Floats:
     """In the whole location, by Sex."""
     by_age = values["female_population"][FERTILE] * values["asfr"]
     total = settings.asfr_multiplier * float(by_age @ settings.asfr_by_age)
+    if BIRTH_COUNTS in values:
+        return values[BIRTH_COUNTS] * (total / by_age.sum() if total else 0)
     boys = total * values["male_share"].item()
     return np.array([total - boys, boys])
 

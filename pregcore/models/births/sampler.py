@@ -9,6 +9,7 @@ from pregcore.engine.compiling import compiled, kernel
 from pregcore.engine.randomness import Key, Purpose, event_key, uniform, woman_key
 from pregcore.engine.rows import collect_rows, put_row
 from pregcore.inputs.location import Values
+from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.models.births.settings import ALL_AGES
 from pregcore.models.births.tally import Tally, step_starts
 from pregcore.models.pregnancy.definitions import Sex
@@ -29,9 +30,12 @@ def births_per_step(scale: float, live_births: Floats, step_days: Floats) -> Flo
 
 
 def live_births(settings: Settings, values: Values) -> Floats:
-    """In the whole location in a year, by Sex."""
+    """In the whole location in a year, by Sex. Multipliers change counts as much as they would change fertility's."""
     rates = pregnancy_rates(values, settings.asfr_multiplier * np.array(settings.asfr_by_age))
-    return float(rates.women @ rates.asfr) * np.array([1 - rates.male_share, rates.male_share])
+    from_fertility = float(rates.women @ rates.asfr)
+    if BIRTH_COUNTS not in values:
+        return from_fertility * np.array([1 - rates.male_share, rates.male_share])
+    return values[BIRTH_COUNTS] * ratio(from_fertility, rates.women @ pregnancy_rates(values).asfr, empty=0)
 
 
 def simulate(settings: Settings, values: Values) -> Tally:

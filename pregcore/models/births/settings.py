@@ -3,6 +3,7 @@
 import param
 
 from pregcore.errors import InputError
+from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.models.base import Needs
 from pregcore.models.open import settings as women
 from pregcore.models.pregnancy.definitions import Sex
@@ -13,9 +14,10 @@ from pregcore.units import OLDEST, YOUNGEST
 ALL_AGES = 125  # as age_end
 COMPARISON_SIZE = 100_000  # women in the open cohort that stands beside the counts
 
-MEASURES = (*women.MEASURES, "girls_under_5", "boys_under_5", "all_females", "all_males")
+MEASURES = (*women.MEASURES, "girls_under_5", "boys_under_5", "all_females", "all_males", BIRTH_COUNTS)
 ASSUMPTIONS = (
-    "Live births are women times fertility in one year, and stay at that number.",
+    "Live births are one year's counts where a file gives them, or else women times fertility. They stay at that "
+    "number.",
     "People are spread evenly within a five-year age group.",
     "Where the simulants are of one sex, so are the newborns.",
     f"The open cohort beside them is {COMPARISON_SIZE:,} women with girls ageing in, so its births change as "
