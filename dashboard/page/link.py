@@ -7,9 +7,10 @@ from dashboard.views import VIEWS
 from pregcore import InputError
 from pregcore.errors import quoted
 from pregcore.models.base import Model
+from pregcore.models.upgrades import defaults_of_first_release
 from pregcore.settings import as_text
 
-FORMAT_VERSION = "1"
+FORMAT_VERSION = "2"  # a link holds only what differs from the defaults, so a new default needs a new format
 _REFERENCE = "ref."
 _ABOUT_FILES = ("inputs", "year")  # a link must never make the server read a path
 _NOT_OURS = ("theme", "bokeh-session-id", "token")
@@ -36,14 +37,14 @@ def read_link(fields: dict[str, str]) -> Link:
     """Each field is checked alone: a bad one is named, and the good ones are kept."""
     fields = {name: text for name, text in fields.items() if name not in _NOT_OURS}
     refused = []
-    if (version := fields.pop("v", FORMAT_VERSION)) != FORMAT_VERSION:
+    if (version := fields.pop("v", FORMAT_VERSION)) not in ("1", FORMAT_VERSION):
         refused.append(f"The link has format {quoted(version)}, which was read as format {FORMAT_VERSION}.")
     if (kind := fields.pop("view", "closed")) not in VIEWS:
         refused.append(f"There is no view {quoted(kind)}.")
         kind = "closed"
     tab = fields.pop("tab", None)
-    settings = VIEWS[kind].settings()
-    reference = VIEWS[kind].settings() if any(name.startswith(_REFERENCE) for name in fields) else None
+    settings = VIEWS[kind].settings(**defaults_of_first_release(VIEWS[kind].model) if version == "1" else {})
+    reference = settings.replace() if any(name.startswith(_REFERENCE) for name in fields) else None
     for name, text in sorted(fields.items(), key=lambda field: field[0].endswith("location")):  # it may need `like`
         target = reference if reference is not None and name.startswith(_REFERENCE) else settings
         try:

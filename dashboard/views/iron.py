@@ -12,7 +12,15 @@ from pregcore import IronScenarios
 from pregcore.settings import Draws
 
 IV = ("antenatal", "postpartum", "both")
-COVERAGE = ("antenatal_care", "skilled_birth_attendance", "ifa_coverage", "keep_ifa", "scale_up_year", "uptake")
+COVERAGE = (
+    "antenatal_care",
+    "skilled_birth_attendance",
+    "ifa_coverage",
+    "keep_ifa",
+    "shared_access",
+    "scale_up_year",
+    "uptake",
+)
 EFFECTS = ("flat_iv_effect", "oral_effect", "disorders_rr", "hemorrhage_rr", "stillbirth_rr")
 COHORT = ("years", "age_in", "asfr_multiplier", "sbr_multiplier", "loss_multiplier")
 MORE = ("seed", "estimator", "age_shift", "start", "draw")

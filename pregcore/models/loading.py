@@ -1,5 +1,6 @@
 """Open a stored result. Its line list is not stored, as its settings reproduce it."""
 
+from dataclasses import replace
 from functools import partial
 from importlib.resources.abc import Traversable
 from pathlib import Path
@@ -9,9 +10,10 @@ import pandas as pd
 from pregcore.errors import InputError
 from pregcore.files import PathLike
 from pregcore.models.registry import MODELS
+from pregcore.models.upgrades import defaults_of_first_release
 from pregcore.results.record import Record
 from pregcore.results.result import Result
-from pregcore.results.storage import read_record
+from pregcore.results.storage import FIRST_RELEASE, read_record
 
 
 def load(folder: PathLike) -> Result:
@@ -22,6 +24,8 @@ def load(folder: PathLike) -> Result:
 def read_result(folder: Traversable) -> Result:
     """From a folder on disk or in a zip."""
     record = read_record(folder)
+    if record.version == FIRST_RELEASE and (model := MODELS.get(record.model)):
+        record = replace(record, settings=model().values() | defaults_of_first_release(model) | record.settings)
     return Result(**vars(record), line_list=partial(_line_list, record))
 
 

@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 import pregcore
-from dashboard.page.link import read_link
+from dashboard.page.link import read_link, write_link
 
 HERE = Path(__file__).parent
 
@@ -32,3 +32,16 @@ def test_a_study_in_format_1():
 def test_a_link_in_format_1():
     link = read_link(dict(parse_qsl("v=1&view=iron&location=India&iv_cost=40&ref.location=India&tab=inputs")))
     assert (link.settings.iv_cost, link.reference.iv_cost, link.tab, link.refused) == (40, 87, "inputs", ())
+    assert link.settings.shared_access and link.reference.shared_access
+    again = read_link(dict(parse_qsl(write_link(link)[1:])))
+    assert (again.settings.values(), again.reference.values()) == (link.settings.values(), link.reference.values())
+
+
+def test_a_link_in_format_2():
+    link = read_link(dict(parse_qsl("v=2&view=iron&location=India&size=5000")))
+    assert (link.settings.iv_cost, link.settings.shared_access, link.settings.size, link.refused) == (
+        38,
+        False,
+        5000,
+        (),
+    )

@@ -40,3 +40,8 @@ def test_the_cohorts_counts_for_a_seed_have_not_moved(kind):
         counts = table.select_dtypes("int")
         pd.testing.assert_frame_equal(again.tables[name][list(counts)], counts, check_exact=True)
         pd.testing.assert_frame_equal(again.tables[name][list(table)], table, rtol=1e-7)
+
+
+def test_it_keeps_the_price_and_the_access_of_its_time():
+    iron, children = (pregcore.MODELS[kind](**pregcore.load(kind).settings) for kind in ("iron", "children"))
+    assert (iron.iv_cost, iron.shared_access, children.shared_access) == (87, True, True)

@@ -20,7 +20,12 @@ ASSUMPTIONS = (
 
 _BEP_MODEL = Evidence("US$", Status.PUBLISHED, "IHME's BEP model, 2020")
 EVIDENCE = children.EVIDENCE | {
-    "iv_cost": Evidence("US$", Status.BORROWED, "Iron sucrose in Gujarat: Saha et al., Health Economics Review 2024"),
+    "iv_cost": Evidence(
+        "US$",
+        Status.BORROWED,
+        "Care with iron sucrose in Gujarat, US$87, less care with oral iron, US$49: Saha et al., "
+        "Health Economics Review 2024",
+    ),
     "ifa_cost": _BEP_MODEL,
     "mms_cost": _BEP_MODEL,
     "bep_cost": _BEP_MODEL,
@@ -33,7 +38,7 @@ def _price(default: float, shown: float, step: float, label: str) -> Any:
 
 
 ECONOMICS = {
-    "iv_cost": _price(87, 200, 1, "IV iron's price"),
+    "iv_cost": slider(38, 100_000, (0, 200), 1, "IV iron's price, US$", "What a dose adds to the cost of oral care."),
     "ifa_cost": _price(2.69, 10, 0.01, "IFA's price"),
     "mms_cost": _price(3.69, 10, 0.01, "MMS's price"),
     "bep_cost": _price(60.42, 150, 0.02, "BEP's price"),

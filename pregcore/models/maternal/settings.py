@@ -21,7 +21,7 @@ ASSUMPTIONS = (
     "Benefits and costs are counted until the run ends, so a late dose's cost is in but some of its benefit is not.",
     "All anemia responds to iron, whatever its cause, which probably overstates the benefit.",
     "Hemoglobin's links to death, disorders, hemorrhage and stillbirth are taken as causal and as reversible.",
-    "Access to care is one lifelong rank, unrelated to her health. A region has no variation within it.",
+    "Access to each kind of care is lifelong, and unrelated to her health. A region has no variation within it.",
     "Iron's effects and a hemorrhage's end six weeks after the pregnancy. Stillbirths carry no DALYs.",
     *women.ASSUMPTIONS,
 )
@@ -56,6 +56,12 @@ CARE = {
     "ifa_coverage": _coverage("Today's IFA coverage"),
     "keep_ifa": param.Boolean(
         False, label="Keep IFA for women not reached", doc="Women whom the scale-up misses keep today's IFA."
+    ),
+    "shared_access": param.Boolean(
+        False,
+        label="The same women miss all care",
+        doc="Each woman has one random access score, as in IHME's code, so those who miss oral iron also miss IV "
+        "iron. Fewer of the eligible are then covered than the target says.",
     ),
     "scale_up_year": param.Integer(
         2023, bounds=(START_YEAR, START_YEAR + 50), label="Scale-up year", doc="Scenarios part on its 1 January."

@@ -22,7 +22,9 @@ from pregcore.models.maternal.definitions import (
 )
 from pregcore.models.maternal.sampler.hemoglobin import Standing, standing, untreated_level
 from pregcore.models.maternal.sampler.interventions import (
+    Access,
     Programme,
+    access_of,
     gets_antenatal_iv,
     gets_postpartum_iv,
     oral_regimen,
@@ -45,7 +47,7 @@ class Mother(NamedTuple):
     """What a pregnancy is in every scenario alike."""
 
     category: int
-    coverage_rank: float
+    access: Access
     iv_response: float  # V
     group: int  # of her age at delivery
     untreated_at_iv: float
@@ -93,7 +95,7 @@ def new_mother(model: Maternal, woman: Woman, terms: Standing, episode: Episode)
     response = max(1 + model.programme.iv_spread * normal(woman.key, Purpose.IV_RESPONSE), 0)
     return Mother(
         low_level + 2 * low_bmi,
-        uniform(woman.key, Purpose.COVERAGE),
+        access_of(model.programme, woman.key),
         model.programme.iv_effect * response,
         last_group,
         untreated(model, terms, age_group(age + IV_DECISION), 1),
@@ -103,12 +105,14 @@ def new_mother(model: Maternal, woman: Woman, terms: Standing, episode: Episode)
 
 @compiled
 def care_in(scenario: int, model: Maternal, mother: Mother, episode: Episode) -> tuple[Care, Chances]:
-    programme, risks, rank = model.programme, model.risks, mother.coverage_rank
+    programme, risks, access = model.programme, model.risks, mother.access
     conceived, years = episode.conceived, episode.ended - episode.conceived
-    regimen = oral_regimen(programme, scenario, conceived + ORAL_DECISION, rank, mother.category >= Category.LOW_BMI)
+    low_bmi = mother.category >= Category.LOW_BMI
+    regimen = oral_regimen(programme, scenario, conceived + ORAL_DECISION, access.oral, low_bmi)
     oral = programme.oral_effect * ((regimen != Regimen.NONE) - programme.ifa_coverage)  # the input mean includes IFA
     at_iv = max(mother.untreated_at_iv + oral, FLOOR)
-    antenatal = years > IV_DECISION and gets_antenatal_iv(programme, scenario, conceived + IV_DECISION, rank, at_iv)
+    week_13 = conceived + IV_DECISION
+    antenatal = years > IV_DECISION and gets_antenatal_iv(programme, scenario, week_13, access.antenatal_iv, at_iv)
 
     shift = treatment_shift(years, oral, antenatal, mother.iv_response)
     at_delivery = max(mother.untreated_at_delivery + shift, FLOOR)
@@ -124,7 +128,7 @@ def care_in(scenario: int, model: Maternal, mother: Mother, episode: Episode) ->
     left = risks.hemoglobin_left[hemorrhage] * mother.untreated_at_delivery
     after = max(left + shift, FLOOR)
     awaiting_iv = antenatal and years < IV_ONSET
-    postpartum = not awaiting_iv and gets_postpartum_iv(programme, scenario, episode.ended, rank, after)
+    postpartum = not awaiting_iv and gets_postpartum_iv(programme, scenario, episode.ended, access.postpartum_iv, after)
     low_later = left + shift + postpartum * mother.iv_response < DEPRESSION_LEVEL
     depression = full_term * risks.depression[mother.group] * (risks.depression_rr if low_later else 1)
 

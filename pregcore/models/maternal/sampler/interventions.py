@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from pregcore.engine.compiling import compiled
+from pregcore.engine.randomness import Key, Purpose, uniform
 from pregcore.inputs.location import Values
 from pregcore.models.maternal.definitions import START_YEAR, UPTAKE, Regimen, Scenario
 from pregcore.settings import Settings
@@ -14,6 +15,7 @@ class Programme(NamedTuple):
     antenatal_coverage: float  # T × ANC
     postpartum_coverage: float  # T × SBA
     keep_ifa: bool
+    shared_access: bool
     scale_up_years: float
     uptake: Floats
     oral_effect: float
@@ -28,6 +30,7 @@ def programme(settings: Settings, values: Values) -> Programme:
         antenatal_coverage=settings.target_coverage * values["antenatal_care"].item(),
         postpartum_coverage=settings.target_coverage * values["skilled_birth_attendance"].item(),
         keep_ifa=settings.keep_ifa,
+        shared_access=settings.shared_access,
         scale_up_years=float(settings.scale_up_year - START_YEAR),
         uptake=UPTAKE[settings.uptake],
         oral_effect=values["oral_effect"].item(),
@@ -35,6 +38,22 @@ def programme(settings: Settings, values: Values) -> Programme:
         iv_spread=0.0 if settings.flat_iv_effect else values["iv_effect_spread"].item(),
         iv_threshold=settings.iv_threshold,
     )
+
+
+class Access(NamedTuple):
+    """A woman's lifelong ranks. She is covered by an intervention if her rank is below its coverage."""
+
+    oral: float
+    antenatal_iv: float
+    postpartum_iv: float
+
+
+@compiled
+def access_of(programme: Programme, woman: Key) -> Access:
+    oral = uniform(woman, Purpose.COVERAGE)
+    if programme.shared_access:
+        return Access(oral, oral, oral)
+    return Access(oral, uniform(woman, Purpose.ANTENATAL_IV_COVERAGE), uniform(woman, Purpose.POSTPARTUM_IV_COVERAGE))
 
 
 @compiled
