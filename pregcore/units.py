@@ -16,7 +16,8 @@ GROUP_YEARS = 5
 YOUNGEST, OLDEST = 5, 60
 AGE_STARTS = np.arange(YOUNGEST, OLDEST, GROUP_YEARS)
 AGE_GROUPS = len(AGE_STARTS)
-FERTILE = slice(1, AGE_GROUPS - 1)  # ages 10–54
+FERTILE = slice(1, AGE_GROUPS - 1)  # ages 10–54, which the concept model calls reproductive age
+AGES_15_TO_49 = slice(2, AGE_GROUPS - 2)  # reproductive age in most other sources
 
 
 def age_label(start: float, end: float | None = None) -> str:

@@ -23,7 +23,7 @@ COVERAGE = (
 )
 EFFECTS = ("flat_iv_effect", "oral_effect", "disorders_rr", "hemorrhage_rr", "stillbirth_rr")
 COHORT = ("years", "age_in", "asfr_multiplier", "sbr_multiplier", "loss_multiplier")
-MORE = ("seed", "estimator", "age_shift", "start", "draw")
+MORE = ("seed", "estimator", "age_shift", "start", "draw", "strata")
 _PERIODS = {"pregnant": "in pregnancy", "postpartum": "in the six weeks after"}
 
 

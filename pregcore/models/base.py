@@ -69,6 +69,13 @@ class Model(Settings):
         label="Fertility multiplier by age",
         doc="Scales fertility in each age group, on top of the overall multiplier.",
     )
+    method = param.Selector(
+        default="simulation",
+        objects=["simulation", "formulas"],
+        label="Method",
+        doc="Simulate, with the formulas' expected value beside each number; or use the formulas alone, which need no "
+        "seed and take the same time at any size.",
+    )
     seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed", doc="Fixes the simulants' chance events.")
     draw = param.Integer(
         None,
@@ -118,10 +125,11 @@ class Model(Settings):
     def _result(self, inputs: Inputs, draw: int | None, progress: Progress) -> Result:
         values = inputs.values(draw)
         expected = self.calculate(values)
-        output = self.simulate(values, progress)
+        output = expected if self.method == "formulas" else self.simulate(values, progress)
+        progress(1.0)
         return Result(
             model=self.kind,
-            summary=output.summary,
+            summary=dict(output.summary),
             expected=dict(expected.summary),
             tables={name: table.frame(expected.tables.get(name)) for name, table in output.tables.items()},
             settings=self.values() | {"location": inputs.location, "inputs": tuple(map(str, self.inputs))},

@@ -5,12 +5,13 @@ from functools import partial
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from pregcore.errors import InputError
 from pregcore.files import PathLike
 from pregcore.models.registry import MODELS
-from pregcore.models.upgrades import defaults_of_first_release
+from pregcore.models.upgrades import defaults_of_first_release, line_list_of_first_release
 from pregcore.results.record import Record
 from pregcore.results.result import Result
 from pregcore.results.storage import FIRST_RELEASE, read_record
@@ -30,7 +31,10 @@ def read_result(folder: Traversable) -> Result:
 
 
 def _line_list(record: Record, size: int) -> pd.DataFrame:
-    again = MODELS[record.model](**record.settings | {"draws": 0}).run()
-    if not again.inputs["value"].equals(record.inputs["value"]):
+    model = MODELS[record.model](**record.settings | {"draws": 0})
+    figures = model.resolve_inputs().table
+    if record.version == FIRST_RELEASE:
+        figures = figures[figures["measure"].isin(record.inputs["measure"])]
+    if not np.array_equal(figures["value"], record.inputs["value"]):
         raise InputError("The inputs have changed since this result was saved, so its line list cannot be rebuilt.")
-    return again.line_list(size)
+    return line_list_of_first_release(model, size) if record.version == FIRST_RELEASE else model.run().line_list(size)

@@ -2,7 +2,14 @@
 
 from typing import Any
 
+import pandas as pd
+
+from pregcore.engine.blocks import no_progress
+from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.models.base import Model
+from pregcore.models.children.sampler import list_children
+from pregcore.models.children.sampler.prospects import childhoods
+from pregcore.models.maternal import sampler as mothers
 
 _DEFAULTS_THEN = {"iv_cost": 87.0, "shared_access": True}
 
@@ -10,3 +17,18 @@ _DEFAULTS_THEN = {"iv_cost": 87.0, "shared_access": True}
 def defaults_of_first_release(model: type[Model]) -> dict[str, Any]:
     """Those that differ today."""
     return {name: value for name, value in _DEFAULTS_THEN.items() if name in model.declarations()}
+
+
+def line_list_of_first_release(model: Model, size: int) -> pd.DataFrame:
+    """One that agrees with 0.1's tables.
+
+    That release followed no one beyond the run, let mothers' shifts widen birth weight, and took births from fertility
+    even where it had counts.
+    """
+    values = model.resolve_inputs().values(model.draw)
+    values.pop(BIRTH_COUNTS, None)
+    if model.kind == "iron":
+        return mothers.line_list(model, values, size, follow_up_years=0.0)
+    if model.kind == "children":
+        return list_children(model, values, childhoods(values, model.follow_up_years, draw_in=False), 0.0, size)
+    return model.simulate(values, no_progress).line_list(size)

@@ -6,6 +6,7 @@ from html import escape
 import pandas as pd
 
 from pregcore.results.record import Record
+from pregcore.version import VERSION
 
 
 def number(value: float) -> str:
@@ -36,14 +37,16 @@ def as_html(result: Record) -> str:
 
 def _heading(result: Record) -> str:
     settings = result.settings
-    return f"{settings['location']}: {result.model} model, size {settings['size']:,}, seed {settings['seed']}"
+    how = "by formulas" if result.by_formulas else f"seed {settings['seed']}"
+    made = "" if result.version == VERSION else f", made by pregcore {result.version}"
+    return f"{settings['location']}: {result.model} model, size {settings['size']:,}, {how}{made}"
 
 
 def _overview(result: Record) -> pd.DataFrame:
     rows = {}
     for name, value in result.summary.items():
         rows[name] = {"value": number(value)}
-        if name in result.expected:
+        if name in result.expected and not result.by_formulas:
             rows[name]["expected"] = number(result.expected[name])
         if interval := result.interval(name):
             rows[name]["95% interval"] = " to ".join(map(number, interval))

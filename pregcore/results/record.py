@@ -29,6 +29,11 @@ class Record:
         return float(table["lower"].iloc[row]), float(table["upper"].iloc[row])
 
     @property
+    def by_formulas(self) -> bool:
+        """Whether nothing was simulated, so that every number is its own expected value."""
+        return self.settings.get("method") == "formulas"
+
+    @property
     def sources(self) -> pd.DataFrame:
         """Each input's status and source, and whether it has an interval."""
         return sources(self.inputs)

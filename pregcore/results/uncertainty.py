@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from pregcore.inputs.location import lower_first
 from pregcore.results.result import Result
-from pregcore.results.tables import key_columns, tidy
+from pregcore.results.tables import EXPECTED, key_columns, tidy
 from pregcore.units import Floats
 
 ON_ONE_SEED = " on one seed, so they leave out sampling error"
@@ -33,7 +33,7 @@ def with_intervals(point: Result, drawn: Sequence[Result]) -> Result:
 def _bounded(table: pd.DataFrame, drawn: list[pd.DataFrame]) -> pd.DataFrame:
     bounds = {}
     for column in table.select_dtypes("number").columns.difference(key_columns(table), sort=False):
-        if not column.startswith("expected_"):
+        if not column.startswith(EXPECTED):
             bounds[f"lower_{column}"], bounds[f"upper_{column}"] = interval([run[column].to_numpy() for run in drawn])
     return table.assign(**bounds)
 
@@ -41,7 +41,7 @@ def _bounded(table: pd.DataFrame, drawn: list[pd.DataFrame]) -> pd.DataFrame:
 def _note(result: Result, draws: int) -> str:
     sources = result.sources
     certain = sources[~sources["has_interval"] & (sources["measure"] != "asfr_log_sd")]["input"]
-    note = f"Intervals are 95% over {draws} parameter draws{ON_ONE_SEED}."
+    note = f"Intervals are 95% over {draws} parameter draws{'' if result.by_formulas else ON_ONE_SEED}."
     if certain.empty:
         return note
     return f"{note} These inputs have no interval and add no uncertainty: {'; '.join(map(lower_first, certain))}."

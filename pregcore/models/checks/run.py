@@ -41,7 +41,7 @@ def check(model: Model, progress: Progress = no_progress) -> pd.DataFrame:
 
 
 def _criteria(model: Model, progress: Progress) -> list[tuple[str, Criterion]]:
-    model = model.replace(draws=0)
+    model = model.replace(draws=0, method="simulation")
     criteria = next(function for kind, function in CRITERIA.items() if isinstance(model, kind))
     return [(model.kind, criterion) for criterion in criteria(model, model.run(progress))]
 
@@ -60,6 +60,9 @@ class Checks(Model):
     )
 
     size = param.Integer(500_000, doc="The number of simulants in each model.")
+    method = param.Selector(
+        default="simulation", objects=["simulation"], doc="Checks set a simulation against formulas."
+    )
     draws = Draws(0, bounds=(0, 0), doc="Checks use no draws, but one draw can be checked.")
 
     def _models(self) -> tuple[list[Model], list[str]]:

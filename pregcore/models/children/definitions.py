@@ -4,6 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from pregcore.inputs import lbwsg
 from pregcore.units import DAYS_PER_YEAR
 
 EDGES = np.array([0, 7, 28]) / DAYS_PER_YEAR  # of the early and late neonatal periods
@@ -11,10 +12,28 @@ BAND_EDGES = np.array([EDGES[-1], 0.5, 1, 2, 5])  # within a band, every hazard 
 BANDS = len(BAND_EDGES) - 1
 GROUP_OF_BAND = np.array([0, 0, 1, 1])  # the inputs' age groups: post-neonatal, and 1–4 years
 AGE_GROUPS = ("early_neonatal", "late_neonatal", "post_neonatal", "1_to_4_years")
+QUARTERS = np.r_[EDGES, np.arange(1, 21) / 4]  # the edges of the neonatal periods, then of quarter years
 RISKS = ("wasting", "stunting")
 
 LOW_GRAMS = 2500
 TMREL_WEEKS, TMREL_GRAMS = 38, 3500
+
+# The grid over which the risk of neonatal death is interpolated, and the LBWSG cell that each node takes it from.
+WEEK_NODES = np.array([0, 12, 25, 27, 29, 31, 33, 35, 36.5, 37.5, 39, 41, 42])
+GRAM_NODES = np.array([0, *range(250, 4500, 500), 4500], dtype=float)
+NEAREST_CELL = np.hypot(
+    (WEEK_NODES[:, None, None] - (lbwsg.WEEKS_START + lbwsg.WEEKS_END) / 2) / 29,
+    (GRAM_NODES[:, None] - lbwsg.GRAMS_START - lbwsg.BAND_GRAMS / 2) / 4000,
+).argmin(axis=2)
+
+WEIGHT_BINS = np.arange(0, 5001, 250)  # the edges of those in the tables, in grams
+
+# Mothers' shifts widen the spread of birth weight, which the input already includes. So the bands of unshifted
+# weight are drawn in at two edges: the first up, to return the input's low birth weight, and the second down, to
+# keep its mean.
+WEIGHT_BANDS = np.arange(0, 4501.0, lbwsg.BAND_GRAMS)
+LIGHT_EDGE, HEAVY_EDGE = 5, 7  # 2,500 and 3,500 g
+FURTHEST_PULL_GRAMS = 250.0
 
 
 class Cause(IntEnum):

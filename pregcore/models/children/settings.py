@@ -4,17 +4,22 @@ import param
 
 from pregcore.inputs.evidence import Evidence
 from pregcore.inputs.figure import Status
+from pregcore.inputs.location import Values
 from pregcore.inputs.measures import child
+from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.models.base import Needs
 from pregcore.models.maternal import settings as maternal
 from pregcore.models.maternal.settings import slider
+from pregcore.settings import Settings
 
 CHILD_MEASURES = ("girls_under_5", "boys_under_5", *(measure.name for measure in child.CHILDREN))
 DEPRESSION_MEASURES = tuple(measure.name for measure in child.DEPRESSION)
+MEASURES = (*maternal.MEASURES, *DEPRESSION_MEASURES, *CHILD_MEASURES)
 ASSUMPTIONS = (
     "Mothers affect children through birth weight alone, and nothing changes gestation. A mother's death or "
     "depression does not affect her child, and breastfeeding is the same in every scenario.",
-    "Children born in the run are followed beyond its end. What is averted is counted for the baseline's number of "
-    "live births, so that an averted stillbirth does not look like harm.",
+    "Children are followed beyond the run's end. What is averted is counted for the baseline's number of live "
+    "births, so that an averted stillbirth does not look like harm.",
     "Wasting and stunting are fixed for life. Infections do not cause wasting, and malnutrition is not treated.",
     "Girls and boys have the same mortality. Vaccination, orphanhood, care seeking and cognition are left out.",
 )
@@ -47,3 +52,14 @@ ENTRY = {
         "children under five (births).",
     ),
 }
+
+
+def needs(settings: Settings) -> Needs:
+    return maternal.needs(settings, MEASURES + (BIRTH_COUNTS,) * (settings.entry == "births"), EVIDENCE)
+
+
+def notes(settings: Settings, values: Values) -> tuple[str, ...]:
+    motherless = "These children have no mothers, so no intervention or maternal setting reaches them."
+    shortened = f"Deaths and DALYs are counted only to age {settings.follow_up_years:g}."
+    about_entry = maternal.programme_notes(settings, values) if settings.entry == "mothers" else (motherless,)
+    return about_entry + (shortened,) * (settings.follow_up_years < 5)

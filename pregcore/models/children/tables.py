@@ -3,79 +3,84 @@
 import numpy as np
 
 from pregcore.inputs import lbwsg
-from pregcore.models.children.definitions import AGE_GROUPS, LOW_GRAMS, RISKS, Cause, Quantity, Severity
-from pregcore.models.children.sampler.prospects import Childhoods, Prospects
-from pregcore.models.maternal.definitions import START_YEAR, Category, Regimen, Scenario
-from pregcore.models.maternal.tables import SCENARIO_KEY
+from pregcore.models.base import Output
+from pregcore.models.children.definitions import AGE_GROUPS, LOW_GRAMS, RISKS, WEIGHT_BINS, Cause, Quantity, Severity
+from pregcore.models.children.tally import Newborns
+from pregcore.models.maternal.definitions import SCENARIOS, Category, Regimen, Scenario
+from pregcore.models.maternal.follow_up import averted, calendar_years, with_follow_up
+from pregcore.models.maternal.tables import SCENARIO_KEY, Health
+from pregcore.models.maternal.tally import Count, Tally
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.results.tables import Table, names, table
+from pregcore.settings import Settings
 from pregcore.units import Floats, ratio
 
-_WEIGHT_EDGES = np.arange(0, 5001, 250)
+TREATMENT_KEYS = {"category": names(Category), "regimen": names(Regimen), "antenatal_iv": ("no", "yes")}
+LOW_BIN = WEIGHT_BINS.tolist().index(LOW_GRAMS)
+
+_MOTHERS = (Count.STILLBIRTHS, Count.DEPRESSION_CASES, Count.DEPRESSION_YLDS)
+_BASELINE = (
+    *("live_births", "mean_birth_weight", "low_birth_weight_share"),
+    *("neonatal_deaths_per_1000", "infant_deaths_per_1000", "under5_deaths_per_1000"),
+)
+
+
+def output(settings: Settings, newborns: Newborns, mothers: Tally | None) -> Output:
+    health = ChildHealth(settings, newborns)
+    totals = health.totals()
+    counts = Health(settings, mothers, depression=True).counts if mothers else np.full((SCENARIOS, len(Count)), np.nan)
+    scenarios = table(
+        SCENARIO_KEY, **totals, **{name: counts[:, count] for name, count in zip(names(_MOTHERS), _MOTHERS)}
+    )
+    return Output(_summary(health, totals), {"scenarios": scenarios} | health.tables())
 
 
 class ChildHealth:
     """Every array's first axis is the scenario. YLLs and YLDs are discounted."""
 
-    def __init__(
-        self, model: Childhoods, prospects: Prospects, newborns: Floats, discount: Floats, cell_rrs: Floats
-    ) -> None:
-        self._model, self._cell_rrs = model, cell_rrs
-        self.by_class = newborns.sum(axis=1)
-        self.births = _over_classes(self.by_class)
-        self.by_year = np.einsum("nyxcri,xcriaq->nyxaq", newborns, _flat(prospects.outcomes)).reshape(
-            *newborns.shape[:3], *prospects.outcomes.shape[4:]
-        )
-        self.by_year[..., Quantity.YLDS :] *= discount[:, None, None, None, None]
-        self.outcomes = self.by_year.sum(axis=(1, 2))  # by age group, Cause and Quantity
-        self.person_years = np.einsum("nxcri,xcriws->nws", self.by_class, prospects.person_years)
-        self._grams = (model.cell_shares @ (lbwsg.GRAMS_START + lbwsg.BAND_GRAMS / 2))[
-            :, None, None, None
-        ] + model.shifts.total
+    def __init__(self, settings: Settings, newborns: Newborns) -> None:
+        self._newborns, self._years = newborns, calendar_years(settings)
+        self._by_class = with_follow_up(settings, newborns.births).sum(axis=1)
+        self.births = self._by_class.sum(axis=(1, 2, 3, 4))
+        by_period = by_sex(newborns.births, newborns.lives.outcomes)
+        by_period[..., Quantity.YLDS :] *= newborns.discount[:, None, None, None, None]
+        self._by_year = with_follow_up(settings, by_period)
+        self._outcomes = self._by_year.sum(axis=(1, 2))  # by age group, Cause and Quantity
 
     def per_baseline_births(self, totals: Floats) -> Floats:
         """As if each scenario had the baseline's live births, so that an averted stillbirth is not taken for harm."""
         return (totals.T * ratio(self.births[Scenario.BASELINE], self.births, empty=0)).T
 
     def dalys_by_cause(self) -> dict[str, Floats]:
-        dalys = self.per_baseline_births(self.outcomes[..., Quantity.YLDS :].sum(axis=(1, 3)))
+        dalys = self.per_baseline_births(self._outcomes[..., Quantity.YLDS :].sum(axis=(1, 3)))
         return {"neonatal_deaths": dalys[:, Cause.NEONATAL], "child_illness": dalys[:, : Cause.NEONATAL].sum(axis=1)}
 
     def totals(self) -> dict[str, Floats]:
-        deaths, dalys = (
-            self.outcomes[..., Quantity.DEATHS].sum(axis=2).cumsum(axis=1),
-            self.outcomes[..., Quantity.YLDS :],
-        )
-        prevalence = self._growth()[..., Severity.MODERATE :].sum(axis=2)
+        _, neonatal, infant, under_5 = self._outcomes[..., Quantity.DEATHS].sum(axis=2).cumsum(axis=1).T
+        dalys = self._outcomes[..., Quantity.YLDS :].sum(axis=(1, 2, 3))
+        wasting, stunting = self._growth()[..., Severity.MODERATE :].sum(axis=2).T
         return {
             "live_births": self.births,
-            "mean_birth_weight": self._per_birth(self._grams),
-            "low_birth_weight_share": self._per_birth(self._share_under(LOW_GRAMS)),
-            "neonatal_deaths": deaths[:, 1],
-            "infant_deaths": deaths[:, 2],
-            "under5_deaths": deaths[:, 3],
-            "dalys": dalys.sum(axis=(1, 2, 3)),
-            "neonatal_deaths_per_1000": 1000 * ratio(deaths[:, 1], self.births),
-            "infant_deaths_per_1000": 1000 * ratio(deaths[:, 2], self.births),
-            "under5_deaths_per_1000": 1000 * ratio(deaths[:, 3], self.births),
-            "dalys_per_live_birth": ratio(dalys.sum(axis=(1, 2, 3)), self.births),
-            "wasting": prevalence[:, 0],
-            "stunting": prevalence[:, 1],
+            "mean_birth_weight": self._per_birth(self._newborns.at_birth.grams),
+            "low_birth_weight_share": self._per_birth(self._newborns.at_birth.lighter_than[..., LOW_BIN]),
+            "neonatal_deaths": neonatal,
+            "infant_deaths": infant,
+            "under5_deaths": under_5,
+            "dalys": dalys,
+            "neonatal_deaths_per_1000": 1000 * ratio(neonatal, self.births),
+            "infant_deaths_per_1000": 1000 * ratio(infant, self.births),
+            "under5_deaths_per_1000": 1000 * ratio(under_5, self.births),
+            "dalys_per_live_birth": ratio(dalys, self.births),
+            "wasting": wasting,
+            "stunting": stunting,
         }
 
     def tables(self) -> dict[str, Table]:
-        years = range(START_YEAR, START_YEAR + self.by_year.shape[1])
-        strata = {
-            **SCENARIO_KEY,
-            "birth_year": years,
-            "sex": names(Sex),
-            "age_group": AGE_GROUPS,
-            "cause": names(Cause),
-        }
+        strata = {"birth_year": self._years, "sex": names(Sex), "age_group": AGE_GROUPS, "cause": names(Cause)}
         return {
-            "averted_by_age": self._averted({"age_group": AGE_GROUPS}, self.outcomes.sum(axis=2)),
-            "averted_by_cause": self._averted({"cause": names(Cause)}, self.outcomes.sum(axis=1)),
-            "outcomes": table(strata, **dict(zip(names(Quantity), np.moveaxis(self.by_year, -1, 0)))),
+            "averted_by_age": self._averted({"age_group": AGE_GROUPS}, self._outcomes.sum(axis=2)),
+            "averted_by_cause": self._averted({"cause": names(Cause)}, self._outcomes.sum(axis=1)),
+            "outcomes": Table(SCENARIO_KEY | strata, quantities(self._by_year)),
             "growth": table({**SCENARIO_KEY, "risk": RISKS, "severity": names(Severity)}, prevalence=self._growth()),
             "births_by_treatment": self._by_treatment(),
             "birth_weights": self._weights(),
@@ -86,58 +91,69 @@ class ChildHealth:
         alike = self.per_baseline_births(outcomes)
         burden = {"deaths": alike[..., Quantity.DEATHS], "dalys": alike[..., Quantity.YLDS :].sum(axis=-1)}
         columns = {
-            f"{name}_against_{comparator.name.lower()}": values[comparator] - values
+            f"{name}_against_{comparator.name.lower()}": averted(values, comparator)
             for comparator in (Scenario.BASELINE, Scenario.ORAL)
             for name, values in burden.items()
         }
-        return table({**SCENARIO_KEY, **key}, **columns)
+        return Table(SCENARIO_KEY | key, columns)
 
     def _by_treatment(self) -> Table:
-        births = self.by_class.sum(axis=1)
-        weeks = (self._model.cell_shares @ (lbwsg.WEEKS_START + lbwsg.WEEKS_END) / 2)[:, None, None, None]
+        """Of births in the run."""
+        by_class, at_birth = self._newborns.births[:, :-1].sum(axis=1), self._newborns.at_birth
+        births = by_class.sum(axis=1)
         means = {
-            "mean_birth_weight": self._grams,
-            "mean_gestation_weeks": weeks,
-            "low_birth_weight_share": self._share_under(LOW_GRAMS),
+            "mean_birth_weight": at_birth.grams,
+            "mean_gestation_weeks": at_birth.weeks,
+            "low_birth_weight_share": at_birth.lighter_than[..., LOW_BIN],
         }
-        keys = {**SCENARIO_KEY, "category": names(Category), "regimen": names(Regimen), "antenatal_iv": ("no", "yes")}
         return table(
-            keys,
+            SCENARIO_KEY | TREATMENT_KEYS,
             live_births=births,
-            **{name: ratio((self.by_class * each).sum(axis=1), births) for name, each in means.items()},
+            **{name: ratio((by_class * each).sum(axis=1), births) for name, each in means.items()},
         )
 
     def _weights(self) -> Table:
-        shares = np.diff([self._per_birth(self._share_under(grams)) for grams in _WEIGHT_EDGES.tolist()], axis=0).T
-        return table(
-            {**SCENARIO_KEY, "grams_start": _WEIGHT_EDGES[:-1].tolist()},
-            share=shares,
-            change=shares - shares[Scenario.BASELINE],
-        )
+        shares = np.diff(self._per_birth(self._newborns.at_birth.lighter_than))
+        keys = {**SCENARIO_KEY, "grams_start": WEIGHT_BINS[:-1].tolist()}
+        return table(keys, share=shares, change=0 - averted(shares, Scenario.BASELINE))
 
     def _cells(self) -> Table:
-        sexes = self.by_class[Scenario.BASELINE].sum(axis=(1, 2, 3))
-        return table(
-            {"cell": lbwsg.CATEGORIES},
-            share=ratio(sexes @ self._model.cell_shares, sexes.sum()),
-            relative_risk=self._cell_rrs,
-        )
+        sexes = self._by_class[Scenario.BASELINE].sum(axis=(1, 2, 3))
+        shares = ratio(sexes @ self._newborns.cell_shares, sexes.sum())
+        return Table({"cell": lbwsg.CATEGORIES}, {"share": shares}, {"relative_risk": self._newborns.cell_rrs})
 
     def _growth(self) -> Floats:
-        years = np.stack([self.person_years.sum(axis=2), self.person_years.sum(axis=1)], axis=1)
+        years = by_risk(self._per_birth(self._newborns.lives.person_years.sum(axis=4)))
         return ratio(years, years.sum(axis=2, keepdims=True))
 
-    def _share_under(self, grams: float) -> Floats:
-        inside = (grams - self._model.shifts.total[..., None] - lbwsg.GRAMS_START) / lbwsg.BAND_GRAMS
-        return np.einsum("xk,crik->xcri", self._model.cell_shares, np.clip(inside, 0, 1))
-
     def _per_birth(self, by_class: Floats) -> Floats:
-        return ratio(_over_classes(self.by_class * by_class), self.births)
+        totals = by_sex(self._by_class, by_class).sum(axis=1)
+        return ratio(totals.T, self.births).T
 
 
-def _over_classes(by_class: Floats) -> Floats:
-    return by_class.sum(axis=(1, 2, 3, 4))
+def by_sex(births: Floats, per_birth: Floats) -> Floats:
+    """Births times what each brings, summed over the classes of each sex. `births` ends in the axes of class."""
+    classes = len(Category) * len(Regimen) * 2
+    flat = np.einsum("nxc,xcq->nxq", births.reshape(-1, len(Sex), classes), per_birth.reshape(len(Sex), classes, -1))
+    return flat.reshape(*births.shape[:-3], *per_birth.shape[4:])
 
 
-def _flat(outcomes: Floats) -> Floats:
-    return outcomes.reshape(*outcomes.shape[:5], -1)
+def by_risk(years: Floats) -> Floats:
+    """From last axes of wasting and stunting, to ones of risk and Severity."""
+    return np.stack([years.sum(axis=-1), years.sum(axis=-2)], axis=-2)
+
+
+def quantities(outcomes: Floats) -> dict[str, Floats]:
+    return dict(zip(names(Quantity), np.moveaxis(outcomes, -1, 0)))
+
+
+def _summary(health: ChildHealth, totals: dict[str, Floats]) -> dict[str, float]:
+    """Oral iron against baseline, antenatal IV iron against oral iron, then the baseline."""
+    summary = {}
+    for scenario, comparator in ((Scenario.ORAL, Scenario.BASELINE), (Scenario.ANTENATAL, Scenario.ORAL)):
+        label = scenario.name.lower()
+        summary[f"birth_weight_gain_{label}"] = 0 - float(averted(totals["mean_birth_weight"], comparator)[scenario])
+        for name in ("neonatal_deaths", "under5_deaths", "dalys"):
+            alike = health.per_baseline_births(totals[name])
+            summary[f"{name}_averted_{label}"] = float(averted(alike, comparator)[scenario])
+    return summary | {f"baseline_{name}": float(totals[name][Scenario.BASELINE]) for name in _BASELINE}

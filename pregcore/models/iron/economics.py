@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pregcore.models.maternal.definitions import Scenario
+from pregcore.models.maternal.follow_up import averted
 from pregcore.results.tables import Table, names, tidy
 from pregcore.units import Floats, ratio
 
@@ -15,45 +16,49 @@ COMPARATORS = (Scenario.ORAL, Scenario.BASELINE)
 THRESHOLDS = tuple(float(f"{10**power:.2g}") for power in np.arange(1, 5.01, 0.05))  # US$ per DALY
 
 
-class Ledger(NamedTuple):
-    """By scenario, all discounted."""
+class Spending(NamedTuple):
+    """By scenario, discounted."""
 
-    dalys: Floats
+    cost: Floats
     oral_cost: Floats
     iv_doses: Floats
-    iv_price: float
 
-    @property
-    def cost(self) -> Floats:
-        return self.oral_cost + self.iv_price * self.iv_doses
+
+class Ledger(NamedTuple):
+    """Each scenario's DALYs, discounted, and then its Spending."""
+
+    dalys: Floats
+    cost: Floats
+    oral_cost: Floats
+    iv_doses: Floats
 
     def against(self, comparator: Scenario, willingness_to_pay: float) -> dict[str, Floats]:
         """A cost per DALY exists only where a scenario pays more and averts more."""
-        averted, extra = self.dalys[comparator] - self.dalys, self.cost - self.cost[comparator]
-        averted[abs(averted) < 1e-12 * self.dalys[comparator]] = 0  # the same DALYs, added in another order
-        left_for_iv = willingness_to_pay * averted - (self.oral_cost - self.oral_cost[comparator])
+        gain, extra = averted(self.dalys, comparator), 0 - averted(self.cost, comparator)
+        left_for_iv = willingness_to_pay * gain + averted(self.oral_cost, comparator)
         doses = self.iv_doses - self.iv_doses[comparator]
         return {
-            "dalys_averted": averted,
+            "dalys_averted": gain,
             "extra_cost": extra,
-            "cost_per_daly": np.where((averted > 0) & (extra >= 0), ratio(extra, averted), np.nan),
-            "net_benefit": willingness_to_pay * averted - extra,
+            "cost_per_daly": np.where((gain > 0) & (extra >= 0), ratio(extra, gain), np.nan),
+            "net_benefit": willingness_to_pay * gain - extra,
             "break_even_price": ratio(left_for_iv, doses),
         }
 
 
-def standing(averted: float, extra_cost: float) -> str:
+def standing(gain: float, extra_cost: float) -> str:
     """A scenario against one comparator, in words."""
-    if averted == 0:
+    if gain == 0:
         return "dominated: costs more, averts nothing" if extra_cost > 0 else "undefined: no difference in DALYs"
-    if averted > 0:
+    if gain > 0:
         return "costs more, averts more" if extra_cost >= 0 else "dominant: costs less, averts more"
     return "dominated: costs more, adds DALYs" if extra_cost >= 0 else "undefined: costs less, adds DALYs"
 
 
 def dominated_by(ledger: Ledger) -> list[str]:
     """For each scenario, another or a mix of two others that is no worse in cost and DALYs, and better in one."""
-    cost, dalys, labels = ledger.cost, ledger.dalys, names(Scenario)
+    cost, dalys = (-averted(totals, Scenario.ORAL) for totals in (ledger.cost, ledger.dalys))
+    labels = names(Scenario)
 
     def rival(own: Scenario) -> str:
         for other in Scenario:

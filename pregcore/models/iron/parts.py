@@ -6,6 +6,7 @@ from pregcore.inputs.figure import Status
 from pregcore.inputs.location import Inputs, lower_first
 from pregcore.models.children.settings import CHILD_MEASURES, DEPRESSION_MEASURES
 from pregcore.models.maternal.definitions import Scenario
+from pregcore.models.maternal.follow_up import averted
 from pregcore.models.maternal.settings import EVIDENCE, MEASURES
 from pregcore.results.tables import Table
 from pregcore.units import Floats, ratio
@@ -27,8 +28,8 @@ def parts_table(dalys_by_cause: dict[str, Floats], inputs: Inputs) -> Table:
     dalys = np.array([sum(dalys_by_cause[cause] for cause in _CAUSES[part]) for part in parts])
     columns: dict[str, Floats] = {}
     for scenario in (Scenario.ANTENATAL, Scenario.POSTPARTUM):
-        name, averted = scenario.name.lower(), dalys[:, Scenario.ORAL] - dalys[:, scenario]
-        columns |= {f"{name}_dalys_averted": averted, f"{name}_percent": 100 * ratio(averted, averted.sum())}
+        name, gain = scenario.name.lower(), averted(dalys.T, Scenario.ORAL)[scenario]
+        columns |= {f"{name}_dalys_averted": gain, f"{name}_percent": 100 * ratio(gain, gain.sum())}
     assumed = {name: each.measure.label for name, each in inputs.figures.items() if Status.ASSUMED in each.statuses}
     named = [
         "; ".join(lower_first(label) for name, label in assumed.items() if name in _INPUTS[part]) or "none"

@@ -8,9 +8,18 @@ from pregcore.inputs.figure import Figure
 from pregcore.inputs.location import Inputs, Values
 from pregcore.models.iron.economics import IV_SCENARIOS
 from pregcore.results.tables import names, tidy
+from pregcore.settings import Settings
 from pregcore.units import Floats
 
 SWING = 0.25  # either way, for an input that has no interval
+_DRIVERS = (
+    *("iv_cost", "iv_effect", "disorders_rr", "maternal_deaths", "anemia_weights"),
+    *("oral_effect", "pregnancy_hemoglobin_factor"),
+)
+
+
+def drivers_of(settings: Settings) -> tuple[str, ...]:
+    return _DRIVERS + ("iv_birth_weight",) * settings.child_dalys + ("depression_rr",) * settings.depression
 
 
 def one_way(inputs: Inputs, drivers: Sequence[str], summarise: Callable[[Values], dict[str, float]]) -> pd.DataFrame:

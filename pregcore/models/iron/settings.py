@@ -6,6 +6,7 @@ import param
 
 from pregcore.inputs.evidence import Evidence
 from pregcore.inputs.figure import Status
+from pregcore.inputs.location import Values
 from pregcore.models.base import Needs
 from pregcore.models.children import settings as children
 from pregcore.models.maternal import settings as maternal
@@ -13,7 +14,8 @@ from pregcore.models.maternal.settings import slider
 from pregcore.settings import Settings
 
 ASSUMPTIONS = (
-    "Costs are a price per course. Savings from care averted, and the cost of testing, are left out.",
+    "Costs are a price per dose, and per course of oral iron for as far as the pregnancy lasts. Savings from care "
+    "averted, and the cost of testing, are left out.",
     *maternal.ASSUMPTIONS,
     *children.ASSUMPTIONS,
 )
@@ -34,7 +36,7 @@ EVIDENCE = children.EVIDENCE | {
 
 
 def _price(default: float, shown: float, step: float, label: str) -> Any:
-    return slider(default, 100_000, (0, shown), step, f"{label}, US$", "The cost of one course, in US dollars.")
+    return slider(default, 100_000, (0, shown), step, f"{label}, US$", "The cost of a course from week 6 to week 40.")
 
 
 ECONOMICS = {
@@ -54,3 +56,8 @@ def needs(settings: Settings) -> Needs:
     optional = children.DEPRESSION_MEASURES * settings.depression + children.CHILD_MEASURES * settings.child_dalys
     evidence = {name: each for name, each in EVIDENCE.items() if settings.child_dalys or name != "iv_birth_weight"}
     return maternal.needs(settings, maternal.MEASURES + optional, evidence)
+
+
+def notes(settings: Settings, values: Values) -> tuple[str, ...]:
+    left_out = "Children's DALYs are left out, so their settings have no effect. Add them with child_dalys."
+    return maternal.programme_notes(settings, values) + (left_out,) * (not settings.child_dalys)

@@ -4,6 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_YEARS
 from pregcore.units import YEARS_PER_WEEK
 
 START_YEAR = 2022
@@ -13,6 +14,11 @@ UPTAKE = {"immediate": np.array([1.0]), "gradual": np.array([0, 0.1, 0.47, 0.87,
 ORAL_DECISION, ORAL_ONSET, IV_DECISION, IV_ONSET, POSTPARTUM_ONSET = (
     weeks * YEARS_PER_WEEK for weeks in (6, 8, 13, 15, 2)
 )
+
+COURSE_YEARS = 40 * YEARS_PER_WEEK - ORAL_DECISION  # what an oral regimen's price pays for
+# Care ends with the run. By this much later, every pregnancy that has had some is six weeks past its end.
+FOLLOW_UP_YEARS = LONGEST_WEEKS * YEARS_PER_WEEK + RECOVERY_YEARS - ORAL_DECISION
+ADULT_GROUP = 2  # the age group from 15
 
 # Hemoglobin, in g/L.
 GAMMA_SHARE = 0.4

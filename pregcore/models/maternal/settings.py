@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import param
 
+from pregcore.errors import InputError
 from pregcore.inputs.evidence import USERS_OWN, Evidence
 from pregcore.inputs.figure import Figure, Status
 from pregcore.inputs.location import Values
@@ -18,7 +19,7 @@ from pregcore.settings import Settings
 
 MEASURES = (*women.MEASURES, *(measure.name for measure in maternal.MEASURES))
 ASSUMPTIONS = (
-    "Benefits and costs are counted until the run ends, so a late dose's cost is in but some of its benefit is not.",
+    "Care ends with the run. A pregnancy that has had care by then is followed until six weeks after it ends.",
     "All anemia responds to iron, whatever its cause, which probably overstates the benefit.",
     "Hemoglobin's links to death, disorders, hemorrhage and stillbirth are taken as causal and as reversible.",
     "Access to each kind of care is lifelong, and unrelated to her health. A region has no variation within it.",
@@ -82,6 +83,11 @@ CARE = {
     "hemorrhage_rr": _relative_risk(3.54, 50, 10, 0.02, "Risk of hemorrhage, below 70 g/L", "A relative risk."),
     "stillbirth_rr": _relative_risk(3.87, 50, 10, 0.01, "Risk of stillbirth, below 70 g/L", "A relative risk."),
     "discount_rate": slider(0, 0.2, (0, 0.1), 0.005, "Discount rate", "Per year, for costs and DALYs alike."),
+    "strata": param.Boolean(
+        False,
+        label="Add the full strata",
+        doc="Add the concept model's output tables, by year, age, coverage, hemorrhage and BMI. They are large.",
+    ),
     "estimator": param.Selector(
         default="expected",
         objects=["expected", "counted"],
@@ -111,3 +117,8 @@ def programme_notes(settings: Settings, values: Values) -> tuple[str, ...]:
     if settings.scale_up_year - START_YEAR >= settings.years:
         notes.append(f"The run ends before the scale-up in {settings.scale_up_year}, so the scenarios do not differ.")
     return tuple(notes)
+
+
+def require_simulated_strata(settings: Settings) -> None:
+    if settings.strata and settings.method == "formulas":
+        raise InputError("The full strata need a simulation. Turn strata off, or set method to simulation.")

@@ -1,49 +1,50 @@
-"""The maternal model's health outcomes, by scenario."""
-
-from typing import Any
+"""Mothers' health by scenario. Totals include what care changes in the follow-up; means and shares are the run's."""
 
 import numpy as np
 
-from pregcore.inputs.location import Values
-from pregcore.models.maternal.definitions import START_YEAR, Anemia, Scenario
-from pregcore.models.maternal.sampler.risks import at_edge_ages
+from pregcore.models.maternal.definitions import Anemia, Scenario
+from pregcore.models.maternal.follow_up import calendar_years, with_follow_up
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, Count, Tally, Time
 from pregcore.models.pregnancy.definitions import State
 from pregcore.results.tables import AGES, Table, names, table
-from pregcore.units import FERTILE, Floats, ratio
+from pregcore.settings import Settings
+from pregcore.units import AGE_GROUPS, AGES_15_TO_49, FERTILE, Floats, ratio
 
 SCENARIO_KEY = {"scenario": names(Scenario)}
-POPULATIONS = ("pregnant", "postpartum", "all_women")
-_STATES_IN = np.array([[1, 0, 0, 0], [0, 1, 1, 0], [1, 1, 1, 1]])  # by population and State
-_REGIMENS = slice(Count.IFA, Count.POSTPARTUM_IV + 1)
+
+_POPULATIONS = {  # their states and age groups
+    "pregnant": (State.PREGNANT, slice(None)),
+    "postpartum": (slice(State.MATERNAL_DISORDERS, State.NOT_PREGNANT), slice(None)),
+    "all_women": (slice(None), slice(None)),
+    "women_10_to_54": (slice(None), FERTILE),
+    "women_15_to_49": (slice(None), AGES_15_TO_49),
+}
+_PERIODS = ("pregnant", "postpartum")
+_SEVERITIES = names(Anemia)[1:]
 
 
 class Health:
-    """A tally, with its burden discounted. Every array's first axis is the scenario."""
+    """A tally summed over its strata. Every array's first axis is the scenario."""
 
-    def __init__(self, tally: Tally, values: Values, discount: Floats) -> None:
-        self.tally = tally
-        self._uncounted = () if "depression_risk" in values else ("depression_cases",)
-        self.counts = tally.counts.sum(axis=(1, 2))
-        self.discounted_counts = np.einsum("sygc,y->sc", tally.counts, discount)
-        self.person_years = tally.time[..., : len(Anemia)].sum(axis=4)  # by scenario, year, age group and State
-        by_year = discount[:, None]
-        self.ylls = tally.counts[..., Count.MATERNAL_YLLS] * by_year
-        self.disorder_ylds = (
-            tally.counts[..., Count.NON_FATAL_DISORDERS] * at_edge_ages(values["ylds_per_disorder"]) * by_year
-        )
-        self.anemia_ylds = tally.time[..., Time.MILD : Time.SEVERE + 1] @ values["anemia_weights"] * by_year[..., None]
+    def __init__(self, settings: Settings, tally: Tally, depression: bool) -> None:
+        self._tally, self._years, self._depression = tally, calendar_years(settings), depression
+        time, counts = tally.time.sum(axis=3), tally.counts.sum(axis=3)
+        self._run_time, self._follow_up = time[:, :-1], counts[:, -1].sum(axis=1)
+        self._time, self._counts = with_follow_up(settings, time), with_follow_up(settings, counts)
+        self._all_time = self._time.sum(axis=1)  # by age group, State and Time
+        self.counts = self._counts.sum(axis=(1, 2))
 
     def dalys_by_cause(self) -> dict[str, Floats]:
-        return {
-            "maternal_deaths": self.ylls.sum(axis=(1, 2)),
-            "maternal_disorders": self.disorder_ylds.sum(axis=(1, 2)),
-            "anemia": self.anemia_ylds.sum(axis=(1, 2, 3)),
+        causes = {
+            "maternal_deaths": self.counts[:, Count.MATERNAL_YLLS],
+            "maternal_disorders": self.counts[:, Count.DISORDER_YLDS],
+            "anemia": self._all_time[..., Time.ANEMIA_YLDS].sum(axis=(1, 2)),
         }
+        return causes | ({"depression": self.counts[:, Count.DEPRESSION_YLDS]} if self._depression else {})
 
     def totals(self) -> dict[str, Floats]:
         causes, counts = self.dalys_by_cause(), self.counts
-        levels = self._mean_levels(self.tally.time.sum(axis=(1, 2)))
+        levels = _mean_level(_by_population(self._run_time.sum(axis=1)))
         return {
             "maternal_deaths": counts[:, Count.MATERNAL_DEATHS],
             "maternal_ylls": causes["maternal_deaths"],
@@ -57,93 +58,107 @@ class Health:
             "disorder_cases": counts[:, Count.NON_FATAL_DISORDERS] + counts[:, Count.MATERNAL_DEATHS],
             "hemorrhage_cases": counts[:, Count.MODERATE_HEMORRHAGE] + counts[:, Count.SEVERE_HEMORRHAGE],
             "cases_lost_to_cap": counts[:, Count.CASES_LOST_TO_CAP],
-            "woman_years": self.person_years.sum(axis=(1, 2, 3)),
+            "woman_years": person_years(self._all_time).sum(axis=(1, 2)),
         }
 
     def tables(self) -> dict[str, Table]:
-        time, counts = self.tally.time, self.tally.counts
-        years = range(START_YEAR, START_YEAR + time.shape[1])
-        strata = {**SCENARIO_KEY, "year": years, "age_start": AGES}
-        by_year = time.sum(axis=2)
+        by_year = _by_population(self._run_time)
         return {
             "burden": self._burden(),
-            "anemia": self._anemia(),
+            "anemia": self._anemia(by_year.sum(axis=1)),
             "hemoglobin": self._levels(),
-            "regimens": self._regimens(),
             "by_year": table(
-                {**SCENARIO_KEY, "year": years, "population": POPULATIONS},
-                mean_hemoglobin=self._mean_levels(by_year),
-                **dict(
-                    zip(("mild_anemia", "moderate_anemia", "severe_anemia"), np.moveaxis(_prevalence(by_year), -1, 0))
-                ),
+                {**SCENARIO_KEY, "year": self._years, "population": _POPULATIONS},
+                mean_hemoglobin=_mean_level(by_year),
+                **{
+                    f"{name}_anemia": share
+                    for name, share in zip(_SEVERITIES, np.moveaxis(_prevalence(by_year), -1, 0))
+                },
             ),
-            "events": table(
-                strata,
-                **{name: counts[..., count] for name, count in zip(names(Count), Count) if name not in self._uncounted},
-                disorder_ylds=self.disorder_ylds,
-                anemia_ylds=self.anemia_ylds.sum(axis=3),
-                woman_years=self.person_years.sum(axis=3),
-            ),
+            "events": self._events(),
             "person_time": self._person_time(),
+            "follow_up": table(SCENARIO_KEY, **self._named(self._follow_up, first=Count.LIVE_BIRTHS)),
         }
+
+    def _named(self, counts: Floats, first: Count) -> dict[str, Floats]:
+        wanted = [count for count in Count if first <= count <= Count.DEPRESSION_YLDS]
+        wanted = [count for count in wanted if self._depression or not count.name.startswith("DEPRESSION")]
+        return {name: counts[..., count] for name, count in zip(names(wanted), wanted)}
+
+    def _events(self) -> Table:
+        time = self._time.sum(axis=3)
+        return table(
+            {**SCENARIO_KEY, "year": self._years, "age_start": AGES},
+            **self._named(self._counts, first=Count.NO_REGIMEN),
+            other_deaths=time[..., Time.OTHER_DEATHS],
+            other_ylls=time[..., Time.OTHER_YLLS],
+            anemia_ylds=time[..., Time.ANEMIA_YLDS],
+            woman_years=person_years(time),
+        )
 
     def _burden(self) -> Table:
         """Deaths end pregnancies, so they fall among the pregnant; disorders fall in the week after."""
-        causes = self.dalys_by_cause()
-        anemia = self.anemia_ylds.sum(axis=(1, 2)) @ _STATES_IN.T
-        ylls = np.stack([np.outer(causes["maternal_deaths"], [1, 0, 1]), 0 * anemia], axis=2)
-        ylds = np.stack([np.outer(causes["maternal_disorders"], [0, 1, 1]), anemia], axis=2)
-        keys = {**SCENARIO_KEY, "population": POPULATIONS, "cause": ("maternal_disorders", "anemia")}
+        counts = self._counts.sum(axis=1)
+        burden = np.zeros((*self._all_time.shape[:3], 2, 2))  # then by YLLs or YLDs, and cause
+        burden[:, :, State.PREGNANT, 0, 0] = counts[..., Count.MATERNAL_YLLS]
+        burden[:, :, State.MATERNAL_DISORDERS, 1, 0] = counts[..., Count.DISORDER_YLDS]
+        burden[..., 1, 1] = self._all_time[..., Time.ANEMIA_YLDS]
+        ylls, ylds = np.split(_by_population(burden.reshape(*burden.shape[:3], -1)), 2, axis=-1)
+        keys = {**SCENARIO_KEY, "population": _POPULATIONS, "cause": ("maternal_disorders", "anemia")}
         return table(keys, ylls=ylls, ylds=ylds, dalys=ylls + ylds)
 
-    def _anemia(self) -> Table:
-        last = self.tally.last_anemia
+    def _anemia(self, by_population: Floats) -> Table:
         return table(
-            {**SCENARIO_KEY, "population": POPULATIONS[:2], "severity": names(Anemia)[1:]},
-            prevalence=_prevalence(self.tally.time.sum(axis=(1, 2)))[:, :2],
-            prevalence_last_year=ratio(last[..., 1:], last.sum(axis=2, keepdims=True)),
+            {**SCENARIO_KEY, "population": _PERIODS, "severity": _SEVERITIES},
+            prevalence=_prevalence(by_population)[:, : len(_PERIODS)],
+            prevalence_last_year=_prevalence(self._tally.last_anemia),
         )
 
     def _levels(self) -> Table:
-        levels = self.tally.levels
-        keys = {
-            **SCENARIO_KEY,
-            "population": POPULATIONS[:2],
-            "level_start": range(0, LEVEL_BINS * LEVEL_STEP, LEVEL_STEP),
-        }
+        levels = self._tally.levels
+        keys = {**SCENARIO_KEY, "population": _PERIODS, "level_start": range(0, LEVEL_BINS * LEVEL_STEP, LEVEL_STEP)}
         return table(keys, share_last_year=ratio(levels, levels.sum(axis=2, keepdims=True)))
 
-    def _regimens(self) -> Table:
-        given = self.counts[:, _REGIMENS]
-        births = self.counts[:, [Count.LIVE_BIRTHS, Count.STILLBIRTHS]].sum(axis=1, keepdims=True)
-        woman_years = self.person_years[:, :, FERTILE].sum(axis=(1, 2, 3))[:, None]
-        return table(
-            {**SCENARIO_KEY, "regimen": names(Count)[_REGIMENS]},
-            count=given,
-            per_100000_births=1e5 * ratio(given, births),
-            per_100000_woman_years=1e5 * ratio(given, woman_years),
-        )
-
     def _person_time(self) -> Table:
-        time, years = self.tally.time.sum(axis=1), self.person_years.sum(axis=1)
-        mean = ratio(time[..., Time.TIMES_LEVEL], years)
-        by_class: dict[str, Any] = {f"{name}_anemia_years": time[..., Time[name.upper()]] for name in names(Anemia)[1:]}
+        time, in_run = self._all_time, self._run_time.sum(axis=1)
+        mean, mean_square = _mean_level(in_run), ratio(in_run[..., Time.TIMES_LEVEL_SQUARED], person_years(in_run))
         return table(
             {**SCENARIO_KEY, "age_start": AGES, "state": names(State)},
-            person_years=years,
+            person_years=person_years(time),
             with_disorder_years=time[..., Time.WITH_DISORDER],
-            **by_class,
+            **anemia_years(time),
             mean_hemoglobin=mean,
-            hemoglobin_sd=np.sqrt(np.maximum(ratio(time[..., Time.TIMES_LEVEL_SQUARED], years) - mean**2, 0)),
+            hemoglobin_sd=np.sqrt(np.maximum(mean_square - mean**2, 0)),
         )
 
-    @staticmethod
-    def _mean_levels(time: Floats) -> Floats:
-        by_population = _STATES_IN @ time
-        return ratio(by_population[..., Time.TIMES_LEVEL], by_population[..., : len(Anemia)].sum(axis=-1))
+
+def person_years(time: Floats) -> Floats:
+    return time[..., : len(Anemia)].sum(axis=-1)
+
+
+def anemia_years(time: Floats) -> dict[str, Floats]:
+    return {f"{name}_anemia_years": time[..., Time[name.upper()]] for name in _SEVERITIES}
+
+
+def _members() -> Floats:
+    members = np.zeros((len(_POPULATIONS), AGE_GROUPS, len(State)))
+    for member, (states, ages) in zip(members, _POPULATIONS.values()):
+        member[ages, states] = 1
+    return members.reshape(len(members), -1)
+
+
+_MEMBERS = _members()
+
+
+def _by_population(time: Floats) -> Floats:
+    """Age group and State, the two axes before the last, become one of populations."""
+    return _MEMBERS @ time.reshape(*time.shape[:-3], -1, time.shape[-1])
+
+
+def _mean_level(time: Floats) -> Floats:
+    return ratio(time[..., Time.TIMES_LEVEL], person_years(time))
 
 
 def _prevalence(time: Floats) -> Floats:
-    """From person-years by State and Time, to prevalence by population and severity."""
-    years = (_STATES_IN @ time)[..., : len(Anemia)]
-    return ratio(years[..., 1:], years.sum(axis=-1, keepdims=True))
+    """By severity, on a last axis."""
+    return ratio(time[..., Time.MILD : Time.SEVERE + 1], person_years(time)[..., None])

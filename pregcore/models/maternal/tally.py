@@ -1,4 +1,7 @@
-"""What is added up about the five scenarios."""
+"""What is added up about the five scenarios, by the sampler and by the formulas alike.
+
+The periods are each year of the run, and then the follow-up of pregnancies that have had care.
+"""
 
 import math
 from enum import IntEnum
@@ -6,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.models.maternal.definitions import SCENARIOS, Category, Regimen
-from pregcore.models.pregnancy.definitions import Sex, State
+from pregcore.models.maternal.definitions import SCENARIOS, Anemia, Category, Hemorrhage, Regimen
+from pregcore.models.pregnancy.definitions import Outcome, Sex, State
 from pregcore.units import AGE_GROUPS, Floats
 
 LEVEL_STEP, LEVEL_BINS = 5, 40  # g/L, from 0
+UNFINISHED = len(Outcome)  # a pregnancy cut short by its mother's death from another cause
+STRATA = (len(Regimen), 2, 2, len(Hemorrhage), 2)  # regimen, antenatal IV, postpartum IV, hemorrhage and low BMI
 
 
 class Time(IntEnum):
-    """Person-years. The first four are by Anemia."""
+    """What goes with time in a state. The first four are person-years by Anemia. YLLs and YLDs are discounted."""
 
     NOT_ANEMIC = 0
     MILD = 1
@@ -23,10 +28,13 @@ class Time(IntEnum):
     TIMES_LEVEL = 4
     TIMES_LEVEL_SQUARED = 5
     WITH_DISORDER = 6
+    OTHER_DEATHS = 7
+    OTHER_YLLS = 8
+    ANEMIA_YLDS = 9
 
 
 class Count(IntEnum):
-    """The first four are by Regimen."""
+    """The first four are by Regimen. YLLs and YLDs are discounted."""
 
     NO_REGIMEN = 0
     IFA = 1
@@ -44,24 +52,33 @@ class Count(IntEnum):
     SEVERE_HEMORRHAGE = 13
     CASES_LOST_TO_CAP = 14
     DEPRESSION_CASES = 15
-    OTHER_DEATHS = 16
-    OTHER_YLLS = 17
+    DISORDER_YLDS = 16
+    DEPRESSION_YLDS = 17
+    CONCEPTIONS = 18  # this and the next two are tallied only for the strata
+    TO_POSTPARTUM = 19
+    TO_NOT_PREGNANT = 20
 
 
 class Tally(NamedTuple):
-    time: Floats  # by scenario, year, age group, State and Time
-    counts: Floats  # by scenario, year, age group and Count
+    time: Floats  # by scenario, period, age group, stratum, State and Time
+    counts: Floats  # by scenario, period, age group, stratum and Count
+    courses: Floats  # of oral iron as whole ones, by scenario, period and Regimen
+    doses: Floats  # by scenario, antenatal or postpartum, and Outcome or UNFINISHED
     levels: Floats  # person-years in the last 12 months, by scenario, pregnant or postpartum, and hemoglobin bin
     last_anemia: Floats  # likewise, by Anemia
-    newborns: Floats  # by scenario, year, Sex, Category, Regimen and antenatal IV
+    newborns: Floats  # by scenario, period, Sex, Category, Regimen and antenatal IV
 
 
-def empty_tally(years: float) -> Tally:
-    strata = (SCENARIOS, math.ceil(years), AGE_GROUPS)
+def empty_tally(years: float, stratified: bool = False) -> Tally:
+    """Without strata, everyone is in one."""
+    periods = (SCENARIOS, math.ceil(years) + 1)
+    cells = (*periods, AGE_GROUPS, math.prod(STRATA) if stratified else 1)
     return Tally(
-        time=np.zeros((*strata, len(State), len(Time))),
-        counts=np.zeros((*strata, len(Count))),
+        time=np.zeros((*cells, len(State), len(Time))),
+        counts=np.zeros((*cells, len(Count))),
+        courses=np.zeros((*periods, len(Regimen))),
+        doses=np.zeros((SCENARIOS, 2, UNFINISHED + 1)),
         levels=np.zeros((SCENARIOS, 2, LEVEL_BINS)),
-        last_anemia=np.zeros((SCENARIOS, 2, Time.SEVERE + 1)),
-        newborns=np.zeros((*strata[:2], len(Sex), len(Category), len(Regimen), 2)),
+        last_anemia=np.zeros((SCENARIOS, 2, len(Anemia))),
+        newborns=np.zeros((*periods, len(Sex), len(Category), len(Regimen), 2)),
     )

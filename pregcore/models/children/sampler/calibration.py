@@ -65,7 +65,6 @@ def calibrate(values: Values, growth: Growth, survivors: Floats, times: Clock) -
             malnutrition=ratio(by_cause[Cause.MALNUTRITION], years[Severity.MODERATE :].sum(axis=(0, 1)), empty=0),
             other=other,
         )
-        _require_possible(hazards, by_cause, deaths)
         if settled:
             return Calibrated(hazards, shares)
         shares = shares * more_children / (shares * more_children).sum(axis=1, keepdims=True)
@@ -76,24 +75,7 @@ def calibrate(values: Values, growth: Growth, survivors: Floats, times: Clock) -
 def _deaths_by_group(values: Values) -> Floats:
     """Per live birth."""
     names = ("neonatal_mortality", "infant_mortality", "under5_mortality")
-    deaths = np.diff(np.concatenate([values[name] for name in names]))
-    for later, earlier, step in zip(names[1:], names, deaths):
-        if step <= 0:
-            raise InputError(f"{later} must be above {earlier}, which it includes.")
-    return deaths
-
-
-def _require_possible(hazards: Hazards, by_cause: Floats, deaths: Floats) -> None:
-    if (excess := by_cause.sum() / deaths.sum()) > 1:
-        raise InputError(
-            f"{', '.join(f'{cause}_deaths' for cause in _CAUSES)} together are {excess:.0%} of all deaths from day 28 "
-            "to age five (under5_mortality less neonatal_mortality). They cannot exceed them."
-        )
-    for infection, fatality, dying in zip(INFECTIONS, hazards.fatality, by_cause):
-        if fatality.max() >= 1 or (dying > 0)[fatality == 0].any():
-            raise InputError(f"{infection}_deaths exceed the episodes in {infection}_incidence.")
-    if by_cause[Cause.MALNUTRITION].any() and not hazards.malnutrition.any():
-        raise InputError("There are malnutrition_deaths but no wasting.")
+    return np.diff(np.concatenate([values[name] for name in names]))
 
 
 def _by_group(by_band: Floats) -> Floats:

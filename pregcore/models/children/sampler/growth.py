@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pregcore.errors import InputError
 from pregcore.inputs.location import Values
-from pregcore.models.children.definitions import RISKS, Severity
+from pregcore.models.children.definitions import Severity
 from pregcore.models.children.sampler.neonatal import SLAB_GRAMS, SLABS
 from pregcore.models.children.sampler.weight import Shifts
 from pregcore.units import Floats, ratio
@@ -22,8 +21,6 @@ class Growth(NamedTuple):
 def prevalences(values: Values) -> Floats:
     """By risk and Severity."""
     wasting, severe, stunting = (values[name].item() for name in ("wasting", "severe_wasting", "stunting"))
-    if severe > wasting:
-        raise InputError(f"severe_wasting ({severe:.1%}) exceeds wasting ({wasting:.1%}), which includes it.")
     very_short = stunting * values["severe_share_of_stunting"].item()
     worse = np.array(
         [
@@ -31,17 +28,14 @@ def prevalences(values: Values) -> Floats:
             [values["mild_stunting"].item(), stunting - very_short, very_short],
         ]
     )
-    for risk, total in zip(RISKS, worse.sum(axis=1)):
-        if total >= 1:
-            raise InputError(f"mild_{risk} and {risk} add up to {total:.0%}, which leaves no child without it.")
     return np.column_stack([1 - worse.sum(axis=1), worse])
 
 
 def growth_links(values: Values, shifts: Shifts, survivors: Floats) -> Growth:
     """Weight is ranked without the treatment's shift, and among baseline neonatal survivors of her sex."""
     mass = baseline_survivors(shifts, survivors)
-    edges = SLAB_GRAMS * np.arange(SLABS + 1.0)
-    grams = shifts.maternal[:, None] + edges[:-1] + SLAB_GRAMS / 2
+    edges = shifts.unshifted(SLAB_GRAMS * np.arange(SLABS + 1.0))
+    grams = shifts.maternal[:, None] + (edges[:-1] + edges[1:]) / 2
     ranks = [
         sum(np.interp(grams, edges + shift, np.r_[0, part.cumsum()]) for shift, part in zip(shifts.maternal, by_sex))
         / by_sex.sum()

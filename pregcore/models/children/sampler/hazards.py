@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.errors import InputError
 from pregcore.inputs.location import Values
 from pregcore.inputs.measures.child import INFECTIONS
 from pregcore.models.children.definitions import BANDS, Feeding
@@ -53,8 +52,6 @@ def _relative_risks(values: Values, infection: str) -> Floats:
 
 def _feeding_shares(values: Values) -> Floats:
     exclusive, none = values["exclusive_breastfeeding"].item(), values["no_breastfeeding"].item()
-    if exclusive + none > 1:
-        raise InputError(f"exclusive_breastfeeding and no_breastfeeding add up to {exclusive + none:.1%}, over 100%.")
     rest, predominant = 1 - exclusive - none, values["predominant_share_of_rest"].item()
     discontinued = values["discontinued_breastfeeding"].item()
     return np.outer([exclusive, rest * predominant, rest * (1 - predominant), none], [1 - discontinued, discontinued])

@@ -8,15 +8,17 @@ import pandas as pd
 from pregcore.engine.compiling import kernel
 from pregcore.engine.randomness import Purpose, choose, uniform
 from pregcore.engine.rows import collect_rows, put_row
-from pregcore.models.births.sampler import newborn
-from pregcore.models.children.sampler.weight import Shifts
+from pregcore.inputs.location import Values
+from pregcore.models.births.sampler import live_births, model_scale, newborn
+from pregcore.models.children.sampler.weight import Shifts, category_shares, weight_shifts
 from pregcore.models.maternal.definitions import Category, Regimen, Scenario
 from pregcore.models.maternal.tally import empty_tally
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.sampler.course import BirthOdds, birth_odds, new_pregnancy
-from pregcore.models.pregnancy.sampler.rates import PregnancyRates
+from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
 from pregcore.results.tables import categories
-from pregcore.units import Floats
+from pregcore.settings import Settings
+from pregcore.units import Floats, ratio
 
 _COLUMNS = (
     "woman",
@@ -30,21 +32,28 @@ _COLUMNS = (
 )
 
 
-def newborns_by_class(per_year: float, years: float, male_share: float, shifts: Shifts) -> Floats:
+def births_by_class(settings: Settings, values: Values) -> Floats:
     """In the layout of the maternal tally's newborns."""
-    newborns = empty_tally(years).newborns
-    lengths = np.minimum(years - np.arange(math.ceil(years)), 1)
-    newborns[..., 0] = np.einsum("y,x,cr->yxcr", per_year * lengths, [1 - male_share, male_share], shifts.baseline)
-    return newborns
+    births, per_year = empty_tally(settings.years).newborns, settings.size * _per_simulant_year(settings, values)
+    lengths = np.clip(settings.years - np.arange(births.shape[1]), 0, 1)
+    births[..., 0] = np.einsum(
+        "y,x,cr->yxcr", lengths, per_year, weight_shifts(values, category_shares(values)).baseline
+    )
+    return births
 
 
-def birth_list(
-    rates: PregnancyRates, shifts: Shifts, seed: int, per_simulant_year: float, years: float, size: int
-) -> pd.DataFrame:
+def _per_simulant_year(settings: Settings, values: Values) -> Floats:
+    """By Sex."""
+    return model_scale(1, (values["girls_under_5"] + values["boys_under_5"]).item()) * live_births(settings, values)
+
+
+def birth_list(settings: Settings, values: Values, shifts: Shifts, size: int) -> pd.DataFrame:
     """Rows like the maternal line list's. `woman` and `pregnancy` only number the child."""
-    odds, classes = birth_odds(rates), shifts.baseline.ravel().cumsum()
+    girls, boys = _per_simulant_year(settings, values)
+    odds = birth_odds(pregnancy_rates(values))._replace(male=ratio(boys, girls + boys).item())
+    classes = shifts.baseline.ravel().cumsum()
     columns = collect_rows(
-        lambda rows: _list_births(odds, classes, seed, per_simulant_year, years, size, rows), _COLUMNS
+        lambda rows: _list_births(odds, classes, settings.seed, girls + boys, settings.years, size, rows), _COLUMNS
     )
     named = {
         name: categories(columns[name], members)

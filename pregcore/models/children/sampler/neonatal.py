@@ -33,7 +33,7 @@ class Neonatal(NamedTuple):
 def neonatal_outcomes(values: Values, cell_shares: Floats, shifts: Shifts, surface: Floats) -> Neonatal:
     """Calibrated so that baseline newborns of each sex die at the input rate."""
     risks = np.empty((*shifts.total.shape, len(_WEEKS), len(_POSITIONS), _PER_BAND))
-    _fill_risks(surface, shifts.total.ravel(), risks.reshape(-1, *risks.shape[3:]))
+    _fill_risks(surface, shifts.unshifted(_GRAMS), shifts.total.ravel(), risks.reshape(-1, *risks.shape[3:]))
     dead_by = values["neonatal_mortality"].item() * np.r_[values["early_neonatal_share"], 1]
     cumulative = np.diff(-np.log1p(-np.r_[0, dead_by]))
     unaffected = (1 - values["lbwsg_affected_share"].item()) * cumulative
@@ -74,8 +74,8 @@ def _by_slab(by_cell: Floats) -> Floats:
 
 
 @kernel
-def _fill_risks(surface: Floats, shifts: Floats, risks: Floats) -> None:
+def _fill_risks(surface: Floats, grams: Floats, shifts: Floats, risks: Floats) -> None:
     for shift, cell, position, slab in np.ndindex(risks.shape):
         risks[shift, cell, position, slab] = relative_risk(
-            surface, _WEEKS[cell, position], _GRAMS[cell, slab] + shifts[shift]
+            surface, _WEEKS[cell, position], grams[cell, slab] + shifts[shift]
         )

@@ -21,7 +21,8 @@ from pregcore.models.children.sampler.growth import (
 )
 from pregcore.models.children.sampler.hazards import Hazards
 from pregcore.models.children.sampler.neonatal import Neonatal, neonatal_outcomes
-from pregcore.models.children.sampler.weight import Shifts, category_shares, risk_surface, weight_shifts
+from pregcore.models.children.sampler.weight import Shifts, category_shares, drawn_in, risk_surface, weight_shifts
+from pregcore.models.children.tally import Lives
 from pregcore.models.maternal.sampler.burden import years_of_life_lost
 from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
 from pregcore.units import Floats
@@ -40,37 +41,34 @@ class Childhoods(NamedTuple):
     last_age: float
 
 
-class Prospects(NamedTuple):
-    """Per live birth, by class."""
-
-    outcomes: Floats  # then by age group, Cause and Quantity
-    person_years: Floats  # from day 28, by wasting and stunting
-
-
-def childhoods(values: Values, last_age: float) -> Childhoods:
+def childhoods(values: Values, last_age: float, draw_in: bool = True) -> Childhoods:
     rates, shifts = pregnancy_rates(values), weight_shifts(values, category_shares(values))
+    sexes = np.array([1 - rates.male_share, rates.male_share])
+    shifts = drawn_in(shifts, sexes @ rates.lbwsg) if draw_in else shifts
     surface = risk_surface(values["lbwsg_rr"])
     neonatal = neonatal_outcomes(values, rates.lbwsg, shifts, surface)
     growth = growth_links(values, shifts, neonatal.survivors)
-    sexes = np.array([1 - rates.male_share, rates.male_share])[:, None, None]
     whole = clock(BAND_EDGES[-1], values["life_expectancy"], 0)
-    hazards, shares = calibrate(values, growth, sexes * baseline_survivors(shifts, neonatal.survivors), whole)
+    survivors = sexes[:, None, None] * baseline_survivors(shifts, neonatal.survivors)
+    hazards, shares = calibrate(values, growth, survivors, whole)
     cuts = np.array([cut_offs(shifted(each, slope * shifts.treatment)) for each, slope in zip(shares, growth.per_gram)])
     return Childhoods(rates.lbwsg, shifts, surface, neonatal, growth, cuts, hazards, last_age)
 
 
-def prospects(model: Childhoods, life_expectancy: Floats, discount_rate: float) -> Prospects:
+def lives(model: Childhoods, ages: Floats, life_expectancy: Floats, discount_rate: float) -> Lives:
+    """In the two neonatal periods, and then up to each of `ages` from the one before."""
     scores = model.growth.scores[:, :, None, None, :]
     wasting, stunting = (
         class_chances(cuts[:, :, None], scores, rho) for cuts, rho in zip(model.cuts, model.growth.correlations)
     )
     children = np.swapaxes(wasting * model.neonatal.survivors[..., None], -1, -2) @ stunting
-    childhood = follow(model.hazards, clock(model.last_age, life_expectancy, discount_rate))
+    up_to = [follow(model.hazards, clock(min(age, model.last_age), life_expectancy, discount_rate)) for age in ages]
+    running = [np.sum(parts, axis=3) for parts in zip(*up_to)]  # by age, wasting and stunting
+    years, outcomes = (np.diff(each, axis=0, prepend=np.zeros_like(each[:1]).repeat(len(EDGES), 0)) for each in running)
+    outcomes = np.tensordot(children, outcomes, axes=([-2, -1], [1, 2]))
 
-    later = np.tensordot(children, childhood.outcomes[:, :, ::2] + childhood.outcomes[:, :, 1::2], axes=2)
-    early = np.zeros_like(later)
-    ages = (EDGES[:-1] + EDGES[1:]) / 2
-    ylls = years_of_life_lost(ages, life_expectancy, discount_rate) * (1 + discount_rate) ** -ages
-    early[..., Cause.NEONATAL, Quantity.DEATHS] = model.neonatal.deaths
-    early[..., Cause.NEONATAL, Quantity.YLLS] = model.neonatal.deaths * ylls
-    return Prospects(np.concatenate([early, later], axis=4), children * childhood.person_years.sum(axis=2))
+    middles = (EDGES[:-1] + EDGES[1:]) / 2
+    ylls = years_of_life_lost(middles, life_expectancy, discount_rate) * (1 + discount_rate) ** -middles
+    outcomes[..., : len(middles), Cause.NEONATAL, Quantity.DEATHS] = model.neonatal.deaths
+    outcomes[..., : len(middles), Cause.NEONATAL, Quantity.YLLS] = model.neonatal.deaths * ylls
+    return Lives(outcomes, children[..., None, :, :] * years)

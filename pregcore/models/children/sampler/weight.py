@@ -8,19 +8,27 @@ import numpy as np
 from pregcore.engine.compiling import compiled
 from pregcore.inputs import lbwsg
 from pregcore.inputs.location import Values
-from pregcore.models.children.definitions import TMREL_GRAMS, TMREL_WEEKS
+from pregcore.models.children.definitions import (
+    FURTHEST_PULL_GRAMS,
+    GRAM_NODES,
+    HEAVY_EDGE,
+    LIGHT_EDGE,
+    LOW_GRAMS,
+    NEAREST_CELL,
+    TMREL_GRAMS,
+    TMREL_WEEKS,
+    WEEK_NODES,
+    WEIGHT_BANDS,
+    WEIGHT_BINS,
+)
+from pregcore.models.children.tally import AtBirth
 from pregcore.models.maternal.definitions import LOW_LEVEL, Regimen
 from pregcore.models.maternal.sampler.hemoglobin import share_below
 from pregcore.models.maternal.sampler.risks import low_bmi_shares, pregnant_women
 from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
-from pregcore.units import Floats
+from pregcore.units import Floats, Ints, ratio
 
-_WEEK_NODES = np.array([0, 12, 25, 27, 29, 31, 33, 35, 36.5, 37.5, 39, 41, 42])
-_GRAM_NODES = np.array([0, *range(250, 4500, 500), 4500], dtype=float)
-_NEAREST_CELL = np.hypot(
-    (_WEEK_NODES[:, None, None] - (lbwsg.WEEKS_START + lbwsg.WEEKS_END) / 2) / 29,
-    (_GRAM_NODES[:, None] - lbwsg.GRAMS_START - lbwsg.BAND_GRAMS / 2) / 4000,
-).argmin(axis=2)
+_BAND_OF_CELL = (lbwsg.GRAMS_START // lbwsg.BAND_GRAMS).astype(int)
 
 
 class Shifts(NamedTuple):
@@ -29,10 +37,14 @@ class Shifts(NamedTuple):
     maternal: Floats  # by Category
     treatment: Floats  # S, by Regimen and antenatal IV
     baseline: Floats  # the baseline's share of births, by Category and Regimen
+    bands: Floats = WEIGHT_BANDS  # the edges of unshifted weight
 
     @property
     def total(self) -> Floats:
         return self.maternal[:, None, None] + self.treatment
+
+    def unshifted(self, input_grams: Floats) -> Floats:
+        return np.interp(input_grams, WEIGHT_BANDS, self.bands)
 
 
 def category_shares(values: Values) -> Floats:
@@ -58,17 +70,48 @@ def weight_shifts(values: Values, categories: Floats) -> Shifts:
     )
 
 
+def drawn_in(shifts: Shifts, cell_shares: Floats) -> Shifts:
+    """With the bands that return the input's low birth weight, by bisection. `cell_shares` are of all births."""
+    by_band = np.bincount(_BAND_OF_CELL, cell_shares)
+    light, heavy = (by_band[edge - 1 : edge + 1].sum() for edge in (LIGHT_EDGE, HEAVY_EDGE))
+    pull = np.zeros(len(WEIGHT_BANDS))
+    pull[[LIGHT_EDGE, HEAVY_EDGE]] = ratio(np.array([heavy, -light]), max(light, heavy), empty=0)
+    low, high = -FURTHEST_PULL_GRAMS, FURTHEST_PULL_GRAMS
+    for _ in range(20):
+        shifts = shifts._replace(bands=WEIGHT_BANDS + pull * (low + high) / 2)
+        share = (_lighter_than(np.array([LOW_GRAMS]), shifts)[:, :, 0, 0] @ by_band * shifts.baseline).sum()
+        low, high = ((low + high) / 2, high) if share > by_band[:LIGHT_EDGE].sum() else (low, (low + high) / 2)
+    return shifts
+
+
+def at_birth(shifts: Shifts, cell_shares: Floats) -> AtBirth:
+    """`cell_shares` are by Sex."""
+    by_band = np.array([np.bincount(_BAND_OF_CELL, shares) for shares in cell_shares])
+    grams, weeks = by_band @ (shifts.bands[:-1] + shifts.bands[1:]), cell_shares @ (lbwsg.WEEKS_START + lbwsg.WEEKS_END)
+    return AtBirth(
+        grams=grams[:, None, None, None] / 2 + shifts.total,
+        weeks=weeks[:, None, None, None] / 2,
+        lighter_than=np.einsum("crigb,xb->xcrig", _lighter_than(WEIGHT_BINS, shifts), by_band),
+    )
+
+
+def _lighter_than(grams: Floats | Ints, shifts: Shifts) -> Floats:
+    """Shares by Category, Regimen, antenatal IV, `grams` and band."""
+    unshifted = (grams - shifts.total[..., None])[..., None]
+    return np.clip((unshifted - shifts.bands[:-1]) / np.diff(shifts.bands), 0, 1)
+
+
 def risk_surface(cell_rrs: Floats) -> Floats:
     """ln RR on the grid of weeks and grams; each node takes the nearest cell's."""
-    return np.log(cell_rrs)[_NEAREST_CELL]
+    return np.log(cell_rrs)[NEAREST_CELL]
 
 
 @compiled
 def relative_risk(surface: Floats, weeks: float, grams: float) -> float:
     if weeks >= TMREL_WEEKS and grams >= TMREL_GRAMS:
         return 1.0
-    row, down = _locate(_WEEK_NODES, weeks)
-    column, across = _locate(_GRAM_NODES, grams)
+    row, down = _locate(WEEK_NODES, weeks)
+    column, across = _locate(GRAM_NODES, grams)
     shorter = surface[row, column] + across * (surface[row, column + 1] - surface[row, column])
     longer = surface[row + 1, column] + across * (surface[row + 1, column + 1] - surface[row + 1, column])
     return math.exp(shorter + down * (longer - shorter))

@@ -5,11 +5,13 @@ import pandas as pd
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.location import Values
-from pregcore.models.maternal.sampler.burden import years_of_life_lost
+from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
+from pregcore.models.maternal.sampler.burden import add_burden, years_of_life_lost
 from pregcore.models.maternal.sampler.care import Maternal
+from pregcore.models.maternal.sampler.following import Run
 from pregcore.models.maternal.sampler.interventions import programme
-from pregcore.models.maternal.sampler.line_list import list_run
-from pregcore.models.maternal.sampler.observer import Run, tally_run
+from pregcore.models.maternal.sampler.listing import list_run
+from pregcore.models.maternal.sampler.observer import tally_run
 from pregcore.models.maternal.sampler.risks import delivery_risks, other_cause_mortality, pregnant_women
 from pregcore.models.maternal.tally import Tally
 from pregcore.models.open.sampler.life import open_cohort
@@ -20,11 +22,13 @@ from pregcore.units import OLDEST
 
 
 def simulate(settings: Settings, values: Values, progress: Progress) -> Tally:
-    return tally_run(_run(settings, values), settings.size, progress)
+    tally = tally_run(_run(settings, values), settings.size, progress)
+    add_burden(tally, settings, values)
+    return tally
 
 
-def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
-    return list_run(_run(settings, values), size)
+def line_list(settings: Settings, values: Values, size: int, follow_up_years: float = FOLLOW_UP_YEARS) -> pd.DataFrame:
+    return list_run(_run(settings, values)._replace(follow_up_years=follow_up_years), size)
 
 
 def _run(settings: Settings, values: Values) -> Run:
@@ -39,4 +43,6 @@ def _run(settings: Settings, values: Values) -> Run:
         ),
         ylls=years_of_life_lost(np.arange(OLDEST + 1.0), values["life_expectancy"], settings.discount_rate),
         count_events=settings.estimator == "counted",
+        stratified=settings.strata,
+        follow_up_years=FOLLOW_UP_YEARS,
     )

@@ -1,4 +1,4 @@
-"""Years of life lost, and discounting."""
+"""Years of life lost, years lived with disability, and discounting."""
 
 import math
 
@@ -6,6 +6,10 @@ import numpy as np
 
 from pregcore.inputs.location import Values
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
+from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
+from pregcore.models.maternal.sampler.risks import at_edge_ages
+from pregcore.models.maternal.tally import Count, Tally, Time
+from pregcore.settings import Settings
 from pregcore.units import Floats
 
 
@@ -16,11 +20,21 @@ def years_of_life_lost(ages: Floats, life_expectancy: Floats, discount_rate: flo
     return -np.expm1(-force * years) / force if force else years
 
 
-def discount_factors(years: float, discount_rate: float) -> Floats:
-    """For the middle of each year of a run, back to its start."""
-    starts = np.arange(math.ceil(years))
-    return (1 + discount_rate) ** -((starts + np.minimum(starts + 1, years)) / 2)
+def discount_factors(settings: Settings) -> Floats:
+    """For the middle of each period, back to the run's start."""
+    starts = np.arange(math.ceil(settings.years))
+    middles = np.r_[(starts + np.minimum(starts + 1, settings.years)) / 2, settings.years + FOLLOW_UP_YEARS / 2]
+    return (1 + settings.discount_rate) ** -middles
 
 
-def depression_ylds(cases: Floats, values: Values) -> Floats:
-    return cases * values["depression_years"] * values["depression_weight"]
+def add_burden(tally: Tally, settings: Settings, values: Values) -> None:
+    """Fill in a tally's YLDs, and discount them and its YLLs."""
+    time, counts, discount = tally.time, tally.counts, discount_factors(settings)[:, None, None, None]
+    time[..., Time.ANEMIA_YLDS] = (time[..., Time.MILD : Time.SEVERE + 1] * values["anemia_weights"]).sum(axis=-1)
+    per_disorder = at_edge_ages(values["ylds_per_disorder"])[:, None]
+    counts[..., Count.DISORDER_YLDS] = counts[..., Count.NON_FATAL_DISORDERS] * per_disorder
+    if "depression_risk" in values:
+        per_depression = values["depression_years"] * values["depression_weight"]
+        counts[..., Count.DEPRESSION_YLDS] = counts[..., Count.DEPRESSION_CASES] * per_depression
+    time[..., [Time.ANEMIA_YLDS, Time.OTHER_YLLS]] *= discount[..., None]
+    counts[..., [Count.MATERNAL_YLLS, Count.DISORDER_YLDS, Count.DEPRESSION_YLDS]] *= discount

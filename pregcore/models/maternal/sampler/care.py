@@ -87,14 +87,19 @@ def untreated(model: Maternal, terms: Standing, group: int, pregnant: int) -> fl
 
 
 @compiled
+def category_at(model: Maternal, woman: Woman, terms: Standing, group: int) -> int:
+    """The Category of a pregnancy conceived in this age group."""
+    low_level = int(untreated(model, terms, group, 1) < LOW_LEVEL)
+    return low_level + 2 * int(uniform(woman.key, Purpose.BMI) < model.risks.low_bmi[group, low_level])
+
+
+@compiled
 def new_mother(model: Maternal, woman: Woman, terms: Standing, episode: Episode) -> Mother:
     age = woman.age_at_zero + episode.conceived
-    first_group, last_group = age_group(age), age_group(woman.age_at_zero + episode.ended)
-    low_level = int(untreated(model, terms, first_group, 1) < LOW_LEVEL)
-    low_bmi = int(uniform(woman.key, Purpose.BMI) < model.risks.low_bmi[first_group, low_level])
+    last_group = age_group(woman.age_at_zero + episode.ended)
     response = max(1 + model.programme.iv_spread * normal(woman.key, Purpose.IV_RESPONSE), 0)
     return Mother(
-        low_level + 2 * low_bmi,
+        category_at(model, woman, terms, age_group(age)),
         access_of(model.programme, woman.key),
         model.programme.iv_effect * response,
         last_group,

@@ -17,6 +17,7 @@ class Programme(NamedTuple):
     keep_ifa: bool
     shared_access: bool
     scale_up_years: float
+    end_years: float
     uptake: Floats
     oral_effect: float
     iv_effect: float
@@ -32,6 +33,7 @@ def programme(settings: Settings, values: Values) -> Programme:
         keep_ifa=settings.keep_ifa,
         shared_access=settings.shared_access,
         scale_up_years=float(settings.scale_up_year - START_YEAR),
+        end_years=settings.years,
         uptake=UPTAKE[settings.uptake],
         oral_effect=values["oral_effect"].item(),
         iv_effect=values["iv_effect"].item(),
@@ -60,7 +62,7 @@ def access_of(programme: Programme, woman: Key) -> Access:
 def uptake(programme: Programme, scenario: int, time: float) -> float:
     """How far a scenario has moved from baseline coverage to its own."""
     since, last = time - programme.scale_up_years, len(programme.uptake) - 1
-    if scenario == Scenario.BASELINE or since < 0:
+    if scenario == Scenario.BASELINE or since < 0 or time >= programme.end_years:
         return 0.0
     if since >= last:
         return programme.uptake[last]

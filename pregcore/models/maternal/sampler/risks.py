@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.errors import InputError
 from pregcore.inputs.location import Values
 from pregcore.models.maternal.definitions import DEPRESSION_LEVEL, FLOOR, LOW_LEVEL, SEVERE_LEVEL, TMREL
 from pregcore.models.maternal.sampler.hemoglobin import share_below
 from pregcore.models.pregnancy.sampler.rates import at_all_ages, pregnancy_rates
-from pregcore.units import AGE_STARTS, FERTILE, Floats, age_label, ratio
+from pregcore.units import AGE_STARTS, FERTILE, Floats, ratio
 
 _LEVELS = np.arange(FLOOR, TMREL + 0.5)
 
@@ -79,12 +78,7 @@ def death_per_pregnancy(values: Values) -> Floats:
 
 
 def other_cause_mortality(values: Values) -> Floats:
-    mortality = values["female_mortality"] - at_all_ages(values["maternal_deaths"])
-    if mortality.min() < 0:
-        raise InputError(
-            f"maternal_deaths exceeds female_mortality at ages {age_label(AGE_STARTS[mortality.argmin()])}."
-        )
-    return mortality
+    return values["female_mortality"] - at_all_ages(values["maternal_deaths"])
 
 
 def at_edge_ages(fertile: Floats) -> Floats:

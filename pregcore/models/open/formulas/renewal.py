@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.engine.compiling import compiled, kernel
-from pregcore.models.open.tally import AgeShift
-from pregcore.models.pregnancy.definitions import RECOVERY_YEARS
+from pregcore.models.open.tally import AgeShift, Start
+from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE, RECOVERY_YEARS
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, Ends
 from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, GROUP_YEARS, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
 
@@ -108,6 +108,24 @@ def lifetime_course(equation: Renewal) -> Floats:
     course, due = blank_course()
     solve(equation, 0, STEPS - LAGS, False, course, due)
     return course
+
+
+def monthly_not_pregnant(equation: Renewal, start: Start, months: int) -> Floats:
+    """The share, by month of the run and month of age."""
+    per_month = STEPS_PER_YEAR // 12
+
+    def by_month(course: Floats) -> Floats:
+        free = 1 - course[:, Running.CONCEIVED] + course[:, Running.RECOVERED]
+        return (free[:-1] + free[1:]).reshape(-1, per_month).mean(axis=1) / 2
+
+    shares = np.tile(by_month(lifetime_course(equation)), (months, 1))
+    course, due = blank_course()
+    for first in range(*map(age_step, ENTRY_AGES), per_month) if start is not Start.STEADY else ():
+        stop = min(first + months * per_month, age_step(EXIT_AGE))
+        solve(equation, first, stop, start is Start.TABLE, course, due)
+        month = np.arange((stop - first) // per_month)
+        shares[month, month + first // per_month] = by_month(course[first : stop + 1])
+    return shares
 
 
 @kernel

@@ -36,7 +36,9 @@ Stratum = tuple[int, int, int, int]  # wasting, stunting, Feeding and discontinu
 def children_of(births: pd.DataFrame, model: Childhoods, seed: int) -> pd.DataFrame:
     """`births`, which are rows of the maternal line list, with each child's life beside them."""
     codes = [births[name] for name in _WHO] + [births[name].cat.codes for name in _CLASS] + [births["antenatal_iv"]]
-    exposures = births[["gestation_weeks", "unshifted_weight_grams"]].to_numpy().copy(order="C")
+    input_grams = births["unshifted_weight_grams"].to_numpy()
+    births = births.assign(unshifted_weight_grams=model.shifts.unshifted(input_grams))
+    exposures = np.column_stack([births["gestation_weeks"], births["unshifted_weight_grams"], input_grams])
     rows = np.empty((len(births), len(_COLUMNS)))
     feeding = model.hazards.feeding.ravel().cumsum()
     _follow_children(
@@ -55,10 +57,10 @@ def _follow_children(
     for row in range(len(rows)):
         woman, entrant, pregnancy, sex, category, regimen, iv = codes[row]
         key = event_key(event_key(woman_key(seed, woman), _CHILDREN + entrant), pregnancy)
-        weeks, unshifted = exposures[row]
+        weeks, unshifted, input_grams = exposures[row]
         grams = unshifted + model.shifts.maternal[category] + model.shifts.treatment[regimen, iv]
         risk = relative_risk(model.surface, weeks, grams)
-        score = model.growth.scores[sex, category, int(unshifted / SLAB_GRAMS)]
+        score = model.growth.scores[sex, category, int(input_grams / SLAB_GRAMS)]
         wasting = _severity(model, 0, regimen, iv, score, normal(key, Purpose.WASTING))
         stunting = _severity(model, 1, regimen, iv, score, normal(key, Purpose.STUNTING))
         early, discontinued = divmod(choose(feeding, uniform(key, Purpose.BREASTFEEDING)), 2)

@@ -1,0 +1,34 @@
+"""Totals that count all that the run's care brings about, even after the run has ended.
+
+Baseline's totals are those of the run. Every other scenario also gets its difference from baseline in the
+follow-up, so that the difference between any two totals is all that is averted.
+"""
+
+import math
+
+import numpy as np
+
+from pregcore.models.maternal.definitions import START_YEAR, Scenario
+from pregcore.settings import Settings
+from pregcore.units import Floats, ratio
+
+
+def calendar_years(settings: Settings) -> range:
+    return range(START_YEAR, START_YEAR + math.ceil(settings.years))
+
+
+def with_follow_up(settings: Settings, by_period: Floats) -> Floats:
+    """From an array by scenario and period to one by scenario and year.
+
+    The follow-up's difference is booked to the programme's last twelve months, whose care it comes from.
+    """
+    since = max(settings.years - 1, min(settings.scale_up_year - START_YEAR, math.ceil(settings.years) - 1))
+    months = np.diff(np.clip(np.arange(by_period.shape[1]), since, settings.years))
+    difference = by_period[:, -1:] - by_period[Scenario.BASELINE, -1]
+    return by_period[:, :-1] + ratio(months, months.sum()).reshape(-1, *[1] * (by_period.ndim - 2)) * difference
+
+
+def averted(totals: Floats, comparator: Scenario) -> Floats:
+    """By scenario, and zero where the same amounts were only added in another order."""
+    difference = totals[comparator] - totals
+    return np.where(abs(difference) < 1e-12 * abs(totals[comparator]), 0.0, difference)

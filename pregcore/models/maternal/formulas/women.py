@@ -1,0 +1,104 @@
+"""The cohort's women and their conceptions, month by month of time and of age."""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
+from pregcore.models.maternal.formulas.pieces import Pieces
+from pregcore.models.open.formulas.cohort import national_scale
+from pregcore.models.open.formulas.renewal import STEPS_PER_YEAR, monthly_not_pregnant, renewal
+from pregcore.models.open.tally import AgeShift, Start
+from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE, RECOVERY_YEARS
+from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, Ends
+from pregcore.settings import Settings
+from pregcore.units import AGE_GROUPS, GROUP_YEARS, OLDEST, YEARS_PER_WEEK, YOUNGEST, Floats, Ints, ratio
+
+MONTHS_PER_GROUP = 12 * GROUP_YEARS
+AGES = YOUNGEST + (np.arange(AGE_GROUPS * MONTHS_PER_GROUP) + 0.5) / 12  # the middle of each month of age
+
+_BEFORE = 12  # months before the start, in which its pregnancies were conceived
+_GROUP_EDGES = np.arange(YOUNGEST, OLDEST + 1.0, GROUP_YEARS)
+
+
+class Women:
+    def __init__(self, settings: Settings, ends: Ends, mortality: Floats) -> None:
+        self._ends, self._mortality, self._start = ends, mortality, Start[settings.start.upper()]
+        self._density = ends.women / GROUP_YEARS / national_scale(settings, ends)  # at the start, per year of age
+        self._alive = self._follow_cohorts(math.ceil(12 * (settings.years + FOLLOW_UP_YEARS)), settings.age_in)
+
+        # A pregnancy's rate is a factor for where it starts, times one for the age group in which it ends.
+        shift = AgeShift[settings.age_shift.upper()]
+        self._at_end = ends.by_term if shift is AgeShift.EXACT else np.ones((2, AGE_GROUPS))
+        at_start = (self._alive[None, :-1] + self._alive[None, 1:]) / 2
+        if (shift, self._start) != (AgeShift.EXACT, Start.STEADY):
+            at_start = at_start * self._conceiving(shift, settings.step_days)
+        self._running = np.zeros(np.add(at_start.shape, (0, 1, 1)))
+        self._running[:, 1:, 1:] = at_start.cumsum(axis=1).cumsum(axis=2) / 144
+
+    def years(self, times: Floats) -> Floats:
+        """Woman-years between `times`, by month of age."""
+        months = np.clip(12 * times[:, None] + _BEFORE - np.arange(len(self._alive)), -1, 1)
+        weights = np.diff(months - months * abs(months) / 2, axis=0)  # the integral of a linear interpolation
+        return np.einsum("pt,ta->pa", weights, self._alive) / 144
+
+    def pregnancies(self, pieces: Pieces, piece: Ints, since: Floats, until: Floats) -> Floats:
+        """Of those conceived in each span: how many of the piece's term reach it alive, by age group then."""
+        term, duration, time = (each[piece, None] for each in (pieces.term, pieces.duration, pieces.since_conception))
+        at_end, by_then = (
+            self._conceived(term, since[:, None], until[:, None], _GROUP_EDGES - years) for years in (duration, time)
+        )
+        rates = self._at_end[term[:, 0]]
+        # Those who cross an edge between the piece and the end take the rate of the group in which they end.
+        padded = np.column_stack([rates[:, 0], rates, rates[:, -1]])
+        crossing = np.where(time < duration, padded[:, 1:], padded[:, :-1]) * (by_then - at_end)
+        counts = (rates * np.diff(at_end) + np.diff(crossing)) * np.exp(-self._mortality * time)
+        if self._start is Start.TABLE:
+            counts += self._from_table(term[:, 0], duration, time, since[:, None], until[:, None])
+        return np.where(counts > 1e-12 * self._density.max(), counts, 0)  # the rest is rounding
+
+    def _follow_cohorts(self, months: int, age_in: bool) -> Floats:
+        """Women per year of age, by the edges of the months and by month of age."""
+        hazard = np.repeat(self._mortality, MONTHS_PER_GROUP) / 12
+        survival = np.exp(hazard / 2 - hazard.cumsum())
+        first, stop = np.searchsorted(AGES, ENTRY_AGES)
+        cohorts = np.zeros(months + len(AGES) + _BEFORE)  # by age at the start, from those who enter last
+        cohorts[: months + first] = age_in * self._density[0] / np.exp(-hazard[:first].sum())
+        cohorts[months + first : months + stop] = (np.repeat(self._density, MONTHS_PER_GROUP) / survival)[first:stop]
+        return sliding_window_view(cohorts, len(AGES))[::-1] * (survival * (ENTRY_AGES[0] < AGES) * (AGES < EXIT_AGE))
+
+    def _conceiving(self, shift: AgeShift, step_days: int) -> Floats:
+        """Per woman, by term, month and month of age."""
+        equation = renewal(self._ends, shift, step_days)
+        per_free_woman = (1 if equation.looks_ahead else STEPS_PER_YEAR * equation.rate) / equation.divisor
+        monthly = per_free_woman.reshape(-1, 1, len(AGES), STEPS_PER_YEAR // 12).mean(axis=3)
+        free = monthly_not_pregnant(equation, self._start, len(self._alive) - 1 - _BEFORE)
+        earlier = np.repeat(free[:1] * (self._start is Start.STEADY), _BEFORE, axis=0)
+        return monthly * np.concatenate([earlier, free])
+
+    def _conceived(self, term: Ints, since: Floats, until: Floats, age: Floats) -> Floats:
+        """Between two times and below an age, interpolated in the running totals."""
+        terms, rows, columns = self._running.shape
+        running, position = self._running.ravel(), np.maximum(12 * (age - YOUNGEST), 0)
+        column = position.astype(int)
+        across = position - column
+
+        def by(time: Floats) -> Floats:
+            month = 12 * time + _BEFORE
+            row = np.minimum(month.astype(int), rows - 2)
+            corner = ((term % terms) * rows + row) * columns + column
+            early, late = (running[at] + across * (running[at + 1] - running[at]) for at in (corner, corner + columns))
+            return early + (month - row) * (late - early)
+
+        return by(until) - by(since)
+
+    def _from_table(self, term: Ints, duration: Floats, time: Floats, since: Floats, until: Floats) -> Floats:
+        """Those that the prevalence table starts with: pregnant for an even elapsed time, or just delivered."""
+        rates, middle = self._ends.by_term, (since + until) / 2
+        pregnant = self._ends.by_day @ MIDDAY_WEEKS @ rates * YEARS_PER_WEEK * ratio(rates, rates.sum(axis=0), empty=0)
+        per_year = np.where(middle > -duration, pregnant[term] / duration, rates[term]) * self._density
+        per_year *= (-duration - RECOVERY_YEARS < middle) & (middle < 0)
+        older = middle + time  # the time since the start, in which some have moved up an age group
+        moved = per_year * (GROUP_YEARS - older) + np.roll(per_year, 1, axis=1) * older
+        return moved * (until - since) * np.exp(-self._mortality * older)

@@ -1,0 +1,96 @@
+"""How long a pregnancy is followed, and where each moment of it is tallied."""
+
+import math
+from typing import NamedTuple
+
+from pregcore.engine.compiling import compiled
+from pregcore.models.maternal.definitions import COURSE_YEARS, IV_DECISION, ORAL_DECISION, Category
+from pregcore.models.maternal.sampler.care import Care, Chances, Maternal, Mother
+from pregcore.models.maternal.sampler.hemoglobin import Standing
+from pregcore.models.maternal.tally import STRATA
+from pregcore.models.open.sampler.life import Cohort, Episode, Woman, stratum
+from pregcore.units import Floats
+
+
+class Run(NamedTuple):
+    cohort: Cohort
+    model: Maternal
+    ylls: Floats  # by year of age at death
+    count_events: bool
+    stratified: bool
+    follow_up_years: float
+
+
+class Case(NamedTuple):
+    """One pregnancy in one scenario."""
+
+    scenario: int
+    woman: Woman
+    terms: Standing
+    mother: Mother
+    episode: Episode
+    care: Care
+    chances: Chances
+    alive: float  # her weight: the chance that she survived her earlier pregnancies
+    until: float  # when following stops
+
+
+@compiled
+def followed_until(run: Run, woman: Woman, episode: Episode) -> float:
+    """Beyond the run's end, if the pregnancy has had care by then."""
+    cared_for = episode.conceived + ORAL_DECISION < run.cohort.years
+    return min(woman.gone, run.cohort.years + cared_for * run.follow_up_years)
+
+
+@compiled
+def survival(episode: Episode, chances: Chances) -> float:
+    """Of her delivery. A woman who is postpartum at the start has survived it."""
+    return 1 - chances.death * (episode.ended >= 0)
+
+
+@compiled
+def in_run(woman: Woman, time: float) -> bool:
+    return 0 <= time < woman.followed_until
+
+
+@compiled
+def share_of_course(woman: Woman, episode: Episode) -> float:
+    """Oral iron is taken for as long as the pregnancy lasts."""
+    return min((min(episode.ended, woman.gone) - episode.conceived - ORAL_DECISION) / COURSE_YEARS, 1.0)
+
+
+@compiled
+def period_and_group(run: Run, woman: Woman, time: float) -> tuple[int, int, float]:
+    """Those that she is in from `time`, and the time at which either may change."""
+    year, group, change = stratum(woman, time)
+    if time < run.cohort.years:
+        return year, group, min(change, run.cohort.years)
+    return math.ceil(run.cohort.years), group, change
+
+
+@compiled
+def stratum_of(regimen: int, antenatal_iv: int, postpartum_iv: int, hemorrhage: int, category: int) -> int:
+    treatment = (regimen * STRATA[1] + antenatal_iv) * STRATA[2] + postpartum_iv
+    return (treatment * STRATA[3] + hemorrhage) * STRATA[4] + int(category >= Category.LOW_BMI)
+
+
+@compiled
+def stratum_at(run: Run, case: Case, time: float, survived: bool = True) -> int:
+    """By what has happened to her so far."""
+    if not run.stratified:
+        return 0
+    care, conceived, delivered = case.care, case.episode.conceived, time >= case.episode.ended
+    return stratum_of(
+        care.regimen * (time >= conceived + ORAL_DECISION),
+        int(care.antenatal_iv and time >= conceived + IV_DECISION),
+        int(care.postpartum_iv and delivered and survived),
+        care.hemorrhage * delivered,
+        case.mother.category,
+    )
+
+
+@compiled
+def ylls_at(run: Run, woman: Woman, time: float) -> float:
+    age = woman.age_at_zero + time
+    below = int(age)
+    return run.ylls[below] + (age - below) * (run.ylls[below + 1] - run.ylls[below])

@@ -1,0 +1,94 @@
+"""Tally a woman's time in pieces within which nothing changes, and her death from other causes."""
+
+from pregcore.engine.compiling import compiled
+from pregcore.models.maternal.definitions import (
+    ADULT_GROUP,
+    FLOOR,
+    IV_DECISION,
+    IV_ONSET,
+    ORAL_DECISION,
+    ORAL_ONSET,
+    POSTPARTUM_ONSET,
+    SCENARIOS,
+)
+from pregcore.models.maternal.sampler.care import category_at, level_during, untreated
+from pregcore.models.maternal.sampler.following import (
+    Case,
+    Run,
+    period_and_group,
+    stratum_at,
+    stratum_of,
+    survival,
+    ylls_at,
+)
+from pregcore.models.maternal.sampler.hemoglobin import Standing, anemia
+from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, Tally, Time
+from pregcore.models.open.sampler.life import Woman, stratum
+from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, State
+from pregcore.units import Floats
+
+
+@compiled
+def tally_pregnancy_time(run: Run, case: Case, tally: Tally) -> None:
+    """From conception to six weeks after the end."""
+    woman, episode, scenario = case.woman, case.episode, case.scenario
+    conceived, ended, last_year = episode.conceived, episode.ended, run.cohort.years - 1
+    postpartum_from = ended + run.cohort.disorders_years
+    changes = (
+        *(conceived + run.stratified * ORAL_DECISION, conceived + run.stratified * IV_DECISION),
+        *(conceived + ORAL_ONSET, conceived + IV_ONSET, ended, postpartum_from, ended + POSTPARTUM_ONSET, last_year),
+    )
+    since, stop = max(conceived, 0.0), min(ended + RECOVERY_YEARS, case.until)
+    while since < stop:
+        period, group, until = period_and_group(run, woman, since)
+        until = min(until, stop)
+        for change in changes:
+            until = min(until, change if change > since else stop)
+        time = (since + until) / 2
+        delivered = int(time >= ended)
+        state = delivered + int(time >= postpartum_from)
+        women = case.alive * (survival(episode, case.chances) if delivered else 1)
+        untreated_level, years = untreated(run.model, case.terms, group, 1), (until - since) * women
+        level = level_during(run.model, untreated_level, case.mother, case.care, episode, time)
+        severity = anemia(level, group < ADULT_GROUP, True)
+        cell = tally.time[scenario, period, group, stratum_at(run, case, time), state]
+        _add_years(cell, severity, level, years)
+        _add_death(run, cell, woman, until, women)
+        cell[Time.WITH_DISORDER] += years * case.chances.disorder * (state == State.MATERNAL_DISORDERS)
+        if last_year < time < run.cohort.years:
+            tally.levels[scenario, delivered, min(int(level / LEVEL_STEP), LEVEL_BINS - 1)] += years
+            tally.last_anemia[scenario, delivered, severity] += years
+        since = until
+
+
+@compiled
+def tally_free_time(
+    run: Run, woman: Woman, terms: Standing, since: float, stop: float, alive: Floats, tally: Tally
+) -> None:
+    """Between pregnancies, when only her chance of being alive differs between scenarios."""
+    stop = min(stop, woman.followed_until)
+    while since < stop:
+        year, group, until = stratum(woman, since)
+        until, level = min(until, stop), max(untreated(run.model, terms, group, 0), FLOOR)
+        severity = anemia(level, group < ADULT_GROUP, False)
+        untreated_stratum = stratum_of(0, 0, 0, 0, category_at(run.model, woman, terms, group)) if run.stratified else 0
+        for scenario in range(SCENARIOS):
+            cell = tally.time[scenario, year, group, untreated_stratum, State.NOT_PREGNANT.value]
+            _add_years(cell, severity, level, (until - since) * alive[scenario])
+            _add_death(run, cell, woman, until, alive[scenario])
+        since = until
+
+
+@compiled
+def _add_years(cell: Floats, severity: int, level: float, years: float) -> None:
+    cell[severity] += years
+    cell[Time.TIMES_LEVEL] += years * level
+    cell[Time.TIMES_LEVEL_SQUARED] += years * level**2
+
+
+@compiled
+def _add_death(run: Run, cell: Floats, woman: Woman, until: float, women: float) -> None:
+    """If this piece of time was her last."""
+    if woman.dies and until == woman.gone:
+        cell[Time.OTHER_DEATHS] += women
+        cell[Time.OTHER_YLLS] += women * ylls_at(run, woman, until)
