@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri, pdtr, pdtrc
+from scipy.special import pdtr, pdtrc, stdtrit
 
 from pregcore.results.tables import Table
 
 FALSE_ALARMS = 0.001  # the chance that a correct model fails any criterion of a run
 ENOUGH_EVENTS = 100  # with fewer, even a fault of 40% could pass
 PASS, FAIL, TOO_FEW = "pass", "fail", "too few to tell"
-
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 
 
 class Criterion(NamedTuple):
@@ -24,6 +23,9 @@ class Criterion(NamedTuple):
     error: float  # the simulated value's standard error
     events: float = math.inf  # how many the comparison rests on
     seen: float | None = None  # the events seen, where `events` is their Poisson mean
+    slack: float = 0  # how far the target itself may be off
+    degrees: float = math.inf  # of freedom, where the error is itself estimated
+    among: int = 1  # the comparisons of which this is the worst
 
 
 def rate(name: str, count: float, exposure: float, target: float) -> Criterion:
@@ -48,23 +50,23 @@ def exact(name: str, simulated: float, target: float) -> Criterion:
 def judge(criteria: Sequence[tuple[str, Criterion]]) -> Table:
     """Verdicts on (model, criterion) pairs, with Bonferroni's allowance for their number."""
     tail = FALSE_ALARMS / 2 / len(criteria)
-    limit = float(-ndtri(tail))
     each = [criterion for _, criterion in criteria]
-    numbers = np.array([(one.simulated, one.target, one.error, limit * one.error) for one in each], dtype=float)
+    allowed = [one.slack - one.error * stdtrit(one.degrees, tail / one.among) for one in each]
+    numbers = np.array([(one.simulated, one.target, one.error, most) for one, most in zip(each, allowed)], dtype=float)
     return Table(
         {("model", "criterion"): [(model, one.name) for model, one in criteria]},
         dict(zip(("simulated", "target", "sampling_error", "allowed_difference"), numbers.T)),
-        {"verdict": [_verdict(one, tail, limit) for one in each]},
+        {"verdict": [_verdict(one, tail, most) for one, most in zip(each, allowed)]},
     )
 
 
-def _verdict(criterion: Criterion, tail: float, limit: float) -> str:
-    _, simulated, target, error, events, count = criterion
+def _verdict(criterion: Criterion, tail: float, allowed: float) -> str:
+    simulated, target, events, count = criterion.simulated, criterion.target, criterion.events, criterion.seen
     # Small counts are skewed, so their exact tails must agree before they fail.
     unlikely = count is not None and min(pdtr(count, events), pdtrc(count - 1, events) if count else 1) < tail
     if not events >= ENOUGH_EVENTS:
         return FAIL if unlikely else PASS if events == 0 == count and simulated == simulated else TOO_FEW
-    within = abs(simulated - target) <= limit * error + _ROUNDING * max(abs(target), 1)
+    within = abs(simulated - target) <= allowed + ROUNDING * max(abs(target), 1)
     return PASS if within or (count is not None and events < 10 * ENOUGH_EVENTS and not unlikely) else FAIL
 
 

@@ -1,18 +1,18 @@
 """What care and hemorrhage do to the hemoglobin of one age group, stage by stage."""
 
+import math
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from pregcore.inputs.location import Values
 from pregcore.models.maternal.definitions import SEVERE_LEVEL
 from pregcore.models.maternal.formulas.levels import BELOW, REACHED, Axis, Slices, Untreated, along
+from pregcore.models.maternal.tally import LEVEL_STEP
 from pregcore.settings import Settings
 from pregcore.units import Floats
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _WIDEST_SCORE = 4.0
 
 
@@ -98,10 +98,16 @@ class Care:
 
 
 def _responses(effect: float, spread: float) -> tuple[Floats, Floats]:
-    """The rises from a dose of IV iron, and their weights: none, then nodes over the rest of a normal."""
-    if not effect * spread:
+    """Rises from a dose of IV iron, and their weights in a normal distribution whose negative part is no rise.
+
+    They are evenly spaced, in step with the tables' bins of hemoglobin, whose shares would otherwise be jagged.
+    """
+    sd = effect * spread
+    if not sd:
         return np.array([effect]), np.ones(1)
-    lowest = max(-1 / spread, -_WIDEST_SCORE)
-    scores = lowest + (_NODES + 1) / 2 * (_WIDEST_SCORE - lowest)
-    weights, none = _WEIGHTS * np.exp(-(scores**2) / 2), ndtr(-1 / spread)
-    return np.append(0, effect * (1 + spread * scores)), np.append(none, weights * (1 - none) / weights.sum())
+    step = LEVEL_STEP / math.ceil(2.5 * LEVEL_STEP / sd)
+    lowest, highest = max(effect - _WIDEST_SCORE * sd, 0), effect + _WIDEST_SCORE * sd
+    rises = step * np.arange(lowest // step, highest / step + 0.5)
+    weights = np.exp(-(((rises - effect) / sd) ** 2) / 2) * step / (sd * math.sqrt(2 * math.pi))
+    weights[0] = 1 - weights[1:].sum()
+    return rises, weights

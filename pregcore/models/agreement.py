@@ -1,0 +1,105 @@
+"""Hold every summary figure and every table of a simulation against the formulas.
+
+A figure's sampling error is measured, from smaller runs on other seeds, so this knows nothing about any model.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+from pregcore.engine.blocks import no_progress
+from pregcore.models.base import Model, Output
+from pregcore.results.result import Result
+from pregcore.results.tables import EXPECTED, key_columns
+from pregcore.results.verdicts import ENOUGH_EVENTS, ROUNDING, Criterion
+from pregcore.units import Floats, ratio
+
+REPLICATES = 40
+_LEAST_SIZE = 5000  # of a replicate
+_SUMMARY = "summary"
+
+Figures = dict[tuple[str, str], Floats]  # by table and column
+Contrasts = Mapping[str, Callable[[Figures], float]]  # further figures to compare, by name
+
+
+def agreement(
+    model: Model, result: Result, slack: float, contrasts: Contrasts | None = None, replicate_size: int | None = None
+) -> Iterator[Criterion]:
+    """One criterion for each summary figure and one for each table. `slack` is the formulas' own relative error."""
+    values = model.resolve_inputs().values(model.draw)
+    small = model.replace(size=replicate_size or max(model.size // REPLICATES, _LEAST_SIZE))
+    times_larger = model.size / small.size
+    seeds = [(model.seed + 1 + each) % 2**32 for each in range(REPLICATES)]
+    replicates = [_of_output(small.replace(seed=seed).simulate(values, no_progress)) for seed in seeds]
+    simulated, expected, expected_small = (
+        _of_result(result, ""),
+        _of_result(result, EXPECTED),
+        _of_output(small.calculate(values)),
+    )
+    for figures in (simulated, expected, expected_small, *replicates):
+        figures |= {(_SUMMARY, name): np.array([contrast(figures)]) for name, contrast in (contrasts or {}).items()}
+
+    by_table = {table: [key for key in expected if key[0] == table] for table, _ in expected}
+    for keys in (*([key] for key in by_table.pop(_SUMMARY)), *by_table.values()):
+        found, target, small_target, *others = (
+            np.concatenate([figures[key] for key in keys])
+            for figures in (simulated, expected, expected_small, *replicates)
+        )
+        grows_with_size = np.isclose(target, times_larger * small_target, rtol=1e-6, atol=0) & (target != 0)
+        scaled = np.array(others) * np.where(grows_with_size, times_larger, 1)
+        error, events = _sampling_error(scaled, target, times_larger)
+        beyond = abs(found - target) - slack * abs(target)
+        distance = np.nan_to_num(beyond / (error + ROUNDING * np.maximum(abs(target), 1) / 10), nan=np.inf)
+        judged = events >= ENOUGH_EVENTS
+        cell = int(np.where(judged, distance, -np.inf).argmax())
+        yield Criterion(
+            _name(result, keys, cell),
+            *(float(each[cell]) for each in (found, target, error, events)),
+            slack=slack * abs(target[cell]),
+            degrees=REPLICATES - 1,
+            among=max(int(judged.sum()), 1),
+        )
+
+
+def _of_output(output: Output) -> Figures:
+    summary = {(_SUMMARY, name): np.array([value]) for name, value in output.summary.items()}
+    return summary | {
+        (name, column): table.column(column) for name, table in output.tables.items() for column in table.values
+    }
+
+
+def _of_result(result: Result, prefix: str) -> Figures:
+    figures = {
+        (_SUMMARY, name): np.array([value]) for name, value in (result.expected if prefix else result.summary).items()
+    }
+    for name, table in result.tables.items():
+        paired = [column for column in table if EXPECTED + column in table]
+        figures |= {(name, column): table[prefix + column].to_numpy(dtype=float) for column in paired}
+    return figures
+
+
+def _sampling_error(replicates: Floats, target: Floats, times_larger: float) -> tuple[Floats, Floats]:
+    """For each cell in a run `times_larger` than a replicate: its standard error, and how many events it is like."""
+    size = np.fmax(abs(target), abs(replicates.mean(axis=0)))
+    spread, gaps = replicates.std(axis=0, ddof=1), np.diff(np.sort(replicates, axis=0), axis=0)
+    ties = gaps <= ROUNDING * size
+    # A count's variance is its mean. A count of all but a few moves in steps, and is as skewed as those few.
+    step = np.where(ties, np.inf, gaps).min(axis=0)
+    events = np.minimum(ratio(size, spread), ratio(spread, step)) ** 2 * min(times_larger, REPLICATES)
+    mostly_one_value = (replicates == np.median(replicates, axis=0)).mean(axis=0) > 0.25
+    events = np.where(mostly_one_value | (target == 0), 0, np.nan_to_num(events))
+    fixed = ties.all(axis=0)
+    never_seen = np.isin(replicates[0], (0, 1)) & (abs(replicates[0] - target) > ROUNDING)  # none, or all, of a few
+    return np.where(fixed, 0, spread / math.sqrt(times_larger)), np.where(fixed & ~never_seen, np.inf, events)
+
+
+def _name(result: Result, keys: list[tuple[str, str]], cell: int) -> str:
+    table, name = keys[0]
+    if table == _SUMMARY:
+        return f"Against the formulas: {name}"
+    frame = result.tables[table]
+    column, row = divmod(cell, len(frame))
+    place = (frame[key].iloc[row] for key in key_columns(frame))
+    where = ", ".join(f"{each:.4g}" if isinstance(each, float) else str(each) for each in place)
+    return f"Against the formulas: table {table}, furthest in {keys[column][1]} at {where}"
