@@ -55,10 +55,17 @@ def tidy(keys: Keys, rows: Any = None, /, **values: Any) -> pd.DataFrame:
         columns = [column.copy() for column in _all_key_columns(levels)]
     else:
         columns = _key_columns(levels, np.nonzero(np.broadcast_to(rows, shape)))
-    columns += [_block(_flat(value, shape, rows)) for value in values.values()]
     key_names = [name for key in keys for name in ([key] if isinstance(key, str) else key)]
-    # The DataFrame constructor would cost as much as simulating 100,000 women.
+    # The DataFrame constructor would cost as much as simulating 100,000 women, and so would a block for each column.
     blocks = [(column, np.array([place])) for place, column in enumerate(columns)]
+    floats = {}
+    for place, value in enumerate(map(np.asarray, values.values()), start=len(columns)):
+        if value.dtype == float:
+            floats[place] = _flat(value, shape, rows)
+        else:
+            blocks.append((_block(_flat(value, shape, rows).copy()), np.array([place])))
+    if floats:
+        blocks.append((np.array(list(floats.values())), np.array(list(floats))))
     frame = create_dataframe_from_blocks(
         blocks, pd.RangeIndex(columns[0].shape[-1]), _header(*key_names, *values).view()
     )
@@ -78,7 +85,7 @@ def _shape(keys: Keys) -> tuple[int, ...]:
 def _flat(value: Any, shape: tuple[int, ...], rows: Any) -> Any:
     value = np.asarray(value)
     value = value if value.shape == shape else np.broadcast_to(value, shape)
-    return value.flatten() if rows is None else value[np.broadcast_to(rows, shape)]
+    return value.ravel() if rows is None else value[np.broadcast_to(rows, shape)]
 
 
 def _block(flat: Any) -> Any:
