@@ -36,11 +36,11 @@ def _tally_delivery(run: Run, case: Case, tally: Tally) -> None:
     care, chances, alive, ended = case.care, case.chances, case.alive, case.episode.ended
     period, _, _ = period_and_group(run, case.woman, ended)
     by_stratum, survives = tally.counts[case.scenario, period, case.mother.group], alive * (1 - chances.death)
-    dying = by_stratum[stratum_at(run, case, ended, False)]
+    dying = by_stratum[stratum_at(run, case.care, case.mother, case.episode, ended, False)]
     dying[Count.MATERNAL_DEATHS] += alive * chances.death
     dying[Count.MATERNAL_YLLS] += alive * chances.death * ylls_at(run, case.woman, ended)
 
-    counts = by_stratum[stratum_at(run, case, ended, chances.death < 1)]
+    counts = by_stratum[stratum_at(run, case.care, case.mother, case.episode, ended, chances.death < 1)]
     moderate = 1.0 * (care.hemorrhage == Hemorrhage.MODERATE) if run.count_events else run.model.risks.moderate_share
     counts[Count.NON_FATAL_DISORDERS] += alive * chances.disorder
     counts[Count.MODERATE_HEMORRHAGE] += alive * chances.hemorrhage * moderate
@@ -87,5 +87,7 @@ def _tally_transitions(run: Run, case: Case, tally: Tally) -> None:
 def _count(run: Run, case: Case, time: float, count: int, women: float, tally: Tally) -> int:
     """Returns the period."""
     period, group, _ = period_and_group(run, case.woman, time)
-    tally.counts[case.scenario, period, group, stratum_at(run, case, time), count] += women
+    tally.counts[case.scenario, period, group, stratum_at(run, case.care, case.mother, case.episode, time), count] += (
+        women
+    )
     return period

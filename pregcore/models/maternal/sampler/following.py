@@ -6,7 +6,6 @@ from typing import NamedTuple
 from pregcore.engine.compiling import compiled
 from pregcore.models.maternal.definitions import COURSE_YEARS, IV_DECISION, ORAL_DECISION, Category
 from pregcore.models.maternal.sampler.care import Care, Chances, Maternal, Mother
-from pregcore.models.maternal.sampler.hemoglobin import Standing
 from pregcore.models.maternal.tally import STRATA
 from pregcore.models.open.sampler.life import Cohort, Episode, Woman, stratum
 from pregcore.units import Floats
@@ -26,7 +25,6 @@ class Case(NamedTuple):
 
     scenario: int
     woman: Woman
-    terms: Standing
     mother: Mother
     episode: Episode
     care: Care
@@ -75,17 +73,17 @@ def stratum_of(regimen: int, antenatal_iv: int, postpartum_iv: int, hemorrhage: 
 
 
 @compiled
-def stratum_at(run: Run, case: Case, time: float, survived: bool = True) -> int:
+def stratum_at(run: Run, care: Care, mother: Mother, episode: Episode, time: float, survived: bool = True) -> int:
     """By what has happened to her so far."""
     if not run.stratified:
         return 0
-    care, conceived, delivered = case.care, case.episode.conceived, time >= case.episode.ended
+    conceived, delivered = episode.conceived, time >= episode.ended
     return stratum_of(
         care.regimen * (time >= conceived + ORAL_DECISION),
         int(care.antenatal_iv and time >= conceived + IV_DECISION),
         int(care.postpartum_iv and delivered and survived),
         care.hemorrhage * delivered,
-        case.mother.category,
+        mother.category,
     )
 
 

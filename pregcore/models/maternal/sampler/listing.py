@@ -75,7 +75,7 @@ def _list_pregnancies(run: Run, size: int, alive: Floats, rows: Floats) -> int:
                 for scenario in range(SCENARIOS):
                     if episode.ended >= 0 and alive[scenario]:
                         care, chances = care_in(scenario, run.model, mother, episode)
-                        case = Case(scenario, woman, terms, mother, episode, care, chances, 1.0, until)
+                        case = Case(scenario, woman, mother, episode, care, chances, 1.0, until)
                         row = put_row(rows, row, (float(scenario), float(index), float(place), order, *_row(run, case)))
                         alive[scenario] = survival(episode, counted(chances, episode.key))
                 episode, order = next_episode(cohort, woman, episode), order + 1

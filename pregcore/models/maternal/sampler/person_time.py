@@ -1,5 +1,9 @@
 """Tally a woman's time in pieces within which nothing changes, and her death from other causes."""
 
+from typing import Any
+
+import numpy as np
+
 from pregcore.engine.compiling import compiled
 from pregcore.models.maternal.definitions import (
     ADULT_GROUP,
@@ -11,10 +15,11 @@ from pregcore.models.maternal.definitions import (
     POSTPARTUM_ONSET,
     SCENARIOS,
 )
-from pregcore.models.maternal.sampler.care import category_at, level_during, untreated
+from pregcore.models.maternal.sampler.care import Mother, category_at, level_during, untreated
 from pregcore.models.maternal.sampler.following import (
     Case,
     Run,
+    followed_until,
     period_and_group,
     stratum_at,
     stratum_of,
@@ -23,22 +28,42 @@ from pregcore.models.maternal.sampler.following import (
 )
 from pregcore.models.maternal.sampler.hemoglobin import Standing, anemia
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, Tally, Time
-from pregcore.models.open.sampler.life import Woman, stratum
+from pregcore.models.open.sampler.life import Episode, Woman, stratum
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, State
 from pregcore.units import Floats
 
+# A woman's standing in one scenario, and the Care of her pregnancy there. Kernels keep a row for each scenario.
+FATE = np.dtype(
+    [
+        *((name, float) for name in ("alive", "alive_after", "disorder", "oral_shift")),
+        *((name, np.int64) for name in ("regimen", "hemorrhage")),
+        *((name, bool) for name in ("antenatal_iv", "postpartum_iv")),
+    ],
+    align=True,
+)
+Fates = Any
+
 
 @compiled
-def tally_pregnancy_time(run: Run, case: Case, tally: Tally) -> None:
-    """From conception to six weeks after the end."""
-    woman, episode, scenario = case.woman, case.episode, case.scenario
+def note_fate(fate: Any, case: Case) -> None:
+    care = case.care
+    fate.alive_after, fate.disorder = case.alive * survival(case.episode, case.chances), case.chances.disorder
+    fate.oral_shift, fate.regimen, fate.hemorrhage = care.oral_shift, care.regimen, care.hemorrhage
+    fate.antenatal_iv, fate.postpartum_iv = care.antenatal_iv, care.postpartum_iv
+
+
+@compiled
+def tally_pregnancy_time(
+    run: Run, woman: Woman, terms: Standing, mother: Mother, episode: Episode, fates: Fates, tally: Tally
+) -> None:
+    """From conception to six weeks after the end. The pieces are the same in every scenario."""
     conceived, ended, last_year = episode.conceived, episode.ended, run.cohort.years - 1
     postpartum_from = ended + run.cohort.disorders_years
     changes = (
         *(conceived + run.stratified * ORAL_DECISION, conceived + run.stratified * IV_DECISION),
         *(conceived + ORAL_ONSET, conceived + IV_ONSET, ended, postpartum_from, ended + POSTPARTUM_ONSET, last_year),
     )
-    since, stop = max(conceived, 0.0), min(ended + RECOVERY_YEARS, case.until)
+    since, stop = max(conceived, 0.0), min(ended + RECOVERY_YEARS, followed_until(run, woman, episode))
     while since < stop:
         period, group, until = period_and_group(run, woman, since)
         until = min(until, stop)
@@ -47,23 +72,26 @@ def tally_pregnancy_time(run: Run, case: Case, tally: Tally) -> None:
         time = (since + until) / 2
         delivered = int(time >= ended)
         state = delivered + int(time >= postpartum_from)
-        women = case.alive * (survival(episode, case.chances) if delivered else 1)
-        untreated_level, years = untreated(run.model, case.terms, group, 1), (until - since) * women
-        level = level_during(run.model, untreated_level, case.mother, case.care, episode, time)
-        severity = anemia(level, group < ADULT_GROUP, True)
-        cell = tally.time[scenario, period, group, stratum_at(run, case, time), state]
-        _add_years(cell, severity, level, years)
-        _add_death(run, cell, woman, until, women)
-        cell[Time.WITH_DISORDER] += years * case.chances.disorder * (state == State.MATERNAL_DISORDERS)
-        if last_year < time < run.cohort.years:
-            tally.levels[scenario, delivered, min(int(level / LEVEL_STEP), LEVEL_BINS - 1)] += years
-            tally.last_anemia[scenario, delivered, severity] += years
+        base = untreated(run.model, terms, group, 1)
+        for scenario in range(SCENARIOS):
+            fate = fates[scenario]
+            women = fate.alive_after if delivered else fate.alive
+            level, years = level_during(run.model, base, mother, fate, episode, time), (until - since) * women
+            severity = anemia(level, group < ADULT_GROUP, True)
+            cell = tally.time[scenario, period, group, stratum_at(run, fate, mother, episode, time), state]
+            _add_years(cell, severity, level, years)
+            _add_death(run, cell, woman, until, women)
+            if state == State.MATERNAL_DISORDERS:
+                cell[Time.WITH_DISORDER] += years * fate.disorder
+            if last_year < time < run.cohort.years:
+                tally.levels[scenario, delivered, min(int(level * (1 / LEVEL_STEP)), LEVEL_BINS - 1)] += years
+                tally.last_anemia[scenario, delivered, severity] += years
         since = until
 
 
 @compiled
 def tally_free_time(
-    run: Run, woman: Woman, terms: Standing, since: float, stop: float, alive: Floats, tally: Tally
+    run: Run, woman: Woman, terms: Standing, since: float, stop: float, fates: Fates, tally: Tally
 ) -> None:
     """Between pregnancies, when only her chance of being alive differs between scenarios."""
     stop = min(stop, woman.followed_until)
@@ -74,8 +102,8 @@ def tally_free_time(
         untreated_stratum = stratum_of(0, 0, 0, 0, category_at(run.model, woman, terms, group)) if run.stratified else 0
         for scenario in range(SCENARIOS):
             cell = tally.time[scenario, year, group, untreated_stratum, State.NOT_PREGNANT.value]
-            _add_years(cell, severity, level, (until - since) * alive[scenario])
-            _add_death(run, cell, woman, until, alive[scenario])
+            _add_years(cell, severity, level, (until - since) * fates[scenario].alive)
+            _add_death(run, cell, woman, until, fates[scenario].alive)
         since = until
 
 
