@@ -22,7 +22,7 @@ from pregcore.models.children.definitions import (
 from pregcore.models.children.tally import AtBirth
 from pregcore.models.maternal.definitions import LOW_LEVEL
 from pregcore.models.maternal.formulas.levels import Untreated
-from pregcore.models.maternal.formulas.outcomes import low_bmi_chances
+from pregcore.models.maternal.formulas.risks import low_bmi_chances
 from pregcore.units import FERTILE, Floats
 
 SLABS_PER_BAND = 5

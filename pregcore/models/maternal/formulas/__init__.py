@@ -6,25 +6,29 @@ within the run: her later anemia, pregnancies and care.
 
 import numpy as np
 
-from pregcore.errors import InputError
 from pregcore.inputs.location import Values
-from pregcore.models.maternal.definitions import PREGNANT_BOUNDS, START_YEAR, Regimen
+from pregcore.models.maternal.definitions import START_YEAR, Regimen
 from pregcore.models.maternal.formulas.burden import life_left, present_values
-from pregcore.models.maternal.formulas.care import Stage
-from pregcore.models.maternal.formulas.exposure import exposure, period_edges
-from pregcore.models.maternal.formulas.outcomes import Outcomes, anemia_classes, at_every_age, death_risk
-from pregcore.models.maternal.formulas.pieces import FULL, Decision, Delivery, Stay, pieces_of
+from pregcore.models.maternal.formulas.care import Moment, Stage
+from pregcore.models.maternal.formulas.exposure import Exposure, exposure, period_edges
+from pregcore.models.maternal.formulas.outcomes import ANEMIA_IN_PREGNANCY, Outcomes
+from pregcore.models.maternal.formulas.pieces import FULL, Decision, Delivery, Kind, Stay, pieces_of
+from pregcore.models.maternal.formulas.risks import at_every_age, death_risk, other_cause_mortality
 from pregcore.models.maternal.formulas.women import AGES, MONTHS_PER_GROUP, Women
 from pregcore.models.maternal.tally import UNFINISHED, Count, Tally, Time, empty_tally
 from pregcore.models.open.formulas.room import require_room
 from pregcore.models.pregnancy.definitions import State
 from pregcore.models.pregnancy.formulas import pregnancy_ends
 from pregcore.settings import Settings
-from pregcore.units import AGE_GROUPS, AGE_STARTS, DAYS_PER_YEAR, FERTILE, Floats, age_label, ratio
+from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, Floats, ratio
+
+_ORAL_CARE = [0, 1, 2, 2]  # by Regimen
+_ANY_ORAL = [0, 1, 1]  # by oral care: all regimens do the same for hemoglobin
+_CARES = len(_ANY_ORAL) * 2 * 2
 
 
 def calculate(settings: Settings, values: Values) -> Tally:
-    ends, other_causes = pregnancy_ends(settings, values), _other_causes(values)
+    ends, other_causes = pregnancy_ends(settings, values), other_cause_mortality(values)
     require_room(settings, ends)
     women = Women(settings, ends, other_causes + death_risk(values) * ends.rates.sum(axis=0))
     programme_years = settings.years - (settings.scale_up_year - START_YEAR)
@@ -33,13 +37,9 @@ def calculate(settings: Settings, values: Values) -> Tally:
     reached, each = exposure(settings, values, women, pieces), Outcomes(settings, values, ends.stillborn)
 
     tally = empty_tally(settings.years)
-    for kind, by_period, last_year in zip(pieces.kinds, *reached):
-        if isinstance(kind, Decision):
-            _add_decisions(tally, kind, by_period, each, values["low_bmi"].item())
-        elif isinstance(kind, Delivery):
-            _add_deliveries(tally, kind, by_period, each, ends.births.sum(axis=1))
-        else:
-            _add_stays(tally, kind, by_period, last_year, each, other_causes)
+    _add_decisions(tally, pieces.kinds, reached.by_period, each, values["low_bmi"].item())
+    _add_deliveries(tally, pieces.kinds, reached.by_period, each, ends.births.sum(axis=1))
+    _add_stays(tally, pieces.kinds, reached, each, other_causes)
 
     woman_years = women.years(period_edges(settings)).reshape(-1, AGE_GROUPS, MONTHS_PER_GROUP)
     free = woman_years.sum(axis=2) - tally.time[..., : Time.TIMES_LEVEL].sum(axis=(3, 4, 5))
@@ -55,55 +55,53 @@ def calculate(settings: Settings, values: Values) -> Tally:
     return tally
 
 
-def _other_causes(values: Values) -> Floats:
-    mortality = values["female_mortality"].copy()
-    mortality[FERTILE] -= values["maternal_deaths"]
-    if mortality.min() < 0:
-        raise InputError(
-            f"maternal_deaths exceeds female_mortality at ages {age_label(AGE_STARTS[mortality.argmin()])}."
-        )
-    return mortality
-
-
 def _times(reached: Floats, each: Floats) -> Floats:
-    """Exposure times what each pregnancy brings, by scenario, period, age group and the axes of `each` after care."""
-    groups, periods, scenarios = reached.shape[:3]
-    by_care = each[:, [0, 1, 1]].reshape(groups, 12, -1)  # all oral regimens do the same for hemoglobin
-    totals = reached.reshape(groups, -1, 12) @ by_care
-    return totals.reshape(groups, periods, scenarios, *each.shape[4:]).swapaxes(0, 2)
+    """Exposure times what a pregnancy brings, by kind, scenario, period, age group and what follows care."""
+    by_care = each[:, :, _ANY_ORAL].reshape(len(each), AGE_GROUPS, _CARES, -1)
+    totals = reached.reshape(len(each), AGE_GROUPS, -1, _CARES) @ by_care
+    return totals.reshape(*reached.shape[:4], *each.shape[5:]).swapaxes(1, 3)
 
 
-def _add_decisions(tally: Tally, kind: Decision, reached: Floats, each: Outcomes, low_bmi: float) -> None:
-    if kind is Decision.ANTENATAL_IV:
-        tally.counts[..., 0, Count.ANTENATAL_IV] = _times(reached, each.antenatal_doses())
-        return
-    regimens = reached.sum(axis=(4, 5)).swapaxes(0, 2)[..., [0, 1, 2, 2]] * [1, 1, 1 - low_bmi, low_bmi]
-    if kind is Decision.ORAL:
-        tally.counts[..., 0, : len(Regimen)] = regimens
-    else:
-        tally.courses[:] = regimens.sum(axis=2)
+def _add_decisions(tally: Tally, kinds: list[Kind], reached: Floats, each: Outcomes, low_bmi: float) -> None:
+    week_6, courses, week_13 = reached[[kinds.index(decision) for decision in Decision]]
+    started, whole = np.sum([week_6, courses], axis=(5, 6)).swapaxes(1, 3)[..., _ORAL_CARE] * [
+        1,
+        1,
+        1 - low_bmi,
+        low_bmi,
+    ]
+    tally.counts[..., 0, : len(Regimen)], tally.courses[:] = started, whole.sum(axis=2)
+    tally.counts[..., 0, Count.ANTENATAL_IV] = _times(week_13[None], each.antenatal_doses[None])[0]
 
 
-def _add_deliveries(tally: Tally, kind: Delivery, reached: Floats, each: Outcomes, sexes: Floats) -> None:
-    counts, doses = each.delivery(kind)
-    tally.counts[..., 0, :] += _times(reached, counts)
-    tally.doses[..., :UNFINISHED] += _times(reached, doses).sum(axis=(1, 2))
-    if kind.term == FULL:
-        born = np.einsum("gpsoa,goabhd->spbhod", reached.sum(axis=5), each.live_births()[:, :, :, 0][:, [0, 1, 1]])
-        by_regimen = born[..., [0, 1, 2, 2], :] * np.array([[1, 1, 1, 0], [1, 1, 0, 1]])[:, None, :, None]
-        tally.newborns[:] = sexes[:, None, None, None] * by_regimen.reshape(tally.newborns[:, :, :1].shape)
+def _add_deliveries(tally: Tally, kinds: list[Kind], reached: Floats, each: Outcomes, sexes: Floats) -> None:
+    deliveries = {place: kind for place, kind in enumerate(kinds) if isinstance(kind, Delivery)}
+    counts, doses = (_times(reached[list(deliveries)], part) for part in each.deliveries(list(deliveries.values())))
+    tally.counts[..., 0, :] += counts.sum(axis=0)
+    tally.doses[..., :UNFINISHED] = doses.sum(axis=(0, 2, 3))
+
+    full_terms = reached[kinds.index(Delivery(Stage.ON_IV, FULL))].sum(axis=5)
+    born = np.einsum("gpsoa,goabhd->spbhod", full_terms, each.live_births()[:, _ANY_ORAL])
+    by_regimen = born[..., _ORAL_CARE, :] * np.array([[1, 1, 1, 0], [1, 1, 0, 1]])[:, None, :, None]  # BEP at low BMI
+    tally.newborns[:] = sexes[:, None, None, None] * by_regimen.reshape(tally.newborns[:, :, :1].shape)
 
 
-def _add_stays(
-    tally: Tally, kind: Stay, reached: Floats, last_year: Floats, each: Outcomes, other_causes: Floats
-) -> None:
-    moment = kind.moment
-    tally.time[..., 0, kind.state, : Time.WITH_DISORDER + 1] += _times(reached, each.stay(kind))
-    bins = _times(last_year[:, None], each.bins(moment) * each.surviving(moment)[..., None])[:, 0]
-    tally.levels[:, int(moment.delivered)] += bins.sum(axis=1)
-    tally.last_anemia[:, int(moment.delivered)] += anemia_classes(bins.swapaxes(0, 1), PREGNANT_BOUNDS).sum(axis=0)
-    if not moment.delivered and moment.stage >= Stage.AWAITING_IV:
-        tally.doses[:, 0, UNFINISHED] += _times(reached, each.antenatal_doses()).sum(axis=1) @ other_causes
+def _add_stays(tally: Tally, kinds: list[Kind], reached: Exposure, each: Outcomes, other_causes: Floats) -> None:
+    stays = {place: kind for place, kind in enumerate(kinds) if isinstance(kind, Stay)}
+    per_year, bins = each.stays(list(stays.values()))
+    time, states = _times(reached.by_period[list(stays)], per_year), np.array([stay.state for stay in stays.values()])
+    for state in range(State.NOT_PREGNANT):
+        tally.time[..., 0, state, : Time.WITH_DISORDER + 1] = time[states == state].sum(axis=0)
+
+    last_year = _times(reached.last_year[list(stays), :, None], bins)[:, :, 0]
+    for delivered in (0, 1):
+        levels = last_year[(states != State.PREGNANT) == delivered].sum(axis=0)
+        tally.levels[:, delivered] = levels.sum(axis=1)
+        tally.last_anemia[:, delivered] = np.einsum("sgb,gba->sa", levels, ANEMIA_IN_PREGNANCY)
+
+    after_week_13 = [kinds.index(Stay(State.PREGNANT, Moment(stage))) for stage in (Stage.AWAITING_IV, Stage.ON_IV)]
+    dosed_years = _times(reached.by_period[after_week_13].sum(axis=0)[None], each.antenatal_doses[None])
+    tally.doses[:, 0, UNFINISHED] = dosed_years.sum(axis=(0, 2)) @ other_causes
 
 
 def _add_burden(tally: Tally, settings: Settings, values: Values, other_causes: Floats, life: Floats) -> None:

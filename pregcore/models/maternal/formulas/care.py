@@ -8,7 +8,7 @@ import numpy as np
 
 from pregcore.inputs.location import Values
 from pregcore.models.maternal.definitions import SEVERE_LEVEL
-from pregcore.models.maternal.formulas.levels import BELOW, REACHED, Axis, Slices, Untreated, along
+from pregcore.models.maternal.formulas.levels import BELOW, Axis, Slices, Untreated, along
 from pregcore.models.maternal.tally import LEVEL_STEP
 from pregcore.settings import Settings
 from pregcore.units import Floats
@@ -33,9 +33,17 @@ class Moment(NamedTuple):
     caught_up: bool = False  # an effect that was still awaited at the end has begun
     late: bool = False  # a postpartum dose would be acting
 
+    def reached_by(self, antenatal: bool, postpartum: bool) -> "Moment":
+        """The simplest moment at which women whom all IV iron reaches are like those whom only this reaches."""
+        moment = self._replace(late=self.late and postpartum)
+        acting = self.stage == Stage.ON_IV or (self.stage == Stage.AWAITING_IV and self.caught_up)
+        if self.stage <= Stage.ON_ORAL or (antenatal and acting):
+            return moment
+        return moment._replace(stage=Stage.ON_ORAL, caught_up=False)
+
 
 class Care:
-    """The slices of pregnant women, by the care that reaches them."""
+    """The slices of pregnant women whom IV iron reaches. Those it does not reach are as at a Moment before it acts."""
 
     def __init__(self, settings: Settings, values: Values, mean: float, sd: float, hemorrhage: float) -> None:
         covered, moderate = values["ifa_coverage"].item(), values["moderate_hemorrhage_share"].item()
@@ -44,7 +52,7 @@ class Care:
         mean, sd = mean * values["pregnancy_hemoglobin_factor"].item(), sd * values["pregnancy_sd_factor"].item()
         self.untreated = Slices(Untreated.of(mean, sd), weights)
         self._threshold, self._today = settings.iv_threshold, np.array([1 - covered, covered])
-        self._oral = values["oral_effect"] * (REACHED[Axis.ORAL] - covered)  # the input mean includes today's IFA
+        self._oral = values["oral_effect"] * (along(Axis.ORAL, [0, 1]) - covered)  # the input mean includes today's IFA
         self._response = along(Axis.RESPONSE, responses)
 
         self.pregnant = [self._pregnant(stage) for stage in Stage]
@@ -52,19 +60,23 @@ class Care:
         self._severe = self.at_baseline(self.at_delivery[Stage.ON_ORAL].mean(BELOW[Axis.AT_DELIVERY]))
         self.hemorrhage = self.scaled_risk(hemorrhage, values["hemorrhage_rr"].item())
         by_severity = np.minimum(self.hemorrhage, 1) * along(Axis.BLEEDING, [-1, moderate, 1 - moderate])
-        self._bleeding = along(Axis.BLEEDING, [1, 0, 0]) + by_severity
-        self._left = along(Axis.BLEEDING, [1, *values["hemorrhage_factor"]])
+        shares, left = (
+            along(Axis.BLEEDING, [1, 0, 0]) + by_severity,
+            along(Axis.BLEEDING, [1, *values["hemorrhage_factor"]]),
+        )
+        self._bled = [women._replace(share=shares, scale=left) for women in self.at_delivery]
+        self.screened = [women.cut(Axis.LAST_CUT, self._threshold) for women in self._bled]  # for a postpartum dose
 
-    def at_baseline(self, by_care: Floats) -> Floats:
-        return self._today @ by_care[:, 0, 0]
+    def at_baseline(self, by_oral_iron: Floats) -> Floats:
+        return self._today @ by_oral_iron
 
     def antenatal_dose(self, stage: Stage) -> Floats:
         """Whether each slice has had one."""
-        return REACHED[Axis.ANTENATAL] & BELOW[Axis.AT_WEEK_13] if stage >= Stage.AWAITING_IV else np.False_
+        return BELOW[Axis.AT_WEEK_13] if stage >= Stage.AWAITING_IV else np.False_
 
     def postpartum_dose(self, stage: Stage) -> Floats:
         """Whether each slice of `screened` gets one. None is given while an antenatal dose is awaited."""
-        dose = REACHED[Axis.POSTPARTUM] & BELOW[Axis.LAST_CUT]
+        dose = BELOW[Axis.LAST_CUT]
         return dose & ~self.antenatal_dose(stage) if stage == Stage.AWAITING_IV else dose
 
     def scaled_risk(self, risk: float, relative_risk: float) -> Floats:
@@ -75,15 +87,11 @@ class Care:
         if not moment.delivered:
             return self.pregnant[moment.stage]
         stage = moment.stage
-        women = self.screened(stage) if moment.late else self._bled(stage)
+        women = self.screened[stage] if moment.late else self._bled[stage]
         shift = women.shift + self.postpartum_dose(stage) * self._response if moment.late else women.shift
         if moment.caught_up:
             shift = shift + (self._oral if stage == Stage.BEFORE_ORAL else self.antenatal_dose(stage) * self._response)
         return women._replace(shift=shift)
-
-    def screened(self, stage: Stage) -> Slices:
-        """After delivery, cut by whether a dose is due."""
-        return self._bled(stage).cut(Axis.LAST_CUT, self._threshold)
 
     def _pregnant(self, stage: Stage) -> Slices:
         women = self.untreated._replace(shift=self._oral) if stage >= Stage.ON_ORAL else self.untreated
@@ -92,9 +100,6 @@ class Care:
         if stage == Stage.ON_IV:
             women = women._replace(shift=self._oral + self.antenatal_dose(stage) * self._response)
         return women
-
-    def _bled(self, stage: Stage) -> Slices:
-        return self.at_delivery[stage]._replace(share=self._bleeding, scale=self._left)
 
 
 def _responses(effect: float, spread: float) -> tuple[Floats, Floats]:

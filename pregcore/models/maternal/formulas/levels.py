@@ -18,16 +18,14 @@ _GUMBEL = -np.expm1(-np.exp(_SCORES * np.pi / np.sqrt(6) - np.euler_gamma))
 
 
 class Axis(IntEnum):
-    """Of a slice's arrays. The first three are the care that reaches a woman, and results are given by them."""
+    """Of the slices' arrays. Results are summed over all but the first: without oral iron, and with it."""
 
     ORAL = 0
-    ANTENATAL = 1
-    POSTPARTUM = 2
-    AT_WEEK_13 = 3
-    AT_DELIVERY = 4
-    BLEEDING = 5
-    LAST_CUT = 6
-    RESPONSE = 7
+    AT_WEEK_13 = 1
+    AT_DELIVERY = 2
+    BLEEDING = 3
+    LAST_CUT = 4
+    RESPONSE = 5
 
 
 def along(axis: Axis, values: Floats | list[float] | list[bool]) -> Floats:
@@ -35,7 +33,6 @@ def along(axis: Axis, values: Floats | list[float] | list[bool]) -> Floats:
 
 
 BELOW = tuple(along(axis, [True, False]) for axis in Axis)  # by Axis: the first part of a cut
-REACHED = tuple(~below for below in BELOW)  # by Axis of care
 
 
 class Untreated(NamedTuple):
@@ -78,13 +75,13 @@ class Slices(NamedTuple):
 
     def mean(self, value: Floats | float) -> Floats:
         """Over all women, of something that is constant within each slice."""
-        return self._total((self.share * (self.high - self.low) * value)[None])[..., 0]
+        return self._total(((self.high - self.low) * value)[..., None])[:, 0]
 
     def below(self, levels: Floats) -> Floats:
         """The share of women under each level, on a last axis."""
-        ranks = self.untreated.rank((levels.reshape(-1, *[1] * len(Axis)) - self.shift) / self.scale)
-        inside = np.minimum(np.maximum(ranks, self.low), self.high) - self.low
-        return self._total(self.share * inside)
+        scale, shift, low, high = (each[..., None] for each in (self.scale, self.shift, self.low, self.high))
+        ranks = np.minimum(np.maximum(self.untreated.rank((levels - shift) / scale), low), high)
+        return self._total(ranks - low)
 
     def moments(self) -> Floats:
         """The mean of the level and of its square, on a last axis."""
@@ -94,10 +91,11 @@ class Slices(NamedTuple):
         )
         mean = self.scale * first + self.shift * width
         square = self.scale**2 * second + self.shift * (self.scale * first + mean)
-        return self._total(self.share * np.array([mean, square]))
+        return self._total(np.stack([mean, square], axis=-1))
 
     def _total(self, amounts: Floats) -> Floats:
-        """By care, with the first axis last. Slices that do not depend on the response to IV iron lack that axis."""
-        amounts = amounts @ self.responses if amounts.shape[-1] > 1 else amounts
-        totals = amounts.reshape(*amounts.shape[:4], -1).sum(axis=-1)
-        return np.broadcast_to(totals.transpose(1, 2, 3, 0), (2, 2, 2, len(totals)))
+        """Slices that do not depend on the response to IV iron, or on oral iron, lack that axis."""
+        weights = self.share * self.responses if amounts.shape[Axis.RESPONSE] > 1 else self.share
+        weights = (weights + np.zeros(amounts.shape[1:-1])).reshape(-1)
+        totals = weights @ amounts.reshape(len(amounts), len(weights), -1)
+        return totals if len(totals) == 2 else totals.repeat(2, axis=0)

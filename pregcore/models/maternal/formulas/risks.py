@@ -1,0 +1,35 @@
+"""Mothers' risks by age group, from the raw inputs."""
+
+import numpy as np
+
+from pregcore.errors import InputError
+from pregcore.inputs.location import Values
+from pregcore.units import AGE_GROUPS, AGE_STARTS, FERTILE, Floats, age_label, ratio
+
+
+def at_every_age(fertile: Floats) -> Floats:
+    """Deliveries just outside ages 10–54 take the nearest group's value."""
+    return fertile.take(np.arange(AGE_GROUPS) - 1, mode="clip")
+
+
+def death_risk(values: Values) -> Floats:
+    """Per pregnancy, before any multiplier."""
+    pregnancies = values["asfr"] + values["asfr"] * values["sbr"] + values["ectopic"] + values["abortion_miscarriage"]
+    return at_every_age(ratio(values["maternal_deaths"], pregnancies, empty=0))
+
+
+def low_bmi_chances(values: Values, low_hemoglobin: Floats) -> Floats:
+    """On a last axis: for women whose hemoglobin is not low, and is."""
+    overall, relative = values["low_bmi"].item(), values["low_bmi_rr"].item()
+    if_low = np.minimum(overall / (low_hemoglobin + (1 - low_hemoglobin) / relative), 1)
+    return np.stack([ratio(overall - if_low * low_hemoglobin, 1 - low_hemoglobin, empty=0), if_low], axis=-1)
+
+
+def other_cause_mortality(values: Values) -> Floats:
+    mortality = values["female_mortality"].copy()
+    mortality[FERTILE] -= values["maternal_deaths"]
+    if mortality.min() < 0:
+        raise InputError(
+            f"maternal_deaths exceeds female_mortality at ages {age_label(AGE_STARTS[mortality.argmin()])}."
+        )
+    return mortality
