@@ -16,7 +16,7 @@ from pregcore.results.verdicts import ENOUGH_EVENTS, ROUNDING, Criterion
 from pregcore.units import Floats, ratio
 
 REPLICATES = 40
-_LEAST_SIZE = 5000  # of a replicate
+_SIZES = (5000, 25_000)  # the least and the most in a replicate
 _SUMMARY = "summary"
 
 Figures = dict[tuple[str, str], Floats]  # by table and column
@@ -28,7 +28,7 @@ def agreement(
 ) -> Iterator[Criterion]:
     """One criterion for each summary figure and one for each table. `slack` is the formulas' own relative error."""
     values = model.resolve_inputs().values(model.draw)
-    small = model.replace(size=replicate_size or max(model.size // REPLICATES, _LEAST_SIZE))
+    small = model.replace(size=replicate_size or int(np.clip(model.size // REPLICATES, *_SIZES)))
     times_larger = model.size / small.size
     seeds = [(model.seed + 1 + each) % 2**32 for each in range(REPLICATES)]
     replicates = [_of_output(small.replace(seed=seed).simulate(values, no_progress)) for seed in seeds]
@@ -55,7 +55,10 @@ def agreement(
         cell = int(np.where(judged, distance, -np.inf).argmax())
         yield Criterion(
             _name(result, keys, cell),
-            *(float(each[cell]) for each in (found, target, error, events)),
+            found[cell],
+            target[cell],
+            error[cell],
+            events[cell],
             slack=slack * abs(target[cell]),
             degrees=REPLICATES - 1,
             among=max(int(judged.sum()), 1),
@@ -87,7 +90,7 @@ def _sampling_error(replicates: Floats, target: Floats, times_larger: float) -> 
     # A count's variance is its mean. A count of all but a few moves in steps, and is as skewed as those few.
     step = np.where(ties, np.inf, gaps).min(axis=0)
     events = np.minimum(ratio(size, spread), ratio(spread, step)) ** 2 * min(times_larger, REPLICATES)
-    mostly_one_value = (replicates == np.median(replicates, axis=0)).mean(axis=0) > 0.25
+    mostly_one_value = (replicates == np.median(replicates, axis=0)).mean(axis=0) > 0.4
     events = np.where(mostly_one_value | (target == 0), 0, np.nan_to_num(events))
     fixed = ties.all(axis=0)
     never_seen = np.isin(replicates[0], (0, 1)) & (abs(replicates[0] - target) > ROUNDING)  # none, or all, of a few

@@ -47,6 +47,11 @@ def exact(name: str, simulated: float, target: float) -> Criterion:
     return Criterion(name, simulated, target, 0)
 
 
+def if_defined(name: str, simulated: float, target: float) -> Criterion:
+    """An exact one, where there may be nothing to measure."""
+    return Criterion(name, math.nan, target, math.nan, 0) if math.isnan(simulated) else exact(name, simulated, target)
+
+
 def judge(criteria: Sequence[tuple[str, Criterion]]) -> Table:
     """Verdicts on (model, criterion) pairs, with Bonferroni's allowance for their number."""
     tail = FALSE_ALARMS / 2 / len(criteria)

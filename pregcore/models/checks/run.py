@@ -43,7 +43,11 @@ def check(model: Model, progress: Progress = no_progress) -> pd.DataFrame:
 def _criteria(model: Model, progress: Progress) -> list[tuple[str, Criterion]]:
     model = model.replace(draws=0, method="simulation")
     criteria = next(function for kind, function in CRITERIA.items() if isinstance(model, kind))
-    return [(model.kind, criterion) for criterion in criteria(model, model.run(progress))]
+    found = []
+    for criterion in criteria(model, model.run(progress)):
+        found.append((model.kind, criterion))
+        progress(1.0)  # which lets a watcher stop the work
+    return found
 
 
 @with_settings(PREGNANCY)
@@ -53,7 +57,9 @@ class Checks(Model):
     kind = "checks"
     title = "Checks"
     assumptions = (
-        "Checks show that the simulation returns its inputs. They cannot show that the inputs are true.",
+        "Checks show that the simulation returns its inputs, and agrees with formulas that share none of its "
+        "arithmetic. They cannot show that the inputs are true.",
+        "Against the formulas, a table is judged by its furthest cell, among those that rest on enough events.",
         f"The allowed difference is set so that a correct model fails any criterion in {FALSE_ALARMS:.1%} of runs.",
         f"A criterion that rests on fewer than {ENOUGH_EVENTS} events is too few to tell, unless it is grossly wrong.",
         "Each model runs with its own default settings, apart from those here.",

@@ -3,14 +3,19 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
+from scipy.special import exprel
 
+from pregcore.inputs.lbwsg import BAND_GRAMS, GRAMS_START
 from pregcore.inputs.location import Values
 from pregcore.inputs.measures.child import INFECTIONS
+from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
-from pregcore.models.children.definitions import BAND_EDGES
+from pregcore.models.children.definitions import BAND_EDGES, LOW_GRAMS
+from pregcore.models.maternal.formulas.risks import formulas_error
 from pregcore.results.result import Result
-from pregcore.results.verdicts import Criterion, exact, mean, rate, share
+from pregcore.results.verdicts import Criterion, exact, if_defined, mean, rate, share
 from pregcore.units import DAYS_PER_YEAR, ratio
 
 LISTED_WOMAN_YEARS = 600_000
@@ -22,7 +27,7 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     listed = result.simulants(math.ceil(LISTED_WOMAN_YEARS / max(model.years, 1)))
     children, totals = listed[listed["scenario"] == "baseline"], result.tables["scenarios"].set_index("scenario")
     births = totals.loc["baseline", "live_births"]
-    yield mean("Mean birth weight, g", children["birth_weight_grams"], result.expected["baseline_mean_birth_weight"])
+    yield from _birth_weight(children["birth_weight_grams"], totals.loc["baseline"], values)
     for words, name, age in _MORTALITY:
         if age <= model.follow_up_years:
             target, died = (
@@ -43,6 +48,40 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
         yield from _illness(children, values)
     if model.entry == "mothers":
         yield from _mothers(listed, totals, values)
+    yield from _accounts(model, result, totals, values)
+    yield from agreement(model, result, formulas_error(model, values))
+
+
+def _birth_weight(grams: pd.Series, baseline: pd.Series, values: Values) -> Iterator[Criterion]:
+    by_sex = values["lbwsg"].reshape(2, -1)
+    cells = np.r_[1 - values["male_share"], values["male_share"]] @ (by_sex / by_sex.sum(axis=1, keepdims=True))
+    low = cells[GRAMS_START < LOW_GRAMS].sum()
+    yield mean("Mean birth weight, g", grams, cells @ GRAMS_START + BAND_GRAMS / 2)
+    yield share("Low birth weight", (grams < LOW_GRAMS).sum(), len(grams), low)
+    in_tables = share("Low birth weight in the tables", low * baseline["live_births"], baseline["live_births"], low)
+    yield in_tables._replace(simulated=baseline["low_birth_weight_share"], seen=None)
+
+
+def _accounts(model: Model, result: Result, totals: pd.DataFrame, values: Values) -> Iterator[Criterion]:
+    """The sums that the tables take of either route's tally."""
+    outcomes = result.tables["outcomes"].query("scenario == 'antenatal'")
+    yield exact(
+        "DALYs, against those by age and cause",
+        totals.loc["antenatal", "dalys"],
+        outcomes[["ylls", "ylds"]].sum(axis=None),
+    )
+    each = totals["dalys_per_live_birth"]
+    gain = (each["oral"] - each["antenatal"]) * totals.loc["baseline", "live_births"]
+    yield if_defined("DALYs averted, against those per live birth", gain, result.summary["dalys_averted_antenatal"])
+    first = result.tables["outcomes"].query(
+        "scenario == 'baseline' and birth_year == 2022 and age_group == 'early_neonatal'"
+    )
+    life, force = values["life_expectancy"][0], math.log1p(model.discount_rate)
+    lost = life * exprel(-force * life) * math.exp(-force * min(model.years, 1) / 2)
+    per_death = if_defined(
+        "Years lost by a death in the first week", ratio(first["ylls"].sum(), first["deaths"].sum()).item(), lost
+    )
+    yield per_death._replace(slack=0.003 * lost)  # as she lived a few days
 
 
 def _illness(children: pd.DataFrame, values: Values) -> Iterator[Criterion]:

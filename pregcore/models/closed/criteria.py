@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
 from pregcore.results.result import Result
-from pregcore.results.verdicts import Criterion, mean, share
-from pregcore.units import age_label
+from pregcore.results.verdicts import Criterion, exact, mean, share
+from pregcore.units import FERTILE, age_label
 
 LISTED = 500_000  # women whose line list is read
 _OUTCOMES = {"live_birth": "Live births", "stillbirth": "Stillbirths", "other": "Other outcomes"}
@@ -38,3 +39,10 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
             yield share(f"Share of the cohort, {ages}", count, size, rows["expected_count"].sum() / size)
             for row in rows.itertuples():
                 yield share(f"{_OUTCOMES[row.outcome]}, share at {ages}", row.count, count, row.expected_share)
+    values = model.resolve_inputs().values(model.draw)
+    national = values["female_population"][FERTILE] @ (values["asfr"] * model.asfr_by_age) * model.asfr_multiplier
+    yield exact("National live births", summary["national_live_births"], national)
+    weeks_each = result.tables["person_time"]["weeks_per_woman"]
+    yield exact("Weeks pregnant per woman, against the mean duration", weeks_each[0], summary["mean_duration_weeks"])
+    yield exact("Weeks in all states per woman", weeks_each.sum(), 48)
+    yield from agreement(model, result, slack=0)

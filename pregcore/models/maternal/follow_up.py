@@ -23,7 +23,7 @@ def with_follow_up(settings: Settings, by_period: Floats) -> Floats:
     The follow-up's difference is booked to the programme's last twelve months, whose care it comes from.
     """
     since = max(settings.years - 1, min(settings.scale_up_year - START_YEAR, math.ceil(settings.years) - 1))
-    months = np.diff(np.clip(np.arange(by_period.shape[1]), since, settings.years))
+    months: Floats = np.diff(np.clip(np.arange(by_period.shape[1], dtype=float), since, settings.years))
     difference = by_period[:, -1:] - by_period[Scenario.BASELINE, -1]
     return by_period[:, :-1] + ratio(months, months.sum()).reshape(-1, *[1] * (by_period.ndim - 2)) * difference
 

@@ -10,7 +10,7 @@ from pregcore.models.maternal.tally import STRATA, Count, Tally, Time
 from pregcore.models.pregnancy.definitions import State
 from pregcore.results.tables import AGES, Keys, Table, names
 from pregcore.settings import Settings
-from pregcore.units import Floats
+from pregcore.units import Flags, Floats
 
 _NO_YES = ("no", "yes")
 _COVERAGE = {"regimen": names(Regimen), "antenatal_iv": _NO_YES, "postpartum_iv": _NO_YES}
@@ -81,7 +81,7 @@ def _regimens(settings: Settings, time: Floats, counts: Floats) -> Table:
     )
 
 
-def _possible_rows(periods: int) -> tuple[np.ndarray, np.ndarray]:
+def _possible_rows(periods: int) -> tuple[Flags, Flags]:
     """The coverage that each scenario can have; and then, by hemorrhage and State, where women can spend time."""
     scenario, period, _, regimen, antenatal, postpartum, bled, state = np.indices(
         (len(Scenario), periods, 1, *STRATA[:4], len(State)), sparse=True
@@ -97,7 +97,7 @@ def _possible_rows(periods: int) -> tuple[np.ndarray, np.ndarray]:
     return covered[..., 0, 0], covered & (free | busy)
 
 
-def _dying_rows() -> np.ndarray:
+def _dying_rows() -> Flags:
     """By postpartum IV, hemorrhage and State. A maternal death ends the pregnant state, perhaps with a hemorrhage."""
     postpartum, _, state = np.indices((2, 1, len(State)), sparse=True)
     return (postpartum == 0) & (state == State.PREGNANT)

@@ -13,7 +13,7 @@ from pregcore.units import AGE_GROUPS, AGES_15_TO_49, FERTILE, Floats, ratio
 SCENARIO_KEY = {"scenario": names(Scenario)}
 
 _POPULATIONS = {  # their states and age groups
-    "pregnant": (State.PREGNANT, slice(None)),
+    "pregnant": (slice(State.MATERNAL_DISORDERS), slice(None)),
     "postpartum": (slice(State.MATERNAL_DISORDERS, State.NOT_PREGNANT), slice(None)),
     "all_women": (slice(None), slice(None)),
     "women_10_to_54": (slice(None), FERTILE),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS
 from pregcore.results.result import Result
@@ -48,6 +49,10 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
             name = f"Share of time {state.replace('maternal_disorders', 'in maternal disorders')}, {ages}"
             error = ratio(longest * math.sqrt(stays), row.woman_years).item()
             yield Criterion(name, ratio(person_years, row.woman_years).item(), target, error, stays)
+    aged_7_to_54 = 3 / 5 * women[0] + women[FERTILE].sum()
+    national = summary["live_births"] / model.years * aged_7_to_54 / model.size
+    yield exact("The cohort's births a year, scaled to the location", summary["national_live_births"], national)
+    yield from agreement(model, result, slack=0.002)  # from the renewal equation's steps
 
 
 def _expected_sbr(result: Result) -> float:

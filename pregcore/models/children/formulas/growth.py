@@ -41,7 +41,8 @@ class Growth:
         middles, scores = (edges[:, :-1] + edges[:, 1:]) / 2, []
         for by_category in today:
             running = np.column_stack([np.zeros(len(edges)), by_category.cumsum(axis=1)]) / by_category.sum()
-            scores.append(ndtri(sum(np.interp(middles, *each) for each in zip(edges, running)).clip(1e-6, 1 - 1e-6)))
+            ranks = np.sum([np.interp(middles, *each) for each in zip(edges, running)], axis=0)
+            scores.append(ndtri(ranks.clip(1e-6, 1 - 1e-6)))
         spearman = np.concatenate([values[f"{risk}_correlation"] for risk in RISKS])
         correlation = (2 * np.sin(np.pi / 6 * spearman))[:, None, None, None]
         self._own = np.sqrt(1 - correlation**2)  # by risk, and then as the next

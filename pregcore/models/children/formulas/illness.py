@@ -157,7 +157,9 @@ def _feeding_shares(values: Values) -> Floats:
         raise InputError(f"exclusive_breastfeeding and no_breastfeeding add up to {exclusive + none:.1%}, over 100%.")
     predominant = (1 - exclusive - none) * values["predominant_share_of_rest"].item()
     stopping = values["discontinued_breastfeeding"].item()
-    return np.kron([exclusive, predominant, 1 - exclusive - none - predominant, none], [1 - stopping, stopping])
+    return np.outer(
+        [exclusive, predominant, 1 - exclusive - none - predominant, none], [1 - stopping, stopping]
+    ).ravel()
 
 
 def _deaths_after_day_28(values: Values) -> Floats:

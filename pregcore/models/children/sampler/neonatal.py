@@ -76,6 +76,5 @@ def _by_slab(by_cell: Floats) -> Floats:
 @kernel
 def _fill_risks(surface: Floats, grams: Floats, shifts: Floats, risks: Floats) -> None:
     for shift, cell, position, slab in np.ndindex(risks.shape):
-        risks[shift, cell, position, slab] = relative_risk(
-            surface, _WEEKS[cell, position], grams[cell, slab] + shifts[shift]
-        )
+        weight = float(grams[cell, slab] + shifts[shift])
+        risks[shift, cell, position, slab] = relative_risk(surface, _WEEKS[cell, position], weight)

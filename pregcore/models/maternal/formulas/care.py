@@ -11,7 +11,7 @@ from pregcore.models.maternal.definitions import SEVERE_LEVEL
 from pregcore.models.maternal.formulas.levels import BELOW, Axis, Slices, Untreated, along
 from pregcore.models.maternal.tally import LEVEL_STEP
 from pregcore.settings import Settings
-from pregcore.units import Floats
+from pregcore.units import Flags, Floats
 
 _WIDEST_SCORE = 4.0
 
@@ -70,11 +70,11 @@ class Care:
     def at_baseline(self, by_oral_iron: Floats) -> Floats:
         return self._today @ by_oral_iron
 
-    def antenatal_dose(self, stage: Stage) -> Floats:
+    def antenatal_dose(self, stage: Stage) -> Flags:
         """Whether each slice has had one."""
-        return BELOW[Axis.AT_WEEK_13] if stage >= Stage.AWAITING_IV else np.False_
+        return BELOW[Axis.AT_WEEK_13] if stage >= Stage.AWAITING_IV else np.array(False)
 
-    def postpartum_dose(self, stage: Stage) -> Floats:
+    def postpartum_dose(self, stage: Stage) -> Flags:
         """Whether each slice of `screened` gets one. None is given while an antenatal dose is awaited."""
         dose = BELOW[Axis.LAST_CUT]
         return dose & ~self.antenatal_dose(stage) if stage == Stage.AWAITING_IV else dose

@@ -5,9 +5,10 @@ a few slices of the untreated distribution, and its distribution function F give
 """
 
 from enum import IntEnum
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammainc
 
 from pregcore.models.maternal.definitions import FLOOR, GAMMA_SHARE
@@ -28,7 +29,7 @@ class Axis(IntEnum):
     RESPONSE = 5
 
 
-def along(axis: Axis, values: Floats | list[float] | list[bool]) -> Floats:
+def along(axis: Axis, values: ArrayLike) -> NDArray[Any]:
     return np.reshape(values, [-1 if each == axis else 1 for each in Axis])
 
 
@@ -53,7 +54,7 @@ class Untreated(NamedTuple):
         return cls(levels, ranks, moments)
 
     def rank(self, level: Floats | float) -> Floats:
-        return np.interp(level, self.levels, self.ranks)
+        return np.asarray(np.interp(level, self.levels, self.ranks))
 
 
 class Slices(NamedTuple):

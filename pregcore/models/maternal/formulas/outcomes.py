@@ -111,10 +111,9 @@ class Outcomes:
 
     def _graded_risks(self) -> Floats:
         """By Stage: the chances of death and of a disorder, which rise as hemoglobin falls, and what the cap loses."""
-        untreated, oral, iv = (
-            self._by_age(lambda care, stage=stage: _shares(care.pregnant[stage].below(_RISK_EDGES)))
-            for stage in (Stage.BEFORE_ORAL, Stage.ON_ORAL, Stage.ON_IV)
-        )
+        stages = (Stage.BEFORE_ORAL, Stage.ON_ORAL, Stage.ON_IV)
+        below = self._by_age(lambda care: np.array([care.pregnant[stage].below(_RISK_EDGES) for stage in stages]))
+        untreated, oral, iv = _shares(below).swapaxes(0, 1)
         relative = self._values["disorders_rr"] ** ((TMREL - _RISK_LEVELS) / 10)
         risks = np.array([death_risk(self._values), at_every_age(self._values["disorders_per_pregnancy"])])
         chances = (risks / self._cares[0].at_baseline((oral @ relative).T))[..., None] * relative

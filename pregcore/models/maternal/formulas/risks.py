@@ -4,6 +4,7 @@ import numpy as np
 
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
+from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, AGE_STARTS, FERTILE, Floats, age_label, ratio
 
 
@@ -33,3 +34,11 @@ def other_cause_mortality(values: Values) -> Floats:
             f"maternal_deaths exceeds female_mortality at ages {age_label(AGE_STARTS[mortality.argmin()])}."
         )
     return mortality
+
+
+def formulas_error(settings: Settings, values: Values) -> float:
+    """How far the formulas may be off, as a share: by their grids, and by keeping alive the women at most risk."""
+    deaths = np.average(values["maternal_deaths"], weights=values["female_population"][FERTILE])
+    over_run = deaths * max(settings.years, 3) * max(settings.asfr_multiplier, settings.loss_multiplier, 1)
+    at_55_against_120 = max(values["disorders_rr"].item(), 1) ** 6.5
+    return float(0.003 + 2 * over_run * at_55_against_120)

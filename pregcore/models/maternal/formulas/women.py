@@ -34,7 +34,7 @@ class Women:
         at_start = (self._alive[None, :-1] + self._alive[None, 1:]) / 2
         if (shift, self._start) != (AgeShift.EXACT, Start.STEADY):
             at_start = at_start * self._conceiving(shift, settings.step_days)
-        self._running = np.zeros(np.add(at_start.shape, (0, 1, 1)))
+        self._running: Floats = np.zeros(np.add(at_start.shape, (0, 1, 1)))
         self._running[:, 1:, 1:] = at_start.cumsum(axis=1).cumsum(axis=2) / 144
 
     def years(self, times: Floats) -> Floats:
@@ -45,7 +45,11 @@ class Women:
 
     def pregnancies(self, pieces: Pieces, piece: Ints, since: Floats, until: Floats) -> Floats:
         """Of those conceived in each span: how many of the piece's term reach it alive, by age group then."""
-        term, duration, time = (each[piece, None] for each in (pieces.term, pieces.duration, pieces.since_conception))
+        term, duration, time = (
+            pieces.term[piece, None],
+            pieces.duration[piece, None],
+            pieces.since_conception[piece, None],
+        )
         at_end, by_then = (
             self._conceived(term, since[:, None], until[:, None], _GROUP_EDGES - years) for years in (duration, time)
         )

@@ -91,15 +91,16 @@ def _row(run: Run, case: Case) -> tuple[float, ...]:
         finished * (1 - events.death),
         care.antenatal_iv and in_run(woman, episode.conceived + IV_DECISION),
     )
+    outcome, sex, hemorrhage = (outcome, 1.0 * pregnancy.sex, 1.0 * care.hemorrhage) if finished else (-1.0, -1.0, -1.0)
     course = share_of_course(woman, episode) * in_run(woman, episode.conceived + ORAL_DECISION)
     return (
         *(episode.conceived, episode.ended, woman.age_at_zero + episode.ended, pregnancy.duration_weeks),
-        *((outcome, float(pregnancy.sex)) if finished else (-1.0, -1.0)),
+        *(outcome, sex),
         *(pregnancy.gestation_weeks, pregnancy.birth_weight_grams, float(mother.category), float(care.regimen)),
-        *(1.0 * dosed, survives * care.postpartum_iv, mother.iv_response, care.hemorrhage if finished else -1.0),
+        *(1.0 * dosed, survives * care.postpartum_iv, mother.iv_response, hemorrhage),
         *(mother.untreated_at_delivery, care.level_at_iv, care.level_at_delivery, care.level_after_delivery),
         *(finished * events.death, finished * events.disorder, survives * events.depression),
         *(finished * chances.death, finished * chances.disorder),
         *(finished * chances.hemorrhage, finished * chances.stillbirth),
-        *(course * (care.regimen != Regimen.NONE), 1.0 * (run.cohort.years <= episode.ended < case.until)),
+        *(course * (care.regimen != Regimen.NONE), 1.0 * finished * (episode.ended >= run.cohort.years)),
     )

@@ -120,7 +120,10 @@ def monthly_not_pregnant(equation: Renewal, start: Start, months: int) -> Floats
 
     shares = np.tile(by_month(lifetime_course(equation)), (months, 1))
     course, due = blank_course()
-    for first in range(*map(age_step, ENTRY_AGES), per_month) if start is not Start.STEADY else ():
+    if start is Start.STEADY:
+        return shares
+    youngest, oldest = ENTRY_AGES
+    for first in range(age_step(youngest), age_step(oldest), per_month):
         stop = min(first + months * per_month, age_step(EXIT_AGE))
         solve(equation, first, stop, start is Start.TABLE, course, due)
         month = np.arange((stop - first) // per_month)

@@ -1,0 +1,53 @@
+"""The criteria of the IV iron concept model."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from pregcore.models.agreement import Figures, agreement
+from pregcore.models.base import Model
+from pregcore.models.iron.criteria import accounts, baseline, care
+from pregcore.models.maternal.definitions import Scenario
+from pregcore.models.maternal.formulas.risks import formulas_error
+from pregcore.results.result import Result
+from pregcore.results.verdicts import Criterion, exact
+from pregcore.units import GROUP_YEARS, YOUNGEST
+
+LISTED_WOMAN_YEARS = 450_000  # how much of the line list is read
+
+
+def criteria(model: Model, result: Result) -> Iterator[Criterion]:
+    values = model.resolve_inputs().values(model.draw)
+    listed = min(math.ceil(LISTED_WOMAN_YEARS / max(model.years, 1)), model.size)
+    rows = result.simulants(listed).dropna(subset="outcome")
+    rows["group"] = ((rows["age_at_end"] - YOUNGEST) // GROUP_YEARS).astype(int)
+    # Each woman's first pregnancy alone, so that rows are independent.
+    firsts = {
+        str(name): part.drop_duplicates(["woman", "entrant"]) for name, part in rows.groupby("scenario", observed=False)
+    }
+    yield from baseline.not_pregnant(model, result, values)
+    yield from baseline.pregnant(firsts["baseline"], values)
+    yield from baseline.rates(model, result, values, firsts["baseline"])
+    yield from care.effects(model, firsts, values)
+    yield from care.coverage(model, firsts, values)
+    totals = result.tables["scenarios"].set_index("scenario")
+    for column in ("maternal_deaths", "stillbirths", "disorder_cases", "hemorrhage_cases"):
+        name = f"{column.replace('_', ' ').capitalize()} with postpartum IV iron, against oral iron"
+        yield exact(name, totals.loc["postpartum", column], totals.loc["oral", column])
+    yield from accounts.totals(model, result, values)
+    yield from accounts.answer(model, result)
+    yield from accounts.rates(model, result)
+    yield from accounts.line_list(model, listed)
+    yield from agreement(model, result, formulas_error(model, values), _CONTRASTS)
+
+
+def _gain(column: str, scenario: Scenario) -> Callable[[Figures], float]:
+    return lambda figures: figures["scenarios", column][scenario] - figures["scenarios", column][Scenario.ORAL]
+
+
+# Differences between scenarios follow the same women, so they show faults that the totals' noise would hide.
+_CONTRASTS = {
+    "hemoglobin gained in pregnancy from antenatal IV iron": _gain("mean_hemoglobin_pregnant", Scenario.ANTENATAL),
+    "hemoglobin gained after birth from antenatal IV iron": _gain("mean_hemoglobin_postpartum", Scenario.ANTENATAL),
+    "hemoglobin gained after birth from postpartum IV iron": _gain("mean_hemoglobin_postpartum", Scenario.POSTPARTUM),
+    "hemorrhages with antenatal IV iron, less those with oral iron": _gain("hemorrhage_cases", Scenario.ANTENATAL),
+}

@@ -1,0 +1,98 @@
+"""The sums and ratios that the tables take of either route's tally, from the inputs and the line list again."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pregcore.inputs.location import Values
+from pregcore.models.base import Model
+from pregcore.results.result import Result
+from pregcore.results.verdicts import Criterion, exact, if_defined
+from pregcore.units import FERTILE, ratio
+
+_SEVERITIES = ("mild", "moderate", "severe")
+
+
+def totals(model: Model, result: Result, values: Values) -> Iterator[Criterion]:
+    """In the scenario with both kinds of IV iron."""
+    both = {name: table.query("scenario == 'both'") for name, table in result.tables.items() if "scenario" in table}
+    total, events, burden = both["scenarios"].iloc[0], both["events"], both["burden"].set_index("population")
+    maternal = events[["maternal_ylls", "disorder_ylds", "anemia_ylds"]].sum(axis=1)
+    yield exact(
+        "Mothers' DALYs in events", maternal.sum(), total[["maternal_ylls", "disorder_ylds", "anemia_ylds"]].sum()
+    )
+    for population, first, last in (("all_women", 5, 55), ("women_10_to_54", 10, 50), ("women_15_to_49", 15, 45)):
+        among = maternal[events["age_start"].between(first, last)].sum()
+        yield exact(f"DALYs among {population.replace('_', ' ')}", burden.loc[population, "dalys"].sum(), among)
+    yield exact("DALYs, against those by cause", total["dalys"], both["dalys_by_cause"]["dalys"].sum())
+    women = values["female_population"]
+    scale = (3 / 5 * women[0] + women[FERTILE].sum()) / model.size
+    yield exact("National DALYs", both["national"]["dalys"].item(), scale * total["dalys"])
+    yield exact(
+        "National DALYs averted",
+        result.summary["national_dalys_averted_both"],
+        scale * result.summary["dalys_averted_both"],
+    )
+    if not model.discount_rate:
+        years = both["person_time"][[f"{severity}_anemia_years" for severity in _SEVERITIES]].sum()
+        yield exact("YLDs from anemia", total["anemia_ylds"], years @ values["anemia_weights"])
+        prices = np.concatenate([values[f"{name}_cost"] for name in ("ifa", "mms", "bep", "iv", "iv")])
+        yield exact("Cost", total["cost"], both["regimens"]["whole_courses"] @ prices)
+
+
+def answer(model: Model, result: Result) -> Iterator[Criterion]:
+    scenarios, summary = result.tables["scenarios"].set_index("scenario").select_dtypes("number"), result.summary
+    change = scenarios.loc["both"] - scenarios.loc["oral"]
+    yield exact("DALYs averted, against the scenarios' totals", summary["dalys_averted_both"], -change["dalys"])
+    yield exact("Extra cost, against the scenarios' totals", summary["extra_cost_both"], change["cost"])
+    worth = -change["dalys"] * model.willingness_to_pay
+    yield exact("Net benefit", summary["net_benefit_both"], worth - change["cost"])
+    yield if_defined(
+        "Cost per DALY times DALYs averted", summary["cost_per_daly_both"] * -change["dalys"], change["cost"]
+    )
+    spent = summary["break_even_price_both"] * change["discounted_iv_doses"] + change["oral_cost"]
+    yield if_defined("Cost at the break-even price", spent, worth)
+
+
+def rates(model: Model, result: Result) -> Iterator[Criterion]:
+    """At baseline, whose tables hold nothing from the follow-up."""
+    baseline = {
+        name: result.tables[name].query("scenario == 'baseline'")
+        for name in ("events", "regimens", "anemia", "person_time")
+    }
+    events, ifa = baseline["events"], baseline["regimens"].iloc[0]
+    events = events[(events["year"] >= model.scale_up_year) | (events["year"].max() < model.scale_up_year)]
+    for words, column, base in (
+        ("births", "per_100000_births", events[["live_births", "stillbirths"]].sum(axis=None)),
+        ("woman-years", "per_100000_woman_years", events.loc[events["age_start"].between(10, 50), "woman_years"].sum()),
+    ):
+        yield if_defined(
+            f"IFA per 100,000 {words}, in the programme's years",
+            ifa[column],
+            ratio(events["ifa"].sum(), base / 1e5).item(),
+        )
+    pregnant = baseline["person_time"].query("state == 'pregnant'").sum(numeric_only=True)
+    for severity, prevalence in zip(_SEVERITIES, baseline["anemia"]["prevalence"]):
+        target = ratio(pregnant[f"{severity}_anemia_years"], pregnant["person_years"]).item()
+        yield if_defined(f"Prevalence of {severity} anemia in pregnancy, against person-time", prevalence, target)
+
+
+def line_list(model: Model, size: int) -> Iterator[Criterion]:
+    """With events counted, the line list must give the tables exactly."""
+    result = model.replace(size=size, estimator="counted").run()
+    rows, total = result.simulants(), result.tables["scenarios"].set_index("scenario").loc["both"]
+    both, later_at_baseline = (
+        rows[rows["scenario"] == "both"],
+        rows[(rows["scenario"] == "baseline") & rows["follow_up"]],
+    )
+    yield exact("IV doses in the line list", both[["antenatal_iv", "postpartum_iv"]].sum(axis=None), total["iv_doses"])
+    courses = result.tables["regimens"].query("scenario == 'both' and regimen in ('ifa', 'mms', 'bep')")[
+        "whole_courses"
+    ]
+    yield exact("Oral courses in the line list", both["oral_course"].sum(), courses.sum())
+    for words, column, happened in (
+        ("Live births", "live_births", lambda part: part["outcome"] == "live_birth"),
+        ("Disorders", "disorder_cases", lambda part: part["disorder"] * 1 + part["died"]),
+    ):
+        listed = happened(both).sum() - happened(later_at_baseline).sum()
+        yield exact(f"{words} in the line list, less baseline's in the follow-up", listed, total[column])
