@@ -62,6 +62,7 @@ class TableChart(Chart):
         y, expected, lower, upper = (
             _column(table, prefix + self.y) for prefix in ("", "expected_", "lower_", "upper_")
         )
+        expected = None if result.by_formulas else expected
         assert y is not None, f"{self.table} has no column {self.y}"
         series, axis = [], self.x_axis
         for group in dict.fromkeys(groups[wanted].tolist()):

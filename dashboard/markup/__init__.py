@@ -13,7 +13,9 @@ from pregcore import Result, compare
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.measures import MEASURES
 from pregcore.results.display import number, rounded
+from pregcore.results.tables import EXPECTED
 from pregcore.settings import as_text
+from pregcore.version import VERSION
 
 FOLDER = Path(__file__).parent
 STYLE = (FOLDER / "style.css").read_text(encoding="utf-8")
@@ -33,7 +35,7 @@ parts: Any = templates.get_template("parts.html").module
 def headlines(view: View, result: Result, reference: Result | None = None) -> str:
     differences = {} if reference is None else {row.measure: row for row in compare(result, reference).itertuples()}
     cards = [_card(headline, result, differences.get(headline.name)) for headline in view.headlines]
-    return parts.headlines(view.lead(result) if view.lead else (), cards, result.notes)
+    return parts.headlines(view.lead(result) if view.lead else (), cards, (*_made_by(result), *result.notes))
 
 
 def table(frame: pd.DataFrame, limit: int = 200, scroll: bool = True) -> str:
@@ -44,11 +46,11 @@ def table(frame: pd.DataFrame, limit: int = 200, scroll: bool = True) -> str:
 
 
 def main_tables(view: View, result: Result) -> str:
-    """A view's own tables, whole, and narrow enough to read without their intervals."""
+    """A view's own tables, whole, and narrow enough to read without intervals and expected values."""
     pieces = []
     for name, columns in view.tables.items():
         frame = result.tables[name]
-        shown = list(columns) or [column for column in frame if not column.startswith(("lower_", "upper_"))]
+        shown = list(columns) or [column for column in frame if not column.startswith(("lower_", "upper_", EXPECTED))]
         pieces += [parts.heading(words(name)), table(frame[shown], len(frame), scroll=False)]
     return Markup().join(pieces)
 
@@ -84,11 +86,17 @@ def settings(view: View, result: Result) -> str:
     return parts.table(["setting", "name", "value"], [False] * 3, rows, len(rows))
 
 
+def _made_by(result: Result) -> list[str]:
+    if result.version == VERSION:
+        return []
+    return [f"This result was made by pregcore {result.version}. Running it again in {VERSION} may give other numbers."]
+
+
 def _card(headline: Headline, result: Result, change: Any) -> dict[str, Any]:
     details = []
     if (interval := result.interval(headline.name)) and interval[0] < interval[1]:
         details.append(f"95%: {' to '.join(map(headline.text, interval))}")
-    if headline.name in result.expected and headline.compare:
+    if headline.name in result.expected and headline.compare and not result.by_formulas:
         details.append(f"Expected {headline.text(result.expected[headline.name])}")
     if headline.national:
         details.append(f"Nationally {rounded(result.summary[headline.national])} {headline.per}")

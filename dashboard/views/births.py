@@ -11,7 +11,7 @@ VIEW = View(
     "scale is simulants divided by the real people of the same ages and sex, and the location's live births "
     "(women times age-specific fertility, ASFR) shrink by that scale.",
     controls=("location", "size", "age_end", "sex", "asfr_multiplier", "years", "step_days"),
-    folds=BY_AGE | {"More settings": ("age_start", "seed", "draw")},
+    folds=BY_AGE | {"More settings": ("method", "age_start", "seed", "draw")},
     work=lambda model: 200_000 * (1 + model.years),  # the open cohort beside it
     headlines=(
         Headline("births", "Births over the run", ",.1f", national="national_live_births"),

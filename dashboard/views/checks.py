@@ -49,12 +49,13 @@ def _distances(result: Result, reference: Result | None) -> Marks:
 VIEW = View(
     model=Checks,
     intro="Does each model return what was put into it? Every verification criterion in the model documents is "
-    "compared with its target, allowing for sampling error and for the number of comparisons.",
+    "compared with its target, and every figure and table with formulas that share none of the simulation's "
+    "arithmetic. Verdicts allow for sampling error and for the number of comparisons.",
     controls=("location", "size", "seed"),
     folds={"Multipliers": ("asfr_multiplier", "sbr_multiplier", "loss_multiplier")}
     | BY_AGE
     | {"More settings": ("step_days", "draw")},
-    work=lambda model: 60_000_000 + 60 * model.size,
+    work=lambda model: 100_000_000 + 60 * model.size,
     comparable=False,
     lead=_lead,
     headlines=(

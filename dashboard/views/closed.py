@@ -22,7 +22,7 @@ VIEW = View(
         "age_shift",
         "seed",
     ),
-    folds=BY_AGE | {"More settings": ("step_days", "draw")},
+    folds=BY_AGE | {"More settings": ("method", "step_days", "draw")},
     headlines=(
         Headline("pregnancies", "Pregnancies", national="national_pregnancies", compare=False),
         Headline("live_births", "Live births", national="national_live_births"),

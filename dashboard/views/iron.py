@@ -23,7 +23,7 @@ COVERAGE = (
 )
 EFFECTS = ("flat_iv_effect", "oral_effect", "disorders_rr", "hemorrhage_rr", "stillbirth_rr")
 COHORT = ("years", "age_in", "asfr_multiplier", "sbr_multiplier", "loss_multiplier")
-MORE = ("seed", "estimator", "age_shift", "start", "draw", "strata")
+MORE = ("method", "seed", "estimator", "age_shift", "start", "draw", "strata")
 _PERIODS = {"pregnant": "in pregnancy", "postpartum": "in the six weeks after"}
 
 
@@ -98,7 +98,7 @@ VIEW = View(
         **BY_AGE,
         "More settings": (*MORE, "step_days"),
     },
-    work=lambda model: 600_000 + 5 * women_work(model),
+    work=lambda model: 600_000 + 5 * women_work(model) + 10_000_000 * model.strata * (1 + model.years),
     lead=answer,
     headlines=tuple(
         headline
@@ -153,7 +153,7 @@ VIEW = View(
             x="regimen",
             y="per_100000_births",
             by="scenario",
-            y_axis=Axis("Over the whole run"),
+            y_axis=Axis("From the scale-up to the end"),
         ),
         *map(_tornado, IV[:2]),
     ),

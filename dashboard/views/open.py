@@ -2,7 +2,7 @@
 
 from dashboard.charts.chart import Bars, Lines
 from dashboard.charts.marks import Axis
-from dashboard.views.view import BY_AGE, Headline, View
+from dashboard.views.view import BY_AGE, Headline, View, simulants
 from pregcore import OpenCohort
 from pregcore.models.base import Model
 
@@ -11,7 +11,7 @@ _TIME = Axis("Years since the start", room=0.01)
 
 
 def women_work(model: Model) -> float:
-    return model.size * (1.5 + 0.7 * model.years) * (1 + model.age_in * model.years / 50)
+    return simulants(model) * (1.5 + 0.7 * model.years) * (1 + model.age_in * model.years / 50)
 
 
 VIEW = View(
@@ -31,7 +31,7 @@ VIEW = View(
         "start",
         "age_in",
     ),
-    folds=BY_AGE | {"More settings": ("all_shifts", "seed", "step_days", "draw")},
+    folds=BY_AGE | {"More settings": ("method", "all_shifts", "seed", "step_days", "draw")},
     work=lambda model: women_work(model) * (4 if model.all_shifts else 1),
     headlines=(
         Headline("total_fertility", "Total fertility, births per woman", ".2f"),

@@ -13,6 +13,11 @@ from pregcore.models.base import Model
 BY_AGE: dict[str, tuple[str, ...]] = {"Fertility by age group": ("asfr_by_age",)}
 
 
+def simulants(model: Model) -> int:
+    """For estimating work. Formulas take about as long as a small cohort, at any size."""
+    return 10_000 if model.method == "formulas" else model.size
+
+
 class Headline(NamedTuple):
     name: str  # in the result's summary
     label: str
@@ -42,7 +47,7 @@ class View:
     first_pass: Mapping[str, Any] = field(default_factory=dict)  # like draws, left out until a slider is let go
     comparable: bool = True  # whether intervals, a reference and other locations mean anything
     lead: Callable[[Result], list[str]] | None = None  # the answer in a sentence, then what it rests on
-    work: Callable[[Model], float] = lambda model: model.size  # in units of one closed-cohort pregnancy
+    work: Callable[[Model], float] = simulants  # in units of one closed-cohort pregnancy
 
     def settings(self, **values: Any) -> Model:
         return self.model(**{**self.defaults, **values})

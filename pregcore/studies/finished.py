@@ -17,6 +17,7 @@ from pregcore.models.loading import read_result
 from pregcore.models.registry import MODELS
 from pregcore.results.result import Result
 from pregcore.results.storage import result_files
+from pregcore.results.tables import EXPECTED
 from pregcore.studies.design import FORMAT_VERSION
 from pregcore.studies.tasks import measures_of
 
@@ -84,7 +85,7 @@ def _summary_rows(result: Result) -> list[dict[str, Any]]:
     whole = "baseline" if scenarios is None else "all"
     rows = [(whole, name, mean, *(result.interval(name) or (np.nan, np.nan))) for name, mean in result.summary.items()]
     if scenarios is not None:
-        measures = [name for name in measures_of(scenarios) if not name.startswith(("lower_", "upper_"))]
+        measures = [name for name in measures_of(scenarios) if not name.startswith(("lower_", "upper_", EXPECTED))]
         rows += [
             (row["scenario"], name, row[name], row.get(f"lower_{name}", np.nan), row.get(f"upper_{name}", np.nan))
             for name in measures
