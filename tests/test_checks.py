@@ -4,13 +4,15 @@ import pytest
 
 from dashboard.cli import main
 from pregcore import Births, Checks, Children, ClosedCohort, IronScenarios, OpenCohort, check, locations, read_inputs
-from pregcore.models.births import run as births
+from pregcore.models.births import sampler as births
 from pregcore.models.children.sampler import prospects
 from pregcore.models.closed import sampler
-from pregcore.models.maternal import settings as iron_model
-from pregcore.models.open import run as open_model
+from pregcore.models.maternal import sampler as mothers
+from pregcore.models.open import sampler as open_sampler
 from pregcore.models.open.sampler import life
+from pregcore.models.pregnancy.sampler import rates
 from pregcore.results.verdicts import Criterion, judge, rate
+from support import SIMULATIONS
 
 
 def failures(model):
@@ -43,6 +45,9 @@ def test_every_built_in_location_passes(location):
         IronScenarios(flat_iv_effect=True, keep_ifa=True, iv_threshold=120, disorders_rr=1.4, sbr_multiplier=2),
         IronScenarios(years=50, size=30_000),
         IronScenarios(years=0.02),
+        IronScenarios(shared_access=True, child_dalys=True, depression=True, years=1.5, method="formulas"),
+        IronScenarios(start="table", age_shift="mean", scale_up_year=2022, years=0.6, step_days=42),
+        IronScenarios(iv_effect=0, stillbirth_rr=1, target_coverage=1, iv_threshold=200, scale_up_year=2030),
         Children(entry="births", location="Nigeria"),
         Children(follow_up_years=0.5, draw=7, location="LMICs"),
         Checks(size=1),
@@ -51,6 +56,20 @@ def test_every_built_in_location_passes(location):
 )
 def test_other_settings_raise_no_false_alarm(model):
     assert failures(model) == ""
+
+
+@pytest.mark.parametrize("model", SIMULATIONS.values())
+def test_wrong_fertility_in_the_samplers_rates_fails_every_model(monkeypatch, model):
+    for module in (rates, births):
+        spoil(monkeypatch, module, "pregnancy_rates", lambda each: each._replace(asfr=1.3 * each.asfr))
+    assert "Against the formulas" in failures(model())
+
+
+@pytest.mark.parametrize("model", SIMULATIONS.values())
+def test_every_summary_figure_and_table_has_a_criterion(model):
+    result, criteria = model(size=1000).run(), " ".join(check(model(size=1000))["criterion"]) + " "
+    assert [name for name in result.summary if f"formulas: {name} " not in criteria] == []
+    assert [name for name in result.tables if f"formulas: table {name}," not in criteria] == []
 
 
 def test_too_many_stillbirths_fail(monkeypatch, capsys):
@@ -75,7 +94,7 @@ def test_the_wrong_age_shift_fails(monkeypatch):
     [({"disorders_years": 0.03}, "in maternal disorders"), ({"least_survival": 1.0 - 1e-3}, "Deaths")],
 )
 def test_a_wrong_duration_or_missing_deaths_fail(monkeypatch, fault, criterion):
-    spoil(monkeypatch, open_model, "open_cohort", lambda cohort: cohort._replace(**fault))
+    spoil(monkeypatch, open_sampler, "open_cohort", lambda cohort: cohort._replace(**fault))
     assert criterion in failures(OpenCohort())
 
 
@@ -88,7 +107,7 @@ def test_a_wrong_duration_or_missing_deaths_fail(monkeypatch, fault, criterion):
     ],
 )
 def test_a_miscalibrated_risk_fails(monkeypatch, fault, criterion):
-    spoil(monkeypatch, iron_model, "delivery_risks", fault)
+    spoil(monkeypatch, mothers, "delivery_risks", fault)
     assert criterion in failures(IronScenarios())
 
 
@@ -114,7 +133,7 @@ def test_the_command_exits_0_when_nothing_fails(capsys):
 
 def test_verdicts_allow_for_few_events_and_many_comparisons():
     def verdict(criterion, others=0):
-        return judge([("model", criterion)] * (others + 1))["verdict"][0]
+        return judge([("model", criterion)] * (others + 1)).frame()["verdict"][0]
 
     assert verdict(rate("rare", 5, 1000, 0.002)) == "too few to tell"
     assert verdict(rate("rare but grossly wrong", 40, 1000, 0.002)) == "fail"

@@ -15,7 +15,7 @@ BY_AGE: dict[str, tuple[str, ...]] = {"Fertility by age group": ("asfr_by_age",)
 
 def simulants(model: Model) -> int:
     """For estimating work. Formulas take about as long as a small cohort, at any size."""
-    return 10_000 if model.method == "formulas" else model.size
+    return 10_000 if model.by_formulas else model.size
 
 
 class Headline(NamedTuple):

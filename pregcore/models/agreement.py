@@ -51,6 +51,10 @@ def agreement(
         error, events = _sampling_error(scaled, target, times_larger)
         beyond = abs(found - target) - slack * abs(target)
         distance = np.nan_to_num(beyond / (error + ROUNDING * np.maximum(abs(target), 1) / 10), nan=np.inf)
+        if len(found) > 1:  # empty cells may fail a table, but cannot pass it
+            events[(abs(found) <= ROUNDING) & (abs(target) <= ROUNDING)] = 0
+        if times_larger < 5:  # a small run may have no one in a cell
+            events[np.isnan(found)] = 0
         judged = events >= ENOUGH_EVENTS
         cell = int(np.where(judged, distance, -np.inf).argmax())
         yield Criterion(

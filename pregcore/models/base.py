@@ -17,6 +17,16 @@ from pregcore.results.tables import Table
 from pregcore.results.uncertainty import with_intervals
 from pregcore.settings import ByAge, Draws, Files, Place, Settings
 
+METHOD = {
+    "method": param.Selector(
+        default="simulation",
+        objects=["simulation", "formulas"],
+        label="Method",
+        doc="Simulate, with the formulas' expected value beside each number; or use the formulas alone, which need no "
+        "seed and take the same time at any size.",
+    ),
+}
+
 
 class Needs(NamedTuple):
     """The inputs of one run."""
@@ -69,13 +79,6 @@ class Model(Settings):
         label="Fertility multiplier by age",
         doc="Scales fertility in each age group, on top of the overall multiplier.",
     )
-    method = param.Selector(
-        default="simulation",
-        objects=["simulation", "formulas"],
-        label="Method",
-        doc="Simulate, with the formulas' expected value beside each number; or use the formulas alone, which need no "
-        "seed and take the same time at any size.",
-    )
     seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed", doc="Fixes the simulants' chance events.")
     draw = param.Integer(
         None,
@@ -101,6 +104,10 @@ class Model(Settings):
         """By formulas, which share no arithmetic with `simulate`. They also refuse inputs that cannot work."""
         raise NotImplementedError
 
+    @property
+    def by_formulas(self) -> bool:
+        return getattr(self, "method", None) == "formulas"
+
     def needs(self) -> Needs:
         return Needs(self.measures)
 
@@ -125,7 +132,7 @@ class Model(Settings):
     def _result(self, inputs: Inputs, draw: int | None, progress: Progress) -> Result:
         values = inputs.values(draw)
         expected = self.calculate(values)
-        output = expected if self.method == "formulas" else self.simulate(values, progress)
+        output = expected if self.by_formulas else self.simulate(values, progress)
         progress(1.0)
         return Result(
             model=self.kind,

@@ -3,10 +3,10 @@ import pytest
 from scipy import stats
 
 from pregcore import Births, Children, InputError, IronScenarios, locations, read_inputs
+from pregcore.inputs.lbwsg import GRAMS_START
 from pregcore.models.children.sampler.growth import normal_correlation, shifted
 from pregcore.models.children.sampler.weight import relative_risk, risk_surface, weight_shifts
-from pregcore.models.maternal.sampler.burden import depression_ylds
-from support import SIGMAS, assert_count, assert_mean
+from support import SIGMAS, assert_count, assert_mean, every_method
 
 SOUTH_ASIA = Children(location="South Asia")
 VALUES = SOUTH_ASIA.resolve_inputs().values()
@@ -35,15 +35,21 @@ def test_birth_weight_moves_wasting_both_ways():
     assert shifted(shares, -5.75e-5 * 100)[3] > 0.04
 
 
-def test_correlations_and_depression_ylds():
+def test_correlations():
     assert normal_correlation(np.array([0.3083, 0.5646])) == pytest.approx([0.3215, 0.5827], abs=1e-4)
-    assert depression_ylds(1, VALUES) == pytest.approx(0.1421, abs=5e-5)
+
+
+@every_method
+def test_a_case_of_depression_is_its_length_times_its_weight(method):
+    table = SOUTH_ASIA.replace(method=method).run().tables["scenarios"]
+    assert (table["depression_ylds"] / table["depression_cases"]).tolist() == pytest.approx([0.1421] * 5, abs=5e-5)
 
 
 @pytest.mark.parametrize("location", locations())
 @pytest.mark.parametrize("draw", [None, 11])
-def test_the_baseline_returns_its_inputs(location, draw):
-    model = Children(location=location, entry="births", draw=draw)
+@every_method
+def test_the_baseline_returns_its_inputs(location, draw, method):
+    model = Children(location=location, entry="births", draw=draw, method=method)
     result, values = model.run(), model.resolve_inputs().values(draw)
     baseline = result.tables["scenarios"].iloc[0]
     for name in ("neonatal", "infant", "under5"):
@@ -51,7 +57,42 @@ def test_the_baseline_returns_its_inputs(location, draw):
     assert baseline[["wasting", "stunting"]].tolist() == pytest.approx(
         np.r_[values["wasting"], values["stunting"]], rel=1e-3
     )
-    assert baseline["mean_birth_weight"] == pytest.approx(result.expected["baseline_mean_birth_weight"])
+    cells = values["lbwsg"][:58] / values["lbwsg"][:58].sum()  # the built-in sexes are alike
+    assert baseline["mean_birth_weight"] == pytest.approx(cells @ GRAMS_START + 250)
+    assert baseline["low_birth_weight_share"] == pytest.approx(cells[GRAMS_START < 2500].sum(), rel=1e-4)
+
+
+def test_single_children_have_the_input_low_birth_weight():
+    grams = Children(location="Nigeria", entry="births", size=500_000, follow_up_years=0.08).run().simulants()
+    assert_mean(grams["birth_weight_grams"] < 2500, 0.1008)  # the sum of Nigeria's cells under 2,500 g
+
+
+@every_method
+def test_a_gain_in_weight_eases_wasting_and_stunting_by_the_inputs_slopes(method):
+    result = SOUTH_ASIA.replace(method=method, iv_birth_weight=300).run()
+    table = result.tables["scenarios"].set_index("scenario")
+    change = table.loc["antenatal"] - table.loc["oral"]
+    # Those who are spared would have been lighter than most, so the fall is somewhat steeper than the slope.
+    assert 0.9 < -change["wasting"] / (5.75e-5 * change["mean_birth_weight"]) < 1.3
+    assert 0.8 < -change["stunting"] / (1e-4 * change["mean_birth_weight"]) < 1.3
+
+
+@every_method
+def test_a_childs_death_is_discounted_to_the_start_of_the_run(method):
+    outcomes = Children(entry="births", method=method, discount_rate=0.05).run().tables["outcomes"]
+    deaths = outcomes.query("scenario == 'baseline' and birth_year == 2024").groupby("age_group").sum(numeric_only=True)
+    annuity = (1 - 1.05**-88.87) / np.log(1.05)
+    per_death = deaths["ylls"] / deaths["deaths"]
+    assert per_death["early_neonatal"] == pytest.approx(annuity * 1.05**-2.5, rel=1e-3)
+    assert per_death["1_to_4_years"] == pytest.approx(annuity * 1.05 ** -(2.5 + 2.9), rel=0.01)
+
+
+@every_method
+def test_children_without_mothers_come_from_counts_when_a_file_gives_them(method):
+    counts = b"location,measure,sex,value,unit\nEthiopia,births_by_sex,female,900,thousands\n"
+    inputs = read_inputs(counts + b"Ethiopia,births_by_sex,male,1000,thousands")
+    summary = Children(entry="births", inputs=inputs, method=method).run().summary
+    assert summary["baseline_live_births"] == pytest.approx(3 * 100_000 * 1900 / (7797 + 8184.4))
 
 
 def test_single_children_agree_with_the_formulas():
@@ -104,7 +145,7 @@ def test_the_line_list_joins_child_to_mother():
 
 def test_postpartum_iv_iron_changes_nothing_for_the_child_but_averts_depression():
     table = SOUTH_ASIA.run().tables["scenarios"].set_index("scenario")
-    child = table.drop(columns=["depression_cases", "depression_ylds"])
+    child = table.drop(columns=table.filter(regex="depression|expected"))
     assert child.loc["postpartum"].equals(child.loc["oral"]) and child.loc["both"].equals(child.loc["antenatal"])
     assert table.loc["postpartum", "depression_cases"] < table.loc["oral", "depression_cases"]
 

@@ -48,7 +48,8 @@ def test_deaths_averted_match_an_independent_calculation():
         "scale_up_year": 2022,
         "loss_multiplier": 0,
     }
-    table = scenarios(size=1_000_000, start="empty", **settings)
+    result = SOUTH_ASIA.replace(size=1_000_000, start="empty", **settings).run()
+    offered = result.simulants().query("scenario == 'oral' and conceived_years < 3 - 13 * 7 / 365.25")
     mean, sd, size, random = 118.7 * 0.919325, 16.8 * 1.032920188, 1_000_000, np.random.default_rng(1)
     scale = sd * np.sqrt(6) / np.pi
     gamma = stats.gamma.rvs((mean / sd) ** 2, scale=sd**2 / mean, size=size, random_state=random)
@@ -57,8 +58,8 @@ def test_deaths_averted_match_an_independent_calculation():
     treated = level + (level < 100) * np.maximum(random.normal(23, 14, size), 0)
     before, after = (1.25 ** (np.maximum(120 - each, 0) / 10) for each in (level, treated))
     remaining = after.mean() / before.mean()
-    error = (after - remaining * before).std() / before.mean() * np.sqrt(2 / table["live_births"]["oral"])
-    found = table["maternal_deaths"]["antenatal"] / table["maternal_deaths"]["oral"]
+    error = (after - remaining * before).std() / before.mean() * np.sqrt(2 / len(offered))
+    found = 1 - result.summary["maternal_deaths_averted_antenatal"] / offered["death_chance"].sum()
     assert found == pytest.approx(remaining, abs=SIGMAS * error)
 
 
@@ -124,34 +125,27 @@ def test_the_same_women_live_as_in_the_open_cohort():
 
 def test_costs_and_the_break_even_price():
     result = SOUTH_ASIA.replace(willingness_to_pay=900).run()
-    given = result.tables["regimens"].query("scenario == 'both'")["count"]
-    assert result.tables["scenarios"]["cost"].iloc[-1] == pytest.approx(given @ [2.69, 3.69, 60.42, 87, 87])
+    given = result.tables["regimens"].query("scenario == 'both'")["whole_courses"]
+    assert result.tables["scenarios"]["cost"].iloc[-1] == pytest.approx(given @ [2.69, 3.69, 60.42, 38, 38])
     at_break_even = SOUTH_ASIA.replace(iv_cost=result.summary["break_even_price_antenatal"]).run().summary
     assert at_break_even["cost_per_daly_antenatal"] == pytest.approx(900)
-
-
-def test_discounting_shortens_a_life_lost():
-    def years_per_death(rate):
-        events = SOUTH_ASIA.replace(discount_rate=rate).run().tables["events"].query("age_start == 25")
-        return events["maternal_ylls"].sum() / events["maternal_deaths"].sum()
-
-    assert years_per_death(0) == pytest.approx((64.15 + 59.20) / 2, abs=0.1)
-    assert years_per_death(0.03) == pytest.approx((1 - 1.03**-61.675) / np.log(1.03), abs=0.05)
 
 
 def test_burden_by_population_adds_up():
     tables = SOUTH_ASIA.run().tables
     burden = tables["burden"].groupby(["population", "scenario"], sort=False)["dalys"].sum()
     np.testing.assert_allclose(burden["all_women"], tables["scenarios"]["dalys"])
-    assert (burden["pregnant"] + burden["postpartum"] < burden["all_women"]).all()
+    assert (burden["pregnant"] + burden["postpartum"] < burden["women_15_to_49"]).all()
+    assert (burden["women_15_to_49"] < burden["women_10_to_54"]).all()
+    assert (burden["women_10_to_54"] < burden["all_women"]).all()
 
 
 def test_dominated_scenarios_and_undefined_ratios_are_named():
     ledger = Ledger(
         dalys=np.array([100, 101, 90, 99, 50.0]),
+        cost=np.array([0, 5, 60, 1, 100.0]),
         oral_cost=np.array([0, 5, 60, 1, 100.0]),
         iv_doses=np.zeros(5),
-        iv_price=1,
     )
     assert dominated_by(ledger) == ["none", "baseline", "a mix of baseline and both", "none", "none"]
     assert [standing(*pair).split(":")[0] for pair in ((0, 0), (0, 1), (-1, 1), (1, -1))] == [

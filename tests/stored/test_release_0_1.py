@@ -8,7 +8,7 @@ import pytest
 
 import dashboard
 import pregcore
-from support import SIMULATIONS
+from support import SIMULATIONS, assert_count, assert_mean
 
 HERE = Path(__file__).parent / "release-0.1"
 
@@ -45,3 +45,38 @@ def test_the_cohorts_counts_for_a_seed_have_not_moved(kind):
 def test_it_keeps_the_price_and_the_access_of_its_time():
     iron, children = (pregcore.MODELS[kind](**pregcore.load(kind).settings) for kind in ("iron", "children"))
     assert (iron.iv_cost, iron.shared_access, children.shared_access) == (87, True, True)
+
+
+def test_the_cohorts_line_lists_agree_with_their_stored_tables():
+    for kind in ("closed", "open"):
+        result = pregcore.load(kind)
+        counts = [result.summary[name] for name in ("live_births", "stillbirths", "other_outcomes")]
+        assert result.simulants()["outcome"].value_counts(sort=False).tolist() == counts
+
+
+def test_the_births_line_list_still_comes_from_fertility():
+    result = pregcore.load("births")
+    assert_count(len(result.simulants()), result.summary["births"])
+    assert pregcore.Births(**result.settings).run().summary["births"] < 0.7 * result.summary["births"]
+
+
+def test_the_iron_line_list_agrees_with_its_stored_tables():
+    result = pregcore.load("iron")
+    rows = result.simulants()
+    listed = rows.assign(live_births=rows["outcome"] == "live_birth", maternal_deaths=rows["died"])
+    listed = (
+        listed.groupby("scenario")
+        .sum(numeric_only=True)
+        .assign(iv_doses=lambda sums: sums.eval("antenatal_iv + postpartum_iv"))
+    )
+    for column in ("live_births", "maternal_deaths", "iv_doses"):
+        assert listed[column].tolist() == result.tables["scenarios"][column].tolist()
+
+
+def test_the_childrens_line_list_agrees_with_its_stored_tables(tmp_path):
+    pregcore.load("children").save(tmp_path)  # saving it again must not make it a newer release's
+    result = pregcore.load(tmp_path)
+    children, totals = result.simulants(), result.tables["scenarios"]
+    assert children.groupby("scenario").size().tolist() == totals["live_births"].tolist()
+    grams = children.query("scenario == 'baseline'")["birth_weight_grams"]
+    assert_mean(grams < 2500, totals["low_birth_weight_share"][0])

@@ -13,6 +13,8 @@ SIMULATIONS = {kind: model for kind, model in MODELS.items() if kind != "checks"
 SIGMAS = 4.5  # one chance failure in 150,000 comparisons
 HOSTILE = '=1+1 <img src=x onerror="window.hacked=1"></script>$$x$$'
 
+every_method = pytest.mark.parametrize("method", ["simulation", "formulas"])
+
 
 def assert_count(count, expected):
     """A count within Poisson error, which bounds binomial error too."""

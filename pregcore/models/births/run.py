@@ -6,7 +6,7 @@ from functools import partial
 from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
-from pregcore.models.base import Model, Needs, Output
+from pregcore.models.base import METHOD, Model, Needs, Output
 from pregcore.models.births import formulas, sampler, tables
 from pregcore.models.births.settings import ASSUMPTIONS, BIRTHS, COMPARISON_SIZE, MEASURES, needs, require_ages
 from pregcore.models.births.tally import Tally
@@ -14,7 +14,7 @@ from pregcore.models.open.run import OpenCohort
 from pregcore.settings import with_settings
 
 
-@with_settings(BIRTHS)
+@with_settings(BIRTHS, METHOD)
 class Births(Model):
     """Newborns to add to a simulation at each step, in proportion to the location's live births."""
 

@@ -66,9 +66,6 @@ class Checks(Model):
     )
 
     size = param.Integer(500_000, doc="The number of simulants in each model.")
-    method = param.Selector(
-        default="simulation", objects=["simulation"], doc="Checks set a simulation against formulas."
-    )
     draws = Draws(0, bounds=(0, 0), doc="Checks use no draws, but one draw can be checked.")
 
     def _models(self) -> tuple[list[Model], list[str]]:

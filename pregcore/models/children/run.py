@@ -4,7 +4,7 @@ from functools import partial
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.location import Values
-from pregcore.models.base import Model, Needs, Output
+from pregcore.models.base import METHOD, Model, Needs, Output
 from pregcore.models.children import formulas, sampler, tables
 from pregcore.models.children.sampler.motherless import births_by_class
 from pregcore.models.children.settings import ASSUMPTIONS, CHILDHOOD, ENTRY, EVIDENCE, MEASURES, needs, notes
@@ -17,7 +17,7 @@ from pregcore.models.pregnancy.settings import PREGNANCY
 from pregcore.settings import with_settings
 
 
-@with_settings(PREGNANCY, WOMEN, maternal.CARE, CHILDHOOD, ENTRY)
+@with_settings(PREGNANCY, WOMEN, maternal.CARE, CHILDHOOD, ENTRY, METHOD)
 class Children(Model):
     """The children of the IV iron scenarios, followed from birth to age five."""
 

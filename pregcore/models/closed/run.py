@@ -4,14 +4,14 @@ from functools import partial
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.location import Values
-from pregcore.models.base import Model, Output
+from pregcore.models.base import METHOD, Model, Output
 from pregcore.models.closed import formulas, sampler, tables
 from pregcore.models.closed.settings import ASSUMPTIONS, CLOSED
 from pregcore.models.pregnancy.settings import MEASURES, PREGNANCY
 from pregcore.settings import with_settings
 
 
-@with_settings(PREGNANCY, CLOSED)
+@with_settings(PREGNANCY, CLOSED, METHOD)
 class ClosedCohort(Model):
     """A fixed number of pregnancies, followed from conception to six weeks after they end."""
 

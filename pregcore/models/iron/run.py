@@ -6,7 +6,7 @@ from functools import partial
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.location import Values
-from pregcore.models.base import Model, Needs, Output
+from pregcore.models.base import METHOD, Model, Needs, Output
 from pregcore.models.children.settings import CHILDHOOD
 from pregcore.models.children.strata import child_strata
 from pregcore.models.iron import formulas, sampler, tables
@@ -22,7 +22,7 @@ from pregcore.results.result import Result
 from pregcore.settings import with_settings
 
 
-@with_settings(PREGNANCY, WOMEN, CARE, CHILDHOOD, ECONOMICS)
+@with_settings(PREGNANCY, WOMEN, CARE, CHILDHOOD, ECONOMICS, METHOD)
 class IronScenarios(Model):
     """Five scenarios of oral and IV iron on the same women: what each averts, and at what price."""
 
@@ -55,7 +55,7 @@ class IronScenarios(Model):
     def across_draws(self, point: Result, drawn: list[Result], extra_runs: Iterator[Progress]) -> Result:
         def summary(values: Values) -> dict[str, float]:
             progress = next(extra_runs)
-            output = self.calculate(values) if self.method == "formulas" else self.simulate(values, progress)
+            output = self.calculate(values) if self.by_formulas else self.simulate(values, progress)
             progress(1.0)
             return output.summary
 

@@ -4,14 +4,14 @@ from functools import partial
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.location import Values
-from pregcore.models.base import Model, Output
+from pregcore.models.base import METHOD, Model, Output
 from pregcore.models.open import formulas, sampler, tables
 from pregcore.models.open.settings import ASSUMPTIONS, MEASURES, OPEN, WOMEN
 from pregcore.models.pregnancy.settings import PREGNANCY
 from pregcore.settings import with_settings
 
 
-@with_settings(PREGNANCY, WOMEN, OPEN)
+@with_settings(PREGNANCY, WOMEN, OPEN, METHOD)
 class OpenCohort(Model):
     """Women aged 7–54 followed for years, as they conceive, give birth, age and die."""
 
