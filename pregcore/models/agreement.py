@@ -29,44 +29,34 @@ def agreement(
     """One criterion for each summary figure and one for each table. `slack` is the formulas' own relative error."""
     values = model.resolve_inputs().values(model.draw)
     small = model.replace(size=replicate_size or int(np.clip(model.size // REPLICATES, *_SIZES)))
-    times_larger = model.size / small.size
     seeds = [(model.seed + 1 + each) % 2**32 for each in range(REPLICATES)]
     replicates = [_of_output(small.replace(seed=seed).simulate(values, no_progress)) for seed in seeds]
-    simulated, expected, expected_small = (
-        _of_result(result, ""),
-        _of_result(result, EXPECTED),
-        _of_output(small.calculate(values)),
-    )
-    for figures in (simulated, expected, expected_small, *replicates):
+    simulated, expected = _of_result(result, ""), _of_result(result, EXPECTED)
+    runs = (simulated, expected, _of_output(small.calculate(values)), *replicates)
+    for figures in runs:
         figures |= {(_SUMMARY, name): np.array([contrast(figures)]) for name, contrast in (contrasts or {}).items()}
 
     by_table = {table: [key for key in expected if key[0] == table] for table, _ in expected}
     for keys in (*([key] for key in by_table.pop(_SUMMARY)), *by_table.values()):
-        found, target, small_target, *others = (
-            np.concatenate([figures[key] for key in keys])
-            for figures in (simulated, expected, expected_small, *replicates)
-        )
-        grows_with_size = np.isclose(target, times_larger * small_target, rtol=1e-6, atol=0) & (target != 0)
-        scaled = np.array(others) * np.where(grows_with_size, times_larger, 1)
-        error, events = _sampling_error(scaled, target, times_larger)
-        beyond = abs(found - target) - slack * abs(target)
-        distance = np.nan_to_num(beyond / (error + ROUNDING * np.maximum(abs(target), 1) / 10), nan=np.inf)
-        if len(found) > 1:  # empty cells may fail a table, but cannot pass it
-            events[(abs(found) <= ROUNDING) & (abs(target) <= ROUNDING)] = 0
-        if times_larger < 5:  # a small run may have no one in a cell
-            events[np.isnan(found)] = 0
-        judged = events >= ENOUGH_EVENTS
-        cell = int(np.where(judged, distance, -np.inf).argmax())
-        yield Criterion(
-            _name(result, keys, cell),
-            found[cell],
-            target[cell],
-            error[cell],
-            events[cell],
-            slack=slack * abs(target[cell]),
-            degrees=REPLICATES - 1,
-            among=max(int(judged.sum()), 1),
-        )
+        cells = np.array([np.concatenate([figures[key] for key in keys]) for figures in runs])
+        cell, criterion = _furthest(cells, model.size / small.size, slack)
+        yield criterion._replace(name=_name(result, keys, cell))
+
+
+def _furthest(cells: Floats, times_larger: float, slack: float) -> tuple[int, Criterion]:
+    """The rows of `cells` are the run, its formulas, a replicate's formulas, and then the replicates."""
+    found, target, small_target = cells[:3]
+    grows_with_size = np.isclose(target, times_larger * small_target, rtol=1e-6, atol=0) & (target != 0)
+    error, events = _sampling_error(cells[3:] * np.where(grows_with_size, times_larger, 1), target, times_larger)
+    if len(found) > 1:  # empty cells may fail a table, but cannot pass it
+        events[(abs(found) <= ROUNDING) & (abs(target) <= ROUNDING)] = 0
+    if times_larger < 5:  # a small run may have no one in a cell
+        events[np.isnan(found)] = 0
+    judged, allowed = events >= ENOUGH_EVENTS, slack * abs(target)
+    distance = (abs(found - target) - allowed) / (error + ROUNDING * np.maximum(abs(target), 1) / 10)
+    cell = int(np.where(judged, np.nan_to_num(distance, nan=np.inf), -np.inf).argmax())
+    criterion = Criterion("", found[cell], target[cell], error[cell], events[cell])
+    return cell, criterion._replace(slack=allowed[cell], degrees=REPLICATES - 1, among=max(int(judged.sum()), 1))
 
 
 def _of_output(output: Output) -> Figures:

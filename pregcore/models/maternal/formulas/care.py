@@ -60,10 +60,8 @@ class Care:
         self._severe = self.at_baseline(self.at_delivery[Stage.ON_ORAL].mean(BELOW[Axis.AT_DELIVERY]))
         self.hemorrhage = self.scaled_risk(hemorrhage, values["hemorrhage_rr"].item())
         by_severity = np.minimum(self.hemorrhage, 1) * along(Axis.BLEEDING, [-1, moderate, 1 - moderate])
-        shares, left = (
-            along(Axis.BLEEDING, [1, 0, 0]) + by_severity,
-            along(Axis.BLEEDING, [1, *values["hemorrhage_factor"]]),
-        )
+        shares = along(Axis.BLEEDING, [1, 0, 0]) + by_severity
+        left = along(Axis.BLEEDING, [1, *values["hemorrhage_factor"]])
         self._bled = [women._replace(share=shares, scale=left) for women in self.at_delivery]
         self.screened = [women.cut(Axis.LAST_CUT, self._threshold) for women in self._bled]  # for a postpartum dose
 

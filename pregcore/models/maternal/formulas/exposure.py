@@ -21,7 +21,9 @@ from pregcore.models.maternal.formulas.women import Women
 from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, Floats, Ints
 
-ORAL_CARE = 3  # none, IFA, and MMS or BEP
+# Oral care is none, IFA, or the scale-up's MMS or BEP.
+ORAL_CARE_OF = [0, 1, 2, 2]  # by Regimen
+ANY_ORAL = [0, 1, 1]  # by oral care: all regimens do the same for hemoglobin
 
 _SCALED_UP, _ANTENATAL, _POSTPARTUM = (
     np.isin(list(Scenario), scenarios)[:, None]
@@ -46,31 +48,40 @@ def period_edges(settings: Settings) -> Floats:
 
 def exposure(settings: Settings, values: Values, women: Women, pieces: Pieces) -> Exposure:
     edges = period_edges(settings)
-    times = np.union1d(edges, max(settings.years - 1, 0))
-    piece, since, until = _spans(settings, pieces, times)
+    cuts = np.union1d(edges, max(settings.years - 1, 0))
+    piece, since, until = _spans(settings, pieces, cuts)
     conceived = (since + until) / 2
     amounts = women.pregnancies(pieces, piece, since, until) * pieces.amount[piece, None]
     reach = _reach(settings, values, conceived, conceived + pieces.duration[piece])
 
-    slots, slot = len(times) - 1, np.searchsorted(times[1:-1], conceived + pieces.since_conception[piece])
+    slots, slot = len(cuts) - 1, np.searchsorted(cuts[1:-1], conceived + pieces.since_conception[piece])
     rows = (pieces.kind[piece, None] * AGE_GROUPS + np.arange(AGE_GROUPS)) * slots + slot[:, None]
     shape = (len(pieces.kinds) * AGE_GROUPS * slots, len(piece))
     sums = csc_array((amounts.ravel(), rows.ravel(), AGE_GROUPS * np.arange(len(piece) + 1)), shape=shape)
-    totals = (sums @ reach.reshape(-1, len(piece)).T).reshape(-1, AGE_GROUPS, slots, SCENARIOS, ORAL_CARE, 2, 2)
-    last_year = slice(np.searchsorted(times, settings.years - 1), -1)
-    if slots == len(edges) - 1:
-        return Exposure(totals, totals[:, :, last_year].sum(axis=2))
-    return Exposure(
-        np.add.reduceat(totals, np.searchsorted(times, edges[:-1]), axis=2), totals[:, :, last_year].sum(axis=2)
+    totals = (sums @ reach.reshape(-1, len(piece)).T).reshape(-1, AGE_GROUPS, slots, SCENARIOS, len(ANY_ORAL), 2, 2)
+    last_year = totals[:, :, np.searchsorted(cuts, settings.years - 1) : -1].sum(axis=2)
+    by_period = (
+        totals if len(cuts) == len(edges) else np.add.reduceat(totals, np.searchsorted(cuts, edges[:-1]), axis=2)
     )
+    return Exposure(by_period, last_year)
 
 
-def _spans(settings: Settings, pieces: Pieces, times: Floats) -> tuple[Ints, Floats, Floats]:
+def times(reached: Floats, each: Floats) -> Floats:
+    """One kind's exposure, times what `each` pregnancy brings by age group, care and any further axes.
+
+    The result is by scenario, period, age group and those further axes.
+    """
+    by_care = each[:, ANY_ORAL].reshape(AGE_GROUPS, 2 * 2 * len(ANY_ORAL), -1)
+    totals = reached.reshape(AGE_GROUPS, -1, by_care.shape[1]) @ by_care
+    return totals.reshape(*reached.shape[:3], *each.shape[4:]).swapaxes(0, 2)
+
+
+def _spans(settings: Settings, pieces: Pieces, edges: Floats) -> tuple[Ints, Floats, Floats]:
     """For each piece, the spans of conception within which neither its period nor any decision's coverage jumps."""
     duration, time = pieces.duration[:, None], pieces.since_conception[:, None]
     dates = np.append(settings.scale_up_year - START_YEAR + np.arange(len(UPTAKE[settings.uptake])), settings.years)
     fixed = np.concatenate([dates - ORAL_DECISION, dates - IV_DECISION, [0]])
-    cuts = np.column_stack([times - time, np.append(dates, 0) - duration, np.tile(fixed, (len(time), 1))])
+    cuts = np.column_stack([edges - time, np.append(dates, 0) - duration, np.tile(fixed, (len(time), 1))])
     last = np.maximum(settings.years - time, settings.years - ORAL_DECISION)  # after the run, only those who had care
     cuts = np.sort(np.clip(cuts, -time, last))
     piece, place = np.nonzero(np.diff(cuts) > 1e-12)
