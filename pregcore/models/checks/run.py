@@ -31,6 +31,7 @@ CRITERIA: dict[type[Model], Callable[[Model, Result], Iterator[Criterion]]] = {
     IronScenarios: iron_criteria,
     Children: children_criteria,
 }
+_DISCOUNT_RATE = 0.03  # a fault in discounting would not show at the default of none
 
 
 def check(model: Model, progress: Progress = no_progress) -> pd.DataFrame:
@@ -62,7 +63,7 @@ class Checks(Model):
         "Against the formulas, a table is judged by its furthest cell, among those that rest on enough events.",
         f"The allowed difference is set so that a correct model fails any criterion in {FALSE_ALARMS:.1%} of runs.",
         f"A criterion that rests on fewer than {ENOUGH_EVENTS} events is too few to tell, unless it is grossly wrong.",
-        "Each model runs with its own default settings, apart from those here.",
+        f"Each model runs with its default settings, apart from those here and a discount rate of {_DISCOUNT_RATE:.0%}.",
     )
 
     size = param.Integer(500_000, doc="The number of simulants in each model.")
@@ -72,8 +73,10 @@ class Checks(Model):
         """The models that have their inputs here, and a note on each that does not."""
         ready, notes = [], []
         for kind in CRITERIA:
-            settings = {name: value for name, value in self.values().items() if name in kind.declarations()}
-            model = kind(**settings | ({"step_days": 7} if kind is Children else {}))
+            settings = (
+                self.values() | {"discount_rate": _DISCOUNT_RATE} | ({"step_days": 7} if kind is Children else {})
+            )
+            model = kind(**{name: value for name, value in settings.items() if name in kind.declarations()})
             try:
                 model.resolve_inputs()
                 ready.append(model)

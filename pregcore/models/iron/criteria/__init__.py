@@ -36,7 +36,9 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     yield from accounts.totals(model, result, values)
     yield from accounts.answer(model, result)
     yield from accounts.rates(model, result)
-    yield from accounts.line_list(model, listed)
+    plain = model.replace(size=listed, estimator="counted", discount_rate=0).run()
+    yield from accounts.weights_and_prices(plain, values)
+    yield from accounts.line_list(plain)
     yield from agreement(model, result, formulas_error(model, values), _CONTRASTS)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from pregcore.inputs.location import Values
 from pregcore.models.base import Model
@@ -15,7 +16,7 @@ _SEVERITIES = ("mild", "moderate", "severe")
 
 def totals(model: Model, result: Result, values: Values) -> Iterator[Criterion]:
     """In the scenario with both kinds of IV iron."""
-    both = {name: table.query("scenario == 'both'") for name, table in result.tables.items() if "scenario" in table}
+    both = _of_scenario(result, "both")
     total, events, burden = both["scenarios"].iloc[0], both["events"], both["burden"].set_index("population")
     maternal = events[["maternal_ylls", "disorder_ylds", "anemia_ylds"]].sum(axis=1)
     yield exact(
@@ -33,11 +34,16 @@ def totals(model: Model, result: Result, values: Values) -> Iterator[Criterion]:
         result.summary["national_dalys_averted_both"],
         scale * result.summary["dalys_averted_both"],
     )
-    if not model.discount_rate:
-        years = both["person_time"][[f"{severity}_anemia_years" for severity in _SEVERITIES]].sum()
-        yield exact("YLDs from anemia", total["anemia_ylds"], years @ values["anemia_weights"])
-        prices = np.concatenate([values[f"{name}_cost"] for name in ("ifa", "mms", "bep", "iv", "iv")])
-        yield exact("Cost", total["cost"], both["regimens"]["whole_courses"] @ prices)
+
+
+def weights_and_prices(undiscounted: Result, values: Values) -> Iterator[Criterion]:
+    both = _of_scenario(undiscounted, "both")
+    total, events = both["scenarios"].iloc[0], both["events"].groupby("age_start")["non_fatal_disorders"].sum()
+    years = both["person_time"][[f"{severity}_anemia_years" for severity in _SEVERITIES]].sum()
+    yield exact("YLDs from anemia", total["anemia_ylds"], years @ values["anemia_weights"])
+    yield exact("YLDs from disorders", total["disorder_ylds"], events @ np.pad(values["ylds_per_disorder"], 1, "edge"))
+    prices = np.concatenate([values[f"{name}_cost"] for name in ("ifa", "mms", "bep", "iv", "iv")])
+    yield exact("Cost", total["cost"], both["regimens"]["whole_courses"] @ prices)
 
 
 def answer(model: Model, result: Result) -> Iterator[Criterion]:
@@ -56,10 +62,7 @@ def answer(model: Model, result: Result) -> Iterator[Criterion]:
 
 def rates(model: Model, result: Result) -> Iterator[Criterion]:
     """At baseline, whose tables hold nothing from the follow-up."""
-    baseline = {
-        name: result.tables[name].query("scenario == 'baseline'")
-        for name in ("events", "regimens", "anemia", "person_time")
-    }
+    baseline = _of_scenario(result, "baseline")
     events, ifa = baseline["events"], baseline["regimens"].iloc[0]
     events = events[(events["year"] >= model.scale_up_year) | (events["year"].max() < model.scale_up_year)]
     for words, column, base in (
@@ -77,9 +80,8 @@ def rates(model: Model, result: Result) -> Iterator[Criterion]:
         yield if_defined(f"Prevalence of {severity} anemia in pregnancy, against person-time", prevalence, target)
 
 
-def line_list(model: Model, size: int) -> Iterator[Criterion]:
+def line_list(result: Result) -> Iterator[Criterion]:
     """With events counted, the line list must give the tables exactly."""
-    result = model.replace(size=size, estimator="counted").run()
     rows, total = result.simulants(), result.tables["scenarios"].set_index("scenario").loc["both"]
     both, later_at_baseline = (
         rows[rows["scenario"] == "both"],
@@ -96,3 +98,7 @@ def line_list(model: Model, size: int) -> Iterator[Criterion]:
     ):
         listed = happened(both).sum() - happened(later_at_baseline).sum()
         yield exact(f"{words} in the line list, less baseline's in the follow-up", listed, total[column])
+
+
+def _of_scenario(result: Result, scenario: str) -> dict[str, pd.DataFrame]:
+    return {name: table[table["scenario"] == scenario] for name, table in result.tables.items() if "scenario" in table}

@@ -16,7 +16,7 @@ from pregcore.models.maternal.definitions import (
 from pregcore.models.maternal.formulas.levels import Untreated
 from pregcore.models.maternal.formulas.risks import at_every_age, death_risk
 from pregcore.results.result import Result
-from pregcore.results.verdicts import Criterion, exact, mean, rate, share
+from pregcore.results.verdicts import Criterion, mean, rate, share
 from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, Floats, ratio
 
 _SEVERITIES = ("mild", "moderate", "severe")
@@ -105,12 +105,6 @@ def rates(model: Model, result: Result, values: Values, listed: pd.DataFrame) ->
     )
     yield per_end("Hemorrhages per pregnancy", bled, hemorrhage, "hemorrhage_chance")
     yield per_end("Stillbirths per birth", total["stillbirths"], births * sbr / (1 + sbr), "stillbirth_chance", births)
-    if not model.discount_rate:
-        yield exact(
-            "YLDs from disorders",
-            total["disorder_ylds"],
-            events["non_fatal_disorders"] @ at_every_age(values["ylds_per_disorder"]),
-        )
     background = events["woman_years"] @ (values["female_mortality"] - np.pad(values["maternal_deaths"], 1))
     expected_deaths = background + ends @ death_risk(values)
     deaths = round(total["other_deaths"] + total["maternal_deaths"])
