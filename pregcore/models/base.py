@@ -1,6 +1,6 @@
 """What the models share: their common settings, and the way from settings to a result."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, ClassVar, NamedTuple, Self
 
 import pandas as pd
@@ -129,9 +129,15 @@ class Model(Settings):
                 raise InputError(f"In draw {draw}: {error}") from None
         return model.across_draws(point, drawn, parts)
 
-    def _result(self, inputs: Inputs, draw: int | None, progress: Progress) -> Result:
+    def run_seeds(self, seeds: Iterable[int]) -> list[Result]:
+        """A run without draws on each seed. The formulas are the same for all, and are worked out once."""
+        inputs = self.resolve_inputs()
+        expected = self.calculate(inputs.values(self.draw))
+        return [self.replace(seed=seed, draws=0)._result(inputs, self.draw, no_progress, expected) for seed in seeds]
+
+    def _result(self, inputs: Inputs, draw: int | None, progress: Progress, expected: Output | None = None) -> Result:
         values = inputs.values(draw)
-        expected = self.calculate(values)
+        expected = expected or self.calculate(values)
         output = expected if self.by_formulas else self.simulate(values, progress)
         progress(1.0)
         return Result(

@@ -59,7 +59,7 @@ def run_task(kind: str, settings: dict[str, Any], task: Task, wanted_version: st
         raise InputError(f"A worker has pregcore {VERSION}, and the study needs {wanted_version}.")
     model = MODELS[kind](**settings | {"draw": task.draw})
     try:
-        results = [model.replace(seed=seed).run() for seed in task.seeds]
+        results = model.run_seeds(task.seeds)
     except InputError as error:
         raise InputError(f"In {model.location}, draw {task.draw}: {error}") from None
     numbers = {SUMMARY: np.array([list(summary_of(result).values()) for result in results], dtype=float)[..., None]}

@@ -73,9 +73,8 @@ class Checks(Model):
         """The models that have their inputs here, and a note on each that does not."""
         ready, notes = [], []
         for kind in CRITERIA:
-            settings = (
-                self.values() | {"discount_rate": _DISCOUNT_RATE} | ({"step_days": 7} if kind is Children else {})
-            )
+            settings = self.values() | {"discount_rate": _DISCOUNT_RATE}
+            settings |= {"step_days": 7} if kind is Children else {}
             model = kind(**{name: value for name, value in settings.items() if name in kind.declarations()})
             try:
                 model.resolve_inputs()
