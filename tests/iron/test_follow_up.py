@@ -88,3 +88,9 @@ def test_each_dose_adds_its_grams_to_a_child_however_late_it_is_given(method):
     summary = Children(**settings).run().summary
     grams = summary["birth_weight_gain_antenatal"] * summary["baseline_live_births"]
     assert grams == pytest.approx(50 * doses["antenatal", "antenatal_iv", "live_birth"], rel=1e-3)
+
+
+def test_a_short_programme_says_why_both_doses_cost_more():
+    short, usual = (SOUTH_ASIA.replace(method="formulas", years=years).run() for years in (1.5, 3))
+    assert short.summary["cost_per_daly_both"] > 1.1 * usual.summary["cost_per_daly_both"]
+    assert ["past week 13" in " ".join(each.notes) for each in (short, usual)] == [True, False]
