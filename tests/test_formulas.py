@@ -66,11 +66,14 @@ def any_value(setting):
         return st.sampled_from(list(setting.objects))
     if isinstance(setting, param.Boolean):
         return st.booleans()
-    return st.sampled_from([setting.default, *(setting.softbounds or setting.bounds)])
+    return st.sampled_from([setting.default, *setting.bounds, *(setting.softbounds or ())])
 
 
 _FIXED = ("location", "inputs", "like", "year", "asfr_by_age", "method", "strata", "draws", "size", "asfr_multiplier")
 _SETTINGS = {name: any_value(each) for name, each in IronScenarios.declarations().items() if name not in _FIXED}
+
+
+_SETTINGS |= {"loss_multiplier": st.sampled_from([0, 1, 2]), "sbr_multiplier": st.sampled_from([0, 1, 20])}
 
 
 @given(st.fixed_dictionaries(_SETTINGS))

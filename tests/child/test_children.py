@@ -196,3 +196,11 @@ def test_a_users_file_replaces_child_inputs():
 def test_inputs_that_contradict_each_other_are_refused_by_name(row, cause):
     with pytest.raises(InputError, match=cause):
         Children(inputs=own(row), size=10).run()
+
+
+@pytest.mark.filterwarnings("error")
+def test_more_measles_than_once_in_a_life_is_refused():
+    rows = (f"\nEthiopia,measles_incidence,{ages},0.9,per person" for ages in ("0.077,1", "1,5"))
+    inputs = read_inputs(f"location,measure,age_start,age_end,value,unit{''.join(rows)}".encode())
+    with pytest.raises(InputError, match="measles_incidence is furthest"):
+        Children(inputs=inputs, size=10).run()

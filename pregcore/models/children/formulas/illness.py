@@ -70,6 +70,8 @@ class Illness:
             _require_possible(rates, by_cause, deaths)
             if settled:
                 return rates, shares
+            if rates.onset.max() > 1e6:  # more episodes are asked for than a child can have
+                break
             shares = np.minimum.accumulate(np.minimum(shares * more_children, 1), axis=1)
         worst = list(INFECTIONS)[abs(more_onsets - 1).max(axis=1).argmax()]
         raise InputError(

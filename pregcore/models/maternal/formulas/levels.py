@@ -70,7 +70,7 @@ class Slices(NamedTuple):
 
     def cut(self, axis: Axis, level: float) -> Self:
         """In two: those below a level, then the rest."""
-        rank = self.untreated.rank((level - self.shift) / self.scale) if level > FLOOR else 0.0
+        rank = self.untreated.rank((level - self.shift) / self.scale) * (level > FLOOR)
         cut = np.minimum(np.maximum(rank, self.low), self.high)
         return self._replace(low=np.where(BELOW[axis], self.low, cut), high=np.where(BELOW[axis], cut, self.high))
 
