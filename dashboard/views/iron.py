@@ -149,6 +149,7 @@ VIEW = View(
         Bars(
             name="regimens",
             title="Courses given per 100,000 births",
+            caption="Pregnancies that end in a loss get courses too, so there can be more courses than births.",
             table="regimens",
             x="regimen",
             y="per_100000_births",
