@@ -18,6 +18,12 @@ def test_a_result_in_format_1():
     assert pregcore.Births(**result.settings).location == "India"
 
 
+def test_a_result_in_format_2():
+    result = pregcore.load(HERE / "result-2")
+    assert result.summary["model_scale"] == pytest.approx(20 / (53_041_000 + 58_394_000))
+    assert (result.version, result.settings["method"]) == ("0.2.0", "formulas")
+
+
 def test_inputs_in_format_1():
     model = pregcore.Births(location="India", inputs=HERE / "result-1/inputs.csv")
     assert model.resolve_inputs().values()["asfr"][2] == pytest.approx(0.1064)
