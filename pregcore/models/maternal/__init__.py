@@ -1,1 +1,1 @@
-"""The maternal model: hemoglobin, the risks of delivery, and oral and IV iron."""
+"""Mothers, shared by IV iron and Children: hemoglobin, the risks of delivery, and oral and IV iron."""

@@ -1,4 +1,4 @@
-"""Expected outcomes from day 28, per child alive then, by wasting and stunting. It shares no code with the sampler."""
+"""Expected outcomes from day 28, per child alive then, by wasting and stunting. The line list does not use it."""
 
 import math
 from typing import NamedTuple

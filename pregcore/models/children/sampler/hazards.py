@@ -1,4 +1,4 @@
-"""The hazards from day 28 to age five, as the formulas and the sampler both take them."""
+"""The hazards from day 28 to age five, for a class's expected outcomes and for single children alike."""
 
 from typing import NamedTuple
 

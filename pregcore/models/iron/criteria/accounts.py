@@ -19,9 +19,8 @@ def totals(model: Model, result: Result, values: Values) -> Iterator[Criterion]:
     both = _of_scenario(result, "both")
     total, events, burden = both["scenarios"].iloc[0], both["events"], both["burden"].set_index("population")
     maternal = events[["maternal_ylls", "disorder_ylds", "anemia_ylds"]].sum(axis=1)
-    yield exact(
-        "Mothers' DALYs in events", maternal.sum(), total[["maternal_ylls", "disorder_ylds", "anemia_ylds"]].sum()
-    )
+    in_totals = total[["maternal_ylls", "disorder_ylds", "anemia_ylds"]].sum()
+    yield exact("Mothers' DALYs in events", maternal.sum(), in_totals)
     for population, first, last in (("all_women", 5, 55), ("women_10_to_54", 10, 50), ("women_15_to_49", 15, 45)):
         among = maternal[events["age_start"].between(first, last)].sum()
         yield exact(f"DALYs among {population.replace('_', ' ')}", burden.loc[population, "dalys"].sum(), among)
@@ -83,15 +82,10 @@ def rates(model: Model, result: Result) -> Iterator[Criterion]:
 def line_list(result: Result) -> Iterator[Criterion]:
     """With events counted, the line list must give the tables exactly."""
     rows, total = result.simulants(), result.tables["scenarios"].set_index("scenario").loc["both"]
-    both, later_at_baseline = (
-        rows[rows["scenario"] == "both"],
-        rows[(rows["scenario"] == "baseline") & rows["follow_up"]],
-    )
+    both, later_at_baseline = rows.query("scenario == 'both'"), rows.query("scenario == 'baseline' and follow_up")
     yield exact("IV doses in the line list", both[["antenatal_iv", "postpartum_iv"]].sum(axis=None), total["iv_doses"])
-    courses = result.tables["regimens"].query("scenario == 'both' and regimen in ('ifa', 'mms', 'bep')")[
-        "whole_courses"
-    ]
-    yield exact("Oral courses in the line list", both["oral_course"].sum(), courses.sum())
+    oral = result.tables["regimens"].query("scenario == 'both' and regimen in ('ifa', 'mms', 'bep')")
+    yield exact("Oral courses in the line list", both["oral_course"].sum(), oral["whole_courses"].sum())
     for words, column, happened in (
         ("Live births", "live_births", lambda part: part["outcome"] == "live_birth"),
         ("Disorders", "disorder_cases", lambda part: part["disorder"] * 1 + part["died"]),
