@@ -21,7 +21,7 @@ from pregcore.models.base import Model
 from pregcore.settings import as_text
 
 # The reference takes these from the current settings, so that both runs follow the same women.
-COMMON = ("size", "seed", "draw", "draws")
+COMMON = ("size", "seed", "draw", "draws", "method")
 
 
 class Shown(NamedTuple):
@@ -120,7 +120,7 @@ class Board:
 
     def _run(self, settings: Model, label: str, second_pass: bool = False) -> None:
         pinned = self.pinned and self.pinned.replace(
-            **{name: getattr(settings, name) for name in (*COMMON, *self.view.first_pass)}
+            **{name: value for name, value in settings.values().items() if name in (*COMMON, *self.view.first_pass)}
         )
         known: list[tuple[Any, Any]] = [] if self.shown is None else [self.shown[:2], self.shown[2:]]
 
@@ -195,4 +195,6 @@ def _describe(shown: Shown) -> str:
         for name, value in pinned.values().items()
         if value != current[name]
     ]
-    return f"Reference: {'; '.join(differences) or 'these settings'}. It shares the current size, seed and draws."
+    return (
+        f"Reference: {'; '.join(differences) or 'these settings'}. It shares the current size, seed, draws and method."
+    )

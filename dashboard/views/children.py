@@ -78,13 +78,8 @@ VIEW = View(
     tables={
         "scenarios": (
             *("scenario", "live_births", "stillbirths", "mean_birth_weight", "low_birth_weight_share"),
-            *(
-                "neonatal_deaths_per_1000",
-                "under5_deaths_per_1000",
-                "dalys",
-                "dalys_per_live_birth",
-                "depression_cases",
-            ),
+            *("neonatal_deaths_per_1000", "under5_deaths_per_1000"),
+            *("dalys", "dalys_per_live_birth", "depression_cases"),
         )
     },
 )

@@ -63,7 +63,7 @@ class Checks(Model):
         "Against the formulas, a table is judged by its furthest cell, among those that rest on enough events.",
         f"The allowed difference is set so that a correct model fails any criterion in {FALSE_ALARMS:.1%} of runs.",
         f"A criterion that rests on fewer than {ENOUGH_EVENTS} events is too few to tell, unless it is grossly wrong.",
-        f"Each model runs with its default settings, apart from those here and a discount rate of {_DISCOUNT_RATE:.0%}.",
+        f"Each model has its default settings, apart from those here and a discount rate of {_DISCOUNT_RATE:.0%}.",
     )
 
     size = param.Integer(500_000, doc="The number of simulants in each model.")
