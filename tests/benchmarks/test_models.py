@@ -54,3 +54,19 @@ def test_the_concepts_whole_design():
     theirs = 66 * 5 * peer_cpu_seconds("vivarium_baseline.py", "open", "100000")
     print(f"\n66 draws × 100,000 women × 5 scenarios: {ours:.1f} s; Vivarium at least {theirs / 3600:.1f} h")
     assert theirs / ours >= 500
+
+
+@pytest.mark.parametrize("model", [ClosedCohort, OpenCohort, IronScenarios, Children])
+def test_formulas_against_simulation(model):
+    small, large = (cpu_seconds(model, method="formulas", size=size) for size in (10**5, 10**8))
+    simulated = cpu_seconds(model)
+    print(f"\n{model.kind}: formulas {small * 1000:.1f} ms, 1/{simulated / small:.1f} of simulating")
+    print(f"at 100 million, {large / small:.2f} times as long")
+    assert small <= simulated / 3 and large <= 2 * small
+
+
+def test_a_thousand_draws_by_formulas():
+    ours = cpu_seconds(IronScenarios, repeats=1, method="formulas", draws=1000, child_dalys=True, depression=True)
+    each = cpu_seconds(IronScenarios, child_dalys=True, depression=True)
+    print(f"\n1,000 draws with children: {ours:.0f} s, 1/{1000 * each / ours:.1f} of simulating them")
+    assert ours <= 1000 * each / 3
