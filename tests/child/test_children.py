@@ -83,7 +83,8 @@ def test_a_childs_death_is_discounted_to_the_start_of_the_run(method):
     deaths = outcomes.query("scenario == 'baseline' and birth_year == 2024").groupby("age_group").sum(numeric_only=True)
     annuity = (1 - 1.05**-88.87) / np.log(1.05)
     per_death = deaths["ylls"] / deaths["deaths"]
-    assert per_death["early_neonatal"] == pytest.approx(annuity * 1.05**-2.5, rel=1e-3)
+    for group, days in (("early_neonatal", 3.5), ("late_neonatal", 17.5)):
+        assert per_death[group] == pytest.approx(annuity * 1.05 ** -(2.5 + days / 365.25), rel=1e-4)
     assert per_death["1_to_4_years"] == pytest.approx(annuity * 1.05 ** -(2.5 + 2.9), rel=0.01)
 
 
@@ -91,8 +92,8 @@ def test_a_childs_death_is_discounted_to_the_start_of_the_run(method):
 def test_children_without_mothers_come_from_counts_when_a_file_gives_them(method):
     counts = b"location,measure,sex,value,unit\nEthiopia,births_by_sex,female,900,thousands\n"
     inputs = read_inputs(counts + b"Ethiopia,births_by_sex,male,1000,thousands")
-    summary = Children(entry="births", inputs=inputs, method=method).run().summary
-    assert summary["baseline_live_births"] == pytest.approx(3 * 100_000 * 1900 / (7797 + 8184.4))
+    summary = Children(entry="births", inputs=inputs, method=method, years=2.4).run().summary
+    assert summary["baseline_live_births"] == pytest.approx(2.4 * 100_000 * 1900 / (7797 + 8184.4))
 
 
 def test_single_children_agree_with_the_formulas():
@@ -204,3 +205,11 @@ def test_more_measles_than_once_in_a_life_is_refused():
     inputs = read_inputs(f"location,measure,age_start,age_end,value,unit{''.join(rows)}".encode())
     with pytest.raises(InputError, match="measles_incidence is furthest"):
         Children(inputs=inputs, size=10).run()
+
+
+@pytest.mark.parametrize("settings", [{}, {"years": 1.3, "follow_up_years": 2.6, "discount_rate": 0.1, "draw": 3}])
+def test_where_nothing_is_left_to_chance_the_routes_agree_in_every_cell(settings):
+    for name, table in Children(entry="births", location="Nigeria", **settings).run().tables.items():
+        for column in (column for column in table if f"expected_{column}" in table):
+            expected = table[f"expected_{column}"]
+            np.testing.assert_allclose(table[column], expected, rtol=0.002, atol=1e-9, err_msg=f"{name} {column}")

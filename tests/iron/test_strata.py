@@ -59,6 +59,15 @@ def test_births_stand_under_the_care_that_the_line_list_shows(result):
     assert strata[strata > 0].to_dict() == listed.to_dict()
 
 
+@pytest.mark.parametrize(("column", "days"), [("to_postpartum", 7), ("to_not_pregnant", 42)])
+def test_changes_of_state_fall_in_the_year_that_the_line_list_gives(result, column, days):
+    """From 2023, as the line list leaves out those who are postpartum at the start."""
+    rows = result.simulants().query("scenario == 'oral' and not died")
+    listed = (rows["ended_years"] + days / 365.25).between(1, 2).sum()
+    found = result.tables["strata_pregnancies"].query("scenario == 'oral' and year == 2023")[column].sum()
+    assert 0 <= listed - found <= 5  # a woman may die of another cause in those days
+
+
 def test_hemoglobin_time_shows_hemorrhage_and_low_bmi(result):
     time = result.tables["strata_person_time"].query("scenario == 'baseline'")
 

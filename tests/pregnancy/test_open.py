@@ -55,6 +55,13 @@ def test_counts_agree_with_the_renewal_equation(start, settings):
         assert (abs(count - expected) <= (SIGMAS + 0.5) * np.sqrt(expected) + 5).all(), name
 
 
+@pytest.mark.parametrize("age_shift", RENEWAL_RATIOS)
+def test_a_steady_start_has_the_renewal_equations_women_in_each_state(age_shift):
+    table = OpenCohort(age_shift=age_shift, size=5_000_000, years=0.01).run().tables["states_over_time"]
+    for row in table.query("time_years == 0").itertuples():
+        assert_count(row.count, row.expected_count)
+
+
 def test_the_step_changes_only_the_split_after_a_pregnancy():
     weekly, odd = (OpenCohort(step_days=days).run() for days in (7, 13))
     assert odd.summary == pytest.approx(weekly.summary)
