@@ -9,7 +9,7 @@ VIEW = View(
     model=Births,
     intro="For a simulation of children without their mothers: how many newborns to add at each step. The model "
     "scale is simulants divided by the real people of the same ages and sex, and the location's live births "
-    "(women times age-specific fertility, ASFR) shrink by that scale.",
+    "(counts from your file, or else women times age-specific fertility, ASFR) shrink by that scale.",
     controls=("location", "size", "age_end", "sex", "asfr_multiplier", "years", "step_days"),
     folds=BY_AGE | {"More settings": ("method", "age_start", "seed", "draw")},
     work=lambda model: 200_000 * (1 + model.years),  # the open cohort beside it
