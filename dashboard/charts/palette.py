@@ -1,7 +1,9 @@
 """One name and one colour for each outcome, state and scenario, after Okabe and Ito's colour-blind-safe set."""
 
-import re
 from typing import NamedTuple
+
+from dashboard.words import words
+from pregcore.units import age_label
 
 BLUE, SKY, GREEN = "#0072B2", "#56B4E9", "#009E73"
 ORANGE, VERMILION, PURPLE = "#E69F00", "#D55E00", "#CC79A7"
@@ -22,7 +24,6 @@ _LOOKS = {
     "maternal_disorders": Look("Maternal disorders", PURPLE),
     "postpartum": Look("Postpartum", SKY),
     "not_pregnant": Look("Not pregnant", GREY),
-    "none": Look("No shift", VERMILION),
     "mean": Look("Mean shift", ORANGE),
     "exact": Look("Exact shift", BLUE),
     "reversed": Look("Reversed shift", PURPLE),
@@ -46,24 +47,23 @@ _LOOKS = {
     "child_illness": Look("Children after day 28"),
     "post_neonatal": Look("Post-neonatal"),
     "neonatal": Look("Neonatal causes"),
+    "lri": Look("Lower respiratory infection"),
+    "ifa": Look("Iron and folic acid"),
+    "mms": Look("Multiple micronutrients"),
+    "bep": Look("Balanced energy and protein"),
     "pass": Look("Pass", GREEN),
     "fail": Look("Fail", VERMILION),
     "too few to tell": Look("Too few to tell", GREY),
 }
+_IN_COLUMN = {
+    ("age_shift", "none"): Look("No shift", VERMILION),
+    ("scenario", "postpartum"): Look("Postpartum IV", SKY),  # also a state, whose colour it shares
+    ("cause", "other"): Look("Other causes"),
+}
 
 
-_INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|lri|sd)(s?)\b")
-
-
-def look(key: object, column: str | None = None) -> Look:
-    if (key, column) == ("postpartum", "scenario"):  # also a state, whose colour it shares
-        return Look("Postpartum IV", SKY)
-    if (key, column) == ("other", "cause"):
-        return Look("Other causes")
-    return _LOOKS.get(str(key)) or Look(words(str(key)))
-
-
-def words(name: str) -> str:
-    """A name in the code as a label."""
-    text = _INITIALS.sub(lambda match: match[1].upper() + match[2], name.replace("_", " ").replace("under5", "under-5"))
-    return text[:1].upper() + text[1:]
+def look(key: object, column: str = "") -> Look:
+    """How to show a value from a table's column."""
+    if column == "age_start" and isinstance(key, int | float):
+        return Look(age_label(key))
+    return _IN_COLUMN.get((column, str(key))) or _LOOKS.get(str(key)) or Look(words(str(key)))

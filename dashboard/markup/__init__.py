@@ -7,8 +7,8 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
-from dashboard.charts.palette import words
 from dashboard.views.view import Headline, View
+from dashboard.words import words
 from pregcore import Result, compare
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.measures import MEASURES

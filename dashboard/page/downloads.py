@@ -8,13 +8,13 @@ from typing import Any
 import panel_material_ui as pmui
 
 from dashboard import markup
-from dashboard.charts.palette import words
 from dashboard.page.jobs import Cancelled, while_visited
 from dashboard.page.limits import LINE_LIST_SIZE, affordable
 from dashboard.page.locations import run_everywhere
 from dashboard.page.panes import Fold, caption, html, row
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS
+from dashboard.words import words
 from pregcore import InputError, Result, locations
 from pregcore.engine.blocks import Progress
 from pregcore.files import csv_bytes, zip_bytes

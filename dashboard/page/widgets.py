@@ -5,7 +5,7 @@ from typing import Any
 import panel_material_ui as pmui
 import param
 
-from dashboard.charts.palette import words
+from dashboard.words import words
 from pregcore.settings import Place, as_text
 
 SIZES = [digit * 10**power for power in range(2, 8) for digit in (1, 2, 5)][:-2]  # 100 to 10 million

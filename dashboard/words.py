@@ -1,0 +1,42 @@
+"""Names from the code and numbers, as a reader should see them."""
+
+import math
+import re
+
+from pregcore.models.base import Model
+from pregcore.results.display import number
+
+_INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|lri|sd|bmi|rr)(s?)\b")
+_PHRASES = {"under5": "under-5", "100000": "100,000", "1000": "1,000", "lbwsg": "birth weight and gestation"}
+_KEY = re.compile(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b")
+
+
+def words(name: str) -> str:
+    """A name in the code as a label."""
+    text = _spelled(name)
+    return text[:1].upper() + text[1:]
+
+
+def without_keys(text: str) -> str:
+    """One of our own sentences, with the names of tables, columns and rows in it spelled out."""
+    return _KEY.sub(lambda key: _spelled(key[0]), text)
+
+
+def with_labels(text: str, model: type[Model]) -> str:
+    """A message with each setting that it names called by its label. Any other word may be a user's, and stays."""
+    labels = {name: f"“{setting.label}”" for name, setting in model.declarations().items()}
+    return re.sub(rf"{_KEY.pattern}|\w+(?= must be)", lambda key: labels.get(key[0], key[0]), text)
+
+
+def brief(value: float, digits: int = 3) -> str:
+    """A number short enough to write on a bar."""
+    if not math.isfinite(value):
+        return "–"
+    value = float(f"{value:z.{digits}g}")
+    size, suffix = next(((size, suffix) for size, suffix in ((1e9, "bn"), (1e6, "M")) if abs(value) >= size), (1, ""))
+    return number(value / size).replace("-", "−") + suffix
+
+
+def _spelled(name: str) -> str:
+    text = " ".join(_PHRASES.get(word, word) for word in name.split("_"))
+    return _INITIALS.sub(lambda match: match[1].upper() + match[2], text)
