@@ -149,6 +149,7 @@ class Model(Settings):
             inputs=inputs.table.copy(deep=False),
             notes=inputs.notes + output.notes,
             line_list=output.line_list,
+            made_by=self,
         )
 
     def extra_runs(self) -> int:

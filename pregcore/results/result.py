@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -18,6 +19,7 @@ LINE_LIST_LIMIT = 10_000_000
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Record):
     line_list: Callable[[int], pd.DataFrame]
+    made_by: Any = field(default=None, kw_only=True)  # the model, with any inputs held in memory; None once stored
 
     def save(self, folder: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Write tidy tables and the resolved settings, which `pregcore.load` reads back."""
