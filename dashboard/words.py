@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 
 from pregcore.models.base import Model
 from pregcore.results.display import number
@@ -22,10 +23,13 @@ def without_keys(text: str) -> str:
     return _KEY.sub(lambda key: _spelled(key[0]), text)
 
 
+def renamed(text: str, names: Mapping[str, str]) -> str:
+    """A message with other names for the settings in it. Any other word may be a user's, and stays."""
+    return re.sub(rf"{_KEY.pattern}|\w+(?= must be)", lambda key: names.get(key[0], key[0]), text)
+
+
 def with_labels(text: str, model: type[Model]) -> str:
-    """A message with each setting that it names called by its label. Any other word may be a user's, and stays."""
-    labels = {name: f"“{setting.label}”" for name, setting in model.declarations().items()}
-    return re.sub(rf"{_KEY.pattern}|\w+(?= must be)", lambda key: labels.get(key[0], key[0]), text)
+    return renamed(text, {name: f"“{setting.label}”" for name, setting in model.declarations().items()})
 
 
 def brief(value: float, digits: int = 3) -> str:
