@@ -1,0 +1,170 @@
+// The browser's half of page/screen.py: show the parts that Python sends, and tell it what the visitor does.
+
+const ANSWER_MS = 4000  // with no answer for this long, the page says so
+const CHUNK_BYTES = 3 * 2 ** 20  // of an upload
+
+export function render({model}) {
+  const {session} = model.start  // there is none in a notebook
+  const app = Object.assign(document.createElement("div"), {className: session ? "app" : "app in-cell"})
+  app.innerHTML = '<div class="banner" role="alert" hidden></div><div data-part="page"></div>'
+  const plots = new Plots(app, JSON.parse(model.blanks))
+  const silence = session ? "The server is not answering." : "Python is not answering: its kernel is busy or has stopped."
+  const line = new Line(model, !session, late => warn(app, late && `${silence} The numbers are for earlier settings.`))
+  let state = {...model.start, parts: {...model.start.parts}}
+
+  function show() {
+    showParts(app, name => state.parts[name])
+    showValues(app, line)
+    plots.refresh(state.held)
+    if (session && state.address && state.address !== location.search) history.replaceState(null, "", state.address)
+  }
+
+  model.on("msg:custom", ({parts, file, answers, ...news}) => {
+    if (news.since > state.version) line.send({name: "hello", value: state.version})  // a message went missing
+    else state = {...state, ...news, parts: Object.assign(state.parts, parts)}
+    line.answered(answers)
+    if (file) saveFile(file.name, fromBase64(file.content))
+    show()
+  })
+  model.on("after_render", () => {
+    followTheme(app, session, () => plots.refresh())
+    show()
+    line.send({name: "hello", value: state.version})
+  })
+  if (session) model.document.on_event("connection_lost", {execute: () => comeBack(app, line, state)})
+  listen(app, line)
+  letTooltipsBeDismissed(app)
+  offerSaving(app, plots, chart => line.send({name: `csv:${chart.dataset.chart}`}))
+  return app
+}
+
+// Messages go one at a time, each when the last has been answered. A notebook drops those that come before its
+// channel is open, so there a message is sent again until it is answered; Python acts on each only once.
+class Line {
+  constructor(model, repeats, onLate) {
+    Object.assign(this, {model, repeats, onLate, waiting: [], sender: Math.random().toString(36).slice(2), count: 0})
+  }
+
+  send(message) {
+    const last = this.waiting.at(-1), superseded = /^(slide|hello)/.test(message.name) && last?.name === message.name
+    if (superseded && this.waiting.length > 1) this.waiting.pop()
+    this.waiting.push({...message, sender: this.sender, number: ++this.count})
+    if (message.name !== "hello") this.alarm ??= setTimeout(() => this.onLate(true), ANSWER_MS)
+    if (this.waiting.length === 1) this.post()
+  }
+
+  post(patience = 500) {
+    this.model.send_msg(this.waiting[0])
+    if (this.repeats) this.again = setTimeout(() => this.post(2 * patience), patience)
+  }
+
+  answered(answers) {
+    if (answers?.sender !== this.sender || answers.number !== this.waiting[0]?.number) return
+    this.hush()
+    this.onLate(false)
+    this.waiting.shift()
+    if (this.waiting.length) {
+      this.alarm = setTimeout(() => this.onLate(true), ANSWER_MS)
+      this.post()
+    }
+  }
+
+  hush() {
+    [this.alarm, this.again].forEach(clearTimeout)
+    this.alarm = null
+  }
+}
+
+function listen(app, line) {
+  let held = null
+  const on = (type, selector, act) => app.addEventListener(type, event => {
+    const target = event.target.closest(selector)
+    if (target) act(target, event)
+  }, true)
+  const send = ({name, value}, more) => line.send({name, value, ...more})
+  on("pointerdown", "[type=range]", slider => {
+    const over = new AbortController()
+    const release = () => { over.abort(); held = null; send(slider) }
+    for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release, {signal: over.signal})
+    held = slider
+  })
+  on("input", "[type=range]", slider => send(slider, {held: slider === held}))
+  on("input", "[type=text]", field => field.isBeingTyped = true)
+  on("focusout", "[type=text]", field => field.isBeingTyped = false)
+  on("change", "select, [type=text]", field => { field.isBeingTyped = false; send(field) })
+  on("change", "[type=checkbox][name]", box => send(box, {value: box.checked}))
+  on("change", "[type=file]", input => upload(input, line))
+  on("click", "button[name]", button => send(button))
+  on("click", "[role=tab]", () => (app.matches(".in-cell") ? app : window).scrollTo(0, 0))
+  on("toggle", "details", fold => fold.dataset.fold && line.send({name: fold.dataset.fold, value: fold.open}))
+  on("keydown", "[role=tab]", (tab, {key}) => ({ArrowLeft: tab.previousElementSibling, ArrowRight: tab.nextElementSibling})[key]?.focus())
+}
+
+// Bring each input to the value in its HTML, unless the visitor has changed it since.
+function showValues(app, line) {
+  const changing = new Set(line.waiting.map(message => message.name))
+  for (const input of app.querySelectorAll(".tab:not([hidden]) :is(select, input[name]:not([type=file]))")) {
+    if (changing.has(input.name) || input.isBeingTyped) continue
+    const value = input.type === "select-one" ? input.querySelector("[selected]")?.value : input.defaultValue
+    if (input.type === "checkbox") input.checked = input.defaultChecked
+    else if (input.value !== value) input.value = value
+  }
+}
+
+async function upload(input, line) {
+  const files = [...input.files], tooLarge = files.find(file => file.size > input.dataset.limit)
+  input.value = ""  // so that the same file can be chosen again
+  if (tooLarge) return line.send({name: "too_large", value: tooLarge.name})
+  const messages = []
+  for (const file of files) {
+    for (let start = 0; start === 0 || start < file.size; start += CHUNK_BYTES) {
+      const reader = new FileReader()
+      await new Promise(loaded => { reader.onloadend = loaded; reader.readAsDataURL(file.slice(start, start + CHUNK_BYTES)) })
+      if (reader.error) return line.send({name: "unreadable", value: file.name})
+      messages.push({name: "chunk", value: {file: file.name, first: start === 0, content: reader.result.split(",")[1] ?? ""}})
+    }
+  }
+  [...messages, {name: "upload"}].forEach(message => line.send(message))
+}
+
+function warn(app, text) {
+  Object.assign(app.querySelector(".banner"), {hidden: !text, textContent: text || ""})
+  app.classList.toggle("unanswered", Boolean(text))
+}
+
+// Ask for the same session, which still has the visitor's uploads if the break was short. Otherwise the address
+// starts a new one with the same settings.
+async function comeBack(app, line, state) {
+  line.hush()
+  warn(app, "The connection to the server is lost, so these numbers cannot change. Trying again; your settings are kept.")
+  app.lastElementChild.inert = true
+  const address = new URL(location.href)
+  address.searchParams.set("bokeh-session-id", state.session)
+  if (state.has_files) address.searchParams.set("had-files", "1")
+  for (let status; ; ) {
+    await new Promise(resolve => setTimeout(resolve, 1500))
+    status = await fetch(address, {cache: "no-store", redirect: "manual"}).then(reply => reply.status, () => 503)
+    if (status === 403) address.searchParams.delete("bokeh-session-id")  // a server that signs its own
+    if (status < 500) return location.replace(address)
+  }
+}
+
+// The reader's choice, or else the notebook's theme, or else the browser's.
+function followTheme(app, served, onChange) {
+  const browser = matchMedia("(prefers-color-scheme: dark)")
+  let chosen = new URLSearchParams(served && location.search).get("theme") ?? sessionStorage.getItem("pregcore-theme")
+  const isDark = () => chosen ? chosen === "dark" : served ? browser.matches : document.body.dataset.jpThemeLight === "false"
+  const apply = () => {
+    if (chosen && served) sessionStorage.setItem("pregcore-theme", chosen)
+    ;(served ? document.documentElement : app).style.colorScheme = isDark() ? "dark" : "light"
+    onChange()
+  }
+  browser.addEventListener("change", apply)
+  new MutationObserver(apply).observe(document.body, {attributeFilter: ["data-jp-theme-light"]})
+  app.addEventListener("click", event => {
+    if (!event.target.closest(".theme")) return
+    chosen = isDark() ? "light" : "dark"
+    apply()
+  })
+  apply()
+}

@@ -1,0 +1,92 @@
+// Save a chart as SVG or PNG, dark on white, under its title and legend.
+
+const SAVED = {width: 860, height: 420, margin: 16, ink: "#1b2127", font: "Helvetica, Arial, sans-serif"}
+
+// `saveData` is told the chart's figure element, and saves its CSV.
+function offerSaving(root, plots, saveData) {
+  root.addEventListener("click", async event => {
+    for (const menu of root.querySelectorAll(".save[open]")) {
+      if (!menu.firstElementChild.contains(event.target)) menu.open = false
+    }
+    const format = event.target.dataset.save, chart = event.target.closest("figure")
+    if (!format || !chart.querySelector(".plot")) return
+    if (format === "csv") return saveData(chart)
+    const svg = new Blob([await chartAsSvg(chart, plots)], {type: "image/svg+xml"})
+    saveFile(`${chart.dataset.chart}.${format}`, format === "svg" ? svg : await asPng(svg))
+  })
+}
+
+function saveFile(name, blob) {
+  const link = Object.assign(document.createElement("a"), {download: name, href: URL.createObjectURL(blob)})
+  link.click()
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
+}
+
+function fromBase64(text) {
+  return new Blob([Uint8Array.from(atob(text), letter => letter.charCodeAt(0))])
+}
+
+async function chartAsSvg(chart, plots) {
+  const {width, margin} = SAVED, element = chart.querySelector(".plot")
+  const svg = svgElement("svg", {"font-family": SAVED.font, "font-size": 12, fill: SAVED.ink})
+  const title = [chart.querySelector("h3").textContent, element.dataset.subject].filter(Boolean).join(" · ")
+  svg.append(svgElement("rect", {width: "100%", height: "100%", fill: "#fff"}))
+  svg.append(svgElement("text", {x: margin, y: 28, "font-size": Math.min(16, 1500 / title.length), "font-weight": 600}, title))
+  const top = drawLegend(svg, chart.querySelectorAll(".legend > span"), 52) + 8
+  const plot = await plotAsSvg(element, plots), bottom = top + Number(plot.getAttribute("height"))
+  plot.setAttribute("y", top)
+  svg.append(plot, svgElement("text", {x: margin, y: bottom + 14}, chart.querySelector(":scope > .caption")?.textContent))
+  svg.setAttribute("width", width)
+  svg.setAttribute("height", bottom + 26)
+  return new XMLSerializer().serializeToString(svg)
+}
+
+// Returns the height of its last line.
+function drawLegend(svg, keys, y) {
+  const ruler = Object.assign(document.createElement("canvas").getContext("2d"), {font: `12px ${SAVED.font}`})
+  let x = SAVED.margin
+  for (const {textContent: label, dataset: {shape, color, alpha}} of keys) {
+    const length = 36 + ruler.measureText(label).width
+    if (x + length > SAVED.width) [x, y] = [SAVED.margin, y + 18]
+    const isLine = ["line", "dashes", "whiskers", "rule"].includes(shape), isRound = ["dots", "rings"].includes(shape)
+    const sign = isLine ? svgElement("path", {d: `M${x} ${y - 4}h14`, stroke: color, "stroke-width": 2, "stroke-dasharray": {dashes: "4 2", rule: "2 2"}[shape] ?? "none"})
+      : isRound ? svgElement("circle", {cx: x + 7, cy: y - 4, r: 4, fill: shape === "rings" ? "#fff" : color, stroke: shape === "rings" ? SAVED.ink : "none"})
+      : svgElement("rect", {x: x + 2, y: y - 9, width: 10, height: 10, fill: color})
+    sign.setAttribute("opacity", alpha)
+    svg.append(sign, svgElement("text", {x: x + 19, y}, label))
+    x += length
+  }
+  return y
+}
+
+async function plotAsSvg(element, plots) {
+  plots.draw(element)
+  const copy = new Figure(plots.blanks, plots.figures.get(element).frame, SAVED.ink)
+  const height = Math.max(SAVED.height, element.clientHeight)
+  copy.plot.setv({output_backend: "svg", sizing_mode: "fixed", width: SAVED.width, height})
+  const holder = document.body.appendChild(Object.assign(document.createElement("div"), {style: "position:fixed;left:-9999px"}))
+  const drawn = new Promise(resolve => copy.document.idle.connect(resolve))
+  const view = await copy.embed(holder)
+  await drawn
+  await view.ready
+  const text = view.export("svg").ctx.get_serialized_svg(true)
+  copy.remove()
+  holder.remove()
+  return new DOMParser().parseFromString(text, "image/svg+xml").documentElement
+}
+
+async function asPng(svg) {
+  const image = Object.assign(new Image(), {src: URL.createObjectURL(svg)})
+  await image.decode()
+  const canvas = Object.assign(document.createElement("canvas"), {width: 2 * image.width, height: 2 * image.height})
+  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height)
+  URL.revokeObjectURL(image.src)
+  return new Promise(resolve => canvas.toBlob(resolve))
+}
+
+function svgElement(name, attributes, text = "") {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", name)
+  Object.entries(attributes).forEach(([key, value]) => element.setAttribute(key, value))
+  element.textContent = text
+  return element
+}
