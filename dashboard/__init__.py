@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
     from dashboard.page.explorer import Explorer
     from dashboard.reports.document import Results
+    from dashboard.reports.sliders import Asked
     from pregcore import Result
     from pregcore.files import PathLike
     from pregcore.studies.finished import FinishedStudy
@@ -25,14 +26,14 @@ def explore(model: str = "closed", **settings: Any) -> "Explorer":
 
 
 def chart(result: "Result", name: str, reference: "Result | None" = None) -> "hv.Overlay":
-    """One of a result's charts as a HoloViews object. `chart_names` lists them."""
+    """One of a result's charts as HoloViews elements that hold its table's rows. `chart_names` lists them."""
     from dashboard.charts.elements import overlay
     from dashboard.page.notebook import prepare_notebook
     from dashboard.views import VIEWS
 
     prepare_notebook()
     wanted = VIEWS[result.model].chart(name)
-    return overlay(wanted.marks(result, reference), wanted.height + 80, wanted.title)
+    return overlay(wanted.picture(result, reference), wanted.height, wanted.title)
 
 
 def chart_names(result: "Result") -> list[str]:
@@ -41,13 +42,27 @@ def chart_names(result: "Result") -> list[str]:
     return [each.name for each in VIEWS[result.model].charts]
 
 
-def report(results: "Results", out: "PathLike", title: str | None = None, overwrite: bool = False) -> None:
-    """Write one self-contained HTML file for a result, a list of results, or results by scenario name."""
+def report(
+    results: "Results",
+    out: "PathLike",
+    title: str | None = None,
+    overwrite: bool = False,
+    sliders: "Asked | None" = None,
+) -> None:
+    """Write one self-contained HTML file for a result, a list of results, or results by scenario name.
+
+    `sliders` names the settings to give sliders in place of the usual ones, or maps each to its stops.
+    """
+    from tqdm import tqdm
+
     from dashboard.reports.document import report_html
     from pregcore.files import check_free, write_file
 
     check_free(out, overwrite)
-    write_file(out, report_html(results, title).encode(), overwrite)
+    style = "Running the sliders' stops: {percentage:3.0f}%|{bar}| {remaining} left"
+    with tqdm(total=1.0, bar_format=style, delay=2, leave=False, disable=None) as bar:
+        html = report_html(results, title, sliders, progress=lambda share: bar.update(share - bar.n))
+    write_file(out, html.encode(), overwrite)
 
 
 def run_study(file: "PathLike", out: "PathLike | None" = None, scheduler: str | None = None) -> "FinishedStudy":

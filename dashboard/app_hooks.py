@@ -7,7 +7,16 @@ from pathlib import Path
 
 def on_server_loaded(server_context: object) -> None:
     sys.path.append(str(Path(__file__).resolve().parents[1]))  # for a checkout that is not installed
-    import dashboard.page.visits  # noqa: F401  (now, so that the first visitor does not wait at a blank page)
+    from dashboard.page import compiling
+
+    compiling.start()
+
+    # Now, so that the first visitor does not wait at a blank page.
+    import dashboard.page.visits  # noqa: F401
+    from dashboard.charts.blank import blank_figures
+
+    blank_figures()
+    sys.setswitchinterval(0.001)  # a slider's answer changes threads often, and would wait 5 ms each time beside a job
 
     # Panel collects garbage after each visit, which stops every page; it need not walk what was imported.
     gc.collect()

@@ -1,5 +1,5 @@
 """`panel serve dashboard` runs this file for each visit."""
 
-from dashboard.page.visits import for_visitor
+from dashboard.page.visits import serve_visitor
 
-for_visitor().servable(title="pregcore")
+serve_visitor()

@@ -1,8 +1,11 @@
 """Birth weight against gestation, with its risk."""
 
+from typing import Any
+
 import numpy as np
 
-from dashboard.charts.marks import Axis, Marks
+from dashboard.charts.picture import Axis, Layer, Picture, Shape
+from dashboard.charts.rows import Rows, rows_of, take
 from pregcore import Result
 from pregcore.inputs import lbwsg
 
@@ -11,20 +14,31 @@ _RISK_EDGES = (2, 10, 50, 200)
 _EARLIEST_WEEKS = 20
 
 
-def risk_map(result: Result, reference: Result | None) -> Marks:
-    table = result.tables["lbwsg"]
-    shares, risks = table["share"].fillna(0).to_numpy(), table["relative_risk"].to_numpy()
-    marks = Marks(Axis("Gestation (weeks)", limits=(_EARLIEST_WEEKS, 42.3)), Axis("Birth weight (g)", limits=(0, 4600)))
-    heads = list(lbwsg.CATEGORIES)
-    texts = [f"Relative risk {risk:.3g}; {share:.2%} of births" for risk, share in zip(risks, shares)]
-    left, bottom = np.maximum(lbwsg.WEEKS_START, _EARLIEST_WEEKS), lbwsg.GRAMS_START
-    colors = np.array(list(_RISK_COLORS.values()))[np.digitize(risks, _RISK_EDGES)].tolist()
-    marks.boxes(
-        (left + 0.04, bottom + 12, lbwsg.WEEKS_END - 0.04, bottom + lbwsg.BAND_GRAMS - 12), colors, heads, texts
+def risk_map(result: Result, reference: Result | None) -> Picture:
+    picture = Picture(
+        Axis("Gestation (weeks)", limits=(_EARLIEST_WEEKS, 42.3)), Axis("Birth weight (g)", limits=(0, 4600))
     )
-    middles = ((left + lbwsg.WEEKS_END) / 2, bottom + lbwsg.BAND_GRAMS / 2)
-    marks.dots(*middles, "#FFFFFF", heads, texts, size=(45 * np.sqrt(shares)).tolist(), line_color="#222222")
-    for label, color in _RISK_COLORS.items():
-        marks.key(label, color)
-    marks.key("Share of births", "#222222", "ring")
-    return marks
+    rows = rows_of(result.tables["lbwsg"]) | {
+        "weeks_start": np.maximum(lbwsg.WEEKS_START, _EARLIEST_WEEKS),
+        "weeks_end": lbwsg.WEEKS_END,
+        "grams_start": lbwsg.GRAMS_START,
+        "grams_end": lbwsg.GRAMS_START + lbwsg.BAND_GRAMS,
+    }
+    bands = np.digitize(rows["relative_risk"], _RISK_EDGES)
+    edges: dict[str, Any] = {"x": "weeks_start", "x_end": "weeks_end", "base": "grams_start", "y": "grams_end"}
+    for band, (label, color) in enumerate(_RISK_COLORS.items()):
+        picture.layers.append(
+            Layer(Shape.BOXES, take(rows, bands == band), color=color, label=label, hover=_about, **edges)
+        )
+    middles = {
+        "weeks": (rows["weeks_start"] + rows["weeks_end"]) / 2,
+        "grams": rows["grams_end"] - lbwsg.BAND_GRAMS / 2,
+    }
+    circles = rows | middles | {"_size": 36 * np.sqrt(np.nan_to_num(rows["share"]))}
+    picture.layers.append(Layer(Shape.RINGS, circles, "weeks", "grams", label="Share of births"))
+    return picture
+
+
+def _about(rows: Rows) -> tuple[list[str], list[str]]:
+    pairs = zip(rows["relative_risk"], np.nan_to_num(rows["share"]))
+    return rows["cell"].tolist(), [f"Relative risk {risk:.3g}; {share:.2%} of births" for risk, share in pairs]

@@ -1,67 +1,78 @@
-"""Empty figures. HoloViews renders each kind once; a copy of that is many times quicker to make."""
+"""Empty figures. HoloViews renders each kind once, and the browser fills a copy of it for each chart."""
 
-import threading
+import json
 from functools import cache
 from typing import Any
 
-from bokeh.model import Model
+import holoviews as hv
+from bokeh.embed import json_item
+from bokeh.models import CustomJSTickFormatter, HoverTool
 from bokeh.themes import Theme
 from holoviews.plotting.bokeh import BokehRenderer
 
-from dashboard.charts.elements import element, framed
-from dashboard.charts.marks import LAYERS, Axis, Columns, Marks
+from dashboard.charts.frame import SOURCES
 from dashboard.charts.palette import BLUE, INK
 
-_RENDERING = threading.Lock()  # HoloViews keeps options in one global store
+hv.Store.set_current_backend("bokeh")  # hv.extension() would break offline notebooks
 
-
-def blank_figure(log_x: bool, log_y: bool) -> Any:
-    """A Bokeh plot with a renderer for each of LAYERS."""
-    with _RENDERING:
-        return _copy(_template(log_x, log_y), {})
+_TOOLTIP = "<b>@head</b><br>@text"  # Bokeh escapes the fields
 
 
 @cache
-def _template(log_x: bool, log_y: bool) -> Any:
+def blank_figures() -> dict[str, str]:
+    """Bokeh's JSON for a figure with a renderer for each of SOURCES, by the axis that is logarithmic."""
+    return {log: _as_json(_figure(log)) for log in ("none", "x", "y")}
+
+
+def _figure(log: str) -> Any:
     # WebGL is slower without a GPU, and HoloViews' own theme keeps text black on a dark page.
     renderer = BokehRenderer.instance(webgl=False, theme=Theme(json={}))
-    frame = Marks(Axis("", log=log_x, limits=(1, 2)), Axis("", log=log_y, limits=(1, 2)))
-    figure = renderer.get_plot(framed([element(layer, _placeholder(layer)) for layer in LAYERS], frame, 100)).state
-    figure.update(title=None, background_fill_alpha=0, border_fill_alpha=0, outline_line_alpha=0)
-    figure.update(sizing_mode="stretch_width", min_border=8, min_border_right=14)
+    overlay = hv.Overlay([_element(source) for source in SOURCES]).opts(
+        **{"logx": log == "x", "logy": log == "y", "xlim": (1, 2), "ylim": (1, 2)},
+        **{"show_grid": True, "toolbar": None, "default_tools": [], "active_tools": [], "responsive": True},
+    )
+    figure = renderer.get_plot(overlay).state
+    figure.update(title=None, background_fill_alpha=0, border_fill_alpha=0, outline_line_alpha=0, tags=[])
+    figure.update(sizing_mode="stretch_both", min_border=6, min_border_right=16)
     for grid in figure.grid:
         grid.update(grid_line_color=INK, grid_line_alpha=0.18)
     for axis in figure.axis:
         axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="12px", minor_tick_line_alpha=0)
         axis.update(major_label_text_font_size="11px", axis_line_color=INK, major_tick_line_color=INK)
-    for glyphs in figure.renderers:
-        glyphs.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
+        axis.formatter = CustomJSTickFormatter(code="return tick")
+    drawn = dict(zip(SOURCES, figure.renderers))
+    for source, glyphs in drawn.items():
+        glyphs.update(name=source, selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
+        glyphs.data_source.data = {column: [] for column in SOURCES[source]}
+    drawn["labels"].glyph.update(anchor={"field": "anchor"}, text_color="color", padding=(4, 6))
+    figure.tools = [HoverTool(tooltips=_TOOLTIP, renderers=[drawn["boxes"], drawn["dots"]], limit=3)]
     return figure
 
 
-def _placeholder(layer: str) -> Columns:
-    """Two different rows, or HoloViews would turn a column into a constant."""
-    path, colors, texts = [[1, 2, 3], [1, 2, 1]], [INK, BLUE], ["a", "b"]
-    special: Columns = {
-        "xs": path,
-        "ys": path,
-        "color": colors,
-        "line_color": colors,
-        "head": texts,
-        "text": texts,
-    }
-    return {name: special.get(name, [0.5, 1.0]) for name in LAYERS[layer]}
+def _element(source: str) -> hv.Element:
+    """With two different rows, or HoloViews would turn a column into a constant."""
+    names, style = SOURCES[source], {"color": "color", "show_legend": False, "default_tools": []}
+    special = {"color": [INK, BLUE], "line_color": [INK, BLUE], "label": ["a", "b"]}
+    columns = {name: special.get(name, [0.5, 1.0]) for name in names}
+    if source == "boxes":
+        boxes = hv.Rectangles(columns, list(names[:4]), list(names[4:]))
+        return boxes.opts(line_width=0, alpha="alpha", **style)
+    if source == "dots":
+        dots = hv.Points(columns, list(names[:2]), list(names[2:]))
+        return dots.opts(size="size", line_color="line_color", alpha="alpha", **style)
+    if source == "labels":
+        labels = hv.Labels(columns, list(names[:2]), list(names[2:]))
+        return labels.opts(text_font_size="11px", default_tools=[])
+    paths = [
+        {"x": [1, 2, 3], "y": [1, 2, 1], "color": color, "alpha": alpha} for color, alpha in ((INK, 0.5), (BLUE, 1))
+    ]
+    if source == "areas":
+        return hv.Polygons(paths, vdims=["color", "alpha"]).opts(alpha="alpha", line_width=0, **style)
+    dash = {"lines": "solid", "dashes": "dashed", "rules": [2, 3]}[source]
+    return hv.Contours(paths, vdims="color").opts(line_width=1.5, line_dash=dash, **style)
 
 
-def _copy(value: Any, copies: dict[str, Any]) -> Any:
-    """A deep copy of Bokeh models, with new ids."""
-    if isinstance(value, Model):
-        if value.id not in copies:
-            kind = next(kind for kind in type(value).__mro__ if kind.__module__.startswith("bokeh.models"))
-            properties = value.properties_with_values(include_defaults=False)
-            writable = {name: item for name, item in properties.items() if not value.lookup(name).property.readonly}
-            copies[value.id] = kind(**_copy(writable, copies))
-        return copies[value.id]
-    if isinstance(value, dict):
-        return {key: _copy(item, copies) for key, item in value.items()}
-    return [_copy(item, copies) for item in value] if isinstance(value, list) else value
+def _as_json(figure: Any) -> str:
+    document = json_item(figure, theme=Theme(json={}))["doc"]
+    document.pop("defs", None)  # definitions of every Panel component that this process has shown
+    return json.dumps(document, separators=(",", ":"))

@@ -1,19 +1,16 @@
 """A chart declares what it shows of a result. Intervals and a reference are added wherever they exist."""
 
-from collections.abc import Callable, Container, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Container, Mapping
+from dataclasses import dataclass, field
 
-import numpy as np
-import pandas as pd
-
-from dashboard.charts.marks import Axis, Marks
-from dashboard.charts.palette import GREEN, INK, PURPLE, VERMILION, Look, look
-from dashboard.charts.series import Series, categories, draw_bars, draw_lines
+from dashboard.charts.palette import BLUE, GREEN, GREY, PURPLE, VERMILION, look
+from dashboard.charts.picture import Axis, Picture, Rule, Shape
+from dashboard.charts.rows import Rows, grouped, rows_of, scaled
+from dashboard.charts.scale import national_scale
+from dashboard.charts.series import PALE, Series, draw_areas, draw_bars, draw_lines, draw_stacks
 from pregcore import Result
-from pregcore.units import age_label
 
 NEEDS_DRAWS = "This chart comes with the 95% intervals."
-_MOST_POINTS = 200  # a longer series is thinned
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,19 +18,19 @@ class Chart:
     name: str
     title: str
     caption: str = ""
-    height: int = 250
+    height: int = 250  # in pixels; on the first screen, charts share the window's
 
-    def marks(self, result: Result, reference: Result | None = None) -> Marks:
+    def picture(self, result: Result, reference: Result | None = None) -> Picture:
         raise NotImplementedError
 
 
 @dataclass(frozen=True, kw_only=True)
 class Drawing(Chart):
-    """A chart that draws its own marks."""
+    """A chart that lays out its own layers."""
 
-    draw: Callable[[Result, Result | None], Marks]
+    draw: Callable[[Result, Result | None], Picture]
 
-    def marks(self, result: Result, reference: Result | None = None) -> Marks:
+    def picture(self, result: Result, reference: Result | None = None) -> Picture:
         return self.draw(result, reference)
 
 
@@ -46,74 +43,57 @@ class TableChart(Chart):
     y: str
     x_axis: Axis = field(default=Axis(""))
     y_axis: Axis
-    by: str | None = None
+    by: str = ""
     where: Mapping[str, Container[object]] = field(default_factory=dict)
-    bin_width: float = 0  # where x is the start of a bin
+    national: bool = False  # scale `y` from the cohort to the location's women
+    total_of: Callable[[Result], Rows] | None = None  # rows that sum the table up, in place of its own
+    rules: Callable[[Result], list[Rule]] = lambda result: []
 
-    def _series(self, result: Result | None, flat: bool = False) -> tuple[list[Series], Axis]:
+    def picture(self, result: Result, reference: Result | None = None) -> Picture:
+        current = self.series(result)
+        if not current:
+            return Picture(self.x_axis, self.y_axis, message=NEEDS_DRAWS)
+        picture = Picture(self._x_axis(current[0].rows), self.y_axis, rules=self.rules(result))
+        self.draw(picture, result, current, self.series(reference))
+        return picture
+
+    def draw(self, picture: Picture, result: Result, current: list[Series], reference: list[Series]) -> None:
+        raise NotImplementedError
+
+    def series(self, result: Result | None) -> list[Series]:
         if result is None or self.table not in result.tables:
-            return [], self.x_axis
-        table = result.tables[self.table]
-        wanted = np.ones(len(table), dtype=bool)
-        for column, values in self.where.items():
-            wanted &= [value in values for value in table[column].tolist()]
-        groups = np.array(table[self.by].tolist() if self.by else [""] * len(table))
-        x_values = np.array(table[self.x].tolist())
-        y, expected, lower, upper = (
-            _column(table, prefix + self.y) for prefix in ("", "expected_", "lower_", "upper_")
-        )
-        expected = None if result.by_formulas else expected
-        assert y is not None, f"{self.table} has no column {self.y}"
-        series, axis = [], self.x_axis
-        for group in dict.fromkeys(groups[wanted].tolist()):
-            rows = np.flatnonzero(wanted & (groups == group))
-            rows = rows[:: len(rows) // _MOST_POINTS + 1]
-            x, at, axis = self._positions(x_values[rows], flat)
-            series.append(
-                Series(
-                    look(group, self.by) if self.by else Look(""),
-                    *(x, at, y[rows]),
-                    expected=None if expected is None else expected[rows],
-                    interval=None if lower is None or upper is None else (lower[rows], upper[rows]),
-                    colors=[look(key, self.x).color for key in x_values[rows]] if not self.by and axis.ticks else None,
-                )
-            )
-        return series, axis
+            return []
+        rows = self.total_of(result) if self.total_of else rows_of(result.tables[self.table], self.where)
+        y = f"national_{self.y}" if self.national else self.y
+        rows = scaled(rows, self.y, y, national_scale(result)) if self.national else rows
+        simulated = not result.by_formulas
+        if self.by:
+            parts = grouped(rows, self.by).items()
+            return [Series(part, self.x, y, *look(key, self.by), simulated) for key, part in parts]
+        named = rows[self.x].dtype.kind in "OU"
+        color = {key: look(key, self.x).color for key in rows[self.x].tolist()} if named else BLUE
+        return [Series(rows, self.x, y, "", color, simulated)]
 
-    def _positions(self, values: np.ndarray, flat: bool) -> tuple[np.ndarray, list[str], Axis]:
-        if self.x == "age_start" or values.dtype.kind == "U":
-            labels = [
-                age_label(value) if self.x == "age_start" else look(value, self.x).label for value in values.tolist()
-            ]
-            x, axis = categories(labels, flat, self.x_axis.label)
-            return x, labels, axis
-        at = [f"{self.x.replace('_', ' ')} {self.x_axis.text(value)}" for value in values.tolist()]
-        return values + self.bin_width / 2, at, self.x_axis
+    def _x_axis(self, rows: Rows) -> Axis:
+        if self.x != "age_start" and rows[self.x].dtype.kind not in "OU":
+            return self.x_axis
+        return self.x_axis._replace(categories={key: look(key, self.x).label for key in rows[self.x].tolist()})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Lines(TableChart):
+    bin_width: float = 0  # where x is the start of a bin
     guides: Mapping[str, str] = field(default_factory=dict)  # label to column: an input, drawn as a grey area
     formulas: Mapping[str, str] = field(default_factory=dict)  # likewise, drawn as dashed lines
-    thresholds: Callable[[Result], Mapping[str, Sequence[float]]] = lambda result: {}  # upright lines, by label
 
-    def marks(self, result: Result, reference: Result | None = None) -> Marks:
-        current, axis = self._series(result)
-        marks = Marks(axis, self.y_axis, message="" if current else NEEDS_DRAWS)
+    def draw(self, picture: Picture, result: Result, current: list[Series], reference: list[Series]) -> None:
+        nudge, rows = self.bin_width / 2, current[0].rows
         for label, column in self.guides.items():
-            guide = replace(self, y=column)._series(result)[0][0]
-            marks.band(guide.x, 0 * guide.y, guide.y, INK)
-            marks.key(label, INK, "pale")
+            picture.layers.append(Series(rows, self.x, column, label, GREY).layer(Shape.AREA, alpha=PALE, nudge=nudge))
         for (label, column), color in zip(self.formulas.items(), (GREEN, VERMILION, PURPLE)):
-            formula = replace(self, y=column)._series(result)[0][0]._replace(look=Look(label))
-            marks.path("dashes", formula.x, formula.y, color)
-            marks.dots(formula.x, formula.y, color, *formula.hover(marks.y), alpha=0)
-            marks.key(label, color, "dash")
-        draw_lines(marks, current, self._series(reference)[0])
-        for label, levels in self.thresholds(result).items():
-            for level in levels:
-                marks.rule(label, level)
-        return marks
+            formula = Series(rows, self.x, column, label, color)
+            picture.layers.append(formula.layer(Shape.DASHES, hover=formula.hover(picture)))
+        draw_lines(picture, current, reference, nudge)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,12 +101,19 @@ class Bars(TableChart):
     stacked: bool = False
     flat: bool = False
 
-    def marks(self, result: Result, reference: Result | None = None) -> Marks:
-        current, axis = self._series(result, self.flat)
-        marks = Marks(axis, self.y_axis)
-        draw_bars(marks, current, self._series(reference, self.flat)[0], self.stacked, step=-1 if self.flat else 1)
-        return marks.transposed() if self.flat else marks
+    def draw(self, picture: Picture, result: Result, current: list[Series], reference: list[Series]) -> None:
+        picture.flat = self.flat
+        if self.stacked:
+            draw_stacks(picture, self.by, current, reference)
+        else:
+            draw_bars(picture, current, reference)
 
 
-def _column(table: pd.DataFrame, name: str) -> np.ndarray | None:
-    return table[name].to_numpy(dtype=float) if name in table else None
+@dataclass(frozen=True, kw_only=True)
+class Areas(TableChart):
+    totals: Callable[[Result], Mapping[str, str]]  # for each value of `by`, to write beside its name
+
+    def draw(self, picture: Picture, result: Result, current: list[Series], reference: list[Series]) -> None:
+        totals = self.totals(result)
+        named = [each._replace(label=f"{each.label}: {totals[each.rows[self.by][0]]}") for each in current]
+        draw_areas(picture, named, reference)

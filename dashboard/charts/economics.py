@@ -1,64 +1,80 @@
 """The cost-effectiveness plane and the tornado chart."""
 
+from functools import partial
+
 import numpy as np
 
 from dashboard.charts.chart import NEEDS_DRAWS
-from dashboard.charts.marks import Axis, Marks
 from dashboard.charts.palette import BLUE, INK, ORANGE, look
-from dashboard.charts.series import categories
+from dashboard.charts.picture import REFERENCE, Axis, Layer, Picture, Rule, Shape
+from dashboard.charts.rows import Rows, grouped, rows_of, scaled, take
+from dashboard.charts.scale import national_scale
 from pregcore import Result
-from pregcore.models.iron.economics import IV_SCENARIOS
-from pregcore.results.display import number
-from pregcore.results.tables import names
+from pregcore.results.display import number, rounded
+
+_GAIN, _COST = "national_dalys_averted", "national_extra_cost"
 
 
-def plane(result: Result, reference: Result | None) -> Marks:
-    marks = Marks(Axis("DALYs averted against oral iron"), Axis("Extra cost (US$)", room=0.25))
-    for scenario in names(IV_SCENARIOS):
-        label, color = look(scenario, "scenario")
-        columns = [f"dalys_averted_{scenario}", f"extra_cost_{scenario}"]
-        marks.key(label, color, "dot")
-        if "draws" in result.tables:
-            x, y = result.tables["draws"][columns].to_numpy().T
-            marks.dots(x, y, color, [f"{label}, draw {draw}" for draw in range(len(x))], _texts(x, y), alpha=0.45)
-        for run, prefix, fill in ((reference, "Reference: ", "#FFFFFF"), (result, "", color)):
-            if run is not None:
-                x, y = ([run.summary[column]] for column in columns)
-                marks.dots(
-                    x, y, fill, [prefix + label], _texts(x, y), size=11, line_color=INK if prefix == "" else color
-                )
-    if reference is not None:
-        marks.key("Reference", INK, "ring")
-    worth, far = result.settings["willingness_to_pay"], 20 * max(map(abs, marks.extent("x")))
-    marks.path("rules", [-far, far], [-far * worth, far * worth], INK)
-    marks.key(f"${worth:,.0f} per DALY", INK, "line")
-    return marks
+def worth(result: Result) -> str:
+    return f"Willingness to pay: ${result.settings['willingness_to_pay']:,.0f} per DALY"
 
 
-def tornado(scenario: str, result: Result, reference: Result | None) -> Marks:
-    cost_axis = Axis("US$ per DALY averted against oral iron", from_zero=False, room=0.08)
-    centre = result.summary[f"cost_per_daly_{scenario}"]
-    if "sensitivity" not in result.tables or np.isnan(centre):
-        message = "There is no cost per DALY to explain." if np.isnan(centre) else NEEDS_DRAWS
-        return Marks(cost_axis, categories([""])[1], message=message)
-    table = result.tables["sensitivity"]
-    table = table[table["scenario"] == scenario]
-    table = table.iloc[np.argsort(-abs(table["cost_per_daly_at_high"] - table["cost_per_daly_at_low"]).fillna(np.inf))]
-    centre = table["cost_per_daly"].iloc[0]  # in a study, that of the one seed on which the inputs were moved
-    y, axis = categories(table["label"].tolist(), flat=True)
-    marks = Marks(cost_axis, axis)
+def plane(result: Result, reference: Result | None) -> Picture:
+    picture = Picture(Axis("DALYs averted nationally, over the run"), Axis("Extra cost", dollars=True, room=0.25))
+    picture.rules.append(Rule(worth(result), slope=result.settings["willingness_to_pay"]))
+    for run, role in ((reference, REFERENCE), (result, "")):
+        for scenario, rows in _against_oral(run).items() if run else ():
+            label, color = look(scenario, "scenario")
+            dots = partial(Layer, Shape.DOTS, x=_GAIN, y=_COST, color=color, label=label, hover=partial(_about, role))
+            picture.layers.append(dots(rows, role=role, size=12, alpha=0.3 if role else 1))
+            if run is result and "draws" in result.tables:
+                draws = result.tables["draws"]
+                cloud = {name: draws[f"{name}_{scenario}"].to_numpy() for name in (_GAIN, _COST)}
+                cloud = {"scenario": np.full(len(draws), scenario), "draw": draws["draw"].to_numpy()} | cloud
+                picture.layers.append(dots(cloud, size=4, alpha=0.45))
+    return picture
+
+
+def tornado(scenario: str, result: Result, reference: Result | None) -> Picture:
+    cost_axis = Axis("Cost per DALY averted against oral iron", dollars=True, from_zero=False, room=0.08)
+    if np.isnan(result.summary[f"cost_per_daly_{scenario}"]):
+        return Picture(Axis(""), cost_axis, message="There is no cost per DALY to explain.")
+    if "sensitivity" not in result.tables:
+        return Picture(Axis(""), cost_axis, message=NEEDS_DRAWS)
+    rows = rows_of(result.tables["sensitivity"], {"scenario": [scenario]})
+    swing = np.nan_to_num(abs(rows["cost_per_daly_at_high"] - rows["cost_per_daly_at_low"]), nan=np.inf)
+    rows = take(rows, np.argsort(-swing, kind="stable"))
+    picture = Picture(Axis("", categories=dict(zip(rows["input"], rows["label"]))), cost_axis, flat=True)
     for end, color in (("low", ORANGE), ("high", BLUE)):
-        costs = table[f"cost_per_daly_at_{end}"].to_numpy()
-        heads = [f"{row.label}, {end} ({row.range})" for row in table.itertuples()]
-        edges = (np.minimum(costs, centre), y - 0.35, np.maximum(costs, centre), y + 0.35)
-        marks.boxes(edges, color, heads, [f"${number(cost)} per DALY" for cost in costs])
-        marks.key(f"Input {end}", color)
-    marks.path("lines", [centre, centre], [-1, len(y)], INK)
+        column, hover = f"cost_per_daly_at_{end}", partial(_about_end, end)
+        picture.layers.append(
+            Layer(Shape.BOXES, rows, "input", column, color, f"Input {end}", base="cost_per_daly", hover=hover)
+        )
+    picture.rules.append(
+        Rule("", y=rows["cost_per_daly"][0])
+    )  # in a study, that of the seed on which inputs were moved
     if reference is not None:
-        marks.path("dashes", [reference.summary[f"cost_per_daly_{scenario}"]] * 2, [-1, len(y)], INK)
-        marks.key("Reference", INK, "dash")
-    return marks
+        level = {
+            "input": rows["input"],
+            "cost_per_daly": np.full(len(swing), reference.summary[f"cost_per_daly_{scenario}"]),
+        }
+        picture.layers.append(Layer(Shape.DASHES, level, "input", "cost_per_daly", INK, role=REFERENCE))
+    return picture
 
 
-def _texts(averted: np.ndarray | list[float], cost: np.ndarray | list[float]) -> list[str]:
-    return [f"{number(dalys)} DALYs averted for ${number(dollars)}" for dalys, dollars in zip(averted, cost)]
+def _against_oral(result: Result) -> dict[str, Rows]:
+    rows, scale = rows_of(result.tables["cost_effectiveness"], {"comparator": ["oral"]}), national_scale(result)
+    return grouped(scaled(scaled(rows, "dalys_averted", _GAIN, scale), "extra_cost", _COST, scale), "scenario")
+
+
+def _about(role: str, rows: Rows) -> tuple[list[str], list[str]]:
+    name = f"{role}: " * bool(role) + look(rows["scenario"][0], "scenario").label
+    heads = [f"{name}, draw {draw}" for draw in rows["draw"]] if "draw" in rows else [name]
+    return heads, [
+        f"{rounded(gain)} DALYs averted for ${rounded(cost)}" for gain, cost in zip(rows[_GAIN], rows[_COST])
+    ]
+
+
+def _about_end(end: str, rows: Rows) -> tuple[list[str], list[str]]:
+    heads = [f"{label}, {end} ({span})" for label, span in zip(rows["label"], rows["range"])]
+    return heads, [f"${number(cost)} per DALY" for cost in rows[f"cost_per_daly_at_{end}"]]

@@ -1,100 +1,147 @@
-"""Marks as HoloViews elements."""
+"""A picture as HoloViews elements, whose data are its table's own rows and columns."""
 
-import re
-import textwrap
+from dataclasses import replace
+from functools import partial
+from itertools import groupby
 from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # hv.extension() would break offline notebooks
-import numpy as np
-from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool
+import pandas as pd
+from bokeh.models import CustomJSTickFormatter, NumeralTickFormatter
+from bokeh.transform import dodge
 
-from dashboard.charts.marks import LAYERS, Axis, Columns, Marks
+from dashboard.charts.picture import REFERENCE, Axis, Layer, Picture, Rule, Shape
+from dashboard.charts.rows import grouped
+from dashboard.words import words
 
 hv.Store.set_current_backend("bokeh")
 
-_TOOLTIP = "<b>@head</b><br>@text"  # Bokeh escapes the fields
-_TICK_CODE = """
-if (whole) return Number.isInteger(tick) ? String(tick) : ""
-const value = percent ? 100 * tick : tick
-const [unit, suffix] = [[1e9, "bn"], [1e6, "M"], [1e3, "k"]].find(([size]) => Math.abs(value) >= size) ?? [1, ""]
-return Number((value / unit).toPrecision(4)) + suffix + (percent ? "%" : "")
-"""
+_WIDTH, _MARGINS = 760, 110
+_ALIGNMENTS = {"left": ("left", "middle"), "right": ("right", "middle"), "top": ("center", "top")}
+_ALIGNMENTS |= {"bottom": ("center", "bottom"), "center": ("center", "middle")}
 
 
-def overlay(marks: Marks, height: int, title: str = "") -> hv.Overlay:
-    """The marks, with their title and legend, as one HoloViews object."""
-    elements = [element(layer, columns) for layer, columns in marks.layers.items() if columns["color"]]
-    for label, color, shape in marks.legend:
-        blank = [(np.nan, np.nan)]
-        if shape in ("line", "dash"):
-            key = hv.Curve(blank, label=label).opts(color=color, line_dash="dashed" if shape == "dash" else "solid")
-        else:
-            marker = "square" if shape in ("box", "pale") else "circle"
-            fill = {"pale": 0.3, "ring": 0}.get(shape, 1)
-            key = hv.Scatter(blank, label=label).opts(color=color, marker=marker, fill_alpha=fill, size=8)
-        elements.append(key)
-    return framed(elements, marks, height).opts(title=title or marks.message, legend_position="right")
-
-
-def framed(elements: list[hv.Element], marks: Marks, height: int) -> hv.Overlay:
-    def finish(plot: Any, _: Any) -> None:
-        label_axis(plot.state.xaxis[0], plot.state.xgrid[0], marks.x)
-        label_axis(plot.state.yaxis[0], plot.state.ygrid[0], marks.y)
-        labelled = [glyphs for glyphs in plot.state.renderers if "text" in glyphs.data_source.data]
-        plot.state.tools = [HoverTool(tooltips=_TOOLTIP, renderers=labelled)]
-
-    return hv.Overlay(elements or [hv.Scatter([])]).opts(
-        **{"xlim": fitted(marks, "x"), "ylim": fitted(marks, "y"), "logx": marks.x.log, "logy": marks.y.log},
-        **{"height": height, "responsive": True, "show_grid": True, "toolbar": None, "shared_axes": False},
-        **{"default_tools": [], "active_tools": [], "hooks": [finish]},
+def overlay(picture: Picture, height: int, title: str) -> hv.Overlay:
+    layers = [layer for layer in picture.layers if len(layer.rows[layer.x]) and not layer.inset]
+    elements = []
+    for (stack, _), group in groupby(layers, lambda layer: (layer.stack, layer.role)):
+        same = list(group)
+        elements += [_stack(picture, same)] if stack else [each for layer in same for each in _elements(picture, layer)]
+    elements += [_rule(rule) for rule in picture.rules]
+    frame = {"invert_axes": picture.flat, "invert_yaxis": picture.flat, "width": _WIDTH, "height": height + _MARGINS}
+    frame |= (
+        {"show_grid": True, "legend_position": "right"} | _axis_options("x", picture.x) | _axis_options("y", picture.y)
     )
+    return hv.Overlay(elements or [hv.Scatter([])]).opts(title=f"{title}. {picture.message}".strip(". "), **frame)
 
 
-def element(layer: str, columns: Columns) -> hv.Element:
-    """Its data source gets the names in `LAYERS`, so that a live plot can refill it."""
-    style = {"color": "color", "show_legend": False, "default_tools": []}
-    if layer in ("boxes", "dots"):
-        names, split = list(LAYERS[layer]), 4 if layer == "boxes" else 2
-        style |= {"alpha": "alpha", "tools": ["hover"]}
-        if layer == "boxes":
-            return hv.Rectangles(columns, names[:split], names[split:]).opts(line_width=0, **style)
-        return hv.Points(columns, names[:split], names[split:]).opts(size="size", line_color="line_color", **style)
-    paths = [dict(zip(("x", "y", "color"), row)) for row in zip(columns["xs"], columns["ys"], columns["color"])]
-    if layer == "bands":
-        return hv.Polygons(paths, vdims="color").opts(alpha=0.25, line_width=0, **style)
-    dash = "dashed" if layer == "dashes" else "solid"
-    return hv.Contours(paths, vdims="color").opts(line_width=1 if layer == "rules" else 1.6, line_dash=dash, **style)
+def _elements(picture: Picture, layer: Layer) -> list[hv.Element]:
+    if layer.shape is Shape.TEXT:
+        return [
+            _labels(picture, replace(layer, rows=rows), side) for side, rows in grouped(layer.rows, "_anchor").items()
+        ]
+    table, y, base = _table(layer), layer.y, layer.base
+    if "_lift" in layer.rows:
+        lift = layer.rows["_lift"]
+        table = table.assign(stack_top=table[y] + lift, stack_base=(table[base] if base else 0) + lift)
+        y, base = "stack_top", "stack_base"
+    color = layer.color if isinstance(layer.color, str) else hv.dim(layer.x).categorize(dict(layer.color))
+    style: dict[str, Any] = {"color": color, "alpha": layer.alpha}
+    make = partial(_element, picture, layer)
+    match layer.shape:
+        case Shape.BARS:
+            element = make(hv.Bars, table, y).opts(bar_width=layer.width, line_alpha=0, **style)
+        case Shape.BOXES if layer.x_end:
+            corners = [layer.x, base, layer.x_end, y]
+            return [make(hv.Rectangles, table, corners=corners).opts(line_color="white", **style)]
+        case Shape.BOXES:
+            table = table.assign(length=table[y] - table[base])
+            element = make(hv.Spikes, table, "length").opts(position=table[base].iloc[0], line_width=14, **style)
+        case Shape.AREA:
+            element = make(hv.Area, table, y, *([base] if base else [])).opts(line_alpha=0, **style)
+        case Shape.WHISKERS:
+            table = table.assign(below=0.0, above=table[y] - table[base])
+            element = make(hv.ErrorBars, table, base, "below", "above").opts(lower_head=None, upper_head=None)
+        case Shape.LINE | Shape.DASHES:
+            dash = "dashed" if layer.shape is Shape.DASHES else "solid"
+            element = make(hv.Curve, table, y).opts(line_dash=dash, **style)
+        case _:
+            style |= {"color": "white", "line_color": "black"} if layer.shape is Shape.RINGS else {}
+            table = table.assign(size=layer.rows["_size"]) if "_size" in layer.rows else table
+            element = make(hv.Scatter, table, y).opts(size="size" if "size" in table else layer.size, **style)
+    return [_placed(element, picture, layer)]
 
 
-def label_axis(model: Any, grid: Any, axis: Axis) -> None:
-    model.axis_label = _literal(axis.label)
-    grid.visible = axis.ticks is None
-    if axis.ticks is None:
-        arguments = {"percent": axis.percent, "whole": axis.whole}
-        model.formatter = CustomJSTickFormatter(code=_TICK_CODE, args=arguments)
+def _stack(picture: Picture, layers: list[Layer]) -> hv.Bars:
+    first, by = layers[0], str(layers[0].stack)
+    table = pd.concat(map(_table, layers), ignore_index=True)
+    bars = _element(picture, replace(first, label=""), hv.Bars, table, first.y, corners=[first.x, by])
+    colors = {layer.rows[by][0]: layer.color for layer in layers}
+    bars = bars.opts(stacked=True, color=hv.dim(by).categorize(colors), alpha=first.alpha, line_alpha=0)
+    return _placed(bars.opts(bar_width=first.width), picture, first)
+
+
+def _labels(picture: Picture, layer: Layer, side: str) -> hv.Labels:
+    rows, (align, baseline) = layer.rows, _ALIGNMENTS[side]
+    table = _table(layer).assign(
+        label_at=rows[layer.y] + rows.get("_lift", 0), label=[f" {text} " for text in rows["_text"]]
+    )
+    labels = _element(picture, layer, hv.Labels, table, "label", corners=[layer.x, "label_at"])
+    style = {"text_color": layer.color, "text_font_size": "11px", "text_align": align, "text_baseline": baseline}
+    return _placed(labels.opts(**style), picture, layer)
+
+
+def _table(layer: Layer) -> pd.DataFrame:
+    return pd.DataFrame({name: column for name, column in layer.rows.items() if not name.startswith("_")})
+
+
+def _element(picture: Picture, layer: Layer, kind: Any, table: pd.DataFrame, *values: Any, corners: Any = None) -> Any:
+    """Every other column is a value dimension too, so that it can be selected by and shows on hover."""
+    keys = corners or [layer.x]
+    others = [name for name in table if name not in (*keys, *values)]
+    dimensions = [[hv.Dimension(name, label=words(name)) for name in names] for names in (keys, [*values, *others])]
+    label = (
+        layer.role
+        if layer.role == REFERENCE or (layer.shape is Shape.RINGS and layer.role)
+        else layer.label or layer.role
+    )
+    element = kind(table, *dimensions, label=label, **({"group": layer.role} if layer.role else {}))
+    return element.opts(tools=["hover"]) if layer.hover else element
+
+
+def _placed(element: Any, picture: Picture, layer: Layer) -> Any:
+    """Moved along x as it is drawn, so that its data keep the table's values."""
+    if not layer.nudge:
+        return element
+    keys = list(picture.x.categories or ())
+    spacing = keys[1] - keys[0] if len(keys) > 1 and not isinstance(keys[0], str) else 1
+
+    def nudge(plot: Any, _: Any) -> None:
+        glyph, way = plot.handles["glyph"], "y" if plot.invert_axes else "x"
+        name, span = "base" if hasattr(glyph, "base") else way, getattr(plot.state, f"{way}_range")
+        field = getattr(glyph, name)
+        if isinstance(field := getattr(field, "field", field), str):
+            setattr(glyph, name, dodge(field, layer.nudge * spacing, span if hasattr(span, "factors") else None))
+
+    return element.opts(hooks=[nudge])
+
+
+def _rule(rule: Rule) -> hv.Element:
+    if rule.x is not None:
+        line = hv.VLine(rule.x, label=rule.label)
     else:
-        model.ticker = FixedTicker(ticks=list(axis.ticks))
-        model.major_label_overrides = {
-            tick: _literal(textwrap.fill(label, 21, max_lines=2, placeholder="…")) for tick, label in axis.ticks.items()
-        }
+        line = hv.Slope(rule.slope, rule.y, label=rule.label) if rule.slope else hv.HLine(rule.y, label=rule.label)
+    return line.opts(color="grey", line_width=1)
 
 
-def fitted(marks: Marks, direction: str) -> tuple[float, float]:
-    """An axis's limits: its own, or else the marks' extent with room above for a slider to move into."""
-    axis: Axis = getattr(marks, direction)
-    if axis.limits:
-        return axis.limits
-    low, high = marks.extent(direction)
-    if axis.log:
-        return low / 1.5, high * 1.5
-    if axis.from_zero:
-        low, high = min(low, 0), max(high, 0)
-    room = (high - low or abs(high) or 1) * axis.room
-    below = min(room, abs(low)) if axis.from_zero else room
-    return low - below, high + room
-
-
-def _literal(text: str) -> str:
-    """Bokeh would typeset TeX delimiters, and fetch MathJax to do it."""
-    return re.sub(r"([$\\])", "\\1\u200b", text)
+def _axis_options(way: str, axis: Axis) -> dict[str, Any]:
+    options: dict[str, Any] = {f"{way}label": axis.label, f"log{way}": axis.log}
+    if named := axis.categories or (way == "x" and axis.ticks):
+        names = {str(key): label for key, label in named.items()}
+        options[f"{way}formatter"] = CustomJSTickFormatter(
+            code="return names.get?.(`${tick}`) ?? names[tick] ?? ''", args={"names": names}
+        )
+    elif axis.percent or axis.dollars:
+        options[f"{way}formatter"] = NumeralTickFormatter(format="0.[0000]%" if axis.percent else "$0,0")
+    return options

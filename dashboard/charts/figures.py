@@ -2,24 +2,20 @@
 
 import numpy as np
 
-from dashboard.charts.marks import Axis, Marks
-from dashboard.charts.palette import Look, look
-from dashboard.charts.series import Series, categories, draw_bars
+from dashboard.charts.palette import look
+from dashboard.charts.picture import Axis, Picture
+from dashboard.charts.rows import grouped
+from dashboard.charts.series import Series, draw_bars
 from pregcore.inputs.figure import Figure
 
 
-def figure_marks(figure: Figure, cells: range) -> Marks:
-    measure, rows = figure.measure, list(cells)
-    labels = [str(measure.cells[index]).removeprefix("ages ") or measure.label for index in rows]
-    x, axis = categories(labels, flat=True)
-    interval = figure.interval and (
-        figure.interval[0][rows] / measure.factor,
-        figure.interval[1][rows] / measure.factor,
-    )
-    statuses = np.array(figure.statuses)[rows]
-    marks = Marks(axis, Axis(measure.unit.capitalize(), room=0.05))
-    colors = [look(status).color for status in statuses]
-    for status in dict.fromkeys(statuses):
-        marks.key(*look(status))
-    draw_bars(marks, [Series(Look(""), x, labels, figure.values[rows] / measure.factor, None, interval, colors)])
-    return marks.transposed()
+def figure_picture(figure: Figure, cells: range) -> Picture:
+    measure, chosen = figure.measure, list(cells)
+    labels = [str(measure.cells[index]).removeprefix("ages ") or measure.label for index in chosen]
+    numbers = dict(zip(("value", "lower_value", "upper_value"), (figure.values, *(figure.interval or ()))))
+    rows = {"group": np.array(labels), "status": np.array(figure.statuses)[chosen]}
+    rows |= {name: values[chosen] / measure.factor for name, values in numbers.items()}
+    picture = Picture(Axis("", categories=dict(zip(labels, labels))), Axis(measure.unit.capitalize()), flat=True)
+    for status, part in grouped(rows, "status").items():
+        draw_bars(picture, [Series(part, "group", "value", *look(status))])
+    return picture

@@ -15,8 +15,8 @@ Columns = dict[str, list[Any]]
 # The blank figure's data sources, from back to front.
 SOURCES = {
     "areas": ("xs", "ys", "color", "alpha"),
-    "rules": ("xs", "ys", "color"),
     "boxes": ("left", "bottom", "right", "top", "color", "alpha", "head", "text"),
+    "rules": ("xs", "ys", "color"),
     "dashes": ("xs", "ys", "color"),
     "lines": ("xs", "ys", "color"),
     "dots": ("x", "y", "color", "line_color", "size", "alpha", "head", "text"),
@@ -30,13 +30,14 @@ _DIGITS = 5
 
 def frame(picture: Picture) -> dict[str, Any]:
     sources = _sources(picture)
-    x, y = (_axis(getattr(picture, way), sources, way, picture.flat) for way in "xy")
+    levels = [rule.y for rule in picture.rules if rule.x is None and not rule.slope]
+    x, y = _axis(picture.x, _along(sources, "x"), picture.flat), _axis(picture.y, np.r_[_along(sources, "y"), levels])
     for rule in picture.rules:
         _add(sources["rules"], 1, **_across(rule, x["limits"], y["limits"]), color=INK)
     if picture.flat:
         x, y = y, x
         sources = {name: {_SWAPPED.get(key, key): each[key] for key in each} for name, each in sources.items()}
-    log_y = picture.log_y and _axis(picture.log_y, sources, "y", False)
+    log_y = picture.log_y and _axis(picture.log_y, _along(sources, "y"))
     plain = {name: {key: _plain(each[key]) for key in each} for name, each in sources.items()}
     return {"x": x, "y": y, "log_y": log_y, "sources": plain}
 
@@ -112,10 +113,12 @@ def _across(rule: Rule, x_limits: list[float], y_limits: list[float]) -> Columns
     return {"xs": [xs], "ys": [rule.y + rule.slope * xs]}
 
 
-def _axis(axis: Axis, sources: dict[str, Columns], way: str, flat: bool) -> dict[str, Any]:
-    values = np.concatenate(
-        [np.hstack([[], *each[key]]) for each in sources.values() for key in _ALONG[way] if key in each]
-    )
+def _along(sources: dict[str, Columns], way: str) -> Floats:
+    columns = [(key, each[key]) for each in sources.values() for key in _ALONG[way] if key in each]
+    return np.concatenate([part for key, values in columns for part in (values if key in ("xs", "ys") else [values])])
+
+
+def _axis(axis: Axis, values: Floats, flat: bool = False) -> dict[str, Any]:
     values = values[np.isfinite(values) & ((values > 0) | (not axis.log))]
     extent = (values.min(), values.max()) if len(values) else (1.0, 1.0)
     ticks, limits = axis.ticks, axis.limits or _fitted(axis, *extent)

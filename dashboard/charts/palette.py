@@ -7,8 +7,8 @@ from pregcore.units import age_label
 
 BLUE, SKY, GREEN = "#0072B2", "#56B4E9", "#009E73"
 ORANGE, VERMILION, PURPLE = "#E69F00", "#D55E00", "#CC79A7"
-SAND, WINE = "#DDCC77", "#A8325E"
-GREY, INK = "#999999", "#7A7A7A"  # INK shows on both light and dark pages
+SAND, WINE, INDIGO, OLIVE = "#DDCC77", "#A8325E", "#6A5ACD", "#999933"  # after Paul Tol
+GREY, INK = "#999999", "#7A7A7A"  # the browser darkens or lightens INK to suit the page
 
 
 class Look(NamedTuple):
@@ -44,7 +44,9 @@ _LOOKS = {
     "derived": Look("Derived", SKY),
     "borrowed": Look("Borrowed", ORANGE),
     "assumed": Look("Assumed", VERMILION),
-    "child_illness": Look("Children after day 28"),
+    "child_illness": Look("Children after day 28", OLIVE),
+    "neonatal_deaths": Look("Neonatal deaths", INDIGO),
+    "depression": Look("Depression", SAND),
     "post_neonatal": Look("Post-neonatal"),
     "neonatal": Look("Neonatal causes"),
     "lri": Look("Lower respiratory infection"),
@@ -67,3 +69,9 @@ def look(key: object, column: str = "") -> Look:
     if column == "age_start" and isinstance(key, int | float):
         return Look(age_label(key))
     return _IN_COLUMN.get((column, str(key))) or _LOOKS.get(str(key)) or Look(words(str(key)))
+
+
+def text_on(color: str) -> str:
+    """Black or white, whichever stands out on a colour."""
+    red, green, blue = bytes.fromhex(color[1:])
+    return "#000000" if 0.299 * red + 0.587 * green + 0.114 * blue > 125 else "#FFFFFF"

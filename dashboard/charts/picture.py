@@ -80,7 +80,7 @@ class Layer:
 
 
 class Rule(NamedTuple):
-    """A line across the plot, which takes no part in fitting the axes: upright at `x`, or else `y + slope × x`."""
+    """A line right across the plot: at `x`, or else along `y + slope × x`."""
 
     label: str
     x: float | None = None
@@ -91,7 +91,7 @@ class Rule(NamedTuple):
 class Key(NamedTuple):
     label: str
     color: str
-    shape: Shape
+    shape: str
     alpha: float = 1
 
 
@@ -115,7 +115,7 @@ class Picture:
                 series.setdefault(layer.label, Key(layer.label, layer.color, layer.shape, alpha))
             if layer.role:
                 roles.setdefault(layer.role, Key(layer.role, INK, layer.shape, layer.alpha))
-        rules = {rule.label: Key(rule.label, INK, Shape.LINE) for rule in self.rules if rule.label}
+        rules = {rule.label: Key(rule.label, INK, "rule") for rule in self.rules if rule.label}
         return list((series | roles | rules).values())
 
     @property

@@ -1,107 +1,170 @@
-"""Draw series of values as lines or bars, with their expected values, intervals and reference."""
+"""Draw series of values as lines, bars or areas, with their expected values, intervals and reference."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboard.charts.marks import Axis, Marks
-from dashboard.charts.palette import INK, Look
+from dashboard.charts.palette import BLUE, INK, text_on
+from dashboard.charts.picture import EXPECTED_VALUE, INTERVAL, REFERENCE, SIMULATED, Hover, Layer, Picture, Shape
+from dashboard.charts.rows import Rows, take
+from pregcore.results.tables import EXPECTED
 from pregcore.units import Floats
+
+PALE = 0.3
+_ROOM_FOR_TEXT = 0.12  # the share of the axis that a stacked part needs, for its value to fit on it
 
 
 class Series(NamedTuple):
-    look: Look
-    x: Floats
-    at: list[str]  # each x in words
-    y: Floats
-    expected: Floats | None = None
-    interval: tuple[Floats, Floats] | None = None
-    colors: list[str] | None = None  # for each bar, where they differ
+    rows: Rows
+    x: str
+    y: str
+    label: str = ""
+    color: str | Mapping[Any, str] = BLUE
+    simulated: bool = False  # so that its expected values say something more
 
-    def hover(self, axis: Axis, prefix: str = "") -> tuple[list[str], list[str]]:
-        heads = [prefix + " · ".join(filter(None, (self.look.label, at))) for at in self.at]
-        texts = [axis.text(value) for value in self.y.tolist()]
-        if self.interval is not None:
-            bounds = zip(texts, *(bound.tolist() for bound in self.interval))
-            texts = [f"{text} (95%: {axis.text(low)} to {axis.text(high)})" for text, low, high in bounds]
-        if self.expected is not None:
-            texts = [f"{text}, expected {axis.text(value)}" for text, value in zip(texts, self.expected.tolist())]
-        return heads, texts
+    @property
+    def expected(self) -> str | None:
+        return EXPECTED + self.y if self.simulated and EXPECTED + self.y in self.rows else None
+
+    @property
+    def bounds(self) -> tuple[str, str] | None:
+        return (f"lower_{self.y}", f"upper_{self.y}") if f"lower_{self.y}" in self.rows else None
+
+    def layer(self, shape: Shape, **changes: Any) -> Layer:
+        own: dict[str, Any] = {"rows": self.rows, "x": self.x, "y": self.y, "color": self.color, "label": self.label}
+        return Layer(shape, **own | changes)
+
+    def hover(self, picture: Picture, prefix: str = "") -> Hover:
+        names, text = picture.x.categories, picture.y.text
+
+        def describe(rows: Rows) -> tuple[list[str], list[str]]:
+            places = [names[x] if names else f"{picture.x.label}: {picture.x.text(x)}" for x in rows[self.x].tolist()]
+            texts = [text(value) for value in rows[self.y].tolist()]
+            if self.bounds:
+                ends = zip(texts, *(rows[bound].tolist() for bound in self.bounds))
+                texts = [f"{value} (95%: {text(low)} to {text(high)})" for value, low, high in ends]
+            if self.expected:
+                texts = [f"{value}, expected {text(mean)}" for value, mean in zip(texts, rows[self.expected].tolist())]
+            return [prefix + " · ".join(filter(None, (self.label, place))) for place in places], texts
+
+        return describe
 
 
-def draw_lines(marks: Marks, current: Sequence[Series], reference: Sequence[Series] = ()) -> None:
+def draw_lines(picture: Picture, current: Sequence[Series], reference: Sequence[Series] = (), nudge: float = 0) -> None:
     """Dots on a line of expected values; without expected values, the line joins the dots."""
-    _name_series(marks, current)
+    add = picture.layers.append
     for series in reference:
-        marks.path("dashes", series.x, series.y, series.look.color)
+        add(series.layer(Shape.DASHES, role=REFERENCE, nudge=nudge, hover=series.hover(picture, "Reference: ")))
     for series in current:
-        color = series.look.color
-        marks.path("lines", series.x, series.y if series.expected is None else series.expected, color)
-        size = 6 if len(series.x) <= 15 else 4 if len(series.x) <= 60 else 3
-        visible = series.expected is not None or len(series.x) <= 15
-        marks.dots(series.x, series.y, color, *series.hover(marks.y), size=size, alpha=float(visible))
-        if series.expected is not None:
-            marks.key("Simulated", INK, "dot")
-            marks.key("Expected", INK, "line")
-        if series.interval is not None:
-            marks.band(series.x, *series.interval, color)
-    if any(series.interval is not None for series in current):
-        marks.key("95% interval", INK, "pale")
-    if reference:
-        marks.key("Reference", INK, "dash")
+        count, hover = len(series.rows[series.x]), series.hover(picture)
+        if series.bounds:
+            lower, upper = series.bounds
+            add(series.layer(Shape.AREA, base=lower, y=upper, role=INTERVAL, alpha=PALE, nudge=nudge))
+        if series.expected:
+            size = 6 if count <= 15 else 4 if count <= 60 else 3
+            add(series.layer(Shape.LINE, y=series.expected, role=EXPECTED_VALUE, nudge=nudge))
+            add(series.layer(Shape.DOTS, role=SIMULATED, nudge=nudge, size=size, hover=hover))
+        else:
+            add(series.layer(Shape.LINE, nudge=nudge, hover=hover))
 
 
-def draw_bars(
-    marks: Marks,
-    current: Sequence[Series],
-    reference: Sequence[Series] = (),
-    stacked: bool = False,
-    step: float = 1,
-) -> None:
-    """Bars `step` apart, side by side or stacked, each with its reference as a pale twin."""
-    _name_series(marks, current)
-    slot = 0.8 * step / (1 if stacked else max(len(current), 1))
+def draw_bars(picture: Picture, current: Sequence[Series], reference: Sequence[Series] = ()) -> None:
+    """Side by side, each with its value, and with its reference as a pale twin."""
+    slot = 0.8 / max(len(current), 1)
     width = slot / 2 if reference else slot
-    for group, nudge, pale in ((reference, -width / 2, True), (current, (slot - width) / 2, False)):
-        base: Any = 0.0
-        expected_base: Any = 0.0
-        for index, series in enumerate(group):
-            x = series.x + nudge + (0 if stacked else slot * (index - (len(group) - 1) / 2))
-            hover = series.hover(marks.y, "Reference: " if pale else "")
-            edges = (x - width / 2, base, x + width / 2, base + series.y)
-            marks.boxes(edges, series.colors or series.look.color, *hover, alpha=0.35 if pale else 1)
-            if not pale:
-                apart = 0.25 * width * (index - (len(group) - 1) / 2) if stacked else 0  # or whiskers would overlap
-                _annotate_bars(marks, series, x + apart * (series.interval is not None), base, expected_base, hover)
-            if stacked:
-                base = base + np.nan_to_num(series.y)
-                expected_base = expected_base + np.nan_to_num(0 if series.expected is None else series.expected)
-    if reference:
-        marks.key("Reference", INK, "pale")
+    for index, series in enumerate(reference):
+        nudge = slot * (index - (len(current) - 1) / 2) - width / 2
+        picture.layers.append(_pale_bars(picture, series, nudge=nudge, width=width))
+    for index, series in enumerate(current):
+        nudge = slot * (index - (len(current) - 1) / 2) + (slot - width) / 2
+        picture.layers.append(series.layer(Shape.BARS, nudge=nudge, width=width, hover=series.hover(picture)))
+        annotate(picture, series, nudge)
+        values = series.rows[series.y]
+        reach = np.array([values, *(series.rows[bound] for bound in series.bounds or ())])
+        tips = np.where(values < 0, np.fmin.reduce(reach), np.fmax.reduce(reach))
+        _write_beyond(picture, series, values, np.nan_to_num(tips), nudge)
 
 
-def _annotate_bars(
-    marks: Marks, series: Series, x: Floats, base: Any, expected_base: Any, hover: tuple[list[str], list[str]]
-) -> None:
-    if series.interval is not None:
-        gap = np.full(len(x), np.nan)
-        ends = np.column_stack([base + series.interval[0], base + series.interval[1], gap])
-        marks.path("lines", np.column_stack([x, x, gap]).ravel(), ends.ravel(), INK)
-        marks.key("95% interval", INK, "line")
-    if series.expected is not None:
-        tops = np.where(series.expected != 0, expected_base + series.expected, np.nan)
-        marks.dots(x, tops, "#FFFFFF", *hover, line_color="#222222", size=6 if len(x) <= 15 else 4)
-        marks.key("Expected", INK, "ring")
+def draw_stacks(picture: Picture, by: str, current: Sequence[Series], reference: Sequence[Series] = ()) -> None:
+    """Stacked bars, with their values where those fit, and with their totals unless all are 100%.
+
+    Intervals and expected values would overlap, and are left to the hover text.
+    """
+    width, nudge = (0.4, 0.2) if reference else (0.8, 0)
+    picture.layers += [_pale_bars(picture, each, nudge=-nudge, width=width, stack=by) for each in _stacked(reference)]
+    parts = _stacked(current)
+    totals = np.nansum([series.rows[series.y] for series in parts], axis=0)
+    picture.layers += [
+        series.layer(Shape.BARS, nudge=nudge, width=width, stack=by, hover=series.hover(picture)) for series in parts
+    ]
+    for series in parts:
+        values = series.rows[series.y]
+        rows = series.rows | {
+            "_middle": values / 2,
+            "_text": _texts(picture, values),
+            "_anchor": _all("center", values),
+        }
+        rows = take(rows, values > _ROOM_FOR_TEXT * abs(totals).max())
+        picture.layers.append(_text(series, rows, "_middle", text_on(str(series.color)), nudge))
+    if not np.allclose(totals[totals != 0], 1):
+        tops = np.nansum([np.maximum(series.rows[series.y], 0) for series in parts], axis=0)
+        _write_beyond(picture, current[0], totals, tops, nudge)
 
 
-def _name_series(marks: Marks, current: Sequence[Series]) -> None:
-    for series in current:
-        if series.look.label:
-            marks.key(*series.look)
+def draw_areas(picture: Picture, current: Sequence[Series], reference: Sequence[Series] = ()) -> None:
+    """Stacked, under the outlines of the reference's."""
+    for series in _stacked(current):
+        picture.layers.append(series.layer(Shape.AREA, alpha=0.9, hover=series.hover(picture)))
+    for series in _stacked(reference):
+        hover = series.hover(picture, "Reference: ")
+        picture.layers.append(series.layer(Shape.DASHES, color=INK, role=REFERENCE, hover=hover))
 
 
-def categories(labels: Sequence[str], flat: bool = False, label: str = "") -> tuple[Floats, Axis]:
-    """Positions for named bars and their axis. Flat bars read from the top down."""
-    x = np.arange(len(labels), dtype=float)[:: -1 if flat else 1]
-    return x, Axis(label, limits=(-0.6, len(labels) - 0.4), ticks=dict(zip(x.tolist(), labels)))
+def annotate(picture: Picture, series: Series, nudge: float) -> None:
+    """Whiskers and rings on a series of bars."""
+    if series.bounds:
+        lower, upper = series.bounds
+        picture.layers.append(series.layer(Shape.WHISKERS, base=lower, y=upper, color=INK, role=INTERVAL, nudge=nudge))
+    if series.expected:
+        rows = take(series.rows, series.rows[series.expected] != 0)
+        picture.layers.append(
+            series.layer(Shape.RINGS, rows=rows, y=series.expected, role=EXPECTED_VALUE, nudge=nudge, size=5)
+        )
+
+
+def _stacked(parts: Sequence[Series]) -> list[Series]:
+    """Each on top of those before it, or below them where it is negative."""
+    stacked = []
+    above: Any = 0.0
+    below: Any = 0.0
+    for series in parts:
+        values = np.nan_to_num(series.rows[series.y])
+        stacked.append(series._replace(rows=series.rows | {"_lift": np.where(values < 0, below, above)}))
+        above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
+    return stacked
+
+
+def _pale_bars(picture: Picture, series: Series, **placing: Any) -> Layer:
+    return series.layer(Shape.BARS, role=REFERENCE, alpha=PALE, hover=series.hover(picture, "Reference: "), **placing)
+
+
+def _write_beyond(picture: Picture, series: Series, values: Floats, tips: Floats, nudge: float) -> None:
+    anchors = np.where(tips < 0, *(("right", "left") if picture.flat else ("top", "bottom")))
+    rows = series.rows | {"_tip": tips, "_text": _texts(picture, values), "_anchor": anchors}
+    picture.layers.append(_text(series, rows, "_tip", INK, nudge))
+
+
+def _text(series: Series, rows: Rows, y: str, color: str, nudge: float) -> Layer:
+    return Layer(Shape.TEXT, rows, series.x, y, color, nudge=nudge)
+
+
+def _texts(picture: Picture, values: Floats) -> Any:
+    """To the precision of the largest, so that a value lost in noise does not get three digits."""
+    largest = np.nanmax([1e-9, *(np.nanmax(abs(np.r_[0, each.rows[each.y]])) for each in picture.layers)])
+    decimals = 3 - int(np.floor(np.log10(largest))) - picture.y.percent
+    return np.array([picture.y.brief(round(value, decimals)) for value in values.tolist()])
+
+
+def _all(text: str, like: Floats) -> Any:
+    return np.full(len(like), text)

@@ -1,200 +1,165 @@
-"""One model's tab: its settings, the run that follows them, and what is shown of the result."""
+"""One model's tab: its settings, the runs that follow them, and what is shown of the result."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
-
-from dashboard import markup
+from dashboard.markup import macros, tables
+from dashboard.markup.sheet import Parts
+from dashboard.page import passes
 from dashboard.page.controls import Controls
-from dashboard.page.display import Display
-from dashboard.page.downloads import ReportFold, TablesFold
-from dashboard.page.jobs import Jobs
-from dashboard.page.limits import check_work, is_live
-from dashboard.page.locations import LocationsFold
-from dashboard.page.panes import Fold, button, column, html, row
+from dashboard.page.downloads import Downloads
+from dashboard.page.locations import Locations
+from dashboard.page.passes import Pass, Shown
+from dashboard.page.regions import RegionForm
+from dashboard.page.screen import Screen
+from dashboard.page.tab import Tab
+from dashboard.page.workings import Workings
+from dashboard.views.units import setting_text
 from dashboard.views.view import View
+from dashboard.words import with_labels
 from pregcore import InputError, Result
-from pregcore.engine.blocks import Progress, part_of
 from pregcore.models.base import Model
-from pregcore.settings import as_text
 
-# The reference takes these from the current settings, so that both runs follow the same women.
-COMMON = ("size", "seed", "draw", "draws", "method")
+_markup = macros("board")
 
 
-class Shown(NamedTuple):
-    settings: Model
-    result: Result
-    pinned: Model | None
-    reference: Result | None
-
-
-class Board:
-    def __init__(self, view: View, settings: Model, on_settled: Callable[[], None]) -> None:
-        self.view, self.settings = view, settings
+class Board(Tab):
+    def __init__(self, screen: Screen, view: View, settings: Model, shared: bool = False) -> None:
+        """`shared` is for a server, whose visitors can share default runs."""
+        super().__init__(screen)
+        self.view, self.settings, self._shared = view, settings, shared
         self.pinned: Model | None = None
         self.shown: Shown | None = None
         self.error: str | None = None
-        self.in_sight = True
-        self._on_settled = on_settled
-        self.jobs = Jobs(self._run_failed, self._cancelled)
-        self.controls = Controls(view, settings, self.refresh, self._fail)
-
-        self._uncertainty = pmui.Switch(label="95% intervals", value=settings.draws > 0, size="small", margin=(4, 14))
-        self._uncertainty.param.watch(self._switch_uncertainty, "value")
-        self._pin = button("Pin as reference", lambda: self.pin(None if self.pinned else self.settings))
-        self._pin_note = html(margin=(0, 14))
-        self._uncertainty.visible = self._pin.visible = view.comparable
-        actions = row(self._pin, button("Reset", self.reset))
-        actions.margin = (6, 14, 10, 14)
-        self.sidebar = column(
-            self.controls.main, self._uncertainty, actions, self._pin_note, self.controls.folds, gap=0
-        )
-
-        self._message = html(visible=False)
-        self.display = Display(view)
-        self._sources = html()
-        self._sources_fold = Fold("Inputs and their sources", self._sources, on_toggle=self._show_sources)
-        self.locations, self.tables, self.report = LocationsFold(view), TablesFold(), ReportFold()
-        self._results = column(
-            *(part.layout for part in (self.display, self.locations, self.tables, self.report, self._sources_fold)),
-            Fold("Assumptions and limits", html(markup.parts.bullets(view.model.assumptions))).layout,
-        )
-        intro = html(markup.parts.paragraph(view.intro, "intro"))
-        self.main = column(intro, self._message, self._results, self.jobs.layout)
-        settings.param.watch(self._settings_changed, list(settings.declarations()))
+        self.in_sight = False
+        self._passes: list[Pass] = []
+        self._failed: Any = None  # the key of a pass that is not to be tried again
+        self.jobs = self.new_jobs(self._cancelled)
+        self.controls = Controls(view, settings)
+        self.region = RegionForm(self.controls)
+        self.workings, self.locations = Workings(self, view), Locations(self, view)
+        self.downloads = Downloads(self, view, self._in_view)
+        self.helpers = [self.controls, self.region, self.locations, self.downloads]
+        settings.param.watch(lambda *_: self._refresh(), list(settings.declarations()))
 
     @property
     def result(self) -> Result:
         """The result of the current settings, waited for if it is still running."""
-        if not self.in_sight:
+        if not self.in_sight or self.screen.held:
             return self.settings.run()
         self.jobs.wait()
         if self.error or self.shown is None:
             raise InputError(self.error or "Nothing has run yet.")
         return self.shown.result
 
+    @property
+    def hides_results(self) -> bool:
+        """After an error, unless an earlier pass for the same settings stands."""
+        return bool(self.error) and self.is_stale()
+
+    def is_stale(self) -> bool:
+        return self._passes_shown() == 0
+
     def pin(self, reference: Model | None) -> None:
         self.pinned = None if reference is None else reference.replace()
-        self._pin.label = "Clear reference" if self.pinned else "Pin as reference"
-        self.refresh()
+        self._refresh()
 
-    def reset(self) -> None:
-        """Back to the default settings, keeping what the visitor chose on the Inputs tab."""
-        defaults = self.view.settings().values()
-        for kept in ("inputs", "like", "year"):
-            del defaults[kept]
-        self.pinned = None
-        self.settings.param.update(**defaults)
-        self.controls.show_settings()
-        self.pin(None)
+    def about_reference(self) -> str:
+        if self.pinned is None:
+            return ""
+        declared, current = self.pinned.declarations(), self.settings.values()
+        differences = [
+            f"{declared[name].label}: {setting_text(declared[name], value)}"
+            for name, value in self.pinned.values().items()
+            if value != current[name] and name not in passes.COMMON
+        ]
+        return f"Reference: {'; '.join(differences) or 'these settings'}."
 
-    def refresh(self, *_: Any) -> None:
-        """Show the quick part at once; once no slider is held, add the intervals and the rest."""
-        with pn.io.hold():  # one message to the browser, as each costs the server milliseconds
-            if not self.controls.dragging:
-                self._on_settled()
-            if self.in_sight:
-                self._run(self._first_pass(), "Simulating")
+    def parts(self) -> Parts:
+        parts = {"controls": _markup.sidebar(self), "content": _markup.content(self)}
+        if self.shown is None:
+            return parts
+        if "sources" in self.opened:
+            parts["sources"] = tables.sources(self.shown.result)
+        return parts | self.shown.sheet.parts | self.workings.parts | self.locations.parts | self.downloads.parts()
+
+    def act(self, name: str, value: Any) -> None:
+        super().act(name, value)
+        self.resume()  # a slider that is let go changes no setting
+
+    def refuse(self, name: str, message: str) -> None:
+        super().refuse(name, with_labels(message, self.view.model))
+
+    def resume(self) -> None:
+        """Run the next pass. While a slider is held, that is only the first, and only if it is quick."""
+        self.in_sight = True
+        self._passes = passes.passes(self.view, self.settings, self.pinned)
+        done = self._passes_shown()
+        run = self._passes[done] if done < len(self._passes) else None
+        if run and run.key == self._failed:
+            return
+        self.error = self._failed = None
+        quick = run is not None and passes.is_quick(self.view, run.settings)
+        if run and (not self.screen.held or (quick and not done)):
+            work = partial(passes.work_out, self.view, run, self.shown, self._shared)
+            self.jobs.start(passes.label(run.settings), work, self._show, partial(self._fail, run), not quick, run.key)
+        else:
+            self.jobs.cancel()
+        if self.shown:
+            self.workings.follow(self.shown)
+        if not self.screen.held:
+            self.locations.follow(self.settings, ready=run is None)
 
     def stop(self) -> None:
         self.in_sight = False
-        self.jobs.cancel()
-        self.locations.stop()
+        super().stop()
 
-    def _settings_changed(self, *events: Any) -> None:
-        if any(event.name == "inputs" for event in events):
-            self.controls.offer_locations()
-        self.controls.show_settings()
-        self._uncertainty.value = self.settings.draws > 0
-        self.refresh()
+    def on_intervals(self, wanted: bool) -> None:
+        self.settings.draws = wanted
 
-    def _switch_uncertainty(self, event: Any) -> None:
-        if event.new != (self.settings.draws > 0):
-            self.settings.draws = event.new
+    def on_pin(self, _: str) -> None:
+        self.pin(None if self.pinned else self.settings)
 
-    def _first_pass(self) -> Model:
-        return self.settings.replace(draws=0, **self.view.first_pass)
-
-    def _run(self, settings: Model, label: str, second_pass: bool = False) -> None:
-        pinned = self.pinned and self.pinned.replace(
-            **{name: value for name, value in settings.values().items() if name in (*COMMON, *self.view.first_pass)}
+    def on_reset(self, _: str) -> None:
+        """Back to the default settings, keeping what the visitor chose on the Inputs tab."""
+        defaults = self.view.settings().values()
+        self.pinned = None
+        self.settings.param.update(
+            {name: defaults[name] for name in defaults if name not in ("inputs", "like", "year")}
         )
-        known: list[tuple[Any, Any]] = [] if self.shown is None else [self.shown[:2], self.shown[2:]]
 
-        def result_of(model: Model, progress: Progress) -> Result:
-            check_work(self.view, model)
-            for earlier, result in known:
-                if earlier is not None and earlier.values() == model.values():
-                    return result
-            return model.run(progress)
+    def _in_view(self) -> Shown:
+        if self.shown is None:
+            raise InputError("Nothing has run yet.")
+        return self.shown
 
-        def work(progress: Progress) -> Shown:
-            runs = 2 if pinned else 1
-            result = result_of(settings, part_of(progress, 0, runs))
-            return Shown(settings, result, pinned, pinned and result_of(pinned, part_of(progress, 1, runs)))
+    def _refresh(self) -> None:
+        if self.in_sight:
+            with self.screen.batch():
+                self.resume()
 
-        self.jobs.start(label, work, self._show, long=second_pass or not is_live(self.view, settings))
+    def _passes_shown(self) -> int:
+        keys = [run.key for run in self._passes]
+        return keys.index(self.shown.run.key) + 1 if self.shown and self.shown.run.key in keys else 0
 
     def _show(self, shown: Shown) -> None:
         self.shown = shown
-        self._say(None)
-        dragging = self.controls.dragging
-        self.display.show(shown.result, shown.reference, hold_axes=dragging)
-        self._pin_note.object = markup.parts.paragraph(_describe(shown))
-        self.tables.show(shown.result)
-        self.report.show(shown.settings, shown.result, shown.reference)
-        if dragging:
-            return
-        self._show_sources()
-        if shown.settings.values() != self.settings.values():
-            label = f"Running {self.settings.draws} draws" if self.settings.draws else "Simulating"
-            self._run(self.settings.replace(), label, second_pass=True)
-        else:
-            self.locations.show(shown.settings)
+        self.pictures |= shown.sheet.pictures
+        self.resume()
 
-    def _show_sources(self) -> None:
-        if self.shown and self._sources_fold.is_open:
-            self._sources.object = markup.sources(self.shown.result)
-
-    def _first_pass_stands(self) -> bool:
-        return self.shown is not None and self.shown.settings.values() == self._first_pass().values()
-
-    def _run_failed(self, message: str) -> None:
-        if self._first_pass_stands():
-            self._say(f"Only the point values are shown. {message}")
-            self._results.visible = True
-        else:
-            self._fail(message)
+    def _fail(self, run: Pass, message: str) -> None:
+        standing = (
+            ""
+            if self.is_stale()
+            else "Only the point values are shown. "
+            if run.settings.draws
+            else "Only the formulas are shown. "
+        )
+        self.error, self._failed = standing + with_labels(message, self.view.model), run.key
 
     def _cancelled(self) -> None:
-        if self._first_pass_stands():
-            self.settings.param.update(draws=0, **self.view.first_pass)
+        """Make the settings those of what is shown, where that is an earlier pass."""
+        if self.shown and not self.is_stale():
+            self.settings.param.update(self.shown.run.settings.values())
         else:
-            self._fail("The run was cancelled. Change a setting to run again.")
-
-    def _fail(self, message: str) -> None:
-        self.jobs.cancel()
-        self._say(message)
-
-    def _say(self, error: str | None) -> None:
-        """An error hides the last result, which no longer matches the controls."""
-        self.error = error
-        self._message.param.update(object=markup.parts.messages([error] if error else []), visible=bool(error))
-        self._results.visible = not error
-
-
-def _describe(shown: Shown) -> str:
-    if shown.pinned is None:
-        return ""
-    current, pinned = shown.settings.values(), shown.pinned
-    differences = [
-        f"{pinned.declaration(name).label} {as_text(value) if value not in (None, ()) else 'none'}"
-        for name, value in pinned.values().items()
-        if value != current[name]
-    ]
-    return (
-        f"Reference: {'; '.join(differences) or 'these settings'}. It shares the current size, seed, draws and method."
-    )
+            self._fail(self._passes[0], "The run was cancelled. Change a setting to run again.")

@@ -1,92 +1,134 @@
-"""A view's widgets, kept in step with its settings."""
+"""A control for each setting, from the setting's own declaration."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import partial
-from typing import Any
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any, NamedTuple
 
-from dashboard.page.limits import is_live
-from dashboard.page.panes import Fold, column
-from dashboard.page.regions import RegionFold
-from dashboard.page.widgets import offer, put, slider, widget_for
+import param
+
+from dashboard.views.units import SHARES, RealUnit, real_units, setting_text
 from dashboard.views.view import View
-from pregcore import InputError, Region, locations
+from pregcore import InputError, locations
+from pregcore.errors import quoted
 from pregcore.models.base import Model
-from pregcore.settings import FERTILE_LABELS, ByAge
+from pregcore.settings import FERTILE_LABELS, ByAge, Place, as_text
+
+SIZES = [digit * 10**power for power in range(2, 8) for digit in (1, 2, 5)][:-2]  # 100 to 10 million
+
+
+class Slider(NamedTuple):
+    low: float
+    high: float
+    step: float
+    at: float
+
+
+class Control(NamedTuple):
+    name: str  # the setting's; for one age group, "asfr_by_age:3"
+    label: str
+    about: str
+    value: Any
+    text: str  # the value, to type over
+    suffix: str = ""
+    options: dict[str, str] | None = None
+    slider: Slider | None = None
+    is_multiplier: bool = False
+    real: tuple[str, str] | None = None  # the value in real units, and their name
 
 
 class Controls:
-    def __init__(
-        self, view: View, settings: Model, on_release: Callable[[], None], on_error: Callable[[str], None]
-    ) -> None:
-        self._view, self._settings = view, settings
-        self._on_release, self._on_error = on_release, on_error
-        self._busy = False
-        self.dragging = False
-        self.widgets: dict[str, list[Any]] = {}
-        self.main = column(*self._build(view.controls), gap=0)
-        folds = [Fold(title, *self._build(names), margin=(0, 14)).layout for title, names in view.folds.items()]
-        self._region = RegionFold(self._use_region)
-        self.folds = column(*folds, self._region.layout, gap=8)
-        self.offer_locations()
-        self.show_settings()
+    def __init__(self, view: View, settings: Model) -> None:
+        self.settings = settings
+        self._offered = {*view.controls, *(name for names in view.folds.values() for name in names)}
 
-    def show_settings(self) -> None:
-        """Bring the widgets to the settings, unless the settings have just come from a widget."""
-        if self._busy:
-            return
-        self.dragging = False
-        with self._quietly():
-            for name, widgets in self.widgets.items():
-                value = getattr(self._settings, name)
-                for widget, item in zip(widgets, value if isinstance(value, tuple) else [value]):
-                    put(widget, item)
+    def describe(self, names: Iterable[str]) -> list[Control]:
+        units = real_units(self.settings)
+        return [control for name in names for control in self._controls(self.settings.declaration(name), units)]
 
-    def offer_locations(self) -> None:
+    def locations(self) -> list[str]:
         """The built-in ones, and those in the visitor's files."""
-        names = locations()
         with suppress(InputError):  # the run will report it
-            names = self._settings.catalogue().locations
-        self._region.offer(names)
-        with self._quietly():
-            offer(self.widgets["location"][0], names, self._settings.location)
+            return self.settings.catalogue().locations
+        return locations()
 
-    def _use_region(self, region: Region) -> None:
-        self._settings.param.update(location=self._settings.replace(location=region).resolve_inputs().location)
+    def on_set(self, value: Any, name: str) -> None:
+        if name in SHARES and str(value).strip():
+            most = 100 * self.settings.declaration(name).bounds[1]
+            if not 0 <= (percent := _typed(str(value).strip().removesuffix("%"))) <= most:
+                raise InputError(f"Type a percentage from 0 to {most:g}.")
+            value = round(percent / 100, 12)
+        self._put(name, value)
 
-    def _build(self, names: tuple[str, ...]) -> list[Any]:
-        for name in names:
-            setting = self._settings.declaration(name)
-            if isinstance(setting, ByAge):
-                self.widgets[name] = [slider(f"Ages {label}", 0, 2, 0.05) for label in FERTILE_LABELS]
-            else:
-                self.widgets[name] = [widget_for(setting)]
-            for widget in self.widgets[name]:
-                watched = [event for event in ("value", "value_throttled") if event in widget.param]
-                widget.param.watch(partial(self._changed, name, widget), watched)
-        return [widget for name in names for widget in self.widgets[name]]
+    def on_slide(self, value: str, name: str) -> None:
+        """A slider rests on a step even where a typed value lies between two, so a mere touch changes nothing."""
+        slider = next(control.slider for control in self.describe([name.partition(":")[0]]) if control.name == name)
+        if slider and abs(float(value) - slider.at) > 1e-9:
+            self._put(name, SIZES[int(value)] if name == "size" else value)
 
-    def _changed(self, name: str, widget: Any, *_: Any) -> None:
-        if self._busy:
-            return
-        values = [round(each.value, 10) if isinstance(each.value, float) else each.value for each in self.widgets[name]]
-        try:
-            value = self._settings.clean(name, values if len(values) > 1 else values[0])
-        except InputError as error:
-            self._on_error(str(error))
-            return
-        self.dragging = widget.value != getattr(widget, "value_throttled", widget.value)
-        if value == getattr(self._settings, name):
-            if not self.dragging:
-                self._on_release()
-        elif not self.dragging or is_live(self._view, self._settings.replace(**{**self._view.first_pass, name: value})):
-            with self._quietly():
-                setattr(self._settings, name, value)
+    def on_real(self, value: str, name: str) -> None:
+        largest = ByAge.largest if ":" in name else self.settings.declaration(name).bounds[1]
+        if unit := real_units(self.settings).get(name):
+            self._put(name, unit.multiplier(_typed(value), largest))
 
-    @contextmanager
-    def _quietly(self) -> Iterator[None]:
-        was, self._busy = self._busy, True
-        try:
-            yield
-        finally:
-            self._busy = was
+    def _put(self, name: str, value: Any) -> None:
+        name, _, group = name.partition(":")
+        if name not in self._offered:  # above all `inputs`, which would make the server read a path
+            raise InputError(f"This tab has no control for {quoted(name)}.")
+        if group:
+            if not 0 <= (multiplier := _typed(value)) <= ByAge.largest:
+                raise InputError(f"Type a number from 0 to {ByAge.largest:g}.")
+            value = [
+                multiplier if index == int(group) else each for index, each in enumerate(getattr(self.settings, name))
+            ]
+        setattr(self.settings, name, value)
+
+    def _controls(self, setting: param.Parameter, units: dict[str, RealUnit]) -> list[Control]:
+        name, value = setting.name, getattr(self.settings, setting.name)
+        control = Control(
+            name, setting.label, setting.doc, value, "" if value is None else setting_text(setting, value)
+        )
+        if name in SHARES:
+            control = control._replace(text=control.text.removesuffix("%"), suffix="%")
+        match setting:
+            case ByAge():
+                groups = [
+                    Control(
+                        f"{name}:{group}",
+                        f"Ages {ages}",
+                        setting.doc,
+                        each,
+                        as_text(each),
+                        slider=_slider(0, 2, 0.05, each),
+                    )
+                    for group, (ages, each) in enumerate(zip(FERTILE_LABELS, value))
+                ]
+                return [_as_multiplier(each, units) for each in groups]
+            case Place():
+                return [control._replace(options={each: each for each in (*self.locations(), value)})]
+            case param.Selector():
+                return [control._replace(options={each: setting_text(setting, each) for each in setting.objects})]
+            case param.Integer() if name == "size":
+                nearest = min(SIZES, key=lambda size: max(size / value, value / size))
+                return [control._replace(slider=Slider(0, len(SIZES) - 1, 1, SIZES.index(nearest)))]
+            case param.Number() if setting.softbounds:
+                control = control._replace(slider=_slider(*setting.softbounds, setting.step, value))
+                return [_as_multiplier(control, units) if name.endswith("_multiplier") else control]
+        return [control]
+
+
+def _slider(low: float, high: float, step: float, value: float) -> Slider:
+    """On the step nearest the value, or at the nearer end."""
+    return Slider(low, high, step, round(min(max(low + round((value - low) / step) * step, low), high), 10))
+
+
+def _as_multiplier(control: Control, units: dict[str, RealUnit]) -> Control:
+    unit = units.get(control.name)
+    real = None if unit is None else (unit.text(control.value), unit.label)
+    return control._replace(label=control.label.removesuffix(" multiplier"), is_multiplier=True, real=real)
+
+
+def _typed(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{quoted(text)} is not a number. Type one such as 12.5.") from None

@@ -3,18 +3,17 @@
 It changes the `inputs`, `like` and `location` of the visitor's settings, and holds nothing else but her history.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import panel_material_ui as pmui
-
-from dashboard import markup
-from dashboard.page.downloads import download
+from dashboard.markup import macros, tables
+from dashboard.markup.sheet import Parts, plot
 from dashboard.page.figure_editor import FigureEditor
-from dashboard.page.jobs import Jobs
 from dashboard.page.limits import MOST_FILES
-from dashboard.page.panes import button, caption, column, html, row
-from dashboard.page.uploads import upload
-from dashboard.page.widgets import offer
+from dashboard.page.screen import Screen
+from dashboard.page.tab import Tab
+from dashboard.page.uploads import Files, Uploads
 from pregcore import InputError, read_inputs
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.figure import Dataset, Figure
@@ -23,122 +22,109 @@ from pregcore.inputs.readers.opening import UPLOAD_LIMIT
 from pregcore.inputs.template import EDITS, edit, figures_of, single_locations, template, template_bytes
 from pregcore.models.base import Model
 
-_NO_ONE = "No location"
-_FIELD = {"sizing_mode": "stretch_width", "margin": (4, 0), "size": "small"}
-_INTRO = (
-    "Every figure that the models use, with its source and status. Lay your own over them: upload files as you "
-    "downloaded them from GBD, the UN or the World Bank, or type over a value. They stay private to this visit."
-)
+_markup = macros("inputs")
 
 
-class InputsTab:
+class InputsTab(Tab):
     title = "Inputs"
 
-    def __init__(self) -> None:
-        self._settings: Model
-        self._history: list[tuple[Any, ...]] = []
-        self._showing = False
-        self._jobs = Jobs(self._refuse)
-        self._location = pmui.Select(label="Location", **_FIELD)
-        self._member = pmui.Select(label="Member of the region", **_FIELD)
-        self._like = pmui.Select(label="Borrow what is missing from", **_FIELD)
-        self._year = pmui.TextInput(label="Year to read from new files", value=str(BUILT_IN_YEAR), **_FIELD)
-        self._upload = upload("Upload files", self._read_uploads, self._refuse)
-        self._undo = button("Undo", self._step_back)
-        self._files, self._account, self._error, self._overview = html(), html(), html(), html()
-        self._editor = FigureEditor(self._edit)
-        limit = caption(
-            f"CSV, text, Excel or zip, up to {UPLOAD_LIMIT // 10**6} MB each. For larger files use --inputs."
-        )
-        actions = row(self._undo, download("Download the set", "pregcore-inputs.csv", self._set, self._error))
-        fields = (self._location, self._member, self._like, self._year, self._upload, limit, actions, self._files)
-        self.sidebar = column(*fields, gap=6, margin=(4, 14))
-        intro = html(markup.parts.paragraph(_INTRO, "intro"))
-        self.main = column(
-            intro, self._error, self._account, self._editor.layout, self._overview, self._jobs.layout, gap=6
-        )
-        self._location.param.watch(lambda event: self._choose(location=event.new), "value")
-        self._like.param.watch(lambda event: self._choose(like=None if event.new == _NO_ONE else event.new), "value")
-        self._member.param.watch(lambda _: self._choose(), "value")
+    def __init__(self, screen: Screen, settings: Callable[[], Model]) -> None:
+        super().__init__(screen)
+        self._settings, self._reading, self._editor = settings, self.new_jobs(), FigureEditor()
+        self.helpers = [self._editor, Uploads(self._read)]
+        self.history: list[tuple[Any, ...]] = []
+        self.account: list[str] = []  # of what was understood in the last files
+        self.member, self.year = "", str(BUILT_IN_YEAR)
 
-    def show(self, settings: Model) -> None:
-        self._settings, self._showing = settings, True
+    def parts(self) -> Parts:
+        settings, editor = self._settings(), self._editor
         try:
-            self._draw()
+            catalogue = settings.catalogue()
+            members = single_locations(catalogue, settings.location)
+            self.member = self.member if self.member in members else members[0]
+            editor.figures = figures_of(catalogue, self.member)
         except InputError as error:
-            self._refuse(str(error))
-        finally:
-            self._showing = False
+            return {"controls": "", "content": _markup.failure(str(error))}
+        places = {name: name for name in catalogue.locations}
+        parts = {
+            "controls": _markup.sidebar(
+                self, settings, places, dict(zip(members, members)), catalogue.datasets, UPLOAD_LIMIT
+            ),
+            "content": _markup.content(self, editor, tables.figures(editor.figures)),
+        }
+        if picture := editor.picture():
+            self.pictures["input"], parts["chart/input"] = picture, plot(picture, self.member)
+        return parts
 
-    def stop(self) -> None:
-        self._jobs.cancel()
+    def on_location(self, name: str) -> None:
+        self._change(location=name)
 
-    def _draw(self) -> None:
-        settings, catalogue = self._settings, self._settings.catalogue()
-        offer(self._location, catalogue.locations, settings.location)
-        offer(self._like, [_NO_ONE, *catalogue.locations], settings.like or _NO_ONE)
-        self._undo.disabled = not self._history
-        self._files.object = markup.parts.bullets(dataset.name for dataset in catalogue.datasets)
-        members = single_locations(catalogue, settings.location)
-        offer(self._member, members, self._member.value if self._member.value in members else members[0])
-        self._member.visible = len(members) > 1
-        figures = figures_of(catalogue, self._member.value)
-        self._editor.show(figures)
-        self._overview.object = markup.figures(self._member.value, figures)
+    def on_like(self, name: str) -> None:
+        self._change(like=name or None)
 
-    def _choose(self, **changes: Any) -> None:
-        if not self._showing:
-            self._error.object = ""
-            self._settings.param.update(**changes)
-            self.show(self._settings)
+    def on_member(self, name: str) -> None:
+        self.member = name
+
+    def on_year(self, text: str) -> None:
+        Model.clean("year", text)
+        self.year = text
+
+    def on_undo(self, _: str) -> None:
+        if not self.history:
+            return
+        settings, (inputs, year, *places) = self._settings(), self.history.pop()
+        known = settings.replace(inputs=inputs, year=year, like=None).catalogue().locations
+        now = (settings.location, settings.like)  # kept, unless they came with the undone file
+        location, like = (current if current in known else earlier for current, earlier in zip(now, places))
+        self.account = []
+        settings.param.update(inputs=inputs, year=year, location=location, like=like)
+
+    def on_edit(self, text: str, index: str) -> None:
+        inputs, figure = self._settings().inputs, self._editor.figure
+        earlier = inputs[-1] if inputs and isinstance(inputs[-1], Dataset) and inputs[-1].name == EDITS else None
+        if isinstance(figure, Figure):
+            edits = edit(self.member, figure, int(index), text, earlier)
+            self._change_inputs((*(inputs[:-1] if earlier else inputs), edits))
+
+    def on_download(self, _: str) -> None:
+        catalogue, location = self._settings().catalogue(), self._settings().location
+        self.download("download", "pregcore-inputs.csv", lambda _: template_bytes(template(catalogue, location)))
+
+    def _change(self, **changes: Any) -> None:
+        """Only to settings whose figures can be shown, so that the way back stays in sight."""
+        changed = self._settings().replace(**changes)
+        single_locations(changed.catalogue(), changed.location)
+        self._settings().param.update(**changes)
 
     def _change_inputs(self, inputs: tuple[Any, ...], **changes: Any) -> None:
-        self._history.append(tuple(getattr(self._settings, name) for name in ("inputs", "year", "location", "like")))
-        self._choose(inputs=inputs, **changes)
+        before = tuple(getattr(self._settings(), name) for name in ("inputs", "year", "location", "like"))
+        self._change(inputs=inputs, **changes)
+        self.history.append(before)
 
-    def _step_back(self) -> None:
-        inputs, year, *places = self._history.pop()
-        known = self._settings.replace(inputs=inputs, year=year, like=None).catalogue().locations
-        now = (self._settings.location, self._settings.like)  # kept, unless they came with the undone file
-        location, like = (current if current in known else earlier for current, earlier in zip(now, places))
-        self._account.object = ""
-        self._choose(inputs=inputs, year=year, location=location, like=like)
+    def _read(self, files: Files) -> None:
+        if len(self._settings().inputs) + len(files) > MOST_FILES:
+            raise InputError(f"The page holds at most {MOST_FILES} files. Undo some, or zip them together.")
+        year, location = Model.clean("year", self.year), self.member
 
-    def _edit(self, figure: Figure, index: int, text: str) -> None:
-        inputs = self._settings.inputs
-        earlier = inputs[-1] if inputs and isinstance(inputs[-1], Dataset) and inputs[-1].name == EDITS else None
-        try:
-            edits = edit(self._member.value, figure, index, text, earlier)
-        except InputError as error:
-            self.show(self._settings)
-            self._refuse(str(error))
-            return
-        self._change_inputs((*(inputs[:-1] if earlier else inputs), edits))
-
-    def _read_uploads(self, files: list[tuple[str, bytes]]) -> None:
-        location, year_text = self._member.value, self._year.value
-
-        def work(progress: Progress) -> tuple[int | None, list[Dataset], list[str]]:
-            if len(self._settings.inputs) + len(files) > MOST_FILES:
-                raise InputError(f"The page holds at most {MOST_FILES} files. Undo some, or zip them together.")
-            year, datasets, refusals = Model.clean("year", year_text), [], []
+        def work(progress: Progress) -> tuple[list[Dataset], list[str]]:
+            datasets, refusals = [], []
             for name, content in files:
                 try:
                     datasets.append(read_inputs(content, year, location, name, progress))
                 except InputError as error:
                     refusals.append(f"Refused, and nothing changed: {error}")
-            return year, datasets, refusals
+            return datasets, refusals
 
-        self._jobs.start("Reading", work, lambda outcome: self._add(*outcome), long=True)
+        self._reading.start(
+            "Reading", work, lambda outcome: self._add(year, *outcome), partial(self.refuse, "upload"), long=True
+        )
 
     def _add(self, year: int | None, datasets: list[Dataset], refusals: list[str]) -> None:
-        if datasets:
-            self._change_inputs((*self._settings.inputs, *datasets), year=year)
-        self._account.object = markup.parts.messages([line for each in datasets for line in each.account()], "info")
-        self._error.object = markup.parts.messages(refusals)
-
-    def _refuse(self, message: str) -> None:
-        self._error.object = markup.parts.messages([message])
-
-    def _set(self, _: Progress) -> bytes:
-        return template_bytes(template(self._settings.catalogue(), self._settings.location))
+        try:
+            if datasets:
+                self._change_inputs((*self._settings().inputs, *datasets), year=year)
+            self.account = [line for each in datasets for line in each.account()]
+        except InputError as error:
+            refusals.append(f"Refused, and nothing changed: {error}")
+        for refusal in refusals:
+            self.refuse("upload", refusal)

@@ -1,142 +1,156 @@
-"""Run work off the event loop, so that one visitor's long run never freezes another's page."""
+"""Run work off the event loop, so that one visitor's run never freezes another's page."""
 
 import asyncio
 import logging
-import os
-import sys
 import threading
-import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel as pn
 from panel.io.state import set_curdoc
 
-from dashboard import markup
-from dashboard.page.panes import button, html
+from dashboard.page.turns import give_way, right_of_way
 from pregcore import InputError
 from pregcore.engine.blocks import Progress
 
-_PATIENCE_SECONDS = 0.06  # work that ends within this shows in the same message as its cause
-_SIGN_SECONDS = 0.25  # a progress sign any sooner would only flicker
-_PROGRESS_SECONDS = 0.5
-_NICENESS = 19
+_SIGN_SECONDS = 0.4  # a progress sign any sooner would only flicker
+
+Later = Callable[[Callable[[], None]], Any]
 
 
 class Cancelled(Exception):
     pass
 
 
-def while_visited() -> Progress:
-    """A progress callback that stops the work as soon as this visitor has closed her tab."""
-    context = pn.state.curdoc and pn.state.curdoc.session_context
-
-    def progress(share: float) -> None:
-        if context and (context.destroyed or not context.session.connection_count):
-            raise Cancelled
-
-    return progress
+class Sign(NamedTuple):
+    label: str
+    share: float
 
 
+@dataclass(eq=False)
 class _Job:
-    def __init__(self, label: str, on_done: Callable[[Any], None], long: bool) -> None:
-        self.label, self.on_done, self.long = label, on_done, long
-        self.visited = while_visited()
-        self.outcome: Any = None
-        self.finished, self.cancelled = threading.Event(), threading.Event()
-        self.reported_at = time.monotonic()
+    label: str
+    work: Callable[[Progress], Any]
+    on_done: Callable[[Any], None]
+    on_error: Callable[[str], None]
+    long: bool
+    key: Any
+    outcome: Any = None
+    share: float = 0
+    finished: threading.Event = field(default_factory=threading.Event)
+    cancelled: bool = False
 
 
 class Jobs:
-    """One job at a time, with a progress sign and a Cancel button. Starting a job cancels the one before."""
+    """One job at a time. Whatever a job changes on the page, it changes within `batch`."""
 
-    def __init__(self, on_error: Callable[[str], None], on_cancel: Callable[[], None] = lambda: None) -> None:
-        self._on_error, self._on_cancel = on_error, on_cancel
+    def __init__(self, batch: Callable[[], AbstractContextManager[None]], on_cancel: Callable[[], None]) -> None:
+        self._batch, self._on_cancel = batch, on_cancel
         self._job: _Job | None = None
-        self._sign = html()
-        floating = {"position": "fixed", "bottom": "16px", "right": "24px", "z-index": "1300", "gap": "12px"}
-        floating |= {"width": "min(460px, 85vw)", "padding": "10px 14px", "border-radius": "8px"}
-        floating |= {
-            "background": "var(--mui-palette-background-paper, Canvas)",
-            "box-shadow": "0 1px 10px #888",
-        }
-        self._sign.align = "center"
-        self.layout = pn.Row(self._sign, button("Cancel", self._cancel_by_hand), visible=False, styles=floating)
+        self._next: _Job | None = None
+        self.sign: Sign | None = None
 
     def start(
-        self, label: str, work: Callable[[Progress], Any], on_done: Callable[[Any], None], long: bool = False
+        self,
+        label: str,
+        work: Callable[[Progress], Any],
+        on_done: Callable[[Any], None],
+        on_error: Callable[[str], None],
+        long: bool = False,
+        key: Any = None,
     ) -> None:
-        """Long work gives way to other visitors' sliders, and is not waited for."""
-        self.cancel()
-        job = self._job = _Job(label, on_done, long)
-        later = _scheduler()
-        threading.Thread(target=self._work, args=(job, work, later), daemon=True).start()
-        if job.finished.wait(None if later is None else 0 if long else _PATIENCE_SECONDS):
-            self._finish(job)
-        elif later:
-            sign = threading.Timer(_SIGN_SECONDS, lambda: job.finished.is_set() or later(partial(self._show, job, 0)))
-            sign.daemon = True
-            sign.start()
+        """A running job with the same `key` goes on instead. Otherwise a long one is cancelled, while a quick one is
+        finished and shown first, so that a slider that never rests still gets answers."""
+        job, running = _Job(label, work, on_done, on_error, long, key), self._job
+        if running and key is not None and key == running.key and not running.cancelled:
+            self._next = None
+        elif running and not running.long:
+            self._next = job
+        else:
+            self.cancel()
+            self._launch(job)
 
-    def wait(self) -> None:
-        """Block until the running job, and any that it starts, has been shown."""
+    def wait(self, for_more: bool = True) -> None:
+        """Block until the running job has been shown, and with `for_more` any that follow from it."""
         while job := self._job:
             job.finished.wait()
             self._finish(job)
+            if not for_more:
+                return
 
     def cancel(self) -> None:
         if self._job:
-            self._job.cancelled.set()
-            self._job = None
-            self.layout.visible = False
+            self._job.cancelled = True
+        self._job = self._next = self.sign = None
 
-    def _cancel_by_hand(self) -> None:
+    def cancel_by_hand(self) -> None:
         self.cancel()
         self._on_cancel()
 
-    def _work(self, job: _Job, work: Callable[[Progress], Any], later: Callable[..., Any] | None) -> None:
-        def progress(share: float) -> None:
-            job.visited(share)
-            if job.cancelled.is_set():
-                raise Cancelled
-            if later and time.monotonic() - job.reported_at > _PROGRESS_SECONDS:
-                job.reported_at = time.monotonic()
-                later(partial(self._show, job, share))
+    def _launch(self, job: _Job) -> None:
+        self._job, later = job, _scheduler()
+        threading.Thread(target=self._work, args=(job, later, _visitor_has_left()), daemon=True).start()
+        if later is None:
+            self.wait()
+        else:
+            threading.Thread(target=self._report, args=(job, later), daemon=True).start()
 
-        if job.long and sys.platform == "linux":  # where priority belongs to a thread, and to those that it starts
-            os.nice(_NICENESS)
+    def _work(self, job: _Job, later: Later | None, has_left: Callable[[], bool]) -> None:
+        pause = give_way()
+
+        def progress(share: float) -> None:
+            job.share = share
+            if job.long:
+                pause()
+            if job.cancelled or (job.long and has_left()):
+                raise Cancelled
+
         try:
-            job.outcome = work(progress)
+            with right_of_way(not job.long):
+                job.outcome = job.work(progress)
         except Cancelled:
-            job.cancelled.set()
+            job.cancelled = True
         except InputError as error:
             job.outcome = error
         except Exception as error:  # a fault of ours: the visitor must not wait for ever
             logging.getLogger(__name__).exception("%s failed", job.label)
             job.outcome = InputError(f"pregcore failed ({type(error).__name__}). The server's log has the details.")
         job.finished.set()
-        if later and not job.cancelled.is_set():
+        if later:
             later(partial(self._finish, job))
 
-    def _show(self, job: _Job, share: float) -> None:
-        if job is self._job:
-            self._sign.object = markup.parts.progress(job.label, round(share, 2))
-            self.layout.visible = True
+    def _report(self, job: _Job, later: Later) -> None:
+        while not job.finished.wait(_SIGN_SECONDS) and not job.cancelled:
+            later(partial(self._show_sign, job))
+
+    def _show_sign(self, job: _Job) -> None:
+        if job is self._job and (sign := Sign(job.label, round(job.share, 2))) != self.sign:
+            with self._batch():
+                self.sign = sign
 
     def _finish(self, job: _Job) -> None:
         if job is not self._job:
             return
-        self._job = None
-        with pn.io.hold():
-            self.layout.visible = False
-            if isinstance(job.outcome, InputError):
-                self._on_error(str(job.outcome))
-            else:
+        following, failed = self._next, isinstance(job.outcome, InputError)
+        self._job = self._next = self.sign = None
+        with self._batch():
+            if following:
+                self._launch(following)
+            if failed and not following:
+                job.on_error(str(job.outcome))
+            elif not failed and not job.cancelled:
                 job.on_done(job.outcome)
 
 
-def _scheduler() -> Callable[..., Any] | None:
+def _visitor_has_left() -> Callable[[], bool]:
+    context = pn.state.curdoc and pn.state.curdoc.session_context
+    return lambda: bool(context) and (context.destroyed or not context.session.connection_count)
+
+
+def _scheduler() -> Later | None:
     """How another thread hands a call back to the page; None in a script, where work is simply waited for."""
     document = pn.state.curdoc
     if document is not None and document.session_context is not None:

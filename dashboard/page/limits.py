@@ -4,7 +4,7 @@ from dashboard.views.view import View
 from pregcore import InputError
 from pregcore.models.base import Model
 
-LIVE_WORK = 2_500_000  # beyond this, a slider acts when it is released
+LIVE_WORK = 1_000_000  # beyond this, the formulas follow a slider and the simulation comes when it is released
 LARGEST_SIZE = 10_000_000
 LARGEST_WORK = 1_000_000_000  # of a run with all its draws
 MOST_FILES = 30

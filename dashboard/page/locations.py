@@ -1,24 +1,24 @@
 """The fold that compares all locations on one chart."""
 
+from functools import partial
 from typing import Any
 
-import panel_material_ui as pmui
-
-from dashboard import markup
-from dashboard.page.jobs import Jobs
+from dashboard.markup.sheet import Parts, plot
+from dashboard.page import compiling
 from dashboard.page.limits import affordable
-from dashboard.page.panes import ChartCard, Fold, column, html, row
-from dashboard.views.locations import headline_marks
+from dashboard.page.tab import Tab
+from dashboard.views.locations import headline_picture
 from dashboard.views.view import View
 from pregcore import InputError, Result, locations
-from pregcore.engine.blocks import Progress, no_progress, part_of
+from pregcore.engine.blocks import Progress, part_of
 from pregcore.models.base import Model
 
 
-def run_everywhere(settings: Model, progress: Progress = no_progress) -> tuple[dict[str, Result], list[str]]:
+def run_everywhere(settings: Model, progress: Progress) -> tuple[dict[str, Result], list[str]]:
     """Results for the chosen and all built-in locations, and why any could not run."""
     places = list(dict.fromkeys([*locations(), settings.resolve_inputs().location]))
     results, failures = {}, []
+    compiling.wait_for(settings, progress)
     for index, place in enumerate(places):
         try:
             result = settings.elsewhere(place).run(part_of(progress, index, len(places)))
@@ -28,59 +28,58 @@ def run_everywhere(settings: Model, progress: Progress = no_progress) -> tuple[d
     return results, failures
 
 
-class LocationsFold(Fold):
+class Locations:
     """It runs only while it is open."""
 
-    def __init__(self, view: View) -> None:
-        self._view = view
-        self._settings: Model | None = None
+    def __init__(self, tab: Tab, view: View) -> None:
+        self._tab, self._view, self._jobs = tab, view, tab.new_jobs(self._cancelled)
+        self._headlines = {line.name: line for line in view.headlines if line.compare}
+        self._wanted: Any = None  # the settings last asked for
+        self._answered: Any = None
         self._results: dict[str, Result] = {}
-        self.card: ChartCard | None = None
-        self._headlines = {line.label: line for line in view.headlines if line.compare}
-        self._choice = pmui.Select(label="Compare", options=list(self._headlines), size="small", margin=0, width=280)
-        self._message, self._holder = html(), column()
-        self._jobs = Jobs(lambda error: self._done(({}, [error])), self.close)
-        parts = (row(self._choice), self._message, self._holder, self._jobs.layout)
-        super().__init__("All locations", *parts, on_toggle=self._run, visible=view.comparable)
-        self._choice.param.watch(self._draw, "value")
+        self._place = ""
+        self.choices = {name: line.label for name, line in self._headlines.items()}
+        self.chosen = next(iter(self.choices))
+        self.failures: list[str] = []
+        self.note = ""
+        self.parts: Parts = {}
 
-    def show(self, settings: Model) -> None:
-        self._settings = settings
-        self._run()
-
-    def stop(self) -> None:
-        self._jobs.cancel()
-
-    def _run(self) -> None:
-        settings = self._settings
-        if settings is None or not self.is_open:
-            self.stop()
+    def follow(self, settings: Model, ready: bool) -> None:
+        """It waits until the tab's own result is `ready`."""
+        self._wanted = settings.values()
+        if "locations" not in self._tab.opened or self._wanted == self._answered:
+            self._jobs.cancel()
             return
+        self._answered, self.note = None, "Running every location…"
+        if not ready:
+            self._jobs.cancel()
+            return
+        work, done = partial(self._run, settings.replace()), partial(self._done, settings.replace())
+        self._jobs.start("Running all locations", work, done, self._failed, long=True, key=self._wanted)
 
-        def work(progress: Progress) -> tuple[dict[str, Result], list[str]]:
-            return run_everywhere(affordable(self._view, settings, runs=len(locations())), progress)
-
-        self._jobs.start("Running all locations", work, self._done, long=True)
-
-    def _done(self, outcome: tuple[dict[str, Result], list[str]]) -> None:
-        self._results, failures = outcome
-        dropped = (
-            self._settings and self._settings.draws and any(not run.settings["draws"] for run in self._results.values())
-        )
-        note = (
-            "These are point values: draws for every location would be too much work for the page." if dropped else ""
-        )
-        self._message.object = markup.parts.messages(failures) + markup.parts.paragraph(note)
-        self._holder.visible = bool(self._results)
+    def on_compare(self, name: str) -> None:
+        self.chosen = name if name in self.choices else self.chosen
         self._draw()
 
-    def _draw(self, *_: Any) -> None:
-        if not self._results or self._settings is None:
-            return
-        chosen = self._settings.resolve_inputs().location
-        marks = headline_marks(self._headlines[self._choice.value], self._results, highlight=chosen)
-        if self.card is None:
-            self.card = ChartCard("Every location at the current settings, on the same random numbers", marks, 360)
-            self._holder.objects = [self.card.layout]
-        self.card.show(marks)
-        self.card.push()
+    def _run(self, settings: Model, progress: Progress) -> tuple[dict[str, Result], list[str]]:
+        return run_everywhere(affordable(self._view, settings, runs=len(locations())), progress)
+
+    def _done(self, settings: Model, outcome: tuple[dict[str, Result], list[str]]) -> None:
+        (self._results, self.failures), self._answered = outcome, self._wanted
+        self._place = settings.resolve_inputs().location
+        dropped = settings.draws and any(not run.settings["draws"] for run in self._results.values())
+        self.note = "These are point values: draws for every location would be too much work." if dropped else ""
+        self._draw()
+
+    def _failed(self, message: str) -> None:
+        self._results, self.failures, self._answered, self.note = {}, [message], self._wanted, ""
+        self._draw()
+
+    def _cancelled(self) -> None:
+        self._failed("The run was cancelled. Change a setting to run again.")
+
+    def _draw(self) -> None:
+        self.parts = {"chart/locations": ""}
+        if self._results:
+            picture = headline_picture(self._headlines[self.chosen], self._results, highlight=self._place)
+            self._tab.pictures["locations"], self.parts["chart/locations"] = picture, plot(picture)

@@ -1,84 +1,62 @@
 """The Study tab: look through a finished study."""
 
 import os
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
-import panel_material_ui as pmui
-
-from dashboard import markup
-from dashboard.page.display import Display
-from dashboard.page.jobs import Jobs
-from dashboard.page.panes import Fold, caption, column, html
-from dashboard.page.uploads import upload
-from dashboard.page.widgets import offer
+from dashboard.markup import macros, tables
+from dashboard.markup.sheet import Parts, sheet
+from dashboard.page.screen import Screen
+from dashboard.page.tab import Tab
+from dashboard.page.uploads import Uploads
 from dashboard.views import VIEWS
 from pregcore import load_study
-from pregcore.engine.blocks import Progress
+from pregcore.inputs.readers.opening import UPLOAD_LIMIT
 from pregcore.models.base import Model
 from pregcore.studies.finished import ARCHIVE, FinishedStudy
 
-_INTRO = (
-    "A study runs a model over many locations, draws, seeds and settings (the command is: pregcore study FILE.toml). "
-    f"Open the {ARCHIVE} in its folder to look through the means and 95% intervals here."
-)
+_markup = macros("study")
 
 
-class StudyTab:
+class StudyTab(Tab):
     title = "Study"
 
-    def __init__(self) -> None:
-        self._study: FinishedStudy | None = None
-        self._display: Display | None = None
-        self._jobs = Jobs(self._refuse)
-        self._choice = pmui.Select(
-            label="Show", size="small", sizing_mode="stretch_width", margin=(8, 0), visible=False
-        )
-        self._error, self._heading, self._summary, self._sources, self._holder = (
-            html(),
-            html(),
-            html(),
-            html(),
-            column(),
-        )
-        folds = (Fold("Summary of the whole study", self._summary), Fold("Inputs and their sources", self._sources))
-        self._body = column(self._heading, self._holder, *(fold.layout for fold in folds), visible=False)
-        button = upload("Open a study", lambda files: self._open(files[0][1]), self._refuse)
-        self.sidebar = column(button, caption(f"Choose its {ARCHIVE}."), self._choice, gap=6, margin=(4, 14))
-        self.main = column(
-            html(markup.parts.paragraph(_INTRO, "intro")), self._error, self._body, self._jobs.layout, gap=6
-        )
-        self._choice.param.watch(self._draw, "value")
+    def __init__(self, screen: Screen, settings: Callable[[], Model]) -> None:
+        super().__init__(screen)
+        self.helpers = [Uploads(lambda files: self._open(files[0][1]))]
+        self.study: FinishedStudy | None = None
+        self.chosen = ""
+        self._opening = self.new_jobs()
+        self._served = os.environ.get("PREGCORE_STUDY")
+        self._parts: Parts = {}
 
-    def show(self, settings: Model) -> None:
-        if self._study is None and (folder := os.environ.get("PREGCORE_STUDY")):
-            self._open(folder)
+    def choices(self) -> dict[str, str]:
+        return {name: name for name in self.study.results} if self.study else {}
 
-    def stop(self) -> None:
-        self._jobs.cancel()
+    def parts(self) -> Parts:
+        view = self.study and VIEWS[self.study.results[self.chosen].model]
+        layout = {
+            "controls": _markup.sidebar(self, ARCHIVE, UPLOAD_LIMIT),
+            "content": _markup.content(self, ARCHIVE, view),
+        }
+        return layout | self._parts
+
+    def resume(self) -> None:
+        if self.study is None and self._served and not self.screen.held:
+            self._open(self._served)
+
+    def on_show(self, name: str) -> None:
+        if self.study and name in self.study.results:
+            self.chosen, result = name, self.study.results[name]
+            parts, self.pictures = sheet(VIEWS[result.model], result)
+            self._parts |= parts | {"sources": tables.sources(result)}
 
     def _open(self, source: str | bytes) -> None:
-        def work(progress: Progress) -> FinishedStudy:
-            return load_study(source)
-
-        self._jobs.start("Opening the study", work, self._opened, long=True)
+        refuse = partial(self.refuse, "upload")
+        self._opening.start(
+            "Opening the study", lambda _: load_study(source), self._opened, refuse, long=True, key=source
+        )
 
     def _opened(self, study: FinishedStudy) -> None:
-        self._study, self._error.object = None, ""
-        offer(self._choice, list(study.results), next(iter(study.results)))
-        self._study, self._choice.visible, self._body.visible = study, True, True
-        self._summary.object = markup.table(study.summary, limit=2000)
-        self._draw()
-
-    def _draw(self, *_: Any) -> None:
-        if self._study is None:
-            return
-        result = self._study.results[self._choice.value]
-        if self._display is None or self._display.view is not VIEWS[result.model]:
-            self._display = Display(VIEWS[result.model])
-        self._heading.object = markup.parts.heading(f"{self._study.title}: {self._choice.value}")
-        self._sources.object = markup.sources(result)
-        self._display.show(result)
-        self._holder.objects = [self._display.layout]
-
-    def _refuse(self, message: str) -> None:
-        self._error.object = markup.parts.messages([message])
+        self.study, self._parts = study, {"summary": tables.table(study.summary, limit=2000)}
+        self.on_show(next(iter(study.results)))

@@ -1,33 +1,51 @@
-"""An upload button that keeps nothing, and says in words when a file is too large."""
+"""Files from the browser, which sends them in pieces."""
 
+import base64
 from collections.abc import Callable
 from typing import Any
 
-import panel_material_ui as pmui
-
+from dashboard.page.limits import MOST_FILES
+from pregcore import InputError
+from pregcore.errors import quoted
 from pregcore.inputs.readers.opening import UPLOAD_LIMIT
 
+Files = list[tuple[str, bytes]]
 
-def upload(
-    label: str, on_files: Callable[[list[tuple[str, bytes]]], None], on_error: Callable[[str], None]
-) -> pmui.FileInput:
-    widget = pmui.FileInput(
-        label=label, multiple=True, max_file_size=UPLOAD_LIMIT, sizing_mode="stretch_width", margin=(4, 0)
-    )
-    usual = widget._handle_msg
 
-    def hear_browser(message: dict[str, Any]) -> None:
-        if message["status"] == "error":  # which the widget would show only as an icon
-            on_error(f"{message.get('error')}. Nothing was uploaded: the limit is {UPLOAD_LIMIT // 10**6} MB a file.")
-        else:
-            usual(message)
+class Uploads:
+    """It keeps nothing once `on_files` has been told."""
 
-    def received(event: Any) -> None:
-        if event.new:
-            files = list(zip(widget.filename, event.new))
-            widget.clear()
-            on_files(files)
+    def __init__(self, on_files: Callable[[Files], None]) -> None:
+        self._on_files = on_files
+        self._arriving: list[tuple[str, bytearray]] = []
+        self._refusal = ""
 
-    widget._handle_msg = hear_browser
-    widget.param.watch(received, "value")
-    return widget
+    def on_chunk(self, chunk: dict[str, Any]) -> None:
+        if self._refusal:
+            return
+        if chunk["first"]:
+            self._arriving.append((chunk["file"], bytearray()))
+        name, content = self._arriving[-1]
+        content += base64.b64decode(chunk["content"])
+        if len(content) > UPLOAD_LIMIT:
+            self._arriving, self._refusal = [], _too_large(name)
+        elif len(self._arriving) > MOST_FILES:
+            self._arriving, self._refusal = [], f"Nothing was uploaded: the page holds at most {MOST_FILES} files."
+
+    def on_upload(self, _: None) -> None:
+        files, refusal = [(name, bytes(content)) for name, content in self._arriving], self._refusal
+        self._arriving, self._refusal = [], ""
+        if refusal:
+            raise InputError(refusal)
+        if files:
+            self._on_files(files)
+
+    def on_too_large(self, name: str) -> None:
+        raise InputError(_too_large(name))
+
+    def on_unreadable(self, name: str) -> None:
+        raise InputError(f"The browser could not read {quoted(name)}. Nothing was uploaded.")
+
+
+def _too_large(name: str) -> str:
+    return f"{quoted(name)} is too large. Nothing was uploaded: the limit is {UPLOAD_LIMIT // 10**6} MB a file."

@@ -1,11 +1,12 @@
 """Start the app for a visitor of the server, or in a notebook."""
 
 from typing import Any
-from urllib.parse import parse_qsl
 
 import panel as pn
-from panel.io.location import Location
+from panel.io.resources import BASE_TEMPLATE
 
+from dashboard.markup import macros
+from dashboard.page import compiling
 from dashboard.page.explorer import Explorer
 from dashboard.page.link import Link, read_link
 from dashboard.page.notebook import prepare_notebook
@@ -13,21 +14,24 @@ from dashboard.views import VIEWS
 from pregcore import InputError
 from pregcore.errors import listed, quoted
 
+_TEMPLATE = BASE_TEMPLATE.environment.from_string("{% extends panel %}{% block postamble %}{{ head }}{% endblock %}")
+_FILES_LOST = (
+    "Your settings are back, but your uploads and edits ended with the lost connection. "
+    "These numbers are from the built-in figures until you upload the files again."
+)
 
-class _Address(Location):
-    @property
-    def query_params(self) -> dict[str, Any]:
-        """As text. Panel's own guess at numbers crashes the page on a value such as "²"."""
-        return dict(parse_qsl(self.search[1:]))
 
-
-def for_visitor() -> Explorer:
-    address = pn.state._locations[pn.state.curdoc] = _Address()
+def serve_visitor() -> None:
+    document = pn.state.curdoc
     fields = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
-    explorer = Explorer(read_link(fields), address)
+    had_files, link = fields.pop("had-files", None), read_link(fields)
+    link = link._replace(refused=(_FILES_LOST, *link.refused)) if had_files else link
+    explorer = Explorer(link, document.session_context.id)
+    document.template = _TEMPLATE
+    document.template_variables.update(panel=BASE_TEMPLATE, head=macros("page").head(), app_favicon="")
     pn.state.on_session_destroyed(lambda _: explorer.close())
     pn.state.onload(_send_without_delay)
-    return explorer
+    explorer.screen.servable(title="pregcore", location=False)  # Panel's reading of the address crashes on "²"
 
 
 def _send_without_delay() -> None:
@@ -41,9 +45,8 @@ def in_notebook(model: str, settings: dict[str, Any]) -> Explorer:
         raise InputError(f"There is no model {quoted(model)}. Choose {listed(VIEWS, 'or')}.")
     chosen = VIEWS[model].settings(**settings)
     chosen = chosen.elsewhere(chosen.resolve_inputs().location)
-    prepare_notebook()
-    explorer = Explorer(Link(chosen), height=820, sizing_mode="stretch_width")
-    if not chosen.draws:
-        explorer.board.jobs.wait()  # so that a saved notebook shows the charts
-    explorer.catch_up_when_drawn()
+    if prepare_notebook():
+        compiling.start()
+    explorer = Explorer(Link(chosen))
+    explorer.board.jobs.wait(for_more=False)  # so that a saved notebook shows the charts
     return explorer

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Mapping
+from typing import Any
 
 from dashboard.views import VIEWS
 from pregcore import Result
@@ -16,7 +17,9 @@ def run_command(result: Result) -> str:
     return shlex.join(["pregcore", "run", result.model, *_flags(result)])
 
 
-def report_command(scenarios: Mapping[str, Result], title: str) -> str | None:
+def report_command(
+    scenarios: Mapping[str, Result], title: str, sliders: Mapping[str, tuple[Any, ...] | None] | None
+) -> str | None:
     """None for results that differ in model or input files, which no one command gives."""
     (first_name, first), *others = scenarios.items()
     words = ["pregcore", "report", first.model, *_flags(first), f"--title={title}", f"--name={first_name}"]
@@ -26,6 +29,9 @@ def report_command(scenarios: Mapping[str, Result], title: str) -> str | None:
         changes = {key: value for key, value in result.settings.items() if value != first.settings[key]}
         words += ["--scenario", f" {name}" if name.startswith("-") else name]
         words += [f"{key}={as_text(value)}" for key, value in changes.items()]
+    for name, stops in (sliders or {}).items():
+        words += ["--slider", name if stops is None else f"{name}={as_text(stops)}"]
+    words += ["--no-sliders"] * (sliders == {})
     return shlex.join([*words, "--out", "report.html"])
 
 

@@ -1,57 +1,82 @@
 """Assemble a report. Panel's own export asks the network for stylesheets, so this uses Bokeh alone."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 import bokeh
 import pandas as pd
-from bokeh.embed import json_item
-from bokeh.themes import Theme
 
 from dashboard import markup
-from dashboard.charts.marks import Marks
-from dashboard.charts.plot import Plot
-from dashboard.reports.command import report_command, run_command
+from dashboard.charts.blank import blank_figures
+from dashboard.markup import tables
+from dashboard.markup.sheet import Parts, plot
+from dashboard.reports.command import report_command
+from dashboard.reports.fitting import TooLarge, grids, run_stops
+from dashboard.reports.packing import packed
+from dashboard.reports.sliders import Asked, checked
+from dashboard.reports.stops import Section, chart_data
 from dashboard.views import VIEWS
-from dashboard.views.locations import headline_marks
-from dashboard.views.view import Headline
+from dashboard.views.locations import headline_picture
+from dashboard.words import words
 from pregcore import InputError, Result
+from pregcore.engine.blocks import Progress, no_progress
 from pregcore.version import VERSION
 
 Results = Result | Sequence[Result] | Mapping[str, Result]
 
 LARGEST_BYTES = 4_000_000  # small enough to mail
+_ROW_LIMITS = (600, 60, 12)  # long tables give way first
 _BOKEH_JS = Path(bokeh.__file__).parent / "server/static/js/bokeh.min.js"
 
 
-class TooLarge(InputError):
-    pass
-
-
-def report_html(results: Results, title: str | None = None, study_command: str | None = None) -> str:
+def report_html(
+    results: Results,
+    title: str | None = None,
+    sliders: Asked | None = None,
+    study_command: str | None = None,
+    progress: Progress = no_progress,
+) -> str:
+    """With `sliders` None, each model has its usual ones."""
     scenarios = _named(results)
     first = next(iter(scenarios.values()))
     title = (
         title
         or f"{VIEWS[first.model].model.title}: {first.settings['location'] if len(scenarios) == 1 else 'comparison'}"
     )
+    sliders = list(sliders) if isinstance(sliders, Iterator) else sliders
+    *_, asked = (None if sliders is None else checked(VIEWS[each.model].model, sliders) for each in scenarios.values())
+    sections = [_section(name, result, scenarios) for name, result in scenarios.items()]
+    overview, overview_parts = _overview(scenarios)
     context = {
         "title": title,
-        "overview": _overview(scenarios),
-        "sections": [_section(name, result, first, next(iter(scenarios))) for name, result in scenarios.items()],
-        "command": study_command or report_command(scenarios, title),
+        "overview": overview,
+        "sections": sections,
+        "command": study_command or report_command(scenarios, title, asked),
         "of_study": bool(study_command),
+        "usual_sliders": asked is None,
         "made": f"pregcore {VERSION}, {date.today():%Y-%m-%d}",
+        "blanks": blank_figures(),
         "bokeh_js": _BOKEH_JS.read_text(encoding="utf-8"),
     }
-    for row_limit in (600, 60, 12):  # long tables give way first
-        html = markup.templates.get_template("report.html").render(context, markup=markup, row_limit=row_limit)
-        if len(html.encode()) < LARGEST_BYTES:
+
+    def pack(stops: Mapping[Section, list[Parts]]) -> str:
+        by_scope = {f"{index}/": stops.get(each, [each.own_parts]) for index, each in enumerate(sections)}
+        return packed(by_scope | {"overview/": [overview_parts]})
+
+    def render(row_limit: int, **more: Any) -> str:
+        template = markup.templates.get_template("report.html")
+        return template.render(context, markup=markup, tables=tables, words=words, row_limit=row_limit, **more)
+
+    chosen = grids(sections, asked, LARGEST_BYTES - len(render(_ROW_LIMITS[-1], grids={}, stops=pack({})).encode()))
+    stops = pack(run_stops(chosen, progress))
+    for row_limit in _ROW_LIMITS:
+        if len((html := render(row_limit, grids=chosen, stops=stops)).encode()) < LARGEST_BYTES:
             return html
-    raise TooLarge(f"A report of these {len(scenarios)} results would exceed 4 MB. Split them over several.")
+    remedy = "Give the sliders fewer stops" if chosen else "Split them over several"
+    raise TooLarge(f"A report of these {len(scenarios)} results would exceed 4 MB. {remedy}.")
 
 
 def _named(results: Results) -> dict[str, Result]:
@@ -68,44 +93,24 @@ def _named(results: Results) -> dict[str, Result]:
     return scenarios
 
 
-def _section(name: str, result: Result, first: Result, first_name: str) -> dict[str, Any]:
+def _section(name: str, result: Result, scenarios: dict[str, Result]) -> Section:
     """Other scenarios of the first one's model and location are shown against it."""
-    view = VIEWS[result.model]
+    first_name, first = next(iter(scenarios.items()))
     comparable = (result.model, result.settings["location"]) == (first.model, first.settings["location"])
-    reference = first if comparable and result is not first else None
-    return {
-        "name": name,
-        "view": view,
-        "result": result,
-        "reference": reference,
-        "reference_name": first_name,
-        "charts": [_chart(c.title, c.caption, c.marks(result, reference), c.height) for c in view.charts],
-        "command": run_command(result),
-    }
+    return Section(name, result, first, first_name) if comparable and name != first_name else Section(name, result)
 
 
-def _overview(scenarios: dict[str, Result]) -> dict[str, Any] | None:
+def _overview(scenarios: dict[str, Result]) -> tuple[dict[str, Any] | None, Parts]:
     """The scenarios side by side, if there are several of one model."""
     if len(scenarios) == 1 or len({result.model for result in scenarios.values()}) > 1:
-        return None
+        return None, {}
     headlines = VIEWS[next(iter(scenarios.values())).model].headlines
     rows = [
-        {"scenario": name} | {line.label: _with_interval(line, result) for line in headlines}
+        {"name": name} | {line.label: line.with_interval(result) for line in headlines}
         for name, result in scenarios.items()
     ]
-    height = 70 + 28 * len(scenarios)
-    charted = [line for line in headlines if line.compare][:2]
-    charts = [_chart(line.label, "", headline_marks(line, scenarios), height) for line in charted]
-    return {"table": pd.DataFrame(rows), "charts": charts}
-
-
-def _with_interval(line: Headline, result: Result) -> str:
-    bounds = result.interval(line.name)
-    spread = f" ({' to '.join(map(line.text, bounds))})" if bounds and bounds[0] < bounds[1] else ""
-    return line.text(result.summary[line.name]) + spread
-
-
-def _chart(title: str, caption: str, marks: Marks, height: int) -> dict[str, Any]:
-    item = json_item(Plot(marks, height).figure, theme=Theme(json={}))
-    item["doc"].pop("defs", None)  # definitions of every Panel component that this process has shown
-    return {"title": title, "caption": caption, "marks": marks, "height": height, "item": item}
+    charted, parts = [line for line in headlines if line.compare][:2], {}
+    for line in charted:
+        picture = headline_picture(line, scenarios)
+        parts |= {f"chart/{line.name}": plot(picture), f"data/{line.name}": chart_data(picture)}
+    return {"table": pd.DataFrame(rows), "charted": charted, "height": 70 + 28 * len(scenarios)}, parts

@@ -2,7 +2,8 @@
 
 import shlex
 
-from dashboard.reports.document import TooLarge, report_html
+from dashboard.reports.document import report_html
+from dashboard.reports.fitting import TooLarge
 from pregcore.files import write_file
 from pregcore.studies.finished import FinishedStudy
 
@@ -17,7 +18,7 @@ def write_report(study: FinishedStudy) -> None:
     while True:
         title = study.title if shown == len(results) else f"{study.title} (the first {shown} of {len(results)} results)"
         try:
-            html = report_html(dict(results[:shown]), title, study_command=command)
+            html = report_html(dict(results[:shown]), title, sliders=(), study_command=command)
             break
         except TooLarge:
             shown //= 2

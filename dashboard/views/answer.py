@@ -1,7 +1,10 @@
-"""The IV iron answer in plain words."""
+"""The IV iron answer in plain words, and the care behind it."""
 
 import math
 
+from dashboard.charts.palette import GREY, INDIGO, ORANGE
+from dashboard.views.diagram import Arrow, Stage, outcome_arrows, recovery_days, state
+from dashboard.views.view import place
 from pregcore import Result
 from pregcore.errors import listed
 from pregcore.inputs.figure import Status
@@ -16,20 +19,38 @@ def answer(result: Result) -> list[str]:
     worthwhile = [when for name, when in _WHEN.items() if summary[f"net_benefit_{name}"] > 0]
     verdict = f"is worth its cost {listed(worthwhile)}" if worthwhile else "is not worth its cost"
     verdict += " only" if len(worthwhile) == 1 else ""
-    place = result.inputs["location"].iloc[0]
     ratios = listed(_ratio(result, name) for name in _WHEN)
     statuses = result.sources["status"].tolist()
     basis = listed(f"{statuses.count(status)} {status}" for status in Status)
     return [
-        f"In {place}, IV iron {verdict} at ${worth:,.0f} per DALY: against oral iron, it {ratios}.",
+        f"In {place(result)}, IV iron {verdict} at ${worth:,.0f} per DALY: against oral iron, it {ratios}.",
         f"This rests on {basis} inputs.{_children(result)}",
+    ]
+
+
+def care_diagram(result: Result) -> list[Stage]:
+    events = result.tables["events"]
+    totals = events[events["scenario"] == "both"].sum(numeric_only=True)
+    ends, first_days = outcome_arrows(totals), recovery_days(result.settings["step_days"])[0]
+    deaths, oral = totals["maternal_deaths"], totals[["ifa", "mms", "bep"]].sum()
+    doses = [Arrow(oral, "oral courses", ORANGE), Arrow(totals["antenatal_iv"], "IV doses", INDIGO)]
+    return [
+        Stage("Antenatal care", GREY, "In the scenario with both IV doses", doses),
+        state("pregnant", "Iron raises her hemoglobin", *ends),
+        state(
+            "maternal_disorders",
+            first_days,
+            Arrow(sum(end.count for end in ends) - deaths, "women"),
+            leaving=Arrow(deaths, "deaths"),
+        ),
+        state("postpartum", f"{rounded(totals['postpartum_iv'])} IV doses after birth"),
     ]
 
 
 def _children(result: Result) -> str:
     share = result.tables["parts"].set_index("part")["antenatal_percent"].get("children", math.nan)
     if math.isnan(share):
-        return ""
+        return "" if result.settings["child_dalys"] else " It leaves out the children's health."
     grams = result.settings["iv_birth_weight"]
     return f" Children are {share:.0f}% of the DALYs averted in pregnancy, from an assumed {grams:g} g more at birth."
 

@@ -1,23 +1,58 @@
 """The view of births from live-birth counts."""
 
 from dashboard.charts.chart import Bars, Lines
-from dashboard.charts.marks import Axis
-from dashboard.views.view import BY_AGE, Headline, View
-from pregcore import Births
+from dashboard.charts.palette import BLUE, GREY, look
+from dashboard.charts.picture import Axis
+from dashboard.views.diagram import Arrow, Stage
+from dashboard.views.headline import Headline, a_year
+from dashboard.views.view import BY_AGE, View, place
+from pregcore import Births, Result
+from pregcore.results.display import rounded
+
+
+def _lead(result: Result) -> list[str]:
+    summary, settings = result.summary, result.settings
+    return [
+        f"To match {place(result)}'s {rounded(summary['national_live_births'])} live births a year, a simulation of "
+        f"{settings['size']:,} people should add {rounded(summary['births_per_step'])} newborns "
+        f"every {settings['step_days']} day{'s' * (settings['step_days'] > 1)}."
+    ]
+
+
+def _diagram(result: Result) -> list[Stage]:
+    summary, size = result.summary, result.settings["size"]
+    by_sex = [Arrow(summary[f"{sex}_births"], look(sex).label.lower(), look(sex).color) for sex in ("female", "male")]
+    people = f"{rounded(summary['population'])} people of these ages and sex"
+    return [
+        Stage("The real population", GREY, people, [Arrow(summary["national_live_births"], "live births a year")]),
+        Stage("The model scale", GREY, f"One simulant for {rounded(1 / summary['model_scale'])} people", by_sex),
+        Stage("The simulation", BLUE, f"{size:,} simulants at the start"),
+    ]
+
 
 VIEW = View(
     model=Births,
     intro="For a simulation of children without their mothers: how many newborns to add at each step. The model "
     "scale is simulants divided by the real people of the same ages and sex, and the location's live births "
     "(counts from your file, or else women times age-specific fertility, ASFR) shrink by that scale.",
-    controls=("location", "size", "age_end", "sex", "asfr_multiplier", "years", "step_days"),
+    lead=_lead,
+    diagram=_diagram,
+    controls=("location", "asfr_multiplier", "size", "years", "age_end", "sex", "step_days"),
     folds=BY_AGE | {"More settings": ("method", "age_start", "seed", "draw")},
     work=lambda model: 200_000 * (1 + model.years),  # the open cohort beside it
     headlines=(
-        Headline("births", "Births over the run", ",.1f", national="national_live_births"),
-        Headline("births_per_step", "Births per step", ",.2f"),
-        Headline("model_scale", "Model scale", ".4%"),
-        Headline("population", "Real people of these ages and sex"),
+        Headline(
+            "births",
+            "Births over the run",
+            "The newborns added to the simulation, in all.",
+            ",.1f",
+            also=lambda result, _: a_year(result.summary["national_live_births"]),
+        ),
+        Headline("births_per_step", "Births per step", "A fraction of a birth is carried to the next step.", ",.2f"),
+        Headline(
+            "model_scale", "Model scale", "Simulants, as a share of the real people of the same ages and sex.", ".4%"
+        ),
+        Headline("population", "Real people of these ages and sex", "The people whom the simulants stand for."),
     ),
     charts=(
         Lines(

@@ -1,12 +1,15 @@
 """The Checks view."""
 
 import numpy as np
+import pandas as pd
 
 from dashboard.charts.chart import Drawing
-from dashboard.charts.marks import Axis, Marks
-from dashboard.charts.palette import INK, look
-from dashboard.charts.series import categories
-from dashboard.views.view import BY_AGE, Headline, View
+from dashboard.charts.palette import GREY, look
+from dashboard.charts.picture import Axis, Layer, Picture, Shape
+from dashboard.charts.rows import Rows, rows_of, take
+from dashboard.views.headline import Headline
+from dashboard.views.view import BY_AGE, Finding, View, place
+from dashboard.words import without_keys
 from pregcore import MODELS, Checks, Result
 from pregcore.results.display import number
 from pregcore.results.verdicts import FAIL, PASS, TOO_FEW
@@ -15,35 +18,49 @@ from pregcore.units import ratio
 _EDGE = 1.9  # larger misses are drawn here
 
 
+def findings(table: pd.DataFrame) -> list[Finding]:
+    """A verdict on each model in a table of criteria, those that fail first."""
+    found = []
+    for kind, own in table.groupby("model", sort=False):
+        verdicts = own["verdict"].tolist()
+        verdict = next(each for each in (FAIL, PASS, TOO_FEW) if each in verdicts)
+        counts = ", ".join(f"{verdicts.count(each)} {each}" for each in (FAIL, PASS, TOO_FEW) if each in verdicts)
+        failures = [": ".join(pair) for pair in zip(*_about(rows_of(own[own["verdict"] == FAIL])))]
+        found.append(Finding(MODELS[kind].title, verdict, counts, failures))
+    return sorted(found, key=lambda finding: finding.verdict != FAIL)
+
+
 def _lead(result: Result) -> list[str]:
     summary = result.summary
     if summary["failed"]:
-        failures = result.tables["checks"].query("verdict == @FAIL", local_dict={"FAIL": FAIL})["criterion"]
-        return [f"{summary['failed']} of {summary['criteria']} criteria fail, starting with: {failures.iloc[0]}."]
-    undecided = f" For {summary['too_few_to_tell']}, a larger cohort is needed." if summary["too_few_to_tell"] else ""
-    return [f"No criterion fails: {summary['passed']} of {summary['criteria']} pass.{undecided}"]
+        return [f"In {place(result)}, {summary['failed']:.0f} of {summary['criteria']:.0f} criteria fail."]
+    undecided = f" For {summary['too_few_to_tell']:.0f}, a larger cohort is needed." * bool(summary["too_few_to_tell"])
+    return [
+        f"In {place(result)}, no criterion fails: {summary['passed']:.0f} of {summary['criteria']:.0f} pass.{undecided}"
+    ]
 
 
-def _distances(result: Result, reference: Result | None) -> Marks:
-    table = result.tables["checks"]
-    kinds = list(dict.fromkeys(table["model"]))
-    rows, axis = categories([MODELS[kind].title for kind in kinds], flat=True)
-    marks = Marks(
-        Axis("Simulated minus target, as a share of the allowed difference", percent=True, limits=(-2, 2)), axis
-    )
-    marks.path("bands", [-1, 1, 1, -1], [-1, -1, len(kinds), len(kinds)], INK)
-    distance = ratio((table["simulated"] - table["target"]).to_numpy(), table["allowed_difference"].to_numpy(), empty=0)
-    distance = np.where((table["verdict"] == FAIL) & (distance == 0), _EDGE, distance.clip(-_EDGE, _EDGE))
-    height = rows[[kinds.index(kind) for kind in table["model"]]] + 0.6 * (np.arange(len(table)) * 0.618 % 1 - 0.5)
+def _distances(result: Result, reference: Result | None) -> Picture:
+    rows = rows_of(result.tables["checks"])
+    kinds = list(dict.fromkeys(rows["model"]))
+    models = Axis("", limits=(len(kinds) - 0.4, -0.6), ticks=dict(enumerate(MODELS[kind].title for kind in kinds)))
+    miss = Axis("Simulated minus target, as a share of the allowed difference", percent=True, limits=(-2, 2))
+    distance = ratio(rows["simulated"] - rows["target"], rows["allowed_difference"], empty=0)
+    rows["distance"] = np.where((rows["verdict"] == FAIL) & (distance == 0), _EDGE, distance.clip(-_EDGE, _EDGE))
+    rows["line"] = [kinds.index(kind) for kind in rows["model"]] + 0.6 * (np.arange(len(distance)) * 0.618 % 1 - 0.5)
+    allowed = {"line": np.array([-0.6, len(kinds) - 0.4]), "least": np.full(2, -1.0), "distance": np.ones(2)}
+    layers = [Layer(Shape.AREA, allowed, "line", "distance", GREY, "Allowed", base="least", alpha=0.2)]
     for verdict in (TOO_FEW, PASS, FAIL):
-        chosen = (table["verdict"] == verdict).to_numpy()
-        texts = [f"{number(row.simulated)} against {number(row.target)}" for row in table[chosen].itertuples()]
-        marks.dots(
-            distance[chosen], height[chosen], look(verdict).color, table["criterion"][chosen].tolist(), texts, size=7
-        )
-        marks.key(*look(verdict), "dot")
-    marks.key("Allowed", INK, "pale")
-    return marks
+        (label, color), chosen = look(verdict), take(rows, rows["verdict"] == verdict)
+        layers.append(Layer(Shape.DOTS, chosen, "line", "distance", color, label, size=7, hover=_about))
+    return Picture(models, miss, layers, flat=True)
+
+
+def _about(rows: Rows) -> tuple[list[str], list[str]]:
+    pairs = zip(rows["simulated"], rows["target"])
+    return list(map(without_keys, rows["criterion"])), [
+        f"{number(found)} against {number(target)}" for found, target in pairs
+    ]
 
 
 VIEW = View(
@@ -56,13 +73,12 @@ VIEW = View(
     | BY_AGE
     | {"More settings": ("step_days", "draw")},
     work=lambda model: 100_000_000 + 60 * model.size,
-    comparable=False,
+    findings=lambda result: findings(result.tables["checks"]),
     lead=_lead,
     headlines=(
-        Headline("passed", "Pass"),
-        Headline("failed", "Fail"),
-        Headline("too_few_to_tell", "Too few to tell"),
+        Headline("passed", "Pass", "Criteria that are within sampling error of their target."),
+        Headline("failed", "Fail", "Criteria that are further from their target than chance allows."),
+        Headline("too_few_to_tell", "Too few to tell", "Criteria that rest on too few events to judge."),
     ),
-    charts=(Drawing(name="distances", title="How far each criterion is from its target", draw=_distances, height=280),),
-    tables={"checks": ()},
+    charts=(Drawing(name="distances", title="How far each criterion is from its target", draw=_distances, height=340),),
 )

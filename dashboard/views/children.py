@@ -2,10 +2,16 @@
 
 from dashboard.charts.birth_weight import risk_map
 from dashboard.charts.chart import Bars, Drawing, Lines
-from dashboard.charts.marks import Axis
+from dashboard.charts.lifelines import CHILD_LIVES
+from dashboard.charts.palette import BLUE, GREEN, GREY, SKY
+from dashboard.charts.picture import Axis, Rule
+from dashboard.charts.scale import national_scale
 from dashboard.views import iron
-from dashboard.views.view import BY_AGE, Headline, View
-from pregcore import Children
+from dashboard.views.diagram import Arrow, Stage
+from dashboard.views.headline import Headline, nationally_over_the_run
+from dashboard.views.view import BY_AGE, View, place
+from pregcore import Children, Result
+from pregcore.results.display import rounded
 
 _DIFFERENT = {"scenario": ("oral", "antenatal")}  # postpartum IV iron changes nothing for a child
 
@@ -19,9 +25,43 @@ def _averted(measure: str, words: str, by: str, column: str) -> Bars:
         y=f"{measure}_against_baseline",
         by="scenario",
         where=_DIFFERENT,
+        national=True,
         flat=True,
-        y_axis=Axis(f"{words} averted in the cohort", room=0.3),
+        y_axis=Axis(f"{words} averted nationally, over the run", room=0.3),
     )
+
+
+def _lead(result: Result) -> list[str]:
+    summary = result.summary
+    if result.settings["entry"] == "births":
+        deaths = summary["baseline_under5_deaths_per_1000"]
+        return [
+            f"In {place(result)}, {deaths:.0f} of 1,000 newborns die by age {result.settings['follow_up_years']:g}."
+        ]
+    oral, iv = (summary[f"neonatal_deaths_averted_{name}"] * national_scale(result) for name in ("oral", "antenatal"))
+    return [
+        f"In {place(result)}, over this run of {result.settings['years']:g} years, scaling up oral iron means "
+        f"{_fewer(oral)} newborn deaths, and adding IV iron in pregnancy means {_fewer(iv)} than that."
+    ]
+
+
+def _fewer(averted: float) -> str:
+    return f"{rounded(abs(averted))} {'more' if averted < 0 else 'fewer'}"
+
+
+def _diagram(result: Result) -> list[Stage]:
+    row = result.tables["scenarios"].set_index("scenario").loc["antenatal"]
+    born, dead = row["live_births"], [0, *row[["neonatal_deaths", "infant_deaths", "under5_deaths"]]]
+    ages = (
+        ("The first 28 days", BLUE, f"{born:,.0f} live births, with IV iron in pregnancy"),
+        ("To the first birthday", SKY, "Infections and malnutrition"),
+        ("Ages 1 to 4", GREEN, "Infections and malnutrition"),
+    )
+    stages = [
+        Stage(*age, [Arrow(born - after, "survive")], Arrow(after - before, "deaths"))
+        for age, before, after in zip(ages, dead, dead[1:])
+    ]
+    return [*stages, Stage("Alive at the end", GREY, f"Followed to age {result.settings['follow_up_years']:g}")]
 
 
 VIEW = View(
@@ -38,15 +78,64 @@ VIEW = View(
         "More settings": ("discount_rate", *iron.MORE),
     },
     work=iron.VIEW.work,
+    lead=_lead,
+    diagram=_diagram,
+    lifelines=CHILD_LIVES,
     headlines=(
-        Headline("neonatal_deaths_averted_antenatal", "Neonatal deaths averted by IV against oral iron", ",.1f"),
-        Headline("dalys_averted_antenatal", "Child DALYs averted by IV against oral iron"),
-        Headline("neonatal_deaths_averted_oral", "Neonatal deaths averted by oral iron", ",.1f"),
-        Headline("baseline_mean_birth_weight", "Mean birth weight at baseline, g"),
-        Headline("baseline_neonatal_deaths_per_1000", "Neonatal deaths per 1,000 at baseline", ".1f"),
-        Headline("baseline_under5_deaths_per_1000", "Under-5 deaths per 1,000 at baseline", ".1f"),
+        Headline(
+            "neonatal_deaths_averted_antenatal",
+            "Newborn deaths averted by IV iron",
+            "Deaths in the first 28 days among the cohort's children, against oral iron alone.",
+            ",.1f",
+            also=nationally_over_the_run,
+        ),
+        Headline(
+            "dalys_averted_antenatal",
+            "Child DALYs averted by IV iron",
+            "Years of healthy life saved among the cohort's children, against oral iron alone.",
+            also=nationally_over_the_run,
+        ),
+        Headline(
+            "neonatal_deaths_averted_oral",
+            "Newborn deaths averted by oral iron",
+            "Deaths in the first 28 days among the cohort's children, against today's care.",
+            ",.1f",
+            also=nationally_over_the_run,
+        ),
+        Headline(
+            "baseline_mean_birth_weight", "Mean birth weight today, g", "Of live births in the baseline scenario."
+        ),
+        Headline(
+            "baseline_neonatal_deaths_per_1000",
+            "Newborn deaths per 1,000 today",
+            "Deaths in the first 28 days per 1,000 live births, in the baseline scenario.",
+            ".1f",
+        ),
+        Headline(
+            "baseline_under5_deaths_per_1000",
+            "Under-5 deaths per 1,000 today",
+            "Deaths while children are followed, per 1,000 live births, in the baseline scenario.",
+            ".1f",
+        ),
     ),
     charts=(
+        _averted("deaths", "Deaths", "age", "age_group"),
+        _averted("dalys", "DALYs", "cause", "cause"),
+        Lines(
+            name="shift",
+            title="How each scenario shifts birth weight from baseline",
+            caption="Light births become rarer and heavier ones commoner. Bands are 250 g wide.",
+            table="birth_weights",
+            x="grams_start",
+            y="change",
+            by="scenario",
+            bin_width=250,
+            where=_DIFFERENT,
+            rules=lambda result: [Rule("Low birth weight: under 2,500 g", 2500)],
+            x_axis=Axis("Birth weight (g)", limits=(0, 5000)),
+            y_axis=Axis("Change in share of births", percent=True, room=0.2),
+            height=290,
+        ),
         Drawing(
             name="risk",
             title="Relative risk of neonatal death, by birth weight and gestation",
@@ -54,29 +143,12 @@ VIEW = View(
             draw=risk_map,
             height=290,
         ),
-        Lines(
-            name="shift",
-            title="How each scenario shifts birth weight from baseline",
-            caption="Light births become rarer and heavier ones commoner. Shares are of all births in the run.",
-            table="birth_weights",
-            x="grams_start",
-            y="change",
-            by="scenario",
-            bin_width=250,
-            where=_DIFFERENT,
-            thresholds=lambda result: {"Low birth weight: under 2,500 g": (2500,)},
-            x_axis=Axis("Birth weight (g)", limits=(0, 5000)),
-            y_axis=Axis("Change in share of births, per 250 g", percent=True, room=0.2),
-            height=290,
-        ),
-        *(
-            _averted(measure, words, by, column)
-            for by, column in (("age", "age_group"), ("cause", "cause"))
-            for measure, words in (("deaths", "Deaths"), ("dalys", "DALYs"))
-        ),
+        _averted("dalys", "DALYs", "age", "age_group"),
+        _averted("deaths", "Deaths", "cause", "cause"),
     ),
     tables={
-        "scenarios": (
+        "The children in each scenario": (
+            "scenarios",
             *("scenario", "live_births", "stillbirths", "mean_birth_weight", "low_birth_weight_share"),
             *("neonatal_deaths_per_1000", "under5_deaths_per_1000"),
             *("dalys", "dalys_per_live_birth", "depression_cases"),

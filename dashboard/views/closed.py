@@ -1,48 +1,102 @@
 """The closed cohort's view."""
 
-from dashboard.charts.chart import Bars, Lines
-from dashboard.charts.marks import Axis
-from dashboard.views.view import BY_AGE, Headline, View
-from pregcore import ClosedCohort
+from dashboard.charts.chart import Areas, Bars, Lines
+from dashboard.charts.gestation import Gestation
+from dashboard.charts.lifelines import CLOSED_LIVES
+from dashboard.charts.picture import Axis
+from dashboard.views.diagram import Arrow, Stage, outcome_arrows, recovery_days, state
+from dashboard.views.headline import Headline, nationally_a_year
+from dashboard.views.view import BY_AGE, View, place
+from pregcore import ClosedCohort, Result
+from pregcore.results.display import rounded
 
-_GESTATION = Axis("Gestational age (weeks)", limits=(4, 43))
 _FERTILE = {"age_start": range(10, 55)}
+
+
+def _lead(result: Result) -> list[str]:
+    summary, multiplier = result.summary, result.settings["sbr_multiplier"]
+    live, still, lost = (summary[f"national_{name}"] for name in ("live_births", "stillbirths", "other_outcomes"))
+    change = still - still / multiplier if multiplier else 0
+    against = f", {rounded(abs(change))} {'more' if change > 0 else 'fewer'} than at its own rate" if change else ""
+    return [
+        f"With these settings, {place(result)} has {rounded(live + still + lost)} pregnancies a year: "
+        f"{rounded(live)} live births, {rounded(lost)} losses before 24 weeks, "
+        f"and {rounded(still)} stillbirths{against}."
+    ]
+
+
+def _weeks(result: Result) -> dict[str, str]:
+    table = result.tables["person_time"]
+    return {
+        name: f"{weeks:.1f} weeks" for name, weeks in zip(table["state"].tolist(), table["weeks_per_woman"].tolist())
+    }
+
+
+def _diagram(result: Result) -> list[Stage]:
+    women, (first_days, later_days) = result.summary["pregnancies"], recovery_days(result.settings["step_days"])
+    pregnant = f"{women:,.0f} women, for {_weeks(result)['pregnant']} on average"
+    return [
+        state("pregnant", pregnant, *outcome_arrows(result.summary)),
+        state("maternal_disorders", first_days, Arrow(women, "women")),
+        state("postpartum", later_days, Arrow(women, "women")),
+        state("not_pregnant", "No one conceives again"),
+    ]
+
 
 VIEW = View(
     model=ClosedCohort,
     intro="A fixed number of pregnancies, followed from conception until six weeks after they end. "
     "Because that number is fixed, a higher age-specific fertility rate (ASFR) means more births for each loss: it "
     "changes the cohort's mix and the national totals, not its size. The SBR is stillbirths per live birth.",
-    controls=(
-        "location",
-        "sbr_multiplier",
-        "asfr_multiplier",
-        "loss_multiplier",
-        "size",
-        "age_shift",
-        "seed",
-    ),
+    lead=_lead,
+    controls=("location", "sbr_multiplier", "asfr_multiplier", "loss_multiplier", "size", "age_shift", "seed"),
     folds=BY_AGE | {"More settings": ("method", "step_days", "draw")},
+    sliders={
+        "sbr_multiplier": (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3),
+        "asfr_multiplier": (0.5, 0.75, 0.9, 1, 1.1, 1.25, 1.5, 2),
+    },
+    diagram=_diagram,
+    lifelines=CLOSED_LIVES,
     headlines=(
-        Headline("pregnancies", "Pregnancies", national="national_pregnancies", compare=False),
-        Headline("live_births", "Live births", national="national_live_births"),
-        Headline("stillbirths", "Stillbirths", national="national_stillbirths"),
-        Headline("other_outcomes", "Abortion, miscarriage, ectopic", national="national_other_outcomes"),
-        Headline("mean_duration_weeks", "Mean duration, weeks", ".2f"),
-        Headline("mean_age_at_end", "Mean age at end, years", ".2f"),
+        Headline(
+            "pregnancies",
+            "Pregnancies",
+            "The cohort's size. All start on the same day.",
+            also=nationally_a_year,
+            compare=False,
+        ),
+        Headline(
+            "live_births", "Live births", "The cohort's pregnancies that end in a live birth.", also=nationally_a_year
+        ),
+        Headline(
+            "stillbirths", "Stillbirths", "The cohort's pregnancies that end in a stillbirth.", also=nationally_a_year
+        ),
+        Headline(
+            "other_outcomes",
+            "Earlier losses",
+            "Abortions, miscarriages and ectopic pregnancies that need care. They end between 6 and 24 weeks.",
+            also=nationally_a_year,
+        ),
+        Headline(
+            "mean_duration_weeks", "Mean duration, weeks", "Of all pregnancies, so more losses shorten it.", ".1f"
+        ),
+        Headline(
+            "mean_age_at_end",
+            "Mean age at end, years",
+            "The woman's age when her pregnancy ends. The age shift moves it.",
+            ".2f",
+        ),
     ),
     charts=(
-        Lines(
+        Gestation(
             name="gestation",
-            title="Gestational age at the end of pregnancy, by outcome",
-            caption="The scale is logarithmic, so that stillbirths show although they are rare.",
+            title="Gestational age at the end of pregnancy",
             table="gestation",
             x="week",
             y="share",
             by="outcome",
-            bin_width=1,
-            x_axis=_GESTATION,
-            y_axis=Axis("Share of pregnancies, per week", percent=True, log=True, limits=(1e-6, 0.5)),
+            x_axis=Axis("Gestational age (weeks)", limits=(4, 43), whole=True),
+            y_axis=Axis("Share of pregnancies", percent=True),
         ),
         Bars(
             name="outcomes",
@@ -51,7 +105,30 @@ VIEW = View(
             x="outcome",
             y="share",
             flat=True,
-            y_axis=Axis("Share of pregnancies", percent=True, limits=(0, 1.02)),
+            y_axis=Axis("Share of pregnancies", percent=True, limits=(0, 1.12)),
+        ),
+        Areas(
+            name="states",
+            title="Women in each state, with the weeks spent in it",
+            table="states_by_week",
+            x="week",
+            y="share",
+            by="state",
+            totals=_weeks,
+            x_axis=Axis("Weeks since conception", limits=(0, 48), whole=True),
+            y_axis=Axis("Share of the cohort", percent=True, limits=(0, 1)),
+        ),
+        Bars(
+            name="age_shift_bias",
+            title="Effect of each age shift on pregnancies by age",
+            caption="Unshifted, women end their pregnancies too old. The exact shift leaves only chance.",
+            table="age_shift_bias",
+            x="age_start",
+            y="bias",
+            by="age_shift",
+            where={"age_start": range(15, 50)},
+            x_axis=Axis("Age at the end of pregnancy (years)"),
+            y_axis=Axis("Above the input", percent=True),
         ),
         Bars(
             name="outcomes_by_age",
@@ -65,25 +142,15 @@ VIEW = View(
             x_axis=Axis("Age at the end of pregnancy (years)"),
             y_axis=Axis("Share of the age group", percent=True, limits=(0, 1.03)),
         ),
-        Lines(
-            name="states",
-            title="Women in each state, week by week",
-            caption="The maternal-disorders state is the first days after any pregnancy ends, ill or not.",
-            table="states_by_week",
-            x="week",
-            y="share",
-            by="state",
-            x_axis=Axis("Weeks since conception", limits=(-0.5, 48.5)),
-            y_axis=Axis("Share of the cohort", percent=True, limits=(-0.02, 1.03)),
-        ),
         Bars(
             name="person_time",
             title="Time in each state over the 48 weeks",
+            caption="The maternal-disorders state is the first days after any pregnancy ends, ill or not.",
             table="person_time",
             x="state",
             y="weeks_per_woman",
             flat=True,
-            y_axis=Axis("Person-weeks per woman", limits=(0, 42)),
+            y_axis=Axis("Person-weeks per woman", limits=(0, 45)),
         ),
         Lines(
             name="age_at_end",
@@ -97,18 +164,6 @@ VIEW = View(
             guides={"Input": "input_share"},
             x_axis=Axis("Age at the end of pregnancy (years)", limits=(9, 56)),
             y_axis=Axis("Share of pregnancies, per year", percent=True, room=0.25),
-        ),
-        Bars(
-            name="age_shift_bias",
-            title="Bias of each age shift against the input",
-            caption="With no shift, the young lose pregnancies to the old. The exact shift leaves only chance.",
-            table="age_shift_bias",
-            x="age_start",
-            y="bias",
-            by="age_shift",
-            where={"age_start": range(15, 50)},
-            x_axis=Axis("Age at the end of pregnancy (years)"),
-            y_axis=Axis("Pregnancies above the input", percent=True),
         ),
         Bars(
             name="pregnancies_by_age",

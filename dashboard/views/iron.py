@@ -1,14 +1,18 @@
 """The IV iron view."""
 
+from collections.abc import Callable
 from functools import partial
 
 from dashboard.charts.chart import Bars, Drawing, Lines
-from dashboard.charts.economics import plane, tornado
-from dashboard.charts.marks import Axis
-from dashboard.views.answer import answer
+from dashboard.charts.economics import plane, tornado, worth
+from dashboard.charts.lifelines import TREATED_LIVES
+from dashboard.charts.picture import Axis, Rule
+from dashboard.views.answer import answer, care_diagram
+from dashboard.views.headline import Headline, nationally_over_the_run
 from dashboard.views.open import women_work
-from dashboard.views.view import BY_AGE, Headline, View
-from pregcore import IronScenarios
+from dashboard.views.view import BY_AGE, View
+from pregcore import IronScenarios, Result
+from pregcore.models.iron.repricing import with_draws_of
 from pregcore.settings import Draws
 
 IV = ("antenatal", "postpartum", "both")
@@ -41,7 +45,9 @@ def _hemoglobin(population: str) -> Lines:
             "level_start": range(40, 170),
             "scenario": ("baseline", "oral", "antenatal") if population == "pregnant" else ("oral", *IV),
         },
-        thresholds=lambda result: {"Severe, moderate and mild anemia: under 70, 100 and 110": (70, 100, 110)},
+        rules=lambda result: [
+            Rule("Severe, moderate and mild anemia: under 70, 100 and 110", x) for x in (70, 100, 110)
+        ],
         x_axis=Axis("Hemoglobin (g/L)", limits=(45, 165)),
         y_axis=Axis("Share of time, per 5 g/L", percent=True, room=0.25),
     )
@@ -60,6 +66,47 @@ def _anemia(population: str) -> Bars:
         flat=True,
         height=210,
         y_axis=Axis("Prevalence", percent=True),
+    )
+
+
+def _headlines(scenario: str) -> tuple[Headline, ...]:
+    name = f"{scenario.title()} IV"
+    return (
+        Headline(
+            f"cost_per_daly_{scenario}",
+            f"{name}: cost per DALY averted",
+            "What it adds to the cost of oral iron, for each year of healthy life (DALY) that it saves.",
+            prefix="$",
+        ),
+        Headline(
+            f"dalys_averted_{scenario}",
+            f"{name}: DALYs averted",
+            "Years of healthy life saved in the cohort over the run, against oral iron alone.",
+            ",.1f",
+            also=nationally_over_the_run,
+        ),
+        Headline(
+            f"break_even_price_{scenario}",
+            f"{name}: break-even price",
+            "The most that a dose could cost and still be worth it, at your willingness to pay.",
+            ",.2f",
+            prefix="$",
+        ),
+    )
+
+
+def _against_oral(name: str, title: str, y_axis: Axis, rule: Callable[[Result], Rule]) -> Bars:
+    where = {"comparator": ["oral"]}
+    return Bars(
+        name=name,
+        title=title,
+        table="cost_effectiveness",
+        x="scenario",
+        y=name,
+        where=where,
+        flat=True,
+        y_axis=y_axis,
+        rules=lambda result: [rule(result)],
     )
 
 
@@ -100,52 +147,48 @@ VIEW = View(
     },
     work=lambda model: 600_000 + 5 * women_work(model) + 10_000_000 * model.strata * (1 + model.years),
     lead=answer,
-    headlines=tuple(
-        headline
-        for name in IV[:2]
-        for headline in (
-            Headline(f"cost_per_daly_{name}", f"{name.title()} IV: cost per DALY averted", prefix="$"),
-            Headline(
-                f"dalys_averted_{name}",
-                f"{name.title()} IV: DALYs averted",
-                ",.1f",
-                national=f"national_dalys_averted_{name}",
-                per="in the run",
-            ),
-            Headline(f"break_even_price_{name}", f"{name.title()} IV: break-even price", ",.2f", prefix="$"),
-        )
-    ),
+    sliders={
+        "iv_cost": (10, 20, 38, 60, 87, 120, 200),
+        "willingness_to_pay": (100, 250, 500, 1000, 2500, 5000, 10_000),
+    },
+    with_draws_of=with_draws_of,
+    diagram=care_diagram,
+    lifelines=TREATED_LIVES,
+    headlines=(*_headlines("antenatal"), *_headlines("postpartum")),
     charts=(
-        *map(_hemoglobin, _PERIODS),
-        *map(_anemia, _PERIODS),
-        Bars(
-            name="dalys_averted",
-            title="DALYs averted against oral iron, by cause",
-            table="dalys_by_cause",
-            x="cause",
-            y="averted_against_oral",
-            by="scenario",
-            where={"scenario": IV},
-            flat=True,
-            y_axis=Axis("DALYs averted in the cohort", room=0.3),
-        ),
         Drawing(
             name="plane",
-            title="Cost-effectiveness against oral iron",
-            caption="Small dots are parameter draws. Below the line, IV iron is worth its cost.",
+            title="Cost and benefit against oral iron",
+            caption="Below the line, IV iron is worth its cost. Small dots are parameter draws.",
             draw=plane,
         ),
-        Lines(
-            name="acceptability",
-            title="Chance that IV iron is worth its cost against oral iron",
-            table="acceptability",
-            x="willingness_to_pay",
-            y="probability",
-            by="scenario",
-            thresholds=lambda result: {"Your willingness to pay": (result.settings["willingness_to_pay"],)},
-            x_axis=Axis("Willingness to pay (US$ per DALY)", log=True, limits=(10, 100_000)),
-            y_axis=Axis("Share of draws", percent=True, limits=(-0.02, 1.03)),
+        Bars(
+            name="dalys_averted",
+            title="Where the benefit comes from",
+            table="dalys_by_cause",
+            x="scenario",
+            y="averted_against_oral",
+            by="cause",
+            where={"scenario": IV},
+            national=True,
+            stacked=True,
+            flat=True,
+            y_axis=Axis("DALYs averted nationally over the run, against oral iron", room=0.3),
         ),
+        _against_oral(
+            "cost_per_daly",
+            "Cost per DALY averted",
+            Axis("Against oral iron", dollars=True, room=0.3),
+            lambda result: Rule(worth(result), y=result.settings["willingness_to_pay"]),
+        ),
+        _against_oral(
+            "break_even_price",
+            "The most that a dose could cost and still be worth it",
+            Axis("Break-even price", dollars=True, room=0.3),
+            lambda result: Rule(f"Its price: ${result.settings['iv_cost']:,g}", y=result.settings["iv_cost"]),
+        ),
+        *map(_hemoglobin, _PERIODS),
+        *map(_anemia, _PERIODS),
         Bars(
             name="regimens",
             title="Courses given per 100,000 births",
@@ -156,7 +199,21 @@ VIEW = View(
             by="scenario",
             y_axis=Axis("From the scale-up to the end"),
         ),
+        Lines(
+            name="acceptability",
+            title="Chance that IV iron is worth its cost against oral iron",
+            table="acceptability",
+            x="willingness_to_pay",
+            y="probability",
+            by="scenario",
+            rules=lambda result: [Rule(worth(result), result.settings["willingness_to_pay"])],
+            x_axis=Axis("Willingness to pay per DALY", dollars=True, log=True, limits=(10, 100_000)),
+            y_axis=Axis("Share of draws", percent=True, limits=(-0.02, 1.03)),
+        ),
         *map(_tornado, IV[:2]),
     ),
-    tables={"parts": (), "cost_effectiveness": ()},
+    tables={
+        "Whose DALYs are averted": ("parts",),
+        "Each scenario against oral iron, and against baseline": ("cost_effectiveness",),
+    },
 )

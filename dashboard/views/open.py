@@ -1,10 +1,19 @@
 """The open cohort's view."""
 
-from dashboard.charts.chart import Bars, Lines
-from dashboard.charts.marks import Axis
-from dashboard.views.view import BY_AGE, Headline, View, simulants
-from pregcore import OpenCohort
+import numpy as np
+
+from dashboard.charts.chart import Areas, Bars, Lines
+from dashboard.charts.lifelines import OPEN_LIVES
+from dashboard.charts.picture import Axis
+from dashboard.charts.rows import BESIDE, Rows
+from dashboard.views.diagram import OUTCOME_COLUMNS, Arrow, Stage, outcome_arrows, recovery_days, state
+from dashboard.views.headline import Headline, nationally_each_year_of_the_run
+from dashboard.views.view import BY_AGE, View, place, simulants
+from pregcore import OpenCohort, Result
 from pregcore.models.base import Model
+from pregcore.models.pregnancy.definitions import Outcome
+from pregcore.results.display import rounded
+from pregcore.results.tables import names
 
 _AGE = Axis("Age (years)")
 _TIME = Axis("Years since the start", room=0.01)
@@ -14,12 +23,68 @@ def women_work(model: Model) -> float:
     return simulants(model) * (1.5 + 0.7 * model.years) * (1 + model.age_in * model.years / 50)
 
 
+def _lead(result: Result) -> list[str]:
+    summary = result.summary
+    fertility = (
+        ""
+        if np.isnan(summary["total_fertility"])
+        else f"a woman has {summary['total_fertility']:.1f} children in her life, "
+    )
+    return [
+        f"With these settings, in {place(result)} {fertility}{summary['share_pregnant']:.1%} of women aged 7–56 are "
+        f"pregnant at any time, and there are {rounded(summary['national_live_births'])} live births a year."
+    ]
+
+
+def _sums(result: Result, table: str, key: str, column: str) -> dict[str, float]:
+    keys, values = (result.tables[table][name].to_numpy() for name in (key, column))
+    return {name: values[keys == name].sum() for name in dict.fromkeys(keys)}
+
+
+def _person_years(result: Result) -> dict[str, str]:
+    return {
+        name: f"{rounded(years)} years" for name, years in _sums(result, "person_time", "state", "person_years").items()
+    }
+
+
+def _outcomes(result: Result) -> Rows:
+    """Over the whole run, which the summary has with its intervals."""
+    counts = [(result.summary[name], result.expected[name], *(result.interval(name) or ())) for name in OUTCOME_COLUMNS]
+    return {"outcome": np.array(names(Outcome))} | {
+        f"{prefix}count": each for prefix, each in zip(BESIDE, np.array(counts).T)
+    }
+
+
+def _diagram(result: Result) -> list[Stage]:
+    summary, years = result.summary, _person_years(result)
+    passed, (first_days, later_days) = (
+        _sums(result, "transitions", "transition", "count"),
+        recovery_days(result.settings["step_days"]),
+    )
+    in_pregnancy = summary["deaths_in_pregnancy"]
+    return [
+        state(
+            "not_pregnant",
+            f"{years['not_pregnant']} in all",
+            Arrow(summary["conceptions"], "conceptions"),
+            leaving=Arrow(summary["deaths"] - in_pregnancy, "other deaths"),
+        ),
+        state(
+            "pregnant", f"{years['pregnant']} in all", *outcome_arrows(summary), leaving=Arrow(in_pregnancy, "deaths")
+        ),
+        state("maternal_disorders", first_days, Arrow(passed["maternal_disorders_to_postpartum"], "women")),
+        state("postpartum", later_days, Arrow(passed["postpartum_to_not_pregnant"], "can conceive again")),
+    ]
+
+
 VIEW = View(
     model=OpenCohort,
     intro="Women aged 7–54, followed for years as they conceive again and again, give birth, age and die. "
     "Fertility is the age-specific fertility rate (ASFR); the SBR is stillbirths per live birth.",
     defaults={"all_shifts": True},
-    first_pass={"all_shifts": False},
+    lead=_lead,
+    diagram=_diagram,
+    lifelines=OPEN_LIVES,
     controls=(
         "location",
         "asfr_multiplier",
@@ -34,25 +99,81 @@ VIEW = View(
     folds=BY_AGE | {"More settings": ("method", "all_shifts", "seed", "step_days", "draw")},
     work=lambda model: women_work(model) * (4 if model.all_shifts else 1),
     headlines=(
-        Headline("total_fertility", "Total fertility, births per woman", ".2f"),
-        Headline("live_births", "Live births", national="national_live_births"),
-        Headline("stillbirths", "Stillbirths"),
-        Headline("conceptions", "Conceptions"),
-        Headline("share_pregnant", "Share of time pregnant", ".1%"),
-        Headline("deaths", "Deaths"),
+        Headline(
+            "total_fertility",
+            "Births per woman",
+            "Total fertility: the live births of a woman who lives through ages 10–54 at the run's rates.",
+            ".2f",
+        ),
+        Headline(
+            "live_births", "Live births", "In the cohort, over the whole run.", also=nationally_each_year_of_the_run
+        ),
+        Headline(
+            "stillbirths", "Stillbirths", "In the cohort, over the whole run.", also=nationally_each_year_of_the_run
+        ),
+        Headline(
+            "conceptions",
+            "Conceptions",
+            "Pregnancies that start during the run, however they end.",
+            also=nationally_each_year_of_the_run,
+        ),
+        Headline(
+            "share_pregnant", "Share of time pregnant", "Of all the time that the cohort's women and girls live.", ".1%"
+        ),
+        Headline(
+            "deaths",
+            "Deaths",
+            "Of the cohort's women and girls, from every cause.",
+            also=nationally_each_year_of_the_run,
+        ),
     ),
     charts=(
-        Lines(
+        Areas(
             name="states",
-            title="Women in each state over time",
+            title="Women in each state, and their person-time in it",
             caption="Everyone else is not pregnant.",
             table="states_over_time",
             x="time_years",
             y="share",
             by="state",
             where={"state": ("pregnant", "maternal_disorders", "postpartum")},
+            totals=_person_years,
             x_axis=_TIME,
             y_axis=Axis("Share of living women", percent=True, room=0.6),
+        ),
+        Bars(
+            name="outcomes",
+            title="How pregnancies end",
+            table="outcomes",
+            total_of=_outcomes,
+            x="outcome",
+            y="count",
+            flat=True,
+            y_axis=Axis("Pregnancies in the cohort, over the run", room=0.5),
+        ),
+        Lines(
+            name="fertility",
+            title="Fertility by age under each age shift, against the input",
+            table="age_shifts",
+            x="age_start",
+            y="asfr",
+            by="age_shift",
+            where={"age_start": range(10, 55)},
+            guides={"Input": "input_asfr"},
+            x_axis=_AGE,
+            y_axis=Axis("Births per woman a year", room=0.5),
+        ),
+        Lines(
+            name="age_shift_bias",
+            title="Effect of the age shift: fertility as a share of the input",
+            caption="Only the exact shift returns the input. The documents' sign (reversed) doubles the error.",
+            table="age_shifts",
+            x="age_start",
+            y="ratio",
+            by="age_shift",
+            where={"age_start": range(15, 50)},
+            x_axis=_AGE,
+            y_axis=Axis("Share of the input", percent=True, from_zero=False),
         ),
         Lines(
             name="births",
@@ -63,30 +184,6 @@ VIEW = View(
             y="per_1000_women",
             x_axis=_TIME,
             y_axis=Axis("Per 1,000 women a year", room=0.4),
-        ),
-        Lines(
-            name="fertility",
-            title="Simulated against input fertility, under each age shift",
-            table="age_shifts",
-            x="age_start",
-            y="asfr",
-            by="age_shift",
-            where={"age_start": range(10, 55)},
-            guides={"Input": "input_asfr"},
-            x_axis=_AGE,
-            y_axis=Axis("Live births per woman a year", room=0.5),
-        ),
-        Lines(
-            name="age_shift_bias",
-            title="Simulated fertility as a share of the input",
-            caption="Only the exact shift returns the input. The documents' sign (reversed) doubles the error.",
-            table="age_shifts",
-            x="age_start",
-            y="ratio",
-            by="age_shift",
-            where={"age_start": range(15, 50)},
-            x_axis=_AGE,
-            y_axis=Axis("Simulated ÷ input", percent=True, from_zero=False),
         ),
         Lines(
             name="prevalence",

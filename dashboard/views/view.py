@@ -1,16 +1,18 @@
-"""What the page, the notebook and the report show of one model."""
+"""What the page, the notebook, the report and the terminal show of one model."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from dashboard.charts.chart import Chart
+from dashboard.views.diagram import Stage
+from dashboard.views.headline import Headline
 from pregcore import InputError, Result
 from pregcore.errors import listed, quoted
 from pregcore.models.base import Model
 
 BY_AGE: dict[str, tuple[str, ...]] = {"Fertility by age group": ("asfr_by_age",)}
+_FIRST_SCREEN = 4  # charts
 
 
 def simulants(model: Model) -> int:
@@ -18,36 +20,50 @@ def simulants(model: Model) -> int:
     return 10_000 if model.by_formulas else model.size
 
 
-class Headline(NamedTuple):
-    name: str  # in the result's summary
-    label: str
-    format: str = ",.0f"
-    national: str | None = None  # the summary's national total of the same thing
-    per: str = "a year"  # what the national total covers
-    compare: bool = True  # offered in the chart of all locations
-    prefix: str = ""  # such as a currency
+def place(result: Result) -> str:
+    """The location's name, without a region's members."""
+    return result.inputs["location"].iloc[0]
 
-    def text(self, value: float, signed: bool = False) -> str:
-        if not math.isfinite(value):
-            return "–"
-        digits = format(value, "z" + self.format)
-        return ("−" if digits[0] == "-" else "+" * signed) + self.prefix + digits.lstrip("-")
+
+class Finding(NamedTuple):
+    """A verdict on one model."""
+
+    title: str
+    verdict: str
+    counts: str
+    failures: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)
 class View:
     model: type[Model]
     intro: str
+    lead: Callable[[Result], list[str]]  # the answer in a sentence, then what it rests on
     headlines: tuple[Headline, ...]
-    charts: tuple[Chart, ...]
+    charts: tuple[Chart, ...]  # those of the first screen, then the rest
     controls: tuple[str, ...]  # the settings in sight
     folds: Mapping[str, tuple[str, ...]]  # the rest, by fold title
     defaults: Mapping[str, Any] = field(default_factory=dict)  # where the page starts apart from the library
-    tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # always in sight: these columns, or all
-    first_pass: Mapping[str, Any] = field(default_factory=dict)  # like draws, left out until a slider is let go
-    comparable: bool = True  # whether intervals, a reference and other locations mean anything
-    lead: Callable[[Result], list[str]] | None = None  # the answer in a sentence, then what it rests on
+    sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # a report's, with their stops
+    with_draws_of: Callable[[Result, Result], Result] = lambda drawn, point: point  # for a report's other stops
+    tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # below the charts, by title: table and columns
+    diagram: Callable[[Result], list[Stage]] | None = None
+    lifelines: Chart | None = None  # drawn from a small simulation of its own
+    findings: Callable[[Result], list[Finding]] | None = None  # a view with these shows verdicts, not estimates
     work: Callable[[Model], float] = simulants  # in units of one closed-cohort pregnancy
+
+    @property
+    def comparable(self) -> bool:
+        """Whether intervals, a reference and other locations mean anything."""
+        return self.findings is None
+
+    @property
+    def first_charts(self) -> tuple[Chart, ...]:
+        return self.charts[:_FIRST_SCREEN]
+
+    @property
+    def other_charts(self) -> tuple[Chart, ...]:
+        return self.charts[_FIRST_SCREEN:]
 
     def settings(self, **values: Any) -> Model:
         return self.model(**{**self.defaults, **values})

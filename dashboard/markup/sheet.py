@@ -1,0 +1,71 @@
+"""A result as the named pieces of HTML that change with it. The page and the report lay them out alike."""
+
+from typing import Any, NamedTuple
+
+from markupsafe import Markup
+
+from dashboard.charts.frame import frame
+from dashboard.charts.picture import Picture
+from dashboard.markup import macros, parts, tables
+from dashboard.views.headline import Headline
+from dashboard.views.view import View, place
+from dashboard.words import with_labels
+from pregcore import Result, compare
+from pregcore.results.tables import EXPECTED
+from pregcore.results.verdicts import FAIL, PASS, TOO_FEW
+from pregcore.version import VERSION
+
+Parts = dict[str, str]  # HTML, for the element whose data-part is the key
+
+results = macros("results")
+
+
+class Sheet(NamedTuple):
+    parts: Parts
+    pictures: dict[str, Picture]  # by chart name
+
+
+def sheet(view: View, result: Result, reference: Result | None = None) -> Sheet:
+    pictures = {chart.name: chart.picture(result, reference) for chart in view.charts}
+    charts = {f"chart/{name}": plot(picture, place(result)) for name, picture in pictures.items()}
+    return Sheet({"answer": _answer(view, result, reference), **charts, "tables": _tables(view, result)}, pictures)
+
+
+def plot(picture: Picture, subject: str = "") -> str:
+    """A chart's legend and data. `subject` follows its title when it is saved."""
+    return results.plot(picture, None if picture.message else frame(picture), subject)
+
+
+def _answer(view: View, result: Result, reference: Result | None) -> str:
+    differences = {} if reference is None else {row.measure: row for row in compare(result, reference).itertuples()}
+    cards = [_card(headline, result, differences.get(headline.name)) for headline in view.headlines]
+    notes = [with_labels(note, view.model) for note in result.notes]
+    if result.version != VERSION:
+        notes.insert(0, f"This result was made by pregcore {result.version}. {VERSION} may give other numbers.")
+    findings = view.findings(result) if view.findings else []
+    return results.answer(view.lead(result), cards, findings, result.by_formulas, notes)
+
+
+def _card(headline: Headline, result: Result, change: Any) -> dict[str, Any]:
+    difference = ""
+    if change is not None and (headline.compare or change.difference):
+        difference = f"{headline.text(change.difference, signed=True)} from reference"
+        if change.lower < change.upper:
+            difference += f" ({headline.text(change.lower, True)} to {headline.text(change.upper, True)})"
+    value = headline.text(result.summary[headline.name])
+    return headline._asdict() | {"value": value, "change": difference, "details": headline.details(result)}
+
+
+def _tables(view: View, result: Result) -> str:
+    """A view's own tables, whole, and narrow enough to read without intervals and expected values."""
+    if view.findings:
+        rows = result.tables["checks"].sort_values(
+            "verdict", key=lambda verdicts: verdicts.map([FAIL, TOO_FEW, PASS].index), kind="stable"
+        )
+        return parts.details(f"All {len(rows)} criteria", tables.table(rows, len(rows)))
+    pieces = []
+    for title, (name, *columns) in view.tables.items():
+        table = result.tables[name]
+        shown = columns or [column for column in table if not column.startswith(("lower_", "upper_", EXPECTED))]
+        pieces += [parts.heading(title), tables.table(table[shown], len(table), scroll=False)]
+    return Markup().join(pieces)

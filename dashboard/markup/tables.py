@@ -1,0 +1,85 @@
+"""Tables for a reader: labels in place of names, and only the digits that mean something."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from dashboard.charts.palette import look
+from dashboard.markup import parts
+from dashboard.views.units import setting_text
+from dashboard.words import without_keys, words
+from pregcore import MODELS, Result
+from pregcore.inputs.figure import Figure
+from pregcore.inputs.measures import MEASURES
+from pregcore.results.display import number
+
+_USERS_TEXT = ("location", "source", "name", "value")
+_SHARE = re.compile(r"(^|_)(share|prevalence|probability|bias)(_last_year)?$")
+_NAME = re.compile(r"[a-z0-9_.]+")
+_HEADINGS = {"age_start": "Age", "level_start": "From, g/L", "grams_start": "From, g"}
+
+
+def table(frame: pd.DataFrame, limit: int = 200, scroll: bool = True) -> str:
+    numeric = [pd.api.types.is_numeric_dtype(kind) and kind != "bool" for kind in frame.dtypes]
+    columns = [list(map(_writer(name, frame), values.tolist())) for name, values in frame.head(limit).items()]
+    headings = [_HEADINGS.get(name) if "age_end" not in frame else None for name in frame]
+    headings = [heading or words(name) for heading, name in zip(headings, frame)]
+    return parts.table(headings, numeric, list(zip(*columns)), len(frame), scroll)
+
+
+def sources(result: Result) -> str:
+    return parts.sources(result.sources.to_dict("records"))
+
+
+def figures(found: dict[str, Figure | str]) -> str:
+    """Every input of a location, the missing ones first."""
+    rows = [
+        {
+            "status": each.status,
+            "has_interval": bool(each.interval) or (name == "asfr" and isinstance(found["asfr_log_sd"], Figure)),
+            "source": each.source,
+        }
+        if isinstance(each, Figure)
+        else {"status": "missing", "source": "" if each == "missing" else each}
+        for name, each in found.items()
+    ]
+    rows = [row | {"input": MEASURES[name].label} for name, row in zip(found, rows)]
+    return parts.sources(sorted(rows, key=lambda row: row["status"] != "missing"))
+
+
+def settings(result: Result) -> str:
+    declared = MODELS[result.model].declarations()
+    rows = [(declared[name].label, setting_text(declared[name], value)) for name, value in result.settings.items()]
+    return parts.table(["Setting", "Value"], [False] * 2, rows, len(rows), False)
+
+
+def _writer(column: str, frame: pd.DataFrame) -> Callable[[Any], str]:
+    is_share, is_age_group = _SHARE.search(column), column == "age_start" and "age_end" not in frame
+
+    def write(value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, str):
+            return value if column in _USERS_TEXT else _text(value, column)
+        if is_age_group or not isinstance(value, int | float):
+            return "–" if pd.isna(value) else look(value, column).label
+        if is_share and value == value:
+            return f"{100 * value:.3g}%"
+        return str(value) if column in ("year", "birth_year") else number(value)
+
+    return write
+
+
+def _text(value: str, column: str) -> str:
+    if column == "verdict":
+        return parts.tag(value)
+    if column == "criterion":
+        return without_keys(value)
+    if column == "measure" and value in MEASURES:
+        return MEASURES[value].label
+    if column == "model" and value in MODELS:
+        return MODELS[value].title
+    key_column = "scenario" if column in ("comparator", "dominated_by") else column
+    return look(value.removeprefix("setting."), key_column).label if _NAME.fullmatch(value) else value

@@ -1,0 +1,87 @@
+"""The runs that lead up to some settings' result: the formulas, then the simulation, then its draws."""
+
+from typing import Any, NamedTuple
+
+from dashboard.markup.sheet import Sheet, sheet
+from dashboard.page import compiling
+from dashboard.page.limits import check_work, is_live
+from dashboard.views.view import View
+from pregcore import Result, locations
+from pregcore.engine.blocks import Progress, part_of
+from pregcore.models.base import Model
+
+# The reference takes these from the current settings, so that both runs follow the same women.
+COMMON = ("size", "seed", "draw", "draws", "method", "strata")
+
+# A server's slow runs at a view's defaults, which every visitor would repeat: at most a few for each location.
+_remembered: dict[Any, Result] = {}
+
+
+class Pass(NamedTuple):
+    settings: Model
+    pinned: Model | None
+
+    @property
+    def key(self) -> Any:
+        return self.settings.values(), self.pinned and self.pinned.values()
+
+
+class Shown(NamedTuple):
+    run: Pass
+    result: Result
+    reference: Result | None
+    sheet: Sheet
+
+
+def passes(view: View, settings: Model, pinned: Model | None) -> list[Pass]:
+    """The formulas come first only where the simulation would keep the visitor waiting."""
+    runs = [settings.replace(draws=0)]
+    if "method" in settings.declarations() and not settings.by_formulas and not is_quick(view, runs[0]):
+        runs.insert(
+            0, runs[0].replace(method="formulas", **({"strata": False} if "strata" in settings.declarations() else {}))
+        )
+    if settings.draws:
+        runs.append(settings.replace())
+    return [Pass(run, pinned and pinned.replace(**_common(run))) for run in runs]
+
+
+def is_quick(view: View, model: Model) -> bool:
+    return not model.draws and compiling.is_ready(model) and (model.by_formulas or is_live(view, model))
+
+
+def label(model: Model) -> str:
+    if not compiling.is_ready(model):
+        return "Compiling the model"
+    return f"Running {model.draws} draws" if model.draws else "Simulating"
+
+
+def work_out(view: View, run: Pass, earlier: Shown | None, shared: bool, progress: Progress) -> Shown:
+    """With `shared`, default runs are kept for other visitors."""
+    known = [] if earlier is None else zip(earlier.run, (earlier.result, earlier.reference))
+    known = [(model.values(), result) for model, result in known if model and result]
+
+    def result_of(model: Model, progress: Progress) -> Result:
+        check_work(view, model)
+        if found := [result for values, result in known if values == model.values()]:
+            return found[0]
+        compiling.wait_for(model, progress)
+        if not (shared and _is_slow_default(view, model)):
+            return model.run(progress)
+        key = (model.kind, model.location)
+        return _remembered.get(key) or _remembered.setdefault(key, model.run(progress))
+
+    runs = 2 if run.pinned else 1
+    result = result_of(run.settings, part_of(progress, 0, runs))
+    reference = run.pinned and result_of(run.pinned, part_of(progress, 1, runs))
+    return Shown(run, result, reference, sheet(view, result, reference))
+
+
+def _common(run: Model) -> dict[str, Any]:
+    return {name: value for name, value in run.values().items() if name in COMMON}
+
+
+def _is_slow_default(view: View, model: Model) -> bool:
+    is_slow = model.draws or not view.comparable
+    return (
+        is_slow and model.location in locations() and model.values() == view.settings(location=model.location).values()
+    )

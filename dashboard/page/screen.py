@@ -1,0 +1,89 @@
+"""The one Panel component of the page. It sends the HTML that has changed, and hears what the visitor does.
+
+A widget for each control would cost the browser and the server more than the models do. markup/scripts/page.js is
+the other half.
+"""
+
+import base64
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import panel as pn
+import param
+
+from dashboard import markup
+from dashboard.charts.blank import blank_figures
+from dashboard.markup.sheet import Parts
+
+
+class Screen(pn.custom.JSComponent):
+    start = param.Dict(doc="All that there is to show, for a browser that has not drawn the page yet.")
+    blanks = param.String(doc="The figures that the browser fills.")
+
+    _esm = markup.scripts("page")
+    _style = markup.styles("page")
+
+    def __init__(self, describe: Callable[[], tuple[Parts, dict[str, Any]]], act: Callable[[str, Any], None]) -> None:
+        """`describe` gives the parts in sight and a few facts, and `act` is told an input's name and value."""
+        super().__init__(blanks=json.dumps(blank_figures()), sizing_mode="stretch_width", margin=0)
+        self._describe, self._act = describe, act
+        self._parts: Parts = {}
+        self._facts: dict[str, Any] = {}
+        self._changed_in: dict[str, int] = {}  # for each part, the version
+        self._version = self._depth = 0
+        self._answered: dict[str, int] = {}  # for each browser, the number of its last message
+        self.held = False  # whether a slider is
+
+    def draw(self) -> None:
+        """Bring the browser up to date, now or at the end of the batch."""
+        with self.batch():
+            pass
+
+    @contextmanager
+    def batch(self, since: int | None = None, **extra: Any) -> Iterator[None]:
+        """Whatever changes within it goes in one message, with all that changed after version `since`."""
+        self._depth += 1
+        try:
+            yield
+        finally:
+            self._depth -= 1
+            if not self._depth:
+                self._send(self._version if since is None else since, extra)
+
+    def save(self, name: str, content: bytes) -> None:
+        """Give the visitor a file."""
+        self._send_msg({"file": {"name": name, "content": base64.b64encode(content).decode()}})
+
+    def _send(self, since: int, extra: dict[str, Any]) -> None:
+        parts, facts = self._describe()
+        facts |= {"held": self.held}
+        changed = {name: str(html) for name, html in parts.items() if html != self._parts.get(name)}
+        if changed or facts != self._facts:
+            self._version += 1
+            self._parts, self._facts = self._parts | changed, facts
+            self._changed_in |= dict.fromkeys(changed, self._version)
+        if not self._answered:
+            self.start = self._news(0)
+        elif since < self._version or extra:
+            self._send_msg(self._news(since) | extra)
+
+    def _news(self, since: int) -> dict[str, Any]:
+        parts = {name: html for name, html in self._parts.items() if self._changed_in[name] > since}
+        return self._facts | {"since": since, "version": self._version, "parts": parts}
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        name, sender, number = message["name"], message["sender"], message["number"]
+        is_new = number > self._answered.get(sender, 0)
+        self._answered[sender] = max(number, self._answered.get(sender, 0))
+        with self.batch(message["value"] if name == "hello" else None, answers={"sender": sender, "number": number}):
+            if is_new:
+                self.held = bool(message.get("held"))
+                self._act(name, message.get("value"))
+
+    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
+        properties = super()._process_param_change(params)
+        if "stylesheets" in properties:  # Panel's own are links, which in some sessions lead to its CDN
+            properties["stylesheets"] = [self._style]
+        return properties

@@ -1,0 +1,96 @@
+"""Which sliders a report has, and where they stop."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import param
+
+from dashboard.views.units import real_units, setting_text
+from dashboard.views.view import View
+from pregcore import InputError
+from pregcore.errors import quoted
+from pregcore.models.base import Model
+from pregcore.settings import ByAge, Draws, Files, Place
+
+Asked = Iterable[str] | Mapping[str, Iterable[Any] | None]  # settings, each with its stops or with the usual ones
+Wanted = dict[str, tuple[Any, ...] | None]
+
+MOST_STOPS, FEWEST_STOPS = 9, 3  # of a slider whose stops are not given
+_SIZES = (1000, 10_000, 100_000, 1_000_000)
+
+
+class Slider(NamedTuple):
+    name: str
+    label: str
+    about: str
+    stops: tuple[Any, ...]
+    texts: list[str]  # for each stop
+    own: int  # the stop of the report's own settings
+
+
+def checked(model: type[Model], asked: Asked) -> Wanted:
+    """The sliders that were asked for, or an InputError that says what is wrong with one."""
+    given = asked if isinstance(asked, Mapping) else dict.fromkeys([asked] if isinstance(asked, str) else asked)
+    wanted: Wanted = {}
+    for name, stops in given.items():
+        setting = model.declaration(name)
+        if isinstance(setting, ByAge | Draws | Files | Place) or name == "year":
+            raise InputError(f"A report cannot have a slider for {name}. Add a scenario or a location instead.")
+        if stops is None and not _usual_stops(setting):
+            raise InputError(f"{name} has no usual range. Give its stops, as in --slider {name}=1,2,3.")
+        wanted[name] = None if stops is None else tuple(model.clean(name, stop) for stop in stops)
+        if wanted[name] == ():
+            raise InputError(f"The slider for {quoted(name)} needs at least one stop.")
+    return wanted
+
+
+def sliders(view: View, model: Model, wanted: Wanted, most: int) -> list[Slider]:
+    """Each also stops at the model's own value. Those whose stops were not given have at most `most`."""
+    units, made = real_units(model), []
+    for name, given in wanted.items():
+        setting, own = model.declaration(name), getattr(model, name)
+        usual = [model.clean(name, stop) for stop in view.sliders.get(name) or _usual_stops(setting)]
+        stops = _in_order(setting, {own, *(given or _thinned(usual, own, most))})
+        texts = [setting_text(setting, stop) for stop in stops]
+        if unit := units.get(name):
+            texts = [f"×{text}: {unit.text(stop)} {unit.label}" for text, stop in zip(texts, stops)]
+        label = setting.label.removesuffix(" multiplier" if unit else "")
+        made.append(Slider(name, label, setting.doc, stops, texts, stops.index(own)))
+    return made
+
+
+def count(grid: Sequence[Slider]) -> int:
+    return math.prod(len(slider.stops) for slider in grid)
+
+
+def _usual_stops(setting: param.Parameter) -> Sequence[Any]:
+    if isinstance(setting, param.Selector):
+        return setting.objects
+    if isinstance(setting, param.Boolean):
+        return (False, True)
+    if setting.name == "size":
+        return _SIZES
+    if not (span := setting.softbounds or (setting.bounds if setting.bounds == (0, 1) else None)):
+        return ()
+    low, high = span
+    power = 10 ** math.floor(math.log10((high - low) / (MOST_STOPS - 1)))
+    step = next(power * each for each in (1, 2, 2.5, 5, 10) if (high - low) / (power * each) < MOST_STOPS)
+    return sorted({low, high, *(np.arange(math.ceil(low / step), high / step) * step).round(10).tolist()})
+
+
+def _thinned(stops: Sequence[Any], own: Any, most: int) -> list[Any]:
+    """Evenly among the usual ones, leaving room for the model's own value."""
+    if len({own, *stops}) <= most or isinstance(own, str):
+        return list(stops)
+    kept = [stops[index] for index in np.linspace(0, len(stops) - 1, min(most, len(stops))).round().astype(int)]
+    if own not in kept and len(kept) == most:
+        kept.remove(min(kept[1:-1], key=lambda stop: abs(stop - (own or 0))))
+    return kept
+
+
+def _in_order(setting: param.Parameter, stops: set[Any]) -> tuple[Any, ...]:
+    if isinstance(setting, param.Selector):
+        return tuple(each for each in setting.objects if each in stops)
+    return tuple(sorted(stops, key=lambda stop: -math.inf if stop is None else stop))

@@ -1,0 +1,91 @@
+"""One scenario of a report at every stop of its sliders. Each stop is a run of the model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from dashboard.charts.picture import Picture
+from dashboard.markup import macros
+from dashboard.markup.sheet import Parts, Sheet, results, sheet
+from dashboard.reports.command import run_command
+from dashboard.reports.sliders import Slider
+from dashboard.views import VIEWS
+from dashboard.views.view import View
+from dashboard.words import with_labels
+from pregcore import MODELS, InputError, Result
+from pregcore.files import guarded_table
+from pregcore.models.base import Model
+
+_markup = macros("report_parts")
+
+
+@dataclass(eq=False)
+class Section:
+    name: str
+    result: Result
+    reference: Result | None = None
+    reference_name: str = ""
+
+    @property
+    def view(self) -> View:
+        return VIEWS[self.result.model]
+
+    @cached_property
+    def own_sheet(self) -> Sheet:
+        return sheet(self.view, self.result, self.reference)
+
+    @cached_property
+    def own_parts(self) -> Parts:
+        return self._parts(self.result, self.own_sheet)
+
+    @cached_property
+    def model(self) -> Model | None:
+        """None where running its settings no longer gives the result: a study's mean, or an older one from a file."""
+        try:
+            model = self.result.made_by or MODELS[self.result.model](**self.result.settings)
+            again = model.replace(draws=0).run().summary
+        except InputError:
+            return None
+        values = np.array([(value, again.get(name, np.inf)) for name, value in self.result.summary.items()])
+        return model if np.allclose(*values.T, rtol=1e-9, equal_nan=True) else None
+
+    def stops(self, grid: Sequence[Slider]) -> Iterator[Parts]:
+        """In the order in which the last slider moves fastest."""
+        for values in product(*(slider.stops for slider in grid)):
+            yield self.at({slider.name: value for slider, value in zip(grid, values)})
+
+    def at(self, changes: dict[str, Any]) -> Parts:
+        if all(self.result.settings[name] == value for name, value in changes.items()):
+            return self.own_parts
+        assert self.model is not None
+        try:
+            result = self.model.replace(**changes, draws=0).run()
+        except InputError as error:
+            refusal = _markup.refusal(with_labels(str(error), self.view.model))
+            return dict.fromkeys(self.own_parts, "") | {"answer": refusal}
+        if self.result.settings["draws"]:
+            result = self.view.with_draws_of(self.result, result)
+        made = sheet(self.view, result, self.reference)
+        parts = self._parts(result, made)
+        for name, picture in made.pictures.items():
+            if picture.message and not self.own_sheet.pictures[name].message:  # it needs draws that this stop lacks
+                parts[f"chart/{name}"] = _markup.unmoved(self.own_parts[f"chart/{name}"])
+                parts[f"data/{name}"] = self.own_parts[f"data/{name}"]
+        if self.result.settings["draws"] and not result.settings["draws"]:
+            parts["answer"] += _markup.no_intervals()
+        return parts
+
+    def _parts(self, result: Result, made: Sheet) -> Parts:
+        data = {f"data/{name}": chart_data(picture) for name, picture in made.pictures.items()}
+        diagram = results.diagram(self.view.diagram(result)) if self.view.diagram else ""
+        return made.parts | data | {"diagram": diagram, "command": Markup.escape(run_command(result))}
+
+
+def chart_data(picture: Picture) -> str:
+    """As CSV, to six digits: the rest would fill the file."""
+    return guarded_table(picture.table).to_csv(index=False, lineterminator="\r\n", float_format="%.6g")
