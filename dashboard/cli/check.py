@@ -4,7 +4,12 @@ import argparse
 import json
 from typing import Any
 
+import pandas as pd
+
+from dashboard.cli.answers import verdicts
 from dashboard.cli.flags import given, model_parsers, say
+from dashboard.views.checks import findings
+from dashboard.words import without_keys, words
 from pregcore import Checks, check
 from pregcore.results.display import number
 from pregcore.results.storage import plain
@@ -16,6 +21,7 @@ def add_to(commands: Any) -> None:
     usage = "With no MODEL it checks them all; `pregcore check checks --help` lists the flags for that."
     for parser in model_parsers(commands.add_parser("check", help=summary, description=f"{summary} {usage}")):
         parser.add_argument("--json", action="store_true", help="Print the criteria as JSON records.")
+        parser.add_argument("--all", action="store_true", help="List every criterion, not only those that fail.")
         parser.set_defaults(action=run_checks)
 
 
@@ -30,11 +36,12 @@ def run_checks(options: argparse.Namespace) -> int:
     if options.json:
         print(json.dumps(plain(table.to_dict("records"))))
     else:
-        width = table["criterion"].str.len().max()
-        print(
-            table.to_string(
-                index=False, float_format=number, na_rep="–", formatters={"criterion": f"{{:{width}}}".format}
-            )
-        )
-        print("\n" + ", ".join(f"{verdict}: {count}" for verdict, count in table["verdict"].value_counts().items()))
+        counts = ", ".join(f"{verdict}: {count}" for verdict, count in table["verdict"].value_counts().items())
+        print(*[_every_criterion(table)] * options.all, verdicts(findings(table)), f"In all, {counts}", sep="\n\n")
     return int((table["verdict"] == FAIL).any())
+
+
+def _every_criterion(table: pd.DataFrame) -> str:
+    names = table["criterion"].map(without_keys)
+    table = table.assign(criterion=names.str.ljust(names.str.len().max())).rename(columns=words)
+    return table.to_string(index=False, float_format=number, na_rep="–")

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 import param
 
 from dashboard.reports.command import flag
+from dashboard.words import renamed
 from pregcore import MODELS, InputError
 from pregcore.models.base import Model
 from pregcore.settings import Draws, Files, Place, allowed, as_text
@@ -59,9 +60,11 @@ def with_default_model(arguments: Sequence[str]) -> list[str]:
     return [command, default, *following] if default and unnamed else list(arguments)
 
 
-def say(notes: Iterable[str]) -> None:
+def say(notes: Iterable[str], model: type[Model] = Model) -> None:
+    """With each setting that they name called by its flag."""
+    flags = {name: flag(name) for name in model.declarations()}
     for note in dict.fromkeys(notes):
-        print(f"Note: {note}", file=sys.stderr)
+        print(f"Note: {renamed(note, flags)}", file=sys.stderr)
 
 
 def _metavar(setting: param.Parameter) -> str:

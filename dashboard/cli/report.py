@@ -7,6 +7,7 @@ from typing import Any
 
 import dashboard
 from dashboard.cli.flags import given, model_parsers, say
+from dashboard.reports.sliders import checked
 from dashboard.views import VIEWS
 from pregcore import InputError, Result, locations
 from pregcore.errors import quoted
@@ -34,18 +35,29 @@ def add_to(commands: Any) -> None:
             metavar=("NAME", "SETTING=VALUE"),
             help="Add a scenario that changes some settings, such as: --scenario 'More stillbirths' sbr_multiplier=2",
         )
+        sliders = parser.add_mutually_exclusive_group()
+        sliders.add_argument(
+            "--slider",
+            action="append",
+            metavar="SETTING[=A,B,C]",
+            help="A slider in place of the usual ones, with its stops if you choose. Repeat it for several.",
+        )
+        sliders.add_argument("--no-sliders", action="store_true", help="Leave the sliders out.")
         parser.set_defaults(action=report)
 
 
 def report(options: argparse.Namespace) -> None:
     check_free(options.out, options.overwrite)
+    sliders = (
+        {} if options.no_sliders else options.slider and checked(options.model, dict(map(_slider, options.slider)))
+    )
     results: dict[str, Result] = {}
     for name, model in _scenarios(options):
         if name in results:
             raise InputError(f"Two scenarios are called {quoted(name)}.")
         results[name] = model.run()
-    dashboard.report(results, options.out, options.title, options.overwrite)
-    say(note for result in results.values() for note in result.notes)
+    dashboard.report(results, options.out, options.title, options.overwrite, sliders)
+    say((note for result in results.values() for note in result.notes), options.model)
     print(f"Wrote {options.out}", file=sys.stderr)
 
 
@@ -70,3 +82,8 @@ def _changes(pairs: list[str]) -> dict[str, str]:
             raise InputError(f"--scenario takes a name, then SETTING=VALUE pairs; {quoted(pair)} is not a pair.")
         changes[name.replace("-", "_")] = value
     return changes
+
+
+def _slider(text: str) -> tuple[str, list[str] | None]:
+    name, equals, stops = text.partition("=")
+    return name.strip().replace("-", "_"), stops.split(",") if equals else None

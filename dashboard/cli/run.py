@@ -1,16 +1,18 @@
 """`pregcore run`."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import Any
 
+from dashboard.cli.answers import answer
 from dashboard.cli.flags import given, model_parsers, say
 from pregcore.files import check_free
 from pregcore.results.storage import MANIFEST, as_json
 
 
 def add_to(commands: Any) -> None:
-    summary = "Run a model and print or save its result."
+    summary = "Run a model and print its answer, or save its whole result."
     for parser in model_parsers(commands.add_parser("run", help=summary, description=summary)):
         parser.add_argument("--json", action="store_true", help="Print the summary, tables and settings as JSON.")
         parser.add_argument("--out", metavar="DIR", type=Path, help="Write tidy tables that pregcore.load reads back.")
@@ -25,5 +27,10 @@ def run(options: argparse.Namespace) -> None:
     result = model.run()
     if options.out:
         result.save(options.out, options.overwrite)
-    print(as_json(result) if options.json else result)
-    say(result.notes)
+    say(result.notes, options.model)
+    print(as_json(result) if options.json else answer(result))
+    if not options.json:
+        print(
+            f"Wrote {options.out}" if options.out else "For every figure and table, add --out DIR or --json.",
+            file=sys.stderr,
+        )

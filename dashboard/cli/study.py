@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 import dashboard
-from pregcore.results.display import number
+from dashboard.cli.answers import study_answer
 
 
 def add_to(commands: Any) -> None:
@@ -19,5 +19,5 @@ def add_to(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> None:
     study = dashboard.run_study(options.file, options.out, options.scheduler)
-    print(study.summary.to_string(index=False, float_format=number, na_rep="–"))
+    print(study_answer(study))
     print(f"Wrote {study.folder}: Parquet tables, summary.csv and report.html", file=sys.stderr)

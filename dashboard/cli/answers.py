@@ -1,0 +1,55 @@
+"""A result in a few lines of a terminal."""
+
+import shutil
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from dashboard.views import VIEWS
+from dashboard.views.view import Finding
+from pregcore import Result
+from pregcore.studies.finished import FinishedStudy
+
+_MOST_RESULTS = 20  # of a study
+
+
+def answer(result: Result) -> str:
+    view = VIEWS[result.model]
+    if view.findings:
+        return f"{_wrapped(view.lead(result))}\n\n{verdicts(view.findings(result))}"
+    rows = [
+        (line.label, line.text(result.summary[line.name]), "; ".join(line.details(result))) for line in view.headlines
+    ]
+    how = "From the formulas" if result.by_formulas else f"Simulated with seed {result.settings['seed']}"
+    return (
+        f"{_wrapped(view.lead(result))}\n\n{how}, for a cohort of {result.settings['size']:,}:\n{_columns(rows, '<><')}"
+    )
+
+
+def verdicts(findings: Sequence[Finding]) -> str:
+    lines = _columns([(each.title, each.verdict.capitalize(), f"({each.counts})") for each in findings], "<<<").split(
+        "\n"
+    )
+    return "\n".join(
+        text for line, each in zip(lines, findings) for text in (line, *(f"    Fails: {one}" for one in each.failures))
+    )
+
+
+def study_answer(study: FinishedStudy) -> str:
+    """Two headline numbers for each result."""
+    results = list(study.results.items())
+    lines = [line for line in VIEWS[results[0][1].model].headlines if line.compare][:2]
+    rows = [("", *(line.label for line in lines))]
+    rows += [(name, *(line.with_interval(result) for line in lines)) for name, result in results[:_MOST_RESULTS]]
+    intervals = ", with 95% intervals" * bool(results[0][1].settings["draws"])
+    rest = f"\n  and {len(results) - _MOST_RESULTS:,} more, in summary.csv" * (len(results) > _MOST_RESULTS)
+    return f"{study.title}: means over its runs{intervals}\n\n{_columns(rows, '<>>')}{rest}"
+
+
+def _wrapped(paragraphs: Iterable[str]) -> str:
+    return "\n".join(textwrap.fill(text, min(shutil.get_terminal_size().columns, 110)) for text in paragraphs)
+
+
+def _columns(rows: Sequence[Sequence[str]], alignments: str) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    lines = ("  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, alignments, widths)) for row in rows)
+    return "\n".join(f"  {line}".rstrip() for line in lines)
