@@ -42,5 +42,5 @@ def brief(value: float, digits: int = 3) -> str:
 
 
 def _spelled(name: str) -> str:
-    text = " ".join(_PHRASES.get(word, word) for word in name.split("_"))
+    text = " ".join(_PHRASES.get(word, word) for word in name.replace("break_even", "break-even").split("_"))
     return _INITIALS.sub(lambda match: match[1].upper() + match[2], text)

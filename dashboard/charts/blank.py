@@ -44,7 +44,7 @@ def _figure(log: str) -> Any:
     for source, glyphs in drawn.items():
         glyphs.update(name=source, selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
         glyphs.data_source.data = {column: [] for column in SOURCES[source]}
-    drawn["labels"].glyph.update(anchor={"field": "anchor"}, text_color="color", padding=(4, 6))
+    drawn["labels"].glyph.update(anchor={"field": "anchor"}, text_color="color", padding=(7, 4))
     figure.tools = [HoverTool(tooltips=_TOOLTIP, renderers=[drawn["boxes"], drawn["dots"]], limit=3)]
     return figure
 
@@ -68,7 +68,7 @@ def _element(source: str) -> hv.Element:
     ]
     if source == "areas":
         return hv.Polygons(paths, vdims=["color", "alpha"]).opts(alpha="alpha", line_width=0, **style)
-    dash = {"lines": "solid", "dashes": "dashed", "rules": [2, 3]}[source]
+    dash = {"lines": "solid", "dashes": "dashed", "rules": "dotted"}[source]
     return hv.Contours(paths, vdims="color").opts(line_width=1.5, line_dash=dash, **style)
 
 

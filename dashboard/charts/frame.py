@@ -26,6 +26,7 @@ _ALONG = {"x": ("x", "xs", "left", "right"), "y": ("y", "ys", "bottom", "top")}
 _SWAPPED = dict(zip(_ALONG["x"] + _ALONG["y"], _ALONG["y"] + _ALONG["x"]))
 _MOST_POINTS = 200  # a longer line is thinned
 _DIGITS = 5
+_ROOM_FOR_VALUES = 0.14
 
 
 def frame(picture: Picture) -> dict[str, Any]:
@@ -105,11 +106,11 @@ def _add(source: Columns, count: int, **columns: Any) -> None:
 
 
 def _across(rule: Rule, x_limits: list[float], y_limits: list[float]) -> Columns:
-    """Far enough to cross any range that the browser may be holding."""
-    x_far, y_far = (50 * max(map(abs, limits)) for limits in (x_limits, y_limits))
+    """Far enough to cross any range that the browser may be holding. Much further, and it would not draw the dots."""
+    x_far, y_far = (4 * max(map(abs, limits)) for limits in (x_limits, y_limits))
     if rule.x is not None:
         return {"xs": [np.full(2, rule.x, dtype=float)], "ys": [np.array([-y_far, y_far])]}
-    xs = np.array([-x_far, x_far])
+    xs = np.array([-1.0, 1.0]) * (min(x_far, y_far / rule.slope) if rule.slope else x_far)
     return {"xs": [xs], "ys": [rule.y + rule.slope * xs]}
 
 
@@ -122,13 +123,16 @@ def _axis(axis: Axis, values: Floats, flat: bool = False) -> dict[str, Any]:
     values = values[np.isfinite(values) & ((values > 0) | (not axis.log))]
     extent = (values.min(), values.max()) if len(values) else (1.0, 1.0)
     ticks, limits = axis.ticks, axis.limits or _fitted(axis, *extent)
+    needed = _fitted(
+        axis._replace(room=min(axis.room / 2, _ROOM_FOR_VALUES)), *extent
+    )  # any range that holds this will do
     if axis.categories is not None:
         ticks = dict(enumerate(axis.categories.values()))
         limits = (len(ticks) - 0.4, -0.6) if flat else (-0.6, len(ticks) - 0.4)
     return {
         **{name: getattr(axis, name) for name in ("label", "percent", "dollars", "whole", "log")},
         "limits": _plain(list(limits)),
-        "extent": None if axis.limits or axis.categories is not None else _plain(list(extent)),
+        "needs": None if axis.limits or axis.categories is not None else _plain(list(needed)),
         "ticks": ticks and list(ticks.items()),
         "grid": axis.categories is None,
     }

@@ -8,6 +8,7 @@ import numpy as np
 from dashboard.charts.chart import TableChart
 from dashboard.charts.palette import INK
 from dashboard.charts.picture import REFERENCE, Layer, Picture, Shape
+from dashboard.charts.rows import take
 from dashboard.charts.series import Series, annotate
 from pregcore import Result
 
@@ -36,7 +37,8 @@ class Gestation(TableChart):
 
 def _outline(picture: Picture, series: Series) -> Layer:
     hover = series.hover(picture, "Reference: ")
-    return series.layer(Shape.DASHES, color=INK, role=REFERENCE, nudge=0.5, hover=hover)
+    rows = take(series.rows, series.rows[series.y] > 0)
+    return series.layer(Shape.DASHES, rows=rows, color=INK, role=REFERENCE, nudge=0.5, hover=hover)
 
 
 def _draw_strip(picture: Picture, current: Series, reference: Series | None = None) -> int:

@@ -26,7 +26,7 @@ class Axis(NamedTuple):
     log: bool = False
     limits: tuple[float, float] | None = None  # fixed; otherwise fitted to the layers
     from_zero: bool = True
-    room: float = 0.15  # spare length beyond the layers, as a share of their extent
+    room: float = 0.25  # spare length beyond the layers, as a share of their extent
     categories: Mapping[Any, str] | None = None  # evenly spaced values, with their labels
     ticks: Mapping[float, str] | None = None  # labels in place of the usual numbers
 

@@ -12,6 +12,7 @@ from pregcore.results.tables import EXPECTED
 from pregcore.units import Floats
 
 PALE = 0.3
+_FEW_BARS = 5
 _ROOM_FOR_TEXT = 0.12  # the share of the axis that a stacked part needs, for its value to fit on it
 
 
@@ -73,12 +74,12 @@ def draw_bars(picture: Picture, current: Sequence[Series], reference: Sequence[S
     """Side by side, each with its value, and with its reference as a pale twin."""
     slot = 0.8 / max(len(current), 1)
     width = slot / 2 if reference else slot
-    for index, series in enumerate(reference):
-        nudge = slot * (index - (len(current) - 1) / 2) - width / 2
-        picture.layers.append(_pale_bars(picture, series, nudge=nudge, width=width))
-    for index, series in enumerate(current):
-        nudge = slot * (index - (len(current) - 1) / 2) + (slot - width) / 2
+    nudges = [slot * (index - (len(current) - 1) / 2) + (slot - width) / 2 for index in range(len(current))]
+    for series, nudge in zip(reference, nudges):
+        picture.layers.append(_pale_bars(picture, series, nudge=nudge - width, width=width))
+    for series, nudge in zip(current, nudges):
         picture.layers.append(series.layer(Shape.BARS, nudge=nudge, width=width, hover=series.hover(picture)))
+    for series, nudge in zip(current, nudges):
         annotate(picture, series, nudge)
         values = series.rows[series.y]
         reach = np.array([values, *(series.rows[bound] for bound in series.bounds or ())])
@@ -98,7 +99,7 @@ def draw_stacks(picture: Picture, by: str, current: Sequence[Series], reference:
     picture.layers += [
         series.layer(Shape.BARS, nudge=nudge, width=width, stack=by, hover=series.hover(picture)) for series in parts
     ]
-    for series in parts:
+    for series in parts if picture.flat or not reference else ():
         values = series.rows[series.y]
         rows = series.rows | {
             "_middle": values / 2,
@@ -150,7 +151,8 @@ def _pale_bars(picture: Picture, series: Series, **placing: Any) -> Layer:
 
 
 def _write_beyond(picture: Picture, series: Series, values: Floats, tips: Floats, nudge: float) -> None:
-    anchors = np.where(tips < 0, *(("right", "left") if picture.flat else ("top", "bottom")))
+    tips = np.maximum(tips, 0) if picture.flat else tips  # there is no room to the left
+    anchors = _all("left", tips) if picture.flat else np.where(tips < 0, "top", "bottom")
     rows = series.rows | {"_tip": tips, "_text": _texts(picture, values), "_anchor": anchors}
     picture.layers.append(_text(series, rows, "_tip", INK, nudge))
 
@@ -160,10 +162,14 @@ def _text(series: Series, rows: Rows, y: str, color: str, nudge: float) -> Layer
 
 
 def _texts(picture: Picture, values: Floats) -> Any:
-    """To the precision of the largest, so that a value lost in noise does not get three digits."""
-    largest = np.nanmax([1e-9, *(np.nanmax(abs(np.r_[0, each.rows[each.y]])) for each in picture.layers)])
-    decimals = 3 - int(np.floor(np.log10(largest))) - picture.y.percent
-    return np.array([picture.y.brief(round(value, decimals)) for value in values.tolist()])
+    """To the precision of the largest. Upright bars in a crowd have room for two digits, and none for a zero."""
+    bars = [layer.rows[layer.y] for layer in picture.layers if layer.shape is Shape.BARS]
+    crowded = not picture.flat and len(values) > _FEW_BARS
+    decimals = (1 if crowded else 2 if picture.y.percent else 3) - int(
+        np.floor(np.log10(np.nanmax([1e-9, *abs(np.concatenate(bars))])))
+    )
+    shown = np.round(values, decimals).tolist()
+    return np.array(["" if crowded and not value else picture.y.brief(value) for value in shown])
 
 
 def _all(text: str, like: Floats) -> Any:

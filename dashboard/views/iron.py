@@ -194,9 +194,11 @@ VIEW = View(
             title="Courses given per 100,000 births",
             caption="Pregnancies that end in a loss get courses too, so there can be more courses than births.",
             table="regimens",
-            x="regimen",
+            x="scenario",
             y="per_100000_births",
-            by="scenario",
+            by="regimen",
+            stacked=True,
+            flat=True,
             y_axis=Axis("From the scale-up to the end"),
         ),
         Lines(

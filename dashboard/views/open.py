@@ -166,7 +166,7 @@ VIEW = View(
         Lines(
             name="age_shift_bias",
             title="Effect of the age shift: fertility as a share of the input",
-            caption="Only the exact shift returns the input. The documents' sign (reversed) doubles the error.",
+            caption="Only the exact shift returns the input. The documents' (reversed) doubles the error.",
             table="age_shifts",
             x="age_start",
             y="ratio",

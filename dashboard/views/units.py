@@ -7,6 +7,7 @@ import numpy as np
 import param
 
 from dashboard.charts.palette import look
+from dashboard.words import words
 from pregcore import InputError
 from pregcore.models.base import Model
 from pregcore.settings import as_text
@@ -67,7 +68,7 @@ def setting_text(setting: param.Parameter, value: Any) -> str:
     if value is None or value == ():
         return "not set"
     if isinstance(setting, param.Selector):
-        return look(value, setting.name).label
+        return look(value, setting.name).label if setting.name == "age_shift" else words(value)
     if isinstance(value, bool):
         return "on" if value else "off"
     if setting.name in SHARES:

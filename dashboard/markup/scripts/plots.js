@@ -7,8 +7,8 @@ const TICK_TEXT = `
   if (axis.ticks) return (axis.ticks.find(([at]) => at === tick)?.[1] ?? "").replace(/^(.{9,20}) (?=.{7})/, "$1\\n")
   if (axis.whole) return Number.isInteger(tick) ? String(tick) : ""
   const value = Math.abs(axis.percent ? 100 * tick : tick)
-  const [unit, suffix] = [[1e9, "bn"], [1e6, "M"], [1e3, "k"]].find(([size]) => value >= size) ?? [1, ""]
-  return (tick < 0 ? "−" : "") + (axis.dollars ? "$" : "") + Number((value / unit).toPrecision(4)) + suffix + (axis.percent ? "%" : "")`
+  const [unit, suffix] = [[1e9, "bn"], [1e6, "M"], [1e3, "k"]].find(([size]) => value >= size && ticks.at(-1) >= 1e4) ?? [1, ""]
+  return (tick < 0 ? "−" : "") + (axis.dollars ? "$" : "") + (value / unit).toLocaleString("en", {maximumSignificantDigits: 4}) + suffix + (axis.percent ? "%" : "")`
 
 class Plots {
   constructor(root, blanks) {
@@ -92,7 +92,7 @@ class Figure {
   }
 
   frameAxis(axis, before, ruler, grid, range, ink, held) {
-    const look = each => JSON.stringify({...each, limits: 0, extent: 0})
+    const look = each => JSON.stringify({...each, limits: 0, needs: 0})
     const same = before && look(axis) === look(before)
     ruler.setv({axis_label_text_color: ink, major_label_text_color: ink})
     if (!same) {
@@ -103,7 +103,7 @@ class Figure {
       grid.setv({visible: axis.grid, ticker: ruler.ticker})
     }
     const [start, end] = axis.limits
-    const suits = axis.extent && range.start <= axis.extent[0] && axis.extent[1] <= range.end
+    const suits = axis.needs && range.start <= axis.needs[0] && axis.needs[1] <= range.end
       && end - start > (range.end - range.start) / 2
     if (!same || !(held || suits)) range.setv({start, end, reset_start: start, reset_end: end})
   }
@@ -131,7 +131,7 @@ class Figure {
       const half = 3.1 * text.length, side = labels.anchor[index]
       const x = pixels(labels.x[index], plot.x_range, width) + ({left: half, right: -half}[side] ?? 0)
       const y = pixels(labels.y[index], plot.y_range, height) + ({bottom: 9, top: -9}[side] ?? 0)
-      const clear = taken.every(other => Math.abs(other.x - x) > other.half + half || Math.abs(other.y - y) > 9)
+      const clear = text && taken.every(other => Math.abs(other.x - x) > other.half + half || Math.abs(other.y - y) > 9)
       if (clear) taken.push({x, y, half})
       return clear ? text : ""
     })
