@@ -168,7 +168,7 @@ def _texts(picture: Picture, values: Floats) -> Any:
     decimals = (1 if crowded else 2 if picture.y.percent else 3) - int(
         np.floor(np.log10(np.nanmax([1e-9, *abs(np.concatenate(bars))])))
     )
-    shown = np.round(values, decimals).tolist()
+    shown = (values if picture.y.dollars else np.round(values, decimals)).tolist()
     return np.array(["" if crowded and not value else picture.y.brief(value) for value in shown])
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -70,12 +71,13 @@ def report_html(
         template = markup.templates.get_template("report.html")
         return template.render(context, markup=markup, tables=tables, words=words, row_limit=row_limit, **more)
 
-    chosen = grids(sections, asked, LARGEST_BYTES - len(render(_ROW_LIMITS[-1], grids={}, stops=pack({})).encode()))
-    stops = pack(run_stops(chosen, progress))
-    for row_limit in _ROW_LIMITS:
-        if len((html := render(row_limit, grids=chosen, stops=stops)).encode()) < LARGEST_BYTES:
+    bare = pack({})
+    chosen = grids(sections, asked, LARGEST_BYTES - len(render(_ROW_LIMITS[-1], grids={}, stops=bare).encode()))
+    attempts = [(chosen, pack(run_stops(chosen, progress))), *([] if asked else [({}, bare)])]
+    for (grid_of, stops), row_limit in product(attempts, _ROW_LIMITS):
+        if len((html := render(row_limit, grids=grid_of, stops=stops)).encode()) < LARGEST_BYTES:
             return html
-    remedy = "Give the sliders fewer stops" if chosen else "Split them over several"
+    remedy = "Give the sliders fewer stops" if asked else "Split them over several"
     raise TooLarge(f"A report of these {len(scenarios)} results would exceed 4 MB. {remedy}.")
 
 

@@ -1,6 +1,5 @@
 """Give each scenario as many stops as fit in the file, and run them."""
 
-import math
 from collections.abc import Sequence
 
 from dashboard.markup.sheet import Parts
@@ -9,6 +8,7 @@ from dashboard.reports.sliders import FEWEST_STOPS, MOST_STOPS, Slider, Wanted, 
 from dashboard.reports.stops import Section
 from pregcore import InputError
 from pregcore.engine.blocks import Progress
+from pregcore.errors import listed
 
 Grids = dict[Section, list[Slider]]
 
@@ -75,8 +75,6 @@ def _refusal(grid: list[Slider], fit: int, scenarios: int) -> str:
     )
     if fit < 2:
         return f"{opening} Leave out the sliders, or split the scenarios over several reports."
-    most = min(len(grid), int(math.log2(fit)))
-    ways = [
-        f"{n} slider{'s' * (n > 1)} of {int(fit ** (1 / n) + 1e-9)} stops" for n in range(max(most - 1, 1), most + 1)
-    ]
-    return f"{opening} What would fit: {', or '.join(ways)}. Give a slider's stops as in --slider {grid[0].name}=A,B,C."
+    most_sliders = {int(fit ** (1 / n) + 1e-9): n for n in range(1, len(grid) + 1) if 2**n <= fit}
+    ways = [f"{n} slider{'s' * (n > 1)} of {stops} stops" for stops, n in sorted(most_sliders.items())[:3]]
+    return f"{opening} What would fit: {listed(ways, 'or')}. Give a slider's stops as in --slider {grid[0].name}=A,B,C."

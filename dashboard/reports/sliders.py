@@ -55,7 +55,7 @@ def sliders(view: View, model: Model, wanted: Wanted, most: int) -> list[Slider]
         stops = _in_order(setting, {own, *(given or _thinned(usual, own, most))})
         texts = [setting_text(setting, stop) for stop in stops]
         if unit := units.get(name):
-            texts = [f"×{text}: {unit.text(stop)} {unit.label}" for text, stop in zip(texts, stops)]
+            texts = [f"{unit.text(stop)} {unit.label} (×{text})" for text, stop in zip(texts, stops)]
         label = setting.label.removesuffix(" multiplier" if unit else "")
         made.append(Slider(name, label, setting.doc, stops, texts, stops.index(own)))
     return made

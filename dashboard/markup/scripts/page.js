@@ -10,12 +10,14 @@ export function render({model}) {
   const plots = new Plots(app, JSON.parse(model.blanks))
   const silence = session ? "The server is not answering." : "Python is not answering: its kernel is busy or has stopped."
   const line = new Line(model, !session, late => warn(app, late && `${silence} The numbers are for earlier settings.`))
-  let state = {...model.start, parts: {...model.start.parts}}
+  let state = {...model.start, parts: {...model.start.parts}}, shownTab
 
   function show() {
     showParts(app, name => state.parts[name])
     showValues(app, line)
     plots.refresh(state.held)
+    const tab = app.querySelector("[role=tab][aria-selected=true]"), tabs = app.querySelector("nav")
+    if (tab !== shownTab) tabs.scrollLeft = (shownTab = tab).offsetLeft - tabs.clientWidth / 2  // on a narrow screen
     if (session && state.address && state.address !== location.search) history.replaceState(null, "", state.address)
   }
 
