@@ -53,7 +53,7 @@ class TableChart(Chart):
         current = self.series(result)
         if not current:
             return Picture(self.x_axis, self.y_axis, message=NEEDS_DRAWS)
-        picture = Picture(self._x_axis(current[0].rows), self.y_axis, rules=self.rules(result))
+        picture = Picture(self._x_axis(current[0].rows), self.y_axis, rules=self.rules(result), by=self.by)
         self.draw(picture, result, current, self.series(reference))
         return picture
 
@@ -87,7 +87,7 @@ class Lines(TableChart):
     formulas: Mapping[str, str] = field(default_factory=dict)  # likewise, drawn as dashed lines
 
     def draw(self, picture: Picture, result: Result, current: list[Series], reference: list[Series]) -> None:
-        nudge, rows = self.bin_width / 2, current[0].rows
+        nudge, rows = self.bin_width / 2, {name: each for name, each in current[0].rows.items() if name != self.by}
         for label, column in self.guides.items():
             picture.layers.append(Series(rows, self.x, column, label, GREY).layer(Shape.AREA, alpha=PALE, nudge=nudge))
         for (label, column), color in zip(self.formulas.items(), (GREEN, VERMILION, PURPLE)):
@@ -104,7 +104,7 @@ class Bars(TableChart):
     def draw(self, picture: Picture, result: Result, current: list[Series], reference: list[Series]) -> None:
         picture.flat = self.flat
         if self.stacked:
-            draw_stacks(picture, self.by, current, reference)
+            draw_stacks(picture, current, reference)
         else:
             draw_bars(picture, current, reference)
 

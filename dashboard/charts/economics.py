@@ -21,6 +21,7 @@ def worth(result: Result) -> str:
 
 def plane(result: Result, reference: Result | None) -> Picture:
     picture = Picture(Axis("DALYs averted nationally, over the run"), Axis("Extra cost", dollars=True, room=0.25))
+    picture.by = "scenario"
     picture.rules.append(Rule(worth(result), slope=result.settings["willingness_to_pay"]))
     for run, role in ((reference, REFERENCE), (result, "")):
         for scenario, rows in _against_oral(run).items() if run else ():
@@ -31,7 +32,7 @@ def plane(result: Result, reference: Result | None) -> Picture:
                 draws = result.tables["draws"]
                 cloud = {name: draws[f"{name}_{scenario}"].to_numpy() for name in (_GAIN, _COST)}
                 cloud = {"scenario": np.full(len(draws), scenario), "draw": draws["draw"].to_numpy()} | cloud
-                picture.layers.append(dots(cloud, size=4, alpha=0.45))
+                picture.layers.append(dots(cloud, role="Draws", size=4, alpha=0.45))
     return picture
 
 

@@ -2,38 +2,53 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import groupby
 from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # hv.extension() would break offline notebooks
 import pandas as pd
-from bokeh.models import CustomJSTickFormatter, NumeralTickFormatter
+from bokeh.models import CustomJSTickFormatter, LogScale, NumeralTickFormatter
 from bokeh.transform import dodge
 
-from dashboard.charts.picture import REFERENCE, Axis, Layer, Picture, Rule, Shape
-from dashboard.charts.rows import grouped
+from dashboard.charts.picture import INTERVAL, REFERENCE, Axis, Layer, Picture, Rule, Shape
+from dashboard.charts.rows import as_table, grouped
 from dashboard.words import words
 
 hv.Store.set_current_backend("bokeh")
 
-_WIDTH, _MARGINS = 760, 110
-_ALIGNMENTS = {"left": ("left", "middle"), "right": ("right", "middle"), "top": ("center", "top")}
-_ALIGNMENTS |= {"bottom": ("center", "bottom"), "center": ("center", "middle")}
+_WIDTH, _MARGINS = 820, 110
+_NEARLY_ZERO = 1e-12  # where a bar starts on a log scale
+_ALIGNMENTS = {
+    "left": ("left", "middle"),
+    "top": ("center", "top"),
+    "bottom": ("center", "bottom"),
+    "center": ("center", "middle"),
+}
 
 
 def overlay(picture: Picture, height: int, title: str) -> hv.Overlay:
-    layers = [layer for layer in picture.layers if len(layer.rows[layer.x]) and not layer.inset]
-    elements = []
-    for (stack, _), group in groupby(layers, lambda layer: (layer.stack, layer.role)):
-        same = list(group)
-        elements += [_stack(picture, same)] if stack else [each for layer in same for each in _elements(picture, layer)]
-    elements += [_rule(rule) for rule in picture.rules]
-    frame = {"invert_axes": picture.flat, "invert_yaxis": picture.flat, "width": _WIDTH, "height": height + _MARGINS}
-    frame |= (
-        {"show_grid": True, "legend_position": "right"} | _axis_options("x", picture.x) | _axis_options("y", picture.y)
-    )
-    return hv.Overlay(elements or [hv.Scatter([])]).opts(title=f"{title}. {picture.message}".strip(". "), **frame)
+    """Layers that differ only in their series become one NdOverlay, keyed by the table's own values."""
+    alike: dict[Any, list[Layer]] = {}
+    for index, layer in enumerate(picture.layers):
+        if len(layer.rows[layer.x]) and not layer.inset:
+            is_series = picture.by in layer.rows and layer.shape is not Shape.TEXT
+            alike.setdefault((layer.shape, layer.role) if is_series else index, []).append(layer)
+    items = []
+    for key, layers in alike.items():
+        items += [_series(picture, layers)] if isinstance(key, tuple) else _elements(picture, layers[0])
+    chart = hv.Overlay([*items, *map(_rule, picture.rules)] if items else [hv.Scatter([])])
+    frame = _frame_options(picture) | {"height": height + _MARGINS, "title": f"{title}. {picture.message}".strip(". ")}
+    for element in chart.traverse(specs=[hv.Element]):  # so that they outlast `*`, which makes a new overlay
+        element.opts(**frame)
+    return chart.opts(legend_position="right", **frame)
+
+
+def _series(picture: Picture, layers: list[Layer]) -> hv.NdOverlay:
+    by = picture.by
+    labels = {layer.rows[by][0]: _legend_label(layer) for layer in layers}
+    elements = {layer.rows[by][0]: _elements(picture, layer)[0] for layer in layers}
+    key = hv.Dimension(by, label=words(by), value_format=labels.get)
+    return hv.NdOverlay(elements, key, sort=False, group=_group(layers[0]), label=words(by))
 
 
 def _elements(picture: Picture, layer: Layer) -> list[hv.Element]:
@@ -41,90 +56,81 @@ def _elements(picture: Picture, layer: Layer) -> list[hv.Element]:
         return [
             _labels(picture, replace(layer, rows=rows), side) for side, rows in grouped(layer.rows, "_anchor").items()
         ]
-    table, y, base = _table(layer), layer.y, layer.base
+    table, y, base = as_table([layer.rows]), layer.y, layer.base
     if "_lift" in layer.rows:
-        lift = layer.rows["_lift"]
-        table = table.assign(stack_top=table[y] + lift, stack_base=(table[base] if base else 0) + lift)
+        table = table.assign(stack_top=table[y] + layer.rows["_lift"], stack_base=layer.rows["_lift"])
         y, base = "stack_top", "stack_base"
     color = layer.color if isinstance(layer.color, str) else hv.dim(layer.x).categorize(dict(layer.color))
     style: dict[str, Any] = {"color": color, "alpha": layer.alpha}
-    make = partial(_element, picture, layer)
+    make = partial(_element, layer)
     match layer.shape:
-        case Shape.BARS:
-            element = make(hv.Bars, table, y).opts(bar_width=layer.width, line_alpha=0, **style)
         case Shape.BOXES if layer.x_end:
-            corners = [layer.x, base, layer.x_end, y]
-            return [make(hv.Rectangles, table, corners=corners).opts(line_color="white", **style)]
-        case Shape.BOXES:
-            table = table.assign(length=table[y] - table[base])
-            element = make(hv.Spikes, table, "length").opts(position=table[base].iloc[0], line_width=14, **style)
+            return [make(hv.Rectangles, table, keys=[layer.x, base, layer.x_end, y]).opts(line_color="white", **style)]
+        case Shape.BARS | Shape.BOXES:
+            element = make(hv.Bars, table, y).opts(line_alpha=0, **style)
         case Shape.AREA:
-            element = make(hv.Area, table, y, *([base] if base else [])).opts(line_alpha=0, **style)
+            element = make(hv.Area, table if base else table.assign(zero=0.0), y, base or "zero").opts(
+                line_alpha=0, **style
+            )
         case Shape.WHISKERS:
             table = table.assign(below=0.0, above=table[y] - table[base])
             element = make(hv.ErrorBars, table, base, "below", "above").opts(lower_head=None, upper_head=None)
         case Shape.LINE | Shape.DASHES:
-            dash = "dashed" if layer.shape is Shape.DASHES else "solid"
-            element = make(hv.Curve, table, y).opts(line_dash=dash, **style)
+            element = make(hv.Curve, table, y).opts(
+                line_dash="dashed" if layer.shape is Shape.DASHES else "solid", **style
+            )
         case _:
             style |= {"color": "white", "line_color": "black"} if layer.shape is Shape.RINGS else {}
             table = table.assign(size=layer.rows["_size"]) if "_size" in layer.rows else table
             element = make(hv.Scatter, table, y).opts(size="size" if "size" in table else layer.size, **style)
-    return [_placed(element, picture, layer)]
-
-
-def _stack(picture: Picture, layers: list[Layer]) -> hv.Bars:
-    first, by = layers[0], str(layers[0].stack)
-    table = pd.concat(map(_table, layers), ignore_index=True)
-    bars = _element(picture, replace(first, label=""), hv.Bars, table, first.y, corners=[first.x, by])
-    colors = {layer.rows[by][0]: layer.color for layer in layers}
-    bars = bars.opts(stacked=True, color=hv.dim(by).categorize(colors), alpha=first.alpha, line_alpha=0)
-    return _placed(bars.opts(bar_width=first.width), picture, first)
+    return [element.opts(hooks=[partial(_place, picture, replace(layer, base=base))])]
 
 
 def _labels(picture: Picture, layer: Layer, side: str) -> hv.Labels:
     rows, (align, baseline) = layer.rows, _ALIGNMENTS[side]
-    table = _table(layer).assign(
-        label_at=rows[layer.y] + rows.get("_lift", 0), label=[f" {text} " for text in rows["_text"]]
-    )
-    labels = _element(picture, layer, hv.Labels, table, "label", corners=[layer.x, "label_at"])
+    texts = [f"  {text}  " for text in rows["_text"]]
+    table = as_table([rows]).assign(label_at=rows[layer.y] + rows.get("_lift", 0), label=texts)
     style = {"text_color": layer.color, "text_font_size": "11px", "text_align": align, "text_baseline": baseline}
-    return _placed(labels.opts(**style), picture, layer)
+    labels = _element(layer, hv.Labels, table, "label", keys=[layer.x, "label_at"])
+    return labels.opts(hooks=[partial(_place, picture, layer)], **style)
 
 
-def _table(layer: Layer) -> pd.DataFrame:
-    return pd.DataFrame({name: column for name, column in layer.rows.items() if not name.startswith("_")})
-
-
-def _element(picture: Picture, layer: Layer, kind: Any, table: pd.DataFrame, *values: Any, corners: Any = None) -> Any:
+def _element(layer: Layer, kind: Any, table: pd.DataFrame, *values: Any, keys: Any = None) -> Any:
     """Every other column is a value dimension too, so that it can be selected by and shows on hover."""
-    keys = corners or [layer.x]
+    keys = keys or [layer.x]
     others = [name for name in table if name not in (*keys, *values)]
     dimensions = [[hv.Dimension(name, label=words(name)) for name in names] for names in (keys, [*values, *others])]
-    label = (
-        layer.role
-        if layer.role == REFERENCE or (layer.shape is Shape.RINGS and layer.role)
-        else layer.label or layer.role
-    )
-    element = kind(table, *dimensions, label=label, **({"group": layer.role} if layer.role else {}))
+    element = kind(table, *dimensions, label=_legend_label(layer), group=_group(layer))
     return element.opts(tools=["hover"]) if layer.hover else element
 
 
-def _placed(element: Any, picture: Picture, layer: Layer) -> Any:
-    """Moved along x as it is drawn, so that its data keep the table's values."""
-    if not layer.nudge:
-        return element
-    keys = list(picture.x.categories or ())
-    spacing = keys[1] - keys[0] if len(keys) > 1 and not isinstance(keys[0], str) else 1
+def _legend_label(layer: Layer) -> str:
+    by_role = layer.role == REFERENCE or layer.shape in (Shape.RINGS, Shape.WHISKERS)
+    return (layer.role or layer.label) if by_role else (layer.label or layer.role)
 
-    def nudge(plot: Any, _: Any) -> None:
-        glyph, way = plot.handles["glyph"], "y" if plot.invert_axes else "x"
-        name, span = "base" if hasattr(glyph, "base") else way, getattr(plot.state, f"{way}_range")
-        field = getattr(glyph, name)
-        if isinstance(field := getattr(field, "field", field), str):
-            setattr(glyph, name, dodge(field, layer.nudge * spacing, span if hasattr(span, "factors") else None))
 
-    return element.opts(hooks=[nudge])
+def _group(layer: Layer) -> str:
+    return "Interval" if layer.role == INTERVAL else layer.role or layer.shape.title()
+
+
+def _place(picture: Picture, layer: Layer, plot: Any, _: Any) -> None:
+    """Set shapes side by side, and bars on their base, as they are drawn: the data keep the table's values."""
+    glyph, way = plot.handles["glyph"], "y" if plot.invert_axes else "x"
+    span, spacing = getattr(plot.state, f"{way}_range"), _spacing(picture.x)
+    if layer.shape in (Shape.BARS, Shape.BOXES):
+        thickness, foot = ("height", "left") if plot.invert_axes else ("width", "bottom")
+        is_log = isinstance(plot.state.x_scale if plot.invert_axes else plot.state.y_scale, LogScale)
+        glyph.update(**{thickness: layer.width * spacing, foot: layer.base or _NEARLY_ZERO * is_log})
+    name, named = "base" if hasattr(glyph, "base") else way, hasattr(span, "factors")
+    position = getattr(glyph, name)
+    if layer.nudge and isinstance(column := getattr(position, "field", position), str):
+        nudge = layer.nudge * spacing * (-1 if named and picture.flat else 1)
+        setattr(glyph, name, dodge(column, nudge, span if named else None))
+
+
+def _spacing(axis: Axis) -> float:
+    first, second, *_ = [*(axis.categories or ()), "", ""]
+    return 1 if isinstance(second, str) else second - first
 
 
 def _rule(rule: Rule) -> hv.Element:
@@ -132,16 +138,28 @@ def _rule(rule: Rule) -> hv.Element:
         line = hv.VLine(rule.x, label=rule.label)
     else:
         line = hv.Slope(rule.slope, rule.y, label=rule.label) if rule.slope else hv.HLine(rule.y, label=rule.label)
-    return line.opts(color="grey", line_width=1)
+    return line.opts(color="grey", line_width=1.5, line_dash="dotted")
 
 
-def _axis_options(way: str, axis: Axis) -> dict[str, Any]:
-    options: dict[str, Any] = {f"{way}label": axis.label, f"log{way}": axis.log}
-    if named := axis.categories or (way == "x" and axis.ticks):
-        names = {str(key): label for key, label in named.items()}
-        options[f"{way}formatter"] = CustomJSTickFormatter(
-            code="return names.get?.(`${tick}`) ?? names[tick] ?? ''", args={"names": names}
-        )
-    elif axis.percent or axis.dollars:
-        options[f"{way}formatter"] = NumeralTickFormatter(format="0.[0000]%" if axis.percent else "$0,0")
-    return options
+def _frame_options(picture: Picture) -> dict[str, Any]:
+    x, y = picture.x, picture.y
+    across, up = (y, x) if picture.flat else (x, y)
+    bars = [
+        each.rows[each.x]
+        for each in picture.layers
+        if each.shape is Shape.BARS and each.rows[each.x].dtype.kind in "if"
+    ]
+    half = 0.6 * _spacing(x)  # HoloViews would cut the first and last bar in half
+    return {
+        **({"xlim": x.limits or (bars[0].min() - half, bars[0].max() + half)} if bars else {}),
+        **{"xlabel": x.label, "ylabel": y.label, "logx": x.log, "padding": (0.05, 0.2 if picture.flat else 0.15)},
+        **{"xformatter": _formatter(across, x), "yformatter": _formatter(up, x)},
+        **{"invert_axes": picture.flat, "invert_yaxis": picture.flat, "width": _WIDTH, "show_grid": True},
+    }
+
+
+def _formatter(axis: Axis, x: Axis) -> Any:
+    if named := axis.categories or (axis is x and axis.ticks):
+        labels = [[str(key), label] for key, label in named.items()]
+        return CustomJSTickFormatter(code="return new Map(labels).get(String(tick)) ?? ''", args={"labels": labels})
+    return NumeralTickFormatter(format="0.[0000]%" if axis.percent else "$0,0" if axis.dollars else "0,0.[000]")

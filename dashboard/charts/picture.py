@@ -75,7 +75,6 @@ class Layer:
     size: float = 6  # of a dot, unless there is a column _size
     alpha: float = 1
     hover: Hover | None = None
-    stack: str | None = None  # the column whose values are stacked
     inset: bool = False  # a second look at another layer's rows, beyond the axis's zero
 
 
@@ -101,6 +100,7 @@ class Picture:
     y: Axis
     layers: list[Layer] = field(default_factory=list)  # from back to front
     rules: list[Rule] = field(default_factory=list)
+    by: str = ""  # the column that tells the series apart
     flat: bool = False  # x runs down the page, so that bars lie flat
     log_y: Axis | None = None  # what the reader may switch to
     message: str = ""  # why there is nothing to draw

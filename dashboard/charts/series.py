@@ -87,17 +87,17 @@ def draw_bars(picture: Picture, current: Sequence[Series], reference: Sequence[S
         _write_beyond(picture, series, values, np.nan_to_num(tips), nudge)
 
 
-def draw_stacks(picture: Picture, by: str, current: Sequence[Series], reference: Sequence[Series] = ()) -> None:
+def draw_stacks(picture: Picture, current: Sequence[Series], reference: Sequence[Series] = ()) -> None:
     """Stacked bars, with their values where those fit, and with their totals unless all are 100%.
 
     Intervals and expected values would overlap, and are left to the hover text.
     """
     width, nudge = (0.4, 0.2) if reference else (0.8, 0)
-    picture.layers += [_pale_bars(picture, each, nudge=-nudge, width=width, stack=by) for each in _stacked(reference)]
+    picture.layers += [_pale_bars(picture, each, nudge=-nudge, width=width) for each in _stacked(reference)]
     parts = _stacked(current)
     totals = np.nansum([series.rows[series.y] for series in parts], axis=0)
     picture.layers += [
-        series.layer(Shape.BARS, nudge=nudge, width=width, stack=by, hover=series.hover(picture)) for series in parts
+        series.layer(Shape.BARS, nudge=nudge, width=width, hover=series.hover(picture)) for series in parts
     ]
     for series in parts if picture.flat or not reference else ():
         values = series.rows[series.y]

@@ -53,7 +53,7 @@ def _distances(result: Result, reference: Result | None) -> Picture:
     for verdict in (TOO_FEW, PASS, FAIL):
         (label, color), chosen = look(verdict), take(rows, rows["verdict"] == verdict)
         layers.append(Layer(Shape.DOTS, chosen, "line", "distance", color, label, size=7, hover=_about))
-    return Picture(models, miss, layers, flat=True)
+    return Picture(models, miss, layers, by="verdict", flat=True)
 
 
 def _about(rows: Rows) -> tuple[list[str], list[str]]:

@@ -159,7 +159,7 @@ VIEW = View(
         Drawing(
             name="plane",
             title="Cost and benefit against oral iron",
-            caption="Below the line, IV iron is worth its cost. Small dots are parameter draws.",
+            caption="Below the line, IV iron is worth its cost.",
             draw=plane,
         ),
         Bars(
