@@ -64,7 +64,7 @@ class Model(Settings):
         bounds=(1, 100_000_000),
         softbounds=(100, 10_000_000),
         label="Cohort size",
-        doc="The number of simulants.",
+        doc="The number of simulants. More of them leave less to chance.",
     )
     asfr_multiplier = param.Number(
         1.0,
@@ -79,7 +79,12 @@ class Model(Settings):
         label="Fertility multiplier by age",
         doc="Scales fertility in each age group, on top of the overall multiplier.",
     )
-    seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed", doc="Fixes the simulants' chance events.")
+    seed = param.Integer(
+        0,
+        bounds=(0, 2**32 - 1),
+        label="Seed",
+        doc="Fixes the simulants' chance events. Another seed gives another cohort, as likely as this one.",
+    )
     draw = param.Integer(
         None,
         bounds=(0, 99_999),

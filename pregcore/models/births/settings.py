@@ -38,8 +38,15 @@ BIRTHS = {
         label="Under age (125: all)",
         doc="Simulants are under this age: up to 60, or 125 for all.",
     ),
-    "sex": param.Selector(default="both", objects=["both", *names(Sex)], label="Sex", doc="The simulants' sex."),
-    "step_days": param.Integer(7, bounds=(1, 365), label="Step, days", doc="The length of a step."),
+    "sex": param.Selector(
+        default="both",
+        objects=["both", *names(Sex)],
+        label="Sex",
+        doc="The sex of the simulants, and so of their newborns.",
+    ),
+    "step_days": param.Integer(
+        7, bounds=(1, 365), label="Step, days", doc="The days between one addition of newborns and the next."
+    ),
 }
 
 

@@ -30,14 +30,21 @@ EVIDENCE = maternal.EVIDENCE | {
 }
 
 CHILDHOOD = {
-    "iv_birth_weight": slider(50, 500, (0, 150), 5, "IV iron's effect on birth weight, g", "Of a dose in pregnancy."),
+    "iv_birth_weight": slider(
+        50,
+        500,
+        (0, 150),
+        5,
+        "IV iron's effect on birth weight, g",
+        "What a dose in pregnancy adds to the baby's weight.",
+    ),
     "follow_up_years": param.Number(
         5.0,
         bounds=(0.08, 5),
         softbounds=(0.25, 5),
         step=0.25,
         label="Follow children to age",
-        doc="In years, at most 5.",
+        doc="Deaths and illness are counted to this age in years, at most 5.",
     ),
 }
 ENTRY = {
@@ -48,7 +55,7 @@ ENTRY = {
         default="mothers",
         objects=["mothers", "births"],
         label="Children come from",
-        doc="Each live birth of the maternal model (mothers), or live-birth counts at the scale of `size` "
+        doc="Each live birth of the maternal model (mothers), or live-birth counts at the scale of the cohort size in "
         "children under five (births).",
     ),
 }

@@ -80,8 +80,22 @@ CARE = {
     "disorders_rr": _relative_risk(
         1.25, 3, 1.6, 0.01, "Risk of death and disorders, per 10 g/L", "Relative risk for each 10 g/L below 120."
     ),
-    "hemorrhage_rr": _relative_risk(3.54, 50, 10, 0.02, "Risk of hemorrhage, below 70 g/L", "A relative risk."),
-    "stillbirth_rr": _relative_risk(3.87, 50, 10, 0.01, "Risk of stillbirth, below 70 g/L", "A relative risk."),
+    "hemorrhage_rr": _relative_risk(
+        3.54,
+        50,
+        10,
+        0.02,
+        "Risk of hemorrhage, below 70 g/L",
+        "How many times likelier hemorrhage is with severe anemia.",
+    ),
+    "stillbirth_rr": _relative_risk(
+        3.87,
+        50,
+        10,
+        0.01,
+        "Risk of stillbirth, below 70 g/L",
+        "How many times likelier a stillbirth is with severe anemia.",
+    ),
     "discount_rate": slider(0, 0.2, (0, 0.1), 0.005, "Discount rate", "Per year, for costs and DALYs alike."),
     "strata": param.Boolean(
         False,

@@ -14,7 +14,9 @@ ASSUMPTIONS = (
     "No one conceives within six weeks of a pregnancy's end; after that, at the full rate.",
 )
 
-YEARS = param.Number(3.0, bounds=(0.001, 50), softbounds=(0.5, 50), step=0.5, label="Years", doc="The run's length.")
+YEARS = param.Number(
+    3.0, bounds=(0.001, 50), softbounds=(0.5, 50), step=0.5, label="Years", doc="How many years the run lasts."
+)
 WOMEN = {
     "years": YEARS,
     "age_shift": param.Selector(
