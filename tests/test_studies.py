@@ -95,7 +95,8 @@ def test_cost_per_daly_is_a_ratio_of_means(tmp_path):
 def test_the_command_runs_any_model_and_writes_a_report(kind, tmp_path, capsys):
     file = design(tmp_path, f'title = "=A <b>"\nmodel = "{kind}"\ndraws = 2\n[settings]\nsize = 500')
     assert main(["study", str(file), "--out", str(tmp_path / "out")]) == 0
-    assert "lower" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "with 95% intervals" in printed and "Ethiopia" in printed and "_" not in printed
     assert "<h1>=A &lt;b&gt;</h1>" in (tmp_path / "out/report.html").read_text()
     manifest = json.loads((tmp_path / "out/study.json").read_text())
     assert manifest["format_version"] == 1 and manifest["variants"][0]["settings"]["size"] == 500

@@ -1,9 +1,21 @@
+import json
+
 import holoviews as hv
+import numpy as np
+import pandas as pd
 import pytest
+from bokeh.models import Span, VBar
 
 import dashboard
+from dashboard.charts.frame import frame
+from dashboard.charts.picture import Axis, Layer, Picture, Shape
+from dashboard.charts.scale import national_scale
 from dashboard.views import VIEWS
 from pregcore import MODELS, ClosedCohort, InputError
+
+
+def sources_of(result, name):
+    return frame(VIEWS[result.model].chart(name).picture(result))["sources"]
 
 
 @pytest.mark.parametrize("kind", VIEWS)
@@ -16,15 +28,16 @@ def test_every_chart_stands_alone_with_intervals_and_a_reference(kind):
         assert isinstance(chart, hv.Overlay)
         figure = hv.render(chart)
         assert figure.title.text == VIEWS[kind].chart(name).title
-        assert any("text" in glyphs.data_source.data for glyphs in figure.renderers), name
+        assert any(len(element) for element in chart.traverse(specs=[hv.Dataset])), name
 
 
 @pytest.mark.parametrize("kind", VIEWS)
 def test_charts_have_finite_axes_for_one_simulant(kind):
     result = MODELS[kind](size=1, asfr_multiplier=0).run()
     for chart in VIEWS[kind].charts:
-        marks = chart.marks(result)
-        assert all(abs(limit) < float("inf") for direction in "xy" for limit in marks.extent(direction))
+        if not (picture := chart.picture(result)).message:
+            drawn = json.loads(json.dumps(frame(picture), allow_nan=False))
+            assert all(low != high and None not in (low, high) for low, high in (drawn[way]["limits"] for way in "xy"))
 
 
 @pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
@@ -37,9 +50,76 @@ def test_every_setting_has_a_control(view):
 
 def test_bars_show_the_tables_values():
     result = ClosedCohort().run()
-    layers = VIEWS["closed"].chart("outcomes").marks(result).layers
-    assert layers["boxes"]["right"] == result.tables["outcomes"]["share"].tolist()
-    assert layers["dots"]["x"] == result.tables["outcomes"]["expected_share"].tolist()
+    drawn, table = sources_of(result, "outcomes"), result.tables["outcomes"]
+    assert drawn["boxes"]["right"] == pytest.approx(table["share"].tolist(), rel=1e-4)
+    assert drawn["dots"]["x"] == pytest.approx(table["expected_share"].tolist(), rel=1e-4)
+    assert drawn["labels"]["label"] == [f"{share:.1%}" for share in table["share"]]
+
+
+def test_states_stack_to_everyone_and_carry_their_totals():
+    result = ClosedCohort(step_days=14).run()
+    legend = [key.label for key in VIEWS["closed"].chart("states").picture(result).legend]
+    assert legend[:3] == [
+        f"Pregnant: {result.summary['mean_duration_weeks']:.1f} weeks",
+        "Maternal disorders: 2.0 weeks",
+        "Postpartum: 4.0 weeks",
+    ]
+    assert sources_of(result, "states")["areas"]["ys"][-1][49:] == pytest.approx([1] * 49)
+
+
+@pytest.mark.parametrize("multiplier", [0.5, 3, 20])
+def test_the_stillbirth_strip_is_read_truly_from_its_own_ticks(multiplier):
+    result = ClosedCohort(location="Pakistan", sbr_multiplier=multiplier).run()
+    drawn = frame(VIEWS["closed"].chart("gestation").picture(result))
+    (zero, _), (step, label) = sorted(drawn["y"]["ticks"])[:2]
+    tops = np.array(drawn["sources"]["boxes"]["top"][-42:])
+    shares = result.tables["gestation"].query("outcome == 'stillbirth'")["share"]
+    assert tops.max() < 0
+    assert (tops - zero) / (step - zero) * float(label[:-1]) / 100 == pytest.approx(shares.to_numpy(), abs=2e-5)
+
+
+def test_an_interval_band_is_not_drawn_across_empty_weeks():
+    rows = {
+        "week": np.arange(7.0),
+        "low": np.array([1, 1, 0, 0, 1, np.nan, 1]),
+        "high": np.array([2.0, 2, 0, 0, 2, 2, 2]),
+    }
+    band = Layer(Shape.AREA, rows, "week", "high", base="low")
+    outlines = frame(Picture(Axis("week"), Axis("share", log=True), [band]))["sources"]["areas"]["xs"]
+    assert outlines == [[0, 1, 1, 0], [4, 4], [6, 6]]
+
+
+@pytest.mark.parametrize("location", ["Nigeria", "India + Pakistan"])
+def test_the_charts_national_scale_is_the_models(location):
+    result = MODELS["iron"](location=location, size=3000).run()
+    national, cohort = (result.tables[name]["live_births"].iloc[0] for name in ("national", "scenarios"))
+    assert national_scale(result) == pytest.approx(national / cohort)
+
+
+def test_a_notebook_chart_holds_its_tables_own_rows_and_labels():
+    result = ClosedCohort().run()
+    table, chart = result.tables["gestation"], dashboard.chart(result, "gestation")
+    (bars,) = chart.select(outcome="stillbirth", week=(30, 40)).traverse(specs=[hv.Bars])
+    wanted = table.query("outcome == 'stillbirth' and 30 <= week < 40")
+    pd.testing.assert_frame_equal(bars.data.reset_index(drop=True), wanted.reset_index(drop=True))
+    assert (bars.kdims[0].name, bars.vdims[0].name, bars.vdims[0].label, bars.label) == (
+        "week",
+        "share",
+        "Share",
+        "Stillbirth",
+    )
+
+
+def test_notebook_charts_take_options_and_compose():
+    result = ClosedCohort(draws=3).run()
+    gestation, outcomes, bias = (dashboard.chart(result, name) for name in ("gestation", "outcomes", "age_shift_bias"))
+    marked = hv.render(gestation * hv.VLine(37))
+    assert marked.xaxis.axis_label == "Gestational age (weeks)" and marked.select(Span)
+    assert len(hv.render(gestation + outcomes).children) == 2
+    assert len(hv.render(bias.select(age_shift="exact")).select(VBar)) < len(hv.render(bias).select(VBar))
+    changed = hv.render(gestation.opts(width=333, title="Mine", ylabel="Mine too", logy=True, ylim=(1e-6, 1)))
+    assert (changed.width, changed.title.text, changed.yaxis.axis_label) == (333, "Mine", "Mine too")
+    assert all(each.glyph.bottom > 0 for each in changed.renderers if isinstance(each.glyph, VBar))
 
 
 def test_an_unknown_chart_is_refused_with_the_choices():

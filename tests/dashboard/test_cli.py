@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import pytest
 import pregcore
 from dashboard.cli import main
 from dashboard.reports.command import run_command
+from dashboard.views import VIEWS
 
 
 @pytest.mark.parametrize("kind", pregcore.MODELS)
@@ -31,12 +33,33 @@ def test_json_holds_the_librarys_result_and_nothing_else(kind, capsys):
         ("run sideways", "invalid choice"),
         ("report --size 10", "--out"),
         ("report --out unwritten.html --scenario A sbr", "not a pair"),
+        ("report --out unwritten.html --slider sbr", "no setting 'sbr'"),
+        ("report --out unwritten.html --slider seed", "--slider seed=1,2,3"),
+        ("report --out unwritten.html --slider location", "cannot have a slider for location"),
+        ("report --out unwritten.html --slider sbr_multiplier=1,x", "sbr_multiplier must be"),
     ],
 )
 def test_bad_input_exits_2_with_one_line(arguments, cause, capsys):
     assert main(arguments.split()) == 2
     out, err = capsys.readouterr()
     assert out == "" and cause in err and err.count("\n") == 1
+
+
+@pytest.mark.parametrize("kind", pregcore.MODELS)
+def test_a_run_ends_with_a_short_answer_in_plain_words(kind, capsys):
+    assert main(["run", kind, "--location", "India", "--size", "2000"]) == 0
+    out, err = capsys.readouterr()
+    assert "India" in out.splitlines()[0] and len(out.splitlines()) <= 15 and "_" not in out + err
+    if kind != "checks":
+        line, result = VIEWS[kind].headlines[1], pregcore.MODELS[kind](location="India", size=2000).run()
+        assert re.search(f"{re.escape(line.label)} +{re.escape(line.text(result.summary[line.name]))}", out)
+
+
+def test_check_lists_every_criterion_only_when_asked(capsys):
+    for flags, lines in (([], 3), (["--all"], 5 + len(pregcore.check(pregcore.ClosedCohort(size=2000))))):
+        assert main(["check", "closed", "--size", "2000", *flags]) == 0
+        out = capsys.readouterr().out
+        assert len(out.splitlines()) == lines and "_" not in out
 
 
 def test_out_writes_a_result_and_asks_before_replacing_it(tmp_path, capsys):

@@ -1,0 +1,55 @@
+import re
+
+import pytest
+
+from dashboard.markup import tables
+from dashboard.markup.sheet import sheet
+from dashboard.views import VIEWS
+from dashboard.words import with_labels
+from pregcore import MODELS, Checks, IronScenarios
+
+KEY = re.compile(r"\b[a-z0-9]+_[a-z0-9_]+\b")
+
+
+def text_of(html):
+    return re.sub("<[^>]*>", " ", str(html))
+
+
+@pytest.mark.parametrize("kind", VIEWS)
+def test_no_table_or_chart_shows_a_name_from_the_code(kind):
+    everything = {"size": 1500, "draws": 2 * (kind != "checks"), "strata": True, "child_dalys": True}
+    result = MODELS[kind](
+        **{name: value for name, value in everything.items() if name in MODELS[kind].declarations()}
+    ).run()
+    inputs = result.inputs.drop(columns=["format_version", "source"])
+    for table in (*result.tables.values(), inputs):
+        assert KEY.findall(text_of(tables.table(table, limit=2000))) == []
+    made = sheet(VIEWS[kind], result)
+    assert KEY.findall(text_of("".join([*made.parts.values(), tables.settings(result)]))) == []
+    for picture in made.pictures.values():
+        hovers = [
+            text for layer in picture.layers if layer.hover for texts in layer.hover(layer.rows) for text in texts
+        ]
+        assert KEY.findall(" ".join([*hovers, *(picture.x.categories or {}).values()])) == []
+
+
+def test_a_message_names_a_setting_by_its_label_and_leaves_a_users_words_alone():
+    message = with_labels("my_place.csv would fit with asfr_multiplier at 2; size must be less", IronScenarios)
+    assert message == "my_place.csv would fit with “Fertility (ASFR) multiplier” at 2; “Cohort size” must be less"
+
+
+@pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
+def test_every_control_and_headline_has_more_to_say_than_its_label(view):
+    settings = [view.model.declaration(name) for names in (view.controls, *view.folds.values()) for name in names]
+    said = [(each.label, each.doc) for each in settings] + [(line.label, line.about) for line in view.headlines]
+    assert [label for label, about in said if len(about.split()) < 5 or KEY.search(about)] == []
+
+
+def test_checks_put_a_failing_model_first_and_fold_the_rows_away():
+    result = Checks(size=1000).run()
+    table = result.tables["checks"]
+    table.loc[table.index[-1], ["criterion", "verdict"]] = "The last one", "fail"
+    parts = sheet(VIEWS["checks"], result).parts
+    findings = re.findall(r'class="finding( failing)?"><h3>(\w+)', parts["answer"])
+    assert len(findings) == 5 and findings[0] == (" failing", "Children") and "The last one" in parts["answer"]
+    assert parts["tables"].startswith('<details class="fold">') and "The last one" in parts["tables"].split("<tr>")[2]
