@@ -38,17 +38,18 @@ def visit(browser):
         if not request.url.startswith(("http://127.0.0.1:", "file:", "data:", "blob:")):
             faults.append(f"outside request: {request.url}")
 
-    def open_page(url, width=1440, offline=False, tolerate=None):
+    def open_page(url, width=1440, height=900, tolerate=(), prepare=lambda page: None, **options):
         def note_error(text):
-            if not (tolerate and tolerate in text):
+            if not any(each in text for each in tolerate):
                 faults.append(text)
 
-        contexts.append(browser.new_context(viewport={"width": width, "height": 1000}, offline=offline))
+        contexts.append(browser.new_context(viewport={"width": width, "height": height}, **options))
         page = contexts[-1].new_page()
         page.set_default_timeout(90_000)
         page.on("request", note_request)
         page.on("pageerror", lambda error: note_error(str(error)))
         page.on("console", lambda message: message.type == "error" and note_error(message.text))
+        prepare(page)
         page.goto(url)
         return page
 

@@ -2,7 +2,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from pregcore import ClosedCohort, read_inputs
-from support.pages import choose, download, headline, type_into, upload
+from support.pages import choose, download, headline, open_tab, type_into, unfold, upload
 
 PLACE = "<img src=x onerror=window.hacked=1>"
 FILE = f"location,measure,value,unit,source\n{PLACE},sbr,0.05,ratio,=HYPERLINK(1) <b>survey</b>\n".encode()
@@ -24,10 +24,10 @@ def test_an_upload_runs_stays_private_and_goes_into_the_report(server, visit, tm
     sources = pd.read_csv(download(page, "Download the set")).set_index("measure")["source"]
     assert sources["sbr"].startswith("'=HYPERLINK")
 
-    page.get_by_role("tab", name="Closed cohort").click()
+    open_tab(page, "Closed cohort")
     expected = ClosedCohort(location=PLACE, like="India", inputs=read_inputs(FILE)).run().summary["stillbirths"]
     expect(headline(page, "stillbirths")).to_have_text(f"{expected:,}")
-    page.get_by_text("Report", exact=True).click()
+    unfold(page, "Report")
     assert "&lt;b&gt;survey" in download(page, "Download report").read_text()
     assert page.evaluate("window.hacked") is None
     expect(visit(page.url).get_by_role("alert")).to_contain_text("Left out of the link")
@@ -42,22 +42,22 @@ def test_a_value_is_edited_in_place_and_undone(server, visit):
     expect(field).to_have_value("192")
     type_into(page, "Ages 20–24", "96")
     expect(page.get_by_text("Edited by the user").first).to_be_visible()
-    page.get_by_role("tab", name="Closed cohort").click()
+    open_tab(page, "Closed cohort")
     expect(headline(page, "live_births")).to_have_text(
         f"{ClosedCohort(asfr_by_age={20: 0.5}).run().summary['live_births']:,}"
     )
-    page.get_by_role("tab", name="Inputs").click()
+    open_tab(page, "Inputs")
     page.get_by_role("button", name="Undo").click()
     expect(field).to_have_value("192")
 
 
 def test_a_file_of_60_megabytes_uploads_and_one_beyond_the_limit_is_refused_in_words(server, visit, tmp_path):
     filler = b"Elsewhere,setting.ignored,1,ratio," + b"x" * 965 + b"\n"
-    page = visit(server.url + "?tab=inputs", tolerate="exceeds maximum file size")
+    page = visit(server.url + "?tab=inputs")
     expect(page.get_by_text("All inputs for Ethiopia")).to_be_visible()
     (tmp_path / "big.csv").write_bytes(FILE + filler * 60_000)
     upload(page, tmp_path / "big.csv")
     expect(page.get_by_text("Read big.csv as a pregcore table")).to_be_visible()
     (tmp_path / "bigger.csv").write_bytes(FILE + filler * 101_000)
-    page.locator("input[type=file]").set_input_files(tmp_path / "bigger.csv")
+    upload(page, tmp_path / "bigger.csv")
     expect(page.get_by_text("the limit is 100 MB")).to_be_visible()

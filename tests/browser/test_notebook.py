@@ -6,10 +6,19 @@ from playwright.sync_api import expect
 
 from pregcore import ClosedCohort
 from support import ROOT
-from support.pages import headline, plotted, slider, wait_for_new_plots
+from support.pages import headline, plotted, slider, wait_for_new_plots, wait_until_drawn
 from support.servers import free_port, running
 
 NOTEBOOK = ROOT / "assets" / "example.ipynb"
+
+LOSE_THE_NEXT_MESSAGE = """() => {
+    const send = WebSocket.prototype.send
+    WebSocket.prototype.send = function(data) {
+        const text = typeof data == "string" ? data : new TextDecoder().decode(data)
+        if (!window.lost && text.includes("slide:")) window.lost = true
+        else send.call(this, data)
+    }
+}"""
 
 
 def test_the_example_notebook_has_no_outputs():
@@ -48,14 +57,18 @@ def test_the_example_notebook_runs_in_jupyterlab_and_follows_a_slider(visit, tmp
         assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts() == []
 
         model = ClosedCohort(location="India", sbr_multiplier=1.5)  # as the notebook sets it from Python
-        expect(headline(page, "stillbirths")).to_have_text(f"{model.run().summary['stillbirths']:,}")
-        expect(slider(page, "Stillbirth")).to_have_attribute("aria-valuenow", "1.5")
-        expect(page.locator(".bk-Canvas")).to_have_count(9)  # the app's charts, and the one that stands alone
-        page.wait_for_timeout(3000)  # Panel drops a change that is made while the browser is still drawing
-        before = plotted(page)
-        slider(page, "Stillbirth").press("ArrowRight")
+        expect(slider(page, "Stillbirth")).to_have_value("1.5")
+        slider(page, "Stillbirth").press("ArrowRight")  # at once, while the page may still be drawing
         model.sbr_multiplier = 1.55
         expect(headline(page, "stillbirths")).to_have_text(f"{model.run().summary['stillbirths']:,}")
+        wait_until_drawn(page)
+        before = plotted(page)
+
+        page.evaluate(LOSE_THE_NEXT_MESSAGE)
+        slider(page, "Stillbirth").press("End")
+        model.sbr_multiplier = 3
+        expect(headline(page, "stillbirths")).to_have_text(f"{model.run().summary['stillbirths']:,}")
+        assert page.evaluate("window.lost")
         wait_for_new_plots(page, before)
         page.get_by_label("95% intervals").click()  # a background job
         expect(page.get_by_text("Intervals are 95% over 66").first).to_be_attached()

@@ -1,37 +1,48 @@
 import re
 import zipfile
 from urllib.parse import quote
+from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
+from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
 import pregcore
+from dashboard.charts.palette import BLUE, VERMILION
 from dashboard.views import VIEWS
 from pregcore import ClosedCohort
 from support import HOSTILE
 from support.pages import (
+    PLOTS,
     axis_ranges,
+    chart,
     choose,
     download,
+    field,
     grab,
     headline,
+    open_tab,
     plotted,
+    save_chart,
+    shown,
     slider,
     type_into,
+    unfold,
     wait_for_new_plots,
+    wait_until_drawn,
 )
 
 
 def stillbirths(**settings):
-    return f"{ClosedCohort(**settings).run().summary['stillbirths']:,}"
+    return f"{ClosedCohort(**settings).run().summary['stillbirths']:,.0f}"
 
 
 @pytest.fixture
 def page(server, visit):
     page = visit(server.url)
     expect(headline(page, "stillbirths")).to_have_text(stillbirths())
-    expect(page.locator(".bk-Plot, .bk-Figure")).to_have_count(8)
+    wait_until_drawn(page)
     return page
 
 
@@ -39,8 +50,8 @@ def test_plots_follow_a_held_slider_while_axes_and_other_visitors_hold_still(pag
     other = visit(server.url + "?theme=dark")
     expect(headline(other, "stillbirths")).to_have_text(stillbirths())
     before, ranges = plotted(page), axis_ranges(page)
-    grab(page, "Stillbirth", 120)
-    value = float(slider(page, "Stillbirth").get_attribute("aria-valuenow"))
+    grab(page, "Stillbirth", 0.9)
+    value = float(slider(page, "Stillbirth").input_value())
     assert value > 2
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(sbr_multiplier=value))
     wait_for_new_plots(page, before)
@@ -54,7 +65,8 @@ def test_borrowing_and_bad_input_are_said_and_reset_recovers(page):
     choose(page, "Location", "Pakistan")
     expect(page.get_by_text("Pakistan borrows these inputs")).to_be_visible()
     type_into(page, "Seed", "-4")
-    expect(page.get_by_role("alert")).to_contain_text("seed must be a whole number")
+    expect(page.get_by_role("alert")).to_contain_text("“Seed” must be a whole number")
+    expect(field(page, "Seed")).to_have_value("0")
     type_into(page, "Seed", "4")
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Pakistan", seed=4))
     slider(page, "Fertility (ASFR)").press("Home")
@@ -64,14 +76,14 @@ def test_borrowing_and_bad_input_are_said_and_reset_recovers(page):
     expect(headline(page, "stillbirths")).to_have_text(stillbirths())
 
 
-def test_a_very_large_cohort_runs_on_release_and_its_draws_can_be_cancelled(page):
+def test_a_very_large_cohort_follows_a_slider_by_formulas_and_its_draws_can_be_cancelled(page):
     slider(page, "Cohort size").press("End")
     expect(headline(page, "pregnancies")).to_have_text("10,000,000")
-    grab(page, "Stillbirth", -200)
-    page.wait_for_timeout(1500)
-    expect(headline(page, "stillbirths")).to_have_text(stillbirths(size=10**7))
+    grab(page, "Stillbirth", 1)
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(size=10**7, sbr_multiplier=3, method="formulas"))
+    expect(shown(page, ".basis")).to_have_text("From the formulas")
     page.mouse.up()
-    expect(headline(page, "stillbirths")).to_have_text("0")
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(size=10**7, sbr_multiplier=3))
     page.get_by_label("95% intervals").click()
     expect(page.get_by_text("Running 66 draws")).to_be_visible()
     page.get_by_role("button", name="Cancel").click()
@@ -92,50 +104,106 @@ def test_a_link_reproduces_a_comparison_with_intervals(page, visit):
 def test_a_links_bad_values_are_named_as_text_and_good_ones_kept(server, visit):
     page = visit(f"{server.url}?size=²&location={quote(HOSTILE[5:].replace('=', ''))}&seed=7")
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(seed=7))
-    expect(page.get_by_role("alert")).to_contain_text("size must be")
+    expect(page.get_by_role("alert")).to_contain_text("“Cohort size” must be")
     expect(page.get_by_role("alert")).to_contain_text("<img srcx")
     assert page.evaluate("window.hacked") is None
 
 
 def test_tables_line_list_and_report_download(page, tmp_path):
     result = ClosedCohort().run()
-    page.get_by_text("Tables and downloads").click()
+    unfold(page, "Tables and downloads")
     choose(page, "Table", "Gestation")
     expect(page.get_by_role("columnheader", name="Week")).to_be_visible()
     assert pd.read_csv(download(page, "This table"))["count"].equals(result.tables["gestation"]["count"])
     assert len(pd.read_csv(download(page, "Line list"))) == 100_000
     zipfile.ZipFile(download(page, "All tables")).extractall(tmp_path)
     assert pregcore.load(tmp_path).summary == result.summary
-    page.get_by_text("Report", exact=True).click()
+    unfold(page, "Report")
     type_into(page, "Report title", "Mine <b>")
     assert "<h1>Mine &lt;b&gt;</h1>" in download(page, "Download report").read_text()
 
 
 def test_all_locations_share_one_chart(page):
-    page.get_by_text("All locations").first.click()
-    expect(page.get_by_text("Every location at the current settings")).to_be_visible()
-    assert all(location in plotted(page) for location in pregcore.locations())
+    unfold(page, "All locations")
+    choose(page, "Compare", "Stillbirths")
+    expect(chart(page, "locations").locator(".plot")).to_have_attribute(
+        "data-frame", re.compile('"label":"Stillbirths"')
+    )
+    table = pd.read_csv(save_chart(page, "locations", "CSV")).set_index("name")
+    assert list(table.index) == pregcore.locations()
+    assert table.loc["India", "stillbirths"] == ClosedCohort(location="India").run().summary["stillbirths"]
 
 
-def test_nothing_overflows_a_phone(server, visit):
-    page = visit(server.url, width=390)
-    expect(page.locator(".bk-Plot, .bk-Figure")).to_have_count(8)
-    for element in page.locator(".headline, .bk-Plot, .bk-Figure").all():
-        box = element.bounding_box()
-        assert box["x"] >= 0 and box["x"] + box["width"] <= 390
+def test_typing_a_real_value_sets_the_multiplier(page):
+    sbr = ClosedCohort().resolve_inputs().values()["sbr"].item()
+    type_into(page, "stillbirths per 1,000 births", "12")
+    expect(page).to_have_url(re.compile("sbr_multiplier"))
+    multiplier = float(field(page, "Stillbirth (SBR)").input_value())
+    assert multiplier == pytest.approx(12 / 988 / sbr, rel=1e-4)
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(sbr_multiplier=multiplier))
+    type_into(page, "births per woman", "many")
+    expect(page.get_by_role("alert")).to_contain_text("'many' is not a number")
+    slider(page, "Fertility (ASFR)").fill("1.2")
+    expect(field(page, "births per woman")).to_have_value("4.92")
+
+
+def test_controls_and_headlines_explain_themselves_on_hover_and_focus(page):
+    explanations = shown(page, "[role=tooltip]")
+    expect(explanations).to_have_count(0)
+    slider(page, "Loss").focus()
+    expect(explanations).to_have_text([ClosedCohort.declaration("loss_multiplier").doc])
+    page.keyboard.press("Escape")
+    headline(page, "stillbirths").hover()
+    expect(explanations).to_have_text([VIEWS["closed"].headlines[2].about])
+
+
+def test_how_it_works_follows_the_sliders(page):
+    unfold(page, "How it works")
+    slider(page, "Stillbirth").press("End")
+    result = ClosedCohort(sbr_multiplier=3).run()
+    expect(shown(page, ".diagram")).to_contain_text(f"{result.summary['stillbirths']:,}stillbirths")
+    women = result.simulants(48)
+    lost = women.index[women["outcome"] == "stillbirth"] + 1
+    expect(chart(page, "lifelines").locator(".plot")).to_have_attribute(
+        "data-frame", re.compile(f"Woman {lost[-1]}: Stillbirth")
+    )
+    lines = pd.read_csv(save_chart(page, "lifelines", "CSV"))
+    assert lines.query("what == 'Pregnant'")["end"].tolist() == pytest.approx(women["duration_weeks"].tolist())
+
+
+def test_a_chart_is_saved_with_its_title_and_legend_and_its_data(page):
+    drawing = ElementTree.parse(save_chart(page, "gestation", "SVG"))
+    texts = ["".join(each.itertext()) for each in drawing.iter("{http://www.w3.org/2000/svg}text")]
+    assert {"Gestational age at the end of pregnancy · Ethiopia", "Stillbirth", "Gestational age (weeks)"} <= set(texts)
+    colors = Image.open(save_chart(page, "gestation", "PNG")).convert("RGB").getcolors(10**6)
+    assert all(
+        pixels > 1000 for pixels in (dict(map(reversed, colors))[ImageColor.getrgb(each)] for each in (BLUE, VERMILION))
+    )
+    saved, table = pd.read_csv(save_chart(page, "gestation", "CSV")), ClosedCohort().run().tables["gestation"]
+    assert list(saved) == list(table)
+    assert saved.merge(table, on=["outcome", "week"]).eval("count_x == count_y").sum() == len(table)
+
+
+def test_gestation_has_a_log_scale_on_request(page):
+    scales = f"{PLOTS}.map(plot => plot.y_scale.type)"
+    assert "LogScale" not in page.evaluate(scales)
+    page.get_by_label("Log scale").check()
+    page.get_by_role("button", name="Pin as reference").click()
+    expect(chart(page, "gestation")).to_contain_text("Reference")
+    assert page.evaluate(scales).count("LogScale") == 1
 
 
 def test_every_tab_shows_the_librarys_numbers_for_the_chosen_place(page):
     choose(page, "Location", "India")
     for kind, view in list(VIEWS.items())[1:]:
-        page.get_by_role("tab", name=view.model.title).click()
+        open_tab(page, view.model.title)
         line, result = view.headlines[0], view.settings(location="India").run()
         expect(headline(page, line.name)).to_have_text(line.text(result.summary[line.name]))
         expect(page.get_by_role("heading", name=view.charts[-1].title)).to_be_visible()
         expect(page).to_have_url(re.compile(f"view={kind}"))
-    page.get_by_role("tab", name="Closed cohort").click()
+    open_tab(page, "Closed cohort")
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="India"))
-    expect(page.locator(".bk-Canvas")).to_have_count(8)
+    expect(shown(page, ".bk-Canvas")).to_have_count(8)
 
 
 def test_a_visitor_defines_a_region_whose_name_stays_text(page, visit):

@@ -2,18 +2,20 @@ import html
 import re
 import shlex
 
+import pandas as pd
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 import dashboard
 from dashboard.cli import main
-from pregcore import MODELS, ClosedCohort
+from pregcore import MODELS, ClosedCohort, IronScenarios
 from support import HOSTILE
-from support.pages import headline
+from support.pages import chart, headline, save_chart, shown, slider, wait_until_drawn
 
 
 def test_a_report_switches_scenarios_offline_and_keeps_text_as_text(visit, tmp_path):
     results = {"Today": ClosedCohort(draws=5).run(), HOSTILE: ClosedCohort(draws=5, sbr_multiplier=2).run()}
-    dashboard.report(results, tmp_path / "report.html", title=HOSTILE)
+    dashboard.report(results, tmp_path / "report.html", title=HOSTILE, sliders={"loss_multiplier": [2]})
     page = visit((tmp_path / "report.html").as_uri(), offline=True)
     expect(page.locator("h1")).to_have_text(HOSTILE)
     for name, result in results.items():
@@ -23,24 +25,74 @@ def test_a_report_switches_scenarios_offline_and_keeps_text_as_text(visit, tmp_p
     for heading in (
         "Inputs and their sources",
         "Assumptions and limits",
-        "Settings",
+        "The report's own settings",
         "To reproduce these numbers",
     ):
-        expect(page.get_by_role("heading", name=heading)).to_be_visible()
+        expect(page.get_by_role("heading", name=heading, exact=True)).to_be_visible()
     bars = page.locator("section:visible .plot").nth(1)
-    bars.hover(position={"x": 200, "y": 60})
+    bars.hover(position={"x": 200, "y": 40})
     expect(page.get_by_text(f"expected {result.expected['live_births'] / 1e5:.1%}").first).to_be_visible()
     assert page.evaluate("window.hacked") is None
+
+
+def test_a_closed_reports_sliders_show_real_runs_offline_and_on_paper(visit, tmp_path):
+    assert main(["report", "--location", "Nigeria", "--out", str(tmp_path / "report.html")]) == 0
+    assert (tmp_path / "report.html").stat().st_size < 4_000_000
+    page = visit((tmp_path / "report.html").as_uri(), offline=True)
+    wait_until_drawn(page, 8)
+    assert Axe().run(page).response["violations"] == []
+    slider(page, "Stillbirth").press("End")
+    slider(page, "Fertility").press("Home")
+    result = ClosedCohort(location="Nigeria", sbr_multiplier=3, asfr_multiplier=0.5).run()
+    expect(headline(page, "stillbirths")).to_have_text(f"{result.summary['stillbirths']:,}")
+    expect(page.locator("section pre")).to_contain_text("--asfr-multiplier 0.5 --sbr-multiplier 3")
+    assert pd.read_csv(save_chart(page, "outcomes", "CSV"))["count"].equals(result.tables["outcomes"]["count"])
+    assert save_chart(page, "outcomes", "PNG").read_bytes().startswith(b"\x89PNG")
+    page.emulate_media(media="print")
+    expect(shown(page, ".sliders")).to_contain_text("stillbirths per 1,000 births (×3)")
+    page.emulate_media(media="screen")
+    page.get_by_role("button", name="Back to the report's own settings").click()
+    expect(headline(page, "stillbirths")).to_have_text(
+        f"{ClosedCohort(location='Nigeria').run().summary['stillbirths']:,}"
+    )
+
+
+def test_an_iron_reports_sliders_keep_their_intervals(visit, tmp_path):
+    model = IronScenarios(size=5000, draws=4)
+    dashboard.report(model.run(), tmp_path / "report.html")
+    page = visit((tmp_path / "report.html").as_uri(), offline=True)
+    wait_until_drawn(page, 1)
+    slider(page, "IV iron's price").press("End")
+    slider(page, "Willingness to pay").press("End")
+    result = model.replace(iv_cost=200, willingness_to_pay=10_000).run()
+    low, high = result.interval("cost_per_daly_antenatal")
+    expect(headline(page, "cost_per_daly_antenatal")).to_have_text(f"${result.summary['cost_per_daly_antenatal']:,.0f}")
+    expect(shown(page, ".headlines")).to_contain_text(f"95%: ${low:,.0f} to ${high:,.0f}")
+    expect(chart(page, "tornado_antenatal")).to_contain_text("stays at the report's own settings")
+
+
+def test_a_stop_that_cannot_run_says_why(visit, tmp_path):
+    sliders = {"asfr_multiplier": [0], "loss_multiplier": [0]}
+    dashboard.report(ClosedCohort(size=500).run(), tmp_path / "report.html", sliders=sliders)
+    page = visit((tmp_path / "report.html").as_uri(), offline=True)
+    wait_until_drawn(page, 1)
+    for label in ("Fertility", "Loss"):
+        slider(page, label).press("Home")
+    expect(page.get_by_role("alert")).to_contain_text("zero at every age")
+    expect(page.locator(".plot")).to_have_count(0)
+    slider(page, "Loss").press("End")
+    expect(headline(page, "other_outcomes")).to_have_text("500")
 
 
 def test_one_report_holds_every_model(visit, tmp_path):
     dashboard.report(
         {kind: model(size=5000, draws=3 * (kind != "checks")).run() for kind, model in MODELS.items()},
         tmp_path / "all.html",
+        sliders=(),
     )
     page = visit((tmp_path / "all.html").as_uri(), offline=True)
     page.get_by_label("Show").select_option("all")
-    expect(page.locator(".bk-Canvas")).to_have_count(page.locator("figure").count())
+    expect(page.locator(".bk-Canvas")).to_have_count(page.locator(".plot").count())
 
 
 def test_a_report_of_all_locations_can_be_mailed(tmp_path):
@@ -56,6 +108,7 @@ def test_a_reports_own_command_reproduces_it(tmp_path, monkeypatch):
     dashboard.report(
         {"A's": ClosedCohort(size=500, draw=2).run(), "-B": ClosedCohort(location="India").run()},
         "first.html",
+        sliders={"sbr_multiplier": [0.5, 2], "age_shift": None},
     )
     command = html.unescape(re.findall("<pre>(.*?)</pre>", content("first.html"))[-1])
     assert main(shlex.split(command)[1:]) == 0

@@ -4,42 +4,60 @@ from playwright.sync_api import expect
 
 expect.set_options(timeout=90_000)
 
-_PLOTS = "[...Bokeh.documents.flatMap(d => [...d.all_models])].filter(m => m.renderers && m.x_range)"
+PLOTS = "Bokeh.documents.flatMap(each => each.roots()).filter(model => model.renderers)"
+_DATA = f"JSON.stringify({PLOTS}.slice(0, 4).map(plot => plot.renderers.map(each => each.data_source.data)))"
+
+
+def shown(page, selector):
+    """Tabs that have been visited stay in the page, hidden."""
+    return page.locator(selector).locator("visible=true")
 
 
 def headline(page, name):
-    return page.locator(f'.headline[data-name="{name}"] .value').locator("visible=true")
+    return shown(page, f'.headline[data-name="{name}"] .value')
+
+
+def chart(page, name):
+    return shown(page, f'figure[data-chart="{name}"]')
 
 
 def slider(page, label):
     return page.get_by_role("slider", name=label)
 
 
+def open_tab(page, title):
+    page.get_by_role("tab", name=title).click()
+    expect(page.get_by_role("tabpanel", name=title)).to_be_visible()
+
+
+def unfold(page, title):
+    shown(page, "summary").get_by_text(title, exact=True).click()
+
+
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("listbox").get_by_text(option, exact=True).click()
-    expect(page.get_by_role("listbox")).to_have_count(0)
+    page.get_by_role("combobox", name=label).select_option(label=option)
+
+
+def field(page, label):
+    return page.get_by_role("textbox", name=label, exact=True)
 
 
 def type_into(page, label, text):
-    field = page.get_by_role("textbox", name=label, exact=True)
-    field.fill(text)
-    field.press("Enter")
+    field(page, label).fill(text)
+    field(page, label).press("Enter")
 
 
-def grab(page, label, pixels):
-    """Drag a slider's handle sideways, and keep holding it."""
-    box = slider(page, label).locator("..").bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
+def grab(page, label, share):
+    """Drag a slider's handle to a share of its length, and keep holding it."""
+    box = slider(page, label).bounding_box()
+    y = box["y"] + box["height"] / 2
+    page.mouse.move(box["x"] + box["width"] / 2, y)
     page.mouse.down()
-    page.mouse.move(x + pixels, y, steps=5)
+    page.mouse.move(box["x"] + box["width"] * share, y, steps=5)
 
 
 def upload(page, path):
-    page.locator("input[type=file]").set_input_files(path)
-    # The button replaces its file input when it first names a file, and the old one hears nothing more.
-    expect(page.get_by_text(f"Uploaded {path.name}")).to_be_visible()
+    shown(page, "input[type=file]").set_input_files(path)
 
 
 def download(page, label):
@@ -48,15 +66,36 @@ def download(page, label):
     return pending.value.path()
 
 
+def save_chart(page, name, kind):
+    chart(page, name).get_by_text("Save", exact=True).click()
+    return download(page, kind)
+
+
 def plotted(page):
-    """All that the plots draw, as one string."""
-    return page.evaluate(f"JSON.stringify({_PLOTS}.map(p => p.renderers.map(r => r.data_source.data)))")
+    """All that the first four plots draw, as one string."""
+    return page.evaluate(_DATA)
 
 
 def wait_for_new_plots(page, before):
-    script = f"before => JSON.stringify({_PLOTS}.map(p => p.renderers.map(r => r.data_source.data))) != before"
-    page.wait_for_function(script, arg=before, polling=100)
+    page.wait_for_function(f"before => {_DATA} != before", arg=before, polling=100)
+
+
+def wait_until_drawn(page, plots=4):
+    page.wait_for_function(
+        f"window.Bokeh?.documents && {PLOTS}.filter(plot => plot.document.is_idle).length >= {plots}"
+    )
 
 
 def axis_ranges(page):
-    return page.evaluate(f"{_PLOTS}.map(p => [p.x_range.start, p.x_range.end, p.y_range.start, p.y_range.end])")
+    return page.evaluate(
+        f"{PLOTS}.slice(0, 4).map(p => [p.x_range.start, p.x_range.end, p.y_range.start, p.y_range.end])"
+    )
+
+
+def in_sight(locator):
+    """Whether all of an element is in the window, with nothing over its corners."""
+    return locator.evaluate("""element => {
+        const {left, right, top, bottom} = element.getBoundingClientRect()
+        const corners = [[left + 6, top + 6], [right - 6, bottom - 6]]
+        return corners.every(([x, y]) => element.contains(element.getRootNode().elementFromPoint(x, y)))
+    }""")

@@ -44,11 +44,18 @@ def running(module_and_arguments, log, port=None, **options):
 
 
 @contextmanager
-def panel_serve(app, log, **options):
-    port = free_port()
-    command = ["panel", "serve", app, "--address", "127.0.0.1", "--port", port]
+def panel_serve(app, log, *arguments, port=None, **options):
+    port = port or free_port()
+    command = ["panel", "serve", app, "--address", "127.0.0.1", "--port", port, *arguments]
     with running([*command, f"--allow-websocket-origin=127.0.0.1:{port}"], log, port, **options) as process:
         yield Server(f"http://127.0.0.1:{port}/{(ROOT / app).stem}", process, log)
+
+
+def wait_for_log(server, words):
+    deadline = time.monotonic() + 120
+    while words not in server.log.read_text():
+        assert time.monotonic() < deadline, server.log.read_text()
+        time.sleep(0.1)
 
 
 def _listens(port):

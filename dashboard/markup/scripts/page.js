@@ -40,8 +40,8 @@ export function render({model}) {
   return app
 }
 
-// Messages go one at a time, each when the last has been answered. A notebook drops those that come before its
-// channel is open, so there a message is sent again until it is answered; Python acts on each only once.
+// Messages go one at a time, each when the last has been answered. In a notebook, Panel drops those that come
+// while the page is still being drawn, so there a message is sent again until it is answered. Python acts on it once.
 class Line {
   constructor(model, repeats, onLate) {
     Object.assign(this, {model, repeats, onLate, waiting: [], sender: Math.random().toString(36).slice(2), count: 0})

@@ -1,0 +1,94 @@
+"""A server that is new, slow to reach, or gone for a while."""
+
+import os
+import re
+
+from playwright.sync_api import expect
+
+from pregcore import ClosedCohort, IronScenarios
+from support.pages import choose, field, headline, open_tab, shown, slider, type_into, wait_until_drawn
+from support.servers import free_port, panel_serve, wait_for_log
+
+WHILE_AWAY = ("ERR_CONNECTION", "ERR_EMPTY_RESPONSE", "[bokeh")
+
+
+def stillbirths(**settings):
+    return f"{ClosedCohort(**settings).run().summary['stillbirths']:,}"
+
+
+def test_a_page_that_loses_its_server_says_so_and_comes_back_with_its_settings(visit, tmp_path):
+    port = free_port()
+    with panel_serve("dashboard", tmp_path / "first", port=port) as server:
+        page = visit(server.url + "?tab=inputs", tolerate=WHILE_AWAY)
+        type_into(page, "Ages 20–24", "96")
+        open_tab(page, "Closed cohort")
+        choose(page, "Location", "India")
+        slider(page, "Stillbirth").press("End")
+        expect(page).to_have_url(re.compile("sbr_multiplier=3"))
+    expect(shown(page, ".banner")).to_contain_text("connection to the server is lost")
+    assert shown(page, "[type=range]").first.evaluate("slider => slider.closest('[inert]') !== null")
+    with panel_serve("dashboard", tmp_path / "second", port=port):
+        expect(page.get_by_role("alert")).to_contain_text("your uploads and edits ended")
+        expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="India", sbr_multiplier=3))
+        slider(page, "Stillbirth").press("Home")
+        expect(headline(page, "stillbirths")).to_have_text("0")
+        assert "session" not in page.url
+        page.close()
+
+
+def test_a_short_break_keeps_the_visitors_edits(server, visit):
+    keep_sockets = (
+        "window.WebSocket = class extends WebSocket { constructor(...all) { super(...all); window.socket = this } }"
+    )
+    page = visit(
+        server.url + "?tab=inputs", tolerate=WHILE_AWAY, prepare=lambda page: page.add_init_script(keep_sockets)
+    )
+    type_into(page, "Ages 20–24", "96")
+    expect(page.get_by_text("Edited by the user").first).to_be_visible()
+    with page.expect_navigation():
+        page.evaluate("socket.close()")
+    expect(field(page, "Ages 20–24")).to_have_value("96")
+    open_tab(page, "Closed cohort")
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(asfr_by_age={20: 0.5}))
+
+
+def test_a_silent_server_is_reported_and_the_move_is_not_lost(server, visit):
+    hold_messages = """const send = WebSocket.prototype.send
+        WebSocket.prototype.send = function(part) {
+            window.held ? held.push(() => send.call(this, part)) : send.call(this, part)
+        }"""
+    page = visit(server.url, prepare=lambda page: page.add_init_script(hold_messages))
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths())
+    page.evaluate("window.held = []")
+    slider(page, "Stillbirth").press("End")
+    expect(shown(page, ".banner")).to_contain_text("not answering")
+    page.evaluate("() => { held.forEach(send => send()); window.held = null }")
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(sbr_multiplier=3))
+    expect(shown(page, ".banner")).to_have_count(0)
+
+
+def test_a_link_so_slow_that_the_session_is_dropped_asks_no_one_else(visit, tmp_path):
+    brief = ("--check-unused-sessions", 100, "--unused-session-lifetime", 100, "--log-level", "debug")
+    with panel_serve("dashboard", tmp_path / "log", *brief) as server:
+
+        def after_the_session_is_dropped(route):
+            wait_for_log(server, "Discarding session")
+            route.continue_()
+
+        page = visit(
+            server.url + "?seed=3", prepare=lambda page: page.route("**/panel.min.js*", after_the_session_is_dropped)
+        )
+        expect(headline(page, "stillbirths")).to_have_text(stillbirths(seed=3))
+        wait_until_drawn(page)
+        page.close()
+
+
+def test_with_nothing_compiled_the_formulas_are_shown_first(visit, tmp_path):
+    result, name = IronScenarios(child_dalys=True, depression=True).run(), "dalys_averted_antenatal"
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    with panel_serve("dashboard", tmp_path / "log", env=cold) as server:
+        page = visit(server.url + "?view=iron&draws=0")
+        for averted, sign in ((result.expected[name], "From the formulas"), (result.summary[name], "Simulated")):
+            expect(shown(page, ".basis .tag")).to_have_text(sign)
+            expect(headline(page, name)).to_have_text(f"{averted:.1f}")
+        page.close()

@@ -1,0 +1,89 @@
+"""What every view must be like: in sight, in plain words, and usable by all."""
+
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from dashboard.views import VIEWS
+from support.pages import PLOTS, chart, in_sight, open_tab, shown, slider, wait_until_drawn
+
+KEY = re.compile(r"\b[a-z0-9]+_[a-z0-9_]+\b")
+QUICKER = {"iron": "&draws=3", "checks": "&size=2000"}
+
+
+def settled(visit, server, kind, **options):
+    page = visit(f"{server.url}?view={kind}{QUICKER.get(kind, '')}", **options)
+    expect(shown(page, ".basis .tag")).to_have_text("Simulated")
+    if VIEWS[kind].settings().draws:
+        expect(shown(page, ".headlines")).to_contain_text("95%:")
+    wait_until_drawn(page, 1)
+    return page
+
+
+def unfold_everything(page):
+    for summary in shown(page, ".fold > summary, .notes > summary").all():
+        summary.click()
+    expect(shown(page, "[data-part=sources] table")).to_be_visible()
+
+
+def violations(page):
+    return [
+        (each["id"], [node["html"] for node in each["nodes"][:3]]) for each in Axe().run(page).response["violations"]
+    ]
+
+
+@pytest.mark.parametrize("kind", VIEWS)
+def test_the_first_screen_holds_the_sliders_the_answer_and_the_main_charts(kind, server, visit):
+    page, view = settled(visit, server, kind), VIEWS[kind]
+    wait_until_drawn(page, len(view.first_charts))
+    wanted = [
+        *shown(page, ".lead, .headline, .finding, [type=range]").all(),
+        *(chart(page, each.name) for each in view.first_charts),
+    ]
+    assert len(wanted) >= 2 + len(view.headlines) + len(view.first_charts)
+    assert [each.inner_text() for each in wanted if not in_sight(each)] == []
+
+
+@pytest.mark.parametrize("kind", VIEWS)
+def test_with_every_fold_open_no_name_from_the_code_shows_and_axe_finds_nothing(kind, server, visit):
+    page = settled(visit, server, kind, color_scheme="dark" if kind in ("open", "iron") else "light")
+    unfold_everything(page)
+    assert violations(page) == []
+    assert KEY.findall(shown(page, ".app").inner_text()) == []
+
+
+def test_the_other_tabs_pass_axe(server, visit):
+    page = visit(f"{server.url}?tab=inputs")
+    wait_until_drawn(page, 1)
+    assert violations(page) == []
+    open_tab(page, "Study")
+    assert violations(page) == []
+
+
+@pytest.mark.parametrize("kind", ["closed", "iron"])
+def test_a_phone_shows_a_slider_with_a_chart_and_nothing_overflows(kind, server, visit):
+    page = settled(visit, server, kind, width=390, height=844)
+    assert in_sight(slider(page, "").first) and in_sight(chart(page, VIEWS[kind].charts[0].name))
+    chart(page, VIEWS[kind].charts[-1].name).evaluate("chart => chart.scrollIntoView({block: 'center'})")
+    assert in_sight(slider(page, "").first)
+    for element in shown(page, ".headline, .bk-Plot, .bk-Figure").all():
+        box = element.bounding_box()
+        assert box["x"] >= 0 and box["x"] + box["width"] <= 390
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_the_page_and_its_charts_follow_the_browsers_preference_until_the_reader_chooses(server, visit):
+    light_text, dark_text = "rgb(230, 233, 236)", "rgb(27, 33, 39)"
+
+    def has_text_in(color):
+        expect(shown(page, ".lead")).to_have_css("color", color)
+        page.wait_for_function(f"color => {PLOTS}[0].left[0].major_label_text_color == color", arg=color)
+
+    page = settled(visit, server, "closed", color_scheme="dark")
+    has_text_in(light_text)
+    page.emulate_media(color_scheme="light")
+    has_text_in(dark_text)
+    page.get_by_role("button", name="Switch between light and dark").click()
+    has_text_in(light_text)
