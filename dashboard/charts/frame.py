@@ -102,7 +102,8 @@ def _unbroken(present: Any) -> list[Any]:
 
 def _add(source: Columns, count: int, **columns: Any) -> None:
     for name, values in columns.items():
-        source[name] += list(values) if isinstance(values, list | np.ndarray) else [values] * count
+        values = values.tolist() if isinstance(values, np.ndarray) else values
+        source[name] += values if isinstance(values, list) else [values] * count
 
 
 def _across(rule: Rule, x_limits: list[float], y_limits: list[float]) -> Columns:
@@ -131,8 +132,8 @@ def _axis(axis: Axis, values: Floats, flat: bool = False) -> dict[str, Any]:
         limits = (len(ticks) - 0.4, -0.6) if flat else (-0.6, len(ticks) - 0.4)
     return {
         **{name: getattr(axis, name) for name in ("label", "percent", "dollars", "whole", "log")},
-        "limits": _plain(list(limits)),
-        "needs": None if axis.limits or axis.categories is not None else _plain(list(needed)),
+        "limits": _plain(limits),
+        "needs": None if axis.limits or axis.categories is not None else _plain(needed),
         "ticks": ticks and list(ticks.items()),
         "grid": axis.categories is None,
     }
@@ -148,11 +149,15 @@ def _fitted(axis: Axis, low: float, high: float) -> tuple[float, float]:
     return low - (room if not axis.from_zero else min(room, 2 * abs(low))), high + room
 
 
-def _plain(values: list[Any]) -> list[Any]:
+def _plain(values: Any) -> list[Any]:
     """As JSON can hold them: only the digits that a screen can show, and None for what cannot be drawn."""
-    if not values or isinstance(values[0], str):
-        return values
+    if not len(values) or isinstance(values[0], str):
+        return list(values)
     if isinstance(values[0], np.ndarray):
-        return [_plain(list(path)) for path in values]
+        return [_plain(path) for path in values]
     numbers = np.array(values, dtype=float)
-    return [float(f"{value:.{_DIGITS}g}") if value - value == 0 else None for value in numbers.tolist()]
+    finite = np.isfinite(numbers)
+    scale = 10 ** (_DIGITS - np.ceil(np.log10(abs(numbers), where=finite & (numbers != 0), out=np.zeros(len(numbers)))))
+    scale = scale.clip(1, 1e15)
+    rounded = np.round(numbers * scale) / scale
+    return (rounded if finite.all() else np.where(finite, rounded, np.array(None))).tolist()

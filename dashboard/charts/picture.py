@@ -30,10 +30,13 @@ class Axis(NamedTuple):
     categories: Mapping[Any, str] | None = None  # evenly spaced values, with their labels
     ticks: Mapping[float, str] | None = None  # labels in place of the usual numbers
 
-    def text(self, value: float) -> str:
+    def texts(self, values: Any) -> list[str]:
+        """For hover. There are thousands at each move of a slider, so the common kinds take one step."""
+        if self.percent:
+            return [f"{value:.3g}%" if value == value else "–" for value in (100 * values).tolist()]
         if self.whole:
-            return f"{value:.6g}"
-        return self.brief(value) if self.percent or self.dollars else number(value)
+            return [f"{value:.6g}" for value in values.tolist()]
+        return list(map(self.brief if self.dollars else number, values.tolist()))
 
     def brief(self, value: float) -> str:
         if not np.isfinite(value):

@@ -37,17 +37,20 @@ class Series(NamedTuple):
         return Layer(shape, **own | changes)
 
     def hover(self, picture: Picture, prefix: str = "") -> Hover:
-        names, text = picture.x.categories, picture.y.text
+        x, y, opening = picture.x, picture.y, f"{prefix}{self.label} · " if self.label else prefix
 
         def describe(rows: Rows) -> tuple[list[str], list[str]]:
-            places = [names[x] if names else f"{picture.x.label}: {picture.x.text(x)}" for x in rows[self.x].tolist()]
-            texts = [text(value) for value in rows[self.y].tolist()]
+            if names := x.categories:
+                heads = [opening + names[key] for key in rows[self.x].tolist()]
+            else:
+                heads = [f"{opening}{x.label}: {text}" for text in x.texts(rows[self.x])]
+            texts = y.texts(rows[self.y])
             if self.bounds:
-                ends = zip(texts, *(rows[bound].tolist() for bound in self.bounds))
-                texts = [f"{value} (95%: {text(low)} to {text(high)})" for value, low, high in ends]
+                ends = zip(texts, *(y.texts(rows[bound]) for bound in self.bounds))
+                texts = [f"{value} (95%: {low} to {high})" for value, low, high in ends]
             if self.expected:
-                texts = [f"{value}, expected {text(mean)}" for value, mean in zip(texts, rows[self.expected].tolist())]
-            return [prefix + " · ".join(filter(None, (self.label, place))) for place in places], texts
+                texts = [f"{value}, expected {mean}" for value, mean in zip(texts, y.texts(rows[self.expected]))]
+            return heads, texts
 
         return describe
 
