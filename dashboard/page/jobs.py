@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import panel as pn
 from panel.io.state import set_curdoc
 
-from dashboard.page.turns import give_way, right_of_way
+from dashboard.page.turns import give_way, note_move
 from pregcore import InputError
 from pregcore.engine.blocks import Progress
 
@@ -99,18 +99,20 @@ class Jobs:
             threading.Thread(target=self._report, args=(job, later), daemon=True).start()
 
     def _work(self, job: _Job, later: Later | None, has_left: Callable[[], bool]) -> None:
-        pause = give_way()
+        visitor = hash(self._batch)  # which all of one page's jobs share
+        rest = give_way(visitor)
+        if not job.long:
+            note_move(visitor)
 
         def progress(share: float) -> None:
             job.share = share
             if job.long:
-                pause()
+                rest()
             if job.cancelled or (job.long and has_left()):
                 raise Cancelled
 
         try:
-            with right_of_way(not job.long):
-                job.outcome = job.work(progress)
+            job.outcome = job.work(progress)
         except Cancelled:
             job.cancelled = True
         except InputError as error:

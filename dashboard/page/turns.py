@@ -1,41 +1,32 @@
-"""Long jobs pause for the quick ones behind sliders, in any visit.
+"""A long job rests between its steps while other visitors are moving sliders.
 
-A low priority would do that too, but would also put them behind every other program on a busy machine.
+A low priority would help them too, but would also put the job behind every other program on a busy machine.
 """
 
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable
 
-_PAUSE_FOR_WORK = 3  # at most this many times as long as it has just worked, so a long job keeps a quarter of its pace
-_LONGEST_PAUSE_SECONDS = 0.5
+_REST_FOR_WORK = 3  # so that a job keeps at least a quarter of its pace
+_LONGEST_REST_SECONDS = 0.5
+_RECENT_SECONDS = 1
 
-_changed = threading.Condition()
-_quick_threads: set[int] = set()
-
-
-@contextmanager
-def right_of_way(wanted: bool) -> Iterator[None]:
-    if wanted:
-        _quick_threads.add(threading.get_ident())
-    try:
-        yield
-    finally:
-        with _changed:
-            _quick_threads.discard(threading.get_ident())
-            _changed.notify_all()
+_moves: deque[tuple[float, int]] = deque(maxlen=100)  # when, and by which visitor
 
 
-def give_way() -> Callable[[], None]:
-    """What one long job calls between its steps."""
+def note_move(visitor: int) -> None:
+    _moves.append((time.monotonic(), visitor))
+
+
+def give_way(visitor: int) -> Callable[[], None]:
+    """What one of this visitor's long jobs calls between its steps."""
     resumed = time.monotonic()
 
-    def pause() -> None:
+    def rest() -> None:
         nonlocal resumed
-        longest = min(_PAUSE_FOR_WORK * (time.monotonic() - resumed), _LONGEST_PAUSE_SECONDS)
-        with _changed:
-            _changed.wait_for(lambda: not _quick_threads, longest)
+        now = time.monotonic()
+        if any(other != visitor and now - moved < _RECENT_SECONDS for moved, other in _moves.copy()):
+            time.sleep(min(_REST_FOR_WORK * (now - resumed), _LONGEST_REST_SECONDS))
         resumed = time.monotonic()
 
-    return pause
+    return rest

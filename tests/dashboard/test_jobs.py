@@ -1,11 +1,13 @@
 import asyncio
 import threading
+from collections import deque
 from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pytest
 
+from dashboard.page import turns
 from dashboard.page.jobs import Jobs
-from dashboard.page.turns import give_way, right_of_way
 
 
 def test_a_running_quick_job_is_shown_and_then_only_the_latest():
@@ -41,10 +43,13 @@ def test_a_long_job_is_cancelled_by_the_next_but_not_by_its_own_key():
     assert asyncio.run(move()) == (["quick"], True, [True])
 
 
-def test_a_long_job_goes_on_beside_a_slider_that_never_rests():
-    pause = give_way()
-    job = threading.Thread(target=lambda: [pause() for _ in range(10)], daemon=True)
-    with right_of_way(True):
-        job.start()
-        job.join(60)
-        assert not job.is_alive()
+def test_a_long_job_rests_only_for_other_visitors_recent_moves_and_only_so_long(monkeypatch):
+    clock, rests = SimpleNamespace(now=0.0), []
+    monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=lambda: clock.now, sleep=rests.append))
+    monkeypatch.setattr(turns, "_moves", deque())
+    rest = turns.give_way(visitor=1)
+    for mover, seconds_of_work in ((1, 0.1), (2, 0.1), (2, 0.9), (1, 0.9)):
+        turns.note_move(mover)
+        clock.now += seconds_of_work
+        rest()
+    assert rests == pytest.approx([0.3, 0.5])
