@@ -16,7 +16,6 @@ def on_server_loaded(server_context: object) -> None:
     from dashboard.charts.blank import blank_figures
 
     blank_figures()
-    sys.setswitchinterval(0.001)  # a slider's answer changes threads often, and would wait 5 ms each time beside a job
 
     # Panel collects garbage after each visit, which stops every page; it need not walk what was imported.
     gc.collect()

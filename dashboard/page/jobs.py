@@ -4,7 +4,7 @@ import asyncio
 import logging
 import threading
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import panel as pn
 from panel.io.state import set_curdoc
 
-from dashboard.page.turns import give_way, note_move
+from dashboard.page.turns import give_way, quick_turn
 from pregcore import InputError
 from pregcore.engine.blocks import Progress
 
@@ -101,8 +101,6 @@ class Jobs:
     def _work(self, job: _Job, later: Later | None, has_left: Callable[[], bool]) -> None:
         visitor = hash(self._batch)  # which all of one page's jobs share
         rest = give_way(visitor)
-        if not job.long:
-            note_move(visitor)
 
         def progress(share: float) -> None:
             job.share = share
@@ -112,7 +110,8 @@ class Jobs:
                 raise Cancelled
 
         try:
-            job.outcome = job.work(progress)
+            with nullcontext() if job.long else quick_turn(visitor):
+                job.outcome = job.work(progress)
         except Cancelled:
             job.cancelled = True
         except InputError as error:

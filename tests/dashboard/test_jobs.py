@@ -49,7 +49,7 @@ def test_a_long_job_rests_only_for_other_visitors_recent_moves_and_only_so_long(
     monkeypatch.setattr(turns, "_moves", deque())
     rest = turns.give_way(visitor=1)
     for mover, seconds_of_work in ((1, 0.1), (2, 0.1), (2, 0.9), (1, 0.9)):
-        turns.note_move(mover)
-        clock.now += seconds_of_work
+        with turns.quick_turn(mover):
+            clock.now += seconds_of_work
         rest()
     assert rests == pytest.approx([0.3, 0.5])
