@@ -110,9 +110,9 @@ class Board(Tab):
         if not self.screen.held:
             self.locations.follow(self.settings, ready=run is None)
 
-    def stop(self) -> None:
+    def stop(self, for_good: bool = False) -> None:
         self.in_sight = False
-        super().stop()
+        super().stop(for_good)
 
     def on_intervals(self, wanted: bool) -> None:
         self.settings.draws = wanted

@@ -79,7 +79,7 @@ class Explorer(pn.viewable.Viewer):
     def close(self) -> None:
         """Cancel all running work."""
         for tab in self._tabs.values():
-            tab.stop()
+            tab.stop(for_good=True)
 
     def __panel__(self) -> Screen:
         return self.screen
@@ -100,12 +100,21 @@ class Explorer(pn.viewable.Viewer):
         self._refused = []
         if name.startswith("tab:"):
             self.open(name.removeprefix("tab:"))
-        else:
+        elif name != "cancel":
             self._tabs[self._open].act(name, value)
+        elif busy := self._busy():
+            busy.cancel_by_hand()
+
+    def _busy(self) -> Any:
+        """The work whose progress sign is shown, if any."""
+        return next((each for tab in self._tabs.values() for each in tab.busy()), None)
 
     def _describe(self) -> tuple[Parts, dict[str, Any]]:
-        tab = self._tabs[self._open]
-        parts = {"page": _markup.shell(TITLES, self._tabs, self._open, self._refused), "sign": _markup.sign(tab.sign())}
+        tab, busy = self._tabs[self._open], self._busy()
+        parts = {
+            "page": _markup.shell(TITLES, self._tabs, self._open, self._refused),
+            "sign": _markup.sign(busy and busy.sign),
+        }
         parts |= {f"{self._open}/{name}": html for name, html in tab.parts().items()}
         if not (self.screen.held or self._refused):  # a link that is partly refused stays as it came, to be mended
             self._address = write_link(

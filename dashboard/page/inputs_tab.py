@@ -30,7 +30,7 @@ class InputsTab(Tab):
 
     def __init__(self, screen: Screen, settings: Callable[[], Model]) -> None:
         super().__init__(screen)
-        self._settings, self._reading, self._editor = settings, self.new_jobs(), FigureEditor()
+        self._settings, self._reading, self._editor = settings, self.new_jobs(lasting=True), FigureEditor()
         self.helpers = [self._editor, Uploads(self._read)]
         self.history: list[tuple[Any, ...]] = []
         self.account: list[str] = []  # of what was understood in the last files

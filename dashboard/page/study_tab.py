@@ -26,7 +26,7 @@ class StudyTab(Tab):
         self.helpers = [Uploads(lambda files: self._open(files[0][1]))]
         self.study: FinishedStudy | None = None
         self.chosen = ""
-        self._opening = self.new_jobs()
+        self._opening = self.new_jobs(lasting=True)
         self._served = os.environ.get("PREGCORE_STUDY")
         self._parts: Parts = {}
 
@@ -44,6 +44,7 @@ class StudyTab(Tab):
     def resume(self) -> None:
         if self.study is None and self._served and not self.screen.held:
             self._open(self._served)
+            self._served = None  # so that one that cannot be opened is not tried again
 
     def on_show(self, name: str) -> None:
         if self.study and name in self.study.results:

@@ -6,7 +6,7 @@ from typing import Any
 
 from dashboard.charts.picture import Picture
 from dashboard.markup.sheet import Parts
-from dashboard.page.jobs import Jobs, Sign
+from dashboard.page.jobs import Jobs
 from dashboard.page.screen import Screen
 from pregcore import InputError
 from pregcore.engine.blocks import Progress
@@ -22,8 +22,8 @@ class Tab:
         self.opened: set[str] = set()  # folds, which are filled only while they are open
         self.pictures: dict[str, Picture] = {}  # by chart name
         self._refusals: list[tuple[str, str]] = []  # the name of an input, and why it was refused
-        self._jobs: list[Jobs] = []
-        self._downloads = self.new_jobs()
+        self._jobs: dict[Jobs, bool] = {}  # whether each goes on while another tab is open
+        self._downloads = self.new_jobs(lasting=True)
 
     def parts(self) -> Parts:
         """At least "controls" and "content"."""
@@ -32,9 +32,10 @@ class Tab:
     def resume(self) -> None:
         """Start whatever work is wanted, as the tab comes into sight or a fold opens."""
 
-    def stop(self) -> None:
-        for jobs in self._jobs:
-            jobs.cancel()
+    def stop(self, for_good: bool = False) -> None:
+        for jobs, lasting in self._jobs.items():
+            if for_good or not lasting:
+                jobs.cancel()
 
     def act(self, name: str, value: Any) -> None:
         action, *arguments = name.split(":", 1)
@@ -54,12 +55,14 @@ class Tab:
         """Why inputs were refused: all of them, or those with this action or argument."""
         return [message for name, message in self._refusals if not about or about in name.split(":", 1)]
 
-    def new_jobs(self, on_cancel: Callable[[], None] = lambda: None) -> Jobs:
-        self._jobs.append(Jobs(self.screen.batch, on_cancel))
-        return self._jobs[-1]
+    def new_jobs(self, on_cancel: Callable[[], None] = lambda: None, lasting: bool = False) -> Jobs:
+        jobs = Jobs(self.screen.batch, on_cancel)
+        self._jobs[jobs] = lasting
+        return jobs
 
-    def sign(self) -> Sign | None:
-        return next((jobs.sign for jobs in self._jobs if jobs.sign), None)
+    def busy(self) -> list[Any]:
+        """Whatever has a progress `sign` up, and can be cancelled by hand."""
+        return [each for each in (*self._jobs, *self.helpers) if getattr(each, "sign", None)]
 
     def download(self, name: str, filename: str, content: Callable[[Progress], bytes]) -> None:
         """Make a file in the background. A refusal goes beside the input called `name`."""
@@ -69,10 +72,6 @@ class Tab:
     def on_fold(self, is_open: bool, name: str) -> None:
         self.opened = self.opened | {name} if is_open else self.opened - {name}
         self.resume()
-
-    def on_cancel(self, _: str) -> None:
-        for jobs in [jobs for jobs in self._jobs if jobs.sign][:1]:
-            jobs.cancel_by_hand()
 
     def on_csv(self, _: None, chart: str) -> None:
         if chart in self.pictures:

@@ -4,6 +4,7 @@ import base64
 from collections.abc import Callable
 from typing import Any
 
+from dashboard.page.jobs import Sign
 from dashboard.page.limits import MOST_FILES
 from pregcore import InputError
 from pregcore.errors import quoted
@@ -19,6 +20,14 @@ class Uploads:
         self._on_files = on_files
         self._arriving: list[tuple[str, bytearray]] = []
         self._refusal = ""
+
+    @property
+    def sign(self) -> Sign | None:
+        received = sum(len(content) for _, content in self._arriving)
+        return Sign(f"Uploading: {received / 1e6:,.0f} MB", 0) if self._arriving else None
+
+    def cancel_by_hand(self) -> None:
+        self._arriving = []
 
     def on_chunk(self, chunk: dict[str, Any]) -> None:
         if self._refusal:

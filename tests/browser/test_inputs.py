@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 from playwright.sync_api import expect
 
@@ -57,6 +59,9 @@ def test_a_file_of_60_megabytes_uploads_and_one_beyond_the_limit_is_refused_in_w
     expect(page.get_by_text("All inputs for Ethiopia")).to_be_visible()
     (tmp_path / "big.csv").write_bytes(FILE + filler * 60_000)
     upload(page, tmp_path / "big.csv")
+    expect(page.get_by_role("status").filter(has_text=re.compile("Uploading|Read"))).to_be_visible()
+    open_tab(page, "Births")  # which must not stop the reading
+    open_tab(page, "Inputs")
     expect(page.get_by_text("Read big.csv as a pregcore table")).to_be_visible()
     (tmp_path / "bigger.csv").write_bytes(FILE + filler * 101_000)
     upload(page, tmp_path / "bigger.csv")

@@ -18,7 +18,8 @@ export function render({model}) {
     plots.refresh(state.held)
     const tab = app.querySelector("[role=tab][aria-selected=true]"), tabs = app.querySelector("nav")
     if (tab !== shownTab) tabs.scrollLeft = (shownTab = tab).offsetLeft - tabs.clientWidth / 2  // on a narrow screen
-    if (session && state.address && state.address !== location.search) history.replaceState(null, "", state.address)
+    const address = state.address || location.search.replace(/&(bokeh-session-id|had-files)=[^&]*/g, "")
+    if (session && address !== location.search) history.replaceState(null, "", address)
   }
 
   model.on("msg:custom", ({parts, file, answers, ...news}) => {
@@ -50,8 +51,9 @@ class Line {
   send(message) {
     const last = this.waiting.at(-1), superseded = /^(slide|hello)/.test(message.name) && last?.name === message.name
     if (superseded && this.waiting.length > 1) this.waiting.pop()
+    if (message.name === "cancel") this.waiting = this.waiting.filter(({name}, place) => !place || !/^(chunk|upload)$/.test(name))
     this.waiting.push({...message, sender: this.sender, number: ++this.count})
-    if (message.name !== "hello") this.alarm ??= setTimeout(() => this.onLate(true), ANSWER_MS)
+    if (message.name !== "hello") this.setAlarm()
     if (this.waiting.length === 1) this.post()
   }
 
@@ -66,9 +68,13 @@ class Line {
     this.onLate(false)
     this.waiting.shift()
     if (this.waiting.length) {
-      this.alarm = setTimeout(() => this.onLate(true), ANSWER_MS)
+      this.setAlarm()
       this.post()
     }
+  }
+
+  setAlarm() {
+    if (this.waiting[0].name !== "chunk") this.alarm ??= setTimeout(() => this.onLate(true), ANSWER_MS)  // an upload takes its time
   }
 
   hush() {
