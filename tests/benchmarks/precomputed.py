@@ -2,7 +2,7 @@
 
 import panel as pn
 
-from dashboard.page.visits import for_visitor
+from dashboard.page.visits import serve_visitor
 from pregcore.models.base import Model
 
 if "results" not in pn.state.cache:
@@ -15,4 +15,4 @@ if "results" not in pn.state.cache:
 
     Model.run = remembered
 
-for_visitor().servable()
+serve_visitor()

@@ -2,28 +2,29 @@ import statistics
 
 import pytest
 
-from support.pages import slider
+from support.pages import PLOTS, slider
 from support.servers import panel_serve
 
 pytestmark = pytest.mark.benchmark
 
-# From the key press until every data source has changed and the browser has drawn two more frames.
-REPAINT = """(input, key) => new Promise(resolve => {
-    const sources = [...Bokeh.documents[0].all_models].filter(model => model.type == "ColumnDataSource")
+# From the move until the plots' data have changed and the browser has drawn two more frames.
+REPAINT = f"""(slider, steps) => new Promise(resolve => {{
+    const sources = {PLOTS}.flatMap(plot => plot.renderers.map(each => each.data_source))
     const started = performance.now()
     let changes = 0
-    const changed = () => {
+    const changed = () => {{
         const mine = ++changes
-        requestAnimationFrame(() => requestAnimationFrame(() => {
+        requestAnimationFrame(() => requestAnimationFrame(() => {{
             if (mine != changes) return
             sources.forEach(source => source.properties.data.change.disconnect(changed))
             resolve(performance.now() - started)
-        }))
-    }
+        }}))
+    }}
     sources.forEach(source => source.properties.data.change.connect(changed))
-    input.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true, composed: true}))
-})"""
-SWEEP = ["ArrowRight"] * 8 + ["ArrowLeft"] * 8
+    slider.stepUp(steps)
+    slider.dispatchEvent(new Event("input", {{bubbles: true}}))
+}})"""
+SWEEP = [1] * 8 + [-1] * 8
 
 
 @pytest.mark.parametrize("view", ["closed", "open"])
@@ -33,11 +34,11 @@ def test_the_model_adds_little_to_a_repaint(view, server, visit, tmp_path):
         times = [[], []]
         for page in pages:
             page.wait_for_selector(".bk-Canvas")
-            page.wait_for_timeout(2000)
-        for key in SWEEP * 3:
+            page.wait_for_timeout(4000)
+        for steps in SWEEP * 3:
             for page, measured in zip(pages, times):
-                measured.append(slider(page, "Fertility (ASFR)").evaluate(REPAINT, key))
-                page.wait_for_timeout(200)
+                measured.append(slider(page, "Fertility (ASFR)").evaluate(REPAINT, steps))
+                page.wait_for_timeout(400)
         for page in pages:
             page.close()
     live, precomputed = (statistics.median(measured[len(SWEEP) :]) for measured in times)  # the first sweep precomputes

@@ -2,6 +2,8 @@
 
 import asyncio
 import random
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -9,6 +11,7 @@ import psutil
 import pytest
 
 from pregcore import ClosedCohort
+from pregcore.engine.blocks import thread_count
 from support.servers import Server, free_port, running
 from support.visitors import Visitor
 
@@ -27,9 +30,9 @@ def shared(tmp_path):
         assert "Traceback" not in log.read_text()
 
 
-async def arrive(server, query=""):
+async def arrive(server, query="", until="tag simulated"):
     visitor = await Visitor().arrive(server.url + query)
-    await visitor.see("headline")
+    await visitor.see(until)
     return visitor
 
 
@@ -40,7 +43,10 @@ async def explore(visitor, seed, pause=PAUSE_SECONDS):
         await asyncio.sleep(pauses.uniform(*pause))
         multiplier = 1.1 + move / 10
         moves.append(
-            ({"seed": seed, "sbr_multiplier": multiplier}, *await visitor.move("Stillbirth", multiplier, "stillbirths"))
+            (
+                {"seed": seed, "sbr_multiplier": multiplier},
+                *await visitor.move("sbr_multiplier", multiplier, "stillbirths"),
+            )
         )
     return moves
 
@@ -53,7 +59,7 @@ def cores_busy(server, seconds=2):
 
 def test_twenty_visitors_beside_the_largest_job(shared):
     async def workshop():
-        (await arrive(shared, "?view=iron&draws=0")).leave()  # so that nothing is left to compile
+        (await arrive(shared, "?view=children")).leave()  # so that nothing is left to compile
         visitors = [await arrive(shared, f"?seed={seed}") for seed in range(VISITORS + 1)]
         alone = await explore(visitors[-1], VISITORS, pause=(0.3, 0.3))
         heavy = await arrive(shared, LARGEST_JOB)
@@ -61,7 +67,7 @@ def test_twenty_visitors_beside_the_largest_job(shared):
         async def keep_it_running():
             for price in range(20, 40):
                 await heavy.see("Intervals are")
-                await heavy.move("IV iron's price", price, "cost_per_daly_antenatal")
+                await heavy.move("iv_cost", price, "cost_per_daly_antenatal")
 
         job = asyncio.create_task(keep_it_running())
         together = await asyncio.gather(*map(explore, visitors, range(VISITORS)))
@@ -75,6 +81,48 @@ def test_twenty_visitors_beside_the_largest_job(shared):
     lone, crowded = (1000 * np.percentile([wait for *_, wait in moves], [50, 95]) for moves in (alone, together))
     print(f"\nmedian and 95th, ms: alone {lone.round()}, crowded {crowded.round()}; ratio {crowded[1] / lone[1]:.1f}")
     assert crowded[1] <= 5 * lone[1]
+
+
+def test_arrivals_do_not_hold_up_a_slider(shared):
+    async def workshop():
+        (await arrive(shared, "?view=children")).leave()  # so that nothing is left to compile
+        visitor = await arrive(shared)
+        alone = await explore(visitor, 0, pause=(0.2, 0.4))
+
+        async def crowd():
+            for seed in range(100):
+                (await arrive(shared, f"?seed={seed}")).leave()
+                await asyncio.sleep(0.3)
+
+        arrivals = asyncio.create_task(crowd())
+        beside = await explore(visitor, 0, pause=(0.2, 0.4))
+        assert not arrivals.done()
+        arrivals.cancel()
+        return alone, beside
+
+    alone, beside = (1000 * np.percentile([wait for *_, wait in moves], 95) for moves in asyncio.run(workshop()))
+    print(f"\n95th percentile, ms: alone {alone:.0f}, beside arrivals {beside:.0f}; ratio {beside / alone:.1f}")
+    assert beside <= 5 * alone
+
+
+def test_a_busy_machine_does_not_starve_a_job(shared):
+    async def seconds_for_draws(seed):
+        visitor, started = await arrive(shared, f"?view=iron&seed={seed}"), time.perf_counter()
+        await visitor.see("Intervals are")
+        visitor.leave()
+        return time.perf_counter() - started
+
+    _, quiet = (asyncio.run(seconds_for_draws(seed)) for seed in (1, 2))
+    busy_loop = "import time\nend = time.monotonic() + 150\nwhile time.monotonic() < end: pass"
+    others = [subprocess.Popen([sys.executable, "-c", busy_loop]) for _ in range(thread_count())]
+    try:
+        busy = asyncio.run(seconds_for_draws(3))
+    finally:
+        for other in others:
+            other.kill()
+            other.wait()
+    print(f"\n66 draws: {quiet:.1f} s, and {busy:.1f} s with another program on every core; ratio {busy / quiet:.1f}")
+    assert busy <= 4 * quiet
 
 
 def test_closing_a_tab_cancels_its_work(shared):

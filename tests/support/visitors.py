@@ -1,7 +1,6 @@
 """Visitors who speak Bokeh's protocol without a browser, so that twenty fit beside the server on two cores."""
 
 import asyncio
-import html
 import json
 import re
 import time
@@ -13,7 +12,7 @@ from tornado.websocket import websocket_connect
 
 class Visitor:
     def __init__(self):
-        self.models, self.patches = [], asyncio.Queue()
+        self.patches, self.sent = asyncio.Queue(), 0
 
     async def arrive(self, url):
         page = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
@@ -22,12 +21,12 @@ class Visitor:
         self.socket.protocol.set_nodelay(True)  # as browsers do
         await self._receive()
         await self._send("PULL-DOC-REQ", {})
-        self.models = list(_models(json.loads((await self._receive())[1])))
+        document = (await self._receive())[1]
+        self.patches.put_nowait(document)
+        self.screen = next(root["id"] for root in json.loads(document)["doc"]["roots"] if "ESM" in root["name"])
         self.listener = asyncio.create_task(self._listen())
-        ready = {"type": "event", "name": "document_ready", "values": {"type": "map", "entries": []}}
-        await self._send(
-            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}]}
-        )
+        await self._event("document_ready")
+        await self.act("hello", 0)
         return self
 
     async def see(self, words):
@@ -36,23 +35,31 @@ class Visitor:
         return patch
 
     async def headline(self, name):
-        patch = html.unescape(await self.see(f"data-name=&quot;{name}&quot;"))
+        patch = (await self.see(f'data-name=\\"{name}\\"')).replace('\\"', '"')
         return re.search(rf'data-name="{name}".*?class="value"[^>]*>([^<]*)', patch)[1]
 
-    async def move(self, label, value, name):
+    async def move(self, setting, value, name):
         """Set a slider and let go. Returns the new headline number, and the seconds until it came."""
-        slider = next(model for model in self.models if label in str(model.get("attributes", {}).get("label")))
-        changes = [
-            {"kind": "ModelChanged", "model": {"id": slider["id"]}, "attr": attr, "new": value}
-            for attr in ("value", "value_throttled")
-        ]
+        while not self.patches.empty():
+            self.patches.get_nowait()
         started = time.perf_counter()
-        await self._send("PATCH-DOC", {"events": changes})
+        await self.act(f"slide:{setting}", str(value))
         return await self.headline(name), time.perf_counter() - started
+
+    async def act(self, name, value):
+        self.sent += 1
+        message = _as_map(name=name, value=value, sender="script", number=self.sent)
+        await self._event("data_event", model={"id": self.screen}, data=message)
 
     def leave(self):
         self.listener.cancel()
         self.socket.close()
+
+    async def _event(self, name, **values):
+        event = {"type": "event", "name": name, "values": _as_map(**values)}
+        await self._send(
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]}
+        )
 
     async def _send(self, kind, content):
         for part in ({"msgid": uuid.uuid4().hex, "msgtype": kind}, {}, content):
@@ -73,8 +80,5 @@ class Visitor:
                 self.patches.put_nowait(content)
 
 
-def _models(value):
-    if isinstance(value, dict) and "id" in value and "attributes" in value:
-        yield value
-    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
-        yield from _models(item)
+def _as_map(**entries):
+    return {"type": "map", "entries": list(entries.items())}
