@@ -28,19 +28,24 @@ def grids(sections: Sequence[Section], asked: Wanted | None, room: int) -> Grids
     if lost and asked:
         raise InputError(f"{lost[0]} cannot have sliders, as running its settings again does not give its result.")
     models = {each: each.model for each in sections if wanted[each] and each.model}
-    if not models:
-        return {}
     choices = [
         {each: sliders(each.view, model, wanted[each], most) for each, model in models.items()}
         for most in range(MOST_STOPS, FEWEST_STOPS - 1, -1)
     ]
+    if not asked:
+        choices = [
+            choice
+            for choice in choices
+            if sum(count(grid) * each.view.work(models[each]) for each, grid in choice.items()) <= _MOST_WORK
+        ]
+    if not models or not choices:
+        return {}
     one_for_each_model = {each.view.model: each for each in models}
     sizes = {model: _bytes_for_a_stop(each, choices[0][each]) for model, each in one_for_each_model.items()}
     for choice in choices:
         runs = sum(count(grid) - 1 for grid in choice.values())
         size = sum((count(grid) - 1) * sizes[each.view.model] for each, grid in choice.items())
-        work = sum(count(grid) * each.view.work(models[each]) for each, grid in choice.items())
-        if size <= _MARGIN * room and runs <= _MOST_RUNS and (asked or work <= _MOST_WORK):
+        if size <= _MARGIN * room and runs <= _MOST_RUNS:
             return choice
     if asked:
         fit = 1 + int(min(_MARGIN * max(room, 0) / (size / max(runs, 1) or 1), _MOST_RUNS) / len(models))
