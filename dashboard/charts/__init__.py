@@ -1,1 +1,1 @@
-"""From a result to a picture: chart (what to show) → marks (shapes) → plot (HoloViews and Bokeh)."""
+"""A chart makes a picture of a result. That becomes a frame for the browser, or elements for a notebook."""

@@ -39,8 +39,8 @@ def overlay(picture: Picture, height: int, title: str) -> hv.Overlay:
     chart = hv.Overlay([*items, *map(_rule, picture.rules)] if items else [hv.Scatter([])])
     frame = _frame_options(picture) | {"height": height + _MARGINS, "title": f"{title}. {picture.message}".strip(". ")}
     for element in chart.traverse(specs=[hv.Element]):  # so that they outlast `*`, which makes a new overlay
-        element.opts(**frame)
-    return chart.opts(legend_position="right", **frame)
+        element.opts(axiswise=True, **frame)
+    return chart.opts(axiswise=True, legend_position="right", **frame)
 
 
 def _series(picture: Picture, layers: list[Layer]) -> hv.NdOverlay:
@@ -129,7 +129,7 @@ def _place(picture: Picture, layer: Layer, plot: Any, _: Any) -> None:
 
 
 def _spacing(axis: Axis) -> float:
-    first, second, *_ = [*(axis.categories or ()), "", ""]
+    first, second, *_ = [*(axis.categories or {}), "", ""]
     return 1 if isinstance(second, str) else second - first
 
 
@@ -154,7 +154,13 @@ def _frame_options(picture: Picture) -> dict[str, Any]:
         **({"xlim": x.limits or (bars[0].min() - half, bars[0].max() + half)} if bars else {}),
         **{"xlabel": x.label, "ylabel": y.label, "logx": x.log, "padding": (0.05, 0.2 if picture.flat else 0.15)},
         **{"xformatter": _formatter(across, x), "yformatter": _formatter(up, x)},
-        **{"invert_axes": picture.flat, "invert_yaxis": picture.flat, "width": _WIDTH, "show_grid": True},
+        **{
+            "invert_axes": picture.flat,
+            "invert_yaxis": picture.flat,
+            "width": _WIDTH,
+            "show_grid": True,
+            "shared_axes": False,
+        },
     }
 
 

@@ -56,6 +56,10 @@ def test_the_example_notebook_runs_in_jupyterlab_and_follows_a_slider(visit, tmp
         expect(page.locator(".jp-OutputArea").get_by_text("Wrote report.html")).to_be_attached()
         assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts() == []
 
+        expect(page.locator(".jp-OutputArea").filter(has_not=page.locator(".app")).locator(".bk-Canvas")).to_have_count(
+            2
+        )
+
         model = ClosedCohort(location="India", sbr_multiplier=1.5)  # as the notebook sets it from Python
         expect(slider(page, "Stillbirth")).to_have_value("1.5")
         slider(page, "Stillbirth").press("ArrowRight")  # at once, while the page may still be drawing

@@ -115,7 +115,8 @@ def test_notebook_charts_take_options_and_compose():
     gestation, outcomes, bias = (dashboard.chart(result, name) for name in ("gestation", "outcomes", "age_shift_bias"))
     marked = hv.render(gestation * hv.VLine(37))
     assert marked.xaxis.axis_label == "Gestational age (weeks)" and marked.select(Span)
-    assert len(hv.render(gestation + outcomes).children) == 2
+    (left, *_), (right, *_) = hv.render(gestation + outcomes).children
+    assert left.y_range.end < 0.3 < right.x_range.end  # both are shares, each on its own scale
     assert len(hv.render(bias.select(age_shift="exact")).select(VBar)) < len(hv.render(bias).select(VBar))
     changed = hv.render(gestation.opts(width=333, title="Mine", ylabel="Mine too", logy=True, ylim=(1e-6, 1)))
     assert (changed.width, changed.title.text, changed.yaxis.axis_label) == (333, "Mine", "Mine too")
