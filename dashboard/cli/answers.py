@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from dashboard.views import VIEWS
+from dashboard.views.headline import Headline
 from dashboard.views.view import Finding
 from pregcore import Result
 from pregcore.studies.finished import FinishedStudy
@@ -39,10 +40,14 @@ def study_answer(study: FinishedStudy) -> str:
     results = list(study.results.items())
     lines = [line for line in VIEWS[results[0][1].model].headlines if line.compare][:2]
     rows = [("", *(line.label for line in lines))]
-    rows += [(name, *(line.with_interval(result) for line in lines)) for name, result in results[:_MOST_RESULTS]]
+    rows += [(name, *(_in_study(line, result) for line in lines)) for name, result in results[:_MOST_RESULTS]]
     intervals = ", with 95% intervals" * bool(results[0][1].settings["draws"])
     rest = f"\n  and {len(results) - _MOST_RESULTS:,} more, in summary.csv" * (len(results) > _MOST_RESULTS)
     return f"{study.title}: means over its runs{intervals}\n\n{_columns(rows, '<>>')}{rest}"
+
+
+def _in_study(line: Headline, result: Result) -> str:
+    return line.with_interval(result) + (f"; {line.also(result, line.name)}" if line.also else "")
 
 
 def _wrapped(paragraphs: Iterable[str]) -> str:

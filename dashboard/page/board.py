@@ -115,7 +115,7 @@ class Board(Tab):
         super().stop(for_good)
 
     def on_intervals(self, wanted: bool) -> None:
-        self.settings.draws = wanted
+        self.settings.param.update(draws=wanted)
 
     def on_pin(self, _: str) -> None:
         self.pin(None if self.pinned else self.settings)

@@ -58,7 +58,11 @@ def _take(step: str) -> None:
     if step == _FORMULAS:
         MODELS["open"](method="formulas").run()
         return
-    also = {"open": {"start": "table"}, "iron": {"child_dalys": True}, "children": {"entry": "births"}}
+    also: dict[str, dict[str, object]] = {
+        "open": {"start": "table"},
+        "iron": {"child_dalys": True},
+        "children": {"entry": "births"},
+    }
     for settings in ({}, also.get(step, {})):
         MODELS[step](size=_SIZE, **settings).run().simulants()
 

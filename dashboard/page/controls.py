@@ -111,7 +111,9 @@ class Controls:
                 nearest = min(SIZES, key=lambda size: max(size / value, value / size))
                 return [control._replace(slider=Slider(0, len(SIZES) - 1, 1, SIZES.index(nearest)))]
             case param.Number() if setting.softbounds:
-                control = control._replace(slider=_slider(*setting.softbounds, setting.step, value))
+                control = control._replace(
+                    slider=_slider(setting.softbounds[0], setting.softbounds[1], setting.step, value)
+                )
                 return [_as_multiplier(control, units) if name.endswith("_multiplier") else control]
         return [control]
 

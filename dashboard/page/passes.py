@@ -57,8 +57,8 @@ def label(model: Model) -> str:
 
 def work_out(view: View, run: Pass, earlier: Shown | None, shared: bool, progress: Progress) -> Shown:
     """With `shared`, default runs are kept for other visitors."""
-    known = [] if earlier is None else zip(earlier.run, (earlier.result, earlier.reference))
-    known = [(model.values(), result) for model, result in known if model and result]
+    pairs = [] if earlier is None else zip(earlier.run, (earlier.result, earlier.reference))
+    known = [(model.values(), result) for model, result in pairs if model and result]
 
     def result_of(model: Model, progress: Progress) -> Result:
         check_work(view, model)

@@ -24,4 +24,4 @@ class RegionForm:
         )
         if len(members) < 2:
             raise InputError("Choose at least two members.")
-        settings.location = settings.replace(location=Region(self.name, members)).resolve_inputs().location
+        settings.param.update(location=settings.replace(location=Region(self.name, members)).resolve_inputs().location)

@@ -111,7 +111,8 @@ def _overview(scenarios: dict[str, Result]) -> tuple[dict[str, Any] | None, Part
         {"name": name} | {line.label: line.with_interval(result) for line in headlines}
         for name, result in scenarios.items()
     ]
-    charted, parts = [line for line in headlines if line.compare][:2], {}
+    charted = [line for line in headlines if line.compare][:2]
+    parts: Parts = {}
     for line in charted:
         picture = headline_picture(line, scenarios)
         parts |= {f"chart/{line.name}": plot(picture), f"data/{line.name}": chart_data(picture)}

@@ -52,7 +52,7 @@ class Section:
         except InputError:
             return None
         values = np.array([(value, again.get(name, np.inf)) for name, value in self.result.summary.items()])
-        return model if np.allclose(*values.T, rtol=1e-9, equal_nan=True) else None
+        return model if np.allclose(values[:, 0], values[:, 1], rtol=1e-9, equal_nan=True) else None
 
     def stops(self, grid: Sequence[Slider]) -> Iterator[Parts]:
         """In the order in which the last slider moves fastest."""

@@ -40,7 +40,7 @@ def care_diagram(result: Result) -> list[Stage]:
         state(
             "maternal_disorders",
             first_days,
-            Arrow(sum(end.count for end in ends) - deaths, "women"),
+            Arrow(sum(end.flow for end in ends) - deaths, "women"),
             leaving=Arrow(deaths, "deaths"),
         ),
         state("postpartum", f"{rounded(totals['postpartum_iv'])} IV doses after birth"),

@@ -11,13 +11,13 @@ OUTCOME_COLUMNS = ("live_births", "stillbirths", "other_outcomes")
 
 
 class Arrow(NamedTuple):
-    count: float
+    flow: float
     label: str
     color: str = GREY
 
     @property
     def number(self) -> str:
-        return f"{self.count:,.0f}" if 100 <= self.count < 1e6 else brief(self.count)
+        return f"{self.flow:,.0f}" if 100 <= self.flow < 1e6 else brief(self.flow)
 
 
 class Stage(NamedTuple):

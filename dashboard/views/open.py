@@ -25,14 +25,10 @@ def women_work(model: Model) -> float:
 
 def _lead(result: Result) -> list[str]:
     summary = result.summary
-    fertility = (
-        ""
-        if np.isnan(summary["total_fertility"])
-        else f"a woman has {summary['total_fertility']:.1f} children in her life, "
-    )
+    fertility = "" if np.isnan(children := summary["total_fertility"]) else f"a woman has {children:.1f} children, "
     return [
-        f"With these settings, in {place(result)} {fertility}{summary['share_pregnant']:.1%} of women aged 7–56 are "
-        f"pregnant at any time, and there are {rounded(summary['national_live_births'])} live births a year."
+        f"In {place(result)}, with these settings, {fertility}{summary['share_pregnant']:.1%} of those aged 7–56 are "
+        f"pregnant at any time, and live births average {rounded(summary['national_live_births'])} a year over the run."
     ]
 
 

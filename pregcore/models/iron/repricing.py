@@ -66,5 +66,5 @@ def _bounded(table: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame:
             interval(draws[f"{name}_{scenario}"]) if comparator == "oral" else (np.nan, np.nan)
             for comparator, scenario in zip(table["comparator"], table["scenario"])
         ]
-        bounds[f"lower_{name}"], bounds[f"upper_{name}"] = np.transpose(ends)
+        bounds[f"lower_{name}"], bounds[f"upper_{name}"] = np.array(ends).T
     return table.assign(**bounds)
