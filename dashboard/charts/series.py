@@ -13,7 +13,7 @@ from pregcore.units import Floats
 
 PALE = 0.3
 _FEW_BARS = 5
-_ROOM_FOR_TEXT = 0.12  # the share of the axis that a stacked part needs, for its value to fit on it
+_ROOM_FOR_TEXT = 0.12  # the share of the axis that a value takes up
 
 
 class Series(NamedTuple):
@@ -155,6 +155,8 @@ def _pale_bars(picture: Picture, series: Series, **placing: Any) -> Layer:
 
 def _write_beyond(picture: Picture, series: Series, values: Floats, tips: Floats, nudge: float) -> None:
     tips = np.maximum(tips, 0) if picture.flat else tips  # there is no room to the left
+    for rule in picture.rules:  # which would run through the text
+        tips = np.where((tips < rule.y) & (rule.y < tips + _ROOM_FOR_TEXT * tips.max()), rule.y, tips)
     anchors = _all("left", tips) if picture.flat else np.where(tips < 0, "top", "bottom")
     rows = series.rows | {"_tip": tips, "_text": _texts(picture, values), "_anchor": anchors}
     picture.layers.append(_text(series, rows, "_tip", INK, nudge))

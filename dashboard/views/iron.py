@@ -215,7 +215,7 @@ VIEW = View(
         *map(_tornado, IV[:2]),
     ),
     tables={
-        "Whose DALYs are averted": ("parts",),
-        "Each scenario against oral iron, and against baseline": ("cost_effectiveness",),
+        "Whose DALYs are averted, in the cohort": ("parts",),
+        "The cohort's costs, in US$, and benefits": ("cost_effectiveness",),
     },
 )

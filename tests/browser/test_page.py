@@ -184,6 +184,12 @@ def test_a_chart_is_saved_with_its_title_and_legend_and_its_data(page):
     assert saved.merge(table, on=["outcome", "week"]).eval("count_x == count_y").sum() == len(table)
 
 
+def test_a_bar_gives_its_value_and_its_expected_value_on_hover(page):
+    chart(page, "outcomes").locator(".plot").hover(position={"x": 200, "y": 40})
+    row = ClosedCohort().run().tables["outcomes"].iloc[0]
+    expect(page.get_by_text(f"{row['share']:.1%}, expected {row['expected_share']:.1%}")).to_be_visible()
+
+
 def test_gestation_has_a_log_scale_on_request(page):
     scales = f"{PLOTS}.map(plot => plot.y_scale.type)"
     assert "LogScale" not in page.evaluate(scales)
