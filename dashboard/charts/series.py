@@ -85,7 +85,7 @@ def draw_bars(picture: Picture, current: Sequence[Series], reference: Sequence[S
     for series, nudge in zip(current, nudges):
         annotate(picture, series, nudge)
         values = series.rows[series.y]
-        reach = np.array([values, *(series.rows[bound] for bound in series.bounds or ())])
+        reach = np.array([series.rows[name] for name in (series.y, series.expected, *(series.bounds or ())) if name])
         tips = np.where(values < 0, np.fmin.reduce(reach), np.fmax.reduce(reach))
         _write_beyond(picture, series, values, np.nan_to_num(tips), nudge)
 

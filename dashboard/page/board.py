@@ -148,13 +148,8 @@ class Board(Tab):
         self.resume()
 
     def _fail(self, run: Pass, message: str) -> None:
-        standing = (
-            ""
-            if self.is_stale()
-            else "Only the point values are shown. "
-            if run.settings.draws
-            else "Only the formulas are shown. "
-        )
+        earlier = "point values" if run.settings.draws else "formulas"
+        standing = "" if self.is_stale() else f"Only the {earlier} are shown. "
         self.error, self._failed = standing + with_labels(message, self.view.model), run.key
 
     def _cancelled(self) -> None:

@@ -24,9 +24,8 @@ SHARED = (
     *("asfr_multiplier", "asfr_by_age", "sbr_multiplier", "loss_multiplier"),
 )
 OTHER_TABS: dict[str, Any] = {"inputs": InputsTab, "study": StudyTab}  # given the settings of the last open model
-TITLES = {kind: view.model.title for kind, view in VIEWS.items()} | {
-    name: tab.title for name, tab in OTHER_TABS.items()
-}
+TITLES = {kind: view.model.title for kind, view in VIEWS.items()}
+TITLES |= {name: tab.title for name, tab in OTHER_TABS.items()}
 
 _markup = macros("page")
 

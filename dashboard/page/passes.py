@@ -13,7 +13,7 @@ from pregcore.models.base import Model
 # The reference takes these from the current settings, so that both runs follow the same women.
 COMMON = ("size", "seed", "draw", "draws", "method", "strata")
 
-# A server's slow runs at a view's defaults, which every visitor would repeat: at most a few for each location.
+# A server's slow runs at a view's defaults, which every visitor would repeat: one for each view and built-in location.
 _remembered: dict[Any, Result] = {}
 
 
@@ -35,14 +35,18 @@ class Shown(NamedTuple):
 
 def passes(view: View, settings: Model, pinned: Model | None) -> list[Pass]:
     """The formulas come first only where the simulation would keep the visitor waiting."""
-    runs = [settings.replace(draws=0)]
-    if "method" in settings.declarations() and not settings.by_formulas and not is_quick(view, runs[0]):
-        runs.insert(
-            0, runs[0].replace(method="formulas", **({"strata": False} if "strata" in settings.declarations() else {}))
-        )
+    point = settings.replace(draws=0)
+    runs = [point]
+    if "method" in point.declarations() and not point.by_formulas and not is_quick(view, point):
+        runs.insert(0, without(point, "strata").replace(method="formulas"))
     if settings.draws:
         runs.append(settings.replace())
     return [Pass(run, pinned and pinned.replace(**_common(run))) for run in runs]
+
+
+def without(model: Model, *switches: str) -> Model:
+    """With those of these switches that it has turned off."""
+    return model.replace(**{name: False for name in switches if name in model.declarations()})
 
 
 def is_quick(view: View, model: Model) -> bool:

@@ -8,7 +8,7 @@ from dashboard.charts.lifelines import SAMPLE
 from dashboard.charts.picture import Axis, Picture
 from dashboard.markup.sheet import Parts, plot, results
 from dashboard.page import compiling
-from dashboard.page.passes import Shown, label
+from dashboard.page.passes import Shown, label, without
 from dashboard.page.tab import Tab
 from dashboard.views.view import View, place
 from pregcore.engine.blocks import Progress
@@ -28,9 +28,8 @@ class Workings:
         if shown is not self._shown:
             self._shown, self.parts["diagram"] = shown, results.diagram(self._view.diagram(shown.result))
         if chart := self._view.lifelines:
-            settings = shown.run.settings  # the first women of a small run are those of a large one
-            plain = {name: False for name in ("strata", "all_shifts") if name in settings.declarations()}
-            sample = settings.replace(size=min(settings.size, SAMPLE), draws=0, method="simulation", **plain)
+            settings = without(shown.run.settings, "strata", "all_shifts")  # a small run starts with the same women
+            sample = settings.replace(size=min(settings.size, SAMPLE), draws=0, method="simulation")
             if (key := sample.values()) != self._sampled:
                 show, long = partial(self._show, key, place(shown.result)), not compiling.is_ready(sample)
                 self._jobs.start(
