@@ -84,9 +84,12 @@ def _draw(sources: dict[str, Columns], layer: Layer, picture: Picture) -> None:
                 _add(sources["areas"], 1, xs=[xs], ys=[ys], color=color, alpha=layer.alpha)
         case Shape.LINE | Shape.DASHES:
             _add(sources["lines" if layer.shape is Shape.LINE else "dashes"], 1, xs=[x], ys=[y], color=color)
-    if layer.hover and layer.shape in (Shape.AREA, Shape.LINE, Shape.DASHES):  # unseen dots carry its hover text
-        at = (base + y) / 2 if layer.shape is Shape.AREA else y
-        _add(sources["dots"], len(x), x=x, y=at, color=color, line_color=color, size=9, **described | {"alpha": 0})
+    unseen = described | {"alpha": 0, "color": color}  # shapes that only carry the hover text
+    if layer.hover and layer.shape is Shape.AREA:
+        edges = np.r_[x[0], (x[:-1] + x[1:]) / 2, x[-1]]
+        _add(sources["boxes"], len(x), left=edges[:-1], right=edges[1:], bottom=base, top=y, **unseen)
+    elif layer.hover and layer.shape in (Shape.LINE, Shape.DASHES):
+        _add(sources["dots"], len(x), x=x, y=y, line_color=color, size=9, **unseen)
 
 
 def _positions(values: Any, axis: Axis) -> Floats:

@@ -185,6 +185,7 @@ def test_a_chart_is_saved_with_its_title_and_legend_and_its_data(page):
 
 
 def test_a_bar_gives_its_value_and_its_expected_value_on_hover(page):
+    wait_until_drawn(page, 8)
     chart(page, "outcomes").locator(".plot").hover(position={"x": 200, "y": 40})
     row = ClosedCohort().run().tables["outcomes"].iloc[0]
     expect(page.get_by_text(f"{row['share']:.1%}, expected {row['expected_share']:.1%}")).to_be_visible()

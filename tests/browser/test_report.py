@@ -30,7 +30,8 @@ def test_a_report_switches_scenarios_offline_and_keeps_text_as_text(visit, tmp_p
     ):
         expect(page.get_by_role("heading", name=heading, exact=True)).to_be_visible()
     bars = page.locator("section:visible .plot").nth(1)
-    bars.hover(position={"x": 200, "y": 40})
+    wait_until_drawn(page, 18)
+    bars.hover(position={"x": 200, "y": 52})
     expect(page.get_by_text(f"expected {result.expected['live_births'] / 1e5:.1%}").first).to_be_visible()
     assert page.evaluate("window.hacked") is None
 

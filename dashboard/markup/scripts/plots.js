@@ -62,6 +62,7 @@ class Figure {
   constructor(blanks, frame, ink) {
     this.log = logAxis(frame)
     this.document = Bokeh.require("document").Document.from_json(JSON.parse(blanks[this.log]))
+    this.document.config.notifications = null  // a layer of its own, which no chart needs
     this.plot = this.document.roots()[0]
     this.filled = {}
     this.fill(frame, ink, false)
