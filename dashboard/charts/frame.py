@@ -46,14 +46,16 @@ def frame(picture: Picture) -> dict[str, Any]:
 def _sources(picture: Picture) -> dict[str, Columns]:
     sources: dict[str, Columns] = {name: {column: [] for column in columns} for name, columns in SOURCES.items()}
     for layer in picture.layers:
-        if layer.shape in (Shape.AREA, Shape.LINE, Shape.DASHES) or (layer.shape is Shape.DOTS and layer.role):
-            layer = replace(layer, rows=take(layer.rows, _thinned(len(layer.rows[layer.x]))))
-        _draw(sources, layer, picture)
+        _draw(sources, _thinned(layer), picture)
     return sources
 
 
-def _thinned(count: int) -> Any:
-    return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int))
+def _thinned(layer: Layer) -> Layer:
+    count = len(layer.rows[layer.x])
+    is_series = layer.shape in (Shape.AREA, Shape.LINE, Shape.DASHES) or (layer.shape is Shape.DOTS and layer.role)
+    if count <= _MOST_POINTS or not is_series:
+        return layer
+    return replace(layer, rows=take(layer.rows, np.linspace(0, count - 1, _MOST_POINTS).round().astype(int)))
 
 
 def _draw(sources: dict[str, Columns], layer: Layer, picture: Picture) -> None:
@@ -127,9 +129,8 @@ def _axis(axis: Axis, values: Floats, flat: bool = False) -> dict[str, Any]:
     values = values[np.isfinite(values) & ((values > 0) | (not axis.log))]
     extent = (values.min(), values.max()) if len(values) else (1.0, 1.0)
     ticks, limits = axis.ticks, axis.limits or _fitted(axis, *extent)
-    needed = _fitted(
-        axis._replace(room=min(axis.room / 2, _ROOM_FOR_VALUES)), *extent
-    )  # any range that holds this will do
+    # Any range that holds this will do.
+    needed = _fitted(axis._replace(room=min(axis.room / 2, _ROOM_FOR_VALUES)), *extent)
     if axis.categories is not None:
         ticks = dict(enumerate(axis.categories.values()))
         limits = (len(ticks) - 0.4, -0.6) if flat else (-0.6, len(ticks) - 0.4)

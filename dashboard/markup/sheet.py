@@ -27,7 +27,8 @@ class Sheet(NamedTuple):
 
 def sheet(view: View, result: Result, reference: Result | None = None) -> Sheet:
     pictures = {chart.name: chart.picture(result, reference) for chart in view.charts}
-    charts = {f"chart/{name}": plot(picture, place(result)) for name, picture in pictures.items()}
+    subject = place(result)
+    charts = {f"chart/{name}": plot(picture, subject) for name, picture in pictures.items()}
     return Sheet({"answer": _answer(view, result, reference), **charts, "tables": _tables(view, result)}, pictures)
 
 
