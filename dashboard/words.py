@@ -32,11 +32,11 @@ def with_labels(text: str, model: type[Model]) -> str:
     return renamed(text, {name: f"“{setting.label}”" for name, setting in model.declarations().items()})
 
 
-def brief(value: float, digits: int = 3) -> str:
+def brief(value: float) -> str:
     """A number short enough to write on a bar."""
     if not math.isfinite(value):
         return "–"
-    value = float(f"{value:z.{digits}g}")
+    value = float(f"{value:z.3g}")
     size, suffix = next(((size, suffix) for size, suffix in ((1e9, "bn"), (1e6, "M")) if abs(value) >= size), (1, ""))
     return number(value / size).replace("-", "−") + suffix
 

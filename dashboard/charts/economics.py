@@ -51,9 +51,8 @@ def tornado(scenario: str, result: Result, reference: Result | None) -> Picture:
         picture.layers.append(
             Layer(Shape.BOXES, rows, "input", column, color, f"Input {end}", base="cost_per_daly", hover=hover)
         )
-    picture.rules.append(
-        Rule("", y=rows["cost_per_daly"][0])
-    )  # in a study, that of the seed on which inputs were moved
+    centre = rows["cost_per_daly"][0]  # in a study, that of the one seed on which the inputs were moved
+    picture.rules.append(Rule("", y=centre))
     if reference is not None:
         level = {
             "input": rows["input"],

@@ -13,7 +13,7 @@ from dashboard.charts.picture import Axis, Layer, Picture, Shape
 from dashboard.charts.rows import Rows, rows_of
 from pregcore import Result
 from pregcore.models.children.definitions import LOW_GRAMS
-from pregcore.models.maternal.definitions import IV_DECISION
+from pregcore.models.maternal.definitions import IV_DECISION, POSTPARTUM_ONSET
 from pregcore.models.pregnancy.definitions import RECOVERY_WEEKS, Outcome
 from pregcore.results.tables import names
 from pregcore.units import WEEKS_PER_YEAR
@@ -45,7 +45,7 @@ def _treated_lives(result: Result) -> Picture:
     women = _in_years(_numbered(result.simulants().query("scenario == 'both' and entrant == 0")), left=np.inf)
     picture = _blank(Axis("Years since the start", limits=(0, result.settings["years"] + 1)), "Woman")
     _draw_pregnancies(picture, women, WEEKS_PER_YEAR, result.settings["step_days"])
-    women = women.assign(early=women["conceived"] + IV_DECISION, late=women["ended"] + 2 / WEEKS_PER_YEAR)
+    women = women.assign(early=women["conceived"] + IV_DECISION, late=women["ended"] + POSTPARTUM_ONSET)
     _events(picture, women[women["antenatal_iv"]], "early", Look("IV iron", INDIGO), size=9)
     _events(picture, women[women["postpartum_iv"]], "late", Look("IV iron", INDIGO), size=9)
     _events(picture, women[women["died"]], "ended", Look("Dies", INK), size=9)

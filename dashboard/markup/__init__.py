@@ -14,7 +14,7 @@ templates = jinja2.Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # unsorted: Bokeh reads models in order
+templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
 def macros(template: str) -> Any:

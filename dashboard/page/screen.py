@@ -36,11 +36,6 @@ class Screen(pn.custom.JSComponent):
         self._answered: dict[str, int] = {}  # for each browser, the number of its last message
         self.held = False  # whether a slider is
 
-    def draw(self) -> None:
-        """Bring the browser up to date, now or at the end of the batch."""
-        with self.batch():
-            pass
-
     @contextmanager
     def batch(self, since: int | None = None, **extra: Any) -> Iterator[None]:
         """Whatever changes within it goes in one message, with all that changed after version `since`."""
