@@ -13,8 +13,8 @@ from pregcore.inputs.figure import Dataset, Figure, Missing, Status
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS, Weight
 from pregcore.inputs.places import EVERYWHERE
 from pregcore.inputs.provenance import figure_rows, tidy_table
-from pregcore.inputs.readers.numbers import parse_number
 from pregcore.inputs.regions import BUILT_IN, Region
+from pregcore.numerals import parse_number
 from pregcore.units import ratio
 
 EDITS = "edits.csv"

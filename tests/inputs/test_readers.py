@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from pregcore import ClosedCohort, InputError, IronScenarios, read_inputs
 from pregcore.inputs.readers import opening
 from pregcore.inputs.readers.ages import parse_ages
-from pregcore.inputs.readers.numbers import parse_number
+from pregcore.numerals import parse_number
 
 AGES = range(10, 55, 5)
 PER_1000 = [1.5, 40.25, 150.125, 160.5, 120.5, 70.5, 30.5, 8.5, 0.5]

@@ -10,7 +10,7 @@ from typing import IO, NoReturn
 
 from pregcore.errors import InputError, quoted
 from pregcore.inputs.readers.ages import Ages, parse_ages
-from pregcore.inputs.readers.numbers import decimal_mark, parse_number
+from pregcore.numerals import decimal_mark, parse_number
 
 HEAD_BYTES = 1 << 18
 _TITLE_ROWS = 40
