@@ -6,6 +6,7 @@
 
 from pregcore.errors import InputError
 from pregcore.inputs.catalogue import locations
+from pregcore.inputs.file import InputFile
 from pregcore.inputs.layering import read_inputs
 from pregcore.inputs.regions import Region
 from pregcore.models.births.run import Births
@@ -28,6 +29,7 @@ __all__ = [
     "Children",
     "ClosedCohort",
     "InputError",
+    "InputFile",
     "IronScenarios",
     "OpenCohort",
     "Region",

@@ -1,6 +1,6 @@
 """The error that users see, and help with wording it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -26,3 +26,8 @@ def listed(words: Iterable[object], last: str = "and") -> str:
     """Words joined as in a sentence: a, b and c."""
     *others, final = [str(word) for word in words]
     return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def some(words: Sequence[object], most: int) -> str:
+    """The first few, and the number of the rest."""
+    return listed([*words[:most], *[f"{len(words) - most:,} more"] * (len(words) > most)])

@@ -17,9 +17,15 @@ from pregcore.errors import InputError
 
 PathLike = str | os.PathLike[str]
 STAGE_PREFIX = ".pregcore-"
+SYSTEM_FILES = (".ds_store", "thumbs.db", "desktop.ini", ".directory")  # that a file manager leaves, in lower case
 
 # Text that a spreadsheet would run gets an apostrophe. So does text that already looks guarded, to be reversible.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+
+
+def readable(name: str) -> str:
+    """A file's name as text. Python keeps bytes that are not UTF-8 as characters that nothing can write."""
+    return re.sub("[\ud800-\udfff]", lambda odd: bytes([ord(odd[0]) & 0xFF]).decode("cp1252", "replace"), name)
 
 
 def guarded(text: str) -> str:

@@ -5,16 +5,35 @@ import re
 from collections.abc import Iterable
 
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "..", "...", "…", "-", "–", "—"}
-_PLAIN = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_PLAIN = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(
     r"[+-]?[1-9][0-9]{0,2}(?P<group>[.,\s'’])[0-9]{3}((?P=group)[0-9]{3})*((?!(?P=group))[.,][0-9]+)?"
 )
+_OTHER_DIGITS = re.compile(r"(?![0-9])\d")
+_OTHER_MARKS = str.maketrans("−٫٬．，", "-.'.,")
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def is_blank(text: str) -> bool:
+    return text.strip().lower() in _BLANKS
+
+
+def in_ascii(text: str) -> str:
+    """With the digits and marks of other scripts as ours."""
+    return text if text.isascii() else _OTHER_DIGITS.sub(lambda digit: str(int(digit[0])), text).translate(_OTHER_MARKS)
+
+
+def is_number(text: str) -> bool:
+    """Whichever its decimal mark, and with or without a percent sign."""
+    try:
+        return parse_number(text.strip().removesuffix("%"), ".") is not None
+    except ValueError:
+        return False
 
 
 def parse_number(text: str, decimal_mark: str | None) -> float | None:
     """None for a blank. `decimal_mark` settles 1,234 and 1.234; a ValueError says what is wrong."""
-    text = text.strip().replace("−", "-")
+    text = in_ascii(text.strip())
     if text.lower() in _BLANKS:
         return None
     if _EITHER_WAY.fullmatch(text):

@@ -13,6 +13,7 @@ import numpy as np
 import param
 
 from pregcore.errors import InputError, listed, quoted, suggestion
+from pregcore.inputs.file import InputFile
 from pregcore.units import AGE_STARTS, FERTILE, age_label
 
 FERTILE_LABELS = [age_label(start) for start in AGE_STARTS[FERTILE]]
@@ -49,6 +50,8 @@ class Settings(param.Parameterized):
         setting = cls.declaration(name)
         try:
             return _convert(setting, value)
+        except InputError:
+            raise
         except (ValueError, TypeError, OverflowError):
             raise InputError(f"{name} must be {allowed(setting)}, not {quoted(value)}.") from None
 
@@ -176,6 +179,13 @@ def _by_age(value: Any) -> list[Any]:
 def _files(value: Any) -> tuple[Any, ...]:
     if value is None:
         return ()
-    several = isinstance(value, Iterable) and not isinstance(value, str)
-    items = tuple(value) if several else (value,)
-    return tuple(item if hasattr(item, "figures") else os.fspath(item) for item in items)
+    several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+    return tuple(map(_file, value if several else (value,)))
+
+
+def _file(item: Any) -> Any:
+    if isinstance(item, InputFile | Mapping):
+        return str(InputFile.of(item))
+    if hasattr(item, "figures") or isinstance(item := os.fspath(item), str):
+        return item
+    raise TypeError

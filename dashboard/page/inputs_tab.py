@@ -16,8 +16,9 @@ from dashboard.page.tab import Tab
 from dashboard.page.uploads import Files, Uploads
 from pregcore import InputError, read_inputs
 from pregcore.engine.blocks import Progress
-from pregcore.inputs.figure import Dataset, Figure
-from pregcore.inputs.readers import BUILT_IN_YEAR
+from pregcore.inputs.dataset import Dataset
+from pregcore.inputs.figure import Figure
+from pregcore.inputs.file import BUILT_IN_YEAR
 from pregcore.inputs.readers.opening import UPLOAD_LIMIT
 from pregcore.inputs.template import EDITS, edit, figures_of, single_locations, template, template_bytes
 from pregcore.models.base import Model

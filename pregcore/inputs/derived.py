@@ -76,6 +76,10 @@ def _male_share(get: Get, _: object) -> Figure:
     return Figure.of(MEASURES["male_share"], share, weakest(Status.DERIVED, births.status), births.source)
 
 
+def _sbr_from_rate(get: Get, _: object) -> Figure:
+    return _made("sbr", get("stillbirth_rate"), lambda rate: ratio(rate, 1 - rate), "Rate ÷ (1 − rate)")
+
+
 def _pregnancy_ends(get: Get) -> Floats:
     """E."""
     return get("asfr").values * (1 + get("sbr").values) + get("abortion_miscarriage").values + get("ectopic").values
@@ -107,6 +111,7 @@ def _ylds_per_disorder(get: Get, _: object) -> Figure:
 
 RULES: dict[str, list[Rule]] = {name: [Rule((name + COUNT,), partial(_rate_from_count, name))] for name in COUNTABLE}
 RULES["asfr"].append(Rule(("total_fertility", "fertility_pattern"), _asfr_from_total))
+RULES["sbr"] = [Rule(("stillbirth_rate",), _sbr_from_rate)]
 RULES["male_share"] = [Rule(("births_by_sex",), _male_share)]
 RULES["ylds_per_disorder"] = [Rule(("maternal_disorders_ylds",), _ylds_per_disorder)]
 RULES |= {

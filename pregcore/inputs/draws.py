@@ -36,7 +36,8 @@ def drawn(figure: Figure, location: str, draw: int | None) -> Floats:
         return figure.draws[draw % len(figure.draws)]
     if draw is None or figure.interval is None:
         return figure.values
-    rank = quantile(draw, measure.name if measure.weight is Weight.UNIVERSAL else f"{measure.name} {location}")
+    name = measure.moves_with or measure.name
+    rank = quantile(draw, name if measure.weight is Weight.UNIVERSAL else f"{name} {location}")
     if measure.distribution is Distribution.LOGNORMAL:
         return lognormal(figure.values, *figure.interval, rank)
     bounds = measure.plausible if measure.distribution is Distribution.NORMAL else figure.interval

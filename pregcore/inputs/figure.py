@@ -1,14 +1,17 @@
 """One measure's values for one location, with where each came from."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, Self
 
 import numpy as np
 
 from pregcore.inputs.measures import Measure
+from pregcore.inputs.periods import Period
 from pregcore.units import Floats
+
+INSIST = " If it is right, add --allow-implausible (on the page: Inputs)."
 
 
 class Status(StrEnum):
@@ -34,7 +37,7 @@ class Figure:
     sources: tuple[str, ...]
     interval: tuple[Floats, Floats] | None = None  # 95%
     draws: Floats | None = None  # by draw and cell
-    year: int | None = None  # where a file gave it
+    year: Period | None = None  # where a file gave it
 
     def __post_init__(self) -> None:
         self.values.flags.writeable = False  # figures are shared between runs and visitors
@@ -67,6 +70,11 @@ class Figure:
             Figure.of(measure, formula(self.values), status, source), interval=interval, draws=draws, year=self.year
         )
 
+    def insisted(self) -> Self | None:
+        """The same figure, held only to what is possible; None if it is not even that."""
+        figure = replace(self, measure=self.measure.lenient)
+        return None if figure.implausibility() else figure
+
     def implausibility(self) -> tuple[int, str] | None:
         """The first cell that cannot be right, and why. A wrong unit is the usual cause."""
         measure, (low, high) = self.measure, self.measure.plausible
@@ -92,37 +100,3 @@ class Figure:
 
 class Missing(LookupError):
     """No file, rule or lender gives the measure that is its argument."""
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Dataset:
-    """What one file gave, by location name and measure."""
-
-    name: str
-    figures: dict[tuple[str, str], Figure]
-    faults: dict[tuple[str, str], str] = field(default_factory=dict)  # why a figure in the file cannot be used
-    ids: dict[str, str] = field(default_factory=dict)  # the source's own, for its locations
-    format: str = ""
-    understood: tuple[str, ...] = ()
-    ignored: tuple[str, ...] = ()
-    caveats: tuple[str, ...] = ()
-    path: str = ""  # as the user gave it
-    catalogues: dict[Any, Any] = field(default_factory=dict, init=False)  # those built on top of it
-
-    def account(self) -> list[str]:
-        """What was understood, in which units, and what was ignored or cannot be used."""
-        lines = [f"Read {self.name} as a {self.format}."] if self.format else []
-        lines += [f"{line}." for line in self.understood] + list(self.caveats)
-        if self.ignored:
-            more = f"; and {len(self.ignored) - 12} more kinds" if len(self.ignored) > 12 else ""
-            lines.append(f"Ignored, with the number of rows: {'; '.join(self.ignored[:12])}{more}.")
-        return lines + [f"Cannot be used: {fault}" for fault in self.faults.values()]
-
-    def __str__(self) -> str:
-        return self.path or self.name
-
-    def __repr__(self) -> str:
-        return "\n".join(self.account()) or self.name
-
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"catalogues": {}}

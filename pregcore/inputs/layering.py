@@ -1,33 +1,44 @@
 """From the `inputs` setting to a catalogue: read each file once, and lay it over the built-in figures."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
-from pregcore.files import PathLike
+from pregcore.files import SYSTEM_FILES, PathLike, readable
 from pregcore.inputs.catalogue import Catalogue, built_in
-from pregcore.inputs.figure import Dataset, Figure, Missing, Status
+from pregcore.inputs.dataset import Dataset, NothingToUse
+from pregcore.inputs.figure import Figure, Missing, Status
+from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
 from pregcore.inputs.places import usual_name
-from pregcore.inputs.readers import BUILT_IN_YEAR, NothingToUse, read_file, read_upload
+from pregcore.inputs.readers import read_file, read_upload
 from pregcore.inputs.readers.records import NO_LOCATION
 
 
 def read_inputs(
-    source: PathLike | bytes,
+    source: PathLike | InputFile | bytes,
     year: int | None = None,
     location: str | None = None,
     name: str = "upload",
     progress: Progress | None = None,
+    **options: Any,
 ) -> Dataset:
-    """Read one file, or its content, for a model's `inputs`. `location` is for a file that names none."""
-    if isinstance(source, bytes):
-        return _adopted(read_upload(name, source, year, progress), location)
-    return _adopted(replace(read_file(Path(source), year, progress), path=str(source)), location)
+    """Read one file, or its content, for a model's `inputs`. `location` is for a file that names none.
+
+    The `options` are those of `InputFile`, such as the `measure` and `unit` of a plain table.
+    """
+    file = InputFile.of({"path": name} if isinstance(source, bytes) else source, **options)
+    dated = InputFile.of(file, year=year)
+    dataset = read_upload(dated, source, progress) if isinstance(source, bytes) else read_file(dated, progress)
+    path = "" if isinstance(source, bytes) else file.path
+    return _adopted(replace(dataset.usable(), path=path, origin=file), file.location or location)
 
 
 def datasets_of(inputs: Sequence[str | Dataset], year: int | None, location: str | None) -> tuple[Dataset, ...]:
@@ -38,8 +49,23 @@ def datasets_of(inputs: Sequence[str | Dataset], year: int | None, location: str
     return tuple(
         dataset
         for item in inputs
-        for dataset in ([item] if isinstance(item, Dataset) else _at_path(Path(item).expanduser(), year, location))
+        for dataset in ([item] if isinstance(item, Dataset) else _at_path(InputFile.of(item), year, location))
     )
+
+
+def as_given(inputs: Sequence[str | Dataset], year: int | None, location: str) -> tuple[str, ...]:
+    """Text that reads the same figures again, in a run with this year and location."""
+    texts: list[str] = []
+    for origin, group in groupby(inputs, key=lambda item: item.origin if isinstance(item, Dataset) else None):
+        if origin is None:
+            texts += map(str, group)
+            continue
+        needed: dict[str, Any] = {}
+        for each in (item for item in group if isinstance(item, Dataset)):
+            needed |= {"year": each.year} if each.year not in (None, year or BUILT_IN_YEAR) else {}
+            needed |= {"location": each.adopted} if each.adopted not in ("", usual_name(location)) else {}
+        texts.append(str(InputFile.of(origin, **needed)))
+    return tuple(texts)
 
 
 def catalogue_of(datasets: tuple[Dataset, ...], like: str | None) -> Catalogue:
@@ -58,51 +84,64 @@ def _borrowing_only(like: str) -> Catalogue:
     return Catalogue(like=like)
 
 
-def _at_path(path: Path, year: int | None, location: str | None) -> Iterator[Dataset]:
-    if not path.is_dir():
-        yield _remembered(path, year, location, named=True)
-        return
-    files = [file for file in sorted(path.iterdir()) if file.is_file() and not file.name.startswith((".", "~$"))]
-    datasets = [_remembered(file, year, location, named=False) for file in files]
-    if not any(dataset.understood for dataset in datasets):
-        raise InputError(f"The folder {path} holds no file with inputs that pregcore can use.")
-    yield from datasets
-
-
-def _remembered(path: Path, year: int | None, location: str | None, named: bool) -> Dataset:
+def _at_path(given: InputFile, year: int | None, location: str | None) -> Iterator[Dataset]:
     try:
-        status = path.stat()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    dataset = _read(path, (path.resolve(), status.st_mtime_ns, status.st_size), year, named)
-    placeless = any(place == NO_LOCATION for place, _ in dataset.figures | dataset.faults)
-    return _adopted_once(dataset, location if placeless else None)
+        path = Path(given.path).expanduser()
+        named = not path.is_dir()
+        files = [path] if named else [each for each in sorted(path.iterdir()) if _is_document(each)]
+        versions = [(each.resolve(), each.stat().st_mtime_ns, each.stat().st_size) for each in files]
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"Cannot read {readable(given.path)}: {getattr(error, 'strerror', error)}.") from None
+    datasets = [_read(given, file, version, year, named) for file, version in zip(files, versions)]
+    if not any(dataset.understood for dataset in datasets):
+        reason = next((f" {text}" for each in datasets for text in (*each.faults.values(), *each.caveats)), "")
+        raise InputError(f"The folder {readable(given.path)} holds no file with inputs that pregcore can use.{reason}")
+    for dataset in datasets:
+        yield _adopted_once(dataset, given.location or location if _is_placeless(dataset) else None)
+
+
+def _is_document(path: Path) -> bool:
+    return path.is_file() and not path.name.startswith((".", "~$")) and path.name.lower() not in SYSTEM_FILES
 
 
 @lru_cache(maxsize=64)
-def _read(path: Path, version: tuple[Path, int, int], year: int | None, named: bool) -> Dataset:
+def _read(given: InputFile, path: Path, version: tuple[Path, int, int], year: int | None, named: bool) -> Dataset:
+    """A file in a folder may give nothing. Its faults wait for a run that needs them."""
     try:
-        return replace(read_file(path, year, artifacts=named), path=str(path))
+        dataset = read_file(replace(InputFile.of(given, year=year), path=str(path)), artifacts=named)
+        dataset = dataset if not named and (dataset.faults or dataset.remarks) else dataset.usable()
     except NothingToUse as reason:
         if named:
             raise
-        return Dataset(path.name, {}, caveats=(str(reason),), path=str(path))
+        dataset = Dataset(readable(path.name), {}, caveats=(str(reason),))
+    return replace(dataset, path=str(path), origin=given)
+
+
+def _is_placeless(dataset: Dataset) -> bool:
+    return any(place == NO_LOCATION for place, _ in (*dataset.figures, *dataset.faults, *dataset.remarks))
 
 
 def _adopted(dataset: Dataset, location: str | None) -> Dataset:
     """Give placeless figures their location, and set those from an edited template against the built-in ones."""
-    caveats = dataset.caveats
-    if any(place == NO_LOCATION for place, _ in dataset.figures | dataset.faults):
+    if _is_placeless(dataset):
         if location is None or "+" in location:
             raise InputError(f"{dataset.name} names no location. Choose the one location that it describes.")
-        caveats += (f"{dataset.name} names no location, so it was taken to describe {usual_name(location)}.",)
+        name = usual_name(location)
 
-    def placed(key: tuple[str, str]) -> tuple[str, str]:
-        return usual_name(location or "") if key[0] == NO_LOCATION else key[0], key[1]
+        def placed(by_key: dict[tuple[str, str], Any]) -> dict[tuple[str, str], Any]:
+            return {(place or name, measure): each for (place, measure), each in by_key.items()}
 
-    figures = {placed(key): _news(dataset.name, placed(key)[0], figure) for key, figure in dataset.figures.items()}
-    faults = {placed(key): fault for key, fault in dataset.faults.items()}
-    return replace(dataset, figures={key: new for key, new in figures.items() if new}, faults=faults, caveats=caveats)
+        dataset = replace(
+            dataset,
+            figures=placed(dataset.figures),
+            faults=placed(dataset.faults),
+            remarks=placed(dataset.remarks),
+            left_out={place or name: kinds for place, kinds in dataset.left_out.items()},
+            caveats=(*dataset.caveats, f"{dataset.name} names no location, so it was taken to describe {name}."),
+            adopted=name,
+        )
+    figures = {key: _news(dataset.name, key[0], figure) for key, figure in dataset.figures.items()}
+    return replace(dataset, figures={key: new for key, new in figures.items() if new})
 
 
 _adopted_once = lru_cache(maxsize=64)(_adopted)
@@ -113,11 +152,9 @@ def _news(file: str, location: str, figure: Figure) -> Figure | None:
 
     A value that was changed under a built-in source is credited to the user instead.
     """
-    try:
-        original = built_in().figure(location, figure.measure.name)
-    except Missing:
-        return figure
-    if not set(figure.sources) & set(original.sources):
+    lent = re.match(r"From ([^(]+) \(", figure.source)
+    own = _built_in(location, figure)
+    if not (original := own or (lent and _built_in(lent[1], figure, lent[0] + "{})"))):
         return figure
     same = np.isclose(figure.values, original.values, rtol=1e-9, atol=0)
     bounds = [each.interval or (each.values, each.values) for each in (figure, original)]
@@ -126,7 +163,18 @@ def _news(file: str, location: str, figure: Figure) -> Figure | None:
         and np.allclose(bounds[0], bounds[1], rtol=1e-9, atol=0)
         and figure.sources == original.sources
         and figure.draws is None
+        and own
     ):
         return None
     edited = ~same & (np.array(figure.sources) == np.array(original.sources))
     return figure.credited(Status.ASSUMED, f"Edited in {file}", where=edited)
+
+
+def _built_in(location: str, figure: Figure, credit: str = "") -> Figure | None:
+    """The built-in figure whose source this one claims. `credit` is how a borrower words that source."""
+    try:
+        original = built_in().figure(location, figure.measure.name)
+    except Missing:
+        return None
+    original = original.credited(Status.BORROWED, credit.replace("{}", original.source)) if credit else original
+    return original if set(figure.sources) & set(original.sources) else None

@@ -3,16 +3,24 @@
 import csv
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 DATA = Path(__file__).parent / "data"
 EVERYWHERE = "Everywhere"  # the location of figures that hold wherever no other is given
+_GBD_GROUPS = ("South Asia", "Sub-Saharan Africa")  # other publishers give these names to other sets of countries
+_LATIN_ENDS = "\u0250"
 
 
+@lru_cache(maxsize=65_536)
 def folded(name: str) -> str:
-    """A name without case, accents, spaces or punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
+    """A name without case, spaces, punctuation or the accents of Latin letters. Other scripts' marks are kept."""
+    kept = ""
+    for letter in unicodedata.normalize("NFKD", re.sub(r"(?<=\d)[\W_]+(?=\d)", "·", name[:300])).casefold():
+        kind = unicodedata.category(letter)
+        if kind[0] in "LN" or kind == "So" or letter == "·" or (kind[0] == "M" and kept[-1:] >= _LATIN_ENDS):
+            kept += letter
+    return kept
 
 
 def known_name(text: str) -> str | None:
@@ -25,18 +33,27 @@ def usual_name(text: str) -> str:
     return known_name(text) or " ".join(text.split())
 
 
-def name_for_id(source: str, code: str, name: str) -> str:
-    """A source's id outranks its name, so that the US state of Georgia is not taken for the country."""
+@lru_cache(maxsize=4096)
+def name_for_id(publisher: str, code: str, name: str) -> str:
+    """A publisher's id outranks its name, so that the US state of Georgia is not taken for the country.
+
+    A place that we do not know carries its id, as in "Punjab (GBD 4867)".
+    """
+    name, by_name = " ".join(name.split()), known_name(name)
     if not code:
-        return usual_name(name)
-    if by_code := known_name(code if source == "GBD" else f"{source} {code}"):
+        return f"{name} ({publisher})" if by_name in _GBD_GROUPS and publisher != "GBD" else by_name or name
+    if by_code := _known_code(publisher, code):
         return by_code
-    by_name = known_name(name)
-    if by_name and (by_name not in country_names() or by_name == "Kosovo"):  # which has no ISO code
-        return by_name
-    if source == "GBD" and name and not by_name:
-        return usual_name(name)
-    return f"{name} ({source} {code})" if name else f"{source} {code}"
+    if by_name and by_name not in _GBD_GROUPS and (by_name not in country_names() or by_name == "Kosovo"):
+        return by_name  # Kosovo has no ISO code, and every publisher takes its income groups from the World Bank
+    return f"{name} ({publisher} {code})" if name else f"{publisher} {code}"
+
+
+def _known_code(publisher: str, code: str) -> str | None:
+    if publisher == "GBD":
+        return known_name(code)
+    country = known_name(f"UN {int(code)}" if code.isdecimal() and len(code) < 5 else code)
+    return country if country in country_names() else None  # codes for groups are each publisher's own
 
 
 @cache

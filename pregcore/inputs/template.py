@@ -9,7 +9,8 @@ import pandas as pd
 from pregcore.errors import InputError, quoted
 from pregcore.files import csv_bytes, guarded_table
 from pregcore.inputs.catalogue import Catalogue
-from pregcore.inputs.figure import Dataset, Figure, Missing, Status
+from pregcore.inputs.dataset import Dataset
+from pregcore.inputs.figure import Figure, Missing, Status
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS, Weight
 from pregcore.inputs.places import EVERYWHERE
 from pregcore.inputs.provenance import figure_rows, tidy_table

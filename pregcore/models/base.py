@@ -10,7 +10,7 @@ from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError
 from pregcore.inputs.catalogue import Catalogue
 from pregcore.inputs.figure import Figure
-from pregcore.inputs.layering import catalogue_of, datasets_of
+from pregcore.inputs.layering import as_given, catalogue_of, datasets_of
 from pregcore.inputs.location import Inputs, Values
 from pregcore.results.result import Result
 from pregcore.results.tables import Table
@@ -150,7 +150,8 @@ class Model(Settings):
             summary=dict(output.summary),
             expected=dict(expected.summary),
             tables={name: table.frame(expected.tables.get(name)) for name, table in output.tables.items()},
-            settings=self.values() | {"location": inputs.location, "inputs": tuple(map(str, self.inputs))},
+            settings=self.values()
+            | {"location": inputs.location, "inputs": as_given(self.inputs, self.year, inputs.location)},
             inputs=inputs.table.copy(deep=False),
             notes=inputs.notes + output.notes,
             line_list=output.line_list,

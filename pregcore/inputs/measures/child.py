@@ -13,7 +13,7 @@ _AFTER_28_DAYS = (Cell(0.077, 1), Cell(1, 5))
 
 
 def _mortality(name: str, label: str) -> Measure:
-    return Measure(name, label, "per 1,000", (2e-4, 0.5), Weight.BIRTHS)
+    return Measure(name, label, "per 1,000", (2e-4, 0.5), Weight.BIRTHS, moves_with="neonatal_mortality")
 
 
 def _deaths(cause: str, words: str) -> Measure:

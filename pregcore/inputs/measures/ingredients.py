@@ -19,6 +19,7 @@ MEASURES = (
         "female",
         adds_to_one=True,
     ),
+    Measure("stillbirth_rate", "Stillbirths among all births", "per 1,000", (1e-4, 1 / 6), Weight.BIRTHS),
     Measure(BIRTH_COUNTS, "Live births by sex", "people", (0, 1e9), Weight.SUM, (Cell(sex="female"), Cell(sex="male"))),
     rate("maternal_disorders_incidence", "Incidence of maternal disorders", 2, "per 100,000"),
     rate("maternal_disorders_ylds", "YLDs from maternal disorders", 0.1, "per 100,000"),

@@ -1,7 +1,7 @@
 """What a measure is: its cells, unit, plausible range, weight in a region and kind of uncertainty."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -75,10 +75,19 @@ class Measure:
     any_age: bool = False  # one value may stand for all its age groups
     least_peak: float = 0  # a highest value under this shows a wrong unit
     adds_to_one: bool = False  # for each sex
+    moves_with: str = ""  # the measure whose quantile it shares in a draw, as one includes the other
 
     @property
     def factor(self) -> float:
         return UNITS[self.unit].factor
+
+    @property
+    def lenient(self) -> "Measure":
+        """The same measure, for any value that is possible at all."""
+        low, high = self.plausible
+        is_share = self.unit in ("share", "percent") or (self.weight is Weight.BIRTHS and self.unit == "per 1,000")
+        possible = (low / 100 if low >= 0 else low * 100, 1 if is_share else high * 100)
+        return replace(self, plausible=possible, least_peak=min(self.least_peak, 1e-12))
 
 
 def age_groups(start: int, stop: int) -> tuple[Cell, ...]:

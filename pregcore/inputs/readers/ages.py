@@ -3,6 +3,8 @@
 import re
 from functools import lru_cache
 
+from pregcore.numerals import in_ascii
+
 Ages = tuple[float, float]
 
 LIFESPAN = 125.0
@@ -27,14 +29,15 @@ _GBD_IDS: dict[int, Ages] = {
     **{age_id: (5.0 * (age_id - 5), 5.0 * (age_id - 4)) for age_id in range(6, 21)},
     **{1: (0, 5), 2: (0, 0.019), 3: (0.019, 0.077), 4: (0.077, 1), 5: (1, 5), 21: (80, LIFESPAN), 22: ALL_AGES},
     **{28: (0, 1), 30: (80, 85), 31: (85, 90), 32: (90, 95), 34: (2, 5), 42: (0, 0.077), 235: (95, LIFESPAN)},
-    **{238: (1, 2), 388: (0.077, 0.5), 389: (0.5, 1)},
+    **{24: (15, 50), 238: (1, 2), 388: (0.077, 0.5), 389: (0.5, 1)},
 }
-_UNIT = r"\s*(?P<unit>y|yrs?|years?|months?|days?)?(?: old)?"
+_UNIT = r"\s*(?:(?P<unit>y|yrs?|years?|months?|days?)|ans|años|anos)?(?: old)?"
 _RANGE = re.compile(
-    rf"(?:aged? ?)?(\d{{1,3}})\s*(?:to|_to_|[^\w.,/:]{{1,3}}|[^\x00-\x7f]{{1,3}}|_)\s*(\d{{1,3}}){_UNIT}"
+    rf"(?:aged? ?)?(\d{{1,3}})\s*(?:to|_to_|[aà]|[^\w.,/:]{{1,3}}|[^\x00-\x7f]{{1,3}}|_)\s*(\d{{1,3}}){_UNIT}"
 )
 _UNDER = re.compile(rf"(?:<|under)\s*(\d{{1,3}}){_UNIT}")
 _OVER = re.compile(rf"(\d{{1,3}})\s*(?:\+|plus|and over){_UNIT}")
+_SINGLE = re.compile(r"(?:age ?)?(\d{1,3})(?:\.0|-| years?)?")  # the Human Fertility Database's youngest is "12-"
 _MONTHS = {
     "jan": 1,
     "feb": 2,
@@ -51,9 +54,16 @@ _MONTHS = {
 _TURNED_INTO_DATES = ((1, 4), (2, 4), (5, 9), (10, 14))
 
 
-def gbd_ages(age_id: int) -> Ages:
-    """Groups that overlap the usual ones are never needed."""
-    return _GBD_IDS.get(age_id, NOT_AN_AGE_GROUP)
+def gbd_ages(age_id: int, name: str) -> Ages:
+    """Beyond the usual groups, go by the name. In a language that we do not read, it is one that is not needed."""
+    return _GBD_IDS.get(age_id) or ages_or_none(name) or NOT_AN_AGE_GROUP
+
+
+def ages_or_none(text: str) -> Ages | None:
+    try:
+        return parse_ages(text)
+    except ValueError:
+        return None
 
 
 def rounded(start: float, end: float) -> Ages:
@@ -64,7 +74,7 @@ def rounded(start: float, end: float) -> Ages:
 @lru_cache(maxsize=1024)
 def parse_ages(text: str) -> Ages:
     """A ValueError says what is wrong."""
-    text = " ".join(text.lower().strip(" '=\"").split())
+    text = " ".join(in_ascii(text[:60]).lower().strip(" '=\"").split())
     if named := _NAMED.get(re.sub(r"\W+", " ", text)):
         return named
     if (match := _RANGE.fullmatch(text)) and int(match[1]) <= int(match[2]):
@@ -73,8 +83,8 @@ def parse_ages(text: str) -> Ages:
         return rounded(0, _years(int(match[1]), match["unit"]))
     if match := _OVER.fullmatch(text):
         return float(match[1]), LIFESPAN
-    if re.fullmatch(r"\d{1,3}", text) and int(text) < LIFESPAN:
-        return float(text), float(text) + 1
+    if (match := _SINGLE.fullmatch(text)) and int(match[1]) < LIFESPAN:
+        return float(match[1]), float(match[1]) + 1
     return _from_date(text)
 
 
@@ -85,7 +95,7 @@ def _years(count: int, unit: str | None) -> float:
 def _from_date(text: str) -> Ages:
     """A spreadsheet turns 10-14 into Oct-14, 14-Oct or 2014-10-01, and 5-9 into 9-May."""
     parts = re.findall(r"[a-z]+|[0-9]+", re.sub(r"[ t]\d+:\d+.*", "", text))
-    numbers = {int(part) % 100 if part.isdigit() else _MONTHS.get(part[:3]) for part in parts}
+    numbers = {int(part[-2:]) if part.isdigit() else _MONTHS.get(part[:3]) for part in parts}
     fits = [pair for pair in _TURNED_INTO_DATES if numbers.issuperset(pair)]
     if len(fits) != 1 or len(parts) > 3 or None in numbers:
         raise ValueError(

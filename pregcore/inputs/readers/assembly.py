@@ -1,81 +1,159 @@
 """From a file's records to a dataset, with an account of what was understood and what was ignored."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from pregcore.errors import InputError, listed
-from pregcore.inputs.figure import Dataset, Figure
-from pregcore.inputs.measures import MEASURES
-from pregcore.inputs.readers.cells import Unusable, figure_from
-from pregcore.inputs.readers.records import POPULATION, Collector, NothingToUse, Record
+from pregcore.inputs.dataset import Dataset, Key
+from pregcore.inputs.figure import Figure
+from pregcore.inputs.gazetteer import Gazetteer
+from pregcore.inputs.measures import MEASURES, Measure
+from pregcore.inputs.periods import FIVE_YEARLY_REACH, SURVEY_REACH, Period, by_nearness, is_five_yearly
+from pregcore.inputs.readers.ages import ALL_AGES
+from pregcore.inputs.readers.cells import Incomplete, figure_from
+from pregcore.inputs.readers.collector import KINDS_NOTED, Collector, Series
+from pregcore.inputs.readers.records import POPULATION, Gap, Record
+from pregcore.units import age_label
 
 _POPULATIONS = ("female_population", "male_population", "girls_under_5", "boys_under_5", "all_females", "all_males")
 
 
-def assemble(name: str, formats: Sequence[str], collector: Collector) -> Dataset:
-    """A location with gaps is kept as a fault, for when it is asked for. If all have gaps, the file is refused."""
-    figures: dict[tuple[str, str], Figure] = {}
-    faults: dict[tuple[str, str], str] = {}
-    places_read: dict[tuple[str, str], set[str]] = defaultdict(set)
-    for (location, quantity), by_year in collector.records.items():
-        for measure, outcome, unit in _figures(collector, location, quantity, by_year):
-            if isinstance(outcome, str):
-                faults[location, measure] = outcome
-            else:
-                figures[location, measure] = outcome
-                places_read[measure, unit + (f", {outcome.year}" if outcome.year else "")].add(location)
-    ignored = tuple(f"{what} ({count:,})" for what, count in collector.ignored.most_common())
-    if faults and {location for location, _ in figures} <= {location for location, _ in faults}:
-        raise InputError(next(iter(faults.values())))
-    if not figures:
-        held = f" It has {listed(ignored[:4])}." if ignored else " It has no rows."
-        raise NothingToUse(f"{name} is a {listed(formats)}, but holds nothing that the models need.{held}")
-    understood = [
-        f"{MEASURES[measure].label}, read as {how}, for {_some(places)}"
-        for (measure, how), places in places_read.items()
-    ]
-    _note_years(name, collector, figures)
-    caveats = tuple(dict.fromkeys(collector.caveats))
-    return Dataset(name, figures, faults, collector.ids, listed(formats), tuple(understood), ignored, caveats)
-
-
-def _figures(
-    collector: Collector, location: str, quantity: str, by_year: dict[int | None, list[Record]]
-) -> Iterator[tuple[str, Figure | str, str]]:
-    years = sorted(year for year in collector.years[location, quantity] if year is not None)
-    year = years[0] if len(years) == 1 else collector.year if years else None
-    records = by_year.get(None, []) + (by_year.get(year, []) if year else [])
-    measures = _POPULATIONS if quantity == POPULATION else (quantity,)
-    subject = f"{quantity} of {location}" if location else quantity
-    if not records:
-        place = next(iter(by_year.values()))[0].place
-        fault = f"{place}: {subject} has no {year}. Its years run from {years[0]} to {years[-1]}: use --year."
-        yield measures[0], fault, ""
-        return
-    for measure in measures:
-        try:
-            yield measure, figure_from(MEASURES[measure], records, subject, year), records[0].unit
-        except Unusable as fault:
-            if measure == measures[0] and not _only_for_others(quantity, records):
-                yield measure, str(fault), ""
-
-
-def _only_for_others(quantity: str, records: list[Record]) -> bool:
-    """A population of males or of children is no fault, although it gives no women."""
-    return quantity == POPULATION and all(each.sex == "male" or (each.ages and each.ages[1] <= 5) for each in records)
-
-
-def _note_years(name: str, collector: Collector, figures: dict[tuple[str, str], Figure]) -> None:
-    if any(len(years) > 1 for years in collector.years.values()):
-        collector.note_several_years(name)
-    if others := {figure.year for figure in figures.values()} - {None, collector.year}:
-        years = listed(sorted(map(str, others)), "or")
-        collector.caveats.append(f"Where {name} has no value for {collector.year}, it gave that for {years}.")
-
-
-def _some(places: set[str]) -> str:
-    return (
-        listed(sorted(place or "the chosen location" for place in places))
-        if len(places) <= 4
-        else f"{len(places)} locations"
+def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], None]) -> Dataset:
+    """A figure that cannot be used is kept as a fault, for when it is asked for."""
+    names = Gazetteer([*(location for location, _ in collector.series), *collector.left_out]).names
+    assembly = _Assembly(collector)
+    with np.errstate(over="ignore", invalid="ignore"):  # absurd values are refused by name
+        for (location, quantity), series in collector.series.items():
+            tick()
+            assembly.add(names[location], quantity, series)
+    caveats = collector.caveats
+    if any(len(series.periods) > 1 for series in collector.series.values()) and assembly.has_the_year:
+        caveats.append(f"{collector.name} holds several years; {collector.year} was read. Choose another with --year.")
+    for location, kinds in collector.left_out.items():
+        shown = "; ".join(list(kinds)[:KINDS_NOTED]) + "; and more" * (len(kinds) > KINDS_NOTED)
+        assembly.left_out[names[location]] = shown
+    return Dataset(
+        collector.name,
+        assembly.figures,
+        assembly.faults,
+        ids={code: names[location] for code, location in collector.ids.items() if location in names},
+        format=listed(formats),
+        understood=(*collector.understood, *assembly.understood()),
+        ignored=tuple(f"{what} ({count:,})" for what, count in collector.ignored.most_common()),
+        caveats=tuple(dict.fromkeys(caveats)),
+        remarks={key: tuple(each) for key, each in assembly.remarks.items() if each},
+        left_out=assembly.left_out,
+        origin=collector.file,
+        year=collector.year if assembly.periods else None,
     )
+
+
+class _Assembly:
+    def __init__(self, collector: Collector) -> None:
+        self._name, self._year, self._lenient = collector.name, collector.year, collector.file.allow_implausible
+        self.periods = {period for series in collector.series.values() for period in series.periods}
+        self.figures: dict[Key, Figure] = {}
+        self.faults: dict[Key, str] = {}
+        self.remarks: dict[Key, list[str]] = defaultdict(list)
+        self.left_out: dict[str, str] = {}
+        self.has_the_year = False
+        self._places: dict[tuple[str, str], list[str]] = defaultdict(list)  # by measure and how it was read
+
+    def understood(self) -> list[str]:
+        return [
+            f"{MEASURES[measure].label}, read as {how}, for {_some(places)}"
+            for (measure, how), places in self._places.items()
+        ]
+
+    def add(self, location: str, quantity: str, series: Series) -> None:
+        measures = _POPULATIONS if quantity == POPULATION else (quantity,)
+        key, subject = (location, measures[0]), f"{quantity} of {location}" if location else quantity
+        period = self._period(series)
+        found = series.kept.get(None, []) + (series.kept.get(period, []) if period else [])
+        records = [each for each in found if isinstance(each, Record)]
+        gaps = [each for each in found if isinstance(each, Gap)]
+        if fault := next((gap.message for gap in gaps if not gap.is_blank), None):
+            self.faults |= {(location, measure): fault for measure in measures}
+        elif records:
+            self.remarks[key] += [f"{gap.message} is blank, so {subject} does without it." for gap in gaps[:1]]
+            for measure in measures:
+                self._add_figure(location, MEASURES[measure], records, subject, period, is_main=measure == measures[0])
+        elif gaps:
+            self.remarks[key].append(f"{gaps[0].message} is blank, so the file gives no {subject}.")
+        elif series.too_broad:
+            self.remarks[key].append(self._advice(MEASURES[measures[0]], subject))
+        elif series.periods:
+            first, last = min(series.periods).first, max(series.periods).last
+            within = f"value within {SURVEY_REACH} years of " * series.is_survey
+            absent = f"{self._name}: {subject} has no {within}{self._year}. "
+            absent += f"Its years run from {first} to {last}: use --year."
+            if series.is_survey:
+                self.remarks[key].append(absent)
+            else:
+                self.faults[key] = absent
+
+    def _period(self, series: Series) -> Period | None:
+        """The one that stands for the wanted year, if any does."""
+        periods, reach = series.periods, FIVE_YEARLY_REACH * is_five_yearly(series.periods)
+        if len(self.periods if series.is_survey else periods) == 1:
+            return next(iter(periods), None)
+        if series.is_survey:
+            said = {period for period, found in series.kept.items() if period and not all(map(_is_blank, found))}
+            periods, reach = said or periods, SURVEY_REACH
+        return next((each for each in by_nearness(periods, self._year)[:1] if each.distance(self._year) <= reach), None)
+
+    def _add_figure(
+        self, location: str, measure: Measure, records: list[Record], subject: str, period: Period | None, is_main: bool
+    ) -> None:
+        key = (location, measure.name)
+        try:
+            figure, remarks = figure_from(measure, records, subject, period, self._lenient)
+        except Incomplete as fault:
+            if is_main and _all_too_broad(measure, records):
+                self.remarks[key].append(self._advice(measure, subject))
+            elif is_main and not _only_for_others(measure, records):
+                self.faults[key] = str(fault)
+            elif measure.name == "male_population" and any(_is_adult(each, "male") for each in records):
+                self.remarks[key].append(f"{fault} So the file's men by age were not used.")
+        except InputError as fault:
+            self.faults[key] = str(fault)
+        else:
+            self.figures[key] = figure
+            self.remarks[key] += [f"In {self._name}, {subject} {remark}." for remark in remarks]
+            self._places[measure.name, records[0].unit + (f", {period}" if period else "")].append(location)
+            self.has_the_year |= period is not None and period.distance(self._year) == 0
+
+    def _advice(self, measure: Measure, subject: str) -> str:
+        groups = [str(cell).removeprefix("ages ") for cell in measure.cells]
+        groups = [age_label(0, 5), *groups] if measure.name == _POPULATIONS[0] else groups
+        return (
+            f"In {self._name}, the age groups of {subject} are too broad to use. Download these ages: {listed(groups)}."
+        )
+
+
+def _is_blank(found: Record | Gap) -> bool:
+    return isinstance(found, Gap) and found.is_blank
+
+
+def _is_adult(found: Record, sex: str) -> bool:
+    return found.sex == sex and found.ages is not None and found.ages[1] > 5 and found.ages[1] - found.ages[0] <= 5
+
+
+def _all_too_broad(measure: Measure, records: list[Record]) -> bool:
+    spans = [each.ages or (ALL_AGES if measure.name == _POPULATIONS[0] else (0, 0)) for each in records]
+    return measure.cells[0].age_start is not None and all(end - start > 5 for start, end in spans)
+
+
+def _only_for_others(measure: Measure, records: list[Record]) -> bool:
+    """A population of males or of children is no fault, although it gives no women."""
+    return measure.name == _POPULATIONS[0] and all(
+        each.sex == "male" or (each.ages and each.ages[1] <= 5) for each in records
+    )
+
+
+def _some(places: list[str]) -> str:
+    if len(places) > 4:
+        return f"{len(places)} locations"
+    return listed(sorted(place or "the chosen location" for place in places))

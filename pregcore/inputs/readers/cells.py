@@ -5,40 +5,53 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pregcore.errors import InputError, listed, quoted, suggestion
-from pregcore.inputs.figure import Figure, Status, weakest
+from pregcore.errors import InputError, listed, quoted, some, suggestion
+from pregcore.inputs.figure import INSIST, Figure, Status, weakest
 from pregcore.inputs.measures import Cell, Measure, Weight
+from pregcore.inputs.periods import Period
 from pregcore.inputs.places import folded
 from pregcore.inputs.readers.ages import ALL_AGES, Ages
+from pregcore.inputs.readers.filling import filled
 from pregcore.inputs.readers.records import Record
+from pregcore.units import Floats
 
 ByAges = dict[Ages | None, Record]
 
 
-class Unusable(Exception):
-    """One location's figure cannot be used. Others in the file may be."""
+class Incomplete(InputError):
+    """A figure lacks some of its cells."""
 
 
-def figure_from(measure: Measure, records: Sequence[Record], subject: str, year: int | None) -> Figure:
-    """`subject` names the figure in messages."""
+def figure_from(
+    measure: Measure, records: Sequence[Record], subject: str, period: Period | None, lenient: bool
+) -> tuple[Figure, list[str]]:
+    """With remarks on what was done to it. `subject` names the figure in messages."""
+    first, sexes = records[0], sorted({each.sex for each in records})
+    records = [each for each in records if not measure.sex or each.sex in (measure.sex, "")]
+    if not records:
+        raise Incomplete(f"{first.place}: {subject} is for sex {listed(sexes)}; {measure.sex} is needed.")
+    records, remarks = filled(measure, records)
     groups = _grouped(measure, records, subject)
     found = [_for_cell(measure, cell, groups) for cell in measure.cells]
     if measure.adds_to_one and measure.cells[0].category and any(found):  # the total shows if too much is absent
-        found = [each or records[0]._replace(value=0, interval=None, draws=None) for each in found]
-    if missing := [cell for cell, each in zip(measure.cells, found) if each is None]:
-        sexes = {each.sex for each in records}
-        if measure.sex and sexes.isdisjoint({measure.sex, ""}):
-            raise Unusable(
-                f"{records[0].place}: {subject} is for sex {listed(sorted(sexes))}; {measure.sex} is needed."
-            )
-        named = [str(cell) or "a value for both sexes" for cell in missing[:6]] + ["more"] * (len(missing) > 6)
-        raise Unusable(f"{records[0].place}: {subject}, which starts here, lacks {listed(named)}.")
+        remarks += [f"lacks {found.count(None)} categories, which were taken as zero"] * (None in found)
+        found = [each or first._replace(value=0, interval=None, draws=None) for each in found]
+    if missing := [str(cell) or "a value for both sexes" for cell, each in zip(measure.cells, found) if each is None]:
+        raise Incomplete(f"{records[0].place}: {subject}, which starts here, lacks {some(missing, 6)}.")
     cells = [each for each in found if each]
-    figure = _figure(measure, cells, year)
+    figure = _figure(measure, cells, period)
     if problem := figure.implausibility():
         index, words = problem
-        raise Unusable(f"{cells[index].place}: {subject}, read as {cells[index].unit}, is implausible: {words}.")
-    return figure
+        allowed = figure.insisted()
+        if not (allowed and lenient):
+            raise InputError(
+                f"{cells[index].place}: {subject}, read as {cells[index].unit}, is implausible: {words}."
+                + INSIST * bool(allowed)
+            )
+        return allowed, [*remarks, f"is implausible, and was used as you asked: {words}"]
+    if first.unit == "percent" and measure.weight is Weight.PREGNANCIES and 0 < figure.values.max() <= 0.01:
+        remarks.append(f"is only {figure.values.max():.2%}. Excel stores 55% as 0.55, whose unit is share")
+    return figure, remarks
 
 
 def _grouped(measure: Measure, records: Sequence[Record], subject: str) -> dict[tuple[str, str], ByAges]:
@@ -55,7 +68,8 @@ def _grouped(measure: Measure, records: Sequence[Record], subject: str) -> dict[
         first = groups.setdefault((each.sex, categories[folded(each.category)]), {}).setdefault(ages, each)
         if not math.isclose(first.value, each.value, rel_tol=1e-9):
             raise InputError(
-                f"{each.place}: {subject} conflicts with another value for the same group ({first.place})."
+                f"{each.place}: {subject} conflicts with another value for the same group ({first.place}). "
+                "Do two places share a name, or are there rows for subgroups?"
             )
     return groups
 
@@ -94,23 +108,33 @@ def _tiles(start: float, end: float, available: list[Ages]) -> list[Ages] | None
 
 
 def _combined(measure: Measure, parts: list[Record], widths: list[float]) -> Record:
-    """Counts and shares are added; rates are averaged over the years of age."""
+    """Counts and shares are added; rates are averaged over the years of age.
+
+    So are their bounds, as a draw moves all the cells of a figure together.
+    """
     added = measure.weight is Weight.SUM or measure.adds_to_one
     weights = np.ones(len(parts)) if added else np.array(widths) / sum(widths)
-    drawn = [part.draws for part in parts if part.draws is not None]
-    count = min(map(len, drawn)) if len(drawn) == len(parts) else 0
+    lower, upper = weights @ np.array([part.interval or (part.value, part.value) for part in parts])
+    draws = _draws(parts)
     return parts[0]._replace(
         value=float(weights @ [part.value for part in parts]),
         status=weakest(Status.DERIVED, *(part.status for part in parts)),
-        interval=None,
-        draws=weights @ np.array([draws[:count] for draws in drawn]) if count else None,
+        source="; ".join(dict.fromkeys(part.source for part in parts)),
+        interval=(lower, upper) if lower < upper else None,
+        draws=None if draws is None else draws @ weights,
     )
 
 
-def _figure(measure: Measure, cells: list[Record], year: int | None) -> Figure:
-    draws = interval = None
-    if count := min((len(each.draws) for each in cells if each.draws is not None), default=0):
-        draws = np.array([np.full(count, each.value) if each.draws is None else each.draws[:count] for each in cells]).T
+def _draws(records: list[Record]) -> Floats | None:
+    """By draw and record. One that has no draws keeps its value."""
+    if not (count := min((len(each.draws) for each in records if each.draws is not None), default=0)):
+        return None
+    return np.array([np.full(count, each.value) if each.draws is None else each.draws[:count] for each in records]).T
+
+
+def _figure(measure: Measure, cells: list[Record], period: Period | None) -> Figure:
+    interval = None
+    if (draws := _draws(cells)) is not None:
         lower, upper = np.percentile(draws, [2.5, 97.5], axis=0)
         interval = (lower, upper)
     elif any(each.interval and each.interval[0] < each.interval[1] for each in cells):
@@ -118,4 +142,4 @@ def _figure(measure: Measure, cells: list[Record], year: int | None) -> Figure:
         interval = (lower, upper)
     values = np.array([each.value for each in cells], dtype=float)
     statuses, sources = tuple(each.status for each in cells), tuple(each.source for each in cells)
-    return Figure(measure, values, statuses, sources, interval, draws, year)
+    return Figure(measure, values, statuses, sources, interval, draws, period)

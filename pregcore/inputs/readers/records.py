@@ -1,28 +1,32 @@
 """What a format's reader hands over: single values, each with the place that it came from."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
-from functools import cache
-from typing import Any, NamedTuple
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.special import ndtri
 
 from pregcore.errors import InputError
 from pregcore.inputs.figure import Status
-from pregcore.inputs.measures import UNITS
+from pregcore.inputs.measures import MEASURES, UNITS
 from pregcore.inputs.places import folded
-from pregcore.inputs.readers.ages import NOT_AN_AGE_GROUP, Ages
-from pregcore.inputs.readers.table import Row, Table
+from pregcore.inputs.readers.ages import Ages
+from pregcore.inputs.readers.table import Row
 from pregcore.units import Z_95, Floats
 
-BUILT_IN_YEAR = 2021
 NO_LOCATION = ""
 POPULATION = "population"  # by sex and age; it becomes each of the population measures that it covers
 
+_SPELLINGS = {folded(name).replace("·", ""): name for name in UNITS} | {
+    "number": "people",
+    "proportion": "share",
+    "g": "grams",
+}
+_SPELLINGS |= {"perwoman": "per person", "birthsperwoman": "per person", "childrenperwoman": "per person"}
+_SPELLINGS |= {"per100": "percent", "persons": "people", "thousand": "thousands", "per100k": "per 100,000"}
 
-class NothingToUse(InputError):
-    """A file is sound, as far as we can tell, but is no source of inputs."""
+Value = TypeVar("Value")
 
 
 class Record(NamedTuple):
@@ -44,64 +48,61 @@ class Record(NamedTuple):
         return self._replace(value=self.value * UNITS[unit].factor, unit=unit)
 
 
-class Collector:
-    """Gathers one file's records, keeping for each figure just the wanted year and the first that it meets."""
+class Gap(NamedTuple):
+    """Why a row gave no value."""
 
-    def __init__(self, year: int | None) -> None:
-        self.year = year or BUILT_IN_YEAR
-        self.records: dict[tuple[str, str], dict[int | None, list[Record]]] = defaultdict(dict)
-        self.years: dict[tuple[str, str], set[int | None]] = defaultdict(set)
-        self.ignored: Counter[str] = Counter()
-        self.ids: dict[str, str] = {}  # a source's own ids for its locations
-        self.caveats: list[str] = []
-        spellings: dict[str, str] = {}  # a location goes by the first that the file uses
-        self._spelt = cache(lambda location: spellings.setdefault(folded(location), location))
-
-    def wants(self, location: str, measure: str, year: int | None) -> bool:
-        """Ask before parsing a row, so that a large file's other years cost little."""
-        years = self.years[self._spelt(location), measure]
-        years.add(year)
-        return year == self.year or year is None or len(years) == 1
-
-    def add(self, location: str, measure: str, year: int | None, record: Record | None) -> None:
-        if record is None:
-            self.ignore("blank values")
-        elif record.ages == NOT_AN_AGE_GROUP:
-            self.ignore("age-standardised and other unneeded age groups")
-        else:
-            self.records[self._spelt(location), measure].setdefault(year, []).append(record)
-
-    def note_several_years(self, name: str) -> None:
-        self.caveats.append(f"{name} holds several years; {self.year} was read. Choose another with --year.")
-
-    def ignore(self, what: str) -> None:
-        known = what in self.ignored or len(self.ignored) < 1000
-        self.ignored[what if known else "others"] += 1
+    message: str
+    is_blank: bool = False  # and so is no fault
 
 
-class Format(NamedTuple):
-    name: str
-    recognises: Callable[[Sequence[str]], bool]  # given the keys of a row that may be the header
-    read: Callable[[Table, Collector], None]
+class Blank(InputError):
+    """Its message is the place of a cell that is blank."""
+
+
+def attempt(read: Callable[..., Value], *arguments: Any) -> Value | Gap:
+    try:
+        return read(*arguments)
+    except InputError as error:
+        return Gap(str(error), isinstance(error, Blank))
+
+
+def units_of(measure: str) -> list[str]:
+    kind = "count" if measure == POPULATION else UNITS[MEASURES[measure].unit].kind
+    return [name for name, unit in UNITS.items() if unit.kind == kind]
+
+
+def unit_named(text: str, measure: str) -> str | None:
+    """None if it is no unit of the measure."""
+    text = re.sub(r"(?<=\d{3}) (women|live births|births|people|children)( a year| per year)?$", "", text.lower())
+    unit = "percent" if text == "%" else _SPELLINGS.get(folded(text).replace("·", ""))
+    return unit if unit in units_of(measure) else None
 
 
 def record(
     row: Row, column: str, unit: str, source: str, bounds: Any = ("", ""), level: Any = 95, **about: Any
-) -> Record | None:
-    """The value in `column`, with its bounds and any draws on its row. None if it is blank."""
-    value, draws = row.number(column), _draws(row)
-    interval = _interval(row, bounds)
+) -> Record:
+    """The value in `column`, with its bounds and any draws on its row."""
+    sign = "%" * (unit == "percent")
+    value, draws, interval = row.number(column, sign), _draws(row), _interval(row, bounds, sign)
     if draws is not None:
         column = column if value is not None else row.table.draw_columns[0]
         value = float(draws.mean()) if value is None else value
     if value is None:
-        return None
+        raise Blank(row.place(column))
     if interval:
         check_interval(row.place(column), value, interval)
     factor = UNITS[unit].factor
-    found = Record(value * factor, row.place(column), source, unit)._replace(**about)
     scaled = interval and widened(value * factor, interval[0] * factor, interval[1] * factor, level)
-    return found._replace(interval=scaled, draws=None if draws is None else draws * factor)
+    drawn = None if draws is None else draws * factor
+    return Record(value * factor, row.place(column), source, unit, interval=scaled, draws=drawn, **about)
+
+
+def as_male_share(sex_ratio: Record) -> Record:
+    """Publishers count boys for each girl, or for each hundred."""
+    if sex_ratio.value <= 0:
+        raise InputError(f"{sex_ratio.place}: a sex ratio must be above 0.")
+    boys = sex_ratio.value / (100 if sex_ratio.value > 10 else 1)
+    return Record(boys / (1 + boys), sex_ratio.place, sex_ratio.source, "boys per girl", status=Status.DERIVED)
 
 
 def check_interval(place: str, value: float, interval: tuple[float, float]) -> None:
@@ -116,8 +117,8 @@ def widened(value: float, lower: float, upper: float, level: float) -> tuple[flo
     return max(stretched, 0) if lower >= 0 else stretched, value + (upper - value) * stretch
 
 
-def _interval(row: Row, bounds: tuple[str, str]) -> tuple[float, float] | None:
-    lower, upper = (row.number(column) if column else None for column in bounds)
+def _interval(row: Row, bounds: tuple[str, str], sign: str) -> tuple[float, float] | None:
+    lower, upper = (row.number(column, sign) if column else None for column in bounds)
     if lower is None and upper is None:
         return None
     if lower is None or upper is None:

@@ -1,40 +1,59 @@
-"""A table of text with a header, whatever its encoding, delimiter and title rows. It is read as a stream."""
+"""A table of text with a header. It is read as a stream."""
 
-import codecs
-import csv
-import io
 import re
-from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, islice
-from typing import IO, NoReturn
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice, takewhile
+from operator import itemgetter
+from typing import Any, NamedTuple, NoReturn, Protocol, TypeVar
 
 from pregcore.errors import InputError, quoted
+from pregcore.inputs.periods import Period, parse_period
 from pregcore.inputs.readers.ages import Ages, parse_ages
-from pregcore.numerals import decimal_mark, parse_number
+from pregcore.inputs.readers.text import Rows, Unfinished
+from pregcore.numerals import decimal_mark, is_blank, parse_number
 
-HEAD_BYTES = 1 << 18
-_TITLE_ROWS = 40
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_SEXES = {"": "", "1": "male", "2": "female", "3": "both", "m": "male", "f": "female", "men": "male", "women": "female"}
-_SEXES |= {"male": "male", "males": "male", "female": "female", "females": "female"}
-_SEXES |= {"both": "both", "both sexes": "both", "total": "both", "all": "both"}
+TITLE_ROWS = 40
+
+SEXES = {"": "", "1": "male", "2": "female", "3": "both"}
+SEXES |= dict.fromkeys(("m", "male", "males", "men", "boys", "homme", "hommes", "hombres", "masculino"), "male")
+SEXES |= dict.fromkeys(("f", "female", "females", "women", "girls", "femme", "femmes", "mujeres", "femenino"), "female")
+SEXES |= dict.fromkeys(("both", "both sexes", "total", "all"), "both")
 _TOTALS = {"Total", "TOTAL", "total", "Grand Total"}  # a spreadsheet's last row
 _REPEATED = -1  # stands for the position of a column whose name appears twice
 
-Recogniser = Callable[[Sequence[str]], bool]
+Meaning = TypeVar("Meaning")
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+class Cells(Protocol):
+    """Text, or a sheet of a workbook."""
+
+    caveats: list[str]
+
+    def sample(self, delimiter: str, most: int | None = None) -> list[list[str]]: ...
+
+    def rows(self, delimiter: str) -> Rows: ...
 
 
-codecs.register_error("pregcore-1252", _as_windows_1252)
+class Sheet(NamedTuple):
+    """Cells among which a header is yet to be found."""
+
+    name: str  # in messages
+    part: str  # its own name within a workbook or a zip
+    cells: Cells
+    delimiters: str  # that might divide its cells
+
+    def table(self, delimiter: str, header_row: int) -> "Table":
+        """With its header on this row of the sample; -1 if it has none."""
+        sample = self.cells.sample(delimiter)
+        header = sample[header_row] if header_row >= 0 else [""] * max(map(len, sample))
+        rows = islice(self.cells.rows(delimiter), header_row + 1, None)
+        table = Table(self.name, header, rows, decimal_mark(set(chain(*sample)), delimiter) if self.is_text else ".")
+        table.titles = [cell.strip() for cell in chain(*sample[: max(header_row, 0)]) if cell.strip()]
+        return table
+
+    @property
+    def is_text(self) -> bool:
+        return len(self.delimiters) > 1
 
 
 def column_key(heading: str) -> str:
@@ -42,16 +61,22 @@ def column_key(heading: str) -> str:
 
 
 class Table:
-    def __init__(self, name: str, header: list[str], rows: Iterator[tuple[int, list[str]]], mark: str | None) -> None:
-        self.name, self.decimal_mark = name, mark
-        self.headings = {column_key(heading): heading.strip() for heading in header}
+    def __init__(self, name: str, header: list[str], rows: Rows, mark: str | None) -> None:
+        self.name, self.header, self.decimal_mark, self._rows = name, header, mark, rows
+        self.titles: list[str] = []  # the cells above the header
+        self.typed_by_hand = False  # so a short last row is no sign that the file was cut
+        self.name_columns(map(column_key, header))
+
+    def name_columns(self, keys: Iterable[str]) -> None:
+        self.headings: dict[str, str] = {}
         self.positions: dict[str, int] = {}
-        for position, key in enumerate(map(column_key, header)):
+        for position, key in enumerate(keys):
+            self.headings[key] = self.header[position].strip() or str(position + 1)
             self.positions[key] = _REPEATED if key in self.positions else position
-        self.draw_columns = sorted((key for key in self.positions if re.fullmatch(r"draw_?\d+", key)), key=_draw_number)
-        self.title = ""  # whatever stands above the header
-        self.caveats: list[str] = []
-        self._header, self._rows = header, rows
+        self.draw_columns = sorted(filter(re.compile(r"draw_?[0-9]{1,9}").fullmatch, self.positions), key=_draw_number)
+
+    def end_at(self, is_end: Callable[[list[str]], bool]) -> None:
+        self._rows = takewhile(lambda row: not is_end(row[1]), self._rows)
 
     def __contains__(self, column: str) -> bool:
         return column in self.positions
@@ -60,10 +85,27 @@ class Table:
         """The first of these columns that the table has. A column that it lacks reads as blank."""
         return next((column for column in columns if column in self), columns[0])
 
+    def cached(self, columns: Sequence[str], meaning: Callable[["Row"], Meaning]) -> Callable[["Row"], Meaning]:
+        """`meaning`, which reads only these columns, worked out once for the many rows that agree in them."""
+        positions = [self.positions[column] for column in columns if column in self] or [0]
+        cells_of, known = itemgetter(*positions), dict[Any, Meaning]()
+
+        def recall(row: Row) -> Meaning:
+            try:
+                return known[cells_of(row.cells)]
+            except IndexError:
+                return meaning(row)
+            except KeyError:
+                if len(known) > 10_000:
+                    known.clear()
+            return known.setdefault(cells_of(row.cells), meaning(row))
+
+        return recall
+
     def __iter__(self) -> Iterator["Row"]:
-        width, totals_are_data = len(self._header), column_key(self._header[0]).startswith(("age", "sex"))
+        width, totals_are_data = len(self.header), column_key(self.header[0]).startswith(("age", "sex"))
         for line, cells in self._rows:
-            if len(cells) - cells.count("") < 2 or cells == self._header:
+            if len(cells) - cells.count("") < 2 or cells == self.header:
                 continue  # empty, a footnote, or the header again
             if cells[0] in _TOTALS and ("" in cells or not totals_are_data):
                 continue
@@ -93,15 +135,18 @@ class Row:
     def refuse(self, column: str, problem: str) -> NoReturn:
         raise InputError(f"{self.place(column)}: {quoted(self[column])} {problem}.")
 
-    def number(self, column: str) -> float | None:
-        text = self[column]
+    def number(self, column: str, sign: str = "") -> float | None:
+        """It may end in `sign`."""
+        text, table = self[column], self.table
+        if type(self.cells) is Unfinished and table.positions.get(column, -1) >= len(self.cells) - 1:  # noqa: SIM102
+            if not table.typed_by_hand:
+                raise InputError(f"{self.place(column)}: the file ends in the middle of this row. Was it cut short?")
         try:
-            return parse_number(text, self.table.decimal_mark)
+            return parse_number(text.removesuffix(sign), table.decimal_mark)
         except ValueError as problem:
             self.refuse(column, str(problem))
 
     def whole(self, column: str) -> int | None:
-        """An id or a year."""
         text = self[column]
         if text.isascii() and text.isdigit() and len(text) < 12:
             return int(text)
@@ -115,6 +160,11 @@ class Row:
         number = self.whole(column)
         return "" if number is None else str(number)
 
+    def period(self, column: str) -> Period | None:
+        if (period := parse_period(self[column])) or is_blank(self[column]):
+            return period
+        return self.refuse(column, "is not a year, or a period such as 2020-2025")
+
     def ages(self, column: str) -> Ages:
         text = self[column]
         try:
@@ -123,59 +173,8 @@ class Row:
             self.refuse(column, str(problem))
 
     def sex(self, column: str) -> str:
-        sex = _SEXES.get(self[column].lower().removesuffix(".0").rstrip("."))
+        sex = SEXES.get(self[column].lower().removesuffix(".0").rstrip("."))
         return self.refuse(column, "is not female, male or both") if sex is None else sex
-
-
-def from_text(name: str, head: bytes, stream: IO[bytes], recognises: Recogniser) -> Table | None:
-    """`head` is a copy of the stream's start."""
-    encoding = _encoding(head)
-    sample = head.decode(encoding, "pregcore-1252")
-    for delimiter in ",;\t|":
-        try:
-            lines = io.StringIO(sample, newline="").readlines()[: -1 if len(head) == HEAD_BYTES else None]
-            rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            continue
-        if any(recognises([column_key(cell) for cell in row]) for row in rows[:_TITLE_ROWS]):
-            text = io.TextIOWrapper(stream, encoding, "pregcore-1252", newline="")
-            table = from_rows(name, _csv_rows(name, text, delimiter), recognises, decimal_mark(chain(*rows), delimiter))
-            if table and encoding == "utf-8-sig" and "\ufffd" in head[:-3].decode("utf-8", "replace"):
-                table.caveats.append(f"{name} is not UTF-8, so its names were read as Windows-1252.")
-            return table
-    return None
-
-
-def from_rows(name: str, rows: Iterator[list[str]], recognises: Recogniser, mark: str | None = ".") -> Table | None:
-    numbered = enumerate(rows, start=1)
-    above: list[str] = []
-    for _, cells in islice(numbered, _TITLE_ROWS):
-        if recognises([column_key(cell) for cell in cells]):
-            table = Table(name, cells, numbered, mark)
-            table.title = " ".join(above)
-            return table
-        above += cells
-    return None
-
-
-def _csv_rows(name: str, text: IO[str], delimiter: str) -> Iterator[list[str]]:
-    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in reader:
-            if cells and cells[-1].count("\n") > 3:
-                raise csv.Error("a quotation mark before it is never closed")
-            yield cells
-    except csv.Error as error:
-        raise InputError(f"{name}, line {reader.line_num}: {error}.") from None
-
-
-def _encoding(head: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if head[:200].count(0) > 20:
-        return "utf-16-le" if head[1:200:2].count(0) > head[:200:2].count(0) else "utf-16-be"
-    return "utf-8-sig"
 
 
 def _draw_number(column: str) -> int:

@@ -1,6 +1,6 @@
 """A module for each publisher's files. The first format that recognises a header reads the table."""
 
-from pregcore.inputs.readers.formats import gbd, igme, tidy, wdi, wpp
+from pregcore.inputs.readers.formats import agencies, gbd, igme, tidy, un_portal, un_workbook, wdi, wpp
 
 FORMATS = (
     tidy.FORMAT,
@@ -9,8 +9,12 @@ FORMATS = (
     gbd.RESULTS,
     gbd.DRAWS,
     gbd.STRUCTURE,
+    un_portal.FORMAT,
+    un_workbook.FORMAT,
     wpp.BULK,
     wpp.WIDE,
     igme.FORMAT,
     wdi.FORMAT,
+    agencies.UNICEF,
+    agencies.WHO,
 )

@@ -2,9 +2,11 @@
 
 import json
 import re
+import shutil
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +14,11 @@ import pandas as pd
 from pregcore.errors import InputError
 from pregcore.inputs import lbwsg
 from pregcore.inputs.figure import Status
+from pregcore.inputs.periods import Period
 from pregcore.inputs.places import usual_name
 from pregcore.inputs.readers.ages import rounded
-from pregcore.inputs.readers.records import NO_LOCATION, POPULATION, Collector, Record
+from pregcore.inputs.readers.collector import Collector
+from pregcore.inputs.readers.records import NO_LOCATION, POPULATION, Gap, Record
 
 NAME = "Vivarium artifact"
 
@@ -48,7 +52,14 @@ _KEYS = {
 }
 
 
-def read(path: Path, name: str, collector: Collector) -> None:
+def read(stream: IO[bytes], name: str, collector: Collector) -> None:
+    with tempfile.TemporaryDirectory() as folder:  # HDF5 needs a real, unpacked file
+        with (copy := Path(folder) / "artifact.hdf").open("wb") as file:
+            shutil.copyfileobj(stream, file)
+        _read(copy, name, collector)
+
+
+def _read(path: Path, name: str, collector: Collector) -> None:
     try:
         import tables
     except ImportError:
@@ -94,7 +105,7 @@ def _lbwsg_cell(description: str) -> str | None:
 
 def _records(
     name: str, key: str, frame: pd.DataFrame, place: str, cells: dict[str, str | None]
-) -> Iterator[tuple[str, int | None, Record]]:
+) -> Iterator[tuple[str, Period | None, Record | Gap]]:
     columns = sorted(
         (column for column in frame if re.fullmatch(r"draw_\d+", column)), key=lambda column: int(column[5:])
     )
@@ -109,18 +120,23 @@ def _records(
                 continue
         elif row.get("parameter", "mean_value") != "mean_value":
             continue
+        location = usual_name(row.get("location", place))
+        year = Period(*[int(row["year_start"])] * 2) if "year_start" in row else None
         if not np.isfinite(values).all():
-            raise InputError(f"{where}: a value is not a number.")
+            yield location, year, Gap(f"{where}: a value is not a number.")
+            continue
         found = Record(float(values.mean()), where, f"Vivarium artifact {name}, {key}", "given", category=category)
         ages = rounded(row["age_start"], row["age_end"]) if "age_start" in row else None
         found = found._replace(ages=ages, sex=row.get("sex", "").lower(), draws=values if np.ptp(values) else None)
-        yield usual_name(row.get("location", place)), int(row["year_start"]) if "year_start" in row else None, found
+        yield location, year, found
 
 
 def _undo_pregnancy_weights(collector: Collector) -> None:
     """The nutrition project stores women times pregnancy incidence as its population."""
-    for (location, measure), by_year in list(collector.records.items()):
-        for year, records in by_year.items() if measure == POPULATION else ():
+    for (location, measure), series in list(collector.series.items()):
+        for year, found in series.kept.items() if measure == POPULATION else ():
+            if len(records := [each for each in found if isinstance(each, Record)]) < len(found):
+                continue
             rates = [_means(collector, location, name, year) for name in ("asfr", "abortion_miscarriage", "ectopic")]
             sbr = next(iter(_means(collector, location, "sbr", year).values()), 0)
             women = {}
@@ -133,9 +149,9 @@ def _undo_pregnancy_weights(collector: Collector) -> None:
                     women[edge] = women[neighbour]._replace(ages=edge, status=Status.ASSUMED)
             if not women:
                 raise InputError(f"{records[0].place}: the population is of pregnancies, but their rates are missing.")
-            by_year[year] = list(women.values())
+            found[:] = women.values()
 
 
-def _means(collector: Collector, location: str, measure: str, year: int | None) -> dict[Any, float]:
-    records = collector.records.get((location, measure), {}).get(year, [])
-    return {each.ages: each.value for each in records if each.sex != "male"}
+def _means(collector: Collector, location: str, measure: str, year: Period | None) -> dict[Any, float]:
+    found = collector.series[location, measure].kept.get(year, [])
+    return {each.ages: each.value for each in found if isinstance(each, Record) and each.sex != "male"}

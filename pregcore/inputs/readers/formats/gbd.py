@@ -1,15 +1,17 @@
 """IHME's tables: GBD Results exports, the output of its shared functions, and Vivarium's population structure."""
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import Any
 
+from pregcore.inputs.dataset import NothingToUse
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import COUNT, COUNTABLE
-from pregcore.inputs.places import folded, name_for_id
-from pregcore.inputs.readers.ages import Ages, gbd_ages
+from pregcore.inputs.places import folded
+from pregcore.inputs.readers.ages import NOT_AN_AGE_GROUP, Ages, gbd_ages
+from pregcore.inputs.readers.collector import Collector, Format, has
 from pregcore.inputs.readers.formats.tidy import ages_of
-from pregcore.inputs.readers.records import NO_LOCATION, POPULATION, Collector, Format, record
+from pregcore.inputs.readers.records import POPULATION, Gap, Record, attempt, record
 from pregcore.inputs.readers.table import Row, Table
 
 _DEATHS, _YLDS, _INCIDENCE, _POPULATION = "1", "3", "6", "44"
@@ -64,38 +66,56 @@ _OF_WOMEN = ("antenatal_care", "skilled_birth_attendance", "total_fertility", "s
 
 Meaning = tuple[str, str] | str  # a measure and its unit, or else a description of what is ignored
 
-_folded, _name_for_id = lru_cache(maxsize=4096)(folded), lru_cache(maxsize=4096)(name_for_id)
+_AGE_IDS, _AGE_NAMES = ("age_id", "age_group_id"), ("age_name", "age_group_name", "age")
+_KINDS = ("measure", "cause", "metric", "rei", "population_group", "covariate", "modelable_entity", "scenario")
+_CONTENT = [f"{kind}{ending}" for kind in _KINDS for ending in ("", "_id", "_name", "_name_short")]
 
 
 def _reader(meaning_of: Callable[[Row], Meaning], value: str, bounds: tuple[str, str], source: str) -> Any:
     def read(table: Table, collector: Collector) -> None:
-        name, year_column = table.first_of("location_name", "location"), table.first_of("year", "year_id")
-        sex = table.first_of("sex_name", "sex", "sex_label", "sex_id")
+        if has(list(table.positions), "year_start|year_start_id", "year_end|year_end_id") and value == "val":
+            raise NothingToUse(
+                f"{table.name} is a GBD percent-change export: its values are changes between two years, not rates. "
+                "Download it again with the option for percent change off."
+            )
+        name, year = table.first_of("location_name", "location"), table.first_of("year", "year_id")
+        sex = table.first_of("sex_id", "sex_name", "sex", "sex_label")
+        meaning_in, ages_in = (
+            table.cached(_CONTENT, meaning_of),
+            table.cached((*_AGE_IDS, *_AGE_NAMES), partial(attempt, _ages)),
+        )
+        location_in = table.cached(
+            (name, "location_id"),
+            lambda row: collector.place("GBD", row.code("location_id"), row[name]) or row.refuse(name, "is blank"),
+        )
+
+        def read_row(row: Row, measure: str, unit: str, ages: Ages) -> Record:
+            if not row[sex] and measure not in (*_OF_WOMEN, "asfr"):
+                row.refuse(sex, "is blank, so there is no telling women from both sexes")
+            credit = f"IHME {source}{f', {row.period(year)}' if row[year] else ''} ({table.name})"
+            return record(row, value, unit, credit, bounds, ages=ages, sex="" if measure in _OF_WOMEN else row.sex(sex))
+
         for row in table:
-            meaning = meaning_of(row)
-            if isinstance(meaning, str):
-                collector.ignore(meaning)
+            if isinstance(meaning := meaning_in(row), str):
+                collector.ignore(meaning, location_in(row) if row[name] or row["location_id"] else None)
                 continue
-            (measure, unit), code, year = meaning, row.code("location_id"), row.whole(year_column)
-            location = _name_for_id("GBD", code, row[name]) or row.refuse(name, "is blank")
-            if not _within(measure, ages := _ages(row)):
-                collector.ignore("age groups that the models do not need")
-            elif collector.wants(location, measure, year):
-                if not row[sex] and measure not in (*_OF_WOMEN, "asfr"):
-                    row.refuse(sex, "is blank, so there is no telling women from both sexes")
-                collector.ids[code] = location
-                about = {"ages": ages, "sex": "" if measure in _OF_WOMEN else row.sex(sex)}
-                credit = f"IHME {source}{f', {year}' if year else ''} ({table.name})"
-                collector.add(location, measure, year, record(row, value, unit, credit, bounds, **about))
+            (measure, unit), location, ages = meaning, location_in(row), ages_in(row)
+            if isinstance(ages, Gap):
+                collector.add(location, measure, None, ages)
+            elif _within(measure, ages):
+                collector.take(row, location, measure, year, partial(read_row, row, measure, unit, ages))
+            else:
+                collector.ignore("age groups that the models do not need", location)
+                collector.series[location, measure].too_broad |= ages == NOT_AN_AGE_GROUP or ages[1] - ages[0] > 5
 
     return read
 
 
 def _ages(row: Row) -> Ages:
-    """An id is safe from spreadsheets, so it goes first."""
-    if (age_id := row.whole(row.table.first_of("age_id", "age_group_id"))) is not None:
-        return gbd_ages(age_id)
-    column = row.table.first_of("age_name", "age_group_name", "age")
+    """An id is safe from spreadsheets and the same in every language, so it goes first."""
+    column = row.table.first_of(*_AGE_NAMES)
+    if (age_id := row.whole(row.table.first_of(*_AGE_IDS))) is not None:
+        return gbd_ages(age_id, row[column])
     return row.ages(column) if column in row.table else row.refuse(column, "is missing")
 
 
@@ -111,7 +131,7 @@ def _within(measure: str, ages: Ages) -> bool:
 def _identify(row: Row, kind: str, ids: dict[str, str]) -> tuple[str, str]:
     """An id, and words for it."""
     name, code = row[f"{kind}_name"] or row[kind], row.code(f"{kind}_id")
-    return code or ids.get(_folded(name), ""), name or (code and f"{kind} {code}")
+    return code or ids.get(folded(name), ""), name or (code and f"{kind} {code}")
 
 
 def _result(row: Row, rate_unit: str) -> Meaning:
@@ -122,8 +142,10 @@ def _result(row: Row, rate_unit: str) -> Meaning:
     metric, metric_words = _identify(row, "metric", _METRIC_IDS)
     if row["rei_id"] or row["rei_name"] or row["rei"]:
         return "burden attributed to a risk or impairment"
-    if row["population_group_name"].lower() not in ("", "all population"):
-        return f"population group {row['population_group_name']}"
+    if (group := _identify(row, "population_group", {"allpopulation": "1"}))[1] and group[0] != "1":
+        return f"population group {group[1]}"
+    if folded(scenario := row["scenario_name"] or row["scenario"]) not in ("", "0", "reference", "past"):
+        return f"forecast scenario {scenario}"
     if measure == _POPULATION and metric in ("", _METRIC_IDS["number"]):
         return POPULATION, "people"
     name = _USED.get((measure, cause))
@@ -140,7 +162,7 @@ def _export(row: Row) -> Meaning:
 
 
 def _covariate(row: Row) -> Meaning:
-    code = row.code("covariate_id") or _COVARIATE_IDS.get(_folded(row["covariate_name_short"]), "")
+    code = row.code("covariate_id") or _COVARIATE_IDS.get(folded(row["covariate_name_short"]), "")
     return _COVARIATES.get(code) or f"covariate {row['covariate_name_short'] or code}"
 
 
@@ -151,21 +173,13 @@ def _drawn(row: Row) -> Meaning:
 
 
 def _read_structure(table: Table, collector: Collector) -> None:
+    def read_row(row: Row) -> Record:
+        about = {"ages": ages_of(row), "sex": row.sex("sex") or row.refuse("sex", "is blank")}
+        return record(row, "value", "people", f"Vivarium population structure ({table.name})", **about)
+
     for row in table:
-        location, year = _name_for_id("GBD", "", row["location"]) or NO_LOCATION, row.whole("year_start")
-        if collector.wants(location, POPULATION, year):
-            about = {"ages": ages_of(row), "sex": row.sex("sex") or row.refuse("sex", "is blank")}
-            collector.add(
-                location,
-                POPULATION,
-                year,
-                record(row, "value", "people", f"Vivarium population structure ({table.name})", **about),
-            )
-
-
-def _has(columns: Sequence[str], *choices: str) -> bool:
-    """Whether there is a column for each of `choices`, which are alternatives joined by |."""
-    return all(not set(choice.split("|")).isdisjoint(columns) for choice in choices)
+        location = collector.place("GBD", "", row["location"])
+        collector.take(row, location, POPULATION, "year_start", partial(read_row, row))
 
 
 _PLACE = "location|location_id|location_name"
@@ -174,22 +188,22 @@ _OTHER_CONTENT = {"measure", "parameter", "cause", "entity"}
 
 COVARIATES = Format(
     "table of GBD covariates",
-    lambda columns: _has(columns, "covariate_id|covariate_name_short", "mean_value", _PLACE),
+    lambda columns: has(columns, "covariate_id|covariate_name_short", "mean_value", _PLACE),
     _reader(_covariate, "mean_value", ("lower_value", "upper_value"), "GBD covariate"),
 )
 POPULATIONS = Format(
     "GBD population table",
-    lambda columns: _has(columns, "population", "age_group_id|age_group_name", _PLACE),
+    lambda columns: has(columns, "population", "age_group_id|age_group_name", _PLACE),
     _reader(lambda row: (POPULATION, "people"), "population", ("", ""), "GBD population"),
 )
 RESULTS = Format(
     "GBD Results export",
-    lambda columns: _has(columns, "val", "measure|measure_id|measure_name", _PLACE) and "variable" not in columns,
+    lambda columns: has(columns, "val", "measure|measure_id|measure_name", _PLACE) and "variable" not in columns,
     _reader(_export, "val", ("lower", "upper"), "GBD Results"),
 )
 DRAWS = Format(
     "table of GBD draws",
-    lambda columns: _has(columns, "draw_0", "cause_id|covariate_id|modelable_entity_id", _PLACE),
+    lambda columns: has(columns, "draw_0", "cause_id|covariate_id|modelable_entity_id", _PLACE),
     _reader(_drawn, "mean", ("", ""), "GBD draws"),
 )
 STRUCTURE = Format(

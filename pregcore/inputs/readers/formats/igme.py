@@ -3,11 +3,14 @@
 from collections import defaultdict
 
 from pregcore.errors import InputError
+from pregcore.inputs.dataset import NothingToUse
 from pregcore.inputs.figure import Status
-from pregcore.inputs.places import folded, known_name, usual_name
-from pregcore.inputs.readers.formats.years_across import chosen_year, year_columns
-from pregcore.inputs.readers.records import Collector, Format, NothingToUse, Record, check_interval, record, widened
-from pregcore.inputs.readers.table import Table
+from pregcore.inputs.places import folded
+from pregcore.inputs.readers.collector import Collector, Format
+from pregcore.inputs.readers.formats.years_across import YearsAcross, year_columns
+from pregcore.inputs.readers.records import Blank, Record, attempt, check_interval, record, widened
+from pregcore.inputs.readers.table import Row, Table
+from pregcore.numerals import is_blank
 
 # IGME's child mortality files have the same layout, and say what they are only in their title and name.
 _OTHER_RATES = ("u5mr", "imr", "nmr", "underfive", "under5", "infant", "neonatal", "mortality")
@@ -15,32 +18,40 @@ _HIGHEST_RATE = 75  # per 1,000; no country's stillbirth rate comes near it
 
 
 def read(table: Table, collector: Collector) -> None:
-    label = folded(table.name + table.title)
+    label = folded(table.name) + "".join(map(folded, table.titles))
     if "stillbirth" not in label:
         if any(word in label for word in _OTHER_RATES):
             raise NothingToUse(f"{table.name} looks like IGME's child mortality; pregcore reads only its stillbirths.")
         collector.caveats.append(f"{table.name} does not say what it holds. It was taken as IGME's stillbirth rates.")
-    year, column = chosen_year(table, collector)
-    source = f"UN IGME, stillbirths from 28 weeks in {year}: rate / (1000 - rate) ({table.name})"
-    estimates: dict[str, dict[str, Record]] = defaultdict(dict)
+    years = YearsAcross(year_columns(table.positions), collector)
+    rows: dict[str, list[Row]] = defaultdict(list)
     for row in table:
-        found = record(row, column, "per 1,000", source)
-        if found is None:
-            collector.ignore("blank values")
-            continue
-        bound = row["uncertainty_bounds"].lower()
+        if not row["uncertainty_bounds"] and is_blank(row[years.nearest(row)[1]]):
+            collector.ignore("rows that hold no value")
+        else:
+            rows[collector.place("UNICEF", row["iso_code"], row["country_name"])].append(row)
+            collector.count()
+    for location, own in rows.items():
+        period, column = years.nearest(own[0])
+        source = f"UN IGME, stillbirths from 28 weeks in {period}: rate / (1000 - rate) ({table.name})"
+        collector.take_one_of(location, "sbr", years.periods, period, attempt(_estimate, own, column, source))
+
+
+def _estimate(rows: list[Row], column: str, source: str) -> Record:
+    bounds: dict[str, Record] = {}
+    for row in (row for row in rows if not is_blank(row[column])):
+        found, bound = record(row, column, "per 1,000", source), row["uncertainty_bounds"].lower()
         if bound not in ("lower", "median", "upper"):
             row.refuse("uncertainty_bounds", "is not Lower, Median or Upper")
         if not 0 <= found.value * 1000 <= (_HIGHEST_RATE if bound == "median" else 500):
             row.refuse(column, "is no stillbirth rate per 1,000 births")
-        location = known_name(row["iso_code"]) or usual_name(row["country_name"])
-        if (first := estimates[location].setdefault(bound, found)).value != found.value:
-            raise InputError(f"{found.place}: {location} conflicts with another value ({first.place}).")
-    for location, bounds in estimates.items():
-        if "median" not in bounds:
-            raise InputError(f"{next(iter(bounds.values())).place}: {location} has a bound but no median.")
-        collector.wants(location, "sbr", year)
-        collector.add(location, "sbr", year, _per_live_birth(bounds))
+        if (first := bounds.setdefault(bound, found)).value != found.value:
+            raise InputError(f"{found.place}: it conflicts with another value ({first.place}).")
+    if not bounds:
+        raise Blank(rows[0].place(column))
+    if "median" not in bounds:
+        raise InputError(f"{rows[0].place(column)}: there is a bound but no median.")
+    return _per_live_birth(bounds)
 
 
 def _per_live_birth(bounds: dict[str, Record]) -> Record:

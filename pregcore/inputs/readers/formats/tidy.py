@@ -1,24 +1,26 @@
 """Our own format: one row for each value. docs/your-data.md describes it."""
 
-import re
-from functools import lru_cache
+from difflib import get_close_matches
+from functools import lru_cache, partial
 
-from pregcore.errors import listed, suggestion
+from pregcore.errors import listed, quoted, suggestion
 from pregcore.files import unguarded
 from pregcore.inputs.evidence import PREFIX
 from pregcore.inputs.figure import Status
-from pregcore.inputs.measures import MEASURES, UNITS
-from pregcore.inputs.places import folded, usual_name
+from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.places import usual_name
 from pregcore.inputs.provenance import FORMAT_VERSION
 from pregcore.inputs.readers.ages import Ages, rounded
-from pregcore.inputs.readers.records import POPULATION, Collector, Format, record
+from pregcore.inputs.readers.collector import Collector, Format
+from pregcore.inputs.readers.records import POPULATION, Blank, Gap, Record, record, unit_named, units_of
 from pregcore.inputs.readers.table import Row, Table, column_key
+from pregcore.numerals import is_blank
 
-_UNITS = {folded(name): name for name in UNITS} | {"number": "people", "proportion": "share", "g": "grams"}
-_usual_name = lru_cache(maxsize=1024)(usual_name)
+_usual_name, _unit_named = lru_cache(maxsize=1024)(usual_name), lru_cache(maxsize=1024)(unit_named)
 
 
 def read(table: Table, collector: Collector) -> None:
+    table.typed_by_hand = True
     for row in table:
         if row.whole("format_version") not in (None, FORMAT_VERSION):
             row.refuse("format_version", f"is a newer format than {FORMAT_VERSION}; upgrade pregcore")
@@ -28,17 +30,33 @@ def read(table: Table, collector: Collector) -> None:
         if not (row["value"] or row["measure"] or row["unit"]):
             collector.ignore("rows that hold no value")
             continue
-        measure, year = column_key(row["measure"]), row.whole("year")
-        if measure not in MEASURES and measure != POPULATION:
-            row.refuse("measure", f"is not a measure.{suggestion(measure, MEASURES)} See `pregcore inputs template`")
-        location = _usual_name(unguarded(row["location"])) or row.refuse("location", "is blank")
-        if collector.wants(location, measure, year):
-            source = unguarded(row["source"]) or table.name
-            about = {"ages": ages_of(row), "sex": row.sex("sex"), "category": row["category"], "status": _status(row)}
-            if measure == POPULATION and not about["sex"]:
-                row.refuse("sex", "is blank; a population needs its sex")
-            found = record(row, "value", _unit(row, measure), source, ("lower", "upper"), _level(row), **about)
-            collector.add(location, measure, year, found)
+        location = collector.named(_usual_name(unguarded(row["location"])) or row.refuse("location", "is blank"))
+        if (measure := column_key(row["measure"])) in MEASURES or measure == POPULATION:
+            collector.take(row, location, measure, "year", partial(_record, row, measure))
+        else:
+            meant, hint = _guess(measure[:40])
+            fault = f"{row.place('measure')}: {quoted(row['measure'])} is not a measure.{hint}"
+            collector.add(location, meant, None, Gap(f"{fault} See `pregcore inputs measures`."))
+
+
+@lru_cache(maxsize=256)
+def _guess(misspelt: str) -> tuple[str, str]:
+    """The measure that the fault counts against, and a hint."""
+    nearest = get_close_matches(misspelt, MEASURES, n=1, cutoff=0.7)
+    return nearest[0] if nearest else "unknown", suggestion(misspelt, nearest)
+
+
+def _record(row: Row, measure: str) -> Record:
+    if is_blank(row["value"]) and not row.table.draw_columns:
+        raise Blank(row.place("value"))
+    about = {"ages": ages_of(row), "sex": row.sex("sex"), "category": row["category"], "status": _status(row)}
+    if measure == POPULATION and not about["sex"]:
+        row.refuse("sex", "is blank; a population needs its sex")
+    unit = _unit_named(row["unit"], measure) or row.refuse(
+        "unit", f"is no unit of {measure}. Use {listed(units_of(measure), 'or')}"
+    )
+    source = unguarded(row["source"]) or row.table.name
+    return record(row, "value", unit, source, ("lower", "upper"), _level(row), **about)
 
 
 def ages_of(row: Row) -> Ages | None:
@@ -51,19 +69,6 @@ def ages_of(row: Row) -> Ages | None:
     if start is None or end is None or not 0 <= start < end:
         row.refuse("age_start" if start is None else "age_end", "does not make an age group")
     return rounded(start, end + (start % 5 == 0 and end - start == 4))  # 15 to 19 can only mean up to 20
-
-
-def _unit(row: Row, measure: str) -> str:
-    kind = "count" if measure == POPULATION else UNITS[MEASURES[measure].unit].kind
-    text = re.sub(
-        r"(?<=\d{3}) (women|live births|births|people|children)( a year| per year)?$", "", row["unit"].lower()
-    )
-    unit = "percent" if text == "%" else _UNITS.get(folded(text))
-    if unit is None or UNITS[unit].kind != kind:
-        row.refuse(
-            "unit", f"is no unit of {measure}. Use {listed((name for name in UNITS if UNITS[name].kind == kind), 'or')}"
-        )
-    return unit
 
 
 def _status(row: Row) -> Status:

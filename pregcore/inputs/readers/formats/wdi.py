@@ -1,13 +1,15 @@
 """The World Bank's World Development Indicators, as downloaded from its site or from DataBank."""
 
-from pregcore.inputs.places import country_names, known_name, usual_name
-from pregcore.inputs.readers.ages import ALL_AGES, Ages
-from pregcore.inputs.readers.formats.wpp import add_sex_ratio
-from pregcore.inputs.readers.formats.years_across import nearest_year, year_columns
-from pregcore.inputs.readers.records import POPULATION, Collector, Format, record
-from pregcore.inputs.readers.table import Table
+import re
+from collections.abc import Sequence
+from functools import partial
 
-REACH_YEARS = 10
+from pregcore.inputs.periods import Period
+from pregcore.inputs.readers.ages import ALL_AGES, Ages
+from pregcore.inputs.readers.collector import Collector, Format, has
+from pregcore.inputs.readers.formats.years_across import YearsAcross, year_columns
+from pregcore.inputs.readers.records import POPULATION, Record, as_male_share, record
+from pregcore.inputs.readers.table import Row, Table
 
 _SEX_RATIO = "SP.POP.BRTH.MF"
 _INDICATORS = {
@@ -34,37 +36,52 @@ _POPULATIONS: dict[str, tuple[str, Ages]] = {
 }
 
 
+_CODE = "indicator_code|series_code"
+
+
 def read(table: Table, collector: Collector) -> None:
-    years, code_column = year_columns(table.positions), table.first_of("indicator_code", "series_code")
-    if len(years) > 1:
-        collector.note_several_years(table.name)
+    """DataBank puts years across, series across, or neither."""
+    table.end_at(_is_end)
+    code_column, time = table.first_of(*_CODE.split("|")), table.first_of("time", "year")
+    years = YearsAcross(year_columns(table.positions), collector, survey=True)
+    series = {
+        match[1]: key for key, text in table.headings.items() if (match := re.search(r"\[(\w+(\.\w+)+)\]$", text))
+    }
     for row in table:
-        code = row[code_column].upper()
-        if code not in _INDICATORS and code not in _POPULATIONS:
-            collector.ignore(f"indicator {code}")
+        if not row["country_name"] and not row["country_code"]:
+            collector.ignore("rows that name no country")
             continue
-        if not (nearest := nearest_year(row, years, collector.year, REACH_YEARS)):
-            collector.ignore(f"rows with no value within {REACH_YEARS} years of {collector.year}")
-            continue
-        year, column = nearest
-        country = known_name(row["country_code"])  # the Bank's codes for groups are its own
-        location = country if country in country_names() else usual_name(row["country_name"])
-        measure, unit = _INDICATORS.get(code, (POPULATION, "people"))
-        sex, ages = _POPULATIONS.get(code, ("", None))
-        found = record(row, column, unit, f"World Bank WDI, {code}, {year} ({table.name})", sex=sex, ages=ages)
-        if code == _SEX_RATIO:
-            add_sex_ratio(collector, location, year, found)
-        else:
-            collector.wants(location, measure, year)
-            collector.add(location, measure, year, found)
+        location = collector.place("World Bank", row["country_code"].upper(), row["country_name"])
+        for code, column in (series or {row[code_column]: "value"}).items():
+            code = code.upper()
+            measure = _INDICATORS[code][0] if code in _INDICATORS else POPULATION
+            if code not in _INDICATORS and code not in _POPULATIONS:
+                collector.ignore(f"indicator {code}", location)
+            elif years.periods:
+                years.take(row, location, measure, partial(_record, row, code))
+            else:
+                collector.take(
+                    row, location, measure, time, partial(_record, row, code, row[time], column), survey=True
+                )
 
 
-FORMAT = Format(
-    "World Bank WDI table",
-    lambda columns: (
-        "country_name" in columns
-        and not {"indicator_code", "series_code"}.isdisjoint(columns)
-        and bool(year_columns(columns))
-    ),
-    read,
-)
+def _is_end(cells: list[str]) -> bool:
+    """DataBank goes on with its metadata, in other columns."""
+    return bool(cells) and (cells[0].startswith("Data from database") or cells[:2] == ["Code", "License Type"])
+
+
+def _record(row: Row, code: str, period: Period | str, column: str) -> Record:
+    unit, (sex, ages) = _INDICATORS.get(code, (POPULATION, "people"))[1], _POPULATIONS.get(code, ("", None))
+    found = record(row, column, unit, f"World Bank WDI, {code}, {period} ({row.table.name})", sex=sex, ages=ages)
+    return as_male_share(found) if code == _SEX_RATIO else found
+
+
+def _recognises(columns: Sequence[str]) -> bool:
+    if not has(columns, "country_name|country_code"):
+        return False
+    if has(columns, _CODE):
+        return bool(year_columns(columns)) or has(columns, "time|year", "value")
+    return has(columns, "time", "time_code")
+
+
+FORMAT = Format("World Bank WDI table", _recognises, read)

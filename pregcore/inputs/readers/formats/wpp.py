@@ -1,24 +1,26 @@
 """The UN's World Population Prospects: its bulk CSV files, and the wide tables of its R package."""
 
+import re
 from collections import defaultdict
-from functools import lru_cache
+from contextlib import suppress
 
 from pregcore.errors import InputError
-from pregcore.inputs.figure import Status
-from pregcore.inputs.places import folded, name_for_id
+from pregcore.inputs.dataset import NothingToUse
+from pregcore.inputs.periods import Period
+from pregcore.inputs.places import folded
 from pregcore.inputs.readers.ages import LIFESPAN, Ages
-from pregcore.inputs.readers.formats.years_across import chosen_year, year_columns
-from pregcore.inputs.readers.records import POPULATION, Collector, Format, Record, record
+from pregcore.inputs.readers.collector import Collector, Format, has
+from pregcore.inputs.readers.formats import un
+from pregcore.inputs.readers.formats.years_across import YearsAcross, year_columns
+from pregcore.inputs.readers.records import POPULATION, Gap, Record, as_male_share, attempt
 from pregcore.inputs.readers.table import Row, Table
 
-_SEX_RATIO = "sex ratio"
-# By column: a measure, its unit, and its sex.
-_BULK = {
+_BULK: dict[str, un.Meaning] = {
     "asfr": ("asfr", "per 1,000", "female"),
-    "popfemale": (POPULATION, "thousands", "female"),
-    "popmale": (POPULATION, "thousands", "male"),
+    "popfemale": (POPULATION, un.UNSTATED, "female"),
+    "popmale": (POPULATION, un.UNSTATED, "male"),
     "tfr": ("total_fertility", "per person", ""),
-    "srb": (_SEX_RATIO, "percent", ""),
+    "srb": ("male_share", "ratio", ""),
     "mx": ("female_mortality", "per person", None),
 }
 # A wide table does not say what it holds, so the file's name helps.
@@ -28,97 +30,113 @@ _BY_AGE = {
     "popm": (POPULATION, "thousands", "male"),
     "mxf": ("female_mortality", "per person", "female"),
 }
-_WITHOUT_AGE = {"tfr": ("total_fertility", "per person", ""), "sexratio": (_SEX_RATIO, "ratio", "")}
-
-_name_for_id = lru_cache(maxsize=4096)(name_for_id)
-
-
-def add_sex_ratio(collector: Collector, location: str, year: int | None, ratio: Record | None) -> None:
-    if ratio and ratio.value <= 0:
-        raise InputError(f"{ratio.place}: a sex ratio must be above 0.")
-    share = ratio and ratio._replace(value=ratio.value / (1 + ratio.value), status=Status.DERIVED, unit="boys per girl")
-    collector.wants(location, "male_share", year)
-    collector.add(location, "male_share", year, share)
-
-
-def _add(collector: Collector, location: str, measure: str, year: int | None, found: Record | None) -> None:
-    if measure == _SEX_RATIO:
-        add_sex_ratio(collector, location, year, found)
-    else:
-        collector.add(location, measure, year, found)
+_WITHOUT_AGE = {"tfr": ("total_fertility", "per person", ""), "sexratio": ("male_share", "ratio", "")}
+_OTHER_PROJECTION = re.compile(r"proj\w*?(high|low|80[lu]|95[lu])")
 
 
 def _read_bulk(table: Table, collector: Collector) -> None:
     columns = {column: meaning for column, meaning in _BULK.items() if column in table}
+    variants = set()
+
+    def wanted(row: Row) -> tuple[str, Period | Gap | None, list[str] | str]:
+        """The row's location and period, with the columns to read or else why it is ignored."""
+        location, period = collector.place("UN", row.code("locid"), row["location"]), attempt(row.period, "time")
+        if not (un.is_central(row["variant"]) if row["variant"] else row.code("varid") in ("", "2")) or not columns:
+            return location, None, un.OTHER_VARIANTS if columns else "other indicators"
+        variants.add(folded(row["variant"]))
+        asked = None if isinstance(period, Gap) else period
+        return location, period, [key for key, each in columns.items() if collector.wants(location, each[0], asked)]
+
+    wanted_in = table.cached(("locid", "location", "varid", "variant", "time"), wanted)
     for row in table:
-        if row["variant"].lower() not in ("medium", "estimates", "") or not columns:
-            collector.ignore("variants other than Medium" if columns else "other indicators")
+        location, period, keys = wanted_in(row)
+        if isinstance(keys, str):
+            collector.ignore(keys, location)
             continue
-        code, year = row.code("locid"), row.whole("time")
-        location = _name_for_id("UN", code, row["location"])
-        for column, (measure, unit, sex) in columns.items():
-            if collector.wants(location, "male_share" if measure == _SEX_RATIO else measure, year):
-                collector.ids[code] = location
-                about = {"ages": _bulk_ages(row), "sex": row.sex("sex") if sex is None else sex}
-                _add(collector, location, measure, year, record(row, column, unit, _credit(table, year), **about))
+        for key in keys:
+            if isinstance(period, Gap):
+                collector.add(location, columns[key][0], None, period)
+            else:
+                collector.add(location, columns[key][0], period, attempt(_bulk_value, row, key))
+    un.settle_populations(table, collector, usual="people" if "median" in variants else "thousands")
+
+
+def _bulk_value(row: Row, column: str) -> Record:
+    return un.value_in(row, column, _BULK[column], row["time"], _bulk_ages(row))
 
 
 def _bulk_ages(row: Row) -> Ages | None:
     start, span = row.number("agegrpstart"), row.number("agegrpspan")
     if start is not None and span is not None:
         return start, start + span if span > 0 else LIFESPAN
-    return row.ages("agegrp") if row["agegrp"] else None
+    column = row.table.first_of("agegrp", "age")
+    return row.ages(column) if row[column] else None
 
 
 def _read_wide(table: Table, collector: Collector) -> None:
-    year, column = chosen_year(table, collector)
-    name, years = table.first_of("country", "name"), year_columns(table.positions).values()
-    rows, history = [], []
+    if other := _OTHER_PROJECTION.search(folded(table.name)):
+        raise NothingToUse(f"{table.name} is the UN's {other[1]} projection. pregcore reads only the medium one.")
+    columns, name = year_columns(table.positions), table.first_of("country", "name")
+    years = YearsAcross(columns, collector)
+    rows: list[tuple[str, Period, Record | Gap]] = []
+    history: list[float | None] = []
     for row in table:
-        if row["country_code"] and (found := record(row, column, "ratio", _credit(table, year))):
-            location = collector.ids[row.code("country_code")] = _name_for_id("UN", row.code("country_code"), row[name])
-            rows.append((location, found._replace(ages=row.ages("age") if "age" in table else None)))
-            history += [row.number(each) for each in years] if "age" not in table and len(rows) <= 50 else []
-        else:
-            collector.ignore("blank values")
+        if not row["country_code"]:
+            collector.ignore("rows that name no country")
+            continue
+        period, column = years.nearest(row)
+        rows.append(
+            (
+                collector.place("UN", row.code("country_code"), row[name]),
+                period,
+                attempt(_wide_value, row, period, column),
+            )
+        )
+        collector.count()
+        with suppress(InputError):
+            history += [row.number(each) for each in columns.values()] if "age" not in table and len(rows) <= 50 else []
     if not rows:
         return
-    measure, unit, sex = _holds(table, rows, [value for value in history if value is not None])
-    for location, found in rows:
-        collector.wants(location, measure, year)
-        _add(collector, location, measure, year, found.in_unit(unit)._replace(sex=sex))
+    measure, unit, sex = _holds(table, collector, rows, [value for value in history if value is not None])
+    for location, period, found in rows:
+        if isinstance(found, Record):
+            found = attempt(as_male_share, found) if measure == "male_share" else found.in_unit(unit)._replace(sex=sex)
+        collector.take_one_of(location, measure, years.periods, period, found)
 
 
-def _holds(table: Table, rows: list[tuple[str, Record]], history: list[float]) -> tuple[str, str, str]:
+def _wide_value(row: Row, period: Period, column: str) -> Record:
+    return un.value_in(row, column, ("", "ratio", ""), period, row.ages("age") if "age" in row.table else None)
+
+
+def _holds(
+    table: Table, collector: Collector, rows: list[tuple[str, Period, Record | Gap]], history: list[float]
+) -> tuple[str, str, str]:
     kinds = _BY_AGE if "age" in table else _WITHOUT_AGE
-    named = [meaning for word, meaning in kinds.items() if word in folded(table.name)]
-    if len(named) == 1:
+    if len(named := [meaning for word, meaning in kinds.items() if word in folded(table.name)]) == 1:
         return named[0]
-    if "age" in table:
-        totals: dict[str, float] = defaultdict(float)
-        for location, found in rows:
-            totals[location] += found.value
-        if sum(abs(total - 100) < 0.5 for total in totals.values()) > len(totals) / 2:
-            return _BY_AGE["percentasfr"]
+    totals: dict[str, float] = defaultdict(float)
+    for location, _, found in rows:
+        totals[location] += found.value if isinstance(found, Record) else 0
+    if "age" in table and sum(abs(total - 100) < 0.5 for total in totals.values()) > len(totals) / 2:
+        word = "percentASFR"
     elif len(history) >= 20 and min(history) > 0.95 and max(history) < 1.25:
-        return _WITHOUT_AGE["sexratio"]
-    elif min(history) > 0.3 and 1.4 < max(history) < 11:
-        return _WITHOUT_AGE["tfr"]
-    raise InputError(
-        f"{table.name} is a WPP wide table, but its values do not show what they are. "
-        "Put percentASFR, tfr, sexRatio, popF, popM or mxF in the file's name."
+        word = "sexRatio"
+    elif history and min(history) > 0.3 and 1.4 < max(history) < 11:
+        word = "tfr"
+    else:
+        raise NothingToUse(
+            f"{table.name} is a WPP wide table, but its values do not show what they are. "
+            "Put percentASFR, tfr, sexRatio, popF, popM or mxF in the file's name."
+        )
+    collector.caveats.append(
+        f"{table.name} does not say what it holds. By its values, it was taken as the UN's {word}."
     )
+    return kinds[word.lower()]
 
 
-def _credit(table: Table, year: int | None) -> str:
-    return f"UN World Population Prospects, {year} ({table.name})"
-
-
-BULK = Format("UN WPP bulk file", lambda columns: {"locid", "time"} <= set(columns), _read_bulk)
+BULK = Format("UN WPP bulk file", lambda columns: has(columns, "locid", "time"), _read_bulk)
 WIDE = Format(
     "UN WPP wide table",
-    lambda columns: (
-        "country_code" in columns and not {"country", "name"}.isdisjoint(columns) and bool(year_columns(columns))
-    ),
+    lambda columns: has(columns, "country_code", "country|name") and bool(year_columns(columns)),
     _read_wide,
 )

@@ -1,35 +1,33 @@
-"""Tables with a column for each year."""
+"""Tables with a column for each year or period."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
-from pregcore.errors import InputError
-from pregcore.inputs.readers.records import Collector
-from pregcore.inputs.readers.table import Row, Table
-
-
-def year_columns(columns: Iterable[str]) -> dict[int, str]:
-    """Headings such as 2021, 2021.5, X2021 and 2021 [YR2021]."""
-    matches = (re.fullmatch(r"x?((?:19|20|21)\d\d)(?:_[05]0*|_yr\d{4})?", column) for column in columns)
-    return {int(match[1]): match[0] for match in matches if match}
+from pregcore.inputs.periods import Period, by_nearness, parse_period
+from pregcore.inputs.readers.collector import Collector
+from pregcore.inputs.readers.records import Record, attempt
+from pregcore.inputs.readers.table import Row
+from pregcore.numerals import is_blank
 
 
-def chosen_year(table: Table, collector: Collector) -> tuple[int, str]:
-    """The wanted year, or the only one, and its column."""
-    years = year_columns(table.positions)
-    if len(years) == 1:
-        return years.popitem()
-    if collector.year not in years:
-        raise InputError(
-            f"{table.name} has no {collector.year}. Its years run from {min(years)} to {max(years)}: use --year."
-        )
-    collector.note_several_years(table.name)
-    return collector.year, years[collector.year]
+def year_columns(columns: Iterable[str]) -> dict[Period, str]:
+    """Headings such as 2021, 2021.5, X2021, 2021 [YR2021] and 2020-2025."""
+    matches = (re.fullmatch(r"x?(\d{4}(?:_\d{4})?)(?:_[05]0*|_yr\d{4})?", column) for column in columns)
+    return {period: match[0] for match in matches if match and (period := parse_period(match[1]))}
 
 
-def nearest_year(row: Row, years: dict[int, str], wanted: int, reach: int) -> tuple[int, str] | None:
-    """For surveys, which are not held every year."""
-    for year in sorted(years, key=lambda year: (abs(year - wanted), year)):
-        if (abs(year - wanted) <= reach or len(years) == 1) and row.number(years[year]) is not None:
-            return year, years[year]
-    return None
+class YearsAcross:
+    def __init__(self, columns: dict[Period, str], collector: Collector, survey: bool = False) -> None:
+        self._columns, self._collector, self._survey = columns, collector, survey
+        self._order, self.periods = by_nearness(columns, collector.year), frozenset(columns)
+
+    def nearest(self, row: Row) -> tuple[Period, str]:
+        """To the wanted year, with its column. A survey's blank years are passed over."""
+        held = (each for each in self._order if not self._survey or not is_blank(row[self._columns[each]]))
+        period = next(held, self._order[0])
+        return period, self._columns[period]
+
+    def take(self, row: Row, location: str, measure: str, read: Callable[[Period, str], Record]) -> None:
+        period, column = self.nearest(row)
+        found = attempt(read, period, column)
+        self._collector.take_one_of(location, measure, self.periods, period, found, self._survey)

@@ -1,0 +1,69 @@
+"""What one file gave."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from pregcore.errors import InputError, some
+from pregcore.inputs.figure import Figure
+from pregcore.inputs.file import InputFile
+
+Key = tuple[str, str]  # a location and a measure
+
+_MOST_LINES = 12  # of each kind, in an account
+
+
+class NothingToUse(InputError):
+    """A file is sound, as far as we can tell, but is no source of inputs."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    name: str
+    figures: dict[Key, Figure]
+    faults: dict[Key, str] = field(default_factory=dict)  # why a figure in the file cannot be used
+    ids: dict[str, str] = field(default_factory=dict)  # locations, by a publisher's id such as "GBD 4867"
+    format: str = ""
+    understood: tuple[str, ...] = ()
+    ignored: tuple[str, ...] = ()  # the kinds of rows, with their number
+    caveats: tuple[str, ...] = ()  # about the whole file
+    remarks: dict[Key, tuple[str, ...]] = field(default_factory=dict)  # what was filled in, or is blank
+    left_out: dict[str, str] = field(default_factory=dict)  # the kinds of ignored rows, by location
+    path: str = ""  # as the user gave it; empty for an upload
+    origin: InputFile | None = None  # what reads it again: itself or its folder, with the user's options
+    year: int | None = None  # that was asked of it, if it has years
+    adopted: str = ""  # the location that it was taken to describe, if it names none
+    catalogues: dict[Any, Any] = field(default_factory=dict, init=False)  # those built on top of it
+
+    def usable(self) -> "Dataset":
+        """Itself, or an error that says why it gives nothing at all."""
+        if self.figures:
+            return self
+        if self.faults:
+            raise InputError(next(iter(self.faults.values())))
+        reasons = [remarks[0] for remarks in self.remarks.values()]
+        reasons.append(f"It has {some(self.ignored, 4)}." if self.ignored else "It has no rows.")
+        raise NothingToUse(f"{self.name} is a {self.format}, but holds nothing that the models need. {reasons[0]}")
+
+    def account(self) -> list[str]:
+        """What was understood, in which units, and what was ignored or cannot be used."""
+        lines = [f"Read {self.name} as a {self.format}."] if self.format else []
+        lines += [f"{line}." for line in self.understood] + list(self.caveats)
+        lines += _first([remark for each in self.remarks.values() for remark in each], "remarks")
+        if self.ignored:
+            more = f"; and {len(self.ignored) - _MOST_LINES} more kinds" * (len(self.ignored) > _MOST_LINES)
+            lines.append(f"Ignored, with the number of rows: {'; '.join(self.ignored[:_MOST_LINES])}{more}.")
+        return lines + _first([f"Cannot be used: {fault}" for fault in dict.fromkeys(self.faults.values())], "faults")
+
+    def __str__(self) -> str:
+        return self.path or self.name
+
+    def __repr__(self) -> str:
+        return "\n".join(self.account()) or self.name
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"catalogues": {}}
+
+
+def _first(lines: list[str], what: str) -> list[str]:
+    rest = f"And {len(lines) - _MOST_LINES:,} more {what}. A run names those of its own location."
+    return lines[:_MOST_LINES] + [rest] * (len(lines) > _MOST_LINES)

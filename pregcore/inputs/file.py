@@ -1,0 +1,97 @@
+"""An input file, with whatever its user says about how to read it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import parse_qs, urlencode
+
+from pregcore.errors import InputError, quoted, suggestion
+
+BUILT_IN_YEAR = 2021
+YEARS = (1900, 2100)
+
+
+def _option(default: Any, doc: str) -> Any:
+    return field(default=default, metadata={"doc": doc})
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """Use it wherever the path of an input file goes. As text it is `path?measure=asfr&unit=percent`.
+
+    A table in no publisher's layout needs `measure` and `unit`. Its columns are found by their headings, unless they
+    are named here, by heading or as `Column 3`; `none` says that there is no such column.
+    """
+
+    path: str
+    measure: str = _option("", "What a plain table holds, such as asfr, total_fertility or population.")
+    unit: str = _option("", "The unit of its values, such as percent, thousands or per-1000.")
+    value_column: str = _option("", "The column of values, where there are several.")
+    age_column: str = _option("", "The column of ages.")
+    year_column: str = _option("", "The column of years.")
+    location_column: str = _option("", "The column of places.")
+    sex_column: str = _option("", "The column that says female or male.")
+    lower_column: str = _option("", "The lower end of a 95% interval.")
+    upper_column: str = _option("", "The upper end of a 95% interval.")
+    where: tuple[str, ...] = _option((), "Read only the rows with this value in this column, such as Residence=Total.")
+    sheet: str = _option("", "Read only this sheet of a workbook, or this file of a zip.")
+    sex: str = _option("", "Whom the values describe, where the table does not say: female, male or both.")
+    source: str = _option("", "Where a plain table's values come from; else the file's name.")
+    status: str = _option("", "Their status: published, derived, borrowed or else assumed.")
+    location: str = _option("", "The place that a file describes, if it names none; else the run's.")
+    year: int | None = _option(None, "The year to read from this file; else the run's.")
+    encoding: str = _option("", "The code page of text that is not Unicode, such as cp1251; else it is guessed.")
+    allow_implausible: bool = _option(False, "Use values that lie outside their plausible range.")
+
+    def __post_init__(self) -> None:
+        cleaned = {name: _cleaned(name, getattr(self, name)) for name in OPTIONS} | {"path": os.fspath(self.path)}
+        for name, value in cleaned.items():
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def of(cls, given: Any, **options: Any) -> Self:
+        """From a path, its text form, a mapping of its fields or another of its kind. Its own options win."""
+        if isinstance(given, cls):
+            given = {"path": given.path} | given.options
+        elif not isinstance(given, Mapping):
+            given = _parsed(os.fspath(given))
+        for name in {*given, *options} - {"path", *OPTIONS}:
+            raise InputError(f"An input file has no option {quoted(name)}.{suggestion(str(name), OPTIONS)}")
+        return cls(**options | dict(given))
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those that are set."""
+        return {name: value for name in OPTIONS if (value := getattr(self, name))}
+
+    def __str__(self) -> str:
+        return f"{self.path}?{urlencode(self.options, doseq=True, errors='replace')}" if self.options else self.path
+
+
+OPTIONS: dict[str, str] = {each.name: each.metadata["doc"] for each in fields(InputFile) if each.metadata}
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    path, mark, query = text.rpartition("?")
+    options = parse_qs(query) if mark else {}
+    if not options or not options.keys() <= OPTIONS.keys() or os.path.lexists(Path(text)):
+        return {"path": text}
+    return {"path": path} | {name: values if name == "where" else values[-1] for name, values in options.items()}
+
+
+def _cleaned(name: str, value: Any) -> Any:
+    text = "" if value is None else str(value).strip()
+    match name:
+        case "where":
+            return tuple(map(str, value)) if isinstance(value, list | tuple) else (text,) * bool(text)
+        case "allow_implausible":
+            return text.lower() in ("true", "yes", "1")
+        case "year" if text:
+            if not (year := text.removesuffix(".0")).isdecimal() or not YEARS[0] <= int(year[:9]) <= YEARS[1]:
+                raise InputError(f"year must be a whole number from {YEARS[0]} to {YEARS[1]}, not {quoted(value)}.")
+            return int(year)
+        case "year":
+            return None
+    return text

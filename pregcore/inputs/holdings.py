@@ -1,0 +1,126 @@
+"""What the files hold for each location, and what a run for one location should be told about them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from pregcore.errors import listed, some
+from pregcore.inputs.dataset import Dataset, Key
+from pregcore.inputs.figure import Figure
+from pregcore.inputs.gazetteer import Gazetteer, split_id
+from pregcore.inputs.location import lower_first
+from pregcore.inputs.places import EVERYWHERE, known_name
+from pregcore.inputs.regions import BUILT_IN
+
+_WOMEN = "female_population"
+_FAR = 30  # times the built-in population, which no change since 1950 comes near
+
+
+class Holdings:
+    """Layer 0 is the built-in figures, and each file is one more."""
+
+    def __init__(self, built_in: Dataset, files: Sequence[Dataset]) -> None:
+        self._built_in, self._files = built_in, files
+        labels = [_labels(each) for each in (built_in, *files)]
+        self.gazetteer = Gazetteer([*BUILT_IN, *(label for each in labels for label in each.values())])
+        self.entries: dict[Key, tuple[int, Figure | str]] = {}  # the top layer, and its figure or fault
+        self.locations: dict[str, None] = {}
+        self._held: dict[tuple[int, str], Holding] = defaultdict(Holding)  # by layer and location
+        for layer, dataset in enumerate((built_in, *files)):
+            self._lay(layer, dataset, {place: self.gazetteer.names[label] for place, label in labels[layer].items()})
+            self.locations |= dict.fromkeys(BUILT_IN)
+            for identity, place in dataset.ids.items():
+                self.gazetteer.also_find(identity.rpartition(" ")[2], self.gazetteer.names[labels[layer][place]])
+        del self.locations[EVERYWHERE]
+
+    def _lay(self, layer: int, dataset: Dataset, names: dict[str, str]) -> None:
+        for (place, measure), entry in (dataset.figures | dataset.faults).items():
+            self.entries[names[place], measure], self.locations[names[place]] = (layer, entry), None
+            if isinstance(entry, str):
+                self._held[layer, names[place]].faults[measure] = entry
+            else:
+                self._held[layer, names[place]].figures[measure] = entry
+        for (place, measure), remarks in dataset.remarks.items():
+            self._held[layer, names[place]].remarks[measure] = remarks
+        for place, kinds in dataset.left_out.items():
+            self._held[layer, names[place]].left_out = kinds
+
+    def has(self, location: str) -> bool:
+        return any((layer, location) in self._held for layer in range(1, len(self._files) + 1))
+
+    def notes(self, location: str, used: Collection[Key]) -> tuple[str, ...]:
+        """What each file gave a run that read `used`, and what it did not."""
+        return tuple(note for layer in range(1, len(self._files) + 1) for note in self._notes(layer, location, used))
+
+    def why_not(self, location: str, missing: Collection[str]) -> str:
+        """A sentence on the first of these measures that a file seemed to hold."""
+        held = (self._held.get((layer, location), Holding()) for layer in range(1, len(self._files) + 1))
+        return next((f" {each.remarks[name][0]}" for each in held for name in missing if name in each.remarks), "")
+
+    def _notes(self, layer: int, location: str, used: Collection[Key]) -> Iterator[str]:
+        file, own = self._files[layer - 1], self._held.get((layer, location), Holding())
+        shared = self._held.get((layer, EVERYWHERE), Holding())
+        tops = {name: self.entries[location, name][0] for name in own.figures}
+        read = {name for name, top in tops.items() if top == layer and (location, name) in used}
+        replaced = {name: self._files[top - 1].name for name, top in tops.items() if top > layer}
+        lent = [(place, name) for place, name in sorted(used) if place not in (location, EVERYWHERE)]
+        lent = [key for key in lent if self.entries[key][0] == layer]
+        both = Holding(shared.figures | own.figures, own.faults, shared.remarks | own.remarks, own.left_out)
+        if both != Holding() or not lent:
+            yield from both.notes(file, location, read | (shared.figures.keys() - own.figures.keys()), replaced)
+        if lent:
+            places, names = (list(dict.fromkeys(each)) for each in zip(*lent))
+            yield f"{location} borrows from {listed(places)}, for which {file.name} gives {some(names, 6)}."
+        if others := [name for name in self.gazetteer.namesakes(location) if (layer, name) in self._held and not read]:
+            yield f"{file.name} has {some(others, 3)}, which is not the same place as {location}, and is kept apart."
+        if _WOMEN in read and (usual := self._built_in.figures.get((location, _WOMEN))):
+            times = own.figures[_WOMEN].values.sum() / usual.values.sum()
+            if not 1 / _FAR < times < _FAR:
+                yield f"{file.name} gives {location} {times:,.4g} times its built-in number of women. Check the unit."
+
+
+def _labels(dataset: Dataset) -> dict[str, str]:
+    """Each of its places, with the id that tells it from others of the same name."""
+    places = [place for place, _ in (*dataset.figures, *dataset.faults, *dataset.remarks)]
+    labels = {place: place for place in (*places, *dataset.left_out, *dataset.ids.values())}
+    return labels | {
+        place: f"{place} ({identity})"
+        for identity, place in dataset.ids.items()
+        if not split_id(place)[1] and not known_name(place)
+    }
+
+
+@dataclass
+class Holding:
+    """Its dictionaries are by measure."""
+
+    figures: dict[str, Figure] = field(default_factory=dict)
+    faults: dict[str, str] = field(default_factory=dict)
+    remarks: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    left_out: str = ""
+
+    def notes(self, file: Dataset, place: str, used: Collection[str], replaced: dict[str, str]) -> Iterator[str]:
+        """`replaced` names the later file that gives a measure instead."""
+        given = [figure for name, figure in self.figures.items() if name in used]
+        unused = [
+            lower_first(figure.measure.label) + (f", which {replaced[name]} replaces" if name in replaced else "")
+            for name, figure in self.figures.items()
+            if name not in used
+        ]
+        labels = "; ".join(map(dated_label, given))
+        yield (f"{file.name} gives {place}: {labels}." if given else f"{file.name} changes nothing for {place}.") + (
+            f" This run does not use its {'; '.join(unused)}." if unused else ""
+        )
+        if given or not file.figures:
+            yield from file.caveats
+        if any(each.year and each.year.distance(file.year or 0) for each in given):
+            yield f"Where {file.name} has no {file.year} for {place}, it gave the nearest year that it has."
+        for name, remarks in self.remarks.items():
+            yield from remarks if name in used or name not in self.figures else ()
+        yield from (f"Not used: {fault}" for fault in dict.fromkeys(self.faults.values()))
+        if self.left_out:
+            yield f"Left out of {file.name} for {place}: {self.left_out}."
+
+
+def dated_label(figure: Figure) -> str:
+    return lower_first(figure.measure.label) + (f" ({figure.year})" if figure.year else "")

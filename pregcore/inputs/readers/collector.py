@@ -1,0 +1,124 @@
+"""Gather one file's values by location and measure, keeping only the years that could be wanted."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from pregcore.errors import InputError
+from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
+from pregcore.inputs.gazetteer import Spellings, split_id
+from pregcore.inputs.periods import FIVE_YEARLY_REACH, SURVEY_REACH, Period
+from pregcore.inputs.places import name_for_id
+from pregcore.inputs.readers.ages import NOT_AN_AGE_GROUP
+from pregcore.inputs.readers.records import Gap, Record, attempt
+from pregcore.inputs.readers.table import Row, Table
+
+MOST_VALUES = 1_000_000  # that are kept
+MOST_LOCATIONS = 20_000
+KINDS_NOTED = 4  # of the rows that were left out for one location
+
+
+@dataclass
+class Series:
+    """One location's values of one measure."""
+
+    periods: set[Period] = field(default_factory=set)  # all that the file has
+    kept: dict[Period | None, list[Record | Gap]] = field(default_factory=dict)
+    is_survey: bool = False  # a nearby year may stand for the wanted one
+    too_broad: bool = False  # it has age groups that cannot be split into the measure's
+
+
+class Collector:
+    def __init__(self, name: str, file: InputFile) -> None:
+        self.name, self.file, self.year = name, file, file.year or BUILT_IN_YEAR
+        self.series: dict[tuple[str, str], Series] = defaultdict(Series)
+        self.ids: dict[str, str] = {}  # locations, by a publisher's id such as "UN 566"
+        self.ignored: Counter[str] = Counter()
+        self.left_out: dict[str, dict[str, None]] = defaultdict(dict)  # the kinds of ignored rows, by location
+        self.caveats: list[str] = []  # about the whole file
+        self.understood: list[str] = []
+        self._spellings, self._count = Spellings(), 0
+        self._labels: dict[str, str] = {}
+
+    def place(self, publisher: str, code: str, name: str) -> str:
+        """The location that a publisher means."""
+        location = self.named(name_for_id(publisher, code, name))
+        if code:
+            self.ids[f"{publisher} {code}"] = location
+        return location
+
+    def named(self, label: str) -> str:
+        """A location goes by the first spelling that the file uses."""
+        if label not in self._labels:
+            if len(self._labels) >= MOST_LOCATIONS:
+                raise InputError(f"{self.name} has over {MOST_LOCATIONS:,} locations, which is the limit. Split it.")
+            self._labels[label] = self.ids.get(split_id(label)[1]) or self._spellings.add(label)
+        return self._labels[label]
+
+    def wants(self, location: str, measure: str, period: Period | None, survey: bool = False) -> bool:
+        """Ask before parsing a row, so that a large file's other years cost little."""
+        series = self.series[location, measure]
+        series.is_survey = survey
+        if period is None:
+            return True
+        series.periods.add(period)
+        reach = SURVEY_REACH if survey else FIVE_YEARLY_REACH * (period.first % 5 == 0)
+        return len(series.periods) == 1 or period.distance(self.year) <= reach
+
+    def add(self, location: str, measure: str, period: Period | None, found: Record | Gap) -> None:
+        if isinstance(found, Record) and found.ages == NOT_AN_AGE_GROUP:
+            self.ignore("age-standardised and other unneeded age groups", location)
+            return
+        self.count()
+        self.series[location, measure].kept.setdefault(period, []).append(found)
+
+    def count(self) -> None:
+        """One more value is held in memory."""
+        self._count += 1
+        if self._count > MOST_VALUES:
+            raise InputError(f"{self.name} has over {MOST_VALUES:,} values to read, which is the limit. Split it.")
+
+    def take(
+        self, row: Row, location: str, measure: str, year_column: str, read: Callable[[], Record], survey: bool = False
+    ) -> None:
+        """A row's value, if its year is wanted. A fault in the row counts against this location and measure alone."""
+        try:
+            period = row.period(year_column)
+        except InputError as fault:
+            self.add(location, measure, None, Gap(str(fault)))
+        else:
+            if self.wants(location, measure, period, survey):
+                self.add(location, measure, period, attempt(read))
+
+    def take_one_of(
+        self,
+        location: str,
+        measure: str,
+        periods: Collection[Period],
+        chosen: Period,
+        found: Record | Gap,
+        survey: bool = False,
+    ) -> None:
+        """For a row that has a column for each of `periods`."""
+        series = self.series[location, measure]
+        series.periods.update(periods)
+        series.is_survey = survey
+        self.add(location, measure, chosen, found)
+
+    def ignore(self, what: str, location: str | None = None) -> None:
+        known = what in self.ignored or len(self.ignored) < 1000
+        self.ignored[what if known else "others"] += 1
+        if location is not None and len(kinds := self.left_out[location]) <= KINDS_NOTED:
+            kinds[what] = None
+
+
+class Format(NamedTuple):
+    name: str
+    recognises: Callable[[Sequence[str]], bool]  # given the keys of a row that may be the header
+    read: Callable[[Table, Collector], None]
+
+
+def has(columns: Sequence[str], *choices: str) -> bool:
+    """Whether there is a column for each of `choices`, which are alternatives joined by |."""
+    return all(not set(choice.split("|")).isdisjoint(columns) for choice in choices)

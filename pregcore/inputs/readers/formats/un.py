@@ -1,0 +1,87 @@
+"""What the UN Population Division's layouts share: their variants, and populations whose unit is not stated."""
+
+from collections import defaultdict
+from typing import NoReturn
+
+from pregcore.errors import InputError, quoted
+from pregcore.inputs.dataset import NothingToUse
+from pregcore.inputs.periods import Period
+from pregcore.inputs.places import folded
+from pregcore.inputs.readers.collector import Collector
+from pregcore.inputs.readers.records import POPULATION, Record, as_male_share, record, unit_named
+from pregcore.inputs.readers.table import Row, Table
+
+OTHER_VARIANTS = "variants other than Medium"
+UNSTATED = "unstated"  # the unit of a population, until `settle_populations` has seen them all
+
+_CENTRAL = {"medium", "mediumvariant", "median", "estimates", "estimate"}
+_MOST_WOMEN = 7e9  # in any projection for the world
+
+Meaning = tuple[str, str, str | None]  # a measure, its unit and its sex; None where a column gives the sex
+
+
+def is_central(variant: str) -> bool:
+    return folded(variant) in _CENTRAL
+
+
+def credit(table: Table, period: Period | str | None) -> str:
+    return f"UN World Population Prospects, {period} ({table.name})"
+
+
+def value_in(row: Row, column: str, meaning: Meaning, period: Period | str, ages: tuple[float, float] | None) -> Record:
+    measure, unit, sex = meaning
+    about = {"ages": ages, "sex": row.sex(row.table.first_of("sexid", "sex")) if sex is None else sex}
+    found = record(row, column, "ratio" if unit == UNSTATED else unit, credit(row.table, period), **about)
+    return as_male_share(found) if measure == "male_share" else found._replace(unit=unit)
+
+
+def refuse_percentages(table: Table) -> NoReturn:
+    raise NothingToUse(
+        f"{table.name} holds percentages of the population, not numbers of people. "
+        "Download the file without Percentage in its name."
+    )
+
+
+def settle_populations(table: Table, collector: Collector, usual: str) -> None:
+    """The UN's own files count thousands, its Data Portal counts people, and both get reshaped into each other."""
+    lists = [
+        found for (_, name), each in collector.series.items() if name == POPULATION for found in each.kept.values()
+    ]
+    groups = [[each for each in found if isinstance(each, Record) and each.unit == UNSTATED] for found in lists]
+    if not (groups := [group for group in groups if group]):
+        return
+    unit = _unit(table, collector, groups, usual)
+    for found in lists:
+        found[:] = [
+            each.in_unit(unit) if isinstance(each, Record) and each.unit == UNSTATED else each for each in found
+        ]
+
+
+def _unit(table: Table, collector: Collector, groups: list[list[Record]], usual: str) -> str:
+    if stated := collector.file.unit:
+        if not (unit := unit_named(stated, POPULATION)):
+            raise InputError(
+                f"{table.name} holds populations, whose unit is people or thousands, not {quoted(stated)}."
+            )
+        return unit
+    values = [each.value for group in groups for each in group]
+    if max(values) <= 100 and ("percent" in folded(table.name) or all(map(_adds_to_100, groups))):
+        refuse_percentages(table)
+    if any(value * 2 % 1 for value in values):  # the Portal's mid-year counts end in .5 at most
+        return "thousands"
+    if max(sum(each.value for each in group if each.sex == "female") for group in groups) * 1000 > _MOST_WOMEN:
+        return "people"
+    other = "thousands" if usual == "people" else "people"
+    collector.caveats.append(
+        f"{table.name} does not give its unit, so its populations were read as {usual}. "
+        f"If they are {other}, add --unit {other}."
+    )
+    return usual
+
+
+def _adds_to_100(records: list[Record]) -> bool:
+    """For each sex, or for both together."""
+    totals: dict[str, float] = defaultdict(float)
+    for each in records:
+        totals[each.sex] += each.value
+    return all(abs(total - 100) < 0.2 for total in totals.values()) or abs(sum(totals.values()) - 100) < 0.2

@@ -1,0 +1,133 @@
+"""Read a path or an upload: hand each of its sheets to the format that knows it."""
+
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO
+
+from tqdm import tqdm
+
+from pregcore.engine.blocks import Progress, no_progress
+from pregcore.errors import InputError, quoted, some
+from pregcore.files import readable
+from pregcore.inputs.dataset import Dataset, NothingToUse
+from pregcore.inputs.file import InputFile
+from pregcore.inputs.readers import opening
+from pregcore.inputs.readers.assembly import assemble
+from pregcore.inputs.readers.collector import Collector, Format
+from pregcore.inputs.readers.formats import FORMATS, artifact, plain
+from pregcore.inputs.readers.formats.layout import Preview, preview_of
+from pregcore.inputs.readers.table import TITLE_ROWS, Sheet, Table, column_key
+
+_BAR = "{l_bar}{bar}| {remaining} left"
+
+
+class UnknownHeader(NothingToUse):
+    """`previews` are the tables in the file that could be read as plain ones."""
+
+    def __init__(self, message: str, previews: Sequence[Preview] = ()) -> None:
+        super().__init__(message)
+        self.previews = previews
+
+
+def read_file(file: InputFile, progress: Progress | None = None, artifacts: bool = True) -> Dataset:
+    """Without `progress`, a slow read shows a bar on standard error."""
+    path = Path(file.path)
+    name, quiet = readable(path.name), progress is not None or sys.stderr is None
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{readable(file.path)} is not a file.")
+        with (
+            path.open("rb") as stream,
+            tqdm(desc=name, total=100, delay=2, leave=False, mininterval=1, bar_format=_BAR, disable=quiet) as bar,
+        ):
+            shown = progress or (lambda share: bar.update(int(100 * share) - bar.n))
+            return _Reading(name, file, artifacts).read(stream, path.stat().st_size, opening.PATH_LIMIT, shown)
+    except OSError as error:
+        raise InputError(f"Cannot read {readable(file.path)}: {error.strerror or error}.") from None
+
+
+def read_upload(file: InputFile, content: bytes, progress: Progress | None = None) -> Dataset:
+    reading = _Reading(readable(file.path)[:100], file, artifacts=False)
+    return reading.read(io.BytesIO(content), len(content), opening.UPLOAD_LIMIT, progress or no_progress)
+
+
+class _Reading:
+    def __init__(self, name: str, file: InputFile, artifacts: bool) -> None:
+        self._name, self._file, self._artifacts = name, file, artifacts
+        self._collector = Collector(name, file)
+        self._formats: list[str] = []
+        self._parts: list[str] = []
+        self._unknown: list[Preview] = []
+
+    def read(self, stream: IO[bytes], size: int, limit: int, progress: Progress) -> Dataset:
+        opener = opening.Opener(self._name, limit, self._file.encoding, progress)
+        try:
+            for found in opener.contents(stream, size):
+                if isinstance(found, Sheet):
+                    self._read_sheet(found)
+                else:
+                    self._read_artifact(found.stream)
+        except (*opening.UNPACKING_ERRORS, OSError) as error:
+            raise InputError(f"{self._name} is damaged or cut short: {error}.") from None
+        self._check_found()
+        return assemble(list(dict.fromkeys(self._formats)), self._collector, opener.tick)
+
+    def _read_sheet(self, sheet: Sheet) -> None:
+        file, collector = self._file, self._collector
+        self._parts.append(sheet.part)
+        if file.sheet and sheet.part and file.sheet.casefold() != sheet.part.strip().casefold():
+            return
+        if known := None if file.value_column else _known(sheet):
+            known[0].read(known[1], collector)
+            self._formats.append(known[0].name)
+        elif (preview := preview_of(sheet, file)) and file.measure and not self._unknown:
+            self._unknown.append(preview)
+            plain.read(sheet.table(preview.delimiter, preview.header_row), preview, collector)
+            self._formats.append(plain.NAME)
+        else:
+            self._unknown += [preview] if preview else []
+            collector.ignore(f"{sheet.part}, which has no known header")
+            return
+        collector.caveats += sheet.cells.caveats
+
+    def _read_artifact(self, stream: IO[bytes]) -> None:
+        if not self._artifacts:
+            raise NothingToUse(
+                f"{self._name} is an artifact. Opening one can run code, so name its own path in --inputs."
+            )
+        artifact.read(stream, self._name, self._collector)
+        self._formats.append(artifact.NAME)
+
+    def _check_found(self) -> None:
+        name, file, unknown = self._name, self._file, self._unknown
+        if file.sheet and all(self._parts) and file.sheet.casefold() not in (p.strip().casefold() for p in self._parts):
+            raise InputError(f"{name} has no sheet {quoted(file.sheet)}. It has {some(self._parts or ['none'], 8)}.")
+        if file.measure and len(unknown) > 1:
+            raise InputError(f"{name} holds several tables: {some([u.part for u in unknown], 8)}. Choose with --sheet.")
+        if file.measure and self._formats and plain.NAME not in self._formats:
+            self._collector.caveats.append(
+                f"{name} has a header that pregcore knows, so --measure was not used. Add --value-column to insist."
+            )
+        if not self._formats and unknown:
+            columns = some([quoted(heading) for heading in unknown[0].headings], 6)
+            raise UnknownHeader(
+                f"{name} has no header that pregcore knows; its columns are {columns}. To read it as a plain table, "
+                'say what it holds, as in: --measure asfr --unit "per 1,000" (on the page: Inputs).',
+                unknown,
+            )
+        if not self._formats:
+            raise UnknownHeader(
+                f"{name} has no header that pregcore knows, and no table of numbers. It reads downloads from IHME, "
+                "the UN, UNICEF, WHO and the World Bank, and any plain table with --measure and --unit."
+            )
+
+
+def _known(sheet: Sheet) -> tuple[Format, Table] | None:
+    for delimiter in sheet.delimiters:
+        for index, cells in enumerate(sheet.cells.sample(delimiter, TITLE_ROWS)):
+            keys = [column_key(cell) for cell in cells]
+            if found := next((each for each in FORMATS if each.recognises(keys)), None):
+                return found, sheet.table(delimiter, index)
+    return None
