@@ -48,6 +48,20 @@ def parse_number(text: str, decimal_mark: str | None) -> float | None:
     return number
 
 
+def typed_number(text: str, thousands: bool) -> float:
+    """Such as 100k, 1.5M or 100 000. 1,200 is taken only where `thousands` are to be expected."""
+    text, power = in_ascii(text.strip()), 0
+    if scaled := re.fullmatch(r"(?i)(.*[0-9]) ?(k|thousand|m|million)", text):
+        text, power, thousands = scaled[1], 3 if scaled[2].lower() in ("k", "thousand") else 6, False
+    try:
+        number: float | None = float(text)
+    except ValueError:
+        number = parse_number(text, "." if thousands else None)
+    if number is None:
+        raise ValueError("is not a number")
+    return round(number * 10**power, 6) if power else number
+
+
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
     """The mark that a file's unmistakable numbers use, if they agree."""
     marks = set()

@@ -14,6 +14,7 @@ import param
 
 from pregcore.errors import InputError, listed, quoted, suggestion
 from pregcore.inputs.file import InputFile
+from pregcore.numerals import typed_number
 from pregcore.units import AGE_STARTS, FERTILE, age_label
 
 FERTILE_LABELS = [age_label(start) for start in AGE_STARTS[FERTILE]]
@@ -106,7 +107,7 @@ def allowed(setting: param.Parameter) -> str:
             return f"nine numbers from 0 to {setting.largest:g}, for 10-14 to 50-54, or pairs such as 15-19=0.5"
         case param.Number():
             kind = "a whole number" if isinstance(setting, param.Integer) else "a number"
-            return f"{kind} from {setting.bounds[0]:,.10g} to {setting.bounds[1]:,.10g}"
+            return f"{kind} from {setting.bounds[0]:,.10g} to {setting.bounds[1]:,.10g}" + _in_unit(setting)
         case param.Selector():
             return listed(setting.objects, "or")
         case param.Boolean():
@@ -114,6 +115,18 @@ def allowed(setting: param.Parameter) -> str:
         case Files():
             return "a path or a list of paths"
     return "a location's name or id"
+
+
+def unit_of(setting: param.Parameter) -> str:
+    """As its label ends, such as g/L; empty for a setting that has none."""
+    unit = setting.label.rpartition(", ")[2]
+    return unit if unit in ("g", "g/L", "days") or unit.startswith("US$") else ""
+
+
+def _in_unit(setting: param.Number) -> str:
+    if unit := unit_of(setting):
+        return f", in {unit}"
+    return f", or a percentage such as {50 * setting.bounds[1]:g}%" if 0 < setting.bounds[1] <= 1 else ""
 
 
 def as_text(value: Any) -> str:
@@ -134,12 +147,12 @@ def _convert(setting: param.Parameter, value: Any) -> Any:
         case Draws() if isinstance(value, bool):
             return setting.usual if value else 0
         case param.Integer():
-            number = _number(value, *setting.bounds)
+            number = _number(_bare(setting, value), *setting.bounds)
             if not number.is_integer():
                 raise ValueError
             return int(number)
         case param.Number():
-            return _number(value, *setting.bounds)
+            return _number(_bare(setting, value), *setting.bounds)
         case param.Selector():
             return setting.objects[list(setting.objects).index(str(value).strip().lower())]
         case param.Boolean():
@@ -154,11 +167,24 @@ def _convert(setting: param.Parameter, value: Any) -> Any:
 def _number(value: Any, low: float, high: float) -> float:
     if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real | str):
         raise TypeError
-    thousands = isinstance(value, str) and high >= 10**6 and re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", value.strip())
-    number = float(str(value).replace(",", "") if thousands else value)
+    number = typed_number(value, thousands=high >= 10**5) if isinstance(value, str) else float(value)
     if math.isnan(number) or not low <= number <= high:
         raise ValueError
     return number + 0.0  # turns -0.0 into 0.0
+
+
+def _bare(setting: param.Number, value: Any) -> Any:
+    """A number without the sign of the setting's own unit. One that could mean two things is asked about."""
+    if not isinstance(value, str):
+        return value
+    text = value.strip()
+    # A link or a report writes 1.125, but never 1.500.
+    if (point := re.fullmatch(r"([1-9]\d{0,2})\.(\d\d0)", text)) and int(point[1] + point[2]) <= setting.bounds[1]:
+        raise InputError(f"{setting.name} is {text}: is that {float(text):g} or {point[1] + point[2]}? Write it so.")
+    if text.endswith("%") and (setting.bounds[1] <= 1 or setting.name.endswith("_multiplier")):
+        return round(typed_number(text[:-1], thousands=False) / 100, 12)
+    unit = unit_of(setting)
+    return re.sub(r"(?i)^(us)?\$|\$$|usd$" if "$" in unit else f"(?i){re.escape(unit)}$", "", text)
 
 
 def _by_age(value: Any) -> list[Any]:

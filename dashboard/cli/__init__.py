@@ -6,11 +6,13 @@ from collections.abc import Sequence
 
 from dashboard.cli import check, inputs, report, run, serve, study
 from dashboard.cli.flags import Parser, with_default_model
+from dashboard.cli.terminal import print_anything
 from pregcore import InputError
 from pregcore.version import VERSION
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    print_anything()
     parser = Parser(prog="pregcore", description="IHME's pregnancy models on a laptop, at the speed of a slider.")
     parser.add_argument("--version", action="version", version=f"pregcore {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")

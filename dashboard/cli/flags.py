@@ -7,9 +7,11 @@ from typing import Any, NoReturn
 
 import param
 
-from dashboard.reports.command import flag
+from dashboard.cli.files import add_file_flags, input_files
+from dashboard.shell import flag
 from dashboard.words import renamed
 from pregcore import MODELS, InputError
+from pregcore.inputs.measures import MEASURES
 from pregcore.models.base import Model
 from pregcore.settings import Draws, Files, Place, allowed, as_text
 
@@ -29,27 +31,32 @@ def model_parsers(command: argparse.ArgumentParser, repeatable: Collection[str] 
         summary = (model.__doc__ or "").strip().splitlines()[0]
         parser: Any = subcommands.add_parser(kind, help=summary, description=summary)
         parser.set_defaults(model=model)
-        add_settings(parser.add_argument_group("settings"), model.declarations().values(), repeatable)
+        add_settings(parser, model.declarations().values(), repeatable)
         yield parser
 
 
 def add_settings(parser: Any, settings: Iterable[param.Parameter], repeatable: Collection[str] = ()) -> None:
+    group = parser.add_argument_group("settings")
     for setting in settings:
+        if isinstance(setting, Files):
+            add_file_flags(parser)
+            continue
         options: dict[str, Any] = {
             "metavar": _metavar(setting),
             "help": _help(setting),
             "default": argparse.SUPPRESS,
         }
-        if isinstance(setting, Files) or setting.name in repeatable:
+        if setting.name in repeatable:
             options |= {"action": "append", "help": options["help"] + " Repeat it for several."}
         elif isinstance(setting, Draws | param.Boolean):
             options |= {"nargs": "?", "const": True}
-        parser.add_argument(flag(setting.name), **options)
+        group.add_argument(flag(setting.name), **options)
 
 
 def given(options: argparse.Namespace, model: type[Model]) -> dict[str, Any]:
     """The settings that were named on the command line."""
-    return {name: getattr(options, name) for name in model.declarations() if name in options}
+    settings = {name: getattr(options, name) for name in model.declarations() if name in options}
+    return settings | ({"inputs": files} if (files := input_files(options)) else {})
 
 
 def with_default_model(arguments: Sequence[str]) -> list[str]:
@@ -62,14 +69,13 @@ def with_default_model(arguments: Sequence[str]) -> list[str]:
 
 def say(notes: Iterable[str], model: type[Model] = Model) -> None:
     """With each setting that they name called by its flag."""
-    flags = {name: flag(name) for name in model.declarations()}
+    flags = {name: flag(name) for name in model.declarations() if name not in MEASURES}
     for note in dict.fromkeys(notes):
         print(f"Note: {renamed(note, flags)}", file=sys.stderr)
 
 
 def _metavar(setting: param.Parameter) -> str:
     kinds = (
-        (Files, "PATH"),
         (Place, "NAME|ID"),
         (param.Integer, "N"),
         (param.Number, "X"),

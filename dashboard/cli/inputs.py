@@ -7,11 +7,14 @@ from typing import Any
 
 from dashboard.cli.flags import add_settings, given, say
 from pregcore import MODELS, InputError
-from pregcore.errors import quoted, suggestion
+from pregcore.errors import listed, quoted, suggestion
 from pregcore.files import check_free, write_file
+from pregcore.inputs.dataset import Key
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.measures import READ_BY_MODELS
 from pregcore.inputs.provenance import figure_rows, tidy_table
+from pregcore.inputs.readers.formats import plain
+from pregcore.inputs.readers.records import units_of
 from pregcore.inputs.template import figures_of, single_locations, template, template_bytes
 from pregcore.models.base import Model
 
@@ -28,9 +31,11 @@ def add_to(commands: Any) -> None:
         ("show", show),
         ("validate", validate),
         ("template", write_template),
+        ("measures", list_measures),
     ):
         parser = parsers[name] = actions.add_parser(name, help=action.__doc__, description=action.__doc__)
-        add_settings(parser, map(Model.declaration, ("location", "inputs", "like", "year")))
+        if action is not list_measures:
+            add_settings(parser, map(Model.declaration, ("location", "inputs", "like", "year")))
         parser.set_defaults(action=action)
     parsers["show"].add_argument("measure", nargs="?", help="Show this one measure's values, such as asfr.")
     parsers["validate"].add_argument("files", nargs="*", metavar="PATH", help="The same as --inputs.")
@@ -40,41 +45,50 @@ def add_to(commands: Any) -> None:
 
 def list_locations(options: argparse.Namespace) -> None:
     """List the locations, with the models that each has the inputs for."""
-    settings = _settings(options)
-    names = settings.catalogue().locations
-    width = max(map(len, names))
-    for name in names:
-        reasons = {model.kind: _obstacle(model, settings.elsewhere(name)) for model in _SIMULATIONS}
-        ready = [kind for kind, reason in reasons.items() if reason is None]
+    catalogue = _settings(options).catalogue()
+    needs = {model.kind: model().needs().measures for model in _SIMULATIONS}
+    width = min(max(map(len, catalogue.locations)), 50)
+    for name in catalogue.locations:
+        reasons = catalogue.obstacles(name, needs)
+        ready = [kind for kind in needs if kind not in reasons]
         print(f"{name:{width}}  {', '.join(ready) or reasons['closed']}")
 
 
 def show(options: argparse.Namespace) -> None:
     """Show each input's status and source, or one measure's values."""
-    settings, measure = _settings(options), options.measure
+    measure = options.measure or _measure_among_paths(options)
+    settings = _settings(options)
     if measure and measure not in READ_BY_MODELS:
         raise InputError(f"There is no measure {quoted(measure)}.{suggestion(measure, READ_BY_MODELS)}")
     catalogue = settings.catalogue()
     for location in single_locations(catalogue, settings.location):
         print(location)
-        for name, figure in figures_of(catalogue, location).items():
+        used: set[Key] = set()
+        for name, figure in figures_of(catalogue, location, used).items():
             if measure and name != measure:
                 continue
             print(f"  {name:28}  " + (f"{figure.status:9}  {figure.source}" if isinstance(figure, Figure) else figure))
             if measure and isinstance(figure, Figure):
-                table = tidy_table(figure_rows(location, figure)).loc[:, "sex":"status"].replace("", None)
-                print(table.dropna(axis=1, how="all").to_string(index=False))
-    say(caveat for dataset in catalogue.datasets for caveat in dataset.caveats)
+                print(_values(location, figure))
+        say(catalogue.notes(location, used))
+
+
+def list_measures(options: argparse.Namespace) -> None:
+    """List what a plain table can hold, with the units that each takes."""
+    for name, label in plain.LABELS.items():
+        print(f"{name:36}{label}: {listed(units_of(name), 'or')}")
 
 
 def validate(options: argparse.Namespace) -> None:
     """Read files and say what was understood. With --location, also say which models can run there."""
     settings = _settings(options)
-    settings = settings.replace(inputs=(*settings.inputs, *options.files))
     if not settings.inputs:
         raise InputError("Name a file or folder to validate.")
     for dataset in settings.catalogue().datasets:
         print("\n  ".join(dataset.account()))
+        if dataset.format == plain.NAME and dataset.figures:  # a look at the values shows a wrong column or unit
+            (location, _), figure = next(iter(dataset.figures.items()))
+            print(f"{figure.measure.label} of {location}:\n{_values(location, figure)}")
     if "location" in options:
         obstacles = {model.kind: _obstacle(model, settings) for model in _SIMULATIONS}
         if all(obstacles.values()):
@@ -90,6 +104,19 @@ def write_template(options: argparse.Namespace) -> None:
     table = template(settings.catalogue(), settings.location)
     write_file(options.out, template_bytes(table, excel=options.out.suffix.lower() == ".xlsx"), options.overwrite)
     print(f"Wrote {options.out}", file=sys.stderr)
+
+
+def _values(location: str, figure: Figure) -> str:
+    table = tidy_table(figure_rows(location, figure)).loc[:, "sex":"status"].replace("", None)
+    return table.dropna(axis=1, how="all").to_string(index=False)
+
+
+def _measure_among_paths(options: argparse.Namespace) -> str | None:
+    """In `show --inputs mine.csv asfr`, the last word is no path."""
+    for name, values in getattr(options, "file_words", []):
+        if not name and len(values) > 1 and values[-1] in READ_BY_MODELS and not Path(values[-1]).exists():
+            return values.pop()
+    return None
 
 
 def _settings(options: argparse.Namespace) -> Model:

@@ -33,7 +33,7 @@ def add_to(commands: Any) -> None:
             action="append",
             default=[],
             metavar=("NAME", "SETTING=VALUE"),
-            help="Add a scenario that changes some settings, such as: --scenario 'More stillbirths' sbr_multiplier=2",
+            help='Add a scenario that changes some settings, such as: --scenario "More stillbirths" sbr_multiplier=2',
         )
         sliders = parser.add_mutually_exclusive_group()
         sliders.add_argument(

@@ -2,12 +2,15 @@
 
 import argparse
 import os
+import re
+import socket
 import sys
 from pathlib import Path
 from typing import Any
 
 import dashboard
-from pregcore import load_study
+from pregcore import InputError, load_study
+from pregcore.errors import listed, quoted
 
 
 def add_to(commands: Any) -> None:
@@ -15,6 +18,9 @@ def add_to(commands: Any) -> None:
     parser = commands.add_parser("serve", help=summary, description=summary)
     parser.add_argument("--port", type=int, default=5006, help="Default: 5006.")
     parser.add_argument("--address", default="127.0.0.1", help="Where to listen. Default: this machine only.")
+    parser.add_argument(
+        "--host", action="append", default=[], metavar="NAME", help="A name by which visitors reach this machine."
+    )
     parser.add_argument("--show", action="store_true", help="Open the page in a browser.")
     parser.add_argument("--study", metavar="DIR", help="Show this finished study to every visitor, on the Study tab.")
     parser.add_argument("panel", nargs="*", metavar="-- OPTION", help="After --, options for `panel serve`.")
@@ -27,10 +33,32 @@ def serve(options: argparse.Namespace) -> None:
     if options.study:
         load_study(options.study)  # so that a mistake is named now, and not to a visitor
         os.environ["PREGCORE_STUDY"] = options.study
-    sys.argv = ["panel", "serve", str(Path(dashboard.__file__).parent), "--address", options.address]
-    sys.argv += ["--port", str(options.port), *(["--show"] if options.show else [])]
-    if not any(option.startswith("--allow-websocket-origin") for option in options.panel):
-        sys.argv += [f"--allow-websocket-origin={host}:{options.port}" for host in {"localhost", options.address}]
-    sys.argv += ["--check-unused-sessions", "3000", "--unused-session-lifetime", "10000"]  # free a closed tab soon
-    sys.argv += options.panel
+    sys.argv = ["panel", "serve", str(Path(dashboard.__file__).parent), *panel_options(options)]
     panel.command.main()
+
+
+def panel_options(options: argparse.Namespace) -> list[str]:
+    """Bokeh answers only pages that were opened under a name that it has been given."""
+    address, port = options.address.strip("[]"), options.port
+    if not 0 <= port < 65_536:
+        raise InputError(f"--port must be from 0 to 65535, not {port}.")
+    for host in options.host:
+        if not re.fullmatch(r"[\w.*-]+(:\d+)?", host):
+            raise InputError(f"--host takes a name or an IPv4 address, such as lab.example.org, not {quoted(host)}.")
+    hosts = list(options.host)
+    if not any(option.startswith("--allow-websocket-origin") for option in options.panel):
+        everywhere = address in ("", "0.0.0.0", "::")
+        hosts += ["localhost", *(["127.0.0.1", socket.gethostname().lower()] if everywhere else [address])]
+        hosts = [host for host in hosts if host.count(":") < 2]  # Bokeh cannot match an IPv6 address
+        if everywhere or ":" in address:
+            print(
+                f"Open the page as {listed(dict.fromkeys(hosts), 'or')}, on port {port}. "
+                "For any other name or IPv4 address, add --host NAME.",
+                file=sys.stderr,
+            )
+    return [
+        *("--address", address, "--port", str(port), *(["--show"] if options.show else [])),
+        *(f"--allow-websocket-origin={host if ':' in host else f'{host}:{port}'}" for host in dict.fromkeys(hosts)),
+        *("--check-unused-sessions", "3000", "--unused-session-lifetime", "10000"),  # free a closed tab soon
+        *options.panel,
+    ]

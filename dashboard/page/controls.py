@@ -11,6 +11,7 @@ from dashboard.views.view import View
 from pregcore import InputError, locations
 from pregcore.errors import quoted
 from pregcore.models.base import Model
+from pregcore.numerals import typed_number
 from pregcore.settings import FERTILE_LABELS, ByAge, Place, as_text
 
 SIZES = [digit * 10**power for power in range(2, 8) for digit in (1, 2, 5)][:-2]  # 100 to 10 million
@@ -131,6 +132,6 @@ def _as_multiplier(control: Control, units: dict[str, RealUnit]) -> Control:
 
 def _typed(text: str) -> float:
     try:
-        return float(text)
+        return typed_number(text, thousands=False)
     except ValueError:
         raise InputError(f"{quoted(text)} is not a number. Type one such as 12.5.") from None

@@ -1,6 +1,6 @@
 """Find a location's figures in layers of datasets, deriving and borrowing what is not there."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache, partial
 from itertools import combinations
@@ -71,6 +71,20 @@ class Catalogue:
             f"{measure} of {location} works out as implausible: {problem[1]}. It is: {figure.source}."
             + INSIST * bool(allowed)
         )
+
+    def notes(self, location: str, used: set[Key]) -> tuple[str, ...]:
+        return self._holdings.notes(location, used)
+
+    def obstacles(self, location: str, needs: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
+        """Why each set of measures cannot be had, for those that cannot. A measure is looked up once for them all."""
+        get, reasons = cache(partial(self.figure, location)), {}
+        for name, measures in needs.items():
+            local = tuple(each for each in measures if MEASURES[each].weight is not Weight.UNIVERSAL)
+            try:
+                self.inputs(location, measures) if location in BUILT_IN else self._gather(location, local, get)
+            except InputError as error:
+                reasons[name] = str(error)
+        return reasons
 
     def _layer(self, location: str, measure: str, through_rules: bool = True) -> int:
         own = self._entries.get((location, measure), (-1, None))[0]

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 
 import pandas as pd
 
+from pregcore.errors import listed
 from pregcore.inputs.draws import drawn
 from pregcore.inputs.figure import Figure, Status
 from pregcore.inputs.provenance import figure_rows, tidy_table
@@ -51,7 +52,7 @@ class Inputs:
         openings = {Status.BORROWED: f"{self.name} borrows these inputs", Status.ASSUMED: "These inputs are assumed"}
         for status, opening in openings.items():
             labels = [
-                lower_first(figure.measure.label)
+                lower_first(figure.measure.label) + _where(figure, status)
                 for name, figure in self.figures.items()
                 if status in figure.statuses and name != "asfr_log_sd"  # which moves no point value
             ]
@@ -65,6 +66,12 @@ class Inputs:
 def _behind(measure: str, members: tuple[Inputs, ...]) -> list[Figure]:
     """The members' figures for a measure. Only live-birth counts can be missing from some."""
     return [member.figures[measure] for member in members if measure in member.figures]
+
+
+def _where(figure: Figure, status: Status) -> str:
+    """For a figure of which only the outer ages, or a few other cells, have this status."""
+    cells = [str(cell) for cell, own in zip(figure.measure.cells, figure.statuses) if own is status]
+    return f" at {listed(cells)}" if len(cells) <= 2 < len(figure.statuses) and cells[0].startswith("ages") else ""
 
 
 def lower_first(label: str) -> str:

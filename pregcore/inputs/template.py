@@ -1,7 +1,9 @@
 """A location's figures as a file to edit and read back, and edits made in place."""
 
 import io
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -9,8 +11,9 @@ import pandas as pd
 from pregcore.errors import InputError, quoted
 from pregcore.files import csv_bytes, guarded_table
 from pregcore.inputs.catalogue import Catalogue
-from pregcore.inputs.dataset import Dataset
+from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.figure import Figure, Missing, Status
+from pregcore.inputs.file import InputFile
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS, Weight
 from pregcore.inputs.places import EVERYWHERE
 from pregcore.inputs.provenance import figure_rows, tidy_table
@@ -19,6 +22,7 @@ from pregcore.numerals import parse_number
 from pregcore.units import ratio
 
 EDITS = "edits.csv"
+TYPED = "set of typed values"  # their dataset's format
 
 
 def single_locations(catalogue: Catalogue, text: str) -> list[str]:
@@ -29,12 +33,12 @@ def single_locations(catalogue: Catalogue, text: str) -> list[str]:
     return list(BUILT_IN[name].members) if name in BUILT_IN else [name]
 
 
-def figures_of(catalogue: Catalogue, location: str) -> dict[str, Figure | str]:
+def figures_of(catalogue: Catalogue, location: str, used: set[Key] | None = None) -> dict[str, Figure | str]:
     """Every measure that a model reads: its figure, or why there is none."""
     found: dict[str, Figure | str] = {}
     for name in READ_BY_MODELS:
         try:
-            found[name] = catalogue.figure(location, name)
+            found[name] = catalogue.figure(location, name, used)
         except Missing:
             found[name] = "missing"
         except InputError as fault:
@@ -56,15 +60,16 @@ def template_bytes(table: pd.DataFrame, excel: bool = False) -> bytes:
     if not excel:
         return b"\xef\xbb\xbf" + csv_bytes(table)  # the mark tells Excel that it is UTF-8
     buffer = io.BytesIO()
-    guarded_table(table).to_excel(buffer, index=False, sheet_name="inputs", freeze_panes=(1, 0))
+    legal = table.replace("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", regex=True)  # XML has no way to hold these
+    guarded_table(legal).to_excel(buffer, index=False, sheet_name="inputs", freeze_panes=(1, 0))
     return buffer.getvalue()
 
 
-def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset | None = None) -> Dataset:
+def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset, lenient: bool = False) -> Dataset:
     """The earlier edits and one more. `text` is in the measure's usual unit; the interval moves in proportion."""
     measure = figure.measure
     try:
-        value = parse_number(text, ".")
+        value = parse_number(text.strip().removesuffix("%" * (measure.unit == "percent")), ".")
     except ValueError:
         value = None
     if value is None:
@@ -76,10 +81,27 @@ def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset 
     edited = replace(moved, statuses=figure.statuses, sources=figure.sources).credited(
         Status.ASSUMED, "Edited by the user", changed
     )
-    if problem := edited.implausibility():
-        raise InputError(f"{measure.label} was not changed: {problem[1]}.")
-    place = EVERYWHERE if measure.weight is Weight.UNIVERSAL else location
-    return Dataset(EDITS, (earlier.figures if earlier else {}) | {(place, measure.name): edited})
+    key = (EVERYWHERE if measure.weight is Weight.UNIVERSAL else location, measure.name)
+    remarks = {other: each for other, each in earlier.remarks.items() if other != key}
+    if problem := replace(edited, measure=MEASURES[measure.name]).implausibility():
+        if not (allowed := replace(edited, measure=MEASURES[measure.name]).insisted()) or not lenient:
+            hint = " If it is right, tick “Accept implausible values”." * bool(allowed)
+            raise InputError(f"{measure.label} was not changed: {problem[1]}.{hint}")
+        edited, remarks[key] = allowed, (f"{measure.label} is implausible, and was used as you asked: {problem[1]}.",)
+    origin = InputFile(earlier.name, allow_implausible=bool(remarks))
+    return replace(earlier, figures=earlier.figures | {key: edited}, remarks=remarks, origin=origin)
+
+
+def no_edits(inputs: Sequence[object]) -> Dataset:
+    """To lay over `inputs`, with a name that none of them has."""
+    names = (EDITS if number == 1 else f"edits-{number}.csv" for number in count(1))
+    return Dataset(next(name for name in names if name not in map(str, inputs)), {}, format=TYPED)
+
+
+def edits_file(edits: Dataset) -> bytes:
+    """What gives the same figures when it is read under their name."""
+    tables = [_rows(location, figure) for (location, _), figure in edits.figures.items()]
+    return template_bytes(pd.concat(tables, ignore_index=True))
 
 
 def _rows(location: str, figure: Figure) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from pregcore.errors import InputError, listed
 from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.gazetteer import Gazetteer
+from pregcore.inputs.location import lower_first
 from pregcore.inputs.measures import MEASURES, Measure
 from pregcore.inputs.periods import FIVE_YEARLY_REACH, SURVEY_REACH, Period, by_nearness, is_five_yearly
 from pregcore.inputs.readers.ages import ALL_AGES
@@ -70,20 +71,22 @@ class _Assembly:
     def add(self, location: str, quantity: str, series: Series) -> None:
         measures = _POPULATIONS if quantity == POPULATION else (quantity,)
         key, subject = (location, measures[0]), f"{quantity} of {location}" if location else quantity
-        period = self._period(series)
+        period, words = self._period(series), _in_words(quantity, location)
         found = series.kept.get(None, []) + (series.kept.get(period, []) if period else [])
         records = [each for each in found if isinstance(each, Record)]
         gaps = [each for each in found if isinstance(each, Gap)]
         if fault := next((gap.message for gap in gaps if not gap.is_blank), None):
             self.faults |= {(location, measure): fault for measure in measures}
         elif records:
-            self.remarks[key] += [f"{gap.message} is blank, so {subject} does without it." for gap in gaps[:1]]
+            self.remarks[key] += [
+                f"{gap.message} is blank, so the figure of {words} does without it." for gap in gaps[:1]
+            ]
             for measure in measures:
                 self._add_figure(location, MEASURES[measure], records, subject, period, is_main=measure == measures[0])
         elif gaps:
-            self.remarks[key].append(f"{gaps[0].message} is blank, so the file gives no {subject}.")
+            self.remarks[key].append(f"{gaps[0].message} is blank, so the file gives no {words}.")
         elif series.too_broad:
-            self.remarks[key].append(self._advice(MEASURES[measures[0]], subject))
+            self.remarks[key].append(self._advice(MEASURES[measures[0]], location))
         elif series.periods:
             first, last = min(series.periods).first, max(series.periods).last
             within = f"value within {SURVEY_REACH} years of " * series.is_survey
@@ -112,7 +115,7 @@ class _Assembly:
             figure, remarks = figure_from(measure, records, subject, period, self._lenient)
         except Incomplete as fault:
             if is_main and _all_too_broad(measure, records):
-                self.remarks[key].append(self._advice(measure, subject))
+                self.remarks[key].append(self._advice(measure, location))
             elif is_main and not _only_for_others(measure, records):
                 self.faults[key] = str(fault)
             elif measure.name == "male_population" and any(_is_adult(each, "male") for each in records):
@@ -121,16 +124,22 @@ class _Assembly:
             self.faults[key] = str(fault)
         else:
             self.figures[key] = figure
-            self.remarks[key] += [f"In {self._name}, {subject} {remark}." for remark in remarks]
+            self.remarks[key] += [
+                f"In {self._name}, the figure of {_in_words(measure.name, location)} {remark}." for remark in remarks
+            ]
             self._places[measure.name, records[0].unit + (f", {period}" if period else "")].append(location)
             self.has_the_year |= period is not None and period.distance(self._year) == 0
 
-    def _advice(self, measure: Measure, subject: str) -> str:
-        groups = [str(cell).removeprefix("ages ") for cell in measure.cells]
-        groups = [age_label(0, 5), *groups] if measure.name == _POPULATIONS[0] else groups
-        return (
-            f"In {self._name}, the age groups of {subject} are too broad to use. Download these ages: {listed(groups)}."
-        )
+    def _advice(self, measure: Measure, location: str) -> str:
+        is_population = measure.name == _POPULATIONS[0]
+        groups = [age_label(0, 5)] * is_population + [str(cell).removeprefix("ages ") for cell in measure.cells]
+        words = _in_words(POPULATION if is_population else measure.name, location)
+        return f"In {self._name}, the age groups of {words} are too broad. Download ages {listed(groups)}."
+
+
+def _in_words(quantity: str, location: str) -> str:
+    label = lower_first(MEASURES[quantity].label) if quantity in MEASURES else quantity
+    return f"{label} for {location}" if location else label
 
 
 def _is_blank(found: Record | Gap) -> bool:

@@ -10,7 +10,7 @@ from pregcore.inputs.figure import INSIST, Figure, Status, weakest
 from pregcore.inputs.measures import Cell, Measure, Weight
 from pregcore.inputs.periods import Period
 from pregcore.inputs.places import folded
-from pregcore.inputs.readers.ages import ALL_AGES, Ages
+from pregcore.inputs.readers.ages import ALL_AGES, LIFESPAN, Ages
 from pregcore.inputs.readers.filling import filled
 from pregcore.inputs.readers.records import Record
 from pregcore.units import Floats
@@ -104,7 +104,8 @@ def _tiles(start: float, end: float, available: list[Ages]) -> list[Ages] | None
     for tile in sorted(available, key=lambda tile: tile[0]):
         if tile[0] in reached and tile[1] <= end:
             reached.setdefault(tile[1], [*reached[tile[0]], tile])
-    return reached.get(end)
+    oldest = max(tile[1] for tile in available) if end == LIFESPAN and available else 0
+    return reached.get(oldest if oldest > 100 else end)  # single ages may stop short of ours
 
 
 def _combined(measure: Measure, parts: list[Record], widths: list[float]) -> Record:

@@ -68,7 +68,8 @@ def _edges_as_zero(measure: Measure, records: list[Record], ages: set[Ages]) -> 
     ]
     if not (any(absent) if measure.name in _FERTILITY else all(absent)):
         return None
-    zero = records[0]._replace(value=0.0, interval=None, draws=None, status=Status.ASSUMED, source="Zero at other ages")
+    status = Status.DERIVED if measure.adds_to_one else Status.ASSUMED  # shares that add up leave none for other ages
+    zero = records[0]._replace(value=0.0, interval=None, draws=None, status=status, source="Zero at other ages")
     added = [
         zero._replace(ages=(age, age + 1), sex=sex)
         for sex in {e.sex for e in records}

@@ -79,6 +79,9 @@ class _Reading:
         self._parts.append(sheet.part)
         if file.sheet and sheet.part and file.sheet.casefold() != sheet.part.strip().casefold():
             return
+        if "metadata" in sheet.part.lower() and self._formats:
+            collector.ignore(f"{sheet.part}, which describes the data")
+            return
         if known := None if file.value_column else _known(sheet):
             known[0].read(known[1], collector)
             self._formats.append(known[0].name)

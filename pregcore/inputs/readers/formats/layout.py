@@ -126,11 +126,11 @@ def preview_of(sheet: Sheet, file: InputFile) -> Preview | None:
 
 
 def _header_row(rows: list[list[str]], file: InputFile) -> int:
-    """The row with most headings that we know, or else that above the first numbers."""
+    """The row with the largest share of headings that we know, or else that above the first numbers."""
     named = {folded(text) for role in ROLES if (text := getattr(file, f"{role}_column"))}
     width = Counter(len([*filter(None, row)]) for row in rows if _is_data(row)).most_common(1)[0][0]
 
-    def score(row: list[str]) -> int:
+    def score(row: list[str]) -> float:
         if len(row) < width or (
             _is_data(row) and not all(_about(cell, set()) != About() for cell in filter(is_number, row))
         ):
@@ -138,7 +138,7 @@ def _header_row(rows: list[list[str]], file: InputFile) -> int:
         known = sum(
             folded(cell) in named or any(re.fullmatch(each, _plain(cell)) for each in _WORDS.values()) for cell in row
         )
-        return known + len(_across(dict(enumerate(row)), set()))
+        return (known + len(_across(dict(enumerate(row)), set()))) / len(row)
 
     first_data = next(index for index, row in enumerate(rows) if _is_data(row))
     scores = [score(row) for row in rows[: min(first_data + 1, TITLE_ROWS)]]
