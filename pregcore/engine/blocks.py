@@ -51,7 +51,8 @@ def _in_order(work: Callable[[int, int], Tally], blocks: list[tuple[int, int]]) 
         yield from (work(*block) for block in blocks)
         return
     # Each run has its own threads, so that a short one never queues behind a long one.
-    with ThreadPoolExecutor(threads) as pool:
+    pool = ThreadPoolExecutor(threads)
+    try:
         waiting: deque[Future[Tally]] = deque()
         for block in blocks:
             waiting.append(pool.submit(work, *block))
@@ -59,3 +60,5 @@ def _in_order(work: Callable[[int, int], Tally], blocks: list[tuple[int, int]]) 
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)  # a run that is stopped does not wait for its last blocks
