@@ -1,12 +1,13 @@
 """Write files whole or not at all, and keep users' text from becoming spreadsheet formulas."""
 
+import hashlib
 import io
 import os
 import re
 import shutil
 import uuid
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -53,6 +54,11 @@ def zip_bytes(files: Mapping[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def check_free(path: PathLike, overwrite: bool) -> None:
     if Path(path).is_dir():
         raise InputError(f"{path} is a folder. Name a file.")
@@ -84,8 +90,13 @@ def remove_unfinished(folder: Path) -> None:
         shutil.rmtree(stage, ignore_errors=True)
 
 
-def write_folder(folder: PathLike, files: Mapping[str, bytes], overwrite: bool = False) -> None:
-    """A new folder appears whole. In an existing one, the last of `files` is absent until all are in place."""
+def write_folder(
+    folder: PathLike, files: Mapping[str, bytes], overwrite: bool = False, outdated: Iterable[str] = ()
+) -> None:
+    """A new folder appears whole. In an existing one, the last of `files` is absent until all are in place.
+
+    The files that are `outdated` go with those that are replaced.
+    """
     folder = Path(folder)
     if not folder.exists():
         with _staged(folder.parent, files, folder) as stage:
@@ -94,7 +105,8 @@ def write_folder(folder: PathLike, files: Mapping[str, bytes], overwrite: bool =
     for name in reversed(list(files)):
         check_free(folder / name, overwrite)
     with _staged(folder, files, folder) as stage:
-        (folder / list(files)[-1]).unlink(missing_ok=True)
+        for name in (list(files)[-1], *(name for name in outdated if name not in files)):
+            (folder / name).unlink(missing_ok=True)
         for name in files:
             (stage / name).replace(folder / name)
 

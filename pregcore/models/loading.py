@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pregcore.errors import InputError
+from pregcore.errors import InputError, quoted
 from pregcore.files import PathLike
 from pregcore.models.registry import MODELS
 from pregcore.models.upgrades import defaults_of_first_release, line_list_of_first_release
@@ -25,7 +25,13 @@ def load(folder: PathLike) -> Result:
 def read_result(folder: Traversable) -> Result:
     """From a folder on disk or in a zip."""
     record = read_record(folder)
-    if record.version == FIRST_RELEASE and (model := MODELS.get(record.model)):
+    if not isinstance(record.model, str) or not (model := MODELS.get(record.model)):
+        raise InputError(
+            f"Cannot read the result in {folder}: its model is {quoted(record.model)}, which this pregcore lacks."
+        )
+    if missing := {"location", "size", "seed"} - record.settings.keys():
+        raise InputError(f"Cannot read the result in {folder}: it is damaged, as its settings lack {missing.pop()}.")
+    if record.version == FIRST_RELEASE:
         record = replace(record, settings=model().values() | defaults_of_first_release(model) | record.settings)
     return Result(**vars(record), line_list=partial(_line_list, record))
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,7 @@ from pregcore.errors import InputError
 from pregcore.files import write_folder
 from pregcore.results.display import as_html, as_text
 from pregcore.results.record import Record
-from pregcore.results.storage import result_files
+from pregcore.results.storage import result_files, stored_files
 
 LINE_LIST_LIMIT = 10_000_000
 
@@ -23,7 +24,7 @@ class Result(Record):
 
     def save(self, folder: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Write tidy tables and the resolved settings, which `pregcore.load` reads back."""
-        write_folder(folder, result_files(self), overwrite)
+        write_folder(folder, result_files(self), overwrite, outdated=stored_files(Path(folder)))
 
     def __repr__(self) -> str:
         return as_text(self)
