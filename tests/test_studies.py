@@ -110,7 +110,9 @@ def test_a_killed_study_resumes_on_many_threads_with_the_same_results(undisturbe
             run_study(file, out)
         process.kill()
     kept, ran, on_threads = {path.stem for path in out.glob("parts/*.npz")}, [], runner.on_threads
-    monkeypatch.setattr(runner, "on_threads", lambda study, tasks: ran.extend(tasks) or on_threads(study, tasks))
+    monkeypatch.setattr(
+        runner, "on_threads", lambda study, tasks, beat: ran.extend(tasks) or on_threads(study, tasks, beat)
+    )
     monkeypatch.setenv("PREGCORE_THREADS", "4")
     run_study(file, out)
     assert len(kept) + len(ran) == 48 and kept.isdisjoint(task.name for task in ran)

@@ -1,11 +1,16 @@
 """`pregcore study`."""
 
 import argparse
+import os
 import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 from typing import Any
 
 import dashboard
 from dashboard.cli.answers import study_answer
+from pregcore.studies.finished import FinishedStudy
 
 
 def add_to(commands: Any) -> None:
@@ -18,6 +23,23 @@ def add_to(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    study = dashboard.run_study(options.file, options.out, options.scheduler)
+    study = _stoppable(partial(dashboard.run_study, options.file, options.out, options.scheduler))
     print(study_answer(study))
     print(f"Wrote {study.folder}: Parquet tables, summary.csv and report.html", file=sys.stderr)
+
+
+def _stoppable(work: Callable[[], FinishedStudy]) -> FinishedStudy:
+    """Compiled code and the compiler cannot be interrupted, so they work beside the thread that hears Ctrl-C.
+
+    It then ends the process outright, which a study's files are made to survive.
+    """
+    pool = ThreadPoolExecutor(1)
+    try:
+        future = pool.submit(work)
+        while not wait([future], timeout=0.1).done:  # on Windows, an endless wait does not hear it
+            pass
+    except KeyboardInterrupt:
+        print("\nStopped. Finished runs are kept, and the same command resumes.", file=sys.stderr, flush=True)
+        os._exit(130)
+    pool.shutdown()
+    return future.result()

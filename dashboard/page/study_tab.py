@@ -55,7 +55,7 @@ class StudyTab(Tab):
     def _open(self, source: str | bytes) -> None:
         refuse = partial(self.refuse, "upload")
         self._opening.start(
-            "Opening the study", lambda _: load_study(source), self._opened, refuse, long=True, key=source
+            "Opening the study", partial(load_study, source), self._opened, refuse, long=True, key=source
         )
 
     def _opened(self, study: FinishedStudy) -> None:

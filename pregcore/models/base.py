@@ -134,11 +134,14 @@ class Model(Settings):
                 raise InputError(f"In draw {draw}: {error}") from None
         return model.across_draws(point, drawn, parts)
 
-    def run_seeds(self, seeds: Iterable[int]) -> list[Result]:
+    def run_seeds(self, seeds: Iterable[int], progress: Progress = no_progress) -> list[Result]:
         """A run without draws on each seed. The formulas are the same for all, and are worked out once."""
-        inputs = self.resolve_inputs()
+        inputs, seeds = self.resolve_inputs(), list(seeds)
         expected = self.calculate(inputs.values(self.draw))
-        return [self.replace(seed=seed, draws=0)._result(inputs, self.draw, no_progress, expected) for seed in seeds]
+        return [
+            self.replace(seed=seed, draws=0)._result(inputs, self.draw, part_of(progress, index, len(seeds)), expected)
+            for index, seed in enumerate(seeds)
+        ]
 
     def _result(self, inputs: Inputs, draw: int | None, progress: Progress, expected: Output | None = None) -> Result:
         values = inputs.values(draw)

@@ -2,23 +2,31 @@
 
 import hashlib
 import itertools
+import math
+import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pregcore.errors import InputError, listed, quoted, suggestion
+from pregcore.files import readable
 from pregcore.inputs.location import Inputs
+from pregcore.inputs.readers.text import decoded
 from pregcore.models.base import Model
 from pregcore.models.registry import MODELS
 from pregcore.results.result import Result
 from pregcore.settings import as_text
+from pregcore.studies.bars import bar
 from pregcore.version import VERSION
 
 FORMAT_VERSION = 1
 MOST_RUNS = 10_000_000
+MOST_VARIANTS = 100_000  # each is kept in memory, and gets its own result
+_LARGEST_BYTES = 10_000_000
 _KEYS = ("format_version", "title", "model", "locations", "draws", "seeds", "tables", "settings", "vary")
 _SET_ELSEWHERE = {"location": "locations", "seed": "seeds", "draw": "draws", "draws": "draws"}
 _MODELS = [kind for kind in MODELS if kind != "checks"]
@@ -30,6 +38,7 @@ class Variant(NamedTuple):
     labels: dict[str, Any]  # its columns in the output
     model: Model  # with its input files already read
     sample: Result  # a run of one simulant: the shape of its tables
+    input_figures: str  # their digest
 
     @property
     def name(self) -> str:
@@ -63,7 +72,7 @@ class Design:
                         for name, value in each.model.values().items()
                         if name not in ("inputs", *_SET_ELSEWHERE)
                     },
-                    "input_figures": _digest(each.model.resolve_inputs()),
+                    "input_figures": each.input_figures,
                 }
                 for each in self.variants
             ],
@@ -72,13 +81,22 @@ class Design:
 
 def read_design(path: Path) -> Design:
     try:
-        content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+        with path.open("rb") as file:
+            if len(text := file.read(_LARGEST_BYTES + 1)) > _LARGEST_BYTES:
+                raise ValueError(f"a study file is at most {_LARGEST_BYTES // 10**6} MB")
+        content = tomllib.loads(decoded(text))
+    except (OSError, ValueError, RecursionError) as error:
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else getattr(error, "strerror", error)
+        hint = ". Write a path with / in place of \\" * bool(
+            re.search("Unescaped|hex value|Unicode scalar", str(cause))
+        )
+        raise InputError(f"Cannot read {readable(str(path))}: {cause}{hint}.") from None
     try:
         return _design(content, path)
     except InputError as error:
-        raise InputError(f"{path.name}, {error}") from None
+        raise InputError(f"{readable(path.name)}, {error}") from None
+    except RecursionError:
+        raise InputError(f"Cannot read {readable(str(path))}: it is nested too deeply.") from None
 
 
 @contextmanager
@@ -107,17 +125,20 @@ def _design(content: dict[str, Any], path: Path) -> Design:
         )
     draws = _numbers(content, "draws", "draw") or [None]
     seeds = _numbers(content, "seeds", "seed", default=1) or _list("seeds", [])
-    places, combinations = (
-        _list("locations", content.get("locations", [model.location])),
-        list(itertools.product(*varied.values())),
-    )
-    if len(places) * len(combinations) * len(draws) * len(seeds) > MOST_RUNS:
+    places = _list("locations", content.get("locations", [model.location]))
+    count = len(places) * math.prod(map(len, varied.values()))
+    if count * len(draws) * len(seeds) > MOST_RUNS:
         raise InputError(f"keys locations, vary, draws and seeds: together they make over {MOST_RUNS:,} runs.")
-    variants = [
-        _variant(model(**fixed), place, dict(zip(varied, values))) for place in places for values in combinations
-    ]
+    if count > MOST_VARIANTS:
+        raise InputError(f"keys locations and vary: they make {count:,} combinations; the limit is {MOST_VARIANTS:,}.")
+    base, combinations = model(**fixed), itertools.product(places, *varied.values())
+    with bar("Checking the design", count, "combination") as checked:
+        variants = []
+        for place, *values in combinations:
+            variants.append(_variant(base, place, dict(zip(varied, values))))
+            checked.update()
     _distinct("locations", [variant.name for variant in variants])
-    return Design(str(content.get("title", path.stem)), variants, draws, seeds, _tables(content, variants[0].sample))
+    return Design(str(content.get("title", readable(path.stem))), variants, draws, seeds, _tables(content, variants))
 
 
 def _variant(base: Model, place: Any, varied: dict[str, Any]) -> Variant:
@@ -126,11 +147,15 @@ def _variant(base: Model, place: Any, varied: dict[str, Any]) -> Variant:
     with _at("vary.inputs" if "inputs" in varied else "settings.inputs" if model.inputs else "settings"):
         model = model.elsewhere(model.location)
     with _at("locations"):
-        name = model.resolve_inputs().name
+        inputs = model.resolve_inputs()
+        name = inputs.name
     with _at(f"{listed(f'vary.{key}' for key in varied) if varied else 'settings'}, in {name}"):
         sample = model.replace(size=1).run()
-    labels = {f"setting_{key}": as_text(value) if isinstance(value, tuple) else value for key, value in varied.items()}
-    return Variant({"location": name} | labels, model, sample)
+    labels = {
+        f"setting_{key}": readable(as_text(value)) if isinstance(value, tuple) else value
+        for key, value in varied.items()
+    }
+    return Variant({"location": name} | labels, model, sample, _digest(inputs))
 
 
 def _section(content: dict[str, Any], key: str) -> list[tuple[str, Any]]:
@@ -157,11 +182,13 @@ def _numbers(content: dict[str, Any], key: str, setting: str, default: int = 0) 
     return _distinct(key, numbers)
 
 
-def _tables(content: dict[str, Any], sample: Result) -> list[str]:
-    chosen = _distinct("tables", _list("tables", content.get("tables", list(sample.tables))))
+def _tables(content: dict[str, Any], variants: list[Variant]) -> list[str]:
+    """A varied setting may give some combinations tables that others lack."""
+    known = list(dict.fromkeys(name for each in variants for name in each.sample.tables))
+    chosen = _distinct("tables", _list("tables", content.get("tables", known)))
     for name in chosen:
-        if not isinstance(name, str) or name not in sample.tables:
-            raise InputError(f"key tables: there is no {quoted(name)}. Choose from {listed(sample.tables)}.")
+        if not isinstance(name, str) or name not in known:
+            raise InputError(f"key tables: there is no {quoted(name)}. Choose from {listed(known)}.")
     return chosen
 
 
@@ -180,6 +207,7 @@ def _distinct(key: str, values: list[Any]) -> list[Any]:
     return values
 
 
+@lru_cache(maxsize=8)
 def _digest(inputs: Inputs) -> str:
     digest = hashlib.sha256()
     for name, figure in sorted(inputs.own.items()):

@@ -3,18 +3,18 @@
 import io
 import json
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import InputError
-from pregcore.files import PathLike, zip_bytes
-from pregcore.inputs.readers.opening import UPLOAD_LIMIT
+from pregcore.files import PathLike, checksum, zip_bytes
+from pregcore.inputs.readers.opening import UNPACKING_ERRORS, UPLOAD_LIMIT
 from pregcore.models.loading import read_result
-from pregcore.models.registry import MODELS
 from pregcore.results.result import Result
 from pregcore.results.storage import result_files
 from pregcore.results.tables import EXPECTED
@@ -22,6 +22,7 @@ from pregcore.studies.design import FORMAT_VERSION
 from pregcore.studies.tasks import measures_of
 
 MANIFEST, ARCHIVE = "study.json", "results.zip"
+REPAIR = " Run the study again to repair it."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +32,8 @@ class FinishedStudy:
     results: dict[str, Result]  # pooled, by variant
     labels: list[dict[str, Any]]  # each variant's location and varied settings
     folder: Path | None = None
+    design: str = ""  # its digest; release 0.1 stored neither this nor the checksums
+    checksums: dict[str, str] = field(default_factory=dict)  # of the long tables
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -42,12 +45,22 @@ class FinishedStudy:
 
     def table(self, name: str) -> pd.DataFrame:
         """One of the long tables, with a value for every run."""
+        path = self.checked_path(name)
+        try:
+            return pd.read_parquet(path)
+        except (OSError, ValueError):
+            raise InputError(f"{path} is damaged.{REPAIR}") from None
+
+    def checked_path(self, name: str) -> Path:
         if self.folder is None or not (path := self.folder / f"{name}.parquet").is_file():
             raise InputError(f"This study has no {name}.parquet beside it.")
-        return pd.read_parquet(path)
+        if name in self.checksums and self.checksums[name] != checksum(path):
+            raise InputError(f"{path} is damaged.{REPAIR}")
+        return path
 
     def archive(self) -> bytes:
         index = {"format_version": FORMAT_VERSION, "title": self.title, "file": self.file}
+        index |= {"design": self.design, "checksums": self.checksums}
         files = {MANIFEST: json.dumps(index | {"names": list(self.results), "labels": self.labels}).encode()}
         for number, result in enumerate(self.results.values()):
             files |= {f"{number}/{name}": content for name, content in result_files(result).items()}
@@ -57,7 +70,7 @@ class FinishedStudy:
         return f"{self.title}\n\n{self.summary}"
 
 
-def load_study(source: PathLike | bytes) -> FinishedStudy:
+def load_study(source: PathLike | bytes, progress: Progress = no_progress) -> FinishedStudy:
     """From a study's folder, its results.zip, or that file's content."""
     path = None if isinstance(source, bytes) else Path(source) / ARCHIVE if Path(source).is_dir() else Path(source)
     if path and not path.is_file():
@@ -72,12 +85,20 @@ def load_study(source: PathLike | bytes) -> FinishedStudy:
             index = json.loads((root / MANIFEST).read_bytes())
             if index["format_version"] != FORMAT_VERSION:
                 raise InputError(f"The study has format {index['format_version']}; upgrade pregcore to read it.")
-            results = {str(name): read_result(root / str(number)) for number, name in enumerate(index["names"])}
-        if not results or any(result.model not in MODELS for result in results.values()):
-            raise KeyError("model")
-        return FinishedStudy(str(index["title"]), index["file"], results, index["labels"], path and path.parent)
-    except (zipfile.BadZipFile, OSError, KeyError, TypeError, json.JSONDecodeError):
-        raise InputError(f"This is not the {ARCHIVE} of a pregcore study, or it is damaged.") from None
+            results = {}
+            for number, name in enumerate(index["names"]):
+                progress(number / len(index["names"]))
+                results[str(name)] = read_result(root / str(number))
+        if not results or len(index["labels"]) != len(results):
+            raise KeyError("names")
+        stamps = str(index.get("design", "")), dict(index.get("checksums", {}))
+        labels = [dict(each) for each in index["labels"]]
+        return FinishedStudy(str(index["title"]), str(index["file"]), results, labels, path and path.parent, *stamps)
+    except InputError:
+        raise
+    except (*UNPACKING_ERRORS, OSError, KeyError, TypeError, ValueError, RuntimeError, OverflowError):
+        what = path or "This"
+        raise InputError(f"{what} is not the {ARCHIVE} of a pregcore study, or it is damaged.{REPAIR}") from None
 
 
 def _summary_rows(result: Result) -> list[dict[str, Any]]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pregcore.engine.blocks import no_progress
+from pregcore.engine.blocks import Progress
 from pregcore.files import streamed
 from pregcore.results.result import Result
 from pregcore.results.tables import key_columns
@@ -21,16 +21,29 @@ from pregcore.units import Floats
 
 def write_long_table(path: Path, design: Design, name: str, parts: Iterable[tuple[Task, Floats]]) -> None:
     """A row for each run, stratum and measure, under the column names that Vivarium users know."""
+    import pyarrow as pa
     import pyarrow.parquet as pq
 
-    with streamed(path) as file:
-        writer = None
+    schema = _schema(design, name)
+    with streamed(path) as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
         for task, values in parts:
             rows = _long_rows(design.variants[task.variant], name, task, values)
-            writer = writer or pq.ParquetWriter(file, rows.schema, compression="zstd")
-            writer.write_table(rows)
-        assert writer is not None
-        writer.close()
+            columns = [rows[key] if key in rows.column_names else pa.nulls(len(rows)) for key in schema.names]
+            writer.write_table(pa.table(columns, names=schema.names).cast(schema))
+
+
+def _schema(design: Design, name: str) -> Any:
+    """One for all the variants, although a setting may be empty in some and their tables may differ in strata."""
+    import pyarrow as pa
+
+    schemas: dict[Any, None] = {}
+    for variant in design.variants:
+        if name == SUMMARY or name in variant.sample.tables:
+            schemas[_long_rows(variant, name, Task(0, 0, (0,)), np.zeros((1, 1, 1))).schema] = None
+    joined = pa.unify_schemas(list(schemas), promote_options="permissive")
+    fields = [each.with_type(pa.string()) if pa.types.is_null(each.type) else each for each in joined]
+    last = sorted(fields, key=lambda each: each.name in ("measure", "value"))
+    return pa.schema(last, metadata={"pregcore_study_format": str(FORMAT_VERSION)})
 
 
 def _long_rows(variant: Variant, name: str, task: Task, values: Floats) -> Any:
@@ -47,22 +60,22 @@ def _long_rows(variant: Variant, name: str, task: Task, values: Floats) -> Any:
     for key in [] if table is None else key_columns(table):
         columns[key] = pa.array(sample.tables[name][key].tolist()).take(row)
     columns |= {"measure": pa.array(measures).take(measure), "value": pa.array(values.ravel())}
-    return pa.table(columns, metadata={"pregcore_study_format": str(FORMAT_VERSION)})
+    return pa.table(columns)
 
 
-def pooled(design: Design, variant: Variant, parts: Iterable[tuple[Task, Numbers]]) -> Result:
+def pooled(design: Design, variant: Variant, parts: Iterable[tuple[Task, Numbers]], progress: Progress) -> Result:
     """Means over all runs. Intervals are over draws, each averaged over its seeds; without draws, over seeds."""
     replicates = list(_replicates(design, parts))
     mean = {name: np.mean([each[name] for each in replicates], axis=0) for name in replicates[0]}
     model = variant.model.replace(seed=design.seeds[0])
-    shape = model.run()
+    shape = model.run(progress)
     shape = replace(shape, settings=shape.settings | {"draws": len(replicates) * (len(replicates) > 1)})
     point, *drawn = (model.restate_ratios(_filled(shape, numbers)) for numbers in (mean, *replicates))
     runs = f"Each number is the mean for {model.size:,} simulants over {len(design.draws) * len(design.seeds):,} runs."
     point = replace(point, notes=(*point.notes, runs))
     if len(drawn) == 1:
         return point
-    result = model.across_draws(point, drawn, repeat(no_progress))
+    result = model.across_draws(point, drawn, repeat(progress))
     *notes, about_draws = result.notes
     if design.draws == [None]:
         return replace(result, notes=(*notes, f"Intervals are 95% over {len(drawn)} seeds: sampling error alone."))

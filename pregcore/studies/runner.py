@@ -1,124 +1,130 @@
-"""Run a study into its folder, or resume it there.
+"""Run a study into its folder, resume it there, or repair it."""
 
-Each finished task is one file, renamed into place when whole and named after the task. So a study that stops at
-any moment loses only the work in flight, and a task that ran twice still counts once.
-"""
-
-import io
-import json
 import shutil
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+import sys
+from collections import defaultdict
+from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from tqdm import tqdm
 
 from pregcore.errors import InputError
-from pregcore.files import STAGE_PREFIX, PathLike, csv_bytes, remove_unfinished, write_file
-from pregcore.results.storage import plain
-from pregcore.studies.design import FORMAT_VERSION, Design, read_design
-from pregcore.studies.finished import ARCHIVE, MANIFEST, FinishedStudy, load_study
+from pregcore.files import PathLike, checksum, csv_bytes, readable, remove_unfinished, write_file
+from pregcore.studies.bars import bar
+from pregcore.studies.design import read_design
+from pregcore.studies.finished import ARCHIVE, REPAIR, FinishedStudy, load_study
+from pregcore.studies.folder import claimed, digest_of, manifest_of
 from pregcore.studies.output import pooled, write_long_table
-from pregcore.studies.tasks import SUMMARY, Numbers, Task, on_dask, on_threads, tasks_of
-
-_LOCK, _PARTS = ".lock", "parts"
+from pregcore.studies.parts import Parts
+from pregcore.studies.tasks import SUMMARY, Task, tasks_of
+from pregcore.studies.workers import on_dask, on_threads
 
 
 def run_study(file: PathLike, out: PathLike | None = None, scheduler: str | None = None) -> FinishedStudy:
     """Run the design in `file` into the folder `out`, on this machine's cores or on a Dask scheduler."""
-    design, folder = read_design(Path(file)), Path(out or Path(file).stem)
-    with _claimed(folder, design):
-        if not (folder / ARCHIVE).exists():
-            try:
-                _run_missing(design, folder / _PARTS, scheduler)
-                _finish(design, folder, Path(file).name)
-            except InputError as error:
-                raise InputError(f"{error} Finished runs are kept in {folder}; the same command resumes.") from None
-        shutil.rmtree(folder / _PARTS, ignore_errors=True)
+    design, folder, name = read_design(Path(file)), Path(out or Path(file).stem), readable(Path(file).name)
+    manifest, tasks = manifest_of(design), tasks_of(design)
+    parts = Parts(folder / "parts", design, digest_of(manifest))
+
+    def holds_its_work() -> bool:
+        with suppress(InputError):
+            return load_study(folder).design == parts.digest
+        return parts.folder.is_dir() and any(map(parts.is_sound, tasks))
+
+    with claimed(folder, manifest, holds_its_work):
+        try:
+            if not (study := _finished(folder, parts)):
+                _run_missing(parts, tasks, scheduler)
+                study = _finish(parts, tasks, folder)
+            _save(replace(study, title=design.title, file=name), study, folder)
+        except InputError as error:
+            raise InputError(f"{error} Finished runs are kept in {folder}; the same command resumes.") from None
+        shutil.rmtree(parts.folder, ignore_errors=True)
     return load_study(folder)
 
 
-@contextmanager
-def _claimed(folder: Path, design: Design) -> Iterator[None]:
-    import filelock
-
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        others = [path for path in folder.iterdir() if not path.name.startswith((STAGE_PREFIX, _LOCK))]
-        if others and not (folder / MANIFEST).exists():
-            raise InputError(f"{folder} holds other files. Choose a new folder with --out.")
-        lock = filelock.FileLock(folder / _LOCK, timeout=0).acquire()
-    except filelock.Timeout:
-        raise InputError(f"Another study is running in {folder}.") from None
-    except OSError as error:
-        raise InputError(f"Cannot write {folder}: {error.strerror}.") from None
-    with lock:
-        remove_unfinished(folder)
-        _record_design(folder, design)
-        yield
+def _say(message: str) -> None:
+    tqdm.write(message, file=sys.stderr)
 
 
-def _record_design(folder: Path, design: Design) -> None:
-    manifest = json.loads(
-        json.dumps(plain({"format": "pregcore study", "format_version": FORMAT_VERSION} | design.resolved()))
-    )
-    if not (folder / MANIFEST).exists():
-        write_file(folder / MANIFEST, json.dumps(manifest, indent=2).encode())
-        return
-    try:
-        earlier = json.loads((folder / MANIFEST).read_bytes())
-    except ValueError:
-        raise InputError(f"{folder / MANIFEST} is damaged. Choose a new folder with --out.") from None
-    if changed := _first_difference(earlier, manifest):
-        raise InputError(f"The study in {folder} was started with different {changed}. Undo that, or use a new --out.")
-
-
-def _first_difference(earlier: Any, now: Any, key: str = "design") -> str | None:
-    if earlier == now:
+def _finished(folder: Path, parts: Parts) -> FinishedStudy | None:
+    """The study in the folder, if it is whole. Its parts are gone by then, so to mend a table is to run it again."""
+    if not (folder / ARCHIVE).exists():
         return None
-    if isinstance(earlier, dict) and isinstance(now, dict):
-        return next(filter(None, (_first_difference(earlier.get(name), now.get(name), name) for name in now | earlier)))
-    if key == "variants" and isinstance(earlier, list) and len(earlier) == len(now):
-        return next(filter(None, map(_first_difference, earlier, now)))
-    return {"variants": "locations or [vary]", "input_figures": "input figures"}.get(key, key)
+    try:
+        study = load_study(folder)
+        if study.design not in ("", parts.digest):
+            raise InputError(f"{folder / ARCHIVE} is another study's.")
+        for name in (SUMMARY, *parts.design.tables):
+            study.checked_path(name)
+    except InputError as error:
+        _say(f"{str(error).removesuffix(REPAIR)} Rebuilding it.")
+        return None
+    return study
 
 
-def _run_missing(design: Design, parts: Path, scheduler: str | None) -> None:
-    remove_unfinished(parts)
-    tasks = tasks_of(design)
-    missing = [task for task in tasks if not _part(parts, task).exists()]
+def _run_missing(parts: Parts, tasks: list[Task], scheduler: str | None) -> None:
+    remove_unfinished(parts.folder)
+    missing = _missing(parts, tasks)
     total, left = (sum(len(task.seeds) for task in each) for each in (tasks, missing))
-    work: Any = on_dask(design, missing, scheduler) if scheduler and missing else on_threads(design, missing)
-    with closing(work), tqdm(total=total, initial=total - left, unit="run", mininterval=1) as bar:
-        for task, numbers in work:
-            buffer = io.BytesIO()
-            np.savez(buffer, allow_pickle=False, **numbers)
-            write_file(_part(parts, task), buffer.getvalue(), overwrite=True)
-            bar.update(len(task.seeds))
+    with bar("Running", total, "run", done=total - left, leave=True) as shown:
 
+        def beat(under_way: float) -> None:
+            shown.update(min(total - left + under_way, total) - shown.n)
 
-def _finish(design: Design, folder: Path, file: str) -> None:
-    """The archive is written last, and marks the study as finished."""
-    tasks, parts = tasks_of(design), folder / _PARTS
-    for name in tqdm((SUMMARY, *design.tables), desc="Writing tables", leave=False, delay=2):
-        write_long_table(
-            folder / f"{name}.parquet", design, name, ((task, _read(parts, task, name)[name]) for task in tasks)
+        work: Any = (
+            on_dask(parts.design, missing, beat, scheduler, _say)
+            if scheduler and missing
+            else on_threads(parts.design, missing, beat)
         )
-    results = {
-        variant.name: pooled(design, variant, ((task, _read(parts, task)) for task in tasks if task.variant == index))
-        for index, variant in enumerate(tqdm(design.variants, desc="Pooling", leave=False, delay=2))
-    }
-    study = FinishedStudy(design.title, file, results, [variant.labels for variant in design.variants])
+        with closing(work):
+            for task, numbers in work:
+                parts.write(task, numbers)
+                left -= len(task.seeds)
+        beat(0)
+
+
+def _missing(parts: Parts, tasks: list[Task]) -> list[Task]:
+    there = {path.stem for path in parts.folder.glob("*.npz")}
+    sound = set()
+    with bar("Checking earlier work", len(there) or 1, "part") as shown:
+        for task in (task for task in tasks if task.name in there):
+            if parts.is_sound(task):
+                sound.add(task)
+            else:
+                _say(f"{parts.path(task)} is damaged, so its runs are done again.")
+            shown.update()
+    return [task for task in tasks if task not in sound]
+
+
+def _finish(parts: Parts, tasks: list[Task], folder: Path) -> FinishedStudy:
+    design, by_variant, checksums, results = parts.design, defaultdict(list), {}, {}
+    with bar("Writing tables", len(tasks) * (1 + len(design.tables)), "part") as shown:
+
+        def values(name: str) -> Any:
+            for task in tasks:
+                shown.update()
+                if name == SUMMARY or name in design.variants[task.variant].sample.tables:
+                    yield task, parts.read(task, name)[name]
+
+        for name in (SUMMARY, *design.tables):
+            write_long_table(folder / f"{name}.parquet", design, name, values(name))
+            checksums[name] = checksum(folder / f"{name}.parquet")
+    for task in tasks:
+        by_variant[task.variant].append(task)
+    with bar("Pooling", len(design.variants), "result") as shown:
+        for index, variant in enumerate(design.variants):
+            numbers = ((task, parts.read(task)) for task in by_variant[index])
+            results[variant.name] = pooled(design, variant, numbers, lambda _: shown.update(0))
+            shown.update()
+    labels = [variant.labels for variant in design.variants]
+    return FinishedStudy("", "", results, labels, design=parts.digest, checksums=checksums)
+
+
+def _save(study: FinishedStudy, earlier: FinishedStudy, folder: Path) -> None:
+    """The archive is written last, and marks the study as finished."""
     write_file(folder / "summary.csv", csv_bytes(study.summary), overwrite=True)
-    write_file(folder / ARCHIVE, study.archive())
-
-
-def _part(parts: Path, task: Task) -> Path:
-    return parts / f"{task.name}.npz"
-
-
-def _read(parts: Path, task: Task, only: str | None = None) -> Numbers:
-    with np.load(_part(parts, task)) as part:
-        return {name: part[name] for name in ([only] if only else part)}
+    if (study.title, study.file) != (earlier.title, earlier.file):
+        write_file(folder / ARCHIVE, study.archive(), overwrite=True)
