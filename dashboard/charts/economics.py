@@ -8,11 +8,9 @@ from dashboard.charts.chart import NEEDS_DRAWS
 from dashboard.charts.palette import BLUE, INK, ORANGE, look
 from dashboard.charts.picture import REFERENCE, Axis, Layer, Picture, Rule, Shape
 from dashboard.charts.rows import Rows, grouped, rows_of, scaled, take
-from dashboard.charts.scale import national_scale
+from dashboard.charts.scale import is_national, national_scale, on_its_scale
 from pregcore import Result
 from pregcore.results.display import number, rounded
-
-_GAIN, _COST = "national_dalys_averted", "national_extra_cost"
 
 
 def worth(result: Result) -> str:
@@ -20,17 +18,20 @@ def worth(result: Result) -> str:
 
 
 def plane(result: Result, reference: Result | None) -> Picture:
-    picture = Picture(Axis("DALYs averted nationally, over the run"), Axis("Extra cost", dollars=True, room=0.25))
+    gain_axis = Axis(on_its_scale("DALYs averted nationally, over the run", result))
+    picture = Picture(gain_axis, Axis("Extra cost", dollars=True, room=0.25))
     picture.by = "scenario"
     picture.rules.append(Rule(worth(result), slope=result.settings["willingness_to_pay"]))
+    gain, cost = columns = _columns(result)
     for run, role in ((reference, REFERENCE), (result, "")):
-        for scenario, rows in _against_oral(run).items() if run else ():
+        for scenario, rows in _against_oral(run).items() if run and _columns(run) == columns else ():
             label, color = look(scenario, "scenario")
-            dots = partial(Layer, Shape.DOTS, x=_GAIN, y=_COST, color=color, label=label, hover=partial(_about, role))
+            about = partial(_about, role, gain, cost)
+            dots = partial(Layer, Shape.DOTS, x=gain, y=cost, color=color, label=label, hover=about)
             picture.layers.append(dots(rows, role=role, size=12, alpha=0.3 if role else 1))
             if run is result and "draws" in result.tables:
                 draws = result.tables["draws"]
-                cloud = {name: draws[f"{name}_{scenario}"].to_numpy() for name in (_GAIN, _COST)}
+                cloud = {name: draws[f"{name}_{scenario}"].to_numpy() for name in columns}
                 cloud = {"scenario": np.full(len(draws), scenario), "draw": draws["draw"].to_numpy()} | cloud
                 picture.layers.append(dots(cloud, role="Draws", size=4, alpha=0.45))
     return picture
@@ -62,16 +63,22 @@ def tornado(scenario: str, result: Result, reference: Result | None) -> Picture:
     return picture
 
 
+def _columns(result: Result) -> tuple[str, str]:
+    prefix = "national_" * is_national(result)
+    return f"{prefix}dalys_averted", f"{prefix}extra_cost"
+
+
 def _against_oral(result: Result) -> dict[str, Rows]:
     rows, scale = rows_of(result.tables["cost_effectiveness"], {"comparator": ["oral"]}), national_scale(result)
-    return grouped(scaled(scaled(rows, "dalys_averted", _GAIN, scale), "extra_cost", _COST, scale), "scenario")
+    gain, cost = _columns(result)
+    return grouped(scaled(scaled(rows, "dalys_averted", gain, scale), "extra_cost", cost, scale), "scenario")
 
 
-def _about(role: str, rows: Rows) -> tuple[list[str], list[str]]:
+def _about(role: str, gains: str, costs: str, rows: Rows) -> tuple[list[str], list[str]]:
     name = f"{role}: " * bool(role) + look(rows["scenario"][0], "scenario").label
     heads = [f"{name}, draw {draw}" for draw in rows["draw"]] if "draw" in rows else [name]
     return heads, [
-        f"{rounded(gain)} DALYs averted for ${rounded(cost)}" for gain, cost in zip(rows[_GAIN], rows[_COST])
+        f"{rounded(gain)} DALYs averted for ${rounded(cost)}" for gain, cost in zip(rows[gains], rows[costs])
     ]
 
 

@@ -47,7 +47,7 @@ def study_answer(study: FinishedStudy) -> str:
 
 
 def _in_study(line: Headline, result: Result) -> str:
-    return line.with_interval(result) + (f"; {line.also(result, line.name)}" if line.also else "")
+    return "; ".join([line.with_interval(result), *line.nationally(result)])
 
 
 def _wrapped(paragraphs: Iterable[str]) -> str:

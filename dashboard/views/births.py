@@ -1,8 +1,11 @@
 """The view of births from live-birth counts."""
 
+import math
+
 from dashboard.charts.chart import Bars, Lines
 from dashboard.charts.palette import BLUE, GREY, look
 from dashboard.charts.picture import Axis
+from dashboard.charts.scale import is_national
 from dashboard.views.diagram import Arrow, Stage
 from dashboard.views.headline import Headline, a_year
 from dashboard.views.view import BY_AGE, View, place
@@ -12,8 +15,12 @@ from pregcore.results.display import rounded
 
 def _lead(result: Result) -> list[str]:
     summary, settings = result.summary, result.settings
+    if math.isnan(summary["births_per_step"]):
+        return [f"Births per step need both the people and the births of {place(result)}, and one of them is borrowed."]
+    national = summary["national_live_births"]
+    target = "birth rate" if math.isnan(national) else f"{rounded(national)} live births a year"
     return [
-        f"To match {place(result)}'s {rounded(summary['national_live_births'])} live births a year, a simulation of "
+        f"To match {place(result)}'s {target}, a simulation of "
         f"{settings['size']:,} people should add {rounded(summary['births_per_step'])} newborns "
         f"every {settings['step_days']} day{'s' * (settings['step_days'] > 1)}."
     ]
@@ -21,6 +28,8 @@ def _lead(result: Result) -> list[str]:
 
 def _diagram(result: Result) -> list[Stage]:
     summary, size = result.summary, result.settings["size"]
+    if not is_national(result):
+        return [Stage("The real population", GREY, "Borrowed, so its size is not known")]
     by_sex = [Arrow(summary[f"{sex}_births"], look(sex).label.lower(), look(sex).color) for sex in ("female", "male")]
     people = f"{rounded(summary['population'])} people of these ages and sex"
     return [

@@ -4,6 +4,7 @@ from dashboard.charts.chart import Areas, Bars, Lines
 from dashboard.charts.gestation import Gestation
 from dashboard.charts.lifelines import CLOSED_LIVES
 from dashboard.charts.picture import Axis
+from dashboard.charts.scale import is_national
 from dashboard.views.diagram import Arrow, Stage, outcome_arrows, recovery_days, state
 from dashboard.views.headline import Headline, nationally_a_year
 from dashboard.views.view import BY_AGE, View, place
@@ -15,11 +16,18 @@ _FERTILE = {"age_start": range(10, 55)}
 
 def _lead(result: Result) -> list[str]:
     summary, multiplier = result.summary, result.settings["sbr_multiplier"]
-    live, still, lost = (summary[f"national_{name}"] for name in ("live_births", "stillbirths", "other_outcomes"))
-    change = still - still / multiplier if multiplier else 0
+    prefix = "national_" * is_national(result)
+    live, still, lost = (summary[prefix + name] for name in ("live_births", "stillbirths", "other_outcomes"))
+    total = rounded(live + still + lost)
+    pregnancies = (
+        f"{place(result)} has {total} pregnancies a year:"
+        if prefix
+        else f"{total} pregnancies in {place(result)} end in"
+    )
+    change = still - still / multiplier if multiplier and prefix else 0
     against = f", {rounded(abs(change))} {'more' if change > 0 else 'fewer'} than at its own rate" if change else ""
     return [
-        f"With these settings, {place(result)} has {rounded(live + still + lost)} pregnancies a year: "
+        f"With these settings, {pregnancies} "
         f"{rounded(live)} live births, {rounded(lost)} losses before 24 weeks, "
         f"and {rounded(still)} stillbirths{against}."
     ]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from dashboard.charts.scale import national_scale
+from dashboard.charts.scale import is_national, national_scale
 from dashboard.words import brief
 from pregcore import Result
 
@@ -32,10 +32,12 @@ class Headline(NamedTuple):
     def with_interval(self, result: Result) -> str:
         return self.text(result.summary[self.name]) + (f" ({bounds})" if (bounds := self.interval(result)) else "")
 
+    def nationally(self, result: Result) -> list[str]:
+        return [self.also(result, self.name)] if self.also and is_national(result) else []
+
     def details(self, result: Result) -> list[str]:
         details = [f"95%: {bounds}"] if (bounds := self.interval(result)) else []
-        if self.also:
-            details.append(self.also(result, self.name))
+        details += self.nationally(result)
         if self.name in result.expected and self.compare and not result.by_formulas:
             details.append(f"Expected {self.text(result.expected[self.name])}")
         return details

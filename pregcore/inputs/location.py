@@ -39,6 +39,9 @@ class Inputs:
             for name, values in self.values().items()
         }
 
+    def borrows(self, measure: str) -> bool:
+        return measure in self.figures and Status.BORROWED in self.figures[measure].statuses
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """Every value with its source and status, in the format that users can also write."""

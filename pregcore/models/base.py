@@ -15,6 +15,7 @@ from pregcore.inputs.location import Inputs, Values
 from pregcore.results.result import Result
 from pregcore.results.tables import Table
 from pregcore.results.uncertainty import with_intervals
+from pregcore.results.withholding import NATIONAL, WOMEN, withheld
 from pregcore.settings import ByAge, Draws, Files, Place, Settings
 
 METHOD = {
@@ -97,7 +98,7 @@ class Model(Settings):
         label="Draws",
         doc=f"Add 95% intervals over this many parameter draws (usually {Draws.usual}), all on the same seed.",
     )
-    inputs = Files((), label="Input files", doc="A file or folder of your own figures, laid over the built-in ones.")
+    inputs = Files((), label="Input files", doc="Files or folders of your own figures, laid over the built-in ones.")
     like = Place(None, label="Borrow from", doc="Borrow whatever inputs are missing from this location.")
     year = param.Integer(None, bounds=(1900, 2100), label="Year", doc="The year to read from input files; else 2021.")
 
@@ -144,6 +145,17 @@ class Model(Settings):
         ]
 
     def _result(self, inputs: Inputs, draw: int | None, progress: Progress, expected: Output | None = None) -> Result:
+        result, names = self.whole_result(inputs, draw, progress, expected), self.unfounded(inputs)
+        return withheld(result, names) if names else result
+
+    def unfounded(self, inputs: Inputs) -> str:
+        """A pattern for the names of the figures that these inputs cannot give."""
+        return NATIONAL * inputs.borrows(WOMEN)
+
+    def whole_result(
+        self, inputs: Inputs, draw: int | None, progress: Progress, expected: Output | None = None
+    ) -> Result:
+        """With nothing withheld."""
         values = inputs.values(draw)
         expected = expected or self.calculate(values)
         output = expected if self.by_formulas else self.simulate(values, progress)

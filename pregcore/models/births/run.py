@@ -5,13 +5,24 @@ from functools import partial
 
 from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
-from pregcore.inputs.location import Values
+from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.models.base import METHOD, Model, Needs, Output
 from pregcore.models.births import formulas, sampler, tables
-from pregcore.models.births.settings import ASSUMPTIONS, BIRTHS, COMPARISON_SIZE, MEASURES, needs, require_ages
+from pregcore.models.births.settings import (
+    ALL_AGES,
+    ASSUMPTIONS,
+    BIRTHS,
+    COMPARISON_SIZE,
+    MEASURES,
+    needs,
+    require_ages,
+)
 from pregcore.models.births.tally import Tally
 from pregcore.models.open.run import OpenCohort
+from pregcore.results.withholding import NATIONAL, WOMEN
 from pregcore.settings import with_settings
+from pregcore.units import YOUNGEST
 
 
 @with_settings(BIRTHS, METHOD)
@@ -25,6 +36,16 @@ class Births(Model):
 
     def needs(self) -> Needs:
         return needs(self)
+
+    def unfounded(self, inputs: Inputs) -> str:
+        """Births per simulant need the births and the people to be of one place."""
+        if not inputs.borrows(WOMEN):
+            return ""
+        people = ("all_females", "all_males") if self.age_end == ALL_AGES else ("girls_under_5", "boys_under_5")
+        own_people = not any(map(inputs.borrows, people)) and not YOUNGEST < self.age_end < ALL_AGES
+        own_births = BIRTH_COUNTS in inputs.figures
+        names = [r"^by_year\."] + [NATIONAL] * (not own_births) + ["^population$|^model_scale$"] * (not own_people)
+        return "|".join(names + [r"^steps\.|^(female_|male_)?births"] * (own_births != own_people))
 
     def simulate(self, values: Values, progress: Progress) -> Output:
         output = self._beside_open_cohort(sampler.simulate(self, values), values, progress)

@@ -1,5 +1,6 @@
 """Check one model, or all of them as a result of their own."""
 
+import re
 from collections.abc import Callable, Iterator
 
 import pandas as pd
@@ -31,6 +32,7 @@ CRITERIA: dict[type[Model], Callable[[Model, Result], Iterator[Criterion]]] = {
     IronScenarios: iron_criteria,
     Children: children_criteria,
 }
+_OF_THE_WHOLE = re.compile("(?i)national|to the location|population$|model.scale")  # which a borrowed one cannot give
 _DISCOUNT_RATE = 0.03  # a fault in discounting would not show at the default of none
 
 
@@ -44,9 +46,10 @@ def check(model: Model, progress: Progress = no_progress) -> pd.DataFrame:
 def _criteria(model: Model, progress: Progress) -> list[tuple[str, Criterion]]:
     model = model.replace(draws=0, method="simulation")
     criteria = next(function for kind, function in CRITERIA.items() if isinstance(model, kind))
-    found = []
-    for criterion in criteria(model, model.run(progress)):
-        found.append((model.kind, criterion))
+    found, inputs = [], model.resolve_inputs()
+    for criterion in criteria(model, model.whole_result(inputs, model.draw, progress)):
+        if not (model.unfounded(inputs) and _OF_THE_WHOLE.search(criterion.name)):
+            found.append((model.kind, criterion))
         progress(1.0)  # which lets a watcher stop the work
     return found
 

@@ -1,0 +1,42 @@
+"""A borrowed population gives a location an age structure, but not a size. So nothing is totalled over it."""
+
+import math
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from pregcore.inputs.figure import Status
+from pregcore.results.result import Result
+from pregcore.results.tables import key_columns
+
+WOMEN = "female_population"
+NATIONAL = "national"  # in the name of every table, column and summary figure that is a total over the women
+
+
+def has_totals(inputs: pd.DataFrame) -> bool:
+    """From a result's table of inputs."""
+    return Status.BORROWED not in inputs["status"].to_numpy()[(inputs["measure"] == WOMEN).to_numpy()]
+
+
+def withheld(result: Result, names: str) -> Result:
+    """With NaN for each summary figure and "table.column" in which this pattern is found."""
+
+    def blank(figures: dict[str, float]) -> dict[str, float]:
+        return {name: math.nan if re.search(names, name) else value for name, value in figures.items()}
+
+    def blanked(name: str, table: pd.DataFrame) -> pd.DataFrame:
+        numbers = [each for each in table.select_dtypes("number") if each not in key_columns(table)]
+        return table.assign(**{each: math.nan for each in numbers if re.search(names, f"{name}.{each}")})
+
+    note = (
+        "The population is borrowed, so figures that depend on its size, such as national totals, are left blank. "
+        "To get them, give the location's own population in a file."
+    )
+    return replace(
+        result,
+        summary=blank(result.summary),
+        expected=blank(result.expected),
+        tables={name: blanked(name, table) for name, table in result.tables.items()},
+        notes=(*result.notes, note),
+    )
