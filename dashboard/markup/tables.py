@@ -11,6 +11,7 @@ from dashboard.markup import parts
 from dashboard.views.units import setting_text
 from dashboard.words import without_keys, words
 from pregcore import MODELS, Result
+from pregcore.files import readable
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.measures import MEASURES
 from pregcore.results.display import number
@@ -51,7 +52,11 @@ def figures(found: dict[str, Figure | str]) -> str:
 
 def settings(result: Result) -> str:
     declared = MODELS[result.model].declarations()
-    rows = [(declared[name].label, setting_text(declared[name], value)) for name, value in result.settings.items()]
+    rows = [
+        (declared[name].label, readable(setting_text(declared[name], value)))
+        for name, value in result.settings.items()
+        if name in declared
+    ]
     return parts.table(["Setting", "Value"], [False] * 2, rows, len(rows), False)
 
 

@@ -1,20 +1,56 @@
-"""The commands that reproduce results."""
+"""The commands that reproduce results, and what else they need."""
 
-import shlex
-from collections.abc import Mapping
-from typing import Any
+import base64
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
+from dashboard.shell import command_line, file_flag, flag, is_portable, with_value
 from dashboard.views import VIEWS
-from pregcore import Result
-from pregcore.settings import Files, as_text
+from pregcore import InputFile, Result
+from pregcore.errors import listed
+from pregcore.files import readable
+from pregcore.inputs.dataset import Dataset
+from pregcore.inputs.places import usual_name
+from pregcore.inputs.template import TYPED, edits_file
+from pregcore.settings import as_text
+from pregcore.version import VERSION
 
 
-def flag(setting: str) -> str:
-    return "--" + setting.replace("_", "-")
+class Needs(NamedTuple):
+    sentences: list[str]
+    downloads: dict[str, str]  # addresses that hold a file's content, by its name
 
 
 def run_command(result: Result) -> str:
-    return shlex.join(["pregcore", "run", result.model, *_flags(result)])
+    return command_line(["pregcore", "run", result.model, *_flags(result, _files(result))])
+
+
+def needs(result: Result, repeatable: bool) -> Needs:
+    """Beside the command. `repeatable` is whether its settings give the result today."""
+    held = [each for each in getattr(result.made_by, "inputs", ()) if isinstance(each, Dataset) and not each.path]
+    typed = {each.name: edits_file(each) for each in held if each.format == TYPED}
+    uploaded = [each.name for each in held if each.name not in typed]
+    paths = [
+        name
+        for name in dict.fromkeys(readable(file.path) for file in _files(result))
+        if name not in (*typed, *uploaded)
+    ]
+    sentences = [f"It needs {listed(paths)}, unchanged and in the same place."] if paths else []
+    sentences += [f"It needs the uploaded {listed(uploaded)}, in the folder where you run it."] if uploaded else []
+    sentences += ["It needs the values that were typed in. Save them in the folder where you run it:"] if typed else []
+    if not repeatable:
+        cause = "its inputs have changed, or it is a mean over runs"
+        cause = cause if result.version == VERSION else f"pregcore {result.version} made it"
+        sentences.insert(0, f"This command does not give these numbers today, as {cause}.")
+    return Needs(
+        sentences, {name: f"data:text/csv;base64,{base64.b64encode(each).decode()}" for name, each in typed.items()}
+    )
+
+
+def shell_advice(texts: Iterable[str]) -> str:
+    """For a command that holds these."""
+    return "" if all(map(is_portable, texts)) else "On Windows, run it in PowerShell, as cmd.exe misreads its quotes."
 
 
 def report_command(
@@ -22,26 +58,60 @@ def report_command(
 ) -> str | None:
     """None for results that differ in model or input files, which no one command gives."""
     (first_name, first), *others = scenarios.items()
-    words = ["pregcore", "report", first.model, *_flags(first), f"--title={title}", f"--name={first_name}"]
+    # A file that names no location must be told its own, or it would follow each scenario to another.
+    shared = (
+        files
+        for files in map(_files, scenarios.values())
+        if all(_reads_alike(files, each) for each in scenarios.values())
+    )
+    if (files := next(shared, None)) is None:
+        return None
+    words = [
+        "pregcore",
+        "report",
+        first.model,
+        *_flags(first, files),
+        *with_value("--title", title),
+        *with_value("--name", first_name),
+    ]
     for name, result in others:
-        if result.model != first.model or result.settings.get("inputs") != first.settings.get("inputs"):
+        if result.model != first.model:
             return None
-        changes = {key: value for key, value in result.settings.items() if value != first.settings[key]}
+        changes = {
+            key: value for key, value in result.settings.items() if value != first.settings.get(key) and key != "inputs"
+        }
         words += ["--scenario", f" {name}" if name.startswith("-") else name]
         words += [f"{key}={as_text(value)}" for key, value in changes.items()]
     for name, stops in (sliders or {}).items():
         words += ["--slider", name if stops is None else f"{name}={as_text(stops)}"]
     words += ["--no-sliders"] * (sliders == {})
-    return shlex.join([*words, "--out", "report.html"])
+    return command_line([*words, "--out", "report.html"])
 
 
-def _flags(result: Result) -> list[str]:
+def _files(result: Result) -> list[InputFile]:
+    return [InputFile.of(text) for text in result.settings.get("inputs", ())]
+
+
+def _reads_alike(files: list[InputFile], result: Result) -> bool:
+    def here(file: InputFile) -> InputFile:
+        return replace(file, location="") if file.location == usual_name(result.settings["location"]) else file
+
+    return [*map(here, files)] == [*map(here, _files(result))]
+
+
+def _flags(result: Result, files: list[InputFile]) -> list[str]:
     """Reports start from the page's defaults and runs from the library's, so where these differ a flag is given."""
-    view = VIEWS[result.model]
-    model, words = view.model, []
+    view, words = VIEWS[result.model], []
     always = {name: result.settings[name] for name in ("location", *view.defaults)}
-    for name, value in (always | model.changed(result.settings)).items():
-        for item in value if isinstance(model.declaration(name), Files) else [value]:
-            text = as_text(item)
-            words += [f"{flag(name)}={text}"] if text.startswith("-") else [flag(name), text]
+    for name, value in (always | view.model.changed(result.settings)).items():
+        words += [] if name == "inputs" else with_value(flag(name), as_text(value))
+    for file in files:
+        words += with_value("--inputs", file.path)
+        for name, value in file.options.items():
+            values = value if isinstance(value, tuple) else [value]
+            words += (
+                [file_flag(name)]
+                if value is True
+                else [word for each in values for word in with_value(file_flag(name), str(each))]
+            )
     return words

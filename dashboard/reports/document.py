@@ -14,7 +14,7 @@ from dashboard import markup
 from dashboard.charts.blank import blank_figures
 from dashboard.markup import tables
 from dashboard.markup.sheet import Parts, plot
-from dashboard.reports.command import report_command
+from dashboard.reports.command import report_command, shell_advice
 from dashboard.reports.fitting import TooLarge, grids, run_stops
 from dashboard.reports.packing import packed
 from dashboard.reports.sliders import Asked, checked
@@ -24,6 +24,7 @@ from dashboard.views.locations import headline_picture
 from dashboard.words import words
 from pregcore import InputError, Result
 from pregcore.engine.blocks import Progress, no_progress
+from pregcore.files import readable
 from pregcore.version import VERSION
 
 Results = Result | Sequence[Result] | Mapping[str, Result]
@@ -43,7 +44,7 @@ def report_html(
     """With `sliders` None, each model has its usual ones."""
     scenarios = _named(results)
     first = next(iter(scenarios.values()))
-    title = (
+    title = readable(
         title
         or f"{VIEWS[first.model].model.title}: {first.settings['location'] if len(scenarios) == 1 else 'comparison'}"
     )
@@ -51,11 +52,15 @@ def report_html(
     *_, asked = (None if sliders is None else checked(VIEWS[each.model].model, sliders) for each in scenarios.values())
     sections = [_section(name, result, scenarios) for name, result in scenarios.items()]
     overview, overview_parts = _overview(scenarios)
+    also = "It needs the study's file, and any input files that it names." if study_command else ""
+    if not study_command and any(each.needs.sentences for each in sections):
+        also = "See “To reproduce these numbers” for what else it takes."
     context = {
         "title": title,
         "overview": overview,
         "sections": sections,
         "command": study_command or report_command(scenarios, title, asked),
+        "advice": " ".join(filter(None, (also, shell_advice([title, *scenarios])))),
         "of_study": bool(study_command),
         "usual_sliders": asked is None,
         "made": f"pregcore {VERSION}, {date.today():%Y-%m-%d}",
@@ -83,7 +88,7 @@ def report_html(
 
 def _named(results: Results) -> dict[str, Result]:
     if isinstance(results, Mapping):
-        scenarios = {str(name): result for name, result in results.items()}
+        scenarios = {readable(str(name)): result for name, result in results.items()}
     else:
         scenarios, seen = {}, Counter[str]()
         for result in [results] if isinstance(results, Result) else results:

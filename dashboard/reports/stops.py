@@ -12,7 +12,7 @@ from markupsafe import Markup
 from dashboard.charts.picture import Picture
 from dashboard.markup import macros
 from dashboard.markup.sheet import Parts, Sheet, results, sheet
-from dashboard.reports.command import run_command
+from dashboard.reports.command import Needs, needs, run_command
 from dashboard.reports.sliders import Slider
 from dashboard.views import VIEWS
 from dashboard.views.view import View
@@ -53,6 +53,12 @@ class Section:
             return None
         values = np.array([(value, again.get(name, np.inf)) for name, value in self.result.summary.items()])
         return model if np.allclose(values[:, 0], values[:, 1], rtol=1e-9, equal_nan=True) else None
+
+    @cached_property
+    def needs(self) -> Needs:
+        """What its command needs beside it. A run that has just been made from the built-in figures needs no trial."""
+        is_fresh = self.result.made_by is not None and not self.result.settings["inputs"]
+        return needs(self.result, repeatable=is_fresh or self.model is not None)
 
     def stops(self, grid: Sequence[Slider]) -> Iterator[Parts]:
         """In the order in which the last slider moves fastest."""

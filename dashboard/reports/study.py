@@ -1,9 +1,8 @@
 """A finished study's report."""
 
-import shlex
-
 from dashboard.reports.document import report_html
 from dashboard.reports.fitting import TooLarge
+from dashboard.shell import command_line
 from pregcore.files import write_file
 from pregcore.studies.finished import FinishedStudy
 
@@ -13,7 +12,7 @@ _MOST_SHOWN = 24  # more never fit in a report
 def write_report(study: FinishedStudy) -> None:
     """Where not all its results fit, the report holds the first of them and says so."""
     assert study.folder is not None
-    results, command = list(study.results.items()), shlex.join(["pregcore", "study", study.file])
+    results, command = list(study.results.items()), command_line(["pregcore", "study", study.file])
     shown = min(len(results), _MOST_SHOWN)
     while True:
         title = study.title if shown == len(results) else f"{study.title} (the first {shown} of {len(results)} results)"

@@ -56,7 +56,7 @@ def datasets_of(inputs: Sequence[str | Dataset], year: int | None, location: str
 def as_given(inputs: Sequence[str | Dataset], year: int | None, location: str) -> tuple[str, ...]:
     """Text that reads the same figures again, in a run with this year and location."""
     texts: list[str] = []
-    for origin, group in groupby(inputs, key=lambda item: item.origin if isinstance(item, Dataset) else None):
+    for (origin, _), group in groupby(inputs, key=_origin):
         if origin is None:
             texts += map(str, group)
             continue
@@ -66,6 +66,13 @@ def as_given(inputs: Sequence[str | Dataset], year: int | None, location: str) -
             needed |= {"location": each.adopted} if each.adopted not in ("", usual_name(location)) else {}
         texts.append(str(InputFile.of(origin, **needed)))
     return tuple(texts)
+
+
+def _origin(item: str | Dataset) -> tuple[InputFile | None, int]:
+    """The same for the files of one folder."""
+    if not isinstance(item, Dataset) or item.origin is None:
+        return None, 0
+    return item.origin, 0 if item.path and Path(item.path) != Path(item.origin.path).expanduser() else id(item)
 
 
 def catalogue_of(datasets: tuple[Dataset, ...], like: str | None) -> Catalogue:
