@@ -11,16 +11,18 @@ from dashboard.markup import macros, tables
 from dashboard.markup.sheet import Parts, plot
 from dashboard.page.figure_editor import FigureEditor
 from dashboard.page.limits import MOST_FILES
+from dashboard.page.plain_tables import PlainTables, Waiting
 from dashboard.page.screen import Screen
 from dashboard.page.tab import Tab
 from dashboard.page.uploads import Files, Uploads
 from pregcore import InputError, read_inputs
-from pregcore.engine.blocks import Progress
+from pregcore.engine.blocks import Progress, part_of
 from pregcore.inputs.dataset import Dataset
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.file import BUILT_IN_YEAR
+from pregcore.inputs.readers import UnknownHeader
 from pregcore.inputs.readers.opening import UPLOAD_LIMIT
-from pregcore.inputs.template import EDITS, edit, figures_of, single_locations, template, template_bytes
+from pregcore.inputs.template import TYPED, edit, figures_of, no_edits, single_locations, template, template_bytes
 from pregcore.models.base import Model
 
 _markup = macros("inputs")
@@ -32,10 +34,13 @@ class InputsTab(Tab):
     def __init__(self, screen: Screen, settings: Callable[[], Model]) -> None:
         super().__init__(screen)
         self._settings, self._reading, self._editor = settings, self.new_jobs(lasting=True), FigureEditor()
-        self.helpers = [self._editor, Uploads(self._read)]
+        self.plain = PlainTables(
+            self.new_jobs(lasting=True), self._how_to_read, lambda draft: self._add([draft], [], [])
+        )
+        self.helpers = [self._editor, self.plain, Uploads(self._read)]
         self.history: list[tuple[Any, ...]] = []
         self.account: list[str] = []  # of what was understood in the last files
-        self.member, self.year = "", str(BUILT_IN_YEAR)
+        self.member, self.year, self.lenient = "", str(BUILT_IN_YEAR), False
 
     def parts(self) -> Parts:
         settings, editor = self._settings(), self._editor
@@ -59,16 +64,24 @@ class InputsTab(Tab):
 
     def on_location(self, name: str) -> None:
         self._change(location=name)
+        self.member = single_locations(self._settings().catalogue(), name)[0]
+        self.plain.read()
 
     def on_like(self, name: str) -> None:
         self._change(like=name or None)
 
     def on_member(self, name: str) -> None:
         self.member = name
+        self.plain.read()
 
     def on_year(self, text: str) -> None:
         Model.clean("year", text)
         self.year = text
+        self.plain.read()
+
+    def on_lenient(self, ticked: bool) -> None:
+        self.lenient = bool(ticked)
+        self.plain.read()
 
     def on_undo(self, _: str) -> None:
         if not self.history:
@@ -82,9 +95,9 @@ class InputsTab(Tab):
 
     def on_edit(self, text: str, index: str) -> None:
         inputs, figure = self._settings().inputs, self._editor.figure
-        earlier = inputs[-1] if inputs and isinstance(inputs[-1], Dataset) and inputs[-1].name == EDITS else None
+        earlier = inputs[-1] if inputs and isinstance(inputs[-1], Dataset) and inputs[-1].format == TYPED else None
         if isinstance(figure, Figure):
-            edits = edit(self.member, figure, int(index), text, earlier)
+            edits = edit(self.member, figure, int(index), text, earlier or no_edits(inputs), self.lenient)
             self._change_inputs((*(inputs[:-1] if earlier else inputs), edits))
 
     def on_download(self, _: str) -> None:
@@ -102,28 +115,37 @@ class InputsTab(Tab):
         self._change(inputs=inputs, **changes)
         self.history.append(before)
 
-    def _read(self, files: Files) -> None:
-        if len(self._settings().inputs) + len(files) > MOST_FILES:
-            raise InputError(f"The page holds at most {MOST_FILES} files. Undo some, or zip them together.")
-        year, location = Model.clean("year", self.year), self.member
+    def _how_to_read(self) -> dict[str, Any]:
+        return {"year": Model.clean("year", self.year), "location": self.member, "allow_implausible": self.lenient}
 
-        def work(progress: Progress) -> tuple[list[Dataset], list[str]]:
-            datasets, refusals = [], []
-            for name, content in files:
+    def _read(self, files: Files) -> None:
+        if len(self._settings().inputs) + len(self.plain.waiting) + len(files) > MOST_FILES:
+            raise InputError(f"The page holds at most {MOST_FILES} files. Undo some, or zip them together.")
+        how = self._how_to_read()
+
+        def work(progress: Progress) -> tuple[list[Dataset], list[Waiting], list[str]]:
+            datasets, unknown, refusals = [], [], []
+            for index, (name, content) in enumerate(files):
                 try:
-                    datasets.append(read_inputs(content, year, location, name, progress))
+                    datasets.append(
+                        read_inputs(content, name=name, progress=part_of(progress, index, len(files)), **how)
+                    )
                 except InputError as error:
-                    refusals.append(f"Refused, and nothing changed: {error}")
-            return datasets, refusals
+                    if isinstance(error, UnknownHeader) and error.previews:
+                        unknown.append(Waiting(name, content, list(error.previews)))
+                    else:
+                        refusals.append(f"Refused, and nothing changed: {error}")
+            return datasets, unknown, refusals
 
         self._reading.start(
-            "Reading", work, lambda outcome: self._add(year, *outcome), partial(self.refuse, "upload"), long=True
+            "Reading", work, lambda outcome: self._add(*outcome), partial(self.refuse, "upload"), long=True
         )
 
-    def _add(self, year: int | None, datasets: list[Dataset], refusals: list[str]) -> None:
+    def _add(self, datasets: list[Dataset], unknown: list[Waiting], refusals: list[str]) -> None:
+        self.plain.waiting += unknown
         try:
             if datasets:
-                self._change_inputs((*self._settings().inputs, *datasets), year=year)
+                self._change_inputs((*self._settings().inputs, *datasets), year=Model.clean("year", self.year))
             self.account = [line for each in datasets for line in each.account()]
         except InputError as error:
             refusals.append(f"Refused, and nothing changed: {error}")

@@ -1,0 +1,146 @@
+"""Uploads in no publisher's layout. The visitor says what each holds, and sees what would be read before it is used."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from dashboard.page.jobs import Jobs
+from pregcore import InputError, InputFile, read_inputs
+from pregcore.inputs.dataset import Dataset
+from pregcore.inputs.figure import Figure, Status
+from pregcore.inputs.readers.formats.layout import NO_COLUMN, ROLES, Preview
+from pregcore.inputs.readers.formats.plain import LABELS
+from pregcore.inputs.readers.records import units_of
+from pregcore.results.display import number
+
+_LABELS = {
+    "value": "Values",
+    "age": "Ages",
+    "year": "Years",
+    "location": "Places",
+    "sex": "Sex",
+    "lower": "Lower bound, 95%",
+    "upper": "Upper bound, 95%",
+}
+_SHOWN_ROWS, _SHOWN_COLUMNS = 9, 40
+_CHOICES = ("measure", "unit", "sheet", "location", "sex", "where", "source", "status", *(f"{r}_column" for r in ROLES))
+_PAGE_WORDS = {
+    "Give --value-column as one of": "Under Values, choose one of",
+    "Give --age-column": "Choose their column under Ages",
+    "Give --sex-column, or --file-sex female": "Choose its column under Sex, or say whom it describes",
+    "--lower-column and --upper-column": "and both bounds",
+}
+
+
+class Waiting(NamedTuple):
+    name: str
+    content: bytes
+    previews: list[Preview]
+
+
+class PlainTables:
+    """`context` gives the tab's own options for reading a file, and `use` takes the dataset."""
+
+    def __init__(self, jobs: Jobs, context: Callable[[], dict[str, Any]], use: Callable[[Dataset], None]) -> None:
+        self._jobs, self._context, self._use = jobs, context, use
+        self.waiting: list[Waiting] = []
+        self.chosen: dict[str, str] = {}
+        self.draft: Dataset | None = None
+        self.problem = ""
+        self.measures = {"": "Choose…"} | LABELS
+        self.statuses = {str(each): each.capitalize() for each in reversed(Status)}
+
+    @property
+    def preview(self) -> Preview:
+        previews = self.waiting[0].previews
+        return next((each for each in previews if each.part == self.chosen.get("sheet")), previews[0])
+
+    @property
+    def units(self) -> dict[str, str]:
+        return (
+            {"": "Choose…"} | {unit: unit for unit in units_of(self.chosen["measure"])}
+            if self.chosen.get("measure")
+            else {"": "–"}
+        )
+
+    @property
+    def figure(self) -> tuple[str, Figure] | None:
+        """The draft's first for the chosen location, or else for any."""
+        figures = [(place, each) for (place, _), each in self.draft.figures.items()] if self.draft else []
+        return min(figures, key=lambda each: each[0] != self._context()["location"], default=None)
+
+    @property
+    def sheets(self) -> dict[str, str]:
+        return {each.part: each.part for each in self.waiting[0].previews}
+
+    @property
+    def first_rows(self) -> list[list[str]]:
+        return [row[:_SHOWN_COLUMNS] for row in self.preview.rows[:_SHOWN_ROWS]]
+
+    @property
+    def values(self) -> list[tuple[str, str]]:
+        assert self.figure is not None
+        measure, values = self.figure[1].measure, self.figure[1].values
+        return [
+            (str(cell).capitalize() or "Value", number(each / measure.factor))
+            for cell, each in zip(measure.cells, values)
+        ]
+
+    def columns(self) -> list[tuple[str, str, dict[str, str]]]:
+        """Each role's option, label and choices. The first choice shows what is found without being told."""
+        preview = self.preview
+        try:
+            layout = preview.layout(InputFile.of("", **self.chosen))
+            found = {role: [position] for role, position in layout.roles.items()} | {"value": list(layout.values)}
+        except InputError:
+            found = {}
+        choices = []
+        for role, label in _LABELS.items():
+            names = [preview.headings[each] for each in found.get(role, []) if not self.chosen.get(f"{role}_column")]
+            automatic = f"Found: {names[0]}" + f" to {names[-1]}" * (len(names) > 1) if names else "Automatic"
+            options = {"": automatic} | ({} if role == "value" else {NO_COLUMN: "No such column"})
+            choices.append((f"{role}_column", label, options | {each: each for each in preview.headings}))
+        return choices
+
+    def on_table(self, value: str, option: str) -> None:
+        if not self.waiting or option not in _CHOICES or (option == "measure" and value not in self.measures):
+            return
+        if option == "sheet":
+            self.chosen = {name: text for name, text in self.chosen.items() if not name.endswith("_column")}
+        self.chosen[option] = value
+        if self.chosen.get("unit") not in self.units:
+            self.chosen["unit"] = ""
+        self.read()
+
+    def on_use(self, _: str) -> None:
+        if self.draft:
+            self._use(self.draft)
+            self.on_discard("")
+
+    def on_discard(self, _: str) -> None:
+        self.waiting, self.chosen = self.waiting[1:], {}
+        self.read()
+
+    def read(self) -> None:
+        """Try the choices as they stand."""
+        self._jobs.cancel()
+        self.draft, self.problem = None, ""
+        if not (self.waiting and self.chosen.get("measure") and self.chosen.get("unit")):
+            return
+        name, content, previews = self.waiting[0]
+        options: dict[str, Any] = self._context() | {key: text for key, text in self.chosen.items() if text.strip()}
+        options |= {"sheet": self.preview.part} if len(previews) > 1 else {}
+        self._jobs.start(
+            "Reading",
+            lambda progress: read_inputs(content, name=name, progress=progress, **options),
+            self._show,
+            self._refuse,
+            long=True,
+        )
+
+    def _show(self, draft: Dataset) -> None:
+        self.draft = draft
+
+    def _refuse(self, message: str) -> None:
+        for flags, words in _PAGE_WORDS.items():
+            message = message.replace(flags, words)
+        self.problem = message
