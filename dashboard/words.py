@@ -10,6 +10,23 @@ from pregcore.results.display import number
 _INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|lri|sd|bmi|rr)(s?)\b")
 _PHRASES = {"under5": "under-5", "100000": "100,000", "1000": "1,000", "lbwsg": "birth weight and gestation"}
 _KEY = re.compile(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b")
+_CONTROLS = {
+    "add --allow-implausible (on the page: Inputs)": "tick “Accept implausible values” on the Inputs tab, and try again",
+    "Choose another with --year": "Choose another before you upload it",
+    "use --year": "choose one of them before you upload it",
+    "Give --value-column as one of": "Under Values, choose one of",
+    "Give --age-column": "Choose their column under Ages",
+    "Give --sex-column, or --file-sex female": "Choose its column under Sex, or say whom it describes",
+    ", --lower-column and --upper-column": " and both bounds",
+    "use --encoding": "save it as UTF-8",
+}
+
+
+def without_flags(text: str) -> str:
+    """A message about a file, with the page's controls in place of the command line's flags."""
+    for flags, control in _CONTROLS.items():
+        text = text.replace(flags, control)
+    return text
 
 
 def words(name: str) -> str:
@@ -29,7 +46,7 @@ def renamed(text: str, names: Mapping[str, str]) -> str:
 
 
 def with_labels(text: str, model: type[Model]) -> str:
-    return renamed(text, {name: f"“{setting.label}”" for name, setting in model.declarations().items()})
+    return renamed(without_flags(text), {name: f"“{setting.label}”" for name, setting in model.declarations().items()})
 
 
 def brief(value: float) -> str:

@@ -15,6 +15,7 @@ from dashboard.page.plain_tables import PlainTables, Waiting
 from dashboard.page.screen import Screen
 from dashboard.page.tab import Tab
 from dashboard.page.uploads import Files, Uploads
+from dashboard.words import without_flags
 from pregcore import InputError, read_inputs
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.inputs.dataset import Dataset
@@ -146,8 +147,8 @@ class InputsTab(Tab):
         try:
             if datasets:
                 self._change_inputs((*self._settings().inputs, *datasets), year=Model.clean("year", self.year))
-            self.account = [line for each in datasets for line in each.account()]
+            self.account = [without_flags(line) for each in datasets for line in each.account()]
         except InputError as error:
             refusals.append(f"Refused, and nothing changed: {error}")
         for refusal in refusals:
-            self.refuse("upload", refusal)
+            self.refuse("upload", without_flags(refusal))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from dashboard.page.jobs import Jobs
+from dashboard.words import without_flags
 from pregcore import InputError, InputFile, read_inputs
 from pregcore.inputs.dataset import Dataset
 from pregcore.inputs.figure import Figure, Status
@@ -23,12 +24,6 @@ _LABELS = {
 }
 _SHOWN_ROWS, _SHOWN_COLUMNS = 9, 40
 _CHOICES = ("measure", "unit", "sheet", "location", "sex", "where", "source", "status", *(f"{r}_column" for r in ROLES))
-_PAGE_WORDS = {
-    "Give --value-column as one of": "Under Values, choose one of",
-    "Give --age-column": "Choose their column under Ages",
-    "Give --sex-column, or --file-sex female": "Choose its column under Sex, or say whom it describes",
-    "--lower-column and --upper-column": "and both bounds",
-}
 
 
 class Waiting(NamedTuple):
@@ -67,6 +62,10 @@ class PlainTables:
         """The draft's first for the chosen location, or else for any."""
         figures = [(place, each) for (place, _), each in self.draft.figures.items()] if self.draft else []
         return min(figures, key=lambda each: each[0] != self._context()["location"], default=None)
+
+    @property
+    def account(self) -> list[str]:
+        return [*map(without_flags, self.draft.account()[1:])] if self.draft else []
 
     @property
     def sheets(self) -> dict[str, str]:
@@ -141,6 +140,4 @@ class PlainTables:
         self.draft = draft
 
     def _refuse(self, message: str) -> None:
-        for flags, words in _PAGE_WORDS.items():
-            message = message.replace(flags, words)
-        self.problem = message
+        self.problem = without_flags(message)

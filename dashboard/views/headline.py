@@ -38,7 +38,7 @@ class Headline(NamedTuple):
     def details(self, result: Result) -> list[str]:
         details = [f"95%: {bounds}"] if (bounds := self.interval(result)) else []
         details += self.nationally(result)
-        if self.name in result.expected and self.compare and not result.by_formulas:
+        if math.isfinite(result.expected.get(self.name, math.nan)) and self.compare and not result.by_formulas:
             details.append(f"Expected {self.text(result.expected[self.name])}")
         return details
 
