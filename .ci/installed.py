@@ -1,4 +1,4 @@
-"""Build a wheel from the git URL, install it without extras, and use it outside the checkout."""
+"""Build a wheel from the git URL, install it without extras, use it outside the checkout, and add Vivarium."""
 
 import json
 import socket
@@ -11,6 +11,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+VIVARIUM = ("vivarium-engine==5.19.1", "vivarium-dependencies==1.3.1")
 
 
 def check_serve(command: Path, folder: Path) -> None:
@@ -45,12 +46,16 @@ def main() -> None:
         scripts = folder / "env" / "bin"
         subprocess.check_call([scripts / "pip", "--quiet", "install", "--no-compile", *folder.glob("*.whl")])
         command = scripts / "pregcore"
-        printed = subprocess.check_output([command, "run", "closed", "--size", "1000", "--json"], cwd=folder)
+        run = ["run", "closed", "--size", "1000", "--json"]
+        printed = subprocess.check_output([command, *run], cwd=folder)
         assert json.loads(printed)["summary"]["pregnancies"] == 1000
         subprocess.check_call([command, "report", "--out", "report.html"], cwd=folder)
         assert "Inputs and their sources" in (folder / "report.html").read_text(encoding="utf-8")
         check_serve(command, folder)
-    print("The installed wheel runs, reports and serves.")
+        subprocess.check_call([scripts / "pip", "--quiet", "install", "--no-compile", *folder.glob("*.whl"), *VIVARIUM])
+        subprocess.check_call([scripts / "pip", "--quiet", "check"])
+        assert subprocess.check_output([command, *run], cwd=folder) == printed
+    print("The installed wheel runs, reports and serves, and gives the same numbers beside Vivarium.")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ FORMAT_VERSION = 2
 FIRST_RELEASE = "0.1.0"  # the only one that wrote format 1, which does not name it
 MANIFEST = "result.json"
 
+_EXACTLY = {"float_precision": "round_trip"} if pd.__version__.startswith("3.0.") else {}  # later ones always are
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, csv.Error, OverflowError, RecursionError)
 
 
@@ -115,7 +116,7 @@ def _table(
     content = path.read_bytes()
     if not (_is_whole(content, len(columns)) if checksums is None else checksums[path.name] == _checksum(content)):
         raise ValueError(f"{path.name} no longer holds what was saved: it is damaged, or was edited")
-    table = pd.read_csv(io.BytesIO(content), dtype=columns, keep_default_na=False, na_values=blanks)
+    table = pd.read_csv(io.BytesIO(content), dtype=columns, keep_default_na=False, na_values=blanks, **_EXACTLY)
     if list(table) != list(columns) or len(table) != rows:
         raise ValueError(f"{path.name} no longer has the rows and columns that were saved: it is damaged")
     table = table.assign(**{name: table[name].map(unguarded) for name in texts})

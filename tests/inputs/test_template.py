@@ -1,3 +1,5 @@
+import math
+
 import pandas as pd
 import pytest
 
@@ -18,7 +20,25 @@ def test_a_template_under_a_new_name_runs_the_same(tmp_path, name):
         IronScenarios(size=5000, **place).run()
         for place in ({"location": "Kenya", "inputs": path}, {"location": "Pakistan"})
     )
-    assert mine.summary == pytest.approx(theirs.summary, rel=1e-6)
+    expected = {name: math.nan if "national" in name else value for name, value in theirs.summary.items()}
+    assert mine.summary == pytest.approx(expected, rel=1e-6, nan_ok=True)
+
+
+def test_a_population_typed_over_a_borrowed_one_gives_national_totals(tmp_path):
+    path = template(tmp_path, "--location", "Kenya", "--like", "Pakistan")
+    table = pd.read_csv(path)
+    table.loc[table["measure"] == "female_population", "value"] /= 4
+    table.to_csv(path, index=False)
+    mine, theirs = (
+        ClosedCohort(size=1, **each).run() for each in ({"location": "Kenya", "inputs": path}, {"location": "PAK"})
+    )
+    assert mine.summary["national_live_births"] == pytest.approx(theirs.summary["national_live_births"] / 4)
+
+
+def test_text_that_excel_cannot_hold_does_not_stop_a_template(tmp_path):
+    (tmp_path / "a.csv").write_text("location,measure,value,unit,source\nEthiopia,sbr,0.03,ratio,one\vtwo")
+    table = pd.read_excel(template(tmp_path, "--inputs", str(tmp_path / "a.csv"), name="out.xlsx"))
+    assert table.query("measure == 'sbr'")["source"].item() == "one two"
 
 
 def test_an_edit_is_credited_to_the_user_and_carries_through(tmp_path):
@@ -32,7 +52,7 @@ def test_an_edit_is_credited_to_the_user_and_carries_through(tmp_path):
         .inputs.set_index(["measure", "age_start"])
         .sort_index()
     )
-    assert inputs.loc[("asfr", 20), ["status", "source"]].tolist() == ["assumed", "Edited in mine.csv"]
+    assert inputs.loc[[("asfr", 20)], ["status", "source"]].to_numpy().tolist() == [["assumed", "Edited in mine.csv"]]
     assert inputs.loc[("ectopic", 20), "value"].item() == pytest.approx(100 * 5.678 / 106.4)
 
 
