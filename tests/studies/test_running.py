@@ -13,27 +13,8 @@ from pregcore import InputError, IronScenarios, load_study, run_study
 from pregcore.studies import runner
 from pregcore.studies.design import read_design
 from support import ROOT, SIMULATIONS
+from support.designs import DESIGN, design
 from support.servers import free_port, running
-
-DESIGN = """
-model = "open"
-locations = ["India", "Pair = ETH + PAK"]
-draws = 6
-seeds = 12
-tables = ["rates_by_age"]
-[settings]
-size = 60_000
-years = 1
-inputs = "sbr.csv"
-[vary]
-sbr_multiplier = [1, 2]
-"""
-
-
-def design(folder, text=DESIGN, sbr=0.03):
-    (folder / "sbr.csv").write_text(f"location,measure,value,unit\nIndia,sbr,{sbr},ratio")
-    (folder / "study.toml").write_text(text)
-    return folder / "study.toml"
 
 
 @pytest.fixture(scope="module")
