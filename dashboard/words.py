@@ -11,7 +11,7 @@ _INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|lri|sd|bmi|
 _PHRASES = {"under5": "under-5", "100000": "100,000", "1000": "1,000", "lbwsg": "birth weight and gestation"}
 _KEY = re.compile(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b")
 _CONTROLS = {
-    "add --allow-implausible (on the page: Inputs)": "tick “Accept implausible values” on the Inputs tab, and try again",
+    "add --allow-implausible (on the page: Inputs)": "tick “Accept implausible values” on the Inputs tab, and retry",
     "Choose another with --year": "Choose another before you upload it",
     "use --year": "choose one of them before you upload it",
     "Give --value-column as one of": "Under Values, choose one of",

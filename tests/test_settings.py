@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from pregcore import MODELS, ClosedCohort, InputError
+from pregcore import MODELS, ClosedCohort, InputError, IronScenarios
 from pregcore.settings import as_text
 
 
@@ -46,3 +46,25 @@ def test_every_setting_is_documented_and_reads_its_own_text(model):
         assert setting.doc and setting.label
         if setting.default != ():
             assert model.clean(name, as_text(setting.default)) == setting.default
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        *[("size", text, 100_000) for text in ("100k", "0.1M", "100 000", "100\u202f000", "100'000", "100_000")],
+        *[("size", "1.000.000", 10**6), ("size", "2.3k", 2300), ("target_coverage", "90%", 0.9)],
+        *[("discount_rate", "3 %", 0.03), ("sbr_multiplier", "120%", 1.2), ("sbr_multiplier", "1,5", 1.5)],
+        *[("iv_cost", "$87", 87), ("iv_cost", "38.125", 38.125), ("willingness_to_pay", "US$1,500", 1500)],
+        *[("iv_threshold", "110 g/L", 110), ("sbr_multiplier", "1.000", 1)],
+    ],
+)
+def test_numbers_as_people_type_them(name, text, value):
+    assert IronScenarios.clean(name, text) == value
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("size", "90%"), ("size", "$5"), ("iv_threshold", "11 g/dL"), ("willingness_to_pay", "1.500")]
+)
+def test_another_unit_or_an_unclear_point_is_refused(name, text):
+    with pytest.raises(InputError, match=f"^{name} "):
+        IronScenarios.clean(name, text)

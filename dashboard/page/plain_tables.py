@@ -23,7 +23,7 @@ _LABELS = {
     "upper": "Upper bound, 95%",
 }
 _SHOWN_ROWS, _SHOWN_COLUMNS = 9, 40
-_CHOICES = ("measure", "unit", "sheet", "location", "sex", "where", "source", "status", *(f"{r}_column" for r in ROLES))
+_CHOICES = ("measure", "unit", "sheet", "location", "sex", "where", "credit", "status", *(f"{r}_column" for r in ROLES))
 
 
 class Waiting(NamedTuple):

@@ -38,7 +38,7 @@ class InputFile:
     where: tuple[str, ...] = _option((), "Read only the rows with this value in this column, such as Residence=Total.")
     sheet: str = _option("", "Read only this sheet of a workbook, or this file of a zip.")
     sex: str = _option("", "Whom the values describe, where the table does not say: female, male or both.")
-    source: str = _option("", "Where a plain table's values come from; else the file's name.")
+    credit: str = _option("", "The source of a plain table's values; else the file's name.")
     status: str = _option("", "Their status: published, derived, borrowed or else assumed.")
     location: str = _option("", "The place that a file describes, if it names none; else the run's.")
     year: int | None = _option(None, "The year to read from this file; else the run's.")

@@ -1,9 +1,11 @@
 import re
 
 import pandas as pd
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from pregcore import ClosedCohort, read_inputs
+from support.files import write
 from support.pages import choose, download, headline, open_tab, type_into, unfold, upload
 
 PLACE = "<img src=x onerror=window.hacked=1>"
@@ -66,3 +68,33 @@ def test_a_file_of_60_megabytes_uploads_and_one_beyond_the_limit_is_refused_in_w
     (tmp_path / "bigger.csv").write_bytes(FILE + filler * 101_000)
     upload(page, tmp_path / "bigger.csv")
     expect(page.get_by_text("the limit is 100 MB")).to_be_visible()
+
+
+def test_a_plain_table_is_described_with_a_preview_and_then_used(server, visit, tmp_path):
+    rows = [["Age", PLACE, "All"], *([f"{age}-{age + 4}", 50, 100] for age in range(15, 50, 5))]
+    page = visit(server.url + "?tab=inputs")
+    expect(page.get_by_text("All inputs for Ethiopia")).to_be_visible()
+    upload(page, write(tmp_path, survey=rows)[0])
+    form = page.get_by_role("region", name="What does survey.csv hold?")
+    expect(form.get_by_role("columnheader", name=PLACE)).to_be_visible()
+    choose(form, "Measure", "Fertility (ASFR)")
+    choose(form, "Unit", "per 1,000")
+    expect(form.get_by_role("alert")).to_contain_text("Under Values, choose one of")
+    expect(form.get_by_role("button", name="Use these figures")).to_be_disabled()
+    expect(form.get_by_role("combobox", name=re.compile("^Ages")).locator("option:checked")).to_have_text("Found: Age")
+    choose(form, re.compile("^Values"), "All")
+    expect(form.get_by_role("row", name="Ages 20–24")).to_contain_text("100")
+    assert Axe().run(page).violations_count == 0
+    form.get_by_role("button", name="Use these figures").click()
+    expect(page.get_by_role("textbox", name="Ages 20–24")).to_have_value("100")
+    expect(form).to_have_count(0)
+    assert page.evaluate("window.hacked") is None
+
+
+def test_an_implausible_value_is_accepted_once_that_is_ticked(server, visit):
+    page = visit(server.url + "?tab=inputs")
+    type_into(page, "Ages 20–24", "650")
+    expect(page.get_by_role("alert")).to_contain_text("tick “Accept implausible values”")
+    page.get_by_role("checkbox", name="Accept implausible values").check()
+    type_into(page, "Ages 20–24", "650")
+    expect(page.get_by_text("Edited by the user").first).to_be_visible()

@@ -1,6 +1,10 @@
+import argparse
+import io
 import json
+import os
 import re
 import shlex
+import socket
 import subprocess
 import sys
 
@@ -8,8 +12,11 @@ import pytest
 
 import pregcore
 from dashboard.cli import main
+from dashboard.cli.serve import panel_options
 from dashboard.reports.command import run_command
 from dashboard.views import VIEWS
+from pregcore.inputs import catalogue
+from support.files import gbd, write
 
 
 @pytest.mark.parametrize("kind", pregcore.MODELS)
@@ -30,6 +37,10 @@ def test_json_holds_the_librarys_result_and_nothing_else(kind, capsys):
         ("run closed --location Indai", "Did you mean India"),
         ("run closed --asfr-multiplier 0 --loss-multiplier 0", "zero at every age"),
         ("run closed --years 3", "unrecognized arguments"),
+        ("run closed --size 100.000", "is that 100 or 100000"),
+        ("run iron --iv-threshold 10.5", "g/dL? Then give 105"),
+        ("run iron --target-coverage 90", "a percentage such as 50%"),
+        ("run closed --measure asfr", "Name one with --inputs"),
         ("run sideways", "invalid choice"),
         ("report --size 10", "--out"),
         ("report --out unwritten.html --scenario A sbr", "not a pair"),
@@ -92,3 +103,63 @@ def test_run_imports_no_plotting_library():
         "sys.exit(any(name in sys.modules for name in ('panel', 'holoviews', 'bokeh')))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_everything_prints_in_a_windows_code_page(tmp_path, monkeypatch, encoding):
+    rows = gbd(cause="Maternal hemorrhage", location="पटना") + gbd("Deaths", "Maternal hemorrhage", location="पटना")[1:]
+    (path,) = write(tmp_path, a=rows)
+    out = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr(sys, "stdout", out)
+    monkeypatch.setattr(sys, "stderr", out)
+    assert main(["inputs", "show", "--inputs", str(path), "--location", "पटना", "--like", "India"]) == 0
+    out.seek(0)
+    assert "(Incidence - deaths)" in out.read()
+
+
+def test_several_files_follow_one_flag_or_a_pattern_that_the_shell_left(tmp_path, capsys):
+    header = ["location", "measure", "value", "unit"]
+    paths = write(
+        tmp_path, **{name: [header, ["Ethiopia", "sbr", ratio, "ratio"]] for name, ratio in (("a", 0.02), ("b", 0.03))}
+    )
+    for named in (paths, [tmp_path / "*.csv"]):
+        assert main(["inputs", "show", "--inputs", *map(str, named), "sbr"]) == 0
+        out, err = capsys.readouterr()
+        assert "0.03" in out and "asfr" not in out and "which b.csv replaces" in err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow only Unicode in a file's name")
+def test_a_file_name_that_is_not_utf8(tmp_path):
+    path = tmp_path / os.fsdecode(b"enqu\xeate.csv")
+    path.write_text("location,measure,value,unit\nEthiopia,sbr,0.03,ratio")
+    flags = ["--inputs", str(path), "--size", "10"]
+    assert main(["run", "closed", *flags, "--out", str(tmp_path / "out")]) == 0
+    assert "enquête.csv" in set(pregcore.load(tmp_path / "out").inputs["source"])
+    assert main(["report", *flags, "--no-sliders", "--out", str(tmp_path / "a.html")]) == 0
+
+
+def test_listing_many_locations_looks_each_measure_up_once(tmp_path, capsys, monkeypatch):
+    rows = [["location", "measure", "value", "unit"], *([f"Ward {n}", "sbr", 0.02, "ratio"] for n in range(20))]
+    borrowed, borrow = [], catalogue.borrow
+    monkeypatch.setattr(catalogue, "borrow", lambda *all: borrowed.append(all[1:3]) or borrow(*all))
+    assert main(["inputs", "list", "--inputs", str(write(tmp_path, a=rows)[0]), "--like", "Ethiopia"]) == 0
+    assert re.search("Ward 19 +closed, open, births, iron, children", capsys.readouterr().out)
+    assert borrowed.count(("Ward 19", "lbwsg")) == 1
+
+
+@pytest.mark.parametrize(
+    ("address", "hosts", "allowed"),
+    [
+        ("127.0.0.1", [], ["localhost:80", "127.0.0.1:80"]),
+        ("::1", [], ["localhost:80"]),
+        ("0.0.0.0", ["lab.example.org"], ["lab.example.org:80", "localhost:80", "127.0.0.1:80", "ward:80"]),
+    ],
+)
+def test_serve_allows_the_names_that_reach_it_and_says_how_to_add_more(address, hosts, allowed, capsys, monkeypatch):
+    from bokeh.server.util import create_hosts_allowlist
+
+    monkeypatch.setattr(socket, "gethostname", lambda: "Ward")
+    words = panel_options(argparse.Namespace(address=address, port=80, host=hosts, panel=[], show=False))
+    origins = [word.partition("=")[2] for word in words if word.startswith("--allow-websocket-origin")]
+    assert create_hosts_allowlist(origins, 80) == allowed
+    assert ("--host NAME" in capsys.readouterr().err) == (address != "127.0.0.1")

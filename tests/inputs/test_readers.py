@@ -1,7 +1,5 @@
 """Made-up files in each format, saved as people save them."""
 
-import gzip
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pregcore import ClosedCohort, InputError, IronScenarios, read_inputs
-from pregcore.inputs.readers import opening
 from pregcore.inputs.readers.ages import parse_ages
 from pregcore.numerals import parse_number
 from support.files import IVORY, RATES, bulk, changed, figure, gbd, saved, tidy, zipped
@@ -39,19 +36,6 @@ def test_however_a_file_is_saved_it_gives_the_same_figures(
     ]
     content = saved([["Downloaded data"]] * titles + rows + [["Source: somewhere"]], delimiter, encoding, ending)
     np.testing.assert_allclose(figure(content, measure).values, expected)
-
-
-@given(st.sampled_from([tidy, gbd, bulk]), st.data())
-def test_a_damaged_file_is_read_or_refused_but_never_crashes(make, data):
-    content = saved(make())
-    content = bytearray(data.draw(st.sampled_from([content, gzip.compress(content, mtime=0), zipped(a=content)])))
-    for _ in range(3):
-        content[data.draw(st.integers(0, len(content) - 1))] = data.draw(st.integers(0, 255))
-    try:
-        figures = read_inputs(bytes(content[: data.draw(st.integers(len(content) // 2, len(content)))])).figures
-    except InputError:
-        return
-    assert all(np.isfinite(each.values).all() and each.implausibility() is None for each in figures.values())
 
 
 @pytest.mark.parametrize(
@@ -92,6 +76,8 @@ def test_an_unclear_age_group_is_refused(text):
         ("1,234,567", None, 1234567),
         ("1,5E-03", None, 0.0015),
         ("..", None, None),
+        ("１２.５", None, 12.5),
+        ("٣٫٥", None, 3.5),
     ],
 )
 def test_numbers_as_people_write_them(text, mark, number):
@@ -116,6 +102,7 @@ def test_numbers_as_people_write_them(text, mark, number):
         (gbd(measure="Deaths"), "holds nothing that the models need"),
         (gbd(metric="Percent"), "holds nothing that the models need"),
         (gbd(year=2010) + gbd(year=2015)[1:], "has no 2021.* 2010 to 2015"),
+        (changed(gbd(), 3, "year", "20x1"), "row 3, column year: '20x1' is not a year"),
         ([*tidy(), [IVORY, "sbr", "", 0, 2, "ratio"]], "row 11: there are 6 cells under 5 headings"),
         ([["format_version", *tidy()[0]], [2, *tidy()[1]]], "newer format"),
         ([["a", "b"], [1, 2]], "no header that pregcore knows"),
@@ -213,21 +200,50 @@ def test_a_wide_table_that_could_be_either_sex_needs_its_name():
     assert read_inputs(saved(rows), name="popF.txt").figures[IVORY, "female_population"].values[0] == 500_000
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda content: zipped(big=content)])
-def test_a_file_beyond_the_limit_is_refused_packed_or_not(pack, monkeypatch):
-    monkeypatch.setattr(opening, "UPLOAD_LIMIT", 1_000_000)
-    with pytest.raises(InputError, match="2 MB; the limit is 1 MB"):
-        read_inputs(pack(saved(tidy()) + b"\n" * 2_000_000))
-
-
-def test_a_gzip_that_understates_its_size_is_stopped(monkeypatch):
-    monkeypatch.setattr(opening, "UPLOAD_LIMIT", 1_000_000)
-    with pytest.raises(InputError, match="unpacks to over"):
-        read_inputs(gzip.compress(saved(tidy()) + b"\n" * 2_000_000) + gzip.compress(b"\n"))
-
-
 def test_a_new_locations_spellings_are_one_place_and_a_total_row_is_no_place():
     header, *rows = tidy()
     spellings = ["Région Est", "RÉGION EST", "Re\u0301gion est"] * 3
     rows = [header, *([name, *row[1:]] for name, row in zip(spellings, rows)), ["Total", "", "", 583, ""]]
     assert list(read_inputs(saved(rows)).figures) == [("Région Est", "asfr")]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1251", ["Московская область", "Республика Татарстан", "Краснодарский край"]),
+        ("cp1256", ["محافظة القاهرة", "محافظة الإسكندرية", "محافظة الجيزة"]),
+        ("gb18030", ["内蒙古自治区", "黑龙江省", "广东省", "北京市"]),
+        ("tis_620", ["กรุงเทพมหานคร", "เชียงใหม่", "ขอนแก่น", "ภูเก็ต"]),
+        ("cp1252", ["São Luís", "Région Est", "Tillabéri"]),
+    ],
+)
+def test_a_code_page_is_guessed_and_named(encoding, names):
+    rows = [["location", "measure", "value", "unit"], *([name, "sbr", 0.02, "ratio"] for name in names)]
+    dataset = read_inputs(saved(rows, encoding=encoding))
+    assert [place for place, _ in dataset.figures] == names
+    assert encoding in dataset.caveats[0]
+
+
+def test_a_stated_code_page_wins():
+    content = saved([["location", "measure", "value", "unit"], ["Plzeň", "sbr", 0.02, "ratio"]], encoding="cp1250")
+    assert list(read_inputs(content, encoding="cp1250").figures) == [("Plzeň", "sbr")]
+    with pytest.raises(InputError, match="cannot be read in the encoding 'klingon'"):
+        read_inputs(content, encoding="klingon")
+
+
+def test_a_cell_of_many_lines_is_read_and_a_stray_quotation_mark_is_not():
+    rows = [["location", "measure", "value", "unit", "source"], [IVORY, "sbr", 0.02, "ratio", "a\nb\nc, d\ne\nf"]]
+    assert figure(rows, "sbr").source == "a\nb\nc, d\ne\nf"
+    for rest in (b"", b'India,sbr,0.03,ratio,two\nPeru,sbr,0.01,ratio,three"\n'):
+        with pytest.raises(InputError, match="line 2: a quotation mark there is never closed"):
+            read_inputs(saved(rows[:1]) + b'Chad,sbr,0.02,ratio,"one\n' + rest)
+
+
+def test_single_ages_keep_their_interval_and_draws():
+    header = ["location", "measure", "age", "value", "unit"]
+    ages = [[IVORY, "ectopic", age, age / 10, "per 1,000"] for age in range(10, 55)]
+    means = np.arange(12, 55, 5) / 10_000
+    bounded = figure([[*header, "lower", "upper"], *([*row, row[3] / 2, row[3] * 3] for row in ages)], "ectopic")
+    np.testing.assert_allclose(bounded.interval, [means / 2, means * 3])
+    drawn = figure([[*header, "draw_0", "draw_1"], *([*row, row[3] / 2, row[3] * 1.5] for row in ages)], "ectopic")
+    np.testing.assert_allclose(drawn.draws, [means / 2, means * 1.5])

@@ -1,6 +1,8 @@
 import errno
 import json
 import os
+import signal
+import threading
 import time
 from contextlib import ExitStack
 
@@ -14,7 +16,7 @@ from pregcore.studies import runner
 from pregcore.studies.design import read_design
 from support import ROOT, SIMULATIONS
 from support.designs import DESIGN, design
-from support.servers import free_port, running
+from support.servers import Server, free_port, hear_ctrl_c, running, wait_for_log
 
 
 @pytest.fixture(scope="module")
@@ -140,6 +142,44 @@ def test_dask_gives_the_same_results_even_when_a_worker_dies(undisturbed, tmp_pa
         assert study.wait(300) == 0, (tmp_path / "log").read_text()
         assert "Remove worker" in (tmp_path / "scheduler").read_text()
     assert_same(out, undisturbed)
+
+
+def test_a_scheduler_without_workers_says_so(tmp_path):
+    port, local = free_port(), ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    command = ["dashboard", "study", design(tmp_path), "--out", tmp_path / "out", "--scheduler", f"127.0.0.1:{port}"]
+    with (
+        running(["dask", "scheduler", "--port", port, *local], tmp_path / "scheduler", port),
+        running(command, tmp_path / "log") as study,
+    ):
+        wait_for_log(Server("", study, tmp_path / "log"), "has no workers")
+        assert study.poll() is None
+
+
+def test_progress_shows_before_any_run_ends_and_ctrl_c_does_not_wait_for_one(tmp_path):
+    """A task here takes hours."""
+    file = design(tmp_path, 'model = "open"\nseeds = 30\n[settings]\nsize = 100_000_000\nyears = 50')
+    with running(
+        ["dashboard", "study", file, "--out", tmp_path / "out"], tmp_path / "log", preexec_fn=hear_ctrl_c
+    ) as study:
+        wait_for_log(Server("", study, tmp_path / "log"), "0/30 runs [00:01")
+        study.send_signal(signal.SIGINT)
+        assert study.wait(60) == 130
+    assert "the same command resumes" in (log := (tmp_path / "log").read_text()) and "Traceback" not in log
+
+
+def test_runs_in_flight_end_when_the_caller_stops(tmp_path):
+    large = read_design(design(tmp_path, 'model = "open"\nseeds = 30\n[settings]\nsize = 100_000_000\nyears = 50'))
+    before = set(threading.enumerate())
+
+    def interrupt(done):
+        if done:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        next(runner.on_threads(large, runner.tasks_of(large), interrupt))
+    for thread in set(threading.enumerate()) - before:
+        thread.join(60)
+        assert not thread.is_alive()
 
 
 def test_resuming_with_changes_or_into_other_files_is_refused(tmp_path):

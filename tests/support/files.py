@@ -78,3 +78,72 @@ def zipped(**members):
         for name, content in members.items():
             archive.writestr(name, content)
     return buffer.getvalue()
+
+
+def gbd_with_ids(location_id, name, values=PER_1000, words=("Deaths", "Female", "Maternal disorders", "Rate")):
+    """Maternal deaths per 100,000."""
+    header = ["measure_id", "measure_name", "location_id", "location_name", "sex_id", "sex_name", "age_id", "age_name"]
+    header += ["cause_id", "cause_name", "metric_id", "metric_name", "year", "val"]
+    measure, sex, cause, metric = words
+    return [header] + [
+        [1, measure, location_id, name, 2, sex, 7 + index, f"{age}~", 366, cause, 3, metric, 2021, value]
+        for index, (age, value) in enumerate(zip(AGES, values))
+    ]
+
+
+def un_population(female, variant="Medium", location=(384, IVORY)):
+    """`female` is by five-year group, from birth. There are a tenth more males."""
+    return [["LocID", "Location", "Variant", "Time", "AgeGrp", "PopMale", "PopFemale"]] + [
+        [*location, variant, 2021, f"{5 * group}-{5 * group + 4}", round(1.1 * value, 3), value]
+        for group, value in enumerate(female)
+    ]
+
+
+def portal(indicator=17, variant=(4, "Médiane")):
+    header = ["IndicatorId", "IndicatorName", "LocationId", "Location", "Time", "VariantId", "Variant", "SexId", "Sex"]
+    return [[*header, "AgeStart", "AgeEnd", "Age", "Value"]] + [
+        [indicator, "Taux", 384, "Costa de Marfil", 2021, *variant, 3, "Deux sexes", age, age + 4, "Oct-14", value]
+        for age, value in zip(AGES, PER_1000)
+    ]
+
+
+def un_sheet(title, headings, rows, variant="Estimates"):
+    header = ["Index", "Variant", "Region, subregion, country or area *", "Notes", "Location code", "Type", *headings]
+    above = [["United Nations"], ["Population Division"], [f"File X/01: {title}"], []]
+    return [*above, header, *([1, variant, IVORY, "", 384, "Country/Area", *row] for row in rows)]
+
+
+def un_fertility(variant="Estimates", periods=("2015-2020", "2020-2025"), scale=1):
+    headings = ["Period", *(f"{age}-{age + 4}" for age in AGES)]
+    rows = [
+        [period, *(scale * value * (1 if period == "2020-2025" else 1.5) for value in PER_1000)] for period in periods
+    ]
+    return un_sheet("Age-specific fertility rates by region (births per 1,000 women)", headings, rows, variant)
+
+
+def ages_down(values=PER_1000):
+    """A ministry's own sheet."""
+    return [["Table 4.1: Fertility, by the mother's age"], ["Age group", "Rate"]] + [
+        [f"{age}-{age + 4}", value] for age, value in zip(AGES, values)
+    ]
+
+
+def workbook(**sheets):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def write(folder, **files):
+    """Rows as name.csv. The paths are returned in order."""
+    for name, rows in files.items():
+        (folder / f"{name}.csv").write_bytes(saved(rows))
+    return [folder / f"{name}.csv" for name in files]

@@ -1,5 +1,6 @@
 """Servers on loopback, which end with the test that started them."""
 
+import signal
 import socket
 import subprocess
 import sys
@@ -49,6 +50,11 @@ def panel_serve(app, log, *arguments, port=None, **options):
     command = ["panel", "serve", app, "--address", "127.0.0.1", "--port", port, *arguments]
     with running([*command, f"--allow-websocket-origin=127.0.0.1:{port}"], log, port, **options) as process:
         yield Server(f"http://127.0.0.1:{port}/{(ROOT / app).stem}", process, log)
+
+
+def hear_ctrl_c():
+    """For a child process: those that a script starts in the background inherit deafness to it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def wait_for_log(server, words):

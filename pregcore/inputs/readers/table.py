@@ -18,7 +18,7 @@ SEXES = {"": "", "1": "male", "2": "female", "3": "both"}
 SEXES |= dict.fromkeys(("m", "male", "males", "men", "boys", "homme", "hommes", "hombres", "masculino"), "male")
 SEXES |= dict.fromkeys(("f", "female", "females", "women", "girls", "femme", "femmes", "mujeres", "femenino"), "female")
 SEXES |= dict.fromkeys(("both", "both sexes", "total", "all"), "both")
-_TOTALS = {"Total", "TOTAL", "total", "Grand Total"}  # a spreadsheet's last row
+TOTALS = {"Total", "TOTAL", "total", "Grand Total"}  # a spreadsheet's last row
 _REPEATED = -1  # stands for the position of a column whose name appears twice
 
 Meaning = TypeVar("Meaning")
@@ -65,6 +65,7 @@ class Table:
         self.name, self.header, self.decimal_mark, self._rows = name, header, mark, rows
         self.titles: list[str] = []  # the cells above the header
         self.typed_by_hand = False  # so a short last row is no sign that the file was cut
+        self.keeps_totals = False  # as the first column may name subgroups
         self.name_columns(map(column_key, header))
 
     def name_columns(self, keys: Iterable[str]) -> None:
@@ -107,7 +108,7 @@ class Table:
         for line, cells in self._rows:
             if len(cells) - cells.count("") < 2 or cells == self.header:
                 continue  # empty, a footnote, or the header again
-            if cells[0] in _TOTALS and ("" in cells or not totals_are_data):
+            if cells[0] in TOTALS and not self.keeps_totals and ("" in cells or not totals_are_data):
                 continue
             if len(cells) > width and "".join(cells[width:]).strip():
                 raise InputError(

@@ -164,5 +164,9 @@ def _code_page(head: bytes) -> str:
         return _WESTERN
     from charset_normalizer import from_bytes
 
-    best = from_bytes(b"\n".join([names] * (1 + 500 // len(names))), cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else _WESTERN
+    matches = from_bytes(b"\n".join([names] * (1 + 500 // len(names))), cp_isolation=_CODE_PAGES)
+    # Any Chinese can pass for Thai, but Thai seldom falls into pairs of bytes.
+    found = [
+        each.encoding for each in matches if each.encoding != "tis_620" or not any(m.multi_byte_usage for m in matches)
+    ]
+    return found[0] if found else _WESTERN

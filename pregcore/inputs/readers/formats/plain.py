@@ -12,7 +12,7 @@ from pregcore.inputs.readers.collector import Collector
 from pregcore.inputs.readers.formats.layout import About, Layout, Preview
 from pregcore.inputs.readers.formats.years_across import YearsAcross
 from pregcore.inputs.readers.records import NO_LOCATION, POPULATION, Record, record, unit_named, units_of
-from pregcore.inputs.readers.table import SEXES, Row, Table, column_key
+from pregcore.inputs.readers.table import SEXES, TOTALS, Row, Table, column_key
 
 NAME = "plain table"
 
@@ -27,7 +27,7 @@ LABELS = {POPULATION: "Population by sex and age"} | {
 def read(table: Table, preview: Preview, collector: Collector) -> None:
     file, layout = collector.file, preview.layout(collector.file)
     table.name_columns(map(str, range(len(table.header))))
-    table.typed_by_hand = True
+    table.typed_by_hand = table.keeps_totals = True
     reader = _Reader(file, table.name, layout)
     reader.check(preview)
     collector.understood.append(_described(preview, layout))
@@ -38,6 +38,9 @@ def read(table: Table, preview: Preview, collector: Collector) -> None:
     dated = {about.period: str(position) for position, about in layout.values.items() if about.period}
     years, age, location = YearsAcross(dated, collector, survey=True), reader.column("age"), NO_LOCATION
     for row in table:
+        if TOTALS.intersection((row[reader.column("location")], row[reader.column("year")])):
+            collector.ignore("total rows")
+            continue
         # A blank place is a merged cell, which goes on from the row above.
         location = collector.named(reader.location(row) or location)
         if any(folded(row[column]) != text for column, text in filters):
@@ -54,7 +57,7 @@ def read(table: Table, preview: Preview, collector: Collector) -> None:
 
 class _Reader:
     def __init__(self, file: InputFile, name: str, layout: Layout) -> None:
-        self._layout, self._source = layout, file.source or name
+        self._layout, self._source = layout, file.credit or name
         self.measure = column_key(file.measure)
         if self.measure not in LABELS:
             hint = suggestion(self.measure, LABELS) or " `pregcore inputs measures` lists them."

@@ -1,0 +1,87 @@
+"""Past a limit a file is refused, and any reading can be cancelled."""
+
+import gzip
+import io
+import zipfile
+
+import pytest
+
+from pregcore import InputError, read_inputs
+from pregcore.inputs.readers import collector, opening
+from support.files import RATES, figure, saved, tidy, workbook, zipped
+
+
+class Cancelled(Exception):
+    pass
+
+
+def with_cell_at(address):
+    row = address.lstrip("ABCDEFX")
+    cell = f'<row r="{row}"><c r="{address}" t="inlineStr"><is><t>note</t></is></c></row></sheetData>'
+    with zipfile.ZipFile(io.BytesIO(workbook(Sheet=tidy()))) as book:
+        return zipped(**{name: book.read(name).replace(b"</sheetData>", cell.encode()) for name in book.namelist()})
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda content: zipped(big=content)])
+def test_a_file_beyond_the_limit_is_refused_packed_or_not(pack, monkeypatch):
+    monkeypatch.setattr(opening, "UPLOAD_LIMIT", 1_000_000)
+    with pytest.raises(InputError, match="2 MB; the limit is 1 MB"):
+        read_inputs(pack(saved(tidy()) + b"\n" * 2_000_000))
+
+
+def test_a_gzip_that_understates_its_size_is_stopped(monkeypatch):
+    monkeypatch.setattr(opening, "UPLOAD_LIMIT", 1_000_000)
+    with pytest.raises(InputError, match="unpacks to over"):
+        read_inputs(gzip.compress(saved(tidy()) + b"\n" * 2_000_000) + gzip.compress(b"\n"))
+
+
+@pytest.mark.parametrize("address", ["A1500000000", "XFD1048576", "XFD5000"])
+def test_a_sheet_that_spans_too_much_is_refused(address):
+    with pytest.raises(InputError, match="A sheet may span 20,000,000 cells"):
+        read_inputs(with_cell_at(address))
+
+
+def test_a_stray_note_far_below_the_table_does_no_harm():
+    assert figure(with_cell_at("A200000"), "asfr").values == pytest.approx(RATES)
+
+
+def test_a_line_without_end_is_refused():
+    with pytest.raises(InputError, match="a line of over 2 MB"):
+        read_inputs(saved(tidy()) + b"1," * 2_000_000)
+
+
+@pytest.mark.parametrize(
+    ("limit", "words"), [("MOST_VALUES", "over 50 values"), ("MOST_LOCATIONS", "over 50 locations")]
+)
+def test_too_many_values_or_places_are_refused(limit, words, monkeypatch):
+    monkeypatch.setattr(collector, limit, 50)
+    with pytest.raises(InputError, match=words):
+        read_inputs(saved([tidy()[0], *([f"Place {number}", "sbr", "", 0.02, "ratio"] for number in range(51))]))
+
+
+def test_a_zip_of_too_many_files_is_refused():
+    with pytest.raises(InputError, match="1,001 files"):
+        read_inputs(zipped(**{f"{number}.csv": "a" for number in range(1001)}))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        lambda: saved(tidy()) + b"\n" * 3_000_000,
+        lambda: zipped(a=saved(tidy()) + b"\n" * 3_000_000),
+        lambda: gzip.compress(saved(tidy()) + b"\n" * 3_000_000),
+        lambda: workbook(Sheet=tidy() * 500),
+        lambda: saved([tidy()[0], *([f"Place {number}", "sbr", "", 0.02, "ratio"] for number in range(100))]),
+    ],
+)
+def test_every_kind_of_reading_keeps_asking_whether_to_go_on(content):
+    shares = []
+
+    def progress(share):
+        shares.append(share)
+        if len(shares) == 8:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        read_inputs(content(), progress=progress)
+    assert len(shares) == 8 and all(0 <= share <= 1 for share in shares)
