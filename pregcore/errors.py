@@ -1,11 +1,15 @@
 """The error that users see, and help with wording it."""
 
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A setting, location or file cannot be used. The message names the cause."""
+    """A setting, location or file cannot be used. The message names the cause, in one line."""
+
+    def __init__(self, message: object = "") -> None:
+        super().__init__(re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", str(message)))
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -76,7 +76,7 @@ def test_a_plain_table_is_described_with_a_preview_and_then_used(server, visit, 
     expect(page.get_by_text("All inputs for Ethiopia")).to_be_visible()
     upload(page, write(tmp_path, survey=rows)[0])
     form = page.get_by_role("region", name="What does survey.csv hold?")
-    expect(form.get_by_role("columnheader", name=PLACE)).to_be_visible()
+    expect(form.locator("th", has_text=PLACE)).to_be_visible()
     choose(form, "Measure", "Fertility (ASFR)")
     choose(form, "Unit", "per 1,000")
     expect(form.get_by_role("alert")).to_contain_text("Under Values, choose one of")
@@ -84,7 +84,7 @@ def test_a_plain_table_is_described_with_a_preview_and_then_used(server, visit, 
     expect(form.get_by_role("combobox", name=re.compile("^Ages")).locator("option:checked")).to_have_text("Found: Age")
     choose(form, re.compile("^Values"), "All")
     expect(form.get_by_role("row", name="Ages 20–24")).to_contain_text("100")
-    assert Axe().run(page).violations_count == 0
+    assert [(each["id"], each["nodes"][0]["html"]) for each in Axe().run(page).response["violations"]] == []
     form.get_by_role("button", name="Use these figures").click()
     expect(page.get_by_role("textbox", name="Ages 20–24")).to_have_value("100")
     expect(form).to_have_count(0)

@@ -45,9 +45,10 @@ def test_a_stray_note_far_below_the_table_does_no_harm():
     assert figure(with_cell_at("A200000"), "asfr").values == pytest.approx(RATES)
 
 
-def test_a_line_without_end_is_refused():
-    with pytest.raises(InputError, match="a line of over 2 MB"):
-        read_inputs(saved(tidy()) + b"1," * 2_000_000)
+@pytest.mark.parametrize("cell", [b"1,", b'"\n",'])
+def test_a_row_without_end_is_refused(cell):
+    with pytest.raises(InputError, match="line 11: a row runs on for over 2 MB"):
+        read_inputs(saved(tidy()) + cell * 2_000_000)
 
 
 @pytest.mark.parametrize(

@@ -57,6 +57,12 @@ def test_columns_divided_by_spaces_and_decimal_commas():
     np.testing.assert_allclose(asfr(saved(rows, ";")).values, RATES)
 
 
+@pytest.mark.parametrize("header", [[["Age", "Urban", "Rural"]], [["Группа", "A", "B"]], []])
+def test_whole_values_are_not_taken_for_a_header_of_ages(header):
+    rows = header + [[group, 50, 100] for group in GROUPS]
+    np.testing.assert_allclose(asfr(rows, value_column="Column 3").values, 0.1)
+
+
 def test_open_ended_groups_of_fertility():
     found = asfr([["Age", "Rate"], *zip(["<20", *GROUPS[2:-2], "45+"], PER_1000[1:-1])])
     np.testing.assert_allclose(found.values, [0, *RATES[1:-1], 0])

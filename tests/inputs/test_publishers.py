@@ -1,5 +1,7 @@
 """Each publisher's layouts, and the look-alikes that share them."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -112,6 +114,12 @@ def test_fertility_for_15_to_49_keeps_its_total_and_says_what_was_filled():
     np.testing.assert_allclose(inputs.values()["asfr"], [0, *RATES[1:-1], 0])
     assert any("lacks ages 10–14 and 50–54, which were taken as zero" in note for note in inputs.notes)
     assert any("assumed: fertility (ASFR) at ages 10–14 and ages 50–54." in note for note in inputs.notes)
+
+
+@pytest.mark.parametrize("rows", [bulk(), portal()])
+def test_headings_with_their_words_set_apart(rows):
+    header = [re.sub("(?<=[a-z])(?=[A-Z])", "_", each).lower() for each in rows[0]]
+    np.testing.assert_allclose(figure([header, *rows[1:]], "asfr").values, RATES)
 
 
 def test_the_data_portal_goes_by_its_ids():

@@ -12,7 +12,7 @@ from pregcore.inputs.periods import FIVE_YEARLY_REACH, SURVEY_REACH, Period
 from pregcore.inputs.places import name_for_id
 from pregcore.inputs.readers.ages import NOT_AN_AGE_GROUP
 from pregcore.inputs.readers.records import Gap, Record, attempt
-from pregcore.inputs.readers.table import Row, Table
+from pregcore.inputs.readers.table import Row, Table, column_key
 
 MOST_VALUES = 1_000_000  # that are kept
 MOST_LOCATIONS = 20_000
@@ -122,3 +122,13 @@ class Format(NamedTuple):
 def has(columns: Sequence[str], *choices: str) -> bool:
     """Whether there is a column for each of `choices`, which are alternatives joined by |."""
     return all(not set(choice.split("|")).isdisjoint(columns) for choice in choices)
+
+
+def run_together(found: Format) -> Format:
+    """For headings such as LocID, which R and spreadsheets' users turn into loc_id or Loc ID."""
+
+    def read(table: Table, collector: Collector) -> None:
+        table.name_columns(column_key(heading).replace("_", "") for heading in table.header)
+        found.read(table, collector)
+
+    return Format(found.name, lambda columns: found.recognises([key.replace("_", "") for key in columns]), read)

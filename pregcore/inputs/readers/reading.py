@@ -70,7 +70,7 @@ class _Reading:
                 else:
                     self._read_artifact(found.stream)
         except (*opening.UNPACKING_ERRORS, OSError) as error:
-            raise InputError(f"{self._name} is damaged or cut short: {error}.") from None
+            raise InputError(f"{self._name} is damaged or cut short: {str(error)[:100]}.") from None
         self._check_found()
         return assemble(list(dict.fromkeys(self._formats)), self._collector, opener.tick)
 

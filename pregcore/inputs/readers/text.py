@@ -13,7 +13,7 @@ from pregcore.errors import InputError, quoted
 from pregcore.numerals import is_number
 
 HEAD_BYTES = 1 << 18
-LONGEST_LINE = 2_000_000  # bytes
+LONGEST_ROW = 2_000_000  # bytes
 DELIMITERS = ",;\t| "
 
 _MARKS = (
@@ -73,40 +73,32 @@ class Text:
         return rows
 
     def rows(self, delimiter: str) -> Rows:
-        stream: Any = Watched(self._stream, self._watch_lines())
-        text, line, width, last_line = io.TextIOWrapper(stream, self._encoding, _OR_WESTERN, newline=""), "", 0, 0
+        line, unbroken, width, last_line = "", 0, 0, 0
+
+        def watch(chunk: bytes) -> None:
+            nonlocal unbroken
+            self._watch()
+            if (unbroken := unbroken + len(chunk)) > LONGEST_ROW + HEAD_BYTES:
+                raise csv.Error(f"a row runs on for over {LONGEST_ROW // 10**6} MB, which is the limit")
 
         def lines() -> Iterator[str]:
             nonlocal line
-            for line in text:  # noqa: UP028
+            stream: Any = Watched(self._stream, watch)
+            for line in io.TextIOWrapper(stream, self._encoding, _OR_WESTERN, newline=""):  # noqa: UP028
                 yield line
 
         reader = csv.reader(chain(lines(), [_END]), delimiter=delimiter, skipinitialspace=True)
         try:
             for number, cells in enumerate(reader, start=1):
-                last_line += 1
-                if reader.line_num > last_line:
+                if reader.line_num > last_line + 1:
                     _check_quotes(cells, delimiter, width)
-                    last_line = reader.line_num
                 if len(cells) < width and not line.endswith(("\n", "\r")):
                     cells = Unfinished(cells)
-                width = len(cells)
+                unbroken, width, last_line = 0, len(cells), reader.line_num
                 if cells != [_END]:
                     yield number, cells
         except (csv.Error, UnicodeError) as error:
-            raise InputError(f"{self._name}, line {max(last_line, 1)}: {error}.") from None
-
-    def _watch_lines(self) -> Callable[[bytes], None]:
-        unbroken = 0
-
-        def watch(chunk: bytes) -> None:
-            nonlocal unbroken
-            self._watch()
-            unbroken = 0 if b"\n" in chunk or b"\r" in chunk else unbroken + len(chunk)
-            if unbroken > LONGEST_LINE:
-                raise InputError(f"{self._name} has a line of over {LONGEST_LINE // 10**6} MB, so it is no table.")
-
-        return watch
+            raise InputError(f"{self._name}, line {last_line + 1}: {error}.") from None
 
 
 class Watched(io.BufferedIOBase):

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from pregcore.inputs.places import folded
-from pregcore.inputs.readers.collector import Collector, Format, has
+from pregcore.inputs.readers.collector import Collector, Format, has, run_together
 from pregcore.inputs.readers.records import Record, record
 from pregcore.inputs.readers.table import Row, Table, column_key
 
@@ -83,15 +83,15 @@ _UNICEF = Layout(
 )
 _WHO = Layout(
     "WHO",
-    "indicatorcode|gho_code|ind_code",
-    "indicator|gho_display|ind_name",
-    "spatialdimvaluecode|spatialdim|country_code|dim_geo_code_m49",
-    "location|country_display|geo_name_short",
-    "period|timedim|year_display|dim_time",
-    "factvaluenumeric|numericvalue|numeric|rate_per_1000_n|rate_per_100_n|percent_pop_n|value_numeric",
-    "factvaluenumericlow|low|rate_per_1000_nl|rate_per_100_nl|percent_pop_nl|value_numeric_lower",
-    "factvaluenumerichigh|high|rate_per_1000_nu|rate_per_100_nu|percent_pop_nu|value_numeric_upper",
-    "dim1|dim2|dim3|dimension_code|sex_code|agegroup_code|residenceareatype_code|dim_sex|dim_age|dim_deg_urb",
+    "indicatorcode|ghocode|indcode",
+    "indicator|ghodisplay|indname",
+    "spatialdimvaluecode|spatialdim|countrycode|dimgeocodem49",
+    "location|countrydisplay|geonameshort",
+    "period|timedim|yeardisplay|dimtime",
+    "factvaluenumeric|numericvalue|numeric|rateper1000n|rateper100n|percentpopn|valuenumeric",
+    "factvaluenumericlow|low|rateper1000nl|rateper100nl|percentpopnl|valuenumericlower",
+    "factvaluenumerichigh|high|rateper1000nu|rateper100nu|percentpopnu|valuenumericupper",
+    "dim1|dim2|dim3|dimensioncode|sexcode|agegroupcode|residenceareatypecode|dimsex|dimage|dimdegurb",
 )
 
 
@@ -155,4 +155,4 @@ def _is_who(columns: Sequence[str]) -> bool:
 
 
 UNICEF = Format("UNICEF SDMX table", _is_sdmx, _read_sdmx)
-WHO = Format("WHO export", _is_who, partial(_read, _WHO))
+WHO = run_together(Format("WHO export", _is_who, partial(_read, _WHO)))

@@ -95,7 +95,10 @@ class Preview(NamedTuple):
         claim("location", lambda each: self.mostly(each, lambda cell: len(cell) > 2 and _is_country(cell)))
         if "value" in roles:
             position = roles.pop("value")
-            return Layout(roles, {position: _about(self.headings[position], set(roles))})
+            about = _about(self.headings[position], set(roles))
+            return Layout(
+                roles, {position: about._replace(sex=about.sex.replace("both", ""))}
+            )  # "All" may be all areas
         numeric = [each for each in free() if each not in filters and self.mostly(each, is_number)]
         return Layout(roles, across or dict.fromkeys(numeric, About()))
 
@@ -142,6 +145,8 @@ def _header_row(rows: list[list[str]], file: InputFile) -> int:
 
     first_data = next(index for index, row in enumerate(rows) if _is_data(row))
     scores = [score(row) for row in rows[: min(first_data + 1, TITLE_ROWS)]]
+    if first_data and scores[first_data - 1 : first_data] > [0] and len([*filter(None, rows[first_data - 1])]) >= width:
+        return first_data - 1  # whatever years or ages the first values may look like
     if max(scores):
         return max(range(len(scores)), key=lambda index: (scores[index], index))
     return next((index for index in reversed(range(first_data)) if any(rows[index]) and len(rows[index]) >= width), -1)
@@ -152,6 +157,9 @@ def _across(headings: dict[int, str], roles: set[str]) -> dict[int, About]:
     found = {position: _about(text, roles) for position, text in headings.items()}
     for kind, least in (("ages", 3), ("period", 2 - ("age" in roles or "location" in roles)), ("sex", 1)):
         alike = {position: about for position, about in found.items() if getattr(about, kind)}
+        starts, ends = ({each.ages[end] for each in alike.values() if each.ages} for end in (0, 1))
+        if kind == "ages" and len(starts & ends) < 2 and len(starts & {start + 5 for start in starts}) < 3:
+            continue  # numbers that follow no order of ages
         if len(alike) >= least and (kind != "sex" or any(each.sex != "both" for each in alike.values())):
             return alike
     return {}

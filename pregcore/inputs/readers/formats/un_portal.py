@@ -1,9 +1,10 @@
 """Exports from the UN Population Division's Data Portal, and the CSV replies of its API."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from pregcore.inputs.readers.ages import ALL_AGES, LIFESPAN, Ages
-from pregcore.inputs.readers.collector import Collector, Format, has
+from pregcore.inputs.readers.collector import Collector, Format, has, run_together
 from pregcore.inputs.readers.formats import un
 from pregcore.inputs.readers.records import POPULATION, Record
 from pregcore.inputs.readers.table import Row, Table
@@ -52,8 +53,8 @@ def _ages(row: Row) -> Ages:
     return start, min(end + (end == start or (end % 5 == 4 and end - start > 1)), LIFESPAN)
 
 
-FORMAT = Format(
-    "UN Data Portal export",
-    lambda columns: has(columns, "indicatorid", "locationid|location", "time|timelabel", "value"),
-    read,
-)
+def _recognises(columns: Sequence[str]) -> bool:
+    return has(columns, "indicatorid", "locationid|location", "time|timelabel", "value")
+
+
+FORMAT = run_together(Format("UN Data Portal export", _recognises, read))

@@ -9,7 +9,7 @@ from pregcore.inputs.dataset import NothingToUse
 from pregcore.inputs.periods import Period
 from pregcore.inputs.places import folded
 from pregcore.inputs.readers.ages import LIFESPAN, Ages
-from pregcore.inputs.readers.collector import Collector, Format, has
+from pregcore.inputs.readers.collector import Collector, Format, has, run_together
 from pregcore.inputs.readers.formats import un
 from pregcore.inputs.readers.formats.years_across import YearsAcross, year_columns
 from pregcore.inputs.readers.records import POPULATION, Gap, Record, as_male_share, attempt
@@ -134,7 +134,7 @@ def _holds(
     return kinds[word.lower()]
 
 
-BULK = Format("UN WPP bulk file", lambda columns: has(columns, "locid", "time"), _read_bulk)
+BULK = run_together(Format("UN WPP bulk file", lambda columns: has(columns, "locid", "time"), _read_bulk))
 WIDE = Format(
     "UN WPP wide table",
     lambda columns: has(columns, "country_code", "country|name") and bool(year_columns(columns)),
