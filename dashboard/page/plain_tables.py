@@ -8,8 +8,10 @@ from dashboard.words import without_flags
 from pregcore import InputError, InputFile, read_inputs
 from pregcore.inputs.dataset import Dataset
 from pregcore.inputs.figure import Figure, Status
-from pregcore.inputs.readers.formats.layout import NO_COLUMN, ROLES, Preview
 from pregcore.inputs.readers.formats.plain import LABELS
+from pregcore.inputs.readers.formats.plain.headings import NO_COLUMN, ROLES
+from pregcore.inputs.readers.formats.plain.layout import layout_of
+from pregcore.inputs.readers.formats.plain.preview import Preview
 from pregcore.inputs.readers.records import units_of
 from pregcore.results.display import number
 
@@ -88,7 +90,7 @@ class PlainTables:
         """Each role's option, label and choices. The first choice shows what is found without being told."""
         preview = self.preview
         try:
-            layout = preview.layout(InputFile.of("", **self.chosen))
+            layout = layout_of(preview, InputFile.of("", **self.chosen))
             found = {role: [position] for role, position in layout.roles.items()} | {"value": list(layout.values)}
         except InputError:
             found = {}

@@ -17,7 +17,7 @@ from pregcore.inputs.readers import opening
 from pregcore.inputs.readers.assembly import assemble
 from pregcore.inputs.readers.collector import Collector, Format
 from pregcore.inputs.readers.formats import FORMATS, artifact, plain
-from pregcore.inputs.readers.formats.layout import Preview, preview_of
+from pregcore.inputs.readers.formats.plain.preview import Preview, preview_of
 from pregcore.inputs.readers.table import TITLE_ROWS, Sheet, Table, column_key
 
 _BAR = "{l_bar}{bar}| {remaining} left"

@@ -9,7 +9,9 @@ from pregcore.inputs.measures import MEASURES, Weight
 from pregcore.inputs.places import country_names, folded, known_name, usual_name
 from pregcore.inputs.readers.ages import ages_or_none
 from pregcore.inputs.readers.collector import Collector
-from pregcore.inputs.readers.formats.layout import About, Layout, Preview
+from pregcore.inputs.readers.formats.plain.headings import About
+from pregcore.inputs.readers.formats.plain.layout import Layout, layout_of
+from pregcore.inputs.readers.formats.plain.preview import Preview
 from pregcore.inputs.readers.formats.years_across import YearsAcross
 from pregcore.inputs.readers.records import NO_LOCATION, POPULATION, Record, record, unit_named, units_of
 from pregcore.inputs.readers.table import SEXES, TOTALS, Row, Table, column_key
@@ -25,7 +27,7 @@ LABELS = {POPULATION: "Population by sex and age"} | {
 
 
 def read(table: Table, preview: Preview, collector: Collector) -> None:
-    file, layout = collector.file, preview.layout(collector.file)
+    file, layout = collector.file, layout_of(preview, collector.file)
     table.name_columns(map(str, range(len(table.header))))
     table.typed_by_hand = table.keeps_totals = True
     reader = _Reader(file, table.name, layout)
