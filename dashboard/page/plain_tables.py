@@ -82,7 +82,7 @@ class PlainTables:
         assert self.figure is not None
         measure, values = self.figure[1].measure, self.figure[1].values
         return [
-            (str(cell).capitalize() or "Value", number(each / measure.factor))
+            (str(cell).capitalize() or "All", number(each / measure.factor))
             for cell, each in zip(measure.cells, values)
         ]
 

@@ -25,6 +25,8 @@ def asfr(content, **options):
     [
         ages_down(),
         ages_down()[2:],
+        [["sex", "age_start", "age_end", "value"], *(["F", age, age + 5, each] for age, each in zip(AGES, PER_1000))],
+        [["country_code", "name", "age", 2021], *([384, IVORY, *each] for each in zip(GROUPS, PER_1000))],
         [*ages_down(), ["TFR (15-49)", 2.9], ["Source: a census, 2021"]],
         [["Groupe d'âge", "Taux"], *([f"{age} à {age + 4} ans", value] for age, value in zip(AGES, PER_1000))],
         [["आयु", "दर"], *zip(GROUPS, PER_1000)],

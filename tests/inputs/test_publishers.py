@@ -197,6 +197,14 @@ def test_unicef_gives_the_whole_countrys_nearest_survey_and_not_four_visits(head
     assert "MNCH_ANC4" in dataset.left_out[IVORY]
 
 
+@pytest.mark.parametrize("codes", [("NT_ANT_WHZ_NE2: ", "NT_ANT_WHZ_PO2: "), ("", "")])
+def test_overweight_is_not_taken_for_wasting_with_or_without_codes(codes):
+    names = ("Weight-for-height <-2 SD (wasting)", "Weight-for-height >+2 SD (overweight)")
+    rows = [["Geographic area", "Indicator", "TIME_PERIOD", "OBS_VALUE"]]
+    rows += [[IVORY, code + name, year, value] for code, name, year, value in zip(codes, names, (2019, 2021), (8, 3))]
+    assert figure(rows, "wasting").values == 0.08
+
+
 def test_unicefs_stillbirths_are_per_total_births_with_a_90_percent_interval():
     content = b"REF_AREA,INDICATOR,SEX,TIME_PERIOD,OBS_VALUE,LOWER_BOUND,UPPER_BOUND\nIND,CME_SBR,_T,2021,20,15,25"
     found = ClosedCohort(location="India", inputs=read_inputs(content)).resolve_inputs().figures["sbr"]

@@ -37,7 +37,7 @@ def test_a_population_typed_over_a_borrowed_one_gives_national_totals(tmp_path):
 
 def test_text_that_excel_cannot_hold_does_not_stop_a_template(tmp_path):
     (tmp_path / "a.csv").write_text("location,measure,value,unit,source\nEthiopia,sbr,0.03,ratio,one\vtwo")
-    table = pd.read_excel(template(tmp_path, "--inputs", str(tmp_path / "a.csv"), name="out.xlsx"))
+    table = pd.read_excel(template(tmp_path, "--inputs", str(tmp_path / "a.csv"), name="out.xlsx"), engine="openpyxl")
     assert table.query("measure == 'sbr'")["source"].item() == "one two"
 
 

@@ -117,6 +117,7 @@ class Format(NamedTuple):
     name: str
     recognises: Callable[[Sequence[str]], bool]  # given the keys of a row that may be the header
     read: Callable[[Table, Collector], None]
+    says_what_it_holds: bool = True  # if not, the user's word goes first
 
 
 def has(columns: Sequence[str], *choices: str) -> bool:

@@ -82,7 +82,7 @@ class _Reading:
         if "metadata" in sheet.part.lower() and self._formats:
             collector.ignore(f"{sheet.part}, which describes the data")
             return
-        if known := None if file.value_column else _known(sheet):
+        if known := None if file.value_column else _known(sheet, described=bool(file.measure)):
             known[0].read(known[1], collector)
             self._formats.append(known[0].name)
         elif (preview := preview_of(sheet, file)) and file.measure and not self._unknown:
@@ -127,10 +127,10 @@ class _Reading:
             )
 
 
-def _known(sheet: Sheet) -> tuple[Format, Table] | None:
+def _known(sheet: Sheet, described: bool) -> tuple[Format, Table] | None:
     for delimiter in sheet.delimiters:
         for index, cells in enumerate(sheet.cells.sample(delimiter, TITLE_ROWS)):
             keys = [column_key(cell) for cell in cells]
             if found := next((each for each in FORMATS if each.recognises(keys)), None):
-                return found, sheet.table(delimiter, index)
+                return (found, sheet.table(delimiter, index)) if found.says_what_it_holds or not described else None
     return None

@@ -36,9 +36,9 @@ _INDICATORS = (
         "infant_mortality", "CME_MRY0 MDG_0000000001", "infantmortalityrate", "(months)?0·11(months)?|y0", "per 1,000"
     ),
     Indicator("under5_mortality", "CME_MRY0T4 MDG_0000000007", "underfivemortalityrate", _UNDER_5, "per 1,000"),
-    Indicator("wasting", "NT_ANT_WHZ_NE2 NUTRITION_WH_2", "weightforheight2sd", _UNDER_5),
-    Indicator("severe_wasting", "NT_ANT_WHZ_NE3 NUTRITION_WH_3", "weightforheight3sd", _UNDER_5),
-    Indicator("stunting", "NT_ANT_HAZ_NE2 NUTRITION_ANT_HAZ_NE2", "heightforage2sd", _UNDER_5),
+    Indicator("wasting", "NT_ANT_WHZ_NE2 NUTRITION_WH_2", "weightforheightunder2sd", _UNDER_5),
+    Indicator("severe_wasting", "NT_ANT_WHZ_NE3 NUTRITION_WH_3", "weightforheightunder3sd", _UNDER_5),
+    Indicator("stunting", "NT_ANT_HAZ_NE2 NUTRITION_ANT_HAZ_NE2", "heightforageunder2sd", _UNDER_5),
     Indicator(
         "exclusive_breastfeeding",
         "NT_BF_EXBF WHOSIS_000006",
@@ -69,17 +69,16 @@ class Layout(NamedTuple):
 
 _UNICEF = Layout(
     "UNICEF",
-    *(
-        "indicator",
-        "indicator_name",
-        "ref_area",
-        "geographic_area",
-        "time_period",
-        "obs_value",
-        "lower_bound",
-        "upper_bound",
-    ),
-    "sex|age|current_age|wealth_quintile|residence|maternal_edu_lvl|mother_s_education_level|head_of_house|mother_age|series_name",
+    "indicator",
+    "indicator_name",
+    "ref_area",
+    "geographic_area",
+    "time_period",
+    "obs_value",
+    "lower_bound",
+    "upper_bound",
+    "sex|age|current_age|wealth_quintile|residence|maternal_edu_lvl|mother_s_education_level|head_of_house|mother_age"
+    "|series_name",
 )
 _WHO = Layout(
     "WHO",
@@ -101,10 +100,9 @@ def _read(layout: Layout, table: Table, collector: Collector) -> None:
     for row in table:
         code, name = _code_and_name(row, at.indicator, at.indicator_name)
         location = collector.place(layout.publisher, *_code_and_name(row, at.place, at.place_name))
-        if not (indicator := _BY_CODE.get(code.upper()) or _named(name)):
-            collector.ignore(
-                " ".join(filter(None, (code, name and f"({name.split(' - ')[0][:70]})"))), location or None
-            )
+        if not (indicator := _BY_CODE.get(code) if code else _named(name)):
+            title = name.split(" - ")[0][:70]
+            collector.ignore(f"{code} ({title})" if code and title else code or title, location or None)
             continue
         groups = [re.sub("^(sex|agegroup)", "", folded(row[key].split(":")[0])) for key in subgroups]
         groups = [each for each in groups if not _WHOLE.fullmatch(each) and not re.fullmatch(indicator.ages, each)]
@@ -133,7 +131,7 @@ def _code_and_name(row: Row, code_column: str, name_column: str) -> tuple[str, s
 
 
 def _named(name: str) -> Indicator | None:
-    words = folded(re.sub(r"\(.*\)| - percentage.*", "", name))
+    words = folded(re.sub(r"\(.*\)| - percentage.*", "", name).replace("<", "under"))
     return next((each for each in _INDICATORS if re.fullmatch(each.name, words)), None)
 
 

@@ -184,7 +184,7 @@ def _read_structure(table: Table, collector: Collector) -> None:
 
 _PLACE = "location|location_id|location_name"
 _STRUCTURE = {"sex", "age_start", "age_end", "value"}
-_OTHER_CONTENT = {"measure", "parameter", "cause", "entity"}
+_OTHER_CONTENT = {"measure", "parameter", "cause", "entity", "indicator", "variable"}
 
 COVARIATES = Format(
     "table of GBD covariates",
@@ -210,4 +210,5 @@ STRUCTURE = Format(
     "Vivarium population structure",
     lambda columns: _STRUCTURE.issubset(columns) and _OTHER_CONTENT.isdisjoint(columns),
     _read_structure,
+    says_what_it_holds=False,
 )

@@ -87,7 +87,7 @@ def _read_wide(table: Table, collector: Collector) -> None:
         period, column = years.nearest(row)
         rows.append(
             (
-                collector.place("UN", row.code("country_code"), row[name]),
+                collector.place("UN", row["country_code"].removesuffix(".0").lstrip("0"), row[name]),
                 period,
                 attempt(_wide_value, row, period, column),
             )
@@ -126,7 +126,8 @@ def _holds(
     else:
         raise NothingToUse(
             f"{table.name} is a WPP wide table, but its values do not show what they are. "
-            "Put percentASFR, tfr, sexRatio, popF, popM or mxF in the file's name."
+            "Put percentASFR, tfr, sexRatio, popF, popM or mxF in the file's name, "
+            "or say what it holds with --measure and --unit."
         )
     collector.caveats.append(
         f"{table.name} does not say what it holds. By its values, it was taken as the UN's {word}."
@@ -139,4 +140,5 @@ WIDE = Format(
     "UN WPP wide table",
     lambda columns: has(columns, "country_code", "country|name") and bool(year_columns(columns)),
     _read_wide,
+    says_what_it_holds=False,
 )

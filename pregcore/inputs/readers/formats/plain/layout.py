@@ -44,7 +44,8 @@ def layout_of(preview: Preview, file: InputFile) -> Layout:
     if "value" in roles:
         position = roles.pop("value")
         about = about_values(preview.headings[position], set(roles))
-        return Layout(roles, {position: about._replace(sex=about.sex.replace("both", ""))})  # "All" may be all areas
+        sex = "" if about.sex == "both" else about.sex  # "All" may mean all areas
+        return Layout(roles, {position: about._replace(sex=sex)})
     numeric = [each for each in free() if each not in filters and preview.mostly(each, is_number)]
     return Layout(roles, spread or dict.fromkeys(numeric, About()))
 

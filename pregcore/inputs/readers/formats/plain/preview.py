@@ -27,12 +27,10 @@ class Preview(NamedTuple):
 
     def position(self, heading: str) -> int:
         numbered = [f"Column {number}" for number in range(1, len(self.headings) + 1)]
-        for names, wanted in (
-            (self.headings, heading),
-            *(([*map(folded, each)], folded(heading)) for each in (self.headings, numbered)),
-        ):
-            if wanted in names:
-                return names.index(wanted)
+        if heading in self.headings:
+            return self.headings.index(heading)
+        if folded(heading) in (names := [folded(each) for each in (*self.headings, *numbered)]):
+            return names.index(folded(heading)) % len(numbered)
         raise InputError(f"{self.name} has no column {quoted(heading)}. It has {self.named(range(len(numbered)))}.")
 
     def named(self, positions: Iterable[int]) -> str:
