@@ -3,6 +3,7 @@
 Panel and HoloViews load on first use, so that `pregcore run` starts quickly.
 """
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -68,8 +69,10 @@ def report(
 def run_study(file: "PathLike", out: "PathLike | None" = None, scheduler: str | None = None) -> "FinishedStudy":
     """`pregcore.run_study`, which then also writes report.html in the study's folder."""
     import pregcore
-    from dashboard.reports.study import write_report
 
     study = pregcore.run_study(file, out, scheduler)
+    print("Writing the report", file=sys.stderr)
+    from dashboard.reports.study import write_report  # slow to load, so not before the study has shown progress
+
     write_report(study)
     return study

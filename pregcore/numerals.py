@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "..", "...", "…", "-", "–", "—"}
+_USUAL = re.compile(r"[0-9]{1,30}(\.[0-9]+)?")
 _PLAIN = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(
     r"[+-]?[1-9][0-9]{0,2}(?P<group>[.,\s'’])[0-9]{3}((?P=group)[0-9]{3})*((?!(?P=group))[.,][0-9]+)?"
@@ -33,6 +34,8 @@ def is_number(text: str) -> bool:
 
 def parse_number(text: str, decimal_mark: str | None) -> float | None:
     """None for a blank. `decimal_mark` settles 1,234 and 1.234; a ValueError says what is wrong."""
+    if decimal_mark == "." and _USUAL.fullmatch(text):
+        return float(text)
     text = in_ascii(text.strip())
     if text.lower() in _BLANKS:
         return None

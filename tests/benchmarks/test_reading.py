@@ -1,9 +1,14 @@
+import csv
+import subprocess
+import sys
 import time
 import tracemalloc
 
 import pytest
 
 from pregcore import read_inputs
+from support import ROOT
+from support.files import zipped
 
 pytestmark = pytest.mark.benchmark
 
@@ -44,3 +49,42 @@ def test_other_years_are_not_kept(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < path.stat().st_size / 2
+
+
+def test_reading_against_splitting_the_same_file_into_cells(tmp_path):
+    path, started = bulk_file(tmp_path / "bulk.csv", 50), time.process_time()
+    with path.open(newline="") as file:
+        assert sum(1 for _ in csv.reader(file))
+    split = time.process_time()
+    read_inputs(path)
+    times = (time.process_time() - split) / (split - started)
+    print(f"\nReading takes {times:.1f} times as long as csv.reader alone")
+    assert times <= 4
+
+
+TIDY = b"location,measure,value,unit\n"
+CAPPED = (
+    "import resource, sys; resource.setrlimit(resource.RLIMIT_DATA, (1500 * 10**6,) * 2);"
+    "from dashboard.cli import main; sys.exit(main(['inputs', 'validate', sys.argv[1]]))"
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("values", lambda: zipped(a=TIDY + b"India,sbr,0.02,ratio\n" * 20_000_000)),
+        ("locations", lambda: TIDY + b"".join(b"Ward %d,sbr,0.02,ratio\n" % each for each in range(10**6))),
+        ("row", lambda: zipped(a=TIDY + b"," * 500_000_000)),
+    ],
+)
+def test_a_refusal_in_1500_megabytes_of_memory_against_reading_500_megabytes(tmp_path, name, content):
+    def seconds(path, code):
+        started = time.perf_counter()
+        done = subprocess.run([sys.executable, "-c", CAPPED, path], cwd=ROOT, capture_output=True, text=True)
+        assert done.returncode == code and (not code or "limit" in done.stderr), done.stderr
+        return time.perf_counter() - started
+
+    (tmp_path / "beyond").write_bytes(content())
+    refusal, reading = seconds(tmp_path / "beyond", 2), seconds(bulk_file(tmp_path / "bulk.csv", 500), 0)
+    print(f"\nPast the limit on {name}: {refusal:.1f} s, against {reading:.1f} s")
+    assert refusal <= reading

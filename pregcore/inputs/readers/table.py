@@ -138,12 +138,13 @@ class Row:
 
     def number(self, column: str, sign: str = "") -> float | None:
         """It may end in `sign`."""
-        text, table = self[column], self.table
-        if type(self.cells) is Unfinished and table.positions.get(column, -1) >= len(self.cells) - 1:  # noqa: SIM102
-            if not table.typed_by_hand:
-                raise InputError(f"{self.place(column)}: the file ends in the middle of this row. Was it cut short?")
+        table = self.table
+        if (position := table.positions.get(column)) is None:
+            return None
+        if type(self.cells) is Unfinished and position >= len(self.cells) - 1 and not table.typed_by_hand:
+            raise InputError(f"{self.place(column)}: the file ends in the middle of this row. Was it cut short?")
         try:
-            return parse_number(text.removesuffix(sign), table.decimal_mark)
+            return parse_number(self[column].removesuffix(sign), table.decimal_mark)
         except ValueError as problem:
             self.refuse(column, str(problem))
 

@@ -1,7 +1,9 @@
 """Our own format: one row for each value. docs/your-data.md describes it."""
 
+from collections.abc import Callable
 from difflib import get_close_matches
 from functools import lru_cache, partial
+from typing import Any
 
 from pregcore.errors import listed, quoted, suggestion
 from pregcore.files import unguarded
@@ -16,27 +18,35 @@ from pregcore.inputs.readers.records import POPULATION, Blank, Gap, Record, reco
 from pregcore.inputs.readers.table import Row, Table, column_key
 from pregcore.numerals import is_blank
 
-_usual_name, _unit_named = lru_cache(maxsize=1024)(usual_name), lru_cache(maxsize=1024)(unit_named)
+_BOUNDS = ("lower", "upper")
+_KIND = ("format_version", "measure", "unit", "age", "age_group", "age_start", "age_end", "sex", "category", "status")
 
 
 def read(table: Table, collector: Collector) -> None:
     table.typed_by_hand = True
+    measure_in = table.cached(_KIND[:2], _measure)
+    location_in = table.cached(
+        ["location"],
+        lambda row: collector.named(usual_name(unguarded(row["location"])) or row.refuse("location", "is blank")),
+    )
+    read_row = partial(_record, table.cached([*_KIND, "interval_level"], _about))
     for row in table:
-        if row.whole("format_version") not in (None, FORMAT_VERSION):
-            row.refuse("format_version", f"is a newer format than {FORMAT_VERSION}; upgrade pregcore")
-        if row["measure"].startswith(PREFIX):
+        if (measure := measure_in(row)) in MEASURES or measure == POPULATION:
+            collector.take(row, location_in(row), measure, "year", partial(read_row, row))
+        elif measure == PREFIX:
             collector.ignore("settings, which are not read from files")
-            continue
-        if not (row["value"] or row["measure"] or row["unit"]):
+        elif not (row["value"] or row["measure"] or row["unit"]):
             collector.ignore("rows that hold no value")
-            continue
-        location = collector.named(_usual_name(unguarded(row["location"])) or row.refuse("location", "is blank"))
-        if (measure := column_key(row["measure"])) in MEASURES or measure == POPULATION:
-            collector.take(row, location, measure, "year", partial(_record, row, measure))
         else:
             meant, hint = _guess(measure[:40])
             fault = f"{row.place('measure')}: {quoted(row['measure'])} is not a measure.{hint}"
-            collector.add(location, meant, None, Gap(f"{fault} See `pregcore inputs measures`."))
+            collector.add(location_in(row), meant, None, Gap(f"{fault} See `pregcore inputs measures`."))
+
+
+def _measure(row: Row) -> str:
+    if row.whole("format_version") not in (None, FORMAT_VERSION):
+        row.refuse("format_version", f"is a newer format than {FORMAT_VERSION}; upgrade pregcore")
+    return PREFIX if row["measure"].startswith(PREFIX) else column_key(row["measure"])
 
 
 @lru_cache(maxsize=256)
@@ -46,17 +56,21 @@ def _guess(misspelt: str) -> tuple[str, str]:
     return nearest[0] if nearest else "unknown", suggestion(misspelt, nearest)
 
 
-def _record(row: Row, measure: str) -> Record:
+def _record(about: Callable[[Row], dict[str, Any]], row: Row) -> Record:
     if is_blank(row["value"]) and not row.table.draw_columns:
         raise Blank(row.place("value"))
+    return record(row, "value", source=unguarded(row["source"]) or row.table.name, bounds=_BOUNDS, **about(row))
+
+
+def _about(row: Row) -> dict[str, Any]:
+    measure = column_key(row["measure"])
     about = {"ages": ages_of(row), "sex": row.sex("sex"), "category": row["category"], "status": _status(row)}
     if measure == POPULATION and not about["sex"]:
         row.refuse("sex", "is blank; a population needs its sex")
-    unit = _unit_named(row["unit"], measure) or row.refuse(
+    unit = unit_named(row["unit"], measure) or row.refuse(
         "unit", f"is no unit of {measure}. Use {listed(units_of(measure), 'or')}"
     )
-    source = unguarded(row["source"]) or row.table.name
-    return record(row, "value", unit, source, ("lower", "upper"), _level(row), **about)
+    return about | {"unit": unit, "level": _level(row)}
 
 
 def ages_of(row: Row) -> Ages | None:
