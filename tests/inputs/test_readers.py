@@ -214,7 +214,7 @@ def test_a_new_locations_spellings_are_one_place_and_a_total_row_is_no_place():
         ("cp1256", ["محافظة القاهرة", "محافظة الإسكندرية", "محافظة الجيزة"]),
         ("gb18030", ["内蒙古自治区", "黑龙江省", "广东省", "北京市"]),
         ("tis_620", ["กรุงเทพมหานคร", "เชียงใหม่", "ขอนแก่น", "ภูเก็ต"]),
-        ("cp1252", ["São Luís", "Région Est", "Tillabéri"]),
+        ("cp1252", ["São Luís", "Région Est", "Tillabéri", "Åland “Ääni” … © 2021 – œuvre"]),
     ],
 )
 def test_a_code_page_is_guessed_and_named(encoding, names):

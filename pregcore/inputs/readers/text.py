@@ -26,10 +26,9 @@ _MARKS = (
 _WESTERN, _OR_WESTERN = "cp1252", "pregcore-1252"
 _CODE_PAGES = ["cp1250", "cp1251", _WESTERN, "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "mac_roman"]
 _CODE_PAGES += ["tis_620", "cp932", "gb18030", "cp949", "cp950"]
-_NOT_WESTERN = re.compile(
-    r"[À-ÿ]{3}|\b[À-ÿ]{2}\b|[^\x00-\x7fÀ-ÿ’–—\xa0]\w*[A-Za-z]\w*[^\x00-\x7f]|[^\x00-\x7f]{4}|\ufffd"
-)
-_SIGN_IN_WORD = re.compile(r"[^\W\d][^\x00-\x7fÀ-ÿŒœŠšŽž’–—\xa0][^\W\d]")
+_PUNCTUATION = re.compile("[’‘“”„«»–—…•©®°±×÷€\xa0]")
+# Read as Western, other scripts give runs of accented letters, and other Latin code pages signs within words.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|\b[À-ÿ]{2}\b|[^\W\d][^\x00-\x7fÀ-ÿŒœŠšŽž][^\W\d]|\ufffd")
 _END = "\0end"  # follows the last line, to show whether a quotation mark has swallowed it
 
 Rows = Iterator[tuple[int, list[str]]]  # each with its number
@@ -151,8 +150,7 @@ def _encoding(head: bytes) -> str:
 def _code_page(head: bytes) -> str:
     """Western, unless that gives nonsense: a few names are too little to tell the Latin code pages apart."""
     names = b"\n".join(dict.fromkeys(cell for cell in re.split(rb'[,;\t"\r\n]', head) if not cell.isascii()))[:10_000]
-    western = names.decode(_WESTERN, "replace")
-    if not (_NOT_WESTERN.search(western) or _SIGN_IN_WORD.search(western)) or 0 in head:
+    if 0 in head or not _NOT_WESTERN.search(_PUNCTUATION.sub(" ", names.decode(_WESTERN, "replace"))):
         return _WESTERN
     from charset_normalizer import from_bytes
 
