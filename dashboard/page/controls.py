@@ -132,6 +132,6 @@ def _as_multiplier(control: Control, units: dict[str, RealUnit]) -> Control:
 
 def _typed(text: str) -> float:
     try:
-        return typed_number(text, thousands=False)
+        return typed_number(str(text), thousands=False)
     except ValueError:
         raise InputError(f"{quoted(text)} is not a number. Type one such as 12.5.") from None

@@ -113,7 +113,7 @@ class Holding:
         )
         if given or not file.figures:
             yield from file.caveats
-        if any(each.year and each.year.distance(file.year or 0) for each in given):
+        if file.year and any(each.year and each.year.distance(file.year) for each in given):
             yield f"Where {file.name} has no {file.year} for {place}, it gave the nearest year that it has."
         for name, remarks in self.remarks.items():
             yield from remarks if name in used or name not in self.figures else ()

@@ -29,6 +29,11 @@ class Parts(NamedTuple):
     def path(self, task: Task) -> Path:
         return self.folder / f"{task.name}.npz"
 
+    def among(self, tasks: list[Task]) -> list[Task]:
+        """Those that have a file, sound or not."""
+        there = {path.stem for path in self.folder.glob("*.npz")}
+        return [task for task in tasks if task.name in there]
+
     def write(self, task: Task, numbers: Numbers) -> None:
         buffer = io.BytesIO()
         np.savez(buffer, **numbers, **{_STAMP: np.array(f"{self.digest} {task.name}")})  # type: ignore[arg-type]

@@ -21,6 +21,8 @@ from pregcore.studies.parts import Parts
 from pregcore.studies.tasks import SUMMARY, Task, tasks_of
 from pregcore.studies.workers import on_dask, on_threads
 
+_WITNESSES = 20  # parts that are asked which design a folder holds
+
 
 def run_study(file: PathLike, out: PathLike | None = None, scheduler: str | None = None) -> FinishedStudy:
     """Run the design in `file` into the folder `out`, on this machine's cores or on a Dask scheduler."""
@@ -31,7 +33,7 @@ def run_study(file: PathLike, out: PathLike | None = None, scheduler: str | None
     def holds_its_work() -> bool:
         with suppress(InputError):
             return load_study(folder).design == parts.digest
-        return parts.folder.is_dir() and any(map(parts.is_sound, tasks))
+        return any(map(parts.is_sound, parts.among(tasks)[:_WITNESSES]))
 
     with claimed(folder, manifest, holds_its_work):
         try:
@@ -87,10 +89,11 @@ def _run_missing(parts: Parts, tasks: list[Task], scheduler: str | None) -> None
 
 
 def _missing(parts: Parts, tasks: list[Task]) -> list[Task]:
-    there = {path.stem for path in parts.folder.glob("*.npz")}
+    if not (there := parts.among(tasks)):
+        return tasks
     sound = set()
-    with bar("Checking earlier work", len(there) or 1, "part") as shown:
-        for task in (task for task in tasks if task.name in there):
+    with bar("Checking earlier work", len(there), "part") as shown:
+        for task in there:
             if parts.is_sound(task):
                 sound.add(task)
             else:

@@ -62,7 +62,7 @@ def test_real_values_and_percentages_set_their_settings():
         ("real:asfr_multiplier", "nan", "from 0 to 41 births per woman"),
         ("set:asfr_by_age:2", "-1", "from 0 to 10"),
         ("set:target_coverage", "120", "from 0 to 100"),
-        ("set:iv_effect", "4,5", "“IV iron's effect, g/L” must be a number"),
+        ("set:iv_effect", "4 or 5", "“IV iron's effect, g/L” must be a number"),
     ],
 )
 def test_a_typed_value_that_cannot_work_is_refused_and_changes_nothing(name, text, cause):

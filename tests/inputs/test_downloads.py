@@ -59,7 +59,7 @@ def test_unicef_who_and_databank(folder):
         bank = pd.read_csv(archive.open(archive.namelist()[0]), encoding="cp1252").set_index(
             ["Series Code", "Country Code"]
         )
-    expected = float(bank.sort_index().loc[("SH.STA.BRTC.ZS", "IND"), "2021 [YR2021]"].item()) / 100
+    expected = float(bank["2021 [YR2021]"].to_dict()["SH.STA.BRTC.ZS", "IND"]) / 100
     assert values(folder / "databank_hnp.zip", "India", "skilled_birth_attendance") == pytest.approx(expected)
 
 
