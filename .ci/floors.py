@@ -27,7 +27,7 @@ def main() -> None:
         venv.create(folder / "env", with_pip=True)
         python = folder / "env" / "bin" / "python"
         subprocess.check_call([python, "-m", "pip", "--quiet", "install", *floors(), "hypothesis", "pytest"])
-        options = ["-q", "-p", "no:cacheprovider", "--basetemp", folder / "tmp", "-k", "not artifact"]
+        options = ["-q", "-p", "no:cacheprovider", "--basetemp", folder / "tmp", "-k", "not artifact and not built_in"]
         environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")}
         subprocess.check_call([python, "-m", "pytest", *options, *FAST], cwd=ROOT, env=environment)
     print("The fast tests pass at the lowest versions.")

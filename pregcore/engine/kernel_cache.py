@@ -25,8 +25,9 @@ def keep_on_disk(dispatcher: Any, function: Callable[..., Any]) -> None:
 class _Cache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        name = f"{self._impl.filename_base}-{_source_digest(function.__module__)}"
-        self._cache_file = _CheckedFile(self.cache_path, name, self._impl.locator.get_source_stamp())
+        self._cache_path = str(Path(self.cache_path, f"kernels-{_source_digest(function.__module__)}"))
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFile(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -38,6 +39,7 @@ class _Cache(FunctionCache):
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(Exception):  # the kernel is in memory, and only the next start is slower
+            Path(self.cache_path).mkdir(parents=True, exist_ok=True)
             super().save_overload(signature, compiled)
 
 
@@ -58,7 +60,7 @@ class _CheckedFile(IndexDataCacheFile):
 
 @cache
 def _source_digest(module: str) -> str:
-    """Numba notices edits to a kernel's own file only, so its files are named after all that the file imports."""
+    """Numba notices edits to a kernel's own file only, so its folder is named after all that the file imports."""
     sources: dict[str, bytes] = {}
     waiting = [module]
     while waiting:

@@ -4,7 +4,20 @@ import numpy as np
 import pytest
 
 from pregcore import ClosedCohort, InputError, IronScenarios, read_inputs
-from support.files import IVORY, PER_1000, RATES, changed, figure, gbd, gbd_with_ids, saved, tidy, write, zipped
+from support.files import (
+    IVORY,
+    PER_1000,
+    RATES,
+    changed,
+    figure,
+    gbd,
+    gbd_with_ids,
+    saved,
+    tidy,
+    un_population,
+    write,
+    zipped,
+)
 
 DOUBLE = [2 * each for each in PER_1000]
 HEADER = ["location", "measure", "value", "unit"]
@@ -119,6 +132,12 @@ def test_a_fault_refuses_only_its_own_place_and_measure(tmp_path, column, text):
     assert ClosedCohort(location="India", inputs=path).resolve_inputs().values()["sbr"] == 0.04
     with pytest.raises(InputError, match=f"row 4, column {column}"):
         ClosedCohort(location=IVORY, inputs=path, like="India").run()
+
+
+def test_a_fault_among_the_men_leaves_the_women():
+    dataset = read_inputs(saved(changed(un_population([100.5] * 12), 4, "PopMale", "lots")))
+    assert dataset.figures[IVORY, "female_population"].values.tolist() == [100_500] * 11
+    assert "row 4, column PopMale" in dataset.faults[IVORY, "male_population"]
 
 
 def test_a_fault_in_what_a_model_does_not_read_is_a_note(tmp_path):

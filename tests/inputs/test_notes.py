@@ -8,6 +8,7 @@ import pytest
 import dashboard
 from dashboard.cli.answers import answer
 from pregcore import Births, ClosedCohort, InputError, check, read_inputs
+from pregcore.inputs.template import edit, no_edits
 from support import SIMULATIONS
 from support.files import AGES, saved, un_population, write
 
@@ -49,6 +50,12 @@ def test_what_is_replaced_unread_or_left_out_is_named(tmp_path):
 def test_a_file_that_reaches_a_run_through_borrowing_is_named(tmp_path):
     rows = [[*HEADER, "age"], *(["India", "ectopic", 2, "per 1,000", f"{age}-{age + 4}"] for age in AGES)]
     assert "Pakistan borrows from India, for which a.csv gives ectopic" in notes("Pakistan", write(tmp_path, a=rows))
+
+
+def test_a_value_typed_over_a_dated_one_adds_no_note_about_years():
+    dataset = read_inputs(saved([[*HEADER, "year"], ["India", "sbr", 0.02, "ratio", 2021]]))
+    edits = edit("India", dataset.figures["India", "sbr"], 0, "0.03", no_edits([]))
+    assert "has no" not in notes("India", [dataset, edits])
 
 
 def test_a_population_far_from_the_built_in_one_is_queried(tmp_path):

@@ -75,14 +75,13 @@ class _Assembly:
         found = series.kept.get(None, []) + (series.kept.get(period, []) if period else [])
         records = [each for each in found if isinstance(each, Record)]
         gaps = [each for each in found if isinstance(each, Gap)]
-        if fault := next((gap.message for gap in gaps if not gap.is_blank), None):
-            self.faults |= {(location, measure): fault for measure in measures}
-        elif records:
-            self.remarks[key] += [
-                f"{gap.message} is blank, so the figure of {words} does without it." for gap in gaps[:1]
-            ]
-            for measure in measures:
-                self._add_figure(location, MEASURES[measure], records, subject, period, is_main=measure == measures[0])
+        faults = {name: gap.message for gap in reversed(gaps) for name in measures if _spoils(gap, name)}
+        self.faults |= {(location, name): message for name, message in faults.items()}
+        if records or faults:
+            blanks = [gap.message for gap in gaps if gap.is_blank][:1]
+            self.remarks[key] += [f"{place} is blank, so the figure of {words} does without it." for place in blanks]
+            for name in (name for name in measures if records and name not in faults):
+                self._add_figure(location, MEASURES[name], records, subject, period, is_main=name == measures[0])
         elif gaps:
             self.remarks[key].append(f"{gaps[0].message} is blank, so the file gives no {words}.")
         elif series.too_broad:
@@ -140,6 +139,12 @@ class _Assembly:
 def _in_words(quantity: str, location: str) -> str:
     label = lower_first(MEASURES[quantity].label) if quantity in MEASURES else quantity
     return f"{label} for {location}" if location else label
+
+
+def _spoils(gap: Gap, measure: str) -> bool:
+    """A fault among the men leaves the women's figures sound."""
+    own = MEASURES[measure].sex if measure in MEASURES else ""
+    return not gap.is_blank and (not own or gap.sex in (own, ""))
 
 
 def _is_blank(found: Record | Gap) -> bool:

@@ -12,7 +12,7 @@ from pregcore.inputs.periods import FIVE_YEARLY_REACH, SURVEY_REACH, Period
 from pregcore.inputs.places import name_for_id
 from pregcore.inputs.readers.ages import NOT_AN_AGE_GROUP
 from pregcore.inputs.readers.records import Gap, Record, attempt
-from pregcore.inputs.readers.table import Row, Table, column_key
+from pregcore.inputs.readers.table import SEXES, Row, Table, column_key
 
 MOST_VALUES = 1_000_000  # that are kept
 MOST_LOCATIONS = 20_000
@@ -89,7 +89,8 @@ class Collector:
             self.add(location, measure, None, Gap(str(fault)))
         else:
             if self.wants(location, measure, period, survey):
-                self.add(location, measure, period, attempt(read))
+                found = attempt(read)
+                self.add(location, measure, period, found._replace(sex=_sex(row)) if isinstance(found, Gap) else found)
 
     def take_one_of(
         self,
@@ -111,6 +112,10 @@ class Collector:
         self.ignored[what if known else "others"] += 1
         if location is not None and len(kinds := self.left_out[location]) <= KINDS_NOTED:
             kinds[what] = None
+
+
+def _sex(row: Row) -> str:
+    return SEXES.get(row[row.table.first_of("sex_id", "sexid", "sex_name", "sex")].lower(), "")
 
 
 class Format(NamedTuple):

@@ -53,6 +53,7 @@ class Gap(NamedTuple):
 
     message: str
     is_blank: bool = False  # and so is no fault
+    sex: str = ""  # of the row, where that is known
 
 
 class Blank(InputError):

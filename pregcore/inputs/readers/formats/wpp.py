@@ -57,7 +57,10 @@ def _read_bulk(table: Table, collector: Collector) -> None:
             if isinstance(period, Gap):
                 collector.add(location, columns[key][0], None, period)
             else:
-                collector.add(location, columns[key][0], period, attempt(_bulk_value, row, key))
+                found, (measure, _, sex) = attempt(_bulk_value, row, key), columns[key]
+                collector.add(
+                    location, measure, period, found._replace(sex=sex) if sex and isinstance(found, Gap) else found
+                )
     un.settle_populations(table, collector, usual="people" if "median" in variants else "thousands")
 
 
