@@ -91,13 +91,15 @@ class PlainTables:
         preview = self.preview
         try:
             layout = layout_of(preview, InputFile.of("", **self.chosen))
-            found = {role: [position] for role, position in layout.roles.items()} | {"value": list(layout.values)}
+            found = {role: [position] for role, position in layout.roles.items()} | {
+                "value": [] if layout.is_unclear else list(layout.values)
+            }
         except InputError:
             found = {}
         choices = []
         for role, label in _LABELS.items():
             names = [preview.headings[each] for each in found.get(role, []) if not self.chosen.get(f"{role}_column")]
-            automatic = f"Found: {names[0]}" + f" to {names[-1]}" * (len(names) > 1) if names else "Automatic"
+            automatic = f"Found: {names[0]}" + f" to {names[-1]}" * (len(names) > 1) if names else "Not chosen"
             options = {"": automatic} | ({} if role == "value" else {NO_COLUMN: "No such column"})
             choices.append((f"{role}_column", label, options | {each: each for each in preview.headings}))
         return choices

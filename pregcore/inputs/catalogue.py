@@ -81,7 +81,10 @@ class Catalogue:
         for name, measures in needs.items():
             local = tuple(each for each in measures if MEASURES[each].weight is not Weight.UNIVERSAL)
             try:
-                self.inputs(location, measures) if location in BUILT_IN else self._gather(location, local, get)
+                if location in BUILT_IN:
+                    self.inputs(location, measures)
+                else:
+                    self._gather(location, local, get)
             except InputError as error:
                 reasons[name] = str(error)
         return reasons

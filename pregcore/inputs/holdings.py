@@ -1,5 +1,6 @@
 """What the files hold for each location, and what a run for one location should be told about them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -66,7 +67,9 @@ class Holdings:
         lent = [(place, name) for place, name in sorted(used) if place not in (location, EVERYWHERE)]
         lent = [key for key in lent if self.entries[key][0] == layer]
         both = Holding(shared.figures | own.figures, own.faults, shared.remarks | own.remarks, own.left_out)
-        if both != Holding() or not lent:
+        if not read and (later := self._carriers(layer, location, used)):
+            yield f"{file.name} reaches {location} through {listed(later)}, whose figures were worked out from it."
+        elif both != Holding() or not lent:
             yield from both.notes(file, location, read | (shared.figures.keys() - own.figures.keys()), replaced)
         if lent:
             places, names = (list(dict.fromkeys(each)) for each in zip(*lent))
@@ -77,6 +80,15 @@ class Holdings:
             times = own.figures[_WOMEN].values.sum() / usual.values.sum()
             if not 1 / _FAR < times < _FAR:
                 yield f"{file.name} gives {location} {times:,.4g} times its built-in number of women. Check the unit."
+
+    def _carriers(self, layer: int, location: str, used: Collection[Key]) -> list[str]:
+        """Later files that cite this one, as typed-over values and templates do."""
+        name, entries = self._files[layer - 1].name, [self.entries[key] for key in used if key[0] == location]
+        cited = re.compile(rf"(^|[( ]){re.escape(name)}($|[);])")
+        citing = {
+            top for top, each in entries if top > layer and isinstance(each, Figure) and cited.search(each.source)
+        }
+        return [other for top in sorted(citing) if (other := self._files[top - 1].name) != name]
 
 
 def _labels(dataset: Dataset) -> dict[str, str]:

@@ -30,7 +30,12 @@ def known_name(text: str) -> str | None:
 
 
 def usual_name(text: str) -> str:
-    return known_name(text) or " ".join(text.split())
+    return _known_in_file(text) or " ".join(text.split())
+
+
+def _known_in_file(text: str) -> str | None:
+    """The regions Est and Sur are not Estonia's and Suriname's codes."""
+    return _listed().get(folded(text)) if len(text) <= 3 and text.istitle() else known_name(text)
 
 
 @lru_cache(maxsize=4096)
@@ -39,7 +44,7 @@ def name_for_id(publisher: str, code: str, name: str) -> str:
 
     A place that we do not know carries its id, as in "Punjab (GBD 4867)".
     """
-    name, by_name = " ".join(name.split()), known_name(name)
+    name, by_name = " ".join(name.split()), _known_in_file(name)
     if not code:
         return f"{name} ({publisher})" if by_name in _GBD_GROUPS and publisher != "GBD" else by_name or name
     if by_code := _known_code(publisher, code):

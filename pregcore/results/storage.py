@@ -84,7 +84,7 @@ def read_record(folder: Traversable) -> Record:
             )
         return _record(folder, manifest)
     except _DAMAGE as error:
-        cause = f"{MANIFEST} lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())[:200]
+        cause = f"{MANIFEST} lacks {error}" if isinstance(error, KeyError) else str(error)[:200]
         raise InputError(f"Cannot read the result in {folder}: {cause}.") from None
 
 

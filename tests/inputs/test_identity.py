@@ -88,6 +88,12 @@ def test_names_that_differ_in_their_marks_are_different_places(names):
     assert found == [0.01, 0.02]
 
 
+def test_a_region_is_not_taken_for_the_country_whose_code_it_spells():
+    dataset = read_inputs(saved([HEADER, ["Est", "sbr", 0.01, "ratio"], ["SUR", "sbr", 0.02, "ratio"]]))
+    assert [place for place, _ in dataset.figures] == ["Est", "Suriname"]
+    assert ClosedCohort(location="Est", inputs=dataset, like="India").resolve_inputs().name == "Est"
+
+
 def test_a_name_is_found_without_its_accents():
     dataset = read_inputs(saved([HEADER, ["Région Est", "sbr", 0.01, "ratio"]]))
     assert ClosedCohort(location="region est", inputs=dataset, like="India").resolve_inputs().name == "Région Est"

@@ -58,6 +58,13 @@ def test_a_value_typed_over_a_dated_one_adds_no_note_about_years():
     assert "has no" not in notes("India", [dataset, edits])
 
 
+def test_a_file_under_typed_values_is_not_said_to_change_nothing():
+    dataset = read_inputs(saved([HEADER, ["India", "total_fertility", 3, "per person"]]), name="a.csv")
+    asfr = ClosedCohort(location="India", inputs=dataset).resolve_inputs().figures["asfr"]
+    said = notes("India", [dataset, edit("India", asfr, 2, "96", no_edits([]))])
+    assert "a.csv reaches India through edits.csv" in said and "changes nothing" not in said
+
+
 def test_a_population_far_from_the_built_in_one_is_queried(tmp_path):
     files = write(tmp_path, a=un_population([50.5] * 12, location=(356, "India")))
     assert "times its built-in number of women" in notes("India", files)

@@ -47,7 +47,7 @@ def _export(name: str, folder: Path, progress: Progress) -> None:
     if process.returncode:
         said = (folder / "error").read_text(encoding="utf-8") if (folder / "error").exists() else ""
         raise InputError(
-            f"{name} is a damaged, protected or oversized workbook: {' '.join(said.split())[:200] or 'out of memory'}. "
+            f"{name} is a damaged, protected or oversized workbook: {said[:200] or 'out of memory'}. "
             f"A sheet may span {workbook_export.MOST_CELLS:,} cells. Copy the table to a new one, or save it as CSV."
         )
 

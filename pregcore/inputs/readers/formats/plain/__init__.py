@@ -9,7 +9,6 @@ from pregcore.inputs.measures import MEASURES, Weight
 from pregcore.inputs.places import country_names, folded, known_name, usual_name
 from pregcore.inputs.readers.ages import ages_or_none
 from pregcore.inputs.readers.collector import Collector
-from pregcore.inputs.readers.formats.plain.headings import About
 from pregcore.inputs.readers.formats.plain.layout import Layout, layout_of
 from pregcore.inputs.readers.formats.plain.preview import Preview
 from pregcore.inputs.readers.formats.years_across import YearsAcross
@@ -78,7 +77,7 @@ class _Reader:
 
     def check(self, preview: Preview) -> None:
         values, roles = self._layout.values, self._layout.roles
-        if not values or (len(values) > 1 and About() in values.values()):
+        if self._layout.is_unclear:
             choices = preview.named(values or range(len(preview.headings)))
             raise InputError(f"{preview.name}: which column holds the values? Give --value-column as one of {choices}.")
         if ("lower" in roles) != ("upper" in roles) or ("lower" in roles and len(values) > 1):

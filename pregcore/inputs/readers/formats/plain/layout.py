@@ -17,6 +17,11 @@ class Layout(NamedTuple):
     roles: dict[str, int]  # the position of the column of ages, years and so on
     values: dict[int, About]
 
+    @property
+    def is_unclear(self) -> bool:
+        """Whether the user must say which column holds the values."""
+        return not self.values or (len(self.values) > 1 and About() in self.values.values())
+
 
 def layout_of(preview: Preview, file: InputFile) -> Layout:
     """By the user's word, then by headings, then by content. No column of values is chosen among several."""
