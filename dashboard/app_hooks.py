@@ -1,8 +1,11 @@
 """`panel serve dashboard` runs this once, as the server starts."""
 
 import gc
+import logging
 import sys
 from pathlib import Path
+
+from tornado.websocket import WebSocketClosedError
 
 
 def on_server_loaded(server_context: object) -> None:
@@ -10,6 +13,7 @@ def on_server_loaded(server_context: object) -> None:
     from dashboard.page import compiling
 
     compiling.start()
+    logging.getLogger("asyncio").addFilter(is_a_fault)
 
     # Now, so that the first visitor does not wait at a blank page.
     import dashboard.page.visits  # noqa: F401
@@ -20,3 +24,8 @@ def on_server_loaded(server_context: object) -> None:
     # Panel collects garbage after each visit, which stops every page; it need not walk what was imported.
     gc.collect()
     gc.freeze()
+
+
+def is_a_fault(record: logging.LogRecord) -> bool:
+    """When a visitor leaves between the frames of one message, Panel never awaits the first, and asyncio logs that."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
