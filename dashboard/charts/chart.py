@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.charts.palette import BLUE, GREEN, GREY, PURPLE, VERMILION, look
 from dashboard.charts.picture import Axis, Picture, Rule, Shape
 from dashboard.charts.rows import Rows, grouped, rows_of, scaled
-from dashboard.charts.scale import NO_TOTALS, is_national, national_scale, on_its_scale
+from dashboard.charts.scale import NO_TOTALS, national_scale, on_its_scale
 from dashboard.charts.series import PALE, Series, draw_areas, draw_bars, draw_lines, draw_stacks
 from pregcore import Result
 
@@ -55,10 +55,10 @@ class TableChart(Chart):
         current = self.series(result)
         if not current:
             return Picture(self.x_axis, self.y_axis, message=NEEDS_DRAWS)
-        if not is_national(result) and np.isnan(current[0].rows[current[0].y].astype(float)).all():
+        if not result.has_totals and np.isnan(current[0].rows[current[0].y].astype(float)).all():
             return Picture(self.x_axis, self.y_axis, message=NO_TOTALS)
         y_axis = self.y_axis._replace(label=on_its_scale(self.y_axis.label, result)) if self.national else self.y_axis
-        if self.national and reference is not None and is_national(reference) != is_national(result):
+        if self.national and reference is not None and reference.has_totals != result.has_totals:
             reference = None  # it is on another scale
         picture = Picture(self._x_axis(current[0].rows), y_axis, rules=self.rules(result), by=self.by)
         self.draw(picture, result, current, self.series(reference))
@@ -71,7 +71,7 @@ class TableChart(Chart):
         if result is None or self.table not in result.tables:
             return []
         rows = self.total_of(result) if self.total_of else rows_of(result.tables[self.table], self.where)
-        y = f"national_{self.y}" if self.national and is_national(result) else self.y
+        y = f"national_{self.y}" if self.national and result.has_totals else self.y
         rows = rows if y == self.y else scaled(rows, self.y, y, national_scale(result))
         simulated = not result.by_formulas
         if self.by:

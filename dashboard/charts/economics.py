@@ -8,7 +8,7 @@ from dashboard.charts.chart import NEEDS_DRAWS
 from dashboard.charts.palette import BLUE, INK, ORANGE, look
 from dashboard.charts.picture import REFERENCE, Axis, Layer, Picture, Rule, Shape
 from dashboard.charts.rows import Rows, grouped, rows_of, scaled, take
-from dashboard.charts.scale import is_national, national_scale, on_its_scale
+from dashboard.charts.scale import national_scale, on_its_scale
 from pregcore import Result
 from pregcore.results.display import number, rounded
 
@@ -64,7 +64,7 @@ def tornado(scenario: str, result: Result, reference: Result | None) -> Picture:
 
 
 def _columns(result: Result) -> tuple[str, str]:
-    prefix = "national_" * is_national(result)
+    prefix = "national_" * result.has_totals
     return f"{prefix}dalys_averted", f"{prefix}extra_cost"
 
 

@@ -4,26 +4,22 @@ import numpy as np
 
 from pregcore import Result
 from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.models.pregnancy.definitions import ENTRY_AGES
-from pregcore.results.withholding import WOMEN, has_totals
 from pregcore.units import AGE_GROUPS, AGE_STARTS, GROUP_YEARS
 
 _SIMULATED_SHARE = np.diff(np.clip([AGE_STARTS, AGE_STARTS + GROUP_YEARS], *ENTRY_AGES), axis=0)[0] / GROUP_YEARS
 NO_TOTALS = "The population is borrowed, so there are no national totals."
 
 
-def is_national(result: Result) -> bool:
-    return has_totals(result.inputs)
-
-
 def on_its_scale(label: str, result: Result) -> str:
     """Words about national totals, for a result that may have only its cohort's."""
-    return label if is_national(result) else label.replace("nationally", "in the cohort")
+    return label if result.has_totals else label.replace("nationally", "in the cohort")
 
 
 def national_scale(result: Result) -> float:
     """The real women that one simulated woman stands for; 1 where their number is not known."""
-    if not is_national(result):
+    if not result.has_totals:
         return 1.0
     inputs = result.inputs
     women = inputs["value"].to_numpy()[(inputs["measure"] == WOMEN).to_numpy()][:AGE_GROUPS]  # then a region's members

@@ -5,7 +5,6 @@ import math
 from dashboard.charts.chart import Bars, Lines
 from dashboard.charts.palette import BLUE, GREY, look
 from dashboard.charts.picture import Axis
-from dashboard.charts.scale import is_national
 from dashboard.views.diagram import Arrow, Stage
 from dashboard.views.headline import Headline, a_year
 from dashboard.views.view import BY_AGE, View, place
@@ -28,7 +27,7 @@ def _lead(result: Result) -> list[str]:
 
 def _diagram(result: Result) -> list[Stage]:
     summary, size = result.summary, result.settings["size"]
-    if not is_national(result):
+    if not result.has_totals:
         return [Stage("The real population", GREY, "Borrowed, so its size is not known")]
     by_sex = [Arrow(summary[f"{sex}_births"], look(sex).label.lower(), look(sex).color) for sex in ("female", "male")]
     people = f"{rounded(summary['population'])} people of these ages and sex"

@@ -5,7 +5,7 @@ from dashboard.charts.chart import Bars, Drawing, Lines
 from dashboard.charts.lifelines import CHILD_LIVES
 from dashboard.charts.palette import BLUE, GREEN, GREY, SKY
 from dashboard.charts.picture import Axis, Rule
-from dashboard.charts.scale import is_national, national_scale
+from dashboard.charts.scale import national_scale
 from dashboard.views import iron
 from dashboard.views.diagram import Arrow, Stage
 from dashboard.views.headline import Headline, nationally_over_the_run
@@ -38,7 +38,7 @@ def _lead(result: Result) -> list[str]:
         return [
             f"In {place(result)}, {deaths:.0f} of 1,000 newborns die by age {result.settings['follow_up_years']:g}."
         ]
-    where = place(result) if is_national(result) else f"this cohort from {place(result)}"
+    where = place(result) if result.has_totals else f"this cohort from {place(result)}"
     oral, iv = (summary[f"neonatal_deaths_averted_{name}"] * national_scale(result) for name in ("oral", "antenatal"))
     return [
         f"In {where}, over this run of {result.settings['years']:g} years, scaling up oral iron means "

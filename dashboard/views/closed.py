@@ -4,7 +4,6 @@ from dashboard.charts.chart import Areas, Bars, Lines
 from dashboard.charts.gestation import Gestation
 from dashboard.charts.lifelines import CLOSED_LIVES
 from dashboard.charts.picture import Axis
-from dashboard.charts.scale import is_national
 from dashboard.views.diagram import Arrow, Stage, outcome_arrows, recovery_days, state
 from dashboard.views.headline import Headline, nationally_a_year
 from dashboard.views.view import BY_AGE, View, place
@@ -16,7 +15,7 @@ _FERTILE = {"age_start": range(10, 55)}
 
 def _lead(result: Result) -> list[str]:
     summary, multiplier = result.summary, result.settings["sbr_multiplier"]
-    prefix = "national_" * is_national(result)
+    prefix = "national_" * result.has_totals
     live, still, lost = (summary[prefix + name] for name in ("live_births", "stillbirths", "other_outcomes"))
     total = rounded(live + still + lost)
     pregnancies = (

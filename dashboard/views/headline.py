@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from dashboard.charts.scale import is_national, national_scale
+from dashboard.charts.scale import national_scale
 from dashboard.words import brief
 from pregcore import Result
 
@@ -33,7 +33,7 @@ class Headline(NamedTuple):
         return self.text(result.summary[self.name]) + (f" ({bounds})" if (bounds := self.interval(result)) else "")
 
     def nationally(self, result: Result) -> list[str]:
-        return [self.also(result, self.name)] if self.also and is_national(result) else []
+        return [self.also(result, self.name)] if self.also and result.has_totals else []
 
     def details(self, result: Result) -> list[str]:
         details = [f"95%: {bounds}"] if (bounds := self.interval(result)) else []

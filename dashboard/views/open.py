@@ -6,7 +6,6 @@ from dashboard.charts.chart import Areas, Bars, Lines
 from dashboard.charts.lifelines import OPEN_LIVES
 from dashboard.charts.picture import Axis
 from dashboard.charts.rows import BESIDE, Rows
-from dashboard.charts.scale import is_national
 from dashboard.views.diagram import OUTCOME_COLUMNS, Arrow, Stage, outcome_arrows, recovery_days, state
 from dashboard.views.headline import Headline, nationally_each_year_of_the_run
 from dashboard.views.view import BY_AGE, View, place, simulants
@@ -30,7 +29,7 @@ def _lead(result: Result) -> list[str]:
     births = f", and live births average {rounded(summary['national_live_births'])} a year over the run"
     return [
         f"In {place(result)}, with these settings, {fertility}{summary['share_pregnant']:.1%} of those aged 7–56 are "
-        f"pregnant at any time{births * is_national(result)}."
+        f"pregnant at any time{births * result.has_totals}."
     ]
 
 

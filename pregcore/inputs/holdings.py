@@ -10,10 +10,10 @@ from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.gazetteer import Gazetteer, split_id
 from pregcore.inputs.location import lower_first
+from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.places import EVERYWHERE, known_name
 from pregcore.inputs.regions import BUILT_IN
 
-_WOMEN = "female_population"
 _FAR = 30  # times the built-in population, which no change since 1950 comes near
 
 
@@ -76,8 +76,8 @@ class Holdings:
             yield f"{location} borrows from {listed(places)}, for which {file.name} gives {some(names, 6)}."
         if others := [name for name in self.gazetteer.namesakes(location) if (layer, name) in self._held and not read]:
             yield f"{file.name} has {some(others, 3)}, which is not the same place as {location}, and is kept apart."
-        if _WOMEN in read and (usual := self._built_in.figures.get((location, _WOMEN))):
-            times = own.figures[_WOMEN].values.sum() / usual.values.sum()
+        if WOMEN in read and (usual := self._built_in.figures.get((location, WOMEN))):
+            times = own.figures[WOMEN].values.sum() / usual.values.sum()
             if not 1 / _FAR < times < _FAR:
                 yield f"{file.name} gives {location} {times:,.4g} times its built-in number of women. Check the unit."
 

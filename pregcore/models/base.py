@@ -12,10 +12,11 @@ from pregcore.inputs.catalogue import Catalogue
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.layering import as_given, catalogue_of, datasets_of
 from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.results.result import Result
 from pregcore.results.tables import Table
 from pregcore.results.uncertainty import with_intervals
-from pregcore.results.withholding import NATIONAL, WOMEN, withheld
+from pregcore.results.withholding import NATIONAL, withheld
 from pregcore.settings import ByAge, Draws, Files, Place, Settings
 
 METHOD = {

@@ -1,10 +1,13 @@
 """What a result holds: all that is shown of it, and all that is stored."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from pregcore.inputs.figure import Status
+from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.provenance import sources
 from pregcore.version import VERSION
 
@@ -32,6 +35,11 @@ class Record:
     def by_formulas(self) -> bool:
         """Whether nothing was simulated, so that every number is its own expected value."""
         return self.settings.get("method") == "formulas"
+
+    @cached_property
+    def has_totals(self) -> bool:
+        """Whether the population is the location's own, so that there are national totals."""
+        return Status.BORROWED not in self.inputs["status"].to_numpy()[(self.inputs["measure"] == WOMEN).to_numpy()]
 
     @property
     def sources(self) -> pd.DataFrame:

@@ -6,17 +6,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pregcore.inputs.figure import Status
 from pregcore.results.result import Result
 from pregcore.results.tables import key_columns
 
-WOMEN = "female_population"
 NATIONAL = "national"  # in the name of every table, column and summary figure that is a total over the women
-
-
-def has_totals(inputs: pd.DataFrame) -> bool:
-    """From a result's table of inputs."""
-    return Status.BORROWED not in inputs["status"].to_numpy()[(inputs["measure"] == WOMEN).to_numpy()]
 
 
 def withheld(result: Result, names: str) -> Result:

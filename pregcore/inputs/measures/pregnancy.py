@@ -3,6 +3,8 @@
 from pregcore.inputs import lbwsg
 from pregcore.inputs.measures.measure import ALL_AGES, Cell, Distribution, Measure, Weight, age_groups, rate
 
+WOMEN = "female_population"
+
 _UNDER_5 = age_groups(0, 5)
 _LBWSG = tuple(Cell(sex=sex, category=name) for sex in ("female", "male") for name in lbwsg.CATEGORIES)
 
@@ -12,7 +14,7 @@ def _people(name: str, label: str, sex: str, cells: tuple[Cell, ...] = (Cell(),)
 
 
 MEASURES = (
-    _people("female_population", "Women by age", "female", ALL_AGES),
+    _people(WOMEN, "Women by age", "female", ALL_AGES),
     _people("male_population", "Men by age", "male", ALL_AGES),
     _people("girls_under_5", "Girls under 5", "female", _UNDER_5),
     _people("boys_under_5", "Boys under 5", "male", _UNDER_5),

@@ -11,6 +11,7 @@ from pregcore.inputs.figure import Figure
 from pregcore.inputs.gazetteer import Gazetteer
 from pregcore.inputs.location import lower_first
 from pregcore.inputs.measures import MEASURES, Measure
+from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.periods import FIVE_YEARLY_REACH, SURVEY_REACH, Period, by_nearness, is_five_yearly
 from pregcore.inputs.readers.ages import ALL_AGES
 from pregcore.inputs.readers.cells import Incomplete, figure_from
@@ -18,7 +19,7 @@ from pregcore.inputs.readers.collector import KINDS_NOTED, Collector, Series
 from pregcore.inputs.readers.records import POPULATION, Gap, Record
 from pregcore.units import age_label
 
-_POPULATIONS = ("female_population", "male_population", "girls_under_5", "boys_under_5", "all_females", "all_males")
+_POPULATIONS = (WOMEN, "male_population", "girls_under_5", "boys_under_5", "all_females", "all_males")
 
 
 def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], None]) -> Dataset:
@@ -130,7 +131,7 @@ class _Assembly:
             self.has_the_year |= period is not None and period.distance(self._year) == 0
 
     def _advice(self, measure: Measure, location: str) -> str:
-        is_population = measure.name == _POPULATIONS[0]
+        is_population = measure.name == WOMEN
         groups = [age_label(0, 5)] * is_population + [str(cell).removeprefix("ages ") for cell in measure.cells]
         words = _in_words(POPULATION if is_population else measure.name, location)
         return f"In {self._name}, the age groups of {words} are too broad. Download ages {listed(groups)}."
@@ -156,15 +157,13 @@ def _is_adult(found: Record, sex: str) -> bool:
 
 
 def _all_too_broad(measure: Measure, records: list[Record]) -> bool:
-    spans = [each.ages or (ALL_AGES if measure.name == _POPULATIONS[0] else (0, 0)) for each in records]
+    spans = [each.ages or (ALL_AGES if measure.name == WOMEN else (0, 0)) for each in records]
     return measure.cells[0].age_start is not None and all(end - start > 5 for start, end in spans)
 
 
 def _only_for_others(measure: Measure, records: list[Record]) -> bool:
     """A population of males or of children is no fault, although it gives no women."""
-    return measure.name == _POPULATIONS[0] and all(
-        each.sex == "male" or (each.ages and each.ages[1] <= 5) for each in records
-    )
+    return measure.name == WOMEN and all(each.sex == "male" or (each.ages and each.ages[1] <= 5) for each in records)
 
 
 def _some(places: list[str]) -> str:

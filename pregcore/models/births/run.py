@@ -7,6 +7,7 @@ from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
 from pregcore.inputs.location import Inputs, Values
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.models.base import METHOD, Model, Needs, Output
 from pregcore.models.births import formulas, sampler, tables
 from pregcore.models.births.settings import (
@@ -20,7 +21,7 @@ from pregcore.models.births.settings import (
 )
 from pregcore.models.births.tally import Tally
 from pregcore.models.open.run import OpenCohort
-from pregcore.results.withholding import NATIONAL, WOMEN
+from pregcore.results.withholding import NATIONAL
 from pregcore.settings import with_settings
 from pregcore.units import YOUNGEST
 
