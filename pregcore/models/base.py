@@ -10,6 +10,7 @@ from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError
 from pregcore.inputs.catalogue import Catalogue
 from pregcore.inputs.figure import Figure
+from pregcore.inputs.file import YEARS
 from pregcore.inputs.layering import as_given, catalogue_of, datasets_of
 from pregcore.inputs.location import Inputs, Values
 from pregcore.inputs.measures.pregnancy import WOMEN
@@ -101,7 +102,7 @@ class Model(Settings):
     )
     inputs = Files((), label="Input files", doc="Files or folders of your own figures, laid over the built-in ones.")
     like = Place(None, label="Borrow from", doc="Borrow whatever inputs are missing from this location.")
-    year = param.Integer(None, bounds=(1900, 2100), label="Year", doc="The year to read from input files; else 2021.")
+    year = param.Integer(None, bounds=YEARS, label="Year", doc="The year to read from input files; else 2021.")
 
     def simulate(self, values: Values, progress: Progress) -> Output:
         """By following simulants."""

@@ -83,14 +83,11 @@ class Collector:
         self, row: Row, location: str, measure: str, year_column: str, read: Callable[[], Record], survey: bool = False
     ) -> None:
         """A row's value, if its year is wanted. A fault in the row counts against this location and measure alone."""
-        try:
-            period = row.period(year_column)
-        except InputError as fault:
-            self.add(location, measure, None, Gap(str(fault)))
-        else:
-            if self.wants(location, measure, period, survey):
-                found = attempt(read)
-                self.add(location, measure, period, found._replace(sex=_sex(row)) if isinstance(found, Gap) else found)
+        if isinstance(period := attempt(row.period, year_column), Gap):
+            self.add(location, measure, None, period)
+        elif self.wants(location, measure, period, survey):
+            found = attempt(read)
+            self.add(location, measure, period, found._replace(sex=_sex(row)) if isinstance(found, Gap) else found)
 
     def take_one_of(
         self,

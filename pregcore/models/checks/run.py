@@ -47,8 +47,9 @@ def _criteria(model: Model, progress: Progress) -> list[tuple[str, Criterion]]:
     model = model.replace(draws=0, method="simulation")
     criteria = next(function for kind, function in CRITERIA.items() if isinstance(model, kind))
     found, inputs = [], model.resolve_inputs()
+    borrowed = bool(model.unfounded(inputs))
     for criterion in criteria(model, model.whole_result(inputs, model.draw, progress)):
-        if not (model.unfounded(inputs) and _OF_THE_WHOLE.search(criterion.name)):
+        if not (borrowed and _OF_THE_WHOLE.search(criterion.name)):
             found.append((model.kind, criterion))
         progress(1.0)  # which lets a watcher stop the work
     return found

@@ -1,12 +1,12 @@
 """What the UN Population Division's layouts share: their variants, and populations whose unit is not stated."""
 
 from collections import defaultdict
-from typing import NoReturn
 
 from pregcore.errors import InputError, quoted
 from pregcore.inputs.dataset import NothingToUse
 from pregcore.inputs.periods import Period
 from pregcore.inputs.places import folded
+from pregcore.inputs.readers.ages import LIFESPAN, Ages
 from pregcore.inputs.readers.collector import Collector
 from pregcore.inputs.readers.records import POPULATION, Record, as_male_share, record, unit_named
 from pregcore.inputs.readers.table import Row, Table
@@ -24,22 +24,17 @@ def is_central(variant: str) -> bool:
     return folded(variant) in _CENTRAL
 
 
-def credit(table: Table, period: Period | str | None) -> str:
-    return f"UN World Population Prospects, {period} ({table.name})"
+def ages_from(start: float, span: float) -> Ages:
+    """The last group's span is negative."""
+    return start, start + span if span > 0 else LIFESPAN
 
 
-def value_in(row: Row, column: str, meaning: Meaning, period: Period | str, ages: tuple[float, float] | None) -> Record:
+def value_in(row: Row, column: str, meaning: Meaning, period: Period | str, ages: Ages | None) -> Record:
     measure, unit, sex = meaning
     about = {"ages": ages, "sex": row.sex(row.table.first_of("sexid", "sex")) if sex is None else sex}
-    found = record(row, column, "ratio" if unit == UNSTATED else unit, credit(row.table, period), **about)
+    source = f"UN World Population Prospects, {period} ({row.table.name})"
+    found = record(row, column, "ratio" if unit == UNSTATED else unit, source, **about)
     return as_male_share(found) if measure == "male_share" else found._replace(unit=unit)
-
-
-def refuse_percentages(table: Table) -> NoReturn:
-    raise NothingToUse(
-        f"{table.name} holds percentages of the population, not numbers of people. "
-        "Download the file without Percentage in its name."
-    )
 
 
 def settle_populations(table: Table, collector: Collector, usual: str) -> None:
@@ -66,7 +61,10 @@ def _unit(table: Table, collector: Collector, groups: list[list[Record]], usual:
         return unit
     values = [each.value for group in groups for each in group]
     if max(values) <= 100 and ("percent" in folded(table.name) or all(map(_adds_to_100, groups))):
-        refuse_percentages(table)
+        raise NothingToUse(
+            f"{table.name} holds percentages of the population, not numbers of people. "
+            "Download the file without Percentage in its name."
+        )
     if any(value * 2 % 1 for value in values):  # the Portal's mid-year counts end in .5 at most
         return "thousands"
     if max(sum(each.value for each in group if each.sex == "female") for group in groups) * 1000 > _MOST_WOMEN:

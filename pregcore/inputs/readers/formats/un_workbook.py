@@ -6,7 +6,7 @@ from functools import partial
 
 from pregcore.inputs.periods import Period
 from pregcore.inputs.places import folded
-from pregcore.inputs.readers.ages import LIFESPAN, Ages, ages_or_none
+from pregcore.inputs.readers.ages import Ages, ages_or_none
 from pregcore.inputs.readers.collector import Collector, Format, has
 from pregcore.inputs.readers.formats import un
 from pregcore.inputs.readers.formats.years_across import YearsAcross, year_columns
@@ -71,8 +71,7 @@ def _value_columns(table: Table, title: str, subject: un.Meaning | None) -> dict
 
 def _value(row: Row, column: str, meaning: un.Meaning, time: str, ages: Ages | None) -> Record:
     if column == _DEATH_RATE:
-        start, span = row.number("age_x") or 0, row.number("age_interval_n") or 1
-        ages = (start, start + span if span > 0 else LIFESPAN)
+        ages = un.ages_from(row.number("age_x") or 0, row.number("age_interval_n") or 1)
     return un.value_in(row, column, meaning, row[time], ages)
 
 

@@ -8,7 +8,7 @@ from pregcore.errors import InputError
 from pregcore.inputs.dataset import NothingToUse
 from pregcore.inputs.periods import Period
 from pregcore.inputs.places import folded
-from pregcore.inputs.readers.ages import LIFESPAN, Ages
+from pregcore.inputs.readers.ages import Ages
 from pregcore.inputs.readers.collector import Collector, Format, has, run_together
 from pregcore.inputs.readers.formats import un
 from pregcore.inputs.readers.formats.years_across import YearsAcross, year_columns
@@ -71,7 +71,7 @@ def _bulk_value(row: Row, column: str) -> Record:
 def _bulk_ages(row: Row) -> Ages | None:
     start, span = row.number("agegrpstart"), row.number("agegrpspan")
     if start is not None and span is not None:
-        return start, start + span if span > 0 else LIFESPAN
+        return un.ages_from(start, span)
     column = row.table.first_of("agegrp", "age")
     return row.ages(column) if row[column] else None
 
