@@ -1,6 +1,7 @@
 """Results of all five models as release 0.1 saved them. Never rewrite these samples."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -80,3 +81,11 @@ def test_the_childrens_line_list_agrees_with_its_stored_tables(tmp_path):
     assert children.groupby("scenario").size().tolist() == totals["live_births"].tolist()
     grams = children.query("scenario == 'baseline'")["birth_weight_grams"]
     assert_mean(grams < 2500, totals["low_birth_weight_share"][0])
+
+
+def test_a_threshold_that_a_new_run_asks_about_still_has_its_line_list(tmp_path):
+    folder = shutil.copytree(HERE / "iron", tmp_path / "iron")
+    manifest = json.loads((folder / "result.json").read_text())
+    manifest["settings"]["iv_threshold"] = 10.0
+    (folder / "result.json").write_text(json.dumps(manifest))
+    assert len(pregcore.load(folder).simulants()) == len(pregcore.load(HERE / "iron").simulants()) > 0

@@ -39,7 +39,7 @@ class Children(Model):
         return output._replace(line_list=partial(sampler.line_list, self, values), notes=notes(self, values))
 
     def calculate(self, values: Values) -> Output:
-        maternal.require_simulated_strata(self)
+        maternal.require_workable(self)
         mothers = maternal_formulas.calculate(self, values) if self.entry == "mothers" else None
         newborns = formulas.calculate(self, values, mothers.newborns if mothers else None)
         return tables.output(self, newborns, mothers)._replace(notes=notes(self, values))

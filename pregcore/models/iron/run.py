@@ -14,7 +14,7 @@ from pregcore.models.iron.economics import acceptability
 from pregcore.models.iron.sensitivity import drivers_of, one_way
 from pregcore.models.iron.settings import ASSUMPTIONS, ECONOMICS, EVIDENCE, needs, notes
 from pregcore.models.maternal.sampler import line_list
-from pregcore.models.maternal.settings import CARE, MEASURES, require_simulated_strata
+from pregcore.models.maternal.settings import CARE, MEASURES, require_workable
 from pregcore.models.maternal.strata import maternal_strata
 from pregcore.models.open.settings import WOMEN
 from pregcore.models.pregnancy.settings import PREGNANCY
@@ -45,7 +45,7 @@ class IronScenarios(Model):
         return output._replace(line_list=partial(line_list, self, values), notes=notes(self, values) + output.notes)
 
     def calculate(self, values: Values) -> Output:
-        require_simulated_strata(self)
+        require_workable(self)
         output = tables.output(self, self.resolve_inputs(), formulas.calculate(self, values))
         return output._replace(notes=notes(self, values) + output.notes)
 

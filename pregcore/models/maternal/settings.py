@@ -114,10 +114,6 @@ CARE = {
 
 def needs(settings: Settings, measures: tuple[str, ...], evidence: Mapping[str, Evidence]) -> Needs:
     """Settings that have evidence are inputs too, and a coverage that is set replaces the location's."""
-    if 0 < (threshold := settings.iv_threshold) <= _HIGHEST_G_DL:
-        raise InputError(
-            f"iv_threshold is {threshold:g} g/L, which no one is below. Do you mean g/dL? Then give {10 * threshold:g}."
-        )
     own = {name: each.figure(settings.declaration(name), getattr(settings, name)) for name, each in evidence.items()}
     for name in ("antenatal_care", "skilled_birth_attendance", "ifa_coverage"):
         if (coverage := getattr(settings, name)) is not None:
@@ -138,6 +134,10 @@ def programme_notes(settings: Settings, values: Values) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def require_simulated_strata(settings: Settings) -> None:
+def require_workable(settings: Settings) -> None:
     if settings.strata and settings.method == "formulas":
         raise InputError("The full strata need a simulation. Turn strata off, or set method to simulation.")
+    if 0 < (threshold := settings.iv_threshold) <= _HIGHEST_G_DL:
+        raise InputError(
+            f"iv_threshold is {threshold:g} g/L, which no one is below. Do you mean g/dL? Then give {10 * threshold:g}."
+        )
