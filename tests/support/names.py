@@ -31,7 +31,7 @@ def _exports(package):
 
 
 def _arguments(path, function):
-    if inspect.isroutine(function):
+    if inspect.isroutine(function) and callable(function):  # a cached property passes for a routine
         for place, argument in enumerate(inspect.signature(function).parameters):
             yield f"{path} argument {place} {argument}"
 
