@@ -2,12 +2,30 @@
 
 from dataclasses import replace
 
-from pregcore.inputs.measures.measure import FERTILE_AGES, Cell, Measure, Weight, rate
+from pregcore.inputs.measures.measure import FERTILE_AGES, Cell, Measure, Weight, rate, share
 
 BIRTH_COUNTS = "births_by_sex"  # models without mothers read it where a file gives it, and otherwise do without
 COUNT = "_count"  # ends the name of a rate's numerator
 
+
+def _per_live_birth(name: str, label: str, unit: str, plausible: tuple[float, float]) -> Measure:
+    return Measure(name, label, unit, plausible, Weight.BIRTHS)
+
+
+# One number for a whole country, as agencies publish them and as the formulas give them.
+NATIONAL = (
+    _per_live_birth("maternal_mortality_ratio", "Maternal deaths per live birth", "per 100,000", (5e-6, 0.15)),
+    _per_live_birth("abortion_miscarriage_ratio", "Abortions and miscarriages per live birth", "per 1,000", (0.005, 5)),
+    _per_live_birth("ectopic_ratio", "Ectopic pregnancies per live birth", "per 1,000", (5e-4, 0.6)),
+    _per_live_birth("diarrhea_death_ratio", "Diarrhea deaths at 1-59 months per live birth", "per 1,000", (0, 0.3)),
+    _per_live_birth("lri_death_ratio", "Pneumonia deaths at 1-59 months per live birth", "per 1,000", (0, 0.3)),
+    replace(share("pregnancy_anemia", "Anemia in pregnancy", Weight.PREGNANCIES, "percent"), plausible=(0.01, 0.95)),
+    replace(share("preterm_birth", "Preterm births", Weight.BIRTHS, "percent"), plausible=(0.01, 0.5)),
+    replace(share("low_birth_weight", "Low birth weight", Weight.BIRTHS, "percent"), plausible=(0.01, 0.6)),
+)
+
 MEASURES = (
+    *NATIONAL,
     Measure("total_fertility", "Total fertility", "per person", (0.3, 11), Weight.WOMEN),
     Measure(
         "fertility_pattern",
