@@ -9,6 +9,7 @@ import numpy as np
 
 from pregcore.errors import InputError, listed, quoted, suggestion
 from pregcore.inputs.borrowing import LENDERS, borrow
+from pregcore.inputs.countries import DATA, countries_in
 from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.derived import RULES, spread_males
 from pregcore.inputs.figure import INSIST, Figure, Missing
@@ -17,7 +18,7 @@ from pregcore.inputs.holdings import Holdings
 from pregcore.inputs.location import Inputs
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS, Weight
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
-from pregcore.inputs.places import DATA, EVERYWHERE, countries_in, country_names
+from pregcore.inputs.places import EVERYWHERE, country_names
 from pregcore.inputs.readers import read_file
 from pregcore.inputs.regions import BUILT_IN, Region
 from pregcore.units import Z_95

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from pregcore.errors import InputError, quoted, some
 from pregcore.inputs.places import folded, known_name
@@ -66,18 +66,20 @@ class Gazetteer:
         for name in dict.fromkeys(self.names.values()):
             self._namesakes[_short(name)].append(name)
 
-    def find(self, text: str) -> str | None:
-        """By name, code or id. A country that no file holds is found too."""
+    def find(self, text: str, preferred: Container[str] = ()) -> str | None:
+        """By name, code or id. Of places that share a name, those that are `preferred` come first."""
         if found := self._spellings.find(text):
             return found
         identity = split_id(text)[1] or text
         if found := self._by_id.get(folded(identity)) or self._by_id.get(folded(f"GBD {text}")):
             return found
-        if known := known_name(re.sub(r"(?i)^gbd ?(?=\d+$)", "", identity)):
+        bare = re.sub(r"(?i)^gbd ?(?=\d+$)", "", identity)
+        if known := known_name(bare) or known_name(f"GBD {bare}"):
             return self._spellings.find(known) or known
         if found := self._codes.get(folded(text)):
             return found
         found_as = self._namesakes.get(folded(text), [])
+        found_as = [name for name in found_as if name in preferred] or found_as
         if len(found_as) > 1:
             raise InputError(f"{quoted(text)} could be any of {some(found_as, 6)}. Give the whole name, or the id.")
         return found_as[0] if found_as else None

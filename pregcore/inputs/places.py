@@ -1,12 +1,12 @@
 """The names and ids by which a location is known. A bare number is a GBD id; a UN code is written `UN 566`."""
 
-import csv
 import re
 import unicodedata
+from collections.abc import Iterator
 from functools import cache, lru_cache
-from pathlib import Path
 
-DATA = Path(__file__).parent / "data"
+from pregcore.inputs.countries import countries, groups, rows_of
+
 EVERYWHERE = "Everywhere"  # the location of figures that hold wherever no other is given
 _GBD_GROUPS = ("South Asia", "Sub-Saharan Africa")  # other publishers give these names to other sets of countries
 _LATIN_ENDS = "\u0250"
@@ -56,9 +56,11 @@ def name_for_id(publisher: str, code: str, name: str) -> str:
 
 def _known_code(publisher: str, code: str) -> str | None:
     if publisher == "GBD":
-        return known_name(code)
-    country = known_name(f"UN {int(code)}" if code.isdecimal() and len(code) < 5 else code)
-    return country if country in country_names() else None  # codes for groups are each publisher's own
+        return known_name(code) or known_name(f"GBD {code}")
+    is_number = code.isdecimal() and len(code) < 5
+    country = known_name(f"UN {int(code)}" if is_number else code)
+    # Codes for groups are each publisher's own.
+    return country if country in country_names() else _listed().get(folded(f"{publisher} {code}"))
 
 
 @cache
@@ -66,41 +68,39 @@ def country_names() -> frozenset[str]:
     return frozenset(_countries().values())
 
 
-@cache
-def countries_in(location: str) -> frozenset[str]:
-    """A built-in group's member countries, or else the location alone."""
-    rows = _rows("countries.csv")
-    members = {usual_name(row["iso3"]) for row in rows if location in map(usual_name, row["in_gbd_groups"].split())}
-    return frozenset(members or {location})
+def spellings() -> dict[str, list[str]]:
+    """All that each built-in place is known by."""
+    known: dict[str, list[str]] = {}
+    for alias, name in (*_listed_aliases(), *_country_aliases()):
+        known.setdefault(name, []).append(alias)
+    return known
 
 
 @cache
 def _listed() -> dict[str, str]:
-    return {folded(EVERYWHERE): EVERYWHERE} | {
-        folded(alias): row["name"]
-        for row in _rows("locations.csv")
-        for alias in (row["name"], *row["codes"].split(), *row["other_names"].split("|"))
-        if alias
-    }
+    return {folded(alias): name for alias, name in [(EVERYWHERE, EVERYWHERE), *_listed_aliases()]}
 
 
 @cache
 def _countries() -> dict[str, str]:
-    import pycountry  # slow to load, and the built-in locations do without it
+    return {folded(alias): name for alias, name in _country_aliases()}
 
-    names = {}
+
+def _listed_aliases() -> Iterator[tuple[str, str]]:
+    for group in groups().values():
+        yield from ((alias, group.name) for alias in (group.name, *group.ids))
+    for row in rows_of("locations.csv"):
+        aliases = (row["name"], *row["codes"].split(), *row["other_names"].split("|"))
+        yield from ((alias, row["name"]) for alias in aliases if alias)
+
+
+def _country_aliases() -> Iterator[tuple[str, str]]:
+    import pycountry  # slow to load, and a country's usual name does without it
+
+    ours = {each.iso3: each.name for each in countries().values()}
     for country in pycountry.countries:
-        spellings = [
-            getattr(country, kind) for kind in ("common_name", "name", "official_name") if hasattr(country, kind)
-        ]
-        name = _listed().get(folded(country.alpha_3), spellings[0])
-        for alias in (*spellings, country.alpha_2, country.alpha_3, f"UN {int(country.numeric)}"):
-            names[folded(alias)] = name
-    for row in _rows("countries.csv"):
-        names[row["gbd_id"]] = names[folded(row["iso3"])]
-    return names
-
-
-def _rows(filename: str) -> list[dict[str, str]]:
-    with (DATA / filename).open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+        names = [getattr(country, kind) for kind in ("common_name", "name", "official_name") if hasattr(country, kind)]
+        for alias in (*names, country.alpha_2, country.alpha_3, f"UN {int(country.numeric)}"):
+            yield alias, ours.get(country.alpha_3, names[0])
+    for each in countries().values():
+        yield from ((alias, each.name) for alias in (each.name, f"UN {each.un_code}", each.gbd_id) if alias)
