@@ -15,6 +15,11 @@ def quantile(draw: int, quantity: str) -> float:
     return (int.from_bytes(digest) + 0.5) / 2**48
 
 
+def score(draw: int, quantity: str) -> float:
+    """The same quantile, in standard deviations of a normal distribution."""
+    return float(ndtri(quantile(draw, quantity)))
+
+
 def lognormal(median: Floats, lower: Floats, upper: Floats, rank: float) -> Floats:
     # A lower bound of 0 has no logarithm, so the upper half of the interval stands for both.
     width = np.where(lower > 0, ratio(upper, lower, empty=1), ratio(upper, median, empty=1) ** 2)
@@ -32,6 +37,8 @@ def truncated_normal(
 def drawn(figure: Figure, location: str, draw: int | None) -> Floats:
     """The figure's values in a draw, with one quantile for all its cells. No draw gives the point values."""
     measure = figure.measure
+    if draw is not None and figure.redraw:
+        return figure.redraw(draw)
     if draw is not None and figure.draws is not None:
         return figure.draws[draw % len(figure.draws)]
     if draw is None or figure.interval is None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import reduce
 from typing import Any, Self
 
 import numpy as np
@@ -19,12 +20,21 @@ class Status(StrEnum):
 
     PUBLISHED = "published"
     DERIVED = "derived"
+    MODELLED = "modelled"
     BORROWED = "borrowed"
     ASSUMED = "assumed"
 
 
+_RANKS = {status: rank for rank, status in enumerate(Status)}
+
+
 def weakest(*statuses: Status) -> Status:
-    return max(statuses, key=list(Status).index)
+    return max(statuses, key=_RANKS.__getitem__)
+
+
+def span(*values: Floats) -> tuple[Floats, Floats]:
+    """The lowest and the highest, cell by cell."""
+    return reduce(np.minimum, values), reduce(np.maximum, values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +48,8 @@ class Figure:
     interval: tuple[Floats, Floats] | None = None  # 95%
     draws: Floats | None = None  # by draw and cell
     year: Period | None = None  # where a file gave it
+    redraw: Callable[[int], Floats] | None = None  # its values in a draw, where its interval only sums them up
+    gives_way: bool = False  # to the figures that must include it, as it was not measured beside them
 
     def __post_init__(self) -> None:
         self.values.flags.writeable = False  # figures are shared between runs and visitors
@@ -48,7 +60,7 @@ class Figure:
 
     @property
     def status(self) -> Status:
-        return weakest(*self.statuses)
+        return weakest(*set(self.statuses))
 
     @property
     def source(self) -> str:
@@ -63,11 +75,26 @@ class Figure:
         )
 
     def mapped(self, measure: Measure, formula: Callable[[Floats], Floats], status: Status, source: str) -> "Figure":
-        """A rising formula applied to the values, their interval and their draws."""
-        interval = self.interval and (formula(self.interval[0]), formula(self.interval[1]))
-        draws = None if self.draws is None else np.array([formula(draw) for draw in self.draws])
+        """A rising or falling formula applied to the values, their interval and their draws."""
+        values, cells, redraw = formula(self.values), len(measure.cells), self.redraw
+        return Figure(
+            measure,
+            values,
+            (status,) * cells,
+            (source,) * cells,
+            interval=self.interval and span(*map(formula, self.interval)),
+            draws=None if self.draws is None else np.array([formula(draw) for draw in self.draws]),
+            year=self.year,
+            redraw=redraw and (lambda draw: formula(redraw(draw))),
+        )
+
+    def amended(self, status: Status, words: str) -> Self:
+        """With words after each source, and no status stronger than this one."""
+        statuses = {own: weakest(own, status) for own in set(self.statuses)}
         return replace(
-            Figure.of(measure, formula(self.values), status, source), interval=interval, draws=draws, year=self.year
+            self,
+            statuses=tuple(statuses[own] for own in self.statuses),
+            sources=tuple(f"{own}, {words}" for own in self.sources),
         )
 
     def insisted(self) -> Self | None:
