@@ -31,7 +31,7 @@ MEASURES = (
     share("skilled_birth_attendance", "Skilled birth attendance", Weight.PREGNANCIES),
     share("ifa_coverage", "Today's iron and folic acid coverage", Weight.PREGNANCIES),
     # Weighting the rate by women is weighting the risk per pregnancy by pregnant women, and keeps the deaths' sum.
-    rate("maternal_deaths", "Maternal deaths", 0.01, "per 100,000", least_peak=2e-8),
+    rate("maternal_deaths", "Maternal deaths", 0.02, "per 100,000", least_peak=2e-8),
     _per_pregnancy("disorders_per_pregnancy", "Non-fatal disorders per pregnancy", 20),
     _per_pregnancy("hemorrhage_per_pregnancy", "Hemorrhage per pregnancy", 20),
     _per_pregnancy("ylds_per_disorder", "YLDs per disorder", 5),

@@ -1,0 +1,61 @@
+"""Figures from separate formulas and sources can contradict each other, as when a part exceeds its whole.
+
+One that `gives_way` is then held just under its limit. Any other is left for the model to refuse by name.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from pregcore.inputs.figure import Figure, Status
+from pregcore.inputs.national import years_lived_under_5
+from pregcore.units import FERTILE, Floats
+
+_MOST = 0.9  # of the whole
+_CAUSES = ("diarrhea_deaths", "lri_deaths", "measles_deaths", "malnutrition_deaths")
+
+# In order: each part, the measures that its limit comes from, and that limit.
+_LIMITS: tuple[tuple[str, tuple[str, ...], Callable[..., Floats]], ...] = (
+    ("maternal_deaths", ("female_mortality",), lambda deaths: _MOST * deaths[FERTILE]),
+    ("infant_mortality", ("under5_mortality",), lambda deaths: 0.99 * deaths),
+    ("neonatal_mortality", ("infant_mortality",), lambda deaths: _MOST * deaths),
+    ("wasting", ("mild_wasting",), lambda mild: _MOST * (1 - mild)),
+    ("stunting", ("mild_stunting",), lambda mild: 0.98 - mild),
+    ("severe_wasting", ("wasting",), lambda wasted: _MOST * wasted),
+)
+
+
+def held_values(values: Mapping[str, Floats], giving_way: Collection[str]) -> dict[str, Floats]:
+    """New values for those measures that are over their limit."""
+    now = dict(values)
+    for part, wholes, limit in _LIMITS:
+        if part in giving_way and now.keys() >= set(wholes):
+            most = limit(*(now[name] for name in wholes))
+            now[part] = np.minimum(now[part], most) if (now[part] > most).any() else now[part]
+    free = [name for name in _CAUSES if name in giving_way]
+    if free and now.keys() >= {*_CAUSES, "neonatal_mortality", "infant_mortality", "under5_mortality"}:
+        room = _MOST * deaths_after_day_28(now) - sum(now[name] for name in _CAUSES if name not in free)
+        if (total := sum(now[name] for name in free)) > max(room, 0):
+            now |= {name: now[name] * room.clip(0) / total for name in free}
+    return {name: each for name, each in now.items() if each is not values[name]}
+
+
+def held_figures(figures: Mapping[str, Figure]) -> dict[str, Figure]:
+    """New figures for those that are over their limit."""
+    giving_way = [name for name, figure in figures.items() if figure.gives_way]
+    held = held_values({name: figure.values for name, figure in figures.items()}, giving_way)
+    return {name: _held(figures[name], values) for name, values in held.items()}
+
+
+def deaths_after_day_28(values: Mapping[str, Floats]) -> Floats:
+    """Per year lived under 5, as the deaths from each cause are."""
+    neonatal, infant, under_5 = (values[f"{age}_mortality"] for age in ("neonatal", "infant", "under5"))
+    return (under_5 - neonatal) / years_lived_under_5(infant, under_5)
+
+
+def _held(figure: Figure, values: Floats) -> Figure:
+    interval = figure.interval and (np.minimum(figure.interval[0], values), figure.interval[1])
+    return replace(figure, values=values, interval=interval).amended(
+        Status.DERIVED, "held under the total that includes it"
+    )
