@@ -22,6 +22,7 @@ _CHILD_DEATHS = (1.925, 1.253, 1.933, 1.636, 1.773, 1.371, 1.131, 0.756), 1.507
 _WOMEN_DEATHS = (0.020, -0.996, -0.419, -0.403, -0.198, -0.311, -0.475, -0.930), 0.923
 
 _YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)
+_FEW_CHILDREN = 10_000  # under 5; among fewer, the share of boys is mostly chance, so the world's is used
 _BOYS = 0.512  # of births, to join the two sexes' mortality
 
 
@@ -43,6 +44,10 @@ def demography(measure: str) -> Floats:
             return _yearly(f"{measure.removeprefix('all_')[:-1]}_population").sum(axis=2, keepdims=True)
         case "asfr":
             return _yearly("fertility")
+        case "male_share":
+            shares, children = _yearly(measure), demography("girls_under_5") + demography("boys_under_5")
+            everywhere = np.average(shares, axis=0, weights=children)
+            return np.where(children.min(axis=1, keepdims=True) < _FEW_CHILDREN, everywhere, shares)
         case "total_fertility":
             return GROUP_YEARS * demography("asfr").sum(axis=2, keepdims=True)
         case "live_births":
