@@ -12,11 +12,16 @@ class InputError(ValueError):
         super().__init__(re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", str(message)))
 
 
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """The choice that a misspelt word stands for; empty when none is near."""
+    by_lower_case = {choice.casefold(): choice for choice in choices}
+    found = get_close_matches(word[:100].casefold(), by_lower_case, n=1, cutoff=0.7)
+    return by_lower_case[found[0]] if found else ""
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or nothing when none is near."""
-    by_lower_case = {choice.casefold(): choice for choice in choices}
-    nearest = get_close_matches(word[:100].casefold(), by_lower_case, n=1, cutoff=0.7)
-    return f" Did you mean {by_lower_case[nearest[0]]}?" if nearest else ""
+    return f" Did you mean {meant}?" if (meant := nearest(word, choices)) else ""
 
 
 def quoted(value: object) -> str:

@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -57,13 +58,26 @@ class Settings(param.Parameterized):
             raise InputError(f"{name} must be {allowed(setting)}, not {quoted(value)}.") from None
 
     def values(self) -> dict[str, Any]:
+        """As they were set, so that a copy goes on following what this one follows."""
+        return {
+            name: setting.given(self) if isinstance(setting, Following) else getattr(self, name)
+            for name, setting in self.declarations().items()
+        }
+
+    def resolved(self) -> dict[str, Any]:
+        """As a run uses them."""
         return {name: getattr(self, name) for name in self.declarations()}
 
     @classmethod
     def changed(cls, values: Mapping[str, Any]) -> dict[str, Any]:
         """Those of `values` that differ from the defaults."""
         cleaned = {name: cls.clean(name, value) for name, value in values.items()}
-        return {name: value for name, value in cleaned.items() if value != cls.declaration(name).default}
+        others = SimpleNamespace(**{name: each.default for name, each in cls.declarations().items()} | cleaned)
+
+        def usual(setting: param.Parameter) -> Any:
+            return setting.usual(others) if isinstance(setting, Following) and setting.usual else setting.default
+
+        return {name: value for name, value in cleaned.items() if value not in (None, usual(cls.declaration(name)))}
 
 
 Declared = TypeVar("Declared", bound=type[Settings])
@@ -96,6 +110,27 @@ class Draws(param.Integer):
     usual = 66
 
 
+class Year(param.Integer):
+    """A calendar year. Its soft bounds are those of the built-in figures."""
+
+
+class Following(param.Integer):
+    """Until it is set, it reads as what `usual` makes of the other settings."""
+
+    __slots__ = ("usual",)
+
+    def __init__(self, usual: Callable[[Any], int] | None = None, **options: Any) -> None:
+        super().__init__(None, **options)
+        self.usual = usual
+
+    def __get__(self, settings: Any, kind: Any) -> Any:
+        given = super().__get__(settings, kind)
+        return self.usual(settings or kind) if given is None and self.usual else given
+
+    def given(self, settings: "Settings") -> int | None:
+        return super().__get__(settings, type(settings))
+
+
 class Files(param.Parameter):
     """Paths of input files, or datasets already read. Never set from a link."""
 
@@ -105,6 +140,11 @@ def allowed(setting: param.Parameter) -> str:
     match setting:
         case ByAge():
             return f"nine numbers from 0 to {setting.largest:g}, for 10-14 to 50-54, or pairs such as 15-19=0.5"
+        case Year():
+            (first, last), (earliest, latest) = setting.softbounds, setting.bounds
+            return f"a whole number from {first} to {last}, or with input files from {earliest} to {latest}"
+        case Following():
+            return f"a year from {setting.bounds[0]} to {setting.bounds[1]}"
         case param.Number():
             kind = "a whole number" if isinstance(setting, param.Integer) else "a number"
             return f"{kind} from {setting.bounds[0]:,.10g} to {setting.bounds[1]:,.10g}" + _in_unit(setting)

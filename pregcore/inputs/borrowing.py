@@ -5,9 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pregcore.errors import listed
+from pregcore.inputs.coherence import deaths_after_day_28
 from pregcore.inputs.figure import Figure, Status, weakest
 from pregcore.inputs.measures import MEASURES, Weight
 from pregcore.inputs.measures.child import INFECTIONS
+from pregcore.inputs.world.zones import Zone, zone_of
 from pregcore.units import Floats, ratio
 
 Lookup = Callable[[str, str], Figure]  # (location, measure) to figure
@@ -32,6 +34,15 @@ LENDERS: dict[str, dict[str, list[str]]] = {
     **{f"{cause}_incidence": {place: [ETH] for place in (IND, NGA, PAK, SA, SSA, LIC, LMC)} for cause in INFECTIONS},
 }
 
+# What every other country borrows, as formulas did no better, and from whom.
+BORROWED_BY_COUNTRIES = (
+    *("asfr_log_sd", "ifa_coverage", "exclusive_breastfeeding", "disorders_per_pregnancy", "ylds_per_disorder"),
+    *("lbwsg_affected_share", "measles_deaths", "malnutrition_deaths"),
+    *(f"{cause}_incidence" for cause in INFECTIONS),
+)
+_LENDER_TO_ZONE = {Zone.SUB_SAHARAN_AFRICA: SSA, Zone.SOUTH_ASIA: SA}
+_CHILD_MORTALITY = ("neonatal_mortality", "infant_mortality", "under5_mortality")
+
 _PER_LIVE_BIRTH = {"abortion_miscarriage", "ectopic", "maternal_deaths"}
 
 
@@ -52,6 +63,20 @@ def borrow(lookup: Lookup, location: str, measure: str, lenders: Sequence[str]) 
         return theirs[0].credited(status, f"From {lenders[0]} ({origin})")
     values = np.mean([figure.values for figure in theirs], axis=0)
     return Figure.of(MEASURES[measure], values, status, f"Mean of {listed(lenders)} ({origin})")
+
+
+def borrow_for_country(lookup: Lookup, country: str, measure: str) -> Figure:
+    """From the nearest built-in group. A cause of death keeps its share of deaths, however few those are."""
+    lender = _LENDER_TO_ZONE.get(zone_of(country), LMC)
+    if not measure.endswith("_deaths"):
+        return borrow(lookup, country, measure, LENDERS.get(measure, {}).get(lender, [lender]))
+    ours, theirs = (
+        deaths_after_day_28({name: lookup(place, name).values for name in _CHILD_MORTALITY}).clip(0)
+        for place in (country, lender)
+    )
+    lent = lookup(lender, measure)
+    source = f"From {lender}, as a share of deaths after day 28 ({lent.source})"
+    return Figure.of(lent.measure, lent.values * ratio(ours, theirs, empty=0), Status.BORROWED, source)
 
 
 def _per_live_birth(lookup: Lookup, measure: str, lenders: Sequence[str]) -> Floats:

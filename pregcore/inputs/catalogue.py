@@ -1,5 +1,6 @@
-"""Find a location's figures in layers of datasets, deriving and borrowing what is not there."""
+"""The inputs of any location in one year: the built-in figures, with the user's files laid over them."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache, partial
@@ -7,23 +8,25 @@ from itertools import combinations
 
 import numpy as np
 
-from pregcore.errors import InputError, listed, quoted, suggestion
-from pregcore.inputs.borrowing import LENDERS, borrow
-from pregcore.inputs.countries import DATA, countries_in
+from pregcore.errors import InputError, listed, nearest, quoted
+from pregcore.inputs.coherence import held_figures
+from pregcore.inputs.countries import DATA, countries, countries_in
 from pregcore.inputs.dataset import Dataset, Key
-from pregcore.inputs.derived import RULES, spread_males
-from pregcore.inputs.figure import INSIST, Figure, Missing
-from pregcore.inputs.file import InputFile
+from pregcore.inputs.figure import Figure, Missing
+from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
+from pregcore.inputs.finder import Finder
 from pregcore.inputs.holdings import Holdings
 from pregcore.inputs.location import Inputs
-from pregcore.inputs.measures import MEASURES, READ_BY_MODELS, Weight
+from pregcore.inputs.measures import MEASURES, Weight
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
-from pregcore.inputs.places import EVERYWHERE, country_names
+from pregcore.inputs.places import EVERYWHERE, spellings
 from pregcore.inputs.readers import read_file
-from pregcore.inputs.regions import BUILT_IN, Region
+from pregcore.inputs.regions import LMICS, Region, summed_regions
+from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.units import Z_95
 
 _TOPICS = ("demography", "pregnancy", "maternal", "children")
+_MOST_REMARKS = 12  # about a large region's members
 
 
 class Catalogue:
@@ -32,101 +35,82 @@ class Catalogue:
     def __init__(self, datasets: Sequence[Dataset] = (), like: str | None = None) -> None:
         self.datasets = tuple(datasets)
         self._holdings = Holdings(_built_in_figures(), self.datasets)
-        self._entries, self._gazetteer = self._holdings.entries, self._holdings.gazetteer
-        self._lenient = any(each.origin and each.origin.allow_implausible for each in datasets)
         self._like = like and self.locate(like)
-        self.inputs = lru_cache(maxsize=64)(self._inputs)
+        self._other_years = lru_cache(maxsize=4)(self._copy_for)
+        self._turn_to(BUILT_IN_YEAR)
+
+    def in_year(self, year: int | None) -> "Catalogue":
+        return self if year in (None, self.year) else self._other_years(year)
+
+    def _copy_for(self, year: int) -> "Catalogue":
+        other = copy.copy(self)
+        other._turn_to(year)
+        return other
+
+    def _turn_to(self, year: int) -> None:
+        lenders = summed_regions()[LMICS].members if self._like == LMICS else [self._like] if self._like else []
+        lenient = any(each.origin and each.origin.allow_implausible for each in self.datasets)
+        self.year = year
+        self._finder = Finder(self._holdings, lenders, min(max(year, FIRST_YEAR), LAST_YEAR), lenient)
+        self.figure = self._finder.figure
+        self.inputs = lru_cache(maxsize=1024)(self._inputs)
 
     @property
     def locations(self) -> list[str]:
+        """Those with figures of their own, then the other countries, then the regions."""
         return list(self._holdings.locations)
+
+    @property
+    def detailed_locations(self) -> list[str]:
+        """Those with figures of their own, built in or from a file."""
+        return list(self._holdings.with_figures)
 
     def locate(self, text: str) -> str:
         """The usual name of a location given by name, code or id."""
-        if (name := self._gazetteer.find(text)) and name != EVERYWHERE:
+        if (name := self._holdings.gazetteer.find(text, self._holdings.with_figures)) and name != EVERYWHERE:
             return name
-        hint = suggestion(text, self.locations) or suggestion(text, country_names())
-        choices = (
-            f" Choose {listed(self.locations, 'or')}." if len(self.locations) < 15 else " See `pregcore inputs list`."
-        )
-        raise InputError(f"Unknown location {quoted(text)}.{hint or choices}")
+        names = {alias: name for name, aliases in spellings().items() for alias in aliases if len(alias) > 3}
+        names |= {
+            alias: name for name in self.locations for alias in (name.partition(" (")[0], name) if alias not in names
+        }
+        meant = nearest(text, names)
+        hint = f" Did you mean {names[meant]}?" if meant else " See `pregcore inputs list`."
+        raise InputError(f"Unknown location {quoted(text)}.{hint}")
 
     def spells_region(self, text: str) -> bool:
-        return ("+" in text or "=" in text) and not self._gazetteer.holds(text)
-
-    def figure(self, location: str, measure: str, used: set[Key] | None = None) -> Figure:
-        """The files' figures that it rests on are added to `used`."""
-        layer, chosen = self._layer(location, measure, through_rules=False), None
-        for rule in RULES.get(measure, ()):
-            if (newer := max(self._layer(location, trigger) for trigger in rule.triggers)) > layer:
-                layer, chosen = newer, rule
-        as_given = partial(self._as_given, location, measure, set() if used is None else used)
-        if chosen is None:
-            return as_given()
-        figure = chosen.derive(partial(self.figure, location, used=used), as_given)
-        if not (problem := figure.implausibility()):
-            return figure
-        if (allowed := figure.insisted()) and self._lenient:
-            return allowed
-        raise InputError(
-            f"{measure} of {location} works out as implausible: {problem[1]}. It is: {figure.source}."
-            + INSIST * bool(allowed)
-        )
+        return ("+" in text or "=" in text) and not self._holdings.gazetteer.holds(text)
 
     def notes(self, location: str, used: set[Key]) -> tuple[str, ...]:
         return self._holdings.notes(location, used)
 
     def obstacles(self, location: str, needs: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
-        """Why each set of measures cannot be had, for those that cannot. A measure is looked up once for them all."""
-        get, reasons = cache(partial(self.figure, location)), {}
+        """Why each set of measures cannot be had, for those that cannot."""
+        reasons = {}
         for name, measures in needs.items():
-            local = tuple(each for each in measures if MEASURES[each].weight is not Weight.UNIVERSAL)
+            local = _local(measures)
             try:
-                if location in BUILT_IN:
-                    self.inputs(location, measures)
-                else:
-                    self._gather(location, local, get)
+                for place in summed_regions()[location].members if location in summed_regions() else [location]:
+                    self._gather(place, local, partial(self.figure, place))
             except InputError as error:
                 reasons[name] = str(error)
         return reasons
-
-    def _layer(self, location: str, measure: str, through_rules: bool = True) -> int:
-        own = self._entries.get((location, measure), (-1, None))[0]
-        rules = RULES.get(measure, ()) if through_rules else ()
-        return max([own, *(self._layer(location, trigger) for rule in rules for trigger in rule.triggers)])
-
-    def _as_given(self, location: str, measure: str, used: set[Key]) -> Figure:
-        for place in (location, EVERYWHERE):
-            _, entry = self._entries.get((place, measure), (0, None))
-            if isinstance(entry, str):
-                raise InputError(entry)
-            if entry:
-                used.add((place, measure))
-                return entry
-        lookup = partial(self.figure, used=used)
-        if measure == "male_population":
-            return spread_males(lookup, location)
-        lenders = LENDERS.get(measure, {}).get(location)
-        if not lenders and self._like and measure in READ_BY_MODELS:
-            lenders = list(BUILT_IN[self._like].members) if self._like in BUILT_IN else [self._like]
-        if not lenders or location in lenders:
-            raise Missing(measure)
-        return borrow(lookup, location, measure, lenders)
 
     def _inputs(self, text: str, measures: tuple[str, ...]) -> Inputs:
         if self.spells_region(text):
             return self._region(Region.parse(text), measures)
         location, used = self.locate(text), set[Key]()
-        if location in BUILT_IN:
-            region = self._region(BUILT_IN[location], measures)
-            own = {
-                name: self.figure(location, name, used) for name in measures if self._layer(location, name, False) >= 0
-            }
-            remarks = self._holdings.notes(location, used) if self._holdings.has(location) else ()
-            return replace(region, location=location, own=region.own | own, remarks=remarks + region.remarks)
+        if location in summed_regions():
+            return self._built_in_region(location, measures)
         figures = self._gather(location, measures, partial(self.figure, location, used=used))
-        figures |= self._fertility_interval(location, figures, used)
-        return Inputs(location, location, figures, remarks=self._holdings.notes(location, used))
+        figures |= held_figures(figures) | self._fertility_interval(location, figures, used)
+        return Inputs(location, location, figures, remarks=self._about_year() + self._holdings.notes(location, used))
+
+    def _about_year(self) -> tuple[str, ...]:
+        if not FIRST_YEAR <= self.year <= LAST_YEAR:
+            end = FIRST_YEAR if self.year < FIRST_YEAR else LAST_YEAR
+            return (f"Only the files' figures are for {self.year}. Any others are for {end}, the nearest built in.",)
+        projected = f"Figures for {self.year} are projections: the UN's medium variant, and formulas that follow it."
+        return (projected,) * (self.year > LAST_ESTIMATE)
 
     def _gather(self, location: str, measures: tuple[str, ...], get: Callable[[str], Figure]) -> dict[str, Figure]:
         figures, missing = {}, []
@@ -154,18 +138,39 @@ class Catalogue:
         factor = np.exp(Z_95 * spread.values)
         return {"asfr": replace(asfr, interval=(asfr.values / factor, asfr.values * factor)), "asfr_log_sd": spread}
 
+    def _built_in_region(self, name: str, measures: tuple[str, ...]) -> Inputs:
+        region, used = self._joined(summed_regions()[name], measures), set[Key]()
+        overridden = tuple(each for each in _local(measures) if self._finder.overrides_members(name, each))
+        own = self._gather(name, overridden, partial(self.figure, name, used=used))
+        remarks = self._holdings.notes(name, used) if self._holdings.has(name) else ()
+        return replace(
+            region, location=name, own=region.own | own, remarks=remarks + region.remarks, lists_members=name == LMICS
+        )
+
     def _region(self, region: Region, measures: tuple[str, ...]) -> Inputs:
-        local = tuple(name for name in measures if MEASURES[name].weight is not Weight.UNIVERSAL)
-        members = tuple(self.inputs(text, local) for text in region.members)
-        own = {name: self.figure(EVERYWHERE, name) for name in measures if name not in local}
-        remarks = [remark for member in members for remark in member.remarks]
-        for first, second in combinations([place.name for each in members for place in each.members or [each]], 2):
+        inputs, overlaps = self._joined(region, measures), []
+        for first, second in combinations(
+            [place.name for each in inputs.members for place in each.members or [each]], 2
+        ):
             if first == second:
                 raise InputError(f"The region counts {first} twice.")
-            if region not in BUILT_IN.values() and countries_in(first) & countries_in(second):
-                remarks.append(f"{first} and {second} overlap, so the region counts some people twice.")
+            if countries_in(first) & countries_in(second):
+                overlaps.append(f"{first} and {second} overlap, so the region counts some people twice.")
+        return replace(inputs, remarks=(*inputs.remarks, *overlaps[:_MOST_REMARKS]))
+
+    def _joined(self, region: Region, measures: tuple[str, ...]) -> Inputs:
+        local = _local(measures)
+        members = tuple(self.inputs(text, local) for text in region.members)
+        own = {name: self.figure(EVERYWHERE, name) for name in measures if name not in local}
+        remarks = list(dict.fromkeys(remark for member in members for remark in member.remarks))
+        if len(members) > _MOST_REMARKS < len(remarks):
+            remarks[_MOST_REMARKS:] = ["The other members have notes too. Run one alone to see its own."]
         text = str(Region(region.name, [member.name for member in members]))
-        return Inputs(text, region.name or text, own, members, tuple(dict.fromkeys(remarks)))
+        return Inputs(text, region.name or text, own, members, tuple(remarks))
+
+
+def _local(measures: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(name for name in measures if MEASURES[name].weight is not Weight.UNIVERSAL)
 
 
 @cache
@@ -179,6 +184,14 @@ def built_in() -> Catalogue:
     return Catalogue()
 
 
-def locations() -> list[str]:
-    """The names of the built-in locations."""
-    return built_in().locations
+def locations(kind: str = "all") -> list[str]:
+    """The names of the built-in locations: all, the countries, the regions, or the nine that are detailed.
+
+    The detailed ones have figures from IHME and other publishers, where the rest have formulas.
+    """
+    everyone = built_in().locations
+    kinds = {"all": everyone, "detailed": built_in().detailed_locations, "countries": list(countries())}
+    kinds["regions"] = [name for name in everyone if name not in countries()]
+    if kind not in kinds:
+        raise InputError(f"The kind of location must be {listed(kinds, 'or')}, not {quoted(kind)}.")
+    return kinds[kind]

@@ -32,6 +32,8 @@ class Dataset:
     origin: InputFile | None = None  # what reads it again: itself or its folder, with the user's options
     year: int | None = None  # that was asked of it, if it has years
     adopted: str = ""  # the location that it was taken to describe, if it names none
+    content: bytes = b""  # of an upload that is read again for other years
+    other_years: dict[int, "Dataset | None"] = field(default_factory=dict, init=False)  # None for one that it lacks
     catalogues: dict[Any, Any] = field(default_factory=dict, init=False)  # those built on top of it
 
     def usable(self) -> "Dataset":
@@ -61,7 +63,7 @@ class Dataset:
         return "\n".join(self.account()) or self.name
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"catalogues": {}}
+        return self.__dict__ | {"catalogues": {}, "other_years": {}}
 
 
 def _first(lines: list[str], what: str) -> list[str]:

@@ -10,16 +10,20 @@ from pregcore.inputs.borrowing import Lookup
 from pregcore.inputs.figure import Figure, Missing, Status, weakest
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import COUNT, COUNTABLE
+from pregcore.inputs.national import BIRTH_SHARES, FROM_NATIONAL, Get, birth_table
 from pregcore.units import FERTILE, GROUP_YEARS, Floats, ratio
-
-Get = Callable[[str], Figure]  # a location's figure, by measure
 
 
 class Rule(NamedTuple):
     """It applies when one of its triggers comes from a later file than the measure itself does."""
 
     triggers: tuple[str, ...]
-    derive: Callable[[Get, Callable[[], Figure]], Figure]  # also given what the measure would be without the rule
+    derive: Callable[[Get, "Otherwise"], Figure]
+
+
+class Otherwise(NamedTuple):
+    location: str
+    figure: Callable[[], Figure]  # what the measure would be without the rule
 
 
 def spread_males(lookup: Lookup, location: str) -> Figure:
@@ -59,14 +63,14 @@ def _rate_from_count(measure: str, get: Get, _: object) -> Figure:
     )
 
 
-def _asfr_from_total(get: Get, otherwise: Callable[[], Figure]) -> Figure:
-    pattern = next(iter(_optional(get, "fertility_pattern")[1]), None) or otherwise()
+def _asfr_from_total(get: Get, otherwise: Otherwise) -> Figure:
+    pattern = next(iter(_optional(get, "fertility_pattern")[1]), None) or otherwise.figure()
     shares = pattern.values / pattern.values.sum()
     for total in _optional(get, "total_fertility")[1]:
         return _made(
             "asfr", total, lambda births: births * shares / GROUP_YEARS, "Total fertility by an age pattern", pattern
         )
-    earlier = otherwise()
+    earlier = otherwise.figure()
     return _made("asfr", pattern, lambda _: shares * earlier.values.sum(), "A new age pattern of fertility", earlier)
 
 
@@ -109,6 +113,16 @@ def _ylds_per_disorder(get: Get, _: object) -> Figure:
     )
 
 
+def _from_national(measure: str, get: Get, _: object) -> Figure:
+    national, rule = FROM_NATIONAL[measure]
+    return rule(measure, get(national), get)
+
+
+def _raked(get: Get, otherwise: Otherwise) -> Figure:
+    shares = {name: figure for name in BIRTH_SHARES for figure in _optional(get, name)[1]}
+    return birth_table(otherwise.figure(), shares, otherwise.location)
+
+
 RULES: dict[str, list[Rule]] = {name: [Rule((name + COUNT,), partial(_rate_from_count, name))] for name in COUNTABLE}
 RULES["asfr"].append(Rule(("total_fertility", "fertility_pattern"), _asfr_from_total))
 RULES["sbr"] = [Rule(("stillbirth_rate",), _sbr_from_rate)]
@@ -120,4 +134,9 @@ RULES |= {
         ("disorders_per_pregnancy", "maternal_disorders_incidence", "maternal_deaths"),
         ("hemorrhage_per_pregnancy", "hemorrhage_incidence", "hemorrhage_deaths"),
     )
+}
+RULES["lbwsg"] = [Rule(BIRTH_SHARES, _raked)]
+RULES |= {
+    measure: [*RULES.get(measure, ()), Rule((national,), partial(_from_national, measure))]
+    for measure, (national, _) in FROM_NATIONAL.items()
 }

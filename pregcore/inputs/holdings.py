@@ -6,13 +6,14 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from pregcore.errors import listed, some
+from pregcore.inputs.countries import countries
 from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.gazetteer import Gazetteer, split_id
 from pregcore.inputs.location import lower_first
 from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.places import EVERYWHERE, known_name
-from pregcore.inputs.regions import BUILT_IN
+from pregcore.inputs.regions import LMICS, summed_regions
 
 _FAR = 30  # times the built-in population, which no change since 1950 comes near
 
@@ -21,18 +22,21 @@ class Holdings:
     """Layer 0 is the built-in figures, and each file is one more."""
 
     def __init__(self, built_in: Dataset, files: Sequence[Dataset]) -> None:
-        self._built_in, self._files = built_in, files
+        self.built_in, self._files = built_in, files
         labels = [_labels(each) for each in (built_in, *files)]
-        self.gazetteer = Gazetteer([*BUILT_IN, *(label for each in labels for label in each.values())])
+        everyone = dict.fromkeys([*countries(), *summed_regions()])
+        self.gazetteer = Gazetteer([*everyone, *(label for each in labels for label in each.values())])
         self.entries: dict[Key, tuple[int, Figure | str]] = {}  # the top layer, and its figure or fault
         self.locations: dict[str, None] = {}
         self._held: dict[tuple[int, str], Holding] = defaultdict(Holding)  # by layer and location
         for layer, dataset in enumerate((built_in, *files)):
             self._lay(layer, dataset, {place: self.gazetteer.names[label] for place, label in labels[layer].items()})
-            self.locations |= dict.fromkeys(BUILT_IN)
+            self.locations |= {LMICS: None}
             for identity, place in dataset.ids.items():
                 self.gazetteer.also_find(identity.rpartition(" ")[2], self.gazetteer.names[labels[layer][place]])
         del self.locations[EVERYWHERE]
+        self.with_figures = list(self.locations)  # of their own, built in or from a file
+        self.locations |= everyone
 
     def _lay(self, layer: int, dataset: Dataset, names: dict[str, str]) -> None:
         for (place, measure), entry in (dataset.figures | dataset.faults).items():
@@ -76,7 +80,7 @@ class Holdings:
             yield f"{location} borrows from {listed(places)}, for which {file.name} gives {some(names, 6)}."
         if others := [name for name in self.gazetteer.namesakes(location) if (layer, name) in self._held and not read]:
             yield f"{file.name} has {some(others, 3)}, which is not the same place as {location}, and is kept apart."
-        if WOMEN in read and (usual := self._built_in.figures.get((location, WOMEN))):
+        if WOMEN in read and (usual := self.built_in.figures.get((location, WOMEN))):
             times = own.figures[WOMEN].values.sum() / usual.values.sum()
             if not 1 / _FAR < times < _FAR:
                 yield f"{file.name} gives {location} {times:,.4g} times its built-in number of women. Check the unit."

@@ -1,25 +1,27 @@
 """From the `inputs` setting to a catalogue: read each file once, and lay it over the built-in figures."""
 
-import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
 from pregcore.files import SYSTEM_FILES, PathLike, readable
 from pregcore.inputs.catalogue import Catalogue, built_in
 from pregcore.inputs.dataset import Dataset, NothingToUse
-from pregcore.inputs.figure import Figure, Missing, Status
 from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
 from pregcore.inputs.places import usual_name
 from pregcore.inputs.readers import read_file, read_upload
 from pregcore.inputs.readers.records import NO_LOCATION
+from pregcore.inputs.repeats import without_repeats
+from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
+
+_QUICK_BYTES = 2_000_000
+_YEARS_KEPT = 4
 
 
 def read_inputs(
@@ -42,15 +44,36 @@ def read_inputs(
 
 
 def datasets_of(inputs: Sequence[str | Dataset], year: int | None, location: str | None) -> tuple[Dataset, ...]:
-    if year not in (None, BUILT_IN_YEAR) and not inputs:
-        raise InputError(
-            f"year picks from input files, and none is given. The built-in figures are for {BUILT_IN_YEAR}."
-        )
+    if year is not None and not FIRST_YEAR <= year <= LAST_YEAR and not inputs:
+        raise InputError(f"year must be from {FIRST_YEAR} to {LAST_YEAR}, not {year}. Other years need input files.")
     return tuple(
         dataset
         for item in inputs
-        for dataset in ([item] if isinstance(item, Dataset) else _at_path(InputFile.of(item), year, location))
+        for dataset in (
+            [_in_year(item, year)] if isinstance(item, Dataset) else _at_path(InputFile.of(item), year, location)
+        )
     )
+
+
+def following_year(dataset: Dataset, content: bytes) -> Dataset:
+    """An upload that is read again for each year that is asked of it, if that is quick."""
+    return replace(dataset, content=content) if dataset.year and len(content) <= _QUICK_BYTES else dataset
+
+
+def _in_year(dataset: Dataset, year: int | None) -> Dataset:
+    """One that lacks the year stays as it was read, and its figures move along their trends."""
+    year = year or BUILT_IN_YEAR
+    if not dataset.content or not dataset.origin or year == dataset.year:
+        return dataset
+    if year not in dataset.other_years:
+        again = None
+        with suppress(InputError):
+            options = dataset.origin.options | {"year": year, "location": dataset.adopted}
+            again = replace(read_inputs(dataset.content, name=dataset.name, **options), origin=dataset.origin)
+        if len(dataset.other_years) >= _YEARS_KEPT:
+            dataset.other_years.clear()
+        dataset.other_years[year] = again if again and again.faults.keys() <= dataset.faults.keys() else None
+    return dataset.other_years.get(year) or dataset
 
 
 def as_given(inputs: Sequence[str | Dataset], year: int | None, location: str) -> tuple[str, ...]:
@@ -147,41 +170,7 @@ def _adopted(dataset: Dataset, location: str | None) -> Dataset:
             caveats=(*dataset.caveats, f"{dataset.name} names no location, so it was taken to describe {name}."),
             adopted=name,
         )
-    figures = {key: _news(dataset.name, key[0], figure) for key, figure in dataset.figures.items()}
-    return replace(dataset, figures={key: new for key, new in figures.items() if new})
+    return without_repeats(dataset)
 
 
 _adopted_once = lru_cache(maxsize=64)(_adopted)
-
-
-def _news(file: str, location: str, figure: Figure) -> Figure | None:
-    """A figure that only repeats a built-in one is dropped, so that it goes on following the rule behind it.
-
-    A value that was changed under a built-in source is credited to the user instead.
-    """
-    lent = re.match(r"From ([^(]+) \(", figure.source)
-    own = _built_in(location, figure)
-    if not (original := own or (lent and _built_in(lent[1], figure, lent[0] + "{})"))):
-        return figure
-    same = np.isclose(figure.values, original.values, rtol=1e-9, atol=0)
-    bounds = [each.interval or (each.values, each.values) for each in (figure, original)]
-    if (
-        same.all()
-        and np.allclose(bounds[0], bounds[1], rtol=1e-9, atol=0)
-        and figure.sources == original.sources
-        and figure.draws is None
-        and own
-    ):
-        return None
-    edited = ~same & (np.array(figure.sources) == np.array(original.sources))
-    return figure.credited(Status.ASSUMED, f"Edited in {file}", where=edited)
-
-
-def _built_in(location: str, figure: Figure, credit: str = "") -> Figure | None:
-    """The built-in figure whose source this one claims. `credit` is how a borrower words that source."""
-    try:
-        original = built_in().figure(location, figure.measure.name)
-    except Missing:
-        return None
-    original = original.credited(Status.BORROWED, credit.replace("{}", original.source)) if credit else original
-    return original if set(figure.sources) & set(original.sources) else None

@@ -7,10 +7,11 @@ from functools import cached_property, lru_cache
 import pandas as pd
 
 from pregcore.errors import listed
+from pregcore.inputs.coherence import held_values
 from pregcore.inputs.draws import drawn
 from pregcore.inputs.figure import Figure, Status
 from pregcore.inputs.provenance import figure_rows, tidy_table
-from pregcore.inputs.regions import Values, aggregate, aggregate_figure
+from pregcore.inputs.regions import Values, aggregate, aggregate_figure, stack, summing_up
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,25 +20,33 @@ class Inputs:
     name: str
     own: dict[str, Figure]
     members: tuple["Inputs", ...] = ()
-    remarks: tuple[str, ...] = ()  # about files and members
+    remarks: tuple[str, ...] = ()  # about files, members and the year
+    lists_members: bool = True  # in its table, which a built-in region's countries would swamp
 
     def values(self, draw: int | None = None) -> Values:
         """A region is aggregated draw by draw."""
         combined = aggregate([member.values(draw) for member in self.members]) if self.members else {}
-        return combined | {name: drawn(figure, self.name, draw) for name, figure in self.own.items()}
+        values = combined | {name: drawn(figure, self.name, draw) for name, figure in self.own.items()}
+        giving_way = [name for name, figure in self.own.items() if figure.gives_way]
+        return values | held_values(values, giving_way) if giving_way and draw is not None else values
 
     @cached_property
     def amended(self) -> Callable[..., "Inputs"]:
         """These inputs with some (name, figure) pairs added. Recent ones are kept, and with them their tables."""
-        return lru_cache(maxsize=4)(lambda *pairs: replace(self, own=self.own | dict(pairs)))
+        return lru_cache(maxsize=4)(lambda *pairs: replace(self, own=self.own | dict(pairs)) if pairs else self)
 
     @cached_property
     def figures(self) -> dict[str, Figure]:
-        names = [member.name for member in self.members]
-        return {
-            name: self.own.get(name) or aggregate_figure(values, _behind(name, self.members), names)
-            for name, values in self.values().items()
-        }
+        names, points = [member.name for member in self.members], [member.values() for member in self.members]
+        together, stacked = (aggregate(points), stack(points)) if points else ({}, {})
+
+        def combined(name: str) -> Figure:
+            behind = _behind(name, self.members)
+            if self.lists_members or len(behind) < len(names):
+                return aggregate_figure(together[name], behind, names)
+            return summing_up(together[name], behind, stacked)
+
+        return {name: self.own.get(name) or combined(name) for name in together | self.own}
 
     def borrows(self, measure: str) -> bool:
         return measure in self.figures and Status.BORROWED in self.figures[measure].statuses
@@ -46,13 +55,17 @@ class Inputs:
     def table(self) -> pd.DataFrame:
         """Every value with its source and status, in the format that users can also write."""
         own = tidy_table(row for figure in self.figures.values() for row in figure_rows(self.name, figure))
-        return pd.concat([own, *(member.table for member in self.members)], ignore_index=True)
+        return pd.concat([own, *(member.table for member in self.members if self.lists_members)], ignore_index=True)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader should know about figures that are not the location's own."""
         notes = list(self.remarks)
-        openings = {Status.BORROWED: f"{self.name} borrows these inputs", Status.ASSUMED: "These inputs are assumed"}
+        openings = {
+            Status.MODELLED: "These inputs are modelled by formulas, not measured",
+            Status.BORROWED: f"{self.name} borrows these inputs",
+            Status.ASSUMED: "These inputs are assumed",
+        }
         for status, opening in openings.items():
             labels = [
                 lower_first(figure.measure.label) + _where(figure, status)

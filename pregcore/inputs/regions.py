@@ -1,18 +1,31 @@
 """Regions: sets of locations, aggregated with the IV iron concept model's weights."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from pregcore.errors import InputError, listed, quoted
-from pregcore.inputs.borrowing import LIC, LMC
+from pregcore.inputs.borrowing import LIC, LMC, SA, SSA, Lookup
+from pregcore.inputs.countries import groups
 from pregcore.inputs.figure import Figure, Status, weakest
 from pregcore.inputs.measures import FERTILE_AGES, MEASURES, Measure, Weight
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.units import FERTILE, Floats, ratio
 
 Values = dict[str, Floats]  # by measure, in base units
+
+LMICS = "LMICs"
+
+_BIRTHS = ("female_population", "asfr")
+_WEIGHED_BY = {
+    Weight.SUM: (),
+    Weight.WOMEN: ("female_population",),
+    Weight.BIRTHS: _BIRTHS,
+    Weight.PREGNANCIES: (*_BIRTHS, "sbr", "abortion_miscarriage", "ectopic"),
+    Weight.CHILDREN: ("girls_under_5", "boys_under_5"),
+}
 
 
 @dataclass(frozen=True, init=False)
@@ -39,22 +52,65 @@ class Region:
         return f"{self.name} = {members}" if self.name else members
 
 
-BUILT_IN = {"LMICs": Region("LMICs", [LIC, LMC])}
+@cache
+def summed_regions() -> dict[str, Region]:
+    """The built-in regions that have no figures of their own."""
+    regions = {name: Region(name, each.members) for name, each in groups().items() if name not in (SA, SSA, LIC, LMC)}
+    return {LMICS: Region(LMICS, [LIC, LMC])} | regions
+
+
+def pooled(lookup: Lookup, members: Sequence[str], measure: str) -> Figure:
+    """One figure of a region."""
+    names = (measure, *_WEIGHED_BY[MEASURES[measure].weight], *["hemoglobin_mean"] * (measure == "hemoglobin_sd"))
+    figures = [{name: lookup(member, name) for name in names} for member in members]
+    stacked = {name: np.array([each[name].values for each in figures]) for name in names}
+    return summing_up(_combine(MEASURES[measure], stacked), [each[measure] for each in figures], stacked)
 
 
 def aggregate(members: Sequence[Values]) -> Values:
     """One draw of a region, from the same draw of each member."""
-    if any(BIRTH_COUNTS in member for member in members):
-        members = [{BIRTH_COUNTS: _births_from_fertility(member)} | member for member in members]
-    stacked = {name: np.array([member[name] for member in members]) for name in members[0] if name != "asfr_log_sd"}
+    stacked = stack(members)
     return {name: _combine(MEASURES[name], stacked) for name in stacked}
 
 
+def stack(members: Sequence[Values]) -> Values:
+    """Each measure by member and cell."""
+    if any(BIRTH_COUNTS in member for member in members):
+        members = [{BIRTH_COUNTS: _births_from_fertility(member)} | member for member in members]
+    return {name: np.array([member[name] for member in members]) for name in members[0] if name != "asfr_log_sd"}
+
+
 def aggregate_figure(values: Floats, members: Sequence[Figure], names: Sequence[str]) -> Figure:
+    """For a region whose members' own figures are listed beside it."""
+    measure, status = members[0].measure, weakest(Status.DERIVED, *(figure.status for figure in members))
+    return Figure.of(measure, values, status, f"{_how(measure)} over {listed(names)}")
+
+
+def summing_up(values: Floats, members: Sequence[Figure], stacked: Values) -> Figure:
+    """For a region whose members are not listed: the status of its larger part, and an interval.
+
+    That is about what its draws give: the members' errors are independent, so they add in squares.
+    """
     measure = members[0].measure
-    how = "Sum" if measure.weight is Weight.SUM else f"Mean, weighted by {measure.weight.value},"
-    status = weakest(Status.DERIVED, *(figure.status for figure in members))
-    return Figure.of(measure, values, status, f"{how} over {listed(names)}")
+    is_sum = measure.weight is Weight.SUM
+    weights = np.array([each.values for each in members]) if is_sum else _weights(measure, stacked)
+    parts: dict[Status, float] = dict.fromkeys(Status, 0.0)
+    for figure, part in zip(members, ratio(weights.sum(axis=1), weights.sum(), empty=0).tolist()):
+        parts[figure.status] += part
+    middle = list(Status)[min(int(np.searchsorted(np.cumsum(list(parts.values())), 0.5)), len(Status) - 1)]
+    mix = ", ".join(f"{part:.0%} {status}" for status, part in parts.items() if part >= 0.005)
+    source = f"{_how(measure)} over {len(members)} countries: {mix}"
+    figure = Figure.of(measure, values, weakest(Status.DERIVED, middle), source)
+    if not any(each.interval for each in members):
+        return figure
+    shares = 1 if is_sum else ratio(weights, weights.sum(axis=0), empty=0)
+    errors = np.array([each.interval or (each.values,) * 2 for each in members]) - stacked[measure.name][:, None]
+    below, above = (np.linalg.norm(shares * errors[:, side], axis=0) for side in (0, 1))
+    return replace(figure, interval=((values - below).clip(0), values + above))
+
+
+def _how(measure: Measure) -> str:
+    return "Sum" if measure.weight is Weight.SUM else f"Mean, weighted by {measure.weight.value},"
 
 
 def _births_from_fertility(member: Values) -> Floats:

@@ -11,13 +11,14 @@ import pandas as pd
 from pregcore.errors import InputError, quoted
 from pregcore.files import csv_bytes, guarded_table
 from pregcore.inputs.catalogue import Catalogue
+from pregcore.inputs.coherence import held_figures
 from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.figure import Figure, Missing, Status
 from pregcore.inputs.file import InputFile
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS, Weight
 from pregcore.inputs.places import EVERYWHERE
 from pregcore.inputs.provenance import figure_rows, tidy_table
-from pregcore.inputs.regions import BUILT_IN, Region
+from pregcore.inputs.regions import LMICS, Region, summed_regions
 from pregcore.numerals import parse_number
 from pregcore.units import ratio
 
@@ -26,11 +27,11 @@ TYPED = "set of typed values"  # their dataset's format
 
 
 def single_locations(catalogue: Catalogue, text: str) -> list[str]:
-    """The location itself, or a region's members."""
+    """The location itself, or the members of a region that is spelt out. A large built-in region stands as one."""
     if catalogue.spells_region(text):
         return [place for member in Region.parse(text).members for place in single_locations(catalogue, member)]
     name = catalogue.locate(text)
-    return list(BUILT_IN[name].members) if name in BUILT_IN else [name]
+    return list(summed_regions()[name].members) if name == LMICS else [name]
 
 
 def figures_of(catalogue: Catalogue, location: str, used: set[Key] | None = None) -> dict[str, Figure | str]:
@@ -43,7 +44,7 @@ def figures_of(catalogue: Catalogue, location: str, used: set[Key] | None = None
             found[name] = "missing"
         except InputError as fault:
             found[name] = str(fault)
-    return found
+    return found | held_figures({name: each for name, each in found.items() if isinstance(each, Figure)})
 
 
 def template(catalogue: Catalogue, text: str) -> pd.DataFrame:
@@ -78,7 +79,7 @@ def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset,
     scale = np.where(changed, ratio(value * measure.factor, figure.values, empty=0), 1)
     added = changed * (figure.values == 0) * value * measure.factor
     moved = figure.mapped(measure, lambda values: values * scale + added, figure.status, "")
-    edited = replace(moved, statuses=figure.statuses, sources=figure.sources).credited(
+    edited = replace(moved, statuses=figure.statuses, sources=figure.sources, year=None, redraw=None).credited(
         Status.ASSUMED, "Edited by the user", changed
     )
     key = (EVERYWHERE if measure.weight is Weight.UNIVERSAL else location, measure.name)

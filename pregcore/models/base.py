@@ -10,15 +10,16 @@ from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError
 from pregcore.inputs.catalogue import Catalogue
 from pregcore.inputs.figure import Figure
-from pregcore.inputs.file import YEARS
+from pregcore.inputs.file import BUILT_IN_YEAR, YEARS
 from pregcore.inputs.layering import as_given, catalogue_of, datasets_of
 from pregcore.inputs.location import Inputs, Values
 from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.results.result import Result
 from pregcore.results.tables import Table
 from pregcore.results.uncertainty import with_intervals
 from pregcore.results.withholding import NATIONAL, withheld
-from pregcore.settings import ByAge, Draws, Files, Place, Settings
+from pregcore.settings import ByAge, Draws, Files, Place, Settings, Year
 
 METHOD = {
     "method": param.Selector(
@@ -60,7 +61,9 @@ class Model(Settings):
     assumptions: ClassVar[tuple[str, ...]]
 
     location = Place(
-        "Ethiopia", label="Location", doc="A location's name, in any case, its GBD id, or a region: 'Name = A + B'."
+        "Ethiopia",
+        label="Location",
+        doc="A country or region, by name, ISO code or GBD id; or your own region: 'Name = A + B'.",
     )
     size = param.Integer(
         100_000,
@@ -101,8 +104,18 @@ class Model(Settings):
         doc=f"Add 95% intervals over this many parameter draws (usually {Draws.usual}), all on the same seed.",
     )
     inputs = Files((), label="Input files", doc="Files or folders of your own figures, laid over the built-in ones.")
-    like = Place(None, label="Borrow from", doc="Borrow whatever inputs are missing from this location.")
-    year = param.Integer(None, bounds=YEARS, label="Year", doc="The year to read from input files; else 2021.")
+    like = Place(
+        None, label="Borrow from", doc="Borrow from this location whatever inputs would be missing or modelled."
+    )
+    year = Year(
+        None,
+        bounds=YEARS,
+        softbounds=(FIRST_YEAR, LAST_YEAR),
+        step=1,
+        label="Year",
+        doc=f"The year of the figures, and the one to read from input files; else {BUILT_IN_YEAR}. "
+        f"Those after {LAST_ESTIMATE} are projections.",
+    )
 
     def simulate(self, values: Values, progress: Progress) -> Output:
         """By following simulants."""
@@ -111,6 +124,10 @@ class Model(Settings):
     def calculate(self, values: Values) -> Output:
         """By formulas, which share no arithmetic with `simulate`. They also refuse inputs that cannot work."""
         raise NotImplementedError
+
+    def calculate_summary(self, values: Values) -> dict[str, float]:
+        """For a model whose tables cost much of its formulas' time."""
+        return self.calculate(values).summary
 
     @property
     def by_formulas(self) -> bool:
@@ -167,7 +184,7 @@ class Model(Settings):
             summary=dict(output.summary),
             expected=dict(expected.summary),
             tables={name: table.frame(expected.tables.get(name)) for name, table in output.tables.items()},
-            settings=self.values()
+            settings=self.resolved()
             | {"location": inputs.location, "inputs": as_given(self.inputs, self.year, inputs.location)},
             inputs=inputs.table.copy(deep=False),
             notes=inputs.notes + output.notes,
@@ -199,9 +216,8 @@ class Model(Settings):
     def resolve_inputs(self) -> Inputs:
         """The figures that a run would read."""
         measures, own = self.needs()
-        inputs = self.catalogue().inputs(self.location, measures)
-        return inputs.amended(*own.items()) if own else inputs
+        return self.catalogue().inputs(self.location, measures).amended(*own.items())
 
     def catalogue(self) -> Catalogue:
         """The built-in figures, with the input files laid over them."""
-        return catalogue_of(datasets_of(self.inputs, self.year, self.location), self.like)
+        return catalogue_of(datasets_of(self.inputs, self.year, self.location), self.like).in_year(self.year)

@@ -55,6 +55,7 @@ def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], No
 class _Assembly:
     def __init__(self, collector: Collector) -> None:
         self._name, self._year, self._lenient = collector.name, collector.year, collector.file.allow_implausible
+        self._survey_serves = collector.survey_serves
         self.periods = {period for series in collector.series.values() for period in series.periods}
         self.figures: dict[Key, Figure] = {}
         self.faults: dict[Key, str] = {}
@@ -104,7 +105,7 @@ class _Assembly:
             return next(iter(periods), None)
         if series.is_survey:
             said = {period for period, found in series.kept.items() if period and not all(map(_is_blank, found))}
-            periods, reach = said or periods, SURVEY_REACH
+            return next(filter(self._survey_serves, by_nearness(said or periods, self._year)), None)
         return next((each for each in by_nearness(periods, self._year)[:1] if each.distance(self._year) <= reach), None)
 
     def _add_figure(

@@ -63,8 +63,13 @@ class Collector:
         if period is None:
             return True
         series.periods.add(period)
-        reach = SURVEY_REACH if survey else FIVE_YEARLY_REACH * (period.first % 5 == 0)
-        return len(series.periods) == 1 or period.distance(self.year) <= reach
+        if survey:
+            return len(series.periods) == 1 or self.survey_serves(period)
+        return len(series.periods) == 1 or period.distance(self.year) <= FIVE_YEARLY_REACH * (period.first % 5 == 0)
+
+    def survey_serves(self, period: Period) -> bool:
+        """One that would stand for the default year is carried from there to any other."""
+        return min(period.distance(self.year), period.distance(BUILT_IN_YEAR)) <= SURVEY_REACH
 
     def add(self, location: str, measure: str, period: Period | None, found: Record | Gap) -> None:
         if isinstance(found, Record) and found.ages == NOT_AN_AGE_GROUP:

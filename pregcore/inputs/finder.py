@@ -1,0 +1,121 @@
+"""Find one figure of one location in one year, by the order of trust.
+
+The first of these wins: the user's files, the built-in figures, the UN's demography, `like`, the formulas.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
+
+from pregcore.errors import InputError
+from pregcore.inputs.borrowing import BORROWED_BY_COUNTRIES, ETH, LENDERS, Lookup, borrow, borrow_for_country
+from pregcore.inputs.countries import countries
+from pregcore.inputs.dataset import Key
+from pregcore.inputs.derived import RULES, Otherwise, spread_males
+from pregcore.inputs.figure import INSIST, Figure, Missing
+from pregcore.inputs.file import BUILT_IN_YEAR
+from pregcore.inputs.holdings import Holdings
+from pregcore.inputs.measures import MEASURES, READ_BY_MODELS, Weight
+from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.inputs.places import EVERYWHERE
+from pregcore.inputs.regions import LMICS, pooled, summed_regions
+from pregcore.inputs.world.demography import DEMOGRAPHY
+from pregcore.inputs.world.estimates import from_un, modelled
+from pregcore.inputs.world.trends import moved
+
+
+class Finder:
+    def __init__(self, holdings: Holdings, lenders: Sequence[str], year: int, lenient: bool) -> None:
+        """`lenders` are what `like` stands for. With `lenient`, a figure need only be possible."""
+        self._holdings, self._lenders, self._year, self._lenient = holdings, lenders, year, lenient
+        self._entries = holdings.entries
+        self._known = lru_cache(maxsize=16_384)(self._find)  # all that the World reads
+
+    def figure(self, location: str, measure: str, used: set[Key] | None = None) -> Figure:
+        """The files' figures that it rests on are added to `used`."""
+        figure, keys = self._known(location, measure)
+        if used is not None:
+            used |= keys
+        return figure
+
+    def overrides_members(self, region: str, measure: str) -> bool:
+        """Whether a region has a figure of its own, in place of its members' together."""
+        return self._layer(region, measure) >= 0 or self._borrows(region, measure)
+
+    def _find(self, location: str, measure: str) -> tuple[Figure, set[Key]]:
+        used: set[Key] = set()
+        layer, chosen = self._layer(location, measure, through_rules=False), None
+        for rule in RULES.get(measure, ()):
+            if (newer := max(self._layer(location, trigger) for trigger in rule.triggers)) > layer:
+                layer, chosen = newer, rule
+        as_given = partial(self._as_given, location, measure, used)
+        if chosen is None:
+            return as_given(), used
+        figure = chosen.derive(partial(self.figure, location, used=used), Otherwise(location, as_given))
+        if not (problem := figure.implausibility()):
+            return figure, used
+        if (allowed := figure.insisted()) and self._lenient:
+            return allowed, used
+        raise InputError(
+            f"{measure} of {location} works out as implausible: {problem[1]}. It is: {figure.source}."
+            + INSIST * bool(allowed)
+        )
+
+    def _layer(self, location: str, measure: str, through_rules: bool = True) -> int:
+        own = self._entries.get((location, measure), (-1, None))[0]
+        rules = RULES.get(measure, ()) if through_rules else ()
+        return max([own, *(self._layer(location, trigger) for rule in rules for trigger in rule.triggers)])
+
+    def _as_given(self, location: str, measure: str, used: set[Key]) -> Figure:
+        for place in (location, EVERYWHERE):
+            layer, entry = self._entries.get((place, measure), (0, None))
+            if isinstance(entry, str):
+                raise InputError(entry)
+            if entry:
+                used.add((place, measure))
+                return moved(entry, place, self._stands_for(entry, layer), self._year)
+        lookup = partial(self.figure, used=used)
+        if measure not in READ_BY_MODELS:
+            raise Missing(measure)
+        if measure == "male_population" and self._layer(location, WOMEN) >= 0:
+            return spread_males(lookup, location)
+        if lenders := LENDERS.get(measure, {}).get(location):
+            return borrow(lookup, location, measure, lenders)
+        if location in countries():
+            return self._of_country(lookup, location, measure)
+        if self._borrows(location, measure):
+            return borrow(lookup, location, measure, self._lenders)
+        if location in summed_regions():
+            return pooled(lookup, summed_regions()[location].members, measure)
+        if measure == "male_population":
+            return spread_males(lookup, location)
+        raise Missing(measure)
+
+    def _stands_for(self, figure: Figure, layer: int) -> int:
+        """A file's figure is used as it is from its own year to the default one, and in any year if it has none."""
+        if not layer:
+            return BUILT_IN_YEAR
+        first, last = figure.year or (self._year, self._year)
+        return min(max(self._year, min(first, BUILT_IN_YEAR)), max(last, BUILT_IN_YEAR))
+
+    def _of_country(self, lookup: Lookup, country: str, measure: str) -> Figure:
+        if figure := from_un(country, measure, self._year):
+            return figure
+        if self._borrows(country, measure):
+            return replace(borrow(lookup, country, measure, self._lenders), gives_way=True)
+        if figure := modelled(country, measure, self._year, partial(lookup, country), self._births_to_rake):
+            return figure
+        if measure in BORROWED_BY_COUNTRIES:
+            return replace(borrow_for_country(lookup, country, measure), gives_way=True)
+        raise Missing(measure)
+
+    def _births_to_rake(self) -> Figure:
+        return self._holdings.built_in.figures[ETH, "lbwsg"]
+
+    def _borrows(self, location: str, measure: str) -> bool:
+        """Whether `like` gives it. A region borrows only to go with a file's figures, and else its members do."""
+        if not self._lenders or location in self._lenders or MEASURES[measure].weight is Weight.UNIVERSAL:
+            return False
+        if location in summed_regions():
+            return location != LMICS and self._holdings.has(location) and measure not in DEMOGRAPHY
+        return measure != "male_population"
