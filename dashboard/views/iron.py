@@ -122,7 +122,8 @@ def _tornado(scenario: str) -> Drawing:
 
 VIEW = View(
     model=IronScenarios,
-    intro="Five scenarios on the same women from 2022: today's iron and folic acid (IFA); oral iron scaled up as "
+    intro="Five scenarios on the same women, from the year after that of the figures: "
+    "today's iron and folic acid (IFA); oral iron scaled up as "
     "multiple micronutrients (MMS) or, at low BMI, balanced energy and protein (BEP); and that with intravenous (IV) "
     "iron in pregnancy, after birth, or both. A DALY is a year of healthy life lost.",
     defaults={"draws": Draws.usual, "child_dalys": True, "depression": True},

@@ -13,6 +13,7 @@ from pregcore.inputs.measures.child import INFECTIONS
 from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
 from pregcore.models.children.definitions import BAND_EDGES, LOW_GRAMS
+from pregcore.models.maternal.calendar import start_year
 from pregcore.models.maternal.formulas.risks import formulas_error
 from pregcore.results.result import Result
 from pregcore.results.verdicts import Criterion, exact, if_defined, mean, rate, share
@@ -74,7 +75,7 @@ def _accounts(model: Model, result: Result, totals: pd.DataFrame, values: Values
     gain = (each["oral"] - each["antenatal"]) * totals.loc["baseline", "live_births"]
     yield if_defined("DALYs averted, against those per live birth", gain, result.summary["dalys_averted_antenatal"])
     first = result.tables["outcomes"].query(
-        "scenario == 'baseline' and birth_year == 2022 and age_group == 'early_neonatal'"
+        f"scenario == 'baseline' and birth_year == {start_year(model)} and age_group == 'early_neonatal'"
     )
     life, force = values["life_expectancy"][0], math.log1p(model.discount_rate)
     lost = life * exprel(-force * life) * math.exp(-force * min(model.years, 1) / 2)

@@ -16,7 +16,8 @@ from pregcore.models.children.definitions import (
 )
 from pregcore.models.children.tables import LOW_BIN, TREATMENT_KEYS, by_risk, by_sex, quantities
 from pregcore.models.children.tally import Newborns
-from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS, START_YEAR
+from pregcore.models.maternal.calendar import start_year
+from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
 from pregcore.models.maternal.strata import period_key
 from pregcore.models.maternal.tables import SCENARIO_KEY
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Sex
@@ -41,7 +42,7 @@ def child_strata(settings: Settings, newborns: Newborns) -> dict[str, Table]:
     keys = {
         **SCENARIO_KEY,
         "born_in": ("run", "follow_up"),
-        "year": range(START_YEAR, START_YEAR + calendar.shape[-1]),
+        "year": range(start_year(settings), start_year(settings) + calendar.shape[-1]),
         "sex": names(Sex),
         "age_group": AGE_GROUPS,
     }

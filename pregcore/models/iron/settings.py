@@ -10,7 +10,7 @@ from pregcore.inputs.location import Values
 from pregcore.models.base import Needs
 from pregcore.models.children import settings as children
 from pregcore.models.maternal import settings as maternal
-from pregcore.models.maternal.definitions import START_YEAR
+from pregcore.models.maternal.calendar import years_to_scale_up
 from pregcore.models.maternal.settings import slider
 from pregcore.settings import Settings
 
@@ -65,7 +65,7 @@ def notes(settings: Settings, values: Values) -> tuple[str, ...]:
         "In a programme this short, the scenario with both doses is dearer per DALY than it would become: women who "
         "are past week 13 when it starts can have only the postpartum dose."
     )
-    short = 0 < START_YEAR + settings.years - settings.scale_up_year < 2
+    short = 0 < settings.years - years_to_scale_up(settings) < 2
     return (
         maternal.programme_notes(settings, values) + (starting_up,) * short + (left_out,) * (not settings.child_dalys)
     )

@@ -7,7 +7,6 @@ import numpy as np
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_YEARS
 from pregcore.units import YEARS_PER_WEEK
 
-START_YEAR = 2022
 UPTAKE = {"immediate": np.array([1.0]), "gradual": np.array([0, 0.1, 0.47, 0.87, 1])}  # yearly from scale-up
 
 # In years: since conception, and for the last since delivery.

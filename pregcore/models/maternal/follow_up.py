@@ -8,13 +8,14 @@ import math
 
 import numpy as np
 
-from pregcore.models.maternal.definitions import START_YEAR, Scenario
+from pregcore.models.maternal.calendar import start_year, years_to_scale_up
+from pregcore.models.maternal.definitions import Scenario
 from pregcore.settings import Settings
 from pregcore.units import Floats, ratio
 
 
 def calendar_years(settings: Settings) -> range:
-    return range(START_YEAR, START_YEAR + math.ceil(settings.years))
+    return range(start_year(settings), start_year(settings) + math.ceil(settings.years))
 
 
 def with_follow_up(settings: Settings, by_period: Floats) -> Floats:
@@ -22,7 +23,7 @@ def with_follow_up(settings: Settings, by_period: Floats) -> Floats:
 
     The follow-up's difference is booked to the programme's last twelve months, whose care it comes from.
     """
-    since = max(settings.years - 1, min(settings.scale_up_year - START_YEAR, math.ceil(settings.years) - 1))
+    since = max(settings.years - 1, min(years_to_scale_up(settings), math.ceil(settings.years) - 1))
     months: Floats = np.diff(np.clip(np.arange(by_period.shape[1], dtype=float), since, settings.years))
     difference = by_period[:, -1:] - by_period[Scenario.BASELINE, -1]
     return by_period[:, :-1] + ratio(months, months.sum()).reshape(-1, *[1] * (by_period.ndim - 2)) * difference

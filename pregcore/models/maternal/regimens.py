@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pregcore.models.maternal.definitions import START_YEAR, Regimen
+from pregcore.models.maternal.calendar import years_to_scale_up
+from pregcore.models.maternal.definitions import Regimen
 from pregcore.models.maternal.follow_up import calendar_years
 from pregcore.models.maternal.tables import SCENARIO_KEY, person_years
 from pregcore.models.maternal.tally import Count, Tally
@@ -24,7 +25,7 @@ def regimen_tables(settings: Settings, tally: Tally) -> dict[str, Table]:
         "per_100000_woman_years_15_to_49": woman_years[..., AGES_15_TO_49].sum(axis=2),
     }
     # A run that ends before the scale-up has only today's care to report.
-    programme = slice(settings.scale_up_year - START_YEAR if settings.scale_up_year in years else 0, None)
+    programme = slice(years_to_scale_up(settings) if settings.scale_up_year in years else 0, None)
     in_programme, doses = given[:, programme].sum(axis=1), given[..., len(Regimen) - 1 :].sum(axis=1)
     return {
         "regimens": table(

@@ -9,13 +9,15 @@ import param
 from pregcore.errors import InputError
 from pregcore.inputs.evidence import USERS_OWN, Evidence
 from pregcore.inputs.figure import Figure, Status
+from pregcore.inputs.file import YEARS
 from pregcore.inputs.location import Values
 from pregcore.inputs.measures import MEASURES as ALL_MEASURES
 from pregcore.inputs.measures import Distribution, maternal
 from pregcore.models.base import Needs
-from pregcore.models.maternal.definitions import START_YEAR, UPTAKE
+from pregcore.models.maternal.calendar import start_year, years_to_scale_up
+from pregcore.models.maternal.definitions import UPTAKE
 from pregcore.models.open import settings as women
-from pregcore.settings import Settings
+from pregcore.settings import Following, Settings
 
 MEASURES = (*women.MEASURES, *(measure.name for measure in maternal.MEASURES))
 ASSUMPTIONS = (
@@ -28,6 +30,7 @@ ASSUMPTIONS = (
 )
 
 _HIGHEST_G_DL = 20
+_LONGEST_WAIT_YEARS = 50
 _PUBLISHED, _LOGNORMAL = Status.PUBLISHED, Distribution.LOGNORMAL
 
 
@@ -65,8 +68,12 @@ CARE = {
         doc="Each woman has one random access score, as in IHME's code, so those who miss oral iron also miss IV "
         "iron. Fewer of the eligible are then covered than the target says.",
     ),
-    "scale_up_year": param.Integer(
-        2023, bounds=(START_YEAR, START_YEAR + 50), label="Scale-up year", doc="Scenarios part on its 1 January."
+    "scale_up_year": Following(
+        lambda settings: start_year(settings) + 1,
+        bounds=(YEARS[0], YEARS[1] + _LONGEST_WAIT_YEARS),
+        label="Scale-up year",
+        doc="Scenarios part on its 1 January. Unless it is set, that is a year into the run, which starts on "
+        "1 January after the year of the figures.",
     ),
     "uptake": param.Selector(
         default="immediate",
@@ -129,7 +136,7 @@ def programme_notes(settings: Settings, values: Values) -> tuple[str, ...]:
             f"The oral scenario lowers iron coverage from {today:.0%} to {reached:.0%}, and so do the IV scenarios "
             "built on it. Raise the target coverage, or keep IFA for women not reached."
         )
-    if settings.scale_up_year - START_YEAR >= settings.years:
+    if years_to_scale_up(settings) >= settings.years:
         notes.append(f"The run ends before the scale-up in {settings.scale_up_year}, so the scenarios do not differ.")
     return tuple(notes)
 
@@ -137,6 +144,9 @@ def programme_notes(settings: Settings, values: Values) -> tuple[str, ...]:
 def require_workable(settings: Settings) -> None:
     if settings.strata and settings.method == "formulas":
         raise InputError("The full strata need a simulation. Turn strata off, or set method to simulation.")
+    if years_to_scale_up(settings) < 0:
+        start, year = start_year(settings), settings.scale_up_year
+        raise InputError(f"scale_up_year must be {start} or later, as the run starts then, not {year}.")
     if 0 < (threshold := settings.iv_threshold) <= _HIGHEST_G_DL:
         raise InputError(
             f"iv_threshold is {threshold:g} g/L, which no one is below. Do you mean g/dL? Then give {10 * threshold:g}."

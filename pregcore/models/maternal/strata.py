@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pregcore.models.maternal.definitions import START_YEAR, Hemorrhage, Regimen, Scenario
+from pregcore.models.maternal.calendar import start_year
+from pregcore.models.maternal.definitions import Hemorrhage, Regimen, Scenario
 from pregcore.models.maternal.follow_up import calendar_years
 from pregcore.models.maternal.regimens import GIVEN, REGIMEN_KEY, births, per_100000
 from pregcore.models.maternal.tables import SCENARIO_KEY, anemia_years, person_years
@@ -24,7 +25,7 @@ _EVENTS = (
 def period_key(settings: Settings) -> Keys:
     """The follow-up stands under the year in which it starts."""
     run = [(year, "run") for year in calendar_years(settings)]
-    return {("year", "period"): [*run, (START_YEAR + int(settings.years), "follow_up")]}
+    return {("year", "period"): [*run, (start_year(settings) + int(settings.years), "follow_up")]}
 
 
 def maternal_strata(settings: Settings, tally: Tally) -> dict[str, Table]:

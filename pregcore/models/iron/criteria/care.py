@@ -9,13 +9,13 @@ from scipy.special import ndtr
 
 from pregcore.inputs.location import Values
 from pregcore.models.base import Model
+from pregcore.models.maternal.calendar import years_to_scale_up
 from pregcore.models.maternal.definitions import (
     FLOOR,
     IV_DECISION,
     IV_ONSET,
     ORAL_DECISION,
     SEVERE_LEVEL,
-    START_YEAR,
     TMREL,
     UPTAKE,
 )
@@ -71,7 +71,7 @@ def coverage(model: Model, firsts: dict[str, pd.DataFrame], values: Values) -> I
 
     def judged(name: str, given: pd.Series, eligible: pd.Series, time: pd.Series, care: str) -> Iterator[Criterion]:
         curve = UPTAKE[model.uptake]
-        moved = np.interp(time + START_YEAR - model.scale_up_year, np.arange(len(curve)), curve, left=0)
+        moved = np.interp(time - years_to_scale_up(model), np.arange(len(curve)), curve, left=0)
         offered = eligible & (moved > 0) & (time < model.years)
         yield exact(f"{name}, given to anyone else", given[~offered].sum(), 0)
         # With shared access, earlier care lifts just the covered out of eligibility. The formulas hold those doses.

@@ -5,7 +5,7 @@ within the run: her later anemia, pregnancies and care.
 """
 
 from pregcore.inputs.location import Values
-from pregcore.models.maternal.definitions import START_YEAR
+from pregcore.models.maternal.calendar import years_to_scale_up
 from pregcore.models.maternal.formulas.burden import add_burden
 from pregcore.models.maternal.formulas.decisions import add_decisions
 from pregcore.models.maternal.formulas.deliveries import add_deliveries
@@ -27,7 +27,7 @@ def calculate(settings: Settings, values: Values) -> Tally:
     require_room(settings, ends)
     women = Women(settings, ends, other_cause_mortality(values) + death_risk(values) * ends.rates.sum(axis=0))
     woman_years = women.years(period_edges(settings)).reshape(-1, AGE_GROUPS, MONTHS_PER_GROUP)
-    programme_years = settings.years - (settings.scale_up_year - START_YEAR)
+    programme_years = settings.years - years_to_scale_up(settings)
     pieces = pieces_of(
         ends, settings.step_days / DAYS_PER_YEAR, fine=settings.start != "steady" or 0 < programme_years < 1
     )

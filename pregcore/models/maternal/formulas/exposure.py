@@ -7,12 +7,12 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from pregcore.inputs.location import Values
+from pregcore.models.maternal.calendar import years_to_scale_up
 from pregcore.models.maternal.definitions import (
     FOLLOW_UP_YEARS,
     IV_DECISION,
     ORAL_DECISION,
     SCENARIOS,
-    START_YEAR,
     UPTAKE,
     Scenario,
 )
@@ -79,7 +79,7 @@ def times(reached: Floats, each: Floats) -> Floats:
 def _spans(settings: Settings, pieces: Pieces, edges: Floats) -> tuple[Ints, Floats, Floats]:
     """For each piece, the spans of conception within which neither its period nor any decision's coverage jumps."""
     duration, time = pieces.duration[:, None], pieces.since_conception[:, None]
-    dates = np.append(settings.scale_up_year - START_YEAR + np.arange(len(UPTAKE[settings.uptake])), settings.years)
+    dates = np.append(years_to_scale_up(settings) + np.arange(len(UPTAKE[settings.uptake])), settings.years)
     fixed = np.concatenate([dates - ORAL_DECISION, dates - IV_DECISION, [0]])
     cuts = np.column_stack([edges - time, np.append(dates, 0) - duration, np.tile(fixed, (len(time), 1))])
     last = np.maximum(settings.years - time, settings.years - ORAL_DECISION)  # after the run, only those who had care
@@ -91,7 +91,7 @@ def _spans(settings: Settings, pieces: Pieces, edges: Floats) -> tuple[Ints, Flo
 def _reach(settings: Settings, values: Values, conceived: Floats, ended: Floats) -> Floats:
     """The chance of each kind of care, by scenario, oral care, antenatal IV, postpartum IV and span."""
     curve, today = UPTAKE[settings.uptake], values["ifa_coverage"]
-    dates = settings.scale_up_year - START_YEAR + np.arange(len(curve))
+    dates = years_to_scale_up(settings) + np.arange(len(curve))
     week_6, week_13, delivery = (
         np.interp(time, dates, curve, left=0) * (time < settings.years)
         for time in (conceived + ORAL_DECISION, conceived + IV_DECISION, ended)

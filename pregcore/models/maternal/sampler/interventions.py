@@ -5,7 +5,8 @@ from typing import NamedTuple
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import Key, Purpose, uniform
 from pregcore.inputs.location import Values
-from pregcore.models.maternal.definitions import START_YEAR, UPTAKE, Regimen, Scenario
+from pregcore.models.maternal.calendar import years_to_scale_up
+from pregcore.models.maternal.definitions import UPTAKE, Regimen, Scenario
 from pregcore.settings import Settings
 from pregcore.units import Floats
 
@@ -32,7 +33,7 @@ def programme(settings: Settings, values: Values) -> Programme:
         postpartum_coverage=settings.target_coverage * values["skilled_birth_attendance"].item(),
         keep_ifa=settings.keep_ifa,
         shared_access=settings.shared_access,
-        scale_up_years=float(settings.scale_up_year - START_YEAR),
+        scale_up_years=float(years_to_scale_up(settings)),
         end_years=settings.years,
         uptake=UPTAKE[settings.uptake],
         oral_effect=values["oral_effect"].item(),
