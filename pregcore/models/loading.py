@@ -10,8 +10,9 @@ import pandas as pd
 
 from pregcore.errors import InputError, quoted
 from pregcore.files import PathLike
+from pregcore.inputs.file import InputFile
 from pregcore.models.registry import MODELS
-from pregcore.models.upgrades import defaults_of_first_release, line_list_of_first_release
+from pregcore.models.upgrades import defaults_of_first_release, line_list_of_first_release, values_of_first_release
 from pregcore.results.record import Record
 from pregcore.results.result import Result
 from pregcore.results.storage import FIRST_RELEASE, read_record
@@ -37,10 +38,15 @@ def read_result(folder: Traversable) -> Result:
 
 
 def _line_list(record: Record, size: int) -> pd.DataFrame:
-    model = MODELS[record.model](**record.settings | {"draws": 0})
-    figures = model.resolve_inputs().table
-    if record.version == FIRST_RELEASE:
-        figures = figures[figures["measure"].isin(record.inputs["measure"])]
-    if not np.array_equal(figures["value"], record.inputs["value"]):
+    model, is_first = MODELS[record.model](**record.settings | {"draws": 0}), record.version == FIRST_RELEASE
+    if is_first and model.year:  # which then chose from files, and moved nothing else
+        model = model.replace(year=None, inputs=[InputFile.of(each, year=model.year) for each in model.inputs])
+    inputs = model.resolve_inputs()
+    figures = inputs.table[inputs.table["measure"].isin(record.inputs["measure"])] if is_first else inputs.table
+    if np.array_equal(figures["value"], record.inputs["value"]):
+        values = inputs.values(model.draw)
+    elif is_first and model.draw is None:
+        values = values_of_first_release(model, record.inputs)
+    else:
         raise InputError("The inputs have changed since this result was saved, so its line list cannot be rebuilt.")
-    return line_list_of_first_release(model, size) if record.version == FIRST_RELEASE else model.run().line_list(size)
+    return line_list_of_first_release(model, values, size) if is_first else model.run().line_list(size)

@@ -5,6 +5,8 @@ from typing import Any
 import pandas as pd
 
 from pregcore.engine.blocks import no_progress
+from pregcore.inputs.location import Values
+from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.models.base import Model
 from pregcore.models.children.sampler import list_children
@@ -19,13 +21,24 @@ def defaults_of_first_release(model: type[Model]) -> dict[str, Any]:
     return {name: value for name, value in _DEFAULTS_THEN.items() if name in model.declarations()}
 
 
-def line_list_of_first_release(model: Model, size: int) -> pd.DataFrame:
+def values_of_first_release(model: Model, stored: pd.DataFrame) -> Values:
+    """Today's, with the point values that the result stored for its location laid over them.
+
+    That release had no figures for other years or countries, and so borrowed, or kept 2021's, where this one does not.
+    """
+    own = stored[(stored["location"] == stored["location"].iloc[0]) & stored["measure"].isin(MEASURES)]
+    by_measure = own.groupby("measure")["value"]
+    return model.resolve_inputs().values() | {
+        name: each.to_numpy() * MEASURES[name].factor for name, each in by_measure
+    }
+
+
+def line_list_of_first_release(model: Model, values: Values, size: int) -> pd.DataFrame:
     """One that agrees with 0.1's tables.
 
     That release followed no one beyond the run, let mothers' shifts widen birth weight, and took births from fertility
     even where it had counts.
     """
-    values = model.resolve_inputs().values(model.draw)
     values.pop(BIRTH_COUNTS, None)
     if model.kind == "iron":
         return mothers.line_list(model, values, size, follow_up_years=0.0)
