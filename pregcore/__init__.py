@@ -17,6 +17,7 @@ from pregcore.models.iron.run import IronScenarios
 from pregcore.models.loading import load
 from pregcore.models.open.run import OpenCohort
 from pregcore.models.registry import MODELS
+from pregcore.models.sweeps import across_countries, across_years
 from pregcore.results.comparison import compare
 from pregcore.results.result import Result
 from pregcore.studies.finished import load_study
@@ -34,6 +35,8 @@ __all__ = [
     "OpenCohort",
     "Region",
     "Result",
+    "across_countries",
+    "across_years",
     "check",
     "compare",
     "load",

@@ -1,14 +1,11 @@
 """From a cohort of women to the whole location."""
 
-import numpy as np
-
 from pregcore import Result
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.pregnancy import WOMEN
-from pregcore.models.pregnancy.definitions import ENTRY_AGES
-from pregcore.units import AGE_GROUPS, AGE_STARTS, GROUP_YEARS
+from pregcore.models.pregnancy.definitions import ENTERING_SHARE
+from pregcore.units import AGE_GROUPS
 
-_SIMULATED_SHARE = np.diff(np.clip([AGE_STARTS, AGE_STARTS + GROUP_YEARS], *ENTRY_AGES), axis=0)[0] / GROUP_YEARS
 NO_TOTALS = "The population is borrowed, so there are no national totals."
 
 
@@ -23,4 +20,4 @@ def national_scale(result: Result) -> float:
         return 1.0
     inputs = result.inputs
     women = inputs["value"].to_numpy()[(inputs["measure"] == WOMEN).to_numpy()][:AGE_GROUPS]  # then a region's members
-    return float(women @ _SIMULATED_SHARE * MEASURES[WOMEN].factor / result.settings["size"])
+    return float(women @ ENTERING_SHARE * MEASURES[WOMEN].factor / result.settings["size"])

@@ -12,13 +12,15 @@ from pregcore.results.tables import key_columns
 NATIONAL = "national"  # in the name of every table, column and summary figure that is a total over the women
 
 
+def blanked(figures: dict[str, float], names: str) -> dict[str, float]:
+    """With NaN for each in whose name this pattern is found. An empty one finds none."""
+    return {name: math.nan if names and re.search(names, name) else value for name, value in figures.items()}
+
+
 def withheld(result: Result, names: str) -> Result:
     """With NaN for each summary figure and "table.column" in which this pattern is found."""
 
-    def blank(figures: dict[str, float]) -> dict[str, float]:
-        return {name: math.nan if re.search(names, name) else value for name, value in figures.items()}
-
-    def blanked(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    def blank(name: str, table: pd.DataFrame) -> pd.DataFrame:
         numbers = [each for each in table.select_dtypes("number") if each not in key_columns(table)]
         return table.assign(**{each: math.nan for each in numbers if re.search(names, f"{name}.{each}")})
 
@@ -28,8 +30,8 @@ def withheld(result: Result, names: str) -> Result:
     )
     return replace(
         result,
-        summary=blank(result.summary),
-        expected=blank(result.expected),
-        tables={name: blanked(name, table) for name, table in result.tables.items()},
+        summary=blanked(result.summary, names),
+        expected=blanked(result.expected, names),
+        tables={name: blank(name, table) for name, table in result.tables.items()},
         notes=(*result.notes, note),
     )

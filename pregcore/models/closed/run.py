@@ -26,3 +26,6 @@ class ClosedCohort(Model):
 
     def calculate(self, values: Values) -> Output:
         return tables.output(self, *formulas.calculate(self, values))
+
+    def calculate_summary(self, values: Values) -> dict[str, float]:
+        return tables.summary(*formulas.calculate(self, values), self.step_days)

@@ -15,12 +15,10 @@ _NATIONAL = ("national_live_births", "national_stillbirths", "national_other_out
 
 
 def output(settings: Settings, tally: Tally, nation: Nation) -> Output:
-    return Output(
-        _summary(tally, nation, settings.step_days), _tables(tally, nation, settings.size, settings.step_days)
-    )
+    return Output(summary(tally, nation, settings.step_days), _tables(tally, nation, settings.size, settings.step_days))
 
 
-def _summary(tally: Tally, nation: Nation, step_days: int) -> dict[str, float]:
+def summary(tally: Tally, nation: Nation, step_days: int) -> dict[str, float]:
     live_births, stillbirths, other = tally.outcomes.sum(axis=0).tolist()
     size = live_births + stillbirths + other
     duration_weeks = float(tally.weeks_pregnant.sum()) / size

@@ -2,7 +2,9 @@
 
 from enum import IntEnum
 
-from pregcore.units import YEARS_PER_WEEK
+import numpy as np
+
+from pregcore.units import AGE_STARTS, GROUP_YEARS, YEARS_PER_WEEK
 
 PARTIAL_TERM_WEEKS = (6.0, 24.0)
 SHORTEST_FULL_TERM_WEEKS = 20.0  # the 0–24-week cells would otherwise give births at conception
@@ -10,6 +12,9 @@ LONGEST_WEEKS = 42
 RECOVERY_WEEKS = 6  # the maternal-disorders and postpartum states together
 RECOVERY_YEARS = RECOVERY_WEEKS * YEARS_PER_WEEK
 ENTRY_AGES, EXIT_AGE = (7, 55), 57  # of an open cohort
+ENTERING_SHARE = (
+    np.diff(np.clip([AGE_STARTS, AGE_STARTS + GROUP_YEARS], *ENTRY_AGES), axis=0)[0] / GROUP_YEARS
+)  # by age
 
 
 class Outcome(IntEnum):

@@ -47,7 +47,8 @@ class Ends(NamedTuple):
     @property
     def mean_shift_weeks(self) -> float:
         """The documents' d."""
-        return float(np.average([40, 15], weights=self.by_term @ self.women))
+        full, partial = (self.by_term @ self.women).tolist()
+        return (40 * full + 15 * partial) / (full + partial)
 
     @property
     def mean_birth_weight_grams(self) -> float:

@@ -1,0 +1,89 @@
+"""One model's summary for every country, or for every year, by the formulas."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from pregcore.engine.blocks import Progress, no_progress
+from pregcore.errors import InputError
+from pregcore.inputs.countries import countries
+from pregcore.inputs.figure import Status
+from pregcore.inputs.file import BUILT_IN_YEAR
+from pregcore.inputs.location import Inputs
+from pregcore.inputs.measures import Weight
+from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
+from pregcore.models.base import Model
+from pregcore.models.pregnancy.definitions import ENTERING_SHARE
+from pregcore.results.withholding import blanked
+
+
+def across_countries(model: Model, progress: Progress = no_progress) -> pd.DataFrame:
+    """A row for each country, at the model's other settings: `location`, `iso3` and every summary figure.
+
+    `national_scale` is the real women that one simulated woman stands for. `modelled_inputs` and `borrowed_inputs` name
+    those measures. Where the settings cannot work, the figures are blank and `problem` says why.
+    """
+    model = _by_formulas(model)
+    catalogue, (measures, own) = model.catalogue(), model.needs()
+
+    def row(country: str) -> dict[str, Any]:
+        return _row(model, catalogue.inputs(country, measures).amended(*own.items()))
+
+    keys = [{"location": name, "iso3": each.iso3} for name, each in countries().items()]
+    return _table(keys, [partial(row, name) for name in countries()], progress)
+
+
+def across_years(model: Model, years: Iterable[int] | None = None, progress: Progress = no_progress) -> pd.DataFrame:
+    """The same for the model's location in each year, from 1990 to 2050 unless they are given.
+
+    It starts with `year` and `projected`. A scale-up year that is set keeps its distance from the year.
+    """
+    model = _by_formulas(model)
+    wanted = [model.clean("year", year) for year in (range(FIRST_YEAR, LAST_YEAR + 1) if years is None else years)]
+    if not wanted or None in wanted:
+        raise InputError("years must list one year or more.")
+
+    def row(year: int) -> dict[str, Any]:
+        scale_up, shift = model.values().get("scale_up_year"), year - (model.year or BUILT_IN_YEAR)
+        dated = model.replace(year=year, **{"scale_up_year": scale_up + shift} if scale_up else {})
+        return _row(dated, dated.resolve_inputs())
+
+    keys = [{"year": year, "projected": year > LAST_ESTIMATE} for year in wanted]
+    return _table(keys, [partial(row, year) for year in wanted], progress)
+
+
+def _by_formulas(model: Model) -> Model:
+    if not isinstance(model, Model) or "method" not in model.declarations():
+        raise InputError("This needs a model that has formulas, such as pregcore.ClosedCohort(), and not its result.")
+    return model.replace(method="formulas", draws=0, **{"strata": False} if "strata" in model.declarations() else {})
+
+
+def _row(model: Model, inputs: Inputs) -> dict[str, Any]:
+    values = inputs.values(model.draw)
+    scale = math.nan if inputs.borrows(WOMEN) else float(values[WOMEN] @ ENTERING_SHARE) / model.size
+    row: dict[str, Any] = blanked(model.calculate_summary(values), model.unfounded(inputs)) | {"national_scale": scale}
+    local = {name: each.status for name, each in inputs.figures.items() if each.measure.weight is not Weight.UNIVERSAL}
+    for status in (Status.MODELLED, Status.BORROWED):
+        row[f"{status}_inputs"] = " ".join(name for name, own in local.items() if own is status)
+    return row
+
+
+def _table(
+    keys: Sequence[dict[str, Any]], rows: Sequence[Callable[[], dict[str, Any]]], progress: Progress
+) -> pd.DataFrame:
+    made, problems = [], []
+    for key, row in zip(keys, rows):
+        try:
+            made.append(key | row())
+            problems.append("")
+        except InputError as error:
+            made.append(key)
+            problems.append(str(error))
+        progress(len(made) / len(keys))
+    if all(problems):
+        raise InputError(problems[0])
+    return pd.DataFrame(made).fillna({"modelled_inputs": "", "borrowed_inputs": ""}).assign(problem=problems)
