@@ -6,6 +6,9 @@ from hypothesis import settings
 
 from support.servers import panel_serve
 
+# No test, nor any process that one starts, may reach a publisher's real address.
+os.environ.update(PREGCORE_WORLD_BANK_URL="off", PREGCORE_UNICEF_URL="off", PREGCORE_WHO_URL="off")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
