@@ -14,6 +14,8 @@ from typing import IO, Any, NamedTuple
 
 from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
+from pregcore.inputs.dataset import NothingToUse
+from pregcore.inputs.readers.replies import reply_sheet
 from pregcore.inputs.readers.table import Sheet
 from pregcore.inputs.readers.text import DELIMITERS, Text, Watched, head_of
 from pregcore.inputs.readers.workbook import sheets_of
@@ -33,12 +35,22 @@ class Artifact(NamedTuple):
     stream: IO[bytes]
 
 
+class NoTable(NamedTuple):
+    """A web page, or JSON without figures. It spoils nothing else in its zip."""
+
+    part: str
+    reason: str
+
+
+Content = Sheet | Artifact | NoTable
+
+
 class Opener:
     def __init__(self, name: str, limit: int, encoding: str, progress: Progress) -> None:
         self._name, self._limit, self._encoding, self._progress = name, limit, encoding, progress
         self._share = 0.0
 
-    def contents(self, file: IO[bytes], size: int) -> Iterator[Sheet | Artifact]:
+    def contents(self, file: IO[bytes], size: int) -> Iterator[Content]:
         """Each must be read before the next is asked for."""
 
         def watch(_: bytes) -> None:
@@ -67,7 +79,7 @@ class Opener:
         unpacked.seek(0)
         return unpacked
 
-    def _in_zip(self, name: str, file: Any, nested: bool) -> Iterator[Sheet | Artifact]:
+    def _in_zip(self, name: str, file: Any, nested: bool) -> Iterator[Content]:
         with self._open(zipfile.ZipFile, file) as archive:
             members = [each for each in archive.infolist() if each.file_size and "__MACOSX" not in each.filename]
             self._check_size(sum(each.file_size for each in members), "unpacks to")
@@ -82,9 +94,9 @@ class Opener:
                     raise InputError(f"{name} needs a password. Unpack it first.")
                 with self._open(archive.open, member) as stream:
                     found = self._in_member(f"{name}: {member.filename}", member.filename, stream)
-                    yield from (each for each in found if isinstance(each, Sheet))  # an artifact can run code
+                    yield from (each for each in found if not isinstance(each, Artifact))  # one can run code
 
-    def _in_member(self, name: str, part: str, stream: IO[bytes]) -> Iterator[Sheet | Artifact]:
+    def _in_member(self, name: str, part: str, stream: IO[bytes]) -> Iterator[Content]:
         if not head_of(stream).startswith(_ZIP):
             yield from self._in_plain(name, Path(part).name, stream)
             return
@@ -92,7 +104,7 @@ class Opener:
             shutil.copyfileobj(Watched(stream, self.tick), copy)
             yield from self._in_zip(name, copy, nested=True)
 
-    def _in_plain(self, name: str, part: str, stream: Any) -> Iterator[Sheet | Artifact]:
+    def _in_plain(self, name: str, part: str, stream: Any) -> Iterator[Content]:
         self.tick()
         head = head_of(stream)
         if head.startswith(_OLD_EXCEL):
@@ -100,7 +112,14 @@ class Opener:
         elif head.startswith(_HDF):
             yield Artifact(stream)
         else:
-            yield Sheet(name, part, Text(name, stream, self._encoding, self.tick), DELIMITERS)
+            yield self._in_text(name, part, head, stream)
+
+    def _in_text(self, name: str, part: str, head: bytes, stream: IO[bytes]) -> Sheet | NoTable:
+        try:
+            reply = reply_sheet(name, part, head, stream, self.tick)
+        except NothingToUse as reason:
+            return NoTable(part, str(reason))
+        return reply or Sheet(name, part, Text(name, stream, self._encoding, self.tick), DELIMITERS)
 
     def _open(self, opener: Any, what: Any) -> Any:
         try:

@@ -60,6 +60,7 @@ class _Reading:
         self._formats: list[str] = []
         self._parts: list[str] = []
         self._unknown: list[Preview] = []
+        self._no_tables: list[str] = []
 
     def read(self, stream: IO[bytes], size: int, limit: int, progress: Progress) -> Dataset:
         opener = opening.Opener(self._name, limit, self._file.encoding, progress)
@@ -67,6 +68,9 @@ class _Reading:
             for found in opener.contents(stream, size):
                 if isinstance(found, Sheet):
                     self._read_sheet(found)
+                elif isinstance(found, opening.NoTable):
+                    self._no_tables.append(found.reason)
+                    self._collector.ignore(f"{found.part}, which holds no figures")
                 else:
                     self._read_artifact(found.stream)
         except (*opening.UNPACKING_ERRORS, OSError) as error:
@@ -105,6 +109,8 @@ class _Reading:
 
     def _check_found(self) -> None:
         name, file, unknown = self._name, self._file, self._unknown
+        if self._no_tables and not self._parts:
+            raise NothingToUse(self._no_tables[0])
         if file.sheet and all(self._parts) and file.sheet.casefold() not in (p.strip().casefold() for p in self._parts):
             raise InputError(f"{name} has no sheet {quoted(file.sheet)}. It has {some(self._parts or ['none'], 8)}.")
         if file.measure and len(unknown) > 1:

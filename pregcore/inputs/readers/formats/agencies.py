@@ -19,7 +19,8 @@ class Indicator(NamedTuple):
     unit: str = "percent"
 
 
-_WOMEN, _UNDER_5 = "y?(ears)?15(t|·)49(years(old)?)?", "y0t4|m0t59|(months)?0·59(months)?|(years)?under5(years(old)?)?"
+_WOMEN = "y?(ears)?15(t|·)49(years(old)?)?|pregnant"
+_UNDER_5 = "y0t4|m0t59|(months)?0·59(months)?|(years)?under5(years(old)?)?"
 _INDICATORS = (
     Indicator("antenatal_care", "MNCH_ANC1 WHS4_111", "antenatalcare(1visit|coverageatleastonevisit)", _WOMEN),
     Indicator(
@@ -27,6 +28,15 @@ _INDICATORS = (
         "MNCH_SAB MDG_0000000025",
         "skilledbirthattendant|(proportionof)?birthsattendedbyskilledhealthpersonnel",
         _WOMEN,
+    ),
+    Indicator("maternal_mortality_ratio", "MNCH_MMR MDG_0000000026", "maternalmortalityratio", _WOMEN, "per 100,000"),
+    Indicator("pregnancy_anemia", "NUTRITION_ANAEMIA_PREGNANT_PREV", "prevalenceofana?emiainpregnantwomen", _WOMEN),
+    Indicator("preterm_birth", "PRETERMBIRTH_RATE", "pretermbirthrate", ""),
+    Indicator(
+        "low_birth_weight",
+        "NT_BW_LBW LBW_PREVALENCE",
+        "lowbirthweightprevalence|prevalenceoflowbirthweight(amongnewborns)?",
+        "",
     ),
     Indicator("stillbirth_rate", "CME_SBR WHOSIS_000014", "stillbirthrate", "", "per 1,000"),
     Indicator(
@@ -46,8 +56,10 @@ _INDICATORS = (
         "m0t5|(months)?0·5(months)?|under6months(old)?",
     ),
 )
-_BY_CODE = {code: each for each in _INDICATORS for code in each.codes.split()}
-_IGME_LEVEL = 90  # of its intervals, which both agencies pass on
+BY_CODE = {code: each for each in _INDICATORS for code in each.codes.split()}
+# Both agencies pass on the intervals of IGME's rates, and of the UN's maternal mortality. The unit tells them apart.
+_LEVELS = {"per 1,000": 90, "per 100,000": 80}
+_DIMENSION = re.compile("^(sex|agegroup|severity|pregnancystatus)")  # with which WHO starts a subgroup's code
 _WHOLE = re.compile(r"|t|total|\w*totl|\w*btsx|bothsexes|\w*yearsall|allages|unigme(estimate)?")
 _SEXES = {"f": "female", "female": "female", "fmle": "female", "m": "male", "male": "male", "mle": "male"}
 
@@ -78,7 +90,7 @@ _UNICEF = Layout(
     "lower_bound",
     "upper_bound",
     "sex|age|current_age|wealth_quintile|residence|maternal_edu_lvl|mother_s_education_level|head_of_house|mother_age"
-    "|series_name",
+    "|mother_education|age_at_birth|series_name",
 )
 _WHO = Layout(
     "WHO",
@@ -100,14 +112,17 @@ def _read(layout: Layout, table: Table, collector: Collector) -> None:
     for row in table:
         code, name = _code_and_name(row, at.indicator, at.indicator_name)
         location = collector.place(layout.publisher, *_code_and_name(row, at.place, at.place_name))
-        if not (indicator := _BY_CODE.get(code) if code else _named(name)):
+        if not (indicator := BY_CODE.get(code) if code else _named(name)):
             title = name.split(" - ")[0][:70]
             collector.ignore(f"{code} ({title})" if code and title else code or title, location or None)
             continue
-        groups = [re.sub("^(sex|agegroup)", "", folded(row[key].split(":")[0])) for key in subgroups]
+        groups = [_DIMENSION.sub("", folded(row[key].split(":")[0])) for key in subgroups]
         groups = [each for each in groups if not _WHOLE.fullmatch(each) and not re.fullmatch(indicator.ages, each)]
         if any(each not in _SEXES for each in groups) or row["unit_multiplier"][:1] not in ("", "0", "U"):
             collector.ignore("subgroups, such as by age, wealth or residence", location)
+            continue
+        if row["data_source_priority"] == "0":
+            collector.ignore("sources to which UNICEF prefers another", location)
             continue
         sex = _SEXES[groups[0]] if groups and indicator.ages != _WOMEN else ""
         read = partial(_record, row, at, indicator, code or name, sex)
@@ -118,7 +133,7 @@ def _read(layout: Layout, table: Table, collector: Collector) -> None:
 
 def _record(row: Row, at: Layout, indicator: Indicator, code: str, sex: str) -> Record:
     source = f"{at.publisher}, {code}, {row[at.year]} ({row.table.name})"
-    level = _IGME_LEVEL if indicator.unit == "per 1,000" else 95
+    level = _LEVELS.get(indicator.unit, 95)
     return record(row, at.value, indicator.unit, source, (at.lower, at.upper), level, sex=sex)
 
 

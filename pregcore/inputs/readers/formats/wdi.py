@@ -1,4 +1,4 @@
-"""The World Bank's World Development Indicators, as downloaded from its site or from DataBank."""
+"""The World Bank's World Development Indicators, from its site, DataBank or its service."""
 
 import re
 from collections.abc import Sequence
@@ -12,11 +12,14 @@ from pregcore.inputs.readers.records import POPULATION, Record, as_male_share, r
 from pregcore.inputs.readers.table import Row, Table
 
 _SEX_RATIO = "SP.POP.BRTH.MF"
-_INDICATORS = {
+INDICATORS = {
     "SP.DYN.TFRT.IN": ("total_fertility", "per person"),
     _SEX_RATIO: ("male_share", "ratio"),
     "SH.STA.ANVC.ZS": ("antenatal_care", "percent"),
     "SH.STA.BRTC.ZS": ("skilled_birth_attendance", "percent"),
+    "SH.STA.MMRT": ("maternal_mortality_ratio", "per 100,000"),
+    "SH.PRG.ANEM": ("pregnancy_anemia", "percent"),
+    "SH.STA.BRTW.ZS": ("low_birth_weight", "percent"),
     "SH.DYN.NMRT": ("neonatal_mortality", "per 1,000"),
     "SP.DYN.IMRT.IN": ("infant_mortality", "per 1,000"),
     "SH.DYN.MORT": ("under5_mortality", "per 1,000"),
@@ -54,8 +57,8 @@ def read(table: Table, collector: Collector) -> None:
         location = collector.place("World Bank", row["country_code"].upper(), row["country_name"])
         for code, column in (series or {row[code_column]: "value"}).items():
             code = code.upper()
-            measure = _INDICATORS[code][0] if code in _INDICATORS else POPULATION
-            if code not in _INDICATORS and code not in _POPULATIONS:
+            measure = INDICATORS[code][0] if code in INDICATORS else POPULATION
+            if code not in INDICATORS and code not in _POPULATIONS:
                 collector.ignore(f"indicator {code}", location)
             elif years.periods:
                 years.take(row, location, measure, partial(_record, row, code))
@@ -71,7 +74,7 @@ def _is_end(cells: list[str]) -> bool:
 
 
 def _record(row: Row, code: str, period: Period | str, column: str) -> Record:
-    unit, (sex, ages) = _INDICATORS.get(code, (POPULATION, "people"))[1], _POPULATIONS.get(code, ("", None))
+    unit, (sex, ages) = INDICATORS.get(code, (POPULATION, "people"))[1], _POPULATIONS.get(code, ("", None))
     found = record(row, column, unit, f"World Bank WDI, {code}, {period} ({row.table.name})", sex=sex, ages=ages)
     return as_male_share(found) if code == _SEX_RATIO else found
 
