@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from dashboard.cli import download
 from dashboard.cli.flags import add_settings, given, say
 from pregcore import MODELS, InputError
 from pregcore.errors import listed, quoted, suggestion
@@ -22,7 +23,7 @@ _SIMULATIONS = [model for kind, model in MODELS.items() if kind != "checks"]
 
 
 def add_to(commands: Any) -> None:
-    summary = "List locations, show and validate inputs, or write a template to edit."
+    summary = "List locations, show, validate and download inputs, or write a template to edit."
     command = commands.add_parser("inputs", help=summary, description=summary)
     command.set_defaults(action=list_locations)
     actions, parsers = command.add_subparsers(title="actions", metavar="ACTION"), {}
@@ -41,6 +42,7 @@ def add_to(commands: Any) -> None:
     parsers["validate"].add_argument("files", nargs="*", metavar="PATH", help="The same as --inputs.")
     parsers["template"].add_argument("--out", metavar="FILE", type=Path, required=True, help="A .csv or .xlsx file.")
     parsers["template"].add_argument("--overwrite", action="store_true", help="Replace the file if it exists.")
+    download.add_to(actions)
 
 
 def list_locations(options: argparse.Namespace) -> None:

@@ -23,6 +23,9 @@ def add_to(commands: Any) -> None:
     )
     parser.add_argument("--show", action="store_true", help="Open the page in a browser.")
     parser.add_argument("--study", metavar="DIR", help="Show this finished study to every visitor, on the Study tab.")
+    parser.add_argument(
+        "--no-downloads", action="store_true", help="Do not let visitors fetch figures from publishers' services."
+    )
     parser.add_argument("panel", nargs="*", metavar="-- OPTION", help="After --, options for `panel serve`.")
     parser.set_defaults(action=serve)
 
@@ -33,6 +36,8 @@ def serve(options: argparse.Namespace) -> None:
     if options.study:
         load_study(options.study)  # so that a mistake is named now, and not to a visitor
         os.environ["PREGCORE_STUDY"] = options.study
+    if options.no_downloads:
+        os.environ["PREGCORE_DOWNLOADS"] = "off"
     sys.argv = ["panel", "serve", str(Path(dashboard.__file__).parent), *panel_options(options)]
     panel.command.main()
 
