@@ -8,6 +8,7 @@ from pregcore.errors import InputError
 from pregcore.inputs.catalogue import locations
 from pregcore.inputs.file import InputFile
 from pregcore.inputs.layering import read_inputs
+from pregcore.inputs.publishers import download_inputs
 from pregcore.inputs.regions import Region
 from pregcore.models.births.run import Births
 from pregcore.models.checks.run import Checks, check
@@ -39,6 +40,7 @@ __all__ = [
     "across_years",
     "check",
     "compare",
+    "download_inputs",
     "load",
     "load_study",
     "locations",

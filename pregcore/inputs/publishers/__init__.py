@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import InputError
 from pregcore.files import PathLike, check_free, write_folder
-from pregcore.inputs.publishers.country import country_named
+from pregcore.inputs.publishers.country import country_named, todays_stem
 from pregcore.inputs.publishers.fetching import Fetched, fetch
 from pregcore.inputs.publishers.installation import check_allowed, is_allowed, is_off
 from pregcore.inputs.publishers.services import SERVICES
@@ -35,7 +35,7 @@ def download_inputs(
     """
     check_allowed()
     country = country_named(location)
-    stem = country.stem(date.today())
+    stem = todays_stem(country)
     folder = Path(stem if out is None else out)
     _check_room(folder, stem, overwrite)
     fetched = fetch(location, progress)

@@ -1,37 +1,22 @@
-"""The country to ask about, with the ISO code by which all three services know it."""
+"""The country to ask about, and the names of its files."""
 
 from datetime import date
-from functools import cache
-from typing import NamedTuple
 
 from pregcore.errors import InputError, quoted, suggestion
-from pregcore.inputs.places import known_name
-
-_KOSOVO = "XKX"  # it has no ISO code; this is the World Bank's
-
-
-class Country(NamedTuple):
-    name: str
-    code: str
-
-    def stem(self, day: date) -> str:
-        """How its files' names start, so that a later download sorts after an earlier one."""
-        return f"{self.code}-{day.isoformat()}"
+from pregcore.inputs.countries import Country, countries
+from pregcore.inputs.places import country_names, known_name
 
 
 def country_named(text: str) -> Country:
     name = known_name(text := str(text)) or ""
-    if name in _codes():
-        return Country(name, _codes()[name])
-    if name or "+" in text:
+    if name in countries():
+        return countries()[name]
+    if "+" in text or (name and name not in country_names()):
         raise InputError(f"Figures are downloaded for one country at a time, and {quoted(name or text)} is a group.")
-    hint = suggestion(text, _codes()) or " Give one country's name or ISO code, such as Kenya or KEN."
+    hint = suggestion(text, countries()) or " Give one country's name or ISO code, such as Kenya or KEN."
     raise InputError(f"There is no country {quoted(text)}.{hint}")
 
 
-@cache
-def _codes() -> dict[str, str]:
-    import pycountry  # slow to load
-
-    codes = [_KOSOVO, *(country.alpha_3 for country in pycountry.countries)]
-    return {known_name(code) or code: code for code in codes}
+def todays_stem(country: Country) -> str:
+    """How its files' names start, so that a later download sorts after an earlier one."""
+    return f"{country.iso3}-{date.today().isoformat()}"

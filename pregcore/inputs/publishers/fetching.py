@@ -2,13 +2,12 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from datetime import date
 from threading import Event, Thread
 from typing import NamedTuple
 
 from pregcore.engine.blocks import Progress, no_progress
 from pregcore.inputs.publishers import installation
-from pregcore.inputs.publishers.country import country_named
+from pregcore.inputs.publishers.country import country_named, todays_stem
 from pregcore.inputs.publishers.harvest import Answer, Harvest, answers
 from pregcore.inputs.publishers.services import SERVICES, Service
 
@@ -27,7 +26,7 @@ def fetch(location: str, progress: Progress = no_progress) -> Fetched:
     from pregcore.inputs.publishers.client import Client, origin
 
     country, limits, stop = country_named(location), installation.LIMITS, Event()
-    stem, fetched, workers = country.stem(date.today()), Fetched({}, [], []), []
+    stem, fetched, workers = todays_stem(country), Fetched({}, [], []), []
     for service in SERVICES:
         base = installation.base_address(service.variable, service.address)
         if installation.is_off(service.variable):

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pregcore.errors import InputError, listed
+from pregcore.inputs.countries import Country
 from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
 from pregcore.inputs.location import lower_first
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.periods import SURVEY_REACH
-from pregcore.inputs.publishers.country import Country
 from pregcore.inputs.publishers.services import Batch, Service, measure_of
 from pregcore.inputs.readers import read_upload
 from pregcore.inputs.readers.replies import Refusal
@@ -27,7 +27,7 @@ class Answer(NamedTuple):
 def answers(service: Service, client: "Client", country: Country, batches: Sequence[Batch]) -> Iterator[Answer]:
     for batch in batches:
         try:
-            yield Answer(batch, service.ask(client, country.code, batch))
+            yield Answer(batch, service.ask(client, country.iso3, batch))
         except InputError as fault:
             if isinstance(fault, Refusal) and len(batch.codes) > 1:  # one retired code makes it refuse them all
                 yield from answers(service, client, country, [batch._replace(codes=(code,)) for code in batch.codes])
