@@ -6,7 +6,7 @@ from dashboard.charts.chart import Bars, Lines
 from dashboard.charts.palette import BLUE, GREY, look
 from dashboard.charts.picture import Axis
 from dashboard.views.diagram import Arrow, Stage
-from dashboard.views.headline import Headline, a_year
+from dashboard.views.headline import Headline, National
 from dashboard.views.view import BY_AGE, View, place
 from pregcore import Births, Result
 from pregcore.results.display import rounded
@@ -54,7 +54,7 @@ VIEW = View(
             "Births over the run",
             "The newborns added to the simulation, in all.",
             ",.1f",
-            also=lambda result, _: a_year(result.summary["national_live_births"]),
+            national=National(lambda figures, *_: figures["national_live_births"], label="Live births"),
         ),
         Headline("births_per_step", "Births per step", "A fraction of a birth is carried to the next step.", ",.2f"),
         Headline(

@@ -8,7 +8,7 @@ from dashboard.charts.picture import Axis, Rule
 from dashboard.charts.scale import national_scale
 from dashboard.views import iron
 from dashboard.views.diagram import Arrow, Stage
-from dashboard.views.headline import Headline, nationally_over_the_run
+from dashboard.views.headline import OVER_THE_RUN, Headline
 from dashboard.views.view import BY_AGE, View, place
 from pregcore import Children, Result
 from pregcore.results.display import rounded
@@ -88,20 +88,20 @@ VIEW = View(
             "Newborn deaths averted by IV iron",
             "Deaths in the first 28 days among the cohort's children, against oral iron alone.",
             ",.1f",
-            also=nationally_over_the_run,
+            national=OVER_THE_RUN,
         ),
         Headline(
             "dalys_averted_antenatal",
             "Child DALYs averted by IV iron",
             "Years of healthy life saved among the cohort's children, against oral iron alone.",
-            also=nationally_over_the_run,
+            national=OVER_THE_RUN,
         ),
         Headline(
             "neonatal_deaths_averted_oral",
             "Newborn deaths averted by oral iron",
             "Deaths in the first 28 days among the cohort's children, against today's care.",
             ",.1f",
-            also=nationally_over_the_run,
+            national=OVER_THE_RUN,
         ),
         Headline(
             "baseline_mean_birth_weight", "Mean birth weight today, g", "Of live births in the baseline scenario."

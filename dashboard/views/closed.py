@@ -5,7 +5,7 @@ from dashboard.charts.gestation import Gestation
 from dashboard.charts.lifelines import CLOSED_LIVES
 from dashboard.charts.picture import Axis
 from dashboard.views.diagram import Arrow, Stage, outcome_arrows, recovery_days, state
-from dashboard.views.headline import Headline, nationally_a_year
+from dashboard.views.headline import A_YEAR, Headline
 from dashboard.views.view import BY_AGE, View, place
 from pregcore import ClosedCohort, Result
 from pregcore.results.display import rounded
@@ -69,20 +69,16 @@ VIEW = View(
             "pregnancies",
             "Pregnancies",
             "The cohort's size. All start on the same day.",
-            also=nationally_a_year,
+            national=A_YEAR,
             compare=False,
         ),
-        Headline(
-            "live_births", "Live births", "The cohort's pregnancies that end in a live birth.", also=nationally_a_year
-        ),
-        Headline(
-            "stillbirths", "Stillbirths", "The cohort's pregnancies that end in a stillbirth.", also=nationally_a_year
-        ),
+        Headline("live_births", "Live births", "The cohort's pregnancies that end in a live birth.", national=A_YEAR),
+        Headline("stillbirths", "Stillbirths", "The cohort's pregnancies that end in a stillbirth.", national=A_YEAR),
         Headline(
             "other_outcomes",
             "Earlier losses",
             "Abortions, miscarriages and ectopic pregnancies that need care. They end between 6 and 24 weeks.",
-            also=nationally_a_year,
+            national=A_YEAR,
         ),
         Headline(
             "mean_duration_weeks", "Mean duration, weeks", "Of all pregnancies, so more losses shorten it.", ".1f"

@@ -1,12 +1,27 @@
 """A number at the top of a view, with what is said about it."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from dashboard.charts.scale import national_scale
 from dashboard.words import brief
 from pregcore import Result
+
+Figures = Any  # a summary with its national_scale, or a table of them
+
+
+class National(NamedTuple):
+    """A headline's count, for the whole location."""
+
+    of: Callable[[Figures, str, Mapping[str, Any]], Any]  # also given the headline's name and the settings
+    period: str = " a year"
+    label: str = ""  # where the headline's own would not do
+
+
+A_YEAR = National(lambda figures, name, _: figures[f"national_{name}"])
+OVER_THE_RUN = National(lambda figures, name, _: figures[name] * figures["national_scale"], "")
+EACH_YEAR_OF_THE_RUN = National(lambda figures, name, run: figures[name] * figures["national_scale"] / run["years"])
 
 
 class Headline(NamedTuple):
@@ -14,7 +29,7 @@ class Headline(NamedTuple):
     label: str
     about: str  # shown on hover and focus
     format: str = ",.0f"
-    also: Callable[[Result, str], str] | None = None  # the same thing on a scale that means more
+    national: National | None = None
     compare: bool = True  # offered in the chart of all locations
     prefix: str = ""  # such as a currency
 
@@ -33,7 +48,10 @@ class Headline(NamedTuple):
         return self.text(result.summary[self.name]) + (f" ({bounds})" if (bounds := self.interval(result)) else "")
 
     def nationally(self, result: Result) -> list[str]:
-        return [self.also(result, self.name)] if self.also and result.has_totals else []
+        if not self.national or not result.has_totals:
+            return []
+        figures = result.summary | {"national_scale": national_scale(result)}
+        return [f"Nationally {brief(self.national.of(figures, self.name, result.settings))}{self.national.period}"]
 
     def details(self, result: Result) -> list[str]:
         details = [f"95%: {bounds}"] if (bounds := self.interval(result)) else []
@@ -41,19 +59,3 @@ class Headline(NamedTuple):
         if math.isfinite(result.expected.get(self.name, math.nan)) and self.compare and not result.by_formulas:
             details.append(f"Expected {self.text(result.expected[self.name])}")
         return details
-
-
-def a_year(national: float) -> str:
-    return f"Nationally {brief(national)} a year"
-
-
-def nationally_a_year(result: Result, name: str) -> str:
-    return a_year(result.summary[f"national_{name}"])
-
-
-def nationally_over_the_run(result: Result, name: str) -> str:
-    return f"Nationally {brief(result.summary[name] * national_scale(result))}"
-
-
-def nationally_each_year_of_the_run(result: Result, name: str) -> str:
-    return a_year(result.summary[name] * national_scale(result) / result.settings["years"])

@@ -8,7 +8,7 @@ from dashboard.charts.economics import plane, tornado, worth
 from dashboard.charts.lifelines import TREATED_LIVES
 from dashboard.charts.picture import Axis, Rule
 from dashboard.views.answer import answer, care_diagram
-from dashboard.views.headline import Headline, nationally_over_the_run
+from dashboard.views.headline import OVER_THE_RUN, Headline
 from dashboard.views.open import women_work
 from dashboard.views.view import BY_AGE, View
 from pregcore import IronScenarios, Result
@@ -83,7 +83,7 @@ def _headlines(scenario: str) -> tuple[Headline, ...]:
             f"{name}: DALYs averted",
             "Years of healthy life saved in the cohort over the run, against oral iron alone.",
             ",.1f",
-            also=nationally_over_the_run,
+            national=OVER_THE_RUN,
         ),
         Headline(
             f"break_even_price_{scenario}",

@@ -7,7 +7,7 @@ from dashboard.charts.lifelines import OPEN_LIVES
 from dashboard.charts.picture import Axis
 from dashboard.charts.rows import BESIDE, Rows
 from dashboard.views.diagram import OUTCOME_COLUMNS, Arrow, Stage, outcome_arrows, recovery_days, state
-from dashboard.views.headline import Headline, nationally_each_year_of_the_run
+from dashboard.views.headline import EACH_YEAR_OF_THE_RUN, Headline
 from dashboard.views.view import BY_AGE, View, place, simulants
 from pregcore import OpenCohort, Result
 from pregcore.models.base import Model
@@ -102,17 +102,13 @@ VIEW = View(
             "Total fertility: the live births of a woman who lives through ages 10–54 at the run's rates.",
             ".2f",
         ),
-        Headline(
-            "live_births", "Live births", "In the cohort, over the whole run.", also=nationally_each_year_of_the_run
-        ),
-        Headline(
-            "stillbirths", "Stillbirths", "In the cohort, over the whole run.", also=nationally_each_year_of_the_run
-        ),
+        Headline("live_births", "Live births", "In the cohort, over the whole run.", national=EACH_YEAR_OF_THE_RUN),
+        Headline("stillbirths", "Stillbirths", "In the cohort, over the whole run.", national=EACH_YEAR_OF_THE_RUN),
         Headline(
             "conceptions",
             "Conceptions",
             "Pregnancies that start during the run, however they end.",
-            also=nationally_each_year_of_the_run,
+            national=EACH_YEAR_OF_THE_RUN,
         ),
         Headline(
             "share_pregnant", "Share of time pregnant", "Of all the time that the cohort's women and girls live.", ".1%"
@@ -121,7 +117,7 @@ VIEW = View(
             "deaths",
             "Deaths",
             "Of the cohort's women and girls, from every cause.",
-            also=nationally_each_year_of_the_run,
+            national=EACH_YEAR_OF_THE_RUN,
         ),
     ),
     charts=(
