@@ -42,6 +42,7 @@ _LOOKS = {
     "anemia": Look("Anemia", VERMILION),
     "published": Look("Published", GREEN),
     "derived": Look("Derived", SKY),
+    "modelled": Look("Modelled", PURPLE),
     "borrowed": Look("Borrowed", ORANGE),
     "assumed": Look("Assumed", VERMILION),
     "child_illness": Look("Children after day 28", OLIVE),

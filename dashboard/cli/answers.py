@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from dashboard.views import VIEWS
+from dashboard.views.basis import basis
 from dashboard.views.headline import Headline
 from dashboard.views.view import Finding
 from pregcore import Result
@@ -21,9 +22,8 @@ def answer(result: Result) -> str:
         (line.label, line.text(result.summary[line.name]), "; ".join(line.details(result))) for line in view.headlines
     ]
     how = "From the formulas" if result.by_formulas else f"Simulated with seed {result.settings['seed']}"
-    return (
-        f"{_wrapped(view.lead(result))}\n\n{how}, for a cohort of {result.settings['size']:,}:\n{_columns(rows, '<><')}"
-    )
+    lead = view.lead(result) + [each.sentence() for each in [basis(result)] if each]
+    return f"{_wrapped(lead)}\n\n{how}, for a cohort of {result.settings['size']:,}:\n{_columns(rows, '<><')}"
 
 
 def verdicts(findings: Sequence[Finding]) -> str:

@@ -11,6 +11,7 @@ from dashboard.cli.files import add_file_flags, input_files
 from dashboard.shell import flag
 from dashboard.words import renamed
 from pregcore import MODELS, InputError
+from pregcore.inputs.location import WARNING
 from pregcore.inputs.measures import MEASURES
 from pregcore.models.base import Model
 from pregcore.settings import Draws, Files, Place, allowed, as_text
@@ -71,7 +72,7 @@ def say(notes: Iterable[str], model: type[Model] = Model) -> None:
     """With each setting that they name called by its flag."""
     flags = {name: flag(name) for name in model.declarations() if name not in MEASURES}
     for note in dict.fromkeys(notes):
-        print(f"Note: {renamed(note, flags)}", file=sys.stderr)
+        print("Note: " * (not note.startswith(WARNING)) + renamed(note, flags), file=sys.stderr)
 
 
 def _metavar(setting: param.Parameter) -> str:

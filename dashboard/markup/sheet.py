@@ -7,6 +7,7 @@ from markupsafe import Markup
 from dashboard.charts.frame import frame
 from dashboard.charts.picture import Picture
 from dashboard.markup import macros, parts, tables
+from dashboard.views.basis import basis
 from dashboard.views.headline import Headline
 from dashboard.views.view import View, place
 from dashboard.words import with_labels
@@ -40,11 +41,12 @@ def plot(picture: Picture, subject: str = "") -> str:
 def _answer(view: View, result: Result, reference: Result | None) -> str:
     differences = {} if reference is None else {row.measure: row for row in compare(result, reference).itertuples()}
     cards = [_card(headline, result, differences.get(headline.name)) for headline in view.headlines]
-    notes = [with_labels(note, view.model) for note in result.notes]
+    rests_on = basis(result)
+    notes = [with_labels(note, view.model) for note in result.notes if not rests_on or note != rests_on.warning]
     if result.version != VERSION:
         notes.insert(0, f"This result was made by pregcore {result.version}. {VERSION} may give other numbers.")
     findings = view.findings(result) if view.findings else []
-    return results.answer(view.lead(result), cards, findings, result.by_formulas, notes)
+    return results.answer(view.lead(result), cards, findings, result.by_formulas, rests_on, notes)
 
 
 def _card(headline: Headline, result: Result, change: Any) -> dict[str, Any]:

@@ -7,7 +7,6 @@ from dashboard.views.diagram import Arrow, Stage, outcome_arrows, recovery_days,
 from dashboard.views.view import place
 from pregcore import Result
 from pregcore.errors import listed
-from pregcore.inputs.figure import Status
 from pregcore.models.iron.economics import standing
 from pregcore.results.display import rounded
 
@@ -20,12 +19,8 @@ def answer(result: Result) -> list[str]:
     verdict = f"is worth its cost {listed(worthwhile)}" if worthwhile else "is not worth its cost"
     verdict += " only" if len(worthwhile) == 1 else ""
     ratios = listed(_ratio(result, name) for name in _WHEN)
-    statuses = result.sources["status"].tolist()
-    basis = listed(f"{statuses.count(status)} {status}" for status in Status)
-    return [
-        f"In {place(result)}, IV iron {verdict} at ${worth:,.0f} per DALY: against oral iron, it {ratios}.",
-        f"This rests on {basis} inputs.{_children(result)}",
-    ]
+    lead = f"In {place(result)}, IV iron {verdict} at ${worth:,.0f} per DALY: against oral iron, it {ratios}."
+    return [lead, *filter(None, [_children(result)])]
 
 
 def care_diagram(result: Result) -> list[Stage]:
@@ -50,9 +45,9 @@ def care_diagram(result: Result) -> list[Stage]:
 def _children(result: Result) -> str:
     share = result.tables["parts"].set_index("part")["antenatal_percent"].get("children", math.nan)
     if math.isnan(share):
-        return "" if result.settings["child_dalys"] else " It leaves out the children's health."
+        return "" if result.settings["child_dalys"] else "This leaves out the children's health."
     grams = result.settings["iv_birth_weight"]
-    return f" Children are {share:.0f}% of the DALYs averted in pregnancy, from an assumed {grams:g} g more at birth."
+    return f"Children are {share:.0f}% of the DALYs averted in pregnancy, from an assumed {grams:g} g more at birth."
 
 
 def _ratio(result: Result, scenario: str) -> str:

@@ -19,7 +19,7 @@ def _lead(result: Result) -> list[str]:
     national = summary["national_live_births"]
     target = "birth rate" if math.isnan(national) else f"{rounded(national)} live births a year"
     return [
-        f"To match {place(result)}'s {target}, a simulation of "
+        f"To match the {target} of {place(result)}, a simulation of "
         f"{settings['size']:,} people should add {rounded(summary['births_per_step'])} newborns "
         f"every {settings['step_days']} day{'s' * (settings['step_days'] > 1)}."
     ]
@@ -45,9 +45,10 @@ VIEW = View(
     "(counts from your file, or else women times age-specific fertility, ASFR) shrink by that scale.",
     lead=_lead,
     diagram=_diagram,
-    controls=("location", "asfr_multiplier", "size", "years", "age_end", "sex", "step_days"),
+    controls=("location", "year", "asfr_multiplier", "size", "years", "age_end", "sex", "step_days"),
     folds=BY_AGE | {"More settings": ("method", "age_start", "seed", "draw")},
     work=lambda model: 200_000 * (1 + model.years),  # the open cohort beside it
+    mapped="national_births",
     headlines=(
         Headline(
             "births",

@@ -70,7 +70,16 @@ VIEW = View(
     intro="Each live birth in the IV iron scenarios, followed to age five. Oral iron and intravenous (IV) iron in "
     "pregnancy raise birth weight, which lowers neonatal death, wasting and stunting. IV iron after birth changes "
     "nothing for the child. What is averted is counted for the same number of live births in every scenario.",
-    controls=("location", "iv_birth_weight", "target_coverage", "iv_threshold", "follow_up_years", "size", "entry"),
+    controls=(
+        "location",
+        "year",
+        "iv_birth_weight",
+        "target_coverage",
+        "iv_threshold",
+        "follow_up_years",
+        "size",
+        "entry",
+    ),
     folds={
         "Coverage and timing": iron.COVERAGE,
         "Effects on mothers": ("iv_effect", *iron.EFFECTS),
@@ -82,6 +91,7 @@ VIEW = View(
     lead=_lead,
     diagram=_diagram,
     lifelines=CHILD_LIVES,
+    mapped="dalys_averted_antenatal",
     headlines=(
         Headline(
             "neonatal_deaths_averted_antenatal",

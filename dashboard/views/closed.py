@@ -56,7 +56,7 @@ VIEW = View(
     "Because that number is fixed, a higher age-specific fertility rate (ASFR) means more births for each loss: it "
     "changes the cohort's mix and the national totals, not its size. The SBR is stillbirths per live birth.",
     lead=_lead,
-    controls=("location", "sbr_multiplier", "asfr_multiplier", "loss_multiplier", "size", "age_shift", "seed"),
+    controls=("location", "year", "sbr_multiplier", "asfr_multiplier", "loss_multiplier", "size", "age_shift", "seed"),
     folds=BY_AGE | {"More settings": ("method", "step_days", "draw")},
     sliders={
         "sbr_multiplier": (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3),
@@ -64,6 +64,7 @@ VIEW = View(
     },
     diagram=_diagram,
     lifelines=CLOSED_LIVES,
+    mapped="stillbirths",
     headlines=(
         Headline(
             "pregnancies",

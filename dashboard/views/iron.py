@@ -129,6 +129,7 @@ VIEW = View(
     defaults={"draws": Draws.usual, "child_dalys": True, "depression": True},
     controls=(
         "location",
+        "year",
         "iv_cost",
         "willingness_to_pay",
         "target_coverage",
@@ -155,6 +156,7 @@ VIEW = View(
     with_draws_of=with_draws_of,
     diagram=care_diagram,
     lifelines=TREATED_LIVES,
+    mapped="cost_per_daly_antenatal",
     headlines=(*_headlines("antenatal"), *_headlines("postpartum")),
     charts=(
         Drawing(

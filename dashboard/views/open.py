@@ -84,6 +84,7 @@ VIEW = View(
     lifelines=OPEN_LIVES,
     controls=(
         "location",
+        "year",
         "asfr_multiplier",
         "sbr_multiplier",
         "loss_multiplier",
@@ -95,6 +96,7 @@ VIEW = View(
     ),
     folds=BY_AGE | {"More settings": ("method", "all_shifts", "seed", "step_days", "draw")},
     work=lambda model: women_work(model) * (4 if model.all_shifts else 1),
+    mapped="total_fertility",
     headlines=(
         Headline(
             "total_fertility",

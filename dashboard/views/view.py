@@ -21,8 +21,9 @@ def simulants(model: Model) -> int:
 
 
 def place(result: Result) -> str:
-    """The location's name, without a region's members."""
-    return result.inputs["location"].iloc[0]
+    """The location's name, without a region's members, and the year if one was chosen."""
+    year = result.settings.get("year")
+    return result.inputs["location"].iloc[0] + (f" in {year}" if year else "")
 
 
 class Finding(NamedTuple):
@@ -43,6 +44,7 @@ class View:
     charts: tuple[Chart, ...]  # those of the first screen, then the rest
     controls: tuple[str, ...]  # the settings in sight
     folds: Mapping[str, tuple[str, ...]]  # the rest, by fold title
+    mapped: str = ""  # the headline that the World view starts with
     defaults: Mapping[str, Any] = field(default_factory=dict)  # where the page starts apart from the library
     sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # a report's, with their stops
     with_draws_of: Callable[[Result, Result], Result] = lambda drawn, point: point  # for a report's other stops

@@ -13,6 +13,8 @@ from pregcore.inputs.figure import Figure, Status
 from pregcore.inputs.provenance import figure_rows, tidy_table
 from pregcore.inputs.regions import Values, aggregate, aggregate_figure, stack, summing_up
 
+WARNING = "Warning: "  # starts a note that must not be missed
+
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
@@ -60,7 +62,7 @@ class Inputs:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader should know about figures that are not the location's own."""
-        notes = list(self.remarks)
+        notes = [*self._about_hemoglobin(), *self.remarks]
         openings = {
             Status.MODELLED: "These inputs are modelled by formulas, not measured",
             Status.BORROWED: f"{self.name} borrows these inputs",
@@ -77,6 +79,18 @@ class Inputs:
         if counts := [len(figure.draws) for figure in self.figures.values() if figure.draws is not None]:
             notes.append(f"The files hold as few as {min(counts)} draws. Later draws go through those again.")
         return tuple(notes)
+
+    def _about_hemoglobin(self) -> list[str]:
+        """Every answer about iron turns on it, and its formula can be far out."""
+        figure = self.figures.get("hemoglobin_mean")
+        if not figure or figure.status is not Status.MODELLED:
+            return []
+        low, high = (f"{end.mean():.0f}" for end in figure.interval or (figure.values,) * 2)
+        mean = f"{figure.values.mean():.0f} g/L" + (f", 95%: {low} to {high}" if low != high else "")
+        return [
+            f"{WARNING}mean hemoglobin ({mean}) is modelled, not measured, and a few g/L change this answer greatly. "
+            "Give a published figure of anemia in pregnancy before you rely on it."
+        ]
 
 
 def _behind(measure: str, members: tuple[Inputs, ...]) -> list[Figure]:

@@ -3,7 +3,6 @@
 No other input comes over the network, and these come only when they are asked for.
 """
 
-from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 

@@ -1,0 +1,55 @@
+"""Measure how far each input moves each view's headlines, and write dashboard/views/influence.json.
+
+    python scripts/measure_influence.py
+
+Run it after a change to a model or to a view's headlines. A test fails when the file is out of date.
+"""
+
+import json
+
+import numpy as np
+import pandas as pd
+
+from dashboard.views import VIEWS
+from dashboard.views.basis import INFLUENCE, step_of, variant
+from dashboard.views.indicators import indicators
+from pregcore import IronScenarios
+from pregcore.inputs.location import Values
+from pregcore.inputs.measures import Weight
+from pregcore.inputs.national import birth_shares, raked
+from pregcore.models.base import Model
+from pregcore.models.pregnancy.definitions import ENTERING_SHARE
+
+COUNTRIES = ("Kenya", "Bangladesh", "Peru")
+
+
+def influence() -> dict[str, dict[str, float]]:
+    """By variant of a model, and measure: the mean change in its headlines, in percent, for a step in the measure."""
+    models = [view.model() for view in VIEWS.values() if view.comparable] + [IronScenarios(child_dalys=True)]
+    measured = {}
+    for model in models:
+        changes = pd.DataFrame([_changes(model.replace(location=name, method="formulas")) for name in COUNTRIES])
+        measured[variant(model.kind, model.values())] = {name: round(each, 2) for name, each in changes.mean().items()}
+    return measured
+
+
+def _changes(model: Model) -> dict[str, float]:
+    inputs = model.resolve_inputs()
+    values, changes = inputs.values(), {}
+    before = _headlines(model, values)
+    for name, figure in inputs.figures.items():
+        if figure.measure.weight is not Weight.UNIVERSAL and name != "asfr_log_sd":
+            factor, own = 1 - step_of(name), values[name]
+            moved = raked(own, *np.multiply(birth_shares(own), factor)) if name == "lbwsg" else own * factor
+            changes[name] = 100 * float(np.mean(abs(_headlines(model, values | {name: moved}) / before - 1)))
+    return changes
+
+
+def _headlines(model: Model, values: Values) -> np.ndarray:
+    scale = values["female_population"] @ ENTERING_SHARE / model.size
+    table = pd.DataFrame([model.calculate_summary(values) | {"national_scale": scale}])
+    return np.concatenate([each.values(table, model.values()) for each in indicators(VIEWS[model.kind]).values()])
+
+
+if __name__ == "__main__":
+    INFLUENCE.write_text(json.dumps(influence(), indent=1) + "\n", encoding="utf-8")
