@@ -81,7 +81,9 @@ class Catalogue:
         return ("+" in text or "=" in text) and not self._holdings.gazetteer.holds(text)
 
     def notes(self, location: str, used: set[Key]) -> tuple[str, ...]:
-        return self._holdings.notes(location, used)
+        undated = self._holdings.undated(used) if self.year != BUILT_IN_YEAR else []
+        held = (f"{name} names no year, so its figures are used as they are in {self.year}." for name in undated)
+        return (*self._about_year(), *self._holdings.notes(location, used), *held)
 
     def obstacles(self, location: str, needs: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
         """Why each set of measures cannot be had, for those that cannot."""
@@ -103,7 +105,7 @@ class Catalogue:
             return self._built_in_region(location, measures)
         figures = self._gather(location, measures, partial(self.figure, location, used=used))
         figures |= held_figures(figures) | self._fertility_interval(location, figures, used)
-        return Inputs(location, location, figures, remarks=self._about_year() + self._holdings.notes(location, used))
+        return Inputs(location, location, figures, remarks=self.notes(location, used))
 
     def _about_year(self) -> tuple[str, ...]:
         if not FIRST_YEAR <= self.year <= LAST_YEAR:

@@ -36,8 +36,8 @@ def held_values(values: Mapping[str, Floats], giving_way: Collection[str]) -> di
     free = [name for name in _CAUSES if name in giving_way]
     if free and now.keys() >= {*_CAUSES, "neonatal_mortality", "infant_mortality", "under5_mortality"}:
         room = _MOST * deaths_after_day_28(now) - sum(now[name] for name in _CAUSES if name not in free)
-        if (total := sum(now[name] for name in free)) > max(room, 0):
-            now |= {name: now[name] * room.clip(0) / total for name in free}
+        if (total := sum(now[name] for name in free)) > (room := room.clip(0)):
+            now |= {name: now[name] * room / total for name in free}
     return {name: each for name, each in now.items() if each is not values[name]}
 
 

@@ -57,6 +57,12 @@ class Holdings:
         """What each file gave a run that read `used`, and what it did not."""
         return tuple(note for layer in range(1, len(self._files) + 1) for note in self._notes(layer, location, used))
 
+    def undated(self, used: Collection[Key]) -> list[str]:
+        """The files that gave these figures of a place without a year."""
+        entries = (self.entries[key] for key in used if key[0] != EVERYWHERE)
+        layers = {layer for layer, entry in entries if layer and isinstance(entry, Figure) and not entry.year}
+        return [self._files[layer - 1].name for layer in sorted(layers)]
+
     def why_not(self, location: str, missing: Collection[str]) -> str:
         """A sentence on the first of these measures that a file seemed to hold."""
         held = (self._held.get((layer, location), Holding()) for layer in range(1, len(self._files) + 1))

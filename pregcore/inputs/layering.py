@@ -68,7 +68,7 @@ def _in_year(dataset: Dataset, year: int | None) -> Dataset:
     if year not in dataset.other_years:
         again = None
         with suppress(InputError):
-            options = dataset.origin.options | {"year": year, "location": dataset.adopted}
+            options: dict[str, Any] = dataset.origin.options | {"year": year, "location": dataset.adopted}
             again = replace(read_inputs(dataset.content, name=dataset.name, **options), origin=dataset.origin)
         if len(dataset.other_years) >= _YEARS_KEPT:
             dataset.other_years.clear()

@@ -88,8 +88,8 @@ class Inputs:
         low, high = (f"{end.mean():.0f}" for end in figure.interval or (figure.values,) * 2)
         mean = f"{figure.values.mean():.0f} g/L" + (f", 95%: {low} to {high}" if low != high else "")
         return [
-            f"{WARNING}mean hemoglobin ({mean}) is modelled, not measured, and a few g/L change this answer greatly. "
-            "Give a published figure of anemia in pregnancy before you rely on it."
+            f"{WARNING}mean hemoglobin ({mean}) is modelled, and a few g/L change this answer greatly. "
+            "Give a measured figure of anemia first."
         ]
 
 

@@ -1,5 +1,6 @@
 """Carry a figure from its own year to another, by the change in its formula or in the UN's series."""
 
+import math
 from dataclasses import replace
 from functools import lru_cache
 
@@ -52,7 +53,7 @@ def moved(figure: Figure, location: str, since: int, year: int) -> Figure:
     series, formulas = _SERIES.get(name, ()), _FORMULAS.get(name, ())
     if year == since or not (series or formulas) or not countries_in(location) <= row_of().keys():
         return figure
-    scale = np.prod([_level(each, location, year) / _level(each, location, since) for each in series] or [1], axis=0)
+    scale = math.prod(_level(each, location, year) / _level(each, location, since) for each in series)
     changes = np.array([_link(each, location, year) - _link(each, location, since) for each in formulas])
     sds = np.array([FORMULAS[each].sd for each in formulas]) * min(abs(year - since) / _FULL_ERROR_YEARS, 1)
 
