@@ -25,9 +25,9 @@ def styles(*names: str) -> str:
     return "\n".join((_FOLDER / "styles" / f"{name}.css").read_text(encoding="utf-8") for name in ("results", *names))
 
 
-def scripts(last: str) -> str:
-    """The shared scripts and then one that uses them, as one text with one scope."""
-    names = ("parts", "plots", "saving", last)
+def scripts(*own: str) -> str:
+    """The shared scripts and then those that use them, as one text with one scope."""
+    names = ("parts", "plots", "saving", "sorting", *own)
     return "\n".join((_FOLDER / "scripts" / f"{name}.js").read_text(encoding="utf-8") for name in names)
 
 

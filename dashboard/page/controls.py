@@ -1,18 +1,19 @@
 """A control for each setting, from the setting's own declaration."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import param
 
 from dashboard.views.units import SHARES, RealUnit, real_units, setting_text
 from dashboard.views.view import View
-from pregcore import InputError, locations
+from pregcore import InputError
 from pregcore.errors import quoted
+from pregcore.inputs.file import BUILT_IN_YEAR
+from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.models.base import Model
 from pregcore.numerals import typed_number
-from pregcore.settings import FERTILE_LABELS, ByAge, Place, as_text
+from pregcore.settings import FERTILE_LABELS, ByAge, Place, Year, as_text
 
 SIZES = [digit * 10**power for power in range(2, 8) for digit in (1, 2, 5)][:-2]  # 100 to 10 million
 
@@ -34,6 +35,8 @@ class Control(NamedTuple):
     options: dict[str, str] | None = None
     slider: Slider | None = None
     is_multiplier: bool = False
+    is_place: bool = False
+    remark: str = ""  # beside the label
     real: tuple[str, str] | None = None  # the value in real units, and their name
 
 
@@ -45,12 +48,6 @@ class Controls:
     def describe(self, names: Iterable[str]) -> list[Control]:
         units = real_units(self.settings)
         return [control for name in names for control in self._controls(self.settings.declaration(name), units)]
-
-    def locations(self) -> list[str]:
-        """The built-in ones, and those in the visitor's files."""
-        with suppress(InputError):  # the run will report it
-            return self.settings.catalogue().locations
-        return locations()
 
     def on_set(self, value: Any, name: str) -> None:
         if name in SHARES and str(value).strip():
@@ -81,6 +78,10 @@ class Controls:
             value = [
                 multiplier if index == int(group) else each for index, each in enumerate(getattr(self.settings, name))
             ]
+        if name == "location":
+            value = located(self.settings, value)
+        elif name == "year":
+            self.settings.replace(year=value).catalogue()
         setattr(self.settings, name, value)
 
     def _controls(self, setting: param.Parameter, units: dict[str, RealUnit]) -> list[Control]:
@@ -105,7 +106,11 @@ class Controls:
                 ]
                 return [_as_multiplier(each, units) for each in groups]
             case Place():
-                return [control._replace(options={each: each for each in (*self.locations(), value)})]
+                return [control._replace(is_place=True)]
+            case Year():
+                year = value or BUILT_IN_YEAR
+                slider, remark = _slider(FIRST_YEAR, LAST_YEAR, 1, year), "projection" * (year > LAST_ESTIMATE)
+                return [control._replace(text=str(year), slider=slider, remark=remark)]
             case param.Selector():
                 return [control._replace(options={each: setting_text(setting, each) for each in setting.objects})]
             case param.Integer() if name == "size":
@@ -117,6 +122,12 @@ class Controls:
                 )
                 return [_as_multiplier(control, units) if name.endswith("_multiplier") else control]
         return [control]
+
+
+def located(settings: Model, text: str) -> str:
+    """The usual name for what was typed, so that a misspelt one is refused beside its box and changes nothing."""
+    catalogue, text = settings.catalogue(), settings.clean("location", text)
+    return catalogue.inputs(text, ()).location if catalogue.spells_region(text) else catalogue.locate(text)
 
 
 def _slider(low: float, high: float, step: float, value: float) -> Slider:

@@ -12,7 +12,7 @@ from pregcore.settings import as_text
 
 FORMAT_VERSION = "2"  # a link holds only what differs from the defaults, so a new default needs a new format
 _REFERENCE = "ref."
-_ABOUT_FILES = ("inputs", "year")  # a link must never make the server read a path
+_FILES = "inputs"  # a link must never make the server read a path
 _NOT_OURS = ("theme", "bokeh-session-id", "token")
 
 
@@ -21,12 +21,15 @@ class Link(NamedTuple):
     reference: Model | None = None
     tab: str | None = None  # where it is not the model's own
     refused: tuple[str, ...] = ()
+    figure: str = ""  # on the World tab
 
 
 def write_link(link: Link) -> str:
     fields = {"v": FORMAT_VERSION, "view": link.settings.kind} | _fields(link.settings)
     if link.tab:
         fields["tab"] = link.tab
+    if link.figure:
+        fields["figure"] = link.figure
     if link.reference is not None:
         pinned = {"location": link.reference.location} | _fields(link.reference)
         fields |= {_REFERENCE + name: text for name, text in pinned.items()}
@@ -42,7 +45,7 @@ def read_link(fields: dict[str, str]) -> Link:
     if (kind := fields.pop("view", "closed")) not in VIEWS:
         refused.append(f"There is no view {quoted(kind)}.")
         kind = "closed"
-    tab = fields.pop("tab", None)
+    tab, figure = fields.pop("tab", None), fields.pop("figure", "")
     settings = VIEWS[kind].settings(**defaults_of_first_release(VIEWS[kind].model) if version == "1" else {})
     reference = settings.replace() if any(name.startswith(_REFERENCE) for name in fields) else None
     for name, text in sorted(fields.items(), key=lambda field: field[0].endswith("location")):  # it may need `like`
@@ -51,14 +54,14 @@ def read_link(fields: dict[str, str]) -> Link:
             _set(target, name.removeprefix(_REFERENCE), text)
         except InputError as error:
             refused.append(f"Left out of the {'link' if target is settings else 'reference in the link'}: {error}")
-    return Link(settings, reference, tab, tuple(refused[:10]))
+    return Link(settings, reference, tab, tuple(refused[:10]), figure)
 
 
 def _set(model: Model, name: str, text: str) -> None:
-    if name in _ABOUT_FILES:
-        raise InputError("a link cannot name input files or their year.")
+    if name == _FILES:
+        raise InputError("a link cannot name input files.")
     changed = model.replace(**{name: text})
-    if name == "like":
+    if name in ("like", "year"):
         changed.catalogue()
     setattr(model, name, changed.resolve_inputs().location if name == "location" else text)
 
@@ -66,4 +69,4 @@ def _set(model: Model, name: str, text: str) -> None:
 def _fields(model: Model) -> dict[str, str]:
     defaults = VIEWS[model.kind].settings().values()
     changed = {name: value for name, value in model.values().items() if value != defaults[name]}
-    return {name: as_text(value) for name, value in changed.items() if name not in _ABOUT_FILES}
+    return {name: as_text(value) for name, value in changed.items() if name != _FILES}

@@ -1,4 +1,4 @@
-"""The fold that compares all locations on one chart."""
+"""The fold that compares the detailed locations on one chart."""
 
 from functools import partial
 from typing import Any
@@ -15,8 +15,8 @@ from pregcore.models.base import Model
 
 
 def run_everywhere(settings: Model, progress: Progress) -> tuple[dict[str, Result], list[str]]:
-    """Results for the chosen and all built-in locations, and why any could not run."""
-    places = list(dict.fromkeys([*locations(), settings.resolve_inputs().location]))
+    """Results for the chosen and the detailed locations, and why any could not run."""
+    places = list(dict.fromkeys([*locations("detailed"), settings.resolve_inputs().location]))
     results, failures = {}, []
     compiling.wait_for(settings, progress)
     for index, place in enumerate(places):
@@ -50,25 +50,25 @@ class Locations:
         if "locations" not in self._tab.opened or self._wanted == self._answered:
             self._jobs.cancel()
             return
-        self._answered, self.note = None, "Running every location…"
+        self._answered, self.note = None, "Running each location…"
         if not ready:
             self._jobs.cancel()
             return
         work, done = partial(self._run, settings.replace()), partial(self._done, settings.replace())
-        self._jobs.start("Running all locations", work, done, self._failed, long=True, key=self._wanted)
+        self._jobs.start("Running the locations", work, done, self._failed, long=True, key=self._wanted)
 
     def on_compare(self, name: str) -> None:
         self.chosen = name if name in self.choices else self.chosen
         self._draw()
 
     def _run(self, settings: Model, progress: Progress) -> tuple[dict[str, Result], list[str]]:
-        return run_everywhere(affordable(self._view, settings, runs=len(locations())), progress)
+        return run_everywhere(affordable(self._view, settings, runs=len(locations("detailed"))), progress)
 
     def _done(self, settings: Model, outcome: tuple[dict[str, Result], list[str]]) -> None:
         (self._results, self.failures), self._answered = outcome, self._wanted
         self._place = settings.resolve_inputs().location
         dropped = settings.draws and any(not run.settings["draws"] for run in self._results.values())
-        self.note = "These are point values: draws for every location would be too much work." if dropped else ""
+        self.note = "These are point values: draws for each location would be too much work." if dropped else ""
         self._draw()
 
     def _failed(self, message: str) -> None:

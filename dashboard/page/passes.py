@@ -13,7 +13,7 @@ from pregcore.models.base import Model
 # The reference takes these from the current settings, so that both runs follow the same women.
 COMMON = ("size", "seed", "draw", "draws", "method", "strata")
 
-# A server's slow runs at a view's defaults, which every visitor would repeat: one for each view and built-in location.
+# A server's slow runs at a view's defaults, which every visitor would repeat: one for each view and detailed location.
 _remembered: dict[Any, Result] = {}
 
 
@@ -87,5 +87,7 @@ def _common(run: Model) -> dict[str, Any]:
 def _is_slow_default(view: View, model: Model) -> bool:
     is_slow = model.draws or not view.comparable
     return (
-        is_slow and model.location in locations() and model.values() == view.settings(location=model.location).values()
+        is_slow
+        and model.location in locations("detailed")
+        and model.values() == view.settings(location=model.location).values()
     )

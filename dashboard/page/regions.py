@@ -1,27 +1,28 @@
 """The form in which a visitor defines a region."""
 
-from dashboard.page.controls import Controls
 from pregcore import InputError, Region
+from pregcore.models.base import Model
 
 
 class RegionForm:
-    def __init__(self, controls: Controls) -> None:
-        self._controls = controls
+    def __init__(self, settings: Model) -> None:
+        self._settings = settings
         self.name = ""
-        self.members: set[str] = set()
+        self.members: dict[str, bool] = {}  # whether each is still ticked
 
     def on_region_name(self, name: str) -> None:
         self.name = name
 
+    def on_add_member(self, text: str) -> None:
+        if text.strip():
+            self.members[self._settings.catalogue().locate(text)] = True
+
     def on_member(self, chosen: bool, index: str) -> None:
-        name = self._controls.locations()[int(index)]
-        self.members = self.members | {name} if chosen else self.members - {name}
+        self.members[list(self.members)[int(index)]] = bool(chosen)
 
     def on_use_region(self, _: str) -> None:
-        settings, members = (
-            self._controls.settings,
-            [name for name in self._controls.locations() if name in self.members],
-        )
+        members = [name for name, chosen in self.members.items() if chosen]
         if len(members) < 2:
-            raise InputError("Choose at least two members.")
-        settings.param.update(location=settings.replace(location=Region(self.name, members)).resolve_inputs().location)
+            raise InputError("Add at least two members.")
+        inputs = self._settings.replace(location=Region(self.name, members)).resolve_inputs()
+        self._settings.param.update(location=inputs.location)

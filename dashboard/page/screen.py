@@ -22,7 +22,7 @@ class Screen(pn.custom.JSComponent):
     start = param.Dict(doc="All that there is to show, for a browser that has not drawn the page yet.")
     blanks = param.String(doc="The figures that the browser fills.")
 
-    _esm = markup.scripts("page")
+    _esm = markup.scripts("places", "page")
     _style = markup.styles("page")
 
     def __init__(self, describe: Callable[[], tuple[Parts, dict[str, Any]]], act: Callable[[str, Any], None]) -> None:

@@ -10,11 +10,14 @@ export function render({model}) {
   const plots = new Plots(app, JSON.parse(model.blanks))
   const silence = session ? "The server is not answering." : "Python is not answering: its kernel is busy or has stopped."
   const line = new Line(model, !session, late => warn(app, late && `${silence} The numbers are for earlier settings.`))
+  const places = new PlaceSearch(app, line)
   let state = {...model.start, parts: {...model.start.parts}}, shownTab
 
   function show() {
     showParts(app, name => state.parts[name])
     showValues(app, line)
+    keepSorted(app)
+    places.know(app.querySelector("[data-part=places]").textContent)
     plots.refresh(state.held)
     const tab = app.querySelector("[role=tab][aria-selected=true]"), tabs = app.querySelector("nav")
     if (tab !== shownTab) tabs.scrollLeft = (shownTab = tab).offsetLeft - tabs.clientWidth / 2  // on a narrow screen
@@ -36,6 +39,7 @@ export function render({model}) {
   })
   if (session) model.document.on_event("connection_lost", {execute: () => comeBack(app, line, state)})
   listen(app, line)
+  letTablesBeSorted(app)
   letTooltipsBeDismissed(app)
   offerSaving(app, plots, chart => line.send({name: `csv:${chart.dataset.chart}`}))
   return app
@@ -99,11 +103,12 @@ function listen(app, line) {
   on("input", "[type=range]", slider => send(slider, {held: slider === held}))
   on("input", "[type=text]", field => field.isBeingTyped = true)
   on("focusout", "[type=text]", field => field.isBeingTyped = false)
-  on("change", "select, [type=text]", field => { field.isBeingTyped = false; send(field) })
+  on("change", "select, [type=text]:not([role=combobox])", field => { field.isBeingTyped = false; send(field) })
   on("change", "[type=checkbox][name]", box => send(box, {value: box.checked}))
   on("change", "[type=file]", input => upload(input, line))
   on("click", "button[name]", button => send(button))
-  on("click", "[role=tab]", () => (app.matches(".in-cell") ? app : window).scrollTo(0, 0))
+  on("click", "[data-country]", ({dataset}) => line.send({name: "country", value: dataset.country}))
+  on("click", "[role=tab], [data-country]", () => (app.matches(".in-cell") ? app : window).scrollTo(0, 0))
   on("toggle", "details", fold => fold.dataset.fold && line.send({name: fold.dataset.fold, value: fold.open}))
   on("keydown", "[role=tab]", (tab, {key}) => ({ArrowLeft: tab.previousElementSibling, ArrowRight: tab.nextElementSibling})[key]?.focus())
 }

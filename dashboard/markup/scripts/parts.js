@@ -29,7 +29,7 @@ function morphChildren(element, wanted) {
 }
 
 function morph(element, wanted) {
-  const isOurs = name => name !== "open"  // a fold stays as the reader left it
+  const isOurs = name => !/^(open|aria-expanded|aria-activedescendant)$/.test(name)  // folds and lists stay as the reader left them
   for (const name of element.getAttributeNames().filter(isOurs)) {
     if (!wanted.hasAttribute(name)) element.removeAttribute(name)
   }

@@ -1,0 +1,99 @@
+// The location boxes: list the places whose names, codes or spellings match what is typed.
+
+const MOST_PLACES = 400  // in the list at once
+
+class PlaceSearch {
+  constructor(app, line) {
+    Object.assign(this, {app, line, places: []})
+    this.list = Object.assign(document.createElement("ul"), {id: "place-list", role: "listbox", ariaLabel: "Places", popover: "manual", tabIndex: -1})
+    app.prepend(this.list)
+    const on = (type, act) => app.addEventListener(type, event => event.target.matches("input[role=combobox]") && act(event.target, event))
+    on("focusin", box => { box.select(); this.asked ||= !line.send({name: "places"}) })
+    on("click", box => { if (!this.box) { box.select(); this.open(box, "") } })
+    on("input", box => this.open(box, box.value))
+    on("focusout", box => { this.close(); if (box.value !== box.sent) box.value = box.defaultValue })
+    on("keydown", (box, event) => this.press(box, event))
+    this.list.addEventListener("mousedown", event => event.preventDefault())  // so that the box keeps the focus
+    this.list.addEventListener("click", ({target}) => target.dataset.place && this.choose(this.box, target.dataset.place))
+    addEventListener("resize", () => this.box && this.position())
+    app.addEventListener("scroll", () => this.box && this.position(), true)
+  }
+
+  // `json` is from page/places.py. It is sent once a box has been used, and again when files add places.
+  know(json) {
+    if (!json || json === this.json) return
+    this.json = json
+    this.places = JSON.parse(json).map(names => ({names, keys: names.map(searchKey)}))
+    if (this.box) this.open(this.box, this.query)
+  }
+
+  open(box, query) {
+    Object.assign(this, {box, query})
+    const found = matches(this.places, searchKey(query)).slice(0, MOST_PLACES)
+    this.list.replaceChildren(...found.map(([name, spelling], index) => {
+      const option = Object.assign(document.createElement("li"), {role: "option", id: `place-${index}`, textContent: name})
+      option.dataset.place = name
+      if (spelling !== name) option.dataset.spelling = spelling
+      return option
+    }))
+    box.ariaExpanded = this.list.togglePopover(found.length > 0)
+    this.position()
+    this.point(query.trim() ? 0 : found.findIndex(([name]) => name === box.defaultValue && box.value))
+  }
+
+  position() {
+    const {left, right, top, bottom} = this.box.getBoundingClientRect(), below = innerHeight - bottom, up = below < 200 && top > below
+    Object.assign(this.list.style, {
+      left: `${Math.max(6, Math.min(left, right - 270))}px`, maxHeight: `${Math.min(340, (up ? top : below) - 12)}px`,
+      top: up ? "auto" : `${bottom + 2}px`, bottom: up ? `${innerHeight - top + 2}px` : "auto",
+    })
+  }
+
+  point(index) {
+    this.list.querySelector("[aria-selected]")?.removeAttribute("aria-selected")
+    this.active = index
+    const option = this.list.children[index]
+    if (!option) return this.box.removeAttribute("aria-activedescendant")
+    option.ariaSelected = true
+    option.scrollIntoView({block: "nearest"})
+    this.box.setAttribute("aria-activedescendant", option.id)
+  }
+
+  press(box, event) {
+    const step = {ArrowDown: 1, ArrowUp: -1}[event.key]
+    if (step && !this.box) this.open(box, "")
+    else if (step) this.point(Math.max(0, Math.min(this.active + step, this.list.children.length - 1)))
+    else if (event.key === "Enter") this.choose(box, (this.box && this.list.children[this.active]?.dataset.place) ?? box.value)
+    else if (event.key === "Escape") { this.close(); box.value = box.defaultValue; box.select() }
+    if (step) event.preventDefault()
+  }
+
+  // Text that matches nothing goes to Python, which knows regions such as "India + Nepal", and suggests spellings.
+  choose(box, text) {
+    this.close()
+    Object.assign(box, {value: text, sent: text, isBeingTyped: false})
+    this.line.send({name: box.name, value: text})
+  }
+
+  close() {
+    if (!this.box) return
+    this.point(-1)
+    this.box.ariaExpanded = this.list.togglePopover(false)
+    this.box = undefined
+  }
+}
+
+// Pairs of a name and the spelling that matched: a whole one first, then the start of one or of a word, then any part.
+function matches(places, query) {
+  const rank = (key, isName) => key === query ? 1 - isName : /\d/.test(key) && !isName ? 9
+    : key.startsWith(query) ? 3 - isName : key.includes(` ${query}`) ? 5 - isName : key.includes(query) ? 7 - isName : 9
+  const ranked = places.map(({names, keys}) => {
+    const ranks = keys.map((key, index) => rank(key, index === 0)), best = Math.min(...ranks)
+    return [names[0], names[ranks.indexOf(best)], best]
+  })
+  return ranked.filter(each => each[2] < 9).sort((first, second) => first[2] - second[2])
+}
+
+function searchKey(text) {
+  return text.normalize("NFKD").toLowerCase().replace(/[\u0300-\u036f'’.]/g, "").replace(/[^\p{L}\p{M}\p{N}+=]+/gu, " ").trim()
+}
