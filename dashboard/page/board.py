@@ -13,6 +13,7 @@ from dashboard.page.passes import Pass, Shown
 from dashboard.page.regions import RegionForm
 from dashboard.page.screen import Screen
 from dashboard.page.tab import Tab
+from dashboard.page.trend import Trend
 from dashboard.page.workings import Workings
 from dashboard.views.units import setting_text
 from dashboard.views.view import View
@@ -36,10 +37,11 @@ class Board(Tab):
         self._failed: Any = None  # the key of a pass that is not to be tried again
         self.jobs = self.new_jobs(self._cancelled)
         self.controls = Controls(view, settings)
-        self.region = RegionForm(self.controls)
+        self.region = RegionForm(settings)
         self.workings, self.locations = Workings(self, view), Locations(self, view)
+        self.trend = Trend(self, view, settings)
         self.downloads = Downloads(self, view, self._in_view)
-        self.helpers = [self.controls, self.region, self.locations, self.downloads]
+        self.helpers = [self.controls, self.region, self.locations, self.trend, self.downloads]
         settings.param.watch(lambda *_: self._refresh(), list(settings.declarations()))
 
     @property
@@ -81,7 +83,8 @@ class Board(Tab):
             return parts
         if "sources" in self.opened:
             parts["sources"] = tables.sources(self.shown.result)
-        return parts | self.shown.sheet.parts | self.workings.parts | self.locations.parts | self.downloads.parts()
+        folds = self.workings.parts | self.locations.parts | self.trend.parts | self.downloads.parts()
+        return parts | self.shown.sheet.parts | folds
 
     def act(self, name: str, value: Any) -> None:
         super().act(name, value)
@@ -107,6 +110,7 @@ class Board(Tab):
             self.jobs.cancel()
         if self.shown:
             self.workings.follow(self.shown)
+        self.trend.follow(ready=run is None and not self.screen.held)
         if not self.screen.held:
             self.locations.follow(self.settings, ready=run is None)
 
@@ -124,9 +128,7 @@ class Board(Tab):
         """Back to the default settings, keeping what the visitor chose on the Inputs tab."""
         defaults = self.view.settings().values()
         self.pinned = None
-        self.settings.param.update(
-            {name: defaults[name] for name in defaults if name not in ("inputs", "like", "year")}
-        )
+        self.settings.param.update({name: defaults[name] for name in defaults if name not in ("inputs", "like")})
 
     def _in_view(self) -> Shown:
         if self.shown is None:
