@@ -9,7 +9,7 @@ function offerSaving(root, plots, saveData) {
       if (!menu.firstElementChild.contains(event.target)) menu.open = false
     }
     const format = event.target.dataset.save, chart = event.target.closest("figure")
-    if (!format || !chart.querySelector(".plot")) return
+    if (!format || !chart.querySelector(".plot, .map")) return
     if (format === "csv") return saveData(chart)
     const svg = new Blob([await chartAsSvg(chart, plots)], {type: "image/svg+xml"})
     saveFile(`${chart.dataset.chart}.${format}`, format === "svg" ? svg : await asPng(svg))
@@ -27,13 +27,13 @@ function fromBase64(text) {
 }
 
 async function chartAsSvg(chart, plots) {
-  const {width, margin} = SAVED, element = chart.querySelector(".plot")
+  const {width, margin} = SAVED, element = chart.querySelector(".plot, .map")
   const svg = svgElement("svg", {"font-family": SAVED.font, "font-size": 12, fill: SAVED.ink})
   const title = [chart.querySelector("h3").textContent, element.dataset.subject].filter(Boolean).join(" · ")
   svg.append(svgElement("rect", {width: "100%", height: "100%", fill: "#fff"}))
   svg.append(svgElement("text", {x: margin, y: 28, "font-size": Math.min(16, 1500 / title.length), "font-weight": 600}, title))
   const top = drawLegend(svg, chart.querySelectorAll(".legend > span"), 52) + 8
-  const plot = await plotAsSvg(element, plots), bottom = top + Number(plot.getAttribute("height"))
+  const plot = element.matches(".map") ? mapAsSvg(element) : await plotAsSvg(element, plots), bottom = top + Number(plot.getAttribute("height"))
   plot.setAttribute("y", top)
   svg.append(plot, svgElement("text", {x: margin, y: bottom + 14}, chart.querySelector(":scope > .caption")?.textContent))
   svg.setAttribute("width", width)
@@ -73,6 +73,13 @@ async function plotAsSvg(element, plots) {
   copy.remove()
   holder.remove()
   return new DOMParser().parseFromString(text, "image/svg+xml").documentElement
+}
+
+function mapAsSvg(map) {
+  const copy = map.cloneNode(true), {width, height} = map.viewBox.baseVal
+  copy.setAttribute("width", SAVED.width)
+  copy.setAttribute("height", Math.round(SAVED.width * height / width))
+  return copy
 }
 
 async function asPng(svg) {

@@ -1,0 +1,120 @@
+"""One figure for every country, as the page, the report and the notebook show it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dashboard.charts.world import Classes
+from dashboard.views import VIEWS
+from dashboard.views.basis import share_of
+from dashboard.views.indicators import Indicator, indicator_named
+from dashboard.views.view import View
+from dashboard.words import with_labels
+from pregcore import InputError, across_countries
+from pregcore.inputs.countries import countries, groups
+from pregcore.inputs.file import BUILT_IN_YEAR
+from pregcore.inputs.location import WARNING
+from pregcore.inputs.world.demography import LAST_ESTIMATE
+from pregcore.models.base import Model
+from pregcore.units import Floats
+
+
+class Row(NamedTuple):
+    name: str
+    iso3: str
+    region: str
+    value: float
+    text: str
+    color: str
+    estimated: float  # the share of its inputs, by influence, that are modelled or borrowed
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    view: View
+    settings: Mapping[str, Any]
+    table: pd.DataFrame  # from across_countries
+    indicator: Indicator
+    kept_classes: Classes | None = None  # so that colours mean the same while a slider moves
+
+    @property
+    def year(self) -> int:
+        return self.settings["year"] or BUILT_IN_YEAR
+
+    @property
+    def title(self) -> str:
+        return f"{self.indicator.label(self.settings)}, in {self.year}" + " (projection)" * (self.year > LAST_ESTIMATE)
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.indicator.values(self.table, self.settings)
+
+    @cached_property
+    def classes(self) -> Classes:
+        return self.kept_classes or Classes.of(self.values)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """The highest first."""
+        table, rows = self.table, []
+        estimated = (table["modelled_inputs"] + " " + table["borrowed_inputs"]).tolist()
+        columns = table["location"].tolist(), table["iso3"].tolist(), self.values.tolist(), estimated
+        for name, iso3, value, measures, color in zip(*columns, self.classes.colors(self.values)):
+            share = share_of(measures.split(), self.view.model.kind, self.settings)
+            rows.append(Row(name, iso3, _regions()[name], value, self.indicator.text(value), color, share))
+        return sorted(rows, key=lambda row: -row.value if math.isfinite(row.value) else math.inf)
+
+    @property
+    def lead(self) -> str:
+        if not (known := [row for row in self.rows if math.isfinite(row.value)]):
+            return f"{self.title}: no country has a value at these settings."
+        first, last, median = known[0], known[-1], self.indicator.text(float(np.median([row.value for row in known])))
+        if first.text == last.text:
+            return f"{self.title}: {median} in each of {len(known)} countries and areas."
+        return (
+            f"{self.title}: from {last.text} in {last.name} to {first.text} in {first.name}. "
+            f"The median of {len(known)} countries and areas is {median}."
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        modelled = int(self.table["modelled_inputs"].str.contains("hemoglobin_mean").sum())
+        about_iron = (
+            f"{WARNING}mean hemoglobin is modelled in {modelled} of these countries, and a few g/L "
+            "change the answer greatly. Look for patterns, not ranks."
+        )
+        failed = self.table[self.table["problem"] != ""]
+        return [about_iron] * bool(modelled) + [
+            f"These settings cannot work in {len(failed)} of the countries. In {row.location}: "
+            + with_labels(row.problem, self.view.model)
+            for row in failed.head(1).itertuples()
+        ]
+
+    @property
+    def drawn(self) -> pd.DataFrame:
+        return pd.DataFrame(self.rows).rename(columns={"name": "location", "value": self.indicator.name})
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """What is saved with the map."""
+        keys = self.table[["location", "iso3"]].assign(year=self.year, **{self.indicator.name: self.values})
+        return keys.join(self.table[["modelled_inputs", "borrowed_inputs", "problem"]])
+
+
+def world_of(model: Model, figure: str | None) -> World:
+    if not isinstance(model, Model):
+        raise InputError("A map needs a model, such as pregcore.ClosedCohort(), and not its result.")
+    indicator = indicator_named(VIEWS[model.kind], figure)
+    return World(VIEWS[model.kind], model.values(), across_countries(model), indicator)
+
+
+@cache
+def _regions() -> dict[str, str]:
+    """Each country's UN subregion."""
+    names = {each: group.name.removesuffix(" (UN)") for group in groups().values() for each in group.ids}
+    return {name: names[f"UN {country.un_subregion}"] for name, country in countries().items()}
