@@ -14,9 +14,10 @@ if TYPE_CHECKING:
     from dashboard.reports.sliders import Asked
     from pregcore import Result
     from pregcore.files import PathLike
+    from pregcore.models.base import Model
     from pregcore.studies.finished import FinishedStudy
 
-__all__ = ["chart", "chart_names", "explore", "report", "run_study"]
+__all__ = ["chart", "chart_names", "explore", "report", "run_study", "world_map"]
 
 
 def explore(model: str = "closed", **settings: Any) -> "Explorer":
@@ -43,16 +44,30 @@ def chart_names(result: "Result") -> list[str]:
     return [each.name for each in VIEWS[result.model].charts]
 
 
+def world_map(model: "Model", figure: str | None = None) -> "hv.Overlay":
+    """One of a model's headline figures in every country, as HoloViews elements."""
+    from dashboard.charts.world_elements import map_overlay
+    from dashboard.page.notebook import prepare_notebook
+    from dashboard.views.world import world_of
+
+    prepare_notebook()
+    world = world_of(model, figure)
+    legend = world.classes.legend(world.values, world.indicator.text)
+    return map_overlay(world.drawn, world.indicator.name, legend, world.title, world.warnings)
+
+
 def report(
     results: "Results",
     out: "PathLike",
     title: str | None = None,
     overwrite: bool = False,
     sliders: "Asked | None" = None,
+    world: bool | str = False,
 ) -> None:
     """Write one self-contained HTML file for a result, a list of results, or results by scenario name.
 
     `sliders` names the settings to give sliders in place of the usual ones, or maps each to its stops.
+    `world` adds a map and a table of every country at the first result's settings, and may name its first figure.
     """
     from tqdm import tqdm
 
@@ -60,9 +75,9 @@ def report(
     from pregcore.files import check_free, write_file
 
     check_free(out, overwrite)
-    style = "Running the sliders' stops: {percentage:3.0f}%|{bar}| {remaining} left"
+    style = "Running the report's models: {percentage:3.0f}%|{bar}| {remaining} left"
     with tqdm(total=1.0, bar_format=style, delay=2, leave=False, disable=None) as bar:
-        html = report_html(results, title, sliders, progress=lambda share: bar.update(share - bar.n))
+        html = report_html(results, title, sliders, progress=lambda share: bar.update(share - bar.n), world=world)
     write_file(out, html.encode(), overwrite)
 
 

@@ -9,6 +9,7 @@ import dashboard
 from dashboard.cli.flags import given, model_parsers, say
 from dashboard.reports.sliders import checked
 from dashboard.views import VIEWS
+from dashboard.views.indicators import indicator_named
 from pregcore import InputError, Result, locations
 from pregcore.errors import quoted
 from pregcore.files import check_free
@@ -26,7 +27,16 @@ def add_to(commands: Any) -> None:
         parser.add_argument("--overwrite", action="store_true", help="Replace the file if it exists.")
         parser.add_argument("--title", help="The report's title.")
         parser.add_argument("--name", help="A name for the scenario that the flags describe.")
-        parser.add_argument("--all-locations", action="store_true", help="Include every built-in location.")
+        parser.add_argument(
+            "--all-locations", action="store_true", help="Include the nine detailed locations in full, and the map."
+        )
+        parser.add_argument(
+            "--map",
+            nargs="?",
+            const=True,
+            metavar="FIGURE",
+            help="Add a map and a table of every country, starting with this figure.",
+        )
         parser.add_argument(
             "--scenario",
             nargs="+",
@@ -51,19 +61,25 @@ def report(options: argparse.Namespace) -> None:
     sliders = (
         {} if options.no_sliders else options.slider and checked(options.model, dict(map(_slider, options.slider)))
     )
+    view = VIEWS[options.model.kind]
+    world = options.map or (options.all_locations and view.comparable)
+    if world:
+        indicator_named(view, world if isinstance(world, str) else None)  # before the runs, not after
     results: dict[str, Result] = {}
     for name, model in _scenarios(options):
         if name in results:
             raise InputError(f"Two scenarios are called {quoted(name)}.")
         results[name] = model.run()
-    dashboard.report(results, options.out, options.title, options.overwrite, sliders)
+    dashboard.report(results, options.out, options.title, options.overwrite, sliders, world)
     say((note for result in results.values() for note in result.notes), options.model)
     print(f"Wrote {options.out}", file=sys.stderr)
 
 
 def _scenarios(options: argparse.Namespace) -> list[tuple[str, Model]]:
     settings = given(options, options.model)
-    first, *others = settings.pop("location", [options.model.location]) + (locations() if options.all_locations else [])
+    first, *others = settings.pop("location", [options.model.location]) + (
+        locations("detailed") if options.all_locations else []
+    )
     model = VIEWS[options.model.kind].settings(**settings, location=first)
     bases = {each.resolve_inputs().location: each for each in (model, *map(model.elsewhere, others))}
     scenarios = []

@@ -66,12 +66,15 @@ class Downloads:
         if shown.reference is not None:
             scenarios = {f"Reference: {shown.reference.settings['location']}": shown.reference} | scenarios
         if everywhere:
-            settings = affordable(self._view, shown.run.settings, len(locations()))
+            settings = affordable(self._view, shown.run.settings, len(locations("detailed")))
             others, failures = run_everywhere(settings, part_of(progress, 0, 2))
             if failures:
                 raise InputError(failures[0])
             scenarios |= {name: other for name, other in others.items() if name not in scenarios}
-        return report_html(scenarios, title, progress=part_of(progress, everywhere, 1 + everywhere)).encode()
+        world = everywhere and self._view.comparable
+        return report_html(
+            scenarios, title, progress=part_of(progress, everywhere, 1 + everywhere), world=world
+        ).encode()
 
 
 def _table(result: Result, name: str) -> pd.DataFrame:

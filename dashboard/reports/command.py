@@ -54,7 +54,10 @@ def shell_advice(texts: Iterable[str]) -> str:
 
 
 def report_command(
-    scenarios: Mapping[str, Result], title: str, sliders: Mapping[str, tuple[Any, ...] | None] | None
+    scenarios: Mapping[str, Result],
+    title: str,
+    sliders: Mapping[str, tuple[Any, ...] | None] | None,
+    world: bool | str = False,
 ) -> str | None:
     """None for results that differ in model or input files, which no one command gives."""
     (first_name, first), *others = scenarios.items()
@@ -85,6 +88,7 @@ def report_command(
     for name, stops in (sliders or {}).items():
         words += ["--slider", name if stops is None else f"{name}={as_text(stops)}"]
     words += ["--no-sliders"] * (sliders == {})
+    words += ["--map", world] if isinstance(world, str) and world else ["--map"] * bool(world)
     return command_line([*words, "--out", "report.html"])
 
 

@@ -19,11 +19,12 @@ from dashboard.reports.fitting import TooLarge, grids, run_stops
 from dashboard.reports.packing import packed
 from dashboard.reports.sliders import Asked, checked
 from dashboard.reports.stops import Section, chart_data
+from dashboard.reports.world import atlas
 from dashboard.views import VIEWS
 from dashboard.views.locations import headline_picture
 from dashboard.words import words
 from pregcore import InputError, Result
-from pregcore.engine.blocks import Progress, no_progress
+from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.files import readable
 from pregcore.version import VERSION
 
@@ -31,6 +32,7 @@ Results = Result | Sequence[Result] | Mapping[str, Result]
 
 LARGEST_BYTES = 4_000_000  # small enough to mail
 _ROW_LIMITS = (600, 60, 12)  # long tables give way first
+_MOST_PLACES, _PLACES_IN_FULL = 40, 9
 _BOKEH_JS = Path(bokeh.__file__).parent / "server/static/js/bokeh.min.js"
 
 
@@ -40,8 +42,9 @@ def report_html(
     sliders: Asked | None = None,
     study_command: str | None = None,
     progress: Progress = no_progress,
+    world: bool | str = False,
 ) -> str:
-    """With `sliders` None, each model has its usual ones."""
+    """With `sliders` None, each model has its usual ones. `world` adds the map, and may name its figure."""
     scenarios = _named(results)
     first = next(iter(scenarios.values()))
     title = readable(
@@ -50,7 +53,9 @@ def report_html(
     )
     sliders = list(sliders) if isinstance(sliders, Iterator) else sliders
     *_, asked = (None if sliders is None else checked(VIEWS[each.model].model, sliders) for each in scenarios.values())
-    sections = [_section(name, result, scenarios) for name, result in scenarios.items()]
+    sections = [_section(name, scenarios[name], scenarios) for name in _in_full(scenarios)]
+    steps = 1 + bool(world)
+    countries = world and atlas(sections[0], world if isinstance(world, str) else None, part_of(progress, 0, steps))
     overview, overview_parts = _overview(scenarios)
     also = "It needs the study's file, and any input files that it names." if study_command else ""
     if not study_command and any(each.needs.sentences for each in sections):
@@ -59,7 +64,9 @@ def report_html(
         "title": title,
         "overview": overview,
         "sections": sections,
-        "command": study_command or report_command(scenarios, title, asked),
+        "abridged": len(sections) < len(scenarios),
+        "atlas": countries,
+        "command": study_command or report_command(scenarios, title, asked, world),
         "advice": " ".join(filter(None, (also, shell_advice([title, *scenarios])))),
         "of_study": bool(study_command),
         "usual_sliders": asked is None,
@@ -70,7 +77,7 @@ def report_html(
 
     def pack(stops: Mapping[Section, list[Parts]]) -> str:
         by_scope = {f"{index}/": stops.get(each, [each.own_parts]) for index, each in enumerate(sections)}
-        return packed(by_scope | {"overview/": [overview_parts]})
+        return packed(by_scope | {"overview/": [overview_parts]} | ({"world/": countries.parts} if countries else {}))
 
     def render(row_limit: int, **more: Any) -> str:
         template = markup.templates.get_template("report.html")
@@ -78,7 +85,10 @@ def report_html(
 
     bare = pack({})
     chosen = grids(sections, asked, LARGEST_BYTES - len(render(_ROW_LIMITS[-1], grids={}, stops=bare).encode()))
-    attempts = [(chosen, pack(run_stops(chosen, progress))), *([] if asked else [({}, bare)])]
+    attempts = [
+        (chosen, pack(run_stops(chosen, part_of(progress, steps - 1, steps)))),
+        *([] if asked else [({}, bare)]),
+    ]
     for (grid_of, stops), row_limit in product(attempts, _ROW_LIMITS):
         if len((html := render(row_limit, grids=grid_of, stops=stops)).encode()) < LARGEST_BYTES:
             return html
@@ -100,6 +110,14 @@ def _named(results: Results) -> dict[str, Result]:
     return scenarios
 
 
+def _in_full(scenarios: dict[str, Result]) -> list[str]:
+    """Of one run in very many locations, the first few. The rest are only set side by side."""
+    models = {each.model for each in scenarios.values()}
+    places = {each.settings["location"] for each in scenarios.values()}
+    is_tour = len(models) == 1 and len(places) == len(scenarios) > _MOST_PLACES
+    return list(scenarios)[: _PLACES_IN_FULL if is_tour else None]
+
+
 def _section(name: str, result: Result, scenarios: dict[str, Result]) -> Section:
     """Other scenarios of the first one's model and location are shown against it."""
     first_name, first = next(iter(scenarios.items()))
@@ -116,7 +134,7 @@ def _overview(scenarios: dict[str, Result]) -> tuple[dict[str, Any] | None, Part
         {"name": name} | {line.label: line.with_interval(result) for line in headlines}
         for name, result in scenarios.items()
     ]
-    charted = [line for line in headlines if line.compare][:2]
+    charted = [line for line in headlines if line.compare][:2] if len(_in_full(scenarios)) == len(scenarios) else []
     parts: Parts = {}
     for line in charted:
         picture = headline_picture(line, scenarios)

@@ -36,7 +36,7 @@ def checked(model: type[Model], asked: Asked) -> Wanted:
     wanted: Wanted = {}
     for name, stops in given.items():
         setting = model.declaration(name)
-        if isinstance(setting, ByAge | Draws | Files | Place) or name == "year":
+        if isinstance(setting, ByAge | Draws | Files | Place):
             raise InputError(f"A report cannot have a slider for {name}. Add a scenario or a location instead.")
         if stops is None and not _usual_stops(setting):
             raise InputError(f"{name} has no usual range. Give its stops, as in --slider {name}=1,2,3.")

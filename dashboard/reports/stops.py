@@ -7,6 +7,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from markupsafe import Markup
 
 from dashboard.charts.picture import Picture
@@ -93,5 +94,9 @@ class Section:
 
 
 def chart_data(picture: Picture) -> str:
-    """As CSV, to six digits: the rest would fill the file."""
-    return guarded_table(picture.table).to_csv(index=False, lineterminator="\r\n", float_format="%.6g")
+    return as_csv(picture.table)
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    """To six digits: the rest would fill the file."""
+    return guarded_table(table).to_csv(index=False, lineterminator="\r\n", float_format="%.6g")

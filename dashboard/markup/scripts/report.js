@@ -7,8 +7,9 @@ const plots = new Plots(document.body, JSON.parse(document.getElementById("blank
 const choice = document.getElementById("scenario")
 
 function part(name) {
-  const sliders = document.querySelectorAll(`[data-scope="${name.split("/")[0]}/"] .sliders input`)
-  return texts[places[name][[...sliders].reduce((stop, slider) => stop * (Number(slider.max) + 1) + slider.valueAsNumber, 0)]]
+  const scope = document.querySelector(`[data-scope="${name.split("/")[0]}/"]`), sliders = [...scope.querySelectorAll(".sliders input")]
+  const first = scope.querySelector("select.stop")?.selectedIndex ?? 0
+  return texts[places[name][sliders.reduce((stop, slider) => stop * (Number(slider.max) + 1) + slider.valueAsNumber, first)]]
 }
 
 function show(held = false) {
@@ -23,6 +24,7 @@ function show(held = false) {
     sliders.classList.toggle("moved", [...sliders.querySelectorAll("input")].some(each => each.value !== each.defaultValue))
   }
   showParts(document.body, part)
+  keepSorted(document.body)
   plots.refresh(held)
 }
 
@@ -35,6 +37,7 @@ document.addEventListener("click", event => {
   show()
 })
 addEventListener("beforeprint", () => document.querySelectorAll(".notes").forEach(notes => notes.open = true))
+letTablesBeSorted(document.body)
 letTooltipsBeDismissed(document.body)
 offerSaving(document.body, plots, chart => {
   const name = chart.dataset.chart
