@@ -9,9 +9,11 @@ from dashboard.markup.sheet import Parts
 from dashboard.page.board import Board
 from dashboard.page.inputs_tab import InputsTab
 from dashboard.page.link import Link, write_link
+from dashboard.page.places import searchable
 from dashboard.page.screen import Screen
 from dashboard.page.study_tab import StudyTab
 from dashboard.page.tab import Tab
+from dashboard.page.world_tab import WorldTab
 from dashboard.views import VIEWS
 from dashboard.words import with_labels
 from pregcore import InputError, Result
@@ -23,9 +25,10 @@ SHARED = (
     *("location", "inputs", "like", "year", "seed", "draw"),
     *("asfr_multiplier", "asfr_by_age", "sbr_multiplier", "loss_multiplier"),
 )
+WORLD = "world"
 OTHER_TABS: dict[str, Any] = {"inputs": InputsTab, "study": StudyTab}  # given the settings of the last open model
 TITLES = {kind: view.model.title for kind, view in VIEWS.items()}
-TITLES |= {name: tab.title for name, tab in OTHER_TABS.items()}
+TITLES |= {WORLD: WorldTab.title} | {name: tab.title for name, tab in OTHER_TABS.items()}
 
 _markup = macros("page")
 
@@ -44,7 +47,10 @@ class Explorer(pn.viewable.Viewer):
         self.board = Board(self.screen, VIEWS[kind], link.settings, shared=bool(session))
         self.board.pinned = link.reference
         self._tabs: dict[str, Tab] = {kind: self.board}
-        self.open(link.tab if link.tab in OTHER_TABS else kind)
+        self._wants_places = False  # until a location box is used
+        self._world = WorldTab(self.screen, lambda: self.board, self._take_board, self.open)
+        self._world.on_figure(link.figure)
+        self.open(link.tab if link.tab and link.tab in (WORLD, *OTHER_TABS) else kind)
 
     @property
     def settings(self) -> Model:
@@ -55,7 +61,7 @@ class Explorer(pn.viewable.Viewer):
         return self.board.result
 
     def open(self, tab: str) -> None:
-        """Switch to a tab: a model's name, "inputs" or "study"."""
+        """Switch to a tab: a model's name, "world", "inputs" or "study"."""
         if tab not in TITLES:
             raise InputError(f"There is no tab {quoted(tab)}. Choose {listed(TITLES, 'or')}.")
         with self.screen.batch():
@@ -64,6 +70,8 @@ class Explorer(pn.viewable.Viewer):
             self._open = tab
             if tab in VIEWS:
                 self._take_board(tab)
+            elif tab == WORLD:
+                self._tabs[tab] = self._world
             elif tab not in self._tabs:
                 self._tabs[tab] = OTHER_TABS[tab](self.screen, lambda: self.settings)
             self._tabs[tab].resume()
@@ -96,6 +104,9 @@ class Explorer(pn.viewable.Viewer):
         if name == "hello":
             self._tabs[self._open].resume()
             return
+        if name == "places":
+            self._wants_places = True
+            return
         self._refused = []
         if name.startswith("tab:"):
             self.open(name.removeprefix("tab:"))
@@ -114,9 +125,10 @@ class Explorer(pn.viewable.Viewer):
             "page": _markup.shell(TITLES, self._tabs, self._open, self._refused),
             "sign": _markup.sign(busy and busy.sign),
         }
+        if self._wants_places:
+            parts["places"] = searchable(self.settings)
         parts |= {f"{self._open}/{name}": html for name, html in tab.parts().items()}
         if not (self.screen.held or self._refused):  # a link that is partly refused stays as it came, to be mended
-            self._address = write_link(
-                Link(self.settings, self.board.pinned, self._open if self._open in OTHER_TABS else None)
-            )
+            other, figure = None if self._open in VIEWS else self._open, self._world.figure * (self._open == WORLD)
+            self._address = write_link(Link(self.settings, self.board.pinned, other, figure=figure))
         return parts, {"address": self._address, "session": self._session, "has_files": bool(self.settings.inputs)}
