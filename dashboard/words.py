@@ -12,7 +12,7 @@ _PHRASES = {"under5": "under-5", "100000": "100,000", "1000": "1,000", "lbwsg": 
 _KEY = re.compile(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b")
 _CONTROLS = {
     "add --allow-implausible (on the page: Inputs)": "tick “Accept implausible values” on the Inputs tab, and retry",
-    "Choose another with --year": "Choose another before you upload it",
+    "Choose another with --year": "Change the year to read another",
     "use --year": "choose one of them before you upload it",
     "Give --value-column as one of": "Under Values, choose one of",
     "Give --age-column": "Choose their column under Ages",

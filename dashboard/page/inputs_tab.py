@@ -1,6 +1,6 @@
 """The Inputs tab: see every figure, upload files, edit values, undo, and download the set.
 
-It changes the `inputs`, `like` and `location` of the visitor's settings, and holds nothing else but her history.
+It changes the visitor's `inputs`, `like`, `year` and `location`, and holds nothing else but her history.
 """
 
 from collections.abc import Callable
@@ -9,6 +9,8 @@ from typing import Any
 
 from dashboard.markup import macros, tables
 from dashboard.markup.sheet import Parts, plot
+from dashboard.page.controls import located
+from dashboard.page.fetching import Fetching
 from dashboard.page.figure_editor import FigureEditor
 from dashboard.page.limits import MOST_FILES
 from dashboard.page.plain_tables import PlainTables, Waiting
@@ -21,9 +23,11 @@ from pregcore.engine.blocks import Progress, part_of
 from pregcore.inputs.dataset import Dataset
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.file import BUILT_IN_YEAR
+from pregcore.inputs.layering import following_year
 from pregcore.inputs.readers import UnknownHeader
 from pregcore.inputs.readers.opening import UPLOAD_LIMIT
 from pregcore.inputs.template import TYPED, edit, figures_of, no_edits, single_locations, template, template_bytes
+from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
 from pregcore.models.base import Model
 
 _markup = macros("inputs")
@@ -38,10 +42,16 @@ class InputsTab(Tab):
         self.plain = PlainTables(
             self.new_jobs(lasting=True), self._how_to_read, lambda draft: self._add([draft], [], [])
         )
-        self.helpers = [self._editor, self.plain, Uploads(self._read)]
+        self.fetching = Fetching(self, lambda: self.member, self._read)
+        self.helpers = [self._editor, self.plain, self.fetching, Uploads(self._read)]
         self.history: list[tuple[Any, ...]] = []
         self.account: list[str] = []  # of what was understood in the last files
-        self.member, self.year, self.lenient = "", str(BUILT_IN_YEAR), False
+        self.member, self.lenient = "", False
+        self._waiting_year: int | None = None  # beyond the built-in ones, so it waits for a file
+
+    @property
+    def year(self) -> int | None:
+        return self._waiting_year or self._settings().year
 
     def parts(self) -> Parts:
         settings, editor = self._settings(), self._editor
@@ -52,32 +62,42 @@ class InputsTab(Tab):
             editor.figures = figures_of(catalogue, self.member)
         except InputError as error:
             return {"controls": "", "content": _markup.failure(str(error))}
-        places = {name: name for name in catalogue.locations}
         parts = {
             "controls": _markup.sidebar(
-                self, settings, places, dict(zip(members, members)), catalogue.datasets, UPLOAD_LIMIT
+                self,
+                settings,
+                self.year or BUILT_IN_YEAR,
+                dict(zip(members, members)),
+                catalogue.datasets,
+                UPLOAD_LIMIT,
             ),
-            "content": _markup.content(self, editor, tables.figures(editor.figures)),
+            "content": _markup.content(self, editor, tables.figures(editor.figures), settings.year),
         }
         if picture := editor.picture():
             self.pictures["input"], parts["chart/input"] = picture, plot(picture, self.member)
         return parts
 
     def on_location(self, name: str) -> None:
-        self._change(location=name)
+        self._change(location=(name := located(self._settings(), name)))
         self.member = single_locations(self._settings().catalogue(), name)[0]
         self.plain.read()
 
     def on_like(self, name: str) -> None:
-        self._change(like=name or None)
+        self._change(like=self._settings().catalogue().locate(name) if name.strip() else None)
 
     def on_member(self, name: str) -> None:
         self.member = name
         self.plain.read()
 
     def on_year(self, text: str) -> None:
-        Model.clean("year", text)
-        self.year = text
+        year = Model.clean("year", text)
+        self._waiting_year = None if not year or self._settings().inputs or FIRST_YEAR <= year <= LAST_YEAR else year
+        if self._waiting_year:
+            self.account = [
+                f"The built-in figures run from {FIRST_YEAR} to {LAST_YEAR}. {year} applies once you upload a file."
+            ]
+        else:
+            self._change(year=year)
         self.plain.read()
 
     def on_lenient(self, ticked: bool) -> None:
@@ -88,6 +108,7 @@ class InputsTab(Tab):
         if not self.history:
             return
         settings, (inputs, year, *places) = self._settings(), self.history.pop()
+        year = settings.year if FIRST_YEAR <= (settings.year or BUILT_IN_YEAR) <= LAST_YEAR else year
         known = settings.replace(inputs=inputs, year=year, like=None).catalogue().locations
         now = (settings.location, settings.like)  # kept, unless they came with the undone file
         location, like = (current if current in known else earlier for current, earlier in zip(now, places))
@@ -117,7 +138,7 @@ class InputsTab(Tab):
         self.history.append(before)
 
     def _how_to_read(self) -> dict[str, Any]:
-        return {"year": Model.clean("year", self.year), "location": self.member, "allow_implausible": self.lenient}
+        return {"year": self.year, "location": self.member, "allow_implausible": self.lenient}
 
     def _read(self, files: Files) -> None:
         if len(self._settings().inputs) + len(self.plain.waiting) + len(files) > MOST_FILES:
@@ -128,9 +149,8 @@ class InputsTab(Tab):
             datasets, unknown, refusals = [], [], []
             for index, (name, content) in enumerate(files):
                 try:
-                    datasets.append(
-                        read_inputs(content, name=name, progress=part_of(progress, index, len(files)), **how)
-                    )
+                    dataset = read_inputs(content, name=name, progress=part_of(progress, index, len(files)), **how)
+                    datasets.append(following_year(dataset, content))
                 except InputError as error:
                     if isinstance(error, UnknownHeader) and error.previews:
                         unknown.append(Waiting(name, content, list(error.previews)))
@@ -146,7 +166,8 @@ class InputsTab(Tab):
         self.plain.waiting += unknown
         try:
             if datasets:
-                self._change_inputs((*self._settings().inputs, *datasets), year=Model.clean("year", self.year))
+                self._change_inputs((*self._settings().inputs, *datasets), year=self.year)
+                self._waiting_year = None
             self.account = [without_flags(line) for each in datasets for line in each.account()]
         except InputError as error:
             refusals.append(f"Refused, and nothing changed: {error}")
