@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 from pregcore.errors import InputError
-from pregcore.inputs.borrowing import BORROWED_BY_COUNTRIES, ETH, LENDERS, Lookup, borrow, borrow_for_country
+from pregcore.inputs.borrowing import BORROWED_BY_COUNTRIES, ETH, LENDERS, borrow, borrow_for_country
 from pregcore.inputs.countries import countries
 from pregcore.inputs.dataset import Key
 from pregcore.inputs.derived import RULES, Otherwise, spread_males
@@ -17,6 +17,7 @@ from pregcore.inputs.file import BUILT_IN_YEAR
 from pregcore.inputs.holdings import Holdings
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS, Weight
 from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.inputs.periods import FIVE_YEARLY_REACH
 from pregcore.inputs.places import EVERYWHERE
 from pregcore.inputs.regions import LMICS, pooled, summed_regions
 from pregcore.inputs.world.demography import DEMOGRAPHY
@@ -30,6 +31,8 @@ class Finder:
         self._holdings, self._lenders, self._year, self._lenient = holdings, lenders, year, lenient
         self._entries = holdings.entries
         self._known = lru_cache(maxsize=16_384)(self._find)  # all that the World reads
+        # A lender borrows nothing by `like`, or a region would lend to its members what it has from them.
+        self._of_lenders = Finder(holdings, (), year, lenient) if lenders else self
 
     def figure(self, location: str, measure: str, used: set[Key] | None = None) -> Figure:
         """The files' figures that it rests on are added to `used`."""
@@ -82,9 +85,9 @@ class Finder:
         if lenders := LENDERS.get(measure, {}).get(location):
             return borrow(lookup, location, measure, lenders)
         if location in countries():
-            return self._of_country(lookup, location, measure)
+            return self._of_country(location, measure, used)
         if self._borrows(location, measure):
-            return borrow(lookup, location, measure, self._lenders)
+            return self._borrowed(location, measure, used)
         if location in summed_regions():
             return pooled(lookup, summed_regions()[location].members, measure)
         if measure == "male_population":
@@ -92,22 +95,33 @@ class Finder:
         raise Missing(measure)
 
     def _stands_for(self, figure: Figure, layer: int) -> int:
-        """A file's figure is used as it is from its own year to the default one, and in any year if it has none."""
+        """The nearest year in which a figure is used as it is.
+
+        A file's is so used around its own year and from there to the default one, or always if it has no year.
+        """
         if not layer:
             return BUILT_IN_YEAR
         first, last = figure.year or (self._year, self._year)
-        return min(max(self._year, min(first, BUILT_IN_YEAR)), max(last, BUILT_IN_YEAR))
+        first, last = min(first - FIVE_YEARLY_REACH, BUILT_IN_YEAR), max(last + FIVE_YEARLY_REACH, BUILT_IN_YEAR)
+        return min(max(self._year, first), last)
 
-    def _of_country(self, lookup: Lookup, country: str, measure: str) -> Figure:
+    def _of_country(self, country: str, measure: str, used: set[Key]) -> Figure:
+        lookup = partial(self.figure, used=used)
         if figure := from_un(country, measure, self._year):
             return figure
         if self._borrows(country, measure):
-            return replace(borrow(lookup, country, measure, self._lenders), gives_way=True)
+            return replace(self._borrowed(country, measure, used), gives_way=True)
         if figure := modelled(country, measure, self._year, partial(lookup, country), self._births_to_rake):
             return figure
         if measure in BORROWED_BY_COUNTRIES:
             return replace(borrow_for_country(lookup, country, measure), gives_way=True)
         raise Missing(measure)
+
+    def _borrowed(self, location: str, measure: str, used: set[Key]) -> Figure:
+        def lookup(place: str, name: str) -> Figure:
+            return (self if place == location else self._of_lenders).figure(place, name, used)
+
+        return borrow(lookup, location, measure, self._lenders)
 
     def _births_to_rake(self) -> Figure:
         return self._holdings.built_in.figures[ETH, "lbwsg"]
