@@ -13,7 +13,7 @@ from dashboard.charts.picture import Key
 from pregcore.units import Floats, Ints
 
 BORDERS = "Outlines are from Natural Earth, and imply no position on any border or territory."
-FRAME = (-840, -490, 1800, 905)  # left, top, width and height, with y downwards
+FRAME = (-945, -490, 1935, 890)  # left, top, width and height, with y downwards
 
 _COLORS = np.array(["#FDE725", "#90D743", "#35B779", "#21918C", "#31688E", "#443983", "#440154"])  # after viridis
 _NO_VALUE = "#B8B8B8"

@@ -53,7 +53,7 @@ def indicators(view: View) -> dict[str, Indicator]:
 def indicator_named(view: View, name: str | None) -> Indicator:
     """With no name, the view's usual one."""
     known = indicators(view)
-    if not known:
+    if not view.comparable:
         raise InputError(f"{view.model.title} has no figures to map. Choose one of the models.")
     if (name or view.mapped) not in known:
         raise InputError(f"The map has no figure {quoted(name)}. Choose {listed(known, 'or')}.")

@@ -6,7 +6,9 @@ class PlaceSearch {
   constructor(app, line) {
     Object.assign(this, {app, line, places: []})
     this.list = Object.assign(document.createElement("ul"), {id: "place-list", role: "listbox", ariaLabel: "Places", popover: "manual", tabIndex: -1})
-    app.prepend(this.list)
+    const landmark = Object.assign(document.createElement("aside"), {ariaLabel: "Matching places"})
+    app.prepend(landmark)
+    landmark.append(this.list)
     const on = (type, act) => app.addEventListener(type, event => event.target.matches("input[role=combobox]") && act(event.target, event))
     on("focusin", box => { box.select(); this.asked ||= !line.send({name: "places"}) })
     on("click", box => { if (!this.box) { box.select(); this.open(box, "") } })
