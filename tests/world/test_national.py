@@ -1,0 +1,133 @@
+"""A national figure becomes a model's input, and the model gives that figure back."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from pregcore import Children, IronScenarios
+from pregcore.inputs import lbwsg
+from pregcore.inputs.world.estimates import from_formula
+from support import assert_mean, reference_folder
+from support.world import figures, file_of, live_births_by_age
+
+PRETERM, LIGHT = np.tile(lbwsg.WEEKS_END <= 37, 2), np.tile(lbwsg.GRAMS_START < 2500, 2)
+PLACES = pytest.mark.parametrize("place", ["Kenya", "Nigeria"])
+
+
+def shares(table):
+    return [table[cells].sum() / table.sum() for cells in (PRETERM, LIGHT)]
+
+
+@PLACES
+@pytest.mark.parametrize(
+    ("national", "measure", "ratio", "oldest_to_youngest"),
+    [
+        ("maternal_mortality_ratio", "maternal_deaths", 0.004, 2.87 / 0.85),
+        ("abortion_miscarriage_ratio", "abortion_miscarriage", 0.3, 1.15 / 1.55),
+        ("ectopic_ratio", "ectopic", 0.02, 2.07 / 0.69),
+    ],
+)
+def test_a_ratio_holds_over_all_births_and_follows_its_age_pattern(place, national, measure, ratio, oldest_to_youngest):
+    found = figures(place, inputs=file_of(place, **{national: ratio}))
+    per_birth, births = found[measure].values / found["asfr"].values, live_births_by_age(found)
+    assert np.average(per_birth, weights=births) == pytest.approx(ratio) and found[measure].status == "derived"
+    assert per_birth[6] / per_birth[1] == pytest.approx(oldest_to_youngest)
+
+
+@PLACES
+def test_mean_hemoglobin_gives_back_the_anemia(place):
+    found = {
+        name: each.values[0] for name, each in figures(place, inputs=file_of(place, pregnancy_anemia=0.42)).items()
+    }
+    mean = found["hemoglobin_mean"] * found["pregnancy_hemoglobin_factor"]
+    sd = found["hemoglobin_sd"] * found["pregnancy_sd_factor"]
+    scale = sd * np.sqrt(6) / np.pi
+    gamma, gumbel = (
+        stats.gamma((mean / sd) ** 2, scale=sd**2 / mean),
+        stats.gumbel_l(mean + np.euler_gamma * scale, scale),
+    )
+    assert 0.4 * gamma.cdf(110) + 0.6 * gumbel.cdf(110) == pytest.approx(0.42, abs=1e-4)
+
+
+@pytest.mark.parametrize(("code", "mean"), [("ETH", 131.3), ("IND", 118.1), ("NGA", 114.7), ("PAK", 117.6)])
+def test_whos_anemia_gives_the_stated_hemoglobin(code, mean):
+    who = pd.read_csv(reference_folder("samples/world") / "who_gho.csv").set_index(["indicator", "iso", "year"])
+    anemia = who.loc[("ANEMIAPW", code, 2016), "value"] / 100
+    found = figures("Kenya", inputs=file_of("Kenya", pregnancy_anemia=anemia))  # which has the usual SD
+    assert found["hemoglobin_mean"].values == pytest.approx(mean, abs=0.05)
+
+
+def test_more_anemia_is_the_lower_end_of_hemoglobins_interval():
+    figure = figures("Kenya", inputs=file_of("Kenya", pregnancy_anemia=(0.4, 0.3, 0.5)))["hemoglobin_mean"]
+    at_half = figures("Kenya", inputs=file_of("Kenya", pregnancy_anemia=0.5))["hemoglobin_mean"]
+    np.testing.assert_allclose(figure.interval[0], at_half.values)
+
+
+@PLACES
+def test_the_birth_table_is_where_raking_by_turns_would_end(place):
+    table = figures(place)["lbwsg"].values.copy()
+    for _ in range(200):
+        for cells, wanted in ((PRETERM, 0.14), (LIGHT, 0.09)):
+            table *= np.where(cells, wanted / table[cells].sum(), (1 - wanted) / table[~cells].sum())
+    found = figures(place, inputs=file_of(place, preterm_birth=0.14, low_birth_weight=0.09))["lbwsg"].values
+    np.testing.assert_allclose(found / found.sum(), table, rtol=1e-9)
+
+
+@PLACES
+def test_a_share_that_is_not_given_stays_as_it_was(place):
+    before, after = (figures(place, inputs=each)["lbwsg"].values for each in ((), file_of(place, preterm_birth=0.14)))
+    assert shares(after) == pytest.approx([0.14, shares(before)[1]])
+
+
+def test_a_formulas_figure_and_the_same_in_a_file_give_the_same_inputs():
+    names = ("maternal_mortality_ratio", "abortion_miscarriage_ratio", "ectopic_ratio", "pregnancy_anemia")
+    names += ("preterm_birth", "low_birth_weight", "diarrhea_death_ratio", "lri_death_ratio")
+    mine = figures(
+        "Peru", inputs=file_of("Peru", **{name: from_formula("Peru", name, 2021).values.item() for name in names})
+    )
+    for name, modelled in figures("Peru").items():
+        np.testing.assert_allclose(mine[name].values, modelled.values, rtol=1e-9, err_msg=name)
+    assert sum(mine[name].status != each.status for name, each in figures("Peru").items()) == 7
+
+
+def test_the_childrens_model_gives_back_deaths_per_birth():
+    result = Children(location="Kenya", method="formulas", inputs=file_of("Kenya", diarrhea_death_ratio=0.005)).run()
+    deaths = result.tables["outcomes"].query("scenario == 'baseline' and cause == 'diarrhea'")["deaths"].sum()
+    assert deaths / result.tables["scenarios"]["live_births"][0] == pytest.approx(0.005, rel=0.02)
+
+
+def test_draws_of_modelled_inputs_have_their_formulas_errors():
+    inputs = IronScenarios(location="Kenya").resolve_inputs()
+    point, draws = inputs.values(), [inputs.values(draw) for draw in range(600)]
+
+    def logit(share):
+        return np.log(share / (1 - share))
+
+    for on_link, sd in (
+        (lambda each: np.log(each["sbr"][0]), 0.229),
+        (lambda each: np.log(each["abortion_miscarriage"][3]), 0.5),
+        (lambda each: logit(each["skilled_birth_attendance"][0]), 1.264),
+        (lambda each: logit(shares(each["lbwsg"])[0]), 0.254),
+        (lambda each: logit(shares(each["lbwsg"])[1]), 0.325),
+    ):
+        scores = np.array([on_link(each) - on_link(point) for each in draws]) / sd
+        assert_mean(scores, 0)
+        assert_mean(scores**2, 1)
+    means = [each["hemoglobin_mean"][0] for each in draws]
+    assert np.percentile(means, [2.5, 97.5]) == pytest.approx(
+        [end[0] for end in inputs.figures["hemoglobin_mean"].interval], abs=1.5
+    )
+
+
+def test_a_modelled_part_gives_way_to_a_measured_whole_in_every_draw():
+    model = Children(location="Chad", inputs=file_of("Chad", infant_mortality=0.02, under5_mortality=0.03))
+    inputs = model.resolve_inputs()
+    assert "held under" in inputs.figures["neonatal_mortality"].source
+    for values in map(inputs.values, (None, *range(40))):
+        causes = sum(values[f"{name}_deaths"] for name in ("diarrhea", "lri", "measles", "malnutrition"))
+        assert values["neonatal_mortality"] < 0.02 and 4.8 * causes < 0.03 - values["neonatal_mortality"]
+        assert (values["maternal_deaths"] < values["female_mortality"][1:-1]).all()
+    assert model.replace(method="formulas").run().summary["baseline_under5_deaths_per_1000"] == pytest.approx(
+        30, rel=0.01
+    )

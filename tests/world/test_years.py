@@ -1,0 +1,143 @@
+"""Any year from 1990 to 2050."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dashboard.cli import main
+from pregcore import Children, ClosedCohort, InputError, IronScenarios, across_years, check, locations, read_inputs
+from pregcore.inputs.layering import following_year
+from pregcore.inputs.world.estimates import from_formula, from_un
+from support import assert_mean
+from support.files import saved
+from support.world import figures, file_of, value
+
+SERIES = saved(
+    [["Country Name", "Country Code", "Indicator Code", 2000, 2010, 2023], ["Kenya", "KEN", "SH.DYN.NMRT", 30, 25, 20]]
+)
+
+
+@pytest.mark.parametrize("location", locations("detailed"))
+def test_the_detailed_locations_keep_2021s_figures_and_leave_them_with_no_jump(location):
+    usual, before, during, after = (figures(location, year) for year in (None, 2020, 2021, 2022))
+    for name, figure in usual.items():
+        np.testing.assert_array_equal(during[name].values, figure.values)
+        for other in (before, after):  # deaths from diarrhea, which fall fastest, fall by about a tenth a year
+            assert other[name].values.sum() == pytest.approx(figure.values.sum(), rel=0.13), name
+    assert (
+        after["sbr"].values < usual["sbr"].values
+        and after["female_population"].values.sum() > usual["female_population"].values.sum()
+    )
+
+
+def test_a_built_in_figure_moves_by_the_change_in_its_un_series_or_formula():
+    then, now = figures("Nigeria", 2000), figures("Nigeria")
+
+    def un_change(measure):
+        return from_un("Nigeria", measure, 2000).values / from_un("Nigeria", measure, 2021).values
+
+    def change(measure):
+        return then[measure].values / now[measure].values
+
+    for measure in ("female_population", "female_mortality", "under5_mortality"):
+        np.testing.assert_allclose(change(measure), un_change(measure))
+    np.testing.assert_allclose(change("asfr")[1:7], un_change("asfr")[1:7], rtol=0.002)
+    np.testing.assert_allclose(change("sbr"), un_change("under5_mortality") ** 0.597)
+    np.testing.assert_allclose(change("ectopic"), change("asfr") * un_change("under5_mortality") ** -0.096)
+    odds = [each["low_bmi"].values / (1 - each["low_bmi"].values) for each in (then, now)]
+    np.testing.assert_allclose(odds[0] / odds[1], un_change("under5_mortality") ** 0.381)
+    assert (change("hemoglobin_mean") < 1).all() and change("ifa_coverage") == 1
+    assert [then[name].status for name in ("asfr", "sbr", "ifa_coverage")] == ["derived", "modelled", "published"]
+
+
+@pytest.mark.parametrize(("year", "sd"), [(2014, 0.229 / 3), (1990, 0.229)])
+def test_a_figure_is_less_certain_the_further_it_is_moved(year, sd):
+    inputs = ClosedCohort(year=year).resolve_inputs()
+    scores = np.log([inputs.values(draw)["sbr"] / inputs.values()["sbr"] for draw in range(500)]) / sd
+    assert_mean(scores**2, 1)
+
+
+def test_only_years_after_2023_are_called_projections():
+    notes = {year: " ".join(ClosedCohort(location="World", year=year, size=1).run().notes) for year in (2023, 2024)}
+    assert "projection" not in notes[2023] and notes[2024].count("2024 are projections") == 1
+
+
+@pytest.mark.parametrize("year", [1989, 2051, 1800, "soon"])
+def test_a_year_out_of_range_gets_the_range(year):
+    with pytest.raises(InputError, match="from 1990 to 2050"):
+        ClosedCohort(year=year).run()
+
+
+def test_an_earlier_year_is_still_read_from_a_file():
+    inputs = ClosedCohort(year=1970, inputs=file_of("Ethiopia", 1970, sbr=0.05)).resolve_inputs()
+    assert inputs.values()["sbr"] == 0.05 and "others are for 1990" in inputs.notes[0]
+    np.testing.assert_array_equal(inputs.values()["asfr"], value("Ethiopia", "asfr", 1990))
+
+
+def test_a_files_figure_stands_from_its_own_year_to_2021_and_moves_beyond():
+    def sbr(year):
+        return figures("Kenya", year, inputs=file_of("Kenya", 2015, sbr=0.03))["sbr"].values.item()
+
+    def formula(year):
+        return from_formula("Kenya", "sbr", year).values.item()
+
+    assert [sbr(year) for year in (None, 2013, 2015, 2021)] == [0.03] * 4
+    assert [sbr(2040), sbr(2000)] == pytest.approx(
+        [0.03 * formula(2040) / formula(2021), 0.03 * formula(2000) / formula(2013)]
+    )
+
+
+def test_a_figure_with_no_year_stays_as_it_is_and_says_so():
+    inputs = ClosedCohort(location="Kenya", year=2040, inputs=file_of("Kenya", sbr=0.03)).resolve_inputs()
+    assert inputs.values()["sbr"] == 0.03 and any("mine.csv names no year" in note for note in inputs.notes)
+
+
+def test_a_series_is_read_for_each_year_and_carried_beyond_its_last(tmp_path):
+    (tmp_path / "wdi.csv").write_bytes(SERIES)
+    for inputs in (tmp_path / "wdi.csv", following_year(read_inputs(SERIES), SERIES)):
+        found = [
+            figures("Kenya", year, inputs=inputs)["neonatal_mortality"].values.item() for year in (2000, 2010, 2050)
+        ]
+        change = value("Kenya", "neonatal_mortality", 2050) / value("Kenya", "neonatal_mortality", 2025)
+        assert found == pytest.approx([0.03, 0.025, 0.02 * change.item()])
+
+
+def test_an_edited_template_of_another_year_changes_only_what_was_edited(tmp_path):
+    assert main(["inputs", "template", "--location", "Kenya", "--year", "2005", "--out", str(tmp_path / "a.csv")]) == 0
+    table = pd.read_csv(tmp_path / "a.csv")
+    table.loc[table["measure"] == "sbr", "value"] = 0.025
+    table.to_csv(tmp_path / "a.csv", index=False)
+    dataset = read_inputs(tmp_path / "a.csv")
+    assert {key: each.source for key, each in dataset.figures.items()} == {("Kenya", "sbr"): "Edited in a.csv"}
+    assert "built-in figures for 2005" in repr(dataset)
+
+
+def test_iv_iron_starts_in_the_next_year_and_scales_up_a_year_later():
+    model = IronScenarios(location="Kenya", method="formulas").replace(year=2030)
+    result = model.run()
+    doses = result.tables["events"].query("scenario == 'antenatal'").groupby("year")["antenatal_iv"].sum()
+    assert list(doses.index) == [2031, 2032, 2033] and (doses > 0).tolist() == [False, True, True]
+    assert result.settings["scale_up_year"] == model.scale_up_year == 2032
+    assert IronScenarios().scale_up_year == IronScenarios.scale_up_year == 2023
+
+
+def test_a_scale_up_year_that_is_set_stays_and_cannot_come_before_the_run():
+    assert IronScenarios(scale_up_year=2023).replace(year=2015).scale_up_year == 2023
+    with pytest.raises(InputError, match="scale_up_year must be 2031 or later"):
+        IronScenarios(year=2030, scale_up_year=2023).run()
+
+
+@pytest.mark.parametrize("model", [IronScenarios, Children])
+def test_a_modelled_country_in_another_year_passes_its_checks(model):
+    verdicts = check(model(location="Niger", year=1995, size=50_000, discount_rate=0.03))["verdict"]
+    assert "fail" not in set(verdicts) and (verdicts == "pass").mean() > 0.5
+
+
+def test_each_row_across_the_years_is_that_years_run():
+    model = IronScenarios(location="Nepal", scale_up_year=2022, iv_cost=20)
+    table = across_years(model, [1995, 2040]).set_index("year")
+    for year in (1995, 2040):
+        summary = model.replace(year=year, scale_up_year=year + 1, method="formulas").run().summary
+        assert table.loc[year, list(summary)].tolist() == pytest.approx(list(summary.values()), nan_ok=True)
+    assert table["projected"].tolist() == [False, True]
+    assert across_years(ClosedCohort())["year"].tolist() == list(range(1990, 2051))
