@@ -6,7 +6,7 @@ import re
 from playwright.sync_api import expect
 
 from pregcore import ClosedCohort, IronScenarios
-from support.pages import choose, field, headline, open_tab, shown, slider, type_into, wait_until_drawn
+from support.pages import field, go_to, headline, open_tab, shown, slider, type_into, wait_until_drawn
 from support.servers import free_port, panel_serve, wait_for_log
 
 WHILE_AWAY = ("ERR_CONNECTION", "ERR_EMPTY_RESPONSE", "[bokeh")
@@ -22,7 +22,7 @@ def test_a_page_that_loses_its_server_says_so_and_comes_back_with_its_settings(v
         page = visit(server.url + "?tab=inputs", tolerate=WHILE_AWAY)
         type_into(page, "Ages 20–24", "96")
         open_tab(page, "Closed cohort")
-        choose(page, "Location", "India")
+        go_to(page, "India")
         slider(page, "Stillbirth").press("End")
         expect(page).to_have_url(re.compile("sbr_multiplier=3"))
     expect(shown(page, ".banner")).to_contain_text("connection to the server is lost")

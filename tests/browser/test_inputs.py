@@ -6,9 +6,9 @@ from playwright.sync_api import expect
 
 from pregcore import ClosedCohort, read_inputs
 from support.files import write
-from support.pages import choose, download, headline, open_tab, type_into, unfold, upload
+from support.pages import choose, download, go_to, headline, open_tab, type_into, unfold, upload
 
-PLACE = "<img src=x onerror=window.hacked=1>"
+PLACE = "<img src=x onerror=window.hacked=true>"
 FILE = f"location,measure,value,unit,source\n{PLACE},sbr,0.05,ratio,=HYPERLINK(1) <b>survey</b>\n".encode()
 
 
@@ -22,8 +22,8 @@ def test_an_upload_runs_stays_private_and_goes_into_the_report(server, visit, tm
     expect(page.get_by_role("button", name="Undo")).to_be_disabled()
     upload(page, tmp_path / "mine.csv")
     expect(page.get_by_text("read as ratio, for <img")).to_be_visible()
-    choose(page, "Location", PLACE)
-    choose(page, "Borrow what is missing from", "India")
+    go_to(page, PLACE)
+    go_to(page, "India", "Borrow what is missing from")
     expect(page.get_by_text("From India").first).to_be_visible()
     sources = pd.read_csv(download(page, "Download the set")).set_index("measure")["source"]
     assert sources["sbr"].startswith("'=HYPERLINK")

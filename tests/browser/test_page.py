@@ -20,6 +20,7 @@ from support.pages import (
     choose,
     download,
     field,
+    go_to,
     grab,
     headline,
     open_tab,
@@ -62,7 +63,7 @@ def test_plots_follow_a_held_slider_while_axes_and_other_visitors_hold_still(pag
 
 
 def test_borrowing_and_bad_input_are_said_and_reset_recovers(page):
-    choose(page, "Location", "Pakistan")
+    go_to(page, "Pakistan")
     expect(page.get_by_text("Pakistan borrows these inputs")).to_be_visible()
     type_into(page, "Seed", "-4")
     expect(page.get_by_role("alert")).to_contain_text("“Seed” must be a whole number")
@@ -81,7 +82,7 @@ def test_a_very_large_cohort_follows_a_slider_by_formulas_and_its_draws_can_be_c
     expect(headline(page, "pregnancies")).to_have_text("10,000,000")
     grab(page, "Stillbirth", 1)
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(size=10**7, sbr_multiplier=3, method="formulas"))
-    expect(shown(page, ".basis")).to_have_text("From the formulas")
+    expect(shown(page, ".basis .tag")).to_have_text("From the formulas")
     page.mouse.up()
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(size=10**7, sbr_multiplier=3))
     page.get_by_label("95% intervals").click()
@@ -124,13 +125,13 @@ def test_tables_line_list_and_report_download(page, tmp_path):
 
 
 def test_all_locations_share_one_chart(page):
-    unfold(page, "All locations")
+    unfold(page, "Detailed locations")
     choose(page, "Compare", "Stillbirths")
     expect(chart(page, "locations").locator(".plot")).to_have_attribute(
         "data-frame", re.compile('"label":"Stillbirths"')
     )
     table = pd.read_csv(save_chart(page, "locations", "CSV")).set_index("name")
-    assert list(table.index) == pregcore.locations()
+    assert list(table.index) == pregcore.locations("detailed")
     assert table.loc["India", "stillbirths"] == ClosedCohort(location="India").run().summary["stillbirths"]
 
 
@@ -201,7 +202,7 @@ def test_gestation_has_a_log_scale_on_request(page):
 
 
 def test_every_tab_shows_the_librarys_numbers_for_the_chosen_place(page):
-    choose(page, "Location", "India")
+    go_to(page, "India")
     for kind, view in list(VIEWS.items())[1:]:
         open_tab(page, view.model.title)
         line, result = view.headlines[0], view.settings(location="India").run()
@@ -214,10 +215,11 @@ def test_every_tab_shows_the_librarys_numbers_for_the_chosen_place(page):
 
 
 def test_a_visitor_defines_a_region_whose_name_stays_text(page, visit):
-    page.get_by_text("Your own region").click()
+    unfold(page, "Your own region")
     type_into(page, "Region's name", HOSTILE[:55])
     for member in ("India", "Pakistan"):
-        page.get_by_role("checkbox", name=member).click()
+        go_to(page, member, "Add a member")
+        expect(page.get_by_role("checkbox", name=member)).to_be_checked()
     page.get_by_role("button", name="Use this region").click()
     expect(page).to_have_url(re.compile("Pakistan"))
     for each in (page, visit(page.url)):

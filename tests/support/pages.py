@@ -7,6 +7,25 @@ expect.set_options(timeout=90_000)
 PLOTS = "Bokeh.documents.flatMap(each => each.roots()).filter(model => model.renderers)"
 _DATA = f"JSON.stringify({PLOTS}.slice(0, 4).map(plot => plot.renderers.map(each => each.data_source.data)))"
 
+# From the change until the plots' data have changed and the browser has drawn two more frames.
+REPAINT = f"""(input, value) => new Promise(resolve => {{
+    const sources = {PLOTS}.flatMap(plot => plot.renderers.map(each => each.data_source))
+    const started = performance.now()
+    let changes = 0
+    const changed = () => {{
+        const mine = ++changes
+        requestAnimationFrame(() => requestAnimationFrame(() => {{
+            if (mine != changes) return
+            sources.forEach(source => source.properties.data.change.disconnect(changed))
+            resolve(performance.now() - started)
+        }}))
+    }}
+    sources.forEach(source => source.properties.data.change.connect(changed))
+    input.value = value
+    const options = {{key: "Enter", bubbles: true}}
+    input.dispatchEvent(input.type == "range" ? new Event("input", options) : new KeyboardEvent("keydown", options))
+}})"""
+
 
 def shown(page, selector):
     """Tabs that have been visited stay in the page, hidden."""
@@ -36,6 +55,12 @@ def unfold(page, title):
 
 def choose(page, label, option):
     page.get_by_role("combobox", name=label).select_option(label=option)
+
+
+def go_to(page, place, label="Location"):
+    box = page.get_by_role("combobox", name=label, exact=True)
+    box.fill(place)
+    box.press("Enter")
 
 
 def field(page, label):

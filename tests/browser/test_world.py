@@ -1,0 +1,83 @@
+"""Any country in any year, and the map of them all."""
+
+import re
+
+import pandas as pd
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+import dashboard
+from pregcore import ClosedCohort, across_countries
+from support.pages import chart, choose, go_to, grab, headline, open_tab, save_chart, shown, slider, unfold
+
+
+def stillbirths(**settings):
+    return f"{ClosedCohort(**settings).run().summary['stillbirths']:,}"
+
+
+def first_country(page):
+    return shown(page, ".sortable tbody td").first
+
+
+def highest(figure, **settings):
+    return across_countries(ClosedCohort(**settings)).set_index("location")[figure].idxmax()
+
+
+def test_a_newcomer_finds_a_country_by_any_spelling_and_drags_the_year(server, visit):
+    page = visit(server.url)
+    box, options = page.get_by_role("combobox", name="Location"), page.get_by_role("listbox").get_by_role("option")
+    for typed, first in (
+        ("cote d", "Côte d'Ivoire"),
+        ("ivory", "Côte d'Ivoire"),
+        ("zaf", "South Africa"),
+        ("niger", "Niger"),
+    ):
+        box.fill(typed)
+        expect(options.first).to_have_text(first)
+    assert Axe().run(page).response["violations"] == []
+    box.press("ArrowDown")
+    box.press("Enter")
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Nigeria"))
+    go_to(page, "Kenia")
+    expect(page.get_by_role("alert")).to_contain_text("Did you mean Kenya?")
+    expect(box).to_have_value("Nigeria")
+    box.fill("keny")
+    options.first.click()
+    grab(page, "Year", 1)
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Kenya", year=2050))
+    page.mouse.up()
+    expect(shown(page, ".basis")).to_contain_text(re.compile(r"Projection.*37% modelled\. Most worth replacing", re.S))
+    expect(page).to_have_url(re.compile("location=Kenya&year=2050"))
+    unfold(page, "Each headline from 1990 to 2050")
+    chart(page, "trend_stillbirths").scroll_into_view_if_needed()
+    expect(chart(page, "trend_stillbirths").locator(".bk-Canvas")).to_be_visible()
+
+
+def test_the_map_follows_the_settings_its_table_stays_sorted_and_a_click_opens_a_country(server, visit):
+    page = visit(server.url + "?tab=world&figure=national_live_births")
+    expect(first_country(page)).to_have_text("India")
+    assert Axe().run(page).response["violations"] == []
+    choose(page, "Figure", "Stillbirths, in a cohort of 100,000")
+    expect(first_country(page)).to_have_text(highest("stillbirths"))
+    page.get_by_role("button", name="Country").click()
+    slider(page, "Year").press("Home")
+    expect(shown(page, ".lead")).to_contain_text(re.compile(f"in 1990: .* in {highest('stillbirths', year=1990)}"))
+    expect(first_country(page)).to_have_text("Afghanistan")
+    assert save_chart(page, "map", "SVG").read_text(encoding="utf-8").count("<title>") >= 236
+    assert len(pd.read_csv(save_chart(page, "map", "Data (CSV)")).query("year == 1990")) == 236
+    page.locator("path[data-country=BRA]").click()
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Brazil", year=1990))
+    open_tab(page, "World")
+    shown(page, ".sortable").get_by_role("button", name="Albania").press("Enter")
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Albania", year=1990))
+
+
+def test_a_reports_map_changes_figure_and_sorts_offline(visit, tmp_path):
+    dashboard.report(ClosedCohort(size=100).run(), tmp_path / "a.html", sliders=(), world="national_live_births")
+    page = visit((tmp_path / "a.html").as_uri())
+    expect(first_country(page)).to_have_text("India")
+    choose(page, "Figure", "Mean age at end, years")
+    expect(first_country(page)).to_have_text(highest("mean_age_at_end"))
+    page.get_by_role("button", name="Mean age at end").click()
+    lowest = across_countries(ClosedCohort()).set_index("location")["mean_age_at_end"].idxmin()
+    expect(first_country(page)).to_have_text(lowest)

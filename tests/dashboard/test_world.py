@@ -1,0 +1,229 @@
+"""The map, the years and what an answer rests on, as the page, the report and the notebook show them."""
+
+import base64
+import gzip
+import io
+import json
+import re
+import runpy
+import zipfile
+
+import holoviews as hv
+import numpy as np
+import pandas as pd
+import pytest
+
+import dashboard
+from dashboard.charts.world import FRAME, Classes, outlines
+from dashboard.cli import main
+from dashboard.page.link import Link, read_link, write_link
+from dashboard.views import VIEWS
+from dashboard.views.basis import INFLUENCE, basis
+from dashboard.views.indicators import indicators
+from dashboard.views.world import world_of
+from pregcore import Births, Checks, ClosedCohort, InputError, IronScenarios, OpenCohort, across_years, locations
+from pregcore.inputs.countries import countries
+from support import ROOT
+from support.publishers import published, publishers, reply
+from support.world import figures, file_of, live_births_by_age
+
+
+def act(app, name, value=""):
+    app._act(name, value)
+    return app._describe()[0]
+
+
+def test_the_stored_influence_of_each_input_is_what_the_models_give_today():
+    measured = runpy.run_path(str(ROOT / "scripts/measure_influence.py"))["influence"]()
+    stored = json.loads(INFLUENCE.read_text())
+    assert stored == {name: pytest.approx(each, abs=0.011) for name, each in measured.items()}
+    assert stored["closed"]["female_population"] == pytest.approx(
+        10 * 4 / 9, abs=0.01
+    )  # 4 of its 9 figures are national
+
+
+def test_an_answer_says_what_it_rests_on_and_what_to_replace_next():
+    def of(**settings):
+        return basis(ClosedCohort(method="formulas", **settings).run())
+
+    weights = json.loads(INFLUENCE.read_text())["closed"]
+    modelled = sum(weights[name] for name in ("sbr", "abortion_miscarriage", "ectopic", "lbwsg")) / sum(
+        weights.values()
+    )
+    kenya = of(location="Kenya")
+    assert kenya.shares == {"derived": 100 - round(100 * modelled), "modelled": round(100 * modelled)}
+    assert kenya.to_replace == "abortion and miscarriage" and not kenya.is_projection
+    better = of(location="Kenya", year=2024, inputs=file_of("Kenya", abortion_miscarriage_ratio=0.3))
+    assert better.to_replace == "stillbirth ratio (SBR)" and better.is_projection
+    assert set(of().shares) == {"published", "derived"} and not of().to_replace
+    assert "borrowed" in of(location="Pakistan").shares
+
+
+def test_the_terminal_gives_the_basis_and_the_warning(capsys):
+    assert main(["run", "iron", "--location", "Kenya", "--year", "2030", "--method", "formulas"]) == 0
+    out, err = capsys.readouterr()
+    assert "In Kenya in 2030," in out and "Most worth replacing" in " ".join(out.split())
+    assert err.startswith("Warning: mean hemoglobin") and "are projections" in err
+
+
+@pytest.mark.parametrize(
+    "model", [ClosedCohort(), OpenCohort(years=2), Births(), IronScenarios(years=2)], ids=lambda each: each.kind
+)
+def test_a_national_figure_on_the_map_is_the_one_under_that_countrys_headline(model):
+    model = model.replace(location="Kenya", method="formulas")
+    result, table = model.run(), across_years(model, [2021])
+    for each in indicators(VIEWS[model.kind]).values():
+        (value,) = each.values(table, model.values())
+        if each.is_national:
+            assert each.headline.nationally(result)[0].split()[1] == each.axis.brief(value)
+        else:
+            assert value == result.summary[each.name]
+
+
+def test_the_map_shows_each_countrys_births_in_the_colour_of_its_class():
+    world = world_of(ClosedCohort(year=2010), "national_live_births")
+    assert [row.name for row in world.rows[:2]] == ["India", "China"] and "in India" in world.lead
+    kenya = next(row for row in world.rows if row.iso3 == "KEN")
+    assert kenya.value == pytest.approx(live_births_by_age(figures("Kenya", 2010)).sum())
+    assert kenya.region == "Eastern Africa" and kenya.estimated == pytest.approx(0.37, abs=0.005)
+    legend = world.classes.legend(world.values, world.indicator.text)
+    assert [key.color for key in legend[::-1]] == list(dict.fromkeys(row.color for row in world.rows))
+
+
+@pytest.mark.parametrize(
+    ("values", "labels"),
+    [([np.nan] * 3, ["No value"]), ([2, 2, np.nan], ["2", "No value"]), ([0] * 20 + [5], ["Under 0", "0 or more"])],
+)
+def test_a_map_with_little_to_tell_apart_still_has_a_legend(values, labels):
+    classes = Classes.of(values := np.array(values, dtype=float))
+    legend = classes.legend(values, "{:g}".format)
+    assert [key.label for key in legend] == labels and set(classes.colors(values)) <= {key.color for key in legend}
+
+
+def test_every_country_has_an_outline_or_a_dot_within_the_frame():
+    left, top, width, height = FRAME
+    assert set(outlines()) == {each.iso3 for each in countries().values()}
+    for outline in outlines().values():
+        x, y = np.vstack([*outline.rings, *filter(None, [outline.dot])]).T
+        assert left < x.min() and x.max() < left + width and top < -y.max() and -y.min() < top + height
+    middles = {code: outlines()[code].rings[0].mean(axis=0) for code in ("KEN", "TZA", "UGA")}
+    assert middles["KEN"][1] > middles["TZA"][1] and middles["KEN"][0] > middles["UGA"][0]
+
+
+def test_a_notebooks_map_holds_the_figures_and_draws():
+    chart = dashboard.world_map(ClosedCohort(sbr_multiplier=2))
+    (kenya,) = [each for each in chart.Polygons.I.data if each["location"] == "Kenya"]
+    assert (
+        kenya["stillbirths"]
+        == ClosedCohort(location="KEN", sbr_multiplier=2, method="formulas").run().summary["stillbirths"]
+    )
+    assert any("no position" in getattr(each, "text", "") for each in hv.render(chart).below)
+
+
+@pytest.mark.parametrize(
+    ("model", "figure", "cause"),
+    [
+        (ClosedCohort(), "deaths", "Choose live_births"),
+        (Checks(), None, "no figures to map"),
+        ("closed", None, "needs a model"),
+    ],
+)
+def test_a_map_that_cannot_be_drawn_is_refused(model, figure, cause):
+    with pytest.raises(InputError, match=cause):
+        dashboard.world_map(model, figure)
+
+
+def test_a_report_of_all_locations_fits_and_maps_every_country(tmp_path):
+    path = tmp_path / "all.html"
+    assert (
+        main(["report", "--all-locations", "--no-sliders", "--size", "1000", "--year", "2030", "--out", str(path)]) == 0
+    )
+    html = path.read_text(encoding="utf-8")
+    stops = json.loads(gzip.decompress(base64.b64decode(re.search(r'id="stops"[^>]*>([^<]*)', html)[1])))
+    table = pd.read_csv(io.StringIO(stops["texts"][stops["places"]["world/data/map"][0]])).set_index("iso3")
+    expected = ClosedCohort(location="KEN", year=2030, size=1000, method="formulas").run().summary["stillbirths"]
+    assert len(table) == 236 and table.loc["KEN", "stillbirths"] == pytest.approx(expected, rel=1e-5)
+    assert path.stat().st_size < 4_000_000 and html.count("<section") == 9 and " --map --out " in html
+
+
+def test_a_script_that_reports_on_every_location_still_gets_a_report(tmp_path):
+    dashboard.report(
+        [ClosedCohort(location=name, method="formulas").run() for name in locations()], tmp_path / "a.html", sliders=()
+    )
+    html = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert html.count("<section") == 9 and '<td class="t">Zimbabwe' in html and "only the first 9" in html
+
+
+def test_a_link_holds_the_year_and_the_maps_figure_and_refuses_a_year_out_of_range():
+    address = write_link(Link(ClosedCohort(year=2035), tab="world", figure="live_births"))
+    link = read_link(dict(pair.split("=") for pair in address[1:].split("&")))
+    assert (link.settings.year, link.tab, link.figure, link.refused) == (2035, "world", "live_births", ())
+    assert "1990 to 2050" in read_link({"year": "2060"}).refused[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "hint"), [("location", "Kenia", "Did you mean Kenya"), ("year", "1980", "1990 to 2050")]
+)
+def test_a_bad_place_or_year_is_refused_beside_its_control_and_changes_nothing(name, text, hint):
+    app = dashboard.explore(size=10)
+    assert (
+        hint in act(app, f"set:{name}", text)["closed/controls"]
+        and app.settings.values() == ClosedCohort(size=10).values()
+    )
+
+
+def test_the_years_fold_follows_the_settings_and_the_slider_only_moves_its_marker():
+    app = dashboard.explore(location="Kenya", size=10)
+    act(app, "fold:trend", True)
+    act(app, "set:asfr_multiplier", "2")
+    table = app.board.trend._table
+    act(app, "slide:year", "2040")
+    picture = app.board.pictures["trend_live_births"]
+    births = picture.table.drop_duplicates().set_index("year")["national_live_births"]
+    assert births[2005] == pytest.approx(2 * live_births_by_age(figures("Kenya", 2005)).sum()) and len(births) == 61
+    assert picture.rules[0].x == 2040 and app.board.trend._table is table
+
+
+def test_the_world_tab_follows_python_and_keeps_its_colours_from_year_to_year():
+    app = dashboard.explore()
+    app.open("world")
+    first = app._world.world
+    app.settings.year = 1990
+    earlier = app._world.world
+    app.settings.sbr_multiplier = 3
+    assert earlier.classes is first.classes and np.median(earlier.values / first.values) > 1.3
+    assert app._world.world.classes.edges[0] > 3 * first.classes.edges[0]
+    act(app, "country", "PER")
+    assert app.result.settings == ClosedCohort(location="Peru", year=1990, sbr_multiplier=3).run().settings
+
+
+def test_fetched_figures_are_used_follow_the_year_and_can_be_saved_though_a_service_fails(monkeypatch):
+    app, files = dashboard.explore("children", location="Kenya", method="formulas"), {}
+    monkeypatch.setattr(app.screen, "save", files.__setitem__)
+    app.open("inputs")
+    with publishers() as services:
+        for name, address in services.environment.items():
+            monkeypatch.setenv(name, address)
+        assert services.requests == []
+        services.script["who"] = [reply(403)]
+        assert "WHO gave no figures" in act(app, "fetch")["inputs/content"]
+    for year in (2021, 2005):
+        act(app, "year", str(year))
+        found = app.settings.resolve_inputs().figures
+        deaths = found["maternal_deaths"].values @ found["female_population"].values[1:-1]
+        assert 1e5 * deaths / live_births_by_age(found).sum() == pytest.approx(
+            published("maternal_mortality_ratio", year)
+        )
+    assert not any(note.startswith("Warning") for note in app.result.notes)
+    act(app, "save_fetched")
+    assert zipfile.ZipFile(io.BytesIO(files["published-figures.zip"])).namelist() == [
+        each.name for each in app.settings.inputs
+    ]
+
+
+def test_a_servers_owner_can_turn_fetching_off(monkeypatch):
+    monkeypatch.setenv("PREGCORE_DOWNLOADS", "off")
+    app = dashboard.explore(size=10)
+    app.open("inputs")
+    parts = act(app, "fetch")
+    assert "Fetch published" not in parts["inputs/controls"] and "turned off" in parts["inputs/content"]
