@@ -2,29 +2,12 @@ import statistics
 
 import pytest
 
-from support.pages import PLOTS, slider
+from support.pages import REPAINT, slider
 from support.servers import panel_serve
 
 pytestmark = pytest.mark.benchmark
 
-# From the move until the plots' data have changed and the browser has drawn two more frames.
-REPAINT = f"""(slider, steps) => new Promise(resolve => {{
-    const sources = {PLOTS}.flatMap(plot => plot.renderers.map(each => each.data_source))
-    const started = performance.now()
-    let changes = 0
-    const changed = () => {{
-        const mine = ++changes
-        requestAnimationFrame(() => requestAnimationFrame(() => {{
-            if (mine != changes) return
-            sources.forEach(source => source.properties.data.change.disconnect(changed))
-            resolve(performance.now() - started)
-        }}))
-    }}
-    sources.forEach(source => source.properties.data.change.connect(changed))
-    slider.stepUp(steps)
-    slider.dispatchEvent(new Event("input", {{bubbles: true}}))
-}})"""
-SWEEP = [1] * 8 + [-1] * 8
+SWEEP = [1 + 0.05 * step for step in (*range(1, 9), *range(7, -1, -1))]
 
 
 @pytest.mark.parametrize("view", ["closed", "open"])
@@ -35,9 +18,9 @@ def test_the_model_adds_little_to_a_repaint(view, server, visit, tmp_path):
         for page in pages:
             page.wait_for_selector(".bk-Canvas")
             page.wait_for_timeout(4000)
-        for steps in SWEEP * 3:
+        for value in SWEEP * 3:
             for page, measured in zip(pages, times):
-                measured.append(slider(page, "Fertility (ASFR)").evaluate(REPAINT, steps))
+                measured.append(slider(page, "Fertility (ASFR)").evaluate(REPAINT, value))
                 page.wait_for_timeout(400)
         for page in pages:
             page.close()

@@ -1,0 +1,79 @@
+"""What every country and every year cost."""
+
+import io
+import statistics
+import subprocess
+import sys
+import tarfile
+import time
+
+import pytest
+
+from pregcore import ClosedCohort, across_countries
+from support import ROOT
+from support.pages import REPAINT, go_to, shown, slider
+from support.timing import cpu_seconds
+
+pytestmark = pytest.mark.benchmark
+
+BEFORE = "01932ae"  # the last commit with only the nine detailed locations
+COUNTRIES = ("Kenya", "Nepal", "Peru", "Ghana", "Mali", "Chad", "Haiti", "Laos", "Yemen", "Egypt", "Togo", "Iraq")
+
+
+@pytest.mark.parametrize(("view", "label"), [("closed", "Fertility"), ("open", "Fertility"), ("children", "Target")])
+def test_another_country_or_year_repaints_about_as_fast_as_a_slider(view, label, server, visit):
+    """No country or year comes twice, so none is remembered."""
+    page = visit(f"{server.url}?view={view}")
+    go_to(page, "Benin")
+    times = {"slider": [], "year": [], "country": []}
+    for index, country in enumerate(COUNTRIES):
+        for name, control, value in (
+            ("slider", slider(page, label), 0.4 + 0.05 * index),
+            ("year", slider(page, "Year").first, 1992 + 4 * index),
+            ("country", page.get_by_role("combobox", name="Location"), country),
+        ):
+            page.wait_for_timeout(1200)
+            shown(page, ".tag.simulated").wait_for()
+            times[name].append(control.evaluate(REPAINT, value))
+    usual, year, country = map(statistics.median, times.values())
+    print(f"\n{view}: slider {usual:.0f} ms; year {year / usual:.2f}, country {country / usual:.2f} times that")
+    assert max(year, country) <= 1.5 * usual
+
+
+def test_the_map_costs_at_most_40_single_runs():
+    """Each map is of a new year, so that every country's inputs are worked out afresh."""
+    across_countries(ClosedCohort(year=1990))
+    maps, runs = [], []
+    for year in range(1995, 2050, 5):
+        started = time.process_time()
+        across_countries(ClosedCohort(year=year))
+        maps.append(time.process_time() - started)
+        runs.append(cpu_seconds(ClosedCohort, size=100_000))
+    one_map, one_run = statistics.median(maps), statistics.median(runs)
+    print(f"\nmap: {one_map:.2f} s, which is {one_map / one_run:.0f} runs of {1000 * one_run:.1f} ms")
+    assert one_map <= 40 * one_run
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "from dashboard.cli import main; main(['run', 'closed'])",
+        "import dashboard; dashboard.explore()",
+    ],
+    ids=["terminal", "page"],
+)
+def test_start_up_is_hardly_slower_than_with_nine_locations(script, tmp_path):
+    archive = subprocess.run(["git", "archive", BEFORE, "pregcore", "dashboard"], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        pytest.skip("this copy has no git history to compare with")
+    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(tmp_path, filter="data")
+
+    def seconds(folder):
+        started = time.perf_counter()
+        subprocess.run([sys.executable, "-c", script], cwd=folder, check=True, capture_output=True)
+        return time.perf_counter() - started
+
+    pairs = [(seconds(ROOT), seconds(tmp_path)) for _ in range(12)][1:]  # the first pair compiles
+    ratio = statistics.median(now / before for now, before in pairs)
+    print(f"\nstart-up: {statistics.median(now for now, _ in pairs):.2f} s, {ratio:.2f} times what it was")
+    assert ratio <= 1.1
