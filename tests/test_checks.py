@@ -25,7 +25,7 @@ def spoil(monkeypatch, module, name, change):
     monkeypatch.setattr(module, name, lambda *arguments: change(original(*arguments)))
 
 
-@pytest.mark.parametrize("location", locations())
+@pytest.mark.parametrize("location", locations("detailed"))
 def test_every_built_in_location_passes(location):
     result = Checks(location=location, size=200_000).run()
     assert result.summary["failed"] == 0, failures(Checks(location=location, size=200_000))

@@ -45,7 +45,7 @@ def test_a_case_of_depression_is_its_length_times_its_weight(method):
     assert (table["depression_ylds"] / table["depression_cases"]).tolist() == pytest.approx([0.1421] * 5, abs=5e-5)
 
 
-@pytest.mark.parametrize("location", locations())
+@pytest.mark.parametrize("location", locations("detailed"))
 @pytest.mark.parametrize("draw", [None, 11])
 @every_method
 def test_the_baseline_returns_its_inputs(location, draw, method):

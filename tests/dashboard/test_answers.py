@@ -24,7 +24,7 @@ def women_for_each_simulant(result):
 
 def nationally(result, name):
     (line,) = (line for line in VIEWS[result.model].headlines if line.name == name)
-    return numbers_in(line.also(result, name))[0]
+    return numbers_in(line.nationally(result)[0])[0]
 
 
 def flows(result):

@@ -43,7 +43,7 @@ def test_charts_have_finite_axes_for_one_simulant(kind):
 @pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
 def test_every_setting_has_a_control(view):
     shown = {*view.controls, *(name for names in view.folds.values() for name in names)}
-    elsewhere = {"draws", "inputs", "like", "year"}  # the intervals switch, and the Inputs tab
+    elsewhere = {"draws", "inputs", "like"}  # the intervals switch, and the Inputs tab
     fixed = {"step_days"} if view.model.kind == "children" else set()
     assert shown == set(view.model.declarations()) - elsewhere - fixed
 

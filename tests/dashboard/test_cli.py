@@ -15,7 +15,7 @@ from dashboard.cli import main
 from dashboard.cli.serve import panel_options
 from dashboard.reports.command import run_command
 from dashboard.views import VIEWS
-from pregcore.inputs import catalogue
+from pregcore.inputs import finder
 from support.files import gbd, write
 
 
@@ -140,8 +140,8 @@ def test_a_file_name_that_is_not_utf8(tmp_path):
 
 def test_listing_many_locations_looks_each_measure_up_once(tmp_path, capsys, monkeypatch):
     rows = [["location", "measure", "value", "unit"], *([f"Ward {n}", "sbr", 0.02, "ratio"] for n in range(20))]
-    borrowed, borrow = [], catalogue.borrow
-    monkeypatch.setattr(catalogue, "borrow", lambda *all: borrowed.append(all[1:3]) or borrow(*all))
+    borrowed, borrow = [], finder.borrow
+    monkeypatch.setattr(finder, "borrow", lambda *all: borrowed.append(all[1:3]) or borrow(*all))
     assert main(["inputs", "list", "--inputs", str(write(tmp_path, a=rows)[0]), "--like", "Ethiopia"]) == 0
     assert re.search("Ward 19 +closed, open, births, iron, children", capsys.readouterr().out)
     assert borrowed.count(("Ward 19", "lbwsg")) == 1

@@ -20,10 +20,10 @@ def test_a_misspelt_location_gets_a_suggestion():
 
 
 @pytest.mark.parametrize("model", MODELS.values())
-@pytest.mark.parametrize("location", locations())
+@pytest.mark.parametrize("location", [*locations("detailed"), "Kenya", "Somalia", "Melanesia"])
 def test_every_figure_has_a_source_and_a_status(model, location):
-    inputs = model(location=location, size=100).run().inputs
-    assert inputs["status"].isin(["published", "derived", "borrowed", "assumed"]).all()
+    inputs = model(location=location).resolve_inputs().table
+    assert inputs["status"].isin(["published", "derived", "modelled", "borrowed", "assumed"]).all()
     assert (inputs["source"].str.len() > 5).all() and inputs["value"].notna().all()
 
 

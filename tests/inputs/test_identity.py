@@ -123,7 +123,8 @@ def test_another_publishers_group_is_not_laid_over_gbds(rows):
 @pytest.mark.parametrize("name", ["Africa", "Africa (UN 903)", "UN 903", 903])
 def test_a_un_group_answers_to_its_name_alone(name):
     dataset = read_inputs(saved([["LocID", "Location", "Time", "TFR"], [903, "Africa", 2021, 4]]))
-    assert ClosedCohort(location=name, inputs=dataset, like="India").resolve_inputs().name == "Africa (UN 903)"
+    inputs = ClosedCohort(location=name, inputs=dataset, like="India").resolve_inputs()
+    assert inputs.name == "Africa (UN)" and 5 * inputs.values()["asfr"].sum() == pytest.approx(4)
 
 
 @pytest.mark.parametrize(

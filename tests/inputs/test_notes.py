@@ -10,7 +10,7 @@ from dashboard.cli.answers import answer
 from pregcore import Births, ClosedCohort, InputError, check, read_inputs
 from pregcore.inputs.template import edit, no_edits
 from support import SIMULATIONS
-from support.files import AGES, saved, un_population, write
+from support.files import AGES, UNCOUNTED, saved, un_population, write
 
 HEADER = ["location", "measure", "value", "unit"]
 WDI = ["Country Name", "Country Code", "Indicator Code", 2005, 2012, 2021]
@@ -94,7 +94,7 @@ def test_an_impossible_value_is_refused_even_so(measure, value):
 def test_a_borrowed_population_gives_no_national_total(kind):
     borrower, lender = (
         SIMULATIONS[kind](size=300, method="formulas", draws=2, **place).run()
-        for place in ({"location": "Togo", "like": "Nigeria"}, {"location": "Nigeria"})
+        for place in ({"location": UNCOUNTED, "like": "Nigeria"}, {"location": "Nigeria"})
     )
     for name, value in borrower.summary.items():
         is_total = "national" in name or name in ("population", "model_scale")
@@ -113,17 +113,19 @@ def test_a_borrowed_population_gives_no_national_total(kind):
 
 def test_a_region_with_one_borrowed_population_has_no_total_either():
     assert math.isnan(
-        ClosedCohort(location="India + Togo", like="Nigeria", size=1).run().summary["national_live_births"]
+        ClosedCohort(location=f"India + {UNCOUNTED}", like="Nigeria", size=1).run().summary["national_live_births"]
     )
 
 
 def test_own_births_are_not_set_against_a_borrowed_population():
-    rows = [[*HEADER, "sex"], *(["Togo", "births_by_sex", 140_000, "people", sex] for sex in ("female", "male"))]
-    summary = Births(location="Togo", like="Nigeria", inputs=read_inputs(saved(rows)), method="formulas").run().summary
+    rows = [[*HEADER, "sex"], *([UNCOUNTED, "births_by_sex", 140_000, "people", sex] for sex in ("female", "male"))]
+    summary = (
+        Births(location=UNCOUNTED, like="Nigeria", inputs=read_inputs(saved(rows)), method="formulas").run().summary
+    )
     assert summary["national_live_births"] == pytest.approx(280_000) and math.isnan(summary["births_per_step"])
 
 
 @pytest.mark.parametrize("model", [ClosedCohort, Births])
 def test_checks_pass_on_a_borrowed_population_and_show_no_total(model):
-    table = check(model(location="Togo", like="Nigeria", size=20_000))
+    table = check(model(location=UNCOUNTED, like="Nigeria", size=20_000))
     assert "fail" not in set(table["verdict"]) and table["target"].max() < 1e6

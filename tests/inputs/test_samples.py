@@ -64,9 +64,9 @@ def test_a_users_south_asia_is_near_the_built_in_one(world):
     )
 
 
-def test_what_is_missing_is_listed_and_borrowed_only_when_asked(world):
-    with pytest.raises(InputError, match="Kenya lacks these inputs: abortion_miscarriage, ectopic, lbwsg"):
-        ClosedCohort(location="Kenya", inputs=world["inputs"]).run()
+def test_what_is_missing_is_modelled_and_borrowed_only_when_asked(world):
+    alone = ClosedCohort(location="Kenya", inputs=world["inputs"], size=1).run()
+    assert set(alone.sources.query("status == 'modelled'")["measure"]) == {"abortion_miscarriage", "ectopic", "lbwsg"}
     result = ClosedCohort(location="Kenya", size=1, **world).run()
     assert set(result.sources.query("status == 'borrowed'")["measure"]) == {
         "abortion_miscarriage",

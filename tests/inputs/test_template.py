@@ -6,6 +6,7 @@ import pytest
 from dashboard.cli import main
 from pregcore import Births, ClosedCohort, InputError, IronScenarios, OpenCohort
 from support import ROOT
+from support.files import UNCOUNTED
 
 
 def template(tmp_path, *flags, name="mine.csv"):
@@ -15,22 +16,22 @@ def template(tmp_path, *flags, name="mine.csv"):
 
 @pytest.mark.parametrize("name", ["mine.csv", "mine.xlsx"])
 def test_a_template_under_a_new_name_runs_the_same(tmp_path, name):
-    path = template(tmp_path, "--location", "Kenya", "--like", "Pakistan", name=name)
+    path = template(tmp_path, "--location", UNCOUNTED, "--like", "Pakistan", name=name)
     mine, theirs = (
         IronScenarios(size=5000, **place).run()
-        for place in ({"location": "Kenya", "inputs": path}, {"location": "Pakistan"})
+        for place in ({"location": UNCOUNTED, "inputs": path}, {"location": "Pakistan"})
     )
     expected = {name: math.nan if "national" in name else value for name, value in theirs.summary.items()}
     assert mine.summary == pytest.approx(expected, rel=1e-6, nan_ok=True)
 
 
 def test_a_population_typed_over_a_borrowed_one_gives_national_totals(tmp_path):
-    path = template(tmp_path, "--location", "Kenya", "--like", "Pakistan")
+    path = template(tmp_path, "--location", UNCOUNTED, "--like", "Pakistan")
     table = pd.read_csv(path)
     table.loc[table["measure"] == "female_population", "value"] /= 4
     table.to_csv(path, index=False)
     mine, theirs = (
-        ClosedCohort(size=1, **each).run() for each in ({"location": "Kenya", "inputs": path}, {"location": "PAK"})
+        ClosedCohort(size=1, **each).run() for each in ({"location": UNCOUNTED, "inputs": path}, {"location": "PAK"})
     )
     assert mine.summary["national_live_births"] == pytest.approx(theirs.summary["national_live_births"] / 4)
 
@@ -82,9 +83,9 @@ def test_a_file_that_changes_is_read_again(tmp_path):
     ("settings", "cause"),
     [
         ({"inputs": "absent.csv"}, "Cannot read absent.csv"),
-        ({"year": 2010}, "none is given"),
+        ({"year": 1989}, "from 1990 to 2050, not 1989"),
         ({"like": "Kenia"}, "Did you mean Kenya"),
-        ({"location": "Kenya", "like": "Peru"}, "Kenya and Peru both lack"),
+        ({"location": UNCOUNTED, "like": "Antarctica"}, "and Antarctica both lack"),
     ],
 )
 def test_unusable_settings_are_named(settings, cause):
@@ -93,15 +94,15 @@ def test_unusable_settings_are_named(settings, cause):
 
 
 def test_the_command_lists_shows_and_validates(tmp_path, capsys):
-    (tmp_path / "new.csv").write_text("location,measure,value,unit\nPeru,sbr,8,per 1000")
+    (tmp_path / "new.csv").write_text("location,measure,value,unit\nLima,sbr,8,per 1000")
     for arguments, expected in (
-        (["list", "--inputs", str(tmp_path)], "Peru lacks these inputs: female_population"),
+        (["list", "--inputs", str(tmp_path)], "Lima lacks these inputs: female_population"),
         (["show", "asfr", "--location", "india"], "106.4"),
-        (["validate", str(tmp_path / "new.csv")], "read as per 1,000, for Peru"),
+        (["validate", str(tmp_path / "new.csv")], "read as per 1,000, for Lima"),
     ):
         assert main(["inputs", *arguments]) == 0
         assert expected in capsys.readouterr().out
-    assert main(["inputs", "validate", str(tmp_path), "--location", "Peru"]) == 2
+    assert main(["inputs", "validate", str(tmp_path), "--location", "Lima"]) == 2
 
 
 def test_the_example_file_is_read():

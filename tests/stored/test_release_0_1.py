@@ -89,3 +89,13 @@ def test_a_threshold_that_a_new_run_asks_about_still_has_its_line_list(tmp_path)
     manifest["settings"]["iv_threshold"] = 10.0
     (folder / "result.json").write_text(json.dumps(manifest))
     assert len(pregcore.load(folder).simulants()) == len(pregcore.load(HERE / "iron").simulants()) > 0
+
+
+@pytest.mark.parametrize("changes", [{"year": 2019}, {"location": "Kenya", "like": "India"}])
+def test_a_line_list_still_agrees_where_this_release_would_find_other_inputs(changes, tmp_path):
+    """Then `year` moved no built-in figure, and a country with none borrowed them all."""
+    folder = shutil.copytree(HERE / "closed", tmp_path / "closed")
+    manifest = json.loads((folder / "result.json").read_text())
+    manifest["settings"] |= changes
+    (folder / "result.json").write_text(json.dumps(manifest))
+    pd.testing.assert_frame_equal(pregcore.load(folder).simulants(), pregcore.load("closed").simulants())

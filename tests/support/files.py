@@ -8,6 +8,7 @@ import numpy as np
 
 from pregcore import read_inputs
 
+UNCOUNTED = "Vatican"  # a known place for which nothing is built in
 AGES = range(10, 55, 5)
 PER_1000 = [1.5, 40.25, 150.125, 160.5, 120.5, 70.5, 30.5, 8.5, 0.5]
 RATES = np.array(PER_1000) / 1000
