@@ -87,9 +87,10 @@ class Inputs:
             return []
         low, high = (f"{end.mean():.0f}" for end in figure.interval or (figure.values,) * 2)
         mean = f"{figure.values.mean():.0f} g/L" + (f", 95%: {low} to {high}" if low != high else "")
+        is_carried = "moved from" in figure.source
+        how, advice = (" from another year's", "") if is_carried else ("", " Give a measured figure of anemia first.")
         return [
-            f"{WARNING}mean hemoglobin ({mean}) is modelled, and a few g/L change this answer greatly. "
-            "Give a measured figure of anemia first."
+            f"{WARNING}mean hemoglobin ({mean}) is modelled{how}, and a few g/L change this answer greatly.{advice}"
         ]
 
 

@@ -181,4 +181,5 @@ def test_only_modelled_hemoglobin_brings_a_warning():
     (warning,) = warnings(IronScenarios, location="Kenya")
     assert f"hemoglobin ({figures('Kenya')['hemoglobin_mean'].values[0]:.0f} g/L" in warning
     assert not warnings(IronScenarios, location="Kenya", inputs=file_of("Kenya", pregnancy_anemia=0.4))
+    assert "modelled from another year's" in warnings(IronScenarios, year=2000)[0]
     assert not warnings(IronScenarios) and not warnings(ClosedCohort, location="Kenya")
