@@ -12,7 +12,7 @@ from dashboard.views.view import View
 from pregcore import InputError
 from pregcore.errors import quoted
 from pregcore.models.base import Model
-from pregcore.settings import ByAge, Draws, Files, Place
+from pregcore.settings import ByAge, Draws, Files, Place, Year
 
 Asked = Iterable[str] | Mapping[str, Iterable[Any] | None]  # settings, each with its stops or with the usual ones
 Wanted = dict[str, tuple[Any, ...] | None]
@@ -36,7 +36,7 @@ def checked(model: type[Model], asked: Asked) -> Wanted:
     wanted: Wanted = {}
     for name, stops in given.items():
         setting = model.declaration(name)
-        if isinstance(setting, ByAge | Draws | Files | Place):
+        if isinstance(setting, ByAge | Draws | Files | Place | Year):
             raise InputError(f"A report cannot have a slider for {name}. Add a scenario or a location instead.")
         if stops is None and not _usual_stops(setting):
             raise InputError(f"{name} has no usual range. Give its stops, as in --slider {name}=1,2,3.")

@@ -9,30 +9,31 @@ import time
 
 import pytest
 
-from pregcore import ClosedCohort, across_countries
+from pregcore import ClosedCohort, across_countries, locations
 from support import ROOT
-from support.pages import REPAINT, go_to, shown, slider
+from support.pages import REPAINT, shown, slider, wait_until_drawn
 from support.timing import cpu_seconds
 
 pytestmark = pytest.mark.benchmark
 
 BEFORE = "01932ae"  # the last commit with only the nine detailed locations
-COUNTRIES = ("Kenya", "Nepal", "Peru", "Ghana", "Mali", "Chad", "Haiti", "Laos", "Yemen", "Egypt", "Togo", "Iraq")
+COUNTRIES = locations("countries")[::8]
 
 
 @pytest.mark.parametrize(("view", "label"), [("closed", "Fertility"), ("open", "Fertility"), ("children", "Target")])
 def test_another_country_or_year_repaints_about_as_fast_as_a_slider(view, label, server, visit):
     """No country or year comes twice, so none is remembered."""
-    page = visit(f"{server.url}?view={view}")
-    go_to(page, "Benin")
+    shown(page := visit(f"{server.url}?view=children"), ".tag.simulated").wait_for()  # by then all is compiled
+    page.goto(f"{server.url}?view={view}&location=Kenya")
+    wait_until_drawn(page)
     times = {"slider": [], "year": [], "country": []}
     for index, country in enumerate(COUNTRIES):
         for name, control, value in (
-            ("slider", slider(page, label), 0.4 + 0.05 * index),
-            ("year", slider(page, "Year").first, 1992 + 4 * index),
+            ("slider", slider(page, label), 0.4 + 0.05 * (index % 12)),
+            ("year", slider(page, "Year").first, 1990 + 2 * index),
             ("country", page.get_by_role("combobox", name="Location"), country),
         ):
-            page.wait_for_timeout(1200)
+            page.wait_for_timeout(400)
             shown(page, ".tag.simulated").wait_for()
             times[name].append(control.evaluate(REPAINT, value))
     usual, year, country = map(statistics.median, times.values())
@@ -66,7 +67,8 @@ def test_start_up_is_hardly_slower_than_with_nine_locations(script, tmp_path):
     archive = subprocess.run(["git", "archive", BEFORE, "pregcore", "dashboard"], cwd=ROOT, capture_output=True)
     if archive.returncode:
         pytest.skip("this copy has no git history to compare with")
-    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(tmp_path, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(tmp_path, filter="data")
 
     def seconds(folder):
         started = time.perf_counter()

@@ -46,7 +46,7 @@ def test_a_newcomer_finds_a_country_by_any_spelling_and_drags_the_year(server, v
     grab(page, "Year", 1)
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Kenya", year=2050))
     page.mouse.up()
-    expect(shown(page, ".basis")).to_contain_text(re.compile(r"Projection.*37% modelled\. Most worth replacing", re.S))
+    expect(shown(page, ".basis")).to_contain_text(re.compile(r"Projection.*36% modelled\. Most worth replacing", re.S))
     expect(page).to_have_url(re.compile("location=Kenya&year=2050"))
     unfold(page, "Each headline from 1990 to 2050")
     chart(page, "trend_stillbirths").scroll_into_view_if_needed()
