@@ -19,7 +19,7 @@ from pregcore.units import Z_95
 
 INFLUENCE = Path(__file__).with_name("influence.json")  # from scripts/measure_influence.py
 
-_SMALL_STEPS = {"hemoglobin_mean": 0.01, "hemoglobin_sd": 0.025, "male_share": 0.005}
+_SMALL_STEPS = {"hemoglobin_mean": 0.01, "hemoglobin_sd": 0.025, "male_share": 0.005, "lbwsg_affected_share": 0.01}
 _UNKNOWN_ERROR = 4  # steps; borrowing from the nearest built-in country errs by about 40%
 
 

@@ -22,8 +22,8 @@ def simulants(model: Model) -> int:
 
 def place(result: Result) -> str:
     """The location's name, without a region's members, and the year if one was chosen."""
-    year = result.settings.get("year")
-    return result.inputs["location"].iloc[0] + (f" in {year}" if year else "")
+    name, year = result.inputs["location"].iloc[0], result.settings.get("year")
+    return ("the world" if name == "World" else name) + (f" in {year}" if year else "")
 
 
 class Finding(NamedTuple):
