@@ -1,6 +1,8 @@
 """What every country and every year cost."""
 
 import io
+import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -68,14 +70,21 @@ def test_start_up_is_hardly_slower_than_with_nine_locations(script, tmp_path):
     if archive.returncode:
         pytest.skip("this copy has no git history to compare with")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(tmp_path, filter="data")
+        files.extractall(tmp_path / "before", filter="data")
+    for package in ("pregcore", "dashboard"):  # a copy too, so that both start with the same caches
+        shutil.copytree(ROOT / package, tmp_path / "now" / package, ignore=shutil.ignore_patterns("__pycache__"))
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
     def seconds(folder):
         started = time.perf_counter()
-        subprocess.run([sys.executable, "-c", script], cwd=folder, check=True, capture_output=True)
+        subprocess.run(
+            [sys.executable, "-c", script], cwd=tmp_path / folder, env=environment, check=True, capture_output=True
+        )
         return time.perf_counter() - started
 
-    pairs = [(seconds(ROOT), seconds(tmp_path)) for _ in range(12)][1:]  # the first pair compiles
-    ratio = statistics.median(now / before for now, before in pairs)
-    print(f"\nstart-up: {statistics.median(now for now, _ in pairs):.2f} s, {ratio:.2f} times what it was")
-    assert ratio <= 1.1
+    orders = [("now", "before"), ("before", "now")] * 6
+    pairs = [{folder: seconds(folder) for folder in order} for order in orders][2:]  # the first ones compile
+    # Other work on the machine only ever adds time, and here can add more than the target allows.
+    now, before = (min(pair[folder] for pair in pairs) for folder in ("now", "before"))
+    print(f"\nstart-up: {now:.2f} s at best, {now / before:.2f} times what it was")
+    assert now <= 1.1 * before
