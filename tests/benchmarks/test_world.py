@@ -82,9 +82,8 @@ def test_start_up_is_hardly_slower_than_with_nine_locations(script, tmp_path):
         )
         return time.perf_counter() - started
 
-    orders = [("now", "before"), ("before", "now")] * 6
+    orders = [("now", "before"), ("before", "now")] * 13
     pairs = [{folder: seconds(folder) for folder in order} for order in orders][2:]  # the first ones compile
-    # Other work on the machine only ever adds time, and here can add more than the target allows.
-    now, before = (min(pair[folder] for pair in pairs) for folder in ("now", "before"))
-    print(f"\nstart-up: {now:.2f} s at best, {now / before:.2f} times what it was")
-    assert now <= 1.1 * before
+    ratio = statistics.median(pair["now"] / pair["before"] for pair in pairs)
+    print(f"\nstart-up: {statistics.median(pair['now'] for pair in pairs):.2f} s, {ratio:.2f} times what it was")
+    assert ratio <= 1.1
