@@ -105,7 +105,6 @@ class WorldTab(Tab):
         self.figure = name if name in indicators(self.board.view) else ""
 
     def on_country(self, code: str) -> None:
-        self._watch(None)
         self.board.controls.on_set(code, "location")
         self._open(self.board.view.model.kind)
 
@@ -114,12 +113,8 @@ class WorldTab(Tab):
             self.screen.save("map.csv", csv_bytes(self.world.data))
 
     def on_download(self, _: str, what: str) -> None:
-        view, settings, figure, world = (
-            self.board.view,
-            self.board.settings.replace(draws=0),
-            self.indicator,
-            self.world,
-        )
+        view, settings = self.board.view, self.board.settings.replace(draws=0)
+        figure, world = self.indicator, self.world
 
         def report(progress: Progress) -> bytes:
             check_work(view, settings)

@@ -151,9 +151,8 @@ class Catalogue:
 
     def _region(self, region: Region, measures: tuple[str, ...]) -> Inputs:
         inputs, overlaps = self._joined(region, measures), []
-        for first, second in combinations(
-            [place.name for each in inputs.members for place in each.members or [each]], 2
-        ):
+        places = [place.name for each in inputs.members for place in each.members or [each]]
+        for first, second in combinations(places, 2):
             if first == second:
                 raise InputError(f"The region counts {first} twice.")
             if countries_in(first) & countries_in(second):

@@ -109,7 +109,7 @@ def catalogue_of(datasets: tuple[Dataset, ...], like: str | None) -> Catalogue:
     return known[datasets, like]
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=4)  # each may hold the whole world's figures
 def _borrowing_only(like: str) -> Catalogue:
     return Catalogue(like=like)
 
