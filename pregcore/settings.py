@@ -13,9 +13,10 @@ from typing import Any, TypeVar
 import numpy as np
 import param
 
-from pregcore.errors import InputError, listed, quoted, suggestion
+from pregcore.errors import InputError, quoted, suggestion
 from pregcore.inputs.file import InputFile
 from pregcore.numerals import typed_number
+from pregcore.setting_kinds import ByAge, Draws, Files, Following, allowed, unit_of
 from pregcore.units import AGE_STARTS, FERTILE, age_label
 
 FERTILE_LABELS = [age_label(start) for start in AGE_STARTS[FERTILE]]
@@ -92,81 +93,6 @@ def with_settings(*groups: Mapping[str, param.Parameter]) -> Callable[[Declared]
         return cls
 
     return declare
-
-
-class ByAge(param.NumericTuple):
-    """A multiplier for each fertile age group: nine numbers, or the groups to change by name."""
-
-    largest = 10.0
-
-
-class Place(param.String):
-    """A location's name or id."""
-
-
-class Draws(param.Integer):
-    """A number of parameter draws. True stands for the usual number."""
-
-    usual = 66
-
-
-class Year(param.Integer):
-    """A calendar year. Its soft bounds are those of the built-in figures."""
-
-
-class Following(param.Integer):
-    """Until it is set, it reads as what `usual` makes of the other settings."""
-
-    __slots__ = ("usual",)
-
-    def __init__(self, usual: Callable[[Any], int] | None = None, **options: Any) -> None:
-        super().__init__(None, **options)
-        self.usual = usual
-
-    def __get__(self, settings: Any, kind: Any) -> Any:
-        given = super().__get__(settings, kind)
-        return self.usual(settings or kind) if given is None and self.usual else given
-
-    def given(self, settings: "Settings") -> int | None:
-        return super().__get__(settings, type(settings))
-
-
-class Files(param.Parameter):
-    """Paths of input files, or datasets already read. Never set from a link."""
-
-
-def allowed(setting: param.Parameter) -> str:
-    """The values that a setting takes, in words."""
-    match setting:
-        case ByAge():
-            return f"nine numbers from 0 to {setting.largest:g}, for 10-14 to 50-54, or pairs such as 15-19=0.5"
-        case Year():
-            (first, last), (earliest, latest) = setting.softbounds, setting.bounds
-            return f"a whole number from {first} to {last}, or with input files from {earliest} to {latest}"
-        case Following():
-            return f"a year from {setting.bounds[0]} to {setting.bounds[1]}"
-        case param.Number():
-            kind = "a whole number" if isinstance(setting, param.Integer) else "a number"
-            return f"{kind} from {setting.bounds[0]:,.10g} to {setting.bounds[1]:,.10g}" + _in_unit(setting)
-        case param.Selector():
-            return listed(setting.objects, "or")
-        case param.Boolean():
-            return "true or false"
-        case Files():
-            return "a path or a list of paths"
-    return "a location's name or id"
-
-
-def unit_of(setting: param.Parameter) -> str:
-    """As its label ends, such as g/L; empty for a setting that has none."""
-    unit = setting.label.rpartition(", ")[2]
-    return unit if unit in ("g", "g/L", "days") or unit.startswith("US$") else ""
-
-
-def _in_unit(setting: param.Number) -> str:
-    if unit := unit_of(setting):
-        return f", in {unit}"
-    return f", or a percentage such as {50 * setting.bounds[1]:g}%" if 0 < setting.bounds[1] <= 1 else ""
 
 
 def as_text(value: Any) -> str:

@@ -14,7 +14,8 @@ from pregcore import MODELS, InputError
 from pregcore.inputs.location import WARNING
 from pregcore.inputs.measures import MEASURES
 from pregcore.models.base import Model
-from pregcore.settings import Draws, Files, Place, allowed, as_text
+from pregcore.setting_kinds import Draws, Files, Place, allowed
+from pregcore.settings import as_text
 
 
 class Parser(argparse.ArgumentParser):

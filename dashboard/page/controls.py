@@ -13,7 +13,8 @@ from pregcore.inputs.file import BUILT_IN_YEAR
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.models.base import Model
 from pregcore.numerals import typed_number
-from pregcore.settings import FERTILE_LABELS, ByAge, Place, Year, as_text
+from pregcore.setting_kinds import ByAge, Place, Year
+from pregcore.settings import FERTILE_LABELS, as_text
 
 SIZES = [digit * 10**power for power in range(2, 8) for digit in (1, 2, 5)][:-2]  # 100 to 10 million
 

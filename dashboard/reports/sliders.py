@@ -12,7 +12,7 @@ from dashboard.views.view import View
 from pregcore import InputError
 from pregcore.errors import quoted
 from pregcore.models.base import Model
-from pregcore.settings import ByAge, Draws, Files, Place, Year
+from pregcore.setting_kinds import ByAge, Draws, Files, Place, Year
 
 Asked = Iterable[str] | Mapping[str, Iterable[Any] | None]  # settings, each with its stops or with the usual ones
 Wanted = dict[str, tuple[Any, ...] | None]

@@ -13,7 +13,7 @@ from dashboard.views.open import women_work
 from dashboard.views.view import BY_AGE, View
 from pregcore import IronScenarios, Result
 from pregcore.models.iron.repricing import with_draws_of
-from pregcore.settings import Draws
+from pregcore.setting_kinds import Draws
 
 IV = ("antenatal", "postpartum", "both")
 COVERAGE = (

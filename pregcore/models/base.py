@@ -19,7 +19,8 @@ from pregcore.results.result import Result
 from pregcore.results.tables import Table
 from pregcore.results.uncertainty import with_intervals
 from pregcore.results.withholding import NATIONAL, withheld
-from pregcore.settings import ByAge, Draws, Files, Place, Settings, Year
+from pregcore.setting_kinds import ByAge, Draws, Files, Place, Year
+from pregcore.settings import Settings
 
 METHOD = {
     "method": param.Selector(

@@ -23,7 +23,8 @@ from pregcore.models.open.run import OpenCohort
 from pregcore.models.pregnancy.settings import PREGNANCY
 from pregcore.results.result import Result
 from pregcore.results.verdicts import ENOUGH_EVENTS, FAIL, FALSE_ALARMS, PASS, TOO_FEW, Criterion, judge
-from pregcore.settings import Draws, with_settings
+from pregcore.setting_kinds import Draws
+from pregcore.settings import with_settings
 
 CRITERIA: dict[type[Model], Callable[[Model, Result], Iterator[Criterion]]] = {
     ClosedCohort: closed_criteria,

@@ -17,7 +17,8 @@ from pregcore.models.base import Needs
 from pregcore.models.maternal.calendar import start_year, years_to_scale_up
 from pregcore.models.maternal.definitions import UPTAKE
 from pregcore.models.open import settings as women
-from pregcore.settings import Following, Settings
+from pregcore.setting_kinds import Following
+from pregcore.settings import Settings
 
 MEASURES = (*women.MEASURES, *(measure.name for measure in maternal.MEASURES))
 ASSUMPTIONS = (
