@@ -13,6 +13,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """With --dist loadgroup, one process takes all the browser tests, so that they share one server."""
+    for item in items if config.pluginmanager.hasplugin("xdist") else ():
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("browser"))
+
+
 @pytest.fixture(scope="module")  # Playwright keeps an event loop running, which other tests must not see
 def browser():
     path = shutil.which("chromium") or shutil.which("chromium-browser")
