@@ -43,6 +43,7 @@ def test_a_newcomer_finds_a_country_by_any_spelling_and_drags_the_year(server, v
     expect(box).to_have_value("Nigeria")
     box.fill("keny")
     options.first.click()
+    expect(page.get_by_role("alert")).to_have_count(0)  # the sliders move up as the refusal goes
     grab(page, "Year", 1)
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Kenya", year=2050))
     page.mouse.up()
