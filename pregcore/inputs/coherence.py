@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from pregcore.inputs.figure import Figure, Status
+from pregcore.inputs.measures.child import CAUSES_OF_DEATH
 from pregcore.inputs.national import years_lived_under_5
 from pregcore.units import FERTILE, Floats
 
 _MOST = 0.9  # of the whole
-_CAUSES = ("diarrhea_deaths", "lri_deaths", "measles_deaths", "malnutrition_deaths")
 
 # In order: each part, the measures that its limit comes from, and that limit.
 _LIMITS: tuple[tuple[str, tuple[str, ...], Callable[..., Floats]], ...] = (
@@ -33,9 +33,9 @@ def held_values(values: Mapping[str, Floats], giving_way: Collection[str]) -> di
         if part in giving_way and now.keys() >= set(wholes):
             most = limit(*(now[name] for name in wholes))
             now[part] = np.minimum(now[part], most) if (now[part] > most).any() else now[part]
-    free = [name for name in _CAUSES if name in giving_way]
-    if free and now.keys() >= {*_CAUSES, "neonatal_mortality", "infant_mortality", "under5_mortality"}:
-        room = _MOST * deaths_after_day_28(now) - sum(now[name] for name in _CAUSES if name not in free)
+    free = [name for name in CAUSES_OF_DEATH if name in giving_way]
+    if free and now.keys() >= {*CAUSES_OF_DEATH, "neonatal_mortality", "infant_mortality", "under5_mortality"}:
+        room = _MOST * deaths_after_day_28(now) - sum(now[name] for name in CAUSES_OF_DEATH if name not in free)
         if (total := sum(now[name] for name in free)) > (room := room.clip(0)):
             now |= {name: now[name] * room / total for name in free}
     return {name: each for name, each in now.items() if each is not values[name]}

@@ -4,6 +4,7 @@ from pregcore.inputs import lbwsg
 from pregcore.inputs.measures.measure import Cell, Distribution, Measure, Weight, relative_risk, share, universal
 
 INFECTIONS = {"diarrhea": "diarrhea", "lri": "lower respiratory infection", "measles": "measles"}
+CAUSES_OF_DEATH = ("diarrhea_deaths", "lri_deaths", "measles_deaths", "malnutrition_deaths")
 _SEVERITIES = ("mild", "moderate", "severe")
 _STUNTING = [
     f"{severity} at {age}" for age in ("1 to 5 months", "6 to 11 months", "1 to 4 years") for severity in _SEVERITIES

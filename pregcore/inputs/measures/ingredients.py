@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pregcore.inputs.measures.child import CAUSES_OF_DEATH
 from pregcore.inputs.measures.measure import FERTILE_AGES, Cell, Measure, Weight, rate, share
 
 BIRTH_COUNTS = "births_by_sex"  # models without mothers read it where a file gives it, and otherwise do without
@@ -49,7 +50,7 @@ MEASURES = (
 COUNTABLE = (
     *("asfr", "abortion_miscarriage", "ectopic", "female_mortality", "maternal_deaths"),
     *("maternal_disorders_incidence", "maternal_disorders_ylds", "hemorrhage_incidence", "hemorrhage_deaths"),
-    *("diarrhea_deaths", "lri_deaths", "measles_deaths", "malnutrition_deaths"),
+    *CAUSES_OF_DEATH,
 )
 
 

@@ -10,6 +10,7 @@ from scipy.special import expit, logit
 from pregcore.inputs.countries import countries_in
 from pregcore.inputs.draws import drawn, score
 from pregcore.inputs.figure import Figure, Status, span
+from pregcore.inputs.measures.child import CAUSES_OF_DEATH
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS, COUNT, COUNTABLE
 from pregcore.inputs.national import (
     BIRTH_SHARES,
@@ -32,17 +33,16 @@ _WITH_BIRTHS = (
     *("abortion_miscarriage", "ectopic", "maternal_deaths", "maternal_disorders_incidence", "maternal_disorders_ylds"),
     *("hemorrhage_incidence", "hemorrhage_deaths", "hemorrhage_anemia_ylds"),
 )
-_OF_CHILDREN = ("diarrhea_deaths", "lri_deaths", "measles_deaths", "malnutrition_deaths")
 
 # The UN's series that each measure is in proportion to, and the formulas that it follows besides.
 _SERIES: dict[str, tuple[str, ...]] = {name: (name,) for name in (*DEMOGRAPHY, "total_fertility")}
 _SERIES |= dict.fromkeys(_WITH_BIRTHS, ("asfr",)) | {BIRTH_COUNTS: ("live_births",)}
-_SERIES |= dict.fromkeys(_OF_CHILDREN[2:], ("under5_mortality",))
+_SERIES |= dict.fromkeys(("measles_deaths", "malnutrition_deaths"), ("under5_mortality",))
 _FORMULAS: dict[str, tuple[str, ...]] = {name: (name,) for name in FORMULAS}
 _FORMULAS |= {name: (national,) for name, (national, _) in FROM_NATIONAL.items()}
 _FORMULAS |= {"lbwsg": BIRTH_SHARES, "stillbirth_rate": ("sbr",)}
 # A count also follows the people that it is counted among.
-_AMONG = dict.fromkeys(_OF_CHILDREN, "girls_under_5") | {"female_mortality": "female_population"}
+_AMONG = dict.fromkeys(CAUSES_OF_DEATH, "girls_under_5") | {"female_mortality": "female_population"}
 _SERIES |= {name + COUNT: (*_SERIES.get(name, ()), _AMONG.get(name, "mothers")) for name in COUNTABLE}
 _FORMULAS |= {name + COUNT: _FORMULAS.get(name, ()) for name in COUNTABLE}
 
