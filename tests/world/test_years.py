@@ -7,6 +7,7 @@ import pytest
 from dashboard.cli import main
 from pregcore import Children, ClosedCohort, InputError, IronScenarios, across_years, check, locations, read_inputs
 from pregcore.inputs.layering import following_year
+from pregcore.inputs.national import birth_shares, pregnant_anemia
 from pregcore.inputs.world.estimates import from_formula, from_un
 from support import assert_mean
 from support.files import saved
@@ -48,6 +49,17 @@ def test_a_built_in_figure_moves_by_the_change_in_its_un_series_or_formula():
     np.testing.assert_allclose(odds[0] / odds[1], un_change("under5_mortality") ** 0.381)
     assert (change("hemoglobin_mean") < 1).all() and change("ifa_coverage") == 1
     assert [then[name].status for name in ("asfr", "sbr", "ifa_coverage")] == ["derived", "modelled", "published"]
+
+
+def test_hemoglobin_and_birth_weight_move_as_their_formulas_odds_do():
+    def odds(found):
+        anemia = pregnant_anemia(found["hemoglobin_mean"].values[0] * 0.919325, 16.5 * 1.03292)
+        shares = np.array([anemia, *birth_shares(found["lbwsg"].values)])
+        return shares / (1 - shares)
+
+    then, now = (from_un("Nigeria", "under5_mortality", year).values for year in (2000, 2021))
+    change = np.log(odds(figures("Nigeria", 2000)) / odds(figures("Nigeria")))
+    np.testing.assert_allclose(change, np.log(then / now) * [0.259, 0.058, 0.099], rtol=0.02)
 
 
 @pytest.mark.parametrize(("year", "sd"), [(2014, 0.229 / 3), (1990, 0.229)])
