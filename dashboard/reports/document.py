@@ -32,7 +32,7 @@ Results = Result | Sequence[Result] | Mapping[str, Result]
 
 LARGEST_BYTES = 4_000_000  # small enough to mail
 _ROW_LIMITS = (600, 60, 12)  # long tables give way first
-_MOST_PLACES, _PLACES_IN_FULL = 40, 9
+_MOST_PLACES, _PLACES_IN_FULL = 150, 9  # no report could hold that many in full
 _BOKEH_JS = Path(bokeh.__file__).parent / "server/static/js/bokeh.min.js"
 
 
