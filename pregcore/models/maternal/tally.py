@@ -69,16 +69,17 @@ class Tally(NamedTuple):
     newborns: Floats  # by scenario, period, Sex, Category, Regimen and antenatal IV
 
 
-def empty_tally(years: float, stratified: bool = False) -> Tally:
-    """Without strata, everyone is in one."""
-    periods = (SCENARIOS, math.ceil(years) + 1)
+def empty_tally(years: float, stratified: bool = False, runs: int = 1) -> Tally:
+    """Without strata, everyone is in one. Several runs' scenarios follow each other on the first axis."""
+    scenarios = runs * SCENARIOS
+    periods = (scenarios, math.ceil(years) + 1)
     cells = (*periods, AGE_GROUPS, math.prod(STRATA) if stratified else 1)
     return Tally(
         time=np.zeros((*cells, len(State), len(Time))),
         counts=np.zeros((*cells, len(Count))),
         courses=np.zeros((*periods, len(Regimen))),
-        doses=np.zeros((SCENARIOS, 2, UNFINISHED + 1)),
-        levels=np.zeros((SCENARIOS, 2, LEVEL_BINS)),
-        last_anemia=np.zeros((SCENARIOS, 2, len(Anemia))),
+        doses=np.zeros((scenarios, 2, UNFINISHED + 1)),
+        levels=np.zeros((scenarios, 2, LEVEL_BINS)),
+        last_anemia=np.zeros((scenarios, 2, len(Anemia))),
         newborns=np.zeros((*periods, len(Sex), len(Category), len(Regimen), 2)),
     )

@@ -1,57 +1,86 @@
 """Children by formulas."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from pregcore.inputs.batch import Batch, batch_of
 from pregcore.inputs.location import Values
 from pregcore.models.births.formulas import yearly_births
 from pregcore.models.children.definitions import AGE_GROUPS, EDGES, Cause, Quantity, Severity
 from pregcore.models.children.formulas.growth import Growth
 from pregcore.models.children.formulas.illness import Illness
-from pregcore.models.children.formulas.weight import Weights, birth_weights, neonatal_survival
+from pregcore.models.children.formulas.neonatal import Survival
+from pregcore.models.children.formulas.weight import birth_weights
 from pregcore.models.children.tally import Lives, Newborns
 from pregcore.models.maternal.formulas.burden import life_left, present_values
-from pregcore.models.maternal.formulas.exposure import period_edges
+from pregcore.models.maternal.formulas.spans import period_edges
 from pregcore.models.maternal.tally import empty_tally
-from pregcore.models.pregnancy.formulas import pregnancy_ends
+from pregcore.models.pregnancy.formulas import Ends, pregnancy_ends
 from pregcore.settings import Settings
 from pregcore.units import Floats
 
 
+class Childhoods:
+    """All that IV iron's effect does not change, for a batch of runs."""
+
+    def __init__(self, settings: Settings, values: Batch, ends: Sequence[Ends]) -> None:
+        cells, illness = np.array([each.births for each in ends]), Illness(values)
+        self.weights = birth_weights(values, cells)
+        self._survival = Survival(values, self.weights)
+        _, first_month = self._survival.of(self.weights.oral[:, :2, None])
+        self._growth = Growth(values, self.weights, first_month[..., 0, :], cells.sum(axis=2))
+        rates, self._shares = illness.calibrate(self._growth)
+        self._years, self._later = illness.outcomes(settings, rates)
+        ages = EDGES[:-1] + np.diff(EDGES) / 2
+        self._life_lost = life_left(settings, values, ages).T / (1 + settings.discount_rate) ** ages
+
+    def dalys(self, iv_grams: Floats) -> Floats:
+        """Per birth, by run and class: in the first 28 days, and later. One run can be given several gains."""
+        deaths, children = self._first_month(iv_grams)
+        later = self._later[..., Quantity.YLDS :].sum(axis=(1, 4, 5))
+        return np.stack(
+            [np.einsum("n...a,na->n...", deaths, self._life_lost), np.einsum("n...wt,nwt->n...", children, later)],
+            axis=-1,
+        )
+
+    def lives(self, iv_grams: Floats) -> Lives:
+        """Of the first run."""
+        deaths, children = (each[0] for each in self._first_month(iv_grams))
+        by_age = (*children.shape[:4], len(AGE_GROUPS))
+        lives = Lives(np.zeros((*by_age, len(Cause), len(Quantity))), np.zeros((*by_age, len(Severity), len(Severity))))
+        lives.outcomes[..., 2:, :, :] = np.tensordot(children, self._later[0], axes=([4, 5], [1, 2]))
+        lives.person_years[..., 2:, :, :] = children[..., None, :, :] * self._years[0]
+        lives.outcomes[..., :2, Cause.NEONATAL, Quantity.DEATHS] = deaths
+        lives.outcomes[..., :2, Cause.NEONATAL, Quantity.YLLS] = deaths * self._life_lost[0]
+        return lives
+
+    def _first_month(self, iv_grams: Floats) -> tuple[Floats, Floats]:
+        """By run and class: deaths in the first week and in the next three, and survivors by wasting and stunting."""
+        treatment = self.weights.treatment(iv_grams)
+        survivors = self._survival.of(treatment)
+        first_week, first_month = survivors.sum(axis=-1)
+        deaths = np.stack([1 - first_week, first_week - first_month], axis=-1)
+        return deaths, self._growth.by_class(self._shares, treatment, survivors[1])
+
+
 def calculate(settings: Settings, values: Values, births: Floats | None) -> Newborns:
     """`births` are the mothers', by scenario, period and class. Without them, children come from live-birth counts."""
-    cells = pregnancy_ends(settings, values).births
-    weights, sexes = birth_weights(values, cells), cells.sum(axis=1)
+    ends, iv_grams = pregnancy_ends(settings, values), values["iv_birth_weight"]
+    childhoods = Childhoods(settings, batch_of([values]), [ends])
+    weights = childhoods.weights
     return Newborns(
-        births=_from_counts(settings, values, weights) if births is None else births,
+        births=_from_counts(settings, values, weights.today[0]) if births is None else births,
         discount=present_values(settings),
-        at_birth=weights.at_birth(),
-        lives=_lives(settings, values, weights, sexes),
-        cell_shares=cells / sexes[:, None],
+        at_birth=weights.at_birth(weights.treatment(iv_grams)),
+        lives=childhoods.lives(iv_grams),
+        cell_shares=ends.births / ends.births.sum(axis=1, keepdims=True),
         cell_rrs=values["lbwsg_rr"],
     )
 
 
-def _lives(settings: Settings, values: Values, weights: Weights, sexes: Floats) -> Lives:
-    first_week, first_month = neonatal_survival(values, weights)
-    growth, illness = Growth(values, weights, first_month, sexes), Illness(values)
-    rates, shares = illness.calibrate(growth)
-    children, (years, later) = growth.by_class(shares), illness.outcomes(settings, rates)
-
-    by_age = (*children.shape[:4], len(AGE_GROUPS))
-    lives = Lives(np.zeros((*by_age, len(Cause), len(Quantity))), np.zeros((*by_age, len(Severity), len(Severity))))
-    lives.outcomes[..., 2:, :, :] = np.tensordot(children, later, axes=([4, 5], [1, 2]))
-    lives.person_years[..., 2:, :, :] = children[..., None, :, :] * years
-    deaths = np.stack([1 - first_week.sum(axis=-1), (first_week - first_month).sum(axis=-1)], axis=-1)
-    ages = EDGES[:-1] + np.diff(EDGES) / 2
-    lives.outcomes[..., :2, Cause.NEONATAL, Quantity.DEATHS] = deaths
-    lives.outcomes[..., :2, Cause.NEONATAL, Quantity.YLLS] = (
-        deaths * life_left(settings, values, ages) / (1 + settings.discount_rate) ** ages
-    )
-    return lives
-
-
-def _from_counts(settings: Settings, values: Values, weights: Weights) -> Floats:
+def _from_counts(settings: Settings, values: Values, today: Floats) -> Floats:
     per_year = yearly_births(settings, values) * settings.size / (values["girls_under_5"] + values["boys_under_5"])
     births, lengths = empty_tally(settings.years).newborns, np.diff(period_edges(settings))[:-1]
-    births[:, :-1, :, :, :2, 0] = np.multiply.outer(np.outer(lengths, per_year), weights.today)
+    births[:, :-1, :, :, :2, 0] = np.multiply.outer(np.outer(lengths, per_year), today)
     return births

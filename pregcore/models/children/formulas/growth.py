@@ -1,27 +1,34 @@
 """How many of each class are wasted and stunted at day 28. Shares run none, mild, moderate, severe."""
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy.special import ndtr, ndtri
 
 from pregcore.errors import InputError
-from pregcore.inputs.location import Values
+from pregcore.inputs.batch import Batch
 from pregcore.models.children.definitions import RISKS
 from pregcore.models.children.formulas.weight import Weights
 from pregcore.units import Floats, ratio
 
+# What depends on a child's score for weight is a smooth curve, so a polynomial through a few scores stands for it.
+_DEGREE, _LEAST_RANK = 23, 1e-6
+_WIDEST = -ndtri(_LEAST_RANK)
+_NODES = chebyshev.chebpts1(_DEGREE + 1)
+_TO_NODES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 
-def input_shares(values: Values) -> Floats:
-    """The shares who are at least mild, at least moderate, and severe, by risk."""
-    wasting, severe, stunting = (values[name].item() for name in ("wasting", "severe_wasting", "stunting"))
-    if severe > wasting:
-        raise InputError(f"severe_wasting ({severe:.1%}) exceeds wasting ({wasting:.1%}), which includes it.")
+
+def input_shares(values: Batch) -> Floats:
+    """The shares who are at least mild, at least moderate, and severe: by risk, those three, and run."""
+    wasting, severe, stunting = (values[name][0] for name in ("wasting", "severe_wasting", "stunting"))
+    for part, whole in zip(severe[severe > wasting], wasting[severe > wasting]):
+        raise InputError(f"severe_wasting ({part:.1%}) exceeds wasting ({whole:.1%}), which includes it.")
     at_least = np.array(
         [
-            [wasting + values["mild_wasting"].item(), wasting, severe],
-            [stunting + values["mild_stunting"].item(), stunting, stunting * values["severe_share_of_stunting"].item()],
+            [wasting + values["mild_wasting"][0], wasting, severe],
+            [stunting + values["mild_stunting"][0], stunting, stunting * values["severe_share_of_stunting"][0]],
         ]
     )
-    for risk, total in zip(RISKS, at_least[:, 0]):
+    for risk, total in zip(RISKS, at_least[:, 0].max(axis=1)):
         if total >= 1:
             raise InputError(f"mild_{risk} and {risk} add up to {total:.0%}, which leaves no child without it.")
     return at_least
@@ -30,44 +37,58 @@ def input_shares(values: Values) -> Floats:
 class Growth:
     """A child's rank for each risk is correlated with that of her untreated weight among survivors of her sex."""
 
-    def __init__(self, values: Values, weights: Weights, survivors: Floats, sexes: Floats) -> None:
-        """`survivors` are per birth, by class and slab."""
-        self._values, self._treatment, self._survivors = values, weights.treatment, survivors
-        today = (survivors[:, :, :2, 0] * weights.today[..., None]).sum(axis=2)
-        self._today = today * sexes[:, None, None]
-        self.survivors_today = float(self._today.sum())
+    def __init__(self, values: Batch, weights: Weights, survivors: Floats, sexes: Floats) -> None:
+        """`survivors` are per birth, by run, Sex, Category, no regimen or IFA, and slab."""
+        today = np.einsum("nxcrs,ncr->nxcs", survivors, weights.today)
+        slabs = weights.slab_edges
+        edges = (
+            weights.maternal[..., None]
+            + np.column_stack([slabs[..., :-1].reshape(len(slabs), -1), slabs[:, -1, -1]])[:, None]
+        )
+        scores = ndtri(_ranks(edges, today).clip(_LEAST_RANK, 1 - _LEAST_RANK))
+        self._at_nodes = chebyshev.chebvander(scores / _WIDEST, _DEGREE) @ _TO_NODES  # by run, Sex, Category and slab
+        self._today = np.einsum("nxcs,nxcsk->kn", today * sexes[..., None, None], self._at_nodes)
+        self.survivors_today = self._today.sum(axis=0)
 
-        edges = weights.maternal[:, None] + weights.slab_edges
-        middles, scores = (edges[:, :-1] + edges[:, 1:]) / 2, []
-        for by_category in today:
-            running = np.column_stack([np.zeros(len(edges)), by_category.cumsum(axis=1)]) / by_category.sum()
-            ranks = np.sum([np.interp(middles, *each) for each in zip(edges, running)], axis=0)
-            scores.append(ndtri(ranks.clip(1e-6, 1 - 1e-6)))
         spearman = np.concatenate([values[f"{risk}_correlation"] for risk in RISKS])
-        correlation = (2 * np.sin(np.pi / 6 * spearman))[:, None, None, None]
+        correlation = (2 * np.sin(np.pi / 6 * spearman))[:, None, None]
         self._own = np.sqrt(1 - correlation**2)  # by risk, and then as the next
-        self._from_weight = correlation * np.array(scores)  # by risk, Sex, Category and slab
+        self._from_weight = correlation * _WIDEST * _NODES[:, None]  # by risk, severity, node and run
+        self._per_gram = np.concatenate([values[f"{risk}_per_gram"] for risk in RISKS])
 
     def today(self, at_least: Floats) -> Floats:
-        """Per birth, by wasting and stunting."""
-        cuts = ndtri(at_least)[:, None, None, None]
-        wasted, stunted = _classes(ndtr((cuts - self._from_weight[..., None]) / self._own[..., None]))
-        return (wasted * self._today[..., None]).reshape(-1, 4).T @ stunted.reshape(-1, 4)
+        """Per birth, by wasting, stunting and run."""
+        wasted, stunted = self._classes(at_least)
+        return np.einsum("wkn,tkn->wtn", wasted * self._today, stunted)
 
-    def by_class(self, at_least: Floats) -> Floats:
-        """Likewise for each class. A gain in weight moves children from moderate and severe to mild."""
-        per_gram = np.concatenate([self._values[f"{risk}_per_gram"] for risk in RISKS])[:, None, None]
-        mild, moderate, severe = at_least.T[..., None, None]
-        left = np.clip(moderate - per_gram * self._treatment, 0, mild) * (moderate > 0)
-        moved = np.stack([mild + 0 * left, left, left * ratio(severe, moderate, empty=0)], axis=-1)
-        cuts = ndtri(moved)[:, None, None, :, :, None]
-        scores, own = self._from_weight[:, :, :, None, None, :, None], self._own[..., None, None, None]
-        wasted, stunted = _classes(ndtr((cuts - scores) / own))
-        return (wasted * self._survivors[..., None]).swapaxes(-1, -2) @ stunted
+    def by_class(self, at_least: Floats, treatment: Floats, survivors: Floats) -> Floats:
+        """Per birth, by run, class, wasting and stunting. A gain in weight moves the worse classes to mild."""
+        mild, moderate, severe = at_least.swapaxes(0, 1)
+        grams = np.moveaxis(treatment, 0, -1)[:, :, None]
+        left = np.clip(moderate - self._per_gram * grams, 0, mild) * (moderate > 0)
+        moved = np.stack([mild + 0 * left, left, left * ratio(severe, moderate, empty=0)], axis=-2)
+        wasted, stunted = np.moveaxis(self._classes(moved), 2, 0)
+        joint = (wasted[:, :, :, None] * stunted[:, :, None]).reshape(-1, 16, *wasted.shape[-2:]).transpose(3, 0, 2, 1)
+        at_nodes = survivors.reshape(*survivors.shape[:3], -1, survivors.shape[-1]) @ self._at_nodes
+        runs, sexes, categories, treatments, _ = at_nodes.shape
+        children = at_nodes.reshape(runs, sexes * categories, treatments, -1).swapaxes(1, 2) @ np.ascontiguousarray(
+            joint
+        )
+        return children.swapaxes(1, 2).reshape(*survivors.shape[:-1], 4, 4).clip(0)
+
+    def _classes(self, at_least: Floats) -> Floats:
+        """From the shares who are at least so severe, to each class's at each node."""
+        below = ndtr((ndtri(at_least)[..., None, :] - self._from_weight) / self._own)
+        shares = np.ones((*below.shape[:-3], 4, *below.shape[-2:]))
+        shares[..., 1:, :, :] = below
+        shares[..., :-1, :, :] -= below
+        return shares
 
 
-def _classes(at_least: Floats) -> Floats:
-    shares = np.ones((*at_least.shape[:-1], 4))
-    shares[..., 1:] = at_least
-    shares[..., :-1] -= at_least
-    return shares
+def _ranks(edges: Floats, today: Floats) -> Floats:
+    """Of the middle of each slab among her sex, by run, Sex, Category and slab. Each Category has its own `edges`."""
+    middles, ranks = (edges[..., :-1] + edges[..., 1:]) / 2, np.zeros(today.shape)
+    running = np.insert(today.cumsum(axis=-1), 0, 0, axis=-1) / today.sum(axis=(2, 3), keepdims=True)
+    for run, sex, category in np.ndindex(today.shape[:3]):
+        ranks[run, sex] += np.interp(middles[run], edges[run, category], running[run, sex, category])
+    return ranks

@@ -13,7 +13,7 @@ from pregcore.models.maternal.definitions import (
     PREGNANT_BOUNDS,
     UNDER_15_BOUNDS,
 )
-from pregcore.models.maternal.formulas.levels import Untreated
+from pregcore.models.maternal.formulas.levels import share_below
 from pregcore.models.maternal.formulas.risks import at_every_age, death_risk
 from pregcore.results.result import Result
 from pregcore.results.verdicts import Criterion, mean, rate, share
@@ -120,4 +120,4 @@ def rates(model: Model, result: Result, values: Values, listed: pd.DataFrame) ->
 
 def _share_below(levels: Floats | float, means: Floats, sds: Floats) -> Floats:
     """By age group."""
-    return np.array([Untreated.of(mean, sd).rank(level) for level, mean, sd in np.broadcast(levels, means, sds)])
+    return share_below(levels, means, sds)

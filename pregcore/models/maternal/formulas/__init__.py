@@ -4,39 +4,66 @@ Every scenario has the same women alive. So the formulas leave out what a woman 
 within the run: her later anemia, pregnancies and care.
 """
 
+import numpy as np
+
+from pregcore.inputs.batch import Batch, batch_of, runs_of, size_of
 from pregcore.inputs.location import Values
-from pregcore.models.maternal.calendar import years_to_scale_up
-from pregcore.models.maternal.formulas.burden import add_burden
+from pregcore.models.maternal.definitions import SCENARIOS
+from pregcore.models.maternal.formulas.burden import add_burden, life_lost
 from pregcore.models.maternal.formulas.decisions import add_decisions
 from pregcore.models.maternal.formulas.deliveries import add_deliveries
-from pregcore.models.maternal.formulas.exposure import exposure, period_edges
-from pregcore.models.maternal.formulas.groups import Groups
-from pregcore.models.maternal.formulas.pieces import pieces_of
+from pregcore.models.maternal.formulas.exposure import Exposure
+from pregcore.models.maternal.formulas.groups import Groups, Treated
 from pregcore.models.maternal.formulas.risks import death_risk, other_cause_mortality
+from pregcore.models.maternal.formulas.spans import spans_of
 from pregcore.models.maternal.formulas.stays import add_free_time, add_stays
-from pregcore.models.maternal.formulas.women import MONTHS_PER_GROUP, Women
+from pregcore.models.maternal.formulas.women import MONTHS_PER_GROUP, expected_pregnancies
 from pregcore.models.maternal.tally import Tally, empty_tally
 from pregcore.models.open.formulas.room import require_room
 from pregcore.models.pregnancy.formulas import pregnancy_ends
+from pregcore.models.pregnancy.settings import MEASURES
 from pregcore.settings import Settings
-from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR
+from pregcore.units import AGE_GROUPS
+
+
+class Mothers:
+    """All that IV iron's effect does not change, for a batch of runs."""
+
+    def __init__(self, settings: Settings, values: Batch) -> None:
+        self._settings, self._values = settings, values
+        self.ends = [pregnancy_ends(settings, run) for run in runs_of(values, MEASURES)]
+        for ends in self.ends:
+            require_room(settings, ends)
+        rates, spans = np.array([ends.rates for ends in self.ends]).sum(axis=1).T, spans_of(settings)
+        mortality = other_cause_mortality(values) + death_risk(values) * rates
+        pregnancies, by_month = expected_pregnancies(settings, spans, self.ends, mortality)
+        self._reached, self._groups = Exposure(settings, values, spans, pregnancies), Groups(values)
+        self._life_lost = life_lost(settings, values, by_month)
+        self._woman_years = by_month[:, :-1].reshape(len(by_month), -1, AGE_GROUPS, MONTHS_PER_GROUP).sum(axis=3)
+
+    def tally(self, effects: Batch) -> Tally:
+        """Each run's scenarios in turn, with these iv_effect and iv_effect_spread. One run can be given several."""
+        settings, values, reached, runs = self._settings, self._values | effects, self._reached, size_of(effects)
+        women, tally = Treated(settings, values, self._groups), empty_tally(settings.years, runs=runs)
+        by_run = Tally(*(each.reshape(runs, SCENARIOS, *each.shape[1:]) for each in tally))
+        stillborn = np.array([ends.stillborn for ends in self.ends])
+        sexes = np.array([ends.births for ends in self.ends]).sum(axis=2).T
+        add_decisions(by_run, values, reached, women)
+        add_deliveries(by_run, values, stillborn, sexes, reached, women)
+        add_stays(by_run, reached, women)
+        add_free_time(by_run, values, self._woman_years, self._groups)
+        add_burden(by_run, settings, values, self._life_lost)
+        return tally
+
+
+def dose_of(settings: Settings, values: Batch) -> Batch:
+    """The effects that these settings and values give a dose."""
+    return {
+        "iv_effect": values["iv_effect"],
+        "iv_effect_spread": values["iv_effect_spread"] * (not settings.flat_iv_effect),
+    }
 
 
 def calculate(settings: Settings, values: Values) -> Tally:
-    ends = pregnancy_ends(settings, values)
-    require_room(settings, ends)
-    women = Women(settings, ends, other_cause_mortality(values) + death_risk(values) * ends.rates.sum(axis=0))
-    woman_years = women.years(period_edges(settings)).reshape(-1, AGE_GROUPS, MONTHS_PER_GROUP)
-    programme_years = settings.years - years_to_scale_up(settings)
-    pieces = pieces_of(
-        ends, settings.step_days / DAYS_PER_YEAR, fine=settings.start != "steady" or 0 < programme_years < 1
-    )
-    reached, groups = exposure(settings, values, women, pieces), Groups(settings, values)
-
-    tally = empty_tally(settings.years)
-    add_decisions(tally, values, pieces.kinds, reached.by_period, groups)
-    add_deliveries(tally, values, ends, pieces.kinds, reached.by_period, groups)
-    add_stays(tally, pieces.kinds, reached, groups)
-    add_free_time(tally, values, woman_years[:-1].sum(axis=2), groups)
-    add_burden(tally, settings, values, woman_years)
-    return tally
+    batch = batch_of([values])
+    return Mothers(settings, batch).tally(dose_of(settings, batch))

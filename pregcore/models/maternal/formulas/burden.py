@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.batch import Batch
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
-from pregcore.models.maternal.formulas.exposure import period_edges
 from pregcore.models.maternal.formulas.risks import at_every_age, other_cause_mortality
+from pregcore.models.maternal.formulas.spans import period_edges
 from pregcore.models.maternal.formulas.women import AGES
 from pregcore.models.maternal.tally import Count, Tally, Time
 from pregcore.settings import Settings
-from pregcore.units import Floats, ratio
+from pregcore.units import AGE_GROUPS, Floats, ratio
 
 
 def present_values(settings: Settings) -> Floats:
@@ -18,25 +18,39 @@ def present_values(settings: Settings) -> Floats:
     return np.exp(-np.log(1 + settings.discount_rate) * (edges[:-1] + np.diff(edges) / 2))
 
 
-def life_left(settings: Settings, values: Values, ages: Floats) -> Floats:
-    """The years that a death at each age loses, as an annuity."""
-    years, rate = np.interp(ages, LIFE_TABLE_AGES, values["life_expectancy"]), settings.discount_rate
+def life_left(settings: Settings, values: Batch, ages: Floats) -> Floats:
+    """The years that a death loses, as an annuity, by age and run."""
+    table, rate = values["life_expectancy"], settings.discount_rate
+    place = np.interp(ages, LIFE_TABLE_AGES, np.arange(len(table)))
+    below = np.minimum(place.astype(int), len(table) - 2)
+    years = table[below] + (place - below)[:, None] * np.diff(table, axis=0)[below]
     return (1 - (1 + rate) ** -years) / np.log(1 + rate) if rate > 1e-9 else years
 
 
-def add_burden(tally: Tally, settings: Settings, values: Values, woman_years: Floats) -> None:
-    """Fill in deaths from other causes, YLLs and YLDs. `woman_years` are by period, age group and month of age."""
-    by_month = life_left(settings, values, AGES).reshape(woman_years.shape[1:])
-    life = ratio((woman_years * by_month).sum(axis=2), woman_years.sum(axis=2), empty=0)
+def life_lost(settings: Settings, values: Batch, woman_years: Floats) -> Floats:
+    """Today's value of a death, by run, period and age group. `woman_years` are by month of age in place of that."""
+    lived = woman_years.reshape(*woman_years.shape[:2], AGE_GROUPS, -1)
+    left = life_left(settings, values, AGES).T.reshape(-1, *lived.shape[2:])
+    mean = ratio(np.einsum("npgm,ngm->npg", lived, left), lived.sum(axis=3), empty=0)
+    return mean * present_values(settings)[:, None]
+
+
+def add_burden(tally: Tally, settings: Settings, values: Batch, life: Floats) -> None:
+    """Fill in deaths from other causes, YLLs and YLDs. `life` is what `life_lost` gives."""
+
+    def by_run(inputs: Floats) -> Floats:
+        return inputs.T[:, None, None]
+
     time, counts, today = tally.time[..., 0, :, :], tally.counts[..., 0, :], present_values(settings)[:, None]
-    mild, moderate, severe = values["anemia_weights"]
+    mild, moderate, severe = values["anemia_weights"].reshape(3, -1, 1, 1, 1, 1)
     anemia = mild * time[..., Time.MILD] + moderate * time[..., Time.MODERATE] + severe * time[..., Time.SEVERE]
+    years = time[..., Time.NOT_ANEMIC] + time[..., Time.MILD] + time[..., Time.MODERATE] + time[..., Time.SEVERE]
     time[..., Time.ANEMIA_YLDS] = today[..., None] * anemia
-    time[..., Time.OTHER_DEATHS] = time[..., : Time.TIMES_LEVEL].sum(axis=-1) * other_cause_mortality(values)[:, None]
-    time[..., Time.OTHER_YLLS] = time[..., Time.OTHER_DEATHS] * (today * life)[..., None]
-    counts[..., Count.MATERNAL_YLLS] = counts[..., Count.MATERNAL_DEATHS] * today * life
-    counts[..., Count.DISORDER_YLDS] = (
-        counts[..., Count.NON_FATAL_DISORDERS] * today * at_every_age(values["ylds_per_disorder"])
-    )
-    per_case = values.get("depression_weight", 0) * values.get("depression_years", 0)
-    counts[..., Count.DEPRESSION_YLDS] = counts[..., Count.DEPRESSION_CASES] * today * per_case
+    time[..., Time.OTHER_DEATHS] = years * by_run(other_cause_mortality(values))[..., None]
+    time[..., Time.OTHER_YLLS] = time[..., Time.OTHER_DEATHS] * life[:, None, ..., None]
+    counts[..., Count.MATERNAL_YLLS] = counts[..., Count.MATERNAL_DEATHS] * life[:, None]
+    per_disorder = by_run(at_every_age(values["ylds_per_disorder"]))
+    counts[..., Count.DISORDER_YLDS] = counts[..., Count.NON_FATAL_DISORDERS] * today * per_disorder
+    if "depression_risk" in values:
+        per_case = by_run(values["depression_weight"] * values["depression_years"])
+        counts[..., Count.DEPRESSION_YLDS] = counts[..., Count.DEPRESSION_CASES] * today * per_case

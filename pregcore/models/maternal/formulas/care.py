@@ -1,19 +1,16 @@
-"""What care and hemorrhage do to the hemoglobin of one age group, stage by stage."""
+"""What care and hemorrhage do to hemoglobin, stage by stage."""
 
-import math
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.batch import Batch
 from pregcore.models.maternal.definitions import SEVERE_LEVEL
-from pregcore.models.maternal.formulas.levels import BELOW, Axis, Slices, Untreated, along
-from pregcore.models.maternal.tally import LEVEL_STEP
+from pregcore.models.maternal.formulas.doses import responses
+from pregcore.models.maternal.formulas.levels import Hemoglobin, Level, Mark, Slice, Untreated, Women
 from pregcore.settings import Settings
-from pregcore.units import Flags, Floats
-
-_WIDEST_SCORE = 4.0
+from pregcore.units import Floats
 
 
 class Stage(IntEnum):
@@ -45,72 +42,58 @@ class Moment(NamedTuple):
 class Care:
     """The slices of pregnant women whom IV iron reaches. Those it does not reach are as at a Moment before it acts."""
 
-    def __init__(self, settings: Settings, values: Values, mean: float, sd: float, hemorrhage: float) -> None:
-        covered, moderate = values["ifa_coverage"].item(), values["moderate_hemorrhage_share"].item()
-        spread = 0 if settings.flat_iv_effect else values["iv_effect_spread"].item()
-        responses, weights = _responses(values["iv_effect"].item(), spread)
-        mean, sd = mean * values["pregnancy_hemoglobin_factor"].item(), sd * values["pregnancy_sd_factor"].item()
-        self.untreated = Slices(Untreated.of(mean, sd), weights)
-        self._threshold, self._today = settings.iv_threshold, np.array([1 - covered, covered])
-        self._oral = values["oral_effect"] * (along(Axis.ORAL, [0, 1]) - covered)  # the input mean includes today's IFA
-        self._response = along(Axis.RESPONSE, responses)
+    def __init__(self, settings: Settings, values: Batch, untreated: Untreated, hemorrhage: Floats) -> None:
+        """`hemorrhage` is the risk at baseline, by group and run."""
+        self._covered, moderate = values["ifa_coverage"], values["moderate_hemorrhage_share"]
+        oral = values["oral_effect"] * ([[0], [1]] - self._covered)  # the input mean includes today's IFA
+        left = np.insert(values["hemorrhage_factor"], 0, 1, axis=0)
+        rises, weights = responses(values["iv_effect"][0], values["iv_effect_spread"][0])
+        self.hemoglobin = Hemoglobin(
+            untreated, oral[:, None, None, None], left[None, :, None, None], rises[:, None], weights[:, None]
+        )
+        cut, threshold = self.hemoglobin.cut, settings.iv_threshold
 
-        self.pregnant = [self._pregnant(stage) for stage in Stage]
-        self.at_delivery = [women.cut(Axis.AT_DELIVERY, SEVERE_LEVEL) for women in self.pregnant]
-        self._severe = self.at_baseline(self.at_delivery[Stage.ON_ORAL].mean(BELOW[Axis.AT_DELIVERY]))
-        self.hemorrhage = self.scaled_risk(hemorrhage, values["hemorrhage_rr"].item())
-        by_severity = np.minimum(self.hemorrhage, 1) * along(Axis.BLEEDING, [-1, moderate, 1 - moderate])
-        shares = along(Axis.BLEEDING, [1, 0, 0]) + by_severity
-        left = along(Axis.BLEEDING, [1, *values["hemorrhage_factor"]])
-        self._bled = [women._replace(share=shares, scale=left) for women in self.at_delivery]
-        self.screened = [women.cut(Axis.LAST_CUT, self._threshold) for women in self._bled]  # for a postpartum dose
+        on_oral = [each._replace(level=Level(oral=True)) for each in self.hemoglobin.everyone]
+        tested = cut(on_oral, threshold, Mark.ANTENATAL_DOSE)
+        self.pregnant = [self.hemoglobin.everyone, on_oral, tested, _dosed(tested, Mark.ANTENATAL_DOSE)]  # by Stage
+        self.at_delivery = [cut(women, SEVERE_LEVEL, Mark.SEVERE_AT_DELIVERY) for women in self.pregnant]
+        _, severe = self.hemoglobin.shares(self.at_delivery[Stage.ON_ORAL], Mark.SEVERE_AT_DELIVERY)
+        self._severe = self.at_baseline(severe)
+
+        self.hemorrhage = self.scaled_risk(hemorrhage, values["hemorrhage_rr"])
+        bleeds = np.minimum(self.hemorrhage, 1)
+        shares = np.stack([1 - bleeds, bleeds * moderate, bleeds * (1 - moderate)], axis=1)[:, None, :, None]
+        self._bled = [[_bled(each, shares) for each in women] for women in self.at_delivery]
+        self.screened = []  # for a postpartum dose, which is not given while an antenatal one is awaited
+        for stage, women in zip(Stage, self._bled):
+            waiting = Mark.ANTENATAL_DOSE if stage == Stage.AWAITING_IV else Mark.NONE
+            others = cut([each for each in women if not each.marks & waiting], threshold, Mark.POSTPARTUM_DOSE)
+            self.screened.append([each for each in women if each.marks & waiting] + others)
 
     def at_baseline(self, by_oral_iron: Floats) -> Floats:
-        return self._today @ by_oral_iron
+        return (1 - self._covered) * by_oral_iron[0] + self._covered * by_oral_iron[1]
 
-    def antenatal_dose(self, stage: Stage) -> Flags:
-        """Whether each slice has had one."""
-        return BELOW[Axis.AT_WEEK_13] if stage >= Stage.AWAITING_IV else np.array(False)
+    def scaled_risk(self, risk: Floats, relative_risk: Floats) -> Floats:
+        """Without severe anemia at delivery and with it, so that baseline has `risk`. It may exceed 1."""
+        usual = risk / (self._severe * relative_risk + 1 - self._severe)
+        return np.array([usual, usual * relative_risk])
 
-    def postpartum_dose(self, stage: Stage) -> Flags:
-        """Whether each slice of `screened` gets one. None is given while an antenatal dose is awaited."""
-        dose = BELOW[Axis.LAST_CUT]
-        return dose & ~self.antenatal_dose(stage) if stage == Stage.AWAITING_IV else dose
-
-    def scaled_risk(self, risk: float, relative_risk: float) -> Floats:
-        """For the severely anemic at delivery and for the rest, so that baseline has `risk`. It may exceed 1."""
-        return along(Axis.AT_DELIVERY, [relative_risk, 1]) * risk / (self._severe * relative_risk + 1 - self._severe)
-
-    def at(self, moment: Moment) -> Slices:
-        if not moment.delivered:
-            return self.pregnant[moment.stage]
+    def at(self, moment: Moment) -> Women:
         stage = moment.stage
-        women = self.screened[stage] if moment.late else self._bled[stage]
-        shift = women.shift + self.postpartum_dose(stage) * self._response if moment.late else women.shift
-        if moment.caught_up:
-            shift = shift + (self._oral if stage == Stage.BEFORE_ORAL else self.antenatal_dose(stage) * self._response)
-        return women._replace(shift=shift)
-
-    def _pregnant(self, stage: Stage) -> Slices:
-        women = self.untreated._replace(shift=self._oral) if stage >= Stage.ON_ORAL else self.untreated
-        if stage >= Stage.AWAITING_IV:
-            women = women.cut(Axis.AT_WEEK_13, self._threshold)
-        if stage == Stage.ON_IV:
-            women = women._replace(shift=self._oral + self.antenatal_dose(stage) * self._response)
-        return women
+        if not moment.delivered:
+            return self.pregnant[stage]
+        women = _dosed(self.screened[stage], Mark.POSTPARTUM_DOSE) if moment.late else self._bled[stage]
+        if moment.caught_up and stage == Stage.BEFORE_ORAL:
+            return [each._replace(level=each.level._replace(oral=True)) for each in women]
+        return _dosed(women, Mark.ANTENATAL_DOSE) if moment.caught_up else women
 
 
-def _responses(effect: float, spread: float) -> tuple[Floats, Floats]:
-    """Rises from a dose of IV iron, and their weights in a normal distribution whose negative part is no rise.
+def _dosed(women: Women, dose: Mark) -> list[Slice]:
+    """Once that dose acts, in those who had it."""
+    return [each._replace(level=each.level._replace(doses=each.level.doses + (dose in each.marks))) for each in women]
 
-    They are evenly spaced, in step with the tables' bins of hemoglobin, whose shares would otherwise be jagged.
-    """
-    sd = effect * spread
-    if not sd:
-        return np.array([effect]), np.ones(1)
-    step = LEVEL_STEP / math.ceil(2.5 * LEVEL_STEP / sd)
-    lowest, highest = max(effect - _WIDEST_SCORE * sd, 0), effect + _WIDEST_SCORE * sd
-    rises = step * np.arange(lowest // step, highest / step + 0.5)
-    weights = np.exp(-(((rises - effect) / sd) ** 2) / 2) * step / (sd * math.sqrt(2 * math.pi))
-    weights[0] = 1 - weights[1:].sum()
-    return rises, weights
+
+def _bled(women: Slice, shares: Floats) -> Slice:
+    return women._replace(
+        share=shares[int(Mark.SEVERE_AT_DELIVERY in women.marks)], level=women.level._replace(bled=True)
+    )

@@ -1,101 +1,98 @@
 """What happens at the end of a pregnancy, and who is born."""
 
-from functools import cache
-
 import numpy as np
 
-from pregcore.inputs.location import Values
-from pregcore.models.maternal.definitions import (
-    DEPRESSION_LEVEL,
-    LOW_LEVEL,
-)
-from pregcore.models.maternal.formulas.care import Care, Moment, Stage
-from pregcore.models.maternal.formulas.exposure import ANY_ORAL, ORAL_CARE_OF, times
-from pregcore.models.maternal.formulas.groups import Groups
-from pregcore.models.maternal.formulas.levels import BELOW, Axis
-from pregcore.models.maternal.formulas.pieces import FULL, Delivery, Kind
+from pregcore.inputs.batch import Batch
+from pregcore.models.maternal.definitions import DEPRESSION_LEVEL, LOW_LEVEL
+from pregcore.models.maternal.formulas.care import Moment, Stage
+from pregcore.models.maternal.formulas.exposure import ANY_ORAL, ORAL_CARE_OF, Exposure
+from pregcore.models.maternal.formulas.groups import Treated
+from pregcore.models.maternal.formulas.levels import Level, Mark
+from pregcore.models.maternal.formulas.pieces import FULL, Delivery
 from pregcore.models.maternal.formulas.risks import low_bmi_chances
 from pregcore.models.maternal.tally import LEVEL_STEP, UNFINISHED, Count, Tally
 from pregcore.models.pregnancy.definitions import Outcome
-from pregcore.models.pregnancy.formulas import Ends
 from pregcore.units import Floats
 
 _OF_BMI = np.array([[1, 1, 1, 0], [1, 1, 0, 1]])  # the Regimens of women whose BMI is not low, and is
+_REACHED = np.array([0, 1])[:, None, None]  # along the axis of postpartum IV iron
 
 
 def add_deliveries(
-    tally: Tally, values: Values, ends: Ends, kinds: list[Kind], reached: Floats, groups: Groups
+    tally: Tally, values: Batch, stillborn: Floats, sexes: Floats, reached: Exposure, women: Treated
 ) -> None:
-    @cache
-    def at_end(stage: Stage, term: int) -> Floats:
-        return groups.by_age(lambda care: _at_end(care, values, Delivery(stage, term), ends.stillborn))
+    """`stillborn` is the share of full terms, and `sexes` the shares of births, in each run."""
+    care = women.care
+    stillbirth = women.by_age(care.scaled_risk(stillborn, values["stillbirth_rr"]))
+    marks = (Mark.SEVERE_AT_DELIVERY, Mark.ANTENATAL_DOSE, Mark.POSTPARTUM_DOSE)
+    by_stage = np.array([care.hemoglobin.shares(each, *marks) for each in care.screened])
 
-    for delivery, women in zip(kinds, reached):
-        if not isinstance(delivery, Delivery):
-            continue
-        stage, term = delivery
-        by_antenatal = np.stack([at_end(min(stage, Stage.ON_ORAL), term), at_end(stage, term)], axis=2)
-        counts, antenatal, postpartum = np.split(
-            np.stack([by_antenatal] * 2, axis=3), [len(Count), -len(Outcome)], axis=-1
-        )
-        survives = 1 - groups.death[stage]
-        postpartum *= (survives * [0, 1])[..., None]
-        counts[..., Count.POSTPARTUM_IV] = postpartum.sum(axis=-1)
-        counts[..., Count.MATERNAL_DEATHS] = groups.death[stage]
-        counts[..., Count.NON_FATAL_DISORDERS] = groups.disorder[stage]
-        counts[..., Count.CASES_LOST_TO_CAP] += groups.lost_to_cap[stage]
-        if term == FULL and "depression_risk" in values:
-            counts[..., Count.DEPRESSION_CASES] = survives * _depression(values, groups)
-        tally.counts[..., 0, :] += times(women, counts)
-        tally.doses[..., :UNFINISHED] += times(women, np.stack([antenatal, postpartum], axis=-2)).sum(axis=(1, 2))
-        if term == FULL:
-            _add_newborns(tally, values, ends, women.sum(axis=-1), groups)
+    kinds = [kind for kind in reached.kinds if isinstance(kind, Delivery)]
+    stages, full_term = [kind.stage for kind in kinds], np.array([kind.term == FULL for kind in kinds])
+    # Those whom antenatal IV iron does not reach are as before week 13.
+    shares = women.by_age(by_stage[[[min(stage, Stage.ON_ORAL), stage] for stage in stages]])
+    shares = shares.transpose(2, 3, 4, 0, 5, 1, 6, 7)[..., None, :, :]  # by the marks, kind and care
+    counts, doses = _at_end(values, women, stages, full_term.reshape(-1, *[1] * 5), shares, stillbirth)
+
+    totals = reached.times(kinds, np.array(np.broadcast_arrays(*counts.values(), *doses)))
+    tally.counts[..., 0, list(counts)] = totals[..., : len(counts)]
+    tally.doses[..., :UNFINISHED] += totals[..., len(counts) :].sum(axis=(2, 3)).reshape(*tally.doses.shape[:3], -1)
+    _add_newborns(tally, values, 1 - np.minimum(stillbirth, 1), sexes, reached, women)
 
 
-def _at_end(care: Care, values: Values, delivery: Delivery, stillborn: float) -> Floats:
-    """Without oral iron and with it: the Counts that step up in severe anemia, then each kind of dose by Outcome."""
-    stage, full_term = delivery.stage, delivery.term == FULL
-    women, screened = care.at_delivery[stage], care.screened[stage]
-    stillbirth = care.scaled_risk(full_term * stillborn, values["stillbirth_rr"].item())
-    still, bleeds = np.minimum(stillbirth, 1), np.minimum(care.hemorrhage, 1)
-    counts, doses = np.zeros((2, len(Count))), np.zeros((2, 2, len(Outcome)))
-    counts[:, Count.STILLBIRTHS] = women.mean(still)
-    counts[:, Count.LIVE_BIRTHS if full_term else Count.OTHER_OUTCOMES] = 1 - counts[:, Count.STILLBIRTHS]
-    counts[:, Count.MODERATE_HEMORRHAGE] = women.mean(bleeds * values["moderate_hemorrhage_share"])
-    counts[:, Count.SEVERE_HEMORRHAGE] = women.mean(bleeds) - counts[:, Count.MODERATE_HEMORRHAGE]
-    counts[:, Count.CASES_LOST_TO_CAP] = women.mean((care.hemorrhage - bleeds) + (stillbirth - still))
-    for timing, dose in enumerate((care.antenatal_dose(stage), care.postpartum_dose(stage))):
-        doses[:, timing, Outcome.STILLBIRTH] = screened.mean(dose * still)
-        doses[:, timing, Outcome.LIVE_BIRTH if full_term else Outcome.OTHER] = screened.mean(dose * (1 - still))
-    return np.column_stack([counts, doses.reshape(2, -1)])
+def _at_end(
+    values: Batch, women: Treated, stages: list[Stage], full_term: Floats, shares: Floats, stillbirth: Floats
+) -> tuple[dict[Count, Floats], list[Floats]]:
+    """For one pregnancy, by kind and care: the Counts, and then each kind of dose by Outcome."""
+
+    def mean(by_severity: Floats, among: Floats) -> Floats:
+        return by_severity[0] * among[0] + by_severity[1] * among[1]
+
+    def by_outcome(among: Floats) -> list[Floats]:
+        stillborn, all_ends = full_term * mean(np.minimum(stillbirth, 1), among), among.sum(axis=0)
+        ends = {Outcome.STILLBIRTH: stillborn, Outcome.OTHER: ~full_term * all_ends}
+        return [ends.get(outcome, full_term * all_ends - stillborn) for outcome in Outcome]
+
+    everyone, hemorrhage = shares.sum(axis=(1, 2)), women.by_age(women.care.hemorrhage)
+    survives, bleeds = 1 - women.death[stages], mean(np.minimum(hemorrhage, 1), everyone)
+    postpartum = shares[:, :, 1].sum(axis=1) * survives * _REACHED
+    capped = mean(np.maximum(hemorrhage - 1, 0), everyone) + full_term * mean(np.maximum(stillbirth - 1, 0), everyone)
+    counts = dict(zip((Count.LIVE_BIRTHS, Count.STILLBIRTHS, Count.OTHER_OUTCOMES), by_outcome(everyone))) | {
+        Count.POSTPARTUM_IV: postpartum.sum(axis=0),
+        Count.MATERNAL_DEATHS: women.death[stages],
+        Count.NON_FATAL_DISORDERS: women.disorder[stages],
+        Count.MODERATE_HEMORRHAGE: bleeds * values["moderate_hemorrhage_share"],
+        Count.SEVERE_HEMORRHAGE: bleeds * (1 - values["moderate_hemorrhage_share"]),
+        Count.CASES_LOST_TO_CAP: capped + women.lost_to_cap[stages],
+    }
+    if "depression_risk" in values:
+        counts[Count.DEPRESSION_CASES] = full_term * survives * _depression(values, women)
+    return counts, [*by_outcome(shares[:, 1].sum(axis=1)), *by_outcome(postpartum)]
 
 
-def _depression(values: Values, groups: Groups) -> Floats:
-    levels = groups.levels(Moment(Stage.ON_IV, delivered=True, late=True))
-    anemic, relative = levels[..., : int(DEPRESSION_LEVEL / LEVEL_STEP)].sum(axis=-1), values["depression_rr"]
-    today = groups.at_baseline(anemic[:, :, 0, 0].T)
-    risk = (values["depression_risk"] / (today * relative + 1 - today))[:, None, None, None]
-    return anemic * np.minimum(risk * relative, 1) + (1 - anemic) * np.minimum(risk, 1)
+def _depression(values: Batch, women: Treated) -> Floats:
+    levels = women.levels(Moment(Stage.ON_IV, delivered=True, late=True))
+    anemic, relative = levels[: int(DEPRESSION_LEVEL / LEVEL_STEP)].sum(axis=0), values["depression_rr"]
+    today = women.care.at_baseline(anemic[:, 0, 0])
+    risk = values["depression_risk"] / (today * relative + 1 - today)
+    return women.by_age(anemic * np.minimum(risk * relative, 1) + (1 - anemic) * np.minimum(risk, 1))
 
 
-def _add_newborns(tally: Tally, values: Values, ends: Ends, full_terms: Floats, groups: Groups) -> None:
-    def live_births(care: Care) -> Floats:
-        return np.stack(
-            [_live_births(care, values, stage, ends.stillborn) for stage in (Stage.ON_ORAL, Stage.ON_IV)], axis=1
-        )
+def _add_newborns(tally: Tally, values: Batch, alive: Floats, sexes: Floats, reached: Exposure, women: Treated) -> None:
+    """`alive` is the chance of a live birth, without severe anemia and with it."""
+    hemoglobin, marks = women.care.hemoglobin, (Mark.SEVERE_AT_DELIVERY, Mark.LOW_UNTREATED, Mark.ANTENATAL_DOSE)
+    by_reach = []
+    for stage in (Stage.ON_ORAL, Stage.ON_IV):
+        untreated = [each._replace(level=Level()) for each in women.care.at_delivery[stage]]
+        by_reach.append(hemoglobin.shares(hemoglobin.cut(untreated, LOW_LEVEL, Mark.LOW_UNTREATED), *marks))
+    shares = women.by_age(np.array(by_reach))
+    low_bmi = low_bmi_chances(values, shares[0, :, 1, :, 0].sum(axis=(0, 1)))
+    live = np.einsum("avhdogn,vgn->ahdogn", shares, alive)
+    each = np.einsum("ahdogn,bhgn->nogabhd", live, np.array([1 - low_bmi, low_bmi]))[:, ANY_ORAL]
 
-    born = np.einsum("gpsoa,goabhd->spbhod", full_terms, groups.by_age(live_births)[:, ANY_ORAL])
-    by_regimen = born[..., ORAL_CARE_OF, :] * _OF_BMI[:, None, :, None]
-    tally.newborns[:] = ends.births.sum(axis=1)[:, None, None, None] * by_regimen.reshape(
-        tally.newborns[:, :, :1].shape
-    )
-
-
-def _live_births(care: Care, values: Values, stage: Stage, stillborn: float) -> Floats:
-    """Of a full term, by oral iron, low BMI, low untreated hemoglobin, and having had an antenatal dose."""
-    women = care.at_delivery[stage]._replace(shift=care.untreated.shift).cut(Axis.LAST_CUT, LOW_LEVEL)
-    alive = 1 - np.minimum(care.scaled_risk(stillborn, values["stillbirth_rr"].item()), 1)
-    dose, low = care.antenatal_dose(stage), BELOW[Axis.LAST_CUT]
-    births = np.array([[women.mean(alive * (level & dosed)) for dosed in (~dose, dose)] for level in (~low, low)])
-    low_bmi = low_bmi_chances(values, women.untreated.rank(LOW_LEVEL))
-    return np.einsum("hdo,bh->obhd", births, [1 - low_bmi, low_bmi])
+    full_terms = np.einsum("nspgoab->nospga", reached.by_regimen(Delivery(Stage.ON_IV, FULL)))
+    runs, _, scenarios, periods = full_terms.shape[:4]
+    born = full_terms.reshape(runs, 3, scenarios * periods, -1) @ each.reshape(len(each), 3, -1, 8)
+    born = born.reshape(-1, 3, scenarios, periods, 2, 2, 2).transpose(0, 2, 3, 4, 5, 1, 6)
+    by_class = (born[..., ORAL_CARE_OF, :] * _OF_BMI[:, None, :, None]).reshape(tally.newborns[:, :, :, :1].shape)
+    tally.newborns[:] = sexes.T[:, None, None, :, None, None, None] * by_class

@@ -1,32 +1,23 @@
 """How many pregnancies reach each kind of piece: when, at what age, and within reach of which care."""
 
-import math
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csc_array
 
-from pregcore.inputs.location import Values
-from pregcore.models.maternal.calendar import years_to_scale_up
-from pregcore.models.maternal.definitions import (
-    FOLLOW_UP_YEARS,
-    IV_DECISION,
-    ORAL_DECISION,
-    SCENARIOS,
-    UPTAKE,
-    Scenario,
-)
-from pregcore.models.maternal.formulas.pieces import Pieces
-from pregcore.models.maternal.formulas.women import Women
+from pregcore.inputs.batch import Batch
+from pregcore.models.maternal.definitions import SCENARIOS, Scenario
+from pregcore.models.maternal.formulas.care import Stage
+from pregcore.models.maternal.formulas.pieces import FULL, Delivery, Kind
+from pregcore.models.maternal.formulas.spans import Spans, period_edges
 from pregcore.settings import Settings
-from pregcore.units import AGE_GROUPS, Floats, Ints
+from pregcore.units import AGE_GROUPS, Floats
 
 # Oral care is none, IFA, or the scale-up's MMS or BEP.
 ORAL_CARE_OF = [0, 1, 2, 2]  # by Regimen
 ANY_ORAL = [0, 1, 1]  # by oral care: all regimens do the same for hemoglobin
 
 _SCALED_UP, _ANTENATAL, _POSTPARTUM = (
-    np.isin(list(Scenario), scenarios)[:, None]
+    np.isin(list(Scenario), scenarios)[:, None, None]
     for scenarios in (
         list(Scenario)[1:],
         (Scenario.ANTENATAL, Scenario.BOTH),
@@ -35,67 +26,61 @@ _SCALED_UP, _ANTENATAL, _POSTPARTUM = (
 )
 
 
-class Exposure(NamedTuple):
-    """By kind, age group, [period,] scenario, oral care, and whether antenatal and postpartum IV iron reach her."""
+class Exposure:
+    """Care is whether oral, antenatal IV and postpartum IV iron reach a woman, as eight cells."""
 
-    by_period: Floats
-    last_year: Floats
+    def __init__(self, settings: Settings, values: Batch, spans: Spans, pregnancies: Floats) -> None:
+        """`pregnancies` are by span, age group and run."""
+        self.kinds, runs = spans.pieces.kinds, pregnancies.shape[-1]
+        by_regimen = _reach(settings, values, *spans.uptakes[..., None]).transpose(5, 0, 4, 1, 2, 3)
+        by_care = np.stack([by_regimen[:, :, :, 0], by_regimen[:, :, :, 1:].sum(axis=3)], axis=3)
+        by_regimen, by_care = (each.reshape(*each.shape[:3], -1) for each in (by_regimen, by_care))
+        needs_regimen = self.kinds.index(Delivery(Stage.ON_IV, FULL)) + 1
 
+        cells = (runs, SCENARIOS, len(period_edges(settings)) - 1, AGE_GROUPS)
+        self._by_period = np.zeros((*cells, len(self.kinds), 8))
+        self._by_regimen = np.zeros((*cells, needs_regimen, 12))
+        self.last_year = np.zeros((runs, SCENARIOS, AGE_GROUPS, len(self.kinds), 8))
+        for slot in spans.slots:
+            sums = slot.sums @ pregnancies.reshape(len(pregnancies), -1)
+            sums = sums.reshape(len(self.kinds), len(slot.uptakes), AGE_GROUPS, runs).transpose(3, 2, 0, 1)
+            reached = _within_reach(sums, by_care[:, :, slot.uptakes])
+            self._by_period[:, :, slot.period] += reached
+            self._by_regimen[:, :, slot.period] += _within_reach(
+                sums[:, :, :needs_regimen], by_regimen[:, :, slot.uptakes]
+            )
+            if slot.in_last_year:
+                self.last_year += reached
 
-def period_edges(settings: Settings) -> Floats:
-    return np.append(np.arange(math.ceil(settings.years)), [settings.years, settings.years + FOLLOW_UP_YEARS])
+    def span_of(self, kinds: Sequence[Kind]) -> slice:
+        """Of kinds that follow each other."""
+        return slice(first := self.kinds.index(kinds[0]), first + len(kinds))
 
+    def by_regimen(self, kind: Kind) -> Floats:
+        """By run, scenario, period, age group, oral care, and whether each IV dose reaches her."""
+        return self._by_regimen[..., self.kinds.index(kind), :].reshape(*self._by_regimen.shape[:4], 3, 2, 2)
 
-def exposure(settings: Settings, values: Values, women: Women, pieces: Pieces) -> Exposure:
-    edges = period_edges(settings)
-    cuts = np.union1d(edges, max(settings.years - 1, 0))
-    piece, since, until = _spans(settings, pieces, cuts)
-    conceived = (since + until) / 2
-    amounts = women.pregnancies(pieces, piece, since, until) * pieces.amount[piece, None]
-    reach = _reach(settings, values, conceived, conceived + pieces.duration[piece])
+    def times(self, kinds: Sequence[Kind], each: Floats) -> Floats:
+        """The sum of what pregnancies bring, by run, scenario, period, age group and quantity.
 
-    slots, slot = len(cuts) - 1, np.searchsorted(cuts[1:-1], conceived + pieces.since_conception[piece])
-    rows = (pieces.kind[piece, None] * AGE_GROUPS + np.arange(AGE_GROUPS)) * slots + slot[:, None]
-    shape = (len(pieces.kinds) * AGE_GROUPS * slots, len(piece))
-    sums = csc_array((amounts.ravel(), rows.ravel(), AGE_GROUPS * np.arange(len(piece) + 1)), shape=shape)
-    totals = (sums @ reach.reshape(-1, len(piece)).T).reshape(-1, AGE_GROUPS, slots, SCENARIOS, len(ANY_ORAL), 2, 2)
-    last_year = totals[:, :, np.searchsorted(cuts, settings.years - 1) : -1].sum(axis=2)
-    by_period = (
-        totals if len(cuts) == len(edges) else np.add.reduceat(totals, np.searchsorted(cuts, edges[:-1]), axis=2)
-    )
-    return Exposure(by_period, last_year)
-
-
-def times(reached: Floats, each: Floats) -> Floats:
-    """One kind's exposure, times what `each` pregnancy brings by age group, care and any further axes.
-
-    The result is by scenario, period, age group and those further axes.
-    """
-    by_care = each[:, ANY_ORAL].reshape(AGE_GROUPS, 2 * 2 * len(ANY_ORAL), -1)
-    totals = reached.reshape(AGE_GROUPS, -1, by_care.shape[1]) @ by_care
-    return totals.reshape(*reached.shape[:3], *each.shape[4:]).swapaxes(0, 2)
-
-
-def _spans(settings: Settings, pieces: Pieces, edges: Floats) -> tuple[Ints, Floats, Floats]:
-    """For each piece, the spans of conception within which neither its period nor any decision's coverage jumps."""
-    duration, time = pieces.duration[:, None], pieces.since_conception[:, None]
-    dates = np.append(years_to_scale_up(settings) + np.arange(len(UPTAKE[settings.uptake])), settings.years)
-    fixed = np.concatenate([dates - ORAL_DECISION, dates - IV_DECISION, [0]])
-    cuts = np.column_stack([edges - time, np.append(dates, 0) - duration, np.tile(fixed, (len(time), 1))])
-    last = np.maximum(settings.years - time, settings.years - ORAL_DECISION)  # after the run, only those who had care
-    cuts = np.sort(np.clip(cuts, -time, last))
-    piece, place = np.nonzero(np.diff(cuts) > 1e-12)
-    return piece, cuts[piece, place], cuts[piece, place + 1]
+        `each` is by quantity, kind, the three axes of care, age group and run.
+        """
+        runs, scenarios, periods = self._by_period.shape[:3]
+        reached = self._by_period[..., self.span_of(kinds), :].reshape(runs, scenarios * periods, AGE_GROUPS, -1)
+        each = np.ascontiguousarray(each.reshape(len(each), -1, *each.shape[-2:]).T)
+        totals = reached.swapaxes(1, 2) @ each
+        return totals.reshape(-1, AGE_GROUPS, scenarios, periods, totals.shape[-1]).transpose(0, 2, 3, 1, 4)
 
 
-def _reach(settings: Settings, values: Values, conceived: Floats, ended: Floats) -> Floats:
-    """The chance of each kind of care, by scenario, oral care, antenatal IV, postpartum IV and span."""
-    curve, today = UPTAKE[settings.uptake], values["ifa_coverage"]
-    dates = years_to_scale_up(settings) + np.arange(len(curve))
-    week_6, week_13, delivery = (
-        np.interp(time, dates, curve, left=0) * (time < settings.years)
-        for time in (conceived + ORAL_DECISION, conceived + IV_DECISION, ended)
-    )
+def _within_reach(sums: Floats, reach: Floats) -> Floats:
+    """From run, age group, kind and uptake, to run, scenario, age group, kind and care."""
+    runs, ages, kinds, uptakes = sums.shape
+    return (sums.reshape(runs, 1, ages * kinds, uptakes) @ reach).reshape(runs, SCENARIOS, ages, kinds, -1)
+
+
+def _reach(settings: Settings, values: Batch, week_6: Floats, week_13: Floats, delivery: Floats) -> Floats:
+    """The chance of each kind of care, by scenario, oral care, antenatal IV, postpartum IV, uptake and run."""
+    today = values["ifa_coverage"]
     in_care, attended = (
         settings.target_coverage * values[name] for name in ("antenatal_care", "skilled_birth_attendance")
     )
@@ -112,6 +97,6 @@ def _reach(settings: Settings, values: Values, conceived: Floats, ended: Floats)
     if settings.shared_access:
         both, first, second = map(oral_below, (np.minimum(antenatal, postpartum), antenatal, postpartum))
         neither = oral_below(1.0) - oral_below(np.maximum(antenatal, postpartum))
-        return np.stack([neither, second - both, first - both, both], axis=2)
+        return np.moveaxis(np.array([[neither, second - both], [first - both, both]]), (0, 1), (2, 3))
     first, second = (np.stack([1 - chance, chance], axis=1) for chance in (antenatal, postpartum))
     return oral_below(1.0)[:, :, None, None] * first[:, None, :, None] * second[:, None, None]

@@ -1,17 +1,14 @@
-"""The age groups' hemoglobin and graded risks, by whether oral, antenatal IV and postpartum IV iron reach a woman."""
+"""The age groups' hemoglobin and graded risks, by whether oral, antenatal IV and postpartum IV iron reach a woman.
 
-from collections.abc import Callable
-from functools import cache
+Arrays end in the axes of age group and run. Before those, *care* is three axes of no or yes.
+"""
 
 import numpy as np
 
-from pregcore.inputs.location import Values
-from pregcore.models.maternal.definitions import (
-    FLOOR,
-    TMREL,
-)
+from pregcore.inputs.batch import Batch
+from pregcore.models.maternal.definitions import FLOOR, TMREL
 from pregcore.models.maternal.formulas.care import Care, Moment, Stage
-from pregcore.models.maternal.formulas.levels import BELOW, Axis, Untreated
+from pregcore.models.maternal.formulas.levels import Mark, Untreated, share_below
 from pregcore.models.maternal.formulas.risks import at_every_age, death_risk
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP
 from pregcore.settings import Settings
@@ -24,56 +21,66 @@ _RISK_LEVELS = np.concatenate([[FLOOR], _RISK_EDGES[:-1] + 1, [TMREL]])
 
 
 class Groups:
-    """Age groups with the same inputs are worked out once."""
+    """Ages with the same inputs are one group, which is worked out once."""
 
-    def __init__(self, settings: Settings, values: Values) -> None:
+    def __init__(self, values: Batch) -> None:
         hemorrhage = at_every_age(values["hemorrhage_per_pregnancy"])
-        inputs = list(zip(values["hemoglobin_mean"].tolist(), values["hemoglobin_sd"].tolist(), hemorrhage.tolist()))
-        unlike = list(dict.fromkeys(inputs))
-        self._place = np.array([unlike.index(each) for each in inputs])
-        self._cares = cares = [Care(settings, values, *each) for each in unlike]
-        self._distribution = cache(lambda moment: np.array([_distribution(care, moment) for care in cares]))
-        self.at_baseline = cares[0].at_baseline
+        inputs = np.stack([values["hemoglobin_mean"], values["hemoglobin_sd"], hemorrhage], axis=1)
+        keys = [each.tobytes() for each in inputs]
+        first, self.of_age = np.unique([keys.index(key) for key in keys], return_inverse=True)
+        mean, sd, self.hemorrhage = inputs[first].swapaxes(0, 1)
+        self.bins_when_not_pregnant = shares_between(share_below(BIN_EDGES[:, None, None], mean, sd))
+        self.untreated = Untreated(mean * values["pregnancy_hemoglobin_factor"], sd * values["pregnancy_sd_factor"])
 
-        self.death, self.disorder, self.lost_to_cap = self._graded_risks(values)  # by Stage, age group and care
-        eligible = self.by_age(lambda care: care.pregnant[Stage.AWAITING_IV].mean(BELOW[Axis.AT_WEEK_13]))
-        self.antenatal_doses = eligible[..., None, None] * [[0, 0], [1, 1]]
-        free = [shares_between(Untreated.of(mean, sd).rank(BIN_EDGES)) for mean, sd, _ in unlike]
-        self.bins_when_not_pregnant = np.array(free)[self._place]
 
-    def by_age(self, work: Callable[[Care], Floats]) -> Floats:
-        return np.array([work(care) for care in self._cares])[self._place]
+class Treated:
+    """The groups, with one effect of IV iron for each run."""
+
+    def __init__(self, settings: Settings, values: Batch, groups: Groups) -> None:
+        self.care, self.of_age = Care(settings, values, groups.untreated, groups.hemorrhage), groups.of_age
+        self._distributions: dict[Moment, Floats] = {}
+        self.death, self.disorder, self.lost_to_cap = self._graded_risks(values)  # by Stage and care
+        _, eligible = self.care.hemoglobin.shares(self.care.pregnant[Stage.AWAITING_IV], Mark.ANTENATAL_DOSE)
+        self.eligible = self.by_age(eligible)  # at week 13, by oral iron
+
+    def by_age(self, by_group: Floats) -> Floats:
+        return by_group.take(self.of_age, axis=-2)
 
     def levels(self, moment: Moment) -> Floats:
-        """By age group and care: the share in each bin of hemoglobin, then the mean level and its mean square."""
+        """The share in each bin of hemoglobin, then the mean level and its mean square; by care, *group* and run."""
         by_iv = [
             [self._distribution(moment.reached_by(first, second)) for second in (False, True)]
             for first in (False, True)
         ]
-        return np.array(by_iv).transpose(2, 3, 0, 1, 4)[self._place]
+        return np.array(by_iv).transpose(2, 3, 0, 1, 4, 5)
 
-    def _graded_risks(self, values: Values) -> Floats:
+    def _distribution(self, moment: Moment) -> Floats:
+        if moment not in self._distributions:
+            women, hemoglobin = self.care.at(moment), self.care.hemoglobin
+            below = hemoglobin.below(women, BIN_EDGES)
+            below[BIN_EDGES <= FLOOR] = 0
+            self._distributions[moment] = np.concatenate([shares_between(below), hemoglobin.moments(women)])
+        return self._distributions[moment]
+
+    def _graded_risks(self, values: Batch) -> Floats:
         """The chances of death and of a disorder, which rise as hemoglobin falls, and what their cap at 1 loses."""
         effects = (Stage.BEFORE_ORAL, Stage.ON_ORAL, Stage.ON_IV)
-        below = self.by_age(lambda care: np.array([care.pregnant[stage].below(_RISK_EDGES) for stage in effects]))
-        women = shares_between(below)  # by age group, effect, oral iron and level
-        relative = values["disorders_rr"] ** ((TMREL - _RISK_LEVELS) / 10)
-        risks = np.array([death_risk(values), at_every_age(values["disorders_per_pregnancy"])])
-        chances = (risks / self.at_baseline((women[:, 1] @ relative).T))[..., None] * relative
+        below = [self.care.hemoglobin.below(self.care.pregnant[stage], _RISK_EDGES) for stage in effects]
+        women = shares_between(np.stack(below, axis=1))  # by level, effect, oral iron, group and run
+        relative = values["disorders_rr"] ** ((TMREL - _RISK_LEVELS[:, None]) / 10)
+        mean = self.care.at_baseline(np.einsum("logn,ln->ogn", women[:, 1], relative))
+        risks = np.array([death_risk(values), at_every_age(values["disorders_per_pregnancy"])]) / self.by_age(mean)
+        chances = risks[:, None] * relative[:, None]
         capped = np.minimum(chances, 1)
-        by_effect = np.einsum("geol,rgl->rego", women, [*capped, (chances - capped).sum(axis=0)])
+        by_level = np.concatenate([capped, (chances - capped).sum(axis=0, keepdims=True)])
+        by_effect = np.einsum("leogn,rlgn->reogn", self.by_age(women), by_level)
         acting = [[0, 0], [1, 1], [1, 1], [1, 2]]  # the effect, by Stage and whether antenatal IV iron reaches her
-        return np.moveaxis(by_effect[:, acting], 2, -1)[..., None]
+        return by_effect[:, acting].swapaxes(2, 3)[:, :, :, :, None]
 
 
 def shares_between(below: Floats) -> Floats:
-    """From shares below some edges, on the last axis, to shares between and beyond them."""
-    shares = np.empty((*below.shape[:-1], below.shape[-1] + 1))
-    shares[..., :-1], shares[..., -1] = below, 1
-    shares[..., 1:] -= below
+    """From shares below some edges, on the first axis, to shares between and beyond them."""
+    shares = np.empty((len(below) + 1, *below.shape[1:]))
+    shares[:-1], shares[-1] = below, 1
+    shares[1:] -= below
     return shares
-
-
-def _distribution(care: Care, moment: Moment) -> Floats:
-    women = care.at(moment)
-    return np.concatenate([shares_between(women.below(BIN_EDGES) * (BIN_EDGES > FLOOR)), women.moments()], axis=1)

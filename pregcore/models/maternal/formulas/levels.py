@@ -1,102 +1,150 @@
-"""The distribution of hemoglobin at each moment of a pregnancy, for the women of one age group.
+"""The distribution of hemoglobin at each moment of a pregnancy.
 
 Every rule of care cuts women at some level, and every effect scales or shifts their levels. So the women are always
 a few slices of the untreated distribution, and its distribution function F gives all that is asked of them.
+
+Arrays end in five axes: without oral iron and with it, Hemorrhage, response to IV iron, group of ages, and run.
 """
 
-from enum import IntEnum
-from typing import Any, NamedTuple, Self
+from collections.abc import Sequence
+from enum import Flag, auto
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammainc
 
 from pregcore.models.maternal.definitions import FLOOR, GAMMA_SHARE
-from pregcore.units import Floats
+from pregcore.units import Floats, Ints
 
-_SCORES = np.linspace(-14, 7, 526)  # in SDs from the mean; the lower tail is the long one
-_GUMBEL = -np.expm1(-np.exp(_SCORES * np.pi / np.sqrt(6) - np.euler_gamma))
-
-
-class Axis(IntEnum):
-    """Of the slices' arrays. Results are summed over all but the first: without oral iron, and with it."""
-
-    ORAL = 0
-    AT_WEEK_13 = 1
-    AT_DELIVERY = 2
-    BLEEDING = 3
-    LAST_CUT = 4
-    RESPONSE = 5
+_SCORES, _STEP = np.linspace(-14, 7, 526, retstep=True)  # in SDs from the mean; the lower tail is the long one
+_RESPONSE = -3  # its axis
 
 
-def along(axis: Axis, values: ArrayLike) -> NDArray[Any]:
-    return np.reshape(values, [-1 if each == axis else 1 for each in Axis])
+def share_below(level: Floats | float, mean: Floats, sd: Floats) -> Floats:
+    """F, for the mixture of a gamma and a mirrored Gumbel."""
+    gamma = gammainc((mean / sd) ** 2, np.maximum(level, 0) * mean / sd**2)
+    gumbel = -np.expm1(-np.exp(np.minimum((level - mean) / sd, 10) * np.pi / np.sqrt(6) - np.euler_gamma))
+    return GAMMA_SHARE * gamma + (1 - GAMMA_SHARE) * gumbel
 
 
-BELOW = tuple(along(axis, [True, False]) for axis in Axis)  # by Axis: the first part of a cut
+class Untreated:
+    """F, and the integrals of the level and of its square, tabulated for each group and run."""
+
+    def __init__(self, mean: Floats, sd: Floats) -> None:
+        levels = mean[..., None] + sd[..., None] * _SCORES
+        middles, running = (levels[..., :-1] + levels[..., 1:]) / 2, np.zeros((3, *levels.shape))
+        running[0] = share_below(levels, mean[..., None], sd[..., None])
+        running[0, ..., 0], running[0, ..., -1] = 0, 1
+        running[1:, ..., 1:] = np.cumsum([middles, middles**2] * np.diff(running[0]), axis=-1)
+        self.whole = running[:, None, None, None, ..., -1]
+        self._running, self._slopes = running.reshape(3, -1), np.diff(running, append=running[..., -1:]).reshape(3, -1)
+        self._lowest, self._spacing = levels[..., 0], sd * _STEP
+        self._table = len(_SCORES) * np.arange(mean.size).reshape(mean.shape)
+
+    def rank(self, levels: Floats, scale: Floats, shift: Floats) -> Floats:
+        """The share whose `scale` × untreated level + `shift` is under each of `levels`."""
+        index, beyond = self._place(levels, scale, shift)
+        beyond *= self._slopes[0].take(index)
+        beyond += self._running[0].take(index)
+        return beyond
+
+    def running(self, level: float, scale: Floats, shift: Floats) -> Floats:
+        """Likewise, on a first axis: their share, and the integrals of their untreated level and of its square."""
+        index, beyond = self._place(level, scale, shift)
+        return self._running.take(index, axis=1) + beyond * self._slopes.take(index, axis=1)
+
+    def _place(self, levels: Floats | float, scale: Floats, shift: Floats) -> tuple[Ints, Floats]:
+        place = levels / (scale * self._spacing) - (shift / scale + self._lowest) / self._spacing
+        index = np.clip(place, 0, len(_SCORES) - 1, out=place).astype(int)
+        place -= index
+        index += self._table
+        return index, place
 
 
-class Untreated(NamedTuple):
-    """The mixture of a gamma and a mirrored Gumbel, tabulated."""
+class Level(NamedTuple):
+    """What acts on a woman's untreated hemoglobin."""
 
-    levels: Floats
-    ranks: Floats  # F
-    moments: Floats  # the integrals of level and of its square, up to each rank
-
-    @classmethod
-    def of(cls, mean: float, sd: float) -> Self:
-        levels = mean + sd * _SCORES
-        gamma = gammainc((mean / sd) ** 2, levels.clip(0) * mean / sd**2)
-        ranks = GAMMA_SHARE * gamma + (1 - GAMMA_SHARE) * _GUMBEL
-        ranks[[0, -1]] = 0, 1
-        middles, moments = (levels[:-1] + levels[1:]) / 2, np.zeros((2, len(levels)))
-        moments[:, 1:] = np.cumsum([middles, middles**2] * np.diff(ranks), axis=1)
-        return cls(levels, ranks, moments)
-
-    def rank(self, level: Floats | float) -> Floats:
-        return np.asarray(np.interp(level, self.levels, self.ranks))
+    oral: bool = False
+    doses: int = 0
+    bled: bool = False
 
 
-class Slices(NamedTuple):
-    """A `share` of the women ranked from `low` to `high`, whose level is `scale` × untreated + `shift`."""
+class Mark(Flag):
+    """The cuts that a slice has fallen below."""
 
-    untreated: Untreated
-    responses: Floats  # the weights along Axis.RESPONSE
-    share: Floats = along(Axis.ORAL, [1.0])
-    low: Floats = along(Axis.ORAL, [0.0])
-    high: Floats = along(Axis.ORAL, [1.0])
-    scale: Floats = along(Axis.ORAL, [1.0])
-    shift: Floats = along(Axis.ORAL, [0.0])
+    NONE = 0
+    ANTENATAL_DOSE = auto()
+    SEVERE_AT_DELIVERY = auto()
+    POSTPARTUM_DOSE = auto()
+    LOW_UNTREATED = auto()
 
-    def cut(self, axis: Axis, level: float) -> Self:
-        """In two: those below a level, then the rest."""
-        rank = self.untreated.rank((level - self.shift) / self.scale) * (level > FLOOR)
-        cut = np.minimum(np.maximum(rank, self.low), self.high)
-        return self._replace(low=np.where(BELOW[axis], self.low, cut), high=np.where(BELOW[axis], cut, self.high))
 
-    def mean(self, value: Floats | float) -> Floats:
-        """Over all women, of something that is constant within each slice."""
-        return self._total(((self.high - self.low) * value)[..., None])[:, 0]
+class Slice(NamedTuple):
+    """A `share` of the women from `low` to `high`, both as `Untreated.running` gives them."""
 
-    def below(self, levels: Floats) -> Floats:
-        """The share of women under each level, on a last axis."""
-        scale, shift, low, high = (each[..., None] for each in (self.scale, self.shift, self.low, self.high))
-        ranks = np.minimum(np.maximum(self.untreated.rank((levels - shift) / scale), low), high)
-        return self._total(ranks - low)
+    low: Floats
+    high: Floats
+    share: Floats = np.ones((1, 1, 1, 1, 1))
+    level: Level = Level()
+    marks: Mark = Mark.NONE
 
-    def moments(self) -> Floats:
-        """The mean of the level and of its square, on a last axis."""
-        ranks, width = self.untreated.ranks, self.high - self.low
-        first, second = (
-            np.interp(self.high, ranks, each) - np.interp(self.low, ranks, each) for each in self.untreated.moments
-        )
-        mean = self.scale * first + self.shift * width
-        square = self.scale**2 * second + self.shift * (self.scale * first + mean)
-        return self._total(np.stack([mean, square], axis=-1))
 
-    def _total(self, amounts: Floats) -> Floats:
-        """Slices that do not depend on the response to IV iron, or on oral iron, lack that axis."""
-        weights = self.share * self.responses if amounts.shape[Axis.RESPONSE] > 1 else self.share
-        weights = (weights + np.zeros(amounts.shape[1:-1])).reshape(-1)
-        totals = weights @ amounts.reshape(len(amounts), len(weights), -1)
-        return totals if len(totals) == 2 else totals.repeat(2, axis=0)
+Women = Sequence[Slice]
+
+
+class Hemoglobin:
+    """What it says of some women is by oral iron, group and run, on the last three axes."""
+
+    def __init__(self, untreated: Untreated, oral: Floats, left: Floats, rises: Floats, weights: Floats) -> None:
+        """`oral` is its shift, and `left` what a hemorrhage leaves. `rises` from a dose have these `weights`."""
+        self._untreated, self._oral, self._left, self._rises, self._weights = untreated, oral, left, rises, weights
+        self._shape = (2, *np.broadcast_shapes(untreated.whole.shape[-2:], rises.shape[-2:]))
+        self._ranks: dict[tuple[Level, bytes], Floats] = {}
+        self.everyone = [Slice(0 * untreated.whole, untreated.whole)]
+
+    def cut(self, women: Women, at: float, mark: Mark) -> list[Slice]:
+        """Each slice in two, with the mark on those whose level is under `at`. Empty slices are left out."""
+        parts = []
+        for each in women:
+            cut = self._untreated.running(at, *self._scale_and_shift(each.level)) * (at > FLOOR)
+            cut = np.minimum(np.maximum(cut, each.low), each.high)
+            parts += [each._replace(high=cut, marks=each.marks | mark), each._replace(low=cut)]
+        return [each for each in parts if (each.high[0] > each.low[0]).any()]
+
+    def shares(self, women: Women, *marks: Mark) -> Floats:
+        """With an axis for each mark: those without it, and with it."""
+        totals = np.zeros((*[2] * len(marks), *self._shape))
+        for each in women:
+            cell = tuple(int(mark in each.marks) for mark in marks)
+            totals[cell] += self._total(each, each.high[:1] - each.low[:1])[0]
+        return totals
+
+    def below(self, women: Women, levels: Floats) -> Floats:
+        """The share under each level, on a first axis."""
+        totals = np.zeros((len(levels), *self._shape))
+        for each in women:
+            key, low, high = (each.level, levels.tobytes()), each.low[0], each.high[0]
+            if key not in self._ranks:
+                self._ranks[key] = self._untreated.rank(levels.reshape(-1, *[1] * 5), *self._scale_and_shift(key[0]))
+            totals += self._total(each, np.maximum(np.minimum(self._ranks[key], high), low) - low)
+        return totals
+
+    def moments(self, women: Women) -> Floats:
+        """The mean of the level and of its square, on a first axis."""
+        totals = np.zeros((2, *self._shape))
+        for each in women:
+            (scale, shift), (width, first, second) = self._scale_and_shift(each.level), each.high - each.low
+            mean = scale * first + shift * width
+            totals += self._total(each, np.array([mean, scale**2 * second + shift * (scale * first + mean)]))
+        return totals
+
+    def _scale_and_shift(self, level: Level) -> tuple[Floats, Floats]:
+        shift = self._oral if level.oral else 0 * self._oral[:1]
+        return self._left if level.bled else self._left[
+            :, :1
+        ], shift + level.doses * self._rises if level.doses else shift
+
+    def _total(self, women: Slice, amounts: Floats) -> Floats:
+        """What does not depend on the response to IV iron lacks that axis."""
+        weights = women.share * self._weights if amounts.shape[_RESPONSE] > 1 else women.share
+        return np.einsum("xohrgn,ohrgn->xogn", amounts, weights)

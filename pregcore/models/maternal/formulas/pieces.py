@@ -1,6 +1,7 @@
 """A pregnancy as pieces, each an event or a stay at a known time after conception.
 
-A few durations stand for all. They are chosen so that none straddles a week at which care is decided or begins.
+A few durations stand for all. They are chosen so that none straddles a week at which care is decided or begins, and
+depend on no input, so that every run of a batch has the same pieces.
 """
 
 import math
@@ -22,14 +23,15 @@ from pregcore.models.maternal.definitions import (
 )
 from pregcore.models.maternal.formulas.care import Moment, Stage
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, State
-from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, Ends
+from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PARTIAL_TERM_BY_DAY
 from pregcore.units import YEARS_PER_WEEK, Floats, Ints
 
 FULL, PARTIAL = 0, 1  # the terms
 
 _STAGE_STARTS = (0.0, ORAL_ONSET, IV_DECISION, IV_ONSET)
-_WEEKS = ((20, 32, 36, 38, 40), (6, 7, 8, 13, 14, 15, 19))  # by term: where each group of durations starts
-_FINE_WEEKS = ((*range(20, 36, 2), *range(36, 42)), range(6, 24))
+# Coarse and fine: the weeks between which full terms are shared, and where groups of partial terms start.
+_FULL_WEEKS = ((20, 30, 35, 38, 40, 42), (*range(20, 36, 2), *range(36, 43)))
+_PARTIAL_WEEKS = ((6, 7, 8, 13, 14, 15, 19), range(6, 24))
 
 
 class Decision(Enum):
@@ -54,30 +56,46 @@ Kind = Decision | Delivery | Stay
 class Pieces(NamedTuple):
     """Times are in years."""
 
-    kinds: list[Kind]
+    kinds: list[Kind]  # oral care, the full term, the other deliveries, the antenatal dose, and the stays by State
+    by_day: Floats  # how a pregnancy that ends on each day is shared among the durations
     kind: Ints  # each piece's place in `kinds`
     term: Ints
+    which: Ints  # of the durations
     duration: Floats
     since_conception: Floats
-    amount: Floats  # events or years, for each pregnancy of that term
+    amount: Floats  # events or years, for each pregnancy of that duration
 
 
-def pieces_of(ends: Ends, disorders_years: float, fine: bool) -> Pieces:
+def pieces_of(disorders_years: float, fine: bool) -> Pieces:
     """`fine` is for runs in which the number of pregnancies or their care changes within months."""
-    kinds: dict[Kind, int] = {}
+    durations = [*_full_terms(_FULL_WEEKS[fine]), *_partial_terms(_PARTIAL_WEEKS[fine])]
     rows = [
-        (kinds.setdefault(kind, len(kinds)), term, duration, time, share * amount)
-        for term, (by_day, weeks) in enumerate(zip(ends.by_day, _FINE_WEEKS if fine else _WEEKS))
-        for share, duration in _durations(by_day, weeks)
-        for kind, time, amount in _course(term, duration, disorders_years, 0.06 if fine else 0.25)
+        (kind, term, which, weeks * YEARS_PER_WEEK, time, amount)
+        for which, (term, weeks, _) in enumerate(durations)
+        for kind, time, amount in _course(term, weeks * YEARS_PER_WEEK, disorders_years, 0.06 if fine else 0.25)
     ]
-    return Pieces(list(kinds), *map(np.array, zip(*rows)))
+    of_piece, *columns = zip(*rows)
+    kinds = sorted(dict.fromkeys(of_piece), key=_order)
+    by_day = np.array([shares for _, _, shares in durations])
+    return Pieces(kinds, by_day, np.array([kinds.index(kind) for kind in of_piece]), *map(np.array, columns))
 
 
-def _durations(by_day: Floats, weeks: Sequence[int]) -> list[tuple[float, float]]:
-    """The share and the mean of each group."""
-    shares, totals = np.add.reduceat([by_day, by_day * MIDDAY_WEEKS * YEARS_PER_WEEK], 7 * np.array(weeks), axis=1)
-    return [(share, total / share) for share, total in zip(shares.tolist(), totals.tolist()) if share]
+def _full_terms(weeks: Sequence[int]) -> Iterator[tuple[int, float, Floats]]:
+    """Each day is shared between the two nearest durations, so that the mean stays."""
+    for week, alone in zip(weeks, np.eye(len(weeks))):
+        yield FULL, week, np.interp(MIDDAY_WEEKS, weeks, alone)
+
+
+def _partial_terms(starts: Sequence[int]) -> Iterator[tuple[int, float, Floats]]:
+    for start, end in pairwise((*starts, math.inf)):
+        inside = (start < MIDDAY_WEEKS) & (end > MIDDAY_WEEKS)
+        yield PARTIAL, float(np.average(MIDDAY_WEEKS, weights=inside * PARTIAL_TERM_BY_DAY)), 1.0 * inside
+
+
+def _order(kind: Kind) -> float:
+    if isinstance(kind, Stay):
+        return 4 + kind.state
+    return 1 + kind.term if isinstance(kind, Delivery) else 3 * (kind is Decision.ANTENATAL_IV)
 
 
 def _course(term: int, duration: float, disorders_years: float, longest: float) -> Iterator[tuple[Kind, float, float]]:

@@ -1,4 +1,4 @@
-"""Mothers' risks by age group, from the raw inputs."""
+"""Mothers' risks by age group, from the raw inputs of one run or of a batch."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from pregcore.units import AGE_GROUPS, AGE_STARTS, FERTILE, Floats, age_label, r
 
 def at_every_age(fertile: Floats) -> Floats:
     """Deliveries just outside ages 10–54 take the nearest group's value."""
-    return fertile.take(np.arange(AGE_GROUPS) - 1, mode="clip")
+    return fertile.take(np.arange(AGE_GROUPS) - 1, axis=0, mode="clip")
 
 
 def death_risk(values: Values) -> Floats:
@@ -20,19 +20,18 @@ def death_risk(values: Values) -> Floats:
 
 
 def low_bmi_chances(values: Values, low_hemoglobin: Floats) -> Floats:
-    """On a last axis: for women whose hemoglobin is not low, and is."""
-    overall, relative = values["low_bmi"].item(), values["low_bmi_rr"].item()
+    """On a first axis: for women whose hemoglobin is not low, and is."""
+    overall, relative = values["low_bmi"], values["low_bmi_rr"]
     if_low = np.minimum(overall / (low_hemoglobin + (1 - low_hemoglobin) / relative), 1)
-    return np.stack([ratio(overall - if_low * low_hemoglobin, 1 - low_hemoglobin, empty=0), if_low], axis=-1)
+    return np.array([ratio(overall - if_low * low_hemoglobin, 1 - low_hemoglobin, empty=0), if_low])
 
 
 def other_cause_mortality(values: Values) -> Floats:
     mortality = values["female_mortality"].copy()
     mortality[FERTILE] -= values["maternal_deaths"]
     if mortality.min() < 0:
-        raise InputError(
-            f"maternal_deaths exceeds female_mortality at ages {age_label(AGE_STARTS[mortality.argmin()])}."
-        )
+        worst = mortality.reshape(AGE_GROUPS, -1).min(axis=1).argmin()
+        raise InputError(f"maternal_deaths exceeds female_mortality at ages {age_label(AGE_STARTS[worst])}.")
     return mortality
 
 

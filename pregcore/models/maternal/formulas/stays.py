@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.batch import Batch
 from pregcore.models.maternal.definitions import (
     ADULT_BOUNDS,
     ADULT_GROUP,
@@ -10,51 +10,60 @@ from pregcore.models.maternal.definitions import (
     UNDER_15_BOUNDS,
     Anemia,
 )
-from pregcore.models.maternal.formulas.exposure import Exposure, times
-from pregcore.models.maternal.formulas.groups import Groups
-from pregcore.models.maternal.formulas.pieces import Kind, Stay
+from pregcore.models.maternal.formulas.exposure import Exposure
+from pregcore.models.maternal.formulas.groups import Groups, Treated
+from pregcore.models.maternal.formulas.pieces import Stay
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, Tally, Time
 from pregcore.models.pregnancy.definitions import State
-from pregcore.units import AGE_GROUPS, Floats
+from pregcore.units import AGE_GROUPS, Floats, Ints
+
+_AGES = np.array([np.arange(AGE_GROUPS) < ADULT_GROUP, np.arange(AGE_GROUPS) >= ADULT_GROUP])  # girls, and adults
 
 
 def _anemia_of_bins(adult_bounds: tuple[float, float, float]) -> Floats:
-    """By age group, bin of hemoglobin and Anemia: 1 where the bin is of that class."""
-    bounds = np.where(np.arange(AGE_GROUPS)[:, None] < ADULT_GROUP, UNDER_15_BOUNDS, adult_bounds)
+    """For girls and for adults, by bin of hemoglobin and Anemia: 1 where the bin is of that class."""
+    bounds = np.array([UNDER_15_BOUNDS, adult_bounds])
     return np.eye(len(Anemia))[(LEVEL_STEP * np.arange(LEVEL_BINS)[:, None] < bounds[:, None, :]).sum(axis=2)]
 
 
 _IN_PREGNANCY, _OTHERWISE = _anemia_of_bins(PREGNANT_BOUNDS), _anemia_of_bins(ADULT_BOUNDS)
 
 
-def add_stays(tally: Tally, kinds: list[Kind], reached: Exposure, groups: Groups) -> None:
+def add_stays(tally: Tally, reached: Exposure, women: Treated) -> None:
     """From conception to six weeks after the end."""
-    for place, stay in enumerate(kinds):
-        if not isinstance(stay, Stay):
+    for state in (State.PREGNANT, State.MATERNAL_DISORDERS, State.POSTPARTUM):
+        stays = [kind for kind in reached.kinds if isinstance(kind, Stay) and kind.state == state]
+        if not stays:
             continue
-        stage, delivered = stay.moment.stage, stay.moment.delivered
-        alive = 1 - delivered * groups.death[stage]
-        levels = groups.levels(stay.moment) * alive[..., None]
-        bins, per_year = levels[..., :LEVEL_BINS], np.empty((*levels.shape[:-1], Time.WITH_DISORDER + 1))
-        per_year[..., : len(Anemia)] = (bins.reshape(AGE_GROUPS, -1, LEVEL_BINS) @ _IN_PREGNANCY).reshape(
-            *bins.shape[:-1], -1
-        )
-        per_year[..., Time.TIMES_LEVEL : Time.WITH_DISORDER] = levels[..., LEVEL_BINS:]
-        per_year[..., Time.WITH_DISORDER] = (stay.state == State.MATERNAL_DISORDERS) * alive * groups.disorder[stage]
-        tally.time[..., 0, stay.state, : Time.WITH_DISORDER + 1] += times(reached.by_period[place], per_year)
+        stages, delivered = [stay.moment.stage for stay in stays], state != State.PREGNANT
+        levels = np.stack([women.levels(stay.moment) for stay in stays], axis=1)
+        alive = np.broadcast_to(1 - delivered * women.death[stages], women.by_age(levels[0]).shape)
+        with_disorder = (state == State.MATERNAL_DISORDERS) * women.disorder[stages]
+        per_year = np.empty((Time.WITH_DISORDER + 1, *alive.shape))
+        per_year[: len(Anemia)] = _by_anemia(levels[:LEVEL_BINS], _IN_PREGNANCY, women.of_age)
+        per_year[Time.TIMES_LEVEL : Time.WITH_DISORDER], per_year[-1] = women.by_age(levels[LEVEL_BINS:]), with_disorder
+        per_year *= alive
+        tally.time[..., 0, state, : Time.WITH_DISORDER + 1] = reached.times(stays, per_year)
 
-        last_year = times(
-            reached.last_year[place, :, None], np.concatenate([bins, per_year[..., : len(Anemia)]], axis=-1)
-        )
-        in_bins, anemic = np.split(last_year.sum(axis=(1, 2)), [LEVEL_BINS], axis=1)
-        tally.levels[:, int(delivered)] += in_bins
-        tally.last_anemia[:, int(delivered)] += anemic
+        last_year = reached.last_year[..., reached.span_of(stays), :]
+        last_year = last_year.reshape(*last_year.shape[:3], -1) * alive.reshape(-1, *alive.shape[-2:]).T[:, None]
+        for group, bins in enumerate(levels[:LEVEL_BINS].reshape(LEVEL_BINS, -1, *levels.shape[-2:]).swapaxes(0, 2)):
+            for ages, classes in zip(_AGES, _IN_PREGNANCY):
+                years = last_year[:, :, ages & (women.of_age == group)].sum(axis=2) @ bins.transpose(2, 0, 1)
+                tally.levels[:, :, int(delivered)] += years
+                tally.last_anemia[:, :, int(delivered)] += years @ classes
 
 
-def add_free_time(tally: Tally, values: Values, woman_years: Floats, groups: Groups) -> None:
-    """The rest of `woman_years`, which are by year and age group."""
+def add_free_time(tally: Tally, values: Batch, woman_years: Floats, groups: Groups) -> None:
+    """The rest of `woman_years`, which are by run, year and age group."""
     mean, sd = values["hemoglobin_mean"], values["hemoglobin_sd"]
-    anemia = np.einsum("gb,gba->ga", groups.bins_when_not_pregnant, _OTHERWISE)
-    free = woman_years - tally.time[:, :-1, ..., : len(Anemia)].sum(axis=(3, 4, 5))
-    per_year = np.column_stack([anemia, mean, mean**2 + sd**2])
-    tally.time[:, :-1, :, 0, State.NOT_PREGNANT, : Time.WITH_DISORDER] = free[..., None] * per_year
+    anemia = _by_anemia(groups.bins_when_not_pregnant, _OTHERWISE, groups.of_age)
+    free = woman_years[:, None] - np.einsum("nspgxta->nspg", tally.time[:, :, :-1, ..., : len(Anemia)])
+    per_year = np.array([*anemia, mean, mean**2 + sd**2]).T[:, None, None]
+    tally.time[:, :, :-1, :, 0, State.NOT_PREGNANT, : Time.WITH_DISORDER] = free[..., None] * per_year
+
+
+def _by_anemia(bins: Floats, classes: Floats, of_age: Ints) -> Floats:
+    """From a first axis of bins to one of Anemia, and from groups to ages."""
+    shares = (classes.swapaxes(1, 2) @ bins.reshape(LEVEL_BINS, -1)).reshape(len(_AGES), len(Anemia), *bins.shape[1:])
+    return np.concatenate([each.take(of_age[ages], axis=-2) for each, ages in zip(shares, _AGES)], axis=-2)

@@ -1,12 +1,14 @@
 """The cohort's women and their conceptions, month by month of time and of age."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
-from pregcore.models.maternal.formulas.pieces import Pieces
+from pregcore.models.maternal.formulas.spans import Spans, period_edges
 from pregcore.models.open.formulas.cohort import national_scale
 from pregcore.models.open.formulas.renewal import STEPS_PER_YEAR, monthly_not_pregnant, renewal
 from pregcore.models.open.tally import AgeShift, Start
@@ -22,6 +24,36 @@ _BEFORE = 12  # months before the start, in which its pregnancies were conceived
 _GROUP_EDGES = np.arange(YOUNGEST, OLDEST + 1.0, GROUP_YEARS)
 
 
+def expected_pregnancies(
+    settings: Settings, spans: Spans, ends: Sequence[Ends], mortality: Floats
+) -> tuple[Floats, Floats]:
+    """Those that reach their piece alive, by span, age group and run; and woman-years by run, period and month of age.
+
+    Runs that differ only in their rates of pregnancy usually have the same women, who are then followed once.
+    """
+    pieces, alike = spans.pieces, defaultdict(list)
+    rates, by_day = (np.stack([getattr(each, name) for each in ends], axis=-1) for name in ("by_term", "by_day"))
+    mortality = mortality.round(12)
+    for run, (each, deaths) in enumerate(zip(ends, mortality.T)):
+        alike[(each.women.tobytes(), deaths.tobytes()) if _is_usual(settings) else run].append(run)
+
+    edges = period_edges(settings)
+    counts, years = (
+        np.empty((len(spans.piece), AGE_GROUPS, len(ends))),
+        np.empty((len(ends), len(edges) - 1, len(AGES))),
+    )
+    for runs in alike.values():
+        women = Women(settings, ends[runs[0]], mortality[:, runs[0]])
+        counts[..., runs], years[runs] = women.pregnancies(spans, rates[..., runs]), women.years(edges)
+    shares = np.einsum("wd,tdn->twn", pieces.by_day, by_day)
+    return counts * shares[pieces.term[spans.piece], pieces.which[spans.piece], None], years
+
+
+def _is_usual(settings: Settings) -> bool:
+    """Whether pregnancies end at just the input rates, whoever is pregnant already."""
+    return (settings.age_shift, settings.start) == ("exact", "steady")
+
+
 class Women:
     def __init__(self, settings: Settings, ends: Ends, mortality: Floats) -> None:
         self._ends, self._mortality, self._start = ends, mortality, Start[settings.start.upper()]
@@ -30,9 +62,9 @@ class Women:
 
         # A pregnancy's rate is a factor for where it starts, times one for the age group in which it ends.
         shift = AgeShift[settings.age_shift.upper()]
-        self._at_end = ends.by_term if shift is AgeShift.EXACT else np.ones((2, AGE_GROUPS))
+        self._looks_ahead = shift is AgeShift.EXACT
         at_start = (self._alive[None, :-1] + self._alive[None, 1:]) / 2
-        if (shift, self._start) != (AgeShift.EXACT, Start.STEADY):
+        if not _is_usual(settings):
             at_start = at_start * self._conceiving(shift, settings.step_days)
         self._running: Floats = np.zeros(np.add(at_start.shape, (0, 1, 1)))
         self._running[:, 1:, 1:] = at_start.cumsum(axis=1).cumsum(axis=2) / 144
@@ -43,24 +75,24 @@ class Women:
         weights = np.diff(months - months * abs(months) / 2, axis=0)  # the integral of a linear interpolation
         return np.einsum("pt,ta->pa", weights, self._alive) / 144
 
-    def pregnancies(self, pieces: Pieces, piece: Ints, since: Floats, until: Floats) -> Floats:
-        """Of those conceived in each span: how many of the piece's term reach it alive, by age group then."""
+    def pregnancies(self, spans: Spans, by_term: Floats) -> Floats:
+        """Of those conceived in each span: how many of the piece's term reach it alive, by age group then, and run."""
+        pieces, since, until = spans.pieces, spans.since[:, None], spans.until[:, None]
         term, duration, time = (
-            pieces.term[piece, None],
-            pieces.duration[piece, None],
-            pieces.since_conception[piece, None],
+            each[spans.piece, None] for each in (pieces.term, pieces.duration, pieces.since_conception)
         )
-        at_end, by_then = (
-            self._conceived(term, since[:, None], until[:, None], _GROUP_EDGES - years) for years in (duration, time)
-        )
-        rates = self._at_end[term[:, 0]]
+        at_end, by_then = (self._conceived(term, since, until, _GROUP_EDGES - years) for years in (duration, time))
         # Those who cross an edge between the piece and the end take the rate of the group in which they end.
-        padded = np.column_stack([rates[:, 0], rates, rates[:, -1]])
-        crossing = np.where(time < duration, padded[:, 1:], padded[:, :-1]) * (by_then - at_end)
-        counts = (rates * np.diff(at_end) + np.diff(crossing)) * np.exp(-self._mortality * time)
+        crossing, is_before = by_then - at_end, time < duration
+        other = np.where(is_before, crossing[:, 1:], -crossing[:, :-1])
+        ages = np.arange(AGE_GROUPS)
+        other_ages = np.clip(ages + np.where(is_before, 1, -1), 0, AGE_GROUPS - 1)
+        own, other = np.array([np.diff(by_then) - other, other])[..., None] * np.exp(-self._mortality * time)[..., None]
+        rates = by_term if self._looks_ahead else np.ones_like(by_term)
+        counts = own * rates[term[:, 0]] + other * rates[term, other_ages]
         if self._start is Start.TABLE:
-            counts += self._from_table(term[:, 0], duration, time, since[:, None], until[:, None])
-        return np.where(counts > 1e-12 * self._density.max(), counts, 0)  # the rest is rounding
+            counts += self._from_table(term[:, 0], duration, time, since, until)[..., None]
+        return counts * (counts > 1e-12 * self._density.max())  # the rest is rounding
 
     def _follow_cohorts(self, months: int, age_in: bool) -> Floats:
         """Women per year of age, by the edges of the months and by month of age."""

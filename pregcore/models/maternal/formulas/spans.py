@@ -1,0 +1,79 @@
+"""The run's calendar: when the pregnancies of each piece are conceived, and how far the programme has come for them."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from pregcore.models.maternal.calendar import years_to_scale_up
+from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS, IV_DECISION, ORAL_DECISION, UPTAKE
+from pregcore.models.maternal.formulas.pieces import Pieces, pieces_of
+from pregcore.settings import Settings
+from pregcore.units import DAYS_PER_YEAR, Floats, Ints
+
+
+class Slot(NamedTuple):
+    """A period, or the part of it that is in the run's last twelve months or before them."""
+
+    period: int
+    in_last_year: bool
+    uptakes: Ints  # which of Spans.uptakes its pregnancies meet
+    sums: csr_array  # from the spans, to kinds of piece by those uptakes
+
+
+class Spans(NamedTuple):
+    """Spans of conception, within each of which neither a piece's slot nor any decision's coverage jumps."""
+
+    pieces: Pieces
+    piece: Ints
+    since: Floats
+    until: Floats
+    uptakes: Floats  # at week 6, at week 13 and at the end, for each different course of it
+    slots: list[Slot]
+
+
+def period_edges(settings: Settings) -> Floats:
+    return _edges(settings.years)
+
+
+def spans_of(settings: Settings) -> Spans:
+    scale_up = years_to_scale_up(settings)
+    fine = settings.start != "steady" or 0 < settings.years - scale_up < 1
+    return _spans(settings.years, scale_up, settings.uptake, settings.step_days, fine)
+
+
+def _edges(years: float) -> Floats:
+    return np.append(np.arange(math.ceil(years)), [years, years + FOLLOW_UP_YEARS])
+
+
+@lru_cache(maxsize=8)
+def _spans(years: float, scale_up: int, uptake: str, step_days: int, fine: bool) -> Spans:
+    pieces, edges, curve = pieces_of(step_days / DAYS_PER_YEAR, fine), _edges(years), UPTAKE[uptake]
+    cuts, dates = np.union1d(edges, max(years - 1, 0)), scale_up + np.arange(len(curve))
+    piece, since, until = _conceptions(pieces, cuts, np.append(dates, years))
+    conceived = (since + until) / 2
+    decided = conceived + np.array(np.broadcast_arrays(ORAL_DECISION, IV_DECISION, pieces.duration[piece]))
+    moved = np.interp(decided, dates, curve, left=0) * (decided < years)
+    uptakes, met = np.unique(moved.round(12), axis=1, return_inverse=True)
+
+    slots, slot = [], np.searchsorted(cuts[1:-1], conceived + pieces.since_conception[piece])
+    for place, start in enumerate(cuts[:-1].tolist()):
+        inside = np.flatnonzero(slot == place)
+        own, column = np.unique(met.ravel()[inside], return_inverse=True)
+        rows, shape = pieces.kind[piece[inside]] * len(own) + column, (len(pieces.kinds) * len(own), len(piece))
+        sums = csr_array((pieces.amount[piece[inside]], (rows, inside)), shape=shape)
+        slots.append(Slot(int(np.searchsorted(edges, start, "right")) - 1, years - 1 <= start < years, own, sums))
+    return Spans(pieces, piece, since, until, uptakes, slots)
+
+
+def _conceptions(pieces: Pieces, edges: Floats, dates: Floats) -> tuple[Ints, Floats, Floats]:
+    """Each span's piece, start and end. Coverage changes its course on `dates`, of which the last ends the run."""
+    duration, time, end = pieces.duration[:, None], pieces.since_conception[:, None], dates[-1]
+    fixed = np.concatenate([dates - ORAL_DECISION, dates - IV_DECISION, [0]])
+    cuts = np.column_stack([edges - time, np.append(dates, 0) - duration, np.tile(fixed, (len(time), 1))])
+    last = np.maximum(end - time, end - ORAL_DECISION)  # after the run, only those who had care
+    cuts = np.sort(np.clip(cuts, -time, last))
+    piece, place = np.nonzero(np.diff(cuts) > 1e-12)
+    return piece, cuts[piece, place], cuts[piece, place + 1]
