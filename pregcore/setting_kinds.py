@@ -28,21 +28,34 @@ class Year(param.Integer):
     """A calendar year. Its soft bounds are those of the built-in figures."""
 
 
-class Following(param.Integer):
+class Following:
     """Until it is set, it reads as what `usual` makes of the other settings."""
 
-    __slots__ = ("usual",)
+    __slots__ = ()
+    usual: Any
 
-    def __init__(self, usual: Callable[[Any], int] | None = None, **options: Any) -> None:
+    def __init__(self: Any, usual: Callable[[Any], Any] | None = None, **options: Any) -> None:
         super().__init__(None, **options)
         self.usual = usual
 
-    def __get__(self, settings: Any, kind: Any) -> Any:
+    def __get__(self: Any, settings: Any, kind: Any) -> Any:
         given = super().__get__(settings, kind)
         return self.usual(settings or kind) if given is None and self.usual else given
 
-    def given(self, settings: param.Parameterized) -> int | None:
+    def given(self: Any, settings: param.Parameterized) -> Any:
         return super().__get__(settings, type(settings))
+
+
+class FollowingYear(Following, param.Integer):
+    __slots__ = ("usual",)
+
+
+class FollowingNumber(Following, param.Number):
+    __slots__ = ("usual",)
+
+
+class FollowingSwitch(Following, param.Boolean):
+    __slots__ = ("usual",)
 
 
 class Files(param.Parameter):
@@ -57,7 +70,7 @@ def allowed(setting: param.Parameter) -> str:
         case Year():
             (first, last), (earliest, latest) = setting.softbounds, setting.bounds
             return f"a whole number from {first} to {last}, or with input files from {earliest} to {latest}"
-        case Following():
+        case FollowingYear():
             return f"a year from {setting.bounds[0]} to {setting.bounds[1]}"
         case param.Number():
             kind = "a whole number" if isinstance(setting, param.Integer) else "a number"

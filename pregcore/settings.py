@@ -59,15 +59,15 @@ class Settings(param.Parameterized):
             raise InputError(f"{name} must be {allowed(setting)}, not {quoted(value)}.") from None
 
     def values(self) -> dict[str, Any]:
-        """As they were set, so that a copy goes on following what this one follows."""
+        """As a run uses them."""
+        return {name: getattr(self, name) for name in self.declarations()}
+
+    def as_set(self) -> dict[str, Any]:
+        """With None for each that follows the others, so that a copy goes on following them."""
         return {
             name: setting.given(self) if isinstance(setting, Following) else getattr(self, name)
             for name, setting in self.declarations().items()
         }
-
-    def resolved(self) -> dict[str, Any]:
-        """As a run uses them."""
-        return {name: getattr(self, name) for name in self.declarations()}
 
     @classmethod
     def changed(cls, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -75,8 +75,8 @@ class Settings(param.Parameterized):
         cleaned = {name: cls.clean(name, value) for name, value in values.items()}
         others = SimpleNamespace(**{name: each.default for name, each in cls.declarations().items()} | cleaned)
 
-        def usual(setting: param.Parameter) -> Any:
-            return setting.usual(others) if isinstance(setting, Following) and setting.usual else setting.default
+        def usual(setting: Any) -> Any:
+            return setting.usual(others) if isinstance(setting, Following) else setting.default
 
         return {name: value for name, value in cleaned.items() if value not in (None, usual(cls.declaration(name)))}
 

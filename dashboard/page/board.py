@@ -69,10 +69,10 @@ class Board(Tab):
     def about_reference(self) -> str:
         if self.pinned is None:
             return ""
-        declared, current = self.pinned.declarations(), self.settings.values()
+        declared, current = self.pinned.declarations(), self.settings.as_set()
         differences = [
-            f"{declared[name].label}: {setting_text(declared[name], value)}"
-            for name, value in self.pinned.values().items()
+            f"{declared[name].label}: {setting_text(declared[name], getattr(self.pinned, name))}"
+            for name, value in self.pinned.as_set().items()
             if value != current[name] and name not in passes.COMMON
         ]
         return f"Reference: {'; '.join(differences) or 'these settings'}."
@@ -126,7 +126,7 @@ class Board(Tab):
 
     def on_reset(self, _: str) -> None:
         """Back to the default settings, keeping what the visitor chose on the Inputs tab."""
-        defaults = self.view.settings().values()
+        defaults = self.view.settings().as_set()
         self.pinned = None
         self.settings.param.update({name: defaults[name] for name in defaults if name not in ("inputs", "like")})
 
@@ -157,6 +157,6 @@ class Board(Tab):
     def _cancelled(self) -> None:
         """Make the settings those of what is shown, where that is an earlier pass."""
         if self.shown and not self.is_stale():
-            self.settings.param.update(self.shown.run.settings.values())
+            self.settings.param.update(self.shown.run.settings.as_set())
         else:
             self._fail(self._passes[0], "The run was cancelled. Change a setting to run again.")

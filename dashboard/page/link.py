@@ -67,6 +67,6 @@ def _set(model: Model, name: str, text: str) -> None:
 
 
 def _fields(model: Model) -> dict[str, str]:
-    defaults = VIEWS[model.kind].settings().values()
-    changed = {name: value for name, value in model.values().items() if value != defaults[name]}
+    defaults = VIEWS[model.kind].settings().as_set()
+    changed = {name: value for name, value in model.as_set().items() if value != defaults[name]}
     return {name: as_text(value) for name, value in changed.items() if name != _FILES}

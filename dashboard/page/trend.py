@@ -23,7 +23,7 @@ _NOT_IN_FORMULAS = ("seed", "draws", "method", "strata")
 
 def formulas_key(settings: Model, *also_ignored: str) -> dict[str, Any]:
     """The settings that a sweep over countries or years depends on."""
-    return {name: value for name, value in settings.values().items() if name not in (*_NOT_IN_FORMULAS, *also_ignored)}
+    return {name: value for name, value in settings.as_set().items() if name not in (*_NOT_IN_FORMULAS, *also_ignored)}
 
 
 class Trend:
@@ -51,7 +51,7 @@ class Trend:
     def follow(self, ready: bool) -> None:
         """It waits until the tab's own result is `ready`."""
         settings, is_open = self._settings, "trend" in self._tab.opened
-        self._wanted = formulas_key(settings, *["year"] * (settings.values().get("scale_up_year") is None))
+        self._wanted = formulas_key(settings, *["year"] * (settings.as_set().get("scale_up_year") is None))
         if is_open and ready and self._wanted != self._answered:
             run = settings.replace(method="formulas")
             self._jobs.start(

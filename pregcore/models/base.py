@@ -185,7 +185,7 @@ class Model(Settings):
             summary=dict(output.summary),
             expected=dict(expected.summary),
             tables={name: table.frame(expected.tables.get(name)) for name, table in output.tables.items()},
-            settings=self.resolved()
+            settings=self.values()
             | {"location": inputs.location, "inputs": as_given(self.inputs, self.year, inputs.location)},
             inputs=inputs.table.copy(deep=False),
             notes=inputs.notes + output.notes,
@@ -207,7 +207,7 @@ class Model(Settings):
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some settings changed."""
-        own = {name: value for name, value in self.values().items() if value is not self.declaration(name).default}
+        own = {name: value for name, value in self.as_set().items() if value is not self.declaration(name).default}
         return type(self)(**own | changes)
 
     def elsewhere(self, location: str) -> Self:

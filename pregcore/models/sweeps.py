@@ -48,7 +48,7 @@ def across_years(model: Model, years: Iterable[int] | None = None, progress: Pro
         raise InputError("years must list one year or more.")
 
     def row(year: int) -> dict[str, Any]:
-        scale_up, shift = model.values().get("scale_up_year"), year - (model.year or BUILT_IN_YEAR)
+        scale_up, shift = model.as_set().get("scale_up_year"), year - (model.year or BUILT_IN_YEAR)
         dated = model.replace(year=year, **{"scale_up_year": scale_up + shift} if scale_up else {})
         return _row(dated, dated.resolve_inputs())
 

@@ -17,7 +17,7 @@ from pregcore.models.base import Needs
 from pregcore.models.maternal.calendar import start_year, years_to_scale_up
 from pregcore.models.maternal.definitions import UPTAKE
 from pregcore.models.open import settings as women
-from pregcore.setting_kinds import Following
+from pregcore.setting_kinds import FollowingYear
 from pregcore.settings import Settings
 
 MEASURES = (*women.MEASURES, *(measure.name for measure in maternal.MEASURES))
@@ -69,7 +69,7 @@ CARE = {
         doc="Each woman has one random access score, as in IHME's code, so those who miss oral iron also miss IV "
         "iron. Fewer of the eligible are then covered than the target says.",
     ),
-    "scale_up_year": Following(
+    "scale_up_year": FollowingYear(
         lambda settings: start_year(settings) + 1,
         bounds=(YEARS[0], YEARS[1] + _LONGEST_WAIT_YEARS),
         label="Scale-up year",
