@@ -24,10 +24,11 @@ _LIMITS: tuple[tuple[str, tuple[str, ...], Callable[..., Floats]], ...] = (
     ("stunting", ("mild_stunting",), lambda mild: 0.98 - mild),
     ("severe_wasting", ("wasting",), lambda wasted: _MOST * wasted),
 )
+PARTS = (*(part for part, _, _ in _LIMITS), *CAUSES_OF_DEATH)
 
 
 def held_values(values: Mapping[str, Floats], giving_way: Collection[str]) -> dict[str, Floats]:
-    """New values for those measures that are over their limit."""
+    """New values for those measures that are over their limit, in one run or in a batch."""
     now = dict(values)
     for part, wholes, limit in _LIMITS:
         if part in giving_way and now.keys() >= set(wholes):
@@ -36,8 +37,8 @@ def held_values(values: Mapping[str, Floats], giving_way: Collection[str]) -> di
     free = [name for name in CAUSES_OF_DEATH if name in giving_way]
     if free and now.keys() >= {*CAUSES_OF_DEATH, "neonatal_mortality", "infant_mortality", "under5_mortality"}:
         room = _MOST * deaths_after_day_28(now) - sum(now[name] for name in CAUSES_OF_DEATH if name not in free)
-        if (total := sum(now[name] for name in free)) > (room := room.clip(0)):
-            now |= {name: now[name] * room / total for name in free}
+        if (over := (total := sum(now[name] for name in free)) > (room := room.clip(0))).any():
+            now |= {name: np.divide(now[name] * room, total, out=now[name].copy(), where=over) for name in free}
     return {name: each for name, each in now.items() if each is not values[name]}
 
 

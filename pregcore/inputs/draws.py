@@ -1,12 +1,13 @@
 """Parameter uncertainty. A draw's number fixes one quantile for each uncertain quantity; the seed has no part."""
 
 import hashlib
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from pregcore.inputs.figure import Figure
-from pregcore.inputs.measures import Distribution, Weight
+from pregcore.inputs.measures import Distribution, Measure, Weight
 from pregcore.units import Z_95, Floats, ratio
 
 
@@ -20,32 +21,50 @@ def score(draw: int, quantity: str) -> float:
     return float(ndtri(quantile(draw, quantity)))
 
 
-def lognormal(median: Floats, lower: Floats, upper: Floats, rank: float) -> Floats:
+def lognormal(median: Floats, lower: Floats, upper: Floats, rank: Floats | float) -> Floats:
     # A lower bound of 0 has no logarithm, so the upper half of the interval stands for both.
     width = np.where(lower > 0, ratio(upper, lower, empty=1), ratio(upper, median, empty=1) ** 2)
     return median * np.exp(np.log(width) / (2 * Z_95) * ndtri(rank))
 
 
 def truncated_normal(
-    mean: Floats, lower: Floats, upper: Floats, rank: float, bounds: tuple[Floats | float, Floats | float]
+    mean: Floats, lower: Floats, upper: Floats, rank: Floats | float, bounds: tuple[Floats | float, Floats | float]
 ) -> Floats:
     sd = (upper - lower) / (2 * Z_95)
     low, high = (ndtr(ratio(bound - mean, sd, empty=0)) for bound in bounds)
     return mean + sd * ndtri(low + rank * (high - low))
 
 
+def quantity_of(measure: Measure, location: str) -> str:
+    """The name of its quantile."""
+    name = measure.moves_with or measure.name
+    return name if measure.weight is Weight.UNIVERSAL else f"{name} {location}"
+
+
 def drawn(figure: Figure, location: str, draw: int | None) -> Floats:
     """The figure's values in a draw, with one quantile for all its cells. No draw gives the point values."""
-    measure = figure.measure
     if draw is not None and figure.redraw:
         return figure.redraw(draw)
     if draw is not None and figure.draws is not None:
         return figure.draws[draw % len(figure.draws)]
     if draw is None or figure.interval is None:
         return figure.values
-    name = measure.moves_with or measure.name
-    rank = quantile(draw, name if measure.weight is Weight.UNIVERSAL else f"{name} {location}")
+    return _at_rank(figure, figure.interval, quantile(draw, quantity_of(figure.measure, location)))
+
+
+def drawn_together(figure: Figure, location: str, draws: Sequence[int]) -> Floats:
+    """By cell and draw."""
+    if figure.redraw or figure.draws is not None:
+        return np.array([drawn(figure, location, draw) for draw in draws]).T
+    if figure.interval is None:
+        return figure.values[:, None].repeat(len(draws), axis=1)
+    quantity = quantity_of(figure.measure, location)
+    return _at_rank(figure, figure.interval, np.array([quantile(draw, quantity) for draw in draws])[:, None]).T
+
+
+def _at_rank(figure: Figure, interval: tuple[Floats, Floats], rank: Floats | float) -> Floats:
+    measure = figure.measure
     if measure.distribution is Distribution.LOGNORMAL:
-        return lognormal(figure.values, *figure.interval, rank)
-    bounds = measure.plausible if measure.distribution is Distribution.NORMAL else figure.interval
-    return truncated_normal(figure.values, *figure.interval, rank, bounds)
+        return lognormal(figure.values, *interval, rank)
+    bounds = measure.plausible if measure.distribution is Distribution.NORMAL else interval
+    return truncated_normal(figure.values, *interval, rank, bounds)

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import param
 
-from pregcore.inputs.figure import Figure, Status
+from pregcore.inputs.figure import Figure, Status, span
 from pregcore.inputs.measures import Distribution
 from pregcore.inputs.measures.measure import universal
 
 PREFIX = "setting."  # of their measure's name in a table of inputs
 USERS_OWN = "Set by the user"
+ASSUMED_INTERVAL = "interval assumed"  # in the source of a figure whose interval is ours
 
 
 class Evidence(NamedTuple):
@@ -22,15 +23,18 @@ class Evidence(NamedTuple):
     source: str
     interval: tuple[float, float] | None = None
     distribution: Distribution = Distribution.NORMAL
+    value: float | None = None  # where the setting has no default of its own
 
     @lru_cache(maxsize=256)  # noqa: B019  (evidence lasts as long as its model class)
     def figure(self, setting: param.Number, value: float) -> Figure:
         """A changed value is the user's assumption, and takes the default's interval along in proportion."""
         label = setting.label.split(",")[0]
         measure = universal(PREFIX + setting.name, label, self.unit, setting.bounds, [label], self.distribution)
-        status, source = (self.status, self.source) if value == setting.default else (Status.ASSUMED, USERS_OWN)
-        interval = None
-        if self.interval:
-            lower, upper = (np.array([bound * value / setting.default]) for bound in self.interval)
-            interval = (lower, upper)
+        usual = setting.default if self.value is None else self.value
+        status, source = (self.status, self.source) if value == usual else (Status.ASSUMED, USERS_OWN)
+        interval = self.interval and span(*(np.array([bound * value / usual]) for bound in self.interval))
         return Figure(measure, np.array([value]), (status,), (source,), interval)
+
+
+def has_assumed_interval(source: str) -> bool:
+    return source == USERS_OWN or ASSUMED_INTERVAL in source

@@ -49,6 +49,7 @@ class Figure:
     draws: Floats | None = None  # by draw and cell
     year: Period | None = None  # where a file gave it
     redraw: Callable[[int], Floats] | None = None  # its values in a draw, where its interval only sums them up
+    level_is_certain: bool = False  # its interval is only that of its change since another year
     gives_way: bool = False  # to the figures that must include it, as it was not measured beside them
 
     def __post_init__(self) -> None:

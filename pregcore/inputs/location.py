@@ -1,14 +1,16 @@
 """The figures that a model reads for one location."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import pandas as pd
 
 from pregcore.errors import listed
+from pregcore.inputs.assumed import with_assumed_interval
+from pregcore.inputs.batch import Batch, batch_of, runs_of
 from pregcore.inputs.coherence import held_values
-from pregcore.inputs.draws import drawn
+from pregcore.inputs.draws import drawn, drawn_together
 from pregcore.inputs.figure import Figure, Status
 from pregcore.inputs.provenance import figure_rows, tidy_table
 from pregcore.inputs.regions import Values, aggregate, aggregate_figure, stack, summing_up
@@ -29,8 +31,24 @@ class Inputs:
         """A region is aggregated draw by draw."""
         combined = aggregate([member.values(draw) for member in self.members]) if self.members else {}
         values = combined | {name: drawn(figure, self.name, draw) for name, figure in self.own.items()}
-        giving_way = [name for name, figure in self.own.items() if figure.gives_way]
-        return values | held_values(values, giving_way) if giving_way and draw is not None else values
+        return values if draw is None else self.coherent(values)
+
+    def batch(self, draws: Sequence[int]) -> Batch:
+        """The same values, for many draws at once."""
+        members = [runs_of(member.batch(draws)) for member in self.members]
+        combined = batch_of([aggregate(each) for each in zip(*members)]) if members else {}
+        return self.coherent(
+            combined | {name: drawn_together(each, self.name, draws) for name, each in self.own.items()}
+        )
+
+    def coherent(self, values: Values) -> Values:
+        """With each figure that gives way held under those that include it."""
+        return values | held_values(values, [name for name, figure in self.own.items() if figure.gives_way])
+
+    @cached_property
+    def with_assumed_intervals(self) -> "Inputs":
+        own = {name: with_assumed_interval(figure, self.name) for name, figure in self.own.items()}
+        return replace(self, own=own, members=tuple(member.with_assumed_intervals for member in self.members))
 
     @cached_property
     def amended(self) -> Callable[..., "Inputs"]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pregcore.inputs.evidence import has_assumed_interval
 from pregcore.inputs.figure import Figure, Status, weakest
 from pregcore.inputs.measures import MEASURES
 
@@ -37,7 +38,7 @@ def tidy_table(rows: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
 
 
 def sources(table: pd.DataFrame) -> pd.DataFrame:
-    """One row for each measure of a tidy table: its status, whether it has an interval, and its source."""
+    """By measure of a tidy table: its status, whether it has an interval and an assumed one, and its source."""
     groups: dict[str, list[tuple[str, str, bool, str]]] = {}
     columns = (table["measure"], table["category"], table["status"], table["upper"] > table["lower"], table["source"])
     for measure, *row in zip(*(column.tolist() for column in columns)):
@@ -47,5 +48,6 @@ def sources(table: pd.DataFrame) -> pd.DataFrame:
         categories, statuses, intervals, origins = zip(*group)
         label = MEASURES[name].label if name in MEASURES else categories[0]  # a setting
         status = weakest(*map(Status, set(statuses)))
-        rows.append((name, label, str(status), any(intervals), "; ".join(dict.fromkeys(origins))))
-    return pd.DataFrame(rows, columns=["measure", "input", "status", "has_interval", "source"])
+        is_assumed = any(intervals) and any(map(has_assumed_interval, set(origins)))
+        rows.append((name, label, str(status), any(intervals), "; ".join(dict.fromkeys(origins)), is_assumed))
+    return pd.DataFrame(rows, columns=["measure", "input", "status", "has_interval", "source", "interval_is_assumed"])

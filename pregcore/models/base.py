@@ -38,6 +38,11 @@ class Needs(NamedTuple):
 
     measures: tuple[str, ...]  # to look up for its location
     own: Mapping[str, Figure] = {}  # that its settings supply
+    assumes_intervals: bool = False  # for figures that move its answer and have none
+
+    def met(self, catalogue: Catalogue, location: str) -> Inputs:
+        found = catalogue.inputs(location, self.measures)
+        return (found.with_assumed_intervals if self.assumes_intervals else found).amended(*self.own.items())
 
 
 def no_line_list(size: int) -> pd.DataFrame:
@@ -216,8 +221,7 @@ class Model(Settings):
 
     def resolve_inputs(self) -> Inputs:
         """The figures that a run would read."""
-        measures, own = self.needs()
-        return self.catalogue().inputs(self.location, measures).amended(*own.items())
+        return self.needs().met(self.catalogue(), self.location)
 
     def catalogue(self) -> Catalogue:
         """The built-in figures, with the input files laid over them."""

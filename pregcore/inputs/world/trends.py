@@ -73,7 +73,12 @@ def moved(figure: Figure, location: str, since: int, year: int) -> Figure:
         span(new.values, *(carried(figure.values, z) for z in (-Z_95, Z_95))),
     )
     below, above = (np.hypot(first - new.values, second - new.values) for first, second in zip(own, added))
-    new = replace(new, interval=((new.values - below).clip(0), new.values + above), redraw=redraw)
+    new = replace(
+        new,
+        interval=((new.values - below).clip(0), new.values + above),
+        redraw=redraw,
+        level_is_certain=not figure.interval,
+    )
     return new.amended(Status.MODELLED, f"moved from {since} to {year} by formula")
 
 

@@ -2,14 +2,13 @@
 
 import param
 
-from pregcore.inputs.evidence import Evidence
-from pregcore.inputs.figure import Status
-from pregcore.inputs.location import Values
+from pregcore.errors import listed
+from pregcore.inputs.location import WARNING, Values
 from pregcore.inputs.measures import child
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.models.base import Needs
 from pregcore.models.maternal import settings as maternal
-from pregcore.models.maternal.settings import slider
+from pregcore.models.maternal.effects import BIRTH_WEIGHT, EVIDENCE_OF, set_by_hand, usual
 from pregcore.settings import Settings
 
 CHILD_MEASURES = ("girls_under_5", "boys_under_5", *(measure.name for measure in child.CHILDREN))
@@ -24,20 +23,11 @@ ASSUMPTIONS = (
     "Girls and boys have the same mortality. Vaccination, orphanhood, care seeking and cognition are left out.",
 )
 
-
-EVIDENCE = maternal.EVIDENCE | {
-    "iv_birth_weight": Evidence("grams", Status.ASSUMED, "The Gates Foundation's target profile: an aim, not a finding")
-}
+EVIDENCE = maternal.EVIDENCE | EVIDENCE_OF["target"]
+_LEAST_RISE = 1.0  # g/L; no trial could tell less from none
 
 CHILDHOOD = {
-    "iv_birth_weight": slider(
-        50,
-        500,
-        (0, 150),
-        5,
-        "IV iron's effect on birth weight, g",
-        "What a dose in pregnancy adds to the baby's weight.",
-    ),
+    "iv_birth_weight": BIRTH_WEIGHT,
     "follow_up_years": param.Number(
         5.0,
         bounds=(0.08, 5),
@@ -68,5 +58,24 @@ def needs(settings: Settings) -> Needs:
 def notes(settings: Settings, values: Values) -> tuple[str, ...]:
     motherless = "These children have no mothers, so no intervention or maternal setting reaches them."
     shortened = f"Deaths and DALYs are counted only to age {settings.follow_up_years:g}."
-    about_entry = maternal.programme_notes(settings, values) if settings.entry == "mothers" else (motherless,)
-    return about_entry + (shortened,) * (settings.follow_up_years < 5)
+    about_care = (*effect_notes(settings), *maternal.programme_notes(settings, values))
+    return (about_care if settings.entry == "mothers" else (motherless,)) + (shortened,) * (
+        settings.follow_up_years < 5
+    )
+
+
+def effect_notes(settings: Settings) -> tuple[str, ...]:
+    rise, grams, is_target = settings.iv_effect, settings.iv_birth_weight, settings.effects == "target"
+    own = set_by_hand(settings)
+    whose = "the concept model's product target, not a finding" if is_target else "what trials found against oral iron"
+    usual_effects = (
+        f"{usual('iv_effect', settings.effects):+g} g/L and {usual('iv_birth_weight', settings.effects):+g} g"
+    )
+    about = f"IV iron's effects start from {usual_effects} at birth, which is {whose}."
+    unfounded = (
+        f"{WARNING}a dose is credited with {grams:g} g more at birth while it raises hemoglobin by {rise:g} g/L. "
+        "The model does not link the two, so children gain all the same. Lower iv_birth_weight too."
+    )
+    return (f"{about} Set by hand instead: {listed(own)}." if own else about,) + (unfounded,) * (
+        grams > 0 and rise < _LEAST_RISE
+    )

@@ -16,6 +16,7 @@ from pregcore.inputs.measures import Distribution, maternal
 from pregcore.models.base import Needs
 from pregcore.models.maternal.calendar import start_year, years_to_scale_up
 from pregcore.models.maternal.definitions import UPTAKE
+from pregcore.models.maternal.effects import EFFECTS, EVIDENCE_OF
 from pregcore.models.open import settings as women
 from pregcore.setting_kinds import FollowingYear
 from pregcore.settings import Settings
@@ -48,7 +49,7 @@ def _coverage(label: str) -> Any:
 
 
 EVIDENCE = {
-    "iv_effect": Evidence("g/L", _PUBLISHED, "Gates Foundation trials, as IHME reports them"),
+    "iv_effect": EVIDENCE_OF["target"]["iv_effect"],
     "oral_effect": Evidence("g/L", _PUBLISHED, "Oh 2020", (4.08, 11.52)),
     "disorders_rr": Evidence("ratio", _PUBLISHED, "IHME GBD 2019", (1.09, 1.43), _LOGNORMAL),
     "hemorrhage_rr": Evidence("ratio", _PUBLISHED, "Omotayo 2021", (1.2, 10.4), _LOGNORMAL),
@@ -83,8 +84,7 @@ CARE = {
         doc="Coverage reaches its target at once, or along IHME's curve over four years (gradual).",
     ),
     "iv_threshold": slider(100, 200, (70, 130), 1, "Eligible below, g/L", "IV iron is for hemoglobin below this."),
-    "iv_effect": slider(23, 100, (0, 40), 1, "IV iron's effect, g/L", "The typical rise in hemoglobin from a dose."),
-    "flat_iv_effect": param.Boolean(False, label="Same effect for all", doc="Every dose raises hemoglobin equally."),
+    **EFFECTS,
     "oral_effect": slider(7.8, 50, (0, 15), 0.1, "Oral iron's effect, g/L", "The rise in hemoglobin from any regimen."),
     "disorders_rr": _relative_risk(
         1.25, 3, 1.6, 0.01, "Risk of death and disorders, per 10 g/L", "Relative risk for each 10 g/L below 120."
@@ -122,11 +122,12 @@ CARE = {
 
 def needs(settings: Settings, measures: tuple[str, ...], evidence: Mapping[str, Evidence]) -> Needs:
     """Settings that have evidence are inputs too, and a coverage that is set replaces the location's."""
-    own = {name: each.figure(settings.declaration(name), getattr(settings, name)) for name, each in evidence.items()}
+    chosen = {name: EVIDENCE_OF[settings.effects].get(name, each) for name, each in evidence.items()}
+    own = {name: each.figure(settings.declaration(name), getattr(settings, name)) for name, each in chosen.items()}
     for name in ("antenatal_care", "skilled_birth_attendance", "ifa_coverage"):
         if (coverage := getattr(settings, name)) is not None:
             own[name] = Figure.of(ALL_MEASURES[name], np.array([coverage]), Status.ASSUMED, USERS_OWN)
-    return Needs(tuple(name for name in measures if name not in own), own)
+    return Needs(tuple(name for name in measures if name not in own), own, assumes_intervals=True)
 
 
 def programme_notes(settings: Settings, values: Values) -> tuple[str, ...]:

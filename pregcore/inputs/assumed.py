@@ -1,0 +1,73 @@
+"""Intervals of our own, for figures that move the IV iron answer and come with none.
+
+Leaving them certain would claim more than a guess at their error does. Each is marked in the figure's source.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pregcore.inputs.coherence import PARTS
+from pregcore.inputs.draws import drawn, quantity_of, score
+from pregcore.inputs.evidence import ASSUMED_INTERVAL, USERS_OWN
+from pregcore.inputs.figure import Figure, Status, span
+from pregcore.inputs.national import birth_shares, raked
+from pregcore.units import Z_95, Floats
+
+
+def _scaled(values: Floats, factor: float) -> Floats:
+    return values * factor
+
+
+def _steeper(risks: Floats, factor: float) -> Floats:
+    return risks**factor
+
+
+def _smaller_babies(table: Floats, factor: float) -> Floats:
+    return raked(table, *(min(share * factor, 0.9) for share in birth_shares(table)))
+
+
+class Doubt(NamedTuple):
+    factor: float  # a 95% interval runs from the figure divided by this, to the figure times it
+    moved: Callable[[Floats, float], Floats] = _scaled
+    of_what: str = ""
+
+
+DOUBTS = {
+    **dict.fromkeys(("maternal_deaths", "disorders_per_pregnancy", "ylds_per_disorder"), Doubt(1.5)),
+    **dict.fromkeys(("abortion_miscarriage", "ectopic"), Doubt(2)),
+    **dict.fromkeys(("neonatal_mortality", "infant_mortality", "under5_mortality"), Doubt(1.25)),
+    **dict.fromkeys(("antenatal_care", "skilled_birth_attendance", "ifa_coverage", "lbwsg_affected_share"), Doubt(1.1)),
+    **dict.fromkeys(("hemoglobin_mean", "pregnancy_sd_factor", "life_expectancy"), Doubt(1.025)),
+    "hemoglobin_sd": Doubt(1.1),
+    "hemorrhage_factor": Doubt(1.05),
+    "iv_effect_spread": Doubt(1.25),
+    "lbwsg": Doubt(1.3, _smaller_babies, " for the shares born preterm and under 2,500 g"),
+    "lbwsg_rr": Doubt(1.2, _steeper, " for the logarithms"),
+}
+
+
+def with_assumed_interval(figure: Figure, location: str) -> Figure:
+    """The same figure where it has an interval, needs none, or is a setting."""
+    measure = figure.measure
+    figure = replace(figure, gives_way=True) if measure.name in PARTS else figure  # as its whole now varies
+    is_known = figure.draws is not None or (figure.interval and not figure.level_is_certain)
+    if is_known or not (doubt := DOUBTS.get(measure.name)) or figure.sources[0] == USERS_OWN:
+        return figure
+
+    def moved(values: Floats, factor: float) -> Floats:
+        return np.minimum(doubt.moved(values, factor), measure.plausible[1])
+
+    def redraw(draw: int) -> Floats:
+        deviation = score(draw, quantity_of(measure, location)) / Z_95
+        return moved(drawn(figure, location, draw), doubt.factor**deviation)
+
+    ours, own = span(figure.values, *(moved(figure.values, doubt.factor**end) for end in (-1, 1))), figure.interval
+    below, above = (np.hypot(*(end - figure.values for end in ends)) for ends in zip(ours, own or [figure.values] * 2))
+    is_plain = doubt.moved is _scaled and not own
+    widened = replace(
+        figure, interval=((figure.values - below).clip(0), figure.values + above), redraw=None if is_plain else redraw
+    )
+    return widened.amended(Status.PUBLISHED, f"{ASSUMED_INTERVAL}: within a factor of {doubt.factor:g}{doubt.of_what}")
