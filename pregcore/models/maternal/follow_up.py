@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from pregcore.models.maternal.calendar import start_year, years_to_scale_up
-from pregcore.models.maternal.definitions import Scenario
+from pregcore.models.maternal.definitions import SCENARIOS, Scenario
 from pregcore.settings import Settings
 from pregcore.units import Floats, ratio
 
@@ -19,13 +19,13 @@ def calendar_years(settings: Settings) -> range:
 
 
 def with_follow_up(settings: Settings, by_period: Floats) -> Floats:
-    """From an array by scenario and period to one by scenario and year.
+    """From an array by scenario and period to one by scenario and year. It may hold several runs in turn.
 
     The follow-up's difference is booked to the programme's last twelve months, whose care it comes from.
     """
     since = max(settings.years - 1, min(years_to_scale_up(settings), math.ceil(settings.years) - 1))
     months: Floats = np.diff(np.clip(np.arange(by_period.shape[1], dtype=float), since, settings.years))
-    difference = by_period[:, -1:] - by_period[Scenario.BASELINE, -1]
+    difference = by_period[:, -1:] - by_period[Scenario.BASELINE :: SCENARIOS, -1:].repeat(SCENARIOS, axis=0)
     return by_period[:, :-1] + ratio(months, months.sum()).reshape(-1, *[1] * (by_period.ndim - 2)) * difference
 
 

@@ -24,7 +24,7 @@ _SEVERITIES = names(Anemia)[1:]
 
 
 class Health:
-    """A tally summed over its strata. Every array's first axis is the scenario."""
+    """A tally summed over its strata. Every array's first axis is the scenario, of each run in turn."""
 
     def __init__(self, settings: Settings, tally: Tally, depression: bool) -> None:
         self._tally, self._years, self._depression = tally, calendar_years(settings), depression
@@ -59,6 +59,7 @@ class Health:
             "hemorrhage_cases": counts[:, Count.MODERATE_HEMORRHAGE] + counts[:, Count.SEVERE_HEMORRHAGE],
             "cases_lost_to_cap": counts[:, Count.CASES_LOST_TO_CAP],
             "woman_years": person_years(self._all_time).sum(axis=(1, 2)),
+            "hemoglobin_tests": counts[:, Count.HEMOGLOBIN_TESTS],
         }
 
     def tables(self) -> dict[str, Table]:

@@ -57,6 +57,7 @@ class Count(IntEnum):
     CONCEPTIONS = 18  # this and the next two are tallied only for the strata
     TO_POSTPARTUM = 19
     TO_NOT_PREGNANT = 20
+    HEMOGLOBIN_TESTS = 21  # of all whom IV iron reaches, to find the eligible
 
 
 class Tally(NamedTuple):

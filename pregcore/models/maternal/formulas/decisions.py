@@ -23,8 +23,8 @@ def add_decisions(tally: Tally, values: Batch, reached: Exposure, women: Treated
     )
     tally.counts[..., 0, : len(Regimen)], tally.courses[:] = started, whole.sum(axis=3)
 
-    doses = np.zeros((1, 1, 2, 2, 2, *women.eligible.shape[1:]))
-    doses[0, 0, :, 1] = women.eligible[:, None]
-    tally.counts[..., 0, Count.ANTENATAL_IV] = reached.times([Decision.ANTENATAL_IV], doses)[..., 0]
-    dying = reached.times(_AFTER_WEEK_13, doses.repeat(2, axis=1) * other_cause_mortality(values))
+    doses, tests = given = np.zeros((2, 1, 2, 2, 2, *women.eligible.shape[1:]))
+    doses[0, :, 1], tests[0, :, 1] = women.eligible[:, None], 1
+    tally.counts[..., 0, [Count.ANTENATAL_IV, Count.HEMOGLOBIN_TESTS]] = reached.times([Decision.ANTENATAL_IV], given)
+    dying = reached.times(_AFTER_WEEK_13, doses.repeat(2, axis=0)[None] * other_cause_mortality(values))
     tally.doses[:, :, 0, UNFINISHED] = dying.sum(axis=(2, 3, 4))

@@ -35,7 +35,7 @@ def add_deliveries(
     counts, doses = _at_end(values, women, stages, full_term.reshape(-1, *[1] * 5), shares, stillbirth)
 
     totals = reached.times(kinds, np.array(np.broadcast_arrays(*counts.values(), *doses)))
-    tally.counts[..., 0, list(counts)] = totals[..., : len(counts)]
+    tally.counts[..., 0, list(counts)] += totals[..., : len(counts)]
     tally.doses[..., :UNFINISHED] += totals[..., len(counts) :].sum(axis=(2, 3)).reshape(*tally.doses.shape[:3], -1)
     _add_newborns(tally, values, 1 - np.minimum(stillbirth, 1), sexes, reached, women)
 
@@ -56,9 +56,11 @@ def _at_end(
     everyone, hemorrhage = shares.sum(axis=(1, 2)), women.by_age(women.care.hemorrhage)
     survives, bleeds = 1 - women.death[stages], mean(np.minimum(hemorrhage, 1), everyone)
     postpartum = shares[:, :, 1].sum(axis=1) * survives * _REACHED
+    waiting = shares[:, 1].sum(axis=(0, 1)) * np.equal(stages, Stage.AWAITING_IV).reshape(full_term.shape)
     capped = mean(np.maximum(hemorrhage - 1, 0), everyone) + full_term * mean(np.maximum(stillbirth - 1, 0), everyone)
     counts = dict(zip((Count.LIVE_BIRTHS, Count.STILLBIRTHS, Count.OTHER_OUTCOMES), by_outcome(everyone))) | {
         Count.POSTPARTUM_IV: postpartum.sum(axis=0),
+        Count.HEMOGLOBIN_TESTS: (1 - waiting) * survives * _REACHED,
         Count.MATERNAL_DEATHS: women.death[stages],
         Count.NON_FATAL_DISORDERS: women.disorder[stages],
         Count.MODERATE_HEMORRHAGE: bleeds * values["moderate_hemorrhage_share"],

@@ -25,8 +25,8 @@ from pregcore.models.maternal.sampler.interventions import (
     Access,
     Programme,
     access_of,
-    gets_antenatal_iv,
-    gets_postpartum_iv,
+    is_tested_antenatally,
+    is_tested_postpartum,
     oral_regimen,
 )
 from pregcore.models.maternal.sampler.risks import Risks
@@ -63,6 +63,8 @@ class Care(NamedTuple):
     level_at_delivery: float
     level_after_delivery: float
     hemorrhage: int
+    antenatal_test: bool
+    postpartum_test: bool  # if she survives
 
 
 class Chances(NamedTuple):
@@ -117,7 +119,8 @@ def care_in(scenario: int, model: Maternal, mother: Mother, episode: Episode) ->
     oral = programme.oral_effect * ((regimen != Regimen.NONE) - programme.ifa_coverage)  # the input mean includes IFA
     at_iv = max(mother.untreated_at_iv + oral, FLOOR)
     week_13 = conceived + IV_DECISION
-    antenatal = years > IV_DECISION and gets_antenatal_iv(programme, scenario, week_13, access.antenatal_iv, at_iv)
+    first_test = years > IV_DECISION and is_tested_antenatally(programme, scenario, week_13, access.antenatal_iv)
+    antenatal = first_test and at_iv < programme.iv_threshold
 
     shift = treatment_shift(years, oral, antenatal, mother.iv_response)
     at_delivery = max(mother.untreated_at_delivery + shift, FLOOR)
@@ -133,13 +136,14 @@ def care_in(scenario: int, model: Maternal, mother: Mother, episode: Episode) ->
     left = risks.hemoglobin_left[hemorrhage] * mother.untreated_at_delivery
     after = max(left + shift, FLOOR)
     awaiting_iv = antenatal and years < IV_ONSET
-    postpartum = not awaiting_iv and gets_postpartum_iv(programme, scenario, episode.ended, access.postpartum_iv, after)
+    second_test = not awaiting_iv and is_tested_postpartum(programme, scenario, episode.ended, access.postpartum_iv)
+    postpartum = second_test and after < programme.iv_threshold
     low_later = left + shift + postpartum * mother.iv_response < DEPRESSION_LEVEL
     depression = full_term * risks.depression[mother.group] * (risks.depression_rr if low_later else 1)
 
     lost = max(death - 1, 0) + max(disorder - 1, 0) + max(bleeding - 1, 0) + max(stillbirth - 1, 0)
     return (
-        Care(regimen, oral, antenatal, postpartum, at_iv, at_delivery, after, hemorrhage),
+        Care(regimen, oral, antenatal, postpartum, at_iv, at_delivery, after, hemorrhage, first_test, second_test),
         Chances(min(death, 1), min(disorder, 1), min(bleeding, 1), min(stillbirth, 1), min(depression, 1), lost),
     )
 

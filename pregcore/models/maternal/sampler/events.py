@@ -22,6 +22,8 @@ def tally_events(run: Run, case: Case, tally: Tally) -> None:
     if in_run(woman, episode.conceived + ORAL_DECISION):
         period = _count(run, case, episode.conceived + ORAL_DECISION, care.regimen, case.alive, tally)
         tally.courses[case.scenario, period, care.regimen] += case.alive * share_of_course(woman, episode)
+    if care.antenatal_test and in_run(woman, episode.conceived + IV_DECISION):
+        _count(run, case, episode.conceived + IV_DECISION, Count.HEMOGLOBIN_TESTS.value, case.alive, tally)
     if care.antenatal_iv and in_run(woman, episode.conceived + IV_DECISION):
         _count(run, case, episode.conceived + IV_DECISION, Count.ANTENATAL_IV.value, case.alive, tally)
         _add_dose(case, 0, case.alive, tally)
@@ -47,6 +49,7 @@ def _tally_delivery(run: Run, case: Case, tally: Tally) -> None:
     counts[Count.SEVERE_HEMORRHAGE] += alive * chances.hemorrhage * (1 - moderate)
     counts[Count.CASES_LOST_TO_CAP] += alive * chances.lost_to_cap
     counts[Count.DEPRESSION_CASES] += survives * chances.depression
+    counts[Count.HEMOGLOBIN_TESTS] += survives * care.postpartum_test
     if care.postpartum_iv:
         counts[Count.POSTPARTUM_IV] += survives
         _add_dose(case, 1, survives, tally)

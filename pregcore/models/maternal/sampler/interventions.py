@@ -83,12 +83,12 @@ def oral_regimen(programme: Programme, scenario: int, time: float, rank: float, 
 
 
 @compiled
-def gets_antenatal_iv(programme: Programme, scenario: int, time: float, rank: float, level: float) -> bool:
-    offered = scenario in (Scenario.ANTENATAL.value, Scenario.BOTH.value) and level < programme.iv_threshold
+def is_tested_antenatally(programme: Programme, scenario: int, time: float, rank: float) -> bool:
+    offered = scenario in (Scenario.ANTENATAL.value, Scenario.BOTH.value)
     return offered and rank < uptake(programme, scenario, time) * programme.antenatal_coverage
 
 
 @compiled
-def gets_postpartum_iv(programme: Programme, scenario: int, time: float, rank: float, level: float) -> bool:
-    offered = scenario >= Scenario.POSTPARTUM and level < programme.iv_threshold
+def is_tested_postpartum(programme: Programme, scenario: int, time: float, rank: float) -> bool:
+    offered = scenario >= Scenario.POSTPARTUM
     return offered and rank < uptake(programme, scenario, time) * programme.postpartum_coverage
