@@ -36,7 +36,9 @@ class Doubt(NamedTuple):
 
 
 DOUBTS = {
-    **dict.fromkeys(("maternal_deaths", "disorders_per_pregnancy", "ylds_per_disorder"), Doubt(1.5)),
+    **dict.fromkeys(("maternal_deaths", "wasting_per_gram"), Doubt(1.5)),
+    **dict.fromkeys(("disorders_per_pregnancy", "hemorrhage_per_pregnancy"), Doubt(1.5)),
+    **dict.fromkeys(("wasting", "diarrhea_deaths", "lri_deaths"), Doubt(1.25)),
     **dict.fromkeys(("abortion_miscarriage", "ectopic"), Doubt(2)),
     **dict.fromkeys(("neonatal_mortality", "infant_mortality", "under5_mortality"), Doubt(1.25)),
     **dict.fromkeys(("antenatal_care", "skilled_birth_attendance", "ifa_coverage", "lbwsg_affected_share"), Doubt(1.1)),

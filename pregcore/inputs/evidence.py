@@ -21,7 +21,7 @@ class Evidence(NamedTuple):
     unit: str
     status: Status
     source: str
-    interval: tuple[float, float] | None = None
+    interval: tuple[float, float] | None = None  # for a default of zero, as multiples of what is set
     distribution: Distribution = Distribution.NORMAL
     value: float | None = None  # where the setting has no default of its own
 
@@ -32,7 +32,7 @@ class Evidence(NamedTuple):
         measure = universal(PREFIX + setting.name, label, self.unit, setting.bounds, [label], self.distribution)
         usual = setting.default if self.value is None else self.value
         status, source = (self.status, self.source) if value == usual else (Status.ASSUMED, USERS_OWN)
-        interval = self.interval and span(*(np.array([bound * value / usual]) for bound in self.interval))
+        interval = self.interval and span(*(np.array([bound * value / (usual or 1)]) for bound in self.interval))
         return Figure(measure, np.array([value]), (status,), (source,), interval)
 
 
