@@ -1,8 +1,12 @@
 """The error that users see, and help with wording it."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
+from typing import TypeVar
+
+Given = TypeVar("Given")
+Made = TypeVar("Made")
 
 
 class InputError(ValueError):
@@ -40,3 +44,15 @@ def listed(words: Iterable[object], last: str = "and") -> str:
 def some(words: Sequence[object], most: int) -> str:
     """The first few, and the number of the rest."""
     return listed([*words[:most], *[f"{len(words) - most:,} more"] * (len(words) > most)])
+
+
+def attempted(work: Callable[[Given], Made], given: Given) -> Made | InputError:
+    """For one of many runs, where the others go on."""
+    try:
+        return work(given)
+    except InputError as error:
+        return error
+
+
+def in_draw(draw: int, error: InputError) -> InputError:
+    return InputError(f"In draw {draw}: {error}")

@@ -28,21 +28,18 @@ class Year(param.Integer):
     """A calendar year. Its soft bounds are those of the built-in figures."""
 
 
-class Following:
-    """Until it is set, it reads as what `usual` makes of the other settings."""
+class Following(param.Parameter):
+    """Until it is set, it reads as what `usual` makes of the other settings. Each kind has its own slot for that."""
 
-    __slots__ = ()
-    usual: Any
-
-    def __init__(self: Any, usual: Callable[[Any], Any] | None = None, **options: Any) -> None:
+    def __init__(self, usual: Callable[[Any], Any] | None = None, **options: Any) -> None:
         super().__init__(None, **options)
-        self.usual = usual
+        self.usual: Any = usual
 
-    def __get__(self: Any, settings: Any, kind: Any) -> Any:
+    def __get__(self, settings: Any, kind: Any) -> Any:
         given = super().__get__(settings, kind)
         return self.usual(settings or kind) if given is None and self.usual else given
 
-    def given(self: Any, settings: param.Parameterized) -> Any:
+    def given(self, settings: param.Parameterized) -> Any:
         return super().__get__(settings, type(settings))
 
 

@@ -19,6 +19,7 @@ from pregcore.inputs.holdings import Holdings
 from pregcore.inputs.location import Inputs
 from pregcore.inputs.measures import MEASURES, Weight
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.outside import Dispute, disputes
 from pregcore.inputs.places import EVERYWHERE, spellings
 from pregcore.inputs.readers import read_file
 from pregcore.inputs.regions import LMICS, Region, summed_regions
@@ -105,7 +106,15 @@ class Catalogue:
             return self._built_in_region(location, measures)
         figures = self._gather(location, measures, partial(self.figure, location, used=used))
         figures |= held_figures(figures) | self._fertility_interval(location, figures, used)
-        return Inputs(location, location, figures, remarks=self.notes(location, used))
+        disputed = tuple(each for each in _disputes(location) if self._is_built_in(each, figures))
+        remarks = (*self.notes(location, used), *(each.note for each in disputed))
+        return Inputs(location, location, figures, remarks=remarks, disputes=disputed)
+
+    def _is_built_in(self, dispute: Dispute, figures: Mapping[str, Figure]) -> bool:
+        name, usual = dispute.indicator.measure, built_in().in_year(self.year)
+        return name in figures and np.allclose(
+            figures[name].values, usual.figure(dispute.location, name).values, atol=0
+        )
 
     def _about_year(self) -> tuple[str, ...]:
         if not FIRST_YEAR <= self.year <= LAST_YEAR:
@@ -183,6 +192,11 @@ def _built_in_figures() -> Dataset:
 @cache
 def built_in() -> Catalogue:
     return Catalogue()
+
+
+@lru_cache(maxsize=512)
+def _disputes(location: str) -> tuple[Dispute, ...]:
+    return tuple(disputes(location, lambda measure: built_in().figure(location, measure).values))
 
 
 def locations(kind: str = "all") -> list[str]:

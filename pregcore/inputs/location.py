@@ -12,6 +12,7 @@ from pregcore.inputs.batch import Batch, batch_of, runs_of
 from pregcore.inputs.coherence import held_values
 from pregcore.inputs.draws import drawn, drawn_together
 from pregcore.inputs.figure import Figure, Status
+from pregcore.inputs.outside import Dispute
 from pregcore.inputs.provenance import figure_rows, tidy_table
 from pregcore.inputs.regions import Values, aggregate, aggregate_figure, stack, summing_up
 
@@ -26,6 +27,7 @@ class Inputs:
     members: tuple["Inputs", ...] = ()
     remarks: tuple[str, ...] = ()  # about files, members and the year
     lists_members: bool = True  # in its table, which a built-in region's countries would swamp
+    disputes: tuple[Dispute, ...] = ()  # each has its note among the remarks
 
     def values(self, draw: int | None = None) -> Values:
         """A region is aggregated draw by draw."""

@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from pregcore.engine.blocks import no_progress
-from pregcore.models.base import Model, Output
+from pregcore.models.base import Model
+from pregcore.models.exchange import Output
 from pregcore.results.result import Result
 from pregcore.results.tables import EXPECTED, key_columns
 from pregcore.results.verdicts import ENOUGH_EVENTS, ROUNDING, Criterion
@@ -36,7 +37,8 @@ def agreement(
     for figures in runs:
         figures |= {(_SUMMARY, name): np.array([contrast(figures)]) for name, contrast in (contrasts or {}).items()}
 
-    by_table = {table: [key for key in expected if key[0] == table] for table, _ in expected}
+    simulable = [key for key in expected if key in replicates[0]]  # the rest are made of these, or by formulas alone
+    by_table = {table: [key for key in simulable if key[0] == table] for table, _ in simulable}
     for keys in (*([key] for key in by_table.pop(_SUMMARY)), *by_table.values()):
         cells = np.array([np.concatenate([figures[key] for key in keys]) for figures in runs])
         cell, criterion = _furthest(cells, model.size / small.size, slack)

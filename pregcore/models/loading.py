@@ -12,7 +12,12 @@ from pregcore.errors import InputError, quoted
 from pregcore.files import PathLike
 from pregcore.inputs.file import InputFile
 from pregcore.models.registry import MODELS
-from pregcore.models.upgrades import defaults_of_first_release, line_list_of_first_release, values_of_first_release
+from pregcore.models.upgrades import (
+    defaults_of_first_release,
+    inputs_of_first_release,
+    line_list_of_first_release,
+    values_of_first_release,
+)
 from pregcore.results.record import Record
 from pregcore.results.result import Result
 from pregcore.results.storage import FIRST_RELEASE, read_record
@@ -41,7 +46,7 @@ def _line_list(record: Record, size: int) -> pd.DataFrame:
     model, is_first = MODELS[record.model](**record.settings | {"draws": 0}), record.version == FIRST_RELEASE
     if is_first and model.year:  # which then chose from files, and moved nothing else
         model = model.replace(year=None, inputs=[InputFile.of(each, year=model.year) for each in model.inputs])
-    inputs = model.resolve_inputs()
+    inputs = inputs_of_first_release(model) if is_first else model.resolve_inputs()
     figures = inputs.table[inputs.table["measure"].isin(record.inputs["measure"])] if is_first else inputs.table
     if np.array_equal(figures["value"], record.inputs["value"]):
         values = inputs.values(model.draw)

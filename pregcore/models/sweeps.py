@@ -1,24 +1,28 @@
 """One model's summary for every country, or for every year, by the formulas."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from pregcore.engine.blocks import Progress, no_progress
-from pregcore.errors import InputError
+from pregcore.errors import InputError, attempted
 from pregcore.inputs.countries import countries
 from pregcore.inputs.figure import Status
 from pregcore.inputs.file import BUILT_IN_YEAR
-from pregcore.inputs.location import Inputs
+from pregcore.inputs.location import Inputs, Values
 from pregcore.inputs.measures import Weight
 from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.models.base import Model
 from pregcore.models.pregnancy.definitions import ENTERING_SHARE
 from pregcore.results.withholding import blanked
+
+Row = dict[str, Any] | InputError
+
+_COUNTRIES_TOGETHER = 48
 
 
 def across_countries(model: Model, progress: Progress = no_progress) -> pd.DataFrame:
@@ -28,13 +32,14 @@ def across_countries(model: Model, progress: Progress = no_progress) -> pd.DataF
     those measures. Where the settings cannot work, the figures are blank and `problem` says why.
     """
     model = _by_formulas(model)
-    catalogue, (measures, own) = model.catalogue(), model.needs()
+    catalogue, needs, names = model.catalogue(), model.needs(), list(countries())
 
-    def row(country: str) -> dict[str, Any]:
-        return _row(model, catalogue.inputs(country, measures).amended(*own.items()))
+    def rows() -> Iterator[Row]:
+        for first in range(0, len(names), _COUNTRIES_TOGETHER):
+            some = names[first : first + _COUNTRIES_TOGETHER]
+            yield from _rows(model, [attempted(partial(needs.met, catalogue), name) for name in some])
 
-    keys = [{"location": name, "iso3": each.iso3} for name, each in countries().items()]
-    return _table(keys, [partial(row, name) for name in countries()], progress)
+    return _table([{"location": name, "iso3": each.iso3} for name, each in countries().items()], rows(), progress)
 
 
 def across_years(model: Model, years: Iterable[int] | None = None, progress: Progress = no_progress) -> pd.DataFrame:
@@ -47,13 +52,13 @@ def across_years(model: Model, years: Iterable[int] | None = None, progress: Pro
     if not wanted or None in wanted:
         raise InputError("years must list one year or more.")
 
-    def row(year: int) -> dict[str, Any]:
+    def row(year: int) -> Row:
         scale_up, shift = model.as_set().get("scale_up_year"), year - (model.year or BUILT_IN_YEAR)
         dated = model.replace(year=year, **{"scale_up_year": scale_up + shift} if scale_up else {})
-        return _row(dated, dated.resolve_inputs())
+        return _rows(dated, [dated.needs().met(dated.catalogue(), dated.location)])[0]
 
     keys = [{"year": year, "projected": year > LAST_ESTIMATE} for year in wanted]
-    return _table(keys, [partial(row, year) for year in wanted], progress)
+    return _table(keys, (attempted(row, year) for year in wanted), progress)
 
 
 def _by_formulas(model: Model) -> Model:
@@ -62,27 +67,28 @@ def _by_formulas(model: Model) -> Model:
     return model.replace(method="formulas", draws=0, **{"strata": False} if "strata" in model.declarations() else {})
 
 
-def _row(model: Model, inputs: Inputs) -> dict[str, Any]:
-    values = inputs.values(model.draw)
+def _rows(model: Model, places: Sequence[Inputs | InputError]) -> list[Row]:
+    found = {each: each.values(model.draw) for each in places if isinstance(each, Inputs)}
+    summaries = dict(zip(found, model.calculate_summaries(list(found.values()))))
+    return [_row(model, each, found[each], summaries[each]) if isinstance(each, Inputs) else each for each in places]
+
+
+def _row(model: Model, inputs: Inputs, values: Values, summary: dict[str, float] | InputError) -> Row:
+    if isinstance(summary, InputError):
+        return summary
     scale = math.nan if inputs.borrows(WOMEN) else float(values[WOMEN] @ ENTERING_SHARE) / model.size
-    row: dict[str, Any] = blanked(model.calculate_summary(values), model.unfounded(inputs)) | {"national_scale": scale}
+    row: dict[str, Any] = blanked(summary, model.unfounded(inputs)) | {"national_scale": scale}
     local = {name: each.status for name, each in inputs.figures.items() if each.measure.weight is not Weight.UNIVERSAL}
     for status in (Status.MODELLED, Status.BORROWED):
         row[f"{status}_inputs"] = " ".join(name for name, own in local.items() if own is status)
     return row
 
 
-def _table(
-    keys: Sequence[dict[str, Any]], rows: Sequence[Callable[[], dict[str, Any]]], progress: Progress
-) -> pd.DataFrame:
+def _table(keys: Sequence[dict[str, Any]], rows: Iterable[Row], progress: Progress) -> pd.DataFrame:
     made, problems = [], []
     for key, row in zip(keys, rows):
-        try:
-            made.append(key | row())
-            problems.append("")
-        except InputError as error:
-            made.append(key)
-            problems.append(str(error))
+        made.append(key if isinstance(row, InputError) else key | row)
+        problems.append(str(row) if isinstance(row, InputError) else "")
         progress(len(made) / len(keys))
     if all(problems):
         raise InputError(problems[0])

@@ -1,17 +1,21 @@
 """What release 0.1 stored, read with the values and rules that were in force when it was written."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from pregcore.engine.blocks import no_progress
-from pregcore.inputs.location import Values
+from pregcore.inputs.location import Inputs, Values
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.models.base import Model
 from pregcore.models.children.sampler import list_children
 from pregcore.models.children.sampler.prospects import childhoods
+from pregcore.models.exchange import Needs
+from pregcore.models.iron.reporting import as_counted
 from pregcore.models.maternal import sampler as mothers
+from pregcore.models.maternal.effects import FOLLOWERS
 
 _DEFAULTS_THEN = {"iv_cost": 87.0, "shared_access": True}
 
@@ -19,6 +23,13 @@ _DEFAULTS_THEN = {"iv_cost": 87.0, "shared_access": True}
 def defaults_of_first_release(model: type[Model]) -> dict[str, Any]:
     """Those that differ today."""
     return {name: value for name, value in _DEFAULTS_THEN.items() if name in model.declarations()}
+
+
+def inputs_of_first_release(model: Model) -> Inputs:
+    """That release assumed no intervals, and gave IV iron's effects none."""
+    needs = model.needs()
+    own = {name: replace(each, interval=None) if name in FOLLOWERS else each for name, each in needs.own.items()}
+    return Needs(needs.measures, own).met(model.catalogue(), model.location)
 
 
 def values_of_first_release(model: Model, stored: pd.DataFrame) -> Values:
@@ -41,7 +52,7 @@ def line_list_of_first_release(model: Model, values: Values, size: int) -> pd.Da
     """
     values.pop(BIRTH_COUNTS, None)
     if model.kind == "iron":
-        return mothers.line_list(model, values, size, follow_up_years=0.0)
+        return mothers.line_list(model, as_counted(model, values), size, follow_up_years=0.0)
     if model.kind == "children":
         return list_children(model, values, childhoods(values, model.follow_up_years, draw_in=False), 0.0, size)
     return model.simulate(values, no_progress).line_list(size)

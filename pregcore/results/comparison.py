@@ -20,7 +20,8 @@ def compare(result: Result, reference: Result) -> pd.DataFrame:
     ours, theirs = (np.array([run.summary[name] for name in measures], dtype=float) for run in (result, reference))
     lower = upper = np.full(len(measures), np.nan)
     if result.settings["draws"] == reference.settings["draws"] > 0:
-        lower, upper = interval(result.tables["draws"][measures] - reference.tables["draws"][measures])
+        first, second = (run.tables["draws"].reindex(columns=measures) for run in (result, reference))
+        lower, upper = interval(first - second)
     return tidy(
         {"measure": measures},
         value=ours,

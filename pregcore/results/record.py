@@ -24,10 +24,13 @@ class Record:
     version: str = field(default=VERSION, kw_only=True)  # of the pregcore that made it
 
     def interval(self, name: str) -> tuple[float, float] | None:
-        """The 95% interval of a summary number over parameter draws; None for a run without draws."""
-        if "intervals" not in self.tables:
+        """The 95% interval of a summary number over parameter draws; None for a run without draws.
+
+        It is None too for a number that is itself of all the draws, such as `evpi`.
+        """
+        table = self.tables.get("intervals")
+        if table is None or (name in self.summary and name not in self.tables["draws"]):
             return None
-        table = self.tables["intervals"]
         row = table["measure"].tolist().index(name)
         return float(table["lower"].iloc[row]), float(table["upper"].iloc[row])
 

@@ -21,6 +21,7 @@ LINE_LIST_LIMIT = 10_000_000
 class Result(Record):
     line_list: Callable[[int], pd.DataFrame]
     made_by: Any = field(default=None, kw_only=True)  # the model, with any inputs held in memory; None once stored
+    findings: Any = field(default=None, kw_only=True)  # what its model can use again for other prices; not stored
 
     def save(self, folder: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Write tidy tables and the resolved settings, which `pregcore.load` reads back."""

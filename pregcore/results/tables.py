@@ -1,5 +1,6 @@
 """Turn tallies into tidy tables."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping
 from enum import Enum
 from functools import lru_cache
@@ -32,6 +33,11 @@ class Table(NamedTuple):
 
     def column(self, name: str) -> Any:
         return _flat(self.values[name], _shape(self.keys), self.rows)
+
+    def by_run(self) -> dict[str, Any]:
+        """Each column by run and row, where the values have a last axis of runs."""
+        kept = slice(None) if self.rows is None else np.broadcast_to(self.rows, _shape(self.keys)).ravel()
+        return {name: values.reshape(-1, values.shape[-1])[kept].T for name, values in self.values.items()}
 
     def frame(self, expected: "Table | None" = None) -> pd.DataFrame:
         """With the formulas' table, each value has its `expected_` column beside it."""
@@ -84,7 +90,7 @@ def _shape(keys: Keys) -> tuple[int, ...]:
 
 def _flat(value: Any, shape: tuple[int, ...], rows: Any) -> Any:
     value = np.asarray(value)
-    value = value if value.shape == shape else np.broadcast_to(value, shape)
+    value = value.reshape(shape) if value.size == math.prod(shape) else np.broadcast_to(value, shape)
     return value.ravel() if rows is None else value[np.broadcast_to(rows, shape)]
 
 

@@ -1,7 +1,8 @@
 """95% intervals over parameter draws, for any model's result."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,32 +11,68 @@ from numpy.typing import ArrayLike
 from pregcore.inputs.location import lower_first
 from pregcore.results.result import Result
 from pregcore.results.tables import EXPECTED, key_columns, tidy
-from pregcore.units import Floats
+from pregcore.units import Floats, ratio
 
 ON_ONE_SEED = " on one seed, so they leave out sampling error"
 
+_ENDS = np.array([0.025, 0.975])
+
+Columns = dict[str, Floats]  # each by draw and row
+
+
+class ByDraw(NamedTuple):
+    summary: dict[str, Floats]
+    tables: dict[str, Columns]
+
 
 def interval(by_draw: ArrayLike) -> Floats:
-    """The 2.5th and 97.5th percentiles along the first axis; NaN where any draw is undefined."""
-    return np.percentile(np.asarray(by_draw, dtype=float), [2.5, 97.5], axis=0)
+    """The 2.5th and 97.5th percentiles along the first axis; NaN where any draw is undefined. They may be infinite."""
+    ordered = np.array(np.asarray(by_draw, dtype=float).T, order="C")
+    ordered.sort()
+    place = _ENDS * (ordered.shape[-1] - 1)
+    below, above = ordered[..., np.floor(place).astype(int)], ordered[..., np.ceil(place).astype(int)]
+    gap = np.subtract(above, below, out=np.zeros(below.shape), where=above != below)
+    return np.where(np.isnan(ordered[..., -1:]), np.nan, below + place % 1 * gap).T
 
 
-def with_intervals(point: Result, drawn: Sequence[Result]) -> Result:
-    """`point` with lower_ and upper_ columns in its tables, and the tables `intervals` and `draws`."""
-    tables = {name: _bounded(table, [run.tables[name] for run in drawn]) for name, table in point.tables.items()}
-    by_draw = np.array([[run.summary[name] for name in point.summary] for run in drawn], dtype=float)
-    lower, upper = interval(by_draw)
+def ranked_ratio(cost: Floats, gain: Floats) -> Floats:
+    """A cost for each unit gained, in an order that percentiles can be taken of.
+
+    No price is low enough for harm, or for paying to gain nothing, so those are infinite. A gain that saves money is 0.
+    """
+    ranked = np.where(gain > 0, np.maximum(ratio(cost, gain), 0), np.inf)
+    return np.where(np.isnan(cost + gain) | ((cost == 0) & (gain == 0)), np.nan, ranked)
+
+
+def by_draw_of(drawn: Sequence[Result]) -> ByDraw:
+    def columns(name: str, table: pd.DataFrame) -> Columns:
+        numbers = table.select_dtypes("number").columns.difference(key_columns(table), sort=False)
+        wanted = [column for column in numbers if not column.startswith(EXPECTED)]
+        return {column: np.array([run.tables[name][column].to_numpy() for run in drawn]) for column in wanted}
+
+    summary = {name: np.array([run.summary[name] for run in drawn], dtype=float) for name in drawn[0].summary}
+    return ByDraw(summary, {name: columns(name, table) for name, table in drawn[0].tables.items()})
+
+
+def with_intervals(point: Result, drawn: ByDraw) -> Result:
+    """`point` with lower_ and upper_ columns in the tables that were drawn, and the tables `intervals` and `draws`."""
+    tables = point.tables | {name: bounded(point.tables[name], columns) for name, columns in drawn.tables.items()}
+    lower, upper = interval(np.array([drawn.summary[name] for name in point.summary]).T)
     tables["intervals"] = tidy({"measure": point.summary}, value=list(point.summary.values()), lower=lower, upper=upper)
-    tables["draws"] = tidy({"draw": range(len(drawn))}, **dict(zip(point.summary, by_draw.T)))
-    return replace(point, tables=tables, notes=(*point.notes, _note(point, len(drawn))))
+    tables["draws"] = draws_table(drawn.summary)
+    return replace(point, tables=tables, notes=(*point.notes, _note(point, len(tables["draws"]))))
 
 
-def _bounded(table: pd.DataFrame, drawn: list[pd.DataFrame]) -> pd.DataFrame:
-    bounds = {}
-    for column in table.select_dtypes("number").columns.difference(key_columns(table), sort=False):
-        if not column.startswith(EXPECTED):
-            bounds[f"lower_{column}"], bounds[f"upper_{column}"] = interval([run[column].to_numpy() for run in drawn])
-    return table.assign(**bounds)
+def draws_table(summary: Mapping[str, Floats]) -> pd.DataFrame:
+    return tidy({"draw": range(len(next(iter(summary.values()))))}, **summary)
+
+
+def bounded(table: pd.DataFrame, drawn: Columns) -> pd.DataFrame:
+    names = [f"{end}_{column}" for column in drawn for end in ("lower", "upper")]
+    bounds = np.concatenate([interval(values) for values in drawn.values()] or [np.empty((0, len(table)))])
+    joined = pd.concat([table, pd.DataFrame(bounds.T, columns=names, index=table.index)], axis=1)
+    joined.attrs = table.attrs
+    return joined
 
 
 def _note(result: Result, draws: int) -> str:
@@ -44,4 +81,9 @@ def _note(result: Result, draws: int) -> str:
     note = f"Intervals are 95% over {draws} parameter draws{'' if result.by_formulas else ON_ONE_SEED}."
     if certain.empty:
         return note
+    if sources["interval_is_assumed"].any():
+        assumed = sources[sources["interval_is_assumed"]]["input"]
+        note += f" These inputs' intervals are assumed: {'; '.join(map(lower_first, assumed))}."
+    if "sbr" in sources[~sources["has_interval"]]["measure"].tolist():
+        note += " IHME's documents give the stillbirth ratio no interval, so none is assumed for it."
     return f"{note} These inputs have no interval and add no uncertainty: {'; '.join(map(lower_first, certain))}."

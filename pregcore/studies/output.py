@@ -75,7 +75,7 @@ def pooled(design: Design, variant: Variant, parts: Iterable[tuple[Task, Numbers
     point = replace(point, notes=(*point.notes, runs))
     if len(drawn) == 1:
         return point
-    result = model.across_draws(point, drawn, repeat(progress))
+    result = model.across_draws(point, drawn, repeat(progress), [each for each in design.draws if each is not None])
     *notes, about_draws = result.notes
     if design.draws == [None]:
         return replace(result, notes=(*notes, f"Intervals are 95% over {len(drawn)} seeds: sampling error alone."))

@@ -8,7 +8,7 @@ from pregcore.errors import InputError
 from pregcore.inputs.location import Inputs, Values
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.measures.pregnancy import WOMEN
-from pregcore.models.base import METHOD, Model, Needs, Output
+from pregcore.models.base import Model
 from pregcore.models.births import formulas, sampler, tables
 from pregcore.models.births.settings import (
     ALL_AGES,
@@ -20,6 +20,8 @@ from pregcore.models.births.settings import (
     require_ages,
 )
 from pregcore.models.births.tally import Tally
+from pregcore.models.common import METHOD
+from pregcore.models.exchange import Needs, Output
 from pregcore.models.open.run import OpenCohort
 from pregcore.results.withholding import NATIONAL
 from pregcore.settings import with_settings

@@ -4,7 +4,7 @@ import param
 
 from pregcore.errors import InputError
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
-from pregcore.models.base import Needs
+from pregcore.models.exchange import Needs
 from pregcore.models.open import settings as women
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.results.tables import names

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from pregcore.models.base import Output
 from pregcore.models.births.tally import Tally, step_starts
+from pregcore.models.exchange import Output
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.results.tables import names, table
 from pregcore.settings import Settings

@@ -9,13 +9,14 @@ import param
 from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
-from pregcore.models.base import Model, Needs, Output
+from pregcore.models.base import Model
 from pregcore.models.births.criteria import criteria as births_criteria
 from pregcore.models.births.run import Births
 from pregcore.models.children.criteria import criteria as children_criteria
 from pregcore.models.children.run import Children
 from pregcore.models.closed.criteria import criteria as closed_criteria
 from pregcore.models.closed.run import ClosedCohort
+from pregcore.models.exchange import Needs, Output
 from pregcore.models.iron.criteria import criteria as iron_criteria
 from pregcore.models.iron.run import IronScenarios
 from pregcore.models.open.criteria import criteria as open_criteria
@@ -33,7 +34,9 @@ CRITERIA: dict[type[Model], Callable[[Model, Result], Iterator[Criterion]]] = {
     IronScenarios: iron_criteria,
     Children: children_criteria,
 }
-_OF_THE_WHOLE = re.compile("(?i)national|to the location|population$|model.scale")  # which a borrowed one cannot give
+_OF_THE_WHOLE = re.compile(
+    "(?i)national|budget|to the location|population$|model.scale"
+)  # which a borrowed one cannot give
 _DISCOUNT_RATE = 0.03  # a fault in discounting would not show at the default of none
 
 

@@ -4,11 +4,13 @@ from functools import partial
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.location import Values
-from pregcore.models.base import METHOD, Model, Needs, Output
+from pregcore.models.base import Model
 from pregcore.models.children import formulas, sampler, tables
 from pregcore.models.children.sampler.motherless import births_by_class
 from pregcore.models.children.settings import ASSUMPTIONS, CHILDHOOD, ENTRY, EVIDENCE, MEASURES, needs, notes
 from pregcore.models.children.strata import child_strata
+from pregcore.models.common import METHOD
+from pregcore.models.exchange import Needs, Output
 from pregcore.models.maternal import formulas as maternal_formulas
 from pregcore.models.maternal import sampler as maternal_sampler
 from pregcore.models.maternal import settings as maternal

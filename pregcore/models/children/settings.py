@@ -6,7 +6,7 @@ from pregcore.errors import listed
 from pregcore.inputs.location import WARNING, Values
 from pregcore.inputs.measures import child
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
-from pregcore.models.base import Needs
+from pregcore.models.exchange import Needs
 from pregcore.models.maternal import settings as maternal
 from pregcore.models.maternal.effects import BIRTH_WEIGHT, EVIDENCE_OF, set_by_hand, usual
 from pregcore.settings import Settings

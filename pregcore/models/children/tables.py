@@ -3,9 +3,9 @@
 import numpy as np
 
 from pregcore.inputs import lbwsg
-from pregcore.models.base import Output
 from pregcore.models.children.definitions import AGE_GROUPS, LOW_GRAMS, RISKS, WEIGHT_BINS, Cause, Quantity, Severity
-from pregcore.models.children.tally import Newborns
+from pregcore.models.children.tally import Lives, Newborns
+from pregcore.models.exchange import Output
 from pregcore.models.maternal.definitions import SCENARIOS, Category, Regimen, Scenario
 from pregcore.models.maternal.follow_up import averted, calendar_years, with_follow_up
 from pregcore.models.maternal.tables import SCENARIO_KEY, Health
@@ -28,7 +28,7 @@ _BASELINE = (
 def output(settings: Settings, newborns: Newborns, mothers: Tally | None) -> Output:
     health = ChildHealth(settings, newborns)
     totals = health.totals()
-    counts = Health(settings, mothers, depression=True).counts if mothers else np.full((SCENARIOS, len(Count)), np.nan)
+    counts = Health(settings, mothers).counts if mothers else np.full((SCENARIOS, len(Count)), np.nan)
     scenarios = table(
         SCENARIO_KEY, **totals, **{name: counts[:, count] for name, count in zip(names(_MOTHERS), _MOTHERS)}
     )
@@ -50,10 +50,6 @@ class ChildHealth:
     def per_baseline_births(self, totals: Floats) -> Floats:
         """As if each scenario had the baseline's live births, so that an averted stillbirth is not taken for harm."""
         return (totals.T * ratio(self.births[Scenario.BASELINE], self.births, empty=0)).T
-
-    def dalys_by_cause(self) -> dict[str, Floats]:
-        dalys = self.per_baseline_births(self._outcomes[..., Quantity.YLDS :].sum(axis=(1, 3)))
-        return {"neonatal_deaths": dalys[:, Cause.NEONATAL], "child_illness": dalys[:, : Cause.NEONATAL].sum(axis=1)}
 
     def totals(self) -> dict[str, Floats]:
         _, neonatal, infant, under_5 = self._outcomes[..., Quantity.DEATHS].sum(axis=2).cumsum(axis=1).T
@@ -129,6 +125,21 @@ class ChildHealth:
     def _per_birth(self, by_class: Floats) -> Floats:
         totals = by_sex(self._by_class, by_class).sum(axis=1)
         return ratio(totals.T, self.births).T
+
+
+def dalys_per_birth(lives: Lives) -> Floats:
+    """By class: in the first 28 days, and later."""
+    by_cause = lives.outcomes[..., Quantity.YLDS :].sum(axis=(4, 6))
+    return np.stack([by_cause[..., Cause.NEONATAL], by_cause[..., : Cause.NEONATAL].sum(axis=-1)], axis=-1)
+
+
+def dalys_by_period_of_life(settings: Settings, births: Floats, discount: Floats, per_birth: Floats) -> Floats:
+    """For the baseline's live births. `births` hold each run's scenarios in turn, and `per_birth` its DALYs."""
+    runs, periods = len(per_birth), births.shape[1]
+    by_period = births.reshape(runs, SCENARIOS * periods, -1) @ per_birth.reshape(runs, -1, 2)
+    dalys = with_follow_up(settings, by_period.reshape(-1, periods, 2) * discount[:, None]).sum(axis=1)
+    born = with_follow_up(settings, births.sum(axis=(2, 3, 4, 5))).sum(axis=1).reshape(runs, SCENARIOS)
+    return dalys * ratio(born[:, [Scenario.BASELINE]], born, empty=0).reshape(-1, 1)
 
 
 def by_sex(births: Floats, per_birth: Floats) -> Floats:

@@ -4,9 +4,11 @@ from functools import partial
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.location import Values
-from pregcore.models.base import METHOD, Model, Output
+from pregcore.models.base import Model
 from pregcore.models.closed import formulas, sampler, tables
 from pregcore.models.closed.settings import ASSUMPTIONS, CLOSED
+from pregcore.models.common import METHOD
+from pregcore.models.exchange import Output
 from pregcore.models.pregnancy.settings import MEASURES, PREGNANCY
 from pregcore.settings import with_settings
 

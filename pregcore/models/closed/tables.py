@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pregcore.models.base import Output
 from pregcore.models.closed.tally import AgeShift, Nation, Tally, Total
+from pregcore.models.exchange import Output
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS, Outcome, State
 from pregcore.results.tables import AGES, Table, names, table
 from pregcore.settings import Settings

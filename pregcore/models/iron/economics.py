@@ -1,49 +1,67 @@
 """Cost-effectiveness, from each scenario's DALYs and costs."""
 
+from collections.abc import Mapping, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from pregcore.models.iron.account import DOSES, ORAL, PRICES, TESTS, Account, places_of
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.follow_up import averted
-from pregcore.results.tables import Table, names, tidy
+from pregcore.results.tables import Table, names
 from pregcore.units import Floats, ratio
 
 IV_SCENARIOS = (Scenario.ANTENATAL, Scenario.POSTPARTUM, Scenario.BOTH)
 COMPARATORS = (Scenario.ORAL, Scenario.BASELINE)
-THRESHOLDS = tuple(float(f"{10**power:.2g}") for power in np.arange(1, 5.01, 0.05))  # US$ per DALY
-
-
-class Spending(NamedTuple):
-    """By scenario, discounted."""
-
-    cost: Floats
-    oral_cost: Floats
-    iv_doses: Floats
 
 
 class Ledger(NamedTuple):
-    """Each scenario's DALYs, discounted, and then its Spending."""
+    """By scenario and then by any runs, all discounted."""
 
     dalys: Floats
     cost: Floats
     oral_cost: Floats
     iv_doses: Floats
+    screening_cost: Floats | float = 0.0
 
     def against(self, comparator: Scenario, willingness_to_pay: float) -> dict[str, Floats]:
-        """A cost per DALY exists only where a scenario pays more and averts more."""
         gain, extra = averted(self.dalys, comparator), 0 - averted(self.cost, comparator)
-        left_for_iv = willingness_to_pay * gain + averted(self.oral_cost, comparator)
+        left_for_iv = willingness_to_pay * gain + averted(self.oral_cost + self.screening_cost, comparator)
         doses = self.iv_doses - self.iv_doses[comparator]
         return {
             "dalys_averted": gain,
             "extra_cost": extra,
-            "cost_per_daly": np.where((gain > 0) & (extra >= 0), ratio(extra, gain), np.nan),
+            "cost_per_daly": cost_per_daly(extra, gain),
             "net_benefit": willingness_to_pay * gain - extra,
             "break_even_price": ratio(left_for_iv, doses),
         }
+
+
+def ledger_of(account: Account, prices: Floats, parts: Sequence[str]) -> Ledger:
+    """`prices` are by item and run, and the DALYs of these parts count."""
+    spent = account.used * prices
+    dalys = account.dalys[:, places_of(parts)].sum(axis=1)
+    return Ledger(
+        *np.broadcast_arrays(
+            dalys, spent.sum(axis=1), spent[:, ORAL].sum(axis=1), account.used[:, DOSES], spent[:, TESTS]
+        )
+    )
+
+
+def prices_in(values: Mapping[str, Floats]) -> Floats:
+    """By item and run, from one run's values or a batch."""
+    return np.array([values[name] for name in PRICES]).reshape(len(PRICES), -1)
+
+
+def cost_per_daly(extra_cost: Floats, gain: Floats) -> Floats:
+    """It exists only where a scenario pays more and averts more."""
+    return np.where((gain > 0) & (extra_cost >= 0), ratio(extra_cost, gain), np.nan)
+
+
+def in_first_run(values: Floats, axes: int = 1) -> Floats:
+    """Without the axis of runs, if one follows these."""
+    return values[..., 0] if values.ndim > axes else values
 
 
 def standing(gain: float, extra_cost: float) -> str:
@@ -57,7 +75,7 @@ def standing(gain: float, extra_cost: float) -> str:
 
 def dominated_by(ledger: Ledger) -> list[str]:
     """For each scenario, another or a mix of two others that is no worse in cost and DALYs, and better in one."""
-    cost, dalys = (-averted(totals, Scenario.ORAL) for totals in (ledger.cost, ledger.dalys))
+    cost, dalys = (-averted(in_first_run(totals), Scenario.ORAL) for totals in (ledger.cost, ledger.dalys))
     labels = names(Scenario)
 
     def rival(own: Scenario) -> str:
@@ -80,17 +98,7 @@ def dominated_by(ledger: Ledger) -> list[str]:
 def cost_effectiveness(ledger: Ledger, willingness_to_pay: float) -> Table:
     against = [ledger.against(comparator, willingness_to_pay) for comparator in COMPARATORS]
     columns = {name: np.array([each[name][Scenario.ORAL :] for each in against]) for name in against[0]}
-    verdicts = np.vectorize(standing)(columns["dalys_averted"], columns["extra_cost"])
+    verdicts = np.vectorize(standing)(*(in_first_run(columns[name], 2) for name in ("dalys_averted", "extra_cost")))
     keys = {"comparator": names(COMPARATORS), "scenario": names(Scenario)[1:]}
     others = np.array(COMPARATORS)[:, None] != np.array(list(Scenario))[1:]
     return Table(keys, columns, {"standing": verdicts}, rows=others)
-
-
-def acceptability(draws: pd.DataFrame) -> pd.DataFrame:
-    """The share of draws in which each IV scenario is worth its cost against oral iron."""
-    thresholds = np.array(THRESHOLDS)[:, None]
-    shares = [
-        (thresholds * draws[f"dalys_averted_{name}"].to_numpy() > draws[f"extra_cost_{name}"].to_numpy()).mean(axis=1)
-        for name in names(IV_SCENARIOS)
-    ]
-    return tidy({"scenario": names(IV_SCENARIOS), "willingness_to_pay": THRESHOLDS}, probability=shares)

@@ -1,28 +1,39 @@
-"""IV iron by formulas: the mothers, their children, and what their care costs."""
+"""IV iron by formulas: the mothers, and their children."""
 
-from pregcore.inputs.location import Values
-from pregcore.models.children import formulas as children
-from pregcore.models.iron.economics import Spending
+import numpy as np
+
+from pregcore.errors import InputError
+from pregcore.inputs.batch import Batch, size_of
+from pregcore.models.children.formulas import Childhoods
 from pregcore.models.iron.tally import Totals
-from pregcore.models.maternal import formulas as mothers
-from pregcore.models.maternal.definitions import Regimen
+from pregcore.models.maternal.formulas import Mothers, dose_of
 from pregcore.models.maternal.formulas.burden import present_values
-from pregcore.models.maternal.tally import Count, Tally
 from pregcore.models.open.formulas.cohort import national_scale
-from pregcore.models.pregnancy.formulas import pregnancy_ends
 from pregcore.settings import Settings
 
 
-def calculate(settings: Settings, values: Values) -> Totals:
-    tally = mothers.calculate(settings, values)
-    newborns = children.calculate(settings, values, tally.newborns) if settings.child_dalys else None
-    scale = national_scale(settings, pregnancy_ends(settings, values))
-    return Totals(tally, newborns, _spending(settings, values, tally), scale)
+class Calculation:
+    """All that IV iron's effects do not change, for a batch of runs."""
+
+    def __init__(self, settings: Settings, values: Batch, with_children: bool) -> None:
+        """Children who are not counted may have inputs that cannot work. Then `problem` says why."""
+        self._settings, self._values, self._mothers = settings, values, Mothers(settings, values)
+        self._children: Childhoods | None = None
+        self.problem = ""
+        try:
+            self._children = Childhoods(settings, values, self._mothers.ends) if with_children else None
+        except InputError as error:
+            if settings.child_dalys:
+                raise
+            self.problem = str(error)
+
+    def totals(self, effects: Batch | None = None) -> Totals:
+        """With the batch's own effects, or with others as `effects_of` gives them. One run can be given several."""
+        settings, effects = self._settings, effects or effects_of(self._settings, self._values)
+        scale = np.array([national_scale(settings, ends) for ends in self._mothers.ends])
+        dalys = self._children.dalys(effects["iv_birth_weight"][0]) if self._children else None
+        return Totals(self._mothers.tally(effects), dalys, present_values(settings), scale + np.zeros(size_of(effects)))
 
 
-def _spending(settings: Settings, values: Values, tally: Tally) -> Spending:
-    today, counts = present_values(settings), tally.counts.sum(axis=(2, 3))
-    _, ifa, mms, bep = (tally.courses[..., regimen] @ today for regimen in Regimen)
-    oral_cost = ifa * values["ifa_cost"] + mms * values["mms_cost"] + bep * values["bep_cost"]
-    doses = counts[..., Count.ANTENATAL_IV] @ today + counts[..., Count.POSTPARTUM_IV] @ today
-    return Spending(doses * values["iv_cost"] + oral_cost, oral_cost, doses)
+def effects_of(settings: Settings, values: Batch) -> Batch:
+    return dose_of(settings, values) | {"iv_birth_weight": values["iv_birth_weight"]}

@@ -1,21 +1,27 @@
-"""Is IV iron, in pregnancy or after birth, worth its cost compared with oral iron?"""
+"""What does IV iron, in pregnancy or after birth, buy compared with oral iron, and what is the most to pay for it?"""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
-from pregcore.engine.blocks import Progress
-from pregcore.inputs.location import Values
-from pregcore.models.base import METHOD, Model, Needs, Output
+from pregcore.engine.blocks import Progress, part_of
+from pregcore.errors import InputError
+from pregcore.inputs.batch import batch_of
+from pregcore.inputs.location import Inputs, Values
+from pregcore.models.base import Model
 from pregcore.models.children.settings import CHILDHOOD
-from pregcore.models.children.strata import child_strata
-from pregcore.models.iron import formulas, sampler, tables
-from pregcore.models.iron.economics import acceptability
-from pregcore.models.iron.sensitivity import drivers_of, one_way
-from pregcore.models.iron.settings import ASSUMPTIONS, ECONOMICS, EVIDENCE, needs, notes
-from pregcore.models.maternal.sampler import line_list
+from pregcore.models.common import METHOD
+from pregcore.models.exchange import Needs, Output
+from pregcore.models.iron import findings, pooling, tables
+from pregcore.models.iron.account import account_of
+from pregcore.models.iron.batches import accounts_of
+from pregcore.models.iron.draws import with_draws
+from pregcore.models.iron.economics import prices_in
+from pregcore.models.iron.findings import Expected, Findings, Run
+from pregcore.models.iron.formulas import Calculation
+from pregcore.models.iron.reporting import reported
+from pregcore.models.iron.settings import ASSUMPTIONS, ECONOMICS, EVIDENCE, VALUATION, needs
 from pregcore.models.maternal.settings import CARE, MEASURES, require_workable
-from pregcore.models.maternal.strata import maternal_strata
+from pregcore.models.maternal.tables import Health
 from pregcore.models.open.settings import WOMEN
 from pregcore.models.pregnancy.settings import PREGNANCY
 from pregcore.results.result import Result
@@ -33,38 +39,70 @@ class IronScenarios(Model):
     evidence = EVIDENCE
 
     def needs(self) -> Needs:
-        return needs(self)
+        return needs(self, self.child_dalys)
+
+    def resolve_inputs(self) -> Inputs:
+        """With the children's too, wherever there are any: the table of answers counts them."""
+        with suppress(InputError):
+            return needs(self, with_children=True).met(self.catalogue(), self.location)
+        return super().resolve_inputs()
 
     def simulate(self, values: Values, progress: Progress) -> Output:
-        totals = sampler.simulate(self, values, progress)
-        output = tables.output(self, self.resolve_inputs(), totals)
-        if self.strata:
-            output.tables.update(maternal_strata(self, totals.mothers))
-        if self.strata and totals.children:
-            output.tables.update(child_strata(self, totals.children))
-        return output._replace(line_list=partial(line_list, self, values), notes=notes(self, values) + output.notes)
+        return self._output(values, findings.simulate(self, values, self.child_dalys, progress))
 
     def calculate(self, values: Values) -> Output:
         require_workable(self)
-        output = tables.output(self, self.resolve_inputs(), formulas.calculate(self, values))
-        return output._replace(notes=notes(self, values) + output.notes)
+        totals = Calculation(self, batch_of([values]), self.child_dalys).totals()
+        health = Health(self, totals.mothers)
+        return self._output(
+            values, Run(account_of(self, totals, health), tables.health_tables(self, totals.mothers, health))
+        )
 
-    def extra_runs(self) -> int:
-        return 1 + 2 * len(drivers_of(self))
+    def calculate_summaries(self, runs: Sequence[Values]) -> list[dict[str, float] | InputError]:
+        require_workable(self)
+        return [
+            each if isinstance(each, InputError) else tables.of_run(tables.summary(self, each, prices_in(values)))
+            for values, each in zip(runs, accounts_of(self, runs, self.child_dalys))
+        ]
 
-    def across_draws(self, point: Result, drawn: list[Result], extra_runs: Iterator[Progress]) -> Result:
-        def summary(values: Values) -> dict[str, float]:
-            progress = next(extra_runs)
-            output = self.calculate(values) if self.by_formulas else self.simulate(values, progress)
-            progress(1.0)
-            return output.summary
+    def whole_result(
+        self, inputs: Inputs, draw: int | None, progress: Progress, expected: Expected | None = None
+    ) -> Result:
+        found = findings.find(self, inputs, draw, expected or self._expected(inputs, draw), progress)
+        return reported(self, inputs, found)
 
-        result = super().across_draws(point, drawn, extra_runs)
-        added = {
-            "acceptability": acceptability(result.tables["draws"]),
-            "sensitivity": one_way(self.resolve_inputs(), drivers_of(self), summary),
-        }
-        return replace(result, tables=result.tables | added)
+    def can_reprice(self, earlier: Result) -> bool:
+        if not isinstance(found := earlier.findings, Findings) or self.strata:
+            return False
+        is_alike = all(found.settings[name] == value for name, value in self.values().items() if name not in VALUATION)
+        return is_alike and (found.has_children or not self.child_dalys)
+
+    def repriced(self, earlier: Result) -> Result | None:
+        if not self.can_reprice(earlier):
+            return None
+        model, inputs = self.replace(), self.resolve_inputs()
+        return model._founded(inputs, reported(model, inputs, earlier.findings))
+
+    def across_draws(
+        self, point: Result, drawn: list[Result], extra_runs: Iterator[Progress], numbers: Sequence[int] | None = None
+    ) -> Result:
+        return pooling.across_draws(self, point, drawn, range(len(drawn)) if numbers is None else numbers)
 
     def restate_ratios(self, mean: Result) -> Result:
-        return tables.restate_ratios(mean, self.willingness_to_pay)
+        return pooling.restate_ratios(mean, self.willingness_to_pay)
+
+    def _expected(self, inputs: Inputs, draw: int | None) -> Expected:
+        require_workable(self)
+        return findings.expect(self, inputs, draw)
+
+    def _with_draws(self, inputs: Inputs, progress: Progress) -> Result:
+        share = 1 / (1 + self.draws)
+        point = findings.find(self, inputs, None, self._expected(inputs, None), part_of(progress, 0, 1 + self.draws))
+        found = with_draws(self, inputs, point, lambda done: progress(share + (1 - share) * done))
+        return self._founded(inputs, reported(self, inputs, found))
+
+    def _output(self, values: Values, run: Run) -> Output:
+        """One route's own figures, without those that are made of both."""
+        prices = prices_in(values)
+        summary = tables.of_run(tables.summary(self, run.account, prices))
+        return Output(summary, tables.priced_tables(self, run.account, prices) | run.tables)

@@ -4,68 +4,78 @@ from typing import Any
 
 import param
 
-from pregcore.inputs.evidence import Evidence
+from pregcore.inputs.evidence import ASSUMED_INTERVAL, Evidence
 from pregcore.inputs.figure import Status
-from pregcore.inputs.location import Values
-from pregcore.models.base import Needs
+from pregcore.inputs.measures import Distribution
 from pregcore.models.children import settings as children
+from pregcore.models.exchange import Needs
+from pregcore.models.iron.account import PRICES
 from pregcore.models.maternal import settings as maternal
-from pregcore.models.maternal.calendar import years_to_scale_up
 from pregcore.models.maternal.settings import slider
 from pregcore.settings import Settings
 
 ASSUMPTIONS = (
-    "Costs are a price per dose, and per course of oral iron for as far as the pregnancy lasts. Savings from care "
-    "averted, and the cost of testing, are left out.",
+    "Costs are a price per dose and per hemoglobin test, and per course of oral iron for as far as the pregnancy "
+    "lasts. Savings from care averted, and families' own costs, are left out.",
+    "Inputs vary independently between draws, and so do IV iron's effects on hemoglobin and on birth weight.",
     *maternal.ASSUMPTIONS,
     *children.ASSUMPTIONS,
 )
 
-_BEP_MODEL = Evidence("US$", Status.PUBLISHED, "IHME's BEP model, 2020")
+
+def _oral_price(price: float) -> Evidence:
+    source = f"IHME's BEP model, 2020; {ASSUMED_INTERVAL}: within a factor of 1.5"
+    return Evidence("US$", Status.PUBLISHED, source, (price / 1.5, price * 1.5), Distribution.LOGNORMAL)
+
+
+_ORAL_PRICES = {"ifa_cost": 2.69, "mms_cost": 3.69, "bep_cost": 60.42}
 EVIDENCE = children.EVIDENCE | {
     "iv_cost": Evidence(
         "US$",
         Status.BORROWED,
         "Care with iron sucrose in Gujarat, US$87, less care with oral iron, US$49: Saha et al., "
-        "Health Economics Review 2024",
+        f"Health Economics Review 2024; {ASSUMED_INTERVAL}: it reaches the whole US$87",
+        (38**2 / 87, 87),
+        Distribution.LOGNORMAL,
     ),
-    "ifa_cost": _BEP_MODEL,
-    "mms_cost": _BEP_MODEL,
-    "bep_cost": _BEP_MODEL,
+    **{name: _oral_price(price) for name, price in _ORAL_PRICES.items()},
+    "screening_cost": Evidence(
+        "US$", Status.ASSUMED, "None, as in the concept model; set your own", (0.5, 2), Distribution.LOGNORMAL
+    ),
     "willingness_to_pay": Evidence("US$", Status.ASSUMED, "A round number to start from; set your own"),
 }
 
 
-def _price(default: float, shown: float, step: float, label: str) -> Any:
-    return slider(default, 100_000, (0, shown), step, f"{label}, US$", "The cost of a course from week 6 to week 40.")
+def _price(name: str, shown: float, step: float, label: str) -> Any:
+    return slider(
+        _ORAL_PRICES[name], 100_000, (0, shown), step, f"{label}, US$", "The cost of a course from week 6 to week 40."
+    )
 
 
 ECONOMICS = {
     "iv_cost": slider(38, 100_000, (0, 200), 1, "IV iron's price, US$", "What a dose adds to the cost of oral care."),
-    "ifa_cost": _price(2.69, 10, 0.01, "IFA's price"),
-    "mms_cost": _price(3.69, 10, 0.01, "MMS's price"),
-    "bep_cost": _price(60.42, 150, 0.02, "BEP's price"),
+    "screening_cost": slider(
+        0, 100_000, (0, 10), 0.1, "Screening test, US$", "Paid for every woman whom IV iron reaches, eligible or not."
+    ),
+    "ifa_cost": _price("ifa_cost", 10, 0.01, "IFA's price"),
+    "mms_cost": _price("mms_cost", 10, 0.01, "MMS's price"),
+    "bep_cost": _price("bep_cost", 150, 0.02, "BEP's price"),
     "willingness_to_pay": slider(
         500, 10**7, (0, 10_000), 50, "Willingness to pay, US$ per DALY", "The most that a DALY averted is worth."
     ),
     "child_dalys": param.Boolean(False, label="Count children's DALYs", doc="Add the children's DALYs to the answer."),
     "depression": param.Boolean(False, label="Count depression", doc="Add postpartum depression to the answer."),
+    "decision_draws": param.Integer(
+        0,
+        bounds=(0, 5000),
+        label="Draws for the decision",
+        doc="If it is more than the draws, the chances of being best and the value of information come from this many, "
+        "by the formulas. They need about 1,000.",
+    ),
 }
+VALUATION = (*PRICES, "willingness_to_pay", "child_dalys", "depression")  # the settings that change no one's health
 
 
-def needs(settings: Settings) -> Needs:
-    optional = children.DEPRESSION_MEASURES * settings.depression + children.CHILD_MEASURES * settings.child_dalys
-    evidence = {name: each for name, each in EVIDENCE.items() if settings.child_dalys or name != "iv_birth_weight"}
-    return maternal.needs(settings, maternal.MEASURES + optional, evidence)
-
-
-def notes(settings: Settings, values: Values) -> tuple[str, ...]:
-    left_out = "Children's DALYs are left out, so their settings have no effect. Add them with child_dalys."
-    starting_up = (
-        "In a programme this short, the scenario with both doses is dearer per DALY than it would become: women who "
-        "are past week 13 when it starts can have only the postpartum dose."
-    )
-    short = 0 < settings.years - years_to_scale_up(settings) < 2
-    return (
-        maternal.programme_notes(settings, values) + (starting_up,) * short + (left_out,) * (not settings.child_dalys)
-    )
+def needs(settings: Settings, with_children: bool) -> Needs:
+    measures = maternal.MEASURES + children.DEPRESSION_MEASURES + children.CHILD_MEASURES * with_children
+    return maternal.needs(settings, measures, EVIDENCE)

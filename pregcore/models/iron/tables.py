@@ -1,97 +1,88 @@
-"""The summary and tables of the IV iron question."""
-
-from dataclasses import replace
-
-import numpy as np
+"""The summary, and the tables that prices and the choice of what counts bear on. Values have a last axis of runs."""
 
 from pregcore.inputs.location import Inputs
-from pregcore.models.base import Output
-from pregcore.models.children.tables import ChildHealth
-from pregcore.models.iron.economics import IV_SCENARIOS, Ledger, cost_effectiveness, dominated_by
+from pregcore.models.iron.account import CAUSES, DOSES, ORAL, TESTS, Account, counted_parts, places_of
+from pregcore.models.iron.economics import IV_SCENARIOS, cost_effectiveness, dominated_by, ledger_of
 from pregcore.models.iron.parts import parts_table
-from pregcore.models.iron.tally import Totals
 from pregcore.models.maternal.definitions import Scenario
-from pregcore.models.maternal.follow_up import averted
+from pregcore.models.maternal.follow_up import averted, calendar_years
 from pregcore.models.maternal.regimens import regimen_tables
 from pregcore.models.maternal.tables import SCENARIO_KEY, Health
-from pregcore.results.result import Result
-from pregcore.results.tables import EXPECTED, Table, names, table
+from pregcore.models.maternal.tally import Tally
+from pregcore.results.tables import Table, names, table
 from pregcore.settings import Settings
-from pregcore.units import Floats, ratio
+from pregcore.units import Floats
+
+LEDGER_COLUMNS = ("dalys", "cost", "oral_cost", "discounted_iv_doses", "screening_cost")  # in `scenarios`
 
 _NATIONAL = ("dalys", "cost", "maternal_deaths", "stillbirths", "live_births", "iv_doses")
 _BASELINE = ("live_births", "stillbirths", "maternal_deaths", "mean_hemoglobin_pregnant", "woman_years")
-_LEDGER = ("dalys", "cost", "oral_cost", "discounted_iv_doses")  # its columns in `scenarios`
 
 
-def output(settings: Settings, inputs: Inputs, totals: Totals) -> Output:
-    health = Health(settings, totals.mothers, settings.depression)
-    causes = health.dalys_by_cause()
-    if totals.children:
-        causes |= ChildHealth(settings, totals.children).dalys_by_cause()
-    by_cause = np.column_stack(list(causes.values()))
-    ledger = Ledger(by_cause.sum(axis=1), *totals.spending)
-    columns = {"dalys": ledger.dalys, **health.totals(), **dict(zip(_LEDGER, ledger))}
-    tables = {
+def health_tables(settings: Settings, tally: Tally, health: Health) -> dict[str, Table]:
+    """Those that no price bears on."""
+    return health.tables() | regimen_tables(settings, tally)
+
+
+def priced_tables(
+    settings: Settings, account: Account, prices: Floats, inputs: Inputs | None = None
+) -> dict[str, Table]:
+    """Words describe the first run. With `inputs`, `parts` names those that are assumed."""
+    parts = counted_parts(settings)
+    ledger, by_cause = ledger_of(account, prices, parts), account.dalys[:, places_of(parts)]
+    columns = {"dalys": ledger.dalys, **account.outcomes, **dict(zip(LEDGER_COLUMNS, ledger))}
+    return {
         "scenarios": Table(SCENARIO_KEY, columns, {"dominated_by": dominated_by(ledger)}),
         "cost_effectiveness": cost_effectiveness(ledger, settings.willingness_to_pay),
         "dalys_by_cause": table(
-            {**SCENARIO_KEY, "cause": causes},
+            {**SCENARIO_KEY, "cause": [CAUSES[place] for place in places_of(parts)]},
             dalys=by_cause,
             averted_against_oral=averted(by_cause, Scenario.ORAL),
             averted_against_baseline=averted(by_cause, Scenario.BASELINE),
         ),
-        "national": table(SCENARIO_KEY, **{name: totals.national_scale * columns[name] for name in _NATIONAL}),
-        **health.tables(),
-        **regimen_tables(settings, totals.mothers),
-        "parts": parts_table(causes, inputs),
+        "national": table(SCENARIO_KEY, **{name: account.national_scale * columns[name] for name in _NATIONAL}),
+        "parts": parts_table(account, parts, inputs),
+        "budget": _budget(settings, account, prices),
     }
-    summary = _summary(ledger.against(Scenario.ORAL, settings.willingness_to_pay), columns, totals.national_scale)
-    return Output(summary, tables, notes=_cap_notes(columns))
 
 
-def restate_ratios(mean: Result, willingness_to_pay: float) -> Result:
-    """A cost per DALY over several runs is a ratio of means, and so is its expected value."""
-    scenarios, parts = mean.tables["scenarios"], mean.tables["parts"]
-    ledger, expected = (Ledger(*(scenarios[prefix + name].to_numpy() for name in _LEDGER)) for prefix in ("", EXPECTED))
-    percents = {
-        column.replace("dalys_averted", "percent"): 100 * ratio(parts[column].to_numpy(), parts[column].sum())
-        for column in parts.filter(like="dalys_averted")
-    }
-    restated = {
-        "scenarios": scenarios.assign(dominated_by=dominated_by(ledger)),
-        "cost_effectiveness": cost_effectiveness(ledger, willingness_to_pay).frame(
-            cost_effectiveness(expected, willingness_to_pay)
-        ),
-        "parts": parts.assign(**percents),
-    }
-    return replace(
-        mean,
-        summary=mean.summary | _by_iv_scenario(ledger.against(Scenario.ORAL, willingness_to_pay)),
-        expected=mean.expected | _by_iv_scenario(expected.against(Scenario.ORAL, willingness_to_pay)),
-        tables=mean.tables | restated,
-    )
-
-
-def _summary(against_oral: dict[str, Floats], totals: dict[str, Floats], scale: float) -> dict[str, float]:
+def summary(settings: Settings, account: Account, prices: Floats) -> dict[str, Floats]:
     """Each IV scenario against oral iron, then the baseline."""
+    ledger, totals = ledger_of(account, prices, counted_parts(settings)), account.outcomes
+    against_oral = ledger.against(Scenario.ORAL, settings.willingness_to_pay)
     events = {f"{name}_averted": averted(totals[name], Scenario.ORAL) for name in ("maternal_deaths", "stillbirths")}
-    national = {f"national_{name}": scale * against_oral[name] for name in ("dalys_averted", "extra_cost")}
-    baseline = {f"baseline_{name}": float(totals[name][Scenario.BASELINE]) for name in _BASELINE}
-    return _by_iv_scenario(against_oral | events | national) | baseline
+    national = {
+        f"national_{name}": account.national_scale * against_oral[name] for name in ("dalys_averted", "extra_cost")
+    }
+    baseline = {f"baseline_{name}": totals[name][Scenario.BASELINE] for name in _BASELINE}
+    return by_iv_scenario(against_oral | events | national) | baseline
 
 
-def _by_iv_scenario(columns: dict[str, Floats]) -> dict[str, float]:
+def of_run(by_run: dict[str, Floats], run: int = 0) -> dict[str, float]:
+    return {name: values.item(run) for name, values in by_run.items()}
+
+
+def by_iv_scenario(columns: dict[str, Floats]) -> dict[str, Floats]:
     return {
-        f"{name}_{label}": float(by_scenario[scenario])
+        f"{name}_{label}": by_scenario[scenario]
         for scenario, label in zip(IV_SCENARIOS, names(IV_SCENARIOS))
         for name, by_scenario in columns.items()
     }
 
 
-def _cap_notes(totals: dict[str, Floats]) -> tuple[str, ...]:
-    lost, kept = totals["cases_lost_to_cap"][0], totals["disorder_cases"][0]
-    if not lost:
-        return ()
-    share = ratio(lost, lost + kept).item()
-    return (f"Probabilities are capped at 1, which loses {lost:,.0f} cases at baseline ({share:.1%} of disorders).",)
+def _budget(settings: Settings, account: Account, prices: Floats) -> Table:
+    """For the whole location, and not discounted."""
+    used = account.used_by_year * account.national_scale
+    spent = used * prices
+    cost = spent.sum(axis=2)
+    return table(
+        {**SCENARIO_KEY, "year": calendar_years(settings)},
+        iv_doses=used[:, :, DOSES],
+        hemoglobin_tests=used[:, :, TESTS],
+        oral_cost=spent[:, :, ORAL].sum(axis=2),
+        dose_cost=spent[:, :, DOSES],
+        screening_cost=spent[:, :, TESTS],
+        cost=cost,
+        extra_over_baseline=0 - averted(cost, Scenario.BASELINE),
+        extra_over_oral=0 - averted(cost, Scenario.ORAL),
+    )

@@ -26,21 +26,23 @@ _SEVERITIES = names(Anemia)[1:]
 class Health:
     """A tally summed over its strata. Every array's first axis is the scenario, of each run in turn."""
 
-    def __init__(self, settings: Settings, tally: Tally, depression: bool) -> None:
-        self._tally, self._years, self._depression = tally, calendar_years(settings), depression
-        time, counts = tally.time.sum(axis=3), tally.counts.sum(axis=3)
+    def __init__(self, settings: Settings, tally: Tally) -> None:
+        self._tally, self._years = tally, calendar_years(settings)
+        time, counts = (
+            each.sum(axis=3) if each.shape[3] > 1 else each[:, :, :, 0] for each in (tally.time, tally.counts)
+        )
         self._run_time, self._follow_up = time[:, :-1], counts[:, -1].sum(axis=1)
         self._time, self._counts = with_follow_up(settings, time), with_follow_up(settings, counts)
         self._all_time = self._time.sum(axis=1)  # by age group, State and Time
         self.counts = self._counts.sum(axis=(1, 2))
 
     def dalys_by_cause(self) -> dict[str, Floats]:
-        causes = {
+        return {
             "maternal_deaths": self.counts[:, Count.MATERNAL_YLLS],
             "maternal_disorders": self.counts[:, Count.DISORDER_YLDS],
             "anemia": self._all_time[..., Time.ANEMIA_YLDS].sum(axis=(1, 2)),
+            "depression": self.counts[:, Count.DEPRESSION_YLDS],
         }
-        return causes | ({"depression": self.counts[:, Count.DEPRESSION_YLDS]} if self._depression else {})
 
     def totals(self) -> dict[str, Floats]:
         causes, counts = self.dalys_by_cause(), self.counts
@@ -83,7 +85,6 @@ class Health:
 
     def _named(self, counts: Floats, first: Count) -> dict[str, Floats]:
         wanted = [count for count in Count if first <= count <= Count.DEPRESSION_YLDS]
-        wanted = [count for count in wanted if self._depression or not count.name.startswith("DEPRESSION")]
         return {name: counts[..., count] for name, count in zip(names(wanted), wanted)}
 
     def _events(self) -> Table:
@@ -134,7 +135,7 @@ class Health:
 
 
 def person_years(time: Floats) -> Floats:
-    return time[..., : len(Anemia)].sum(axis=-1)
+    return time[..., Time.NOT_ANEMIC] + time[..., Time.MILD] + time[..., Time.MODERATE] + time[..., Time.SEVERE]
 
 
 def anemia_years(time: Floats) -> dict[str, Floats]:

@@ -4,7 +4,9 @@ from functools import partial
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.location import Values
-from pregcore.models.base import METHOD, Model, Output
+from pregcore.models.base import Model
+from pregcore.models.common import METHOD
+from pregcore.models.exchange import Output
 from pregcore.models.open import formulas, sampler, tables
 from pregcore.models.open.settings import ASSUMPTIONS, MEASURES, OPEN, WOMEN
 from pregcore.models.pregnancy.settings import PREGNANCY

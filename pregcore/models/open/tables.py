@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pregcore.models.base import Output
+from pregcore.models.exchange import Output
 from pregcore.models.open.tally import AgeShift, Event, Tally, Totals, census_times
 from pregcore.models.pregnancy.definitions import Outcome, State
 from pregcore.results.tables import AGES, Table, names, table

@@ -12,7 +12,7 @@ from pregcore.models.maternal.formulas.pieces import FULL, Delivery
 from pregcore.models.maternal.formulas.risks import low_bmi_chances
 from pregcore.models.maternal.tally import LEVEL_STEP, UNFINISHED, Count, Tally
 from pregcore.models.pregnancy.definitions import Outcome
-from pregcore.units import Floats
+from pregcore.units import Flags, Floats
 
 _OF_BMI = np.array([[1, 1, 1, 0], [1, 1, 0, 1]])  # the Regimens of women whose BMI is not low, and is
 _REACHED = np.array([0, 1])[:, None, None]  # along the axis of postpartum IV iron
@@ -41,7 +41,7 @@ def add_deliveries(
 
 
 def _at_end(
-    values: Batch, women: Treated, stages: list[Stage], full_term: Floats, shares: Floats, stillbirth: Floats
+    values: Batch, women: Treated, stages: list[Stage], full_term: Flags, shares: Floats, stillbirth: Floats
 ) -> tuple[dict[Count, Floats], list[Floats]]:
     """For one pregnancy, by kind and care: the Counts, and then each kind of dose by Outcome."""
 

@@ -89,7 +89,7 @@ def _full_terms(weeks: Sequence[int]) -> Iterator[tuple[int, float, Floats]]:
 def _partial_terms(starts: Sequence[int]) -> Iterator[tuple[int, float, Floats]]:
     for start, end in pairwise((*starts, math.inf)):
         inside = (start < MIDDAY_WEEKS) & (end > MIDDAY_WEEKS)
-        yield PARTIAL, float(np.average(MIDDAY_WEEKS, weights=inside * PARTIAL_TERM_BY_DAY)), 1.0 * inside
+        yield PARTIAL, float(np.average(MIDDAY_WEEKS, weights=inside * PARTIAL_TERM_BY_DAY)), inside.astype(float)
 
 
 def _order(kind: Kind) -> float:

@@ -78,9 +78,8 @@ class Women:
     def pregnancies(self, spans: Spans, by_term: Floats) -> Floats:
         """Of those conceived in each span: how many of the piece's term reach it alive, by age group then, and run."""
         pieces, since, until = spans.pieces, spans.since[:, None], spans.until[:, None]
-        term, duration, time = (
-            each[spans.piece, None] for each in (pieces.term, pieces.duration, pieces.since_conception)
-        )
+        term = pieces.term[spans.piece, None]
+        duration, time = pieces.duration[spans.piece, None], pieces.since_conception[spans.piece, None]
         at_end, by_then = (self._conceived(term, since, until, _GROUP_EDGES - years) for years in (duration, time))
         # Those who cross an edge between the piece and the end take the rate of the group in which they end.
         crossing, is_before = by_then - at_end, time < duration

@@ -1,0 +1,39 @@
+"""Many runs of the formulas, a few at a time."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from pregcore.errors import InputError, Made, attempted
+from pregcore.inputs.batch import Batch, batch_of, part_of_batch, size_of
+from pregcore.inputs.location import Values
+from pregcore.models.iron.account import Account, account_of
+from pregcore.models.iron.formulas import Calculation
+from pregcore.settings import Settings
+
+_RUN_PERIODS = 200  # in one batch: more would not fit in a processor's cache, and fewer cost more calls
+
+
+def in_parts(
+    settings: Settings, values: Batch, work: Callable[[Batch], Made]
+) -> Iterator[tuple[int, Made | InputError]]:
+    """The work on a few runs at a time, each with how many are then done. A run that is refused comes alone."""
+    runs, most = size_of(values), math.ceil(_RUN_PERIODS / (settings.years + 1))
+    for first in range(0, runs, most):
+        stop = min(first + most, runs)
+        if not isinstance(made := attempted(work, part_of_batch(values, slice(first, stop))), InputError):
+            yield stop, made
+            continue
+        for run in range(first, stop):
+            yield run + 1, attempted(work, part_of_batch(values, slice(run, run + 1)))
+
+
+def accounts_of(settings: Settings, runs: Sequence[Values], with_children: bool) -> list[Account | InputError]:
+    """One for each run, or why it cannot work."""
+
+    def account(values: Batch) -> Account:
+        return account_of(settings, Calculation(settings, values, with_children).totals())
+
+    found: list[Account | InputError] = []
+    for done, made in in_parts(settings, batch_of(runs), account) if runs else ():
+        found += [made] if isinstance(made, InputError) else [made.of([run]) for run in range(done - len(found))]
+    return found

@@ -1,0 +1,111 @@
+"""All the work of a run. Prices, the willingness to pay and what is counted come afterwards, and change none of it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pregcore.engine.blocks import Progress
+from pregcore.errors import InputError
+from pregcore.inputs.batch import batch_of
+from pregcore.inputs.draws import drawn
+from pregcore.inputs.figure import Figure
+from pregcore.inputs.location import Inputs, Values
+from pregcore.models.base import Model
+from pregcore.models.children.strata import child_strata
+from pregcore.models.iron import sampler
+from pregcore.models.iron.account import Account, account_of
+from pregcore.models.iron.answers import MAPPED_EFFECTS, other_effects
+from pregcore.models.iron.batches import accounts_of
+from pregcore.models.iron.formulas import Calculation, effects_of
+from pregcore.models.iron.sensitivity import Ends
+from pregcore.models.iron.tables import health_tables
+from pregcore.models.maternal.definitions import SCENARIOS
+from pregcore.models.maternal.effects import EVIDENCE_OF
+from pregcore.models.maternal.strata import maternal_strata
+from pregcore.models.maternal.tables import Health
+from pregcore.models.maternal.tally import Tally
+from pregcore.results.tables import Table
+from pregcore.units import Floats
+
+
+class Run(NamedTuple):
+    account: Account
+    tables: dict[str, Table]  # of health
+
+
+class Expected(NamedTuple):
+    """What the formulas say of a run, and of others like it."""
+
+    own: Run
+    other: Account  # with the effects that were not chosen
+    mapped: Account  # with each of MAPPED_EFFECTS
+    disputed: list[Account | InputError]  # with each other publisher's figure
+    problem: str  # with the children's inputs
+
+
+class Drawn(NamedTuple):
+    own: Account
+    other: Account
+    decision: Account  # the same draws, or more of them by formulas
+    drivers: dict[str, Floats]  # in each of the decision's draws
+    ends: Ends
+
+
+class Findings(NamedTuple):
+    settings: dict[str, Any]
+    draw: int | None
+    account: Account
+    expected: Expected
+    tables: dict[str, pd.DataFrame]  # of health, with any intervals
+    drawn: Drawn | None = None
+
+    @property
+    def has_children(self) -> bool:
+        """In every draw too."""
+        return self.account.has_children and not (self.drawn and np.isnan(self.drawn.decision.dalys).any())
+
+
+def expect(model: Model, inputs: Inputs, draw: int | None) -> Expected:
+    values, with_children = inputs.values(draw), "neonatal_mortality" in inputs.figures
+    batch, (other, figures) = batch_of([values]), other_model(model)
+    own = effects_of(model, batch)
+    theirs = effects_of(other, batch | {name: drawn(each, "", draw)[:, None] for name, each in figures.items()})
+    effects = [own, theirs, *(own | {"iv_effect": np.array([[rise]])} for rise in MAPPED_EFFECTS)]
+    calculation = Calculation(model, batch, with_children)
+    totals = calculation.totals({name: np.hstack([each[name] for each in effects]) for name in own})
+    accounts, first = account_of(model, totals), Tally(*(each[:SCENARIOS] for each in totals.mothers))
+    disputed = [inputs.coherent(values | each.theirs(values)) for each in inputs.disputes]
+    return Expected(
+        own=Run(accounts.of([0]), health_tables(model, first, Health(model, first))),
+        other=accounts.of([1]),
+        mapped=accounts.of(slice(2, None)),
+        disputed=accounts_of(model, disputed, accounts.has_children),
+        problem=calculation.problem,
+    )
+
+
+def simulate(model: Model, values: Values, with_children: bool, progress: Progress) -> Run:
+    totals, newborns = sampler.simulate(model, values, with_children, progress)
+    health = Health(model, totals.mothers)
+    tables = health_tables(model, totals.mothers, health)
+    if model.strata:
+        tables |= maternal_strata(model, totals.mothers)
+        tables |= child_strata(model, newborns) if newborns and model.child_dalys else {}
+    return Run(account_of(model, totals, health), tables)
+
+
+def find(model: Model, inputs: Inputs, draw: int | None, expected: Expected, progress: Progress) -> Findings:
+    run = expected.own
+    if not model.by_formulas:
+        run = simulate(model, inputs.values(draw), run.account.has_children, progress)
+    progress(1.0)
+    tables = {name: table.frame(expected.own.tables.get(name)) for name, table in run.tables.items()}
+    return Findings(model.values(), draw, run.account, expected, tables)
+
+
+def other_model(model: Model) -> tuple[Model, dict[str, Figure]]:
+    """With the effects that were not chosen, and their figures."""
+    other = model.replace(**other_effects(model))
+    evidence = EVIDENCE_OF[other.effects]
+    return other, {name: each.figure(other.declaration(name), getattr(other, name)) for name, each in evidence.items()}

@@ -1,0 +1,85 @@
+"""What a reader of the IV iron answer must be told with it."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pregcore.errors import InputError
+from pregcore.inputs.location import Inputs, Values
+from pregcore.models.children.settings import effect_notes
+from pregcore.models.iron.account import Account, counted_parts
+from pregcore.models.iron.economics import ledger_of, prices_in
+from pregcore.models.iron.findings import Findings
+from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS, SOURCE
+from pregcore.models.maternal.calendar import start_year, years_to_scale_up
+from pregcore.models.maternal.definitions import Scenario
+from pregcore.models.maternal.settings import programme_notes
+from pregcore.results.display import rounded
+from pregcore.settings import Settings
+from pregcore.units import ratio
+
+TERMS = "Health-system perspective: "  # starts the note that goes with every answer
+
+_LEFT_OUT = "Children's DALYs are left out, except in the table of answers. Add them with child_dalys."
+_STARTING_UP = (
+    "In a programme this short, the scenario with both doses is dearer per DALY than it would become: women who "
+    "are past week 13 when it starts can have only the postpartum dose."
+)
+
+
+def notes(settings: Settings, inputs: Inputs, values: Values, findings: Findings) -> tuple[str, ...]:
+    found = [terms(settings), *effect_notes(settings), *_disputed(settings, inputs, values, findings)]
+    if threshold := LOCAL_THRESHOLDS.get(inputs.name):
+        found.append(
+            f"{inputs.name}'s own threshold is ${threshold[0]} to ${threshold[1]} per DALY, from opportunity cost "
+            f"({SOURCE})."
+        )
+    found += programme_notes(settings, values)
+    found += [_STARTING_UP] * (0 < settings.years - years_to_scale_up(settings) < 2)
+    if not findings.account.has_children:
+        found.append(
+            f"There is no answer with children. {findings.expected.problem or 'The location lacks their inputs.'}"
+        )
+    elif not settings.child_dalys:
+        found.append(_LEFT_OUT)
+    return (*found, *_cap_notes(findings.account.outcomes))
+
+
+def terms(settings: Settings) -> str:
+    first, last, rate = (
+        settings.scale_up_year,
+        start_year(settings) + math.ceil(settings.years) - 1,
+        settings.discount_rate,
+    )
+    care = f"care given in {first}" + f"–{last}" * (last > first) if first <= last else "no care given"
+    children = f" and children's health to age {settings.follow_up_years:g}" * settings.child_dalys
+    return (
+        f"{TERMS}iron and tests, without savings on care. Prices in US$ as published (oral 2020, IV 2024), "
+        f"not inflated. Horizon: {care}, with whole lives saved{children}. "
+        + (f"Discounted at {100 * rate:.3g}% a year." if rate else "Not discounted.")
+    )
+
+
+def _disputed(settings: Settings, inputs: Inputs, values: Values, findings: Findings) -> Iterator[str]:
+    def answer(account: Account) -> tuple[float, float]:
+        ledger = ledger_of(account, prices_in(values), counted_parts(settings))
+        against = ledger.against(Scenario.ORAL, settings.willingness_to_pay)
+        return against["cost_per_daly"][Scenario.ANTENATAL, 0], against["break_even_price"][Scenario.ANTENATAL, 0]
+
+    for dispute, account in zip(inputs.disputes, findings.expected.disputed):
+        if isinstance(account, InputError):
+            continue
+        (cost, price), (their_cost, their_price) = answer(findings.expected.own.account), answer(account)
+        if not math.isnan(cost + their_cost):
+            yield (
+                f"{dispute.gap} With theirs, IV iron in pregnancy would cost ${rounded(their_cost)} per DALY, not "
+                f"${rounded(cost)}, and break even at ${rounded(their_price)}, not ${rounded(price)} (by the formulas)."
+            )
+
+
+def _cap_notes(totals: Mapping[str, Any]) -> tuple[str, ...]:
+    lost, kept = totals["cases_lost_to_cap"].item(0), totals["disorder_cases"].item(0)
+    if not lost:
+        return ()
+    share = ratio(lost, lost + kept).item()
+    return (f"Probabilities are capped at 1, which loses {lost:,.0f} cases at baseline ({share:.1%} of disorders).",)
