@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -58,8 +59,12 @@ def drawn_together(figure: Figure, location: str, draws: Sequence[int]) -> Float
         return np.array([drawn(figure, location, draw) for draw in draws]).T
     if figure.interval is None:
         return figure.values[:, None].repeat(len(draws), axis=1)
-    quantity = quantity_of(figure.measure, location)
-    return _at_rank(figure, figure.interval, np.array([quantile(draw, quantity) for draw in draws])[:, None]).T
+    return _at_rank(figure, figure.interval, _quantiles(tuple(draws), quantity_of(figure.measure, location))).T
+
+
+@lru_cache(maxsize=16)  # for prices, which are drawn again at each move of their sliders
+def _quantiles(draws: tuple[int, ...], quantity: str) -> Floats:
+    return np.array([quantile(draw, quantity) for draw in draws])[:, None]
 
 
 def _at_rank(figure: Figure, interval: tuple[Floats, Floats], rank: Floats | float) -> Floats:

@@ -1,6 +1,7 @@
 """Figures as tidy rows, and those rows summed up by measure."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,12 @@ COLUMNS = (
 _NUMBERS = ("age_start", "age_end", "value", "lower", "upper")
 
 
-def figure_rows(location: str, figure: Figure) -> Iterator[tuple[Any, ...]]:
+@lru_cache(maxsize=512)  # a slider changes one figure of a hundred
+def figure_rows(location: str, figure: Figure) -> tuple[tuple[Any, ...], ...]:
+    return tuple(_rows(location, figure))
+
+
+def _rows(location: str, figure: Figure) -> Iterator[tuple[Any, ...]]:
     measure = figure.measure
     lower, upper = figure.interval or np.full((2, len(figure.values)), np.nan)
     columns = (np.array([figure.values, lower, upper]).T / measure.factor).tolist()

@@ -46,8 +46,10 @@ def _is_bypassed(cost: Floats, effect: Floats) -> bool:
 
 def chance_best(net_benefit: Floats) -> Floats:
     """From last axes of option and draw, to one of option. A tie goes to the first."""
-    best = net_benefit.argmax(axis=-2)[..., None, :]
-    return (best == np.arange(net_benefit.shape[-2])[:, None]).mean(axis=-1)
+    is_best = net_benefit == net_benefit.max(axis=-2, keepdims=True)
+    for option in range(1, is_best.shape[-2]):
+        is_best[..., option, :] &= ~is_best[..., :option, :].any(axis=-2)
+    return is_best.mean(axis=-1)
 
 
 def regret(net_benefit: Floats) -> Floats:
@@ -55,23 +57,19 @@ def regret(net_benefit: Floats) -> Floats:
     return net_benefit.max(axis=0) - net_benefit[net_benefit.mean(axis=1).argmax()]
 
 
-def evppi(net_benefit: Floats, drawn_input: Floats) -> float:
-    """The value of knowing one input, by regressing each option's net benefit on it (Strong, Oakley and Brennan 2014).
+def evppi(net_benefit: Floats, drawn_inputs: Floats) -> Floats:
+    """The value of knowing each input, by regressing each option's net benefit on it (Strong, Oakley and Brennan 2014).
 
     A fit is shrunk by as much as chance alone would give it, or every input would seem worth knowing.
     """
-    mean, draws = net_benefit.mean(axis=1), len(drawn_input)
-    curves = _curves(draws)
-    if not curves.size or not np.ptp(drawn_input):
-        return 0 * float(mean.sum())
-    gains, mean = (net_benefit - net_benefit[mean.argmax()])[:, drawn_input.argsort()], mean - mean.max()
-    slopes = gains @ curves
-    explained = (slopes**2).sum(axis=1)
-    unexplained = ((gains - mean[:, None]) ** 2).sum(axis=1) - explained
-    by_chance = curves.shape[1] * unexplained / (draws - 1 - curves.shape[1])
+    gains, draws = net_benefit - net_benefit[net_benefit.mean(axis=1).argmax()], net_benefit.shape[1]
+    mean, curves = gains.mean(axis=1, keepdims=True), _curves(draws)
+    slopes = gains.take(drawn_inputs.argsort(), axis=1) @ curves  # by option, input and curve
+    explained = (slopes**2).sum(axis=2)
+    by_chance = curves.shape[1] * (draws * gains.var(axis=1, keepdims=True) - explained) / (draws - 1 - curves.shape[1])
     kept = np.clip(1 - by_chance / np.where(explained > 0, explained, np.inf), 0, 1)
-    fitted = mean[:, None] + (kept[:, None] * slopes) @ curves.T
-    return float(np.minimum(fitted.max(axis=0).mean(), regret(net_benefit).mean()))
+    fitted = mean[..., None] + (kept[..., None] * slopes) @ curves.T
+    return np.minimum(fitted.max(axis=0).mean(axis=1), regret(net_benefit).mean())
 
 
 @lru_cache(maxsize=4)

@@ -76,14 +76,16 @@ def bounded(table: pd.DataFrame, drawn: Columns) -> pd.DataFrame:
 
 
 def _note(result: Result, draws: int) -> str:
-    sources = result.sources
-    certain = sources[~sources["has_interval"] & (sources["measure"] != "asfr_log_sd")]["input"]
-    note = f"Intervals are 95% over {draws} parameter draws{'' if result.by_formulas else ON_ONE_SEED}."
-    if certain.empty:
-        return note
-    if sources["interval_is_assumed"].any():
-        assumed = sources[sources["interval_is_assumed"]]["input"]
-        note += f" These inputs' intervals are assumed: {'; '.join(map(lower_first, assumed))}."
-    if "sbr" in sources[~sources["has_interval"]]["measure"].tolist():
-        note += " IHME's documents give the stillbirth ratio no interval, so none is assumed for it."
-    return f"{note} These inputs have no interval and add no uncertainty: {'; '.join(map(lower_first, certain))}."
+    columns = ("measure", "input", "has_interval", "interval_is_assumed")
+    table = result.sources
+    sources = [row for row in zip(*(table[name].tolist() for name in columns)) if row[0] != "asfr_log_sd"]
+    assumed = [lower_first(label) for _, label, _, is_assumed in sources if is_assumed]
+    certain = {measure: lower_first(label) for measure, label, varies, _ in sources if not varies}
+    sentences = [f"Intervals are 95% over {draws:,} parameter draws{'' if result.by_formulas else ON_ONE_SEED}."]
+    if assumed:
+        sentences.append(f"These inputs' intervals are assumed: {'; '.join(assumed)}.")
+    if assumed and "sbr" in certain:
+        sentences.append("IHME's documents give the stillbirth ratio no interval, so none is assumed for it.")
+    if certain:
+        sentences.append(f"These inputs have no interval and add no uncertainty: {'; '.join(certain.values())}.")
+    return " ".join(sentences)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 from pregcore.errors import InputError, Made, attempted
 from pregcore.inputs.batch import Batch, batch_of, part_of_batch, size_of
@@ -17,9 +18,9 @@ def in_parts(
     settings: Settings, values: Batch, work: Callable[[Batch], Made]
 ) -> Iterator[tuple[int, Made | InputError]]:
     """The work on a few runs at a time, each with how many are then done. A run that is refused comes alone."""
-    runs, most = size_of(values), math.ceil(_RUN_PERIODS / (settings.years + 1))
-    for first in range(0, runs, most):
-        stop = min(first + most, runs)
+    runs = size_of(values)
+    parts = min(math.ceil(runs * (settings.years + 1) / _RUN_PERIODS), runs)
+    for first, stop in pairwise(part * runs // max(parts, 1) for part in range(parts + 1)):
         if not isinstance(made := attempted(work, part_of_batch(values, slice(first, stop))), InputError):
             yield stop, made
             continue

@@ -55,8 +55,9 @@ def by_threshold(drawn: Ledger) -> dict[str, pd.DataFrame]:
 def information(national_benefit: Floats, inputs: Inputs, drawn: Mapping[str, Floats]) -> pd.DataFrame:
     """What knowing every input is worth, and then each of those that were `drawn`, the most valuable first."""
     lost = regret(national_benefit)
-    worth = {name: evppi(national_benefit, values) for name, values in drawn.items() if np.ptp(values)}
-    order = sorted(worth, key=lambda name: -np.nan_to_num(worth[name]))
+    varying = {name: values for name, values in drawn.items() if (values != values[0]).any()}
+    worth = dict(zip(varying, evppi(national_benefit, np.reshape(list(varying.values()), (-1, len(lost)))).tolist()))
+    order = sorted(worth, key=lambda name: -worth[name])
     values = np.array([lost.mean(), *(worth[name] for name in order)])
     return tidy(
         {"input": (EVERYTHING, *order)},

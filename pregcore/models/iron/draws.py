@@ -42,9 +42,10 @@ def with_draws(model: Model, inputs: Inputs, point: Findings, progress: Progress
     def work(batch: Batch) -> Part:
         """Draws that serve only the decision need neither tables nor the other effects."""
         calculation, is_shown = Calculation(model, batch, with_children), _OTHER + "iv_effect" in batch
-        totals, runs = calculation.totals(), size_of(batch)
+        for_tables = is_shown and model.by_formulas
+        totals, runs = calculation.totals(for_tables=for_tables), size_of(batch)
         health = Health(model, totals.mothers)
-        tables = health_tables(model, totals.mothers, health) if is_shown and model.by_formulas else {}
+        tables = health_tables(model, totals.mothers, health) if for_tables else {}
         columns = {
             name: {key: each.reshape(runs, -1) for key, each in table.values.items()} for name, table in tables.items()
         }

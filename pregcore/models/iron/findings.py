@@ -73,7 +73,7 @@ def expect(model: Model, inputs: Inputs, draw: int | None) -> Expected:
     theirs = effects_of(other, batch | {name: drawn(each, "", draw)[:, None] for name, each in figures.items()})
     effects = [own, theirs, *(own | {"iv_effect": np.array([[rise]])} for rise in MAPPED_EFFECTS)]
     calculation = Calculation(model, batch, with_children)
-    totals = calculation.totals({name: np.hstack([each[name] for each in effects]) for name in own})
+    totals = calculation.totals({name: np.hstack([each[name] for each in effects]) for name in own}, for_tables=True)
     accounts, first = account_of(model, totals), Tally(*(each[:SCENARIOS] for each in totals.mothers))
     disputed = [inputs.coherent(values | each.theirs(values)) for each in inputs.disputes]
     return Expected(

@@ -27,12 +27,17 @@ class Calculation:
                 raise
             self.problem = str(error)
 
-    def totals(self, effects: Batch | None = None) -> Totals:
+    def totals(self, effects: Batch | None = None, for_tables: bool = False) -> Totals:
         """With the batch's own effects, or with others as `effects_of` gives them. One run can be given several."""
         settings, effects = self._settings, effects or effects_of(self._settings, self._values)
         scale = np.array([national_scale(settings, ends) for ends in self._mothers.ends])
         dalys = self._children.dalys(effects["iv_birth_weight"][0]) if self._children else None
-        return Totals(self._mothers.tally(effects), dalys, present_values(settings), scale + np.zeros(size_of(effects)))
+        return Totals(
+            self._mothers.tally(effects, with_last_year=for_tables),
+            dalys,
+            present_values(settings),
+            scale + np.zeros(size_of(effects)),
+        )
 
 
 def effects_of(settings: Settings, values: Batch) -> Batch:

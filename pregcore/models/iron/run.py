@@ -52,7 +52,7 @@ class IronScenarios(Model):
 
     def calculate(self, values: Values) -> Output:
         require_workable(self)
-        totals = Calculation(self, batch_of([values]), self.child_dalys).totals()
+        totals = Calculation(self, batch_of([values]), self.child_dalys).totals(for_tables=True)
         health = Health(self, totals.mothers)
         return self._output(
             values, Run(account_of(self, totals, health), tables.health_tables(self, totals.mothers, health))

@@ -52,19 +52,21 @@ def _by_weight(values: Values, today: Floats) -> Floats:
     risk = np.exp(_BETWEEN_WEEKS @ np.log(values["lbwsg_rr"])[NEAREST_CELL] @ _BETWEEN_GRAMS.T * _HAS_EXCESS)
     deaths, affected = values["neonatal_mortality"].item(), values["lbwsg_affected_share"].item()
     alive = np.array([1 - deaths * values["early_neonatal_share"].item(), 1 - deaths])[:, None, None]
-    points = len(_WEEKS[0])
-    spared = _spared(risk.ravel(), today.repeat(points, axis=1).reshape(2, -1) / points, alive**affected)
-    return alive[..., None] ** (1 - affected) * spared.reshape(2, 2, *risk.shape).mean(axis=3)
+    points, unlike = len(_WEEKS[0]), today[:1] if abs(today[0] - today[1]).max() < 1e-14 else today
+    spared = _spared(risk.ravel(), unlike.repeat(points, axis=1).reshape(len(unlike), -1) / points, alive**affected)
+    by_weight = np.full(points, 1 / points) @ spared.reshape(2, -1, *risk.shape)
+    return np.broadcast_to(alive[..., None] ** (1 - affected) * by_weight, (2, *today.shape))
 
 
 def _spared(risk: Floats, today: Floats, wanted: Floats) -> Floats:
     """By day and Sex, exp(−x × risk) with the x at which today's newborns have a mean of `wanted`."""
-    weighted = np.stack([today, today * risk], axis=1)
+    weighted = np.array([today, today * risk]).swapaxes(0, 1)
     scale = -np.log(wanted) / weighted[:, 1].sum(axis=1, keepdims=True)
     for _ in range(50):
         spared = np.exp(-scale * risk)
-        mean, slope = np.moveaxis(weighted @ spared[..., None], 2, 0)
-        if abs(mean - wanted).max() < 1e-9:
+        mean, slope = (weighted @ spared[..., None]).transpose(2, 0, 1, 3)
+        step = np.log(mean / wanted) * mean / slope
+        if (abs(step) <= 1e-3 * scale + 1e-15).all():  # so small that a straight line takes it
             break
-        scale += np.log(mean / wanted) * mean / slope
-    return spared
+        scale += step
+    return spared * (1 - step * risk)

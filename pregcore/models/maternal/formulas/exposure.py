@@ -8,7 +8,7 @@ from pregcore.inputs.batch import Batch
 from pregcore.models.maternal.definitions import SCENARIOS, Scenario
 from pregcore.models.maternal.formulas.care import Stage
 from pregcore.models.maternal.formulas.pieces import FULL, Delivery, Kind
-from pregcore.models.maternal.formulas.spans import Spans, period_edges
+from pregcore.models.maternal.formulas.spans import Slot, Spans
 from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, Floats
 
@@ -37,20 +37,21 @@ class Exposure:
         by_regimen, by_care = (each.reshape(*each.shape[:3], -1) for each in (by_regimen, by_care))
         needs_regimen = self.kinds.index(Delivery(Stage.ON_IV, FULL)) + 1
 
-        cells = (runs, SCENARIOS, len(period_edges(settings)) - 1, AGE_GROUPS)
-        self._by_period = np.zeros((*cells, len(self.kinds), 8))
-        self._by_regimen = np.zeros((*cells, needs_regimen, 12))
-        self.last_year = np.zeros((runs, SCENARIOS, AGE_GROUPS, len(self.kinds), 8))
-        for slot in spans.slots:
+        periods = len(spans.periods)
+        self._by_period = np.empty((runs, SCENARIOS, periods, AGE_GROUPS, len(self.kinds), 8))
+        self._by_regimen = np.empty((runs, SCENARIOS, periods, AGE_GROUPS, needs_regimen, 12))
+        self.last_year = np.empty((runs, SCENARIOS, AGE_GROUPS, len(self.kinds), 8))
+
+        def fill(reached: Floats, slot: Slot, reach: Floats) -> None:
             sums = slot.sums @ pregnancies.reshape(len(pregnancies), -1)
-            sums = sums.reshape(len(self.kinds), len(slot.uptakes), AGE_GROUPS, runs).transpose(3, 2, 0, 1)
-            reached = _within_reach(sums, by_care[:, :, slot.uptakes])
-            self._by_period[:, :, slot.period] += reached
-            self._by_regimen[:, :, slot.period] += _within_reach(
-                sums[:, :, :needs_regimen], by_regimen[:, :, slot.uptakes]
-            )
-            if slot.in_last_year:
-                self.last_year += reached
+            sums = sums.reshape(len(self.kinds), len(slot.uptakes), AGE_GROUPS, runs)[: reached.shape[-2]]
+            sums = sums.transpose(3, 2, 0, 1).reshape(runs, 1, AGE_GROUPS * len(sums), len(slot.uptakes))
+            np.matmul(sums, reach[:, :, slot.uptakes], out=reached.reshape(runs, SCENARIOS, -1, reach.shape[-1]))
+
+        fill(self.last_year, spans.last_year, by_care)
+        for period, slot in enumerate(spans.periods):
+            fill(self._by_period[:, :, period], slot, by_care)
+            fill(self._by_regimen[:, :, period], slot, by_regimen)
 
     def span_of(self, kinds: Sequence[Kind]) -> slice:
         """Of kinds that follow each other."""
@@ -70,12 +71,6 @@ class Exposure:
         each = np.ascontiguousarray(each.reshape(len(each), -1, *each.shape[-2:]).T)
         totals = reached.swapaxes(1, 2) @ each
         return totals.reshape(-1, AGE_GROUPS, scenarios, periods, totals.shape[-1]).transpose(0, 2, 3, 1, 4)
-
-
-def _within_reach(sums: Floats, reach: Floats) -> Floats:
-    """From run, age group, kind and uptake, to run, scenario, age group, kind and care."""
-    runs, ages, kinds, uptakes = sums.shape
-    return (sums.reshape(runs, 1, ages * kinds, uptakes) @ reach).reshape(runs, SCENARIOS, ages, kinds, -1)
 
 
 def _reach(settings: Settings, values: Batch, week_6: Floats, week_13: Floats, delivery: Floats) -> Floats:

@@ -126,7 +126,8 @@ class Hemoglobin:
             key, low, high = (each.level, levels.tobytes()), each.low[0], each.high[0]
             if key not in self._ranks:
                 self._ranks[key] = self._untreated.rank(levels.reshape(-1, *[1] * 5), *self._scale_and_shift(key[0]))
-            totals += self._total(each, np.maximum(np.minimum(self._ranks[key], high), low) - low)
+            within = np.minimum(self._ranks[key], np.maximum(high, low))
+            totals += self._total(each, np.subtract(np.maximum(within, low, out=within), low, out=within))
         return totals
 
     def moments(self, women: Women) -> Floats:

@@ -58,8 +58,8 @@ class Pieces(NamedTuple):
 
     kinds: list[Kind]  # oral care, the full term, the other deliveries, the antenatal dose, and the stays by State
     by_day: Floats  # how a pregnancy that ends on each day is shared among the durations
+    terms: Ints  # of the durations
     kind: Ints  # each piece's place in `kinds`
-    term: Ints
     which: Ints  # of the durations
     duration: Floats
     since_conception: Floats
@@ -70,14 +70,14 @@ def pieces_of(disorders_years: float, fine: bool) -> Pieces:
     """`fine` is for runs in which the number of pregnancies or their care changes within months."""
     durations = [*_full_terms(_FULL_WEEKS[fine]), *_partial_terms(_PARTIAL_WEEKS[fine])]
     rows = [
-        (kind, term, which, weeks * YEARS_PER_WEEK, time, amount)
+        (kind, which, weeks * YEARS_PER_WEEK, time, amount)
         for which, (term, weeks, _) in enumerate(durations)
         for kind, time, amount in _course(term, weeks * YEARS_PER_WEEK, disorders_years, 0.06 if fine else 0.25)
     ]
     of_piece, *columns = zip(*rows)
     kinds = sorted(dict.fromkeys(of_piece), key=_order)
-    by_day = np.array([shares for _, _, shares in durations])
-    return Pieces(kinds, by_day, np.array([kinds.index(kind) for kind in of_piece]), *map(np.array, columns))
+    terms, _, by_day = map(np.array, zip(*durations))
+    return Pieces(kinds, by_day, terms, np.array([kinds.index(kind) for kind in of_piece]), *map(np.array, columns))
 
 
 def _full_terms(weeks: Sequence[int]) -> Iterator[tuple[int, float, Floats]]:

@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +16,8 @@ from pregcore.units import DAYS_PER_YEAR, Floats, Ints
 
 
 class Slot(NamedTuple):
-    """A period, or the part of it that is in the run's last twelve months or before them."""
+    """The spans whose pieces fall within some time."""
 
-    period: int
-    in_last_year: bool
     uptakes: Ints  # which of Spans.uptakes its pregnancies meet
     sums: csr_array  # from the spans, to kinds of piece by those uptakes
 
@@ -31,7 +30,8 @@ class Spans(NamedTuple):
     since: Floats
     until: Floats
     uptakes: Floats  # at week 6, at week 13 and at the end, for each different course of it
-    slots: list[Slot]
+    periods: list[Slot]
+    last_year: Slot
 
 
 def period_edges(settings: Settings) -> Floats:
@@ -58,14 +58,17 @@ def _spans(years: float, scale_up: int, uptake: str, step_days: int, fine: bool)
     moved = np.interp(decided, dates, curve, left=0) * (decided < years)
     uptakes, met = np.unique(moved.round(12), axis=1, return_inverse=True)
 
-    slots, slot = [], np.searchsorted(cuts[1:-1], conceived + pieces.since_conception[piece])
-    for place, start in enumerate(cuts[:-1].tolist()):
-        inside = np.flatnonzero(slot == place)
+    happens = conceived + pieces.since_conception[piece]
+
+    def slot(start: float, end: float) -> Slot:
+        inside = np.flatnonzero((start <= happens) & (happens < end))
         own, column = np.unique(met.ravel()[inside], return_inverse=True)
         rows, shape = pieces.kind[piece[inside]] * len(own) + column, (len(pieces.kinds) * len(own), len(piece))
-        sums = csr_array((pieces.amount[piece[inside]], (rows, inside)), shape=shape)
-        slots.append(Slot(int(np.searchsorted(edges, start, "right")) - 1, years - 1 <= start < years, own, sums))
-    return Spans(pieces, piece, since, until, uptakes, slots)
+        return Slot(own, csr_array((pieces.amount[piece[inside]], (rows, inside)), shape=shape))
+
+    return Spans(
+        pieces, piece, since, until, uptakes, [slot(*each) for each in pairwise(edges)], slot(years - 1, years)
+    )
 
 
 def _conceptions(pieces: Pieces, edges: Floats, dates: Floats) -> tuple[Ints, Floats, Floats]:

@@ -29,7 +29,7 @@ def _anemia_of_bins(adult_bounds: tuple[float, float, float]) -> Floats:
 _IN_PREGNANCY, _OTHERWISE = _anemia_of_bins(PREGNANT_BOUNDS), _anemia_of_bins(ADULT_BOUNDS)
 
 
-def add_stays(tally: Tally, reached: Exposure, women: Treated) -> None:
+def add_stays(tally: Tally, reached: Exposure, women: Treated, with_last_year: bool) -> None:
     """From conception to six weeks after the end."""
     for state in (State.PREGNANT, State.MATERNAL_DISORDERS, State.POSTPARTUM):
         stays = [kind for kind in reached.kinds if isinstance(kind, Stay) and kind.state == state]
@@ -44,14 +44,18 @@ def add_stays(tally: Tally, reached: Exposure, women: Treated) -> None:
         per_year[Time.TIMES_LEVEL : Time.WITH_DISORDER], per_year[-1] = women.by_age(levels[LEVEL_BINS:]), with_disorder
         per_year *= alive
         tally.time[..., 0, state, : Time.WITH_DISORDER + 1] = reached.times(stays, per_year)
+        if with_last_year:
+            _add_last_year(
+                tally, delivered, reached.last_year[..., reached.span_of(stays), :], alive, levels, women.of_age
+            )
 
-        last_year = reached.last_year[..., reached.span_of(stays), :]
-        last_year = last_year.reshape(*last_year.shape[:3], -1) * alive.reshape(-1, *alive.shape[-2:]).T[:, None]
-        for group, bins in enumerate(levels[:LEVEL_BINS].reshape(LEVEL_BINS, -1, *levels.shape[-2:]).swapaxes(0, 2)):
-            for ages, classes in zip(_AGES, _IN_PREGNANCY):
-                years = last_year[:, :, ages & (women.of_age == group)].sum(axis=2) @ bins.transpose(2, 0, 1)
-                tally.levels[:, :, int(delivered)] += years
-                tally.last_anemia[:, :, int(delivered)] += years @ classes
+
+def _add_last_year(tally: Tally, delivered: bool, reached: Floats, alive: Floats, levels: Floats, of_age: Ints) -> None:
+    years = reached.reshape(*reached.shape[:3], -1) * alive.reshape(-1, *alive.shape[-2:]).T[:, None]
+    for group, bins in enumerate(levels[:LEVEL_BINS].reshape(LEVEL_BINS, -1, *levels.shape[-2:]).transpose(2, 3, 1, 0)):
+        by_age = (1.0 * (_AGES & (of_age == group)) @ years).swapaxes(1, 2) @ np.ascontiguousarray(bins)[:, None]
+        tally.levels[:, :, int(delivered)] += by_age.sum(axis=1)
+        tally.last_anemia[:, :, int(delivered)] += (by_age @ _IN_PREGNANCY).sum(axis=1)
 
 
 def add_free_time(tally: Tally, values: Batch, woman_years: Floats, groups: Groups) -> None:

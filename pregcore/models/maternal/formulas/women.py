@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.sparse import csr_array
 
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
 from pregcore.models.maternal.formulas.spans import Spans, period_edges
@@ -37,16 +38,14 @@ def expected_pregnancies(
     for run, (each, deaths) in enumerate(zip(ends, mortality.T)):
         alike[(each.women.tobytes(), deaths.tobytes()) if _is_usual(settings) else run].append(run)
 
-    edges = period_edges(settings)
-    counts, years = (
-        np.empty((len(spans.piece), AGE_GROUPS, len(ends))),
-        np.empty((len(ends), len(edges) - 1, len(AGES))),
-    )
+    shares = np.einsum("wd,wdn->wn", pieces.by_day, by_day[pieces.terms])[:, None]
+    counts, years = [], []
     for runs in alike.values():
         women = Women(settings, ends[runs[0]], mortality[:, runs[0]])
-        counts[..., runs], years[runs] = women.pregnancies(spans, rates[..., runs]), women.years(edges)
-    shares = np.einsum("wd,tdn->twn", pieces.by_day, by_day)
-    return counts * shares[pieces.term[spans.piece], pieces.which[spans.piece], None], years
+        counts.append(women.pregnancies(spans, rates[..., runs], shares[..., runs]))
+        years += [women.years(period_edges(settings))] * len(runs)
+    order = np.argsort(np.concatenate(list(alike.values())))
+    return counts[0] if len(alike) == 1 else np.concatenate(counts, axis=-1)[..., order], np.array(years)[order]
 
 
 def _is_usual(settings: Settings) -> bool:
@@ -75,23 +74,28 @@ class Women:
         weights = np.diff(months - months * abs(months) / 2, axis=0)  # the integral of a linear interpolation
         return np.einsum("pt,ta->pa", weights, self._alive) / 144
 
-    def pregnancies(self, spans: Spans, by_term: Floats) -> Floats:
-        """Of those conceived in each span: how many of the piece's term reach it alive, by age group then, and run."""
+    def pregnancies(self, spans: Spans, by_term: Floats, shares: Floats) -> Floats:
+        """Those conceived in each span that reach their piece alive, by age group then, and run.
+
+        `by_term` are the runs' rates, and `shares` the part of its term that each duration stands for.
+        """
         pieces, since, until = spans.pieces, spans.since[:, None], spans.until[:, None]
-        term = pieces.term[spans.piece, None]
-        duration, time = pieces.duration[spans.piece, None], pieces.since_conception[spans.piece, None]
+        which, time = pieces.which[spans.piece, None], pieces.since_conception[spans.piece, None]
+        term, duration = pieces.terms[which], pieces.duration[spans.piece, None]
         at_end, by_then = (self._conceived(term, since, until, _GROUP_EDGES - years) for years in (duration, time))
         # Those who cross an edge between the piece and the end take the rate of the group in which they end.
-        crossing, is_before = by_then - at_end, time < duration
+        crossing, is_before, ages = by_then - at_end, time < duration, np.arange(AGE_GROUPS)
         other = np.where(is_before, crossing[:, 1:], -crossing[:, :-1])
-        ages = np.arange(AGE_GROUPS)
-        other_ages = np.clip(ages + np.where(is_before, 1, -1), 0, AGE_GROUPS - 1)
-        own, other = np.array([np.diff(by_then) - other, other])[..., None] * np.exp(-self._mortality * time)[..., None]
-        rates = by_term if self._looks_ahead else np.ones_like(by_term)
-        counts = own * rates[term[:, 0]] + other * rates[term, other_ages]
+        women = np.dstack([np.diff(by_then) - other, other]) * np.exp(-self._mortality * time)[..., None]
+        women[women < 1e-12 * self._density.max()] = 0  # which is rounding
+        ending_at = np.clip(ages[:, None] + np.where(is_before, 1, -1)[..., None] * [0, 1], 0, AGE_GROUPS - 1)
+        rates = shares * (by_term[pieces.terms] if self._looks_ahead else np.ones((AGE_GROUPS, 1)))
+        cells = (women.ravel(), (which[..., None] * AGE_GROUPS + ending_at).ravel(), np.arange(0, women.size + 1, 2))
+        counts = csr_array(cells, shape=(other.size, rates[..., 0].size)) @ rates.reshape(-1, rates.shape[-1])
+        counts = counts.reshape(*other.shape, -1)
         if self._start is Start.TABLE:
-            counts += self._from_table(term[:, 0], duration, time, since, until)[..., None]
-        return counts * (counts > 1e-12 * self._density.max())  # the rest is rounding
+            counts += self._from_table(term[:, 0], duration, time, since, until)[..., None] * shares[which[:, 0]]
+        return counts
 
     def _follow_cohorts(self, months: int, age_in: bool) -> Floats:
         """Women per year of age, by the edges of the months and by month of age."""
