@@ -7,6 +7,7 @@ from dashboard.charts.chart import Drawing
 from dashboard.charts.palette import GREY, look
 from dashboard.charts.picture import Axis, Layer, Picture, Shape
 from dashboard.charts.rows import Rows, rows_of, take
+from dashboard.views import outside
 from dashboard.views.headline import Headline
 from dashboard.views.view import BY_AGE, Finding, View, place
 from dashboard.words import without_keys
@@ -32,12 +33,11 @@ def findings(table: pd.DataFrame) -> list[Finding]:
 
 def _lead(result: Result) -> list[str]:
     summary = result.summary
-    if summary["failed"]:
-        return [f"In {place(result)}, {summary['failed']:.0f} of {summary['criteria']:.0f} criteria fail."]
     undecided = f" For {summary['too_few_to_tell']:.0f}, a larger cohort is needed." * bool(summary["too_few_to_tell"])
-    return [
-        f"In {place(result)}, no criterion fails: {summary['passed']:.0f} of {summary['criteria']:.0f} pass.{undecided}"
-    ]
+    verdict = f"no criterion fails: {summary['passed']:.0f} of {summary['criteria']:.0f} pass.{undecided}"
+    if summary["failed"]:
+        verdict = f"{summary['failed']:.0f} of {summary['criteria']:.0f} criteria fail."
+    return [f"In {place(result)}, {verdict} {outside.sentence(result)}".strip()]
 
 
 def _distances(result: Result, reference: Result | None) -> Picture:

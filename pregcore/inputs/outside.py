@@ -20,6 +20,7 @@ class Indicator(NamedTuple):
     measure: str = ""  # the input that a gap is put down to
     scaled: Callable[[Floats, float], Floats] = lambda values, factor: values * factor
     counts: str = ""  # what changes in proportion
+    is_input: tuple[str, ...] = ()  # the locations whose built-in figures come from that publisher
 
 
 class Dispute(NamedTuple):
@@ -94,7 +95,8 @@ INDICATORS = (
         "the UN's World Population Prospects 2024",
         _in_four(4.02, 23.3, 7.33, 6.80),
         lambda get: _yearly(get, "asfr") / 1e6,
-        "Ours use GBD's population and fertility. Pakistan's fertility is the UN's own, so it is no test.",
+        "Ours use GBD's population and fertility.",
+        is_input=("Pakistan",),
     ),
     Indicator(
         "stillbirths",
@@ -102,10 +104,11 @@ INDICATORS = (
         "the UN's child mortality group (IGME)",
         _in_four((21, 15, 28), (12, 10, 15), (22, 14, 37), 31),
         lambda get: 1000 * (1 - 1 / (1 + get("sbr").item())),
-        f"{_ANOTHER_MODEL} Pakistan's is IGME's own, so it is no test.",
+        _ANOTHER_MODEL,
         "sbr",
         lambda odds, factor: factor * odds / (1 + odds - factor * odds),
         "stillbirths",
+        ("Pakistan",),
     ),
     Indicator(
         "maternal deaths",
@@ -128,7 +131,7 @@ INDICATORS = (
     Indicator(
         "preterm births",
         "thousand",
-        "WHO, for 2020",
+        "WHO (for 2020)",
         _in_four(496, 3017, 774, 914),
         lambda get: birth_shares(get("lbwsg"))[0] * _yearly(get, "asfr") / 1000,
         "The IHME simulation that our gestations come from has 16% preterm in all three of its countries.",
@@ -150,7 +153,7 @@ INDICATORS = (
     Indicator(
         "pregnancies",
         "million",
-        "Singh and others (2018), for 2015",
+        "Singh and others (2018, for 2015)",
         {"India": (48.1,)},
         lambda get: _pregnancies(get) / 1e6,
         "GBD counts only the abortions and miscarriages that need care.",

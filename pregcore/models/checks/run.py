@@ -12,6 +12,7 @@ from pregcore.inputs.location import Values
 from pregcore.models.base import Model
 from pregcore.models.births.criteria import criteria as births_criteria
 from pregcore.models.births.run import Births
+from pregcore.models.checks.outside import comparisons
 from pregcore.models.children.criteria import criteria as children_criteria
 from pregcore.models.children.run import Children
 from pregcore.models.closed.criteria import criteria as closed_criteria
@@ -68,6 +69,7 @@ class Checks(Model):
     assumptions = (
         "Checks show that the simulation returns its inputs, and agrees with formulas that share none of its "
         "arithmetic. They cannot show that the inputs are true.",
+        "The comparisons with outside figures are for the built-in figures of 2021, whatever is set here.",
         "Against the formulas, a table is judged by its furthest cell, among those that rest on enough events.",
         f"The allowed difference is set so that a correct model fails any criterion in {FALSE_ALARMS:.1%} of runs.",
         f"A criterion that rests on fewer than {ENOUGH_EVENTS} events is too few to tell, unless it is grossly wrong.",
@@ -107,4 +109,4 @@ class Checks(Model):
         verdicts = list(table.given["verdict"])
         summary: dict[str, float] = {"criteria": len(verdicts), "passed": verdicts.count(PASS)}
         summary |= {"failed": verdicts.count(FAIL), "too_few_to_tell": verdicts.count(TOO_FEW)}
-        return Output(summary, {"checks": table}, notes=tuple(notes))
+        return Output(summary, {"checks": table, "outside": comparisons()}, notes=tuple(notes))
