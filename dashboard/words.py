@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from pregcore.models.base import Model
 from pregcore.results.display import number
 
-_INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|lri|sd|bmi|rr)(s?)\b")
+_INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|lri|sd|bmi|rr|evpi)(s?)\b")
 _PHRASES = {"under5": "under-5", "100000": "100,000", "1000": "1,000", "lbwsg": "birth weight and gestation"}
+NO_BENEFIT = "no benefit"
 _KEY = re.compile(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b")
 _CONTROLS = {
     "add --allow-implausible (on the page: Inputs)": "tick “Accept implausible values” on the Inputs tab, and retry",
@@ -56,6 +57,20 @@ def brief(value: float) -> str:
     value = float(f"{value:z.3g}")
     size, suffix = next(((size, suffix) for size, suffix in ((1e9, "bn"), (1e6, "M")) if abs(value) >= size), (1, ""))
     return number(value / size).replace("-", "−") + suffix
+
+
+def dollars(value: float) -> str:
+    """To three digits. A cost per DALY is infinite where a dose gains nothing or does harm."""
+    if not math.isfinite(value):
+        return NO_BENEFIT if value > 0 else "–"
+    digits = (
+        f"{abs(value):.2f}"
+        if 0 < abs(value) < 9.995
+        else f"{abs(value):.0f}"
+        if abs(value) < 100
+        else brief(abs(value))
+    )
+    return "−" * bool(value < 0 and digits != "0.00") + f"${digits}"
 
 
 def _spelled(name: str) -> str:

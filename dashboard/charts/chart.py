@@ -11,8 +11,10 @@ from dashboard.charts.rows import Rows, grouped, rows_of, scaled
 from dashboard.charts.scale import NO_TOTALS, national_scale, on_its_scale
 from dashboard.charts.series import PALE, Series, draw_areas, draw_bars, draw_lines, draw_stacks
 from pregcore import Result
+from pregcore.version import VERSION
 
 NEEDS_DRAWS = "This chart comes with the 95% intervals."
+NOT_STORED = "The release that made this result did not work this out."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +56,8 @@ class TableChart(Chart):
     def picture(self, result: Result, reference: Result | None = None) -> Picture:
         current = self.series(result)
         if not current:
-            return Picture(self.x_axis, self.y_axis, message=NEEDS_DRAWS)
+            is_older = result.version != VERSION
+            return Picture(self.x_axis, self.y_axis, message=NOT_STORED if is_older else NEEDS_DRAWS)
         if not result.has_totals and np.isnan(current[0].rows[current[0].y].astype(float)).all():
             return Picture(self.x_axis, self.y_axis, message=NO_TOTALS)
         y_axis = self.y_axis._replace(label=on_its_scale(self.y_axis.label, result)) if self.national else self.y_axis

@@ -5,12 +5,16 @@ from functools import partial
 import numpy as np
 
 from dashboard.charts.chart import NEEDS_DRAWS
-from dashboard.charts.palette import BLUE, INK, ORANGE, look
+from dashboard.charts.palette import BLUE, INK, ORANGE, look, text_on
 from dashboard.charts.picture import REFERENCE, Axis, Layer, Picture, Rule, Shape
 from dashboard.charts.rows import Rows, grouped, rows_of, scaled, take
 from dashboard.charts.scale import national_scale, on_its_scale
+from dashboard.words import NO_BENEFIT, dollars
 from pregcore import Result
-from pregcore.results.display import number, rounded
+from pregcore.results.display import rounded
+
+_MOST_BARS, _LEAST_MOVE = 14, 0.02
+_FURTHEST = 4  # times the answer; a bar that goes beyond is cut short
 
 
 def worth(result: Result) -> str:
@@ -44,20 +48,34 @@ def tornado(scenario: str, result: Result, reference: Result | None) -> Picture:
     if "sensitivity" not in result.tables:
         return Picture(Axis(""), cost_axis, message=NEEDS_DRAWS)
     rows = rows_of(result.tables["sensitivity"], {"scenario": [scenario]})
-    swing = np.nan_to_num(abs(rows["cost_per_daly_at_high"] - rows["cost_per_daly_at_low"]), nan=np.inf)
-    rows = take(rows, np.argsort(-swing, kind="stable"))
-    picture = Picture(Axis("", categories=dict(zip(rows["input"], rows["label"]))), cost_axis, flat=True)
+    centre = rows["cost_per_daly"][0]
+    ends = np.array([rows["cost_per_daly_at_low"], rows["cost_per_daly_at_high"]])
+    moves = np.nan_to_num(abs(ends - centre), nan=np.inf)
+    order = np.argsort(-moves.sum(axis=0), kind="stable")[:_MOST_BARS]
+    rows = take(rows, order[moves.max(axis=0)[order] >= min(_LEAST_MOVE * centre, moves.max())])
+    picture = Picture(Axis("", categories=dict(zip(rows["input"], _labels(rows)))), cost_axis, flat=True)
+    edge = max(1.2 * ends[ends <= _FURTHEST * centre].max(initial=0), 2 * centre)
     for end, color in (("low", ORANGE), ("high", BLUE)):
         column, hover = f"cost_per_daly_at_{end}", partial(_about_end, end)
+        beyond = ~(rows[column] <= edge)
+        drawn = rows | {f"drawn_at_{end}": np.where(beyond, edge, rows[column])}
         picture.layers.append(
-            Layer(Shape.BOXES, rows, "input", column, color, f"Input {end}", base="cost_per_daly", hover=hover)
+            Layer(
+                Shape.BOXES, drawn, "input", f"drawn_at_{end}", color, f"Input {end}", base="cost_per_daly", hover=hover
+            )
         )
-    centre = rows["cost_per_daly"][0]  # in a study, that of the one seed on which the inputs were moved
+        words = {
+            "_text": np.array([f"{_cost(each)} → " for each in rows[column]]),
+            "_anchor": np.full(len(beyond), "right"),
+        }
+        picture.layers.append(
+            Layer(Shape.TEXT, take(drawn | words, beyond), "input", f"drawn_at_{end}", text_on(color))
+        )
     picture.rules.append(Rule("", y=centre))
     if reference is not None:
         level = {
             "input": rows["input"],
-            "cost_per_daly": np.full(len(swing), reference.summary[f"cost_per_daly_{scenario}"]),
+            "cost_per_daly": np.full(len(rows["input"]), reference.summary[f"cost_per_daly_{scenario}"]),
         }
         picture.layers.append(Layer(Shape.DASHES, level, "input", "cost_per_daly", INK, role=REFERENCE))
     return picture
@@ -84,4 +102,12 @@ def _about(role: str, gains: str, costs: str, rows: Rows) -> tuple[list[str], li
 
 def _about_end(end: str, rows: Rows) -> tuple[list[str], list[str]]:
     heads = [f"{label}, {end} ({span})" for label, span in zip(rows["label"], rows["range"])]
-    return heads, [f"${number(cost)} per DALY" for cost in rows[f"cost_per_daly_at_{end}"]]
+    return heads, [f"Cost per DALY: {_cost(cost)}" for cost in rows[f"cost_per_daly_at_{end}"]]
+
+
+def _cost(per_daly: float) -> str:
+    return NO_BENEFIT if np.isnan(per_daly) else dollars(per_daly)
+
+
+def _labels(rows: Rows) -> list[str]:
+    return [label + " *" * span.startswith("assumed") for label, span in zip(rows["label"], rows["range"])]

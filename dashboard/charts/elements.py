@@ -20,6 +20,7 @@ _WIDTH, _MARGINS = 820, 110
 _NEARLY_ZERO = 1e-12  # where a bar starts on a log scale
 _ALIGNMENTS = {
     "left": ("left", "middle"),
+    "right": ("right", "middle"),
     "top": ("center", "top"),
     "bottom": ("center", "bottom"),
     "center": ("center", "middle"),

@@ -56,6 +56,8 @@ _LOOKS = {
     "bep": Look("Balanced energy and protein", SAND),
     "antenatal_iv": Look("Antenatal IV", BLUE),
     "postpartum_iv": Look("Postpartum IV", SKY),
+    "target": Look("Product target", INDIGO),
+    "trials": Look("Trials", WINE),
     "pass": Look("Pass", GREEN),
     "fail": Look("Fail", VERMILION),
     "too few to tell": Look("Too few to tell", GREY),

@@ -10,7 +10,7 @@ import pandas as pd
 
 from dashboard.charts.palette import BLUE, INK
 from dashboard.charts.rows import Rows, as_table
-from dashboard.words import brief
+from dashboard.words import NO_BENEFIT, brief
 from pregcore.results.display import number
 
 REFERENCE, INTERVAL, EXPECTED_VALUE, SIMULATED = "Reference", "95% interval", "Expected", "Simulated"
@@ -40,7 +40,7 @@ class Axis(NamedTuple):
 
     def brief(self, value: float) -> str:
         if not np.isfinite(value):
-            return "–"
+            return NO_BENEFIT if value > 0 and self.dollars else "–"
         if self.dollars:
             return "−" * int(value < 0) + "$" + brief(abs(value))
         return f"{brief(100 * value)}%" if self.percent else brief(value)

@@ -86,6 +86,7 @@ def draw_bars(picture: Picture, current: Sequence[Series], reference: Sequence[S
         annotate(picture, series, nudge)
         values = series.rows[series.y]
         reach = np.array([series.rows[name] for name in (series.y, series.expected, *(series.bounds or ())) if name])
+        reach = np.where(np.isposinf(reach), _open_end(series), reach)
         tips = np.where(values < 0, np.fmin.reduce(reach), np.fmax.reduce(reach))
         _write_beyond(picture, series, values, np.nan_to_num(tips), nudge)
 
@@ -129,12 +130,20 @@ def annotate(picture: Picture, series: Series, nudge: float) -> None:
     """Whiskers and rings on a series of bars."""
     if series.bounds:
         lower, upper = series.bounds
-        picture.layers.append(series.layer(Shape.WHISKERS, base=lower, y=upper, color=INK, role=INTERVAL, nudge=nudge))
+        rows = series.rows | {upper: np.where(np.isposinf(series.rows[upper]), _open_end(series), series.rows[upper])}
+        whiskers = {"rows": rows, "base": lower, "y": upper, "color": INK, "role": INTERVAL, "nudge": nudge}
+        picture.layers.append(series.layer(Shape.WHISKERS, **whiskers))
     if series.expected:
         rows = take(series.rows, series.rows[series.expected] != 0)
         picture.layers.append(
             series.layer(Shape.RINGS, rows=rows, y=series.expected, role=EXPECTED_VALUE, nudge=nudge, size=5)
         )
+
+
+def _open_end(series: Series) -> float:
+    """How far to draw an interval that has no upper limit: beyond all the others."""
+    values = np.array([series.rows[name] for name in (series.y, *(series.bounds or ()))], dtype=float)
+    return 1.5 * float(values[np.isfinite(values)].max(initial=0))
 
 
 def _stacked(parts: Sequence[Series]) -> list[Series]:

@@ -5,9 +5,9 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from dashboard.views import VIEWS
-from dashboard.views.basis import basis
+from dashboard.views.basis import basis, terms
 from dashboard.views.headline import Headline
-from dashboard.views.view import Finding
+from dashboard.views.view import Finding, KeyTable
 from pregcore import Result
 from pregcore.studies.finished import FinishedStudy
 
@@ -23,7 +23,9 @@ def answer(result: Result) -> str:
     ]
     how = "From the formulas" if result.by_formulas else f"Simulated with seed {result.settings['seed']}"
     lead = view.lead(result) + [each.sentence() for each in [basis(result)] if each]
-    return f"{_wrapped(lead)}\n\n{how}, for a cohort of {result.settings['size']:,}:\n{_columns(rows, '<><')}"
+    tables = [*map(_table, view.key_tables(result)), *filter(None, [_wrapped([terms(result)])])]
+    figures = f"{how}, for a cohort of {result.settings['size']:,}:\n{_columns(rows, '<><')}"
+    return "\n\n".join([_wrapped(lead), figures, *tables])
 
 
 def verdicts(findings: Sequence[Finding]) -> str:
@@ -44,6 +46,11 @@ def study_answer(study: FinishedStudy) -> str:
     intervals = ", with 95% intervals" * bool(results[0][1].settings["draws"])
     rest = f"\n  and {len(results) - _MOST_RESULTS:,} more, in summary.csv" * (len(results) > _MOST_RESULTS)
     return f"{study.title}: means over its runs{intervals}\n\n{_columns(rows, '<>>')}{rest}"
+
+
+def _table(table: KeyTable) -> str:
+    rows = [list(table.rows), *table.rows.to_numpy().tolist()]
+    return f"{table.title}:\n{_columns(rows, '<' * len(rows[0]))}\n{_wrapped([table.caption])}"
 
 
 def _in_study(line: Headline, result: Result) -> str:

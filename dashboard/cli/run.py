@@ -7,6 +7,7 @@ from typing import Any
 
 from dashboard.cli.answers import answer
 from dashboard.cli.flags import given, model_parsers, say
+from dashboard.views.basis import terms
 from pregcore.files import check_free
 from pregcore.results.storage import MANIFEST, as_json
 
@@ -27,7 +28,7 @@ def run(options: argparse.Namespace) -> None:
     result = model.run()
     if options.out:
         result.save(options.out, options.overwrite)
-    say(result.notes, options.model)
+    say((note for note in result.notes if options.json or note != terms(result)), options.model)
     print(as_json(result) if options.json else answer(result))
     if not options.json:
         print(

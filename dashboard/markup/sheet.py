@@ -7,11 +7,14 @@ from markupsafe import Markup
 from dashboard.charts.frame import frame
 from dashboard.charts.picture import Picture
 from dashboard.markup import macros, parts, tables
-from dashboard.views.basis import basis
+from dashboard.views import outside
+from dashboard.views.basis import basis, terms
 from dashboard.views.headline import Headline
 from dashboard.views.view import View, place
 from dashboard.words import with_labels
 from pregcore import Result, compare
+from pregcore.inputs.location import WARNING, lower_first
+from pregcore.models.iron.notes import TERMS
 from pregcore.results.tables import EXPECTED
 from pregcore.results.verdicts import FAIL, PASS, TOO_FEW
 from pregcore.version import VERSION
@@ -30,7 +33,12 @@ def sheet(view: View, result: Result, reference: Result | None = None) -> Sheet:
     pictures = {chart.name: chart.picture(result, reference) for chart in view.charts}
     subject = place(result)
     charts = {f"chart/{name}": plot(picture, subject) for name, picture in pictures.items()}
-    return Sheet({"answer": _answer(view, result, reference), **charts, "tables": _tables(view, result)}, pictures)
+    written = {
+        "answer": _answer(view, result, reference),
+        "key_tables": _key_tables(view, result),
+        "tables": _tables(view, result),
+    }
+    return Sheet(written | charts, pictures)
 
 
 def plot(picture: Picture, subject: str = "") -> str:
@@ -42,11 +50,14 @@ def _answer(view: View, result: Result, reference: Result | None) -> str:
     differences = {} if reference is None else {row.measure: row for row in compare(result, reference).itertuples()}
     cards = [_card(headline, result, differences.get(headline.name)) for headline in view.headlines]
     rests_on = basis(result)
-    notes = [with_labels(note, view.model) for note in result.notes if not rests_on or note != rests_on.warning]
+    rests_on = rests_on and rests_on._replace(warning=with_labels(rests_on.warning, view.model))
+    notes = [
+        with_labels(note, view.model) for note in result.notes if not (rests_on and note.startswith((WARNING, TERMS)))
+    ]
     if result.version != VERSION:
         notes.insert(0, f"This result was made by pregcore {result.version}. {VERSION} may give other numbers.")
     findings = view.findings(result) if view.findings else []
-    return results.answer(view.lead(result), cards, findings, result.by_formulas, rests_on, notes)
+    return results.answer(view.lead(result), cards, findings, result.by_formulas, rests_on, terms(result), notes)
 
 
 def _card(headline: Headline, result: Result, change: Any) -> dict[str, Any]:
@@ -59,13 +70,30 @@ def _card(headline: Headline, result: Result, change: Any) -> dict[str, Any]:
     return headline._asdict() | {"value": value, "change": difference, "details": headline.details(result)}
 
 
+def _key_tables(view: View, result: Result) -> str:
+    return Markup().join(
+        parts.heading(title) + tables.of_text(rows) + parts.paragraph(caption)
+        for title, rows, caption in view.key_tables(result)
+    )
+
+
+def _against_the_outside(result: Result) -> str:
+    groups = outside.by_group(result.tables["outside"]) if "outside" in result.tables else {}
+    return Markup().join(
+        parts.heading(f"Against the outside: {lower_first(against)}")
+        + tables.of_text(rows)
+        + parts.paragraph(outside.RULE)
+        for against, rows in groups.items()
+    )
+
+
 def _tables(view: View, result: Result) -> str:
     """A view's own tables, whole, and narrow enough to read without intervals and expected values."""
     if view.findings:
         rows = result.tables["checks"].sort_values(
             "verdict", key=lambda verdicts: verdicts.map([FAIL, TOO_FEW, PASS].index), kind="stable"
         )
-        return parts.details(f"All {len(rows)} criteria", tables.table(rows, len(rows)))
+        return parts.details(f"All {len(rows)} criteria", tables.table(rows, len(rows))) + _against_the_outside(result)
     pieces = []
     for title, (name, *columns) in view.tables.items():
         table = result.tables[name]

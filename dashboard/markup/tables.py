@@ -1,5 +1,6 @@
 """Tables for a reader: labels in place of names, and only the digits that mean something."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 from dashboard.charts.palette import look
 from dashboard.markup import parts
 from dashboard.views.units import setting_text
-from dashboard.words import without_keys, words
+from dashboard.words import NO_BENEFIT, without_keys, words
 from pregcore import MODELS, Result
 from pregcore.files import readable
 from pregcore.inputs.figure import Figure
@@ -17,7 +18,7 @@ from pregcore.inputs.measures import MEASURES
 from pregcore.results.display import number
 
 _USERS_TEXT = ("location", "source", "name", "value")
-_SHARE = re.compile(r"(^|_)(share|prevalence|probability|bias)(_last_year)?$")
+_SHARE = re.compile(r"(^|_)(share|prevalence|probability|bias|chance_best|chance_of_harm)(_last_year)?$")
 _NAME = re.compile(r"[a-z0-9_.]+")
 _HEADINGS = {"age_start": "Age", "level_start": "From, g/L", "grams_start": "From, g"}
 
@@ -28,6 +29,12 @@ def table(frame: pd.DataFrame, limit: int = 200, scroll: bool = True) -> str:
     headings = [_HEADINGS.get(name) if "age_end" not in frame else None for name in frame]
     headings = [heading or words(name) for heading, name in zip(headings, frame)]
     return parts.table(headings, numeric, list(zip(*columns)), len(frame), scroll)
+
+
+def of_text(frame: pd.DataFrame) -> str:
+    """A whole table whose cells are ready to read."""
+    columns = [list(map(parts.tag, cells)) if name == "verdict" else cells.tolist() for name, cells in frame.items()]
+    return parts.table(list(map(words, frame)), [False] * len(columns), list(zip(*columns)), len(frame), False)
 
 
 def sources(result: Result) -> str:
@@ -72,6 +79,8 @@ def _writer(column: str, frame: pd.DataFrame) -> Callable[[Any], str]:
             return "–" if pd.isna(value) else look(value, column).label
         if is_share and value == value:
             return f"{100 * value:.3g}%"
+        if value == math.inf:
+            return NO_BENEFIT
         return str(value) if column in ("year", "birth_year") else number(value)
 
     return write
@@ -86,5 +95,5 @@ def _text(value: str, column: str) -> str:
         return MEASURES[value].label
     if column == "model" and value in MODELS:
         return MODELS[value].title
-    key_column = "scenario" if column in ("comparator", "dominated_by") else column
+    key_column = "scenario" if column in ("comparator", "dominated_by", "step_from") else column
     return look(value.removeprefix("setting."), key_column).label if _NAME.fullmatch(value) else value

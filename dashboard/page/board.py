@@ -96,13 +96,13 @@ class Board(Tab):
     def resume(self) -> None:
         """Run the next pass. While a slider is held, that is only the first, and only if it is quick."""
         self.in_sight = True
-        self._passes = passes.passes(self.view, self.settings, self.pinned)
+        self._passes = passes.passes(self.view, self.settings, self.pinned, self.shown)
         done = self._passes_shown()
         run = self._passes[done] if done < len(self._passes) else None
         if run and run.key == self._failed:
             return
         self.error = self._failed = None
-        quick = run is not None and passes.is_quick(self.view, run.settings)
+        quick = run is not None and (passes.is_quick(self.view, run.settings) or passes.is_repricing(run, self.shown))
         if run and (not self.screen.held or (quick and not done)):
             work = partial(passes.work_out, self.view, run, self.shown, self._shared)
             self.jobs.start(passes.label(run.settings), work, self._show, partial(self._fail, run), not quick, run.key)

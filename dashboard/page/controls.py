@@ -43,7 +43,7 @@ class Control(NamedTuple):
 
 class Controls:
     def __init__(self, view: View, settings: Model) -> None:
-        self.settings = settings
+        self.settings, self._view = settings, view
         self._offered = {*view.controls, *(name for names in view.folds.values() for name in names)}
 
     def describe(self, names: Iterable[str]) -> list[Control]:
@@ -64,6 +64,10 @@ class Controls:
         if slider and abs(float(value) - slider.at) > 1e-9:
             self._put(name, SIZES[int(value)] if name == "size" else value)
 
+    def on_switch(self, is_on: bool, name: str) -> None:
+        if name in self._view.switches:
+            self._put(name, self._view.switches[name][1] * bool(is_on))
+
     def on_real(self, value: str, name: str) -> None:
         largest = ByAge.largest if ":" in name else self.settings.declaration(name).bounds[1]
         if unit := real_units(self.settings).get(name):
@@ -83,7 +87,9 @@ class Controls:
             value = located(self.settings, value)
         elif name == "year":
             self.settings.replace(year=value).catalogue()
-        setattr(self.settings, name, value)
+        self.settings.param.update(
+            {name: self.settings.clean(name, value), **dict.fromkeys(self._view.presets.get(name, ()))}
+        )
 
     def _controls(self, setting: param.Parameter, units: dict[str, RealUnit]) -> list[Control]:
         name, value = setting.name, getattr(self.settings, setting.name)

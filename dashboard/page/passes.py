@@ -11,7 +11,7 @@ from pregcore.engine.blocks import Progress, part_of
 from pregcore.models.base import Model
 
 # The reference takes these from the current settings, so that both runs follow the same women.
-COMMON = ("size", "seed", "draw", "draws", "method", "strata")
+COMMON = ("size", "seed", "draw", "draws", "method", "strata", "decision_draws")
 
 # A server's slow runs at a view's defaults, which every visitor would repeat: one for each view and detailed location.
 _remembered: dict[Any, Result] = {}
@@ -33,15 +33,24 @@ class Shown(NamedTuple):
     sheet: Sheet
 
 
-def passes(view: View, settings: Model, pinned: Model | None) -> list[Pass]:
-    """The formulas come first only where the simulation would keep the visitor waiting."""
+def passes(view: View, settings: Model, pinned: Model | None, shown: Shown | None = None) -> list[Pass]:
+    """The formulas come first only where the simulation would keep the visitor waiting.
+
+    Nothing comes before a pass that only puts new prices on what is `shown`.
+    """
     point = settings.replace(draws=0)
     runs = [point]
     if "method" in point.declarations() and not point.by_formulas and not is_quick(view, point):
         runs.insert(0, without(point, "strata").replace(method="formulas"))
     if settings.draws:
         runs.append(settings.replace())
-    return [Pass(run, pinned and pinned.replace(**_common(run))) for run in runs]
+    found = [Pass(run, pinned and pinned.replace(**_common(run))) for run in runs]
+    return found[max((place for place, each in enumerate(found) if is_repricing(each, shown)), default=0) :]
+
+
+def is_repricing(run: Pass, shown: Shown | None) -> bool:
+    results = [] if shown is None else [each for each in (shown.result, shown.reference) if each]
+    return all(any(map(model.can_reprice, results)) for model in run if model)
 
 
 def without(model: Model, *switches: str) -> Model:
@@ -68,6 +77,8 @@ def work_out(view: View, run: Pass, earlier: Shown | None, shared: bool, progres
         check_work(view, model)
         if found := [result for values, result in known if values == model.values()]:
             return found[0]
+        if repriced := next(filter(None, (model.repriced(result) for _, result in known)), None):
+            return repriced
         compiling.wait_for(model, progress)
         if not (shared and _is_slow_default(view, model)):
             return model.run(progress)

@@ -106,7 +106,7 @@ def _reads_alike(files: list[InputFile], result: Result) -> bool:
 def _flags(result: Result, files: list[InputFile]) -> list[str]:
     """Reports start from the page's defaults and runs from the library's, so where these differ a flag is given."""
     view, words = VIEWS[result.model], []
-    always = {name: result.settings[name] for name in ("location", *view.defaults)}
+    always = {name: result.settings[name] for name in ("location", *view.defaults) if name in result.settings}
     for name, value in (always | view.model.changed(result.settings)).items():
         words += [] if name == "inputs" else with_value(flag(name), as_text(value))
     for file in files:

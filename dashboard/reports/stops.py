@@ -52,7 +52,7 @@ class Section:
             again = model.replace(draws=0).run().summary
         except InputError:
             return None
-        values = np.array([(value, again.get(name, np.inf)) for name, value in self.result.summary.items()])
+        values = np.array([(value, again[name]) for name, value in self.result.summary.items() if name in again])
         return model if np.allclose(values[:, 0], values[:, 1], rtol=1e-9, equal_nan=True) else None
 
     @cached_property
@@ -71,12 +71,11 @@ class Section:
             return self.own_parts
         assert self.model is not None
         try:
-            result = self.model.replace(**changes, draws=0).run()
+            changed = self.model.replace(**changes)
+            result = changed.repriced(self._with_findings) or changed.replace(draws=0).run()
         except InputError as error:
             refusal = _markup.refusal(with_labels(str(error), self.view.model))
             return dict.fromkeys(self.own_parts, "") | {"answer": refusal}
-        if self.result.settings["draws"]:
-            result = self.view.with_draws_of(self.result, result)
         made = sheet(self.view, result, self.reference)
         parts = self._parts(result, made)
         for name, picture in made.pictures.items():
@@ -86,6 +85,11 @@ class Section:
         if self.result.settings["draws"] and not result.settings["draws"]:
             parts["answer"] += _markup.no_intervals()
         return parts
+
+    @cached_property
+    def _with_findings(self) -> Result:
+        """A stored result has lost what lets it take other prices, so it is run once more."""
+        return self.model.run() if self.model and self.view.sliders and self.result.made_by is None else self.result
 
     def _parts(self, result: Result, made: Sheet) -> Parts:
         data = {f"data/{name}": chart_data(picture) for name, picture in made.pictures.items()}

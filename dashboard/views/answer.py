@@ -3,23 +3,23 @@
 import math
 
 from dashboard.charts.palette import GREY, INDIGO, ORANGE
+from dashboard.charts.rows import rows_of, take
 from dashboard.views.diagram import Arrow, Stage, outcome_arrows, recovery_days, state
 from dashboard.views.view import place
+from dashboard.words import dollars
 from pregcore import Result
-from pregcore.errors import listed
 from pregcore.models.iron.economics import standing
+from pregcore.models.maternal.effects import set_by_hand
 from pregcore.results.display import rounded
-
-_WHEN = {"antenatal": "in pregnancy", "postpartum": "after birth"}
 
 
 def answer(result: Result) -> list[str]:
-    summary, worth = result.summary, result.settings["willingness_to_pay"]
-    worthwhile = [when for name, when in _WHEN.items() if summary[f"net_benefit_{name}"] > 0]
-    verdict = f"is worth its cost {listed(worthwhile)}" if worthwhile else "is not worth its cost"
-    verdict += " only" if len(worthwhile) == 1 else ""
-    ratios = listed(_ratio(result, name) for name in _WHEN)
-    lead = f"In {place(result)}, IV iron {verdict} at ${worth:,.0f} per DALY: against oral iron, it {ratios}."
+    settings, price = result.settings, result.summary["break_even_price_antenatal"]
+    even = f"breaks even at {dollars(price)} a dose if a DALY is worth ${settings['willingness_to_pay']:,.0f}"
+    first = f"In {place(result)}, {_premise(result)}IV iron in pregnancy"
+    if math.isnan(price):
+        return [f"{first} {_cost(result)}."]
+    lead = f"{first} {even}. At ${settings['iv_cost']:,g} it {_cost(result)}.{_other_effects(result)}"
     return [lead, *filter(None, [_children(result)])]
 
 
@@ -47,19 +47,37 @@ def _children(result: Result) -> str:
     if math.isnan(share):
         return "" if result.settings["child_dalys"] else "This leaves out the children's health."
     grams = result.settings["iv_birth_weight"]
-    return f"Children are {share:.0f}% of the DALYs averted in pregnancy, from an assumed {grams:g} g more at birth."
+    return f"Children are {share:.0f}% of the DALYs averted in pregnancy, from {grams:g} g more at birth."
 
 
-def _ratio(result: Result, scenario: str) -> str:
-    name, when = f"cost_per_daly_{scenario}", _WHEN[scenario]
-    cost = result.summary[name]
-    if math.isnan(cost):
-        reason = standing(result.summary[f"dalys_averted_{scenario}"], result.summary[f"extra_cost_{scenario}"])
-        return f"has no cost per DALY {when} ({reason})"
-    text = f"costs ${rounded(cost)} per DALY averted {when}"
-    if interval := result.interval(name):
-        defined = not math.isnan(interval[0])
-        text += (
-            f" (95%: ${rounded(interval[0])} to ${rounded(interval[1])})" if defined else " (undefined in some draws)"
-        )
-    return text
+def _premise(result: Result) -> str:
+    if set_by_hand({"effects": "target"} | result.settings):
+        return "with the effects that you set, "
+    return (
+        "with the trials' effects, "
+        if result.settings.get("effects") == "trials"
+        else "if it meets its product target, "
+    )
+
+
+def _cost(result: Result) -> str:
+    if math.isnan(cost := result.summary["cost_per_daly_antenatal"]):
+        reason = standing(result.summary["dalys_averted_antenatal"], result.summary["extra_cost_antenatal"])
+        return f"has no cost per DALY ({reason})"
+    low, high = result.interval("cost_per_daly_antenatal") or (math.nan, math.nan)
+    interval = "" if math.isnan(low) else f" (95%: {dollars(low)} to {dollars(high)})"
+    return f"costs {dollars(cost)} per DALY averted{interval}"
+
+
+def _other_effects(result: Result) -> str:
+    """Of the same DALYs, or as nearly as the table of answers has them."""
+    if "answers" not in result.tables:
+        return ""
+    rows, settings = rows_of(result.tables["answers"], {"scenario": ["antenatal"]}), result.settings
+    counted = "all" if settings["child_dalys"] else "mothers"
+    other = take(rows, (rows["effects"] != settings["effects"]) & (rows["counted"] == counted))
+    is_as_set = all(other[name].item() == settings[name] for name in ("iv_effect", "iv_birth_weight"))
+    if is_as_set or math.isnan(cost := other["cost_per_daly"].item()):
+        return ""
+    whose = "the trials' effects" if settings["effects"] == "target" else "its product target"
+    return f" With {whose}, that is {'about ' * (settings['child_dalys'] != settings['depression'])}{dollars(cost)}."

@@ -15,6 +15,7 @@ from pregcore.inputs.figure import Status, weakest
 from pregcore.inputs.location import WARNING, lower_first
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.world.demography import LAST_ESTIMATE
+from pregcore.models.iron.notes import TERMS
 from pregcore.units import Z_95
 
 INFLUENCE = Path(__file__).with_name("influence.json")  # from scripts/measure_influence.py
@@ -70,8 +71,13 @@ def basis(result: Result) -> Basis | None:
         _percentages(totals),
         lower_first(MEASURES[worst].label) if doubts.get(worst) else "",
         (result.settings.get("year") or 0) > LAST_ESTIMATE,
-        next((note for note in result.notes if note.startswith(WARNING)), ""),
+        " ".join(note for note in result.notes if note.startswith(WARNING)),
     )
+
+
+def terms(result: Result) -> str:
+    """The perspective, prices, horizon and discounting of an answer about money."""
+    return next((note for note in result.notes if note.startswith(TERMS)), "")
 
 
 def _own_cells(result: Result, measures: Collection[str]) -> dict[str, list[list[Any]]]:

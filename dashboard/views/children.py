@@ -73,6 +73,7 @@ VIEW = View(
     controls=(
         "location",
         "year",
+        "effects",
         "iv_birth_weight",
         "target_coverage",
         "iv_threshold",
@@ -87,6 +88,7 @@ VIEW = View(
         **BY_AGE,
         "More settings": ("discount_rate", *iron.MORE),
     },
+    presets=iron.PRESETS,
     work=iron.VIEW.work,
     lead=_lead,
     diagram=_diagram,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from dashboard.charts.scale import national_scale
-from dashboard.words import brief
+from dashboard.words import NO_BENEFIT, brief
 from pregcore import Result
 
 Figures = Any  # a summary with its national_scale, or a table of them
@@ -35,7 +35,7 @@ class Headline(NamedTuple):
 
     def text(self, value: float, signed: bool = False) -> str:
         if not math.isfinite(value):
-            return "–"
+            return NO_BENEFIT if value > 0 else "–"
         digits = format(value, "z" + self.format)
         return ("−" if digits[0] == "-" else "+" * signed) + self.prefix + digits.lstrip("-")
 

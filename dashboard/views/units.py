@@ -68,7 +68,7 @@ def setting_text(setting: param.Parameter, value: Any) -> str:
     if value is None or value == ():
         return "not set"
     if isinstance(setting, param.Selector):
-        return look(value, setting.name).label if setting.name == "age_shift" else words(value)
+        return look(value, setting.name).label if setting.name in ("age_shift", "effects") else words(value)
     if isinstance(value, bool):
         return "on" if value else "off"
     if setting.name in SHARES:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from dashboard.charts.chart import Chart
 from dashboard.views.diagram import Stage
 from dashboard.views.headline import Headline
@@ -35,6 +37,14 @@ class Finding(NamedTuple):
     failures: list[str]
 
 
+class KeyTable(NamedTuple):
+    """Its cells are text, ready to read."""
+
+    title: str
+    rows: pd.DataFrame
+    caption: str = ""
+
+
 @dataclass(frozen=True, kw_only=True)
 class View:
     model: type[Model]
@@ -47,7 +57,9 @@ class View:
     mapped: str = ""  # the headline that the World view starts with
     defaults: Mapping[str, Any] = field(default_factory=dict)  # where the page starts apart from the library
     sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # a report's, with their stops
-    with_draws_of: Callable[[Result, Result], Result] = lambda drawn, point: point  # for a report's other stops
+    switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # settings as a tick: its label, and value
+    presets: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # choosing one of these unsets those
+    key_tables: Callable[[Result], list[KeyTable]] = lambda result: []  # below the first screen, and in the terminal
     tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # below the charts, by title: table and columns
     diagram: Callable[[Result], list[Stage]] | None = None
     lifelines: Chart | None = None  # drawn from a small simulation of its own

@@ -66,7 +66,7 @@ def notes(settings: Settings, values: Values) -> tuple[str, ...]:
 
 def effect_notes(settings: Settings) -> tuple[str, ...]:
     rise, grams, is_target = settings.iv_effect, settings.iv_birth_weight, settings.effects == "target"
-    own = set_by_hand(settings)
+    own = set_by_hand(settings.values())
     whose = "the concept model's product target, not a finding" if is_target else "what trials found against oral iron"
     usual_effects = (
         f"{usual('iv_effect', settings.effects):+g} g/L and {usual('iv_birth_weight', settings.effects):+g} g"

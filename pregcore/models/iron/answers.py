@@ -21,7 +21,7 @@ _IV = list(IV_SCENARIOS)
 def other_effects(settings: Settings) -> dict[str, object]:
     """The settings for the effects that were not chosen. Those that were set by hand stay."""
     (other,) = set(EVIDENCE_OF) - {settings.effects}
-    return {"effects": other} | {name: usual(name, other) for name in FOLLOWERS} | set_by_hand(settings)
+    return {"effects": other} | {name: usual(name, other) for name in FOLLOWERS} | set_by_hand(settings.values())
 
 
 def answers(settings: Settings, chosen: Account, other: Account, prices: Floats) -> Table:

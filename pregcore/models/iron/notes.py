@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pregcore.errors import InputError
-from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.location import WARNING, Inputs, Values
 from pregcore.models.children.settings import effect_notes
 from pregcore.models.iron.account import Account, counted_parts
 from pregcore.models.iron.economics import ledger_of, prices_in
@@ -20,6 +20,8 @@ from pregcore.units import ratio
 
 TERMS = "Health-system perspective: "  # starts the note that goes with every answer
 
+_ENOUGH_DRAWS = 500
+_MATERIAL = 0.2  # a change in the cost per DALY
 _LEFT_OUT = "Children's DALYs are left out, except in the table of answers. Add them with child_dalys."
 _STARTING_UP = (
     "In a programme this short, the scenario with both doses is dearer per DALY than it would become: women who "
@@ -60,6 +62,12 @@ def terms(settings: Settings) -> str:
     )
 
 
+def about_decision(draws: int, run_draws: int) -> str:
+    note = f"The chances of being best and the value of information rest on {draws:,} draws"
+    rough = " To rank the inputs takes about 1,000, which decision_draws can add." * (draws < _ENOUGH_DRAWS)
+    return f"{note}{', by the formulas' * (draws > run_draws)}.{rough}"
+
+
 def _disputed(settings: Settings, inputs: Inputs, values: Values, findings: Findings) -> Iterator[str]:
     def answer(account: Account) -> tuple[float, float]:
         ledger = ledger_of(account, prices_in(values), counted_parts(settings))
@@ -70,9 +78,11 @@ def _disputed(settings: Settings, inputs: Inputs, values: Values, findings: Find
         if isinstance(account, InputError):
             continue
         (cost, price), (their_cost, their_price) = answer(findings.expected.own.account), answer(account)
-        if not math.isnan(cost + their_cost):
+        if cost > 0 and their_cost > 0:
             yield (
-                f"{dispute.gap} With theirs, IV iron in pregnancy would cost ${rounded(their_cost)} per DALY, not "
+                WARNING
+                * bool(abs(their_cost / cost - 1) > _MATERIAL)
+                + f"{dispute.gap} With theirs, IV iron in pregnancy would cost ${rounded(their_cost)} per DALY, not "
                 f"${rounded(cost)}, and break even at ${rounded(their_price)}, not ${rounded(price)} (by the formulas)."
             )
 

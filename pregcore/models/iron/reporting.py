@@ -17,7 +17,7 @@ from pregcore.models.iron.answers import answers, price_by_effect
 from pregcore.models.iron.decision import by_threshold, frontier_of, frontier_table, information, net_benefit
 from pregcore.models.iron.economics import IV_SCENARIOS, Ledger, ledger_of, prices_in
 from pregcore.models.iron.findings import Findings
-from pregcore.models.iron.notes import notes
+from pregcore.models.iron.notes import about_decision, notes
 from pregcore.models.iron.sensitivity import Ends, counted, one_way
 from pregcore.models.iron.tables import of_run, priced_tables, summary
 from pregcore.models.maternal.sampler import line_list
@@ -113,6 +113,6 @@ def with_decision(
     tables["information"] = information(
         benefit * scale, inputs, {name: drivers[name] for name in counted(model, list(drivers))}
     )
-    return replace(
-        result, tables=tables, summary=result.summary | {"evpi": float(tables["information"]["value"].iloc[0])}
-    )
+    evpi, (*earlier, about_draws) = float(tables["information"]["value"].iloc[0]), result.notes
+    notes = (*earlier, about_decision(len(scale), len(result.tables["draws"])), about_draws)
+    return replace(result, tables=tables, summary=result.summary | {"evpi": evpi}, notes=notes)

@@ -1,6 +1,6 @@
 """What a dose of IV iron is taken to do: reach the concept model's target, or what trials have found."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import param
@@ -34,10 +34,9 @@ def usual(name: str, effects: str) -> Any:
     return effects == "trials" if name == "flat_iv_effect" else EVIDENCE_OF[effects][name].value
 
 
-def set_by_hand(settings: Settings) -> dict[str, Any]:
+def set_by_hand(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Those of FOLLOWERS that differ from what `effects` would make them."""
-    own = {name: getattr(settings, name) for name in FOLLOWERS}
-    return {name: value for name, value in own.items() if value != usual(name, settings.effects)}
+    return {name: settings[name] for name in FOLLOWERS if settings[name] != usual(name, settings["effects"])}
 
 
 def _following(name: str) -> Callable[[Settings], Any]:

@@ -1,0 +1,176 @@
+"""The charts of the IV iron decision."""
+
+from functools import partial
+
+import numpy as np
+
+from dashboard.charts.chart import NEEDS_DRAWS, NOT_STORED
+from dashboard.charts.economics import worth
+from dashboard.charts.palette import BLUE, GREEN, GREY, INK, SKY, look
+from dashboard.charts.picture import INTERVAL, REFERENCE, Axis, Layer, Picture, Rule, Shape
+from dashboard.charts.rows import Rows, grouped, rows_of, scaled, take
+from dashboard.charts.scale import NO_TOTALS, national_scale, on_its_scale
+from dashboard.charts.series import Series, draw_bars
+from dashboard.words import brief, dollars
+from pregcore import Result
+from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS
+from pregcore.results.decision import ON_FRONTIER
+
+COUNTED = {"all": "with children", "mothers": "mothers alone"}
+
+_MOST_INPUTS = 8
+
+
+def answers(result: Result, reference: Result | None) -> Picture:
+    costs = Axis("Cost per DALY averted, against oral iron", dollars=True, log=True)
+    if "answers" not in result.tables:
+        return Picture(Axis(""), costs, message=NOT_STORED)
+    rows = _answer_rows(result)
+    if not (rows["cost_per_daly"] > 0).any():
+        return Picture(Axis(""), costs, message="There is no cost per DALY to show.")
+    count, labels = (
+        len(rows["line"]),
+        [f"{look(effects).label}, {COUNTED[counted]}" for effects, counted in zip(rows["effects"], rows["counted"])],
+    )
+    picture = Picture(
+        Axis("", limits=(count - 0.5, -0.8), ticks=dict(enumerate(labels))), costs, by="effects", flat=True
+    )
+    picture.rules.append(Rule(worth(result), y=result.settings["willingness_to_pay"]))
+    if threshold := LOCAL_THRESHOLDS.get(result.settings["location"]):
+        band = {
+            "line": np.array([-0.8, count - 0.5]),
+            "least": np.full(2, threshold[0]),
+            "cost_per_daly": np.full(2, threshold[1]),
+        }
+        label = f"Local threshold: ${threshold[0]} to ${threshold[1]}"
+        picture.layers.append(Layer(Shape.AREA, band, "line", "cost_per_daly", GREEN, label, base="least", alpha=0.2))
+    if "lower_cost_per_daly" in rows:
+        lower, upper = rows["lower_cost_per_daly"], rows["upper_cost_per_daly"]
+        edge = 3 * np.nanmax([*rows["cost_per_daly"], *upper[np.isfinite(upper)]])
+        drawn = rows | {"upper_cost_per_daly": np.minimum(upper, edge)}
+        picture.layers.append(
+            Layer(
+                Shape.WHISKERS,
+                take(drawn, np.isfinite(lower)),
+                "line",
+                "upper_cost_per_daly",
+                INK,
+                role=INTERVAL,
+                base="lower_cost_per_daly",
+            )
+        )
+        picture.layers.append(
+            _above(
+                take(drawn, np.isposinf(upper)),
+                "upper_cost_per_daly",
+                ["no benefit"] * np.isposinf(upper).sum(),
+                "right",
+            )
+        )
+    for run, role in ((reference, REFERENCE), (result, "")):
+        for effects, own in grouped(_answer_rows(run), "effects").items() if run and "answers" in run.tables else ():
+            dots = partial(Layer, Shape.DOTS, own, "line", "cost_per_daly", look(effects).color, size=11)
+            picture.layers.append(dots(role=role, alpha=0.3 if role else 1, hover=partial(_about_answer, role)))
+    picture.layers.append(_above(rows, "cost_per_daly", list(map(dollars, rows["cost_per_daly"])), "center"))
+    return picture
+
+
+def price_by_effect(result: Result, reference: Result | None) -> Picture:
+    picture = Picture(
+        Axis("Rise in hemoglobin from a dose (g/L)", limits=(0, 40)), Axis("Price of a dose", dollars=True)
+    )
+    if "price_by_effect" not in result.tables:
+        return Picture(picture.x, picture.y, message=NOT_STORED)
+    settings = result.settings
+    areas = {"break_even_price_without_children": ("Pays through mothers alone", BLUE)}
+    if settings["child_dalys"]:
+        areas = {"break_even_price": (f"Pays if babies gain {settings['iv_birth_weight']:g} g", SKY)} | areas
+    rows = _antenatal(result, "price_by_effect")
+    for column, (label, color) in areas.items():
+        series = Series(rows | {column: np.maximum(rows[column], 0)}, "iv_effect", column, label, color)
+        picture.layers.append(series.layer(Shape.AREA, alpha=0.55, hover=series.hover(picture)))
+    if reference is not None and "price_by_effect" in reference.tables:
+        series = Series(_antenatal(reference, "price_by_effect"), "iv_effect", "break_even_price", color=INK)
+        picture.layers.append(series.layer(Shape.DASHES, role=REFERENCE, hover=series.hover(picture, "Reference: ")))
+    for effects, own in grouped(_antenatal(result, "answers"), "effects").items():
+        point = {"iv_effect": own["iv_effect"][:1], "price": np.array([settings["iv_cost"]])}
+        series = Series(point, "iv_effect", "price", *look(effects))
+        picture.layers.append(series.layer(Shape.DOTS, size=11, hover=series.hover(picture)))
+    return picture
+
+
+def frontier(result: Result, reference: Result | None) -> Picture:
+    gains = Axis(on_its_scale("DALYs averted nationally over the run, against baseline", result), room=0.1)
+    picture = Picture(gains, Axis("Extra cost", dollars=True, room=0.15), by="scenario")
+    if "frontier" not in result.tables:
+        return Picture(picture.x, picture.y, message=NOT_STORED)
+    for run, role in ((reference, REFERENCE), (result, "")):
+        if run is None or "frontier" not in run.tables or run.has_totals != result.has_totals:
+            continue
+        rows, scale = rows_of(run.tables["frontier"]), national_scale(run)
+        rows = scaled(scaled(rows, "dalys_averted", "gain", scale), "extra_cost", "cost", scale)
+        front = take(rows, rows["standing"] == ON_FRONTIER)
+        front = take(front, np.argsort(front["cost"]))
+        line = {"gain": front["gain"], "cost": front["cost"]}
+        picture.layers.append(Layer(Shape.DASHES if role else Shape.LINE, line, "gain", "cost", GREY, role=role))
+        for scenario, own in grouped(rows, "scenario").items() if not role else ():
+            label, color = look(scenario, "scenario")
+            picture.layers.append(Layer(Shape.DOTS, own, "gain", "cost", color, label, size=11, hover=_about_step))
+    texts = [f"{dollars(each)} per DALY " for each in front["cost_per_daly"][1:]]
+    steps = {name: (each[:-1] + each[1:]) / 2 for name, each in line.items()} | {
+        "_text": np.array(texts),
+        "_anchor": np.full(len(texts), "right"),
+    }
+    picture.layers.append(Layer(Shape.TEXT, steps, "gain", "cost", INK))
+    return picture
+
+
+def information(result: Result, reference: Result | None) -> Picture:
+    values = Axis("Worth to the nation over the run, at your willingness to pay", dollars=True)
+    if "information" not in result.tables or not result.has_totals:
+        return Picture(Axis(""), values, message=NEEDS_DRAWS if result.has_totals else NO_TOTALS)
+    rows = rows_of(result.tables["information"])
+    if not rows["value"][0]:
+        return Picture(
+            Axis(""), values, message="The same scenario is best in every draw, so no study would change the choice."
+        )
+    rows = take(rows, np.flatnonzero(rows["share"] >= 0.001)[: 1 + _MOST_INPUTS])
+    picture = Picture(Axis("", categories=dict(zip(rows["input"], rows["label"]))), values, flat=True)
+    colors = {name: BLUE if place else GREY for place, name in enumerate(rows["input"])}
+    draw_bars(picture, [Series(rows, "input", "value", color=colors)])
+    return picture
+
+
+def _antenatal(result: Result, table: str) -> Rows:
+    return rows_of(result.tables[table], {"scenario": ["antenatal"]})
+
+
+def _answer_rows(result: Result) -> Rows:
+    rows = _antenatal(result, "answers")
+    rows = take(rows, np.lexsort((rows["counted"], rows["effects"])))
+    return rows | {"line": np.arange(len(rows["effects"]), dtype=float)}
+
+
+def _above(rows: Rows, column: str, texts: list[str], anchor: str) -> Layer:
+    words = {"line": rows["line"] - 0.38, "_text": np.array(texts, dtype=str), "_anchor": np.full(len(texts), anchor)}
+    return Layer(Shape.TEXT, rows | words, "line", column, INK)
+
+
+def _about_answer(role: str, rows: Rows) -> tuple[list[str], list[str]]:
+    names = zip(rows["effects"], rows["counted"], rows["iv_effect"], rows["iv_birth_weight"])
+    heads = [
+        f"{role}: " * bool(role) + f"{look(effects).label} ({rise:+g} g/L, {grams:+g} g), {COUNTED[counted]}"
+        for effects, counted, rise, grams in names
+    ]
+    texts = [f"{dollars(cost)} per DALY" for cost in rows["cost_per_daly"]]
+    if "lower_cost_per_daly" in rows:
+        ends = zip(texts, rows["lower_cost_per_daly"], rows["upper_cost_per_daly"])
+        texts = [f"{text} (95%: {dollars(low)} to {dollars(high)})" for text, low, high in ends]
+    return heads, [f"{text}; breaks even at {dollars(price)}" for text, price in zip(texts, rows["break_even_price"])]
+
+
+def _about_step(rows: Rows) -> tuple[list[str], list[str]]:
+    heads = [
+        f"{look(name, 'scenario').label}: {standing}" for name, standing in zip(rows["scenario"], rows["standing"])
+    ]
+    return heads, [f"{brief(gain)} DALYs averted for {dollars(cost)}" for gain, cost in zip(rows["gain"], rows["cost"])]

@@ -1,0 +1,138 @@
+"""The IV iron view's charts: the decision, the answer against oral iron, and then the health behind it."""
+
+from collections.abc import Callable
+from functools import partial
+
+from dashboard.charts import decision
+from dashboard.charts.chart import Bars, Drawing, Lines
+from dashboard.charts.economics import plane, tornado, worth
+from dashboard.charts.picture import Axis, Rule
+from dashboard.views import anemia
+from pregcore import Result
+
+IV = ("antenatal", "postpartum", "both")
+
+
+def _against_oral(name: str, title: str, y_axis: Axis, rule: Callable[[Result], Rule]) -> Bars:
+    where = {"comparator": ["oral"]}
+    return Bars(
+        name=name,
+        title=title,
+        table="cost_effectiveness",
+        x="scenario",
+        y=name,
+        where=where,
+        flat=True,
+        y_axis=y_axis,
+        rules=lambda result: [rule(result)],
+    )
+
+
+def _by_threshold(table: str, title: str) -> Lines:
+    return Lines(
+        name=table,
+        title=title,
+        table=table,
+        x="willingness_to_pay",
+        y="probability",
+        by="scenario",
+        rules=lambda result: [Rule(worth(result), result.settings["willingness_to_pay"])],
+        x_axis=Axis("Willingness to pay per DALY", dollars=True, log=True, limits=(10, 100_000)),
+        y_axis=Axis("Share of draws", percent=True, limits=(-0.02, 1.03)),
+    )
+
+
+def _by_year(name: str, title: str, column: str, y_axis: Axis) -> Bars:
+    where = {"scenario": IV if column == "iv_doses" else ("oral", *IV)}
+    return Bars(
+        name=name,
+        title=title,
+        table="budget",
+        x="year",
+        y=column,
+        by="scenario",
+        where=where,
+        x_axis=Axis("Year", whole=True, from_zero=False, room=0.05),
+        y_axis=y_axis,
+    )
+
+
+def _tornado(scenario: str) -> Drawing:
+    return Drawing(
+        name=f"tornado_{scenario}",
+        title=f"What drives the cost per DALY of {scenario} IV iron",
+        caption="By the formulas. Each input moves alone over its 95% interval; * marks one that is assumed.",
+        draw=partial(tornado, scenario),
+        height=380,
+    )
+
+
+CHARTS = (
+    Drawing(name="answers", title="The range of answers for IV iron in pregnancy", draw=decision.answers),
+    Drawing(
+        name="price_by_effect",
+        title="Where IV iron in pregnancy pays, by price and effect",
+        draw=decision.price_by_effect,
+    ),
+    Drawing(name="frontier", title="The frontier, with each step's cost", draw=decision.frontier),
+    _by_threshold("chance_best", "Chance that each scenario is best"),
+    Drawing(
+        name="information",
+        title="Which study to pay for: the value of perfect information",
+        caption="The most that it is worth to know an input exactly, before choosing among the five scenarios.",
+        draw=decision.information,
+    ),
+    _by_threshold("acceptability", "Chance that IV iron is worth its cost against oral iron"),
+    *map(_tornado, IV[:2]),
+    _by_year(
+        "budget",
+        "National budget, above today's spending on iron",
+        "extra_over_baseline",
+        Axis("A year, not discounted", dollars=True),
+    ),
+    _by_year("doses", "IV doses needed nationally", "iv_doses", Axis("A year")),
+    Drawing(
+        name="plane",
+        title="Cost and benefit against oral iron",
+        caption="Below the line, IV iron is worth its cost.",
+        draw=plane,
+    ),
+    Bars(
+        name="dalys_averted",
+        title="Where the benefit comes from",
+        table="dalys_by_cause",
+        x="scenario",
+        y="averted_against_oral",
+        by="cause",
+        where={"scenario": IV},
+        national=True,
+        stacked=True,
+        flat=True,
+        y_axis=Axis("DALYs averted nationally over the run, against oral iron", room=0.3),
+    ),
+    _against_oral(
+        "cost_per_daly",
+        "Cost per DALY averted",
+        Axis("Against oral iron", dollars=True, room=0.3),
+        lambda result: Rule(worth(result), y=result.settings["willingness_to_pay"]),
+    ),
+    _against_oral(
+        "break_even_price",
+        "The most that a dose could cost and still be worth it",
+        Axis("Break-even price", dollars=True, room=0.3),
+        lambda result: Rule(f"Its price: ${result.settings['iv_cost']:,g}", y=result.settings["iv_cost"]),
+    ),
+    *anemia.CHARTS,
+    Bars(
+        name="regimens",
+        title="Courses given per 100,000 births",
+        caption="Pregnancies that end in a loss get courses too, so there can be more courses than births.",
+        table="regimens",
+        x="scenario",
+        y="per_100000_births",
+        by="regimen",
+        stacked=True,
+        flat=True,
+        y_axis=Axis("From the scale-up to the end"),
+    ),
+)
