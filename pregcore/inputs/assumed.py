@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pregcore.inputs import lbwsg
 from pregcore.inputs.coherence import PARTS
 from pregcore.inputs.draws import drawn, quantity_of, score
 from pregcore.inputs.evidence import ASSUMED_INTERVAL, USERS_OWN
 from pregcore.inputs.figure import Figure, Status, span
-from pregcore.inputs.national import birth_shares, raked
 from pregcore.units import Z_95, Floats
 
 
@@ -26,7 +26,7 @@ def _steeper(risks: Floats, factor: float) -> Floats:
 
 
 def _smaller_babies(table: Floats, factor: float) -> Floats:
-    return raked(table, *(min(share * factor, 0.9) for share in birth_shares(table)))
+    return table * np.tile(np.where((lbwsg.WEEKS_END <= 37) | (lbwsg.GRAMS_START < 2500), factor, 1), 2)
 
 
 class Doubt(NamedTuple):
@@ -46,7 +46,7 @@ DOUBTS = {
     "hemoglobin_sd": Doubt(1.1),
     "hemorrhage_factor": Doubt(1.05),
     "iv_effect_spread": Doubt(1.25),
-    "lbwsg": Doubt(1.3, _smaller_babies, " for the shares born preterm and under 2,500 g"),
+    "lbwsg": Doubt(1.4, _smaller_babies, " for the odds of being born preterm or under 2,500 g"),
     "lbwsg_rr": Doubt(1.2, _steeper, " for the logarithms"),
 }
 
@@ -63,13 +63,12 @@ def with_assumed_interval(figure: Figure, location: str) -> Figure:
         return np.minimum(doubt.moved(values, factor), measure.plausible[1])
 
     def redraw(draw: int) -> Floats:
+        """On top of the error in its change since another year."""
         deviation = score(draw, quantity_of(measure, location)) / Z_95
         return moved(drawn(figure, location, draw), doubt.factor**deviation)
 
     ours, own = span(figure.values, *(moved(figure.values, doubt.factor**end) for end in (-1, 1))), figure.interval
     below, above = (np.hypot(*(end - figure.values for end in ends)) for ends in zip(ours, own or [figure.values] * 2))
-    is_plain = doubt.moved is _scaled and not own
-    widened = replace(
-        figure, interval=((figure.values - below).clip(0), figure.values + above), redraw=None if is_plain else redraw
-    )
+    interval = ((figure.values - below).clip(0), figure.values + above)
+    widened = replace(figure, interval=interval, redraw=redraw if own else None)
     return widened.amended(Status.PUBLISHED, f"{ASSUMED_INTERVAL}: within a factor of {doubt.factor:g}{doubt.of_what}")
