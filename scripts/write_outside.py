@@ -27,7 +27,7 @@ For fortification, ours is oral iron against baseline with `ifa_coverage=0, ante
 from these trials, so its rise in hemoglobin and its gain in weight are no test. The risk ratio is for the women who are
 eligible in Ethiopia. No trial result was found for stillbirth.""",
     PUBLISHERS: """Most gaps are between IHME's Global Burden of Disease (GBD) and the UN. Where a gap in stillbirths, maternal deaths, preterm
-births or low birth weight is beyond that factor, every result for that location says so, and says what their figure would change.""",
+births or low birth weight is over a third, every result for that location says so, and says what their figure would change.""",
 }
 
 

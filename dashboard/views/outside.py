@@ -6,11 +6,10 @@ import pandas as pd
 
 from dashboard.words import brief
 from pregcore import Result
-from pregcore.inputs.outside import FAR
-from pregcore.models.checks.outside import DIFFERS
+from pregcore.models.checks.outside import DIFFERS, NEAR
 
 RULE = (
-    f"A figure agrees if it is inside their interval or, where they give none, within a factor of {FAR}. "
+    f"A figure agrees if it is inside their interval or, where they give none, within a factor of {NEAR}. "
     "Ours are by the formulas, with the built-in figures of 2021."
 )
 

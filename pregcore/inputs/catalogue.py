@@ -107,8 +107,7 @@ class Catalogue:
         figures = self._gather(location, measures, partial(self.figure, location, used=used))
         figures |= held_figures(figures) | self._fertility_interval(location, figures, used)
         disputed = tuple(each for each in _disputes(location) if self._is_built_in(each, figures))
-        remarks = (*self.notes(location, used), *(each.note for each in disputed))
-        return Inputs(location, location, figures, remarks=remarks, disputes=disputed)
+        return Inputs(location, location, figures, remarks=self.notes(location, used), disputes=disputed)
 
     def _is_built_in(self, dispute: Dispute, figures: Mapping[str, Figure]) -> bool:
         name, usual = dispute.indicator.measure, built_in().in_year(self.year)

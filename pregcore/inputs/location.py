@@ -27,7 +27,7 @@ class Inputs:
     members: tuple["Inputs", ...] = ()
     remarks: tuple[str, ...] = ()  # about files, members and the year
     lists_members: bool = True  # in its table, which a built-in region's countries would swamp
-    disputes: tuple[Dispute, ...] = ()  # each has its note among the remarks
+    disputes: tuple[Dispute, ...] = ()
 
     def values(self, draw: int | None = None) -> Values:
         """A region is aggregated draw by draw."""
@@ -42,6 +42,21 @@ class Inputs:
         return self.coherent(
             combined | {name: drawn_together(each, self.name, draws) for name, each in self.own.items()}
         )
+
+    def as_disputed(self, draw: int | None = None) -> list[tuple[Dispute, Values]]:
+        """The values with each other publisher's figure, for the location or for a member that it lists."""
+        values = self.values(draw) if self.disputes or (self.members and self.lists_members) else {}
+        found = [(each, self.coherent(values | each.theirs(values))) for each in self.disputes]
+        for place, member in enumerate(self.members if self.lists_members else ()):
+            for dispute, theirs in member.as_disputed(draw):
+                members = [theirs if index == place else each.values(draw) for index, each in enumerate(self.members)]
+                found.append(
+                    (
+                        dispute,
+                        values | {name: each for name, each in aggregate(members).items() if name not in self.own},
+                    )
+                )
+        return found
 
     def coherent(self, values: Values) -> Values:
         """With each figure that gives way held under those that include it."""
@@ -82,7 +97,7 @@ class Inputs:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader should know about figures that are not the location's own."""
-        notes = [*self._about_hemoglobin(), *self.remarks]
+        notes = [*self._about_hemoglobin(), *self.remarks, *(each.note for each in self.disputes)]
         openings = {
             Status.MODELLED: "These inputs are modelled by formulas, not measured",
             Status.BORROWED: f"{self.name} borrows these inputs",

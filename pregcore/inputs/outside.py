@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pregcore.inputs.national import birth_shares, pregnant_anemia, raked
 from pregcore.units import FERTILE, Floats
 
-FAR = 1.25  # one figure divided by the other
+FAR = 4 / 3  # the larger figure divided by the smaller
 Get = Callable[[str], Floats]  # a location's built-in values for 2021, by measure
 
 

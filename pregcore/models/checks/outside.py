@@ -13,7 +13,7 @@ import pandas as pd
 
 from pregcore.inputs.borrowing import LMC
 from pregcore.inputs.catalogue import built_in
-from pregcore.inputs.outside import FAR, INDICATORS
+from pregcore.inputs.outside import INDICATORS
 from pregcore.models.children.run import Children
 from pregcore.models.iron.run import IronScenarios
 from pregcore.models.maternal.effects import EVIDENCE_OF
@@ -22,6 +22,7 @@ from pregcore.models.maternal.formulas.levels import share_below
 from pregcore.results.result import Result
 from pregcore.results.tables import Table
 
+NEAR = 1.25  # the larger figure divided by the smaller
 AGREES, DIFFERS = "agrees", "differs"
 SIMULATIONS, TRIALS, PUBLISHERS = "IHME's simulations", "Trials", "Other publishers"
 
@@ -43,9 +44,9 @@ class Comparison(NamedTuple):
 
     @property
     def verdict(self) -> str:
-        """It agrees inside their interval or, without one, within a factor of FAR."""
+        """It agrees inside their interval or, without one, within a factor of NEAR."""
         value, *interval = self.theirs
-        low, high = interval or sorted((value / FAR, value * FAR))
+        low, high = interval or sorted((value / NEAR, value * NEAR))
         return AGREES if low <= self.ours <= high else DIFFERS
 
 

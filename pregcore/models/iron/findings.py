@@ -11,6 +11,7 @@ from pregcore.inputs.batch import batch_of
 from pregcore.inputs.draws import drawn
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.outside import Dispute
 from pregcore.models.base import Model
 from pregcore.models.children.strata import child_strata
 from pregcore.models.iron import sampler
@@ -40,7 +41,7 @@ class Expected(NamedTuple):
     own: Run
     other: Account  # with the effects that were not chosen
     mapped: Account  # with each of MAPPED_EFFECTS
-    disputed: list[Account | InputError]  # with each other publisher's figure
+    disputed: list[tuple[Dispute, Account | InputError]]  # with each other publisher's figure
     problem: str  # with the children's inputs
 
 
@@ -75,12 +76,13 @@ def expect(model: Model, inputs: Inputs, draw: int | None) -> Expected:
     calculation = Calculation(model, batch, with_children)
     totals = calculation.totals({name: np.hstack([each[name] for each in effects]) for name in own}, for_tables=True)
     accounts, first = account_of(model, totals), Tally(*(each[:SCENARIOS] for each in totals.mothers))
-    disputed = [inputs.coherent(values | each.theirs(values)) for each in inputs.disputes]
+    disputed = inputs.as_disputed(draw)
+    as_disputed = accounts_of(model, [each for _, each in disputed], accounts.has_children)
     return Expected(
         own=Run(accounts.of([0]), health_tables(model, first, Health(model, first))),
         other=accounts.of([1]),
         mapped=accounts.of(slice(2, None)),
-        disputed=accounts_of(model, disputed, accounts.has_children),
+        disputed=list(zip((dispute for dispute, _ in disputed), as_disputed)),
         problem=calculation.problem,
     )
 

@@ -14,7 +14,6 @@ from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS, SOURCE
 from pregcore.models.maternal.calendar import start_year, years_to_scale_up
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.settings import programme_notes
-from pregcore.results.display import rounded
 from pregcore.settings import Settings
 from pregcore.units import ratio
 
@@ -30,7 +29,7 @@ _STARTING_UP = (
 
 
 def notes(settings: Settings, inputs: Inputs, values: Values, findings: Findings) -> tuple[str, ...]:
-    found = [terms(settings), *effect_notes(settings), *_disputed(settings, inputs, values, findings)]
+    found = [terms(settings), *effect_notes(settings), *_disputed(settings, values, findings)]
     if threshold := LOCAL_THRESHOLDS.get(inputs.name):
         found.append(
             f"{inputs.name}'s own threshold is ${threshold[0]} to ${threshold[1]} per DALY, from opportunity cost "
@@ -68,13 +67,13 @@ def about_decision(draws: int, run_draws: int) -> str:
     return f"{note}{', by the formulas' * (draws > run_draws)}.{rough}"
 
 
-def _disputed(settings: Settings, inputs: Inputs, values: Values, findings: Findings) -> Iterator[str]:
+def _disputed(settings: Settings, values: Values, findings: Findings) -> Iterator[str]:
     def answer(account: Account) -> tuple[float, float]:
         ledger = ledger_of(account, prices_in(values), counted_parts(settings))
         against = ledger.against(Scenario.ORAL, settings.willingness_to_pay)
         return against["cost_per_daly"][Scenario.ANTENATAL, 0], against["break_even_price"][Scenario.ANTENATAL, 0]
 
-    for dispute, account in zip(inputs.disputes, findings.expected.disputed):
+    for dispute, account in findings.expected.disputed:
         if isinstance(account, InputError):
             continue
         (cost, price), (their_cost, their_price) = answer(findings.expected.own.account), answer(account)
@@ -82,9 +81,13 @@ def _disputed(settings: Settings, inputs: Inputs, values: Values, findings: Find
             yield (
                 WARNING
                 * bool(abs(their_cost / cost - 1) > _MATERIAL)
-                + f"{dispute.gap} With theirs, IV iron in pregnancy would cost ${rounded(their_cost)} per DALY, not "
-                f"${rounded(cost)}, and break even at ${rounded(their_price)}, not ${rounded(price)} (by the formulas)."
+                + f"{dispute.gap} With theirs, IV iron in pregnancy would cost {_dollars(their_cost)} per DALY, not "
+                f"{_dollars(cost)}, and break even at {_dollars(their_price)}, not {_dollars(price)} (by the formulas)."
             )
+
+
+def _dollars(amount: float) -> str:
+    return "−" * bool(amount < 0) + (f"${abs(amount):,.0f}" if abs(amount) >= 10 else f"${abs(amount):.2f}")
 
 
 def _cap_notes(totals: Mapping[str, Any]) -> tuple[str, ...]:
