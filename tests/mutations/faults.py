@@ -29,8 +29,8 @@ NAMED = (
     (
         "national totals × 10",
         "iron/tables.py",
-        "totals.national_scale * columns",
-        "10 * totals.national_scale * columns",
+        "account.national_scale * columns",
+        "10 * account.national_scale * columns",
     ),
     ("discount factor inverted", "maternal/sampler/burden.py", "** -middles", "** middles"),
     (

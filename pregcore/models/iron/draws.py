@@ -32,7 +32,7 @@ class Part(NamedTuple):
 
 def with_draws(model: Model, inputs: Inputs, point: Findings, progress: Progress) -> Findings:
     """The formulas go first, as they refuse a draw that cannot work."""
-    numbers, with_children = range(max(model.draws, model.decision_draws)), point.account.has_children
+    numbers, with_children = range(max(model.draws, model.decision_draws or 0)), point.account.has_children
     values, (other, figures) = inputs.batch(numbers), other_model(model)
     theirs = effects_of(other, values | {name: drawn_together(each, "", numbers) for name, each in figures.items()})
     by_formulas, by_simulation = (

@@ -66,10 +66,10 @@ ECONOMICS = {
     "child_dalys": param.Boolean(False, label="Count children's DALYs", doc="Add the children's DALYs to the answer."),
     "depression": param.Boolean(False, label="Count depression", doc="Add postpartum depression to the answer."),
     "decision_draws": param.Integer(
-        0,
-        bounds=(0, 5000),
+        None,
+        bounds=(100, 5000),
         label="Draws for the decision",
-        doc="If it is more than the draws, the chances of being best and the value of information come from this many, "
+        doc="In a run with fewer draws than this, the chances of being best and the value of information come from this many, "
         "by the formulas. They need about 1,000.",
     ),
 }

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from pregcore.models.agreement import Figures, agreement
 from pregcore.models.base import Model
-from pregcore.models.iron.criteria import accounts, baseline, care
+from pregcore.models.iron.criteria import accounts, baseline, care, decision
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.formulas.risks import formulas_error
 from pregcore.results.result import Result
@@ -35,6 +35,7 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
         yield exact(name, totals.loc["postpartum", column], totals.loc["oral", column])
     yield from accounts.totals(model, result, values)
     yield from accounts.answer(model, result)
+    yield from decision.criteria(model, result)
     yield from accounts.rates(model, result)
     plain = model.replace(size=listed, estimator="counted", discount_rate=0).run()
     yield from accounts.weights_and_prices(plain, values)

@@ -42,7 +42,9 @@ def weights_and_prices(undiscounted: Result, values: Values) -> Iterator[Criteri
     yield exact("YLDs from anemia", total["anemia_ylds"], years @ values["anemia_weights"])
     yield exact("YLDs from disorders", total["disorder_ylds"], events @ np.pad(values["ylds_per_disorder"], 1, "edge"))
     prices = np.concatenate([values[f"{name}_cost"] for name in ("ifa", "mms", "bep", "iv", "iv")])
-    yield exact("Cost", total["cost"], both["regimens"]["whole_courses"] @ prices)
+    screening = total["hemoglobin_tests"] * values["screening_cost"].item()
+    yield exact("Cost", total["cost"], both["regimens"]["whole_courses"] @ prices + screening)
+    yield exact("Cost in the budget", both["budget"]["cost"].sum(), both["national"]["cost"].item())
 
 
 def answer(model: Model, result: Result) -> Iterator[Criterion]:
@@ -55,7 +57,11 @@ def answer(model: Model, result: Result) -> Iterator[Criterion]:
     yield if_defined(
         "Cost per DALY times DALYs averted", summary["cost_per_daly_both"] * -change["dalys"], change["cost"]
     )
-    spent = summary["break_even_price_both"] * change["discounted_iv_doses"] + change["oral_cost"]
+    spent = (
+        summary["break_even_price_both"] * change["discounted_iv_doses"]
+        + change["oral_cost"]
+        + change["screening_cost"]
+    )
     yield if_defined("Cost at the break-even price", spent, worth)
 
 
