@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.charts.chart import NEEDS_DRAWS, NOT_STORED
 from dashboard.charts.economics import worth
-from dashboard.charts.palette import BLUE, GREEN, GREY, INK, SKY, look
+from dashboard.charts.palette import BLUE, GREEN, GREY, INK, SKY, VERMILION, look
 from dashboard.charts.picture import INTERVAL, REFERENCE, Axis, Layer, Picture, Rule, Shape
 from dashboard.charts.rows import Rows, grouped, rows_of, scaled, take
 from dashboard.charts.scale import NO_TOTALS, national_scale, on_its_scale
@@ -28,10 +28,8 @@ def answers(result: Result, reference: Result | None) -> Picture:
     rows = _answer_rows(result)
     if not (rows["cost_per_daly"] > 0).any():
         return Picture(Axis(""), costs, message="There is no cost per DALY to show.")
-    count, labels = (
-        len(rows["line"]),
-        [f"{look(effects).label}, {COUNTED[counted]}" for effects, counted in zip(rows["effects"], rows["counted"])],
-    )
+    names = [f"{effects.title()}, {COUNTED[counted]}" for effects, counted in zip(rows["effects"], rows["counted"])]
+    count, labels = len(names), [name.replace(" ", "\N{NO-BREAK SPACE}") for name in names]
     picture = Picture(
         Axis("", limits=(count - 0.5, -0.8), ticks=dict(enumerate(labels))), costs, by="effects", flat=True
     )
@@ -88,14 +86,15 @@ def price_by_effect(result: Result, reference: Result | None) -> Picture:
     rows = _antenatal(result, "price_by_effect")
     for column, (label, color) in areas.items():
         series = Series(rows | {column: np.maximum(rows[column], 0)}, "iv_effect", column, label, color)
-        picture.layers.append(series.layer(Shape.AREA, alpha=0.55, hover=series.hover(picture)))
+        picture.layers.append(
+            series.layer(Shape.AREA, alpha=0.75 if color == BLUE else 0.4, hover=series.hover(picture))
+        )
     if reference is not None and "price_by_effect" in reference.tables:
         series = Series(_antenatal(reference, "price_by_effect"), "iv_effect", "break_even_price", color=INK)
         picture.layers.append(series.layer(Shape.DASHES, role=REFERENCE, hover=series.hover(picture, "Reference: ")))
-    for effects, own in grouped(_antenatal(result, "answers"), "effects").items():
-        point = {"iv_effect": own["iv_effect"][:1], "price": np.array([settings["iv_cost"]])}
-        series = Series(point, "iv_effect", "price", *look(effects))
-        picture.layers.append(series.layer(Shape.DOTS, size=11, hover=series.hover(picture)))
+    point = {"iv_effect": np.array([settings["iv_effect"]]), "price": np.array([settings["iv_cost"]])}
+    series = Series(point, "iv_effect", "price", "These settings", VERMILION)
+    picture.layers.append(series.layer(Shape.DOTS, size=11, hover=series.hover(picture)))
     return picture
 
 
@@ -116,10 +115,10 @@ def frontier(result: Result, reference: Result | None) -> Picture:
         for scenario, own in grouped(rows, "scenario").items() if not role else ():
             label, color = look(scenario, "scenario")
             picture.layers.append(Layer(Shape.DOTS, own, "gain", "cost", color, label, size=11, hover=_about_step))
-    texts = [f"{dollars(each)} per DALY " for each in front["cost_per_daly"][1:]]
+    texts = [f"{dollars(each)} per DALY" for each in front["cost_per_daly"][1:]]
     steps = {name: (each[:-1] + each[1:]) / 2 for name, each in line.items()} | {
         "_text": np.array(texts),
-        "_anchor": np.full(len(texts), "right"),
+        "_anchor": np.full(len(texts), "bottom_right"),
     }
     picture.layers.append(Layer(Shape.TEXT, steps, "gain", "cost", INK))
     return picture
@@ -131,10 +130,8 @@ def information(result: Result, reference: Result | None) -> Picture:
         return Picture(Axis(""), values, message=NEEDS_DRAWS if result.has_totals else NO_TOTALS)
     rows = rows_of(result.tables["information"])
     if not rows["value"][0]:
-        return Picture(
-            Axis(""), values, message="The same scenario is best in every draw, so no study would change the choice."
-        )
-    rows = take(rows, np.flatnonzero(rows["share"] >= 0.001)[: 1 + _MOST_INPUTS])
+        values = values._replace(label="Nothing: the same scenario is best in every draw")
+    rows = take(rows, np.union1d([0], np.flatnonzero(rows["share"] >= 0.001))[: 1 + _MOST_INPUTS])
     picture = Picture(Axis("", categories=dict(zip(rows["input"], rows["label"]))), values, flat=True)
     colors = {name: BLUE if place else GREY for place, name in enumerate(rows["input"])}
     draw_bars(picture, [Series(rows, "input", "value", color=colors)])

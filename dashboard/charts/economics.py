@@ -13,7 +13,7 @@ from dashboard.words import NO_BENEFIT, dollars
 from pregcore import Result
 from pregcore.results.display import rounded
 
-_MOST_BARS, _LEAST_MOVE = 14, 0.02
+_MOST_BARS, _LEAST_MOVE = 12, 0.02
 _FURTHEST = 4  # times the answer; a bar that goes beyond is cut short
 
 

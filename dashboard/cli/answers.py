@@ -23,7 +23,7 @@ def answer(result: Result) -> str:
     ]
     how = "From the formulas" if result.by_formulas else f"Simulated with seed {result.settings['seed']}"
     lead = view.lead(result) + [each.sentence() for each in [basis(result)] if each]
-    tables = [*map(_table, view.key_tables(result)), *filter(None, [_wrapped([terms(result)])])]
+    tables = [*map(_table, view.in_terminal(result)), *filter(None, [_wrapped([terms(result)])])]
     figures = f"{how}, for a cohort of {result.settings['size']:,}:\n{_columns(rows, '<><')}"
     return "\n\n".join([_wrapped(lead), figures, *tables])
 

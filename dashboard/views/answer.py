@@ -20,7 +20,7 @@ def answer(result: Result) -> list[str]:
     if math.isnan(price):
         return [f"{first} {_cost(result)}."]
     lead = f"{first} {even}. At ${settings['iv_cost']:,g} it {_cost(result)}.{_other_effects(result)}"
-    return [lead, *filter(None, [_children(result)])]
+    return [lead, *filter(None, [_beyond_oral(result), _children(result)])]
 
 
 def care_diagram(result: Result) -> list[Stage]:
@@ -40,6 +40,17 @@ def care_diagram(result: Result) -> list[Stage]:
         ),
         state("postpartum", f"{rounded(totals['postpartum_iv'])} IV doses after birth"),
     ]
+
+
+def _beyond_oral(result: Result) -> str:
+    """A cost against oral iron flatters IV iron where oral iron is itself a poor buy."""
+    if "frontier" not in result.tables:
+        return ""
+    row = rows_of(result.tables["frontier"], {"scenario": ["antenatal"]})
+    if row["step_from"].item() != "baseline":
+        return ""
+    cost = dollars(row["cost_per_daly"].item())
+    return f"Oral iron alone is a worse buy here. Against today's care, adding both costs {cost} per DALY."
 
 
 def _children(result: Result) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dashboard.charts.decision import COUNTED
 from dashboard.charts.palette import look
-from dashboard.charts.rows import Rows, rows_of, take
+from dashboard.charts.rows import Rows, grouped, rows_of, take
 from dashboard.views.view import KeyTable, place
 from dashboard.words import brief, dollars
 from pregcore import Result
@@ -22,6 +22,24 @@ def key_tables(result: Result) -> list[KeyTable]:
     return list(_tables(result)) if "answers" in result.tables else []
 
 
+def in_brief(result: Result) -> list[KeyTable]:
+    """The answers alone, narrow enough for a terminal."""
+    if "answers" not in result.tables:
+        return []
+    rows = rows_of(result.tables["answers"])
+    first = take(rows, rows["scenario"] == "antenatal")
+    columns = {
+        "": [f"{effects.title()}, {COUNTED[counted]}" for effects, counted in zip(first["effects"], first["counted"])]
+    }
+    for scenario, own in grouped(rows, "scenario").items():
+        pairs = zip(own["cost_per_daly"], own["break_even_price"])
+        columns[look(scenario, "scenario").label] = [f"{dollars(cost)} ({dollars(price)})" for cost, price in pairs]
+    caption = f"{_about_answers(result)} {about_information(result)}".strip()
+    return [
+        KeyTable("The answers: cost per DALY against oral iron (and break-even price)", pd.DataFrame(columns), caption)
+    ]
+
+
 def _tables(result: Result) -> Iterator[KeyTable]:
     yield _answers(result)
     yield _frontier(result)
@@ -32,11 +50,10 @@ def _tables(result: Result) -> Iterator[KeyTable]:
 def _answers(result: Result) -> KeyTable:
     rows, threshold = rows_of(result.tables["answers"]), LOCAL_THRESHOLDS.get(result.settings["location"])
     rows = take(rows, np.argsort(pd.factorize(rows["scenario"])[0], kind="stable"))
-    effects = zip(rows["effects"], rows["iv_effect"], rows["iv_birth_weight"])
     worth = result.settings["willingness_to_pay"]
     columns = {
         "Scenario": _scenarios(rows["scenario"]),
-        "Effects": [f"{look(name).label}: {rise:+g} g/L, {grams:+g} g" for name, rise, grams in effects],
+        "Effects": [name.title() for name in rows["effects"]],
         "Counted": [COUNTED[each].capitalize() for each in rows["counted"]],
         "Cost per DALY": _with_intervals(rows, "cost_per_daly", dollars),
         "Break-even price": _with_intervals(rows, "break_even_price", dollars),
@@ -51,16 +68,25 @@ def _answers(result: Result) -> KeyTable:
         ]
     if "chance_of_harm" in rows:
         columns["Chance of harm"] = _percents(rows["chance_of_harm"])
-    caption = f"The break-even price is the most that a dose could cost if a DALY is worth ${worth:,.0f}."
-    if threshold:
-        caption += f" {result.settings['location']}'s own threshold is ${threshold[0]} to ${threshold[1]}."
-    caption += " “With children” also counts depression."
-    caption += " The effects that are not chosen come from the formulas." * (not result.by_formulas)
+    caption = _about_answers(result)
     return KeyTable(
         "The answers, against oral iron" + ", with 95% intervals" * ("chance_of_harm" in rows),
         pd.DataFrame(columns),
         caption,
     )
+
+
+def _about_answers(result: Result) -> str:
+    rows, settings = rows_of(result.tables["answers"]), result.settings
+    effects = dict.fromkeys(zip(rows["effects"], rows["iv_effect"], rows["iv_birth_weight"]))
+    sentences = [f"{name.title()}: {rise:+g} g/L and {grams:+g} g." for name, rise, grams in effects]
+    sentences += [
+        "Depression counts with children.",
+        f"Prices break even at ${settings['willingness_to_pay']:,.0f} per DALY.",
+    ]
+    if threshold := LOCAL_THRESHOLDS.get(settings["location"]):
+        sentences.append(f"{settings['location']}'s own threshold is ${threshold[0]} to ${threshold[1]}.")
+    return " ".join(sentences + ["The effects that are not chosen come from the formulas."] * (not result.by_formulas))
 
 
 def _frontier(result: Result) -> KeyTable:

@@ -2,7 +2,7 @@
 
 from dashboard.charts.lifelines import TREATED_LIVES
 from dashboard.views.answer import answer, care_diagram
-from dashboard.views.decision import key_tables
+from dashboard.views.decision import in_brief, key_tables
 from dashboard.views.headline import OVER_THE_RUN, Headline
 from dashboard.views.iron_charts import CHARTS
 from dashboard.views.open import women_work
@@ -88,6 +88,7 @@ VIEW = View(
     switches={"discount_rate": ("Discount at 3% a year", 0.03)},
     presets=PRESETS,
     key_tables=key_tables,
+    in_terminal=in_brief,
     diagram=care_diagram,
     lifelines=TREATED_LIVES,
     mapped="cost_per_daly_antenatal",

@@ -61,9 +61,9 @@ def _tornado(scenario: str) -> Drawing:
     return Drawing(
         name=f"tornado_{scenario}",
         title=f"What drives the cost per DALY of {scenario} IV iron",
-        caption="By the formulas. Each input moves alone over its 95% interval; * marks one that is assumed.",
+        caption="By the formulas, one input at a time over its 95% interval (* assumed).",
         draw=partial(tornado, scenario),
-        height=380,
+        height=430,
     )
 
 
@@ -79,7 +79,7 @@ CHARTS = (
     Drawing(
         name="information",
         title="Which study to pay for: the value of perfect information",
-        caption="The most that it is worth to know an input exactly, before choosing among the five scenarios.",
+        caption="The most to pay for knowing an input before choosing a scenario.",
         draw=decision.information,
     ),
     _by_threshold("acceptability", "Chance that IV iron is worth its cost against oral iron"),

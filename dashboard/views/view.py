@@ -59,7 +59,8 @@ class View:
     sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # a report's, with their stops
     switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # settings as a tick: its label, and value
     presets: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # choosing one of these unsets those
-    key_tables: Callable[[Result], list[KeyTable]] = lambda result: []  # below the first screen, and in the terminal
+    key_tables: Callable[[Result], list[KeyTable]] = lambda result: []  # below the first screen
+    in_terminal: Callable[[Result], list[KeyTable]] = lambda result: []
     tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # below the charts, by title: table and columns
     diagram: Callable[[Result], list[Stage]] | None = None
     lifelines: Chart | None = None  # drawn from a small simulation of its own
