@@ -50,7 +50,7 @@ def _beyond_oral(result: Result) -> str:
     if row["step_from"].item() != "baseline":
         return ""
     cost = dollars(row["cost_per_daly"].item())
-    return f"Oral iron alone is a worse buy here. Against today's care, adding both costs {cost} per DALY."
+    return f"Oral iron alone is not on the frontier here. Against today's care, IV iron with it costs {cost} per DALY."
 
 
 def _children(result: Result) -> str:

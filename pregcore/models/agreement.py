@@ -14,7 +14,7 @@ from pregcore.models.exchange import Output
 from pregcore.results.result import Result
 from pregcore.results.tables import EXPECTED, key_columns
 from pregcore.results.verdicts import ENOUGH_EVENTS, ROUNDING, Criterion
-from pregcore.units import Floats, ratio
+from pregcore.units import Flags, Floats, ratio
 
 REPLICATES = 40
 _SIZES = (5000, 25_000)  # the least and the most in a replicate
@@ -25,9 +25,17 @@ Contrasts = Mapping[str, Callable[[Figures], float]]  # further figures to compa
 
 
 def agreement(
-    model: Model, result: Result, slack: float, contrasts: Contrasts | None = None, replicate_size: int | None = None
+    model: Model,
+    result: Result,
+    slack: float,
+    contrasts: Contrasts | None = None,
+    replicate_size: int | None = None,
+    rare: Mapping[tuple[str, str], Flags] = {},
 ) -> Iterator[Criterion]:
-    """One criterion for each summary figure and one for each table. `slack` is the formulas' own relative error."""
+    """One criterion for each summary figure and one for each table. `slack` is the formulas' own relative error.
+
+    `rare` marks cells that hold events so rare that the smaller runs may all miss them, and so show too little error.
+    """
     values = model.resolve_inputs().values(model.draw)
     small = model.replace(size=replicate_size or int(np.clip(model.size // REPLICATES, *_SIZES)))
     seeds = [(model.seed + 1 + each) % 2**32 for each in range(REPLICATES)]
@@ -41,11 +49,12 @@ def agreement(
     by_table = {table: [key for key in simulable if key[0] == table] for table, _ in simulable}
     for keys in (*([key] for key in by_table.pop(_SUMMARY)), *by_table.values()):
         cells = np.array([np.concatenate([figures[key] for key in keys]) for figures in runs])
-        cell, criterion = _furthest(cells, model.size / small.size, slack)
+        too_rare = np.concatenate([rare.get(key, np.zeros(len(expected[key]), dtype=bool)) for key in keys])
+        cell, criterion = _furthest(cells, model.size / small.size, slack, too_rare)
         yield criterion._replace(name=_name(result, keys, cell))
 
 
-def _furthest(cells: Floats, times_larger: float, slack: float) -> tuple[int, Criterion]:
+def _furthest(cells: Floats, times_larger: float, slack: float, too_rare: Flags) -> tuple[int, Criterion]:
     """The rows of `cells` are the run, its formulas, a replicate's formulas, and then the replicates."""
     found, target, small_target = cells[:3]
     grows_with_size = np.isclose(target, times_larger * small_target, rtol=1e-6, atol=0) & (target != 0)
@@ -54,6 +63,7 @@ def _furthest(cells: Floats, times_larger: float, slack: float) -> tuple[int, Cr
         events[(abs(found) <= ROUNDING) & (abs(target) <= ROUNDING)] = 0
     if times_larger < 5:  # a small run may have no one in a cell
         events[np.isnan(found)] = 0
+    events[too_rare] = 0
     judged, allowed = events >= ENOUGH_EVENTS, slack * abs(target)
     distance = (abs(found - target) - allowed) / (error + ROUNDING * np.maximum(abs(target), 1) / 10)
     cell = int(np.where(judged, np.nan_to_num(distance, nan=np.inf), -np.inf).argmax())

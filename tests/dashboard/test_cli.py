@@ -60,7 +60,8 @@ def test_bad_input_exits_2_with_one_line(arguments, cause, capsys):
 def test_a_run_ends_with_a_short_answer_in_plain_words(kind, capsys):
     assert main(["run", kind, "--location", "India", "--size", "2000"]) == 0
     out, err = capsys.readouterr()
-    assert "India" in out.splitlines()[0] and len(out.splitlines()) <= 15 and "_" not in out + err
+    assert "India" in out.splitlines()[0] and "_" not in out + err
+    assert len(out.splitlines()) <= (30 if kind == "iron" else 15)  # which has its table of answers and its terms
     if kind != "checks":
         line, result = VIEWS[kind].headlines[1], pregcore.MODELS[kind](location="India", size=2000).run()
         assert re.search(f"{re.escape(line.label)} +{re.escape(line.text(result.summary[line.name]))}", out)

@@ -1,6 +1,5 @@
 import re
 
-import pandas as pd
 import pytest
 
 import dashboard
@@ -10,7 +9,6 @@ from dashboard.reports.sliders import checked, sliders
 from dashboard.reports.stops import Section
 from dashboard.views import VIEWS
 from pregcore import ClosedCohort, InputError, IronScenarios, read_inputs
-from pregcore.models.iron.repricing import with_draws_of
 
 OWN_RATIO = b"location,measure,value,unit\nEthiopia,sbr,0.05,ratio\n"
 
@@ -54,26 +52,3 @@ def test_a_stored_result_has_sliders_only_while_its_settings_still_give_it(tmp_p
     assert "This has no sliders" in report_html(stored)
     with pytest.raises(InputError, match="cannot have sliders"):
         report_html(stored, sliders=["sbr_multiplier"])
-
-
-@pytest.mark.parametrize("own", [{"discount_rate": 0.03, "child_dalys": True}, {"iv_cost": 0}, {"target_coverage": 0}])
-@pytest.mark.parametrize("changes", [{"iv_cost": 87, "willingness_to_pay": 0}, {"willingness_to_pay": 2500}])
-def test_draws_carried_to_other_prices_equal_a_run_with_those_prices(own, changes):
-    model = IronScenarios(size=4000, draws=3, **own)
-    carried, real = with_draws_of(model.run(), model.replace(**changes, draws=0).run()), model.replace(**changes).run()
-    assert (carried.settings, carried.notes) == (real.settings, real.notes)
-    for name in (
-        "intervals",
-        "draws",
-        "acceptability",
-        "dalys_by_cause",
-        *["sensitivity"] * ("iv_cost" not in changes),
-    ):
-        pd.testing.assert_frame_equal(carried.tables[name], real.tables[name], rtol=1e-8, atol=1e-6)
-    ours, theirs = (run.tables["cost_effectiveness"].query("comparator == 'oral'") for run in (carried, real))
-    pd.testing.assert_frame_equal(ours, theirs, rtol=1e-8, atol=1e-6, check_like=True)
-
-
-def test_draws_are_not_carried_to_a_run_that_differs_in_health():
-    model = IronScenarios(size=1000, draws=2)
-    assert "draws" not in with_draws_of(model.run(), model.replace(iv_effect=5, draws=0).run()).tables

@@ -97,10 +97,11 @@ def test_a_borrowed_population_gives_no_national_total(kind):
         for place in ({"location": UNCOUNTED, "like": "Nigeria"}, {"location": "Nigeria"})
     )
     for name, value in borrower.summary.items():
-        is_total = "national" in name or name in ("population", "model_scale")
+        is_total = "national" in name or name in ("population", "model_scale", "evpi")
         assert math.isnan(value) if is_total else value == pytest.approx(lender.summary[name], nan_ok=True), name
     for name, table in borrower.tables.items():
         totals = table.select_dtypes("number") if name == "national" else table.filter(like="national")
+        totals = table.filter(regex="cost|dose|value|extra") if name in ("budget", "information") else totals
         assert totals.isna().all(axis=None), name
     text = answer(borrower)
     assert "Nationally" not in text and "million" not in text and "nan " not in text

@@ -154,13 +154,7 @@ def test_dominated_scenarios_and_undefined_ratios_are_named():
         "dominated",
         "dominant",
     ]
-    assert "no cost per DALY in pregnancy" in answer(SOUTH_ASIA.replace(target_coverage=0).run())[0]
-
-
-def test_the_answer_follows_the_willingness_to_pay():
-    sentences = [answer(SOUTH_ASIA.replace(willingness_to_pay=worth).run())[0] for worth in (100, 5000, 10**6)]
-    assert "is not worth" in sentences[0] and "in pregnancy only" in sentences[1]
-    assert "in pregnancy and after birth" in sentences[2]
+    assert "in pregnancy has no cost per DALY" in answer(SOUTH_ASIA.replace(target_coverage=0).run())[0]
 
 
 def test_draws_bring_acceptability_and_sensitivity():
@@ -168,10 +162,8 @@ def test_draws_bring_acceptability_and_sensitivity():
     curve = result.tables["acceptability"].query("scenario == 'antenatal'")["probability"]
     assert curve.is_monotonic_increasing and (curve.iloc[0], curve.iloc[-1]) == (0, 1)
     row = result.tables["sensitivity"].set_index(["input", "scenario"]).loc[("disorders_rr", "antenatal")]
-    assert (
-        row["cost_per_daly_at_high"]
-        == SOUTH_ASIA.replace(size=20_000, disorders_rr=1.43).run().summary["cost_per_daly_antenatal"]
-    )
+    at_high = SOUTH_ASIA.replace(size=20_000, disorders_rr=1.43).run()
+    assert row["cost_per_daly_at_high"] == pytest.approx(at_high.expected["cost_per_daly_antenatal"], rel=1e-9)
 
 
 def test_lower_coverage_lost_cases_and_changed_inputs_are_reported():

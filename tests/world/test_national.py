@@ -126,7 +126,8 @@ def test_a_modelled_part_gives_way_to_a_measured_whole_in_every_draw():
     assert "held under" in inputs.figures["neonatal_mortality"].source
     for values in map(inputs.values, (None, *range(40))):
         causes = sum(values[f"{name}_deaths"] for name in ("diarrhea", "lri", "measles", "malnutrition"))
-        assert values["neonatal_mortality"] < 0.02 and 4.8 * causes < 0.03 - values["neonatal_mortality"]
+        neonatal, infant, under_5 = (values[f"{age}_mortality"] for age in ("neonatal", "infant", "under5"))
+        assert neonatal < infant and 4.8 * causes < under_5 - neonatal
         assert (values["maternal_deaths"] < values["female_mortality"][1:-1]).all()
     assert model.replace(method="formulas").run().summary["baseline_under5_deaths_per_1000"] == pytest.approx(
         30, rel=0.01

@@ -69,8 +69,8 @@ ECONOMICS = {
         None,
         bounds=(100, 5000),
         label="Draws for the decision",
-        doc="In a run with fewer draws than this, the chances of being best and the value of information come from this many, "
-        "by the formulas. They need about 1,000.",
+        doc="In a run with fewer draws than this, the chances of being best and the value of information come from "
+        "this many, by the formulas. They need about 1,000.",
     ),
 }
 VALUATION = (*PRICES, "willingness_to_pay", "child_dalys", "depression")  # the settings that change no one's health

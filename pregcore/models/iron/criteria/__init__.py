@@ -9,8 +9,8 @@ from pregcore.models.iron.criteria import accounts, baseline, care, decision
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.formulas.risks import formulas_error
 from pregcore.results.result import Result
-from pregcore.results.verdicts import Criterion, exact
-from pregcore.units import GROUP_YEARS, YOUNGEST
+from pregcore.results.verdicts import ROUNDING, Criterion, exact
+from pregcore.units import GROUP_YEARS, YOUNGEST, Flags
 
 LISTED_WOMAN_YEARS = 450_000  # how much of the line list is read
 
@@ -40,7 +40,19 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     plain = model.replace(size=listed, estimator="counted", discount_rate=0).run()
     yield from accounts.weights_and_prices(plain, values)
     yield from accounts.line_list(plain)
-    yield from agreement(model, result, formulas_error(model, values), _CONTRASTS)
+    yield from agreement(model, result, formulas_error(model, values), _CONTRASTS, rare=_with_few_deaths(model, result))
+
+
+def _with_few_deaths(model: Model, result: Result) -> dict[tuple[str, str], Flags]:
+    """Where deaths are counted, a comparison that expects to avert less than one has DALYs that come in a lump."""
+    deaths = result.tables["scenarios"].set_index("scenario")["expected_maternal_deaths"]
+    rows = result.tables["cost_effectiveness"]
+    averted = abs(deaths[rows["comparator"]].to_numpy() - deaths[rows["scenario"]].to_numpy())
+    few = (model.estimator == "counted") & (averted > ROUNDING) & (averted < 1)
+    return {
+        ("cost_effectiveness", name): few
+        for name in ("dalys_averted", "cost_per_daly", "net_benefit", "break_even_price")
+    }
 
 
 def _gain(column: str, scenario: Scenario) -> Callable[[Figures], float]:
