@@ -72,6 +72,19 @@ def test_cost_per_daly_is_a_ratio_of_means(tmp_path):
     runs = pd.DataFrame([IronScenarios(size=3000, seed=seed).run().summary for seed in range(3)]).mean()
     pooled = study.results["Ethiopia"].summary["cost_per_daly_antenatal"]
     assert pooled == pytest.approx(runs["extra_cost_antenatal"] / runs["dalys_averted_antenatal"])
+    result = study.results["Ethiopia"]
+    answer, summary = result.tables["answers"].iloc[0], result.summary
+    assert answer["cost_per_daly"] == pytest.approx(pooled) and "evpi" not in summary  # seeds are no uncertainty
+    assert answer["break_even_price"] == pytest.approx(summary["break_even_price_antenatal"])
+
+
+def test_a_studys_decision_is_that_of_its_draws(tmp_path):
+    text = 'model = "iron"\ndraws = 8\n[settings]\nmethod = "formulas"\nchild_dalys = true\nwillingness_to_pay = 220'
+    pooled = run_study(design(tmp_path, text), tmp_path / "out").results["Ethiopia"]
+    run = IronScenarios(method="formulas", child_dalys=True, willingness_to_pay=220, draws=8).run()
+    assert pooled.summary["evpi"] == pytest.approx(run.summary["evpi"]) and run.summary["evpi"] > 0
+    for name, column in (("information", "value"), ("answers", "upper_cost_per_daly"), ("frontier", "chance_best")):
+        assert pooled.tables[name][column].tolist() == pytest.approx(run.tables[name][column].tolist(), abs=1e-3)
 
 
 @pytest.mark.parametrize("kind", SIMULATIONS)

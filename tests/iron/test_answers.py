@@ -1,0 +1,182 @@
+"""The range of answers, and what is said with them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dashboard.views.answer import answer
+from pregcore import Children, InputError, IronScenarios, read_inputs
+from support import assert_count, every_method
+from support.files import saved
+from support.world import file_of
+
+NIGERIA = IronScenarios(location="Nigeria", method="formulas")
+EVERYONE = {"child_dalys": True, "depression": True}
+
+
+def answers(model, scenario="antenatal"):
+    return model.run().tables["answers"].set_index(["scenario", "effects", "counted"]).loc[scenario]
+
+
+@pytest.mark.parametrize("effects", ["target", "trials"])
+@pytest.mark.parametrize("counted", ["mothers", "all"])
+def test_each_answer_is_that_of_a_run_of_its_own_whatever_is_chosen(effects, counted):
+    own = NIGERIA.replace(effects=effects, **EVERYONE if counted == "all" else {}).run().summary
+    for model in (NIGERIA, NIGERIA.replace(effects="trials", child_dalys=True)):
+        row = answers(model, "both").loc[effects, counted]
+        assert row["cost_per_daly"] == pytest.approx(own["cost_per_daly_both"], rel=1e-9)
+        assert row["break_even_price"] == pytest.approx(own["break_even_price_both"], rel=1e-9)
+
+
+def test_a_simulation_gives_its_own_answers_and_the_formulas_for_the_other_effects():
+    model = NIGERIA.replace(method="simulation", size=20_000)
+    rows = answers(model)
+    assert (
+        rows.loc[("target", "all"), "cost_per_daly"]
+        == model.replace(**EVERYONE).run().summary["cost_per_daly_antenatal"]
+    )
+    assert rows["method"].tolist() == ["simulation"] * 2 + ["formulas"] * 2
+
+
+def test_the_trials_are_the_pooled_effects_given_to_every_woman():
+    by_hand = NIGERIA.replace(iv_effect=5.3, iv_birth_weight=30, flat_iv_effect=True, **EVERYONE).run()
+    trials = NIGERIA.replace(effects="trials", **EVERYONE).run()
+    assert trials.summary == by_hand.summary
+    assert [trials.settings[name] for name in ("iv_effect", "iv_birth_weight", "flat_iv_effect")] == [5.3, 30, True]
+    assert IronScenarios(**trials.settings).run().tables["answers"].equals(trials.tables["answers"])
+
+
+@pytest.mark.parametrize(
+    ("location", "target", "pooled"),
+    [("Ethiopia", 671, 1334), ("India", 794, 1592), ("Nigeria", 449, 896), ("Pakistan", 511, 966)],
+)
+def test_the_trials_make_a_daly_as_much_dearer_as_they_did_in_release_0_1(location, target, pooled):
+    costs = answers(NIGERIA.replace(location=location))["cost_per_daly"]
+    assert costs["trials", "all"] / costs["target", "all"] == pytest.approx(pooled / target, rel=0.05)
+
+
+def test_an_effect_that_is_set_by_hand_wins_in_every_answer():
+    model = NIGERIA.replace(iv_effect=10).replace(effects="trials")
+    rows = answers(model)
+    assert rows["iv_effect"].tolist() == [10] * 4 and rows["iv_birth_weight"].tolist() == [50, 50, 30, 30]
+    assert any("Set by hand instead: iv_effect." in note for note in model.run().notes)
+    assert NIGERIA.replace(effects="trials").replace(effects="target").iv_effect == 23
+
+
+def test_the_target_is_labelled_as_one():
+    result = NIGERIA.run()
+    row = result.sources.set_index("measure").loc["setting.iv_effect"]
+    assert row["status"] == "assumed" and "target" in row["source"] and "product target" in answer(result)[0]
+
+
+def test_the_lead_gives_the_break_even_price_and_the_cost_per_daly_and_no_verdict():
+    result = NIGERIA.replace(willingness_to_pay=250).run()
+    lead, summary = answer(result)[0], result.summary
+    assert f"breaks even at ${summary['break_even_price_antenatal']:.0f} a dose if a DALY is worth $250" in lead
+    assert (
+        f"At $38 it costs ${summary['cost_per_daly_antenatal']:.0f} per DALY" in lead and "worth its cost" not in lead
+    )
+
+
+@pytest.mark.parametrize("model", [IronScenarios, Children])
+def test_a_gain_in_weight_with_none_in_hemoglobin_is_flagged(model):
+    def is_flagged(**settings):
+        return any("Warning: a dose is credited" in note for note in model(method="formulas", **settings).run().notes)
+
+    assert (
+        is_flagged(iv_effect=0) and not is_flagged(iv_effect=0, iv_birth_weight=0) and not is_flagged(effects="trials")
+    )
+
+
+def test_the_terms_and_the_local_threshold_go_with_the_answer():
+    notes = " ".join(NIGERIA.replace(discount_rate=0.03, years=5).run().notes)
+    for words in ("Health-system perspective", "oral 2020, IV 2024", "2023–2026", "Discounted at 3%", "$146 to $276"):
+        assert words in notes
+    assert "own threshold" not in " ".join(NIGERIA.replace(location="Kenya").run().notes)
+
+
+def test_children_whose_inputs_cannot_work_do_not_stop_a_run_that_leaves_them_out():
+    model = NIGERIA.replace(inputs=file_of("Nigeria", severe_wasting=0.2))
+    result = model.run()
+    assert result.summary == NIGERIA.run().summary and set(result.tables["answers"]["counted"]) == {"mothers"}
+    assert any("no answer with children. severe_wasting" in note for note in result.notes)
+    assert model.replace(child_dalys=True).repriced(result) is None
+    with pytest.raises(InputError, match="severe_wasting"):
+        model.replace(child_dalys=True).run()
+
+
+def test_a_place_with_no_inputs_for_children_has_the_mothers_answers():
+    rows = NIGERIA.resolve_inputs().table.query("measure in @NIGERIA.measures").assign(location="Atlantis")
+    file = read_inputs(rows.to_csv(index=False).encode())
+    pd.testing.assert_series_equal(
+        answers(NIGERIA.replace(location="Atlantis", inputs=file))["cost_per_daly"],
+        answers(NIGERIA)["cost_per_daly"].drop("all", level="counted"),
+    )
+
+
+@every_method
+def test_every_woman_whom_iv_iron_reaches_is_tested(method):
+    """With no losses, every pregnancy reaches week 13, and every mother who survives is there at its end."""
+    model = NIGERIA.replace(method=method, loss_multiplier=0, scale_up_year=2022, screening_cost=2)
+    tables = model.run().tables
+    tests = tables["budget"].query("year == 2023").set_index("scenario")["hemoglobin_tests"]
+    year = tables["events"].query("scenario == 'oral' and year == 2023").sum(numeric_only=True)
+    scale = tables["national"]["dalys"][0] / tables["scenarios"]["dalys"][0]
+    assert_count(tests["antenatal"] / scale, 0.8 * 0.67 * year[["no_regimen", "mms", "bep"]].sum())
+    assert_count(
+        tests["postpartum"] / scale,
+        0.8 * 0.433 * (year[["live_births", "stillbirths"]].sum() - year["maternal_deaths"]),
+    )
+    assert tests["oral"] == 0
+
+
+def test_screening_adds_to_the_cost_and_lowers_the_break_even_price():
+    free, paid = (NIGERIA.replace(screening_cost=price).run() for price in (0, 2))
+    row = paid.tables["scenarios"].set_index("scenario").loc["antenatal"]
+    assert paid.summary["extra_cost_antenatal"] == pytest.approx(38 * row["iv_doses"] + 2 * row["hemoglobin_tests"])
+    lower = free.summary["break_even_price_antenatal"] - paid.summary["break_even_price_antenatal"]
+    assert lower == pytest.approx(2 * row["hemoglobin_tests"] / row["iv_doses"])
+
+
+def test_the_budget_is_the_nations_own_and_is_not_discounted():
+    """Nigeria's 8.33 million births in 2021, grown by two years, and the share under 100 g/L by IHME's figure."""
+    plain, discounted = (
+        NIGERIA.replace(loss_multiplier=0, discount_rate=rate).run().tables["budget"] for rate in (0, 0.03)
+    )
+    row = plain.set_index(["scenario", "year"]).loc["antenatal", 2023]
+    assert row["hemoglobin_tests"] == pytest.approx(8.33e6 * 1.039 * 0.8 * 0.67, rel=0.08)
+    assert row["iv_doses"] / row["hemoglobin_tests"] == pytest.approx(0.25, rel=0.1)
+    assert row["extra_over_oral"] == pytest.approx(38 * row["iv_doses"]) and plain.equals(discounted)
+
+
+def test_the_map_has_the_price_at_which_each_effect_just_pays():
+    mapped = (
+        NIGERIA.replace(**EVERYONE)
+        .run()
+        .tables["price_by_effect"]
+        .set_index(["scenario", "iv_effect"])
+        .loc["antenatal", 15]
+    )
+    for column, children in (("break_even_price", True), ("break_even_price_without_children", False)):
+        run = NIGERIA.replace(iv_effect=15, iv_cost=mapped[column], child_dalys=children, depression=True).run()
+        assert run.summary["cost_per_daly_antenatal"] == pytest.approx(500)
+
+
+def test_a_far_off_figure_is_named_with_what_it_would_change():
+    values = NIGERIA.resolve_inputs().values()
+    ours = 1e5 * np.average(
+        values["maternal_deaths"] / values["asfr"], weights=values["asfr"] * values["female_population"][1:-1]
+    )
+    rows = [
+        ["Nigeria", "maternal_deaths", age, age + 5, rate * 1046 / ours, "ratio"]
+        for age, rate in zip(range(10, 55, 5), values["maternal_deaths"])
+    ]
+    theirs = NIGERIA.replace(
+        inputs=read_inputs(saved([["location", "measure", "age_start", "age_end", "value", "unit"], *rows]))
+    ).run()
+    (note,) = [note for note in NIGERIA.run().notes if "1,046" in note]
+    assert (
+        note.startswith("Warning") and f"would cost ${theirs.summary['cost_per_daly_antenatal']:.0f} per DALY" in note
+    )
+    assert not any("1,046" in note for note in theirs.notes)
+    assert any("1,046" in note for note in NIGERIA.replace(location="Nigeria + Ghana", year=2015).run().notes)
