@@ -1,6 +1,10 @@
+import statistics
+import time
+from functools import partial
+
 import pytest
 
-from pregcore import Children, ClosedCohort, IronScenarios, OpenCohort
+from pregcore import Children, ClosedCohort, IronScenarios, OpenCohort, across_countries
 from support.timing import cpu_seconds, peak_megabytes, peer_cpu_seconds
 
 pytestmark = pytest.mark.benchmark
@@ -65,8 +69,21 @@ def test_formulas_against_simulation(model):
     assert small <= simulated / 3 and large <= 2 * small
 
 
-def test_a_thousand_draws_by_formulas():
-    ours = cpu_seconds(IronScenarios, repeats=1, method="formulas", draws=1000, child_dalys=True, depression=True)
-    each = cpu_seconds(IronScenarios, child_dalys=True, depression=True)
-    print(f"\n1,000 draws with children: {ours:.0f} s, 1/{1000 * each / ours:.1f} of simulating them")
-    assert ours <= 1000 * each / 3
+@pytest.mark.parametrize("effects", ["target", "trials"])
+def test_a_thousand_draws_with_children_against_one_run_of_vivarium(effects):
+    model = partial(IronScenarios, method="formulas", effects=effects, draws=1000, child_dalys=True, depression=True)
+    ours, theirs = cpu_seconds(model, repeats=3), peer_cpu_seconds("vivarium_baseline.py", "open", "100000")
+    print(f"\n1,000 draws with children, {effects}: {ours:.1f} s; Vivarium {theirs:.1f} s; ratio 1/{theirs / ours:.1f}")
+    assert ours <= theirs / 8
+
+
+def test_iv_iron_in_all_countries_against_one_run_of_vivarium():
+    """Each map is of a new year, so that every country's inputs are worked out afresh."""
+    times = []
+    for year in (2000, 2010, 2020):
+        started = time.process_time()
+        across_countries(IronScenarios(year=year, child_dalys=True, depression=True))
+        times.append(time.process_time() - started)
+    ours, theirs = statistics.median(times), peer_cpu_seconds("vivarium_baseline.py", "open", "100000")
+    print(f"\nall countries with children: {ours:.1f} s; Vivarium {theirs:.1f} s; ratio 1/{theirs / ours:.1f}")
+    assert ours <= theirs / 8

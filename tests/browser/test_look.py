@@ -10,7 +10,7 @@ from dashboard.views import VIEWS
 from support.pages import PLOTS, chart, in_sight, open_tab, shown, slider, wait_until_drawn
 
 KEY = re.compile(r"\b[a-z0-9]+_[a-z0-9_]+\b")
-QUICKER = {"iron": "&draws=3", "checks": "&size=2000"}
+QUICKER = {"iron": "&draws=3&decision_draws=100", "checks": "&size=2000"}
 
 
 def settled(visit, server, kind, **options):

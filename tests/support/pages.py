@@ -21,6 +21,7 @@ REPAINT = f"""(input, value) => new Promise(resolve => {{
         }}))
     }}
     sources.forEach(source => source.properties.data.change.connect(changed))
+    if (input.type == "checkbox") return input.click()
     input.value = value
     const options = {{key: "Enter", bubbles: true}}
     input.dispatchEvent(input.type == "range" ? new Event("input", options) : new KeyboardEvent("keydown", options))

@@ -1,0 +1,23 @@
+"""The IV iron decision on the page."""
+
+from playwright.sync_api import expect
+
+from pregcore import IronScenarios
+from support.pages import choose, field, headline, shown, type_into
+
+SETTINGS = {"method": "formulas", "draws": 20, "decision_draws": 100, "child_dalys": True, "depression": True}
+
+
+def test_effects_screening_and_discounting_are_in_sight_and_reach_the_answer(server, visit):
+    page = visit(f"{server.url}?view=iron&method=formulas&draws=20&decision_draws=100&iv_effect=10")
+    expect(shown(page, ".lead")).to_contain_text("with the effects that you set")
+    choose(page, "IV iron's effects", "Trials")
+    expect(field(page, "IV iron's effect, g/L")).to_have_value("5.3")
+    page.get_by_role("checkbox", name="Discount at 3% a year").check()
+    expect(shown(page, ".terms")).to_contain_text("Discounted at 3% a year")
+    type_into(page, "Screening test, US$", "2")
+
+    result = IronScenarios(effects="trials", discount_rate=0.03, screening_cost=2, **SETTINGS).run()
+    expect(headline(page, "cost_per_daly_antenatal")).to_have_text(f"${result.summary['cost_per_daly_antenatal']:,.0f}")
+    expect(shown(page, "[data-part=key_tables]")).to_contain_text("perfect information is worth")
+    assert "effects=trials" in page.url and "iv_effect=" not in page.url
