@@ -5,6 +5,7 @@ from functools import partial
 import pytest
 
 from pregcore import Children, ClosedCohort, IronScenarios, OpenCohort, across_countries
+from pregcore.engine.blocks import no_progress
 from support.timing import cpu_seconds, peak_megabytes, peer_cpu_seconds
 
 pytestmark = pytest.mark.benchmark
@@ -34,7 +35,17 @@ def test_five_iron_scenarios_against_one_of_vivarium():
 
 @pytest.mark.parametrize("location", ["Ethiopia", "South Asia"])
 def test_children_add_little_to_the_maternal_run(location):
-    mothers, both = (cpu_seconds(model, location=location) for model in (IronScenarios, Children))
+    """A whole run always follows children, for its table of answers. So this times the simulation alone."""
+
+    def seconds(model):
+        values, times = model.resolve_inputs().values(), []
+        for _ in range(15):
+            started = time.process_time()
+            model.simulate(values, no_progress)
+            times.append(time.process_time() - started)
+        return statistics.median(times)
+
+    mothers, both = (seconds(model(location=location)) for model in (IronScenarios, Children))
     print(f"\n{location}: mothers {mothers * 1000:.0f} ms, with children {both * 1000:.0f} ms: {both / mothers:.2f}")
     assert both <= 3 * mothers
 

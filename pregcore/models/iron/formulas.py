@@ -19,6 +19,7 @@ class Calculation:
         """Children who are not counted may have inputs that cannot work. Then `problem` says why."""
         self._settings, self._values, self._mothers = settings, values, Mothers(settings, values)
         self._children: Childhoods | None = None
+        self._scale = np.array([national_scale(settings, ends) for ends in self._mothers.ends])
         self.problem = ""
         try:
             self._children = Childhoods(settings, values, self._mothers.ends) if with_children else None
@@ -30,13 +31,12 @@ class Calculation:
     def totals(self, effects: Batch | None = None, for_tables: bool = False) -> Totals:
         """With the batch's own effects, or with others as `effects_of` gives them. One run can be given several."""
         settings, effects = self._settings, effects or effects_of(self._settings, self._values)
-        scale = np.array([national_scale(settings, ends) for ends in self._mothers.ends])
         dalys = self._children.dalys(effects["iv_birth_weight"][0]) if self._children else None
         return Totals(
-            self._mothers.tally(effects, with_last_year=for_tables),
+            self._mothers.tally(effects, in_detail=for_tables),
             dalys,
             present_values(settings),
-            scale + np.zeros(size_of(effects)),
+            self._scale + np.zeros(size_of(effects)),
         )
 
 

@@ -28,9 +28,10 @@ class Childhoods:
         cells, illness = np.array([each.births for each in ends]), Illness(values)
         self.weights = birth_weights(values, cells)
         self._survival = Survival(values, self.weights)
-        _, first_month = self._survival.of(self.weights.oral[:, :2, None])
-        self._growth = Growth(values, self.weights, first_month[..., 0, :], cells.sum(axis=2))
+        untreated = self._survival.of(self.weights.oral[..., None])
+        self._growth = Growth(values, self.weights, untreated[1, ..., :2, 0, :], cells.sum(axis=2))
         rates, self._shares = illness.calibrate(self._growth)
+        self._without_iv = self._of_class(self.weights.oral[..., None], untreated)
         self._years, self._later = illness.outcomes(settings, rates)
         ages = EDGES[:-1] + np.diff(EDGES) / 2
         self._life_lost = life_left(settings, values, ages).T / (1 + settings.discount_rate) ** ages
@@ -57,8 +58,14 @@ class Childhoods:
 
     def _first_month(self, iv_grams: Floats) -> tuple[Floats, Floats]:
         """By run and class: deaths in the first week and in the next three, and survivors by wasting and stunting."""
-        treatment = self.weights.treatment(iv_grams)
-        survivors = self._survival.of(treatment)
+        treatment = self.weights.treatment(iv_grams)[..., 1:]
+        deaths, children = (
+            np.concatenate(np.broadcast_arrays(*by_iv), axis=4)
+            for by_iv in zip(self._without_iv, self._of_class(treatment, self._survival.of(treatment)))
+        )
+        return deaths, children
+
+    def _of_class(self, treatment: Floats, survivors: Floats) -> tuple[Floats, Floats]:
         first_week, first_month = survivors.sum(axis=-1)
         deaths = np.stack([1 - first_week, first_week - first_month], axis=-1)
         return deaths, self._growth.by_class(self._shares, treatment, survivors[1])

@@ -60,13 +60,13 @@ def _by_weight(values: Values, today: Floats) -> Floats:
 
 def _spared(risk: Floats, today: Floats, wanted: Floats) -> Floats:
     """By day and Sex, exp(−x × risk) with the x at which today's newborns have a mean of `wanted`."""
-    weighted = np.array([today, today * risk]).swapaxes(0, 1)
-    scale = -np.log(wanted) / weighted[:, 1].sum(axis=1, keepdims=True)
+    weighted = np.array([today, today * risk, today * risk**2]).swapaxes(0, 1)
+    scale = -np.log(wanted) / (today @ risk)[:, None]
     for _ in range(50):
         spared = np.exp(-scale * risk)
-        mean, slope = (weighted @ spared[..., None]).transpose(2, 0, 1, 3)
+        mean, slope, bend = (weighted @ spared[..., None]).transpose(2, 0, 1, 3)
         step = np.log(mean / wanted) * mean / slope
         if (abs(step) <= 1e-3 * scale + 1e-15).all():  # so small that a straight line takes it
             break
-        scale += step
+        scale += step / np.maximum(1 - step * (bend / slope - slope / mean) / 2, 0.5)  # Halley's method
     return spared * (1 - step * risk)

@@ -41,16 +41,16 @@ class Mothers:
         self._life_lost = life_lost(settings, values, by_month)
         self._woman_years = by_month[:, :-1].reshape(len(by_month), -1, AGE_GROUPS, MONTHS_PER_GROUP).sum(axis=3)
 
-    def tally(self, effects: Batch, with_last_year: bool = True) -> Tally:
+    def tally(self, effects: Batch, in_detail: bool = True) -> Tally:
         """Each run's scenarios in turn, with these iv_effect and iv_effect_spread. One run can be given several."""
         settings, values, reached, runs = self._settings, self._values | effects, self._reached, size_of(effects)
-        women, tally = Treated(settings, values, self._groups), empty_tally(settings.years, runs=runs)
+        women, tally = Treated(settings, values, self._groups, in_detail), empty_tally(settings.years, runs=runs)
         by_run = Tally(*(each.reshape(runs, SCENARIOS, *each.shape[1:]) for each in tally))
         stillborn = np.array([ends.stillborn for ends in self.ends])
         sexes = np.array([ends.births for ends in self.ends]).sum(axis=2).T
         add_decisions(by_run, values, reached, women)
         add_deliveries(by_run, values, stillborn, sexes, reached, women)
-        add_stays(by_run, reached, women, with_last_year)
+        add_stays(by_run, reached, women)
         add_free_time(by_run, values, self._woman_years, self._groups)
         add_burden(by_run, settings, values, self._life_lost)
         return tally

@@ -18,13 +18,14 @@ _AFTER_WEEK_13 = [Stay(State.PREGNANT, Moment(stage)) for stage in (Stage.AWAITI
 def add_decisions(tally: Tally, values: Batch, reached: Exposure, women: Treated) -> None:
     of_bmi = np.stack(np.broadcast_arrays(1, 1, 1 - values["low_bmi"][0], values["low_bmi"][0]), axis=-1)
     started, whole = (
-        np.einsum("nspgoab->nspgo", reached.by_regimen(kind))[..., ORAL_CARE_OF] * of_bmi[:, None, None, None]
-        for kind in (Decision.ORAL, Decision.WHOLE_COURSE)
+        (each[..., 0] + each[..., 1])[..., ORAL_CARE_OF] * of_bmi[:, None, None, None]
+        for each in map(reached.by_regimen, (Decision.ORAL, Decision.WHOLE_COURSE))
     )
     tally.counts[..., 0, : len(Regimen)], tally.courses[:] = started, whole.sum(axis=3)
 
     doses, tests = given = np.zeros((2, 1, 2, 2, 2, *women.eligible.shape[1:]))
     doses[0, :, 1], tests[0, :, 1] = women.eligible[:, None], 1
     tally.counts[..., 0, [Count.ANTENATAL_IV, Count.HEMOGLOBIN_TESTS]] = reached.times([Decision.ANTENATAL_IV], given)
-    dying = reached.times(_AFTER_WEEK_13, doses.repeat(2, axis=0)[None] * other_cause_mortality(values))
-    tally.doses[:, :, 0, UNFINISHED] = dying.sum(axis=(2, 3, 4))
+    if women.in_detail:
+        dying = reached.times(_AFTER_WEEK_13, doses.repeat(2, axis=0)[None] * other_cause_mortality(values))
+        tally.doses[:, :, 0, UNFINISHED] = dying.sum(axis=(2, 3, 4))

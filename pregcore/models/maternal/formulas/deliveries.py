@@ -10,7 +10,7 @@ from pregcore.models.maternal.formulas.groups import Treated
 from pregcore.models.maternal.formulas.levels import Level, Mark
 from pregcore.models.maternal.formulas.pieces import FULL, Delivery
 from pregcore.models.maternal.formulas.risks import low_bmi_chances
-from pregcore.models.maternal.tally import LEVEL_STEP, UNFINISHED, Count, Tally
+from pregcore.models.maternal.tally import UNFINISHED, Count, Tally
 from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.units import Flags, Floats
 
@@ -36,7 +36,8 @@ def add_deliveries(
 
     totals = reached.times(kinds, np.array(np.broadcast_arrays(*counts.values(), *doses)))
     tally.counts[..., 0, list(counts)] += totals[..., : len(counts)]
-    tally.doses[..., :UNFINISHED] += totals[..., len(counts) :].sum(axis=(2, 3)).reshape(*tally.doses.shape[:3], -1)
+    if doses:
+        tally.doses[..., :UNFINISHED] += totals[..., len(counts) :].sum(axis=(2, 3)).reshape(*tally.doses.shape[:3], -1)
     _add_newborns(tally, values, 1 - np.minimum(stillbirth, 1), sexes, reached, women)
 
 
@@ -69,12 +70,15 @@ def _at_end(
     }
     if "depression_risk" in values:
         counts[Count.DEPRESSION_CASES] = full_term * survives * _depression(values, women)
-    return counts, [*by_outcome(shares[:, 1].sum(axis=1)), *by_outcome(postpartum)]
+    return counts, [*by_outcome(shares[:, 1].sum(axis=1)), *by_outcome(postpartum)] if women.in_detail else []
 
 
 def _depression(values: Batch, women: Treated) -> Floats:
     levels = women.levels(Moment(Stage.ON_IV, delivered=True, late=True))
-    anemic, relative = levels[: int(DEPRESSION_LEVEL / LEVEL_STEP)].sum(axis=0), values["depression_rr"]
+    anemic, relative = (
+        levels[: np.searchsorted(women.edges, DEPRESSION_LEVEL, "right")].sum(axis=0),
+        values["depression_rr"],
+    )
     today = women.care.at_baseline(anemic[:, 0, 0])
     risk = values["depression_risk"] / (today * relative + 1 - today)
     return women.by_age(anemic * np.minimum(risk * relative, 1) + (1 - anemic) * np.minimum(risk, 1))
@@ -92,7 +96,7 @@ def _add_newborns(tally: Tally, values: Batch, alive: Floats, sexes: Floats, rea
     live = np.einsum("avhdogn,vgn->ahdogn", shares, alive)
     each = np.einsum("ahdogn,bhgn->nogabhd", live, np.array([1 - low_bmi, low_bmi]))[:, ANY_ORAL]
 
-    full_terms = np.einsum("nspgoab->nospga", reached.by_regimen(Delivery(Stage.ON_IV, FULL)))
+    full_terms = np.moveaxis(reached.by_regimen(Delivery(Stage.ON_IV, FULL)), 4, 1)
     runs, _, scenarios, periods = full_terms.shape[:4]
     born = full_terms.reshape(runs, 3, scenarios * periods, -1) @ each.reshape(len(each), 3, -1, 8)
     born = born.reshape(-1, 3, scenarios, periods, 2, 2, 2).transpose(0, 2, 3, 4, 5, 1, 6)

@@ -34,12 +34,12 @@ class Exposure:
         self.kinds, runs = spans.pieces.kinds, pregnancies.shape[-1]
         by_regimen = _reach(settings, values, *spans.uptakes[..., None]).transpose(5, 0, 4, 1, 2, 3)
         by_care = np.stack([by_regimen[:, :, :, 0], by_regimen[:, :, :, 1:].sum(axis=3)], axis=3)
-        by_regimen, by_care = (each.reshape(*each.shape[:3], -1) for each in (by_regimen, by_care))
+        by_regimen, by_care = (each.reshape(*each.shape[:3], -1) for each in (by_regimen.sum(axis=-1), by_care))
         needs_regimen = self.kinds.index(Delivery(Stage.ON_IV, FULL)) + 1
 
         periods = len(spans.periods)
         self._by_period = np.empty((runs, SCENARIOS, periods, AGE_GROUPS, len(self.kinds), 8))
-        self._by_regimen = np.empty((runs, SCENARIOS, periods, AGE_GROUPS, needs_regimen, 12))
+        self._by_regimen = np.empty((runs, SCENARIOS, periods, AGE_GROUPS, needs_regimen, 6))
         self.last_year = np.empty((runs, SCENARIOS, AGE_GROUPS, len(self.kinds), 8))
 
         def fill(reached: Floats, slot: Slot, reach: Floats) -> None:
@@ -58,8 +58,8 @@ class Exposure:
         return slice(first := self.kinds.index(kinds[0]), first + len(kinds))
 
     def by_regimen(self, kind: Kind) -> Floats:
-        """By run, scenario, period, age group, oral care, and whether each IV dose reaches her."""
-        return self._by_regimen[..., self.kinds.index(kind), :].reshape(*self._by_regimen.shape[:4], 3, 2, 2)
+        """By run, scenario, period, age group, oral care, and whether antenatal IV iron reaches her."""
+        return self._by_regimen[..., self.kinds.index(kind), :].reshape(*self._by_regimen.shape[:4], 3, 2)
 
     def times(self, kinds: Sequence[Kind], each: Floats) -> Floats:
         """The sum of what pregnancies bring, by run, scenario, period, age group and quantity.

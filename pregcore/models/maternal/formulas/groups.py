@@ -6,7 +6,7 @@ Arrays end in the axes of age group and run. Before those, *care* is three axes 
 import numpy as np
 
 from pregcore.inputs.batch import Batch
-from pregcore.models.maternal.definitions import FLOOR, TMREL
+from pregcore.models.maternal.definitions import DEPRESSION_LEVEL, FLOOR, PREGNANT_BOUNDS, TMREL, UNDER_15_BOUNDS
 from pregcore.models.maternal.formulas.care import Care, Moment, Stage
 from pregcore.models.maternal.formulas.levels import Mark, Untreated, share_below
 from pregcore.models.maternal.formulas.risks import at_every_age, death_risk
@@ -15,6 +15,7 @@ from pregcore.settings import Settings
 from pregcore.units import Floats
 
 BIN_EDGES = LEVEL_STEP * np.arange(1.0, LEVEL_BINS)  # every bound of anemia is one of them
+_BOUNDS = np.unique([*PREGNANT_BOUNDS, *UNDER_15_BOUNDS, DEPRESSION_LEVEL])
 
 _RISK_EDGES = np.arange(FLOOR, TMREL + 1, 2)
 _RISK_LEVELS = np.concatenate([[FLOOR], _RISK_EDGES[:-1] + 1, [TMREL]])
@@ -36,7 +37,9 @@ class Groups:
 class Treated:
     """The groups, with one effect of IV iron for each run."""
 
-    def __init__(self, settings: Settings, values: Batch, groups: Groups) -> None:
+    def __init__(self, settings: Settings, values: Batch, groups: Groups, in_detail: bool) -> None:
+        """What only tables show is left out unless it is wanted `in_detail`."""
+        self.in_detail, self.edges = in_detail, BIN_EDGES if in_detail else _BOUNDS
         self.care, self.of_age = Care(settings, values, groups.untreated, groups.hemorrhage), groups.of_age
         self._distributions: dict[Moment, Floats] = {}
         self.death, self.disorder, self.lost_to_cap = self._graded_risks(values)  # by Stage and care
@@ -47,7 +50,7 @@ class Treated:
         return by_group.take(self.of_age, axis=-2)
 
     def levels(self, moment: Moment) -> Floats:
-        """The share in each bin of hemoglobin, then the mean level and its mean square; by care, *group* and run."""
+        """The shares between `edges`, then the mean level and its mean square; by care, *group* and run."""
         by_iv = [
             [self._distribution(moment.reached_by(first, second)) for second in (False, True)]
             for first in (False, True)
@@ -57,8 +60,8 @@ class Treated:
     def _distribution(self, moment: Moment) -> Floats:
         if moment not in self._distributions:
             women, hemoglobin = self.care.at(moment), self.care.hemoglobin
-            below = hemoglobin.below(women, BIN_EDGES)
-            below[BIN_EDGES <= FLOOR] = 0
+            below = hemoglobin.below(women, self.edges)
+            below[self.edges <= FLOOR] = 0
             self._distributions[moment] = np.concatenate([shares_between(below), hemoglobin.moments(women)])
         return self._distributions[moment]
 
