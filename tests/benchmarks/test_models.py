@@ -1,12 +1,12 @@
 import statistics
 import time
-from functools import partial
+from itertools import cycle
 
 import pytest
 
 from pregcore import Children, ClosedCohort, IronScenarios, OpenCohort, across_countries
 from pregcore.engine.blocks import no_progress
-from support.timing import cpu_seconds, peak_megabytes, peer_cpu_seconds
+from support.timing import cpu_seconds, cpu_seconds_beside_peer, peak_megabytes, peer_cpu_seconds
 
 pytestmark = pytest.mark.benchmark
 
@@ -82,19 +82,19 @@ def test_formulas_against_simulation(model):
 
 @pytest.mark.parametrize("effects", ["target", "trials"])
 def test_a_thousand_draws_with_children_against_one_run_of_vivarium(effects):
-    model = partial(IronScenarios, method="formulas", effects=effects, draws=1000, child_dalys=True, depression=True)
-    ours, theirs = cpu_seconds(model, repeats=3), peer_cpu_seconds("vivarium_baseline.py", "open", "100000")
+    model = IronScenarios(method="formulas", effects=effects, draws=1000, child_dalys=True, depression=True)
+    ours, theirs = cpu_seconds_beside_peer(model.run, "vivarium_baseline.py", "open", "100000")
     print(f"\n1,000 draws with children, {effects}: {ours:.1f} s; Vivarium {theirs:.1f} s; ratio 1/{theirs / ours:.1f}")
     assert ours <= theirs / 8
 
 
 def test_iv_iron_in_all_countries_against_one_run_of_vivarium():
     """Each map is of a new year, so that every country's inputs are worked out afresh."""
-    times = []
-    for year in (2000, 2010, 2020):
-        started = time.process_time()
-        across_countries(IronScenarios(year=year, child_dalys=True, depression=True))
-        times.append(time.process_time() - started)
-    ours, theirs = statistics.median(times), peer_cpu_seconds("vivarium_baseline.py", "open", "100000")
+    years = cycle(range(1990, 2051))
+
+    def one_map():
+        across_countries(IronScenarios(year=next(years), child_dalys=True, depression=True))
+
+    ours, theirs = cpu_seconds_beside_peer(one_map, "vivarium_baseline.py", "open", "100000")
     print(f"\nall countries with children: {ours:.1f} s; Vivarium {theirs:.1f} s; ratio 1/{theirs / ours:.1f}")
     assert ours <= theirs / 8

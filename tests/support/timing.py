@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 from support import ROOT, reference_folder
@@ -31,6 +32,19 @@ def peak_megabytes(model, size):
         r"print(re.search(r'VmHWM:\s*(\d+)', open('/proc/self/status').read())[1])"
     )
     return int(subprocess.check_output([sys.executable, "-c", script])) / 1000
+
+
+def cpu_seconds_beside_peer(work, *peer):
+    """The median for `work`, repeated while the peer runs, and the peer's. A machine's changes of speed reach both."""
+    work()
+    _peer_python()
+    with ThreadPoolExecutor() as pool:
+        theirs, times = pool.submit(peer_cpu_seconds.__wrapped__, *peer), []
+        while not (times and theirs.done()):
+            started = time.process_time()
+            work()
+            times.append(time.process_time() - started)
+    return statistics.median(times), theirs.result()
 
 
 @cache
