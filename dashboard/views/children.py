@@ -89,7 +89,7 @@ VIEW = View(
         "More settings": ("discount_rate", *iron.MORE),
     },
     presets=iron.PRESETS,
-    work=iron.VIEW.work,
+    work=iron.work,
     lead=_lead,
     diagram=_diagram,
     lifelines=CHILD_LIVES,

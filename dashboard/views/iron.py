@@ -8,6 +8,7 @@ from dashboard.views.iron_charts import CHARTS
 from dashboard.views.open import women_work
 from dashboard.views.view import BY_AGE, View
 from pregcore import IronScenarios
+from pregcore.models.base import Model
 from pregcore.models.maternal.effects import FOLLOWERS
 from pregcore.setting_kinds import Draws
 
@@ -24,6 +25,15 @@ EFFECTS = ("flat_iv_effect", "oral_effect", "disorders_rr", "hemorrhage_rr", "st
 COHORT = ("years", "age_in", "asfr_multiplier", "sbr_multiplier", "loss_multiplier")
 PRESETS: dict[str, tuple[str, ...]] = {"effects": FOLLOWERS}
 MORE = ("method", "seed", "estimator", "age_shift", "start", "draw", "strata")
+
+
+def work(model: Model) -> float:
+    return 600_000 + 5 * women_work(model) + 10_000_000 * model.strata * (1 + model.years)
+
+
+def _batched_work(model: Model) -> float:
+    """One draw by the formulas, among many."""
+    return 25_000 * (1 + model.years)
 
 
 def _headlines(scenario: str) -> tuple[Headline, ...]:
@@ -79,7 +89,8 @@ VIEW = View(
         **BY_AGE,
         "More settings": (*MORE, "decision_draws", "step_days"),
     },
-    work=lambda model: 600_000 + 5 * women_work(model) + 10_000_000 * model.strata * (1 + model.years),
+    work=lambda model: _batched_work(model) if model.by_formulas else work(model),
+    work_with_draws=lambda model: (model.decision_draws or 0) * _batched_work(model),
     lead=answer,
     sliders={
         "iv_cost": (10, 20, 38, 60, 87, 120, 200),

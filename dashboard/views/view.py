@@ -66,6 +66,7 @@ class View:
     lifelines: Chart | None = None  # drawn from a small simulation of its own
     findings: Callable[[Result], list[Finding]] | None = None  # a view with these shows verdicts, not estimates
     work: Callable[[Model], float] = simulants  # in units of one closed-cohort pregnancy
+    work_with_draws: Callable[[Model], float] = lambda model: 0  # that comes once, beside them
 
     @property
     def comparable(self) -> bool:
