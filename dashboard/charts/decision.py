@@ -69,6 +69,7 @@ def answers(result: Result, reference: Result | None) -> Picture:
         for effects, own in grouped(_answer_rows(run), "effects").items() if run and "answers" in run.tables else ():
             dots = partial(Layer, Shape.DOTS, own, "line", "cost_per_daly", look(effects).color, size=11)
             picture.layers.append(dots(role=role, alpha=0.3 if role else 1, hover=partial(_about_answer, role)))
+    picture.y = costs._replace(limits=_decades(picture))
     picture.layers.append(_above(rows, "cost_per_daly", list(map(dollars, rows["cost_per_daly"])), "center"))
     return picture
 
@@ -99,7 +100,7 @@ def price_by_effect(result: Result, reference: Result | None) -> Picture:
 
 
 def frontier(result: Result, reference: Result | None) -> Picture:
-    gains = Axis(on_its_scale("DALYs averted nationally over the run, against baseline", result), room=0.1)
+    gains = Axis(on_its_scale("DALYs averted nationally over the run, against baseline", result), room=0.4)
     picture = Picture(gains, Axis("Extra cost", dollars=True, room=0.15), by="scenario")
     if "frontier" not in result.tables:
         return Picture(picture.x, picture.y, message=NOT_STORED)
@@ -118,7 +119,7 @@ def frontier(result: Result, reference: Result | None) -> Picture:
     texts = [f"{dollars(each)} per DALY" for each in front["cost_per_daly"][1:]]
     steps = {name: (each[:-1] + each[1:]) / 2 for name, each in line.items()} | {
         "_text": np.array(texts),
-        "_anchor": np.full(len(texts), "bottom_right"),
+        "_anchor": np.full(len(texts), "top_left"),
     }
     picture.layers.append(Layer(Shape.TEXT, steps, "gain", "cost", INK))
     return picture
@@ -146,6 +147,15 @@ def _answer_rows(result: Result) -> Rows:
     rows = _antenatal(result, "answers")
     rows = take(rows, np.lexsort((rows["counted"], rows["effects"])))
     return rows | {"line": np.arange(len(rows["effects"]), dtype=float)}
+
+
+def _decades(picture: Picture) -> tuple[float, float]:
+    """Three or more whole ones around all that is drawn, as a shorter log axis gets crowded ticks."""
+    columns = [layer.rows[name] for layer in picture.layers for name in (layer.y, layer.base) if name]
+    values = np.concatenate([*columns, [rule.y for rule in picture.rules]])
+    powers = np.log10(values[np.isfinite(values) & (values > 0)])
+    low = np.floor(powers.min() - 0.05)
+    return 10**low, 10 ** max(np.ceil(powers.max() + 0.05), low + 3)
 
 
 def _above(rows: Rows, column: str, texts: list[str], anchor: str) -> Layer:

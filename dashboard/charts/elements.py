@@ -21,7 +21,7 @@ _NEARLY_ZERO = 1e-12  # where a bar starts on a log scale
 _ALIGNMENTS = {
     "left": ("left", "middle"),
     "right": ("right", "middle"),
-    "bottom_right": ("right", "bottom"),
+    "top_left": ("left", "top"),
     "top": ("center", "top"),
     "bottom": ("center", "bottom"),
     "center": ("center", "middle"),

@@ -69,7 +69,8 @@ def test_an_iron_reports_sliders_keep_their_intervals(visit, tmp_path):
     low, high = result.interval("cost_per_daly_antenatal")
     expect(headline(page, "cost_per_daly_antenatal")).to_have_text(f"${result.summary['cost_per_daly_antenatal']:,.0f}")
     expect(shown(page, ".headlines")).to_contain_text(f"95%: ${low:,.0f} to ${high:,.0f}")
-    expect(chart(page, "tornado_antenatal")).to_contain_text("stays at the report's own settings")
+    expect(shown(page, "[data-part=key_tables]")).to_contain_text("At $10,000 per DALY, perfect information is worth")
+    expect(chart(page, "tornado_antenatal")).not_to_contain_text("stays at the report's own settings")
 
 
 def test_a_stop_that_cannot_run_says_why(visit, tmp_path):

@@ -130,7 +130,7 @@ class Figure {
     const pixels = (value, {start, end}, length) => (value - start) / (end - start) * length
     labels.label = labels.label.map((text, index) => {
       const half = 3.1 * text.length, side = labels.anchor[index]
-      const x = pixels(labels.x[index], plot.x_range, width) + (side === "left" ? half : side.endsWith("right") ? -half : 0)
+      const x = pixels(labels.x[index], plot.x_range, width) + (side.endsWith("left") ? half : side === "right" ? -half : 0)
       const y = pixels(labels.y[index], plot.y_range, height) + ({bottom: 9, top: -9}[side] ?? 0)
       const clear = text && taken.every(other => Math.abs(other.x - x) > other.half + half || Math.abs(other.y - y) > 9)
       if (clear) taken.push({x, y, half})
