@@ -26,7 +26,9 @@ def with_follow_up(settings: Settings, by_period: Floats) -> Floats:
     since = max(settings.years - 1, min(years_to_scale_up(settings), math.ceil(settings.years) - 1))
     months: Floats = np.diff(np.clip(np.arange(by_period.shape[1], dtype=float), since, settings.years))
     difference = by_period[:, -1:] - by_period[Scenario.BASELINE :: SCENARIOS, -1:].repeat(SCENARIOS, axis=0)
-    return by_period[:, :-1] + ratio(months, months.sum()).reshape(-1, *[1] * (by_period.ndim - 2)) * difference
+    by_year, shares = by_period[:, :-1].copy(), ratio(months, months.sum()).reshape(-1, *[1] * (by_period.ndim - 2))
+    by_year[:, -2:] += shares[-2:] * difference
+    return by_year
 
 
 def averted(totals: Floats, comparator: Scenario) -> Floats:

@@ -89,6 +89,9 @@ def _ranks(edges: Floats, today: Floats) -> Floats:
     """Of the middle of each slab among her sex, by run, Sex, Category and slab. Each Category has its own `edges`."""
     middles, ranks = (edges[..., :-1] + edges[..., 1:]) / 2, np.zeros(today.shape)
     running = np.insert(today.cumsum(axis=-1), 0, 0, axis=-1) / today.sum(axis=(2, 3), keepdims=True)
-    for run, sex, category in np.ndindex(today.shape[:3]):
-        ranks[run, sex] += np.interp(middles[run], edges[run, category], running[run, sex, category])
+    apart = 1e5 * np.arange(len(edges))[:, None, None]  # grams, so that one table holds every run
+    edges = np.concatenate([edges[..., :1] - 1e4, edges, edges[..., -1:] + 1e4], axis=-1) + apart
+    running = np.concatenate([running[..., :1], running, running[..., -1:]], axis=-1)
+    for sex, category in np.ndindex(today.shape[1:3]):
+        ranks[:, sex] += np.interp(middles + apart, edges[:, category].ravel(), running[:, sex, category].ravel())
     return ranks

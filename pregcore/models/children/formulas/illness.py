@@ -63,7 +63,7 @@ class Illness:
             _require_possible(better, by_cause, deaths)
             changes = np.concatenate([*more_onsets, *more_children, better.other / rates.other])
             rates = Rates(*(np.where(moving, new, old) for new, old in zip(better, rates)))
-            moving &= ~(abs(changes - 1).max(axis=0) < 1e-5)
+            moving &= ~(abs(changes - 1).max(axis=0) < 1e-4)
             if not moving.any():
                 return rates, shares
             if rates.onset.max() > 1e6:  # more episodes are asked for than a child can have

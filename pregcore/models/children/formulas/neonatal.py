@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from pregcore.inputs.batch import Batch, runs_of
+from pregcore.inputs.batch import Batch
 from pregcore.inputs.location import Values
 from pregcore.models.children.definitions import GRAM_NODES, NEAREST_CELL, TMREL_GRAMS, TMREL_WEEKS, WEEK_NODES
 from pregcore.models.children.formulas.weight import ROWS, SLABS_PER_BAND, Weights
 from pregcore.units import Floats
 
+_RUNS_TOGETHER = 6  # more would not fit in a processor's cache
 _MEASURES = ("lbwsg_rr", "neonatal_mortality", "early_neonatal_share", "lbwsg_affected_share")
 _WEEKS = ROWS @ [[0.894, 0.606, 0.394, 0.106], [0.106, 0.394, 0.606, 0.894]]  # Gauss's points in each half of a row
 _EDGES = np.concatenate([[-5000], np.arange(0, 4501, 25), [10_000]])  # of shifted weight; risk is flat beyond 0–4,500
@@ -22,15 +23,18 @@ _HAS_EXCESS = 1.0 - ((_WEEKS[..., None] >= TMREL_WEEKS) & (_GRAMS >= TMREL_GRAMS
 class Survival:
     def __init__(self, values: Batch, weights: Weights) -> None:
         self._weights = weights
-        shifts = weights.shifts(weights.oral[:, :2, None]).reshape(len(weights.oral), -1, 1, 1)
-        edges = weights.edges[:, None, :, None]
-        within = np.clip((_EDGES - (shifts + edges[:, :, :-1])) / np.diff(edges, axis=2), 0, 1)
-        by_band = np.diff(weights.today.reshape(len(shifts), 1, -1) @ within.reshape(*within.shape[:2], -1), prepend=0)
-        today = weights.births @ by_band.reshape(len(shifts), 1, -1, len(_EDGES))[..., 1:]
-        survival = np.array([_by_weight(*each) for each in zip(runs_of(values, _MEASURES), today)])
+        runs, today = len(weights.oral), weights.births @ _today_by_band(weights)[:, None]
+        is_pooled = bool(abs(today[:, 0] - today[:, 1]).max() < 1e-14)  # so that one sex stands for both
+        parts = [slice(first, first + _RUNS_TOGETHER) for first in range(0, runs, _RUNS_TOGETHER)]
+        survival = np.concatenate(
+            [
+                _by_weight({name: values[name].T[part] for name in _MEASURES}, today[part, : 2 - is_pooled])
+                for part in parts
+            ]
+        )
 
         # The mean over a slab is a difference in the running integral over weight.
-        running = np.zeros((2, len(shifts), 2, len(weights.edges[0]) - 1, len(_EDGES)))  # by day, run, Sex and band
+        running = np.zeros((2, runs, 2, len(weights.edges[0]) - 1, len(_EDGES)))  # by day, run, Sex and band
         of_band = weights.births.swapaxes(-1, -2) @ survival.swapaxes(0, 1)
         np.cumsum(of_band * (np.diff(_EDGES) / SLABS_PER_BAND), axis=-1, out=running[..., 1:])
         self._running = running.swapaxes(1, 2).reshape(4, -1)
@@ -47,26 +51,44 @@ class Survival:
         return means.reshape(2, 2, *means.shape[1:-2], -1).swapaxes(1, 2)
 
 
+def _today_by_band(weights: Weights) -> Floats:
+    """By run and band, the share of today's births that their shifts take to each weight."""
+    shifts = weights.shifts(weights.oral[:, :2, None]).reshape(len(weights.oral), -1)
+    knots = np.column_stack([np.sort(shifts), np.full(len(shifts), 2 * _EDGES[-1])])
+    integrals = (knots[..., None] - shifts[:, None]).clip(0) @ weights.today.reshape(len(shifts), -1, 1)
+    # The share of shifts under each amount, integrated, is a straight line between any two shifts.
+    ramps = np.array(
+        [np.interp(_EDGES - edges[:, None], *each) for edges, *each in zip(weights.edges, knots, integrals[..., 0])]
+    )
+    return np.diff(-np.diff(ramps, axis=1) / np.diff(weights.edges)[..., None]).clip(0)
+
+
 def _by_weight(values: Values, today: Floats) -> Floats:
-    """One run's survival to days 7 and 28, by Sex, row of gestation and shifted weight, as `today`'s births are."""
-    risk = np.exp(_BETWEEN_WEEKS @ np.log(values["lbwsg_rr"])[NEAREST_CELL] @ _BETWEEN_GRAMS.T * _HAS_EXCESS)
-    deaths, affected = values["neonatal_mortality"].item(), values["lbwsg_affected_share"].item()
-    alive = np.array([1 - deaths * values["early_neonatal_share"].item(), 1 - deaths])[:, None, None]
-    points, unlike = len(_WEEKS[0]), today[:1] if abs(today[0] - today[1]).max() < 1e-14 else today
-    spared = _spared(risk.ravel(), unlike.repeat(points, axis=1).reshape(len(unlike), -1) / points, alive**affected)
-    by_weight = np.full(points, 1 / points) @ spared.reshape(2, -1, *risk.shape)
-    return np.broadcast_to(alive[..., None] ** (1 - affected) * by_weight, (2, *today.shape))
+    """By run: survival to days 7 and 28, by Sex, row of gestation and shifted weight, as `today`'s births are."""
+    runs, sexes, points = *today.shape[:2], _WEEKS.shape[1]
+    at_nodes = _BETWEEN_WEEKS.reshape(-1, len(WEEK_NODES)) @ np.log(values["lbwsg_rr"])[:, NEAREST_CELL]
+    risk = np.exp((at_nodes @ _BETWEEN_GRAMS.T).reshape(runs, 1, -1) * _HAS_EXCESS.ravel())
+    deaths, affected = values["neonatal_mortality"], values["lbwsg_affected_share"][..., None, None]
+    alive = 1 - np.hstack([deaths * values["early_neonatal_share"], deaths])[:, None, :, None]
+    spared = _spared(risk, (today / points).repeat(points, axis=2).reshape(runs, sexes, -1), alive**affected)
+    by_weight = spared.reshape(runs, sexes, 2, len(ROWS), points, -1).sum(axis=4)
+    return (by_weight * (alive ** (1 - affected) / points)[..., None]).swapaxes(1, 2)
 
 
 def _spared(risk: Floats, today: Floats, wanted: Floats) -> Floats:
-    """By day and Sex, exp(−x × risk) with the x at which today's newborns have a mean of `wanted`."""
-    weighted = np.array([today, today * risk, today * risk**2]).swapaxes(0, 1)
-    scale = -np.log(wanted) / (today @ risk)[:, None]
+    """By run, Sex and day: exp(−x × risk), with the x at which today's newborns have a mean of `wanted`."""
+    weighted = np.empty((*today.shape[:2], 3, today.shape[2]))
+    weighted[:, :, 0] = today
+    for power in (1, 2):
+        np.multiply(weighted[:, :, power - 1], risk, out=weighted[:, :, power])
+    scale = -np.log(wanted) / weighted[:, :, 1].sum(axis=2)[..., None, None]
     for _ in range(50):
-        spared = np.exp(-scale * risk)
-        mean, slope, bend = (weighted @ spared[..., None]).transpose(2, 0, 1, 3)
+        spared = np.exp(-scale * risk[:, None])
+        mean, slope, bend = np.moveaxis(spared @ weighted.swapaxes(2, 3), 3, 0)[..., None]
         step = np.log(mean / wanted) * mean / slope
-        if (abs(step) <= 1e-3 * scale + 1e-15).all():  # so small that a straight line takes it
+        is_near = abs(step) <= 2e-3 * scale + 1e-15  # enough for a straight line to take the rest
+        if is_near.all():
             break
-        scale += step / np.maximum(1 - step * (bend / slope - slope / mean) / 2, 0.5)  # Halley's method
-    return spared * (1 - step * risk)
+        scale += ~is_near * step / np.maximum(1 - step * (bend / slope - slope / mean) / 2, 0.5)  # Halley's method
+    spared *= 1 - step * risk[:, None]
+    return spared

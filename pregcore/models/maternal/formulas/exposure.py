@@ -68,7 +68,8 @@ class Exposure:
         """
         runs, scenarios, periods = self._by_period.shape[:3]
         reached = self._by_period[..., self.span_of(kinds), :].reshape(runs, scenarios * periods, AGE_GROUPS, -1)
-        each = np.ascontiguousarray(each.reshape(len(each), -1, *each.shape[-2:]).T)
+        by_run = np.ascontiguousarray(each.reshape(-1, *each.shape[-2:]).T)
+        each = by_run.reshape(*by_run.shape[:2], len(each), -1).swapaxes(2, 3)
         totals = reached.swapaxes(1, 2) @ each
         return totals.reshape(-1, AGE_GROUPS, scenarios, periods, totals.shape[-1]).transpose(0, 2, 3, 1, 4)
 
