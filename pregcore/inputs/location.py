@@ -4,11 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
+import numpy as np
 import pandas as pd
 
+from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import listed
 from pregcore.inputs.assumed import with_assumed_interval
-from pregcore.inputs.batch import Batch, batch_of, runs_of
+from pregcore.inputs.batch import Batch
 from pregcore.inputs.coherence import held_values
 from pregcore.inputs.draws import drawn, drawn_together
 from pregcore.inputs.figure import Figure, Status
@@ -17,6 +19,7 @@ from pregcore.inputs.provenance import figure_rows, tidy_table
 from pregcore.inputs.regions import Values, aggregate, aggregate_figure, stack, summing_up
 
 WARNING = "Warning: "  # starts a note that must not be missed
+_DRAWS_TOGETHER = 25  # of a region, which may have hundreds of members
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +38,13 @@ class Inputs:
         values = combined | {name: drawn(figure, self.name, draw) for name, figure in self.own.items()}
         return values if draw is None else self.coherent(values)
 
-    def batch(self, draws: Sequence[int]) -> Batch:
+    def batch(self, draws: Sequence[int], progress: Progress = no_progress) -> Batch:
         """The same values, for many draws at once."""
-        members = [runs_of(member.batch(draws)) for member in self.members]
-        combined = batch_of([aggregate(each) for each in zip(*members)]) if members else {}
+        parts = []
+        for first in range(0, len(draws) if self.members else 0, _DRAWS_TOGETHER):
+            parts.append(aggregate([member.batch(draws[first : first + _DRAWS_TOGETHER]) for member in self.members]))
+            progress(first / len(draws))
+        combined = {name: np.hstack([part[name] for part in parts]) for name in parts[0]} if parts else {}
         return self.coherent(
             combined | {name: drawn_together(each, self.name, draws) for name, each in self.own.items()}
         )

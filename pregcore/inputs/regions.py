@@ -68,7 +68,7 @@ def pooled(lookup: Lookup, members: Sequence[str], measure: str) -> Figure:
 
 
 def aggregate(members: Sequence[Values]) -> Values:
-    """One draw of a region, from the same draw of each member."""
+    """One draw of a region, or a batch of them, from the same of each member."""
     stacked = stack(members)
     return {name: _combine(MEASURES[name], stacked) for name in stacked}
 

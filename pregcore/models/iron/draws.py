@@ -32,56 +32,57 @@ class Part(NamedTuple):
 
 def with_draws(model: Model, inputs: Inputs, point: Findings, progress: Progress) -> Findings:
     """The formulas go first, as they refuse a draw that cannot work."""
-    numbers, with_children = range(max(model.draws, model.decision_draws or 0)), point.account.has_children
-    values, (other, figures) = inputs.batch(numbers), other_model(model)
-    theirs = effects_of(other, values | {name: drawn_together(each, "", numbers) for name, each in figures.items()})
-    by_formulas, by_simulation = (
-        (progress, None) if model.by_formulas else (part_of(progress, step, 2) for step in (0, 1))
+    draws, with_children = model.draws, point.account.has_children
+    numbers, is_region = range(max(draws, model.decision_draws or 0)), bool(inputs.members)
+    steps = is_region + 1 + (not model.by_formulas)
+    values = inputs.batch(numbers, part_of(progress, 0, steps))
+    calculated = _calculated(model, values, with_children, part_of(progress, int(is_region), steps))
+    by_formulas, parts = joined([part.own for part in calculated]), [part for part in calculated if part.other]
+    others = joined([part.other for part in parts if part.other])
+    if not model.by_formulas:
+        parts = _simulated(model, part_of_batch(values, slice(draws)), by_formulas, part_of(progress, steps - 1, steps))
+
+    def in_all_draws(name: str) -> Columns:
+        return {key: np.concatenate([part.tables[name][key] for part in parts]) for key in parts[0].tables[name]}
+
+    own, ends = joined([part.own for part in parts]), ends_of(model, inputs, with_children)
+    drawn = Drawn(own, others, by_formulas if len(numbers) > draws else own, drawn_drivers(values, ends.drivers), ends)
+    return point._replace(
+        tables={name: bounded(each, in_all_draws(name)) for name, each in point.tables.items()}, drawn=drawn
     )
 
-    def work(batch: Batch) -> Part:
-        """Draws that serve only the decision need neither tables nor the other effects."""
-        calculation, is_shown = Calculation(model, batch, with_children), _OTHER + "iv_effect" in batch
-        for_tables = is_shown and model.by_formulas
-        totals, runs = calculation.totals(for_tables=for_tables), size_of(batch)
+
+def _calculated(model: Model, values: Batch, with_children: bool, progress: Progress) -> list[Part]:
+    """The run's own draws, then any that serve only the decision and need neither tables nor the other effects."""
+    other, figures = other_model(model)
+    shown, more = (part_of_batch(values, runs) for runs in (slice(model.draws), slice(model.draws, None)))
+    theirs = effects_of(
+        other, shown | {name: drawn_together(each, "", range(model.draws)) for name, each in figures.items()}
+    )
+
+    def in_full(batch: Batch) -> Part:
+        calculation = Calculation(model, batch, with_children)
+        totals = calculation.totals(for_tables=model.by_formulas)
         health = Health(model, totals.mothers)
-        tables = health_tables(model, totals.mothers, health) if for_tables else {}
+        tables = health_tables(model, totals.mothers, health) if model.by_formulas else {}
         columns = {
-            name: {key: each.reshape(runs, -1) for key, each in table.values.items()} for name, table in tables.items()
+            name: {key: each.reshape(size_of(batch), -1) for key, each in table.values.items()}
+            for name, table in tables.items()
         }
-        others = (
-            account_of(model, calculation.totals({name: batch[_OTHER + name] for name in theirs})) if is_shown else None
-        )
-        return Part(account_of(model, totals, health), columns, others)
+        others = calculation.totals({name: batch[_OTHER + name] for name in theirs})
+        return Part(account_of(model, totals, health), columns, account_of(model, others))
 
-    calculated, shown = (
-        [],
-        part_of_batch(values | {_OTHER + name: each for name, each in theirs.items()}, slice(model.draws)),
-    )
-    for first, batch in ((0, shown), (model.draws, part_of_batch(values, slice(model.draws, None)))):
+    def in_brief(batch: Batch) -> Part:
+        return Part(account_of(model, Calculation(model, batch, with_children).totals()), {})
+
+    parts, shown = [], shown | {_OTHER + name: each for name, each in theirs.items()}
+    for first, batch, work in ((0, shown, in_full), (model.draws, more, in_brief)):
         for done, part in in_parts(model, batch, work):
             if isinstance(part, InputError):
                 raise in_draw(first + done - 1, part)
-            calculated.append(part)
-            by_formulas((first + done) / len(numbers))
-
-    decision = joined([part.own for part in calculated])
-    parts = (
-        _simulated(model, shown, decision, by_simulation)
-        if by_simulation
-        else [each for each in calculated if each.other]
-    )
-    own, ends = joined([part.own for part in parts]), ends_of(model, inputs, with_children)
-    tables = {
-        name: bounded(
-            table, {key: np.concatenate([part.tables[name][key] for part in parts]) for key in parts[0].tables[name]}
-        )
-        for name, table in point.tables.items()
-    }
-    others, drivers = joined([part.other for part in calculated if part.other]), drawn_drivers(values, ends.drivers)
-    return point._replace(
-        tables=tables, drawn=Drawn(own, others, decision if len(numbers) > model.draws else own, drivers, ends)
-    )
+            parts.append(part)
+            progress((first + done) / size_of(values))
+    return parts
 
 
 def _simulated(model: Model, values: Batch, calculated: Account, progress: Progress) -> list[Part]:
