@@ -14,11 +14,23 @@ from dashboard.charts.series import Series, draw_bars
 from dashboard.words import brief, dollars
 from pregcore import Result
 from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS
+from pregcore.models.maternal.effects import usual
 from pregcore.results.decision import ON_FRONTIER
 
 COUNTED = {"all": "with children", "mothers": "mothers alone"}
 
 _MOST_INPUTS = 8
+
+
+def effects_of(answers: Rows) -> list[str]:
+    """Effects of which one was set by hand are no longer the target's or the trials', and go by their numbers."""
+    rows = zip(answers["effects"], answers["iv_effect"], answers["iv_birth_weight"])
+    return [
+        name.title()
+        if (rise, grams) == (usual("iv_effect", name), usual("iv_birth_weight", name))
+        else f"{rise:g} g/L, {grams:g} g"
+        for name, rise, grams in rows
+    ]
 
 
 def answers(result: Result, reference: Result | None) -> Picture:
@@ -28,7 +40,7 @@ def answers(result: Result, reference: Result | None) -> Picture:
     rows = _answer_rows(result)
     if not (rows["cost_per_daly"] > 0).any():
         return Picture(Axis(""), costs, message="There is no cost per DALY to show.")
-    names = [f"{effects.title()}, {COUNTED[counted]}" for effects, counted in zip(rows["effects"], rows["counted"])]
+    names = [f"{effects}, {COUNTED[counted]}" for effects, counted in zip(effects_of(rows), rows["counted"])]
     count, labels = len(names), [name.replace(" ", "\N{NO-BREAK SPACE}") for name in names]
     picture = Picture(
         Axis("", limits=(count - 0.5, -0.8), ticks=dict(enumerate(labels))), costs, by="effects", flat=True

@@ -15,12 +15,15 @@ from pregcore.results.display import rounded
 
 def answer(result: Result) -> list[str]:
     settings, price = result.settings, result.summary["break_even_price_antenatal"]
-    even = f"breaks even at {dollars(price)} a dose if a DALY is worth ${settings['willingness_to_pay']:,.0f}"
-    first = f"In {place(result)}, {_premise(result)}IV iron in pregnancy"
+    first = f"In {place(result)}, {premise(result)}, IV iron in pregnancy"
     if math.isnan(price):
         return [f"{first} {_cost(result)}."]
-    lead = f"{first} {even}. At ${settings['iv_cost']:,g} it {_cost(result)}.{_other_effects(result)}"
-    return [lead, *filter(None, [_beyond_oral(result), _children(result)])]
+    even = f"breaks even at {dollars(price)} a dose" if price >= 0 else "would not pay even with free doses,"
+    lead = f"{first} {even} if a DALY is worth ${settings['willingness_to_pay']:,.0f}. At ${settings['iv_cost']:,g} it"
+    return [
+        f"{lead} {_cost(result)}.{_other_effects(result)}",
+        *filter(None, [_beyond_oral(result), _children(result)]),
+    ]
 
 
 def care_diagram(result: Result) -> list[Stage]:
@@ -55,20 +58,16 @@ def _beyond_oral(result: Result) -> str:
 
 def _children(result: Result) -> str:
     share = result.tables["parts"].set_index("part")["antenatal_percent"].get("children", math.nan)
-    if math.isnan(share):
+    if not (0 <= share <= 100 and result.summary["dalys_averted_antenatal"] > 0):
         return "" if result.settings["child_dalys"] else "This leaves out the children's health."
     grams = result.settings["iv_birth_weight"]
     return f"Children are {share:.0f}% of the DALYs averted in pregnancy, from {grams:g} g more at birth."
 
 
-def _premise(result: Result) -> str:
-    if set_by_hand({"effects": "target"} | result.settings):
-        return "with the effects that you set, "
-    return (
-        "with the trials' effects, "
-        if result.settings.get("effects") == "trials"
-        else "if it meets its product target, "
-    )
+def premise(result: Result) -> str:
+    if set_by_hand(result.settings):
+        return "with the effects that you set"
+    return "with the trials' effects" if result.settings["effects"] == "trials" else "if it meets its product target"
 
 
 def _cost(result: Result) -> str:
@@ -82,13 +81,12 @@ def _cost(result: Result) -> str:
 
 def _other_effects(result: Result) -> str:
     """Of the same DALYs, or as nearly as the table of answers has them."""
-    if "answers" not in result.tables:
+    if "answers" not in result.tables or set_by_hand(result.settings):
         return ""
     rows, settings = rows_of(result.tables["answers"], {"scenario": ["antenatal"]}), result.settings
     counted = "all" if settings["child_dalys"] else "mothers"
     other = take(rows, (rows["effects"] != settings["effects"]) & (rows["counted"] == counted))
-    is_as_set = all(other[name].item() == settings[name] for name in ("iv_effect", "iv_birth_weight"))
-    if is_as_set or math.isnan(cost := other["cost_per_daly"].item()):
+    if math.isnan(cost := other["cost_per_daly"].item()):
         return ""
     whose = "the trials' effects" if settings["effects"] == "target" else "its product target"
     return f" With {whose}, that is {'about ' * (settings['child_dalys'] != settings['depression'])}{dollars(cost)}."

@@ -7,6 +7,7 @@ from dashboard.charts.palette import BLUE, GREEN, GREY, SKY
 from dashboard.charts.picture import Axis, Rule
 from dashboard.charts.scale import national_scale
 from dashboard.views import iron
+from dashboard.views.answer import premise
 from dashboard.views.diagram import Arrow, Stage
 from dashboard.views.headline import OVER_THE_RUN, Headline
 from dashboard.views.view import BY_AGE, View, place
@@ -42,7 +43,8 @@ def _lead(result: Result) -> list[str]:
     oral, iv = (summary[f"neonatal_deaths_averted_{name}"] * national_scale(result) for name in ("oral", "antenatal"))
     return [
         f"In {where}, over this run of {result.settings['years']:g} years, scaling up oral iron means "
-        f"{_fewer(oral)} newborn deaths, and adding IV iron in pregnancy means {_fewer(iv)} than that."
+        f"{_fewer(oral)} newborn deaths. Adding IV iron in pregnancy, {premise(result)}, "
+        f"means {_fewer(iv)} than that."
     ]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from dashboard.charts.decision import COUNTED
+from dashboard.charts.decision import COUNTED, effects_of
 from dashboard.charts.palette import look
 from dashboard.charts.rows import Rows, grouped, rows_of, take
 from dashboard.views.view import KeyTable, place
@@ -28,9 +28,7 @@ def in_brief(result: Result) -> list[KeyTable]:
         return []
     rows = rows_of(result.tables["answers"])
     first = take(rows, rows["scenario"] == "antenatal")
-    columns = {
-        "": [f"{effects.title()}, {COUNTED[counted]}" for effects, counted in zip(first["effects"], first["counted"])]
-    }
+    columns = {"": [f"{effects}, {COUNTED[counted]}" for effects, counted in zip(effects_of(first), first["counted"])]}
     for scenario, own in grouped(rows, "scenario").items():
         pairs = zip(own["cost_per_daly"], own["break_even_price"])
         columns[look(scenario, "scenario").label] = [f"{dollars(cost)} ({dollars(price)})" for cost, price in pairs]
@@ -53,7 +51,7 @@ def _answers(result: Result) -> KeyTable:
     worth = result.settings["willingness_to_pay"]
     columns = {
         "Scenario": _scenarios(rows["scenario"]),
-        "Effects": [name.title() for name in rows["effects"]],
+        "Effects": effects_of(rows),
         "Counted": [COUNTED[each].capitalize() for each in rows["counted"]],
         "Cost per DALY": _with_intervals(rows, "cost_per_daly", dollars),
         "Break-even price": _with_intervals(rows, "break_even_price", dollars),
@@ -78,8 +76,8 @@ def _answers(result: Result) -> KeyTable:
 
 def _about_answers(result: Result) -> str:
     rows, settings = rows_of(result.tables["answers"]), result.settings
-    effects = dict.fromkeys(zip(rows["effects"], rows["iv_effect"], rows["iv_birth_weight"]))
-    sentences = [f"{name.title()}: {rise:+g} g/L and {grams:+g} g." for name, rise, grams in effects]
+    effects = dict.fromkeys(zip(effects_of(rows), rows["iv_effect"], rows["iv_birth_weight"]))
+    sentences = [f"{name}: {rise:+g} g/L and {grams:+g} g." for name, rise, grams in effects if name.isalpha()]
     sentences += [
         "Depression counts with children.",
         f"Prices break even at ${settings['willingness_to_pay']:,.0f} per DALY.",

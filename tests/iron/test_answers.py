@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from dashboard.views.answer import answer
+from dashboard.views.decision import key_tables
 from pregcore import Children, InputError, IronScenarios, read_inputs
 from support import assert_count, every_method
 from support.files import saved
@@ -60,6 +61,7 @@ def test_an_effect_that_is_set_by_hand_wins_in_every_answer():
     rows = answers(model)
     assert rows["iv_effect"].tolist() == [10] * 4 and rows["iv_birth_weight"].tolist() == [50, 50, 30, 30]
     assert any("Set by hand instead: iv_effect." in note for note in model.run().notes)
+    assert key_tables(model.run())[0].rows["Effects"][:3].tolist() == ["10 g/L, 50 g"] * 2 + ["10 g/L, 30 g"]
     assert NIGERIA.replace(effects="trials").replace(effects="target").iv_effect == 23
 
 
