@@ -113,7 +113,7 @@ def price_by_effect(result: Result, reference: Result | None) -> Picture:
 
 def frontier(result: Result, reference: Result | None) -> Picture:
     gains = Axis(on_its_scale("DALYs averted nationally over the run, against baseline", result), room=0.4)
-    picture = Picture(gains, Axis("Extra cost", dollars=True, room=0.15), by="scenario")
+    picture = Picture(gains, Axis("Extra cost", dollars=True, from_zero=False, room=0.15), by="scenario")
     if "frontier" not in result.tables:
         return Picture(picture.x, picture.y, message=NOT_STORED)
     for run, role in ((reference, REFERENCE), (result, "")):

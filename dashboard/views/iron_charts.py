@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from dashboard.charts import decision
 from dashboard.charts.chart import Bars, Drawing, Lines
 from dashboard.charts.economics import plane, tornado, worth
-from dashboard.charts.picture import Axis, Rule
+from dashboard.charts.picture import Axis, Picture, Rule
 from dashboard.views import anemia
 from pregcore import Result
 
 IV = ("antenatal", "postpartum", "both")
+_MOST_YEARS_AS_BARS = 4
 
 
 def _against_oral(name: str, title: str, y_axis: Axis, rule: Callable[[Result], Rule]) -> Bars:
@@ -42,19 +44,23 @@ def _by_threshold(table: str, title: str) -> Lines:
     )
 
 
-def _by_year(name: str, title: str, column: str, y_axis: Axis) -> Bars:
-    where = {"scenario": IV if column == "iv_doses" else ("oral", *IV)}
-    return Bars(
-        name=name,
-        title=title,
-        table="budget",
-        x="year",
-        y=column,
-        by="scenario",
-        where=where,
-        x_axis=Axis("Year", whole=True, from_zero=False, room=0.05),
-        y_axis=y_axis,
-    )
+def _by_year(name: str, title: str, column: str, y_axis: Axis) -> Drawing:
+    """As bars, or as lines where those would be a crowd."""
+    shared: dict[str, Any] = {
+        "name": name,
+        "title": title,
+        "table": "budget",
+        "x": "year",
+        "y": column,
+        "by": "scenario",
+    }
+    shared |= {"where": {"scenario": IV if column == "iv_doses" else ("oral", *IV)}, "y_axis": y_axis}
+    shared |= {"x_axis": Axis("Year", whole=True, from_zero=False, room=0.05)}
+
+    def draw(result: Result, reference: Result | None) -> Picture:
+        return (Bars if result.settings["years"] <= _MOST_YEARS_AS_BARS else Lines)(**shared).picture(result, reference)
+
+    return Drawing(name=name, title=title, draw=draw)
 
 
 def _tornado(scenario: str) -> Drawing:

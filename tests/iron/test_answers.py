@@ -151,6 +151,12 @@ def test_the_budget_is_the_nations_own_and_is_not_discounted():
     assert row["extra_over_oral"] == pytest.approx(38 * row["iv_doses"]) and plain.equals(discounted)
 
 
+def test_a_long_run_that_no_girls_join_warns_of_its_budget():
+    emptying, renewed = (NIGERIA.replace(years=25, age_in=each).run() for each in (False, True))
+    assert emptying.tables["budget"]["iv_doses"].iloc[-1] < 0.7 * renewed.tables["budget"]["iv_doses"].iloc[-1]
+    assert ["budget fall short" in " ".join(each.notes) for each in (emptying, renewed)] == [True, False]
+
+
 def test_the_map_has_the_price_at_which_each_effect_just_pays():
     mapped = (
         NIGERIA.replace(**EVERYONE)

@@ -53,9 +53,13 @@ def by_threshold(drawn: Ledger) -> dict[str, pd.DataFrame]:
 
 
 def information(national_benefit: Floats, inputs: Inputs, drawn: Mapping[str, Floats]) -> pd.DataFrame:
-    """What knowing every input is worth, and then each of those that were `drawn`, the most valuable first."""
+    """What knowing every input is worth, and then each of those that were `drawn`, the most valuable first.
+
+    Of inputs that move as one, such as wasting and severe wasting where both are modelled, the first stands for all.
+    """
     lost = regret(national_benefit)
-    varying = {name: values for name, values in drawn.items() if (values != values[0]).any()}
+    by_order = {values.argsort().tobytes(): name for name, values in reversed(list(drawn.items())) if np.ptp(values)}
+    varying = {name: values for name, values in drawn.items() if name in by_order.values()}
     worth = dict(zip(varying, evppi(national_benefit, np.reshape(list(varying.values()), (-1, len(lost)))).tolist()))
     order = sorted(worth, key=lambda name: -worth[name])
     values = np.array([lost.mean(), *(worth[name] for name in order)])

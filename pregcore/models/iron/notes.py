@@ -22,6 +22,8 @@ TERMS = "Health-system perspective: "  # starts the note that goes with every an
 _ENOUGH_DRAWS = 500
 _MATERIAL = 0.2  # a change in the cost per DALY
 _LEFT_OUT = "Children's DALYs are left out, except in the table of answers. Add them with child_dalys."
+_EMPTYING = "No girls join the cohort, so national totals and the budget fall short in later years. Turn on age_in."
+_YEARS_TO_15 = 8  # for the youngest at the start
 _STARTING_UP = (
     "In a programme this short, the scenario with both doses is dearer per DALY than it would become: women who "
     "are past week 13 when it starts can have only the postpartum dose."
@@ -37,6 +39,7 @@ def notes(settings: Settings, inputs: Inputs, values: Values, findings: Findings
         )
     found += programme_notes(settings, values)
     found += [_STARTING_UP] * (0 < settings.years - years_to_scale_up(settings) < 2)
+    found += [WARNING + _EMPTYING] * (settings.years > _YEARS_TO_15 and not settings.age_in)
     if not findings.account.has_children:
         found.append(
             f"There is no answer with children. {findings.expected.problem or 'The location lacks their inputs.'}"
