@@ -18,10 +18,9 @@ def is_live(view: View, settings: Model) -> bool:
 def check_work(view: View, settings: Model, runs: int = 1) -> None:
     if settings.size > LARGEST_SIZE:
         raise InputError(f"The page runs a size of at most {LARGEST_SIZE:,}. Use the command line for more.")
-    drawn = settings.draws and view.work(settings) * (settings.draws + settings.extra_runs()) + view.work_with_draws(
-        settings
-    )
-    excess = (view.work(settings) + drawn) * runs / LARGEST_WORK
+    work = view.work(settings)
+    drawn = work * (settings.draws + settings.extra_runs()) + view.work_with_draws(settings) if settings.draws else 0
+    excess = (work + drawn) * runs / LARGEST_WORK
     if excess > 1:
         raise InputError(
             f"This is {excess:,.1f} times the work that the page does for one visitor. "

@@ -56,12 +56,8 @@ class Inputs:
         for place, member in enumerate(self.members if self.lists_members else ()):
             for dispute, theirs in member.as_disputed(draw):
                 members = [theirs if index == place else each.values(draw) for index, each in enumerate(self.members)]
-                found.append(
-                    (
-                        dispute,
-                        values | {name: each for name, each in aggregate(members).items() if name not in self.own},
-                    )
-                )
+                combined = {name: each for name, each in aggregate(members).items() if name not in self.own}
+                found.append((dispute, values | combined))
         return found
 
     def coherent(self, values: Values) -> Values:

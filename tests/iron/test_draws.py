@@ -1,5 +1,7 @@
 """Uncertainty and the decision."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -100,6 +102,30 @@ def test_a_draw_that_cannot_work_is_named():
     shares = [run["exclusive_breastfeeding"] + 0.056 for run in runs_of(model.resolve_inputs().batch(range(60)))]
     with pytest.raises(InputError, match=f"^In draw {np.argmax(np.ravel(shares) > 1)}: exclusive_breastfeeding"):
         model.run()
+    for draws in (30, 60):  # in one batch, and in two
+        mothers = model.replace(child_dalys=False, draws=draws).run()
+        assert mothers.tables["answers"].groupby("counted")["lower_cost_per_daly"].count().to_dict() == {
+            "all": 0,
+            "mothers": 6,
+        }
+        assert (
+            any("no intervals" in note for note in mothers.notes)
+            and model.replace(draws=draws).repriced(mothers) is None
+        )
+
+
+def test_a_result_is_not_repriced_once_its_file_has_changed(tmp_path):
+    (file := tmp_path / "sbr.csv").write_text("location,measure,value,unit\nEthiopia,sbr,0.02,ratio")
+    model = TRIALS.replace(inputs=file)
+    result = model.run()
+    assert model.replace(iv_cost=5).repriced(result) is not None
+    file.write_text("location,measure,value,unit\nEthiopia,sbr,0.035,ratio")
+    assert model.replace(iv_cost=5).repriced(result) is None
+
+
+def test_a_result_can_be_sent_to_another_process():
+    result = TRIALS.replace(location="Nigeria", draws=2).run()
+    assert pickle.loads(pickle.dumps(result)).summary == result.summary
 
 
 def test_intervals_survive_draws_in_which_a_dose_does_harm(tmp_path):

@@ -1,5 +1,7 @@
 """The inputs, settings and assumptions of the models that follow children."""
 
+from collections.abc import Iterator
+
 import param
 
 from pregcore.errors import listed
@@ -59,23 +61,19 @@ def notes(settings: Settings, values: Values) -> tuple[str, ...]:
     motherless = "These children have no mothers, so no intervention or maternal setting reaches them."
     shortened = f"Deaths and DALYs are counted only to age {settings.follow_up_years:g}."
     about_care = (*effect_notes(settings), *maternal.programme_notes(settings, values))
-    return (about_care if settings.entry == "mothers" else (motherless,)) + (shortened,) * (
-        settings.follow_up_years < 5
-    )
+    about_entry = about_care if settings.entry == "mothers" else (motherless,)
+    return about_entry + (shortened,) * (settings.follow_up_years < 5)
 
 
-def effect_notes(settings: Settings) -> tuple[str, ...]:
-    rise, grams, is_target = settings.iv_effect, settings.iv_birth_weight, settings.effects == "target"
-    own = set_by_hand(settings.values())
-    whose = "the concept model's product target, not a finding" if is_target else "what trials found against oral iron"
-    usual_effects = (
-        f"{usual('iv_effect', settings.effects):+g} g/L and {usual('iv_birth_weight', settings.effects):+g} g"
+def effect_notes(settings: Settings) -> Iterator[str]:
+    effects, own = settings.effects, set_by_hand(settings.values())
+    whose = "the concept model's product target, not a finding" if effects == "target" else "what trials found"
+    yield (
+        f"IV iron's effects start from {usual('iv_effect', effects):+g} g/L and {usual('iv_birth_weight', effects):+g} "
+        f"g at birth, which is {whose}." + (f" Set by hand instead: {listed(own)}." if own else "")
     )
-    about = f"IV iron's effects start from {usual_effects} at birth, which is {whose}."
-    unfounded = (
-        f"{WARNING}a dose is credited with {grams:g} g more at birth while it raises hemoglobin by {rise:g} g/L. "
-        "The model does not link the two, so children gain all the same. Lower iv_birth_weight too."
-    )
-    return (f"{about} Set by hand instead: {listed(own)}." if own else about,) + (unfounded,) * (
-        grams > 0 and rise < _LEAST_RISE
-    )
+    if settings.iv_birth_weight > 0 and settings.iv_effect < _LEAST_RISE:
+        yield (
+            f"{WARNING}a dose is credited with {settings.iv_birth_weight:g} g more at birth while it raises "
+            f"hemoglobin by {settings.iv_effect:g} g/L. The model does not link the two, so children still gain."
+        )

@@ -35,7 +35,8 @@ class Account(NamedTuple):
 
     @property
     def has_children(self) -> bool:
-        return not np.isnan(self.dalys).all(axis=(0, 2)).any()
+        """In every run that has any DALYs."""
+        return bool((np.isnan(self.dalys[:, -1]) == np.isnan(self.dalys[:, 0])).all())
 
     def of(self, runs: slice | Sequence[int]) -> Self:
         dalys, used, by_year, outcomes, scale = self

@@ -24,9 +24,9 @@ def other_effects(settings: Settings) -> dict[str, object]:
     return {"effects": other} | {name: usual(name, other) for name in FOLLOWERS} | set_by_hand(settings.values())
 
 
-def answers(settings: Settings, chosen: Account, other: Account, prices: Floats) -> Table:
+def answers(settings: Settings, chosen: Account, other: Account, prices: Floats, with_children: bool) -> Table:
     """Against oral iron. The effects that were not chosen are never simulated."""
-    counted = list(COUNTED)[: 1 + chosen.has_children]
+    counted = list(COUNTED)[: 1 + with_children]
     rows = [
         (chosen, settings.values())
         if effects == settings.effects

@@ -11,7 +11,6 @@ from pregcore.inputs.batch import batch_of
 from pregcore.inputs.draws import drawn
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.location import Inputs, Values
-from pregcore.inputs.outside import Dispute
 from pregcore.models.base import Model
 from pregcore.models.children.strata import child_strata
 from pregcore.models.iron import sampler
@@ -41,7 +40,7 @@ class Expected(NamedTuple):
     own: Run
     other: Account  # with the effects that were not chosen
     mapped: Account  # with each of MAPPED_EFFECTS
-    disputed: list[tuple[Dispute, Account | InputError]]  # with each other publisher's figure
+    disputed: dict[str, Account | InputError]  # with each other publisher's figure, by the gap in words
     problem: str  # with the children's inputs
 
 
@@ -63,8 +62,9 @@ class Findings(NamedTuple):
 
     @property
     def has_children(self) -> bool:
-        """In every draw too."""
-        return self.account.has_children and not (self.drawn and np.isnan(self.drawn.decision.dalys).any())
+        """In every draw, and at each end of each interval, too."""
+        accounts = (self.account, self.drawn.decision, self.drawn.ends.account) if self.drawn else (self.account,)
+        return all(each.has_children for each in accounts)
 
 
 def expect(model: Model, inputs: Inputs, draw: int | None) -> Expected:
@@ -82,7 +82,7 @@ def expect(model: Model, inputs: Inputs, draw: int | None) -> Expected:
         own=Run(accounts.of([0]), health_tables(model, first, Health(model, first))),
         other=accounts.of([1]),
         mapped=accounts.of(slice(2, None)),
-        disputed=list(zip((dispute for dispute, _ in disputed), as_disputed)),
+        disputed={dispute.gap: account for (dispute, _), account in zip(disputed, as_disputed)},
         problem=calculation.problem,
     )
 

@@ -22,6 +22,7 @@ TERMS = "Health-system perspective: "  # starts the note that goes with every an
 _ENOUGH_DRAWS = 500
 _MATERIAL = 0.2  # a change in the cost per DALY
 _LEFT_OUT = "Children's DALYs are left out, except in the table of answers. Add them with child_dalys."
+_NO_INPUTS = "The location lacks their inputs."
 _EMPTYING = "No girls join the cohort, so national totals and the budget fall short in later years. Turn on age_in."
 _YEARS_TO_15 = 8  # for the youngest at the start
 _STARTING_UP = (
@@ -41,20 +42,17 @@ def notes(settings: Settings, inputs: Inputs, values: Values, findings: Findings
     found += [_STARTING_UP] * (0 < settings.years - years_to_scale_up(settings) < 2)
     found += [WARNING + _EMPTYING] * (settings.years > _YEARS_TO_15 and not settings.age_in)
     if not findings.account.has_children:
-        found.append(
-            f"There is no answer with children. {findings.expected.problem or 'The location lacks their inputs.'}"
-        )
+        found.append(f"There is no answer with children. {findings.expected.problem or _NO_INPUTS}")
+    elif findings.drawn and not findings.drawn.own.has_children:
+        found.append("The answers with children have no intervals, as their inputs cannot work in some draws.")
     elif not settings.child_dalys:
         found.append(_LEFT_OUT)
     return (*found, *_cap_notes(findings.account.outcomes))
 
 
 def terms(settings: Settings) -> str:
-    first, last, rate = (
-        settings.scale_up_year,
-        start_year(settings) + math.ceil(settings.years) - 1,
-        settings.discount_rate,
-    )
+    first, last = settings.scale_up_year, start_year(settings) + math.ceil(settings.years) - 1
+    rate = settings.discount_rate
     care = f"care given in {first}" + f"–{last}" * (last > first) if first <= last else "no care given"
     children = f" and children's health to age {settings.follow_up_years:g}" * settings.child_dalys
     return (
@@ -76,15 +74,14 @@ def _disputed(settings: Settings, values: Values, findings: Findings) -> Iterato
         against = ledger.against(Scenario.ORAL, settings.willingness_to_pay)
         return against["cost_per_daly"][Scenario.ANTENATAL, 0], against["break_even_price"][Scenario.ANTENATAL, 0]
 
-    for dispute, account in findings.expected.disputed:
+    for gap, account in findings.expected.disputed.items():
         if isinstance(account, InputError):
             continue
         (cost, price), (their_cost, their_price) = answer(findings.expected.own.account), answer(account)
         if cost > 0 and their_cost > 0:
+            opening = WARNING if abs(their_cost / cost - 1) > _MATERIAL else ""
             yield (
-                WARNING
-                * bool(abs(their_cost / cost - 1) > _MATERIAL)
-                + f"{dispute.gap} With theirs, IV iron in pregnancy would cost {_dollars(their_cost)} per DALY, not "
+                f"{opening}{gap} With theirs, IV iron in pregnancy would cost {_dollars(their_cost)} per DALY, not "
                 f"{_dollars(cost)}, and break even at {_dollars(their_price)}, not {_dollars(price)} (by the formulas)."
             )
 

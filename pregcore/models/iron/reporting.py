@@ -44,7 +44,7 @@ def reported(model: Model, inputs: Inputs, findings: Findings) -> Result:
 
     def worked_out(account: Account, other: Account, prices: Floats) -> tuple[dict[str, Floats], dict[str, Table]]:
         tables = priced_tables(model, national(account), prices, inputs)
-        tables["answers"] = answers(model, account, other, prices)
+        tables["answers"] = answers(model, account, other, prices, findings.account.has_children)
         tables["frontier"] = frontier_table(ledger_of(account, prices, parts), front)
         return summary(model, national(account), prices), tables
 

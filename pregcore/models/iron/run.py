@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+import pandas as pd
+
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.errors import InputError
 from pregcore.inputs.batch import batch_of
+from pregcore.inputs.evidence import PREFIX
 from pregcore.inputs.location import Inputs, Values
 from pregcore.models.base import Model
 from pregcore.models.children.settings import CHILDHOOD
@@ -75,7 +78,9 @@ class IronScenarios(Model):
         if not isinstance(found := earlier.findings, Findings) or self.strata:
             return False
         is_alike = all(found.settings[name] == value for name, value in self.values().items() if name not in VALUATION)
-        return is_alike and (found.has_children or not self.child_dalys)
+        if not is_alike or (self.child_dalys and not found.has_children):
+            return False
+        return not self.inputs or _figures(self.resolve_inputs().table).equals(_figures(earlier.inputs))
 
     def repriced(self, earlier: Result) -> Result | None:
         if not self.can_reprice(earlier):
@@ -106,3 +111,8 @@ class IronScenarios(Model):
         prices = prices_in(values)
         summary = tables.of_run(tables.summary(self, run.account, prices))
         return Output(summary, tables.priced_tables(self, run.account, prices) | run.tables)
+
+
+def _figures(inputs: pd.DataFrame) -> pd.DataFrame:
+    """Those that a file can give, and may have changed since."""
+    return inputs[~inputs["measure"].str.startswith(PREFIX)]
