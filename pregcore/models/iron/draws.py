@@ -19,6 +19,7 @@ from pregcore.models.iron.tables import health_tables
 from pregcore.models.maternal.tables import Health
 from pregcore.results.uncertainty import Columns, bounded
 
+_MOST_REFUSED = 0.02  # leaving out more would bias the decision
 _OTHER = "other "  # in a batch, before the names of the effects that were not chosen
 
 
@@ -36,7 +37,7 @@ def with_draws(model: Model, inputs: Inputs, point: Findings, progress: Progress
     numbers, is_region = range(max(draws, model.decision_draws or 0)), bool(inputs.members)
     steps = is_region + 1 + (not model.by_formulas)
     values = inputs.batch(numbers, part_of(progress, 0, steps))
-    calculated = _calculated(model, values, with_children, part_of(progress, int(is_region), steps))
+    calculated, refused = _calculated(model, values, with_children, part_of(progress, int(is_region), steps))
     by_formulas, parts = joined([part.own for part in calculated]), [part for part in calculated if part.other]
     others = joined([part.other for part in parts if part.other])
     if not model.by_formulas:
@@ -46,14 +47,19 @@ def with_draws(model: Model, inputs: Inputs, point: Findings, progress: Progress
         return {key: np.concatenate([part.tables[name][key] for part in parts]) for key in parts[0].tables[name]}
 
     own, ends = joined([part.own for part in parts]), ends_of(model, inputs, with_children)
-    drawn = Drawn(own, others, by_formulas if len(numbers) > draws else own, drawn_drivers(values, ends.drivers), ends)
+    kept = np.delete(numbers, refused)
+    drivers = {name: each[kept] for name, each in drawn_drivers(values, ends.drivers).items()}
+    drawn = Drawn(own, others, by_formulas if len(numbers) > draws else own, kept.tolist(), drivers, ends)
     return point._replace(
         tables={name: bounded(each, in_all_draws(name)) for name, each in point.tables.items()}, drawn=drawn
     )
 
 
-def _calculated(model: Model, values: Batch, with_children: bool, progress: Progress) -> list[Part]:
-    """The run's own draws, then any that serve only the decision and need neither tables nor the other effects."""
+def _calculated(model: Model, values: Batch, with_children: bool, progress: Progress) -> tuple[list[Part], list[int]]:
+    """The run's own draws, then any that serve only the decision and need neither tables nor the other effects.
+
+    Among so many, a few may have inputs that contradict each other. Those are left out, and their numbers are given.
+    """
     other, figures = other_model(model)
     shown, more = (part_of_batch(values, runs) for runs in (slice(model.draws), slice(model.draws, None)))
     theirs = effects_of(
@@ -75,14 +81,17 @@ def _calculated(model: Model, values: Batch, with_children: bool, progress: Prog
     def in_brief(batch: Batch) -> Part:
         return Part(account_of(model, Calculation(model, batch, with_children).totals()), {})
 
-    parts, shown = [], shown | {_OTHER + name: each for name, each in theirs.items()}
+    parts, refused, shown = [], [], shown | {_OTHER + name: each for name, each in theirs.items()}
     for first, batch, work in ((0, shown, in_full), (model.draws, more, in_brief)):
         for done, part in in_parts(model, batch, work):
-            if isinstance(part, InputError):
+            if not isinstance(part, InputError):
+                parts.append(part)
+            elif first and len(refused) < _MOST_REFUSED * size_of(values):
+                refused.append(first + done - 1)
+            else:
                 raise in_draw(first + done - 1, part)
-            parts.append(part)
             progress((first + done) / size_of(values))
-    return parts
+    return parts, refused
 
 
 def _simulated(model: Model, values: Batch, calculated: Account, progress: Progress) -> list[Part]:

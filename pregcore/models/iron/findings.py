@@ -48,7 +48,8 @@ class Drawn(NamedTuple):
     own: Account
     other: Account
     decision: Account  # the same draws, or more of them by formulas
-    drivers: dict[str, Floats]  # in each of the decision's draws
+    numbers: list[int]  # of the decision's draws
+    drivers: dict[str, Floats]  # in each of those
     ends: Ends
 
 

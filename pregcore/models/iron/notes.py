@@ -47,6 +47,8 @@ def notes(settings: Settings, inputs: Inputs, values: Values, findings: Findings
         found.append("The answers with children have no intervals, as their inputs cannot work in some draws.")
     elif not settings.child_dalys:
         found.append(_LEFT_OUT)
+    if findings.drawn and (refused := (settings.decision_draws or 0) - len(findings.drawn.numbers)) > 0:
+        found.append(f"The decision leaves out {refused} of its draws, in which the inputs contradict each other.")
     return (*found, *_cap_notes(findings.account.outcomes))
 
 

@@ -64,7 +64,7 @@ def reported(model: Model, inputs: Inputs, findings: Findings) -> Result:
     if not (drawn := findings.drawn):
         return result
 
-    all_prices = drawn_prices(inputs, range(len(drawn.decision.national_scale)))
+    all_prices = drawn_prices(inputs, drawn.numbers)
     figures, tables = worked_out(drawn.own, drawn.other, all_prices[:, : model.draws])
     result = with_ratio_intervals(result, ByDraw(figures, {name: table.by_run() for name, table in tables.items()}))
     drivers = dict(zip(PRICES, all_prices)) | drawn.drivers
