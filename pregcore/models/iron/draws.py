@@ -81,7 +81,8 @@ def _calculated(model: Model, values: Batch, with_children: bool, progress: Prog
     def in_brief(batch: Batch) -> Part:
         return Part(account_of(model, Calculation(model, batch, with_children).totals()), {})
 
-    parts, refused, shown = [], [], shown | {_OTHER + name: each for name, each in theirs.items()}
+    parts, refused = [], list[int]()
+    shown = shown | {_OTHER + name: each for name, each in theirs.items()}
     for first, batch, work in ((0, shown, in_full), (model.draws, more, in_brief)):
         for done, part in in_parts(model, batch, work):
             if not isinstance(part, InputError):
