@@ -96,7 +96,7 @@ CHARTS = (
         "extra_over_baseline",
         Axis("A year, not discounted", dollars=True),
     ),
-    _by_year("doses", "IV doses needed nationally", "iv_doses", Axis("A year")),
+    _by_year("doses", "IV doses that the nation needs", "iv_doses", Axis("A year")),
     Drawing(
         name="plane",
         title="Cost and benefit against oral iron",
