@@ -59,7 +59,7 @@ def _beyond_oral(result: Result) -> str:
 def _children(result: Result) -> str:
     share = result.tables["parts"].set_index("part")["antenatal_percent"].get("children", math.nan)
     if not (0 <= share <= 100 and result.summary["dalys_averted_antenatal"] > 0):
-        return "" if result.settings["child_dalys"] else "This leaves out the children's health."
+        return ""
     grams = result.settings["iv_birth_weight"]
     return f"Children are {share:.0f}% of the DALYs averted in pregnancy, from {grams:g} g more at birth."
 
@@ -76,7 +76,8 @@ def _cost(result: Result) -> str:
         return f"has no cost per DALY ({reason})"
     low, high = result.interval("cost_per_daly_antenatal") or (math.nan, math.nan)
     interval = "" if math.isnan(low) else f" (95%: {dollars(low)} to {dollars(high)})"
-    return f"costs {dollars(cost)} per DALY averted{interval}"
+    whose = "" if result.settings["child_dalys"] else " in mothers alone"
+    return f"costs {dollars(cost)} per DALY averted{whose}{interval}"
 
 
 def _other_effects(result: Result) -> str:
