@@ -25,6 +25,8 @@ def settled(visit, server, kind, **options):
 def unfold_everything(page):
     for summary in shown(page, ".fold > summary, .notes > summary").all():
         summary.click()
+        # The server fills a fold once it is open, which moves those below it.
+        expect(summary.locator("xpath=parent::details[@open and (not(@data-fold) or *[2])]")).to_be_attached()
     expect(shown(page, "[data-part=sources] table")).to_be_visible()
 
 
