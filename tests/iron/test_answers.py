@@ -97,6 +97,15 @@ def test_the_terms_and_the_local_threshold_go_with_the_answer():
     assert "own threshold" not in " ".join(NIGERIA.replace(location="Kenya").run().notes)
 
 
+def test_the_price_at_the_local_threshold_is_that_of_a_run_at_it():
+    low, high = (
+        NIGERIA.replace(willingness_to_pay=each).run().summary["break_even_price_antenatal"] for each in (146, 276)
+    )
+    answers_table, frontier, _ = key_tables(NIGERIA.replace(**EVERYONE).run())
+    assert answers_table.rows["At the local threshold"][0] == f"${low:.0f} to ${high:.0f}"
+    assert frontier.rows["Standing"].iloc[-1] == "A step up from antenatal IV"
+
+
 def test_children_whose_inputs_cannot_work_do_not_stop_a_run_that_leaves_them_out():
     model = NIGERIA.replace(inputs=file_of("Nigeria", severe_wasting=0.2))
     result = model.run()
