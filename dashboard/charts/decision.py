@@ -11,7 +11,7 @@ from dashboard.charts.picture import INTERVAL, REFERENCE, Axis, Layer, Picture, 
 from dashboard.charts.rows import Rows, grouped, rows_of, scaled, take
 from dashboard.charts.scale import NO_TOTALS, national_scale, on_its_scale
 from dashboard.charts.series import Series, draw_bars
-from dashboard.words import brief, dollars
+from dashboard.words import NO_BENEFIT, brief, dollars
 from pregcore import Result
 from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS
 from pregcore.models.maternal.effects import usual
@@ -73,7 +73,7 @@ def answers(result: Result, reference: Result | None) -> Picture:
             _above(
                 take(drawn, np.isposinf(upper)),
                 "upper_cost_per_daly",
-                ["no benefit"] * np.isposinf(upper).sum(),
+                [NO_BENEFIT] * np.isposinf(upper).sum(),
                 "right",
             )
         )

@@ -11,8 +11,9 @@ from dashboard.charts.rows import Rows, grouped, rows_of, take
 from dashboard.views.view import KeyTable, place
 from dashboard.words import brief, dollars
 from pregcore import Result
+from pregcore.inputs.location import lower_first
 from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS
-from pregcore.units import Floats
+from pregcore.units import Floats, ratio
 
 _MOST_INPUTS = 3
 
@@ -57,9 +58,7 @@ def _answers(result: Result) -> KeyTable:
         "Break-even price": _with_intervals(rows, "break_even_price", dollars),
     }
     if threshold:
-        per_dose = rows["dalys_averted"] / np.where(
-            rows["discounted_iv_doses"] > 0, rows["discounted_iv_doses"], np.nan
-        )
+        per_dose = ratio(rows["dalys_averted"], rows["discounted_iv_doses"])
         low, high = (rows["break_even_price"] + (each - worth) * per_dose for each in threshold)
         columns["At the local threshold"] = [
             f"{dollars(first)} to {dollars(second)}" for first, second in zip(low, high)
@@ -94,7 +93,8 @@ def _frontier(result: Result) -> KeyTable:
     columns = {
         "Scenario": _scenarios(rows["scenario"]),
         "Standing": [
-            standing.capitalize() if start == "none" else f"A step up from {_name(start)}" for standing, start in steps
+            standing.capitalize() if start == "none" else f"A step up from {lower_first(look(start, 'scenario').label)}"
+            for standing, start in steps
         ],
         "That step's cost per DALY": _with_intervals(rows, "cost_per_daly", dollars),
     }
@@ -159,8 +159,3 @@ def _percents(shares: Floats) -> list[str]:
 
 def _scenarios(names: Iterable[str]) -> list[str]:
     return [look(name, "scenario").label for name in names]
-
-
-def _name(scenario: str) -> str:
-    label = look(scenario, "scenario").label
-    return label[0].lower() + label[1:]
