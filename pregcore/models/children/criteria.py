@@ -12,8 +12,8 @@ from pregcore.inputs.location import Values
 from pregcore.inputs.measures.child import INFECTIONS
 from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
+from pregcore.models.calendar import start_year
 from pregcore.models.children.definitions import BAND_EDGES, LOW_GRAMS
-from pregcore.models.maternal.calendar import start_year
 from pregcore.models.maternal.formulas.risks import formulas_error
 from pregcore.results.result import Result
 from pregcore.results.verdicts import Criterion, exact, if_defined, mean, rate, share

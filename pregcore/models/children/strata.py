@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pregcore.models.calendar import start_year
 from pregcore.models.children.definitions import (
     AGE_GROUPS,
     BAND_EDGES,
@@ -16,7 +17,6 @@ from pregcore.models.children.definitions import (
 )
 from pregcore.models.children.tables import LOW_BIN, TREATMENT_KEYS, by_risk, by_sex, quantities
 from pregcore.models.children.tally import Newborns
-from pregcore.models.maternal.calendar import start_year
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
 from pregcore.models.maternal.strata import period_key
 from pregcore.models.maternal.tables import SCENARIO_KEY

@@ -6,12 +6,12 @@ from typing import Any
 
 from pregcore.errors import InputError
 from pregcore.inputs.location import WARNING, Inputs, Values
+from pregcore.models.calendar import start_year, years_to_scale_up
 from pregcore.models.children.settings import effect_notes
 from pregcore.models.iron.account import Account, counted_parts
 from pregcore.models.iron.economics import ledger_of, prices_in
 from pregcore.models.iron.findings import Findings
 from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS, SOURCE
-from pregcore.models.maternal.calendar import start_year, years_to_scale_up
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.settings import programme_notes
 from pregcore.settings import Settings

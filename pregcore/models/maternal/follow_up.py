@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pregcore.models.maternal.calendar import start_year, years_to_scale_up
+from pregcore.models.calendar import start_year, years_to_scale_up
 from pregcore.models.maternal.definitions import SCENARIOS, Scenario
 from pregcore.settings import Settings
 from pregcore.units import Floats, ratio

@@ -13,8 +13,8 @@ from pregcore.inputs.file import YEARS
 from pregcore.inputs.location import Values
 from pregcore.inputs.measures import MEASURES as ALL_MEASURES
 from pregcore.inputs.measures import Distribution, maternal
+from pregcore.models.calendar import start_year, years_to_scale_up
 from pregcore.models.exchange import Needs
-from pregcore.models.maternal.calendar import start_year, years_to_scale_up
 from pregcore.models.maternal.definitions import UPTAKE
 from pregcore.models.maternal.effects import EFFECTS, EVIDENCE_OF
 from pregcore.models.open import settings as women

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pregcore.models.maternal.calendar import start_year
+from pregcore.models.calendar import start_year
 from pregcore.models.maternal.definitions import Hemorrhage, Regimen, Scenario
 from pregcore.models.maternal.follow_up import calendar_years
 from pregcore.models.maternal.regimens import GIVEN, REGIMEN_KEY, births, per_100000

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from pregcore.inputs.location import Values
 from pregcore.models.base import Model
-from pregcore.models.maternal.calendar import years_to_scale_up
+from pregcore.models.calendar import years_to_scale_up
 from pregcore.models.maternal.definitions import (
     FLOOR,
     IV_DECISION,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from pregcore.models.maternal.calendar import years_to_scale_up
+from pregcore.models.calendar import years_to_scale_up
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS, IV_DECISION, ORAL_DECISION, UPTAKE
 from pregcore.models.maternal.formulas.pieces import Pieces, pieces_of
 from pregcore.settings import Settings

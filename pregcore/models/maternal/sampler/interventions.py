@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import Key, Purpose, uniform
 from pregcore.inputs.location import Values
-from pregcore.models.maternal.calendar import years_to_scale_up
+from pregcore.models.calendar import years_to_scale_up
 from pregcore.models.maternal.definitions import UPTAKE, Regimen, Scenario
 from pregcore.settings import Settings
 from pregcore.units import Floats
