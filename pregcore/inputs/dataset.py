@@ -32,8 +32,12 @@ class Dataset:
     origin: InputFile | None = None  # what reads it again: itself or its folder, with the user's options
     year: int | None = None  # that was asked of it, if it has years
     adopted: str = ""  # the location that it was taken to describe, if it names none
-    content: bytes = b""  # of an upload that is read again for other years
-    other_years: dict[int, "Dataset | None"] = field(default_factory=dict, init=False)  # None for one that it lacks
+    has_unread_years: bool = False
+    content: bytes = b""  # of an upload, so that it can be read again
+    follows_year: bool = False  # it is read again for each year that is asked of it
+    other_years: dict[int | None, "Dataset | None"] = field(
+        default_factory=dict, init=False
+    )  # by year, or None for all
     catalogues: dict[Any, Any] = field(default_factory=dict, init=False)  # those built on top of it
 
     def usable(self) -> "Dataset":

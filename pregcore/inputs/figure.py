@@ -51,6 +51,7 @@ class Figure:
     redraw: Callable[[int], Floats] | None = None  # its values in a draw, where its interval only sums them up
     level_is_certain: bool = False  # its interval is only that of its change since another year
     gives_way: bool = False  # to the figures that must include it, as it was not measured beside them
+    history: Any = None  # its History, where a file gave several years and a run follows the calendar
 
     def __post_init__(self) -> None:
         self.values.flags.writeable = False  # figures are shared between runs and visitors

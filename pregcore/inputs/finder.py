@@ -20,7 +20,7 @@ from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.periods import FIVE_YEARLY_REACH
 from pregcore.inputs.places import EVERYWHERE
 from pregcore.inputs.regions import LMICS, pooled, summed_regions
-from pregcore.inputs.world.demography import DEMOGRAPHY
+from pregcore.inputs.world.demography import DEMOGRAPHY, nearest_built_in
 from pregcore.inputs.world.estimates import from_un, modelled
 from pregcore.inputs.world.trends import moved
 
@@ -28,7 +28,8 @@ from pregcore.inputs.world.trends import moved
 class Finder:
     def __init__(self, holdings: Holdings, lenders: Sequence[str], year: int, lenient: bool) -> None:
         """`lenders` are what `like` stands for. With `lenient`, a figure need only be possible."""
-        self._holdings, self._lenders, self._year, self._lenient = holdings, lenders, year, lenient
+        self._holdings, self._lenders, self._lenient = holdings, lenders, lenient
+        self._files_year, self._year = year, nearest_built_in(year)
         self._entries = holdings.entries
         self._known = lru_cache(maxsize=16_384)(self._find)  # all that the World reads
         # A lender borrows nothing by `like`, or a region would lend to its members what it has from them.
@@ -76,6 +77,9 @@ class Finder:
                 raise InputError(entry)
             if entry:
                 used.add((place, measure))
+                if history := entry.history:
+                    first = max(nearest_built_in(history.span.first), self._year)
+                    return moved(history.in_year(self._files_year), place, first, self._year)
                 return moved(entry, place, self._stands_for(entry, layer), self._year)
         lookup = partial(self.figure, used=used)
         if measure not in READ_BY_MODELS:

@@ -20,7 +20,7 @@ from pregcore.inputs.readers.records import NO_LOCATION
 from pregcore.inputs.repeats import without_repeats
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
 
-_QUICK_BYTES = 2_000_000
+_QUICK_BYTES, _KEPT_BYTES = 2_000_000, 10_000_000
 _YEARS_KEPT = 4
 
 
@@ -30,53 +30,81 @@ def read_inputs(
     location: str | None = None,
     name: str = "upload",
     progress: Progress | None = None,
+    every_year: bool = False,
     **options: Any,
 ) -> Dataset:
     """Read one file, or its content, for a model's `inputs`. `location` is for a file that names none.
 
+    With `every_year` it keeps all its years at once, where a run by year would else read it again.
     The `options` are those of `InputFile`, such as the `measure` and `unit` of a plain table.
     """
     file = InputFile.of({"path": name} if isinstance(source, bytes) else source, **options)
-    dated = InputFile.of(file, year=year)
-    dataset = read_upload(dated, source, progress) if isinstance(source, bytes) else read_file(dated, progress)
-    path = "" if isinstance(source, bytes) else file.path
-    return _adopted(replace(dataset.usable(), path=path, origin=file), file.location or location)
+    dated, every_year = InputFile.of(file, year=year), every_year and not file.year
+    if isinstance(source, bytes):
+        dataset = read_upload(dated, source, progress, every_year)
+        dataset = replace(dataset, content=source if dataset.year and len(source) <= _KEPT_BYTES else b"")
+    else:
+        dataset = replace(read_file(dated, progress, every_year=every_year), path=file.path)
+    return _adopted(replace(dataset.usable(), origin=file), file.location or location)
 
 
-def datasets_of(inputs: Sequence[str | Dataset], year: int | None, location: str | None) -> tuple[Dataset, ...]:
+def datasets_of(
+    inputs: Sequence[str | Dataset], year: int | None, location: str | None, every_year: bool = False
+) -> tuple[Dataset, ...]:
     if year is not None and not FIRST_YEAR <= year <= LAST_YEAR and not inputs:
         raise InputError(f"year must be from {FIRST_YEAR} to {LAST_YEAR}, not {year}. Other years need input files.")
     return tuple(
         dataset
         for item in inputs
         for dataset in (
-            [_in_year(item, year)] if isinstance(item, Dataset) else _at_path(InputFile.of(item), year, location)
+            [_in_every_year(item) if every_year and _can_give_every_year(item) else _in_year(item, year)]
+            if isinstance(item, Dataset)
+            else _at_path(InputFile.of(item), year, location, every_year)
         )
     )
 
 
-def following_year(dataset: Dataset, content: bytes) -> Dataset:
+def following_year(dataset: Dataset) -> Dataset:
     """An upload that is read again for each year that is asked of it, if that is quick."""
-    return replace(dataset, content=content) if dataset.year and len(content) <= _QUICK_BYTES else dataset
+    return replace(dataset, follows_year=0 < len(dataset.content) <= _QUICK_BYTES)
 
 
 def _in_year(dataset: Dataset, year: int | None) -> Dataset:
     """One that lacks the year stays as it was read, and its figures move along their trends."""
     year = year or BUILT_IN_YEAR
-    if not dataset.content or not dataset.origin or year == dataset.year:
+    if not dataset.follows_year or not dataset.origin or year == dataset.year:
         return dataset
     if year not in dataset.other_years:
         again = None
         with suppress(InputError):
-            options: dict[str, Any] = dataset.origin.options | {"year": year, "location": dataset.adopted}
-            again = replace(read_inputs(dataset.content, name=dataset.name, **options), origin=dataset.origin)
+            again = _read_again(dataset, dataset.origin, year=year)
         if len(dataset.other_years) >= _YEARS_KEPT:
             dataset.other_years.clear()
         dataset.other_years[year] = again if again and again.faults.keys() <= dataset.faults.keys() else None
     return dataset.other_years.get(year) or dataset
 
 
-def as_given(inputs: Sequence[str | Dataset], year: int | None, location: str) -> tuple[str, ...]:
+def _can_give_every_year(dataset: Dataset) -> bool:
+    """A file that was told which year to read keeps to it."""
+    origin = dataset.origin
+    return bool(dataset.has_unread_years and origin and not origin.year and (dataset.path or dataset.content))
+
+
+def _in_every_year(dataset: Dataset) -> Dataset:
+    if None not in dataset.other_years and dataset.origin:
+        dataset.other_years[None] = _read_again(dataset, dataset.origin, year=dataset.year, every_year=True)
+    return dataset.other_years[None] or dataset
+
+
+def _read_again(dataset: Dataset, origin: InputFile, **how: Any) -> Dataset:
+    options: dict[str, Any] = origin.options | {"location": dataset.adopted} | how
+    source = dataset.content or InputFile(dataset.path)
+    return replace(read_inputs(source, name=dataset.name, **options), origin=origin)
+
+
+def as_given(
+    inputs: Sequence[str | Dataset], year: int | None, location: str, every_year: bool = False
+) -> tuple[str, ...]:
     """Text that reads the same figures again, in a run with this year and location."""
     texts: list[str] = []
     for (origin, _), group in groupby(inputs, key=_origin):
@@ -85,7 +113,10 @@ def as_given(inputs: Sequence[str | Dataset], year: int | None, location: str) -
             continue
         needed: dict[str, Any] = {}
         for each in (item for item in group if isinstance(item, Dataset)):
-            needed |= {"year": each.year} if each.year not in (None, year or BUILT_IN_YEAR) else {}
+            is_of_another_year = each.year not in (None, year or BUILT_IN_YEAR)
+            needed |= (
+                {"year": each.year} if is_of_another_year and not (every_year and _can_give_every_year(each)) else {}
+            )
             needed |= {"location": each.adopted} if each.adopted not in ("", usual_name(location)) else {}
         texts.append(str(InputFile.of(origin, **needed)))
     return tuple(texts)
@@ -114,7 +145,7 @@ def _borrowing_only(like: str) -> Catalogue:
     return Catalogue(like=like)
 
 
-def _at_path(given: InputFile, year: int | None, location: str | None) -> Iterator[Dataset]:
+def _at_path(given: InputFile, year: int | None, location: str | None, every_year: bool) -> Iterator[Dataset]:
     try:
         path = Path(given.path).expanduser()
         named = not path.is_dir()
@@ -122,7 +153,10 @@ def _at_path(given: InputFile, year: int | None, location: str | None) -> Iterat
         versions = [(each.resolve(), each.stat().st_mtime_ns, each.stat().st_size) for each in files]
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"Cannot read {readable(given.path)}: {getattr(error, 'strerror', error)}.") from None
-    datasets = [_read(given, file, version, year, named) for file, version in zip(files, versions)]
+    datasets = [
+        _read(given, file, version, year, named, every_year and not given.year)
+        for file, version in zip(files, versions)
+    ]
     if not any(dataset.understood for dataset in datasets):
         reason = next((f" {text}" for each in datasets for text in (*each.faults.values(), *each.caveats)), "")
         raise InputError(f"The folder {readable(given.path)} holds no file with inputs that pregcore can use.{reason}")
@@ -135,10 +169,14 @@ def _is_document(path: Path) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _read(given: InputFile, path: Path, version: tuple[Path, int, int], year: int | None, named: bool) -> Dataset:
+def _read(
+    given: InputFile, path: Path, version: tuple[Path, int, int], year: int | None, named: bool, every_year: bool
+) -> Dataset:
     """A file in a folder may give nothing. Its faults wait for a run that needs them."""
     try:
-        dataset = read_file(replace(InputFile.of(given, year=year), path=str(path)), artifacts=named)
+        dataset = read_file(
+            replace(InputFile.of(given, year=year), path=str(path)), artifacts=named, every_year=every_year
+        )
         dataset = dataset if not named and (dataset.faults or dataset.remarks) else dataset.usable()
     except NothingToUse as reason:
         if named:

@@ -43,6 +43,7 @@ def _news(file: str, location: str, figure: Figure, year: int) -> Figure | None:
         and np.allclose(bounds[0], bounds[1], rtol=1e-9, atol=0)
         and figure.sources == original.sources
         and figure.draws is None
+        and not figure.history
         and own
     ):
         return None

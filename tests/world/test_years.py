@@ -106,7 +106,7 @@ def test_a_figure_with_no_year_stays_as_it_is_and_says_so():
 
 def test_a_series_is_read_for_each_year_and_carried_beyond_its_last(tmp_path):
     (tmp_path / "wdi.csv").write_bytes(SERIES)
-    for inputs in (tmp_path / "wdi.csv", following_year(read_inputs(SERIES), SERIES)):
+    for inputs in (tmp_path / "wdi.csv", following_year(read_inputs(SERIES))):
         found = [
             figures("Kenya", year, inputs=inputs)["neonatal_mortality"].values.item() for year in (2000, 2010, 2050)
         ]

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +11,10 @@ from pregcore.errors import InputError, listed
 from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.gazetteer import Gazetteer
+from pregcore.inputs.history import History
 from pregcore.inputs.location import lower_first
 from pregcore.inputs.measures import MEASURES, Measure
-from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.inputs.measures.pregnancy import RATES, WOMEN
 from pregcore.inputs.periods import FIVE_YEARLY_REACH, SURVEY_REACH, Period, by_nearness, is_five_yearly
 from pregcore.inputs.readers.ages import ALL_AGES
 from pregcore.inputs.readers.cells import Incomplete, figure_from
@@ -31,7 +34,8 @@ def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], No
             tick()
             assembly.add(names[location], quantity, series)
     caveats = collector.caveats
-    if any(len(series.periods) > 1 for series in collector.series.values()) and assembly.has_the_year:
+    has_several = any(len(series.periods) > 1 for series in collector.series.values())
+    if has_several and assembly.has_the_year and not collector.every_year:
         caveats.append(f"{collector.name} holds several years; {collector.year} was read. Choose another with --year.")
     for location, kinds in collector.left_out.items():
         shown = "; ".join(list(kinds)[:KINDS_NOTED]) + "; and more" * (len(kinds) > KINDS_NOTED)
@@ -48,14 +52,15 @@ def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], No
         remarks={key: tuple(each) for key, each in assembly.remarks.items() if each},
         left_out=assembly.left_out,
         origin=collector.file,
-        year=collector.year if assembly.periods else None,
+        year=collector.year if assembly.periods and not (has_several and collector.every_year) else None,
+        has_unread_years=has_several and not collector.every_year,
     )
 
 
 class _Assembly:
     def __init__(self, collector: Collector) -> None:
         self._name, self._year, self._lenient = collector.name, collector.year, collector.file.allow_implausible
-        self._survey_serves = collector.survey_serves
+        self._survey_serves, self._every_year = collector.survey_serves, collector.every_year
         self.periods = {period for series in collector.series.values() for period in series.periods}
         self.figures: dict[Key, Figure] = {}
         self.faults: dict[Key, str] = {}
@@ -84,6 +89,8 @@ class _Assembly:
             self.remarks[key] += [f"{place} is blank, so the figure of {words} does without it." for place in blanks]
             for name in (name for name in measures if records and name not in faults):
                 self._add_figure(location, MEASURES[name], records, subject, period, is_main=name == measures[0])
+                if self._every_year and (location, name) in self.figures:
+                    self._add_history(location, MEASURES[name], series, subject)
         elif gaps:
             self.remarks[key].append(f"{gaps[0].message} is blank, so the file gives no {words}.")
         elif series.too_broad:
@@ -104,8 +111,9 @@ class _Assembly:
         if len(self.periods if series.is_survey else periods) == 1:
             return next(iter(periods), None)
         if series.is_survey:
-            said = {period for period, found in series.kept.items() if period and not all(map(_is_blank, found))}
-            return next(filter(self._survey_serves, by_nearness(said or periods, self._year)), None)
+            return next(filter(self._survey_serves, by_nearness(_said(series) or periods, self._year)), None)
+        if self._every_year and (said := _said(series)):
+            return by_nearness(said, self._year)[0]
         return next((each for each in by_nearness(periods, self._year)[:1] if each.distance(self._year) <= reach), None)
 
     def _add_figure(
@@ -131,11 +139,32 @@ class _Assembly:
             self._places[measure.name, records[0].unit + (f", {period}" if period else "")].append(location)
             self.has_the_year |= period is not None and period.distance(self._year) == 0
 
+    def _add_history(self, location: str, measure: Measure, series: Series, subject: str) -> None:
+        if len(said := _said(series)) > 1:
+            read = partial(_figure_of, measure, series, subject, self._lenient)
+            history = History(f"{self._name} has no {_in_words(measure.name, location)}", said, read)
+            key = (location, measure.name)
+            self.figures[key] = replace(self.figures[key], history=history, year=history.span)
+
     def _advice(self, measure: Measure, location: str) -> str:
         is_population = measure.name == WOMEN
         groups = [age_label(0, 5)] * is_population + [str(cell).removeprefix("ages ") for cell in measure.cells]
         words = _in_words(POPULATION if is_population else measure.name, location)
         return f"In {self._name}, the age groups of {words} are too broad. Download ages {listed(groups)}."
+
+
+def _said(series: Series) -> set[Period]:
+    return {period for period, found in series.kept.items() if period and not all(map(_is_blank, found))}
+
+
+def _figure_of(measure: Measure, series: Series, subject: str, lenient: bool, period: Period) -> Figure:
+    """A rate may fall to zero, as the year that was read first has shown the unit to be right."""
+    found = series.kept.get(None, []) + series.kept[period]
+    for gap in (each for each in found if isinstance(each, Gap) and _spoils(each, measure.name)):
+        raise InputError(gap.message)
+    if measure.name in RATES:
+        measure = replace(measure, least_peak=0, plausible=(0, measure.plausible[1]))
+    return figure_from(measure, [each for each in found if isinstance(each, Record)], subject, period, lenient)[0]
 
 
 def _in_words(quantity: str, location: str) -> str:

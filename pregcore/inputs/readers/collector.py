@@ -13,6 +13,7 @@ from pregcore.inputs.places import name_for_id
 from pregcore.inputs.readers.ages import NOT_AN_AGE_GROUP
 from pregcore.inputs.readers.records import Gap, Record, attempt
 from pregcore.inputs.readers.table import SEXES, Row, Table, column_key
+from pregcore.inputs.world.demography import FIRST_YEAR
 
 MOST_VALUES = 1_000_000  # that are kept
 MOST_LOCATIONS = 20_000
@@ -30,8 +31,8 @@ class Series:
 
 
 class Collector:
-    def __init__(self, name: str, file: InputFile) -> None:
-        self.name, self.file, self.year = name, file, file.year or BUILT_IN_YEAR
+    def __init__(self, name: str, file: InputFile, every_year: bool = False) -> None:
+        self.name, self.file, self.year, self.every_year = name, file, file.year or BUILT_IN_YEAR, every_year
         self.series: dict[tuple[str, str], Series] = defaultdict(Series)
         self.ids: dict[str, str] = {}  # locations, by a publisher's id such as "UN 566"
         self.ignored: Counter[str] = Counter()
@@ -63,9 +64,15 @@ class Collector:
         if period is None:
             return True
         series.periods.add(period)
+        if self.every_year and self.is_on_calendar(period):
+            return True
         if survey:
             return len(series.periods) == 1 or self.survey_serves(period)
         return len(series.periods) == 1 or period.distance(self.year) <= FIVE_YEARLY_REACH * (period.first % 5 == 0)
+
+    def is_on_calendar(self, period: Period) -> bool:
+        """Whether a run that follows the calendar could show it, or interpolate from it."""
+        return period.last >= min(self.year, FIRST_YEAR) - SURVEY_REACH
 
     def survey_serves(self, period: Period) -> bool:
         """One that would stand for the default year is carried from there to any other."""

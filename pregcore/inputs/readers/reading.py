@@ -31,7 +31,9 @@ class UnknownHeader(NothingToUse):
         self.previews = previews
 
 
-def read_file(file: InputFile, progress: Progress | None = None, artifacts: bool = True) -> Dataset:
+def read_file(
+    file: InputFile, progress: Progress | None = None, artifacts: bool = True, every_year: bool = False
+) -> Dataset:
     """Without `progress`, a slow read shows a bar on standard error."""
     path = Path(file.path)
     name, quiet = readable(path.name), progress is not None or sys.stderr is None
@@ -43,20 +45,21 @@ def read_file(file: InputFile, progress: Progress | None = None, artifacts: bool
             tqdm(desc=name, total=100, delay=2, leave=False, mininterval=1, bar_format=_BAR, disable=quiet) as bar,
         ):
             shown = progress or (lambda share: bar.update(int(100 * share) - bar.n))
-            return _Reading(name, file, artifacts).read(stream, path.stat().st_size, opening.PATH_LIMIT, shown)
+            reading = _Reading(name, file, artifacts, every_year)
+            return reading.read(stream, path.stat().st_size, opening.PATH_LIMIT, shown)
     except OSError as error:
         raise InputError(f"Cannot read {readable(file.path)}: {error.strerror or error}.") from None
 
 
-def read_upload(file: InputFile, content: bytes, progress: Progress | None = None) -> Dataset:
-    reading = _Reading(readable(file.path)[:100], file, artifacts=False)
+def read_upload(file: InputFile, content: bytes, progress: Progress | None = None, every_year: bool = False) -> Dataset:
+    reading = _Reading(readable(file.path)[:100], file, artifacts=False, every_year=every_year)
     return reading.read(io.BytesIO(content), len(content), opening.UPLOAD_LIMIT, progress or no_progress)
 
 
 class _Reading:
-    def __init__(self, name: str, file: InputFile, artifacts: bool) -> None:
+    def __init__(self, name: str, file: InputFile, artifacts: bool, every_year: bool) -> None:
         self._name, self._file, self._artifacts = name, file, artifacts
-        self._collector = Collector(name, file)
+        self._collector = Collector(name, file, every_year)
         self._formats: list[str] = []
         self._parts: list[str] = []
         self._unknown: list[Preview] = []

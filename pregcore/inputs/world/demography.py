@@ -26,6 +26,10 @@ _FEW_CHILDREN = 10_000  # under 5; among fewer, the share of boys is mostly chan
 _BOYS = 0.512  # of births, to join the two sexes' mortality
 
 
+def nearest_built_in(year: int) -> int:
+    return min(max(year, FIRST_YEAR), LAST_YEAR)
+
+
 @cache
 def row_of() -> dict[str, int]:
     """Each country's place along the first axis."""

@@ -32,9 +32,9 @@ def read(table: Table, collector: Collector) -> None:
             rows[collector.place("UNICEF", row["iso_code"], row["country_name"])].append(row)
             collector.count()
     for location, own in rows.items():
-        period, column = years.nearest(own[0])
-        source = f"UN IGME, stillbirths from 28 weeks in {period}: rate / (1000 - rate) ({table.name})"
-        collector.take_one_of(location, "sbr", years.periods, period, attempt(_estimate, own, column, source))
+        for period, column in years.wanted(own[0]).items():
+            source = f"UN IGME, stillbirths from 28 weeks in {period}: rate / (1000 - rate) ({table.name})"
+            collector.take_one_of(location, "sbr", years.periods, period, attempt(_estimate, own, column, source))
 
 
 def _estimate(rows: list[Row], column: str, source: str) -> Record:

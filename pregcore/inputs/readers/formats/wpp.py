@@ -83,21 +83,17 @@ def _read_wide(table: Table, collector: Collector) -> None:
     years = YearsAcross(columns, collector)
     rows: list[tuple[str, Period, Record | Gap]] = []
     history: list[float | None] = []
+    read = 0
     for row in table:
         if not row["country_code"]:
             collector.ignore("rows that name no country")
             continue
-        period, column = years.nearest(row)
-        rows.append(
-            (
-                collector.place("UN", row["country_code"].removesuffix(".0").lstrip("0"), row[name]),
-                period,
-                attempt(_wide_value, row, period, column),
-            )
-        )
+        location = collector.place("UN", row["country_code"].removesuffix(".0").lstrip("0"), row[name])
+        rows += [(location, each, attempt(_wide_value, row, each, key)) for each, key in years.wanted(row).items()]
         collector.count()
+        read += 1
         with suppress(InputError):
-            history += [row.number(each) for each in columns.values()] if "age" not in table and len(rows) <= 50 else []
+            history += [row.number(each) for each in columns.values()] if "age" not in table and read <= 50 else []
     if not rows:
         return
     measure, unit, sex = _holds(table, collector, rows, [value for value in history if value is not None])

@@ -27,7 +27,13 @@ class YearsAcross:
         period = next(held, self._order[0])
         return period, self._columns[period]
 
+    def wanted(self, row: Row) -> dict[Period, str]:
+        """The nearest, and any others that the run follows."""
+        collector = self._collector
+        others = filter(collector.is_on_calendar, self._order) if collector.every_year else ()
+        return {each: self._columns[each] for each in (self.nearest(row)[0], *others)}
+
     def take(self, row: Row, location: str, measure: str, read: Callable[[Period, str], Record]) -> None:
-        period, column = self.nearest(row)
-        found = attempt(read, period, column)
-        self._collector.take_one_of(location, measure, self.periods, period, found, self._survey)
+        for period, column in self.wanted(row).items():
+            found = attempt(read, period, column)
+            self._collector.take_one_of(location, measure, self.periods, period, found, self._survey)
