@@ -28,6 +28,10 @@ class Year(param.Integer):
     """A calendar year. Its soft bounds are those of the built-in figures."""
 
 
+class Deadline(param.Integer):
+    """A calendar year that lies ahead of the run's own."""
+
+
 class Following(param.Parameter):
     """Until it is set, it reads as what `usual` makes of the other settings. Each kind has its own slot for that."""
 
@@ -67,7 +71,7 @@ def allowed(setting: param.Parameter) -> str:
         case Year():
             (first, last), (earliest, latest) = setting.softbounds, setting.bounds
             return f"a whole number from {first} to {last}, or with input files from {earliest} to {latest}"
-        case FollowingYear():
+        case FollowingYear() | Deadline():
             return f"a year from {setting.bounds[0]} to {setting.bounds[1]}"
         case param.Number():
             kind = "a whole number" if isinstance(setting, param.Integer) else "a number"

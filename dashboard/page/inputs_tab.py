@@ -29,6 +29,7 @@ from pregcore.inputs.readers.opening import UPLOAD_LIMIT
 from pregcore.inputs.template import TYPED, edit, figures_of, no_edits, single_locations, template, template_bytes
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
 from pregcore.models.base import Model
+from pregcore.models.calendar import follows_calendar
 
 _markup = macros("inputs")
 
@@ -138,7 +139,8 @@ class InputsTab(Tab):
         self.history.append(before)
 
     def _how_to_read(self) -> dict[str, Any]:
-        return {"year": self.year, "location": self.member, "allow_implausible": self.lenient}
+        how = {"year": self.year, "location": self.member, "allow_implausible": self.lenient}
+        return how | {"every_year": follows_calendar(self._settings())}
 
     def _read(self, files: Files) -> None:
         if len(self._settings().inputs) + len(self.plain.waiting) + len(files) > MOST_FILES:
@@ -150,7 +152,7 @@ class InputsTab(Tab):
             for index, (name, content) in enumerate(files):
                 try:
                     dataset = read_inputs(content, name=name, progress=part_of(progress, index, len(files)), **how)
-                    datasets.append(following_year(dataset, content))
+                    datasets.append(following_year(dataset))
                 except InputError as error:
                     if isinstance(error, UnknownHeader) and error.previews:
                         unknown.append(Waiting(name, content, list(error.previews)))

@@ -17,6 +17,8 @@ from pregcore.engine.blocks import Progress
 from pregcore.inputs.file import BUILT_IN_YEAR
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.models.base import Model
+from pregcore.models.calendar import is_projection
+from pregcore.models.sweeps import DATES
 
 _NOT_IN_FORMULAS = ("seed", "draws", "method", "strata")
 
@@ -51,7 +53,7 @@ class Trend:
     def follow(self, ready: bool) -> None:
         """It waits until the tab's own result is `ready`."""
         settings, is_open = self._settings, "trend" in self._tab.opened
-        self._wanted = formulas_key(settings, *["year"] * (settings.as_set().get("scale_up_year") is None))
+        self._wanted = formulas_key(settings, *["year"] * (not any(map(settings.as_set().get, DATES))))
         if is_open and ready and self._wanted != self._answered:
             run = settings.replace(method="formulas")
             self._jobs.start(
@@ -94,8 +96,9 @@ class Trend:
 
 
 def _run(settings: Model, progress: Progress) -> pd.DataFrame:
-    """Every fifth year where each is slow: for a region, for IV iron, or with files to read again."""
+    """Every fifth year where each is slow: for a region, for IV iron, for a projection, or with files to read again."""
     compiling.wait_for(settings, progress)
     is_slow = settings.resolve_inputs().members or settings.inputs or "scale_up_year" in settings.declarations()
+    is_slow = is_slow or is_projection(settings)
     years = {*range(FIRST_YEAR, LAST_YEAR + 1, 5 if is_slow else 1), BUILT_IN_YEAR, LAST_ESTIMATE}
     return across_years(settings, sorted(years), progress)

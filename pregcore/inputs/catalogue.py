@@ -15,6 +15,7 @@ from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.figure import Figure, Missing
 from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
 from pregcore.inputs.finder import Finder
+from pregcore.inputs.history import Filled
 from pregcore.inputs.holdings import Holdings
 from pregcore.inputs.location import Inputs
 from pregcore.inputs.measures import MEASURES, Weight
@@ -24,10 +25,13 @@ from pregcore.inputs.places import EVERYWHERE, spellings
 from pregcore.inputs.readers import read_file
 from pregcore.inputs.regions import LMICS, Region, summed_regions
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
+from pregcore.inputs.yearly import FOLLOWED, REMEMBERED
+from pregcore.inputs.years import with_later_years, with_past
 from pregcore.units import Z_95
 
 _TOPICS = ("demography", "pregnancy", "maternal", "children")
 _MOST_REMARKS = 12  # about a large region's members
+_BUILT_IN_ENDS = Filled("There are no built-in figures for ", f", so they hold at those of {LAST_YEAR}.")
 
 
 class Catalogue:
@@ -38,6 +42,8 @@ class Catalogue:
         self._holdings = Holdings(_built_in_figures(), self.datasets)
         self._like = like and self.locate(like)
         self._other_years = lru_cache(maxsize=4)(self._copy_for)
+        self._of_year = lru_cache(maxsize=128)(self._inputs_of_year)
+        self._points_of_year = lru_cache(maxsize=1024)(lambda *key: self._inputs_of_year(*key).values())
         self._turn_to(BUILT_IN_YEAR)
 
     def in_year(self, year: int | None) -> "Catalogue":
@@ -52,9 +58,22 @@ class Catalogue:
         lenders = summed_regions()[LMICS].members if self._like == LMICS else [self._like] if self._like else []
         lenient = any(each.origin and each.origin.allow_implausible for each in self.datasets)
         self.year = year
-        self._finder = Finder(self._holdings, lenders, min(max(year, FIRST_YEAR), LAST_YEAR), lenient)
+        self._finder = Finder(self._holdings, lenders, year, lenient)
         self.figure = self._finder.figure
         self.inputs = lru_cache(maxsize=1024)(self._inputs)
+        self.over_years = lru_cache(maxsize=8)(self._over_years)
+
+    def _over_years(self, text: str, measures: tuple[str, ...], later: int, past: bool) -> Inputs:
+        """With the figures of this many `later` years, and with those of the `past`."""
+        inputs, followed = self.inputs(text, measures), tuple(name for name in measures if name in FOLLOWED)
+        if later:
+            inputs = with_later_years(inputs, self.year, later, partial(self._of_year, inputs.location, followed))
+        if past:
+            inputs = with_past(inputs, self.year, partial(self._points_of_year, inputs.location, REMEMBERED))
+        return inputs
+
+    def _inputs_of_year(self, location: str, measures: tuple[str, ...], year: int) -> Inputs:
+        return self._copy_for(year).inputs(location, measures)
 
     @property
     def locations(self) -> list[str]:
@@ -107,7 +126,8 @@ class Catalogue:
         figures = self._gather(location, measures, partial(self.figure, location, used=used))
         figures |= held_figures(figures) | self._fertility_interval(location, figures, used)
         disputed = tuple(each for each in _disputes(location) if self._is_built_in(each, figures))
-        return Inputs(location, location, figures, remarks=self.notes(location, used), disputes=disputed)
+        filled = (*[_BUILT_IN_ENDS] * (self.year > LAST_YEAR), *self._holdings.filled(used, self.year))
+        return Inputs(location, location, figures, remarks=self.notes(location, used), disputes=disputed, filled=filled)
 
     def _is_built_in(self, dispute: Dispute, figures: Mapping[str, Figure]) -> bool:
         name, usual = dispute.indicator.measure, built_in().in_year(self.year)
@@ -153,9 +173,9 @@ class Catalogue:
         overridden = tuple(each for each in _local(measures) if self._finder.overrides_members(name, each))
         own = self._gather(name, overridden, partial(self.figure, name, used=used))
         remarks = self._holdings.notes(name, used) if self._holdings.has(name) else ()
-        return replace(
-            region, location=name, own=region.own | own, remarks=remarks + region.remarks, lists_members=name == LMICS
-        )
+        filled = (*self._holdings.filled(used, self.year), *region.filled)
+        region = replace(region, own=region.own | own, remarks=remarks + region.remarks, filled=filled)
+        return replace(region, location=name, lists_members=name == LMICS)
 
     def _region(self, region: Region, measures: tuple[str, ...]) -> Inputs:
         inputs, overlaps = self._joined(region, measures), []
@@ -175,7 +195,8 @@ class Catalogue:
         if len(members) > _MOST_REMARKS < len(remarks):
             remarks[_MOST_REMARKS:] = ["The other members have notes too. Run one alone to see its own."]
         text = str(Region(region.name, [member.name for member in members]))
-        return Inputs(text, region.name or text, own, members, tuple(remarks))
+        filled = tuple(dict.fromkeys(each for member in members for each in member.filled))
+        return Inputs(text, region.name or text, own, members, tuple(remarks), filled=filled)
 
 
 def _local(measures: tuple[str, ...]) -> tuple[str, ...]:

@@ -6,10 +6,11 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from pregcore.errors import listed, some
-from pregcore.inputs.countries import countries
+from pregcore.inputs.countries import countries, countries_in
 from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.gazetteer import Gazetteer, split_id
+from pregcore.inputs.history import Filled
 from pregcore.inputs.location import lower_first
 from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.places import EVERYWHERE, known_name
@@ -62,6 +63,21 @@ class Holdings:
         entries = (self.entries[key] for key in used if key[0] != EVERYWHERE)
         layers = {layer for layer, entry in entries if layer and isinstance(entry, Figure) and not entry.year}
         return [self._files[layer - 1].name for layer in sorted(layers)]
+
+    def filled(self, used: Collection[Key], year: int) -> Iterator[Filled]:
+        """How the files' figures stand in for a year that they do not give."""
+        for place, name in sorted(used):
+            layer, figure = self.entries[place, name]
+            if not layer or place == EVERYWHERE or not isinstance(figure, Figure):
+                continue
+            if figure.history:
+                yield from filter(None, [figure.history.filled(year)])
+            elif not figure.year or figure.year.distance(year):
+                has_trend = figure.year and countries_in(place) <= countries().keys()
+                yield Filled(
+                    f"{self._files[layer - 1].name} has no {lower_first(figure.measure.label)} for {place} in ",
+                    ", so its one figure " + ("follows the built-in trend." if has_trend else "holds."),
+                )
 
     def why_not(self, location: str, missing: Collection[str]) -> str:
         """A sentence on the first of these measures that a file seemed to hold."""

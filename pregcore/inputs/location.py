@@ -1,7 +1,7 @@
 """The figures that a model reads for one location."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -14,9 +14,11 @@ from pregcore.inputs.batch import Batch
 from pregcore.inputs.coherence import held_values
 from pregcore.inputs.draws import drawn, drawn_together
 from pregcore.inputs.figure import Figure, Status
+from pregcore.inputs.history import Filled
 from pregcore.inputs.outside import Dispute
-from pregcore.inputs.provenance import figure_rows, tidy_table
+from pregcore.inputs.provenance import figure_rows, tidy_table, yearly_table
 from pregcore.inputs.regions import Values, aggregate, aggregate_figure, stack, summing_up
+from pregcore.inputs.yearly import BY_YEAR
 
 WARNING = "Warning: "  # starts a note that must not be missed
 _DRAWS_TOGETHER = 25  # of a region, which may have hundreds of members
@@ -31,12 +33,20 @@ class Inputs:
     remarks: tuple[str, ...] = ()  # about files, members and the year
     lists_members: bool = True  # in its table, which a built-in region's countries would swamp
     disputes: tuple[Dispute, ...] = ()
+    filled: tuple[Filled, ...] = ()  # how its year was made up, where the data lack it
+    by_year: dict[int, "Inputs"] = field(default_factory=dict)  # those that follow the calendar, from its own year
+    context: Values = field(default_factory=dict)  # what a projection is shown against, in every draw alike
 
     def values(self, draw: int | None = None) -> Values:
         """A region is aggregated draw by draw."""
         combined = aggregate([member.values(draw) for member in self.members]) if self.members else {}
         values = combined | {name: drawn(figure, self.name, draw) for name, figure in self.own.items()}
-        return values if draw is None else self.coherent(values)
+        later = _end_to_end([each.points if draw is None else each.values(draw) for each in self.by_year.values()])
+        return (values if draw is None else self.coherent(values)) | later | self.context
+
+    @cached_property
+    def points(self) -> Values:
+        return self.values()
 
     def batch(self, draws: Sequence[int], progress: Progress = no_progress) -> Batch:
         """The same values, for many draws at once."""
@@ -45,9 +55,8 @@ class Inputs:
             parts.append(aggregate([member.batch(draws[first : first + _DRAWS_TOGETHER]) for member in self.members]))
             progress(first / len(draws))
         combined = {name: np.hstack([part[name] for part in parts]) for name in parts[0]} if parts else {}
-        return self.coherent(
-            combined | {name: drawn_together(each, self.name, draws) for name, each in self.own.items()}
-        )
+        own = {name: drawn_together(each, self.name, draws) for name, each in self.own.items()}
+        return self.coherent(combined | own) | _end_to_end([each.batch(draws) for each in self.by_year.values()])
 
     def as_disputed(self, draw: int | None = None) -> list[tuple[Dispute, Values]]:
         """The values with each other publisher's figure, for the location or for a member that it lists."""
@@ -97,6 +106,11 @@ class Inputs:
         return pd.concat([own, *(member.table for member in self.members if self.lists_members)], ignore_index=True)
 
     @cached_property
+    def yearly_table(self) -> pd.DataFrame:
+        """The same for the figures that follow the calendar."""
+        return yearly_table({year: each.figures.values() for year, each in list(self.by_year.items())[1:]})
+
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader should know about figures that are not the location's own."""
         notes = [*self._about_hemoglobin(), *self.remarks, *(each.note for each in self.disputes)]
@@ -129,6 +143,11 @@ class Inputs:
         return [
             f"{WARNING}mean hemoglobin ({mean}) is modelled{how}, and a few g/L change this answer greatly.{advice}"
         ]
+
+
+def _end_to_end(years: Sequence[Values]) -> Values:
+    shared = [name for name in years[0] if all(name in each for each in years)] if years else []
+    return {name + BY_YEAR: np.concatenate([each[name] for each in years]) for name in shared}
 
 
 def _behind(measure: str, members: tuple[Inputs, ...]) -> list[Figure]:

@@ -1,6 +1,6 @@
 """Figures as tidy rows, and those rows summed up by measure."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -41,6 +41,20 @@ def tidy_table(rows: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
     return pd.DataFrame(
         {name: np.array(column, dtype=float) if name in _NUMBERS else column for name, column in columns}
     )
+
+
+def yearly_table(figures: Mapping[int, Iterable[Figure]]) -> pd.DataFrame:
+    """A row for each year, measure and cell."""
+    rows = [
+        (year, figure.measure.name, str(cell) or "all", *row[COLUMNS.index("value") :])
+        for year, of_year in figures.items()
+        for figure in of_year
+        for cell, row in zip(figure.measure.cells, _rows("", figure))
+    ]
+    keys = ("calendar_year", "measure", "cell")
+    table = pd.DataFrame(rows, columns=[*keys, *COLUMNS[COLUMNS.index("value") :]])
+    table.attrs["keys"] = keys
+    return table
 
 
 def sources(table: pd.DataFrame) -> pd.DataFrame:

@@ -11,11 +11,14 @@ from pregcore.inputs.catalogue import Catalogue
 from pregcore.inputs.layering import as_given, catalogue_of, datasets_of
 from pregcore.inputs.location import Inputs, Values
 from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.models.calendar import follows_calendar, later_years
 from pregcore.models.common import CommonSettings
 from pregcore.models.exchange import Needs, Output
 from pregcore.results.result import Result
 from pregcore.results.uncertainty import by_draw_of, with_intervals
 from pregcore.results.withholding import NATIONAL, withheld
+
+YEARLY_INPUTS = "yearly_inputs"  # the table of the figures that follow the calendar
 
 
 class Model(CommonSettings):
@@ -47,7 +50,7 @@ class Model(CommonSettings):
         return getattr(self, "method", None) == "formulas"
 
     def needs(self) -> Needs:
-        return Needs(self.measures)
+        return Needs(self.measures, later_years=later_years(self))
 
     def run(self, progress: Progress = no_progress) -> Result:
         """Run the model. `progress` is told the share done, and may raise to stop the run."""
@@ -105,20 +108,21 @@ class Model(CommonSettings):
         output = expected if self.by_formulas else self.simulate(values, progress)
         progress(1.0)
         tables = {name: table.frame(expected.tables.get(name)) for name, table in output.tables.items()}
-        return self.result_of(inputs, output, expected.summary, tables)
+        notes = tuple(dict.fromkeys(output.notes + expected.notes))
+        return self.result_of(inputs, output._replace(notes=notes), expected.summary, tables)
 
     def result_of(
         self, inputs: Inputs, output: Output, expected: Mapping[str, float], tables: dict[str, pd.DataFrame]
     ) -> Result:
         """A model's own note on a disputed figure takes the place of the inputs'."""
         said_again = [each.note for each in inputs.disputes if any(each.gap in note for note in output.notes)]
+        files = as_given(self.inputs, self.year, inputs.location, follows_calendar(self))
         return Result(
             model=self.kind,
             summary=dict(output.summary),
             expected=dict(expected),
-            tables=tables,
-            settings=self.values()
-            | {"location": inputs.location, "inputs": as_given(self.inputs, self.year, inputs.location)},
+            tables=tables | ({YEARLY_INPUTS: inputs.yearly_table.copy(deep=False)} if inputs.by_year else {}),
+            settings=self.values() | {"location": inputs.location, "inputs": files},
             inputs=inputs.table.copy(deep=False),
             notes=(*(note for note in inputs.notes if note not in said_again), *output.notes),
             line_list=output.line_list,
@@ -154,4 +158,5 @@ class Model(CommonSettings):
 
     def catalogue(self) -> Catalogue:
         """The built-in figures, with the input files laid over them."""
-        return catalogue_of(datasets_of(self.inputs, self.year, self.location), self.like).in_year(self.year)
+        datasets = datasets_of(self.inputs, self.year, self.location, follows_calendar(self))
+        return catalogue_of(datasets, self.like).in_year(self.year)

@@ -1,13 +1,98 @@
-"""When a run starts, and when its scenarios part."""
+"""When a run starts, and the settings that let its rates change from year to year.
 
-from pregcore.inputs.file import BUILT_IN_YEAR
+Rates by year are in *rows*. Row 0 is `year`, which ends as the run starts, and a run whose rates stand still has no
+other. Within a year, rates are level.
+"""
+
+import math
+
+import numpy as np
+import param
+
+from pregcore.errors import InputError
+from pregcore.inputs.file import BUILT_IN_YEAR, YEARS
+from pregcore.setting_kinds import Deadline
 from pregcore.settings import Settings
+from pregcore.units import Floats
+
+LONGEST_RUN_YEARS = 50
+
+CALENDAR = {
+    "rates": param.Selector(
+        default="fixed",
+        objects=["fixed", "by_year"],
+        label="Rates",
+        doc="Keep fertility, losses, stillbirths and women's mortality at one year's values, or let them follow the "
+        "calendar, from the built-in figures or from a file of several years.",
+    ),
+    "reach_by": Deadline(
+        None,
+        bounds=(YEARS[0], YEARS[1] + LONGEST_RUN_YEARS),
+        label="Target year",
+        doc="The multipliers move in even steps from 1 in the run's first year to their full value in this one.",
+    ),
+}
+
+
+def own_year(settings: Settings) -> int:
+    return settings.year or BUILT_IN_YEAR
 
 
 def start_year(settings: Settings) -> int:
     """A run starts on 1 January after the year of its figures."""
-    return (settings.year or BUILT_IN_YEAR) + 1
+    return own_year(settings) + 1
+
+
+def calendar_years(settings: Settings) -> range:
+    return range(start_year(settings), start_year(settings) + math.ceil(settings.years))
+
+
+def year_lengths(settings: Settings) -> Floats:
+    """The last may be cut short."""
+    return np.minimum(settings.years - np.arange(math.ceil(settings.years)), 1)
 
 
 def years_to_scale_up(settings: Settings) -> int:
     return settings.scale_up_year - start_year(settings)
+
+
+def follows_calendar(settings: Settings) -> bool:
+    return getattr(settings, "rates", "") == "by_year"
+
+
+def years_to_target(settings: Settings) -> int:
+    """The row of reach_by; 0 without one."""
+    if (reach_by := getattr(settings, "reach_by", None)) is None:
+        return 0
+    first, last = start_year(settings), own_year(settings) + LONGEST_RUN_YEARS
+    if not first <= reach_by <= last:
+        raise InputError(
+            f"reach_by must be from {first} to {last}, not {reach_by}: the run starts on 1 January after "
+            f"{own_year(settings)}, and lasts at most {LONGEST_RUN_YEARS} years."
+        )
+    return reach_by - own_year(settings)
+
+
+def is_projection(settings: Settings) -> bool:
+    return follows_calendar(settings) or getattr(settings, "reach_by", None) is not None
+
+
+def later_years(settings: Settings) -> int:
+    """Those whose figures it needs."""
+    return row_count(settings) - 2 if follows_calendar(settings) else 0
+
+
+def row_count(settings: Settings) -> int:
+    """With a year beyond the run, in which its last pregnancies end."""
+    return 2 + max(math.ceil(settings.years), years_to_target(settings)) if is_projection(settings) else 1
+
+
+def calendar_notes(settings: Settings, staying: str = "") -> tuple[str, ...]:
+    """`staying` are the inputs that a reader might expect to follow the calendar too."""
+    years, notes = calendar_years(settings), []
+    if follows_calendar(settings):
+        rest = f" {staying} stay at their values for {own_year(settings)}." * bool(staying)
+        notes.append(f"Fertility, losses, stillbirths and women's mortality follow the calendar from {years[0]}.{rest}")
+    if (target := years_to_target(settings)) > settings.years:
+        notes.append(f"The run ends before the end of {settings.reach_by}. It would take {target} years to get there.")
+    return tuple(notes)

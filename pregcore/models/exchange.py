@@ -18,9 +18,14 @@ class Needs(NamedTuple):
     measures: tuple[str, ...]  # to look up for its location
     own: Mapping[str, Figure] = {}  # that its settings supply
     assumes_intervals: bool = False  # for figures that move its answer and have none
+    later_years: int = 0  # whose figures it follows
+    past: bool = False  # to show a projection against
 
     def met(self, catalogue: Catalogue, location: str) -> Inputs:
-        found = catalogue.inputs(location, self.measures)
+        if self.later_years or self.past:
+            found = catalogue.over_years(location, self.measures, self.later_years, self.past)
+        else:
+            found = catalogue.inputs(location, self.measures)
         return (found.with_assumed_intervals if self.assumes_intervals else found).amended(*self.own.items())
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from pregcore.errors import InputError, quoted
 from pregcore.files import PathLike
 from pregcore.inputs.file import InputFile
+from pregcore.models.base import YEARLY_INPUTS
 from pregcore.models.registry import MODELS
 from pregcore.models.upgrades import (
     defaults_of_first_release,
@@ -48,7 +49,11 @@ def _line_list(record: Record, size: int) -> pd.DataFrame:
         model = model.replace(year=None, inputs=[InputFile.of(each, year=model.year) for each in model.inputs])
     inputs = inputs_of_first_release(model) if is_first else model.resolve_inputs()
     figures = inputs.table[inputs.table["measure"].isin(record.inputs["measure"])] if is_first else inputs.table
-    if np.array_equal(figures["value"], record.inputs["value"]):
+    later = record.tables.get(YEARLY_INPUTS)
+    same_later = later is None or (
+        len(later) == len(inputs.yearly_table) and np.allclose(later["value"], inputs.yearly_table["value"], atol=0)
+    )
+    if np.array_equal(figures["value"], record.inputs["value"]) and same_later:
         values = inputs.values(model.draw)
     elif is_first and model.draw is None:
         values = values_of_first_release(model, record.inputs)

@@ -11,17 +11,19 @@ from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import InputError, attempted
 from pregcore.inputs.countries import countries
 from pregcore.inputs.figure import Status
-from pregcore.inputs.file import BUILT_IN_YEAR
 from pregcore.inputs.location import Inputs, Values
 from pregcore.inputs.measures import Weight
 from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.models.base import Model
+from pregcore.models.calendar import own_year
+from pregcore.models.exchange import Needs
 from pregcore.models.pregnancy.definitions import ENTERING_SHARE
 from pregcore.results.withholding import blanked
 
 Row = dict[str, Any] | InputError
 
+DATES = ("scale_up_year", "reach_by")  # the settings that are calendar years
 _COUNTRIES_TOGETHER = 48
 
 
@@ -32,7 +34,7 @@ def across_countries(model: Model, progress: Progress = no_progress) -> pd.DataF
     those measures. Where the settings cannot work, the figures are blank and `problem` says why.
     """
     model = _by_formulas(model)
-    catalogue, needs, names = model.catalogue(), model.needs(), list(countries())
+    catalogue, needs, names = model.catalogue(), _needs(model), list(countries())
 
     def rows() -> Iterator[Row]:
         for first in range(0, len(names), _COUNTRIES_TOGETHER):
@@ -45,7 +47,7 @@ def across_countries(model: Model, progress: Progress = no_progress) -> pd.DataF
 def across_years(model: Model, years: Iterable[int] | None = None, progress: Progress = no_progress) -> pd.DataFrame:
     """The same for the model's location in each year, from 1990 to 2050 unless they are given.
 
-    It starts with `year` and `projected`. A scale-up year that is set keeps its distance from the year.
+    It starts with `year` and `projected`. A scale-up or target year that is set keeps its distance from the year.
     """
     model = _by_formulas(model)
     wanted = [model.clean("year", year) for year in (range(FIRST_YEAR, LAST_YEAR + 1) if years is None else years)]
@@ -53,9 +55,9 @@ def across_years(model: Model, years: Iterable[int] | None = None, progress: Pro
         raise InputError("years must list one year or more.")
 
     def row(year: int) -> Row:
-        scale_up, shift = model.as_set().get("scale_up_year"), year - (model.year or BUILT_IN_YEAR)
-        dated = model.replace(year=year, **{"scale_up_year": scale_up + shift} if scale_up else {})
-        return _rows(dated, [dated.needs().met(dated.catalogue(), dated.location)])[0]
+        given, shift = model.as_set(), year - own_year(model)
+        dated = model.replace(year=year, **{name: given[name] + shift for name in DATES if given.get(name)})
+        return _rows(dated, [_needs(dated).met(dated.catalogue(), dated.location)])[0]
 
     keys = [{"year": year, "projected": year > LAST_ESTIMATE} for year in wanted]
     return _table(keys, (attempted(row, year) for year in wanted), progress)
@@ -65,6 +67,10 @@ def _by_formulas(model: Model) -> Model:
     if not isinstance(model, Model) or "method" not in model.declarations():
         raise InputError("This needs a model that has formulas, such as pregcore.ClosedCohort(), and not its result.")
     return model.replace(method="formulas", draws=0, **{"strata": False} if "strata" in model.declarations() else {})
+
+
+def _needs(model: Model) -> Needs:
+    return model.needs()._replace(past=False)  # which only tables show
 
 
 def _rows(model: Model, places: Sequence[Inputs | InputError]) -> list[Row]:

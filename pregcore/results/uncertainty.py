@@ -51,7 +51,10 @@ def by_draw_of(drawn: Sequence[Result]) -> ByDraw:
         return {column: np.array([run.tables[name][column].to_numpy() for run in drawn]) for column in wanted}
 
     summary = {name: np.array([run.summary[name] for run in drawn], dtype=float) for name in drawn[0].summary}
-    return ByDraw(summary, {name: columns(name, table) for name, table in drawn[0].tables.items()})
+    worked_out = {
+        name: table for name, table in drawn[0].tables.items() if table.columns.str.startswith(EXPECTED).any()
+    }
+    return ByDraw(summary, {name: columns(name, table) for name, table in worked_out.items()})
 
 
 def with_intervals(point: Result, drawn: ByDraw) -> Result:

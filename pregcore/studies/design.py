@@ -213,6 +213,6 @@ def _digest(inputs: Inputs) -> str:
     for name, figure in sorted(inputs.own.items()):
         arrays = (figure.values, *(figure.interval or ()), *(() if figure.draws is None else figure.draws))
         digest.update(f"{name} {[format(value, '.10g') for array in arrays for value in array]}".encode())
-    for member in inputs.members:
+    for member in (*inputs.members, *inputs.by_year.values()):
         digest.update(_digest(member).encode())
     return digest.hexdigest()

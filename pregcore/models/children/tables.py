@@ -3,11 +3,12 @@
 import numpy as np
 
 from pregcore.inputs import lbwsg
+from pregcore.models.calendar import calendar_years
 from pregcore.models.children.definitions import AGE_GROUPS, LOW_GRAMS, RISKS, WEIGHT_BINS, Cause, Quantity, Severity
 from pregcore.models.children.tally import Lives, Newborns
 from pregcore.models.exchange import Output
 from pregcore.models.maternal.definitions import SCENARIOS, Category, Regimen, Scenario
-from pregcore.models.maternal.follow_up import averted, calendar_years, with_follow_up
+from pregcore.models.maternal.follow_up import averted, with_follow_up
 from pregcore.models.maternal.tables import SCENARIO_KEY, Health
 from pregcore.models.maternal.tally import Count, Tally
 from pregcore.models.pregnancy.definitions import Sex

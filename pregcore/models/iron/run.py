@@ -10,7 +10,7 @@ from pregcore.errors import InputError
 from pregcore.inputs.batch import batch_of
 from pregcore.inputs.evidence import PREFIX
 from pregcore.inputs.location import Inputs, Values
-from pregcore.models.base import Model
+from pregcore.models.base import YEARLY_INPUTS, Model
 from pregcore.models.children.settings import CHILDHOOD
 from pregcore.models.common import METHOD
 from pregcore.models.exchange import Needs, Output
@@ -80,7 +80,11 @@ class IronScenarios(Model):
         is_alike = all(found.settings[name] == value for name, value in self.values().items() if name not in VALUATION)
         if not is_alike or (self.child_dalys and not found.has_children):
             return False
-        return not self.inputs or _figures(self.resolve_inputs().table).equals(_figures(earlier.inputs))
+        if not self.inputs:
+            return True
+        inputs = self.resolve_inputs()
+        same_later = not inputs.by_year or inputs.yearly_table.equals(earlier.tables[YEARLY_INPUTS])
+        return same_later and _figures(inputs.table).equals(_figures(earlier.inputs))
 
     def repriced(self, earlier: Result) -> Result | None:
         if not self.can_reprice(earlier):

@@ -1,11 +1,12 @@
 """The summary, and the tables that prices and the choice of what counts bear on. Values have a last axis of runs."""
 
 from pregcore.inputs.location import Inputs
+from pregcore.models.calendar import calendar_years
 from pregcore.models.iron.account import CAUSES, DOSES, ORAL, TESTS, Account, counted_parts, places_of
 from pregcore.models.iron.economics import IV_SCENARIOS, cost_effectiveness, dominated_by, ledger_of
 from pregcore.models.iron.parts import parts_table
 from pregcore.models.maternal.definitions import Scenario
-from pregcore.models.maternal.follow_up import averted, calendar_years
+from pregcore.models.maternal.follow_up import averted
 from pregcore.models.maternal.regimens import regimen_tables
 from pregcore.models.maternal.tables import SCENARIO_KEY, Health
 from pregcore.models.maternal.tally import Tally

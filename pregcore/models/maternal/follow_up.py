@@ -8,14 +8,10 @@ import math
 
 import numpy as np
 
-from pregcore.models.calendar import start_year, years_to_scale_up
+from pregcore.models.calendar import years_to_scale_up
 from pregcore.models.maternal.definitions import SCENARIOS, Scenario
 from pregcore.settings import Settings
 from pregcore.units import Floats, ratio
-
-
-def calendar_years(settings: Settings) -> range:
-    return range(start_year(settings), start_year(settings) + math.ceil(settings.years))
 
 
 def with_follow_up(settings: Settings, by_period: Floats) -> Floats:

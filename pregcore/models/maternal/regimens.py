@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from pregcore.models.calendar import years_to_scale_up
+from pregcore.models.calendar import calendar_years, years_to_scale_up
 from pregcore.models.maternal.definitions import Regimen
-from pregcore.models.maternal.follow_up import calendar_years
 from pregcore.models.maternal.tables import SCENARIO_KEY, person_years
 from pregcore.models.maternal.tally import Count, Tally
 from pregcore.models.pregnancy.definitions import Outcome

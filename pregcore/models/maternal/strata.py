@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from pregcore.models.calendar import start_year
+from pregcore.models.calendar import calendar_years, start_year
 from pregcore.models.maternal.definitions import Hemorrhage, Regimen, Scenario
-from pregcore.models.maternal.follow_up import calendar_years
 from pregcore.models.maternal.regimens import GIVEN, REGIMEN_KEY, births, per_100000
 from pregcore.models.maternal.tables import SCENARIO_KEY, anemia_years, person_years
 from pregcore.models.maternal.tally import STRATA, Count, Tally, Time

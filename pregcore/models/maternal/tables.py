@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from pregcore.models.calendar import calendar_years
 from pregcore.models.maternal.definitions import Anemia, Scenario
-from pregcore.models.maternal.follow_up import calendar_years, with_follow_up
+from pregcore.models.maternal.follow_up import with_follow_up
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, Count, Tally, Time
 from pregcore.models.pregnancy.definitions import State
 from pregcore.results.tables import AGES, Table, names, table

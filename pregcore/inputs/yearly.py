@@ -1,0 +1,31 @@
+"""Figures from year to year, as a run's values hold them. Row 0 is the run's own year, and row 1 its first."""
+
+import numpy as np
+
+from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.measures.pregnancy import RATES, WOMEN
+from pregcore.inputs.regions import Values
+from pregcore.units import Floats, ratio
+
+FOLLOWED = (*RATES, WOMEN, BIRTH_COUNTS)  # every other input stays at the run's own year
+REMEMBERED = ("asfr", "sbr", WOMEN)  # of the years up to the run's own
+
+BY_YEAR, IN_THE_PAST = " by year", " in the past"  # after a measure's name: its years' values, end to end
+UN_BIRTHS = "the UN's births"  # from FIRST_YEAR to LAST_YEAR
+
+
+def by_year(values: Values, measure: str, rows: int) -> Floats:
+    """Of one run or a batch, on a new first axis. Without later years, each is like the first.
+
+    Where the run's own figure has been changed since, as the tornado does, later years change in proportion.
+    """
+    own = values[measure]
+    if (series := values.get(measure + BY_YEAR)) is None:
+        return own[None] if rows == 1 else own[None].repeat(rows, axis=0)
+    series = series.reshape(-1, *own.shape).take(np.arange(rows), axis=0, mode="clip")
+    return series * ratio(own, series[0], empty=1)
+
+
+def in_the_past(values: Values, measure: str) -> Floats:
+    """By year, up to the run's own. NaN where nothing is known."""
+    return values[measure + IN_THE_PAST].reshape(-1, len(values[measure]))

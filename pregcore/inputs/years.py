@@ -1,0 +1,65 @@
+"""Gather a location's inputs for the years before and after a run's own."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from pregcore.errors import InputError, attempted, some
+from pregcore.inputs.countries import countries_in
+from pregcore.inputs.history import Filled
+from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.periods import Period
+from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR, demography, row_of
+from pregcore.inputs.yearly import IN_THE_PAST, REMEMBERED, UN_BIRTHS
+from pregcore.units import Floats
+
+_MOST_NOTES, _MOST_GAPS = 12, 6
+
+
+def with_later_years(inputs: Inputs, year: int, count: int, in_year: Callable[[int], Inputs]) -> Inputs:
+    """And with one more, in which the last pregnancies end."""
+    later, filled = {}, defaultdict[Filled, list[int]](list)
+    for each in range(year, year + count + 2):
+        if isinstance(found := attempted(in_year, each), InputError):
+            raise InputError(f"In {each}: {found}")
+        later[each] = found
+        for sentence in found.filled if each <= year + count else ():
+            filled[sentence].append(each)
+    notes = [f"{opening}{_spans(years)}{ending}" for (opening, ending), years in filled.items()]
+    notes[_MOST_NOTES:] = ["Other figures were filled in too: see the table of yearly inputs."] * (
+        len(notes) > _MOST_NOTES
+    )
+    return replace(inputs, by_year=later, remarks=(*inputs.remarks, *notes), context=_un_births(inputs))
+
+
+def with_past(inputs: Inputs, year: int, in_year: Callable[[int], Values]) -> Inputs:
+    """No result depends on it, so a year that cannot be read is left blank."""
+    blank = {name: np.full(len(MEASURES[name].cells), np.nan) for name in REMEMBERED}
+    years = [attempted(in_year, each) for each in range(min(FIRST_YEAR, year), year + 1)]
+    known = [blank if isinstance(each, InputError) else each for each in years]
+    past = {name + IN_THE_PAST: _since_it_moves([each[name] for each in known]).ravel() for name in REMEMBERED}
+    return replace(inputs, context=_un_births(inputs) | past)
+
+
+def _since_it_moves(years: Sequence[Floats]) -> Floats:
+    """A figure that was only held still has no past."""
+    values = np.array(years)
+    values[:-1][np.logical_and.accumulate((values[:-1] == values[1:]).all(axis=1))] = np.nan
+    return values
+
+
+def _un_births(inputs: Inputs) -> Values:
+    """Whatever the files say. They are blank for a place that is not made of the UN's countries."""
+    places = [name for each in inputs.members or [inputs] for name in countries_in(each.name)]
+    if not set(places) <= row_of().keys():
+        return {UN_BIRTHS: np.full(LAST_YEAR + 1 - FIRST_YEAR, np.nan)}
+    return {UN_BIRTHS: demography("live_births")[sorted(row_of()[name] for name in places), :, 0].sum(axis=0)}
+
+
+def _spans(years: Sequence[int]) -> str:
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda each: each[1] - each[0])]
+    return some([Period(run[0], run[-1]) for run in runs], _MOST_GAPS)
