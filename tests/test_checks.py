@@ -9,7 +9,7 @@ from pregcore.models.children.sampler import prospects
 from pregcore.models.closed import sampler
 from pregcore.models.maternal import sampler as mothers
 from pregcore.models.open import sampler as open_sampler
-from pregcore.models.open.sampler import life
+from pregcore.models.open.sampler import cohort as open_cohort
 from pregcore.models.pregnancy.sampler import rates
 from pregcore.results.verdicts import Criterion, judge, rate
 from support import SIMULATIONS
@@ -83,12 +83,12 @@ def test_too_many_stillbirths_fail(monkeypatch, capsys):
 
 
 def test_a_hazard_not_divided_by_the_not_pregnant_share_fails(monkeypatch):
-    spoil(monkeypatch, life, "conception_hazards", lambda hazards: hazards._replace(boost=hazards.boost**0))
+    spoil(monkeypatch, open_cohort, "conception_hazards", lambda hazards: hazards._replace(boost=hazards.boost**0))
     assert "Total fertility" in failures(OpenCohort())
 
 
 def test_the_wrong_age_shift_fails(monkeypatch):
-    spoil(monkeypatch, life, "conception_hazards", lambda hazards: hazards._replace(own_duration=0.0))
+    spoil(monkeypatch, open_cohort, "conception_hazards", lambda hazards: hazards._replace(own_duration=0.0))
     assert "ages 15–19" in failures(OpenCohort(size=500_000))
 
 

@@ -10,7 +10,7 @@ from pregcore.models.children.tally import Newborns
 from pregcore.models.iron.tally import Totals
 from pregcore.models.maternal import sampler as mothers
 from pregcore.models.maternal.sampler.burden import discount_factors
-from pregcore.models.open.sampler.life import national_scale
+from pregcore.models.open.sampler.cohort import national_scale
 from pregcore.settings import Settings
 
 

@@ -14,7 +14,7 @@ from pregcore.models.maternal.sampler.listing import list_run
 from pregcore.models.maternal.sampler.observer import tally_run
 from pregcore.models.maternal.sampler.risks import delivery_risks, other_cause_mortality, pregnant_women
 from pregcore.models.maternal.tally import Tally
-from pregcore.models.open.sampler.life import open_cohort
+from pregcore.models.open.sampler.cohort import open_cohort
 from pregcore.models.open.tally import AgeShift
 from pregcore.models.pregnancy.sampler.rates import multiplied_rates
 from pregcore.settings import Settings

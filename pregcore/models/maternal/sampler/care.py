@@ -31,7 +31,8 @@ from pregcore.models.maternal.sampler.interventions import (
 )
 from pregcore.models.maternal.sampler.risks import Risks
 from pregcore.models.open.sampler.conception import age_group
-from pregcore.models.open.sampler.life import Episode, Woman
+from pregcore.models.open.sampler.life import Episode
+from pregcore.models.open.sampler.woman import Woman
 from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.units import Floats
 

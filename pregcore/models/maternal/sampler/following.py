@@ -7,7 +7,9 @@ from pregcore.engine.compiling import compiled
 from pregcore.models.maternal.definitions import COURSE_YEARS, IV_DECISION, ORAL_DECISION, Category
 from pregcore.models.maternal.sampler.care import Care, Chances, Maternal, Mother
 from pregcore.models.maternal.tally import STRATA
-from pregcore.models.open.sampler.life import Cohort, Episode, Woman, stratum
+from pregcore.models.open.sampler.cohort import Cohort
+from pregcore.models.open.sampler.life import Episode
+from pregcore.models.open.sampler.woman import Woman, stratum
 from pregcore.units import Floats
 
 

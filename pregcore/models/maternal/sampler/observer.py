@@ -14,7 +14,8 @@ from pregcore.models.maternal.sampler.events import tally_events
 from pregcore.models.maternal.sampler.following import Case, Run, followed_until
 from pregcore.models.maternal.sampler.person_time import FATE, Fates, note_fate, tally_free_time, tally_pregnancy_time
 from pregcore.models.maternal.tally import Tally, empty_tally
-from pregcore.models.open.sampler.life import first_episode, new_woman, next_episode
+from pregcore.models.open.sampler.life import first_episode, next_episode
+from pregcore.models.open.sampler.woman import new_woman
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS
 
 

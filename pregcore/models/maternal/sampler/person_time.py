@@ -28,7 +28,8 @@ from pregcore.models.maternal.sampler.following import (
 )
 from pregcore.models.maternal.sampler.hemoglobin import Standing, anemia
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, Tally, Time
-from pregcore.models.open.sampler.life import Episode, Woman, stratum
+from pregcore.models.open.sampler.life import Episode
+from pregcore.models.open.sampler.woman import Woman, stratum
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, State
 from pregcore.units import Floats
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.inputs.location import Values
-from pregcore.models.open.sampler.life import national_scale, open_cohort
+from pregcore.models.open.sampler.cohort import national_scale, open_cohort
 from pregcore.models.open.sampler.observer import list_cohort, tally_cohort
 from pregcore.models.open.tally import AgeShift, Totals, age_shifts
 from pregcore.models.pregnancy.sampler.rates import multiplied_rates

@@ -8,7 +8,9 @@ import pandas as pd
 from pregcore.engine.blocks import Progress, add_blocks
 from pregcore.engine.compiling import compiled, kernel
 from pregcore.engine.rows import collect_rows, put_row
-from pregcore.models.open.sampler.life import Cohort, Episode, Woman, first_episode, new_woman, next_episode, stratum
+from pregcore.models.open.sampler.cohort import Cohort
+from pregcore.models.open.sampler.life import Episode, first_episode, next_episode
+from pregcore.models.open.sampler.woman import Woman, new_woman, stratum
 from pregcore.models.open.tally import Event, Tally, empty_tally
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Outcome, Sex, State
 from pregcore.results.tables import categories, whole
