@@ -26,6 +26,12 @@ def by_year(values: Values, measure: str, rows: int) -> Floats:
     return series * ratio(own, series[0], empty=1)
 
 
+def each_year(values: Values, rows: int) -> list[Values]:
+    """The values of each row."""
+    later = {name: by_year(values, name, rows) for name in FOLLOWED if name + BY_YEAR in values}
+    return [values, *(values | {name: each[row] for name, each in later.items()} for row in range(1, rows))]
+
+
 def in_the_past(values: Values, measure: str) -> Floats:
     """By year, up to the run's own. NaN where nothing is known."""
     return values[measure + IN_THE_PAST].reshape(-1, len(values[measure]))

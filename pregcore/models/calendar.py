@@ -11,11 +11,14 @@ import param
 
 from pregcore.errors import InputError
 from pregcore.inputs.file import BUILT_IN_YEAR, YEARS
+from pregcore.inputs.world.demography import LAST_ESTIMATE
+from pregcore.results.tables import Keys
 from pregcore.setting_kinds import Deadline
 from pregcore.settings import Settings
 from pregcore.units import Floats
 
 LONGEST_RUN_YEARS = 50
+_RATES = "Fertility, losses, stillbirths and women's mortality"
 
 CALENDAR = {
     "rates": param.Selector(
@@ -45,6 +48,11 @@ def start_year(settings: Settings) -> int:
 
 def calendar_years(settings: Settings) -> range:
     return range(start_year(settings), start_year(settings) + math.ceil(settings.years))
+
+
+def years_key(settings: Settings) -> Keys:
+    """For a table that counts the years of the run from 1."""
+    return {("year", "calendar_year"): list(enumerate(calendar_years(settings), start=1))}
 
 
 def year_lengths(settings: Settings) -> Floats:
@@ -87,12 +95,25 @@ def row_count(settings: Settings) -> int:
     return 2 + max(math.ceil(settings.years), years_to_target(settings)) if is_projection(settings) else 1
 
 
-def calendar_notes(settings: Settings, staying: str = "") -> tuple[str, ...]:
+def during_run(settings: Settings, by_row: Floats) -> Floats:
+    """From rows to the years of the run."""
+    return by_row.take(np.arange(math.ceil(settings.years)) + 1, axis=0, mode="clip")
+
+
+def mean_of_years(settings: Settings, by_year: Floats) -> Floats:
+    """Over the run. It is exact where all years are alike."""
+    return by_year[0] + year_lengths(settings) @ (by_year - by_year[0]) / settings.years
+
+
+def calendar_notes(settings: Settings, moving: str = _RATES, staying: str = "") -> tuple[str, ...]:
     """`staying` are the inputs that a reader might expect to follow the calendar too."""
-    years, notes = calendar_years(settings), []
+    notes = []
     if follows_calendar(settings):
         rest = f" {staying} stay at their values for {own_year(settings)}." * bool(staying)
-        notes.append(f"Fertility, losses, stillbirths and women's mortality follow the calendar from {years[0]}.{rest}")
+        beyond = f" After {LAST_ESTIMATE}, the built-in figures are projections." * (
+            calendar_years(settings)[-1] > LAST_ESTIMATE
+        )
+        notes.append(f"{moving} follow the calendar from {start_year(settings)}.{rest}{beyond}")
     if (target := years_to_target(settings)) > settings.years:
-        notes.append(f"The run ends before the end of {settings.reach_by}. It would take {target} years to get there.")
+        notes.append(f"The run stops short of the end of {settings.reach_by}, which takes {target} years.")
     return tuple(notes)

@@ -5,10 +5,13 @@ import numpy as np
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.yearly import by_year
 from pregcore.models.births.settings import ALL_AGES
 from pregcore.models.births.tally import Tally, step_starts
+from pregcore.models.calendar import during_run, row_count
+from pregcore.models.pregnancy.targets import multipliers
 from pregcore.settings import Settings
-from pregcore.units import DAYS_PER_YEAR, FERTILE, GROUP_YEARS, Floats
+from pregcore.units import DAYS_PER_YEAR, FERTILE, GROUP_YEARS, Floats, ratio
 
 _PEOPLE = {  # by Sex: under 5, by age group from 5, and all
     "female": ("girls_under_5", "female_population", "all_females"),
@@ -17,13 +20,15 @@ _PEOPLE = {  # by Sex: under 5, by age group from 5, and all
 
 
 def yearly_births(settings: Settings, values: Values) -> Floats:
-    """In the whole location, by Sex."""
-    by_age = values["female_population"][FERTILE] * values["asfr"]
-    total = settings.asfr_multiplier * float(by_age @ settings.asfr_by_age)
+    """In the whole location, by year of the run and Sex."""
+    rows = row_count(settings)
+    by_age = by_year(values, "female_population", rows)[:, FERTILE] * by_year(values, "asfr", rows)
+    total = np.vecdot(by_age, multipliers(settings, values).asfr)[:, None]
     if BIRTH_COUNTS in values:
-        return values[BIRTH_COUNTS] * (total / by_age.sum() if total else 0)
+        change = ratio(total, by_age.sum(axis=1, keepdims=True), empty=0)
+        return during_run(settings, by_year(values, BIRTH_COUNTS, rows) * change)
     boys = total * values["male_share"].item()
-    return np.array([total - boys, boys])
+    return during_run(settings, np.hstack([total - boys, boys]))
 
 
 def calculate(settings: Settings, values: Values) -> Tally:
@@ -32,10 +37,11 @@ def calculate(settings: Settings, values: Values) -> Tally:
     if people <= 0:
         raise InputError("The location has no people of these ages and sex.")
     national = yearly_births(settings, values)
-    per_day = settings.size * np.where(np.isin(list(_PEOPLE), sexes), national, 0) / people / DAYS_PER_YEAR
-    days = np.diff(step_starts(settings), append=settings.years * DAYS_PER_YEAR)
-    per_step = float(settings.step_days * per_day.sum())
-    return Tally(people, settings.size / people, float(national.sum()), per_step, np.outer(days, per_day))
+    per_year = settings.size * np.where(np.isin(list(_PEOPLE), sexes), national, 0) / people
+    edges = np.append(step_starts(settings) / DAYS_PER_YEAR, settings.years)
+    births = np.diff(np.clip(edges[:, None] - np.arange(len(national)), 0, 1), axis=0) @ per_year
+    per_step = float(births.sum()) * settings.step_days / (settings.years * DAYS_PER_YEAR)
+    return Tally(people, settings.size / people, national.sum(axis=1), per_step, births)
 
 
 def _people_under(age: float, values: Values, young: str, older: str, everyone: str) -> float:

@@ -20,6 +20,7 @@ from pregcore.models.births.settings import (
     require_ages,
 )
 from pregcore.models.births.tally import Tally
+from pregcore.models.calendar import CALENDAR, calendar_notes
 from pregcore.models.common import METHOD
 from pregcore.models.exchange import Needs, Output
 from pregcore.models.open.run import OpenCohort
@@ -56,10 +57,13 @@ class Births(Model):
 
     def calculate(self, values: Values) -> Output:
         require_ages(self)
-        return self._beside_open_cohort(formulas.calculate(self, values), values)
+        output = self._beside_open_cohort(formulas.calculate(self, values), values)
+        return output._replace(notes=(*output.notes, *calendar_notes(self, "Live births")))
 
     def _beside_open_cohort(self, tally: Tally, values: Values, simulating: Progress | None = None) -> Output:
-        shared = {name: getattr(self, name) for name in ("asfr_multiplier", "asfr_by_age", "seed", "years")}
+        shared = {
+            name: getattr(self, name) for name in ("asfr_multiplier", "asfr_by_age", "seed", "year", "years", *CALENDAR)
+        }
         cohort = OpenCohort(**shared, size=COMPARISON_SIZE, age_in=True)
         try:
             beside = cohort.calculate(values)

@@ -10,10 +10,13 @@ from pregcore.engine.randomness import Key, Purpose, event_key, uniform, woman_k
 from pregcore.engine.rows import collect_rows, put_row
 from pregcore.inputs.location import Values
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.yearly import each_year
 from pregcore.models.births.settings import ALL_AGES
 from pregcore.models.births.tally import Tally, step_starts
+from pregcore.models.calendar import during_run, is_projection, mean_of_years, year_lengths
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
+from pregcore.models.pregnancy.targets import multipliers
 from pregcore.results.tables import categories, names
 from pregcore.settings import Settings
 from pregcore.units import DAYS_PER_YEAR, GROUP_YEARS, Floats, ratio
@@ -30,8 +33,14 @@ def births_per_step(scale: float, live_births: Floats, step_days: Floats) -> Flo
 
 
 def live_births(settings: Settings, values: Values) -> Floats:
-    """In the whole location in a year, by Sex. Multipliers change counts as much as they would change fertility's."""
-    rates = pregnancy_rates(values, settings.asfr_multiplier * np.array(settings.asfr_by_age))
+    """In the whole location, by year of the run and Sex."""
+    factors = multipliers(settings, values).asfr
+    return during_run(settings, np.array(list(map(_in_a_year, each_year(values, len(factors)), factors))))
+
+
+def _in_a_year(values: Values, asfr_multiplier: Floats) -> Floats:
+    """Multipliers change counts as much as they would change fertility's."""
+    rates = pregnancy_rates(values, asfr_multiplier)
     from_fertility = float(rates.women @ rates.asfr)
     if BIRTH_COUNTS not in values:
         return from_fertility * np.array([1 - rates.male_share, rates.male_share])
@@ -41,24 +50,37 @@ def live_births(settings: Settings, values: Values) -> Floats:
 def simulate(settings: Settings, values: Values) -> Tally:
     population, national = _population(settings, values), live_births(settings, values)
     scale, joining = model_scale(settings.size, population), national * _included(settings)
-    days = np.minimum(settings.years * DAYS_PER_YEAR - step_starts(settings), settings.step_days)
-    return Tally(
-        population=population,
-        model_scale=scale,
-        national_live_births=float(national.sum()),
-        births_per_step=float(births_per_step(scale, joining.sum(), settings.step_days)),
-        births=births_per_step(scale, joining, days[:, None]),
+    starts = step_starts(settings)
+    days, year = (
+        np.minimum(settings.years * DAYS_PER_YEAR - starts, settings.step_days),
+        (starts // DAYS_PER_YEAR).astype(int),
     )
+    next_days = np.maximum(starts + days - (year + 1) * DAYS_PER_YEAR, 0)  # of a step that passes a new year
+    births = births_per_step(scale, joining[year], (days - next_days)[:, None])
+    births += births_per_step(scale, joining.take(year + 1, axis=0, mode="clip"), next_days[:, None])
+    per_step = births_per_step(scale, mean_of_years(settings, joining).sum(), settings.step_days)
+    return Tally(population, scale, national.sum(axis=1), float(per_step), births)
 
 
 def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
-    joining = live_births(settings, values) * _included(settings)
+    by_year = live_births(settings, values) * _included(settings)
+    joining = mean_of_years(settings, by_year)
     rate, male_share = joining.sum() / _population(settings, values), ratio(joining[Sex.MALE], joining.sum()).item()
     columns = collect_rows(
         lambda rows: _list_newborns(settings.seed, rate, settings.years, male_share, size, rows), ("born", "sex")
     )
-    table = pd.DataFrame({"born_years": columns["born"], "sex": categories(columns["sex"], Sex)})
+    born = in_their_years(settings, columns["born"], by_year)
+    table = pd.DataFrame({"born_years": born, "sex": categories(columns["sex"], Sex)})
     return table.sort_values("born_years", ignore_index=True)
+
+
+def in_their_years(settings: Settings, born: Floats, births: Floats) -> Floats:
+    """From times that are even over the run to times that follow these births by year and Sex."""
+    if not is_projection(settings):
+        return born
+    lengths = year_lengths(settings)
+    so_far = np.append(0, np.cumsum(lengths * births.sum(axis=1)))
+    return np.interp(born / settings.years * so_far[-1], so_far, np.append(0, lengths.cumsum()))
 
 
 def _included(settings: Settings) -> Floats:

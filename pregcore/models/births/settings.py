@@ -4,6 +4,7 @@ import param
 
 from pregcore.errors import InputError
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.models.calendar import CALENDAR, later_years
 from pregcore.models.exchange import Needs
 from pregcore.models.open import settings as women
 from pregcore.models.pregnancy.definitions import Sex
@@ -17,7 +18,7 @@ COMPARISON_SIZE = 100_000  # women in the open cohort that stands beside the cou
 MEASURES = (*women.MEASURES, "girls_under_5", "boys_under_5", "all_females", "all_males", BIRTH_COUNTS)
 ASSUMPTIONS = (
     "Live births are one year's counts where a file gives them, or else women times fertility. They stay at that "
-    "number.",
+    "number, unless rates are by year: then they follow each year's, at the scale of the starting population.",
     "People are spread evenly within a five-year age group.",
     "Where the simulants are of one sex, so are the newborns.",
     f"The open cohort beside them is {COMPARISON_SIZE:,} women with girls ageing in, so its births change as "
@@ -26,6 +27,7 @@ ASSUMPTIONS = (
 
 BIRTHS = {
     "years": women.YEARS,
+    **CALENDAR,
     "age_start": param.Number(
         0.0,
         bounds=(0, ALL_AGES),
@@ -52,7 +54,7 @@ BIRTHS = {
 
 def needs(settings: Settings) -> Needs:
     by_age = settings.sex != "female" and YOUNGEST < settings.age_end <= OLDEST
-    return Needs((*MEASURES, "male_population") if by_age else MEASURES)
+    return Needs((*MEASURES, "male_population") if by_age else MEASURES, later_years=later_years(settings))
 
 
 def require_ages(settings: Settings) -> None:

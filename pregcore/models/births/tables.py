@@ -1,10 +1,9 @@
 """The summary and tables of births from live-birth counts."""
 
-import math
-
 import numpy as np
 
 from pregcore.models.births.tally import Tally, step_starts
+from pregcore.models.calendar import mean_of_years, years_key
 from pregcore.models.exchange import Output
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.results.tables import names, table
@@ -14,9 +13,7 @@ from pregcore.units import Floats, ratio
 
 def output(settings: Settings, tally: Tally, open_cohort_births: Floats | float) -> Output:
     """`open_cohort_births` are national, by year."""
-    years = range(1, math.ceil(settings.years) + 1)
-    national = np.full((len(years), 2), tally.national_live_births)
-    national[:, 1] = open_cohort_births
+    national = np.column_stack(np.broadcast_arrays(tally.national_live_births, open_cohort_births))
     return Output(
         summary={
             "model_scale": tally.model_scale,
@@ -25,7 +22,7 @@ def output(settings: Settings, tally: Tally, open_cohort_births: Floats | float)
             "male_births": float(tally.births[:, Sex.MALE].sum()),
             "births_per_step": tally.births_per_step,
             "population": tally.population,
-            "national_live_births": tally.national_live_births,
+            "national_live_births": float(mean_of_years(settings, tally.national_live_births)),
         },
         tables={
             "steps": table(
@@ -34,9 +31,9 @@ def output(settings: Settings, tally: Tally, open_cohort_births: Floats | float)
                 total=tally.births.cumsum(axis=0),
             ),
             "by_year": table(
-                {"year": years, "method": ("live_birth_counts", "open_cohort")},
+                {**years_key(settings), "method": ("live_birth_counts", "open_cohort")},
                 national_live_births=national,
-                ratio=ratio(national, tally.national_live_births),
+                ratio=ratio(national, national[:, :1]),
             ),
         },
     )

@@ -11,8 +11,8 @@ from pregcore.units import DAYS_PER_YEAR, Floats
 class Tally(NamedTuple):
     population: float  # real people of the simulants' ages and sex
     model_scale: float
-    national_live_births: float  # a year, of both sexes
-    births_per_step: float  # in a whole one
+    national_live_births: Floats  # by year, of both sexes
+    births_per_step: float  # in a whole one, on average
     births: Floats  # by step and Sex
 
 

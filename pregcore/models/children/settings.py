@@ -8,6 +8,7 @@ from pregcore.errors import listed
 from pregcore.inputs.location import WARNING, Values
 from pregcore.inputs.measures import child
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.models.calendar import calendar_notes
 from pregcore.models.exchange import Needs
 from pregcore.models.maternal import settings as maternal
 from pregcore.models.maternal.effects import BIRTH_WEIGHT, EVIDENCE_OF, set_by_hand, usual
@@ -24,6 +25,8 @@ ASSUMPTIONS = (
     "Wasting and stunting are fixed for life. Infections do not cause wasting, and malnutrition is not treated.",
     "Girls and boys have the same mortality. Vaccination, orphanhood, care seeking and cognition are left out.",
 )
+
+STAYING = "Hemoglobin, care, birth weight and children's health and mortality"  # when rates are by year
 
 EVIDENCE = maternal.EVIDENCE | EVIDENCE_OF["target"]
 _LEAST_RISE = 1.0  # g/L; no trial could tell less from none
@@ -62,7 +65,7 @@ def notes(settings: Settings, values: Values) -> tuple[str, ...]:
     shortened = f"Deaths and DALYs are counted only to age {settings.follow_up_years:g}."
     about_care = (*effect_notes(settings), *maternal.programme_notes(settings, values))
     about_entry = about_care if settings.entry == "mothers" else (motherless,)
-    return about_entry + (shortened,) * (settings.follow_up_years < 5)
+    return about_entry + calendar_notes(settings, staying=STAYING) + (shortened,) * (settings.follow_up_years < 5)
 
 
 def effect_notes(settings: Settings) -> Iterator[str]:

@@ -16,9 +16,9 @@ from pregcore.models.pregnancy.sampler.course import BirthOdds, Pregnancy, birth
 from pregcore.models.pregnancy.sampler.rates import (
     PregnancyRates,
     age_shift_weeks,
-    multiplied_rates,
     national_ends,
     partial_term_probability,
+    yearly_rates,
 )
 from pregcore.results.tables import categories, whole
 from pregcore.settings import Settings
@@ -46,7 +46,7 @@ def closed_cohort(settings: Settings, rates: PregnancyRates) -> Cohort:
 
 
 def simulate(settings: Settings, values: Values, progress: Progress) -> tuple[Tally, Nation]:
-    rates = multiplied_rates(settings, values)
+    rates = yearly_rates(settings, values)[0]
     cohort = closed_cohort(settings, rates)
 
     def tally_block(first: int, stop: int) -> Tally:
@@ -61,7 +61,7 @@ def simulate(settings: Settings, values: Values, progress: Progress) -> tuple[Ta
 
 def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
     rows = np.empty((size, 5))
-    _list_women(closed_cohort(settings, multiplied_rates(settings, values)), rows)
+    _list_women(closed_cohort(settings, yearly_rates(settings, values)[0]), rows)
     age_at_end, duration_weeks, outcome, sex, grams = rows.T
     return pd.DataFrame(
         {

@@ -6,8 +6,8 @@ from typing import Any
 
 from pregcore.errors import InputError
 from pregcore.inputs.location import WARNING, Inputs, Values
-from pregcore.models.calendar import start_year, years_to_scale_up
-from pregcore.models.children.settings import effect_notes
+from pregcore.models.calendar import calendar_notes, start_year, years_to_scale_up
+from pregcore.models.children.settings import STAYING, effect_notes
 from pregcore.models.iron.account import Account, counted_parts
 from pregcore.models.iron.economics import ledger_of, prices_in
 from pregcore.models.iron.findings import Findings
@@ -38,7 +38,7 @@ def notes(settings: Settings, inputs: Inputs, values: Values, findings: Findings
             f"{inputs.name}'s own threshold is ${threshold[0]} to ${threshold[1]} per DALY, from opportunity cost "
             f"({SOURCE})."
         )
-    found += programme_notes(settings, values)
+    found += [*programme_notes(settings, values), *calendar_notes(settings, staying=STAYING)]
     found += [_STARTING_UP] * (0 < settings.years - years_to_scale_up(settings) < 2)
     found += [WARNING + _EMPTYING] * (settings.years > _YEARS_TO_15 and not settings.age_in)
     if not findings.account.has_children:

@@ -13,7 +13,7 @@ from pregcore.inputs.file import YEARS
 from pregcore.inputs.location import Values
 from pregcore.inputs.measures import MEASURES as ALL_MEASURES
 from pregcore.inputs.measures import Distribution, maternal
-from pregcore.models.calendar import start_year, years_to_scale_up
+from pregcore.models.calendar import later_years, start_year, years_to_scale_up
 from pregcore.models.exchange import Needs
 from pregcore.models.maternal.definitions import UPTAKE
 from pregcore.models.maternal.effects import EFFECTS, EVIDENCE_OF
@@ -127,7 +127,12 @@ def needs(settings: Settings, measures: tuple[str, ...], evidence: Mapping[str, 
     for name in ("antenatal_care", "skilled_birth_attendance", "ifa_coverage"):
         if (coverage := getattr(settings, name)) is not None:
             own[name] = Figure.of(ALL_MEASURES[name], np.array([coverage]), Status.ASSUMED, USERS_OWN)
-    return Needs(tuple(name for name in measures if name not in own), own, assumes_intervals=True)
+    return Needs(
+        tuple(name for name in measures if name not in own),
+        own,
+        assumes_intervals=True,
+        later_years=later_years(settings),
+    )
 
 
 def programme_notes(settings: Settings, values: Values) -> tuple[str, ...]:

@@ -72,7 +72,11 @@ class Health:
             "anemia": self._anemia(by_year.sum(axis=1)),
             "hemoglobin": self._levels(),
             "by_year": table(
-                {**SCENARIO_KEY, "year": self._years, "population": _POPULATIONS},
+                {
+                    **SCENARIO_KEY,
+                    ("year", "calendar_year"): list(zip(self._years, self._years)),
+                    "population": _POPULATIONS,
+                },
                 mean_hemoglobin=_mean_level(by_year),
                 **{
                     f"{name}_anemia": share

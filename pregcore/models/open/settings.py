@@ -2,23 +2,33 @@
 
 import param
 
+from pregcore.models.calendar import CALENDAR, LONGEST_RUN_YEARS, follows_calendar, own_year
 from pregcore.models.open.tally import AgeShift, Start
 from pregcore.models.pregnancy import settings as pregnancy
 from pregcore.results.tables import names
+from pregcore.setting_kinds import FollowingNumber, FollowingSwitch
 
 MEASURES = (*pregnancy.MEASURES, "female_mortality")
 ASSUMPTIONS = (
     *pregnancy.ASSUMPTIONS,
     "Women start aged 7–54, spread evenly within each five-year age group, and leave at 57.",
-    "Rates stay at one year's values. No one migrates.",
+    "Rates stay at one year's values, unless they are by year: then each holds for its calendar year. No one migrates.",
     "No one conceives within six weeks of a pregnancy's end; after that, at the full rate.",
 )
 
-YEARS = param.Number(
-    3.0, bounds=(0.001, 50), softbounds=(0.5, 50), step=0.5, label="Years", doc="How many years the run lasts."
+_USUAL_YEARS = 3
+
+YEARS = FollowingNumber(
+    lambda settings: float(min(max(_USUAL_YEARS, (settings.reach_by or 0) - own_year(settings)), LONGEST_RUN_YEARS)),
+    bounds=(0.001, LONGEST_RUN_YEARS),
+    softbounds=(0.5, LONGEST_RUN_YEARS),
+    step=0.5,
+    label="Years",
+    doc=f"How many years the run lasts. Unless it is set, that is {_USUAL_YEARS}, or up to a later target year.",
 )
 WOMEN = {
     "years": YEARS,
+    **CALENDAR,
     "age_shift": param.Selector(
         default="exact",
         objects=list(names(AgeShift)),
@@ -32,8 +42,10 @@ WOMEN = {
         label="Starting state",
         doc="Begin in the steady state, from the documents' prevalence table, or with no one pregnant (empty).",
     ),
-    "age_in": param.Boolean(
-        False, label="Girls age in", doc="Girls join as they turn 7, so that long runs do not empty."
+    "age_in": FollowingSwitch(
+        follows_calendar,
+        label="Girls age in",
+        doc="Girls join as they turn 7, so that long runs do not empty. Unless it is set, they do with rates by year.",
     ),
 }
 OPEN = {

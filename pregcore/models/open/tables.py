@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from pregcore.models.calendar import mean_of_years, year_lengths, years_key
 from pregcore.models.exchange import Output
-from pregcore.models.open.tally import AgeShift, Event, Tally, Totals, census_times
+from pregcore.models.open.tally import Event, Tally, Totals, census_times, chosen_shift, over_the_run
 from pregcore.models.pregnancy.definitions import Outcome, State
 from pregcore.results.tables import AGES, Table, names, table
 from pregcore.settings import Settings
@@ -16,13 +17,13 @@ _TRANSITIONS = (
 
 
 def output(settings: Settings, totals: Totals) -> Output:
-    tally = totals.tallies[AgeShift[settings.age_shift.upper()]]
-    tables = _by_age(tally) | _over_time(settings.years, tally, totals) | {"age_shifts": _age_shifts(totals)}
+    tally = totals.tallies[chosen_shift(settings)]
+    tables = _by_age(tally) | _over_time(settings, tally, totals) | {"age_shifts": _age_shifts(totals, tally)}
     guided = {name: each._replace(given=totals.guides.get(name, {})) for name, each in tables.items()}
-    return Output(_summary(settings.years, tally, totals), guided)
+    return Output(_summary(settings, tally, totals), guided)
 
 
-def _summary(years: float, tally: Tally, totals: Totals) -> dict[str, float]:
+def _summary(settings: Settings, tally: Tally, totals: Totals) -> dict[str, float]:
     events = tally.events.sum(axis=(0, 1))
     woman_years = tally.person_years.sum(axis=(0, 2))
     live_births = tally.events[..., Event.LIVE_BIRTH].sum(axis=0)
@@ -38,10 +39,10 @@ def _summary(years: float, tally: Tally, totals: Totals) -> dict[str, float]:
         "women_at_end": tally.census[-1].sum(),
         "woman_years": woman_years.sum(),
         "share_pregnant": tally.person_years[..., State.PREGNANT].sum() / woman_years.sum(),
-        "total_fertility": _total_fertility(live_births, woman_years),
-        "national_live_births": live_births.sum() / years * totals.national_scale,
-        "input_total_fertility": GROUP_YEARS * totals.asfr.sum(),
-        "input_national_live_births": totals.women @ totals.asfr,
+        "total_fertility": total_fertility(live_births, woman_years),
+        "national_live_births": live_births.sum() / settings.years * totals.national_scale,
+        "input_total_fertility": GROUP_YEARS * over_the_run(totals.asfr, tally).sum(),
+        "input_national_live_births": mean_of_years(settings, np.vecdot(totals.women, totals.asfr)),
     }
     return {name: value.item() for name, value in numbers.items()}
 
@@ -64,23 +65,22 @@ def _by_age(tally: Tally) -> dict[str, Table]:
     }
 
 
-def _over_time(length: float, tally: Tally, totals: Totals) -> dict[str, Table]:
+def _over_time(settings: Settings, tally: Tally, totals: Totals) -> dict[str, Table]:
     events, woman_years = tally.events, tally.person_years.sum(axis=2)
     years = range(1, len(events) + 1)
     strata = {"year": years, "age_start": AGES}
     outcomes, births = events[..., : len(Outcome)], events[..., Event.LIVE_BIRTH]
     passages = [events[..., Event.CONCEPTION], outcomes.sum(axis=2)]
     passages += [events[..., Event.TO_POSTPARTUM], events[..., Event.TO_NOT_PREGNANT]]
-    year_lengths = np.minimum(length - np.arange(len(years)), 1)
-    times, women = census_times(length), tally.census.sum(axis=1)
+    times, women = census_times(settings.years), tally.census.sum(axis=1)
     exposure = (women[:-1] + women[1:]) / 2 * np.diff(times)
     return {
         "by_year": table(
-            {"year": years},
+            years_key(settings),
             live_births=births.sum(axis=1),
             woman_years=woman_years.sum(axis=1),
-            total_fertility=_total_fertility(births, woman_years),
-            national_live_births=births.sum(axis=1) / year_lengths * totals.national_scale,
+            total_fertility=total_fertility(births, woman_years),
+            national_live_births=births.sum(axis=1) / year_lengths(settings) * totals.national_scale,
         ),
         "person_time": table(strata | {"state": names(State)}, person_years=tally.person_years),
         "transitions": table(strata | {"transition": _TRANSITIONS}, count=np.stack(passages, axis=2)),
@@ -99,15 +99,19 @@ def _over_time(length: float, tally: Tally, totals: Totals) -> dict[str, Table]:
     }
 
 
-def _age_shifts(totals: Totals) -> Table:
+def _age_shifts(totals: Totals, own: Tally) -> Table:
     asfr = np.array([_fertility(tally) for tally in totals.tallies.values()])
-    return table({"age_shift": names(totals.tallies), "age_start": AGES}, asfr=asfr, ratio=ratio(asfr, totals.asfr))
+    return table(
+        {"age_shift": names(totals.tallies), "age_start": AGES},
+        asfr=asfr,
+        ratio=ratio(asfr, over_the_run(totals.asfr, own)),
+    )
 
 
 def _fertility(tally: Tally) -> Floats:
     return ratio(tally.events[..., Event.LIVE_BIRTH].sum(axis=0), tally.person_years.sum(axis=(0, 2)))
 
 
-def _total_fertility(live_births: Floats, woman_years: Floats) -> Floats:
+def total_fertility(live_births: Floats, woman_years: Floats) -> Floats:
     """Over ages 10–54. It is undefined when one of those age groups has no women."""
     return GROUP_YEARS * ratio(live_births, woman_years)[..., FERTILE].sum(axis=-1)

@@ -49,13 +49,29 @@ class Totals(NamedTuple):
 
     tallies: dict[AgeShift, Tally]
     national_scale: float  # real women for each simulant
-    women: Floats  # in the location, by age group
-    asfr: Floats
+    women: Floats  # in the location, by year and age group
+    asfr: Floats  # likewise
+    trend: Floats | None  # where there is a target: the outcomes without it, by year, age group and Outcome
     guides: dict[str, dict[str, Floats]]  # by table: columns to set the cohort against, which need no simulants
 
 
 def age_shifts(settings: Settings) -> list[AgeShift]:
-    return list(AgeShift) if settings.all_shifts else [AgeShift[settings.age_shift.upper()]]
+    return list(AgeShift) if settings.all_shifts else [chosen_shift(settings)]
+
+
+def chosen_shift(settings: Settings) -> AgeShift:
+    return AgeShift[settings.age_shift.upper()]
+
+
+def returns_input(settings: Settings) -> bool:
+    """Whether pregnancies end at just the input rates, whoever is pregnant already."""
+    return (settings.age_shift, settings.start) == ("exact", "steady")
+
+
+def over_the_run(by_year: Floats, tally: Tally) -> Floats:
+    """Rates by year and age group, as their mean over the time that women of that age live."""
+    weights = tally.person_years.sum(axis=2) + 1e-300
+    return by_year[0] + np.average(by_year - by_year[0], axis=0, weights=weights / weights.sum(axis=0))
 
 
 def census_times(years: float) -> Floats:

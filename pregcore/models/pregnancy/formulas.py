@@ -7,7 +7,9 @@ import numpy as np
 from pregcore.errors import InputError
 from pregcore.inputs import lbwsg
 from pregcore.inputs.location import Values
+from pregcore.inputs.yearly import by_year
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome
+from pregcore.models.pregnancy.targets import multipliers
 from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, FERTILE, Floats
 
@@ -56,17 +58,26 @@ class Ends(NamedTuple):
 
 
 def pregnancy_ends(settings: Settings, values: Values) -> Ends:
-    live = values["asfr"] * settings.asfr_by_age * settings.asfr_multiplier
-    still_per_live = values["sbr"].item() * settings.sbr_multiplier
-    lost = settings.loss_multiplier * (values["abortion_miscarriage"] + values["ectopic"])
-    rates = np.zeros((len(Outcome), AGE_GROUPS))
-    rates[:, FERTILE] = live, live * still_per_live, lost
-    if not (rates @ values["female_population"]).any():
+    """In the year of the figures."""
+    return yearly_ends(settings, values)[0]
+
+
+def yearly_ends(settings: Settings, values: Values, on_trend: bool = False) -> list[Ends]:
+    """By row."""
+    factors = multipliers(settings, values, on_trend)
+    rows, male = len(factors.sbr), values["male_share"].item()
+    live, still_per_live = (
+        by_year(values, "asfr", rows) * factors.asfr,
+        by_year(values, "sbr", rows)[:, 0] * factors.sbr,
+    )
+    lost = factors.loss[:, None] * (by_year(values, "abortion_miscarriage", rows) + by_year(values, "ectopic", rows))
+    rates, women = np.zeros((len(Outcome), rows, AGE_GROUPS)), by_year(values, "female_population", rows)
+    rates[..., FERTILE] = live, live * still_per_live[:, None], lost
+    if not (rates[:, 0] @ women[0]).any():
         raise InputError(
             "Fertility and loss rates are zero at every age, so no one becomes pregnant. "
             "Raise the fertility (ASFR) multiplier or the loss multiplier."
         )
     girls, boys = values["lbwsg"].reshape(2, -1)
-    male = values["male_share"].item()
     births = np.array([(1 - male) * girls / girls.sum(), male * boys / boys.sum()])
-    return Ends(values["female_population"], rates, 1 - 1 / (1 + still_per_live), births)
+    return [Ends(women[row], rates[:, row], 1 - 1 / (1 + still_per_live.item(row)), births) for row in range(rows)]

@@ -89,5 +89,5 @@ def calculate(settings: Settings, values: Values, births: Floats | None) -> Newb
 def _from_counts(settings: Settings, values: Values, today: Floats) -> Floats:
     per_year = yearly_births(settings, values) * settings.size / (values["girls_under_5"] + values["boys_under_5"])
     births, lengths = empty_tally(settings.years).newborns, np.diff(period_edges(settings))[:-1]
-    births[:, :-1, :, :, :2, 0] = np.multiply.outer(np.outer(lengths, per_year), today)
+    births[:, :-1, :, :, :2, 0] = np.multiply.outer(lengths[:, None] * per_year, today)
     return births

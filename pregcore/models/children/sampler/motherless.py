@@ -9,7 +9,8 @@ from pregcore.engine.compiling import kernel
 from pregcore.engine.randomness import Purpose, choose, uniform
 from pregcore.engine.rows import collect_rows, put_row
 from pregcore.inputs.location import Values
-from pregcore.models.births.sampler import live_births, model_scale, newborn
+from pregcore.models.births.sampler import in_their_years, live_births, model_scale, newborn
+from pregcore.models.calendar import mean_of_years, year_lengths
 from pregcore.models.children.sampler.weight import Shifts, category_shares, weight_shifts
 from pregcore.models.maternal.definitions import Category, Regimen, Scenario
 from pregcore.models.maternal.tally import empty_tally
@@ -35,26 +36,26 @@ _COLUMNS = (
 def births_by_class(settings: Settings, values: Values) -> Floats:
     """In the layout of the maternal tally's newborns."""
     births, per_year = empty_tally(settings.years).newborns, settings.size * _per_simulant_year(settings, values)
-    lengths = np.clip(settings.years - np.arange(births.shape[1]), 0, 1)
-    births[..., 0] = np.einsum(
-        "y,x,cr->yxcr", lengths, per_year, weight_shifts(values, category_shares(values)).baseline
-    )
+    classes = weight_shifts(values, category_shares(values)).baseline
+    births[:, :-1, ..., 0] = np.einsum("y,yx,cr->yxcr", year_lengths(settings), per_year, classes)
     return births
 
 
 def _per_simulant_year(settings: Settings, values: Values) -> Floats:
-    """By Sex."""
+    """By year and Sex."""
     return model_scale(1, (values["girls_under_5"] + values["boys_under_5"]).item()) * live_births(settings, values)
 
 
 def birth_list(settings: Settings, values: Values, shifts: Shifts, size: int) -> pd.DataFrame:
     """Rows like the maternal line list's. `woman` and `pregnancy` only number the child."""
-    girls, boys = _per_simulant_year(settings, values)
+    by_year = _per_simulant_year(settings, values)
+    girls, boys = mean_of_years(settings, by_year)
     odds = birth_odds(pregnancy_rates(values))._replace(male=ratio(boys, girls + boys).item())
     classes = shifts.baseline.ravel().cumsum()
     columns = collect_rows(
         lambda rows: _list_births(odds, classes, settings.seed, girls + boys, settings.years, size, rows), _COLUMNS
     )
+    columns["ended_years"] = in_their_years(settings, columns["ended_years"], by_year)
     named = {
         name: categories(columns[name], members)
         for name, members in (("infant_sex", Sex), ("category", Category), ("regimen", Regimen))

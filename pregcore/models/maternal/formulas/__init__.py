@@ -8,22 +8,25 @@ import numpy as np
 
 from pregcore.inputs.batch import Batch, batch_of, runs_of, size_of
 from pregcore.inputs.location import Values
+from pregcore.inputs.yearly import BY_YEAR, each_year
 from pregcore.models.maternal.definitions import SCENARIOS
 from pregcore.models.maternal.formulas.burden import add_burden, life_lost
 from pregcore.models.maternal.formulas.decisions import add_decisions
 from pregcore.models.maternal.formulas.deliveries import add_deliveries
 from pregcore.models.maternal.formulas.exposure import Exposure
 from pregcore.models.maternal.formulas.groups import Groups, Treated
-from pregcore.models.maternal.formulas.risks import death_risk, other_cause_mortality
-from pregcore.models.maternal.formulas.spans import spans_of
+from pregcore.models.maternal.formulas.risks import Yearly, at_peak, death_risk, other_cause_mortality
+from pregcore.models.maternal.formulas.spans import rows_of_periods, spans_of
 from pregcore.models.maternal.formulas.stays import add_free_time, add_stays
 from pregcore.models.maternal.formulas.women import MONTHS_PER_GROUP, expected_pregnancies
 from pregcore.models.maternal.tally import Tally, empty_tally
 from pregcore.models.open.formulas.room import require_room
-from pregcore.models.pregnancy.formulas import pregnancy_ends
+from pregcore.models.pregnancy.formulas import yearly_ends
 from pregcore.models.pregnancy.settings import MEASURES
 from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS
+
+_OF_ENDS = (*MEASURES, *(name + BY_YEAR for name in MEASURES))
 
 
 class Mothers:
@@ -31,12 +34,17 @@ class Mothers:
 
     def __init__(self, settings: Settings, values: Batch) -> None:
         self._settings, self._values = settings, values
-        self.ends = [pregnancy_ends(settings, run) for run in runs_of(values, MEASURES)]
-        for ends in self.ends:
-            require_room(settings, ends)
-        rates, spans = np.array([ends.rates for ends in self.ends]).sum(axis=1).T, spans_of(settings)
-        mortality = other_cause_mortality(values) + death_risk(values) * rates
-        pregnancies, by_month = expected_pregnancies(settings, spans, self.ends, mortality)
+        years = [yearly_ends(settings, run) for run in runs_of(values, [name for name in _OF_ENDS if name in values])]
+        for each in years:
+            require_room(settings, each)
+        self.ends, spans, rows = [each[0] for each in years], spans_of(settings), each_year(values, len(years[0]))
+        rates = np.array([[ends.rates for ends in each] for each in years]).sum(axis=2)
+        other, maternal = (
+            np.array([*map(risk, rows)]).transpose(2, 0, 1) for risk in (other_cause_mortality, death_risk)
+        )
+        stillborn = np.array([[[ends.stillborn] for ends in each] for each in years])
+        self._yearly = Yearly(*(each[:, rows_of_periods(settings)] for each in (other, maternal, stillborn)))
+        pregnancies, by_month = expected_pregnancies(settings, spans, years, other + maternal * rates)
         self._reached, self._groups = Exposure(settings, values, spans, pregnancies), Groups(values)
         self._life_lost = life_lost(settings, values, by_month)
         self._woman_years = by_month[:, :-1].reshape(len(by_month), -1, AGE_GROUPS, MONTHS_PER_GROUP).sum(axis=3)
@@ -44,15 +52,15 @@ class Mothers:
     def tally(self, effects: Batch, in_detail: bool = True) -> Tally:
         """Each run's scenarios in turn, with these iv_effect and iv_effect_spread. One run can be given several."""
         settings, values, reached, runs = self._settings, self._values | effects, self._reached, size_of(effects)
-        women, tally = Treated(settings, values, self._groups, in_detail), empty_tally(settings.years, runs=runs)
+        yearly, tally = self._yearly, empty_tally(settings.years, runs=runs)
+        women = Treated(settings, values, self._groups, at_peak(yearly.maternal_death)[0], in_detail)
         by_run = Tally(*(each.reshape(runs, SCENARIOS, *each.shape[1:]) for each in tally))
-        stillborn = np.array([ends.stillborn for ends in self.ends])
         sexes = np.array([ends.births for ends in self.ends]).sum(axis=2).T
-        add_decisions(by_run, values, reached, women)
-        add_deliveries(by_run, values, stillborn, sexes, reached, women)
+        add_decisions(by_run, values, yearly, reached, women)
+        add_deliveries(by_run, values, yearly, sexes, reached, women)
         add_stays(by_run, reached, women)
         add_free_time(by_run, values, self._woman_years, self._groups)
-        add_burden(by_run, settings, values, self._life_lost)
+        add_burden(by_run, settings, values, yearly, self._life_lost)
         return tally
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from pregcore.inputs.batch import Batch
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
-from pregcore.models.maternal.formulas.risks import at_every_age, other_cause_mortality
+from pregcore.models.maternal.formulas.risks import Yearly, at_every_age
 from pregcore.models.maternal.formulas.spans import period_edges
 from pregcore.models.maternal.formulas.women import AGES
 from pregcore.models.maternal.tally import Count, Tally, Time
@@ -35,7 +35,7 @@ def life_lost(settings: Settings, values: Batch, woman_years: Floats) -> Floats:
     return mean * present_values(settings)[:, None]
 
 
-def add_burden(tally: Tally, settings: Settings, values: Batch, life: Floats) -> None:
+def add_burden(tally: Tally, settings: Settings, values: Batch, yearly: Yearly, life: Floats) -> None:
     """Fill in deaths from other causes, YLLs and YLDs. `life` is what `life_lost` gives."""
 
     def by_run(inputs: Floats) -> Floats:
@@ -46,7 +46,7 @@ def add_burden(tally: Tally, settings: Settings, values: Batch, life: Floats) ->
     anemia = mild * time[..., Time.MILD] + moderate * time[..., Time.MODERATE] + severe * time[..., Time.SEVERE]
     years = time[..., Time.NOT_ANEMIC] + time[..., Time.MILD] + time[..., Time.MODERATE] + time[..., Time.SEVERE]
     time[..., Time.ANEMIA_YLDS] = today[..., None] * anemia
-    time[..., Time.OTHER_DEATHS] = years * by_run(other_cause_mortality(values))[..., None]
+    time[..., Time.OTHER_DEATHS] = years * yearly.other_deaths[:, None, ..., None]
     time[..., Time.OTHER_YLLS] = time[..., Time.OTHER_DEATHS] * life[:, None, ..., None]
     counts[..., Count.MATERNAL_YLLS] = counts[..., Count.MATERNAL_DEATHS] * life[:, None]
     per_disorder = by_run(at_every_age(values["ylds_per_disorder"]))

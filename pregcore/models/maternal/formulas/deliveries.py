@@ -3,13 +3,13 @@
 import numpy as np
 
 from pregcore.inputs.batch import Batch
-from pregcore.models.maternal.definitions import DEPRESSION_LEVEL, LOW_LEVEL
+from pregcore.models.maternal.definitions import DEPRESSION_LEVEL, LOW_LEVEL, Regimen
 from pregcore.models.maternal.formulas.care import Moment, Stage
 from pregcore.models.maternal.formulas.exposure import ANY_ORAL, ORAL_CARE_OF, Exposure
 from pregcore.models.maternal.formulas.groups import Treated
 from pregcore.models.maternal.formulas.levels import Level, Mark
 from pregcore.models.maternal.formulas.pieces import FULL, Delivery
-from pregcore.models.maternal.formulas.risks import low_bmi_chances
+from pregcore.models.maternal.formulas.risks import Yearly, at_peak, low_bmi_chances
 from pregcore.models.maternal.tally import UNFINISHED, Count, Tally
 from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.units import Flags, Floats
@@ -19,11 +19,11 @@ _REACHED = np.array([0, 1])[:, None, None]  # along the axis of postpartum IV ir
 
 
 def add_deliveries(
-    tally: Tally, values: Batch, stillborn: Floats, sexes: Floats, reached: Exposure, women: Treated
+    tally: Tally, values: Batch, yearly: Yearly, sexes: Floats, reached: Exposure, women: Treated
 ) -> None:
-    """`stillborn` is the share of full terms, and `sexes` the shares of births, in each run."""
-    care = women.care
-    stillbirth = women.by_age(care.scaled_risk(stillborn, values["stillbirth_rr"]))
+    """`sexes` are the shares of births in each run. Risks are worked out at their peak, and scaled to each period."""
+    care, (stillborn, still_share) = women.care, at_peak(yearly.stillborn)
+    stillbirth = women.by_age(care.scaled_risk(stillborn[0], values["stillbirth_rr"]))
     marks = (Mark.SEVERE_AT_DELIVERY, Mark.ANTENATAL_DOSE, Mark.POSTPARTUM_DOSE)
     by_stage = np.array([care.hemoglobin.shares(each, *marks) for each in care.screened])
 
@@ -35,10 +35,19 @@ def add_deliveries(
     counts, doses = _at_end(values, women, stages, full_term.reshape(-1, *[1] * 5), shares, stillbirth)
 
     totals = reached.times(kinds, np.array(np.broadcast_arrays(*counts.values(), *doses)))
+    newborns = _newborns(values, 1 - np.minimum(stillbirth, 1), sexes, reached, women)
+    if yearly.stillborn.shape[1] > 1:
+        totals[..., list(counts).index(Count.MATERNAL_DEATHS)] *= at_peak(yearly.maternal_death)[1]
+        for first in (0, *range(len(counts), totals.shape[-1], len(Outcome))):  # of each split by Outcome
+            spared = (1 - still_share) * totals[..., first + Outcome.STILLBIRTH]
+            totals[..., first + Outcome.LIVE_BIRTH] += spared
+            totals[..., first + Outcome.STILLBIRTH] -= spared
+        full_terms = _newborns(values, np.ones_like(stillbirth), sexes, reached, women)
+        newborns += (1 - still_share[..., None, None, None]) * (full_terms - newborns)
+    tally.newborns[:] = newborns
     tally.counts[..., 0, list(counts)] += totals[..., : len(counts)]
     if doses:
         tally.doses[..., :UNFINISHED] += totals[..., len(counts) :].sum(axis=(2, 3)).reshape(*tally.doses.shape[:3], -1)
-    _add_newborns(tally, values, 1 - np.minimum(stillbirth, 1), sexes, reached, women)
 
 
 def _at_end(
@@ -84,7 +93,7 @@ def _depression(values: Batch, women: Treated) -> Floats:
     return women.by_age(anemic * np.minimum(risk * relative, 1) + (1 - anemic) * np.minimum(risk, 1))
 
 
-def _add_newborns(tally: Tally, values: Batch, alive: Floats, sexes: Floats, reached: Exposure, women: Treated) -> None:
+def _newborns(values: Batch, alive: Floats, sexes: Floats, reached: Exposure, women: Treated) -> Floats:
     """`alive` is the chance of a live birth, without severe anemia and with it."""
     hemoglobin, marks = women.care.hemoglobin, (Mark.SEVERE_AT_DELIVERY, Mark.LOW_UNTREATED, Mark.ANTENATAL_DOSE)
     by_reach = []
@@ -100,5 +109,5 @@ def _add_newborns(tally: Tally, values: Batch, alive: Floats, sexes: Floats, rea
     runs, _, scenarios, periods = full_terms.shape[:4]
     born = full_terms.reshape(runs, 3, scenarios * periods, -1) @ each.reshape(len(each), 3, -1, 8)
     born = born.reshape(-1, 3, scenarios, periods, 2, 2, 2).transpose(0, 2, 3, 4, 5, 1, 6)
-    by_class = (born[..., ORAL_CARE_OF, :] * _OF_BMI[:, None, :, None]).reshape(tally.newborns[:, :, :, :1].shape)
-    tally.newborns[:] = sexes.T[:, None, None, :, None, None, None] * by_class
+    by_class = (born[..., ORAL_CARE_OF, :] * _OF_BMI[:, None, :, None]).reshape(*born.shape[:3], 1, -1, len(Regimen), 2)
+    return sexes.T[:, None, None, :, None, None, None] * by_class

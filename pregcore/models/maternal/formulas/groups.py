@@ -9,7 +9,7 @@ from pregcore.inputs.batch import Batch
 from pregcore.models.maternal.definitions import DEPRESSION_LEVEL, FLOOR, PREGNANT_BOUNDS, TMREL, UNDER_15_BOUNDS
 from pregcore.models.maternal.formulas.care import Care, Moment, Stage
 from pregcore.models.maternal.formulas.levels import Mark, Untreated, share_below
-from pregcore.models.maternal.formulas.risks import at_every_age, death_risk
+from pregcore.models.maternal.formulas.risks import at_every_age
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP
 from pregcore.settings import Settings
 from pregcore.units import Floats
@@ -37,12 +37,12 @@ class Groups:
 class Treated:
     """The groups, with one effect of IV iron for each run."""
 
-    def __init__(self, settings: Settings, values: Batch, groups: Groups, in_detail: bool) -> None:
-        """What only tables show is left out unless it is wanted `in_detail`."""
+    def __init__(self, settings: Settings, values: Batch, groups: Groups, death: Floats, in_detail: bool) -> None:
+        """`death` is baseline's risk. What only tables show is left out unless it is wanted `in_detail`."""
         self.in_detail, self.edges = in_detail, BIN_EDGES if in_detail else _BOUNDS
         self.care, self.of_age = Care(settings, values, groups.untreated, groups.hemorrhage), groups.of_age
         self._distributions: dict[Moment, Floats] = {}
-        self.death, self.disorder, self.lost_to_cap = self._graded_risks(values)  # by Stage and care
+        self.death, self.disorder, self.lost_to_cap = self._graded_risks(values, death)  # by Stage and care
         _, eligible = self.care.hemoglobin.shares(self.care.pregnant[Stage.AWAITING_IV], Mark.ANTENATAL_DOSE)
         self.eligible = self.by_age(eligible)  # at week 13, by oral iron
 
@@ -65,14 +65,14 @@ class Treated:
             self._distributions[moment] = np.concatenate([shares_between(below), hemoglobin.moments(women)])
         return self._distributions[moment]
 
-    def _graded_risks(self, values: Batch) -> Floats:
+    def _graded_risks(self, values: Batch, death: Floats) -> Floats:
         """The chances of death and of a disorder, which rise as hemoglobin falls, and what their cap at 1 loses."""
         effects = (Stage.BEFORE_ORAL, Stage.ON_ORAL, Stage.ON_IV)
         below = [self.care.hemoglobin.below(self.care.pregnant[stage], _RISK_EDGES) for stage in effects]
         women = shares_between(np.stack(below, axis=1))  # by level, effect, oral iron, group and run
         relative = values["disorders_rr"] ** ((TMREL - _RISK_LEVELS[:, None]) / 10)
         mean = self.care.at_baseline(np.einsum("logn,ln->ogn", women[:, 1], relative))
-        risks = np.array([death_risk(values), at_every_age(values["disorders_per_pregnancy"])]) / self.by_age(mean)
+        risks = np.array([death, at_every_age(values["disorders_per_pregnancy"])]) / self.by_age(mean)
         chances = risks[:, None] * relative[:, None]
         capped = np.minimum(chances, 1)
         by_level = np.concatenate([capped, (chances - capped).sum(axis=0, keepdims=True)])

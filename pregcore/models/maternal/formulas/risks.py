@@ -1,5 +1,7 @@
 """Mothers' risks by age group, from the raw inputs of one run or of a batch."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pregcore.errors import InputError
@@ -33,6 +35,20 @@ def other_cause_mortality(values: Values) -> Floats:
         worst = mortality.reshape(AGE_GROUPS, -1).min(axis=1).argmin()
         raise InputError(f"maternal_deaths exceeds female_mortality at ages {age_label(AGE_STARTS[worst])}.")
     return mortality
+
+
+class Yearly(NamedTuple):
+    """The risks that can change with the calendar. Each is by run, period and age group, or broadcasts to that."""
+
+    other_deaths: Floats  # per woman a year
+    maternal_death: Floats  # per pregnancy
+    stillborn: Floats  # per full term
+
+
+def at_peak(by_period: Floats) -> tuple[Floats, Floats]:
+    """A risk at its highest, by age group and run; and shares of that by run, any scenario, period and age group."""
+    peak = by_period.max(axis=1, keepdims=True)
+    return peak[:, 0].T, ratio(by_period, peak, empty=1)[:, None]
 
 
 def formulas_error(settings: Settings, values: Values) -> float:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from pregcore.models.calendar import years_to_scale_up
+from pregcore.models.calendar import is_projection, row_count, years_to_scale_up
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS, IV_DECISION, ORAL_DECISION, UPTAKE
 from pregcore.models.maternal.formulas.pieces import Pieces, pieces_of
 from pregcore.settings import Settings
@@ -38,10 +38,17 @@ def period_edges(settings: Settings) -> Floats:
     return _edges(settings.years)
 
 
+def rows_of_periods(settings: Settings) -> Ints:
+    """The row of rates for each, or one for all. Most of the follow-up's deliveries come early in it."""
+    if row_count(settings) == 1:
+        return np.zeros(1, dtype=int)
+    return np.append(np.arange(math.ceil(settings.years)), int(settings.years + FOLLOW_UP_YEARS / 3)) + 1
+
+
 def spans_of(settings: Settings) -> Spans:
     scale_up = years_to_scale_up(settings)
     fine = settings.start != "steady" or 0 < settings.years - scale_up < 1
-    return _spans(settings.years, scale_up, settings.uptake, settings.step_days, fine)
+    return _spans(settings.years, scale_up, settings.uptake, settings.step_days, fine, is_projection(settings))
 
 
 def _edges(years: float) -> Floats:
@@ -49,10 +56,11 @@ def _edges(years: float) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def _spans(years: float, scale_up: int, uptake: str, step_days: int, fine: bool) -> Spans:
+def _spans(years: float, scale_up: int, uptake: str, step_days: int, fine: bool, by_year: bool) -> Spans:
     pieces, edges, curve = pieces_of(step_days / DAYS_PER_YEAR, fine), _edges(years), UPTAKE[uptake]
     cuts, dates = np.union1d(edges, max(years - 1, 0)), scale_up + np.arange(len(curve))
-    piece, since, until = _conceptions(pieces, cuts, np.append(dates, years))
+    new_years = np.arange(1, math.ceil(years) + 1 if by_year else 0)
+    piece, since, until = _conceptions(pieces, cuts, np.append(dates, years), new_years)
     conceived = (since + until) / 2
     decided = conceived + np.array(np.broadcast_arrays(ORAL_DECISION, IV_DECISION, pieces.duration[piece]))
     moved = np.interp(decided, dates, curve, left=0) * (decided < years)
@@ -71,11 +79,14 @@ def _spans(years: float, scale_up: int, uptake: str, step_days: int, fine: bool)
     )
 
 
-def _conceptions(pieces: Pieces, edges: Floats, dates: Floats) -> tuple[Ints, Floats, Floats]:
-    """Each span's piece, start and end. Coverage changes its course on `dates`, of which the last ends the run."""
+def _conceptions(pieces: Pieces, edges: Floats, dates: Floats, new_years: Ints) -> tuple[Ints, Floats, Floats]:
+    """Each span's piece, start and end. Coverage changes its course on `dates`, of which the last ends the run.
+
+    The rates at which pregnancies end change at the start, and in `new_years`.
+    """
     duration, time, end = pieces.duration[:, None], pieces.since_conception[:, None], dates[-1]
     fixed = np.concatenate([dates - ORAL_DECISION, dates - IV_DECISION, [0]])
-    cuts = np.column_stack([edges - time, np.append(dates, 0) - duration, np.tile(fixed, (len(time), 1))])
+    cuts = np.column_stack([edges - time, np.r_[dates, 0, new_years] - duration, np.tile(fixed, (len(time), 1))])
     last = np.maximum(end - time, end - ORAL_DECISION)  # after the run, only those who had care
     cuts = np.sort(np.clip(cuts, -time, last))
     piece, place = np.nonzero(np.diff(cuts) > 1e-12)

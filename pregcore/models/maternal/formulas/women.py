@@ -11,8 +11,9 @@ from scipy.sparse import csr_array
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
 from pregcore.models.maternal.formulas.spans import Spans, period_edges
 from pregcore.models.open.formulas.cohort import national_scale
+from pregcore.models.open.formulas.generations import calendar_of, monthly_conceptions
 from pregcore.models.open.formulas.renewal import STEPS_PER_YEAR, monthly_not_pregnant, renewal
-from pregcore.models.open.tally import AgeShift, Start
+from pregcore.models.open.tally import AgeShift, Start, chosen_shift, returns_input
 from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE, RECOVERY_YEARS
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, Ends
 from pregcore.settings import Settings
@@ -26,44 +27,44 @@ _GROUP_EDGES = np.arange(YOUNGEST, OLDEST + 1.0, GROUP_YEARS)
 
 
 def expected_pregnancies(
-    settings: Settings, spans: Spans, ends: Sequence[Ends], mortality: Floats
+    settings: Settings, spans: Spans, runs: Sequence[Sequence[Ends]], mortality: Floats
 ) -> tuple[Floats, Floats]:
     """Those that reach their piece alive, by span, age group and run; and woman-years by run, period and month of age.
 
-    Runs that differ only in their rates of pregnancy usually have the same women, who are then followed once.
+    `runs` and `mortality` are by run and row. Runs that differ only in their rates of pregnancy usually have the same
+    women, who are then followed once.
     """
-    pieces, alike = spans.pieces, defaultdict(list)
-    rates, by_day = (np.stack([getattr(each, name) for each in ends], axis=-1) for name in ("by_term", "by_day"))
-    mortality = mortality.round(12)
-    for run, (each, deaths) in enumerate(zip(ends, mortality.T)):
-        alike[(each.women.tobytes(), deaths.tobytes()) if _is_usual(settings) else run].append(run)
+    pieces, alike, mortality = spans.pieces, defaultdict(list), mortality.round(12)
+    rates = np.array([[each.by_term for each in years] for years in runs]).transpose(2, 1, 3, 0)
+    by_day = np.stack([years[0].by_day for years in runs], axis=-1)
+    for run, (years, deaths) in enumerate(zip(runs, mortality)):
+        alike[(deaths.tobytes(), *(each.women.tobytes() for each in years)) if returns_input(settings) else run].append(
+            run
+        )
 
     shares = np.einsum("wd,wdn->wn", pieces.by_day, by_day[pieces.terms])[:, None]
-    counts, years = [], []
-    for runs in alike.values():
-        women = Women(settings, ends[runs[0]], mortality[:, runs[0]])
-        counts.append(women.pregnancies(spans, rates[..., runs], shares[..., runs]))
-        years += [women.years(period_edges(settings))] * len(runs)
+    counts, lived = [], []
+    for same in alike.values():
+        women = Women(settings, runs[same[0]], mortality[same[0]])
+        counts.append(women.pregnancies(spans, rates[..., same], shares[..., same]))
+        lived += [women.years(period_edges(settings))] * len(same)
     order = np.argsort(np.concatenate(list(alike.values())))
-    return counts[0] if len(alike) == 1 else np.concatenate(counts, axis=-1)[..., order], np.array(years)[order]
-
-
-def _is_usual(settings: Settings) -> bool:
-    """Whether pregnancies end at just the input rates, whoever is pregnant already."""
-    return (settings.age_shift, settings.start) == ("exact", "steady")
+    return counts[0] if len(alike) == 1 else np.concatenate(counts, axis=-1)[..., order], np.array(lived)[order]
 
 
 class Women:
-    def __init__(self, settings: Settings, ends: Ends, mortality: Floats) -> None:
-        self._ends, self._mortality, self._start = ends, mortality, Start[settings.start.upper()]
-        self._density = ends.women / GROUP_YEARS / national_scale(settings, ends)  # at the start, per year of age
+    def __init__(self, settings: Settings, years: Sequence[Ends], mortality: Floats) -> None:
+        self._years, self._ends, self._mortality = years, years[0], mortality
+        self._density = self._ends.women / GROUP_YEARS / national_scale(settings, self._ends)  # per year of age
+        self._start, shift = Start[settings.start.upper()], chosen_shift(settings)
         self._alive = self._follow_cohorts(math.ceil(12 * (settings.years + FOLLOW_UP_YEARS)), settings.age_in)
+        if len(years) > 1:
+            self._alive *= self._against_first_year()
 
-        # A pregnancy's rate is a factor for where it starts, times one for the age group in which it ends.
-        shift = AgeShift[settings.age_shift.upper()]
+        # A pregnancy's rate is a factor for where it starts, times one for the year and age group in which it ends.
         self._looks_ahead = shift is AgeShift.EXACT
         at_start = (self._alive[None, :-1] + self._alive[None, 1:]) / 2
-        if not _is_usual(settings):
+        if not returns_input(settings):
             at_start = at_start * self._conceiving(shift, settings.step_days)
         self._running: Floats = np.zeros(np.add(at_start.shape, (0, 1, 1)))
         self._running[:, 1:, 1:] = at_start.cumsum(axis=1).cumsum(axis=2) / 144
@@ -77,7 +78,7 @@ class Women:
     def pregnancies(self, spans: Spans, by_term: Floats, shares: Floats) -> Floats:
         """Those conceived in each span that reach their piece alive, by age group then, and run.
 
-        `by_term` are the runs' rates, and `shares` the part of its term that each duration stands for.
+        `by_term` are the runs' rates by row, and `shares` the part of its term that each duration stands for.
         """
         pieces, since, until = spans.pieces, spans.since[:, None], spans.until[:, None]
         which, time = pieces.which[spans.piece, None], pieces.since_conception[spans.piece, None]
@@ -86,11 +87,14 @@ class Women:
         # Those who cross an edge between the piece and the end take the rate of the group in which they end.
         crossing, is_before, ages = by_then - at_end, time < duration, np.arange(AGE_GROUPS)
         other = np.where(is_before, crossing[:, 1:], -crossing[:, :-1])
-        women = np.dstack([np.diff(by_then) - other, other]) * np.exp(-self._mortality * time)[..., None]
+        conceived, rows = (since + until) / 2, len(self._years)
+        mortality = self._mortality[self._row(conceived + time / 2)[:, 0]]
+        women = np.dstack([np.diff(by_then) - other, other]) * np.exp(-mortality * time)[..., None]
         women[women < 1e-12 * self._density.max()] = 0  # which is rounding
         ending_at = np.clip(ages[:, None] + np.where(is_before, 1, -1)[..., None] * [0, 1], 0, AGE_GROUPS - 1)
-        rates = shares * (by_term[pieces.terms] if self._looks_ahead else np.ones((AGE_GROUPS, 1)))
-        cells = (women.ravel(), (which[..., None] * AGE_GROUPS + ending_at).ravel(), np.arange(0, women.size + 1, 2))
+        rates = shares[:, None] * (by_term[pieces.terms] if self._looks_ahead else np.ones((rows, AGE_GROUPS, 1)))
+        columns = (which * rows + self._row(conceived + duration))[..., None] * AGE_GROUPS + ending_at
+        cells = (women.ravel(), columns.ravel(), np.arange(0, women.size + 1, 2))
         counts = csr_array(cells, shape=(other.size, rates[..., 0].size)) @ rates.reshape(-1, rates.shape[-1])
         counts = counts.reshape(*other.shape, -1)
         if self._start is Start.TABLE:
@@ -99,7 +103,7 @@ class Women:
 
     def _follow_cohorts(self, months: int, age_in: bool) -> Floats:
         """Women per year of age, by the edges of the months and by month of age."""
-        hazard = np.repeat(self._mortality, MONTHS_PER_GROUP) / 12
+        hazard = np.repeat(self._mortality[0], MONTHS_PER_GROUP) / 12
         survival = np.exp(hazard / 2 - hazard.cumsum())
         first, stop = np.searchsorted(AGES, ENTRY_AGES)
         cohorts = np.zeros(months + len(AGES) + _BEFORE)  # by age at the start, from those who enter last
@@ -107,9 +111,32 @@ class Women:
         cohorts[months + first : months + stop] = (np.repeat(self._density, MONTHS_PER_GROUP) / survival)[first:stop]
         return sliding_window_view(cohorts, len(AGES))[::-1] * (survival * (ENTRY_AGES[0] < AGES) * (AGES < EXIT_AGE))
 
+    def _row(self, time: Floats) -> Ints:
+        return np.clip(np.floor(time + 1), 0, len(self._years) - 1).astype(int)
+
+    def _against_first_year(self) -> Floats:
+        """Women as a share of those that there would be if entry and mortality had stood still."""
+        rows, first = (
+            self._row(np.arange(0.5, len(self._alive) - _BEFORE - 1) / 12),
+            np.searchsorted(AGES, ENTRY_AGES[0]),
+        )
+        excess = np.repeat(self._mortality - self._mortality[0], MONTHS_PER_GROUP, axis=1) / 12
+        surviving, girls = (
+            np.exp(-(excess[:, :-1] + excess[:, 1:]) / 2),
+            np.array([each.women[0] for each in self._years]),
+        )
+        shares, entering = np.ones(self._alive.shape), ratio(girls, girls[0], empty=0)
+        for month, row in enumerate(rows.tolist(), start=_BEFORE):
+            shares[month + 1, 1:] = shares[month, :-1] * surviving[row]
+            shares[month + 1, first] = entering[row]
+        return shares
+
     def _conceiving(self, shift: AgeShift, step_days: int) -> Floats:
         """Per woman, by term, month and month of age."""
         equation = renewal(self._ends, shift, step_days)
+        if len(self._years) > 1:
+            calendar = calendar_of(self._years, shift, equation)
+            return monthly_conceptions(equation, calendar, self._start, _BEFORE, len(self._alive) - 1 - _BEFORE)
         per_free_woman = (1 if equation.looks_ahead else STEPS_PER_YEAR * equation.rate) / equation.divisor
         monthly = per_free_woman.reshape(-1, 1, len(AGES), STEPS_PER_YEAR // 12).mean(axis=3)
         free = monthly_not_pregnant(equation, self._start, len(self._alive) - 1 - _BEFORE)
@@ -140,4 +167,4 @@ class Women:
         per_year *= (-duration - RECOVERY_YEARS < middle) & (middle < 0)
         older = middle + time  # the time since the start, in which some have moved up an age group
         moved = per_year * (GROUP_YEARS - older) + np.roll(per_year, 1, axis=1) * older
-        return moved * (until - since) * np.exp(-self._mortality * older)
+        return moved * (until - since) * np.exp(-self._mortality[:2][-1] * older)

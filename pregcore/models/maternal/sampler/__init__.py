@@ -5,6 +5,7 @@ import pandas as pd
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.location import Values
+from pregcore.inputs.yearly import each_year
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
 from pregcore.models.maternal.sampler.burden import add_burden, years_of_life_lost
 from pregcore.models.maternal.sampler.care import Maternal
@@ -15,8 +16,8 @@ from pregcore.models.maternal.sampler.observer import tally_run
 from pregcore.models.maternal.sampler.risks import delivery_risks, other_cause_mortality, pregnant_women
 from pregcore.models.maternal.tally import Tally
 from pregcore.models.open.sampler.cohort import open_cohort
-from pregcore.models.open.tally import AgeShift
-from pregcore.models.pregnancy.sampler.rates import multiplied_rates
+from pregcore.models.open.tally import chosen_shift
+from pregcore.models.pregnancy.sampler.rates import yearly_rates
 from pregcore.settings import Settings
 from pregcore.units import OLDEST
 
@@ -32,13 +33,14 @@ def line_list(settings: Settings, values: Values, size: int, follow_up_years: fl
 
 
 def _run(settings: Settings, values: Values) -> Run:
-    rates, pregnant = multiplied_rates(settings, values), pregnant_women(values)
+    rates, pregnant = yearly_rates(settings, values), pregnant_women(values)
+    years = each_year(values, len(rates))
     return Run(
-        cohort=open_cohort(settings, rates, other_cause_mortality(values), AgeShift[settings.age_shift.upper()]),
+        cohort=open_cohort(settings, values, np.array([*map(other_cause_mortality, years)]), chosen_shift(settings)),
         model=Maternal(
             mean=np.array([values["hemoglobin_mean"], pregnant.mean]),
             sd=np.array([values["hemoglobin_sd"], pregnant.sd]),
-            risks=delivery_risks(values, rates.sbr),
+            risks=delivery_risks(years, np.array([each.stillborn for each in rates])),
             programme=programme(settings, values),
         ),
         ylls=years_of_life_lost(np.arange(OLDEST + 1.0), values["life_expectancy"], settings.discount_rate),

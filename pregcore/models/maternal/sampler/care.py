@@ -34,6 +34,7 @@ from pregcore.models.open.sampler.conception import age_group
 from pregcore.models.open.sampler.life import Episode
 from pregcore.models.open.sampler.woman import Woman
 from pregcore.models.pregnancy.definitions import Outcome
+from pregcore.models.pregnancy.sampler.rates import row_at
 from pregcore.units import Floats
 
 
@@ -50,7 +51,8 @@ class Mother(NamedTuple):
     category: int
     access: Access
     iv_response: float  # V
-    group: int  # of her age at delivery
+    row: int  # of the year of delivery
+    group: int  # of her age then
     untreated_at_iv: float
     untreated_at_delivery: float
 
@@ -105,6 +107,7 @@ def new_mother(model: Maternal, woman: Woman, terms: Standing, episode: Episode)
         category_at(model, woman, terms, age_group(age)),
         access_of(model.programme, woman.key),
         model.programme.iv_effect * response,
+        row_at(len(model.risks.death), episode.ended),
         last_group,
         untreated(model, terms, age_group(age + IV_DECISION), 1),
         untreated(model, terms, last_group, 1),
@@ -127,9 +130,9 @@ def care_in(scenario: int, model: Maternal, mother: Mother, episode: Episode) ->
     at_delivery = max(mother.untreated_at_delivery + shift, FLOOR)
     severe, full_term = at_delivery < SEVERE_LEVEL, episode.pregnancy.outcome != Outcome.OTHER
     disorders_rr = math.exp(risks.disorders_log_rr * max(TMREL - at_delivery, 0))
-    death, disorder = risks.death[mother.group] * disorders_rr, risks.disorder[mother.group] * disorders_rr
+    death, disorder = risks.death[mother.row, mother.group] * disorders_rr, risks.disorder[mother.group] * disorders_rr
     bleeding = risks.hemorrhage[mother.group] * (risks.hemorrhage_rr if severe else 1)
-    stillbirth = full_term * risks.stillbirth[mother.group] * (risks.stillbirth_rr if severe else 1)
+    stillbirth = full_term * risks.stillbirth[mother.row, mother.group] * (risks.stillbirth_rr if severe else 1)
 
     hemorrhage = Hemorrhage.NONE.value
     if uniform(episode.key, Purpose.HEMORRHAGE) < bleeding:

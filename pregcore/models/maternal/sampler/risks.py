@@ -1,5 +1,6 @@
 """The risks of delivery by age group, scaled so that baseline women return the input rates."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,10 @@ _LEVELS = np.arange(FLOOR, TMREL + 0.5)
 class Risks(NamedTuple):
     """Each probability is base × (1 − PAF): that of a woman whose relative risk is 1."""
 
-    death: Floats
+    death: Floats  # by row and age group
     disorder: Floats
     hemorrhage: Floats
-    stillbirth: Floats
+    stillbirth: Floats  # by row and age group
     depression: Floats
     low_bmi: Floats  # by age group, and whether hemoglobin is low
     disorders_log_rr: float  # per g/L below the TMREL
@@ -86,8 +87,9 @@ def at_edge_ages(fertile: Floats) -> Floats:
     return np.concatenate((fertile[:1], fertile, fertile[-1:]))
 
 
-def delivery_risks(values: Values, sbr: float) -> Risks:
-    women = pregnant_women(values)
+def delivery_risks(years: Sequence[Values], stillborn: Floats) -> Risks:
+    """Both are by row."""
+    values, women = years[0], pregnant_women(years[0])
     rr = {name: values[f"{name}_rr"].item() for name in ("disorders", "hemorrhage", "stillbirth")}
     mean_rr, severe = mean_disorders_rr(women, rr["disorders"]), women.share_below(SEVERE_LEVEL)
     hemorrhage = at_edge_ages(values["hemorrhage_per_pregnancy"]) / mean_threshold_rr(severe, rr["hemorrhage"])
@@ -102,10 +104,10 @@ def delivery_risks(values: Values, sbr: float) -> Risks:
         depression = values["depression_risk"] / mean_threshold_rr(low, depression_rr)
 
     return Risks(
-        death=death_per_pregnancy(values) / mean_rr,
+        death=np.array([*map(death_per_pregnancy, years)]) / mean_rr,
         disorder=at_edge_ages(values["disorders_per_pregnancy"]) / mean_rr,
         hemorrhage=hemorrhage,
-        stillbirth=sbr / (1 + sbr) / mean_threshold_rr(severe, rr["stillbirth"]),
+        stillbirth=stillborn[:, None] / mean_threshold_rr(severe, rr["stillbirth"]),
         depression=depression,
         low_bmi=low_bmi_shares(values),
         disorders_log_rr=float(np.log(rr["disorders"]) / 10),

@@ -1,11 +1,14 @@
 """An open cohort's expected tally: renewal courses, weighted by starting age and survival."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pregcore.engine.compiling import compiled, kernel
+from pregcore.models.calendar import during_run
+from pregcore.models.open.formulas.generations import Calendar, follow
 from pregcore.models.open.formulas.renewal import (
     STEPS_PER_GROUP,
     STEPS_PER_YEAR,
@@ -29,10 +32,9 @@ class _Population(NamedTuple):
     steps: float  # the run's length
     start: int
     women: Floats  # by age group: simulants that one starting age stands for
-    entrants: float  # that one entry time stands for
-    mortality: Floats  # by age group, per step
-    survival: Floats  # by age step
-    live_share: float  # of full-term pregnancies
+    entrants: Floats  # by year: those that one entry time stands for
+    dying: Floats  # by year and age group: the share in a step
+    live_share: Floats  # by year, of full-term pregnancies
 
 
 def national_scale(settings: Settings, ends: Ends) -> float:
@@ -41,24 +43,31 @@ def national_scale(settings: Settings, ends: Ends) -> float:
     return float(ends.women[steps // STEPS_PER_GROUP].sum()) / STEPS_PER_GROUP / settings.size
 
 
-def expected_tally(settings: Settings, ends: Ends, mortality: Floats, equation: Renewal, lifetime: Floats) -> Tally:
-    steps, mortality = settings.years * STEPS_PER_YEAR, mortality / STEPS_PER_YEAR
-    per_year_of_age = ends.women / GROUP_YEARS / national_scale(settings, ends)
-    entrants = settings.age_in * per_year_of_age[0]
+def expected_tally(
+    settings: Settings,
+    years: Sequence[Ends],
+    mortality: Floats,
+    equation: Renewal,
+    calendar: Calendar,
+    lifetime: Floats,
+) -> Tally:
+    """`years` and `mortality` are by row. The `lifetime` course serves all women if rates stand still."""
+    steps = settings.years * STEPS_PER_YEAR
+    per_year_of_age = np.array([each.women for each in years]) / GROUP_YEARS / national_scale(settings, years[0])
+    entrants = settings.age_in * during_run(settings, per_year_of_age[:, 0])
     population = _Population(
         steps=steps,
         start=Start[settings.start.upper()].value,
-        women=per_year_of_age * _SPACING / STEPS_PER_YEAR,
+        women=per_year_of_age[0] * _SPACING / STEPS_PER_YEAR,
         entrants=entrants * _SPACING / STEPS_PER_YEAR,
-        mortality=mortality,
-        survival=np.exp(-np.r_[0, np.repeat(mortality, STEPS_PER_GROUP).cumsum()]),
-        live_share=1 - ends.stillborn,
+        dying=-np.expm1(-during_run(settings, mortality) / STEPS_PER_YEAR),
+        live_share=1 - during_run(settings, np.array([each.stillborn for each in years])),
     )
     edges = np.minimum(np.arange(math.ceil(steps) + 1), steps) / STEPS_PER_YEAR
     by_step = empty_tally(settings.years)._replace(
         census=np.zeros((len(edges), len(State))), births=np.zeros(len(edges) - 1)
     )
-    _add_all(population, equation, lifetime, *blank_course(), by_step)
+    _add_all(population, equation, calendar, lifetime, *blank_course(), by_step)
     _add_youngest(entrants, edges, by_step)
     times = census_times(settings.years)
     return by_step._replace(
@@ -73,44 +82,55 @@ def steady_state_ratio(ends: Ends, lifetime: Floats) -> Floats:
     return ratio(np.r_[np.diff(ended), 0] / GROUP_YEARS, ends.by_term[0])
 
 
-def _add_youngest(rate: float, edges: Floats, tally: Tally) -> None:
+def _add_youngest(by_year: Floats, edges: Floats, tally: Tally) -> None:
     """Entrants' first weeks: they arrive evenly, where the grid lets them in together."""
-    period = _SPACING / STEPS_PER_YEAR
+    period, rate = _SPACING / STEPS_PER_YEAR, by_year.take(edges.astype(int), mode="clip")
     ahead_of_grid = (edges + period / 2 - 1e-9) % period - period / 2
     tally.census[:, State.NOT_PREGNANT] += rate * ahead_of_grid
-    tally.person_years[-1, 0, State.NOT_PREGNANT] += rate * ahead_of_grid[-1] ** 2 / 2
+    tally.person_years[-1, 0, State.NOT_PREGNANT] += rate[-1] * ahead_of_grid[-1] ** 2 / 2
 
 
 @kernel
 def _add_all(
-    population: _Population, equation: Renewal, lifetime: Floats, own: Floats, due: Floats, tally: Tally
+    population: _Population,
+    equation: Renewal,
+    calendar: Calendar,
+    lifetime: Floats,
+    own: Floats,
+    due: Floats,
+    tally: Tally,
 ) -> None:
+    steps, moves = len(tally.births), len(calendar.rates) > 1
     for first in range(_FIRST + _SPACING // 2, _STOP, _SPACING):
         course = lifetime
-        if population.start != Start.STEADY:
-            stop = min(first + len(tally.births), _EXIT)
-            solve(equation, first, stop, population.start == Start.TABLE, own, due)
+        if moves:
+            follow(equation, calendar, first, min(first + steps, _EXIT), 0, population.start, own, due)
+            course = own
+        elif population.start != Start.STEADY:
+            solve(equation, first, min(first + steps, _EXIT), population.start == Start.TABLE, own, due)
             course = own
         women = population.women[first // STEPS_PER_GROUP]
         _add_course(population, course, first, 0, women, tally)
         for state in range(_STATES):
             tally.census[0, state] += women * _share(course[first], state)
-    if population.entrants:
-        for entered in range(_SPACING // 2, len(tally.births), _SPACING):
-            _add_course(population, lifetime, _FIRST, entered, population.entrants, tally)
+    for entered in range(_SPACING // 2, steps, _SPACING):
+        course, girls = lifetime, population.entrants[entered // STEPS_PER_YEAR]
+        if girls and moves:
+            follow(equation, calendar, _FIRST, min(_FIRST + steps - entered, _EXIT), entered, _STEADY, own, due)
+            course = own
+        if girls:
+            _add_course(population, course, _FIRST, entered, girls, tally)
 
 
-_STATES = len(State)
+_STATES, _STEADY = len(State), Start.STEADY.value
 
 
 @compiled
-def _add_course(population: _Population, course: Floats, first: int, entered: int, women: float, tally: Tally) -> None:
-    women /= population.survival[first]
+def _add_course(population: _Population, course: Floats, first: int, entered: int, alive: float, tally: Tally) -> None:
     for time in range(entered, min(len(tally.births), entered + _EXIT - first)):
         step, part = first + time - entered, min(population.steps - time, 1.0)  # the last step may be cut short
         year, group = time // STEPS_PER_YEAR, step // STEPS_PER_GROUP
-        alive = women * population.survival[step]
-        dying = part * (alive - women * population.survival[step + 1])
+        dying = part * alive * population.dying[year, group]
         exposed = part * (alive - dying / 2)
         now, then, events = course[step], course[step + 1], tally.events[year, group]
         for state in range(_STATES):
@@ -118,15 +138,17 @@ def _add_course(population: _Population, course: Floats, first: int, entered: in
             tally.person_years[year, group, state] += exposed * (share + change / 2) / STEPS_PER_YEAR
             tally.census[time + 1, state] += (alive - dying) * (share + change)
         full_term = exposed * (then[Running.FULL_TERM_ENDED] - now[Running.FULL_TERM_ENDED])
-        tally.births[time] += full_term * population.live_share
-        events[Event.LIVE_BIRTH] += full_term * population.live_share
-        events[Event.STILLBIRTH] += full_term * (1 - population.live_share)
+        live_births = full_term * population.live_share[year]
+        tally.births[time] += live_births
+        events[Event.LIVE_BIRTH] += live_births
+        events[Event.STILLBIRTH] += full_term - live_births
         events[Event.OTHER] += exposed * (then[Running.ENDED] - now[Running.ENDED]) - full_term
         events[Event.CONCEPTION] += exposed * (then[Running.CONCEIVED] - now[Running.CONCEIVED])
         events[Event.TO_POSTPARTUM] += exposed * (then[Running.POSTPARTUM] - now[Running.POSTPARTUM])
         events[Event.TO_NOT_PREGNANT] += exposed * (then[Running.RECOVERED] - now[Running.RECOVERED])
         events[Event.DEATH] += dying
         events[Event.DEATH_IN_PREGNANCY] += dying * (_share(now, 0) + _share(then, 0)) / 2
+        alive -= dying
 
 
 @compiled

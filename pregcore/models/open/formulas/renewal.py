@@ -19,6 +19,7 @@ STEPS_PER_GROUP = GROUP_YEARS * STEPS_PER_YEAR
 STEPS = AGE_GROUPS * STEPS_PER_GROUP  # from age 5 to 60
 LAGS = 41  # a pregnancy ends within this many steps
 
+_RECOVERY_STEPS = RECOVERY_YEARS * STEPS_PER_YEAR
 _DAYS_IN_STEPS = MIDDAY_WEEKS * YEARS_PER_WEEK * STEPS_PER_YEAR
 # By day of gestation and lag: the chance of ending that many steps after conception, which is even within its step.
 _ENDS_AT_LAG = np.clip(1 - np.abs(_DAYS_IN_STEPS[:, None] - np.arange(LAGS)), 0, None)
@@ -51,7 +52,6 @@ class Renewal(NamedTuple):
 def renewal(ends: Ends, age_shift: AgeShift, step_days: int) -> Renewal:
     incidence, by_day = ends.by_term / STEPS_PER_YEAR, ends.by_day
     ends_at_lag, mean_steps = by_day @ _ENDS_AT_LAG, by_day @ _DAYS_IN_STEPS
-    recovery_steps, edges = RECOVERY_YEARS * STEPS_PER_YEAR, np.arange(STEPS + 1)
     if age_shift is AgeShift.EXACT:
         rate = np.repeat(incidence, STEPS_PER_GROUP, axis=1)
         starts, busy = _when_rates_are_met(rate, ends_at_lag)
@@ -59,11 +59,7 @@ def renewal(ends: Ends, age_shift: AgeShift, step_days: int) -> Renewal:
         divisor = (free[:-1] + free[1:]) / 2
         hazard = starts.sum(axis=0) / divisor
     else:
-        shift_years = ends.mean_shift_weeks * YEARS_PER_WEEK * (age_shift is not AgeShift.NONE)
-        looked_up = edges + (-1 if age_shift is AgeShift.REVERSED else 1) * shift_years * STEPS_PER_YEAR
-        by_group = incidence / (1 - (mean_steps + recovery_steps) @ incidence)
-        totals = [np.r_[0, term.cumsum()] * STEPS_PER_GROUP for term in by_group]
-        rate = np.diff([np.interp(looked_up, edges[::STEPS_PER_GROUP], total) for total in totals])
+        rate = shifted_rate(ends, age_shift, incidence)
         hazard, divisor = rate.sum(axis=0), np.ones(STEPS)
     term_shares = ratio(incidence, incidence.sum(axis=0), empty=0)
     return Renewal(
@@ -75,8 +71,17 @@ def renewal(ends: Ends, age_shift: AgeShift, step_days: int) -> Renewal:
         table_ends=(mean_steps @ incidence * term_shares).T[:, :, None] * (by_day @ _REMAINS_TO_LAG),
         table_incidence=incidence.sum(axis=0),
         disorders_steps=step_days / DAYS_PER_YEAR * STEPS_PER_YEAR,
-        recovery_steps=recovery_steps,
+        recovery_steps=_RECOVERY_STEPS,
     )
+
+
+def shifted_rate(ends: Ends, age_shift: AgeShift, incidence: Floats) -> Floats:
+    """By term and age step, the hazard that the documents' shifts make of an incidence per step."""
+    shift_years, edges = ends.mean_shift_weeks * YEARS_PER_WEEK * (age_shift is not AgeShift.NONE), np.arange(STEPS + 1)
+    looked_up = edges + (-1 if age_shift is AgeShift.REVERSED else 1) * shift_years * STEPS_PER_YEAR
+    by_group = incidence / (1 - (ends.by_day @ _DAYS_IN_STEPS + _RECOVERY_STEPS) @ incidence)
+    totals = [np.r_[0, term.cumsum()] * STEPS_PER_GROUP for term in by_group]
+    return np.diff([np.interp(looked_up, edges[::STEPS_PER_GROUP], total) for total in totals])
 
 
 def busy_share(ends: Ends) -> Floats:
@@ -90,7 +95,7 @@ def _when_rates_are_met(rate: Floats, ends_at_lag: Floats) -> tuple[Floats, Floa
     edges, later = np.arange(STEPS + 1.0), np.zeros(LAGS - 1)
     starts = np.array([np.correlate(np.concatenate((ends, later)), lags) for ends, lags in zip(rate, ends_at_lag)])
     conceived, ended = np.concatenate((np.zeros((2, 2, 1)), np.cumsum([starts, rate], axis=2)), axis=2)
-    recovered = [np.interp(edges - RECOVERY_YEARS * STEPS_PER_YEAR, edges, term) for term in ended]
+    recovered = [np.interp(edges - _RECOVERY_STEPS, edges, term) for term in ended]
     return starts, conceived - recovered
 
 
@@ -147,10 +152,7 @@ def solve(equation: Renewal, first: int, stop: int, from_table: bool, course: Fl
 
     for step in range(first, stop):
         now, then = course[step], course[step + 1]
-        then[Running.FULL_TERM_ENDED] = now[Running.FULL_TERM_ENDED] + due[0, step]
-        then[Running.ENDED] = now[Running.ENDED] + due[0, step] + due[1, step]
-        then[Running.POSTPARTUM] = _ended_by(course, first, step + 1 - equation.disorders_steps, earlier_ends)
-        then[Running.RECOVERED] = _ended_by(course, first, step + 1 - equation.recovery_steps, earlier_ends)
+        end_pregnancies(equation, first, step, due, earlier_ends, course)
         free = 1 - now[Running.CONCEIVED] + (now[Running.RECOVERED] + then[Running.RECOVERED]) / 2
         free /= 1 + equation.hazard[step] / 2  # at mid-step, when half of the step's conceptions have happened
         then[Running.CONCEIVED] = now[Running.CONCEIVED] + free * equation.hazard[step]
@@ -163,6 +165,16 @@ def solve(equation: Renewal, first: int, stop: int, from_table: bool, course: Fl
             else:
                 for lag in range(LAGS):
                     ends[lag] += weight * rates[0] * chances[lag]
+
+
+@compiled
+def end_pregnancies(equation: Renewal, first: int, step: int, due: Floats, earlier_ends: float, course: Floats) -> None:
+    """Carry all totals but that of conceptions over one step."""
+    now, then = course[step], course[step + 1]
+    then[Running.FULL_TERM_ENDED] = now[Running.FULL_TERM_ENDED] + due[0, step]
+    then[Running.ENDED] = now[Running.ENDED] + due[0, step] + due[1, step]
+    then[Running.POSTPARTUM] = _ended_by(course, first, step + 1 - equation.disorders_steps, earlier_ends)
+    then[Running.RECOVERED] = _ended_by(course, first, step + 1 - equation.recovery_steps, earlier_ends)
 
 
 @compiled

@@ -1,24 +1,46 @@
 """The open cohort by simulation."""
 
+import numpy as np
 import pandas as pd
 
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.inputs.location import Values
-from pregcore.models.open.sampler.cohort import national_scale, open_cohort
-from pregcore.models.open.sampler.observer import list_cohort, tally_cohort
-from pregcore.models.open.tally import AgeShift, Totals, age_shifts
-from pregcore.models.pregnancy.sampler.rates import multiplied_rates
+from pregcore.inputs.yearly import by_year
+from pregcore.models.calendar import during_run, row_count, years_to_target
+from pregcore.models.open.sampler.cohort import Cohort, national_scale, open_cohort
+from pregcore.models.open.sampler.observer import count_outcomes, list_cohort, tally_cohort
+from pregcore.models.open.tally import AgeShift, Tally, Totals, age_shifts, chosen_shift, returns_input
+from pregcore.models.pregnancy.definitions import Outcome
+from pregcore.models.pregnancy.sampler.rates import yearly_rates
 from pregcore.settings import Settings
+from pregcore.units import Floats
 
 
 def simulate(settings: Settings, values: Values, progress: Progress) -> Totals:
-    rates, shifts, tallies = multiplied_rates(settings, values), age_shifts(settings), {}
-    for index, shift in enumerate(shifts):
-        cohort = open_cohort(settings, rates, values["female_mortality"], shift)
-        tallies[shift] = tally_cohort(cohort, settings.size, part_of(progress, index, len(shifts)))
-    return Totals(tallies, national_scale(settings, values), rates.women, rates.asfr, guides={})
+    shifts, has_target = age_shifts(settings), bool(years_to_target(settings))
+    parts = (part_of(progress, index, len(shifts) + has_target) for index in range(len(shifts) + has_target))
+    tallies = {shift: tally_cohort(_cohort(settings, values, shift), settings.size, next(parts)) for shift in shifts}
+    trend = _on_trend(settings, values, tallies[chosen_shift(settings)], next(parts)) if has_target else None
+    women, asfr = during_run(settings, np.array([each[:2] for each in yearly_rates(settings, values)])).swapaxes(0, 1)
+    return Totals(tallies, national_scale(settings, values), women, asfr, trend, guides={})
 
 
 def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
-    rates, shift = multiplied_rates(settings, values), AgeShift[settings.age_shift.upper()]
-    return list_cohort(open_cohort(settings, rates, values["female_mortality"], shift), size)
+    return list_cohort(_cohort(settings, values, chosen_shift(settings)), size)
+
+
+def _cohort(settings: Settings, values: Values, shift: AgeShift, on_trend: bool = False) -> Cohort:
+    return open_cohort(settings, values, by_year(values, "female_mortality", row_count(settings)), shift, on_trend)
+
+
+def _on_trend(settings: Settings, values: Values, own: Tally, progress: Progress) -> Floats:
+    """Where both paths return the same rate, any difference would be chance alone, so the count is shared."""
+    outcomes = count_outcomes(_cohort(settings, values, chosen_shift(settings), on_trend=True), settings.size, progress)
+    first, second = (
+        np.array(
+            [[each.asfr, each.asfr * each.sbr, each.partial_term] for each in yearly_rates(settings, values, path)]
+        )
+        for path in (False, True)
+    )
+    alike = during_run(settings, first == second).swapaxes(1, 2) & returns_input(settings)
+    return np.where(alike, own.events[..., : len(Outcome)], outcomes)

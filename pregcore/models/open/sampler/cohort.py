@@ -7,6 +7,7 @@ import numpy as np
 
 from pregcore.engine.randomness import cumulative_shares
 from pregcore.inputs.location import Values
+from pregcore.models.calendar import during_run, year_lengths, years_to_target
 from pregcore.models.open.sampler.conception import (
     Conception,
     conception_hazards,
@@ -14,7 +15,7 @@ from pregcore.models.open.sampler.conception import (
 from pregcore.models.open.tally import AgeShift, Start
 from pregcore.models.pregnancy.definitions import ENTRY_AGES
 from pregcore.models.pregnancy.sampler.course import BirthOdds, birth_odds
-from pregcore.models.pregnancy.sampler.rates import PregnancyRates
+from pregcore.models.pregnancy.sampler.rates import yearly_rates
 from pregcore.settings import Settings
 from pregcore.units import AGE_STARTS, DAYS_PER_YEAR, GROUP_YEARS, Floats
 
@@ -25,12 +26,13 @@ class Cohort(NamedTuple):
     start: int
     disorders_years: float
     age_cumulative: Floats
-    entry_rate: float  # girls who turn 7 in a year, for each woman at the start
+    entry_rate: Floats  # by row: girls who turn 7 in a year, for each woman at the start
     places: int  # each starting woman, and the girls who age in behind her
-    mortality: Floats
+    mortality: Floats  # by row and age group
     least_survival: float  # over the run, at any age
     conception: Conception
-    odds: BirthOdds
+    odds: BirthOdds  # as the run starts
+    stillborn: Floats  # by row: the share of full terms
 
 
 def starting_women(women: Floats) -> Floats:
@@ -45,9 +47,14 @@ def national_scale(settings: Settings, values: Values) -> float:
     return float(starting_women(values["female_population"]).sum()) / settings.size
 
 
-def open_cohort(settings: Settings, rates: PregnancyRates, mortality: Floats, age_shift: AgeShift) -> Cohort:
-    women = starting_women(rates.women)
-    entry_rate = float(settings.age_in * rates.women[0] / GROUP_YEARS / women.sum())
+def open_cohort(
+    settings: Settings, values: Values, mortality: Floats, age_shift: AgeShift, on_trend: bool = False
+) -> Cohort:
+    """A cohort on the trend has the same women as one on the way to its target, and the same chances."""
+    years = yearly_rates(settings, values, on_trend)
+    other_years = yearly_rates(settings, values, not on_trend) if years_to_target(settings) else []
+    women = starting_women(years[0].women)
+    entry_rate = settings.age_in * np.array([each.women[0] for each in years]) / GROUP_YEARS / women.sum()
     return Cohort(
         seed=settings.seed,
         years=settings.years,
@@ -55,9 +62,10 @@ def open_cohort(settings: Settings, rates: PregnancyRates, mortality: Floats, ag
         disorders_years=settings.step_days / DAYS_PER_YEAR,
         age_cumulative=cumulative_shares(women),
         entry_rate=entry_rate,
-        places=1 + math.ceil(entry_rate * settings.years),
+        places=1 + math.ceil(during_run(settings, entry_rate) @ year_lengths(settings)),
         mortality=mortality,
         least_survival=math.exp(-mortality.max() * settings.years),
-        conception=conception_hazards(rates, age_shift),
-        odds=birth_odds(rates),
+        conception=conception_hazards(years, age_shift, other_years),
+        odds=birth_odds(years[:2][-1]),
+        stillborn=np.array([each.stillborn for each in years]),
     )

@@ -1,6 +1,7 @@
 """The hazard of conception by age, under each age shift, laid out for the sampler."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from pregcore.models.pregnancy.definitions import (
     RECOVERY_YEARS,
     SHORTEST_FULL_TERM_WEEKS,
 )
-from pregcore.models.pregnancy.sampler.rates import PregnancyRates, age_shift_weeks
+from pregcore.models.pregnancy.sampler.rates import PregnancyRates, age_shift_weeks, row_at
 from pregcore.units import (
     AGE_GROUPS,
     GROUP_YEARS,
@@ -38,9 +39,9 @@ _HAIR = 1e-9  # keeps a cell's own edges from rounding into the next age group
 
 
 class Conception(NamedTuple):
-    """A pregnancy of length x starts at age a with hazard `hazard(conception, a, x, term)`."""
+    """A pregnancy of length x starts at age a and time t with hazard `hazard(conception, a, t, x, term)`."""
 
-    rate: Floats  # by term and age group
+    rate: Floats  # by row, term and age group
     shift_years: float
     own_duration: float  # 1 where the rate is looked up at the end of her own pregnancy, else 0
     boost: Floats  # by cell: what is left of dividing by the not-pregnant share
@@ -51,28 +52,33 @@ class Conception(NamedTuple):
     recent_ceiling: Floats  # by term and age group: of conceptions per woman in the last year
     years_pregnant: Floats  # by term and age group: the prevalence table, with actual mean durations
     incidence: Floats  # by term and age group
+    busy_until: Floats  # by term, and cell from RECOVERY_YEARS ago: years busy now, for a rate of 1 that ends by then
 
 
-def conception_hazards(rates: PregnancyRates, age_shift: AgeShift) -> Conception:
-    incidence, durations = np.array([rates.full_term, rates.partial_term]), _Durations(rates)
+def conception_hazards(
+    years: Sequence[PregnancyRates], age_shift: AgeShift, other_years: Sequence[PregnancyRates] = ()
+) -> Conception:
+    """The ceiling is also above the `other_years`, so that a cohort with those rates meets the same proposals."""
+    rates, durations = years[0], _Durations(years[0])
+    incidence = np.array([[each.full_term, each.partial_term] for each in (*years, *other_years)])
     years_pregnant = incidence * durations.mean_years[:, None]
-    not_pregnant_by_group = 1 - (years_pregnant + incidence * RECOVERY_YEARS).sum(axis=0)
+    not_pregnant_by_group = 1 - (years_pregnant + incidence * RECOVERY_YEARS).sum(axis=1, keepdims=True)
     if age_shift is AgeShift.EXACT:
-        not_pregnant = 1 - _busy_by_cell(incidence, durations).sum(axis=0)
+        not_pregnant = 1 - _busy_by_cell(incidence.max(axis=0), durations).sum(axis=0)
         rate, shift, boost = incidence, 0.0, 1 / not_pregnant
-        ceiling = boost * _highest(rate, 0, LONGEST_WEEKS * YEARS_PER_WEEK)
+        ceiling = boost * _highest(rate.max(axis=0), 0, LONGEST_WEEKS * YEARS_PER_WEEK)
     else:
         sign = {AgeShift.NONE: 0, AgeShift.MEAN: 1, AgeShift.REVERSED: -1}[age_shift]
         rate, shift = incidence / not_pregnant_by_group, sign * age_shift_weeks(rates) * YEARS_PER_WEEK
         boost, not_pregnant = np.ones(len(_CELL_AGES)), np.ones(len(_CELL_AGES))
-        ceiling = _highest(rate, shift, shift)
+        ceiling = _highest(rate.max(axis=0), shift, shift)
         straddle = shift * CELLS_PER_YEAR % 1  # the part of a cell that can lie in the next age group
-        mean_rate = (1 - straddle) * _at(rate, shift + _HAIR) + straddle * _at(rate, shift + 1 / CELLS_PER_YEAR - _HAIR)
-        _renew(mean_rate, durations.busy_after_conception(), not_pregnant)
+        near, far = (_at(rate[0], shift + offset) for offset in (_HAIR, 1 / CELLS_PER_YEAR - _HAIR))
+        _renew((1 - straddle) * near + straddle * far, durations.busy_after_conception(), not_pregnant)
     by_group = (ceiling * not_pregnant).reshape(2, AGE_GROUPS, _PER_GROUP).max(axis=2)
     cumulative = np.r_[0, ceiling.sum(axis=0).cumsum() / CELLS_PER_YEAR]
     return Conception(
-        rate=rate,
+        rate=rate[: len(years)],
         shift_years=shift,
         own_duration=float(age_shift is AgeShift.EXACT),
         boost=boost,
@@ -81,8 +87,9 @@ def conception_hazards(rates: PregnancyRates, age_shift: AgeShift) -> Conception
         guide=np.searchsorted(cumulative[1:-1], np.linspace(0, cumulative[-1], _GUIDE_STEPS + 1)),
         not_pregnant=not_pregnant,
         recent_ceiling=np.maximum(by_group, np.roll(by_group, 1, axis=1)),
-        years_pregnant=years_pregnant,
-        incidence=incidence,
+        years_pregnant=years_pregnant[0],
+        incidence=incidence[0],
+        busy_until=durations.busy_until(),
     )
 
 
@@ -97,9 +104,46 @@ def cell_of(age: float) -> int:
 
 
 @compiled
-def hazard(conception: Conception, age: float, duration_years: float, term: int) -> float:
-    lookup_age = age + conception.shift_years + conception.own_duration * duration_years
-    return conception.rate[term, age_group(lookup_age)] * conception.boost[cell_of(age)]
+def hazard(conception: Conception, age: float, time: float, duration_years: float, term: int) -> float:
+    """The exact shift also takes the rate of the calendar year in which the pregnancy will end."""
+    ahead = conception.own_duration * duration_years
+    row, group = row_at(len(conception.rate), time + ahead), age_group(age + conception.shift_years + ahead)
+    boost = 1 / not_pregnant_at(conception, age, time) if _moves(conception) else conception.boost[cell_of(age)]
+    return conception.rate[row, term, group] * boost
+
+
+@compiled
+def not_pregnant_at(conception: Conception, age: float, time: float) -> float:
+    """Under the exact shift, it follows from the rates at which pregnancies have just ended and are about to.
+
+    In those 48 weeks she can pass one new year and one new age group. For other shifts, `time` is at most 0.
+    """
+    if not _moves(conception):
+        return conception.not_pregnant[cell_of(age)]
+    age, time = YOUNGEST + (cell_of(age) + 0.5) / CELLS_PER_YEAR - RECOVERY_YEARS, max(time - RECOVERY_YEARS, -1.0)
+    rate, row, group = conception.rate, row_at(len(conception.rate), time), age_group(age)
+    next_row, next_group = min(row + 1, len(rate) - 1), min(group + 1, AGE_GROUPS - 1)
+    to_new_year, to_new_group = row - time, YOUNGEST + GROUP_YEARS * (group + 1) - age
+    between = (next_row, group) if to_new_year < to_new_group else (row, next_group)
+    busy = 0.0
+    for term in (FULL, PARTIAL):
+        first = _busy_until(conception, term, min(to_new_year, to_new_group))
+        second = _busy_until(conception, term, max(to_new_year, to_new_group))
+        busy += rate[row, term, group] * first + rate[between[0], term, between[1]] * (second - first)
+        busy += rate[next_row, term, next_group] * (conception.busy_until[term, _REACH] - second)
+    return 1 - busy
+
+
+@compiled
+def _moves(conception: Conception) -> bool:
+    return len(conception.rate) > 1 and conception.own_duration > 0
+
+
+@compiled
+def _busy_until(conception: Conception, term: int, years: float) -> float:
+    position = min(max(years * CELLS_PER_YEAR, 0.0), _REACH - _HAIR)
+    cell, table = int(position), conception.busy_until[term]
+    return table[cell] + (position - cell) * (table[cell + 1] - table[cell])
 
 
 @compiled
@@ -143,6 +187,10 @@ class _Durations:
         """Likewise, in each cell from that of conception onwards."""
         weeks = np.maximum(np.arange(_REACH + 1) - 0.5, 0) * _CELL_WEEKS
         return np.diff(self._weeks_within(weeks - RECOVERY_WEEKS)) * YEARS_PER_WEEK
+
+    def busy_until(self) -> Floats:
+        weeks_ahead = np.arange(_REACH + 1) * _CELL_WEEKS - RECOVERY_WEEKS
+        return (self._weeks_within(weeks_ahead) + RECOVERY_WEEKS) * YEARS_PER_WEEK
 
     def _weeks_within(self, weeks: Floats) -> Floats:
         """By term, the mean of min(duration, weeks)."""

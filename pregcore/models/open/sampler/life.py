@@ -23,11 +23,13 @@ from pregcore.models.open.sampler.conception import (
     cell_of,
     cumulative_at,
     hazard,
+    not_pregnant_at,
 )
 from pregcore.models.open.sampler.woman import NEVER, Woman
 from pregcore.models.open.tally import Start
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, NO_SEX, RECOVERY_YEARS, Outcome
-from pregcore.models.pregnancy.sampler.course import Pregnancy, new_pregnancy
+from pregcore.models.pregnancy.sampler.course import Pregnancy, ending_in, new_pregnancy
+from pregcore.models.pregnancy.sampler.rates import row_at
 from pregcore.units import YEARS_PER_WEEK
 
 _LONGEST_BUSY_YEARS = LONGEST_WEEKS * YEARS_PER_WEEK + RECOVERY_YEARS
@@ -52,19 +54,21 @@ def first_episode(cohort: Cohort, woman: Woman) -> Episode:
         episode = _steady_episode(cohort, woman)
     elif woman.entered == 0 and cohort.start == Start.TABLE:
         episode = _table_episode(cohort, woman)
-    return episode if episode.conceived < NEVER else _conceive(cohort, woman, woman.entered, 0)
+    return episode if episode.conceived < NEVER else _conceive(cohort, woman, woman.entered, woman.entered, 0)
 
 
 @compiled
 def next_episode(cohort: Cohort, woman: Woman, last: Episode) -> Episode:
-    return _conceive(cohort, woman, last.ended + RECOVERY_YEARS, last.tries)
+    """In a projection, proposals go on while she is pregnant, so that two paths that have parted can meet again."""
+    free = last.ended + RECOVERY_YEARS
+    return _conceive(cohort, woman, max(last.conceived, 0.0) if _is_projection(cohort) else free, free, last.tries)
 
 
 @compiled
-def _conceive(cohort: Cohort, woman: Woman, time: float, tries: int) -> Episode:
+def _conceive(cohort: Cohort, woman: Woman, since: float, free: float, tries: int) -> Episode:
     """Thinning: propose pregnancies at the ceiling's rate, and keep each in proportion to its own hazard."""
     conception = cohort.conception
-    age, last_age = woman.age_at_zero + time, woman.age_at_zero + woman.followed_until
+    age, last_age = woman.age_at_zero + since, woman.age_at_zero + woman.followed_until
     while age < last_age:
         key = event_key(woman.key, tries)
         tries += 1
@@ -72,19 +76,34 @@ def _conceive(cohort: Cohort, woman: Woman, time: float, tries: int) -> Episode:
         if cumulative >= cumulative_at(conception, last_age):
             break
         age = age_reaching(conception, cumulative)
+        time = age - woman.age_at_zero
+        if time < free:
+            continue
         ceilings = (conception.ceiling[FULL, cell_of(age)], conception.ceiling[PARTIAL, cell_of(age)])
         pregnancy, term = _propose(cohort, key, ceilings)
         years = pregnancy.duration_weeks * YEARS_PER_WEEK
-        if uniform(key, Purpose.THINNING) * ceilings[term] < hazard(conception, age, years, term):
-            return Episode(key, age - woman.age_at_zero, age - woman.age_at_zero + years, pregnancy, tries)
+        rank, own = uniform(key, Purpose.THINNING) * ceilings[term], hazard(conception, age, time, years, term)
+        if _is_projection(cohort) and term == FULL:
+            # Live births fill the ranks from below and stillbirths from above, so that neither's rate moves the other.
+            stillborn = own * cohort.stillborn[row_at(len(cohort.stillborn), time + years)]
+            if rank > ceilings[term] - stillborn:
+                return Episode(key, time, time + years, ending_in(pregnancy, Outcome.STILLBIRTH.value), tries)
+            own, pregnancy = own - stillborn, ending_in(pregnancy, Outcome.LIVE_BIRTH.value)
+        if rank < own:
+            return Episode(key, time, time + years, pregnancy, tries)
     return _none(woman)
+
+
+@compiled
+def _is_projection(cohort: Cohort) -> bool:
+    return len(cohort.stillborn) > 1
 
 
 @compiled
 def _steady_episode(cohort: Cohort, woman: Woman) -> Episode:
     """A past conception that is still running, so that long pregnancies are found more often than short ones."""
     conception = cohort.conception
-    if uniform(woman.key, Purpose.STARTING_STATE) < conception.not_pregnant[cell_of(woman.age_at_zero)]:
+    if uniform(woman.key, Purpose.STARTING_STATE) < not_pregnant_at(conception, woman.age_at_zero, 0.0):
         return _none(woman)
     group = age_group(woman.age_at_zero)
     ceilings = (conception.recent_ceiling[FULL, group], conception.recent_ceiling[PARTIAL, group])
@@ -94,7 +113,7 @@ def _steady_episode(cohort: Cohort, woman: Woman) -> Episode:
         years = pregnancy.duration_weeks * YEARS_PER_WEEK
         elapsed = uniform(key, Purpose.ELAPSED) * _LONGEST_BUSY_YEARS
         age = woman.age_at_zero - elapsed
-        rate = hazard(conception, age, years, term) * conception.not_pregnant[cell_of(age)]
+        rate = hazard(conception, age, -elapsed, years, term) * not_pregnant_at(conception, age, -elapsed)
         if elapsed < years + RECOVERY_YEARS and uniform(key, Purpose.THINNING) * ceilings[term] < rate:
             return Episode(key, -elapsed, years - elapsed, pregnancy, 0)
     return _none(woman)  # only within days of the first or last age at which anyone is pregnant

@@ -35,6 +35,17 @@ def tally_cohort(cohort: Cohort, size: int, progress: Progress) -> Tally:
     return Tally(tally.person_years, whole(tally.events), whole(tally.census.cumsum(axis=0)), whole(tally.births))
 
 
+def count_outcomes(cohort: Cohort, size: int, progress: Progress) -> Floats:
+    """By year, age group and Outcome: all that a second path needs, as its women live and die alike."""
+
+    def count_block(first: int, stop: int) -> tuple[Floats]:
+        outcomes = np.zeros((math.ceil(cohort.years), AGE_GROUPS, len(Outcome)))
+        _count_outcomes(cohort, first, stop, outcomes)
+        return (outcomes,)
+
+    return whole(add_blocks(count_block, size, progress)[0])
+
+
 def list_cohort(cohort: Cohort, size: int) -> pd.DataFrame:
     """A row for each pregnancy in the run, and one for each woman who has none.
 
@@ -64,6 +75,20 @@ def _tally_women(cohort: Cohort, first: int, stop: int, tally: Tally) -> None:
                 tally.census[_census(cohort, woman.gone, tally), state] -= 1
                 tally.events[year, group, Event.DEATH] += woman.dies
                 tally.events[year, group, Event.DEATH_IN_PREGNANCY] += woman.dies and state == State.PREGNANT
+
+
+@kernel
+def _count_outcomes(cohort: Cohort, first: int, stop: int, outcomes: Floats) -> None:
+    for index in range(first, stop):
+        for place in range(cohort.places):
+            woman = new_woman(cohort, index, place)
+            if woman.entered >= cohort.years:
+                break
+            episode = first_episode(cohort, woman)
+            while episode.ended < woman.followed_until:
+                year, group, _ = stratum(woman, max(episode.ended, 0.0))
+                outcomes[year, group, episode.pregnancy.outcome] += episode.ended >= 0
+                episode = next_episode(cohort, woman, episode)
 
 
 @compiled

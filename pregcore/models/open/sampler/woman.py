@@ -10,6 +10,7 @@ from pregcore.models.open.sampler.conception import (
     age_group,
 )
 from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE
+from pregcore.models.pregnancy.sampler.rates import row_at
 from pregcore.units import GROUP_YEARS, YOUNGEST, Floats
 
 NEVER = math.inf
@@ -36,10 +37,10 @@ def new_woman(cohort: Cohort, index: int, place: int) -> Woman:
         age = youngest + position * first_group_years if position < 1 else YOUNGEST + GROUP_YEARS * position
         entered = 0.0
     else:
-        age, entered = float(youngest), (place - uniform(key, Purpose.ENTRY)) / cohort.entry_rate
+        age, entered = float(youngest), _time_of_entry(cohort.entry_rate, place - uniform(key, Purpose.ENTRY))
         key = event_key(key, _ENTRANTS + place)
     rank = uniform(key, Purpose.DEATH)
-    age_at_death = NEVER if rank < cohort.least_survival else _age_at_death(cohort.mortality, age, rank)
+    age_at_death = NEVER if rank < cohort.least_survival else _age_at_death(cohort.mortality, age, entered, rank)
     gone = min(age_at_death, EXIT_AGE) - age + entered
     return Woman(key, age - entered, entered, gone, age_at_death < EXIT_AGE, min(gone, cohort.years))
 
@@ -52,13 +53,23 @@ def stratum(woman: Woman, time: float) -> tuple[int, int, float]:
 
 
 @compiled
-def _age_at_death(mortality: Floats, age: float, rank: float) -> float:
-    hazard_left = -math.log(rank)
-    group = age_group(age)
+def _time_of_entry(rate: Floats, girls: float) -> float:
+    """When this many girls have entered for each woman at the start."""
+    year, row = 0, row_at(len(rate), 0.0)
+    while row < len(rate) - 1 and girls > rate[row]:
+        girls, year, row = girls - rate[row], year + 1, row + 1
+    return year + girls / rate[row]
+
+
+@compiled
+def _age_at_death(mortality: Floats, age: float, time: float, rank: float) -> float:
+    hazard_left, age_at_zero = -math.log(rank), age - time
+    row, group = row_at(len(mortality), time), age_group(age)
     while age < EXIT_AGE:
-        edge = YOUNGEST + GROUP_YEARS * (group + 1)
-        if hazard_left < mortality[group] * (edge - age):
-            return age + hazard_left / mortality[group]
-        hazard_left -= mortality[group] * (edge - age)
-        age, group = edge, group + 1
+        new_group = YOUNGEST + GROUP_YEARS * (group + 1.0)
+        edge = min(new_group, age_at_zero + row) if row < len(mortality) - 1 else new_group
+        if hazard_left < mortality[row, group] * (edge - age):
+            return age + hazard_left / mortality[row, group]
+        hazard_left -= mortality[row, group] * (edge - age)
+        age, row, group = edge, row + (edge < new_group), group + (edge == new_group)
     return NEVER

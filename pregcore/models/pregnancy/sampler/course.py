@@ -37,7 +37,7 @@ def birth_odds(rates: PregnancyRates) -> BirthOdds:
     cumulative = cumulative_shares(rates.lbwsg)
     ranks = np.arange(_GUIDE_STEPS) / _GUIDE_STEPS
     guide = np.array([np.searchsorted(shares, ranks, side="right") for shares in cumulative])
-    return BirthOdds(rates.male_share, rates.sbr / (1 + rates.sbr), cumulative, guide)
+    return BirthOdds(rates.male_share, rates.stillborn, cumulative, guide)
 
 
 @compiled
@@ -58,6 +58,11 @@ def new_pregnancy(key: Key, partial_term_probability: float, odds: BirthOdds) ->
         start + position * (end - start),
         GRAMS_START[cell] + BAND_GRAMS * uniform(key, Purpose.BIRTH_WEIGHT),
     )
+
+
+@compiled
+def ending_in(pregnancy: Pregnancy, outcome: int) -> Pregnancy:
+    return Pregnancy(outcome, pregnancy[1], pregnancy[2], pregnancy[3], pregnancy[4])
 
 
 @compiled

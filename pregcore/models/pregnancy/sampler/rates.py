@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pregcore.engine.compiling import compiled
 from pregcore.inputs import lbwsg
 from pregcore.inputs.location import Values
+from pregcore.inputs.yearly import each_year
+from pregcore.models.pregnancy.targets import multipliers
 from pregcore.settings import Settings
 from pregcore.units import Floats, ratio
 
@@ -25,6 +28,11 @@ class PregnancyRates(NamedTuple):
         return self.asfr * (1 + self.sbr)
 
     @property
+    def stillborn(self) -> float:
+        """The share of full terms."""
+        return self.sbr / (1 + self.sbr)
+
+    @property
     def pregnancy_incidence(self) -> Floats:
         return self.full_term + self.partial_term
 
@@ -37,15 +45,22 @@ def pregnancy_rates(
         women=values["female_population"],
         asfr=at_all_ages(values["asfr"] * asfr_multiplier),
         partial_term=at_all_ages((values["abortion_miscarriage"] + values["ectopic"]) * loss_multiplier),
-        sbr=values["sbr"].item() * sbr_multiplier,
+        sbr=float(values["sbr"].item() * sbr_multiplier),
         male_share=values["male_share"].item(),
         lbwsg=by_sex / by_sex.sum(axis=1, keepdims=True),
     )
 
 
-def multiplied_rates(settings: Settings, values: Values) -> PregnancyRates:
-    asfr_multiplier = settings.asfr_multiplier * np.array(settings.asfr_by_age)
-    return pregnancy_rates(values, asfr_multiplier, settings.sbr_multiplier, settings.loss_multiplier)
+def yearly_rates(settings: Settings, values: Values, on_trend: bool = False) -> list[PregnancyRates]:
+    """By row, with the multipliers."""
+    factors = multipliers(settings, values, on_trend)
+    return list(map(pregnancy_rates, each_year(values, len(factors.sbr)), *factors))
+
+
+@compiled
+def row_at(rows: int, time: float) -> int:
+    """Of the rates that hold at a time."""
+    return min(int(time + 1), rows - 1)
 
 
 def at_all_ages(fertile: Floats) -> Floats:

@@ -1,0 +1,120 @@
+"""When rates change with the calendar, each generation meets its own rate at each age, and has its own course."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pregcore.engine.compiling import compiled, kernel
+from pregcore.models.open.formulas.renewal import (
+    LAGS,
+    STEPS,
+    STEPS_PER_GROUP,
+    STEPS_PER_YEAR,
+    Renewal,
+    Running,
+    age_step,
+    blank_course,
+    end_pregnancies,
+    shifted_rate,
+    solve,
+)
+from pregcore.models.open.tally import AgeShift, Start
+from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE
+from pregcore.models.pregnancy.formulas import Ends
+from pregcore.units import Floats
+
+_RECENT = 7  # steps: whoever is still recovering gave birth within these
+_SETTLING = 6 * STEPS_PER_YEAR  # after which an empty start is forgotten
+_PER_MONTH = STEPS_PER_YEAR // 12
+_FIRST, _STOP, _EXIT = (age_step(age) for age in (*ENTRY_AGES, EXIT_AGE))
+
+
+class Calendar(NamedTuple):
+    rates: Floats  # by row, term and age step: what Renewal.rate is for one generation
+    ahead: Floats  # by term and lag: the share who are pregnant, for a rate of 1 from that many steps ahead
+
+
+def calendar_of(years: Sequence[Ends], age_shift: AgeShift, equation: Renewal) -> Calendar:
+    incidence = np.array([each.by_term for each in years]) / STEPS_PER_YEAR
+    if age_shift is AgeShift.EXACT:
+        rates = incidence.repeat(STEPS_PER_GROUP, axis=2)
+    else:
+        rates = np.array([shifted_rate(years[0], age_shift, each) for each in incidence])
+    lasting = 1 - equation.ends_at_lag.cumsum(axis=1)
+    return Calendar(rates, lasting[:, ::-1].cumsum(axis=1)[:, ::-1].copy())
+
+
+def monthly_conceptions(equation: Renewal, calendar: Calendar, start: Start, before: int, months: int) -> Floats:
+    """Per woman a year, by term, month and month of age. The months begin `before` the run.
+
+    The exact shift leaves out the rate at the pregnancy's end, which multiplies these.
+    """
+    conceptions = np.zeros((2, before + months, STEPS // _PER_MONTH))
+    _fill_months(equation, calendar, start.value, before, *blank_course(), conceptions)
+    return conceptions
+
+
+@kernel
+def follow(
+    equation: Renewal, calendar: Calendar, first: int, stop: int, entered: int, start: int, course: Floats, due: Floats
+) -> None:
+    """Fill `course` for those who are of age step `first` at the step `entered`. It overwrites the equation's rates."""
+    earliest = max(first - (_RECENT if equation.looks_ahead else _SETTLING), 0)
+    for step in range(earliest, stop + LAGS):
+        row = min(max(step - first + entered + STEPS_PER_YEAR, 0) // STEPS_PER_YEAR, len(calendar.rates) - 1)
+        equation.rate[0, step], equation.rate[1, step] = calendar.rates[row, 0, step], calendar.rates[row, 1, step]
+    if not equation.looks_ahead:
+        for step in range(earliest, stop):
+            equation.hazard[step] = equation.rate[0, step] + equation.rate[1, step]
+        solve(equation, earliest if start == Start.STEADY else first, stop, start == Start.TABLE, course, due)
+        return
+    _meet_rates(equation, calendar, earliest, stop, course)
+    if start != Start.STEADY:
+        for step in range(first, stop):
+            conceived = course[step + 1, Running.CONCEIVED] - course[step, Running.CONCEIVED]
+            equation.divisor[step] = _free(course, step)
+            equation.hazard[step] = conceived / equation.divisor[step]
+        solve(equation, first, stop, start == Start.TABLE, course, due)
+
+
+@compiled
+def _meet_rates(equation: Renewal, calendar: Calendar, first: int, stop: int, course: Floats) -> None:
+    """Pregnancies end at just the rates. Those in progress are the ends to come, which change only where rates do."""
+    rate, ahead = equation.rate, calendar.ahead
+    course[first, :] = 0
+    for step in range(first, stop):
+        end_pregnancies(equation, first, step, rate, 0.0, course)
+    for step in range(first, stop + 1):
+        pregnant = rate[0, step] * ahead[0, 0] + rate[1, step] * ahead[1, 0]
+        course[step, Running.CONCEIVED] = course[step, Running.ENDED] + pregnant
+    for change in range(first + 1, stop + LAGS):
+        full, partial = rate[0, change] - rate[0, change - 1], rate[1, change] - rate[1, change - 1]
+        if full or partial:
+            for step in range(max(change - LAGS + 1, first), min(change, stop + 1)):
+                course[step, Running.CONCEIVED] += full * ahead[0, change - step] + partial * ahead[1, change - step]
+
+
+@compiled
+def _free(course: Floats, step: int) -> float:
+    """The share who can conceive, in the middle of a step."""
+    now, then = course[step], course[step + 1]
+    return 1 - (now[Running.CONCEIVED] - now[Running.RECOVERED] + then[Running.CONCEIVED] - then[Running.RECOVERED]) / 2
+
+
+@kernel
+def _fill_months(
+    equation: Renewal, calendar: Calendar, start: int, before: int, course: Floats, due: Floats, conceptions: Floats
+) -> None:
+    steps = (conceptions.shape[1] - before) * _PER_MONTH
+    for at_zero in range(_FIRST - steps, _STOP, _PER_MONTH):
+        first = max(at_zero, _FIRST)
+        stop = min(at_zero + steps, _EXIT)
+        follow(equation, calendar, first, stop, first - at_zero, start, course, due)
+        for step in range(max(at_zero - before * _PER_MONTH * (start == Start.STEADY), _FIRST), stop):
+            month, free = before + (step - at_zero) // _PER_MONTH, _free(course, step) / _PER_MONTH
+            for term in range(2):
+                rate = (
+                    1 / equation.divisor[step] if equation.looks_ahead else STEPS_PER_YEAR * equation.rate[term, step]
+                )
+                conceptions[term, month, step // _PER_MONTH] += free * rate

@@ -1,0 +1,93 @@
+"""What a reader of a projection must be told with it."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from pregcore.inputs.location import WARNING, Values, lower_first
+from pregcore.inputs.yearly import by_year
+from pregcore.models.calendar import (
+    calendar_notes,
+    calendar_years,
+    during_run,
+    follows_calendar,
+    own_year,
+    row_count,
+    year_lengths,
+)
+from pregcore.models.exchange import Output
+from pregcore.models.open.outlook import INDICATORS, un_births
+from pregcore.results.tables import Table
+from pregcore.settings import Settings
+from pregcore.units import Floats, ratio
+
+_CLOSE = 0.05  # to the UN's births
+_YEARS_TO_7, _YEARS_TO_15 = 7, 8  # for those born in the run, and for the youngest at its start
+
+
+def notes(settings: Settings, values: Values, expected: Output, national_scale: float) -> tuple[str, ...]:
+    found = [*calendar_notes(settings), *_about_women(settings, values, expected, national_scale)]
+    if "targets" in expected.tables:
+        found = [
+            *_about_targets(settings, expected.tables["targets"]),
+            *found,
+            *_about_paths(settings, expected.summary),
+        ]
+    return tuple(found)
+
+
+def _about_targets(settings: Settings, targets: Table) -> Iterator[str]:
+    rows = [dict(zip(targets.values, row)) for row in zip(*targets.values.values())]
+    for label, row in zip(INDICATORS.values(), rows):
+        if np.isfinite(row["target"]):
+            yield about_target(label, row, own_year(settings), settings.reach_by)
+    if np.isnan(targets.values["target"]).all():
+        yield f"No target is set for {settings.reach_by} and every multiplier is 1, so both paths are the trend."
+
+
+def about_target(label: str, row: Mapping[str, float], year: int, reach_by: int) -> str:
+    """For a row of the table of targets."""
+    start, trend, target = (f"{row[name]:,.3g}" for name in ("at_start", "on_trend", "target"))
+    needed = f"That takes {_pace(row['yearly_fall_needed'])}" if row["target"] else "No steady fall reaches zero"
+    return (
+        f"The trend alone {'reaches' if row['trend_gets_there'] else 'does not reach'} {target} "
+        f"{lower_first(label)} by {reach_by}: it goes from {start} in {year} to {trend}. "
+        f"{needed}; the trend has {_pace(row['yearly_fall_on_trend'])}."
+    )
+
+
+def _pace(fall: float) -> str:
+    return f"a {'fall' if fall > 0 else 'rise'} of {abs(fall):.1%} a year" if abs(fall) >= 0.0005 else "no change"
+
+
+def _about_paths(settings: Settings, summary: Mapping[str, float]) -> Iterator[str]:
+    if not follows_calendar(settings):
+        yield f"The trend is no change from {own_year(settings)}, as rates are fixed. Set them by year for the UN's."
+    if summary["stillbirths_averted"] and not summary["live_births_averted"]:
+        yield "Fertility counts live births and stays on its trend, so an averted stillbirth adds no live birth."
+    if summary["live_births_averted"] and not summary["losses_averted"]:
+        yield "Losses stay on their trend when fertility changes. To move them too, use loss_multiplier."
+    if summary["live_births_averted"] and settings.age_in and settings.years > _YEARS_TO_7 + _YEARS_TO_15:
+        yield "As many girls age in on both paths, so births to the daughters who are never born still count."
+
+
+def _about_women(settings: Settings, values: Values, expected: Output, national_scale: float) -> Iterator[str]:
+    """The gap is taken without multipliers, so that it is the model's and not the user's question."""
+    if not settings.age_in and settings.years > _YEARS_TO_15:
+        yield f"{WARNING}no girls join the cohort, so its births fall short in later years. Turn on age_in."
+    elif follows_calendar(settings):
+        women = expected.tables["fertility_by_year"].values["woman_years"] / year_lengths(settings)[:, None]
+        births = national_scale * np.vecdot(women, during_run(settings, by_year(values, "asfr", row_count(settings))))
+        gaps = ratio(births, un_births(values, calendar_years(settings))) - 1
+        yield "No one migrates." if np.isnan(gaps).all() else _about_gap(settings, gaps)
+
+
+def _about_gap(settings: Settings, gaps: Floats) -> str:
+    worst = int(np.nanargmax(abs(gaps)))
+    if abs(gap := gaps[worst]) <= _CLOSE:
+        return f"No one migrates. On the trend, births stay within {max(abs(gap), 0.001):.1%} of the UN's."
+    also = ", and your figures may differ from the UN's" if settings.inputs else ""
+    return (
+        f"{WARNING}on the trend, births in {calendar_years(settings)[worst]} are {abs(gap):.0%} "
+        f"{'above' if gap > 0 else 'below'} the UN's. No one migrates in this model{also}."
+    )
