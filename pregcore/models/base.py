@@ -14,11 +14,10 @@ from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.models.calendar import follows_calendar, later_years
 from pregcore.models.common import CommonSettings
 from pregcore.models.exchange import Needs, Output
+from pregcore.results.record import YEARLY_INPUTS
 from pregcore.results.result import Result
 from pregcore.results.uncertainty import by_draw_of, with_intervals
 from pregcore.results.withholding import NATIONAL, withheld
-
-YEARLY_INPUTS = "yearly_inputs"  # the table of the figures that follow the calendar
 
 
 class Model(CommonSettings):

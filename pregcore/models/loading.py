@@ -11,7 +11,6 @@ import pandas as pd
 from pregcore.errors import InputError, quoted
 from pregcore.files import PathLike
 from pregcore.inputs.file import InputFile
-from pregcore.models.base import YEARLY_INPUTS
 from pregcore.models.registry import MODELS
 from pregcore.models.upgrades import (
     defaults_of_first_release,
@@ -19,7 +18,7 @@ from pregcore.models.upgrades import (
     line_list_of_first_release,
     values_of_first_release,
 )
-from pregcore.results.record import Record
+from pregcore.results.record import YEARLY_INPUTS, Record
 from pregcore.results.result import Result
 from pregcore.results.storage import FIRST_RELEASE, read_record
 

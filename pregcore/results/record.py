@@ -11,6 +11,8 @@ from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.provenance import sources
 from pregcore.version import VERSION
 
+YEARLY_INPUTS = "yearly_inputs"  # the table of the figures that follow the calendar
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:

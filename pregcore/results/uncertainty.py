@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pregcore.inputs.location import lower_first
+from pregcore.results.record import YEARLY_INPUTS
 from pregcore.results.result import Result
 from pregcore.results.tables import EXPECTED, key_columns, tidy
 from pregcore.units import Floats, ratio
@@ -84,6 +85,9 @@ def _note(result: Result, draws: int) -> str:
     sources = [row for row in zip(*(table[name].tolist() for name in columns)) if row[0] != "asfr_log_sd"]
     assumed = [lower_first(label) for _, label, _, is_assumed in sources if is_assumed]
     certain = {measure: lower_first(label) for measure, label, varies, _ in sources if not varies}
+    if (later := result.tables.get(YEARLY_INPUTS)) is not None:
+        varying = set(later["measure"][later["upper"] > later["lower"]])
+        certain = {measure: label for measure, label in certain.items() if measure not in varying}
     sentences = [f"Intervals are 95% over {draws:,} parameter draws{'' if result.by_formulas else ON_ONE_SEED}."]
     if assumed:
         sentences.append(f"These inputs' intervals are assumed: {'; '.join(assumed)}.")

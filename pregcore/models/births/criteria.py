@@ -4,12 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pregcore.inputs.location import Values
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.yearly import each_year
 from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
+from pregcore.models.calendar import during_run, year_lengths
+from pregcore.models.pregnancy.targets import multipliers
 from pregcore.results.result import Result
 from pregcore.results.verdicts import Criterion, exact, rate
-from pregcore.units import FERTILE, ratio
+from pregcore.units import FERTILE, Floats, ratio
 
 LISTED = 500_000  # simulants whose newborns are counted
 
@@ -17,13 +21,18 @@ LISTED = 500_000  # simulants whose newborns are counted
 def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     summary = result.summary
     values = model.resolve_inputs().values(model.draw)
-    by_age = values["female_population"][FERTILE] * values["asfr"]
-    unchanged = values.get(BIRTH_COUNTS, by_age.sum() * np.r_[1 - values["male_share"], values["male_share"]])
-    national = unchanged.sum() * model.asfr_multiplier * (by_age @ model.asfr_by_age) / by_age.sum()
-    male = ratio(unchanged[1], unchanged.sum(), empty=0).item()
-    included = {"both": 1, "male": male, "female": 1 - male}[model.sex]
-    per_person_year = national * included / summary["population"]
+    factors = multipliers(model, values).asfr
+    by_sex = np.array([*map(_births, each_year(values, len(factors)), factors)])
+    girls, boys = year_lengths(model) @ during_run(model, by_sex) / model.years
+    joining = {"both": girls + boys, "male": boys, "female": girls}[model.sex]
+    per_person_year = joining / summary["population"]
     yield exact("Births per simulant-year", summary["births"] / model.size / model.years, per_person_year)
     listed = min(model.size, LISTED)
     yield rate("Whole newborns per simulant-year", len(result.simulants(listed)), listed * model.years, per_person_year)
     yield from agreement(model, result, slack=0.002, replicate_size=model.size)  # the open cohort has its own size
+
+
+def _births(values: Values, asfr_multiplier: Floats) -> Floats:
+    by_age = values["female_population"][FERTILE] * values["asfr"]
+    unchanged = values.get(BIRTH_COUNTS, by_age.sum() * np.r_[1 - values["male_share"], values["male_share"]])
+    return unchanged * ratio(by_age @ asfr_multiplier, by_age.sum(), empty=0)

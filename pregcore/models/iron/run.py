@@ -10,7 +10,7 @@ from pregcore.errors import InputError
 from pregcore.inputs.batch import batch_of
 from pregcore.inputs.evidence import PREFIX
 from pregcore.inputs.location import Inputs, Values
-from pregcore.models.base import YEARLY_INPUTS, Model
+from pregcore.models.base import Model
 from pregcore.models.children.settings import CHILDHOOD
 from pregcore.models.common import METHOD
 from pregcore.models.exchange import Needs, Output
@@ -27,6 +27,7 @@ from pregcore.models.maternal.settings import CARE, MEASURES, require_workable
 from pregcore.models.maternal.tables import Health
 from pregcore.models.open.settings import WOMEN
 from pregcore.models.pregnancy.settings import PREGNANCY
+from pregcore.results.record import YEARLY_INPUTS
 from pregcore.results.result import Result
 from pregcore.settings import with_settings
 

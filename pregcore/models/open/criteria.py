@@ -5,11 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pregcore.inputs.location import Values
+from pregcore.inputs.yearly import by_year
 from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
+from pregcore.models.calendar import during_run, is_projection, row_count
+from pregcore.models.open.outlook import INDICATORS
+from pregcore.models.open.projection import AVERTED
+from pregcore.models.open.tally import returns_input
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS
+from pregcore.models.pregnancy.targets import targets_of
 from pregcore.results.result import Result
-from pregcore.results.verdicts import Criterion, exact, rate
+from pregcore.results.verdicts import Criterion, exact, if_defined, rate
 from pregcore.units import DAYS_PER_YEAR, FERTILE, GROUP_YEARS, YEARS_PER_WEEK, age_label, ratio
 
 
@@ -20,10 +27,10 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     yield exact("Pregnancies that end or go on, against those that start", sum(summary[n] for n in leaving), entering)
 
     # Other shifts and starts are known to miss the input, so they are held to the renewal equation instead.
-    returns_input = (model.age_shift, model.start) == ("exact", "steady")
-    asfr = by_age["input_asfr" if returns_input else "expected_asfr"].fillna(0).to_numpy()
+    asfr = by_age["input_asfr" if returns_input(model) else "expected_asfr"].fillna(0).to_numpy()
     woman_years, births = by_age["woman_years"].to_numpy(), by_age["live_births"].to_numpy()
-    women = model.resolve_inputs().values(model.draw)["female_population"]
+    values = model.resolve_inputs().values(model.draw)
+    women = values["female_population"]
     for name, weights in (("Total fertility", np.full(len(women), GROUP_YEARS)), ("National live births", women)):
         simulated, variance = (weights * ratio(births, woman_years))[FERTILE], weights**2 * ratio(asfr, woman_years)
         events = asfr @ woman_years if woman_years[FERTILE].all() else 0
@@ -52,7 +59,40 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     aged_7_to_54 = 3 / 5 * women[0] + women[FERTILE].sum()
     national = summary["live_births"] / model.years * aged_7_to_54 / model.size
     yield exact("The cohort's births a year, scaled to the location", summary["national_live_births"], national)
+    if is_projection(model):
+        yield from _projection(model, result, values, aged_7_to_54 / model.size)
     yield from agreement(model, result, slack=0.002)  # from the renewal equation's steps
+
+
+def _projection(model: Model, result: Result, values: Values, national_scale: float) -> Iterator[Criterion]:
+    """Each year returns its own inputs. A target in real units is held to the goal itself."""
+    years, summary = result.tables["by_year"].set_index("calendar_year"), result.summary
+    for name in (name for name in AVERTED if name in summary):
+        yield exact(f"National {name.replace('_', ' ')}", summary[f"national_{name}"], summary[name] * national_scale)
+    if not returns_input(model):
+        return
+    first, last, goals = years.index[0], model.reach_by, targets_of(model)
+    done = (
+        np.ones(len(years))
+        if last in (None, first)
+        else np.minimum((years.index.to_numpy() - first) / (last - first), 1)
+    )
+    asfr, sbr = (during_run(model, by_year(values, name, row_count(model))) for name in ("asfr", "sbr"))
+    asfr = asfr * (1 + np.outer(done, model.asfr_multiplier * np.array(model.asfr_by_age) - 1))
+    sbr = sbr[:, 0] * (1 + done * (model.sbr_multiplier - 1))
+    births = np.vecdot(result.tables["fertility_by_year"]["woman_years"].to_numpy().reshape(asfr.shape), asfr)
+    for row, live, still in zip(years.itertuples(), births, sbr) if not goals else ():
+        yield rate(
+            f"Live births per woman-year in {row.Index}",
+            row.live_births,
+            row.woman_years,
+            ratio(live, row.woman_years).item(),
+        )
+        yield rate(f"Stillbirths per live birth in {row.Index}", row.stillbirths, row.live_births, still)
+    for row in result.tables["targets"].dropna(subset="target").itertuples() if last in years.index else ():
+        if row.indicator in years and not row.trend_gets_there:
+            name = f"{INDICATORS[row.indicator]} in {last}, by the formulas, against the target"
+            yield if_defined(name, years.loc[last, f"expected_{row.indicator}"], row.target)
 
 
 def _expected_sbr(result: Result) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from pregcore.inputs.location import WARNING, Values, lower_first
+from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.yearly import by_year
 from pregcore.models.calendar import (
     calendar_notes,
@@ -19,9 +20,11 @@ from pregcore.models.exchange import Output
 from pregcore.models.open.outlook import INDICATORS, un_births
 from pregcore.results.tables import Table
 from pregcore.settings import Settings
-from pregcore.units import Floats, ratio
+from pregcore.units import FERTILE, Floats, ratio
 
-_CLOSE = 0.05  # to the UN's births
+OTHER_SOURCES = "The figures for women and fertility are not the UN's: "  # starts a note
+
+_SAME, _CLOSE = 0.02, 0.05  # to the UN's births
 _YEARS_TO_7, _YEARS_TO_15 = 7, 8  # for those born in the run, and for the youngest at its start
 
 
@@ -72,22 +75,36 @@ def _about_paths(settings: Settings, summary: Mapping[str, float]) -> Iterator[s
 
 
 def _about_women(settings: Settings, values: Values, expected: Output, national_scale: float) -> Iterator[str]:
-    """The gap is taken without multipliers, so that it is the model's and not the user's question."""
+    """Two things part the run from the UN's births: other figures to start from, and the lack of migration."""
     if not settings.age_in and settings.years > _YEARS_TO_15:
         yield f"{WARNING}no girls join the cohort, so its births fall short in later years. Turn on age_in."
     elif follows_calendar(settings):
-        women = expected.tables["fertility_by_year"].values["woman_years"] / year_lengths(settings)[:, None]
-        births = national_scale * np.vecdot(women, during_run(settings, by_year(values, "asfr", row_count(settings))))
-        gaps = ratio(births, un_births(values, calendar_years(settings))) - 1
-        yield "No one migrates." if np.isnan(gaps).all() else _about_gap(settings, gaps)
+        years, rows = calendar_years(settings), row_count(settings)
+        asfr, projected = (during_run(settings, by_year(values, name, rows)) for name in ("asfr", WOMEN))
+        women = (
+            national_scale
+            * expected.tables["fertility_by_year"].values["woman_years"]
+            / year_lengths(settings)[:, None]
+        )
+        gaps = ratio(np.vecdot(women, asfr), np.vecdot(projected[:, FERTILE], asfr)) - 1
+        yield _about_migration(years, np.where(np.isnan(un_births(values, years)), np.nan, gaps))
+    year = own_year(settings)
+    gap = ratio(values[WOMEN][FERTILE] @ values["asfr"], un_births(values, range(year, year + 1))).item() - 1
+    if abs(gap) > _SAME:
+        yield f"{OTHER_SOURCES}they give {_more(gap)} births in {year} than the UN's."
 
 
-def _about_gap(settings: Settings, gaps: Floats) -> str:
+def _about_migration(years: range, gaps: Floats) -> str:
+    if np.isnan(gaps).all():
+        return "No one migrates."
     worst = int(np.nanargmax(abs(gaps)))
     if abs(gap := gaps[worst]) <= _CLOSE:
-        return f"No one migrates. On the trend, births stay within {max(abs(gap), 0.001):.1%} of the UN's."
-    also = ", and your figures may differ from the UN's" if settings.inputs else ""
+        return f"No one migrates. Births stay within {max(abs(gap), 0.001):.1%} of those in the projected population."
     return (
-        f"{WARNING}on the trend, births in {calendar_years(settings)[worst]} are {abs(gap):.0%} "
-        f"{'above' if gap > 0 else 'below'} the UN's. No one migrates in this model{also}."
+        f"{WARNING}no one migrates in this model, so it has {_more(gap)} births in {years[worst]} than the "
+        "projected population would."
     )
+
+
+def _more(gap: float) -> str:
+    return f"{abs(gap):.0%} {'more' if gap > 0 else 'fewer'}"

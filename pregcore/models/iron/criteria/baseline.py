@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pregcore.inputs.location import Values
+from pregcore.inputs.yearly import each_year
 from pregcore.models.base import Model
+from pregcore.models.calendar import during_run
 from pregcore.models.maternal.definitions import (
     ADULT_BOUNDS,
     PREGNANT_BOUNDS,
@@ -15,6 +17,7 @@ from pregcore.models.maternal.definitions import (
 )
 from pregcore.models.maternal.formulas.levels import share_below
 from pregcore.models.maternal.formulas.risks import at_every_age, death_risk
+from pregcore.models.pregnancy.targets import multipliers
 from pregcore.results.result import Result
 from pregcore.results.verdicts import Criterion, mean, rate, share
 from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, Floats, ratio
@@ -74,10 +77,15 @@ def pregnant(baseline: pd.DataFrame, values: Values) -> Iterator[Criterion]:
 
 
 def rates(model: Model, result: Result, values: Values, listed: pd.DataFrame) -> Iterator[Criterion]:
-    events = result.tables["events"].query("scenario == 'baseline'").groupby("age_start").sum(numeric_only=True)
-    total = events.sum()
-    ends = events[["live_births", "stillbirths", "other_outcomes"]].sum(axis=1).to_numpy()
-    births, sbr = total["live_births"] + total["stillbirths"], values["sbr"].item() * model.sbr_multiplier
+    events = result.tables["events"].query("scenario == 'baseline'")
+    total, factors = events.sum(numeric_only=True), multipliers(model, values).sbr
+    live, still, other, woman_years = (
+        events[name].to_numpy().reshape(-1, AGE_GROUPS)
+        for name in ("live_births", "stillbirths", "other_outcomes", "woman_years")
+    )
+    years, ends, births = each_year(values, len(factors)), (live + still + other).sum(axis=0), (live + still).sum()
+    sbr = during_run(model, np.array([each["sbr"] for each in years]) * factors[:, None])
+    dying = (during_run(model, np.array([*map(death_risk, years)])) * (live + still + other)).sum()
     pregnancies_each = len(result.simulants(1000).query("scenario == 'baseline'")) / max(
         listed["woman"].lt(1000).sum(), 1
     )
@@ -96,7 +104,7 @@ def rates(model: Model, result: Result, values: Values, listed: pd.DataFrame) ->
     disorders = ends * at_every_age(values["disorders_per_pregnancy"])
     hemorrhage = ends @ at_every_age(values["hemorrhage_per_pregnancy"])
     bled = total["moderate_hemorrhage"] + total["severe_hemorrhage"]
-    yield per_end("Maternal deaths per pregnancy", total["maternal_deaths"], ends @ death_risk(values), "death_chance")
+    yield per_end("Maternal deaths per pregnancy", total["maternal_deaths"], dying, "death_chance")
     yield per_end(
         "Non-fatal disorders per pregnancy, with those lost to the cap",
         total["non_fatal_disorders"] + lost,
@@ -104,9 +112,10 @@ def rates(model: Model, result: Result, values: Values, listed: pd.DataFrame) ->
         "disorder_chance",
     )
     yield per_end("Hemorrhages per pregnancy", bled, hemorrhage, "hemorrhage_chance")
-    yield per_end("Stillbirths per birth", total["stillbirths"], births * sbr / (1 + sbr), "stillbirth_chance", births)
-    background = events["woman_years"] @ (values["female_mortality"] - np.pad(values["maternal_deaths"], 1))
-    expected_deaths = background + ends @ death_risk(values)
+    stillborn = ((live + still) * sbr / (1 + sbr)).sum()
+    yield per_end("Stillbirths per birth", total["stillbirths"], stillborn, "stillbirth_chance", births)
+    background = np.array([each["female_mortality"] - np.pad(each["maternal_deaths"], 1) for each in years])
+    expected_deaths = (woman_years * during_run(model, background)).sum() + dying
     deaths = round(total["other_deaths"] + total["maternal_deaths"])
     yield rate(
         "Deaths from all causes per woman-year", deaths, total["woman_years"], expected_deaths / total["woman_years"]

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from pregcore.inputs.location import Values
 from pregcore.models.base import Model
-from pregcore.models.calendar import years_to_scale_up
+from pregcore.models.calendar import is_projection, years_to_scale_up
 from pregcore.models.maternal.definitions import (
     FLOOR,
     IV_DECISION,
@@ -26,6 +26,9 @@ from pregcore.units import YEARS_PER_WEEK
 def effects(model: Model, firsts: dict[str, pd.DataFrame], values: Values) -> Iterator[Criterion]:
     baseline = firsts["baseline"]
     peers = baseline[baseline["group"].isin(baseline["group"].mode()[:1])]  # of one age, so with one base risk
+    if is_projection(model):
+        year = np.floor(peers["ended_years"])
+        peers = peers[year.isin(year.mode()[:1])]
     level = peers["hemoglobin_at_delivery"]
     for name in ("hemorrhage", "stillbirth"):
         chances = peers.loc[peers[f"{name}_chance"].between(0, 1, "neither"), f"{name}_chance"]
