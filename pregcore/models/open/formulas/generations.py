@@ -61,9 +61,14 @@ def follow(
 ) -> None:
     """Fill `course` for those who are of age step `first` at the step `entered`. It overwrites the equation's rates."""
     earliest = max(first - (_RECENT if equation.looks_ahead else _SETTLING), 0)
-    for step in range(earliest, stop + LAGS):
-        row = min(max(step - first + entered + STEPS_PER_YEAR, 0) // STEPS_PER_YEAR, len(calendar.rates) - 1)
-        equation.rate[0, step], equation.rate[1, step] = calendar.rates[row, 0, step], calendar.rates[row, 1, step]
+    since = earliest
+    for row in range(len(calendar.rates)):
+        until = min(first - entered + row * STEPS_PER_YEAR if row < len(calendar.rates) - 1 else STEPS, stop + LAGS)
+        for term in range(2):
+            own, of_year = equation.rate[term, since:until], calendar.rates[row, term, since:until]
+            for step in range(until - since):
+                own[step] = of_year[step]
+        since = max(since, until)
     if not equation.looks_ahead:
         for step in range(earliest, stop):
             equation.hazard[step] = equation.rate[0, step] + equation.rate[1, step]
@@ -83,9 +88,9 @@ def _meet_rates(equation: Renewal, calendar: Calendar, first: int, stop: int, co
     """Pregnancies end at just the rates. Those in progress are the ends to come, which change only where rates do."""
     rate, ahead = equation.rate, calendar.ahead
     course[first, :] = 0
-    for step in range(first, stop):
-        end_pregnancies(equation, first, step, rate, 0.0, course)
-    for step in range(first, stop + 1):
+    course[first, Running.CONCEIVED] = rate[0, first] * ahead[0, 0] + rate[1, first] * ahead[1, 0]
+    for step in range(first + 1, stop + 1):
+        end_pregnancies(equation, first, step - 1, rate, 0.0, course)
         pregnant = rate[0, step] * ahead[0, 0] + rate[1, step] * ahead[1, 0]
         course[step, Running.CONCEIVED] = course[step, Running.ENDED] + pregnant
     for change in range(first + 1, stop + LAGS):

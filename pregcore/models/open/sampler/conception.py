@@ -125,12 +125,13 @@ def not_pregnant_at(conception: Conception, age: float, time: float) -> float:
     next_row, next_group = min(row + 1, len(rate) - 1), min(group + 1, AGE_GROUPS - 1)
     to_new_year, to_new_group = row - time, YOUNGEST + GROUP_YEARS * (group + 1) - age
     between = (next_row, group) if to_new_year < to_new_group else (row, next_group)
+    first, second = _position(min(to_new_year, to_new_group)), _position(max(to_new_year, to_new_group))
     busy = 0.0
-    for term in (FULL, PARTIAL):
-        first = _busy_until(conception, term, min(to_new_year, to_new_group))
-        second = _busy_until(conception, term, max(to_new_year, to_new_group))
-        busy += rate[row, term, group] * first + rate[between[0], term, between[1]] * (second - first)
-        busy += rate[next_row, term, next_group] * (conception.busy_until[term, _REACH] - second)
+    for term in range(2):
+        until = conception.busy_until[term]
+        early, late = _interpolated(until, first), until[_REACH] - _interpolated(until, second)
+        busy += rate[row, term, group] * early + rate[next_row, term, next_group] * late
+        busy += rate[between[0], term, between[1]] * (until[_REACH] - early - late)
     return 1 - busy
 
 
@@ -140,18 +141,19 @@ def _moves(conception: Conception) -> bool:
 
 
 @compiled
-def _busy_until(conception: Conception, term: int, years: float) -> float:
-    position = min(max(years * CELLS_PER_YEAR, 0.0), _REACH - _HAIR)
-    cell, table = int(position), conception.busy_until[term]
-    return table[cell] + (position - cell) * (table[cell + 1] - table[cell])
+def _position(years: float) -> float:
+    return min(max(years * CELLS_PER_YEAR, 0.0), _REACH - _HAIR)
+
+
+@compiled
+def _interpolated(by_cell: Floats, position: float) -> float:
+    cell = int(position)
+    return by_cell[cell] + (position - cell) * (by_cell[cell + 1] - by_cell[cell])
 
 
 @compiled
 def cumulative_at(conception: Conception, age: float) -> float:
-    position = (age - YOUNGEST) * CELLS_PER_YEAR
-    cell = int(position)
-    below = conception.cumulative[cell]
-    return below + (position - cell) * (conception.cumulative[cell + 1] - below)
+    return _interpolated(conception.cumulative, (age - YOUNGEST) * CELLS_PER_YEAR)
 
 
 @compiled
