@@ -5,9 +5,9 @@
 """
 
 from pregcore.errors import InputError
-from pregcore.inputs.catalogue import locations
 from pregcore.inputs.file import InputFile
 from pregcore.inputs.layering import read_inputs
+from pregcore.inputs.listing import locations
 from pregcore.inputs.publishers import download_inputs
 from pregcore.inputs.regions import Region
 from pregcore.models.births.run import Births

@@ -8,9 +8,9 @@ from itertools import combinations
 
 import numpy as np
 
-from pregcore.errors import InputError, listed, nearest, quoted
+from pregcore.errors import InputError, nearest, quoted
 from pregcore.inputs.coherence import held_figures
-from pregcore.inputs.countries import DATA, countries, countries_in
+from pregcore.inputs.countries import DATA, countries_in
 from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.figure import Figure, Missing
 from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
@@ -217,16 +217,3 @@ def built_in() -> Catalogue:
 @lru_cache(maxsize=512)
 def _disputes(location: str) -> tuple[Dispute, ...]:
     return tuple(disputes(location, lambda measure: built_in().figure(location, measure).values))
-
-
-def locations(kind: str = "all") -> list[str]:
-    """The names of the built-in locations: all, the countries, the regions, or the nine that are detailed.
-
-    The detailed ones have figures from IHME and other publishers, where the rest have formulas.
-    """
-    everyone = built_in().locations
-    kinds = {"all": everyone, "detailed": built_in().detailed_locations, "countries": list(countries())}
-    kinds["regions"] = [name for name in everyone if name not in countries()]
-    if kind not in kinds:
-        raise InputError(f"The kind of location must be {listed(kinds, 'or')}, not {quoted(kind)}.")
-    return kinds[kind]

@@ -1,0 +1,18 @@
+"""The names of the built-in locations."""
+
+from pregcore.errors import InputError, listed, quoted
+from pregcore.inputs.catalogue import built_in
+from pregcore.inputs.countries import countries
+
+
+def locations(kind: str = "all") -> list[str]:
+    """The names of the built-in locations: all, the countries, the regions, or the nine that are detailed.
+
+    The detailed ones have figures from IHME and other publishers, where the rest have formulas.
+    """
+    everyone = built_in().locations
+    kinds = {"all": everyone, "detailed": built_in().detailed_locations, "countries": list(countries())}
+    kinds["regions"] = [name for name in everyone if name not in countries()]
+    if kind not in kinds:
+        raise InputError(f"The kind of location must be {listed(kinds, 'or')}, not {quoted(kind)}.")
+    return kinds[kind]
