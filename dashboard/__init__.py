@@ -31,17 +31,17 @@ def chart(result: "Result", name: str, reference: "Result | None" = None) -> "hv
     """One of a result's charts as HoloViews elements that hold its table's rows. `chart_names` lists them."""
     from dashboard.charts.elements import overlay
     from dashboard.page.notebook import prepare_notebook
-    from dashboard.views import VIEWS
+    from dashboard.views import view_of
 
     prepare_notebook()
-    wanted = VIEWS[result.model].chart(name)
+    wanted = view_of(result).chart(name)
     return overlay(wanted.picture(result, reference), wanted.height, wanted.title)
 
 
 def chart_names(result: "Result") -> list[str]:
-    from dashboard.views import VIEWS
+    from dashboard.views import view_of
 
-    return [each.name for each in VIEWS[result.model].charts]
+    return [each.name for each in view_of(result).charts]
 
 
 def world_map(model: "Model", figure: str | None = None) -> "hv.Overlay":

@@ -58,10 +58,15 @@ _LOOKS = {
     "postpartum_iv": Look("Postpartum IV", SKY),
     "target": Look("Product target", INDIGO),
     "trials": Look("Trials", WINE),
+    "past": Look("Past", INK),
+    "trend": Look("Trend", BLUE),
+    "to_target": Look("To the target", GREEN),
+    "un": Look("UN", ORANGE),
     "pass": Look("Pass", GREEN),
     "fail": Look("Fail", VERMILION),
     "too few to tell": Look("Too few to tell", GREY),
 }
+AGE_COLORS = (VERMILION, ORANGE, GREEN, BLUE, SKY, PURPLE, OLIVE)  # from 15–19 to 45–49
 _IN_COLUMN = {
     ("age_shift", "none"): Look("No shift", VERMILION),
     ("scenario", "postpartum"): Look("Postpartum IV", SKY),  # also a state, whose colour it shares

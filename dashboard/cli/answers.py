@@ -4,7 +4,7 @@ import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from dashboard.views import VIEWS
+from dashboard.views import shared_view, view_of
 from dashboard.views.basis import basis, terms
 from dashboard.views.headline import Headline
 from dashboard.views.view import Finding, KeyTable
@@ -15,7 +15,7 @@ _MOST_RESULTS = 20  # of a study
 
 
 def answer(result: Result) -> str:
-    view = VIEWS[result.model]
+    view = view_of(result)
     if view.findings:
         return f"{_wrapped(view.lead(result))}\n\n{verdicts(view.findings(result))}"
     rows = [
@@ -40,7 +40,7 @@ def verdicts(findings: Sequence[Finding]) -> str:
 def study_answer(study: FinishedStudy) -> str:
     """Two headline numbers for each result."""
     results = list(study.results.items())
-    lines = [line for line in VIEWS[results[0][1].model].headlines if line.compare][:2]
+    lines = [line for line in shared_view(study.results.values()).headlines if line.compare][:2]
     rows = [("", *(line.label for line in lines))]
     rows += [(name, *(_in_study(line, result) for line in lines)) for name, result in results[:_MOST_RESULTS]]
     intervals = ", with 95% intervals" * bool(results[0][1].settings["draws"])

@@ -55,6 +55,15 @@ class Board(Tab):
         return self.shown.result
 
     @property
+    def variant(self) -> View:
+        """The view of the current settings."""
+        return self.view.variant(self.settings.values())
+
+    @property
+    def shown_variant(self) -> View:
+        return self.view.variant(self.shown.result.settings) if self.shown else self.variant
+
+    @property
     def hides_results(self) -> bool:
         """After an error, unless an earlier pass for the same settings stands."""
         return bool(self.error) and self.is_stale()

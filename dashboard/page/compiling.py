@@ -59,7 +59,7 @@ def _take(step: str) -> None:
         MODELS["open"](method="formulas").run()
         return
     also: dict[str, dict[str, object]] = {
-        "open": {"start": "table"},
+        "open": {"start": "table", "reach_by": 2024},
         "iron": {"child_dalys": True},
         "children": {"entry": "births"},
     }

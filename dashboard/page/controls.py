@@ -12,11 +12,15 @@ from pregcore.errors import quoted
 from pregcore.inputs.file import BUILT_IN_YEAR
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.models.base import Model
+from pregcore.models.calendar import start_year
+from pregcore.models.pregnancy.targets import ADOLESCENTS, FOR_ADOLESCENTS, REPLACES, targets_of
 from pregcore.numerals import typed_number
-from pregcore.setting_kinds import ByAge, Place, Year
+from pregcore.setting_kinds import ByAge, Deadline, Place, Year
 from pregcore.settings import FERTILE_LABELS, as_text
 
 SIZES = [digit * 10**power for power in range(2, 8) for digit in (1, 2, 5)][:-2]  # 100 to 10 million
+_LEAST_CHOICE = 10  # years, on the slider of a target year
+_SET_BY = REPLACES | dict.fromkeys(FOR_ADOLESCENTS, (f"asfr_by_age:{ADOLESCENTS}",))
 
 
 class Slider(NamedTuple):
@@ -87,9 +91,7 @@ class Controls:
             value = located(self.settings, value)
         elif name == "year":
             self.settings.replace(year=value).catalogue()
-        self.settings.param.update(
-            {name: self.settings.clean(name, value), **dict.fromkeys(self._view.presets.get(name, ()))}
-        )
+        self.settings.param.update(self._view.changed(self.settings, {name: self.settings.clean(name, value)}))
 
     def _controls(self, setting: param.Parameter, units: dict[str, RealUnit]) -> list[Control]:
         name, value = setting.name, getattr(self.settings, setting.name)
@@ -111,13 +113,16 @@ class Controls:
                     )
                     for group, (ages, each) in enumerate(zip(FERTILE_LABELS, value))
                 ]
-                return [_as_multiplier(each, units) for each in groups]
+                return [self._as_multiplier(each, units) for each in groups]
             case Place():
                 return [control._replace(is_place=True)]
             case Year():
                 year = value or BUILT_IN_YEAR
                 slider, remark = _slider(FIRST_YEAR, LAST_YEAR, 1, year), "projection" * (year > LAST_ESTIMATE)
                 return [control._replace(text=str(year), slider=slider, remark=remark)]
+            case Deadline() if value:
+                first = start_year(self.settings)
+                return [control._replace(slider=_slider(first, max(LAST_YEAR, first + _LEAST_CHOICE), 1, value))]
             case param.Selector():
                 return [control._replace(options={each: setting_text(setting, each) for each in setting.objects})]
             case param.Integer() if name == "size":
@@ -127,8 +132,15 @@ class Controls:
                 control = control._replace(
                     slider=_slider(setting.softbounds[0], setting.softbounds[1], setting.step, value)
                 )
-                return [_as_multiplier(control, units) if name.endswith("_multiplier") else control]
+                return [self._as_multiplier(control, units) if name.endswith("_multiplier") else control]
         return [control]
+
+    def _as_multiplier(self, control: Control, units: dict[str, RealUnit]) -> Control:
+        control = control._replace(label=control.label.removesuffix(" multiplier"), is_multiplier=True)
+        if any(control.name in _SET_BY[name] for name in targets_of(self.settings)):
+            return control._replace(remark="by target")
+        unit = units.get(control.name)
+        return control._replace(real=unit and (unit.text(control.value), unit.label))
 
 
 def located(settings: Model, text: str) -> str:
@@ -140,12 +152,6 @@ def located(settings: Model, text: str) -> str:
 def _slider(low: float, high: float, step: float, value: float) -> Slider:
     """On the step nearest the value, or at the nearer end."""
     return Slider(low, high, step, round(min(max(low + round((value - low) / step) * step, low), high), 10))
-
-
-def _as_multiplier(control: Control, units: dict[str, RealUnit]) -> Control:
-    unit = units.get(control.name)
-    real = None if unit is None else (unit.text(control.value), unit.label)
-    return control._replace(label=control.label.removesuffix(" multiplier"), is_multiplier=True, real=real)
 
 
 def _typed(text: str) -> float:

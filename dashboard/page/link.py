@@ -54,6 +54,9 @@ def read_link(fields: dict[str, str]) -> Link:
             _set(target, name.removeprefix(_REFERENCE), text)
         except InputError as error:
             refused.append(f"Left out of the {'link' if target is settings else 'reference in the link'}: {error}")
+    for model, prefix in ((settings, ""), (reference, _REFERENCE)):
+        if model is not None and (variant := VIEWS[kind].variant(model.values())) is not VIEWS[kind]:
+            model.param.update({name: each for name, each in variant.defaults.items() if prefix + name not in fields})
     return Link(settings, reference, tab, tuple(refused[:10]), figure)
 
 
@@ -67,6 +70,6 @@ def _set(model: Model, name: str, text: str) -> None:
 
 
 def _fields(model: Model) -> dict[str, str]:
-    defaults = VIEWS[model.kind].settings().as_set()
+    defaults = VIEWS[model.kind].variant(model.values()).settings().as_set()
     changed = {name: value for name, value in model.as_set().items() if value != defaults[name]}
     return {name: as_text(value) for name, value in changed.items() if name != _FILES}

@@ -88,7 +88,7 @@ def work_out(view: View, run: Pass, earlier: Shown | None, shared: bool, progres
     runs = 2 if run.pinned else 1
     result = result_of(run.settings, part_of(progress, 0, runs))
     reference = run.pinned and result_of(run.pinned, part_of(progress, 1, runs))
-    return Shown(run, result, reference, sheet(view, result, reference))
+    return Shown(run, result, reference, sheet(view.variant(result.settings), result, reference))
 
 
 def _common(run: Model) -> dict[str, Any]:

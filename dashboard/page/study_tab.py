@@ -9,7 +9,7 @@ from dashboard.markup.sheet import Parts, sheet
 from dashboard.page.screen import Screen
 from dashboard.page.tab import Tab
 from dashboard.page.uploads import Uploads
-from dashboard.views import VIEWS
+from dashboard.views import view_of
 from pregcore import load_study
 from pregcore.inputs.readers.opening import UPLOAD_LIMIT
 from pregcore.models.base import Model
@@ -34,7 +34,7 @@ class StudyTab(Tab):
         return {name: name for name in self.study.results} if self.study else {}
 
     def parts(self) -> Parts:
-        view = self.study and VIEWS[self.study.results[self.chosen].model]
+        view = self.study and view_of(self.study.results[self.chosen])
         layout = {
             "controls": _markup.sidebar(self, ARCHIVE, UPLOAD_LIMIT),
             "content": _markup.content(self, ARCHIVE, view),
@@ -49,7 +49,7 @@ class StudyTab(Tab):
     def on_show(self, name: str) -> None:
         if self.study and name in self.study.results:
             self.chosen, result = name, self.study.results[name]
-            parts, self.pictures = sheet(VIEWS[result.model], result)
+            parts, self.pictures = sheet(view_of(result), result)
             self._parts |= parts | {"sources": tables.sources(result)}
 
     def _open(self, source: str | bytes) -> None:

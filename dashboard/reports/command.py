@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from dashboard.shell import command_line, file_flag, flag, is_portable, with_value
-from dashboard.views import VIEWS
+from dashboard.views import view_of
 from pregcore import InputFile, Result
 from pregcore.errors import listed
 from pregcore.files import readable
@@ -105,7 +105,7 @@ def _reads_alike(files: list[InputFile], result: Result) -> bool:
 
 def _flags(result: Result, files: list[InputFile]) -> list[str]:
     """Reports start from the page's defaults and runs from the library's, so where these differ a flag is given."""
-    view, words = VIEWS[result.model], []
+    view, words = view_of(result), []
     always = {name: result.settings[name] for name in ("location", *view.defaults) if name in result.settings}
     for name, value in (always | view.model.changed(result.settings)).items():
         words += [] if name == "inputs" else with_value(flag(name), as_text(value))

@@ -20,7 +20,7 @@ from dashboard.reports.packing import packed
 from dashboard.reports.sliders import Asked, checked
 from dashboard.reports.stops import Section, chart_data
 from dashboard.reports.world import atlas
-from dashboard.views import VIEWS
+from dashboard.views import VIEWS, shared_view
 from dashboard.views.locations import headline_picture
 from dashboard.words import words
 from pregcore import InputError, Result
@@ -129,7 +129,7 @@ def _overview(scenarios: dict[str, Result]) -> tuple[dict[str, Any] | None, Part
     """The scenarios side by side, if there are several of one model."""
     if len(scenarios) == 1 or len({result.model for result in scenarios.values()}) > 1:
         return None, {}
-    headlines = VIEWS[next(iter(scenarios.values())).model].headlines
+    headlines = shared_view(scenarios.values()).headlines
     rows = [
         {"name": name} | {line.label: line.with_interval(result) for line in headlines}
         for name, result in scenarios.items()

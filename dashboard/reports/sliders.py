@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import param
 
+from dashboard.views import VIEWS
 from dashboard.views.units import real_units, setting_text
 from dashboard.views.view import View
 from pregcore import InputError
@@ -53,6 +54,10 @@ def sliders(view: View, model: Model, wanted: Wanted, most: int) -> list[Slider]
         setting, own = model.declaration(name), getattr(model, name)
         usual = [model.clean(name, stop) for stop in view.sliders.get(name) or _usual_stops(setting)]
         stops = _in_order(setting, {own, *(given or _thinned(usual, own, most))})
+        if any(
+            VIEWS[model.kind].variant(model.values() | {name: stop}).headlines is not view.headlines for stop in stops
+        ):
+            raise InputError(f"A slider for {name} would change which charts are shown. Add a scenario instead.")
         texts = [setting_text(setting, stop) for stop in stops]
         if unit := units.get(name):
             texts = [f"{unit.text(stop)} {unit.label} (×{text})" for text, stop in zip(texts, stops)]

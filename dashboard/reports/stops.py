@@ -15,7 +15,7 @@ from dashboard.markup import macros
 from dashboard.markup.sheet import Parts, Sheet, results, sheet
 from dashboard.reports.command import Needs, needs, run_command
 from dashboard.reports.sliders import Slider
-from dashboard.views import VIEWS
+from dashboard.views import view_of
 from dashboard.views.view import View
 from dashboard.words import with_labels
 from pregcore import MODELS, InputError, Result
@@ -34,7 +34,7 @@ class Section:
 
     @property
     def view(self) -> View:
-        return VIEWS[self.result.model]
+        return view_of(self.result)
 
     @cached_property
     def own_sheet(self) -> Sheet:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from dashboard.markup.sheet import Parts
 from dashboard.markup.world import layout, world_parts
 from dashboard.reports.stops import Section, as_csv
+from dashboard.views import VIEWS
 from dashboard.views.indicators import indicator_named, indicators
 from dashboard.views.world import World
 from pregcore import InputError, across_countries
@@ -19,7 +20,8 @@ class Atlas(NamedTuple):
 
 def atlas(section: Section, figure: str | None, progress: Progress) -> Atlas:
     """At the settings of this scenario."""
-    view, first = section.view, indicator_named(section.view, figure)
+    view = VIEWS[section.result.model]
+    first = indicator_named(view, figure)
     if (model := section.model) is None:
         raise InputError(f"{section.name} cannot have a map, as running its settings again does not give its result.")
     table, ordered = across_countries(model, progress), {first.name: first} | indicators(view)

@@ -1,5 +1,21 @@
 """One view for each model. A view is a declaration: it imports no Panel."""
 
-from dashboard.views import births, checks, children, closed, iron, open
+from collections.abc import Collection
 
-VIEWS = {view.model.kind: view for view in (closed.VIEW, open.VIEW, births.VIEW, iron.VIEW, children.VIEW, checks.VIEW)}
+from dashboard.views import births, checks, children, closed, iron, projection
+from dashboard.views.view import View
+from pregcore import Result
+
+VIEWS = {
+    view.model.kind: view for view in (closed.VIEW, projection.OPEN, births.VIEW, iron.VIEW, children.VIEW, checks.VIEW)
+}
+
+
+def view_of(result: Result) -> View:
+    return VIEWS[result.model].variant(result.settings)
+
+
+def shared_view(results: Collection[Result]) -> View:
+    """For results of one model: the view whose headlines they all have."""
+    first, *others = map(view_of, results)
+    return first if all(each.headlines is first.headlines for each in others) else VIEWS[first.model.kind]

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dashboard.views.view import is_projected
 from pregcore import Result
 from pregcore.inputs.evidence import USERS_OWN
 from pregcore.inputs.figure import Status, weakest
@@ -70,7 +71,7 @@ def basis(result: Result) -> Basis | None:
     return Basis(
         _percentages(totals),
         lower_first(MEASURES[worst].label) if doubts.get(worst) else "",
-        (result.settings.get("year") or 0) > LAST_ESTIMATE,
+        (result.settings.get("year") or 0) > LAST_ESTIMATE or is_projected(result.settings),
         " ".join(note for note in result.notes if note.startswith(WARNING)),
     )
 

@@ -7,7 +7,7 @@ from dashboard.charts.palette import BLUE, GREY, look
 from dashboard.charts.picture import Axis
 from dashboard.views.diagram import Arrow, Stage
 from dashboard.views.headline import Headline, National
-from dashboard.views.view import BY_AGE, View, place
+from dashboard.views.view import BY_AGE, View, is_projected, place
 from pregcore import Births, Result
 from pregcore.results.display import rounded
 
@@ -16,12 +16,12 @@ def _lead(result: Result) -> list[str]:
     summary, settings = result.summary, result.settings
     if math.isnan(summary["births_per_step"]):
         return [f"Births per step need both the people and the births of {place(result)}, and one of them is borrowed."]
-    national = summary["national_live_births"]
+    national, changes = summary["national_live_births"], is_projected(settings)
     target = "birth rate" if math.isnan(national) else f"{rounded(national)} live births a year"
     return [
         f"To match the {target} of {place(result)}, a simulation of "
         f"{settings['size']:,} people should add {rounded(summary['births_per_step'])} newborns "
-        f"every {settings['step_days']} day{'s' * (settings['step_days'] > 1)}."
+        f"every {settings['step_days']} day{'s' * (settings['step_days'] > 1)}{', on average over the run' * changes}."
     ]
 
 
@@ -45,8 +45,8 @@ VIEW = View(
     "(counts from your file, or else women times age-specific fertility, ASFR) shrink by that scale.",
     lead=_lead,
     diagram=_diagram,
-    controls=("location", "year", "asfr_multiplier", "size", "years", "age_end", "sex", "step_days"),
-    folds=BY_AGE | {"More settings": ("method", "age_start", "seed", "draw")},
+    controls=("location", "year", "asfr_multiplier", "size", "years", "rates", "age_end", "sex", "step_days"),
+    folds=BY_AGE | {"More settings": ("method", "reach_by", "age_start", "seed", "draw")},
     work=lambda model: 200_000 * (1 + model.years),  # the open cohort beside it
     mapped="national_births",
     headlines=(
@@ -78,12 +78,12 @@ VIEW = View(
         Bars(
             name="against_open_cohort",
             title="National live births: the counts beside the open cohort",
-            caption="Counts stay at one year's level. The open cohort's births follow its women as they age.",
+            caption="Fixed counts stay at one year's level. The open cohort's births follow its women as they age.",
             table="by_year",
-            x="year",
+            x="calendar_year",
             y="national_live_births",
             by="method",
-            x_axis=Axis("Year of the run", from_zero=False, room=0.03, whole=True),
+            x_axis=Axis("Year", from_zero=False, room=0.03, whole=True),
             y_axis=Axis("Live births a year", room=0.4),
         ),
     ),

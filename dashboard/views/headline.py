@@ -8,6 +8,8 @@ from dashboard.charts.scale import national_scale
 from dashboard.words import NO_BENEFIT, brief
 from pregcore import Result
 
+BRIEF = "brief"  # as a format: three digits, and a sign for millions
+
 Figures = Any  # a summary with its national_scale, or a table of them
 
 
@@ -36,13 +38,17 @@ class Headline(NamedTuple):
     def text(self, value: float, signed: bool = False) -> str:
         if not math.isfinite(value):
             return NO_BENEFIT if value > 0 else "–"
-        digits = format(value, "z" + self.format)
+        digits = brief(value).replace("−", "-") if self.format == BRIEF else format(value, "z" + self.format)
         return ("−" if digits[0] == "-" else "+" * signed) + self.prefix + digits.lstrip("-")
 
     def interval(self, result: Result) -> str:
         """Empty where there is none."""
         bounds = result.interval(self.name)
-        return " to ".join(map(self.text, bounds)) if bounds and bounds[0] < bounds[1] else ""
+        return (
+            " to ".join(map(self.text, bounds))
+            if bounds and bounds[0] < bounds[1] and not math.isclose(*bounds)
+            else ""
+        )
 
     def with_interval(self, result: Result) -> str:
         return self.text(result.summary[self.name]) + (f" ({bounds})" if (bounds := self.interval(result)) else "")

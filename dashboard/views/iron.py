@@ -22,8 +22,8 @@ COVERAGE = (
     "uptake",
 )
 EFFECTS = ("flat_iv_effect", "oral_effect", "disorders_rr", "hemorrhage_rr", "stillbirth_rr")
-COHORT = ("years", "age_in", "asfr_multiplier", "sbr_multiplier", "loss_multiplier")
-PRESETS: dict[str, tuple[str, ...]] = {"effects": FOLLOWERS}
+COHORT = ("years", "rates", "reach_by", "age_in", "asfr_multiplier", "sbr_multiplier", "loss_multiplier")
+PRESETS = {"effects": lambda _: dict.fromkeys(FOLLOWERS)}
 MORE = ("method", "seed", "estimator", "age_shift", "start", "draw", "strata")
 
 

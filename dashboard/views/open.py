@@ -11,9 +11,13 @@ from dashboard.views.headline import EACH_YEAR_OF_THE_RUN, Headline
 from dashboard.views.view import BY_AGE, View, place, simulants
 from pregcore import OpenCohort, Result
 from pregcore.models.base import Model
+from pregcore.models.calendar import is_projection
 from pregcore.models.pregnancy.definitions import Outcome
+from pregcore.models.pregnancy.targets import TARGETS
 from pregcore.results.display import rounded
 from pregcore.results.tables import names
+
+MORE = ("all_shifts", "seed", "step_days", "draw")
 
 _AGE = Axis("Age (years)")
 _TIME = Axis("Years since the start", room=0.01)
@@ -21,6 +25,11 @@ _TIME = Axis("Years since the start", room=0.01)
 
 def women_work(model: Model) -> float:
     return simulants(model) * (1.5 + 0.7 * model.years) * (1 + model.age_in * model.years / 50)
+
+
+def _work(model: Model) -> float:
+    cohorts = (4 if model.all_shifts else 1) + bool(model.reach_by)
+    return women_work(model) * cohorts * (1.4 if is_projection(model) else 1)
 
 
 def _lead(result: Result) -> list[str]:
@@ -74,6 +83,20 @@ def _diagram(result: Result) -> list[Stage]:
     ]
 
 
+STATES = Areas(
+    name="states",
+    title="Women in each state, and their person-time in it",
+    caption="Everyone else is not pregnant.",
+    table="states_over_time",
+    x="time_years",
+    y="share",
+    by="state",
+    where={"state": ("pregnant", "maternal_disorders", "postpartum")},
+    totals=_person_years,
+    x_axis=_TIME,
+    y_axis=Axis("Share of living women", percent=True, room=0.6),
+)
+
 VIEW = View(
     model=OpenCohort,
     intro="Women aged 7–54, followed for years as they conceive again and again, give birth, age and die. "
@@ -89,13 +112,14 @@ VIEW = View(
         "sbr_multiplier",
         "loss_multiplier",
         "years",
+        "rates",
         "size",
         "age_shift",
         "start",
         "age_in",
     ),
-    folds=BY_AGE | {"More settings": ("method", "all_shifts", "seed", "step_days", "draw")},
-    work=lambda model: women_work(model) * (4 if model.all_shifts else 1),
+    folds={"A target to reach": ("reach_by", *TARGETS), **BY_AGE, "More settings": ("method", *MORE)},
+    work=_work,
     mapped="total_fertility",
     headlines=(
         Headline(
@@ -123,19 +147,7 @@ VIEW = View(
         ),
     ),
     charts=(
-        Areas(
-            name="states",
-            title="Women in each state, and their person-time in it",
-            caption="Everyone else is not pregnant.",
-            table="states_over_time",
-            x="time_years",
-            y="share",
-            by="state",
-            where={"state": ("pregnant", "maternal_disorders", "postpartum")},
-            totals=_person_years,
-            x_axis=_TIME,
-            y_axis=Axis("Share of living women", percent=True, room=0.6),
-        ),
+        STATES,
         Bars(
             name="outcomes",
             title="How pregnancies end",

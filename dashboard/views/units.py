@@ -9,11 +9,20 @@ import param
 from dashboard.charts.palette import look
 from dashboard.words import words
 from pregcore import InputError
+from pregcore.inputs.yearly import each_year
 from pregcore.models.base import Model
+from pregcore.models.calendar import is_projection, own_year, years_to_target
 from pregcore.settings import as_text
 from pregcore.units import AGES_15_TO_49, FERTILE, GROUP_YEARS
 
-SHARES = ("target_coverage", "antenatal_care", "skilled_birth_attendance", "ifa_coverage", "discount_rate")
+SHARES = (
+    "target_coverage",
+    "antenatal_care",
+    "skilled_birth_attendance",
+    "ifa_coverage",
+    "discount_rate",
+    "adolescent_fall",
+)
 
 
 class RealUnit(NamedTuple):
@@ -41,22 +50,29 @@ class RealUnit(NamedTuple):
 
 
 def real_units(settings: Model) -> dict[str, RealUnit]:
-    """By multiplier; those by age are called "asfr_by_age:0" and so on. None are known where the inputs are missing."""
+    """By multiplier; those by age are called "asfr_by_age:0" and so on. None are known where the inputs are missing.
+
+    With a target year, they are that year's.
+    """
     try:
-        values = settings.resolve_inputs().values(settings.draw)
+        values, reached = settings.resolve_inputs().values(settings.draw), years_to_target(settings)
     except InputError:
         return {}
-    asfr, women = values["asfr"], values["female_population"]
+    women, when = values["female_population"], f" in {own_year(settings)}" * is_projection(settings)
+    if reached:
+        values, when = each_year(values, reached + 1)[-1], f" in {settings.reach_by}"
+    asfr = values["asfr"]
     losses = women[FERTILE] @ (values["abortion_miscarriage"] + values["ectopic"])
     by_age = {
         f"asfr_by_age:{group}": RealUnit("births per 1,000 women a year", rate * settings.asfr_multiplier, 1000)
         for group, rate in enumerate(asfr.tolist())
     }
-    return by_age | {
+    units = by_age | {
         "sbr_multiplier": RealUnit("stillbirths per 1,000 births", values["sbr"].item(), 1000, odds=True),
         "asfr_multiplier": RealUnit("births per woman", GROUP_YEARS * float(asfr @ np.array(settings.asfr_by_age))),
         "loss_multiplier": RealUnit("a year per 1,000 women 15–49", losses / women[AGES_15_TO_49].sum(), 1000),
     }
+    return {name: unit._replace(label=unit.label + when) for name, unit in units.items()}
 
 
 def _digits(value: float) -> str:

@@ -22,9 +22,15 @@ def simulants(model: Model) -> int:
     return 10_000 if model.by_formulas else model.size
 
 
+def is_projected(settings: Mapping[str, Any]) -> bool:
+    """For a result's settings, which lack these if it is older than they are."""
+    return settings.get("rates") == "by_year" or bool(settings.get("reach_by"))
+
+
 def place(result: Result) -> str:
-    """The location's name, without a region's members, and the year if one was chosen."""
-    name, year = result.inputs["location"].iloc[0], result.settings.get("year")
+    """The location's name, without a region's members, and the year if one was chosen and its rates are used."""
+    name, settings = result.inputs["location"].iloc[0], result.settings
+    year = None if is_projected(settings) else settings.get("year")
     return ("the world" if name == "World" else name) + (f" in {year}" if year else "")
 
 
@@ -58,7 +64,10 @@ class View:
     defaults: Mapping[str, Any] = field(default_factory=dict)  # where the page starts apart from the library
     sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # a report's, with their stops
     switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # settings as a tick: its label, and value
-    presets: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # choosing one of these unsets those
+    presets: Mapping[str, Callable[[Model], Mapping[str, Any]]] = field(default_factory=dict)  # what goes with a choice
+    variants: tuple[
+        tuple[Callable[[Mapping[str, Any]], bool], "View"], ...
+    ] = ()  # for the settings that pass each test
     key_tables: Callable[[Result], list[KeyTable]] = lambda result: []  # below the first screen
     in_terminal: Callable[[Result], list[KeyTable]] = lambda result: []
     tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # below the charts, by title: table and columns
@@ -81,8 +90,23 @@ class View:
     def other_charts(self) -> tuple[Chart, ...]:
         return self.charts[_FIRST_SCREEN:]
 
+    def variant(self, settings: Mapping[str, Any]) -> "View":
+        return next((view for applies, view in self.variants if applies(settings)), self)
+
     def settings(self, **values: Any) -> Model:
-        return self.model(**{**self.defaults, **values})
+        defaults = self.variant(self.model(**values).values()).defaults if self.variants else self.defaults
+        return self.model(**{**defaults, **values})
+
+    def changed(self, settings: Model, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """All that a visitor's choice changes. What she has left alone follows the defaults of a new variant."""
+        chosen = settings.replace(**changes)
+        presets = [self.presets[name](chosen) for name in changes if name in self.presets]
+        changes = {name: value for each in (*presets, changes) for name, value in each.items()}
+        old, new = (self.variant(each.values()) for each in (settings, settings.replace(**changes)))
+        if old is new:
+            return changes
+        now, was, will_be = settings.as_set(), *(self.model(**each.defaults).as_set() for each in (old, new))
+        return {name: will_be[name] for name in (*old.defaults, *new.defaults) if now[name] == was[name]} | changes
 
     def chart(self, name: str) -> Chart:
         for chart in self.charts:

@@ -107,7 +107,7 @@ class Model(CommonSettings):
         output = expected if self.by_formulas else self.simulate(values, progress)
         progress(1.0)
         tables = {name: table.frame(expected.tables.get(name)) for name, table in output.tables.items()}
-        notes = tuple(dict.fromkeys(output.notes + expected.notes))
+        notes = tuple(dict.fromkeys(expected.notes + output.notes))
         return self.result_of(inputs, output._replace(notes=notes), expected.summary, tables)
 
     def result_of(

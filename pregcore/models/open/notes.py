@@ -18,12 +18,12 @@ from pregcore.models.calendar import (
 )
 from pregcore.models.exchange import Output
 from pregcore.models.open.outlook import INDICATORS, un_births
+from pregcore.models.open.projection import AVERTED
 from pregcore.results.tables import Table
 from pregcore.settings import Settings
-from pregcore.units import FERTILE, Floats, ratio
+from pregcore.units import FERTILE, Z_95, Floats, ratio
 
-OTHER_SOURCES = "The figures for women and fertility are not the UN's: "  # starts a note
-
+_PLENTY = 1500  # events, which chance moves by 5%
 _SAME, _CLOSE = 0.02, 0.05  # to the UN's births
 _YEARS_TO_7, _YEARS_TO_15 = 7, 8  # for those born in the run, and for the youngest at its start
 
@@ -43,23 +43,23 @@ def _about_targets(settings: Settings, targets: Table) -> Iterator[str]:
     rows = [dict(zip(targets.values, row)) for row in zip(*targets.values.values())]
     for label, row in zip(INDICATORS.values(), rows):
         if np.isfinite(row["target"]):
-            yield about_target(label, row, own_year(settings), settings.reach_by)
+            yield _about_target(label, row, own_year(settings), settings.reach_by)
     if np.isnan(targets.values["target"]).all():
         yield f"No target is set for {settings.reach_by} and every multiplier is 1, so both paths are the trend."
 
 
-def about_target(label: str, row: Mapping[str, float], year: int, reach_by: int) -> str:
+def _about_target(label: str, row: Mapping[str, float], year: int, reach_by: int) -> str:
     """For a row of the table of targets."""
     start, trend, target = (f"{row[name]:,.3g}" for name in ("at_start", "on_trend", "target"))
-    needed = f"That takes {_pace(row['yearly_fall_needed'])}" if row["target"] else "No steady fall reaches zero"
+    needed = f"That takes {pace(row['yearly_fall_needed'])}" if row["target"] else "No steady fall reaches zero"
     return (
         f"The trend alone {'reaches' if row['trend_gets_there'] else 'does not reach'} {target} "
         f"{lower_first(label)} by {reach_by}: it goes from {start} in {year} to {trend}. "
-        f"{needed}; the trend has {_pace(row['yearly_fall_on_trend'])}."
+        f"{needed}; the trend has {pace(row['yearly_fall_on_trend'])}."
     )
 
 
-def _pace(fall: float) -> str:
+def pace(fall: float) -> str:
     return f"a {'fall' if fall > 0 else 'rise'} of {abs(fall):.1%} a year" if abs(fall) >= 0.0005 else "no change"
 
 
@@ -75,36 +75,39 @@ def _about_paths(settings: Settings, summary: Mapping[str, float]) -> Iterator[s
 
 
 def _about_women(settings: Settings, values: Values, expected: Output, national_scale: float) -> Iterator[str]:
-    """Two things part the run from the UN's births: other figures to start from, and the lack of migration."""
+    """The gap to the UN is taken without multipliers, so that it is the model's own and not the user's question."""
     if not settings.age_in and settings.years > _YEARS_TO_15:
         yield f"{WARNING}no girls join the cohort, so its births fall short in later years. Turn on age_in."
     elif follows_calendar(settings):
-        years, rows = calendar_years(settings), row_count(settings)
-        asfr, projected = (during_run(settings, by_year(values, name, rows)) for name in ("asfr", WOMEN))
-        women = (
-            national_scale
-            * expected.tables["fertility_by_year"].values["woman_years"]
-            / year_lengths(settings)[:, None]
-        )
-        gaps = ratio(np.vecdot(women, asfr), np.vecdot(projected[:, FERTILE], asfr)) - 1
-        yield _about_migration(years, np.where(np.isnan(un_births(values, years)), np.nan, gaps))
-    year = own_year(settings)
-    gap = ratio(values[WOMEN][FERTILE] @ values["asfr"], un_births(values, range(year, year + 1))).item() - 1
-    if abs(gap) > _SAME:
-        yield f"{OTHER_SOURCES}they give {_more(gap)} births in {year} than the UN's."
+        women = expected.tables["fertility_by_year"].values["woman_years"] / year_lengths(settings)[:, None]
+        births = national_scale * np.vecdot(women, during_run(settings, by_year(values, "asfr", row_count(settings))))
+        years = range(own_year(settings), calendar_years(settings).stop)
+        gaps = ratio(np.append(values[WOMEN][FERTILE] @ values["asfr"], births), un_births(values, years)) - 1
+        yield "No one migrates." if np.isnan(gaps[1:]).all() else _about_gap(years, gaps, bool(settings.inputs))
 
 
-def _about_migration(years: range, gaps: Floats) -> str:
-    if np.isnan(gaps).all():
-        return "No one migrates."
-    worst = int(np.nanargmax(abs(gaps)))
-    if abs(gap := gaps[worst]) <= _CLOSE:
-        return f"No one migrates. Births stay within {max(abs(gap), 0.001):.1%} of those in the projected population."
+def _about_gap(years: range, gaps: Floats, has_files: bool) -> str:
+    """Both start with the year of the figures."""
+    worst = 1 + int(np.nanargmax(abs(gaps[1:])))
+    if abs(gaps[worst]) <= _CLOSE:
+        return f"No one migrates. On the trend, births stay within {max(abs(gaps[worst]), 0.001):.1%} of the UN's."
+    cause = "The files' figures may not be the UN's, and no" if has_files else "No"
+    if abs(gaps[0]) > _SAME:
+        cause = f"The figures for {years[0]} are from another source and start {_off(gaps[0])}, and no"
     return (
-        f"{WARNING}no one migrates in this model, so it has {_more(gap)} births in {years[worst]} than the "
-        "projected population would."
+        f"{WARNING}on the trend, births in {years[worst]} are {_off(gaps[worst])} the UN's. {cause} one migrates here."
     )
 
 
-def _more(gap: float) -> str:
-    return f"{abs(gap):.0%} {'more' if gap > 0 else 'fewer'}"
+def _off(gap: float) -> str:
+    return f"{abs(gap):.0%} {'above' if gap > 0 else 'below'}"
+
+
+def about_chance(summary: Mapping[str, float]) -> tuple[str, ...]:
+    """For a simulation: what is averted varies at least as a count of that size does."""
+    counts = [(abs(summary[name]), name) for name in AVERTED if 0 < abs(summary.get(name, 0)) < _PLENTY]
+    return tuple(
+        f"The paths differ by only {count:.0f} simulated {name.removesuffix('_averted').replace('_', ' ')}, so chance "
+        f"can move that total by {Z_95 / count**0.5:.0%} or more. The formulas are free of chance."
+        for count, name in counts
+    )

@@ -9,7 +9,7 @@ from pregcore.models.calendar import is_projection
 from pregcore.models.common import METHOD
 from pregcore.models.exchange import Needs, Output
 from pregcore.models.open import formulas, sampler, tables
-from pregcore.models.open.notes import notes
+from pregcore.models.open.notes import about_chance, notes
 from pregcore.models.open.projection import projected
 from pregcore.models.open.settings import ASSUMPTIONS, MEASURES, OPEN, WOMEN
 from pregcore.models.open.tally import Totals
@@ -32,7 +32,7 @@ class OpenCohort(Model):
 
     def simulate(self, values: Values, progress: Progress) -> Output:
         output = self._output(values, sampler.simulate(self, values, progress))
-        return output._replace(line_list=partial(sampler.line_list, self, values))
+        return output._replace(line_list=partial(sampler.line_list, self, values), notes=about_chance(output.summary))
 
     def calculate(self, values: Values) -> Output:
         totals = formulas.calculate(self, values)

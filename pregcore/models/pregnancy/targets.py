@@ -23,16 +23,19 @@ def _target(highest: float, label: str, doc: str) -> param.Number:
 
 TARGETS = {
     "stillbirth_target": _target(
-        200, "Stillbirths per 1,000 births", "The most stillbirths per 1,000 total births in the target year."
+        200, "Target stillbirths per 1,000", "The most stillbirths per 1,000 total births in the target year."
     ),
     "adolescent_fall": _target(
-        1, "Fall in fertility at 15–19", "By how much fertility at 15–19 has fallen by the target year: 50% halves it."
+        1, "Target fall at 15–19", "By how much fertility at 15–19 has fallen by the target year: 50% halves it."
     ),
     "adolescent_target": _target(
-        600, "Births per 1,000 at 15–19", "The most births per 1,000 girls aged 15–19 in the target year."
+        600, "Target births per 1,000 at 15–19", "The most births per 1,000 girls aged 15–19 in the target year."
     ),
-    "fertility_target": _target(15, "Births per woman", "The total fertility to fall or rise to by the target year."),
+    "fertility_target": _target(
+        15, "Target births per woman", "The total fertility to fall or rise to by the target year."
+    ),
 }
+FOR_ADOLESCENTS = ("adolescent_fall", "adolescent_target")
 # The settings that each target leaves no say.
 REPLACES = {
     "stillbirth_target": ("sbr_multiplier",),
@@ -120,5 +123,5 @@ def _require_clear(settings: Settings, targets: dict[str, float], reached: int) 
         for other in REPLACES[name]:
             if getattr(settings, other) != settings.declaration(other).default:
                 raise InputError(f"{name} and {other} both set the same rate. Give only one of them.")
-    if targets.keys() & {"adolescent_fall", "adolescent_target"} and settings.asfr_by_age[ADOLESCENTS] != 1:
+    if targets.keys() & set(FOR_ADOLESCENTS) and settings.asfr_by_age[ADOLESCENTS] != 1:
         raise InputError("A target for ages 15–19 sets their multiplier. Leave it at 1 in asfr_by_age.")
