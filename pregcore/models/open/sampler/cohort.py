@@ -63,7 +63,7 @@ def open_cohort(
         age_cumulative=cumulative_shares(women),
         entry_rate=entry_rate,
         places=1 + math.ceil(during_run(settings, entry_rate) @ year_lengths(settings)),
-        mortality=mortality,
+        mortality=mortality.copy(),  # a read-only array would be compiled for apart
         least_survival=math.exp(-mortality.max() * settings.years),
         conception=conception_hazards(years, age_shift, other_years),
         odds=birth_odds(years[:2][-1]),

@@ -1,0 +1,175 @@
+"""Multipliers that phase in, and targets in real units."""
+
+import re
+
+import numpy as np
+import pytest
+
+import pregcore
+from pregcore import Births, InputError, IronScenarios, OpenCohort
+from support.calendars import FERTILITY, assert_poisson, by_year_and_age, fertility_file, rows
+
+YEARS = np.arange(2021, 2037)
+FALL, SBR = 0.98 ** (YEARS - 2021), 0.025 * 0.99 ** (YEARS - 2021)
+LOSSES = rows("abortion_miscarriage", dict.fromkeys(YEARS, 0.04)) + rows("ectopic", dict.fromkeys(YEARS, 0.001))
+FILE = fertility_file(dict(zip(YEARS, FALL)), rows("sbr", dict(zip(YEARS, SBR)), "ratio", ages=()) + LOSSES)
+MODEL = OpenCohort(location="Kenya", rates="by_year", inputs=FILE, method="formulas", reach_by=2030)
+DONE = np.minimum(np.arange(12) / 8, 1)  # of the way, from 2022 to 2033
+
+
+def test_multipliers_go_evenly_from_1_to_their_full_value_and_stay_there():
+    result = MODEL.replace(years=12, asfr_multiplier=0.6, sbr_multiplier=0.5, loss_multiplier=2).run()
+    by_year, women = result.tables["by_year"], by_year_and_age(result, "woman_years")
+    trend = (women @ FERTILITY) * FALL[1:13]
+    live = trend * (1 - 0.4 * DONE)
+    averted = {
+        "live_births": trend - live,
+        "stillbirths": (trend - live * (1 - 0.5 * DONE)) * SBR[1:13],
+        "losses": -0.041 * women.sum(axis=1) * DONE,
+    }
+    women_in_kenya = result.inputs.query("measure == 'female_population'")["value"].to_numpy() * 1000
+    scale = (0.6 * women_in_kenya[0] + women_in_kenya[1:10].sum()) / 100_000
+    np.testing.assert_allclose(by_year["trend_live_births"], trend)
+    for name, by_hand in averted.items():
+        np.testing.assert_allclose(by_year[f"{name}_averted"], by_hand, atol=1e-6)
+        np.testing.assert_allclose(by_year[f"national_{name}_averted"], scale * by_hand, atol=1e-4)
+        assert result.summary[f"national_{name}_averted"] == pytest.approx(scale * by_hand.sum())
+
+
+def test_without_a_target_year_a_multiplier_holds_from_the_start_and_with_fixed_rates_the_trend_is_level():
+    at_once = MODEL.replace(reach_by=None, asfr_multiplier=0.5).run()
+    np.testing.assert_allclose(at_once.tables["by_year"]["total_fertility"], 2.5 * FERTILITY.sum() * FALL[1:4])
+    fixed = MODEL.replace(rates="fixed", asfr_multiplier=0, age_in=True).run()
+    np.testing.assert_allclose(
+        fixed.tables["by_year"]["total_fertility"], 5 * FERTILITY.sum() * (1 - DONE[:9]), atol=1e-12
+    )
+    assert any(note.startswith("The trend is no change from 2021") for note in fixed.notes)
+
+
+def test_a_run_lasts_to_its_target_unless_it_is_told_otherwise():
+    assert (MODEL.years, MODEL.replace(reach_by=2022).years, MODEL.replace(reach_by=None).years) == (9, 3, 3)
+    assert "The run stops short of the end of 2030, which takes 9 years." in MODEL.replace(years=4).run().notes
+
+
+def test_twelve_stillbirths_per_1000_by_2030():
+    result = MODEL.replace(stillbirth_target=12).run()
+    row, (start, trend) = result.tables["targets"].iloc[0], 1000 * SBR[[0, 9]] / (1 + SBR[[0, 9]])
+    assert result.tables["by_year"]["stillbirth_rate"].iloc[-1] == pytest.approx(12)
+    assert (row["at_start"], row["on_trend"], row["on_path"], row["target"]) == pytest.approx((start, trend, 12, 12))
+    assert start * (1 - result.summary["yearly_fall_needed"]) ** 9 == pytest.approx(12)
+    assert start * (1 - row["yearly_fall_on_trend"]) ** 9 == pytest.approx(trend)
+    assert result.summary["trend_gets_there"] == result.summary["live_births_averted"] == 0
+    assert (
+        "The trend alone does not reach 12 stillbirths per 1,000 births by 2030: it goes from 24.4 in 2021 to 22.3. "
+        "That takes a fall of 7.6% a year; the trend has a fall of 1.0% a year."
+    ) in result.notes
+
+
+@pytest.mark.parametrize("target", [{"adolescent_fall": "50%"}, {"adolescent_target": 40}])
+def test_adolescent_fertility_is_halved_from_today_and_not_from_the_trend(target):
+    result = MODEL.replace(reach_by=2035, **target).run()
+    np.testing.assert_allclose(
+        by_year_and_age(result, "asfr")[-1], np.where(np.arange(9) == 1, 0.04, FERTILITY * FALL[14])
+    )
+    assert result.summary["yearly_fall_needed"] == pytest.approx(1 - 0.5 ** (1 / 14))
+
+
+@pytest.mark.parametrize("goal", [2.1, 4.5])
+def test_total_fertility_falls_or_rises_to_its_target_beside_one_for_adolescents(goal):
+    last = MODEL.replace(fertility_target=goal, adolescent_target=20).run().tables["by_year"].iloc[-1]
+    assert (last["total_fertility"], last["adolescent_fertility"]) == pytest.approx((goal, 20))
+
+
+@pytest.mark.parametrize("target", [{"stillbirth_target": 23}, {"stillbirth_target": 40}, {"fertility_target": 3.5}])
+def test_a_target_that_the_trend_reaches_changes_nothing(target):
+    result = MODEL.replace(method="simulation", size=5000, **target).run()
+    assert result.summary["trend_gets_there"] == 1
+    assert not any(value for name, value in (result.summary | result.expected).items() if "averted" in name)
+    assert any(note.startswith("The trend alone reaches") for note in result.notes)
+
+
+def test_both_paths_follow_the_same_women():
+    """So the difference is no noisier than a count of its own size, and is none where the rates are alike."""
+    model = MODEL.replace(method="simulation", stillbirth_target=12, adolescent_fall=0.5)
+    results = model.run_seeds(range(12))
+    for name in ("live_births_averted", "stillbirths_averted"):
+        found, expected = np.array([each.summary[name] for each in results]), results[0].expected[name]
+        assert_poisson([found.sum()], [len(found) * expected])
+        assert found.std() < 2 * expected**0.5
+    assert {each.summary["losses_averted"] for each in results} == {0}
+    assert any("The paths differ by only" in note for note in results[0].notes)
+
+
+def test_the_trend_is_the_run_without_the_target():
+    model = MODEL.replace(method="simulation", size=20_000, years=9, start="empty")
+    with_target, without = model.replace(asfr_multiplier=0.5).run(), model.replace(reach_by=None).run()
+    assert (
+        with_target.tables["by_year"]["trend_live_births"].tolist() == without.tables["by_year"]["live_births"].tolist()
+    )
+    assert with_target.summary["deaths"] == without.summary["deaths"]
+
+
+def test_in_each_draw_the_target_is_met_and_what_it_averts_varies():
+    model = MODEL.replace(inputs=(), stillbirth_target=5, draws=20)
+    result = model.run()
+    assert result.interval("final_stillbirth_rate") == pytest.approx((5, 5))
+    one_by_one = [model.replace(draws=0, draw=draw).run().summary["national_stillbirths_averted"] for draw in range(20)]
+    assert result.interval("national_stillbirths_averted") == pytest.approx(np.percentile(one_by_one, [2.5, 97.5]))
+    last = result.tables["by_year"].iloc[-1]
+    assert (
+        last["lower_national_stillbirths_averted"]
+        < last["national_stillbirths_averted"]
+        < last["upper_national_stillbirths_averted"]
+    )
+    assert "lower_value" not in result.tables["yearly_inputs"] and "lower_total_fertility" not in result.tables["past"]
+
+
+@pytest.mark.parametrize("model", [OpenCohort, Births, IronScenarios])
+@pytest.mark.parametrize("rates", ["fixed", "by_year"])
+def test_a_target_before_the_start_is_refused_with_the_years_that_would_do(model, rates):
+    with pytest.raises(InputError, match="reach_by must be from 2031 to 2080, not 2030"):
+        model(year=2030, reach_by=2030, rates=rates).run()
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"stillbirth_target": 12, "reach_by": None}, "needs a year to be reached in. Set reach_by to 2022 or later"),
+        ({"stillbirth_target": 12, "sbr_multiplier": 0.5}, "Give only one of them"),
+        ({"adolescent_fall": 0.5, "adolescent_target": 10}, "Give only one of them"),
+        ({"adolescent_fall": 0.5, "asfr_by_age": {15: 0.5}}, "Leave it at 1 in asfr_by_age"),
+    ],
+)
+def test_a_target_that_is_unclear_is_refused(settings, words):
+    with pytest.raises(InputError, match=words):
+        MODEL.replace(**settings).run()
+
+
+@pytest.mark.parametrize(
+    ("settings", "advice"),
+    [
+        ({"fertility_target": 0.1, "adolescent_target": 50}, r"fertility_target must be from ([\d.]+) to"),
+        (
+            {"fertility_target": 15, "loss_multiplier": 10, "location": "Ethiopia"},
+            r"fit with fertility_target at ([\d.]+) or less",
+        ),
+        ({"fertility_target": 15, "location": "South Korea"}, r"fertility_target must be from 0 to ([\d.]+) here"),
+    ],
+)
+def test_a_target_that_cannot_be_reached_is_refused_with_one_that_can(settings, advice):
+    with pytest.raises(InputError, match=advice) as refusal:
+        MODEL.replace(**settings).run()
+    goal = float(re.search(advice, str(refusal.value))[1])
+    assert MODEL.replace(**settings | {"fertility_target": goal}).run().summary[
+        "final_total_fertility"
+    ] == pytest.approx(goal)
+
+
+def test_a_study_can_vary_a_target(tmp_path):
+    (tmp_path / "study.toml").write_text(
+        'model = "open"\nlocations = ["Kenya"]\nseeds = 2\ndraws = 2\n'
+        '[settings]\nsize = 2000\nrates = "by_year"\nstillbirth_target = 8\n[vary]\nreach_by = [2026, 2030]\n'
+    )
+    sooner, later = pregcore.run_study(tmp_path / "study.toml", tmp_path / "out").results.values()
+    assert (len(sooner.tables["by_year"]), len(later.tables["by_year"])) == (5, 9)
+    assert later.expected["final_stillbirth_rate"] <= 8 + 1e-9

@@ -1,0 +1,102 @@
+"""Projections on the page, in reports, notebooks and the terminal."""
+
+from urllib.parse import parse_qsl
+
+import holoviews as hv
+import numpy as np
+import pytest
+
+import dashboard
+from dashboard.cli import main
+from dashboard.markup.sheet import sheet
+from dashboard.page.controls import Controls
+from dashboard.page.link import Link, read_link, write_link
+from dashboard.reports.document import report_html
+from dashboard.views import VIEWS, view_of
+from pregcore import InputError, OpenCohort, read_inputs
+from support.calendars import fertility_text
+
+TARGET = OpenCohort(location="Kenya", rates="by_year", reach_by=2030, fertility_target=2.1, size=5000)
+
+
+def test_the_chart_of_births_has_the_past_both_futures_and_the_un():
+    result = TARGET.run()
+    drawn = view_of(result).chart("national_births").picture(result).table.set_index(["path", "calendar_year"])
+    births, by_year = drawn["national_live_births"], result.tables["by_year"]
+    assert births["past"].tolist() == result.tables["past"]["national_live_births"].tolist()
+    assert births["trend"].tolist() == by_year["trend_national_live_births"].tolist()
+    assert births["to_target"].tolist() == by_year["national_live_births"].tolist()
+    assert (
+        births["un"].index.tolist() == list(range(1990, 2031))
+        and births["un"][2030] == by_year["un_live_births"].iloc[-1]
+    )
+    for name in dashboard.chart_names(result):
+        hv.render(dashboard.chart(result, name))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"size": 1},
+        {"reach_by": 2022, "years": 0.1},
+        {"fertility_target": None},
+        {"fertility_target": 0, "year": 1990, "reach_by": 1993, "draws": 2},
+        {"fertility_target": None, "reach_by": None, "year": 2050, "age_in": False, "years": 12},
+        {
+            "location": "Eastland",
+            "like": "Kenya",
+            "inputs": read_inputs(fertility_text({2021: 1}, "Eastland").encode()),
+        },
+    ],
+)
+def test_any_projection_is_shown_against_any_reference(settings):
+    result = TARGET.replace(**settings).run()
+    for reference in (None, OpenCohort(size=500).run(), TARGET.run()):
+        answer = sheet(view_of(result), result, reference).parts["answer"]
+        assert " nan" not in answer.lower()
+
+
+def test_the_controls_lead_to_a_target_and_back():
+    settings = VIEWS["open"].settings()
+    controls, usual = Controls(VIEWS["open"], settings), settings.as_set()
+    controls.on_slide("0.5", "sbr_multiplier")
+    controls.on_set("12", "stillbirth_target")
+    assert (settings.rates, settings.reach_by, settings.years, settings.sbr_multiplier) == ("by_year", 2030, 9, 1)
+    assert (settings.method, settings.draws, settings.all_shifts) == ("formulas", 66, False)
+    controls.on_real("9", "sbr_multiplier")  # in the target year
+    assert settings.stillbirth_target is None
+    assert settings.replace(draws=0).run().summary["final_stillbirth_rate"] == pytest.approx(9, rel=1e-4)
+    for name, value in (("adolescent_fall", "50"), ("reach_by", ""), ("sbr_multiplier", "1"), ("rates", "fixed")):
+        controls.on_set(value, name)
+    assert settings.as_set() == usual
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"years": None}, {"reach_by": 2030, "method": "simulation", "draws": 0, "all_shifts": True}]
+)
+def test_a_link_gives_back_a_projection(changes):
+    settings = VIEWS["open"].settings(rates="by_year", **changes)
+    reference = VIEWS["open"].settings(reach_by=2035)
+    link = read_link(dict(parse_qsl(write_link(Link(settings, reference))[1:])))
+    assert (link.settings.as_set(), link.reference.as_set()) == (settings.as_set(), reference.as_set())
+
+
+def test_the_terminal_gives_the_answer_in_words(capsys):
+    flags = ["--rates", "by_year", "--reach-by", "2030", "--stillbirth-target", "12", "--method", "formulas"]
+    assert main(["run", "open", *flags]) == 0
+    averted = OpenCohort(rates="by_year", reach_by=2030, stillbirth_target=12, method="formulas").run().summary
+    said = " ".join(capsys.readouterr().out.split())
+    assert (
+        f"means {np.round(averted['national_stillbirths_averted'], -2):,.0f} fewer stillbirths nationally from 2022"
+        in said
+    )
+    assert "with a fall of 2.1% a year, does not get there alone: that takes a fall of 4.0% a year" in said
+
+
+def test_a_report_moves_its_target_and_sets_other_runs_beside_it():
+    result = TARGET.replace(method="formulas").run()
+    html = report_html({"Target": result, "Fixed": OpenCohort(location="Kenya", size=500).run()})
+    assert "Each target against the trend" in html and "Women in each state" in html
+    assert "2.4" in report_html(result, sliders={"fertility_target": [1.8, 2.4]})
+    with pytest.raises(InputError, match="would change which charts are shown"):
+        report_html(OpenCohort(size=500).run(), sliders=["rates"])
