@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from dashboard.charts.chart import Chart
 from dashboard.charts.palette import AGE_COLORS, look
@@ -12,6 +13,7 @@ from dashboard.charts.rows import BESIDE, Rows, grouped, rows_of
 from dashboard.charts.scale import NO_TOTALS, on_its_scale
 from dashboard.charts.series import Series, draw_lines
 from pregcore import Result
+from pregcore.models.open.outlook import INDICATORS
 from pregcore.models.open.projection import AVERTED, TREND
 from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.results.tables import EXPECTED, names
@@ -34,10 +36,10 @@ class Futures(Chart):
     def picture(self, result: Result, reference: Result | None = None) -> Picture:
         if self.column.startswith("national") and not result.has_totals:
             return Picture(YEARS, self.axis, message=NO_TOTALS)
-        past, future = (rows_of(result.tables[name]) for name in ("past", "by_year"))
+        past, future = result.tables["past"], result.tables["by_year"]
         picture = Picture(_calendar(result), self.axis, rules=list(self._target(result)), by=_PATH)
         _add_known(picture, Shape.LINE, _series(past, _YEAR, self.column, self.column, "past"))
-        draw_lines(picture, *(_paths(each, "by_year", _YEAR, self.column) for each in (result, reference)))
+        _add_paths(picture, result, reference, "by_year", _YEAR, self.column)
         if self.outside:
             both = {name: np.concatenate([past[name], future[name]]) for name in (_YEAR, self.outside)}
             _add_known(picture, Shape.DASHES, _series(both, _YEAR, self.outside, self.column, "un"))
@@ -45,7 +47,7 @@ class Futures(Chart):
 
     def _target(self, result: Result) -> Iterator[Rule]:
         if "targets" in result.tables:
-            goal = result.tables["targets"].set_index("indicator")["target"].get(self.column, np.nan)
+            goal = dict(zip(INDICATORS, result.tables["targets"]["target"])).get(self.column, np.nan)
             yield from [Rule(f"Target for {result.settings['reach_by']}", y=goal)] * bool(np.isfinite(goal))
 
 
@@ -66,14 +68,14 @@ def fertility_by_age(result: Result, reference: Result | None) -> Picture:
 
 
 def family_sizes(result: Result, reference: Result | None) -> Picture:
-    rows, axis = rows_of(result.tables["generations"]), Axis("Births per woman", room=0.2)
+    rows, axis = result.tables["generations"], Axis("Births per woman", room=0.2)
     born = YEARS._replace(label="Year of the woman's own birth")
     if np.isnan(rows["completed_family_size"]).all():
         return Picture(born, axis, message="No generation's fertility is known at every age.")
     last_complete = rows["born"][0] + rows["age_at_end"][0] - _FAMILY_COMPLETE
     rules = [Rule(f"Aged {_FAMILY_COMPLETE} as the run ends", x=last_complete)] * bool(last_complete >= rows["born"][0])
     picture = Picture(born, axis, rules=rules, by=_PATH)
-    draw_lines(picture, *(_paths(each, "generations", "born", "completed_family_size") for each in (result, reference)))
+    _add_paths(picture, result, reference, "generations", "born", "completed_family_size")
     return picture
 
 
@@ -87,7 +89,7 @@ def averted(result: Result, reference: Result | None) -> Picture:
     def series(run: Result | None) -> list[Series]:
         if run is None or "targets" not in run.tables or run.has_totals != result.has_totals:
             return []
-        rows = rows_of(run.tables["by_year"])
+        rows = run.tables["by_year"]
         return [
             _series(rows, _YEAR, name, "averted", key, "outcome", not run.by_formulas) for key, name in changed.items()
         ]
@@ -102,11 +104,16 @@ def _calendar(result: Result) -> Axis:
     return YEARS._replace(limits=(first - 1, last + 1))
 
 
+def _add_paths(picture: Picture, result: Result, reference: Result | None, table: str, x: str, column: str) -> None:
+    """Of a reference, only its own path."""
+    draw_lines(picture, _paths(result, table, x, column), _paths(reference, table, x, column)[-1:])
+
+
 def _paths(result: Result | None, table: str, x: str, column: str) -> list[Series]:
     """The trend first, so that the target lies over it."""
     if result is None or table not in result.tables or not {x, column} <= set(result.tables[table]):
         return []
-    rows = rows_of(result.tables[table])
+    rows = result.tables[table]
     has_target = TREND + column in rows
     differ = has_target and not np.allclose(rows[EXPECTED + TREND + column], rows[EXPECTED + column], equal_nan=True)
     paths = {"trend": TREND + column, "to_target": column} if differ else {"trend": column}
@@ -114,10 +121,13 @@ def _paths(result: Result | None, table: str, x: str, column: str) -> list[Serie
     return series if differ else [series[0]._replace(label="Both paths" if has_target else "Projection")]
 
 
-def _series(rows: Rows, x: str, column: str, y: str, key: str, by: str = _PATH, simulated: bool = False) -> Series:
+def _series(
+    table: pd.DataFrame | Rows, x: str, column: str, y: str, key: str, by: str = _PATH, simulated: bool = False
+) -> Series:
     """A column and those beside it, under the name `y` that all the chart's series share."""
-    own = {prefix + y: rows[prefix + column] for prefix in BESIDE if prefix + column in rows}
-    return Series({by: np.full(len(rows[x]), key), x: rows[x], **own}, x, y, *look(key), simulated)
+    wanted = {x: x} | {prefix + y: prefix + column for prefix in BESIDE if prefix + column in table}
+    rows = {name: np.asarray(table[own]) for name, own in wanted.items()}
+    return Series({by: np.full(len(rows[x]), key)} | rows, x, y, *look(key), simulated)
 
 
 def _add_known(picture: Picture, shape: Shape, series: Series) -> None:

@@ -66,7 +66,7 @@ def _set(model: Model, name: str, text: str) -> None:
     changed = model.replace(**{name: text})
     if name in ("like", "year"):
         changed.catalogue()
-    setattr(model, name, changed.resolve_inputs().location if name == "location" else text)
+    setattr(model, name, changed.inputs_in().location if name == "location" else text)
 
 
 def _fields(model: Model) -> dict[str, str]:

@@ -66,7 +66,7 @@ class Locations:
 
     def _done(self, settings: Model, outcome: tuple[dict[str, Result], list[str]]) -> None:
         (self._results, self.failures), self._answered = outcome, self._wanted
-        self._place = settings.resolve_inputs().location
+        self._place = settings.inputs_in().location
         dropped = settings.draws and any(not run.settings["draws"] for run in self._results.values())
         self.note = "These are point values: draws for each location would be too much work." if dropped else ""
         self._draw()

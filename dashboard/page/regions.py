@@ -24,5 +24,5 @@ class RegionForm:
         members = [name for name, chosen in self.members.items() if chosen]
         if len(members) < 2:
             raise InputError("Add at least two members.")
-        inputs = self._settings.replace(location=Region(self.name, members)).resolve_inputs()
+        inputs = self._settings.replace(location=Region(self.name, members)).inputs_in()
         self._settings.param.update(location=inputs.location)

@@ -44,7 +44,7 @@ def in_notebook(model: str, settings: dict[str, Any]) -> Explorer:
     if model not in VIEWS:
         raise InputError(f"There is no model {quoted(model)}. Choose {listed(VIEWS, 'or')}.")
     chosen = VIEWS[model].settings(**settings)
-    chosen = chosen.elsewhere(chosen.resolve_inputs().location)
+    chosen = chosen.elsewhere(chosen.inputs_in().location)
     if prepare_notebook():
         compiling.start()
     explorer = Explorer(Link(chosen))

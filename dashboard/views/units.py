@@ -9,9 +9,8 @@ import param
 from dashboard.charts.palette import look
 from dashboard.words import words
 from pregcore import InputError
-from pregcore.inputs.yearly import each_year
 from pregcore.models.base import Model
-from pregcore.models.calendar import is_projection, own_year, years_to_target
+from pregcore.models.calendar import follows_calendar, is_projection, own_year
 from pregcore.settings import as_text
 from pregcore.units import AGES_15_TO_49, FERTILE, GROUP_YEARS
 
@@ -54,14 +53,14 @@ def real_units(settings: Model) -> dict[str, RealUnit]:
 
     With a target year, they are that year's.
     """
+    year = getattr(settings, "reach_by", None)
     try:
-        values, reached = settings.resolve_inputs().values(settings.draw), years_to_target(settings)
+        today = settings.inputs_in().values(settings.draw)
+        values = settings.inputs_in(year).values(settings.draw) if year and follows_calendar(settings) else today
     except InputError:
         return {}
-    women, when = values["female_population"], f" in {own_year(settings)}" * is_projection(settings)
-    if reached:
-        values, when = each_year(values, reached + 1)[-1], f" in {settings.reach_by}"
-    asfr = values["asfr"]
+    asfr, women = values["asfr"], today["female_population"]
+    when = f" in {year or own_year(settings)}" * is_projection(settings)
     losses = women[FERTILE] @ (values["abortion_miscarriage"] + values["ectopic"])
     by_age = {
         f"asfr_by_age:{group}": RealUnit("births per 1,000 women a year", rate * settings.asfr_multiplier, 1000)

@@ -155,6 +155,10 @@ class Model(CommonSettings):
         """The figures that a run would read."""
         return self.needs().met(self.catalogue(), self.location)
 
+    def inputs_in(self, year: int | None = None) -> Inputs:
+        """Those of one year alone, or of the run's own. For a projection, that is far less work."""
+        return self.needs()._replace(later_years=0, past=False).met(self.catalogue().in_year(year), self.location)
+
     def catalogue(self) -> Catalogue:
         """The built-in figures, with the input files laid over them."""
         datasets = datasets_of(self.inputs, self.year, self.location, follows_calendar(self))

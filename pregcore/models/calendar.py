@@ -5,9 +5,11 @@ other. Within a year, rates are level.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 import param
+from numpy.typing import NDArray
 
 from pregcore.errors import InputError
 from pregcore.inputs.file import BUILT_IN_YEAR, YEARS
@@ -86,8 +88,10 @@ def is_projection(settings: Settings) -> bool:
 
 
 def later_years(settings: Settings) -> int:
-    """Those whose figures it needs."""
-    return row_count(settings) - 2 if follows_calendar(settings) else 0
+    """Those whose figures it needs. A target year that is out of reach is left for the run to refuse."""
+    if not follows_calendar(settings):
+        return 0
+    return max(math.ceil(settings.years), min((settings.reach_by or 0) - own_year(settings), LONGEST_RUN_YEARS))
 
 
 def row_count(settings: Settings) -> int:
@@ -95,7 +99,7 @@ def row_count(settings: Settings) -> int:
     return 2 + max(math.ceil(settings.years), years_to_target(settings)) if is_projection(settings) else 1
 
 
-def during_run(settings: Settings, by_row: Floats) -> Floats:
+def during_run(settings: Settings, by_row: NDArray[Any]) -> NDArray[Any]:
     """From rows to the years of the run."""
     return by_row.take(np.arange(math.ceil(settings.years)) + 1, axis=0, mode="clip")
 

@@ -26,9 +26,15 @@ def cpu_seconds(model, repeats=15, **settings):
     return statistics.median(times)
 
 
-def peak_megabytes(model, size):
+def cpu_seconds_in_turn(*models, repeats=15):
+    """The same for several models, taken in turn so that a machine's changes of speed reach them all."""
+    times = [[cpu_seconds(model.replace, repeats=1) for model in models] for _ in range(repeats)]
+    return [statistics.median(each) for each in zip(*times)]
+
+
+def peak_megabytes(model, size, **settings):
     script = (
-        f"import pregcore, re; pregcore.{model.__name__}(size={size}).run();"
+        f"import pregcore, re; pregcore.{model.__name__}(size={size}, **{settings}).run();"
         r"print(re.search(r'VmHWM:\s*(\d+)', open('/proc/self/status').read())[1])"
     )
     return int(subprocess.check_output([sys.executable, "-c", script])) / 1000

@@ -79,23 +79,26 @@ def _about_women(settings: Settings, values: Values, expected: Output, national_
     if not settings.age_in and settings.years > _YEARS_TO_15:
         yield f"{WARNING}no girls join the cohort, so its births fall short in later years. Turn on age_in."
     elif follows_calendar(settings):
-        women = expected.tables["fertility_by_year"].values["woman_years"] / year_lengths(settings)[:, None]
-        births = national_scale * np.vecdot(women, during_run(settings, by_year(values, "asfr", row_count(settings))))
-        years = range(own_year(settings), calendar_years(settings).stop)
-        gaps = ratio(np.append(values[WOMEN][FERTILE] @ values["asfr"], births), un_births(values, years)) - 1
-        yield "No one migrates." if np.isnan(gaps[1:]).all() else _about_gap(years, gaps, bool(settings.inputs))
+        years, rows = calendar_years(settings), row_count(settings)
+        asfr, projected = (during_run(settings, by_year(values, name, rows)) for name in ("asfr", WOMEN))
+        own = (
+            national_scale
+            * expected.tables["fertility_by_year"].values["woman_years"]
+            / year_lengths(settings)[:, None]
+        )
+        gaps, of_inputs = ratio(np.vecdot([own, projected[:, FERTILE]], asfr), un_births(values, years)) - 1
+        yield "No one migrates." if np.isnan(gaps).all() else _about_gap(years, gaps, of_inputs)
 
 
-def _about_gap(years: range, gaps: Floats, has_files: bool) -> str:
-    """Both start with the year of the figures."""
-    worst = 1 + int(np.nanargmax(abs(gaps[1:])))
+def _about_gap(years: range, gaps: Floats, of_inputs: Floats) -> str:
+    """`of_inputs` is the gap that the inputs' own women would leave."""
+    worst = int(np.nanargmax(abs(gaps)))
     if abs(gaps[worst]) <= _CLOSE:
         return f"No one migrates. On the trend, births stay within {max(abs(gaps[worst]), 0.001):.1%} of the UN's."
-    cause = "The files' figures may not be the UN's, and no" if has_files else "No"
-    if abs(gaps[0]) > _SAME:
-        cause = f"The figures for {years[0]} are from another source and start {_off(gaps[0])}, and no"
+    other = f"The figures for women and fertility are not the UN's, and alone would be {_off(of_inputs[worst])}. "
     return (
-        f"{WARNING}on the trend, births in {years[worst]} are {_off(gaps[worst])} the UN's. {cause} one migrates here."
+        f"{WARNING}on the trend, births in {years[worst]} are {_off(gaps[worst])} the UN's. "
+        f"{other * bool(abs(of_inputs[worst]) > _SAME)}No one migrates here."
     )
 
 

@@ -1,0 +1,42 @@
+from playwright.sync_api import expect
+
+from pregcore import OpenCohort
+from pregcore.results.display import rounded
+from support.pages import (
+    chart,
+    choose,
+    grab,
+    headline,
+    in_sight,
+    plotted,
+    shown,
+    slider,
+    type_into,
+    wait_for_new_plots,
+    wait_until_drawn,
+)
+
+
+def test_a_planner_goes_from_fixed_rates_to_a_target_and_moves_it(server, visit):
+    page = visit(f"{server.url}?view=open&location=Kenya")
+    wait_until_drawn(page)
+    choose(page, "Rates", "By year")
+    expect(shown(page, ".lead")).to_contain_text("In Kenya between 2021 and 2046")
+    expect(chart(page, "national_births").locator(".legend")).to_contain_text("UN")
+    assert all(in_sight(chart(page, name)) for name in ("national_births", "fertility_by_year", "generations"))
+
+    type_into(page, "Target stillbirths per 1,000", "10")
+    run = OpenCohort(location="Kenya", rates="by_year", reach_by=2030, stillbirth_target=10, method="formulas").run()
+    expect(headline(page, "national_stillbirths_averted")).to_have_text(
+        rounded(run.summary["national_stillbirths_averted"])
+    )
+    expect(shown(page, ".lead")).to_contain_text("95%:")
+    expect(chart(page, "stillbirth_rate").locator(".legend")).to_contain_text("To the target")
+
+    before = plotted(page)
+    grab(page, "Target year", 0.8)
+    wait_for_new_plots(page, before)  # while it is still held
+    expect(shown(page, ".lead")).to_contain_text(f"by {slider(page, 'Target year').input_value()} ")
+    page.mouse.up()
+    type_into(page, "Target year", "2020")
+    expect(page.get_by_role("alert").filter(has_text="must be from 2022 to 2071")).to_be_visible()
