@@ -75,6 +75,7 @@ _SETTINGS = {name: any_value(each) for name, each in IronScenarios.declarations(
 
 _SETTINGS |= {"loss_multiplier": st.sampled_from([0, 1, 2]), "sbr_multiplier": st.sampled_from([0, 1, 20])}
 _SETTINGS |= {"scale_up_year": st.sampled_from([None, 2022, 2150])}  # from the run's start to the setting's bound
+_SETTINGS |= {"reach_by": st.sampled_from([None, 2022, 2071])}
 
 
 @given(st.fixed_dictionaries(_SETTINGS))

@@ -127,3 +127,12 @@ def test_a_saved_projection_opens_whole_and_knows_when_a_later_year_has_changed(
     gappy.write_text(fertility_text({2020: 1.2, 2022: 1, 2026: 0.25}))
     with pytest.raises(InputError, match="inputs have changed"):
         pregcore.load(folder).simulants()
+
+
+def test_what_does_not_follow_the_calendar_is_read_as_with_fixed_rates():
+    file = fertility_file({2021: 1, 2022: 0.5}, rows("antenatal_care", {2015: 0.5, 2021: 0.7, 2023: 0.9}, "share", ()))
+    fixed, by_year = (
+        pregcore.IronScenarios(location="Kenya", inputs=file, rates=rates).resolve_inputs().figures["antenatal_care"]
+        for rates in ("fixed", "by_year")
+    )
+    assert (by_year.values, by_year.sources, by_year.year) == (fixed.values, fixed.sources, fixed.year)

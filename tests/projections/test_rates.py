@@ -180,6 +180,14 @@ def test_iv_iron_and_children_take_each_years_births_stillbirths_and_deaths():
     assert born == pytest.approx(events["expected_live_births"].sum(), rel=1e-3)
 
 
+def test_iv_irons_draws_by_year_are_the_same_together_as_alone():
+    model = IronScenarios(location="Nigeria", rates="by_year", method="formulas", child_dalys=True)
+    together = model.replace(draws=3).run().tables["draws"].iloc[2]
+    alone, fixed = (model.replace(draw=2, rates=rates).run().summary for rates in ("by_year", "fixed"))
+    for name in ("baseline_maternal_deaths", "cost_per_daly_antenatal"):
+        assert together[name] == pytest.approx(alone[name]) != fixed[name]
+
+
 STEEP = {"reach_by": 2024, "asfr_multiplier": 0.3, "sbr_multiplier": 4, "loss_multiplier": 1.8, "rates": "by_year"}
 
 

@@ -34,8 +34,9 @@ def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], No
             tick()
             assembly.add(names[location], quantity, series)
     caveats = collector.caveats
-    has_several = any(len(series.periods) > 1 for series in collector.series.values())
-    if has_several and assembly.has_the_year and not collector.every_year:
+    several = [quantity for (_, quantity), series in collector.series.items() if len(series.periods) > 1]
+    is_followed = any(map(collector.follows, several))
+    if several and assembly.has_the_year and not is_followed:
         caveats.append(f"{collector.name} holds several years; {collector.year} was read. Choose another with --year.")
     for location, kinds in collector.left_out.items():
         shown = "; ".join(list(kinds)[:KINDS_NOTED]) + "; and more" * (len(kinds) > KINDS_NOTED)
@@ -52,15 +53,15 @@ def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], No
         remarks={key: tuple(each) for key, each in assembly.remarks.items() if each},
         left_out=assembly.left_out,
         origin=collector.file,
-        year=collector.year if assembly.periods and not (has_several and collector.every_year) else None,
-        has_unread_years=has_several and not collector.every_year,
+        year=collector.year if assembly.periods and not is_followed else None,
+        has_unread_years=bool(several) and not collector.every_year,
     )
 
 
 class _Assembly:
     def __init__(self, collector: Collector) -> None:
         self._name, self._year, self._lenient = collector.name, collector.year, collector.file.allow_implausible
-        self._survey_serves, self._every_year = collector.survey_serves, collector.every_year
+        self._survey_serves, self._follows = collector.survey_serves, collector.follows
         self.periods = {period for series in collector.series.values() for period in series.periods}
         self.figures: dict[Key, Figure] = {}
         self.faults: dict[Key, str] = {}
@@ -78,7 +79,7 @@ class _Assembly:
     def add(self, location: str, quantity: str, series: Series) -> None:
         measures = _POPULATIONS if quantity == POPULATION else (quantity,)
         key, subject = (location, measures[0]), f"{quantity} of {location}" if location else quantity
-        period, words = self._period(series), _in_words(quantity, location)
+        period, words = self._period(series, self._follows(quantity)), _in_words(quantity, location)
         found = series.kept.get(None, []) + (series.kept.get(period, []) if period else [])
         records = [each for each in found if isinstance(each, Record)]
         gaps = [each for each in found if isinstance(each, Gap)]
@@ -89,7 +90,7 @@ class _Assembly:
             self.remarks[key] += [f"{place} is blank, so the figure of {words} does without it." for place in blanks]
             for name in (name for name in measures if records and name not in faults):
                 self._add_figure(location, MEASURES[name], records, subject, period, is_main=name == measures[0])
-                if self._every_year and (location, name) in self.figures:
+                if self._follows(quantity) and (location, name) in self.figures:
                     self._add_history(location, MEASURES[name], series, subject)
         elif gaps:
             self.remarks[key].append(f"{gaps[0].message} is blank, so the file gives no {words}.")
@@ -105,14 +106,14 @@ class _Assembly:
             else:
                 self.faults[key] = absent
 
-    def _period(self, series: Series) -> Period | None:
+    def _period(self, series: Series, is_followed: bool) -> Period | None:
         """The one that stands for the wanted year, if any does."""
         periods, reach = series.periods, FIVE_YEARLY_REACH * is_five_yearly(series.periods)
         if len(self.periods if series.is_survey else periods) == 1:
             return next(iter(periods), None)
         if series.is_survey:
             return next(filter(self._survey_serves, by_nearness(_said(series) or periods, self._year)), None)
-        if self._every_year and (said := _said(series)):
+        if is_followed and (said := _said(series)):
             return by_nearness(said, self._year)[0]
         return next((each for each in by_nearness(periods, self._year)[:1] if each.distance(self._year) <= reach), None)
 

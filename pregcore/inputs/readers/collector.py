@@ -6,18 +6,23 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pregcore.errors import InputError
+from pregcore.inputs.derived import RULES
 from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
 from pregcore.inputs.gazetteer import Spellings, split_id
 from pregcore.inputs.periods import FIVE_YEARLY_REACH, SURVEY_REACH, Period
 from pregcore.inputs.places import name_for_id
 from pregcore.inputs.readers.ages import NOT_AN_AGE_GROUP
-from pregcore.inputs.readers.records import Gap, Record, attempt
+from pregcore.inputs.readers.records import POPULATION, Gap, Record, attempt
 from pregcore.inputs.readers.table import SEXES, Row, Table, column_key
 from pregcore.inputs.world.demography import FIRST_YEAR
+from pregcore.inputs.yearly import FOLLOWED
 
 MOST_VALUES = 1_000_000  # that are kept
 MOST_LOCATIONS = 20_000
 KINDS_NOTED = 4  # of the rows that were left out for one location
+
+_TRIGGERS = (trigger for name in FOLLOWED for rule in RULES.get(name, ()) for trigger in rule.triggers)
+_OF_THE_CALENDAR = {POPULATION, *FOLLOWED, *_TRIGGERS}
 
 
 @dataclass
@@ -64,11 +69,15 @@ class Collector:
         if period is None:
             return True
         series.periods.add(period)
-        if self.every_year and self.is_on_calendar(period):
+        if self.follows(measure) and self.is_on_calendar(period):
             return True
         if survey:
             return len(series.periods) == 1 or self.survey_serves(period)
         return len(series.periods) == 1 or period.distance(self.year) <= FIVE_YEARLY_REACH * (period.first % 5 == 0)
+
+    def follows(self, measure: str) -> bool:
+        """Whether all its years are wanted."""
+        return self.every_year and measure in _OF_THE_CALENDAR
 
     def is_on_calendar(self, period: Period) -> bool:
         """Whether a run that follows the calendar could show it, or interpolate from it."""
