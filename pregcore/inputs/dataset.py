@@ -35,9 +35,8 @@ class Dataset:
     has_unread_years: bool = False
     content: bytes = b""  # of an upload, so that it can be read again
     follows_year: bool = False  # it is read again for each year that is asked of it
-    other_years: dict[int | None, "Dataset | None"] = field(
-        default_factory=dict, init=False
-    )  # by year, or None for all
+    # By year, or None for all of them. A year that it lacks gives None.
+    other_years: dict[int | None, "Dataset | None"] = field(default_factory=dict, init=False)
     catalogues: dict[Any, Any] = field(default_factory=dict, init=False)  # those built on top of it
 
     def usable(self) -> "Dataset":

@@ -23,6 +23,8 @@ from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
 _QUICK_BYTES, _KEPT_BYTES = 2_000_000, 10_000_000
 _YEARS_KEPT = 4
 
+Version = tuple[Path, int, int]  # of a file: where it is, when it changed, and its size
+
 
 def read_inputs(
     source: PathLike | InputFile | bytes,
@@ -113,10 +115,8 @@ def as_given(
             continue
         needed: dict[str, Any] = {}
         for each in (item for item in group if isinstance(item, Dataset)):
-            is_of_another_year = each.year not in (None, year or BUILT_IN_YEAR)
-            needed |= (
-                {"year": each.year} if is_of_another_year and not (every_year and _can_give_every_year(each)) else {}
-            )
+            if each.year not in (None, year or BUILT_IN_YEAR) and not (every_year and _can_give_every_year(each)):
+                needed["year"] = each.year
             needed |= {"location": each.adopted} if each.adopted not in ("", usual_name(location)) else {}
         texts.append(str(InputFile.of(origin, **needed)))
     return tuple(texts)
@@ -153,10 +153,8 @@ def _at_path(given: InputFile, year: int | None, location: str | None, every_yea
         versions = [(each.resolve(), each.stat().st_mtime_ns, each.stat().st_size) for each in files]
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"Cannot read {readable(given.path)}: {getattr(error, 'strerror', error)}.") from None
-    datasets = [
-        _read(given, file, version, year, named, every_year and not given.year)
-        for file, version in zip(files, versions)
-    ]
+    read = _read_every_year if every_year and not given.year else _read
+    datasets = [read(given, file, version, year, named) for file, version in zip(files, versions)]
     if not any(dataset.understood for dataset in datasets):
         reason = next((f" {text}" for each in datasets for text in (*each.faults.values(), *each.caveats)), "")
         raise InputError(f"The folder {readable(given.path)} holds no file with inputs that pregcore can use.{reason}")
@@ -168,9 +166,18 @@ def _is_document(path: Path) -> bool:
     return path.is_file() and not path.name.startswith((".", "~$")) and path.name.lower() not in SYSTEM_FILES
 
 
+def _read_every_year(given: InputFile, path: Path, version: Version, year: int | None, named: bool) -> Dataset:
+    """A file whose figures all have their years serves any year, and so is read and held only once."""
+    with suppress(InputError):
+        whole = _read(given, path, version, None, named, True) if (year or FIRST_YEAR) >= FIRST_YEAR else None
+        if whole and not whole.remarks and whole.figures and all(each.history for each in whole.figures.values()):
+            return whole
+    return _read(given, path, version, year, named, True)
+
+
 @lru_cache(maxsize=64)
 def _read(
-    given: InputFile, path: Path, version: tuple[Path, int, int], year: int | None, named: bool, every_year: bool
+    given: InputFile, path: Path, version: Version, year: int | None, named: bool, every_year: bool = False
 ) -> Dataset:
     """A file in a folder may give nothing. Its faults wait for a run that needs them."""
     try:

@@ -136,3 +136,9 @@ def test_what_does_not_follow_the_calendar_is_read_as_with_fixed_rates():
         for rates in ("fixed", "by_year")
     )
     assert (by_year.values, by_year.sources, by_year.year) == (fixed.values, fixed.sources, fixed.year)
+
+
+def test_a_file_of_rates_is_read_once_for_all_years(gappy):
+    first, second = (OpenCohort(location="Kenya", rates="by_year", inputs=gappy, year=year) for year in (2020, 2024))
+    assert first.catalogue().datasets == second.catalogue().datasets
+    assert scales(run(gappy, year=2024)) == pytest.approx([0.7, 0.6, 0.8])
