@@ -119,7 +119,8 @@ class Board(Tab):
             self.jobs.cancel()
         if self.shown:
             self.workings.follow(self.shown)
-        self.trend.follow(ready=run is None and not self.screen.held)
+        is_offered = self.variant is self.view  # a projection has its own years
+        self.trend.follow(ready=run is None and not self.screen.held and is_offered)
         if not self.screen.held:
             self.locations.follow(self.settings, ready=run is None)
 

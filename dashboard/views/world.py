@@ -13,12 +13,13 @@ from dashboard.charts.world import Classes
 from dashboard.views import VIEWS
 from dashboard.views.basis import share_of
 from dashboard.views.indicators import Indicator, indicator_named
-from dashboard.views.view import View
+from dashboard.views.view import View, is_projected
 from dashboard.words import with_labels
 from pregcore import InputError, across_countries
 from pregcore.inputs.countries import countries, groups
 from pregcore.inputs.file import BUILT_IN_YEAR
 from pregcore.inputs.location import WARNING
+from pregcore.inputs.periods import Period
 from pregcore.inputs.world.demography import LAST_ESTIMATE
 from pregcore.models.base import Model
 from pregcore.units import Floats
@@ -48,7 +49,10 @@ class World:
 
     @property
     def title(self) -> str:
-        return f"{self.indicator.label(self.settings)}, in {self.year}" + " (projection)" * (self.year > LAST_ESTIMATE)
+        label = self.indicator.label(self.settings)
+        if is_projected(self.settings):
+            return f"{label}, over {Period(self.year + 1, self.year + math.ceil(self.settings['years']))} (projection)"
+        return f"{label}, in {self.year}" + " (projection)" * (self.year > LAST_ESTIMATE)
 
     @cached_property
     def values(self) -> Floats:

@@ -105,6 +105,7 @@ def test_with_little_migration_births_stay_within_5_percent_of_the_uns(place):
     un, by_year = (asfr * women[:, 1:-1]).sum(axis=1), result.tables["by_year"]
     np.testing.assert_allclose(by_year["national_live_births"], un, rtol=0.05)
     np.testing.assert_allclose(by_year["un_live_births"], un)
+    assert result.summary["input_national_live_births"] == pytest.approx(un.mean())
     np.testing.assert_allclose(by_year["gap_to_un"], by_year["national_live_births"] / un - 1)
     assert any(note.startswith("No one migrates. On the trend, births stay within") for note in result.notes)
 

@@ -34,6 +34,14 @@ def test_multipliers_go_evenly_from_1_to_their_full_value_and_stay_there():
         np.testing.assert_allclose(by_year[f"{name}_averted"], by_hand, atol=1e-6)
         np.testing.assert_allclose(by_year[f"national_{name}_averted"], scale * by_hand, atol=1e-4)
         assert result.summary[f"national_{name}_averted"] == pytest.approx(scale * by_hand.sum())
+    np.testing.assert_allclose(by_year["trend_national_stillbirths"], scale * trend * SBR[1:13])
+    np.testing.assert_allclose(by_year["national_other_outcomes"], scale * 0.041 * women.sum(axis=1) * (1 + DONE))
+    assert result.summary["final_national_live_births"] == pytest.approx(scale * live[-1])
+    assert result.summary["gap_to_un"] == pytest.approx(scale * trend[-1] / by_year["un_live_births"].iloc[-1] - 1)
+    losses = result.tables["targets"].set_index("indicator").loc["loss_rate"]
+    assert losses["target"] == pytest.approx(2 * 41 * women_in_kenya[1:10].sum() / women_in_kenya[2:9].sum())
+    youngest = result.tables["generations"].iloc[-1]
+    assert youngest["completed_family_size"] < 0.8 * youngest["trend_completed_family_size"] < 0.8 * 5 * FERTILITY.sum()
 
 
 def test_without_a_target_year_a_multiplier_holds_from_the_start_and_with_fixed_rates_the_trend_is_level():

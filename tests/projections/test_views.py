@@ -13,6 +13,8 @@ from dashboard.page.controls import Controls
 from dashboard.page.link import Link, read_link, write_link
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS, view_of
+from dashboard.views.indicators import indicator_named
+from dashboard.views.world import World
 from pregcore import InputError, OpenCohort, read_inputs
 from support.calendars import fertility_text
 
@@ -100,3 +102,9 @@ def test_a_report_moves_its_target_and_sets_other_runs_beside_it():
     assert "2.4" in report_html(result, sliders={"fertility_target": [1.8, 2.4]})
     with pytest.raises(InputError, match="would change which charts are shown"):
         report_html(OpenCohort(size=500).run(), sliders=["rates"])
+
+
+def test_a_map_of_a_projection_names_its_years():
+    model = OpenCohort(rates="by_year", years=4.5)
+    world = World(VIEWS["open"], model.values(), None, indicator_named(VIEWS["open"], None))
+    assert world.title == "Births per woman, over 2022–2026 (projection)"
