@@ -57,7 +57,7 @@ def test_the_example_notebook_runs_in_jupyterlab_and_follows_a_slider(visit, tmp
         assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts() == []
 
         expect(page.locator(".jp-OutputArea").filter(has_not=page.locator(".app")).locator(".bk-Canvas")).to_have_count(
-            3  # two charts and the map
+            4  # three charts and the map
         )
 
         model = ClosedCohort(location="India", sbr_multiplier=1.5)  # as the notebook sets it from Python
