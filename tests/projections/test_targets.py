@@ -96,6 +96,13 @@ def test_a_target_that_the_trend_reaches_changes_nothing(target):
     assert any(note.startswith("The trend alone reaches") for note in result.notes)
 
 
+@pytest.mark.parametrize("multiplier", [0.97, 1.03])
+@pytest.mark.parametrize("last", [0.8, 1.2])
+def test_the_trend_never_reaches_a_path_that_a_multiplier_has_moved_off_it(multiplier, last):
+    result = MODEL.replace(inputs=fertility_file({2021: 1, 2030: last}), asfr_multiplier=multiplier).run()
+    assert result.summary["trend_gets_there"] == 0
+
+
 def test_both_paths_follow_the_same_women():
     """So the difference is no noisier than a count of its own size, and is none where the rates are alike."""
     model = MODEL.replace(method="simulation", stillbirth_target=12, adolescent_fall=0.5)

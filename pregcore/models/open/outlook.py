@@ -74,7 +74,8 @@ def targets_table(settings: Settings, values: Values) -> Table:
         settings.loss_multiplier != 1,
     ]
     target = np.where(moved & np.isnan(given), path, given)
-    is_rise = (target > start) & (np.isnan(given) | [name == "total_fertility" for name in INDICATORS])
+    may_rise = np.array([name == "total_fertility" for name in INDICATORS])  # other goals are ceilings
+    is_rise = np.where(np.isnan(given), target > trend, may_rise & (target > start))
     return Table(
         {"indicator": INDICATORS},
         {
