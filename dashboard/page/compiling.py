@@ -14,9 +14,11 @@ from pathlib import Path
 from pregcore import MODELS, Checks, InputError
 from pregcore.engine.blocks import Progress
 from pregcore.models.base import Model
+from pregcore.models.calendar import is_projection
 
 _FORMULAS = "formulas"  # the open cohort's, which are the only ones with kernels; Births uses them too
 _SIMULATIONS = [kind for kind in MODELS if kind != Checks.kind]
+_PROJECTING, _TARGET = "projecting", "target"  # the formulas of a projection, and the simulation of its trend
 _SIZE = 500
 
 _lock = threading.Lock()
@@ -28,7 +30,7 @@ def start() -> None:
     """Once in a process; later calls do nothing."""
     with _lock:
         if not _done:
-            _waiting.extend([_FORMULAS, *_SIMULATIONS])
+            _waiting.extend([_FORMULAS, *_SIMULATIONS, _PROJECTING, _TARGET])
             _done.update({step: threading.Event() for step in _waiting})
             threading.Thread(target=_supervise, daemon=True).start()
 
@@ -49,17 +51,25 @@ def wait_for(model: Model, progress: Progress) -> None:
 def _steps(model: Model) -> list[str]:
     if not _done:
         return []
+    has_cohort = model.kind in ("open", "births")
+    projecting = [_PROJECTING] * (has_cohort and is_projection(model))
     if model.by_formulas:
-        return [_FORMULAS] if model.kind in ("open", "births") else []
-    return _SIMULATIONS if isinstance(model, Checks) else [model.kind]
+        return [_FORMULAS] * has_cohort + projecting
+    target = [_TARGET] * bool(has_cohort and model.reach_by)
+    return _SIMULATIONS if isinstance(model, Checks) else [*projecting, model.kind, *target]
 
 
 def _take(step: str) -> None:
-    if step == _FORMULAS:
-        MODELS["open"](method="formulas").run()
+    of_open: dict[str, dict[str, object]] = {
+        _FORMULAS: {"method": "formulas"},
+        _PROJECTING: {"method": "formulas", "reach_by": 2024},
+        _TARGET: {"size": _SIZE, "reach_by": 2024},
+    }
+    if step in of_open:
+        MODELS["open"](**of_open[step]).run()
         return
     also: dict[str, dict[str, object]] = {
-        "open": {"start": "table", "reach_by": 2024},
+        "open": {"start": "table"},
         "iron": {"child_dalys": True},
         "children": {"entry": "births"},
     }

@@ -61,10 +61,8 @@ class Births(Model):
         return output._replace(notes=(*output.notes, *calendar_notes(self, "Live births")))
 
     def _beside_open_cohort(self, tally: Tally, values: Values, simulating: Progress | None = None) -> Output:
-        shared = {
-            name: getattr(self, name) for name in ("asfr_multiplier", "asfr_by_age", "seed", "year", "years", *CALENDAR)
-        }
-        cohort = OpenCohort(**shared, size=COMPARISON_SIZE, age_in=True)
+        shared = ("asfr_multiplier", "asfr_by_age", "seed", "year", "years", *CALENDAR)
+        cohort = OpenCohort(**{name: getattr(self, name) for name in shared}, size=COMPARISON_SIZE, age_in=True)
         try:
             beside = cohort.calculate(values)
         except InputError as error:

@@ -51,10 +51,8 @@ def simulate(settings: Settings, values: Values) -> Tally:
     population, national = _population(settings, values), live_births(settings, values)
     scale, joining = model_scale(settings.size, population), national * _included(settings)
     starts = step_starts(settings)
-    days, year = (
-        np.minimum(settings.years * DAYS_PER_YEAR - starts, settings.step_days),
-        (starts // DAYS_PER_YEAR).astype(int),
-    )
+    days = np.minimum(settings.years * DAYS_PER_YEAR - starts, settings.step_days)
+    year = (starts // DAYS_PER_YEAR).astype(int)
     next_days = np.maximum(starts + days - (year + 1) * DAYS_PER_YEAR, 0)  # of a step that passes a new year
     births = births_per_step(scale, joining[year], (days - next_days)[:, None])
     births += births_per_step(scale, joining.take(year + 1, axis=0, mode="clip"), next_days[:, None])

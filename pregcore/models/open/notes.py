@@ -30,12 +30,8 @@ _YEARS_TO_7, _YEARS_TO_15 = 7, 8  # for those born in the run, and for the young
 
 def notes(settings: Settings, values: Values, expected: Output, national_scale: float) -> tuple[str, ...]:
     found = [*calendar_notes(settings), *_about_women(settings, values, expected, national_scale)]
-    if "targets" in expected.tables:
-        found = [
-            *_about_targets(settings, expected.tables["targets"]),
-            *found,
-            *_about_paths(settings, expected.summary),
-        ]
+    if targets := expected.tables.get("targets"):
+        found = [*_about_targets(settings, targets), *found, *_about_paths(settings, expected.summary)]
     return tuple(found)
 
 
@@ -81,11 +77,8 @@ def _about_women(settings: Settings, values: Values, expected: Output, national_
     elif follows_calendar(settings):
         years, rows = calendar_years(settings), row_count(settings)
         asfr, projected = (during_run(settings, by_year(values, name, rows)) for name in ("asfr", WOMEN))
-        own = (
-            national_scale
-            * expected.tables["fertility_by_year"].values["woman_years"]
-            / year_lengths(settings)[:, None]
-        )
+        woman_years = expected.tables["fertility_by_year"].values["woman_years"]
+        own = national_scale * woman_years / year_lengths(settings)[:, None]
         gaps, of_inputs = ratio(np.vecdot([own, projected[:, FERTILE]], asfr), un_births(values, years)) - 1
         yield "No one migrates." if np.isnan(gaps).all() else _about_gap(years, gaps, of_inputs)
 

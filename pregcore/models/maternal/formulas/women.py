@@ -38,9 +38,8 @@ def expected_pregnancies(
     rates = np.array([[each.by_term for each in years] for years in runs]).transpose(2, 1, 3, 0)
     by_day = np.stack([years[0].by_day for years in runs], axis=-1)
     for run, (years, deaths) in enumerate(zip(runs, mortality)):
-        alike[(deaths.tobytes(), *(each.women.tobytes() for each in years)) if returns_input(settings) else run].append(
-            run
-        )
+        makeup = (deaths.tobytes(), *(each.women.tobytes() for each in years))
+        alike[makeup if returns_input(settings) else run].append(run)
 
     shares = np.einsum("wd,wdn->wn", pieces.by_day, by_day[pieces.terms])[:, None]
     counts, lived = [], []

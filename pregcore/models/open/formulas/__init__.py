@@ -42,6 +42,6 @@ def calculate(settings: Settings, values: Values) -> Totals:
 def _follow(settings: Settings, years: Sequence[Ends], mortality: Floats, shift: AgeShift) -> tuple[Tally, Floats]:
     """The tally, and the steady state's ratio to the first rates."""
     equation = renewal(years[0], shift, settings.step_days)
-    lifetime, calendar = lifetime_course(equation), calendar_of(years, shift, equation)
+    lifetime, calendar = lifetime_course(equation), calendar_of(years, shift, equation) if len(years) > 1 else None
     tally = expected_tally(settings, years, mortality, equation, calendar, lifetime)
     return tally, steady_state_ratio(years[0], lifetime)

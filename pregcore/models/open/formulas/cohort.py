@@ -48,10 +48,10 @@ def expected_tally(
     years: Sequence[Ends],
     mortality: Floats,
     equation: Renewal,
-    calendar: Calendar,
+    calendar: Calendar | None,
     lifetime: Floats,
 ) -> Tally:
-    """`years` and `mortality` are by row. The `lifetime` course serves all women if rates stand still."""
+    """`years` and `mortality` are by row. The `lifetime` course serves all women if there is no `calendar`."""
     steps = settings.years * STEPS_PER_YEAR
     per_year_of_age = np.array([each.women for each in years]) / GROUP_YEARS / national_scale(settings, years[0])
     entrants = settings.age_in * during_run(settings, per_year_of_age[:, 0])
@@ -94,16 +94,17 @@ def _add_youngest(by_year: Floats, edges: Floats, tally: Tally) -> None:
 def _add_all(
     population: _Population,
     equation: Renewal,
-    calendar: Calendar,
+    calendar: Calendar | None,
     lifetime: Floats,
     own: Floats,
     due: Floats,
     tally: Tally,
 ) -> None:
-    steps, moves = len(tally.births), len(calendar.rates) > 1
+    """Without a calendar, nothing that follows one is compiled."""
+    steps = len(tally.births)
     for first in range(_FIRST + _SPACING // 2, _STOP, _SPACING):
         course = lifetime
-        if moves:
+        if calendar is not None:
             follow(equation, calendar, first, min(first + steps, _EXIT), 0, population.start, own, due)
             course = own
         elif population.start != Start.STEADY:
@@ -115,11 +116,12 @@ def _add_all(
             tally.census[0, state] += women * _share(course[first], state)
     for entered in range(_SPACING // 2, steps, _SPACING):
         course, girls = lifetime, population.entrants[entered // STEPS_PER_YEAR]
-        if girls and moves:
+        if not girls:
+            continue
+        if calendar is not None:
             follow(equation, calendar, _FIRST, min(_FIRST + steps - entered, _EXIT), entered, _STEADY, own, due)
             course = own
-        if girls:
-            _add_course(population, course, _FIRST, entered, girls, tally)
+        _add_course(population, course, _FIRST, entered, girls, tally)
 
 
 _STATES, _STEADY = len(State), Start.STEADY.value
