@@ -12,7 +12,7 @@ from pregcore import Result
 from pregcore.errors import listed
 from pregcore.models.base import Model
 from pregcore.models.calendar import own_year
-from pregcore.models.open.notes import pace
+from pregcore.models.open.notes import pace, what_it_takes
 from pregcore.models.open.outlook import INDICATORS
 from pregcore.models.open.projection import AVERTED
 from pregcore.models.pregnancy.targets import ADOLESCENTS, FOR_ADOLESCENTS, REPLACES, TARGETS
@@ -36,7 +36,7 @@ def lead(result: Result) -> list[str]:
     elif len(targets) > 1:
         verdict = f"The trend alone reaches {int(targets['trend_gets_there'].sum()) or 'none'} of them."
     else:
-        needs = f"that takes {pace(first.yearly_fall_needed)}" if first.target else "no steady fall reaches zero"
+        needs = what_it_takes(first.yearly_fall_needed)
         verdict = f"The trend, with {pace(first.yearly_fall_on_trend)}, does not get there alone: {needs}."
     changes = [_change(result, name) for name in AVERTED if result.expected[name]]
     where = "nationally" if result.has_totals else "in the cohort"

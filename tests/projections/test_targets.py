@@ -96,6 +96,15 @@ def test_a_target_that_the_trend_reaches_changes_nothing(target):
     assert any(note.startswith("The trend alone reaches") for note in result.notes)
 
 
+@pytest.mark.parametrize(
+    ("goal", "fall", "words"), [(40, 0, "That takes no further fall;"), (0, np.nan, "No steady fall reaches zero;")]
+)
+def test_a_ceiling_that_is_met_needs_no_rise_and_zero_has_no_yearly_fall(goal, fall, words):
+    result = MODEL.replace(stillbirth_target=goal, draws=3).run()
+    np.testing.assert_equal(result.summary["yearly_fall_needed"], fall)
+    assert any(words in note for note in result.notes)
+
+
 @pytest.mark.parametrize("multiplier", [0.97, 1.03])
 @pytest.mark.parametrize("last", [0.8, 1.2])
 def test_the_trend_never_reaches_a_path_that_a_multiplier_has_moved_off_it(multiplier, last):

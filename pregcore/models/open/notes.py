@@ -47,7 +47,7 @@ def _about_targets(settings: Settings, targets: Table) -> Iterator[str]:
 def _about_target(label: str, row: Mapping[str, float], year: int, reach_by: int) -> str:
     """For a row of the table of targets."""
     start, trend, target = (f"{row[name]:,.3g}" for name in ("at_start", "on_trend", "target"))
-    needed = f"That takes {pace(row['yearly_fall_needed'])}" if row["target"] else "No steady fall reaches zero"
+    needed = what_it_takes(row["yearly_fall_needed"]).capitalize()
     return (
         f"The trend alone {'reaches' if row['trend_gets_there'] else 'does not reach'} {target} "
         f"{lower_first(label)} by {reach_by}: it goes from {start} in {year} to {trend}. "
@@ -55,7 +55,15 @@ def _about_target(label: str, row: Mapping[str, float], year: int, reach_by: int
     )
 
 
+def what_it_takes(fall: float) -> str:
+    if np.isnan(fall):
+        return "no steady fall reaches zero"
+    return f"that takes {pace(fall) if fall else 'no further fall'}"
+
+
 def pace(fall: float) -> str:
+    if np.isnan(fall):
+        return "a fall to zero"
     return f"a {'fall' if fall > 0 else 'rise'} of {abs(fall):.1%} a year" if abs(fall) >= 0.0005 else "no change"
 
 

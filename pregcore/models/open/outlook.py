@@ -76,6 +76,7 @@ def targets_table(settings: Settings, values: Values) -> Table:
     target = np.where(moved & np.isnan(given), path, given)
     may_rise = np.array([name == "total_fertility" for name in INDICATORS])  # other goals are ceilings
     is_rise = np.where(np.isnan(given), target > trend, may_rise & (target > start))
+    to_reach = np.where(np.isnan(given) | may_rise, target, np.minimum(target, start))
     return Table(
         {"indicator": INDICATORS},
         {
@@ -84,10 +85,15 @@ def targets_table(settings: Settings, values: Values) -> Table:
             "on_path": path,
             "target": target,
             "trend_gets_there": np.where(np.isnan(target), np.nan, np.where(is_rise, trend >= target, trend <= target)),
-            "yearly_fall_needed": 1 - ratio(target, start) ** (1 / reached),
-            "yearly_fall_on_trend": 1 - ratio(trend, start) ** (1 / reached),
+            "yearly_fall_needed": _yearly_fall(start, to_reach, reached),
+            "yearly_fall_on_trend": _yearly_fall(start, trend, reached),
         },
     )
+
+
+def _yearly_fall(start: Floats, end: Floats, years: int) -> Floats:
+    """Compound, so that none reaches zero."""
+    return np.where(end > 0, 1 - ratio(end, start) ** (1 / years), np.nan)
 
 
 def _indicators(settings: Settings, values: Values, on_trend: bool) -> Floats:
