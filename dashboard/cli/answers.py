@@ -18,14 +18,17 @@ def answer(result: Result) -> str:
     view = view_of(result)
     if view.findings:
         return f"{_wrapped(view.lead(result))}\n\n{verdicts(view.findings(result))}"
-    rows = [
-        (line.label, line.text(result.summary[line.name]), "; ".join(line.details(result))) for line in view.headlines
-    ]
+    rows = [(line.label, line.text(result.summary[line.name]), _beside(line, result)) for line in view.headlines]
     how = "From the formulas" if result.by_formulas else f"Simulated with seed {result.settings['seed']}"
     lead = view.lead(result) + [each.sentence() for each in [basis(result)] if each]
     tables = [*map(_table, view.in_terminal(result)), *filter(None, [_wrapped([terms(result)])])]
     figures = f"{how}, for a cohort of {result.settings['size']:,}:\n{_columns(rows, '<><')}"
     return "\n\n".join([_wrapped(lead), figures, *tables])
+
+
+def _beside(line: Headline, result: Result) -> str:
+    """The figures stand under the cohort's size, so one that is the whole location's says so."""
+    return "; ".join(["Nationally"] * ("national_" in line.name) + line.details(result))
 
 
 def verdicts(findings: Sequence[Finding]) -> str:

@@ -1,5 +1,6 @@
 """Projections on the page, in reports, notebooks and the terminal."""
 
+import re
 from urllib.parse import parse_qsl
 
 import holoviews as hv
@@ -92,6 +93,7 @@ def test_the_terminal_gives_the_answer_in_words(capsys):
         f"means {np.round(averted['national_stillbirths_averted'], -2):,.0f} fewer stillbirths nationally from 2022"
         in said
     )
+    assert re.search(r"Stillbirths averted [\d,]+ Nationally Live births", said)
     assert "with a fall of 2.1% a year, does not get there alone: that takes a fall of 4.0% a year" in said
 
 
