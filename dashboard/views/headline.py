@@ -44,11 +44,8 @@ class Headline(NamedTuple):
     def interval(self, result: Result) -> str:
         """Empty where there is none."""
         bounds = result.interval(self.name)
-        return (
-            " to ".join(map(self.text, bounds))
-            if bounds and bounds[0] < bounds[1] and not math.isclose(*bounds)
-            else ""
-        )
+        is_wide = bounds and bounds[0] < bounds[1] and not math.isclose(*bounds)
+        return " to ".join(map(self.text, bounds)) if bounds and is_wide else ""
 
     def with_interval(self, result: Result) -> str:
         return self.text(result.summary[self.name]) + (f" ({bounds})" if (bounds := self.interval(result)) else "")

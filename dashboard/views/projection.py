@@ -1,6 +1,6 @@
 """The open cohort's view when it runs in calendar years, and when it has a target."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from dashboard.charts.projection import Futures
 from dashboard.charts.rows import Rows, rows_of
 from dashboard.views import open, targets
 from dashboard.views.headline import BRIEF, Headline
-from dashboard.views.view import BY_AGE, View, is_projected, place
+from dashboard.views.view import BY_AGE, Variant, is_projected, place
 from pregcore import Result
 from pregcore.models.pregnancy.targets import FOR_ADOLESCENTS
 from pregcore.results.display import rounded
@@ -138,14 +138,14 @@ _TARGET = replace(
 )
 
 
-def _aimed_at(rate: Futures, *goals: str) -> tuple[Callable[[Mapping[str, Any]], bool], View]:
+def _aimed_at(rate: Futures, *goals: str) -> Variant:
     """The variant with this rate on its first screen, for any of these targets."""
     shown = (_BIRTHS, rate, _AVERTED, _BY_AGE, _FAMILIES, *(each for each in _RATES if each is not rate), *_COHORT)
 
     def applies(settings: Mapping[str, Any]) -> bool:
         return bool(settings.get("reach_by")) and any(settings.get(name) is not None for name in goals)
 
-    return applies, replace(_TARGET, charts=shown)
+    return Variant(applies, replace(_TARGET, charts=shown))
 
 
 OPEN = replace(
@@ -156,6 +156,6 @@ OPEN = replace(
         _aimed_at(_ADOLESCENTS, *FOR_ADOLESCENTS),
         _aimed_at(_FERTILITY, "fertility_target"),
         _aimed_at(_STILLBIRTHS, "reach_by"),
-        (is_projected, _PROJECTION),
+        Variant(is_projected, _PROJECTION),
     ),
 )

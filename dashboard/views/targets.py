@@ -75,9 +75,8 @@ def _change(result: Result, name: str) -> str:
     figure, sign = "national_" * result.has_totals + name, math.copysign(1, result.expected[name])
     words = f"{'fewer' if sign > 0 else 'more'} {name.removesuffix('_averted').replace('_', ' ')}"
     low, high = sorted(sign * each + 0.0 for each in result.interval(figure) or (0, 0))
-    return f"{rounded(sign * result.summary[figure])} {words}" + f" (95%: {rounded(low)} to {rounded(high)})" * (
-        low < high
-    )
+    interval = f" (95%: {rounded(low)} to {rounded(high)})" if low < high else ""
+    return f"{rounded(sign * result.summary[figure])} {words}{interval}"
 
 
 def _with_target(name: str, settings: Model) -> dict[str, Any]:

@@ -43,6 +43,11 @@ class Finding(NamedTuple):
     failures: list[str]
 
 
+class Variant(NamedTuple):
+    applies: Callable[[Mapping[str, Any]], bool]  # to these settings
+    view: "View"
+
+
 class KeyTable(NamedTuple):
     """Its cells are text, ready to read."""
 
@@ -65,9 +70,7 @@ class View:
     sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # a report's, with their stops
     switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # settings as a tick: its label, and value
     presets: Mapping[str, Callable[[Model], Mapping[str, Any]]] = field(default_factory=dict)  # what goes with a choice
-    variants: tuple[
-        tuple[Callable[[Mapping[str, Any]], bool], "View"], ...
-    ] = ()  # for the settings that pass each test
+    variants: tuple[Variant, ...] = ()  # the first that applies is shown in its place
     key_tables: Callable[[Result], list[KeyTable]] = lambda result: []  # below the first screen
     in_terminal: Callable[[Result], list[KeyTable]] = lambda result: []
     tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # below the charts, by title: table and columns
