@@ -17,6 +17,7 @@ FRAME = (-945, -490, 1935, 890)  # left, top, width and height, with y downwards
 
 _COLORS = np.array(["#FDE725", "#90D743", "#35B779", "#21918C", "#31688E", "#443983", "#440154"])  # after viridis
 _NO_VALUE = "#B8B8B8"
+_ABOVE_ZERO = np.finfo(float).tiny
 _SMALLEST = 12  # an outline narrower than this also gets a dot
 
 
@@ -27,7 +28,7 @@ class Outline(NamedTuple):
 
 
 class Classes(NamedTuple):
-    """Each holds about as many countries, between round numbers."""
+    """Each holds about as many countries, between round numbers. Where many are at zero, they are one class."""
 
     edges: Floats
 
@@ -36,9 +37,9 @@ class Classes(NamedTuple):
         finite = values[np.isfinite(values)]
         if not len(finite) or np.allclose(finite, finite[0]):
             return cls(np.array([]))
-        exact = np.quantile(finite, np.linspace(0, 1, len(_COLORS) + 1)[1:-1])
-        choices = (np.unique([float(f"{edge:.{digits}g}") for edge in exact]) for digits in (2, 3, 4))
-        return cls(max(choices, key=len))
+        if finite.min() == 0 and np.mean(finite == 0) > 1 / len(_COLORS):
+            return cls(np.append(_ABOVE_ZERO, _round_edges(finite[finite > 0], len(_COLORS) - 1)))
+        return cls(_round_edges(finite, len(_COLORS)))
 
     def colors(self, values: Floats) -> list[str]:
         return np.where(np.isfinite(values), self._palette[np.digitize(values, self.edges)], _NO_VALUE).tolist()
@@ -46,6 +47,8 @@ class Classes(NamedTuple):
     def legend(self, values: Floats, text: Callable[[float], str]) -> list[Key]:
         edges, finite = [text(edge) for edge in self.edges.tolist()], values[np.isfinite(values)]
         spans = [f"Under {edges[0]}", *map(" to ".join, pairwise(edges)), f"{edges[-1]} or more"] if edges else []
+        if _ABOVE_ZERO in self.edges:
+            spans[:2] = text(0), f"Under {edges[1]}"
         keys = [Key(label, color, "bars") for label, color in zip(spans or map(text, finite[:1]), self._palette)]
         return keys + [Key("No value", _NO_VALUE, "bars")] * (len(finite) < len(values))
 
@@ -66,6 +69,11 @@ def outlines() -> dict[str, Outline]:
         )
         for iso3, size in sorted(sizes.items(), key=lambda each: -each[1])
     }
+
+
+def _round_edges(values: Floats, classes: int) -> Floats:
+    exact = np.quantile(values, np.linspace(0, 1, classes + 1)[1:-1])
+    return max((np.unique([float(f"{edge:.{digits}g}") for edge in exact]) for digits in (2, 3, 4)), key=len)
 
 
 def _path(ring: Ints) -> str:

@@ -61,12 +61,13 @@ def report(options: argparse.Namespace) -> None:
     sliders = (
         {} if options.no_sliders else options.slider and checked(options.model, dict(map(_slider, options.slider)))
     )
-    view = VIEWS[options.model.kind]
+    scenarios = _scenarios(options)
+    view = VIEWS[options.model.kind].variant(scenarios[0][1].values())
     world = options.map or (options.all_locations and view.comparable)
     if world:
         indicator_named(view, world if isinstance(world, str) else None)  # before the runs, not after
     results: dict[str, Result] = {}
-    for name, model in _scenarios(options):
+    for name, model in scenarios:
         if name in results:
             raise InputError(f"Two scenarios are called {quoted(name)}.")
         results[name] = model.run()

@@ -33,13 +33,12 @@ class Locations:
 
     def __init__(self, tab: Tab, view: View) -> None:
         self._tab, self._view, self._jobs = tab, view, tab.new_jobs(self._cancelled)
-        self._headlines = {line.name: line for line in view.headlines if line.compare}
         self._wanted: Any = None  # the settings last asked for
         self._answered: Any = None
         self._results: dict[str, Result] = {}
         self._place = ""
-        self.choices = {name: line.label for name, line in self._headlines.items()}
-        self.chosen = next(iter(self.choices))
+        self.chosen = ""
+        self._offer(view)
         self.failures: list[str] = []
         self.note = ""
         self.parts: Parts = {}
@@ -61,12 +60,18 @@ class Locations:
         self.chosen = name if name in self.choices else self.chosen
         self._draw()
 
+    def _offer(self, view: View) -> None:
+        self._headlines = {line.name: line for line in view.headlines if line.compare}
+        self.choices = {name: line.label for name, line in self._headlines.items()}
+        self.chosen = self.chosen if self.chosen in self.choices else next(iter(self.choices))
+
     def _run(self, settings: Model, progress: Progress) -> tuple[dict[str, Result], list[str]]:
         return run_everywhere(affordable(self._view, settings, runs=len(locations("detailed"))), progress)
 
     def _done(self, settings: Model, outcome: tuple[dict[str, Result], list[str]]) -> None:
         (self._results, self.failures), self._answered = outcome, self._wanted
         self._place = settings.inputs_in().location
+        self._offer(self._view.variant(settings.values()))
         dropped = settings.draws and any(not run.settings["draws"] for run in self._results.values())
         self.note = "These are point values: draws for each location would be too much work." if dropped else ""
         self._draw()

@@ -18,6 +18,7 @@ from dashboard.page.trend import formulas_key
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS
 from dashboard.views.indicators import Indicator, indicators
+from dashboard.views.view import View
 from dashboard.views.world import World
 from dashboard.words import with_labels
 from pregcore import ClosedCohort, across_countries
@@ -26,7 +27,7 @@ from pregcore.files import csv_bytes
 from pregcore.models.base import Model
 
 _MODELS = {kind: view.model.title for kind, view in VIEWS.items() if view.comparable}
-_NOT_HERE = ("location", "seed")
+_NOT_HERE = ("location", "seed", "method")
 
 
 class WorldTab(Tab):
@@ -54,14 +55,13 @@ class WorldTab(Tab):
 
     @property
     def indicator(self) -> Indicator:
-        known = indicators(self.board.view)
-        return known.get(self.figure) or known[self.board.view.mapped]
+        return self._indicator_of(self.board.variant)
 
     def is_stale(self) -> bool:
         return self._answered != self._key()
 
     def parts(self) -> Parts:
-        view, settings = self.board.view, self.board.settings
+        view, settings = self.board.variant, self.board.settings
         figures = {name: each.label(settings.values()) for name, each in indicators(view).items()}
         # Real units are one country's, so multipliers stand alone here.
         names = [name for name in view.controls if name not in _NOT_HERE]
@@ -102,7 +102,7 @@ class WorldTab(Tab):
             self._choose(kind)
 
     def on_figure(self, name: str) -> None:
-        self.figure = name if name in indicators(self.board.view) else ""
+        self.figure = name if name in indicators(self.board.variant) else ""
 
     def on_country(self, code: str) -> None:
         self.board.controls.on_set(code, "location")
@@ -127,6 +127,10 @@ class WorldTab(Tab):
         elif world:
             self.download("download", "countries.csv", lambda _: csv_bytes(world.table))
 
+    def _indicator_of(self, view: View) -> Indicator:
+        known = indicators(view)
+        return known.get(self.figure) or known[view.mapped]
+
     def _key(self) -> Any:
         return self.board.view.model.kind, formulas_key(self.board.settings, "location")
 
@@ -142,8 +146,8 @@ class WorldTab(Tab):
 
     def _show(self, key: Any, settings: Model, table: pd.DataFrame) -> None:
         if key[0] == self.board.view.model.kind:
-            self._answered, self.error = key, ""
-            self._draw(World(self.board.view, settings.values(), table, self.indicator))
+            self._answered, self.error, view = key, "", self.board.view.variant(settings.values())
+            self._draw(World(view, settings.values(), table, self._indicator_of(view)))
 
     def _draw(self, world: World) -> None:
         """Colours keep their meaning from year to year, and while a slider is held."""

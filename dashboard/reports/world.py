@@ -5,7 +5,6 @@ from typing import NamedTuple
 from dashboard.markup.sheet import Parts
 from dashboard.markup.world import layout, world_parts
 from dashboard.reports.stops import Section, as_csv
-from dashboard.views import VIEWS
 from dashboard.views.indicators import indicator_named, indicators
 from dashboard.views.world import World
 from pregcore import InputError, across_countries
@@ -20,8 +19,7 @@ class Atlas(NamedTuple):
 
 def atlas(section: Section, figure: str | None, progress: Progress) -> Atlas:
     """At the settings of this scenario."""
-    view = VIEWS[section.result.model]
-    first = indicator_named(view, figure)
+    view, first = section.view, indicator_named(section.view, figure)
     if (model := section.model) is None:
         raise InputError(f"{section.name} cannot have a map, as running its settings again does not give its result.")
     table, ordered = across_countries(model, progress), {first.name: first} | indicators(view)

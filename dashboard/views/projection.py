@@ -88,6 +88,7 @@ _PROJECTION = replace(
     open.VIEW,
     defaults={"all_shifts": False, "years": 25},
     lead=_lead,
+    mapped="final_total_fertility",
     controls=(
         *("location", "year", "rates", "years", "reach_by", "stillbirth_target", "adolescent_fall"),
         *("asfr_multiplier", "sbr_multiplier", "loss_multiplier", "method"),
@@ -145,7 +146,8 @@ def _aimed_at(rate: Futures, *goals: str) -> Variant:
     def applies(settings: Mapping[str, Any]) -> bool:
         return bool(settings.get("reach_by")) and any(settings.get(name) is not None for name in goals)
 
-    return Variant(applies, replace(_TARGET, charts=shown))
+    mapped = "national_stillbirths_averted" if rate is _STILLBIRTHS else "national_live_births_averted"
+    return Variant(applies, replace(_TARGET, charts=shown, mapped=mapped))
 
 
 OPEN = replace(

@@ -113,8 +113,9 @@ class World:
 def world_of(model: Model, figure: str | None) -> World:
     if not isinstance(model, Model):
         raise InputError("A map needs a model, such as pregcore.ClosedCohort(), and not its result.")
-    indicator = indicator_named(VIEWS[model.kind], figure)
-    return World(VIEWS[model.kind], model.values(), across_countries(model), indicator)
+    view = VIEWS[model.kind].variant(model.values())
+    indicator = indicator_named(view, figure)
+    return World(view, model.values(), across_countries(model), indicator)
 
 
 @cache

@@ -8,10 +8,12 @@ from support.pages import (
     grab,
     headline,
     in_sight,
+    open_tab,
     plotted,
     shown,
     slider,
     type_into,
+    unfold,
     wait_for_new_plots,
     wait_until_drawn,
 )
@@ -32,6 +34,13 @@ def test_a_planner_goes_from_fixed_rates_to_a_target_and_moves_it(server, visit)
     )
     expect(shown(page, ".lead")).to_contain_text("95%:")
     expect(chart(page, "stillbirth_rate").locator(".legend")).to_contain_text("To the target")
+
+    unfold(page, "Detailed locations")
+    expect(page.get_by_role("combobox", name="Compare").locator("option:checked")).to_have_text("Stillbirths averted")
+    open_tab(page, "World")
+    expect(shown(page, ".lead")).to_contain_text("Stillbirths averted, over 2022–2030")
+    open_tab(page, "Open cohort")
+    unfold(page, "Detailed locations")
 
     before = plotted(page)
     grab(page, "Target year", 0.8)

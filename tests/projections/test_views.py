@@ -14,8 +14,7 @@ from dashboard.page.controls import Controls
 from dashboard.page.link import Link, read_link, write_link
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS, view_of
-from dashboard.views.indicators import indicator_named
-from dashboard.views.world import World
+from dashboard.views.world import world_of
 from pregcore import InputError, OpenCohort, read_inputs
 from support.calendars import fertility_text
 
@@ -106,7 +105,12 @@ def test_a_report_moves_its_target_and_sets_other_runs_beside_it():
         report_html(OpenCohort(size=500).run(), sliders=["rates"])
 
 
-def test_a_map_of_a_projection_names_its_years():
-    model = OpenCohort(rates="by_year", years=4.5)
-    world = World(VIEWS["open"], model.values(), None, indicator_named(VIEWS["open"], None))
-    assert world.title == "Births per woman, over 2022–2026 (projection)"
+def test_the_map_of_a_target_shows_what_it_averts_and_sets_apart_those_that_need_nothing():
+    model = OpenCohort(rates="by_year", reach_by=2024, years=2.5, stillbirth_target=12, method="formulas")
+    world = world_of(model, None)
+    assert world.title == "Stillbirths averted, over 2022–2024 (projection)"
+    rows = {row.name: row for row in world.rows}
+    assert rows["Niger"].value == model.replace(location="Niger").run().summary["national_stillbirths_averted"] > 0
+    none, least = world.classes.legend(world.values, world.indicator.text)[:2]
+    assert none.label == "0" and least.label.startswith("Under ")
+    assert all((row.color == none.color) == (row.value == 0) for row in world.rows) and rows["Japan"].value == 0
