@@ -80,8 +80,13 @@ class World:
         first, last, median = known[0], known[-1], self.indicator.text(float(np.median([row.value for row in known])))
         if first.text == last.text:
             return f"{self.title}: {median} in each of {len(known)} countries and areas."
+
+        def extreme(row: Row) -> str:
+            tied = sum(each.value == row.value for each in known)
+            return f"{row.text} in {row.name if tied == 1 else f'{tied} places'}"
+
         return (
-            f"{self.title}: from {last.text} in {last.name} to {first.text} in {first.name}. "
+            f"{self.title}: from {extreme(last)} to {extreme(first)}. "
             f"The median of {len(known)} countries and areas is {median}."
         )
 
