@@ -13,7 +13,7 @@ import pandas as pd
 from dashboard.views import VIEWS
 from dashboard.views.basis import INFLUENCE, step_of, variant
 from dashboard.views.indicators import indicators
-from pregcore import IronScenarios
+from pregcore import IronScenarios, OpenCohort
 from pregcore.inputs.location import Values
 from pregcore.inputs.measures import Weight
 from pregcore.inputs.national import birth_shares, raked
@@ -21,11 +21,14 @@ from pregcore.models.base import Model
 from pregcore.models.pregnancy.definitions import ENTERING_SHARE
 
 COUNTRIES = ("Kenya", "Bangladesh", "Peru")
+_STILLBIRTH_TARGET = 5  # per 1,000: below the rate of each of them
 
 
 def influence() -> dict[str, dict[str, float]]:
     """By variant of a model, and measure: the mean change in its headlines, in percent, for a step in the measure."""
-    models = [view.model() for view in VIEWS.values() if view.comparable] + [IronScenarios(child_dalys=True)]
+    models = [view.model() for view in VIEWS.values() if view.comparable]
+    models.append(IronScenarios(child_dalys=True))
+    models.append(OpenCohort(reach_by=2030, age_in=True, stillbirth_target=_STILLBIRTH_TARGET))
     measured = {}
     for model in models:
         changes = pd.DataFrame([_changes(model.replace(location=name, method="formulas")) for name in COUNTRIES])
@@ -41,14 +44,16 @@ def _changes(model: Model) -> dict[str, float]:
         if figure.measure.weight is not Weight.UNIVERSAL and name != "asfr_log_sd":
             factor, own = 1 - step_of(name), values[name]
             moved = raked(own, *np.multiply(birth_shares(own), factor)) if name == "lbwsg" else own * factor
-            changes[name] = 100 * float(np.mean(abs(_headlines(model, values | {name: moved}) / before - 1)))
+            after = _headlines(model, values | {name: moved})
+            changes[name] = 100 * float(np.mean(abs(after[before != 0] / before[before != 0] - 1)))
     return changes
 
 
 def _headlines(model: Model, values: Values) -> np.ndarray:
     scale = values["female_population"] @ ENTERING_SHARE / model.size
     table = pd.DataFrame([model.calculate_summary(values) | {"national_scale": scale}])
-    return np.concatenate([each.values(table, model.values()) for each in indicators(VIEWS[model.kind]).values()])
+    view = VIEWS[model.kind].variant(model.values())
+    return np.concatenate([each.values(table, model.values()) for each in indicators(view).values()])
 
 
 if __name__ == "__main__":

@@ -46,6 +46,8 @@ def step_of(measure: str) -> float:
 
 
 def variant(kind: str, settings: Mapping[str, Any]) -> str:
+    if settings.get("stillbirth_target") is not None:
+        return f"{kind} with a stillbirth target"
     return kind + " with children" * bool(settings.get("child_dalys"))
 
 

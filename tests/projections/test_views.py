@@ -14,6 +14,7 @@ from dashboard.page.controls import Controls
 from dashboard.page.link import Link, read_link, write_link
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS, view_of
+from dashboard.views.basis import basis
 from dashboard.views.world import world_of
 from pregcore import InputError, OpenCohort, read_inputs
 from support.calendars import fertility_text
@@ -115,3 +116,9 @@ def test_the_map_of_a_target_shows_what_it_averts_and_sets_apart_those_that_need
     none, least = world.classes.legend(world.values, world.indicator.text)[:2]
     assert none.label == "0" and least.label.startswith("Under ")
     assert all((row.color == none.color) == (row.value == 0) for row in world.rows) and rows["Japan"].value == 0
+
+
+def test_stillbirths_averted_are_said_to_rest_on_the_modelled_stillbirth_ratio():
+    trend = OpenCohort(location="Kenya", rates="by_year", method="formulas")
+    shares = [basis(each.run()).shares for each in (trend, trend.replace(reach_by=2030, stillbirth_target=12))]
+    assert shares[0]["modelled"] < 20 and shares[1]["modelled"] > 40
