@@ -92,7 +92,11 @@ def test_the_map_shows_each_countrys_births_in_the_colour_of_its_class():
 
 @pytest.mark.parametrize(
     ("values", "labels"),
-    [([np.nan] * 3, ["No value"]), ([2, 2, np.nan], ["2", "No value"]), ([0] * 20 + [5], ["Under 0", "0 or more"])],
+    [
+        ([np.nan] * 3, ["No value"]),
+        ([2, 2, np.nan], ["2", "No value"]),
+        ([0] * 20 + [5], ["0", "Under 5", "5 or more"]),
+    ],
 )
 def test_a_map_with_little_to_tell_apart_still_has_a_legend(values, labels):
     classes = Classes.of(values := np.array(values, dtype=float))
