@@ -189,6 +189,14 @@ def test_a_target_that_cannot_be_reached_is_refused_with_one_that_can(settings, 
     ] == pytest.approx(goal)
 
 
+@pytest.mark.parametrize(
+    ("place", "is_region"), [("Kenya", False), ("South Asia", True), (pregcore.Region("Two", ["Kenya", "Peru"]), True)]
+)
+def test_a_regions_target_is_said_to_be_for_the_whole(place, is_region):
+    notes = MODEL.replace(inputs=(), location=place, stillbirth_target=12).run().notes
+    assert any("region's overall rate" in note for note in notes) == is_region
+
+
 def test_a_study_can_vary_a_target(tmp_path):
     (tmp_path / "study.toml").write_text(
         'model = "open"\nlocations = ["Kenya"]\nseeds = 2\ndraws = 2\n'

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from pregcore.inputs.location import WARNING, Values, lower_first
+from pregcore.inputs.countries import groups
+from pregcore.inputs.location import WARNING, Inputs, Values, lower_first
 from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.yearly import by_year
 from pregcore.models.calendar import (
@@ -19,6 +20,7 @@ from pregcore.models.calendar import (
 from pregcore.models.exchange import Output
 from pregcore.models.open.outlook import INDICATORS, un_births
 from pregcore.models.open.projection import AVERTED
+from pregcore.models.pregnancy.targets import targets_of
 from pregcore.results.tables import Table
 from pregcore.settings import Settings
 from pregcore.units import FERTILE, Z_95, Floats, ratio
@@ -115,3 +117,9 @@ def about_chance(summary: Mapping[str, float]) -> tuple[str, ...]:
         f"can move that total by {Z_95 / count**0.5:.0%} or more. The formulas are free of chance."
         for count, name in counts
     )
+
+
+def about_region(settings: Settings, inputs: Inputs) -> tuple[str, ...]:
+    if not (targets_of(settings) and (inputs.members or inputs.location in groups())):
+        return ()
+    return ("The target is for the region's overall rate, so some of its members can still miss it.",)

@@ -1,20 +1,24 @@
 """The open cohort, by either route."""
 
+from collections.abc import Mapping
 from functools import partial
 
+import pandas as pd
+
 from pregcore.engine.blocks import Progress
-from pregcore.inputs.location import Values
+from pregcore.inputs.location import Inputs, Values
 from pregcore.models.base import Model
 from pregcore.models.calendar import is_projection
 from pregcore.models.common import METHOD
 from pregcore.models.exchange import Needs, Output
 from pregcore.models.open import formulas, sampler, tables
-from pregcore.models.open.notes import about_chance, notes
+from pregcore.models.open.notes import about_chance, about_region, notes
 from pregcore.models.open.projection import projected
 from pregcore.models.open.settings import ASSUMPTIONS, MEASURES, OPEN, WOMEN
 from pregcore.models.open.tally import Totals
 from pregcore.models.pregnancy.settings import PREGNANCY
 from pregcore.models.pregnancy.targets import TARGETS
+from pregcore.results.result import Result
 from pregcore.settings import with_settings
 
 
@@ -37,9 +41,15 @@ class OpenCohort(Model):
     def calculate(self, values: Values) -> Output:
         totals = formulas.calculate(self, values)
         output = self._output(values, totals)
-        return (
-            output._replace(notes=notes(self, values, output, totals.national_scale)) if is_projection(self) else output
-        )
+        if not is_projection(self):
+            return output
+        return output._replace(notes=notes(self, values, output, totals.national_scale))
+
+    def result_of(
+        self, inputs: Inputs, output: Output, expected: Mapping[str, float], tables: dict[str, pd.DataFrame]
+    ) -> Result:
+        output = output._replace(notes=output.notes + about_region(self, inputs))
+        return super().result_of(inputs, output, expected, tables)
 
     def _output(self, values: Values, totals: Totals) -> Output:
         output = tables.output(self, totals)
