@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 
 import pandas as pd
 
+from pregcore.engine.blas import one_blas_thread
 from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError, attempted, in_draw
 from pregcore.inputs.catalogue import Catalogue
@@ -51,6 +52,7 @@ class Model(CommonSettings):
     def needs(self) -> Needs:
         return Needs(self.measures, later_years=later_years(self))
 
+    @one_blas_thread()
     def run(self, progress: Progress = no_progress) -> Result:
         """Run the model. `progress` is told the share done, and may raise to stop the run."""
         model = self.replace()  # later changes to these settings must not reach the run or its line list
@@ -77,6 +79,7 @@ class Model(CommonSettings):
                 raise in_draw(draw, error) from None
         return self.across_draws(point, drawn, parts)
 
+    @one_blas_thread()
     def run_seeds(self, seeds: Iterable[int], progress: Progress = no_progress) -> list[Result]:
         """A run without draws on each seed. The formulas are the same for all, and are worked out once."""
         inputs, seeds = self.resolve_inputs(), list(seeds)

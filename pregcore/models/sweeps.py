@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from pregcore.engine.blas import one_blas_thread
 from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import InputError, attempted
 from pregcore.inputs.countries import countries
@@ -27,6 +28,7 @@ DATES = ("scale_up_year", "reach_by")  # the settings that are calendar years
 _COUNTRIES_TOGETHER = 48
 
 
+@one_blas_thread()
 def across_countries(model: Model, progress: Progress = no_progress) -> pd.DataFrame:
     """A row for each country, at the model's other settings: `location`, `iso3` and every summary figure.
 
@@ -44,6 +46,7 @@ def across_countries(model: Model, progress: Progress = no_progress) -> pd.DataF
     return _table([{"location": name, "iso3": each.iso3} for name, each in countries().items()], rows(), progress)
 
 
+@one_blas_thread()
 def across_years(model: Model, years: Iterable[int] | None = None, progress: Progress = no_progress) -> pd.DataFrame:
     """The same for the model's location in each year, from 1990 to 2050 unless they are given.
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import pandas as pd
 
+from pregcore.engine.blas import one_blas_thread
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.errors import InputError
 from pregcore.inputs.batch import batch_of
@@ -87,6 +88,7 @@ class IronScenarios(Model):
         same_later = not inputs.by_year or inputs.yearly_table.equals(earlier.tables[YEARLY_INPUTS])
         return same_later and _figures(inputs.table).equals(_figures(earlier.inputs))
 
+    @one_blas_thread()
     def repriced(self, earlier: Result) -> Result | None:
         if not self.can_reprice(earlier):
             return None
