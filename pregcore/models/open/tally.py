@@ -70,8 +70,10 @@ def returns_input(settings: Settings) -> bool:
 
 def over_the_run(by_year: Floats, tally: Tally) -> Floats:
     """Rates by year and age group, as their mean over the time that women of that age live."""
+    if not (changes := by_year - by_year[0]).any():
+        return by_year[0]
     weights = tally.person_years.sum(axis=2) + 1e-300
-    return by_year[0] + np.average(by_year - by_year[0], axis=0, weights=weights / weights.sum(axis=0))
+    return by_year[0] + np.vecdot(changes, weights / weights.sum(axis=0), axis=0)
 
 
 def census_times(years: float) -> Floats:
