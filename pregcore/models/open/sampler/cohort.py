@@ -8,10 +8,7 @@ import numpy as np
 from pregcore.engine.randomness import cumulative_shares
 from pregcore.inputs.location import Values
 from pregcore.models.calendar import during_run, year_lengths, years_to_target
-from pregcore.models.open.sampler.conception import (
-    Conception,
-    conception_hazards,
-)
+from pregcore.models.open.sampler.conception import Conception, conception_hazards
 from pregcore.models.open.tally import AgeShift, Start
 from pregcore.models.pregnancy.definitions import ENTRY_AGES
 from pregcore.models.pregnancy.sampler.course import BirthOdds, birth_odds

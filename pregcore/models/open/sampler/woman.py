@@ -6,9 +6,7 @@ from typing import NamedTuple
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import Key, Purpose, event_key, spread, uniform, woman_key
 from pregcore.models.open.sampler.cohort import Cohort
-from pregcore.models.open.sampler.conception import (
-    age_group,
-)
+from pregcore.models.open.sampler.conception import age_group
 from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE
 from pregcore.models.pregnancy.sampler.rates import row_at
 from pregcore.units import GROUP_YEARS, YOUNGEST, Floats
