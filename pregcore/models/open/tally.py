@@ -73,7 +73,7 @@ def over_the_run(by_year: Floats, tally: Tally) -> Floats:
     if not (changes := by_year - by_year[0]).any():
         return by_year[0]
     weights = tally.person_years.sum(axis=2) + 1e-300
-    return by_year[0] + np.vecdot(changes, weights / weights.sum(axis=0), axis=0)
+    return by_year[0] + (changes * (weights / weights.sum(axis=0))).sum(axis=0)
 
 
 def census_times(years: float) -> Floats:
