@@ -104,18 +104,19 @@ class Illness:
         repeated = onset[:-1] / (1 + onset[:-1] * self._length[:-1])  # no onset during an episode
         steady = _by_band(rates.malnutrition) * _WASTED + _by_band(rates.other) + force
         length = lengths[:, None, None, None, None]
-        leaving = ((repeated * fatality[:-1]).sum(axis=0) + steady) * length
+        leaving = ((repeated * fatality[:-1]).sum(axis=0) + steady) * length + 1e-100  # never quite 0, as it divides
         measles = onset[Cause.MEASLES]  # which a child has once
 
         # Those who have not had measles, and all who are alive, as each band begins.
         catching = measles * length
-        spared = _at_start(np.exp(-catching))
+        caught, left = -np.expm1(-catching), -np.expm1(-leaving)  # within each band
+        spared = _at_start(1 - caught)
         doomed = spared * fatality[Cause.MEASLES]
-        lost = doomed * -np.expm1(-catching)
+        lost = doomed * caught
         others = 1 - (lost.cumsum(axis=0) - lost)
-        years = _at_start(np.exp(-leaving)) * (np.exp(-force * BAND_EDGES[0]) * length)
-        until_measles = years * _mean_survival(leaving + catching)
-        years = (others - doomed) * years * _mean_survival(leaving) + doomed * until_measles
+        years = _at_start(1 - left) * (np.exp(-force * BAND_EDGES[0]) * length)
+        until_measles = years * (left + caught - left * caught) / (leaving + catching)
+        years = (others - doomed) * years * left / leaving + doomed * until_measles
         return years, np.concatenate([repeated * years, [measles * spared * until_measles]])
 
     def _by_group(self, by_band: Floats) -> Floats:
@@ -139,12 +140,6 @@ def _by_band(by_group: Floats) -> Floats:
 
 def _at_start(through_band: Floats) -> Floats:
     return np.array([np.ones_like(through_band[0]), *accumulate(through_band[:-1], np.multiply)])
-
-
-def _mean_survival(hazard: Floats) -> Floats:
-    """Over a band in which this much of it accrues."""
-    falling = -hazard - 1e-300
-    return np.expm1(falling) / falling
 
 
 def _relative_risks(values: Batch, infection: str) -> Floats:
