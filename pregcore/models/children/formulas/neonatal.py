@@ -10,7 +10,8 @@ from pregcore.units import Floats
 
 _RUNS_TOGETHER = 6  # more would not fit in a processor's cache
 _MEASURES = ("lbwsg_rr", "neonatal_mortality", "early_neonatal_share", "lbwsg_affected_share")
-_WEEKS = ROWS @ [[0.894, 0.606, 0.394, 0.106], [0.106, 0.394, 0.606, 0.894]]  # Gauss's points in each half of a row
+_ACROSS = np.array([[0.106], [0.394], [0.606], [0.894]])  # Gauss's points in each half of a row
+_WEEKS = (1 - _ACROSS) * ROWS[:, 0] + _ACROSS * ROWS[:, 1]  # by point and row
 _EDGES = np.concatenate([[-5000], np.arange(0, 4501, 25), [10_000]])  # of shifted weight; risk is flat beyond 0–4,500
 _GRAMS = (_EDGES[:-1] + _EDGES[1:]) / 2
 _BETWEEN_WEEKS, _BETWEEN_GRAMS = (
@@ -65,30 +66,32 @@ def _today_by_band(weights: Weights) -> Floats:
 
 def _by_weight(values: Values, today: Floats) -> Floats:
     """By run: survival to days 7 and 28, by Sex, row of gestation and shifted weight, as `today`'s births are."""
-    runs, sexes, points = *today.shape[:2], _WEEKS.shape[1]
+    runs, sexes = today.shape[:2]
     at_nodes = _BETWEEN_WEEKS.reshape(-1, len(WEEK_NODES)) @ np.log(values["lbwsg_rr"])[:, NEAREST_CELL]
-    risk = np.exp((at_nodes @ _BETWEEN_GRAMS.T).reshape(runs, 1, -1) * _HAS_EXCESS.ravel())
+    risk = np.exp((at_nodes @ _BETWEEN_GRAMS.T).reshape(runs, -1) * _HAS_EXCESS.ravel())
     deaths, affected = values["neonatal_mortality"], values["lbwsg_affected_share"][..., None, None]
     alive = 1 - np.hstack([deaths * values["early_neonatal_share"], deaths])[:, None, :, None]
-    spared = _spared(risk, (today / points).repeat(points, axis=2).reshape(runs, sexes, -1), alive**affected)
-    by_weight = spared.reshape(runs, sexes, 2, len(ROWS), points, -1).sum(axis=4)
-    return (by_weight * (alive ** (1 - affected) / points)[..., None]).swapaxes(1, 2)
+    spared = _spared(risk.reshape(runs, 1, 1, len(_WEEKS), -1), today.reshape(runs, sexes, -1, 1), alive**affected)
+    return (spared * alive ** (1 - affected)).reshape(runs, sexes, 2, len(ROWS), -1).swapaxes(1, 2)
 
 
 def _spared(risk: Floats, today: Floats, wanted: Floats) -> Floats:
-    """By run, Sex and day: exp(−x × risk), with the x at which today's newborns have a mean of `wanted`."""
-    weighted = np.empty((*today.shape[:2], 3, today.shape[2]))
-    weighted[:, :, 0] = today
-    for power in (1, 2):
-        np.multiply(weighted[:, :, power - 1], risk, out=weighted[:, :, power])
-    scale = -np.log(wanted) / weighted[:, :, 1].sum(axis=2)[..., None, None]
-    for _ in range(50):
-        spared = np.exp(-scale * risk[:, None])
-        mean, slope, bend = np.moveaxis(spared @ weighted.swapaxes(2, 3), 3, 0)[..., None]
+    """By run, Sex, day and cell: exp(−x × risk), with the x at which today's newborns have a mean of `wanted`.
+
+    `risk` ends in the axes of point and cell, and each cell is the mean of its points.
+    """
+    points = risk.shape[-2]
+    today = today / points
+    scale = -np.log(wanted) / (risk.sum(axis=-2) @ today)
+    for attempt in range(50):
+        each = risk if attempt else risk.astype(np.float32)  # the first step only has to come near
+        terms = np.exp(-scale.astype(each.dtype)[..., None] * each)
+        spared, falling = terms.sum(axis=-2), np.multiply(terms, each, out=terms).sum(axis=-2)
+        mean, slope = spared @ today, falling @ today
         step = np.log(mean / wanted) * mean / slope
-        is_near = abs(step) <= 2e-3 * scale + 1e-15  # enough for a straight line to take the rest
+        is_near = (abs(step) <= 2e-3 * scale + 1e-15) & bool(attempt)  # enough for a straight line to take the rest
         if is_near.all():
             break
+        bend = np.multiply(terms, each, out=terms).sum(axis=-2) @ today
         scale += ~is_near * step / np.maximum(1 - step * (bend / slope - slope / mean) / 2, 0.5)  # Halley's method
-    spared *= 1 - step * risk[:, None]
-    return spared
+    return (spared - step * falling) / points
