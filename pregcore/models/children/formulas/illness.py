@@ -112,8 +112,7 @@ class Illness:
         caught, left = -np.expm1(-catching), -np.expm1(-leaving)  # within each band
         spared = _at_start(1 - caught)
         doomed = spared * fatality[Cause.MEASLES]
-        lost = doomed * caught
-        others = 1 - (lost.cumsum(axis=0) - lost)
+        others = _at_start(doomed * caught, np.subtract)
         years = _at_start(1 - left) * (np.exp(-force * BAND_EDGES[0]) * length)
         until_measles = years * (left + caught - left * caught) / (leaving + catching)
         years = (others - doomed) * years * left / leaving + doomed * until_measles
@@ -138,8 +137,9 @@ def _by_band(by_group: Floats) -> Floats:
     return by_group.take(GROUP_OF_BAND, axis=-2)[..., None, None, None, :]
 
 
-def _at_start(through_band: Floats) -> Floats:
-    return np.array([np.ones_like(through_band[0]), *accumulate(through_band[:-1], np.multiply)])
+def _at_start(through_band: Floats, combine: np.ufunc = np.multiply) -> Floats:
+    """What is left of 1 as each band begins."""
+    return np.array([*accumulate(through_band[:-1], combine, initial=np.ones_like(through_band[0]))])
 
 
 def _relative_risks(values: Batch, infection: str) -> Floats:
