@@ -35,6 +35,7 @@ class Health:
         self._run_time, self._follow_up = time[:, :-1], counts[:, -1].sum(axis=1)
         self._time, self._counts = with_follow_up(settings, time), with_follow_up(settings, counts)
         self._all_time = self._time.sum(axis=1)  # by age group, State and Time
+        self._all_run_time = self._run_time.sum(axis=1)  # likewise, without the follow-up
         self.counts = self._counts.sum(axis=(1, 2))
 
     def dalys_by_cause(self) -> dict[str, Floats]:
@@ -47,7 +48,7 @@ class Health:
 
     def totals(self) -> dict[str, Floats]:
         causes, counts = self.dalys_by_cause(), self.counts
-        levels = _mean_level(_by_population(self._run_time.sum(axis=1)))
+        levels = _mean_level(_by_population(self._all_run_time))
         return {
             "maternal_deaths": counts[:, Count.MATERNAL_DEATHS],
             "maternal_ylls": causes["maternal_deaths"],
@@ -93,7 +94,7 @@ class Health:
         return {name: counts[..., count] for name, count in zip(names(wanted), wanted)}
 
     def _events(self) -> Table:
-        time = self._time.sum(axis=3)
+        time = np.ones(len(State)) @ self._time  # a sum, which is slow over so short an axis
         return table(
             {**SCENARIO_KEY, "year": self._years, "age_start": AGES},
             **self._named(self._counts, first=Count.NO_REGIMEN),
@@ -127,7 +128,7 @@ class Health:
         return table(keys, share_last_year=ratio(levels, levels.sum(axis=2, keepdims=True)))
 
     def _person_time(self) -> Table:
-        time, in_run = self._all_time, self._run_time.sum(axis=1)
+        time, in_run = self._all_time, self._all_run_time
         mean, mean_square = _mean_level(in_run), ratio(in_run[..., Time.TIMES_LEVEL_SQUARED], person_years(in_run))
         return table(
             {**SCENARIO_KEY, "age_start": AGES, "state": names(State)},
