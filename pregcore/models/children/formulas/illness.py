@@ -109,13 +109,13 @@ class Illness:
 
         # Those who have not had measles, and all who are alive, as each band begins.
         catching = measles * length
-        caught, left = -np.expm1(-catching), -np.expm1(-leaving)  # within each band
+        caught, gone = -np.expm1(-catching), -np.expm1(-leaving)  # within each band
         spared = _at_start(1 - caught)
         doomed = spared * fatality[Cause.MEASLES]
         others = _at_start(doomed * caught, np.subtract)
-        years = _at_start(1 - left) * (np.exp(-force * BAND_EDGES[0]) * length)
-        until_measles = years * (left + caught - left * caught) / (leaving + catching)
-        years = (others - doomed) * years * left / leaving + doomed * until_measles
+        years = _at_start(1 - gone) * (np.exp(-force * BAND_EDGES[0]) * length)
+        until_measles = years * (gone + caught - gone * caught) / (leaving + catching)
+        years = (others - doomed) * years * gone / leaving + doomed * until_measles
         return years, np.concatenate([repeated * years, [measles * spared * until_measles]])
 
     def _by_group(self, by_band: Floats) -> Floats:
