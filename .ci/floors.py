@@ -26,7 +26,8 @@ def main() -> None:
         folder = Path(name)
         venv.create(folder / "env", with_pip=True)
         python = folder / "env" / "bin" / "python"
-        subprocess.check_call([python, "-m", "pip", "--quiet", "install", *floors(), "hypothesis", "pytest"])
+        install = [python, "-m", "pip", "--quiet", "install", "--no-compile"]
+        subprocess.check_call([*install, *floors(), "hypothesis", "pytest"])
         options = ["-q", "-p", "no:cacheprovider", "--basetemp", folder / "tmp", "-k", "not artifact and not built_in"]
         environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")}
         subprocess.check_call([python, "-m", "pytest", *options, *FAST], cwd=ROOT, env=environment)
