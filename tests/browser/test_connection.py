@@ -84,11 +84,13 @@ def test_a_link_so_slow_that_the_session_is_dropped_asks_no_one_else(visit, tmp_
 
 
 def test_with_nothing_compiled_the_formulas_are_shown_first(visit, tmp_path):
-    result, name = IronScenarios(child_dalys=True, depression=True).run(), "dalys_averted_antenatal"
+    settings, name = {"child_dalys": True, "depression": True}, "dalys_averted_antenatal"
+    expected = IronScenarios(method="formulas", **settings).run().summary[name]
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     with panel_serve("dashboard", tmp_path / "log", env=cold) as server:
         page = visit(server.url + "?view=iron&draws=0")
-        for averted, sign in ((result.expected[name], "From the formulas"), (result.summary[name], "Simulated")):
-            expect(shown(page, ".basis .tag")).to_have_text(sign)
-            expect(headline(page, name)).to_have_text(f"{averted:.1f}")
+        expect(shown(page, ".basis .tag")).to_have_text("From the formulas")
+        expect(headline(page, name)).to_have_text(f"{expected:.1f}")
+        expect(shown(page, ".basis .tag")).to_have_text("Simulated", timeout=300_000)  # it compiles first
+        expect(headline(page, name)).to_have_text(f"{IronScenarios(**settings).run().summary[name]:.1f}")
         page.close()
