@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pregcore.errors import listed
-from pregcore.inputs.coherence import deaths_after_day_28
+from pregcore.inputs.coherence import CHILD_MORTALITY, deaths_after_day_28
 from pregcore.inputs.figure import Figure, Status, weakest
 from pregcore.inputs.measures import MEASURES, Weight
 from pregcore.inputs.measures.child import INFECTIONS
@@ -41,7 +41,6 @@ BORROWED_BY_COUNTRIES = (
     *(f"{cause}_incidence" for cause in INFECTIONS),
 )
 _LENDER_TO_ZONE = {Zone.SUB_SAHARAN_AFRICA: SSA, Zone.SOUTH_ASIA: SA}
-_CHILD_MORTALITY = ("neonatal_mortality", "infant_mortality", "under5_mortality")
 
 _PER_LIVE_BIRTH = {"abortion_miscarriage", "ectopic", "maternal_deaths"}
 
@@ -71,7 +70,7 @@ def borrow_for_country(lookup: Lookup, country: str, measure: str) -> Figure:
     if not measure.endswith("_deaths"):
         return borrow(lookup, country, measure, LENDERS.get(measure, {}).get(lender, [lender]))
     ours, theirs = (
-        deaths_after_day_28({name: lookup(place, name).values for name in _CHILD_MORTALITY}).clip(0)
+        deaths_after_day_28({name: lookup(place, name).values for name in CHILD_MORTALITY}).clip(0)
         for place in (country, lender)
     )
     lent = lookup(lender, measure)

@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from pregcore.inputs.figure import Figure, Status
-from pregcore.inputs.measures.child import CAUSES_OF_DEATH
+from pregcore.inputs.measures.child import CAUSES_OF_DEATH, INFECTIONS
 from pregcore.inputs.national import years_lived_under_5
-from pregcore.units import FERTILE, Floats
+from pregcore.units import DAYS_PER_YEAR, FERTILE, Floats, ratio
 
 _MOST = 0.9  # of the whole
+CHILD_MORTALITY = ("neonatal_mortality", "infant_mortality", "under5_mortality")
 
 # In order: each part, the measures that its limit comes from, and that limit.
 _LIMITS: tuple[tuple[str, tuple[str, ...], Callable[..., Floats]], ...] = (
@@ -35,11 +36,30 @@ def held_values(values: Mapping[str, Floats], giving_way: Collection[str]) -> di
             most = limit(*(now[name] for name in wholes))
             now[part] = np.minimum(now[part], most) if (now[part] > most).any() else now[part]
     free = [name for name in CAUSES_OF_DEATH if name in giving_way]
-    if free and now.keys() >= {*CAUSES_OF_DEATH, "neonatal_mortality", "infant_mortality", "under5_mortality"}:
+    if free and now.keys() >= {*CAUSES_OF_DEATH, *CHILD_MORTALITY}:
         room = _MOST * deaths_after_day_28(now) - sum(now[name] for name in CAUSES_OF_DEATH if name not in free)
         if (over := (total := sum(now[name] for name in free)) > (room := room.clip(0))).any():
             now |= {name: np.divide(now[name] * room, total, out=now[name].copy(), where=over) for name in free}
     return {name: each for name, each in now.items() if each is not values[name]}
+
+
+def held_under_episodes(values: Mapping[str, Floats], giving_way: Collection[str]) -> dict[str, Floats]:
+    """New values for the deaths from each infection, where a draw has too few episodes for them at some age.
+
+    Point values are never held so, as there too few episodes mean a wrong figure.
+    """
+    if not values.keys() >= {*CHILD_MORTALITY, *(f"{name}_incidence" for name in INFECTIONS)}:
+        return {}
+    dead = np.concatenate([values[name] for name in CHILD_MORTALITY])
+    years = np.array([(1 - 28 / DAYS_PER_YEAR) * (1 - dead[1]), 4 * (1 - dead[2])])  # at least, in each age group
+    years_per_death = ratio(years, np.diff(dead, axis=0), empty=0)
+    held = {}
+    for infection in INFECTIONS:
+        if (name := f"{infection}_deaths") in giving_way:
+            episodes_per_death = (values[f"{infection}_incidence"] * years_per_death).min(axis=0)
+            if (values[name] > (most := _MOST * episodes_per_death * deaths_after_day_28(values))).any():
+                held[name] = np.minimum(values[name], most)
+    return held
 
 
 def held_figures(figures: Mapping[str, Figure]) -> dict[str, Figure]:
@@ -51,7 +71,7 @@ def held_figures(figures: Mapping[str, Figure]) -> dict[str, Figure]:
 
 def deaths_after_day_28(values: Mapping[str, Floats]) -> Floats:
     """Per year lived under 5, as the deaths from each cause are."""
-    neonatal, infant, under_5 = (values[f"{age}_mortality"] for age in ("neonatal", "infant", "under5"))
+    neonatal, infant, under_5 = (values[name] for name in CHILD_MORTALITY)
     return (under_5 - neonatal) / years_lived_under_5(infant, under_5)
 
 

@@ -11,7 +11,7 @@ from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import listed
 from pregcore.inputs.assumed import with_assumed_interval
 from pregcore.inputs.batch import Batch
-from pregcore.inputs.coherence import held_values
+from pregcore.inputs.coherence import held_under_episodes, held_values
 from pregcore.inputs.draws import drawn, drawn_together
 from pregcore.inputs.figure import Figure, Status
 from pregcore.inputs.history import Filled
@@ -71,7 +71,9 @@ class Inputs:
 
     def coherent(self, values: Values) -> Values:
         """With each figure that gives way held under those that include it."""
-        return values | held_values(values, [name for name, figure in self.own.items() if figure.gives_way])
+        giving_way = [name for name, figure in self.own.items() if figure.gives_way]
+        values = values | held_values(values, giving_way)
+        return values | held_under_episodes(values, giving_way)
 
     @cached_property
     def with_assumed_intervals(self) -> "Inputs":

@@ -132,3 +132,15 @@ def test_a_modelled_part_gives_way_to_a_measured_whole_in_every_draw():
     assert model.replace(method="formulas").run().summary["baseline_under5_deaths_per_1000"] == pytest.approx(
         30, rel=0.01
     )
+
+
+def test_a_draw_has_no_more_deaths_from_an_infection_than_episodes():
+    """Somalia's deaths come from a formula with a wide error, and its episodes are Ethiopia's."""
+    model = Children(location="Somalia", method="formulas", draws=100)
+    assert np.isfinite(model.run().summary["baseline_under5_deaths_per_1000"])
+    inputs = model.resolve_inputs()
+    batch = inputs.batch(range(1000))
+    assert (batch["lri_deaths"] < batch["lri_incidence"].min(axis=0)).all()
+    assert batch["lri_deaths"][:, 62] == pytest.approx(inputs.values(62)["lri_deaths"])
+    decision = IronScenarios(location="Somalia", method="formulas", child_dalys=True, draws=100).run()
+    assert not any("contradict" in note for note in decision.notes)
