@@ -13,6 +13,9 @@ from pregcore.files import PathLike
 from pregcore.inputs.file import InputFile
 from pregcore.models.registry import MODELS
 from pregcore.models.upgrades import (
+    FILE_DRAWS,
+    INPUTS_CHANGED,
+    as_stored,
     defaults_of_first_release,
     inputs_of_first_release,
     line_list_of_first_release,
@@ -56,6 +59,8 @@ def _line_list(record: Record, size: int) -> pd.DataFrame:
         values = inputs.values(model.draw)
     elif is_first and model.draw is None:
         values = values_of_first_release(model, record.inputs)
+    elif is_first and not any(note.startswith(FILE_DRAWS) for note in record.notes):
+        values = as_stored(inputs, record.inputs).values(model.draw)
     else:
-        raise InputError("The inputs have changed since this result was saved, so its line list cannot be rebuilt.")
+        raise InputError(INPUTS_CHANGED)
     return line_list_of_first_release(model, values, size) if is_first else model.run().line_list(size)

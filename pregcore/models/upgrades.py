@@ -3,9 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pregcore.engine.blocks import no_progress
+from pregcore.errors import InputError
+from pregcore.inputs.figure import Figure, Status
 from pregcore.inputs.location import Inputs, Values
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
@@ -16,6 +19,9 @@ from pregcore.models.exchange import Needs
 from pregcore.models.iron.reporting import as_counted
 from pregcore.models.maternal import sampler as mothers
 from pregcore.models.maternal.effects import FOLLOWERS
+
+INPUTS_CHANGED = "The inputs have changed since this result was saved, so its line list cannot be rebuilt."
+FILE_DRAWS = "The files hold as few as"  # opens the note of a result whose draws were not stored with it
 
 _DEFAULTS_THEN = {"iv_cost": 87.0, "shared_access": True}
 
@@ -42,6 +48,24 @@ def values_of_first_release(model: Model, stored: pd.DataFrame) -> Values:
     return model.resolve_inputs().values() | {
         name: each.to_numpy() * MEASURES[name].factor for name, each in by_measure
     }
+
+
+def as_stored(inputs: Inputs, stored: pd.DataFrame) -> Inputs:
+    """With the values and intervals that the result stored, from which its draw comes out again."""
+    rows = stored[(stored["location"] == inputs.name) & stored["measure"].isin(MEASURES)]
+    if inputs.members and stored["location"].nunique() > 1:  # a region is drawn member by member
+        inputs = replace(inputs, members=tuple(as_stored(member, stored) for member in inputs.members))
+        rows = rows[rows["measure"].isin(inputs.own)]
+    elif rows.empty:
+        raise InputError(INPUTS_CHANGED)
+    return replace(inputs, own=inputs.own | {str(name): _figure(each) for name, each in rows.groupby("measure")})
+
+
+def _figure(rows: pd.DataFrame) -> Figure:
+    measure = MEASURES[rows["measure"].iloc[0]]
+    values, lower, upper = rows[["value", "lower", "upper"]].to_numpy(dtype=float).T * measure.factor
+    interval = None if np.isnan(lower).all() else (lower, upper)
+    return Figure(measure, values, tuple(map(Status, rows["status"])), tuple(rows["source"]), interval)
 
 
 def line_list_of_first_release(model: Model, values: Values, size: int) -> pd.DataFrame:

@@ -99,3 +99,20 @@ def test_a_line_list_still_agrees_where_this_release_would_find_other_inputs(cha
     manifest["settings"] |= changes
     (folder / "result.json").write_text(json.dumps(manifest))
     pd.testing.assert_frame_equal(pregcore.load(folder).simulants(), pregcore.load("closed").simulants())
+
+
+def test_one_draw_of_a_region_that_borrowed_comes_out_again_from_the_stored_intervals():
+    result = pregcore.load("borrowed-draw")
+    rows = result.simulants()
+    counts = [result.summary[name] for name in ("live_births", "stillbirths", "other_outcomes")]
+    assert rows["outcome"].value_counts(sort=False).tolist() == counts
+    assert pregcore.ClosedCohort(**result.settings).run().summary["live_births"] != counts[0]
+
+
+def test_one_draw_from_files_of_draws_is_refused_once_its_inputs_differ(tmp_path):
+    folder = shutil.copytree(HERE / "borrowed-draw", tmp_path / "result")
+    manifest = json.loads((folder / "result.json").read_text())
+    manifest["notes"].append("The files hold as few as 10 draws. Later draws go through those again.")
+    (folder / "result.json").write_text(json.dumps(manifest))
+    with pytest.raises(pregcore.InputError, match="inputs have changed"):
+        pregcore.load(folder).simulants()
