@@ -14,6 +14,7 @@ from pregcore.inputs.coherence import PARTS
 from pregcore.inputs.draws import drawn, quantity_of, score
 from pregcore.inputs.evidence import ASSUMED_INTERVAL, USERS_OWN
 from pregcore.inputs.figure import Figure, Status, span
+from pregcore.inputs.measures.child import CHILD_MORTALITY
 from pregcore.units import Z_95, Floats
 
 
@@ -40,7 +41,7 @@ DOUBTS = {
     **dict.fromkeys(("disorders_per_pregnancy", "hemorrhage_per_pregnancy"), Doubt(1.5)),
     **dict.fromkeys(("wasting", "diarrhea_deaths", "lri_deaths"), Doubt(1.25)),
     **dict.fromkeys(("abortion_miscarriage", "ectopic"), Doubt(2)),
-    **dict.fromkeys(("neonatal_mortality", "infant_mortality", "under5_mortality"), Doubt(1.25)),
+    **dict.fromkeys(CHILD_MORTALITY, Doubt(1.25)),
     **dict.fromkeys(("antenatal_care", "skilled_birth_attendance", "ifa_coverage", "lbwsg_affected_share"), Doubt(1.1)),
     **dict.fromkeys(("hemoglobin_mean", "pregnancy_sd_factor", "life_expectancy"), Doubt(1.025)),
     "hemoglobin_sd": Doubt(1.1),

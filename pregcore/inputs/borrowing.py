@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pregcore.errors import listed
-from pregcore.inputs.coherence import CHILD_MORTALITY, deaths_after_day_28
+from pregcore.inputs.coherence import deaths_after_day_28
 from pregcore.inputs.figure import Figure, Status, weakest
 from pregcore.inputs.measures import MEASURES, Weight
-from pregcore.inputs.measures.child import INFECTIONS
+from pregcore.inputs.measures.child import CHILD_MORTALITY, INFECTIONS
 from pregcore.inputs.world.zones import Zone, zone_of
 from pregcore.units import Floats, ratio
 

@@ -9,12 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from pregcore.inputs.figure import Figure, Status
-from pregcore.inputs.measures.child import CAUSES_OF_DEATH, INFECTIONS
+from pregcore.inputs.measures.child import CAUSES_OF_DEATH, CHILD_MORTALITY, INFECTIONS
 from pregcore.inputs.national import years_lived_under_5
 from pregcore.units import DAYS_PER_YEAR, FERTILE, Floats, ratio
 
 _MOST = 0.9  # of the whole
-CHILD_MORTALITY = ("neonatal_mortality", "infant_mortality", "under5_mortality")
 
 # In order: each part, the measures that its limit comes from, and that limit.
 _LIMITS: tuple[tuple[str, tuple[str, ...], Callable[..., Floats]], ...] = (

@@ -5,6 +5,7 @@ from pregcore.inputs.measures.measure import Cell, Distribution, Measure, Weight
 
 INFECTIONS = {"diarrhea": "diarrhea", "lri": "lower respiratory infection", "measles": "measles"}
 CAUSES_OF_DEATH = ("diarrhea_deaths", "lri_deaths", "measles_deaths", "malnutrition_deaths")
+CHILD_MORTALITY = ("neonatal_mortality", "infant_mortality", "under5_mortality")  # each includes the one before
 _SEVERITIES = ("mild", "moderate", "severe")
 _STUNTING = [
     f"{severity} at {age}" for age in ("1 to 5 months", "6 to 11 months", "1 to 4 years") for severity in _SEVERITIES

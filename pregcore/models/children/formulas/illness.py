@@ -10,7 +10,7 @@ import numpy as np
 
 from pregcore.errors import InputError
 from pregcore.inputs.batch import Batch
-from pregcore.inputs.measures.child import INFECTIONS
+from pregcore.inputs.measures.child import CHILD_MORTALITY, INFECTIONS
 from pregcore.models.children.definitions import BAND_EDGES, GROUP_OF_BAND, Cause, Quantity, Severity
 from pregcore.models.children.formulas.growth import Growth, input_shares
 from pregcore.models.maternal.formulas.burden import life_left
@@ -168,11 +168,10 @@ def _feeding_shares(values: Batch) -> Floats:
 
 def _deaths_after_day_28(values: Batch) -> Floats:
     """Per live birth, by age group."""
-    names = ("neonatal_mortality", "infant_mortality", "under5_mortality")
-    for earlier, later in pairwise(names):
+    for earlier, later in pairwise(CHILD_MORTALITY):
         if (values[later] <= values[earlier]).any():
             raise InputError(f"{later} must be above {earlier}, which it includes.")
-    return np.concatenate([values[later] - values[earlier] for earlier, later in pairwise(names)])
+    return np.concatenate([values[later] - values[earlier] for earlier, later in pairwise(CHILD_MORTALITY)])
 
 
 def _require_possible(rates: Rates, by_cause: Floats, deaths: Floats) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from pregcore.errors import InputError
 from pregcore.inputs.location import Values
-from pregcore.inputs.measures.child import INFECTIONS
+from pregcore.inputs.measures.child import CHILD_MORTALITY, INFECTIONS
 from pregcore.models.children.definitions import BAND_EDGES, Cause, Quantity, Severity
 from pregcore.models.children.sampler.childhood import Clock, follow
 from pregcore.models.children.sampler.growth import Growth, class_chances, cut_offs, prevalences
@@ -74,8 +74,7 @@ def calibrate(values: Values, growth: Growth, survivors: Floats, times: Clock) -
 
 def _deaths_by_group(values: Values) -> Floats:
     """Per live birth."""
-    names = ("neonatal_mortality", "infant_mortality", "under5_mortality")
-    return np.diff(np.concatenate([values[name] for name in names]))
+    return np.diff(np.concatenate([values[name] for name in CHILD_MORTALITY]))
 
 
 def _by_group(by_band: Floats) -> Floats:
