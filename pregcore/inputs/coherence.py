@@ -52,12 +52,12 @@ def held_under_episodes(values: Mapping[str, Floats], giving_way: Collection[str
     dead = np.concatenate([values[name] for name in CHILD_MORTALITY])
     years = np.array([(1 - 28 / DAYS_PER_YEAR) * (1 - dead[1]), 4 * (1 - dead[2])])  # at least, in each age group
     years_per_death = ratio(years, np.diff(dead, axis=0), empty=0)
-    held = {}
+    all_deaths, held = deaths_after_day_28(values), {}
     for infection in INFECTIONS:
-        if (name := f"{infection}_deaths") in giving_way:
-            episodes_per_death = (values[f"{infection}_incidence"] * years_per_death).min(axis=0)
-            if (values[name] > (most := _MOST * episodes_per_death * deaths_after_day_28(values))).any():
-                held[name] = np.minimum(values[name], most)
+        name = f"{infection}_deaths"
+        most = _MOST * (values[f"{infection}_incidence"] * years_per_death).min(axis=0) * all_deaths
+        if name in giving_way and (values[name] > most).any():
+            held[name] = np.minimum(values[name], most)
     return held
 
 
