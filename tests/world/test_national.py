@@ -142,5 +142,10 @@ def test_a_draw_has_no_more_deaths_from_an_infection_than_episodes():
     batch = inputs.batch(range(1000))
     assert (batch["lri_deaths"] < batch["lri_incidence"].min(axis=0)).all()
     assert batch["lri_deaths"][:, 62] == pytest.approx(inputs.values(62)["lri_deaths"])
+    held = inputs.values(62)
+    neonatal, infant, under_5 = (held[f"{age}_mortality"].item() for age in ("neonatal", "infant", "under5"))
+    infants_deaths = held["lri_deaths"].item() * (5 - 2.35 * infant - 2.5 * under_5) * (infant - neonatal)
+    infants_episodes = held["lri_incidence"][0] * (1 - infant) * 337 / 365
+    assert infants_deaths / (under_5 - neonatal) == pytest.approx(0.9 * infants_episodes, rel=1e-3)
     decision = IronScenarios(location="Somalia", method="formulas", child_dalys=True, draws=100).run()
     assert not any("contradict" in note for note in decision.notes)
