@@ -1,4 +1,4 @@
-"""Empty figures. HoloViews renders each kind once, and the browser fills a copy of it for each chart."""
+"""Empty figures. HoloViews renders one, and the browser fills a copy of it for each chart."""
 
 import json
 from functools import cache
@@ -6,7 +6,7 @@ from typing import Any
 
 import holoviews as hv
 from bokeh.embed import json_item
-from bokeh.models import CustomJSTickFormatter, HoverTool, NoOverlap
+from bokeh.models import BasicTicker, CustomJSTickFormatter, HoverTool, LinearScale, LogScale, LogTicker, NoOverlap
 from bokeh.themes import Theme
 from holoviews.plotting.bokeh import BokehRenderer
 
@@ -21,14 +21,21 @@ _TOOLTIP = "<b>@head</b><br>@text"  # Bokeh escapes the fields
 @cache
 def blank_figures() -> dict[str, str]:
     """Bokeh's JSON for a figure with a renderer for each of SOURCES, by the axis that is logarithmic."""
-    return {log: _as_json(_figure(log)) for log in ("none", "x", "y")}
+    figure, blanks = _figure(), {}
+    for log in ("none", "x", "y"):
+        for name, axis in (("x", figure.xaxis), ("y", figure.yaxis)):
+            scale, ticker = (LogScale, LogTicker) if name == log else (LinearScale, BasicTicker)
+            figure.update(**{f"{name}_scale": scale()})
+            axis.ticker = ticker()
+        blanks[log] = _as_json(figure)
+    return blanks
 
 
-def _figure(log: str) -> Any:
+def _figure() -> Any:
     # WebGL is slower without a GPU, and HoloViews' own theme keeps text black on a dark page.
     renderer = BokehRenderer.instance(webgl=False, theme=Theme(json={}))
     overlay = hv.Overlay([_element(source) for source in SOURCES])
-    overlay.opts(logx=log == "x", logy=log == "y", xlim=(1, 2), ylim=(1, 2))
+    overlay.opts(xlim=(1, 2), ylim=(1, 2))
     overlay.opts(show_grid=True, toolbar=None, default_tools=[], active_tools=[], responsive=True)
     figure = renderer.get_plot(overlay).state
     figure.update(title=None, background_fill_alpha=0, border_fill_alpha=0, outline_line_alpha=0, tags=[])
