@@ -1,4 +1,5 @@
 import csv
+import statistics
 import subprocess
 import sys
 import time
@@ -52,12 +53,18 @@ def test_other_years_are_not_kept(tmp_path):
 
 
 def test_reading_against_splitting_the_same_file_into_cells(tmp_path):
-    path, started = bulk_file(tmp_path / "bulk.csv", 50), time.process_time()
-    with path.open(newline="") as file:
-        assert sum(1 for _ in csv.reader(file))
-    split = time.process_time()
-    read_inputs(path)
-    times = (time.process_time() - split) / (split - started)
+    """In several pairs, as any one may pay for collecting the garbage of the whole process."""
+    path = bulk_file(tmp_path / "bulk.csv", 50)
+
+    def ratio():
+        started = time.process_time()
+        with path.open(newline="") as file:
+            assert sum(1 for _ in csv.reader(file))
+        split = time.process_time()
+        read_inputs(path)
+        return (time.process_time() - split) / (split - started)
+
+    times = statistics.median(ratio() for _ in range(7))
     print(f"\nReading takes {times:.1f} times as long as csv.reader alone")
     assert times <= 4
 
