@@ -162,7 +162,8 @@ class Board(Tab):
         self.resume()
 
     def _fail(self, run: Pass, message: str) -> None:
-        earlier = "point values" if run.settings.draws else "formulas"
+        lacks_draws = run.settings.draws and self.shown and not self.shown.run.settings.draws
+        earlier = "point values" if lacks_draws else "formulas"
         standing = "" if self.is_stale() else f"Only the {earlier} are shown. "
         self.error, self._failed = standing + with_labels(message, self.view.model), run.key
 

@@ -36,15 +36,24 @@ class Shown(NamedTuple):
 def passes(view: View, settings: Model, pinned: Model | None, shown: Shown | None = None) -> list[Pass]:
     """The formulas come first only where the simulation would keep the visitor waiting.
 
-    Nothing comes before a pass that only puts new prices on what is `shown`.
+    While it is being compiled, they give the draws too. Once those are `shown`, only the simulated draws replace them.
+    Nothing comes before a pass that only puts new prices on what is shown.
     """
+
+    def with_reference(run: Model) -> Pass:
+        return Pass(run, pinned and pinned.replace(**_common(run)))
+
     point = settings.replace(draws=0)
-    runs = [point]
-    if "method" in point.declarations() and not point.by_formulas and not is_quick(view, point):
-        runs.insert(0, without(point, "strata").replace(method="formulas"))
+    found = [with_reference(point)]
+    if "method" in point.declarations() and not point.by_formulas:
+        stand_in = with_reference(_by_formulas(settings))
+        is_shown = shown is not None and (shown.run.key == stand_in.key or is_repricing(stand_in, shown))
+        if settings.draws and (is_shown or not compiling.is_ready(point)):
+            found = [with_reference(_by_formulas(point)), stand_in]
+        elif not is_quick(view, point):
+            found.insert(0, with_reference(_by_formulas(point)))
     if settings.draws:
-        runs.append(settings.replace())
-    found = [Pass(run, pinned and pinned.replace(**_common(run))) for run in runs]
+        found.append(with_reference(settings.replace()))
     first = max((place for place, each in enumerate(found) if is_repricing(each, shown)), default=0)
     return found[first:]
 
@@ -66,7 +75,7 @@ def is_quick(view: View, model: Model) -> bool:
 
 def label(model: Model) -> str:
     if not compiling.is_ready(model):
-        return "Compiling the model"
+        return f"Compiling, then running {model.draws} draws" if model.draws else "Compiling the model"
     return f"Running {model.draws} draws" if model.draws else "Simulating"
 
 
@@ -91,6 +100,10 @@ def work_out(view: View, run: Pass, earlier: Shown | None, shared: bool, progres
     result = result_of(run.settings, part_of(progress, 0, runs))
     reference = run.pinned and result_of(run.pinned, part_of(progress, 1, runs))
     return Shown(run, result, reference, sheet(view.variant(result.settings), result, reference))
+
+
+def _by_formulas(model: Model) -> Model:
+    return without(model, "strata").replace(method="formulas")
 
 
 def _common(run: Model) -> dict[str, Any]:

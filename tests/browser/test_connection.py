@@ -83,12 +83,13 @@ def test_a_link_so_slow_that_the_session_is_dropped_asks_no_one_else(visit, tmp_
         page.close()
 
 
-def test_with_nothing_compiled_the_formulas_are_shown_first(visit, tmp_path):
+def test_with_nothing_compiled_the_formulas_and_their_intervals_are_shown_first(visit, tmp_path):
     settings, name = {"child_dalys": True, "depression": True}, "dalys_averted_antenatal"
     expected = IronScenarios(method="formulas", **settings).run().summary[name]
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     with panel_serve("dashboard", tmp_path / "log", env=cold) as server:
-        page = visit(server.url + "?view=iron&draws=0")
+        page = visit(server.url + "?view=iron&draws=3&decision_draws=100")
+        expect(shown(page, ".headlines")).to_contain_text("95%:")
         expect(shown(page, ".basis .tag")).to_have_text("From the formulas")
         expect(headline(page, name)).to_have_text(f"{expected:.0f}")
         expect(shown(page, ".basis .tag")).to_have_text("Simulated", timeout=1000 * PATIENCE_SECONDS)  # it compiles
