@@ -32,6 +32,7 @@ def test_the_model_adds_little_to_a_repaint(view, server, visit, tmp_path):
 def test_prices_move_the_intervals_and_the_decision_about_as_fast_as_a_plain_repaint(server, visit):
     """The plain repaint is the same view's, without intervals, when target coverage moves."""
     page, plain = visit(f"{server.url}?view=iron"), visit(f"{server.url}?view=iron&draws=0&method=formulas")
+    shown(page, ".tag.simulated").wait_for()
     shown(page, ".headlines").get_by_text("95%:").first.wait_for()
     wait_until_drawn(plain)
     times = {"plain": [], "price": [], "threshold": [], "children": []}

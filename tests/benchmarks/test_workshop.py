@@ -36,6 +36,10 @@ async def arrive(server, query="", until="tag simulated"):
     return visitor
 
 
+async def compile_iron(server):
+    (await arrive(server, "?view=iron&draws=0")).leave()
+
+
 async def explore(visitor, seed, pause=PAUSE_SECONDS):
     """Returns her settings, the number that she saw, and her wait, for each move."""
     pauses, moves = random.Random(seed), []
@@ -112,6 +116,7 @@ def test_a_busy_machine_does_not_starve_a_job(shared):
         visitor.leave()
         return time.perf_counter() - started
 
+    asyncio.run(compile_iron(shared))
     _, quiet = (asyncio.run(seconds_for_draws(seed)) for seed in (1, 2))
     busy_loop = "import time\nend = time.monotonic() + 150\nwhile time.monotonic() < end: pass"
     others = [subprocess.Popen([sys.executable, "-c", busy_loop]) for _ in range(thread_count())]
@@ -127,6 +132,7 @@ def test_a_busy_machine_does_not_starve_a_job(shared):
 
 def test_closing_a_tab_cancels_its_work(shared):
     async def start_and_leave():
+        await compile_iron(shared)
         visitor = await arrive(shared, LARGEST_JOB)
         await visitor.see("Running 66 draws")
         busy = cores_busy(shared)
