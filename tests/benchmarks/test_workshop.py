@@ -63,15 +63,16 @@ def cores_busy(server, seconds=2):
 
 def test_twenty_visitors_beside_the_largest_job(shared):
     async def workshop():
+        await compile_iron(shared)
         (await arrive(shared, "?view=children")).leave()  # so that nothing is left to compile
         visitors = [await arrive(shared, f"?seed={seed}") for seed in range(VISITORS + 1)]
         alone = await explore(visitors[-1], VISITORS, pause=(0.3, 0.3))
         heavy = await arrive(shared, LARGEST_JOB)
 
         async def keep_it_running():
-            for price in range(20, 40):
+            for effect in range(1, 21):  # a new price would need no new run
                 await heavy.see("Intervals are")
-                await heavy.move("iv_cost", price, "cost_per_daly_antenatal")
+                await heavy.move("iv_effect", effect, "cost_per_daly_antenatal")
 
         job = asyncio.create_task(keep_it_running())
         together = await asyncio.gather(*map(explore, visitors, range(VISITORS)))
