@@ -3,11 +3,11 @@
 import argparse
 import glob
 import os
-from pathlib import Path
 from typing import Any
 
 from dashboard.shell import file_flag
 from pregcore import InputError, InputFile
+from pregcore.files import at_home
 from pregcore.inputs.file import OPTIONS
 
 _FOR_ALL = "allow_implausible"
@@ -62,4 +62,4 @@ def _matches(pattern: str) -> list[str]:
     """Windows' shells leave *.csv to the program."""
     if "*" not in pattern or os.path.lexists(pattern):
         return [pattern]
-    return sorted(glob.glob(str(Path(pattern).expanduser()))) or [pattern]  # noqa: PTH207
+    return sorted(glob.glob(str(at_home(pattern)))) or [pattern]  # noqa: PTH207

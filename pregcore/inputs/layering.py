@@ -11,7 +11,7 @@ from typing import Any
 
 from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
-from pregcore.files import SYSTEM_FILES, PathLike, readable
+from pregcore.files import SYSTEM_FILES, PathLike, at_home, readable
 from pregcore.inputs.catalogue import Catalogue, built_in
 from pregcore.inputs.dataset import Dataset, NothingToUse
 from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
@@ -142,7 +142,7 @@ def _origin(item: str | Dataset) -> tuple[InputFile | None, int]:
     """A key that is the same for the files of one folder, so that the folder is named only once."""
     if not isinstance(item, Dataset) or item.origin is None:
         return None, 0
-    is_in_folder = item.path and Path(item.path) != Path(item.origin.path).expanduser()
+    is_in_folder = item.path and Path(item.path) != at_home(item.origin.path)
     return item.origin, 0 if is_in_folder else id(item)
 
 
@@ -165,11 +165,11 @@ def _borrowing_only(like: str) -> Catalogue:
 
 def _at_path(given: InputFile, year: int | None, location: str | None, every_year: bool) -> Iterator[Dataset]:
     try:
-        path = Path(given.path).expanduser()
+        path = at_home(given.path)
         is_named = not path.is_dir()
         files = [path] if is_named else [each for each in sorted(path.iterdir()) if _is_document(each)]
         versions = [(each.resolve(), each.stat().st_mtime_ns, each.stat().st_size) for each in files]
-    except (OSError, ValueError, RuntimeError) as error:
+    except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {readable(given.path)}: {getattr(error, 'strerror', error)}.") from None
     read = _read_every_year if every_year and not given.year else _read
     datasets = [read(given, file, version, year, is_named) for file, version in zip(files, versions)]

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pregcore.errors import InputError, listed, quoted, suggestion
-from pregcore.files import readable
+from pregcore.files import at_home, readable
 from pregcore.inputs.location import Inputs
 from pregcore.inputs.readers.text import decoded
 from pregcore.models.base import Model
@@ -176,7 +176,7 @@ def _setting(model: type[Model], section: str, name: str, value: Any, path: Path
         if name in _SET_ELSEWHERE:
             raise InputError(f"set it with `{_SET_ELSEWHERE[name]}` at the top of the file.")
         cleaned = model.clean(name, value)
-    return tuple(str(path.parent / Path(each).expanduser()) for each in cleaned) if name == "inputs" else cleaned
+    return tuple(str(path.parent / at_home(each)) for each in cleaned) if name == "inputs" else cleaned
 
 
 def _numbers(setting: str, given: Any) -> list[Any]:

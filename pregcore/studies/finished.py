@@ -12,7 +12,7 @@ import pandas as pd
 
 from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import InputError, listed, quoted
-from pregcore.files import PathLike, checksum, zip_bytes
+from pregcore.files import PathLike, at_home, checksum, zip_bytes
 from pregcore.inputs.readers.opening import UNPACKING_ERRORS, UPLOAD_LIMIT
 from pregcore.models.loading import read_result
 from pregcore.results.result import Result
@@ -87,7 +87,7 @@ def load_study(source: PathLike | bytes, progress: Progress = no_progress) -> Fi
         source: The study's folder, the results.zip in it, or that file's bytes. `table` needs the folder's other files.
         progress: A function that is told the share read so far.
     """
-    file = io.BytesIO(source) if isinstance(source, bytes) else _archive_at(Path(source))
+    file = io.BytesIO(source) if isinstance(source, bytes) else _archive_at(at_home(source))
     path = file if isinstance(file, Path) else None
     try:
         with zipfile.ZipFile(file) as archive:

@@ -11,7 +11,7 @@ from typing import Any
 from tqdm import tqdm
 
 from pregcore.errors import InputError
-from pregcore.files import PathLike, checksum, csv_bytes, readable, remove_unfinished, write_file
+from pregcore.files import PathLike, at_home, checksum, csv_bytes, readable, remove_unfinished, write_file
 from pregcore.studies.bars import bar
 from pregcore.studies.design import read_design
 from pregcore.studies.finished import ARCHIVE, REPAIR, FinishedStudy, load_study
@@ -35,7 +35,7 @@ def run_study(file: PathLike, out: PathLike | None = None, scheduler: str | None
         out: The folder to write. By default it is in the current folder, and named as the file is, without ".toml".
         scheduler: The address of a Dask scheduler to run on. By default the study runs on this machine's cores.
     """
-    design, folder, name = read_design(Path(file)), Path(out or Path(file).stem), readable(Path(file).name)
+    design, folder, name = read_design(at_home(file)), at_home(out or Path(file).stem), readable(Path(file).name)
     manifest, tasks = manifest_of(design), tasks_of(design)
     parts = Parts(folder / "parts", design, digest_of(manifest))
 

@@ -300,3 +300,19 @@ def test_the_shipped_study_is_the_concept_models_design():
     shipped = read_design(ROOT / "assets/iv-iron-study.toml")
     assert [variant.name for variant in shipped.variants] == ["South Asia", "Sub-Saharan Africa", "LMICs"]
     assert (len(shipped.draws), len(shipped.seeds), shipped.variants[0].model.size) == (66, 10, 10_000)
+
+
+def test_a_studys_file_and_folder_may_start_from_home(undisturbed, tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    run_study(f"~/{design(tmp_path).name}", "~/out")
+    assert_same(tmp_path / "out", undisturbed)
+    assert load_study("~/out").design == undisturbed.design
+
+
+def test_a_name_that_only_looks_like_a_home_folder_is_a_missing_file(tmp_path, capsys):
+    study = tmp_path / "study.toml"
+    study.write_text('model = "closed"\n[settings]\ninputs = ["~$kenya.xlsx"]')
+    for command in (["study", str(study), "--out", str(tmp_path / "out")], ["run", "closed", "--inputs", "~$*.xlsx"]):
+        assert main(command) == 2
+        assert re.search(r"Cannot read .*~\$.*xlsx: No such file", capsys.readouterr().err)
