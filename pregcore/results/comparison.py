@@ -5,9 +5,9 @@ import pandas as pd
 
 from pregcore.errors import InputError
 from pregcore.results.result import Result
+from pregcore.results.rounding import difference
 from pregcore.results.tables import tidy
 from pregcore.results.uncertainty import interval
-from pregcore.units import Floats
 
 
 def compare(result: Result, reference: Result) -> pd.DataFrame:
@@ -22,17 +22,12 @@ def compare(result: Result, reference: Result) -> pd.DataFrame:
     lower = upper = np.full(len(measures), np.nan)
     if result.settings["draws"] == reference.settings["draws"] > 0:
         first, second = (run.tables["draws"].reindex(columns=measures) for run in (result, reference))
-        lower, upper = interval(_difference(first.to_numpy(float), second.to_numpy(float)))
+        lower, upper = interval(difference(first.to_numpy(float), second.to_numpy(float)))
     return tidy(
         {"measure": measures},
         value=ours,
         reference=theirs,
-        difference=_difference(ours, theirs),
+        difference=difference(ours, theirs),
         lower=lower,
         upper=upper,
     )
-
-
-def _difference(ours: Floats, theirs: Floats) -> Floats:
-    """One that is only the rounding of a sum is none."""
-    return np.where(np.isclose(ours, theirs, rtol=1e-12, atol=0), 0.0, ours - theirs)

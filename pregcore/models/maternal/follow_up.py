@@ -10,6 +10,7 @@ import numpy as np
 
 from pregcore.models.calendar import years_to_scale_up
 from pregcore.models.maternal.definitions import SCENARIOS, Scenario
+from pregcore.results.rounding import difference
 from pregcore.settings import Settings
 from pregcore.units import Floats, ratio
 
@@ -29,8 +30,7 @@ def with_follow_up(settings: Settings, by_period: Floats) -> Floats:
 
 def averted(totals: Floats, comparator: Scenario) -> Floats:
     """How much less each scenario has than the comparator. A difference that is only rounding is zero."""
-    difference = totals[comparator] - totals
-    return np.where(abs(difference) < 1e-12 * abs(totals[comparator]), 0.0, difference)
+    return difference(totals[comparator], totals)
 
 
 def added(totals: Floats, comparator: Scenario) -> Floats:

@@ -13,6 +13,7 @@ from pregcore.models.open.tables import total_fertility
 from pregcore.models.open.tally import Totals, chosen_shift
 from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.models.pregnancy.targets import ADOLESCENTS
+from pregcore.results.rounding import difference
 from pregcore.results.tables import AGES, Table
 from pregcore.settings import Settings
 from pregcore.units import AGE_STARTS, FERTILE, GROUP_YEARS, Floats, ratio
@@ -76,7 +77,7 @@ def _by_year(outcomes: Floats, woman_years: Floats, national_per_year: Floats) -
 
 def _averted(trend: Floats, own: Floats, national_scale: float) -> dict[str, Floats]:
     """The outcomes averted in each year, in the cohort and nationally. A difference that is only rounding is zero."""
-    fewer = dict(zip(AVERTED, np.where(np.isclose(trend, own, rtol=1e-9, atol=0), 0.0, trend - own).T))
+    fewer = dict(zip(AVERTED, difference(trend, own, tolerance=1e-9).T))
     return fewer | {f"national_{name}": national_scale * each for name, each in fewer.items()}
 
 
