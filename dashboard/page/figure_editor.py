@@ -34,8 +34,18 @@ class FigureEditor:
     def picture(self) -> Picture | None:
         return figure_picture(self.figure, self.cells) if isinstance(self.figure, Figure) else None
 
+    def turn_to_change(self, figures: dict[str, Figure | str]) -> None:
+        """Show the first input that differs in `figures`, unless the one in view does."""
+        changed = [name for name, figure in figures.items() if _content(figure) != _content(self.figures.get(name))]
+        if changed and self.measure not in changed:
+            self.on_measure(changed[0])
+
     def on_measure(self, name: str) -> None:
         self.measure, self.first = name, 0
 
     def on_rows(self, first: str) -> None:
         self.first = int(first)
+
+
+def _content(figure: Figure | str | None) -> object:
+    return (figure.sources, figure.values.tobytes()) if isinstance(figure, Figure) else figure

@@ -181,6 +181,7 @@ class InputsTab(Tab):
             if datasets:
                 self._change_inputs((*self._settings().inputs, *datasets), year=self.year)
                 self._waiting_year = None
+                self._editor.turn_to_change(figures_of(self._settings().catalogue(), self.member))
             self.account = [without_flags(line) for each in datasets for line in each.account()]
         except InputError as error:
             refusals.append(f"Refused, and nothing changed: {error}")

@@ -57,6 +57,25 @@ def test_half_a_file_from_a_broken_upload_is_not_read_with_the_next():
     assert [each.name for each in app.settings.inputs] == ["whole.csv"]
 
 
+@pytest.mark.parametrize(
+    ("rows", "in_view"),
+    [
+        (["Ethiopia,antenatal_care,0.5,ratio"], "antenatal_care"),
+        (["Ethiopia,male_share,0.51,ratio", "Ethiopia,antenatal_care,0.5,ratio"], "male_share"),
+        (["Ethiopia,male_share,0.51,ratio", "Ethiopia,sbr,0.05,ratio", "Ethiopia,low_bmi,0.2,ratio"], "low_bmi"),
+        (["India,sbr,0.05,ratio"], "low_bmi"),
+    ],
+)
+def test_an_upload_leaves_an_input_that_it_changed_in_view(rows, in_view):
+    app = dashboard.explore(size=10)
+    send = browser_of(app)
+    send("tab:inputs")
+    send("measure", "low_bmi")
+    send("chunk", first_piece("mine.csv", "\n".join(["location,measure,value,unit", *rows]).encode()))
+    send("upload")
+    assert len(app.settings.inputs) == 1 and app._tabs["inputs"]._editor.measure == in_view
+
+
 def test_a_file_that_is_still_being_read_is_not_lost_to_the_next_upload():
     async def upload_two():  # a job's result waits for the event loop, which this never yields to
         app = dashboard.explore(size=10)
