@@ -50,7 +50,7 @@ _LOOKS = {
     "depression": Look("Depression", SAND),
     "post_neonatal": Look("Post-neonatal"),
     "neonatal": Look("Neonatal causes"),
-    "lri": Look("Lower respiratory infection"),
+    "lri": Look("Lower respiratory"),  # in full it takes two lines of an axis, and runs into the next cause
     "ifa": Look("Iron and folic acid", GREY),
     "mms": Look("Multiple micronutrients", ORANGE),
     "bep": Look("Balanced energy and protein", SAND),
