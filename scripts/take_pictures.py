@@ -19,7 +19,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from support import ROOT, manual
 from support.pages import chart, choose, go_to, open_tab, shown, type_into, unfold, upload, wait_until_drawn
-from support.servers import panel_serve
+from support.servers import PAGE_PATIENCE_MS, panel_serve
 
 TUTORIALS = ROOT / "docs/tutorials"
 PICTURES = TUTORIALS / "pictures"
@@ -116,7 +116,7 @@ def main() -> None:
         browser = tool.chromium.launch(executable_path=chromium, args=quiet)
         for steps in (stillbirth_target, iv_iron, your_own_figures, readme):
             with browser.new_page(viewport=WINDOW, color_scheme="light") as page:
-                page.set_default_timeout(90_000)
+                page.set_default_timeout(PAGE_PATIENCE_MS)
                 steps(page, server.url)
 
 

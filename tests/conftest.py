@@ -4,7 +4,7 @@ import shutil
 import pytest
 from hypothesis import settings
 
-from support.servers import panel_serve
+from support.servers import PAGE_PATIENCE_MS, panel_serve
 
 # No test, nor any process that one starts, may reach a publisher's real address.
 os.environ.update(PREGCORE_WORLD_BANK_URL="off", PREGCORE_UNICEF_URL="off", PREGCORE_WHO_URL="off")
@@ -56,7 +56,7 @@ def visit(browser):
 
         contexts.append(browser.new_context(viewport={"width": width, "height": height}, **options))
         page = contexts[-1].new_page()
-        page.set_default_timeout(90_000)
+        page.set_default_timeout(PAGE_PATIENCE_MS)
         page.on("request", note_request)
         page.on("pageerror", lambda error: note_error(str(error)))
         page.on("console", lambda message: message.type == "error" and note_error(message.text))

@@ -2,7 +2,9 @@
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=90_000)
+from support.servers import PAGE_PATIENCE_MS
+
+expect.set_options(timeout=PAGE_PATIENCE_MS)
 
 PLOTS = "Bokeh.documents.flatMap(each => each.roots()).filter(model => model.renderers)"
 _DATA = f"JSON.stringify({PLOTS}.slice(0, 4).map(plot => plot.renderers.map(each => each.data_source.data)))"

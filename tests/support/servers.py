@@ -11,6 +11,7 @@ from typing import NamedTuple
 from support import ROOT
 
 PATIENCE_SECONDS = 900  # only ends a test that hangs; a busy machine never needs this long
+PAGE_PATIENCE_MS = 300_000  # of one wait in a browser, which on a busy machine may take in all the compiling
 
 
 class Server(NamedTuple):
