@@ -34,13 +34,18 @@ def bulk_file(path, megabytes):
 
 
 def test_reading_time_is_linear_up_to_500_megabytes(tmp_path):
-    seconds = []
-    for megabytes in (50, 500):
-        path, started = bulk_file(tmp_path / "bulk.csv", megabytes), time.process_time()
+    """The small file is read five times before the large and five after, so that changes of speed reach both."""
+
+    def seconds(path):
+        started = time.process_time()
         assert read_inputs(path).figures
-        seconds.append(time.process_time() - started)
-    print(f"\n50 MB: {seconds[0]:.1f} s; 500 MB: {seconds[1]:.1f} s; ratio {seconds[1] / seconds[0]:.1f}")
-    assert seconds[1] <= 12 * seconds[0]
+        return time.process_time() - started
+
+    small, large = (bulk_file(tmp_path / f"{megabytes}.csv", megabytes) for megabytes in (50, 500))
+    times = [seconds(path) for path in [small] * 5 + [large] + [small] * 5]
+    long, short = times.pop(5), statistics.mean(times)
+    print(f"\n50 MB: {short:.1f} s; 500 MB: {long:.1f} s; ratio {long / short:.1f}")
+    assert long <= 12 * short
 
 
 def test_other_years_are_not_kept(tmp_path):
