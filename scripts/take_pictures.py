@@ -57,7 +57,7 @@ def iv_iron(page: Page, app: str) -> None:
     choose(page, "Method", "Formulas")
     expect(page).to_have_url(link_in("iv-iron", app))
     page.reload()  # so that the axes fit these settings alone
-    wait_for_intervals(page, "From the formulas")
+    wait_for_intervals(page)
     save(page, PICTURES / "iron-answer.png", down_to=chart(page, "answers"))
     save(page, PICTURES / "iron-chance.png", around=chart(page, "chance_best"))
 
@@ -83,8 +83,7 @@ def link_in(tutorial: str, app: str) -> str:
     return f"{app}?{link.partition('?')[2]}"
 
 
-def wait_for_intervals(page: Page, tag: str = "Simulated") -> None:
-    expect(shown(page, '.results[aria-busy="false"] .basis')).to_contain_text(tag)
+def wait_for_intervals(page: Page) -> None:
     expect(shown(page, '.results[aria-busy="false"] .lead')).to_contain_text("95%:")
 
 
