@@ -25,6 +25,7 @@ TESTS = (
     "tests/pregnancy",
     "tests/iron",
     "tests/child",
+    "tests/projections",
     "tests/test_formulas.py",
     "tests/stored",
     "tests/test_checks.py",
