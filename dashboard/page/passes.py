@@ -43,17 +43,20 @@ def passes(view: View, settings: Model, pinned: Model | None, shown: Shown | Non
     def with_reference(run: Model) -> Pass:
         return Pass(run, pinned and pinned.replace(**_common(run)))
 
+    def is_shown(model: Model) -> bool:
+        run = with_reference(model)
+        return shown is not None and (shown.run.key == run.key or is_repricing(run, shown))
+
     point = settings.replace(draws=0)
-    found = [with_reference(point)]
+    runs = [point]
     if "method" in point.declarations() and not point.by_formulas:
-        stand_in = with_reference(_by_formulas(settings))
-        is_shown = shown is not None and (shown.run.key == stand_in.key or is_repricing(stand_in, shown))
-        if settings.draws and (is_shown or not compiling.is_ready(point)):
-            found = [with_reference(_by_formulas(point)), stand_in]
+        if settings.draws and (not compiling.is_ready(point) or is_shown(_by_formulas(settings))):
+            runs = [_by_formulas(point), _by_formulas(settings)]
         elif not is_quick(view, point):
-            found.insert(0, with_reference(_by_formulas(point)))
+            runs = [_by_formulas(point), point]
     if settings.draws:
-        found.append(with_reference(settings.replace()))
+        runs.append(settings.replace())
+    found = [with_reference(run) for run in runs]
     first = max((place for place, each in enumerate(found) if is_repricing(each, shown)), default=0)
     return found[first:]
 
