@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import panel as pn
+from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 from dashboard.page.turns import give_way, quick_turn
@@ -157,18 +158,21 @@ def _visitor_has_left() -> Callable[[], bool]:
 def _scheduler() -> Later | None:
     """How another thread hands a call back to the page; None in a script, where work is simply waited for."""
     document = pn.state.curdoc
-    if document is not None and document.session_context is not None:
-
-        def next_tick(call: Callable[[], None]) -> None:
-            def in_document() -> None:
-                with set_curdoc(document):
-                    call()
-
-            if document.session_context is not None:
-                document.add_next_tick_callback(in_document)
-
-        return next_tick
+    server = document and document.session_context and document.session_context.server_context
+    if server:
+        return partial(server.application_context.io_loop.add_callback, _queue, document)
     try:
         return asyncio.get_running_loop().call_soon_threadsafe
     except RuntimeError:
         return None
+
+
+def _queue(document: Document, call: Callable[[], None]) -> None:
+    """Only on the server's own thread: Panel drops what another thread queues while it writes a visitor's page."""
+
+    def in_document() -> None:
+        with set_curdoc(document):
+            call()
+
+    if document.session_context is not None:
+        document.add_next_tick_callback(in_document)

@@ -2,9 +2,15 @@ import asyncio
 import threading
 from collections import deque
 from contextlib import nullcontext
+from queue import SimpleQueue
 from types import SimpleNamespace
 
 import pytest
+from bokeh.application import Application
+from bokeh.server.contexts import ApplicationContext
+from panel.io.resources import patch_model_css
+from panel.io.state import set_curdoc
+from tornado.ioloop import IOLoop
 
 from dashboard.page import turns
 from dashboard.page.jobs import Jobs
@@ -42,6 +48,29 @@ def test_a_long_job_is_cancelled_by_the_next_but_not_by_its_own_key():
         return shown, ended.wait(PATIENCE_SECONDS), started
 
     assert asyncio.run(move()) == (["quick"], True, [True])
+
+
+def test_a_job_that_ends_while_panel_writes_the_first_page_is_still_shown():
+    async def arrive():
+        server = ApplicationContext(Application(), IOLoop.current())
+        document = (await server.create_session_if_needed("visitor")).document
+        shown, workers, release = asyncio.Queue(), SimpleQueue(), threading.Event()
+
+        def work(_):
+            workers.put(threading.current_thread())
+            return release.wait() and "result"
+
+        def end_the_job(_):
+            release.set()
+            workers.get().join()
+            return []
+
+        with set_curdoc(document):
+            Jobs(nullcontext, pytest.fail).start("", work, shown.put_nowait, pytest.fail)
+        patch_model_css(SimpleNamespace(document=document, select=end_the_job), "")  # as Panel does for each root
+        return await asyncio.wait_for(shown.get(), PATIENCE_SECONDS)
+
+    assert asyncio.run(arrive()) == "result"
 
 
 def test_a_long_job_rests_only_for_other_visitors_recent_moves_and_only_so_long(monkeypatch):
