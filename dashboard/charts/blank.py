@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 import holoviews as hv
+from bokeh.document import Document
 from bokeh.embed import json_item
 from bokeh.models import BasicTicker, CustomJSTickFormatter, HoverTool, LinearScale, LogScale, LogTicker, NoOverlap
 from bokeh.themes import Theme
@@ -33,11 +34,11 @@ def blank_figures() -> dict[str, str]:
 
 def _figure() -> Any:
     # WebGL is slower without a GPU, and HoloViews' own theme keeps text black on a dark page.
-    renderer = BokehRenderer.instance(webgl=False, theme=Theme(json={}))
+    renderer = BokehRenderer.instance(mode="server", webgl=False, theme=Theme(json={}))
     overlay = hv.Overlay([_element(source) for source in SOURCES])
     overlay.opts(xlim=(1, 2), ylim=(1, 2))
     overlay.opts(show_grid=True, toolbar=None, default_tools=[], active_tools=[], responsive=True)
-    figure = renderer.get_plot(overlay).state
+    figure = renderer.get_plot(overlay, Document()).state  # not the current visitor's, which is the default
     figure.update(title=None, background_fill_alpha=0, border_fill_alpha=0, outline_line_alpha=0, tags=[])
     figure.update(sizing_mode="stretch_both", min_border=6, min_border_right=16)
     for grid in figure.grid:
