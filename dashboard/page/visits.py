@@ -36,7 +36,8 @@ def serve_visitor() -> None:
 
 def _send_without_delay() -> None:
     """A message is several small writes, and TCP would hold the last ones back for 40 ms."""
-    for connection in pn.state.curdoc.session_context.session._subscribed_connections:
+    session = pn.state.curdoc.session_context.session  # there is none in the trial visit of --warm or --dev
+    for connection in session._subscribed_connections if session else ():
         connection._socket.set_nodelay(True)
 
 

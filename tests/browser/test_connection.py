@@ -83,6 +83,14 @@ def test_a_link_so_slow_that_the_session_is_dropped_asks_no_one_else(visit, tmp_
         page.close()
 
 
+def test_a_server_that_warms_up_with_a_trial_visit_starts_and_answers(visit, tmp_path):
+    with panel_serve("dashboard", tmp_path / "log", "--warm") as server:
+        page = visit(server.url + "?seed=3")
+        expect(headline(page, "stillbirths")).to_have_text(stillbirths(seed=3))
+        assert "Traceback" not in server.log.read_text()
+        page.close()
+
+
 def test_with_nothing_compiled_the_formulas_and_their_intervals_are_shown_first(visit, tmp_path):
     settings, name = {"child_dalys": True, "depression": True}, "dalys_averted_antenatal"
     expected = IronScenarios(method="formulas", **settings).run().summary[name]
