@@ -114,18 +114,20 @@ def test_a_draw_that_cannot_work_is_named():
         )
 
 
-def test_the_decision_goes_on_without_a_few_draws_that_cannot_work():
+def test_the_decision_goes_on_without_up_to_2_percent_of_its_draws():
     def run(usual):
         file = file_of("Ethiopia", exclusive_breastfeeding=(usual, usual - 0.1, usual + 0.1))
         model = TRIALS.replace(inputs=file, draws=2, decision_draws=200)
         return model, model.resolve_inputs().batch(range(200))["exclusive_breastfeeding"][0] > 1 - 0.056
 
-    model, impossible = run(0.82)
-    assert 0 < impossible.sum() <= 4
+    model, impossible = run(0.85)
+    assert impossible.sum() == 4
     result = model.run()
     assert f"leaves out {impossible.sum()} of its draws" in " ".join(result.notes) and result.summary["evpi"] > 0
-    with pytest.raises(InputError, match=r"^In draw"):
-        run(0.9)[0].run()
+    model, impossible = run(0.855)
+    assert impossible.sum() == 5
+    with pytest.raises(InputError, match=f"^In draw {np.flatnonzero(impossible)[-1]}:"):
+        model.run()
 
 
 def test_a_result_is_not_repriced_once_its_file_has_changed(tmp_path):
