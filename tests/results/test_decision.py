@@ -47,6 +47,16 @@ def test_inputs_that_play_no_part_get_little_even_when_the_choice_is_even():
     assert evppi(benefit, random.normal(size=(100, 1000))).mean() < 0.02 * regret(benefit).mean()
 
 
+def test_an_input_that_only_scales_a_sure_gain_is_worth_nothing():
+    """A cubic through this gain dips below zero, where the gain itself never does."""
+    scale, noise = np.random.default_rng(0).normal(size=(2, 1000))
+    gain = np.exp(2 * scale)
+    benefit = np.array([np.zeros(1000), gain, gain - 1 + 2 * noise])
+    of_scale, of_noise = evppi(benefit, np.array([scale, noise]))
+    assert of_scale == pytest.approx(0, abs=1e-9)
+    assert of_noise == pytest.approx(stats.norm(-1, 2).expect(lb=0), abs=SIGMAS * 0.83 / np.sqrt(1000))
+
+
 def test_the_chance_of_being_best_in_vois_example():
     chance = stats.norm.cdf(1 / np.sqrt(5))
     assert chance_best(voi_example(100_000)[0]) == pytest.approx([1 - chance, chance], abs=SIGMAS * 0.5 / 316)
