@@ -24,8 +24,15 @@ _LIMITS: tuple[tuple[str, tuple[str, ...], Callable[..., Floats]], ...] = (
     ("wasting", ("mild_wasting",), lambda mild: _MOST * (1 - mild)),
     ("stunting", ("mild_stunting",), lambda mild: 0.98 - mild),
     ("severe_wasting", ("wasting",), lambda wasted: _MOST * wasted),
+    ("ifa_coverage", ("antenatal_care",), lambda in_care: in_care),
 )
-PARTS = (*(part for part, _, _ in _LIMITS), *CAUSES_OF_DEATH)
+# No model can run with these over their totals. It can with more women on iron than in care, as a survey may find.
+PARTS = (*(part for part, _, _ in _LIMITS if part != "ifa_coverage"), *CAUSES_OF_DEATH)
+
+
+def parts_of(wholes: Collection[str]) -> list[str]:
+    """The measures whose limit comes from any of these."""
+    return [part for part, own, _ in _LIMITS if any(whole in wholes for whole in own)]
 
 
 def held_values(values: Mapping[str, Floats], giving_way: Collection[str]) -> dict[str, Floats]:

@@ -11,7 +11,7 @@ from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import listed
 from pregcore.inputs.assumed import with_assumed_interval
 from pregcore.inputs.batch import Batch
-from pregcore.inputs.coherence import held_under_episodes, held_values
+from pregcore.inputs.coherence import held_under_episodes, held_values, parts_of
 from pregcore.inputs.draws import drawn, drawn_together
 from pregcore.inputs.figure import MOVED, Figure, Status
 from pregcore.inputs.history import Filled
@@ -91,7 +91,12 @@ class Inputs:
     @cached_property
     def amended(self) -> Callable[..., "Inputs"]:
         """A function that adds (name, figure) pairs to these inputs. It keeps recent answers, with their tables."""
-        return lru_cache(maxsize=4)(lambda *pairs: replace(self, own=self.own | dict(pairs)) if pairs else self)
+        return lru_cache(maxsize=4)(lambda *pairs: self._with(dict(pairs)) if pairs else self)
+
+    def _with(self, added: dict[str, Figure]) -> "Inputs":
+        """An added total has not limited its parts' point values, so it must not limit their draws either."""
+        freed = {name: replace(self.own[name], gives_way=False) for name in parts_of(added) if name in self.own}
+        return replace(self, own=self.own | freed | added)
 
     @cached_property
     def figures(self) -> dict[str, Figure]:

@@ -134,6 +134,34 @@ def test_a_modelled_part_gives_way_to_a_measured_whole_in_every_draw():
     )
 
 
+def test_borrowed_iron_coverage_is_never_above_antenatal_care():
+    inputs = IronScenarios(location="Côte d'Ivoire").resolve_inputs()
+    drawn = inputs.batch(range(1000))
+    iron, care = drawn["ifa_coverage"][0], drawn["antenatal_care"][0]
+    assert (iron <= care).all() and 20 < (iron == care).sum() < 100
+    assert inputs.values(care.argmin())["ifa_coverage"] == pytest.approx(care.min())
+    early = IronScenarios(location="Afghanistan", year=1990).resolve_inputs().figures
+    assert early["ifa_coverage"].values == early["antenatal_care"].values < 0.5
+    assert "held under" in early["ifa_coverage"].source
+
+
+@pytest.mark.parametrize(
+    "changes", [{"antenatal_care": 0.3}, {"inputs": file_of("Kenya", antenatal_care=0.3, ifa_coverage=0.64)}]
+)
+def test_iron_coverage_is_kept_if_it_is_measured_or_if_care_is_set_by_hand(changes):
+    inputs = IronScenarios(location="Kenya", **changes).resolve_inputs()
+    assert inputs.values()["ifa_coverage"] == pytest.approx(0.64)
+    assert_mean(inputs.batch(range(200))["ifa_coverage"][0], 0.64)
+
+
+def test_antenatal_care_is_not_worth_a_study_for_draws_that_cannot_be():
+    """With more women on iron than in care, the scale-up took iron from so many that doing nothing was best."""
+    model = IronScenarios(location="Côte d'Ivoire", method="formulas", child_dalys=True, draws=2, decision_draws=1000)
+    tables = model.run().tables
+    assert tables["frontier"].set_index("scenario").loc["baseline", "chance_best"] == 0
+    assert tables["information"].set_index("input").loc["antenatal_care", "share"] < 0.1
+
+
 def test_a_draw_has_no_more_deaths_from_an_infection_than_episodes():
     """Somalia's deaths come from a formula with a wide error, and its episodes are Ethiopia's."""
     model = Children(location="Somalia", method="formulas", draws=100)
