@@ -182,11 +182,12 @@ def _write_beyond(picture: Picture, series: Series, values: Floats, tips: Floats
 
 
 def _texts(picture: Picture, values: Floats) -> Any:
-    """To the precision of the largest. Upright bars in a crowd have room for two digits, and none for a zero."""
+    """With the decimals of the largest. Upright bars in a crowd have room for two digits, and none for a zero."""
     bars = [layer.rows[layer.y] for layer in picture.layers if layer.shape is Shape.BARS]
     crowded = not picture.flat and len(values) > _FEW_BARS
     digits = 2 if crowded else 3 if picture.y.percent else 4
     decimals = digits - 1 - math.floor(math.log10(np.nanmax([1e-9, *abs(np.concatenate(bars))])))
+    decimals = decimals if crowded else max(decimals, 0)  # so that a count of 625 reads as it does on its card
     is_left_to_brief = picture.y.dollars | (abs(values) >= 10.0 ** (2 - decimals))  # or it would be rounded twice
     shown = np.where(is_left_to_brief, values, np.round(values, decimals)).tolist()
     return np.array(["" if crowded and not value else picture.y.brief(value) for value in shown])

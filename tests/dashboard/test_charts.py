@@ -57,10 +57,10 @@ def test_bars_show_the_tables_values():
     assert drawn["labels"]["label"] == [f"{share:.1%}" for share in table["share"]]
 
 
-def test_a_bars_value_is_rounded_once_and_no_finer_than_the_largest_needs():
+def test_a_bars_value_is_rounded_once_and_has_no_more_decimals_than_the_largest_needs():
     picture = Picture(Axis(""), Axis(""), flat=True)
-    draw_bars(picture, [Series({"x": np.arange(2), "y": np.array([92_748.0, 574.0])}, "x", "y")])
-    assert frame(picture)["sources"]["labels"]["label"] == ["92,700", "570"]
+    draw_bars(picture, [Series({"x": np.arange(4), "y": np.array([92_748.0, 1234.6, 574.0, 3.14])}, "x", "y")])
+    assert frame(picture)["sources"]["labels"]["label"] == ["92,700", "1,230", "574", "3"]
 
 
 @pytest.mark.parametrize(("ratio", "anchor"), [(1.2, "bottom_right"), (0.8, "bottom_left"), (5, "bottom")])
