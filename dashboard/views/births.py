@@ -1,6 +1,8 @@
 """The view of births from live-birth counts."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from dashboard.charts.chart import Bars, Lines
 from dashboard.charts.palette import BLUE, GREY, look
@@ -9,6 +11,7 @@ from dashboard.views.diagram import Arrow, Stage
 from dashboard.views.headline import Headline, National
 from dashboard.views.view import BY_AGE, View, is_projected, place
 from pregcore import Births, Result
+from pregcore.models.births.settings import ALL_AGES
 from pregcore.results.display import rounded
 
 
@@ -20,9 +23,14 @@ def _lead(result: Result) -> list[str]:
     target = "birth rate" if math.isnan(national) else f"{rounded(national)} live births a year"
     return [
         f"To match the {target} of {place(result)}, a simulation of "
-        f"{settings['size']:,} people should add {rounded(summary['births_per_step'])} newborns "
+        f"{settings['size']:,} {_simulants(settings)} should add {rounded(summary['births_per_step'])} newborns "
         f"every {settings['step_days']} day{'s' * (settings['step_days'] > 1)}{', on average over the run' * changes}."
     ]
+
+
+def _simulants(settings: Mapping[str, Any]) -> str:
+    who = {"both": "people", "female": "females", "male": "males"}[settings["sex"]]
+    return f"{who} of all ages" if settings["age_end"] == ALL_AGES else f"{who} under age {settings['age_end']:g}"
 
 
 def _diagram(result: Result) -> list[Stage]:

@@ -84,6 +84,14 @@ def test_checks_put_a_failing_model_first_and_fold_the_rows_away():
     assert parts["tables"].startswith('<details class="fold">') and "The last one" in parts["tables"].split("<tr>")[2]
 
 
+@pytest.mark.parametrize(
+    ("settings", "who"), [({}, "people under age 5"), ({"age_end": 125, "sex": "female"}, "females of all ages")]
+)
+def test_the_births_answer_says_whom_the_simulation_holds(settings, who):
+    result = Births(method="formulas", **settings).run()
+    assert f"a simulation of 100,000 {who} should add" in view_of(result).lead(result)[0]
+
+
 def test_a_year_is_written_as_a_year():
     result = OpenCohort(rates="by_year", years=30, method="formulas").run()
     for name, year in (("by_year", "2022"), ("generations", "1980")):
