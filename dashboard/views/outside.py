@@ -33,7 +33,8 @@ def sentence(result: Result) -> str:
     """Empty for a result that was stored without them."""
     if (table := result.tables.get("outside")) is None:
         return ""
-    return f"Of {len(table)} comparisons with other people's figures, {(table['verdict'] == DIFFERS).sum()} differ."
+    differing = (table["verdict"] == DIFFERS).sum()
+    return f"Of {len(table)} comparisons with other people's figures, in a few fixed places, {differing} differ."
 
 
 def _theirs(value: float, low: float, high: float) -> str:
