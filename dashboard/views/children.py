@@ -21,6 +21,7 @@ def _averted(measure: str, words: str, by: str, column: str) -> Bars:
     return Bars(
         name=f"{measure}_by_{by}",
         title=f"{words} averted against baseline, by {by}",
+        caption="If more newborns live, more are left to die of other causes." if by == "cause" else "",
         table=f"averted_by_{by}",
         x=column,
         y=f"{measure}_against_baseline",
@@ -135,7 +136,7 @@ VIEW = View(
         Lines(
             name="shift",
             title="How each scenario shifts birth weight from baseline",
-            caption="Light births become rarer and heavier ones commoner. Bands are 250 g wide.",
+            caption="Light births become rarer and heavier ones commoner. The zigzag is from the input's 500 g cells.",
             table="birth_weights",
             x="grams_start",
             y="change",
@@ -143,7 +144,7 @@ VIEW = View(
             bin_width=250,
             where=_DIFFERENT,
             rules=lambda result: [Rule("Low birth weight: under 2,500 g", 2500)],
-            x_axis=Axis("Birth weight (g)", limits=(0, 5000)),
+            x_axis=Axis("Birth weight (g), in bands of 250", limits=(0, 5000)),
             y_axis=Axis("Change in share", percent=True, room=0.2),
             height=290,
         ),

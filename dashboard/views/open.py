@@ -183,7 +183,7 @@ VIEW = View(
         Lines(
             name="births",
             title="Live births over time",
-            caption="A steady start is level from the first week. The other starts take about two years to settle.",
+            caption="A steady start needs no time to settle. The other starts take about two years.",
             table="births_over_time",
             x="time_years",
             y="per_1000_women",
