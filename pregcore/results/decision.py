@@ -63,7 +63,7 @@ def evppi(net_benefit: Floats, drawn_inputs: Floats) -> Floats:
     A fit is shrunk by as much as chance alone would give it, or every input would seem worth knowing. An option that
     loses to the same other one in every draw is left out: no knowledge could favour it, though its fitted curve might.
     """
-    always_loses = (net_benefit[:, None] < net_benefit).all(axis=2).any(axis=1)
+    always_loses = np.any(np.all(net_benefit[:, None] < net_benefit, axis=2), axis=1)
     net_benefit = net_benefit[~always_loses]
     gains, draws = net_benefit - net_benefit[net_benefit.mean(axis=1).argmax()], net_benefit.shape[1]
     mean, curves = gains.mean(axis=1, keepdims=True), _curves(draws)
