@@ -71,7 +71,7 @@ def _about_answers(result: Result) -> str:
     # Effects that were set by hand already have their numbers for a name.
     sentences = [f"{name}: {rise:+g} g/L and {grams:+g} g." for name, rise, grams in effects if name.isalpha()]
     sentences += [
-        "The rows with children also count mothers' depression, which is all that they add for a dose after birth.",
+        "Rows with children add mothers' depression.",
         f"Prices break even at ${settings['willingness_to_pay']:,.0f} per DALY.",
     ]
     if threshold := LOCAL_THRESHOLDS.get(settings["location"]):
