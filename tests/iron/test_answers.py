@@ -197,3 +197,9 @@ def test_a_far_off_figure_is_named_with_what_it_would_change():
     )
     assert not any("1,046" in note for note in theirs.notes)
     assert any("1,046" in note for note in NIGERIA.replace(location="Nigeria + Ghana", year=2015).run().notes)
+
+
+def test_a_far_off_figure_that_leaves_the_price_alone_does_not_repeat_it():
+    result = NIGERIA.replace(location="India").run()
+    (note,) = [note for note in result.notes if "(IGME)" in note]
+    assert f"break even at ${result.summary['break_even_price_antenatal']:.0f}, as now" in note

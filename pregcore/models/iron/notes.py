@@ -91,9 +91,14 @@ def _disputed(settings: Settings, values: Values, findings: Findings) -> Iterato
         if cost > 0 and their_cost > 0:
             opening = WARNING if abs(their_cost / cost - 1) > _MATERIAL else ""
             yield (
-                f"{opening}{gap} With theirs, IV iron in pregnancy would cost {dollars(their_cost)} per DALY, not "
-                f"{dollars(cost)}, and break even at {dollars(their_price)}, not {dollars(price)} (by the formulas)."
+                f"{opening}{gap} With theirs, IV iron in pregnancy would cost {dollars(their_cost)} per DALY, "
+                f"{_against(their_cost, cost)}, and break even at {dollars(their_price)}, "
+                f"{_against(their_price, price)} (by the formulas)."
             )
+
+
+def _against(theirs: float, ours: float) -> str:
+    return "as now" if dollars(theirs) == dollars(ours) else f"not {dollars(ours)}"
 
 
 def _cap_notes(totals: Mapping[str, Any]) -> tuple[str, ...]:
