@@ -9,7 +9,7 @@ from pregcore.models.maternal.formulas.groups import BIN_EDGES, Groups, Treated
 from pregcore.models.maternal.formulas.pieces import Stay
 from pregcore.models.maternal.tally import Tally, Time
 from pregcore.models.pregnancy.definitions import State
-from pregcore.units import AGE_GROUPS, Floats, Ints
+from pregcore.units import AGE_GROUPS, Floats, Ints, ratio
 
 _AGES = np.array([np.arange(AGE_GROUPS) < ADULT_GROUP, np.arange(AGE_GROUPS) >= ADULT_GROUP])  # girls, and adults
 
@@ -53,7 +53,11 @@ def add_free_time(tally: Tally, values: Batch, woman_years: Floats, groups: Grou
     """Add what the stays leave of `woman_years`, which are by run, year and age group, as time not pregnant."""
     mean, sd = values["hemoglobin_mean"], values["hemoglobin_sd"]
     anemia = _by_anemia(groups.bins_when_not_pregnant, _anemia_of_bins(BIN_EDGES, ADULT_BOUNDS), groups.of_age)
-    free = woman_years[:, None] - np.einsum("nspgxta->nspg", tally.time[:, :, :-1, ..., : len(Anemia)])
+    stays = np.einsum("nspgxta->nspg", tally.time[:, :, :-1, ..., : len(Anemia)])
+    if ((free := woman_years[:, None] - stays) < 0).any():
+        # The grid of months blurs a few stays into an age group that its last woman has left.
+        tally.time[:, :, :-1] *= ratio(woman_years[:, None], stays, empty=1).clip(0, 1)[..., None, None, None]
+        free = free.clip(0)
     per_year = np.array([*anemia, mean, mean**2 + sd**2]).T[:, None, None]
     tally.time[:, :, :-1, :, 0, State.NOT_PREGNANT, : Time.WITH_DISORDER] = free[..., None] * per_year
 

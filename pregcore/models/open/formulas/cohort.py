@@ -74,8 +74,10 @@ def expected_tally(
     _add_all(population, equation, calendar, lifetime, *blank_course(), by_step)
     _add_youngest(entrants, edges, by_step)
     times = census_times(settings.years)
-    return by_step._replace(
-        census=np.array([np.interp(times, edges, state) for state in by_step.census.T]).T,
+    return by_step._replace(  # an empty state is a difference of equal sums, which rounding can leave under zero
+        person_years=by_step.person_years.clip(0),
+        events=by_step.events.clip(0),
+        census=np.array([np.interp(times, edges, state) for state in by_step.census.T]).T.clip(0),
         births=np.diff(np.interp(times, edges, np.r_[0, by_step.births.cumsum()])),
     )
 
