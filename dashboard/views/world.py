@@ -120,7 +120,7 @@ def world_of(model: Model, figure: str | None) -> World:
         raise InputError("A map needs a model, such as pregcore.ClosedCohort(), and not its result.")
     view = VIEWS[model.kind].variant(model.values())
     indicator = indicator_named(view, figure)
-    return World(view, model.values(), across_countries(model), indicator)
+    return World(view, model.values(), across_countries(model.replace(draws=0)), indicator)
 
 
 @cache

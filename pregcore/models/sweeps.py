@@ -33,8 +33,8 @@ def across_countries(model: Model, progress: Progress = no_progress) -> pd.DataF
     """Run a model in every built-in country and area, and return a table with a row for each.
 
     `model` is a model with its settings, such as `ClosedCohort(sbr_multiplier=0.5)`; its location is ignored. It is
-    worked out by its formulas, with no simulation and no intervals. `progress` is called with the share done, from 0 to
-    1, and may raise to stop the work.
+    worked out by its formulas, and so `draws` are refused. `progress` is called with the share done, from 0 to 1, and
+    may raise to stop the work.
 
     The columns are `location`, `iso3` and every figure of the model's summary, and then these. `national_scale` is the
     country's women aged 7–54 divided by the cohort size: the real women that one simulated woman stands for.
@@ -84,8 +84,10 @@ def across_years(model: Model, years: Iterable[int] | None = None, progress: Pro
 def _by_formulas(model: Model) -> Model:
     if not isinstance(model, Model) or "method" not in model.declarations():
         raise InputError("This needs a model that has formulas, such as pregcore.ClosedCohort(), and not its result.")
+    if model.draws:
+        raise InputError("This gives point values, and no intervals. Leave out draws, or run one place with them.")
     without_strata = {"strata": False} if "strata" in model.declarations() else {}
-    return model.replace(method="formulas", draws=0, **without_strata)
+    return model.replace(method="formulas", **without_strata)
 
 
 def _needs(model: Model) -> Needs:
