@@ -63,7 +63,7 @@ class FollowingSwitch(Following, param.Boolean):
 
 
 class Files(param.Parameter):
-    """Paths of input files, or datasets already read. Never set from a link."""
+    """Paths of input files, DataFrames, or datasets already read. Never set from a link."""
 
 
 def allowed(setting: param.Parameter) -> str:

@@ -11,10 +11,12 @@ from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 import param
 
 from pregcore.errors import InputError, quoted, suggestion
 from pregcore.inputs.file import InputFile
+from pregcore.inputs.layering import read_inputs
 from pregcore.numerals import typed_number
 from pregcore.setting_kinds import ByAge, Draws, Files, Following, allowed, unit_of
 from pregcore.units import AGE_STARTS, FERTILE, age_label
@@ -188,11 +190,13 @@ def _by_age(value: Any) -> list[Any]:
 def _files(value: Any) -> tuple[Any, ...]:
     if value is None:
         return ()
-    several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+    several = isinstance(value, Iterable) and not isinstance(value, str | Mapping | pd.DataFrame)
     return tuple(map(_file, value if several else (value,)))
 
 
 def _file(item: Any) -> Any:
+    if isinstance(item, pd.DataFrame):
+        return read_inputs(item, name="DataFrame")
     if isinstance(item, InputFile | Mapping):
         return str(InputFile.of(item))
     if hasattr(item, "figures") or isinstance(item := os.fspath(item), str):

@@ -4,6 +4,7 @@ It changes the visitor's `inputs`, `like`, `year` and `location`, and holds noth
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from dashboard.markup import macros, tables
@@ -22,13 +23,12 @@ from pregcore.engine.blocks import Progress, part_of
 from pregcore.inputs.dataset import Dataset
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.file import BUILT_IN_YEAR
-from pregcore.inputs.layering import following_year
 from pregcore.inputs.readers import UnknownHeader
 from pregcore.inputs.readers.opening import UPLOAD_LIMIT
 from pregcore.inputs.template import TYPED, edit, figures_of, no_edits, single_locations, template, template_bytes
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
 from pregcore.models.base import Model
-from pregcore.models.calendar import follows_calendar
+from pregcore.models.calendar import follows_calendar, own_year
 
 _markup = macros("inputs")
 
@@ -119,10 +119,11 @@ class InputsTab(Tab):
         settings.param.update(inputs=inputs, year=year, location=location, like=like)
 
     def on_edit(self, text: str, index: str) -> None:
-        inputs, figure = self._settings().inputs, self._editor.figure
-        earlier = inputs[-1] if inputs and isinstance(inputs[-1], Dataset) and inputs[-1].format == TYPED else None
+        inputs, year, figure = self._settings().inputs, own_year(self._settings()), self._editor.figure
+        last = inputs[-1] if inputs else None
+        earlier = last if isinstance(last, Dataset) and (last.format, last.year) == (TYPED, year) else None
         if isinstance(figure, Figure):
-            edits = edit(self.member, figure, int(index), text, earlier or no_edits(inputs), self.lenient)
+            edits = edit(self.member, figure, int(index), text, earlier or no_edits(inputs, year), self.lenient)
             self._change_inputs((*(inputs[:-1] if earlier else inputs), edits))
 
     def on_download(self, _: str) -> None:
@@ -155,9 +156,9 @@ class InputsTab(Tab):
         def work(progress: Progress) -> tuple[list[Dataset], list[Waiting], list[str]]:
             datasets, unknown, refusals = [], [], []
             for index, (name, content) in enumerate(files):
+                own = part_of(progress, index, len(files))
                 try:
-                    dataset = read_inputs(content, name=name, progress=part_of(progress, index, len(files)), **how)
-                    datasets.append(following_year(dataset))
+                    datasets.append(read_inputs(content, name=name, progress=own, **how))
                 except InputError as error:
                     if isinstance(error, UnknownHeader) and error.previews:
                         unknown.append(Waiting(name, content, list(error.previews)))
@@ -179,7 +180,8 @@ class InputsTab(Tab):
         self.plain.waiting += unknown
         try:
             if datasets:
-                self._change_inputs((*self._settings().inputs, *datasets), year=self.year)
+                following = [replace(each, follows_year=True) for each in datasets]
+                self._change_inputs((*self._settings().inputs, *following), year=self.year)
                 self._waiting_year = None
                 self._editor.turn_to_change(figures_of(self._settings().catalogue(), self.member))
             self.account = [without_flags(line) for each in datasets for line in each.account()]

@@ -14,6 +14,7 @@ from pregcore.inputs.countries import DATA, countries_in
 from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.figure import Figure, Missing
 from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
+from pregcore.inputs.file_notes import FileNotes
 from pregcore.inputs.finder import Finder
 from pregcore.inputs.history import Filled
 from pregcore.inputs.holdings import Holdings
@@ -37,9 +38,8 @@ _BUILT_IN_ENDS = Filled("There are no built-in figures for ", f", so they hold a
 class Catalogue:
     """Gives the inputs of any location, for one year.
 
-    Later datasets replace earlier ones, a whole measure of a location at a time. `like` names a location that lends
-    what is missing or modelled. The methods `figure`, `inputs` and `over_years` remember their answers, and so are made
-    anew for each year, in `_set_year`.
+    `like` names a location that lends what is missing or modelled. The methods `figure`, `inputs` and `over_years`
+    remember their answers, and so are made anew for each year, in `_set_year`.
     """
 
     def __init__(self, datasets: Sequence[Dataset] = (), like: str | None = None) -> None:
@@ -65,7 +65,7 @@ class Catalogue:
         lenient = any(each.origin and each.origin.allow_implausible for each in self.datasets)
         self.year = year
         self._finder = Finder(self._holdings, lenders, year, lenient)
-        self.figure = self._finder.figure
+        self.figure, self._files = self._finder.figure, FileNotes(self._finder)
         self.inputs = lru_cache(maxsize=1024)(self._inputs)
         self.over_years = lru_cache(maxsize=8)(self._over_years)
 
@@ -109,9 +109,9 @@ class Catalogue:
 
     def notes(self, location: str, used: set[Key]) -> tuple[str, ...]:
         """What a run should be told about its year and its files. `used` are the figures that it read."""
-        undated = self._holdings.undated(used) if self.year != BUILT_IN_YEAR else []
+        undated = self._files.undated(used) if self.year != BUILT_IN_YEAR else []
         held = (f"{name} names no year, so its figures are used as they are in {self.year}." for name in undated)
-        return (*self._notes_on_year(), *self._holdings.notes(location, used), *held)
+        return (*self._notes_on_year(), *self._files.notes(location, used), *held)
 
     def obstacles(self, location: str, needs: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
         """For each named set of measures that the location cannot supply, the reason."""
@@ -134,7 +134,7 @@ class Catalogue:
         figures = self._gather(location, measures, partial(self.figure, location, used=used))
         figures |= held_figures(figures) | self._fertility_interval(location, figures, used)
         disputed = tuple(each for each in _disputes(location) if self._is_built_in(each, figures))
-        filled = tuple(self._holdings.filled(used, self.year))
+        filled = tuple(self._files.filled(used))
         if self.year > LAST_YEAR:
             filled = (_BUILT_IN_ENDS, *filled)
         return Inputs(location, location, figures, remarks=self.notes(location, used), disputes=disputed, filled=filled)
@@ -166,7 +166,7 @@ class Catalogue:
             lacks = f"{location} and {self._like} both lack" if self._like else f"{location} lacks"
             raise InputError(
                 f"{lacks} these inputs: {', '.join(dict.fromkeys(missing))}. Add a file that has them, or borrow them "
-                f"from a similar location with --like (on the page: Inputs).{self._holdings.why_not(location, missing)}"
+                f"from a similar location with --like (on the page: Inputs).{self._files.why_not(location, missing)}"
             )
         return figures
 
@@ -186,8 +186,8 @@ class Catalogue:
         region, used = self._joined(summed_regions()[name], measures), set[Key]()
         overridden = tuple(each for each in _local(measures) if self._finder.overrides_members(name, each))
         own = self._gather(name, overridden, partial(self.figure, name, used=used))
-        remarks = self._holdings.notes(name, used) if self._holdings.has(name) else ()
-        filled = (*self._holdings.filled(used, self.year), *region.filled)
+        remarks = self._files.notes(name, used) if self._holdings.has(name) else ()
+        filled = (*self._files.filled(used), *region.filled)
         own, remarks = region.own | own, remarks + region.remarks
         return replace(region, location=name, own=own, remarks=remarks, filled=filled, lists_members=name == LMICS)
 

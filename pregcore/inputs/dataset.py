@@ -1,11 +1,13 @@
 """What one file gave."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from pregcore.errors import InputError, some
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.file import InputFile
+from pregcore.inputs.world.demography import FIRST_YEAR
 
 Key = tuple[str, str]  # a location and a measure
 
@@ -21,8 +23,8 @@ class Dataset:
     """The figures that were read from one file, with an account of the reading. Give it to a model as `inputs`.
 
     `account()` lists what was understood and what was not, and `repr` shows the same. `figures` holds each `Figure` by
-    its location and measure, as in `dataset.figures["Malawi", "asfr"].values`. `faults` has the same keys, and says why
-    a figure in the file cannot be used.
+    its location and measure, as in `dataset.figures["Malawi", "asfr"].values`. Of several years, that is the one
+    nearest to the year that was read. `faults` has the same keys, and says why a figure in the file cannot be used.
     """
 
     name: str
@@ -37,14 +39,27 @@ class Dataset:
     left_out: dict[str, str] = field(default_factory=dict)  # the kinds of ignored rows, by location
     path: str = ""  # as the user gave it; empty for an upload
     origin: InputFile | None = None  # the file or folder that the user named, with the options for reading it
-    year: int | None = None  # the year that was asked for, if the file has years
+    year: int | None = None  # that it was read for; None if it has no years, or serves all the built-in ones
+    every_year: bool = False  # it was read for a run that follows the calendar
+    has_several_years: bool = False  # so another year may need another reading
+    size: int = 0  # the number of its file's values, in all years
+    follows_year: bool = True  # if not, it keeps to the year that it was read for
     adopted: str = ""  # the location that it was taken to describe, if it names none
-    has_unread_years: bool = False
     content: bytes = b""  # of an upload, so that it can be read again
-    follows_year: bool = False  # it is read again for each year that is asked of it
-    # The same file as read for other years, or under None for all of them. A year that it lacks gives None.
-    other_years: dict[int | None, "Dataset | None"] = field(default_factory=dict, init=False)
+    readings: list["Dataset"] = field(default_factory=list, init=False)  # of the same file, for other years
     catalogues: dict[Any, Any] = field(default_factory=dict, init=False)  # those built on top of it
+
+    def serves(self, year: int, every_year: bool) -> bool:
+        """Whether it holds all that a run for this year needs of its file."""
+        has_year = year == self.year if self.year else year >= FIRST_YEAR
+        return not self.has_several_years or (has_year and every_year == self.every_year)
+
+    @cached_property
+    def in_one_year(self) -> "Dataset":
+        """Itself without its other years, as if its file had been told to read the year that it was read for."""
+        figures = {key: replace(figure, history=None) for key, figure in self.figures.items()}
+        origin = self.origin and InputFile.of(self.origin, year=self.year)
+        return replace(self, figures=figures, origin=origin, has_several_years=False, follows_year=True)
 
     def usable(self) -> "Dataset":
         """Itself, or an error that says why it gives nothing at all."""
@@ -60,6 +75,8 @@ class Dataset:
         """What was understood, in which units, and what was ignored or cannot be used."""
         lines = [f"Read {self.name} as a {self.format}."] if self.format else []
         lines += [f"{line}." for line in self.understood] + list(self.caveats)
+        if self.has_several_years:
+            lines.append(f"{self.name} holds several years. A run takes its own; choose it with --year.")
         lines += _first([remark for each in self.remarks.values() for remark in each], "remarks")
         if self.ignored:
             rest = len(self.ignored) - _MOST_LINES
@@ -75,7 +92,7 @@ class Dataset:
 
     def __getstate__(self) -> dict[str, Any]:
         """What is remembered stays behind when a dataset is sent to another process."""
-        return self.__dict__ | {"catalogues": {}, "other_years": {}}
+        return self.__dict__ | {"catalogues": {}, "readings": []}
 
 
 def _first(lines: list[str], what: str) -> list[str]:

@@ -17,7 +17,7 @@ from pregcore.units import FERTILE, GROUP_YEARS, Floats, ratio
 class Rule(NamedTuple):
     """How to work out a measure from others.
 
-    It applies when one of its `triggers`, which are measures, comes from a later file than the measure itself does.
+    It applies when one of its `triggers`, which are measures, is of a nearer year or a later file than the measure.
     """
 
     triggers: tuple[str, ...]

@@ -60,7 +60,7 @@ class Figure:
     redraw: Callable[[int], Floats] | None = None  # gives its values in a draw, where its interval alone cannot
     level_is_certain: bool = False  # its interval covers only the error of carrying it from another year
     gives_way: bool = False  # it may be lowered to fit under a total that includes it; see coherence.py
-    history: Any = None  # its History, where a file gave several years and a run follows the calendar
+    history: Any = None  # its History, where its file has other years too
 
     def __post_init__(self) -> None:
         self.values.flags.writeable = False  # figures are shared between runs and visitors

@@ -6,37 +6,41 @@ The first of these wins: the user's files, the built-in figures, the UN's demogr
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 from pregcore.errors import InputError
 from pregcore.inputs.borrowing import BORROWED_BY_COUNTRIES, ETH, LENDERS, borrow, borrow_for_country
 from pregcore.inputs.countries import countries
 from pregcore.inputs.dataset import Key
-from pregcore.inputs.derived import RULES, Otherwise, spread_males
+from pregcore.inputs.derived import RULES, Otherwise, Rule, spread_males
 from pregcore.inputs.figure import IF_IT_IS_RIGHT, Figure, Missing
-from pregcore.inputs.file import BUILT_IN_YEAR
+from pregcore.inputs.history import Point, between, in_year
 from pregcore.inputs.holdings import Holdings
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS, Weight
 from pregcore.inputs.measures.pregnancy import WOMEN
-from pregcore.inputs.periods import FIVE_YEARLY_REACH
 from pregcore.inputs.places import EVERYWHERE
 from pregcore.inputs.regions import LMICS, pooled, summed_regions
 from pregcore.inputs.world.demography import DEMOGRAPHY, nearest_built_in
 from pregcore.inputs.world.estimates import from_un, modelled
-from pregcore.inputs.world.trends import moved
+
+
+class _Way(NamedTuple):
+    """One way to a measure: a given figure, and the rule that turns it into the measure if it is another."""
+
+    rule: Rule | None
+    key: Key
+    point: Point
 
 
 class Finder:
-    """Finds figures for one year, and remembers them.
-
-    A figure's layer is the file that gives it: 0 for the built-in figures, 1 for the first file, and -1 for none.
-    """
+    """Finds figures for one year, and remembers them."""
 
     def __init__(self, holdings: Holdings, lenders: Sequence[str], year: int, lenient: bool) -> None:
         """`lenders` are the locations that `like` stands for. With `lenient`, implausible figures are used."""
-        self._holdings, self._lenders, self._lenient = holdings, lenders, lenient
-        self._files_year, self._year = year, nearest_built_in(year)
-        self._entries = holdings.entries
+        self.holdings, self.year, self._lenders, self._lenient = holdings, year, lenders, lenient
+        self._built_in_year = nearest_built_in(year)
         self._known = lru_cache(maxsize=16_384)(self._find)  # all that the World reads
+        self._lines: dict[Key, list[Point]] = {}  # the ends of lines that join two measures
         # A lender borrows nothing by `like`, or a region would lend to its members what it has from them.
         self._of_lenders = Finder(holdings, (), year, lenient) if lenders else self
 
@@ -49,19 +53,22 @@ class Finder:
 
     def overrides_members(self, region: str, measure: str) -> bool:
         """Whether a region has a figure of its own, in place of its members' together."""
-        return self._layer(region, measure) >= 0 or self._borrows(region, measure)
+        return self._is_given(region, measure) or self._borrows(region, measure)
+
+    def points(self, key: Key) -> list[Point]:
+        """What a given figure comes from in this year."""
+        return self._lines.get(key) or self.holdings.points(key, self.year)
 
     def _find(self, location: str, measure: str) -> tuple[Figure, set[Key]]:
-        """The figure as it is given, unless a later file gives what it can be worked out from."""
+        """The figure as it is given, unless a nearer year or a later file gives what it can be worked out from."""
         used: set[Key] = set()
-        layer, chosen = self._layer(location, measure, through_rules=False), None
-        for rule in RULES.get(measure, ()):
-            if (newer := max(self._layer(location, trigger) for trigger in rule.triggers)) > layer:
-                layer, chosen = newer, rule
         as_given = partial(self._as_given, location, measure, used)
-        if chosen is None:
+        ways = self._best_ways(location, measure) if measure in RULES else []
+        if len({way.rule for way in ways}) > 1:
+            return self._on_line(location, measure, ways, used), used
+        if not ways or not (rule := ways[0].rule):
             return as_given(), used
-        figure = chosen.derive(partial(self.figure, location, used=used), Otherwise(location, as_given))
+        figure = rule.derive(partial(self.figure, location, used=used), Otherwise(location, as_given))
         if not (problem := figure.implausibility()):
             return figure, used
         if (allowed := figure.if_possible()) and self._lenient:
@@ -71,28 +78,48 @@ class Finder:
             f"{measure} of {location} works out as implausible: {problem[1]}. It is: {figure.source}.{hint}"
         )
 
-    def _layer(self, location: str, measure: str, through_rules: bool = True) -> int:
-        """The top layer that gives the measure or, `through_rules`, anything that it can be worked out from."""
-        own = self._entries.get((location, measure), (-1, None))[0]
-        rules = RULES.get(measure, ()) if through_rules else ()
-        return max([own, *(self._layer(location, trigger) for rule in rules for trigger in rule.triggers)])
+    def _best_ways(self, location: str, measure: str) -> list[_Way]:
+        """The way in the latest file; or among dated ones, that in this year or else the nearest on either side."""
+        ways = self._ways(location, measure)
+        dated = [way for way in ways if way.point.layer and way.point.period]
+        latest = max(ways, key=lambda way: way.point.layer, default=None)
+        if not latest or not latest.point.layer or not latest.point.period or self.holdings.insists(latest.point.layer):
+            return [latest] if latest else []
+        nearest, *others = sorted(dated, key=lambda way: (way.point.distance(self.year), -way.point.layer))
+        opposite = [way for way in others if way.point.side(self.year) * nearest.point.side(self.year) < 0]
+        return sorted([nearest, *opposite[:1]], key=lambda way: way.point.side(self.year))
+
+    def _ways(self, location: str, measure: str) -> list[_Way]:
+        """All that gives the measure, or anything that it can be worked out from. The measure itself comes first."""
+        key = (location, measure)
+        ways = [_Way(None, key, point) for point in self.holdings.points(key, self.year)]
+        for rule in RULES.get(measure, ()):
+            ways += [way._replace(rule=rule) for trigger in rule.triggers for way in self._ways(location, trigger)]
+        return ways
+
+    def _on_line(self, location: str, measure: str, ends: list[_Way], used: set[Key]) -> Figure:
+        """Between years that give it in different ways, such as fertility by age and then only its total."""
+        before, after = (way.point.period for way in ends if way.point.period)
+        first, second = (
+            Finder(self.holdings, self._lenders, year, self._lenient).figure(location, measure, used)
+            for year in (before.last, after.first)
+        )
+        self._lines |= {way.key: [each.point for each in ends] for way in ends}
+        return between(first, second, before, after, location, self.year)
+
+    def _is_given(self, location: str, measure: str) -> bool:
+        return bool(self._ways(location, measure))
 
     def _as_given(self, location: str, measure: str, used: set[Key]) -> Figure:
         """The figure without any rule: from a file, built in, borrowed, modelled or pooled."""
         for place in (location, EVERYWHERE):
-            layer, entry = self._entries.get((place, measure), (0, None))
-            if isinstance(entry, str):
-                raise InputError(entry)
-            if entry:
+            if points := self.holdings.points((place, measure), self.year):
                 used.add((place, measure))
-                if history := entry.history:
-                    first = max(nearest_built_in(history.span.first), self._year)
-                    return moved(history.in_year(self._files_year), place, first, self._year)
-                return moved(entry, place, self._stands_for(entry, layer), self._year)
+                return in_year(points, location, self.year)
         lookup = partial(self.figure, used=used)
         if measure not in READ_BY_MODELS:
             raise Missing(measure)
-        if measure == "male_population" and self._layer(location, WOMEN) >= 0:
+        if measure == "male_population" and self._is_given(location, WOMEN):
             return spread_males(lookup, location)
         if lenders := LENDERS.get(measure, {}).get(location):
             return borrow(lookup, location, measure, lenders)
@@ -106,25 +133,13 @@ class Finder:
             return spread_males(lookup, location)
         raise Missing(measure)
 
-    def _stands_for(self, figure: Figure, layer: int) -> int:
-        """The year from which a figure is carried to the run's. If that is the run's year, it is used as it is.
-
-        A file's figure is used as it is around its own year, and from there to the default year. One with no year
-        always is.
-        """
-        if not layer:
-            return BUILT_IN_YEAR
-        first, last = figure.year or (self._year, self._year)
-        first, last = min(first - FIVE_YEARLY_REACH, BUILT_IN_YEAR), max(last + FIVE_YEARLY_REACH, BUILT_IN_YEAR)
-        return min(max(self._year, first), last)
-
     def _of_country(self, country: str, measure: str, used: set[Key]) -> Figure:
         lookup = partial(self.figure, used=used)
-        if figure := from_un(country, measure, self._year):
+        if figure := from_un(country, measure, self._built_in_year):
             return figure
         if self._borrows(country, measure):
             return replace(self._borrowed(country, measure, used), gives_way=True)
-        if figure := modelled(country, measure, self._year, partial(lookup, country), self._births_to_rake):
+        if figure := modelled(country, measure, self._built_in_year, partial(lookup, country), self._births_to_rake):
             return figure
         if measure in BORROWED_BY_COUNTRIES:
             return replace(borrow_for_country(lookup, country, measure), gives_way=True)
@@ -137,12 +152,12 @@ class Finder:
         return borrow(lookup, location, measure, self._lenders)
 
     def _births_to_rake(self) -> Figure:
-        return self._holdings.built_in.figures[ETH, "lbwsg"]
+        return self.holdings.built_in.figures[ETH, "lbwsg"]
 
     def _borrows(self, location: str, measure: str) -> bool:
         """Whether `like` gives the figure. A region itself borrows only where a file has figures for it."""
         if not self._lenders or location in self._lenders or MEASURES[measure].weight is Weight.UNIVERSAL:
             return False
         if location in summed_regions():
-            return location != LMICS and self._holdings.has(location) and measure not in DEMOGRAPHY
+            return location != LMICS and self.holdings.has(location) and measure not in DEMOGRAPHY
         return measure != "male_population"

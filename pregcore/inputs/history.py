@@ -1,14 +1,18 @@
-"""A file's figure in each of its years, and in those that it lacks."""
+"""The one rule for dated figures: their own values in their own years, a line between them, and the trend beyond."""
 
-from collections.abc import Callable, Collection
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from pregcore.errors import InputError
+from pregcore.inputs.draws import drawn
 from pregcore.inputs.figure import Figure, Status, weakest
-from pregcore.inputs.periods import Period, by_nearness
+from pregcore.inputs.periods import Period
+from pregcore.inputs.world.trends import moved
 from pregcore.units import Floats
+
+Entry = Figure | str  # or why the figure cannot be used
 
 
 class Filled(NamedTuple):
@@ -19,55 +23,95 @@ class Filled(NamedTuple):
 
 
 class History:
-    """One location's figure in every year, from a file that gives several.
+    """One file's figures of one measure and place, by period.
 
-    Each period is read when it is first wanted, as a file may hold hundreds of places that no run asks for.
+    Each is put together when it is first wanted, as a file may hold hundreds of places that no run asks for.
     """
 
-    def __init__(self, subject: str, periods: Collection[Period], read: Callable[[Period], Figure]) -> None:
-        """`subject` names the file and the figure, as in "a.csv has no fertility for Kenya"."""
-        self._subject, self._periods, self._read = subject, periods, read
-        self._known: dict[Period, Figure] = {}
-        self.span = Period(min(periods).first, max(each.last for each in periods))
+    def __init__(self, periods: Collection[Period], read: Callable[[Period], Entry | None]) -> None:
+        """`read` gives None for a period whose rows make no figure, and are no fault."""
+        self.periods, self._read = periods, read
+        self._known: dict[Period, Entry | None] = {}
 
-    def in_year(self, year: int) -> Figure:
-        """The figure for a year: interpolated in a gap, and that of the nearest year before or after them all."""
-        nearest = by_nearness(self._periods, year)[0]
-        if year > self.span.last:
-            return self._of(nearest).amended(Status.ASSUMED, f"held since {self.span.last}")
-        if year < self.span.first or not nearest.distance(year):
-            return self._of(nearest)
-        before = max((each for each in self._periods if each.last < year), key=lambda each: each.last)
-        after = min(each for each in self._periods if each.first > year)
-        share = (year - before.last) / (after.first - before.last)
-        figure = _between(self._of(before), self._of(after), share)
-        return figure.amended(Status.DERIVED, f"interpolated between {before} and {after}")
-
-    def filled(self, year: int) -> Filled | None:
-        """How the figure for a year was made up, or None if the file gives that year."""
-        if year > self.span.last:
-            return Filled(f"{self._subject} in ", f", so it holds at that of {self.span.last}.")
-        if year < self.span.first:
-            return Filled(f"{self._subject} in ", f", so it is carried back from {self.span.first}.")
-        is_gap = all(each.distance(year) for each in self._periods)
-        return Filled(f"{self._subject} in ", ", so it is interpolated.") if is_gap else None
-
-    def _of(self, period: Period) -> Figure:
+    def __getitem__(self, period: Period) -> Entry | None:
         if period not in self._known:
             self._known[period] = self._read(period)
         return self._known[period]
 
 
-def _between(first: Figure, second: Figure, share: float) -> Figure:
+class Point(NamedTuple):
+    """What one file gives for one period. With no period, it holds in every year."""
+
+    layer: int
+    period: Period | None
+    entry: Entry
+
+    def distance(self, year: int) -> int:
+        return self.period.distance(year) if self.period else 0
+
+    def side(self, year: int) -> int:
+        """-1 if it lies before that year, 1 if after it, and else 0."""
+        return int(np.sign(self.period.nearest(year) - year)) if self.period else 0
+
+
+def points_around(figures: dict[int, Figure], year: int) -> list[Point]:
+    """Of these dated figures by layer: the period that has the year, or else the nearest before it and after it.
+
+    Where periods are as near, the later file wins, and then the shorter period. The UN's periods run from one mid-year
+    to another, so 2020 goes with 2020–2025 and not with 2015–2020.
+    """
+    dated: list[tuple[int, int, int, bool, Period]] = [
+        (period.distance(year), -layer, period.last - period.first, period.last == year, period)
+        for layer, figure in figures.items()
+        for period in (figure.history.periods if figure.history else filter(None, [figure.year]))
+    ]
+    sides: dict[bool, Point] = {}
+    for distance, later, *_, period in sorted(dated):
+        figure, is_after = figures[-later], period.first > year
+        if is_after not in sides and (entry := figure if period == figure.year else figure.history[period]):
+            sides[is_after] = Point(-later, period, entry)
+            if not distance:
+                break
+    return [sides[side] for side in sorted(sides)]
+
+
+def in_year(points: list[Point], location: str, year: int) -> Figure:
+    """The figure for a year, from the points around it."""
+    first, *others = _figures(points)
+    if not (period := points[0].period):
+        return first
+    if others and (later := points[1].period):
+        return between(first, others[0], period, later, location, year)
+    return moved(first, location, period.nearest(year), year)
+
+
+def between(first: Figure, second: Figure, before: Period, after: Period, location: str, year: int) -> Figure:
+    """The figure on the straight line from the end of one period to the start of another."""
+    share = (year - before.last) / (after.first - before.last)
+
     def mixed(earlier: Floats, later: Floats) -> Floats:
         return earlier + share * (later - earlier)
 
+    def redraw(draw: int) -> Floats:
+        return mixed(drawn(first, location, draw), drawn(second, location, draw))
+
     lower, upper = map(mixed, first.bounds, second.bounds)
     draws = [each.draws for each in (first, second) if each.draws is not None]
-    return replace(
-        first,
-        values=mixed(first.values, second.values),
-        statuses=tuple(map(weakest, first.statuses, second.statuses)),
+    figure = Figure(
+        first.measure,
+        mixed(first.values, second.values),
+        tuple(map(weakest, first.statuses, second.statuses)),
+        tuple(" and ".join(dict.fromkeys(pair)) for pair in zip(first.sources, second.sources)),
         interval=(lower, upper) if first.interval or second.interval else None,
         draws=mixed(*draws) if len(draws) == 2 and np.shape(draws[0]) == np.shape(draws[1]) else None,
+        redraw=redraw if first.redraw or second.redraw else None,
+        gives_way=first.gives_way or second.gives_way,
     )
+    return figure.amended(Status.DERIVED, f"interpolated between {before} and {after}")
+
+
+def _figures(points: Iterable[Point]) -> Iterable[Figure]:
+    for point in points:
+        if isinstance(point.entry, str):
+            raise InputError(point.entry)
+        yield point.entry

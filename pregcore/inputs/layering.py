@@ -1,13 +1,14 @@
 """From the `inputs` setting to a catalogue: read each file once, and lay it over the built-in figures."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
@@ -17,19 +18,18 @@ from pregcore.inputs.dataset import Dataset, NothingToUse
 from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
 from pregcore.inputs.places import usual_name
 from pregcore.inputs.readers import read_file, read_upload
+from pregcore.inputs.readers.collector import MOST_VALUES
 from pregcore.inputs.readers.records import NO_LOCATION
 from pregcore.inputs.repeats import without_repeats
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
 
-_QUICK_BYTES = 2_000_000  # an upload of up to this size is read again whenever the year changes
-_KEPT_BYTES = 10_000_000  # one of up to this size stays in memory, for a run that needs all its years
-_YEARS_KEPT = 4
+_READINGS_KEPT = 4  # of one file, for different years
 
 Version = tuple[Path, int, int]  # of a file: where it is, when it changed, and its size
 
 
 def read_inputs(
-    source: PathLike | InputFile | bytes,
+    source: PathLike | InputFile | bytes | pd.DataFrame,
     year: int | None = None,
     location: str | int | None = None,
     name: str = "upload",
@@ -42,26 +42,29 @@ def read_inputs(
     Returns a `Dataset`, which a model takes as `inputs`. Its `account()` says what was understood and what was not. An
     `InputError` says why a file gives nothing.
 
-    source: the file's path, an `InputFile`, or the file's content as bytes.
-    year: the year to read from a file that has several; by default 2021.
+    source: the file's path, an `InputFile`, the file's content as bytes, or a DataFrame with the file's columns.
+    year: the year to read from a file that has several. Without it, 2021 is shown, and each run takes its own year.
     location: the place that the file describes, if it names none.
-    name: what notes and messages call a file that is given as bytes.
+    name: what notes and messages call a file that is given as bytes or as a DataFrame.
     progress: a function that is called with the share that has been read, from 0 to 1.
     every_year: keep all the file's years, so that a run with rates="by_year" need not read it again.
     options: any option of `InputFile`, such as the `measure` and `unit` of a plain table.
 
         read_inputs("survey.csv", location="Malawi", measure="asfr", unit="per 1,000")
     """
+    if isinstance(source, pd.DataFrame):
+        source = source.to_csv(index=any(source.index.names)).encode(errors="replace")
     file = InputFile.of({"path": name} if isinstance(source, bytes) else source, **options)
     dated, every_year = InputFile.of(file, year=year), every_year and not file.year
     if isinstance(source, bytes):
         dataset = read_upload(dated, source, progress, every_year)
-        dataset = replace(dataset, content=source if dataset.year and len(source) <= _KEPT_BYTES else b"")
+        dataset = replace(dataset, content=source if dataset.has_several_years else b"")
     else:
         path = os.path.expanduser(file.path)  # noqa: PTH111  (Path's would rewrite the rest, and can fail)
         dataset = replace(read_file(replace(dated, path=path), progress, every_year=every_year), path=path)
     place = file.location or location
-    return _adopted(replace(dataset.usable(), origin=file), None if place is None else str(place))
+    dataset = replace(dataset.usable(), origin=file, follows_year=year is None)
+    return _adopted(dataset.in_one_year if file.year else dataset, None if place is None else str(place))
 
 
 def datasets_of(
@@ -72,51 +75,46 @@ def datasets_of(
         raise InputError(f"year must be from {FIRST_YEAR} to {LAST_YEAR}, not {year}. Other years need input files.")
     datasets: list[Dataset] = []
     for item in inputs:
-        if not isinstance(item, Dataset):
-            datasets += _at_path(InputFile.of(item), year, location, every_year)
-        elif every_year and _can_give_every_year(item):
-            datasets.append(_in_every_year(item))
+        if isinstance(item, Dataset):
+            datasets.append(_for_run(item, year or BUILT_IN_YEAR, every_year))
         else:
-            datasets.append(_in_year(item, year))
+            datasets += _at_path(InputFile.of(item), year or BUILT_IN_YEAR, location, every_year)
     return tuple(datasets)
 
 
-def following_year(dataset: Dataset) -> Dataset:
-    """The same upload, marked to be read again whenever the year changes, if it is small enough."""
-    return replace(dataset, follows_year=0 < len(dataset.content) <= _QUICK_BYTES)
+def with_their_past(datasets: Sequence[Dataset], year: int | None) -> tuple[Dataset, ...]:
+    """The datasets with all their years, to show a projection against, apart from any that has too many to hold."""
+    return tuple(
+        _for_run(each, year or BUILT_IN_YEAR, True) if each.figures and each.size <= MOST_VALUES else each
+        for each in datasets
+    )
 
 
-def _in_year(dataset: Dataset, year: int | None) -> Dataset:
-    """The dataset as read for this year. One that lacks the year stays as it is, and moves along its trends."""
-    year = year or BUILT_IN_YEAR
-    if not dataset.follows_year or not dataset.origin or year == dataset.year:
+def _for_run(dataset: Dataset, year: int, every_year: bool) -> Dataset:
+    if _keeps_to_another_year(dataset, year, every_year):
+        return dataset.in_one_year
+    if dataset.serves(year, every_year):
         return dataset
-    if year not in dataset.other_years:
-        again = None
-        with suppress(InputError):
-            again = _read_again(dataset, dataset.origin, year=year)
-        if len(dataset.other_years) >= _YEARS_KEPT:
-            dataset.other_years.clear()
-        dataset.other_years[year] = again if again and again.faults.keys() <= dataset.faults.keys() else None
-    return dataset.other_years.get(year) or dataset
+    return _reading(dataset.readings, year, every_year, partial(_read_again, dataset))
 
 
-def _can_give_every_year(dataset: Dataset) -> bool:
-    """A file that was told which year to read keeps to it."""
-    origin = dataset.origin
-    return bool(dataset.has_unread_years and origin and not origin.year and (dataset.path or dataset.content))
+def _keeps_to_another_year(dataset: Dataset, year: int, every_year: bool) -> bool:
+    return not (dataset.follows_year or every_year or dataset.every_year) and dataset.year not in (None, year)
 
 
-def _in_every_year(dataset: Dataset) -> Dataset:
-    if None not in dataset.other_years and dataset.origin:
-        dataset.other_years[None] = _read_again(dataset, dataset.origin, year=dataset.year, every_year=True)
-    return dataset.other_years[None] or dataset
+def _reading(known: list[Dataset], year: int, every_year: bool, read: Callable[[int, bool], Dataset]) -> Dataset:
+    """A reading of one file that serves a run: a known one, or else a new one, which is then known."""
+    if not (dataset := next((each for each in known if each.serves(year, every_year)), None)):
+        dataset = read(year, every_year)
+        known[:] = [dataset, *known[: _READINGS_KEPT - 1]]
+    return dataset
 
 
-def _read_again(dataset: Dataset, origin: InputFile, **how: Any) -> Dataset:
-    options: dict[str, Any] = origin.options | {"location": dataset.adopted} | how
+def _read_again(dataset: Dataset, year: int, every_year: bool) -> Dataset:
+    options: dict[str, Any] = (dataset.origin.options if dataset.origin else {}) | {"location": dataset.adopted}
     source = dataset.content or InputFile(dataset.path)
-    return replace(read_inputs(source, name=dataset.name, **options), origin=origin)
+    again = read_inputs(source, year, name=dataset.name, every_year=every_year, **options)
+    return replace(again, origin=dataset.origin, follows_year=True)
 
 
 def as_given(
@@ -130,7 +128,7 @@ def as_given(
             continue
         needed: dict[str, Any] = {}
         for each in (item for item in group if isinstance(item, Dataset)):
-            if each.year not in (None, year or BUILT_IN_YEAR) and not (every_year and _can_give_every_year(each)):
+            if _keeps_to_another_year(each, year or BUILT_IN_YEAR, every_year):
                 needed["year"] = each.year
             if each.adopted not in ("", usual_name(location)):
                 needed["location"] = each.adopted
@@ -163,7 +161,7 @@ def _borrowing_only(like: str) -> Catalogue:
     return Catalogue(like=like)
 
 
-def _at_path(given: InputFile, year: int | None, location: str | None, every_year: bool) -> Iterator[Dataset]:
+def _at_path(given: InputFile, year: int, location: str | None, every_year: bool) -> Iterator[Dataset]:
     try:
         path = at_home(given.path)
         is_named = not path.is_dir()
@@ -171,8 +169,10 @@ def _at_path(given: InputFile, year: int | None, location: str | None, every_yea
         versions = [(each.resolve(), each.stat().st_mtime_ns, each.stat().st_size) for each in files]
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {readable(given.path)}: {getattr(error, 'strerror', error)}.") from None
-    read = _read_every_year if every_year and not given.year else _read
-    datasets = [read(given, file, version, year, is_named) for file, version in zip(files, versions)]
+    datasets = [
+        _reading(_readings(given, file, version), year, every_year, partial(_read, given, file, is_named))
+        for file, version in zip(files, versions)
+    ]
     if not any(dataset.understood for dataset in datasets):
         reason = next((f" {text}" for each in datasets for text in (*each.faults.values(), *each.caveats)), "")
         raise InputError(f"The folder {readable(given.path)} holds no file with inputs that pregcore can use.{reason}")
@@ -184,34 +184,28 @@ def _is_document(path: Path) -> bool:
     return path.is_file() and not path.name.startswith((".", "~$")) and path.name.lower() not in SYSTEM_FILES
 
 
-def _read_every_year(given: InputFile, path: Path, version: Version, year: int | None, is_named: bool) -> Dataset:
-    """A file whose figures all have their years serves any year, and so is read and held only once."""
-    with suppress(InputError):
-        whole = _read(given, path, version, None, is_named, True) if (year or FIRST_YEAR) >= FIRST_YEAR else None
-        if whole and not whole.remarks and whole.figures and all(each.history for each in whole.figures.values()):
-            return whole
-    return _read(given, path, version, year, is_named, True)
-
-
 @lru_cache(maxsize=64)
-def _read(
-    given: InputFile, path: Path, version: Version, year: int | None, is_named: bool, every_year: bool = False
-) -> Dataset:
-    """One file, read again only when its `version` changes. `is_named` is false for one found in a folder.
+def _readings(given: InputFile, path: Path, version: Version) -> list[Dataset]:
+    """Where one file's readings are kept, until its `version` changes."""
+    return []
+
+
+def _read(given: InputFile, path: Path, is_named: bool, year: int, every_year: bool) -> Dataset:
+    """`is_named` is false for a file found in a folder.
 
     Such a file may give nothing, and its faults are raised only when a run needs those figures.
     """
+    file = replace(InputFile.of(given, year=year), path=str(path))
     try:
-        dataset = read_file(
-            replace(InputFile.of(given, year=year), path=str(path)), artifacts=is_named, every_year=every_year
-        )
+        dataset = read_file(file, artifacts=is_named, every_year=every_year and not given.year)
         if is_named or not (dataset.faults or dataset.remarks):
             dataset = dataset.usable()
     except NothingToUse as reason:
         if is_named:
             raise
         dataset = Dataset(readable(path.name), {}, caveats=(str(reason),))
-    return replace(dataset, path=str(path), origin=given)
+    dataset = replace(dataset, path=str(path), origin=given)
+    return dataset.in_one_year if given.year else dataset
 
 
 def _is_placeless(dataset: Dataset) -> bool:

@@ -7,10 +7,6 @@ from typing import NamedTuple
 
 from pregcore.numerals import in_ascii
 
-# How many years a figure may lie from the wanted one, and still stand for it.
-SURVEY_REACH = 10  # as surveys are not held every year
-FIVE_YEARLY_REACH = 2  # in a table of every fifth year
-
 _PERIOD = re.compile(
     r"(?:[^\W\d][^\d]{0,9})?(?P<first>1[5-9]\d\d|2[01]\d\d)"
     r"(?:\.[05]0*|-\d\d-\d\d(?:[ T][\d:.]+Z?)?|\s*(?:[-–—/_]|to|\.(?=\d{4}))\s*(?P<last>\d{4}|\d\d))?"
@@ -24,6 +20,13 @@ class Period(NamedTuple):
 
     def distance(self, year: int) -> int:
         return max(self.first - year, year - self.last, 0)
+
+    def overlaps(self, other: "Period") -> bool:
+        return self.first <= other.last and other.first <= self.last
+
+    def nearest(self, year: int) -> int:
+        """Which of its own years is nearest to that one."""
+        return min(max(year, self.first), self.last)
 
     def __str__(self) -> str:
         return str(self.first) if self.first == self.last else f"{self.first}–{self.last}"
@@ -50,5 +53,7 @@ def by_nearness(periods: Collection[Period], year: int) -> list[Period]:
     return sorted(periods, key=lambda each: (each.distance(year), each.last - each.first, each.last == year, each))
 
 
-def is_five_yearly(periods: Collection[Period]) -> bool:
-    return all(each.first % 5 == 0 for each in periods)
+def either_side(periods: Collection[Period], years: Period) -> tuple[list[Period], list[Period]]:
+    """The periods that end before these years, and those that start after them. In each the nearest comes first."""
+    before = sorted((each for each in periods if each.last < years.first), key=lambda each: (-each.last, -each.first))
+    return before, sorted(each for each in periods if each.first > years.last)

@@ -14,8 +14,9 @@ from pregcore.inputs.catalogue import Catalogue
 from pregcore.inputs.coherence import held_figures
 from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.figure import Figure, Missing, Status
-from pregcore.inputs.file import InputFile
+from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS, Weight
+from pregcore.inputs.periods import Period
 from pregcore.inputs.places import EVERYWHERE
 from pregcore.inputs.provenance import figure_rows, tidy_table
 from pregcore.inputs.regions import LMICS, Region, summed_regions
@@ -69,7 +70,8 @@ def template_bytes(table: pd.DataFrame, excel: bool = False) -> bytes:
 def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset, lenient: bool = False) -> Dataset:
     """The `earlier` edits and one more, which sets the figure's cell `index` to the number in `text`.
 
-    That number is in the unit in which the measure is shown. The cell's interval moves in proportion.
+    That number is in the unit in which the measure is shown, and of the edits' year. The cell's interval moves in
+    proportion.
     """
     measure = figure.measure
     try:
@@ -82,8 +84,9 @@ def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset,
     scale = np.where(changed, ratio(value * measure.factor, figure.values, empty=0), 1)
     added = changed * (figure.values == 0) * value * measure.factor
     moved = figure.adjusted(lambda values: values * scale + added)
-    edited = replace(moved, year=None, redraw=None).credited(Status.ASSUMED, "Edited by the user", changed)
     key = (EVERYWHERE if measure.weight is Weight.UNIVERSAL else location, measure.name)
+    year = Period(earlier.year, earlier.year) if earlier.year and key[0] != EVERYWHERE else None
+    edited = replace(moved, year=year, redraw=None).credited(Status.ASSUMED, "Edited by the user", changed)
     remarks = {other: each for other, each in earlier.remarks.items() if other != key}
     strict = replace(edited, measure=MEASURES[measure.name])  # an earlier edit may have widened its range
     if problem := strict.implausibility():
@@ -95,15 +98,15 @@ def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset,
     return replace(earlier, figures=earlier.figures | {key: edited}, remarks=remarks, origin=origin)
 
 
-def no_edits(inputs: Sequence[object]) -> Dataset:
-    """An empty set of typed values to lay over `inputs`, with a name that none of them has."""
+def no_edits(inputs: Sequence[object], year: int = BUILT_IN_YEAR) -> Dataset:
+    """An empty set of one year's typed values to lay over `inputs`, with a name that none of them has."""
     names = (EDITS if number == 1 else f"edits-{number}.csv" for number in count(1))
-    return Dataset(next(name for name in names if name not in map(str, inputs)), {}, format=TYPED)
+    return Dataset(next(name for name in names if name not in map(str, inputs)), {}, format=TYPED, year=year)
 
 
 def edits_file(edits: Dataset) -> bytes:
     """The typed values as a CSV file, which gives the same figures when it is read under their name."""
-    tables = [_rows(location, figure) for (location, _), figure in edits.figures.items()]
+    tables = [_rows(place, each).assign(year=str(each.year or "")) for (place, _), each in edits.figures.items()]
     return template_bytes(pd.concat(tables, ignore_index=True))
 
 

@@ -9,10 +9,10 @@ from pregcore.engine.blas import one_blas_thread
 from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError, attempted, in_draw
 from pregcore.inputs.catalogue import Catalogue
-from pregcore.inputs.layering import as_given, catalogue_of, datasets_of
+from pregcore.inputs.layering import as_given, catalogue_of, datasets_of, with_their_past
 from pregcore.inputs.location import Inputs, Values
 from pregcore.inputs.measures.pregnancy import WOMEN
-from pregcore.models.calendar import follows_calendar, later_years
+from pregcore.models.calendar import follows_calendar, is_projection, later_years
 from pregcore.models.common import CommonSettings
 from pregcore.models.exchange import Needs, Output
 from pregcore.results.meanings import Meanings
@@ -171,4 +171,6 @@ class Model(CommonSettings):
     def catalogue(self) -> Catalogue:
         """The built-in figures, with the input files laid over them."""
         datasets = datasets_of(self.inputs, self.year, self.location, follows_calendar(self))
+        if is_projection(self):
+            datasets = with_their_past(datasets, self.year)
         return catalogue_of(datasets, self.like).in_year(self.year)

@@ -16,6 +16,7 @@ from pregcore import ClosedCohort, read_inputs
 from pregcore.inputs.template import edit, no_edits
 from support import ROOT
 from support.files import ages_down, saved, write
+from support.world import value
 
 YEARS = [
     ["location", "measure", "year", "value", "unit"],
@@ -68,7 +69,8 @@ def test_a_file_keeps_the_year_and_description_that_it_was_read_with(tmp_path, c
     dated, plain = write(tmp_path, dated=YEARS, **{"my table": ages_down()})
     inputs = [read_inputs(dated, year=2000), read_inputs(plain, location="ETH", measure="asfr", unit="per 1,000")]
     result = ClosedCohort(inputs=inputs, size=100).run()
-    assert result.summary["national_stillbirths"] == pytest.approx(0.1 * result.summary["national_live_births"])
+    sbr = 0.1 * (value("Ethiopia", "sbr") / value("Ethiopia", "sbr", 2000)).item()  # the file's for 2000, moved
+    assert result.summary["national_stillbirths"] == pytest.approx(sbr * result.summary["national_live_births"])
     page = report_html(result, sliders=())
     assert_repeats(commands(page)[0], result, capsys)
     assert f"It needs {dated} and {plain}" in page

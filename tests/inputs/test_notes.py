@@ -30,8 +30,8 @@ def test_another_year_is_noted_only_where_it_was_taken(tmp_path):
     rows = [WDI, ["India", "IND", "SP.DYN.TFRT.IN", 3, 2.4, 2], ["Nigeria", "NGA", "SP.DYN.TFRT.IN", 6, 5.8, ""]]
     files = write(tmp_path, a=[*rows, ["Ethiopia", "ETH", "SP.DYN.TFRT.IN", 6, "", ""]])
     assert "2012" not in notes("India", files) and "has no" not in notes("India", files)
-    assert "total fertility (2012)" in notes("Nigeria", files) and "has no 2021 for Nigeria" in notes("Nigeria", files)
-    assert "has no value within 10 years of 2021" in notes("Ethiopia", files)
+    assert "total fertility (2012, moved to 2021)" in notes("Nigeria", files)
+    assert "total fertility (2005, moved to 2021)" in notes("Ethiopia", files)
 
 
 def test_what_is_replaced_unread_or_left_out_is_named(tmp_path):

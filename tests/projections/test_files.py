@@ -9,6 +9,7 @@ import pregcore
 from pregcore import InputError, InputFile, OpenCohort, read_inputs
 from support import reference_folder
 from support.calendars import FERTILITY, HEADER, by_year_and_age, fertility_file, fertility_text, rows
+from support.world import value
 
 TOTAL = 5 * FERTILITY.sum()
 
@@ -23,36 +24,40 @@ def scales(result):
     return (result.tables["by_year"]["total_fertility"] / TOTAL).tolist()
 
 
+def trend(since, years):
+    """The change in the made-up total, when each age follows the UN's figures for Kenya."""
+    changes = [value("Kenya", "asfr", year)[:-1] / value("Kenya", "asfr", since)[:-1] for year in years]
+    return np.array(changes) @ FERTILITY[:-1] / FERTILITY[:-1].sum()
+
+
 @pytest.fixture
 def gappy(tmp_path):
     (tmp_path / "rates.csv").write_text(fertility_text({2020: 1.2, 2022: 1, 2026: 0.6, 2027: 0.8}))
     return tmp_path / "rates.csv"
 
 
-def test_a_gap_is_interpolated_and_the_last_year_holds_each_with_a_note(gappy):
+def test_a_gap_is_interpolated_and_the_last_year_follows_the_trend_each_with_a_note(gappy):
     result = run(gappy, years=8)
-    assert scales(result) == pytest.approx([1, 0.9, 0.8, 0.7, 0.6, 0.8, 0.8, 0.8])
+    assert scales(result) == pytest.approx([1, 0.9, 0.8, 0.7, 0.6, 0.8, *(0.8 * trend(2027, [2028, 2029]))], rel=1e-3)
     assert "rates.csv has no fertility (ASFR) for Kenya in 2021 and 2023–2025, so it is interpolated." in result.notes
-    assert "rates.csv has no fertility (ASFR) for Kenya in 2028–2029, so it holds at that of 2027." in result.notes
+    assert (
+        "rates.csv has no fertility (ASFR) for Kenya in 2028–2029, so it follows the built-in trend from 2027."
+        in result.notes
+    )
     assert not any("was read" in note or "nearest year" in note for note in result.notes)
     used = result.tables["yearly_inputs"].query("measure == 'asfr' and cell == 'ages 20–24'").set_index("calendar_year")
     assert (
         used.loc[2024, "value"] == pytest.approx(160)
         and "interpolated between 2022 and 2026" in used.loc[2024, "source"]
     )
-    assert used.loc[2028, "status"] == "assumed" and "held since 2027" in used.loc[2028, "source"]
-
-
-def test_a_file_that_lacks_the_runs_year_is_still_refused_with_fixed_rates(gappy):
-    with pytest.raises(InputError, match="has no 2021"):
-        run(gappy, rates="fixed")
+    assert "moved from 2027 to 2028" in used.loc[2028, "source"]
 
 
 def test_a_file_may_start_with_the_run(tmp_path):
     (tmp_path / "rates.csv").write_text(fertility_text({2022: 1, 2023: 0.5, 2024: 0.25}))
     result = run(tmp_path / "rates.csv")
     assert scales(result) == pytest.approx([1, 0.5, 0.25])
-    assert any("in 2021, so it is carried back from 2022" in note for note in result.notes)
+    assert any("in 2021, so it follows the built-in trend from 2022" in note for note in result.notes)
 
 
 def test_a_path_a_folder_an_upload_and_a_dataset_all_give_their_years(gappy):
@@ -65,8 +70,8 @@ def test_a_path_a_folder_an_upload_and_a_dataset_all_give_their_years(gappy):
 
 def test_a_file_that_is_told_its_year_keeps_to_it(gappy):
     result = run(InputFile(str(gappy), year=2026))
-    assert scales(result) == pytest.approx([0.6] * 3)
-    assert any("so its one figure follows the built-in trend" in note for note in result.notes)
+    assert scales(result) == pytest.approx(0.6 * trend(2026, [2022, 2023, 2024]), rel=1e-3)
+    assert any("so it follows the built-in trend from 2026" in note for note in result.notes)
 
 
 def test_a_file_with_no_years_holds_and_has_no_past():

@@ -5,17 +5,22 @@ import pandas as pd
 import pytest
 
 from dashboard.cli import main
-from pregcore import Children, ClosedCohort, InputError, IronScenarios, across_years, check, locations, read_inputs
-from pregcore.inputs.layering import following_year
-from pregcore.inputs.national import birth_shares, pregnant_anemia
-from pregcore.inputs.world.estimates import from_formula, from_un
-from support import assert_mean
-from support.files import saved
-from support.world import figures, file_of, value
-
-SERIES = saved(
-    [["Country Name", "Country Code", "Indicator Code", 2000, 2010, 2023], ["Kenya", "KEN", "SH.DYN.NMRT", 30, 25, 20]]
+from pregcore import (
+    Children,
+    ClosedCohort,
+    InputError,
+    IronScenarios,
+    OpenCohort,
+    across_countries,
+    across_years,
+    check,
+    locations,
+    read_inputs,
 )
+from pregcore.inputs.national import birth_shares, pregnant_anemia
+from pregcore.inputs.world.estimates import from_un
+from support import assert_mean
+from support.world import figures, file_of, value
 
 
 @pytest.mark.parametrize("location", locations("detailed"))
@@ -86,32 +91,9 @@ def test_an_earlier_year_is_still_read_from_a_file():
     np.testing.assert_array_equal(inputs.values()["asfr"], value("Ethiopia", "asfr", 1990))
 
 
-def test_a_files_figure_stands_from_its_own_year_to_2021_and_moves_beyond():
-    def sbr(year):
-        return figures("Kenya", year, inputs=file_of("Kenya", 2015, sbr=0.03))["sbr"].values.item()
-
-    def formula(year):
-        return from_formula("Kenya", "sbr", year).values.item()
-
-    assert [sbr(year) for year in (None, 2013, 2015, 2021)] == [0.03] * 4
-    assert [sbr(2040), sbr(2000)] == pytest.approx(
-        [0.03 * formula(2040) / formula(2021), 0.03 * formula(2000) / formula(2013)]
-    )
-
-
 def test_a_figure_with_no_year_stays_as_it_is_and_says_so():
     inputs = ClosedCohort(location="Kenya", year=2040, inputs=file_of("Kenya", sbr=0.03)).resolve_inputs()
     assert inputs.values()["sbr"] == 0.03 and any("mine.csv names no year" in note for note in inputs.notes)
-
-
-def test_a_series_is_read_for_each_year_and_carried_beyond_its_last(tmp_path):
-    (tmp_path / "wdi.csv").write_bytes(SERIES)
-    for inputs in (tmp_path / "wdi.csv", following_year(read_inputs(SERIES))):
-        found = [
-            figures("Kenya", year, inputs=inputs)["neonatal_mortality"].values.item() for year in (2000, 2010, 2050)
-        ]
-        change = value("Kenya", "neonatal_mortality", 2050) / value("Kenya", "neonatal_mortality", 2025)
-        assert found == pytest.approx([0.03, 0.025, 0.02 * change.item()])
 
 
 def test_an_edited_template_of_another_year_changes_only_what_was_edited(tmp_path):
@@ -153,3 +135,23 @@ def test_each_row_across_the_years_is_that_years_run():
         assert table.loc[year, list(summary)].tolist() == pytest.approx(list(summary.values()), nan_ok=True)
     assert table["projected"].tolist() == [False, True]
     assert across_years(ClosedCohort())["year"].tolist() == list(range(1990, 2051))
+
+
+@pytest.mark.parametrize("sweep", [across_countries, across_years])
+def test_a_sweep_refuses_draws_as_it_gives_no_intervals(sweep):
+    with pytest.raises(InputError, match="Leave out draws"):
+        sweep(ClosedCohort(draws=20))
+
+
+@pytest.mark.parametrize("years", [45, 50])
+def test_a_cohort_that_has_emptied_leaves_blanks_and_nothing_under_zero(years):
+    """Its youngest are 7 in 2022, so no one is under 50 from 2065, and no one under 55 from 2070."""
+    tables = IronScenarios(years=years, method="formulas").run().tables
+    levels = tables["by_year"].pivot_table("mean_hemoglobin", "year", "population", dropna=False)
+    assert levels["women_15_to_49"].isna().tolist() == (levels.index >= 2065).tolist()
+    assert levels["women_10_to_54"].isna().tolist() == (levels.index >= 2070).tolist()
+    assert tables["by_year"]["mean_hemoglobin"].dropna().between(115, 135).all()
+    assert tables["regimens_by_year"]["per_100000_woman_years_15_to_49"].dropna().between(0, 100_000).all()
+    cohort = OpenCohort(years=years, method="formulas").run().tables
+    for table in (tables["events"], tables["burden"], *map(cohort.get, ("person_time", "deaths", "states_over_time"))):
+        assert not (table.select_dtypes("number") < 0).any(axis=None)

@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pregcore.errors import InputError, listed
 from pregcore.inputs.countries import Country
-from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
+from pregcore.inputs.file import InputFile
 from pregcore.inputs.location import lower_first
 from pregcore.inputs.measures import MEASURES
-from pregcore.inputs.periods import SURVEY_REACH
 from pregcore.inputs.publishers.services import Batch, Service, measure_of
 from pregcore.inputs.readers import read_upload
 from pregcore.inputs.readers.replies import Refusal
@@ -72,8 +71,7 @@ class Harvest:
 
     def remarks(self) -> list[str]:
         absent = [code for code in self._codes if not self._faults[code] and code not in self._found]
-        where = f"for {self._country.name} within {SURVEY_REACH} years of {BUILT_IN_YEAR}"
-        return [f"{self._service.name} has {self._none_of(absent)} {where}."] if absent else []
+        return [f"{self._service.name} has {self._none_of(absent)} for {self._country.name}."] if absent else []
 
     def _none_of(self, codes: Sequence[str]) -> str:
         if len(codes) == len(self._codes):

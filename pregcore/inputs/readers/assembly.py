@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,32 +13,31 @@ from pregcore.errors import InputError, listed
 from pregcore.inputs.dataset import Dataset, Key
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.gazetteer import Gazetteer
-from pregcore.inputs.history import History
+from pregcore.inputs.history import Entry, History
 from pregcore.inputs.location import lower_first
 from pregcore.inputs.measures import MEASURES, Measure
 from pregcore.inputs.measures.pregnancy import RATES, WOMEN
-from pregcore.inputs.periods import FIVE_YEARLY_REACH, SURVEY_REACH, Period, by_nearness, is_five_yearly
+from pregcore.inputs.periods import Period, by_nearness
 from pregcore.inputs.readers.ages import ALL_AGES
 from pregcore.inputs.readers.cells import Incomplete, figure_from
-from pregcore.inputs.readers.collector import KINDS_NOTED, Collector, Series
+from pregcore.inputs.readers.collector import KINDS_NOTED, Collector, Series, is_blank
 from pregcore.inputs.readers.records import POPULATION, Gap, Record
-from pregcore.inputs.world.demography import POPULATIONS
+from pregcore.inputs.world.demography import FIRST_YEAR, POPULATIONS
 from pregcore.units import age_label
 
 
 def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], None]) -> Dataset:
     """The dataset of all that was collected. A figure that cannot be used is kept as a fault, until a run needs it."""
+    collector.catch_up()
     names = Gazetteer([*(location for location, _ in collector.series), *collector.left_out]).names
     assembly = _Assembly(collector)
     with np.errstate(over="ignore", invalid="ignore"):  # absurd values are refused by name
         for (location, quantity), series in collector.series.items():
             tick()
             assembly.add(names[location], quantity, series)
-    caveats = collector.caveats
-    several = [quantity for (_, quantity), series in collector.series.items() if len(series.periods) > 1]
-    is_followed = any(map(collector.follows, several))
-    if several and assembly.has_the_year and not is_followed:
-        caveats.append(f"{collector.name} holds several years; {collector.year} was read. Choose another with --year.")
+    several = [quantity for quantity, periods in collector.periods.items() if len(periods) > 1]
+    has_problems = assembly.faults or any(assembly.remarks.values())  # which are those of one year
+    is_whole = several and all(map(collector.follows, several)) and collector.year >= FIRST_YEAR and not has_problems
     left_out = {}
     for location, kinds in collector.left_out.items():
         more = "; and more" if len(kinds) > KINDS_NOTED else ""
@@ -49,24 +50,24 @@ def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], No
         format=listed(formats),
         understood=(*collector.understood, *assembly.understood()),
         ignored=tuple(f"{what} ({count:,})" for what, count in collector.ignored.most_common()),
-        caveats=tuple(dict.fromkeys(caveats)),
+        caveats=tuple(dict.fromkeys(collector.caveats)),
         remarks={key: tuple(each) for key, each in assembly.remarks.items() if each},
         left_out=left_out,
         origin=collector.file,
-        year=collector.year if assembly.periods and not is_followed else None,
-        has_unread_years=bool(several) and not collector.every_year,
+        year=collector.year if collector.periods and not is_whole else None,
+        has_several_years=bool(several),
+        size=collector.size,
+        every_year=collector.every_year,
     )
 
 
 class _Assembly:
     def __init__(self, collector: Collector) -> None:
         self._name, self._year, self._lenient = collector.name, collector.year, collector.file.allow_implausible
-        self._survey_serves, self._follows = collector.survey_serves, collector.follows
-        self.periods = {period for series in collector.series.values() for period in series.periods}
+        self._follows = collector.follows
         self.figures: dict[Key, Figure] = {}
         self.faults: dict[Key, str] = {}
         self.remarks: dict[Key, list[str]] = defaultdict(list)
-        self.has_the_year = False
         self._places: dict[tuple[str, str], list[str]] = defaultdict(list)  # by measure and how it was read
 
     def understood(self) -> list[str]:
@@ -77,100 +78,86 @@ class _Assembly:
 
     def add(self, location: str, quantity: str, series: Series) -> None:
         """Turn one location's series into figures, or else into a fault or a remark that says why there are none."""
-        measures = POPULATIONS if quantity == POPULATION else (quantity,)
-        key, subject = (location, measures[0]), f"{quantity} of {location}" if location else quantity
-        period, words = self._period(series, self._follows(quantity)), _in_words(quantity, location)
-        found = series.kept.get(None, []) + (series.kept.get(period, []) if period else [])
+        held = [period for period, found in series.kept.items() if period and not all(map(is_blank, found))]
+        periods = by_nearness(held, self._year)
+        for name in POPULATIONS if quantity == POPULATION else (quantity,):
+            key, source = (location, name), _Source(self._name, location, quantity, name, series, self._lenient)
+            made = source.nearest(periods)
+            self.remarks[key] += made.remarks
+            if isinstance(made.entry, str):
+                self.faults[key] = made.entry
+            elif figure := made.entry:
+                self._places[name, made.unit + (f", {figure.year}" if figure.year else "")].append(location)
+                history = History(periods, partial(source.entry, self._follows(quantity))) if periods[1:] else None
+                self.figures[key] = replace(figure, history=history)
+
+
+class _Made(NamedTuple):
+    """What one period's rows make: a figure, a fault, or nothing."""
+
+    entry: Entry | None
+    remarks: Sequence[str] = ()
+    unit: str = ""  # as the file gave it
+
+
+class _Source(NamedTuple):
+    """The rows from which one measure of one location is made. A population's rows give several measures."""
+
+    file: str
+    location: str
+    quantity: str  # the measure, or POPULATION
+    measure: str
+    series: Series
+    lenient: bool
+
+    def nearest(self, periods: Sequence[Period]) -> _Made:
+        """The first of these periods that makes anything, as one may have only men, or groups that are too broad."""
+        made = (self._of_period(period) for period in periods or (None,))
+        first = next(made)
+        return next((each for each in chain([first], made) if each.entry), first)
+
+    def entry(self, may_be_zero: bool, period: Period) -> Entry | None:
+        """That of one more period. A rate that is followed may fall to zero, as the first has shown the unit."""
+        return self._of_period(period, may_be_zero).entry
+
+    def _of_period(self, period: Period | None, may_be_zero: bool = False) -> _Made:
+        kept = self.series.kept
+        found = kept.get(None, []) + kept[period] if period else [*chain(*kept.values())]
         records = [each for each in found if isinstance(each, Record)]
         gaps = [each for each in found if isinstance(each, Gap)]
-        faults = {name: gap.message for gap in reversed(gaps) for name in measures if _spoils(gap, name)}
-        self.faults |= {(location, name): message for name, message in faults.items()}
-        if records or faults:
-            blanks = [gap.message for gap in gaps if gap.is_blank][:1]
-            self.remarks[key] += [f"{place} is blank, so the figure of {words} does without it." for place in blanks]
-            for name in (name for name in measures if records and name not in faults):
-                self._add_figure(location, MEASURES[name], records, subject, period, is_main=name == measures[0])
-                if self._follows(quantity) and (location, name) in self.figures:
-                    self._add_history(location, MEASURES[name], series, subject)
-            if blanks and key in self.faults and key[1] not in faults:  # the blank may be the cause
-                self.faults[key] += f" {blanks[0]} is blank."
-        elif gaps:
-            self.remarks[key].append(f"{gaps[0].message} is blank, so the file gives no {words}.")
-        elif series.too_broad:
-            self.remarks[key].append(self._too_broad_remark(MEASURES[measures[0]], location))
-        elif series.periods:
-            first, last = min(series.periods).first, max(series.periods).last
-            within = f"value within {SURVEY_REACH} years of " if series.is_survey else ""
-            absent = f"{self._name}: {subject} has no {within}{self._year}. "
-            absent += f"Its years run from {first} to {last}: use --year."
-            if series.is_survey:
-                self.remarks[key].append(absent)
-            else:
-                self.faults[key] = absent
-
-    def _period(self, series: Series, is_followed: bool) -> Period | None:
-        """The period that stands for the wanted year, if any does."""
-        periods, reach = series.periods, FIVE_YEARLY_REACH if is_five_yearly(series.periods) else 0
-        if len(self.periods if series.is_survey else periods) == 1:
-            return next(iter(periods), None)
-        if series.is_survey:
-            nearest_first = by_nearness(_periods_with_values(series) or periods, self._year)
-            return next(filter(self._survey_serves, nearest_first), None)
-        if is_followed and (periods_held := _periods_with_values(series)):
-            return by_nearness(periods_held, self._year)[0]
-        return next((each for each in by_nearness(periods, self._year)[:1] if each.distance(self._year) <= reach), None)
-
-    def _add_figure(
-        self, location: str, measure: Measure, records: list[Record], subject: str, period: Period | None, is_main: bool
-    ) -> None:
-        """A population gives several measures. Only the first, which `is_main`, is at fault if it lacks cells."""
-        key = (location, measure.name)
+        is_main = self.quantity != POPULATION or self.measure == WOMEN  # only this one is at fault if it lacks cells
+        blank = next((f"{gap.message} is blank" for gap in gaps if gap.is_blank and is_main), "")
+        words = _in_words(self.quantity, self.location)
+        remarks = [f"{blank}, so the figure of {words} does without it."] if blank else []
+        if fault := next((gap.message for gap in gaps if _spoils(gap, self.measure)), ""):
+            return _Made(fault, remarks)
+        measure = MEASURES[self.measure]
+        if may_be_zero and self.measure in RATES:
+            measure = replace(measure, least_peak=0, plausible=(0, measure.plausible[1]))
+        if not records:
+            too_broad = [self._too_broad(measure)] if self.series.too_broad and is_main and not gaps else []
+            return _Made(None, [f"{blank}, so the file gives no {words}."] if blank else too_broad)
+        subject = f"{self.quantity} of {self.location}" if self.location else self.quantity
         try:
-            figure, remarks = figure_from(measure, records, subject, period, self._lenient)
-        except Incomplete as fault:
-            if is_main and _all_too_broad(measure, records):
-                self.remarks[key].append(self._too_broad_remark(measure, location))
-            elif is_main and not _only_for_others(measure, records):
-                self.faults[key] = str(fault)
-            elif measure.name == "male_population" and any(_is_adult(each, "male") for each in records):
-                self.remarks[key].append(f"{fault} So the file's men by age were not used.")
-        except InputError as fault:
-            self.faults[key] = str(fault)
-        else:
-            self.figures[key] = figure
-            self.remarks[key] += [
-                f"In {self._name}, the figure of {_in_words(measure.name, location)} {remark}." for remark in remarks
-            ]
-            self._places[measure.name, records[0].unit + (f", {period}" if period else "")].append(location)
-            self.has_the_year |= period is not None and period.distance(self._year) == 0
+            figure, filled = figure_from(measure, records, subject, period, self.lenient)
+        except InputError as error:
+            is_incomplete = isinstance(error, Incomplete)
+            if is_incomplete and is_main and _all_too_broad(measure, records):
+                return _Made(None, [*remarks, self._too_broad(measure)])
+            if not is_incomplete or (is_main and not _only_for_others(measure, records)):
+                return _Made(f"{error} {blank}." if blank else str(error), remarks)  # the blank may be the cause
+            if measure.name == "male_population" and any(_is_adult(each, "male") for each in records):
+                remarks.append(f"{error} So the file's men by age were not used.")
+            return _Made(None, remarks)
+        remarks += [f"In {self.file}, the figure of {_in_words(measure.name, self.location)} {end}." for end in filled]
+        return _Made(figure, remarks, records[0].unit)
 
-    def _add_history(self, location: str, measure: Measure, series: Series, subject: str) -> None:
-        if len(periods_held := _periods_with_values(series)) > 1:
-            read = partial(_figure_of, measure, series, subject, self._lenient)
-            history = History(f"{self._name} has no {_in_words(measure.name, location)}", periods_held, read)
-            key = (location, measure.name)
-            self.figures[key] = replace(self.figures[key], history=history, year=history.span)
-
-    def _too_broad_remark(self, measure: Measure, location: str) -> str:
+    def _too_broad(self, measure: Measure) -> str:
         quantity, groups = measure.name, [str(cell).removeprefix("ages ") for cell in measure.cells]
         if quantity == WOMEN:
             quantity, groups = POPULATION, [age_label(0, 5), *groups]
-        words = _in_words(quantity, location)
-        return f"In {self._name}, the age groups of {words} are too broad. Download ages {listed(groups)}."
-
-
-def _periods_with_values(series: Series) -> set[Period]:
-    return {period for period, found in series.kept.items() if period and not all(map(_is_blank, found))}
-
-
-def _figure_of(measure: Measure, series: Series, subject: str, lenient: bool, period: Period) -> Figure:
-    """The figure of one more period. A rate may fall to zero, as the first period has shown the unit to be right."""
-    found = series.kept.get(None, []) + series.kept[period]
-    if gaps := [each for each in found if isinstance(each, Gap) and _spoils(each, measure.name)]:
-        raise InputError(gaps[0].message)
-    if measure.name in RATES:
-        measure = replace(measure, least_peak=0, plausible=(0, measure.plausible[1]))
-    return figure_from(measure, [each for each in found if isinstance(each, Record)], subject, period, lenient)[0]
+        words = _in_words(quantity, self.location)
+        return f"In {self.file}, the age groups of {words} are too broad. Download ages {listed(groups)}."
 
 
 def _in_words(quantity: str, location: str) -> str:
@@ -182,10 +169,6 @@ def _spoils(gap: Gap, measure: str) -> bool:
     """Whether a faulty row makes the measure unusable. A fault among the men leaves the women's figures sound."""
     own = MEASURES[measure].sex if measure in MEASURES else ""
     return not gap.is_blank and (not own or gap.sex in (own, ""))
-
-
-def _is_blank(found: Record | Gap) -> bool:
-    return isinstance(found, Gap) and found.is_blank
 
 
 def _is_adult(found: Record, sex: str) -> bool:

@@ -1,15 +1,16 @@
-"""Gather one file's values by location and measure, keeping only the years that could be wanted."""
+"""Gather one file's values by location and measure, keeping only the years around those that are wanted."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from pregcore.errors import InputError
 from pregcore.inputs.derived import RULES
-from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
+from pregcore.inputs.file import BUILT_IN_YEAR, YEARS, InputFile
 from pregcore.inputs.gazetteer import Spellings, split_id
-from pregcore.inputs.periods import FIVE_YEARLY_REACH, SURVEY_REACH, Period
+from pregcore.inputs.periods import Period
 from pregcore.inputs.places import name_for_id
 from pregcore.inputs.readers.ages import NOT_AN_AGE_GROUP
 from pregcore.inputs.readers.records import POPULATION, Gap, Record, attempt
@@ -21,19 +22,47 @@ MOST_VALUES = 1_000_000  # that are kept
 MOST_LOCATIONS = 20_000
 KINDS_NOTED = 4  # of the rows that were left out for one location
 _MOST_KINDS = 1000  # of ignored rows, that are counted apart
+_WAITING_ROWS = 8  # of one series, after which it is seen which of them can be dropped
+_WAITING_CELLS = 1_000_000  # of all series, after which those that are left are read
 
 _TRIGGERS = (trigger for name in FOLLOWED for rule in RULES.get(name, ()) for trigger in rule.triggers)
 _READ_FOR_EVERY_YEAR = {POPULATION, *FOLLOWED, *_TRIGGERS}
 
+ReadRow = Callable[[Row], Record | Gap]
 
-@dataclass
+
+@dataclass(slots=True)
 class Series:
-    """One location's values of one measure."""
+    """One location's values of one measure: those of the wanted years, and beyond them the nearest that there are.
 
-    periods: set[Period] = field(default_factory=set)  # all that the file has
+    Which those are shows only as the file goes by. So the rows of other years wait unread, and most are dropped so.
+    """
+
     kept: dict[Period | None, list[Record | Gap]] = field(default_factory=dict)
-    is_survey: bool = False  # a nearby year may stand for the wanted one
     too_broad: bool = False  # it has age groups that cannot be split into the measure's
+    waiting: dict[Period, list[tuple[Sequence[Row], ReadRow]]] = field(default_factory=dict)
+    new_rows: int = 0  # that began to wait since it was last narrowed
+    since: int = 0  # no period that ends before this year is needed
+    until: int = 9999  # nor one that starts after this
+
+    def needs(self, period: Period) -> bool:
+        return self.since <= period.last and period.first <= self.until
+
+    def has_value_in(self, period: Period, wanted: Period) -> None:
+        """Note that the periods which lie beyond this one are not needed."""
+        if period.first <= wanted.first:
+            self.since = max(self.since, min(period.last, wanted.first))
+        if period.last >= wanted.last:
+            self.until = min(self.until, max(period.first, wanted.last))
+
+    def narrow(self, wanted: Period) -> None:
+        """Drop the waiting rows that lie beyond others with a value."""
+        for period in sorted(self.waiting, key=lambda each: each.distance(wanted.first)):
+            if not self.needs(period):
+                del self.waiting[period]
+            elif not all(is_blank(read(row)) for rows, read in self.waiting[period] for row in rows):
+                self.has_value_in(period, wanted)
+        self.new_rows = 0
 
 
 class Collector:
@@ -42,6 +71,8 @@ class Collector:
     def __init__(self, name: str, file: InputFile, every_year: bool = False) -> None:
         self.name, self.file, self.year, self.every_year = name, file, file.year or BUILT_IN_YEAR, every_year
         self.series: dict[tuple[str, str], Series] = defaultdict(Series)
+        self.periods: dict[str, set[Period]] = defaultdict(set)  # all that the file has, by measure
+        self.size = 0  # the number of the file's values, in all years
         self.ids: dict[str, str] = {}  # locations, by a publisher's id such as "UN 566"
         self.ignored: Counter[str] = Counter()
         self.left_out: dict[str, dict[str, None]] = defaultdict(dict)  # the kinds of ignored rows, by location
@@ -49,6 +80,8 @@ class Collector:
         self.understood: list[str] = []
         self._spellings, self._count = Spellings(), 0
         self._labels: dict[str, str] = {}
+        self._one_year, self._calendar = Period(self.year, self.year), Period(min(self.year, FIRST_YEAR), YEARS[1])
+        self._waiting_cells = 0
 
     def place(self, publisher: str, code: str, name: str) -> str:
         """Our name for the location that a publisher gives by code and name. Its id is remembered."""
@@ -65,35 +98,16 @@ class Collector:
             self._labels[label] = self.ids.get(split_id(label)[1]) or self._spellings.add(label)
         return self._labels[label]
 
-    def wants(self, location: str, measure: str, period: Period | None, survey: bool = False) -> bool:
-        """Note that the file has this period, and say whether its value could be needed.
+    def wanted(self, measure: str) -> Period:
+        """The years for which a measure's figures are wanted."""
+        return self._calendar if self.follows(measure) else self._one_year
 
-        Readers ask before they parse a row, so that a large file's other years cost little.
-        """
-        series = self.series[location, measure]
-        series.is_survey = survey
-        if period is None:
-            return True
-        series.periods.add(period)
-        if self.follows(measure) and self.is_on_calendar(period):
-            return True
-        if len(series.periods) == 1:  # it may prove to be the only one
-            return True
-        if survey:
-            return self.survey_serves(period)
-        return period.distance(self.year) <= (FIVE_YEARLY_REACH if period.first % 5 == 0 else 0)
+    def wants(self, location: str, measure: str, period: Period | None) -> bool:
+        return True
 
     def follows(self, measure: str) -> bool:
-        """Whether all of a measure's years are wanted."""
+        """Whether a measure is wanted in every year."""
         return self.every_year and measure in _READ_FOR_EVERY_YEAR
-
-    def is_on_calendar(self, period: Period) -> bool:
-        """Whether a run that follows the calendar could show it, or interpolate from it."""
-        return period.last >= min(self.year, FIRST_YEAR) - SURVEY_REACH
-
-    def survey_serves(self, period: Period) -> bool:
-        """Whether a survey is near the wanted year, or near the default one, from which it is then carried."""
-        return min(period.distance(self.year), period.distance(BUILT_IN_YEAR)) <= SURVEY_REACH
 
     def add(self, location: str, measure: str, period: Period | None, found: Record | Gap) -> None:
         if isinstance(found, Record) and found.ages == NOT_AN_AGE_GROUP:
@@ -101,48 +115,90 @@ class Collector:
             return
         self.count()
         self.series[location, measure].kept.setdefault(period, []).append(found)
+        if period:
+            self.periods[measure].add(period)
 
     def count(self) -> None:
-        """Count one more value held in memory, and refuse a file that has too many."""
+        """Count one more value held in memory."""
         self._count += 1
-        if self._count > MOST_VALUES:
+        self.check_room(0)
+
+    def check_room(self, more: int) -> None:
+        """Refuse a file that has too many values, with `more` that its reader holds."""
+        if self._count + more > MOST_VALUES:
             raise InputError(f"{self.name} has over {MOST_VALUES:,} values to read, which is the limit. Split it.")
 
     def take(
         self, row: Row, location: str, measure: str, year_column: str, read: Callable[[], Record], survey: bool = False
     ) -> None:
-        """Read and add a row's value, if its year is wanted. A fault counts against this figure alone."""
-        if isinstance(period := attempt(row.period, year_column), Gap):
-            self.add(location, measure, None, period)
-        elif self.wants(location, measure, period, survey):
-            found = attempt(read)
-            self.add(location, measure, period, found._replace(sex=_sex(row)) if isinstance(found, Gap) else found)
+        """Add a row's value, if its year is needed. `read` may be called later. A fault spoils this figure alone."""
+        self.take_rows((row,), location, measure, attempt(row.period, year_column), partial(_found, read))
 
-    def take_one_of(
-        self,
-        location: str,
-        measure: str,
-        periods: Collection[Period],
-        chosen: Period,
-        found: Record | Gap,
-        survey: bool = False,
+    def take_rows(
+        self, rows: Sequence[Row], location: str, measure: str, period: Period | Gap | None, read: ReadRow
     ) -> None:
-        """Add the value of the `chosen` period, from a row that has a column for each of `periods`."""
+        """The same for rows that are all of one period."""
+        self.size += len(rows)
+        if isinstance(period, Gap):
+            self.add(location, measure, None, period)
+            return
         series = self.series[location, measure]
-        series.periods.update(periods)
-        series.is_survey = survey
+        if period:
+            self.periods[measure].add(period)
+            if not series.needs(period):
+                return
+        if period is None or period.overlaps(wanted := self.wanted(measure)):
+            self._read(rows, location, measure, period, read)
+            if series.new_rows:
+                series.narrow(self.wanted(measure))
+            return
+        if series.new_rows > _WAITING_ROWS and period not in series.waiting:
+            series.narrow(wanted)
+        series.waiting.setdefault(period, []).append((rows, read))
+        series.new_rows += len(rows)
+        self._waiting_cells += len(rows) * len(rows[0].cells)
+        if self._waiting_cells > _WAITING_CELLS:
+            self.catch_up()
+
+    def catch_up(self) -> None:
+        """Read the waiting rows that are still needed."""
+        for (location, measure), series in self.series.items():
+            series.narrow(self.wanted(measure))
+            for period, batches in series.waiting.items():
+                for rows, read in batches:
+                    self._read(rows, location, measure, period, read)
+            series.waiting.clear()
+            for period in [each for each in series.kept if each and not series.needs(each)]:
+                self._count -= len(series.kept.pop(period))
+        self._waiting_cells = 0
+
+    def _read(self, rows: Sequence[Row], location: str, measure: str, period: Period | None, read: ReadRow) -> None:
+        found = [*map(read, rows)]
+        for each in found:
+            self.add(location, measure, period, each)
+        if period and not all(map(is_blank, found)):
+            self.series[location, measure].has_value_in(period, self.wanted(measure))
+
+    def take_one_of(self, location, measure, periods, chosen, found):  # type: ignore  # noqa
+        self.periods[measure].update(periods)
         self.add(location, measure, chosen, found)
 
-    def ignore(self, what: str, location: str | None = None) -> None:
-        """Count a row that is not used. `what` describes its kind, in the plural."""
+    def ignore(self, what: str, location: str | None = None, rows: int = 1) -> None:
+        """Count rows that are not used. `what` describes their kind, in the plural."""
         known = what in self.ignored or len(self.ignored) < _MOST_KINDS
-        self.ignored[what if known else "others"] += 1
+        self.ignored[what if known else "others"] += rows
         if location is not None and len(kinds := self.left_out[location]) <= KINDS_NOTED:
             kinds[what] = None
 
 
-def _sex(row: Row) -> str:
-    return SEXES.get(row[row.table.first_of("sex_id", "sexid", "sex_name", "sex")].lower(), "")
+def _found(read: Callable[[], Record], row: Row) -> Record | Gap:
+    if isinstance(found := attempt(read), Record):
+        return found
+    return found._replace(sex=SEXES.get(row[row.table.first_of("sex_id", "sexid", "sex_name", "sex")].lower(), ""))
+
+
+def is_blank(found: Record | Gap) -> bool:
+    return isinstance(found, Gap) and found.is_blank
 
 
 class Format(NamedTuple):

@@ -21,7 +21,7 @@ from pregcore.inputs.national import (
     pregnant_mean,
     raked,
 )
-from pregcore.inputs.world.demography import DEMOGRAPHY, FIRST_YEAR, POPULATIONS, demography, row_of
+from pregcore.inputs.world.demography import DEMOGRAPHY, FIRST_YEAR, POPULATIONS, demography, nearest_built_in, row_of
 from pregcore.inputs.world.formulas import FORMULAS, linked
 from pregcore.units import FERTILE, Z_95, Floats
 
@@ -47,12 +47,19 @@ _SERIES |= {name + COUNT: (*_SERIES.get(name, ()), _AMONG.get(name, "mothers")) 
 _FORMULAS |= {name + COUNT: _FORMULAS.get(name, ()) for name in COUNTABLE}
 
 
+def has_trend(measure: str, location: str, since: int, year: int) -> bool:
+    """Whether `moved` changes such a figure. Trends are level before and after the built-in years."""
+    is_followed = bool(_SERIES.get(measure) or _FORMULAS.get(measure))
+    is_apart = nearest_built_in(since) != nearest_built_in(year)
+    return is_followed and is_apart and countries_in(location) <= row_of().keys()
+
+
 def moved(figure: Figure, location: str, since: int, year: int) -> Figure:
     """The figure of the year `since`, carried to `year`. It is unchanged if it or the location has no trend."""
     name = figure.measure.name
-    series, formulas = _SERIES.get(name, ()), _FORMULAS.get(name, ())
-    if year == since or not (series or formulas) or not countries_in(location) <= row_of().keys():
+    if not has_trend(name, location, since, year):
         return figure
+    series, formulas, year = _SERIES.get(name, ()), _FORMULAS.get(name, ()), nearest_built_in(year)
     scale = math.prod(_level(each, location, year) / _level(each, location, since) for each in series)
     changes = np.array([_link(each, location, year) - _link(each, location, since) for each in formulas])
     sds = np.array([FORMULAS[each].sd for each in formulas]) * min(abs(year - since) / _FULL_ERROR_YEARS, 1)
@@ -105,4 +112,4 @@ def _link(name: str, location: str, year: int) -> float:
 
 
 def _of_members(table: Floats, location: str, year: int) -> Floats:
-    return table[sorted(row_of()[name] for name in countries_in(location)), year - FIRST_YEAR]
+    return table[sorted(row_of()[name] for name in countries_in(location)), nearest_built_in(year) - FIRST_YEAR]

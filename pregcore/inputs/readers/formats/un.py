@@ -42,6 +42,7 @@ def settle_populations(table: Table, collector: Collector, usual: str) -> None:
 
     The UN's own files count thousands, its Data Portal counts people, and both get reshaped into each other.
     """
+    collector.catch_up()
     lists = [
         found for (_, name), each in collector.series.items() if name == POPULATION for found in each.kept.values()
     ]

@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 from contextlib import suppress
+from functools import partial
+from itertools import groupby, islice
 
 from pregcore.errors import InputError
 from pregcore.inputs.dataset import NothingToUse
@@ -31,6 +33,7 @@ _BY_AGE = {
     "mxf": ("female_mortality", "per person", "female"),
 }
 _WITHOUT_AGE = {"tfr": ("total_fertility", "per person", ""), "sexratio": ("male_share", "ratio", "")}
+_ROWS_TOGETHER = 500  # of one place and year
 _SAMPLE_ROWS = 50  # whose values in all years show what a table holds, if its name does not
 _OTHER_PROJECTION = re.compile(r"proj\w*?(high|low|80[lu]|95[lu])")
 
@@ -39,36 +42,30 @@ def _read_bulk(table: Table, collector: Collector) -> None:
     columns = {column: meaning for column, meaning in _BULK.items() if column in table}
     variants = set()
 
-    def wanted(row: Row) -> tuple[str, Period | Gap | None, list[str] | str]:
-        """The row's location and period, with the columns to read or else why it is ignored."""
+    def subject(row: Row) -> tuple[str, Period | Gap | None, str]:
+        """The row's location and period, with any reason to ignore it."""
         location, period = collector.place("UN", row.code("locid"), row["location"]), attempt(row.period, "time")
         is_central = un.is_central(row["variant"]) if row["variant"] else row.code("varid") in ("", "2")
         if not is_central or not columns:
             return location, None, un.OTHER_VARIANTS if columns else "other indicators"
         variants.add(folded(row["variant"]))
-        asked = None if isinstance(period, Gap) else period
-        return location, period, [key for key, each in columns.items() if collector.wants(location, each[0], asked)]
+        return location, period, ""
 
-    wanted_in = table.cached(("locid", "location", "varid", "variant", "time"), wanted)
-    for row in table:
-        location, period, keys = wanted_in(row)
-        if isinstance(keys, str):
-            collector.ignore(keys, location)
-            continue
-        for key in keys:
-            measure, _, sex = columns[key]
-            if isinstance(period, Gap):
-                collector.add(location, measure, None, period)
-                continue
-            found = attempt(_bulk_value, row, key)
-            if sex and isinstance(found, Gap):
-                found = found._replace(sex=sex)
-            collector.add(location, measure, period, found)
+    subject_in = table.cached(("locid", "location", "varid", "variant", "time"), subject)
+    readers = [(measure, partial(_bulk_value, column)) for column, (measure, _, _) in columns.items()]
+    for (location, period, reason), group in groupby(table, subject_in):
+        while rows := list(islice(group, _ROWS_TOGETHER)):
+            if reason:
+                collector.ignore(reason, location, len(rows))
+            for measure, read in () if reason else readers:
+                collector.take_rows(rows, location, measure, period, read)
     un.settle_populations(table, collector, usual="people" if "median" in variants else "thousands")
 
 
-def _bulk_value(row: Row, column: str) -> Record:
-    return un.value_in(row, column, _BULK[column], row["time"], _bulk_ages(row))
+def _bulk_value(column: str, row: Row) -> Record | Gap:
+    meaning = _BULK[column]
+    found = attempt(lambda: un.value_in(row, column, meaning, row["time"], _bulk_ages(row)))
+    return found._replace(sex=meaning[2]) if meaning[2] and isinstance(found, Gap) else found
 
 
 def _bulk_ages(row: Row) -> Ages | None:
@@ -92,8 +89,9 @@ def _read_wide(table: Table, collector: Collector) -> None:
             collector.ignore("rows that name no country")
             continue
         location = collector.place("UN", row["country_code"].removesuffix(".0").lstrip("0"), row[name])
-        rows += [(location, each, attempt(_wide_value, row, each, key)) for each, key in years.wanted(row).items()]
-        collector.count()
+        needed = years.needed(row, collector.wanted(POPULATION))  # as for all that these tables can hold
+        rows += [(location, each, attempt(_wide_value, row, each, key)) for each, key in needed.items()]
+        collector.check_room(len(rows))
         rows_read += 1
         if "age" not in table and rows_read <= _SAMPLE_ROWS:
             with suppress(InputError):
@@ -101,10 +99,11 @@ def _read_wide(table: Table, collector: Collector) -> None:
     if not rows:
         return
     measure, unit, sex = _meaning_of_wide(table, collector, rows, [value for value in sample if value is not None])
+    collector.periods[measure] |= years.periods
     for location, period, found in rows:
         if isinstance(found, Record):
             found = attempt(as_male_share, found) if measure == "male_share" else found.in_unit(unit)._replace(sex=sex)
-        collector.take_one_of(location, measure, years.periods, period, found)
+        collector.add(location, measure, period, found)
 
 
 def _wide_value(row: Row, period: Period, column: str) -> Record:
@@ -118,9 +117,9 @@ def _meaning_of_wide(
     kinds = _BY_AGE if "age" in table else _WITHOUT_AGE
     if len(named := [meaning for word, meaning in kinds.items() if word in folded(table.name)]) == 1:
         return named[0]
-    totals: dict[str, float] = defaultdict(float)
-    for location, _, found in rows:
-        totals[location] += found.value if isinstance(found, Record) else 0
+    totals: dict[tuple[str, Period], float] = defaultdict(float)
+    for location, period, found in rows:
+        totals[location, period] += found.value if isinstance(found, Record) else 0
     if "age" in table and sum(abs(total - 100) < 0.5 for total in totals.values()) > len(totals) / 2:
         word = "percentASFR"
     elif len(sample) >= 20 and min(sample) > 0.95 and max(sample) < 1.25:

@@ -1,9 +1,10 @@
 """Tables with a column for each year or period."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 
-from pregcore.inputs.periods import Period, by_nearness, parse_period
+from pregcore.inputs.periods import Period, by_nearness, either_side, parse_period
 from pregcore.inputs.readers.collector import Collector
 from pregcore.inputs.readers.records import Record, attempt
 from pregcore.inputs.readers.table import Row
@@ -18,22 +19,33 @@ def year_columns(columns: Iterable[str]) -> dict[Period, str]:
 
 class YearsAcross:
     def __init__(self, columns: dict[Period, str], collector: Collector, survey: bool = False) -> None:
-        self._columns, self._collector, self._survey = columns, collector, survey
-        self._order, self.periods = by_nearness(columns, collector.year), frozenset(columns)
+        self._columns, self._collector, self.periods = columns, collector, frozenset(columns)
+        self._nearest = by_nearness(columns, collector.year)[:1]
+        self._sorted: dict[Period, tuple[list[Period], ...]] = {}  # by the years that are wanted
 
-    def nearest(self, row: Row) -> tuple[Period, str]:
-        """The period nearest to the wanted year, with its column. A survey's blank years are passed over."""
-        held = (each for each in self._order if not self._survey or not is_blank(row[self._columns[each]]))
-        period = next(held, self._order[0])
-        return period, self._columns[period]
+    def needed(self, row: Row, wanted: Period) -> dict[Period, str]:
+        """The columns to read, by period: the wanted years and, past an end without a value, the nearest with one."""
+        self._collector.size += len(self._columns)
+        return {each: self._columns[each] for each in self._needed(row, wanted)}
 
-    def wanted(self, row: Row) -> dict[Period, str]:
-        """The columns to read, by period: the nearest, and any others that a run by year needs."""
-        collector = self._collector
-        others = filter(collector.is_on_calendar, self._order) if collector.every_year else ()
-        return {each: self._columns[each] for each in (self.nearest(row)[0], *others)}
+    def _needed(self, row: Row, wanted: Period) -> Iterator[Period]:
+        if wanted not in self._sorted:
+            within = [each for each in self._columns if each.overlaps(wanted)]
+            self._sorted[wanted] = (within or self._nearest, *either_side(self.periods, wanted))
+        within, *sides = self._sorted[wanted]
+        yield from within
+        held = [each for each in within if not is_blank(row[self._columns[each]])]
+        for edge, side in zip(wanted, sides):
+            if all(each.distance(edge) for each in held):
+                yield from islice((each for each in side if not is_blank(row[self._columns[each]])), 1)
 
     def take(self, row: Row, location: str, measure: str, read: Callable[[Period, str], Record]) -> None:
-        for period, column in self.wanted(row).items():
-            found = attempt(read, period, column)
-            self._collector.take_one_of(location, measure, self.periods, period, found, self._survey)
+        self._collector.periods[measure] |= self.periods
+        for period, column in self.needed(row, self._collector.wanted(measure)).items():
+            self._collector.add(location, measure, period, attempt(read, period, column))
+
+    def nearest(self, row):  # type: ignore  # noqa
+        return self._nearest[0], self._columns[self._nearest[0]]
+
+    def wanted(self, row):  # type: ignore  # noqa
+        return self.needed(row, self._collector.wanted("sbr"))
