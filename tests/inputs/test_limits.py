@@ -2,12 +2,15 @@
 
 import gzip
 import io
+import subprocess
+import sys
 import zipfile
 
 import pytest
 
 from pregcore import InputError, read_inputs
 from pregcore.inputs.readers import collector, opening
+from support import ROOT
 from support.files import RATES, figure, saved, tidy, workbook, zipped
 
 
@@ -15,10 +18,10 @@ class Cancelled(Exception):
     pass
 
 
-def with_cell_at(address):
+def with_cell_at(address, sheets=1):
     row = address.lstrip("ABCDEFX")
     cell = f'<row r="{row}"><c r="{address}" t="inlineStr"><is><t>note</t></is></c></row></sheetData>'
-    with zipfile.ZipFile(io.BytesIO(workbook(Sheet=tidy()))) as book:
+    with zipfile.ZipFile(io.BytesIO(workbook(**{f"Sheet {each}": tidy() for each in range(sheets)}))) as book:
         return zipped(**{name: book.read(name).replace(b"</sheetData>", cell.encode()) for name in book.namelist()})
 
 
@@ -39,6 +42,44 @@ def test_a_gzip_that_understates_its_size_is_stopped(monkeypatch):
 def test_a_sheet_that_spans_too_much_is_refused(address):
     with pytest.raises(InputError, match="A sheet may span 20,000,000 cells"):
         read_inputs(with_cell_at(address))
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (lambda: with_cell_at("F20000", sheets=2), "sheets together span more cells"),
+        (lambda: zipped(a=with_cell_at("F20000"), b=with_cell_at("F20000")), "b .*sheets together span more cells"),
+        (lambda: zipped(**dict.fromkeys("ab", zipped(a=b" " * 600_000))), "unpacks to 1 MB; the limit"),
+    ],
+)
+def test_the_limit_is_on_all_of_a_files_parts_together(content, words, monkeypatch):
+    monkeypatch.setattr(opening, "UPLOAD_LIMIT", 1_000_000)
+    assert figure(with_cell_at("F20000"), "asfr").values == pytest.approx(RATES)
+    with pytest.raises(InputError, match=words):
+        read_inputs(content())
+
+
+WITHOUT_A_DISK = """
+import resource, sys
+from pregcore import read_inputs
+resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))  # no byte can be written to any file, here or by a child
+print(*read_inputs(sys.stdin.buffer.read()).figures.popitem()[1].values)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot limit the size of files")
+def test_an_upload_is_never_written_to_disk():
+    content = gzip.compress(zipped(**{"a.xlsx": workbook(Sheet=tidy())}))
+    done = subprocess.run([sys.executable, "-B", "-c", WITHOUT_A_DISK], input=content, cwd=ROOT, capture_output=True)
+    assert list(map(float, done.stdout.split())) == pytest.approx(RATES), done.stderr
+
+
+def test_a_workbooks_process_ends_with_a_refusal(monkeypatch):
+    started, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *what, **how: started.append(start(*what, **how)) or started[-1])
+    with pytest.raises(InputError, match="newer format") as _kept:
+        read_inputs(workbook(a=[["format_version", *tidy()[0]], [2, *tidy()[1]]], b=tidy() * 300))
+    assert [each.returncode is not None for each in started] == [True]
 
 
 def test_a_stray_note_far_below_the_table_does_no_harm():

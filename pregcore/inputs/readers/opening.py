@@ -5,10 +5,9 @@ import io
 import lzma
 import shutil
 import struct
-import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -49,8 +48,9 @@ class Opener:
     def __init__(self, name: str, limit: int, encoding: str, progress: Progress) -> None:
         self._name, self._limit, self._encoding, self._progress = name, limit, encoding, progress
         self._share = 0.0
+        self._unpacked_bytes = self._sheet_bytes = 0  # so far, in all the file's parts
 
-    def contents(self, file: IO[bytes], size: int) -> Iterator[Content]:
+    def contents(self, file: IO[bytes], size: int) -> Generator[Content, None, None]:
         """What the file holds, piece by piece. Each must be read before the next is asked for."""
 
         def watch(_: bytes) -> None:
@@ -60,14 +60,16 @@ class Opener:
         start, watched = head_of(file), Watched(file, watch)
         if start.startswith(_ZIP):
             yield from self._in_zip(self._name, watched, nested=False)
+        elif start.startswith(_GZIP):
+            yield from self._in_packed(self._name, "", self._unpacked(watched), nested=False)
         else:
-            yield from self._in_plain(self._name, "", self._unpacked(watched) if start.startswith(_GZIP) else watched)
+            yield from self._in_plain(self._name, "", watched)
 
     def tick(self, _: object = None) -> None:
         """Report progress, which also gives the caller a chance to stop the work."""
         self._progress(self._share)
 
-    def _unpacked(self, file: Any) -> gzip.GzipFile:
+    def _unpacked(self, file: Any) -> Any:
         """A gzip's content. The size that it declares can be short of the truth, so it is also measured."""
         file.seek(-4, io.SEEK_END)
         self._check_size(int.from_bytes(file.read(4), "little"), "unpacks to")
@@ -82,10 +84,11 @@ class Opener:
     def _in_zip(self, name: str, file: Any, nested: bool) -> Iterator[Content]:
         with self._open(zipfile.ZipFile, file) as archive:
             members = [each for each in archive.infolist() if each.file_size and "__MACOSX" not in each.filename]
-            self._check_size(sum(each.file_size for each in members), "unpacks to")
+            self._unpacked_bytes += sum(each.file_size for each in members)
+            self._check_size(self._unpacked_bytes, "unpacks to")
             if not _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
                 file.seek(0)
-                yield from sheets_of(name, file, self._progress)
+                yield from self._in_workbook(name, file)
                 return
             if len(members) > MOST_MEMBERS:
                 raise InputError(f"{name} holds {len(members):,} files; the limit is {MOST_MEMBERS:,}.")
@@ -93,22 +96,29 @@ class Opener:
                 if member.flag_bits & 1:
                     raise InputError(f"{name} needs a password. Unpack it first.")
                 with self._open(archive.open, member) as stream:
-                    found = self._in_member(f"{name}: {member.filename}", member.filename, stream)
-                    yield from (each for each in found if not isinstance(each, Artifact))  # one can run code
+                    part = Path(member.filename).name
+                    for each in self._in_packed(f"{name}: {member.filename}", part, stream, nested=True):
+                        if not isinstance(each, Artifact):  # one can run code
+                            yield each
 
-    def _in_member(self, name: str, part: str, stream: IO[bytes]) -> Iterator[Content]:
+    def _in_packed(self, name: str, part: str, stream: IO[bytes], nested: bool) -> Iterator[Content]:
         if not head_of(stream).startswith(_ZIP):
-            yield from self._in_plain(name, Path(part).name, stream)
+            yield from self._in_plain(name, part, stream)
             return
-        with tempfile.TemporaryFile() as copy:  # a zip is read out of order
+        with io.BytesIO() as copy:  # a zip is read out of order
             shutil.copyfileobj(Watched(stream, self.tick), copy)
-            yield from self._in_zip(name, copy, nested=True)
+            yield from self._in_zip(name, copy, nested)
+
+    def _in_workbook(self, name: str, stream: IO[bytes]) -> Iterator[Sheet]:
+        for sheet, cost in sheets_of(name, stream, self._limit - self._sheet_bytes, self._progress):
+            self._sheet_bytes += cost
+            yield sheet
 
     def _in_plain(self, name: str, part: str, stream: Any) -> Iterator[Content]:
         self.tick()
         head = head_of(stream)
         if head.startswith(_OLD_EXCEL):
-            yield from sheets_of(name, stream, self._progress)
+            yield from self._in_workbook(name, stream)
         elif head.startswith(_HDF):
             yield Artifact(stream)
         else:

@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import IO
 
@@ -73,14 +74,15 @@ class _Reading:
             raise NothingToUse(f"{self._name} is empty.")
         opener = opening.Opener(self._name, limit, self._file.encoding, progress)
         try:
-            for found in opener.contents(stream, size):
-                if isinstance(found, Sheet):
-                    self._read_sheet(found)
-                elif isinstance(found, opening.NoTable):
-                    self._no_tables.append(found.reason)
-                    self._collector.ignore(f"{found.part}, which holds no figures")
-                else:
-                    self._read_artifact(found.stream)
+            with closing(opener.contents(stream, size)) as contents:  # which ends a workbook's process
+                for found in contents:
+                    if isinstance(found, Sheet):
+                        self._read_sheet(found)
+                    elif isinstance(found, opening.NoTable):
+                        self._no_tables.append(found.reason)
+                        self._collector.ignore(f"{found.part}, which holds no figures")
+                    else:
+                        self._read_artifact(found.stream)
         except (*opening.UNPACKING_ERRORS, OSError) as error:
             raise InputError(f"{self._name} is damaged or cut short: {str(error)[:100]}.") from None
         self._check_found()

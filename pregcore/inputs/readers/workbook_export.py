@@ -1,33 +1,46 @@
-"""A script that writes each sheet of a workbook as CSV, with every row after its number.
+"""A script that turns the workbook on its standard input into CSV on its standard output, and writes no file.
 
-calamine holds a whole sheet in memory and cannot be stopped, so it runs in a process of its own.
+calamine holds a whole sheet in memory and cannot be stopped, so it runs in a process of its own. Each sheet is sent as
+a line with its size, its cost and the number of sheets, and then as CSV: its name, and every row after its number.
 """
 
 import csv
+import io
 import sys
 from contextlib import suppress
-from pathlib import Path
 
 MOST_CELLS = 20_000_000  # in the rectangle that holds a sheet's values
+MOST_SHEETS = 1000
 MOST_MEMORY = 2 * 1024**3
+CELL_BYTES = 5  # the least that a cell costs, as an empty one takes time and memory too
+_BYTES_A_SECOND = 2_000_000  # far fewer than any sound workbook is read at
 
 
-def export(workbook: Path, folder: Path) -> None:
+def export(room: int) -> None:
+    """`room` is how many bytes all the sheets may cost."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-    with workbook.open("rb") as file:
-        book = CalamineWorkbook.from_filelike(file)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
     names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-    for index, name in enumerate(names):
-        sheet = book.get_sheet_by_name(name)
-        if sheet.height * sheet.width > MOST_CELLS:
+    if len(names) > MOST_SHEETS:
+        raise ValueError(f"it has {len(names):,} sheets, and the limit is {MOST_SHEETS:,}")
+    for name in names:
+        sheet, content = book.get_sheet_by_name(name), io.BytesIO()
+        if (cells := sheet.height * sheet.width) > MOST_CELLS:
             raise ValueError(f"sheet {name} spans {sheet.height:,} rows and {sheet.width:,} columns")
-        with (folder / f"{index:06}.csv").open("w", encoding="utf-8", errors="replace", newline="") as out:
-            writer = csv.writer(out)
-            writer.writerow([name])
-            for number, row in enumerate(sheet.iter_rows() if sheet.height else (), start=1):
-                if row.count("") < len(row):
-                    writer.writerow([number, *map(_text, row)])
+        if cells * CELL_BYTES > room:
+            raise ValueError("its sheets together span more cells than the limit")
+        text = io.TextIOWrapper(content, "utf-8", "replace", newline="", write_through=True)
+        writer = csv.writer(text)
+        writer.writerow([name])
+        for number, row in enumerate(sheet.iter_rows() if sheet.height else (), start=1):
+            if row.count("") < len(row):
+                writer.writerow([number, *map(_text, row)])
+            if content.tell() > room:
+                raise ValueError("its cells hold more text than the limit")
+        room -= (cost := max(cells * CELL_BYTES, content.tell()))
+        sys.stdout.buffer.writelines([b"%d %d %d\n" % (content.tell(), cost, len(names)), content.getvalue()])
+        sys.stdout.buffer.flush()
 
 
 def _text(cell: object) -> str:
@@ -35,13 +48,15 @@ def _text(cell: object) -> str:
 
 
 if __name__ == "__main__":
-    with suppress(ImportError, OSError, ValueError):  # Windows and macOS have no such limit
+    room = int(sys.argv[1])
+    with suppress(ImportError, OSError, ValueError):  # Windows and macOS lack some of these limits
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_CPU, (10 + room // _BYTES_A_SECOND,) * 2)
         resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
     try:
-        export(*map(Path, sys.argv[1:]))
+        export(room)
     except BaseException as error:  # Rust's panics are no Exception
-        (Path(sys.argv[2]) / "error").write_text(str(error), encoding="utf-8", errors="replace")
+        sys.stdout.buffer.write(b"! " + " ".join(str(error)[:200].split()).encode(errors="replace"))
         sys.exit(1)
