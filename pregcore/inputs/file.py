@@ -52,6 +52,8 @@ class InputFile:
     year: int | None = _option(None, "The year to read from this file; else the run's.")
     encoding: str = _option("", "The code page of text that is not Unicode, such as cp1251; else it is guessed.")
     allow_implausible: bool = _option(False, "Use values that lie outside their plausible range.")
+    national: str = _option("", "Which of its places with a country's name is that country: one name, all or none.")
+    population_of: str = _option("", "What an artifact's population counts, if it cannot show: women or pregnancies.")
 
     def __post_init__(self) -> None:
         cleaned = {name: _cleaned(name, getattr(self, name)) for name in OPTIONS} | {"path": _path_text(self.path)}

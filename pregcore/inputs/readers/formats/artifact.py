@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
@@ -11,19 +12,19 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from pregcore.errors import InputError
+from pregcore.errors import InputError, quoted
 from pregcore.inputs import lbwsg
 from pregcore.inputs.figure import Status
 from pregcore.inputs.periods import Period
 from pregcore.inputs.places import usual_name
-from pregcore.inputs.readers.ages import rounded
+from pregcore.inputs.readers.ages import Ages, rounded
 from pregcore.inputs.readers.collector import Collector
 from pregcore.inputs.readers.records import NO_LOCATION, POPULATION, Gap, Record
 
 NAME = "Vivarium artifact"
 
 _STRUCTURE, _LBWSG = "population.structure", "risk_factor.low_birth_weight_and_short_gestation"
-_NUTRITION_SBR = "covariate.stillbirth_20_weeks_to_live_birth_ratio.estimate"
+_WEEKS = {f"covariate.stillbirth_{weeks}_weeks_to_live_birth_ratio.estimate": weeks for weeks in (28, 24, 20)}
 _INCIDENCES = {
     "maternal_abortion_and_miscarriage": "abortion_miscarriage",
     "ectopic_pregnancy": "ectopic",
@@ -36,20 +37,28 @@ _DEATHS = {
     "maternal_disorders": "maternal_deaths",
     "maternal_hemorrhage": "hemorrhage_deaths",
 }
-_KEYS = {
+_KEYS = {  # of several for one measure, the first is read
     _STRUCTURE: POPULATION,
     "covariate.age_specific_fertility_rate.estimate": "asfr",
     "covariate.stillbirth_to_live_birth_ratio.estimate": "sbr",
-    _NUTRITION_SBR: "sbr",
+    **dict.fromkeys(_WEEKS, "sbr"),
+    "covariate.antenatal_care_1_visit_coverage_proportion.estimate": "antenatal_care",
     "cause.maternal_disorders.ylds": "ylds_per_disorder",
     "risk_factor.hemoglobin.mean": "hemoglobin_mean",
+    "risk_factor.hemoglobin.exposure": "hemoglobin_mean",
     "risk_factor.hemoglobin.standard_deviation": "hemoglobin_sd",
+    "risk_factor.hemoglobin.exposure_standard_deviation": "hemoglobin_sd",
+    f"{_LBWSG}.birth_exposure": "lbwsg",
     f"{_LBWSG}.exposure": "lbwsg",
     **{f"cause.{cause}.{raw}incidence_rate": measure for cause, measure in _INCIDENCES.items() for raw in ("", "raw_")},
     **{f"cause.{cause}.cause_specific_mortality_rate": measure for cause, measure in _DEATHS.items()},
     **{f"cause.{cause}.incidence_rate": f"{name}_incidence" for cause, name in _INFECTIONS.items()},
     **{f"cause.{cause}.cause_specific_mortality_rate": f"{name}_deaths" for cause, name in _INFECTIONS.items()},
 }
+# The largest five-year group of women of fertile age is at most this many times the smallest. Pregnancies differ more.
+_MOST_UNEVEN = 20
+
+Found = dict[tuple[str, str, Period | None], list[Record | Gap]]  # by location, measure and year
 
 
 def read(stream: IO[bytes], name: str, collector: Collector) -> None:
@@ -68,22 +77,24 @@ def _read(path: Path, name: str, collector: Collector) -> None:
         with tables.open_file(path) as file:
             keys, place = _json(file, "metadata.keyspace"), _json(file, "population.location")
             cells = {key: _lbwsg_cell(text) for key, text in (_json(file, f"{_LBWSG}.categories") or {}).items()}
-        frames = {key: pd.read_hdf(path, _node(key)).reset_index() for key in keys if key in _KEYS}
+        chosen = {measure: key for key, measure in reversed(_KEYS.items()) if key in keys}
+        frames = {key: pd.read_hdf(path, _node(key)).reset_index() for key in keys if key in chosen.values()}
     except (tables.HDF5ExtError, KeyError, TypeError, ValueError, AttributeError):
         raise InputError(f"{name} is an HDF5 file, but no sound Vivarium artifact.") from None
     for key in keys:
         if key not in frames and not key.startswith(("metadata.", "population.location", f"{_LBWSG}.categories")):
             collector.ignore(key)
+    found: Found = defaultdict(list)
     for key, frame in frames.items():
-        for location, year, found in _records(name, key, frame, usual_name(place or NO_LOCATION), cells):
-            if collector.wants(location, _KEYS[key], year):
-                collector.add(location, _KEYS[key], year, found)
-    if _NUTRITION_SBR in frames:
-        _undo_pregnancy_weights(collector)
-        collector.caveats.append(
-            f"{name} counts stillbirths from 20 weeks. Its population is of pregnancies, so it was divided by "
-            "pregnancy incidence, and ages 5–9 and 55–59 were assumed equal to their neighbours."
-        )
+        for location, year, each in _records(name, key, frame, usual_name(place or NO_LOCATION), cells):
+            found[location, _KEYS[key], year].append(each)
+    if weeks := _WEEKS.get(chosen.get("sbr", "")):
+        collector.caveats.append(f"{name} counts stillbirths from {weeks} weeks.")
+    for (location, measure, year), values in found.items():
+        if collector.wants(location, measure, year):
+            rates = _pregnancy_rates(found, location, year) if measure == POPULATION else None
+            for each in values if rates is None else _people(values, rates, collector):
+                collector.add(location, measure, year, each)
 
 
 def _node(key: str) -> str:
@@ -118,7 +129,7 @@ def _records(
             category = cells.get(row.get("parameter", "")) or ""
             if not category or row.get("age_start", 0) > 0:  # only the youngest group stands for births
                 continue
-        elif row.get("parameter", "mean_value") != "mean_value":
+        elif row.get("parameter", "mean_value") not in ("mean_value", "continuous"):
             continue
         location = usual_name(row.get("location", place))
         year = Period(*[int(row["year_start"])] * 2) if "year_start" in row else None
@@ -131,27 +142,62 @@ def _records(
         yield location, year, found
 
 
-def _undo_pregnancy_weights(collector: Collector) -> None:
-    """The nutrition project stores women times pregnancy incidence as its population."""
-    for (location, measure), series in list(collector.series.items()):
-        for year, found in series.kept.items() if measure == POPULATION else ():
-            if len(records := [each for each in found if isinstance(each, Record)]) < len(found):
-                continue
-            rates = [_means(collector, location, name, year) for name in ("asfr", "abortion_miscarriage", "ectopic")]
-            sbr = next(iter(_means(collector, location, "sbr", year).values()), 0)
-            women = {}
-            for each in records:
-                births, *losses = (rate.get(each.ages, np.nan) for rate in rates)
-                if each.sex == "female" and (incidence := births * (1 + sbr) + sum(losses)) > 0:
-                    women[each.ages] = each._replace(value=each.value / incidence, draws=None, status=Status.DERIVED)
-            for edge, neighbour in (((5, 10), (10, 15)), ((55, 60), (50, 55))):
-                if edge not in women and neighbour in women:
-                    women[edge] = women[neighbour]._replace(ages=edge, status=Status.ASSUMED)
-            if not women:
-                raise InputError(f"{records[0].place}: the population is of pregnancies, but their rates are missing.")
-            found[:] = women.values()
+def _pregnancy_rates(found: Found, location: str, year: Period | None) -> dict[Ages | None, float]:
+    """Pregnancies per woman, at the ages that have any. Empty if the artifact lacks a part of them."""
+
+    def means(measure: str) -> dict[Ages | None, float]:
+        values = found.get((location, measure, year)) or found.get((location, measure, None), [])
+        return {each.ages: each.value for each in values if isinstance(each, Record) and each.sex != "male"}
+
+    sbr, lost, ectopic = next(iter(means("sbr").values()), np.nan), means("abortion_miscarriage"), means("ectopic")
+    rates = {
+        ages: births * (1 + sbr) + lost.get(ages, np.nan) + ectopic.get(ages, np.nan)
+        for ages, births in means("asfr").items()
+    }
+    return {ages: rate for ages, rate in rates.items() if rate > 0}
 
 
-def _means(collector: Collector, location: str, measure: str, year: Period | None) -> dict[Any, float]:
-    found = collector.series[location, measure].kept.get(year, [])
-    return {each.ages: each.value for each in found if isinstance(each, Record) and each.sex != "male"}
+def _people(values: list[Record | Gap], rates: dict[Ages | None, float], collector: Collector) -> list[Record | Gap]:
+    """A population as people. The nutrition project stores women times their rate of pregnancy, under the same key."""
+    if len(records := [each for each in values if isinstance(each, Record)]) < len(values):
+        return values
+    women = {
+        each.ages: each._replace(value=each.value / rates[each.ages], draws=None, status=Status.DERIVED)
+        for each in records
+        if each.sex == "female" and each.ages in rates
+    }
+    match collector.file.population_of.lower() or _counted(records, list(women.values())):
+        case "women":
+            return values
+        case "":
+            question = "it is unclear whether the population is of women or of pregnancies"
+            return [Gap(f"{records[0].place}: {question}. Give --population-of women, or --population-of pregnancies.")]
+        case "pregnancies" if not women:
+            return [Gap(f"{records[0].place}: the population is of pregnancies, but their rates are missing.")]
+        case "pregnancies":
+            for edge, neighbour in ((10, 15), (5, 10), (50, 45), (55, 50)):
+                if known := women.get((neighbour, neighbour + 5)):
+                    women.setdefault((edge, edge + 5), known._replace(ages=(edge, edge + 5), status=Status.ASSUMED))
+            collector.caveats.append(
+                f"The population in {collector.name} is of pregnancies, so it was divided by pregnancy incidence. "
+                "Ages without pregnancies, such as 5–9 and 55–59, were assumed equal to their neighbours."
+            )
+            return list(women.values())
+    raise InputError(f"--population-of must be women or pregnancies, not {quoted(collector.file.population_of)}.")
+
+
+def _counted(records: list[Record], as_women: list[Record]) -> str:
+    """What a population counts, by its shape, or nothing if that does not show. `as_women` is it over the rates."""
+
+    def is_fertile(each: Record) -> bool:
+        return each.sex != "male" and each.ages is not None and 10 <= each.ages[0] < 60
+
+    def is_even(people: list[Record]) -> bool:
+        counts = [each.value for each in people if is_fertile(each) and each.ages and each.ages[0] < 55]
+        return bool(counts) and max(counts) < _MOST_UNEVEN * min(counts)
+
+    if any(each.value > 0 and not is_fertile(each) for each in records):
+        return "women"
+    if not as_women or is_even(records) == is_even(as_women):
+        return ""
+    return "women" if is_even(records) else "pregnancies"
