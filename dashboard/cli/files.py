@@ -12,6 +12,7 @@ from pregcore.inputs.file import OPTIONS
 
 _FOR_ALL = "allow_implausible"
 _METAVARS = {"where": "COLUMN=VALUE", "location": "NAME", "measure": "NAME", "sheet": "NAME", "encoding": "NAME"}
+_METAVARS |= {"is_country": "ANSWER", "population_of": "WHAT"}
 
 
 class _InOrder(argparse.Action):

@@ -25,7 +25,9 @@ _LABELS = {
     "upper": "Upper bound, 95%",
 }
 _SHOWN_ROWS, _SHOWN_COLUMNS = 9, 40
-_CHOICES = ("measure", "unit", "sheet", "location", "sex", "where", "credit", "status", *(f"{r}_column" for r in ROLES))
+_CHOICES = {"measure", "unit", "sheet", "location", "sex", "where", "credit", "status", "is_country"}
+_CHOICES |= {f"{role}_column" for role in ROLES}
+_IS_COUNTRY = {"": "Judge by the other places", "yes": "Yes, the country", "no": "No, a state or district"}
 
 
 class Waiting(NamedTuple):
@@ -98,9 +100,13 @@ class PlainTables:
             names = [preview.headings[each] for each in found.get(role, []) if not self.chosen.get(f"{role}_column")]
             options = {"": _found_text(names)} | ({} if role == "value" else {NO_COLUMN: "No such column"})
             choices.append((f"{role}_column", label, options | {each: each for each in preview.headings}))
+        if found.get("location") and not found.get("country"):
+            choices.append(("is_country", "Is a country's name that country?", _IS_COUNTRY))
         return choices
 
     def on_table(self, value: str, option: str) -> None:
+        if option == "is_country" and value not in _IS_COUNTRY:
+            return
         if not self.waiting or option not in _CHOICES or (option == "measure" and value not in self.measures):
             return
         if option == "sheet":

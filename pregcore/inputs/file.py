@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Self
 from urllib.parse import parse_qs, urlencode
 
-from pregcore.errors import InputError, quoted, suggestion
+from pregcore.errors import InputError, listed, quoted, suggestion
 
 BUILT_IN_YEAR = 2021
 YEARS = (1900, 2100)
+_ANSWERS = {"is_country": ("yes", "no"), "population_of": ("women", "pregnancies")}
 
 
 def _option(default: Any, doc: str) -> Any:
@@ -52,7 +53,7 @@ class InputFile:
     year: int | None = _option(None, "The year to read from this file; else the run's.")
     encoding: str = _option("", "The code page of text that is not Unicode, such as cp1251; else it is guessed.")
     allow_implausible: bool = _option(False, "Use values that lie outside their plausible range.")
-    national: str = _option("", "Which of its places with a country's name is that country: one name, all or none.")
+    is_country: str = _option("", "Whether a country's name among states or districts is that country: yes or no.")
     population_of: str = _option("", "What an artifact's population counts, if it cannot show: women or pregnancies.")
 
     def __post_init__(self) -> None:
@@ -115,6 +116,11 @@ def _cleaned(name: str, value: Any) -> Any:
             return (text,) if text else ()
         case "allow_implausible":
             return text.lower() in ("true", "yes", "1")
+        case "is_country" | "population_of" if text:
+            answer = {"true": "yes", "false": "no"}.get(text.lower(), text.lower())
+            if answer not in _ANSWERS[name]:
+                raise InputError(f"{name} must be {listed(_ANSWERS[name], 'or')}, not {quoted(value)}.")
+            return answer
         case "year" if text:
             if not (year := text.removesuffix(".0")).isdecimal() or not YEARS[0] <= int(year[:9]) <= YEARS[1]:
                 raise InputError(f"year must be a whole number from {YEARS[0]} to {YEARS[1]}, not {quoted(value)}.")

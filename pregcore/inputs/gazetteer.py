@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Container, Iterable
 
 from pregcore.errors import InputError, quoted, some
-from pregcore.inputs.places import folded, known_name
+from pregcore.inputs.places import folded, known_name, without_kind
 
-_ID = r"(?:GBD|UN|World Bank|UNICEF|WHO) (?=\S*[\dA-Z]{2}|\d)[^\s()]+"
+_ID = r"(?:GBD|UN|World Bank|UNICEF|WHO) (?=\S*[\dA-Z]{2}|\d)[^\s()]+|[^\s()@]+@[^\s()@]+"
 _WITH_ID = re.compile(rf"(?P<name>.*) \((?P<id>{_ID})\)|(?P<alone>(?:GBD|UN) \d+)")
 
 
@@ -16,6 +16,11 @@ def split_id(label: str) -> tuple[str, str]:
     """The name and the id in "Punjab (GBD 4867)". Either may be empty."""
     match = _WITH_ID.fullmatch(label)
     return (match["name"] or "", match["id"] or match["alone"]) if match else (label, "")
+
+
+def id_within(whole: str, part: str) -> str:
+    """An id for a part of a place, such as uppereast@Ghana."""
+    return f"{folded(part)}@" + re.sub(r"[\s()@]+", "_", _without_brackets(whole))
 
 
 class Spellings:
@@ -42,11 +47,12 @@ class Spellings:
 class Gazetteer:
     """The places of the built-in figures and of the files. `names` gives the name that is shown for each label.
 
-    Places that share an id are one, whatever their names. Places that share only a name are shown with their ids.
+    Places that share an id are one, whatever their names. Places that share only a name are shown with their ids, or
+    with the places that they lie in.
     """
 
     def __init__(self, labels: Iterable[str]) -> None:
-        parts = {label: split_id(label) for label in labels}
+        parts = _with_parents({label: split_id(label) for label in labels})
         titles: dict[str, str] = {}
         for name, identity in parts.values():
             if identity:
@@ -83,6 +89,7 @@ class Gazetteer:
         if found := self._codes.get(folded(text)):
             return found
         found_as = self._namesakes.get(folded(text), [])
+        found_as = found_as or [each for each in self._namesakes.get(without_kind(text), []) if not known_name(each)]
         found_as = [name for name in found_as if name in preferred] or found_as
         if len(found_as) > 1:
             raise InputError(f"{quoted(text)} could be any of {some(found_as, 6)}. Give the whole name, or the id.")
@@ -100,8 +107,25 @@ class Gazetteer:
         return [other for other in self._namesakes.get(_short(name), []) if other != name]
 
 
+def _with_parents(parts: dict[str, tuple[str, str]]) -> dict[str, tuple[str, str]]:
+    """Names and ids, in which a part of a place has no id. It has its parent's name, if its own is not enough."""
+    inner = {label: (name, *identity.split("@")) for label, (name, identity) in parts.items() if "@" in identity}
+    parents = defaultdict(set)
+    for _, part, parent in inner.values():
+        parents[part].add(folded(parent))
+    for label, (name, part, parent) in inner.items():
+        ending = f" ({parent.replace('_', ' ')})"
+        name = name.removesuffix(ending)
+        parts[label] = (name + ending if len(parents[part]) > 1 or known_name(name) else name, "")
+    return parts
+
+
+def _without_brackets(name: str) -> str:
+    return re.sub(r" \([^()]*\)$", "", name)
+
+
 def _short(name: str) -> str:
-    return folded(re.sub(r" \([^()]*\)$", "", name))
+    return folded(_without_brackets(name))
 
 
 def _accents(name: str) -> list[tuple[int, str]]:

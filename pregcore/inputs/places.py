@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache, lru_cache
 
@@ -10,6 +11,14 @@ from pregcore.inputs.countries import countries, groups, rows_of
 EVERYWHERE = "Everywhere"  # the location of figures that hold wherever no other is given
 _GBD_GROUPS = ("South Asia", "Sub-Saharan Africa")  # other publishers give these names to other sets of countries
 _LATIN_ENDS = "\u0250"
+# What the parts of a country are called, roughly from large to small.
+PARTS = (
+    *("state", "estado", "province", "provincia", "governorate", "oblast", "wilaya", "canton", "prefecture"),
+    *("department", "departement", "departamento", "division", "county", "district", "distrito", "subcounty"),
+    *("subdistrict", "lga", "woreda", "upazila", "constituency", "municipality", "municipio", "commune", "city"),
+    *("town", "ward", "village"),
+)
+_KIND = re.compile(rf"(?i)\b({'|'.join(PARTS)}|region)( of)?\b")
 
 
 @lru_cache(maxsize=65_536)
@@ -70,6 +79,29 @@ def country_names() -> frozenset[str]:
     return frozenset(_countries().values())
 
 
+def without_kind(name: str) -> str:
+    """A name folded, and without a word such as State or Province."""
+    return folded(_KIND.sub("", name))
+
+
+def countries_with(part: str) -> frozenset[str]:
+    """The countries that have a state, province or district of this name or postal code, by ISO 3166-2."""
+    return frozenset(_subdivisions().get(without_kind(part), ()))
+
+
+@cache
+def _subdivisions() -> dict[str, set[str]]:
+    import pycountry
+
+    found = defaultdict(set)
+    for each in pycountry.subdivisions:
+        if not re.match("Overseas|Outlying|Country", each.type):  # Guam or Aruba is the very place of that name
+            for name in (each.name, each.code.partition("-")[2]):
+                if not name.isdecimal() and (key := without_kind(name)):
+                    found[key].add(_countries()[folded(each.country_code)])
+    return found
+
+
 def spellings() -> dict[str, list[str]]:
     """All the names, codes and ids of each built-in place, by its usual name."""
     known: dict[str, list[str]] = {}
@@ -104,5 +136,6 @@ def _country_aliases() -> Iterator[tuple[str, str]]:
         names = [getattr(country, kind) for kind in ("common_name", "name", "official_name") if hasattr(country, kind)]
         for alias in (*names, country.alpha_2, country.alpha_3, f"UN {int(country.numeric)}"):
             yield alias, ours.get(country.alpha_3, names[0])
+    yield "EL", ours["GRC"]  # the European Union's code
     for each in countries().values():
         yield from ((alias, each.name) for alias in (each.name, f"UN {each.un_code}", each.gbd_id) if alias)

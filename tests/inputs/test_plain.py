@@ -50,6 +50,75 @@ def test_its_shape_is_found_by_itself(rows, delimiter):
     np.testing.assert_allclose(asfr(saved(rows, delimiter)).values, RATES)
 
 
+LONG = [
+    ["ISO3", "Indicator", "Value", "SurveyYear", "IsPreferred"],
+    ["CIV", "Total fertility rate 15-49", 2.9, 2019, 1],
+]
+LONG += [["CIV", f"Fertility rate: {group}", value, 2019, 1] for group, value in zip(GROUPS, PER_1000)]
+CODED = [*(f"Y{each}" for each in GROUPS[:-1]), "Y_GE50"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*LONG, ["CIV", "Crude birth rate", 31, 2019, 1], ["CIV", "Fertility rate: 15-19", 44, 2019, 0]],
+        [LONG[0], ["#country+code", "#indicator+name", "#indicator+value+num", "#date+year", ""], *LONG[1:]],
+        [["Age", "Rate"], ["years", "per 1,000"], *ages_down()[2:]],
+        [["Country", "variable", "value"], *([IVORY, *each] for each in zip(GROUPS, PER_1000))],
+        [["geo", "age", "TIME_PERIOD", "OBS_VALUE"], *(["CI", age, 2021, each] for age, each in zip(CODED, PER_1000))],
+        [
+            ["unit,age,geo\\TIME_PERIOD", "2019 ", "2021 "],
+            *([f"NR,{age},CI", f"{value} bp", ": "] for age, value in zip(["TOTAL", *CODED], [2.9, *PER_1000])),
+        ],
+    ],
+)
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_long_tables_codes_flags_and_rows_of_units(rows, delimiter):
+    np.testing.assert_allclose(asfr(saved(rows, delimiter)).values, RATES)
+
+
+def test_one_of_several_indicators_is_never_chosen_silently():
+    rows = LONG + [["CIV", f"Wanted fertility: {group}", value, 2021, 1] for group, value in zip(GROUPS, HALF)]
+    with pytest.raises(InputError, match=r"several indicators .* --where 'Indicator=Fertility rate'"):
+        asfr(rows)
+    np.testing.assert_allclose(asfr(rows, where="Indicator=Wanted fertility").values, RATES / 2)
+    total = {"measure": "total_fertility", "unit": "per woman"}
+    with pytest.raises(InputError, match="several indicators"):
+        read_inputs(saved(rows), **total)
+    found = read_inputs(saved(rows), where="Indicator=Total fertility rate 15-49", **total)
+    assert found.figures[IVORY, "total_fertility"].values == [2.9]
+
+
+def test_a_column_called_estimate_may_say_which_rows_are_bounds():
+    rows = [["Country", "Estimate", 2015, 2020], [IVORY, "Lower", 11, 12], [IVORY, "Point", 13, 14]]
+    options = {"measure": "low_birth_weight", "unit": "percent"}
+    with pytest.raises(InputError, match="its column 'Estimate', such as 'Lower' and 'Point'"):
+        read_inputs(saved(rows), **options)
+    found = read_inputs(saved(rows), 2020, where="Estimate=Point", **options)
+    assert found.figures[IVORY, "low_birth_weight"].values == pytest.approx([0.14])
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ["Country", "Indicator type", "TIME_PERIOD", "OBS_VALUE"],
+        ["REF_AREA", "Indicator type", "TIME_PERIOD", "OBS_VALUE"],
+        ["location", "measure", "year", "val"],
+    ],
+)
+def test_a_table_that_only_looks_like_a_publishers_is_a_plain_one(header):
+    found = read_inputs(saved([header, ["CIV", "Survey", 2021, 61]]), measure="antenatal_care", unit="percent")
+    assert found.figures[IVORY, "antenatal_care"].values == [0.61]
+
+
+def test_a_publishers_table_of_an_unknown_indicator_says_how_to_read_it():
+    content = saved([["REF_AREA", "INDICATOR", "TIME_PERIOD", "OBS_VALUE"], ["CIV", "OUR_ANC", 2021, 61]])
+    options = {"measure": "antenatal_care", "unit": "percent"}
+    with pytest.raises(InputError, match=r"It has OUR_ANC\. .* add --value-column"):
+        read_inputs(content, **options)
+    assert read_inputs(content, value_column="OBS_VALUE", **options).figures[IVORY, "antenatal_care"].values == [0.61]
+
+
 def test_columns_divided_by_spaces_and_decimal_commas():
     lines = [f"2021   {group:6} {value}" for group, value in zip(GROUPS, PER_1000)]
     np.testing.assert_allclose(
@@ -83,7 +152,7 @@ def test_one_of_several_columns_is_never_chosen_silently():
 
 def test_rows_and_sheets_can_be_chosen():
     rows = [["Residence", "Age", "Rate"], *zip(["Urban"] * 9, GROUPS, HALF), *zip(["Total"] * 9, GROUPS, PER_1000)]
-    with pytest.raises(InputError, match="subgroups"):
+    with pytest.raises(InputError, match="subgroups in its column 'Residence'"):
         asfr(rows)
     np.testing.assert_allclose(asfr(rows, where="Residence=total").values, RATES)
     book = workbook(Notes=[["Read me"]], Urban=ages_down(HALF), Nation=ages_down())

@@ -243,6 +243,60 @@ def test_whos_exports_give_both_sexes(header):
     assert figure("\n".join([header, *rows]).encode(), "under5_mortality").values == 0.075
 
 
+HDX = "GHO (CODE),COUNTRY (CODE),YEAR (DISPLAY),DIMENSION (CODE),Numeric,Low,High\n#code,#country,#year,#dim,#num,,"
+IGME = "Geographic area,Indicator,Sex,Series Name,Reference Date,Observation Value,Lower Bound,Upper Bound"
+
+
+@pytest.mark.parametrize(
+    ("text", "measure", "value", "upper"),
+    [
+        (f"{HDX}\nNUT_BF_EBF,CIV,2021,SEX_BTSX,34,30,39", "exclusive_breastfeeding", 0.34, 0.39),
+        (
+            f"{HDX}\nNUTRITION_WH_2,CIV,2021,SEX_FMLE,3,,\nNUTRITION_WH_2,CIV,2021,SEX_FMLE,9,,"
+            "\nNUTRITION_WH_2,CIV,2021,WEALTHQUINTILE_TOTL,8,7,9",
+            "wasting",
+            0.08,
+            0.09,
+        ),
+        (
+            "IND_CODE,DIM_TIME,DIM_GEO_CODE_M49,RATE_PER_100000_N,RATE_PER_100000_NL,RATE_PER_100000_NU"
+            "\nMDG_0000000026,2021,384,500,400,600",
+            "maternal_mortality_ratio",
+            0.005,
+            0.005 + 0.001 * 1.96 / 1.2816,
+        ),
+        (
+            f"{IGME}\nCIV,Stillbirth rate,Total,Census,2021.5,12,,\nCIV,Stillbirths,Total,UN IGME estimate,2021.5,900,,"
+            '\nCIV,Stillbirth rate,Total,UN IGME estimate,"2021,5",24,20,29',
+            "stillbirth_rate",
+            0.024,
+            0.024 + 0.005 * 1.96 / 1.645,
+        ),
+        (
+            "REF_AREA_ID,REF_AREA_NAME,INDICATOR_ID,URBANISATION_ID,COMP_BREAKDOWN_1_ID,TIME_PERIOD,OBS_VALUE"
+            "\nCIV,C,WB_WDI_SH_DYN_NMRT,URB,_Z,2021,25\nCIV,C,WB_WDI_SH_DYN_NMRT,_T,_Z,2021,31",
+            "neonatal_mortality",
+            0.031,
+            0.031,
+        ),
+        (
+            "REF_AREA,REF_AREA_LABEL,INDICATOR,INDICATOR_LABEL,TIME_PERIOD,OBS_VALUE\nCIV,C,WB_WDI_SP_DYN_TFRT_IN,F,2021,4.4",
+            "total_fertility",
+            4.4,
+            4.4,
+        ),
+    ],
+)
+def test_the_agencies_other_downloads(text, measure, value, upper):
+    found = figure(text.encode(), measure)
+    assert (found.values.item(), found.bounds[1].item()) == pytest.approx((value, upper), rel=1e-4)
+
+
+def test_anemia_that_is_not_marked_as_of_pregnant_women_is_not_read():
+    with pytest.raises(InputError, match="not marked as of pregnant women"):
+        read_inputs(f"{HDX}\nNUTRITION_ANAEMIA_REPRODUCTIVEAGE_PREV,CIV,2021,SEX_FMLE,44,,".encode())
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -114,6 +114,16 @@ def test_a_fault_is_refused_with_its_file_row_and_column(rows, message):
         read_inputs(saved(rows), name="mine.csv")
 
 
+@pytest.mark.parametrize(
+    "units",
+    [["", "", "years", "per 1,000", ""], ["name", "code", "group", "births", "words"], ["#loc", "#code", "", "#n", ""]],
+)
+def test_a_row_of_units_under_the_header_is_passed_over(units):
+    dataset = read_inputs(saved([tidy()[0], units, *tidy()[1:]]))
+    assert not dataset.faults
+    np.testing.assert_allclose(dataset.figures[IVORY, "asfr"].values, RATES)
+
+
 def test_a_number_that_could_be_read_two_ways_is_refused():
     with pytest.raises(InputError, match="decimal mark or a thousands mark"):
         figure(saved(tidy(values=["1.500"] * 9), ";"), "asfr")

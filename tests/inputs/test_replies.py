@@ -13,7 +13,7 @@ from support import reference_folder
 from support.files import IVORY, figure, zipped
 from support.publishers import WEB_PAGE, published, who_rows, world_bank_rows
 
-ANEMIA = "NUTRITION_ANAEMIA_PREGNANT_PREV"
+ANEMIA, OLD_ANEMIA = "NUTRITION_ANAEMIA_REPRODUCTIVEAGE_PREV", "NUTRITION_ANAEMIA_PREGNANT_PREV"
 
 
 def world_bank(rows, pages=1):
@@ -126,10 +126,28 @@ def test_one_page_of_several_says_so():
     assert ["one page of a longer" in repr(read_inputs(each)) for each in (*pages, STUNTING)] == [True, True, False]
 
 
-@pytest.mark.parametrize("others", [{}, {"Dim2": "SEX_FMLE", "Dim3": "PREGNANCYSTATUS_PREGNANT"}])
-def test_whos_anemia_is_that_of_any_severity(others):
-    found = figure(who([row | others for row in who_rows("CIV", ANEMIA)]), "pregnancy_anemia")
+def old_anemia(year, **others):
+    """Rows of WHO's older series, which is by severity."""
+    about = {"IndicatorCode": OLD_ANEMIA, "SpatialDim": "CIV", "TimeDim": year} | others
+    return [
+        about | {"Dim1": f"SEVERITY_{each}", "NumericValue": value} for each, value in (("MILD", 20), ("TOTAL", 51))
+    ]
+
+
+def test_whos_anemia_is_that_of_pregnant_women():
+    found = figure(who(who_rows("CIV", ANEMIA)), "pregnancy_anemia")
     assert [each.item() for each in (found.values, *found.interval)] == pytest.approx([0.38, 0.38 * 0.85, 0.38 * 1.2])
+
+
+@pytest.mark.parametrize("others", [{}, {"Dim2": "SEX_FMLE", "Dim3": "PREGNANCYSTATUS_PREGNANT"}])
+def test_whos_older_anemia_is_that_of_any_severity(others):
+    assert figure(who(old_anemia(2021, **others)), "pregnancy_anemia").values == [0.51]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_whos_older_anemia_gives_only_the_years_that_the_newer_lacks(order):
+    content = who([*old_anemia(1998), *old_anemia(2021), *who_rows("CIV", ANEMIA)][::order])
+    assert [figure(content, "pregnancy_anemia", year=year).values.item() for year in (1998, 2021)] == [0.51, 0.38]
 
 
 def test_whos_induced_abortions_are_not_read():

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from pregcore import Births, ClosedCohort, InputError, IronScenarios, OpenCohort, Region, read_inputs
+from pregcore.inputs.places import known_name
 from support import reference_folder
 
 WORLD = (
@@ -132,6 +133,50 @@ def test_wdi_scales_fertility_and_names_the_year_that_it_took(samples):
     result = OpenCohort(location="Nigeria", size=10, inputs=samples / "wdi_tfr.csv").run()
     assert result.summary["input_total_fertility"] == pytest.approx(5.248)
     assert "total fertility (2020)" in result.notes[0]
+
+
+def test_whos_table_at_the_humanitarian_data_exchange(samples):
+    path = samples / "downloads/hdx_who_nutrition_indicators_rwa.csv.gz"
+    rows = pd.read_csv(path, skiprows=[1]).query("`YEAR (DISPLAY)` == 2020")
+    rows = rows[rows["DIMENSION (CODE)"].fillna("SEX_BTSX") == "SEX_BTSX"].groupby("GHO (CODE)")["Numeric"].first()
+    codes = {"stunting": "NUTRITION_ANT_HAZ_NE2", "wasting": "NUTRITION_WH_2", "severe_wasting": "NUTRITION_WH_3"}
+    codes |= {"exclusive_breastfeeding": "NUT_BF_EBF", "low_birth_weight": "LBW_PREVALENCE"}
+    codes |= {"preterm_birth": "PRETERMBIRTH_RATE"}
+    dataset = read_inputs(path, 2020)
+    found = {measure: 100 * each.values.item() for (_, measure), each in dataset.figures.items()}
+    assert found == pytest.approx({measure: rows[code] for measure, code in codes.items()}) and not dataset.faults
+
+
+def test_the_world_banks_data360(samples):
+    path = samples / "downloads/data360_WB_WDI_SH_STA_MMRT.csv"
+    rows = pd.read_csv(path).query("TIME_PERIOD == 2015").set_index("REF_AREA_NAME")["OBS_VALUE"]
+    found = {place: 1e5 * each.values.item() for (place, _), each in read_inputs(path, 2015).figures.items()}
+    assert found == pytest.approx(rows.to_dict())
+
+
+def test_the_workbook_of_low_birth_weight(samples):
+    path, sheet = samples / "downloads/UNICEF-WHO-LBW-estimates-2023.xlsx", "country prevalence"
+    rows = pd.read_excel(path, sheet, header=8, na_values="-", engine="calamine")
+    rows = rows.query("Estimate == 'LBW estimate'").set_index("ISO3")[2020].dropna()
+    dataset = read_inputs(path, 2020, sheet=sheet, measure="low_birth_weight", unit="%", where="Estimate=LBW estimate")
+    found = {place: 100 * each.values.item() for (place, _), each in dataset.figures.items()}
+    assert found == pytest.approx({known_name(code): value for code, value in rows.items()})
+
+
+def test_dhs_in_long_form(samples):
+    path = samples / "downloads/fertility-rates_national_mwi.csv"
+    rows = pd.read_csv(path).query("SurveyYear == 2010 and IndicatorId.str.startswith('FE_FRTR_W_A')")
+    found = read_inputs(path, 2010, measure="asfr", unit="per 1,000").figures["Malawi", "asfr"]
+    np.testing.assert_allclose(1000 * found.values, [0, *rows["Value"], 0])
+
+
+@pytest.mark.parametrize(("country", "code"), [("France", "FR"), ("Germany", "DE")])
+def test_eurostats_fertility(samples, country, code):
+    path = samples / "downloads/estat_demo_frate.tsv"
+    column = pd.read_csv(path, sep="\t", index_col=0, dtype=str)["2022 "]
+    ages = [*(f"Y{age}-{age + 4}" for age in range(10, 50, 5)), "Y_GE50"]
+    found = read_inputs(path, 2022, measure="asfr", unit="per person").figures[country, "asfr"]
+    assert found.values == pytest.approx([float(column[f"A,NR,{age},COMPLET,{code}"].split()[0]) for age in ages])
 
 
 @pytest.mark.parametrize("project", ["nutrition", "iv_iron"])

@@ -24,7 +24,7 @@ INDICATORS = {
     "maternal_mortality_ratio": (400, -0.02, "SH.STA.MMRT", "MNCH_MMR", ""),
     "antenatal_care": (93, 0.005, "SH.STA.ANVC.ZS", "MNCH_ANC1", ""),
     "skilled_birth_attendance": (78, 0.02, "SH.STA.BRTC.ZS", "MNCH_SAB", ""),
-    "pregnancy_anemia": (38, -0.005, "SH.PRG.ANEM", "", "NUTRITION_ANAEMIA_PREGNANT_PREV"),
+    "pregnancy_anemia": (38, -0.005, "SH.PRG.ANEM", "", "NUTRITION_ANAEMIA_REPRODUCTIVEAGE_PREV"),
     "low_birth_weight": (11, -0.005, "SH.STA.BRTW.ZS", "NT_BW_LBW", "LBW_PREVALENCE"),
     "preterm_birth": (9, 0, "", "", "PRETERMBIRTH_RATE"),
     "neonatal_mortality": (21, -0.015, "SH.DYN.NMRT", "CME_MRM0", ""),
@@ -60,10 +60,11 @@ def world_bank_rows(country, code):
 
 
 def who_rows(country, code):
-    parts = {"SEVERITY_MILD": 0.5, "SEVERITY_TOTAL": 1, "SEVERITY_SEVERE": 0.05} if "ANAEMIA" in code else {None: 1}
+    statuses = {"PREGNANCYSTATUS_NONPREGNANT": 0.7, "PREGNANCYSTATUS_PREGNANT": 1, "PREGNANCYSTATUS_TOTAL": 0.75}
+    sex, parts = ("SEX_FMLE", statuses) if "ANAEMIA" in code else (None, {None: 1})
     return [
-        {"IndicatorCode": code, "SpatialDimType": "COUNTRY", "SpatialDim": country, "TimeDim": year, "Dim1": part}
-        | {"Dim2": None, "Dim3": None, "Value": f"{value:.1f}", "NumericValue": value}
+        {"IndicatorCode": code, "SpatialDimType": "COUNTRY", "SpatialDim": country, "TimeDim": year, "Dim1": sex}
+        | {"Dim2": part, "Dim3": None, "Value": f"{value:.1f}", "NumericValue": value}
         | {"Low": value * LOWER, "High": value * UPPER}
         for year in YEARS
         for part, share in parts.items()

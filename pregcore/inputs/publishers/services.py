@@ -87,7 +87,7 @@ _WORLD_BANK_CODES = (
     *("SH.DYN.NMRT", "SP.DYN.IMRT.IN", "SH.DYN.MORT"),
     *("SH.STA.WAST.ZS", "SH.SVR.WAST.ZS", "SH.STA.STNT.ZS", "SH.STA.BFED.ZS"),
 )
-_WHO_CODES = ("NUTRITION_ANAEMIA_PREGNANT_PREV", "LBW_PREVALENCE", "PRETERMBIRTH_RATE")
+_WHO_CODES = ("NUTRITION_ANAEMIA_REPRODUCTIVEAGE_PREV", "LBW_PREVALENCE", "PRETERMBIRTH_RATE")
 
 # A key has a place for each dimension: 4, 9 and 8. A blank takes all subgroups, among which the reader finds the whole.
 _UNICEF_BATCHES = (

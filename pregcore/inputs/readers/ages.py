@@ -37,6 +37,7 @@ _RANGE = re.compile(
 )
 _UNDER = re.compile(rf"(?:<|under|below|less than)\s*(\d{{1,3}}){_UNIT}")
 _OVER = re.compile(rf"(\d{{1,3}})\s*(?:(?:years?|yrs?) ?)?(?:\+|plus|(?:and|or|&) (?:over|above|older|more)){_UNIT}")
+_CODED = {r"y(\d+)(?:[-t](\d+))?": r"\1-\2", r"y_ge(\d+)": r"\1+", r"y_lt(\d+)": r"<\1"}  # SDMX's, as Y15-19 and Y_GE50
 _SINGLE = re.compile(r"(?:age ?)?(\d{1,3})(?:\.0|-| years?)?")  # the Human Fertility Database's youngest is "12-"
 _MONTHS = {
     "jan": 1,
@@ -59,6 +60,7 @@ def gbd_ages(age_id: int, name: str) -> Ages:
     return _GBD_IDS.get(age_id) or ages_or_none(name) or NOT_AN_AGE_GROUP
 
 
+@lru_cache(maxsize=1024)
 def ages_or_none(text: str) -> Ages | None:
     try:
         return parse_ages(text)
@@ -75,6 +77,7 @@ def rounded(start: float, end: float) -> Ages:
 def parse_ages(text: str) -> Ages:
     """The first age in a group such as 15-19, <1 or 60+, and the first after it. A ValueError says what is wrong."""
     text = " ".join(in_ascii(text[:60]).lower().strip(" '=\"").split())
+    text = next((match.expand(words) for code, words in _CODED.items() if (match := re.fullmatch(code, text))), text)
     if named := _NAMED.get(re.sub(r"\W+", " ", text)):
         return named
     if (match := _RANGE.fullmatch(text)) and int(match[1]) <= int(match[2]):

@@ -30,6 +30,9 @@ def figure_from(
     records = [each for each in records if not measure.sex or each.sex in (measure.sex, "")]
     if not records:
         raise Incomplete(f"{first.place}: {subject} is for sex {listed(sexes)}; {measure.sex} is needed.")
+    if not any(cell.sex for cell in measure.cells) and not measure.sex:  # rows by sex add nothing to the whole's
+        wholes = {(each.ages, each.category) for each in records if each.sex in ("both", "")}
+        records = [each for each in records if each.sex in ("both", "") or (each.ages, each.category) not in wholes]
     records, remarks = filled(measure, records)
     groups = _grouped(measure, records, subject)
     found = [_for_cell(measure, cell, groups) for cell in measure.cells]

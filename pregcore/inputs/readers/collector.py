@@ -183,6 +183,17 @@ class Collector:
         self.periods[measure].update(periods)
         self.add(location, measure, chosen, found)
 
+    def held(self) -> list[tuple[str, str]]:
+        """The locations and measures that have been handed over so far."""
+        return list(self.series)
+
+    def rename(self, location: str, new: str) -> None:
+        """Give all that has been handed over for a location to another."""
+        for measure in (measure for place, measure in self.held() if place == location):
+            self.series[new, measure] = self.series.pop((location, measure))
+        if location in self.left_out:
+            self.left_out[new] = self.left_out.pop(location)
+
     def ignore(self, what: str, location: str | None = None, rows: int = 1) -> None:
         """Count rows that are not used. `what` describes their kind, in the plural."""
         known = what in self.ignored or len(self.ignored) < _MOST_KINDS

@@ -18,6 +18,7 @@ from pregcore.inputs.readers import opening
 from pregcore.inputs.readers.assembly import assemble
 from pregcore.inputs.readers.collector import Collector, Format
 from pregcore.inputs.readers.formats import FORMATS, artifact, plain, tidy
+from pregcore.inputs.readers.formats.plain.eurostat import unpacked
 from pregcore.inputs.readers.formats.plain.preview import Preview, preview_of
 from pregcore.inputs.readers.table import TITLE_ROWS, Sheet, Table, column_key
 
@@ -100,7 +101,7 @@ class _Reading:
             layout, table = known
             layout.read(table, collector)
             self._formats.append(layout.name)
-        elif (preview := preview_of(sheet, file)) and file.measure and not self._plain_tables:
+        elif (preview := preview_of(sheet := unpacked(sheet), file)) and file.measure and not self._plain_tables:
             self._plain_tables.append(preview)
             plain.read(sheet.table(preview.delimiter, preview.header_row), preview, collector)
             self._formats.append(plain.NAME)
@@ -127,6 +128,12 @@ class _Reading:
         if file.measure and len(unknown) > 1:
             raise InputError(f"{name} holds several tables: {some([u.part for u in unknown], 8)}. Choose with --sheet.")
         if file.measure and self._formats and plain.NAME not in self._formats:
+            if not self._collector.held():
+                found = some(list(self._collector.ignored) or ["no rows"], 4)
+                raise NothingToUse(
+                    f"{name} is a {self._formats[0]}, but holds nothing that pregcore knows. It has {found}. "
+                    "To read it as a plain table, add --value-column."
+                )
             self._collector.caveats.append(
                 f"{name} has a header that pregcore knows, so --measure was not used. Add --value-column to insist."
             )

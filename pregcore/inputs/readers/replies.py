@@ -56,7 +56,8 @@ class _Layout(NamedTuple):
     columns: dict[str, Sequence[str]]  # the keys that lead to each column's cell; the indicator is first
 
 
-_WHO_KEYS = ("IndicatorCode", "SpatialDim", "TimeDim", "Dim1", "Dim2", "Dim3", "NumericValue", "Low", "High")
+_WHO_KEYS: tuple[str, ...] = ("IndicatorCode", "SpatialDim", "TimeDim", "NumericValue", "Low", "High")
+_WHO_KEYS += tuple(f"Dim{number}{ending}" for number in "123" for ending in ("", "Type"))
 _LAYOUTS = (
     _Layout(
         re.compile(r'\s*\[\s*\{[^{}\[]*"(page|message)"'),

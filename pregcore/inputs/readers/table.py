@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, islice, takewhile
 from operator import itemgetter
 from typing import Any, NamedTuple, NoReturn, Protocol, TypeVar
 
 from pregcore.errors import InputError, quoted
 from pregcore.inputs.periods import Period, parse_period
+from pregcore.inputs.places import folded
 from pregcore.inputs.readers.ages import Ages, parse_ages
 from pregcore.inputs.readers.text import Rows, Unfinished
-from pregcore.numerals import decimal_mark, is_blank, parse_number
+from pregcore.numerals import decimal_mark, is_blank, is_number, parse_number
 
 TITLE_ROWS = 40
 
@@ -20,6 +22,10 @@ SEXES |= dict.fromkeys(("f", "female", "females", "women", "girls", "femme", "fe
 SEXES |= dict.fromkeys(("both", "both sexes", "total", "all"), "both")
 TOTALS = {"Total", "TOTAL", "total", "Grand Total"}  # a spreadsheet's last row
 _REPEATED = -1  # stands for the position of a column whose name appears twice
+_UNIT = re.compile(
+    r"(?i)[(\[].*[)\]]|.*(%|\bper\b|/ ?1).*|percent(age)?|number|count|rate|ratio|share|units?|years?|yyyy|g/d?l"
+    r"|people|persons|thousands|numeric"
+)
 
 Meaning = TypeVar("Meaning")
 
@@ -46,9 +52,11 @@ class Sheet(NamedTuple):
         """The table whose header is this row of the sample, or -1 if it has none."""
         sample = self.cells.sample(delimiter)
         header = sample[header_row] if header_row >= 0 else [""] * max(map(len, sample))
-        rows = islice(self.cells.rows(delimiter), header_row + 1, None)
+        first = header_row + 1 + any(map(describes_columns, sample[header_row + 1 : header_row + 2]))
+        rows = islice(self.cells.rows(delimiter), first, None)
         table = Table(self.name, header, rows, decimal_mark(set(chain(*sample)), delimiter) if self.is_text else ".")
         table.titles = [cell.strip() for cell in chain(*sample[: max(header_row, 0)]) if cell.strip()]
+        table.sample = sample[first:]
         return table
 
     @property
@@ -62,19 +70,34 @@ def column_key(heading: str) -> str:
     return re.sub(r"[\W_]+", "_", heading.casefold()).strip("_")
 
 
+def bare(heading: str) -> str:
+    """A heading folded, and without anything in brackets."""
+    return folded(re.sub(r"\(.*\)", "", heading))
+
+
+def describes_columns(cells: list[str]) -> bool:
+    """Whether a row holds units, or tags such as #date+year, as one under a header may."""
+    words = [cell.strip() for cell in cells if not is_blank(cell)]
+    if any(map(is_number, words)):
+        return False
+    return 2 * sum(word.startswith("#") or bool(_UNIT.fullmatch(word)) for word in words) > len(words)
+
+
 class Table:
     def __init__(self, name: str, header: list[str], rows: Rows, mark: str | None) -> None:
         self.name, self.header, self.decimal_mark, self._rows = name, header, mark, rows
         self.titles: list[str] = []  # the cells above the header
+        self.sample: list[list[str]] = []  # the first rows
         self.typed_by_hand = False  # so a short last row is no sign that the file was cut
         self.keeps_totals = False  # as the first column may name subgroups
         self.name_columns(map(column_key, header))
 
     def name_columns(self, keys: Iterable[str]) -> None:
         """Set the keys by which a row's cells are looked up, one for each heading."""
+        self.keys = list(keys)
         self.headings: dict[str, str] = {}
         self.positions: dict[str, int] = {}
-        for position, key in enumerate(keys):
+        for position, key in enumerate(self.keys):
             self.headings[key] = self.header[position].strip() or str(position + 1)
             self.positions[key] = _REPEATED if key in self.positions else position
         self.draw_columns = sorted(filter(re.compile(r"draw_?[0-9]{1,9}").fullmatch, self.positions), key=_draw_number)
@@ -170,6 +193,9 @@ class Row:
     def period(self, column: str) -> Period | None:
         if (period := parse_period(self[column])) or is_blank(self[column]):
             return period
+        with suppress(ValueError):  # a mid-year that was saved as a number, such as 2021,5
+            if period := parse_period(f"{parse_number(self[column], self.table.decimal_mark):g}"):
+                return period
         return self.refuse(column, "is not a year, or a period such as 2020-2025")
 
     def ages(self, column: str) -> Ages:

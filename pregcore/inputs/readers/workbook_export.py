@@ -41,6 +41,7 @@ def export(room: int) -> None:
         room -= (cost := max(cells * CELL_BYTES, content.tell()))
         sys.stdout.buffer.writelines([b"%d %d %d\n" % (content.tell(), cost, len(names)), content.getvalue()])
         sys.stdout.buffer.flush()
+        del sheet  # before the next takes its own memory
 
 
 def _text(cell: object) -> str:

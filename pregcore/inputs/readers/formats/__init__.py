@@ -15,6 +15,6 @@ FORMATS = (
     wpp.WIDE,
     igme.FORMAT,
     wdi.FORMAT,
-    agencies.UNICEF,
+    agencies.SDMX,
     agencies.WHO,
 )

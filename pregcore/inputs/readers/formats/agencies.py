@@ -1,4 +1,7 @@
-"""UNICEF's SDMX CSV and WHO's exports: a row for each indicator, place, year and subgroup."""
+"""SDMX tables, as UNICEF, IGME and the World Bank give them, and WHO's exports.
+
+They have a row for each indicator, place, year and subgroup.
+"""
 
 import re
 from collections.abc import Sequence
@@ -7,8 +10,11 @@ from typing import NamedTuple
 
 from pregcore.inputs.places import folded
 from pregcore.inputs.readers.collector import Collector, Format, has, ignoring_word_breaks
+from pregcore.inputs.readers.formats import wdi
+from pregcore.inputs.readers.locations import Places, is_subnational
 from pregcore.inputs.readers.records import Record, record
 from pregcore.inputs.readers.table import Row, Table, column_key
+from pregcore.numerals import is_blank
 
 
 class Indicator(NamedTuple):
@@ -22,6 +28,15 @@ class Indicator(NamedTuple):
 # The patterns match text as `folded` leaves it, with a dot between two numbers: "15-49 years" is "15·49years".
 _WOMEN = "y?(ears)?15(t|·)49(years(old)?)?|pregnant"
 _UNDER_5 = "y0t4|m0t59|(months)?0·59(months)?|(years)?under5(years(old)?)?"
+_OLD_ANEMIA = Indicator(
+    "pregnancy_anemia", "NUTRITION_ANAEMIA_PREGNANT_PREV", "prevalenceofana?emiainpregnantwomen", _WOMEN
+)
+_ANEMIA = Indicator(  # which has taken its place, and has rows for other women too
+    "pregnancy_anemia",
+    "NUTRITION_ANAEMIA_REPRODUCTIVEAGE_PREV",
+    "prevalenceofana?emiainwomen(ofreproductiveage|aged15.*)",
+    _WOMEN,
+)
 _INDICATORS = (
     Indicator("antenatal_care", "MNCH_ANC1 WHS4_111", "antenatalcare(1visit|coverageatleastonevisit)", _WOMEN),
     Indicator(
@@ -31,7 +46,9 @@ _INDICATORS = (
         _WOMEN,
     ),
     Indicator("maternal_mortality_ratio", "MNCH_MMR MDG_0000000026", "maternalmortalityratio", _WOMEN, "per 100,000"),
-    Indicator("pregnancy_anemia", "NUTRITION_ANAEMIA_PREGNANT_PREV", "prevalenceofana?emiainpregnantwomen", _WOMEN),
+    _ANEMIA,
+    _OLD_ANEMIA,
+    Indicator("total_fertility", "", "totalfertilityrate", _WOMEN, "per person"),
     Indicator("preterm_birth", "PRETERMBIRTH_RATE", "pretermbirthrate", ""),
     Indicator(
         "low_birth_weight",
@@ -52,16 +69,22 @@ _INDICATORS = (
     Indicator("stunting", "NT_ANT_HAZ_NE2 NUTRITION_ANT_HAZ_NE2", "heightforageunder2sd", _UNDER_5),
     Indicator(
         "exclusive_breastfeeding",
-        "NT_BF_EXBF WHOSIS_000006",
-        "exclusivebreastfeeding",
+        "NT_BF_EXBF WHOSIS_000006 NUT_BF_EBF",
+        "exclusivebreastfeeding(under(six|6)months)?",
         "m0t5|(months)?0·5(months)?|under6months(old)?",
     ),
 )
 BY_CODE = {code: each for each in _INDICATORS for code in each.codes.split()}
+_BY_MEASURE = {each.measure: each for each in _INDICATORS if each is not _ANEMIA}
+_DATA360 = re.compile("^WB_[A-Z]+_")  # before a World Bank code, whose dots are then underscores
 # Both agencies pass on the intervals of IGME's rates, and of the UN's maternal mortality. The unit tells them apart.
 _LEVELS = {"per 1,000": 90, "per 100,000": 80}
+_WITH_NAME = re.compile(  # the key of a heading such as "OBS_VALUE:Observation Value"
+    "^(indicator|ref_area|time_period|obs_value)_(indicator|(geographic|reference)_area|time_period|observation_value)$"
+)
 _DIMENSION = re.compile("^(sex|agegroup|severity|pregnancystatus)")  # with which WHO starts a subgroup's code
-_WHOLE = re.compile(r"|t|total|\w*totl|\w*btsx|bothsexes|\w*yearsall|allages|unigme(estimate)?")
+_WHOLE = re.compile(r"|t|z|notapplicable|total|\w*totl|\w*btsx|bothsexes|\w*yearsall|allages|allageranges\w*")
+_ESTIMATE = re.compile(r"|unigme(estimate)?\d*")
 _SEXES = {"f": "female", "female": "female", "fmle": "female", "m": "male", "male": "male", "mle": "male"}
 
 
@@ -85,14 +108,15 @@ _UNICEF = Layout(
     "indicator",
     "indicator_name",
     "ref_area",
-    "geographic_area",
-    "time_period",
-    "obs_value",
+    "geographic_area|ref_area_name",
+    "time_period|reference_date",
+    "obs_value|observation_value",
     "lower_bound",
     "upper_bound",
     "sex|age|current_age|wealth_quintile|residence|maternal_edu_lvl|mother_s_education_level|head_of_house|mother_age"
-    "|mother_education|age_at_birth|series_name",
+    "|mother_education|age_at_birth|urbanisation|comp_breakdown_1|comp_breakdown_2|comp_breakdown_3",
 )
+_AMOUNTS = ("rateper100000n", "rateper1000n", "rateper100n", "percentpopn")  # their bounds end in l and u
 _WHO = Layout(
     "WHO",
     "indicatorcode|ghocode|indcode",
@@ -100,42 +124,94 @@ _WHO = Layout(
     "spatialdimvaluecode|spatialdim|countrycode|dimgeocodem49",
     "location|countrydisplay|geonameshort",
     "period|timedim|yeardisplay|dimtime",
-    "factvaluenumeric|numericvalue|numeric|rateper1000n|rateper100n|percentpopn|valuenumeric",
-    "factvaluenumericlow|low|rateper1000nl|rateper100nl|percentpopnl|valuenumericlower",
-    "factvaluenumerichigh|high|rateper1000nu|rateper100nu|percentpopnu|valuenumericupper",
-    "dim1|dim2|dim3|dimensioncode|sexcode|agegroupcode|residenceareatypecode|dimsex|dimage|dimdegurb",
+    "|".join(("factvaluenumeric|numericvalue|numeric|valuenumeric", *_AMOUNTS)),
+    "|".join(("factvaluenumericlow|low|valuenumericlower", *(f"{each}l" for each in _AMOUNTS))),
+    "|".join(("factvaluenumerichigh|high|valuenumericupper", *(f"{each}u" for each in _AMOUNTS))),
+    "dim1|dim2|dim3|dimensioncode|sexcode|agegroupcode|residenceareatypecode|pregnancystatuscode|severitycode"
+    "|dimsex|dimage|dimdegurb|dimpregnancystatus|dimseverity|dimwealthquintile",
 )
+
+
+class Meaning(NamedTuple):
+    indicator: Indicator
+    source: str  # the publisher, and its code or name for the indicator
+    sex: str
+    part: str  # of the country, where a subgroup is one
 
 
 def _read(layout: Layout, table: Table, collector: Collector) -> None:
     at = Layout(layout.publisher, *(table.first_of(*names.split("|")) for names in layout[1:]))
-    subgroups = [f"{key}valuecode" if f"{key}valuecode" in table else key for key in layout.subgroups.split("|")]
-    for row in table:
-        code, name = _code_and_name(row, at.indicator, at.indicator_name)
-        location = collector.place(layout.publisher, *_code_and_name(row, at.place, at.place_name))
-        if not (indicator := BY_CODE.get(code) if code else _named(name)):
-            title = name.split(" - ")[0][:70]
-            collector.ignore(f"{code} ({title})" if code and title else code or title, location or None)
-            continue
-        groups = [_DIMENSION.sub("", folded(row[key].split(":")[0])) for key in subgroups]
-        groups = [each for each in groups if not _WHOLE.fullmatch(each) and not re.fullmatch(indicator.ages, each)]
-        if any(each not in _SEXES for each in groups) or row["unit_multiplier"][:1] not in ("", "0", "U"):
-            collector.ignore("subgroups, such as by age, wealth or residence", location)
-            continue
-        if row["data_source_priority"] == "0":
-            collector.ignore("sources to which UNICEF prefers another", location)
-            continue
-        sex = _SEXES[groups[0]] if groups and indicator.ages != _WOMEN else ""
-        read = partial(_record, row, at, indicator, code or name, sex)
+    subgroups = [key for key in layout.subgroups.split("|") if key in table or f"{key}valuecode" in table]
+    about = [at.indicator, at.indicator_name, "unit_multiplier", "unit_mult", "data_source_priority", "series_name"]
+    about += [column for key in subgroups for column in _dimension(table, key)]
+    meaning_in = table.cached(about, partial(_meaning, at, subgroups))
+
+    def named(row: Row) -> str:
+        return collector.place(layout.publisher, *_code_and_name(row, at.place, at.place_name))
+
+    def take(row: Row, location: str, meaning: Meaning) -> None:
         collector.take(
-            row, location or row.refuse(at.place_name, "is blank"), indicator.measure, at.year, read, survey=True
+            row, location, meaning.indicator.measure, at.year, partial(_record, row, at, meaning), survey=True
         )
 
+    places, old, current = Places(table, collector, table.first_of(at.place_name, at.place), named), [], set()
+    for row, whole in places.rows(at.place):
+        if isinstance(meaning := meaning_in(row), str):
+            collector.ignore(meaning, whole or None)
+            continue
+        location = (
+            places.within(whole, meaning.part) if meaning.part else whole or row.refuse(at.place_name, "is blank")
+        )
+        if meaning.indicator is _OLD_ANEMIA:
+            old.append((row, location, meaning))
+            collector.count()
+            continue
+        if meaning.indicator is _ANEMIA and not is_blank(row[at.value]):
+            current.add((location, row[at.year]))
+        take(row, location, meaning)
+    for row, location, meaning in old:
+        if (location, row[at.year]) in current:
+            collector.ignore("WHO's older series of anemia, in the years of its newer one", location)
+        else:
+            take(row, location, meaning)
+    places.settle()
 
-def _record(row: Row, at: Layout, indicator: Indicator, code: str, sex: str) -> Record:
-    source = f"{at.publisher}, {code}, {row[at.year]} ({row.table.name})"
-    level = _LEVELS.get(indicator.unit, 95)
-    return record(row, at.value, indicator.unit, source, (at.lower, at.upper), level, sex=sex)
+
+def _meaning(at: Layout, subgroups: list[str], row: Row) -> Meaning | str:
+    """What a row holds, or else a description of what is ignored."""
+    code, name = _code_and_name(row, at.indicator, at.indicator_name)
+    indicator, publisher = BY_CODE.get(code) if code else _named(name), at.publisher
+    if _DATA360.match(code) and (known := wdi.INDICATORS.get(_DATA360.sub("", code).replace("_", "."))):
+        indicator, publisher = _BY_MEASURE.get(known[0]), "World Bank"
+    if not indicator:
+        title = name.split(" - ")[0][:70]
+        return f"{code} ({title})" if code and title else code or title
+    if row["data_source_priority"] == "0" or not _ESTIMATE.fullmatch(folded(row["series_name"])):
+        return "sources to which UNICEF prefers another"
+    groups, part = [], ""
+    for kind, group, label in ([row[each] for each in _dimension(row.table, key)] for key in subgroups):
+        if is_subnational(kind) or (not kind and "_" in group and is_subnational(group.partition("_")[0])):
+            part = group.split("_", 1)[-1] if label in (group, "") else label
+        else:
+            groups.append(_DIMENSION.sub("", folded(group.split(":")[0])))
+    if indicator is _ANEMIA and "pregnant" not in groups:
+        return "anemia in women aged 15–49, in rows that are not marked as of pregnant women"
+    groups = [each for each in groups if not _WHOLE.fullmatch(each) and not re.fullmatch(indicator.ages, each)]
+    if any(each not in _SEXES for each in groups) or (row["unit_multiplier"] or row["unit_mult"])[:1] not in "0Uu":
+        return "subgroups, such as by age, wealth or residence"
+    sex = _SEXES[groups[0]] if groups and indicator.ages != _WOMEN else ""
+    return Meaning(indicator, f"{publisher}, {code or name}", sex, part)
+
+
+def _dimension(table: Table, key: str) -> tuple[str, str, str]:
+    """The columns of a subgroup's kind, code and name."""
+    stem = key.removesuffix("code")
+    return f"{stem}type", table.first_of(f"{key}valuecode", key), table.first_of(f"{stem}name", key)
+
+
+def _record(row: Row, at: Layout, meaning: Meaning) -> Record:
+    unit, source = meaning.indicator.unit, f"{meaning.source}, {row[at.year]} ({row.table.name})"
+    return record(row, at.value, unit, source, (at.lower, at.upper), _LEVELS.get(unit, 95), sex=meaning.sex)
 
 
 def _code_and_name(row: Row, code_column: str, name_column: str) -> tuple[str, str]:
@@ -151,16 +227,23 @@ def _named(name: str) -> Indicator | None:
     return next((each for each in _INDICATORS if re.fullmatch(each.name, words)), None)
 
 
+def _sdmx_keys(headings: Sequence[str]) -> list[str]:
+    """A heading is a code, "CODE:Name" or CODE_ID; the code's column may be followed by one of names."""
+    keys = [_WITH_NAME.sub(r"\1", column_key(each.split(":")[0])) for each in headings]
+    keys = [re.sub("_label$", "_name", key.removesuffix("_id")) for key in keys]
+    seen = {key: index for index, key in reversed(list(enumerate(keys)))}
+    return [key if seen[key] == index else f"{key}_name" for index, key in enumerate(keys)]
+
+
 def _read_sdmx(table: Table, collector: Collector) -> None:
-    """A heading is a code, or "CODE:Name"; or the code's column is followed by one of names."""
-    keys = [column_key(heading.split(":")[0]) for heading in table.header]
-    table.name_columns(f"{key}_name" if key in keys[:index] else key for index, key in enumerate(keys))
+    table.name_columns(_sdmx_keys(table.header))
     _read(_UNICEF, table, collector)
 
 
 def _is_sdmx(columns: Sequence[str]) -> bool:
-    starts = ("obs_value", "time_period", "indicator", ("ref_area", "geographic_area"))
-    return all(any(column.startswith(start) for column in columns) for start in starts)
+    keys = _sdmx_keys(columns)
+    places, indicators = f"{_UNICEF.place}|{_UNICEF.place_name}", f"{_UNICEF.indicator}|{_UNICEF.indicator_name}"
+    return has(keys, indicators, places, _UNICEF.year, _UNICEF.value)
 
 
 def _is_who(columns: Sequence[str]) -> bool:
@@ -168,5 +251,5 @@ def _is_who(columns: Sequence[str]) -> bool:
     return has(columns, f"{_WHO.indicator}|indicator", places, _WHO.year, _WHO.value)
 
 
-UNICEF = Format("UNICEF SDMX table", _is_sdmx, _read_sdmx)
+SDMX = Format("publisher's SDMX table", _is_sdmx, _read_sdmx)
 WHO = ignoring_word_breaks(Format("WHO export", _is_who, partial(_read, _WHO)))

@@ -12,7 +12,7 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from pregcore.errors import InputError, quoted
+from pregcore.errors import InputError
 from pregcore.inputs import lbwsg
 from pregcore.inputs.figure import Status
 from pregcore.inputs.periods import Period
@@ -166,24 +166,22 @@ def _people(values: list[Record | Gap], rates: dict[Ages | None, float], collect
         for each in records
         if each.sex == "female" and each.ages in rates
     }
-    match collector.file.population_of.lower() or _counted(records, list(women.values())):
-        case "women":
-            return values
-        case "":
-            question = "it is unclear whether the population is of women or of pregnancies"
-            return [Gap(f"{records[0].place}: {question}. Give --population-of women, or --population-of pregnancies.")]
-        case "pregnancies" if not women:
-            return [Gap(f"{records[0].place}: the population is of pregnancies, but their rates are missing.")]
-        case "pregnancies":
-            for edge, neighbour in ((10, 15), (5, 10), (50, 45), (55, 50)):
-                if known := women.get((neighbour, neighbour + 5)):
-                    women.setdefault((edge, edge + 5), known._replace(ages=(edge, edge + 5), status=Status.ASSUMED))
-            collector.caveats.append(
-                f"The population in {collector.name} is of pregnancies, so it was divided by pregnancy incidence. "
-                "Ages without pregnancies, such as 5–9 and 55–59, were assumed equal to their neighbours."
-            )
-            return list(women.values())
-    raise InputError(f"--population-of must be women or pregnancies, not {quoted(collector.file.population_of)}.")
+    counted = collector.file.population_of or _counted(records, list(women.values()))
+    if counted == "women":
+        return values
+    if not counted:
+        question = "it is unclear whether the population is of women or of pregnancies"
+        return [Gap(f"{records[0].place}: {question}. Give --population-of women, or --population-of pregnancies.")]
+    if not women:
+        return [Gap(f"{records[0].place}: the population is of pregnancies, but their rates are missing.")]
+    for edge, neighbour in ((10, 15), (5, 10), (50, 45), (55, 50)):
+        if known := women.get((neighbour, neighbour + 5)):
+            women.setdefault((edge, edge + 5), known._replace(ages=(edge, edge + 5), status=Status.ASSUMED))
+    collector.caveats.append(
+        f"The population in {collector.name} is of pregnancies, so it was divided by pregnancy incidence. "
+        "Ages without pregnancies, such as 5–9 and 55–59, were assumed equal to their neighbours."
+    )
+    return list(women.values())
 
 
 def _counted(records: list[Record], as_women: list[Record]) -> str:

@@ -7,9 +7,10 @@ from pregcore.inputs.dataset import NothingToUse
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import COUNT, COUNTABLE
 from pregcore.inputs.places import folded
-from pregcore.inputs.readers.ages import NOT_AN_AGE_GROUP, Ages, gbd_ages
+from pregcore.inputs.readers.ages import ALL_AGES, NOT_AN_AGE_GROUP, Ages, gbd_ages
 from pregcore.inputs.readers.collector import Collector, Format, has
 from pregcore.inputs.readers.formats.tidy import ages_of
+from pregcore.inputs.readers.locations import Places
 from pregcore.inputs.readers.records import POPULATION, Gap, Record, attempt, record
 from pregcore.inputs.readers.table import Row, Table
 
@@ -85,10 +86,7 @@ def _reader(
         sex = table.first_of("sex_id", "sex_name", "sex", "sex_label")
         meaning_in = table.cached(_CONTENT, meaning_of)
         ages_in = table.cached((*_AGE_IDS, *_AGE_NAMES), partial(attempt, _ages))
-        location_in = table.cached(
-            (name, "location_id"),
-            lambda row: collector.place("GBD", row.code("location_id"), row[name]) or row.refuse(name, "is blank"),
-        )
+        places = Places(table, collector, name, lambda row: collector.place("GBD", row.code("location_id"), row[name]))
 
         def read_row(row: Row, measure: str, unit: str, ages: Ages) -> Record:
             if not row[sex] and measure not in (*_OF_WOMEN, "asfr"):
@@ -96,11 +94,11 @@ def _reader(
             credit = f"IHME {source}{f', {row.period(year)}' if row[year] else ''} ({table.name})"
             return record(row, value, unit, credit, bounds, ages=ages, sex="" if measure in _OF_WOMEN else row.sex(sex))
 
-        for row in table:
+        for row, place in places.rows("location_id"):
             if isinstance(meaning := meaning_in(row), str):
-                collector.ignore(meaning, location_in(row) if row[name] or row["location_id"] else None)
+                collector.ignore(meaning, place or None)
                 continue
-            (measure, unit), location, ages = meaning, location_in(row), ages_in(row)
+            (measure, unit), location, ages = meaning, place or row.refuse(name, "is blank"), ages_in(row)
             if isinstance(ages, Gap):
                 collector.add(location, measure, None, ages)
             elif _within(measure, ages):
@@ -108,6 +106,7 @@ def _reader(
             else:
                 collector.ignore("age groups that the models do not need", location)
                 collector.series[location, measure].too_broad |= ages == NOT_AN_AGE_GROUP or ages[1] - ages[0] > 5
+        places.settle()
 
     return read
 
@@ -117,7 +116,7 @@ def _ages(row: Row) -> Ages:
     column = row.table.first_of(*_AGE_NAMES)
     if (age_id := row.whole(row.table.first_of(*_AGE_IDS))) is not None:
         return gbd_ages(age_id, row[column])
-    return row.ages(column) if column in row.table else row.refuse(column, "is missing")
+    return row.ages(column) if column in row.table else ALL_AGES
 
 
 @lru_cache(maxsize=4096)
@@ -177,12 +176,14 @@ def _read_structure(table: Table, collector: Collector) -> None:
         about = {"ages": ages_of(row), "sex": row.sex("sex") or row.refuse("sex", "is blank")}
         return record(row, "value", "people", f"Vivarium population structure ({table.name})", **about)
 
-    for row in table:
-        location = collector.place("GBD", "", row["location"])
+    places = Places(table, collector, "location", lambda row: collector.place("GBD", "", row["location"]))
+    for row, location in places.rows():
         collector.take(row, location, POPULATION, "year_start", partial(read_row, row))
+    places.settle()
 
 
 _PLACE = "location|location_id|location_name"
+_RESULT = ("val", "measure|measure_id|measure_name", _PLACE, "|".join((*_AGE_IDS, *_AGE_NAMES)))
 _STRUCTURE = {"sex", "age_start", "age_end", "value"}
 _OTHER_CONTENT = {"measure", "parameter", "cause", "entity", "indicator", "variable"}
 
@@ -198,7 +199,7 @@ POPULATIONS = Format(
 )
 RESULTS = Format(
     "GBD Results export",
-    lambda columns: has(columns, "val", "measure|measure_id|measure_name", _PLACE) and "variable" not in columns,
+    lambda columns: has(columns, *_RESULT) and "variable" not in columns,
     _reader(_export, "val", ("lower", "upper"), "GBD Results"),
 )
 DRAWS = Format(

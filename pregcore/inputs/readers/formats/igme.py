@@ -1,14 +1,16 @@
 """UN IGME's stillbirth rates: per 1,000 total births, with a 90% interval on rows of its own."""
 
 from collections import defaultdict
+from functools import partial
 
 from pregcore.errors import InputError
 from pregcore.inputs.dataset import NothingToUse
 from pregcore.inputs.figure import Status
+from pregcore.inputs.periods import Period
 from pregcore.inputs.places import folded
 from pregcore.inputs.readers.collector import Collector, Format
 from pregcore.inputs.readers.formats.years_across import YearsAcross, year_columns
-from pregcore.inputs.readers.records import Blank, Record, attempt, check_interval, record, widened
+from pregcore.inputs.readers.records import Blank, Record, check_interval, record, widened
 from pregcore.inputs.readers.table import Row, Table
 from pregcore.numerals import is_blank
 
@@ -23,21 +25,21 @@ def read(table: Table, collector: Collector) -> None:
         if any(word in label for word in _OTHER_RATES):
             raise NothingToUse(f"{table.name} looks like IGME's child mortality; pregcore reads only its stillbirths.")
         collector.caveats.append(f"{table.name} does not say what it holds. It was taken as IGME's stillbirth rates.")
-    years = YearsAcross(year_columns(table.positions), collector)
-    rows: dict[str, list[Row]] = defaultdict(list)
+    columns = year_columns(table.positions)
+    years, rows = YearsAcross(columns, collector), defaultdict[str, list[Row]](list)
     for row in table:
-        if not row["uncertainty_bounds"] and is_blank(row[years.nearest(row)[1]]):
+        if not row["uncertainty_bounds"] and all(is_blank(row[each]) for each in columns.values()):
             collector.ignore("rows that hold no value")
         else:
             rows[collector.place("UNICEF", row["iso_code"], row["country_name"])].append(row)
             collector.count()
     for location, own in rows.items():
-        for period, column in years.wanted(own[0]).items():
-            source = f"UN IGME, stillbirths from 28 weeks in {period}: rate / (1000 - rate) ({table.name})"
-            collector.take_one_of(location, "sbr", years.periods, period, attempt(_estimate, own, column, source))
+        median = next((row for row in own if row["uncertainty_bounds"].lower() == "median"), own[0])
+        years.take(median, location, "sbr", partial(_estimate, own))
 
 
-def _estimate(rows: list[Row], column: str, source: str) -> Record:
+def _estimate(rows: list[Row], period: Period, column: str) -> Record:
+    source = f"UN IGME, stillbirths from 28 weeks in {period}: rate / (1000 - rate) ({rows[0].table.name})"
     bounds: dict[str, Record] = {}
     for row in (row for row in rows if not is_blank(row[column])):
         found, bound = record(row, column, "per 1,000", source), row["uncertainty_bounds"].lower()

@@ -9,13 +9,13 @@ from pregcore.files import unguarded
 from pregcore.inputs.evidence import PREFIX
 from pregcore.inputs.figure import Status
 from pregcore.inputs.measures import MEASURES
-from pregcore.inputs.places import usual_name
 from pregcore.inputs.provenance import FORMAT_VERSION
 from pregcore.inputs.readers.ages import Ages, rounded
 from pregcore.inputs.readers.collector import Collector, Format, has
+from pregcore.inputs.readers.locations import Places
 from pregcore.inputs.readers.records import POPULATION, Blank, Gap, Record, parse_unit, record
 from pregcore.inputs.readers.table import Row, Table, column_key
-from pregcore.numerals import is_blank
+from pregcore.numerals import is_blank, is_number
 
 REQUIRED_COLUMNS = ("location", "measure", "value", "unit")
 _BOUNDS = ("lower", "upper")
@@ -25,22 +25,23 @@ _ABOUT = ("measure", "unit", "age", "age_group", "age_start", "age_end", "sex", 
 def read(table: Table, collector: Collector) -> None:
     table.typed_by_hand = True
     measure_in = table.cached(("format_version", "measure"), _measure)
-    location_in = table.cached(
-        ["location"],
-        lambda row: collector.named(usual_name(unguarded(row["location"])) or row.refuse("location", "is blank")),
-    )
     read_row = partial(_record, table.cached(_ABOUT, _about))
-    for row in table:
+    places = Places(table, collector, "location")
+    for row, location in places.rows():
         if (measure := measure_in(row)) in MEASURES or measure == POPULATION:
-            collector.take(row, location_in(row), measure, "year", partial(read_row, row))
+            collector.take(row, location or row.refuse("location", "is blank"), measure, "year", partial(read_row, row))
         elif measure == PREFIX:
             collector.ignore("settings, which are not read from files")
         elif not (row["value"] or row["measure"] or row["unit"]):
             collector.ignore("rows that hold no value")
+        elif not (_guess(measure[:40])[1] or any(map(is_number, row.cells))):
+            collector.ignore("rows of units or notes, which hold no number")
         else:
             meant, hint = _guess(measure[:40])
             fault = f"{row.place('measure')}: {quoted(row['measure'])} is not a measure.{hint}"
-            collector.add(location_in(row), meant, None, Gap(f"{fault} See `pregcore inputs measures`."))
+            location = location or row.refuse("location", "is blank")
+            collector.add(location, meant, None, Gap(f"{fault} See `pregcore inputs measures`."))
+    places.settle()
 
 
 def _measure(row: Row) -> str:

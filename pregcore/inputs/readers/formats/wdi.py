@@ -8,6 +8,7 @@ from pregcore.inputs.periods import Period
 from pregcore.inputs.readers.ages import ALL_AGES, Ages
 from pregcore.inputs.readers.collector import Collector, Format, has
 from pregcore.inputs.readers.formats.years_across import YearsAcross, year_columns
+from pregcore.inputs.readers.locations import Places
 from pregcore.inputs.readers.records import POPULATION, Record, as_male_share, record
 from pregcore.inputs.readers.table import Row, Table
 
@@ -50,11 +51,15 @@ def read(table: Table, collector: Collector) -> None:
     series = {
         match[1]: key for key, text in table.headings.items() if (match := re.search(r"\[(\w+(\.\w+)+)\]$", text))
     }
-    for row in table:
-        if not row["country_name"] and not row["country_code"]:
+
+    def named(row: Row) -> str:
+        return collector.place("World Bank", row["country_code"].upper(), row["country_name"])
+
+    places = Places(table, collector, table.first_of("country_name", "country_code"), named)
+    for row, location in places.rows("country_code"):
+        if not location:
             collector.ignore("rows that name no country")
             continue
-        location = collector.place("World Bank", row["country_code"].upper(), row["country_name"])
         for code, column in (series or {row[code_column]: "value"}).items():
             code = code.upper()
             measure = INDICATORS[code][0] if code in INDICATORS else POPULATION

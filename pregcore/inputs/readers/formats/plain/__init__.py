@@ -6,12 +6,14 @@ from pregcore.errors import InputError, listed, quoted, suggestion
 from pregcore.inputs.figure import Status
 from pregcore.inputs.file import InputFile
 from pregcore.inputs.measures import MEASURES, Weight
-from pregcore.inputs.places import country_names, folded, known_name, usual_name
-from pregcore.inputs.readers.ages import ages_or_none
+from pregcore.inputs.periods import Period
 from pregcore.inputs.readers.collector import Collector
-from pregcore.inputs.readers.formats.plain.layout import Layout, conditions_of, layout_of
+from pregcore.inputs.readers.formats.plain.headings import LABELLING
+from pregcore.inputs.readers.formats.plain.layout import Layout, is_by_age, layout_of
 from pregcore.inputs.readers.formats.plain.preview import Preview
+from pregcore.inputs.readers.formats.plain.selection import Selection
 from pregcore.inputs.readers.formats.years_across import YearsAcross
+from pregcore.inputs.readers.locations import Places
 from pregcore.inputs.readers.records import NO_LOCATION, POPULATION, Record, parse_unit, record, units_of
 from pregcore.inputs.readers.table import SEXES, TOTALS, Row, Table, column_key
 
@@ -29,36 +31,26 @@ def read(table: Table, preview: Preview, collector: Collector) -> None:
     file, layout = collector.file, layout_of(preview, collector.file)
     table.name_columns(map(str, range(len(table.header))))
     table.typed_by_hand = table.keeps_totals = True
-    reader = _Reader(file, table.name, layout)
-    reader.check(preview)
+    reader, places = _Reader(file, table, preview, layout), Places(table, collector, layout.places)
     collector.understood.append(_described(preview, layout))
-    filters = [(str(position), folded(text)) for position, text in conditions_of(preview, file)]
-    # A total is data where the user asks for it, as with Region=Total.
-    totalled = {reader.column("location"), reader.column("year")} - {column for column, _ in filters}
     dated = {about.period: str(position) for position, about in layout.values.items() if about.period}
-    years, age, location = YearsAcross(dated, collector, survey=True), reader.column("age"), NO_LOCATION
-    for row in table:
-        if any(row[column] in TOTALS for column in totalled):
-            collector.ignore("total rows")
-            continue
-        # A blank place is a merged cell, which goes on from the row above.
-        place = reader.location(row) or location
-        location = collector.named(NO_LOCATION if place in TOTALS else place)
-        if any(folded(row[column]) != text for column, text in filters):
-            collector.ignore(f"rows other than {listed(file.where)}", location)
-        elif age and not ages_or_none(row[age]):
-            collector.ignore(f"rows whose age is {quoted(row[age])}", location)
+    years, year = YearsAcross(dated, collector, survey=True), layout.column("year")
+    for row, place in places.rows():
+        reason, part = reader.selection.of(row)
+        location = NO_LOCATION if place in TOTALS else places.within(place, part) if part else place
+        if reason:
+            collector.ignore(reason, None if place in TOTALS else location)
         elif dated:
-            years.take(row, location, reader.measure, lambda _, column: reader.value(row, int(column)))  # noqa: B023
+            years.take(row, location, reader.measure, partial(reader.value_of_year, row))
         else:
             for position in layout.values:
-                read_cell = partial(reader.value, row, position)
-                collector.take(row, location, reader.measure, reader.column("year"), read_cell, survey=True)
+                collector.take(row, location, reader.measure, year, partial(reader.value, row, position), survey=True)
+    places.settle()
 
 
 class _Reader:
-    def __init__(self, file: InputFile, name: str, layout: Layout) -> None:
-        self._layout, self._source = layout, file.credit or name
+    def __init__(self, file: InputFile, table: Table, preview: Preview, layout: Layout) -> None:
+        name, self._layout, self._source = table.name, layout, file.credit or table.name
         self.measure = column_key(file.measure)
         if self.measure not in LABELS:
             hint = suggestion(self.measure, LABELS) or " `pregcore inputs measures` lists them."
@@ -74,11 +66,10 @@ class _Reader:
         if file.status.lower() not in ("", *Status):
             raise InputError(f"{name}: its status must be {listed(Status, 'or')}, not {quoted(file.status)}.")
         self._unit, self._sex, self._status = unit, SEXES[file.sex.lower()], Status(file.status.lower() or "assumed")
+        self._check(preview)
+        self.selection = Selection(table, preview, layout, file)
 
-    def column(self, role: str) -> str:
-        return str(self._layout.roles.get(role, ""))
-
-    def check(self, preview: Preview) -> None:
+    def _check(self, preview: Preview) -> None:
         values, roles = self._layout.values, self._layout.roles
         if self._layout.is_unclear:
             choices = preview.named(values or range(len(preview.headings)))
@@ -93,27 +84,27 @@ class _Reader:
             raise InputError(f"{preview.name}: whose population is it? Give --sex-column, or --file-sex female.")
         measure = MEASURES.get(self.measure, MEASURES["female_population"])
         has_ages = "age" in roles or any(each.ages for each in values.values())
-        if len(measure.cells) > 2 and not measure.any_age and not has_ages:
+        if is_by_age(self.measure) and not measure.any_age and not has_ages:
             raise InputError(f"{preview.name}: {self.measure} is by age, and no ages were found. Give --age-column.")
 
-    def location(self, row: Row) -> str:
-        country = known_name(code) if (code := row[self.column("code")]).isalpha() and len(code) == 3 else None
-        return country if country in country_names() else usual_name(row[self.column("location")])
+    def value_of_year(self, row: Row, _: Period, column: str) -> Record:
+        return self.value(row, int(column))
 
     def value(self, row: Row, position: int) -> Record:
-        about, age, sex = self._layout.values[position], self.column("age"), self.column("sex")
+        about, column = self._layout.values[position], self._layout.column
         return record(
             row,
             str(position),
             self._unit,
             self._source,
-            (self.column("lower"), self.column("upper")),
-            ages=row.ages(age) if age else about.ages,
-            sex=about.sex or row.sex(sex) or self._sex,
+            (column("lower"), column("upper")),
+            ages=self.selection.ages(row) if column("age") else about.ages,
+            sex=about.sex or row.sex(column("sex")) or self._sex,
             status=self._status,
         )
 
 
 def _described(preview: Preview, layout: Layout) -> str:
-    roles = [f"{role} from {preview.named([position])}" for role, position in layout.roles.items()]
+    shown = {role: position for role, position in layout.roles.items() if role not in LABELLING}
+    roles = [f"{role} from {preview.named([position])}" for role, position in shown.items()]
     return "; ".join([f"Values from {preview.named(layout.values)}", *roles])

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from pregcore.errors import InputError, quoted, some
 from pregcore.inputs.file import InputFile
 from pregcore.inputs.places import folded
-from pregcore.inputs.readers.formats.plain.headings import ROLES, WORDS, About, about_values, across, bare
-from pregcore.inputs.readers.table import TITLE_ROWS, Sheet
+from pregcore.inputs.readers.formats.plain.headings import ROLES, WORDS, About, about_values, across
+from pregcore.inputs.readers.table import TITLE_ROWS, Sheet, bare, describes_columns
 from pregcore.numerals import is_blank, is_number
 
 _SAMPLE_ROWS, _LONGEST_CELL = 200, 200
@@ -81,8 +81,10 @@ def _header_row(rows: list[list[str]], file: InputFile) -> int:
     width = Counter(_width(row) for row in rows if _is_data(row)).most_common(1)[0][0]
 
     def score(row: list[str]) -> float:
-        if len(row) < width or (
-            _is_data(row) and not all(about_values(cell, set()) != About() for cell in filter(is_number, row))
+        if (
+            len(row) < width
+            or all(cell.startswith("#") for cell in row if cell)
+            or (_is_data(row) and not all(about_values(cell, set()) != About() for cell in filter(is_number, row)))
         ):
             return 0
         known = sum(
@@ -91,6 +93,8 @@ def _header_row(rows: list[list[str]], file: InputFile) -> int:
         return (known + len(across(dict(enumerate(row)), set()))) / len(row)
 
     first_data = next(index for index, row in enumerate(rows) if _is_data(row))
+    if first_data > 1 and describes_columns(rows[first_data - 1]) and _width(rows[first_data - 2]) >= width:
+        first_data -= 1
     scores = [score(row) for row in rows[: min(first_data + 1, TITLE_ROWS)]]
     if 0 < first_data <= len(scores) and scores[first_data - 1] and _width(rows[first_data - 1]) >= width:
         return first_data - 1  # whatever years or ages the first values may look like
