@@ -1,9 +1,11 @@
 """A figure belongs to the place that its file gives it: a district is not its country, nor a country of its name."""
 
 import json
+from types import SimpleNamespace
 
 import pytest
 
+from dashboard.page.plain_tables import PlainTables, Waiting
 from pregcore import ClosedCohort, InputError, read_inputs
 from support.files import AGES, PER_1000, RATES, gbd, saved, zipped
 
@@ -171,6 +173,20 @@ def test_where_the_company_does_not_tell_the_user_is_asked(heading, names, count
     assert country in care(rows, is_country="yes", **CARE) and local in care(rows, is_country="no", **CARE)
     with pytest.raises(InputError, match="is_country must be yes or no"):
         care(rows, is_country="perhaps", **CARE)
+
+
+def test_the_page_can_answer():
+    content = saved(listing("Region", ["Acholi", "Ankole", "Uganda"]))
+    with pytest.raises(InputError) as unknown:
+        read_inputs(content)
+    jobs = SimpleNamespace(cancel=lambda: None, start=lambda _, work, done, *rest, long: done(work(None)))
+    form = PlainTables(jobs, lambda: {"location": "Nepal"}, print)
+    form.waiting = [Waiting("a.csv", content, unknown.value.previews)]
+    for option, value in CARE.items():
+        form.on_table(value, option)
+    assert form.draft.faults and "yes" in {option: choices for option, _, choices in form.columns()}["is_country"]
+    form.on_table("yes", "is_country")
+    assert form.draft.figures["Uganda", "antenatal_care"].values == [0.52]
 
 
 def test_a_state_and_its_namesake_in_one_zip_are_never_mixed():
