@@ -10,8 +10,11 @@ _PHRASES = {"under5": "under-5", "100000": "100,000", "1000": "1,000", "lbwsg": 
 _KEY = re.compile(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b")
 _CONTROLS = {
     "add --allow-implausible (on the page: Inputs)": "tick “Accept implausible values” on the Inputs tab, and retry",
-    "Choose another with --year": "Change the year to read another",
-    "use --year": "choose one of them before you upload it",
+    "; choose it with --year": "",
+    "Give --is-country yes or no": "Answer under Its columns",
+    "add --is-country yes": "say so under Its columns",
+    "Choose one, as in --where": "Choose one under Only rows where, as in",
+    "name it in --location-column": "choose it under Places",
     "Give --value-column as one of": "Under Values, choose one of",
     "Give --age-column": "Choose their column under Ages",
     "Give --sex-column, or --file-sex female": "Choose its column under Sex, or say whom it describes",

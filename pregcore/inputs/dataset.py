@@ -76,7 +76,7 @@ class Dataset:
         lines = [f"Read {self.name} as a {self.format}."] if self.format else []
         lines += [f"{line}." for line in self.understood] + list(self.caveats)
         if self.has_several_years:
-            lines.append(f"{self.name} holds several years. A run takes its own; choose it with --year.")
+            lines.append(f"{self.name} holds several years. A run takes its own year's figures; choose it with --year.")
         lines += _first([remark for each in self.remarks.values() for remark in each], "remarks")
         if self.ignored:
             rest = len(self.ignored) - _MOST_LINES

@@ -33,7 +33,8 @@ def test_the_uns_five_year_tables(folder):
     found = ClosedCohort(location="Nigeria", inputs=files, year=2018).resolve_inputs().values()
     asfr = wide(files[0], 566, "2015-2020") / 100 * wide(files[1], 566, "2015-2020") / 5
     np.testing.assert_allclose(found["asfr"], [0, *asfr, 0], rtol=1e-5)
-    np.testing.assert_allclose(found["female_population"], wide(files[2], 566, "2020")[1:12] * 1000)
+    women = 0.4 * wide(files[2], 566, "2015") + 0.6 * wide(files[2], 566, "2020")
+    np.testing.assert_allclose(found["female_population"], women[1:12] * 1000)
 
 
 def test_the_uns_old_workbook(folder):

@@ -6,6 +6,7 @@ import re
 import threading
 from datetime import date
 
+import numpy as np
 import pytest
 
 from pregcore import ClosedCohort, InputError, read_inputs
@@ -69,7 +70,10 @@ def test_a_download_gives_every_figure_and_those_with_intervals_win(services, tm
     for measure in INDICATORS:
         found, surveyed = catalogue.figure("Kenya", measure), measure in SURVEYED
         per = 100_000 if "ratio" in measure else 1000 if measure.endswith(("mortality", "rate")) else 100
-        assert found.values.item() == pytest.approx(published(measure, 2022 if surveyed else 2021) / per)
+        years = (2014, 2022) if surveyed else (2021,)
+        assert found.values.item() == pytest.approx(
+            np.interp(2021, years, [published(measure, y) for y in years]) / per
+        )
         assert (found.interval is None) == surveyed
     assert [len(services.asked(name)) for name in ("world-bank", "unicef", "who")] == [6, 3, 4]
 
@@ -121,7 +125,7 @@ def test_a_retired_code_costs_only_its_own_figure(services):
 def test_empty_replies_are_remarks_and_make_no_file(services):
     services.empty = {*SERVICES[0].batches[0].codes, "NT_BW_LBW", "PRETERMBIRTH_RATE"}
     fetched = fetch("Kenya")
-    assert [each.removesuffix(" for Kenya within 10 years of 2021.") for each in fetched.remarks] == [
+    assert [each.removesuffix(" for Kenya.") for each in fetched.remarks] == [
         "The World Bank has no figures",
         "UNICEF has no figure of low birth weight",
         "WHO has no figure of preterm births",

@@ -9,6 +9,7 @@ import pregcore
 from dashboard.cli import main
 from pregcore import ClosedCohort, InputError, InputFile, read_inputs
 from support.files import AGES, IVORY, PER_1000, RATES, ages_down, saved, tidy, workbook, write
+from support.world import value
 
 GROUPS = [f"{age}-{age + 4}" for age in AGES]
 HALF = [each / 2 for each in PER_1000]
@@ -206,12 +207,13 @@ def test_a_known_header_wins_and_says_so():
 def test_flags_describe_the_files_before_them_and_a_stored_result_reads_them_again(tmp_path, capsys):
     fertility, ratio = write(tmp_path, a=ages_down(), b=[["Year", "Stillbirths"], [2010, 30], [2020, 20]])
     flags = ["--inputs", fertility, "--measure", "asfr", "--unit", "per-1000"]
-    flags += ["--inputs", ratio, "--measure", "stillbirth_rate", "--unit", "per 1,000", "--file-year", 2011]
+    flags += ["--inputs", ratio, "--measure", "stillbirth_rate", "--unit", "per 1,000", "--file-year", 2010]
     assert main(["run", "closed", "--size", "50", "--json", "--out", str(tmp_path / "out"), *map(str, flags)]) == 0
     summary = json.loads(capsys.readouterr().out)["summary"]
     women = ClosedCohort().resolve_inputs().values()["female_population"][1:-1]
+    rate = 0.03 * (value("Ethiopia", "sbr") / value("Ethiopia", "sbr", 2010)).item()  # that of 2010, moved
     assert [summary["national_live_births"], summary["national_stillbirths"]] == pytest.approx(
-        women @ RATES * np.array([1, 30 / 970])
+        women @ RATES * np.array([1, rate / (1 - rate)])
     )
     assert len(pregcore.load(tmp_path / "out").simulants()) == 50
 

@@ -99,13 +99,10 @@ def test_a_life_table_by_period_gives_the_one_that_holds_the_year(year, rate):
     np.testing.assert_allclose(found.values, rate + np.arange(5, 60, 5) / 1e4)
 
 
-def test_a_five_yearly_file_gives_its_nearest_year_and_a_yearly_one_does_not():
-    def rows(*years):
-        return [["LocID", "Location", "Time", "TFR"], *([384, IVORY, year, year - 2014] for year in years)]
-
-    assert figure(rows(2015, 2020, 2025), "total_fertility").values == 6
-    with pytest.raises(InputError, match="has no 2021"):
-        figure(rows(2018, 2019, 2020), "total_fertility")
+@pytest.mark.parametrize(("years", "shown"), [((2015, 2020, 2025), 6), ((2017, 2018, 2019), 5)])
+def test_a_file_without_the_year_shows_its_nearest(years, shown):
+    rows = [["LocID", "Location", "Time", "TFR"], *([384, IVORY, year, year - 2014] for year in years)]
+    assert figure(rows, "total_fertility").values == shown
 
 
 def test_fertility_for_15_to_49_keeps_its_total_and_says_what_was_filled():

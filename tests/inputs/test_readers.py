@@ -101,7 +101,6 @@ def test_numbers_as_people_write_them(text, mark, number):
         (changed(gbd(), 3, "lower", 999), "row 3, column val: .* outside its own interval"),
         (gbd(measure="Deaths"), "holds nothing that the models need"),
         (gbd(metric="Percent"), "holds nothing that the models need"),
-        (gbd(year=2010) + gbd(year=2015)[1:], "has no 2021.* 2010 to 2015"),
         (changed(gbd(), 3, "year", "20x1"), "row 3, column year: '20x1' is not a year"),
         ([*tidy(), [IVORY, "sbr", "", 0, 2, "ratio"]], "row 11: there are 6 cells under 5 headings"),
         ([["format_version", *tidy()[0]], [2, *tidy()[1]]], "newer format"),
@@ -133,7 +132,7 @@ def test_only_the_medium_variant_and_the_chosen_year_are_read():
     np.testing.assert_allclose(figure(bulk("High", 2) + bulk()[1:], "asfr").values, RATES)
     two_years = gbd(year=2019, values=[1] * 9) + gbd()[1:]
     assert figure(two_years, "ectopic", year=2019).values[0] == pytest.approx(1e-5)
-    assert "several years; 2021 was read" in read_inputs(saved(two_years)).caveats[0]
+    assert "holds several years" in repr(read_inputs(saved(two_years)))
 
 
 def test_single_years_of_age_add_up_for_people():

@@ -104,7 +104,7 @@ def test_a_folder_skips_replies_without_figures_and_says_so(tmp_path):
     (tmp_path / "good.json").write_bytes(STUNTING)
     for index, contents in enumerate(NO_FIGURES.values()):
         (tmp_path / f"{index}.json").write_bytes(contents[0])
-    catalogue = ClosedCohort(location="Nigeria", inputs=tmp_path).catalogue()
+    catalogue = ClosedCohort(location="Nigeria", inputs=tmp_path, year=2022).catalogue()
     assert catalogue.figure("Nigeria", "stunting").values.item() == pytest.approx(published("stunting", 2022) / 100)
     assert all(said in dataset.caveats[0] for said, dataset in zip(NO_FIGURES, catalogue.datasets))
 

@@ -9,7 +9,9 @@ import pytest
 
 from pregcore import Births, ClosedCohort, InputError, IronScenarios, OpenCohort, Region, read_inputs
 from pregcore.inputs.places import known_name
+from pregcore.inputs.world.estimates import from_un
 from support import reference_folder
+from support.world import value
 
 WORLD = (
     "wpp2024_percentASFR5.txt",
@@ -54,7 +56,7 @@ def test_every_country_in_all_three_sources_runs_or_says_why_not(samples, world)
 def test_nigerias_total_fertility_comes_back_from_wpp(world, name):
     result = OpenCohort(location=name, size=10, **world).run()
     assert result.summary["input_total_fertility"] == pytest.approx(4.636, abs=5e-4)
-    assert any("holds several years; 2021 was read" in note for note in result.notes)
+    assert any("total fertility (2021)" in note for note in result.notes)
 
 
 def test_a_users_south_asia_is_near_the_built_in_one(world):
@@ -79,18 +81,20 @@ def test_what_is_missing_is_modelled_and_borrowed_only_when_asked(world):
 
 
 def test_newer_fertility_updates_what_is_derived_from_it(samples):
-    found = values(location="Pakistan", inputs=samples / "get_covariate_estimates_asfr_gbd2019.csv")
+    found = values(location="Pakistan", inputs=samples / "get_covariate_estimates_asfr_gbd2019.csv", year=2019)
     asfr = pd.read_csv(samples / "get_covariate_estimates_asfr_gbd2019.csv").set_index(
         ["location_name", "age_group_id"]
     )["mean_value"]
     assert found["asfr"][2] == pytest.approx(asfr["Pakistan", 9])
-    assert found["ectopic"][2] == pytest.approx(asfr["Pakistan", 9] * 0.005678 / asfr["India", 9])
+    assert found["ectopic"][2] == pytest.approx(
+        asfr["Pakistan", 9] * value("India", "ectopic", 2019)[2] / asfr["India", 9]
+    )
 
 
 def test_covariates_give_the_stillbirth_ratio(samples):
-    assert values(location=165, inputs=samples / "get_covariate_estimates_sbr_gbd2019.csv")["sbr"] == pytest.approx(
-        0.0207003
-    )
+    assert values(location=165, year=2019, inputs=samples / "get_covariate_estimates_sbr_gbd2019.csv")[
+        "sbr"
+    ] == pytest.approx(0.0207003)
 
 
 def test_igme_is_per_total_births_with_a_90_percent_interval(samples):
@@ -118,8 +122,7 @@ def test_overlapping_ages_other_sexes_and_other_years_are_not_added(samples):
     figures = read_inputs(path, year=2005).figures
     assert figures["Vietnam", "female_population"].values[2] == pytest.approx(rows["15-19 years"])
     assert figures["Vietnam", "all_females"].values == pytest.approx(rows["All ages"])
-    with pytest.raises(InputError, match="Its years run from 1990 to 2023"):
-        read_inputs(path, year=1980)
+    assert read_inputs(path, year=1980).figures["Vietnam", "all_females"].year == (1990, 1990)
 
 
 def test_a_structure_without_a_location_stays_with_the_chosen_one(samples):
@@ -129,10 +132,11 @@ def test_a_structure_without_a_location_stays_with_the_chosen_one(samples):
     assert model.elsewhere("India").run().summary == Births(location="India").run().summary
 
 
-def test_wdi_scales_fertility_and_names_the_year_that_it_took(samples):
+def test_wdi_scales_fertility_and_names_the_year_that_it_moved(samples):
     result = OpenCohort(location="Nigeria", size=10, inputs=samples / "wdi_tfr.csv").run()
-    assert result.summary["input_total_fertility"] == pytest.approx(5.248)
-    assert "total fertility (2020)" in result.notes[0]
+    now, then = (from_un("Nigeria", "asfr", year).values.sum() for year in (2021, 2020))
+    assert result.summary["input_total_fertility"] == pytest.approx(5.248 * now / then)
+    assert "total fertility (2020, moved to 2021)" in result.notes[0]
 
 
 def test_whos_table_at_the_humanitarian_data_exchange(samples):

@@ -116,7 +116,7 @@ def test_a_slip_in_naming_a_file_or_a_region_is_named(tmp_path):
     for slip, words in (
         (lambda: read_inputs(f"{path}?mesure=asfr"), "no option 'mesure'. Did you mean measure"),
         (lambda: read_inputs(tmp_path), "is a folder"),
-        (lambda: read_inputs(pd.DataFrame()), "by its path, not as a DataFrame"),
+        (lambda: read_inputs(pd.Series()), "by its path, not as a Series"),
         (lambda: InputFile.of({"measure": "asfr"}), "needs a path"),
         (lambda: Region("South", 5), "needs a list of locations"),
     ):

@@ -102,9 +102,6 @@ class Collector:
         """The years for which a measure's figures are wanted."""
         return self._calendar if self.follows(measure) else self._one_year
 
-    def wants(self, location: str, measure: str, period: Period | None) -> bool:
-        return True
-
     def follows(self, measure: str) -> bool:
         """Whether a measure is wanted in every year."""
         return self.every_year and measure in _READ_FOR_EVERY_YEAR
@@ -128,9 +125,7 @@ class Collector:
         if self._count + more > MOST_VALUES:
             raise InputError(f"{self.name} has over {MOST_VALUES:,} values to read, which is the limit. Split it.")
 
-    def take(
-        self, row: Row, location: str, measure: str, year_column: str, read: Callable[[], Record], survey: bool = False
-    ) -> None:
+    def take(self, row: Row, location: str, measure: str, year_column: str, read: Callable[[], Record]) -> None:
         """Add a row's value, if its year is needed. `read` may be called later. A fault spoils this figure alone."""
         self.take_rows((row,), location, measure, attempt(row.period, year_column), partial(_found, read))
 
@@ -178,10 +173,6 @@ class Collector:
             self.add(location, measure, period, each)
         if period and not all(map(is_blank, found)):
             self.series[location, measure].has_value_in(period, self.wanted(measure))
-
-    def take_one_of(self, location, measure, periods, chosen, found):  # type: ignore  # noqa
-        self.periods[measure].update(periods)
-        self.add(location, measure, chosen, found)
 
     def held(self) -> list[tuple[str, str]]:
         """The locations and measures that have been handed over so far."""

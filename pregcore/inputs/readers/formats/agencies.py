@@ -150,9 +150,7 @@ def _read(layout: Layout, table: Table, collector: Collector) -> None:
         return collector.place(layout.publisher, *_code_and_name(row, at.place, at.place_name))
 
     def take(row: Row, location: str, meaning: Meaning) -> None:
-        collector.take(
-            row, location, meaning.indicator.measure, at.year, partial(_record, row, at, meaning), survey=True
-        )
+        collector.take(row, location, meaning.indicator.measure, at.year, partial(_record, row, at, meaning))
 
     places, old, current = Places(table, collector, table.first_of(at.place_name, at.place), named), [], set()
     for row, whole in places.rows(at.place):

@@ -91,10 +91,9 @@ def _read(path: Path, name: str, collector: Collector) -> None:
     if weeks := _WEEKS.get(chosen.get("sbr", "")):
         collector.caveats.append(f"{name} counts stillbirths from {weeks} weeks.")
     for (location, measure, year), values in found.items():
-        if collector.wants(location, measure, year):
-            rates = _pregnancy_rates(found, location, year) if measure == POPULATION else None
-            for each in values if rates is None else _people(values, rates, collector):
-                collector.add(location, measure, year, each)
+        rates = _pregnancy_rates(found, location, year) if measure == POPULATION else None
+        for each in values if rates is None else _people(values, rates, collector):
+            collector.add(location, measure, year, each)
 
 
 def _node(key: str) -> str:

@@ -47,7 +47,7 @@ def read(table: Table, collector: Collector) -> None:
     """DataBank puts years across, series across, or neither."""
     table.end_at(_is_end)
     code_column, time = table.first_of(*_CODE.split("|")), table.first_of("time", "year")
-    years = YearsAcross(year_columns(table.positions), collector, survey=True)
+    years = YearsAcross(year_columns(table.positions), collector)
     series = {
         match[1]: key for key, text in table.headings.items() if (match := re.search(r"\[(\w+(\.\w+)+)\]$", text))
     }
@@ -68,9 +68,7 @@ def read(table: Table, collector: Collector) -> None:
             elif years.periods:
                 years.take(row, location, measure, partial(_record, row, code))
             else:
-                collector.take(
-                    row, location, measure, time, partial(_record, row, code, row[time], column), survey=True
-                )
+                collector.take(row, location, measure, time, partial(_record, row, code, row[time], column))
 
 
 def _is_end(cells: list[str]) -> bool:

@@ -18,7 +18,7 @@ def year_columns(columns: Iterable[str]) -> dict[Period, str]:
 
 
 class YearsAcross:
-    def __init__(self, columns: dict[Period, str], collector: Collector, survey: bool = False) -> None:
+    def __init__(self, columns: dict[Period, str], collector: Collector) -> None:
         self._columns, self._collector, self.periods = columns, collector, frozenset(columns)
         self._nearest = by_nearness(columns, collector.year)[:1]
         self._sorted: dict[Period, tuple[list[Period], ...]] = {}  # by the years that are wanted
@@ -43,9 +43,3 @@ class YearsAcross:
         self._collector.periods[measure] |= self.periods
         for period, column in self.needed(row, self._collector.wanted(measure)).items():
             self._collector.add(location, measure, period, attempt(read, period, column))
-
-    def nearest(self, row):  # type: ignore  # noqa
-        return self._nearest[0], self._columns[self._nearest[0]]
-
-    def wanted(self, row):  # type: ignore  # noqa
-        return self.needed(row, self._collector.wanted("sbr"))

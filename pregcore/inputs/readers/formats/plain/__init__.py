@@ -34,7 +34,7 @@ def read(table: Table, preview: Preview, collector: Collector) -> None:
     reader, places = _Reader(file, table, preview, layout), Places(table, collector, layout.places)
     collector.understood.append(_described(preview, layout))
     dated = {about.period: str(position) for position, about in layout.values.items() if about.period}
-    years, year = YearsAcross(dated, collector, survey=True), layout.column("year")
+    years, year = YearsAcross(dated, collector), layout.column("year")
     for row, place in places.rows():
         reason, part = reader.selection.of(row)
         location = NO_LOCATION if place in TOTALS else places.within(place, part) if part else place
@@ -44,7 +44,7 @@ def read(table: Table, preview: Preview, collector: Collector) -> None:
             years.take(row, location, reader.measure, partial(reader.value_of_year, row))
         else:
             for position in layout.values:
-                collector.take(row, location, reader.measure, year, partial(reader.value, row, position), survey=True)
+                collector.take(row, location, reader.measure, year, partial(reader.value, row, position))
     places.settle()
 
 
