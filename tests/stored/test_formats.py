@@ -3,6 +3,7 @@
 from pathlib import Path
 from urllib.parse import parse_qsl
 
+import pandas as pd
 import pytest
 
 import pregcore
@@ -33,6 +34,21 @@ def test_a_study_in_format_1():
     study = pregcore.load_study(HERE / "study-1.zip")
     assert study.title == "Format 1"
     assert study.results["Ethiopia"].summary["model_scale"] == pytest.approx(20 / 15_981_400)
+
+
+def test_a_result_of_release_0_2():
+    result = pregcore.load(HERE / "release-0.2/result")
+    assert (result.version, result.edited, result.settings["location"]) == ("0.2.0", (), "Nigeria")
+    assert result.summary["model_scale"] == pytest.approx(400 / 37_213_000)
+
+
+@pytest.mark.parametrize("release", ["0.1", "0.2"])
+def test_a_studys_whole_folder(release):
+    study = pregcore.load_study(HERE / f"release-{release}/study")
+    pd.testing.assert_frame_equal(study.summary, pd.read_csv(study.folder / "summary.csv"))
+    assert {(each.version, each.edited) for each in study.results.values()} == {(f"{release}.0", ())}
+    births = study.table("run_summary").query("measure == 'births'").groupby("setting_asfr_multiplier")["value"].mean()
+    assert births[1] == pytest.approx(study.results["Nigeria, asfr_multiplier = 1"].summary["births"])
 
 
 def test_a_link_in_format_1():
