@@ -99,7 +99,7 @@ def report(
             location of the first are compared with it.
         out: The file to write.
         title: The heading. By default it names the model and the location.
-        overwrite: Whether to replace the file if it exists.
+        overwrite: Whether to replace the file if it exists. A file that the results were made from is never replaced.
         sliders: The settings that get a slider in place of the usual ones: a list of names, or a dictionary that gives
             the values at which each stops, such as {"iv_cost": [20, 40, 80]}. An empty list leaves sliders out.
         world: True adds a map and a table of every country, at the first result's settings. A summary key, such as
@@ -107,14 +107,16 @@ def report(
     """
     from tqdm import tqdm
 
-    from dashboard.reports.document import report_html
-    from pregcore.files import check_free, write_file
+    from dashboard.reports.document import named, report_html
+    from pregcore.files import check_file, write_file
 
-    check_free(out, overwrite)
+    scenarios = named(results)
+    read = {path for result in scenarios.values() for path in result.read_from}
+    check_file(out, overwrite, read)
     style = "Running the report's models: {percentage:3.0f}%|{bar}| {remaining} left"
     with tqdm(total=1.0, bar_format=style, delay=2, leave=False, disable=None) as bar:
-        html = report_html(results, title, sliders, progress=lambda share: bar.update(share - bar.n), world=world)
-    write_file(out, html.encode(), overwrite)
+        html = report_html(scenarios, title, sliders, progress=lambda share: bar.update(share - bar.n), world=world)
+    write_file(out, html.encode(), overwrite, read)
 
 
 def run_study(file: "PathLike", out: "PathLike | None" = None, scheduler: str | None = None) -> "FinishedStudy":

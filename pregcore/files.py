@@ -1,24 +1,36 @@
-"""Write files whole or not at all, and keep users' text from becoming spreadsheet formulas."""
+"""The one place that writes files, and keeps users' text from becoming spreadsheet formulas.
 
+A file appears whole or not at all. pregcore replaces or removes only what it wrote, or the one file that the user names
+outright, and never what the run read.
+"""
+
+import filecmp
 import hashlib
 import io
 import os
 import re
+import secrets
 import shutil
-import uuid
+import sys
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import IO
 
 import pandas as pd
+from tqdm import tqdm
 
-from pregcore.errors import InputError
+from pregcore.errors import InputError, some
 
 PathLike = str | os.PathLike[str]
 STAGE_PREFIX = ".pregcore-"
 SYSTEM_FILES = (".ds_store", "thumbs.db", "desktop.ini", ".directory")  # that a file manager leaves, in lower case
+
+_PENDING = f"{STAGE_PREFIX}pending-7c1e9a54"  # a hidden folder of new files, which stand in for the old until moved
+_OUTDATED = ".outdated"  # ends the name of an empty file in it, which says to remove an old one
+_OVERWRITE = "--overwrite (overwrite=True)"
 
 # Text that a spreadsheet would run gets an apostrophe. So does text that already looks guarded, to be reversible.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
@@ -66,73 +78,266 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def check_free(path: PathLike, overwrite: bool) -> None:
-    """Refuse a path that is a folder, or that exists and may not be replaced."""
-    if at_home(path).is_dir():
-        raise InputError(f"{path} is a folder. Name a file.")
-    if os.path.lexists(at_home(path)) and not overwrite:
-        raise InputError(f"{path} exists. Choose another name, or replace it with --overwrite (overwrite=True).")
+@contextmanager
+def writing(target: PathLike) -> Iterator[None]:
+    """Turn a full disk, or any other refusal of the system's, into one line."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror or error}.") from None
 
 
-def write_file(path: PathLike, content: bytes, overwrite: bool = False) -> None:
-    path = at_home(path)
-    check_free(path, overwrite)
-    with _staged(path.parent, {path.name: content}, path) as stage:
-        (stage / path.name).replace(path)
+def check_file(path: PathLike, overwrite: bool, read: Iterable[Path] = ()) -> None:
+    """Refuse now what `write_file` would refuse. `read` are the files and folders that the run reads."""
+    with writing(path):
+        real = _real(path)
+        if real.exists() and not real.is_file():
+            raise InputError(f"{path} is {'a folder' if real.is_dir() else 'not an ordinary file'}. Name a file.")
+        if _identity(real) in _identities(read):
+            raise InputError(f"{path} was read by this run, so it is never replaced. Choose another name.")
+        _check_writable(real.parent, path)
+        if not overwrite and (os.path.lexists(real) or os.path.lexists(at_home(path))):
+            raise InputError(f"{path} exists. Choose another name, or replace it with {_OVERWRITE}.")
+
+
+def write_file(path: PathLike, content: bytes, overwrite: bool = False, read: Iterable[Path] = ()) -> None:
+    """Write a file that the user named. One that is replaced keeps its mode, and a link to it stays a link."""
+    check_file(path, overwrite, read)
+    with writing(path):
+        _replace(_real(path), content)
+
+
+def check_unread(folder: PathLike, names: Iterable[str], read: Iterable[Path]) -> None:
+    """Refuse a folder that cannot be written, or where files of these names would change what the run reads."""
+    with writing(folder):
+        real, inputs = _real(folder), _identities(read)
+        _check_writable(real, folder)
+        if _identity(real) in inputs:
+            raise InputError(f"This run takes its inputs from {folder}. Choose another folder to write in.")
+        if taken := [name for name in names if _identity(real / name) in inputs]:
+            raise InputError(
+                f"This run read {some(taken, 3)} in {folder}, so cannot write there. Choose another folder."
+            )
+
+
+def check_folder(
+    folder: PathLike, names: Iterable[str], overwrite: bool, own: Collection[str], read: Iterable[Path] = ()
+) -> None:
+    """Refuse now what `write_folder` would refuse. Overwriting is advised only where it would work."""
+    real = _real(folder)
+    with writing(folder):
+        waiting = [name for name in _pending(real) if not name.endswith(_OUTDATED)]
+        names = list(dict.fromkeys([*names, *waiting]))
+        check_unread(folder, names, read)
+        there = [name for name in names if os.path.lexists(real / name)]
+    if others := [name for name in there if name not in own]:
+        away = f"{'them' if others[1:] else 'it'} away" + (f" and use {_OVERWRITE}" if own and not overwrite else "")
+        raise InputError(
+            f"{folder} holds {some(others, 30)}, which pregcore did not write or which changed since. "
+            f"It never replaces such a file. Choose another folder, or move {away}."
+        )
+    if (there or waiting) and not overwrite:
+        raise InputError(
+            f"{Path(folder) / (there or waiting)[-1]} exists. Choose another folder, or replace what pregcore saved "
+            f"there with {_OVERWRITE}."
+        )
+
+
+def write_folder(
+    folder: PathLike, files: Mapping[str, bytes], overwrite: bool, own: Collection[str], read: Collection[Path] = ()
+) -> None:
+    """Put `files` in place of those named in `own`, which are known to be as pregcore wrote them.
+
+    The last of `files` lists the rest. Whenever this is stopped, `current` finds all the old files or all the new.
+    """
+    real, index = _real(folder), list(files)[-1]
+    with writing(folder):
+        if overwrite and not _pending(real) and all(_holds(real / name, content) for name, content in files.items()):
+            return
+        check_folder(folder, files, overwrite, own, read)
+        if not real.exists():
+            with _stage(real.parent) as stage:
+                for name, content in files.items():
+                    _store(stage / name, content, real / name)
+                stage.rename(real)
+            return
+        inputs, earlier = _identities(read), {*own, *_pending(real)}
+        spare = {name for name in earlier if _identity(real / name) not in inputs}
+        _settle(real, index, spare)  # what an earlier writer was killed in
+        outdated = {name + _OUTDATED: b"" for name in spare - files.keys() if os.path.lexists(real / name)}
+        with _stage(real) as stage:
+            for name, content in (outdated | dict(files)).items():
+                _store(stage / name, content, real / name)
+            stage.rename(real / _PENDING)  # from here on, the new files count
+        _settle(real, index, spare)
+
+
+def current(folder: Path, name: str) -> Path:
+    """Where a file of `write_folder` is to be read. It waits in a hidden folder if its writer was killed."""
+    return waiting if (waiting := folder / _PENDING / name).is_file() else folder / name
 
 
 @contextmanager
 def streamed(path: Path) -> Iterator[IO[bytes]]:
-    """A file to write piece by piece, which replaces `path` only when it is whole."""
-    with _staged(path.parent, {}, path) as stage:
-        with (stage / path.name).open("wb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        (stage / path.name).replace(path)
+    """A file to write piece by piece, which appears only when it is whole. Another in its place is set aside."""
+    with writing(path):
+        place = path if path.exists() else _real(path)  # what a link leads to may be anyone's, so only the link moves
+        with _stage(place.parent) as stage:
+            with _opened(stage / place.name, place) as file:
+                yield file
+            if place.is_file() and filecmp.cmp(stage / place.name, place, shallow=False):
+                return
+            if os.path.lexists(place):
+                _set_aside(place)
+            (stage / place.name).replace(place)
+
+
+def write_own(path: Path, content: bytes, is_own: bool) -> None:
+    """Write a file that pregcore needs. One that is there is replaced if it `is_own`, and else set aside."""
+    if is_own:
+        write_file(path, content, overwrite=True)
+    else:
+        with streamed(path) as file:
+            file.write(content)
+
+
+def write_or_keep(path: Path, content: bytes, is_own: Callable[[bytes], bool] = lambda _: False) -> None:
+    """Write a file for people to read. One that is there, and is not as pregcore wrote it, stays in its place."""
+    with writing(path):
+        if _holds(path, content):
+            return
+        if not os.path.lexists(path) or (path.is_file() and is_own(path.read_bytes())):
+            write_file(path, content, overwrite=True)
+        else:
+            warn(f"{path} is yours or was edited, so it is left as it is. For a new one, move it away and run again.")
+
+
+def _set_aside(path: Path) -> None:
+    """Give a damaged or edited file another name, such as results.changed.zip, so that mending it loses nothing."""
+    marks = ("changed" if number == 1 else f"changed-{number}" for number in count(1))
+    names = (path.with_name(f"{path.stem}.{mark}{path.suffix}") for mark in marks)
+    path.rename(kept := next(name for name in names if not os.path.lexists(name)))
+    warn(f"{path} is damaged or was changed. It is kept as {kept.name}, and written again.")
+
+
+def remove_own(folder: Path, paths: Collection[Path]) -> None:
+    """Remove files that are known to be as pregcore wrote them, and their folder if that empties it."""
+    with suppress(OSError):
+        for path in paths:
+            path.unlink()
+        if paths:
+            folder.rmdir()
 
 
 def remove_unfinished(folder: Path) -> None:
     """Remove what a killed writer left behind. No one else may be writing to the folder."""
     for stage in folder.glob(f"{STAGE_PREFIX}*"):
-        shutil.rmtree(stage, ignore_errors=True)
+        if stage.name == _stage_name(stage.name.removeprefix(STAGE_PREFIX)[:16]):
+            shutil.rmtree(stage, ignore_errors=True)
 
 
-def write_folder(
-    folder: PathLike, files: Mapping[str, bytes], overwrite: bool = False, outdated: Iterable[str] = ()
-) -> None:
-    """Write files into a folder, so that it never looks complete when it is not.
+def warn(message: str) -> None:
+    """Say something on standard error, clear of any progress bar."""
+    tqdm.write(message, file=sys.stderr)
 
-    A new folder appears whole. In an existing one, the last of `files` is absent until all are in place, and those
-    named in `outdated` are removed.
-    """
-    folder = at_home(folder)
-    if not folder.exists():
-        with _staged(folder.parent, files, folder) as stage:
-            stage.rename(folder)
-        return
-    for name in reversed(list(files)):
-        check_free(folder / name, overwrite)
-    with _staged(folder, files, folder) as stage:
-        for name in (list(files)[-1], *(name for name in outdated if name not in files)):
-            (folder / name).unlink(missing_ok=True)
-        for name in files:
-            (stage / name).replace(folder / name)
+
+def _real(path: PathLike) -> Path:
+    """The place that a path leads to, through any links."""
+    if "\0" in os.fspath(path):
+        raise InputError(f"Cannot write {path}: a name cannot hold a null character.")
+    return Path(os.path.realpath(at_home(path)))
+
+
+def _identity(path: Path) -> tuple[int, int] | Path:
+    """What is the same for a file under any name, link or letter case."""
+    with suppress(OSError, ValueError):
+        if (status := path.stat()).st_ino:  # which some network drives lack
+            return status.st_dev, status.st_ino
+    return path
+
+
+def _identities(read: Iterable[Path]) -> set[tuple[int, int] | Path]:
+    """Of those that exist, and of the files in each folder. A web page there, such as a report, holds no inputs."""
+    found = set()
+    for path in read:
+        with suppress(OSError, ValueError):
+            inside = [each for each in path.iterdir() if each.is_file()] if path.is_dir() else []
+            paths = [path, *(each for each in inside if each.suffix.lower() != ".html")]
+            found |= {_identity(_real(each)) for each in paths if each.exists()}
+    return found
+
+
+def _check_writable(folder: Path, target: PathLike) -> None:
+    nearest = next((each for each in (folder, *folder.parents) if os.path.lexists(each)), folder)
+    if nearest.is_file():
+        raise InputError(f"Cannot write {target}: {nearest} is a file. Name a folder.")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"Cannot write {target}: {nearest} is read-only, or is not there.")
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
+
+
+def _pending(folder: Path) -> list[str]:
+    return sorted(path.name for path in (folder / _PENDING).glob("*"))
+
+
+def _settle(folder: Path, index: str, spare: Collection[str]) -> None:
+    """Move the pending files into place. The old `index` goes last, as it vouches for the old files."""
+    pending = folder / _PENDING
+    for name in sorted(_pending(folder), key=lambda name: name == index):
+        if name.endswith(_OUTDATED):
+            if (old := name.removesuffix(_OUTDATED)) in spare:
+                (folder / old).unlink(missing_ok=True)
+            (pending / name).unlink()
+        elif (folder / name).is_symlink():  # which may lead to another disk
+            _replace(_real(folder / name), (pending / name).read_bytes())
+            (pending / name).unlink()
+        else:
+            (pending / name).replace(folder / name)
+    if pending.exists():
+        pending.rmdir()
+
+
+def _replace(real: Path, content: bytes) -> None:
+    with _stage(real.parent) as stage:
+        _store(stage / real.name, content, real)
+        (stage / real.name).replace(real)
+
+
+def _store(path: Path, content: bytes, like: Path) -> None:
+    with _opened(path, like) as file:
+        file.write(content)
 
 
 @contextmanager
-def _staged(parent: Path, files: Mapping[str, bytes], target: Path) -> Iterator[Path]:
-    """A hidden folder that holds `files` safely on disk, so that only renaming is left to do."""
-    stage = parent / f"{STAGE_PREFIX}{uuid.uuid4().hex}"
+def _opened(path: Path, like: Path) -> Iterator[IO[bytes]]:
+    """A new file with the owner and mode of the one that it is to replace. It is safely on disk once closed."""
+    with path.open("wb") as file:
+        if like.is_file():
+            old = like.stat()
+            for owner in ((-1, old.st_gid), (old.st_uid, -1)) if sys.platform != "win32" else ():
+                with suppress(OSError):  # only some users may give a file away
+                    os.chown(path, *owner)
+            with suppress(OSError):  # some disks have no modes
+                shutil.copymode(like, path)
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def _stage(parent: Path) -> Iterator[Path]:
+    """A hidden folder in which to write files, so that only renaming is left to do."""
+    stage = parent / _stage_name(secrets.token_hex(8))
+    stage.mkdir(parents=True)
     try:
-        stage.mkdir(parents=True)
-        for name, content in files.items():
-            with (stage / name).open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
         yield stage
-    except OSError as error:
-        raise InputError(f"Cannot write {target}: {error.strerror or error}.") from None
     finally:
         shutil.rmtree(stage, ignore_errors=True)
+
+
+def _stage_name(token: str) -> str:
+    """It ends in its own checksum, so that no folder of a user's is taken for one."""
+    return f"{STAGE_PREFIX}{token}{hashlib.sha256(os.fsencode(token)).hexdigest()[:16]}"

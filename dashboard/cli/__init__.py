@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 from dashboard.cli import check, inputs, report, run, serve, study
 from dashboard.cli.flags import Parser, with_default_model
@@ -23,12 +24,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if "action" not in options:
             parser.print_help()
             return 0
-        return options.action(options) or 0
+        status = options.action(options) or 0
+        _flush()  # so that a full disk is met here
+        return status
     except InputError as error:
         print(f"pregcore: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # such as `| head`; Python would complain again when it flushes at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # such as `| head`
         return 141
+    except OSError as error:  # such as a full disk under `> answer.json`
+        print(f"pregcore: {error.strerror or error}{f': {error.filename}' if error.filename else ''}.", file=sys.stderr)
+        return 2
+    finally:
+        with suppress(OSError):
+            _flush()
+
+
+def _flush() -> None:
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError:  # drop the rest, or Python would complain again when it flushes at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise

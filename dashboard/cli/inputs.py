@@ -9,15 +9,16 @@ from dashboard.cli import download
 from dashboard.cli.flags import add_settings, given, say
 from pregcore import MODELS, InputError
 from pregcore.errors import listed, quoted, suggestion
-from pregcore.files import check_free, write_file
+from pregcore.files import check_file, write_file
 from pregcore.inputs.dataset import Key
 from pregcore.inputs.figure import Figure
-from pregcore.inputs.measures import READ_BY_MODELS
+from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.provenance import figure_rows, tidy_table
 from pregcore.inputs.readers.formats import plain
 from pregcore.inputs.readers.records import units_of
 from pregcore.inputs.template import figures_of, single_locations, template, template_bytes
 from pregcore.models.base import Model
+from pregcore.results.result import paths_of
 
 _SIMULATIONS = [model for kind, model in MODELS.items() if kind != "checks"]
 
@@ -60,13 +61,13 @@ def show(options: argparse.Namespace) -> None:
     """Show each input's status and source, or one measure's values."""
     measure = options.measure or _measure_among_paths(options)
     settings = _settings(options)
-    if measure and measure not in READ_BY_MODELS:
-        raise InputError(f"There is no measure {quoted(measure)}.{suggestion(measure, READ_BY_MODELS)}")
+    if measure and measure not in MEASURES:
+        raise InputError(f"There is no measure {quoted(measure)}.{suggestion(measure, MEASURES)}")
     catalogue = settings.catalogue()
     for location in single_locations(catalogue, settings.location):
         print(location)
         used: set[Key] = set()
-        for name, figure in figures_of(catalogue, location, used).items():
+        for name, figure in figures_of(catalogue, location, used, also=measure).items():
             if measure and name != measure:
                 continue
             print(f"  {name:28}  " + (f"{figure.status:9}  {figure.source}" if isinstance(figure, Figure) else figure))
@@ -101,10 +102,12 @@ def validate(options: argparse.Namespace) -> None:
 
 def write_template(options: argparse.Namespace) -> None:
     """Write a location's inputs as a file to edit and pass to --inputs."""
-    check_free(options.out, options.overwrite)
     settings = _settings(options)
+    read = paths_of(settings.inputs)
+    check_file(options.out, options.overwrite, read)
     table = template(settings.catalogue(), settings.location)
-    write_file(options.out, template_bytes(table, excel=options.out.suffix.lower() == ".xlsx"), options.overwrite)
+    content = template_bytes(table, excel=options.out.suffix.lower() == ".xlsx")
+    write_file(options.out, content, options.overwrite, read)
     print(f"Wrote {options.out}", file=sys.stderr)
 
 
@@ -116,7 +119,7 @@ def _values(location: str, figure: Figure) -> str:
 def _measure_among_paths(options: argparse.Namespace) -> str | None:
     """In `show --inputs mine.csv asfr`, the last word is no path."""
     for name, values in getattr(options, "file_words", []):
-        if not name and len(values) > 1 and values[-1] in READ_BY_MODELS and not Path(values[-1]).exists():
+        if not name and len(values) > 1 and values[-1] in MEASURES and not Path(values[-1]).exists():
             return values.pop()
     return None
 

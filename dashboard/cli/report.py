@@ -12,8 +12,9 @@ from dashboard.views import VIEWS
 from dashboard.views.indicators import indicator_named
 from pregcore import InputError, Result, locations
 from pregcore.errors import quoted
-from pregcore.files import check_free
+from pregcore.files import check_file
 from pregcore.models.base import Model
+from pregcore.results.result import paths_of
 
 
 def add_to(commands: Any) -> None:
@@ -57,11 +58,11 @@ def add_to(commands: Any) -> None:
 
 
 def report(options: argparse.Namespace) -> None:
-    check_free(options.out, options.overwrite)
     sliders = (
         {} if options.no_sliders else options.slider and checked(options.model, dict(map(_slider, options.slider)))
     )
     scenarios = _scenarios(options)
+    check_file(options.out, options.overwrite, paths_of(each for _, model in scenarios for each in model.inputs))
     view = VIEWS[options.model.kind].variant(scenarios[0][1].values())
     world = options.map or (options.all_locations and view.comparable)
     if world:

@@ -1,6 +1,7 @@
 """`pregcore run`."""
 
 import argparse
+import os
 import sys
 from functools import partial
 from pathlib import Path
@@ -9,10 +10,11 @@ from typing import Any
 from dashboard.cli.answers import answer
 from dashboard.cli.flags import given, model_parsers, say
 from dashboard.views.basis import terms
-from pregcore.files import check_free
+from pregcore.files import at_home, check_folder, check_unread
 from pregcore.models.base import Model
 from pregcore.models.describing import results_text
-from pregcore.results.storage import MANIFEST, as_json
+from pregcore.results.result import paths_of
+from pregcore.results.storage import MANIFEST, as_json, file_names, own_files
 
 
 def add_to(commands: Any) -> None:
@@ -20,7 +22,7 @@ def add_to(commands: Any) -> None:
     for parser in model_parsers(commands.add_parser("run", help=summary, description=summary)):
         parser.add_argument("--json", action="store_true", help="Print the summary, tables and settings as JSON.")
         parser.add_argument("--out", metavar="DIR", type=Path, help="Write tidy tables that pregcore.load reads back.")
-        parser.add_argument("--overwrite", action="store_true", help="Let --out replace files of the same names.")
+        parser.add_argument("--overwrite", action="store_true", help="Let --out replace an earlier result.")
         parser.add_argument("--codebook", action="store_true", help="Run nothing, and say what every column means.")
         parser.set_defaults(action=run)
         parser.appendix = partial(_what_it_gives, parser.get_default("model"))
@@ -36,7 +38,7 @@ def run(options: argparse.Namespace) -> None:
         return
     model = options.model(**given(options, options.model))
     if options.out:
-        check_free(options.out / MANIFEST, options.overwrite)
+        _check_room(model, options.out, options.overwrite)
     result = model.run()
     if options.out:
         result.save(options.out, options.overwrite)
@@ -47,3 +49,14 @@ def run(options: argparse.Namespace) -> None:
             f"Wrote {options.out}" if options.out else "For every figure and table, add --out DIR or --json.",
             file=sys.stderr,
         )
+
+
+def _check_room(model: Model, folder: Path, overwrite: bool) -> None:
+    """Refuse before the run what saving would refuse after it."""
+    place, tables = at_home(folder), []
+    own, read = own_files(place), paths_of(model.inputs)
+    check_unread(folder, [MANIFEST, *file_names([])], read)
+    there = {name for name in file_names(model.meanings.tables) if os.path.lexists(place / name)}
+    if there - own or (there and read):  # only a small trial shows which of its tables these settings give
+        tables = list(model.replace(size=1, draws=min(model.draws, 2)).run().tables)
+    check_folder(folder, [*file_names(tables), MANIFEST], overwrite, own, read)

@@ -25,7 +25,7 @@ def add_to(commands: Any) -> None:
 def run(options: argparse.Namespace) -> None:
     study = _stoppable(partial(dashboard.run_study, options.file, options.out, options.scheduler))
     print(study_answer(study))
-    print(f"Wrote {study.folder}: Parquet tables, summary.csv and report.html", file=sys.stderr)
+    print(f"The study is in {study.folder}: Parquet tables, summary.csv and report.html", file=sys.stderr)
 
 
 def _stoppable(work: Callable[[], FinishedStudy]) -> FinishedStudy:

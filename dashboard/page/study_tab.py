@@ -1,21 +1,34 @@
 """The Study tab: look through a finished study."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
+from typing import NamedTuple
 
+from dashboard.charts.picture import Picture
 from dashboard.markup import macros, tables
 from dashboard.markup.sheet import Parts, sheet
 from dashboard.page.screen import Screen
 from dashboard.page.tab import Tab
 from dashboard.page.uploads import Uploads
 from dashboard.views import view_of
-from pregcore import load_study
+from pregcore import InputError, load_study
+from pregcore.engine.blocks import Progress
 from pregcore.inputs.readers.opening import UPLOAD_LIMIT
 from pregcore.models.base import Model
 from pregcore.studies.finished import ARCHIVE, FinishedStudy
 
 _markup = macros("study")
+
+
+class _Drawn(NamedTuple):
+    """One of a study's results, made ready off the page's own thread."""
+
+    study: FinishedStudy
+    name: str
+    parts: Parts
+    pictures: dict[str, Picture]
 
 
 class StudyTab(Tab):
@@ -25,8 +38,8 @@ class StudyTab(Tab):
         super().__init__(screen)
         self.helpers = [Uploads(lambda files: self._open(files[0][1]))]
         self.study: FinishedStudy | None = None
-        self.chosen = ""
-        self._opening = self.new_jobs(lasting=True)
+        self.chosen = self._shown = ""
+        self._opening, self._showing = self.new_jobs(lasting=True), self.new_jobs(self._keep_shown, lasting=True)
         self._served = os.environ.get("PREGCORE_STUDY")
         self._parts: Parts = {}
 
@@ -34,7 +47,7 @@ class StudyTab(Tab):
         return {name: name for name in self.study.results} if self.study else {}
 
     def parts(self) -> Parts:
-        view = self.study and view_of(self.study.results[self.chosen])
+        view = self.study and view_of(self.study.results[self._shown])
         layout = {
             "controls": _markup.sidebar(self, ARCHIVE, UPLOAD_LIMIT),
             "content": _markup.content(self, ARCHIVE, view),
@@ -47,17 +60,50 @@ class StudyTab(Tab):
             self._served = None  # so that one that cannot be opened is not tried again
 
     def on_show(self, name: str) -> None:
-        if self.study and name in self.study.results:
-            self.chosen, result = name, self.study.results[name]
-            parts, self.pictures = sheet(view_of(result), result)
-            self._parts |= parts | {"sources": tables.sources(result)}
+        if (study := self.study) and name in study.results:
+            self.chosen = name
+            self._showing.start("Drawing", lambda _: _drawn(study, name), self._show, self._keep_shown)
 
     def _open(self, source: str | bytes) -> None:
         refuse = partial(self.refuse, "upload")
-        self._opening.start(
-            "Opening the study", partial(load_study, source), self._opened, refuse, long=True, key=source
-        )
+        self._opening.start("Opening the study", partial(_opened, source), self._begin, refuse, long=True, key=source)
 
-    def _opened(self, study: FinishedStudy) -> None:
-        self.study, self._parts = study, {"summary": tables.table(study.summary, limit=2000)}
-        self.on_show(next(iter(study.results)))
+    def _begin(self, drawn: _Drawn) -> None:
+        self._showing.cancel()
+        self.study, self.chosen, self._parts = drawn.study, drawn.name, {}
+        self._show(drawn)
+
+    def _show(self, drawn: _Drawn) -> None:
+        self._shown, self.pictures = drawn.name, drawn.pictures
+        self._parts |= drawn.parts
+
+    def _keep_shown(self, refusal: str = "") -> None:
+        self.chosen = self._shown
+        if refusal:
+            self.refuse("show", refusal)
+
+
+def _opened(source: str | bytes, progress: Progress) -> _Drawn:
+    study = load_study(source, progress)
+    drawn = _drawn(study, next(iter(study.results)))
+    progress(1)
+    with _making_sense():
+        return drawn._replace(parts=drawn.parts | {"summary": tables.table(study.summary, limit=2000)})
+
+
+def _drawn(study: FinishedStudy, name: str) -> _Drawn:
+    result = study.results[name]
+    with _making_sense():
+        parts, pictures = sheet(view_of(result), result)
+        return _Drawn(study, name, parts | {"sources": tables.sources(result)}, pictures)
+
+
+@contextmanager
+def _making_sense() -> Iterator[None]:
+    """A zip may be sound as a file, and yet hold tables that are not its model's."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
+        raise InputError(
+            "This study cannot be shown, as its tables or settings are not as its model gives them."
+        ) from None

@@ -45,7 +45,7 @@ def report_html(
     world: bool | str = False,
 ) -> str:
     """With `sliders` None, each model has its usual ones. `world` adds the map, and may name its figure."""
-    scenarios = _named(results)
+    scenarios = named(results)
     title = readable(str(title or ""))
     asked = None if sliders is None else _checked_for_all(sliders, scenarios.values())
     sections = [_section(name, scenarios[name], scenarios) for name in _in_full(scenarios)]
@@ -90,7 +90,7 @@ def report_html(
     raise TooLarge(f"A report of these {len(scenarios)} results would exceed 4 MB. {remedy}.")
 
 
-def _named(results: Results) -> dict[str, Result]:
+def named(results: Results) -> dict[str, Result]:
     if isinstance(results, Mapping):
         scenarios = {readable(str(name)): result for name, result in results.items()}
     else:

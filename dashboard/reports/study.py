@@ -1,12 +1,15 @@
 """A finished study's report."""
 
+import hashlib
+
 from dashboard.reports.document import report_html
 from dashboard.reports.fitting import TooLarge
 from dashboard.shell import command_line
-from pregcore.files import write_file
-from pregcore.studies.finished import FinishedStudy
+from pregcore.files import write_or_keep
+from pregcore.studies.finished import REPORT, FinishedStudy
 
 _MOST_SHOWN = 24  # more never fit in a report
+_SEAL = b"\n<!-- pregcore study "
 
 
 def write_report(study: FinishedStudy) -> None:
@@ -21,4 +24,13 @@ def write_report(study: FinishedStudy) -> None:
             break
         except TooLarge:
             shown //= 2
-    write_file(study.folder / "report.html", html.encode(), overwrite=True)
+    write_or_keep(
+        study.folder / REPORT,
+        _sealed(html.encode(), study),
+        is_own=lambda content: content == _sealed(content.rpartition(_SEAL)[0], study),
+    )
+
+
+def _sealed(html: bytes, study: FinishedStudy) -> bytes:
+    """With a checksum at its end, by which this study knows a report that it wrote and that no one has edited."""
+    return html + _SEAL + hashlib.sha256(study.design.encode() + html).hexdigest().encode() + b" -->\n"

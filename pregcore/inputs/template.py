@@ -1,6 +1,5 @@
 """A location's figures as a file to edit and read back, and edits made in place."""
 
-import io
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
@@ -35,10 +34,12 @@ def single_locations(catalogue: Catalogue, text: str) -> list[str]:
     return list(summed_regions()[name].members) if name == LMICS else [name]
 
 
-def figures_of(catalogue: Catalogue, location: str, used: set[Key] | None = None) -> dict[str, Figure | str]:
-    """Every measure that a model reads: its figure, or why there is none."""
+def figures_of(
+    catalogue: Catalogue, location: str, used: set[Key] | None = None, also: str | None = None
+) -> dict[str, Figure | str]:
+    """Every measure that a model reads, and `also` this one: its figure, or why there is none."""
     found: dict[str, Figure | str] = {}
-    for name in READ_BY_MODELS:
+    for name in dict.fromkeys([*READ_BY_MODELS, *filter(None, [also])]):
         try:
             found[name] = catalogue.figure(location, name, used)
         except Missing:
@@ -61,10 +62,10 @@ def template(catalogue: Catalogue, text: str) -> pd.DataFrame:
 def template_bytes(table: pd.DataFrame, excel: bool = False) -> bytes:
     if not excel:
         return b"\xef\xbb\xbf" + csv_bytes(table)  # the mark tells Excel that it is UTF-8
-    buffer = io.BytesIO()
+    from pregcore.inputs.workbook_writer import workbook_bytes  # openpyxl is slow to load
+
     legal = table.replace("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", regex=True)  # XML has no way to hold these
-    guarded_table(legal).to_excel(buffer, index=False, sheet_name="inputs", freeze_panes=(1, 0))
-    return buffer.getvalue()
+    return workbook_bytes(guarded_table(legal), "inputs")
 
 
 def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset, lenient: bool = False) -> Dataset:

@@ -1,20 +1,23 @@
 """Open a stored result. Its line list is not stored, as its settings reproduce it."""
 
+import warnings
 from dataclasses import replace
 from functools import partial
-from importlib.resources.abc import Traversable
 
 import numpy as np
 import pandas as pd
 
+from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import InputError, quoted
 from pregcore.files import PathLike, at_home
-from pregcore.inputs.location import Inputs
+from pregcore.inputs.location import WARNING, Inputs
 from pregcore.models.registry import MODELS
 from pregcore.models.upgrades import INPUTS_CHANGED, defaults_of_first_release, line_list_of_first_release
 from pregcore.results.record import YEARLY_INPUTS, Record
 from pregcore.results.result import Result
-from pregcore.results.storage import FIRST_RELEASE, read_record
+from pregcore.results.storage import FIRST_RELEASE, MANIFEST, Store, file_names, in_folder, read_record
+
+_MOST_INPUTS = 10_000
 
 
 def load(folder: PathLike) -> Result:
@@ -22,23 +25,29 @@ def load(folder: PathLike) -> Result:
 
     `folder` is the path of a folder that `Result.save`, or a command's `--out`, wrote in this or an earlier release.
     The `Result` that comes back has the summary, tables, settings, inputs and notes as they were saved; nothing is run
-    again. An InputError says if the folder holds no result, or a damaged one.
+    again. An InputError says if the folder holds no result, or a damaged one. A table that was edited, or saved again
+    by a spreadsheet, is read as it stands: a warning and the first note name it.
 
     A line list is not saved. `simulants()` makes it again from the settings, and so needs any input files to be
     unchanged and where they were.
     """
-    return read_result(at_home(folder))
+    place = at_home(folder)
+    result = read_result(in_folder(place))
+    if result.edited:
+        warnings.warn(result.notes[0].removeprefix(WARNING), stacklevel=2)
+    files = [(place / name).absolute() for name in (MANIFEST, *file_names(result.tables))]
+    return replace(result, read_from=(*files, *result.read_from))
 
 
-def read_result(folder: Traversable) -> Result:
+def read_result(store: Store, progress: Progress = no_progress) -> Result:
     """`load`, for a folder on disk or in a zip."""
-    record = read_record(folder)
+    record, refusal = read_record(store, progress), f"Cannot read the result in {store.place}"
     if not isinstance(record.model, str) or not (model := MODELS.get(record.model)):
-        raise InputError(
-            f"Cannot read the result in {folder}: its model is {quoted(record.model)}, which this pregcore lacks."
-        )
+        raise InputError(f"{refusal}: its model is {quoted(record.model)}, which this pregcore lacks.")
     if missing := {"location", "size", "seed"} - record.settings.keys():
-        raise InputError(f"Cannot read the result in {folder}: it is damaged, as its settings lack {missing.pop()}.")
+        raise InputError(f"{refusal}: it is damaged, as its settings lack {missing.pop()}.")
+    if not isinstance(inputs := record.settings.get("inputs", ()), tuple) or len(inputs) > _MOST_INPUTS:
+        raise InputError(f"{refusal}: it is damaged, as its input files are {quoted(inputs)}.")
     if record.version == FIRST_RELEASE:
         record = replace(record, settings=model().values() | defaults_of_first_release(model) | record.settings)
     record = replace(record, meanings=model.meanings)
@@ -55,7 +64,9 @@ def _line_list(record: Record, size: int) -> pd.DataFrame:
 
 
 def _has_same_inputs(record: Record, inputs: Inputs) -> bool:
-    if not np.array_equal(inputs.table["value"], record.inputs["value"]):
+    today, saved = inputs.table["value"], record.inputs["value"]
+    rounding = 1e-5 if "inputs.csv" in record.edited else 0  # a spreadsheet keeps fewer digits
+    if len(today) != len(saved) or not np.allclose(today, saved, rtol=rounding, atol=0):
         return False
     if (later := record.tables.get(YEARLY_INPUTS)) is None:
         return True

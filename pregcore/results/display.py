@@ -7,6 +7,7 @@ import pandas as pd
 
 from pregcore.results.meanings import Meaning
 from pregcore.results.record import Record
+from pregcore.results.storage import EDITED
 from pregcore.version import VERSION
 
 NO_BENEFIT = "no benefit"
@@ -47,7 +48,8 @@ def dollars(value: float) -> str:
 
 
 def as_text(result: Record) -> str:
-    return f"{_heading(result)}\n\n{_overview(result).to_string()}\n\nTables: {', '.join(result.tables)}"
+    edits = [note for note in result.notes if note.startswith(EDITED)]
+    return "\n\n".join([_heading(result), *edits, _overview(result).to_string(), f"Tables: {', '.join(result.tables)}"])
 
 
 def as_html(result: Record) -> str:

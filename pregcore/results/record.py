@@ -26,6 +26,7 @@ class Record:
     notes: tuple[str, ...]
     version: str = field(default=VERSION, kw_only=True)  # of the pregcore that made it
     meanings: Meanings = field(default_factory=Meanings, kw_only=True)  # its model's
+    edited: tuple[str, ...] = field(default=(), kw_only=True)  # the files that had changed when it was loaded
 
     def interval(self, name: str) -> tuple[float, float] | None:
         """The 95% interval of a summary number over parameter draws; None for a run without draws.

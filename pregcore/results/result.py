@@ -1,8 +1,9 @@
 """What every model returns."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,9 +12,15 @@ from pregcore.errors import InputError
 from pregcore.files import at_home, write_folder
 from pregcore.results.display import as_html, as_text
 from pregcore.results.record import Record
-from pregcore.results.storage import result_files, stored_files
+from pregcore.results.storage import own_files, result_files
 
 LINE_LIST_LIMIT = 10_000_000
+
+
+def paths_of(inputs: Iterable[object]) -> tuple[Path, ...]:
+    """The files and folders that the setting `inputs` may name: each with and without its `?option=value`."""
+    texts = (each for item in inputs for each in (str(item), str(item).rpartition("?")[0]))
+    return tuple(at_home(text).absolute() for text in dict.fromkeys(texts) if text)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,10 +39,19 @@ class Result(Record):
     line_list: Callable[[int], pd.DataFrame]
     made_by: Any = field(default=None, kw_only=True)  # the model, with any inputs held in memory; None once stored
     findings: Any = field(default=None, kw_only=True)  # what its model can use again for other prices; not stored
+    read_from: tuple[Path, ...] = field(default=(), kw_only=True)  # files and folders, which are never written over
+
+    def __post_init__(self) -> None:
+        if not self.read_from:  # now, as the working folder may change before it is saved
+            object.__setattr__(self, "read_from", paths_of(self.settings.get("inputs", ())))
 
     def save(self, folder: str | os.PathLike[str], overwrite: bool = False) -> None:
-        """Write the tables as CSV files, with the settings and a codebook. `pregcore.load` reads them back."""
-        write_folder(folder, result_files(self), overwrite, outdated=stored_files(at_home(folder)))
+        """Write the tables as CSV files, with the settings and a codebook. `pregcore.load` reads them back.
+
+        `overwrite` replaces an earlier result in the folder. It never replaces a file that you made or edited, or one
+        that this run read.
+        """
+        write_folder(folder, result_files(self), overwrite, own_files(at_home(folder)), self.read_from)
 
     def __repr__(self) -> str:
         return as_text(self)

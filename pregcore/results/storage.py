@@ -5,30 +5,58 @@ import hashlib
 import io
 import json
 import math
-from importlib.resources.abc import Traversable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pregcore.errors import InputError
-from pregcore.files import csv_bytes, unguarded
+from pregcore.engine.blocks import Progress, no_progress, part_of
+from pregcore.errors import InputError, listed, quoted
+from pregcore.files import csv_bytes, current
+from pregcore.inputs.location import WARNING
+from pregcore.results.meanings import CODEBOOK_COLUMNS
 from pregcore.results.record import Record
+from pregcore.results.stored_table import MOST_COLUMNS, TYPES, Layout, Reading, read_table
 
-FORMAT_VERSION = 2
+FORMAT, FORMAT_VERSION = "pregcore result", 2
 FIRST_RELEASE = "0.1.0"  # the only one that wrote format 1, which does not name it
 MANIFEST = "result.json"
 CODEBOOK = "codebook.csv"  # for people; it is never read back
+EDITED = f"{WARNING}This result was edited after it was saved"  # starts a note
 
-_EXACTLY = {"float_precision": "round_trip"} if pd.__version__.startswith("3.0.") else {}  # later ones always are
-_DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, csv.Error, OverflowError, RecursionError)
+MOST_WORK = 20_000_000  # in opening one result, counted in cells; the largest that the models give has under a tenth
+_MOST_TABLES, _MOST_FIGURES, _LARGEST_MANIFEST = 200, 5000, 5_000_000
+_TABLE_WORK, _COLUMN_WORK, _BYTES_PER_CELL = 500, 50, 10
+_SAME_SAVE_SECONDS = 2  # how much later than its manifest a copy may have dated a table
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error, OverflowError, RecursionError)
+
+
+class Store(NamedTuple):
+    """A result's files, in a folder or a zip."""
+
+    place: str  # as a message names it
+    size: Callable[[str], int | None]  # None for a file that is not there
+    read: Callable[[str], bytes]
+
+
+def in_folder(folder: Path, find: Callable[[Path, str], Path] = current) -> Store:
+    def size(name: str) -> int | None:
+        return path.stat().st_size if (path := find(folder, name)).is_file() else None
+
+    return Store(str(folder), size, lambda name: find(folder, name).read_bytes())
 
 
 def result_files(result: Record) -> dict[str, bytes]:
     tables = result.tables | {"inputs": result.inputs}
     files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
+    endings = {name: _last_cell(content) for name, content in files.items()}
+    files[CODEBOOK] = csv_bytes(result.codebook)
     manifest = {
-        "format": "pregcore result",
+        "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "pregcore": result.version,
         "model": result.model,
@@ -44,18 +72,11 @@ def result_files(result: Record) -> dict[str, bytes]:
             }
             for name, table in tables.items()
         },
+        "endings": endings,
     }
     manifest = plain(manifest) | {"checksums": {name: _checksum(content) for name, content in files.items()}}
     manifest["checksums"][MANIFEST] = _own_checksum(manifest)
-    return files | {CODEBOOK: csv_bytes(result.codebook), MANIFEST: json.dumps(manifest, indent=2).encode()}
-
-
-def stored_files(folder: Path) -> list[str]:
-    """The tables of the result that a folder holds, if it holds one."""
-    try:
-        return [f"{Path(name).name}.csv" for name in json.loads((folder / MANIFEST).read_bytes())["tables"]]
-    except _DAMAGE:
-        return []
+    return files | {MANIFEST: json.dumps(manifest, indent=2).encode()}
 
 
 def as_json(result: Record) -> str:
@@ -72,70 +93,166 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def read_record(folder: Traversable) -> Record:
-    """From a folder on disk or in a zip."""
-    if not (folder / MANIFEST).is_file():
-        raise InputError(f"{folder} holds no pregcore result: it has no {MANIFEST}.")
-    try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
-        version = manifest["format_version"]
-        if version not in (1, FORMAT_VERSION):
+def read_manifest(store: Store) -> dict[str, Any]:
+    """A result's manifest, once it is known to ask for no more than a result can hold. No table is read."""
+    with _opening(store):
+        if (size := store.size(MANIFEST)) is None:
+            raise InputError(f"{store.place} holds no pregcore result: it has no {MANIFEST}.")
+        if size > _LARGEST_MANIFEST:
+            raise ValueError(f"its {MANIFEST} is larger than any that pregcore writes")
+        manifest = json.loads(store.read(MANIFEST))
+        if (version := manifest["format_version"]) not in (1, FORMAT_VERSION):
             raise ValueError(
                 f"it has format {version} and this pregcore reads up to {FORMAT_VERSION}; upgrade pregcore"
             )
-        return _record(folder, manifest)
+        if manifest.get("format") != FORMAT:
+            raise ValueError(f"pregcore did not write its {MANIFEST}")
+        is_sealed = manifest.keys() & {"checksums", "endings"}  # which those of 0.1 are not
+        if is_sealed and manifest["checksums"][MANIFEST] != _own_checksum(manifest):
+            raise ValueError(f"{MANIFEST} is damaged, or was changed after it was saved")
+        _check_shape(manifest)
+        if work_of(store, manifest) > MOST_WORK:
+            raise ValueError(f"it is too large, as a result holds at most {MOST_WORK:,} cells")
+        return manifest
+
+
+def work_of(store: Store, manifest: dict[str, Any]) -> int:
+    """What it takes to open a result, counted in cells. Its bytes, its tables and their columns count too."""
+    work = store.size(MANIFEST) or 0
+    for name, layout in _layouts(manifest).items():
+        work += _TABLE_WORK + len(layout.columns) * (_COLUMN_WORK + layout.rows)
+        work += (store.size(name) or 0) // _BYTES_PER_CELL
+    return work
+
+
+def read_record(store: Store, progress: Progress = no_progress) -> Record:
+    manifest = read_manifest(store)
+    with _opening(store):
+        tables, edited, layouts = {}, [], _layouts(manifest)
+        for number, name in enumerate(layouts):
+            progress(number / len(layouts))
+            if store.size(name) is None:
+                raise ValueError(f"{name} is missing")
+            table, is_intact = _table(name, store.read(name), manifest, part_of(progress, number, len(layouts)))
+            tables[name.removesuffix(".csv")] = table
+            edited += [] if is_intact else [name]
+        inputs = tables.pop("inputs")
+        settings = {
+            name: tuple(value) if isinstance(value, list) else value for name, value in manifest["settings"].items()
+        }
+        summary, expected = (
+            {name: _number(value) for name, value in manifest[part].items()} for part in ("summary", "expected")
+        )
+        version = FIRST_RELEASE if manifest["format_version"] == 1 else str(manifest["pregcore"])
+        notes = tuple(map(str, manifest["notes"]))
+        if edited:
+            notes = (f"{EDITED}: {listed(edited)} may not hold what the run gave. The summary is as saved.", *notes)
+        return Record(
+            manifest["model"], summary, expected, tables, settings, inputs, notes, version=version, edited=tuple(edited)
+        )
+
+
+def own_files(folder: Path) -> set[str]:
+    """The files in a folder that a result's manifest vouches for, as being just what pregcore wrote."""
+    own = set()
+    for path in {folder / MANIFEST, current(folder, MANIFEST)}:  # there are two after a save that was killed
+        with suppress(*_DAMAGE):
+            manifest = read_manifest(in_folder(path.parent, Path.joinpath))
+            own |= {MANIFEST} if path == folder / MANIFEST else set()
+            own |= set(filter(partial(_is_own, folder, manifest, path.stat().st_mtime), file_names(manifest["tables"])))
+    return own
+
+
+def file_names(tables: Iterable[str]) -> list[str]:
+    """Of a result with these tables, without its manifest."""
+    return [*(f"{name}.csv" for name in dict.fromkeys([*tables, "inputs"])), CODEBOOK]
+
+
+def _is_own(folder: Path, manifest: dict[str, Any], saved: float, name: str) -> bool:
+    """Without a checksum, a file must be no newer than the manifest, and have the shape and spelling that it had."""
+    path, checksums = folder / name, manifest.get("checksums", {})
+    with suppress(*_DAMAGE):
+        if not path.is_file() or path.stat().st_size > MOST_WORK * _BYTES_PER_CELL:
+            return False
+        if name in checksums:
+            return bool(checksums[name] == _checksum(path.read_bytes()))
+        if path.stat().st_mtime > saved + _SAME_SAVE_SECONDS:
+            return False
+        if name == CODEBOOK:
+            return _is_codebook_of(manifest, path.read_bytes())
+        return _table(name, path.read_bytes(), manifest, no_progress)[1]
+    return False
+
+
+def _is_codebook_of(manifest: dict[str, Any], content: bytes) -> bool:
+    """Release 0.2 kept no checksum of it, and its words differ from release to release."""
+    _, *rows = csv.reader(io.StringIO(content.decode(), newline=""))
+    names = [*manifest["settings"], *manifest["summary"]]
+    names += [each for name, layout in manifest["tables"].items() for each in (name, *layout["columns"])]
+    again = csv_bytes(pd.DataFrame(rows, columns=CODEBOOK_COLUMNS))
+    return [row[2] for row in rows if row[0] != "line list"] == names and _checksum(again) == _checksum(content)
+
+
+@contextmanager
+def _opening(store: Store) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
     except _DAMAGE as error:
-        cause = f"{MANIFEST} lacks {error}" if isinstance(error, KeyError) else str(error)[:200]
-        raise InputError(f"Cannot read the result in {folder}: {cause}.") from None
+        cause = f"{MANIFEST} lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"Cannot read the result in {store.place}: {cause[:300]}.") from None
 
 
-def _record(folder: Traversable, manifest: dict[str, Any]) -> Record:
-    checksums = manifest.get("checksums")  # which format 1 lacks
-    if checksums is not None and checksums[MANIFEST] != _own_checksum(manifest):
-        raise ValueError(f"{MANIFEST} is damaged, or was changed after it was saved")
-    tables = {
-        name: _table(folder / f"{Path(name).name}.csv", checksums, **layout)
-        for name, layout in manifest["tables"].items()
-    }
-    inputs = tables.pop("inputs")
-    settings = {
-        name: tuple(value) if isinstance(value, list) else value for name, value in manifest["settings"].items()
-    }
-    summary, expected = (
-        {name: _number(value) for name, value in manifest[part].items()} for part in ("summary", "expected")
-    )
-    version = FIRST_RELEASE if manifest["format_version"] == 1 else str(manifest["pregcore"])
-    notes = tuple(manifest["notes"])
-    return Record(manifest["model"], summary, expected, tables, settings, inputs, notes, version=version)
+def _layouts(manifest: dict[str, Any]) -> dict[str, Layout]:
+    return {f"{name}.csv": Layout(**layout) for name, layout in manifest["tables"].items()}
 
 
-def _table(
-    path: Traversable, checksums: dict[str, str] | None, keys: list[str], columns: dict[str, str], rows: int
-) -> pd.DataFrame:
-    texts = [name for name, kind in columns.items() if kind == "str"]
-    blanks = {name: [""] for name in columns if name not in texts}
-    content = path.read_bytes()
-    if not (_is_whole(content, len(columns)) if checksums is None else checksums[path.name] == _checksum(content)):
-        raise ValueError(f"{path.name} no longer holds what was saved: it is damaged, or was edited")
-    table = pd.read_csv(io.BytesIO(content), dtype=columns, keep_default_na=False, na_values=blanks, **_EXACTLY)
-    if list(table) != list(columns) or len(table) != rows:
-        raise ValueError(f"{path.name} no longer has the rows and columns that were saved: it is damaged")
-    table = table.assign(**{name: table[name].map(unguarded) for name in texts})
-    if keys:
-        table.attrs["keys"] = tuple(keys)
-    return table
+def _check_shape(manifest: dict[str, Any]) -> None:
+    """Refuse a manifest that would have one file read many times, or that describes what no table is."""
+    if len(manifest["tables"]) > _MOST_TABLES or len(manifest["summary"]) > _MOST_FIGURES:
+        raise ValueError(f"{MANIFEST} lists more tables or figures than a result has")
+    for name, (keys, columns, rows) in _layouts(manifest).items():
+        is_sound = isinstance(rows, int) and rows >= 0 and 0 < len(columns) <= MOST_COLUMNS
+        is_sound &= len(keys) <= len(columns) and all(map(TYPES.fullmatch, columns.values()))
+        if not is_sound or Path(name).name != name or "\\" in name:
+            raise ValueError(f"{MANIFEST} is damaged where it describes {quoted(name)}")
+
+
+def _table(name: str, content: bytes, manifest: dict[str, Any], progress: Progress) -> tuple[pd.DataFrame, bool]:
+    """A table, and whether it is as it was saved. One that is cut short or unreadable is refused."""
+    saved, ending = manifest.get("checksums", {}).get(name), manifest.get("endings", {}).get(name)
+    try:
+        reading = read_table(content, Layout(**manifest["tables"][name.removesuffix(".csv")]), progress)
+        has_end = content.endswith((b"\n", b"\r"))
+        if not has_end and _checksum(content + b"\n") != saved and _may_be_cut(reading, ending):
+            raise ValueError("it stops in its last row, as if it was cut short")
+    except (ValueError, csv.Error) as error:
+        raise ValueError(f"{name} no longer holds what was saved: {error}") from None
+    return reading.table, _checksum(content) == saved if saved else reading.is_as_written and has_end
+
+
+def _may_be_cut(reading: Reading, ending: str | None) -> bool:
+    """For a table with no line break at its end. `ending` is its last cell as saved, which 0.1 and 0.2 did not keep."""
+    if ending is None:
+        return reading.is_as_written
+    cell, ending = reading.last_cell.replace(",", ".").lower(), ending.replace(",", ".").lower()
+    if cell == ending or not ending.startswith(cell):
+        return False
+    with suppress(ValueError):  # a spreadsheet may have rounded it
+        return reading.is_as_written or round(float(ending), len(cell.partition(".")[2])) != float(cell)
+    return True
+
+
+def _last_cell(content: bytes) -> str:
+    """It tells a table that was cut in its last number from one that was saved with fewer digits."""
+    return deque(csv.reader(io.StringIO(content.decode(), newline="")), maxlen=1)[0][-1]
 
 
 def _number(value: Any) -> float:
     if not isinstance(value, int | float | None):
         raise ValueError(f"{MANIFEST} is damaged: its summary holds {value!r}")
     return math.nan if value is None else value
-
-
-def _is_whole(content: bytes, width: int) -> bool:
-    """The most that can be told without a checksum."""
-    rows = csv.reader(io.StringIO(content.decode(), newline=""))
-    return content.endswith(b"\n") and all(len(row) == width for row in rows)
 
 
 def _checksum(content: bytes) -> str:

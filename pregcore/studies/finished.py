@@ -1,27 +1,25 @@
 """A finished study's pooled results, which are small enough to mail or open in the page."""
 
-import io
 import json
-import zipfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.blocks import Progress, no_progress
+from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError, listed, quoted
 from pregcore.files import PathLike, at_home, checksum, zip_bytes
-from pregcore.inputs.readers.opening import UNPACKING_ERRORS, UPLOAD_LIMIT
 from pregcore.models.loading import read_result
 from pregcore.results.result import Result
 from pregcore.results.storage import result_files
 from pregcore.results.tables import EXPECTED
+from pregcore.studies.archive import MANIFEST, ZIP_DAMAGE, opened
 from pregcore.studies.design import FORMAT_VERSION
 from pregcore.studies.tasks import measures_of
 
-MANIFEST, ARCHIVE = "study.json", "results.zip"
+ARCHIVE, SUMMARY_FILE, REPORT = "results.zip", "summary.csv", "report.html"
 REPAIR = " Run the study again to repair it."
 
 
@@ -67,14 +65,18 @@ class FinishedStudy:
             raise InputError(f"{path} is damaged.{REPAIR}")
         return path
 
-    def archive(self) -> bytes:
-        """The content of results.zip."""
+    def archived_files(self) -> dict[str, bytes]:
+        """What results.zip holds."""
         index = {"format_version": FORMAT_VERSION, "title": self.title, "file": self.file}
         index |= {"design": self.design, "checksums": self.checksums}
         files = {MANIFEST: json.dumps(index | {"names": list(self.results), "labels": self.labels}).encode()}
         for number, result in enumerate(self.results.values()):
             files |= {f"{number}/{name}": content for name, content in result_files(result).items()}
-        return zip_bytes(files)
+        return files
+
+    def archive(self) -> bytes:
+        """The content of results.zip."""
+        return zip_bytes(self.archived_files())
 
     def __repr__(self) -> str:
         return f"{self.title}\n\n{self.summary}"
@@ -87,30 +89,21 @@ def load_study(source: PathLike | bytes, progress: Progress = no_progress) -> Fi
         source: The study's folder, the results.zip in it, or that file's bytes. `table` needs the folder's other files.
         progress: A function that is told the share read so far.
     """
-    file = io.BytesIO(source) if isinstance(source, bytes) else _archive_at(at_home(source))
+    file = source if isinstance(source, bytes) else _archive_at(at_home(source))
     path = file if isinstance(file, Path) else None
     try:
-        with zipfile.ZipFile(file) as archive:
-            if path is None and sum(each.file_size for each in archive.infolist()) > UPLOAD_LIMIT:
-                raise InputError(
-                    f"It unpacks to over {UPLOAD_LIMIT // 10**6} MB. Open it with `pregcore serve --study`."
-                )
-            root = zipfile.Path(archive)
-            index = json.loads((root / MANIFEST).read_bytes())
-            if index["format_version"] != FORMAT_VERSION:
-                raise InputError(f"The study has format {index['format_version']}; upgrade pregcore to read it.")
-            results = {}
-            for number, name in enumerate(index["names"]):
-                progress(number / len(index["names"]))
-                results[str(name)] = read_result(root / str(number))
-        if not results or len(index["labels"]) != len(results):
-            raise KeyError("names")
+        with opened(file) as archive:
+            index, results = archive.index, {}
+            for number, (name, store) in enumerate(zip(index["names"], archive.stores(part_of(progress, 0, 10)))):
+                within = part_of(lambda share: progress(0.1 + 0.9 * share), number, len(index["names"]))
+                result = read_result(store, within)
+                results[name] = replace(result, read_from=(path.absolute(), *result.read_from)) if path else result
         stamps = str(index.get("design", "")), dict(index.get("checksums", {}))
-        labels = [dict(each) for each in index["labels"]]
-        return FinishedStudy(str(index["title"]), str(index["file"]), results, labels, path and path.parent, *stamps)
+        title, labels = str(index["title"]), index["labels"]
+        return FinishedStudy(title, str(index["file"]), results, labels, path and path.parent, *stamps)
     except InputError:
         raise
-    except (*UNPACKING_ERRORS, OSError, KeyError, TypeError, ValueError, RuntimeError, OverflowError):
+    except ZIP_DAMAGE:
         what = path or "This"
         raise InputError(f"{what} is not the {ARCHIVE} of a pregcore study, or it is damaged.{REPAIR}") from None
 
@@ -129,9 +122,10 @@ def _summary_rows(result: Result) -> list[dict[str, Any]]:
     rows = [(whole, name, mean, *(result.interval(name) or (np.nan, np.nan))) for name, mean in result.summary.items()]
     if scenarios is not None:
         measures = [name for name in measures_of(scenarios) if not name.startswith(("lower_", "upper_", EXPECTED))]
+        records = scenarios.to_dict("records")
         rows += [
             (row["scenario"], name, row[name], row.get(f"lower_{name}", np.nan), row.get(f"upper_{name}", np.nan))
             for name in measures
-            for row in scenarios.to_dict("records")
+            for row in records
         ]
     return [dict(zip(("scenario", "measure", "mean", "lower", "upper"), row)) for row in rows]

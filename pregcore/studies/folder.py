@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from pregcore.errors import InputError
-from pregcore.files import STAGE_PREFIX, SYSTEM_FILES, remove_unfinished, write_file
+from pregcore.files import STAGE_PREFIX, SYSTEM_FILES, remove_unfinished, write_own, writing
 from pregcore.results.storage import plain
+from pregcore.studies.archive import MANIFEST
 from pregcore.studies.design import FORMAT_VERSION, Design
-from pregcore.studies.finished import MANIFEST
+from pregcore.studies.finished import ARCHIVE
+from pregcore.version import VERSION
 
-_LOCK = ".lock"
+_LOCK = f"{STAGE_PREFIX}lock-7c1e9a54"  # locking may empty a file, so this has a name that no one else uses
 
 
 def manifest_of(design: Design) -> bytes:
@@ -26,43 +28,66 @@ def digest_of(manifest: bytes) -> str:
 
 
 @contextmanager
-def claimed(folder: Path, manifest: bytes, holds_its_work: Callable[[], bool]) -> Iterator[None]:
-    """Lock the folder for the design in `manifest`, or refuse one that holds anything else.
+def claimed(
+    folder: Path, manifest: bytes, check: Callable[[], None], holds_its_work: Callable[[], bool]
+) -> Iterator[None]:
+    """Lock the folder for the design in `manifest`. One that holds anything else is refused, and left untouched.
 
-    A manifest that is lost or damaged is written again if `holds_its_work` finds this design's results there.
+    A manifest that is lost or damaged is written again if `holds_its_work` finds this design's results there. `check`
+    may refuse a folder that is this design's.
     """
     import filelock
 
-    try:
+    def needs_manifest() -> bool:
+        if (problem := _mismatch(folder, manifest)) and not holds_its_work():
+            raise InputError(problem)
+        return bool(problem) or not (folder / MANIFEST).exists()
+
+    with writing(folder):
+        needs_manifest()
+        check()
         folder.mkdir(parents=True, exist_ok=True)
-        if not (folder / MANIFEST).exists() and any(map(_is_content, folder.iterdir())) and not holds_its_work():
-            raise InputError(f"{folder} holds other files. Choose a new folder with --out.")
-        lock = filelock.FileLock(folder / _LOCK, timeout=0).acquire()
-    except filelock.Timeout:
-        raise InputError(f"Another study is running in {folder}.") from None
-    except OSError as error:
-        raise InputError(f"Cannot write {folder}: {error.strerror}.") from None
+        try:
+            lock = filelock.FileLock(folder / _LOCK, timeout=0).acquire()
+        except filelock.Timeout:
+            raise InputError(f"Another study is running in {folder}.") from None
     with lock:
         remove_unfinished(folder)
-        problem = _mismatch(folder, manifest) if (folder / MANIFEST).exists() else None
-        if problem and not holds_its_work():
-            raise InputError(problem)
-        if problem or not (folder / MANIFEST).exists():
-            write_file(folder / MANIFEST, manifest, overwrite=True)
+        if needs_manifest():  # again, as another study may have come first
+            write_own(folder / MANIFEST, manifest, is_own=False)
         yield
 
 
 def _is_content(path: Path) -> bool:
     """Not what a killed study or a file manager leaves in a folder that looks empty."""
-    return not path.name.startswith((STAGE_PREFIX, _LOCK, "._")) and path.name.lower() not in SYSTEM_FILES
+    return not path.name.startswith((STAGE_PREFIX, ".lock", "._")) and path.name.lower() not in SYSTEM_FILES
 
 
 def _mismatch(folder: Path, manifest: bytes) -> str | None:
+    """Why the folder does not seem to be this design's, if it does not."""
+    if not (folder / MANIFEST).exists():
+        is_empty = not folder.exists() or not any(map(_is_content, folder.iterdir()))
+        return None if is_empty else f"{folder} holds other files. Choose a new folder with --out."
     try:
-        changed = _first_difference(json.loads((folder / MANIFEST).read_bytes()), json.loads(manifest))
-    except (OSError, ValueError, RecursionError):
-        return f"{folder / MANIFEST} is damaged. Choose a new folder with --out."
+        earlier = json.loads((folder / MANIFEST).read_bytes())
+        version = str(earlier["pregcore"])[:20]
+    except (OSError, ValueError, RecursionError, KeyError, TypeError):
+        return f"{folder / MANIFEST} is damaged, or is not a study's. Choose a new folder with --out."
+    if version != VERSION:
+        return _of_another_version(folder, version)
+    changed = _first_difference(earlier, json.loads(manifest))
     return changed and f"The study in {folder} was started with different {changed}. Undo that, or use a new --out."
+
+
+def _of_another_version(folder: Path, version: str) -> str:
+    if (folder / ARCHIVE).exists():
+        state, use = "finished", "It still opens on the Study tab and with pregcore.load_study"
+    else:
+        state, use = "started", f"Only pregcore {version} can resume it"
+    return (
+        f"The study in {folder} was {state} by pregcore {version}, whose numbers may differ from those of {VERSION}, "
+        f"so it is left as it is. {use}. To run it afresh, name a new folder with --out."
+    )
 
 
 def _first_difference(earlier: Any, now: Any, key: str = "design") -> str | None:

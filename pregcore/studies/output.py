@@ -19,6 +19,8 @@ from pregcore.studies.design import FORMAT_VERSION, Design, Variant
 from pregcore.studies.tasks import SUMMARY, Numbers, Task, measures_of, summary_of
 from pregcore.units import Floats
 
+_STAMP = b"pregcore_study_format"
+
 
 def write_long_table(path: Path, design: Design, name: str, parts: Iterable[tuple[Task, Floats]]) -> None:
     """A row for each run, stratum and measure, under the column names that Vivarium users know."""
@@ -33,6 +35,18 @@ def write_long_table(path: Path, design: Design, name: str, parts: Iterable[tupl
             writer.write_table(pa.table(columns, names=schema.names).cast(schema))
 
 
+def is_anothers_table(path: Path) -> bool:
+    """Whether a sound Parquet file is there that no study wrote."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        with pq.ParquetFile(path) as file:
+            return all(_STAMP not in (each.metadata or {}) for each in (file.metadata, file.schema_arrow))
+    except (OSError, ValueError, pa.ArrowException):
+        return False
+
+
 def _schema(design: Design, name: str) -> Any:
     """One for all the variants, although a setting may be empty in some and their tables may differ in strata."""
     import pyarrow as pa
@@ -44,7 +58,7 @@ def _schema(design: Design, name: str) -> Any:
     joined = pa.unify_schemas(list(schemas), promote_options="permissive")
     fields = [each.with_type(pa.string()) if pa.types.is_null(each.type) else each for each in joined]
     fields.sort(key=lambda each: each.name in ("measure", "value"))  # these two come last
-    return pa.schema(fields, metadata={"pregcore_study_format": str(FORMAT_VERSION)})
+    return pa.schema(fields, metadata={_STAMP: str(FORMAT_VERSION)})
 
 
 def _long_rows(variant: Variant, name: str, task: Task, values: Floats) -> Any:

@@ -12,13 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.errors import InputError
-from pregcore.files import write_file
-from pregcore.inputs.readers.opening import UNPACKING_ERRORS
+from pregcore.files import remove_own, remove_unfinished, write_own
+from pregcore.studies.archive import ZIP_DAMAGE
 from pregcore.studies.design import Design
 from pregcore.studies.tasks import SUMMARY, Numbers, Task
 
 _STAMP = "stamp"
-_DAMAGE = (*UNPACKING_ERRORS, OSError, ValueError, KeyError, RuntimeError, OverflowError)
 
 
 class Parts(NamedTuple):
@@ -37,7 +36,7 @@ class Parts(NamedTuple):
     def write(self, task: Task, numbers: Numbers) -> None:
         buffer = io.BytesIO()
         np.savez(buffer, **numbers, **{_STAMP: np.array(f"{self.digest} {task.name}")})  # type: ignore[arg-type]
-        write_file(self.path(task), buffer.getvalue(), overwrite=True)
+        write_own(self.path(task), buffer.getvalue(), is_own=False)
 
     def read(self, task: Task, only: str | None = None) -> Numbers:
         """Each array is read whole, which checks it against the zip's checksum."""
@@ -47,7 +46,7 @@ class Parts(NamedTuple):
                 arrays = {name: np.load(io.BytesIO(part.read(f"{name}.npy"))) for name in (_STAMP, *tables)}
             if arrays.pop(_STAMP) == f"{self.digest} {task.name}":
                 return arrays
-        except _DAMAGE:
+        except ZIP_DAMAGE:
             pass
         raise InputError(f"{self.path(task)} is damaged.")
 
@@ -56,3 +55,8 @@ class Parts(NamedTuple):
             return bool(self.read(task))
         except InputError:
             return False
+
+    def remove(self, tasks: list[Task]) -> None:
+        """Only those that bear this study's stamp. Whatever else is in the folder stays."""
+        remove_unfinished(self.folder)
+        remove_own(self.folder, [self.path(task) for task in self.among(tasks) if self.is_sound(task)])

@@ -1,22 +1,32 @@
 """Run a study into its folder, resume it there, or repair it."""
 
-import shutil
-import sys
+import zipfile
 from collections import defaultdict
 from contextlib import closing, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
-from pregcore.errors import InputError
-from pregcore.files import PathLike, at_home, checksum, csv_bytes, readable, remove_unfinished, write_file
+from pregcore.errors import InputError, some
+from pregcore.files import (
+    PathLike,
+    at_home,
+    check_unread,
+    checksum,
+    csv_bytes,
+    readable,
+    remove_unfinished,
+    warn,
+    write_or_keep,
+    write_own,
+)
+from pregcore.studies.archive import MANIFEST, ZIP_DAMAGE, is_anothers_archive
 from pregcore.studies.bars import bar
 from pregcore.studies.design import read_design
-from pregcore.studies.finished import ARCHIVE, REPAIR, FinishedStudy, load_study
+from pregcore.studies.finished import ARCHIVE, REPAIR, REPORT, SUMMARY_FILE, FinishedStudy, load_study
 from pregcore.studies.folder import claimed, digest_of, manifest_of
-from pregcore.studies.output import pooled, write_long_table
+from pregcore.studies.output import is_anothers_table, pooled, write_long_table
 from pregcore.studies.parts import Parts
 from pregcore.studies.tasks import SUMMARY, Task, tasks_of
 from pregcore.studies.workers import on_dask, on_threads
@@ -28,7 +38,7 @@ def run_study(file: PathLike, out: PathLike | None = None, scheduler: str | None
     """Run a model over the locations, draws, seeds and settings in a study file, and return the finished study.
 
     Called again with the same folder, it resumes a study that was stopped and repairs one whose files are damaged.
-    `dashboard.run_study` also writes a report.
+    It replaces or removes only what this study wrote. `dashboard.run_study` also writes a report.
 
     Args:
         file: The study file, in TOML.
@@ -38,45 +48,69 @@ def run_study(file: PathLike, out: PathLike | None = None, scheduler: str | None
     design, folder, name = read_design(at_home(file)), at_home(out or Path(file).stem), readable(Path(file).name)
     manifest, tasks = manifest_of(design), tasks_of(design)
     parts = Parts(folder / "parts", design, digest_of(manifest))
+    tables = [f"{each}.parquet" for each in (SUMMARY, *design.tables)]
+    read = {at_home(file), *(path for variant in design.variants for path in variant.sample.read_from)}
+    check_unread(folder, [MANIFEST, ARCHIVE, SUMMARY_FILE, REPORT, *tables], read)
+    check_unread(parts.folder, [], read)
 
     def holds_its_work() -> bool:
         with suppress(InputError):
-            return load_study(folder).design == parts.digest
+            return bool(_finished(folder, parts))
         return any(map(parts.is_sound, parts.among(tasks)[:_PARTS_TO_TRY]))
 
-    with claimed(folder, manifest, holds_its_work):
+    with claimed(folder, manifest, partial(_check_own, folder, tables, parts.digest), holds_its_work):
         try:
-            if not (study := _finished(folder, parts)):
+            study: FinishedStudy | None = _finished(folder, parts)
+        except InputError as error:
+            study = None
+            if (folder / ARCHIVE).exists():
+                warn(f"{str(error).removesuffix(REPAIR)} Rebuilding it.")
+        try:
+            if study is None:
                 _run_missing(parts, tasks, scheduler)
                 study = _finish(parts, tasks, folder)
-            write_file(folder / "summary.csv", csv_bytes(study.summary), overwrite=True)
             if (study.title, study.file) != (design.title, name):  # it is new, or has been renamed
-                archive = replace(study, title=design.title, file=name).archive()
-                write_file(folder / ARCHIVE, archive, overwrite=True)  # last, as it marks the study as finished
+                _write_archive(folder / ARCHIVE, replace(study, title=design.title, file=name))
+            write_or_keep(folder / SUMMARY_FILE, csv_bytes(study.summary))
         except InputError as error:
             raise InputError(f"{error} Finished runs are kept in {folder}; the same command resumes.") from None
-        shutil.rmtree(parts.folder, ignore_errors=True)
+        parts.remove(tasks)
     return load_study(folder)
 
 
-def _say(message: str) -> None:
-    tqdm.write(message, file=sys.stderr)
+def _check_own(folder: Path, tables: list[str], digest: str) -> None:
+    """Refuse a sound file of someone else's that has the name of one that the study needs."""
+    others = [name for name in tables if is_anothers_table(folder / name)]
+    others += [ARCHIVE] if is_anothers_archive(folder / ARCHIVE, digest) else []
+    others += [name for name in (ARCHIVE, *tables) if (folder / name).is_dir()]
+    if others:
+        raise InputError(
+            f"{folder} holds {some(others, 30)}, which this study did not write and never replaces. Move "
+            f"{'them' if others[1:] else 'it'} away and run again, or choose a new folder with --out."
+        )
 
 
-def _finished(folder: Path, parts: Parts) -> FinishedStudy | None:
+def _finished(folder: Path, parts: Parts) -> FinishedStudy:
     """The study in the folder, if it is whole. Its parts are gone by then, so to mend a table is to run it again."""
-    if not (folder / ARCHIVE).exists():
-        return None
-    try:
-        study = load_study(folder)
-        if study.design not in ("", parts.digest):
-            raise InputError(f"{folder / ARCHIVE} is another study's.")
-        for name in (SUMMARY, *parts.design.tables):
-            study.checked_path(name)
-    except InputError as error:
-        _say(f"{str(error).removesuffix(REPAIR)} Rebuilding it.")
-        return None
+    study = load_study(folder)
+    if study.design != parts.digest:
+        raise InputError(f"{folder / ARCHIVE} is another study's.")
+    if any(result.edited for result in study.results.values()):
+        raise InputError(f"{folder / ARCHIVE} was edited.")
+    for name in (SUMMARY, *parts.design.tables):
+        study.checked_path(name)
     return study
+
+
+def _write_archive(path: Path, study: FinishedStudy) -> None:
+    """It marks the study as finished. One that is there is replaced only if it holds just the same results."""
+    is_own = False
+    with suppress(*ZIP_DAMAGE):
+        stored = load_study(path)
+        files = replace(study, title=stored.title, file=stored.file).archived_files()
+        with zipfile.ZipFile(path) as archive:
+            is_own = archive.namelist() == list(files) and all(archive.read(name) == files[name] for name in files)
+    write_own(path, study.archive(), is_own)
 
 
 def _run_missing(parts: Parts, tasks: list[Task], scheduler: str | None) -> None:
@@ -89,7 +123,7 @@ def _run_missing(parts: Parts, tasks: list[Task], scheduler: str | None) -> None
             shown.update(min(total - left + under_way, total) - shown.n)
 
         work: Any = (
-            on_dask(parts.design, missing, beat, scheduler, _say)
+            on_dask(parts.design, missing, beat, scheduler)
             if scheduler and missing
             else on_threads(parts.design, missing, beat)
         )
@@ -109,7 +143,7 @@ def _missing(parts: Parts, tasks: list[Task]) -> list[Task]:
             if parts.is_sound(task):
                 sound.add(task)
             else:
-                _say(f"{parts.path(task)} is damaged, so its runs are done again.")
+                warn(f"{parts.path(task)} is damaged, so its runs are done again.")
             shown.update()
     return [task for task in tasks if task not in sound]
 

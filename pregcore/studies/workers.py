@@ -1,7 +1,9 @@
 """Run a study's tasks on this machine's cores or on a Dask cluster, without ever falling silent."""
 
+import pydoc
 import queue
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
 from itertools import islice
@@ -9,6 +11,7 @@ from typing import Any
 
 from pregcore.engine.blocks import thread_count
 from pregcore.errors import InputError
+from pregcore.files import warn
 from pregcore.studies.bars import BEAT_SECONDS
 from pregcore.studies.design import Design
 from pregcore.studies.tasks import Numbers, Task, run_task
@@ -48,9 +51,7 @@ def on_threads(design: Design, tasks: list[Task], beat: Callable[[float], None])
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def on_dask(
-    design: Design, tasks: list[Task], beat: Callable[[float], None], address: str, say: Callable[[str], None]
-) -> Finished:
+def on_dask(design: Design, tasks: list[Task], beat: Callable[[float], None], address: str) -> Finished:
     """Results come back to this process, so workers need no shared disk. Dask reruns a lost worker's tasks."""
     try:
         import distributed
@@ -61,11 +62,15 @@ def on_dask(
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
-        kind, waiting, had_workers = design.variants[0].model.kind, iter(tasks), True
+        kind, waiting, cluster = design.variants[0].model.kind, iter(tasks), _Cluster(client, address)
         running: dict[Any, Task] = {}
         settings: dict[int, Any] = {}  # each variant's, sent once
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         try:
+            cluster.check_scheduler()
+            while not cluster.check_workers():
+                time.sleep(BEAT_SECONDS)
+                beat(0)
             while True:
                 for task in islice(waiting, _QUEUED_ON_CLUSTER - len(running)):
                     if task.variant not in settings:
@@ -78,11 +83,53 @@ def on_dask(
                     return
                 try:
                     future = finished.get(timeout=BEAT_SECONDS)
-                    yield running.pop(future), future.result()
                 except queue.Empty:
-                    if not (has_workers := bool(client.nthreads())) and had_workers:
-                        say(f"The scheduler at {address} has no workers. Waiting for one: dask worker {address}")
-                    had_workers = has_workers
+                    cluster.check_workers()
+                else:
+                    if future.status != "finished":  # a worker that has just joined may be the cause
+                        cluster.check_workers()
+                    yield running.pop(future), future.result()
                 beat(0)
         except (distributed.KilledWorker, distributed.client.FutureCancelledError, OSError, RuntimeError) as error:
             raise InputError(f"The cluster failed: {error}.") from None
+
+
+class _Cluster:
+    """Asks each of a cluster's processes for its version of pregcore, by a call that needs only Python itself."""
+
+    _ASK = (pydoc.locate, "pregcore.version.VERSION")
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._checked: set[str] = set()
+        self._had_workers = True
+
+    def check_scheduler(self) -> None:
+        """It unpacks the tasks, and so needs pregcore too."""
+        try:
+            version = self._client.run_on_scheduler(*self._ASK)
+        except OSError:
+            raise
+        except Exception as error:  # whatever importing it raised there
+            version = error
+        _check_version(f"The scheduler at {self._address}", version)
+
+    def check_workers(self) -> bool:
+        """Refuse a new worker that cannot do the work. Returns whether there are any."""
+        workers = set(self._client.nthreads())
+        if new := sorted(workers - self._checked):
+            for worker, version in self._client.run(*self._ASK, workers=new, on_error="return").items():
+                if not isinstance(version, OSError):  # which only says that it has left
+                    _check_version(f"The worker at {worker}", version)
+                    self._checked.add(worker)
+        if self._had_workers and not workers:
+            warn(f"The scheduler at {self._address} has no workers. Waiting for one: dask worker {self._address}")
+        self._had_workers = bool(workers)
+        return bool(workers & self._checked)
+
+
+def _check_version(who: str, version: object) -> None:
+    if version != VERSION:
+        has = f"has pregcore {version}" if isinstance(version, str) else "lacks pregcore"
+        has = "cannot import pregcore" if isinstance(version, Exception) else has
+        raise InputError(f"{who} {has}. Install pregcore {VERSION} there with its `dask` extra, and start it again.")

@@ -164,3 +164,12 @@ def test_serve_allows_the_names_that_reach_it_and_says_how_to_add_more(address, 
     origins = [word.partition("=")[2] for word in words if word.startswith("--allow-websocket-origin")]
     assert create_hosts_allowlist(origins, 80) == allowed
     assert ("--host NAME" in capsys.readouterr().err) == (address != "127.0.0.1")
+
+
+def test_show_gives_a_measure_that_no_model_reads_directly(tmp_path, capsys):
+    (path := tmp_path / "a.csv").write_text("location,measure,value,unit\nTogo,stillbirth_rate,23.5,per 1000")
+    for words in (["stillbirth_rate", "--inputs", str(path)], ["--inputs", str(path), "stillbirth_rate"]):
+        assert main(["inputs", "show", "--location", "Togo", *words]) == 0
+        assert "23.5" in capsys.readouterr().out
+    assert main(["inputs", "show", "stilbirth_rate"]) == 2
+    assert "Did you mean stillbirth_rate?" in capsys.readouterr().err

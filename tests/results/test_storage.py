@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import pregcore
 from pregcore import ClosedCohort, InputError
 from pregcore.files import guarded, unguarded
+from pregcore.version import VERSION
 from support import HOSTILE, SIMULATIONS
 
 
@@ -21,7 +22,7 @@ def test_a_saved_result_comes_back_whole(model, tmp_path):
     loaded = pregcore.load(tmp_path / "out")
     assert (loaded.model, loaded.settings, loaded.notes) == (result.model, result.settings, result.notes)
     assert loaded.summary == pytest.approx(result.summary, nan_ok=True, rel=0, abs=0)
-    assert loaded.version == result.version == "0.2.0"
+    assert loaded.version == result.version == VERSION
     assert list(loaded.tables) == list(result.tables)
     for name, table in result.tables.items():
         pd.testing.assert_frame_equal(loaded.tables[name], table, check_exact=True)
@@ -36,18 +37,6 @@ def test_a_folder_may_start_from_home(tmp_path, monkeypatch):
     ClosedCohort(size=10).run().save("~/out")
     assert [path.name for path in tmp_path.iterdir()] == ["home"]
     assert pregcore.load("~/out").settings["size"] == 10
-
-
-def test_files_are_replaced_only_when_asked(tmp_path):
-    (tmp_path / "outcomes.csv").write_text("mine")
-    (tmp_path / "notes.txt").write_text("also mine")
-    result = ClosedCohort(size=10).run()
-    with pytest.raises(InputError, match=r"outcomes\.csv exists"):
-        result.save(tmp_path)
-    assert sorted(path.read_text() for path in tmp_path.iterdir()) == ["also mine", "mine"]
-    result.save(tmp_path, overwrite=True)
-    assert pregcore.load(tmp_path).summary["pregnancies"] == 10
-    assert (tmp_path / "notes.txt").read_text() == "also mine"
 
 
 def test_a_full_disk_leaves_the_earlier_result(tmp_path, monkeypatch):

@@ -12,6 +12,7 @@ from pregcore.studies import design as designs
 from pregcore.studies import runner
 from support.damage import assert_clear, damaged
 from support.designs import design
+from support.folders import contents
 
 SMALL = 'title = "First"\nmodel = "closed"\ndraws = 2\ntables = ["outcomes"]\n[settings]\nsize = 200\n'
 
@@ -27,10 +28,12 @@ def sound(tmp_path_factory):
         return run_study(design(folder, SMALL), folder / "out")
 
 
-def assert_same(study, sound):
+def assert_same(study, sound, summary=None):
     pd.testing.assert_frame_equal(study.summary, sound.summary, check_exact=True)
     pd.testing.assert_frame_equal(study.table("outcomes"), sound.table("outcomes"), check_exact=True)
-    assert (study.folder / "summary.csv").read_bytes() == (sound.folder / "summary.csv").read_bytes()
+    assert (study.folder / "summary.csv").read_bytes() == (
+        (sound.folder / "summary.csv").read_bytes() if summary is None else summary
+    )
 
 
 @settings(max_examples=40)
@@ -40,11 +43,14 @@ def test_running_again_mends_any_damaged_or_deleted_file(sound, state, data):
     shutil.rmtree(home / "copy", ignore_errors=True)
     folder = shutil.copytree(home / state, home / "copy")
     path = data.draw(st.sampled_from(sorted(each for each in folder.rglob("[!.]*") if each.is_file())))
-    if data.draw(st.integers(0, 4)):
-        path.write_bytes(data.draw(damaged(path.read_bytes())))
-    else:
+    content = data.draw(damaged(path.read_bytes())) if data.draw(st.integers(0, 4)) else None
+    if content is None:
         path.unlink()
-    assert_same(run_study(home / "study.toml", folder), sound)
+    else:
+        path.write_bytes(content)
+    assert_same(run_study(home / "study.toml", folder), sound, content if path.name == "summary.csv" else None)
+    if content is not None and path.suffix != ".npz":  # a part that is still sound is the study's to remove
+        assert content in contents(folder).values()
 
 
 def test_only_the_damaged_part_is_run_again(sound, tmp_path, monkeypatch, capsys):

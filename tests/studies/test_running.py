@@ -184,7 +184,7 @@ def test_a_disk_that_keeps_filling_loses_nothing(undisturbed, tmp_path, monkeypa
     room[0] = 4
     run_study(file, out)
     assert_same(out, undisturbed)
-    assert not list(out.glob("parts")) and not list(out.glob(".pregcore-*"))
+    assert not any(path.is_dir() for path in out.iterdir())
 
 
 def test_dask_gives_the_same_results_even_when_a_worker_dies(undisturbed, tmp_path, monkeypatch):
@@ -216,6 +216,34 @@ def test_a_scheduler_without_workers_says_so(tmp_path):
     ):
         wait_until(lambda: "has no workers" in log.read_text(), study, log)
         assert study.poll() is None
+
+
+@pytest.mark.parametrize(
+    ("who", "package", "words"),
+    [
+        ("scheduler", "raise ModuleNotFoundError(name='pregcore')", r"The scheduler at \S+ lacks pregcore"),
+        ("worker", "raise ModuleNotFoundError(name='pregcore')", r"The worker at \S+ lacks pregcore"),
+        ("worker", "import numba_of_another_kind", r"The worker at \S+ cannot import pregcore"),
+        ("worker", "", r"The worker at \S+ has pregcore 0\.0\.7\. Install"),
+    ],
+)
+def test_a_cluster_without_this_pregcore_is_refused_before_any_task(tmp_path, monkeypatch, who, package, words):
+    """The worker joins only once the study is waiting."""
+    (tmp_path / "pregcore").mkdir()
+    (tmp_path / "pregcore/__init__.py").write_text(package)
+    (tmp_path / "pregcore/version.py").write_text("VERSION = '0.0.7'")
+    port, file = free_port(), design(tmp_path, 'model = "closed"\n[settings]\nmethod = "formulas"')
+    worker = ["dask", "worker", f"127.0.0.1:{port}", "--no-nanny", "--nthreads", 1, *LOOPBACK]
+    monkeypatch.delattr("distributed.Client.submit")
+    with ExitStack() as stack:
+        home = tmp_path if who == "scheduler" else ROOT
+        stack.enter_context(running(["dask", "scheduler", "--port", port, *LOOPBACK], tmp_path / "log", port, cwd=home))
+        monkeypatch.setattr(
+            "pregcore.studies.workers.warn",
+            lambda _: stack.enter_context(running(worker, tmp_path / "worker", cwd=tmp_path)),
+        )
+        with pytest.raises(InputError, match=words):
+            run_study(file, tmp_path / "out", f"127.0.0.1:{port}")
 
 
 def test_progress_shows_before_any_run_ends_and_ctrl_c_does_not_wait_for_one(tmp_path):

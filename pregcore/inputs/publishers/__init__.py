@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pregcore.engine.blocks import Progress, no_progress
-from pregcore.errors import InputError
-from pregcore.files import PathLike, at_home, check_free, write_folder
+from pregcore.files import PathLike, at_home, check_file, write_file, write_folder
 from pregcore.inputs.publishers.country import country_named, todays_stem
 from pregcore.inputs.publishers.fetching import Fetched, fetch
 from pregcore.inputs.publishers.installation import check_allowed, is_allowed, is_off
@@ -34,7 +33,7 @@ def download_inputs(
 
     location: the country's name or ISO code.
     out: the folder to save them in; by default a new one named for the country and today, such as KEN-2025-03-01.
-    overwrite: whether to replace files of the same names.
+    overwrite: whether to replace today's earlier download of this country.
     progress: a function that is called with the share that is done, from 0 to 1.
 
     Returns a named tuple. Give its `folder` to a model as `inputs`; `paths` lists the files in it, and `location` is
@@ -48,8 +47,11 @@ def download_inputs(
     folder = at_home(stem if out is None else out)
     _check_room(folder, stem, overwrite)
     fetched = fetch(location, progress)
-    if fetched.files:
-        write_folder(folder, fetched.files, overwrite)
+    if folder.exists():
+        for name, content in fetched.files.items():
+            write_file(folder / name, content, overwrite)
+    elif fetched.files:
+        write_folder(folder, fetched.files, overwrite, own=())
     return Downloaded(
         country.name, folder, [folder / name for name in fetched.files], fetched.failures, fetched.remarks
     )
@@ -57,10 +59,5 @@ def download_inputs(
 
 def _check_room(folder: Path, stem: str, overwrite: bool) -> None:
     """Refuse a folder that cannot take the files, before any time is spent on downloading them."""
-    try:
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file. Name a folder.")
-        for batch in (batch for service in SERVICES if not is_off(service.variable) for batch in service.batches):
-            check_free(folder / f"{stem}-{batch.file}", overwrite)
-    except OSError as error:
-        raise InputError(f"Cannot write {folder}: {error.strerror or error}.") from None
+    for batch in (batch for service in SERVICES if not is_off(service.variable) for batch in service.batches):
+        check_file(folder / f"{stem}-{batch.file}", overwrite)
