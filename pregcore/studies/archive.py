@@ -66,7 +66,7 @@ class Archive:
         def size(name: str) -> int | None:
             return member.file_size if (member := self._members.get(folder + name)) else None
 
-        return Store(f"{self._name}/{folder[:-1]}", size, lambda name: self._read(folder + name))
+        return Store(f"folder {folder[:-1]} of {self._name}", size, lambda name: self._read(folder + name))
 
     def _read(self, name: str) -> bytes:
         with self._file.open(member := self._members[name]) as stream:
@@ -75,7 +75,7 @@ class Archive:
     def _count(self, work: int) -> None:
         self._work += work
         if self._work > self._fair_work:
-            raise InputError(f"{self._name} unpacks to far more than any study of its size, so it is not opened.")
+            raise InputError(f"Cannot open {self._name}: it unpacks to far more than any study of its size.")
         if self._is_upload and self._work > _UPLOAD_WORK:
             raise InputError(f"It holds over {_UPLOAD_WORK:,} cells. {_ELSEWHERE}")
 
@@ -90,7 +90,7 @@ def opened(source: Path | bytes) -> Iterator[Archive]:
         raise InputError(f"It holds over {_UPLOAD_MEMBERS:,} files. {_ELSEWHERE}")
     else:
         with zipfile.ZipFile(io.BytesIO(source)) as file:
-            yield Archive(file, "The zip", len(source), is_upload=True)
+            yield Archive(file, "the zip", len(source), is_upload=True)
 
 
 def is_anothers_archive(path: Path, design: str) -> bool:
