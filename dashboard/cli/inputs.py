@@ -12,7 +12,9 @@ from pregcore.errors import listed, quoted, suggestion
 from pregcore.files import check_file, write_file
 from pregcore.inputs.dataset import Key
 from pregcore.inputs.figure import Figure
+from pregcore.inputs.implied import any_figure
 from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.places import usual_name
 from pregcore.inputs.provenance import figure_rows, tidy_table
 from pregcore.inputs.readers.formats import plain
 from pregcore.inputs.readers.records import units_of
@@ -21,6 +23,7 @@ from pregcore.models.base import Model
 from pregcore.results.result import paths_of
 
 _SIMULATIONS = [model for kind, model in MODELS.items() if kind != "checks"]
+_MOST_SHOWN = 14  # of one file's figures, which is as many as a download has
 
 
 def add_to(commands: Any) -> None:
@@ -67,9 +70,8 @@ def show(options: argparse.Namespace) -> None:
     for location in single_locations(catalogue, settings.location):
         print(location)
         used: set[Key] = set()
-        for name, figure in figures_of(catalogue, location, used, also=measure).items():
-            if measure and name != measure:
-                continue
+        figures = figures_of(catalogue, location, used)
+        for name, figure in ({measure: any_figure(catalogue, location, measure)} if measure else figures).items():
             print(f"  {name:28}  " + (f"{figure.status:9}  {figure.source}" if isinstance(figure, Figure) else figure))
             if measure and isinstance(figure, Figure):
                 print(_values(location, figure))
@@ -89,9 +91,13 @@ def validate(options: argparse.Namespace) -> None:
         raise InputError("Name a file or folder to validate.")
     for dataset in settings.catalogue().datasets:
         print("\n  ".join(dataset.account()))
-        if dataset.format == plain.NAME and dataset.figures:  # a look at the values shows a wrong column or unit
-            (location, _), figure = next(iter(dataset.figures.items()))
-            print(f"{figure.measure.label} of {location}:\n{_values(location, figure)}")
+        places = [place for place, _ in dataset.figures]
+        location = chosen if (chosen := usual_name(settings.location)) in places else next(iter(places), "")
+        shown = [figure for (place, _), figure in dataset.figures.items() if place == location]
+        for figure in shown[:_MOST_SHOWN]:  # a look at the values shows a wrong column or unit
+            about = [f"{figure.measure.label} of {location}", figure.year, figure.interval and "with a 95% interval"]
+            print(", ".join(map(str, filter(None, about))) + ":")
+            print(_values(location, figure))
     if "location" in options:
         obstacles = {model.kind: _obstacle(model, settings) for model in _SIMULATIONS}
         if all(obstacles.values()):

@@ -22,7 +22,7 @@ def atlas(section: Section, figure: str | None, progress: Progress) -> Atlas:
     view, first = section.view, indicator_named(section.view, figure)
     if (model := section.model) is None:
         raise InputError(f"{section.name} cannot have a map, as running its settings again does not give its result.")
-    table, ordered = across_countries(model, progress), {first.name: first} | indicators(view)
+    table, ordered = across_countries(model.replace(draws=0), progress), {first.name: first} | indicators(view)
     worlds = [World(view, model.values(), table, each) for each in ordered.values()]
     return Atlas(
         layout(),

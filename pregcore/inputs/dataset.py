@@ -38,6 +38,7 @@ class Dataset:
     remarks: dict[Key, tuple[str, ...]] = field(default_factory=dict)  # what was filled in, or is blank
     left_out: dict[str, str] = field(default_factory=dict)  # the kinds of ignored rows, by location
     path: str = ""  # as the user gave it; empty for an upload
+    absolute_path: str = ""  # the same, whatever the working folder is later
     origin: InputFile | None = None  # the file or folder that the user named, with the options for reading it
     year: int | None = None  # that it was read for; None if it has no years, or serves all the built-in ones
     every_year: bool = False  # it was read for a run that follows the calendar

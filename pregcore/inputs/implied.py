@@ -25,9 +25,9 @@ Get = Callable[[str], Floats]  # a location's values, by measure
 Formula = Callable[[Get, Floats], Floats]  # given also the values of the input that it comes from
 
 
-def any_figure(catalogue: Catalogue, location: str, measure: str, used: set[Key]) -> Figure | str:
+def any_figure(catalogue: Catalogue, location: str, measure: str) -> Figure | str:
     """A location's figure of any measure, as a run has it, or why there is none."""
-    figures = figures_of(catalogue, location)
+    figures, used = figures_of(catalogue, location), set[Key]()
     name, formula = _IMPLIED.get(measure, (measure, None))
     try:
         given = catalogue.figure(location, name, used)
@@ -36,11 +36,11 @@ def any_figure(catalogue: Catalogue, location: str, measure: str, used: set[Key]
             return main
         if measure == BIRTH_COUNTS:  # which no input comes from
             with suppress(Missing):
-                return catalogue.figure(location, measure, used)
+                return catalogue.figure(location, measure)
         if (location, measure) in used and main is given:
             return catalogue.figure(location, measure)
         source = f"Worked out from {lower_first(main.measure.label)} ({main.source})"
-        of_values = partial(formula, lambda other: catalogue.figure(location, other, used).values)
+        of_values = partial(formula, lambda other: catalogue.figure(location, other).values)
         figure = main.mapped(MEASURES[measure], of_values, weakest(Status.DERIVED, main.status), source)
         if not (main.measure.adds_to_one and main.interval):
             return figure

@@ -62,6 +62,7 @@ def read_inputs(
     else:
         path = os.path.expanduser(file.path)  # noqa: PTH111  (Path's would rewrite the rest, and can fail)
         dataset = replace(read_file(replace(dated, path=path), progress, every_year=every_year), path=path)
+        dataset = replace(dataset, absolute_path=str(Path(path).absolute()))
     place = file.location or location
     dataset = replace(dataset.usable(), origin=file, follows_year=year is None)
     return _adopted(dataset.in_one_year if file.year else dataset, None if place is None else str(place))
@@ -112,9 +113,9 @@ def _reading(known: list[Dataset], year: int, every_year: bool, read: Callable[[
 
 def _read_again(dataset: Dataset, year: int, every_year: bool) -> Dataset:
     options: dict[str, Any] = (dataset.origin.options if dataset.origin else {}) | {"location": dataset.adopted}
-    source = dataset.content or InputFile(dataset.path)
+    source = dataset.content or InputFile(dataset.absolute_path)
     again = read_inputs(source, year, name=dataset.name, every_year=every_year, **options)
-    return replace(again, origin=dataset.origin, follows_year=True)
+    return replace(again, path=dataset.path, origin=dataset.origin, follows_year=True)
 
 
 def as_given(
@@ -204,7 +205,7 @@ def _read(given: InputFile, path: Path, is_named: bool, year: int, every_year: b
         if is_named:
             raise
         dataset = Dataset(readable(path.name), {}, caveats=(str(reason),))
-    dataset = replace(dataset, path=str(path), origin=given)
+    dataset = replace(dataset, path=str(path), absolute_path=str(path.absolute()), origin=given)
     return dataset.in_one_year if given.year else dataset
 
 

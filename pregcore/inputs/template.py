@@ -34,12 +34,10 @@ def single_locations(catalogue: Catalogue, text: str) -> list[str]:
     return list(summed_regions()[name].members) if name == LMICS else [name]
 
 
-def figures_of(
-    catalogue: Catalogue, location: str, used: set[Key] | None = None, also: str | None = None
-) -> dict[str, Figure | str]:
-    """Every measure that a model reads, and `also` this one: its figure, or why there is none."""
+def figures_of(catalogue: Catalogue, location: str, used: set[Key] | None = None) -> dict[str, Figure | str]:
+    """Every measure that a model reads: its figure, or why there is none."""
     found: dict[str, Figure | str] = {}
-    for name in dict.fromkeys([*READ_BY_MODELS, *filter(None, [also])]):
+    for name in READ_BY_MODELS:
         try:
             found[name] = catalogue.figure(location, name, used)
         except Missing:

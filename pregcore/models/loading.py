@@ -12,10 +12,16 @@ from pregcore.errors import InputError, quoted
 from pregcore.files import PathLike, at_home
 from pregcore.inputs.location import WARNING, Inputs
 from pregcore.models.registry import MODELS
-from pregcore.models.upgrades import INPUTS_CHANGED, defaults_of_first_release, line_list_of_first_release
+from pregcore.models.upgrades import (
+    INPUTS_CHANGED,
+    defaults_of_first_release,
+    line_list_of_first_release,
+    line_list_of_stored_inputs,
+)
 from pregcore.results.record import YEARLY_INPUTS, Record
 from pregcore.results.result import Result
 from pregcore.results.storage import FIRST_RELEASE, MANIFEST, Store, file_names, in_folder, read_record
+from pregcore.version import VERSION
 
 _MOST_INPUTS = 10_000
 
@@ -59,7 +65,9 @@ def _line_list(record: Record, size: int) -> pd.DataFrame:
     if record.version == FIRST_RELEASE:
         return line_list_of_first_release(model, record, size)
     if not _has_same_inputs(record, model.resolve_inputs()):
-        raise InputError(INPUTS_CHANGED)
+        if record.version == VERSION or record.edited or record.by_formulas or model.draw is not None:
+            raise InputError(INPUTS_CHANGED)
+        return line_list_of_stored_inputs(model, record, size)
     return model.replace(size=size).run().line_list(size)  # the first simulants are the same in a cohort of any size
 
 

@@ -1,4 +1,4 @@
-"""What release 0.1 stored, read with the values and rules that were in force when it was written."""
+"""What earlier releases stored, read with the values and rules that were in force when it was written."""
 
 from dataclasses import replace
 from typing import Any
@@ -13,6 +13,7 @@ from pregcore.inputs.file import InputFile
 from pregcore.inputs.location import Inputs, Values
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.yearly import BY_YEAR
 from pregcore.models.base import Model
 from pregcore.models.children.sampler import list_children
 from pregcore.models.children.sampler.prospects import childhoods
@@ -20,7 +21,7 @@ from pregcore.models.exchange import Needs
 from pregcore.models.iron.reporting import as_counted
 from pregcore.models.maternal import sampler as mothers
 from pregcore.models.maternal.effects import FOLLOWERS
-from pregcore.results.record import Record
+from pregcore.results.record import YEARLY_INPUTS, Record
 
 INPUTS_CHANGED = "The inputs have changed since this result was saved, so its line list cannot be rebuilt."
 
@@ -48,6 +49,17 @@ def line_list_of_first_release(model: Model, record: Record, size: int) -> pd.Da
     if model.kind == "children":
         return list_children(model, values, childhoods(values, model.follow_up_years, draw_in=False), 0.0, size)
     return model.simulate(values, no_progress).line_list(size)
+
+
+def line_list_of_stored_inputs(model: Model, record: Record, size: int) -> pd.DataFrame:
+    """A line list from the point values that a result stored, for a release that read its files otherwise."""
+    values = _stored_values(model, record.inputs)
+    if (later := record.tables.get(YEARLY_INPUTS)) is not None:
+        for name, each in later.groupby("measure")["value"]:
+            values[name + BY_YEAR] = np.r_[values[name], each * MEASURES[name].factor]
+    if model.kind == "iron":
+        return mothers.line_list(model, as_counted(model, values), size)
+    return model.replace(size=size).simulate(values, no_progress).line_list(size)
 
 
 def _values_then(model: Model, record: Record) -> Values:

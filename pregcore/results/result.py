@@ -19,7 +19,8 @@ LINE_LIST_LIMIT = 10_000_000
 
 def paths_of(inputs: Iterable[object]) -> tuple[Path, ...]:
     """The files and folders that the setting `inputs` may name: each with and without its `?option=value`."""
-    texts = (each for item in inputs for each in (str(item), str(item).rpartition("?")[0]))
+    names = (getattr(item, "absolute_path", str(item)) for item in inputs)
+    texts = (each for name in names for each in (name, name.rpartition("?")[0]))
     return tuple(at_home(text).absolute() for text in dict.fromkeys(texts) if text)
 
 
@@ -43,7 +44,8 @@ class Result(Record):
 
     def __post_init__(self) -> None:
         if not self.read_from:  # now, as the working folder may change before it is saved
-            object.__setattr__(self, "read_from", paths_of(self.settings.get("inputs", ())))
+            inputs = (*self.settings.get("inputs", ()), *getattr(self.made_by, "inputs", ()))
+            object.__setattr__(self, "read_from", paths_of(inputs))
 
     def save(self, folder: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Write the tables as CSV files, with the settings and a codebook. `pregcore.load` reads them back.

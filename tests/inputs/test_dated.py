@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import dashboard
 from pregcore import ClosedCohort, InputError, InputFile, OpenCohort, across_years, read_inputs
 from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.readers import collector
@@ -192,3 +193,14 @@ def test_a_dataframe_is_read_like_its_file(tmp_path):
     assert ClosedCohort(location="Ghana", inputs=first.inputs, method="formulas").run().summary == pytest.approx(
         first.summary
     )
+
+
+def test_a_file_that_was_read_is_found_and_spared_from_another_working_folder(tmp_path, monkeypatch):
+    (tmp_path / "mine.csv").write_text(HEADER + rows("sbr", SBR, "ratio", (), "Ghana"))
+    monkeypatch.chdir(tmp_path)
+    file = read_inputs("mine.csv")
+    monkeypatch.chdir(tmp_path.parent)
+    result = ClosedCohort(location="Ghana", year=2004, inputs=file, method="formulas").run()
+    assert result.summary["stillbirths"] / result.summary["live_births"] == pytest.approx(0.04)
+    with pytest.raises(InputError, match="was read by this run"):
+        dashboard.report(result, tmp_path / "mine.csv", overwrite=True)

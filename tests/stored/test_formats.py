@@ -67,3 +67,12 @@ def test_a_link_in_format_2():
         5000,
         (),
     )
+
+
+@pytest.mark.parametrize("name", ["surveys-closed", "surveys-open"])
+def test_a_line_list_of_0_2_agrees_with_its_tables_although_its_file_is_now_read_otherwise(name, monkeypatch):
+    monkeypatch.chdir(HERE / "release-0.2")
+    result = pregcore.load(name)
+    counts = [result.summary[name] for name in ("live_births", "stillbirths", "other_outcomes")]
+    assert result.simulants()["outcome"].value_counts(sort=False).tolist() == counts
+    assert pregcore.MODELS[result.model](**result.settings).run().summary["live_births"] != counts[0]
