@@ -50,7 +50,7 @@ class InputFile:
     credit: str = _option("", "The source of a plain table's values; else the file's name.")
     status: str = _option("", "Their status: published, derived, borrowed or else assumed.")
     location: str = _option("", "The place that a file describes, if it names none; else the run's.")
-    year: int | None = _option(None, "The year to read from this file; else the run's.")
+    year: int | None = _option(None, "The one year to read from this file, which then replaces earlier files.")
     encoding: str = _option("", "The code page of text that is not Unicode, such as cp1251; else it is guessed.")
     allow_implausible: bool = _option(False, "Use values that lie outside their plausible range.")
     is_country: str = _option("", "Whether a country's name among states or districts is that country: yes or no.")
