@@ -7,14 +7,14 @@ import pandas as pd
 
 from dashboard.markup import tables
 from dashboard.markup.sheet import Parts
-from dashboard.page.limits import LINE_LIST_SIZE, affordable
+from dashboard.page.limits import LINE_LIST_SIZE, admit, of_report
 from dashboard.page.locations import run_everywhere
 from dashboard.page.passes import Shown
 from dashboard.page.tab import Tab
 from dashboard.reports.document import report_html
 from dashboard.views.view import View
 from dashboard.words import words
-from pregcore import InputError, Result, locations
+from pregcore import InputError, Result
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.files import csv_bytes, zip_bytes
 from pregcore.results.storage import result_files
@@ -65,14 +65,17 @@ class Downloads:
         scenarios = {shown.result.settings["location"]: shown.result}
         if shown.reference is not None:
             scenarios = {f"Reference: {shown.reference.settings['location']}": shown.reference} | scenarios
+        settings, world = shown.run.settings, everywhere and self._view.comparable
+        cost = of_report(self._view, settings, world)
+        if shown.run.pinned:
+            cost = cost.then(of_report(self._view, shown.run.pinned, with_map=False))
+        admit(settings, cost, progress)
         if everywhere:
-            settings = affordable(self._view, shown.run.settings, len(locations("detailed")))
-            others, failures = run_everywhere(settings, part_of(progress, 0, 2))
+            others, failures = run_everywhere(self._view, settings, part_of(progress, 0, 2), cost)
             if failures:
                 raise InputError(failures[0])
             scenarios |= {name: other for name, other in others.items() if name not in scenarios}
             progress = part_of(progress, 1, 2)
-        world = everywhere and self._view.comparable
         return report_html(scenarios, title, progress=progress, world=world).encode()
 
 

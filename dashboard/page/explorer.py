@@ -6,7 +6,7 @@ import panel as pn
 
 from dashboard.markup import macros
 from dashboard.markup.sheet import Parts
-from dashboard.page import uploads
+from dashboard.page import memory, uploads
 from dashboard.page.board import Board
 from dashboard.page.inputs_tab import InputsTab
 from dashboard.page.link import Link, write_link
@@ -44,6 +44,7 @@ class Explorer(pn.viewable.Viewer):
     def __init__(self, link: Link, session: str | None = None) -> None:
         """`session` is the id of a visit to the server."""
         super().__init__()
+        memory.hold(self, memory.VISIT)
         self._session, self._address = session, ""
         self._refused = [with_labels(message, type(link.settings)) for message in link.refused]
         self.screen = Screen(self._describe, self._act)
@@ -134,7 +135,9 @@ class Explorer(pn.viewable.Viewer):
     def _describe(self) -> tuple[Parts, dict[str, Any]]:
         tab, busy = self._tabs[self._open], self._busy()
         parts = {
-            "page": _markup.shell(TITLES, self._tabs, self._open, self._refused),
+            "page": _markup.shell(
+                TITLES, self._tabs, self._open, [*filter(None, [self.screen.refusal]), *self._refused]
+            ),
             "sign": _markup.sign(busy and busy.sign),
         }
         if self._wants_places:

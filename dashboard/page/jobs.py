@@ -1,7 +1,9 @@
 """Run work off the event loop, so that one visitor's run never freezes another's page."""
 
 import asyncio
+import ctypes
 import logging
+import sys
 import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
@@ -13,18 +15,21 @@ import panel as pn
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
+from dashboard.page import memory
 from dashboard.page.turns import give_way, quick_turn
 from pregcore import InputError
 from pregcore.engine.blocks import Progress
 
 CANCELLED = "The run was cancelled. Change a setting to run again."
 _SIGN_SECONDS = 0.4  # a progress sign any sooner would only flicker
+_RETRY_SECONDS = 0.01
+_INTERRUPTIBLE = ("pregcore.inputs.", "pregcore.models.", "pregcore.results.")
 
 Later = Callable[[Callable[[], None]], Any]  # has the page's own thread make a call
 
 
-class Cancelled(Exception):
-    pass
+class Cancelled(SystemExit):
+    """Wherever it is raised, it ends a job's thread without a word."""
 
 
 class Sign(NamedTuple):
@@ -51,8 +56,11 @@ class _Job:
 class Jobs:
     """One job at a time. Whatever a job changes on the page, it changes within `batch`."""
 
-    def __init__(self, batch: Callable[[], AbstractContextManager[None]], on_cancel: Callable[[], None]) -> None:
-        self._batch, self._on_cancel = batch, on_cancel
+    def __init__(
+        self, batch: Callable[[], AbstractContextManager[None]], on_cancel: Callable[[], None], room: int = 0
+    ) -> None:
+        """`room` is the memory, in bytes, that each job waits for, as far as the server has it."""
+        self._batch, self._on_cancel, self._room = batch, on_cancel, room
         self._job: _Job | None = None
         self._next: _Job | None = None
         self.sign: Sign | None = None
@@ -95,14 +103,19 @@ class Jobs:
         self._on_cancel()
 
     def _launch(self, job: _Job) -> None:
-        self._job, later = job, _scheduler()
-        threading.Thread(target=self._work, args=(job, later, _visitor_has_left()), daemon=True).start()
+        self._job, later, has_left = job, _scheduler(), _visitor_has_left()
+
+        def is_unwanted() -> bool:
+            return job.cancelled or (job.long and has_left())
+
+        worker = threading.Thread(target=self._work, args=(job, later, is_unwanted), daemon=True)
+        worker.start()
         if later is None:
             self.wait()
         else:
-            threading.Thread(target=self._keep_sign_up, args=(job, later), daemon=True).start()
+            threading.Thread(target=self._watch, args=(job, later, is_unwanted, worker), daemon=True).start()
 
-    def _work(self, job: _Job, later: Later | None, has_left: Callable[[], bool]) -> None:
+    def _work(self, job: _Job, later: Later | None, is_unwanted: Callable[[], bool]) -> None:
         visitor = hash(self._batch)  # which all of one page's jobs share
         rest = give_way(visitor)
 
@@ -110,26 +123,35 @@ class Jobs:
             job.share = share
             if job.long:
                 rest()
-            if job.cancelled or (job.long and has_left()):
+            if is_unwanted():
                 raise Cancelled
 
         try:
             with nullcontext() if job.long else quick_turn(visitor):
-                job.outcome = job.work(progress)
+                memory.reserve(min(self._room, memory.free()), progress)
+                outcome = job.work(progress)
+                memory.release()
+                memory.hold_outcome(outcome)
+                job.outcome = outcome
         except Cancelled:
             job.cancelled = True
         except InputError as error:
-            job.outcome = error
+            job.outcome = InputError(str(error))  # without the traceback, which holds all that the work had made
         except Exception as error:  # a fault of ours: the visitor must not wait for ever
             logging.getLogger(__name__).exception("%s failed", job.label)
             job.outcome = InputError(f"pregcore failed ({type(error).__name__}). The server's log has the details.")
+        memory.release()
         job.finished.set()
         if later:
             later(partial(self._finish, job))
 
-    def _keep_sign_up(self, job: _Job, later: Later) -> None:
-        while not job.finished.wait(_SIGN_SECONDS) and not job.cancelled:
-            later(partial(self._show_sign, job))
+    def _watch(self, job: _Job, later: Later, is_unwanted: Callable[[], bool], worker: threading.Thread) -> None:
+        """Keep the job's sign up. Once it is unwanted, stop it, even in a long step that reports no progress."""
+        while not job.finished.wait(_RETRY_SECONDS if is_unwanted() else _SIGN_SECONDS):
+            if not is_unwanted():
+                later(partial(self._show_sign, job))
+            elif _interrupt(worker):
+                return
 
     def _show_sign(self, job: _Job) -> None:
         if job is self._job and (sign := Sign(job.label, round(job.share, 2))) != self.sign:
@@ -148,6 +170,16 @@ class Jobs:
                 job.on_error(str(job.outcome))
             elif not failed and not job.cancelled:
                 job.on_done(job.outcome)
+
+
+def _interrupt(worker: threading.Thread) -> bool:
+    """As Ctrl-C would, but only in pregcore's own sums: the engine and other libraries hold locks that runs share."""
+    frame = sys._current_frames().get(worker.ident or 0)
+    if not (frame and str(frame.f_globals.get("__name__")).startswith(_INTERRUPTIBLE)):
+        return False
+    return bool(
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(worker.ident or 0), ctypes.py_object(Cancelled))
+    )
 
 
 def _visitor_has_left() -> Callable[[], bool]:

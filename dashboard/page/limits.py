@@ -1,38 +1,155 @@
-"""How much work the page does for one visitor. A unit of work is one closed-cohort pregnancy."""
+"""How much work the page does for one visitor. A unit of work is one closed-cohort pregnancy, or 30 to 40 ns.
 
+A view gives the work of one run of its model. To that comes the work on the inputs, which is counted in figures: one
+measure of one place in one year. For a large region, they are most of it.
+"""
+
+import math
+from typing import NamedTuple
+
+from dashboard.page import memory
 from dashboard.views.view import View
-from pregcore import InputError
+from pregcore import Births, ClosedCohort, InputError, IronScenarios, OpenCohort, Region
+from pregcore.engine.blocks import Progress
+from pregcore.inputs.catalogue import Catalogue
+from pregcore.inputs.countries import countries
+from pregcore.inputs.dataset import Dataset
+from pregcore.inputs.measures import READ_BY_MODELS
+from pregcore.inputs.regions import summed_regions
+from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
+from pregcore.inputs.yearly import FOLLOWED, REMEMBERED
 from pregcore.models.base import Model
+from pregcore.models.calendar import is_projection, later_years, own_year
 
 LIVE_WORK = 1_000_000  # beyond this, the formulas follow a slider and the simulation comes when it is released
+BRIEF_WORK = 100_000_000  # a few seconds
 LARGEST_SIZE = 10_000_000
-LARGEST_WORK = 1_000_000_000  # of a run with all its draws
+LARGEST_WORK = 2_000_000_000  # of one job, such as a run with its draws and its reference
 MOST_FILES = 30
 LINE_LIST_SIZE = 100_000
+LONGEST_TEXT = 10_000  # that a browser may send
+ROOM_FOR_FILES = 200 * memory.MB  # to read or to write one
+
+# Measured, as tests/benchmarks/test_limits.py does again.
+_TO_GATHER, _TO_DRAW, _TO_DRAW_IN_BATCHES = 2000, 350, 65  # one figure
+_LEAST_RUN = 75_000  # to put a result together
+_LARGEST_SUMMARY = 2_500_000  # of one place in one year, by the formulas and without tables
+_IRON_TABLES = 125_000  # for a draw and a year; IV iron's formulas make them beside any simulation
+_FIGURE_BYTES, _DRAW_BYTES, _STEP_BYTES = 2000, 50_000, 130  # a draw's tables have rows for each step of time
+
+
+class Cost(NamedTuple):
+    work: float = 0
+    figures: int = 0  # that are gathered, which is more work
+    draw_bytes: float = 0  # of the draws' tables, until they are pooled
+
+    @property
+    def total(self) -> float:
+        return self.work + _TO_GATHER * self.figures
+
+    def then(self, other: "Cost", times: int = 1) -> "Cost":
+        work, figures = self.work + times * other.work, self.figures + times * other.figures
+        return Cost(work, figures, max(self.draw_bytes, other.draw_bytes))
 
 
 def is_live(view: View, settings: Model) -> bool:
     return view.work(settings) <= LIVE_WORK
 
 
-def check_work(view: View, settings: Model, runs: int = 1) -> None:
+def of_run(view: View, settings: Model, members: int | None = None) -> Cost:
+    """With its draws. `members` stands for the settings' own location."""
+    members = members or _members(settings)
+    drawn, draws, years = members * _figures_drawn(settings), settings.draws, getattr(settings, "years", 1)
+    work = max(view.work(settings), _LEAST_RUN) * (1 + draws + (settings.extra_runs() if draws else 0))
+    if draws and isinstance(settings, IronScenarios):
+        work += draws * _IRON_TABLES * (1 + years) + view.work_with_draws(settings)
+        work += max(draws, settings.decision_draws or 0) * drawn * _TO_DRAW_IN_BATCHES
+    else:
+        work += (draws + (settings.draw is not None)) * drawn * _TO_DRAW
+    past = max(own_year(settings) + 1 - FIRST_YEAR, 1) if is_projection(settings) else 0
+    tables = draws * (_DRAW_BYTES + _STEP_BYTES * 365 * years / settings.step_days)
+    return Cost(work, drawn + members * past * len(REMEMBERED), tables)
+
+
+def of_locations(view: View, settings: Model, runs: int) -> Cost:
+    """Of runs in this many single locations, and in the settings' own if that is a region."""
+    own = of_run(view, settings) if _members(settings) > 1 else Cost()
+    return own.then(of_run(view, settings, members=1), runs)
+
+
+def of_map(view: View, settings: Model) -> Cost:
+    return Cost().then(Cost(_summary_work(view, settings, 1), _figures_drawn(settings)), len(countries()))
+
+
+def of_trend(view: View, settings: Model, runs: int) -> Cost:
+    """Runs that follow the calendar share the figures of their later years."""
+    members, later = _members(settings), later_years(settings)
+    shared = (LAST_YEAR - FIRST_YEAR + later + 2) * len(FOLLOWED) if later else 0
+    return Cost(runs * _summary_work(view, settings, members), members * (runs * _measures(settings) + shared))
+
+
+def of_report(view: View, settings: Model, with_map: bool) -> Cost:
+    """It runs the settings again. Its sliders have a limit of their own, and get fewer stops if the model is slow."""
+    cost = of_run(view, settings.replace(draws=0))
+    return cost.then(of_map(view, settings)) if with_map else cost
+
+
+def refusal(settings: Model, cost: Cost) -> str:
+    """Why the page will not do this work, if it will not."""
     if settings.size > LARGEST_SIZE:
-        raise InputError(f"The page runs a size of at most {LARGEST_SIZE:,}. Use the command line for more.")
-    work = view.work(settings)
-    drawn = work * (settings.draws + settings.extra_runs()) + view.work_with_draws(settings) if settings.draws else 0
-    excess = (work + drawn) * runs / LARGEST_WORK
-    if excess > 1:
-        raise InputError(
-            f"This is {excess:,.1f} times the work that the page does for one visitor. "
-            "Lower the size, the years or the draws, or use the command line."
-        )
+        return f"The page runs a size of at most {LARGEST_SIZE:,}. Use the command line for more."
+    if (excess := cost.total / LARGEST_WORK) <= 1:
+        return ""
+    times = f"{excess:,.0f} times" if excess >= 10 else f"{math.ceil(10 * excess) / 10} times"
+    remedies = [
+        *(["untick “95% intervals”"] if settings.draws else []),
+        *(["lower the size"] if not settings.by_formulas else []),
+        *(["run fewer years"] if "years" in settings.declarations() else []),
+        *([f"choose fewer places than these {members:,}"] if (members := _members(settings)) > 1 else []),
+    ]
+    advice = ", ".join([*remedies, "or use the command line"] if remedies else ["use the command line"])
+    return f"This is {times} the work that the page does for one visitor. {advice[0].upper()}{advice[1:]}."
 
 
-def affordable(view: View, settings: Model, runs: int) -> Model:
-    """The settings for several runs, without their draws if those would be too much work."""
+def admit(settings: Model, cost: Cost, progress: Progress) -> None:
+    """What a job calls before its work: refuse it, or wait until there is memory for it."""
+    if reason := refusal(settings, cost):
+        raise InputError(reason)
+    gathered = _FIGURE_BYTES * cost.figures
+    memory.reserve(int(gathered + cost.draw_bytes), progress)
+    if settings.inputs and isinstance(last := settings.inputs[-1], Dataset):  # which keeps what is gathered from it
+        memory.hold_more(last, gathered, "gathered")
+
+
+def affordable(view: View, settings: Model, runs: int, beside: Cost | None = None) -> Model:
+    """The settings for `of_locations`, without their draws if those would be too much work."""
+    is_too_much = refusal(settings, of_locations(view, settings, runs).then(beside or Cost()))
+    return settings.replace(draws=0) if is_too_much else settings
+
+
+def _summary_work(view: View, settings: Model, members: int) -> float:
+    drawing = (settings.draw is not None) * members * _figures_drawn(settings) * _TO_DRAW
+    return min(view.work(settings.replace(method="formulas")), _LARGEST_SUMMARY) + drawing
+
+
+def _figures_drawn(settings: Model) -> int:
+    """For one place."""
+    later = later_years(settings)
+    return _measures(settings) + (len(FOLLOWED) * (later + 2) if later else 0)
+
+
+def _measures(settings: Model) -> int:
+    """IV iron and the checks read the children's too."""
+    return len(settings.measures if isinstance(settings, ClosedCohort | OpenCohort | Births) else READ_BY_MODELS)
+
+
+def _members(settings: Model) -> int:
     try:
-        check_work(view, settings, runs)
-    except InputError:
-        settings = settings.replace(draws=0)
-        check_work(view, settings, runs)
-    return settings
+        return _places_in(settings.catalogue(), settings.location)
+    except InputError:  # which the run will report
+        return 1
+
+
+def _places_in(catalogue: Catalogue, text: str) -> int:
+    region = Region.parse(text) if catalogue.spells_region(text) else summed_regions().get(catalogue.locate(text))
+    return sum(_places_in(catalogue, member) for member in region.members) if region else 1

@@ -4,9 +4,8 @@ from functools import partial
 from typing import Any
 
 from dashboard.markup.sheet import Parts, plot
-from dashboard.page import compiling
+from dashboard.page import compiling, limits
 from dashboard.page.jobs import CANCELLED
-from dashboard.page.limits import affordable
 from dashboard.page.tab import Tab
 from dashboard.views.locations import headline_picture
 from dashboard.views.view import View
@@ -15,9 +14,13 @@ from pregcore.engine.blocks import Progress, part_of
 from pregcore.models.base import Model
 
 
-def run_everywhere(settings: Model, progress: Progress) -> tuple[dict[str, Result], list[str]]:
-    """Results for the chosen and the detailed locations, and why any could not run."""
-    places = list(dict.fromkeys([*locations("detailed"), settings.resolve_inputs().location]))
+def run_everywhere(
+    view: View, settings: Model, progress: Progress, beside: limits.Cost | None = None
+) -> tuple[dict[str, Result], list[str]]:
+    """Results for the chosen and the detailed locations, and why any could not run. `beside` is other work to count."""
+    places = list(dict.fromkeys([*locations("detailed"), settings.inputs_in().location]))
+    settings = limits.affordable(view, settings, len(places), beside)
+    limits.admit(settings, limits.of_locations(view, settings, len(places)).then(beside or limits.Cost()), progress)
     results, failures = {}, []
     compiling.wait_for(settings, progress)
     for index, place in enumerate(places):
@@ -54,7 +57,8 @@ class Locations:
         if not ready:
             self._jobs.cancel()
             return
-        work, done = partial(self._run, settings.replace()), partial(self._done, settings.replace())
+        run = settings.replace()
+        work, done = partial(run_everywhere, self._view, run), partial(self._done, run)
         self._jobs.start("Running the locations", work, done, self._failed, long=True, key=self._wanted)
 
     def on_compare(self, name: str) -> None:
@@ -65,9 +69,6 @@ class Locations:
         self._headlines = {line.name: line for line in view.headlines if line.compare}
         self.choices = {name: line.label for name, line in self._headlines.items()}
         self.chosen = self.chosen if self.chosen in self.choices else next(iter(self.choices))
-
-    def _run(self, settings: Model, progress: Progress) -> tuple[dict[str, Result], list[str]]:
-        return run_everywhere(affordable(self._view, settings, runs=len(locations("detailed"))), progress)
 
     def _done(self, settings: Model, outcome: tuple[dict[str, Result], list[str]]) -> None:
         (self._results, self.failures), self._answered = outcome, self._wanted

@@ -3,8 +3,7 @@
 from typing import Any, NamedTuple
 
 from dashboard.markup.sheet import Sheet, sheet
-from dashboard.page import compiling
-from dashboard.page.limits import check_work, is_live
+from dashboard.page import compiling, limits
 from dashboard.views.view import View
 from pregcore import Result, locations
 from pregcore.engine.blocks import Progress, part_of
@@ -25,6 +24,11 @@ class Pass(NamedTuple):
     def key(self) -> Any:
         return self.settings.values(), self.pinned and self.pinned.values()
 
+    def cost(self, view: View) -> limits.Cost:
+        """A reference that is the same run is not made twice."""
+        own, (settings, pinned) = limits.of_run(view, self.settings), self.key
+        return own.then(limits.of_run(view, self.pinned)) if self.pinned and pinned != settings else own
+
 
 class Shown(NamedTuple):
     run: Pass
@@ -37,7 +41,8 @@ def passes(view: View, settings: Model, pinned: Model | None, shown: Shown | Non
     """The formulas come first only where the simulation would keep the visitor waiting.
 
     While it is being compiled, they give the draws too. Once those are `shown`, only the simulated draws replace them.
-    Nothing comes before a pass that only puts new prices on what is shown.
+    Nothing comes before a pass that only puts new prices on what is shown. Nothing slow comes before one that will be
+    refused.
     """
 
     def with_reference(run: Model) -> Pass:
@@ -58,7 +63,10 @@ def passes(view: View, settings: Model, pinned: Model | None, shown: Shown | Non
         runs.append(settings.replace())
     found = [with_reference(run) for run in runs]
     first = max((place for place, each in enumerate(found) if is_repricing(each, shown)), default=0)
-    return found[first:]
+    *earlier, last = found[first:]
+    if earlier and limits.refusal(last.settings, last.cost(view)):
+        earlier = [each for each in earlier if is_shown(each.settings) or _is_brief(view, each)]
+    return [*earlier, last]
 
 
 def is_repricing(run: Pass, shown: Shown | None) -> bool:
@@ -73,7 +81,7 @@ def without(model: Model, *switches: str) -> Model:
 
 
 def is_quick(view: View, model: Model) -> bool:
-    return not model.draws and compiling.is_ready(model) and (model.by_formulas or is_live(view, model))
+    return not model.draws and compiling.is_ready(model) and (model.by_formulas or limits.is_live(view, model))
 
 
 def label(model: Model) -> str:
@@ -86,9 +94,10 @@ def work_out(view: View, run: Pass, earlier: Shown | None, shared: bool, progres
     """With `shared`, default runs are kept for other visitors."""
     pairs = [] if earlier is None else zip(earlier.run, (earlier.result, earlier.reference))
     known = [(model.values(), result) for model, result in pairs if model and result]
+    if not is_repricing(run, earlier):
+        limits.admit(run.settings, run.cost(view), progress)
 
     def result_of(model: Model, progress: Progress) -> Result:
-        check_work(view, model)
         if found := [result for values, result in known if values == model.values()]:
             return found[0]
         if repriced := next(filter(None, (model.repriced(result) for _, result in known)), None):
@@ -101,8 +110,16 @@ def work_out(view: View, run: Pass, earlier: Shown | None, shared: bool, progres
 
     runs = 2 if run.pinned else 1
     result = result_of(run.settings, part_of(progress, 0, runs))
+    known.append((run.settings.values(), result))
     reference = run.pinned and result_of(run.pinned, part_of(progress, 1, runs))
     return Shown(run, result, reference, sheet(view.variant(result.settings), result, reference))
+
+
+def _is_brief(view: View, run: Pass) -> bool:
+    cost = run.cost(view)
+    return (
+        compiling.is_ready(run.settings) and cost.total <= limits.BRIEF_WORK and not limits.refusal(run.settings, cost)
+    )
 
 
 def _by_formulas(model: Model) -> Model:

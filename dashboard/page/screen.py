@@ -6,6 +6,7 @@ the other half.
 
 import base64
 import json
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -16,6 +17,10 @@ import param
 from dashboard import markup
 from dashboard.charts.blank import blank_figures
 from dashboard.markup.sheet import Parts
+from dashboard.page.limits import LONGEST_TEXT
+
+MALFORMED = "The server could not use the browser's last message. If that happens again, reload the page."
+_MOST_SENDERS = 20  # that are remembered
 
 
 class Screen(pn.custom.JSComponent):
@@ -34,6 +39,7 @@ class Screen(pn.custom.JSComponent):
         self._changed_in: dict[str, int] = {}  # for each part, the version
         self._version = self._depth = 0
         self._answered: dict[str, int] = {}  # for each browser, the number of its last message
+        self.refusal = ""  # of the last message, if it was malformed
         self.held = False  # whether the visitor is holding a slider
 
     @contextmanager
@@ -68,17 +74,43 @@ class Screen(pn.custom.JSComponent):
         parts = {name: html for name, html in self._parts.items() if self._changed_in[name] > since}
         return self._facts | {"since": since, "version": self._version, "parts": parts}
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
-        name, sender, number = message["name"], message["sender"], message["number"]
-        is_new = number > self._answered.get(sender, 0)
-        self._answered[sender] = max(number, self._answered.get(sender, 0))
-        with self.batch(message["value"] if name == "hello" else None, answers={"sender": sender, "number": number}):
-            if is_new:
+    def _handle_msg(self, message: Any) -> None:
+        match message:
+            case {"sender": str(sender), "number": int(number)} if len(sender) <= LONGEST_TEXT:
+                answered = self._answered.pop(sender, 0)
+                self._answered = dict([*self._answered.items(), (sender, max(number, answered))][-_MOST_SENDERS:])
+            case _:
+                with self.batch():
+                    self.refusal = MALFORMED
+                return
+        name, value = message.get("name"), message.get("value")
+        is_sound = _is_sound(name, value)
+        with self.batch(value if is_sound and name == "hello" else None, answers={"sender": sender, "number": number}):
+            if number <= answered:
+                return
+            self.refusal = "" if is_sound else MALFORMED
+            if is_sound:
                 self.held = bool(message.get("held"))
-                self._act(name, message.get("value"))
+                try:
+                    self._act(name, value)
+                except Exception:  # a value that no control sends, or else a fault of ours
+                    logging.getLogger(__name__).exception("The action %r failed", name[:80])
+                    self.refusal = MALFORMED
 
     def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
         properties = super()._process_param_change(params)
         if "stylesheets" in properties:  # Panel's own are links, which in some sessions lead to its CDN
             properties["stylesheets"] = [self._style]
         return properties
+
+
+def _is_sound(name: Any, value: Any) -> bool:
+    """Whether a message has the shape of those that page.js sends."""
+    match name, value:
+        case "hello", _:
+            return isinstance(value, int)
+        case "chunk", {"file": str(file), "first": bool(), "content": str()}:
+            return len(file) <= LONGEST_TEXT
+        case str(), str() | bool() | int() | float() | None:
+            return name != "chunk" and len(f"{name}{value}") <= LONGEST_TEXT
+    return False

@@ -7,6 +7,7 @@ from typing import Any
 from dashboard.charts.picture import Picture
 from dashboard.markup.sheet import Parts
 from dashboard.page.jobs import Jobs
+from dashboard.page.limits import ROOM_FOR_FILES
 from dashboard.page.screen import Screen
 from dashboard.page.uploads import Uploads
 from pregcore import InputError
@@ -57,7 +58,8 @@ class Tab:
         return [message for name, message in self._refusals if not about or about in name.split(":", 1)]
 
     def new_jobs(self, on_cancel: Callable[[], None] = lambda: None, lasting: bool = False) -> Jobs:
-        jobs = Jobs(self.screen.batch, on_cancel)
+        """Those that are `lasting` read or write files."""
+        jobs = Jobs(self.screen.batch, on_cancel, ROOM_FOR_FILES if lasting else 0)
         self._jobs[jobs] = lasting
         return jobs
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dashboard.charts.trend import trend_picture
 from dashboard.markup.sheet import Parts, plot
-from dashboard.page import compiling
+from dashboard.page import compiling, limits
 from dashboard.page.jobs import CANCELLED
 from dashboard.page.tab import Tab
 from dashboard.views.indicators import Indicator
@@ -57,8 +57,8 @@ class Trend:
         has_dates = any(map(settings.as_set().get, DATES))  # which the sweep moves along with the year
         self._wanted = formulas_key(settings) if has_dates else formulas_key(settings, "year")
         if is_open and ready and self._wanted != self._answered:
-            run = settings.replace(method="formulas")
-            work, done = partial(_run, run), partial(self._done, run)
+            run = settings.replace(method="formulas", draws=0)
+            work, done = partial(_run, self._view, run), partial(self._done, run)
             self._jobs.start("Running each year", work, done, self._failed, long=True, key=self._wanted)
         else:
             self._jobs.cancel()
@@ -97,10 +97,11 @@ class Trend:
             self.parts[f"chart/{name}"] = plot(picture, self._table_model.location)
 
 
-def _run(settings: Model, progress: Progress) -> pd.DataFrame:
+def _run(view: View, settings: Model, progress: Progress) -> pd.DataFrame:
     """Every fifth year where each is slow: for a region, for IV iron, for a projection, or with files to read again."""
-    compiling.wait_for(settings, progress)
     is_slow = settings.inputs_in().members or settings.inputs or "scale_up_year" in settings.declarations()
     is_slow = is_slow or is_projection(settings)
     years = {*range(FIRST_YEAR, LAST_YEAR + 1, 5 if is_slow else 1), BUILT_IN_YEAR, LAST_ESTIMATE}
+    limits.admit(settings, limits.of_trend(view, settings, len(years)), progress)
+    compiling.wait_for(settings, progress)
     return across_years(settings, sorted(years), progress)

@@ -4,6 +4,7 @@ import base64
 from collections.abc import Callable
 from typing import Any
 
+from dashboard.page import memory
 from dashboard.page.jobs import Sign
 from dashboard.page.limits import MOST_FILES
 from pregcore import InputError
@@ -25,15 +26,15 @@ class Uploads:
 
     @property
     def sign(self) -> Sign | None:
-        received = sum(len(content) for _, content in self._arriving)
-        return Sign(f"Uploading: {received / 1e6:,.0f} MB", 0) if self._arriving else None
+        return Sign(f"Uploading: {self._received() / 1e6:,.0f} MB", 0) if self._arriving else None
 
     def cancel_by_hand(self) -> None:
         self.abandon()
 
-    def abandon(self) -> None:
+    def abandon(self, refusal: str = "") -> None:
         """Drop an upload that was broken off, so that half a file is never read with the next."""
-        self._arriving, self._refusal = [], ""
+        self._arriving, self._refusal = [], refusal
+        memory.hold(self, 0)
 
     def on_chunk(self, chunk: dict[str, Any]) -> None:
         if self._refusal:
@@ -44,14 +45,24 @@ class Uploads:
             self._refusal = "Nothing was uploaded, as the upload was interrupted. Try again."
             return
         name, content = self._arriving[-1]
-        content += base64.b64decode(chunk["content"])
-        if len(content) > UPLOAD_LIMIT:
-            self._arriving, self._refusal = [], _too_large(name)
-        elif len(self._arriving) > MOST_FILES:
-            self._arriving, self._refusal = [], f"Nothing was uploaded: the page holds at most {MOST_FILES} files."
+        try:
+            piece = base64.b64decode(chunk["content"], validate=True)
+            if len(content) + len(piece) > UPLOAD_LIMIT:
+                raise InputError(_too_large(name))
+            if len(self._arriving) > MOST_FILES:
+                raise InputError(f"Nothing was uploaded: the page holds at most {MOST_FILES} files.")
+            memory.check_room(len(piece), "Nothing was uploaded.")
+        except InputError as error:
+            self.abandon(str(error))
+        except ValueError:
+            self.abandon(f"Nothing was uploaded, as {quoted(name)} was damaged on the way. Try again.")
+        else:
+            content += piece
+            memory.hold(self, self._received())
 
     def on_upload(self, _: None) -> None:
-        files, refusal = [(name, bytes(content)) for name, content in self._arriving], self._refusal
+        files: Files = [(name, memory.HeldBytes(content)) for name, content in self._arriving]
+        refusal = self._refusal
         self.abandon()
         if refusal:
             raise InputError(refusal)
@@ -63,6 +74,9 @@ class Uploads:
 
     def on_unreadable(self, name: str) -> None:
         raise InputError(f"The browser could not read {quoted(name)}. Nothing was uploaded.")
+
+    def _received(self) -> int:
+        return sum(len(content) for _, content in self._arriving)
 
 
 def _too_large(name: str) -> str:

@@ -9,10 +9,9 @@ import pandas as pd
 
 from dashboard.markup.sheet import Parts
 from dashboard.markup.world import layout, markup, world_parts
-from dashboard.page import compiling
+from dashboard.page import compiling, limits
 from dashboard.page.board import Board
 from dashboard.page.jobs import CANCELLED
-from dashboard.page.limits import check_work
 from dashboard.page.screen import Screen
 from dashboard.page.tab import Tab
 from dashboard.page.trend import formulas_key
@@ -74,14 +73,15 @@ class WorldTab(Tab):
             self._choose(ClosedCohort.kind)
         settings, key = self.board.settings, self._key()
         self._watch(settings)
-        run, quick = settings.replace(method="formulas"), isinstance(settings, ClosedCohort)
+        run, quick = settings.replace(method="formulas", draws=0), isinstance(settings, ClosedCohort)
         if key == self._answered or (self.screen.held and not (quick and self.world)):
             self._running.cancel()
             if self.world and key == self._answered and not (self.error or self.screen.held):
                 self._draw(replace(self.world, indicator=self.indicator, kept_classes=None))
         else:
+            work = partial(_run, self.board.view, run)
             done, failed = partial(self._show, key, run), partial(self._fail, key)
-            self._running.start("Running every country", partial(_run, run), done, failed, long=not quick, key=key)
+            self._running.start("Running every country", work, done, failed, long=not quick, key=key)
 
     def stop(self, for_good: bool = False) -> None:
         self._watch(None)
@@ -116,7 +116,8 @@ class WorldTab(Tab):
         figure, world = self.indicator, self.world
 
         def report(progress: Progress) -> bytes:
-            check_work(view, settings)
+            cost = limits.of_run(view, settings).then(limits.of_report(view, settings, with_map=True))
+            limits.admit(settings, cost, progress)
             compiling.wait_for(settings, progress)
             result = settings.run(part_of(progress, 0, 2))
             return report_html(result, world=figure.name, progress=part_of(progress, 1, 2)).encode()
@@ -161,6 +162,7 @@ class WorldTab(Tab):
         self._answered, self.error = key, with_labels(message, self.board.view.model)
 
 
-def _run(settings: Model, progress: Progress) -> pd.DataFrame:
+def _run(view: View, settings: Model, progress: Progress) -> pd.DataFrame:
+    limits.admit(settings, limits.of_map(view, settings), progress)
     compiling.wait_for(settings, progress)
     return across_countries(settings, progress)
