@@ -43,7 +43,7 @@ def serve(options: argparse.Namespace) -> None:
 
 
 def panel_options(options: argparse.Namespace) -> list[str]:
-    """Bokeh answers only pages that were opened under a name that it has been given."""
+    """The server answers only under the names that it has been given."""
     address, port = options.address.strip("[]"), options.port
     if not 0 <= port < 65_536:
         raise InputError(f"--port must be from 0 to 65535, not {port}.")
@@ -58,7 +58,7 @@ def panel_options(options: argparse.Namespace) -> list[str]:
         if everywhere or ":" in address:
             print(
                 f"Open the page as {listed(dict.fromkeys(hosts), 'or')}, on port {port}. "
-                "For any other name or IPv4 address, add --host NAME.",
+                "For any other name, add --host NAME.",
                 file=sys.stderr,
             )
     return [

@@ -1,5 +1,6 @@
 """Settings in the page's address, so that a link reproduces the view."""
 
+import re
 from typing import NamedTuple
 from urllib.parse import urlencode
 
@@ -14,7 +15,7 @@ FORMAT_VERSION = "2"  # a link holds only what differs from the defaults, so a n
 _REFERENCE = "ref."
 _FILES = "inputs"  # a link must never make the server read a path
 _MOST_REFUSALS = 10
-_NOT_OURS = ("theme", "bokeh-session-id", "token")
+_NOT_OURS = re.compile("theme|token|bokeh-.*")
 
 
 class Link(NamedTuple):
@@ -39,7 +40,7 @@ def write_link(link: Link) -> str:
 
 def read_link(fields: dict[str, str]) -> Link:
     """Each field is checked alone: a bad one is named, and the good ones are kept."""
-    fields = {name: text for name, text in fields.items() if name not in _NOT_OURS}
+    fields = {name: text for name, text in fields.items() if not _NOT_OURS.fullmatch(name)}
     refused = []
     if (version := fields.pop("v", FORMAT_VERSION)) not in ("1", FORMAT_VERSION):
         refused.append(f"The link has format {quoted(version)}, which was read as format {FORMAT_VERSION}.")

@@ -1,12 +1,13 @@
 """Start the app for a visitor of the server, or in a notebook."""
 
+from pathlib import Path
 from typing import Any
 
 import panel as pn
 from panel.io.resources import BASE_TEMPLATE
 
-from dashboard.markup import macros
-from dashboard.page import compiling
+from dashboard import markup
+from dashboard.page import compiling, gate
 from dashboard.page.explorer import Explorer
 from dashboard.page.link import Link, read_link
 from dashboard.page.notebook import prepare_notebook
@@ -15,6 +16,7 @@ from pregcore import InputError
 from pregcore.errors import listed, quoted
 
 _TEMPLATE = BASE_TEMPLATE.environment.from_string("{% extends panel %}{% block postamble %}{{ head }}{% endblock %}")
+_HEAD = markup.macros("page").head((Path(markup.__file__).parent / "scripts/arrival.js").read_text(encoding="utf-8"))
 _FILES_LOST = (
     "Your settings are back, but your uploads and edits ended with the lost connection. "
     "These numbers are from the built-in figures until you upload the files again."
@@ -23,12 +25,15 @@ _FILES_LOST = (
 
 def serve_visitor() -> None:
     document = pn.state.curdoc
+    document.template = _TEMPLATE
+    document.template_variables.update(panel=BASE_TEMPLATE, head=_HEAD, app_favicon="")
+    gate.install()  # `panel serve dashboard/main.py` runs no app_hooks.py
+    if not gate.has_admitted_visitor():
+        return  # the empty page reloads itself, and so comes to the gate
     fields = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
     had_files, link = fields.pop("had-files", None), read_link(fields)
     link = link._replace(refused=(_FILES_LOST, *link.refused)) if had_files else link
     explorer = Explorer(link, document.session_context.id)
-    document.template = _TEMPLATE
-    document.template_variables.update(panel=BASE_TEMPLATE, head=macros("page").head(), app_favicon="")
     pn.state.on_session_destroyed(lambda _: explorer.close())
     pn.state.onload(_send_without_delay)
     explorer.screen.servable(title="pregcore", location=False)  # Panel's reading of the address crashes on "²"
@@ -48,6 +53,9 @@ def in_notebook(model: str, settings: dict[str, Any]) -> Explorer:
         )
     if model not in VIEWS:
         raise InputError(f"There is no model {quoted(model)}. Choose {listed(VIEWS, 'or')}.")
+    gate.install()  # as Panel can serve what this returns
+    if not gate.has_admitted_visitor():
+        raise InputError("The server had not checked its first visitor. Reload the page.")
     chosen = VIEWS[model].settings(**settings)
     chosen = chosen.elsewhere(chosen.inputs_in().location)
     if prepare_notebook():

@@ -10,6 +10,10 @@ from support.pages import field, go_to, headline, open_tab, shown, slider, type_
 from support.servers import PATIENCE_SECONDS, free_port, panel_serve, wait_for_log
 
 WHILE_AWAY = ("ERR_CONNECTION", "ERR_EMPTY_RESPONSE", "[bokeh")
+NO_SOCKET = ("WebSocket", "[bokeh", "Error rendering")
+KEEP_SOCKET = (
+    "window.WebSocket = class extends WebSocket { constructor(...all) { super(...all); window.socket = this } }"
+)
 
 
 def stillbirths(**settings):
@@ -37,11 +41,8 @@ def test_a_page_that_loses_its_server_says_so_and_comes_back_with_its_settings(v
 
 
 def test_a_short_break_keeps_the_visitors_edits(server, visit):
-    keep_sockets = (
-        "window.WebSocket = class extends WebSocket { constructor(...all) { super(...all); window.socket = this } }"
-    )
     page = visit(
-        server.url + "?tab=inputs", tolerate=WHILE_AWAY, prepare=lambda page: page.add_init_script(keep_sockets)
+        server.url + "?tab=inputs", tolerate=WHILE_AWAY, prepare=lambda page: page.add_init_script(KEEP_SOCKET)
     )
     type_into(page, "Ages 20–24", "96")
     expect(page.get_by_text("Edited by the user").first).to_be_visible()
@@ -50,6 +51,36 @@ def test_a_short_break_keeps_the_visitors_edits(server, visit):
     expect(field(page, "Ages 20–24")).to_have_value("96")
     open_tab(page, "Closed cohort")
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(asfr_by_age={20: 0.5}))
+
+
+def test_a_link_with_a_sessions_id_opens_a_page_of_its_own(server, visit):
+    first = visit(server.url + "?tab=inputs&bokeh-session-id=seminar")
+    type_into(first, "Ages 20–24", "96")
+    expect(first.get_by_text("Edited by the user").first).to_be_visible()
+    second = visit(server.url + "?tab=inputs&bokeh-session-id=seminar")
+    expect(field(second, "Ages 20–24")).to_have_value("192")
+    assert "session" not in second.url
+
+
+def test_a_page_whose_token_has_expired_reloads_itself(server, visit):
+    expire_the_first = """window.WebSocket = class extends WebSocket {
+        constructor(address, [protocol, token]) {
+            const expired = {...JSON.parse(atob(token.replaceAll("-", "+").replaceAll("_", "/"))), session_expiry: 1}
+            const text = btoa(JSON.stringify(expired)).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")
+            super(address, [protocol, sessionStorage.tried ? token : text])
+            sessionStorage.tried = true
+        }
+    }"""
+    page = visit(
+        server.url + "?seed=4", tolerate=NO_SOCKET, prepare=lambda page: page.add_init_script(expire_the_first)
+    )
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(seed=4))
+
+
+def test_a_page_that_can_never_connect_says_so(server, visit):
+    astray = "window.WebSocket = class extends WebSocket { constructor(address) { super(address) } }"
+    page = visit(server.url, tolerate=NO_SOCKET, prepare=lambda page: page.add_init_script(astray))
+    expect(page.get_by_role("alert")).to_contain_text("could not connect")
 
 
 def test_a_silent_server_is_reported_and_the_move_is_not_lost(server, visit):

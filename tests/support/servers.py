@@ -27,10 +27,10 @@ def free_port():
 
 
 @contextmanager
-def running(module_and_arguments, log, port=None, **options):
-    """Run `python -m ...`, and wait until it listens on `port`."""
+def running(module_and_arguments, log, port=None, within=(), **options):
+    """Run `python -m ...`, by way of any command in `within`, and wait until it listens on `port`."""
     with log.open("w") as output:
-        command = [sys.executable, "-m", *map(str, module_and_arguments)]
+        command = [*within, sys.executable, "-m", *map(str, module_and_arguments)]
         process = subprocess.Popen(command, stdout=output, stderr=output, **{"cwd": ROOT} | options)
     try:
         if port:

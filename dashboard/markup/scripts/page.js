@@ -21,7 +21,7 @@ export function render({model}) {
     plots.refresh(state.held)
     const tab = app.querySelector("[role=tab][aria-selected=true]"), tabs = app.querySelector("nav")
     if (tab !== shownTab) tabs.scrollLeft = (shownTab = tab).offsetLeft - tabs.clientWidth / 2  // on a narrow screen
-    const address = state.address || location.search.replace(/&(bokeh-session-id|had-files)=[^&]*/g, "")
+    const address = state.address || location.search.replace(/&(again|had-files)=[^&]*/g, "")
     if (session && address !== location.search) history.replaceState(null, "", address)
   }
 
@@ -146,18 +146,18 @@ function warn(app, text) {
 }
 
 // Ask for the same session, which still has the visitor's uploads if the break was short. Otherwise the address
-// starts a new one with the same settings.
+// starts a new one with the same settings. The session's id goes in a cookie, as a link must not be able to choose one.
 async function comeBack(app, line, state) {
   line.hush()
   warn(app, "The connection to the server is lost, so these numbers cannot change. Trying again; your settings are kept.")
   app.lastElementChild.inert = true
   const address = new URL(location.href)
-  address.searchParams.set("bokeh-session-id", state.session)
+  address.searchParams.set("again", line.sender)
   if (state.has_files) address.searchParams.set("had-files", "1")
-  for (let status; ; ) {
+  for (;;) {
     await new Promise(resolve => setTimeout(resolve, 1500))
-    status = await fetch(address, {cache: "no-store", redirect: "manual"}).then(reply => reply.status, () => 503)
-    if (status === 403) address.searchParams.delete("bokeh-session-id")  // a server that signs its own
+    document.cookie = `pregcore-${line.sender}=${state.session}; max-age=60; samesite=strict`
+    const status = await fetch(address, {cache: "no-store", redirect: "manual"}).then(reply => reply.status, () => 503)
     if (status < 500) return location.replace(address)
   }
 }
