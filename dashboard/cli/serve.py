@@ -33,6 +33,9 @@ def add_to(commands: Any) -> None:
 def serve(options: argparse.Namespace) -> None:
     import panel.command
 
+    from dashboard.page import memory
+
+    memory.limit()  # which checks its setting
     if options.study:
         load_study(options.study)  # so that a mistake is named now, and not to a visitor
         os.environ["PREGCORE_STUDY"] = options.study

@@ -59,7 +59,7 @@ def test_a_link_with_a_sessions_id_opens_a_page_of_its_own(server, visit):
     expect(first.get_by_text("Edited by the user").first).to_be_visible()
     second = visit(server.url + "?tab=inputs&bokeh-session-id=seminar")
     expect(field(second, "Ages 20–24")).to_have_value("192")
-    assert "session" not in second.url
+    expect(second).not_to_have_url(re.compile("session"))
 
 
 def test_a_page_whose_token_has_expired_reloads_itself(server, visit):
