@@ -20,6 +20,7 @@ from dashboard.page import gate
 from support import ROOT
 from support.asking import SERVER, STRANGER, as_websocket, ask, network_namespace
 from support.servers import panel_serve, running, wait_until
+from support.visitors import Visitor
 
 PAGE = "/dashboard"
 SCRIPT = f"{PAGE}/autoload.js?bokeh-autoload-element=here"
@@ -204,9 +205,21 @@ def test_a_malformed_message_gets_a_plain_refusal(kind, content, own_server, get
     assert reply["text"].startswith("The server could not use")
 
 
-def test_a_full_server_turns_new_visitors_away_and_keeps_those_it_has(tmp_path):
-    with panel_serve("dashboard", tmp_path / "log", env=os.environ | {"PREGCORE_MEMORY_MB": "10"}) as server:
-        get = partial(ask, "127.0.0.1", urlsplit(server.url).port)
-        replies = [get(PAGE) for _ in range(10)]
-        assert replies[-1][0] == 503 and "This server is full" in replies[-1][1]
-        assert get(f"{PAGE}/ws", as_websocket(token_in(replies[0][1])))[0] == 101
+def test_a_full_server_turns_new_visitors_away_until_others_have_left(tmp_path):
+    brief = ("--check-unused-sessions", 100, "--unused-session-lifetime", 1000)
+    with panel_serve("dashboard", tmp_path / "log", *brief, env=os.environ | {"PREGCORE_MEMORY_MB": "5"}) as server:
+        get = partial(ask, "127.0.0.1", urlsplit(server.url).port, PAGE)
+
+        async def stay_and_leave():
+            visitor = await Visitor().arrive(server.url + "?method=formulas")
+            refusal = get()
+            await visitor.act("slide:sbr_multiplier", "0")
+            while float((await visitor.headline("stillbirths")).replace(",", "")):  # her own page goes on
+                pass
+            visitor.leave()
+            await asyncio.sleep(0)  # for the socket to close
+            return refusal
+
+        status, page = asyncio.run(stay_and_leave())
+        assert status == 503 and "This server is full" in page
+        wait_until(lambda: get()[0] == 200, server.process, server.log)
