@@ -4,7 +4,6 @@ It changes the visitor's `inputs`, `like`, `year` and `location`, and holds noth
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from dashboard.markup import macros, tables
@@ -18,11 +17,12 @@ from dashboard.page.screen import Screen
 from dashboard.page.tab import Tab
 from dashboard.page.uploads import Files, Uploads
 from dashboard.words import without_flags
-from pregcore import InputError, read_inputs
+from pregcore import InputError
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.inputs.dataset import Dataset
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.file import BUILT_IN_YEAR
+from pregcore.inputs.layering import read_once
 from pregcore.inputs.readers import UnknownHeader
 from pregcore.inputs.readers.opening import UPLOAD_LIMIT
 from pregcore.inputs.template import TYPED, edit, figures_of, no_edits, single_locations, template, template_bytes
@@ -156,9 +156,8 @@ class InputsTab(Tab):
         def work(progress: Progress) -> tuple[list[Dataset], list[Waiting], list[str]]:
             datasets, unknown, refusals = [], [], []
             for index, (name, content) in enumerate(files):
-                own = part_of(progress, index, len(files))
                 try:
-                    datasets.append(read_inputs(content, name=name, progress=own, **how))
+                    datasets.append(read_once(content, part_of(progress, index, len(files)), name=name, **how))
                 except InputError as error:
                     if isinstance(error, UnknownHeader) and error.previews:
                         unknown.append(Waiting(name, content, list(error.previews)))
@@ -180,8 +179,7 @@ class InputsTab(Tab):
         self.plain.waiting += unknown
         try:
             if datasets:
-                following = [replace(each, follows_year=True) for each in datasets]
-                self._change_inputs((*self._settings().inputs, *following), year=self.year)
+                self._change_inputs((*self._settings().inputs, *datasets), year=self.year)
                 self._waiting_year = None
                 self._editor.turn_to_change(figures_of(self._settings().catalogue(), self.member))
             self.account = [without_flags(line) for each in datasets for line in each.account()]

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 from dashboard.page.jobs import Jobs
 from dashboard.words import without_flags
-from pregcore import InputError, InputFile, read_inputs
+from pregcore import InputError, InputFile
 from pregcore.inputs.dataset import Dataset
 from pregcore.inputs.figure import Figure, Status
+from pregcore.inputs.layering import read_once
 from pregcore.inputs.readers.formats.plain import LABELS
 from pregcore.inputs.readers.formats.plain.headings import NO_COLUMN, ROLES
 from pregcore.inputs.readers.formats.plain.layout import layout_of
@@ -136,7 +137,7 @@ class PlainTables:
         options |= {"sheet": self.preview.part} if len(previews) > 1 else {}
         self._jobs.start(
             "Reading",
-            lambda progress: read_inputs(content, name=name, progress=progress, **options),
+            lambda progress: read_once(content, progress, name=name, **options),
             self._show,
             self._refuse,
             long=True,

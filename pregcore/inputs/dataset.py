@@ -40,8 +40,8 @@ class Dataset:
     path: str = ""  # as the user gave it; empty for an upload
     absolute_path: str = ""  # the same, whatever the working folder is later
     origin: InputFile | None = None  # the file or folder that the user named, with the options for reading it
-    year: int | None = None  # that it was read for; None if it has no years, or serves all the built-in ones
-    every_year: bool = False  # it was read for a run that follows the calendar
+    year: int | None = None  # that it was read for, if the file has years
+    every_year: bool = False  # it was read for all years, from the first built-in one
     has_several_years: bool = False  # so another year may need another reading
     size: int = 0  # the number of its file's values, in all years
     follows_year: bool = True  # if not, it keeps to the year that it was read for
@@ -52,8 +52,9 @@ class Dataset:
 
     def serves(self, year: int, every_year: bool) -> bool:
         """Whether it holds all that a run for this year needs of its file."""
-        has_year = year == self.year if self.year else year >= FIRST_YEAR
-        return not self.has_several_years or (has_year and every_year == self.every_year)
+        if not (self.has_several_years and self.year):
+            return True
+        return year >= min(self.year, FIRST_YEAR) if self.every_year else year == self.year and not every_year
 
     @cached_property
     def in_one_year(self) -> "Dataset":

@@ -58,7 +58,7 @@ def points_around(figures: dict[int, Figure], year: int) -> list[Point]:
     """Of these dated figures by layer: the period that has the year, or else the nearest before it and after it.
 
     Where periods are as near, the later file wins, and then the shorter period. The UN's periods run from one mid-year
-    to another, so 2020 goes with 2020–2025 and not with 2015–2020.
+    to another, so 2020 goes with 2020–2025 and not with 2015–2020. A fault counts only in the last file.
     """
     dated: list[tuple[int, int, int, bool, Period]] = [
         (period.distance(year), -layer, period.last - period.first, period.last == year, period)
@@ -68,7 +68,8 @@ def points_around(figures: dict[int, Figure], year: int) -> list[Point]:
     sides: dict[bool, Point] = {}
     for distance, later, *_, period in sorted(dated):
         figure, is_after = figures[-later], period.first > year
-        if is_after not in sides and (entry := figure if period == figure.year else figure.history[period]):
+        entry = None if is_after in sides else figure if period == figure.year else figure.history[period]
+        if isinstance(entry, Figure) or (entry and -later == max(figures)):
             sides[is_after] = Point(-later, period, entry)
             if not distance:
                 break

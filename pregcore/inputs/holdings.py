@@ -45,7 +45,8 @@ class Holdings:
 
     def _lay(self, layer: int, dataset: Dataset, names: dict[str, str]) -> None:
         """Lay a dataset over the earlier ones. `names` gives the usual name of each of its places."""
-        for (place, measure), entry in (dataset.figures | dataset.faults).items():
+        with_history = {key: each for key, each in dataset.figures.items() if each.history}  # which has its own faults
+        for (place, measure), entry in (dataset.figures | dataset.faults | with_history).items():
             below = self.entries.get(key := (names[place], measure), {})
             joins = _is_dated(entry) and not self.insists(layer) and all(map(_is_dated, below.values()))
             self.entries[key] = (below if joins else {}) | {layer: entry}

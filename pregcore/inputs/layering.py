@@ -1,4 +1,4 @@
-"""From the `inputs` setting to a catalogue: read each file once, and lay it over the built-in figures."""
+"""From the `inputs` setting to a catalogue: read each file for the run's years, and lay it over the built-in figures."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from pregcore.engine.blocks import Progress
+from pregcore.engine.blocks import Progress, part_of
 from pregcore.errors import InputError
 from pregcore.files import SYSTEM_FILES, PathLike, at_home, readable
 from pregcore.inputs.catalogue import Catalogue, built_in
@@ -47,7 +47,7 @@ def read_inputs(
     location: the place that the file describes, if it names none.
     name: what notes and messages call a file that is given as bytes or as a DataFrame.
     progress: a function that is called with the share that has been read, from 0 to 1.
-    every_year: keep all the file's years, so that a run with rates="by_year" need not read it again.
+    every_year: keep all the file's years, so that no run need read it again.
     options: any option of `InputFile`, such as the `measure` and `unit` of a plain table.
 
         read_inputs("survey.csv", location="Malawi", measure="asfr", unit="per 1,000")
@@ -66,6 +66,15 @@ def read_inputs(
     place = file.location or location
     dataset = replace(dataset.usable(), origin=file, follows_year=year is None)
     return _adopted(dataset.in_one_year if file.year else dataset, None if place is None else str(place))
+
+
+def read_once(content: bytes, progress: Progress, **how: Any) -> Dataset:
+    """An upload with all its years, if they fit. It is never read again, as that would hold up the page."""
+    dataset = read_inputs(content, progress=part_of(progress, 0, 2), **how)
+    if not dataset.serves(dataset.year or BUILT_IN_YEAR, every_year=True) and dataset.size <= MOST_VALUES:
+        how["every_year"] = True
+        dataset = read_inputs(content, progress=part_of(progress, 1, 2), **how)
+    return replace(dataset, content=b"", follows_year=True)
 
 
 def datasets_of(
@@ -112,6 +121,11 @@ def _reading(known: list[Dataset], year: int, every_year: bool, read: Callable[[
 
 
 def _read_again(dataset: Dataset, year: int, every_year: bool) -> Dataset:
+    if not (dataset.content or dataset.path):
+        reason = f"has over {MOST_VALUES:,} values" if year >= FIRST_YEAR else f"is held only from {FIRST_YEAR}"
+        raise InputError(
+            f"{dataset.name} {reason}, and was read for {dataset.year}. For other years, undo it and upload it again."
+        )
     options: dict[str, Any] = (dataset.origin.options if dataset.origin else {}) | {"location": dataset.adopted}
     source = dataset.content or InputFile(dataset.absolute_path)
     again = read_inputs(source, year, name=dataset.name, every_year=every_year, **options)
@@ -171,7 +185,7 @@ def _at_path(given: InputFile, year: int, location: str | None, every_year: bool
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {readable(given.path)}: {getattr(error, 'strerror', error)}.") from None
     datasets = [
-        _reading(_readings(given, file, version), year, every_year, partial(_read, given, file, is_named))
+        _reading(_readings(given, version, file, every_year), year, every_year, partial(_read, given, file, is_named))
         for file, version in zip(files, versions)
     ]
     if not any(dataset.understood for dataset in datasets):
@@ -186,7 +200,7 @@ def _is_document(path: Path) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _readings(given: InputFile, path: Path, version: Version) -> list[Dataset]:
+def _readings(given: InputFile, version: Version, path: Path, every_year: bool) -> list[Dataset]:
     """Where one file's readings are kept, until its `version` changes."""
     return []
 

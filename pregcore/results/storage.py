@@ -189,6 +189,8 @@ def _is_codebook_of(manifest: dict[str, Any], content: bytes) -> bool:
     _, *rows = csv.reader(io.StringIO(content.decode(), newline=""))
     names = [*manifest["settings"], *manifest["summary"]]
     names += [each for name, layout in manifest["tables"].items() for each in (name, *layout["columns"])]
+    if any(len(row) != len(CODEBOOK_COLUMNS) for row in rows):
+        return False
     again = csv_bytes(pd.DataFrame(rows, columns=CODEBOOK_COLUMNS))
     return [row[2] for row in rows if row[0] != "line list"] == names and _checksum(again) == _checksum(content)
 

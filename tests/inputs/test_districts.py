@@ -179,7 +179,7 @@ def test_the_page_can_answer():
     content = saved(listing("Region", ["Acholi", "Ankole", "Uganda"]))
     with pytest.raises(InputError) as unknown:
         read_inputs(content)
-    jobs = SimpleNamespace(cancel=lambda: None, start=lambda _, work, done, *rest, long: done(work(None)))
+    jobs = SimpleNamespace(cancel=lambda: None, start=lambda _, work, done, *rest, long: done(work(lambda share: None)))
     form = PlainTables(jobs, lambda: {"location": "Nepal"}, print)
     form.waiting = [Waiting("a.csv", content, unknown.value.previews)]
     for option, value in CARE.items():

@@ -220,7 +220,7 @@ def test_a_full_disk_gives_one_line_and_a_workbook_needs_no_temporary_folder(tmp
 
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
     assert main(["inputs", "template", "--out", str(tmp_path / "a.xlsx")]) == 0
-    assert "asfr" in pd.read_excel(tmp_path / "a.xlsx", "inputs")["measure"].tolist()
+    assert "asfr" in pd.read_excel(tmp_path / "a.xlsx", "inputs", engine="openpyxl")["measure"].tolist()
     monkeypatch.setattr(os, "fsync", full)
     capsys.readouterr()
     for *command, out in (["inputs", "template", "b.xlsx"], [*RUN, "b"]):

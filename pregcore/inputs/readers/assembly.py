@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from pregcore.inputs.readers.ages import ALL_AGES
 from pregcore.inputs.readers.cells import Incomplete, figure_from
 from pregcore.inputs.readers.collector import KINDS_NOTED, Collector, Series, is_blank
 from pregcore.inputs.readers.records import POPULATION, Gap, Record
-from pregcore.inputs.world.demography import FIRST_YEAR, POPULATIONS
+from pregcore.inputs.world.demography import POPULATIONS
 from pregcore.units import age_label
 
 
@@ -35,9 +35,6 @@ def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], No
         for (location, quantity), series in collector.series.items():
             tick()
             assembly.add(names[location], quantity, series)
-    several = [quantity for quantity, periods in collector.periods.items() if len(periods) > 1]
-    has_problems = assembly.faults or any(assembly.remarks.values())  # which are those of one year
-    is_whole = several and all(map(collector.follows, several)) and collector.year >= FIRST_YEAR and not has_problems
     left_out = {}
     for location, kinds in collector.left_out.items():
         more = "; and more" if len(kinds) > KINDS_NOTED else ""
@@ -54,8 +51,8 @@ def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], No
         remarks={key: tuple(each) for key, each in assembly.remarks.items() if each},
         left_out=left_out,
         origin=collector.file,
-        year=collector.year if collector.periods and not is_whole else None,
-        has_several_years=bool(several),
+        year=collector.year if collector.periods else None,
+        has_several_years=len(collector.periods) > 1,
         size=collector.size,
         every_year=collector.every_year,
     )
@@ -64,7 +61,7 @@ def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], No
 class _Assembly:
     def __init__(self, collector: Collector) -> None:
         self._name, self._year, self._lenient = collector.name, collector.year, collector.file.allow_implausible
-        self._follows = collector.follows
+        self._every_year = collector.every_year
         self.figures: dict[Key, Figure] = {}
         self.faults: dict[Key, str] = {}
         self.remarks: dict[Key, list[str]] = defaultdict(list)
@@ -86,9 +83,10 @@ class _Assembly:
             self.remarks[key] += made.remarks
             if isinstance(made.entry, str):
                 self.faults[key] = made.entry
-            elif figure := made.entry:
+                made = source.nearest(periods, Figure) if self._every_year else made  # its other years may be sound
+            if isinstance(figure := made.entry, Figure):
                 self._places[name, made.unit + (f", {figure.year}" if figure.year else "")].append(location)
-                history = History(periods, partial(source.entry, self._follows(quantity))) if periods[1:] else None
+                history = History(periods, partial(source.entry, self._every_year)) if periods[1:] else None
                 self.figures[key] = replace(figure, history=history)
 
 
@@ -110,14 +108,14 @@ class _Source(NamedTuple):
     series: Series
     lenient: bool
 
-    def nearest(self, periods: Sequence[Period]) -> _Made:
-        """The first of these periods that makes anything, as one may have only men, or groups that are too broad."""
+    def nearest(self, periods: Sequence[Period], kind: Any = Entry) -> _Made:
+        """The first of these periods to make this `kind` of thing. One with only men or broad ages makes nothing."""
         made = (self._of_period(period) for period in periods or (None,))
         first = next(made)
-        return next((each for each in chain([first], made) if each.entry), first)
+        return next((each for each in chain([first], made) if isinstance(each.entry, kind)), first)
 
     def entry(self, may_be_zero: bool, period: Period) -> Entry | None:
-        """That of one more period. A rate that is followed may fall to zero, as the first has shown the unit."""
+        """That of one more period. Over the years a rate may fall to zero, as the first has shown the unit."""
         return self._of_period(period, may_be_zero).entry
 
     def _of_period(self, period: Period | None, may_be_zero: bool = False) -> _Made:

@@ -7,16 +7,14 @@ from functools import partial
 from typing import NamedTuple
 
 from pregcore.errors import InputError
-from pregcore.inputs.derived import RULES
 from pregcore.inputs.file import BUILT_IN_YEAR, YEARS, InputFile
 from pregcore.inputs.gazetteer import Spellings, split_id
 from pregcore.inputs.periods import Period
 from pregcore.inputs.places import name_for_id
 from pregcore.inputs.readers.ages import NOT_AN_AGE_GROUP
-from pregcore.inputs.readers.records import POPULATION, Gap, Record, attempt
+from pregcore.inputs.readers.records import Gap, Record, attempt
 from pregcore.inputs.readers.table import SEXES, Row, Table, column_key
 from pregcore.inputs.world.demography import FIRST_YEAR
-from pregcore.inputs.yearly import FOLLOWED
 
 MOST_VALUES = 1_000_000  # that are kept
 MOST_LOCATIONS = 20_000
@@ -24,9 +22,6 @@ KINDS_NOTED = 4  # of the rows that were left out for one location
 _MOST_KINDS = 1000  # of ignored rows, that are counted apart
 _WAITING_ROWS = 8  # of one series, after which it is seen which of them can be dropped
 _WAITING_CELLS = 1_000_000  # of all series, after which those that are left are read
-
-_TRIGGERS = (trigger for name in FOLLOWED for rule in RULES.get(name, ()) for trigger in rule.triggers)
-_READ_FOR_EVERY_YEAR = {POPULATION, *FOLLOWED, *_TRIGGERS}
 
 ReadRow = Callable[[Row], Record | Gap]
 
@@ -70,8 +65,9 @@ class Collector:
 
     def __init__(self, name: str, file: InputFile, every_year: bool = False) -> None:
         self.name, self.file, self.year, self.every_year = name, file, file.year or BUILT_IN_YEAR, every_year
+        self.wanted = Period(min(self.year, FIRST_YEAR), YEARS[1]) if every_year else Period(self.year, self.year)
         self.series: dict[tuple[str, str], Series] = defaultdict(Series)
-        self.periods: dict[str, set[Period]] = defaultdict(set)  # all that the file has, by measure
+        self.periods: set[Period] = set()  # all that the file has
         self.size = 0  # the number of the file's values, in all years
         self.ids: dict[str, str] = {}  # locations, by a publisher's id such as "UN 566"
         self.ignored: Counter[str] = Counter()
@@ -80,7 +76,6 @@ class Collector:
         self.understood: list[str] = []
         self._spellings, self._count = Spellings(), 0
         self._labels: dict[str, str] = {}
-        self._one_year, self._calendar = Period(self.year, self.year), Period(min(self.year, FIRST_YEAR), YEARS[1])
         self._waiting_cells = 0
 
     def place(self, publisher: str, code: str, name: str) -> str:
@@ -98,14 +93,6 @@ class Collector:
             self._labels[label] = self.ids.get(split_id(label)[1]) or self._spellings.add(label)
         return self._labels[label]
 
-    def wanted(self, measure: str) -> Period:
-        """The years for which a measure's figures are wanted."""
-        return self._calendar if self.follows(measure) else self._one_year
-
-    def follows(self, measure: str) -> bool:
-        """Whether a measure is wanted in every year."""
-        return self.every_year and measure in _READ_FOR_EVERY_YEAR
-
     def add(self, location: str, measure: str, period: Period | None, found: Record | Gap) -> None:
         if isinstance(found, Record) and found.ages == NOT_AN_AGE_GROUP:
             self.ignore("age-standardised and other unneeded age groups", location)
@@ -113,7 +100,7 @@ class Collector:
         self.count()
         self.series[location, measure].kept.setdefault(period, []).append(found)
         if period:
-            self.periods[measure].add(period)
+            self.periods.add(period)
 
     def count(self) -> None:
         """Count one more value held in memory."""
@@ -139,16 +126,16 @@ class Collector:
             return
         series = self.series[location, measure]
         if period:
-            self.periods[measure].add(period)
+            self.periods.add(period)
             if not series.needs(period):
                 return
-        if period is None or period.overlaps(wanted := self.wanted(measure)):
+        if period is None or period.overlaps(self.wanted):
             self._read(rows, location, measure, period, read)
             if series.new_rows:
-                series.narrow(self.wanted(measure))
+                series.narrow(self.wanted)
             return
         if series.new_rows > _WAITING_ROWS and period not in series.waiting:
-            series.narrow(wanted)
+            series.narrow(self.wanted)
         series.waiting.setdefault(period, []).append((rows, read))
         series.new_rows += len(rows)
         self._waiting_cells += len(rows) * len(rows[0].cells)
@@ -158,7 +145,7 @@ class Collector:
     def catch_up(self) -> None:
         """Read the waiting rows that are still needed."""
         for (location, measure), series in self.series.items():
-            series.narrow(self.wanted(measure))
+            series.narrow(self.wanted)
             for period, batches in series.waiting.items():
                 for rows, read in batches:
                     self._read(rows, location, measure, period, read)
@@ -172,7 +159,7 @@ class Collector:
         for each in found:
             self.add(location, measure, period, each)
         if period and not all(map(is_blank, found)):
-            self.series[location, measure].has_value_in(period, self.wanted(measure))
+            self.series[location, measure].has_value_in(period, self.wanted)
 
     def held(self) -> list[tuple[str, str]]:
         """The locations and measures that have been handed over so far."""

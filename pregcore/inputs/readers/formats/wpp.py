@@ -89,8 +89,7 @@ def _read_wide(table: Table, collector: Collector) -> None:
             collector.ignore("rows that name no country")
             continue
         location = collector.place("UN", row["country_code"].removesuffix(".0").lstrip("0"), row[name])
-        needed = years.needed(row, collector.wanted(POPULATION))  # as for all that these tables can hold
-        rows += [(location, each, attempt(_wide_value, row, each, key)) for each, key in needed.items()]
+        rows += [(location, each, attempt(_wide_value, row, each, key)) for each, key in years.needed(row).items()]
         collector.check_room(len(rows))
         rows_read += 1
         if "age" not in table and rows_read <= _SAMPLE_ROWS:
@@ -99,7 +98,6 @@ def _read_wide(table: Table, collector: Collector) -> None:
     if not rows:
         return
     measure, unit, sex = _meaning_of_wide(table, collector, rows, [value for value in sample if value is not None])
-    collector.periods[measure] |= years.periods
     for location, period, found in rows:
         if isinstance(found, Record):
             found = attempt(as_male_share, found) if measure == "male_share" else found.in_unit(unit)._replace(sex=sex)

@@ -1,7 +1,7 @@
 """Tables with a column for each year or period."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from itertools import islice
 
 from pregcore.inputs.periods import Period, by_nearness, either_side, parse_period
@@ -20,26 +20,24 @@ def year_columns(columns: Iterable[str]) -> dict[Period, str]:
 class YearsAcross:
     def __init__(self, columns: dict[Period, str], collector: Collector) -> None:
         self._columns, self._collector, self.periods = columns, collector, frozenset(columns)
-        self._nearest = by_nearness(columns, collector.year)[:1]
-        self._sorted: dict[Period, tuple[list[Period], ...]] = {}  # by the years that are wanted
+        self._within = [each for each in columns if each.overlaps(collector.wanted)]
+        self._within = self._within or by_nearness(columns, collector.year)[:1]  # so that a blank row is named
+        self._sides = either_side(columns, collector.wanted)
+        collector.periods |= self.periods
 
-    def needed(self, row: Row, wanted: Period) -> dict[Period, str]:
+    def needed(self, row: Row) -> dict[Period, str]:
         """The columns to read, by period: the wanted years and, past an end without a value, the nearest with one."""
-        self._collector.size += len(self._columns)
-        return {each: self._columns[each] for each in self._needed(row, wanted)}
 
-    def _needed(self, row: Row, wanted: Period) -> Iterator[Period]:
-        if wanted not in self._sorted:
-            within = [each for each in self._columns if each.overlaps(wanted)]
-            self._sorted[wanted] = (within or self._nearest, *either_side(self.periods, wanted))
-        within, *sides = self._sorted[wanted]
-        yield from within
-        held = [each for each in within if not is_blank(row[self._columns[each]])]
-        for edge, side in zip(wanted, sides):
-            if all(each.distance(edge) for each in held):
-                yield from islice((each for each in side if not is_blank(row[self._columns[each]])), 1)
+        def has_value(period: Period) -> bool:
+            return not is_blank(row[self._columns[period]])
+
+        self._collector.size += len(self._columns)
+        periods = list(self._within)
+        for end, side in zip(self._collector.wanted, self._sides):
+            if not any(has_value(each) for each in self._within if not each.distance(end)):
+                periods += islice(filter(has_value, side), 1)
+        return {each: self._columns[each] for each in periods}
 
     def take(self, row: Row, location: str, measure: str, read: Callable[[Period, str], Record]) -> None:
-        self._collector.periods[measure] |= self.periods
-        for period, column in self.needed(row, self._collector.wanted(measure)).items():
+        for period, column in self.needed(row).items():
             self._collector.add(location, measure, period, attempt(read, period, column))
