@@ -124,7 +124,7 @@ def test_your_own_figures(tmp_path):
         "for 2021 at 19, with a 90% interval of 17 to 20",  # IGME's, as in the file
         "from 28 weeks",
     )
-    assert second - 12 > 2 * (first - 12)
+    assert round((second - 12) / (first - 12), 1) == 2
     assert basis(after).to_replace == f"{basis(before).to_replace}, with a figure for this year"
     assert after.sources.set_index("measure").status["sbr"] == "modelled"
 
