@@ -14,6 +14,7 @@ _CONTROLS = {
     "Give --is-country yes or no": "Answer under Its columns",
     "add --is-country yes": "say so under Its columns",
     "Choose one, as in --where": "Choose one under Only rows where, as in",
+    "give --location-column as the column of places or none": "choose the column of places, or none, under Places",
     "name it in --location-column": "choose it under Places",
     "Give --value-column as one of": "Under Values, choose one of",
     "Give --age-column": "Choose their column under Ages",

@@ -1,4 +1,4 @@
-"""From the `inputs` setting to a catalogue: read each file for the run's years, and lay it over the built-in figures."""
+"""From the `inputs` setting to a catalogue: read each file for the run, and lay it over the built-in figures."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence

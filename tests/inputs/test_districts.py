@@ -227,3 +227,16 @@ def test_files_agree_on_a_district_with_or_without_its_country():
         assert fertility(name, *tables).values()["asfr"] == pytest.approx(scale * RATES)
     with pytest.raises(InputError, match=r"any of Eastern \(Zambia\) and Eastern \(Ghana\)"):
         fertility("Eastern", zambia, ghana)
+
+
+def test_places_under_an_unknown_heading_are_not_taken_for_their_countrys_years():
+    text, how = "ISO3,{},Year,Value\nSLE,Kakua,2021,70\nSLE,Tikonko,2016,80", {"measure": "low_bmi", "unit": "percent"}
+    with pytest.raises(InputError, match=r"column 'Chiefdom'.*name it in --location-column"):
+        read_inputs(text.format("Chiefdom").encode(), **how)
+    for heading, column, places in (
+        ("Chiefdom", "Chiefdom", ["Kakua", "Tikonko"]),
+        ("Chiefdom", "ISO3", ["Sierra Leone"]),
+        ("Data source", "", ["Sierra Leone"]),
+    ):
+        dataset = read_inputs(text.format(heading).encode(), location_column=column, **how)
+        assert [place for place, _ in dataset.figures] == places

@@ -1,5 +1,6 @@
 """Which rows of a plain table are read: those of one indicator, for whole places."""
 
+import re
 from collections import defaultdict
 from typing import NoReturn
 
@@ -11,8 +12,16 @@ from pregcore.inputs.readers.formats.plain.headings import split_ages
 from pregcore.inputs.readers.formats.plain.layout import Layout, conditions_of
 from pregcore.inputs.readers.formats.plain.preview import Preview
 from pregcore.inputs.readers.locations import is_subnational, is_whole
-from pregcore.inputs.readers.table import TOTALS, Row, Table
-from pregcore.numerals import is_number
+from pregcore.inputs.readers.table import TOTALS, Row, Table, bare
+from pregcore.numerals import is_blank, is_number
+
+# The heading of a column that says where a value comes from, and so may differ from year to year.
+_PROVENANCE = re.compile(
+    "sourc|fuente|fonte|survey|enquete|encuesta|data|study|report|publi|author|agency|ref|cit|url|link|not[ea]|comment"
+    "|remar|obs|descr|method|status|flag|quality|type|kind|basis|variant|scenario|series|estimat|project|round|month"
+)
+_IF_PLACES = " If they are places, name it in --location-column."
+_IF_NOTES = " If they are only notes, give --location-column as the column of places or none."
 
 
 class Selection:
@@ -27,7 +36,10 @@ class Selection:
         self._ages_in_labels = "age" in layout.roles and layout.column("age") == layout.column("indicator")
         self._indicator = ""  # the first that was met
         self._by_labels = table.cached([*self._asked, *self._columns], self._judged)
-        self._check_subgroups([cells for cells in preview.rows if not self.of(Row(table, 0, cells))[0]])
+        rows = [cells for cells in preview.rows if not self.of(Row(table, 0, cells))[0]]
+        self._check_subgroups(rows)
+        if "year" in layout.roles and not file.location_column:
+            self._check_one_series(rows)
 
     def ages(self, row: Row) -> Ages | None:
         """Among labels, a wide group such as 15-49 is another indicator's."""
@@ -71,7 +83,22 @@ class Selection:
         for position in range(len(self._preview.headings)) if 2 * len(repeated) > len(groups) else ():
             labels = [list(dict.fromkeys(cells[position] for cells in group)) for group in repeated]
             if position not in values and all(len(each) > 1 and not is_number(each[0]) for each in labels):
-                self._ask_which(position, labels[0], "subgroups", " If they are places, name it in --location-column.")
+                self._ask_which(position, labels[0], "subgroups", _IF_PLACES)
+
+    def _check_one_series(self, rows: list[list[str]]) -> None:
+        """Name a column that gives each of a place's years another label, as districts surveyed in turn would."""
+        roles, values, places = self._layout
+        known = {*roles.values(), *values, places.widest, *places.parts}
+        by_place = defaultdict(list)
+        for cells in rows:
+            by_place[tuple(cells[each] for each in (places.widest, *places.parts) if each >= 0)].append(cells)
+        for position, heading in enumerate(self._preview.headings):
+            for own in () if position in known or _PROVENANCE.search(bare(heading)) else by_place.values():
+                labels = [*dict.fromkeys(cells[position] for cells in own if not is_blank(cells[position]))]
+                years = {cells[roles["year"]] for cells in own}
+                is_one_each = len(years) > 1 and len(labels) > max(1, len(years) / 2)
+                if is_one_each and not any(map(str.isdigit, "".join(labels))):
+                    self._ask_which(position, labels, "subgroups", _IF_PLACES + _IF_NOTES)
 
     def _ask_which(self, position: int, labels: list[str], what: str, advice: str = "") -> NoReturn:
         heading, found = self._preview.headings[position], some([quoted(each) for each in labels], 6)
