@@ -212,11 +212,26 @@ def write_or_keep(path: Path, content: bytes, is_own: Callable[[bytes], bool] = 
             warn(f"{path} is yours or was edited, so it is left as it is. For a new one, move it away and run again.")
 
 
-def _set_aside(path: Path) -> None:
-    """Give a damaged or edited file another name, such as results.changed.zip, so that mending it loses nothing."""
+def write_keeping_copy(path: Path, content: bytes, overwrite: bool) -> None:
+    """For a file with no checksum to show an edit. One that differs is first copied into the folder `replaced`."""
+    check_file(path, overwrite)
+    with writing(path):
+        if path.is_file() and not _holds(path, content):
+            _replace(kept := _unused_name(path.parent / "replaced" / path.name), path.read_bytes())
+            shutil.copymode(path, kept)
+            warn(f"{path} differs from the new one, so a copy is kept as {kept}.")
+    write_file(path, content, overwrite)
+
+
+def _unused_name(path: Path) -> Path:
     marks = ("changed" if number == 1 else f"changed-{number}" for number in count(1))
     names = (path.with_name(f"{path.stem}.{mark}{path.suffix}") for mark in marks)
-    path.rename(kept := next(name for name in names if not os.path.lexists(name)))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def _set_aside(path: Path) -> None:
+    """Give a damaged or edited file another name, such as results.changed.zip, so that mending it loses nothing."""
+    path.rename(kept := _unused_name(path))
     warn(f"{path} is damaged or was changed. It is kept as {kept.name}, and written again.")
 
 

@@ -50,6 +50,9 @@ def test_files_are_replaced_only_when_asked_and_a_failure_removes_none(services,
     services.script["who"] = [reply(403)]
     assert main(["inputs", "download", "Kenya", "--overwrite"]) == 0
     assert [path.read_text() == "earlier" for path in (bank, who)] == [False, True]
+    assert main(["inputs", "download", "Kenya", "--overwrite"]) == 0  # in which the World Bank's is as it was
+    kept = {path.name: path.read_text() for path in (tmp_path / stem / "replaced").iterdir()}
+    assert kept[f"{bank.stem}.changed.json"] == "earlier" and f"{bank.stem}.changed-2.json" not in kept
 
 
 @pytest.mark.parametrize("flags", [[], ["--no-downloads"]])

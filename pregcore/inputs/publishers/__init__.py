@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pregcore.engine.blocks import Progress, no_progress
-from pregcore.files import PathLike, at_home, check_file, write_file, write_folder
+from pregcore.files import PathLike, at_home, check_file, write_folder, write_keeping_copy
 from pregcore.inputs.publishers.country import country_named, todays_stem
 from pregcore.inputs.publishers.fetching import Fetched, fetch
 from pregcore.inputs.publishers.installation import check_allowed, is_allowed, is_off
@@ -49,7 +49,7 @@ def download_inputs(
     fetched = fetch(location, progress)
     if folder.exists():
         for name, content in fetched.files.items():
-            write_file(folder / name, content, overwrite)
+            write_keeping_copy(folder / name, content, overwrite)
     elif fetched.files:
         write_folder(folder, fetched.files, overwrite, own=())
     return Downloaded(
