@@ -240,3 +240,12 @@ def test_places_under_an_unknown_heading_are_not_taken_for_their_countrys_years(
     ):
         dataset = read_inputs(text.format(heading).encode(), location_column=column, **how)
         assert [place for place, _ in dataset.figures] == places
+
+
+@pytest.mark.parametrize(
+    "heading", ["Study area", "Survey location", "Reporting unit", "Project area", "Residence type", "Cities"]
+)
+def test_a_heading_that_speaks_of_both_a_source_and_a_place_is_asked_about(heading):
+    text = f"ISO3,{heading},Year,Value\nSLE,Kakua,2021,70\nSLE,Tikonko,2016,80"
+    with pytest.raises(InputError, match=f"column '{heading}'.*name it in --location-column"):
+        read_inputs(text.encode(), measure="low_bmi", unit="percent")

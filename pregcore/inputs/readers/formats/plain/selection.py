@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from pregcore.errors import InputError, listed, quoted, some
 from pregcore.inputs.file import InputFile
-from pregcore.inputs.places import folded
+from pregcore.inputs.places import PARTS, folded
 from pregcore.inputs.readers.ages import Ages, ages_or_none
 from pregcore.inputs.readers.formats.plain.headings import split_ages
 from pregcore.inputs.readers.formats.plain.layout import Layout, conditions_of
@@ -19,6 +19,11 @@ from pregcore.numerals import is_blank, is_number
 _PROVENANCE = re.compile(
     "sourc|fuente|fonte|survey|enquete|encuesta|data|study|report|publi|author|agency|ref|cit|url|link|not[ea]|comment"
     "|remar|obs|descr|method|status|flag|quality|type|kind|basis|variant|scenario|series|estimat|project|round|month"
+)
+# Unless it also says where or whom the value is about, as "Study area" does.
+_PLACE_OR_GROUP = re.compile(
+    "area|locat|locali|place|lieu|lugar|unit|zon[ae]|region|setting|cluster|facilit|clinic|hospital|cent(er|re)|camp$"
+    f"|cities|residen|population|group|{'|'.join(PARTS)}"
 )
 _IF_PLACES = " If they are places, name it in --location-column."
 _IF_NOTES = " If they are only notes, give --location-column as the column of places or none."
@@ -93,7 +98,7 @@ class Selection:
         for cells in rows:
             by_place[tuple(cells[each] for each in (places.widest, *places.parts) if each >= 0)].append(cells)
         for position, heading in enumerate(self._preview.headings):
-            for own in () if position in known or _PROVENANCE.search(bare(heading)) else by_place.values():
+            for own in () if position in known or _is_provenance(bare(heading)) else by_place.values():
                 labels = [*dict.fromkeys(cells[position] for cells in own if not is_blank(cells[position]))]
                 years = {cells[roles["year"]] for cells in own}
                 is_one_each = len(years) > 1 and len(labels) > max(1, len(years) / 2)
@@ -106,3 +111,7 @@ class Selection:
             f"{self._preview.name} has rows for several {what} in its column {quoted(heading)}, such as {found}. "
             f"Choose one, as in --where {quoted(f'{heading}={labels[0]}')}.{advice}"
         )
+
+
+def _is_provenance(heading: str) -> bool:
+    return bool(_PROVENANCE.search(heading)) and not _PLACE_OR_GROUP.search(heading)
