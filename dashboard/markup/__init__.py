@@ -28,10 +28,13 @@ def styles(*names: str) -> str:
     return "\n".join((_FOLDER / "styles" / f"{name}.css").read_text(encoding="utf-8") for name in ("results", *names))
 
 
+def script(name: str) -> str:
+    return (_FOLDER / "scripts" / f"{name}.js").read_text(encoding="utf-8")
+
+
 def scripts(*own: str) -> str:
     """The shared scripts and then those that use them, as one text with one scope."""
-    names = ("parts", "plots", "saving", "sorting", *own)
-    return "\n".join((_FOLDER / "scripts" / f"{name}.js").read_text(encoding="utf-8") for name in names)
+    return "\n".join(map(script, ("parts", "plots", "saving", "sorting", *own)))
 
 
 parts = macros("parts")

@@ -98,7 +98,7 @@ class Trend:
 
 
 def _run(view: View, settings: Model, progress: Progress) -> pd.DataFrame:
-    """Every fifth year where each is slow: for a region, for IV iron, for a projection, or with files to read again."""
+    """Every fifth year where each is slow: for a region, for IV iron, for a projection, or with the user's files."""
     is_slow = settings.inputs_in().members or settings.inputs or "scale_up_year" in settings.declarations()
     is_slow = is_slow or is_projection(settings)
     years = {*range(FIRST_YEAR, LAST_YEAR + 1, 5 if is_slow else 1), BUILT_IN_YEAR, LAST_ESTIMATE}

@@ -1,6 +1,5 @@
 """Start the app for a visitor of the server, or in a notebook."""
 
-from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -16,7 +15,7 @@ from pregcore import InputError
 from pregcore.errors import listed, quoted
 
 _TEMPLATE = BASE_TEMPLATE.environment.from_string("{% extends panel %}{% block postamble %}{{ head }}{% endblock %}")
-_HEAD = markup.macros("page").head((Path(markup.__file__).parent / "scripts/arrival.js").read_text(encoding="utf-8"))
+_HEAD = markup.macros("page").head(markup.script("arrival"))
 _FILES_LOST = (
     "Your settings are back, but your uploads and edits ended with the lost connection. "
     "These numbers are from the built-in figures until you upload the files again."

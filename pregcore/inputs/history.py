@@ -57,16 +57,15 @@ class Point(NamedTuple):
 def points_around(figures: dict[int, Figure], year: int) -> list[Point]:
     """Of these dated figures by layer: the period that has the year, or else the nearest before it and after it.
 
-    Where periods are as near, the later file wins, and then the shorter period. The UN's periods run from one mid-year
-    to another, so 2020 goes with 2020–2025 and not with 2015–2020. A fault counts only in the last file.
+    Where periods are as near, the later file wins, and then the period's rank. A fault counts only in the last file.
     """
-    dated: list[tuple[int, int, int, bool, Period]] = [
-        (period.distance(year), -layer, period.last - period.first, period.last == year, period)
+    dated = [
+        (period.distance(year), -layer, period.rank(year), period)
         for layer, figure in figures.items()
         for period in (figure.history.periods if figure.history else filter(None, [figure.year]))
     ]
     sides: dict[bool, Point] = {}
-    for distance, later, *_, period in sorted(dated):
+    for distance, later, _, period in sorted(dated):
         figure, is_after = figures[-later], period.first > year
         entry = None if is_after in sides else figure if period == figure.year else figure.history[period]
         if isinstance(entry, Figure) or (entry and -later == max(figures)):

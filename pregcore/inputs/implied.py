@@ -17,7 +17,7 @@ from pregcore.inputs.measures import MEASURES, READ_BY_MODELS
 from pregcore.inputs.measures.child import CAUSES_OF_DEATH
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS, COUNT, COUNTABLE
 from pregcore.inputs.measures.pregnancy import WOMEN
-from pregcore.inputs.national import birth_shares, pregnant_anemia, years_lived_under_5
+from pregcore.inputs.national import birth_shares, pregnant_anemia, pregnant_sd, years_lived_under_5
 from pregcore.inputs.template import figures_of
 from pregcore.units import FERTILE, GROUP_YEARS, Floats, ratio
 
@@ -67,8 +67,7 @@ def _deaths_per_birth(get: Get, rates: Floats) -> Floats:
 
 def _anemia(get: Get, mean: Floats) -> Floats:
     """Each age counts by its births."""
-    sd = float(np.mean(get("hemoglobin_sd") * get("pregnancy_sd_factor")))
-    by_age = pregnant_anemia(mean[FERTILE] * get("pregnancy_hemoglobin_factor"), sd)
+    by_age = pregnant_anemia(mean[FERTILE] * get("pregnancy_hemoglobin_factor"), pregnant_sd(get))
     return _per_live_birth(get, by_age * get("asfr"))
 
 

@@ -44,7 +44,7 @@ def per_child_year(measure: str, per_birth: Figure, get: Get) -> Figure:
 
 def mean_hemoglobin(measure: str, anemia: Figure, get: Get) -> Figure:
     """The mean at which the model's pregnant women have this much anemia."""
-    sd = float(np.mean(get("hemoglobin_sd").values * get("pregnancy_sd_factor").values))
+    sd = pregnant_sd(lambda name: get(name).values)
     factor = get("pregnancy_hemoglobin_factor").values.item()
     every_age = np.ones(len(MEASURES[measure].cells))
 
@@ -118,6 +118,11 @@ def raked(table: Floats, preterm: float, light: float) -> Floats:
 def years_lived_under_5(infant: Floats, under_5: Floats) -> Floats:
     """Per live birth, from the chances of dying before 1 and before 5."""
     return 5 - 4.85 * infant - 2.5 * (under_5 - infant)
+
+
+def pregnant_sd(values_of: Callable[[str], Floats]) -> float:
+    """The SD of pregnant women's hemoglobin, in g/L, as a mean over the ages."""
+    return float(np.mean(values_of("hemoglobin_sd") * values_of("pregnancy_sd_factor")))
 
 
 def pregnant_mean(anemia: Floats, sd: float) -> Floats:

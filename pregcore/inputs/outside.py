@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from pregcore.inputs.national import birth_shares, pregnant_anemia, raked
+from pregcore.inputs.national import birth_shares, pregnant_anemia, pregnant_sd, raked
 from pregcore.units import FERTILE, Floats
 
 FAR = 4 / 3  # two figures are in dispute when the larger is more than this many times the smaller
@@ -78,11 +78,8 @@ def _pregnancies(get: Get) -> float:
 
 
 def _anemia(get: Get) -> float:
-    mean, sd = (
-        get("hemoglobin_mean") * get("pregnancy_hemoglobin_factor"),
-        get("hemoglobin_sd") * get("pregnancy_sd_factor"),
-    )
-    return 100 * float(pregnant_anemia(mean.mean(), float(sd.mean())))
+    mean = get("hemoglobin_mean") * get("pregnancy_hemoglobin_factor")
+    return 100 * float(pregnant_anemia(mean.mean(), pregnant_sd(get)))
 
 
 def _in_four(*figures: float | tuple[float, ...]) -> dict[str, tuple[float, ...]]:

@@ -28,6 +28,13 @@ class Period(NamedTuple):
         """Which of its own years is nearest to that one."""
         return min(max(year, self.first), self.last)
 
+    def rank(self, year: int) -> tuple[int, int, bool]:
+        """Least for the period that best stands for that year: the nearest, and then the shortest.
+
+        The UN's periods run from one mid-year to another, so 2020 goes with 2020–2025 and not with 2015–2020.
+        """
+        return self.distance(year), self.last - self.first, self.last == year
+
     def __str__(self) -> str:
         return str(self.first) if self.first == self.last else f"{self.first}–{self.last}"
 
@@ -46,11 +53,8 @@ def parse_period(text: str) -> Period | None:
 
 
 def by_nearness(periods: Collection[Period], year: int) -> list[Period]:
-    """The periods, with the one that best stands for the year first.
-
-    The UN's periods run from one mid-year to another, so 2020 goes with 2020–2025 and not with 2015–2020.
-    """
-    return sorted(periods, key=lambda each: (each.distance(year), each.last - each.first, each.last == year, each))
+    """The periods, with the one that best stands for the year first."""
+    return sorted(periods, key=lambda each: (each.rank(year), each))
 
 
 def either_side(periods: Collection[Period], years: Period) -> tuple[list[Period], list[Period]]:
