@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 from pregcore import ClosedCohort, InputError, Region
+from support.world import figures
 
 TOTALS = ("national_live_births", "national_stillbirths", "national_pregnancies")
 
@@ -26,6 +28,33 @@ def test_a_regions_totals_are_the_sums_of_its_members(region, members, draw):
 def test_fertility_is_weighted_by_women_of_the_same_age():
     asfr = ClosedCohort(location="ETH + NGA").resolve_inputs().figures["asfr"].values[2]
     assert asfr == pytest.approx((5498.3 * 0.192 + 11282 * 0.203) / (5498.3 + 11282))
+
+
+@pytest.mark.parametrize(
+    ("measure", "unit"),
+    [
+        *((name, "pregnancies") for name in ("antenatal_care", "skilled_birth_attendance", "low_bmi")),
+        *((name, "births") for name in ("sbr", "neonatal_mortality")),
+        ("wasting", "children"),
+    ],
+)
+def test_a_national_figure_is_weighted_as_the_concept_models_table_says(measure, unit):
+    """China has far more pregnancies for each birth than Ethiopia, so the three weights give three answers."""
+
+    def weights(found):
+        women, asfr, sbr = found["female_population"].values[1:-1], found["asfr"].values, found["sbr"].values
+        losses = found["abortion_miscarriage"].values + found["ectopic"].values
+        children = (found["girls_under_5"].values + found["boys_under_5"].values).item()
+        return {"pregnancies": women @ (asfr * (1 + sbr) + losses), "births": women @ asfr, "children": children}
+
+    members = [figures("Ethiopia"), figures("China")]
+    means = {
+        name: np.average([each[measure].values.item() for each in members], weights=[weights(m)[name] for m in members])
+        for name in ("pregnancies", "births", "children")
+    }
+    pooled = figures("Ethiopia + China")[measure].values.item()
+    assert pooled == pytest.approx(means.pop(unit), rel=1e-9)
+    assert all(pooled != pytest.approx(other, rel=1e-6) for other in means.values())
 
 
 def test_a_regions_settings_spell_it_out_and_its_inputs_keep_their_status():

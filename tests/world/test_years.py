@@ -56,6 +56,28 @@ def test_a_built_in_figure_moves_by_the_change_in_its_un_series_or_formula():
     assert [then[name].status for name in ("asfr", "sbr", "ifa_coverage")] == ["derived", "modelled", "published"]
 
 
+def test_a_groups_trend_weights_its_countries_by_their_births_or_women():
+    members = ("Bangladesh", "Bhutan", "India", "Nepal", "Pakistan")
+
+    def level(year):
+        def of(measure):
+            return np.array([from_un(country, measure, year).values for country in members])
+
+        women, under_5 = of("female_population"), of("under5_mortality")
+        births = (women[:, 1:-1] * of("asfr")).sum(axis=1)
+        return {
+            "under5_mortality": np.average(under_5, axis=0, weights=births),
+            "sbr": np.average(under_5**0.597, axis=0, weights=births),
+            "female_mortality": np.average(of("female_mortality"), axis=0, weights=women),
+            "asfr": np.average(of("asfr"), axis=0, weights=women[:, 1:-1]) + 2e-4,
+        }
+
+    then, now = figures("South Asia", 2000), figures("South Asia")
+    for measure in level(2000):  # the UN's count of births is a little off its fertility times its women
+        change = then[measure].values / now[measure].values
+        np.testing.assert_allclose(change, level(2000)[measure] / level(2021)[measure], rtol=0.002, err_msg=measure)
+
+
 def test_hemoglobin_and_birth_weight_move_as_their_formulas_odds_do():
     def odds(found):
         anemia = pregnant_anemia(found["hemoglobin_mean"].values[0] * 0.919325, 16.5 * 1.03292)
