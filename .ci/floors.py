@@ -11,8 +11,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 FAST = (
     *("tests/inputs", "tests/results", "tests/stored", "tests/studies/test_repair.py", "tests/test_settings.py"),
-    *("tests/test_formulas.py", "tests/pregnancy/test_closed.py", "tests/dashboard/test_answers.py"),
-    *("tests/dashboard/test_explorer.py", "tests/dashboard/test_reproducing.py"),
+    *("tests/models/test_formulas.py", "tests/models/closed", "tests/dashboard/views/test_answers.py"),
+    *("tests/dashboard/page/test_explorer.py", "tests/dashboard/reports/test_reproducing.py"),
 )
 
 

@@ -21,15 +21,7 @@ from faults import MODELS, named_faults, seeded_faults
 ROOT = MODELS.parents[1]
 LEAST_CAUGHT = 0.95
 SURVIVED = "SURVIVED"
-TESTS = (
-    "tests/pregnancy",
-    "tests/iron",
-    "tests/child",
-    "tests/projections",
-    "tests/test_formulas.py",
-    "tests/stored",
-    "tests/test_checks.py",
-)
+TESTS = ("tests/models", "tests/stored", "tests/checks")
 _SLOWEST_SECONDS = 900  # a fault can make a loop endless
 
 
