@@ -8,7 +8,7 @@ from pregcore.models.base import Model
 from pregcore.models.children import formulas, sampler, tables
 from pregcore.models.children.meanings import MEANINGS
 from pregcore.models.children.sampler.motherless import births_by_class
-from pregcore.models.children.settings import ASSUMPTIONS, CHILDHOOD, ENTRY, EVIDENCE, MEASURES, needs, notes
+from pregcore.models.children.settings import ASSUMPTIONS, CHILDHOOD, ENTRY, MEASURES, needs, notes
 from pregcore.models.children.strata import child_strata
 from pregcore.models.common import METHOD
 from pregcore.models.describing import with_meanings
@@ -30,7 +30,6 @@ class Children(Model):
     title = "Children"
     measures = MEASURES
     assumptions = (*ASSUMPTIONS, *maternal.ASSUMPTIONS[2:])
-    evidence = EVIDENCE
 
     def needs(self) -> Needs:
         return needs(self)

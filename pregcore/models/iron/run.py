@@ -25,7 +25,7 @@ from pregcore.models.iron.findings import Expected, Findings, Run
 from pregcore.models.iron.formulas import Calculation
 from pregcore.models.iron.meanings import MEANINGS
 from pregcore.models.iron.reporting import reported
-from pregcore.models.iron.settings import ASSUMPTIONS, ECONOMICS, EVIDENCE, VALUATION, needs
+from pregcore.models.iron.settings import ASSUMPTIONS, ECONOMICS, VALUATION, needs
 from pregcore.models.maternal.settings import CARE, MEASURES, require_workable
 from pregcore.models.maternal.tables import Health
 from pregcore.models.open.settings import WOMEN
@@ -44,7 +44,6 @@ class IronScenarios(Model):
     title = "IV iron"
     measures = MEASURES
     assumptions = ASSUMPTIONS
-    evidence = EVIDENCE
 
     def needs(self) -> Needs:
         return needs(self, self.child_dalys)
