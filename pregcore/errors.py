@@ -1,9 +1,10 @@
 """The error that users see, and help with wording it."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from typing import TypeVar
+
+from pregcore.messages import Message
 
 Given = TypeVar("Given")
 Made = TypeVar("Made")
@@ -12,8 +13,10 @@ Made = TypeVar("Made")
 class InputError(ValueError):
     """A setting, location or file cannot be used. The message names the cause, in one line."""
 
-    def __init__(self, message: object = "") -> None:
-        super().__init__(re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", str(message)))
+    def __init__(self, *parts: object) -> None:
+        """The parts are those of a `Message`."""
+        self.message = Message(*parts)
+        super().__init__(self.message)
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:
@@ -55,4 +58,4 @@ def attempted(work: Callable[[Given], Made], given: Given) -> Made | InputError:
 
 
 def in_draw(draw: int, error: InputError) -> InputError:
-    return InputError(f"In draw {draw}: {error}")
+    return InputError(f"In draw {draw}: ", error)

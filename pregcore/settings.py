@@ -17,6 +17,7 @@ import param
 from pregcore.errors import InputError, quoted, suggestion
 from pregcore.inputs.file import InputFile
 from pregcore.inputs.layering import read_inputs
+from pregcore.messages import Named
 from pregcore.numerals import typed_number
 from pregcore.setting_kinds import ByAge, Draws, Files, Following, allowed, unit_of
 from pregcore.units import AGE_STARTS, FERTILE, age_label
@@ -58,7 +59,7 @@ class Settings(param.Parameterized):
         except InputError:
             raise
         except (ValueError, TypeError, OverflowError):
-            raise InputError(f"{name} must be {allowed(setting)}, not {quoted(value)}.") from None
+            raise InputError(Named(name), f" must be {allowed(setting)}, not {quoted(value)}.") from None
 
     def values(self) -> dict[str, Any]:
         """Every setting's value, as a run uses it."""
@@ -165,7 +166,8 @@ def _bare(setting: param.Number, value: Any) -> Any:
     text = value.strip()
     # A link or a report writes 1.125, but never 1.500.
     if (point := re.fullmatch(r"([1-9]\d{0,2})\.(\d\d0)", text)) and int(point[1] + point[2]) <= setting.bounds[1]:
-        raise InputError(f"{setting.name} is {text}: is that {float(text):g} or {point[1] + point[2]}? Write it so.")
+        question = f" is {text}: is that {float(text):g} or {point[1] + point[2]}? Write it so."
+        raise InputError(Named(setting.name), question)
     if text.endswith("%") and (setting.bounds[1] <= 1 or setting.name.endswith("_multiplier")):
         return round(typed_number(text[:-1], thousands=False) / 100, 12)
     unit = unit_of(setting)
