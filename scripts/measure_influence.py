@@ -14,9 +14,9 @@ from dashboard.views import VIEWS
 from dashboard.views.basis import INFLUENCE, step_of, variant
 from dashboard.views.indicators import indicators
 from pregcore import IronScenarios, OpenCohort
-from pregcore.inputs.location import Values
 from pregcore.inputs.measures import Weight
 from pregcore.inputs.national import birth_shares, raked
+from pregcore.inputs.values import Values
 from pregcore.models.base import Model
 from pregcore.models.pregnancy.definitions import ENTERING_SHARE
 

@@ -108,7 +108,7 @@ def _table(table: TableMeaning, lead: str = "") -> tuple[str, str]:
 
 
 def _meanings(heading: str, meanings: Mapping[str, Meaning]) -> str:
-    rows = [(_code(name), _text(text), _text(unit)) for name, (text, unit) in meanings.items()]
+    rows = [(_code(name), _text(text), _text(unit)) for name, (text, unit, _) in meanings.items()]
     return _grid((heading, "Meaning", "Unit"), rows)
 
 

@@ -1,5 +1,6 @@
 """Settings that are also inputs: they have a source, a status and perhaps an interval."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ ASSUMED_INTERVAL = "interval assumed"  # in the source of a figure whose interva
 class Evidence(NamedTuple):
     """The source, status and uncertainty of a setting's default."""
 
+    name: str  # of the setting
     unit: str
     status: Status
     source: str
@@ -29,7 +31,9 @@ class Evidence(NamedTuple):
     def figure(self, setting: param.Number, value: float) -> Figure:
         """The setting as a figure. A changed value is the user's assumption, and its interval moves in proportion."""
         label = setting.label.split(",")[0]
-        measure = universal(PREFIX + setting.name, label, self.unit, setting.bounds, [label], self.distribution)
+        measure = replace(
+            universal(label, self.unit, setting.bounds, [label], self.distribution), name=PREFIX + self.name
+        )
         usual = setting.default if self.value is None else self.value
         status, source = (self.status, self.source) if value == usual else (Status.ASSUMED, USERS_OWN)
         interval = self.interval and span(*(np.array([bound * value / (usual or 1)]) for bound in self.interval))

@@ -10,14 +10,14 @@ import pandas as pd
 from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import listed
 from pregcore.inputs.assumed import with_assumed_interval
-from pregcore.inputs.batch import Batch
 from pregcore.inputs.coherence import held_under_episodes, held_values, parts_of
 from pregcore.inputs.draws import drawn, drawn_together
 from pregcore.inputs.figure import MOVED, Figure, Status
 from pregcore.inputs.history import Filled
 from pregcore.inputs.outside import Dispute
 from pregcore.inputs.provenance import figure_rows, tidy_table, yearly_table
-from pregcore.inputs.regions import Values, aggregate, aggregate_figure, stack, summary_figure
+from pregcore.inputs.regions import aggregate, aggregate_figure, stack, summary_figure
+from pregcore.inputs.values import Batch, Values
 from pregcore.inputs.yearly import BY_YEAR
 
 WARNING = "Warning: "  # starts a note that must not be missed
@@ -40,14 +40,14 @@ class Inputs:
     disputes: tuple[Dispute, ...] = ()
     filled: tuple[Filled, ...] = ()  # how its year was made up, where the data lack it
     by_year: dict[int, "Inputs"] = field(default_factory=dict)  # the figures that change, from the run's year on
-    context: Values = field(default_factory=dict)  # what a projection is shown against, in every draw alike
+    context: Values = field(default_factory=Values)  # what a projection is shown against, in every draw alike
 
     def __repr__(self) -> str:
         return f"<Inputs for {self.name}: see .table and .notes>"
 
     def values(self, draw: int | None = None) -> Values:
         """Each measure's values in a draw, or its point values. A region is aggregated draw by draw."""
-        combined = aggregate([member.values(draw) for member in self.members]) if self.members else {}
+        combined = aggregate([member.values(draw) for member in self.members]) if self.members else Values()
         values = combined | {name: drawn(figure, self.name, draw) for name, figure in self.own.items()}
         later = _end_to_end([each.points if draw is None else each.values(draw) for each in self.by_year.values()])
         return (values if draw is None else self.coherent(values)) | later | self.context
@@ -64,11 +64,11 @@ class Inputs:
             progress(first / len(draws))
         combined = {name: np.hstack([part[name] for part in parts]) for name in parts[0]} if parts else {}
         own = {name: drawn_together(each, self.name, draws) for name, each in self.own.items()}
-        return self.coherent(combined | own) | _end_to_end([each.batch(draws) for each in self.by_year.values()])
+        return self.coherent(Batch(combined | own)) | _end_to_end([each.batch(draws) for each in self.by_year.values()])
 
     def as_disputed(self, draw: int | None = None) -> list[tuple[Dispute, Values]]:
         """Each dispute of the location or of a listed member, with the values if the other publisher is right."""
-        values = self.values(draw) if self.disputes or (self.members and self.lists_members) else {}
+        values = self.values(draw) if self.disputes or (self.members and self.lists_members) else Values()
         found = [(each, self.coherent(values | each.theirs(values))) for each in self.disputes]
         for place, member in enumerate(self.members if self.lists_members else ()):
             for dispute, theirs in member.as_disputed(draw):
@@ -102,7 +102,7 @@ class Inputs:
     def figures(self) -> dict[str, Figure]:
         """Every figure by its measure. For a region, those of its members are combined."""
         names, points = [member.name for member in self.members], [member.values() for member in self.members]
-        together, stacked = (aggregate(points), stack(points)) if points else ({}, {})
+        together, stacked = (aggregate(points), stack(points)) if points else (Values(), Values())
 
         def combined(name: str) -> Figure:
             parts = _members_figures(name, self.members)
@@ -163,7 +163,7 @@ class Inputs:
 def _end_to_end(years: Sequence[Values]) -> Values:
     """Each measure's values in all these years, in one array, under its name with BY_YEAR."""
     shared = [name for name in years[0] if all(name in each for each in years)] if years else []
-    return {name + BY_YEAR: np.concatenate([each[name] for each in years]) for name in shared}
+    return Values({name + BY_YEAR: np.concatenate([each[name] for each in years]) for name in shared})
 
 
 def _members_figures(measure: str, members: tuple[Inputs, ...]) -> list[Figure]:

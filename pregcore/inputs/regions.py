@@ -12,9 +12,8 @@ from pregcore.inputs.countries import groups
 from pregcore.inputs.figure import Figure, Status, weakest
 from pregcore.inputs.measures import FERTILE_AGES, MEASURES, Measure, Weight
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.values import Values
 from pregcore.units import FERTILE, Floats, ratio
-
-Values = dict[str, Floats]  # by measure, in base units
 
 LMICS = "LMICs"
 
@@ -76,21 +75,22 @@ def pooled(lookup: Lookup, members: Sequence[str], measure: str) -> Figure:
     if measure == "hemoglobin_sd":
         names.append("hemoglobin_mean")
     figures = [{name: lookup(member, name) for name in names} for member in members]
-    stacked = {name: np.array([each[name].values for each in figures]) for name in names}
+    stacked = Values({name: np.array([each[name].values for each in figures]) for name in names})
     return summary_figure(_combine(MEASURES[measure], stacked), [each[measure] for each in figures], stacked)
 
 
 def aggregate(members: Sequence[Values]) -> Values:
     """A region's values from its members' values, for one draw or for a batch."""
     stacked = stack(members)
-    return {name: _combine(MEASURES[name], stacked) for name in stacked}
+    return Values({name: _combine(MEASURES[name], stacked) for name in stacked})
 
 
 def stack(members: Sequence[Values]) -> Values:
     """The members' values of each measure in one array, by member and cell."""
     if any(BIRTH_COUNTS in member for member in members):
-        members = [{BIRTH_COUNTS: _births_from_fertility(member)} | member for member in members]
-    return {name: np.array([member[name] for member in members]) for name in members[0] if name != "asfr_log_sd"}
+        members = [Values({BIRTH_COUNTS: _births_from_fertility(member)}) | member for member in members]
+    names = (name for name in members[0] if name != "asfr_log_sd")
+    return Values({name: np.array([member[name] for member in members]) for name in names})
 
 
 def aggregate_figure(values: Floats, members: Sequence[Figure], names: Sequence[str]) -> Figure:

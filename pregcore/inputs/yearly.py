@@ -4,7 +4,7 @@ import numpy as np
 
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.measures.pregnancy import RATES, WOMEN
-from pregcore.inputs.regions import Values
+from pregcore.inputs.values import Values
 from pregcore.units import Floats, ratio
 
 FOLLOWED = (*RATES, WOMEN, BIRTH_COUNTS)  # every other input stays at the run's own year

@@ -10,9 +10,10 @@ import numpy as np
 from pregcore.errors import InputError, attempted, some
 from pregcore.inputs.countries import countries_in
 from pregcore.inputs.history import Filled
-from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.location import Inputs
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.periods import Period
+from pregcore.inputs.values import Values
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR, demography, row_of
 from pregcore.inputs.yearly import IN_THE_PAST, REMEMBERED, UN_BIRTHS
 from pregcore.units import Floats
@@ -55,8 +56,8 @@ def _un_births(inputs: Inputs) -> Values:
     """The UN's births by year, whatever the files say. They are blank for a place that is not made of countries."""
     places = [name for each in inputs.members or [inputs] for name in countries_in(each.name)]
     if not set(places) <= row_of().keys():
-        return {UN_BIRTHS: np.full(LAST_YEAR + 1 - FIRST_YEAR, np.nan)}
-    return {UN_BIRTHS: demography("live_births")[sorted(row_of()[name] for name in places), :, 0].sum(axis=0)}
+        return Values({UN_BIRTHS: np.full(LAST_YEAR + 1 - FIRST_YEAR, np.nan)})
+    return Values({UN_BIRTHS: demography("live_births")[sorted(row_of()[name] for name in places), :, 0].sum(axis=0)})
 
 
 def _spans(years: Sequence[int]) -> str:

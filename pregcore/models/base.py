@@ -10,8 +10,9 @@ from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError, attempted, in_draw
 from pregcore.inputs.catalogue import Catalogue
 from pregcore.inputs.layering import as_given, catalogue_of, datasets_of, with_their_past
-from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.location import Inputs
 from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.inputs.values import Values
 from pregcore.models.calendar import follows_calendar, is_projection, later_years
 from pregcore.models.common import CommonSettings
 from pregcore.models.exchange import Needs, Output

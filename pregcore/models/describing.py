@@ -53,8 +53,9 @@ def results_text(meanings: Meanings, columns: bool) -> str:
 
 
 def _entries(meanings: Mapping[str, Meaning], depth: int = 1) -> Iterator[str]:
-    for name, (text, unit) in meanings.items():
-        yield from _wrapped(f"{name} ({unit}): {text}" if unit else f"{name}: {text}", depth, hanging=True)
+    for name, each in meanings.items():
+        heading = f"{name} ({each.unit})" if each.unit else name
+        yield from _wrapped(f"{heading}: {each.text}", depth, hanging=True)
 
 
 def _wrapped(text: str, depth: int, hanging: bool = False) -> Iterable[str]:

@@ -12,9 +12,10 @@ from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import InputError, attempted
 from pregcore.inputs.countries import countries
 from pregcore.inputs.figure import Status
-from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.location import Inputs
 from pregcore.inputs.measures import Weight
 from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.inputs.values import Values
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.models.base import Model
 from pregcore.models.calendar import own_year
@@ -104,7 +105,7 @@ def _rows(model: Model, places: Sequence[Inputs | InputError]) -> list[Row]:
 def _row(model: Model, inputs: Inputs, values: Values, summary: dict[str, float] | InputError) -> Row:
     if isinstance(summary, InputError):
         return summary
-    scale = math.nan if inputs.borrows(WOMEN) else float(values[WOMEN] @ ENTERING_SHARE) / model.size
+    scale = math.nan if inputs.borrows(WOMEN) else float(values.female_population @ ENTERING_SHARE) / model.size
     row: dict[str, Any] = blanked(summary, model.unfounded(inputs)) | {"national_scale": scale}
     local = {name: each.status for name, each in inputs.figures.items() if each.measure.weight is not Weight.UNIVERSAL}
     for status in (Status.MODELLED, Status.BORROWED):

@@ -10,9 +10,10 @@ from pregcore.engine.blocks import no_progress
 from pregcore.errors import InputError
 from pregcore.inputs.figure import Figure, Status
 from pregcore.inputs.file import InputFile
-from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.location import Inputs
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import BY_YEAR
 from pregcore.models.base import Model
 from pregcore.models.children.sampler import list_children

@@ -18,6 +18,7 @@ COMPANIONS = {  # columns that stand beside another, by how their names start
 class Meaning(NamedTuple):
     text: str
     unit: str = ""  # none for words, and for numbers that only name something
+    needs_population: bool = False  # it depends on how many women the location has, so is blank if they are borrowed
 
 
 class TableMeaning(NamedTuple):

@@ -26,6 +26,7 @@ class Criterion(NamedTuple):
     slack: float = 0  # how far the target itself may be off
     degrees: float = math.inf  # of freedom, where the error is itself estimated
     among: int = 1  # the comparisons of which this is the worst
+    needs_population: bool = False  # so it is left out where the location borrows its women
 
 
 def rate(name: str, count: float, exposure: float, target: float) -> Criterion:

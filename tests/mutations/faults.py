@@ -22,8 +22,8 @@ NAMED = (
     (
         "anemia YLDs doubled",
         "maternal/sampler/burden.py",
-        '* values["anemia_weights"]',
-        '* 2 * values["anemia_weights"]',
+        "* values.anemia_weights",
+        "* 2 * values.anemia_weights",
     ),
     ("neonatal YLLs doubled", "children/sampler/prospects.py", "deaths * ylls", "deaths * ylls * 2"),
     (
@@ -36,8 +36,8 @@ NAMED = (
     (
         "mild and severe swapped",
         "maternal/sampler/burden.py",
-        'values["anemia_weights"]',
-        'values["anemia_weights"][::-1]',
+        "values.anemia_weights",
+        "values.anemia_weights[::-1]",
     ),
     ("regimens per 1,000", "maternal/regimens.py", "100_000 * ratio", "1000 * ratio"),
     (
@@ -58,7 +58,7 @@ NAMED = (
         "slope * shifts.treatment",
         "0 * shifts.treatment",
     ),
-    ("fertility 30% high", "pregnancy/sampler/rates.py", 'values["asfr"] * asfr', '1.3 * values["asfr"] * asfr'),
+    ("fertility 30% high", "pregnancy/sampler/rates.py", "values.asfr * asfr", "1.3 * values.asfr * asfr"),
     ("late doses earn nothing", "maternal/follow_up.py", "* difference", "* 0 * difference"),
     ("one rank for all care", "maternal/sampler/interventions.py", "if programme.shared_access:", "if True:"),
     ("every oral course is whole", "maternal/sampler/events.py", "* share_of_course(woman, episode)", ""),

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self, overload
 
-from pregcore.units import age_label
+from pregcore.units import Floats, age_label
 
 
 class Cell(NamedTuple):
@@ -66,7 +66,6 @@ class Weight(Enum):
 class Measure:
     """A quantity that a model or a rule reads, such as fertility by age."""
 
-    name: str
     label: str
     unit: str  # in which it is shown; its values are held in the base unit
     plausible: tuple[float, float]  # in the base unit
@@ -78,6 +77,18 @@ class Measure:
     least_peak: float = 0  # a highest value under this shows a wrong unit
     adds_to_one: bool = False  # for each sex
     moves_with: str = ""  # the measure whose quantile it shares in a draw, as one includes the other
+    name: str = ""  # that it is declared under
+
+    def __set_name__(self, topic: type, name: str) -> None:
+        object.__setattr__(self, "name", name)
+
+    @overload
+    def __get__(self, values: dict[str, Floats], topic: type) -> Floats: ...
+    @overload
+    def __get__(self, values: object, topic: type) -> Self: ...
+    def __get__(self, values: Any, topic: type) -> Any:
+        """`Values.asfr` is the measure, and `values.asfr` its numbers in one run."""
+        return self if values is None else values[self.name]
 
     @property
     def factor(self) -> float:
@@ -93,6 +104,11 @@ class Measure:
         return replace(self, plausible=possible, least_peak=min(self.least_peak, 1e-12))
 
 
+def measures_of(topic: type) -> tuple[Measure, ...]:
+    """Those that a class declares, in order."""
+    return tuple(each for each in vars(topic).values() if isinstance(each, Measure))
+
+
 def age_groups(start: int, stop: int) -> tuple[Cell, ...]:
     return tuple(Cell(age, age + 5) for age in range(start, stop, 5))
 
@@ -101,7 +117,6 @@ FERTILE_AGES, ALL_AGES = age_groups(10, 55), age_groups(5, 60)
 
 
 def rate(
-    name: str,
     label: str,
     highest: float,
     unit: str = "per 1,000",
@@ -109,15 +124,14 @@ def rate(
     least_peak: float = 0,
 ) -> Measure:
     """Events per woman a year, by age."""
-    return Measure(name, label, unit, (0, highest), Weight.WOMEN, cells, "female", least_peak=least_peak)
+    return Measure(label, unit, (0, highest), Weight.WOMEN, cells, "female", least_peak=least_peak)
 
 
-def share(name: str, label: str, weight: Weight, unit: str = "share") -> Measure:
-    return Measure(name, label, unit, (0, 1), weight, distribution=Distribution.NORMAL)
+def share(label: str, weight: Weight, unit: str = "share") -> Measure:
+    return Measure(label, unit, (0, 1), weight, distribution=Distribution.NORMAL)
 
 
 def universal(
-    name: str,
     label: str,
     unit: str,
     plausible: tuple[float, float],
@@ -126,8 +140,8 @@ def universal(
 ) -> Measure:
     """A measure that is the same in every location."""
     cells = tuple(Cell(category=category) for category in categories)
-    return Measure(name, label, unit, plausible, Weight.UNIVERSAL, cells, distribution=distribution)
+    return Measure(label, unit, plausible, Weight.UNIVERSAL, cells, distribution=distribution)
 
 
-def relative_risk(name: str, label: str, categories: Sequence[str] = ("",)) -> Measure:
-    return universal(name, label, "ratio", (0.01, 10_000), categories, Distribution.LOGNORMAL)
+def relative_risk(label: str, categories: Sequence[str] = ("",)) -> Measure:
+    return universal(label, "ratio", (0.01, 10_000), categories, Distribution.LOGNORMAL)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pregcore.inputs.location import Values
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import each_year
 from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
@@ -34,6 +34,6 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
 
 def _births(values: Values, asfr_multiplier: Floats) -> Floats:
     """One year's live births by Sex, with the multipliers."""
-    by_age = values["female_population"][FERTILE] * values["asfr"]
-    unchanged = values.get(BIRTH_COUNTS, by_age.sum() * np.r_[1 - values["male_share"], values["male_share"]])
+    by_age = values.female_population[FERTILE] * values.asfr
+    unchanged = values.get(BIRTH_COUNTS, by_age.sum() * np.r_[1 - values.male_share, values.male_share])
     return unchanged * ratio(by_age @ asfr_multiplier, by_age.sum(), empty=0)

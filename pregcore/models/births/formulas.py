@@ -3,8 +3,8 @@
 import numpy as np
 
 from pregcore.errors import InputError
-from pregcore.inputs.location import Values
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import by_year
 from pregcore.models.births.settings import ALL_AGES
 from pregcore.models.births.tally import Tally, step_starts
@@ -27,7 +27,7 @@ def yearly_births(settings: Settings, values: Values) -> Floats:
     if BIRTH_COUNTS in values:
         change = ratio(total, by_age.sum(axis=1, keepdims=True), empty=0)
         return during_run(settings, by_year(values, BIRTH_COUNTS, rows) * change)
-    boys = total * values["male_share"].item()
+    boys = total * values.male_share.item()
     return during_run(settings, np.hstack([total - boys, boys]))
 
 

@@ -5,9 +5,10 @@ from functools import partial
 
 from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
-from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.location import Inputs
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.inputs.values import Values
 from pregcore.models.base import Model
 from pregcore.models.births import formulas, sampler, tables
 from pregcore.models.births.meanings import MEANINGS

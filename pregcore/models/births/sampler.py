@@ -8,8 +8,8 @@ import pandas as pd
 from pregcore.engine.compiling import compiled, kernel
 from pregcore.engine.randomness import Key, Purpose, event_key, uniform, woman_key
 from pregcore.engine.rows import collect_rows, put_row
-from pregcore.inputs.location import Values
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import each_year
 from pregcore.models.births.settings import ALL_AGES
 from pregcore.models.births.tally import Tally, step_starts
@@ -88,9 +88,9 @@ def _included(settings: Settings) -> Floats:
 
 def _population(settings: Settings, values: Values) -> float:
     if settings.age_end == ALL_AGES:
-        return float(np.r_[values["all_females"], values["all_males"]] @ _included(settings))
-    women = np.r_[values["girls_under_5"], values["female_population"]]
-    men = np.r_[values["boys_under_5"], values.get("male_population", 0 * values["female_population"])]
+        return float(np.r_[values.all_females, values.all_males] @ _included(settings))
+    women = np.r_[values.girls_under_5, values.female_population]
+    men = np.r_[values.boys_under_5, values.get("male_population", 0 * values.female_population)]
     inside = np.clip(settings.age_end / GROUP_YEARS - np.arange(len(women)), 0, 1)
     return float(_included(settings) @ np.array([women, men]) @ inside)
 

@@ -153,9 +153,9 @@ def _trials() -> Iterator[Comparison]:
     revamp, third_trimester, older = "REVAMP, Malawi (2023)", "REVAMP-TT, Malawi (2025)", "Older, small trials"
     for effects, evidence in EVIDENCE_OF.items():
         values = IronScenarios(effects=effects).resolve_inputs().values()
-        rises, weights = responses(values["iv_effect"], values["iv_effect_spread"] * (effects == "target"))
-        mean = values["hemoglobin_mean"][_AGES_25_TO_29] * values["pregnancy_hemoglobin_factor"]
-        sd = values["hemoglobin_sd"][_AGES_25_TO_29] * values["pregnancy_sd_factor"]
+        rises, weights = responses(values["iv_effect"], values.iv_effect_spread * (effects == "target"))
+        mean = values.hemoglobin_mean[_AGES_25_TO_29] * values.pregnancy_hemoglobin_factor
+        sd = values.hemoglobin_sd[_AGES_25_TO_29] * values.pregnancy_sd_factor
         eligible = share_below(100, mean, sd)
         still_anemic = (weights * share_below(np.minimum(110 - rises, 100), mean, sd)).sum() / eligible
         is_aim = "The target is an aim, which no trial has reached."

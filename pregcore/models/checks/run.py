@@ -8,7 +8,7 @@ import param
 
 from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.base import Model
 from pregcore.models.births.criteria import criteria as births_criteria
 from pregcore.models.births.run import Births

@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.special import exprel
 
 from pregcore.inputs.lbwsg import BAND_GRAMS, GRAMS_START
-from pregcore.inputs.location import Values
 from pregcore.inputs.measures.child import INFECTIONS
+from pregcore.inputs.values import Values
 from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
 from pregcore.models.calendar import start_year
@@ -52,8 +52,8 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
 
 
 def _birth_weight(grams: pd.Series, baseline: pd.Series, values: Values) -> Iterator[Criterion]:
-    by_sex = values["lbwsg"].reshape(2, -1)
-    cells = np.r_[1 - values["male_share"], values["male_share"]] @ (by_sex / by_sex.sum(axis=1, keepdims=True))
+    by_sex = values.lbwsg.reshape(2, -1)
+    cells = np.r_[1 - values.male_share, values.male_share] @ (by_sex / by_sex.sum(axis=1, keepdims=True))
     low = cells[GRAMS_START < LOW_GRAMS].sum()
     yield mean("Mean birth weight, g", grams, cells @ GRAMS_START + BAND_GRAMS / 2)
     yield share("Low birth weight", (grams < LOW_GRAMS).sum(), len(grams), low)
@@ -75,7 +75,7 @@ def _accounts(model: Model, result: Result, totals: pd.DataFrame, values: Values
     first = result.tables["outcomes"].query(
         f"scenario == 'baseline' and birth_year == {start_year(model)} and age_group == 'early_neonatal'"
     )
-    life, force = values["life_expectancy"][0], math.log1p(model.discount_rate)
+    life, force = values.life_expectancy[0], math.log1p(model.discount_rate)
     lost = life * exprel(-force * life) * math.exp(-force * min(model.years, 1) / 2)
     per_death = if_defined(
         "Years lost by a death in the first week", ratio(first["ylls"].sum(), first["deaths"].sum()).item(), lost
@@ -113,7 +113,7 @@ def _illness(children: pd.DataFrame, values: Values) -> Iterator[Criterion]:
             values[name].item(),
         )
     exclusive = (children["breastfeeding"] == "exclusive").sum()
-    yield share("Exclusive breastfeeding", exclusive, len(children), values["exclusive_breastfeeding"].item())
+    yield share("Exclusive breastfeeding", exclusive, len(children), values.exclusive_breastfeeding.item())
 
 
 def _mothers(listed: pd.DataFrame, totals: pd.DataFrame, values: Values) -> Iterator[Criterion]:
@@ -122,7 +122,7 @@ def _mothers(listed: pd.DataFrame, totals: pd.DataFrame, values: Values) -> Iter
         "Postpartum depression",
         sum(baseline.get("mother_depression", ())),
         len(baseline),
-        values["depression_risk"].item(),
+        values.depression_risk.item(),
     )
     labels = {"mean_birth_weight": "Mean birth weight", "under5_deaths": "Under-5 deaths", "dalys": "DALYs"}
     for column, label in labels.items():
@@ -137,11 +137,11 @@ def _mothers(listed: pd.DataFrame, totals: pd.DataFrame, values: Values) -> Iter
         .mean()
     )
     for name, target, treated, compared in (
-        ("IFA against nothing", values["ifa_grams"], ("neither_low", "ifa", False), ("neither_low", "none", False)),
-        ("MMS against IFA", values["mms_grams"], ("neither_low", "mms", False), ("neither_low", "ifa", False)),
+        ("IFA against nothing", values.ifa_grams, ("neither_low", "ifa", False), ("neither_low", "none", False)),
+        ("MMS against IFA", values.mms_grams, ("neither_low", "mms", False), ("neither_low", "ifa", False)),
         (
             "BEP against IFA",
-            values["mms_grams"] + values["bep_grams"],
+            values.mms_grams + values.bep_grams,
             ("low_bmi", "bep", False),
             ("low_bmi", "ifa", False),
         ),

@@ -59,7 +59,7 @@ _SUMMARY = {
     **_gains("antenatal", "IV iron in pregnancy, on top of oral iron,"),
     **{
         f"baseline_{name}": Meaning(f"{text.removesuffix('.')}, with today's care.", unit)
-        for name, (text, unit) in (_AT_BIRTH | _MORTALITY).items()
+        for name, (text, unit, _) in (_AT_BIRTH | _MORTALITY).items()
     },
 }
 
@@ -77,7 +77,7 @@ _TABLES = {
         stunting=Meaning("The part of their time from day 28 with moderate or severe stunting.", SHARE),
         **{
             name: Meaning(f"{text} It is blank for children who come from birth counts.", unit)
-            for name, (text, unit) in maternal.health("stillbirths", "depression_cases", "depression_ylds").items()
+            for name, (text, unit, _) in maternal.health("stillbirths", "depression_cases", "depression_ylds").items()
         },
     ),
     "averted_by_age": table_of(

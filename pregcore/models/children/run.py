@@ -3,7 +3,7 @@
 from functools import partial
 
 from pregcore.engine.blocks import Progress
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.base import Model
 from pregcore.models.children import formulas, sampler, tables
 from pregcore.models.children.meanings import MEANINGS

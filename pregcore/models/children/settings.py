@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import param
 
 from pregcore.errors import listed
-from pregcore.inputs.location import WARNING, Values
+from pregcore.inputs.location import WARNING
 from pregcore.inputs.measures import child
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.values import Values
 from pregcore.models.calendar import calendar_notes
 from pregcore.models.exchange import Needs
 from pregcore.models.maternal import settings as maternal

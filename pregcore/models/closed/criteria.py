@@ -40,7 +40,7 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
             for row in rows.itertuples():
                 yield share(f"{_OUTCOMES[row.outcome]}, share at {ages}", row.count, count, row.expected_share)
     values = model.resolve_inputs().values(model.draw)
-    national = values["female_population"][FERTILE] @ (values["asfr"] * model.asfr_by_age) * model.asfr_multiplier
+    national = values.female_population[FERTILE] @ (values.asfr * model.asfr_by_age) * model.asfr_multiplier
     yield exact("National live births", summary["national_live_births"], national)
     weeks_each = result.tables["person_time"]["weeks_per_woman"]
     yield exact("Weeks pregnant per woman, against the mean duration", weeks_each[0], summary["mean_duration_weeks"])

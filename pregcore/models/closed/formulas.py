@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.closed.tally import AgeShift, Nation, Tally
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, pregnancy_ends

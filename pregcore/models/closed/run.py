@@ -3,7 +3,7 @@
 from functools import partial
 
 from pregcore.engine.blocks import Progress
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.base import Model
 from pregcore.models.closed import formulas, sampler, tables
 from pregcore.models.closed.meanings import MEANINGS

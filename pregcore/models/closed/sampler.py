@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pregcore.engine.blocks import Progress, add_blocks
 from pregcore.engine.compiling import compiled, index, kernel
 from pregcore.engine.randomness import Purpose, cumulative_shares, spread, uniform, woman_key
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.closed.tally import LONGEST_DAYS, AgeShift, Nation, Tally, Total, empty_tally
 from pregcore.models.pregnancy.definitions import Outcome, Sex
 from pregcore.models.pregnancy.sampler.course import BirthOdds, birth_odds, new_pregnancy

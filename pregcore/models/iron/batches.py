@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 from pregcore.errors import InputError, Made, attempted
-from pregcore.inputs.batch import Batch, batch_of, part_of_batch, size_of
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Batch, Values, batch_of, part_of_batch, size_of
 from pregcore.models.iron.account import Account, account_of
 from pregcore.models.iron.formulas import Calculation
 from pregcore.settings import Settings

@@ -6,9 +6,9 @@ import numpy as np
 
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.errors import InputError, in_draw
-from pregcore.inputs.batch import Batch, part_of_batch, runs_of, size_of
 from pregcore.inputs.draws import drawn_together
 from pregcore.inputs.location import Inputs
+from pregcore.inputs.values import Batch, part_of_batch, runs_of, size_of
 from pregcore.models.base import Model
 from pregcore.models.iron.account import Account, account_of, joined
 from pregcore.models.iron.batches import in_batches
@@ -79,7 +79,7 @@ def _calculated(
             name: {key: each.reshape(size_of(batch), -1) for key, each in table.values.items()}
             for name, table in tables.items()
         }
-        others = calculation.totals({name: batch[_OTHER + name] for name in theirs})
+        others = calculation.totals(Batch({name: batch[_OTHER + name] for name in theirs}))
         return SomeDraws(account_of(model, totals, health), columns, account_of(model, others))
 
     def in_brief(batch: Batch) -> SomeDraws:

@@ -7,10 +7,10 @@ import pandas as pd
 
 from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
-from pregcore.inputs.batch import batch_of
 from pregcore.inputs.draws import drawn
 from pregcore.inputs.figure import Figure
-from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.location import Inputs
+from pregcore.inputs.values import Batch, Values, batch_of
 from pregcore.models.base import Model
 from pregcore.models.children.strata import child_strata
 from pregcore.models.iron import sampler
@@ -82,7 +82,9 @@ def expect(model: Model, inputs: Inputs, draw: int | None) -> Expected:
     theirs = effects_of(other, batch | {name: drawn(each, "", draw)[:, None] for name, each in figures.items()})
     effects = [own, theirs, *(own | {"iv_effect": np.array([[rise]])} for rise in MAPPED_EFFECTS)]
     calculation = Calculation(model, batch, with_children)
-    totals = calculation.totals({name: np.hstack([each[name] for each in effects]) for name in own}, for_tables=True)
+    totals = calculation.totals(
+        Batch({name: np.hstack([each[name] for each in effects]) for name in own}), for_tables=True
+    )
     accounts, first = account_of(model, totals), Tally(*(each[:SCENARIOS] for each in totals.mothers))
     disputed = inputs.as_disputed(draw)
     as_disputed = accounts_of(model, [each for _, each in disputed], accounts.has_children)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pregcore.errors import InputError
-from pregcore.inputs.batch import Batch, size_of
+from pregcore.inputs.values import Batch, size_of
 from pregcore.models.children.formulas import Childhoods
 from pregcore.models.iron.tally import Totals
 from pregcore.models.maternal.formulas import Mothers, dose_of

@@ -51,11 +51,11 @@ _SUMMARY = {
     **{
         f"{name}_{scenario}": Meaning(f"IV iron {when}, against oral iron. {text}", unit)
         for scenario, when in _WHEN.items()
-        for name, (text, unit) in _AGAINST_ORAL.items()
+        for name, (text, unit, _) in _AGAINST_ORAL.items()
     },
     **{
         f"baseline_{name}": Meaning(f"{text.removesuffix('.')}, with today's care.", unit)
-        for name, (text, unit) in _BASELINE.items()
+        for name, (text, unit, _) in _BASELINE.items()
     },
     "evpi": Meaning(
         "With draws: the expected value of perfect information. It is what the whole location would gain, over the "

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pregcore.errors import InputError
-from pregcore.inputs.location import WARNING, Inputs, Values
+from pregcore.inputs.location import WARNING, Inputs
+from pregcore.inputs.values import Values
 from pregcore.models.calendar import calendar_notes, start_year, years_to_scale_up
 from pregcore.models.children.settings import STAYING, effect_notes
 from pregcore.models.iron.account import Account, counted_parts

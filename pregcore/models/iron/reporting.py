@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from pregcore.inputs.draws import drawn_together
-from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.location import Inputs
 from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.inputs.values import Values
 from pregcore.models.base import Model
 from pregcore.models.children.settings import DEPRESSION_MEASURES
 from pregcore.models.exchange import Output, no_line_list
@@ -75,7 +76,7 @@ def reported(model: Model, inputs: Inputs, findings: Findings) -> Result:
 
 def as_counted(model: Model, values: Values) -> Values:
     """The values for a line list, which shows depression only where it is counted."""
-    return {name: each for name, each in values.items() if model.depression or name not in DEPRESSION_MEASURES}
+    return Values({name: each for name, each in values.items() if model.depression or name not in DEPRESSION_MEASURES})
 
 
 def drawn_prices(inputs: Inputs, draws: Sequence[int]) -> Floats:

@@ -8,9 +8,9 @@ import pandas as pd
 from pregcore.engine.blas import one_blas_thread
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.errors import InputError
-from pregcore.inputs.batch import batch_of
 from pregcore.inputs.evidence import PREFIX
-from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.location import Inputs
+from pregcore.inputs.values import Values, batch_of
 from pregcore.models.base import Model
 from pregcore.models.children.settings import CHILDHOOD
 from pregcore.models.common import METHOD

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pregcore.engine.blocks import Progress
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.children import sampler as children
 from pregcore.models.children.tables import dalys_per_birth
 from pregcore.models.children.tally import Newborns

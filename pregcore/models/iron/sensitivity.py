@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from pregcore.errors import InputError
-from pregcore.inputs.batch import Batch
 from pregcore.inputs.evidence import has_assumed_interval
 from pregcore.inputs.figure import Figure
-from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.location import Inputs
 from pregcore.inputs.regions import aggregate
+from pregcore.inputs.values import Batch, Values
 from pregcore.models.iron.account import PARTS, PRICES, Account, counted_parts, joined
 from pregcore.models.iron.batches import accounts_of
 from pregcore.models.iron.economics import IV_SCENARIOS, ledger_of, prices_in

@@ -23,14 +23,15 @@ ASSUMPTIONS = (
 )
 
 
-def _oral_price(price: float) -> Evidence:
+def _oral_price(name: str, price: float) -> Evidence:
     source = f"IHME's BEP model, 2020; {ASSUMED_INTERVAL}: within a factor of 1.5"
-    return Evidence("US$", Status.PUBLISHED, source, (price / 1.5, price * 1.5), Distribution.LOGNORMAL)
+    return Evidence(name, "US$", Status.PUBLISHED, source, (price / 1.5, price * 1.5), Distribution.LOGNORMAL)
 
 
 _ORAL_PRICES = {"ifa_cost": 2.69, "mms_cost": 3.69, "bep_cost": 60.42}
 EVIDENCE = children.EVIDENCE | {
     "iv_cost": Evidence(
+        "iv_cost",
         "US$",
         Status.BORROWED,
         "Care with iron sucrose in Gujarat, US$87, less care with oral iron, US$49: Saha et al., "
@@ -38,11 +39,18 @@ EVIDENCE = children.EVIDENCE | {
         (38**2 / 87, 87),
         Distribution.LOGNORMAL,
     ),
-    **{name: _oral_price(price) for name, price in _ORAL_PRICES.items()},
+    **{name: _oral_price(name, price) for name, price in _ORAL_PRICES.items()},
     "screening_cost": Evidence(
-        "US$", Status.ASSUMED, "None, as in the concept model; set your own", (0.5, 2), Distribution.LOGNORMAL
+        "screening_cost",
+        "US$",
+        Status.ASSUMED,
+        "None, as in the concept model; set your own",
+        (0.5, 2),
+        Distribution.LOGNORMAL,
     ),
-    "willingness_to_pay": Evidence("US$", Status.ASSUMED, "A round number to start from; set your own"),
+    "willingness_to_pay": Evidence(
+        "willingness_to_pay", "US$", Status.ASSUMED, "A round number to start from; set your own"
+    ),
 }
 
 

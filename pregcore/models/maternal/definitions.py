@@ -42,6 +42,22 @@ class Scenario(IntEnum):
     BOTH = 4
 
 
+class Iron(IntEnum):
+    """The kinds of care that a scenario can scale up."""
+
+    ORAL = 0
+    ANTENATAL_IV = 1
+    POSTPARTUM_IV = 2
+
+
+SCALES_UP = {
+    Scenario.BASELINE: (),
+    Scenario.ORAL: (Iron.ORAL,),
+    Scenario.ANTENATAL: (Iron.ORAL, Iron.ANTENATAL_IV),
+    Scenario.POSTPARTUM: (Iron.ORAL, Iron.POSTPARTUM_IV),
+    Scenario.BOTH: (Iron.ORAL, Iron.ANTENATAL_IV, Iron.POSTPARTUM_IV),
+}
+INCLUDES = np.array([[iron in SCALES_UP[scenario] for iron in Iron] for scenario in Scenario])  # [scenario, iron]
 SCENARIOS = len(Scenario)
 
 

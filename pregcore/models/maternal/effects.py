@@ -18,12 +18,12 @@ _POOLED = (
 
 EVIDENCE_OF = {
     "target": {
-        "iv_effect": Evidence("g/L", Status.ASSUMED, _AIM, (19.1, 26.9), value=23.0),
-        "iv_birth_weight": Evidence("grams", Status.ASSUMED, _AIM, (11.5, 88.5), value=50.0),
+        "iv_effect": Evidence("iv_effect", "g/L", Status.ASSUMED, _AIM, (19.1, 26.9), value=23.0),
+        "iv_birth_weight": Evidence("iv_birth_weight", "grams", Status.ASSUMED, _AIM, (11.5, 88.5), value=50.0),
     },
     "trials": {
-        "iv_effect": Evidence("g/L", Status.DERIVED, _POOLED, (1.4, 9.2), value=5.3),
-        "iv_birth_weight": Evidence("grams", Status.DERIVED, _POOLED, (-9, 68), value=30.0),
+        "iv_effect": Evidence("iv_effect", "g/L", Status.DERIVED, _POOLED, (1.4, 9.2), value=5.3),
+        "iv_birth_weight": Evidence("iv_birth_weight", "grams", Status.DERIVED, _POOLED, (-9, 68), value=30.0),
     },
 }
 FOLLOWERS = ("iv_effect", "flat_iv_effect", "iv_birth_weight")  # the settings that `effects` chooses

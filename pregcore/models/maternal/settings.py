@@ -10,9 +10,9 @@ from pregcore.errors import InputError
 from pregcore.inputs.evidence import USERS_OWN, Evidence
 from pregcore.inputs.figure import Figure, Status
 from pregcore.inputs.file import YEARS
-from pregcore.inputs.location import Values
 from pregcore.inputs.measures import MEASURES as ALL_MEASURES
 from pregcore.inputs.measures import Distribution, maternal
+from pregcore.inputs.values import Values
 from pregcore.models.calendar import later_years, start_year, years_to_scale_up
 from pregcore.models.exchange import Needs
 from pregcore.models.maternal.definitions import UPTAKE
@@ -56,10 +56,10 @@ def _coverage(label: str, whom: str) -> Any:
 
 EVIDENCE = {
     "iv_effect": EVIDENCE_OF["target"]["iv_effect"],
-    "oral_effect": Evidence("g/L", _PUBLISHED, "Oh 2020", (4.08, 11.52)),
-    "disorders_rr": Evidence("ratio", _PUBLISHED, "IHME GBD 2019", (1.09, 1.43), _LOGNORMAL),
-    "hemorrhage_rr": Evidence("ratio", _PUBLISHED, "Omotayo 2021", (1.2, 10.4), _LOGNORMAL),
-    "stillbirth_rr": Evidence("ratio", _PUBLISHED, "Young 2019", (1.88, 8.06), _LOGNORMAL),
+    "oral_effect": Evidence("oral_effect", "g/L", _PUBLISHED, "Oh 2020", (4.08, 11.52)),
+    "disorders_rr": Evidence("disorders_rr", "ratio", _PUBLISHED, "IHME GBD 2019", (1.09, 1.43), _LOGNORMAL),
+    "hemorrhage_rr": Evidence("hemorrhage_rr", "ratio", _PUBLISHED, "Omotayo 2021", (1.2, 10.4), _LOGNORMAL),
+    "stillbirth_rr": Evidence("stillbirth_rr", "ratio", _PUBLISHED, "Young 2019", (1.88, 8.06), _LOGNORMAL),
 }
 
 CARE = {
@@ -161,7 +161,7 @@ def needs(settings: Settings, measures: tuple[str, ...], evidence: Mapping[str, 
 
 def programme_notes(settings: Settings, values: Values) -> tuple[str, ...]:
     notes = []
-    today, reached = values["ifa_coverage"].item(), settings.target_coverage * values["antenatal_care"].item()
+    today, reached = values.ifa_coverage.item(), settings.target_coverage * values.antenatal_care.item()
     if reached < today and not settings.keep_ifa:
         notes.append(
             f"The oral scenario lowers iron coverage from {today:.0%} to {reached:.0%}, and so do the IV scenarios "

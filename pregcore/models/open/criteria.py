@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import by_year
 from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
@@ -31,7 +31,7 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     asfr = by_age["input_asfr" if returns_input(model) else "expected_asfr"].fillna(0).to_numpy()
     woman_years, births = by_age["woman_years"].to_numpy(), by_age["live_births"].to_numpy()
     values = model.resolve_inputs().values(model.draw)
-    women = values["female_population"]
+    women = values.female_population
     for name, weights in (("Total fertility", np.full(len(women), GROUP_YEARS)), ("National live births", women)):
         simulated, variance = (weights * ratio(births, woman_years))[FERTILE], weights**2 * ratio(asfr, woman_years)
         events = asfr @ woman_years if woman_years[FERTILE].all() else 0

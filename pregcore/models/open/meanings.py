@@ -67,7 +67,7 @@ _AVERTED = {
 
 
 def _in_a_projection(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
-    return {name: Meaning(f"{text} Only in a projection.", unit) for name, (text, unit) in meanings.items()}
+    return {name: Meaning(f"{text} Only in a projection.", unit) for name, (text, unit, _) in meanings.items()}
 
 
 def _on_trend(meanings: dict[str, Meaning]) -> dict[str, Meaning]:

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from pregcore.inputs.countries import groups
-from pregcore.inputs.location import WARNING, Inputs, Values, lower_first
+from pregcore.inputs.location import WARNING, Inputs, lower_first
 from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import by_year
 from pregcore.models.calendar import (
     calendar_notes,

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs.location import Values
 from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.inputs.values import Values
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
 from pregcore.inputs.yearly import UN_BIRTHS, by_year, in_the_past
 from pregcore.models.calendar import own_year, years_to_target
@@ -100,7 +100,7 @@ def _yearly_fall(start: Floats, end: Floats, years: int) -> Floats:
 
 def _indicators(settings: Settings, values: Values, on_trend: bool) -> Floats:
     """INDICATORS by row, on the trend or on the way to the target. Losses are weighted by the starting population."""
-    factors, women = multipliers(settings, values, on_trend), values[WOMEN]
+    factors, women = multipliers(settings, values, on_trend), values.female_population
     asfr, sbr, *losses = (
         by_year(values, name, len(factors.sbr)) for name in ("asfr", "sbr", "abortion_miscarriage", "ectopic")
     )

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import IN_THE_PAST
 from pregcore.models.calendar import calendar_years, year_lengths
 from pregcore.models.exchange import Output

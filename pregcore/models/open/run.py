@@ -6,7 +6,8 @@ from functools import partial
 import pandas as pd
 
 from pregcore.engine.blocks import Progress
-from pregcore.inputs.location import Inputs, Values
+from pregcore.inputs.location import Inputs
+from pregcore.inputs.values import Values
 from pregcore.models.base import Model
 from pregcore.models.calendar import is_projection
 from pregcore.models.common import METHOD

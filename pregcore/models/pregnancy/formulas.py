@@ -6,7 +6,7 @@ import numpy as np
 
 from pregcore.errors import InputError
 from pregcore.inputs import lbwsg
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import by_year
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome
 from pregcore.models.pregnancy.targets import multipliers
@@ -65,7 +65,7 @@ def pregnancy_ends(settings: Settings, values: Values) -> Ends:
 def yearly_ends(settings: Settings, values: Values, on_trend: bool = False) -> list[Ends]:
     """How they end in each row of rates. `on_trend` leaves out any target."""
     factors = multipliers(settings, values, on_trend)
-    rows, male = len(factors.sbr), values["male_share"].item()
+    rows, male = len(factors.sbr), values.male_share.item()
     live = by_year(values, "asfr", rows) * factors.asfr
     still_per_live = by_year(values, "sbr", rows)[:, 0] * factors.sbr
     lost = factors.loss[:, None] * (by_year(values, "abortion_miscarriage", rows) + by_year(values, "ectopic", rows))
@@ -76,6 +76,6 @@ def yearly_ends(settings: Settings, values: Values, on_trend: bool = False) -> l
             "Fertility and loss rates are zero at every age, so no one becomes pregnant. "
             "Raise the fertility (ASFR) multiplier or the loss multiplier."
         )
-    girls, boys = values["lbwsg"].reshape(2, -1)
+    girls, boys = values.lbwsg.reshape(2, -1)
     births = np.array([(1 - male) * girls / girls.sum(), male * boys / boys.sum()])
     return [Ends(women[row], rates[:, row], 1 - 1 / (1 + still_per_live.item(row)), births) for row in range(rows)]

@@ -7,7 +7,7 @@ import numpy as np
 import param
 
 from pregcore.errors import InputError
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import by_year
 from pregcore.models.calendar import own_year, row_count, years_to_target
 from pregcore.setting_kinds import ByAge
@@ -79,7 +79,7 @@ def adolescent_goal(settings: Settings, values: Values) -> float | None:
     """The goal at 15–19 in births per girl a year, from either setting; None without one."""
     targets = targets_of(settings)
     if "adolescent_fall" in targets:
-        return (1 - targets["adolescent_fall"]) * values["asfr"].item(ADOLESCENTS)
+        return (1 - targets["adolescent_fall"]) * values.asfr.item(ADOLESCENTS)
     return targets["adolescent_target"] / 1000 if "adolescent_target" in targets else None
 
 
@@ -97,7 +97,7 @@ def _in_full(settings: Settings, values: Values, reached: int) -> tuple[Floats, 
     if "fertility_target" in targets:
         births = GROUP_YEARS * trend * asfr
         asfr[is_free] *= _to_total(
-            settings, GROUP_YEARS * values["asfr"].sum(), births[is_free].sum(), births[~is_free].sum()
+            settings, GROUP_YEARS * values.asfr.sum(), births[is_free].sum(), births[~is_free].sum()
         )
     return asfr, sbr
 

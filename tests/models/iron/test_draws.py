@@ -8,7 +8,7 @@ import pytest
 
 import dashboard
 from pregcore import InputError, IronScenarios, across_countries, load
-from pregcore.inputs.batch import runs_of
+from pregcore.inputs.values import runs_of
 from support import SIGMAS
 from support.world import file_of
 

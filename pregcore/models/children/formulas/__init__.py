@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pregcore.inputs.batch import Batch, batch_of
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Batch, Values, batch_of
 from pregcore.models.births.formulas import yearly_births
 from pregcore.models.children.definitions import AGE_GROUPS, EDGES, Cause, Quantity, Severity
 from pregcore.models.children.formulas.growth import Growth
@@ -82,13 +81,13 @@ def calculate(settings: Settings, values: Values, births: Floats | None) -> Newb
         at_birth=weights.at_birth(weights.treatment(iv_grams)),
         lives=childhoods.lives(iv_grams),
         cell_shares=ends.births / ends.births.sum(axis=1, keepdims=True),
-        cell_rrs=values["lbwsg_rr"],
+        cell_rrs=values.lbwsg_rr,
     )
 
 
 def _from_counts(settings: Settings, values: Values, today: Floats) -> Floats:
     """Births by scenario, period and class. `today` are their shares by Category, and no regimen or IFA."""
-    per_year = yearly_births(settings, values) * settings.size / (values["girls_under_5"] + values["boys_under_5"])
+    per_year = yearly_births(settings, values) * settings.size / (values.girls_under_5 + values.boys_under_5)
     births, lengths = empty_tally(settings.years).newborns, np.diff(period_edges(settings))[:-1]
     births[:, :-1, :, :, :2, 0] = np.multiply.outer(lengths[:, None] * per_year, today)
     return births

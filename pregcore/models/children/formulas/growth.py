@@ -5,7 +5,7 @@ from numpy.polynomial import chebyshev
 from scipy.special import ndtr, ndtri
 
 from pregcore.errors import InputError
-from pregcore.inputs.batch import Batch
+from pregcore.inputs.values import Batch
 from pregcore.models.children.definitions import RISKS
 from pregcore.models.children.formulas.weight import Weights
 from pregcore.units import Floats, ratio
@@ -25,8 +25,8 @@ def input_shares(values: Batch) -> Floats:
         raise InputError(f"severe_wasting ({part:.1%}) exceeds wasting ({whole:.1%}), which includes it.")
     at_least = np.array(
         [
-            [wasting + values["mild_wasting"][0], wasting, severe],
-            [stunting + values["mild_stunting"][0], stunting, stunting * values["severe_share_of_stunting"][0]],
+            [wasting + values.mild_wasting[0], wasting, severe],
+            [stunting + values.mild_stunting[0], stunting, stunting * values.severe_share_of_stunting[0]],
         ]
     )
     for risk, total in zip(RISKS, at_least[:, 0].max(axis=1)):

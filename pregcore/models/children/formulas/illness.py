@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.errors import InputError
-from pregcore.inputs.batch import Batch
 from pregcore.inputs.measures.child import CHILD_MORTALITY, INFECTIONS
+from pregcore.inputs.values import Batch
 from pregcore.models.children.definitions import BAND_EDGES, GROUP_OF_BAND, NAMED_CAUSES, Cause, Quantity, Severity
 from pregcore.models.children.formulas.growth import Growth, input_shares
 from pregcore.models.maternal.formulas.burden import life_left
@@ -81,7 +81,7 @@ class Illness:
         ill = np.concatenate([episodes * self._length, [years * _WASTED]])
         alone = np.minimum(ratio(ill, years, empty=0), 1)
         alone[:-1] *= _of_infections(self._values, "weight")
-        alone[-1, :, Severity.MODERATE :] *= self._values["malnutrition_weights"][:, None, None]
+        alone[-1, :, Severity.MODERATE :] *= self._values.malnutrition_weights[:, None, None]
         together = ratio(1 - (1 - alone).prod(axis=0), alone.sum(axis=0), empty=0)  # weights combine by multiplying
         life = life_left(settings, self._values, BAND_EDGES[:-1] + lengths / 2)[:, None, None, None]
 
@@ -144,7 +144,7 @@ def _at_start(through_band: Floats, combine: np.ufunc = np.multiply) -> Floats:
 
 def _relative_risks(values: Batch, infection: str) -> Floats:
     """The relative risk of the infection's onset, by band, wasting, stunting, feeding and run."""
-    one = np.ones_like(values["wasting"][0])
+    one = np.ones_like(values.wasting[0])
     predominant, partial, none, discontinued = values.get(f"breastfeeding_{infection}_rr", [one] * 4)
     early, later = np.repeat([one, predominant, partial, none], 2, axis=0), np.array([one, discontinued] * 4)
     feeding = np.array([early, later, later, [one] * 8])
@@ -156,11 +156,11 @@ def _relative_risks(values: Batch, infection: str) -> Floats:
 
 def _feeding_shares(values: Batch) -> Floats:
     """The shares of children by Feeding, and within each by whether breastfeeding is discontinued."""
-    exclusive, none = values["exclusive_breastfeeding"], values["no_breastfeeding"]
+    exclusive, none = values.exclusive_breastfeeding, values.no_breastfeeding
     if (total := (exclusive + none).max()) > 1:
         raise InputError(f"exclusive_breastfeeding and no_breastfeeding add up to {total:.1%}, over 100%.")
-    predominant = (1 - exclusive - none) * values["predominant_share_of_rest"]
-    stopping = values["discontinued_breastfeeding"]
+    predominant = (1 - exclusive - none) * values.predominant_share_of_rest
+    stopping = values.discontinued_breastfeeding
     feeding = np.array([exclusive, predominant, 1 - exclusive - none - predominant, none])
     return (feeding * np.concatenate([1 - stopping, stopping])).reshape(8, -1)
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from pregcore.inputs.batch import Batch
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Batch, Values
 from pregcore.models.children.definitions import GRAM_NODES, NEAREST_CELL, TMREL_GRAMS, TMREL_WEEKS, WEEK_NODES
 from pregcore.models.children.formulas.weight import ROWS, SLABS_PER_BAND, Weights
 from pregcore.units import Floats
@@ -30,7 +29,10 @@ class Survival:
         sexes = 1 if abs(today[:, 0] - today[:, 1]).max() < 1e-14 else 2  # where they are alike, one stands for both
         parts = [slice(first, first + _RUNS_TOGETHER) for first in range(0, runs, _RUNS_TOGETHER)]
         survival = np.concatenate(
-            [_by_weight({name: values[name].T[part] for name in _MEASURES}, today[part, :sexes]) for part in parts]
+            [
+                _by_weight(Batch({name: values[name].T[part] for name in _MEASURES}), today[part, :sexes])
+                for part in parts
+            ]
         )
 
         # The mean over a slab is a difference in the running integral over weight.
@@ -69,10 +71,10 @@ def _today_by_band(weights: Weights) -> Floats:
 def _by_weight(values: Values, today: Floats) -> Floats:
     """Survival by run, day (7 or 28), Sex, row of gestation and shifted weight. `today` are the births in each."""
     runs, sexes = today.shape[:2]
-    at_nodes = _BETWEEN_WEEKS.reshape(-1, len(WEEK_NODES)) @ np.log(values["lbwsg_rr"])[:, NEAREST_CELL]
+    at_nodes = _BETWEEN_WEEKS.reshape(-1, len(WEEK_NODES)) @ np.log(values.lbwsg_rr)[:, NEAREST_CELL]
     risk = np.exp((at_nodes @ _BETWEEN_GRAMS.T).reshape(runs, -1) * _HAS_EXCESS.ravel())
-    deaths, affected = values["neonatal_mortality"], values["lbwsg_affected_share"][..., None, None]
-    alive = 1 - np.hstack([deaths * values["early_neonatal_share"], deaths])[:, None, :, None]
+    deaths, affected = values.neonatal_mortality, values.lbwsg_affected_share[..., None, None]
+    alive = 1 - np.hstack([deaths * values.early_neonatal_share, deaths])[:, None, :, None]
     spared = _spared(risk.reshape(runs, 1, 1, len(_WEEKS), -1), today.reshape(runs, sexes, -1, 1), alive**affected)
     return (spared * alive ** (1 - affected)).reshape(runs, sexes, 2, len(ROWS), -1).swapaxes(1, 2)
 

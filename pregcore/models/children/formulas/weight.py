@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.inputs import lbwsg
-from pregcore.inputs.batch import Batch
+from pregcore.inputs.values import Batch
 from pregcore.models.children.definitions import (
     FURTHEST_PULL_GRAMS,
     HEAVY_EDGE,
@@ -64,11 +64,11 @@ def birth_weights(values: Batch, cells: Floats) -> Weights:
     """`cells` are shares of all births, by run, Sex and LBWSG cell."""
     births = np.zeros((len(cells), 2, len(ROWS), len(WEIGHT_BANDS) - 1))
     births[..., _ROW_OF_CELL, _BAND_OF_CELL] = cells
-    categories, on_ifa = _categories(values), values["ifa_coverage"].T
+    categories, on_ifa = _categories(values), values.ifa_coverage.T
     maternal = _after_zero([values[f"{name}_grams"] for name in ("low_hemoglobin", "low_bmi", "both_low")])
     maternal -= (maternal * categories).sum(axis=1, keepdims=True)
     oral = _after_zero([values[f"{name}_grams"] for name in ("ifa", "mms", "bep")]).cumsum(axis=1)
-    oral -= on_ifa * values["ifa_grams"].T
+    oral -= on_ifa * values.ifa_grams.T
     today = categories[:, :, None] * np.stack([1 - on_ifa, on_ifa], axis=-1)
     edges = _drawn_in(births.sum(axis=(1, 2)), maternal[:, :, None] + oral[:, None, :2], today)
     return Weights(births / births.sum(axis=(2, 3), keepdims=True), edges, maternal, oral, today)
@@ -81,11 +81,11 @@ def _after_zero(inputs: list[Floats]) -> Floats:
 
 def _categories(values: Batch) -> Floats:
     """Each Category's share of live births, by run."""
-    mean = values["hemoglobin_mean"][FERTILE] * values["pregnancy_hemoglobin_factor"]
-    low = share_below(LOW_LEVEL, mean, values["hemoglobin_sd"][FERTILE] * values["pregnancy_sd_factor"])
+    mean = values.hemoglobin_mean[FERTILE] * values.pregnancy_hemoglobin_factor
+    low = share_below(LOW_LEVEL, mean, values.hemoglobin_sd[FERTILE] * values.pregnancy_sd_factor)
     by_level, low_bmi = np.array([1 - low, low]), low_bmi_chances(values, low)
     shares = np.concatenate([by_level * (1 - low_bmi), by_level * low_bmi])
-    births = values["female_population"][FERTILE] * values["asfr"]
+    births = values.female_population[FERTILE] * values.asfr
     return ((shares * births).sum(axis=1) / births.sum(axis=0)).T
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.children.definitions import BAND_EDGES, QUARTERS
 from pregcore.models.children.sampler.listing import children_of
 from pregcore.models.children.sampler.motherless import birth_list
@@ -17,14 +17,14 @@ from pregcore.units import Floats
 
 
 def simulate(settings: Settings, values: Values, births: Floats) -> Newborns:
-    model, burden = childhoods(values, settings.follow_up_years), (values["life_expectancy"], settings.discount_rate)
+    model, burden = childhoods(values, settings.follow_up_years), (values.life_expectancy, settings.discount_rate)
     return Newborns(
         births=births,
         discount=discount_factors(settings),
         at_birth=at_birth(model.shifts, model.cell_shares),
         lives=lives(model, BAND_EDGES[2::2], *burden),  # to ages 1 and 5
         cell_shares=model.cell_shares,
-        cell_rrs=values["lbwsg_rr"],
+        cell_rrs=values.lbwsg_rr,
         lives_by_quarter=lives(model, QUARTERS[3:], *burden) if settings.strata else None,
     )
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.errors import InputError
-from pregcore.inputs.location import Values
 from pregcore.inputs.measures.child import CHILD_MORTALITY, INFECTIONS
+from pregcore.inputs.values import Values
 from pregcore.models.children.definitions import BAND_EDGES, NAMED_CAUSES, Cause, Quantity, Severity
 from pregcore.models.children.sampler.childhood import Clock, follow
 from pregcore.models.children.sampler.growth import Growth, class_chances, cut_offs, prevalences

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.children.definitions import Severity
 from pregcore.models.children.sampler.neonatal import SLAB_GRAMS, SLABS
 from pregcore.models.children.sampler.weight import Shifts
@@ -21,11 +21,11 @@ class Growth(NamedTuple):
 def prevalences(values: Values) -> Floats:
     """The input shares of children, by risk and Severity."""
     wasting, severe, stunting = (values[name].item() for name in ("wasting", "severe_wasting", "stunting"))
-    very_short = stunting * values["severe_share_of_stunting"].item()
+    very_short = stunting * values.severe_share_of_stunting.item()
     worse = np.array(
         [
-            [values["mild_wasting"].item(), wasting - severe, severe],
-            [values["mild_stunting"].item(), stunting - very_short, very_short],
+            [values.mild_wasting.item(), wasting - severe, severe],
+            [values.mild_stunting.item(), stunting - very_short, very_short],
         ]
     )
     return np.column_stack([1 - worse.sum(axis=1), worse])
@@ -43,8 +43,8 @@ def growth_links(values: Values, shifts: Shifts, survivors: Floats) -> Growth:
     ]
     return Growth(
         scores=ndtri(np.clip(ranks, 1e-6, 1 - 1e-6)),
-        correlations=normal_correlation(np.r_[values["wasting_correlation"], values["stunting_correlation"]]),
-        per_gram=np.r_[values["wasting_per_gram"], values["stunting_per_gram"]],
+        correlations=normal_correlation(np.r_[values.wasting_correlation, values.stunting_correlation]),
+        per_gram=np.r_[values.wasting_per_gram, values.stunting_per_gram],
     )
 
 

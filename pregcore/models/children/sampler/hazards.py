@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs.location import Values
 from pregcore.inputs.measures.child import INFECTIONS
+from pregcore.inputs.values import Values
 from pregcore.models.children.definitions import BANDS, Feeding
 from pregcore.units import DAYS_PER_YEAR, Floats
 
@@ -36,7 +36,7 @@ def unscaled_hazards(values: Values) -> Hazards:
         other=np.zeros(2),
         feeding=_feeding_shares(values),
         infection_weights=np.concatenate([values[f"{infection}_weight"] for infection in INFECTIONS]),
-        wasting_weights=np.r_[0, 0, values["malnutrition_weights"]],
+        wasting_weights=np.r_[0, 0, values.malnutrition_weights],
     )
 
 
@@ -51,7 +51,7 @@ def _relative_risks(values: Values, infection: str) -> Floats:
 
 
 def _feeding_shares(values: Values) -> Floats:
-    exclusive, none = values["exclusive_breastfeeding"].item(), values["no_breastfeeding"].item()
-    rest, predominant = 1 - exclusive - none, values["predominant_share_of_rest"].item()
-    discontinued = values["discontinued_breastfeeding"].item()
+    exclusive, none = values.exclusive_breastfeeding.item(), values.no_breastfeeding.item()
+    rest, predominant = 1 - exclusive - none, values.predominant_share_of_rest.item()
+    discontinued = values.discontinued_breastfeeding.item()
     return np.outer([exclusive, rest * predominant, rest * (1 - predominant), none], [1 - discontinued, discontinued])

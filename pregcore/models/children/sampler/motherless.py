@@ -8,7 +8,7 @@ import pandas as pd
 from pregcore.engine.compiling import kernel
 from pregcore.engine.randomness import Purpose, choose, uniform
 from pregcore.engine.rows import collect_rows, put_row
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.births.sampler import in_their_years, live_births, model_scale, newborn
 from pregcore.models.calendar import mean_of_years, year_lengths
 from pregcore.models.children.sampler.weight import Shifts, category_shares, weight_shifts
@@ -38,7 +38,7 @@ def births_by_class(settings: Settings, values: Values) -> Floats:
 
 def _per_simulant_year(settings: Settings, values: Values) -> Floats:
     """Live births a year for each child under five, by year and Sex."""
-    return model_scale(1, (values["girls_under_5"] + values["boys_under_5"]).item()) * live_births(settings, values)
+    return model_scale(1, (values.girls_under_5 + values.boys_under_5).item()) * live_births(settings, values)
 
 
 def birth_list(settings: Settings, values: Values, shifts: Shifts, size: int) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import numpy as np
 
 from pregcore.engine.compiling import kernel
 from pregcore.inputs import lbwsg
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.children.sampler.weight import Shifts, relative_risk
 from pregcore.units import Floats
 
@@ -34,9 +34,9 @@ def neonatal_outcomes(values: Values, cell_shares: Floats, shifts: Shifts, surfa
     """Deaths and survivors, calibrated so that baseline newborns of each sex die at the input rate."""
     risks = np.empty((*shifts.total.shape, len(_WEEKS), len(_POSITIONS), _PER_BAND))
     _fill_risks(surface, shifts.unshifted(_GRAMS), shifts.total.ravel(), risks.reshape(-1, *risks.shape[3:]))
-    dead_by = values["neonatal_mortality"].item() * np.r_[values["early_neonatal_share"], 1]
+    dead_by = values.neonatal_mortality.item() * np.r_[values.early_neonatal_share, 1]
     cumulative = np.diff(-np.log1p(-np.r_[0, dead_by]))
-    unaffected = (1 - values["lbwsg_affected_share"].item()) * cumulative
+    unaffected = (1 - values.lbwsg_affected_share.item()) * cumulative
 
     affected, deaths, survivors = np.empty((2, 2)), [], []
     for sex, shares in enumerate(cell_shares):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.children.definitions import BAND_EDGES, EDGES, Cause, Quantity
 from pregcore.models.children.sampler.calibration import calibrate
 from pregcore.models.children.sampler.childhood import clock, follow
@@ -46,10 +46,10 @@ def childhoods(values: Values, last_age: float, draw_in: bool = True) -> Childho
     rates, shifts = pregnancy_rates(values), weight_shifts(values, category_shares(values))
     sexes = np.array([1 - rates.male_share, rates.male_share])
     shifts = drawn_in(shifts, sexes @ rates.lbwsg) if draw_in else shifts
-    surface = risk_surface(values["lbwsg_rr"])
+    surface = risk_surface(values.lbwsg_rr)
     neonatal = neonatal_outcomes(values, rates.lbwsg, shifts, surface)
     growth = growth_links(values, shifts, neonatal.survivors)
-    whole = clock(BAND_EDGES[-1], values["life_expectancy"], 0)
+    whole = clock(BAND_EDGES[-1], values.life_expectancy, 0)
     survivors = sexes[:, None, None] * baseline_survivors(shifts, neonatal.survivors)
     hazards, shares = calibrate(values, growth, survivors, whole)
     cuts = np.array([cut_offs(shifted(each, slope * shifts.treatment)) for each, slope in zip(shares, growth.per_gram)])

@@ -7,7 +7,7 @@ import numpy as np
 
 from pregcore.engine.compiling import compiled
 from pregcore.inputs import lbwsg
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.children.definitions import (
     FURTHEST_PULL_GRAMS,
     GRAM_NODES,
@@ -57,9 +57,9 @@ def category_shares(values: Values) -> Floats:
 
 
 def weight_shifts(values: Values, categories: Floats) -> Shifts:
-    maternal = np.r_[0, values["low_hemoglobin_grams"], values["low_bmi_grams"], values["both_low_grams"]]
-    steps = np.r_[0, values["ifa_grams"], values["mms_grams"], values["bep_grams"]]  # each Regimen's over the last
-    covered = values["ifa_coverage"].item()
+    maternal = np.r_[0, values.low_hemoglobin_grams, values.low_bmi_grams, values.both_low_grams]
+    steps = np.r_[0, values.ifa_grams, values.mms_grams, values.bep_grams]  # each Regimen's over the last
+    covered = values.ifa_coverage.item()
     oral = steps.cumsum() - covered * steps[Regimen.IFA]  # today's weights already include today's IFA
     return Shifts(
         maternal=maternal - categories @ maternal,

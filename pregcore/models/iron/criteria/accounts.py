@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.base import Model
 from pregcore.models.maternal.definitions import ANEMIA_SEVERITIES
 from pregcore.results.result import Result
@@ -24,7 +24,7 @@ def totals(model: Model, result: Result, values: Values) -> Iterator[Criterion]:
         among = maternal[events["age_start"].between(first, last)].sum()
         yield exact(f"DALYs among {population.replace('_', ' ')}", burden.loc[population, "dalys"].sum(), among)
     yield exact("DALYs, against those by cause", total["dalys"], both["dalys_by_cause"]["dalys"].sum())
-    women = values["female_population"]
+    women = values.female_population
     scale = (3 / 5 * women[0] + women[FERTILE].sum()) / model.size
     yield exact("National DALYs", both["national"]["dalys"].item(), scale * total["dalys"])
     yield exact(
@@ -38,8 +38,8 @@ def weights_and_prices(undiscounted: Result, values: Values) -> Iterator[Criteri
     both = _of_scenario(undiscounted, "both")
     total, events = both["scenarios"].iloc[0], both["events"].groupby("age_start")["non_fatal_disorders"].sum()
     years = both["person_time"][[f"{severity}_anemia_years" for severity in ANEMIA_SEVERITIES]].sum()
-    yield exact("YLDs from anemia", total["anemia_ylds"], years @ values["anemia_weights"])
-    yield exact("YLDs from disorders", total["disorder_ylds"], events @ np.pad(values["ylds_per_disorder"], 1, "edge"))
+    yield exact("YLDs from anemia", total["anemia_ylds"], years @ values.anemia_weights)
+    yield exact("YLDs from disorders", total["disorder_ylds"], events @ np.pad(values.ylds_per_disorder, 1, "edge"))
     prices = np.concatenate([values[f"{name}_cost"] for name in ("ifa", "mms", "bep", "iv", "iv")])
     screening = total["hemoglobin_tests"] * values["screening_cost"].item()
     yield exact("Cost", total["cost"], both["regimens"]["whole_courses"] @ prices + screening)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import each_year
 from pregcore.models.base import Model
 from pregcore.models.calendar import during_run
@@ -22,7 +22,7 @@ from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, Floats, ratio
 def not_pregnant(model: Model, result: Result, values: Values) -> Iterator[Criterion]:
     time = result.tables["person_time"].query("state == 'not_pregnant'").fillna(0)
     baseline, both = (time[time["scenario"] == name] for name in ("baseline", "both"))
-    years, mu, sigma = baseline["person_years"].to_numpy(), values["hemoglobin_mean"], values["hemoglobin_sd"]
+    years, mu, sigma = baseline["person_years"].to_numpy(), values.hemoglobin_mean, values.hemoglobin_sd
     women = years.sum() / model.years  # each adds the run's length at most, so at least this many stand behind it
 
     def average(by_age: Floats | pd.Series, weights: Floats | pd.Series = years) -> float:
@@ -47,15 +47,15 @@ def not_pregnant(model: Model, result: Result, values: Values) -> Iterator[Crite
 
 def pregnant(baseline: pd.DataFrame, values: Values) -> Iterator[Criterion]:
     groups, level = baseline["group"].to_numpy(), baseline["untreated_hemoglobin"]
-    means = values["hemoglobin_mean"] * values["pregnancy_hemoglobin_factor"]
-    sds, on_ifa = values["hemoglobin_sd"] * values["pregnancy_sd_factor"], values["ifa_coverage"].item()
+    means = values.hemoglobin_mean * values.pregnancy_hemoglobin_factor
+    sds, on_ifa = values.hemoglobin_sd * values.pregnancy_sd_factor, values.ifa_coverage.item()
     yield mean(
         "Untreated hemoglobin in pregnancy ÷ not pregnant",
-        level / values["hemoglobin_mean"][groups],
-        values["pregnancy_hemoglobin_factor"].item(),
+        level / values.hemoglobin_mean[groups],
+        values.pregnancy_hemoglobin_factor.item(),
     )
-    deviations = (level - means[groups]) / values["hemoglobin_sd"][groups]
-    yield mean("Its variance ÷ not pregnant", deviations**2, values["pregnancy_sd_factor"].item() ** 2)
+    deviations = (level - means[groups]) / values.hemoglobin_sd[groups]
+    yield mean("Its variance ÷ not pregnant", deviations**2, values.pregnancy_sd_factor.item() ** 2)
     births = baseline[baseline["outcome"] != "other"]
     for severity, bound in zip(ANEMIA_SEVERITIES, PREGNANT_BOUNDS):
         taking, others = (share_below(bound - values["oral_effect"] * (took - on_ifa), means, sds) for took in (1, 0))
@@ -67,7 +67,7 @@ def pregnant(baseline: pd.DataFrame, values: Values) -> Iterator[Criterion]:
             target,
         )
     low_bmi = baseline["category"].isin(["low_bmi", "both_low"]).sum()
-    yield share("Low BMI", low_bmi, len(baseline), values["low_bmi"].item())
+    yield share("Low BMI", low_bmi, len(baseline), values.low_bmi.item())
 
 
 def rates(model: Model, result: Result, values: Values, listed: pd.DataFrame) -> Iterator[Criterion]:
@@ -94,8 +94,8 @@ def rates(model: Model, result: Result, values: Values, listed: pd.DataFrame) ->
         return Criterion(name, simulated, target, error, events=among / 20)  # the risk lies with about 1 in 20
 
     lost = total["cases_lost_to_cap"]
-    disorders = ends * at_every_age(values["disorders_per_pregnancy"])
-    hemorrhage = ends @ at_every_age(values["hemorrhage_per_pregnancy"])
+    disorders = ends * at_every_age(values.disorders_per_pregnancy)
+    hemorrhage = ends @ at_every_age(values.hemorrhage_per_pregnancy)
     bled = total["moderate_hemorrhage"] + total["severe_hemorrhage"]
     yield per_end("Maternal deaths per pregnancy", total["maternal_deaths"], dying, "death_chance")
     yield per_end(

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.base import Model
 from pregcore.models.calendar import is_projection, years_to_scale_up
 from pregcore.models.maternal.definitions import (
@@ -46,7 +46,7 @@ def effects(model: Model, firsts: dict[str, pd.DataFrame], values: Values) -> It
     above_floor = baseline[baseline["hemoglobin_after_delivery"] > FLOOR]
     lost = above_floor["hemoglobin_at_delivery"] - above_floor["hemoglobin_after_delivery"]
     left = 1 - lost / above_floor["untreated_hemoglobin"]
-    for severity, factor in zip(("moderate", "severe"), values["hemorrhage_factor"]):
+    for severity, factor in zip(("moderate", "severe"), values.hemorrhage_factor):
         yield _for_each_woman(
             f"Hemoglobin left after {severity} hemorrhage", left[above_floor["hemorrhage"] == severity], factor
         )
@@ -58,7 +58,7 @@ def effects(model: Model, firsts: dict[str, pd.DataFrame], values: Values) -> It
 
     paired = firsts["antenatal"].merge(firsts["oral"], on=["woman", "entrant", "pregnancy"], suffixes=("", "_oral"))
     dosed = paired[paired["antenatal_iv"] & (paired["duration_weeks"] * YEARS_PER_WEEK > IV_ONSET)]
-    effect, spread = values["iv_effect"].item(), 0 if model.flat_iv_effect else values["iv_effect_spread"].item()
+    effect, spread = values["iv_effect"].item(), 0 if model.flat_iv_effect else values.iv_effect_spread.item()
     target = effect * (ndtr(1 / spread) + spread * math.exp(-0.5 / spread**2) / math.sqrt(2 * math.pi) if spread else 1)
     yield mean(
         "Mean effect of IV iron, g/L", dosed["hemoglobin_at_delivery"] - dosed["hemoglobin_at_delivery_oral"], target
@@ -68,7 +68,7 @@ def effects(model: Model, firsts: dict[str, pd.DataFrame], values: Values) -> It
 def coverage(model: Model, firsts: dict[str, pd.DataFrame], values: Values) -> Iterator[Criterion]:
     baseline = firsts["baseline"]
     on_ifa = (baseline["regimen"] == "ifa").sum()
-    yield share("IFA coverage at baseline", on_ifa, len(baseline), values["ifa_coverage"].item())
+    yield share("IFA coverage at baseline", on_ifa, len(baseline), values.ifa_coverage.item())
     doses = sum(firsts[name][["antenatal_iv", "postpartum_iv"]].sum(axis=None) for name in ("baseline", "oral"))
     yield exact("IV iron in the baseline and oral scenarios", doses, 0)
 

@@ -10,8 +10,7 @@ within the run: her later anemia, pregnancies and care.
 
 import numpy as np
 
-from pregcore.inputs.batch import Batch, batch_of, runs_of, size_of
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Batch, Values, batch_of, runs_of, size_of
 from pregcore.inputs.yearly import BY_YEAR, each_year
 from pregcore.models.maternal.definitions import SCENARIOS
 from pregcore.models.maternal.formulas.burden import add_burden, life_lost
@@ -73,10 +72,12 @@ class Mothers:
 
 def dose_of(settings: Settings, values: Batch) -> Batch:
     """A dose's iv_effect and iv_effect_spread, by run."""
-    return {
-        "iv_effect": values["iv_effect"],
-        "iv_effect_spread": values["iv_effect_spread"] * (not settings.flat_iv_effect),
-    }
+    return Batch(
+        {
+            "iv_effect": values["iv_effect"],
+            "iv_effect_spread": values.iv_effect_spread * (not settings.flat_iv_effect),
+        }
+    )
 
 
 def calculate(settings: Settings, values: Values) -> Tally:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pregcore.inputs.batch import Batch
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
+from pregcore.inputs.values import Batch
 from pregcore.models.maternal.formulas.risks import Yearly, at_every_age
 from pregcore.models.maternal.formulas.spans import period_edges
 from pregcore.models.maternal.formulas.women import AGES
@@ -20,7 +20,7 @@ def present_values(settings: Settings) -> Floats:
 
 def life_left(settings: Settings, values: Batch, ages: Floats) -> Floats:
     """The years that a death loses, as an annuity, by age and run."""
-    table, rate = values["life_expectancy"], settings.discount_rate
+    table, rate = values.life_expectancy, settings.discount_rate
     place = np.interp(ages, LIFE_TABLE_AGES, np.arange(len(table)))
     below = np.minimum(place.astype(int), len(table) - 2)
     years = table[below] + (place - below)[:, None] * np.diff(table, axis=0)[below]
@@ -42,15 +42,15 @@ def add_burden(tally: Tally, settings: Settings, values: Batch, yearly: Yearly, 
         return inputs.T[:, None, None]
 
     time, counts, today = tally.time[..., 0, :, :], tally.counts[..., 0, :], present_values(settings)[:, None]
-    mild, moderate, severe = values["anemia_weights"].reshape(3, -1, 1, 1, 1, 1)
+    mild, moderate, severe = values.anemia_weights.reshape(3, -1, 1, 1, 1, 1)
     anemia = mild * time[..., Time.MILD] + moderate * time[..., Time.MODERATE] + severe * time[..., Time.SEVERE]
     years = time[..., Time.NOT_ANEMIC] + time[..., Time.MILD] + time[..., Time.MODERATE] + time[..., Time.SEVERE]
     time[..., Time.ANEMIA_YLDS] = today[..., None] * anemia
     time[..., Time.OTHER_DEATHS] = years * yearly.other_deaths[:, None, ..., None]
     time[..., Time.OTHER_YLLS] = time[..., Time.OTHER_DEATHS] * life[:, None, ..., None]
     counts[..., Count.MATERNAL_YLLS] = counts[..., Count.MATERNAL_DEATHS] * life[:, None]
-    per_disorder = by_run(at_every_age(values["ylds_per_disorder"]))
+    per_disorder = by_run(at_every_age(values.ylds_per_disorder))
     counts[..., Count.DISORDER_YLDS] = counts[..., Count.NON_FATAL_DISORDERS] * today * per_disorder
-    if "depression_risk" in values:
-        per_case = by_run(values["depression_weight"] * values["depression_years"])
+    if values.has(Batch.depression_risk):
+        per_case = by_run(values.depression_weight * values.depression_years)
         counts[..., Count.DEPRESSION_YLDS] = counts[..., Count.DEPRESSION_CASES] * today * per_case

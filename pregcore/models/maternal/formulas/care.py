@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs.batch import Batch
+from pregcore.inputs.values import Batch
 from pregcore.models.maternal.definitions import SEVERE_LEVEL
 from pregcore.models.maternal.formulas.doses import responses
 from pregcore.models.maternal.formulas.levels import Hemoglobin, Level, Mark, Slice, Untreated, Women
@@ -47,10 +47,10 @@ class Care:
 
     def __init__(self, settings: Settings, values: Batch, untreated: Untreated, hemorrhage: Floats) -> None:
         """`hemorrhage` is the risk at baseline, by group and run."""
-        self._covered, moderate = values["ifa_coverage"], values["moderate_hemorrhage_share"]
+        self._covered, moderate = values.ifa_coverage, values.moderate_hemorrhage_share
         oral = values["oral_effect"] * ([[0], [1]] - self._covered)  # the input mean includes today's IFA
-        left = np.insert(values["hemorrhage_factor"], 0, 1, axis=0)
-        rises, weights = responses(values["iv_effect"][0], values["iv_effect_spread"][0])
+        left = np.insert(values.hemorrhage_factor, 0, 1, axis=0)
+        rises, weights = responses(values["iv_effect"][0], values.iv_effect_spread[0])
         self.hemoglobin = Hemoglobin(
             untreated, oral[:, None, None, None], left[None, :, None, None], rises[:, None], weights[:, None]
         )

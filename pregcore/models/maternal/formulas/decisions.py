@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pregcore.inputs.batch import Batch
+from pregcore.inputs.values import Batch
 from pregcore.models.maternal.definitions import Regimen
 from pregcore.models.maternal.formulas.care import Moment, Stage
 from pregcore.models.maternal.formulas.exposure import ORAL_CARE_OF, Exposure
@@ -16,7 +16,7 @@ _AFTER_WEEK_13 = [Stay(State.PREGNANT, Moment(stage)) for stage in (Stage.AWAITI
 
 
 def add_decisions(tally: Tally, values: Batch, yearly: Yearly, reached: Exposure, women: Treated) -> None:
-    of_bmi = np.stack(np.broadcast_arrays(1, 1, 1 - values["low_bmi"][0], values["low_bmi"][0]), axis=-1)
+    of_bmi = np.stack(np.broadcast_arrays(1, 1, 1 - values.low_bmi[0], values.low_bmi[0]), axis=-1)
     started, whole = (
         (each[..., 0] + each[..., 1])[..., ORAL_CARE_OF] * of_bmi[:, None, None, None]
         for each in map(reached.by_regimen, (Decision.ORAL, Decision.WHOLE_COURSE))

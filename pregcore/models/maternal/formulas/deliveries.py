@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pregcore.inputs.batch import Batch
+from pregcore.inputs.values import Batch
 from pregcore.models.maternal.definitions import DEPRESSION_LEVEL, LOW_LEVEL, Regimen
 from pregcore.models.maternal.formulas.care import Moment, Stage
 from pregcore.models.maternal.formulas.exposure import ANY_ORAL, ORAL_CARE_OF, Exposure
@@ -73,11 +73,11 @@ def _at_end(
         Count.HEMOGLOBIN_TESTS: (1 - waiting) * survives * _REACHED,
         Count.MATERNAL_DEATHS: women.death[stages],
         Count.NON_FATAL_DISORDERS: women.disorder[stages],
-        Count.MODERATE_HEMORRHAGE: bleeds * values["moderate_hemorrhage_share"],
-        Count.SEVERE_HEMORRHAGE: bleeds * (1 - values["moderate_hemorrhage_share"]),
+        Count.MODERATE_HEMORRHAGE: bleeds * values.moderate_hemorrhage_share,
+        Count.SEVERE_HEMORRHAGE: bleeds * (1 - values.moderate_hemorrhage_share),
         Count.CASES_LOST_TO_CAP: capped + women.lost_to_cap[stages],
     }
-    if "depression_risk" in values:
+    if values.has(Batch.depression_risk):
         counts[Count.DEPRESSION_CASES] = full_term * survives * _depression(values, women)
     return counts, [*by_outcome(shares[:, 1].sum(axis=1)), *by_outcome(postpartum)] if women.in_detail else []
 
@@ -86,9 +86,9 @@ def _depression(values: Batch, women: Treated) -> Floats:
     """The chance of postpartum depression after a birth, by care, age group and run."""
     levels = women.levels(Moment(Stage.ON_IV, delivered=True, late=True))
     anemic = levels[: np.searchsorted(women.edges, DEPRESSION_LEVEL, "right")].sum(axis=0)
-    relative = values["depression_rr"]
+    relative = values.depression_rr
     today = women.care.at_baseline(anemic[:, 0, 0])
-    risk = values["depression_risk"] / (today * relative + 1 - today)
+    risk = values.depression_risk / (today * relative + 1 - today)
     return women.by_age(anemic * np.minimum(risk * relative, 1) + (1 - anemic) * np.minimum(risk, 1))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pregcore.inputs.batch import Batch
+from pregcore.inputs.values import Batch
 from pregcore.models.maternal.definitions import SCENARIOS, Scenario
 from pregcore.models.maternal.formulas.care import Stage
 from pregcore.models.maternal.formulas.pieces import FULL, Delivery, Kind
@@ -77,7 +77,7 @@ class Exposure:
 
 def _reach(settings: Settings, values: Batch, week_6: Floats, week_13: Floats, delivery: Floats) -> Floats:
     """The chance of each kind of care, by scenario, oral care, antenatal IV, postpartum IV, uptake and run."""
-    today = values["ifa_coverage"]
+    today = values.ifa_coverage
     in_care, attended = (
         settings.target_coverage * values[name] for name in ("antenatal_care", "skilled_birth_attendance")
     )

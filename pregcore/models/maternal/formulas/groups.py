@@ -6,7 +6,7 @@ A *group* on its own is all the age groups that have the same inputs.
 
 import numpy as np
 
-from pregcore.inputs.batch import Batch
+from pregcore.inputs.values import Batch
 from pregcore.models.maternal.definitions import DEPRESSION_LEVEL, FLOOR, PREGNANT_BOUNDS, TMREL, UNDER_15_BOUNDS
 from pregcore.models.maternal.formulas.care import Care, Moment, Stage
 from pregcore.models.maternal.formulas.levels import Mark, Untreated, share_below
@@ -26,13 +26,13 @@ class Groups:
     """The untreated hemoglobin of each group. Age groups with the same inputs are worked out once, as one group."""
 
     def __init__(self, values: Batch) -> None:
-        hemorrhage = at_every_age(values["hemorrhage_per_pregnancy"])
-        inputs = np.stack([values["hemoglobin_mean"], values["hemoglobin_sd"], hemorrhage], axis=1)
+        hemorrhage = at_every_age(values.hemorrhage_per_pregnancy)
+        inputs = np.stack([values.hemoglobin_mean, values.hemoglobin_sd, hemorrhage], axis=1)
         keys = [each.tobytes() for each in inputs]
         first, self.of_age = np.unique([keys.index(key) for key in keys], return_inverse=True)
         mean, sd, self.hemorrhage = inputs[first].swapaxes(0, 1)
         self.bins_when_not_pregnant = shares_between(share_below(BIN_EDGES[:, None, None], mean, sd))
-        self.untreated = Untreated(mean * values["pregnancy_hemoglobin_factor"], sd * values["pregnancy_sd_factor"])
+        self.untreated = Untreated(mean * values.pregnancy_hemoglobin_factor, sd * values.pregnancy_sd_factor)
 
 
 class Treated:
@@ -74,7 +74,7 @@ class Treated:
         women = shares_between(np.stack(below, axis=1))  # by level, effect, oral iron, group and run
         relative = values["disorders_rr"] ** ((TMREL - _RISK_LEVELS[:, None]) / 10)
         mean = self.care.at_baseline(np.einsum("logn,ln->ogn", women[:, 1], relative))
-        risks = np.array([death, at_every_age(values["disorders_per_pregnancy"])]) / self.by_age(mean)
+        risks = np.array([death, at_every_age(values.disorders_per_pregnancy)]) / self.by_age(mean)
         chances = risks[:, None] * relative[:, None]
         capped = np.minimum(chances, 1)
         by_level = np.concatenate([capped, (chances - capped).sum(axis=0, keepdims=True)])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pregcore.inputs.batch import Batch
+from pregcore.inputs.values import Batch
 from pregcore.models.maternal.definitions import ADULT_BOUNDS, ADULT_GROUP, PREGNANT_BOUNDS, UNDER_15_BOUNDS, Anemia
 from pregcore.models.maternal.formulas.exposure import Exposure
 from pregcore.models.maternal.formulas.groups import BIN_EDGES, Groups, Treated
@@ -51,7 +51,7 @@ def _last_year(reached: Floats, alive: Floats, bins: Floats, of_age: Ints) -> Fl
 
 def add_free_time(tally: Tally, values: Batch, woman_years: Floats, groups: Groups) -> None:
     """Add what the stays leave of `woman_years`, which are by run, year and age group, as time not pregnant."""
-    mean, sd = values["hemoglobin_mean"], values["hemoglobin_sd"]
+    mean, sd = values.hemoglobin_mean, values.hemoglobin_sd
     anemia = _by_anemia(groups.bins_when_not_pregnant, _anemia_of_bins(BIN_EDGES, ADULT_BOUNDS), groups.of_age)
     stays = np.einsum("nspgxta->nspg", tally.time[:, :, :-1, ..., : len(Anemia)])
     if ((free := woman_years[:, None] - stays) < 0).any():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pregcore.engine.blocks import Progress
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import each_year
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
 from pregcore.models.maternal.sampler.burden import add_burden, years_of_life_lost
@@ -41,12 +41,12 @@ def _run(settings: Settings, values: Values) -> Run:
     return Run(
         cohort=open_cohort(settings, values, np.array([*map(other_cause_mortality, years)]), chosen_shift(settings)),
         model=Maternal(
-            mean=np.array([values["hemoglobin_mean"], pregnant.mean]),
-            sd=np.array([values["hemoglobin_sd"], pregnant.sd]),
+            mean=np.array([values.hemoglobin_mean, pregnant.mean]),
+            sd=np.array([values.hemoglobin_sd, pregnant.sd]),
             risks=delivery_risks(years, np.array([each.stillborn for each in rates])),
             programme=programme(settings, values),
         ),
-        ylls=years_of_life_lost(np.arange(OLDEST + 1.0), values["life_expectancy"], settings.discount_rate),
+        ylls=years_of_life_lost(np.arange(OLDEST + 1.0), values.life_expectancy, settings.discount_rate),
         count_events=settings.estimator == "counted",
         stratified=settings.strata,
         follow_up_years=FOLLOW_UP_YEARS,

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from pregcore.inputs.location import Values
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
+from pregcore.inputs.values import Values
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
 from pregcore.models.maternal.sampler.risks import at_edge_ages
 from pregcore.models.maternal.tally import Count, Tally, Time
@@ -30,11 +30,11 @@ def discount_factors(settings: Settings) -> Floats:
 def add_burden(tally: Tally, settings: Settings, values: Values) -> None:
     """Fill in a tally's YLDs, and discount them and its YLLs."""
     time, counts, discount = tally.time, tally.counts, discount_factors(settings)[:, None, None, None]
-    time[..., Time.ANEMIA_YLDS] = (time[..., Time.MILD : Time.SEVERE + 1] * values["anemia_weights"]).sum(axis=-1)
-    per_disorder = at_edge_ages(values["ylds_per_disorder"])[:, None]
+    time[..., Time.ANEMIA_YLDS] = (time[..., Time.MILD : Time.SEVERE + 1] * values.anemia_weights).sum(axis=-1)
+    per_disorder = at_edge_ages(values.ylds_per_disorder)[:, None]
     counts[..., Count.DISORDER_YLDS] = counts[..., Count.NON_FATAL_DISORDERS] * per_disorder
-    if "depression_risk" in values:
-        per_depression = values["depression_years"] * values["depression_weight"]
+    if values.has(Values.depression_risk):
+        per_depression = values.depression_years * values.depression_weight
         counts[..., Count.DEPRESSION_YLDS] = counts[..., Count.DEPRESSION_CASES] * per_depression
     time[..., [Time.ANEMIA_YLDS, Time.OTHER_YLLS]] *= discount[..., None]
     counts[..., [Count.MATERNAL_YLLS, Count.DISORDER_YLDS, Count.DEPRESSION_YLDS]] *= discount

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import Key, Purpose, uniform
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.calendar import years_to_scale_up
 from pregcore.models.maternal.definitions import UPTAKE, Regimen, Scenario
 from pregcore.settings import Settings
@@ -28,9 +28,9 @@ class Programme(NamedTuple):
 
 def programme(settings: Settings, values: Values) -> Programme:
     return Programme(
-        ifa_coverage=values["ifa_coverage"].item(),
-        antenatal_coverage=settings.target_coverage * values["antenatal_care"].item(),
-        postpartum_coverage=settings.target_coverage * values["skilled_birth_attendance"].item(),
+        ifa_coverage=values.ifa_coverage.item(),
+        antenatal_coverage=settings.target_coverage * values.antenatal_care.item(),
+        postpartum_coverage=settings.target_coverage * values.skilled_birth_attendance.item(),
         keep_ifa=settings.keep_ifa,
         shared_access=settings.shared_access,
         scale_up_years=float(years_to_scale_up(settings)),
@@ -38,7 +38,7 @@ def programme(settings: Settings, values: Values) -> Programme:
         uptake=UPTAKE[settings.uptake],
         oral_effect=values["oral_effect"].item(),
         iv_effect=values["iv_effect"].item(),
-        iv_spread=0.0 if settings.flat_iv_effect else values["iv_effect_spread"].item(),
+        iv_spread=0.0 if settings.flat_iv_effect else values.iv_effect_spread.item(),
         iv_threshold=settings.iv_threshold,
     )
 

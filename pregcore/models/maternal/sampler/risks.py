@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.maternal.definitions import DEPRESSION_LEVEL, FLOOR, LOW_LEVEL, SEVERE_LEVEL, TMREL
 from pregcore.models.maternal.sampler.hemoglobin import share_below
 from pregcore.models.pregnancy.sampler.rates import at_all_ages, pregnancy_rates
@@ -48,9 +48,9 @@ class Pregnant(NamedTuple):
 
 def pregnant_women(values: Values) -> Pregnant:
     return Pregnant(
-        values["hemoglobin_mean"] * values["pregnancy_hemoglobin_factor"],
-        values["hemoglobin_sd"] * values["pregnancy_sd_factor"],
-        values["ifa_coverage"].item(),
+        values.hemoglobin_mean * values.pregnancy_hemoglobin_factor,
+        values.hemoglobin_sd * values.pregnancy_sd_factor,
+        values.ifa_coverage.item(),
         values["oral_effect"].item(),
     )
 
@@ -75,18 +75,18 @@ def low_hemoglobin_share(values: Values) -> Floats:
 
 def low_bmi_shares(values: Values) -> Floats:
     """The documents' q0 and q1: the share with low BMI where hemoglobin is not low, and is; by age group."""
-    low, rr = low_hemoglobin_share(values), values["low_bmi_rr"].item()
-    q1 = np.minimum(rr * values["low_bmi"] / mean_threshold_rr(low, rr), 1)
-    return np.column_stack([ratio(values["low_bmi"] - low * q1, 1 - low, empty=0), q1])
+    low, rr = low_hemoglobin_share(values), values.low_bmi_rr.item()
+    q1 = np.minimum(rr * values.low_bmi / mean_threshold_rr(low, rr), 1)
+    return np.column_stack([ratio(values.low_bmi - low * q1, 1 - low, empty=0), q1])
 
 
 def death_per_pregnancy(values: Values) -> Floats:
     """Maternal deaths ÷ pregnancies, before any multiplier, so that more pregnancies mean more deaths."""
-    return at_edge_ages(ratio(values["maternal_deaths"], pregnancy_rates(values).pregnancy_incidence[FERTILE], empty=0))
+    return at_edge_ages(ratio(values.maternal_deaths, pregnancy_rates(values).pregnancy_incidence[FERTILE], empty=0))
 
 
 def other_cause_mortality(values: Values) -> Floats:
-    return values["female_mortality"] - at_all_ages(values["maternal_deaths"])
+    return values.female_mortality - at_all_ages(values.maternal_deaths)
 
 
 def at_edge_ages(fertile: Floats) -> Floats:
@@ -99,20 +99,20 @@ def delivery_risks(years: Sequence[Values], stillborn: Floats) -> Risks:
     values, women = years[0], pregnant_women(years[0])
     rr = {name: values[f"{name}_rr"].item() for name in ("disorders", "hemorrhage", "stillbirth")}
     mean_rr, severe = mean_disorders_rr(women, rr["disorders"]), women.share_below(SEVERE_LEVEL)
-    hemorrhage = at_edge_ages(values["hemorrhage_per_pregnancy"]) / mean_threshold_rr(severe, rr["hemorrhage"])
-    moderate, left = values["moderate_hemorrhage_share"].item(), np.r_[1, values["hemorrhage_factor"]]
+    hemorrhage = at_edge_ages(values.hemorrhage_per_pregnancy) / mean_threshold_rr(severe, rr["hemorrhage"])
+    moderate, left = values.moderate_hemorrhage_share.item(), np.r_[1, values.hemorrhage_factor]
 
     depression, depression_rr = np.zeros(len(AGE_STARTS)), 1.0
-    if "depression_risk" in values:
+    if values.has(Values.depression_risk):
         bleeds = np.minimum(hemorrhage, 1)  # those at a higher risk are below the level whether they bleed or not
         severities = zip((1 - bleeds, bleeds * moderate, bleeds * (1 - moderate)), left)
         low = np.sum([share * women.share_below(DEPRESSION_LEVEL, factor) for share, factor in severities], axis=0)
-        depression_rr = values["depression_rr"].item()
-        depression = values["depression_risk"] / mean_threshold_rr(low, depression_rr)
+        depression_rr = values.depression_rr.item()
+        depression = values.depression_risk / mean_threshold_rr(low, depression_rr)
 
     return Risks(
         death=np.array([*map(death_per_pregnancy, years)]) / mean_rr,
-        disorder=at_edge_ages(values["disorders_per_pregnancy"]) / mean_rr,
+        disorder=at_edge_ages(values.disorders_per_pregnancy) / mean_rr,
         hemorrhage=hemorrhage,
         stillbirth=stillborn[:, None] / mean_threshold_rr(severe, rr["stillbirth"]),
         depression=depression,

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import by_year
 from pregcore.models.calendar import during_run, years_to_target
 from pregcore.models.open.formulas.cohort import expected_tally, national_scale, steady_state_ratio

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pregcore.engine.blocks import Progress, part_of
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import by_year
 from pregcore.models.calendar import during_run, row_count, years_to_target
 from pregcore.models.open.sampler.cohort import Cohort, national_scale, open_cohort

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.engine.randomness import cumulative_shares
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.models.calendar import during_run, year_lengths, years_to_target
 from pregcore.models.open.sampler.conception import Conception, conception_hazards
 from pregcore.models.open.tally import AgeShift, Start
@@ -41,7 +41,7 @@ def starting_women(women: Floats) -> Floats:
 
 def national_scale(settings: Settings, values: Values) -> float:
     """The real women that a simulant stands for."""
-    return float(starting_women(values["female_population"]).sum()) / settings.size
+    return float(starting_women(values.female_population).sum()) / settings.size
 
 
 def open_cohort(

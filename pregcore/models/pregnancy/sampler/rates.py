@@ -6,7 +6,7 @@ import numpy as np
 
 from pregcore.engine.compiling import compiled
 from pregcore.inputs import lbwsg
-from pregcore.inputs.location import Values
+from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import each_year
 from pregcore.models.pregnancy.targets import multipliers
 from pregcore.settings import Settings
@@ -40,13 +40,13 @@ class PregnancyRates(NamedTuple):
 def pregnancy_rates(
     values: Values, asfr_multiplier: Floats | float = 1, sbr_multiplier: float = 1, loss_multiplier: float = 1
 ) -> PregnancyRates:
-    by_sex = values["lbwsg"].reshape(2, len(lbwsg.CATEGORIES))
+    by_sex = values.lbwsg.reshape(2, len(lbwsg.CATEGORIES))
     return PregnancyRates(
-        women=values["female_population"],
-        asfr=at_all_ages(values["asfr"] * asfr_multiplier),
-        partial_term=at_all_ages((values["abortion_miscarriage"] + values["ectopic"]) * loss_multiplier),
-        sbr=float(values["sbr"].item() * sbr_multiplier),
-        male_share=values["male_share"].item(),
+        women=values.female_population,
+        asfr=at_all_ages(values.asfr * asfr_multiplier),
+        partial_term=at_all_ages((values.abortion_miscarriage + values.ectopic) * loss_multiplier),
+        sbr=float(values.sbr.item() * sbr_multiplier),
+        male_share=values.male_share.item(),
         lbwsg=by_sex / by_sex.sum(axis=1, keepdims=True),
     )
 
