@@ -21,47 +21,47 @@ class Fault(NamedTuple):
 NAMED = (
     (
         "anemia YLDs doubled",
-        "maternal/sampler/burden.py",
+        "maternal/sampler/__init__.py",
         "* values.anemia_weights",
         "* 2 * values.anemia_weights",
     ),
-    ("neonatal YLLs doubled", "children/sampler/prospects.py", "deaths * ylls", "deaths * ylls * 2"),
+    ("neonatal YLLs doubled", "children/sampler/__init__.py", "deaths * ylls", "deaths * ylls * 2"),
     (
         "national totals × 10",
         "iron/tables.py",
         "account.national_scale * columns",
         "10 * account.national_scale * columns",
     ),
-    ("discount factor inverted", "maternal/sampler/burden.py", "** -middles", "** middles"),
+    ("discount factor inverted", "maternal/sampler/__init__.py", "** -middles", "** middles"),
     (
         "mild and severe swapped",
-        "maternal/sampler/burden.py",
+        "maternal/sampler/__init__.py",
         "values.anemia_weights",
         "values.anemia_weights[::-1]",
     ),
-    ("regimens per 1,000", "maternal/regimens.py", "100_000 * ratio", "1000 * ratio"),
+    ("regimens per 1,000", "maternal/tables.py", "100_000 * ratio", "1000 * ratio"),
     (
         "iron leaves hemoglobin-time alone",
-        "maternal/sampler/person_time.py",
+        "maternal/sampler/observer.py",
         "_add_years(cell, severity, level, years)",
         "_add_years(cell, severity, base, years)",
     ),
     (
         "non-pregnant thresholds in pregnancy",
-        "maternal/sampler/person_time.py",
+        "maternal/sampler/observer.py",
         "ADULT_GROUP, True)",
         "ADULT_GROUP, False)",
     ),
     (
         "birth weight does not move growth",
-        "children/sampler/prospects.py",
+        "children/sampler/__init__.py",
         "slope * shifts.treatment",
         "0 * shifts.treatment",
     ),
     ("fertility 30% high", "pregnancy/sampler/rates.py", "values.asfr * asfr", "1.3 * values.asfr * asfr"),
-    ("late doses earn nothing", "maternal/follow_up.py", "* difference", "* 0 * difference"),
-    ("one rank for all care", "maternal/sampler/interventions.py", "if programme.shared_access:", "if True:"),
-    ("every oral course is whole", "maternal/sampler/events.py", "* share_of_course(woman, episode)", ""),
+    ("late doses earn nothing", "maternal/tables.py", "* difference", "* 0 * difference"),
+    ("one rank for all care", "maternal/sampler/care.py", "if programme.shared_access:", "if True:"),
+    ("every oral course is whole", "maternal/sampler/observer.py", "* share_of_course(woman, episode)", ""),
 )
 
 _OPERATORS = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult}

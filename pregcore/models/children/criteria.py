@@ -13,7 +13,7 @@ from pregcore.inputs.values import Values
 from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
 from pregcore.models.calendar import start_year
-from pregcore.models.children.definitions import BAND_EDGES, LOW_GRAMS
+from pregcore.models.children.tally import BAND_EDGES, LOW_GRAMS
 from pregcore.models.maternal.formulas.risks import formulas_error
 from pregcore.results.result import Result
 from pregcore.results.verdicts import Criterion, exact, if_defined, mean, rate, share

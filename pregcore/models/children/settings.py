@@ -12,7 +12,7 @@ from pregcore.inputs.values import Values
 from pregcore.models.calendar import calendar_notes
 from pregcore.models.exchange import Needs
 from pregcore.models.maternal import settings as maternal
-from pregcore.models.maternal.effects import BIRTH_WEIGHT, EVIDENCE_OF, set_by_hand, usual
+from pregcore.models.maternal.settings import BIRTH_WEIGHT, EVIDENCE_OF, set_by_hand, usual
 from pregcore.settings import Settings
 
 CHILD_MEASURES = ("girls_under_5", "boys_under_5", *(measure.name for measure in child.CHILDREN))

@@ -1,15 +1,17 @@
 """Mothers' health by scenario. Totals include what care changes after the run; means and shares are within the run."""
 
+import math
+
 import numpy as np
 
-from pregcore.models.calendar import calendar_years
-from pregcore.models.maternal.definitions import ANEMIA_SEVERITIES, Scenario
-from pregcore.models.maternal.follow_up import with_follow_up
-from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, Count, Tally, Time
-from pregcore.models.pregnancy.definitions import State
-from pregcore.results.tables import AGES, Table, names, table
+from pregcore.models.calendar import calendar_years, start_year, years_to_scale_up
+from pregcore.models.maternal.definitions import ANEMIA_SEVERITIES, SCENARIOS, Hemorrhage, Regimen, Scenario
+from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, STRATA, Count, Tally, Time
+from pregcore.models.pregnancy.definitions import Outcome, State
+from pregcore.results.rounding import difference
+from pregcore.results.tables import AGES, Keys, Table, names, table
 from pregcore.settings import Settings
-from pregcore.units import AGE_GROUPS, AGES_15_TO_49, FERTILE, Floats, ratio
+from pregcore.units import AGE_GROUPS, AGES_15_TO_49, FERTILE, Flags, Floats, ratio
 
 SCENARIO_KEY = {"scenario": names(Scenario)}
 
@@ -21,6 +23,40 @@ _POPULATIONS = {  # their states and age groups
     "women_15_to_49": (slice(None), AGES_15_TO_49),
 }
 _AROUND_PREGNANCY = ("pregnant", "postpartum")  # the first two populations
+
+GIVEN = slice(Count.IFA, Count.POSTPARTUM_IV + 1)
+REGIMEN_KEY = {"regimen": names(Count)[GIVEN]}
+
+_NO_YES = ("no", "yes")
+_COVERAGE = {"regimen": names(Regimen), "antenatal_iv": _NO_YES, "postpartum_iv": _NO_YES}
+_HEMORRHAGE, _BMI, _STATE = {"hemorrhage": names(Hemorrhage)}, {"low_bmi": _NO_YES}, {"state": names(State)}
+_EVENTS = (
+    *(Count.CONCEPTIONS, Count.LIVE_BIRTHS, Count.STILLBIRTHS, Count.OTHER_OUTCOMES),
+    *(Count.TO_POSTPARTUM, Count.TO_NOT_PREGNANT, Count.MODERATE_HEMORRHAGE, Count.SEVERE_HEMORRHAGE),
+)
+
+
+def with_follow_up(settings: Settings, by_period: Floats) -> Floats:
+    """Turn an array by scenario and period into one by scenario and year. It may hold several runs in turn.
+
+    The follow-up's difference from baseline is booked to the programme's last twelve months, whose care it comes from.
+    """
+    since = max(settings.years - 1, min(years_to_scale_up(settings), math.ceil(settings.years) - 1))
+    months: Floats = np.diff(np.clip(np.arange(by_period.shape[1], dtype=float), since, settings.years))
+    difference = by_period[:, -1:] - by_period[Scenario.BASELINE :: SCENARIOS, -1:].repeat(SCENARIOS, axis=0)
+    by_year, shares = by_period[:, :-1].copy(), ratio(months, months.sum()).reshape(-1, *[1] * (by_period.ndim - 2))
+    by_year[:, -2:] += shares[-2:] * difference
+    return by_year
+
+
+def averted(totals: Floats, comparator: Scenario) -> Floats:
+    """How much less each scenario has than the comparator. A difference that is only rounding is zero."""
+    return difference(totals[comparator], totals)
+
+
+def added(totals: Floats, comparator: Scenario) -> Floats:
+    """How much more each scenario has than the comparator."""
+    return 0 - averted(totals, comparator)  # a bare minus would turn 0 into -0
 
 
 class Health:
@@ -170,3 +206,126 @@ def _mean_level(time: Floats) -> Floats:
 def _prevalence(time: Floats) -> Floats:
     """The share of person-years with mild, moderate and severe anemia, on a last axis."""
     return ratio(time[..., Time.MILD : Time.SEVERE + 1], person_years(time)[..., None])
+
+
+def regimen_tables(settings: Settings, tally: Tally) -> dict[str, Table]:
+    counts, years = tally.counts[:, :-1].sum(axis=(2, 3)), calendar_years(settings)
+    given, woman_years = counts[..., GIVEN], person_years(tally.time[:, :-1]).sum(axis=(3, 4))
+    bases = {
+        "per_100000_births": births(counts),
+        "per_100000_woman_years": woman_years[..., FERTILE].sum(axis=2),
+        "per_100000_woman_years_15_to_49": woman_years[..., AGES_15_TO_49].sum(axis=2),
+    }
+    # A run that ends before the scale-up has only today's care to report.
+    programme = slice(years_to_scale_up(settings) if settings.scale_up_year in years else 0, None)
+    in_programme, doses = given[:, programme].sum(axis=1), given[..., len(Regimen) - 1 :].sum(axis=1)
+    return {
+        "regimens": table(
+            SCENARIO_KEY | REGIMEN_KEY,
+            count=given.sum(axis=1),
+            whole_courses=np.column_stack([tally.courses[..., Regimen.IFA :].sum(axis=1), doses]),
+            count_in_programme=in_programme,
+            **{name: per_100000(in_programme, base[:, programme].sum(axis=1)) for name, base in bases.items()},
+        ),
+        "regimens_by_year": table(
+            {**SCENARIO_KEY, "year": years, **REGIMEN_KEY},
+            count=given,
+            **{name: per_100000(given, base) for name, base in bases.items()},
+        ),
+        "doses": table(
+            {**SCENARIO_KEY, "regimen": REGIMEN_KEY["regimen"][-2:], "outcome": (*names(Outcome), "unfinished")},
+            count=tally.doses,
+            share=ratio(tally.doses, tally.doses.sum(axis=2, keepdims=True)),
+        ),
+    }
+
+
+def births(counts: Floats) -> Floats:
+    return counts[..., Count.LIVE_BIRTHS] + counts[..., Count.STILLBIRTHS]
+
+
+def per_100000(given: Floats, base: Floats) -> Floats:
+    """`given` has a last axis of regimens."""
+    return 100_000 * ratio(given, base[..., None])
+
+
+def period_key(settings: Settings) -> Keys:
+    """The key of a table by period. The follow-up stands under the year in which it starts."""
+    run = [(year, "run") for year in calendar_years(settings)]
+    return {("year", "period"): [*run, (start_year(settings) + int(settings.years), "follow_up")]}
+
+
+def maternal_strata(settings: Settings, tally: Tally) -> dict[str, Table]:
+    """Rows that cannot hold anyone, such as IV iron at baseline, are left out."""
+    cells = tally.counts.shape[:3]
+    time, counts = tally.time.reshape(*cells, *STRATA, len(State), -1), tally.counts.reshape(*cells, *STRATA, -1)
+    keys = {**SCENARIO_KEY, **period_key(settings), "age_start": AGES}
+    covered, living = _possible_rows(cells[1])
+    events = counts.sum(axis=(6, 7))
+    return {
+        "strata_pregnancies": Table(
+            keys | _COVERAGE, {name: events[..., count] for name, count in zip(names(_EVENTS), _EVENTS)}, rows=covered
+        ),
+        "strata_burden": Table(
+            keys | _COVERAGE | _HEMORRHAGE | _STATE,
+            _burden(time.sum(axis=7), counts.sum(axis=7)),
+            rows=living | (covered[..., None, None] & _dying_rows()),
+        ),
+        "strata_person_time": Table(
+            keys | _COVERAGE | _HEMORRHAGE | _BMI | _STATE,
+            {"person_years": person_years(time), "hemoglobin_years": time[..., Time.TIMES_LEVEL], **anemia_years(time)},
+            rows=living[..., None, :],
+        ),
+        "strata_regimens": _regimens(
+            settings, time[:, :-1].sum(axis=(3, 4, 5, 6, 8)), counts[:, :-1].sum(axis=(3, 4, 5, 6))
+        ),
+    }
+
+
+def _burden(time: Floats, counts: Floats) -> dict[str, Floats]:
+    def at(state: State, count: Count) -> Floats:
+        return counts[..., count, None] * (np.arange(len(State)) == state)
+
+    return {
+        "maternal_deaths": at(State.PREGNANT, Count.MATERNAL_DEATHS),
+        "maternal_ylls": at(State.PREGNANT, Count.MATERNAL_YLLS),
+        "non_fatal_disorders": at(State.MATERNAL_DISORDERS, Count.NON_FATAL_DISORDERS),
+        "disorder_ylds": at(State.MATERNAL_DISORDERS, Count.DISORDER_YLDS),
+        "anemia_ylds": time[..., Time.ANEMIA_YLDS],
+        "other_deaths": time[..., Time.OTHER_DEATHS],
+        "other_ylls": time[..., Time.OTHER_YLLS],
+    }
+
+
+def _regimens(settings: Settings, time: Floats, counts: Floats) -> Table:
+    given = counts[..., GIVEN]
+    return Table(
+        {**SCENARIO_KEY, "year": calendar_years(settings), "age_start": AGES, **_BMI, **REGIMEN_KEY},
+        {
+            "count": given,
+            "per_100000_births": per_100000(given, births(counts)),
+            "per_100000_woman_years": per_100000(given, person_years(time)),
+        },
+    )
+
+
+def _possible_rows(periods: int) -> tuple[Flags, Flags]:
+    """The rows of coverage that each scenario can have; and those, by hemorrhage and State, that can hold time."""
+    scenario, period, _, regimen, antenatal, postpartum, bled, state = np.indices(
+        (len(Scenario), periods, 1, *STRATA[:4], len(State)), sparse=True
+    )
+    covered = (
+        ((scenario != Scenario.BASELINE) | (regimen <= Regimen.IFA))
+        & (np.isin(scenario, (Scenario.ANTENATAL, Scenario.BOTH)) | (antenatal == 0))
+        & ((scenario >= Scenario.POSTPARTUM) | (postpartum == 0))
+    )
+    undelivered, untreated = (postpartum + bled == 0), (regimen + antenatal == 0)
+    free = (state == State.NOT_PREGNANT) & undelivered & untreated & (period < periods - 1)
+    busy = np.where(state == State.PREGNANT, undelivered, state != State.NOT_PREGNANT)
+    return covered[..., 0, 0], covered & (free | busy)
+
+
+def _dying_rows() -> Flags:
+    """The rows that can hold a maternal death, by postpartum IV, hemorrhage and State. It ends the pregnant state."""
+    postpartum, _, state = np.indices((2, 1, len(State)), sparse=True)
+    return (postpartum == 0) & (state == State.PREGNANT)

@@ -4,8 +4,8 @@ from scipy import stats
 
 from pregcore import Births, Children, InputError, IronScenarios, locations, read_inputs
 from pregcore.inputs.lbwsg import GRAMS_START
-from pregcore.models.children.sampler.growth import normal_correlation, shifted
-from pregcore.models.children.sampler.weight import relative_risk, risk_surface, weight_shifts
+from pregcore.models.children.sampler.birth_weight import relative_risk, risk_surface, weight_shifts
+from pregcore.models.children.sampler.childhood import normal_correlation, shifted
 from support import SIGMAS, assert_count, assert_mean, every_method
 
 SOUTH_ASIA = Children(location="South Asia")

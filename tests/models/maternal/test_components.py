@@ -7,13 +7,16 @@ from scipy import stats
 from pregcore import IronScenarios
 from pregcore.engine.randomness import normal_quantile
 from pregcore.models.maternal.definitions import Anemia
-from pregcore.models.maternal.sampler.hemoglobin import anemia, share_below, standing, untreated_level
-from pregcore.models.maternal.sampler.risks import (
+from pregcore.models.maternal.sampler.hemoglobin import (
     Pregnant,
+    anemia,
     low_bmi_shares,
     mean_disorders_rr,
     mean_threshold_rr,
     pregnant_women,
+    share_below,
+    standing,
+    untreated_level,
 )
 from support import SIGMAS
 

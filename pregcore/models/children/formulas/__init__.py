@@ -6,14 +6,11 @@ import numpy as np
 
 from pregcore.inputs.values import Batch, Values, batch_of
 from pregcore.models.births.formulas import yearly_births
-from pregcore.models.children.definitions import AGE_GROUPS, EDGES, Cause, Quantity, Severity
-from pregcore.models.children.formulas.growth import Growth
-from pregcore.models.children.formulas.illness import Illness
-from pregcore.models.children.formulas.neonatal import Survival
-from pregcore.models.children.formulas.weight import birth_weights
-from pregcore.models.children.tally import Lives, Newborns
-from pregcore.models.maternal.formulas.burden import life_left, present_values
-from pregcore.models.maternal.formulas.spans import period_edges
+from pregcore.models.children.formulas.birth_weight import Survival, birth_weights
+from pregcore.models.children.formulas.childhood import Growth, Illness
+from pregcore.models.children.tally import AGE_GROUPS, EDGES, Cause, Lives, Newborns, Quantity, Severity
+from pregcore.models.maternal.formulas import life_left, present_values
+from pregcore.models.maternal.formulas.timeline import period_edges
 from pregcore.models.maternal.tally import empty_tally
 from pregcore.models.pregnancy.formulas import Ends, pregnancy_ends
 from pregcore.settings import Settings

@@ -1,17 +1,37 @@
 """Children by simulation. Births come from the mothers' sampler, and each counts for what its class can expect."""
 
+import numpy as np
 import pandas as pd
 
 from pregcore.inputs.values import Values
-from pregcore.models.children.definitions import BAND_EDGES, QUARTERS
-from pregcore.models.children.sampler.listing import children_of
-from pregcore.models.children.sampler.motherless import birth_list
-from pregcore.models.children.sampler.prospects import Childhoods, childhoods, lives
-from pregcore.models.children.sampler.weight import at_birth
-from pregcore.models.children.tally import Newborns
+from pregcore.models.births.sampler import live_births, model_scale
+from pregcore.models.calendar import year_lengths
+from pregcore.models.children.sampler.birth_weight import (
+    at_birth,
+    category_shares,
+    drawn_in,
+    neonatal_outcomes,
+    risk_surface,
+    weight_shifts,
+)
+from pregcore.models.children.sampler.childhood import (
+    Childhoods,
+    baseline_survivors,
+    calibrate,
+    class_chances,
+    clock,
+    cut_offs,
+    follow,
+    growth_links,
+    shifted,
+)
+from pregcore.models.children.sampler.line_lists import birth_list, children_of
+from pregcore.models.children.tally import BAND_EDGES, EDGES, QUARTERS, Cause, Lives, Newborns, Quantity
 from pregcore.models.maternal import sampler as mothers
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
-from pregcore.models.maternal.sampler.burden import discount_factors
+from pregcore.models.maternal.sampler import discount_factors, years_of_life_lost
+from pregcore.models.maternal.tally import empty_tally
+from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
 from pregcore.settings import Settings
 from pregcore.units import Floats
 
@@ -37,10 +57,59 @@ def list_children(
     settings: Settings, values: Values, model: Childhoods, beyond_run_years: float, size: int
 ) -> pd.DataFrame:
     if settings.entry == "births":
-        return children_of(birth_list(settings, values, model.shifts, size), model, settings.seed)
+        births = birth_list(settings, values, model.shifts, _per_simulant_year(settings, values), size)
+        return children_of(births, model, settings.seed)
     rows = mothers.line_list(settings, values, size, beyond_run_years)
     births = rows[rows["outcome"] == "live_birth"].drop(
         columns=["outcome", "oral_course", *rows.filter(like="_chance")]
     )
     hers = {name: f"mother_{name}" for name in ("age_at_end", "died", "disorder", "depression")}
     return children_of(births.rename(columns=hers), model, settings.seed)
+
+
+def childhoods(values: Values, last_age: float, draw_in: bool = True) -> Childhoods:
+    """The model for these inputs. Without `draw_in`, shifts widen birth weight, as they did in release 0.1."""
+    rates, shifts = pregnancy_rates(values), weight_shifts(values, category_shares(values))
+    sexes = np.array([1 - rates.male_share, rates.male_share])
+    shifts = drawn_in(shifts, sexes @ rates.lbwsg) if draw_in else shifts
+    surface = risk_surface(values.lbwsg_rr)
+    neonatal = neonatal_outcomes(values, rates.lbwsg, shifts, surface)
+    growth = growth_links(values, shifts, neonatal.survivors)
+    whole = clock(BAND_EDGES[-1], values.life_expectancy, 0)
+    survivors = sexes[:, None, None] * baseline_survivors(shifts, neonatal.survivors)
+    hazards, shares = calibrate(values, growth, survivors, whole)
+    cuts = np.array([cut_offs(shifted(each, slope * shifts.treatment)) for each, slope in zip(shares, growth.per_gram)])
+    return Childhoods(rates.lbwsg, shifts, surface, neonatal, growth, cuts, hazards, last_age)
+
+
+def lives(model: Childhoods, ages: Floats, life_expectancy: Floats, discount_rate: float) -> Lives:
+    """What a newborn can expect in the two neonatal periods, and then from each of `ages` to the next."""
+    scores = model.growth.scores[:, :, None, None, :]
+    wasting, stunting = (
+        class_chances(cuts[:, :, None], scores, rho) for cuts, rho in zip(model.cuts, model.growth.correlations)
+    )
+    children = np.swapaxes(wasting * model.neonatal.survivors[..., None], -1, -2) @ stunting
+    up_to = [follow(model.hazards, clock(min(age, model.last_age), life_expectancy, discount_rate)) for age in ages]
+    running = [np.sum(parts, axis=3) for parts in zip(*up_to)]  # by age, wasting and stunting
+    # The running totals are zero at each of the neonatal EDGES.
+    years, outcomes = (np.diff(each, axis=0, prepend=np.zeros_like(each[:1]).repeat(len(EDGES), 0)) for each in running)
+    outcomes = np.tensordot(children, outcomes, axes=([-2, -1], [1, 2]))
+
+    middles = (EDGES[:-1] + EDGES[1:]) / 2
+    ylls = years_of_life_lost(middles, life_expectancy, discount_rate) * (1 + discount_rate) ** -middles
+    outcomes[..., : len(middles), Cause.NEONATAL, Quantity.DEATHS] = model.neonatal.deaths
+    outcomes[..., : len(middles), Cause.NEONATAL, Quantity.YLLS] = model.neonatal.deaths * ylls
+    return Lives(outcomes, children[..., None, :, :] * years)
+
+
+def births_by_class(settings: Settings, values: Values) -> Floats:
+    """Live births in the layout of the maternal `Tally.newborns`."""
+    births, per_year = empty_tally(settings.years).newborns, settings.size * _per_simulant_year(settings, values)
+    classes = weight_shifts(values, category_shares(values)).baseline
+    births[:, :-1, ..., 0] = np.einsum("y,yx,cr->yxcr", year_lengths(settings), per_year, classes)
+    return births
+
+
+def _per_simulant_year(settings: Settings, values: Values) -> Floats:
+    """Live births a year for each child under five, by year and Sex."""
+    return model_scale(1, (values.girls_under_5 + values.boys_under_5).item()) * live_births(settings, values)

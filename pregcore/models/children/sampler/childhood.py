@@ -4,14 +4,140 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from pregcore.engine.compiling import compiled, kernel
-from pregcore.models.children.definitions import BAND_EDGES, BANDS, GROUP_OF_BAND, Cause, Quantity, Severity
-from pregcore.models.children.sampler.hazards import INFECTION_COUNT, Hazards
-from pregcore.models.maternal.sampler.burden import years_of_life_lost
-from pregcore.units import Floats
+from pregcore.errors import InputError
+from pregcore.inputs.measures.child import CHILD_MORTALITY, INFECTIONS
+from pregcore.inputs.values import Values
+from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, SLABS, Neonatal, Shifts
+from pregcore.models.children.tally import (
+    BAND_EDGES,
+    BANDS,
+    GROUP_OF_BAND,
+    NAMED_CAUSES,
+    Cause,
+    Feeding,
+    Quantity,
+    Severity,
+)
+from pregcore.models.maternal.sampler import years_of_life_lost
+from pregcore.units import DAYS_PER_YEAR, Floats, ratio
+
+INFECTION_COUNT = len(INFECTIONS)
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+
+_TOLERANCE, _MOST_ROUNDS = 1e-6, 500
+
+
+class Growth(NamedTuple):
+    scores: Floats  # the normal score of birth weight, by Sex, Category and slab
+    correlations: Floats  # by risk
+    per_gram: Floats  # by risk
+
+
+def prevalences(values: Values) -> Floats:
+    """The input shares of children, by risk and Severity."""
+    wasting, severe, stunting = (values[name].item() for name in ("wasting", "severe_wasting", "stunting"))
+    very_short = stunting * values.severe_share_of_stunting.item()
+    worse = np.array(
+        [
+            [values.mild_wasting.item(), wasting - severe, severe],
+            [values.mild_stunting.item(), stunting - very_short, very_short],
+        ]
+    )
+    return np.column_stack([1 - worse.sum(axis=1), worse])
+
+
+def growth_links(values: Values, shifts: Shifts, survivors: Floats) -> Growth:
+    """How growth depends on weight, which is ranked before treatment among baseline neonatal survivors of her sex."""
+    mass = baseline_survivors(shifts, survivors)
+    edges = shifts.unshifted(SLAB_GRAMS * np.arange(SLABS + 1.0))
+    grams = shifts.maternal[:, None] + (edges[:-1] + edges[1:]) / 2
+    ranks = [
+        sum(np.interp(grams, edges + shift, np.r_[0, part.cumsum()]) for shift, part in zip(shifts.maternal, by_sex))
+        / by_sex.sum()
+        for by_sex in mass
+    ]
+    return Growth(
+        scores=ndtri(np.clip(ranks, 1e-6, 1 - 1e-6)),
+        correlations=normal_correlation(np.r_[values.wasting_correlation, values.stunting_correlation]),
+        per_gram=np.r_[values.wasting_per_gram, values.stunting_per_gram],
+    )
+
+
+def baseline_survivors(shifts: Shifts, survivors: Floats) -> Floats:
+    """Survivors to day 28 per baseline birth of each Sex, by Sex, Category and slab."""
+    return np.einsum("xcrs,cr->xcs", survivors[:, :, :, 0], shifts.baseline)
+
+
+def normal_correlation(spearman: Floats) -> Floats:
+    """The correlation of two normal scores that have this rank correlation."""
+    return 2 * np.sin(np.pi * spearman / 6)
+
+
+def shifted(shares: Floats, moved: Floats) -> Floats:
+    """Move a share from moderate and severe, in proportion, to mild. A negative one moves the other way."""
+    worst = shares[Severity.MODERATE :]
+    moved = np.clip(moved, -shares[Severity.MILD], worst.sum()) * (worst.sum() > 0)
+    return shares + np.asarray(moved)[..., None] * np.r_[0, 1, -ratio(worst, worst.sum(), empty=0)]
+
+
+def cut_offs(shares: Floats) -> Floats:
+    """The normal scores below which a child is at least mild, at least moderate, and severe."""
+    return ndtri(np.clip(np.cumsum(shares[..., :0:-1], axis=-1)[..., ::-1], 0, 1))
+
+
+def class_chances(cuts: Floats, scores: Floats, correlation: float) -> Floats:
+    """The chance of each Severity, on a last axis, for a child with a given score of birth weight."""
+    at_least = ndtr((cuts - correlation * scores[..., None]) / np.sqrt(1 - correlation**2))
+    return -np.diff(at_least, prepend=1, append=0)
+
+
+class Hazards(NamedTuple):
+    relative: Floats  # of onset, by infection, band, wasting, stunting, Feeding and discontinued
+    onset: Floats  # at a relative risk of 1, by infection and age group
+    fatality: Floats  # per episode, by infection and age group
+    ending: Floats  # 1 ÷ duration, by infection: recovery and death together
+    malnutrition: Floats  # of death with moderate or severe wasting, by age group
+    other: Floats  # of death, by age group
+    feeding: Floats  # shares of children, by Feeding and discontinued
+    infection_weights: Floats
+    wasting_weights: Floats  # by Severity
+
+
+def unscaled_hazards(values: Values) -> Hazards:
+    """The hazards' parts that come straight from the inputs. `calibrate` fills in the rest."""
+    empty = np.zeros((INFECTION_COUNT, 2))
+    return Hazards(
+        relative=np.array([_relative_risks(values, infection) for infection in INFECTIONS]),
+        onset=empty,
+        fatality=empty,
+        ending=np.array([DAYS_PER_YEAR / values[f"{infection}_days"].item() for infection in INFECTIONS]),
+        malnutrition=np.zeros(2),
+        other=np.zeros(2),
+        feeding=_feeding_shares(values),
+        infection_weights=np.concatenate([values[f"{infection}_weight"] for infection in INFECTIONS]),
+        wasting_weights=np.r_[0, 0, values.malnutrition_weights],
+    )
+
+
+def _relative_risks(values: Values, infection: str) -> Floats:
+    wasting = np.r_[1, values[f"wasting_{infection}_rr"]]
+    stunting = np.column_stack([np.ones(3), values[f"stunting_{infection}_rr"].reshape(3, 3)])[[0, 1, 2, 2]]
+    *early, discontinued = np.r_[1, values.get(f"breastfeeding_{infection}_rr", np.ones(4))]
+    feeding = np.ones((BANDS, len(Feeding), 2))
+    feeding[0] = np.array(early)[:, None]
+    feeding[1:3, :, 1] = discontinued
+    return np.einsum("w,bs,bfd->bwsfd", wasting, stunting, feeding)
+
+
+def _feeding_shares(values: Values) -> Floats:
+    exclusive, none = values.exclusive_breastfeeding.item(), values.no_breastfeeding.item()
+    rest, predominant = 1 - exclusive - none, values.predominant_share_of_rest.item()
+    discontinued = values.discontinued_breastfeeding.item()
+    return np.outer([exclusive, rest * predominant, rest * (1 - predominant), none], [1 - discontinued, discontinued])
 
 
 class Clock(NamedTuple):
@@ -119,3 +245,75 @@ def _add(
             outcomes[cause, quantity] += years * rates[cause, quantity]
         outcomes[cause, Quantity.YLDS] += years * discount * rates[cause, Quantity.YLDS] * (1 - healthy) / total
         outcomes[cause, Quantity.YLLS] += years * discount * rates[cause, Quantity.DEATHS] * ylls
+
+
+class Calibrated(NamedTuple):
+    hazards: Hazards
+    starting_shares: Floats  # at day 28, by risk and Severity
+
+
+def calibrate(values: Values, growth: Growth, survivors: Floats, times: Clock) -> Calibrated:
+    """`survivors` are per live birth, by Sex, Category and slab; `times` must run to age five."""
+    deaths, target_shares = _deaths_by_group(values), prevalences(values)
+    incidence = np.array([values[f"{infection}_incidence"] for infection in INFECTIONS])
+    cause_rates = np.concatenate([values[f"{cause}_deaths"] for cause in NAMED_CAUSES])
+    hazards, shares = unscaled_hazards(values), target_shares
+    mean_risk = np.einsum("ibw,w->ib", hazards.relative[:, ::2, :, 0, 0, 0], shares[0])  # from wasting alone
+    hazards = hazards._replace(onset=incidence / mean_risk, other=deaths / np.diff(BAND_EDGES[::2]))  # a first guess
+    for _ in range(_MOST_ROUNDS):
+        wasting, stunting = (
+            class_chances(cut_offs(each), growth.scores, rho).reshape(-1, len(Severity))
+            for each, rho in zip(shares, growth.correlations)
+        )
+        children, childhood = (wasting * survivors.reshape(-1, 1)).T @ stunting, follow(hazards, times)
+        years = _by_group(children[..., None] * childhood.person_years)  # by wasting, stunting and age group
+        episodes = _by_group(
+            np.einsum("ws,wsbc->cb", children, childhood.outcomes[..., :INFECTION_COUNT, Quantity.EPISODES])
+        )
+        group_years = years.sum(axis=(0, 1))
+        under_5_years = group_years.sum() + BAND_EDGES[0] * survivors.sum()
+        by_cause = np.outer(cause_rates * under_5_years, deaths / deaths.sum())
+
+        seen_shares = np.array([years.sum(axis=(1, 2)), years.sum(axis=(0, 2))]) / group_years.sum()
+        more_onsets = ratio(incidence * group_years, episodes, empty=1)
+        more_children = ratio(target_shares, seen_shares, empty=1)
+        other = (deaths - by_cause.sum(axis=0)) / group_years
+        settled = (
+            max(abs(more_onsets - 1).max(), abs(more_children - 1).max(), abs(other - hazards.other).max()) < _TOLERANCE
+        )
+        hazards = hazards._replace(
+            onset=hazards.onset * more_onsets,
+            fatality=ratio(by_cause[:INFECTION_COUNT], incidence * group_years, empty=0),
+            malnutrition=ratio(by_cause[Cause.MALNUTRITION], years[Severity.MODERATE :].sum(axis=(0, 1)), empty=0),
+            other=other,
+        )
+        if settled:
+            return Calibrated(hazards, shares)
+        shares = shares * more_children / (shares * more_children).sum(axis=1, keepdims=True)
+    worst = list(INFECTIONS)[abs(more_onsets - 1).max(axis=1).argmax()]
+    raise InputError(
+        f"The model cannot match these child inputs together. It is furthest from matching {worst}_incidence."
+    )
+
+
+def _deaths_by_group(values: Values) -> Floats:
+    """Deaths per live birth, in the rest of infancy and at ages 1–4."""
+    return np.diff(np.concatenate([values[name] for name in CHILD_MORTALITY]))
+
+
+def _by_group(by_band: Floats) -> Floats:
+    """Sum a last axis of bands into the inputs' two age groups."""
+    return by_band[..., ::2] + by_band[..., 1::2]
+
+
+class Childhoods(NamedTuple):
+    """The calibrated child model."""
+
+    cell_shares: Floats  # of births, by Sex and LBWSG cell
+    shifts: Shifts
+    surface: Floats
+    neonatal: Neonatal
+    growth: Growth
+    cuts: Floats  # by risk, Regimen, antenatal IV and cut-off
+    hazards: Hazards
+    last_age: float

@@ -3,26 +3,31 @@
 `observer` follows each woman, `care` decides what happens to each pregnancy, and `events` and `person_time` add it up.
 """
 
+import math
+
 import numpy as np
 import pandas as pd
 
 from pregcore.engine.blocks import Progress
+from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
 from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import each_year
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
-from pregcore.models.maternal.sampler.burden import add_burden, years_of_life_lost
-from pregcore.models.maternal.sampler.care import Maternal
-from pregcore.models.maternal.sampler.following import Run
-from pregcore.models.maternal.sampler.interventions import programme
-from pregcore.models.maternal.sampler.listing import list_run
-from pregcore.models.maternal.sampler.observer import tally_run
-from pregcore.models.maternal.sampler.risks import delivery_risks, other_cause_mortality, pregnant_women
-from pregcore.models.maternal.tally import Tally
+from pregcore.models.maternal.sampler.care import Maternal, programme
+from pregcore.models.maternal.sampler.hemoglobin import (
+    at_edge_ages,
+    delivery_risks,
+    other_cause_mortality,
+    pregnant_women,
+)
+from pregcore.models.maternal.sampler.line_lists import list_run
+from pregcore.models.maternal.sampler.observer import Run, tally_run
+from pregcore.models.maternal.tally import Count, Tally, Time
 from pregcore.models.open.sampler.cohort import open_cohort
 from pregcore.models.open.tally import chosen_shift
 from pregcore.models.pregnancy.sampler.rates import yearly_rates
 from pregcore.settings import Settings
-from pregcore.units import OLDEST
+from pregcore.units import OLDEST, Floats
 
 
 def simulate(settings: Settings, values: Values, progress: Progress) -> Tally:
@@ -51,3 +56,30 @@ def _run(settings: Settings, values: Values) -> Run:
         stratified=settings.strata,
         follow_up_years=FOLLOW_UP_YEARS,
     )
+
+
+def years_of_life_lost(ages: Floats, life_expectancy: Floats, discount_rate: float) -> Floats:
+    """For a death at each age, discounted to the moment of death."""
+    years = np.interp(ages, LIFE_TABLE_AGES, life_expectancy)
+    force = math.log1p(discount_rate)
+    return -np.expm1(-force * years) / force if force else years
+
+
+def discount_factors(settings: Settings) -> Floats:
+    """What a dollar or a DALY in the middle of each period is worth at the run's start."""
+    starts = np.arange(math.ceil(settings.years))
+    middles = np.r_[(starts + np.minimum(starts + 1, settings.years)) / 2, settings.years + FOLLOW_UP_YEARS / 2]
+    return (1 + settings.discount_rate) ** -middles
+
+
+def add_burden(tally: Tally, settings: Settings, values: Values) -> None:
+    """Fill in a tally's YLDs, and discount them and its YLLs."""
+    time, counts, discount = tally.time, tally.counts, discount_factors(settings)[:, None, None, None]
+    time[..., Time.ANEMIA_YLDS] = (time[..., Time.MILD : Time.SEVERE + 1] * values.anemia_weights).sum(axis=-1)
+    per_disorder = at_edge_ages(values.ylds_per_disorder)[:, None]
+    counts[..., Count.DISORDER_YLDS] = counts[..., Count.NON_FATAL_DISORDERS] * per_disorder
+    if values.has(Values.depression_risk):
+        per_depression = values.depression_years * values.depression_weight
+        counts[..., Count.DEPRESSION_YLDS] = counts[..., Count.DEPRESSION_CASES] * per_depression
+    time[..., [Time.ANEMIA_YLDS, Time.OTHER_YLLS]] *= discount[..., None]
+    counts[..., [Count.MATERNAL_YLLS, Count.DISORDER_YLDS, Count.DEPRESSION_YLDS]] *= discount

@@ -1,19 +1,35 @@
 """A woman's hemoglobin, in g/L: a mixture of a gamma and a mirrored Gumbel with the same mean and SD."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammainc
 
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import normal_quantile
-from pregcore.models.maternal.definitions import ADULT_BOUNDS, GAMMA_SHARE, PREGNANT_BOUNDS, UNDER_15_BOUNDS
-from pregcore.units import Floats
+from pregcore.inputs.values import Values
+from pregcore.models.maternal.definitions import (
+    ADULT_BOUNDS,
+    DEPRESSION_LEVEL,
+    FLOOR,
+    GAMMA_SHARE,
+    LOW_LEVEL,
+    PREGNANT_BOUNDS,
+    SEVERE_LEVEL,
+    TMREL,
+    UNDER_15_BOUNDS,
+)
+from pregcore.models.pregnancy.sampler.rates import at_all_ages, pregnancy_rates
+from pregcore.units import AGE_STARTS, FERTILE, Floats, ratio
 
 _GUMBEL_SCALE = math.sqrt(6) / math.pi  # per SD
 
 # Her standard score as a polynomial in SD ÷ mean. It is hers for life, whatever her mean and SD become.
 Standing = tuple[float, float, float, float, float]
+
+_LEVELS = np.arange(FLOOR, TMREL + 0.5)
 
 
 def share_below(level: Floats | float, mean: Floats, sd: Floats) -> Floats:
@@ -50,3 +66,115 @@ def anemia(level: float, under_15: bool, pregnant: bool) -> int:
     """The Anemia of a woman with this hemoglobin."""
     mild, moderate, severe = UNDER_15_BOUNDS if under_15 else PREGNANT_BOUNDS if pregnant else ADULT_BOUNDS
     return int(level < mild) + int(level < moderate) + int(level < severe)
+
+
+class Risks(NamedTuple):
+    """Each probability is that of a woman whose relative risk is 1: the documents' base × (1 − PAF)."""
+
+    death: Floats  # by row and age group
+    disorder: Floats
+    hemorrhage: Floats
+    stillbirth: Floats  # by row and age group
+    depression: Floats
+    low_bmi: Floats  # by age group, and whether hemoglobin is low
+    disorders_log_rr: float  # per g/L below the TMREL
+    hemorrhage_rr: float
+    stillbirth_rr: float
+    depression_rr: float
+    moderate_share: float
+    hemoglobin_left: Floats  # the share that each Hemorrhage leaves; the documents' k
+
+
+class Pregnant(NamedTuple):
+    """Pregnant women's hemoglobin at baseline, when a share of them take oral iron."""
+
+    mean: Floats
+    sd: Floats
+    ifa_coverage: float = 0.0
+    oral_effect: float = 0.0
+
+    def share_below(self, level: Floats | float, left: float = 1.0) -> Floats:
+        """The share under `level`, on a last axis of age groups. `left` is the share that a hemorrhage leaves."""
+        covered, effect = self.ifa_coverage, self.oral_effect
+        taking = share_below((level - (1 - covered) * effect) / left, self.mean, self.sd)
+        return covered * taking + (1 - covered) * share_below((level + covered * effect) / left, self.mean, self.sd)
+
+
+def pregnant_women(values: Values) -> Pregnant:
+    return Pregnant(
+        values.hemoglobin_mean * values.pregnancy_hemoglobin_factor,
+        values.hemoglobin_sd * values.pregnancy_sd_factor,
+        values.ifa_coverage.item(),
+        values["oral_effect"].item(),
+    )
+
+
+def mean_disorders_rr(women: Pregnant, rr_per_10: float) -> Floats:
+    """The mean of rr^((120 − hemoglobin)/10) by age group, integrated by parts so that it needs only `share_below`."""
+    slope = np.log(rr_per_10) / 10
+    integrand = slope * np.exp(slope * (TMREL - _LEVELS[:, None])) * women.share_below(_LEVELS[:, None])
+    return 1 + (4 * np.trapezoid(integrand, axis=0) - np.trapezoid(integrand[::2], dx=2, axis=0)) / 3  # Simpson's rule
+
+
+def mean_threshold_rr(share: Floats, rr: float) -> Floats:
+    """The mean relative risk, where a `share` of women have `rr` and the rest have 1."""
+    return 1 + share * (rr - 1)
+
+
+def low_hemoglobin_share(values: Values) -> Floats:
+    """The share of pregnant women whose untreated hemoglobin is low, by age group."""
+    women = pregnant_women(values)
+    return share_below(LOW_LEVEL, women.mean, women.sd)
+
+
+def low_bmi_shares(values: Values) -> Floats:
+    """The documents' q0 and q1: the share with low BMI where hemoglobin is not low, and is; by age group."""
+    low, rr = low_hemoglobin_share(values), values.low_bmi_rr.item()
+    q1 = np.minimum(rr * values.low_bmi / mean_threshold_rr(low, rr), 1)
+    return np.column_stack([ratio(values.low_bmi - low * q1, 1 - low, empty=0), q1])
+
+
+def death_per_pregnancy(values: Values) -> Floats:
+    """Maternal deaths ÷ pregnancies, before any multiplier, so that more pregnancies mean more deaths."""
+    return at_edge_ages(ratio(values.maternal_deaths, pregnancy_rates(values).pregnancy_incidence[FERTILE], empty=0))
+
+
+def other_cause_mortality(values: Values) -> Floats:
+    return values.female_mortality - at_all_ages(values.maternal_deaths)
+
+
+def at_edge_ages(fertile: Floats) -> Floats:
+    """Deliveries just outside ages 10–54 take the nearest group's value."""
+    return np.concatenate((fertile[:1], fertile, fertile[-1:]))
+
+
+def delivery_risks(years: Sequence[Values], stillborn: Floats) -> Risks:
+    """`years` are the inputs, and `stillborn` the share of full terms that are stillborn. Both are by row."""
+    values, women = years[0], pregnant_women(years[0])
+    rr = {name: values[f"{name}_rr"].item() for name in ("disorders", "hemorrhage", "stillbirth")}
+    mean_rr, severe = mean_disorders_rr(women, rr["disorders"]), women.share_below(SEVERE_LEVEL)
+    hemorrhage = at_edge_ages(values.hemorrhage_per_pregnancy) / mean_threshold_rr(severe, rr["hemorrhage"])
+    moderate, left = values.moderate_hemorrhage_share.item(), np.r_[1, values.hemorrhage_factor]
+
+    depression, depression_rr = np.zeros(len(AGE_STARTS)), 1.0
+    if values.has(Values.depression_risk):
+        bleeds = np.minimum(hemorrhage, 1)  # those at a higher risk are below the level whether they bleed or not
+        severities = zip((1 - bleeds, bleeds * moderate, bleeds * (1 - moderate)), left)
+        low = np.sum([share * women.share_below(DEPRESSION_LEVEL, factor) for share, factor in severities], axis=0)
+        depression_rr = values.depression_rr.item()
+        depression = values.depression_risk / mean_threshold_rr(low, depression_rr)
+
+    return Risks(
+        death=np.array([*map(death_per_pregnancy, years)]) / mean_rr,
+        disorder=at_edge_ages(values.disorders_per_pregnancy) / mean_rr,
+        hemorrhage=hemorrhage,
+        stillbirth=stillborn[:, None] / mean_threshold_rr(severe, rr["stillbirth"]),
+        depression=depression,
+        low_bmi=low_bmi_shares(values),
+        disorders_log_rr=float(np.log(rr["disorders"]) / 10),
+        hemorrhage_rr=rr["hemorrhage"],
+        stillbirth_rr=rr["stillbirth"],
+        depression_rr=depression_rr,
+        moderate_share=moderate,
+        hemoglobin_left=left,
+    )

@@ -4,19 +4,82 @@ Their pregnancies and other-cause deaths are shared. A maternal death does not e
 `alive`, her weight in that scenario, by its probability, or to 0 when events are counted.
 """
 
+import math
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from pregcore.engine.blocks import Progress, add_blocks
-from pregcore.engine.compiling import kernel
-from pregcore.models.maternal.definitions import SCENARIOS
-from pregcore.models.maternal.sampler.care import care_in, counted, hemoglobin_standing, new_mother
-from pregcore.models.maternal.sampler.events import tally_events
-from pregcore.models.maternal.sampler.following import Case, Run, followed_until
-from pregcore.models.maternal.sampler.person_time import FATE, Fates, note_fate, tally_free_time, tally_pregnancy_time
-from pregcore.models.maternal.tally import Tally, empty_tally
-from pregcore.models.open.sampler.life import first_episode, next_episode
-from pregcore.models.open.sampler.woman import new_woman
-from pregcore.models.pregnancy.definitions import RECOVERY_YEARS
+from pregcore.engine.compiling import compiled, kernel
+from pregcore.models.maternal.definitions import (
+    ADULT_GROUP,
+    COURSE_YEARS,
+    FLOOR,
+    IV_DECISION,
+    IV_ONSET,
+    ORAL_DECISION,
+    ORAL_ONSET,
+    POSTPARTUM_ONSET,
+    SCENARIOS,
+    Category,
+    Hemorrhage,
+)
+from pregcore.models.maternal.sampler.care import (
+    Care,
+    Chances,
+    Maternal,
+    Mother,
+    care_in,
+    category_at,
+    counted,
+    hemoglobin_standing,
+    level_during,
+    new_mother,
+    untreated,
+)
+from pregcore.models.maternal.sampler.hemoglobin import Standing, anemia
+from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, STRATA, UNFINISHED, Count, Tally, Time, empty_tally
+from pregcore.models.open.sampler.cohort import Cohort
+from pregcore.models.open.sampler.life import Episode, first_episode, next_episode
+from pregcore.models.open.sampler.woman import Woman, new_woman, stratum
+from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Outcome, State
+from pregcore.units import Floats
+
+# Her chance of being alive before and after a delivery in one scenario, and the Care of that pregnancy. Kernels cannot
+# allocate, so they are given an array of these with a row for each scenario.
+FATE = np.dtype(
+    [
+        *((name, float) for name in ("alive", "alive_after", "disorder", "oral_shift")),
+        *((name, np.int64) for name in ("regimen", "hemorrhage")),
+        *((name, bool) for name in ("antenatal_iv", "postpartum_iv")),
+    ],
+    align=True,
+)
+Fates = Any
+
+
+class Run(NamedTuple):
+    """All that the kernels need to know about a run."""
+
+    cohort: Cohort
+    model: Maternal
+    ylls: Floats  # by year of age at death
+    count_events: bool
+    stratified: bool
+    follow_up_years: float
+
+
+class Case(NamedTuple):
+    """One pregnancy in one scenario."""
+
+    scenario: int
+    woman: Woman
+    mother: Mother
+    episode: Episode
+    care: Care
+    chances: Chances
+    alive: float  # her weight: the chance that she survived her earlier pregnancies
+    until: float  # when following stops
 
 
 def tally_run(run: Run, size: int, progress: Progress) -> Tally:
@@ -54,3 +117,224 @@ def _tally_women(run: Run, first: int, stop: int, fates: Fates, tally: Tally) ->
                     fate.alive = fate.alive_after
                 free_since = episode.ended + RECOVERY_YEARS
                 episode = next_episode(cohort, woman, episode)
+
+
+@compiled
+def followed_until(run: Run, woman: Woman, episode: Episode) -> float:
+    """When following a pregnancy stops. That is beyond the run's end, if it has had care by then."""
+    cared_for = episode.conceived + ORAL_DECISION < run.cohort.years
+    return min(woman.gone, run.cohort.years + cared_for * run.follow_up_years)
+
+
+@compiled
+def survival(episode: Episode, chances: Chances) -> float:
+    """Her chance of surviving the delivery. A woman who is postpartum at the start has survived it."""
+    return 1 - chances.death * (episode.ended >= 0)
+
+
+@compiled
+def in_run(woman: Woman, time: float) -> bool:
+    return 0 <= time < woman.followed_until
+
+
+@compiled
+def share_of_course(woman: Woman, episode: Episode) -> float:
+    """How much of a whole course of oral iron she takes, as she stops when the pregnancy ends."""
+    return min((min(episode.ended, woman.gone) - episode.conceived - ORAL_DECISION) / COURSE_YEARS, 1.0)
+
+
+@compiled
+def period_and_group(run: Run, woman: Woman, time: float) -> tuple[int, int, float]:
+    """The period and age group that she is in from `time`, and the time at which either may change."""
+    year, group, change = stratum(woman, time)
+    if time < run.cohort.years:
+        return year, group, min(change, run.cohort.years)
+    return math.ceil(run.cohort.years), group, change
+
+
+@compiled
+def stratum_of(regimen: int, antenatal_iv: int, postpartum_iv: int, hemorrhage: int, category: int) -> int:
+    """The place of a combination of STRATA on the tally's axis of strata."""
+    treatment = (regimen * STRATA[1] + antenatal_iv) * STRATA[2] + postpartum_iv
+    return (treatment * STRATA[3] + hemorrhage) * STRATA[4] + int(category >= Category.LOW_BMI)
+
+
+@compiled
+def stratum_at(run: Run, care: Care, mother: Mother, episode: Episode, time: float, survived: bool = True) -> int:
+    """Her stratum at `time`, by what has happened to her so far."""
+    if not run.stratified:
+        return 0
+    conceived, delivered = episode.conceived, time >= episode.ended
+    return stratum_of(
+        care.regimen * (time >= conceived + ORAL_DECISION),
+        int(care.antenatal_iv and time >= conceived + IV_DECISION),
+        int(care.postpartum_iv and delivered and survived),
+        care.hemorrhage * delivered,
+        mother.category,
+    )
+
+
+@compiled
+def ylls_at(run: Run, woman: Woman, time: float) -> float:
+    """The years of life that she would lose by dying at `time`."""
+    age = woman.age_at_zero + time
+    below = int(age)
+    return run.ylls[below] + (age - below) * (run.ylls[below + 1] - run.ylls[below])
+
+
+@compiled
+def tally_events(run: Run, case: Case, tally: Tally) -> None:
+    woman, episode, care = case.woman, case.episode, case.care
+    if in_run(woman, episode.conceived + ORAL_DECISION):
+        period = _count(run, case, episode.conceived + ORAL_DECISION, care.regimen, case.alive, tally)
+        tally.courses[case.scenario, period, care.regimen] += case.alive * share_of_course(woman, episode)
+    if care.antenatal_test and in_run(woman, episode.conceived + IV_DECISION):
+        _count(run, case, episode.conceived + IV_DECISION, Count.HEMOGLOBIN_TESTS.value, case.alive, tally)
+    if care.antenatal_iv and in_run(woman, episode.conceived + IV_DECISION):
+        _count(run, case, episode.conceived + IV_DECISION, Count.ANTENATAL_IV.value, case.alive, tally)
+        _add_dose(case, 0, case.alive, tally)
+    if 0 <= episode.ended < case.until:
+        _tally_delivery(run, case, tally)
+    if run.stratified:
+        _tally_transitions(run, case, tally)
+
+
+@compiled
+def _tally_delivery(run: Run, case: Case, tally: Tally) -> None:
+    care, chances, alive, ended = case.care, case.chances, case.alive, case.episode.ended
+    period, _, _ = period_and_group(run, case.woman, ended)
+    by_stratum, survives = tally.counts[case.scenario, period, case.mother.group], alive * (1 - chances.death)
+    dying = by_stratum[stratum_at(run, case.care, case.mother, case.episode, ended, False)]
+    dying[Count.MATERNAL_DEATHS] += alive * chances.death
+    dying[Count.MATERNAL_YLLS] += alive * chances.death * ylls_at(run, case.woman, ended)
+
+    counts = by_stratum[stratum_at(run, case.care, case.mother, case.episode, ended, chances.death < 1)]
+    moderate = 1.0 * (care.hemorrhage == Hemorrhage.MODERATE) if run.count_events else run.model.risks.moderate_share
+    counts[Count.NON_FATAL_DISORDERS] += alive * chances.disorder
+    counts[Count.MODERATE_HEMORRHAGE] += alive * chances.hemorrhage * moderate
+    counts[Count.SEVERE_HEMORRHAGE] += alive * chances.hemorrhage * (1 - moderate)
+    counts[Count.CASES_LOST_TO_CAP] += alive * chances.lost_to_cap
+    counts[Count.DEPRESSION_CASES] += survives * chances.depression
+    counts[Count.HEMOGLOBIN_TESTS] += survives * care.postpartum_test
+    if care.postpartum_iv:
+        counts[Count.POSTPARTUM_IV] += survives
+        _add_dose(case, 1, survives, tally)
+    if case.episode.pregnancy.outcome == Outcome.OTHER:
+        counts[Count.OTHER_OUTCOMES] += alive
+        return
+    born, newborns = alive * (1 - chances.stillbirth), tally.newborns[case.scenario, period]
+    counts[Count.STILLBIRTHS] += alive * chances.stillbirth
+    counts[Count.LIVE_BIRTHS] += born
+    newborns[case.episode.pregnancy.sex, case.mother.category, care.regimen, int(care.antenatal_iv)] += born
+
+
+@compiled
+def _add_dose(case: Case, timing: int, women: float, tally: Tally) -> None:
+    """Count a dose of IV iron by how the pregnancy ends. `timing` is 0 for antenatal, and 1 for postpartum."""
+    doses = tally.doses[case.scenario, timing]
+    if case.episode.ended >= case.until:
+        doses[UNFINISHED] += women
+    elif case.episode.pregnancy.outcome == Outcome.OTHER:
+        doses[Outcome.OTHER] += women
+    else:
+        doses[Outcome.STILLBIRTH] += women * case.chances.stillbirth
+        doses[Outcome.LIVE_BIRTH] += women * (1 - case.chances.stillbirth)
+
+
+@compiled
+def _tally_transitions(run: Run, case: Case, tally: Tally) -> None:
+    episode, survives = case.episode, case.alive * survival(case.episode, case.chances)
+    for time, count, women in (
+        (episode.conceived, Count.CONCEPTIONS.value, case.alive),
+        (episode.ended + run.cohort.disorders_years, Count.TO_POSTPARTUM.value, survives),
+        (episode.ended + RECOVERY_YEARS, Count.TO_NOT_PREGNANT.value, survives),
+    ):
+        if 0 <= time < case.until:
+            _count(run, case, time, count, women, tally)
+
+
+@compiled
+def _count(run: Run, case: Case, time: float, count: int, women: float, tally: Tally) -> int:
+    """Add `women` to a Count in her period, age group and stratum at `time`, and return that period."""
+    period, group, _ = period_and_group(run, case.woman, time)
+    stratum = stratum_at(run, case.care, case.mother, case.episode, time)
+    tally.counts[case.scenario, period, group, stratum, count] += women
+    return period
+
+
+@compiled
+def note_fate(fate: Any, case: Case) -> None:
+    care = case.care
+    fate.alive_after, fate.disorder = case.alive * survival(case.episode, case.chances), case.chances.disorder
+    fate.oral_shift, fate.regimen, fate.hemorrhage = care.oral_shift, care.regimen, care.hemorrhage
+    fate.antenatal_iv, fate.postpartum_iv = care.antenatal_iv, care.postpartum_iv
+
+
+@compiled
+def tally_pregnancy_time(
+    run: Run, woman: Woman, terms: Standing, mother: Mother, episode: Episode, fates: Fates, tally: Tally
+) -> None:
+    """Add her time from conception to six weeks after the end, in pieces that are the same in every scenario."""
+    conceived, ended, last_year = episode.conceived, episode.ended, run.cohort.years - 1
+    postpartum_from = ended + run.cohort.disorders_years
+    changes = (
+        *(conceived + run.stratified * ORAL_DECISION, conceived + run.stratified * IV_DECISION),
+        *(conceived + ORAL_ONSET, conceived + IV_ONSET, ended, postpartum_from, ended + POSTPARTUM_ONSET, last_year),
+    )
+    since, stop = max(conceived, 0.0), min(ended + RECOVERY_YEARS, followed_until(run, woman, episode))
+    while since < stop:
+        period, group, until = period_and_group(run, woman, since)
+        until = min(until, stop)
+        for change in changes:
+            until = min(until, change if change > since else stop)
+        time = (since + until) / 2
+        delivered = int(time >= ended)
+        state = delivered + int(time >= postpartum_from)
+        base = untreated(run.model, terms, group, 1)
+        for scenario in range(SCENARIOS):
+            fate = fates[scenario]
+            women = fate.alive_after if delivered else fate.alive
+            level, years = level_during(run.model, base, mother, fate, episode, time), (until - since) * women
+            severity = anemia(level, group < ADULT_GROUP, True)
+            cell = tally.time[scenario, period, group, stratum_at(run, fate, mother, episode, time), state]
+            _add_years(cell, severity, level, years)
+            _add_death(run, cell, woman, until, women)
+            if state == State.MATERNAL_DISORDERS:
+                cell[Time.WITH_DISORDER] += years * fate.disorder
+            if last_year < time < run.cohort.years:
+                tally.levels[scenario, delivered, min(int(level * (1 / LEVEL_STEP)), LEVEL_BINS - 1)] += years
+                tally.last_anemia[scenario, delivered, severity] += years
+        since = until
+
+
+@compiled
+def tally_free_time(
+    run: Run, woman: Woman, terms: Standing, since: float, stop: float, fates: Fates, tally: Tally
+) -> None:
+    """Add her time between pregnancies, when only her chance of being alive differs between scenarios."""
+    stop = min(stop, woman.followed_until)
+    while since < stop:
+        year, group, until = stratum(woman, since)
+        until, level = min(until, stop), max(untreated(run.model, terms, group, 0), FLOOR)
+        severity = anemia(level, group < ADULT_GROUP, False)
+        untreated_stratum = stratum_of(0, 0, 0, 0, category_at(run.model, woman, terms, group)) if run.stratified else 0
+        for scenario in range(SCENARIOS):
+            cell = tally.time[scenario, year, group, untreated_stratum, State.NOT_PREGNANT.value]
+            _add_years(cell, severity, level, (until - since) * fates[scenario].alive)
+            _add_death(run, cell, woman, until, fates[scenario].alive)
+        since = until
+
+
+@compiled
+def _add_years(cell: Floats, severity: int, level: float, years: float) -> None:
+    cell[severity] += years
+    cell[Time.TIMES_LEVEL] += years * level
+    cell[Time.TIMES_LEVEL_SQUARED] += years * level**2
+
+
+@compiled
+def _add_death(run: Run, cell: Floats, woman: Woman, until: float, women: float) -> None:
+    """Count her death from other causes, if the piece of time that ends at `until` was her last."""
+    if woman.dies and until == woman.gone:
+        cell[Time.OTHER_DEATHS] += women
+        cell[Time.OTHER_YLLS] += women * ylls_at(run, woman, until)

@@ -18,7 +18,7 @@ from pregcore.models.maternal.definitions import (
     Scenario,
 )
 from pregcore.models.maternal.sampler.care import care_in, counted, hemoglobin_standing, new_mother
-from pregcore.models.maternal.sampler.following import Case, Run, followed_until, in_run, share_of_course, survival
+from pregcore.models.maternal.sampler.observer import Case, Run, followed_until, in_run, share_of_course, survival
 from pregcore.models.open.sampler.life import first_episode, next_episode
 from pregcore.models.open.sampler.woman import new_woman
 from pregcore.models.pregnancy.definitions import Outcome, Sex

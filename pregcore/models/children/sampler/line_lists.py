@@ -7,15 +7,21 @@ import pandas as pd
 
 from pregcore.engine.compiling import compiled, kernel
 from pregcore.engine.randomness import Key, Purpose, choose, event_key, normal, uniform, woman_key
-from pregcore.engine.rows import put_row
+from pregcore.engine.rows import collect_rows, put_row
 from pregcore.inputs.measures.child import INFECTIONS
-from pregcore.models.children.definitions import BAND_EDGES, BANDS, EDGES, GROUP_OF_BAND, Cause, Feeding, Severity
-from pregcore.models.children.sampler.hazards import INFECTION_COUNT, Hazards
-from pregcore.models.children.sampler.neonatal import SLAB_GRAMS
-from pregcore.models.children.sampler.prospects import Childhoods
-from pregcore.models.children.sampler.weight import relative_risk
+from pregcore.inputs.values import Values
+from pregcore.models.births.sampler import in_their_years, newborn
+from pregcore.models.calendar import mean_of_years
+from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, Shifts, relative_risk
+from pregcore.models.children.sampler.childhood import INFECTION_COUNT, Childhoods, Hazards
+from pregcore.models.children.tally import BAND_EDGES, BANDS, EDGES, GROUP_OF_BAND, Cause, Feeding, Severity
+from pregcore.models.maternal.definitions import Category, Regimen, Scenario
+from pregcore.models.pregnancy.definitions import Sex
+from pregcore.models.pregnancy.sampler.course import BirthOdds, birth_odds, new_pregnancy
+from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
 from pregcore.results.tables import categories
-from pregcore.units import Floats, Ints
+from pregcore.settings import Settings
+from pregcore.units import Floats, Ints, ratio
 
 _WHO = ("woman", "entrant", "pregnancy")
 _CLASS = ("infant_sex", "category", "regimen")
@@ -31,6 +37,12 @@ _STATE, _EPISODES, _YEARS_ILL, _RATE = range(4)  # rows of a child's working arr
 _ALIVE = -1
 
 Stratum = tuple[int, int, int, int]  # wasting, stunting, Feeding and discontinued
+
+_BIRTH_COLUMNS = (
+    *("woman", "pregnancy", "ended_years", "infant_sex"),
+    *("gestation_weeks", "unshifted_weight_grams", "category", "regimen"),
+)
+_REGIMENS = len(Regimen)  # a plain number, for the kernel
 
 
 def children_of(births: pd.DataFrame, model: Childhoods, seed: int) -> pd.DataFrame:
@@ -145,3 +157,37 @@ def _happen(hazards: Hazards, group: int, starving: float, total: float, event: 
         work[_STATE, infection] = _IMMUNE if infection == Cause.MEASLES else _WELL
         return infection if uniform(event, Purpose.DEATH) < hazards.fatality[infection, group] else _ALIVE
     return Cause.MALNUTRITION.value if rank < starving else Cause.OTHER.value
+
+
+def birth_list(settings: Settings, values: Values, shifts: Shifts, by_year: Floats, size: int) -> pd.DataFrame:
+    """Rows like the maternal line list's. `woman` and `pregnancy` only number the child."""
+    girls, boys = mean_of_years(settings, by_year)
+    odds = birth_odds(pregnancy_rates(values))._replace(male=ratio(boys, girls + boys).item())
+    classes = shifts.baseline.ravel().cumsum()
+    columns = collect_rows(
+        lambda rows: _list_births(odds, classes, settings.seed, girls + boys, settings.years, size, rows),
+        _BIRTH_COLUMNS,
+    )
+    columns["ended_years"] = in_their_years(settings, columns["ended_years"], by_year)
+    named = {
+        name: categories(columns[name], members)
+        for name, members in (("infant_sex", Sex), ("category", Category), ("regimen", Regimen))
+    }
+    table = pd.DataFrame({"scenario": categories(0 * columns["woman"], Scenario)} | columns | named)
+    return table.astype({"woman": int, "pregnancy": int}).assign(entrant=0, antenatal_iv=False)
+
+
+@kernel
+def _list_births(
+    odds: BirthOdds, classes: Floats, seed: int, rate: float, years: float, size: int, rows: Floats
+) -> int:
+    row = 0
+    for simulant in range(size):
+        for order in range(math.ceil(rate * years)):
+            key, born = newborn(seed, simulant, order, rate)
+            if born < years:
+                _, _, sex, weeks, grams = new_pregnancy(key, 0.0, odds)
+                category, regimen = divmod(choose(classes, uniform(key, Purpose.COVERAGE)), _REGIMENS)
+                child = (float(simulant), float(order), born, float(sex), weeks, grams, float(category), float(regimen))
+                row = put_row(rows, row, child)
+    return row
