@@ -8,19 +8,23 @@ import pandas as pd
 from scipy.special import exprel
 
 from pregcore.inputs.lbwsg import BAND_GRAMS, GRAMS_START
-from pregcore.inputs.measures.child import INFECTIONS
 from pregcore.inputs.values import Values
 from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
 from pregcore.models.calendar import start_year
-from pregcore.models.children.tally import BAND_EDGES, LOW_GRAMS
+from pregcore.models.children.tally import BAND_EDGES, INFECTIONS, LOW_GRAMS
 from pregcore.models.maternal.formulas.risks import formulas_error
+from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
 from pregcore.results.result import Result
 from pregcore.results.verdicts import Criterion, exact, if_defined, mean, rate, share
 from pregcore.units import DAYS_PER_YEAR, ratio
 
 LISTED_WOMAN_YEARS = 600_000
-_MORTALITY = (("Neonatal", "neonatal", BAND_EDGES[0]), ("Infant", "infant", 1), ("Under-5", "under5", 5))
+_MORTALITY = (  # a criterion's name, its input, the age that it runs to, and its column in the tables
+    ("Neonatal mortality", Values.neonatal_mortality, BAND_EDGES[0], "neonatal_deaths_per_1000"),
+    ("Infant mortality", Values.infant_mortality, 1, "infant_deaths_per_1000"),
+    ("Under-5 mortality", Values.under5_mortality, 5, "under5_deaths_per_1000"),
+)
 
 
 def criteria(model: Model, result: Result) -> Iterator[Criterion]:
@@ -29,20 +33,14 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     children, totals = listed[listed["scenario"] == "baseline"], result.tables["scenarios"].set_index("scenario")
     births = totals.loc["baseline", "live_births"]
     yield from _birth_weight(children["birth_weight_grams"], totals.loc["baseline"], values)
-    for words, name, age in _MORTALITY:
+    for name, measure, age, column in _MORTALITY:
         if age <= model.follow_up_years:
-            target = values[f"{name}_mortality"].item()
+            target = values.of(measure).item()
             died = children["cause_of_death"].notna() & (children["age_at_exit"] < age)
-            yield share(f"{words} mortality", died.sum(), len(children), target)
+            yield share(name, died.sum(), len(children), target)
             # The tables vary only with the mix of mothers, whose children's risks differ by well under the risk itself.
             error = ratio(target * math.sqrt(max(model.years / 10, 1)), 2 * math.sqrt(births)).item()
-            yield Criterion(
-                f"{words} mortality in the tables",
-                totals.loc["baseline", f"{name}_deaths_per_1000"] / 1000,
-                target,
-                error,
-                births,
-            )
+            yield Criterion(f"{name} in the tables", totals.loc["baseline", column] / 1000, target, error, births)
     if model.follow_up_years == BAND_EDGES[-1]:
         yield from _illness(children, values)
     if model.entry == "mothers":
@@ -84,34 +82,27 @@ def _accounts(model: Model, result: Result, totals: pd.DataFrame, values: Values
 
 
 def _illness(children: pd.DataFrame, values: Values) -> Iterator[Criterion]:
-    years = children["age_at_exit"]
-    for cause, words in (INFECTIONS | {"malnutrition": "malnutrition"}).items():
+    """Single children return the input deaths, incidence and duration of each cause, and the risks' prevalences."""
+    years, causes = children["age_at_exit"], [(each.name, each.words, each.deaths) for each in INFECTIONS]
+    for cause, words, measure in (*causes, ("malnutrition", "malnutrition", Values.malnutrition_deaths)):
         deaths = (children["cause_of_death"] == cause).sum()
-        yield rate(f"Deaths from {words} per child-year", deaths, years.sum(), values[f"{cause}_deaths"].item())
+        yield rate(f"Deaths from {words} per child-year", deaths, years.sum(), values.of(measure).item())
+
     infancy, later = years.clip(BAND_EDGES[0], 1) - BAND_EDGES[0], (years - 1).clip(0)
-    for cause, words in INFECTIONS.items():
-        episodes, (early_rate, later_rate) = children[f"{cause}_episodes"], values[f"{cause}_incidence"]
-        yield _ratio(
-            f"Episodes of {words} ÷ those at the input rates", episodes, early_rate * infancy + later_rate * later, 1
-        )
-        yield _ratio(
-            f"Days per episode of {words}",
-            children[f"{cause}_years_ill"] * DAYS_PER_YEAR,
-            episodes,
-            values[f"{cause}_days"].item(),
-        )
+    for each in INFECTIONS:
+        episodes, days_ill = children[f"{each.name}_episodes"], children[f"{each.name}_years_ill"] * DAYS_PER_YEAR
+        early_rate, later_rate = values.of(each.incidence)
+        at_input_rates = early_rate * infancy + later_rate * later
+        yield _ratio(f"Episodes of {each.words} ÷ those at the input rates", episodes, at_input_rates, 1)
+        yield _ratio(f"Days per episode of {each.words}", days_ill, episodes, values.of(each.days).item())
+
     exposure = infancy + later
-    for name, column, classes in (
-        ("wasting", "wasting", ["moderate", "severe"]),
-        ("severe_wasting", "wasting", ["severe"]),
-        ("stunting", "stunting", ["moderate", "severe"]),
+    for words, target, affected in (
+        ("wasting", values.wasting, children["wasting"].isin(["moderate", "severe"])),
+        ("severe wasting", values.severe_wasting, children["wasting"] == "severe"),
+        ("stunting", values.stunting, children["stunting"].isin(["moderate", "severe"])),
     ):
-        yield _ratio(
-            f"Prevalence of {name.replace('_', ' ')}",
-            exposure * children[column].isin(classes),
-            exposure,
-            values[name].item(),
-        )
+        yield _ratio(f"Prevalence of {words}", exposure * affected, exposure, target.item())
     exclusive = (children["breastfeeding"] == "exclusive").sum()
     yield share("Exclusive breastfeeding", exclusive, len(children), values.exclusive_breastfeeding.item())
 
@@ -147,7 +138,7 @@ def _mothers(listed: pd.DataFrame, totals: pd.DataFrame, values: Values) -> Iter
         ),
         (
             "antenatal IV iron",
-            values["iv_birth_weight"],
+            values.of(IV_BIRTH_WEIGHT),
             ("low_hemoglobin", "mms", True),
             ("low_hemoglobin", "mms", False),
         ),

@@ -11,7 +11,6 @@ from pregcore.models.children.tally import (
     HEAVY_EDGE,  # noqa: F401
     LIGHT_EDGE,  # noqa: F401
     LOW_GRAMS,  # noqa: F401
-    NAMED_CAUSES,  # noqa: F401
     NEAREST_CELL,  # noqa: F401
     QUARTERS,  # noqa: F401
     RISKS,  # noqa: F401

@@ -1,5 +1,6 @@
 """What the children's figures, tables and columns mean. YLLs, YLDs and DALYs are discounted if a rate is set."""
 
+from pregcore.models.children.tally import INFECTIONS, MOTHERS_LEFT_OUT, MOTHERS_RENAMED
 from pregcore.models.maternal import meanings as maternal
 from pregcore.models.maternal.meanings import ANTENATAL_IV, CATEGORY, PERIOD, REGIMEN, SCENARIO
 from pregcore.models.meanings import OF_DRAWS, OF_THE_CALENDAR, SHARE
@@ -8,7 +9,6 @@ from pregcore.results.meanings import Meaning, Meanings, table_of
 
 _PER_1000 = "deaths per 1,000 live births"
 _AGES = {"neonatal": "in the first 28 days", "infant": "in the first year", "under5": "before age five"}
-_INFECTIONS = {"diarrhea": "diarrhea", "lri": "lower respiratory infection", "measles": "measles"}
 
 _AGE_GROUP = Meaning(
     "The child's age: early_neonatal, to day 7; late_neonatal, to day 28; post_neonatal, to one year; or 1_to_4_years."
@@ -58,8 +58,8 @@ _SUMMARY = {
     **_gains("oral", "scaling up oral iron"),
     **_gains("antenatal", "IV iron in pregnancy, on top of oral iron,"),
     **{
-        f"baseline_{name}": Meaning(f"{text.removesuffix('.')}, with today's care.", unit)
-        for name, (text, unit, _) in (_AT_BIRTH | _MORTALITY).items()
+        f"baseline_{name}": meaning._replace(text=f"{meaning.text.removesuffix('.')}, with today's care.")
+        for name, meaning in (_AT_BIRTH | _MORTALITY).items()
     },
 }
 
@@ -76,8 +76,8 @@ _TABLES = {
         wasting=Meaning("The part of their time from day 28 with moderate or severe wasting.", SHARE),
         stunting=Meaning("The part of their time from day 28 with moderate or severe stunting.", SHARE),
         **{
-            name: Meaning(f"{text} It is blank for children who come from birth counts.", unit)
-            for name, (text, unit, _) in maternal.health("stillbirths", "depression_cases", "depression_ylds").items()
+            name: meaning._replace(text=f"{meaning.text} It is blank for children who come from birth counts.")
+            for name, meaning in maternal.health("stillbirths", "depression_cases", "depression_ylds").items()
         },
     ),
     "averted_by_age": table_of(
@@ -154,19 +154,17 @@ STRATA = {
 }
 
 
-def _of_the_mother() -> dict[str, Meaning]:
-    renamed = ("age_at_end", "died", "disorder", "depression")
-    return {
-        f"mother_{name}" if name in renamed else name: meaning
-        for name, meaning in maternal.LINE_LIST.columns.items()
-        if name not in ("outcome", "oral_course") and not name.endswith("_chance")
-    } | {"mother_depression": Meaning("Whether she has postpartum depression.")}
+_OF_THE_MOTHER = {
+    MOTHERS_RENAMED.get(name, name): meaning
+    for name, meaning in maternal.LINE_LIST.columns.items()
+    if name not in MOTHERS_LEFT_OUT
+} | {"mother_depression": Meaning("Whether she has postpartum depression.")}
 
 
 _LINE_LIST = table_of(
     "A row for each live birth in each scenario, with the mother's columns first. Children who come from birth counts "
     "have only baseline's rows and a few of those columns, and woman and pregnancy only number them.",
-    **_of_the_mother(),
+    **_OF_THE_MOTHER,
     birth_weight_grams=Meaning("The child's weight at birth.", "g"),
     relative_risk=Meaning("The child's relative risk of neonatal death, from weight and gestation.", "ratio"),
     wasting=Meaning("The child's wasting, which is fixed for life: none, mild, moderate or severe."),
@@ -175,11 +173,8 @@ _LINE_LIST = table_of(
     breastfeeding_discontinued=Meaning("Whether the child goes without breastfeeding from six months to two years."),
     age_at_exit=Meaning("The child's age at death, or else at the end of the follow-up.", "years"),
     cause_of_death=Meaning(f"{_CAUSE.text} It is blank for a child who survives."),
-    **{f"{name}_episodes": Meaning(f"Episodes of {words}.", "episodes") for name, words in _INFECTIONS.items()},
-    **{
-        f"{name}_years_ill": Meaning(f"The time spent ill with {words}.", "years")
-        for name, words in _INFECTIONS.items()
-    },
+    **{f"{each.name}_episodes": Meaning(f"Episodes of {each.words}.", "episodes") for each in INFECTIONS},
+    **{f"{each.name}_years_ill": Meaning(f"The time spent ill with {each.words}.", "years") for each in INFECTIONS},
 )
 
 MEANINGS = Meanings(_SUMMARY, _TABLES | STRATA | OF_DRAWS | OF_THE_CALENDAR, _LINE_LIST)

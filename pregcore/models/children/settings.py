@@ -4,18 +4,17 @@ from collections.abc import Iterator
 
 import param
 
-from pregcore.errors import listed
-from pregcore.inputs.location import WARNING
 from pregcore.inputs.measures import child
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.values import Values
+from pregcore.messages import Message, Named, Note, NoteKind, Part
 from pregcore.models.calendar import calendar_notes
 from pregcore.models.exchange import Needs
 from pregcore.models.maternal import settings as maternal
-from pregcore.models.maternal.settings import BIRTH_WEIGHT, EVIDENCE_OF, set_by_hand, usual
+from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT, IV_EFFECT, controls_of, evidence_of, set_by_hand, usual
 from pregcore.settings import Settings
 
-CHILD_MEASURES = ("girls_under_5", "boys_under_5", *(measure.name for measure in child.CHILDREN))
+CHILD_MEASURES = tuple(measure.name for measure in (Values.girls_under_5, Values.boys_under_5, *child.CHILDREN))
 DEPRESSION_MEASURES = tuple(measure.name for measure in child.DEPRESSION)
 MEASURES = (*maternal.MEASURES, *DEPRESSION_MEASURES, *CHILD_MEASURES)
 ASSUMPTIONS = (
@@ -29,11 +28,11 @@ ASSUMPTIONS = (
 
 STAYING = "Hemoglobin, care, birth weight and children's health and mortality"  # when rates are by year
 
-EVIDENCE = maternal.EVIDENCE | EVIDENCE_OF["target"]
+EVIDENCE = maternal.EVIDENCE | evidence_of(IV_BIRTH_WEIGHT)
 _LEAST_RISE = 1.0  # g/L; no trial could tell less from none
 
 CHILDHOOD = {
-    "iv_birth_weight": BIRTH_WEIGHT,
+    **controls_of(IV_BIRTH_WEIGHT),
     "follow_up_years": param.Number(
         5.0,
         bounds=(0.08, 5),
@@ -66,24 +65,36 @@ def needs(settings: Settings) -> Needs:
     return maternal.needs(settings, (*MEASURES, BIRTH_COUNTS) if settings.entry == "births" else MEASURES, EVIDENCE)
 
 
-def notes(settings: Settings, values: Values) -> tuple[str, ...]:
-    motherless = "These children have no mothers, so no intervention or maternal setting reaches them."
-    shortened = f"Deaths and DALYs are counted only to age {settings.follow_up_years:g}."
-    about_care = (*effect_notes(settings), *maternal.programme_notes(settings, values))
-    about_entry = about_care if settings.entry == "mothers" else (motherless,)
-    found = about_entry + calendar_notes(settings, staying=STAYING)
-    return (*found, shortened) if settings.follow_up_years < 5 else found
+def notes(settings: Settings, values: Values) -> tuple[str, ...]:  # TEMPORARY: Notes, once calendar_notes gives them
+    if settings.entry == "mothers":
+        found = [*effect_notes(settings), *maternal.programme_notes(settings, values)]
+    else:
+        text = "These children have no mothers, so no intervention or maternal setting reaches them."
+        found = [Note(NoteKind.METHOD, text, subject="entry")]
+    return (*found, *calendar_notes(settings, staying=STAYING), *_follow_up_notes(settings.follow_up_years))
 
 
-def effect_notes(settings: Settings) -> Iterator[str]:
-    effects, own = settings.effects, set_by_hand(settings.values())
+def effect_notes(settings: Settings) -> Iterator[Note]:
+    """Whose effects of IV iron the run starts from, and a warning if those that are set do not fit together."""
+    effects = settings.effects
+    rise, grams = usual(IV_EFFECT.name, effects), usual(IV_BIRTH_WEIGHT.name, effects)
     whose = "the concept model's product target, not a finding" if effects == "target" else "what trials found"
-    yield (
-        f"IV iron's effects start from {usual('iv_effect', effects):+g} g/L and {usual('iv_birth_weight', effects):+g} "
-        f"g at birth, which is {whose}." + (f" Set by hand instead: {listed(own)}." if own else "")
-    )
+    parts: list[Part] = [f"IV iron's effects start from {rise:+g} g/L and {grams:+g} g at birth, which is {whose}."]
+    if own := set_by_hand(settings.values()):
+        *others, last = map(Named, own)
+        parts += [" Set by hand instead: ", Message.joined(", ", others), " and " if others else "", last, "."]
+    yield Note(NoteKind.METHOD, *parts, subject="effects")
     if settings.iv_birth_weight > 0 and settings.iv_effect < _LEAST_RISE:
-        yield (
-            f"{WARNING}a dose is credited with {settings.iv_birth_weight:g} g more at birth while it raises "
-            f"hemoglobin by {settings.iv_effect:g} g/L. The model does not link the two, so children still gain."
+        yield Note.warning(
+            NoteKind.METHOD,
+            f"a dose is credited with {settings.iv_birth_weight:g} g more at birth while it raises "
+            f"hemoglobin by {settings.iv_effect:g} g/L. The model does not link the two, so children still gain.",
+            subject=IV_BIRTH_WEIGHT.name,
+        )
+
+
+def _follow_up_notes(last_age: float) -> Iterator[Note]:
+    if last_age < 5:
+        yield Note(
+            NoteKind.METHOD, f"Deaths and DALYs are counted only to age {last_age:g}.", subject="follow_up_years"
         )

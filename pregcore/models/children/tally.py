@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.inputs import lbwsg
-from pregcore.inputs.measures.child import INFECTIONS
+from pregcore.inputs.measures import Measure
+from pregcore.inputs.values import Values
 from pregcore.units import DAYS_PER_YEAR, Floats
 
 EDGES = np.array([0, 7, 28]) / DAYS_PER_YEAR  # of the early and late neonatal periods
@@ -20,7 +21,6 @@ GROUP_OF_BAND = np.array([0, 0, 1, 1])  # the inputs' age groups: post-neonatal,
 AGE_GROUPS = ("early_neonatal", "late_neonatal", "post_neonatal", "1_to_4_years")
 QUARTERS = np.r_[EDGES, np.arange(1, 21) / 4]  # the edges of the neonatal periods, then of quarter years
 RISKS = ("wasting", "stunting")
-NAMED_CAUSES = (*INFECTIONS, "malnutrition")  # those that have an input of deaths, in the order of Cause
 
 LOW_GRAMS = 2500
 TMREL_WEEKS, TMREL_GRAMS = 38, 3500  # a newborn who reaches both has no excess risk
@@ -43,6 +43,17 @@ WEIGHT_BANDS = np.arange(0, 4501.0, lbwsg.BAND_GRAMS)
 LIGHT_EDGE, HEAVY_EDGE = 5, 7  # 2,500 and 3,500 g
 FURTHEST_PULL_GRAMS = 250.0
 
+# A child's row in the line list starts with her mother's columns, but for these changes.
+MOTHERS_RENAMED = {name: f"mother_{name}" for name in ("age_at_end", "died", "disorder", "depression")}
+MOTHERS_LEFT_OUT = (
+    "outcome",
+    "oral_course",
+    "death_chance",
+    "disorder_chance",
+    "hemorrhage_chance",
+    "stillbirth_chance",
+)
+
 
 class Cause(IntEnum):
     """The first three are infections."""
@@ -53,6 +64,59 @@ class Cause(IntEnum):
     MALNUTRITION = 3
     OTHER = 4
     NEONATAL = 5
+
+
+class Infection(NamedTuple):
+    """The inputs that describe one infection."""
+
+    name: str  # in tables
+    words: str  # in sentences
+    incidence: Measure
+    deaths: Measure
+    days: Measure
+    disability_weight: Measure
+    wasting_rr: Measure
+    stunting_rr: Measure
+    breastfeeding_rr: Measure | None
+
+
+INFECTIONS = (  # in the order of Cause
+    Infection(
+        "diarrhea",
+        "diarrhea",
+        Values.diarrhea_incidence,
+        Values.diarrhea_deaths,
+        Values.diarrhea_days,
+        Values.diarrhea_weight,
+        Values.wasting_diarrhea_rr,
+        Values.stunting_diarrhea_rr,
+        Values.breastfeeding_diarrhea_rr,
+    ),
+    Infection(
+        "lri",
+        "lower respiratory infection",
+        Values.lri_incidence,
+        Values.lri_deaths,
+        Values.lri_days,
+        Values.lri_weight,
+        Values.wasting_lri_rr,
+        Values.stunting_lri_rr,
+        Values.breastfeeding_lri_rr,
+    ),
+    Infection(
+        "measles",
+        "measles",
+        Values.measles_incidence,
+        Values.measles_deaths,
+        Values.measles_days,
+        Values.measles_weight,
+        Values.wasting_measles_rr,
+        Values.stunting_measles_rr,
+        breastfeeding_rr=None,
+    ),
+)
+DEATHS_BY_CAUSE = (*(each.deaths for each in INFECTIONS), Values.malnutrition_deaths)  # in the order of Cause
+MORTALITY_BY_AGE = (Values.neonatal_mortality, Values.infant_mortality, Values.under5_mortality)  # cumulative
 
 
 class Feeding(IntEnum):

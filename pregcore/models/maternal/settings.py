@@ -1,7 +1,7 @@
 """The inputs, settings and assumptions of the mothers in IV iron and in Children."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import param
@@ -10,9 +10,9 @@ from pregcore.errors import InputError
 from pregcore.inputs.evidence import ASSUMED_INTERVAL, USERS_OWN, Evidence
 from pregcore.inputs.figure import Figure, Status
 from pregcore.inputs.file import YEARS
-from pregcore.inputs.measures import MEASURES as ALL_MEASURES
 from pregcore.inputs.measures import Distribution, maternal
 from pregcore.inputs.values import Values
+from pregcore.messages import Advice, Named, Note, NoteKind
 from pregcore.models.calendar import later_years, start_year, years_to_scale_up
 from pregcore.models.exchange import Needs
 from pregcore.models.maternal.definitions import UPTAKE
@@ -21,77 +21,94 @@ from pregcore.setting_kinds import FollowingNumber, FollowingSwitch, FollowingYe
 from pregcore.settings import Settings
 
 MEASURES = (*women.MEASURES, *(measure.name for measure in maternal.MEASURES))
-ASSUMPTIONS = (
-    "Care ends with the run. A pregnancy that has had care by then is followed until six weeks after it ends.",
-    "All anemia responds to iron, whatever its cause, which probably overstates the benefit.",
+SHARED_ASSUMPTIONS = (  # those that matter to children too
     "Hemoglobin's links to death, disorders, hemorrhage and stillbirth are taken as causal and as reversible.",
     "Access to each kind of care is lifelong, and unrelated to her health. A region has no variation within it.",
     "Iron's effects and a hemorrhage's end six weeks after the pregnancy. Stillbirths carry no DALYs.",
     *women.ASSUMPTIONS,
 )
+ASSUMPTIONS = (
+    "Care ends with the run. A pregnancy that has had care by then is followed until six weeks after it ends.",
+    "All anemia responds to iron, whatever its cause, which probably overstates the benefit.",
+    *SHARED_ASSUMPTIONS,
+)
 
 _HIGHEST_G_DL = 20
 _LONGEST_WAIT_YEARS = 50
-_PUBLISHED, _LOGNORMAL = Status.PUBLISHED, Distribution.LOGNORMAL
-
-_AIM = f"The concept model's product target: an aim, not a finding; {ASSUMED_INTERVAL}, as wide as the trials'"
-_POOLED = (
+_TARGET = f"The concept model's product target: an aim, not a finding; {ASSUMED_INTERVAL}, as wide as the trials'"
+_TRIALS = (
     "Against oral iron, pooled from REVAMP (Lancet 2023), REVAMP-TT (Nature Medicine 2025) and older trials "
     "(PMID 30121943 and 31441077); not a systematic review"
 )
-
-EVIDENCE_OF = {
-    "target": {
-        "iv_effect": Evidence("iv_effect", "g/L", Status.ASSUMED, _AIM, (19.1, 26.9), value=23.0),
-        "iv_birth_weight": Evidence("iv_birth_weight", "grams", Status.ASSUMED, _AIM, (11.5, 88.5), value=50.0),
-    },
-    "trials": {
-        "iv_effect": Evidence("iv_effect", "g/L", Status.DERIVED, _POOLED, (1.4, 9.2), value=5.3),
-        "iv_birth_weight": Evidence("iv_birth_weight", "grams", Status.DERIVED, _POOLED, (-9, 68), value=30.0),
-    },
+_COVERAGES = {  # the measures that a setting of the same name can replace, with its label and whom it counts
+    Values.antenatal_care: ("Antenatal care coverage", "pregnant women who have antenatal care"),
+    Values.skilled_birth_attendance: ("Skilled birth attendance", "births that have a skilled attendant"),
+    Values.ifa_coverage: ("Today's IFA coverage", "pregnant women who take iron and folic acid (IFA) today"),
 }
-FOLLOWERS = ("iv_effect", "flat_iv_effect", "iv_birth_weight")  # the settings that `effects` chooses
+
+_Estimate = tuple[float, float, float]  # a value, and the ends of its 95% interval
 
 
-def usual(name: str, effects: str) -> Any:
-    """The value that `effects` gives one of FOLLOWERS. Trials compare two arms' means, so their effect is flat."""
-    return effects == "trials" if name == "flat_iv_effect" else EVIDENCE_OF[effects][name].value
+class SourcedSetting(NamedTuple):
+    """A setting that is also an input: it has a source, and varies between draws. Models read it by `values.of`."""
+
+    evidence: Evidence
+    control: param.Number
+    from_trials: Evidence | None = None  # takes the place of `evidence` when `effects` is "trials"
+
+    @property
+    def name(self) -> str:
+        return self.evidence.name
 
 
-def set_by_hand(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of FOLLOWERS that differ from what `effects` would make them."""
-    return {name: settings[name] for name in FOLLOWERS if settings[name] != usual(name, settings["effects"])}
+def controls_of(*settings: SourcedSetting) -> dict[str, param.Number]:
+    return {each.name: each.control for each in settings}
 
 
-def _following(name: str) -> Callable[[Settings], Any]:
-    return lambda settings: usual(name, settings.effects)
+def evidence_of(*settings: SourcedSetting) -> dict[str, Evidence]:
+    return {each.name: each.evidence for each in settings}
 
 
-EFFECTS = {
-    "effects": param.Selector(
-        default="target",
-        objects=list(EVIDENCE_OF),
-        label="IV iron's effects",
-        doc="The concept model's product target of +23 g/L and +50 g, or the +5.3 g/L and +30 g that trials found "
-        "against oral iron. An effect that you set yourself wins.",
-    ),
-    "iv_effect": FollowingNumber(
-        _following("iv_effect"),
-        bounds=(-50, 100),
-        softbounds=(0, 40),
-        step=0.1,
-        metadata={"unit": "g/L"},
-        label="IV iron's effect, g/L",
-        doc="The typical rise in hemoglobin from a dose. Unless it is set, the target's 23 or the trials' 5.3.",
-    ),
-    "flat_iv_effect": FollowingSwitch(
-        _following("flat_iv_effect"),
-        label="Same effect for all",
-        doc="Every dose raises hemoglobin equally. Unless it is set, that is so for the trials' effect alone.",
-    ),
-}
-BIRTH_WEIGHT = FollowingNumber(
-    _following("iv_birth_weight"),
+def slider(
+    default: float, highest: float, shown: tuple[float, float], step: float, label: str, doc: str, unit: str = ""
+) -> Any:
+    """A number from 0 to `highest`, whose slider covers `shown`."""
+    label = f"{label}, {unit}" if unit else label
+    return param.Number(
+        float(default), bounds=(0, highest), softbounds=shown, step=step, label=label, doc=doc, metadata={"unit": unit}
+    )
+
+
+def _relative_risk(name: str, estimate: _Estimate, source: str, **control: Any) -> SourcedSetting:
+    evidence = Evidence(name, "ratio", Status.PUBLISHED, source, estimate[1:], Distribution.LOGNORMAL)
+    return SourcedSetting(evidence, param.Number(estimate[0], **control))
+
+
+def _effect_of_dose(name: str, unit: str, target: _Estimate, trials: _Estimate, **control: Any) -> SourcedSetting:
+    return SourcedSetting(
+        Evidence(name, unit, Status.ASSUMED, _TARGET, target[1:], value=target[0]),
+        FollowingNumber(lambda settings: usual(name, settings.effects), **control),
+        Evidence(name, unit, Status.DERIVED, _TRIALS, trials[1:], value=trials[0]),
+    )
+
+
+IV_EFFECT = _effect_of_dose(
+    "iv_effect",
+    "g/L",
+    target=(23.0, 19.1, 26.9),
+    trials=(5.3, 1.4, 9.2),
+    bounds=(-50, 100),
+    softbounds=(0, 40),
+    step=0.1,
+    metadata={"unit": "g/L"},
+    label="IV iron's effect, g/L",
+    doc="The typical rise in hemoglobin from a dose. Unless it is set, the target's 23 or the trials' 5.3.",
+)
+IV_BIRTH_WEIGHT = _effect_of_dose(
+    "iv_birth_weight",
+    "grams",
+    target=(50.0, 11.5, 88.5),
+    trials=(30.0, -9, 68),
     bounds=(-500, 500),
     softbounds=(0, 150),
     step=5,
@@ -99,41 +116,62 @@ BIRTH_WEIGHT = FollowingNumber(
     label="IV iron's effect on birth weight, g",
     doc="What a dose in pregnancy adds to the baby's weight. Unless it is set, the target's 50 or the trials' 30.",
 )
+ORAL_EFFECT = SourcedSetting(
+    Evidence("oral_effect", "g/L", Status.PUBLISHED, "Oh 2020", (4.08, 11.52)),
+    slider(7.8, 50, (0, 15), 0.1, "Oral iron's effect", "The rise in hemoglobin from any oral regimen.", "g/L"),
+)
+DISORDERS_RR = _relative_risk(
+    "disorders_rr",
+    (1.25, 1.09, 1.43),
+    "IHME GBD 2019",
+    bounds=(0.5, 3),
+    softbounds=(1, 1.6),
+    step=0.01,
+    label="Risk of death and disorders, per 10 g/L",
+    doc="How many times likelier maternal death and disorders are for each 10 g/L of hemoglobin below 120.",
+)
+HEMORRHAGE_RR = _relative_risk(
+    "hemorrhage_rr",
+    (3.54, 1.2, 10.4),
+    "Omotayo 2021",
+    bounds=(0.5, 50),
+    softbounds=(1, 10),
+    step=0.02,
+    label="Risk of hemorrhage, below 70 g/L",
+    doc="How many times likelier hemorrhage is with severe anemia.",
+)
+STILLBIRTH_RR = _relative_risk(
+    "stillbirth_rr",
+    (3.87, 1.88, 8.06),
+    "Young 2019",
+    bounds=(0.5, 50),
+    softbounds=(1, 10),
+    step=0.01,
+    label="Risk of stillbirth, below 70 g/L",
+    doc="How many times likelier a stillbirth is with severe anemia.",
+)
 
-
-def slider(
-    default: float, highest: float, shown: tuple[float, float], step: float, label: str, doc: str, unit: str = ""
-) -> Any:
-    label = f"{label}, {unit}" if unit else label
-    return param.Number(
-        float(default), bounds=(0, highest), softbounds=shown, step=step, label=label, doc=doc, metadata={"unit": unit}
-    )
-
-
-def _relative_risk(default: float, highest: float, shown: float, step: float, label: str, doc: str) -> Any:
-    return param.Number(default, bounds=(0.5, highest), softbounds=(1, shown), step=step, label=label, doc=doc)
-
-
-def _coverage(label: str, whom: str) -> Any:
-    doc = f"The share of {whom}. Unless it is set, it is the location's own figure."
-    return param.Number(None, bounds=(0, 1), label=label, doc=doc)
-
-
-EVIDENCE = {
-    "iv_effect": EVIDENCE_OF["target"]["iv_effect"],
-    "oral_effect": Evidence("oral_effect", "g/L", _PUBLISHED, "Oh 2020", (4.08, 11.52)),
-    "disorders_rr": Evidence("disorders_rr", "ratio", _PUBLISHED, "IHME GBD 2019", (1.09, 1.43), _LOGNORMAL),
-    "hemorrhage_rr": Evidence("hemorrhage_rr", "ratio", _PUBLISHED, "Omotayo 2021", (1.2, 10.4), _LOGNORMAL),
-    "stillbirth_rr": Evidence("stillbirth_rr", "ratio", _PUBLISHED, "Young 2019", (1.88, 8.06), _LOGNORMAL),
+EVIDENCE = evidence_of(IV_EFFECT, ORAL_EFFECT, DISORDERS_RR, HEMORRHAGE_RR, STILLBIRTH_RR)
+EVIDENCE_OF = {  # by the value of `effects`
+    "target": evidence_of(IV_EFFECT, IV_BIRTH_WEIGHT),
+    "trials": {each.name: each.from_trials or each.evidence for each in (IV_EFFECT, IV_BIRTH_WEIGHT)},
 }
+_FLAT = "flat_iv_effect"
+FOLLOWERS = (IV_EFFECT.name, _FLAT, IV_BIRTH_WEIGHT.name)  # the settings whose defaults `effects` chooses
 
 CARE = {
     "target_coverage": slider(
         0.8, 1, (0, 1), 0.05, "Target coverage", "The share of women in care whom the scale-up reaches."
     ),
-    "antenatal_care": _coverage("Antenatal care coverage", "pregnant women who have antenatal care"),
-    "skilled_birth_attendance": _coverage("Skilled birth attendance", "births that have a skilled attendant"),
-    "ifa_coverage": _coverage("Today's IFA coverage", "pregnant women who take iron and folic acid (IFA) today"),
+    **{
+        measure.name: param.Number(
+            None,
+            bounds=(0, 1),
+            label=label,
+            doc=f"The share of {whom}. Unless it is set, it is the location's own figure.",
+        )
+        for measure, (label, whom) in _COVERAGES.items()
+    },
     "keep_ifa": param.Boolean(
         False,
         label="Keep IFA for women not reached",
@@ -159,34 +197,20 @@ CARE = {
         doc="Coverage reaches its target at once, or along IHME's curve over four years (gradual).",
     ),
     "iv_threshold": slider(100, 200, (70, 130), 1, "Eligible below", "IV iron is for hemoglobin below this.", "g/L"),
-    **EFFECTS,
-    "oral_effect": slider(
-        7.8, 50, (0, 15), 0.1, "Oral iron's effect", "The rise in hemoglobin from any oral regimen.", "g/L"
+    "effects": param.Selector(
+        default="target",
+        objects=list(EVIDENCE_OF),
+        label="IV iron's effects",
+        doc="The concept model's product target of +23 g/L and +50 g, or the +5.3 g/L and +30 g that trials found "
+        "against oral iron. An effect that you set yourself wins.",
     ),
-    "disorders_rr": _relative_risk(
-        1.25,
-        3,
-        1.6,
-        0.01,
-        "Risk of death and disorders, per 10 g/L",
-        "How many times likelier maternal death and disorders are for each 10 g/L of hemoglobin below 120.",
+    **controls_of(IV_EFFECT),
+    _FLAT: FollowingSwitch(
+        lambda settings: usual(_FLAT, settings.effects),
+        label="Same effect for all",
+        doc="Every dose raises hemoglobin equally. Unless it is set, that is so for the trials' effect alone.",
     ),
-    "hemorrhage_rr": _relative_risk(
-        3.54,
-        50,
-        10,
-        0.02,
-        "Risk of hemorrhage, below 70 g/L",
-        "How many times likelier hemorrhage is with severe anemia.",
-    ),
-    "stillbirth_rr": _relative_risk(
-        3.87,
-        50,
-        10,
-        0.01,
-        "Risk of stillbirth, below 70 g/L",
-        "How many times likelier a stillbirth is with severe anemia.",
-    ),
+    **controls_of(ORAL_EFFECT, DISORDERS_RR, HEMORRHAGE_RR, STILLBIRTH_RR),
     "discount_rate": slider(
         0,
         0.2,
@@ -209,13 +233,23 @@ CARE = {
 }
 
 
+def usual(name: str, effects: str) -> Any:
+    """The default that `effects` gives one of FOLLOWERS. Trials compare two arms' means, so their effect is flat."""
+    return effects == "trials" if name == _FLAT else EVIDENCE_OF[effects][name].value
+
+
+def set_by_hand(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of FOLLOWERS that differ from the defaults that `effects` gives them."""
+    return {name: settings[name] for name in FOLLOWERS if settings[name] != usual(name, settings["effects"])}
+
+
 def needs(settings: Settings, measures: tuple[str, ...], evidence: Mapping[str, Evidence]) -> Needs:
     """Settings that have evidence are inputs too, and a coverage that is set replaces the location's."""
     chosen = {name: EVIDENCE_OF[settings.effects].get(name, each) for name, each in evidence.items()}
     own = {name: each.figure(settings.declaration(name), getattr(settings, name)) for name, each in chosen.items()}
-    for name in ("antenatal_care", "skilled_birth_attendance", "ifa_coverage"):
-        if (coverage := getattr(settings, name)) is not None:
-            own[name] = Figure.of(ALL_MEASURES[name], np.array([coverage]), Status.ASSUMED, USERS_OWN)
+    for measure in _COVERAGES:
+        if (coverage := getattr(settings, measure.name)) is not None:
+            own[measure.name] = Figure.of(measure, np.array([coverage]), Status.ASSUMED, USERS_OWN)
     return Needs(
         tuple(name for name in measures if name not in own),
         own,
@@ -224,26 +258,33 @@ def needs(settings: Settings, measures: tuple[str, ...], evidence: Mapping[str, 
     )
 
 
-def programme_notes(settings: Settings, values: Values) -> tuple[str, ...]:
-    notes = []
+def programme_notes(settings: Settings, values: Values) -> Iterator[Note]:
     today, reached = values.ifa_coverage.item(), settings.target_coverage * values.antenatal_care.item()
     if reached < today and not settings.keep_ifa:
-        notes.append(
+        yield Note(
+            NoteKind.METHOD,
             f"The oral scenario lowers iron coverage from {today:.0%} to {reached:.0%}, and so do the IV scenarios "
-            "built on it. Raise the target coverage, or keep IFA for women not reached."
+            "built on it. Raise the target coverage, or keep IFA for women not reached.",
+            subject="target_coverage",
         )
     if years_to_scale_up(settings) >= settings.years:
-        notes.append(f"The run ends before the scale-up in {settings.scale_up_year}, so the scenarios do not differ.")
-    return tuple(notes)
+        yield Note(
+            NoteKind.METHOD,
+            f"The run ends before the scale-up in {settings.scale_up_year}, so the scenarios do not differ.",
+            subject="scale_up_year",
+        )
 
 
 def require_workable(settings: Settings) -> None:
+    """Refuse settings that are each within bounds, but cannot work or are plainly in the wrong unit."""
     if settings.strata and settings.method == "formulas":
-        raise InputError("The full strata need a simulation. Turn strata off, or set method to simulation.")
+        without, simulated = Advice("strata", False), Advice("method", "simulation")
+        raise InputError("The full strata need a simulation. ", without, ", or ", simulated, ".")
     if years_to_scale_up(settings) < 0:
         start, year = start_year(settings), settings.scale_up_year
-        raise InputError(f"scale_up_year must be {start} or later, as the run starts then, not {year}.")
+        raise InputError(Named("scale_up_year"), f" must be {start} or later, as the run starts then, not {year}.")
     if 0 < (threshold := settings.iv_threshold) <= _HIGHEST_G_DL:
         raise InputError(
-            f"iv_threshold is {threshold:g} g/L, which no one is below. Do you mean g/dL? Then give {10 * threshold:g}."
+            Named("iv_threshold"),
+            f" is {threshold:g} g/L, which no one is below. Do you mean g/dL? Then give {10 * threshold:g}.",
         )

@@ -5,7 +5,15 @@ import math
 import numpy as np
 
 from pregcore.models.calendar import calendar_years, start_year, years_to_scale_up
-from pregcore.models.maternal.definitions import ANEMIA_SEVERITIES, SCENARIOS, Hemorrhage, Regimen, Scenario
+from pregcore.models.maternal.definitions import (
+    ANEMIA_SEVERITIES,
+    INCLUDES,
+    SCENARIOS,
+    Hemorrhage,
+    Iron,
+    Regimen,
+    Scenario,
+)
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, STRATA, Count, Tally, Time
 from pregcore.models.pregnancy.definitions import Outcome, State
 from pregcore.results.rounding import difference
@@ -312,12 +320,12 @@ def _regimens(settings: Settings, time: Floats, counts: Floats) -> Table:
 def _possible_rows(periods: int) -> tuple[Flags, Flags]:
     """The rows of coverage that each scenario can have; and those, by hemorrhage and State, that can hold time."""
     scenario, period, _, regimen, antenatal, postpartum, bled, state = np.indices(
-        (len(Scenario), periods, 1, *STRATA[:4], len(State)), sparse=True
+        (SCENARIOS, periods, 1, *STRATA[:4], len(State)), sparse=True
     )
     covered = (
-        ((scenario != Scenario.BASELINE) | (regimen <= Regimen.IFA))
-        & (np.isin(scenario, (Scenario.ANTENATAL, Scenario.BOTH)) | (antenatal == 0))
-        & ((scenario >= Scenario.POSTPARTUM) | (postpartum == 0))
+        (INCLUDES[scenario, Iron.ORAL] | (regimen <= Regimen.IFA))
+        & (INCLUDES[scenario, Iron.ANTENATAL_IV] | (antenatal == 0))
+        & (INCLUDES[scenario, Iron.POSTPARTUM_IV] | (postpartum == 0))
     )
     undelivered, untreated = (postpartum + bled == 0), (regimen + antenatal == 0)
     free = (state == State.NOT_PREGNANT) & undelivered & untreated & (period < periods - 1)

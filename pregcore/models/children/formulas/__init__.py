@@ -11,6 +11,7 @@ from pregcore.models.children.formulas.childhood import Growth, Illness
 from pregcore.models.children.tally import AGE_GROUPS, EDGES, Cause, Lives, Newborns, Quantity, Severity
 from pregcore.models.maternal.formulas import life_left, present_values
 from pregcore.models.maternal.formulas.timeline import period_edges
+from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
 from pregcore.models.maternal.tally import empty_tally
 from pregcore.models.pregnancy.formulas import Ends, pregnancy_ends
 from pregcore.settings import Settings
@@ -69,7 +70,7 @@ class Childhoods:
 
 def calculate(settings: Settings, values: Values, births: Floats | None) -> Newborns:
     """`births` are the mothers', by scenario, period and class. Without them, children come from live-birth counts."""
-    ends, iv_grams = pregnancy_ends(settings, values), values["iv_birth_weight"]
+    ends, iv_grams = pregnancy_ends(settings, values), values.of(IV_BIRTH_WEIGHT)
     childhoods = Childhoods(settings, batch_of([values]), [ends])
     weights = childhoods.weights
     return Newborns(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.inputs import lbwsg
-from pregcore.inputs.values import Batch, Values
+from pregcore.inputs.values import Batch
 from pregcore.models.children.tally import (
     FURTHEST_PULL_GRAMS,
     GRAM_NODES,
@@ -34,7 +34,6 @@ ROWS, _ROW_OF_CELL = np.unique(np.column_stack([lbwsg.WEEKS_START, lbwsg.WEEKS_E
 _BAND_OF_CELL = np.searchsorted(WEIGHT_BANDS, lbwsg.GRAMS_START)
 
 _RUNS_TOGETHER = 6  # more would not fit in a processor's cache
-_MEASURES = ("lbwsg_rr", "neonatal_mortality", "early_neonatal_share", "lbwsg_affected_share")
 _ACROSS = np.array([[0.106], [0.394], [0.606], [0.894]])  # Gauss's points in each half of a row
 _WEEKS = (1 - _ACROSS) * ROWS[:, 0] + _ACROSS * ROWS[:, 1]  # by point and row
 _EDGES = np.concatenate([[-5000], np.arange(0, 4501, 25), [10_000]])  # of shifted weight; risk is flat beyond 0–4,500
@@ -82,9 +81,9 @@ def birth_weights(values: Batch, cells: Floats) -> Weights:
     births = np.zeros((len(cells), 2, len(ROWS), len(WEIGHT_BANDS) - 1))
     births[..., _ROW_OF_CELL, _BAND_OF_CELL] = cells
     categories, on_ifa = _categories(values), values.ifa_coverage.T
-    maternal = _after_zero([values[f"{name}_grams"] for name in ("low_hemoglobin", "low_bmi", "both_low")])
+    maternal = _after_zero([values.low_hemoglobin_grams, values.low_bmi_grams, values.both_low_grams])
     maternal -= (maternal * categories).sum(axis=1, keepdims=True)
-    oral = _after_zero([values[f"{name}_grams"] for name in ("ifa", "mms", "bep")]).cumsum(axis=1)
+    oral = _after_zero([values.ifa_grams, values.mms_grams, values.bep_grams]).cumsum(axis=1)
     oral -= on_ifa * values.ifa_grams.T
     today = categories[:, :, None] * np.stack([1 - on_ifa, on_ifa], axis=-1)
     edges = _drawn_in(births.sum(axis=(1, 2)), maternal[:, :, None] + oral[:, None, :2], today)
@@ -127,12 +126,7 @@ class Survival:
         runs, today = len(weights.oral), weights.births @ _today_by_band(weights)[:, None]
         sexes = 1 if abs(today[:, 0] - today[:, 1]).max() < 1e-14 else 2  # where they are alike, one stands for both
         parts = [slice(first, first + _RUNS_TOGETHER) for first in range(0, runs, _RUNS_TOGETHER)]
-        survival = np.concatenate(
-            [
-                _by_weight(Batch({name: values[name].T[part] for name in _MEASURES}), today[part, :sexes])
-                for part in parts
-            ]
-        )
+        survival = np.concatenate([_by_weight(values, part, today[part, :sexes]) for part in parts])
 
         # The mean over a slab is a difference in the running integral over weight.
         running = np.zeros((2, runs, 2, len(weights.edges[0]) - 1, len(_EDGES)))  # by day, run, Sex and band
@@ -167,13 +161,13 @@ def _today_by_band(weights: Weights) -> Floats:
     return np.diff(-np.diff(ramps, axis=1) / np.diff(weights.edges)[..., None]).clip(0)
 
 
-def _by_weight(values: Values, today: Floats) -> Floats:
+def _by_weight(values: Batch, part: slice, today: Floats) -> Floats:
     """Survival by run, day (7 or 28), Sex, row of gestation and shifted weight. `today` are the births in each."""
     runs, sexes = today.shape[:2]
-    at_nodes = _BETWEEN_WEEKS.reshape(-1, len(WEEK_NODES)) @ np.log(values.lbwsg_rr)[:, NEAREST_CELL]
+    at_nodes = _BETWEEN_WEEKS.reshape(-1, len(WEEK_NODES)) @ np.log(values.lbwsg_rr.T[part])[:, NEAREST_CELL]
     risk = np.exp((at_nodes @ _BETWEEN_GRAMS.T).reshape(runs, -1) * _HAS_EXCESS.ravel())
-    deaths, affected = values.neonatal_mortality, values.lbwsg_affected_share[..., None, None]
-    alive = 1 - np.hstack([deaths * values.early_neonatal_share, deaths])[:, None, :, None]
+    deaths, affected = values.neonatal_mortality.T[part], values.lbwsg_affected_share.T[part, :, None, None]
+    alive = 1 - np.hstack([deaths * values.early_neonatal_share.T[part], deaths])[:, None, :, None]
     spared = _spared(risk.reshape(runs, 1, 1, len(_WEEKS), -1), today.reshape(runs, sexes, -1, 1), alive**affected)
     return (spared * alive ** (1 - affected)).reshape(runs, sexes, 2, len(ROWS), -1).swapaxes(1, 2)
 

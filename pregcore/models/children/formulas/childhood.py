@@ -8,10 +8,20 @@ from numpy.polynomial import chebyshev
 from scipy.special import ndtr, ndtri
 
 from pregcore.errors import InputError
-from pregcore.inputs.measures.child import CHILD_MORTALITY, INFECTIONS
 from pregcore.inputs.values import Batch
 from pregcore.models.children.formulas.birth_weight import Weights
-from pregcore.models.children.tally import BAND_EDGES, GROUP_OF_BAND, NAMED_CAUSES, RISKS, Cause, Quantity, Severity
+from pregcore.models.children.tally import (
+    BAND_EDGES,
+    DEATHS_BY_CAUSE,
+    GROUP_OF_BAND,
+    INFECTIONS,
+    MORTALITY_BY_AGE,
+    RISKS,
+    Cause,
+    Infection,
+    Quantity,
+    Severity,
+)
 from pregcore.models.maternal.formulas import life_left
 from pregcore.settings import Settings
 from pregcore.units import DAYS_PER_YEAR, Floats, ratio
@@ -27,7 +37,7 @@ _WASTED = (np.arange(len(Severity)) >= Severity.MODERATE)[:, None, None, None]
 
 def input_shares(values: Batch) -> Floats:
     """The shares who are at least mild, at least moderate, and severe: by risk, those three, and run."""
-    wasting, severe, stunting = (values[name][0] for name in ("wasting", "severe_wasting", "stunting"))
+    wasting, severe, stunting = values.wasting[0], values.severe_wasting[0], values.stunting[0]
     if (too_many := severe > wasting).any():
         part, whole = severe[too_many][0], wasting[too_many][0]
         raise InputError(f"severe_wasting ({part:.1%}) exceeds wasting ({whole:.1%}), which includes it.")
@@ -59,11 +69,11 @@ class Growth:
         self._today = np.einsum("nxcs,nxcsk->kn", today * sexes[..., None, None], self._at_nodes)
         self.survivors_today = self._today.sum(axis=0)
 
-        spearman = np.concatenate([values[f"{risk}_correlation"] for risk in RISKS])
+        spearman = np.concatenate([values.wasting_correlation, values.stunting_correlation])
         correlation = (2 * np.sin(np.pi / 6 * spearman))[:, None, None]
         self._own = np.sqrt(1 - correlation**2)  # by risk, and then as the next
         self._from_weight = correlation * _WIDEST * _NODES[:, None]  # by risk, severity, node and run
-        self._per_gram = np.concatenate([values[f"{risk}_per_gram"] for risk in RISKS])
+        self._per_gram = np.concatenate([values.wasting_per_gram, values.stunting_per_gram])
 
     def today(self, at_least: Floats) -> Floats:
         """Survivors to day 28 per baseline birth, by wasting, stunting and run. `at_least` is like `input_shares`."""
@@ -118,7 +128,8 @@ class Illness:
     def __init__(self, values: Batch) -> None:
         self._values, self._feeding = values, _feeding_shares(values)
         self._relative = np.array([_relative_risks(values, infection) for infection in INFECTIONS])
-        self._length = _of_infections(values, "days") / DAYS_PER_YEAR
+        self._length = np.array([values.of(each.days) for each in INFECTIONS])[:, None, None, None] / DAYS_PER_YEAR
+        self._weights = np.array([values.of(each.disability_weight) for each in INFECTIONS])[:, None, None, None]
 
     def calibrate(self, growth: Growth) -> tuple[Rates, Floats]:
         """Solve for the rates, and for the shares at day 28 who are at least mild, moderate and severe.
@@ -126,8 +137,8 @@ class Illness:
         A run is left as it is once it has settled, so that it does not depend on the others in its batch.
         """
         values, wanted = self._values, input_shares(self._values)
-        deaths, incidence = _deaths_after_day_28(values), np.array([values[f"{name}_incidence"] for name in INFECTIONS])
-        per_under_5_year = np.array([values[f"{cause}_deaths"] for cause in NAMED_CAUSES]) * deaths / deaths.sum(axis=0)
+        deaths, incidence = _deaths_after_day_28(values), np.array([values.of(each.incidence) for each in INFECTIONS])
+        per_under_5_year = np.array([values.of(each) for each in DEATHS_BY_CAUSE]) * deaths / deaths.sum(axis=0)
         rates, shares = Rates(incidence / 10, 0 * incidence, 0 * deaths, deaths / [[1], [4]]), wanted
         moving = np.ones(deaths.shape[-1], dtype=bool)
         for _ in range(500):
@@ -153,9 +164,9 @@ class Illness:
             if rates.onset.max() > 1e6:  # more episodes are asked for than a child can have
                 break
             shares = np.where(moving, np.minimum.accumulate(np.minimum(shares * more_children, 1), axis=1), shares)
-        worst = list(INFECTIONS)[abs(more_onsets - 1).max(axis=(1, 2)).argmax()]
+        worst = INFECTIONS[abs(more_onsets - 1).max(axis=(1, 2)).argmax()]
         raise InputError(
-            f"The model cannot match these child inputs together. It is furthest from matching {worst}_incidence."
+            f"The model cannot match these child inputs together. It is furthest from matching {worst.incidence.name}."
         )
 
     def outcomes(self, settings: Settings, rates: Rates) -> tuple[Floats, Floats]:
@@ -165,7 +176,7 @@ class Illness:
         present_years, present_episodes = self._follow(rates, lengths, force) if force else (years, episodes)
         ill = np.concatenate([episodes * self._length, [years * _WASTED]])
         alone = np.minimum(ratio(ill, years, empty=0), 1)
-        alone[:-1] *= _of_infections(self._values, "weight")
+        alone[:-1] *= self._weights
         alone[-1, :, Severity.MODERATE :] *= self._values.malnutrition_weights[:, None, None]
         together = ratio(1 - (1 - alone).prod(axis=0), alone.sum(axis=0), empty=0)  # weights combine by multiplying
         life = life_left(settings, self._values, BAND_EDGES[:-1] + lengths / 2)[:, None, None, None]
@@ -214,10 +225,6 @@ class Illness:
         return np.concatenate([episodes * _by_band(rates.fatality), steady])
 
 
-def _of_infections(values: Batch, what: str) -> Floats:
-    return np.array([values[f"{infection}_{what}"] for infection in INFECTIONS])[:, None, None, None]
-
-
 def _by_band(by_group: Floats) -> Floats:
     return by_group.take(GROUP_OF_BAND, axis=-2)[..., None, None, None, :]
 
@@ -227,15 +234,16 @@ def _at_start(through_band: Floats, combine: np.ufunc = np.multiply) -> Floats:
     return np.array([*accumulate(through_band[:-1], combine, initial=np.ones_like(through_band[0]))])
 
 
-def _relative_risks(values: Batch, infection: str) -> Floats:
+def _relative_risks(values: Batch, infection: Infection) -> Floats:
     """The relative risk of the infection's onset, by band, wasting, stunting, feeding and run."""
     one = np.ones_like(values.wasting[0])
-    predominant, partial, none, discontinued = values.get(f"breastfeeding_{infection}_rr", [one] * 4)
+    by_feeding = values.of(infection.breastfeeding_rr) if infection.breastfeeding_rr else [one] * 4
+    predominant, partial, none, discontinued = by_feeding
     early, later = np.repeat([one, predominant, partial, none], 2, axis=0), np.array([one, discontinued] * 4)
     feeding = np.array([early, later, later, [one] * 8])
-    under_6_months, under_1, under_5 = ([one, *each] for each in values[f"stunting_{infection}_rr"].reshape(3, 3, -1))
+    under_6_months, under_1, under_5 = ([one, *each] for each in values.of(infection.stunting_rr).reshape(3, 3, -1))
     stunting = np.array([under_6_months, under_1, under_5, under_5])
-    wasting = np.array([one, *values[f"wasting_{infection}_rr"]])
+    wasting = np.array([one, *values.of(infection.wasting_rr)])
     return wasting[:, None, None] * stunting[:, None, :, None] * feeding[:, None, None]
 
 
@@ -251,23 +259,23 @@ def _feeding_shares(values: Batch) -> Floats:
 
 
 def _deaths_after_day_28(values: Batch) -> Floats:
-    """Deaths per live birth, in the rest of infancy and at ages 1–4."""
-    for earlier, later in pairwise(CHILD_MORTALITY):
-        if (values[later] <= values[earlier]).any():
-            raise InputError(f"{later} must be above {earlier}, which it includes.")
-    return np.concatenate([values[later] - values[earlier] for earlier, later in pairwise(CHILD_MORTALITY)])
+    """Deaths per live birth, in the rest of infancy and at ages 1–4: [age group, run]."""
+    for earlier, later in pairwise(MORTALITY_BY_AGE):
+        if (values.of(later) <= values.of(earlier)).any():
+            raise InputError(f"{later.name} must be above {earlier.name}, which it includes.")
+    return np.concatenate([values.of(later) - values.of(earlier) for earlier, later in pairwise(MORTALITY_BY_AGE)])
 
 
 def _require_possible(rates: Rates, by_cause: Floats, deaths: Floats) -> None:
     if (excess := (by_cause.sum(axis=(0, 1)) / deaths.sum(axis=0)).max()) > 1:
-        named = ", ".join(f"{cause}_deaths" for cause in NAMED_CAUSES)
+        named = ", ".join(each.name for each in DEATHS_BY_CAUSE)
         raise InputError(
             f"{named} together are {excess:.0%} of all deaths from day 28 to age five (under5_mortality less "
             "neonatal_mortality). They cannot exceed them."
         )
     impossible = (rates.fatality >= 1) | ((by_cause[:-1] > 0) & (rates.fatality == 0))
     if impossible.any():
-        infection = list(INFECTIONS)[impossible.any(axis=(1, 2)).argmax()]
-        raise InputError(f"{infection}_deaths exceed the episodes in {infection}_incidence.")
+        infection = INFECTIONS[impossible.any(axis=(1, 2)).argmax()]
+        raise InputError(f"{infection.deaths.name} exceed the episodes in {infection.incidence.name}.")
     if (by_cause[Cause.MALNUTRITION].any(axis=0) & ~rates.malnutrition.any(axis=0)).any():
         raise InputError("There are malnutrition_deaths but no wasting.")

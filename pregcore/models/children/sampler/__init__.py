@@ -1,5 +1,7 @@
 """Children by simulation. Births come from the mothers' sampler, and each counts for what its class can expect."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -26,9 +28,18 @@ from pregcore.models.children.sampler.childhood import (
     shifted,
 )
 from pregcore.models.children.sampler.line_lists import birth_list, children_of
-from pregcore.models.children.tally import BAND_EDGES, EDGES, QUARTERS, Cause, Lives, Newborns, Quantity
+from pregcore.models.children.tally import (
+    BAND_EDGES,
+    EDGES,
+    MOTHERS_LEFT_OUT,
+    MOTHERS_RENAMED,
+    QUARTERS,
+    Cause,
+    Lives,
+    Newborns,
+    Quantity,
+)
 from pregcore.models.maternal import sampler as mothers
-from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
 from pregcore.models.maternal.sampler import discount_factors, years_of_life_lost
 from pregcore.models.maternal.tally import empty_tally
 from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
@@ -36,10 +47,11 @@ from pregcore.settings import Settings
 from pregcore.units import Floats
 
 
-def simulate(settings: Settings, values: Values, births: Floats) -> Newborns:
+def simulate(settings: Settings, values: Values, births: Floats | None) -> Newborns:
+    """`births` are the mothers', as [scenario, period, class]. Without them, children come from live-birth counts."""
     model, burden = childhoods(values, settings.follow_up_years), (values.life_expectancy, settings.discount_rate)
     return Newborns(
-        births=births,
+        births=births_by_class(settings, values) if births is None else births,
         discount=discount_factors(settings),
         at_birth=at_birth(model.shifts, model.cell_shares),
         lives=lives(model, BAND_EDGES[2::2], *burden),  # to ages 1 and 5
@@ -50,28 +62,21 @@ def simulate(settings: Settings, values: Values, births: Floats) -> Newborns:
 
 
 def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
-    return list_children(settings, values, childhoods(values, settings.follow_up_years), FOLLOW_UP_YEARS, size)
-
-
-def list_children(
-    settings: Settings, values: Values, model: Childhoods, beyond_run_years: float, size: int
-) -> pd.DataFrame:
+    """A row for each live birth: the mother's columns, and then the child's life, drawn event by event."""
+    model = childhoods(values, settings.follow_up_years)
     if settings.entry == "births":
         births = birth_list(settings, values, model.shifts, _per_simulant_year(settings, values), size)
-        return children_of(births, model, settings.seed)
-    rows = mothers.line_list(settings, values, size, beyond_run_years)
-    births = rows[rows["outcome"] == "live_birth"].drop(
-        columns=["outcome", "oral_course", *rows.filter(like="_chance")]
-    )
-    hers = {name: f"mother_{name}" for name in ("age_at_end", "died", "disorder", "depression")}
-    return children_of(births.rename(columns=hers), model, settings.seed)
+    else:
+        rows = mothers.line_list(settings, values, size)
+        births = rows[rows["outcome"] == "live_birth"].drop(columns=[*MOTHERS_LEFT_OUT]).rename(columns=MOTHERS_RENAMED)
+    return children_of(births, model, settings.seed)
 
 
-def childhoods(values: Values, last_age: float, draw_in: bool = True) -> Childhoods:
-    """The model for these inputs. Without `draw_in`, shifts widen birth weight, as they did in release 0.1."""
+def childhoods(values: Values, last_age: float) -> Childhoods:
+    """The child model, scaled so that baseline children return the inputs."""
     rates, shifts = pregnancy_rates(values), weight_shifts(values, category_shares(values))
     sexes = np.array([1 - rates.male_share, rates.male_share])
-    shifts = drawn_in(shifts, sexes @ rates.lbwsg) if draw_in else shifts
+    shifts = drawn_in(shifts, sexes @ rates.lbwsg)
     surface = risk_surface(values.lbwsg_rr)
     neonatal = neonatal_outcomes(values, rates.lbwsg, shifts, surface)
     growth = growth_links(values, shifts, neonatal.survivors)
@@ -113,3 +118,6 @@ def births_by_class(settings: Settings, values: Values) -> Floats:
 def _per_simulant_year(settings: Settings, values: Values) -> Floats:
     """Live births a year for each child under five, by year and Sex."""
     return model_scale(1, (values.girls_under_5 + values.boys_under_5).item()) * live_births(settings, values)
+
+
+list_children: Any = None  # TEMPORARY: only so that models/upgrades.py imports; delete it with that import

@@ -24,6 +24,7 @@ from pregcore.models.children.tally import (
 )
 from pregcore.models.maternal.definitions import Regimen
 from pregcore.models.maternal.sampler.hemoglobin import low_bmi_shares, low_hemoglobin_share
+from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
 from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
 from pregcore.units import Floats, Ints, ratio
 
@@ -70,7 +71,7 @@ def weight_shifts(values: Values, categories: Floats) -> Shifts:
     oral = steps.cumsum() - covered * steps[Regimen.IFA]  # today's weights already include today's IFA
     return Shifts(
         maternal=maternal - categories @ maternal,
-        treatment=oral[:, None] + np.r_[0, values["iv_birth_weight"]],
+        treatment=oral[:, None] + np.r_[0, values.of(IV_BIRTH_WEIGHT)],
         baseline=np.outer(categories, [1 - covered, covered, 0, 0]),
     )
 

@@ -8,16 +8,18 @@ from scipy.special import ndtr, ndtri
 
 from pregcore.engine.compiling import compiled, kernel
 from pregcore.errors import InputError
-from pregcore.inputs.measures.child import CHILD_MORTALITY, INFECTIONS
 from pregcore.inputs.values import Values
 from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, SLABS, Neonatal, Shifts
 from pregcore.models.children.tally import (
     BAND_EDGES,
     BANDS,
+    DEATHS_BY_CAUSE,
     GROUP_OF_BAND,
-    NAMED_CAUSES,
+    INFECTIONS,
+    MORTALITY_BY_AGE,
     Cause,
     Feeding,
+    Infection,
     Quantity,
     Severity,
 )
@@ -39,7 +41,7 @@ class Growth(NamedTuple):
 
 def prevalences(values: Values) -> Floats:
     """The input shares of children, by risk and Severity."""
-    wasting, severe, stunting = (values[name].item() for name in ("wasting", "severe_wasting", "stunting"))
+    wasting, severe, stunting = values.wasting.item(), values.severe_wasting.item(), values.stunting.item()
     very_short = stunting * values.severe_share_of_stunting.item()
     worse = np.array(
         [
@@ -114,19 +116,20 @@ def unscaled_hazards(values: Values) -> Hazards:
         relative=np.array([_relative_risks(values, infection) for infection in INFECTIONS]),
         onset=empty,
         fatality=empty,
-        ending=np.array([DAYS_PER_YEAR / values[f"{infection}_days"].item() for infection in INFECTIONS]),
+        ending=np.array([DAYS_PER_YEAR / values.of(each.days).item() for each in INFECTIONS]),
         malnutrition=np.zeros(2),
         other=np.zeros(2),
         feeding=_feeding_shares(values),
-        infection_weights=np.concatenate([values[f"{infection}_weight"] for infection in INFECTIONS]),
+        infection_weights=np.concatenate([values.of(each.disability_weight) for each in INFECTIONS]),
         wasting_weights=np.r_[0, 0, values.malnutrition_weights],
     )
 
 
-def _relative_risks(values: Values, infection: str) -> Floats:
-    wasting = np.r_[1, values[f"wasting_{infection}_rr"]]
-    stunting = np.column_stack([np.ones(3), values[f"stunting_{infection}_rr"].reshape(3, 3)])[[0, 1, 2, 2]]
-    *early, discontinued = np.r_[1, values.get(f"breastfeeding_{infection}_rr", np.ones(4))]
+def _relative_risks(values: Values, infection: Infection) -> Floats:
+    wasting = np.r_[1, values.of(infection.wasting_rr)]
+    stunting = np.column_stack([np.ones(3), values.of(infection.stunting_rr).reshape(3, 3)])[[0, 1, 2, 2]]
+    by_feeding = values.of(infection.breastfeeding_rr) if infection.breastfeeding_rr else np.ones(4)
+    *early, discontinued = np.r_[1, by_feeding]
     feeding = np.ones((BANDS, len(Feeding), 2))
     feeding[0] = np.array(early)[:, None]
     feeding[1:3, :, 1] = discontinued
@@ -255,8 +258,8 @@ class Calibrated(NamedTuple):
 def calibrate(values: Values, growth: Growth, survivors: Floats, times: Clock) -> Calibrated:
     """`survivors` are per live birth, by Sex, Category and slab; `times` must run to age five."""
     deaths, target_shares = _deaths_by_group(values), prevalences(values)
-    incidence = np.array([values[f"{infection}_incidence"] for infection in INFECTIONS])
-    cause_rates = np.concatenate([values[f"{cause}_deaths"] for cause in NAMED_CAUSES])
+    incidence = np.array([values.of(each.incidence) for each in INFECTIONS])
+    cause_rates = np.concatenate([values.of(each) for each in DEATHS_BY_CAUSE])
     hazards, shares = unscaled_hazards(values), target_shares
     mean_risk = np.einsum("ibw,w->ib", hazards.relative[:, ::2, :, 0, 0, 0], shares[0])  # from wasting alone
     hazards = hazards._replace(onset=incidence / mean_risk, other=deaths / np.diff(BAND_EDGES[::2]))  # a first guess
@@ -290,15 +293,15 @@ def calibrate(values: Values, growth: Growth, survivors: Floats, times: Clock) -
         if settled:
             return Calibrated(hazards, shares)
         shares = shares * more_children / (shares * more_children).sum(axis=1, keepdims=True)
-    worst = list(INFECTIONS)[abs(more_onsets - 1).max(axis=1).argmax()]
+    worst = INFECTIONS[abs(more_onsets - 1).max(axis=1).argmax()]
     raise InputError(
-        f"The model cannot match these child inputs together. It is furthest from matching {worst}_incidence."
+        f"The model cannot match these child inputs together. It is furthest from matching {worst.incidence.name}."
     )
 
 
 def _deaths_by_group(values: Values) -> Floats:
     """Deaths per live birth, in the rest of infancy and at ages 1–4."""
-    return np.diff(np.concatenate([values[name] for name in CHILD_MORTALITY]))
+    return np.diff(np.concatenate([values.of(each) for each in MORTALITY_BY_AGE]))
 
 
 def _by_group(by_band: Floats) -> Floats:

@@ -8,13 +8,12 @@ import pandas as pd
 from pregcore.engine.compiling import compiled, kernel
 from pregcore.engine.randomness import Key, Purpose, choose, event_key, normal, uniform, woman_key
 from pregcore.engine.rows import collect_rows, put_row
-from pregcore.inputs.measures.child import INFECTIONS
 from pregcore.inputs.values import Values
 from pregcore.models.births.sampler import in_their_years, newborn
 from pregcore.models.calendar import mean_of_years
 from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, Shifts, relative_risk
 from pregcore.models.children.sampler.childhood import INFECTION_COUNT, Childhoods, Hazards
-from pregcore.models.children.tally import BAND_EDGES, BANDS, EDGES, GROUP_OF_BAND, Cause, Feeding, Severity
+from pregcore.models.children.tally import BAND_EDGES, BANDS, EDGES, GROUP_OF_BAND, INFECTIONS, Cause, Feeding, Severity
 from pregcore.models.maternal.definitions import Category, Regimen, Scenario
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.sampler.course import BirthOdds, birth_odds, new_pregnancy
@@ -28,7 +27,7 @@ _CLASS = ("infant_sex", "category", "regimen")
 _COLUMNS = (
     *("birth_weight_grams", "relative_risk", "wasting", "stunting", "breastfeeding", "breastfeeding_discontinued"),
     *("age_at_exit", "cause_of_death"),
-    *(f"{infection}_{count}" for count in ("episodes", "years_ill") for infection in INFECTIONS),
+    *(f"{infection.name}_{count}" for count in ("episodes", "years_ill") for infection in INFECTIONS),
 )
 _NAMED = {"wasting": Severity, "stunting": Severity, "breastfeeding": Feeding, "cause_of_death": Cause}
 _CHILDREN = 2**42  # a woman's events from this number on are her children
@@ -58,7 +57,7 @@ def children_of(births: pd.DataFrame, model: Childhoods, seed: int) -> pd.DataFr
     )
     lives = dict(zip(_COLUMNS, rows.T))
     lives |= {name: categories(lives[name], members) for name, members in _NAMED.items()}
-    whole = {f"{infection}_episodes": int for infection in INFECTIONS} | {"breastfeeding_discontinued": bool}
+    whole = {f"{infection.name}_episodes": int for infection in INFECTIONS} | {"breastfeeding_discontinued": bool}
     return pd.concat([births.reset_index(drop=True), pd.DataFrame(lives).astype(whole)], axis=1)
 
 

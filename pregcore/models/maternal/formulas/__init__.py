@@ -12,7 +12,7 @@ import numpy as np
 
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
 from pregcore.inputs.values import Batch, Values, batch_of, runs_of, size_of
-from pregcore.inputs.yearly import BY_YEAR, each_year
+from pregcore.inputs.yearly import each_year
 from pregcore.models.maternal.definitions import SCENARIOS
 from pregcore.models.maternal.formulas.outcomes import add_decisions, add_deliveries, add_free_time, add_stays
 from pregcore.models.maternal.formulas.pregnancies import AGES, MONTHS_PER_GROUP, Exposure, expected_pregnancies
@@ -26,14 +26,12 @@ from pregcore.models.maternal.formulas.risks import (
     other_cause_mortality,
 )
 from pregcore.models.maternal.formulas.timeline import period_edges, rows_of_periods, spans_of
+from pregcore.models.maternal.settings import IV_EFFECT
 from pregcore.models.maternal.tally import Count, Tally, Time, empty_tally
 from pregcore.models.open.formulas.room import require_room
 from pregcore.models.pregnancy.formulas import yearly_ends
-from pregcore.models.pregnancy.settings import MEASURES
 from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, Floats, ratio
-
-_OF_ENDS = (*MEASURES, *(name + BY_YEAR for name in MEASURES))
 
 
 class Mothers:
@@ -41,7 +39,7 @@ class Mothers:
 
     def __init__(self, settings: Settings, values: Batch) -> None:
         self._settings, self._values = settings, values
-        years = [yearly_ends(settings, run) for run in runs_of(values, [name for name in _OF_ENDS if name in values])]
+        years = [yearly_ends(settings, run) for run in runs_of(values)]
         for each in years:
             require_room(settings, each)
         self.ends, spans, rows = [each[0] for each in years], spans_of(settings), each_year(values, len(years[0]))
@@ -75,13 +73,9 @@ class Mothers:
 
 
 def dose_of(settings: Settings, values: Batch) -> Batch:
-    """A dose's iv_effect and iv_effect_spread, by run."""
-    return Batch(
-        {
-            "iv_effect": values["iv_effect"],
-            "iv_effect_spread": values.iv_effect_spread * (not settings.flat_iv_effect),
-        }
-    )
+    """The inputs that say what a dose of IV iron does to hemoglobin, as `Mothers.tally` takes them."""
+    spread = values.iv_effect_spread * (not settings.flat_iv_effect)
+    return Batch({IV_EFFECT.name: values.of(IV_EFFECT), Batch.iv_effect_spread.name: spread})
 
 
 def calculate(settings: Settings, values: Values) -> Tally:

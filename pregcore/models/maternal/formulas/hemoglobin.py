@@ -16,6 +16,7 @@ from scipy.special import gammainc
 
 from pregcore.inputs.values import Batch
 from pregcore.models.maternal.definitions import FLOOR, GAMMA_SHARE, SEVERE_LEVEL
+from pregcore.models.maternal.settings import HEMORRHAGE_RR, IV_EFFECT, ORAL_EFFECT
 from pregcore.models.maternal.tally import LEVEL_STEP
 from pregcore.settings import Settings
 from pregcore.units import Floats, Ints
@@ -213,9 +214,9 @@ class Care:
     def __init__(self, settings: Settings, values: Batch, untreated: Untreated, hemorrhage: Floats) -> None:
         """`hemorrhage` is the risk at baseline, by group and run."""
         self._covered, moderate = values.ifa_coverage, values.moderate_hemorrhage_share
-        oral = values["oral_effect"] * ([[0], [1]] - self._covered)  # the input mean includes today's IFA
+        oral = values.of(ORAL_EFFECT) * ([[0], [1]] - self._covered)  # the input mean includes today's IFA
         left = np.insert(values.hemorrhage_factor, 0, 1, axis=0)
-        rises, weights = responses(values["iv_effect"][0], values.iv_effect_spread[0])
+        rises, weights = responses(values.of(IV_EFFECT)[0], values.iv_effect_spread[0])
         self.hemoglobin = Hemoglobin(
             untreated, oral[:, None, None, None], left[None, :, None, None], rises[:, None], weights[:, None]
         )
@@ -228,7 +229,7 @@ class Care:
         _, severe = self.hemoglobin.shares(self.at_delivery[Stage.ON_ORAL], Mark.SEVERE_AT_DELIVERY)
         self._severe = self.at_baseline(severe)
 
-        self.hemorrhage = self.scaled_risk(hemorrhage, values["hemorrhage_rr"])
+        self.hemorrhage = self.scaled_risk(hemorrhage, values.of(HEMORRHAGE_RR))
         bleeds = np.minimum(self.hemorrhage, 1)
         shares = np.stack([1 - bleeds, bleeds * moderate, bleeds * (1 - moderate)], axis=1)[:, None, :, None]
         self._bled = [[_bled(each, shares) for each in women] for women in self.at_delivery]

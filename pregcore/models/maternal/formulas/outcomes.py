@@ -17,6 +17,7 @@ from pregcore.models.maternal.formulas.hemoglobin import Level, Mark, Moment, St
 from pregcore.models.maternal.formulas.pregnancies import ANY_ORAL, ORAL_CARE_OF, Exposure
 from pregcore.models.maternal.formulas.risks import BIN_EDGES, Groups, Treated, Yearly, at_peak, low_bmi_chances
 from pregcore.models.maternal.formulas.timeline import FULL, Decision, Delivery, Stay
+from pregcore.models.maternal.settings import STILLBIRTH_RR
 from pregcore.models.maternal.tally import UNFINISHED, Count, Tally, Time
 from pregcore.models.pregnancy.definitions import Outcome, State
 from pregcore.units import AGE_GROUPS, Flags, Floats, Ints, ratio
@@ -50,7 +51,7 @@ def add_deliveries(
 ) -> None:
     """`sexes` are the shares of births in each run. Risks are worked out at their peak, and scaled to each period."""
     care, (stillborn, still_share) = women.care, at_peak(yearly.stillborn)
-    stillbirth = women.by_age(care.scaled_risk(stillborn[0], values["stillbirth_rr"]))
+    stillbirth = women.by_age(care.scaled_risk(stillborn[0], values.of(STILLBIRTH_RR)))
     marks = (Mark.SEVERE_AT_DELIVERY, Mark.ANTENATAL_DOSE, Mark.POSTPARTUM_DOSE)
     by_stage = np.array([care.hemoglobin.shares(each, *marks) for each in care.screened])
 

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.sparse import csr_array
 
 from pregcore.inputs.values import Batch
-from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS, SCENARIOS, Scenario
+from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS, INCLUDES, SCENARIOS, Iron
 from pregcore.models.maternal.formulas.hemoglobin import Stage
 from pregcore.models.maternal.formulas.timeline import FULL, Delivery, Kind, Slot, Spans, period_edges
 from pregcore.models.open.formulas.cohort import national_scale
@@ -30,15 +30,6 @@ _GROUP_EDGES = np.arange(YOUNGEST, OLDEST + 1.0, GROUP_YEARS)
 # Oral care is none, IFA, or the scale-up's MMS or BEP.
 ORAL_CARE_OF = [0, 1, 2, 2]  # by Regimen
 ANY_ORAL = [0, 1, 1]  # by oral care: all regimens do the same for hemoglobin
-
-_SCALED_UP, _ANTENATAL, _POSTPARTUM = (
-    np.isin(list(Scenario), scenarios)[:, None, None]
-    for scenarios in (
-        list(Scenario)[1:],
-        (Scenario.ANTENATAL, Scenario.BOTH),
-        (Scenario.POSTPARTUM, Scenario.BOTH),
-    )
-)
 
 
 def expected_pregnancies(
@@ -235,12 +226,13 @@ class Exposure:
 def _reach(settings: Settings, values: Batch, week_6: Floats, week_13: Floats, delivery: Floats) -> Floats:
     """The chance of each kind of care, by scenario, oral care, antenatal IV, postpartum IV, uptake and run."""
     today = values.ifa_coverage
-    in_care, attended = (
-        settings.target_coverage * values[name] for name in ("antenatal_care", "skilled_birth_attendance")
-    )
-    antenatal, postpartum = _ANTENATAL * week_13 * in_care, _POSTPARTUM * delivery * attended
-    still_ifa = (1 - _SCALED_UP * week_6) * today
-    scaled_up = still_ifa + _SCALED_UP * week_6 * in_care
+    in_care = settings.target_coverage * values.antenatal_care
+    attended = settings.target_coverage * values.skilled_birth_attendance
+    includes = INCLUDES.T[:, :, None, None]  # [iron, scenario, 1, 1]
+    antenatal = includes[Iron.ANTENATAL_IV] * week_13 * in_care
+    postpartum = includes[Iron.POSTPARTUM_IV] * delivery * attended
+    still_ifa = (1 - includes[Iron.ORAL] * week_6) * today
+    scaled_up = still_ifa + includes[Iron.ORAL] * week_6 * in_care
     any_oral = np.maximum(scaled_up, settings.keep_ifa * today)
 
     def oral_below(rank: Floats | float) -> Floats:

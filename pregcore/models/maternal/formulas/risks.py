@@ -8,6 +8,7 @@ from pregcore.errors import InputError
 from pregcore.inputs.values import Batch, Values
 from pregcore.models.maternal.definitions import DEPRESSION_LEVEL, FLOOR, PREGNANT_BOUNDS, TMREL, UNDER_15_BOUNDS
 from pregcore.models.maternal.formulas.hemoglobin import Care, Mark, Moment, Stage, Untreated, share_below
+from pregcore.models.maternal.settings import DISORDERS_RR
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP
 from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, AGE_STARTS, FERTILE, Floats, age_label, ratio
@@ -64,7 +65,7 @@ def formulas_error(settings: Settings, values: Values) -> float:
     """How far the formulas may be off, as a share: from their grids, and from keeping alive the women at most risk."""
     deaths = np.average(values.maternal_deaths, weights=values.female_population[FERTILE])
     over_run = deaths * max(settings.years, 3) * max(settings.asfr_multiplier, settings.loss_multiplier, 1)
-    at_55_against_120 = max(values["disorders_rr"].item(), 1) ** 6.5
+    at_55_against_120 = max(values.of(DISORDERS_RR).item(), 1) ** 6.5
     return float(0.003 + 2 * over_run * at_55_against_120)
 
 
@@ -118,7 +119,7 @@ class Treated:
         effects = (Stage.BEFORE_ORAL, Stage.ON_ORAL, Stage.ON_IV)
         below = [self.care.hemoglobin.below(self.care.pregnant[stage], _RISK_EDGES) for stage in effects]
         women = shares_between(np.stack(below, axis=1))  # by level, effect, oral iron, group and run
-        relative = values["disorders_rr"] ** ((TMREL - _RISK_LEVELS[:, None]) / 10)
+        relative = values.of(DISORDERS_RR) ** ((TMREL - _RISK_LEVELS[:, None]) / 10)
         mean = self.care.at_baseline(np.einsum("logn,ln->ogn", women[:, 1], relative))
         risks = np.array([death, at_every_age(values.disorders_per_pregnancy)]) / self.by_age(mean)
         chances = risks[:, None] * relative[:, None]

@@ -36,8 +36,8 @@ def simulate(settings: Settings, values: Values, progress: Progress) -> Tally:
     return tally
 
 
-def line_list(settings: Settings, values: Values, size: int, follow_up_years: float = FOLLOW_UP_YEARS) -> pd.DataFrame:
-    return list_run(_run(settings, values)._replace(follow_up_years=follow_up_years), size)
+def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
+    return list_run(_run(settings, values), size)
 
 
 def _run(settings: Settings, values: Values) -> Run:
@@ -54,7 +54,6 @@ def _run(settings: Settings, values: Values) -> Run:
         ylls=years_of_life_lost(np.arange(OLDEST + 1.0), values.life_expectancy, settings.discount_rate),
         count_events=settings.estimator == "counted",
         stratified=settings.strata,
-        follow_up_years=FOLLOW_UP_YEARS,
     )
 
 

@@ -10,6 +10,7 @@ from pregcore.models.calendar import years_to_scale_up
 from pregcore.models.maternal.definitions import (
     DEPRESSION_LEVEL,
     FLOOR,
+    INCLUDES,
     IV_DECISION,
     IV_ONSET,
     LOW_LEVEL,
@@ -21,10 +22,11 @@ from pregcore.models.maternal.definitions import (
     UPTAKE,
     Category,
     Hemorrhage,
+    Iron,
     Regimen,
-    Scenario,
 )
 from pregcore.models.maternal.sampler.hemoglobin import Risks, Standing, standing, untreated_level
+from pregcore.models.maternal.settings import IV_EFFECT, ORAL_EFFECT
 from pregcore.models.open.sampler.conception import age_group
 from pregcore.models.open.sampler.life import Episode
 from pregcore.models.open.sampler.woman import Woman
@@ -59,8 +61,8 @@ def programme(settings: Settings, values: Values) -> Programme:
         scale_up_years=float(years_to_scale_up(settings)),
         end_years=settings.years,
         uptake=UPTAKE[settings.uptake],
-        oral_effect=values["oral_effect"].item(),
-        iv_effect=values["iv_effect"].item(),
+        oral_effect=values.of(ORAL_EFFECT).item(),
+        iv_effect=values.of(IV_EFFECT).item(),
         iv_spread=0.0 if settings.flat_iv_effect else values.iv_effect_spread.item(),
         iv_threshold=settings.iv_threshold,
     )
@@ -83,10 +85,10 @@ def access_of(programme: Programme, woman: Key) -> Access:
 
 
 @compiled
-def uptake(programme: Programme, scenario: int, time: float) -> float:
-    """How far a scenario has moved from baseline coverage to its own."""
+def uptake(programme: Programme, scenario: int, iron: int, time: float) -> float:
+    """How far a scenario has moved one kind of Iron from today's coverage (0) to the target's (1) by `time`."""
     since, last = time - programme.scale_up_years, len(programme.uptake) - 1
-    if scenario == Scenario.BASELINE or since < 0 or time >= programme.end_years:
+    if not INCLUDES[scenario, iron] or since < 0 or time >= programme.end_years:
         return 0.0
     if since >= last:
         return programme.uptake[last]
@@ -97,7 +99,7 @@ def uptake(programme: Programme, scenario: int, time: float) -> float:
 @compiled
 def oral_regimen(programme: Programme, scenario: int, time: float, rank: float, low_bmi: bool) -> int:
     """The Regimen of a woman whose access to oral iron is `rank`, where it is decided at `time`."""
-    moved = uptake(programme, scenario, time)
+    moved = uptake(programme, scenario, Iron.ORAL.value, time)
     ifa = (1 - moved) * programme.ifa_coverage
     if rank < ifa:
         return Regimen.IFA.value
@@ -108,14 +110,12 @@ def oral_regimen(programme: Programme, scenario: int, time: float, rank: float, 
 
 @compiled
 def is_tested_antenatally(programme: Programme, scenario: int, time: float, rank: float) -> bool:
-    offered = scenario in (Scenario.ANTENATAL.value, Scenario.BOTH.value)
-    return offered and rank < uptake(programme, scenario, time) * programme.antenatal_coverage
+    return rank < uptake(programme, scenario, Iron.ANTENATAL_IV.value, time) * programme.antenatal_coverage
 
 
 @compiled
 def is_tested_postpartum(programme: Programme, scenario: int, time: float, rank: float) -> bool:
-    offered = scenario >= Scenario.POSTPARTUM
-    return offered and rank < uptake(programme, scenario, time) * programme.postpartum_coverage
+    return rank < uptake(programme, scenario, Iron.POSTPARTUM_IV.value, time) * programme.postpartum_coverage
 
 
 class Maternal(NamedTuple):

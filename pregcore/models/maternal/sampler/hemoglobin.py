@@ -21,6 +21,7 @@ from pregcore.models.maternal.definitions import (
     TMREL,
     UNDER_15_BOUNDS,
 )
+from pregcore.models.maternal.settings import DISORDERS_RR, HEMORRHAGE_RR, ORAL_EFFECT, STILLBIRTH_RR
 from pregcore.models.pregnancy.sampler.rates import at_all_ages, pregnancy_rates
 from pregcore.units import AGE_STARTS, FERTILE, Floats, ratio
 
@@ -105,7 +106,7 @@ def pregnant_women(values: Values) -> Pregnant:
         values.hemoglobin_mean * values.pregnancy_hemoglobin_factor,
         values.hemoglobin_sd * values.pregnancy_sd_factor,
         values.ifa_coverage.item(),
-        values["oral_effect"].item(),
+        values.of(ORAL_EFFECT).item(),
     )
 
 
@@ -151,9 +152,10 @@ def at_edge_ages(fertile: Floats) -> Floats:
 def delivery_risks(years: Sequence[Values], stillborn: Floats) -> Risks:
     """`years` are the inputs, and `stillborn` the share of full terms that are stillborn. Both are by row."""
     values, women = years[0], pregnant_women(years[0])
-    rr = {name: values[f"{name}_rr"].item() for name in ("disorders", "hemorrhage", "stillbirth")}
-    mean_rr, severe = mean_disorders_rr(women, rr["disorders"]), women.share_below(SEVERE_LEVEL)
-    hemorrhage = at_edge_ages(values.hemorrhage_per_pregnancy) / mean_threshold_rr(severe, rr["hemorrhage"])
+    disorders_rr = values.of(DISORDERS_RR).item()
+    hemorrhage_rr, stillbirth_rr = values.of(HEMORRHAGE_RR).item(), values.of(STILLBIRTH_RR).item()
+    mean_rr, severe = mean_disorders_rr(women, disorders_rr), women.share_below(SEVERE_LEVEL)
+    hemorrhage = at_edge_ages(values.hemorrhage_per_pregnancy) / mean_threshold_rr(severe, hemorrhage_rr)
     moderate, left = values.moderate_hemorrhage_share.item(), np.r_[1, values.hemorrhage_factor]
 
     depression, depression_rr = np.zeros(len(AGE_STARTS)), 1.0
@@ -168,12 +170,12 @@ def delivery_risks(years: Sequence[Values], stillborn: Floats) -> Risks:
         death=np.array([*map(death_per_pregnancy, years)]) / mean_rr,
         disorder=at_edge_ages(values.disorders_per_pregnancy) / mean_rr,
         hemorrhage=hemorrhage,
-        stillbirth=stillborn[:, None] / mean_threshold_rr(severe, rr["stillbirth"]),
+        stillbirth=stillborn[:, None] / mean_threshold_rr(severe, stillbirth_rr),
         depression=depression,
         low_bmi=low_bmi_shares(values),
-        disorders_log_rr=float(np.log(rr["disorders"]) / 10),
-        hemorrhage_rr=rr["hemorrhage"],
-        stillbirth_rr=rr["stillbirth"],
+        disorders_log_rr=float(np.log(disorders_rr) / 10),
+        hemorrhage_rr=hemorrhage_rr,
+        stillbirth_rr=stillbirth_rr,
         depression_rr=depression_rr,
         moderate_share=moderate,
         hemoglobin_left=left,

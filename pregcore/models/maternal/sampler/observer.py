@@ -15,6 +15,7 @@ from pregcore.models.maternal.definitions import (
     ADULT_GROUP,
     COURSE_YEARS,
     FLOOR,
+    FOLLOW_UP_YEARS,
     IV_DECISION,
     IV_ONSET,
     ORAL_DECISION,
@@ -66,7 +67,6 @@ class Run(NamedTuple):
     ylls: Floats  # by year of age at death
     count_events: bool
     stratified: bool
-    follow_up_years: float
 
 
 class Case(NamedTuple):
@@ -123,7 +123,7 @@ def _tally_women(run: Run, first: int, stop: int, fates: Fates, tally: Tally) ->
 def followed_until(run: Run, woman: Woman, episode: Episode) -> float:
     """When following a pregnancy stops. That is beyond the run's end, if it has had care by then."""
     cared_for = episode.conceived + ORAL_DECISION < run.cohort.years
-    return min(woman.gone, run.cohort.years + cared_for * run.follow_up_years)
+    return min(woman.gone, run.cohort.years + cared_for * FOLLOW_UP_YEARS)
 
 
 @compiled
