@@ -38,7 +38,7 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
             target = values.of(measure).item()
             died = children["cause_of_death"].notna() & (children["age_at_exit"] < age)
             yield share(name, died.sum(), len(children), target)
-            # The tables vary only with the mix of mothers, whose children's risks differ by well under the risk itself.
+            # In the tables, only the mix of mothers is random. The SD of their children's risks is under half the mean.
             error = ratio(target * math.sqrt(max(model.years / 10, 1)), 2 * math.sqrt(births)).item()
             yield Criterion(f"{name} in the tables", totals.loc["baseline", column] / 1000, target, error, births)
     if model.follow_up_years == BAND_EDGES[-1]:
@@ -60,7 +60,7 @@ def _birth_weight(grams: pd.Series, baseline: pd.Series, values: Values) -> Iter
 
 
 def _accounts(model: Model, result: Result, totals: pd.DataFrame, values: Values) -> Iterator[Criterion]:
-    """Check the tables' sums, which both routes share."""
+    """The tables' sums hold. Both routes share them, so agreement between the routes would not show a fault."""
     outcomes = result.tables["outcomes"].query("scenario == 'antenatal'")
     yield exact(
         "DALYs, against those by age and cause",
@@ -78,7 +78,7 @@ def _accounts(model: Model, result: Result, totals: pd.DataFrame, values: Values
     per_death = if_defined(
         "Years lost by a death in the first week", ratio(first["ylls"].sum(), first["deaths"].sum()).item(), lost
     )
-    yield per_death._replace(slack=0.003 * lost)  # as she lived a few days
+    yield per_death._replace(slack=0.003 * lost)  # the child lived a few days
 
 
 def _illness(children: pd.DataFrame, values: Values) -> Iterator[Criterion]:
@@ -108,6 +108,7 @@ def _illness(children: pd.DataFrame, values: Values) -> Iterator[Criterion]:
 
 
 def _mothers(listed: pd.DataFrame, totals: pd.DataFrame, values: Values) -> Iterator[Criterion]:
+    """Depression has its input risk, postpartum IV iron does nothing for children, and care adds its grams."""
     baseline = listed[(listed["scenario"] == "baseline") & ~listed["mother_died"]]
     yield share(
         "Postpartum depression",
@@ -150,7 +151,7 @@ def _mothers(listed: pd.DataFrame, totals: pd.DataFrame, values: Values) -> Iter
 
 
 def _ratio(name: str, amounts: pd.Series, bases: pd.Series, target: float) -> Criterion:
-    """A ratio of sums over children, whose error comes from how unlike they are."""
+    """Σ amounts / Σ bases against a target, with the standard error of a ratio estimator."""
     error = ratio(math.sqrt(((amounts - target * bases) ** 2).sum()), bases.sum()).item()
     effective = ratio(amounts.sum() ** 2, (amounts**2).sum(), empty=0).item()  # a few children have most episodes
     return Criterion(name, ratio(amounts.sum(), bases.sum()).item(), target, error, effective)

@@ -29,7 +29,7 @@ ASSUMPTIONS = (
 STAYING = "Hemoglobin, care, birth weight and children's health and mortality"  # when rates are by year
 
 EVIDENCE = maternal.EVIDENCE | evidence_of(IV_BIRTH_WEIGHT)
-_LEAST_RISE = 1.0  # g/L; no trial could tell less from none
+_LEAST_RISE = 1.0  # g/L; a smaller rise counts as none
 
 CHILDHOOD = {
     **controls_of(IV_BIRTH_WEIGHT),
@@ -65,13 +65,18 @@ def needs(settings: Settings) -> Needs:
     return maternal.needs(settings, (*MEASURES, BIRTH_COUNTS) if settings.entry == "births" else MEASURES, EVIDENCE)
 
 
-def notes(settings: Settings, values: Values) -> tuple[str, ...]:  # TEMPORARY: Notes, once calendar_notes gives them
+def notes(settings: Settings, values: Values) -> tuple[str, ...]:
+    found: list[str]  # TEMPORARY: delete this line, and return tuple[Note, ...], once calendar_notes gives Notes
     if settings.entry == "mothers":
         found = [*effect_notes(settings), *maternal.programme_notes(settings, values)]
     else:
         text = "These children have no mothers, so no intervention or maternal setting reaches them."
         found = [Note(NoteKind.METHOD, text, subject="entry")]
-    return (*found, *calendar_notes(settings, staying=STAYING), *_follow_up_notes(settings.follow_up_years))
+    found += calendar_notes(settings, staying=STAYING)
+    if settings.follow_up_years < 5:
+        text = f"Deaths and DALYs are counted only to age {settings.follow_up_years:g}."
+        found.append(Note(NoteKind.METHOD, text, subject="follow_up_years"))
+    return tuple(found)
 
 
 def effect_notes(settings: Settings) -> Iterator[Note]:
@@ -90,11 +95,4 @@ def effect_notes(settings: Settings) -> Iterator[Note]:
             f"a dose is credited with {settings.iv_birth_weight:g} g more at birth while it raises "
             f"hemoglobin by {settings.iv_effect:g} g/L. The model does not link the two, so children still gain.",
             subject=IV_BIRTH_WEIGHT.name,
-        )
-
-
-def _follow_up_notes(last_age: float) -> Iterator[Note]:
-    if last_age < 5:
-        yield Note(
-            NoteKind.METHOD, f"Deaths and DALYs are counted only to age {last_age:g}.", subject="follow_up_years"
         )

@@ -1,4 +1,7 @@
-"""Children's outcomes by scenario: births in each class times what that class can expect."""
+"""The children's summary and tables: the births in each class × the expected outcomes of one birth in that class.
+
+The strata are the concept model's output tables, by calendar year. There, those born in the follow-up stand apart.
+"""
 
 import math
 
@@ -7,12 +10,12 @@ import numpy as np
 from pregcore.inputs import lbwsg
 from pregcore.models.calendar import calendar_years, start_year
 from pregcore.models.children.tally import (
-    AGE_GROUPS,
     BAND_EDGES,
-    EDGES,
+    CHILD_AGE_GROUPS,
+    GROWTH_RISKS,
     LOW_GRAMS,
+    NEONATAL_EDGES,
     QUARTERS,
-    RISKS,
     WEIGHT_BINS,
     Cause,
     Lives,
@@ -23,14 +26,14 @@ from pregcore.models.children.tally import (
 from pregcore.models.exchange import Output
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS, SCENARIOS, Category, Regimen, Scenario
 from pregcore.models.maternal.tables import SCENARIO_KEY, Health, added, averted, period_key, with_follow_up
-from pregcore.models.maternal.tally import Count, Tally
+from pregcore.models.maternal.tally import Count, MaternalTally
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Sex
 from pregcore.results.tables import Table, names, table
 from pregcore.settings import Settings
 from pregcore.units import Floats, ratio
 
-TREATMENT_KEYS = {"category": names(Category), "regimen": names(Regimen), "antenatal_iv": ("no", "yes")}
-LOW_BIN = WEIGHT_BINS.tolist().index(LOW_GRAMS)
+_TREATMENT_KEYS = {"category": names(Category), "regimen": names(Regimen), "antenatal_iv": ("no", "yes")}
+_LOW_BIN = WEIGHT_BINS.tolist().index(LOW_GRAMS)
 
 _MOTHERS = (Count.STILLBIRTHS, Count.DEPRESSION_CASES, Count.DEPRESSION_YLDS)
 _BASELINE = (
@@ -38,11 +41,11 @@ _BASELINE = (
     *("neonatal_deaths_per_1000", "infant_deaths_per_1000", "under5_deaths_per_1000"),
 )
 
-_AGES = (QUARTERS[:-1] + QUARTERS[1:]) / 2
-_IN_AGE_GROUP = np.eye(len(AGE_GROUPS))[np.searchsorted([*EDGES[1:], BAND_EDGES[2]], _AGES)]
+_QUARTER_MIDDLES = (QUARTERS[:-1] + QUARTERS[1:]) / 2
+_IN_AGE_GROUP = np.eye(len(CHILD_AGE_GROUPS))[np.searchsorted([*NEONATAL_EDGES[1:], BAND_EDGES[2]], _QUARTER_MIDDLES)]
 
 
-def output(settings: Settings, newborns: Newborns, mothers: Tally | None) -> Output:
+def output(settings: Settings, newborns: Newborns, mothers: MaternalTally | None) -> Output:
     health = ChildHealth(settings, newborns)
     totals = health.totals()
     counts = Health(settings, mothers).counts if mothers else np.full((SCENARIOS, len(Count)), np.nan)
@@ -53,16 +56,16 @@ def output(settings: Settings, newborns: Newborns, mothers: Tally | None) -> Out
 
 
 class ChildHealth:
-    """Every array's first axis is the scenario. YLLs and YLDs are discounted."""
+    """Children's totals. Every array's first axis is the scenario, and YLLs and YLDs are discounted."""
 
     def __init__(self, settings: Settings, newborns: Newborns) -> None:
         self._newborns, self._years = newborns, calendar_years(settings)
         self._by_class = with_follow_up(settings, newborns.births).sum(axis=1)
         self.births = self._by_class.sum(axis=(1, 2, 3, 4))
-        by_period = by_sex(newborns.births, newborns.lives.outcomes)
+        by_period = _totals_by_sex(newborns.births, newborns.lives.outcomes)
         by_period[..., Quantity.YLDS :] *= newborns.discount[:, None, None, None, None]
         self._by_year = with_follow_up(settings, by_period)
-        self._outcomes = self._by_year.sum(axis=(1, 2))  # by age group, Cause and Quantity
+        self._outcomes = self._by_year.sum(axis=(1, 2))  # [scenario, age group, Cause, Quantity]
 
     def per_baseline_births(self, totals: Floats) -> Floats:
         """Totals scaled to the baseline's live births, so that an averted stillbirth is not taken for harm."""
@@ -75,7 +78,7 @@ class ChildHealth:
         return {
             "live_births": self.births,
             "mean_birth_weight": self._per_birth(self._newborns.at_birth.grams),
-            "low_birth_weight_share": self._per_birth(self._newborns.at_birth.lighter_than[..., LOW_BIN]),
+            "low_birth_weight_share": self._per_birth(self._newborns.at_birth.lighter_than[..., _LOW_BIN]),
             "neonatal_deaths": neonatal,
             "infant_deaths": infant,
             "under5_deaths": under_5,
@@ -89,12 +92,14 @@ class ChildHealth:
         }
 
     def tables(self) -> dict[str, Table]:
-        strata = {"birth_year": self._years, "sex": names(Sex), "age_group": AGE_GROUPS, "cause": names(Cause)}
+        strata = {"birth_year": self._years, "sex": names(Sex), "age_group": CHILD_AGE_GROUPS, "cause": names(Cause)}
         return {
-            "averted_by_age": self._averted({"age_group": AGE_GROUPS}, self._outcomes.sum(axis=2)),
+            "averted_by_age": self._averted({"age_group": CHILD_AGE_GROUPS}, self._outcomes.sum(axis=2)),
             "averted_by_cause": self._averted({"cause": names(Cause)}, self._outcomes.sum(axis=1)),
-            "outcomes": Table(SCENARIO_KEY | strata, quantities(self._by_year)),
-            "growth": table({**SCENARIO_KEY, "risk": RISKS, "severity": names(Severity)}, prevalence=self._growth()),
+            "outcomes": Table(SCENARIO_KEY | strata, _quantity_columns(self._by_year)),
+            "growth": table(
+                {**SCENARIO_KEY, "risk": GROWTH_RISKS, "severity": names(Severity)}, prevalence=self._growth()
+            ),
             "births_by_treatment": self._by_treatment(),
             "birth_weights": self._weights(),
             "lbwsg": self._cells(),
@@ -117,10 +122,10 @@ class ChildHealth:
         means = {
             "mean_birth_weight": at_birth.grams,
             "mean_gestation_weeks": at_birth.weeks,
-            "low_birth_weight_share": at_birth.lighter_than[..., LOW_BIN],
+            "low_birth_weight_share": at_birth.lighter_than[..., _LOW_BIN],
         }
         return table(
-            SCENARIO_KEY | TREATMENT_KEYS,
+            SCENARIO_KEY | _TREATMENT_KEYS,
             live_births=births,
             **{name: ratio((by_class * each).sum(axis=1), births) for name, each in means.items()},
         )
@@ -136,26 +141,26 @@ class ChildHealth:
         return Table({"cell": lbwsg.CATEGORIES}, {"share": shares}, {"relative_risk": self._newborns.cell_rrs})
 
     def _growth(self) -> Floats:
-        """The share of child-years from day 28, by scenario, risk and Severity."""
-        years = by_risk(self._per_birth(self._newborns.lives.person_years.sum(axis=4)))
+        """The share of child-years from day 28: [scenario, risk, Severity]."""
+        years = _by_risk(self._per_birth(self._newborns.lives.person_years.sum(axis=4)))
         return ratio(years, years.sum(axis=2, keepdims=True))
 
     def _per_birth(self, by_class: Floats) -> Floats:
-        """The mean of something by class, over each scenario's live births."""
-        totals = by_sex(self._by_class, by_class).sum(axis=1)
+        """From [*class, ...] to its mean over each scenario's live births: [scenario, ...]."""
+        totals = _totals_by_sex(self._by_class, by_class).sum(axis=1)
         return ratio(totals.T, self.births).T
 
 
 def dalys_per_birth(lives: Lives) -> Floats:
-    """DALYs per live birth by class, and then on a last axis: in the first 28 days, and later."""
+    """DALYs per live birth: [*class, in the first 28 days or later]."""
     by_cause = lives.outcomes[..., Quantity.YLDS :].sum(axis=(4, 6))
     return np.stack([by_cause[..., Cause.NEONATAL], by_cause[..., : Cause.NEONATAL].sum(axis=-1)], axis=-1)
 
 
 def dalys_by_period_of_life(settings: Settings, births: Floats, discount: Floats, per_birth: Floats) -> Floats:
-    """DALYs in the first 28 days and later, scaled to the baseline's number of live births.
+    """DALYs, scaled to baseline's number of live births: [run × scenario, in the first 28 days or later].
 
-    `births` hold each run's scenarios in turn, and `per_birth` is each run's `dalys_per_birth`.
+    `births` are [run × scenario, period, *class], and `per_birth` has each run's `dalys_per_birth`.
     """
     runs, periods = len(per_birth), births.shape[1]
     by_period = births.reshape(runs, SCENARIOS * periods, -1) @ per_birth.reshape(runs, -1, 2)
@@ -164,19 +169,19 @@ def dalys_by_period_of_life(settings: Settings, births: Floats, discount: Floats
     return dalys * ratio(born[:, [Scenario.BASELINE]], born, empty=0).reshape(-1, 1)
 
 
-def by_sex(births: Floats, per_birth: Floats) -> Floats:
-    """Births times what each brings, summed over the classes of each sex. `births` ends in the axes of class."""
+def _totals_by_sex(births: Floats, per_birth: Floats) -> Floats:
+    """Σ births × per_birth within each sex: from [..., *class] and [*class, *rest] to [..., Sex, *rest]."""
     classes = len(Category) * len(Regimen) * 2
     flat = np.einsum("nxc,xcq->nxq", births.reshape(-1, len(Sex), classes), per_birth.reshape(len(Sex), classes, -1))
     return flat.reshape(*births.shape[:-3], *per_birth.shape[4:])
 
 
-def by_risk(years: Floats) -> Floats:
-    """From last axes of wasting and stunting, to ones of risk and Severity."""
+def _by_risk(years: Floats) -> Floats:
+    """From [..., wasting, stunting] to [..., risk, Severity]."""
     return np.stack([years.sum(axis=-1), years.sum(axis=-2)], axis=-2)
 
 
-def quantities(outcomes: Floats) -> dict[str, Floats]:
+def _quantity_columns(outcomes: Floats) -> dict[str, Floats]:
     return dict(zip(names(Quantity), np.moveaxis(outcomes, -1, 0)))
 
 
@@ -195,9 +200,9 @@ def _summary(health: ChildHealth, totals: dict[str, Floats]) -> dict[str, float]
 def child_strata(settings: Settings, newborns: Newborns) -> dict[str, Table]:
     births, at_birth, lives = newborns.births, newborns.at_birth, newborns.lives_by_quarter
     assert lives is not None
-    outcomes, years = by_sex(births, lives.outcomes), by_risk(by_sex(births, lives.person_years))
+    outcomes, years = _totals_by_sex(births, lives.outcomes), _by_risk(_totals_by_sex(births, lives.person_years))
     outcomes[..., Quantity.YLDS :] *= newborns.discount[:, None, None, None, None]
-    calendar = _calendar(settings)
+    calendar = _calendar_shares(settings)
     outcomes, years = (
         np.einsum("npxq...,pbqy,qa->nbyxa...", each, calendar, _IN_AGE_GROUP, optimize=True)
         for each in (outcomes, years)
@@ -207,33 +212,35 @@ def child_strata(settings: Settings, newborns: Newborns) -> dict[str, Table]:
         "born_in": ("run", "follow_up"),
         "year": range(start_year(settings), start_year(settings) + calendar.shape[-1]),
         "sex": names(Sex),
-        "age_group": AGE_GROUPS,
+        "age_group": CHILD_AGE_GROUPS,
     }
     return {
         "strata_child_births": table(
-            {**SCENARIO_KEY, **period_key(settings), "sex": names(Sex), **TREATMENT_KEYS},
+            {**SCENARIO_KEY, **period_key(settings), "sex": names(Sex), **_TREATMENT_KEYS},
             live_births=births,
-            under_2500_grams=births * at_birth.lighter_than[..., LOW_BIN],
+            under_2500_grams=births * at_birth.lighter_than[..., _LOW_BIN],
             total_grams=births * at_birth.grams,
             total_gestation_weeks=births * at_birth.weeks,
         ),
-        "strata_child_burden": Table(keys | {"cause": names(Cause)}, quantities(outcomes)),
+        "strata_child_burden": Table(keys | {"cause": names(Cause)}, _quantity_columns(outcomes)),
         "strata_child_growth": Table(
-            keys | {"risk": RISKS, "severity": names(Severity)},
+            keys | {"risk": GROWTH_RISKS, "severity": names(Severity)},
             {"person_years": years},
-            rows=(np.arange(len(AGE_GROUPS)) >= len(EDGES) - 1)[:, None, None],  # growth is modelled from day 28
+            rows=(np.arange(len(CHILD_AGE_GROUPS)) >= len(NEONATAL_EDGES) - 1)[
+                :, None, None
+            ],  # growth is modelled from day 28
         ),
     }
 
 
-def _calendar(settings: Settings) -> Floats:
-    """By period of birth, run or follow-up, and quarter of age: the share that falls in each calendar year.
+def _calendar_shares(settings: Settings) -> Floats:
+    """The share of each quarter of age that is lived in each calendar year, if births are even within a period.
 
-    Births are taken as even within a period.
+    Its shape is [period of birth, born in the run or the follow-up, quarter, year].
     """
     last_birth = settings.years + FOLLOW_UP_YEARS - RECOVERY_YEARS
     edges = np.r_[np.arange(math.ceil(settings.years)), settings.years, last_birth]
     new_years = np.arange(math.ceil(last_birth + settings.follow_up_years + 0.25) + 1)
-    born_by = (new_years - _AGES[:, None] - edges[:-1, None, None]) / np.diff(edges)[:, None, None]
+    born_by = (new_years - _QUARTER_MIDDLES[:, None] - edges[:-1, None, None]) / np.diff(edges)[:, None, None]
     following = np.arange(len(edges) - 1) == len(edges) - 2
     return np.einsum("pqy,pb->pbqy", np.diff(np.clip(born_by, 0, 1)), np.column_stack([~following, following]))

@@ -1,7 +1,6 @@
-"""What the sampler and the formulas each work out about children.
+"""The terms and ages of the child model, and the arrays that its sampler and its formulas each fill in.
 
-A newborn's *class* is four axes: her Sex, her mother's Category and Regimen, and whether her mother had antenatal IV
-iron.
+A newborn's *class* is four axes: [Sex, her mother's Category, her mother's Regimen, antenatal IV iron].
 """
 
 from enum import IntEnum
@@ -14,13 +13,13 @@ from pregcore.inputs.measures import Measure
 from pregcore.inputs.values import Values
 from pregcore.units import DAYS_PER_YEAR, Floats
 
-EDGES = np.array([0, 7, 28]) / DAYS_PER_YEAR  # of the early and late neonatal periods
-BAND_EDGES = np.array([EDGES[-1], 0.5, 1, 2, 5])  # within a band, every hazard is constant
+NEONATAL_EDGES = np.array([0, 7, 28]) / DAYS_PER_YEAR  # of the early and late neonatal periods
+BAND_EDGES = np.array([NEONATAL_EDGES[-1], 0.5, 1, 2, 5])  # of the bands of age, within which hazards are constant
 BANDS = len(BAND_EDGES) - 1
 GROUP_OF_BAND = np.array([0, 0, 1, 1])  # the inputs' age groups: post-neonatal, and 1–4 years
-AGE_GROUPS = ("early_neonatal", "late_neonatal", "post_neonatal", "1_to_4_years")
-QUARTERS = np.r_[EDGES, np.arange(1, 21) / 4]  # the edges of the neonatal periods, then of quarter years
-RISKS = ("wasting", "stunting")
+CHILD_AGE_GROUPS = ("early_neonatal", "late_neonatal", "post_neonatal", "1_to_4_years")
+QUARTERS = np.r_[NEONATAL_EDGES, np.arange(1, 21) / 4]  # the edges of the neonatal periods, then of quarter years
+GROWTH_RISKS = ("wasting", "stunting")
 
 LOW_GRAMS = 2500
 TMREL_WEEKS, TMREL_GRAMS = 38, 3500  # a newborn who reaches both has no excess risk
@@ -36,12 +35,12 @@ NEAREST_CELL = np.hypot(
 
 WEIGHT_BINS = np.arange(0, 5001, 250)  # the edges of those in the tables, in grams
 
-# Mothers' shifts widen the spread of birth weight, which the input already includes. So the bands of unshifted
-# weight are drawn in at two edges: the first up, to return the input's low birth weight, and the second down, to
-# keep its mean.
+# The input's spread of birth weight already includes that from mothers' shifts, which would widen it again. So two
+# edges of the bands of unshifted weight are moved: the light one up, until baseline has the input's low birth weight,
+# and the heavy one down, to keep its mean.
 WEIGHT_BANDS = np.arange(0, 4501.0, lbwsg.BAND_GRAMS)
 LIGHT_EDGE, HEAVY_EDGE = 5, 7  # 2,500 and 3,500 g
-FURTHEST_PULL_GRAMS = 250.0
+LARGEST_EDGE_MOVE = 250.0  # grams
 
 # A child's row in the line list starts with her mother's columns, but for these changes.
 MOTHERS_RENAMED = {name: f"mother_{name}" for name in ("age_at_end", "died", "disorder", "depression")}
@@ -144,10 +143,10 @@ class Quantity(IntEnum):
 
 
 class Lives(NamedTuple):
-    """What one live birth can expect, by class and age. YLLs and YLDs are discounted to birth."""
+    """The expected outcomes of one live birth. YLLs and YLDs are discounted to birth."""
 
-    outcomes: Floats  # then by Cause and Quantity
-    person_years: Floats  # then by wasting and stunting, which begin at day 28
+    outcomes: Floats  # [*class, age, Cause, Quantity]
+    person_years: Floats  # from day 28: [*class, age, wasting, stunting]
 
 
 class AtBirth(NamedTuple):
@@ -155,14 +154,16 @@ class AtBirth(NamedTuple):
 
     grams: Floats
     weeks: Floats
-    lighter_than: Floats  # shares, then by WEIGHT_BINS
+    lighter_than: Floats  # the share under each of WEIGHT_BINS, on a last axis
 
 
 class Newborns(NamedTuple):
-    births: Floats  # by scenario, period and class
-    discount: Floats  # by period
+    """All that the children's tables are made from."""
+
+    births: Floats  # [scenario, period, *class]
+    discount: Floats  # [period]
     at_birth: AtBirth
-    lives: Lives  # by AGE_GROUPS
-    cell_shares: Floats  # of births, by Sex and LBWSG cell
-    cell_rrs: Floats  # of neonatal death, by LBWSG cell
+    lives: Lives  # by CHILD_AGE_GROUPS
+    cell_shares: Floats  # of births: [Sex, LBWSG cell]
+    cell_rrs: Floats  # of neonatal death: [LBWSG cell]
     lives_by_quarter: Lives | None = None  # by QUARTERS, for the strata

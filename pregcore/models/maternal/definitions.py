@@ -1,4 +1,4 @@
-"""The terms, thresholds and dates of the maternal model, which its sampler and its formulas both start from."""
+"""The scenarios, terms, thresholds and dates of the maternal model. Its sampler and formulas both start here."""
 
 from enum import IntEnum
 
@@ -16,12 +16,12 @@ ORAL_DECISION, ORAL_ONSET, IV_DECISION, IV_ONSET, POSTPARTUM_ONSET = (
 )
 
 COURSE_YEARS = 40 * YEARS_PER_WEEK - ORAL_DECISION  # what an oral regimen's price pays for
-# Care ends with the run. By this much later, every pregnancy that has had some is six weeks past its end.
+# Care ends with the run. This long after it, every pregnancy that had care is six weeks past its end.
 FOLLOW_UP_YEARS = LONGEST_WEEKS * YEARS_PER_WEEK + RECOVERY_YEARS - ORAL_DECISION
-ADULT_GROUP = 2  # the age group from 15
+ADULT_GROUP = 2  # the index of ages 15–19
 
 # Hemoglobin, in g/L.
-GAMMA_SHARE = 0.4  # of its distribution; the rest is a mirrored Gumbel
+GAMMA_SHARE = 0.4  # the gamma's weight in the mixture; the rest is a mirrored Gumbel
 FLOOR = 6.0  # no one is lower, although the Gumbel's tail goes below zero
 TMREL = 120.0  # the theoretical minimum-risk exposure level: disorders are no rarer above this
 SEVERE_LEVEL = 70.0  # hemorrhage and stillbirth are likelier below this
@@ -35,6 +35,8 @@ PREGNANT_BOUNDS = (110.0, 100.0, 70.0)  # until six weeks after the end
 
 
 class Scenario(IntEnum):
+    """To add one, give it a member here and a row in SCALES_UP."""
+
     BASELINE = 0
     ORAL = 1
     ANTENATAL = 2
@@ -50,7 +52,7 @@ class Iron(IntEnum):
     POSTPARTUM_IV = 2
 
 
-SCALES_UP = {
+SCALES_UP = {  # all other care stays as it is today
     Scenario.BASELINE: (),
     Scenario.ORAL: (Iron.ORAL,),
     Scenario.ANTENATAL: (Iron.ORAL, Iron.ANTENATAL_IV),

@@ -244,7 +244,7 @@ def set_by_hand(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def needs(settings: Settings, measures: tuple[str, ...], evidence: Mapping[str, Evidence]) -> Needs:
-    """Settings that have evidence are inputs too, and a coverage that is set replaces the location's."""
+    """The inputs of a run. Each setting in `evidence` is one, and a coverage that is set replaces the location's."""
     chosen = {name: EVIDENCE_OF[settings.effects].get(name, each) for name, each in evidence.items()}
     own = {name: each.figure(settings.declaration(name), getattr(settings, name)) for name, each in chosen.items()}
     for measure in _COVERAGES:

@@ -1,4 +1,8 @@
-"""Mothers' health by scenario. Totals include what care changes after the run; means and shares are within the run."""
+"""The mothers' tables, by sums and ratios of a tally.
+
+Totals include what the run's care changes in the follow-up. Means and shares are within the run. In the strata, which
+are the concept model's output tables, the follow-up has rows of its own.
+"""
 
 import math
 
@@ -14,7 +18,7 @@ from pregcore.models.maternal.definitions import (
     Regimen,
     Scenario,
 )
-from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, STRATA, Count, Tally, Time
+from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, STRATA, Count, MaternalTally, Time
 from pregcore.models.pregnancy.definitions import Outcome, State
 from pregcore.results.rounding import difference
 from pregcore.results.tables import AGES, Keys, Table, names, table
@@ -32,8 +36,8 @@ _POPULATIONS = {  # their states and age groups
 }
 _AROUND_PREGNANCY = ("pregnant", "postpartum")  # the first two populations
 
-GIVEN = slice(Count.IFA, Count.POSTPARTUM_IV + 1)
-REGIMEN_KEY = {"regimen": names(Count)[GIVEN]}
+_GIVEN = slice(Count.IFA, Count.POSTPARTUM_IV + 1)
+_REGIMEN_KEY = {"regimen": names(Count)[_GIVEN]}
 
 _NO_YES = ("no", "yes")
 _COVERAGE = {"regimen": names(Regimen), "antenatal_iv": _NO_YES, "postpartum_iv": _NO_YES}
@@ -45,15 +49,16 @@ _EVENTS = (
 
 
 def with_follow_up(settings: Settings, by_period: Floats) -> Floats:
-    """Turn an array by scenario and period into one by scenario and year. It may hold several runs in turn.
+    """From [run × scenario, period, ...] to [run × scenario, year, ...].
 
-    The follow-up's difference from baseline is booked to the programme's last twelve months, whose care it comes from.
+    total = the run's own + (the scenario's follow-up − baseline's follow-up), so that the difference between two
+    totals is all that is averted. The second term is added to the programme's last twelve months, whose care causes it.
     """
     since = max(settings.years - 1, min(years_to_scale_up(settings), math.ceil(settings.years) - 1))
     months: Floats = np.diff(np.clip(np.arange(by_period.shape[1], dtype=float), since, settings.years))
-    difference = by_period[:, -1:] - by_period[Scenario.BASELINE :: SCENARIOS, -1:].repeat(SCENARIOS, axis=0)
+    change = by_period[:, -1:] - by_period[Scenario.BASELINE :: SCENARIOS, -1:].repeat(SCENARIOS, axis=0)
     by_year, shares = by_period[:, :-1].copy(), ratio(months, months.sum()).reshape(-1, *[1] * (by_period.ndim - 2))
-    by_year[:, -2:] += shares[-2:] * difference
+    by_year[:, -2:] += shares[-2:] * change
     return by_year
 
 
@@ -68,18 +73,18 @@ def added(totals: Floats, comparator: Scenario) -> Floats:
 
 
 class Health:
-    """A tally summed over its strata. Every array's first axis is the scenario, of each run in turn."""
+    """A tally summed over its strata. Every array's first axis is run × scenario."""
 
-    def __init__(self, settings: Settings, tally: Tally) -> None:
+    def __init__(self, settings: Settings, tally: MaternalTally) -> None:
         self._tally, self._years = tally, calendar_years(settings)
         time, counts = (
             each.sum(axis=3) if each.shape[3] > 1 else each[:, :, :, 0] for each in (tally.time, tally.counts)
         )
         self._run_time, self._follow_up = time[:, :-1], counts[:, -1].sum(axis=1)
         self._time, self._counts = with_follow_up(settings, time), with_follow_up(settings, counts)
-        self._all_time = self._time.sum(axis=1)  # by age group, State and Time
+        self._all_time = self._time.sum(axis=1)  # [scenario, age group, State, Time]
         self._all_run_time = self._run_time.sum(axis=1)  # likewise, without the follow-up
-        self.counts = self._counts.sum(axis=(1, 2))
+        self.counts = self._counts.sum(axis=(1, 2))  # [scenario, Count]
 
     def dalys_by_cause(self) -> dict[str, Floats]:
         return {
@@ -105,7 +110,7 @@ class Health:
             "disorder_cases": counts[:, Count.NON_FATAL_DISORDERS] + counts[:, Count.MATERNAL_DEATHS],
             "hemorrhage_cases": counts[:, Count.MODERATE_HEMORRHAGE] + counts[:, Count.SEVERE_HEMORRHAGE],
             "cases_lost_to_cap": counts[:, Count.CASES_LOST_TO_CAP],
-            "woman_years": person_years(self._all_time).sum(axis=(1, 2)),
+            "woman_years": _person_years(self._all_time).sum(axis=(1, 2)),
             "hemoglobin_tests": counts[:, Count.HEMOGLOBIN_TESTS],
         }
 
@@ -124,29 +129,24 @@ class Health:
             ),
             "events": self._events(),
             "person_time": self._person_time(),
-            "follow_up": table(SCENARIO_KEY, **self._named(self._follow_up, first=Count.LIVE_BIRTHS)),
+            "follow_up": table(SCENARIO_KEY, **_count_columns(self._follow_up, first=Count.LIVE_BIRTHS)),
         }
 
-    def _named(self, counts: Floats, first: Count) -> dict[str, Floats]:
-        """The Counts from `first` to DEPRESSION_YLDS, as columns."""
-        wanted = [count for count in Count if first <= count <= Count.DEPRESSION_YLDS]
-        return {name: counts[..., count] for name, count in zip(names(wanted), wanted)}
-
     def _events(self) -> Table:
-        time = np.ones(len(State)) @ self._time  # a sum, which is slow over so short an axis
+        time = np.ones(len(State)) @ self._time  # sums over State, faster than sum() does
         return table(
             {**SCENARIO_KEY, "year": self._years, "age_start": AGES},
-            **self._named(self._counts, first=Count.NO_REGIMEN),
+            **_count_columns(self._counts, first=Count.NO_REGIMEN),
             other_deaths=time[..., Time.OTHER_DEATHS],
             other_ylls=time[..., Time.OTHER_YLLS],
             anemia_ylds=time[..., Time.ANEMIA_YLDS],
-            woman_years=person_years(time),
+            woman_years=_person_years(time),
         )
 
     def _burden(self) -> Table:
         """Deaths end pregnancies, so they fall among the pregnant; disorders fall in the week after."""
         counts = self._counts.sum(axis=1)
-        burden = np.zeros((*self._all_time.shape[:3], 2, 2))  # then by YLLs or YLDs, and cause
+        burden = np.zeros((*self._all_time.shape[:3], 2, 2))  # [scenario, age group, State, YLLs or YLDs, cause]
         burden[:, :, State.PREGNANT, 0, 0] = counts[..., Count.MATERNAL_YLLS]
         burden[:, :, State.MATERNAL_DISORDERS, 1, 0] = counts[..., Count.DISORDER_YLDS]
         burden[..., 1, 1] = self._all_time[..., Time.ANEMIA_YLDS]
@@ -172,27 +172,33 @@ class Health:
 
     def _person_time(self) -> Table:
         time, in_run = self._all_time, self._all_run_time
-        mean, mean_square = _mean_level(in_run), ratio(in_run[..., Time.TIMES_LEVEL_SQUARED], person_years(in_run))
+        mean, mean_square = _mean_level(in_run), ratio(in_run[..., Time.TIMES_LEVEL_SQUARED], _person_years(in_run))
         return table(
             {**SCENARIO_KEY, "age_start": AGES, "state": names(State)},
-            person_years=person_years(time),
+            person_years=_person_years(time),
             with_disorder_years=time[..., Time.WITH_DISORDER],
-            **anemia_years(time),
+            **_anemia_years(time),
             mean_hemoglobin=mean,
             hemoglobin_sd=np.sqrt(np.maximum(mean_square - mean**2, 0)),
         )
 
 
-def person_years(time: Floats) -> Floats:
+def _count_columns(counts: Floats, first: Count) -> dict[str, Floats]:
+    """The Counts from `first` to DEPRESSION_YLDS, as columns."""
+    wanted = [count for count in Count if first <= count <= Count.DEPRESSION_YLDS]
+    return {name: counts[..., count] for name, count in zip(names(wanted), wanted)}
+
+
+def _person_years(time: Floats) -> Floats:
     return time[..., Time.NOT_ANEMIC] + time[..., Time.MILD] + time[..., Time.MODERATE] + time[..., Time.SEVERE]
 
 
-def anemia_years(time: Floats) -> dict[str, Floats]:
+def _anemia_years(time: Floats) -> dict[str, Floats]:
     return {f"{name}_anemia_years": time[..., Time[name.upper()]] for name in ANEMIA_SEVERITIES}
 
 
 def _members() -> Floats:
-    """For each population, 1 in the age groups and States that belong to it, which are one axis."""
+    """[population, age group × State]: 1 where a woman belongs to the population."""
     members = np.zeros((len(_POPULATIONS), AGE_GROUPS, len(State)))
     for member, (states, ages) in zip(members, _POPULATIONS.values()):
         member[ages, states] = 1
@@ -203,24 +209,25 @@ _MEMBERS = _members()
 
 
 def _by_population(time: Floats) -> Floats:
-    """Age group and State, the two axes before the last, become one of populations."""
+    """From [..., age group, State, Time] to [..., population, Time]."""
     return _MEMBERS @ time.reshape(*time.shape[:-3], -1, time.shape[-1])
 
 
 def _mean_level(time: Floats) -> Floats:
-    return ratio(time[..., Time.TIMES_LEVEL], person_years(time))
+    return ratio(time[..., Time.TIMES_LEVEL], _person_years(time))
 
 
 def _prevalence(time: Floats) -> Floats:
     """The share of person-years with mild, moderate and severe anemia, on a last axis."""
-    return ratio(time[..., Time.MILD : Time.SEVERE + 1], person_years(time)[..., None])
+    return ratio(time[..., Time.MILD : Time.SEVERE + 1], _person_years(time)[..., None])
 
 
-def regimen_tables(settings: Settings, tally: Tally) -> dict[str, Table]:
+def regimen_tables(settings: Settings, tally: MaternalTally) -> dict[str, Table]:
+    """The courses and doses given, and their rates per 100,000 from the scale-up on."""
     counts, years = tally.counts[:, :-1].sum(axis=(2, 3)), calendar_years(settings)
-    given, woman_years = counts[..., GIVEN], person_years(tally.time[:, :-1]).sum(axis=(3, 4))
+    given, woman_years = counts[..., _GIVEN], _person_years(tally.time[:, :-1]).sum(axis=(3, 4))
     bases = {
-        "per_100000_births": births(counts),
+        "per_100000_births": _births(counts),
         "per_100000_woman_years": woman_years[..., FERTILE].sum(axis=2),
         "per_100000_woman_years_15_to_49": woman_years[..., AGES_15_TO_49].sum(axis=2),
     }
@@ -229,31 +236,31 @@ def regimen_tables(settings: Settings, tally: Tally) -> dict[str, Table]:
     in_programme, doses = given[:, programme].sum(axis=1), given[..., len(Regimen) - 1 :].sum(axis=1)
     return {
         "regimens": table(
-            SCENARIO_KEY | REGIMEN_KEY,
+            SCENARIO_KEY | _REGIMEN_KEY,
             count=given.sum(axis=1),
             whole_courses=np.column_stack([tally.courses[..., Regimen.IFA :].sum(axis=1), doses]),
             count_in_programme=in_programme,
-            **{name: per_100000(in_programme, base[:, programme].sum(axis=1)) for name, base in bases.items()},
+            **{name: _per_100000(in_programme, base[:, programme].sum(axis=1)) for name, base in bases.items()},
         ),
         "regimens_by_year": table(
-            {**SCENARIO_KEY, "year": years, **REGIMEN_KEY},
+            {**SCENARIO_KEY, "year": years, **_REGIMEN_KEY},
             count=given,
-            **{name: per_100000(given, base) for name, base in bases.items()},
+            **{name: _per_100000(given, base) for name, base in bases.items()},
         ),
         "doses": table(
-            {**SCENARIO_KEY, "regimen": REGIMEN_KEY["regimen"][-2:], "outcome": (*names(Outcome), "unfinished")},
+            {**SCENARIO_KEY, "regimen": _REGIMEN_KEY["regimen"][-2:], "outcome": (*names(Outcome), "unfinished")},
             count=tally.doses,
             share=ratio(tally.doses, tally.doses.sum(axis=2, keepdims=True)),
         ),
     }
 
 
-def births(counts: Floats) -> Floats:
+def _births(counts: Floats) -> Floats:
     return counts[..., Count.LIVE_BIRTHS] + counts[..., Count.STILLBIRTHS]
 
 
-def per_100000(given: Floats, base: Floats) -> Floats:
-    """`given` has a last axis of regimens."""
+def _per_100000(given: Floats, base: Floats) -> Floats:
+    """`given` is [..., regimen], and `base` is [...]."""
     return 100_000 * ratio(given, base[..., None])
 
 
@@ -263,8 +270,9 @@ def period_key(settings: Settings) -> Keys:
     return {("year", "period"): [*run, (start_year(settings) + int(settings.years), "follow_up")]}
 
 
-def maternal_strata(settings: Settings, tally: Tally) -> dict[str, Table]:
-    """Rows that cannot hold anyone, such as IV iron at baseline, are left out."""
+def maternal_strata(settings: Settings, tally: MaternalTally) -> dict[str, Table]:
+    """The four tables by stratum. Rows that cannot hold anyone, such as IV iron at baseline, are left out."""
+    # Axes: 0 scenario, 1 period, 2 age, 3 regimen, 4 antenatal IV, 5 postpartum IV, 6 hemorrhage, 7 low BMI, 8 State.
     cells = tally.counts.shape[:3]
     time, counts = tally.time.reshape(*cells, *STRATA, len(State), -1), tally.counts.reshape(*cells, *STRATA, -1)
     keys = {**SCENARIO_KEY, **period_key(settings), "age_start": AGES}
@@ -276,21 +284,27 @@ def maternal_strata(settings: Settings, tally: Tally) -> dict[str, Table]:
         ),
         "strata_burden": Table(
             keys | _COVERAGE | _HEMORRHAGE | _STATE,
-            _burden(time.sum(axis=7), counts.sum(axis=7)),
+            _burden_by_state(time.sum(axis=7), counts.sum(axis=7)),
             rows=living | (covered[..., None, None] & _dying_rows()),
         ),
         "strata_person_time": Table(
             keys | _COVERAGE | _HEMORRHAGE | _BMI | _STATE,
-            {"person_years": person_years(time), "hemoglobin_years": time[..., Time.TIMES_LEVEL], **anemia_years(time)},
+            {
+                "person_years": _person_years(time),
+                "hemoglobin_years": time[..., Time.TIMES_LEVEL],
+                **_anemia_years(time),
+            },
             rows=living[..., None, :],
         ),
-        "strata_regimens": _regimens(
+        "strata_regimens": _regimens_by_stratum(
             settings, time[:, :-1].sum(axis=(3, 4, 5, 6, 8)), counts[:, :-1].sum(axis=(3, 4, 5, 6))
         ),
     }
 
 
-def _burden(time: Floats, counts: Floats) -> dict[str, Floats]:
+def _burden_by_state(time: Floats, counts: Floats) -> dict[str, Floats]:
+    """Columns with a last axis of State. Deaths fall among the pregnant, and disorders in their own state."""
+
     def at(state: State, count: Count) -> Floats:
         return counts[..., count, None] * (np.arange(len(State)) == state)
 
@@ -305,20 +319,25 @@ def _burden(time: Floats, counts: Floats) -> dict[str, Floats]:
     }
 
 
-def _regimens(settings: Settings, time: Floats, counts: Floats) -> Table:
-    given = counts[..., GIVEN]
+def _regimens_by_stratum(settings: Settings, time: Floats, counts: Floats) -> Table:
+    given = counts[..., _GIVEN]
     return Table(
-        {**SCENARIO_KEY, "year": calendar_years(settings), "age_start": AGES, **_BMI, **REGIMEN_KEY},
+        {**SCENARIO_KEY, "year": calendar_years(settings), "age_start": AGES, **_BMI, **_REGIMEN_KEY},
         {
             "count": given,
-            "per_100000_births": per_100000(given, births(counts)),
-            "per_100000_woman_years": per_100000(given, person_years(time)),
+            "per_100000_births": _per_100000(given, _births(counts)),
+            "per_100000_woman_years": _per_100000(given, _person_years(time)),
         },
     )
 
 
 def _possible_rows(periods: int) -> tuple[Flags, Flags]:
-    """The rows of coverage that each scenario can have; and those, by hemorrhage and State, that can hold time."""
+    """Masks of the rows that can hold anyone.
+
+    The first is [scenario, period, 1, regimen, antenatal IV, postpartum IV]: the care that each scenario offers. The
+    second adds [hemorrhage, State]: a woman has no hemorrhage or postpartum dose before delivery, and no care between
+    pregnancies.
+    """
     scenario, period, _, regimen, antenatal, postpartum, bled, state = np.indices(
         (SCENARIOS, periods, 1, *STRATA[:4], len(State)), sparse=True
     )
@@ -328,12 +347,12 @@ def _possible_rows(periods: int) -> tuple[Flags, Flags]:
         & (INCLUDES[scenario, Iron.POSTPARTUM_IV] | (postpartum == 0))
     )
     undelivered, untreated = (postpartum + bled == 0), (regimen + antenatal == 0)
-    free = (state == State.NOT_PREGNANT) & undelivered & untreated & (period < periods - 1)
-    busy = np.where(state == State.PREGNANT, undelivered, state != State.NOT_PREGNANT)
-    return covered[..., 0, 0], covered & (free | busy)
+    between = (state == State.NOT_PREGNANT) & undelivered & untreated & (period < periods - 1)
+    during = np.where(state == State.PREGNANT, undelivered, state != State.NOT_PREGNANT)
+    return covered[..., 0, 0], covered & (between | during)
 
 
 def _dying_rows() -> Flags:
-    """The rows that can hold a maternal death, by postpartum IV, hemorrhage and State. It ends the pregnant state."""
+    """[postpartum IV, 1, State]: a maternal death ends the pregnant state, before any postpartum dose."""
     postpartum, _, state = np.indices((2, 1, len(State)), sparse=True)
     return (postpartum == 0) & (state == State.PREGNANT)

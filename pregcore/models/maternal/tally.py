@@ -1,4 +1,4 @@
-"""What is added up about the five scenarios, by the sampler and by the formulas alike.
+"""The arrays that the sampler and the formulas each fill in for every scenario.
 
 The *periods* are each year of the run, and then the *follow-up*: the months after the run in which pregnancies that
 have had care are followed to six weeks after their end.
@@ -14,13 +14,13 @@ from pregcore.models.maternal.definitions import SCENARIOS, Anemia, Category, He
 from pregcore.models.pregnancy.definitions import Outcome, Sex, State
 from pregcore.units import AGE_GROUPS, Floats
 
-LEVEL_STEP, LEVEL_BINS = 5, 40  # g/L, from 0
+LEVEL_STEP, LEVEL_BINS = 5, 40  # bins of hemoglobin in g/L, from 0
 UNFINISHED = len(Outcome)  # a pregnancy cut short by its mother's death from another cause
 STRATA = (len(Regimen), 2, 2, len(Hemorrhage), 2)  # regimen, antenatal IV, postpartum IV, hemorrhage and low BMI
 
 
 class Time(IntEnum):
-    """What builds up with time in a state. The first four are person-years by Anemia. YLLs and YLDs are discounted."""
+    """Sums over person-time. The first four are person-years by Anemia. YLLs and YLDs are discounted."""
 
     NOT_ANEMIC = 0
     MILD = 1
@@ -35,7 +35,7 @@ class Time(IntEnum):
 
 
 class Count(IntEnum):
-    """What is counted when it happens. The first four are courses begun, by Regimen. YLLs and YLDs are discounted."""
+    """Events. The first four are courses begun, by Regimen. YLLs and YLDs are discounted."""
 
     NO_REGIMEN = 0
     IFA = 1
@@ -61,22 +61,24 @@ class Count(IntEnum):
     HEMOGLOBIN_TESTS = 21  # of all whom IV iron reaches, to find the eligible
 
 
-class Tally(NamedTuple):
-    time: Floats  # by scenario, period, age group, stratum, State and Time
-    counts: Floats  # by scenario, period, age group, stratum and Count
-    courses: Floats  # of oral iron, where half a course counts a half; by scenario, period and Regimen
-    doses: Floats  # by scenario, antenatal or postpartum, and Outcome or UNFINISHED
-    levels: Floats  # person-years in the last 12 months, by scenario, pregnant or postpartum, and hemoglobin bin
-    last_anemia: Floats  # likewise, by Anemia
-    newborns: Floats  # by scenario, period, Sex, Category, Regimen and antenatal IV
+class MaternalTally(NamedTuple):
+    """`courses` counts half a course as a half. `levels` and `last_anemia` are person-years in the last 12 months."""
+
+    time: Floats  # [scenario, period, age group, stratum, State, Time]
+    counts: Floats  # [scenario, period, age group, stratum, Count]
+    courses: Floats  # [scenario, period, Regimen]
+    doses: Floats  # [scenario, antenatal or postpartum, Outcome or UNFINISHED]
+    levels: Floats  # [scenario, pregnant or postpartum, hemoglobin bin]
+    last_anemia: Floats  # [scenario, pregnant or postpartum, Anemia]
+    newborns: Floats  # live births: [scenario, period, Sex, Category, Regimen, antenatal IV]
 
 
-def empty_tally(years: float, stratified: bool = False, runs: int = 1) -> Tally:
-    """Without strata, everyone is in one. Several runs' scenarios follow each other on the first axis."""
+def empty_tally(years: float, stratified: bool = False, runs: int = 1) -> MaternalTally:
+    """Unless `stratified`, there is one stratum. With several runs, the first axis is run × scenario."""
     scenarios = runs * SCENARIOS
     periods = (scenarios, math.ceil(years) + 1)
     cells = (*periods, AGE_GROUPS, math.prod(STRATA) if stratified else 1)
-    return Tally(
+    return MaternalTally(
         time=np.zeros((*cells, len(State), len(Time))),
         counts=np.zeros((*cells, len(Count))),
         courses=np.zeros((*periods, len(Regimen))),
@@ -85,3 +87,6 @@ def empty_tally(years: float, stratified: bool = False, runs: int = 1) -> Tally:
         last_anemia=np.zeros((scenarios, 2, len(Anemia))),
         newborns=np.zeros((*periods, len(Sex), len(Category), len(Regimen), 2)),
     )
+
+
+from pregcore.models.maternal.tally import MaternalTally as Tally  # noqa: E402, F401  FORWARD

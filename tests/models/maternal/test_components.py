@@ -8,26 +8,26 @@ from pregcore import IronScenarios
 from pregcore.engine.randomness import normal_quantile
 from pregcore.models.maternal.definitions import Anemia
 from pregcore.models.maternal.sampler.hemoglobin import (
-    Pregnant,
+    PregnantHemoglobin,
     anemia,
     low_bmi_shares,
     mean_disorders_rr,
     mean_threshold_rr,
     pregnant_women,
+    score_terms,
     share_below,
-    standing,
     untreated_level,
 )
 from support import SIGMAS
 
-WOMEN = Pregnant(np.array([110.0]), np.array([15.0]))
+WOMEN = PregnantHemoglobin(np.array([110.0]), np.array([15.0]))
 
 
 @pytest.mark.parametrize(
     ("component", "levels"), [(0.1, [91.268, 109.319, 129.608]), (0.9, [90.432, 112.464, 126.505])]
 )
 def test_quantiles_of_each_component(component, levels):
-    found = [untreated_level(standing(component, rank), 110.0, 15.0) for rank in (0.1, 0.5, 0.9)]
+    found = [untreated_level(score_terms(component, rank), 110.0, 15.0) for rank in (0.1, 0.5, 0.9)]
     assert found == pytest.approx(levels, abs=1e-3)
 
 
@@ -35,7 +35,7 @@ def test_quantiles_of_each_component(component, levels):
 def test_quantiles_match_scipy_into_the_tails(rank):
     assert normal_quantile(rank) == pytest.approx(stats.norm.ppf(rank), abs=1e-5)
     exact = stats.gamma.ppf(rank, (110 / 18) ** 2, scale=18**2 / 110)
-    assert untreated_level(standing(0.1, rank), 110.0, 18.0) == pytest.approx(exact, abs=0.01 if rank > 1e-7 else 1)
+    assert untreated_level(score_terms(0.1, rank), 110.0, 18.0) == pytest.approx(exact, abs=0.01 if rank > 1e-7 else 1)
 
 
 def test_shares_below_and_the_mean_anemia_weight():
@@ -80,7 +80,10 @@ def test_anemia_is_the_worst_class_strictly_above_the_level():
 )
 def test_built_in_hemoglobin_reproduces_ihmes_own_figures_within_10_percent(location, ihme):
     values = IronScenarios(location=location).resolve_inputs().values()
-    women, group = Pregnant(*pregnant_women(values)[:2]), 4  # ages 25–29, without the oral term as IHME has it
+    women, group = (
+        PregnantHemoglobin(*pregnant_women(values)[:2]),
+        4,
+    )  # ages 25–29, without the oral term as IHME has it
     paf = 1 - 1 / mean_disorders_rr(women, 1.25)[group]
     q0, q1 = low_bmi_shares(values)[group]
     assert (women.share_below(70)[group], women.share_below(100)[group], paf, q1, q0) == pytest.approx(ihme, rel=0.1)

@@ -1,4 +1,4 @@
-"""Children by formulas: `weight` at birth, `neonatal` survival, `growth` at day 28, and `illness` from then on."""
+"""Children by formulas, for a batch of runs: `birth_weight` to day 28, and `childhood` from then on."""
 
 from collections.abc import Sequence
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from pregcore.inputs.values import Batch, Values, batch_of
 from pregcore.models.births.formulas import yearly_births
-from pregcore.models.children.formulas.birth_weight import Survival, birth_weights
+from pregcore.models.children.formulas.birth_weight import NeonatalSurvival, birth_weights
 from pregcore.models.children.formulas.childhood import Growth, Illness
-from pregcore.models.children.tally import AGE_GROUPS, EDGES, Cause, Lives, Newborns, Quantity, Severity
-from pregcore.models.maternal.formulas import life_left, present_values
+from pregcore.models.children.tally import CHILD_AGE_GROUPS, NEONATAL_EDGES, Cause, Lives, Newborns, Quantity, Severity
+from pregcore.models.maternal.formulas import present_values, years_of_life_lost
 from pregcore.models.maternal.formulas.timeline import period_edges
 from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
 from pregcore.models.maternal.tally import empty_tally
@@ -24,37 +24,37 @@ class Childhoods:
     def __init__(self, settings: Settings, values: Batch, ends: Sequence[Ends]) -> None:
         cells, illness = np.array([each.births for each in ends]), Illness(values)
         self.weights = birth_weights(values, cells)
-        self._survival = Survival(values, self.weights)
+        self._survival = NeonatalSurvival(values, self.weights)
         untreated = self._survival.of(self.weights.oral[..., None])
         self._growth = Growth(values, self.weights, untreated[1, ..., :2, 0, :], cells.sum(axis=2))
         rates, self._shares = illness.calibrate(self._growth)
         self._without_iv = self._of_class(self.weights.oral[..., None], untreated)
         self._years, self._later = illness.outcomes(settings, rates)
-        ages = EDGES[:-1] + np.diff(EDGES) / 2
-        self._life_lost = life_left(settings, values, ages).T / (1 + settings.discount_rate) ** ages
+        ages, rate = NEONATAL_EDGES[:-1] + np.diff(NEONATAL_EDGES) / 2, settings.discount_rate
+        self._neonatal_ylls = years_of_life_lost(ages, values.life_expectancy, rate).T / (1 + rate) ** ages
 
     def dalys(self, iv_grams: Floats) -> Floats:
-        """DALYs per birth, by run and class: in the first 28 days, and later. A batch of one can take several gains."""
+        """DALYs per birth: [run, *class, in the first 28 days or later]. One run can take several `iv_grams`."""
         deaths, children = self._first_month(iv_grams)
         later = self._later[..., Quantity.YLDS :].sum(axis=(1, 4, 5))
         return np.stack(
-            [np.einsum("n...a,na->n...", deaths, self._life_lost), np.einsum("n...wt,nwt->n...", children, later)],
+            [np.einsum("n...a,na->n...", deaths, self._neonatal_ylls), np.einsum("n...wt,nwt->n...", children, later)],
             axis=-1,
         )
 
     def lives(self, iv_grams: Floats) -> Lives:
         """The Lives of the batch's first run."""
         deaths, children = (each[0] for each in self._first_month(iv_grams))
-        by_age = (*children.shape[:4], len(AGE_GROUPS))
+        by_age = (*children.shape[:4], len(CHILD_AGE_GROUPS))
         lives = Lives(np.zeros((*by_age, len(Cause), len(Quantity))), np.zeros((*by_age, len(Severity), len(Severity))))
         lives.outcomes[..., 2:, :, :] = np.tensordot(children, self._later[0], axes=([4, 5], [1, 2]))
         lives.person_years[..., 2:, :, :] = children[..., None, :, :] * self._years[0]
         lives.outcomes[..., :2, Cause.NEONATAL, Quantity.DEATHS] = deaths
-        lives.outcomes[..., :2, Cause.NEONATAL, Quantity.YLLS] = deaths * self._life_lost[0]
+        lives.outcomes[..., :2, Cause.NEONATAL, Quantity.YLLS] = deaths * self._neonatal_ylls[0]
         return lives
 
     def _first_month(self, iv_grams: Floats) -> tuple[Floats, Floats]:
-        """By run and class: deaths in the first week and in the next three, and survivors by wasting and stunting."""
+        """Per birth: deaths, as [run, *class, neonatal period]; and survivors, as [run, *class, wasting, stunting]."""
         treatment = self.weights.treatment(iv_grams)[..., 1:]
         deaths, children = (
             np.concatenate(np.broadcast_arrays(*by_iv), axis=4)
@@ -63,13 +63,14 @@ class Childhoods:
         return deaths, children
 
     def _of_class(self, treatment: Floats, survivors: Floats) -> tuple[Floats, Floats]:
+        """The same for the classes of one `treatment`, whose `survivors` are as `NeonatalSurvival.of` gives them."""
         first_week, first_month = survivors.sum(axis=-1)
         deaths = np.stack([1 - first_week, first_week - first_month], axis=-1)
         return deaths, self._growth.by_class(self._shares, treatment, survivors[1])
 
 
 def calculate(settings: Settings, values: Values, births: Floats | None) -> Newborns:
-    """`births` are the mothers', by scenario, period and class. Without them, children come from live-birth counts."""
+    """`births` are the mothers', as [scenario, period, *class]. Without them, children come from birth counts."""
     ends, iv_grams = pregnancy_ends(settings, values), values.of(IV_BIRTH_WEIGHT)
     childhoods = Childhoods(settings, batch_of([values]), [ends])
     weights = childhoods.weights
@@ -84,8 +85,8 @@ def calculate(settings: Settings, values: Values, births: Floats | None) -> Newb
 
 
 def _from_counts(settings: Settings, values: Values, today: Floats) -> Floats:
-    """Births by scenario, period and class. `today` are their shares by Category, and no regimen or IFA."""
+    """Births as [scenario, period, *class]. `today` are their shares: [Category, no regimen or IFA]."""
     per_year = yearly_births(settings, values) * settings.size / (values.girls_under_5 + values.boys_under_5)
-    births, lengths = empty_tally(settings.years).newborns, np.diff(period_edges(settings))[:-1]
+    births, lengths = empty_tally(settings.years).newborns, np.diff(period_edges(settings.years))[:-1]
     births[:, :-1, :, :, :2, 0] = np.multiply.outer(lengths[:, None] * per_year, today)
     return births

@@ -1,4 +1,8 @@
-"""Birth weight: how the mother and her treatment shift it, and the risk of neonatal death that goes with it."""
+"""Birth weight, and the deaths in the first 28 days that go with it.
+
+w = w0 + (d_j − Σ p_i·d_i) + S: the unshifted weight, the centred shift of the mother's Category, and her treatment's.
+The relative risk of death is interpolated over GBD's cells of low birth weight and short gestation (LBWSG).
+"""
 
 import math
 from typing import NamedTuple
@@ -9,9 +13,9 @@ from pregcore.engine.compiling import compiled, kernel
 from pregcore.inputs import lbwsg
 from pregcore.inputs.values import Values
 from pregcore.models.children.tally import (
-    FURTHEST_PULL_GRAMS,
     GRAM_NODES,
     HEAVY_EDGE,
+    LARGEST_EDGE_MOVE,
     LIGHT_EDGE,
     LOW_GRAMS,
     NEAREST_CELL,
@@ -30,33 +34,35 @@ from pregcore.units import Floats, Ints, ratio
 
 _BAND_OF_CELL = (lbwsg.GRAMS_START // lbwsg.BAND_GRAMS).astype(int)
 
-SLAB_GRAMS, SLABS = 50, 90  # unshifted weight is integrated in slabs
+SLAB_GRAMS, SLABS = 50, 90  # unshifted weight is integrated over slabs this wide
 
 _PER_BAND = lbwsg.BAND_GRAMS // SLAB_GRAMS
-_POSITIONS = (np.array([[0], [1]]) + 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)).ravel() / 2  # Gauss's, in each half cell
+# Gauss's two points in each half of a cell's range of gestation.
+_POSITIONS = (np.array([[0], [1]]) + 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)).ravel() / 2
 _WEEKS = lbwsg.WEEKS_START[:, None] + np.outer(lbwsg.WEEKS_END - lbwsg.WEEKS_START, _POSITIONS)
 _GRAMS = lbwsg.GRAMS_START[:, None] + SLAB_GRAMS * (np.arange(_PER_BAND) + 0.5)
 
 
-class Shifts(NamedTuple):
+class WeightShifts(NamedTuple):
     """The grams that the mother and her treatment add to birth weight. Neither moves the baseline's mean."""
 
-    maternal: Floats  # by Category
-    treatment: Floats  # by Regimen and antenatal IV; the documents' S
-    baseline: Floats  # the baseline's share of births, by Category and Regimen
+    maternal: Floats  # d_j − Σ p_i·d_i: [Category]
+    treatment: Floats  # S: [Regimen, antenatal IV]
+    baseline: Floats  # baseline's shares of births: [Category, Regimen]
     bands: Floats = WEIGHT_BANDS  # the edges of unshifted weight
 
     @property
     def total(self) -> Floats:
+        """w − w0: [Category, Regimen, antenatal IV]."""
         return self.maternal[:, None, None] + self.treatment
 
     def unshifted(self, input_grams: Floats) -> Floats:
-        """Weights from the input's bands, moved to the same place in the drawn-in `bands`."""
+        """w0: weights in the input's bands, moved to the same place within the narrowed `bands`."""
         return np.interp(input_grams, WEIGHT_BANDS, self.bands)
 
 
 def category_shares(values: Values) -> Floats:
-    """Each Category's share of baseline live births."""
+    """p_i: each Category's share of baseline live births."""
     low = low_hemoglobin_share(values)
     q0, q1 = low_bmi_shares(values).T
     rates = pregnancy_rates(values)
@@ -64,25 +70,29 @@ def category_shares(values: Values) -> Floats:
     return np.array([(1 - low) * (1 - q0), low * (1 - q1), (1 - low) * q0, low * q1]) @ births / births.sum()
 
 
-def weight_shifts(values: Values, categories: Floats) -> Shifts:
+def weight_shifts(values: Values, categories: Floats) -> WeightShifts:
+    """S = a × (1[any regimen] − c0) + m × 1[MMS or BEP] + e × 1[BEP] + IV iron's grams × 1[antenatal IV]."""
     maternal = np.r_[0, values.low_hemoglobin_grams, values.low_bmi_grams, values.both_low_grams]
     steps = np.r_[0, values.ifa_grams, values.mms_grams, values.bep_grams]  # each Regimen's over the last
     covered = values.ifa_coverage.item()
     oral = steps.cumsum() - covered * steps[Regimen.IFA]  # today's weights already include today's IFA
-    return Shifts(
+    return WeightShifts(
         maternal=maternal - categories @ maternal,
         treatment=oral[:, None] + np.r_[0, values.of(IV_BIRTH_WEIGHT)],
         baseline=np.outer(categories, [1 - covered, covered, 0, 0]),
     )
 
 
-def drawn_in(shifts: Shifts, cell_shares: Floats) -> Shifts:
-    """The shifts with the bands that give the input's low birth weight; see WEIGHT_BANDS. `cell_shares` add up to 1."""
+def with_narrowed_bands(shifts: WeightShifts, cell_shares: Floats) -> WeightShifts:
+    """The shifts, with the bands that give the input's low birth weight, found by bisection. See WEIGHT_BANDS.
+
+    `cell_shares` are the shares of all births, by LBWSG cell.
+    """
     by_band = np.bincount(_BAND_OF_CELL, cell_shares)
     light, heavy = (by_band[edge - 1 : edge + 1].sum() for edge in (LIGHT_EDGE, HEAVY_EDGE))
     pull = np.zeros(len(WEIGHT_BANDS))
     pull[[LIGHT_EDGE, HEAVY_EDGE]] = ratio(np.array([heavy, -light]), max(light, heavy), empty=0)
-    low, high = -FURTHEST_PULL_GRAMS, FURTHEST_PULL_GRAMS
+    low, high = -LARGEST_EDGE_MOVE, LARGEST_EDGE_MOVE
     for _ in range(20):
         shifts = shifts._replace(bands=WEIGHT_BANDS + pull * (low + high) / 2)
         share = (_lighter_than(np.array([LOW_GRAMS]), shifts)[:, :, 0, 0] @ by_band * shifts.baseline).sum()
@@ -90,8 +100,8 @@ def drawn_in(shifts: Shifts, cell_shares: Floats) -> Shifts:
     return shifts
 
 
-def at_birth(shifts: Shifts, cell_shares: Floats) -> AtBirth:
-    """`cell_shares` are the shares of each Sex's births, by LBWSG cell."""
+def at_birth(shifts: WeightShifts, cell_shares: Floats) -> AtBirth:
+    """`cell_shares` are the shares of each sex's births: [Sex, LBWSG cell]."""
     by_band = np.array([np.bincount(_BAND_OF_CELL, shares) for shares in cell_shares])
     grams, weeks = by_band @ (shifts.bands[:-1] + shifts.bands[1:]), cell_shares @ (lbwsg.WEEKS_START + lbwsg.WEEKS_END)
     return AtBirth(
@@ -101,8 +111,8 @@ def at_birth(shifts: Shifts, cell_shares: Floats) -> AtBirth:
     )
 
 
-def _lighter_than(grams: Floats | Ints, shifts: Shifts) -> Floats:
-    """The share of each band under `grams` once shifted, by Category, Regimen, antenatal IV, `grams` and band."""
+def _lighter_than(grams: Floats | Ints, shifts: WeightShifts) -> Floats:
+    """The share of each band that is under `grams` once shifted: [Category, Regimen, antenatal IV, grams, band]."""
     unshifted = (grams - shifts.total[..., None])[..., None]
     return np.clip((unshifted - shifts.bands[:-1]) / np.diff(shifts.bands), 0, 1)
 
@@ -134,15 +144,15 @@ def _locate(nodes: Floats, value: float) -> tuple[int, float]:
 
 
 class Neonatal(NamedTuple):
-    """A period's cumulative hazard is unaffected + affected × RR."""
+    """The cumulative hazard in each neonatal period is unaffected + affected × RR."""
 
-    unaffected: Floats  # by period
-    affected: Floats  # by sex and period
-    deaths: Floats  # per birth, by class and period
-    survivors: Floats  # per birth, by class and slab
+    unaffected: Floats  # ACMR − A: [period]
+    affected: Floats  # A / mean(RR): [Sex, period]
+    deaths: Floats  # per birth: [*class, period]
+    survivors: Floats  # to day 28, per birth: [*class, slab]
 
 
-def neonatal_outcomes(values: Values, cell_shares: Floats, shifts: Shifts, surface: Floats) -> Neonatal:
+def neonatal_outcomes(values: Values, cell_shares: Floats, shifts: WeightShifts, surface: Floats) -> Neonatal:
     """Deaths and survivors, calibrated so that baseline newborns of each sex die at the input rate."""
     risks = np.empty((*shifts.total.shape, len(_WEEKS), len(_POSITIONS), _PER_BAND))
     _fill_risks(surface, shifts.unshifted(_GRAMS), shifts.total.ravel(), risks.reshape(-1, *risks.shape[3:]))
@@ -155,7 +165,7 @@ def neonatal_outcomes(values: Values, cell_shares: Floats, shifts: Shifts, surfa
         alive = np.broadcast_to(shares[:, None, None] / (len(_POSITIONS) * _PER_BAND), risks.shape)
         for period in range(2):
             baseline = alive[:, :2, 0] * shifts.baseline[:, :2, None, None, None]
-            affected[sex, period] = _scale(
+            affected[sex, period] = _hazard_scale(
                 risks[:, :2, 0].ravel(), baseline.ravel(), cumulative[period] - unaffected[period]
             )
             before, alive = alive, alive * np.exp(-unaffected[period] - affected[sex, period] * risks)
@@ -166,8 +176,8 @@ def neonatal_outcomes(values: Values, cell_shares: Floats, shifts: Shifts, surfa
     )
 
 
-def _scale(risks: Floats, weights: Floats, cumulative_hazard: float) -> float:
-    """The x at which the mean of exp(−x × risks) is exp(−hazard), by Newton's method. It is near hazard ÷ mean risk."""
+def _hazard_scale(risks: Floats, weights: Floats, cumulative_hazard: float) -> float:
+    """The x at which mean(exp(−x × risks)) = exp(−hazard), by Newton's method. It is near hazard / mean(risks)."""
     scale, weights = 0.0, weights / weights.sum()
     for _ in range(50):
         alive = weights * np.exp(-scale * risks)
@@ -179,6 +189,7 @@ def _scale(risks: Floats, weights: Floats, cumulative_hazard: float) -> float:
 
 
 def _by_slab(by_cell: Floats) -> Floats:
+    """From [..., LBWSG cell, slab within it] to [..., slab]."""
     total = np.zeros((*by_cell.shape[:3], SLABS))
     for cell, first in enumerate((lbwsg.GRAMS_START // SLAB_GRAMS).astype(int).tolist()):
         total[..., first : first + _PER_BAND] += by_cell[..., cell, :]

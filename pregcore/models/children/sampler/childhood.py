@@ -1,4 +1,8 @@
-"""Expected outcomes from day 28, per child alive then, by wasting and stunting. The line list does not use it."""
+"""From day 28 to age five: wasting and stunting, the hazards of infection and death, and a child's expected outcomes.
+
+Wasting and stunting are the two *risks*. Each is a lifelong Severity, linked to birth weight. They and breastfeeding
+multiply the onset of each infection. `calibrate` scales the hazards until baseline children return the inputs.
+"""
 
 import math
 from typing import NamedTuple
@@ -9,7 +13,7 @@ from scipy.special import ndtr, ndtri
 from pregcore.engine.compiling import compiled, kernel
 from pregcore.errors import InputError
 from pregcore.inputs.values import Values
-from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, SLABS, Neonatal, Shifts
+from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, SLABS, Neonatal, WeightShifts
 from pregcore.models.children.tally import (
     BAND_EDGES,
     BANDS,
@@ -33,14 +37,16 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _TOLERANCE, _MOST_ROUNDS = 1e-6, 500
 
 
-class Growth(NamedTuple):
-    scores: Floats  # the normal score of birth weight, by Sex, Category and slab
-    correlations: Floats  # by risk
-    per_gram: Floats  # by risk
+class GrowthLinks(NamedTuple):
+    """How wasting and stunting depend on birth weight."""
+
+    scores: Floats  # Φ⁻¹(u_w), the normal score of weight: [Sex, Category, slab]
+    correlations: Floats  # ρ: [risk]
+    per_gram: Floats  # β: [risk]
 
 
-def prevalences(values: Values) -> Floats:
-    """The input shares of children, by risk and Severity."""
+def _prevalences(values: Values) -> Floats:
+    """The input shares of children: [risk, Severity]."""
     wasting, severe, stunting = values.wasting.item(), values.severe_wasting.item(), values.stunting.item()
     very_short = stunting * values.severe_share_of_stunting.item()
     worse = np.array(
@@ -52,8 +58,8 @@ def prevalences(values: Values) -> Floats:
     return np.column_stack([1 - worse.sum(axis=1), worse])
 
 
-def growth_links(values: Values, shifts: Shifts, survivors: Floats) -> Growth:
-    """How growth depends on weight, which is ranked before treatment among baseline neonatal survivors of her sex."""
+def growth_links(values: Values, shifts: WeightShifts, survivors: Floats) -> GrowthLinks:
+    """u_w is the rank of w − S, the weight before treatment, among baseline neonatal survivors of her sex."""
     mass = baseline_survivors(shifts, survivors)
     edges = shifts.unshifted(SLAB_GRAMS * np.arange(SLABS + 1.0))
     grams = shifts.maternal[:, None] + (edges[:-1] + edges[1:]) / 2
@@ -62,25 +68,25 @@ def growth_links(values: Values, shifts: Shifts, survivors: Floats) -> Growth:
         / by_sex.sum()
         for by_sex in mass
     ]
-    return Growth(
+    return GrowthLinks(
         scores=ndtri(np.clip(ranks, 1e-6, 1 - 1e-6)),
         correlations=normal_correlation(np.r_[values.wasting_correlation, values.stunting_correlation]),
         per_gram=np.r_[values.wasting_per_gram, values.stunting_per_gram],
     )
 
 
-def baseline_survivors(shifts: Shifts, survivors: Floats) -> Floats:
-    """Survivors to day 28 per baseline birth of each Sex, by Sex, Category and slab."""
+def baseline_survivors(shifts: WeightShifts, survivors: Floats) -> Floats:
+    """Survivors to day 28 per baseline birth of each sex: [Sex, Category, slab]."""
     return np.einsum("xcrs,cr->xcs", survivors[:, :, :, 0], shifts.baseline)
 
 
 def normal_correlation(spearman: Floats) -> Floats:
-    """The correlation of two normal scores that have this rank correlation."""
+    """ρ = 2·sin(π × Spearman / 6): the correlation of two normal scores that have this rank correlation."""
     return 2 * np.sin(np.pi * spearman / 6)
 
 
 def shifted(shares: Floats, moved: Floats) -> Floats:
-    """Move a share from moderate and severe, in proportion, to mild. A negative one moves the other way."""
+    """Move a share x = β × S from moderate and severe, in proportion, to mild. A negative x moves the other way."""
     worst = shares[Severity.MODERATE :]
     moved = np.clip(moved, -shares[Severity.MILD], worst.sum()) * (worst.sum() > 0)
     return shares + np.asarray(moved)[..., None] * np.r_[0, 1, -ratio(worst, worst.sum(), empty=0)]
@@ -92,24 +98,26 @@ def cut_offs(shares: Floats) -> Floats:
 
 
 def class_chances(cuts: Floats, scores: Floats, correlation: float) -> Floats:
-    """The chance of each Severity, on a last axis, for a child with a given score of birth weight."""
+    """The chance of each Severity, on a last axis. P(at least so severe) = Φ((cut − ρ × score) / √(1 − ρ²))."""
     at_least = ndtr((cuts - correlation * scores[..., None]) / np.sqrt(1 - correlation**2))
     return -np.diff(at_least, prepend=1, append=0)
 
 
 class Hazards(NamedTuple):
-    relative: Floats  # of onset, by infection, band, wasting, stunting, Feeding and discontinued
-    onset: Floats  # at a relative risk of 1, by infection and age group
-    fatality: Floats  # per episode, by infection and age group
-    ending: Floats  # 1 ÷ duration, by infection: recovery and death together
-    malnutrition: Floats  # of death with moderate or severe wasting, by age group
-    other: Floats  # of death, by age group
-    feeding: Floats  # shares of children, by Feeding and discontinued
-    infection_weights: Floats
-    wasting_weights: Floats  # by Severity
+    """Per child-year. Age groups are the inputs' two: the rest of infancy, and 1–4 years."""
+
+    relative: Floats  # risk of onset: [infection, band, wasting, stunting, Feeding, discontinued]
+    onset: Floats  # at a relative risk of 1: [infection, age group]
+    fatality: Floats  # per episode: [infection, age group]
+    ending: Floats  # 1 / duration, which is recovery and death together: [infection]
+    malnutrition: Floats  # of death with moderate or severe wasting: [age group]
+    other: Floats  # of death: [age group]
+    feeding: Floats  # shares of children: [Feeding, discontinued]
+    infection_weights: Floats  # of disability: [infection]
+    wasting_weights: Floats  # of disability: [Severity]
 
 
-def unscaled_hazards(values: Values) -> Hazards:
+def _unscaled_hazards(values: Values) -> Hazards:
     """The hazards' parts that come straight from the inputs. `calibrate` fills in the rest."""
     empty = np.zeros((INFECTION_COUNT, 2))
     return Hazards(
@@ -126,6 +134,7 @@ def unscaled_hazards(values: Values) -> Hazards:
 
 
 def _relative_risks(values: Values, infection: Infection) -> Floats:
+    """The relative risk of the infection's onset: [band, wasting, stunting, Feeding, discontinued]."""
     wasting = np.r_[1, values.of(infection.wasting_rr)]
     stunting = np.column_stack([np.ones(3), values.of(infection.stunting_rr).reshape(3, 3)])[[0, 1, 2, 2]]
     by_feeding = values.of(infection.breastfeeding_rr) if infection.breastfeeding_rr else np.ones(4)
@@ -143,39 +152,41 @@ def _feeding_shares(values: Values) -> Floats:
     return np.outer([exclusive, rest * predominant, rest * (1 - predominant), none], [1 - discontinued, discontinued])
 
 
-class Clock(NamedTuple):
+class Quadrature(NamedTuple):
     """The ages, or nodes, at which each band is evaluated for Gauss–Legendre integration."""
 
-    lengths: Floats  # by band
-    elapsed: Floats  # since the band's start, by band and node
-    years: Floats  # that the node stands for
+    lengths: Floats  # [band]
+    elapsed: Floats  # since the band's start: [band, node], like the rest
+    years: Floats  # the node's weight
     discount: Floats  # back to birth
-    ylls: Floats
+    ylls: Floats  # of a death at the node
 
 
-class Childhood(NamedTuple):
-    person_years: Floats  # by wasting, stunting and band
-    outcomes: Floats  # likewise, then by Cause and Quantity
+class ExpectedChildhood(NamedTuple):
+    """Per child alive at day 28. The line list's single children do not use it, and so are a check on it."""
+
+    person_years: Floats  # [wasting, stunting, band]
+    outcomes: Floats  # [wasting, stunting, band, Cause, Quantity]
 
 
-def clock(last_age: float, life_expectancy: Floats, discount_rate: float) -> Clock:
+def quadrature(last_age: float, life_expectancy: Floats, discount_rate: float) -> Quadrature:
     lengths = np.diff(np.minimum(BAND_EDGES, last_age))
     elapsed = np.outer(lengths, (_NODES + 1) / 2)
     ages = BAND_EDGES[:-1, None] + elapsed
     ylls = years_of_life_lost(ages, life_expectancy, discount_rate)
-    return Clock(lengths, elapsed, np.outer(lengths, _WEIGHTS / 2), (1 + discount_rate) ** -ages, ylls)
+    return Quadrature(lengths, elapsed, np.outer(lengths, _WEIGHTS / 2), (1 + discount_rate) ** -ages, ylls)
 
 
-def follow(hazards: Hazards, times: Clock) -> Childhood:
+def expected_childhood(hazards: Hazards, times: Quadrature) -> ExpectedChildhood:
     strata = (len(Severity), len(Severity), BANDS)
-    childhood = Childhood(np.zeros(strata), np.zeros((*strata, len(Cause), len(Quantity))))
-    _follow_all(hazards, times, np.empty((len(Cause), len(Quantity))), childhood)
+    childhood = ExpectedChildhood(np.zeros(strata), np.zeros((*strata, len(Cause), len(Quantity))))
+    _integrate_childhood(hazards, times, np.empty((len(Cause), len(Quantity))), childhood)
     return childhood
 
 
 @kernel
-def _follow_all(hazards: Hazards, times: Clock, rates: Floats, childhood: Childhood) -> None:
-    """Integrate each kind of child through the bands of age. `rates` is working space, by Cause and Quantity."""
+def _integrate_childhood(hazards: Hazards, times: Quadrature, rates: Floats, childhood: ExpectedChildhood) -> None:
+    """Integrate each kind of child through the bands of age. `rates` is working space: [Cause, Quantity]."""
     for stratum in np.ndindex(hazards.relative.shape[2:]):
         wasting, stunting, feeding, discontinued = stratum
         susceptible, immune = float(hazards.feeding[feeding, discontinued]), 0.0  # to measles
@@ -185,14 +196,15 @@ def _follow_all(hazards: Hazards, times: Clock, rates: Floats, childhood: Childh
             catching = hazards.onset[Cause.MEASLES, group] * hazards.relative[Cause.MEASLES.value, band][stratum]
             fatality = hazards.fatality[Cause.MEASLES, group]
             for node in range(len(_NODES)):
-                still, past = _measles(susceptible, immune, catching, fatality, dying, times.elapsed[band, node])
+                still, past = _survivors(susceptible, immune, catching, fatality, dying, times.elapsed[band, node])
                 years = times.years[band, node] * (still + past)
                 if years > 0:
                     _set_infection(rates, Cause.MEASLES.value, catching * still / (still + past), hazards, group)
                     childhood.person_years[wasting, stunting, band] += years
                     discount, ylls = times.discount[band, node], times.ylls[band, node]
-                    _add(hazards, wasting, rates, years, discount, ylls, childhood.outcomes[wasting, stunting, band])
-            susceptible, immune = _measles(susceptible, immune, catching, fatality, dying, times.lengths[band])
+                    outcomes = childhood.outcomes[wasting, stunting, band]
+                    _add_outcomes(hazards, wasting, rates, years, discount, ylls, outcomes)
+            susceptible, immune = _survivors(susceptible, immune, catching, fatality, dying, times.lengths[band])
 
 
 @compiled
@@ -225,7 +237,7 @@ def _set_infection(rates: Floats, infection: int, episodes: float, hazards: Haza
 
 
 @compiled
-def _measles(
+def _survivors(
     susceptible: float, immune: float, catching: float, fatality: float, dying: float, years: float
 ) -> tuple[float, float]:
     """The shares alive after `years`: those who have not had measles, and those who have."""
@@ -234,7 +246,7 @@ def _measles(
 
 
 @compiled
-def _add(
+def _add_outcomes(
     hazards: Hazards, wasting: int, rates: Floats, years: float, discount: float, ylls: float, outcomes: Floats
 ) -> None:
     """Add `years` at these rates. Disability weights combine as 1 − Π(1 − weight), shared out in proportion."""
@@ -252,15 +264,21 @@ def _add(
 
 class Calibrated(NamedTuple):
     hazards: Hazards
-    starting_shares: Floats  # at day 28, by risk and Severity
+    starting_shares: Floats  # at day 28: [risk, Severity]
 
 
-def calibrate(values: Values, growth: Growth, survivors: Floats, times: Clock) -> Calibrated:
-    """`survivors` are per live birth, by Sex, Category and slab; `times` must run to age five."""
-    deaths, target_shares = _deaths_by_group(values), prevalences(values)
+def calibrate(values: Values, growth: GrowthLinks, survivors: Floats, times: Quadrature) -> Calibrated:
+    """Scale the hazards until baseline children return the input mortality, incidence, wasting and stunting.
+
+    Dividing by the mean relative risk is not enough. At risks near 100 a child is ill half the time, so onsets
+    saturate. And the severely wasted die young, so more must start so than the prevalence shows.
+
+    `survivors` are per live birth, as [Sex, Category, slab]. `times` must run to age five.
+    """
+    deaths, target_shares = _deaths_by_group(values), _prevalences(values)
     incidence = np.array([values.of(each.incidence) for each in INFECTIONS])
     cause_rates = np.concatenate([values.of(each) for each in DEATHS_BY_CAUSE])
-    hazards, shares = unscaled_hazards(values), target_shares
+    hazards, shares = _unscaled_hazards(values), target_shares
     mean_risk = np.einsum("ibw,w->ib", hazards.relative[:, ::2, :, 0, 0, 0], shares[0])  # from wasting alone
     hazards = hazards._replace(onset=incidence / mean_risk, other=deaths / np.diff(BAND_EDGES[::2]))  # a first guess
     for _ in range(_MOST_ROUNDS):
@@ -268,8 +286,8 @@ def calibrate(values: Values, growth: Growth, survivors: Floats, times: Clock) -
             class_chances(cut_offs(each), growth.scores, rho).reshape(-1, len(Severity))
             for each, rho in zip(shares, growth.correlations)
         )
-        children, childhood = (wasting * survivors.reshape(-1, 1)).T @ stunting, follow(hazards, times)
-        years = _by_group(children[..., None] * childhood.person_years)  # by wasting, stunting and age group
+        children, childhood = (wasting * survivors.reshape(-1, 1)).T @ stunting, expected_childhood(hazards, times)
+        years = _by_group(children[..., None] * childhood.person_years)  # [wasting, stunting, age group]
         episodes = _by_group(
             np.einsum("ws,wsbc->cb", children, childhood.outcomes[..., :INFECTION_COUNT, Quantity.EPISODES])
         )
@@ -309,14 +327,14 @@ def _by_group(by_band: Floats) -> Floats:
     return by_band[..., ::2] + by_band[..., 1::2]
 
 
-class Childhoods(NamedTuple):
+class ChildModel(NamedTuple):
     """The calibrated child model."""
 
-    cell_shares: Floats  # of births, by Sex and LBWSG cell
-    shifts: Shifts
-    surface: Floats
+    cell_shares: Floats  # of births: [Sex, LBWSG cell]
+    shifts: WeightShifts
+    surface: Floats  # ln RR of neonatal death: [node of weeks, node of grams]
     neonatal: Neonatal
-    growth: Growth
-    cuts: Floats  # by risk, Regimen, antenatal IV and cut-off
+    growth: GrowthLinks
+    cuts: Floats  # [risk, Regimen, antenatal IV, cut-off]
     hazards: Hazards
     last_age: float

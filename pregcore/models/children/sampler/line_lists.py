@@ -1,4 +1,4 @@
-"""Follow single children from event to event, for the line list. Checks hold it against the inputs."""
+"""The children's line list: single children, drawn event by event. The criteria hold it against the inputs."""
 
 import math
 
@@ -11,9 +11,18 @@ from pregcore.engine.rows import collect_rows, put_row
 from pregcore.inputs.values import Values
 from pregcore.models.births.sampler import in_their_years, newborn
 from pregcore.models.calendar import mean_of_years
-from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, Shifts, relative_risk
-from pregcore.models.children.sampler.childhood import INFECTION_COUNT, Childhoods, Hazards
-from pregcore.models.children.tally import BAND_EDGES, BANDS, EDGES, GROUP_OF_BAND, INFECTIONS, Cause, Feeding, Severity
+from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, WeightShifts, relative_risk
+from pregcore.models.children.sampler.childhood import INFECTION_COUNT, ChildModel, Hazards
+from pregcore.models.children.tally import (
+    BAND_EDGES,
+    BANDS,
+    GROUP_OF_BAND,
+    INFECTIONS,
+    NEONATAL_EDGES,
+    Cause,
+    Feeding,
+    Severity,
+)
 from pregcore.models.maternal.definitions import Category, Regimen, Scenario
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.sampler.course import BirthOdds, birth_odds, new_pregnancy
@@ -30,7 +39,7 @@ _COLUMNS = (
     *(f"{infection.name}_{count}" for count in ("episodes", "years_ill") for infection in INFECTIONS),
 )
 _NAMED = {"wasting": Severity, "stunting": Severity, "breastfeeding": Feeding, "cause_of_death": Cause}
-_CHILDREN = 2**42  # a woman's events from this number on are her children
+_CHILDREN = 2**42  # random keys from this number on are her children's, and not her own events'
 _WELL, _ILL, _IMMUNE = 0, 1, 2
 _STATE, _EPISODES, _YEARS_ILL, _RATE = range(4)  # rows of a child's working array, by infection
 _ALIVE = -1
@@ -44,7 +53,7 @@ _BIRTH_COLUMNS = (
 _REGIMENS = len(Regimen)  # a plain number, for the kernel
 
 
-def children_of(births: pd.DataFrame, model: Childhoods, seed: int) -> pd.DataFrame:
+def children_of(births: pd.DataFrame, model: ChildModel, seed: int) -> pd.DataFrame:
     """`births`, which are rows of the maternal line list, with each child's life beside them."""
     codes = [births[name] for name in _WHO] + [births[name].cat.codes for name in _CLASS] + [births["antenatal_iv"]]
     input_grams = births["unshifted_weight_grams"].to_numpy()
@@ -63,8 +72,9 @@ def children_of(births: pd.DataFrame, model: Childhoods, seed: int) -> pd.DataFr
 
 @kernel
 def _follow_children(
-    model: Childhoods, feeding: Floats, seed: int, codes: Ints, exposures: Floats, work: Floats, rows: Floats
+    model: ChildModel, feeding: Floats, seed: int, codes: Ints, exposures: Floats, work: Floats, rows: Floats
 ) -> None:
+    """Fill a row for each child. `codes` are _WHO, _CLASS and antenatal IV, and `work` is working space."""
     for row in range(len(rows)):
         woman, entrant, pregnancy, sex, category, regimen, iv = codes[row]
         key = event_key(event_key(woman_key(seed, woman), _CHILDREN + entrant), pregnancy)
@@ -85,23 +95,25 @@ def _follow_children(
 
 
 @compiled
-def _severity(model: Childhoods, risk: int, regimen: int, iv: int, weight_score: float, own_score: float) -> int:
-    """Her Severity of wasting (risk 0) or stunting (1), from the normal scores of her weight and of her own luck."""
+def _severity(model: ChildModel, risk: int, regimen: int, iv: int, weight_score: float, own_score: float) -> int:
+    """Her Severity of wasting (risk 0) or stunting (1), from the score ρ × weight_score + √(1 − ρ²) × own_score."""
     correlation, cuts = model.growth.correlations[risk], model.cuts[risk, regimen, iv]
     score = correlation * weight_score + math.sqrt(1 - correlation**2) * own_score
     return int(score < cuts[0]) + int(score < cuts[1]) + int(score < cuts[2])
 
 
 @compiled
-def _neonatal_period(model: Childhoods, sex: int, risk: float, key: Key) -> tuple[float, int]:
+def _neonatal_period(model: ChildModel, sex: int, risk: float, key: Key) -> tuple[float, int]:
     """Her age and cause of death within 28 days; or day 28 and _ALIVE."""
     left = -math.log(uniform(key, Purpose.DEATH))
     for period in range(2):
         hazard = model.neonatal.unaffected[period] + model.neonatal.affected[sex, period] * risk
         if left < hazard:
-            return EDGES[period] + left / hazard * (EDGES[period + 1] - EDGES[period]), Cause.NEONATAL.value
+            return NEONATAL_EDGES[period] + left / hazard * (
+                NEONATAL_EDGES[period + 1] - NEONATAL_EDGES[period]
+            ), Cause.NEONATAL.value
         left -= hazard
-    return EDGES[-1], _ALIVE
+    return NEONATAL_EDGES[-1], _ALIVE
 
 
 @compiled
@@ -115,15 +127,15 @@ def _childhood(hazards: Hazards, stratum: Stratum, last_age: float, key: Key, wo
         )
     for band in range(BANDS):
         group, stop = GROUP_OF_BAND[band], min(BAND_EDGES[band + 1], last_age)
-        starving = (stratum[0] >= Severity.MODERATE) * hazards.malnutrition[group]
+        malnutrition = (stratum[0] >= Severity.MODERATE) * hazards.malnutrition[group]
         while age < stop:
             event, events = event_key(key, events), events + 1
-            total = starving + hazards.other[group] + _infection_rates(hazards, stratum, band, work)
+            total = malnutrition + hazards.other[group] + _infection_rates(hazards, stratum, band, work)
             wait = -math.log(uniform(event, Purpose.ELAPSED)) / total
             for infection in range(INFECTION_COUNT):
                 work[_YEARS_ILL, infection] += (work[_STATE, infection] == _ILL) * min(wait, stop - age)
             age = min(age + wait, stop)
-            cause = _happen(hazards, group, starving, total, event, work) if age < stop else _ALIVE
+            cause = _next_event(hazards, group, malnutrition, total, event, work) if age < stop else _ALIVE
             if cause != _ALIVE:
                 return age, cause
     return age, _ALIVE
@@ -142,7 +154,7 @@ def _infection_rates(hazards: Hazards, stratum: Stratum, band: int, work: Floats
 
 
 @compiled
-def _happen(hazards: Hazards, group: int, starving: float, total: float, event: Key, work: Floats) -> int:
+def _next_event(hazards: Hazards, group: int, malnutrition: float, total: float, event: Key, work: Floats) -> int:
     """Pick the event in proportion to its rate, and return the cause if she dies of it."""
     rank = uniform(event, Purpose.OUTCOME) * total
     for infection in range(INFECTION_COUNT):
@@ -155,11 +167,14 @@ def _happen(hazards: Hazards, group: int, starving: float, total: float, event: 
             return _ALIVE
         work[_STATE, infection] = _IMMUNE if infection == Cause.MEASLES else _WELL
         return infection if uniform(event, Purpose.DEATH) < hazards.fatality[infection, group] else _ALIVE
-    return Cause.MALNUTRITION.value if rank < starving else Cause.OTHER.value
+    return Cause.MALNUTRITION.value if rank < malnutrition else Cause.OTHER.value
 
 
-def birth_list(settings: Settings, values: Values, shifts: Shifts, by_year: Floats, size: int) -> pd.DataFrame:
-    """Rows like the maternal line list's. `woman` and `pregnancy` only number the child."""
+def birth_list(settings: Settings, values: Values, shifts: WeightShifts, by_year: Floats, size: int) -> pd.DataFrame:
+    """Children from birth counts, in rows like the mothers' line list's. `woman` and `pregnancy` only number the child.
+
+    `by_year` are the births a year for each simulant: [year, Sex].
+    """
     girls, boys = mean_of_years(settings, by_year)
     odds = birth_odds(pregnancy_rates(values))._replace(male=ratio(boys, girls + boys).item())
     classes = shifts.baseline.ravel().cumsum()

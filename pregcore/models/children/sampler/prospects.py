@@ -1,7 +1,3 @@
 """FORWARD"""
 
-from pregcore.models.children.sampler import (
-    childhoods,  # noqa: F401
-    lives,  # noqa: F401
-)
-from pregcore.models.children.sampler.childhood import Childhoods  # noqa: F401
+from pregcore.models.children.sampler import calibrated_model as childhoods  # noqa: F401

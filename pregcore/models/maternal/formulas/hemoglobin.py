@@ -1,15 +1,17 @@
-"""The distribution of hemoglobin at each moment of a pregnancy.
+"""The distribution of hemoglobin at each moment of a pregnancy: h = k·h0 + oral + doses × V.
 
-Every rule of care cuts women at some level, and every effect scales or shifts their levels. So the women are always
-a few slices of the untreated distribution, and its distribution function F gives all that is asked of them.
+Every rule of care splits women at some level of h, and every effect scales or shifts h0. So the women are always a few
+*slices*: ranges of h0, each with its own k and shift. The distribution function of h0, F, then gives every share and
+mean, with no sampling.
 
-Arrays end in five axes: without oral iron and with it, Hemorrhage, response to IV iron, group of ages, and run.
+A slice's arrays end in [oral iron, Hemorrhage, response to IV iron, group, run], or broadcast to that. A *group* is
+all the age groups that have the same inputs.
 """
 
 import math
 from collections.abc import Sequence
 from enum import Flag, IntEnum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammainc
@@ -18,27 +20,25 @@ from pregcore.inputs.values import Batch
 from pregcore.models.maternal.definitions import FLOOR, GAMMA_SHARE, SEVERE_LEVEL
 from pregcore.models.maternal.settings import HEMORRHAGE_RR, IV_EFFECT, ORAL_EFFECT
 from pregcore.models.maternal.tally import LEVEL_STEP
-from pregcore.settings import Settings
 from pregcore.units import Floats, Ints
 
 _SCORES, _STEP = np.linspace(-14, 7, 526, retstep=True)  # in SDs from the mean; the lower tail is the long one
-_RESPONSE = -3  # its axis
-
-_WIDEST_SCORE = 4.0
+_RESPONSE_AXIS = -3
+_WIDEST_SCORE = 4.0  # responses to IV iron are taken to this many SDs from their mean
 
 
 def share_below(level: Floats | float, mean: Floats, sd: Floats) -> Floats:
-    """F, for the mixture of a gamma and a mirrored Gumbel."""
+    """F: the share of women under `level`, in a mixture of a gamma and a mirrored Gumbel with this mean and SD."""
     gamma = gammainc((mean / sd) ** 2, np.maximum(level, 0) * mean / sd**2)
     gumbel = -np.expm1(-np.exp(np.minimum((level - mean) / sd, 10) * np.pi / np.sqrt(6) - np.euler_gamma))
     return GAMMA_SHARE * gamma + (1 - GAMMA_SHARE) * gumbel
 
 
 def responses(effect: Floats, spread: Floats) -> tuple[Floats, Floats]:
-    """The rises in hemoglobin from a dose, and the share of women with each; both by response and run.
+    """V = max(0, Normal(effect, effect × spread)), as a few rises and the share of women with each: [response, run].
 
-    They are normally distributed, but one on the far side of zero from `effect` counts as no rise. They are evenly
-    spaced, in step with the tables' bins of hemoglobin, whose shares would otherwise be jagged.
+    A negative `effect` mirrors this. The rises are evenly spaced and in step with the tables' bins of hemoglobin,
+    whose shares would otherwise be jagged.
     """
     size, sd = abs(effect), abs(effect) * spread
     varies = sd > 1e-6
@@ -53,8 +53,8 @@ def responses(effect: Floats, spread: Floats) -> tuple[Floats, Floats]:
     return np.sign(effect) * rises, weights
 
 
-class Untreated:
-    """F, and the integrals of the level and of its square, tabulated for each group and run."""
+class UntreatedHemoglobin:
+    """F(x), ∫h0 dF and ∫h0² dF up to x, tabulated on a grid of x for each group and run."""
 
     def __init__(self, mean: Floats, sd: Floats) -> None:
         levels = mean[..., None] + sd[..., None] * _SCORES
@@ -68,14 +68,14 @@ class Untreated:
         self._table = len(_SCORES) * np.arange(mean.size).reshape(mean.shape)
 
     def rank(self, levels: Floats, scale: Floats, shift: Floats) -> Floats:
-        """The share whose `scale` × untreated level + `shift` is under each of `levels`."""
+        """F((level − shift) / scale) for each of `levels`: the share with scale × h0 + shift under it."""
         index, beyond = self._place(levels, scale, shift)
         beyond *= self._slopes[0].take(index)
         beyond += self._running[0].take(index)
         return beyond
 
     def running(self, level: float, scale: Floats, shift: Floats) -> Floats:
-        """On a first axis: the share under one `level`, and the integrals of their untreated level and its square."""
+        """F(x), ∫h0 dF and ∫h0² dF on a first axis, at x = (level − shift) / scale."""
         index, beyond = self._place(level, scale, shift)
         return self._running.take(index, axis=1) + beyond * self._slopes.take(index, axis=1)
 
@@ -88,8 +88,8 @@ class Untreated:
         return index, place
 
 
-class Level(NamedTuple):
-    """What acts on a woman's untreated hemoglobin."""
+class Effects(NamedTuple):
+    """What has changed a slice's hemoglobin: oral iron, doses of IV iron, and hemorrhage."""
 
     oral: bool = False
     doses: int = 0
@@ -97,7 +97,7 @@ class Level(NamedTuple):
 
 
 class Mark(Flag):
-    """The cuts that a slice has fallen below."""
+    """The thresholds that a slice was below when they were applied."""
 
     NONE = 0
     ANTENATAL_DOSE = auto()
@@ -107,164 +107,171 @@ class Mark(Flag):
 
 
 class Slice(NamedTuple):
-    """A `share` of the women from `low` to `high`, both as `Untreated.running` gives them."""
+    """A `share` of the women whose h0 is from `low` to `high`, both as `UntreatedHemoglobin.running` gives them."""
 
     low: Floats
     high: Floats
     share: Floats = np.ones((1, 1, 1, 1, 1))
-    level: Level = Level()
+    effects: Effects = Effects()
     marks: Mark = Mark.NONE
 
+    def with_effects(self, **changes: Any) -> "Slice":
+        return self._replace(effects=self.effects._replace(**changes))
 
-Women = Sequence[Slice]
+
+Slices = Sequence[Slice]
 
 
-class Hemoglobin:
-    """Cuts slices of women, and adds them up. Its totals end in the axes of oral iron, group and run."""
+class HemoglobinSlicer:
+    """Cuts slices of women, and adds them up. Its totals end in [oral iron, group, run]."""
 
-    def __init__(self, untreated: Untreated, oral: Floats, left: Floats, rises: Floats, weights: Floats) -> None:
-        """`oral` is oral iron's shift, `left` the share that a hemorrhage leaves, and `rises` a dose's responses."""
+    def __init__(
+        self, untreated: UntreatedHemoglobin, oral: Floats, left: Floats, rises: Floats, weights: Floats
+    ) -> None:
+        """`oral` is oral iron's shift, and `left` the hemorrhage factor k. `rises` and `weights` are `responses`."""
         self._untreated, self._oral, self._left, self._rises, self._weights = untreated, oral, left, rises, weights
         self._shape = (2, *np.broadcast_shapes(untreated.whole.shape[-2:], rises.shape[-2:]))
-        self._ranks: dict[tuple[Level, bytes], Floats] = {}
+        self._ranks: dict[tuple[Effects, bytes], Floats] = {}
         self.everyone = [Slice(0 * untreated.whole, untreated.whole)]
 
-    def cut(self, women: Women, at: float, mark: Mark) -> list[Slice]:
-        """Each slice in two, with the mark on those whose level is under `at`. Empty slices are left out."""
+    def cut(self, women: Slices, at: float, mark: Mark) -> list[Slice]:
+        """Cut each slice in two at h = `at`, and mark the lower part. Empty slices are left out."""
         parts = []
         for each in women:
-            cut = self._untreated.running(at, *self._scale_and_shift(each.level)) * (at > FLOOR)
+            cut = self._untreated.running(at, *self._scale_and_shift(each.effects)) * (at > FLOOR)
             cut = np.minimum(np.maximum(cut, each.low), each.high)
             parts += [each._replace(high=cut, marks=each.marks | mark), each._replace(low=cut)]
         return [each for each in parts if (each.high[0] > each.low[0]).any()]
 
-    def shares(self, women: Women, *marks: Mark) -> Floats:
-        """The share of women, with a first axis for each mark: those without it, and with it."""
+    def shares(self, women: Slices, *marks: Mark) -> Floats:
+        """The share of women: [has the first mark, has the second, ..., oral iron, group, run]."""
         totals = np.zeros((*[2] * len(marks), *self._shape))
         for each in women:
             cell = tuple(int(mark in each.marks) for mark in marks)
             totals[cell] += self._total(each, each.high[:1] - each.low[:1])[0]
         return totals
 
-    def below(self, women: Women, levels: Floats) -> Floats:
-        """The share under each level, on a first axis."""
+    def below(self, women: Slices, levels: Floats) -> Floats:
+        """The share of women with h under each of `levels`: [level, oral iron, group, run]."""
         totals = np.zeros((len(levels), *self._shape))
         for each in women:
-            key, low, high = (each.level, levels.tobytes()), each.low[0], each.high[0]
+            key, low, high = (each.effects, levels.tobytes()), each.low[0], each.high[0]
             if key not in self._ranks:
                 self._ranks[key] = self._untreated.rank(levels.reshape(-1, *[1] * 5), *self._scale_and_shift(key[0]))
             within = np.minimum(self._ranks[key], np.maximum(high, low))
             totals += self._total(each, np.subtract(np.maximum(within, low, out=within), low, out=within))
         return totals
 
-    def moments(self, women: Women) -> Floats:
-        """The mean of the level and of its square, on a first axis."""
+    def moments(self, women: Slices) -> Floats:
+        """mean(h) and mean(h²): [2, oral iron, group, run]."""
         totals = np.zeros((2, *self._shape))
         for each in women:
-            (scale, shift), (width, first, second) = self._scale_and_shift(each.level), each.high - each.low
+            (scale, shift), (width, first, second) = self._scale_and_shift(each.effects), each.high - each.low
             mean = scale * first + shift * width
             totals += self._total(each, np.array([mean, scale**2 * second + shift * (scale * first + mean)]))
         return totals
 
-    def _scale_and_shift(self, level: Level) -> tuple[Floats, Floats]:
-        shift = self._oral if level.oral else 0 * self._oral[:1]
-        if level.doses:
-            shift = shift + level.doses * self._rises
-        scale = self._left if level.bled else self._left[:, :1]
+    def _scale_and_shift(self, effects: Effects) -> tuple[Floats, Floats]:
+        """k and the shift, such that h = k·h0 + shift."""
+        shift = self._oral if effects.oral else 0 * self._oral[:1]
+        if effects.doses:
+            shift = shift + effects.doses * self._rises
+        scale = self._left if effects.bled else self._left[:, :1]
         return scale, shift
 
     def _total(self, women: Slice, amounts: Floats) -> Floats:
-        """Sum `amounts` over Hemorrhage and the responses to IV iron. Those that no dose bears on have one response."""
-        weights = women.share * self._weights if amounts.shape[_RESPONSE] > 1 else women.share
+        """The weighted sum of `amounts` over Hemorrhage, and over the responses to IV iron if it varies by them."""
+        weights = women.share * self._weights if amounts.shape[_RESPONSE_AXIS] > 1 else women.share
         return np.einsum("xohrgn,ohrgn->xogn", amounts, weights)
 
 
-class Stage(IntEnum):
-    """How far a pregnancy has come: to week 8, to the decision on IV iron at 13, to its effect at 15, and beyond."""
+class Phase(IntEnum):
+    """How far a pregnancy has come."""
 
-    BEFORE_ORAL = 0
-    ON_ORAL = 1
-    AWAITING_IV = 2
+    BEFORE_ORAL = 0  # to week 8
+    ON_ORAL = 1  # to week 13
+    AWAITING_IV = 2  # to week 15: the antenatal dose is given, but does not act yet
     ON_IV = 3
 
 
 class Moment(NamedTuple):
-    """All that decides a woman's hemoglobin, apart from her rank and the care that reaches her."""
+    """A point in or after a pregnancy. It says which effects on hemoglobin have begun."""
 
-    stage: Stage  # now, or at the pregnancy's end
+    phase: Phase  # once delivered, the one in which the pregnancy ended
     delivered: bool = False
-    caught_up: bool = False  # an effect that was still awaited at the end has begun
-    late: bool = False  # a postpartum dose would be acting
+    onset_after_end: bool = False  # iron that was given before the end has begun to act since
+    postpartum_acting: bool = False  # a postpartum dose would be acting
 
-    def reached_by(self, antenatal: bool, postpartum: bool) -> "Moment":
-        """The simplest moment at which women whom all IV iron reaches are like those whom only this reaches now.
+    def equivalent(self, antenatal: bool, postpartum: bool) -> "Moment":
+        """The moment whose slices describe a woman at this one, given which doses she is offered.
 
-        For example, a woman out of reach of antenatal IV iron stays as everyone is before week 13.
+        Slices are worked out only for women who are offered both doses. Anyone else has the hemoglobin that they had
+        before the dose acted. So without the antenatal dose she stays ON_ORAL, and without the postpartum one
+        `postpartum_acting` stays False.
         """
-        moment = self._replace(late=self.late and postpartum)
-        acting = self.stage == Stage.ON_IV or (self.stage == Stage.AWAITING_IV and self.caught_up)
-        if self.stage <= Stage.ON_ORAL or (antenatal and acting):
+        moment = self._replace(postpartum_acting=self.postpartum_acting and postpartum)
+        acting = self.phase == Phase.ON_IV or (self.phase == Phase.AWAITING_IV and self.onset_after_end)
+        if self.phase <= Phase.ON_ORAL or (antenatal and acting):
             return moment
-        return moment._replace(stage=Stage.ON_ORAL, caught_up=False)
+        return moment._replace(phase=Phase.ON_ORAL, onset_after_end=False)
 
 
-class Care:
-    """The slices of women whom IV iron reaches, at each Stage. `Moment.reached_by` lets them stand for the rest."""
+class SlicesByPhase:
+    """The slices of women who are offered both doses of IV iron, in each Phase and after a delivery in each."""
 
-    def __init__(self, settings: Settings, values: Batch, untreated: Untreated, hemorrhage: Floats) -> None:
-        """`hemorrhage` is the risk at baseline, by group and run."""
+    def __init__(self, threshold: float, values: Batch, untreated: UntreatedHemoglobin, hemorrhage: Floats) -> None:
+        """IV iron is given below `threshold`. `hemorrhage` is the probability at baseline: [group, run]."""
         self._covered, moderate = values.ifa_coverage, values.moderate_hemorrhage_share
         oral = values.of(ORAL_EFFECT) * ([[0], [1]] - self._covered)  # the input mean includes today's IFA
         left = np.insert(values.hemorrhage_factor, 0, 1, axis=0)
         rises, weights = responses(values.of(IV_EFFECT)[0], values.iv_effect_spread[0])
-        self.hemoglobin = Hemoglobin(
+        self.hemoglobin = HemoglobinSlicer(
             untreated, oral[:, None, None, None], left[None, :, None, None], rises[:, None], weights[:, None]
         )
-        cut, threshold = self.hemoglobin.cut, settings.iv_threshold
+        cut = self.hemoglobin.cut
 
-        on_oral = [each._replace(level=Level(oral=True)) for each in self.hemoglobin.everyone]
+        on_oral = [each.with_effects(oral=True) for each in self.hemoglobin.everyone]
         tested = cut(on_oral, threshold, Mark.ANTENATAL_DOSE)
-        self.pregnant = [self.hemoglobin.everyone, on_oral, tested, _dosed(tested, Mark.ANTENATAL_DOSE)]  # by Stage
+        self.pregnant = [self.hemoglobin.everyone, on_oral, tested, _dosed(tested, Mark.ANTENATAL_DOSE)]  # by Phase
         self.at_delivery = [cut(women, SEVERE_LEVEL, Mark.SEVERE_AT_DELIVERY) for women in self.pregnant]
-        _, severe = self.hemoglobin.shares(self.at_delivery[Stage.ON_ORAL], Mark.SEVERE_AT_DELIVERY)
+        _, severe = self.hemoglobin.shares(self.at_delivery[Phase.ON_ORAL], Mark.SEVERE_AT_DELIVERY)
         self._severe = self.at_baseline(severe)
 
         self.hemorrhage = self.scaled_risk(hemorrhage, values.of(HEMORRHAGE_RR))
         bleeds = np.minimum(self.hemorrhage, 1)
         shares = np.stack([1 - bleeds, bleeds * moderate, bleeds * (1 - moderate)], axis=1)[:, None, :, None]
         self._bled = [[_bled(each, shares) for each in women] for women in self.at_delivery]
-        self.screened = []  # for a postpartum dose, which is not given while an antenatal one is awaited
-        for stage, women in zip(Stage, self._bled):
-            waiting = Mark.ANTENATAL_DOSE if stage == Stage.AWAITING_IV else Mark.NONE
+        self.screened = []  # tested for a postpartum dose, which is not given until an antenatal one acts
+        for phase, women in zip(Phase, self._bled):
+            waiting = Mark.ANTENATAL_DOSE if phase == Phase.AWAITING_IV else Mark.NONE
             others = cut([each for each in women if not each.marks & waiting], threshold, Mark.POSTPARTUM_DOSE)
             self.screened.append([each for each in women if each.marks & waiting] + others)
 
     def at_baseline(self, by_oral_iron: Floats) -> Floats:
-        """The mean over women without oral iron and with it, at today's coverage."""
+        """(1 − c0) × those without oral iron + c0 × those with it, where c0 is today's coverage."""
         return (1 - self._covered) * by_oral_iron[0] + self._covered * by_oral_iron[1]
 
     def scaled_risk(self, risk: Floats, relative_risk: Floats) -> Floats:
-        """The risk without severe anemia at delivery and with it, such that baseline has `risk`. It may exceed 1."""
+        """risk × RR / (1 + F(70) × (RR − 1)), uncapped: [severe anemia at delivery, group, run]."""
         usual = risk / (self._severe * relative_risk + 1 - self._severe)
         return np.array([usual, usual * relative_risk])
 
-    def at(self, moment: Moment) -> Women:
-        stage = moment.stage
+    def at(self, moment: Moment) -> Slices:
+        """The slices at one moment, with the effects that have begun by then."""
+        phase = moment.phase
         if not moment.delivered:
-            return self.pregnant[stage]
-        women = _dosed(self.screened[stage], Mark.POSTPARTUM_DOSE) if moment.late else self._bled[stage]
-        if moment.caught_up and stage == Stage.BEFORE_ORAL:
-            return [each._replace(level=each.level._replace(oral=True)) for each in women]
-        return _dosed(women, Mark.ANTENATAL_DOSE) if moment.caught_up else women
+            return self.pregnant[phase]
+        women = _dosed(self.screened[phase], Mark.POSTPARTUM_DOSE) if moment.postpartum_acting else self._bled[phase]
+        if moment.onset_after_end and phase == Phase.BEFORE_ORAL:
+            return [each.with_effects(oral=True) for each in women]
+        return _dosed(women, Mark.ANTENATAL_DOSE) if moment.onset_after_end else women
 
 
-def _dosed(women: Women, dose: Mark) -> list[Slice]:
+def _dosed(women: Slices, dose: Mark) -> list[Slice]:
     """The same slices once `dose` acts, in those who had it."""
-    return [each._replace(level=each.level._replace(doses=each.level.doses + (dose in each.marks))) for each in women]
+    return [each.with_effects(doses=each.effects.doses + (dose in each.marks)) for each in women]
 
 
 def _bled(women: Slice, shares: Floats) -> Slice:
-    """The same slice after delivery, split by Hemorrhage. `shares` are without severe anemia and with it."""
-    return women._replace(
-        share=shares[int(Mark.SEVERE_AT_DELIVERY in women.marks)], level=women.level._replace(bled=True)
-    )
+    """The same slice after delivery, split by Hemorrhage. `shares` has a first axis of severe anemia."""
+    return women.with_effects(bled=True)._replace(share=shares[int(Mark.SEVERE_AT_DELIVERY in women.marks)])

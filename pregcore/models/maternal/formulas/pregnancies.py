@@ -1,4 +1,8 @@
-"""The cohort's women and their conceptions, month by month of time and of age."""
+"""How many pregnancies reach each event of the timeline: when, at what age, and with access to which care.
+
+`CohortGrid` follows the women and their conceptions by month of time and of age. `PregnancyCounts` then splits the
+pregnancies by scenario and care.
+"""
 
 import math
 from collections import defaultdict
@@ -10,8 +14,15 @@ from scipy.sparse import csr_array
 
 from pregcore.inputs.values import Batch
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS, INCLUDES, SCENARIOS, Iron
-from pregcore.models.maternal.formulas.hemoglobin import Stage
-from pregcore.models.maternal.formulas.timeline import FULL, Delivery, Kind, Slot, Spans, period_edges
+from pregcore.models.maternal.formulas.hemoglobin import Phase
+from pregcore.models.maternal.formulas.timeline import (
+    FULL,
+    ConceptionWindows,
+    Delivery,
+    EventKind,
+    WindowSums,
+    period_edges,
+)
 from pregcore.models.open.formulas.cohort import national_scale
 from pregcore.models.open.formulas.generations import calendar_of, monthly_conceptions
 from pregcore.models.open.formulas.renewal import STEPS_PER_MONTH, STEPS_PER_YEAR, monthly_not_pregnant, renewal
@@ -22,9 +33,9 @@ from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, OLDEST, YEARS_PER_WEEK, YOUNGEST, Floats, Ints, ratio
 
 MONTHS_PER_GROUP = 12 * GROUP_YEARS
-AGES = YOUNGEST + (np.arange(AGE_GROUPS * MONTHS_PER_GROUP) + 0.5) / 12  # the middle of each month of age
+MONTHLY_AGES = YOUNGEST + (np.arange(AGE_GROUPS * MONTHS_PER_GROUP) + 0.5) / 12  # the middle of each month of age
 
-_BEFORE = 12  # months before the start, in which its pregnancies were conceived
+_MONTHS_BEFORE = 12  # the grid starts this early, for the pregnancies that are under way at the start
 _GROUP_EDGES = np.arange(YOUNGEST, OLDEST + 1.0, GROUP_YEARS)
 
 # Oral care is none, IFA, or the scale-up's MMS or BEP.
@@ -33,65 +44,67 @@ ANY_ORAL = [0, 1, 1]  # by oral care: all regimens do the same for hemoglobin
 
 
 def expected_pregnancies(
-    settings: Settings, spans: Spans, runs: Sequence[Sequence[Ends]], mortality: Floats
+    settings: Settings, windows: ConceptionWindows, runs: Sequence[Sequence[Ends]], mortality: Floats
 ) -> tuple[Floats, Floats]:
-    """The pregnancies that reach their piece, by span, age group and run; and woman-years by run, period and `AGES`.
+    """Pregnancies that reach their event, as [window, age group, run]; and woman-years, as [run, period, month of age].
 
-    `runs` and `mortality` are by run and row. Runs that differ only in their rates of pregnancy usually have the same
-    women, who are then followed once.
+    `runs` and `mortality` start with [run, year's row]. Runs that differ only in their rates of pregnancy usually have
+    the same women, who are then followed once.
     """
-    pieces, alike, mortality = spans.pieces, defaultdict(list), mortality.round(12)
+    timeline, alike, mortality = windows.timeline, defaultdict(list), mortality.round(12)
     rates = np.array([[each.by_term for each in years] for years in runs]).transpose(2, 1, 3, 0)
     by_day = np.stack([years[0].by_day for years in runs], axis=-1)
     for run, (years, deaths) in enumerate(zip(runs, mortality)):
         makeup = (deaths.tobytes(), *(each.women.tobytes() for each in years))
         alike[makeup if returns_input(settings) else run].append(run)
 
-    shares = np.einsum("wd,wdn->wn", pieces.by_day, by_day[pieces.terms])[:, None]
+    shares = np.einsum("wd,wdn->wn", timeline.by_day, by_day[timeline.terms])[:, None]
     counts, lived = [], []
     for same in alike.values():
-        women = Women(settings, runs[same[0]], mortality[same[0]])
-        counts.append(women.pregnancies(spans, rates[..., same], shares[..., same]))
-        lived += [women.years(period_edges(settings))] * len(same)
+        women = CohortGrid(settings, runs[same[0]], mortality[same[0]])
+        counts.append(women.pregnancies(windows, rates[..., same], shares[..., same]))
+        lived += [women.woman_years(period_edges(settings.years))] * len(same)
     order = np.argsort(np.concatenate(list(alike.values())))
     return counts[0] if len(alike) == 1 else np.concatenate(counts, axis=-1)[..., order], np.array(lived)[order]
 
 
-class Women:
+class CohortGrid:
     """The women alive and their conceptions, on a grid of months of time and months of age."""
 
     def __init__(self, settings: Settings, years: Sequence[Ends], mortality: Floats) -> None:
         self._years, self._ends, self._mortality = years, years[0], mortality
         self._density = self._ends.women / GROUP_YEARS / national_scale(settings, self._ends)  # per year of age
         self._start, shift = Start[settings.start.upper()], chosen_shift(settings)
-        self._alive = self._follow_cohorts(math.ceil(12 * (settings.years + FOLLOW_UP_YEARS)), settings.age_in)
+        self._alive = self._women_alive(math.ceil(12 * (settings.years + FOLLOW_UP_YEARS)), settings.age_in)
         if len(years) > 1:
-            self._alive *= self._against_first_year()
+            self._alive *= self._change_since_first_year()
 
-        # A pregnancy's rate is a factor for where it starts, times one for the year and age group in which it ends.
+        # conceptions = a factor for the month and age of conception × one for the year and age group of the end.
+        # `_running` is the cumulative sum of the first: [term, month, month of age].
         self._looks_ahead = shift is AgeShift.EXACT
         at_start = (self._alive[None, :-1] + self._alive[None, 1:]) / 2
         if not returns_input(settings):
-            at_start = at_start * self._conceiving(shift, settings.step_days)
+            at_start = at_start * self._conception_rates(shift, settings.step_days)
         self._running: Floats = np.zeros(np.add(at_start.shape, (0, 1, 1)))
         self._running[:, 1:, 1:] = at_start.cumsum(axis=1).cumsum(axis=2) / 144
 
-    def years(self, times: Floats) -> Floats:
-        """Woman-years between each of `times` and the next, by month of age."""
-        months = np.clip(12 * times[:, None] + _BEFORE - np.arange(len(self._alive)), -1, 1)
+    def woman_years(self, edges: Floats) -> Floats:
+        """Woman-years between each of `edges` and the next: [period, month of age]."""
+        months = np.clip(12 * edges[:, None] + _MONTHS_BEFORE - np.arange(len(self._alive)), -1, 1)
         weights = np.diff(months - months * abs(months) / 2, axis=0)  # the integral of a linear interpolation
         return np.einsum("pt,ta->pa", weights, self._alive) / 144
 
-    def pregnancies(self, spans: Spans, by_term: Floats, shares: Floats) -> Floats:
-        """The pregnancies conceived in each span that reach their piece, by age group at the piece, and run.
+    def pregnancies(self, windows: ConceptionWindows, by_term: Floats, shares: Floats) -> Floats:
+        """The pregnancies conceived in each window that reach its event: [window, age group at the event, run].
 
-        `by_term` are the runs' rates by term and row, and `shares` the part of its term that each duration stands for.
+        `by_term` are the rates at which pregnancies end, as [term, year's row, age group, run]. `shares` are each
+        duration's share of its term, as [duration, 1, run].
         """
-        pieces, since, until = spans.pieces, spans.since[:, None], spans.until[:, None]
-        which, time = pieces.which[spans.piece, None], pieces.since_conception[spans.piece, None]
-        term, duration = pieces.terms[which], pieces.duration[spans.piece, None]
+        timeline, since, until = windows.timeline, windows.since[:, None], windows.until[:, None]
+        which, time = timeline.which[windows.event, None], timeline.since_conception[windows.event, None]
+        term, duration = timeline.terms[which], timeline.duration[windows.event, None]
         at_end, by_then = (self._conceived(term, since, until, _GROUP_EDGES - years) for years in (duration, time))
-        # Those who cross an edge between the piece and the end take the rate of the group in which they end.
+        # Women who change age group between the event and the pregnancy's end take the rate of the group at the end.
         crossing, is_before, ages = by_then - at_end, time < duration, np.arange(AGE_GROUPS)
         other = np.where(is_before, crossing[:, 1:], -crossing[:, :-1])
         conceived, rows = (since + until) / 2, len(self._years)
@@ -99,62 +112,65 @@ class Women:
         women = np.dstack([np.diff(by_then) - other, other]) * np.exp(-mortality * time)[..., None]
         women[women < 1e-12 * self._density.max()] = 0  # so few are only rounding error
         ending_at = np.clip(ages[:, None] + np.where(is_before, 1, -1)[..., None] * [0, 1], 0, AGE_GROUPS - 1)
-        rates = shares[:, None] * (by_term[pieces.terms] if self._looks_ahead else np.ones((rows, AGE_GROUPS, 1)))
+        rates = shares[:, None] * (by_term[timeline.terms] if self._looks_ahead else np.ones((rows, AGE_GROUPS, 1)))
         columns = (which * rows + self._row(conceived + duration))[..., None] * AGE_GROUPS + ending_at
         cells = (women.ravel(), columns.ravel(), np.arange(0, women.size + 1, 2))
         counts = csr_array(cells, shape=(other.size, rates[..., 0].size)) @ rates.reshape(-1, rates.shape[-1])
         counts = counts.reshape(*other.shape, -1)
         if self._start is Start.TABLE:
-            counts += self._from_table(term[:, 0], duration, time, since, until)[..., None] * shares[which[:, 0]]
+            under_way = self._under_way_at_start(term[:, 0], duration, time, since, until)
+            counts += under_way[..., None] * shares[which[:, 0]]
         return counts
 
-    def _follow_cohorts(self, months: int, age_in: bool) -> Floats:
-        """Women per year of age, by the months' edges and month of age, at the first year's entry and mortality."""
+    def _women_alive(self, months: int, age_in: bool) -> Floats:
+        """Women per year of age, at the first year's entry and mortality: [start of month, month of age]."""
         hazard = np.repeat(self._mortality[0], MONTHS_PER_GROUP) / 12
         survival = np.exp(hazard / 2 - hazard.cumsum())
-        first, stop = np.searchsorted(AGES, ENTRY_AGES)
-        cohorts = np.zeros(months + len(AGES) + _BEFORE)  # by age at the start, from those who enter last
+        first, stop = np.searchsorted(MONTHLY_AGES, ENTRY_AGES)
+        cohorts = np.zeros(months + len(MONTHLY_AGES) + _MONTHS_BEFORE)  # by month of birth, the youngest first
         cohorts[: months + first] = age_in * self._density[0] / np.exp(-hazard[:first].sum())
         cohorts[months + first : months + stop] = (np.repeat(self._density, MONTHS_PER_GROUP) / survival)[first:stop]
-        return sliding_window_view(cohorts, len(AGES))[::-1] * (survival * (ENTRY_AGES[0] < AGES) * (AGES < EXIT_AGE))
+        in_cohort = (ENTRY_AGES[0] < MONTHLY_AGES) & (MONTHLY_AGES < EXIT_AGE)
+        return sliding_window_view(cohorts, len(MONTHLY_AGES))[::-1] * (survival * in_cohort)
 
     def _row(self, time: Floats) -> Ints:
+        """The row of rates that holds at each time."""
         return np.clip(np.floor(time + 1), 0, len(self._years) - 1).astype(int)
 
-    def _against_first_year(self) -> Floats:
-        """Women as a share of those that there would be if entry and mortality had stood still."""
-        rows = self._row(np.arange(0.5, len(self._alive) - _BEFORE - 1) / 12)
-        first = np.searchsorted(AGES, ENTRY_AGES[0])
+    def _change_since_first_year(self) -> Floats:
+        """The factor by which later years' entry and mortality change `_women_alive`."""
+        rows = self._row(np.arange(0.5, len(self._alive) - _MONTHS_BEFORE - 1) / 12)
+        first = np.searchsorted(MONTHLY_AGES, ENTRY_AGES[0])
         excess = np.repeat(self._mortality - self._mortality[0], MONTHS_PER_GROUP, axis=1) / 12
         surviving = np.exp(-(excess[:, :-1] + excess[:, 1:]) / 2)
         girls = np.array([each.women[0] for each in self._years])
         shares, entering = np.ones(self._alive.shape), ratio(girls, girls[0], empty=0)
-        for month, row in enumerate(rows.tolist(), start=_BEFORE):
+        for month, row in enumerate(rows.tolist(), start=_MONTHS_BEFORE):
             shares[month + 1, 1:] = shares[month, :-1] * surviving[row]
             shares[month + 1, first] = entering[row]
         return shares
 
-    def _conceiving(self, shift: AgeShift, step_days: int) -> Floats:
-        """Conceptions per woman a year, by term, month and month of age."""
-        equation = renewal(self._ends, shift, step_days)
+    def _conception_rates(self, shift: AgeShift, step_days: int) -> Floats:
+        """Conceptions per woman a year: [term, month, month of age]."""
+        equation, months = renewal(self._ends, shift, step_days), len(self._alive) - 1 - _MONTHS_BEFORE
         if len(self._years) > 1:
             calendar = calendar_of(self._years, shift, equation)
-            return monthly_conceptions(equation, calendar, self._start, _BEFORE, len(self._alive) - 1 - _BEFORE)
+            return monthly_conceptions(equation, calendar, self._start, _MONTHS_BEFORE, months)
         per_free_woman = (1 if equation.looks_ahead else STEPS_PER_YEAR * equation.rate) / equation.divisor
-        monthly = per_free_woman.reshape(-1, 1, len(AGES), STEPS_PER_MONTH).mean(axis=3)
-        free = monthly_not_pregnant(equation, self._start, len(self._alive) - 1 - _BEFORE)
-        earlier = np.repeat(free[:1] * (self._start is Start.STEADY), _BEFORE, axis=0)
+        monthly = per_free_woman.reshape(-1, 1, len(MONTHLY_AGES), STEPS_PER_MONTH).mean(axis=3)
+        free = monthly_not_pregnant(equation, self._start, months)
+        earlier = np.repeat(free[:1] * (self._start is Start.STEADY), _MONTHS_BEFORE, axis=0)
         return monthly * np.concatenate([earlier, free])
 
     def _conceived(self, term: Ints, since: Floats, until: Floats, age: Floats) -> Floats:
-        """The conceptions between two times and below an age, interpolated in the running totals."""
+        """The conceptions between two times and below an age, by bilinear interpolation in `_running`."""
         terms, rows, columns = self._running.shape
         running, position = self._running.ravel(), np.maximum(12 * (age - YOUNGEST), 0)
         column = position.astype(int)
         across = position - column
 
         def by(time: Floats) -> Floats:
-            month = 12 * time + _BEFORE
+            month = 12 * time + _MONTHS_BEFORE
             row = np.minimum(month.astype(int), rows - 2)
             corner = ((term % terms) * rows + row) * columns + column
             early, late = (running[at] + across * (running[at + 1] - running[at]) for at in (corner, corner + columns))
@@ -162,8 +178,8 @@ class Women:
 
         return by(until) - by(since)
 
-    def _from_table(self, term: Ints, duration: Floats, time: Floats, since: Floats, until: Floats) -> Floats:
-        """The pregnancies that the prevalence table starts with: under way for an even elapsed time, or just ended."""
+    def _under_way_at_start(self, term: Ints, duration: Floats, time: Floats, since: Floats, until: Floats) -> Floats:
+        """With start="table", the pregnancies that are under way or just over at the start: [window, age group]."""
         rates, middle = self._ends.by_term, (since + until) / 2
         pregnant = self._ends.by_day @ MIDDAY_WEEKS @ rates * YEARS_PER_WEEK * ratio(rates, rates.sum(axis=0), empty=0)
         per_year = np.where(middle > -duration, pregnant[term] / duration, rates[term]) * self._density
@@ -174,57 +190,63 @@ class Women:
         return moved * (until - since) * np.exp(-mortality * older)
 
 
-class Exposure:
-    """The pregnancies at each kind of piece, by *care*: eight cells for which of the three kinds of iron reach her."""
+class PregnancyCounts:
+    """The pregnancies at each kind of event, by scenario, period, age group and care.
 
-    def __init__(self, settings: Settings, values: Batch, spans: Spans, pregnancies: Floats) -> None:
-        """`pregnancies` are by span, age group and run."""
-        self.kinds, runs = spans.pieces.kinds, pregnancies.shape[-1]
-        by_regimen = _reach(settings, values, *spans.uptakes[..., None]).transpose(5, 0, 4, 1, 2, 3)
+    *Care* is 2 × 2 × 2 cells: whether she has oral iron, is offered antenatal IV iron, and is offered postpartum.
+    """
+
+    def __init__(self, settings: Settings, values: Batch, windows: ConceptionWindows, pregnancies: Floats) -> None:
+        """`pregnancies` are [window, age group, run]."""
+        self.kinds, runs = windows.timeline.kinds, pregnancies.shape[-1]
+        by_regimen = _access(settings, values, *windows.uptakes[..., None]).transpose(5, 0, 4, 1, 2, 3)
         by_care = np.stack([by_regimen[:, :, :, 0], by_regimen[:, :, :, 1:].sum(axis=3)], axis=3)
         by_regimen, by_care = (each.reshape(*each.shape[:3], -1) for each in (by_regimen.sum(axis=-1), by_care))
-        needs_regimen = self.kinds.index(Delivery(Stage.ON_IV, FULL)) + 1
+        needs_regimen = self.kinds.index(Delivery(Phase.ON_IV, FULL)) + 1  # oral decisions and births come first
 
-        periods = len(spans.periods)
+        periods = len(windows.periods)
         self._by_period = np.empty((runs, SCENARIOS, periods, AGE_GROUPS, len(self.kinds), 8))
         self._by_regimen = np.empty((runs, SCENARIOS, periods, AGE_GROUPS, needs_regimen, 6))
         self.last_year = np.empty((runs, SCENARIOS, AGE_GROUPS, len(self.kinds), 8))
 
-        def fill(reached: Floats, slot: Slot, reach: Floats) -> None:
-            sums = slot.sums @ pregnancies.reshape(len(pregnancies), -1)
-            sums = sums.reshape(len(self.kinds), len(slot.uptakes), AGE_GROUPS, runs)[: reached.shape[-2]]
-            sums = sums.transpose(3, 2, 0, 1).reshape(runs, 1, AGE_GROUPS * len(sums), len(slot.uptakes))
-            np.matmul(sums, reach[:, :, slot.uptakes], out=reached.reshape(runs, SCENARIOS, -1, reach.shape[-1]))
+        def fill(counts: Floats, within: WindowSums, access: Floats) -> None:
+            sums = within.sums @ pregnancies.reshape(len(pregnancies), -1)
+            sums = sums.reshape(len(self.kinds), len(within.uptakes), AGE_GROUPS, runs)[: counts.shape[-2]]
+            sums = sums.transpose(3, 2, 0, 1).reshape(runs, 1, AGE_GROUPS * len(sums), len(within.uptakes))
+            np.matmul(sums, access[:, :, within.uptakes], out=counts.reshape(runs, SCENARIOS, -1, access.shape[-1]))
 
-        fill(self.last_year, spans.last_year, by_care)
-        for period, slot in enumerate(spans.periods):
-            fill(self._by_period[:, :, period], slot, by_care)
-            fill(self._by_regimen[:, :, period], slot, by_regimen)
+        fill(self.last_year, windows.last_year, by_care)
+        for period, within in enumerate(windows.periods):
+            fill(self._by_period[:, :, period], within, by_care)
+            fill(self._by_regimen[:, :, period], within, by_regimen)
 
-    def places_of(self, kinds: Sequence[Kind]) -> slice:
-        """The place in `self.kinds` of kinds that follow each other there."""
+    def places_of(self, kinds: Sequence[EventKind]) -> slice:
+        """The indices in `self.kinds` of kinds that follow each other there."""
         first = self.kinds.index(kinds[0])
         return slice(first, first + len(kinds))
 
-    def by_regimen(self, kind: Kind) -> Floats:
-        """Pregnancies by run, scenario, period, age group, oral care, and whether antenatal IV iron reaches her."""
+    def by_regimen(self, kind: EventKind) -> Floats:
+        """The pregnancies at one kind of event: [run, scenario, period, age group, oral care, offered antenatal IV]."""
         return self._by_regimen[..., self.kinds.index(kind), :].reshape(*self._by_regimen.shape[:4], 3, 2)
 
-    def times(self, kinds: Sequence[Kind], each: Floats) -> Floats:
-        """The pregnancies at these kinds times what `each` brings, by run, scenario, period, age group and quantity.
+    def totals(self, kinds: Sequence[EventKind], each: Floats) -> Floats:
+        """Σ pregnancies × `each`, over these kinds of event and care: [run, scenario, period, age group, quantity].
 
-        `each` is by quantity, kind, the three axes of care, age group and run.
+        `each` is what one pregnancy adds: [quantity, kind, *care, age group, run].
         """
         runs, scenarios, periods = self._by_period.shape[:3]
-        reached = self._by_period[..., self.places_of(kinds), :].reshape(runs, scenarios * periods, AGE_GROUPS, -1)
+        counts = self._by_period[..., self.places_of(kinds), :].reshape(runs, scenarios * periods, AGE_GROUPS, -1)
         by_run = np.ascontiguousarray(each.reshape(-1, *each.shape[-2:]).T)
         each = by_run.reshape(*by_run.shape[:2], len(each), -1).swapaxes(2, 3)
-        totals = reached.swapaxes(1, 2) @ each
+        totals = counts.swapaxes(1, 2) @ each
         return totals.reshape(-1, AGE_GROUPS, scenarios, periods, totals.shape[-1]).transpose(0, 2, 3, 1, 4)
 
 
-def _reach(settings: Settings, values: Batch, week_6: Floats, week_13: Floats, delivery: Floats) -> Floats:
-    """The chance of each kind of care, by scenario, oral care, antenatal IV, postpartum IV, uptake and run."""
+def _access(settings: Settings, values: Batch, week_6: Floats, week_13: Floats, delivery: Floats) -> Floats:
+    """The share of women with each kind of care: [scenario, oral care, antenatal IV, postpartum IV, uptake, run].
+
+    `week_6`, `week_13` and `delivery` are how far the scale-up has come at each decision.
+    """
     today = values.ifa_coverage
     in_care = settings.target_coverage * values.antenatal_care
     attended = settings.target_coverage * values.skilled_birth_attendance
@@ -236,7 +258,7 @@ def _reach(settings: Settings, values: Batch, week_6: Floats, week_13: Floats, d
     any_oral = np.maximum(scaled_up, settings.keep_ifa * today)
 
     def oral_below(rank: Floats | float) -> Floats:
-        """By oral care, the share of women with an access score under `rank`."""
+        """The share of women whose uniform u_c is under `rank` and who have each oral care, on the second axis."""
         ifa, new, kept = (np.minimum(edge, rank) for edge in (still_ifa, scaled_up, any_oral))
         return np.stack([rank - kept, ifa + (kept - new), new - ifa], axis=1)
 

@@ -1,6 +1,7 @@
 """Mothers by simulation: the open cohort's women, with hemoglobin, care and the risks of delivery.
 
-`observer` follows each woman, `care` decides what happens to each pregnancy, and `events` and `person_time` add it up.
+`hemoglobin` has its distribution and the risks that depend on it, and `care` decides what happens to one pregnancy in
+one scenario. `observer` follows each woman and adds her to the tally, and `line_lists` writes her rows instead.
 """
 
 import math
@@ -13,16 +14,16 @@ from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
 from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import each_year
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
-from pregcore.models.maternal.sampler.care import Maternal, programme
+from pregcore.models.maternal.sampler.care import MaternalModel, programme_of
 from pregcore.models.maternal.sampler.hemoglobin import (
     at_edge_ages,
     delivery_risks,
     other_cause_mortality,
     pregnant_women,
 )
-from pregcore.models.maternal.sampler.line_lists import list_run
-from pregcore.models.maternal.sampler.observer import Run, tally_run
-from pregcore.models.maternal.tally import Count, Tally, Time
+from pregcore.models.maternal.sampler.line_lists import pregnancy_list
+from pregcore.models.maternal.sampler.observer import MaternalRun, tally_run
+from pregcore.models.maternal.tally import Count, MaternalTally, Time
 from pregcore.models.open.sampler.cohort import open_cohort
 from pregcore.models.open.tally import chosen_shift
 from pregcore.models.pregnancy.sampler.rates import yearly_rates
@@ -30,26 +31,26 @@ from pregcore.settings import Settings
 from pregcore.units import OLDEST, Floats
 
 
-def simulate(settings: Settings, values: Values, progress: Progress) -> Tally:
-    tally = tally_run(_run(settings, values), settings.size, progress)
-    add_burden(tally, settings, values)
+def simulate(settings: Settings, values: Values, progress: Progress) -> MaternalTally:
+    tally = tally_run(_maternal_run(settings, values), settings.size, progress)
+    _add_burden(tally, settings, values)
     return tally
 
 
 def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
-    return list_run(_run(settings, values), size)
+    return pregnancy_list(_maternal_run(settings, values), size)
 
 
-def _run(settings: Settings, values: Values) -> Run:
+def _maternal_run(settings: Settings, values: Values) -> MaternalRun:
     rates, pregnant = yearly_rates(settings, values), pregnant_women(values)
     years = each_year(values, len(rates))
-    return Run(
+    return MaternalRun(
         cohort=open_cohort(settings, values, np.array([*map(other_cause_mortality, years)]), chosen_shift(settings)),
-        model=Maternal(
+        model=MaternalModel(
             mean=np.array([values.hemoglobin_mean, pregnant.mean]),
             sd=np.array([values.hemoglobin_sd, pregnant.sd]),
             risks=delivery_risks(years, np.array([each.stillborn for each in rates])),
-            programme=programme(settings, values),
+            programme=programme_of(settings, values),
         ),
         ylls=years_of_life_lost(np.arange(OLDEST + 1.0), values.life_expectancy, settings.discount_rate),
         count_events=settings.estimator == "counted",
@@ -58,20 +59,20 @@ def _run(settings: Settings, values: Values) -> Run:
 
 
 def years_of_life_lost(ages: Floats, life_expectancy: Floats, discount_rate: float) -> Floats:
-    """For a death at each age, discounted to the moment of death."""
+    """YLL = (1 − exp(−ρL)) / ρ for a death at each age, where L is life expectancy and ρ = ln(1 + discount rate)."""
     years = np.interp(ages, LIFE_TABLE_AGES, life_expectancy)
     force = math.log1p(discount_rate)
     return -np.expm1(-force * years) / force if force else years
 
 
 def discount_factors(settings: Settings) -> Floats:
-    """What a dollar or a DALY in the middle of each period is worth at the run's start."""
+    """(1 + discount rate)^−t by period, where t is the years from the run's start to the period's middle."""
     starts = np.arange(math.ceil(settings.years))
     middles = np.r_[(starts + np.minimum(starts + 1, settings.years)) / 2, settings.years + FOLLOW_UP_YEARS / 2]
     return (1 + settings.discount_rate) ** -middles
 
 
-def add_burden(tally: Tally, settings: Settings, values: Values) -> None:
+def _add_burden(tally: MaternalTally, settings: Settings, values: Values) -> None:
     """Fill in a tally's YLDs, and discount them and its YLLs."""
     time, counts, discount = tally.time, tally.counts, discount_factors(settings)[:, None, None, None]
     time[..., Time.ANEMIA_YLDS] = (time[..., Time.MILD : Time.SEVERE + 1] * values.anemia_weights).sum(axis=-1)

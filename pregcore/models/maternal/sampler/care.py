@@ -1,4 +1,8 @@
-"""What happens to one pregnancy in one scenario. No random number depends on the scenario."""
+"""One pregnancy in one scenario: the iron that it gets, its hemoglobin, and the chance of each event at its end.
+
+h = max(6, k·h0 + oral + V_ante + V_post), where h0 is untreated hemoglobin, k the hemorrhage factor and V her response
+to a dose of IV iron. No random number depends on the scenario.
+"""
 
 import math
 from typing import NamedTuple
@@ -25,7 +29,7 @@ from pregcore.models.maternal.definitions import (
     Iron,
     Regimen,
 )
-from pregcore.models.maternal.sampler.hemoglobin import Risks, Standing, standing, untreated_level
+from pregcore.models.maternal.sampler.hemoglobin import DeliveryRisks, ScoreTerms, score_terms, untreated_level
 from pregcore.models.maternal.settings import IV_EFFECT, ORAL_EFFECT
 from pregcore.models.open.sampler.conception import age_group
 from pregcore.models.open.sampler.life import Episode
@@ -37,21 +41,23 @@ from pregcore.units import Floats
 
 
 class Programme(NamedTuple):
-    ifa_coverage: float  # today's; the documents' c0
-    antenatal_coverage: float  # the target coverage × antenatal care
-    postpartum_coverage: float  # the target coverage × skilled birth attendance
+    """The coverage, timing and effects of the interventions."""
+
+    ifa_coverage: float  # c0, today's
+    antenatal_coverage: float  # T × ANC: the target coverage × antenatal care
+    postpartum_coverage: float  # T × SBA: likewise, with skilled birth attendance
     keep_ifa: bool
     shared_access: bool
     scale_up_years: float
     end_years: float
     uptake: Floats
-    oral_effect: float
+    oral_effect: float  # δ
     iv_effect: float
     iv_spread: float  # SD ÷ mean
     iv_threshold: float
 
 
-def programme(settings: Settings, values: Values) -> Programme:
+def programme_of(settings: Settings, values: Values) -> Programme:
     return Programme(
         ifa_coverage=values.ifa_coverage.item(),
         antenatal_coverage=settings.target_coverage * values.antenatal_care.item(),
@@ -69,7 +75,7 @@ def programme(settings: Settings, values: Values) -> Programme:
 
 
 class Access(NamedTuple):
-    """A woman's lifelong ranks. She is covered by an intervention if her rank is below its coverage."""
+    """u_c: a woman's lifelong uniforms. An intervention covers her if hers is below its coverage."""
 
     oral: float
     antenatal_iv: float
@@ -98,7 +104,7 @@ def uptake(programme: Programme, scenario: int, iron: int, time: float) -> float
 
 @compiled
 def oral_regimen(programme: Programme, scenario: int, time: float, rank: float, low_bmi: bool) -> int:
-    """The Regimen of a woman whose access to oral iron is `rank`, where it is decided at `time`."""
+    """The Regimen decided at `time`. The lowest ranks get IFA, and the next get BEP if their BMI is low, or MMS."""
     moved = uptake(programme, scenario, Iron.ORAL.value, time)
     ifa = (1 - moved) * programme.ifa_coverage
     if rank < ifa:
@@ -118,12 +124,12 @@ def is_tested_postpartum(programme: Programme, scenario: int, time: float, rank:
     return rank < uptake(programme, scenario, Iron.POSTPARTUM_IV.value, time) * programme.postpartum_coverage
 
 
-class Maternal(NamedTuple):
+class MaternalModel(NamedTuple):
     """The inputs and settings that decide hemoglobin, risks and care, for every woman alike."""
 
-    mean: Floats  # of hemoglobin, by whether pregnant, and age group
-    sd: Floats
-    risks: Risks
+    mean: Floats  # of hemoglobin: [pregnant, age group]
+    sd: Floats  # likewise
+    risks: DeliveryRisks
     programme: Programme
 
 
@@ -132,18 +138,18 @@ class Mother(NamedTuple):
 
     category: int
     access: Access
-    iv_response: float  # g/L that a dose would give her; the documents' V
-    row: int  # of the year of delivery
-    group: int  # of her age then
-    untreated_at_iv: float
+    iv_response: float  # V: the g/L that a dose would give her
+    row: int  # of rates, for the year of delivery
+    group: int  # her age group then
+    untreated_at_iv: float  # h0 at week 13
     untreated_at_delivery: float
 
 
-class Care(NamedTuple):
+class PregnancyCare(NamedTuple):
     """The iron and tests that one pregnancy gets in one scenario, and her hemoglobin along the way."""
 
     regimen: int
-    oral_shift: float
+    oral_shift: float  # δ × (1[any regimen] − c0)
     antenatal_iv: bool
     postpartum_iv: bool  # if she survives
     level_at_iv: float
@@ -162,28 +168,28 @@ class Chances(NamedTuple):
     hemorrhage: float
     stillbirth: float
     depression: float
-    lost_to_cap: float
+    lost_to_cap: float  # the sum of what the cap takes from the first four
 
 
 @compiled
-def hemoglobin_standing(woman: Woman) -> Standing:
-    return standing(uniform(woman.key, Purpose.HEMOGLOBIN_COMPONENT), uniform(woman.key, Purpose.HEMOGLOBIN_RANK))
+def hemoglobin_score(woman: Woman) -> ScoreTerms:
+    return score_terms(uniform(woman.key, Purpose.HEMOGLOBIN_COMPONENT), uniform(woman.key, Purpose.HEMOGLOBIN_RANK))
 
 
 @compiled
-def untreated(model: Maternal, terms: Standing, group: int, pregnant: int) -> float:
+def untreated(model: MaternalModel, terms: ScoreTerms, group: int, pregnant: int) -> float:
     return untreated_level(terms, model.mean[pregnant, group], model.sd[pregnant, group])
 
 
 @compiled
-def category_at(model: Maternal, woman: Woman, terms: Standing, group: int) -> int:
+def category_at(model: MaternalModel, woman: Woman, terms: ScoreTerms, group: int) -> int:
     """The Category of a pregnancy conceived in this age group."""
     low_level = int(untreated(model, terms, group, 1) < LOW_LEVEL)
     return low_level + 2 * int(uniform(woman.key, Purpose.BMI) < model.risks.low_bmi[group, low_level])
 
 
 @compiled
-def new_mother(model: Maternal, woman: Woman, terms: Standing, episode: Episode) -> Mother:
+def new_mother(model: MaternalModel, woman: Woman, terms: ScoreTerms, episode: Episode) -> Mother:
     age = woman.age_at_zero + episode.conceived
     last_group = age_group(woman.age_at_zero + episode.ended)
     response = max(1 + model.programme.iv_spread * normal(woman.key, Purpose.IV_RESPONSE), 0)
@@ -199,7 +205,8 @@ def new_mother(model: Maternal, woman: Woman, terms: Standing, episode: Episode)
 
 
 @compiled
-def care_in(scenario: int, model: Maternal, mother: Mother, episode: Episode) -> tuple[Care, Chances]:
+def care_in(scenario: int, model: MaternalModel, mother: Mother, episode: Episode) -> tuple[PregnancyCare, Chances]:
+    """Decide her care in the order in which it happens: week 6, week 13, delivery, and the postpartum dose."""
     programme, risks, access = model.programme, model.risks, mother.access
     conceived, years = episode.conceived, episode.ended - episode.conceived
     low_bmi = mother.category >= Category.LOW_BMI
@@ -231,14 +238,16 @@ def care_in(scenario: int, model: Maternal, mother: Mother, episode: Episode) ->
 
     lost = max(death - 1, 0) + max(disorder - 1, 0) + max(bleeding - 1, 0) + max(stillbirth - 1, 0)
     return (
-        Care(regimen, oral, antenatal, postpartum, at_iv, at_delivery, after, hemorrhage, first_test, second_test),
+        PregnancyCare(
+            regimen, oral, antenatal, postpartum, at_iv, at_delivery, after, hemorrhage, first_test, second_test
+        ),
         Chances(min(death, 1), min(disorder, 1), min(bleeding, 1), min(stillbirth, 1), min(depression, 1), lost),
     )
 
 
 @compiled
 def counted(chances: Chances, key: Key) -> Chances:
-    """1 for each event that happens, and 0 for the others."""
+    """Draw each event from its chance: 1 if it happens, and 0 if not."""
     return Chances(
         1.0 * (uniform(key, Purpose.MATERNAL_DEATH) < chances.death),
         1.0 * (uniform(key, Purpose.DISORDER) < chances.disorder),
@@ -256,8 +265,10 @@ def treatment_shift(since_conception: float, oral: float, antenatal_iv: bool, iv
 
 
 @compiled
-def level_during(model: Maternal, base: float, mother: Mother, care: Care, episode: Episode, time: float) -> float:
-    """Her hemoglobin at a time from conception to six weeks after the end, where untreated it would be `base`."""
+def level_during(
+    model: MaternalModel, base: float, mother: Mother, care: PregnancyCare, episode: Episode, time: float
+) -> float:
+    """h at a `time` from conception to six weeks after the end. `base` is h0 at that time."""
     shift = treatment_shift(time - episode.conceived, care.oral_shift, care.antenatal_iv, mother.iv_response)
     shift += (care.postpartum_iv and time >= episode.ended + POSTPARTUM_ONSET) * mother.iv_response
     left = model.risks.hemoglobin_left[care.hemorrhage * (time >= episode.ended)]

@@ -1,4 +1,8 @@
-"""A woman's hemoglobin, in g/L: a mixture of a gamma and a mirrored Gumbel with the same mean and SD."""
+"""Hemoglobin in g/L, anemia, and the risks of delivery that depend on them.
+
+Untreated hemoglobin, h0, is a mixture of a gamma and a mirrored Gumbel, each with mean μ and SD σ. The probability of
+an event at delivery is base × (1 − PAF) × RR(h), where 1 − PAF = 1 / mean(RR) over baseline pregnant women.
+"""
 
 import math
 from collections.abc import Sequence
@@ -27,22 +31,22 @@ from pregcore.units import AGE_STARTS, FERTILE, Floats, ratio
 
 _GUMBEL_SCALE = math.sqrt(6) / math.pi  # per SD
 
-# Her standard score as a polynomial in SD ÷ mean. It is hers for life, whatever her mean and SD become.
-Standing = tuple[float, float, float, float, float]
+# (h0 − μ) / σ = Σ terms[i] × (σ / μ)^i. A woman keeps her terms for life, while μ and σ change with age and pregnancy.
+ScoreTerms = tuple[float, float, float, float, float]
 
-_LEVELS = np.arange(FLOOR, TMREL + 0.5)
+_LEVELS = np.arange(FLOOR, TMREL + 0.5)  # the grid for integrating the relative risk of disorders
 
 
 def share_below(level: Floats | float, mean: Floats, sd: Floats) -> Floats:
-    """F, the mixture's distribution function."""
+    """F(x) = 0.4 × F_gamma(x) + 0.6 × (1 − exp(−exp((x − μ) / b − γ))), where b = σ√6 / π."""
     gamma = gammainc((mean / sd) ** 2, np.maximum(level, 0) * mean / sd**2)
     gumbel = -np.expm1(-np.exp((level - mean) / (_GUMBEL_SCALE * sd) - np.euler_gamma))
     return GAMMA_SHARE * gamma + (1 - GAMMA_SHARE) * gumbel
 
 
 @compiled
-def standing(component_rank: float, rank: float) -> Standing:
-    """A woman's Standing, from two random ranks: one chooses the gamma or the Gumbel, and one her place within it."""
+def score_terms(component_rank: float, rank: float) -> ScoreTerms:
+    """A woman's ScoreTerms from two uniforms: u_k chooses the gamma or the Gumbel, and u_h is her rank within it."""
     if component_rank >= GAMMA_SHARE:
         return _GUMBEL_SCALE * (np.euler_gamma + math.log(-math.log(1 - rank))), 0.0, 0.0, 0.0, 0.0
     z = normal_quantile(rank)  # the Cornish–Fisher series for a gamma quantile
@@ -56,53 +60,53 @@ def standing(component_rank: float, rank: float) -> Standing:
 
 
 @compiled
-def untreated_level(terms: Standing, mean: float, sd: float) -> float:
-    """The documents' h0: her hemoglobin without iron or hemorrhage, among women of this mean and SD."""
+def untreated_level(terms: ScoreTerms, mean: float, sd: float) -> float:
+    """h0: her hemoglobin without iron or hemorrhage, among women of this mean and SD."""
     spread = sd / mean
     return mean + sd * (terms[0] + spread * (terms[1] + spread * (terms[2] + spread * (terms[3] + spread * terms[4]))))
 
 
 @compiled
 def anemia(level: float, under_15: bool, pregnant: bool) -> int:
-    """The Anemia of a woman with this hemoglobin."""
+    """The worst class of Anemia whose bound `level` is strictly below."""
     mild, moderate, severe = UNDER_15_BOUNDS if under_15 else PREGNANT_BOUNDS if pregnant else ADULT_BOUNDS
     return int(level < mild) + int(level < moderate) + int(level < severe)
 
 
-class Risks(NamedTuple):
-    """Each probability is that of a woman whose relative risk is 1: the documents' base × (1 − PAF)."""
+class DeliveryRisks(NamedTuple):
+    """Each probability is base × (1 − PAF): that of a woman whose relative risk is 1."""
 
-    death: Floats  # by row and age group
-    disorder: Floats
-    hemorrhage: Floats
-    stillbirth: Floats  # by row and age group
-    depression: Floats
-    low_bmi: Floats  # by age group, and whether hemoglobin is low
+    death: Floats  # [year's row, age group]
+    disorder: Floats  # [age group]
+    hemorrhage: Floats  # [age group]
+    stillbirth: Floats  # [year's row, age group]
+    depression: Floats  # [age group]
+    low_bmi: Floats  # q0 and q1: [age group, low hemoglobin]
     disorders_log_rr: float  # per g/L below the TMREL
     hemorrhage_rr: float
     stillbirth_rr: float
     depression_rr: float
     moderate_share: float
-    hemoglobin_left: Floats  # the share that each Hemorrhage leaves; the documents' k
+    hemoglobin_left: Floats  # k, the share of h0 that is left: [Hemorrhage]
 
 
-class Pregnant(NamedTuple):
-    """Pregnant women's hemoglobin at baseline, when a share of them take oral iron."""
+class PregnantHemoglobin(NamedTuple):
+    """Pregnant women's hemoglobin at baseline: a share c0 have h0 + (1 − c0)δ, and the rest h0 − c0·δ."""
 
     mean: Floats
     sd: Floats
-    ifa_coverage: float = 0.0
-    oral_effect: float = 0.0
+    ifa_coverage: float = 0.0  # c0
+    oral_effect: float = 0.0  # δ
 
     def share_below(self, level: Floats | float, left: float = 1.0) -> Floats:
-        """The share under `level`, on a last axis of age groups. `left` is the share that a hemorrhage leaves."""
+        """The share under `level`: [..., age group]. `left` is the hemorrhage factor k, which scales h0 alone."""
         covered, effect = self.ifa_coverage, self.oral_effect
         taking = share_below((level - (1 - covered) * effect) / left, self.mean, self.sd)
         return covered * taking + (1 - covered) * share_below((level + covered * effect) / left, self.mean, self.sd)
 
 
-def pregnant_women(values: Values) -> Pregnant:
-    return Pregnant(
+def pregnant_women(values: Values) -> PregnantHemoglobin:
+    return PregnantHemoglobin(
         values.hemoglobin_mean * values.pregnancy_hemoglobin_factor,
         values.hemoglobin_sd * values.pregnancy_sd_factor,
         values.ifa_coverage.item(),
@@ -110,7 +114,7 @@ def pregnant_women(values: Values) -> Pregnant:
     )
 
 
-def mean_disorders_rr(women: Pregnant, rr_per_10: float) -> Floats:
+def mean_disorders_rr(women: PregnantHemoglobin, rr_per_10: float) -> Floats:
     """The mean of rr^((120 − hemoglobin)/10) by age group, integrated by parts so that it needs only `share_below`."""
     slope = np.log(rr_per_10) / 10
     integrand = slope * np.exp(slope * (TMREL - _LEVELS[:, None])) * women.share_below(_LEVELS[:, None])
@@ -118,7 +122,7 @@ def mean_disorders_rr(women: Pregnant, rr_per_10: float) -> Floats:
 
 
 def mean_threshold_rr(share: Floats, rr: float) -> Floats:
-    """The mean relative risk, where a `share` of women have `rr` and the rest have 1."""
+    """mean(RR) = 1 + share × (RR − 1), where a `share` of women have `rr` and the rest have 1."""
     return 1 + share * (rr - 1)
 
 
@@ -129,18 +133,19 @@ def low_hemoglobin_share(values: Values) -> Floats:
 
 
 def low_bmi_shares(values: Values) -> Floats:
-    """The documents' q0 and q1: the share with low BMI where hemoglobin is not low, and is; by age group."""
+    """q0 and q1, the shares with low BMI, as [age group, low hemoglobin]: q1 = ρB / (1 + F(100) × (ρ − 1))."""
     low, rr = low_hemoglobin_share(values), values.low_bmi_rr.item()
     q1 = np.minimum(rr * values.low_bmi / mean_threshold_rr(low, rr), 1)
     return np.column_stack([ratio(values.low_bmi - low * q1, 1 - low, empty=0), q1])
 
 
 def death_per_pregnancy(values: Values) -> Floats:
-    """Maternal deaths ÷ pregnancies, before any multiplier, so that more pregnancies mean more deaths."""
+    """M_d / E by age group. E is taken before any multiplier, so that more pregnancies mean more deaths."""
     return at_edge_ages(ratio(values.maternal_deaths, pregnancy_rates(values).pregnancy_incidence[FERTILE], empty=0))
 
 
 def other_cause_mortality(values: Values) -> Floats:
+    """ACMR − M_d: all women's deaths, less those from maternal disorders."""
     return values.female_mortality - at_all_ages(values.maternal_deaths)
 
 
@@ -149,8 +154,8 @@ def at_edge_ages(fertile: Floats) -> Floats:
     return np.concatenate((fertile[:1], fertile, fertile[-1:]))
 
 
-def delivery_risks(years: Sequence[Values], stillborn: Floats) -> Risks:
-    """`years` are the inputs, and `stillborn` the share of full terms that are stillborn. Both are by row."""
+def delivery_risks(years: Sequence[Values], stillborn: Floats) -> DeliveryRisks:
+    """`years` has each year's inputs, and `stillborn` each year's SBR / (1 + SBR)."""
     values, women = years[0], pregnant_women(years[0])
     disorders_rr = values.of(DISORDERS_RR).item()
     hemorrhage_rr, stillbirth_rr = values.of(HEMORRHAGE_RR).item(), values.of(STILLBIRTH_RR).item()
@@ -166,7 +171,7 @@ def delivery_risks(years: Sequence[Values], stillborn: Floats) -> Risks:
         depression_rr = values.depression_rr.item()
         depression = values.depression_risk / mean_threshold_rr(low, depression_rr)
 
-    return Risks(
+    return DeliveryRisks(
         death=np.array([*map(death_per_pregnancy, years)]) / mean_rr,
         disorder=at_edge_ages(values.disorders_per_pregnancy) / mean_rr,
         hemorrhage=hemorrhage,

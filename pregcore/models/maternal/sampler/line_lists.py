@@ -1,6 +1,6 @@
-"""A row for each pregnancy that reaches week 6 by the run's end, in each scenario.
+"""The mothers' line list: a row for each pregnancy that reaches week 6 by the run's end, in each scenario.
 
-Events are counted, beside their chances. A pregnancy that was not followed to its end has no outcome.
+Each event is drawn, and stands beside its chance. A pregnancy that was not followed to its end has no outcome.
 """
 
 import numpy as np
@@ -17,8 +17,15 @@ from pregcore.models.maternal.definitions import (
     Regimen,
     Scenario,
 )
-from pregcore.models.maternal.sampler.care import care_in, counted, hemoglobin_standing, new_mother
-from pregcore.models.maternal.sampler.observer import Case, Run, followed_until, in_run, share_of_course, survival
+from pregcore.models.maternal.sampler.care import care_in, counted, hemoglobin_score, new_mother
+from pregcore.models.maternal.sampler.observer import (
+    Case,
+    MaternalRun,
+    followed_until,
+    in_run,
+    share_of_course,
+    survival,
+)
 from pregcore.models.open.sampler.life import first_episode, next_episode
 from pregcore.models.open.sampler.woman import new_woman
 from pregcore.models.pregnancy.definitions import Outcome, Sex
@@ -50,7 +57,7 @@ _KNOWN_AT_THE_END = (
 )
 
 
-def list_run(run: Run, size: int) -> pd.DataFrame:
+def pregnancy_list(run: MaternalRun, size: int) -> pd.DataFrame:
     columns = collect_rows(lambda rows: _list_pregnancies(run, size, np.empty(SCENARIOS), rows), _COLUMNS)
     unfinished = columns["outcome"] < 0
     for name in _KNOWN_AT_THE_END:
@@ -61,12 +68,13 @@ def list_run(run: Run, size: int) -> pd.DataFrame:
 
 
 @kernel
-def _list_pregnancies(run: Run, size: int, alive: Floats, rows: Floats) -> int:
+def _list_pregnancies(run: MaternalRun, size: int, alive: Floats, rows: Floats) -> int:
+    """Write the rows that fit in `rows`, and return how many there are. `alive` is working space, by scenario."""
     cohort, row = run.cohort, 0
     for index in range(size):
         for place in range(cohort.places):
             woman = new_woman(cohort, index, place)
-            terms, order = hemoglobin_standing(woman), 0.0
+            terms, order = hemoglobin_score(woman), 0.0
             alive[:] = 1
             episode = first_episode(cohort, woman)
             while episode.conceived + ORAL_DECISION < woman.followed_until:
@@ -82,7 +90,7 @@ def _list_pregnancies(run: Run, size: int, alive: Floats, rows: Floats) -> int:
 
 
 @compiled
-def _row(run: Run, case: Case) -> tuple[float, ...]:
+def _row(run: MaternalRun, case: Case) -> tuple[float, ...]:
     """The _COLUMNS from conceived_years on."""
     woman, mother, episode, care, chances = case.woman, case.mother, case.episode, case.care, case.chances
     pregnancy, events, finished = episode.pregnancy, counted(chances, episode.key), episode.ended < case.until

@@ -1,7 +1,7 @@
-"""Follow the same women through all five scenarios.
+"""Follow the same women through every scenario, and tally their events and person-time.
 
-Their pregnancies and other-cause deaths are shared. A maternal death does not end a life here: it lowers
-`alive`, her weight in that scenario, by its probability, or to 0 when events are counted.
+The scenarios share each woman's pregnancies and her death from other causes. A maternal death does not end a life
+here. It multiplies `alive`, her weight in that scenario, by 1 − its probability, or by 0 when events are counted.
 """
 
 import math
@@ -26,29 +26,38 @@ from pregcore.models.maternal.definitions import (
     Hemorrhage,
 )
 from pregcore.models.maternal.sampler.care import (
-    Care,
     Chances,
-    Maternal,
+    MaternalModel,
     Mother,
+    PregnancyCare,
     care_in,
     category_at,
     counted,
-    hemoglobin_standing,
+    hemoglobin_score,
     level_during,
     new_mother,
     untreated,
 )
-from pregcore.models.maternal.sampler.hemoglobin import Standing, anemia
-from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, STRATA, UNFINISHED, Count, Tally, Time, empty_tally
+from pregcore.models.maternal.sampler.hemoglobin import ScoreTerms, anemia
+from pregcore.models.maternal.tally import (
+    LEVEL_BINS,
+    LEVEL_STEP,
+    STRATA,
+    UNFINISHED,
+    Count,
+    MaternalTally,
+    Time,
+    empty_tally,
+)
 from pregcore.models.open.sampler.cohort import Cohort
 from pregcore.models.open.sampler.life import Episode, first_episode, next_episode
 from pregcore.models.open.sampler.woman import Woman, new_woman, stratum
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Outcome, State
 from pregcore.units import Floats
 
-# Her chance of being alive before and after a delivery in one scenario, and the Care of that pregnancy. Kernels cannot
-# allocate, so they are given an array of these with a row for each scenario.
-FATE = np.dtype(
+# What the person-time of a pregnancy needs from one scenario: her weight before and after delivery, and her care.
+# Kernels cannot allocate, so they are given an array with one of these for each scenario.
+_SCENARIO_RECORD = np.dtype(
     [
         *((name, float) for name in ("alive", "alive_after", "disorder", "oral_shift")),
         *((name, np.int64) for name in ("regimen", "hemorrhage")),
@@ -56,15 +65,15 @@ FATE = np.dtype(
     ],
     align=True,
 )
-Fates = Any
+_Records = Any
 
 
-class Run(NamedTuple):
+class MaternalRun(NamedTuple):
     """All that the kernels need to know about a run."""
 
     cohort: Cohort
-    model: Maternal
-    ylls: Floats  # by year of age at death
+    model: MaternalModel
+    ylls: Floats  # of a death, by year of age
     count_events: bool
     stratified: bool
 
@@ -76,52 +85,52 @@ class Case(NamedTuple):
     woman: Woman
     mother: Mother
     episode: Episode
-    care: Care
+    care: PregnancyCare
     chances: Chances
     alive: float  # her weight: the chance that she survived her earlier pregnancies
-    until: float  # when following stops
+    until: float  # when she is no longer followed
 
 
-def tally_run(run: Run, size: int, progress: Progress) -> Tally:
-    def tally_block(first: int, stop: int) -> Tally:
+def tally_run(run: MaternalRun, size: int, progress: Progress) -> MaternalTally:
+    def tally_block(first: int, stop: int) -> MaternalTally:
         tally = empty_tally(run.cohort.years, run.stratified)
-        _tally_women(run, first, stop, np.zeros(SCENARIOS, FATE), tally)
+        _tally_women(run, first, stop, np.zeros(SCENARIOS, _SCENARIO_RECORD), tally)
         return tally
 
     return add_blocks(tally_block, size, progress)
 
 
 @kernel
-def _tally_women(run: Run, first: int, stop: int, fates: Fates, tally: Tally) -> None:
+def _tally_women(run: MaternalRun, first: int, stop: int, records: _Records, tally: MaternalTally) -> None:
     cohort = run.cohort
     for index in range(first, stop):
         for place in range(cohort.places):
             woman = new_woman(cohort, index, place)
-            terms, free_since = hemoglobin_standing(woman), woman.entered
-            for fate in fates:
-                fate.alive = 1
+            terms, recovered = hemoglobin_score(woman), woman.entered
+            for record in records:
+                record.alive = 1
             episode = first_episode(cohort, woman)
             while True:
-                tally_free_time(run, woman, terms, free_since, episode.conceived, fates, tally)
+                _tally_non_pregnant_time(run, woman, terms, recovered, episode.conceived, records, tally)
                 if episode.conceived >= woman.followed_until:
                     break
                 mother, until = new_mother(run.model, woman, terms, episode), followed_until(run, woman, episode)
                 for scenario in range(SCENARIOS):
                     care, chances = care_in(scenario, run.model, mother, episode)
                     chances = counted(chances, episode.key) if run.count_events else chances
-                    case = Case(scenario, woman, mother, episode, care, chances, fates[scenario].alive, until)
-                    tally_events(run, case, tally)
-                    note_fate(fates[scenario], case)
-                tally_pregnancy_time(run, woman, terms, mother, episode, fates, tally)
-                for fate in fates:
-                    fate.alive = fate.alive_after
-                free_since = episode.ended + RECOVERY_YEARS
+                    case = Case(scenario, woman, mother, episode, care, chances, records[scenario].alive, until)
+                    _tally_events(run, case, tally)
+                    _fill_record(records[scenario], case)
+                _tally_pregnancy_time(run, woman, terms, mother, episode, records, tally)
+                for record in records:
+                    record.alive = record.alive_after
+                recovered = episode.ended + RECOVERY_YEARS
                 episode = next_episode(cohort, woman, episode)
 
 
 @compiled
-def followed_until(run: Run, woman: Woman, episode: Episode) -> float:
-    """When following a pregnancy stops. That is beyond the run's end, if it has had care by then."""
+def followed_until(run: MaternalRun, woman: Woman, episode: Episode) -> float:
+    """When a pregnancy is no longer followed: at the run's end, or in the follow-up if it reached week 6 by then."""
     cared_for = episode.conceived + ORAL_DECISION < run.cohort.years
     return min(woman.gone, run.cohort.years + cared_for * FOLLOW_UP_YEARS)
 
@@ -144,8 +153,8 @@ def share_of_course(woman: Woman, episode: Episode) -> float:
 
 
 @compiled
-def period_and_group(run: Run, woman: Woman, time: float) -> tuple[int, int, float]:
-    """The period and age group that she is in from `time`, and the time at which either may change."""
+def _period_and_group(run: MaternalRun, woman: Woman, time: float) -> tuple[int, int, float]:
+    """Her period and age group at `time`, and the next time at which either may change."""
     year, group, change = stratum(woman, time)
     if time < run.cohort.years:
         return year, group, min(change, run.cohort.years)
@@ -153,19 +162,21 @@ def period_and_group(run: Run, woman: Woman, time: float) -> tuple[int, int, flo
 
 
 @compiled
-def stratum_of(regimen: int, antenatal_iv: int, postpartum_iv: int, hemorrhage: int, category: int) -> int:
-    """The place of a combination of STRATA on the tally's axis of strata."""
+def _stratum_of(regimen: int, antenatal_iv: int, postpartum_iv: int, hemorrhage: int, category: int) -> int:
+    """The index of this combination of STRATA on the tally's axis of strata."""
     treatment = (regimen * STRATA[1] + antenatal_iv) * STRATA[2] + postpartum_iv
     return (treatment * STRATA[3] + hemorrhage) * STRATA[4] + int(category >= Category.LOW_BMI)
 
 
 @compiled
-def stratum_at(run: Run, care: Care, mother: Mother, episode: Episode, time: float, survived: bool = True) -> int:
-    """Her stratum at `time`, by what has happened to her so far."""
+def _stratum_at(
+    run: MaternalRun, care: PregnancyCare, mother: Mother, episode: Episode, time: float, survived: bool = True
+) -> int:
+    """Her stratum at `time`, by the care and hemorrhage that she has had so far."""
     if not run.stratified:
         return 0
     conceived, delivered = episode.conceived, time >= episode.ended
-    return stratum_of(
+    return _stratum_of(
         care.regimen * (time >= conceived + ORAL_DECISION),
         int(care.antenatal_iv and time >= conceived + IV_DECISION),
         int(care.postpartum_iv and delivered and survived),
@@ -175,7 +186,7 @@ def stratum_at(run: Run, care: Care, mother: Mother, episode: Episode, time: flo
 
 
 @compiled
-def ylls_at(run: Run, woman: Woman, time: float) -> float:
+def _ylls_at(run: MaternalRun, woman: Woman, time: float) -> float:
     """The years of life that she would lose by dying at `time`."""
     age = woman.age_at_zero + time
     below = int(age)
@@ -183,7 +194,8 @@ def ylls_at(run: Run, woman: Woman, time: float) -> float:
 
 
 @compiled
-def tally_events(run: Run, case: Case, tally: Tally) -> None:
+def _tally_events(run: MaternalRun, case: Case, tally: MaternalTally) -> None:
+    """Add the care that one pregnancy gets, and what happens at its end."""
     woman, episode, care = case.woman, case.episode, case.care
     if in_run(woman, episode.conceived + ORAL_DECISION):
         period = _count(run, case, episode.conceived + ORAL_DECISION, care.regimen, case.alive, tally)
@@ -200,15 +212,15 @@ def tally_events(run: Run, case: Case, tally: Tally) -> None:
 
 
 @compiled
-def _tally_delivery(run: Run, case: Case, tally: Tally) -> None:
+def _tally_delivery(run: MaternalRun, case: Case, tally: MaternalTally) -> None:
     care, chances, alive, ended = case.care, case.chances, case.alive, case.episode.ended
-    period, _, _ = period_and_group(run, case.woman, ended)
+    period, _, _ = _period_and_group(run, case.woman, ended)
     by_stratum, survives = tally.counts[case.scenario, period, case.mother.group], alive * (1 - chances.death)
-    dying = by_stratum[stratum_at(run, case.care, case.mother, case.episode, ended, False)]
+    dying = by_stratum[_stratum_at(run, case.care, case.mother, case.episode, ended, False)]
     dying[Count.MATERNAL_DEATHS] += alive * chances.death
-    dying[Count.MATERNAL_YLLS] += alive * chances.death * ylls_at(run, case.woman, ended)
+    dying[Count.MATERNAL_YLLS] += alive * chances.death * _ylls_at(run, case.woman, ended)
 
-    counts = by_stratum[stratum_at(run, case.care, case.mother, case.episode, ended, chances.death < 1)]
+    counts = by_stratum[_stratum_at(run, case.care, case.mother, case.episode, ended, chances.death < 1)]
     moderate = 1.0 * (care.hemorrhage == Hemorrhage.MODERATE) if run.count_events else run.model.risks.moderate_share
     counts[Count.NON_FATAL_DISORDERS] += alive * chances.disorder
     counts[Count.MODERATE_HEMORRHAGE] += alive * chances.hemorrhage * moderate
@@ -229,7 +241,7 @@ def _tally_delivery(run: Run, case: Case, tally: Tally) -> None:
 
 
 @compiled
-def _add_dose(case: Case, timing: int, women: float, tally: Tally) -> None:
+def _add_dose(case: Case, timing: int, women: float, tally: MaternalTally) -> None:
     """Count a dose of IV iron by how the pregnancy ends. `timing` is 0 for antenatal, and 1 for postpartum."""
     doses = tally.doses[case.scenario, timing]
     if case.episode.ended >= case.until:
@@ -242,7 +254,8 @@ def _add_dose(case: Case, timing: int, women: float, tally: Tally) -> None:
 
 
 @compiled
-def _tally_transitions(run: Run, case: Case, tally: Tally) -> None:
+def _tally_transitions(run: MaternalRun, case: Case, tally: MaternalTally) -> None:
+    """Add her changes of state, which only the strata show."""
     episode, survives = case.episode, case.alive * survival(case.episode, case.chances)
     for time, count, women in (
         (episode.conceived, Count.CONCEPTIONS.value, case.alive),
@@ -254,27 +267,34 @@ def _tally_transitions(run: Run, case: Case, tally: Tally) -> None:
 
 
 @compiled
-def _count(run: Run, case: Case, time: float, count: int, women: float, tally: Tally) -> int:
+def _count(run: MaternalRun, case: Case, time: float, count: int, women: float, tally: MaternalTally) -> int:
     """Add `women` to a Count in her period, age group and stratum at `time`, and return that period."""
-    period, group, _ = period_and_group(run, case.woman, time)
-    stratum = stratum_at(run, case.care, case.mother, case.episode, time)
+    period, group, _ = _period_and_group(run, case.woman, time)
+    stratum = _stratum_at(run, case.care, case.mother, case.episode, time)
     tally.counts[case.scenario, period, group, stratum, count] += women
     return period
 
 
 @compiled
-def note_fate(fate: Any, case: Case) -> None:
+def _fill_record(record: Any, case: Case) -> None:
+    """Keep what `_tally_pregnancy_time` needs of one Case. A record then stands in for its PregnancyCare."""
     care = case.care
-    fate.alive_after, fate.disorder = case.alive * survival(case.episode, case.chances), case.chances.disorder
-    fate.oral_shift, fate.regimen, fate.hemorrhage = care.oral_shift, care.regimen, care.hemorrhage
-    fate.antenatal_iv, fate.postpartum_iv = care.antenatal_iv, care.postpartum_iv
+    record.alive_after, record.disorder = case.alive * survival(case.episode, case.chances), case.chances.disorder
+    record.oral_shift, record.regimen, record.hemorrhage = care.oral_shift, care.regimen, care.hemorrhage
+    record.antenatal_iv, record.postpartum_iv = care.antenatal_iv, care.postpartum_iv
 
 
 @compiled
-def tally_pregnancy_time(
-    run: Run, woman: Woman, terms: Standing, mother: Mother, episode: Episode, fates: Fates, tally: Tally
+def _tally_pregnancy_time(
+    run: MaternalRun,
+    woman: Woman,
+    terms: ScoreTerms,
+    mother: Mother,
+    episode: Episode,
+    records: _Records,
+    tally: MaternalTally,
 ) -> None:
-    """Add her time from conception to six weeks after the end, in pieces that are the same in every scenario."""
+    """Add her time from conception to six weeks after the end, cut wherever her hemoglobin or cell may change."""
     conceived, ended, last_year = episode.conceived, episode.ended, run.cohort.years - 1
     postpartum_from = ended + run.cohort.disorders_years
     changes = (
@@ -283,7 +303,7 @@ def tally_pregnancy_time(
     )
     since, stop = max(conceived, 0.0), min(ended + RECOVERY_YEARS, followed_until(run, woman, episode))
     while since < stop:
-        period, group, until = period_and_group(run, woman, since)
+        period, group, until = _period_and_group(run, woman, since)
         until = min(until, stop)
         for change in changes:
             until = min(until, change if change > since else stop)
@@ -292,15 +312,15 @@ def tally_pregnancy_time(
         state = delivered + int(time >= postpartum_from)
         base = untreated(run.model, terms, group, 1)
         for scenario in range(SCENARIOS):
-            fate = fates[scenario]
-            women = fate.alive_after if delivered else fate.alive
-            level, years = level_during(run.model, base, mother, fate, episode, time), (until - since) * women
+            record = records[scenario]
+            women = record.alive_after if delivered else record.alive
+            level, years = level_during(run.model, base, mother, record, episode, time), (until - since) * women
             severity = anemia(level, group < ADULT_GROUP, True)
-            cell = tally.time[scenario, period, group, stratum_at(run, fate, mother, episode, time), state]
+            cell = tally.time[scenario, period, group, _stratum_at(run, record, mother, episode, time), state]
             _add_years(cell, severity, level, years)
             _add_death(run, cell, woman, until, women)
             if state == State.MATERNAL_DISORDERS:
-                cell[Time.WITH_DISORDER] += years * fate.disorder
+                cell[Time.WITH_DISORDER] += years * record.disorder
             if last_year < time < run.cohort.years:
                 tally.levels[scenario, delivered, min(int(level * (1 / LEVEL_STEP)), LEVEL_BINS - 1)] += years
                 tally.last_anemia[scenario, delivered, severity] += years
@@ -308,8 +328,14 @@ def tally_pregnancy_time(
 
 
 @compiled
-def tally_free_time(
-    run: Run, woman: Woman, terms: Standing, since: float, stop: float, fates: Fates, tally: Tally
+def _tally_non_pregnant_time(
+    run: MaternalRun,
+    woman: Woman,
+    terms: ScoreTerms,
+    since: float,
+    stop: float,
+    records: _Records,
+    tally: MaternalTally,
 ) -> None:
     """Add her time between pregnancies, when only her chance of being alive differs between scenarios."""
     stop = min(stop, woman.followed_until)
@@ -317,11 +343,11 @@ def tally_free_time(
         year, group, until = stratum(woman, since)
         until, level = min(until, stop), max(untreated(run.model, terms, group, 0), FLOOR)
         severity = anemia(level, group < ADULT_GROUP, False)
-        untreated_stratum = stratum_of(0, 0, 0, 0, category_at(run.model, woman, terms, group)) if run.stratified else 0
+        without_care = _stratum_of(0, 0, 0, 0, category_at(run.model, woman, terms, group)) if run.stratified else 0
         for scenario in range(SCENARIOS):
-            cell = tally.time[scenario, year, group, untreated_stratum, State.NOT_PREGNANT.value]
-            _add_years(cell, severity, level, (until - since) * fates[scenario].alive)
-            _add_death(run, cell, woman, until, fates[scenario].alive)
+            cell = tally.time[scenario, year, group, without_care, State.NOT_PREGNANT.value]
+            _add_years(cell, severity, level, (until - since) * records[scenario].alive)
+            _add_death(run, cell, woman, until, records[scenario].alive)
         since = until
 
 
@@ -333,8 +359,8 @@ def _add_years(cell: Floats, severity: int, level: float, years: float) -> None:
 
 
 @compiled
-def _add_death(run: Run, cell: Floats, woman: Woman, until: float, women: float) -> None:
-    """Count her death from other causes, if the piece of time that ends at `until` was her last."""
+def _add_death(run: MaternalRun, cell: Floats, woman: Woman, until: float, women: float) -> None:
+    """Add her death from other causes, if it happens at `until`."""
     if woman.dies and until == woman.gone:
         cell[Time.OTHER_DEATHS] += women
-        cell[Time.OTHER_YLLS] += women * ylls_at(run, woman, until)
+        cell[Time.OTHER_YLLS] += women * _ylls_at(run, woman, until)
