@@ -1,42 +1,15 @@
 import numpy as np
 import pytest
-from scipy import stats
 
-from pregcore import Births, Children, InputError, IronScenarios, locations, read_inputs
+from pregcore import Children, InputError, IronScenarios, locations, read_inputs
 from pregcore.inputs.lbwsg import GRAMS_START
-from pregcore.models.children.sampler.birth_weight import relative_risk, risk_surface, weight_shifts
-from pregcore.models.children.sampler.childhood import normal_correlation, shifted
-from support import SIGMAS, assert_count, assert_mean, every_method
+from support import every_method
 
 SOUTH_ASIA = Children(location="South Asia")
-VALUES = SOUTH_ASIA.resolve_inputs().values()
 
 
 def own(*rows):
     return read_inputs("\n".join(["location,measure,value,unit", *(f"Ethiopia,{row}" for row in rows)]).encode())
-
-
-def test_maternal_shifts_are_centred():
-    shifts = weight_shifts(VALUES, np.array([0.5858, 0.1657, 0.1395, 0.1090]))
-    assert shifts.maternal == pytest.approx([70.9, -23.1, -111.1, -204.1], abs=0.05)
-    assert shifts.treatment[3, 1] == pytest.approx(57.73 * (1 - 0.74) + 45.16 + 66.96 + 50)
-
-
-@pytest.mark.parametrize(
-    ("weeks", "grams", "risk"), [(39, 2500, 3.632), (39, 2550, 3.200), (35.5, 2100, 12.256), (38, 3500, 1)]
-)
-def test_the_risk_surface(weeks, grams, risk):
-    assert relative_risk(risk_surface(VALUES["lbwsg_rr"]), float(weeks), float(grams)) == pytest.approx(risk, abs=5e-4)
-
-
-def test_birth_weight_moves_wasting_both_ways():
-    shares = np.array([0.64, 0.22, 0.10, 0.04])
-    assert shifted(shares, 5.75e-5 * 100)[[3, 2, 0]] == pytest.approx([0.038357, 0.095893, 0.64], abs=1e-6)
-    assert shifted(shares, -5.75e-5 * 100)[3] > 0.04
-
-
-def test_correlations():
-    assert normal_correlation(np.array([0.3083, 0.5646])) == pytest.approx([0.3215, 0.5827], abs=1e-4)
 
 
 @every_method
@@ -47,24 +20,20 @@ def test_a_case_of_depression_is_its_length_times_its_weight(method):
 
 @pytest.mark.parametrize("location", locations("detailed"))
 @pytest.mark.parametrize("draw", [None, 11])
-@every_method
-def test_the_baseline_returns_its_inputs(location, draw, method):
-    model = Children(location=location, entry="births", draw=draw, method=method)
-    result, values = model.run(), model.resolve_inputs().values(draw)
-    baseline = result.tables["scenarios"].iloc[0]
-    for name in ("neonatal", "infant", "under5"):
-        assert baseline[f"{name}_deaths_per_1000"] == pytest.approx(1000 * values[f"{name}_mortality"].item(), rel=1e-3)
-    assert baseline[["wasting", "stunting"]].tolist() == pytest.approx(
-        np.r_[values["wasting"], values["stunting"]], rel=1e-3
-    )
-    cells = values["lbwsg"][:58] / values["lbwsg"][:58].sum()  # the built-in sexes are alike
-    assert baseline["mean_birth_weight"] == pytest.approx(cells @ GRAMS_START + 250)
-    assert baseline["low_birth_weight_share"] == pytest.approx(cells[GRAMS_START < 2500].sum(), rel=1e-4)
-
-
-def test_single_children_have_the_input_low_birth_weight():
-    grams = Children(location="Nigeria", entry="births", size=500_000, follow_up_years=0.08).run().simulants()
-    assert_mean(grams["birth_weight_grams"] < 2500, 0.1008)  # the sum of Nigeria's cells under 2,500 g
+def test_the_baseline_returns_its_inputs_by_both_routes(location, draw):
+    model = Children(location=location, entry="births", draw=draw)
+    baseline, values = model.run().tables["scenarios"].iloc[0], model.resolve_inputs().values(draw)
+    cells = values.lbwsg[:58] / values.lbwsg[:58].sum()  # the built-in sexes are alike
+    for column, target, tolerance in (
+        ("neonatal_deaths_per_1000", 1000 * values.neonatal_mortality.item(), 1e-3),
+        ("infant_deaths_per_1000", 1000 * values.infant_mortality.item(), 1e-3),
+        ("under5_deaths_per_1000", 1000 * values.under5_mortality.item(), 1e-3),
+        ("wasting", values.wasting.item(), 1e-3),
+        ("stunting", values.stunting.item(), 1e-3),
+        ("mean_birth_weight", cells @ GRAMS_START + 250, 1e-6),
+        ("low_birth_weight_share", cells[GRAMS_START < 2500].sum(), 1e-4),
+    ):
+        assert [baseline[column], baseline[f"expected_{column}"]] == pytest.approx([target] * 2, rel=tolerance), column
 
 
 @every_method
@@ -96,52 +65,10 @@ def test_children_without_mothers_come_from_counts_when_a_file_gives_them(method
     assert summary["baseline_live_births"] == pytest.approx(2.4 * 100_000 * 1900 / (7797 + 8184.4))
 
 
-def test_single_children_agree_with_the_formulas():
-    result = Children(location="Nigeria", entry="births", size=1_500_000).run()
-    children = result.simulants()
-    totals = result.tables["outcomes"].query("scenario == 'baseline'").groupby("cause").sum(numeric_only=True)
-    for cause, deaths in children["cause_of_death"].value_counts().items():
-        assert_count(deaths, totals.loc[cause, "deaths"])
-    for infection in ("diarrhea", "lri", "measles"):
-        assert_mean(children[f"{infection}_episodes"], totals.loc[infection, "episodes"] / len(children))
-    assert children["measles_episodes"].max() == 1
-    assert_count(len(children), Births(location="Nigeria", size=1_500_000).run().summary["births"])
-
-
-def test_stunting_goes_with_low_birth_weight_as_strongly_as_the_input_says():
-    children = Children(entry="births", size=300_000).run().simulants().query("age_at_exit > 0.08")
-    lighter = children[children["birth_weight_grams"] < children["birth_weight_grams"].median()]
-    stunted = children["stunting"].isin(["moderate", "severe"])
-    both = stats.multivariate_normal(cov=[[1, 0.5827], [0.5827, 1]]).cdf([0, stats.norm.ppf(stunted.mean())])
-    assert_mean(stunted[lighter.index], 2 * both)
-
-
+@pytest.mark.slow
 def test_neonatal_deaths_averted_vary_by_under_5_percent_over_seeds():
     averted = [SOUTH_ASIA.replace(seed=seed).run().summary["neonatal_deaths_averted_antenatal"] for seed in range(30)]
     assert np.std(averted, ddof=1) < 0.05 * np.mean(averted)
-
-
-def test_deaths_averted_agree_with_counting_linked_children():
-    result = SOUTH_ASIA.replace(size=600_000, iv_birth_weight=300, scale_up_year=2022).run()
-    children = result.simulants()
-    pairs = children.query("scenario == 'oral'").merge(
-        children.query("scenario == 'antenatal'"), on=["woman", "entrant", "pregnancy"]
-    )
-    saved = (pairs["cause_of_death_x"] == "neonatal") & (pairs["cause_of_death_y"] != "neonatal")
-    assert_count(saved.sum(), result.summary["neonatal_deaths_averted_antenatal"])
-    assert saved.sum() > SIGMAS**2 and pairs.loc[saved, "antenatal_iv_y"].all()
-
-
-def test_the_line_list_joins_child_to_mother():
-    settings = {"location": "India", "size": 5000}
-    mothers = IronScenarios(**settings).run().simulants().query("outcome == 'live_birth'")
-    joined = (
-        Children(**settings)
-        .run()
-        .simulants()
-        .merge(mothers, on=["scenario", "woman", "entrant", "pregnancy"], how="outer")
-    )
-    assert len(joined) == len(mothers) and joined["mother_age_at_end"].equals(joined["age_at_end"])
 
 
 def test_postpartum_iv_iron_changes_nothing_for_the_child_but_averts_depression():

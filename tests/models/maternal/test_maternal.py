@@ -1,5 +1,7 @@
 """Both routes against sums done here, from South Asia's published figures and with SciPy's distributions."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -13,8 +15,15 @@ WOMEN_7_TO_54 = 1000 * (0.6 * 81635 + 85333 + 85136 + 83963 + 79069 + 72926 + 66
 WEIGHTS = np.array([0.004, 0.052, 0.149])
 
 
-def run(method, **settings):
-    return IronScenarios(location="South Asia", size=SIZE, method=method, **settings).run()
+# For tests that need a run of a million women to themselves.
+slowly_if_simulated = pytest.mark.parametrize(
+    "method", [pytest.param("simulation", marks=pytest.mark.slow), "formulas"]
+)
+
+
+@cache
+def run(method, size=SIZE, **settings):
+    return IronScenarios(location="South Asia", size=size, method=method, **settings).run()
 
 
 def below(levels, pregnant=True):
@@ -36,7 +45,7 @@ def share_of(women, share):
     return pytest.approx(share, abs=SIGMAS * np.sqrt(share * (1 - share) / women))
 
 
-@every_method
+@slowly_if_simulated
 def test_anemia_and_its_ylds_outside_pregnancy(method):
     tables = run(method, asfr_multiplier=0, loss_multiplier=0.001).tables
     adults = tables["events"].query("scenario == 'baseline' and age_start >= 15").sum(numeric_only=True)
@@ -45,7 +54,7 @@ def test_anemia_and_its_ylds_outside_pregnancy(method):
     assert adults["anemia_ylds"] / adults["woman_years"] == pytest.approx(prevalence @ WEIGHTS, abs=SIGMAS * error)
 
 
-@every_method
+@slowly_if_simulated
 def test_anemia_in_pregnancy_has_its_own_thresholds(method):
     table = run(method, oral_effect=0).tables["anemia"].query("scenario == 'baseline' and population == 'pregnant'")
     found = dict(zip(table["severity"], table["prevalence"]))
@@ -53,7 +62,7 @@ def test_anemia_in_pregnancy_has_its_own_thresholds(method):
         assert found[severity] == share_of(100_000, share)
 
 
-@every_method
+@slowly_if_simulated
 def test_iv_iron_raises_hemoglobin_for_the_weeks_in_which_it_acts(method):
     """With no losses, a dose acts from week 15 of a pregnancy that lasts 38.3 weeks on average."""
     settings = {"loss_multiplier": 0, "antenatal_care": 1, "target_coverage": 1, "scale_up_year": 2022}
@@ -63,7 +72,7 @@ def test_iv_iron_raises_hemoglobin_for_the_weeks_in_which_it_acts(method):
     assert antenatal - oral == pytest.approx(gain, rel=SIGMAS * np.sqrt(5 / 50_000))
 
 
-@every_method
+@slowly_if_simulated
 def test_doses_per_100000_births_are_the_programmes_own(method):
     tables = run(method, loss_multiplier=0).tables
     covered = 0.8 * 0.842
@@ -102,7 +111,8 @@ def test_national_totals_scale_by_the_women_aged_7_to_54(method):
 @every_method
 @pytest.mark.parametrize("rate", [0, 0.05])
 def test_a_life_lost_is_discounted_within_itself_and_back_to_the_start(method, rate):
-    events = run(method, discount_rate=rate).tables["events"].query("scenario == 'baseline' and age_start == 25")
+    result = run(method, discount_rate=rate) if rate else run(method)
+    events = result.tables["events"].query("scenario == 'baseline' and age_start == 25")
     life = (64.15 + 59.20) / 2
     at_death = (1 - (1 + rate) ** -life) / np.log(1 + rate) if rate else life
     for ylls, deaths in (("maternal_ylls", "maternal_deaths"), ("other_ylls", "other_deaths")):
@@ -114,7 +124,7 @@ def test_a_life_lost_is_discounted_within_itself_and_back_to_the_start(method, r
 
 @every_method
 def test_costs_and_ylds_are_discounted_by_their_year(method):
-    plain, discounted = (run(method, discount_rate=rate, years=2).tables for rate in (0, 0.1))
+    plain, discounted = (run(method, 20_000, discount_rate=rate, years=2).tables for rate in (0, 0.1))
     factors = 1.1 ** -(plain["events"]["year"] - 2021.5)
     for name in ("anemia_ylds", "disorder_ylds"):
         baseline = plain["events"]["scenario"] == "baseline"
@@ -123,7 +133,7 @@ def test_costs_and_ylds_are_discounted_by_their_year(method):
     np.testing.assert_allclose(extra[1], extra[0] * 1.1**-1.5)  # all of it is spent in the second year
 
 
-@every_method
+@slowly_if_simulated
 def test_an_oral_course_costs_as_far_as_the_pregnancy_lasts(method):
     """Losses end evenly from week 6 to week 24, so they take 9 of a course's 34 weeks."""
     tables = run(method, asfr_multiplier=0, loss_multiplier=2).tables
@@ -143,9 +153,10 @@ def test_postpartum_doses_follow_a_loss_as_often_as_pregnancies_end_in_one(metho
     np.testing.assert_allclose(by_scenario, tables["scenarios"]["iv_doses"], rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_each_intervention_covers_its_share_of_all_the_eligible():
     def coverage(**settings):
-        rows = run("simulation", scale_up_year=2022, **settings).simulants(300_000)
+        rows = run("simulation", 300_000, scale_up_year=2022, **settings).simulants()
         rows = rows.query("scenario == 'both' and 0 < conceived_years and ended_years < 3").drop_duplicates("woman")
         antenatal = rows.query("duration_weeks > 13 and hemoglobin_at_week_13 < 100")["antenatal_iv"]
         return antenatal, rows.query("duration_weeks > 15 and hemoglobin_after_delivery < 100")["postpartum_iv"]

@@ -90,8 +90,15 @@ def test_built_in_hemoglobin_reproduces_ihmes_own_figures_within_10_percent(loca
 
 
 def test_anemias_disability_weights_vary_over_their_published_intervals():
-    inputs = IronScenarios().resolve_inputs()
-    weights = np.array([inputs.values(draw)["anemia_weights"] for draw in range(1000)])
+    weights = IronScenarios().resolve_inputs().batch(range(1000)).anemia_weights.T
     published = np.log(np.array([0.008, 0.076, 0.209]) / [0.001, 0.034, 0.101]) / 3.92
     assert np.log(weights).std(axis=0) == pytest.approx(published, rel=SIGMAS / np.sqrt(2000))
     assert np.log(weights / [0.004, 0.052, 0.149]).mean(axis=0) / published == pytest.approx([0] * 3, abs=SIGMAS / 31)
+
+
+def test_a_region_pools_the_spread_between_its_members():
+    region = IronScenarios(location="ETH + IND").resolve_inputs().values()
+    share = 4610.9 / (4610.9 + 59875)
+    mean = share * 130.3 + (1 - share) * 117.8
+    variance = share * (17.1**2 + 130.3**2) + (1 - share) * (16.9**2 + 117.8**2) - mean**2
+    assert (region["hemoglobin_mean"][4], region["hemoglobin_sd"][4]) == pytest.approx((mean, variance**0.5))

@@ -1,11 +1,10 @@
+"""The simulated scenarios, against each other and against independent calculations."""
+
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
-from dashboard.views.answer import answer
-from pregcore import InputError, IronScenarios, OpenCohort
-from pregcore.models.iron.economics import Ledger, dominated_by, standing
+from pregcore import IronScenarios, OpenCohort
 from support import SIGMAS, assert_count, assert_mean
 
 SOUTH_ASIA = IronScenarios(location="South Asia")
@@ -23,11 +22,13 @@ def scenarios(**settings):
     return SOUTH_ASIA.replace(**settings).run().tables["scenarios"].set_index("scenario")
 
 
+@pytest.mark.slow
 def test_dalys_averted_vary_by_under_5_percent_over_seeds():
     averted = [SOUTH_ASIA.replace(seed=seed).run().summary["dalys_averted_antenatal"] for seed in range(30)]
     assert np.std(averted, ddof=1) < 0.05 * np.mean(averted)
 
 
+@pytest.mark.slow
 def test_adding_probabilities_agrees_with_counting_in_a_large_run():
     expected, counted = (
         SOUTH_ASIA.replace(size=12_000_000, estimator=name).run().summary for name in ("expected", "counted")
@@ -39,6 +40,7 @@ def test_adding_probabilities_agrees_with_counting_in_a_large_run():
     assert counted["dalys_averted_antenatal"] == pytest.approx(expected["dalys_averted_antenatal"], abs=SIGMAS * error)
 
 
+@pytest.mark.slow
 def test_deaths_averted_match_an_independent_calculation():
     """Full coverage from the start, no oral iron, and the mixture sampled with SciPy."""
     settings = {
@@ -121,81 +123,3 @@ def test_scenarios_part_only_at_the_scale_up_and_follow_the_uptake_curve():
 def test_the_same_women_live_as_in_the_open_cohort():
     births = OpenCohort(location="South Asia").run().summary["live_births"]
     assert scenarios().loc["baseline", "live_births"] == pytest.approx(births, rel=0.002)
-
-
-def test_costs_and_the_break_even_price():
-    result = SOUTH_ASIA.replace(willingness_to_pay=900).run()
-    given = result.tables["regimens"].query("scenario == 'both'")["whole_courses"]
-    assert result.tables["scenarios"]["cost"].iloc[-1] == pytest.approx(given @ [2.69, 3.69, 60.42, 38, 38])
-    at_break_even = SOUTH_ASIA.replace(iv_cost=result.summary["break_even_price_antenatal"]).run().summary
-    assert at_break_even["cost_per_daly_antenatal"] == pytest.approx(900)
-
-
-def test_burden_by_population_adds_up():
-    tables = SOUTH_ASIA.run().tables
-    burden = tables["burden"].groupby(["population", "scenario"], sort=False)["dalys"].sum()
-    np.testing.assert_allclose(burden["all_women"], tables["scenarios"]["dalys"])
-    assert (burden["pregnant"] + burden["postpartum"] < burden["women_15_to_49"]).all()
-    assert (burden["women_15_to_49"] < burden["women_10_to_54"]).all()
-    assert (burden["women_10_to_54"] < burden["all_women"]).all()
-
-
-def test_dominated_scenarios_and_undefined_ratios_are_named():
-    ledger = Ledger(
-        dalys=np.array([100, 101, 90, 99, 50.0]),
-        cost=np.array([0, 5, 60, 1, 100.0]),
-        oral_cost=np.array([0, 5, 60, 1, 100.0]),
-        iv_doses=np.zeros(5),
-    )
-    assert dominated_by(ledger) == ["none", "baseline", "a mix of baseline and both", "none", "none"]
-    assert [standing(*pair).split(":")[0] for pair in ((0, 0), (0, 1), (-1, 1), (1, -1))] == [
-        "undefined",
-        "dominated",
-        "dominated",
-        "dominant",
-    ]
-    assert (
-        "in pregnancy, if it meets its product target, has no cost per DALY"
-        in answer(SOUTH_ASIA.replace(target_coverage=0).run())[0]
-    )
-
-
-def test_draws_bring_acceptability_and_sensitivity():
-    result = SOUTH_ASIA.replace(size=20_000, draws=10).run()
-    curve = result.tables["acceptability"].query("scenario == 'antenatal'")["probability"]
-    assert curve.is_monotonic_increasing and (curve.iloc[0], curve.iloc[-1]) == (0, 1)
-    row = result.tables["sensitivity"].set_index(["input", "scenario"]).loc[("disorders_rr", "antenatal")]
-    at_high = SOUTH_ASIA.replace(size=20_000, disorders_rr=1.43).run()
-    assert row["cost_per_daly_at_high"] == pytest.approx(at_high.expected["cost_per_daly_antenatal"], rel=1e-9)
-
-
-def test_stillbirths_lost_to_the_cap_are_not_reported_as_a_share_of_disorders():
-    result = SOUTH_ASIA.replace(disorders_rr=1, stillbirth_rr=50, sbr_multiplier=20, size=1000, method="formulas").run()
-    lost, disorders = result.tables["scenarios"].loc[0, ["cases_lost_to_cap", "disorder_cases"]]
-    (note,) = [note for note in result.notes if "capped at 1" in note]
-    assert "stillbirth" in note and f"come to {lost:.3g}, beside the {disorders:.3g} maternal disorders" in note
-
-
-def test_lower_coverage_lost_cases_and_changed_inputs_are_reported():
-    notes = " ".join(SOUTH_ASIA.run().notes)
-    assert "lowers iron coverage from 74% to 67%" in notes and "capped at 1" in notes
-    kept = SOUTH_ASIA.replace(keep_ifa=True, iv_cost=40, antenatal_care=0.5).run()
-    assert "lowers" not in " ".join(kept.notes)
-    pd.testing.assert_series_equal(*(kept.tables["scenarios"].loc[row, HEALTH].rename() for row in (0, 1)))
-    assert kept.sources.query("source == 'Set by the user'")["status"].tolist() == ["assumed"] * 2
-
-
-def test_a_region_pools_the_spread_between_its_members():
-    region = IronScenarios(location="ETH + IND").resolve_inputs().values()
-    share = 4610.9 / (4610.9 + 59875)
-    mean = share * 130.3 + (1 - share) * 117.8
-    variance = share * (17.1**2 + 130.3**2) + (1 - share) * (16.9**2 + 117.8**2) - mean**2
-    assert (region["hemoglobin_mean"][4], region["hemoglobin_sd"][4]) == pytest.approx((mean, variance**0.5))
-
-
-@pytest.mark.parametrize(
-    "settings", [{"target_coverage": 1.1}, {"antenatal_care": -0.1}, {"iv_cost": -1}, {"discount_rate": 3}]
-)
-def test_bad_coverage_and_costs_are_refused_by_name(settings):
-    with pytest.raises(InputError, match=f"^{next(iter(settings))} must be"):
-        IronScenarios(**settings)

@@ -1,0 +1,54 @@
+"""What IV iron's economics make of the mothers' results."""
+
+import numpy as np
+import pytest
+
+from dashboard.views.answer import answer
+from pregcore import IronScenarios
+from pregcore.models.iron.economics import Ledger, dominated_by, standing
+
+SOUTH_ASIA = IronScenarios(location="South Asia")
+
+
+def test_costs_and_the_break_even_price():
+    result = SOUTH_ASIA.replace(willingness_to_pay=900).run()
+    given = result.tables["regimens"].query("scenario == 'both'")["whole_courses"]
+    assert result.tables["scenarios"]["cost"].iloc[-1] == pytest.approx(given @ [2.69, 3.69, 60.42, 38, 38])
+    at_break_even = SOUTH_ASIA.replace(iv_cost=result.summary["break_even_price_antenatal"]).run().summary
+    assert at_break_even["cost_per_daly_antenatal"] == pytest.approx(900)
+
+
+def test_dominated_scenarios_and_undefined_ratios_are_named():
+    ledger = Ledger(
+        dalys=np.array([100, 101, 90, 99, 50.0]),
+        cost=np.array([0, 5, 60, 1, 100.0]),
+        oral_cost=np.array([0, 5, 60, 1, 100.0]),
+        iv_doses=np.zeros(5),
+    )
+    assert dominated_by(ledger) == ["none", "baseline", "a mix of baseline and both", "none", "none"]
+    assert [standing(*pair).split(":")[0] for pair in ((0, 0), (0, 1), (-1, 1), (1, -1))] == [
+        "undefined",
+        "dominated",
+        "dominated",
+        "dominant",
+    ]
+    assert (
+        "in pregnancy, if it meets its product target, has no cost per DALY"
+        in answer(SOUTH_ASIA.replace(target_coverage=0).run())[0]
+    )
+
+
+def test_draws_bring_acceptability_and_sensitivity():
+    result = SOUTH_ASIA.replace(size=20_000, draws=10).run()
+    curve = result.tables["acceptability"].query("scenario == 'antenatal'")["probability"]
+    assert curve.is_monotonic_increasing and (curve.iloc[0], curve.iloc[-1]) == (0, 1)
+    row = result.tables["sensitivity"].set_index(["input", "scenario"]).loc[("disorders_rr", "antenatal")]
+    at_high = SOUTH_ASIA.replace(size=20_000, disorders_rr=1.43).run()
+    assert row["cost_per_daly_at_high"] == pytest.approx(at_high.expected["cost_per_daly_antenatal"], rel=1e-9)
+
+
+def test_stillbirths_lost_to_the_cap_are_not_reported_as_a_share_of_disorders():
+    result = SOUTH_ASIA.replace(disorders_rr=1, stillbirth_rr=50, sbr_multiplier=20, size=1000, method="formulas").run()
+    lost, disorders = result.tables["scenarios"].loc[0, ["cases_lost_to_cap", "disorder_cases"]]
+    (note,) = [note for note in result.notes if "capped at 1" in note]
+    assert "stillbirth" in note and f"come to {lost:.3g}, beside the {disorders:.3g} maternal disorders" in note
