@@ -26,13 +26,22 @@ def usual_summary(children):
 
 @pytest.mark.parametrize("programme", PROGRAMMES)
 @pytest.mark.parametrize("children", [False, True])
-@pytest.mark.parametrize("method", [pytest.param("simulation", marks=pytest.mark.slow), "formulas"])
-def test_cost_per_daly_does_not_depend_on_when_the_programme_runs(programme, children, method):
-    result = SOUTH_ASIA.replace(size=1_000_000, child_dalys=children, method=method, **programme).run()
-    doses, usual = result.tables["scenarios"]["iv_doses"][2], usual_summary(children)
+def test_cost_per_daly_does_not_depend_on_when_the_programme_runs(programme, children):
+    summary = SOUTH_ASIA.replace(child_dalys=children, method="formulas", **programme).run().summary
     for name in ("cost_per_daly_antenatal", "cost_per_daly_postpartum"):
-        assert result.expected[name] == pytest.approx(usual[name], rel=0.02)  # the cohort ages a little
-        assert result.summary[name] == pytest.approx(usual[name], rel=0.02 + SIGMAS * 1.2 / np.sqrt(doses))
+        assert summary[name] == pytest.approx(usual_summary(children)[name], rel=0.02)  # the cohort ages a little
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("programme", PROGRAMMES)
+def test_nor_does_the_simulated_cost_per_daly(programme):
+    result = SOUTH_ASIA.replace(size=1_000_000, child_dalys=True, **programme).run()
+    mothers = result.tables["answers"].query("effects == 'target' and counted == 'mothers'").set_index("scenario")
+    error = 0.02 + SIGMAS * 1.2 / np.sqrt(result.tables["scenarios"]["iv_doses"][2])
+    for scenario in ("antenatal", "postpartum"):
+        name = f"cost_per_daly_{scenario}"
+        assert result.summary[name] == pytest.approx(usual_summary(True)[name], rel=error)
+        assert mothers.loc[scenario, "cost_per_daly"] == pytest.approx(usual_summary(False)[name], rel=error)
 
 
 def test_south_asias_mothers_cost_about_1690_dollars_a_daly():

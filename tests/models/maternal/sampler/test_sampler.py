@@ -30,9 +30,9 @@ def test_dalys_averted_vary_by_under_5_percent_over_seeds():
 
 @pytest.mark.slow
 def test_adding_probabilities_agrees_with_counting_in_a_large_run():
-    expected, counted = (
-        SOUTH_ASIA.replace(size=12_000_000, estimator=name).run().summary for name in ("expected", "counted")
-    )
+    """Sums of probabilities vary so little that a twelfth of the women will do for them."""
+    counted = SOUTH_ASIA.replace(size=12_000_000, estimator="counted").run().summary
+    expected = {name: 12 * value for name, value in SOUTH_ASIA.replace(size=1_000_000).run().summary.items()}
     for name in ("baseline_maternal_deaths", "maternal_deaths_averted_antenatal", "stillbirths_averted_antenatal"):
         assert counted[name] == round(counted[name])
         assert_count(counted[name], expected[name])
