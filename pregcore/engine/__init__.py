@@ -1,1 +1,1 @@
-"""What every kernel runs on: compilation, hashed random numbers and blocks of women."""
+"""What every simulation runs on: compiled kernels, hashed random numbers, threads and progress."""

@@ -4,7 +4,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from pregcore import ClosedCohort, InputError, across_years
-from pregcore.engine.blas import one_blas_thread
+from pregcore.engine.threads import one_blas_thread
 
 
 def threads():
