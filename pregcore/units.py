@@ -1,4 +1,4 @@
-"""Time, and the age groups that every model shares. Age groups are half-open: 10–14 is [10, 15)."""
+"""Array types, units of time, and the age groups, which are half-open: 10–14 is [10, 15)."""
 
 import numpy as np
 from numpy.typing import NDArray

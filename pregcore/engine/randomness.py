@@ -1,6 +1,7 @@
 """Random numbers as a hash of (seed, woman, event, purpose).
 
 Nothing is consumed in order, so a changed setting changes only the decisions that it touches.
+A *key* is the hash so far, and a *rank* is a number from 0 to 1 that `uniform` makes from a key and a purpose.
 The mixing function is SplitMix64's (Steele, Lea and Flood 2014).
 """
 
@@ -59,6 +60,7 @@ _TAIL_SCORES = -ndtri(np.exp(-((1 + np.arange(8 * _TAIL_STEPS) / _TAIL_STEPS) **
 
 @compiled
 def _child(key: Key, number: int) -> Key:
+    """A new key, made from a key and a number."""
     bits = key + np.uint64(number) * _GOLDEN
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -88,7 +90,7 @@ def normal(key: Key, purpose: Purpose) -> float:
 
 @compiled
 def normal_quantile(rank: float) -> float:
-    """Within 0.00001 of SciPy's, which cached kernels cannot call."""
+    """The standard normal's, within 0.00001. A kernel that called SciPy's could not be cached."""
     position = (math.sqrt(-2 * math.log(min(rank, 1 - rank))) - 1) * _TAIL_STEPS
     below = int(position)
     score = _TAIL_SCORES[below] + (position - below) * (_TAIL_SCORES[below + 1] - _TAIL_SCORES[below])
@@ -105,8 +107,8 @@ def choose(cumulative: Floats, rank: float) -> int:
 
 
 @compiled
-def spread(cumulative: Floats, rank: float) -> float:
-    """The category that holds `rank`, plus how far through that category it lies."""
+def fractional_category(cumulative: Floats, rank: float) -> float:
+    """The category that holds `rank`, plus how far through that category it lies: 2.5 is the middle of the third."""
     category = choose(cumulative, rank)
     below = cumulative[category - 1] if category else 0.0
     return category + (rank - below) / (cumulative[category] - below)

@@ -1,8 +1,8 @@
-"""When a run starts, and the settings that let its rates change from year to year.
+"""The calendar years of a run, and the rows in which its rates are held.
 
-Throughout the models, rates are held in *rows*, one for each calendar year. Row 0 is the setting `year`, which ends as
-the run starts, and row 1 is the run's first year. A run whose rates never change has row 0 alone. Rates are constant
-within a year.
+Throughout the models, rates have one *row* for each calendar year, and are constant within it. Row 0 is the run's *own
+year*: the setting `year`, which ends as the run starts. Row 1 is the run's first year. A run whose rates never change
+has row 0 alone, and one whose rates do change is a *projection*.
 """
 
 import math
@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 from pregcore.errors import InputError
 from pregcore.inputs.file import BUILT_IN_YEAR, YEARS
 from pregcore.inputs.world.demography import LAST_ESTIMATE
+from pregcore.messages import Advice, Named, Note, NoteKind
 from pregcore.results.tables import Keys
 from pregcore.setting_kinds import Deadline
 from pregcore.settings import Settings
 from pregcore.units import Floats
 
 LONGEST_RUN_YEARS = 50
-_RATES = "Fertility, losses, stillbirths and women's mortality"
 
 CALENDAR = {
     "rates": param.Selector(
@@ -64,34 +64,40 @@ def year_lengths(settings: Settings) -> Floats:
     return np.minimum(settings.years - np.arange(math.ceil(settings.years)), 1)
 
 
-def years_to_scale_up(settings: Settings) -> int:
-    return settings.scale_up_year - start_year(settings)
+def has_calendar(settings: Settings) -> bool:
+    """Whether the model has the CALENDAR settings. The closed cohort has not, so it always has one row."""
+    return CALENDAR.keys() <= settings.declarations().keys()
 
 
 def follows_calendar(settings: Settings) -> bool:
-    return getattr(settings, "rates", "") == "by_year"
+    return has_calendar(settings) and settings.rates == "by_year"
 
 
-def years_to_target(settings: Settings) -> int:
-    """The years from the run's start to the end of reach_by, which is also that year's row; 0 without reach_by."""
-    if (reach_by := getattr(settings, "reach_by", None)) is None:
-        return 0
-    first, last = start_year(settings), own_year(settings) + LONGEST_RUN_YEARS
-    if not first <= reach_by <= last:
-        raise InputError(
-            f"reach_by must be from {first} to {last}, not {reach_by}: the run starts on 1 January after "
-            f"{own_year(settings)}, and lasts at most {LONGEST_RUN_YEARS} years."
-        )
-    return reach_by - own_year(settings)
+def has_target_year(settings: Settings) -> bool:
+    return has_calendar(settings) and settings.reach_by is not None
 
 
 def is_projection(settings: Settings) -> bool:
     """Whether any rate changes during the run, with the calendar or on the way to a target."""
-    return follows_calendar(settings) or getattr(settings, "reach_by", None) is not None
+    return follows_calendar(settings) or has_target_year(settings)
+
+
+def years_to_target(settings: Settings) -> int:
+    """The years from the run's start to the end of reach_by, which is also that year's row; 0 without reach_by."""
+    if not has_target_year(settings):
+        return 0
+    first, last = start_year(settings), own_year(settings) + LONGEST_RUN_YEARS
+    if not first <= settings.reach_by <= last:
+        raise InputError(
+            Named("reach_by"),
+            f" must be from {first} to {last}, not {settings.reach_by}: the run starts on 1 January after "
+            f"{own_year(settings)}, and lasts at most {LONGEST_RUN_YEARS} years.",
+        )
+    return settings.reach_by - own_year(settings)
 
 
 def later_years(settings: Settings) -> int:
-    """How many years after its own a run needs figures for. A reach_by that is too far off is refused elsewhere."""
+    """How many years after its own a run needs figures for. `years_to_target` refuses a reach_by that is too late."""
     if not follows_calendar(settings):
         return 0
     return max(math.ceil(settings.years), min((settings.reach_by or 0) - own_year(settings), LONGEST_RUN_YEARS))
@@ -112,16 +118,25 @@ def mean_of_years(settings: Settings, by_year: Floats) -> Floats:
     return by_year[0] + year_lengths(settings) @ (by_year - by_year[0]) / settings.years
 
 
-def calendar_notes(settings: Settings, moving: str = _RATES, staying: str = "") -> tuple[str, ...]:
+# TEMPORARY: move to maternal/settings.py, which declares scale_up_year.
+def years_to_scale_up(settings: Settings) -> int:
+    return settings.scale_up_year - start_year(settings)
+
+
+# TEMPORARY: move to open/tables/notes.py, which all its callers may import. A forwarder here would be a circle.
+def calendar_notes(
+    settings: Settings, moving: str = "Fertility, losses, stillbirths and women's mortality", staying: str = ""
+) -> tuple[Note, ...]:
     """Notes on a projection. `moving` names the inputs that follow the calendar, and `staying` those that do not."""
     notes = []
     if follows_calendar(settings):
-        note = f"{moving} follow the calendar from {start_year(settings)}."
+        text = f"{moving} follow the calendar from {start_year(settings)}."
         if staying:
-            note += f" {staying} stay at their values for {own_year(settings)}."
+            text += f" {staying} stay at their values for {own_year(settings)}."
         if calendar_years(settings)[-1] > LAST_ESTIMATE:
-            note += f" After {LAST_ESTIMATE}, the built-in figures are projections."
-        notes.append(note)
-    if (target := years_to_target(settings)) > settings.years:
-        notes.append(f"The run stops before the end of {settings.reach_by}. To reach it, set years to {target}.")
+            text += f" After {LAST_ESTIMATE}, the built-in figures are projections."
+        notes.append(Note(NoteKind.METHOD, text, subject="rates"))
+    if (years := years_to_target(settings)) > settings.years:
+        too_short = f"The run stops before the end of {settings.reach_by}. To reach it, "
+        notes.append(Note(NoteKind.METHOD, too_short, Advice("years", years), ".", subject="years"))
     return tuple(notes)

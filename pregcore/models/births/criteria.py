@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import each_year
 from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
 from pregcore.models.calendar import during_run, year_lengths
-from pregcore.models.pregnancy.targets import multipliers
+from pregcore.models.pregnancy.multipliers import asfr_multipliers
 from pregcore.results.result import Result
 from pregcore.results.verdicts import Criterion, exact, rate
 from pregcore.units import FERTILE, Floats, ratio
@@ -21,7 +20,7 @@ LISTED = 500_000  # simulants whose newborns are counted
 def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     summary = result.summary
     values = model.resolve_inputs().values(model.draw)
-    factors = multipliers(model, values).asfr
+    factors = asfr_multipliers(model, values)
     by_sex = np.array([*map(_births, each_year(values, len(factors)), factors)])
     girls, boys = year_lengths(model) @ during_run(model, by_sex) / model.years
     joining = {"both": girls + boys, "male": boys, "female": girls}[model.sex]
@@ -35,5 +34,6 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
 def _births(values: Values, asfr_multiplier: Floats) -> Floats:
     """One year's live births by Sex, with the multipliers."""
     by_age = values.female_population[FERTILE] * values.asfr
-    unchanged = values.get(BIRTH_COUNTS, by_age.sum() * np.r_[1 - values.male_share, values.male_share])
+    from_fertility = by_age.sum() * np.r_[1 - values.male_share, values.male_share]
+    unchanged = values.births_by_sex if values.has(Values.births_by_sex) else from_fertility
     return unchanged * ratio(by_age @ asfr_multiplier, by_age.sum(), empty=0)

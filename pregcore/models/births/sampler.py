@@ -5,59 +5,60 @@ import math
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.compiling import compiled, kernel
+from pregcore.engine.compiling import collect_rows, compiled, kernel, put_row
 from pregcore.engine.randomness import Key, Purpose, event_key, uniform, woman_key
-from pregcore.engine.rows import collect_rows, put_row
-from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import each_year
 from pregcore.models.births.settings import ALL_AGES
-from pregcore.models.births.tally import Tally, step_starts
+from pregcore.models.births.tally import BirthsTally, step_starts
 from pregcore.models.calendar import during_run, is_projection, mean_of_years, year_lengths
 from pregcore.models.pregnancy.definitions import Sex
-from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
-from pregcore.models.pregnancy.targets import multipliers
+from pregcore.models.pregnancy.multipliers import asfr_multipliers
+from pregcore.models.pregnancy.sampler import pregnancy_rates
 from pregcore.results.tables import categories, names
 from pregcore.settings import Settings
 from pregcore.units import DAYS_PER_YEAR, GROUP_YEARS, Floats, ratio
 
 
 def model_scale(simulants: float, population: float) -> float:
-    """The share of the real population that a simulation stands for, where `population` has the simulants' limits."""
+    """Model scale = initial simulants ÷ the real population of the same ages and sex."""
     return simulants / population
 
 
 def births_per_step(scale: float, live_births: Floats, step_days: Floats) -> Floats:
-    """Fractions are kept: rounding them down would lose every birth of a small simulation."""
+    """The document's simulants_to_add_per_timestep = model scale × live births × the step in years.
+
+    Fractions are kept: rounding them down would lose every birth of a small simulation.
+    """
     return scale * live_births * step_days / DAYS_PER_YEAR
 
 
 def live_births(settings: Settings, values: Values) -> Floats:
     """Live births in the whole location, by year of the run and Sex."""
-    factors = multipliers(settings, values).asfr
-    return during_run(settings, np.array(list(map(_in_a_year, each_year(values, len(factors)), factors))))
+    factors = asfr_multipliers(settings, values)
+    return during_run(settings, np.array(list(map(_live_births_in_year, each_year(values, len(factors)), factors))))
 
 
-def _in_a_year(values: Values, asfr_multiplier: Floats) -> Floats:
+def _live_births_in_year(values: Values, asfr_multiplier: Floats) -> Floats:
     """Live births by Sex. Multipliers scale a file's counts as they would scale births from fertility."""
     rates = pregnancy_rates(values, asfr_multiplier)
     from_fertility = float(rates.women @ rates.asfr)
-    if BIRTH_COUNTS not in values:
+    if not values.has(Values.births_by_sex):
         return from_fertility * np.array([1 - rates.male_share, rates.male_share])
-    return values[BIRTH_COUNTS] * ratio(from_fertility, rates.women @ pregnancy_rates(values).asfr, empty=0)
+    return values.births_by_sex * ratio(from_fertility, rates.women @ pregnancy_rates(values).asfr, empty=0)
 
 
-def simulate(settings: Settings, values: Values) -> Tally:
+def simulate(settings: Settings, values: Values) -> BirthsTally:
     population, national = _population(settings, values), live_births(settings, values)
     scale, joining = model_scale(settings.size, population), national * _included(settings)
     starts = step_starts(settings)
     days = np.minimum(settings.years * DAYS_PER_YEAR - starts, settings.step_days)
     year = (starts // DAYS_PER_YEAR).astype(int)
-    next_days = np.maximum(starts + days - (year + 1) * DAYS_PER_YEAR, 0)  # those that fall in the next year
+    next_days = np.maximum(starts + days - (year + 1) * DAYS_PER_YEAR, 0)  # the step's days in the next year
     births = births_per_step(scale, joining[year], (days - next_days)[:, None])
     births += births_per_step(scale, joining.take(year + 1, axis=0, mode="clip"), next_days[:, None])
     per_step = births_per_step(scale, mean_of_years(settings, joining).sum(), settings.step_days)
-    return Tally(population, scale, national.sum(axis=1), float(per_step), births)
+    return BirthsTally(population, scale, national.sum(axis=1), float(per_step), births)
 
 
 def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
@@ -87,10 +88,12 @@ def _included(settings: Settings) -> Floats:
 
 
 def _population(settings: Settings, values: Values) -> float:
+    """The real people of the simulants' ages and sex."""
     if settings.age_end == ALL_AGES:
         return float(np.r_[values.all_females, values.all_males] @ _included(settings))
     women = np.r_[values.girls_under_5, values.female_population]
-    men = np.r_[values.boys_under_5, values.get("male_population", 0 * values.female_population)]
+    older_men = values.male_population if values.has(Values.male_population) else 0 * values.female_population
+    men = np.r_[values.boys_under_5, older_men]
     inside = np.clip(settings.age_end / GROUP_YEARS - np.arange(len(women)), 0, 1)
     return float(_included(settings) @ np.array([women, men]) @ inside)
 

@@ -3,7 +3,8 @@
 import param
 
 from pregcore.errors import InputError
-from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.values import Values
+from pregcore.messages import Named
 from pregcore.models.calendar import CALENDAR, later_years
 from pregcore.models.exchange import Needs
 from pregcore.models.open import settings as women
@@ -15,7 +16,15 @@ from pregcore.units import OLDEST, YOUNGEST
 ALL_AGES = 125  # as age_end
 COMPARISON_SIZE = 100_000  # women in the open cohort that stands beside the counts
 
-MEASURES = (*women.MEASURES, "girls_under_5", "boys_under_5", "all_females", "all_males", BIRTH_COUNTS)
+INPUTS = (
+    *women.INPUTS,
+    Values.girls_under_5,
+    Values.boys_under_5,
+    Values.all_females,
+    Values.all_males,
+    Values.births_by_sex,  # only where a file gives it
+)
+MEASURES = tuple(each.name for each in INPUTS)  # TEMPORARY: callers should take INPUTS
 ASSUMPTIONS = (
     "Live births are one year's counts where a file gives them, or else women times fertility. They stay at that "
     "number, unless rates are by year: then they follow each year's, at the scale of the starting population.",
@@ -59,12 +68,17 @@ BIRTHS = {
 
 
 def needs(settings: Settings) -> Needs:
-    by_age = settings.sex != "female" and YOUNGEST < settings.age_end <= OLDEST
-    return Needs((*MEASURES, "male_population") if by_age else MEASURES, later_years=later_years(settings))
+    needs_men_by_age = settings.sex != "female" and YOUNGEST < settings.age_end <= OLDEST
+    inputs = (*INPUTS, Values.male_population) if needs_men_by_age else INPUTS
+    return Needs(tuple(each.name for each in inputs), later_years=later_years(settings))
 
 
 def require_ages(settings: Settings) -> None:
     if settings.age_start > 0:
-        raise InputError("age_start must be 0: newborns cannot join a population that starts at an older age.")
+        raise InputError(
+            Named("age_start"), " must be 0: newborns cannot join a population that starts at an older age."
+        )
     if OLDEST < settings.age_end < ALL_AGES:
-        raise InputError(f"age_end must be at most {OLDEST}, where the age groups end, or {ALL_AGES} for all ages.")
+        raise InputError(
+            Named("age_end"), f" must be at most {OLDEST}, where the age groups end, or {ALL_AGES} for all ages."
+        )

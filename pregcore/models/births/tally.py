@@ -8,9 +8,9 @@ from pregcore.settings import Settings
 from pregcore.units import DAYS_PER_YEAR, Floats
 
 
-class Tally(NamedTuple):
+class BirthsTally(NamedTuple):
     population: float  # real people of the simulants' ages and sex
-    model_scale: float
+    model_scale: float  # simulants ÷ population
     national_live_births: Floats  # by year, of both sexes
     births_per_step: float  # on average, in a step of full length
     births: Floats  # by step and Sex
@@ -19,3 +19,6 @@ class Tally(NamedTuple):
 def step_starts(settings: Settings) -> Floats:
     """The day on which each step starts."""
     return np.arange(0, settings.years * DAYS_PER_YEAR, settings.step_days, dtype=float)
+
+
+Tally = BirthsTally  # TEMPORARY: run.py should use the new name

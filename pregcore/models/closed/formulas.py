@@ -3,29 +3,29 @@
 import numpy as np
 
 from pregcore.inputs.values import Values
-from pregcore.models.closed.tally import AgeShift, Nation, Tally
-from pregcore.models.pregnancy.definitions import Sex
+from pregcore.models.closed.tally import ClosedTally, Nation
+from pregcore.models.pregnancy.definitions import FULL, PARTIAL, AgeShift, Outcome, Sex
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, pregnancy_ends
 from pregcore.settings import Settings
 from pregcore.units import AGE_STARTS, GROUP_YEARS, YEARS_PER_WEEK, Floats
 
 
-def calculate(settings: Settings, values: Values) -> tuple[Tally, Nation]:
+def calculate(settings: Settings, values: Values) -> tuple[ClosedTally, Nation]:
     yearly, age_shift = pregnancy_ends(settings, values), AgeShift[settings.age_shift.upper()]
     national = yearly.women * yearly.rates
-    by_group = national * (settings.size / national.sum())
-    sampled = np.repeat(by_group, GROUP_YEARS, axis=1) / GROUP_YEARS  # by outcome and year of age
-    durations = yearly.by_day[[0, 0, 1]]  # by outcome
+    by_group = national * (settings.size / national.sum())  # pregnancies, by Outcome and sampled age group
+    sampled = np.repeat(by_group, GROUP_YEARS, axis=1) / GROUP_YEARS  # by Outcome and year of age
+    durations = yearly.by_day[[FULL, FULL, PARTIAL]]  # by Outcome and day of gestation
     ends = by_group.sum(axis=1, keepdims=True) * durations
 
     # How much older than her sampled age a woman is at the end, by AgeShift and day of gestation.
     older_by = np.array([MIDDAY_WEEKS, MIDDAY_WEEKS - yearly.mean_shift_weeks, 0 * MIDDAY_WEEKS]) * YEARS_PER_WEEK
-    at_end = [_moved(sampled, durations, years) for years in older_by]
-    weeks_pregnant = _moved(sampled, durations * MIDDAY_WEEKS, older_by[age_shift])
+    at_end = [_aged(sampled, durations, years) for years in older_by]
+    weeks_pregnant = _aged(sampled, durations * MIDDAY_WEEKS, older_by[age_shift])
 
-    live_births = by_group[0].sum()
+    live_births = by_group[Outcome.LIVE_BIRTH].sum()
     age_sum = by_group.sum(axis=0) @ (AGE_STARTS + GROUP_YEARS / 2) + ends.sum(axis=0) @ older_by[age_shift]
-    tally = Tally(
+    tally = ClosedTally(
         outcomes=_by_group(at_end[age_shift]).T,
         weeks_pregnant=_by_group(weeks_pregnant).sum(axis=0),
         ends=ends,
@@ -37,8 +37,12 @@ def calculate(settings: Settings, values: Values) -> tuple[Tally, Nation]:
     return tally, Nation(national.T, yearly.mean_shift_weeks)
 
 
-def _moved(by_age: Floats, weights: Floats, years: Floats) -> Floats:
-    """Ages are even within a year, so a move of a fraction of a year carries that fraction into the next."""
+def _aged(by_age: Floats, weights: Floats, years: Floats) -> Floats:
+    """Counts by Outcome and year of age, after the women who end on each day of gestation have aged by `years`.
+
+    `weights` are by Outcome and day. Ages are even within a year, so ageing by a fraction of a year moves that fraction
+    of the women into the next.
+    """
     up, down = (weights @ np.maximum(sign * years, 0)[:, None] for sign in (1, -1))
     moved = by_age * (weights.sum(axis=1, keepdims=True) - up - down)
     moved[:, 1:] += by_age[:, :-1] * up

@@ -25,10 +25,12 @@ _SUMMARY = {
         "given whichever age shift the run uses.",
         "weeks",
     ),
-    "national_pregnancies": Meaning("Pregnancies that end in the whole location.", "pregnancies a year"),
-    "national_live_births": Meaning("Live births in the whole location.", "births a year"),
-    "national_stillbirths": Meaning("Stillbirths in the whole location.", "stillbirths a year"),
-    "national_other_outcomes": Meaning("Losses in the whole location.", "pregnancies a year"),
+    "national_pregnancies": Meaning(
+        "Pregnancies that end in the whole location.", "pregnancies a year", needs_population=True
+    ),
+    "national_live_births": Meaning("Live births in the whole location.", "births a year", needs_population=True),
+    "national_stillbirths": Meaning("Stillbirths in the whole location.", "stillbirths a year", needs_population=True),
+    "national_other_outcomes": Meaning("Losses in the whole location.", "pregnancies a year", needs_population=True),
 }
 
 _TABLES = {
@@ -37,7 +39,9 @@ _TABLES = {
         outcome=OUTCOME,
         count=_COUNT,
         share=_OF_COHORT,
-        national_per_year=Meaning("Pregnancies that end this way in the whole location.", "pregnancies a year"),
+        national_per_year=Meaning(
+            "Pregnancies that end this way in the whole location.", "pregnancies a year", needs_population=True
+        ),
     ),
     "outcomes_by_age": table_of(
         "How the pregnancies end, by the woman's age at the end.",

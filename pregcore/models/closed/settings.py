@@ -2,7 +2,7 @@
 
 import param
 
-from pregcore.models.closed.tally import AgeShift
+from pregcore.models.closed.tally import AGE_SHIFTS
 from pregcore.models.pregnancy import settings as pregnancy
 from pregcore.results.tables import names
 
@@ -11,7 +11,7 @@ ASSUMPTIONS = (*pregnancy.ASSUMPTIONS, "Everyone conceives on day 0. No one dies
 CLOSED = {
     "age_shift": param.Selector(
         default="exact",
-        objects=list(names(AgeShift)),
+        objects=list(names(AGE_SHIFTS)),
         label="Age shift",
         doc="Rates are measured when pregnancy ends. Start each woman earlier by nothing (none), "
         "by the mean duration (mean) or by her own duration (exact).",

@@ -2,23 +2,24 @@
 
 import numpy as np
 
-from pregcore.models.closed.tally import AgeShift, Nation, Tally, Total
+from pregcore.models.closed.tally import AGE_SHIFTS, ClosedTally, Nation, Total
 from pregcore.models.exchange import Output
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS, Outcome, State
+from pregcore.results.result import Result
 from pregcore.results.tables import AGES, Table, names, table
 from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, OLDEST, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
 
 FOLLOW_UP_WEEKS = LONGEST_WEEKS + RECOVERY_WEEKS  # by then everyone is back to not pregnant
-OUTCOMES, STATES, SHIFTS = names(Outcome), names(State), names(AgeShift)
+OUTCOMES, STATES, SHIFTS = names(Outcome), names(State), names(AGE_SHIFTS)
 _NATIONAL = ("national_live_births", "national_stillbirths", "national_other_outcomes")
 
 
-def output(settings: Settings, tally: Tally, nation: Nation) -> Output:
+def output(settings: Settings, tally: ClosedTally, nation: Nation) -> Output:
     return Output(summary(tally, nation, settings.step_days), _tables(tally, nation, settings.size, settings.step_days))
 
 
-def summary(tally: Tally, nation: Nation, step_days: int) -> dict[str, float]:
+def summary(tally: ClosedTally, nation: Nation, step_days: int) -> dict[str, float]:
     live_births, stillbirths, other = tally.outcomes.sum(axis=0).tolist()
     size = live_births + stillbirths + other
     duration_weeks = float(tally.weeks_pregnant.sum()) / size
@@ -43,9 +44,9 @@ def summary(tally: Tally, nation: Nation, step_days: int) -> dict[str, float]:
     }
 
 
-def _tables(tally: Tally, nation: Nation, size: int, step_days: int) -> dict[str, Table]:
+def _tables(tally: ClosedTally, nation: Nation, size: int, step_days: int) -> dict[str, Table]:
     person_years = _person_years(tally, step_days)
-    by_group = tally.ages_at_end.reshape(len(AgeShift), AGE_GROUPS, GROUP_YEARS).sum(axis=2)
+    by_group = tally.ages_at_end.reshape(len(AGE_SHIFTS), AGE_GROUPS, GROUP_YEARS).sum(axis=2)
     input_shares = nation.ends.sum(axis=1) / nation.ends.sum()
 
     def counted(counts: Floats, total: Floats | float = size) -> dict[str, Floats]:
@@ -86,7 +87,7 @@ def _tables(tally: Tally, nation: Nation, size: int, step_days: int) -> dict[str
     }
 
 
-def _person_years(tally: Tally, step_days: int) -> Floats:
+def _person_years(tally: ClosedTally, step_days: int) -> Floats:
     """By age group at the end of pregnancy, and state."""
     women = tally.outcomes.sum(axis=1)
     weeks = [
@@ -98,9 +99,19 @@ def _person_years(tally: Tally, step_days: int) -> Floats:
     return np.array(weeks).T * YEARS_PER_WEEK
 
 
-def _states_by_week(tally: Tally, step_days: int) -> Floats:
-    """Women in each state at the start of each week."""
+def _states_by_week(tally: ClosedTally, step_days: int) -> Floats:
+    """Women by State and week, counted at the start of the week."""
     ended = np.concatenate(([0], tally.ends.sum(axis=0).cumsum()))
     days = 7 * np.arange(FOLLOW_UP_WEEKS + 1)
-    delivered, postpartum, recovered = (ended.take(days - lag, mode="clip") for lag in (0, step_days, 42))
+    days_since_end = (0, step_days, 7 * RECOVERY_WEEKS)
+    delivered, postpartum, recovered = (ended.take(days - lag, mode="clip") for lag in days_since_end)
     return np.array([ended[-1] - delivered, delivered - postpartum, postpartum - recovered, recovered])
+
+
+def extra_national_stillbirths(result: Result) -> float:
+    """The stillbirths a year that sbr_multiplier adds, or if negative removes.
+
+    It is 0 where that cannot be told: with a multiplier of 0, or a borrowed population.
+    """
+    stillbirths, multiplier = result.summary["national_stillbirths"], result.settings["sbr_multiplier"]
+    return stillbirths - stillbirths / multiplier if multiplier and result.has_totals else 0.0

@@ -11,41 +11,54 @@ from pregcore.inputs.yearly import by_year
 from pregcore.models.agreement import agreement
 from pregcore.models.base import Model
 from pregcore.models.calendar import during_run, is_projection, row_count
-from pregcore.models.open.outlook import INDICATORS
-from pregcore.models.open.projection import AVERTED
+from pregcore.models.open.tables.projection import AVERTED, INDICATORS, targets_set
 from pregcore.models.open.tally import returns_input
-from pregcore.models.pregnancy.definitions import LONGEST_WEEKS
-from pregcore.models.pregnancy.targets import targets_of
+from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, postpartum_days
+from pregcore.models.pregnancy.settings import targets_of
 from pregcore.results.result import Result
 from pregcore.results.verdicts import Criterion, exact, if_defined, rate
-from pregcore.units import DAYS_PER_YEAR, FERTILE, GROUP_YEARS, YEARS_PER_WEEK, age_label, ratio
+from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, FERTILE, GROUP_YEARS, YEARS_PER_WEEK, Floats, age_label, ratio
 
 
 def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     summary, by_age = result.summary, result.tables["rates_by_age"]
+    values = model.resolve_inputs().values(model.draw)
     entering = summary["pregnant_at_start"] + summary["conceptions"]
     leaving = ("live_births", "stillbirths", "other_outcomes", "deaths_in_pregnancy", "pregnant_at_end")
     yield exact("Pregnancies that end or go on, against those that start", sum(summary[n] for n in leaving), entering)
 
     # Other shifts and starts are known to miss the input, so they are held to the renewal equation instead.
     asfr = by_age["input_asfr" if returns_input(model) else "expected_asfr"].fillna(0).to_numpy()
-    woman_years, births = by_age["woman_years"].to_numpy(), by_age["live_births"].to_numpy()
-    values = model.resolve_inputs().values(model.draw)
-    women = values.female_population
-    for name, weights in (("Total fertility", np.full(len(women), GROUP_YEARS)), ("National live births", women)):
-        simulated, variance = (weights * ratio(births, woman_years))[FERTILE], weights**2 * ratio(asfr, woman_years)
-        events = asfr @ woman_years if woman_years[FERTILE].all() else 0
-        yield Criterion(name, simulated.sum(), (weights * asfr)[FERTILE].sum(), variance[FERTILE].sum() ** 0.5, events)
-    yield rate(
-        "Deaths per woman-year",
-        summary["deaths"],
-        woman_years.sum(),
-        woman_years @ by_age["input_mortality"] / woman_years.sum(),
-    )
-    yield rate("Stillbirths per live birth", summary["stillbirths"], summary["live_births"], _expected_sbr(result))
+    women, woman_years = values.female_population, by_age["woman_years"].to_numpy()
+    yield _weighted_fertility("Total fertility", np.full(AGE_GROUPS, GROUP_YEARS), by_age, asfr)
+    yield _weighted_fertility("National live births", women, by_age, asfr)._replace(needs_population=True)
+    mortality = woman_years @ by_age["input_mortality"] / woman_years.sum()
+    yield rate("Deaths per woman-year", summary["deaths"], woman_years.sum(), mortality)
+    sbr = ratio(result.expected["stillbirths"], result.expected["live_births"], empty=0).item()
+    yield rate("Stillbirths per live birth", summary["stillbirths"], summary["live_births"], sbr)
+    yield from _each_age_group(model, result, asfr)
 
+    aged_7_to_54 = 3 / 5 * women[0] + women[FERTILE].sum()
+    national = summary["live_births"] / model.years * aged_7_to_54 / model.size
+    scaled = exact("The cohort's births a year, scaled to the location", summary["national_live_births"], national)
+    yield scaled._replace(needs_population=True)
+    if is_projection(model):
+        yield from _projection(model, result, values, aged_7_to_54 / model.size)
+    yield from agreement(model, result, slack=0.002)  # from the renewal equation's steps
+
+
+def _weighted_fertility(name: str, weights: Floats, by_age: pd.DataFrame, asfr: Floats) -> Criterion:
+    """The sum of weights × fertility over the fertile age groups, against the same for `asfr`."""
+    woman_years, births = by_age["woman_years"].to_numpy(), by_age["live_births"].to_numpy()
+    simulated, variance = (weights * ratio(births, woman_years))[FERTILE], weights**2 * ratio(asfr, woman_years)
+    events = asfr @ woman_years if woman_years[FERTILE].all() else 0
+    return Criterion(name, simulated.sum(), (weights * asfr)[FERTILE].sum(), variance[FERTILE].sum() ** 0.5, events)
+
+
+def _each_age_group(model: Model, result: Result, asfr: Floats) -> Iterator[Criterion]:
+    """Its births, its transitions into pregnancy, and its person-time in each state."""
     time = result.tables["person_time"].groupby(["age_start", "state"]).sum(numeric_only=True)
-    for row, target in zip(by_age[FERTILE].itertuples(), asfr[FERTILE]):
+    for row, target in zip(result.tables["rates_by_age"][FERTILE].itertuples(), asfr[FERTILE]):
         ages, expected_years = f"ages {age_label(row.age_start)}", row.expected_woman_years
         yield rate(f"Live births per woman-year, {ages}", row.live_births, row.woman_years, target)
         conceiving = ratio(row.expected_conceptions, expected_years, empty=0).item()
@@ -57,26 +70,22 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
             name = f"Share of time {state.replace('maternal_disorders', 'in maternal disorders')}, {ages}"
             error = ratio(longest * math.sqrt(stays), row.woman_years).item()
             yield Criterion(name, ratio(person_years, row.woman_years).item(), target, error, stays)
-    aged_7_to_54 = 3 / 5 * women[0] + women[FERTILE].sum()
-    national = summary["live_births"] / model.years * aged_7_to_54 / model.size
-    yield exact("The cohort's births a year, scaled to the location", summary["national_live_births"], national)
-    if is_projection(model):
-        yield from _projection(model, result, values, aged_7_to_54 / model.size)
-    yield from agreement(model, result, slack=0.002)  # from the renewal equation's steps
 
 
 def _projection(model: Model, result: Result, values: Values, national_scale: float) -> Iterator[Criterion]:
     """Each year must return its own input rates, and the target year must reach the target."""
     years, summary = result.tables["by_year"].set_index("calendar_year"), result.summary
     for name in (name for name in AVERTED if name in summary):
-        yield exact(f"National {name.replace('_', ' ')}", summary[f"national_{name}"], summary[name] * national_scale)
+        scaled = summary[name] * national_scale
+        criterion = exact(f"National {name.replace('_', ' ')}", summary[f"national_{name}"], scaled)
+        yield criterion._replace(needs_population=True)
     if not returns_input(model):
         return
     if not targets_of(model):
         yield from _each_year(model, result, values, years)
     if model.reach_by not in years.index:
         return
-    for row in result.tables["targets"].dropna(subset="target").itertuples():
+    for row in targets_set(result).itertuples():
         if row.indicator in years and not row.trend_gets_there:
             name = f"{INDICATORS[row.indicator]} in {model.reach_by}, by the formulas, against the target"
             yield if_defined(name, years.loc[model.reach_by, f"expected_{row.indicator}"], row.target)
@@ -87,7 +96,7 @@ def _each_year(model: Model, result: Result, values: Values, years: pd.DataFrame
     first, last, done = years.index[0], model.reach_by, np.ones(len(years))
     if last not in (None, first):
         done = np.minimum((years.index.to_numpy() - first) / (last - first), 1)
-    asfr, sbr = (during_run(model, by_year(values, name, row_count(model))) for name in ("asfr", "sbr"))
+    asfr, sbr = (during_run(model, by_year(values, each.name, row_count(model))) for each in (Values.asfr, Values.sbr))
     asfr = asfr * (1 + np.outer(done, model.asfr_multiplier * np.array(model.asfr_by_age) - 1))
     sbr = sbr[:, 0] * (1 + done * (model.sbr_multiplier - 1))
     births = np.vecdot(result.tables["fertility_by_year"]["woman_years"].to_numpy().reshape(asfr.shape), asfr)
@@ -97,13 +106,11 @@ def _each_year(model: Model, result: Result, values: Values, years: pd.DataFrame
         yield rate(f"Stillbirths per live birth in {row.Index}", row.stillbirths, row.live_births, still)
 
 
-def _expected_sbr(result: Result) -> float:
-    return ratio(result.expected["stillbirths"], result.expected["live_births"], empty=0).item()
-
-
 def _longest_stays(model: Model) -> dict[str, float]:
     """The most years that one stay in each state can last within the run."""
-    disorders = model.step_days / DAYS_PER_YEAR
-    stays = {"pregnant": LONGEST_WEEKS * YEARS_PER_WEEK, "maternal_disorders": disorders}
-    stays["postpartum"] = 42 / DAYS_PER_YEAR - disorders
-    return {state: min(years, model.years) for state, years in stays.items() if years > 1e-9}
+    stays = {
+        "pregnant": LONGEST_WEEKS * YEARS_PER_WEEK,
+        "maternal_disorders": model.step_days / DAYS_PER_YEAR,
+        "postpartum": postpartum_days(model.step_days) / DAYS_PER_YEAR,
+    }
+    return {state: min(years, model.years) for state, years in stays.items() if years}

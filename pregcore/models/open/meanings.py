@@ -32,7 +32,7 @@ _INPUT_ASFR = Meaning("The rate that the inputs ask for, with the multipliers.",
 _TOTAL_FERTILITY = Meaning(
     "The births that a woman would have from 10 to 54 at these rates; blank if an age group has no women.", _PER_WOMAN
 )
-_NATIONAL_BIRTHS = Meaning("Live births, scaled to the whole location.", _A_YEAR)
+_NATIONAL_BIRTHS = Meaning("Live births, scaled to the whole location.", _A_YEAR, needs_population=True)
 _UN_BIRTHS = Meaning("The UN's live births: its fertility times its women.", _A_YEAR)
 _RATES = {
     "stillbirth_rate": Meaning("Stillbirths among all births, live and still.", _PER_1000_BIRTHS),
@@ -41,8 +41,12 @@ _RATES = {
 _OF_A_PROJECTION = {
     "stillbirths": ENDINGS["stillbirths"],
     "other_outcomes": ENDINGS["other_outcomes"],
-    "national_stillbirths": Meaning("Stillbirths, scaled to the whole location.", "stillbirths a year"),
-    "national_other_outcomes": Meaning("Losses, scaled to the whole location.", "pregnancies a year"),
+    "national_stillbirths": Meaning(
+        "Stillbirths, scaled to the whole location.", "stillbirths a year", needs_population=True
+    ),
+    "national_other_outcomes": Meaning(
+        "Losses, scaled to the whole location.", "pregnancies a year", needs_population=True
+    ),
     **_RATES,
 }
 _OF_A_YEAR = {
@@ -60,19 +64,20 @@ _AVERTED = {
         f"With a target: {name.replace('_', ' ')} on the trend less those on the way to the target, in the {place}. "
         "A rise is negative.",
         unit,
+        needs_population=is_national,
     )
-    for prefix, place in (("", "cohort"), ("national_", "whole location"))
+    for prefix, place, is_national in (("", "cohort", False), ("national_", "whole location", True))
     for name, unit in (("live_births", "births"), ("stillbirths", "stillbirths"), ("losses", "pregnancies"))
 }
 
 
 def _in_a_projection(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
-    return {name: Meaning(f"{text} Only in a projection.", unit) for name, (text, unit, _) in meanings.items()}
+    return {name: each._replace(text=f"{each.text} Only in a projection.") for name, each in meanings.items()}
 
 
 def _on_trend(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
     return {
-        f"trend_{name}": Meaning(f"With a target: what {name} would be without it.", each.unit)
+        f"trend_{name}": each._replace(text=f"With a target: what {name} would be without it.")
         for name, each in meanings.items()
     }
 
@@ -88,14 +93,20 @@ _SUMMARY = {
     "woman_years": _WOMAN_YEARS,
     "share_pregnant": Meaning("The part of all that time, at every age from 7, that they spend pregnant.", SHARE),
     "total_fertility": _TOTAL_FERTILITY,
-    "national_live_births": Meaning("Live births, scaled to the whole location, on average over the run.", _A_YEAR),
+    "national_live_births": Meaning(
+        "Live births, scaled to the whole location, on average over the run.", _A_YEAR, needs_population=True
+    ),
     "input_total_fertility": Meaning("The total fertility that the inputs ask for, with the multipliers.", _PER_WOMAN),
     "input_national_live_births": Meaning(
-        "The inputs' women times that fertility. The cohort's births drift from it as the cohort ages.", _A_YEAR
+        "The inputs' women times that fertility. The cohort's births drift from it as the cohort ages.",
+        _A_YEAR,
+        needs_population=True,
     ),
     **_in_a_projection(
         {
-            "final_national_live_births": Meaning("The whole location's live births in the last year.", _A_YEAR),
+            "final_national_live_births": Meaning(
+                "The whole location's live births in the last year.", _A_YEAR, needs_population=True
+            ),
             "final_total_fertility": Meaning("Total fertility in the last year.", _PER_WOMAN),
             "final_stillbirth_rate": Meaning("Stillbirths among all births in the last year.", _PER_1000_BIRTHS),
             "gap_to_un": Meaning(
@@ -206,7 +217,7 @@ _TABLES = {
     "past": table_of(
         "In a projection: the inputs' own figures for the years before the run. One that was only held still is blank.",
         calendar_year=CALENDAR_YEAR,
-        national_live_births=Meaning("The inputs' women times their fertility.", _A_YEAR),
+        national_live_births=Meaning("The inputs' women times their fertility.", _A_YEAR, needs_population=True),
         un_live_births=_UN_BIRTHS,
         **_RATES,
         total_fertility=Meaning("The births that a woman would have from 10 to 54 at that year's rates.", _PER_WOMAN),

@@ -2,13 +2,16 @@
 
 import param
 
-from pregcore.models.calendar import CALENDAR, LONGEST_RUN_YEARS, follows_calendar, own_year
-from pregcore.models.open.tally import AgeShift, Start
+from pregcore.inputs.values import Values
+from pregcore.models.calendar import CALENDAR, LONGEST_RUN_YEARS, own_year
+from pregcore.models.open.tally import Start
 from pregcore.models.pregnancy import settings as pregnancy
+from pregcore.models.pregnancy.definitions import AgeShift
 from pregcore.results.tables import names
 from pregcore.setting_kinds import FollowingNumber, FollowingSwitch
 
-MEASURES = (*pregnancy.MEASURES, "female_mortality")
+INPUTS = (*pregnancy.INPUTS, Values.female_mortality)
+MEASURES = tuple(each.name for each in INPUTS)  # TEMPORARY: callers should take INPUTS
 ASSUMPTIONS = (
     *pregnancy.ASSUMPTIONS,
     "Women start aged 7–54, spread evenly within each five-year age group, and leave at 57.",
@@ -44,7 +47,7 @@ WOMEN = {
         doc="Begin in the steady state, from the documents' prevalence table, or with no one pregnant (empty).",
     ),
     "age_in": FollowingSwitch(
-        follows_calendar,
+        lambda settings: settings.rates == "by_year",
         label="Girls age in",
         doc="Girls join as they turn 7, so that long runs do not empty. Unless it is set, they do with rates by year.",
     ),

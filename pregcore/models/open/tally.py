@@ -6,18 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.models.pregnancy.definitions import State
+from pregcore.models.pregnancy.definitions import AgeShift, State
 from pregcore.settings import Settings
-from pregcore.units import AGE_GROUPS, WEEKS_PER_YEAR, Floats
-
-
-class AgeShift(IntEnum):
-    """The age at which a conception's rate is looked up. The setting age_shift explains each."""
-
-    NONE = 0
-    MEAN = 1
-    EXACT = 2
-    REVERSED = 3
+from pregcore.units import AGE_GROUPS, FERTILE, GROUP_YEARS, WEEKS_PER_YEAR, Floats, ratio
 
 
 class Start(IntEnum):
@@ -41,22 +32,22 @@ class Event(IntEnum):
     DEATH_IN_PREGNANCY = 7
 
 
-class Tally(NamedTuple):
+class OpenTally(NamedTuple):
     person_years: Floats  # by year, age group and State
     events: Floats  # by year, age group and Event
     census: Floats  # by census time and State
     births: Floats  # live births between census times
 
 
-class Totals(NamedTuple):
+class OpenTotals(NamedTuple):
     """All that the sampler, or the formulas, hand to the tables."""
 
-    tallies: dict[AgeShift, Tally]
+    tallies: dict[AgeShift, OpenTally]
     national_scale: float  # real women for each simulant
     women: Floats  # in the location, by year and age group
-    asfr: Floats  # by year and age group
+    asfr: Floats  # the input's, with the multipliers, by year and age group
     trend: Floats | None  # where there is a target: the outcomes without it, by year, age group and Outcome
-    guides: dict[str, dict[str, Floats]]  # by table: columns from the inputs alone, to compare the cohort with
+    input_columns: dict[str, dict[str, Floats]]  # by table: what the inputs alone give, from the formulas only
 
 
 def age_shifts(settings: Settings) -> list[AgeShift]:
@@ -73,7 +64,7 @@ def returns_input(settings: Settings) -> bool:
     return (settings.age_shift, settings.start) == ("exact", "steady")
 
 
-def over_the_run(by_year: Floats, tally: Tally) -> Floats:
+def over_the_run(by_year: Floats, tally: OpenTally) -> Floats:
     """The mean of rates by year and age group, with each year weighted by its woman-years at that age."""
     if not (changes := by_year - by_year[0]).any():
         return by_year[0]
@@ -81,16 +72,24 @@ def over_the_run(by_year: Floats, tally: Tally) -> Floats:
     return by_year[0] + (changes * (weights / weights.sum(axis=0))).sum(axis=0)
 
 
+def total_fertility(live_births: Floats, woman_years: Floats) -> Floats:
+    """Births per woman over ages 10–54. It is undefined when one of those age groups has no women."""
+    return GROUP_YEARS * ratio(live_births, woman_years)[..., FERTILE].sum(axis=-1)
+
+
 def census_times(years: float) -> Floats:
     """When women are counted by state: about weekly, or less often in a run of over three years."""
     return np.linspace(0, years, min(max(round(years * WEEKS_PER_YEAR), 7), 156) + 1)
 
 
-def empty_tally(years: float) -> Tally:
+def empty_tally(years: float) -> OpenTally:
     times = len(census_times(years))
-    return Tally(
+    return OpenTally(
         person_years=np.zeros((math.ceil(years), AGE_GROUPS, len(State))),
         events=np.zeros((math.ceil(years), AGE_GROUPS, len(Event))),
         census=np.zeros((times, len(State))),
         births=np.zeros(times - 1),
     )
+
+
+Totals = OpenTotals  # TEMPORARY: run.py should use the new name

@@ -1,4 +1,8 @@
-"""The terms and fixed lengths that samplers and formulas both start from."""
+"""The terms and fixed lengths that samplers and formulas both start from.
+
+A pregnancy is *full term* if it ends in a live birth or a stillbirth, and *partial term*, or a *loss*, if it ends in an
+abortion, miscarriage or ectopic pregnancy. *Recovery* is the six weeks after it ends, in which no one conceives.
+"""
 
 from enum import IntEnum
 
@@ -6,11 +10,14 @@ import numpy as np
 
 from pregcore.units import AGE_STARTS, GROUP_YEARS, YEARS_PER_WEEK
 
+FULL, PARTIAL = 0, 1  # on an array's axis of terms
+
 PARTIAL_TERM_WEEKS = (6.0, 24.0)
 SHORTEST_FULL_TERM_WEEKS = 20.0  # the 0–24-week cells would otherwise give births at conception
 LONGEST_WEEKS = 42
 RECOVERY_WEEKS = 6  # the maternal-disorders and postpartum states together
 RECOVERY_YEARS = RECOVERY_WEEKS * YEARS_PER_WEEK
+
 ENTRY_AGES, EXIT_AGE = (7, 55), 57  # of an open cohort
 # The share of each age group that is within ENTRY_AGES.
 ENTERING_SHARE = np.diff(np.clip([AGE_STARTS, AGE_STARTS + GROUP_YEARS], *ENTRY_AGES), axis=0)[0] / GROUP_YEARS
@@ -23,6 +30,8 @@ class Outcome(IntEnum):
 
 
 class State(IntEnum):
+    """The documents' p, md, pp and np."""
+
     PREGNANT = 0
     MATERNAL_DISORDERS = 1
     POSTPARTUM = 2
@@ -35,3 +44,17 @@ class Sex(IntEnum):
 
 
 NO_SEX = -1
+
+
+class AgeShift(IntEnum):
+    """How to allow for rates being measured when pregnancy ends. Each model's setting age_shift explains them."""
+
+    NONE = 0
+    MEAN = 1
+    EXACT = 2
+    REVERSED = 3
+
+
+def postpartum_days(step_days: int) -> int:
+    """The documents' duration_pp = 42 days − duration_md."""
+    return 7 * RECOVERY_WEEKS - step_days

@@ -2,7 +2,19 @@
 
 import param
 
-MEASURES = ("female_population", "asfr", "sbr", "male_share", "abortion_miscarriage", "ectopic", "lbwsg")
+from pregcore.inputs.values import Values
+from pregcore.settings import Settings
+
+INPUTS = (
+    Values.female_population,
+    Values.asfr,
+    Values.sbr,
+    Values.male_share,
+    Values.abortion_miscarriage,
+    Values.ectopic,
+    Values.lbwsg,
+)
+MEASURES = tuple(each.name for each in INPUTS)  # TEMPORARY: callers should take INPUTS
 ASSUMPTIONS = (
     "A pregnancy counts if it ends in a live birth, a stillbirth, or an abortion, miscarriage or ectopic "
     "pregnancy that needs care. Earlier and unattended losses are left out.",
@@ -37,3 +49,44 @@ PREGNANCY = {
         doc="Days in the maternal-disorders state; postpartum is the rest of 42. Nothing else depends on it.",
     ),
 }
+
+
+def _target(highest: float, label: str, doc: str, unit: str = "") -> param.Number:
+    doc += " It needs a target year, and takes the place of a multiplier."
+    return param.Number(None, bounds=(0, highest), label=label, doc=doc, metadata={"unit": unit})
+
+
+TARGETS = {
+    "stillbirth_target": _target(
+        200,
+        "Target stillbirths per 1,000",
+        "The most stillbirths per 1,000 total births in the target year.",
+        "stillbirths per 1,000 births",
+    ),
+    "adolescent_fall": _target(
+        1, "Target fall at 15–19", "By how much fertility at 15–19 has fallen by the target year: 50% halves it."
+    ),
+    "adolescent_target": _target(
+        600,
+        "Target births per 1,000 at 15–19",
+        "The most births per 1,000 girls aged 15–19 in the target year.",
+        "births per 1,000 girls a year",
+    ),
+    "fertility_target": _target(
+        15, "Target births per woman", "The total fertility to fall or rise to by the target year.", "births per woman"
+    ),
+}
+FOR_ADOLESCENTS = ("adolescent_fall", "adolescent_target")
+# The settings that cannot be given beside each target.
+REPLACES = {
+    "stillbirth_target": ("sbr_multiplier",),
+    "adolescent_fall": ("adolescent_target",),
+    "adolescent_target": ("adolescent_fall",),
+    "fertility_target": ("asfr_multiplier",),
+}
+
+
+def targets_of(settings: Settings) -> dict[str, float]:
+    """The TARGETS that the model has and that are set, by name."""
+    declared = {name: getattr(settings, name) for name in TARGETS if name in settings.declarations()}
+    return {name: goal for name, goal in declared.items() if goal is not None}

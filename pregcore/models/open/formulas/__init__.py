@@ -1,52 +1,107 @@
 """The open cohort by formulas.
 
-`renewal` works out the expected *course* of women who start at one age, and `generations` does so for rates that
-change. `cohort` adds the courses up over the population.
+`renewal` solves for women who are all of one age, and `cohort` adds those solutions up over the population.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from pregcore.errors import InputError
 from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import by_year
-from pregcore.models.calendar import during_run, years_to_target
+from pregcore.messages import Named
+from pregcore.models.calendar import during_run, has_target_year
 from pregcore.models.open.formulas.cohort import expected_tally, national_scale, steady_state_ratio
-from pregcore.models.open.formulas.generations import calendar_of
-from pregcore.models.open.formulas.prevalence import prevalence_formulas
-from pregcore.models.open.formulas.renewal import lifetime_course, renewal
-from pregcore.models.open.formulas.room import require_room
-from pregcore.models.open.tally import AgeShift, Tally, Totals, age_shifts, chosen_shift, over_the_run
-from pregcore.models.pregnancy.definitions import Outcome
-from pregcore.models.pregnancy.formulas import Ends, yearly_ends
+from pregcore.models.open.formulas.renewal import (
+    STEPS_PER_GROUP,
+    changing_rates,
+    exact_prevalence,
+    lifetime_counts,
+    renewal,
+)
+from pregcore.models.open.tally import OpenTally, OpenTotals, age_shifts, chosen_shift, over_the_run
+from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS, AgeShift, Outcome
+from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PregnancyEnds, yearly_ends
+from pregcore.models.pregnancy.settings import targets_of
 from pregcore.settings import Settings
-from pregcore.units import Floats
+from pregcore.units import AGE_STARTS, WEEKS_PER_YEAR, YEARS_PER_WEEK, Floats, age_label, ratio
+
+_MOST_PREVALENCE = 0.995  # incidence_p = E ÷ prevalence_np means nothing as prevalence_np nears 0
 
 
-def calculate(settings: Settings, values: Values) -> Totals:
+def calculate(settings: Settings, values: Values) -> OpenTotals:
     years, shifts, chosen = yearly_ends(settings, values), age_shifts(settings), chosen_shift(settings)
-    trend = yearly_ends(settings, values, on_trend=True) if years_to_target(settings) else []
-    require_room(settings, years + trend)
-    mortality = by_year(values, "female_mortality", len(years))
-    found, ratios = zip(*(_follow(settings, years, mortality, shift) for shift in shifts))
+    trend = yearly_ends(settings, values, on_trend=True) if has_target_year(settings) else []
+    require_feasible_rates(settings, years + trend)
+    mortality = by_year(values, Values.female_mortality.name, len(years))
+    found, ratios = zip(*(_under_shift(settings, years, mortality, shift) for shift in shifts))
     tallies = dict(zip(shifts, found))
-    on_trend = _follow(settings, trend, mortality, chosen)[0].events[..., : len(Outcome)] if trend else None
+    on_trend = _under_shift(settings, trend, mortality, chosen)[0].events[..., : len(Outcome)] if trend else None
 
     women, *rates = during_run(settings, np.array([[each.women, *each.rates] for each in years])).swapaxes(0, 1)
     mean = years[0]._replace(rates=np.array([over_the_run(each, tallies[chosen]) for each in rates]))
     asfr, deaths = mean.rates[Outcome.LIVE_BIRTH], over_the_run(during_run(settings, mortality), tallies[chosen])
-    guides = {
+    input_columns = {
         "rates_by_age": {"input_asfr": asfr, "input_mortality": deaths},
-        "prevalence": prevalence_formulas(mean),
+        "prevalence": _prevalence_formulas(mean),
         "age_shifts": {"input_asfr": asfr, "steady_state_ratio": np.array(ratios)},
     }
-    return Totals(tallies, national_scale(settings, years[0]), women, rates[Outcome.LIVE_BIRTH], on_trend, guides)
+    scale = national_scale(settings, years[0])
+    return OpenTotals(tallies, scale, women, rates[Outcome.LIVE_BIRTH], on_trend, input_columns)
 
 
-def _follow(settings: Settings, years: Sequence[Ends], mortality: Floats, shift: AgeShift) -> tuple[Tally, Floats]:
+def _under_shift(
+    settings: Settings, years: Sequence[PregnancyEnds], mortality: Floats, shift: AgeShift
+) -> tuple[OpenTally, Floats]:
     """The expected tally under one age shift, and its `steady_state_ratio` for the rates at the start."""
     equation = renewal(years[0], shift, settings.step_days)
-    lifetime = lifetime_course(equation)
-    calendar = calendar_of(years, shift, equation) if len(years) > 1 else None
-    tally = expected_tally(settings, years, mortality, equation, calendar, lifetime)
+    lifetime = lifetime_counts(equation)
+    changing = changing_rates(years, shift, equation) if len(years) > 1 else None
+    tally = expected_tally(settings, years, mortality, equation, changing, lifetime)
     return tally, steady_state_ratio(years[0], lifetime)
+
+
+def _prevalence_formulas(ends: PregnancyEnds) -> dict[str, Floats]:
+    """Three formulas for 1 − prevalence_np by age group, under their columns' names."""
+    full, partial = rates = ends.by_term
+    return {
+        "actual_durations": (ends.by_day @ MIDDAY_WEEKS + RECOVERY_WEEKS) @ rates / WEEKS_PER_YEAR,
+        # The document's state prevalence table counts 24 weeks for a partial term, although these average 15.
+        "prevalence_table": (full * 40 + partial * 24 + (full + partial) * RECOVERY_WEEKS) / 52,
+        "gbd_formula": full * 46 / 52,  # which leaves partial terms out
+    }
+
+
+def require_feasible_rates(settings: Settings, years: Sequence[PregnancyEnds]) -> None:
+    """Refuse rates that leave no one able to conceive at some age. Where they change, each age's highest is tested."""
+    ends = years[0] if len(years) == 1 else years[0]._replace(rates=np.max([each.rates for each in years], axis=0))
+    upper_bound = ends.by_term.max(axis=1).sum() * (LONGEST_WEEKS + RECOVERY_WEEKS) * YEARS_PER_WEEK
+    if upper_bound <= _MOST_PREVALENCE:
+        return
+    full, partial = exact_prevalence(ends).clip(0)  # rounding can leave a share just under zero where no one conceives
+    if (full + partial).max() <= _MOST_PREVALENCE:
+        return
+    worst = (full + partial)[STEPS_PER_GROUP // 2 :: STEPS_PER_GROUP].argmax()
+    raise InputError(
+        f"These rates leave no women aged {age_label(AGE_STARTS[worst])} who are not pregnant or postpartum. "
+        "They would fit with ",
+        *_largest_feasible(settings, full, partial),
+        " or less.",
+    )
+
+
+def _largest_feasible(settings: Settings, full: Floats, partial: Floats) -> tuple[Named | str, ...]:
+    """The settings at which the rates would fit, as parts of a message, given each term's prevalence by age step."""
+
+    def scaled(name: str, factor: float) -> tuple[Named, str]:
+        return Named(name), f" at {math.floor(100 * getattr(settings, name) * factor) / 100:g}"
+
+    if partial.max() < _MOST_PREVALENCE:
+        fertility = "fertility_target" if "fertility_target" in targets_of(settings) else "asfr_multiplier"
+        return scaled(fertility, ratio(_MOST_PREVALENCE - partial, full, empty=np.inf).min())
+    if full.max() < _MOST_PREVALENCE:
+        return scaled("loss_multiplier", ratio(_MOST_PREVALENCE - full, partial, empty=np.inf).min())
+    factor = _MOST_PREVALENCE / (full + partial).max()
+    return *scaled("asfr_multiplier", factor), " with ", *scaled("loss_multiplier", factor)

@@ -1,4 +1,4 @@
-"""An open cohort's expected tally: renewal courses, weighted by starting age and survival."""
+"""An open cohort's expected tally: the renewal equation's counts for each generation, weighted by its survivors."""
 
 import math
 from collections.abc import Sequence
@@ -8,32 +8,33 @@ import numpy as np
 
 from pregcore.engine.compiling import compiled, kernel
 from pregcore.models.calendar import during_run
-from pregcore.models.open.formulas.generations import Calendar, follow
 from pregcore.models.open.formulas.renewal import (
     EXIT_STEP,
     FIRST_STEP,
     STEPS_PER_GROUP,
     STEPS_PER_YEAR,
     STOP_STEP,
-    Renewal,
-    Running,
-    blank_course,
+    ChangingRates,
+    Cumulative,
+    RenewalEquation,
+    empty_counts,
     solve,
+    solve_generation,
 )
-from pregcore.models.open.tally import Event, Start, Tally, census_times, empty_tally
-from pregcore.models.pregnancy.definitions import State
-from pregcore.models.pregnancy.formulas import Ends
+from pregcore.models.open.tally import Event, OpenTally, Start, census_times, empty_tally
+from pregcore.models.pregnancy.definitions import FULL, State
+from pregcore.models.pregnancy.formulas import PregnancyEnds
 from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, Floats, ratio
 
 _SPACING = 6  # steps between the starting ages, and between the entry times, that stand for all the others
-_STATES, _STEADY = len(State), Start.STEADY.value  # plain numbers, for the kernels
+_STATES, _PREGNANT, _STEADY = len(State), State.PREGNANT.value, Start.STEADY.value  # plain numbers, for the kernels
 
 
-class _Population(NamedTuple):
+class _CohortGrid(NamedTuple):
     """The cohort on the renewal equation's grid, where one starting age or entry time stands for _SPACING steps."""
 
-    steps: float  # in the run
+    steps: float  # in the run, of which the last may be a part
     start: int
     women: Floats  # by age group: simulants that one starting age stands for
     entrants: Floats  # by year: girls that one entry time stands for
@@ -41,7 +42,7 @@ class _Population(NamedTuple):
     live_share: Floats  # by year, of full-term pregnancies
 
 
-def national_scale(settings: Settings, ends: Ends) -> float:
+def national_scale(settings: Settings, ends: PregnancyEnds) -> float:
     """The real women that a simulant stands for."""
     steps = np.arange(FIRST_STEP, STOP_STEP)
     return float(ends.women[steps // STEPS_PER_GROUP].sum()) / STEPS_PER_GROUP / settings.size
@@ -49,17 +50,17 @@ def national_scale(settings: Settings, ends: Ends) -> float:
 
 def expected_tally(
     settings: Settings,
-    years: Sequence[Ends],
+    years: Sequence[PregnancyEnds],
     mortality: Floats,
-    equation: Renewal,
-    calendar: Calendar | None,
+    equation: RenewalEquation,
+    changing: ChangingRates | None,
     lifetime: Floats,
-) -> Tally:
-    """`years` and `mortality` are by row. With fixed rates, `calendar` is None and `lifetime` serves every age."""
+) -> OpenTally:
+    """`years` and `mortality` are by row. With fixed rates, `changing` is None and `lifetime` serves every age."""
     steps = settings.years * STEPS_PER_YEAR
     per_year_of_age = np.array([each.women for each in years]) / GROUP_YEARS / national_scale(settings, years[0])
     entrants = settings.age_in * during_run(settings, per_year_of_age[:, 0])
-    population = _Population(
+    grid = _CohortGrid(
         steps=steps,
         start=Start[settings.start.upper()].value,
         women=per_year_of_age[0] * _SPACING / STEPS_PER_YEAR,
@@ -71,8 +72,8 @@ def expected_tally(
     by_step = empty_tally(settings.years)._replace(
         census=np.zeros((len(edges), len(State))), births=np.zeros(len(edges) - 1)
     )
-    _add_all(population, equation, calendar, lifetime, *blank_course(), by_step)
-    _add_youngest(entrants, edges, by_step)
+    _add_generations(grid, equation, changing, lifetime, *empty_counts(), by_step)
+    _correct_for_entry_grid(entrants, edges, by_step)
     times = census_times(settings.years)
     return by_step._replace(  # an empty state is a difference of equal sums, which rounding can leave under zero
         person_years=by_step.person_years.clip(0),
@@ -82,14 +83,14 @@ def expected_tally(
     )
 
 
-def steady_state_ratio(ends: Ends, lifetime: Floats) -> Floats:
+def steady_state_ratio(ends: PregnancyEnds, lifetime: Floats) -> Floats:
     """By age group: live births ÷ the input, in the steady state without deaths."""
-    ended = lifetime[: AGE_GROUPS * STEPS_PER_GROUP : STEPS_PER_GROUP, Running.FULL_TERM_ENDED]
-    return ratio(np.r_[np.diff(ended), 0] / GROUP_YEARS, ends.by_term[0])
+    ended = lifetime[: AGE_GROUPS * STEPS_PER_GROUP : STEPS_PER_GROUP, Cumulative.FULL_TERM_ENDED]
+    return ratio(np.r_[np.diff(ended), 0] / GROUP_YEARS, ends.by_term[FULL])
 
 
-def _add_youngest(by_year: Floats, edges: Floats, tally: Tally) -> None:
-    """Correct for the grid, which lets girls in together every _SPACING steps, where they really arrive evenly."""
+def _correct_for_entry_grid(by_year: Floats, edges: Floats, tally: OpenTally) -> None:
+    """The grid lets girls in together every _SPACING steps, but they really arrive evenly, at `by_year` a year."""
     period, rate = _SPACING / STEPS_PER_YEAR, by_year.take(edges.astype(int), mode="clip")
     ahead_of_grid = (edges + period / 2 - 1e-9) % period - period / 2
     tally.census[:, State.NOT_PREGNANT] += rate * ahead_of_grid
@@ -97,74 +98,75 @@ def _add_youngest(by_year: Floats, edges: Floats, tally: Tally) -> None:
 
 
 @kernel
-def _add_all(
-    population: _Population,
-    equation: Renewal,
-    calendar: Calendar | None,
+def _add_generations(
+    grid: _CohortGrid,
+    equation: RenewalEquation,
+    changing: ChangingRates | None,
     lifetime: Floats,
-    own: Floats,
+    scratch: Floats,
     due: Floats,
-    tally: Tally,
+    tally: OpenTally,
 ) -> None:
-    """Add the women of each starting age, and then the girls who age in. `own` and `due` are working space.
+    """Add the women of each starting age, and then the girls who age in. `scratch` and `due` are working space.
 
-    Where `calendar` is None, Numba leaves out the code that follows one, which saves compiling it.
+    Where `changing` is None, Numba leaves out the code for a projection, which saves compiling it.
     """
     steps = len(tally.births)
     for first in range(FIRST_STEP + _SPACING // 2, STOP_STEP, _SPACING):
-        course = lifetime
-        if calendar is not None:
-            follow(equation, calendar, first, min(first + steps, EXIT_STEP), 0, population.start, own, due)
-            course = own
-        elif population.start != Start.STEADY:
-            solve(equation, first, min(first + steps, EXIT_STEP), population.start == Start.TABLE, own, due)
-            course = own
-        women = population.women[first // STEPS_PER_GROUP]
-        _add_course(population, course, first, 0, women, tally)
+        counts, stop = lifetime, min(first + steps, EXIT_STEP)
+        if changing is not None:
+            solve_generation(equation, changing, first, stop, 0, grid.start, scratch, due)
+            counts = scratch
+        elif grid.start != Start.STEADY:
+            solve(equation, first, stop, grid.start == Start.TABLE, scratch, due)
+            counts = scratch
+        women = grid.women[first // STEPS_PER_GROUP]
+        _add_generation(grid, counts, first, 0, women, tally)
         for state in range(_STATES):
-            tally.census[0, state] += women * _share(course[first], state)
+            tally.census[0, state] += women * _share(counts[first], state)
     for entered in range(_SPACING // 2, steps, _SPACING):
-        course, girls = lifetime, population.entrants[entered // STEPS_PER_YEAR]
+        counts, girls = lifetime, grid.entrants[entered // STEPS_PER_YEAR]
         if not girls:
             continue
-        if calendar is not None:
-            follow(
-                equation, calendar, FIRST_STEP, min(FIRST_STEP + steps - entered, EXIT_STEP), entered, _STEADY, own, due
-            )
-            course = own
-        _add_course(population, course, FIRST_STEP, entered, girls, tally)
+        if changing is not None:
+            stop = min(FIRST_STEP + steps - entered, EXIT_STEP)
+            solve_generation(equation, changing, FIRST_STEP, stop, entered, _STEADY, scratch, due)
+            counts = scratch
+        _add_generation(grid, counts, FIRST_STEP, entered, girls, tally)
 
 
 @compiled
-def _add_course(population: _Population, course: Floats, first: int, entered: int, alive: float, tally: Tally) -> None:
+def _add_generation(
+    grid: _CohortGrid, counts: Floats, first: int, entered: int, alive: float, tally: OpenTally
+) -> None:
     """Add `alive` women who are of age step `first` at time step `entered`, as they age and die."""
     for time in range(entered, min(len(tally.births), entered + EXIT_STEP - first)):
-        step, part = first + time - entered, min(population.steps - time, 1.0)  # the last step may be cut short
+        step, part = first + time - entered, min(grid.steps - time, 1.0)  # the last step may be cut short
         year, group = time // STEPS_PER_YEAR, step // STEPS_PER_GROUP
-        dying = part * alive * population.dying[year, group]
+        dying = part * alive * grid.dying[year, group]
         exposed = part * (alive - dying / 2)
-        now, then, events = course[step], course[step + 1], tally.events[year, group]
+        now, then, events = counts[step], counts[step + 1], tally.events[year, group]
         for state in range(_STATES):
             share, change = _share(now, state), part * (_share(then, state) - _share(now, state))
             tally.person_years[year, group, state] += exposed * (share + change / 2) / STEPS_PER_YEAR
             tally.census[time + 1, state] += (alive - dying) * (share + change)
-        full_term = exposed * (then[Running.FULL_TERM_ENDED] - now[Running.FULL_TERM_ENDED])
-        live_births = full_term * population.live_share[year]
+        full_term = exposed * (then[Cumulative.FULL_TERM_ENDED] - now[Cumulative.FULL_TERM_ENDED])
+        live_births = full_term * grid.live_share[year]
         tally.births[time] += live_births
         events[Event.LIVE_BIRTH] += live_births
         events[Event.STILLBIRTH] += full_term - live_births
-        events[Event.OTHER] += exposed * (then[Running.ENDED] - now[Running.ENDED]) - full_term
-        events[Event.CONCEPTION] += exposed * (then[Running.CONCEIVED] - now[Running.CONCEIVED])
-        events[Event.TO_POSTPARTUM] += exposed * (then[Running.POSTPARTUM] - now[Running.POSTPARTUM])
-        events[Event.TO_NOT_PREGNANT] += exposed * (then[Running.RECOVERED] - now[Running.RECOVERED])
+        events[Event.OTHER] += exposed * (then[Cumulative.ENDED] - now[Cumulative.ENDED]) - full_term
+        events[Event.CONCEPTION] += exposed * (then[Cumulative.CONCEIVED] - now[Cumulative.CONCEIVED])
+        events[Event.TO_POSTPARTUM] += exposed * (then[Cumulative.POSTPARTUM] - now[Cumulative.POSTPARTUM])
+        events[Event.TO_NOT_PREGNANT] += exposed * (then[Cumulative.RECOVERED] - now[Cumulative.RECOVERED])
         events[Event.DEATH] += dying
-        events[Event.DEATH_IN_PREGNANCY] += dying * (_share(now, 0) + _share(then, 0)) / 2
+        events[Event.DEATH_IN_PREGNANCY] += dying * (_share(now, _PREGNANT) + _share(then, _PREGNANT)) / 2
         alive -= dying
 
 
 @compiled
-def _share(running: Floats, state: int) -> float:
-    """The share of women in a state: those who have entered it, less those who have left."""
+def _share(counts: Floats, state: int) -> float:
+    """The share of women in a state, from one step's counts: those who have entered it, less those who have left."""
     if state == State.NOT_PREGNANT:
-        return 1 - running[Running.CONCEIVED] + running[Running.RECOVERED]
-    return running[state] - running[state + 1]
+        return 1 - counts[Cumulative.CONCEIVED] + counts[Cumulative.RECOVERED]
+    return counts[state] - counts[state + 1]

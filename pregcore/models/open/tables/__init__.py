@@ -1,14 +1,27 @@
-"""An open cohort's summary and tables."""
+"""An open cohort's summary and tables, and the totals that can be read from its result.
+
+`projection` adds to them where rates change, and `notes` has what a reader should know.
+"""
 
 import numpy as np
 
+from pregcore.inputs.values import Values
 from pregcore.models.calendar import mean_of_years, year_lengths, years_key
 from pregcore.models.exchange import Output
-from pregcore.models.open.tally import Event, Tally, Totals, census_times, chosen_shift, over_the_run
-from pregcore.models.pregnancy.definitions import Outcome, State
+from pregcore.models.open.tally import (
+    Event,
+    OpenTally,
+    OpenTotals,
+    census_times,
+    chosen_shift,
+    over_the_run,
+    total_fertility,
+)
+from pregcore.models.pregnancy.definitions import ENTERING_SHARE, Outcome, State
+from pregcore.results.result import Result
 from pregcore.results.tables import AGES, Table, names, table
 from pregcore.settings import Settings
-from pregcore.units import FERTILE, GROUP_YEARS, Floats, ratio
+from pregcore.units import AGE_GROUPS, GROUP_YEARS, Floats, ratio
 
 _TRANSITIONS = (
     *("not_pregnant_to_pregnant", "pregnant_to_maternal_disorders"),
@@ -16,14 +29,14 @@ _TRANSITIONS = (
 )
 
 
-def output(settings: Settings, totals: Totals) -> Output:
+def output(settings: Settings, totals: OpenTotals) -> Output:
     tally = totals.tallies[chosen_shift(settings)]
     tables = _by_age(tally) | _over_time(settings, tally, totals) | {"age_shifts": _age_shifts(totals, tally)}
-    guided = {name: each._replace(given=totals.guides.get(name, {})) for name, each in tables.items()}
-    return Output(_summary(settings, tally, totals), guided)
+    tables = {name: each._replace(given=totals.input_columns.get(name, {})) for name, each in tables.items()}
+    return Output(_summary(settings, tally, totals), tables)
 
 
-def _summary(settings: Settings, tally: Tally, totals: Totals) -> dict[str, float]:
+def _summary(settings: Settings, tally: OpenTally, totals: OpenTotals) -> dict[str, float]:
     events = tally.events.sum(axis=(0, 1))
     woman_years = tally.person_years.sum(axis=(0, 2))
     live_births = tally.events[..., Event.LIVE_BIRTH].sum(axis=0)
@@ -47,7 +60,7 @@ def _summary(settings: Settings, tally: Tally, totals: Totals) -> dict[str, floa
     return {name: value.item() for name, value in numbers.items()}
 
 
-def _by_age(tally: Tally) -> dict[str, Table]:
+def _by_age(tally: OpenTally) -> dict[str, Table]:
     events, person_years = tally.events.sum(axis=0), tally.person_years.sum(axis=0)
     woman_years = person_years.sum(axis=1)
     return {
@@ -65,13 +78,13 @@ def _by_age(tally: Tally) -> dict[str, Table]:
     }
 
 
-def _over_time(settings: Settings, tally: Tally, totals: Totals) -> dict[str, Table]:
+def _over_time(settings: Settings, tally: OpenTally, totals: OpenTotals) -> dict[str, Table]:
     events, woman_years = tally.events, tally.person_years.sum(axis=2)
     years = range(1, len(events) + 1)
     strata = {"year": years, "age_start": AGES}
     outcomes, births = events[..., : len(Outcome)], events[..., Event.LIVE_BIRTH]
-    passages = [events[..., Event.CONCEPTION], outcomes.sum(axis=2)]
-    passages += [events[..., Event.TO_POSTPARTUM], events[..., Event.TO_NOT_PREGNANT]]
+    transitions = [events[..., Event.CONCEPTION], outcomes.sum(axis=2)]
+    transitions += [events[..., Event.TO_POSTPARTUM], events[..., Event.TO_NOT_PREGNANT]]
     times, women = census_times(settings.years), tally.census.sum(axis=1)
     exposure = (women[:-1] + women[1:]) / 2 * np.diff(times)
     return {
@@ -83,7 +96,7 @@ def _over_time(settings: Settings, tally: Tally, totals: Totals) -> dict[str, Ta
             national_live_births=births.sum(axis=1) / year_lengths(settings) * totals.national_scale,
         ),
         "person_time": table(strata | {"state": names(State)}, person_years=tally.person_years),
-        "transitions": table(strata | {"transition": _TRANSITIONS}, count=np.stack(passages, axis=2)),
+        "transitions": table(strata | {"transition": _TRANSITIONS}, count=np.stack(transitions, axis=2)),
         "outcomes": table(strata | {"outcome": names(Outcome)}, count=outcomes),
         "deaths": table(strata, count=events[..., Event.DEATH], in_pregnancy=events[..., Event.DEATH_IN_PREGNANCY]),
         "states_over_time": table(
@@ -99,19 +112,41 @@ def _over_time(settings: Settings, tally: Tally, totals: Totals) -> dict[str, Ta
     }
 
 
-def _age_shifts(totals: Totals, own: Tally) -> Table:
+def _age_shifts(totals: OpenTotals, chosen: OpenTally) -> Table:
     asfr = np.array([_fertility(tally) for tally in totals.tallies.values()])
     return table(
         {"age_shift": names(totals.tallies), "age_start": AGES},
         asfr=asfr,
-        ratio=ratio(asfr, over_the_run(totals.asfr, own)),
+        ratio=ratio(asfr, over_the_run(totals.asfr, chosen)),
     )
 
 
-def _fertility(tally: Tally) -> Floats:
+def _fertility(tally: OpenTally) -> Floats:
     return ratio(tally.events[..., Event.LIVE_BIRTH].sum(axis=0), tally.person_years.sum(axis=(0, 2)))
 
 
-def total_fertility(live_births: Floats, woman_years: Floats) -> Floats:
-    """Births per woman over ages 10–54. It is undefined when one of those age groups has no women."""
-    return GROUP_YEARS * ratio(live_births, woman_years)[..., FERTILE].sum(axis=-1)
+def person_years_by_state(result: Result) -> dict[str, float]:
+    """Over the whole run."""
+    return _sums(result, "person_time", "state", "person_years")
+
+
+def transition_counts(result: Result) -> dict[str, float]:
+    """Over the whole run, by the names in the table `transitions`."""
+    return _sums(result, "transitions", "transition", "count")
+
+
+def deaths_outside_pregnancy(result: Result) -> float:
+    return result.summary["deaths"] - result.summary["deaths_in_pregnancy"]
+
+
+def women_per_simulant(result: Result) -> float:
+    """The real women that a simulant stands for, in any model of an open cohort; 1 where their number is not known."""
+    if not result.has_totals:
+        return 1.0
+    is_women = (result.inputs["measure"] == Values.female_population.name).to_numpy()
+    women = result.inputs["value"].to_numpy()[is_women][:AGE_GROUPS]  # a region's members follow
+    return float(women @ ENTERING_SHARE * Values.female_population.factor / result.settings["size"])
+
+
+def _sums(result: Result, table: str, key: str, column: str) -> dict[str, float]:
+    return result.tables[table].groupby(key, sort=False)[column].sum().to_dict()

@@ -1,0 +1,117 @@
+"""The multipliers in each row of rates: as they are set, phased in to a target year, or worked out from a target.
+
+With a target year, a run has two paths: the *trend*, whose multipliers are all 1, and the way to the target.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pregcore.errors import InputError
+from pregcore.inputs.values import Values
+from pregcore.inputs.yearly import by_year
+from pregcore.messages import Advice, Named
+from pregcore.models.calendar import row_count, start_year, years_to_target
+from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS, REPLACES, targets_of
+from pregcore.setting_kinds import ByAge
+from pregcore.settings import Settings
+from pregcore.units import GROUP_YEARS, Floats
+
+ADOLESCENTS = 1  # ages 15–19, among the fertile age groups
+
+
+class Multipliers(NamedTuple):
+    asfr: Floats  # by row and fertile age group
+    sbr: Floats  # by row
+    loss: Floats  # by row
+
+
+def multipliers(settings: Settings, values: Values, on_trend: bool = False) -> Multipliers:
+    """For a model that has the PREGNANCY settings."""
+    _require_consistent_targets(settings)
+    return Multipliers(
+        asfr=asfr_multipliers(settings, values, on_trend),
+        sbr=_by_row(settings, _full_sbr_multiplier(settings, values), on_trend),
+        loss=_by_row(settings, settings.loss_multiplier, on_trend),
+    )
+
+
+def asfr_multipliers(settings: Settings, values: Values, on_trend: bool = False) -> Floats:
+    """By row and fertile age group, for any model."""
+    return _by_row(settings, _full_asfr_multiplier(settings, values), on_trend)
+
+
+def adolescent_goal(settings: Settings, values: Values) -> float | None:
+    """The goal at 15–19 in births per girl a year, from either setting; None without one."""
+    targets = targets_of(settings)
+    if "adolescent_fall" in targets:
+        return (1 - targets["adolescent_fall"]) * values.asfr.item(ADOLESCENTS)
+    return targets["adolescent_target"] / 1000 if "adolescent_target" in targets else None
+
+
+def _by_row(settings: Settings, full: Floats | float, on_trend: bool) -> Floats:
+    """A multiplier on a new first axis. With a target year, it goes evenly from 1 in row 1 to `full` in that year."""
+    rows, target_row = row_count(settings), years_to_target(settings)
+    if not target_row:
+        return np.array([full] * rows)
+    share = np.interp(np.arange(rows), [min(1, target_row - 1), target_row], [0, not on_trend])
+    return 1 + np.multiply.outer(share, full - 1)
+
+
+def _full_sbr_multiplier(settings: Settings, values: Values) -> float:
+    if (per_1000 := targets_of(settings).get("stillbirth_target")) is None:
+        return settings.sbr_multiplier
+    trend = by_year(values, Values.sbr.name, years_to_target(settings) + 1).item(-1)
+    return _down_to(per_1000 / (1000 - per_1000), trend)
+
+
+def _full_asfr_multiplier(settings: Settings, values: Values) -> Floats:
+    """By fertile age group. A target for 15–19 is met first, and one for total fertility by the other ages."""
+    factors = settings.asfr_multiplier * np.array(settings.asfr_by_age)
+    if not (targets := targets_of(settings)):
+        return factors
+    trend = by_year(values, Values.asfr.name, years_to_target(settings) + 1)[-1]
+    can_move = np.ones(len(factors), dtype=bool)
+    if (goal := adolescent_goal(settings, values)) is not None:
+        factors[ADOLESCENTS], can_move[ADOLESCENTS] = _down_to(goal, trend[ADOLESCENTS]), False
+    if "fertility_target" in targets:
+        births, today = GROUP_YEARS * trend * factors, GROUP_YEARS * values.asfr.sum()
+        factors[can_move] *= _to_total_fertility(settings, today, births[can_move].sum(), births[~can_move].sum())
+    return factors
+
+
+def _down_to(goal: float, trend: float) -> float:
+    """The multiplier that brings the trend down to a goal; 1 if it is already there."""
+    return goal / trend if trend > goal else 1.0
+
+
+def _to_total_fertility(settings: Settings, today: float, movable: float, fixed: float) -> float:
+    """The multiplier m for which fixed + m × movable = fertility_target, all in births per woman.
+
+    It is 1 if the trend, on its way from today's total fertility, passes the target.
+    """
+    goal, trend = settings.fertility_target, movable + fixed
+    if trend <= goal <= today or today <= goal <= trend:
+        return 1.0
+    if not fixed <= goal <= fixed + ByAge.largest * movable:
+        least, most = math.ceil(100 * fixed) / 100, math.floor(100 * (fixed + ByAge.largest * movable)) / 100
+        why = "ages 15–19 alone give more" if goal < fixed else f"that is over {ByAge.largest:g} times the trend"
+        raise InputError(
+            Named("fertility_target"),
+            f" must be from {least:g} to {most:g} here: {goal:g} cannot be reached in {settings.reach_by}, as {why}.",
+        )
+    return (goal - fixed) / movable if movable else 1.0
+
+
+def _require_consistent_targets(settings: Settings) -> None:
+    targets = targets_of(settings)
+    for name in targets:
+        if not years_to_target(settings):
+            advice = Advice("reach_by", start_year(settings))
+            raise InputError(Named(name), " needs a year to be reached in. ", advice, " or later.")
+        for other in REPLACES[name]:
+            if getattr(settings, other) != settings.declaration(other).default:
+                raise InputError(Named(name), " and ", Named(other), " both set the same rate. Give only one of them.")
+    if targets.keys() & FOR_ADOLESCENTS and settings.asfr_by_age[ADOLESCENTS] != 1:
+        raise InputError("A target for ages 15–19 sets their multiplier. Leave it at 1 in ", Named("asfr_by_age"), ".")
