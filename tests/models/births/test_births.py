@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from pregcore import Births, InputError, read_inputs
+from pregcore import Births, InputError, load, read_inputs
 from pregcore.models.births.sampler import births_per_step, model_scale
-from support import assert_count, assert_mean
+from pregcore.models.births.tables import people_per_simulant
+from support import ROOT, assert_count, assert_mean
 
 LIVE_BIRTHS = 3_498_054.19  # Ethiopia: the sum of women × ASFR
 
@@ -27,6 +28,12 @@ def test_scale_is_simulants_over_the_matching_population(limits, thousands, shar
     summary = Births(size=1000, **limits).run().summary
     assert summary["model_scale"] == pytest.approx(1 / thousands)
     assert summary["births"] == pytest.approx(3 * LIVE_BIRTHS / thousands * share_of_births)
+
+
+@pytest.mark.parametrize("stored", ["release-0.1/births", "release-0.2/result"])
+def test_a_simulant_stands_for_its_share_of_the_population(stored):
+    result = load(ROOT / "tests/stored" / stored)
+    assert people_per_simulant(result) == pytest.approx(result.summary["population"] / result.settings["size"])
 
 
 @pytest.mark.parametrize("step_days", [1, 7, 30])

@@ -4,9 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pregcore import ClosedCohort, InputError, locations
-from pregcore.engine.blocks import no_progress
-from support import SIGMAS, assert_count, assert_mean
+from pregcore import ClosedCohort, InputError, load, locations
+from pregcore.engine.progress import no_progress
+from pregcore.inputs.values import Values
+from pregcore.models.closed.tables import extra_national_stillbirths
+from support import ROOT, SIGMAS, assert_count, assert_mean
 
 # Live, still and other shares; mean duration; d; mean age at the end. Worked out apart from this code.
 CHECK_VALUES = {
@@ -32,11 +34,11 @@ def test_formulas_and_sampler_give_the_check_values(location):
 
 
 @pytest.mark.parametrize("age_shift", ["none", "mean", "exact"])
-@pytest.mark.parametrize("table", ["outcomes_by_age", "gestation", "states_by_week", "age_at_end"])
-def test_every_count_agrees_with_its_expected_value(table, age_shift):
-    rows = ClosedCohort(location="Nigeria", size=3_000_000, age_shift=age_shift, step_days=10).run().tables[table]
-    for count, expected in zip(rows["count"], rows["expected_count"]):
-        assert_count(count, max(expected, 0))
+def test_every_count_agrees_with_its_expected_value(age_shift):
+    tables = ClosedCohort(location="Nigeria", size=3_000_000, age_shift=age_shift, step_days=10).run().tables
+    for name in ("outcomes_by_age", "gestation", "states_by_week", "age_at_end"):
+        for count, expected in zip(tables[name]["count"], tables[name]["expected_count"]):
+            assert_count(count, max(expected, 0))
 
 
 def test_tables_are_sums_over_the_line_list():
@@ -68,7 +70,7 @@ def test_durations_and_sexes_follow_the_term():
 def test_each_sex_takes_its_own_gestation():
     model = ClosedCohort(size=5_000)
     values = model.resolve_inputs().values()
-    values["lbwsg"] = np.r_[np.eye(58)[2], np.eye(58)[57]]  # girls at 24–26 weeks, boys at 40–42
+    values[Values.lbwsg.name] = np.r_[np.eye(58)[2], np.eye(58)[57]]  # girls at 24–26 weeks, boys at 40–42
     weeks = model.simulate(values, no_progress).line_list(5_000).groupby("infant_sex")["duration_weeks"]
     assert weeks.max()["female"] < 26 and weeks.min()["male"] >= 40
 
@@ -92,6 +94,19 @@ def test_national_totals_are_women_times_rates():
     assert summary["national_other_outcomes"] == ClosedCohort(size=1).run().summary["national_other_outcomes"]
 
 
+@pytest.mark.parametrize("multiplier", [0.5, 1, 3])
+def test_extra_stillbirths_are_the_difference_from_the_locations_own_rate(multiplier):
+    own, changed = (ClosedCohort(sbr_multiplier=each, method="formulas").run() for each in (1, multiplier))
+    difference = changed.summary["national_stillbirths"] - own.summary["national_stillbirths"]
+    assert extra_national_stillbirths(changed) == pytest.approx(difference)
+
+
+def test_extra_stillbirths_of_a_stored_result_and_of_a_multiplier_of_zero():
+    stored = load(ROOT / "tests/stored/release-0.1/closed")  # whose multiplier is 1.5
+    assert extra_national_stillbirths(stored) == pytest.approx(stored.summary["national_stillbirths"] / 3)
+    assert extra_national_stillbirths(ClosedCohort(sbr_multiplier=0, method="formulas").run()) == 0
+
+
 def test_a_larger_cohort_extends_a_smaller_one():
     small, large = (ClosedCohort(size=size).run().simulants() for size in (1000, 70_000))
     pd.testing.assert_frame_equal(small, large.head(1000))
@@ -103,7 +118,7 @@ def test_more_stillbirths_change_few_other_women():
 
 
 def test_seeds_vary_by_binomial_error():
-    counts = np.array([ClosedCohort(size=2000, seed=seed).run().summary["live_births"] for seed in range(400)])
+    counts = np.array([each.summary["live_births"] for each in ClosedCohort(size=2000).run_seeds(range(400))])
     assert counts.std() == pytest.approx(np.sqrt(2000 * 0.626 * 0.374), rel=SIGMAS / np.sqrt(2 * 400))
 
 

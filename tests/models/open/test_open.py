@@ -9,6 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pregcore import InputError, OpenCohort, locations
+from pregcore.engine.progress import no_progress
+from pregcore.models.open import sampler
+from pregcore.models.open.tally import chosen_shift
 from support import SIGMAS, assert_count, assert_mean
 
 # Ethiopia, ages 15–49: live births ÷ input in the steady state without deaths. Worked out apart from this code.
@@ -22,6 +25,13 @@ STARTS = ["steady", "table", "empty"]
 
 
 @pytest.mark.parametrize("age_shift", RENEWAL_RATIOS)
+def test_the_renewal_equation_gives_each_age_shifts_known_bias(age_shift):
+    shifts = OpenCohort(age_shift=age_shift, method="formulas").run().tables["age_shifts"].query("15 <= age_start < 50")
+    np.testing.assert_allclose(shifts["steady_state_ratio"], RENEWAL_RATIOS[age_shift], atol=0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("age_shift", RENEWAL_RATIOS)
 def test_each_age_shift_has_its_known_bias(age_shift):
     # Girls age in over a long run, so that women are spread evenly within each age group.
     result = OpenCohort(age_shift=age_shift, size=300_000, years=50, age_in=True).run()
@@ -31,6 +41,7 @@ def test_each_age_shift_has_its_known_bias(age_shift):
     assert (abs(shifts["ratio"] - RENEWAL_RATIOS[age_shift]) < 0.01 + SIGMAS * shifts["ratio"] / np.sqrt(births)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("location", ["Ethiopia", "India"])
 def test_the_exact_shift_returns_the_input_at_five_million_women(location):
     for row in OpenCohort(location=location, size=5_000_000).run().tables["rates_by_age"].itertuples():
@@ -55,6 +66,7 @@ def test_counts_agree_with_the_renewal_equation(start, settings):
         assert (abs(count - expected) <= (SIGMAS + 0.5) * np.sqrt(expected) + 5).all(), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("age_shift", RENEWAL_RATIOS)
 def test_a_steady_start_has_the_renewal_equations_women_in_each_state(age_shift):
     table = OpenCohort(age_shift=age_shift, size=5_000_000, years=0.01).run().tables["states_over_time"]
@@ -72,8 +84,12 @@ def test_the_step_changes_only_the_split_after_a_pregnancy():
 
 
 def test_one_woman_over_2000_seeds_has_the_expected_births():
-    births = np.array([OpenCohort(size=1, seed=seed).run().summary["live_births"] for seed in range(2000)])
-    assert_mean(births, OpenCohort(size=1).run().expected["live_births"])
+    model = OpenCohort(size=1)
+    cohort = sampler._cohort(model, model.resolve_inputs().values(), chosen_shift(model))  # the same for every seed
+    births = [sampler._tally_cohort(cohort._replace(seed=seed), 1, no_progress).births.sum() for seed in range(2000)]
+    results = model.run_seeds(range(20))
+    assert [each.summary["live_births"] for each in results] == births[:20] != [0] * 20
+    assert_mean(np.array(births), results[0].expected["live_births"])
 
 
 def test_nothing_happens_after_a_woman_dies_or_leaves():

@@ -56,7 +56,7 @@ def test_without_a_target_year_a_multiplier_holds_from_the_start_and_with_fixed_
 
 def test_a_run_lasts_to_its_target_unless_it_is_told_otherwise():
     assert (MODEL.years, MODEL.replace(reach_by=2022).years, MODEL.replace(reach_by=None).years) == (9, 3, 3)
-    assert "The run stops before the end of 2030. To reach it, set years to 9." in MODEL.replace(years=4).run().notes
+    assert "The run stops before the end of 2030. To reach it, set years=9." in MODEL.replace(years=4).run().notes
 
 
 def test_twelve_stillbirths_per_1000_by_2030():
@@ -112,6 +112,7 @@ def test_the_trend_never_reaches_a_path_that_a_multiplier_has_moved_off_it(multi
     assert result.summary["trend_gets_there"] == 0
 
 
+@pytest.mark.slow
 def test_both_paths_follow_the_same_women():
     """So the difference is no noisier than a count of its own size, and is none where the rates are alike."""
     model = MODEL.replace(method="simulation", stillbirth_target=12, adolescent_fall=0.5)
@@ -158,7 +159,7 @@ def test_a_target_before_the_start_is_refused_with_the_years_that_would_do(model
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"stillbirth_target": 12, "reach_by": None}, "needs a year to be reached in. Set reach_by to 2022 or later"),
+        ({"stillbirth_target": 12, "reach_by": None}, "needs a year to be reached in. Set reach_by=2022 or later"),
         ({"stillbirth_target": 12, "sbr_multiplier": 0.5}, "Give only one of them"),
         ({"adolescent_fall": 0.5, "adolescent_target": 10}, "Give only one of them"),
         ({"adolescent_fall": 0.5, "asfr_by_age": {15: 0.5}}, "Leave it at 1 in asfr_by_age"),
@@ -197,6 +198,7 @@ def test_a_regions_target_is_said_to_be_for_the_whole(place, is_region):
     assert any("region's overall rate" in note for note in notes) == is_region
 
 
+@pytest.mark.slow
 def test_a_study_can_vary_a_target(tmp_path):
     (tmp_path / "study.toml").write_text(
         'model = "open"\nlocations = ["Kenya"]\nseeds = 2\ndraws = 2\n'

@@ -6,6 +6,7 @@ import pytest
 from pregcore import Births, Children, InputError, IronScenarios, OpenCohort, across_countries, across_years, check
 from pregcore.inputs.catalogue import built_in
 from pregcore.inputs.world.demography import FIRST_YEAR, demography, row_of
+from pregcore.models.open.sampler import cohort
 from support.calendars import FERTILITY, assert_poisson, by_year_and_age, fertility_file, rows
 
 BY_YEAR = {"location": "Kenya", "rates": "by_year"}
@@ -95,7 +96,10 @@ def test_the_past_is_each_years_own_figures():
     assert (past["total_fertility"], past["adolescent_fertility"]) == pytest.approx((5 * asfr.sum(), 1000 * asfr[1]))
 
 
-@pytest.mark.parametrize("place", ["Indonesia", "Tanzania", "Kenya", "Brazil", "China", "Madagascar", "Vietnam"])
+LITTLE_MIGRATION = ["Indonesia", "Tanzania", "Brazil", "China", "Madagascar", "Vietnam"]
+
+
+@pytest.mark.parametrize("place", ["Kenya", *(pytest.param(each, marks=pytest.mark.slow) for each in LITTLE_MIGRATION)])
 def test_with_little_migration_births_stay_within_5_percent_of_the_uns(place):
     result, years = (
         OpenCohort(location=place, rates="by_year", years=20, size=400_000).run(),
@@ -129,10 +133,15 @@ def test_a_regions_projection_is_the_sum_of_its_members():
         np.testing.assert_allclose(region[column], members[0][column] + members[1][column], rtol=0.002)
 
 
-def test_a_draw_moves_every_year_and_a_sweep_takes_each_places_own():
+def test_a_draw_moves_every_year():
     model = OpenCohort(**BY_YEAR, method="formulas")
     point, drawn = (by_year_and_age(model.replace(draw=draw).run(), "asfr")[:, 3] for draw in (None, 5))
     assert drawn / point == pytest.approx(np.full(3, drawn[0] / point[0])) and drawn[0] != point[0]
+
+
+@pytest.mark.slow  # it works out every country
+def test_a_sweep_takes_each_years_and_each_places_own_rates():
+    model = OpenCohort(**BY_YEAR, method="formulas")
     assert across_years(model, [2030])["final_total_fertility"].item() == pytest.approx(
         5 * figures("asfr", [2033]).sum()
     )
@@ -192,6 +201,7 @@ def test_iv_irons_draws_by_year_are_the_same_together_as_alone():
 STEEP = {"reach_by": 2024, "asfr_multiplier": 0.3, "sbr_multiplier": 4, "loss_multiplier": 1.8, "rates": "by_year"}
 
 
+@pytest.mark.slow  # each check makes 40 more runs
 @pytest.mark.parametrize(
     "model",
     [
@@ -214,8 +224,6 @@ def test_the_formulas_stand_beside_every_number(model):
 
 
 def test_a_sampler_that_ignores_the_calendar_fails_its_checks(monkeypatch):
-    from pregcore.models.open.sampler import cohort
-
     usual = cohort.yearly_rates
     monkeypatch.setattr(cohort, "yearly_rates", lambda *given: [usual(*given)[0]] * len(usual(*given)))
     verdicts = check(OpenCohort(**BY_YEAR, years=10)).set_index("criterion")["verdict"]
