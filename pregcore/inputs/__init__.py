@@ -8,3 +8,5 @@ catalogue: the built-in figures with the user's datasets laid over them (layerin
 inputs: the figures that one run reads, taken from a catalogue (location.py).
 draw: one plausible set of all the values, picked from their intervals (draws.py).
 """
+
+from pregcore.inputs.measures import lbwsg  # isort: skip  # noqa: F401  FORWARD

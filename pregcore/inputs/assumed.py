@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs.coherence import PARTS
-from pregcore.inputs.draws import drawn, quantity_of, score
-from pregcore.inputs.evidence import ASSUMED_INTERVAL, USERS_OWN
-from pregcore.inputs.figure import Figure, Status, span
+from pregcore.inputs.figures.coherence import PARTS
+from pregcore.inputs.figures.conversions import IS_LOW_WEIGHT, IS_PRETERM
+from pregcore.inputs.figures.draws import drawn, quantity_of, score
+from pregcore.inputs.figures.evidence import ASSUMED_INTERVAL, USERS_OWN
+from pregcore.inputs.figures.figure import Figure, Status, span
 from pregcore.inputs.measures.child import CHILD_MORTALITY
-from pregcore.inputs.national import IS_LOW_WEIGHT, IS_PRETERM
 from pregcore.units import Z_95, Floats
 
 

@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pregcore.errors import listed
-from pregcore.inputs.coherence import deaths_after_day_28
-from pregcore.inputs.figure import Figure, Status, joined_sources, weakest
-from pregcore.inputs.measures import MEASURES, Weight
+from pregcore.inputs.built_in.zones import Zone, zone_of
+from pregcore.inputs.figures.coherence import deaths_after_day_28
+from pregcore.inputs.figures.figure import Figure, Status, joined_sources, weakest
+from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.child import CHILD_MORTALITY, INFECTIONS
-from pregcore.inputs.world.zones import Zone, zone_of
+from pregcore.inputs.measures.measure import Weight
 from pregcore.units import Floats, ratio
 
 Lookup = Callable[[str, str], Figure]  # (location, measure) to figure

@@ -9,23 +9,24 @@ from itertools import combinations
 import numpy as np
 
 from pregcore.errors import InputError, nearest, quoted
-from pregcore.inputs.coherence import held_figures
-from pregcore.inputs.countries import DATA, countries_in
-from pregcore.inputs.dataset import Dataset, Key
-from pregcore.inputs.figure import Figure, Missing
-from pregcore.inputs.file import BUILT_IN_YEAR, InputFile
+from pregcore.inputs.built_in.demography import DATA, FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
+from pregcore.inputs.built_in.disputes import Dispute, disputes
+from pregcore.inputs.figures.coherence import held_figures
+from pregcore.inputs.figures.figure import Figure, Missing
 from pregcore.inputs.file_notes import FileNotes
-from pregcore.inputs.finder import Finder
+from pregcore.inputs.files.dataset import Dataset, Key
+from pregcore.inputs.files.input_file import BUILT_IN_YEAR, InputFile
+from pregcore.inputs.files.reading import read_file
 from pregcore.inputs.history import Filled
-from pregcore.inputs.holdings import Holdings
-from pregcore.inputs.location import Inputs
-from pregcore.inputs.measures import MEASURES, Weight
+from pregcore.inputs.layers import Holdings
+from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
-from pregcore.inputs.outside import Dispute, disputes
-from pregcore.inputs.places import EVERYWHERE, spellings
-from pregcore.inputs.readers import read_file
-from pregcore.inputs.regions import LMICS, Region, summed_regions
-from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
+from pregcore.inputs.measures.measure import Weight
+from pregcore.inputs.order_of_trust import Finder
+from pregcore.inputs.places.countries import countries_in
+from pregcore.inputs.places.names import EVERYWHERE, spellings
+from pregcore.inputs.places.regions import LMICS, Region, summed_regions
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.yearly import FOLLOWED, REMEMBERED
 from pregcore.inputs.years import with_later_years, with_past
 from pregcore.units import Z_95

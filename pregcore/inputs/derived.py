@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.inputs.borrowing import Lookup
-from pregcore.inputs.figure import Figure, Missing, Status, joined_sources, weakest
+from pregcore.inputs.figures.conversions import BIRTH_SHARES, FROM_NATIONAL, Get, birth_table
+from pregcore.inputs.figures.figure import Figure, Missing, Status, joined_sources, weakest
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import COUNT, COUNTABLE
-from pregcore.inputs.national import BIRTH_SHARES, FROM_NATIONAL, Get, birth_table
 from pregcore.units import FERTILE, GROUP_YEARS, Floats, ratio
 
 

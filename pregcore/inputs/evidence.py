@@ -1,44 +1,9 @@
-"""Settings that are also inputs: they have a source, a status and perhaps an interval."""
+"""FORWARD"""
 
-from dataclasses import replace
-from functools import lru_cache
-from typing import NamedTuple
-
-import numpy as np
-import param
-
-from pregcore.inputs.figure import Figure, Status, span
-from pregcore.inputs.measures import Distribution
-from pregcore.inputs.measures.measure import universal
-
-PREFIX = "setting."  # starts a setting's name in a table of inputs
-USERS_OWN = "Set by the user"
-ASSUMED_INTERVAL = "interval assumed"  # in the source of a figure whose interval is ours
-
-
-class Evidence(NamedTuple):
-    """The source, status and uncertainty of a setting's default."""
-
-    name: str  # of the setting
-    unit: str
-    status: Status
-    source: str
-    interval: tuple[float, float] | None = None  # for a default of zero, as multiples of what is set
-    distribution: Distribution = Distribution.NORMAL
-    value: float | None = None  # where the setting has no default of its own
-
-    @lru_cache(maxsize=256)  # noqa: B019  (evidence lasts as long as its model class)
-    def figure(self, setting: param.Number, value: float) -> Figure:
-        """The setting as a figure. A changed value is the user's assumption, and its interval moves in proportion."""
-        label = setting.label.split(",")[0]
-        measure = replace(
-            universal(label, self.unit, setting.bounds, [label], self.distribution), name=PREFIX + self.name
-        )
-        usual = setting.default if self.value is None else self.value
-        status, source = (self.status, self.source) if value == usual else (Status.ASSUMED, USERS_OWN)
-        interval = self.interval and span(*(np.array([bound * value / (usual or 1)]) for bound in self.interval))
-        return Figure(measure, np.array([value]), (status,), (source,), interval)
-
-
-def has_assumed_interval(source: str) -> bool:
-    return source == USERS_OWN or ASSUMED_INTERVAL in source
+from pregcore.inputs.figures.evidence import (
+    ASSUMED_INTERVAL,  # noqa: F401
+    PREFIX,  # noqa: F401
+    USERS_OWN,  # noqa: F401
+    Evidence,  # noqa: F401
+    has_assumed_interval,  # noqa: F401
+)

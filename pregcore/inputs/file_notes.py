@@ -4,16 +4,17 @@ import re
 from collections.abc import Collection, Iterator
 
 from pregcore.errors import listed, nearest, some
-from pregcore.inputs.dataset import Key
-from pregcore.inputs.figure import Figure
-from pregcore.inputs.finder import Finder
+from pregcore.inputs.built_in.trends import has_trend
+from pregcore.inputs.figures.figure import Figure
+from pregcore.inputs.files.dataset import Key
 from pregcore.inputs.history import Filled
-from pregcore.inputs.holdings import Holding
-from pregcore.inputs.location import lower_first
-from pregcore.inputs.measures import MEASURES, Weight
+from pregcore.inputs.layers import Holding
+from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.measures.measure import Weight
 from pregcore.inputs.measures.pregnancy import WOMEN
-from pregcore.inputs.places import EVERYWHERE, known_name
-from pregcore.inputs.world.trends import has_trend
+from pregcore.inputs.order_of_trust import Finder
+from pregcore.inputs.places.names import EVERYWHERE, known_name
+from pregcore.inputs.run_inputs import lower_first
 
 _MOST_TIMES = 30  # times the built-in population, which no change since 1950 comes near
 

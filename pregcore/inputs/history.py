@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.errors import InputError
-from pregcore.inputs.draws import drawn
-from pregcore.inputs.figure import Figure, Status, weakest
-from pregcore.inputs.periods import Period
-from pregcore.inputs.world.trends import moved
+from pregcore.inputs.built_in.trends import moved
+from pregcore.inputs.figures.draws import drawn
+from pregcore.inputs.figures.figure import Figure, Status, weakest
+from pregcore.inputs.figures.periods import Period
 from pregcore.units import Floats
 
 Entry = Figure | str  # or why the figure cannot be used

@@ -9,16 +9,16 @@ import numpy as np
 
 from pregcore.errors import InputError
 from pregcore.inputs.catalogue import Catalogue
-from pregcore.inputs.dataset import Key
-from pregcore.inputs.draws import drawn
-from pregcore.inputs.figure import Figure, Missing, Status, weakest
-from pregcore.inputs.location import lower_first
+from pregcore.inputs.figures.conversions import birth_shares, pregnant_anemia, pregnant_sd, years_lived_under_5
+from pregcore.inputs.figures.draws import drawn
+from pregcore.inputs.figures.figure import Figure, Missing, Status, weakest
+from pregcore.inputs.files.dataset import Key
+from pregcore.inputs.files.template import figures_of
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS
 from pregcore.inputs.measures.child import CAUSES_OF_DEATH
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS, COUNT, COUNTABLE
 from pregcore.inputs.measures.pregnancy import WOMEN
-from pregcore.inputs.national import birth_shares, pregnant_anemia, pregnant_sd, years_lived_under_5
-from pregcore.inputs.template import figures_of
+from pregcore.inputs.run_inputs import lower_first
 from pregcore.units import FERTILE, GROUP_YEARS, Floats, ratio
 
 Get = Callable[[str], Floats]  # a location's values, by measure

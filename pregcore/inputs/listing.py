@@ -2,7 +2,7 @@
 
 from pregcore.errors import InputError, listed, quoted
 from pregcore.inputs.catalogue import built_in
-from pregcore.inputs.countries import countries
+from pregcore.inputs.places.countries import countries
 
 
 def locations(kind: str = "all") -> list[str]:

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from pregcore.inputs.catalogue import built_in
-from pregcore.inputs.dataset import Dataset
-from pregcore.inputs.figure import Figure, Missing, Status
-from pregcore.inputs.file import BUILT_IN_YEAR
-from pregcore.inputs.readers.formats import tidy
+from pregcore.inputs.figures.figure import Figure, Missing, Status
+from pregcore.inputs.files.dataset import Dataset
+from pregcore.inputs.files.formats import tidy
+from pregcore.inputs.files.input_file import BUILT_IN_YEAR
 
 # The year that a template was written for shows in its sources, as world/estimates.py and trends.py word them.
 _YEAR = re.compile(r"(?:estimate for|projection for|Formula for|moved from \d{4} to) (199\d|20[0-4]\d|2050)")

@@ -8,13 +8,13 @@ from itertools import groupby
 import numpy as np
 
 from pregcore.errors import InputError, attempted, some
-from pregcore.inputs.countries import countries_in
+from pregcore.inputs.built_in.demography import FIRST_YEAR, LAST_YEAR, demography, row_of
+from pregcore.inputs.figures.periods import Period
 from pregcore.inputs.history import Filled
-from pregcore.inputs.location import Inputs
 from pregcore.inputs.measures import MEASURES
-from pregcore.inputs.periods import Period
+from pregcore.inputs.places.countries import countries_in
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
-from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR, demography, row_of
 from pregcore.inputs.yearly import IN_THE_PAST, REMEMBERED, UN_BIRTHS
 from pregcore.units import Floats
 

@@ -9,12 +9,12 @@ import pytest
 from pyarrow.parquet import read_schema
 
 from pregcore import locations
+from pregcore.inputs.built_in.demography import DATA, has_death_rates
+from pregcore.inputs.built_in.estimates import from_formula, from_un
+from pregcore.inputs.built_in.regressions import FORMULAS
 from pregcore.inputs.catalogue import built_in
-from pregcore.inputs.countries import DATA, countries, groups
-from pregcore.inputs.places import known_name
-from pregcore.inputs.world.demography import has_death_rates
-from pregcore.inputs.world.estimates import from_formula, from_un
-from pregcore.inputs.world.formulas import FORMULAS
+from pregcore.inputs.places.countries import countries, groups
+from pregcore.inputs.places.names import known_name
 from support import reference_folder
 from support.world import figures, live_births_by_age, value
 

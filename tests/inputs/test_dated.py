@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import dashboard
 from pregcore import ClosedCohort, InputError, InputFile, OpenCohort, across_years, read_inputs
+from pregcore.inputs.built_in.estimates import from_formula, from_un
+from pregcore.inputs.files import collector
 from pregcore.inputs.measures.pregnancy import WOMEN
-from pregcore.inputs.readers import collector
-from pregcore.inputs.world.estimates import from_formula, from_un
 from support import SIMULATIONS
 from support.calendars import FERTILITY, HEADER, rows
 from support.files import saved

@@ -10,8 +10,10 @@ import numpy as np
 import pytest
 
 from pregcore import ClosedCohort, InputError, read_inputs
-from pregcore.inputs.publishers import client, download_inputs, fetch, installation, is_allowed
-from pregcore.inputs.publishers.services import SERVICES
+from pregcore.inputs.files.downloads import client, download_inputs, installation
+from pregcore.inputs.files.downloads.fetching import fetch
+from pregcore.inputs.files.downloads.installation import is_allowed
+from pregcore.inputs.files.downloads.services import SERVICES
 from support.publishers import (
     INDICATORS,
     SURVEYED,

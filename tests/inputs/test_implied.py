@@ -5,10 +5,10 @@ import pytest
 
 from dashboard.cli import main
 from pregcore import Children, ClosedCohort
+from pregcore.inputs.built_in.estimates import from_formula
 from pregcore.inputs.catalogue import built_in
 from pregcore.inputs.implied import any_figure
 from pregcore.inputs.measures.ingredients import NATIONAL
-from pregcore.inputs.world.estimates import from_formula
 from support.world import file_of
 
 

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 
 from pregcore import InputError, read_inputs
-from pregcore.inputs.readers import collector, opening
+from pregcore.inputs.files import collector, opening
 from support import ROOT
 from support.files import RATES, figure, saved, tidy, workbook, zipped
 

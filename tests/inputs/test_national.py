@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from pregcore import Children, IronScenarios
-from pregcore.inputs import lbwsg
-from pregcore.inputs.world.estimates import from_formula
+from pregcore.inputs.built_in.estimates import from_formula
+from pregcore.inputs.measures import lbwsg
 from support import assert_mean, reference_folder
 from support.world import figures, file_of, live_births_by_age
 

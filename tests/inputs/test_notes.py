@@ -8,7 +8,7 @@ import pytest
 import dashboard
 from dashboard.cli.answers import answer
 from pregcore import Births, ClosedCohort, InputError, check, read_inputs
-from pregcore.inputs.template import edit, no_edits
+from pregcore.inputs.files.template import edit, no_edits
 from support import SIMULATIONS
 from support.files import AGES, UNCOUNTED, saved, un_population, write
 

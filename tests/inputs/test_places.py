@@ -5,7 +5,7 @@ import pytest
 
 from pregcore import Checks, Children, ClosedCohort, InputError, IronScenarios, across_countries, locations, read_inputs
 from pregcore.inputs.catalogue import built_in
-from pregcore.inputs.countries import groups
+from pregcore.inputs.places.countries import groups
 from support.files import saved
 from support.world import figures, file_of
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pregcore import Children, ClosedCohort, InputError, read_inputs
-from pregcore.inputs.periods import Period, parse_period
+from pregcore.inputs.figures.periods import Period, parse_period
 from support.files import (
     AGES,
     IVORY,

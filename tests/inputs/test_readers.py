@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pregcore import ClosedCohort, InputError, IronScenarios, read_inputs
-from pregcore.inputs.readers.ages import parse_ages
+from pregcore.inputs.files.ages import parse_ages
 from pregcore.numerals import parse_number
 from support.files import IVORY, RATES, bulk, changed, figure, gbd, saved, tidy, zipped
 

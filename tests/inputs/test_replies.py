@@ -7,8 +7,8 @@ import pytest
 
 from dashboard.cli import main
 from pregcore import ClosedCohort, InputError, read_inputs
+from pregcore.inputs.files import replies
 from pregcore.inputs.measures.ingredients import NATIONAL
-from pregcore.inputs.readers import replies
 from support import reference_folder
 from support.files import IVORY, figure, zipped
 from support.publishers import WEB_PAGE, published, who_rows, world_bank_rows

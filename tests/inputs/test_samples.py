@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from pregcore import Births, ClosedCohort, InputError, IronScenarios, OpenCohort, Region, read_inputs
-from pregcore.inputs.places import known_name
-from pregcore.inputs.world.estimates import from_un
+from pregcore.inputs.built_in.estimates import from_un
+from pregcore.inputs.places.names import known_name
 from support import reference_folder
 from support.world import value
 

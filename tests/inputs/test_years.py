@@ -17,8 +17,8 @@ from pregcore import (
     locations,
     read_inputs,
 )
-from pregcore.inputs.national import birth_shares, pregnant_anemia
-from pregcore.inputs.world.estimates import from_un
+from pregcore.inputs.built_in.estimates import from_un
+from pregcore.inputs.figures.conversions import birth_shares, pregnant_anemia
 from support import assert_mean
 from support.world import figures, file_of, value
 

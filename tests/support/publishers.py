@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, quote, unquote, urlsplit
 
-from pregcore.inputs.places import known_name
+from pregcore.inputs.places.names import known_name
 from support.files import saved
 
 YEARS = range(2000, 2024)

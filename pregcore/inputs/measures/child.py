@@ -1,6 +1,6 @@
 """Measures of birth weight, child health and postpartum depression."""
 
-from pregcore.inputs import lbwsg
+from pregcore.inputs.measures import lbwsg
 from pregcore.inputs.measures.measure import (
     Cell,
     Distribution,

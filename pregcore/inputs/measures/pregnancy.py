@@ -1,6 +1,6 @@
 """Measures of demography and pregnancy."""
 
-from pregcore.inputs import lbwsg
+from pregcore.inputs.measures import lbwsg
 from pregcore.inputs.measures.measure import (
     ALL_AGES,
     Cell,

@@ -1,8 +1,3 @@
-"""From users' files to datasets: opening → table → a format's reader → collector → assembly.
+"""FORWARD"""
 
-A new format is a module with a `Format`, listed in formats/__init__.py.
-"""
-
-from pregcore.inputs.readers.reading import UnknownHeader, read_file, read_upload
-
-__all__ = ["UnknownHeader", "read_file", "read_upload"]
+from pregcore.inputs.files.reading import UnknownHeader  # noqa: F401

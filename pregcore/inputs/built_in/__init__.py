@@ -1,0 +1,1 @@
+"""Figures for every country and year: the UN's demography, and formulas for the rest. See docs/world.md."""

@@ -1,0 +1,76 @@
+"""Parameter uncertainty. A draw's number fixes one quantile for each uncertain quantity; the seed has no part."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from pregcore.inputs.figures.figure import Figure
+from pregcore.inputs.measures.measure import Distribution, Measure, Weight
+from pregcore.units import Z_95, Floats, ratio
+
+
+def quantile(draw: int, quantity: str) -> float:
+    """A number between 0 and 1 that depends only on the draw and on the quantity's name."""
+    digest = hashlib.blake2b(f"{draw} {quantity}".encode(), digest_size=6).digest()
+    return (int.from_bytes(digest) + 0.5) / 2**48
+
+
+def score(draw: int, quantity: str) -> float:
+    """The same quantile, in standard deviations of a normal distribution."""
+    return float(ndtri(quantile(draw, quantity)))
+
+
+def lognormal(median: Floats, lower: Floats, upper: Floats, rank: Floats | float) -> Floats:
+    # A lower bound of 0 has no logarithm, so the upper half of the interval stands for both.
+    width = np.where(lower > 0, ratio(upper, lower, empty=1), ratio(upper, median, empty=1) ** 2)
+    return median * np.exp(np.log(width) / (2 * Z_95) * ndtri(rank))
+
+
+def truncated_normal(
+    mean: Floats, lower: Floats, upper: Floats, rank: Floats | float, bounds: tuple[Floats | float, Floats | float]
+) -> Floats:
+    sd = (upper - lower) / (2 * Z_95)
+    low, high = (ndtr(ratio(bound - mean, sd, empty=0)) for bound in bounds)
+    return mean + sd * ndtri(low + rank * (high - low))
+
+
+def quantity_of(measure: Measure, location: str) -> str:
+    """The name under which a figure gets its quantile. Figures that share a name move together."""
+    name = measure.moves_with or measure.name
+    return name if measure.weight is Weight.UNIVERSAL else f"{name} {location}"
+
+
+def drawn(figure: Figure, location: str, draw: int | None) -> Floats:
+    """The figure's values in a draw, with one quantile for all its cells. No draw gives the point values."""
+    if draw is not None and figure.redraw:
+        return figure.redraw(draw)
+    if draw is not None and figure.draws is not None:
+        return figure.draws[draw % len(figure.draws)]
+    if draw is None or figure.interval is None:
+        return figure.values
+    return _at_rank(figure, figure.interval, quantile(draw, quantity_of(figure.measure, location)))
+
+
+def drawn_together(figure: Figure, location: str, draws: Sequence[int]) -> Floats:
+    """The figure's values in several draws, by cell and draw."""
+    if figure.redraw or figure.draws is not None:
+        return np.array([drawn(figure, location, draw) for draw in draws]).T
+    if figure.interval is None:
+        return figure.values[:, None].repeat(len(draws), axis=1)
+    return _at_rank(figure, figure.interval, _quantiles(tuple(draws), quantity_of(figure.measure, location))).T
+
+
+@lru_cache(maxsize=16)  # for prices, which are drawn again at each move of their sliders
+def _quantiles(draws: tuple[int, ...], quantity: str) -> Floats:
+    return np.array([quantile(draw, quantity) for draw in draws])[:, None]
+
+
+def _at_rank(figure: Figure, interval: tuple[Floats, Floats], rank: Floats | float) -> Floats:
+    measure = figure.measure
+    if measure.distribution is Distribution.LOGNORMAL:
+        return lognormal(figure.values, *interval, rank)
+    bounds = measure.plausible if measure.distribution is Distribution.NORMAL else interval
+    return truncated_normal(figure.values, *interval, rank, bounds)

@@ -1,0 +1,156 @@
+"""One measure's values for one location, with where each came from."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import reduce
+from typing import Any, Self
+
+import numpy as np
+
+from pregcore.inputs.figures.periods import Period
+from pregcore.inputs.measures.measure import Measure
+from pregcore.units import Floats
+
+MOVED = "moved from"  # in the source of a figure that was carried from another year
+IF_IT_IS_RIGHT = " If it is right, add --allow-implausible (on the page: Inputs)."
+
+
+class Status(StrEnum):
+    """How far a value stands from a publication, nearest first."""
+
+    PUBLISHED = "published"
+    DERIVED = "derived"
+    MODELLED = "modelled"
+    BORROWED = "borrowed"
+    ASSUMED = "assumed"
+
+
+_RANKS = {status: rank for rank, status in enumerate(Status)}
+
+
+def weakest(*statuses: Status) -> Status:
+    """The status that stands furthest from a publication."""
+    return max(statuses, key=_RANKS.__getitem__)
+
+
+def span(*values: Floats) -> tuple[Floats, Floats]:
+    """The lowest and the highest, cell by cell."""
+    return reduce(np.minimum, values), reduce(np.maximum, values)
+
+
+def joined_sources(figures: Iterable["Figure"]) -> str:
+    return "; ".join(dict.fromkeys(figure.source for figure in figures))
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """One measure's values for one location, with the status and source of each.
+
+    There is a value for each of the measure's cells. Values are in the base unit: per person, and not per 1,000.
+    """
+
+    measure: Measure
+    values: Floats
+    statuses: tuple[Status, ...]
+    sources: tuple[str, ...]
+    interval: tuple[Floats, Floats] | None = None  # 95%
+    draws: Floats | None = None  # by draw and cell
+    year: Period | None = None  # that it describes, if a file said so
+    redraw: Callable[[int], Floats] | None = None  # gives its values in a draw, where its interval alone cannot
+    level_is_certain: bool = False  # its interval covers only the error of carrying it from another year
+    gives_way: bool = False  # it may be lowered to fit under a total that includes it; see coherence.py
+    history: Any = None  # its History, where its file has other years too
+
+    def __post_init__(self) -> None:
+        self.values.flags.writeable = False  # figures are shared between runs and visitors
+
+    @classmethod
+    def of(cls, measure: Measure, values: Floats, status: Status, source: str) -> Self:
+        """A figure with no interval, whose cells all have one status and source."""
+        return cls(measure, values, (status,) * len(values), (source,) * len(values))
+
+    @property
+    def status(self) -> Status:
+        return weakest(*set(self.statuses))
+
+    @property
+    def source(self) -> str:
+        return "; ".join(dict.fromkeys(self.sources))
+
+    @property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """The ends of its interval. Without one, both are its values."""
+        return self.interval or (self.values, self.values)
+
+    def interval_with(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """Its interval, widened by that of an independent error. The distances from the values add in squares."""
+        values = self.values
+        below, above = (np.hypot(own - values, other - values) for own, other in zip(self.bounds, (lower, upper)))
+        return (values - below).clip(0), values + above
+
+    def credited(self, status: Status, source: str, where: Any = True) -> Self:
+        """The same numbers, with another status and source for all cells or those marked in `where`."""
+        marked = np.broadcast_to(where, len(self.values))
+        statuses = tuple(status if mark else own for mark, own in zip(marked, self.statuses))
+        return replace(
+            self, statuses=statuses, sources=tuple(source if mark else own for mark, own in zip(marked, self.sources))
+        )
+
+    def mapped(self, measure: Measure, formula: Callable[[Floats], Floats], status: Status, source: str) -> "Figure":
+        """A figure of `measure`, made by a rising or falling formula from the values, interval and draws."""
+        values, cells, redraw = formula(self.values), len(measure.cells), self.redraw
+        return Figure(
+            measure,
+            values,
+            (status,) * cells,
+            (source,) * cells,
+            interval=self.interval and span(*map(formula, self.interval)),
+            draws=None if self.draws is None else np.array([formula(draw) for draw in self.draws]),
+            year=self.year,
+            redraw=redraw and (lambda draw: formula(redraw(draw))),
+        )
+
+    def adjusted(self, formula: Callable[[Floats], Floats]) -> "Figure":
+        """As `mapped`, but it stays the same measure, and each cell keeps its status and source."""
+        figure = self.mapped(self.measure, formula, self.status, "")
+        return replace(figure, statuses=self.statuses, sources=self.sources)
+
+    def amended(self, status: Status, words: str) -> Self:
+        """The same numbers, with `words` after each source, and no status stronger than `status`."""
+        statuses = {own: weakest(own, status) for own in set(self.statuses)}
+        return replace(
+            self,
+            statuses=tuple(statuses[own] for own in self.statuses),
+            sources=tuple(f"{own}, {words}" for own in self.sources),
+        )
+
+    def if_possible(self) -> Self | None:
+        """The same figure with a range that admits whatever is possible, or None if it lies outside even that."""
+        figure = replace(self, measure=self.measure.lenient)
+        return None if figure.implausibility() else figure
+
+    def implausibility(self) -> tuple[int, str] | None:
+        """The first cell that cannot be right, and why. A wrong unit is the usual cause."""
+        measure, (low, high) = self.measure, self.measure.plausible
+
+        def shown(value: float) -> str:
+            return f"{value / measure.factor:,.6g}"
+
+        for values in (self.values, *(() if self.draws is None else (self.draws.min(axis=0), self.draws.max(axis=0)))):
+            for index in np.flatnonzero(~((low <= values) & (values <= high))).tolist():
+                at = f" at {cell}" if (cell := str(measure.cells[index])) else ""
+                return index, f"{shown(values[index])}{at} is outside {shown(low)} to {shown(high)} ({measure.unit})"
+        if measure.least_peak and (peak := self.values.max()) < measure.least_peak:
+            problem = f"its highest value, {shown(peak)}, is under {shown(measure.least_peak)} ({measure.unit})"
+            return int(self.values.argmax()), problem
+        if measure.adds_to_one:
+            sexes = len({cell.sex for cell in measure.cells})
+            for part, total in enumerate(self.values.reshape(sexes, -1).sum(axis=1)):
+                if abs(total - 1) > 0.03:
+                    return part * len(self.values) // sexes, f"its shares add up to {total:.1%}, not 100%"
+        return None
+
+
+class Missing(LookupError):
+    """No file, rule or lender gives a measure. Its argument is the measure's name."""

@@ -1,0 +1,103 @@
+"""What one file gave."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from pregcore.errors import InputError, some
+from pregcore.inputs.built_in.demography import FIRST_YEAR
+from pregcore.inputs.figures.figure import Figure
+from pregcore.inputs.files.input_file import InputFile
+
+Key = tuple[str, str]  # a location and a measure
+
+_MOST_LINES = 12  # of each kind, in an account
+
+
+class NothingToUse(InputError):
+    """The file does not seem damaged, but holds no inputs. In a folder, such a file is skipped."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """The figures that were read from one file, with an account of the reading. Give it to a model as `inputs`.
+
+    `account()` lists what was understood and what was not, and `repr` shows the same. `figures` holds each `Figure` by
+    its location and measure, as in `dataset.figures["Malawi", "asfr"].values`. Of several years, that is the one
+    nearest to the year that was read. `faults` has the same keys, and says why a figure in the file cannot be used.
+    """
+
+    name: str
+    figures: dict[Key, Figure]
+    faults: dict[Key, str] = field(default_factory=dict)  # why a figure in the file cannot be used
+    ids: dict[str, str] = field(default_factory=dict)  # locations, by a publisher's id such as "GBD 4867"
+    format: str = ""  # the name of its layout, such as "GBD Results export"
+    understood: tuple[str, ...] = ()  # a line for each measure that was read, with its unit and places
+    ignored: tuple[str, ...] = ()  # the kinds of rows, with their number
+    caveats: tuple[str, ...] = ()  # about the whole file
+    remarks: dict[Key, tuple[str, ...]] = field(default_factory=dict)  # what was filled in, or is blank
+    left_out: dict[str, str] = field(default_factory=dict)  # the kinds of ignored rows, by location
+    path: str = ""  # as the user gave it; empty for an upload
+    absolute_path: str = ""  # the same, whatever the working folder is later
+    origin: InputFile | None = None  # the file or folder that the user named, with the options for reading it
+    year: int | None = None  # that it was read for, if the file has years
+    every_year: bool = False  # it was read for all years, from the first built-in one
+    has_several_years: bool = False  # so another year may need another reading
+    size: int = 0  # the number of its file's values, in all years
+    follows_year: bool = True  # if not, it keeps to the year that it was read for
+    adopted: str = ""  # the location that it was taken to describe, if it names none
+    content: bytes = b""  # of an upload, so that it can be read again
+    readings: list["Dataset"] = field(default_factory=list, init=False)  # of the same file, for other years
+    catalogues: dict[Any, Any] = field(default_factory=dict, init=False)  # those built on top of it
+
+    def serves(self, year: int, every_year: bool) -> bool:
+        """Whether it holds all that a run for this year needs of its file."""
+        if not (self.has_several_years and self.year):
+            return True
+        return year >= min(self.year, FIRST_YEAR) if self.every_year else year == self.year and not every_year
+
+    @cached_property
+    def in_one_year(self) -> "Dataset":
+        """Itself without its other years, as if its file had been told to read the year that it was read for."""
+        figures = {key: replace(figure, history=None) for key, figure in self.figures.items()}
+        origin = self.origin and InputFile.of(self.origin, year=self.year)
+        return replace(self, figures=figures, origin=origin, has_several_years=False, follows_year=True)
+
+    def usable(self) -> "Dataset":
+        """Itself, or an error that says why it gives nothing at all."""
+        if self.figures:
+            return self
+        if self.faults:
+            raise InputError(next(iter(self.faults.values())))
+        reasons = [remarks[0] for remarks in self.remarks.values()]
+        reasons.append(f"It has {some(self.ignored, 4)}." if self.ignored else "It has no rows.")
+        raise NothingToUse(f"{self.name} is a {self.format}, but holds nothing that the models need. {reasons[0]}")
+
+    def account(self) -> list[str]:
+        """What was understood, in which units, and what was ignored or cannot be used."""
+        lines = [f"Read {self.name} as a {self.format}."] if self.format else []
+        lines += [f"{line}." for line in self.understood] + list(self.caveats)
+        if self.has_several_years:
+            lines.append(f"{self.name} holds several years. A run takes its own year's figures; choose it with --year.")
+        lines += _first([remark for each in self.remarks.values() for remark in each], "remarks")
+        if self.ignored:
+            rest = len(self.ignored) - _MOST_LINES
+            more = f"; and {rest} more kinds" if rest > 0 else ""
+            lines.append(f"Ignored, with the number of rows: {'; '.join(self.ignored[:_MOST_LINES])}{more}.")
+        return lines + _first([f"Cannot be used: {fault}" for fault in dict.fromkeys(self.faults.values())], "faults")
+
+    def __str__(self) -> str:
+        return self.path or self.name
+
+    def __repr__(self) -> str:
+        return "\n".join(self.account()) or self.name
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What is remembered stays behind when a dataset is sent to another process."""
+        return self.__dict__ | {"catalogues": {}, "readings": []}
+
+
+def _first(lines: list[str], what: str) -> list[str]:
+    if (rest := len(lines) - _MOST_LINES) <= 0:
+        return lines
+    return [*lines[:_MOST_LINES], f"And {rest:,} more {what}. A run names those of its own location."]

@@ -1,0 +1,20 @@
+"""A module for each publisher's files. The first format that recognises a header reads the table."""
+
+from pregcore.inputs.files.formats import agencies, gbd, igme, tidy, un_portal, un_workbook, world_bank, wpp
+
+FORMATS = (
+    tidy.FORMAT,
+    gbd.COVARIATES,
+    gbd.POPULATIONS,
+    gbd.RESULTS,
+    gbd.DRAWS,
+    un_portal.FORMAT,
+    gbd.STRUCTURE,
+    un_workbook.FORMAT,
+    wpp.BULK,
+    wpp.WIDE,
+    igme.FORMAT,
+    world_bank.FORMAT,
+    agencies.SDMX,
+    agencies.WHO,
+)

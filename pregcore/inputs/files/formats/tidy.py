@@ -1,0 +1,103 @@
+"""Our own format: one row for each value. docs/your-data.md describes it."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Any
+
+from pregcore.errors import listed, nearest, quoted, suggestion
+from pregcore.files import unguarded
+from pregcore.inputs.figures.evidence import PREFIX
+from pregcore.inputs.figures.figure import Status
+from pregcore.inputs.figures.table import FORMAT_VERSION
+from pregcore.inputs.files.ages import Ages, rounded
+from pregcore.inputs.files.collector import Collector, Format, has
+from pregcore.inputs.files.locations import Places
+from pregcore.inputs.files.records import POPULATION, Blank, Gap, Record, parse_unit, record
+from pregcore.inputs.files.table import Row, Table, column_key
+from pregcore.inputs.measures import MEASURES
+from pregcore.numerals import is_blank, is_number
+
+REQUIRED_COLUMNS = ("location", "measure", "value", "unit")
+_BOUNDS = ("lower", "upper")
+_ABOUT = ("measure", "unit", "age", "age_group", "age_start", "age_end", "sex", "category", "status", "interval_level")
+
+
+def read(table: Table, collector: Collector) -> None:
+    table.typed_by_hand = True
+    measure_in = table.cached(("format_version", "measure"), _measure)
+    read_row = partial(_record, table.cached(_ABOUT, _about))
+    places = Places(table, collector, "location")
+    for row, location in places.rows():
+        if (measure := measure_in(row)) in MEASURES or measure == POPULATION:
+            collector.take(row, location or row.refuse("location", "is blank"), measure, "year", partial(read_row, row))
+        elif measure == PREFIX:
+            collector.ignore("settings, which are not read from files")
+        elif not (row["value"] or row["measure"] or row["unit"]):
+            collector.ignore("rows that hold no value")
+        elif not (_guess(measure[:40])[1] or any(map(is_number, row.cells))):
+            collector.ignore("rows of units or notes, which hold no number")
+        else:
+            meant, hint = _guess(measure[:40])
+            fault = f"{row.place('measure')}: {quoted(row['measure'])} is not a measure.{hint}"
+            location = location or row.refuse("location", "is blank")
+            collector.add(location, meant, None, Gap(f"{fault} See `pregcore inputs measures`."))
+    places.settle()
+
+
+def _measure(row: Row) -> str:
+    if row.whole("format_version") not in (None, FORMAT_VERSION):
+        row.refuse("format_version", f"is a newer format than {FORMAT_VERSION}; upgrade pregcore")
+    return PREFIX if row["measure"].startswith(PREFIX) else column_key(row["measure"])
+
+
+@lru_cache(maxsize=256)
+def _guess(misspelt: str) -> tuple[str, str]:
+    """The measure that the fault counts against, and a hint."""
+    meant = nearest(misspelt, MEASURES)
+    return (meant, suggestion(misspelt, [meant])) if meant else ("unknown", "")
+
+
+def _record(about: Callable[[Row], dict[str, Any]], row: Row) -> Record:
+    if is_blank(row["value"]) and not row.table.draw_columns:
+        raise Blank(row.place("value"))
+    return record(row, "value", source=unguarded(row["source"]) or row.table.name, bounds=_BOUNDS, **about(row))
+
+
+def _about(row: Row) -> dict[str, Any]:
+    measure = column_key(row["measure"])
+    about = {"ages": ages_of(row), "sex": row.sex("sex"), "category": row["category"], "status": _status(row)}
+    if measure == POPULATION and not about["sex"]:
+        row.refuse("sex", "is blank; a population needs its sex")
+    try:
+        unit = parse_unit(row["unit"], measure)
+    except ValueError as problem:
+        row.refuse("unit", str(problem))
+    return about | {"unit": unit, "level": _level(row)}
+
+
+def ages_of(row: Row) -> Ages | None:
+    column = row.table.first_of("age", "age_group")
+    if row[column]:
+        return row.ages(column)
+    start, end = row.number("age_start"), row.number("age_end")
+    if start is None and end is None:
+        return None
+    if start is None or end is None or not 0 <= start < end:
+        row.refuse("age_start" if start is None else "age_end", "does not make an age group")
+    is_last_age = start % 5 == 0 and end - start == 4  # 15 to 19 can only mean up to 20
+    return rounded(start, end + 1 if is_last_age else end)
+
+
+def _status(row: Row) -> Status:
+    try:
+        return Status(row["status"].lower() or Status.ASSUMED)
+    except ValueError:
+        row.refuse("status", f"is not {listed(Status, 'or')}")
+
+
+def _level(row: Row) -> float:
+    level = row.number("interval_level") or 95
+    return level if 50 <= level < 100 else row.refuse("interval_level", "is not a percentage from 50 to under 100")
+
+
+FORMAT = Format("pregcore table", lambda columns: has(columns, *REQUIRED_COLUMNS), read)

@@ -1,0 +1,244 @@
+"""Which place a row is about. A district is not its country, nor a country that has the same name."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from pregcore.errors import quoted
+from pregcore.files import unguarded
+from pregcore.inputs.files.collector import Collector
+from pregcore.inputs.files.records import Gap
+from pregcore.inputs.files.table import Row, Table, bare
+from pregcore.inputs.places.gazetteer import id_within
+from pregcore.inputs.places.names import KINDS_OF_PART, countries_with, country_names, folded, known_name, usual_name
+from pregcore.numerals import is_blank, is_number
+
+# Patterns for bare headings.
+CODE = "code|(country)?iso3?(code)?|isoalpha3(code)?|countrycode|(country)?iso2(code)?|adm(in)?0pcode"
+_COUNTRY = "(country|nation|adm(in)?0)(name|en)?|countr(y|ies)(and|or)?areas?|countries|pays|pais|geo|refarea"
+_PART = (
+    rf"(name(of)?)?({'|'.join(KINDS_OF_PART)}|adm(in)?(level)?[1-4]|subnational(area|region|unit)?){{1,2}}(name|en)?"
+)
+_AREA = "(sub)?(region|regiao|zone|location|place|area)(name)?"  # which may be larger than a country, or smaller
+_NAME = "entity(name)?|name|geographicarea"
+_PERHAPS = (
+    rf".*({'|'.join(KINDS_OF_PART)}|region|zone|site)s?(name)?|({'|'.join(KINDS_OF_PART)}).*"  # such as "Health zone"
+)
+PLACE = f"{_COUNTRY}|{_PART}|{_AREA}|entity(name)?"
+
+_ANY = re.compile(f"{CODE}|{PLACE}|{_NAME}|{_PERHAPS}")
+_SUBNATIONAL = re.compile(rf"(dhs|mics|geo|sub(national)?)*(region|{'|'.join(KINDS_OF_PART)})s?|subnational")
+_WHOLE = re.compile("(grand)?total|all|national|nationwide|t")
+_OF_THE_WORLD = re.compile(
+    r".*(africa|asia|europe|america|pacific|caribbean|oceania|mediterranean|middleeast|arabstates|sahara|income).*"
+    r"|(afr|amr|emr|eur|sear|wpr|[ew][sc]ar?|eapr?|ecar?|lacr?)o?|mena|ssa|sas?|rosa|world|global"
+)
+_SAMPLE_ROWS = 2000
+
+
+class Columns(NamedTuple):
+    """The positions of the columns that name a row's place."""
+
+    own: int  # where the table's layout has its places
+    widest: int  # the same, or a column of countries
+    parts: list[int]  # that name a part of the widest, with the narrowest first
+
+
+NO_PLACES = Columns(-1, -1, [])
+
+
+def place_columns(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], own: int, others: Collection[int] = ()
+) -> Columns:
+    """The columns of places, by their headings and the first rows. Any of `others` may prove to be one too."""
+    words, rows = list(map(bare, headings)), [row for row in rows[:_SAMPLE_ROWS] if len(row) == len(headings)]
+    found = [each for each, word in enumerate(words) if _ANY.fullmatch(word) or each == own]
+    if found == [own] and not others:
+        return Columns(own, own, [])
+    cells = {each: [row[each].strip() for row in rows] for each in (*found, *others)}
+
+    def holds_countries(each: int) -> bool:
+        length = 2 if "2" in words[each] else 3
+        is_code = re.fullmatch(CODE, words[each])
+        return _mostly([cell for cell in cells[each] if not is_code or len(cell) == length], _country)
+
+    choices = [each for each in found if re.fullmatch(CODE, words[each]) and holds_countries(each)]
+    choices += [each for each in found if re.fullmatch(_COUNTRY, words[each]) and not _mostly(cells[each], is_number)]
+    widest = own if not choices else choices[0]
+    is_country = bool(choices) or (holds_countries(own) and not re.fullmatch(_PART, words[own]))
+    parts = [
+        each
+        for each in cells
+        if each != widest
+        and not re.fullmatch(CODE, words[each])
+        and (
+            _lies_within(words[each], cells[each], cells[widest])
+            if is_country
+            else _is_narrower(words[each], cells[each], words[own], cells[own])
+        )
+    ]
+    return Columns(own, widest, sorted(parts, key=lambda each: (len(set(cells[each])), each), reverse=True))
+
+
+def _lies_within(heading: str, cells: list[str], countries: list[str]) -> bool:
+    """Whether a column names parts of the countries beside it, and neither those countries nor the world's regions."""
+    if re.fullmatch(_PART, heading):
+        return True
+    if _mostly(cells, lambda cell: is_number(cell) or _is_of_the_world(cell)):
+        return False
+    pairs = {(usual_name(top), cell) for top, cell in set(zip(countries, cells)) if top and not is_whole(cell)}
+    within = defaultdict(set)
+    for country, cell in pairs:
+        within[country].add(usual_name(cell))
+    parts = [(country, cell) for country, cell in pairs if usual_name(cell) != country]
+    if 2 * sum(len(cell) > 3 and country in countries_with(cell) for country, cell in parts) > len(parts):
+        return True  # most are its known states or provinces
+    if re.fullmatch(f"{_AREA}|{_NAME}|{_PERHAPS}", heading) and any(len(names) > 1 for names in within.values()):
+        return True  # a country has several
+    is_shared = len({cell for _, cell in parts}) < len(parts)
+    return bool(re.fullmatch(_AREA, heading)) and not is_shared and 2 * len(parts) >= len(pairs)
+
+
+def _is_narrower(heading: str, cells: list[str], other_heading: str, others: list[str]) -> bool:
+    """Whether a column's places are smaller than another's: by their number, or else by their headings."""
+    if not re.fullmatch(f"{_PART}|{_AREA}", heading) or (_mostly(cells, is_number) and "area" in heading):
+        return False
+    if more := len({*cells} - {""}) - len({*others} - {""}):
+        return more > 0
+    sizes = ("region", *KINDS_OF_PART)
+    return heading in sizes and other_heading in sizes and sizes.index(heading) > sizes.index(other_heading)
+
+
+def is_subnational(breakdown: str) -> bool:
+    """Whether a survey's kind of subgroup, such as "Subnational region", is a part of the country."""
+    return bool(_SUBNATIONAL.fullmatch(bare(breakdown)))
+
+
+class Places:
+    """A table's rows, each with its place.
+
+    `named` reads the place from a publisher's own columns. Without it, the place is the text in the `own` column.
+    """
+
+    def __init__(
+        self, table: Table, collector: Collector, own: str | Columns, named: Callable[[Row], str] | None = None
+    ) -> None:
+        self._table, self._collector, self._named = table, collector, named
+        self._is_plain = isinstance(own, Columns)
+        if not isinstance(own, Columns):
+            known = table.positions.get(own, -1)
+            own = place_columns(table.header, table.sample, known) if known >= 0 else NO_PLACES
+        self._own, self._widest, *self._parts = (
+            table.keys[each] if each >= 0 else "" for each in (own.own, own.widest, *own.parts)
+        )
+        self._heading = bare(table.headings.get(self._own, "")) if self._own else ""
+        self._written: dict[str, str] = {}  # how the table writes each place that it gives by name alone
+        self._earlier = {place for place, _ in collector.held()}  # in the file's other tables
+
+    def rows(self, *also: str) -> Iterator[tuple[Row, str]]:
+        """`also` are other columns that `named` reads."""
+        place_in = self._table.cached([self._own, self._widest, *self._parts, *also], self._place)
+        above = ("", "")
+        for row in self._table:
+            found = place_in(row)
+            if self._is_plain and not found[0]:  # a merged cell, which goes on from the row above
+                names_a_part = any(row[each] for each in self._parts)
+                found = (above[0], self.within(above[0], self._part(row))) if names_a_part else above
+            above = found
+            yield row, found[1]
+
+    def within(self, whole: str, part: str) -> str:
+        """The location for a part of a place, or for the place itself where the part is blank or a total."""
+        if is_whole(part := " ".join(part.lstrip(". ").split())):
+            return whole
+        if not whole:
+            return self._collector.named(f"{part} (local)" if known_name(part) else part)
+        identity = id_within(whole, part)
+        return self._collector.ids.setdefault(identity, self._collector.named(f"{part} ({identity})"))
+
+    def _place(self, row: Row) -> tuple[str, str]:
+        """The widest place that a row names, and the narrowest."""
+        whole, part = self._whole(row), self._part(row)
+        if part and usual_name(part) == whole and whole not in countries_with(part):  # Panama has a province Panamá
+            return whole, whole
+        return whole, self.within(whole, part)
+
+    def _part(self, row: Row) -> str:
+        return next((unguarded(row[each]) for each in self._parts if not is_whole(row[each])), "")
+
+    def _whole(self, row: Row) -> str:
+        if self._own in self._parts or (self._widest != self._own and not self._named and _country(row[self._widest])):
+            return self._collector.named(usual_name(row[self._widest]))
+        text = unguarded(row[self._own]) if self._own else ""
+        if self._named:
+            whole = self._named(row)
+        else:
+            is_numbered = text.isdecimal() and re.fullmatch(f"{_PART}|region|zone", self._heading)  # and no GBD id
+            whole = self._collector.named(text if is_numbered else usual_name(text))
+        if whole and self._widest == self._own and not re.fullmatch(f"{CODE}|{_COUNTRY}", self._heading):
+            self._written.setdefault(whole, text)
+        return whole
+
+    def settle(self) -> None:
+        """Once all the rows are handed over, rename any place that only shares a country's name, or ask about it."""
+        collector, with_ids = self._collector, set(self._collector.ids.values())
+        written = {place: text for place, text in self._written.items() if place not in with_ids}
+        answer, name = collector.file.is_country, self._table.name
+        for place, parent, is_sure in () if answer == "yes" else _namesakes(written, self._heading, self._is_plain):
+            text = written[place]
+            if answer or (is_sure and place not in self._earlier):
+                kind = parent or (self._heading if self._heading in KINDS_OF_PART else "local")
+                collector.rename(place, self.within(parent, text) if parent else collector.named(f"{text} ({kind})"))
+                collector.caveats.append(
+                    f"In {name}, {text} is among places that are not countries, so it is called {text} ({kind}). "
+                    "If it is the country, add --is-country yes."
+                )
+                continue
+            question = Gap(
+                f"{name} has {quoted(text)} among places that are not countries. Is it the country? "
+                "Give --is-country yes or no, or add a column with each place's country."
+            )
+            for measure in (measure for each, measure in collector.held() if each == place):
+                collector.add(place, measure, None, question)
+
+
+def _namesakes(written: dict[str, str], heading: str, is_plain: bool) -> Iterator[tuple[str, str, bool]]:
+    """The places that may only share a country's name: each with the country that it is in, and whether that is sure.
+
+    The evidence is the company that a name keeps. Niger is a state beside Kano, and the country beside Agadez or Chad.
+    """
+    others = [each for each in written if not (known_name(each) or is_whole(each) or _is_of_the_world(each))]
+    says_parts = bool(re.fullmatch(_PART, heading))
+    countries = [each for each in written if each in country_names()] if others or says_parts else []
+    votes = Counter(parent for each in others if countries for parent in countries_with(each))
+    for place in countries:
+        homes = countries_with(written[place])
+        parent = max(sorted(homes - {place}), key=votes.__getitem__, default="")
+        outsiders = sum(each != parent and parent not in countries_with(written[each]) for each in countries)
+        margin = votes[parent] + says_parts - votes[place] - outsiders if parent else 0
+        is_explained = place not in homes and (votes[place] or 2 * max(votes.values(), default=0) > len(others))
+        if margin > 0 and (votes[parent] or not others):
+            yield place, parent, margin > 1
+        elif is_plain and len(others) + says_parts > len(countries) and not is_explained:
+            could_be_the_total = place in (next(iter(written)), next(reversed(written)))
+            yield place, "", says_parts and not could_be_the_total
+
+
+def _is_of_the_world(cell: str) -> bool:
+    return bool(_OF_THE_WORLD.fullmatch(folded(cell)))
+
+
+def is_whole(cell: str) -> bool:
+    """Whether a cell names no part of a place, as a blank or a total does."""
+    return is_blank(cell) or not folded(cell) or bool(_WHOLE.fullmatch(folded(cell)))
+
+
+def _country(cell: str) -> bool:
+    return not is_number(cell) and usual_name(cell) in country_names()
+
+
+def _mostly(cells: list[str], fits: Callable[[str], object]) -> bool:
+    """Whether most of the different cells, other than blanks and totals, pass this test."""
+    different = [cell for cell in set(cells) if not is_whole(cell)]
+    return sum(bool(fits(cell)) for cell in different) > 0.7 * len(different)

@@ -1,0 +1,162 @@
+"""Regions: sets of locations, aggregated with the IV iron concept model's weights."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from pregcore.errors import InputError, listed, quoted
+from pregcore.inputs.borrowing import LIC, LMC, SA, SSA, Lookup
+from pregcore.inputs.figures.figure import Figure, Status, weakest
+from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.measures.measure import FERTILE_AGES, Measure, Weight
+from pregcore.inputs.places.countries import groups
+from pregcore.inputs.values import Values
+from pregcore.units import FERTILE, Floats, ratio
+
+LMICS = "LMICs"
+
+_BIRTHS = ("female_population", "asfr")
+_WEIGHED_BY = {  # the measures that each kind of weight is worked out from
+    Weight.SUM: (),
+    Weight.WOMEN: ("female_population",),
+    Weight.BIRTHS: _BIRTHS,
+    Weight.PREGNANCIES: (*_BIRTHS, "sbr", "abortion_miscarriage", "ectopic"),
+    Weight.CHILDREN: ("girls_under_5", "boys_under_5"),
+}
+
+
+@dataclass(frozen=True, init=False)
+class Region:
+    """Several locations that are run as one. Use it wherever a location goes.
+
+    name: what results call it; it may be empty.
+    members: a list of locations, each by name, ISO code or GBD id.
+
+        ClosedCohort(location=Region("Lakes", ["Malawi", "Zambia"]))
+
+    The members' populations are added, and their rates are averaged with weights such as women or live births. The text
+    "Lakes = Malawi + Zambia", with or without the name, is the same region.
+    """
+
+    name: str
+    members: tuple[str, ...]
+
+    def __init__(self, name: str, members: Iterable[object]) -> None:
+        is_list = isinstance(members, Iterable) and not isinstance(members, str)
+        texts = tuple(str(member).strip() for member in members) if is_list else ()
+        if not texts or not all(texts) or any("=" in text or "+" in text for text in texts):
+            raise InputError(f"The region {quoted(name)} needs a list of locations, such as Ethiopia + Nigeria.")
+        object.__setattr__(self, "name", str(name or "").strip())
+        object.__setattr__(self, "members", texts)
+
+    @classmethod
+    def parse(cls, text: str) -> "Region":
+        """The region that text such as "Lakes = Malawi + Zambia" spells out."""
+        name, _, members = text.rpartition("=")
+        return cls(name, members.split("+"))
+
+    def __str__(self) -> str:
+        members = " + ".join(self.members)
+        return f"{self.name} = {members}" if self.name else members
+
+
+@cache
+def summed_regions() -> dict[str, Region]:
+    """The built-in regions that have no figures of their own."""
+    regions = {name: Region(name, each.members) for name, each in groups().items() if name not in (SA, SSA, LIC, LMC)}
+    return {LMICS: Region(LMICS, [LIC, LMC])} | regions
+
+
+def pooled(lookup: Lookup, members: Sequence[str], measure: str) -> Figure:
+    """One figure of a region, from those of its members."""
+    names = [measure, *_WEIGHED_BY[MEASURES[measure].weight]]
+    if measure == "hemoglobin_sd":
+        names.append("hemoglobin_mean")
+    figures = [{name: lookup(member, name) for name in names} for member in members]
+    stacked = Values({name: np.array([each[name].values for each in figures]) for name in names})
+    return summary_figure(_combine(MEASURES[measure], stacked), [each[measure] for each in figures], stacked)
+
+
+def aggregate(members: Sequence[Values]) -> Values:
+    """A region's values from its members' values, for one draw or for a batch."""
+    stacked = stack(members)
+    return Values({name: _combine(MEASURES[name], stacked) for name in stacked})
+
+
+def stack(members: Sequence[Values]) -> Values:
+    """The members' values of each measure in one array, by member and cell."""
+    if any(BIRTH_COUNTS in member for member in members):
+        members = [Values({BIRTH_COUNTS: _births_from_fertility(member)}) | member for member in members]
+    names = (name for name in members[0] if name != "asfr_log_sd")
+    return Values({name: np.array([member[name] for member in members]) for name in names})
+
+
+def aggregate_figure(values: Floats, members: Sequence[Figure], names: Sequence[str]) -> Figure:
+    """A region's figure, where its members' own are listed beside it and so show their intervals."""
+    measure, status = members[0].measure, weakest(Status.DERIVED, *(figure.status for figure in members))
+    return Figure.of(measure, values, status, f"{_how(measure)} over {listed(names)}")
+
+
+def summary_figure(values: Floats, members: Sequence[Figure], stacked: Values) -> Figure:
+    """A region's figure, where its members are not listed. It sums up their statuses and intervals.
+
+    Its status is that of the larger part of the region. Its interval is about what the draws give: the members' errors
+    are independent, so they add in squares.
+    """
+    measure = members[0].measure
+    is_sum = measure.weight is Weight.SUM
+    weights = np.array([each.values for each in members]) if is_sum else _weights(measure, stacked)
+    parts: dict[Status, float] = dict.fromkeys(Status, 0.0)
+    for figure, part in zip(members, ratio(weights.sum(axis=1), weights.sum(), empty=0).tolist()):
+        parts[figure.status] += part
+    middle = list(Status)[min(int(np.searchsorted(np.cumsum(list(parts.values())), 0.5)), len(Status) - 1)]
+    mix = ", ".join(f"{part:.0%} {status}" for status, part in parts.items() if part >= 0.005)
+    source = f"{_how(measure)} over {len(members)} countries: {mix}"
+    figure = Figure.of(measure, values, weakest(Status.DERIVED, middle), source)
+    if not any(each.interval for each in members):
+        return figure
+    shares = 1 if is_sum else ratio(weights, weights.sum(axis=0), empty=0)
+    errors = np.array([each.bounds for each in members]) - stacked[measure.name][:, None]
+    below, above = (np.linalg.norm(shares * errors[:, side], axis=0) for side in (0, 1))
+    return replace(figure, interval=((values - below).clip(0), values + above))
+
+
+def _how(measure: Measure) -> str:
+    return "Sum" if measure.weight is Weight.SUM else f"Mean, weighted by {measure.weight.value},"
+
+
+def _births_from_fertility(member: Values) -> Floats:
+    return member["female_population"][FERTILE] @ member["asfr"] * np.r_[1 - member["male_share"], member["male_share"]]
+
+
+def _combine(measure: Measure, stacked: Values) -> Floats:
+    values = stacked[measure.name]
+    if measure.weight is Weight.SUM:
+        return values.sum(axis=0)
+    weights = _weights(measure, stacked)
+    if measure.name == "hemoglobin_sd":  # pooled, so that it includes the spread between members
+        means = stacked["hemoglobin_mean"]
+        return np.sqrt(_mean(values**2 + (means - _mean(means, weights)) ** 2, weights))
+    return _mean(values, weights)
+
+
+def _weights(measure: Measure, stacked: Values) -> Floats:
+    """By member, and by age group where the measure has them."""
+    if measure.weight is Weight.CHILDREN:
+        return stacked["girls_under_5"] + stacked["boys_under_5"]
+    women = stacked["female_population"]
+    if measure.weight is Weight.WOMEN:
+        return women if len(measure.cells) == women.shape[1] else women[:, FERTILE]
+    rate = stacked["asfr"]
+    if measure.weight is Weight.PREGNANCIES:
+        rate = rate * (1 + stacked["sbr"]) + stacked["abortion_miscarriage"] + stacked["ectopic"]
+    by_age = women[:, FERTILE] * rate
+    return by_age if measure.cells == FERTILE_AGES else by_age.sum(axis=1, keepdims=True)
+
+
+def _mean(values: Floats, weights: Floats) -> Floats:
+    weights = np.where(weights.sum(axis=0) > 0, weights, 1)
+    return ratio((values * weights).sum(axis=0), weights.sum(axis=0))

@@ -1,0 +1,252 @@
+"""From the `inputs` setting to a catalogue: read each file for the run, and lay it over the built-in figures."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pregcore.engine.blocks import Progress, part_of
+from pregcore.errors import InputError
+from pregcore.files import SYSTEM_FILES, PathLike, at_home, readable
+from pregcore.inputs.built_in.demography import FIRST_YEAR, LAST_YEAR
+from pregcore.inputs.catalogue import Catalogue, built_in
+from pregcore.inputs.files.collector import MOST_VALUES
+from pregcore.inputs.files.dataset import Dataset, NothingToUse
+from pregcore.inputs.files.input_file import BUILT_IN_YEAR, InputFile
+from pregcore.inputs.files.reading import read_file, read_upload
+from pregcore.inputs.files.records import NO_LOCATION
+from pregcore.inputs.places.names import usual_name
+from pregcore.inputs.repeats import without_repeats
+
+_READINGS_KEPT = 4  # of one file, for different years
+
+Version = tuple[Path, int, int]  # of a file: where it is, when it changed, and its size
+
+
+def read_inputs(
+    source: PathLike | InputFile | bytes | pd.DataFrame,
+    year: int | None = None,
+    location: str | int | None = None,
+    name: str = "upload",
+    progress: Progress | None = None,
+    every_year: bool = False,
+    **options: Any,
+) -> Dataset:
+    """Read one input file, to see what it gives or to use it in several runs.
+
+    Returns a `Dataset`, which a model takes as `inputs`. Its `account()` says what was understood and what was not. An
+    `InputError` says why a file gives nothing.
+
+    source: the file's path, an `InputFile`, the file's content as bytes, or a DataFrame with the file's columns.
+    year: the year to read from a file that has several. Without it, 2021 is shown, and each run takes its own year.
+    location: the place that the file describes, if it names none.
+    name: what notes and messages call a file that is given as bytes or as a DataFrame.
+    progress: a function that is called with the share that has been read, from 0 to 1.
+    every_year: keep all the file's years, so that no run need read it again.
+    options: any option of `InputFile`, such as the `measure` and `unit` of a plain table.
+
+        read_inputs("survey.csv", location="Malawi", measure="asfr", unit="per 1,000")
+    """
+    if isinstance(source, pd.DataFrame):
+        source = source.to_csv(index=any(source.index.names)).encode(errors="replace")
+    file = InputFile.of({"path": name} if isinstance(source, bytes) else source, **options)
+    dated, every_year = InputFile.of(file, year=year), every_year and not file.year
+    if isinstance(source, bytes):
+        dataset = read_upload(dated, source, progress, every_year)
+        dataset = replace(dataset, content=source if dataset.has_several_years else b"")
+    else:
+        path = os.path.expanduser(file.path)  # noqa: PTH111  (Path's would rewrite the rest, and can fail)
+        dataset = replace(read_file(replace(dated, path=path), progress, every_year=every_year), path=path)
+        dataset = replace(dataset, absolute_path=str(Path(path).absolute()))
+    place = file.location or location
+    dataset = replace(dataset.usable(), origin=file, follows_year=year is None)
+    return _adopted(dataset.in_one_year if file.year else dataset, None if place is None else str(place))
+
+
+def read_once(content: bytes, progress: Progress, **how: Any) -> Dataset:
+    """An upload with all its years, if they fit. It is never read again, as that would hold up the page."""
+    dataset = read_inputs(content, progress=part_of(progress, 0, 2), **how)
+    if not dataset.serves(dataset.year or BUILT_IN_YEAR, every_year=True) and dataset.size <= MOST_VALUES:
+        how["every_year"] = True
+        dataset = read_inputs(content, progress=part_of(progress, 1, 2), **how)
+    return replace(dataset, content=b"", follows_year=True)
+
+
+def datasets_of(
+    inputs: Sequence[str | Dataset], year: int | None, location: str | None, every_year: bool = False
+) -> tuple[Dataset, ...]:
+    """A dataset for each file that the `inputs` setting names, in order. A folder gives one for each of its files."""
+    if year is not None and not FIRST_YEAR <= year <= LAST_YEAR and not inputs:
+        raise InputError(f"year must be from {FIRST_YEAR} to {LAST_YEAR}, not {year}. Other years need input files.")
+    datasets: list[Dataset] = []
+    for item in inputs:
+        if isinstance(item, Dataset):
+            datasets.append(_for_run(item, year or BUILT_IN_YEAR, every_year))
+        else:
+            datasets += _at_path(InputFile.of(item), year or BUILT_IN_YEAR, location, every_year)
+    return tuple(datasets)
+
+
+def with_their_past(datasets: Sequence[Dataset], year: int | None) -> tuple[Dataset, ...]:
+    """The datasets with all their years, to show a projection against, apart from any that has too many to hold."""
+    return tuple(
+        _for_run(each, year or BUILT_IN_YEAR, True) if each.figures and each.size <= MOST_VALUES else each
+        for each in datasets
+    )
+
+
+def _for_run(dataset: Dataset, year: int, every_year: bool) -> Dataset:
+    if _keeps_to_another_year(dataset, year, every_year):
+        return dataset.in_one_year
+    if dataset.serves(year, every_year):
+        return dataset
+    return _reading(dataset.readings, year, every_year, partial(_read_again, dataset))
+
+
+def _keeps_to_another_year(dataset: Dataset, year: int, every_year: bool) -> bool:
+    return not (dataset.follows_year or every_year or dataset.every_year) and dataset.year not in (None, year)
+
+
+def _reading(known: list[Dataset], year: int, every_year: bool, read: Callable[[int, bool], Dataset]) -> Dataset:
+    """A reading of one file that serves a run: a known one, or else a new one, which is then known."""
+    if not (dataset := next((each for each in known if each.serves(year, every_year)), None)):
+        dataset = read(year, every_year)
+        known[:] = [dataset, *known[: _READINGS_KEPT - 1]]
+    return dataset
+
+
+def _read_again(dataset: Dataset, year: int, every_year: bool) -> Dataset:
+    if not (dataset.content or dataset.path):
+        reason = f"has over {MOST_VALUES:,} values" if year >= FIRST_YEAR else f"is held only from {FIRST_YEAR}"
+        raise InputError(
+            f"{dataset.name} {reason}, and was read for {dataset.year}. For other years, undo it and upload it again."
+        )
+    options: dict[str, Any] = (dataset.origin.options if dataset.origin else {}) | {"location": dataset.adopted}
+    source = dataset.content or InputFile(dataset.absolute_path)
+    again = read_inputs(source, year, name=dataset.name, every_year=every_year, **options)
+    return replace(again, path=dataset.path, origin=dataset.origin, follows_year=True)
+
+
+def as_given(
+    inputs: Sequence[str | Dataset], year: int | None, location: str, every_year: bool = False
+) -> tuple[str, ...]:
+    """The `inputs` setting as text that reads the same figures again, in a run with this year and location."""
+    texts: list[str] = []
+    for (origin, _), group in groupby(inputs, key=_origin):
+        if origin is None:
+            texts += map(str, group)
+            continue
+        needed: dict[str, Any] = {}
+        for each in (item for item in group if isinstance(item, Dataset)):
+            if _keeps_to_another_year(each, year or BUILT_IN_YEAR, every_year):
+                needed["year"] = each.year
+            if each.adopted not in ("", usual_name(location)):
+                needed["location"] = each.adopted
+        texts.append(str(InputFile.of(origin, **needed)))
+    return tuple(texts)
+
+
+def _origin(item: str | Dataset) -> tuple[InputFile | None, int]:
+    """A key that is the same for the files of one folder, so that the folder is named only once."""
+    if not isinstance(item, Dataset) or item.origin is None:
+        return None, 0
+    is_in_folder = item.path and Path(item.path) != at_home(item.origin.path)
+    return item.origin, 0 if is_in_folder else id(item)
+
+
+def catalogue_of(datasets: tuple[Dataset, ...], like: str | None) -> Catalogue:
+    """The built-in figures with these datasets laid over them. The last one that was made is kept."""
+    if not datasets:
+        return _borrowing_only(like) if like else built_in()
+    # Kept on the visitor's own dataset, so that it is freed with it.
+    known = datasets[-1].catalogues
+    if (datasets, like) not in known:
+        known.clear()
+        known[datasets, like] = Catalogue(datasets, like)
+    return known[datasets, like]
+
+
+@lru_cache(maxsize=4)  # each may hold the whole world's figures
+def _borrowing_only(like: str) -> Catalogue:
+    return Catalogue(like=like)
+
+
+def _at_path(given: InputFile, year: int, location: str | None, every_year: bool) -> Iterator[Dataset]:
+    try:
+        path = at_home(given.path)
+        is_named = not path.is_dir()
+        files = [path] if is_named else [each for each in sorted(path.iterdir()) if _is_document(each)]
+        versions = [(each.resolve(), each.stat().st_mtime_ns, each.stat().st_size) for each in files]
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {readable(given.path)}: {getattr(error, 'strerror', error)}.") from None
+    datasets = [
+        _reading(_readings(given, version, file, every_year), year, every_year, partial(_read, given, file, is_named))
+        for file, version in zip(files, versions)
+    ]
+    if not any(dataset.understood for dataset in datasets):
+        reason = next((f" {text}" for each in datasets for text in (*each.faults.values(), *each.caveats)), "")
+        raise InputError(f"The folder {readable(given.path)} holds no file with inputs that pregcore can use.{reason}")
+    for dataset in datasets:
+        yield _adopted_once(dataset, given.location or location if _is_placeless(dataset) else None)
+
+
+def _is_document(path: Path) -> bool:
+    return path.is_file() and not path.name.startswith((".", "~$")) and path.name.lower() not in SYSTEM_FILES
+
+
+@lru_cache(maxsize=64)
+def _readings(given: InputFile, version: Version, path: Path, every_year: bool) -> list[Dataset]:
+    """Where one file's readings are kept, until its `version` changes."""
+    return []
+
+
+def _read(given: InputFile, path: Path, is_named: bool, year: int, every_year: bool) -> Dataset:
+    """`is_named` is false for a file found in a folder.
+
+    Such a file may give nothing, and its faults are raised only when a run needs those figures.
+    """
+    file = replace(InputFile.of(given, year=year), path=str(path))
+    try:
+        dataset = read_file(file, artifacts=is_named, every_year=every_year and not given.year)
+        if is_named or not (dataset.faults or dataset.remarks):
+            dataset = dataset.usable()
+    except NothingToUse as reason:
+        if is_named:
+            raise
+        dataset = Dataset(readable(path.name), {}, caveats=(str(reason),))
+    dataset = replace(dataset, path=str(path), absolute_path=str(path.absolute()), origin=given)
+    return dataset.in_one_year if given.year else dataset
+
+
+def _is_placeless(dataset: Dataset) -> bool:
+    return any(place == NO_LOCATION for place, _ in (*dataset.figures, *dataset.faults, *dataset.remarks))
+
+
+def _adopted(dataset: Dataset, location: str | None) -> Dataset:
+    """Give figures that name no place to `location`, and drop a template's repeats of the built-in ones."""
+    if _is_placeless(dataset):
+        if location is None or "+" in location:
+            raise InputError(f"{dataset.name} names no location. Choose the one location that it describes.")
+        name = usual_name(location)
+
+        def placed(by_key: dict[tuple[str, str], Any]) -> dict[tuple[str, str], Any]:
+            return {(place or name, measure): each for (place, measure), each in by_key.items()}
+
+        dataset = replace(
+            dataset,
+            figures=placed(dataset.figures),
+            faults=placed(dataset.faults),
+            remarks=placed(dataset.remarks),
+            left_out={place or name: kinds for place, kinds in dataset.left_out.items()},
+            caveats=(*dataset.caveats, f"{dataset.name} names no location, so it was taken to describe {name}."),
+            adopted=name,
+        )
+    return without_repeats(dataset)
+
+
+_adopted_once = lru_cache(maxsize=64)(_adopted)

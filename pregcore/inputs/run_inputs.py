@@ -1,0 +1,182 @@
+"""The figures that a model reads for one location."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from pregcore.engine.blocks import Progress, no_progress
+from pregcore.errors import listed
+from pregcore.inputs.assumed import with_assumed_interval
+from pregcore.inputs.built_in.disputes import Dispute
+from pregcore.inputs.figures.coherence import held_under_episodes, held_values, parts_of
+from pregcore.inputs.figures.draws import drawn, drawn_together
+from pregcore.inputs.figures.figure import MOVED, Figure, Status
+from pregcore.inputs.figures.table import figure_rows, tidy_table, yearly_table
+from pregcore.inputs.history import Filled
+from pregcore.inputs.places.regions import aggregate, aggregate_figure, stack, summary_figure
+from pregcore.inputs.values import Batch, Values
+from pregcore.inputs.yearly import BY_YEAR
+
+WARNING = "Warning: "  # starts a note that must not be missed
+_DRAWS_TOGETHER = 25  # of a region, which may have hundreds of members
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Inputs:
+    """The figures that one run reads, for a location or a region.
+
+    `table` lists every value with its status and source, and `notes` says what was modelled, borrowed or assumed.
+    """
+
+    location: str  # as a setting; for a region, this spells out its members
+    name: str
+    own: dict[str, Figure]  # by measure; a region's other figures come from its members
+    members: tuple["Inputs", ...] = ()
+    remarks: tuple[str, ...] = ()  # about files, members and the year
+    lists_members: bool = True  # whether its table has its members' rows, which would swamp a large region's own
+    disputes: tuple[Dispute, ...] = ()
+    filled: tuple[Filled, ...] = ()  # how its year was made up, where the data lack it
+    by_year: dict[int, "Inputs"] = field(default_factory=dict)  # the figures that change, from the run's year on
+    context: Values = field(default_factory=Values)  # what a projection is shown against, in every draw alike
+
+    def __repr__(self) -> str:
+        return f"<Inputs for {self.name}: see .table and .notes>"
+
+    def values(self, draw: int | None = None) -> Values:
+        """Each measure's values in a draw, or its point values. A region is aggregated draw by draw."""
+        combined = aggregate([member.values(draw) for member in self.members]) if self.members else Values()
+        values = combined | {name: drawn(figure, self.name, draw) for name, figure in self.own.items()}
+        later = _end_to_end([each.points if draw is None else each.values(draw) for each in self.by_year.values()])
+        return (values if draw is None else self.coherent(values)) | later | self.context
+
+    @cached_property
+    def points(self) -> Values:
+        return self.values()
+
+    def batch(self, draws: Sequence[int], progress: Progress = no_progress) -> Batch:
+        """The same values, for many draws at once."""
+        parts = []
+        for first in range(0, len(draws) if self.members else 0, _DRAWS_TOGETHER):
+            parts.append(aggregate([member.batch(draws[first : first + _DRAWS_TOGETHER]) for member in self.members]))
+            progress(first / len(draws))
+        combined = {name: np.hstack([part[name] for part in parts]) for name in parts[0]} if parts else {}
+        own = {name: drawn_together(each, self.name, draws) for name, each in self.own.items()}
+        return self.coherent(Batch(combined | own)) | _end_to_end([each.batch(draws) for each in self.by_year.values()])
+
+    def as_disputed(self, draw: int | None = None) -> list[tuple[Dispute, Values]]:
+        """Each dispute of the location or of a listed member, with the values if the other publisher is right."""
+        values = self.values(draw) if self.disputes or (self.members and self.lists_members) else Values()
+        found = [(each, self.coherent(values | each.theirs(values))) for each in self.disputes]
+        for place, member in enumerate(self.members if self.lists_members else ()):
+            for dispute, theirs in member.as_disputed(draw):
+                members = [theirs if index == place else each.values(draw) for index, each in enumerate(self.members)]
+                combined = {name: each for name, each in aggregate(members).items() if name not in self.own}
+                found.append((dispute, values | combined))
+        return found
+
+    def coherent(self, values: Values) -> Values:
+        """The same values, with each figure that gives way held under the total that includes it."""
+        giving_way = [name for name, figure in self.own.items() if figure.gives_way]
+        values = values | held_values(values, giving_way)
+        return values | held_under_episodes(values, giving_way)
+
+    @cached_property
+    def with_assumed_intervals(self) -> "Inputs":
+        own = {name: with_assumed_interval(figure, self.name) for name, figure in self.own.items()}
+        return replace(self, own=own, members=tuple(member.with_assumed_intervals for member in self.members))
+
+    @cached_property
+    def amended(self) -> Callable[..., "Inputs"]:
+        """A function that adds (name, figure) pairs to these inputs. It keeps recent answers, with their tables."""
+        return lru_cache(maxsize=4)(lambda *pairs: self._with(dict(pairs)) if pairs else self)
+
+    def _with(self, added: dict[str, Figure]) -> "Inputs":
+        """An added total has not limited its parts' point values, so it must not limit their draws either."""
+        freed = {name: replace(self.own[name], gives_way=False) for name in parts_of(added) if name in self.own}
+        return replace(self, own=self.own | freed | added)
+
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        """Every figure by its measure. For a region, those of its members are combined."""
+        names, points = [member.name for member in self.members], [member.values() for member in self.members]
+        together, stacked = (aggregate(points), stack(points)) if points else (Values(), Values())
+
+        def combined(name: str) -> Figure:
+            parts = _members_figures(name, self.members)
+            if self.lists_members or len(parts) < len(names):
+                return aggregate_figure(together[name], parts, names)
+            return summary_figure(together[name], parts, stacked)
+
+        return {name: self.own.get(name) or combined(name) for name in together | self.own}
+
+    def borrows(self, measure: str) -> bool:
+        return measure in self.figures and Status.BORROWED in self.figures[measure].statuses
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Every value with its source and status, in the format that users can also write."""
+        own = tidy_table(row for figure in self.figures.values() for row in figure_rows(self.name, figure))
+        return pd.concat([own, *(member.table for member in self.members if self.lists_members)], ignore_index=True)
+
+    @cached_property
+    def yearly_table(self) -> pd.DataFrame:
+        """Every later year's value of the figures that follow the calendar, with its source and status."""
+        return yearly_table({year: each.figures.values() for year, each in list(self.by_year.items())[1:]})
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader should know about figures that are not the location's own."""
+        notes = [*self._about_hemoglobin(), *self.remarks, *(each.note for each in self.disputes)]
+        openings = {
+            Status.MODELLED: "These inputs are modelled by formulas, not measured",
+            Status.BORROWED: f"{self.name} borrows these inputs",
+            Status.ASSUMED: "These inputs are assumed",
+        }
+        for status, opening in openings.items():
+            labels = [
+                lower_first(figure.measure.label) + _where(figure, status)
+                for name, figure in self.figures.items()
+                if status in figure.statuses and name != "asfr_log_sd"  # which moves no point value
+            ]
+            if labels:
+                notes.append(f"{opening}: {'; '.join(labels)}.")
+        if counts := [len(figure.draws) for figure in self.figures.values() if figure.draws is not None]:
+            notes.append(f"The files hold as few as {min(counts)} draws. Later draws go through those again.")
+        return tuple(notes)
+
+    def _about_hemoglobin(self) -> list[str]:
+        """A warning where mean hemoglobin is modelled, as its formula can be far out and iron depends on it."""
+        figure = self.figures.get("hemoglobin_mean")
+        if not figure or figure.status is not Status.MODELLED:
+            return []
+        low, high = (f"{end.mean():.0f}" for end in figure.bounds)
+        mean = f"{figure.values.mean():.0f} g/L" + (f", 95%: {low} to {high}" if low != high else "")
+        is_carried = MOVED in figure.source
+        how, advice = (" from another year's", "") if is_carried else ("", " Give a measured figure of anemia first.")
+        stake = "a few g/L greatly change how many are anemic"
+        return [f"{WARNING}mean hemoglobin ({mean}) is modelled{how}, and {stake}.{advice}"]
+
+
+def _end_to_end(years: Sequence[Values]) -> Values:
+    """Each measure's values in all these years, in one array, under its name with BY_YEAR."""
+    shared = [name for name in years[0] if all(name in each for each in years)] if years else []
+    return Values({name + BY_YEAR: np.concatenate([each[name] for each in years]) for name in shared})
+
+
+def _members_figures(measure: str, members: tuple[Inputs, ...]) -> list[Figure]:
+    """The members' figures for a measure. Only live-birth counts can be missing from some."""
+    return [member.figures[measure] for member in members if measure in member.figures]
+
+
+def _where(figure: Figure, status: Status) -> str:
+    """Words such as " at ages 10–14", where only one or two age groups have this status; else nothing."""
+    cells = [str(cell) for cell, own in zip(figure.measure.cells, figure.statuses) if own is status]
+    return f" at {listed(cells)}" if len(cells) <= 2 < len(figure.statuses) and cells[0].startswith("ages") else ""
+
+
+def lower_first(label: str) -> str:
+    """A label as it stands inside a sentence."""
+    return label if label[:2].isupper() else label[0].lower() + label[1:]
