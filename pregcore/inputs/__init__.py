@@ -1,12 +1,13 @@
-"""The numbers that the models read, each with its source and status. These words are used throughout.
+"""The numbers that the models read, each with its source and status.
 
-measure: a quantity such as fertility, with its unit and plausible range (measures/).
+A run asks `resolve.inputs_for`, which reads the user's files into `layers` over the built-in tables. A `catalogue`
+finds each figure by the `order_of_trust` and the rule for `years`. They return as `run_inputs`, which give `values`.
+
+measure: a quantity such as fertility, with all that is known of it (measures/).
 cell: what one of a measure's values describes, such as ages 15–19.
-figure: one measure's values for one location (figure.py).
-dataset: the figures that one file gave (dataset.py, readers/).
-catalogue: the built-in figures with the user's datasets laid over them (layering.py, catalogue.py, finder.py).
-inputs: the figures that one run reads, taken from a catalogue (location.py).
-draw: one plausible set of all the values, picked from their intervals (draws.py).
+figure: one measure's values for one location (figures/).
+dataset: the figures that one file gave (files/).
+draw: one plausible set of all the values, picked from their intervals.
 """
 
 from pregcore.inputs.measures import lbwsg  # isort: skip  # noqa: F401  FORWARD

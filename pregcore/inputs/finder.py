@@ -1,3 +1,3 @@
 """FORWARD"""
 
-from pregcore.inputs.borrowing import borrow  # noqa: F401
+from pregcore.inputs.order_of_trust import borrow  # noqa: F401

@@ -1,164 +1,199 @@
-"""Find one figure of one location in one year, by the order of trust.
-
-The first of these wins: the user's files, the built-in figures, the UN's demography, `like`, the formulas.
-"""
+"""Find one figure of one location in one year, from the most trusted source that has it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
-from typing import NamedTuple
 
-from pregcore.errors import InputError
-from pregcore.inputs.borrowing import BORROWED_BY_COUNTRIES, ETH, LENDERS, borrow, borrow_for_country
-from pregcore.inputs.built_in.demography import DEMOGRAPHY, nearest_built_in
+import numpy as np
+
+from pregcore.errors import InputError, listed
 from pregcore.inputs.built_in.estimates import from_un, modelled
-from pregcore.inputs.derived import RULES, Otherwise, Rule, spread_males
-from pregcore.inputs.figures.figure import IF_IT_IS_RIGHT, Figure, Missing
+from pregcore.inputs.figures.coherence import deaths_after_day_28
+from pregcore.inputs.figures.conversions import derive
+from pregcore.inputs.figures.figure import IF_IT_IS_RIGHT, Figure, Lookup, Missing, Status, joined_sources, weakest
+from pregcore.inputs.figures.periods import nearest_built_in
+from pregcore.inputs.figures.source import Source
 from pregcore.inputs.files.dataset import Key
-from pregcore.inputs.history import Point, between, in_year
-from pregcore.inputs.layers import Holdings
+from pregcore.inputs.layers import Layers
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS
-from pregcore.inputs.measures.measure import Weight
-from pregcore.inputs.measures.pregnancy import WOMEN
-from pregcore.inputs.places.countries import countries
+from pregcore.inputs.measures.child import CHILD_MORTALITY
+from pregcore.inputs.measures.fallbacks import LMC, SA, SSA, UN, ByZone, NearestGroup
+from pregcore.inputs.measures.measure import Conversion, Measure, Weight
+from pregcore.inputs.places.countries import countries, zone_of
 from pregcore.inputs.places.names import EVERYWHERE
 from pregcore.inputs.places.regions import LMICS, pooled, summed_regions
+from pregcore.inputs.values import Values
+from pregcore.inputs.years import Point, best_points, ends_of_line, in_year
+from pregcore.units import FERTILE, Floats, ratio
+
+_NEAREST_GROUP = ByZone(ssa=SSA, nawa=LMC, sas=SA, eas=LMC, lac=LMC, pac=LMC, eeca=LMC, west=LMC)
 
 
-class _Way(NamedTuple):
-    """One way to a measure: a given figure, and the rule that turns it into the measure if it is another."""
+class OrderOfTrust:
+    """Finds figures for one year, and remembers them. `used` collects the given figures that one rests on."""
 
-    rule: Rule | None
-    key: Key
-    point: Point
-
-
-class Finder:
-    """Finds figures for one year, and remembers them."""
-
-    def __init__(self, holdings: Holdings, lenders: Sequence[str], year: int, lenient: bool) -> None:
-        """`lenders` are the locations that `like` stands for. With `lenient`, implausible figures are used."""
-        self.holdings, self.year, self._lenders, self._lenient = holdings, year, lenders, lenient
-        self._built_in_year = nearest_built_in(year)
-        self._known = lru_cache(maxsize=16_384)(self._find)  # all that the World reads
+    def __init__(self, layers: Layers, like: Sequence[str], year: int) -> None:
+        """`like` are the locations that the setting of that name stands for."""
+        self.layers, self.year, self._like = layers, year, like
+        self._known = lru_cache(maxsize=16_384)(self._with_keys)  # all that the World reads
         self._lines: dict[Key, list[Point]] = {}  # the ends of lines that join two measures
         # A lender borrows nothing by `like`, or a region would lend to its members what it has from them.
-        self._of_lenders = Finder(holdings, (), year, lenient) if lenders else self
+        self._of_lenders = OrderOfTrust(layers, (), year) if like else self
 
-    def figure(self, location: str, measure: str, used: set[Key] | None = None) -> Figure:
-        """A location's figure. The keys of the given figures that it rests on are added to `used`."""
-        figure, keys = self._known(location, measure)
+    def _find(self, location: str, measure: Measure, used: set[Key], may_derive: bool = True) -> Figure:
+        """The order of trust."""
+        lookup, is_country = partial(self.figure, used=used), location in countries()
+        year = nearest_built_in(self.year)
+
+        # 1. The user's files, and under them the built-in tables. Either may give the measure's ingredients instead.
+        if may_derive and (figure := self._derived(location, measure, used)):
+            return figure
+        if figure := self._given(location, measure, used):
+            return figure
+        if measure.name not in READ_BY_MODELS:  # an ingredient is only ever given
+            raise Missing(measure.name)
+        if measure is Values.male_population and self._points_towards(location, Values.female_population):
+            return _men_spread_like_women(lookup, location)
+
+        # 2. What the detailed locations lend one another.
+        if lenders := measure.lenders.get(location):
+            return borrow(lookup, location, measure, lenders)
+
+        # 3. The UN's demography.
+        if is_country and (figure := from_un(location, measure, year)):
+            return figure
+
+        # 4. The location that the user names as `like`.
+        if self._borrows(location, measure):
+            figure = borrow(partial(self._for_borrower, location, used), location, measure, self._like)
+            return replace(figure, gives_way=True) if is_country else figure
+
+        # 5. For a country, a regression or else the nearest group. For a region, its members together.
+        if is_country and (figure := modelled(location, measure, year, partial(lookup, location))):
+            return figure
+        if is_country and isinstance(measure.fallback, NearestGroup):
+            return replace(_from_nearest_group(lookup, location, measure), gives_way=True)
+        if location in summed_regions():
+            return pooled(lookup, summed_regions()[location].members, measure)
+        if measure is Values.male_population:
+            return _men_spread_like_women(lookup, location)
+        raise Missing(measure.name)
+
+    def figure(self, location: str, measure: Measure, used: set[Key] | None = None) -> Figure:
+        figure, keys = self._known(location, measure.name)
         if used is not None:
             used |= keys
         return figure
 
-    def overrides_members(self, region: str, measure: str) -> bool:
+    def overrides_members(self, region: str, measure: Measure) -> bool:
         """Whether a region has a figure of its own, in place of its members' together."""
-        return self._is_given(region, measure) or self._borrows(region, measure)
+        return bool(self._points_towards(region, measure)) or self._borrows(region, measure)
 
     def points(self, key: Key) -> list[Point]:
         """What a given figure comes from in this year."""
-        return self._lines.get(key) or self.holdings.points(key, self.year)
+        return self._lines.get(key) or self.layers.points(key, self.year)
 
-    def _find(self, location: str, measure: str) -> tuple[Figure, set[Key]]:
-        """The figure as it is given, unless a nearer year or a later file gives what it can be worked out from."""
+    def _with_keys(self, location: str, measure: str) -> tuple[Figure, set[Key]]:
         used: set[Key] = set()
-        as_given = partial(self._as_given, location, measure, used)
-        ways = self._best_ways(location, measure) if measure in RULES else []
-        if len({way.rule for way in ways}) > 1:
-            return self._on_line(location, measure, ways, used), used
-        if not ways or not (rule := ways[0].rule):
-            return as_given(), used
-        figure = rule.derive(partial(self.figure, location, used=used), Otherwise(location, as_given))
+        return self._find(location, MEASURES[measure], used), used
+
+    def _given(self, location: str, measure: Measure, used: set[Key]) -> Figure | None:
+        for key in ((location, measure.name), (EVERYWHERE, measure.name)):
+            if points := self.layers.points(key, self.year):
+                used.add(key)
+                return in_year(points, [*map(self.layers.figure_at, points)], location, self.year)
+        return None
+
+    def _points_towards(self, location: str, measure: Measure) -> list[Point]:
+        """All that gives the measure, and then all that gives anything that it can be derived from."""
+        points = self.layers.points((location, measure.name), self.year)
+        for way in measure.derivations:
+            for ingredient in way.ingredients:
+                points += [each._replace(derivation=way) for each in self._points_towards(location, ingredient)]
+        return points
+
+    def _derived(self, location: str, measure: Measure, used: set[Key]) -> Figure | None:
+        """The figure from its ingredients, where those are of a nearer year or a later file than the measure itself."""
+        if not measure.derivations:
+            return None
+        points = best_points(self._points_towards(location, measure), self.year, self.layers.replaces_earlier)
+        if len({point.derivation for point in points}) > 1:  # such as fertility by age, and years later only its total
+            orders = (OrderOfTrust(self.layers, self._like, year) for year in ends_of_line(points, self.year))
+            ends = [order.figure(location, measure, used) for order in orders]
+            self._lines |= {point.key: points for point in points}
+            return in_year(points, ends, location, self.year)
+        if not points or not (way := points[0].derivation):
+            return None
+        usual = partial(self._find, location, measure, used, may_derive=False)
+        return self._checked(location, derive(measure, way, location, partial(self.figure, location, used=used), usual))
+
+    def _checked(self, location: str, figure: Figure) -> Figure:
         if not (problem := figure.implausibility()):
-            return figure, used
-        if (allowed := figure.if_possible()) and self._lenient:
-            return allowed, used
-        hint = IF_IT_IS_RIGHT if allowed else ""
+            return figure
+        if (allowed := figure.if_possible()) and self.layers.allow_implausible:
+            return allowed
         raise InputError(
-            f"{measure} of {location} works out as implausible: {problem[1]}. It is: {figure.source}.{hint}"
+            f"{figure.measure.name} of {location} works out as implausible: {problem[1]}. It is: {figure.source}.",
+            IF_IT_IS_RIGHT if allowed else "",
         )
 
-    def _best_ways(self, location: str, measure: str) -> list[_Way]:
-        """The way in the latest file; or among dated ones, that in this year or else the nearest on either side."""
-        ways = self._ways(location, measure)
-        dated = [way for way in ways if way.point.layer and way.point.period]
-        latest = max(ways, key=lambda way: way.point.layer, default=None)
-        if not latest or not latest.point.layer or not latest.point.period or self.holdings.insists(latest.point.layer):
-            return [latest] if latest else []
-        nearest, *others = sorted(dated, key=lambda way: (way.point.distance(self.year), -way.point.layer))
-        opposite = [way for way in others if way.point.side(self.year) * nearest.point.side(self.year) < 0]
-        return sorted([nearest, *opposite[:1]], key=lambda way: way.point.side(self.year))
-
-    def _ways(self, location: str, measure: str) -> list[_Way]:
-        """All that gives the measure, or anything that it can be worked out from. The measure itself comes first."""
-        key = (location, measure)
-        ways = [_Way(None, key, point) for point in self.holdings.points(key, self.year)]
-        for rule in RULES.get(measure, ()):
-            ways += [way._replace(rule=rule) for trigger in rule.triggers for way in self._ways(location, trigger)]
-        return ways
-
-    def _on_line(self, location: str, measure: str, ends: list[_Way], used: set[Key]) -> Figure:
-        """Between years that give it in different ways, such as fertility by age and then only its total."""
-        before, after = (way.point.period for way in ends if way.point.period)
-        first, second = (
-            Finder(self.holdings, self._lenders, year, self._lenient).figure(location, measure, used)
-            for year in (before.last, after.first)
-        )
-        self._lines |= {way.key: [each.point for each in ends] for way in ends}
-        return between(first, second, before, after, location, self.year)
-
-    def _is_given(self, location: str, measure: str) -> bool:
-        return bool(self._ways(location, measure))
-
-    def _as_given(self, location: str, measure: str, used: set[Key]) -> Figure:
-        """The figure without any rule: from a file, built in, borrowed, modelled or pooled."""
-        for place in (location, EVERYWHERE):
-            if points := self.holdings.points((place, measure), self.year):
-                used.add((place, measure))
-                return in_year(points, location, self.year)
-        lookup = partial(self.figure, used=used)
-        if measure not in READ_BY_MODELS:
-            raise Missing(measure)
-        if measure == "male_population" and self._is_given(location, WOMEN):
-            return spread_males(lookup, location)
-        if lenders := LENDERS.get(measure, {}).get(location):
-            return borrow(lookup, location, measure, lenders)
-        if location in countries():
-            return self._of_country(location, measure, used)
-        if self._borrows(location, measure):
-            return self._borrowed(location, measure, used)
-        if location in summed_regions():
-            return pooled(lookup, summed_regions()[location].members, measure)
-        if measure == "male_population":
-            return spread_males(lookup, location)
-        raise Missing(measure)
-
-    def _of_country(self, country: str, measure: str, used: set[Key]) -> Figure:
-        lookup = partial(self.figure, used=used)
-        if figure := from_un(country, measure, self._built_in_year):
-            return figure
-        if self._borrows(country, measure):
-            return replace(self._borrowed(country, measure, used), gives_way=True)
-        if figure := modelled(country, measure, self._built_in_year, partial(lookup, country), self._births_to_rake):
-            return figure
-        if measure in BORROWED_BY_COUNTRIES:
-            return replace(borrow_for_country(lookup, country, measure), gives_way=True)
-        raise Missing(measure)
-
-    def _borrowed(self, location: str, measure: str, used: set[Key]) -> Figure:
-        def lookup(place: str, name: str) -> Figure:
-            return (self if place == location else self._of_lenders).figure(place, name, used)
-
-        return borrow(lookup, location, measure, self._lenders)
-
-    def _births_to_rake(self) -> Figure:
-        return self.holdings.built_in.figures[ETH, "lbwsg"]
-
-    def _borrows(self, location: str, measure: str) -> bool:
+    def _borrows(self, location: str, measure: Measure) -> bool:
         """Whether `like` gives the figure. A region itself borrows only where a file has figures for it."""
-        if not self._lenders or location in self._lenders or MEASURES[measure].weight is Weight.UNIVERSAL:
+        if not self._like or location in self._like or measure.weight is Weight.UNIVERSAL:
             return False
         if location in summed_regions():
-            return location != LMICS and self.holdings.has(location) and measure not in DEMOGRAPHY
-        return measure != "male_population"
+            return location != LMICS and self.layers.has(location) and not isinstance(measure.fallback, UN)
+        return measure is not Values.male_population
+
+    def _for_borrower(self, borrower: str, used: set[Key], place: str, measure: Measure) -> Figure:
+        return (self if place == borrower else self._of_lenders).figure(place, measure, used)
+
+
+def borrow(lookup: Lookup, location: str, measure: Measure, lenders: Sequence[str]) -> Figure:
+    """A figure for `location`, made from those of `lenders`.
+
+    Pregnancy losses and maternal deaths keep the lenders' ratio to live births, and counts of people keep their ratio
+    to women. Anything else is the lenders' mean.
+    """
+    theirs, names = [lookup(lender, measure) for lender in lenders], listed(lenders)
+    if measure.conversion is Conversion.PER_LIVE_BIRTH:
+        values = lookup(location, Values.asfr).values * _per_live_birth(lookup, measure, lenders)
+        how = f"From {names}, as a ratio to live births by age"
+    elif measure.weight is Weight.SUM and measure is not Values.female_population:
+        women = [lookup(place, Values.female_population).values.sum() for place in (location, *lenders)]
+        values = np.sum([figure.values for figure in theirs], axis=0) * women[0] / sum(women[1:])
+        how = f"From {names}, as a ratio to women"
+    elif len(theirs) > 1:
+        values, how = np.mean([figure.values for figure in theirs], axis=0), f"Mean of {names}"
+    else:
+        return theirs[0].lent_by(lenders[0])
+    status = weakest(Status.BORROWED, *(figure.status for figure in theirs))
+    return Figure.of(measure, values, status, joined_sources(theirs).behind(how, lender=names))
+
+
+def _per_live_birth(lookup: Lookup, measure: Measure, lenders: Sequence[str]) -> Floats:
+    women = np.array([lookup(place, Values.female_population).values[FERTILE] for place in lenders])
+    events, births = (women * [lookup(place, rate).values for place in lenders] for rate in (measure, Values.asfr))
+    return ratio(events.sum(axis=0), births.sum(axis=0), empty=0)
+
+
+def _from_nearest_group(lookup: Lookup, country: str, measure: Measure) -> Figure:
+    """A cause of death keeps its share of all deaths."""
+    lender = _NEAREST_GROUP[zone_of(country)]
+    if not measure.is_cause_of_death:
+        return borrow(lookup, country, measure, measure.lenders.get(lender, [lender]))
+    ours, theirs = (
+        deaths_after_day_28({name: lookup(place, MEASURES[name]).values for name in CHILD_MORTALITY}).clip(0)
+        for place in (country, lender)
+    )
+    lent = lookup(lender, measure)
+    source = lent.source.behind(f"From {lender}, as a share of deaths after day 28", lender=lender)
+    return Figure.of(lent.measure, lent.values * ratio(ours, theirs, empty=0), Status.BORROWED, source)
+
+
+def _men_spread_like_women(lookup: Lookup, location: str) -> Figure:
+    """Men by age, for a location that has only their total."""
+    counts = (Values.all_males, Values.boys_under_5, Values.all_females, Values.girls_under_5, Values.female_population)
+    men, boys, women, girls, by_age = (lookup(location, each).values for each in counts)
+    source = Source("Males over 5, spread over ages as females are")
+    return Figure.of(Values.male_population, by_age * (men - boys) / (women - girls), Status.ASSUMED, source)

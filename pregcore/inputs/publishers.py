@@ -1,8 +1,8 @@
 """FORWARD"""
 
-from pregcore.inputs.files.downloads import download_inputs  # noqa: F401
-from pregcore.inputs.files.downloads.fetching import (
+from pregcore.inputs.files.downloads import (
     Fetched,  # noqa: F401
+    download_inputs,  # noqa: F401
     fetch,  # noqa: F401
 )
 from pregcore.inputs.files.downloads.installation import is_allowed  # noqa: F401

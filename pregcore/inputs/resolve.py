@@ -1,7 +1,7 @@
-"""From the `inputs` setting to a catalogue: read each file for the run, and lay it over the built-in figures."""
+"""From a run's settings to its inputs. Each file is read for the run's year, and the reading is kept for later runs."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import groupby
@@ -13,19 +13,62 @@ import pandas as pd
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.errors import InputError
 from pregcore.files import SYSTEM_FILES, PathLike, at_home, readable
-from pregcore.inputs.built_in.demography import FIRST_YEAR, LAST_YEAR
 from pregcore.inputs.catalogue import Catalogue, built_in
+from pregcore.inputs.figures.figure import Figure
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR, FIRST_YEAR
 from pregcore.inputs.files.collector import MOST_VALUES
 from pregcore.inputs.files.dataset import Dataset, NothingToUse
-from pregcore.inputs.files.input_file import BUILT_IN_YEAR, InputFile
+from pregcore.inputs.files.input_file import InputFile
 from pregcore.inputs.files.reading import read_file, read_upload
-from pregcore.inputs.files.records import NO_LOCATION
+from pregcore.inputs.files.template import without_repeats
+from pregcore.inputs.measures.measure import Measure
 from pregcore.inputs.places.names import usual_name
-from pregcore.inputs.repeats import without_repeats
+from pregcore.inputs.run_inputs import Inputs
+from pregcore.inputs.years import check_built_in
+from pregcore.messages import Message
 
 _READINGS_KEPT = 4  # of one file, for different years
 
+InputFiles = Sequence[str | Dataset]  # the setting `inputs`
 Version = tuple[Path, int, int]  # of a file: where it is, when it changed, and its size
+
+
+def inputs_for(
+    files: InputFiles,
+    location: str,
+    year: int | None,
+    like: str | None,
+    measures: Iterable[Measure],
+    *,
+    later_years: int = 0,
+    past: bool = False,
+    assume_intervals: bool = False,
+    own: Mapping[str, Figure] | None = None,
+) -> Inputs:
+    """The figures that one run reads. The first arguments are its settings `inputs`, `location`, `year` and `like`.
+
+    later_years: how many years after its own it needs the figures of.
+    past: whether to add the earlier years, to show a projection against.
+    assume_intervals: whether figures without an interval take their measure's assumed one.
+    own: the figures that its settings supply, by name.
+    """
+    catalogue = catalogue_for(files, location, year, like, every_year=later_years > 0, past=past)
+    inputs = catalogue.inputs(location, measures, later_years, past)
+    return (inputs.with_assumed_intervals if assume_intervals else inputs).amended(*(own or {}).items())
+
+
+def catalogue_for(
+    files: InputFiles,
+    location: str,
+    year: int | None,
+    like: str | None,
+    *,
+    every_year: bool = False,
+    past: bool = False,
+) -> Catalogue:
+    """All that such a run could read, for any location. `every_year` is for a run that follows the calendar."""
+    datasets = datasets_of(files, year, location, every_year)
+    return catalogue_of(with_their_past(datasets, year) if past else datasets, like).in_year(year)
 
 
 def read_inputs(
@@ -77,12 +120,13 @@ def read_once(content: bytes, progress: Progress, **how: Any) -> Dataset:
     return replace(dataset, content=b"", follows_year=True)
 
 
+# TEMPORARY: call `inputs_for` or `catalogue_for`; then datasets_of, with_their_past and catalogue_of are private.
 def datasets_of(
-    inputs: Sequence[str | Dataset], year: int | None, location: str | None, every_year: bool = False
+    inputs: InputFiles, year: int | None, location: str | None, every_year: bool = False
 ) -> tuple[Dataset, ...]:
     """A dataset for each file that the `inputs` setting names, in order. A folder gives one for each of its files."""
-    if year is not None and not FIRST_YEAR <= year <= LAST_YEAR and not inputs:
-        raise InputError(f"year must be from {FIRST_YEAR} to {LAST_YEAR}, not {year}. Other years need input files.")
+    if not inputs:
+        check_built_in(year)
     datasets: list[Dataset] = []
     for item in inputs:
         if isinstance(item, Dataset):
@@ -101,15 +145,11 @@ def with_their_past(datasets: Sequence[Dataset], year: int | None) -> tuple[Data
 
 
 def _for_run(dataset: Dataset, year: int, every_year: bool) -> Dataset:
-    if _keeps_to_another_year(dataset, year, every_year):
+    if dataset.keeps_to_another_year(year, every_year):
         return dataset.in_one_year
     if dataset.serves(year, every_year):
         return dataset
     return _reading(dataset.readings, year, every_year, partial(_read_again, dataset))
-
-
-def _keeps_to_another_year(dataset: Dataset, year: int, every_year: bool) -> bool:
-    return not (dataset.follows_year or every_year or dataset.every_year) and dataset.year not in (None, year)
 
 
 def _reading(known: list[Dataset], year: int, every_year: bool, read: Callable[[int, bool], Dataset]) -> Dataset:
@@ -132,9 +172,7 @@ def _read_again(dataset: Dataset, year: int, every_year: bool) -> Dataset:
     return replace(again, path=dataset.path, origin=dataset.origin, follows_year=True)
 
 
-def as_given(
-    inputs: Sequence[str | Dataset], year: int | None, location: str, every_year: bool = False
-) -> tuple[str, ...]:
+def as_given(inputs: InputFiles, year: int | None, location: str, every_year: bool = False) -> tuple[str, ...]:
     """The `inputs` setting as text that reads the same figures again, in a run with this year and location."""
     texts: list[str] = []
     for (origin, _), group in groupby(inputs, key=_origin):
@@ -143,7 +181,7 @@ def as_given(
             continue
         needed: dict[str, Any] = {}
         for each in (item for item in group if isinstance(item, Dataset)):
-            if _keeps_to_another_year(each, year or BUILT_IN_YEAR, every_year):
+            if each.keeps_to_another_year(year or BUILT_IN_YEAR, every_year):
                 needed["year"] = each.year
             if each.adopted not in ("", usual_name(location)):
                 needed["location"] = each.adopted
@@ -189,10 +227,10 @@ def _at_path(given: InputFile, year: int, location: str | None, every_year: bool
         for file, version in zip(files, versions)
     ]
     if not any(dataset.understood for dataset in datasets):
-        reason = next((f" {text}" for each in datasets for text in (*each.faults.values(), *each.caveats)), "")
-        raise InputError(f"The folder {readable(given.path)} holds no file with inputs that pregcore can use.{reason}")
+        reason = next((Message(" ", text) for each in datasets for text in (*each.faults.values(), *each.caveats)), "")
+        raise InputError(f"The folder {readable(given.path)} holds no file with inputs that pregcore can use.", reason)
     for dataset in datasets:
-        yield _adopted_once(dataset, given.location or location if _is_placeless(dataset) else None)
+        yield _adopted_once(dataset, given.location or location if dataset.is_placeless else None)
 
 
 def _is_document(path: Path) -> bool:
@@ -218,35 +256,18 @@ def _read(given: InputFile, path: Path, is_named: bool, year: int, every_year: b
     except NothingToUse as reason:
         if is_named:
             raise
-        dataset = Dataset(readable(path.name), {}, caveats=(str(reason),))
+        dataset = Dataset(readable(path.name), {}, caveats=(reason.message,))
     dataset = replace(dataset, path=str(path), absolute_path=str(path.absolute()), origin=given)
     return dataset.in_one_year if given.year else dataset
 
 
-def _is_placeless(dataset: Dataset) -> bool:
-    return any(place == NO_LOCATION for place, _ in (*dataset.figures, *dataset.faults, *dataset.remarks))
-
-
 def _adopted(dataset: Dataset, location: str | None) -> Dataset:
     """Give figures that name no place to `location`, and drop a template's repeats of the built-in ones."""
-    if _is_placeless(dataset):
+    if dataset.is_placeless:
         if location is None or "+" in location:
             raise InputError(f"{dataset.name} names no location. Choose the one location that it describes.")
-        name = usual_name(location)
-
-        def placed(by_key: dict[tuple[str, str], Any]) -> dict[tuple[str, str], Any]:
-            return {(place or name, measure): each for (place, measure), each in by_key.items()}
-
-        dataset = replace(
-            dataset,
-            figures=placed(dataset.figures),
-            faults=placed(dataset.faults),
-            remarks=placed(dataset.remarks),
-            left_out={place or name: kinds for place, kinds in dataset.left_out.items()},
-            caveats=(*dataset.caveats, f"{dataset.name} names no location, so it was taken to describe {name}."),
-            adopted=name,
-        )
-    return without_repeats(dataset)
+        dataset = dataset.placed_in(usual_name(location))
+    return without_repeats(dataset, lambda year: built_in().in_year(year).figure)
 
 
 _adopted_once = lru_cache(maxsize=64)(_adopted)

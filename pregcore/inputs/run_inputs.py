@@ -3,25 +3,34 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import listed
-from pregcore.inputs.assumed import with_assumed_interval
 from pregcore.inputs.built_in.disputes import Dispute
 from pregcore.inputs.figures.coherence import held_under_episodes, held_values, parts_of
-from pregcore.inputs.figures.draws import drawn, drawn_together
-from pregcore.inputs.figures.figure import MOVED, Figure, Status
+from pregcore.inputs.figures.draws import drawn, drawn_together, with_assumed_interval
+from pregcore.inputs.figures.figure import Figure, Status
 from pregcore.inputs.figures.table import figure_rows, tidy_table, yearly_table
-from pregcore.inputs.history import Filled
+from pregcore.inputs.measures import MEASURES, as_measure
+from pregcore.inputs.measures.measure import Measure, lower_first
 from pregcore.inputs.places.regions import aggregate, aggregate_figure, stack, summary_figure
-from pregcore.inputs.values import Batch, Values
-from pregcore.inputs.yearly import BY_YEAR
+from pregcore.inputs.values import Batch, Values, yearly
+from pregcore.messages import Note, NoteKind
 
-WARNING = "Warning: "  # starts a note that must not be missed
+WARNING = "Warning: "  # TEMPORARY: make warnings with Note.warning, and ask a note for `is_warning`
 _DRAWS_TOGETHER = 25  # of a region, which may have hundreds of members
+
+
+class YearGap(NamedTuple):
+    """A note about years that have no figure of their own. The years go between its two parts."""
+
+    kind: NoteKind
+    opening: str
+    ending: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,10 +44,10 @@ class Inputs:
     name: str
     own: dict[str, Figure]  # by measure; a region's other figures come from its members
     members: tuple["Inputs", ...] = ()
-    remarks: tuple[str, ...] = ()  # about files, members and the year
+    remarks: tuple[Note, ...] = ()  # about files, members and the year
     lists_members: bool = True  # whether its table has its members' rows, which would swamp a large region's own
-    disputes: tuple[Dispute, ...] = ()
-    filled: tuple[Filled, ...] = ()  # how its year was made up, where the data lack it
+    disputes: tuple[Dispute, ...] = ()  # built-in figures that are far from another publisher's
+    gaps: tuple[YearGap, ...] = ()  # how its year was filled in, where the data lack it
     by_year: dict[int, "Inputs"] = field(default_factory=dict)  # the figures that change, from the run's year on
     context: Values = field(default_factory=Values)  # what a projection is shown against, in every draw alike
 
@@ -112,8 +121,9 @@ class Inputs:
 
         return {name: self.own.get(name) or combined(name) for name in together | self.own}
 
-    def borrows(self, measure: str) -> bool:
-        return measure in self.figures and Status.BORROWED in self.figures[measure].statuses
+    def borrows(self, measure: Measure | str) -> bool:
+        figure = self.figures.get(as_measure(measure).name)
+        return figure is not None and Status.BORROWED in figure.statuses
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -127,7 +137,7 @@ class Inputs:
         return yearly_table({year: each.figures.values() for year, each in list(self.by_year.items())[1:]})
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """What a reader should know about figures that are not the location's own."""
         notes = [*self._about_hemoglobin(), *self.remarks, *(each.note for each in self.disputes)]
         openings = {
@@ -139,31 +149,33 @@ class Inputs:
             labels = [
                 lower_first(figure.measure.label) + _where(figure, status)
                 for name, figure in self.figures.items()
-                if status in figure.statuses and name != "asfr_log_sd"  # which moves no point value
+                if status in figure.statuses and name != Values.asfr_log_sd.name  # which moves no point value
             ]
             if labels:
-                notes.append(f"{opening}: {'; '.join(labels)}.")
+                notes.append(Note(NoteKind.INPUTS, f"{opening}: {'; '.join(labels)}."))
         if counts := [len(figure.draws) for figure in self.figures.values() if figure.draws is not None]:
-            notes.append(f"The files hold as few as {min(counts)} draws. Later draws go through those again.")
+            text = f"The files hold as few as {min(counts)} draws. Later draws go through those again."
+            notes.append(Note(NoteKind.FILES, text, subject="draws"))
         return tuple(notes)
 
-    def _about_hemoglobin(self) -> list[str]:
+    def _about_hemoglobin(self) -> list[Note]:
         """A warning where mean hemoglobin is modelled, as its formula can be far out and iron depends on it."""
-        figure = self.figures.get("hemoglobin_mean")
+        figure = self.figures.get(Values.hemoglobin_mean.name)
         if not figure or figure.status is not Status.MODELLED:
             return []
         low, high = (f"{end.mean():.0f}" for end in figure.bounds)
         mean = f"{figure.values.mean():.0f} g/L" + (f", 95%: {low} to {high}" if low != high else "")
-        is_carried = MOVED in figure.source
+        is_carried = figure.source.is_moved
         how, advice = (" from another year's", "") if is_carried else ("", " Give a measured figure of anemia first.")
         stake = "a few g/L greatly change how many are anemic"
-        return [f"{WARNING}mean hemoglobin ({mean}) is modelled{how}, and {stake}.{advice}"]
+        text = f"mean hemoglobin ({mean}) is modelled{how}, and {stake}.{advice}"
+        return [Note.warning(NoteKind.INPUTS, text, subject=figure.measure.name)]
 
 
 def _end_to_end(years: Sequence[Values]) -> Values:
-    """Each measure's values in all these years, in one array, under its name with BY_YEAR."""
+    """Each measure's values in all these years, in one array, under its `yearly` key."""
     shared = [name for name in years[0] if all(name in each for each in years)] if years else []
-    return Values({name + BY_YEAR: np.concatenate([each[name] for each in years]) for name in shared})
+    return Values({yearly(MEASURES[name]): np.concatenate([each[name] for each in years]) for name in shared})
 
 
 def _members_figures(measure: str, members: tuple[Inputs, ...]) -> list[Figure]:
@@ -173,10 +185,5 @@ def _members_figures(measure: str, members: tuple[Inputs, ...]) -> list[Figure]:
 
 def _where(figure: Figure, status: Status) -> str:
     """Words such as " at ages 10–14", where only one or two age groups have this status; else nothing."""
-    cells = [str(cell) for cell, own in zip(figure.measure.cells, figure.statuses) if own is status]
-    return f" at {listed(cells)}" if len(cells) <= 2 < len(figure.statuses) and cells[0].startswith("ages") else ""
-
-
-def lower_first(label: str) -> str:
-    """A label as it stands inside a sentence."""
-    return label if label[:2].isupper() else label[0].lower() + label[1:]
+    cells = [cell for cell, own in zip(figure.measure.cells, figure.statuses) if own is status]
+    return f" at {listed(cells)}" if len(cells) <= 2 < len(figure.statuses) and cells[0].ages else ""

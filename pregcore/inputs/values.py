@@ -8,11 +8,13 @@ from typing import Protocol, Self
 
 import numpy as np
 
+from pregcore.inputs.measures import MEASURES, as_measure
 from pregcore.inputs.measures.child import ChildMeasures, DepressionMeasures
 from pregcore.inputs.measures.ingredients import Ingredients
 from pregcore.inputs.measures.maternal import MaternalMeasures
+from pregcore.inputs.measures.measure import Measure
 from pregcore.inputs.measures.pregnancy import PregnancyMeasures
-from pregcore.units import Floats
+from pregcore.units import Floats, ratio
 
 
 class Declared(Protocol):
@@ -49,11 +51,64 @@ def size_of(batch: Batch) -> int:
     return next(iter(batch.values())).shape[-1]
 
 
-def runs_of(batch: Batch, measures: Iterable[str] | None = None) -> list[Values]:
+def runs_of(batch: Batch, measures: Iterable[Declared | str] | None = None) -> list[Values]:
     """Each run's values, of these measures or of all."""
-    names = list(measures or batch)
+    names = [each if isinstance(each, str) else each.name for each in measures or batch]
     return [Values(zip(names, run)) for run in zip(*(batch[name].T for name in names))]
 
 
 def part_of_batch(batch: Batch, runs: slice) -> Batch:
     return Batch({name: np.ascontiguousarray(values[:, runs]) for name, values in batch.items()})
+
+
+# A run that spans several years also holds series, each under a key of its own: `values.has(yearly(Values.asfr))`.
+
+
+class SeriesKey(str):
+    """The key of one array that holds several years' values, end to end."""
+
+    @property
+    def name(self) -> str:
+        return self
+
+
+BY_YEAR, IN_THE_PAST = " by year", " in the past"  # TEMPORARY: use `yearly` and `past`, and make these private
+UN_BIRTHS = SeriesKey("the UN's births")  # from FIRST_YEAR to LAST_YEAR
+
+FOLLOWED = tuple(each for each in MEASURES.values() if each.by_year)  # every other input stays at the run's own year
+REMEMBERED = (Values.asfr, Values.sbr, Values.female_population)  # whose past a projection is shown against
+
+
+def yearly(measure: Declared) -> SeriesKey:
+    """The key of its values from the run's own year on."""
+    return SeriesKey(measure.name + BY_YEAR)
+
+
+def past(measure: Declared) -> SeriesKey:
+    """The key of its values up to the run's own year."""
+    return SeriesKey(measure.name + IN_THE_PAST)
+
+
+def by_year(values: Values, measure: Measure | str, rows: int) -> Floats:
+    """A measure's values in each of `rows` years, on a new first axis. Row 0 is the run's own year.
+
+    Where no later years were gathered, each is like the first. Where the run's own figure has been changed since, as it
+    is to test its influence, later years change in proportion.
+    """
+    own = values.of(measure := as_measure(measure))
+    if (series := values.get(yearly(measure))) is None:
+        return own[None] if rows == 1 else own[None].repeat(rows, axis=0)
+    series = series.reshape(-1, *own.shape).take(np.arange(rows), axis=0, mode="clip")
+    return series * ratio(own, series[0], empty=1)
+
+
+def each_year(values: Values, rows: int) -> list[Values]:
+    """A full set of values for each of `rows` years."""
+    later = {each.name: by_year(values, each, rows) for each in FOLLOWED if yearly(each) in values}
+    return [values, *(values | {name: each[row] for name, each in later.items()} for row in range(1, rows))]
+
+
+def in_the_past(values: Values, measure: Measure | str) -> Floats:
+    """A measure's values by year, up to the run's own. NaN where nothing is known."""
+    measure = as_measure(measure)
+    return values.of(past(measure)).reshape(-1, len(measure.cells))

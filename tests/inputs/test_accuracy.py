@@ -10,13 +10,13 @@ from pyarrow.parquet import read_schema
 
 from pregcore import locations
 from pregcore.inputs.built_in.demography import DATA, has_death_rates
-from pregcore.inputs.built_in.estimates import from_formula, from_un
-from pregcore.inputs.built_in.regressions import FORMULAS
 from pregcore.inputs.catalogue import built_in
+from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.measures.fallbacks import Regression
 from pregcore.inputs.places.countries import countries, groups
 from pregcore.inputs.places.names import known_name
 from support import reference_folder
-from support.world import figures, live_births_by_age, value
+from support.world import figures, from_formula, from_un, live_births_by_age, value
 
 # For each formula: its published series, that series' unit, and the median error that was stated for it, in percent.
 SERIES = {
@@ -90,9 +90,15 @@ def test_modelled_losses_and_deaths_err_against_gbds_no_more_than_is_stated(meas
 
 def test_every_formula_has_the_published_coefficients():
     table = pd.read_csv(reference_folder("model") / "world-formulas.csv").fillna(0)
-    ours = [[each.children, each.fertility, each.women, *each.intercepts, each.sd] for each in FORMULAS.values()]
-    np.testing.assert_array_equal(ours, table.loc[:, "ln_U":"sd"])
-    assert [each.per > 0 for each in FORMULAS.values()] == (table["link"] == "log").tolist()
+    names = ["sbr", "maternal_mortality_ratio", "abortion_miscarriage_ratio", "ectopic_ratio", *list(SERIES)[2:]]
+    assert set(names) == {name for name, each in MEASURES.items() if isinstance(each.fallback, Regression)}
+    regressions = [MEASURES[name].fallback for name in names]
+    ours = [
+        [each.under5_slope, each.fertility_slope, each.women_slope, *each.intercepts, each.sd, each.countries]
+        for each in regressions
+    ]
+    np.testing.assert_array_equal(ours, table.loc[:, "ln_U":"countries"])
+    assert [each.per > 0 for each in regressions] == (table["link"] == "log").tolist()
 
 
 def test_kenyas_stillbirths_are_those_of_the_worked_example():

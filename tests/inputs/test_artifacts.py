@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from pregcore import InputError, read_inputs
+from support.files import advice
 
 tables = pytest.importorskip("tables")
 
@@ -64,7 +65,7 @@ def test_women_come_back_whatever_the_stillbirths_are_called(tmp_path, populatio
 def test_a_population_that_could_be_either_is_asked_about(tmp_path):
     between = np.sqrt(WOMEN * PREGNANCIES) * (AGES != 10) + 9 * (AGES == 10)
     path = artifact(tmp_path, by_age(between))
-    assert "--population-of" in read_inputs(path).faults["Nepal", "female_population"]
+    assert "population_of" in advice(read_inputs(path).faults["Nepal", "female_population"])
     for answer, expected in (("women", between[4]), ("Pregnancies", between[4] / (0.16 * 1.25))):
         found = read_inputs(path, population_of=answer).figures["Nepal", "female_population"]
         assert found.values[4] == pytest.approx(expected)

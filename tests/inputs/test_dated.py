@@ -11,13 +11,12 @@ from hypothesis import strategies as st
 
 import dashboard
 from pregcore import ClosedCohort, InputError, InputFile, OpenCohort, across_years, read_inputs
-from pregcore.inputs.built_in.estimates import from_formula, from_un
 from pregcore.inputs.files import collector
 from pregcore.inputs.measures.pregnancy import WOMEN
 from support import SIMULATIONS
 from support.calendars import FERTILITY, HEADER, rows
 from support.files import saved
-from support.world import figures
+from support.world import figures, from_formula, from_un
 
 SBR = {2004: 0.04, 2012: 0.03, 2013: 0.033, 2019: 0.021}
 

@@ -7,7 +7,8 @@ import pytest
 
 from dashboard.page.plain_tables import PlainTables, Waiting
 from pregcore import ClosedCohort, InputError, read_inputs
-from support.files import AGES, PER_1000, RATES, gbd, saved, zipped
+from pregcore.messages import Advice
+from support.files import AGES, PER_1000, RATES, advice, gbd, saved, zipped
 
 CARE = {"measure": "antenatal_care", "unit": "percent"}
 TIDY = ["location", "measure", "value", "unit"]
@@ -169,7 +170,7 @@ def test_a_heading_is_evidence_too():
 def test_where_the_company_does_not_tell_the_user_is_asked(heading, names, country, local):
     rows = listing(heading, names)
     dataset = read_inputs(saved(rows), **CARE)
-    assert len(dataset.figures) == len(names) - 1 and "--is-country" in dataset.faults[country, "antenatal_care"]
+    assert len(dataset.figures) == len(names) - 1 and "is_country" in advice(dataset.faults[country, "antenatal_care"])
     assert country in care(rows, is_country="yes", **CARE) and local in care(rows, is_country="no", **CARE)
     with pytest.raises(InputError, match="is_country must be yes or no"):
         care(rows, is_country="perhaps", **CARE)
@@ -231,8 +232,9 @@ def test_files_agree_on_a_district_with_or_without_its_country():
 
 def test_places_under_an_unknown_heading_are_not_taken_for_their_countrys_years():
     text, how = "ISO3,{},Year,Value\nSLE,Kakua,2021,70\nSLE,Tikonko,2016,80", {"measure": "low_bmi", "unit": "percent"}
-    with pytest.raises(InputError, match=r"column 'Chiefdom'.*name it in --location-column"):
+    with pytest.raises(InputError, match="column 'Chiefdom'") as error:
         read_inputs(text.format("Chiefdom").encode(), **how)
+    assert Advice("location_column", "Chiefdom") in error.value.message.parts
     for heading, column, places in (
         ("Chiefdom", "Chiefdom", ["Kakua", "Tikonko"]),
         ("Chiefdom", "ISO3", ["Sierra Leone"]),
@@ -247,5 +249,6 @@ def test_places_under_an_unknown_heading_are_not_taken_for_their_countrys_years(
 )
 def test_a_heading_that_speaks_of_both_a_source_and_a_place_is_asked_about(heading):
     text = f"ISO3,{heading},Year,Value\nSLE,Kakua,2021,70\nSLE,Tikonko,2016,80"
-    with pytest.raises(InputError, match=f"column '{heading}'.*name it in --location-column"):
+    with pytest.raises(InputError, match=f"column '{heading}'") as error:
         read_inputs(text.encode(), measure="low_bmi", unit="percent")
+    assert Advice("location_column", heading) in error.value.message.parts

@@ -8,6 +8,7 @@ import pytest
 
 from pregcore import ClosedCohort, InputError, read_inputs
 from support import reference_folder
+from support.files import advice
 
 
 @pytest.fixture(scope="module")
@@ -72,8 +73,9 @@ def test_unicefs_service_reply(folder):
 
 def test_other_peoples_tables_are_read_once_described(folder):
     def asfr(name, unit):
-        with pytest.raises(InputError, match="--measure"):
+        with pytest.raises(InputError) as error:
             read_inputs(folder / name)
+        assert "measure" in advice(error.value)
         return values(folder / name, "Kenya", "asfr", location="Kenya", measure="asfr", unit=unit)
 
     dhs, fpsim = (

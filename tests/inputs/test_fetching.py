@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 
 from pregcore import ClosedCohort, InputError, read_inputs
-from pregcore.inputs.files.downloads import client, download_inputs, installation
-from pregcore.inputs.files.downloads.fetching import fetch
+from pregcore.inputs.files.downloads import client, download_inputs, fetch, installation
 from pregcore.inputs.files.downloads.installation import is_allowed
 from pregcore.inputs.files.downloads.services import SERVICES
 from support.publishers import (
@@ -125,7 +124,7 @@ def test_a_retired_code_costs_only_its_own_figure(services):
 
 
 def test_empty_replies_are_remarks_and_make_no_file(services):
-    services.empty = {*SERVICES[0].batches[0].codes, "NT_BW_LBW", "PRETERMBIRTH_RATE"}
+    services.empty = {*SERVICES[0].queries[0].codes, "NT_BW_LBW", "PRETERMBIRTH_RATE"}
     fetched = fetch("Kenya")
     assert [each.removesuffix(" for Kenya.") for each in fetched.remarks] == [
         "The World Bank has no figures",

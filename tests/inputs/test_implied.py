@@ -5,11 +5,10 @@ import pytest
 
 from dashboard.cli import main
 from pregcore import Children, ClosedCohort
-from pregcore.inputs.built_in.estimates import from_formula
 from pregcore.inputs.catalogue import built_in
-from pregcore.inputs.implied import any_figure
+from pregcore.inputs.listing import any_figure
 from pregcore.inputs.measures.ingredients import NATIONAL
-from support.world import file_of
+from support.world import file_of, from_formula
 
 
 @pytest.mark.parametrize("measure", [each.name for each in NATIONAL])

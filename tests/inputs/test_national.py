@@ -6,10 +6,9 @@ import pytest
 from scipy import stats
 
 from pregcore import Children, IronScenarios
-from pregcore.inputs.built_in.estimates import from_formula
 from pregcore.inputs.measures import lbwsg
 from support import assert_mean, reference_folder
-from support.world import figures, file_of, live_births_by_age
+from support.world import figures, file_of, from_formula, live_births_by_age
 
 PRETERM, LIGHT = np.tile(lbwsg.WEEKS_END <= 37, 2), np.tile(lbwsg.GRAMS_START < 2500, 2)
 PLACES = pytest.mark.parametrize("place", ["Kenya", "Nigeria"])

@@ -10,7 +10,7 @@ from dashboard.cli.answers import answer
 from pregcore import Births, ClosedCohort, InputError, check, read_inputs
 from pregcore.inputs.files.template import edit, no_edits
 from support import SIMULATIONS
-from support.files import AGES, UNCOUNTED, saved, un_population, write
+from support.files import AGES, UNCOUNTED, advice, saved, un_population, write
 
 HEADER = ["location", "measure", "value", "unit"]
 WDI = ["Country Name", "Country Code", "Indicator Code", 2005, 2012, 2021]
@@ -74,8 +74,9 @@ def test_an_implausible_value_is_used_only_when_insisted_on():
     rows = [[*HEADER, "age", "lower", "upper"], ["India", "sbr", 0.5, "ratio", "", 0.4, 0.6]]
     for measure, rate in (("asfr", 0.1), ("abortion_miscarriage", 0.04), ("ectopic", 0.01)):
         rows += [["India", measure, rate, "per person", f"{age}-{age + 4}"] for age in AGES]
-    with pytest.raises(InputError, match="add --allow-implausible"):
+    with pytest.raises(InputError) as error:
         ClosedCohort(location="India", inputs=read_inputs(saved(rows))).run()
+    assert advice(error.value) == {"allow_implausible": True}
     model = ClosedCohort(location="India", inputs=read_inputs(saved(rows), allow_implausible=True), method="formulas")
     result = model.run()
     assert result.tables["outcomes"]["share"].tolist() == pytest.approx([0.5, 0.25, 0.25])
@@ -87,7 +88,7 @@ def test_an_implausible_value_is_used_only_when_insisted_on():
 def test_an_impossible_value_is_refused_even_so(measure, value):
     with pytest.raises(InputError) as refusal:
         read_inputs(saved([HEADER, ["India", measure, value, "ratio"]]), allow_implausible=True)
-    assert "row 2" in str(refusal.value) and "--allow" not in str(refusal.value)
+    assert "row 2" in str(refusal.value) and not advice(refusal.value)
 
 
 @pytest.mark.parametrize("kind", SIMULATIONS)

@@ -8,7 +8,7 @@ import pytest
 import pregcore
 from dashboard.cli import main
 from pregcore import ClosedCohort, InputError, InputFile, read_inputs
-from support.files import AGES, IVORY, PER_1000, RATES, ages_down, saved, tidy, workbook, write
+from support.files import AGES, IVORY, PER_1000, RATES, advice, ages_down, saved, tidy, workbook, write
 from support.world import value
 
 GROUPS = [f"{age}-{age + 4}" for age in AGES]
@@ -80,8 +80,9 @@ def test_long_tables_codes_flags_and_rows_of_units(rows, delimiter):
 
 def test_one_of_several_indicators_is_never_chosen_silently():
     rows = LONG + [["CIV", f"Wanted fertility: {group}", value, 2021, 1] for group, value in zip(GROUPS, HALF)]
-    with pytest.raises(InputError, match=r"several indicators .* --where 'Indicator=Fertility rate'"):
+    with pytest.raises(InputError, match="several indicators") as error:
         asfr(rows)
+    assert advice(error.value) == {"where": "Indicator=Fertility rate"}
     np.testing.assert_allclose(asfr(rows, where="Indicator=Wanted fertility").values, RATES / 2)
     total = {"measure": "total_fertility", "unit": "per woman"}
     with pytest.raises(InputError, match="several indicators"):
@@ -115,8 +116,9 @@ def test_a_table_that_only_looks_like_a_publishers_is_a_plain_one(header):
 def test_a_publishers_table_of_an_unknown_indicator_says_how_to_read_it():
     content = saved([["REF_AREA", "INDICATOR", "TIME_PERIOD", "OBS_VALUE"], ["CIV", "OUR_ANC", 2021, 61]])
     options = {"measure": "antenatal_care", "unit": "percent"}
-    with pytest.raises(InputError, match=r"It has OUR_ANC\. .* add --value-column"):
+    with pytest.raises(InputError, match=r"It has OUR_ANC\.") as error:
         read_inputs(content, **options)
+    assert "value_column" in advice(error.value)
     assert read_inputs(content, value_column="OBS_VALUE", **options).figures[IVORY, "antenatal_care"].values == [0.61]
 
 
@@ -142,8 +144,9 @@ def test_open_ended_groups_of_fertility():
 
 def test_one_of_several_columns_is_never_chosen_silently():
     rows = [["Age", "Urban", "All", "From", "To"], *([g, h, v, h, 2 * v] for g, h, v in zip(GROUPS, HALF, PER_1000))]
-    with pytest.raises(InputError, match="--value-column as one of 'Urban', 'All', 'From' and 'To'"):
+    with pytest.raises(InputError, match="which of 'Urban', 'All', 'From' and 'To'") as error:
         asfr(rows)
+    assert "value_column" in advice(error.value)
     found = asfr(
         rows, value_column="all", lower_column="From", upper_column="Column 5", credit="DHS", status="published"
     )
@@ -182,7 +185,7 @@ def test_places_by_code_and_percent_signs():
     [
         (
             {"measure": "", "unit": ""},
-            "no header that pregcore knows; its columns are 'Age group' and 'Rate'.*--measure",
+            "no header that pregcore knows; its columns are 'Age group' and 'Rate'.*set measure=",
         ),
         ({"measure": "asrf"}, "Did you mean asfr"),
         ({"unit": ""}, "its unit is needed too"),
@@ -201,7 +204,7 @@ def test_a_wrong_description_is_named(options, message):
 
 def test_a_known_header_wins_and_says_so():
     dataset = read_inputs(saved(tidy()), measure="ectopic", unit="percent")
-    assert list(dataset.figures) == [(IVORY, "asfr")] and "--measure was not used" in dataset.caveats[0]
+    assert list(dataset.figures) == [(IVORY, "asfr")] and "measure was not used" in dataset.caveats[0]
 
 
 def test_flags_describe_the_files_before_them_and_a_stored_result_reads_them_again(tmp_path, capsys):

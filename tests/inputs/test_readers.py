@@ -222,7 +222,7 @@ def test_a_new_locations_spellings_are_one_place_and_a_total_row_is_no_place():
         ("cp1251", ["Московская область", "Республика Татарстан", "Краснодарский край"]),
         ("cp1256", ["محافظة القاهرة", "محافظة الإسكندرية", "محافظة الجيزة"]),
         ("gb18030", ["内蒙古自治区", "黑龙江省", "广东省", "北京市"]),
-        ("tis_620", ["กรุงเทพมหานคร", "เชียงใหม่", "ขอนแก่น", "ภูเก็ต"]),
+        ("cp874", ["กรุงเทพมหานคร", "เชียงใหม่", "ขอนแก่น", "ภูเก็ต"]),
         ("cp1252", ["São Luís", "Région Est", "Tillabéri", "Åland “Ääni” … © 2021 – œuvre"]),
     ],
 )
@@ -231,6 +231,33 @@ def test_a_code_page_is_guessed_and_named(encoding, names):
     dataset = read_inputs(saved(rows, encoding=encoding))
     assert [place for place, _ in dataset.figures] == names
     assert encoding in dataset.caveats[0]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("cp1252", "Ségou"),
+        ("cp1252", "Nariño"),
+        ("cp1250", "Łódź"),
+        ("cp1251", "Татарстан"),
+        ("cp1254", "Şanlıurfa"),
+        ("mac_roman", "São Luís"),
+        ("cp949", "서울특별시"),
+        ("utf-16-be", "Ségou"),
+    ],
+)
+def test_one_row_is_enough_to_guess_from(encoding, name):
+    content = saved([["location", "measure", "value", "unit"], [name, "sbr", 0.02, "ratio"]], encoding=encoding)
+    assert list(read_inputs(content).figures) == [(name, "sbr")]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_the_first_accent_may_come_late_in_a_long_file(encoding):
+    rows = [
+        ["location", "measure", "value", "unit", "source"],
+        *[["Peru", "sbr", 0.02, "ratio", "A census. " * 900]] * 40,
+    ]
+    assert figure(saved([*rows, [IVORY, "sbr", 0.03, "ratio", ""]], encoding=encoding), "sbr").values == [0.03]
 
 
 def test_a_stated_code_page_wins():

@@ -8,10 +8,9 @@ import pandas as pd
 import pytest
 
 from pregcore import Births, ClosedCohort, InputError, IronScenarios, OpenCohort, Region, read_inputs
-from pregcore.inputs.built_in.estimates import from_un
 from pregcore.inputs.places.names import known_name
 from support import reference_folder
-from support.world import value
+from support.world import from_un, value
 
 WORLD = (
     "wpp2024_percentASFR5.txt",

@@ -102,7 +102,7 @@ def test_a_misspelt_country_is_pointed_out_to_its_run_alone():
         ([HEADER[:3], ["Malawi", "sbr", 0.02]], {}, "For pregcore's own format, add 'unit' to its columns"),
         ([HEADER, ["", "sbr", 0.02, "ratio"]], {}, "row 2, column location: the cell is blank"),
         (ages_down([1.5, "NA", *PER_1000[2:]]), FERTILITY, "lacks ages 15–19.*row 4, column Rate is blank"),
-        (ages_down(), FERTILITY | {"where": "Rate"}, "--where needs a column and a value"),
+        (ages_down(), FERTILITY | {"where": "Rate"}, "where needs a column and a value"),
         (ages_down(), FERTILITY | {"location": Region("", ["Malawi", "Zambia"])}, "Choose the one location"),
     ],
 )

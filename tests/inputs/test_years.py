@@ -17,10 +17,9 @@ from pregcore import (
     locations,
     read_inputs,
 )
-from pregcore.inputs.built_in.estimates import from_un
 from pregcore.inputs.figures.conversions import birth_shares, pregnant_anemia
 from support import assert_mean
-from support.world import figures, file_of, value
+from support.world import figures, file_of, from_un, value
 
 
 @pytest.mark.parametrize("location", locations("detailed"))

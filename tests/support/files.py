@@ -7,6 +7,7 @@ import zipfile
 import numpy as np
 
 from pregcore import read_inputs
+from pregcore.messages import Advice, Message
 
 UNCOUNTED = "Vatican"  # a known place for which nothing is built in
 AGES = range(10, 55, 5)
@@ -66,6 +67,11 @@ def saved(rows, delimiter=",", encoding="utf-8", ending="\n"):
 def figure(content, measure, **options):
     content = content if isinstance(content, bytes) else saved(content)
     return read_inputs(content, name="mine.csv", **options).figures[IVORY, measure]
+
+
+def advice(message):
+    """What an error or a note advises, by option."""
+    return {part.name: part.value for part in Message(message).parts if isinstance(part, Advice)}
 
 
 def changed(rows, line, column, value):

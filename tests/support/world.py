@@ -1,7 +1,9 @@
 """A place's inputs, and files that give some."""
 
 from pregcore import Children, read_inputs
+from pregcore.inputs.built_in import estimates
 from pregcore.inputs.catalogue import built_in
+from pregcore.inputs.measures import MEASURES
 from support.files import saved
 
 
@@ -12,6 +14,14 @@ def figures(location, year=None, **settings):
 
 def value(location, measure, year=None):
     return built_in().in_year(year).figure(location, measure).values
+
+
+def from_un(country, measure, year):
+    return estimates.from_un(country, MEASURES[measure], year)
+
+
+def from_formula(country, measure, year):
+    return estimates.from_regression(country, MEASURES[measure], year)
 
 
 def file_of(location, year="", **values):

@@ -1,1 +1,1 @@
-"""Figures for every country and year: the UN's demography, and formulas for the rest. See docs/world.md."""
+"""What is built in: the detailed locations' tables, the UN's demography, regressions and trends. See docs/world.md."""

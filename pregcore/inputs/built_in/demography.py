@@ -2,35 +2,54 @@
 
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pregcore.inputs.built_in.zones import Zone, zones
-from pregcore.inputs.places.countries import countries
-from pregcore.units import AGES_15_TO_49, FERTILE, GROUP_YEARS, Flags, Floats
+from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_YEAR
+from pregcore.inputs.measures.fallbacks import UN, ByZone
+from pregcore.inputs.places.countries import countries, zone_of
+from pregcore.units import AGES_15_TO_49, FERTILE, GROUP_YEARS, Flags, Floats, Ints
 
 DATA = Path(__file__).parent / "data"
 
-FIRST_YEAR, LAST_YEAR = 1990, 2050
-LAST_ESTIMATE = 2023  # later years are the UN's projections
+POPULATIONS = (
+    UN.FEMALE_POPULATION,
+    UN.MALE_POPULATION,
+    UN.GIRLS_UNDER_5,
+    UN.BOYS_UNDER_5,
+    UN.ALL_FEMALES,
+    UN.ALL_MALES,
+)
+MORTALITIES = (UN.FEMALE_MORTALITY, UN.INFANT_MORTALITY, UN.UNDER5_MORTALITY)
 
-POPULATIONS = ("female_population", "male_population", "girls_under_5", "boys_under_5", "all_females", "all_males")
-MORTALITIES = ("female_mortality", "infant_mortality", "under5_mortality")
-DEMOGRAPHY = (*POPULATIONS, *MORTALITIES, "asfr", "male_share")
 
-# For a country with no death rates: ln(deaths per 1,000) = its Zone's intercept + slope × ln(total fertility).
-CHILD_DEATHS_SD, WOMEN_DEATHS_SD = 0.48, 0.36
-_CHILD_DEATHS = (1.925, 1.253, 1.933, 1.636, 1.773, 1.371, 1.131, 0.756), 1.507
-_WOMEN_DEATHS = (0.020, -0.996, -0.419, -0.403, -0.198, -0.311, -0.475, -0.930), 0.923
+class DeathsFromFertility(NamedTuple):
+    """For a country with no death rates: ln(deaths per 1,000) = its zone's intercept + slope × ln(total fertility).
+
+    Each is fitted to the UN's figures for the countries that have death rates.
+    """
+
+    intercepts: ByZone[float]
+    slope: float
+    sd: float
+
+
+UNDER5_DEATHS = DeathsFromFertility(
+    ByZone(ssa=1.925, nawa=1.253, sas=1.933, eas=1.636, lac=1.773, pac=1.371, eeca=1.131, west=0.756),
+    slope=1.507,
+    sd=0.48,
+)
+WOMENS_DEATHS = DeathsFromFertility(  # the mean of their rates at 15–49
+    ByZone(ssa=0.020, nawa=-0.996, sas=-0.419, eas=-0.403, lac=-0.198, pac=-0.311, eeca=-0.475, west=-0.930),
+    slope=0.923,
+    sd=0.36,
+)
 
 _YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)
 _FEW_CHILDREN = 10_000  # under 5; among fewer, the share of boys is mostly chance, so the world's is used
 _BOYS = 0.512  # of births, to join the two sexes' mortality
-
-
-def nearest_built_in(year: int) -> int:
-    return min(max(year, FIRST_YEAR), LAST_YEAR)
 
 
 @cache
@@ -40,33 +59,40 @@ def row_of() -> dict[str, int]:
 
 
 @cache
-def demography(measure: str) -> Floats:
-    """A measure's values by country, year and cell, in its base unit."""
-    match measure:
-        case "female_population" | "male_population":
-            return _yearly(measure)[..., 1:-1]
-        case "girls_under_5" | "boys_under_5":
-            return _yearly("female_population" if measure == "girls_under_5" else "male_population")[..., :1]
-        case "all_females" | "all_males":
-            people = _yearly("female_population" if measure == "all_females" else "male_population")
+def zones() -> Ints:
+    """Each country's zone, in the same order."""
+    return np.array([zone_of(country) for country in countries()])
+
+
+@cache
+def demography(series: UN) -> Floats:
+    """A series by country, year and cell, in its base unit."""
+    match series:
+        case UN.FEMALE_POPULATION | UN.MALE_POPULATION:
+            return _yearly(series)[..., 1:-1]
+        case UN.GIRLS_UNDER_5 | UN.BOYS_UNDER_5:
+            return _yearly("female_population" if series == UN.GIRLS_UNDER_5 else "male_population")[..., :1]
+        case UN.ALL_FEMALES | UN.ALL_MALES:
+            people = _yearly("female_population" if series == UN.ALL_FEMALES else "male_population")
             return people.sum(axis=2, keepdims=True)
-        case "asfr":
+        case UN.FERTILE_WOMEN:
+            return demography(UN.FEMALE_POPULATION)[..., FERTILE]
+        case UN.LIVE_BIRTHS:
+            return (demography(UN.ASFR) * demography(UN.FERTILE_WOMEN)).sum(axis=2, keepdims=True)
+        case UN.ASFR:
             return _yearly("fertility")
-        case "male_share":
-            shares, children = _yearly(measure), demography("girls_under_5") + demography("boys_under_5")
+        case UN.TOTAL_FERTILITY:
+            return GROUP_YEARS * demography(UN.ASFR).sum(axis=2, keepdims=True)
+        case UN.MALE_SHARE:
+            shares, children = _yearly(series), demography(UN.GIRLS_UNDER_5) + demography(UN.BOYS_UNDER_5)
             everywhere = np.average(shares, axis=0, weights=children)
             return np.where(children.min(axis=1, keepdims=True) < _FEW_CHILDREN, everywhere, shares)
-        case "total_fertility":
-            return GROUP_YEARS * demography("asfr").sum(axis=2, keepdims=True)
-        case "live_births":
-            return (demography("asfr") * demography("female_population")[..., FERTILE]).sum(axis=2, keepdims=True)
-        case "female_mortality":
-            rates = _yearly(measure)[..., 2:]
-            return _filled(rates, rates[..., AGES_15_TO_49].mean(axis=2, keepdims=True), *_WOMEN_DEATHS)
-        case "infant_mortality" | "under5_mortality":
+        case UN.FEMALE_MORTALITY:
+            rates = _yearly(series)[..., 2:]
+            return _filled(rates, rates[..., AGES_15_TO_49].mean(axis=2, keepdims=True), WOMENS_DEATHS)
+        case UN.INFANT_MORTALITY | UN.UNDER5_MORTALITY:
             dying = (1 - _BOYS) * _dying("female_mortality") + _BOYS * _dying("male_mortality")
-            return _filled(dying[..., [int(measure == "under5_mortality")]], dying[..., 1:], *_CHILD_DEATHS)
-    return _yearly(measure)
+            return _filled(dying[..., [int(series == UN.UNDER5_MORTALITY)]], dying[..., 1:], UNDER5_DEATHS)
 
 
 @cache
@@ -82,11 +108,13 @@ def _dying(series: str) -> Floats:
     return np.stack([infant, infant + (1 - infant) * child], axis=2)
 
 
-def _filled(rates: Floats, levels: Floats, intercepts: tuple[float, ...], slope: float) -> Floats:
+def _filled(rates: Floats, levels: Floats, guess: DeathsFromFertility) -> Floats:
     """The rates, with a guess for each country that has none: a level from its fertility, and its zone's pattern."""
     known = has_death_rates()
-    patterns = np.array([(rates / levels)[known & (zones() == zone)].mean(axis=0) for zone in Zone])
-    guessed = np.exp(intercepts)[zones(), None, None] * demography("total_fertility") ** slope / 1000
+    patterns = np.array(
+        [(rates / levels)[known & (zones() == zone)].mean(axis=0) for zone in range(len(guess.intercepts))]
+    )
+    guessed = np.exp(guess.intercepts)[zones(), None, None] * demography(UN.TOTAL_FERTILITY) ** guess.slope / 1000
     return np.where(known[:, None, None], rates, guessed * patterns[zones()])
 
 

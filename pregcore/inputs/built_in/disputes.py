@@ -3,23 +3,25 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from pregcore.inputs.figures.conversions import birth_shares, pregnant_anemia, pregnant_sd, raked
+from pregcore.inputs.figures.conversions import ValuesOf, birth_shares, pregnant_anemia, pregnant_sd, raked
+from pregcore.inputs.measures.measure import Measure
+from pregcore.inputs.values import Values
+from pregcore.messages import Note, NoteKind
 from pregcore.units import FERTILE, Floats
 
 FAR = 4 / 3  # two figures are in dispute when the larger is more than this many times the smaller
-Get = Callable[[str], Floats]  # a location's built-in values for 2021, by measure
 
 
-class Indicator(NamedTuple):
+class PublishedFigure(NamedTuple):
     """A figure that another publisher gives, and how to work out ours from the inputs."""
 
     label: str
     unit: str
     publisher: str
     theirs: Mapping[str, tuple[float, ...]]  # by location: the figure, and any interval
-    ours: Callable[[Get], float]
+    ours: Callable[[ValuesOf], float]  # from a location's built-in values for 2021
     reason: str  # why the two may differ
-    measure: str = ""  # the input that a difference is put down to
+    measure: Measure | None = None  # the input that a difference is put down to
     scaled: Callable[[Floats, float], Floats] = lambda values, factor: values * factor  # that input, to match theirs
     counts: str = ""  # the events that change in proportion, in words
     is_input: tuple[str, ...] = ()  # the locations whose built-in figures come from that publisher
@@ -28,7 +30,8 @@ class Indicator(NamedTuple):
 class Dispute(NamedTuple):
     """A built-in figure that is far from another publisher's."""
 
-    indicator: Indicator
+    indicator: PublishedFigure
+    measure: Measure
     location: str
     ours: float
 
@@ -46,39 +49,42 @@ class Dispute(NamedTuple):
         )
 
     @property
-    def note(self) -> str:
+    def note(self) -> Note:
         factor = self.factor
         change = (
             f"{factor:.1f} times as many"
             if factor > 2
             else f"{abs(factor - 1):.0%} {'more' if factor > 1 else 'fewer'}"
         )
-        return f"{self.gap} Theirs would mean {change} {self.indicator.counts}."
+        meaning = f" Theirs would mean {change} {self.indicator.counts}."
+        return Note(NoteKind.DISPUTE, self.gap, meaning, subject=self.measure.name)
 
-    def theirs(self, values: Mapping[str, Floats]) -> dict[str, Floats]:
+    def theirs(self, values: Values) -> dict[str, Floats]:
         """The input, as that publisher would have it."""
-        return {self.indicator.measure: self.indicator.scaled(values[self.indicator.measure], self.factor)}
+        return {self.measure.name: self.indicator.scaled(values.of(self.measure), self.factor)}
 
 
-def disputes(location: str, get: Get) -> Iterator[Dispute]:
+def disputes(location: str, get: ValuesOf) -> Iterator[Dispute]:
     for indicator in INDICATORS:
         if indicator.measure and location in indicator.theirs:
-            dispute = Dispute(indicator, location, indicator.ours(get))
+            dispute = Dispute(indicator, indicator.measure, location, indicator.ours(get))
             if not 1 / FAR <= dispute.factor <= FAR:
                 yield dispute
 
 
-def _yearly(get: Get, *rates: str) -> float:
+def _yearly(get: ValuesOf, *rates: Measure) -> float:
     """The number of events a year, from these rates per woman."""
-    return float(sum(get("female_population")[FERTILE] @ get(rate) for rate in rates))
+    return float(sum(get(Values.female_population)[FERTILE] @ get(rate) for rate in rates))
 
 
-def _pregnancies(get: Get) -> float:
-    return _yearly(get, "asfr") * (1 + get("sbr").item()) + _yearly(get, "abortion_miscarriage", "ectopic")
+def _pregnancies(get: ValuesOf) -> float:
+    return _yearly(get, Values.asfr) * (1 + get(Values.sbr).item()) + _yearly(
+        get, Values.abortion_miscarriage, Values.ectopic
+    )
 
 
-def _anemia(get: Get) -> float:
-    mean = get("hemoglobin_mean") * get("pregnancy_hemoglobin_factor")
+def _anemia(get: ValuesOf) -> float:
+    mean = get(Values.hemoglobin_mean) * get(Values.pregnancy_hemoglobin_factor)
     return 100 * float(pregnant_anemia(mean.mean(), pregnant_sd(get)))
 
 
@@ -91,38 +97,38 @@ def _in_four(*figures: float | tuple[float, ...]) -> dict[str, tuple[float, ...]
 _ANOTHER_MODEL = "Ours is GBD's, which is another model of sparse data."
 
 INDICATORS = (
-    Indicator(
+    PublishedFigure(
         "live births",
         "million",
         "the UN's World Population Prospects 2024",
         _in_four(4.02, 23.3, 7.33, 6.80),
-        lambda get: _yearly(get, "asfr") / 1e6,
+        lambda get: _yearly(get, Values.asfr) / 1e6,
         "Ours use GBD's population and fertility.",
         is_input=("Pakistan",),
     ),
-    Indicator(
+    PublishedFigure(
         "stillbirths",
         "per 1,000 births",
         "the UN's child mortality group (IGME)",
         _in_four((21, 15, 28), (12, 10, 15), (22, 14, 37), 31),
-        lambda get: 1000 * (1 - 1 / (1 + get("sbr").item())),
+        lambda get: 1000 * (1 - 1 / (1 + get(Values.sbr).item())),
         _ANOTHER_MODEL,
-        "sbr",
+        Values.sbr,
         lambda odds, factor: factor * odds / (1 + odds - factor * odds),
         "stillbirths",
         ("Pakistan",),
     ),
-    Indicator(
+    PublishedFigure(
         "maternal deaths",
         "per 100,000 live births",
         "the UN",
         _in_four(250, 155, 1046, 193),
-        lambda get: 1e5 * _yearly(get, "maternal_deaths") / _yearly(get, "asfr"),
+        lambda get: 1e5 * _yearly(get, Values.maternal_deaths) / _yearly(get, Values.asfr),
         _ANOTHER_MODEL,
-        "maternal_deaths",
+        Values.maternal_deaths,
         counts="maternal deaths",
     ),
-    Indicator(
+    PublishedFigure(
         "anemia in pregnancy",
         "percent",
         "WHO",
@@ -130,29 +136,29 @@ INDICATORS = (
         _anemia,
         "Ours follows from GBD's hemoglobin, lowered in pregnancy by one factor for all countries.",
     ),
-    Indicator(
+    PublishedFigure(
         "preterm births",
         "thousand",
         "WHO (for 2020)",
         _in_four(496, 3017, 774, 914),
-        lambda get: birth_shares(get("lbwsg"))[0] * _yearly(get, "asfr") / 1000,
+        lambda get: birth_shares(get(Values.lbwsg))[0] * _yearly(get, Values.asfr) / 1000,
         "The IHME simulation that our gestations come from has 16% preterm in all three of its countries.",
-        "lbwsg",
+        Values.lbwsg,
         lambda table, factor: raked(table, birth_shares(table)[0] * factor, birth_shares(table)[1]),
         "preterm births",
     ),
-    Indicator(
+    PublishedFigure(
         "low birth weight",
         "percent",
         "UNICEF",
         {"India": (27,), "South Asia": (24.9, 21.1, 29.8)},
-        lambda get: 100 * birth_shares(get("lbwsg"))[1],
+        lambda get: 100 * birth_shares(get(Values.lbwsg))[1],
         "Both borrow Pakistan's birth weights.",
-        "lbwsg",
+        Values.lbwsg,
         lambda table, factor: raked(table, birth_shares(table)[0], birth_shares(table)[1] * factor),
         "births under 2,500 g",
     ),
-    Indicator(
+    PublishedFigure(
         "pregnancies",
         "million",
         "Singh and others (2018, for 2015)",

@@ -1,58 +1,53 @@
 """Figures from separate formulas and sources can contradict each other, as when a part exceeds its whole.
 
-A figure that is marked `gives_way` is then held just under its limit. Any other is left as it is, and the model refuses
+A figure that is marked `gives_way` is then held at its cap. Any other is left as it is, and the model refuses
 it by name.
 """
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from pregcore.inputs.figures.conversions import years_lived_under_5
 from pregcore.inputs.figures.figure import Figure, Status
-from pregcore.inputs.measures.child import CAUSES_OF_DEATH, CHILD_MORTALITY, INFECTIONS
+from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.measures.child import CHILD_MORTALITY
+from pregcore.inputs.measures.measure import ALL_AGES, FERTILE_AGES
 from pregcore.units import DAYS_PER_YEAR, FERTILE, Floats, ratio
 
-_MOST = 0.9  # the share of its whole at which a part is held
-
-# In order: each part, the measures that its limit comes from, and that limit.
-_LIMITS: tuple[tuple[str, tuple[str, ...], Callable[..., Floats]], ...] = (
-    ("maternal_deaths", ("female_mortality",), lambda deaths: _MOST * deaths[FERTILE]),
-    ("infant_mortality", ("under5_mortality",), lambda deaths: 0.99 * deaths),
-    ("neonatal_mortality", ("infant_mortality",), lambda deaths: _MOST * deaths),
-    ("wasting", ("mild_wasting",), lambda mild: _MOST * (1 - mild)),
-    ("stunting", ("mild_stunting",), lambda mild: 0.98 - mild),
-    ("severe_wasting", ("wasting",), lambda wasted: _MOST * wasted),
-    ("ifa_coverage", ("antenatal_care",), lambda in_care: in_care),
-)
-# No model can run with these over their totals. It can with more women on iron than in care, as a survey may find.
-PARTS = (*(part for part, _, _ in _LIMITS if part != "ifa_coverage"), *CAUSES_OF_DEATH)
+_MOST = 0.9  # of all deaths, or of episodes: where children's deaths by cause are held
+_CAUSES_OF_DEATH = [name for name, measure in MEASURES.items() if measure.is_cause_of_death]
 
 
 def parts_of(wholes: Collection[str]) -> list[str]:
-    """The measures whose limit comes from any of these."""
-    return [part for part, own, _ in _LIMITS if any(whole in wholes for whole in own)]
+    """The measures whose cap comes from any of these."""
+    return [name for name, measure in MEASURES.items() if measure.cap and measure.cap.other in wholes]
 
 
 def held_values(values: Mapping[str, Floats], giving_way: Collection[str]) -> dict[str, Floats]:
-    """New values for those measures that are over their limit, in one run or in a batch."""
-    held = dict(values)
-    for part, wholes, limit in _LIMITS:
-        if part in giving_way and held.keys() >= set(wholes):
-            most = limit(*(held[name] for name in wholes))
-            if (held[part] > most).any():
-                held[part] = np.minimum(held[part], most)
-    held |= _held_causes(held, giving_way)
-    return {name: each for name, each in held.items() if each is not values[name]}
+    """New values for those measures that are over their cap, in one run or in a batch."""
+
+    def capped(name: str) -> Floats:
+        measure = MEASURES[name]
+        if not (cap := measure.cap) or name not in giving_way or cap.other not in values:
+            return values[name]
+        other = capped(cap.other)
+        if measure.cells == FERTILE_AGES and MEASURES[cap.other].cells == ALL_AGES:
+            other = other[FERTILE]
+        most = cap.share * (other if cap.room is None else cap.room - other)
+        return np.minimum(values[name], most) if (values[name] > most).any() else values[name]
+
+    held = {name: new for name in giving_way if MEASURES[name].cap and (new := capped(name)) is not values[name]}
+    return held | _held_causes({**values, **held}, giving_way)
 
 
 def _held_causes(values: Mapping[str, Floats], giving_way: Collection[str]) -> dict[str, Floats]:
     """Where children's deaths by cause add up to too many, the causes that give way shrink in proportion."""
-    free = [name for name in CAUSES_OF_DEATH if name in giving_way]
-    if not free or not values.keys() >= {*CAUSES_OF_DEATH, *CHILD_MORTALITY}:
+    free = [name for name in _CAUSES_OF_DEATH if name in giving_way]
+    if not free or not values.keys() >= {*_CAUSES_OF_DEATH, *CHILD_MORTALITY}:
         return {}
-    fixed = sum(values[name] for name in CAUSES_OF_DEATH if name not in free)
+    fixed = sum(values[name] for name in _CAUSES_OF_DEATH if name not in free)
     room, total = (_MOST * deaths_after_day_28(values) - fixed).clip(0), sum(values[name] for name in free)
     if not (over := total > room).any():
         return {}
@@ -64,22 +59,22 @@ def held_under_episodes(values: Mapping[str, Floats], giving_way: Collection[str
 
     Point values are never held so, as there too few episodes mean a wrong figure.
     """
-    if not values.keys() >= {*CHILD_MORTALITY, *(f"{name}_incidence" for name in INFECTIONS)}:
+    infections = [name for name in _CAUSES_OF_DEATH if name in giving_way and MEASURES[name].episodes in values]
+    if not infections or not values.keys() >= set(CHILD_MORTALITY):
         return {}
     dead = np.concatenate([values[name] for name in CHILD_MORTALITY])
     years = np.array([(1 - 28 / DAYS_PER_YEAR) * (1 - dead[1]), 4 * (1 - dead[2])])  # at least, in each age group
     years_per_death = ratio(years, np.diff(dead, axis=0), empty=0)
     all_deaths, held = deaths_after_day_28(values), {}
-    for infection in INFECTIONS:
-        name = f"{infection}_deaths"
-        most = _MOST * (values[f"{infection}_incidence"] * years_per_death).min(axis=0) * all_deaths
-        if name in giving_way and (values[name] > most).any():
+    for name in infections:
+        most = _MOST * (values[MEASURES[name].episodes] * years_per_death).min(axis=0) * all_deaths
+        if (values[name] > most).any():
             held[name] = np.minimum(values[name], most)
     return held
 
 
 def held_figures(figures: Mapping[str, Figure]) -> dict[str, Figure]:
-    """New figures for those that are over their limit."""
+    """New figures for those that are over their cap."""
     giving_way = [name for name, figure in figures.items() if figure.gives_way]
     held = held_values({name: figure.values for name, figure in figures.items()}, giving_way)
     return {name: _held(figures[name], values) for name, values in held.items()}

@@ -1,95 +1,197 @@
-"""From a national figure to a model's input. One rule serves a formula's figure, a download and a user's file."""
+"""Work a figure out from its ingredients, and back. One formula serves a regression, a download and a user's file."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.special import gammainc
 
 from pregcore.inputs.figures.draws import drawn
-from pregcore.inputs.figures.figure import Figure, Status, joined_sources, span, weakest
-from pregcore.inputs.measures import MEASURES, lbwsg
-from pregcore.units import FERTILE, Floats, ratio
+from pregcore.inputs.figures.figure import Figure, Missing, Status, joined_sources, span, weakest
+from pregcore.inputs.figures.source import Source
+from pregcore.inputs.measures.lbwsg import IS_LOW_WEIGHT, IS_PRETERM
+from pregcore.inputs.measures.measure import FERTILE_AGES, Conversion, Derivation, Measure
+from pregcore.inputs.values import Values
+from pregcore.units import FERTILE, GROUP_YEARS, Floats, ratio
 
-Get = Callable[[str], Figure]  # a location's figure, by measure
+FigureOf = Callable[[Measure], Figure]  # one location's
+ValuesOf = Callable[[Measure], Floats]
+Formula = Callable[[Floats], Floats]
 
 ANEMIA_LEVEL = 110.0  # g/L, in pregnancy
-USUAL_HEMOGLOBIN_SD = 16.5
-
-# Events per live birth at each fertile age, against all ages together, after GBD 2021.
-_AGE_WEIGHTS = {
-    "abortion_miscarriage": np.array([1.02, 1.55, 1.17, 0.84, 0.78, 1.00, 1.15, 1.05, 2.36]),
-    "ectopic": np.array([0.51, 0.69, 0.66, 0.84, 1.11, 1.41, 2.07, 2.92, 19.3]),
-    "maternal_deaths": np.array([1.11, 0.85, 0.72, 0.72, 0.93, 1.52, 2.87, 9.16, 45.5]),
-}
-IS_PRETERM, IS_LOW_WEIGHT = lbwsg.WEEKS_END <= 37, lbwsg.GRAMS_START < 2500
 _QUARTER = 2 * IS_PRETERM + IS_LOW_WEIGHT  # by cell: 0 is neither, and 3 is both
 
 
-def by_age(measure: str, per_birth: Figure, get: Get) -> Figure:
-    """Events per woman at each age, from events per live birth at all ages together."""
-    asfr, women = get("asfr").values, get("female_population").values[FERTILE]
-    pattern = asfr * _AGE_WEIGHTS[measure]
-    scaled = pattern * ratio(women @ asfr, women @ pattern, empty=0)
-    return _from_national(measure, per_birth, lambda events: events * scaled, "Fertility × a ratio to live births")
+def derive(measure: Measure, way: Derivation, location: str, get: FigureOf, usual: Callable[[], Figure]) -> Figure:
+    """A location's figure from its ingredients. `usual` gives the figure that it would have without them."""
+    match way.conversion:
+        case Conversion.COUNT:
+            people = [get(each) for each in _counted_among(measure)]
+            total = _people(measure, [each.values for each in people])
+            return _derived(
+                measure, get(measure.count), lambda count: ratio(count, total, empty=0), "Number ÷ population", *people
+            )
+        case Conversion.TOTAL_FERTILITY:
+            return _from_total_fertility(measure, way, get, usual)
+        case Conversion.ODDS:
+            return _derived(measure, get(way.ingredients[0]), lambda rate: ratio(rate, 1 - rate), "Rate ÷ (1 − rate)")
+        case Conversion.MALE_SHARE:
+            births = get(way.ingredients[0])
+            status = weakest(Status.DERIVED, births.status)
+            return Figure.of(measure, births.values[1:] / births.values.sum(), status, births.source)
+        case Conversion.PER_PREGNANCY:
+            return _per_pregnancy(measure, way, get)
+        case Conversion.PER_DISORDER:
+            return _per_disorder(measure, way, get)
+        case Conversion.RAKING:
+            return _raked_figure(way, location, get, usual)
+    national = get(way.ingredients[0])
+    formula, how = _from_national(measure, way, lambda other: get(other).values)
+    return replace(_derived(measure, national, formula, how), gives_way=True)
 
 
-def per_child_year(measure: str, per_birth: Figure, get: Get) -> Figure:
-    """Deaths per year lived under 5, from deaths per live birth."""
-    years = years_lived_under_5(get("infant_mortality").values, get("under5_mortality").values)
-    return _from_national(measure, per_birth, lambda deaths: deaths / years, "Deaths per birth ÷ years lived under 5")
+def _from_national(measure: Measure, way: Derivation, get: ValuesOf) -> tuple[Formula, str]:
+    """The formula that turns one number for a whole country into the measure, and that formula in words."""
+    if way.conversion is Conversion.PER_LIVE_BIRTH:
+        asfr, women = get(Values.asfr), get(Values.female_population)[FERTILE]
+        pattern = asfr * way.age_weights
+        scaled = pattern * ratio(women @ asfr, women @ pattern, empty=0)
+        return lambda events: events * scaled, "Fertility × a ratio to live births"
+    if way.conversion is Conversion.PER_CHILD_YEAR:
+        years = years_lived_under_5(get(Values.infant_mortality), get(Values.under5_mortality))
+        return lambda deaths: deaths / years, "Deaths per birth ÷ years lived under 5"
+    sd, factor = pregnant_sd(get), get(Values.pregnancy_hemoglobin_factor).item()
+    every_age = np.ones(len(measure.cells))
+    return lambda anemia: every_age * pregnant_mean(anemia, sd) / factor, "The mean that gives this anemia in pregnancy"
 
 
-def mean_hemoglobin(measure: str, anemia: Figure, get: Get) -> Figure:
-    """The mean at which the model's pregnant women have this much anemia."""
-    sd = pregnant_sd(lambda name: get(name).values)
-    factor = get("pregnancy_hemoglobin_factor").values.item()
-    every_age = np.ones(len(MEASURES[measure].cells))
-
-    def mean(share: Floats) -> Floats:
-        return every_age * pregnant_mean(share, sd) / factor
-
-    return _from_national(measure, anemia, mean, "The mean that gives this anemia in pregnancy")
+def _derived(measure: Measure, main: Figure, formula: Formula, how: str, *others: Figure) -> Figure:
+    """A figure worked out from `main` and `others`. The interval and draws of `main` go through the formula too."""
+    status = weakest(Status.DERIVED, main.status, *(other.status for other in others))
+    return main.mapped(measure, formula, status, joined_sources((main, *others)).behind(how))
 
 
-# For each input: the national figure that gives it, and how.
-FROM_NATIONAL: dict[str, tuple[str, Callable[[str, Figure, Get], Figure]]] = {
-    "abortion_miscarriage": ("abortion_miscarriage_ratio", by_age),
-    "ectopic": ("ectopic_ratio", by_age),
-    "maternal_deaths": ("maternal_mortality_ratio", by_age),
-    "diarrhea_deaths": ("diarrhea_death_ratio", per_child_year),
-    "lri_deaths": ("lri_death_ratio", per_child_year),
-    "hemoglobin_mean": ("pregnancy_anemia", mean_hemoglobin),
-}
-BIRTH_SHARES = ("preterm_birth", "low_birth_weight")  # which together give gestation and birth weight
+def _optional(get: FigureOf, measure: Measure | None) -> Figure | None:
+    try:
+        return get(measure) if measure else None
+    except Missing:
+        return None
 
 
-def birth_table(table: Figure, shares: dict[str, Figure], location: str) -> Figure:
-    """The table of gestation and birth weight, scaled to these `shares` of preterm and low-weight births.
+def _counted_among(rate: Measure) -> list[Measure]:
+    return [Values.female_population] if rate.sex else [Values.girls_under_5, Values.boys_under_5]
 
-    Where only one of the two is given, the table keeps its own for the other.
-    """
+
+def _people(rate: Measure, populations: list[Floats]) -> Floats:
+    """The denominator of each of the rate's cells."""
+    total = np.sum(populations, axis=0)
+    return total[FERTILE] if rate.cells == FERTILE_AGES else total
+
+
+def _from_total_fertility(asfr: Measure, way: Derivation, get: FigureOf, usual: Callable[[], Figure]) -> Figure:
+    """Fertility by age from a new total, a new age pattern, or both."""
+    of_total, of_pattern = way.ingredients
+    pattern = _optional(get, of_pattern) or usual()
+    shares = pattern.values / pattern.values.sum()
+    if total := _optional(get, of_total):
+        return _derived(
+            asfr, total, lambda births: births * shares / GROUP_YEARS, "Total fertility by an age pattern", pattern
+        )
+    earlier = usual()
+    return _derived(asfr, pattern, lambda _: shares * earlier.values.sum(), "A new age pattern of fertility", earlier)
+
+
+def _pregnancy_ends(get: FigureOf) -> Floats:
+    """Pregnancies that end in any way, per woman a year, by age."""
+    births = get(Values.asfr).values * (1 + get(Values.sbr).values)
+    return births + get(Values.abortion_miscarriage).values + get(Values.ectopic).values
+
+
+def _per_pregnancy(measure: Measure, way: Derivation, get: FigureOf) -> Figure:
+    fatal, ends = _optional(get, way.less), _pregnancy_ends(get)
+
+    def non_fatal(cases: Floats) -> Floats:
+        return ratio(np.maximum(cases - (fatal.values if fatal else 0), 0), ends, empty=0)
+
+    if fatal:
+        return _derived(measure, get(way.ingredients[0]), non_fatal, "(Incidence − deaths) ÷ pregnancies", fatal)
+    return _derived(measure, get(way.ingredients[0]), non_fatal, "Incidence ÷ pregnancies")
+
+
+def _per_disorder(measure: Measure, way: Derivation, get: FigureOf) -> Figure:
+    anemia, disorders = _optional(get, way.less), get(Values.disorders_per_pregnancy)
+    cases = disorders.values * _pregnancy_ends(get)
+
+    def per_case(ylds: Floats) -> Floats:
+        return ratio(ylds - (anemia.values if anemia else 0), cases, empty=0)
+
+    derived = partial(_derived, measure, get(way.ingredients[0]), per_case)
+    if anemia:
+        return derived("(YLDs − those from anemia) ÷ non-fatal cases", disorders, anemia)
+    return derived("YLDs, with anemia's left in, ÷ non-fatal cases", disorders)
+
+
+def _raked_figure(way: Derivation, location: str, get: FigureOf, usual: Callable[[], Figure]) -> Figure:
+    """The usual table of births, raked to the shares that are given. It keeps its own for one that is not."""
+    shares, table = [_optional(get, each) for each in way.ingredients], usual()
+    given = [share for share in shares if share]
 
     def fitted(start: Floats, value_of: Callable[[Figure], Floats]) -> Floats:
-        own = zip(BIRTH_SHARES, birth_shares(start))
-        return raked(start, *(value_of(shares[name]).item() if name in shares else kept for name, kept in own))
+        return raked(
+            start, *(value_of(share).item() if share else own for share, own in zip(shares, birth_shares(start)))
+        )
 
     def redraw(draw: int) -> Floats:
         return fitted(drawn(table, location, draw), lambda share: drawn(share, location, draw))
 
-    status = weakest(Status.DERIVED, *(each.status for each in shares.values()))
-    if len(shares) < len(BIRTH_SHARES):
-        status = weakest(status, table.status)
-    origins = joined_sources(shares.values())
-    names = " and ".join(name.replace("_", " ") for name in shares)
+    status = weakest(Status.DERIVED, *((share or table).status for share in shares))
+    names, origin = " and ".join(each.measure.name.replace("_", " ") for each in given), joined_sources(given)
+    source = Source(f"Raked to {names} ({origin}), from a table ({table.source})", origin, table.source)
     values = fitted(table.values, lambda share: share.values)
-    figure = Figure.of(table.measure, values, status, f"Raked to {names} ({origins}), from a table ({table.source})")
-    if not any(each.interval or each.draws is not None for each in (table, *shares.values())):
+    figure = Figure.of(table.measure, values, status, source)
+    if not any(each.interval or each.draws is not None for each in (table, *given)):
         return figure
     lower = fitted(table.values, lambda share: share.bounds[0])
     upper = fitted(table.values, lambda share: share.bounds[1])
     return replace(figure, interval=span(values, lower, upper), redraw=redraw)
+
+
+def inverse(measure: Measure, way: Derivation, ingredient: Measure, get: ValuesOf) -> Formula | None:
+    """The formula that gives an ingredient back from the measure's values, if there is one."""
+
+    def per_live_birth(rates: Floats) -> Floats:
+        women = get(Values.female_population)[FERTILE]
+        return ratio(women @ rates[:, None], float(women @ get(Values.asfr)))
+
+    def anemia(mean: Floats) -> Floats:
+        by_age = pregnant_anemia(mean[FERTILE] * get(Values.pregnancy_hemoglobin_factor), pregnant_sd(get))
+        return per_live_birth(by_age * get(Values.asfr))
+
+    match way.conversion, way.ingredients.index(ingredient):
+        case Conversion.COUNT, _:
+            return lambda rates: rates * _people(measure, [get(each) for each in _counted_among(measure)])
+        case Conversion.TOTAL_FERTILITY, 0:
+            return lambda asfr: GROUP_YEARS * asfr.sum(keepdims=True)
+        case Conversion.TOTAL_FERTILITY, 1:
+            return lambda asfr: ratio(asfr, asfr.sum())
+        case Conversion.ODDS, _:
+            return lambda odds: odds / (1 + odds)
+        case Conversion.PER_LIVE_BIRTH, _:
+            return per_live_birth
+        case Conversion.PER_CHILD_YEAR, _:
+            return lambda rates: rates * years_lived_under_5(get(Values.infant_mortality), get(Values.under5_mortality))
+        case Conversion.ANEMIA, _:
+            return anemia
+        case Conversion.RAKING, position:
+            return lambda table: np.array([birth_shares(table)[position]])
+    return None
+
+
+def births_by_sex(get: ValuesOf, asfr: Floats) -> Floats:
+    """Girls and boys born in a year."""
+    boys = get(Values.male_share)
+    return get(Values.female_population)[FERTILE] @ asfr * np.r_[1 - boys, boys]
 
 
 def birth_shares(table: Floats) -> tuple[float, float]:
@@ -119,9 +221,9 @@ def years_lived_under_5(infant: Floats, under_5: Floats) -> Floats:
     return 5 - 4.85 * infant - 2.5 * (under_5 - infant)
 
 
-def pregnant_sd(values_of: Callable[[str], Floats]) -> float:
+def pregnant_sd(values_of: ValuesOf) -> float:
     """The SD of pregnant women's hemoglobin, in g/L, as a mean over the ages."""
-    return float(np.mean(values_of("hemoglobin_sd") * values_of("pregnancy_sd_factor")))
+    return float(np.mean(values_of(Values.hemoglobin_sd) * values_of(Values.pregnancy_sd_factor)))
 
 
 def pregnant_mean(anemia: Floats, sd: float) -> Floats:
@@ -147,8 +249,3 @@ def _anemia_by_mean(sd: float) -> tuple[Floats, Floats]:
 def _quarters(table: Floats) -> list[float]:
     """The shares of births that are neither preterm nor of low weight, only of low weight, only preterm, and both."""
     return (np.bincount(_QUARTER, table.reshape(2, -1).sum(axis=0)) / table.sum()).tolist()
-
-
-def _from_national(measure: str, national: Figure, formula: Callable[[Floats], Floats], how: str) -> Figure:
-    status = weakest(Status.DERIVED, national.status)
-    return replace(national.mapped(MEASURES[measure], formula, status, f"{how} ({national.source})"), gives_way=True)

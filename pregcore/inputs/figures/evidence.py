@@ -8,11 +8,10 @@ import numpy as np
 import param
 
 from pregcore.inputs.figures.figure import Figure, Status, span
+from pregcore.inputs.figures.source import USERS_OWN, Source, migrate_source
 from pregcore.inputs.measures.measure import Distribution, universal
 
 PREFIX = "setting."  # starts a setting's name in a table of inputs
-USERS_OWN = "Set by the user"
-ASSUMED_INTERVAL = "interval assumed"  # in the source of a figure whose interval is ours
 
 
 class Evidence(NamedTuple):
@@ -21,7 +20,7 @@ class Evidence(NamedTuple):
     name: str  # of the setting
     unit: str
     status: Status
-    source: str
+    source: str  # a Source, if it has facts to carry, such as an assumed interval
     interval: tuple[float, float] | None = None  # for a default of zero, as multiples of what is set
     distribution: Distribution = Distribution.NORMAL
     value: float | None = None  # where the setting has no default of its own
@@ -34,10 +33,8 @@ class Evidence(NamedTuple):
             universal(label, self.unit, setting.bounds, [label], self.distribution), name=PREFIX + self.name
         )
         usual = setting.default if self.value is None else self.value
-        status, source = (self.status, self.source) if value == usual else (Status.ASSUMED, USERS_OWN)
+        # TEMPORARY: once each assumed interval is declared with a Source, use Source(self.source) for plain text.
+        given = self.source if isinstance(self.source, Source) else migrate_source(self.source)
+        status, source = (self.status, given) if value == usual else (Status.ASSUMED, USERS_OWN)
         interval = self.interval and span(*(np.array([bound * value / (usual or 1)]) for bound in self.interval))
         return Figure(measure, np.array([value]), (status,), (source,), interval)
-
-
-def has_assumed_interval(source: str) -> bool:
-    return source == USERS_OWN or ASSUMED_INTERVAL in source

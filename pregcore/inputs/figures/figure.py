@@ -1,6 +1,6 @@
 """One measure's values for one location, with where each came from."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import reduce
@@ -9,11 +9,12 @@ from typing import Any, Self
 import numpy as np
 
 from pregcore.inputs.figures.periods import Period
+from pregcore.inputs.figures.source import Source, migrate_source
 from pregcore.inputs.measures.measure import Measure
-from pregcore.units import Floats
+from pregcore.messages import Advice, Message
+from pregcore.units import Flags, Floats
 
-MOVED = "moved from"  # in the source of a figure that was carried from another year
-IF_IT_IS_RIGHT = " If it is right, add --allow-implausible (on the page: Inputs)."
+IF_IT_IS_RIGHT = Message(" If it is right, ", Advice("allow_implausible", True), ".")
 
 
 class Status(StrEnum):
@@ -39,8 +40,8 @@ def span(*values: Floats) -> tuple[Floats, Floats]:
     return reduce(np.minimum, values), reduce(np.maximum, values)
 
 
-def joined_sources(figures: Iterable["Figure"]) -> str:
-    return "; ".join(dict.fromkeys(figure.source for figure in figures))
+def joined_sources(figures: Iterable["Figure"]) -> Source:
+    return Source.joined([figure.source for figure in figures])
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,20 +54,22 @@ class Figure:
     measure: Measure
     values: Floats
     statuses: tuple[Status, ...]
-    sources: tuple[str, ...]
+    sources: tuple[Source, ...]
     interval: tuple[Floats, Floats] | None = None  # 95%
     draws: Floats | None = None  # by draw and cell
     year: Period | None = None  # that it describes, if a file said so
     redraw: Callable[[int], Floats] | None = None  # gives its values in a draw, where its interval alone cannot
     level_is_certain: bool = False  # its interval covers only the error of carrying it from another year
-    gives_way: bool = False  # it may be lowered to fit under a total that includes it; see coherence.py
-    history: Any = None  # its History, where its file has other years too
+    gives_way: bool = False  # it may be lowered to its measure's cap
+    history: "History | None" = None  # where its file has other years too
 
     def __post_init__(self) -> None:
         self.values.flags.writeable = False  # figures are shared between runs and visitors
+        if type(self.sources[0]) is str:  # TEMPORARY: build a stored figure's sources with `sources_of(rows)`
+            object.__setattr__(self, "sources", tuple(map(migrate_source, self.sources)))
 
     @classmethod
-    def of(cls, measure: Measure, values: Floats, status: Status, source: str) -> Self:
+    def of(cls, measure: Measure, values: Floats, status: Status, source: Source) -> Self:
         """A figure with no interval, whose cells all have one status and source."""
         return cls(measure, values, (status,) * len(values), (source,) * len(values))
 
@@ -75,8 +78,8 @@ class Figure:
         return weakest(*set(self.statuses))
 
     @property
-    def source(self) -> str:
-        return "; ".join(dict.fromkeys(self.sources))
+    def source(self) -> Source:
+        return Source.joined(self.sources)
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
@@ -89,7 +92,7 @@ class Figure:
         below, above = (np.hypot(own - values, other - values) for own, other in zip(self.bounds, (lower, upper)))
         return (values - below).clip(0), values + above
 
-    def credited(self, status: Status, source: str, where: Any = True) -> Self:
+    def credited(self, status: Status, source: Source, where: Flags | bool = True) -> Self:
         """The same numbers, with another status and source for all cells or those marked in `where`."""
         marked = np.broadcast_to(where, len(self.values))
         statuses = tuple(status if mark else own for mark, own in zip(marked, self.statuses))
@@ -97,7 +100,7 @@ class Figure:
             self, statuses=statuses, sources=tuple(source if mark else own for mark, own in zip(marked, self.sources))
         )
 
-    def mapped(self, measure: Measure, formula: Callable[[Floats], Floats], status: Status, source: str) -> "Figure":
+    def mapped(self, measure: Measure, formula: Callable[[Floats], Floats], status: Status, source: Source) -> "Figure":
         """A figure of `measure`, made by a rising or falling formula from the values, interval and draws."""
         values, cells, redraw = formula(self.values), len(measure.cells), self.redraw
         return Figure(
@@ -113,17 +116,27 @@ class Figure:
 
     def adjusted(self, formula: Callable[[Floats], Floats]) -> "Figure":
         """As `mapped`, but it stays the same measure, and each cell keeps its status and source."""
-        figure = self.mapped(self.measure, formula, self.status, "")
+        figure = self.mapped(self.measure, formula, self.status, self.sources[0])
         return replace(figure, statuses=self.statuses, sources=self.sources)
 
-    def amended(self, status: Status, words: str) -> Self:
-        """The same numbers, with `words` after each source, and no status stronger than `status`."""
+    def amended(self, status: Status, words: str, **facts: Any) -> Self:
+        """The same numbers, with `words` and `facts` added to each source, and no status stronger than `status`."""
         statuses = {own: weakest(own, status) for own in set(self.statuses)}
+        sources = {own: Source(f"{own}, {words}", own, **facts) for own in set(self.sources)}
         return replace(
             self,
             statuses=tuple(statuses[own] for own in self.statuses),
-            sources=tuple(f"{own}, {words}" for own in self.sources),
+            sources=tuple(sources[own] for own in self.sources),
         )
+
+    def lent_by(self, lender: str) -> Self:
+        """The same numbers, as the location that borrows them has them."""
+        return self.credited(weakest(Status.BORROWED, self.status), self.source.behind(f"From {lender}", lender=lender))
+
+    def from_file(self, name: str) -> Self:
+        """The same figure, whose sources know that they are in this file."""
+        sources = {own: Source(own, own, files=(name,), is_set_by_user=own.is_set_by_user) for own in set(self.sources)}
+        return replace(self, sources=tuple(sources[own] for own in self.sources))
 
     def if_possible(self) -> Self | None:
         """The same figure with a range that admits whatever is possible, or None if it lies outside even that."""
@@ -154,3 +167,24 @@ class Figure:
 
 class Missing(LookupError):
     """No file, rule or lender gives a measure. Its argument is the measure's name."""
+
+
+Lookup = Callable[[str, Measure], Figure]  # given a location
+Entry = Figure | str  # or why the figure cannot be used
+
+
+class History:
+    """One file's figures of one measure and place, by period.
+
+    Each is put together when it is first wanted, as a file may hold hundreds of places that no run asks for.
+    """
+
+    def __init__(self, periods: Collection[Period], read: Callable[[Period], Entry | None]) -> None:
+        """`read` gives None for a period whose rows make no figure, and are no fault."""
+        self.periods, self._read = periods, read
+        self._known: dict[Period, Entry | None] = {}
+
+    def __getitem__(self, period: Period) -> Entry | None:
+        if period not in self._known:
+            self._known[period] = self._read(period)
+        return self._known[period]

@@ -1,4 +1,4 @@
-"""The years that a value describes, and which of a file's stands for the year that is wanted."""
+"""The years that a value describes."""
 
 import re
 from collections.abc import Collection
@@ -6,6 +6,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from pregcore.numerals import in_ascii
+
+BUILT_IN_YEAR = 2021  # of the detailed locations' figures, and of a run that names no year
+FIRST_YEAR, LAST_YEAR = 1990, 2050  # of the UN's figures, and so of all trends
+LAST_ESTIMATE = 2023  # later years are the UN's projections
+YEARS = (1900, 2100)  # that files may add
 
 _PERIOD = re.compile(
     r"(?:[^\W\d][^\d]{0,9})?(?P<first>1[5-9]\d\d|2[01]\d\d)"
@@ -61,3 +66,7 @@ def either_side(periods: Collection[Period], years: Period) -> tuple[list[Period
     """The periods that end before these years, and those that start after them. In each the nearest comes first."""
     before = sorted((each for each in periods if each.last < years.first), key=lambda each: (-each.last, -each.first))
     return before, sorted(each for each in periods if each.first > years.last)
+
+
+def nearest_built_in(year: int) -> int:
+    return min(max(year, FIRST_YEAR), LAST_YEAR)

@@ -1,4 +1,4 @@
-"""Figures as tidy rows, and those rows summed up by measure."""
+"""The table of inputs. A result stores it, and it is also a file in pregcore's own format."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
@@ -7,68 +7,107 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pregcore.inputs.figures.evidence import has_assumed_interval
 from pregcore.inputs.figures.figure import Figure, Status, weakest
+from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_YEAR
+from pregcore.inputs.figures.source import Source, migrate_source
 from pregcore.inputs.measures import MEASURES
 
 FORMAT_VERSION = 1
+_VALUE_COLUMNS = ("value", "lower", "upper", "unit", "status", "source")
+# The facts of each row's source, with their meanings. Releases 0.1 and 0.2 wrote none of these, and ignore them.
+SOURCE_COLUMNS = {
+    "source_year": "The year that pregcore estimated the value for, or moved it to.",
+    "source_files": "The input files that the value rests on, with | between them.",
+    "lender": "The location that the value, or what it is worked out from, is borrowed from.",
+    "is_moved": "1 if the value, or what it is worked out from, was moved from another year; otherwise 0.",
+    "interval_is_assumed": "1 if any interval of the value is assumed, and not published; otherwise 0.",
+    "is_set_by_user": "1 if a setting gave the value; otherwise 0.",
+}
 COLUMNS = (
     *("format_version", "location", "measure", "sex", "age_start", "age_end", "category"),
-    *("value", "lower", "upper", "unit", "status", "source"),
+    *_VALUE_COLUMNS,
+    *SOURCE_COLUMNS,
 )
-_NUMBERS = ("age_start", "age_end", "value", "lower", "upper")
 
 
 @lru_cache(maxsize=512)  # a slider changes one figure of a hundred
 def figure_rows(location: str, figure: Figure) -> tuple[tuple[Any, ...], ...]:
     """A figure as rows with the COLUMNS, one for each cell, in the unit in which its measure is shown."""
-    return tuple(_rows(location, figure))
+    name, facts = figure.measure.name, {source: _facts(source) for source in set(figure.sources)}
+    return tuple(
+        (FORMAT_VERSION, location, name, cell.sex, cell.age_start, cell.age_end, cell.category, *values, *facts[source])
+        for cell, values, source in zip(figure.measure.cells, _values(figure), figure.sources)
+    )
 
 
-def _rows(location: str, figure: Figure) -> Iterator[tuple[Any, ...]]:
-    measure = figure.measure
+def _values(figure: Figure) -> Iterator[tuple[Any, ...]]:
+    """The _VALUE_COLUMNS of each cell."""
     lower, upper = figure.interval or np.full((2, len(figure.values)), np.nan)
-    columns = (np.array([figure.values, lower, upper]).T / measure.factor).tolist()
-    for index, cell in enumerate(measure.cells):
-        numbers = [float(f"{number:.12g}") for number in columns[index]]
-        yield (
-            *(FORMAT_VERSION, location, measure.name, cell.sex, cell.age_start, cell.age_end, cell.category),
-            *(*numbers, measure.unit, str(figure.statuses[index]), figure.sources[index]),
-        )
+    cells = (np.array([figure.values, lower, upper]).T / figure.measure.factor).tolist()
+    for numbers, status, source in zip(cells, figure.statuses, figure.sources):
+        yield *(float(f"{number:.12g}") for number in numbers), figure.measure.unit, str(status), str(source)
+
+
+def _facts(source: Source) -> tuple[Any, ...]:
+    """Its SOURCE_COLUMNS. Yes and no are numbers, as spreadsheets translate TRUE and FALSE."""
+    flags = source.is_moved, source.interval_is_assumed, source.is_set_by_user
+    return source.year, "|".join(source.files), source.lender, *map(int, flags)
+
+
+@lru_cache(maxsize=1024)
+def source_from(text: str, year: float | None, files: str, lender: str, moved: Any, assumed: Any, own: Any) -> Source:
+    """The source of a row, from its text and its SOURCE_COLUMNS."""
+    return Source(
+        text,
+        year=int(year) if year and FIRST_YEAR <= year <= LAST_YEAR else None,
+        files=tuple(filter(None, files.split("|"))),
+        lender=lender,
+        is_moved=moved == 1,
+        interval_is_assumed=assumed == 1,
+        is_set_by_user=own == 1,
+    )
 
 
 def tidy_table(rows: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
+    """Built by column, as converting the blanks to numbers afterwards would double the time of each repaint's table."""
+    numbers = ("age_start", "age_end", "value", "lower", "upper", "source_year")
     columns = zip(COLUMNS, zip(*rows))
-    return pd.DataFrame(
-        {name: np.array(column, dtype=float) if name in _NUMBERS else column for name, column in columns}
-    )
+    return pd.DataFrame({name: np.array(cells, dtype=float) if name in numbers else cells for name, cells in columns})
 
 
 def yearly_table(figures: Mapping[int, Iterable[Figure]]) -> pd.DataFrame:
     """A row for each year, measure and cell."""
     rows = [
-        (year, figure.measure.name, str(cell) or "all", *row[COLUMNS.index("value") :])
+        (year, figure.measure.name, str(cell) or "all", *values)
         for year, of_year in figures.items()
         for figure in of_year
-        for cell, row in zip(figure.measure.cells, _rows("", figure))
+        for cell, values in zip(figure.measure.cells, _values(figure))
     ]
     keys = ("calendar_year", "measure", "cell")
-    table = pd.DataFrame(rows, columns=[*keys, *COLUMNS[COLUMNS.index("value") :]])
+    table = pd.DataFrame(rows, columns=[*keys, *_VALUE_COLUMNS])
     table.attrs["keys"] = keys
     return table
 
 
+def sources_of(table: pd.DataFrame) -> list[Source]:
+    """The source of each row of a table of inputs, whichever release wrote it."""
+    if not SOURCE_COLUMNS.keys() <= set(table):
+        return [migrate_source(text) for text in table["source"].tolist()]
+    columns = (table[name].to_numpy(object, na_value="").tolist() for name in ("source", *SOURCE_COLUMNS))
+    return [source_from(*row) for row in zip(*columns)]
+
+
 def sources(table: pd.DataFrame) -> pd.DataFrame:
     """A row for each measure of a tidy table: its status, its source, and whether its interval is given or assumed."""
-    groups: dict[str, list[tuple[str, str, bool, str]]] = {}
-    columns = (table["measure"], table["category"], table["status"], table["upper"] > table["lower"], table["source"])
-    for measure, *row in zip(*(column.tolist() for column in columns)):
+    groups: dict[str, list[tuple[str, str, bool, Source]]] = {}
+    columns = (table["measure"], table["category"], table["status"], table["upper"] > table["lower"])
+    for measure, *row in zip(*(column.tolist() for column in columns), sources_of(table)):
         groups.setdefault(measure, []).append(tuple(row))
     rows = []
     for name, group in groups.items():
         categories, statuses, intervals, origins = zip(*group)
         label = MEASURES[name].label if name in MEASURES else categories[0]  # a setting
         status = weakest(*map(Status, set(statuses)))
-        is_assumed = any(intervals) and any(map(has_assumed_interval, set(origins)))
+        is_assumed = any(intervals) and any(each.interval_is_assumed for each in origins)
         rows.append((name, label, str(status), any(intervals), "; ".join(dict.fromkeys(origins)), is_assumed))
     return pd.DataFrame(rows, columns=["measure", "input", "status", "has_interval", "source", "interval_is_assumed"])

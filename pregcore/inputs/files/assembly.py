@@ -10,21 +10,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pregcore.errors import InputError, listed
-from pregcore.inputs.built_in.demography import POPULATIONS
-from pregcore.inputs.figures.figure import Figure
+from pregcore.inputs.figures.figure import Entry, Figure, History
 from pregcore.inputs.figures.periods import Period, by_nearness
 from pregcore.inputs.files.ages import ALL_AGES
 from pregcore.inputs.files.cells import Incomplete, figure_from
-from pregcore.inputs.files.collector import KINDS_NOTED, Collector, Series, is_blank
+from pregcore.inputs.files.collector import KINDS_NOTED, Collected, Collector, is_blank_gap
 from pregcore.inputs.files.dataset import Dataset, Key
-from pregcore.inputs.files.records import POPULATION, Gap, Record
-from pregcore.inputs.history import Entry, History
-from pregcore.inputs.measures import MEASURES
-from pregcore.inputs.measures.measure import Measure
-from pregcore.inputs.measures.pregnancy import RATES, WOMEN
+from pregcore.inputs.files.records import POPULATION, FileValue, Gap
+from pregcore.inputs.measures import MEASURES, READ_BY_MODELS
+from pregcore.inputs.measures.measure import Measure, Weight, lower_first
+from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.places.gazetteer import Gazetteer
-from pregcore.inputs.run_inputs import lower_first
+from pregcore.inputs.values import Values
+from pregcore.messages import Message
 from pregcore.units import age_label
+
+_POPULATIONS = [name for name, measure in READ_BY_MODELS.items() if measure.weight is Weight.SUM and measure.sex]
 
 
 def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], None]) -> Dataset:
@@ -74,12 +75,12 @@ class _Assembly:
             for (measure, how), places in self._places.items()
         ]
 
-    def add(self, location: str, quantity: str, series: Series) -> None:
+    def add(self, location: str, quantity: str, series: Collected) -> None:
         """Turn one location's series into figures, or else into a fault or a remark that says why there are none."""
-        held = [period for period, found in series.kept.items() if period and not all(map(is_blank, found))]
+        held = [period for period, found in series.kept.items() if period and not all(map(is_blank_gap, found))]
         periods = by_nearness(held, self._year)
-        for name in POPULATIONS if quantity == POPULATION else (quantity,):
-            key, source = (location, name), _Source(self._name, location, quantity, name, series, self._lenient)
+        for name in _POPULATIONS if quantity == POPULATION else (quantity,):
+            key, source = (location, name), _RowsOfMeasure(self._name, location, quantity, name, series, self._lenient)
             made = source.nearest(periods)
             self.remarks[key] += made.remarks
             if isinstance(made.entry, str):
@@ -99,14 +100,14 @@ class _Made(NamedTuple):
     unit: str = ""  # as the file gave it
 
 
-class _Source(NamedTuple):
+class _RowsOfMeasure(NamedTuple):
     """The rows from which one measure of one location is made. A population's rows give several measures."""
 
     file: str
     location: str
     quantity: str  # the measure, or POPULATION
     measure: str
-    series: Series
+    series: Collected
     lenient: bool
 
     def nearest(self, periods: Sequence[Period], kind: Any = Entry) -> _Made:
@@ -122,7 +123,7 @@ class _Source(NamedTuple):
     def _of_period(self, period: Period | None, may_be_zero: bool = False) -> _Made:
         kept = self.series.kept
         found = kept.get(None, []) + kept[period] if period else [*chain(*kept.values())]
-        records = [each for each in found if isinstance(each, Record)]
+        records = [each for each in found if isinstance(each, FileValue)]
         gaps = [each for each in found if isinstance(each, Gap)]
         is_main = self.quantity != POPULATION or self.measure == WOMEN  # only this one is at fault if it lacks cells
         blank = next((f"{gap.message} is blank" for gap in gaps if gap.is_blank and is_main), "")
@@ -131,7 +132,7 @@ class _Source(NamedTuple):
         if fault := next((gap.message for gap in gaps if _spoils(gap, self.measure)), ""):
             return _Made(fault, remarks)
         measure = MEASURES[self.measure]
-        if may_be_zero and self.measure in RATES:
+        if may_be_zero and measure.by_year and measure.weight is not Weight.SUM:
             measure = replace(measure, least_peak=0, plausible=(0, measure.plausible[1]))
         if not records:
             too_broad = [self._too_broad(measure)] if self.series.too_broad and is_main and not gaps else []
@@ -144,15 +145,15 @@ class _Source(NamedTuple):
             if is_incomplete and is_main and _all_too_broad(measure, records):
                 return _Made(None, [*remarks, self._too_broad(measure)])
             if not is_incomplete or (is_main and not _only_for_others(measure, records)):
-                return _Made(f"{error} {blank}." if blank else str(error), remarks)  # the blank may be the cause
-            if measure.name == "male_population" and any(_is_adult(each, "male") for each in records):
-                remarks.append(f"{error} So the file's men by age were not used.")
+                return _Made(Message(error, blank and f" {blank}."), remarks)  # the blank may be the cause
+            if measure is Values.male_population and any(_is_adult(each, "male") for each in records):
+                remarks.append(Message(error, " So the file's men by age were not used."))
             return _Made(None, remarks)
         remarks += [f"In {self.file}, the figure of {_in_words(measure.name, self.location)} {end}." for end in filled]
         return _Made(figure, remarks, records[0].unit)
 
     def _too_broad(self, measure: Measure) -> str:
-        quantity, groups = measure.name, [str(cell).removeprefix("ages ") for cell in measure.cells]
+        quantity, groups = measure.name, [cell.ages for cell in measure.cells]
         if quantity == WOMEN:
             quantity, groups = POPULATION, [age_label(0, 5), *groups]
         words = _in_words(quantity, self.location)
@@ -170,16 +171,16 @@ def _spoils(gap: Gap, measure: str) -> bool:
     return not gap.is_blank and (not own or gap.sex in (own, ""))
 
 
-def _is_adult(found: Record, sex: str) -> bool:
+def _is_adult(found: FileValue, sex: str) -> bool:
     return found.sex == sex and found.ages is not None and found.ages[1] > 5 and found.ages[1] - found.ages[0] <= 5
 
 
-def _all_too_broad(measure: Measure, records: list[Record]) -> bool:
+def _all_too_broad(measure: Measure, records: list[FileValue]) -> bool:
     spans = [each.ages or (ALL_AGES if measure.name == WOMEN else (0, 0)) for each in records]
     return measure.cells[0].age_start is not None and all(end - start > 5 for start, end in spans)
 
 
-def _only_for_others(measure: Measure, records: list[Record]) -> bool:
+def _only_for_others(measure: Measure, records: list[FileValue]) -> bool:
     """A population of males or of children is no fault, although it gives no women."""
     return measure.name == WOMEN and all(each.sex == "male" or (each.ages and each.ages[1] <= 5) for each in records)
 

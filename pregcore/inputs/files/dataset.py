@@ -1,15 +1,19 @@
 """What one file gave."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from pregcore.errors import InputError, some
-from pregcore.inputs.built_in.demography import FIRST_YEAR
 from pregcore.inputs.figures.figure import Figure
+from pregcore.inputs.figures.periods import FIRST_YEAR
 from pregcore.inputs.files.input_file import InputFile
+from pregcore.messages import Message, Named
 
 Key = tuple[str, str]  # a location and a measure
+
+NO_LOCATION = ""  # of figures whose file names none
 
 _MOST_LINES = 12  # of each kind, in an account
 
@@ -27,11 +31,13 @@ class Dataset:
     nearest to the year that was read. `faults` has the same keys, and says why a figure in the file cannot be used.
     """
 
+    # Faults, caveats and remarks may be Messages, so pass them on as parts and never through an f-string.
     name: str
     figures: dict[Key, Figure]
     faults: dict[Key, str] = field(default_factory=dict)  # why a figure in the file cannot be used
     ids: dict[str, str] = field(default_factory=dict)  # locations, by a publisher's id such as "GBD 4867"
     format: str = ""  # the name of its layout, such as "GBD Results export"
+    is_own_format: bool = False  # so it may be a template
     understood: tuple[str, ...] = ()  # a line for each measure that was read, with its unit and places
     ignored: tuple[str, ...] = ()  # the kinds of rows, with their number
     caveats: tuple[str, ...] = ()  # about the whole file
@@ -56,12 +62,36 @@ class Dataset:
             return True
         return year >= min(self.year, FIRST_YEAR) if self.every_year else year == self.year and not every_year
 
+    def keeps_to_another_year(self, year: int, every_year: bool) -> bool:
+        """Whether it was read for one year on purpose, and a run for this other year must not read it again."""
+        return not (self.follows_year or every_year or self.every_year) and self.year not in (None, year)
+
     @cached_property
     def in_one_year(self) -> "Dataset":
         """Itself without its other years, as if its file had been told to read the year that it was read for."""
         figures = {key: replace(figure, history=None) for key, figure in self.figures.items()}
         origin = self.origin and InputFile.of(self.origin, year=self.year)
         return replace(self, figures=figures, origin=origin, has_several_years=False, follows_year=True)
+
+    @property
+    def is_placeless(self) -> bool:
+        return any(place == NO_LOCATION for place, _ in (*self.figures, *self.faults, *self.remarks))
+
+    def placed_in(self, location: str) -> "Dataset":
+        """Itself, with the figures that name no place given to this location."""
+
+        def placed(by_key: dict[Key, Any]) -> dict[Key, Any]:
+            return {(place or location, measure): each for (place, measure), each in by_key.items()}
+
+        return replace(
+            self,
+            figures=placed(self.figures),
+            faults=placed(self.faults),
+            remarks=placed(self.remarks),
+            left_out={place or location: kinds for place, kinds in self.left_out.items()},
+            caveats=(*self.caveats, f"{self.name} names no location, so it was taken to describe {location}."),
+            adopted=location,
+        )
 
     def usable(self) -> "Dataset":
         """Itself, or an error that says why it gives nothing at all."""
@@ -71,20 +101,23 @@ class Dataset:
             raise InputError(next(iter(self.faults.values())))
         reasons = [remarks[0] for remarks in self.remarks.values()]
         reasons.append(f"It has {some(self.ignored, 4)}." if self.ignored else "It has no rows.")
-        raise NothingToUse(f"{self.name} is a {self.format}, but holds nothing that the models need. {reasons[0]}")
+        raise NothingToUse(f"{self.name} is a {self.format}, but holds nothing that the models need. ", reasons[0])
 
-    def account(self) -> list[str]:
+    def account(self) -> list[Message]:
         """What was understood, in which units, and what was ignored or cannot be used."""
         lines = [f"Read {self.name} as a {self.format}."] if self.format else []
         lines += [f"{line}." for line in self.understood] + list(self.caveats)
         if self.has_several_years:
-            lines.append(f"{self.name} holds several years. A run takes its own year's figures; choose it with --year.")
+            lines.append(
+                Message(f"{self.name} holds several years. A run takes the figures of its own ", Named("year"), ".")
+            )
         lines += _first([remark for each in self.remarks.values() for remark in each], "remarks")
         if self.ignored:
             rest = len(self.ignored) - _MOST_LINES
             more = f"; and {rest} more kinds" if rest > 0 else ""
             lines.append(f"Ignored, with the number of rows: {'; '.join(self.ignored[:_MOST_LINES])}{more}.")
-        return lines + _first([f"Cannot be used: {fault}" for fault in dict.fromkeys(self.faults.values())], "faults")
+        faults = [Message("Cannot be used: ", fault) for fault in dict.fromkeys(self.faults.values())]
+        return [Message(line) for line in (*lines, *_first(faults, "faults"))]
 
     def __str__(self) -> str:
         return self.path or self.name
@@ -97,7 +130,7 @@ class Dataset:
         return self.__dict__ | {"catalogues": {}, "readings": []}
 
 
-def _first(lines: list[str], what: str) -> list[str]:
+def _first(lines: Sequence[str], what: str) -> Sequence[str]:
     if (rest := len(lines) - _MOST_LINES) <= 0:
         return lines
     return [*lines[:_MOST_LINES], f"And {rest:,} more {what}. A run names those of its own location."]

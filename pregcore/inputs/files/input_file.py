@@ -8,9 +8,9 @@ from typing import Any, Self
 from urllib.parse import parse_qs, urlencode
 
 from pregcore.errors import InputError, listed, quoted, suggestion
+from pregcore.inputs.figures.periods import YEARS
+from pregcore.messages import Named
 
-BUILT_IN_YEAR = 2021
-YEARS = (1900, 2100)
 _ANSWERS = {"is_country": ("yes", "no"), "population_of": ("women", "pregnancies")}
 
 
@@ -119,11 +119,13 @@ def _cleaned(name: str, value: Any) -> Any:
         case "is_country" | "population_of" if text:
             answer = {"true": "yes", "false": "no"}.get(text.lower(), text.lower())
             if answer not in _ANSWERS[name]:
-                raise InputError(f"{name} must be {listed(_ANSWERS[name], 'or')}, not {quoted(value)}.")
+                raise InputError(Named(name), f" must be {listed(_ANSWERS[name], 'or')}, not {quoted(value)}.")
             return answer
         case "year" if text:
             if not (year := text.removesuffix(".0")).isdecimal() or not YEARS[0] <= int(year[:9]) <= YEARS[1]:
-                raise InputError(f"year must be a whole number from {YEARS[0]} to {YEARS[1]}, not {quoted(value)}.")
+                raise InputError(
+                    Named("year"), f" must be a whole number from {YEARS[0]} to {YEARS[1]}, not {quoted(value)}."
+                )
             return int(year)
         case "year":
             return None

@@ -9,9 +9,10 @@ from pregcore.errors import quoted
 from pregcore.files import unguarded
 from pregcore.inputs.files.collector import Collector
 from pregcore.inputs.files.records import Gap
-from pregcore.inputs.files.table import Row, Table, bare
+from pregcore.inputs.files.table import TextRow, TextTable, bare
 from pregcore.inputs.places.gazetteer import id_within
 from pregcore.inputs.places.names import KINDS_OF_PART, countries_with, country_names, folded, known_name, usual_name
+from pregcore.messages import Advice, Message
 from pregcore.numerals import is_blank, is_number
 
 # Patterns for bare headings.
@@ -122,7 +123,7 @@ class Places:
     """
 
     def __init__(
-        self, table: Table, collector: Collector, own: str | Columns, named: Callable[[Row], str] | None = None
+        self, table: TextTable, collector: Collector, own: str | Columns, named: Callable[[TextRow], str] | None = None
     ) -> None:
         self._table, self._collector, self._named = table, collector, named
         self._is_plain = isinstance(own, Columns)
@@ -136,7 +137,7 @@ class Places:
         self._written: dict[str, str] = {}  # how the table writes each place that it gives by name alone
         self._earlier = {place for place, _ in collector.held()}  # in the file's other tables
 
-    def rows(self, *also: str) -> Iterator[tuple[Row, str]]:
+    def rows(self, *also: str) -> Iterator[tuple[TextRow, str]]:
         """`also` are other columns that `named` reads."""
         place_in = self._table.cached([self._own, self._widest, *self._parts, *also], self._place)
         above = ("", "")
@@ -157,17 +158,17 @@ class Places:
         identity = id_within(whole, part)
         return self._collector.ids.setdefault(identity, self._collector.named(f"{part} ({identity})"))
 
-    def _place(self, row: Row) -> tuple[str, str]:
+    def _place(self, row: TextRow) -> tuple[str, str]:
         """The widest place that a row names, and the narrowest."""
         whole, part = self._whole(row), self._part(row)
         if part and usual_name(part) == whole and whole not in countries_with(part):  # Panama has a province Panamá
             return whole, whole
         return whole, self.within(whole, part)
 
-    def _part(self, row: Row) -> str:
+    def _part(self, row: TextRow) -> str:
         return next((unguarded(row[each]) for each in self._parts if not is_whole(row[each])), "")
 
-    def _whole(self, row: Row) -> str:
+    def _whole(self, row: TextRow) -> str:
         if self._own in self._parts or (self._widest != self._own and not self._named and _country(row[self._widest])):
             return self._collector.named(usual_name(row[self._widest]))
         text = unguarded(row[self._own]) if self._own else ""
@@ -191,13 +192,20 @@ class Places:
                 kind = parent or (self._heading if self._heading in KINDS_OF_PART else "local")
                 collector.rename(place, self.within(parent, text) if parent else collector.named(f"{text} ({kind})"))
                 collector.caveats.append(
-                    f"In {name}, {text} is among places that are not countries, so it is called {text} ({kind}). "
-                    "If it is the country, add --is-country yes."
+                    Message(
+                        f"In {name}, {text} is among places that are not countries, so it is called {text} ({kind}). "
+                        "If it is the country, ",
+                        Advice("is_country", "yes"),
+                        ".",
+                    )
                 )
                 continue
             question = Gap(
-                f"{name} has {quoted(text)} among places that are not countries. Is it the country? "
-                "Give --is-country yes or no, or add a column with each place's country."
+                Message(
+                    f"{name} has {quoted(text)} among places that are not countries. Is it the country? ",
+                    Advice("is_country"),
+                    " to say, or add a column with each place's country.",
+                )
             )
             for measure in (measure for each, measure in collector.held() if each == place):
                 collector.add(place, measure, None, question)

@@ -1,23 +1,31 @@
 """Find the sheets in a file, through any zip, gzip or workbook around them, within the size limits."""
 
+import csv
 import gzip
 import io
 import lzma
 import shutil
 import struct
+import subprocess
+import sys
 import zipfile
 import zlib
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from functools import partial
+from itertools import count, islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
+from pregcore.inputs.files import workbook_export
 from pregcore.inputs.files.dataset import NothingToUse
 from pregcore.inputs.files.replies import reply_sheet
-from pregcore.inputs.files.table import Sheet
-from pregcore.inputs.files.text import DELIMITERS, Text, Watched, head_of
-from pregcore.inputs.files.workbook import sheets_of
+from pregcore.inputs.files.table import RawSheet
+from pregcore.inputs.files.text import DELIMITERS, Rows, Text, Watched, head_of
+from pregcore.messages import Message, Named
 
 PATH_LIMIT = 2_000_000_000  # bytes, packed or unpacked
 UPLOAD_LIMIT = 100_000_000
@@ -27,6 +35,7 @@ MOST_MEMBERS = 1000  # of a zip
 UNPACKING_ERRORS = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, struct.error, EOFError)
 
 _ZIP, _GZIP, _HDF, _OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\x89HDF", b"\xd0\xcf\x11\xe0"
+_SAMPLE_ROWS = 300  # of a workbook's sheet
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
@@ -41,7 +50,7 @@ class NoTable(NamedTuple):
     reason: str
 
 
-Content = Sheet | Artifact | NoTable
+Content = RawSheet | Artifact | NoTable
 
 
 class Opener:
@@ -109,8 +118,8 @@ class Opener:
             shutil.copyfileobj(Watched(stream, self.tick), copy)
             yield from self._in_zip(name, copy, nested)
 
-    def _in_workbook(self, name: str, stream: IO[bytes]) -> Iterator[Sheet]:
-        for sheet, cost in sheets_of(name, stream, self._limit - self._sheet_bytes, self._progress):
+    def _in_workbook(self, name: str, stream: IO[bytes]) -> Iterator[RawSheet]:
+        for sheet, cost in _sheets_of(name, stream, self._limit - self._sheet_bytes, self._progress):
             self._sheet_bytes += cost
             yield sheet
 
@@ -124,12 +133,12 @@ class Opener:
         else:
             yield self._in_text(name, part, head, stream)
 
-    def _in_text(self, name: str, part: str, head: bytes, stream: IO[bytes]) -> Sheet | NoTable:
+    def _in_text(self, name: str, part: str, head: bytes, stream: IO[bytes]) -> RawSheet | NoTable:
         try:
             reply = reply_sheet(name, part, head, stream, self.tick)
         except NothingToUse as reason:
-            return NoTable(part, str(reason))
-        return reply or Sheet(name, part, Text(name, stream, self._encoding, self.tick), DELIMITERS)
+            return NoTable(part, reason.message)
+        return reply or RawSheet(name, part, Text(name, stream, self._encoding, self.tick), DELIMITERS)
 
     def _open(self, opener: Any, what: Any) -> Any:
         """Open a zip or one of its members. A damaged directory makes zipfile raise all sorts of errors."""
@@ -140,7 +149,68 @@ class Opener:
 
     def _check_size(self, size: int, verb: str) -> None:
         if size > self._limit:
-            advice = "Use --inputs with its path." if self._limit < PATH_LIMIT else "Download fewer years or locations."
+            by_path = Message("A file that is named by its path in ", Named("inputs"), " may be larger.")
+            advice = by_path if self._limit < PATH_LIMIT else "Download fewer years or locations."
             raise InputError(
-                f"{self._name} {verb} {size / 1e6:,.0f} MB; the limit is {self._limit / 1e6:,.0f} MB. {advice}"
+                f"{self._name} {verb} {size / 1e6:,.0f} MB; the limit is {self._limit / 1e6:,.0f} MB. ", advice
             )
+
+
+def _sheets_of(name: str, stream: IO[bytes], room: int, progress: Progress) -> Iterator[tuple[RawSheet, int]]:
+    """A workbook's sheets, each with the bytes of `room` that it used. They come by pipe, so never reach the disk."""
+    command = [sys.executable, "-P", workbook_export.__file__, str(room)]
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, **pipes) as process, ThreadPoolExecutor(1) as listener:
+        try:
+            with suppress(BrokenPipeError), process.stdin as pipe:  # type: ignore[union-attr]
+                shutil.copyfileobj(stream, pipe)
+            share = 0.0
+            for done in count():
+                coming = listener.submit(_next_sheet, name, process)
+                while not wait([coming], 0.1).done:
+                    progress(share)
+                if not (found := coming.result()):
+                    return
+                content, cost, sheets = found
+                cells = _Exported(name, content, partial(progress, share := (done + 0.5) / sheets))
+                yield RawSheet(cells.name, cells.title, cells, ","), cost
+        finally:
+            process.kill()
+
+
+def _next_sheet(name: str, process: Any) -> tuple[bytes, int, int] | None:
+    """A sheet as CSV, with its cost and the number of sheets. None after the last."""
+    size, _, said = process.stdout.readline().decode().partition(" ")
+    if size.isdecimal() and len(content := process.stdout.read(int(size))) == int(size):
+        cost, sheets = map(int, said.split())
+        return content, cost, sheets
+    if not process.wait():
+        return None
+    reason = said if size == "!" and said else "it needs too much memory or time"
+    raise InputError(
+        f"{name} is a damaged, protected or oversized workbook: {reason}. "
+        f"A sheet may span {workbook_export.MOST_CELLS:,} cells. Copy the table to a new one, or save it as CSV."
+    )
+
+
+class _Exported:
+    def __init__(self, book: str, content: bytes, tick: Callable[[], object]) -> None:
+        self._content, self._tick = content, tick
+        (self.title,) = next(self._lines())
+        self.name = f"{book}, sheet {self.title}"
+        self.caveats: list[str] = []
+
+    def sample(self, delimiter: str, most: int | None = None) -> list[list[str]]:
+        return [cells for _, cells in islice(self.rows(delimiter), most or _SAMPLE_ROWS)]
+
+    def rows(self, delimiter: str) -> Rows:
+        try:
+            for index, (number, *cells) in enumerate(islice(self._lines(), 1, None)):
+                if index % 500 == 0:
+                    self._tick()
+                yield int(number), cells
+        except csv.Error as error:
+            raise InputError(f"{self.name}: {error}.") from None
+
+    def _lines(self) -> Iterator[list[str]]:
+        return csv.reader(io.TextIOWrapper(io.BytesIO(self._content), "utf-8", newline=""))

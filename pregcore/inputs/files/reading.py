@@ -4,6 +4,7 @@ import io
 import sys
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -17,10 +18,10 @@ from pregcore.inputs.files.assembly import assemble
 from pregcore.inputs.files.collector import Collector, Format
 from pregcore.inputs.files.dataset import Dataset, NothingToUse
 from pregcore.inputs.files.formats import FORMATS, artifact, plain, tidy
-from pregcore.inputs.files.formats.plain.eurostat import unpacked
-from pregcore.inputs.files.formats.plain.preview import Preview, preview_of
+from pregcore.inputs.files.formats.plain.preview import Preview, preview_of, unpacked
 from pregcore.inputs.files.input_file import InputFile
-from pregcore.inputs.files.table import TITLE_ROWS, Sheet, Table, column_key
+from pregcore.inputs.files.table import TITLE_ROWS, RawSheet, TextTable, column_key
+from pregcore.messages import Advice, Message, Named
 
 _BAR = "{l_bar}{bar}| {remaining} left"
 
@@ -41,7 +42,9 @@ def read_file(
     name, quiet = readable(path.name), progress is not None or sys.stderr is None
     try:
         if path.is_dir():
-            raise InputError(f"{readable(file.path)} is a folder. Name one of its files, or give it as `inputs`.")
+            raise InputError(
+                f"{readable(file.path)} is a folder. Name one of its files, or give it as ", Named("inputs"), "."
+            )
         if path.exists() and not path.is_file():
             raise InputError(f"{readable(file.path)} is not a file.")
         with (
@@ -77,7 +80,7 @@ class _Reading:
         try:
             with closing(opener.contents(stream, size)) as contents:  # which ends a workbook's process
                 for found in contents:
-                    if isinstance(found, Sheet):
+                    if isinstance(found, RawSheet):
                         self._read_sheet(found)
                     elif isinstance(found, opening.NoTable):
                         self._no_tables.append(found.reason)
@@ -87,9 +90,10 @@ class _Reading:
         except (*opening.UNPACKING_ERRORS, OSError) as error:
             raise InputError(f"{self._name} is damaged or cut short: {str(error)[:100]}.") from None
         self._check_found()
-        return assemble(list(dict.fromkeys(self._formats)), self._collector, opener.tick)
+        dataset = assemble(list(dict.fromkeys(self._formats)), self._collector, opener.tick)
+        return replace(dataset, is_own_format=tidy.FORMAT.name in self._formats)
 
-    def _read_sheet(self, sheet: Sheet) -> None:
+    def _read_sheet(self, sheet: RawSheet) -> None:
         file, collector = self._file, self._collector
         self._parts.append(sheet.part)
         if file.sheet and sheet.part and file.sheet.casefold() != sheet.part.strip().casefold():
@@ -114,7 +118,7 @@ class _Reading:
     def _read_artifact(self, stream: IO[bytes]) -> None:
         if not self._artifacts:
             raise NothingToUse(
-                f"{self._name} is an artifact. Opening one can run code, so name its own path in --inputs."
+                f"{self._name} is an artifact. Opening one can run code, so name its own path in ", Named("inputs"), "."
             )
         artifact.read(stream, self._name, self._collector)
         self._formats.append(artifact.NAME)
@@ -126,29 +130,53 @@ class _Reading:
         if file.sheet and all(self._parts) and file.sheet.casefold() not in (p.strip().casefold() for p in self._parts):
             raise InputError(f"{name} has no sheet {quoted(file.sheet)}. It has {some(self._parts or ['none'], 8)}.")
         if file.measure and len(unknown) > 1:
-            raise InputError(f"{name} holds several tables: {some([u.part for u in unknown], 8)}. Choose with --sheet.")
+            raise InputError(
+                f"{name} holds several tables: {some([u.part for u in unknown], 8)}. To choose one, ",
+                Advice("sheet"),
+                ".",
+            )
         if file.measure and self._formats and plain.NAME not in self._formats:
             if not self._collector.held():
                 found = some(list(self._collector.ignored) or ["no rows"], 4)
                 raise NothingToUse(
                     f"{name} is a {self._formats[0]}, but holds nothing that pregcore knows. It has {found}. "
-                    "To read it as a plain table, add --value-column."
+                    "To read it as a plain table, ",
+                    Advice("value_column"),
+                    ".",
                 )
             self._collector.caveats.append(
-                f"{name} has a header that pregcore knows, so --measure was not used. Add --value-column to insist."
+                Message(
+                    f"{name} has a header that pregcore knows, so ",
+                    Named("measure"),
+                    " was not used. To read it as a plain table, ",
+                    Advice("value_column"),
+                    ".",
+                )
             )
         if not self._formats and unknown:
             columns = some([quoted(heading) for heading in unknown[0].headings], 6)
             raise UnknownHeader(
-                f"{name} has no header that pregcore knows; its columns are {columns}. To read it as a plain table, "
-                'say what it holds, as in: --measure asfr --unit "per 1,000" (on the page: Inputs).'
-                + _tidy_advice(unknown[0].headings),
+                Message(
+                    f"{name} has no header that pregcore knows; its columns are {columns}. To read it as "
+                    "a plain table, say what it holds. For example, ",
+                    Advice("measure", "asfr"),
+                    " and ",
+                    Advice("unit", "per 1,000"),
+                    ".",
+                    _tidy_advice(unknown[0].headings),
+                ),
                 unknown,
             )
         if not self._formats:
             raise UnknownHeader(
-                f"{name} has no header that pregcore knows, and no table of numbers. It reads downloads from IHME, "
-                "the UN, UNICEF, WHO and the World Bank, and any plain table with --measure and --unit."
+                Message(
+                    f"{name} has no header that pregcore knows, and no table of numbers. It reads downloads from "
+                    "IHME, the UN, UNICEF, WHO and the World Bank, and any plain table whose ",
+                    Named("measure"),
+                    " and ",
+                    Named("unit"),
+                    " are given.",
+                )
             )
 
 
@@ -159,7 +187,7 @@ def _tidy_advice(headings: Sequence[str]) -> str:
     return f" For pregcore's own format, add {listed(absent)} to its columns." if "measure" in keys and absent else ""
 
 
-def _known(sheet: Sheet, described: bool) -> tuple[Format, Table] | None:
+def _known(sheet: RawSheet, described: bool) -> tuple[Format, TextTable] | None:
     """The format that knows the sheet's header, and its table. `described` says that the user named its measure."""
     for delimiter in sheet.delimiters:
         for index, cells in enumerate(sheet.cells.sample(delimiter, TITLE_ROWS)):

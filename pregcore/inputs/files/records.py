@@ -8,16 +8,15 @@ import numpy as np
 from scipy.special import ndtri
 
 from pregcore.errors import InputError, listed
-from pregcore.inputs.figures.conversions import FROM_NATIONAL
 from pregcore.inputs.figures.figure import Status
 from pregcore.inputs.files.ages import Ages
-from pregcore.inputs.files.table import Row
+from pregcore.inputs.files.table import TextRow
 from pregcore.inputs.measures import MEASURES
-from pregcore.inputs.measures.measure import UNITS, Weight
+from pregcore.inputs.measures.measure import UNITS, Conversion, Measure, Weight
 from pregcore.inputs.places.names import folded
+from pregcore.inputs.values import Values
 from pregcore.units import Z_95, Floats
 
-NO_LOCATION = ""
 POPULATION = "population"  # by sex and age; it becomes each of the population measures that it covers
 
 _SPELLINGS = {folded(name).replace("·", ""): name for name in UNITS}
@@ -28,19 +27,16 @@ _RATE_IN_WORDS = re.compile(
     r"(?:(?:still)?births |deaths )?(?P<unit>.*\d{3}) "
     r"(?P<among>women|people|children|(?:live |total )?births)(?: a year| per year)?"
 )
-# The measures that count the same events, but among another denominator.
-_COUNTERPARTS = {name: national for name, (national, _) in FROM_NATIONAL.items()}
-_COUNTERPARTS |= {national: name for name, national in _COUNTERPARTS.items()} | {"sbr": "stillbirth_rate"}
 
 Value = TypeVar("Value")
 
 
-class Record(NamedTuple):
+class FileValue(NamedTuple):
     """One value from a file, in the base unit."""
 
     value: float
     place: str  # its file, row and column
-    source: str
+    source: str  # a Source, where the file gave its facts
     unit: str  # as the file gave it
     ages: Ages | None = None
     sex: str = ""
@@ -49,7 +45,7 @@ class Record(NamedTuple):
     interval: tuple[float, float] | None = None
     draws: Floats | None = None
 
-    def in_unit(self, unit: str) -> "Record":
+    def in_unit(self, unit: str) -> "FileValue":
         """The same record, once the unit of a value that was read as a bare number is known."""
         return self._replace(value=self.value * UNITS[unit].factor, unit=unit)
 
@@ -71,7 +67,7 @@ def attempt(read: Callable[..., Value], *arguments: Any) -> Value | Gap:
     try:
         return read(*arguments)
     except InputError as error:
-        return Gap(str(error), isinstance(error, Blank))
+        return Gap(error.message, isinstance(error, Blank))
 
 
 def units_of(measure: str) -> list[str]:
@@ -85,25 +81,36 @@ def parse_unit(text: str, measure: str) -> str:
     unit = "percent" if text == "%" else _SPELLINGS.get(folded(rate["unit"] if rate else text).replace("·", ""), "")
     if unit not in units_of(measure):
         raise ValueError(f"is no unit of {measure}. Use {listed(units_of(measure), 'or')}")
-    if rate and not _is_counted_among(measure, rate["among"]):
-        advice = f". For that, use the measure {_COUNTERPARTS[measure]}" if measure in _COUNTERPARTS else ""
-        if measure in FROM_NATIONAL:
-            advice += ", which is one figure for all ages"
+    if rate and not _is_counted_among(MEASURES[measure], rate["among"]):
+        advice = _other_denominator(MEASURES[measure])
         raise ValueError(f"is no unit of {measure}, which is not counted among {rate['among']}{advice}")
     return unit
 
 
-def _is_counted_among(measure: str, denominator: str) -> bool:
+def _other_denominator(measure: Measure) -> str:
+    """Words on the measure that counts the same events among other people, if there is one."""
+    per_birth = (Conversion.PER_LIVE_BIRTH, Conversion.PER_CHILD_YEAR)
+    if measure.derived_from and measure.conversion in (*per_birth, Conversion.ODDS):
+        ending = ", which is one figure for all ages" if measure.conversion in per_birth else ""
+        return f". For that, use the measure {measure.derived_from.ingredients[0].name}{ending}"
+    for other in MEASURES.values():
+        if other.derived_from and other.conversion in per_birth and measure in other.derived_from.ingredients:
+            return f". For that, use the measure {other.name}"
+    return ""
+
+
+def _is_counted_among(measure: Measure, denominator: str) -> bool:
     """Deaths per birth would pass for deaths per woman, as both are plausible, but are several times as many."""
-    weight = MEASURES[measure].weight
+    weight = measure.weight
     if denominator.endswith("births"):
-        return weight not in (Weight.WOMEN, Weight.CHILDREN) and (measure, denominator) != ("sbr", "total births")
+        excludes_its_events = measure.conversion is Conversion.ODDS and denominator == "total births"
+        return weight not in (Weight.WOMEN, Weight.CHILDREN) and not excludes_its_events
     return weight is not Weight.BIRTHS or denominator == "children"
 
 
 def record(
-    row: Row, column: str, unit: str, source: str, bounds: Any = ("", ""), level: Any = 95, **about: Any
-) -> Record:
+    row: TextRow, column: str, unit: str, source: str, bounds: Any = ("", ""), level: Any = 95, **about: Any
+) -> FileValue:
     """The value in `column`, with its bounds and any draws on its row."""
     sign = "%" if unit == "percent" else ""
     value, draws, interval = row.number(column, sign), _draws(row), _interval(row, bounds, sign)
@@ -117,15 +124,15 @@ def record(
     factor = UNITS[unit].factor
     scaled = interval and widened(value * factor, interval[0] * factor, interval[1] * factor, level)
     drawn = None if draws is None else draws * factor
-    return Record(value * factor, row.place(column), source, unit, interval=scaled, draws=drawn, **about)
+    return FileValue(value * factor, row.place(column), source, unit, interval=scaled, draws=drawn, **about)
 
 
-def as_male_share(sex_ratio: Record) -> Record:
+def as_male_share(sex_ratio: FileValue) -> FileValue:
     """The male share of births, from a sex ratio of boys for each girl or for each hundred girls."""
     if sex_ratio.value <= 0:
         raise InputError(f"{sex_ratio.place}: a sex ratio must be above 0.")
     boys = sex_ratio.value / (100 if sex_ratio.value > 10 else 1)
-    return Record(boys / (1 + boys), sex_ratio.place, sex_ratio.source, "boys per girl", status=Status.DERIVED)
+    return FileValue(boys / (1 + boys), sex_ratio.place, sex_ratio.source, "boys per girl", status=Status.DERIVED)
 
 
 def check_interval(place: str, value: float, interval: tuple[float, float]) -> None:
@@ -140,7 +147,7 @@ def widened(value: float, lower: float, upper: float, level: float) -> tuple[flo
     return max(stretched, 0) if lower >= 0 else stretched, value + (upper - value) * stretch
 
 
-def _interval(row: Row, bounds: tuple[str, str], sign: str) -> tuple[float, float] | None:
+def _interval(row: TextRow, bounds: tuple[str, str], sign: str) -> tuple[float, float] | None:
     lower, upper = (row.number(column, sign) if column else None for column in bounds)
     if lower is None and upper is None:
         return None
@@ -149,7 +156,7 @@ def _interval(row: Row, bounds: tuple[str, str], sign: str) -> tuple[float, floa
     return lower, upper
 
 
-def _draws(row: Row) -> Floats | None:
+def _draws(row: TextRow) -> Floats | None:
     """Blank draws at the end of a row are allowed, as measures can differ in their number."""
     draws = [row.number(column) for column in row.table.draw_columns]
     while draws and draws[-1] is None:
@@ -157,3 +164,8 @@ def _draws(row: Row) -> Floats | None:
     if None in draws:
         row.refuse(row.table.draw_columns[draws.index(None)], "is blank, where later draws are not")
     return np.array(draws) if draws else None
+
+
+def is_by_age(measure: str) -> bool:
+    """Whether a measure, or POPULATION, has five-year age groups."""
+    return len(MEASURES.get(measure, Values.female_population).cells) > 2

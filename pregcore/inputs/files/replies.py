@@ -9,7 +9,7 @@ from typing import IO, Any, NamedTuple
 from pregcore.errors import InputError, quoted
 from pregcore.files import readable
 from pregcore.inputs.files.dataset import NothingToUse
-from pregcore.inputs.files.table import Sheet
+from pregcore.inputs.files.table import RawSheet
 from pregcore.inputs.files.text import Rows
 
 # JSON is parsed whole, and a short value takes many times its length in memory.
@@ -50,7 +50,7 @@ def who_page(name: str, content: bytes) -> Page:
     raise NothingToUse(f"{name} is not laid out as WHO's figures are.")
 
 
-class _Layout(NamedTuple):
+class _ReplyLayout(NamedTuple):
     start: re.Pattern[str]  # by which a reply is known even if it is cut short
     page: Callable[[str, bytes], Page]
     columns: dict[str, Sequence[str]]  # the keys that lead to each column's cell; the indicator is first
@@ -59,7 +59,7 @@ class _Layout(NamedTuple):
 _WHO_KEYS: tuple[str, ...] = ("IndicatorCode", "SpatialDim", "TimeDim", "NumericValue", "Low", "High")
 _WHO_KEYS += tuple(f"Dim{number}{ending}" for number in "123" for ending in ("", "Type"))
 _LAYOUTS = (
-    _Layout(
+    _ReplyLayout(
         re.compile(r'\s*\[\s*\{[^{}\[]*"(page|message)"'),
         world_bank_page,
         {
@@ -70,7 +70,7 @@ _LAYOUTS = (
             "Value": ("value",),
         },
     ),
-    _Layout(
+    _ReplyLayout(
         re.compile(r'\s*\{[^{}\[]*"(@odata\.\w+"|value"\s*:\s*\[|error"\s*:\s*\{)'),
         who_page,
         {key: (key,) for key in _WHO_KEYS},
@@ -83,7 +83,7 @@ def check_not_markup(name: str, head: bytes) -> None:
         raise NothingToUse(f"{name} is a web page or XML, where figures were expected.")
 
 
-def reply_sheet(name: str, part: str, head: bytes, stream: IO[bytes], watch: Callable[[], object]) -> Sheet | None:
+def reply_sheet(name: str, part: str, head: bytes, stream: IO[bytes], watch: Callable[[], object]) -> RawSheet | None:
     """A service's JSON reply as a sheet. None for text that is neither JSON nor a web page, and so may be a table."""
     check_not_markup(name, head)
     if not _JSON.match(start := _start(head)):
@@ -93,7 +93,7 @@ def reply_sheet(name: str, part: str, head: bytes, stream: IO[bytes], watch: Cal
         if not page.rows:
             raise NothingToUse(f"{name} is an empty reply: the service had no figures for what was asked.")
         if _cell(page.rows[0], next(iter(layout.columns.values()))):  # the services also list countries and codes
-            return Sheet(name, part, _Reply(name, page, layout.columns, watch), ",")
+            return RawSheet(name, part, _Reply(name, page, layout.columns, watch), ",")
     raise NothingToUse(f"{name} is JSON, but not a reply with figures from the World Bank or WHO.")
 
 

@@ -27,7 +27,7 @@ _UNIT = re.compile(
     r"|people|persons|thousands|numeric"
 )
 
-Meaning = TypeVar("Meaning")
+Meant = TypeVar("Meant")
 
 
 class Cells(Protocol):
@@ -40,7 +40,7 @@ class Cells(Protocol):
     def rows(self, delimiter: str) -> Rows: ...
 
 
-class Sheet(NamedTuple):
+class RawSheet(NamedTuple):
     """Cells among which a header is yet to be found."""
 
     name: str  # in messages
@@ -48,13 +48,15 @@ class Sheet(NamedTuple):
     cells: Cells
     delimiters: str  # that might divide its cells
 
-    def table(self, delimiter: str, header_row: int) -> "Table":
+    def table(self, delimiter: str, header_row: int) -> "TextTable":
         """The table whose header is this row of the sample, or -1 if it has none."""
         sample = self.cells.sample(delimiter)
         header = sample[header_row] if header_row >= 0 else [""] * max(map(len, sample))
         first = header_row + 1 + any(map(describes_columns, sample[header_row + 1 : header_row + 2]))
         rows = islice(self.cells.rows(delimiter), first, None)
-        table = Table(self.name, header, rows, decimal_mark(set(chain(*sample)), delimiter) if self.is_text else ".")
+        table = TextTable(
+            self.name, header, rows, decimal_mark(set(chain(*sample)), delimiter) if self.is_text else "."
+        )
         table.titles = [cell.strip() for cell in chain(*sample[: max(header_row, 0)]) if cell.strip()]
         table.sample = sample[first:]
         return table
@@ -83,7 +85,7 @@ def describes_columns(cells: list[str]) -> bool:
     return 2 * sum(word.startswith("#") or bool(_UNIT.fullmatch(word)) for word in words) > len(words)
 
 
-class Table:
+class TextTable:
     def __init__(self, name: str, header: list[str], rows: Rows, mark: str | None) -> None:
         self.name, self.header, self.decimal_mark, self._rows = name, header, mark, rows
         self.titles: list[str] = []  # the cells above the header
@@ -112,12 +114,12 @@ class Table:
         """The first of these columns that the table has. A column that it lacks reads as blank."""
         return next((column for column in columns if column in self), columns[0])
 
-    def cached(self, columns: Sequence[str], meaning: Callable[["Row"], Meaning]) -> Callable[["Row"], Meaning]:
+    def cached(self, columns: Sequence[str], meaning: Callable[["TextRow"], Meant]) -> Callable[["TextRow"], Meant]:
         """The function `meaning`, which reads only these columns, remembered for the many rows that agree in them."""
         positions = [self.positions[column] for column in columns if column in self] or [0]
-        cells_of, known = itemgetter(*positions), dict[Any, Meaning]()
+        cells_of, known = itemgetter(*positions), dict[Any, Meant]()
 
-        def recall(row: Row) -> Meaning:
+        def recall(row: TextRow) -> Meant:
             try:
                 return known[cells_of(row.cells)]
             except IndexError:
@@ -129,7 +131,7 @@ class Table:
 
         return recall
 
-    def __iter__(self) -> Iterator["Row"]:
+    def __iter__(self) -> Iterator["TextRow"]:
         width, totals_are_data = len(self.header), column_key(self.header[0]).startswith(("age", "sex"))
         for line, cells in self._rows:
             if len(cells) - cells.count("") < 2 or cells == self.header:
@@ -141,13 +143,13 @@ class Table:
                     f"{self.name}, row {line}: there are {len(cells)} cells under {width} headings. "
                     "Is there a comma in a number or a name?"
                 )
-            yield Row(self, line, cells)
+            yield TextRow(self, line, cells)
 
 
-class Row:
+class TextRow:
     __slots__ = ("cells", "line", "table")
 
-    def __init__(self, table: Table, line: int, cells: list[str]) -> None:
+    def __init__(self, table: TextTable, line: int, cells: list[str]) -> None:
         self.table, self.line, self.cells = table, line, cells
 
     def __getitem__(self, column: str) -> str:

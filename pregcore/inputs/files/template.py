@@ -1,6 +1,8 @@
-"""A location's figures as a file to edit and read back, and edits made in place."""
+"""A location's figures as a file to edit and read back, and values that are typed over them."""
 
-from collections.abc import Sequence
+import codecs
+import io
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -9,50 +11,29 @@ import pandas as pd
 
 from pregcore.errors import InputError, quoted
 from pregcore.files import csv_bytes, guarded_table
-from pregcore.inputs.catalogue import Catalogue
-from pregcore.inputs.figures.coherence import held_figures
-from pregcore.inputs.figures.figure import Figure, Missing, Status
-from pregcore.inputs.figures.periods import Period
+from pregcore.inputs.figures.figure import IF_IT_IS_RIGHT, Entry, Figure, Lookup, Missing, Status
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR, Period
+from pregcore.inputs.figures.source import Source
 from pregcore.inputs.figures.table import figure_rows, tidy_table
-from pregcore.inputs.files.dataset import Dataset, Key
-from pregcore.inputs.files.input_file import BUILT_IN_YEAR, InputFile
-from pregcore.inputs.measures import MEASURES, READ_BY_MODELS
+from pregcore.inputs.files.dataset import Dataset
+from pregcore.inputs.files.input_file import InputFile
+from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Weight
 from pregcore.inputs.places.names import EVERYWHERE
-from pregcore.inputs.places.regions import LMICS, Region, summed_regions
 from pregcore.numerals import parse_number
 from pregcore.units import ratio
 
 EDITS = "edits.csv"
 TYPED = "set of typed values"  # the format of the dataset that holds them
 
-
-def single_locations(catalogue: Catalogue, text: str) -> list[str]:
-    """The location itself, or the members of a region that is spelt out. A large built-in region stands as one."""
-    if catalogue.spells_region(text):
-        return [place for member in Region.parse(text).members for place in single_locations(catalogue, member)]
-    name = catalogue.locate(text)
-    return list(summed_regions()[name].members) if name == LMICS else [name]
+BuiltIn = Callable[[int], Lookup]  # the built-in figures of a year
 
 
-def figures_of(catalogue: Catalogue, location: str, used: set[Key] | None = None) -> dict[str, Figure | str]:
-    """Every measure that a model reads: its figure, or why there is none."""
-    found: dict[str, Figure | str] = {}
-    for name in READ_BY_MODELS:
-        try:
-            found[name] = catalogue.figure(location, name, used)
-        except Missing:
-            found[name] = "missing"
-        except InputError as fault:
-            found[name] = str(fault)
-    return found | held_figures({name: each for name, each in found.items() if isinstance(each, Figure)})
-
-
-def template(catalogue: Catalogue, text: str) -> pd.DataFrame:
-    """Every input of a location, in our tidy format. What is missing has rows with blank values to fill in."""
+def template_table(figures: Mapping[str, Mapping[str, Entry]]) -> pd.DataFrame:
+    """These figures, by location and measure, in our own format. What is missing has blank values to fill in."""
     tables = {}
-    for location in single_locations(catalogue, text):
-        for name, figure in figures_of(catalogue, location).items():
+    for location, own in figures.items():
+        for name, figure in own.items():
             place = EVERYWHERE if MEASURES[name].weight is Weight.UNIVERSAL else location
             tables[place, name] = _rows(place, figure if isinstance(figure, Figure) else _blank(name))
     return pd.concat(tables.values(), ignore_index=True)
@@ -60,11 +41,59 @@ def template(catalogue: Catalogue, text: str) -> pd.DataFrame:
 
 def template_bytes(table: pd.DataFrame, excel: bool = False) -> bytes:
     if not excel:
-        return b"\xef\xbb\xbf" + csv_bytes(table)  # the mark tells Excel that it is UTF-8
-    from pregcore.inputs.workbook_writer import workbook_bytes
-
+        return codecs.BOM_UTF8 + csv_bytes(table)  # the mark tells Excel that it is UTF-8
     legal = table.replace("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", regex=True)  # XML has no way to hold these
-    return workbook_bytes(guarded_table(legal), "inputs")
+    buffer, options = io.BytesIO(), {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with pd.ExcelWriter(buffer, engine="xlsxwriter", engine_kwargs={"options": options}) as workbook:
+        guarded_table(legal).to_excel(workbook, sheet_name="inputs", index=False, freeze_panes=(1, 0))
+    return buffer.getvalue()
+
+
+def without_repeats(dataset: Dataset, built_in: BuiltIn) -> Dataset:
+    """A template repeats the built-in figures. Only what has been changed in it counts as the user's own."""
+    if not dataset.is_own_format:
+        return dataset
+    year = next((each.source.year for each in dataset.figures.values() if each.source.year), BUILT_IN_YEAR)
+    lookup = built_in(year)
+    figures = {key: _users_own(dataset.name, key[0], figure, lookup) for key, figure in dataset.figures.items()}
+    caveats = dataset.caveats
+    if year != BUILT_IN_YEAR and None in figures.values():
+        caveats += (
+            f"{dataset.name} repeats built-in figures for {year}. Those follow the run's year, and not the file.",
+        )
+    return replace(dataset, figures={key: new for key, new in figures.items() if new}, caveats=caveats)
+
+
+def _users_own(file: str, location: str, figure: Figure, lookup: Lookup) -> Figure | None:
+    """The figure, with any value that was changed under a built-in source credited to the user.
+
+    None for a figure that only repeats a built-in one, which then goes on following its ingredients and the year.
+    """
+
+    def original_of(place: str) -> Figure | None:
+        """The place's built-in figure, if this one has kept its source in any cell."""
+        try:
+            found = lookup(place, figure.measure)
+        except Missing:
+            return None
+        found = found if place == location else found.lent_by(place)
+        return found if set(figure.sources) & set(found.sources) else None
+
+    own, lender = original_of(location), figure.source.lender
+    if not (original := own or (original_of(lender) if lender else None)):
+        return figure
+    same = np.isclose(figure.values, original.values, rtol=1e-9, atol=0)
+    if (
+        own
+        and same.all()
+        and np.allclose(figure.bounds, original.bounds, rtol=1e-9, atol=0)
+        and figure.sources == original.sources
+        and figure.draws is None
+        and not figure.history
+    ):
+        return None
+    edited = ~same & (np.array(figure.sources) == np.array(original.sources))
+    return figure.credited(Status.ASSUMED, Source(f"Edited in {file}"), where=edited)
 
 
 def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset, lenient: bool = False) -> Dataset:
@@ -86,13 +115,12 @@ def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset,
     moved = figure.adjusted(lambda values: values * scale + added)
     key = (EVERYWHERE if measure.weight is Weight.UNIVERSAL else location, measure.name)
     year = Period(earlier.year, earlier.year) if earlier.year and key[0] != EVERYWHERE else None
-    edited = replace(moved, year=year, redraw=None).credited(Status.ASSUMED, "Edited by the user", changed)
+    edited = replace(moved, year=year, redraw=None).credited(Status.ASSUMED, Source("Edited by the user"), changed)
     remarks = {other: each for other, each in earlier.remarks.items() if other != key}
     strict = replace(edited, measure=MEASURES[measure.name])  # an earlier edit may have widened its range
     if problem := strict.implausibility():
         if not (allowed := strict.if_possible()) or not lenient:
-            hint = " If it is right, tick “Accept implausible values”." if allowed else ""
-            raise InputError(f"{measure.label} was not changed: {problem[1]}.{hint}")
+            raise InputError(f"{measure.label} was not changed: {problem[1]}.", IF_IT_IS_RIGHT if allowed else "")
         edited, remarks[key] = allowed, (f"{measure.label} is implausible, and was used as you asked: {problem[1]}.",)
     origin = InputFile(earlier.name, allow_implausible=bool(remarks))
     return replace(earlier, figures=earlier.figures | {key: edited}, remarks=remarks, origin=origin)
@@ -120,4 +148,4 @@ def _rows(location: str, figure: Figure) -> pd.DataFrame:
 
 def _blank(name: str) -> Figure:
     measure = MEASURES[name]
-    return Figure.of(measure, np.full(len(measure.cells), np.nan), Status.ASSUMED, "")
+    return Figure.of(measure, np.full(len(measure.cells), np.nan), Status.ASSUMED, Source(""))

@@ -1,34 +1,24 @@
 """From bytes to rows of cells, whatever the encoding and delimiter."""
 
-import codecs
 import csv
 import io
-import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import chain, islice
 from typing import IO, Any
 
 from pregcore.errors import InputError, quoted
+from pregcore.messages import Advice, Message
 from pregcore.numerals import is_number
 
 HEAD_BYTES = 1 << 18
 LONGEST_ROW = 2_000_000  # bytes
 DELIMITERS = ",;\t| "
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_WESTERN, _OR_WESTERN = "cp1252", "pregcore-1252"
-_CODE_PAGES = ["cp1250", "cp1251", _WESTERN, "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "mac_roman"]
-_CODE_PAGES += ["tis_620", "cp932", "gb18030", "cp949", "cp950"]
-_PUNCTUATION = re.compile("[’‘“”„«»–—…•©®°±×÷€\xa0]")
-# Read as Western, other scripts give runs of accented letters, and other Latin code pages signs within words.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|\b[À-ÿ]{2}\b|[^\W\d][^\x00-\x7fÀ-ÿŒœŠšŽž][^\W\d]|\ufffd")
+# Those that spreadsheets save in. Among all that chardet knows, a few names would pass for a rarer one.
+_ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "mac_roman"]
+_ENCODINGS += [*(f"cp{page}" for page in range(1250, 1258)), "cp874", "cp932", "cp949", "gb18030", "big5hkscs"]
 _END = "\0end"  # follows the last line, to show whether a quotation mark has swallowed it
 
 Rows = Iterator[tuple[int, list[str]]]  # each with its number
@@ -38,17 +28,24 @@ class Unfinished(list[str]):
     """The cells of a last line that stops early, with no line ending: the file may have been cut there."""
 
 
-def _as_western(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode(_WESTERN, "replace"), error.end
-
-
-codecs.register_error(_OR_WESTERN, _as_western)
-
-
 def decoded(content: bytes) -> str:
     """Bytes as text, in the encoding that they seem to have."""
-    return content.decode(_encoding(content), _OR_WESTERN)
+    return content.decode(_encoding(content), "replace")
+
+
+def _encoding(sample: bytes) -> str:
+    import chardet  # slow to load, and the built-in tables do without it
+
+    found = chardet.detect(sample, max_bytes=len(sample) + 1, include_encodings=_ENCODINGS, compat_names=False)
+    return found["encoding"] or "utf-8"
+
+
+def _telling_sample(stream: IO[bytes], head: bytes) -> bytes:
+    """The first block that is not all ASCII, as a long file's first accented name may come late. Else its head."""
+    block = next((each for each in iter(partial(stream.read, HEAD_BYTES), b"") if not each.isascii()), head)
+    block += stream.read(4)  # in case that is only the first byte of a letter
+    stream.seek(0)
+    return block
 
 
 class Text:
@@ -57,14 +54,18 @@ class Text:
     def __init__(self, name: str, stream: IO[bytes], encoding: str, watch: Callable[[], object]) -> None:
         self._name, self._stream, self._watch = name, stream, watch
         head = head_of(stream)
-        self._encoding = encoding or _encoding(head)
+        self._encoding = encoding or _encoding(_telling_sample(stream, head))
         try:
-            sample = head.decode(self._encoding, _OR_WESTERN)
+            sample = head.decode(self._encoding, "replace")
         except (LookupError, ValueError):
             raise InputError(f"{name} cannot be read in the encoding {quoted(encoding)}.") from None
         self._lines = io.StringIO(sample, newline="").readlines()[: -1 if len(head) == HEAD_BYTES else None]
-        guess = f"{name} is not UTF-8, so its names were read as {self._encoding}. If they look wrong, use --encoding."
-        self.caveats = [guess] if not encoding and self._encoding in _CODE_PAGES else []
+        guess = Message(
+            f"{name} is not UTF-8, so its names were read as {self._encoding}. If they look wrong, ",
+            Advice("encoding"),
+            ".",
+        )
+        self.caveats: list[str] = [] if encoding or self._encoding.startswith(("ascii", "utf")) else [guess]
 
     def sample(self, delimiter: str, most: int | None = None) -> list[list[str]]:
         rows: list[list[str]] = []
@@ -84,7 +85,7 @@ class Text:
         def lines() -> Iterator[str]:
             nonlocal line
             stream: Any = Watched(self._stream, watch)
-            for line in io.TextIOWrapper(stream, self._encoding, _OR_WESTERN, newline=""):  # noqa: UP028
+            for line in io.TextIOWrapper(stream, self._encoding, "replace", newline=""):  # noqa: UP028
                 yield line
 
         reader = csv.reader(chain(lines(), [_END]), delimiter=delimiter, skipinitialspace=True)
@@ -135,28 +136,3 @@ def _check_quotes(cells: list[str], delimiter: str, width: int) -> None:
     inner = (line.split(delimiter) for cell in cells for line in cell.splitlines()[1:])
     if cells[-1].endswith(_END) or any(len(row) >= width > 1 and any(map(is_number, row)) for row in inner):
         raise csv.Error("a quotation mark there is never closed")
-
-
-def _encoding(head: bytes) -> str:
-    """The encoding that a file's start suggests: by its mark, by its zero bytes, or by whether UTF-8 fits."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if head[:200].count(0) > min(20, len(head) // 4):
-        return "utf-16-le" if head[1:200:2].count(0) > head[:200:2].count(0) else "utf-16-be"
-    as_utf8 = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
-    stray = as_utf8.count("\ufffd")
-    return _code_page(head) if 2 * stray > len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) else "utf-8"
-
-
-def _code_page(head: bytes) -> str:
-    """Western, unless that gives nonsense: a few names are too little to tell the Latin code pages apart."""
-    names = b"\n".join(dict.fromkeys(cell for cell in re.split(rb'[,;\t"\r\n]', head) if not cell.isascii()))[:10_000]
-    if 0 in head or not _NOT_WESTERN.search(_PUNCTUATION.sub(" ", names.decode(_WESTERN, "replace"))):
-        return _WESTERN
-    from charset_normalizer import from_bytes
-
-    matches = from_bytes(b"\n".join([names] * (1 + 500 // len(names))), cp_isolation=_CODE_PAGES)
-    # Any Chinese can pass for Thai, but Thai seldom falls into pairs of bytes.
-    has_pairs = any(each.multi_byte_usage for each in matches)
-    return next((each.encoding for each in matches if each.encoding != "tis_620" or not has_pairs), _WESTERN)

@@ -1,10 +1,32 @@
-"""The quantities that the models read. Add one to its topic's module, and its figures to data/."""
+"""One declaration for each input.
+
+To add an input, declare a `Measure` in its topic's module, and add its figures to a CSV file in built_in/data. A model
+then reads it as `values.its_name`. Readers, downloads, regions, countries, years and draws follow the declaration.
+"""
+
+from functools import cache
+from typing import TypeVar
 
 from pregcore.inputs.measures import child, ingredients, maternal, pregnancy
+from pregcore.inputs.measures.measure import Measure
 
 from pregcore.inputs.measures.measure import Distribution  # isort: skip  # noqa: F401  FORWARD
 from pregcore.inputs.measures.measure import Weight  # isort: skip  # noqa: F401  FORWARD
 
+
+Code = TypeVar("Code")
+
 READ_BY_MODELS = {measure.name: measure for topic in (pregnancy, maternal, child) for measure in topic.MEASURES}
 MEASURES = READ_BY_MODELS | {measure.name: measure for measure in ingredients.MEASURES}
-MEASURES |= {name + ingredients.COUNT: ingredients.count_of(MEASURES[name]) for name in ingredients.COUNTABLE}
+MEASURES |= {measure.count.name: measure.count for measure in MEASURES.values() if measure.is_countable}
+
+
+@cache
+def with_codes(kind: type[Code]) -> list[tuple[Measure, Code]]:
+    """Every publisher's code of this kind, with its measure."""
+    return [(measure, code) for measure in MEASURES.values() for code in measure.codes if isinstance(code, kind)]
+
+
+def as_measure(measure: Measure | str) -> Measure:
+    # TEMPORARY: callers should pass Measures, such as Values.asfr. Then delete this, and `| str` where it is used.
+    return MEASURES[measure] if isinstance(measure, str) else measure

@@ -22,3 +22,6 @@ _CELLS = [(start, end, grams) for start, end, low, high in _ROWS for grams in ra
 
 WEEKS_START, WEEKS_END, GRAMS_START = np.array(_CELLS, dtype=float).T.copy()
 CATEGORIES = tuple(f"{start}-{end} weeks {grams}-{grams + BAND_GRAMS} g" for start, end, grams in _CELLS)
+
+
+IS_PRETERM, IS_LOW_WEIGHT = WEEKS_END <= 37, GRAMS_START < 2500

@@ -1,10 +1,13 @@
-"""What a measure is: its cells, unit, plausible range, weight in a region and kind of uncertainty."""
+"""What a measure is, with all that can be declared about one."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any, NamedTuple, Self, overload
 
+from pregcore.inputs.measures.codes import PublisherCode
+from pregcore.inputs.measures.fallbacks import UN, Fallback, Regression, YearlyChange
 from pregcore.units import Floats, age_label
 
 
@@ -16,10 +19,14 @@ class Cell(NamedTuple):
     sex: str = ""
     category: str = ""
 
+    @property
+    def ages(self) -> str:
+        if self.age_start is None:
+            return ""
+        return "28 days to 1 year" if self.age_end == 1 and self.age_start else age_label(self.age_start, self.age_end)
+
     def __str__(self) -> str:
-        ages = "" if self.age_start is None else f"ages {age_label(self.age_start, self.age_end)}"
-        ages = "ages 28 days to 1 year" if self.age_end == 1 and self.age_start else ages
-        return ", ".join(filter(None, (self.sex, ages, self.category)))
+        return ", ".join(filter(None, (self.sex, self.ages and f"ages {self.ages}", self.category)))
 
 
 class Unit(NamedTuple):
@@ -62,22 +69,94 @@ class Weight(Enum):
     UNIVERSAL = "the same everywhere"
 
 
-@dataclass(frozen=True, eq=False)
-class Measure:
-    """A quantity that a model or a rule reads, such as fertility by age."""
+class Conversion(Enum):
+    """A formula that turns other measures, its ingredients, into this one. They are in figures/conversions.py."""
 
+    COUNT = auto()  # number of events ÷ people
+    TOTAL_FERTILITY = auto()  # total × age pattern
+    ODDS = auto()  # rate ÷ (1 − rate)
+    MALE_SHARE = auto()  # boys ÷ births
+    PER_PREGNANCY = auto()  # (incidence − deaths) ÷ pregnancies
+    PER_DISORDER = auto()  # (YLDs − those from anemia) ÷ non-fatal cases
+    PER_LIVE_BIRTH = auto()  # ratio to live births × fertility × age weights
+    PER_CHILD_YEAR = auto()  # deaths per live birth ÷ years lived under 5
+    ANEMIA = auto()  # the mean hemoglobin that gives this share of anemia
+    RAKING = auto()  # the table of births, scaled to shares of preterm and low-weight ones
+
+
+class Derivation(NamedTuple):
+    """How a measure is worked out, where a file gives an ingredient for a nearer year or comes later."""
+
+    conversion: Conversion
+    ingredients: tuple["Measure", ...]
+    less: "Measure | None" = None  # taken off the ingredient, where the location has it
+    age_weights: tuple[float, ...] = ()  # events per live birth at each fertile age, against all ages together
+
+
+class Scale(Enum):
+    """What the factor of an assumed interval applies to."""
+
+    VALUES = "the values"
+    LOGARITHMS = "the logarithms"
+    SMALL_BIRTHS = "the odds of being born preterm or under 2,500 g"
+
+
+class AssumedInterval(NamedTuple):
+    """A 95% interval from figure ÷ factor to figure × factor, for a figure that moves a decision and has none."""
+
+    factor: float
+    scale: Scale = Scale.VALUES
+
+
+class Cap(NamedTuple):
+    """The most that a part can be: share × other, or with `room`, share × (room − other)."""
+
+    other: str  # the measure that includes it, or that it must leave room for
+    share: float = 0.9
+    room: float | None = None
+    is_strict: bool = True  # no model can run with more
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Measure:
+    """A quantity that a model or a conversion reads, such as fertility by age."""
+
+    # What it is
     label: str
     unit: str  # in which it is shown; its values are held in the base unit
     plausible: tuple[float, float]  # in the base unit
     weight: Weight
     cells: tuple[Cell, ...] = (Cell(),)
     sex: str = ""  # whom it describes, where its cells do not say
-    distribution: Distribution = Distribution.LOGNORMAL
+    sd_of: str = ""  # the mean that it is the SD around; a region's then includes the spread between its members
+    by_year: bool = False  # it changes from year to year in a run that follows the calendar
+
+    # How files give it
+    codes: tuple[PublisherCode, ...] = ()
+    derived_from: Derivation | None = None
+    is_countable: bool = False  # a file may give the number of events, as the measure `count`
+    is_fertility: bool = False  # its tables may have open-ended age groups, and lack either outer one
     any_age: bool = False  # one value may stand for all its age groups
     least_peak: float = 0  # a highest value under this shows a wrong unit
     adds_to_one: bool = False  # for each sex
+
+    # Other places and years
+    lenders: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by the detailed location that borrows it
+    fallback: Fallback | None = None  # for other countries; without one, its ingredients' regressions give it
+    trend: YearlyChange = field(default_factory=YearlyChange)  # what it follows besides its fallback
+
+    # Uncertainty, and limits that other measures set
+    distribution: Distribution = Distribution.LOGNORMAL
+    assumed_interval: AssumedInterval | None = None
     moves_with: str = ""  # the measure whose quantile it shares in a draw, as one includes the other
+    cap: Cap | None = None
+    is_cause_of_death: bool = False  # of children; together these are a part of all deaths after day 28
+    episodes: str = ""  # the incidence of the illness that these deaths come from
+
     name: str = ""  # that it is declared under
+
+    def __repr__(self) -> str:
+        return f"<Measure {self.name}>"
 
     def __set_name__(self, topic: type, name: str) -> None:
         object.__setattr__(self, "name", name)
@@ -94,6 +173,51 @@ class Measure:
     def factor(self) -> float:
         """What turns a value in the unit shown into one in the base unit."""
         return UNITS[self.unit].factor
+
+    @property
+    def published_unit(self) -> str:
+        """The unit in which the agencies and the World Bank give it."""
+        return "percent" if self.unit == "share" else self.unit
+
+    @cached_property
+    def count(self) -> "Measure":
+        """The number of events behind this rate. Its trend also follows the people that it is counted among."""
+        women = UN.FEMALE_POPULATION if self.cells == ALL_AGES else UN.FERTILE_WOMEN
+        series, regressions = self.whole_trend
+        return Measure(
+            f"{self.label}, number",
+            "people",
+            (0, 1e9),
+            Weight.SUM,
+            self.cells,
+            self.sex,
+            is_fertility=self.is_fertility,
+            any_age=self.any_age,
+            trend=YearlyChange((*series, women if self.sex else UN.GIRLS_UNDER_5), regressions),
+            name=f"{self.name}_count",
+        )
+
+    @cached_property
+    def derivations(self) -> tuple[Derivation, ...]:
+        """All the ways in which it can be worked out."""
+        from_count = Derivation(Conversion.COUNT, (self.count,)) if self.is_countable else None
+        return tuple(each for each in (from_count, self.derived_from) if each)
+
+    @property
+    def conversion(self) -> Conversion | None:
+        return self.derived_from.conversion if self.derived_from else None
+
+    @cached_property
+    def regressions(self) -> dict[str, Regression]:
+        """Its own regression, or else those of its ingredients, by the name of their measure."""
+        measures = self.derived_from.ingredients if self.derived_from and self.fallback is None else (self,)
+        return {each.name: each.fallback for each in measures if isinstance(each.fallback, Regression)}
+
+    @cached_property
+    def whole_trend(self) -> YearlyChange:
+        """Its trend, with the UN's series or the regressions that it falls back on."""
+        own = (self.fallback,) if isinstance(self.fallback, UN) else ()
+        return YearlyChange((*own, *self.trend.series), (*self.regressions, *self.trend.regressions))
 
     @property
     def lenient(self) -> "Measure":
@@ -116,19 +240,25 @@ def age_groups(start: int, stop: int) -> tuple[Cell, ...]:
 FERTILE_AGES, ALL_AGES = age_groups(10, 55), age_groups(5, 60)
 
 
+def lower_first(label: str) -> str:
+    """A label as it stands inside a sentence."""
+    return label if label[:2].isupper() else label[0].lower() + label[1:]
+
+
+# The common kinds of measure. `more` are any other fields of Measure.
+
+
 def rate(
-    label: str,
-    highest: float,
-    unit: str = "per 1,000",
-    cells: tuple[Cell, ...] = FERTILE_AGES,
-    least_peak: float = 0,
+    label: str, highest: float, unit: str = "per 1,000", cells: tuple[Cell, ...] = FERTILE_AGES, **more: Any
 ) -> Measure:
     """Events per woman a year, by age."""
-    return Measure(label, unit, (0, highest), Weight.WOMEN, cells, "female", least_peak=least_peak)
+    return Measure(label, unit, (0, highest), Weight.WOMEN, cells, "female", **more)
 
 
-def share(label: str, weight: Weight, unit: str = "share") -> Measure:
-    return Measure(label, unit, (0, 1), weight, distribution=Distribution.NORMAL)
+def share(
+    label: str, weight: Weight, unit: str = "share", plausible: tuple[float, float] = (0, 1), **more: Any
+) -> Measure:
+    return Measure(label, unit, plausible, weight, distribution=Distribution.NORMAL, **more)
 
 
 def universal(
@@ -137,11 +267,12 @@ def universal(
     plausible: tuple[float, float],
     categories: Sequence[str] = ("",),
     distribution: Distribution = Distribution.NORMAL,
+    **more: Any,
 ) -> Measure:
     """A measure that is the same in every location."""
     cells = tuple(Cell(category=category) for category in categories)
-    return Measure(label, unit, plausible, Weight.UNIVERSAL, cells, distribution=distribution)
+    return Measure(label, unit, plausible, Weight.UNIVERSAL, cells, distribution=distribution, **more)
 
 
-def relative_risk(label: str, categories: Sequence[str] = ("",)) -> Measure:
-    return universal(label, "ratio", (0.01, 10_000), categories, Distribution.LOGNORMAL)
+def relative_risk(label: str, categories: Sequence[str] = ("",), **more: Any) -> Measure:
+    return universal(label, "ratio", (0.01, 10_000), categories, Distribution.LOGNORMAL, **more)

@@ -5,6 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from pregcore.inputs.measures.fallbacks import ByZone
+
 _DATA = Path(__file__).parent / "data"
 
 
@@ -68,3 +70,21 @@ def groups() -> dict[str, Group]:
 def countries_in(location: str) -> frozenset[str]:
     """A group's member countries, or else the location alone."""
     return frozenset(groups()[location].members if location in groups() else [location])
+
+
+_UN_SUBREGIONS: ByZone[tuple[int, ...]] = ByZone(
+    ssa=(910, 911, 913, 914),
+    nawa=(912, 922),
+    sas=(5501,),
+    eas=(906, 920),
+    lac=(915, 916, 931),
+    pac=(928, 954, 957),
+    eeca=(923, 5500),
+    west=(905, 924, 925, 926, 927),
+)
+
+
+@cache
+def zone_of(country: str) -> int:
+    """Its position in a `ByZone`."""
+    return next(zone for zone, codes in enumerate(_UN_SUBREGIONS) if countries()[country].un_subregion in codes)

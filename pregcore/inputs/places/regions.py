@@ -7,9 +7,11 @@ from functools import cache
 import numpy as np
 
 from pregcore.errors import InputError, listed, quoted
-from pregcore.inputs.borrowing import LIC, LMC, SA, SSA, Lookup
-from pregcore.inputs.figures.figure import Figure, Status, weakest
+from pregcore.inputs.figures.conversions import births_by_sex
+from pregcore.inputs.figures.figure import Figure, Lookup, Status, weakest
+from pregcore.inputs.figures.source import Source
 from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.measures.fallbacks import LIC, LMC, SA, SSA
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.measures.measure import FERTILE_AGES, Measure, Weight
 from pregcore.inputs.places.countries import groups
@@ -18,13 +20,13 @@ from pregcore.units import FERTILE, Floats, ratio
 
 LMICS = "LMICs"
 
-_BIRTHS = ("female_population", "asfr")
-_WEIGHED_BY = {  # the measures that each kind of weight is worked out from
+_BIRTHS = (Values.female_population, Values.asfr)
+_WEIGHED_BY: dict[Weight, tuple[Measure, ...]] = {  # the measures that each kind of weight is worked out from
     Weight.SUM: (),
-    Weight.WOMEN: ("female_population",),
+    Weight.WOMEN: (Values.female_population,),
     Weight.BIRTHS: _BIRTHS,
-    Weight.PREGNANCIES: (*_BIRTHS, "sbr", "abortion_miscarriage", "ectopic"),
-    Weight.CHILDREN: ("girls_under_5", "boys_under_5"),
+    Weight.PREGNANCIES: (*_BIRTHS, Values.sbr, Values.abortion_miscarriage, Values.ectopic),
+    Weight.CHILDREN: (Values.girls_under_5, Values.boys_under_5),
 }
 
 
@@ -70,14 +72,12 @@ def summed_regions() -> dict[str, Region]:
     return {LMICS: Region(LMICS, [LIC, LMC])} | regions
 
 
-def pooled(lookup: Lookup, members: Sequence[str], measure: str) -> Figure:
+def pooled(lookup: Lookup, members: Sequence[str], measure: Measure) -> Figure:
     """One figure of a region, from those of its members."""
-    names = [measure, *_WEIGHED_BY[MEASURES[measure].weight]]
-    if measure == "hemoglobin_sd":
-        names.append("hemoglobin_mean")
-    figures = [{name: lookup(member, name) for name in names} for member in members]
-    stacked = Values({name: np.array([each[name].values for each in figures]) for name in names})
-    return summary_figure(_combine(MEASURES[measure], stacked), [each[measure] for each in figures], stacked)
+    needed = [measure, *_WEIGHED_BY[measure.weight], *([MEASURES[measure.sd_of]] if measure.sd_of else [])]
+    figures = [{each: lookup(member, each) for each in needed} for member in members]
+    stacked = Values({each.name: np.array([own[each].values for own in figures]) for each in needed})
+    return summary_figure(_combine(measure, stacked), [own[measure] for own in figures], stacked)
 
 
 def aggregate(members: Sequence[Values]) -> Values:
@@ -89,15 +89,15 @@ def aggregate(members: Sequence[Values]) -> Values:
 def stack(members: Sequence[Values]) -> Values:
     """The members' values of each measure in one array, by member and cell."""
     if any(BIRTH_COUNTS in member for member in members):
-        members = [Values({BIRTH_COUNTS: _births_from_fertility(member)}) | member for member in members]
-    names = (name for name in members[0] if name != "asfr_log_sd")
+        members = [Values({BIRTH_COUNTS: births_by_sex(member.of, member.asfr)}) | member for member in members]
+    names = (name for name in members[0] if name != Values.asfr_log_sd.name)
     return Values({name: np.array([member[name] for member in members]) for name in names})
 
 
 def aggregate_figure(values: Floats, members: Sequence[Figure], names: Sequence[str]) -> Figure:
     """A region's figure, where its members' own are listed beside it and so show their intervals."""
     measure, status = members[0].measure, weakest(Status.DERIVED, *(figure.status for figure in members))
-    return Figure.of(measure, values, status, f"{_how(measure)} over {listed(names)}")
+    return Figure.of(measure, values, status, Source(f"{_how(measure)} over {listed(names)}"))
 
 
 def summary_figure(values: Floats, members: Sequence[Figure], stacked: Values) -> Figure:
@@ -114,7 +114,7 @@ def summary_figure(values: Floats, members: Sequence[Figure], stacked: Values) -
         parts[figure.status] += part
     middle = list(Status)[min(int(np.searchsorted(np.cumsum(list(parts.values())), 0.5)), len(Status) - 1)]
     mix = ", ".join(f"{part:.0%} {status}" for status, part in parts.items() if part >= 0.005)
-    source = f"{_how(measure)} over {len(members)} countries: {mix}"
+    source = Source(f"{_how(measure)} over {len(members)} countries: {mix}")
     figure = Figure.of(measure, values, weakest(Status.DERIVED, middle), source)
     if not any(each.interval for each in members):
         return figure
@@ -128,17 +128,13 @@ def _how(measure: Measure) -> str:
     return "Sum" if measure.weight is Weight.SUM else f"Mean, weighted by {measure.weight.value},"
 
 
-def _births_from_fertility(member: Values) -> Floats:
-    return member["female_population"][FERTILE] @ member["asfr"] * np.r_[1 - member["male_share"], member["male_share"]]
-
-
 def _combine(measure: Measure, stacked: Values) -> Floats:
     values = stacked[measure.name]
     if measure.weight is Weight.SUM:
         return values.sum(axis=0)
     weights = _weights(measure, stacked)
-    if measure.name == "hemoglobin_sd":  # pooled, so that it includes the spread between members
-        means = stacked["hemoglobin_mean"]
+    if measure.sd_of:  # pooled, so that it includes the spread between members
+        means = stacked[measure.sd_of]
         return np.sqrt(_mean(values**2 + (means - _mean(means, weights)) ** 2, weights))
     return _mean(values, weights)
 
@@ -146,13 +142,13 @@ def _combine(measure: Measure, stacked: Values) -> Floats:
 def _weights(measure: Measure, stacked: Values) -> Floats:
     """By member, and by age group where the measure has them."""
     if measure.weight is Weight.CHILDREN:
-        return stacked["girls_under_5"] + stacked["boys_under_5"]
-    women = stacked["female_population"]
+        return stacked.girls_under_5 + stacked.boys_under_5
+    women = stacked.female_population
     if measure.weight is Weight.WOMEN:
         return women if len(measure.cells) == women.shape[1] else women[:, FERTILE]
-    rate = stacked["asfr"]
+    rate = stacked.asfr
     if measure.weight is Weight.PREGNANCIES:
-        rate = rate * (1 + stacked["sbr"]) + stacked["abortion_miscarriage"] + stacked["ectopic"]
+        rate = rate * (1 + stacked.sbr) + stacked.abortion_miscarriage + stacked.ectopic
     by_age = women[:, FERTILE] * rate
     return by_age if measure.cells == FERTILE_AGES else by_age.sum(axis=1, keepdims=True)
 

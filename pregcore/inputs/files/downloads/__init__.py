@@ -1,17 +1,25 @@
-"""Ask the World Bank, UNICEF and WHO for a country's figures: services → client → harvest → files.
+"""Ask the World Bank, UNICEF and WHO for a country's figures, all at once, and save them as input files.
 
 No other input comes over the network, and these come only when they are asked for.
 """
 
+import time
+from collections.abc import Iterator, Sequence
+from datetime import date
 from pathlib import Path
+from threading import Event, Thread
 from typing import NamedTuple
 
 from pregcore.engine.blocks import Progress, no_progress
+from pregcore.errors import InputError, quoted, suggestion
 from pregcore.files import PathLike, at_home, check_file, write_folder, write_keeping_copy
-from pregcore.inputs.files.downloads.country import country_named, todays_stem
-from pregcore.inputs.files.downloads.fetching import fetch
-from pregcore.inputs.files.downloads.installation import check_allowed, is_off
-from pregcore.inputs.files.downloads.services import SERVICES
+from pregcore.inputs.files.downloads import installation
+from pregcore.inputs.files.downloads.installation import base_address, check_allowed, is_off
+from pregcore.inputs.files.downloads.services import SERVICES, Answer, Service, ServiceResult, answers
+from pregcore.inputs.places.countries import Country, countries
+from pregcore.inputs.places.names import country_names, known_name
+
+_TICK_SECONDS = 0.05
 
 
 class Downloaded(NamedTuple):
@@ -40,8 +48,8 @@ def download_inputs(
     folder is made.
     """
     check_allowed()
-    country = country_named(location)
-    stem = todays_stem(country)
+    country = _country_named(location)
+    stem = _todays_stem(country)
     folder = at_home(stem if out is None else out)
     _check_room(folder, stem, overwrite)
     fetched = fetch(location, progress)
@@ -57,5 +65,81 @@ def download_inputs(
 
 def _check_room(folder: Path, stem: str, overwrite: bool) -> None:
     """Refuse a folder that cannot take the files, before any time is spent on downloading them."""
-    for batch in (batch for service in SERVICES if not is_off(service.variable) for batch in service.batches):
-        check_file(folder / f"{stem}-{batch.file}", overwrite)
+    for query in (query for service in SERVICES if not is_off(service.variable) for query in service.queries):
+        check_file(folder / f"{stem}-{query.file}", overwrite)
+
+
+class Fetched(NamedTuple):
+    files: dict[str, bytes]  # by dated name, in the order in which to lay them, which is also that of the names
+    failures: list[str]  # what went wrong
+    remarks: list[str]  # what a service does not have, or was not asked for
+
+
+def fetch(location: str, progress: Progress = no_progress) -> Fetched:
+    """A country's figures, as files that `read_inputs` takes. `progress` may raise to cancel."""
+    check_allowed()
+    from pregcore.inputs.files.downloads.client import Client, origin
+
+    country, limits, stop = _country_named(location), installation.LIMITS, Event()
+    stem, fetched, workers = _todays_stem(country), Fetched({}, [], []), []
+    for service in SERVICES:
+        base = base_address(service.variable, service.address)
+        if is_off(service.variable):
+            fetched.remarks.append(f"{service.name} was not asked, as {service.variable} is off.")
+        elif origin(base) is None:
+            fetched.failures.append(f"{service.name} was not asked, as {service.variable} is no http or https address.")
+        else:
+            workers.append(_Worker(service, answers(service, Client(base, limits, stop), country, service.queries)))
+    try:
+        given = _gathered(workers, time.monotonic() + limits.whole_seconds, progress)
+    finally:
+        stop.set()
+    late = f"it had not finished after {limits.whole_seconds:g} seconds."
+    for worker, own in zip(workers, given):
+        result = ServiceResult(worker.service, country, stem, own, late)
+        fetched.files.update(result.files)
+        fetched.failures.extend(result.failures())
+        fetched.remarks.extend(result.remarks())
+    progress(1)
+    return fetched
+
+
+class _Worker(Thread):
+    """A daemon, because a wait on the network cannot be interrupted, and must not hold up the program's end."""
+
+    def __init__(self, service: Service, coming: Iterator[Answer]) -> None:
+        super().__init__(name="pregcore-download", daemon=True)
+        self.service, self._coming = service, coming
+        self.given: list[Answer] = []
+
+    def run(self) -> None:
+        for answer in self._coming:
+            self.given.append(answer)
+
+
+def _gathered(workers: Sequence[_Worker], deadline: float, progress: Progress) -> list[list[Answer]]:
+    """What each worker has by the deadline."""
+    wanted = sum(len(query.codes) for worker in workers for query in worker.service.queries)
+    progress(0)
+    for worker in workers:
+        worker.start()
+    for worker in workers:
+        while worker.is_alive() and time.monotonic() < deadline:
+            worker.join(_TICK_SECONDS)
+            progress(sum(len(answer.query.codes) for each in workers for answer in each.given) / wanted)
+    return [list(worker.given) for worker in workers]
+
+
+def _country_named(text: str) -> Country:
+    name = known_name(text := str(text)) or ""
+    if name in countries():
+        return countries()[name]
+    if "+" in text or (name and name not in country_names()):
+        raise InputError(f"Figures are downloaded for one country at a time, and {quoted(name or text)} is a group.")
+    hint = suggestion(text, countries()) or " Give one country's name or ISO code, such as Kenya or KEN."
+    raise InputError(f"There is no country {quoted(text)}.{hint}")
+
+
+def _todays_stem(country: Country) -> str:
+    """How its files' names start, so that a later download sorts after an earlier one."""
+    return f"{country.iso3}-{date.today().isoformat()}"

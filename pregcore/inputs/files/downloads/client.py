@@ -1,5 +1,8 @@
 """Requests to one service, bounded in time, size, number and destination.
 
+Retries and redirects are ours, and not urllib3's. With its `Retry`, a user could not cancel a download during a pause,
+and a reply that broke off would not be asked for again. With its redirects, a service could send us to another site.
+
 This module is slow to import, so it is imported only when a download starts.
 """
 

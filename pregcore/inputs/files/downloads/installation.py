@@ -35,7 +35,7 @@ def is_allowed() -> bool:
 
 def check_allowed() -> None:
     if not is_allowed():
-        raise InputError(f"Downloads are turned off in this installation, by {_SWITCH} or --no-downloads.")
+        raise InputError(f"Downloads are turned off by the owner of this installation ({_SWITCH}).")
 
 
 def base_address(variable: str, default: str) -> str:

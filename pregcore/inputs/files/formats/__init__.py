@@ -1,6 +1,6 @@
 """A module for each publisher's files. The first format that recognises a header reads the table."""
 
-from pregcore.inputs.files.formats import agencies, gbd, igme, tidy, un_portal, un_workbook, world_bank, wpp
+from pregcore.inputs.files.formats import agencies, gbd, igme, tidy, un, un_workbook, world_bank, wpp
 
 FORMATS = (
     tidy.FORMAT,
@@ -8,7 +8,7 @@ FORMATS = (
     gbd.POPULATIONS,
     gbd.RESULTS,
     gbd.DRAWS,
-    un_portal.FORMAT,
+    un.PORTAL,
     gbd.STRUCTURE,
     un_workbook.FORMAT,
     wpp.BULK,

@@ -8,63 +8,24 @@ from pregcore.inputs.files.collector import Collector, Format, has
 from pregcore.inputs.files.dataset import NothingToUse
 from pregcore.inputs.files.formats.tidy import ages_of
 from pregcore.inputs.files.locations import Places
-from pregcore.inputs.files.records import POPULATION, Gap, Record, attempt, record
-from pregcore.inputs.files.table import Row, Table
-from pregcore.inputs.measures import MEASURES
-from pregcore.inputs.measures.ingredients import COUNT, COUNTABLE
+from pregcore.inputs.files.records import POPULATION, FileValue, Gap, attempt, record
+from pregcore.inputs.files.table import TextRow, TextTable
+from pregcore.inputs.measures import MEASURES, with_codes
+from pregcore.inputs.measures.codes import GBD_DEATHS, GBD_INCIDENCE, GBD_YLDS, GbdCovariate, GbdEntity, GbdResult
 from pregcore.inputs.places.names import folded
+from pregcore.inputs.values import Values
 
-_DEATHS, _YLDS, _INCIDENCE, _POPULATION = "1", "3", "6", "44"
+_POPULATION = "44"
 _MEASURE_IDS = {
-    "deaths": _DEATHS,
-    "ylds": _YLDS,
-    "yldsyearslivedwithdisability": _YLDS,
-    "incidence": _INCIDENCE,
+    "deaths": str(GBD_DEATHS),
+    "ylds": str(GBD_YLDS),
+    "yldsyearslivedwithdisability": str(GBD_YLDS),
+    "incidence": str(GBD_INCIDENCE),
     "population": _POPULATION,
 }
 _METRIC_IDS = {"number": "1", "rate": "3"}
-_CAUSE_IDS = {
-    "allcauses": "294",
-    "diarrhealdiseases": "302",
-    "lowerrespiratoryinfections": "322",
-    "measles": "341",
-    "maternaldisorders": "366",
-    "maternalhemorrhage": "367",
-    "ectopicpregnancy": "374",
-    "nutritionaldeficiencies": "386",
-    "maternalabortionandmiscarriage": "995",
-}
-# By measure and cause, as deaths from a cause are not its incidence.
-_USED = {
-    (_DEATHS, "294"): "female_mortality",
-    (_DEATHS, "302"): "diarrhea_deaths",
-    (_DEATHS, "322"): "lri_deaths",
-    (_DEATHS, "341"): "measles_deaths",
-    (_DEATHS, "366"): "maternal_deaths",
-    (_DEATHS, "367"): "hemorrhage_deaths",
-    (_DEATHS, "386"): "malnutrition_deaths",
-    (_YLDS, "366"): "maternal_disorders_ylds",
-    (_INCIDENCE, "302"): "diarrhea_incidence",
-    (_INCIDENCE, "322"): "lri_incidence",
-    (_INCIDENCE, "341"): "measles_incidence",
-    (_INCIDENCE, "366"): "maternal_disorders_incidence",
-    (_INCIDENCE, "367"): "hemorrhage_incidence",
-    (_INCIDENCE, "374"): "ectopic",
-    (_INCIDENCE, "995"): "abortion_miscarriage",
-}
-_COVARIATES = {
-    "7": ("antenatal_care", "share"),
-    "13": ("asfr", "per person"),
-    "143": ("skilled_birth_attendance", "share"),
-    "1106": ("births_by_sex", "people"),
-    "2267": ("sbr", "ratio"),
-    "2363": ("total_fertility", "per person"),
-}
-_COVARIATE_IDS = {"asfr": "13", "stillbirthlivebirthratio": "2267", "tfr": "2363"}
-_ENTITIES = {"10487": ("hemoglobin_mean", "g/L"), "10488": ("hemoglobin_sd", "g/L")}
-_OF_WOMEN = ("antenatal_care", "skilled_birth_attendance", "total_fertility", "sbr")  # whatever sex the row says
 
-Meaning = tuple[str, str] | str  # a measure and its unit, or else a description of what is ignored
+GbdMeaning = tuple[str, str] | str  # a measure and its unit, or else a description of what is ignored
 
 _AGE_IDS, _AGE_NAMES = ("age_id", "age_group_id"), ("age_name", "age_group_name", "age")
 _KINDS = ("measure", "cause", "metric", "rei", "population_group", "covariate", "modelable_entity", "scenario")
@@ -72,11 +33,11 @@ _CONTENT = [f"{kind}{ending}" for kind in _KINDS for ending in ("", "_id", "_nam
 
 
 def _reader(
-    meaning_of: Callable[[Row], Meaning], value: str, bounds: tuple[str, str], source: str
-) -> Callable[[Table, Collector], None]:
+    meaning_of: Callable[[TextRow], GbdMeaning], value: str, bounds: tuple[str, str], source: str
+) -> Callable[[TextTable, Collector], None]:
     """A format's reader, given what a row means, the columns of its value and bounds, and whom to credit."""
 
-    def read(table: Table, collector: Collector) -> None:
+    def read(table: TextTable, collector: Collector) -> None:
         if has(list(table.positions), "year_start|year_start_id", "year_end|year_end_id") and value == "val":
             raise NothingToUse(
                 f"{table.name} is a GBD percent-change export: its values are changes between two years, not rates. "
@@ -84,15 +45,16 @@ def _reader(
             )
         name, year = table.first_of("location_name", "location"), table.first_of("year", "year_id")
         sex = table.first_of("sex_id", "sex_name", "sex", "sex_label")
+        of_women = {measure.name for measure, code in with_codes(GbdCovariate) if code.ignores_sex}
         meaning_in = table.cached(_CONTENT, meaning_of)
         ages_in = table.cached((*_AGE_IDS, *_AGE_NAMES), partial(attempt, _ages))
         places = Places(table, collector, name, lambda row: collector.place("GBD", row.code("location_id"), row[name]))
 
-        def read_row(row: Row, measure: str, unit: str, ages: Ages) -> Record:
-            if not row[sex] and measure not in (*_OF_WOMEN, "asfr"):
+        def read_row(row: TextRow, measure: str, unit: str, ages: Ages) -> FileValue:
+            if not row[sex] and measure not in (*of_women, Values.asfr.name):
                 row.refuse(sex, "is blank, so there is no telling women from both sexes")
             credit = f"IHME {source}{f', {row.period(year)}' if row[year] else ''} ({table.name})"
-            return record(row, value, unit, credit, bounds, ages=ages, sex="" if measure in _OF_WOMEN else row.sex(sex))
+            return record(row, value, unit, credit, bounds, ages=ages, sex="" if measure in of_women else row.sex(sex))
 
         for row, place in places.rows("location_id"):
             if isinstance(meaning := meaning_in(row), str):
@@ -111,7 +73,7 @@ def _reader(
     return read
 
 
-def _ages(row: Row) -> Ages:
+def _ages(row: TextRow) -> Ages:
     """An id is safe from spreadsheets and the same in every language, so it goes first."""
     column = row.table.first_of(*_AGE_NAMES)
     if (age_id := row.whole(row.table.first_of(*_AGE_IDS))) is not None:
@@ -128,16 +90,17 @@ def _within(measure: str, ages: Ages) -> bool:
     return (first.age_start or 0) <= ages[0] and ages[1] <= (last.age_end or 0)
 
 
-def _identify(row: Row, kind: str, ids: dict[str, str]) -> tuple[str, str]:
+def _identify(row: TextRow, kind: str, ids: dict[str, str]) -> tuple[str, str]:
     """A row's id of this `kind`, such as its cause, and words for it. Without an id, `ids` gives one by name."""
     name, code = row[f"{kind}_name"] or row[kind], row.code(f"{kind}_id")
     return code or ids.get(folded(name), ""), name or (code and f"{kind} {code}")
 
 
-def _result(row: Row, rate_unit: str) -> Meaning:
+def _result(row: TextRow, rate_unit: str) -> GbdMeaning:
     """What a row of GBD's results holds, or why it is ignored."""
     measure, measure_words = _identify(row, "measure", _MEASURE_IDS)
-    cause, cause_words = _identify(row, "cause", _CAUSE_IDS)
+    results = with_codes(GbdResult)
+    cause, cause_words = _identify(row, "cause", {folded(code.cause.name): str(code.cause.id) for _, code in results})
     metric, metric_words = _identify(row, "metric", _METRIC_IDS)
     if row["rei_id"] or row["rei_name"] or row["rei"]:
         return "burden attributed to a risk or impairment"
@@ -147,32 +110,38 @@ def _result(row: Row, rate_unit: str) -> Meaning:
         return f"forecast scenario {scenario}"
     if measure == _POPULATION and metric in ("", _METRIC_IDS["number"]):
         return POPULATION, "people"
-    name = _USED.get((measure, cause))
-    if name and metric == _METRIC_IDS["rate"]:
-        return name, rate_unit
-    if name in COUNTABLE and metric == _METRIC_IDS["number"]:
-        return name + COUNT, "people"
-    return f"{measure_words}, {cause_words}" + (f", as {metric_words or 'no stated metric'}" if name else "")
+    known = next(
+        (each for each, code in results if (str(code.measure_id), str(code.cause.id)) == (measure, cause)), None
+    )
+    if known and metric == _METRIC_IDS["rate"]:
+        return known.name, rate_unit
+    if known and known.is_countable and metric == _METRIC_IDS["number"]:
+        return known.count.name, "people"
+    return f"{measure_words}, {cause_words}" + (f", as {metric_words or 'no stated metric'}" if known else "")
 
 
-def _export(row: Row) -> Meaning:
+def _export(row: TextRow) -> GbdMeaning:
     """The website gives rates per 100,000; `get_outputs`, which adds a column acause, per person."""
     return _result(row, "per person" if "acause" in row.table else "per 100,000")
 
 
-def _covariate(row: Row) -> Meaning:
-    code = row.code("covariate_id") or _COVARIATE_IDS.get(folded(row["covariate_name_short"]), "")
-    return _COVARIATES.get(code) or f"covariate {row['covariate_name_short'] or code}"
+def _covariate(row: TextRow) -> GbdMeaning:
+    number, name = row.code("covariate_id"), row["covariate_name_short"]
+    for measure, code in with_codes(GbdCovariate):
+        if number == str(code.id) or (not number and code.short_name and folded(name) == folded(code.short_name)):
+            return measure.name, code.unit
+    return f"covariate {name or number}"
 
 
-def _drawn(row: Row) -> Meaning:
+def _drawn(row: TextRow) -> GbdMeaning:
     if entity := row.code("modelable_entity_id"):
-        return _ENTITIES.get(entity) or f"modelable entity {entity}"
+        known = ((measure.name, measure.unit) for measure, code in with_codes(GbdEntity) if str(code.id) == entity)
+        return next(known, f"modelable entity {entity}")
     return _covariate(row) if "covariate_id" in row.table else _result(row, "per person")
 
 
-def _read_structure(table: Table, collector: Collector) -> None:
-    def read_row(row: Row) -> Record:
+def _read_structure(table: TextTable, collector: Collector) -> None:
+    def read_row(row: TextRow) -> FileValue:
         about = {"ages": ages_of(row), "sex": row.sex("sex") or row.refuse("sex", "is blank")}
         return record(row, "value", "people", f"Vivarium population structure ({table.name})", **about)
 

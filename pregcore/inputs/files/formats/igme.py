@@ -6,12 +6,12 @@ from functools import partial
 from pregcore.errors import InputError
 from pregcore.inputs.figures.figure import Status
 from pregcore.inputs.figures.periods import Period
-from pregcore.inputs.files.collector import Collector, Format
+from pregcore.inputs.files.collector import Collector, Format, YearsAcross, year_columns
 from pregcore.inputs.files.dataset import NothingToUse
-from pregcore.inputs.files.formats.years_across import YearsAcross, year_columns
-from pregcore.inputs.files.records import Blank, Record, check_interval, record, widened
-from pregcore.inputs.files.table import Row, Table
+from pregcore.inputs.files.records import Blank, FileValue, check_interval, record, widened
+from pregcore.inputs.files.table import TextRow, TextTable
 from pregcore.inputs.places.names import folded
+from pregcore.inputs.values import Values
 from pregcore.numerals import is_blank
 
 # IGME's child mortality files have the same layout, and say what they are only in their title and name.
@@ -19,14 +19,14 @@ _OTHER_RATES = ("u5mr", "imr", "nmr", "underfive", "under5", "infant", "neonatal
 _HIGHEST_RATE = 75  # per 1,000; no country's stillbirth rate comes near it
 
 
-def read(table: Table, collector: Collector) -> None:
+def read(table: TextTable, collector: Collector) -> None:
     label = folded(table.name) + "".join(map(folded, table.titles))
     if "stillbirth" not in label:
         if any(word in label for word in _OTHER_RATES):
             raise NothingToUse(f"{table.name} looks like IGME's child mortality; pregcore reads only its stillbirths.")
         collector.caveats.append(f"{table.name} does not say what it holds. It was taken as IGME's stillbirth rates.")
     columns = year_columns(table.positions)
-    years, rows = YearsAcross(columns, collector), defaultdict[str, list[Row]](list)
+    years, rows = YearsAcross(columns, collector), defaultdict[str, list[TextRow]](list)
     for row in table:
         if not row["uncertainty_bounds"] and all(is_blank(row[each]) for each in columns.values()):
             collector.ignore("rows that hold no value")
@@ -35,12 +35,12 @@ def read(table: Table, collector: Collector) -> None:
             collector.count()
     for location, own in rows.items():
         median = next((row for row in own if row["uncertainty_bounds"].lower() == "median"), own[0])
-        years.take(median, location, "sbr", partial(_estimate, own))
+        years.take(median, location, Values.sbr.name, partial(_estimate, own))
 
 
-def _estimate(rows: list[Row], period: Period, column: str) -> Record:
+def _estimate(rows: list[TextRow], period: Period, column: str) -> FileValue:
     source = f"UN IGME, stillbirths from 28 weeks in {period}: rate / (1000 - rate) ({rows[0].table.name})"
-    bounds: dict[str, Record] = {}
+    bounds: dict[str, FileValue] = {}
     for row in (row for row in rows if not is_blank(row[column])):
         found, bound = record(row, column, "per 1,000", source), row["uncertainty_bounds"].lower()
         if bound not in ("lower", "median", "upper"):
@@ -56,7 +56,7 @@ def _estimate(rows: list[Row], period: Period, column: str) -> Record:
     return _per_live_birth(bounds)
 
 
-def _per_live_birth(bounds: dict[str, Record]) -> Record:
+def _per_live_birth(bounds: dict[str, FileValue]) -> FileValue:
     ratios = {bound: each.value / (1 - each.value) for bound, each in bounds.items()}
     interval = None
     if len(bounds) == 3:

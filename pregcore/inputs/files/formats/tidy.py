@@ -2,18 +2,20 @@
 
 from collections.abc import Callable
 from functools import lru_cache, partial
+from itertools import groupby, islice
 from typing import Any
 
 from pregcore.errors import listed, nearest, quoted, suggestion
 from pregcore.files import unguarded
 from pregcore.inputs.figures.evidence import PREFIX
 from pregcore.inputs.figures.figure import Status
-from pregcore.inputs.figures.table import FORMAT_VERSION
+from pregcore.inputs.figures.source import Source, migrate_source
+from pregcore.inputs.figures.table import FORMAT_VERSION, SOURCE_COLUMNS, source_from
 from pregcore.inputs.files.ages import Ages, rounded
-from pregcore.inputs.files.collector import Collector, Format, has
+from pregcore.inputs.files.collector import ROWS_TOGETHER, Collector, Format, has, record_or_gap
 from pregcore.inputs.files.locations import Places
-from pregcore.inputs.files.records import POPULATION, Blank, Gap, Record, parse_unit, record
-from pregcore.inputs.files.table import Row, Table, column_key
+from pregcore.inputs.files.records import POPULATION, Blank, FileValue, Gap, attempt, parse_unit, record
+from pregcore.inputs.files.table import TextRow, TextTable, column_key
 from pregcore.inputs.measures import MEASURES
 from pregcore.numerals import is_blank, is_number
 
@@ -22,29 +24,41 @@ _BOUNDS = ("lower", "upper")
 _ABOUT = ("measure", "unit", "age", "age_group", "age_start", "age_end", "sex", "category", "status", "interval_level")
 
 
-def read(table: Table, collector: Collector) -> None:
+def read(table: TextTable, collector: Collector) -> None:
     table.typed_by_hand = True
-    measure_in = table.cached(("format_version", "measure"), _measure)
-    read_row = partial(_record, table.cached(_ABOUT, _about))
+    subject_in = table.cached(("format_version", "measure", "year"), lambda row: (_measure(row), row["year"]))
+    has_facts = all(column in table for column in SOURCE_COLUMNS)
+    source_in = table.cached(("source", *SOURCE_COLUMNS), _source if has_facts else _source_without_facts)
+    read_row = partial(record_or_gap, partial(_record, table.cached(_ABOUT, _about), source_in))
     places = Places(table, collector, "location")
-    for row, location in places.rows():
-        if (measure := measure_in(row)) in MEASURES or measure == POPULATION:
-            collector.take(row, location or row.refuse("location", "is blank"), measure, "year", partial(read_row, row))
-        elif measure == PREFIX:
-            collector.ignore("settings, which are not read from files")
-        elif not (row["value"] or row["measure"] or row["unit"]):
-            collector.ignore("rows that hold no value")
-        elif not (_guess(measure[:40])[1] or any(map(is_number, row.cells))):
-            collector.ignore("rows of units or notes, which hold no number")
-        else:
-            meant, hint = _guess(measure[:40])
-            fault = f"{row.place('measure')}: {quoted(row['measure'])} is not a measure.{hint}"
-            location = location or row.refuse("location", "is blank")
-            collector.add(location, meant, None, Gap(f"{fault} See `pregcore inputs measures`."))
+    # Neighbouring rows of one place, measure and year go together, so that a year that is not needed costs little.
+    for (location, (measure, _)), group in groupby(places.rows(), lambda each: (each[1], subject_in(each[0]))):
+        if measure not in MEASURES and measure != POPULATION:
+            for row, _ in group:
+                _pass_over(row, location, measure, collector)
+            continue
+        while rows := [row for row, _ in islice(group, ROWS_TOGETHER)]:
+            period = attempt(rows[0].period, "year")
+            collector.take_rows(rows, location or rows[0].refuse("location", "is blank"), measure, period, read_row)
     places.settle()
 
 
-def _measure(row: Row) -> str:
+def _pass_over(row: TextRow, location: str, measure: str, collector: Collector) -> None:
+    """A row that names no measure is ignored, or else is a fault of the measure that it may mean."""
+    meant, hint = _guess(measure[:40])
+    if measure == PREFIX:
+        collector.ignore("settings, which are not read from files")
+    elif not (row["value"] or row["measure"] or row["unit"]):
+        collector.ignore("rows that hold no value")
+    elif not (hint or any(map(is_number, row.cells))):
+        collector.ignore("rows of units or notes, which hold no number")
+    else:
+        fault = f"{row.place('measure')}: {quoted(row['measure'])} is not a measure.{hint}"
+        location = location or row.refuse("location", "is blank")
+        collector.add(location, meant, None, Gap(f"{fault} See `pregcore inputs measures`."))
+
+
+def _measure(row: TextRow) -> str:
     if row.whole("format_version") not in (None, FORMAT_VERSION):
         row.refuse("format_version", f"is a newer format than {FORMAT_VERSION}; upgrade pregcore")
     return PREFIX if row["measure"].startswith(PREFIX) else column_key(row["measure"])
@@ -57,13 +71,23 @@ def _guess(misspelt: str) -> tuple[str, str]:
     return (meant, suggestion(misspelt, [meant])) if meant else ("unknown", "")
 
 
-def _record(about: Callable[[Row], dict[str, Any]], row: Row) -> Record:
+def _record(about: Callable[[TextRow], dict[str, Any]], source: Callable[[TextRow], Source], row: TextRow) -> FileValue:
     if is_blank(row["value"]) and not row.table.draw_columns:
         raise Blank(row.place("value"))
-    return record(row, "value", source=unguarded(row["source"]) or row.table.name, bounds=_BOUNDS, **about(row))
+    return record(row, "value", source=source(row), bounds=_BOUNDS, **about(row))
 
 
-def _about(row: Row) -> dict[str, Any]:
+def _source(row: TextRow) -> Source:
+    year, files, lender, *flags = SOURCE_COLUMNS
+    text = unguarded(row["source"]) or row.table.name
+    return source_from(text, row.number(year), unguarded(row[files]), unguarded(row[lender]), *map(row.number, flags))
+
+
+def _source_without_facts(row: TextRow) -> Source:
+    return migrate_source(unguarded(row["source"]) or row.table.name)
+
+
+def _about(row: TextRow) -> dict[str, Any]:
     measure = column_key(row["measure"])
     about = {"ages": ages_of(row), "sex": row.sex("sex"), "category": row["category"], "status": _status(row)}
     if measure == POPULATION and not about["sex"]:
@@ -75,7 +99,7 @@ def _about(row: Row) -> dict[str, Any]:
     return about | {"unit": unit, "level": _level(row)}
 
 
-def ages_of(row: Row) -> Ages | None:
+def ages_of(row: TextRow) -> Ages | None:
     column = row.table.first_of("age", "age_group")
     if row[column]:
         return row.ages(column)
@@ -88,14 +112,14 @@ def ages_of(row: Row) -> Ages | None:
     return rounded(start, end + 1 if is_last_age else end)
 
 
-def _status(row: Row) -> Status:
+def _status(row: TextRow) -> Status:
     try:
         return Status(row["status"].lower() or Status.ASSUMED)
     except ValueError:
         row.refuse("status", f"is not {listed(Status, 'or')}")
 
 
-def _level(row: Row) -> float:
+def _level(row: TextRow) -> float:
     level = row.number("interval_level") or 95
     return level if 50 <= level < 100 else row.refuse("interval_level", "is not a percentage from 50 to under 100")
 

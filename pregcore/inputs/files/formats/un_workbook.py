@@ -6,26 +6,23 @@ from functools import partial
 
 from pregcore.inputs.figures.periods import Period
 from pregcore.inputs.files.ages import Ages, ages_or_none
-from pregcore.inputs.files.collector import Collector, Format, has
-from pregcore.inputs.files.formats import un
-from pregcore.inputs.files.formats.years_across import YearsAcross, year_columns
-from pregcore.inputs.files.records import POPULATION, Record
-from pregcore.inputs.files.table import Row, Table
+from pregcore.inputs.files.collector import Collector, Format, YearsAcross, has, year_columns
+from pregcore.inputs.files.formats.un import OTHER_VARIANTS, UNMeaning, ages_from, is_central, un_meanings, value_in
+from pregcore.inputs.files.records import POPULATION, FileValue
+from pregcore.inputs.files.table import TextRow, TextTable
 from pregcore.inputs.places.names import folded
+from pregcore.inputs.values import Values
 
 # By the start of a title or heading, folded.
-_SUBJECTS: dict[str, un.Meaning] = {
-    r"agespecificfertility": ("asfr", "per 1,000", "female"),
-    r"(annual)?femalepopulation|(total)?population(by\w*?age\w*?)?female": (POPULATION, "thousands", "female"),
-    r"(annual)?malepopulation|(total)?population(by\w*?age\w*?)?male": (POPULATION, "thousands", "male"),
-    r"totalfertility": ("total_fertility", "per person", ""),
-    r"sexratioatbirth": ("male_share", "ratio", ""),
+_POPULATION_TITLES: dict[str, UNMeaning] = {
+    rf"(annual)?{sex}population|(total)?population(by\w*?age\w*?)?{sex}": (POPULATION, "thousands", sex)
+    for sex in ("female", "male")
 }
 _NOT_A_LEVEL = re.compile("percent|change|growth")
 _DEATH_RATE = "central_death_rate_m_x_n"
 
 
-def read(table: Table, collector: Collector) -> None:
+def read(table: TextTable, collector: Collector) -> None:
     title, keys = _title(table), list(table.positions)
     name, code = next(filter(_is_place, keys)), table.first_of("location_code", "country_code")
     time = next((key for key in keys if key in ("year", "period", "year_s") or key.startswith("reference_date")), "")
@@ -35,8 +32,8 @@ def read(table: Table, collector: Collector) -> None:
         if not row[code] or row["type"] == "Label/Separator":
             continue
         location = collector.place("UN", row.code(code), row[name])
-        if not un.is_central(row["variant"]):
-            collector.ignore(un.OTHER_VARIANTS, location)
+        if not is_central(row["variant"]):
+            collector.ignore(OTHER_VARIANTS, location)
         elif subject and years.periods:
             years.take(row, location, subject[0], partial(_across_years, row, subject))
         elif values and time:
@@ -46,22 +43,23 @@ def read(table: Table, collector: Collector) -> None:
             collector.ignore(f"rows of “{title[:80]}”", location)
 
 
-def _title(table: Table) -> str:
+def _title(table: TextTable) -> str:
     """The line such as "File FERT/7: Age-specific fertility rates"; else that over the header, or the file's name."""
     lines = [match[1] for line in table.titles if (match := re.match(r"File [^:]{1,30}: *(.+)", line))]
     return next(iter(lines or table.titles[-1:]), re.sub(r"^.*?_F\d+(_\d)?_", "", table.name))
 
 
-def _subject(title: str) -> un.Meaning | None:
+def _subject(title: str) -> UNMeaning | None:
     words = folded(title)
-    found = (meaning for pattern, meaning in _SUBJECTS.items() if re.match(pattern, words))
+    subjects = _POPULATION_TITLES | un_meanings(lambda code: code.title)
+    found = (meaning for pattern, meaning in subjects.items() if re.match(pattern, words))
     return None if _NOT_A_LEVEL.search(words) else next(found, None)
 
 
-def _value_columns(table: Table, title: str, subject: un.Meaning | None) -> dict[str, tuple[un.Meaning, Ages | None]]:
+def _value_columns(table: TextTable, title: str, subject: UNMeaning | None) -> dict[str, tuple[UNMeaning, Ages | None]]:
     if _DEATH_RATE in table:
         is_female = "female" in folded(title) and "bothsexes" not in folded(title)
-        return {_DEATH_RATE: (("female_mortality", "per person", "female"), None)} if is_female else {}
+        return {_DEATH_RATE: ((Values.female_mortality.name, "per person", "female"), None)} if is_female else {}
     if subject:
         headings = {key: text for key, text in table.headings.items() if key and table.positions[key] >= 0}
         return {key: (subject, ages) for key, text in headings.items() if (ages := ages_or_none(text))}
@@ -69,14 +67,14 @@ def _value_columns(table: Table, title: str, subject: un.Meaning | None) -> dict
     return {key: (meaning, None) for key, meaning in named.items() if meaning and meaning[0] != POPULATION}
 
 
-def _value(row: Row, column: str, meaning: un.Meaning, time: str, ages: Ages | None) -> Record:
+def _value(row: TextRow, column: str, meaning: UNMeaning, time: str, ages: Ages | None) -> FileValue:
     if column == _DEATH_RATE:
-        ages = un.ages_from(row.number("age_x") or 0, row.number("age_interval_n") or 1)
-    return un.value_in(row, column, meaning, row[time], ages)
+        ages = ages_from(row.number("age_x") or 0, row.number("age_interval_n") or 1)
+    return value_in(row, column, meaning, row[time], ages)
 
 
-def _across_years(row: Row, meaning: un.Meaning, period: Period, column: str) -> Record:
-    return un.value_in(row, column, meaning, period, None)
+def _across_years(row: TextRow, meaning: UNMeaning, period: Period, column: str) -> FileValue:
+    return value_in(row, column, meaning, period, None)
 
 
 def _is_place(column: str) -> bool:

@@ -6,29 +6,14 @@ from functools import partial
 
 from pregcore.inputs.figures.periods import Period
 from pregcore.inputs.files.ages import ALL_AGES, Ages
-from pregcore.inputs.files.collector import Collector, Format, has
-from pregcore.inputs.files.formats.years_across import YearsAcross, year_columns
+from pregcore.inputs.files.collector import Collector, Format, YearsAcross, has, year_columns
 from pregcore.inputs.files.locations import Places
-from pregcore.inputs.files.records import POPULATION, Record, as_male_share, record
-from pregcore.inputs.files.table import Row, Table
+from pregcore.inputs.files.records import POPULATION, FileValue, as_male_share, record
+from pregcore.inputs.files.table import TextRow, TextTable
+from pregcore.inputs.measures import with_codes
+from pregcore.inputs.measures.codes import WorldBankCode
+from pregcore.inputs.values import Values
 
-_SEX_RATIO = "SP.POP.BRTH.MF"
-INDICATORS = {
-    "SP.DYN.TFRT.IN": ("total_fertility", "per person"),
-    _SEX_RATIO: ("male_share", "ratio"),
-    "SH.STA.ANVC.ZS": ("antenatal_care", "percent"),
-    "SH.STA.BRTC.ZS": ("skilled_birth_attendance", "percent"),
-    "SH.STA.MMRT": ("maternal_mortality_ratio", "per 100,000"),
-    "SH.PRG.ANEM": ("pregnancy_anemia", "percent"),
-    "SH.STA.BRTW.ZS": ("low_birth_weight", "percent"),
-    "SH.DYN.NMRT": ("neonatal_mortality", "per 1,000"),
-    "SP.DYN.IMRT.IN": ("infant_mortality", "per 1,000"),
-    "SH.DYN.MORT": ("under5_mortality", "per 1,000"),
-    "SH.STA.WAST.ZS": ("wasting", "percent"),
-    "SH.SVR.WAST.ZS": ("severe_wasting", "percent"),
-    "SH.STA.STNT.ZS": ("stunting", "percent"),
-    "SH.STA.BFED.ZS": ("exclusive_breastfeeding", "percent"),
-}
 _SEXES = {"FE": "female", "MA": "male"}
 _POPULATIONS: dict[str, tuple[str, Ages]] = {
     **{
@@ -43,16 +28,24 @@ _POPULATIONS: dict[str, tuple[str, Ages]] = {
 _CODE = "indicator_code|series_code"
 
 
-def read(table: Table, collector: Collector) -> None:
+def world_bank_indicators() -> dict[str, tuple[str, str]]:
+    """The measure and unit of each code."""
+    return {
+        each.code: (measure.name, each.unit or measure.published_unit) for measure, each in with_codes(WorldBankCode)
+    }
+
+
+def read(table: TextTable, collector: Collector) -> None:
     """DataBank puts years across, series across, or neither."""
     table.end_at(_is_end)
     code_column, time = table.first_of(*_CODE.split("|")), table.first_of("time", "year")
     years = YearsAcross(year_columns(table.positions), collector)
+    indicators = world_bank_indicators()
     series = {
         match[1]: key for key, text in table.headings.items() if (match := re.search(r"\[(\w+(\.\w+)+)\]$", text))
     }
 
-    def named(row: Row) -> str:
+    def named(row: TextRow) -> str:
         return collector.place("World Bank", row["country_code"].upper(), row["country_name"])
 
     places = Places(table, collector, table.first_of("country_name", "country_code"), named)
@@ -62,13 +55,15 @@ def read(table: Table, collector: Collector) -> None:
             continue
         for code, column in (series or {row[code_column]: "value"}).items():
             code = code.upper()
-            measure = INDICATORS[code][0] if code in INDICATORS else POPULATION
-            if code not in INDICATORS and code not in _POPULATIONS:
+            measure, unit = indicators.get(code, (POPULATION, "people"))
+            if code not in indicators and code not in _POPULATIONS:
                 collector.ignore(f"indicator {code}", location)
             elif years.periods:
-                years.take(row, location, measure, partial(_record, row, code))
+                years.take(row, location, measure, partial(_record, row, code, measure, unit))
             else:
-                collector.take(row, location, measure, time, partial(_record, row, code, row[time], column))
+                collector.take(
+                    row, location, measure, time, partial(_record, row, code, measure, unit, row[time], column)
+                )
 
 
 def _is_end(cells: list[str]) -> bool:
@@ -76,10 +71,10 @@ def _is_end(cells: list[str]) -> bool:
     return bool(cells) and (cells[0].startswith("Data from database") or cells[:2] == ["Code", "License Type"])
 
 
-def _record(row: Row, code: str, period: Period | str, column: str) -> Record:
-    unit, (sex, ages) = INDICATORS.get(code, (POPULATION, "people"))[1], _POPULATIONS.get(code, ("", None))
+def _record(row: TextRow, code: str, measure: str, unit: str, period: Period | str, column: str) -> FileValue:
+    sex, ages = _POPULATIONS.get(code, ("", None))
     found = record(row, column, unit, f"World Bank WDI, {code}, {period} ({row.table.name})", sex=sex, ages=ages)
-    return as_male_share(found) if code == _SEX_RATIO else found
+    return as_male_share(found) if measure == Values.male_share.name else found
 
 
 def _recognises(columns: Sequence[str]) -> bool:

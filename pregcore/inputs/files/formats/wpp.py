@@ -9,79 +9,82 @@ from itertools import groupby, islice
 from pregcore.errors import InputError
 from pregcore.inputs.figures.periods import Period
 from pregcore.inputs.files.ages import Ages
-from pregcore.inputs.files.collector import Collector, Format, has, ignoring_word_breaks
+from pregcore.inputs.files.collector import (
+    ROWS_TOGETHER,
+    Collector,
+    Format,
+    YearsAcross,
+    has,
+    ignoring_word_breaks,
+    year_columns,
+)
 from pregcore.inputs.files.dataset import NothingToUse
-from pregcore.inputs.files.formats import un
-from pregcore.inputs.files.formats.years_across import YearsAcross, year_columns
-from pregcore.inputs.files.records import POPULATION, Gap, Record, as_male_share, attempt
-from pregcore.inputs.files.table import Row, Table
+from pregcore.inputs.files.formats.un import (
+    OTHER_VARIANTS,
+    UNSTATED,
+    UNMeaning,
+    ages_from,
+    is_central,
+    settle_populations,
+    un_meanings,
+    value_in,
+)
+from pregcore.inputs.files.records import POPULATION, FileValue, Gap, as_male_share, attempt, is_by_age
+from pregcore.inputs.files.table import TextRow, TextTable
 from pregcore.inputs.places.names import folded
+from pregcore.inputs.values import Values
+from pregcore.messages import Advice
 
-_BULK: dict[str, un.Meaning] = {
-    "asfr": ("asfr", "per 1,000", "female"),
-    "popfemale": (POPULATION, un.UNSTATED, "female"),
-    "popmale": (POPULATION, un.UNSTATED, "male"),
-    "tfr": ("total_fertility", "per person", ""),
-    "srb": ("male_share", "ratio", ""),
-    "mx": ("female_mortality", "per person", None),
-}
-# A wide table does not say what it holds, so the file's name helps.
-_BY_AGE = {
-    "percentasfr": ("fertility_pattern", "percent", "female"),
-    "popf": (POPULATION, "thousands", "female"),
-    "popm": (POPULATION, "thousands", "male"),
-    "mxf": ("female_mortality", "per person", "female"),
-}
-_WITHOUT_AGE = {"tfr": ("total_fertility", "per person", ""), "sexratio": ("male_share", "ratio", "")}
-_ROWS_TOGETHER = 500  # of one place and year
+_BULK_POPULATIONS: dict[str, UNMeaning] = {f"pop{sex}": (POPULATION, UNSTATED, sex) for sex in ("female", "male")}
+_WIDE_POPULATIONS: dict[str, UNMeaning] = {f"pop{sex[0]}": (POPULATION, "thousands", sex) for sex in ("female", "male")}
 _SAMPLE_ROWS = 50  # whose values in all years show what a table holds, if its name does not
 _OTHER_PROJECTION = re.compile(r"proj\w*?(high|low|80[lu]|95[lu])")
 
 
-def _read_bulk(table: Table, collector: Collector) -> None:
-    columns = {column: meaning for column, meaning in _BULK.items() if column in table}
+def _read_bulk(table: TextTable, collector: Collector) -> None:
+    known = _BULK_POPULATIONS | un_meanings(lambda code: code.bulk_column)
+    columns = {column: meaning for column, meaning in known.items() if column in table}
     variants = set()
 
-    def subject(row: Row) -> tuple[str, Period | Gap | None, str]:
+    def subject(row: TextRow) -> tuple[str, Period | Gap | None, str]:
         """The row's location and period, with any reason to ignore it."""
         location, period = collector.place("UN", row.code("locid"), row["location"]), attempt(row.period, "time")
-        is_central = un.is_central(row["variant"]) if row["variant"] else row.code("varid") in ("", "2")
-        if not is_central or not columns:
-            return location, None, un.OTHER_VARIANTS if columns else "other indicators"
+        is_medium = is_central(row["variant"]) if row["variant"] else row.code("varid") in ("", "2")
+        if not is_medium or not columns:
+            return location, None, OTHER_VARIANTS if columns else "other indicators"
         variants.add(folded(row["variant"]))
         return location, period, ""
 
     subject_in = table.cached(("locid", "location", "varid", "variant", "time"), subject)
-    readers = [(measure, partial(_bulk_value, column)) for column, (measure, _, _) in columns.items()]
+    readers = [(meaning[0], partial(_bulk_value, column, meaning)) for column, meaning in columns.items()]
     for (location, period, reason), group in groupby(table, subject_in):
-        while rows := list(islice(group, _ROWS_TOGETHER)):
+        while rows := list(islice(group, ROWS_TOGETHER)):
             if reason:
                 collector.ignore(reason, location, len(rows))
             for measure, read in () if reason else readers:
                 collector.take_rows(rows, location, measure, period, read)
-    un.settle_populations(table, collector, usual="people" if "median" in variants else "thousands")
+    settle_populations(table, collector, usual="people" if "median" in variants else "thousands")
 
 
-def _bulk_value(column: str, row: Row) -> Record | Gap:
-    meaning = _BULK[column]
-    found = attempt(lambda: un.value_in(row, column, meaning, row["time"], _bulk_ages(row)))
+def _bulk_value(column: str, meaning: UNMeaning, row: TextRow) -> FileValue | Gap:
+    found = attempt(lambda: value_in(row, column, meaning, row["time"], _bulk_ages(row)))
     return found._replace(sex=meaning[2]) if meaning[2] and isinstance(found, Gap) else found
 
 
-def _bulk_ages(row: Row) -> Ages | None:
+def _bulk_ages(row: TextRow) -> Ages | None:
     start, span = row.number("agegrpstart"), row.number("agegrpspan")
     if start is not None and span is not None:
-        return un.ages_from(start, span)
+        return ages_from(start, span)
     column = row.table.first_of("agegrp", "age")
     return row.ages(column) if row[column] else None
 
 
-def _read_wide(table: Table, collector: Collector) -> None:
+def _read_wide(table: TextTable, collector: Collector) -> None:
     if other := _OTHER_PROJECTION.search(folded(table.name)):
         raise NothingToUse(f"{table.name} is the UN's {other[1]} projection. pregcore reads only the medium one.")
     columns, name = year_columns(table.positions), table.first_of("country", "name")
     years = YearsAcross(columns, collector)
-    rows: list[tuple[str, Period, Record | Gap]] = []
+    rows: list[tuple[str, Period, FileValue | Gap]] = []
     sample: list[float | None] = []
     rows_read = 0
     for row in table:
@@ -99,25 +102,30 @@ def _read_wide(table: Table, collector: Collector) -> None:
         return
     measure, unit, sex = _meaning_of_wide(table, collector, rows, [value for value in sample if value is not None])
     for location, period, found in rows:
-        if isinstance(found, Record):
-            found = attempt(as_male_share, found) if measure == "male_share" else found.in_unit(unit)._replace(sex=sex)
+        if isinstance(found, FileValue):
+            found = (
+                attempt(as_male_share, found)
+                if measure == Values.male_share.name
+                else found.in_unit(unit)._replace(sex=sex or "")
+            )
         collector.add(location, measure, period, found)
 
 
-def _wide_value(row: Row, period: Period, column: str) -> Record:
-    return un.value_in(row, column, ("", "ratio", ""), period, row.ages("age") if "age" in row.table else None)
+def _wide_value(row: TextRow, period: Period, column: str) -> FileValue:
+    return value_in(row, column, ("", "ratio", ""), period, row.ages("age") if "age" in row.table else None)
 
 
 def _meaning_of_wide(
-    table: Table, collector: Collector, rows: list[tuple[str, Period, Record | Gap]], sample: list[float]
-) -> tuple[str, str, str]:
+    table: TextTable, collector: Collector, rows: list[tuple[str, Period, FileValue | Gap]], sample: list[float]
+) -> UNMeaning:
     """The measure, unit and sex of a wide table: by its file's name, or else by its values."""
-    kinds = _BY_AGE if "age" in table else _WITHOUT_AGE
+    known = _WIDE_POPULATIONS | un_meanings(lambda code: code.wide_file)
+    kinds = {word: meaning for word, meaning in known.items() if is_by_age(meaning[0]) == ("age" in table)}
     if len(named := [meaning for word, meaning in kinds.items() if word in folded(table.name)]) == 1:
         return named[0]
     totals: dict[tuple[str, Period], float] = defaultdict(float)
     for location, period, found in rows:
-        totals[location, period] += found.value if isinstance(found, Record) else 0
+        totals[location, period] += found.value if isinstance(found, FileValue) else 0
     if "age" in table and sum(abs(total - 100) < 0.5 for total in totals.values()) > len(totals) / 2:
         word = "percentASFR"
     elif len(sample) >= 20 and min(sample) > 0.95 and max(sample) < 1.25:
@@ -128,7 +136,11 @@ def _meaning_of_wide(
         raise NothingToUse(
             f"{table.name} is a WPP wide table, but its values do not show what they are. "
             "Put percentASFR, tfr, sexRatio, popF, popM or mxF in the file's name, "
-            "or say what it holds with --measure and --unit."
+            "or say what it holds: ",
+            Advice("measure"),
+            " and ",
+            Advice("unit"),
+            ".",
         )
     collector.caveats.append(
         f"{table.name} does not say what it holds. By its values, it was taken as the UN's {word}."

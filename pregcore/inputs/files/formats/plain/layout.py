@@ -7,26 +7,27 @@ from typing import NamedTuple
 from pregcore.errors import InputError, quoted
 from pregcore.inputs.figures.periods import parse_period
 from pregcore.inputs.files.ages import ALL_AGES, ages_or_none
-from pregcore.inputs.files.formats.plain.headings import (
+from pregcore.inputs.files.formats.plain.preview import (
     LABELLING,
     NO_COLUMN,
     ROLES,
     WORDS,
     About,
+    Preview,
     about_values,
     across,
     split_ages,
 )
-from pregcore.inputs.files.formats.plain.preview import Preview
 from pregcore.inputs.files.input_file import InputFile
 from pregcore.inputs.files.locations import NO_PLACES, Columns, place_columns
+from pregcore.inputs.files.records import is_by_age
 from pregcore.inputs.files.table import bare, column_key
-from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.places.names import countries_with, country_names, known_name
+from pregcore.messages import Named
 from pregcore.numerals import is_number
 
 
-class Layout(NamedTuple):
+class PlainLayout(NamedTuple):
     roles: dict[str, int]  # the position of the column of ages, years and so on
     values: dict[int, About]
     places: Columns
@@ -41,7 +42,7 @@ class Layout(NamedTuple):
         return not self.values or (len(self.values) > 1 and About() in self.values.values())
 
 
-def layout_of(preview: Preview, file: InputFile) -> Layout:
+def layout_of(preview: Preview, file: InputFile) -> PlainLayout:
     """Each column's role: as the user says, else by its heading, else by its content.
 
     Where several columns could hold the values, none is chosen, and the layout `is_unclear`.
@@ -71,7 +72,7 @@ def layout_of(preview: Preview, file: InputFile) -> Layout:
     if not any(each.ages for each in spread.values()):
         claim("age", lambda each: _holds_ages(preview, each))
         labels = [each for each in range(len(preview.headings)) if _ends_in_ages(preview, each)]
-        if labels and "age" not in {*chosen, *roles} and is_by_age(file.measure):
+        if labels and "age" not in {*chosen, *roles} and is_by_age(column_key(file.measure)):
             roles["age"] = roles["indicator"] = labels[0]
     if not any(each.period for each in spread.values()) and len(preview.headings) > 1:
         claim("year", lambda each: each == 0 and preview.mostly(each, parse_period))
@@ -87,14 +88,10 @@ def layout_of(preview: Preview, file: InputFile) -> Layout:
         position = roles.pop("value")
         about = about_values(preview.headings[position], set(roles))
         sex = "" if about.sex == "both" else about.sex  # "All" may mean all areas
-        return Layout(roles, {position: about._replace(sex=sex)}, places)
+        return PlainLayout(roles, {position: about._replace(sex=sex)}, places)
     labels = [*filters, places.own, *places.parts, *code]
     numeric = [each for each in free() if each not in labels and preview.mostly(each, is_number)]
-    return Layout(roles, spread or dict.fromkeys(numeric, About()), places)
-
-
-def is_by_age(measure: str) -> bool:
-    return len(MEASURES.get(column_key(measure), MEASURES["female_population"]).cells) > 2
+    return PlainLayout(roles, spread or dict.fromkeys(numeric, About()), places)
 
 
 def _holds_ages(preview: Preview, position: int) -> bool:
@@ -132,7 +129,9 @@ def conditions_of(preview: Preview, file: InputFile) -> list[tuple[int, str]]:
     for condition in file.where:
         heading, equals, text = condition.partition("=")
         if not equals:
-            raise InputError(f"--where needs a column and a value, such as Residence=Total, not {quoted(condition)}.")
+            raise InputError(
+                Named("where"), f" needs a column and a value, such as Residence=Total, not {quoted(condition)}."
+            )
         conditions.append((preview.position(heading.strip()), text))
     return conditions
 

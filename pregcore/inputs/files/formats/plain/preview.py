@@ -1,18 +1,85 @@
-"""Find the delimiter and the header of a plain table."""
+"""Find the delimiter and the header of a plain table, and what its headings say."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from pregcore.errors import InputError, quoted, some
-from pregcore.inputs.files.formats.plain.headings import ROLES, WORDS, About, about_values, across
+from pregcore.inputs.figures.periods import Period, parse_period
+from pregcore.inputs.files.ages import Ages, ages_or_none
 from pregcore.inputs.files.input_file import InputFile
-from pregcore.inputs.files.table import TITLE_ROWS, Sheet, bare, describes_columns
+from pregcore.inputs.files.locations import CODE, PLACE
+from pregcore.inputs.files.table import SEXES, TITLE_ROWS, Cells, RawSheet, bare, describes_columns
+from pregcore.inputs.files.text import Rows
 from pregcore.inputs.places.names import folded
 from pregcore.numerals import is_blank, is_number
 
+ROLES = ("value", "age", "year", "location", "sex", "lower", "upper")
+NO_COLUMN = "none"
+
+_INTERVAL = "(95|[cu]i|bound|limit){0,3}"  # as in "Lower 95% CI" and "95% UI upper bound"
+WORDS = {  # patterns for the bare heading of each role's column
+    "age": "(mothers?|maternal)?age(group|grp|range|band|start|years|ofmother)?s?|groupedage|(grupode)?edad|idade",
+    "year": "years?|time|(time)?period|annee|ano|date|survey(year)?",
+    "location": PLACE,
+    "code": CODE,
+    "sex": "sex|gender|sexe|sexo",
+    "value": "(obs|observation)?value|val|estimate|valeur|valor",
+    "lower": f"{_INTERVAL}(low(er)?|lci){_INTERVAL}",
+    "upper": f"{_INTERVAL}(upper|high|uci){_INTERVAL}",
+}
+LABELLING = {  # the same for the columns that say what a row of a long table holds
+    "indicator": "(indicator|variable)(name)?|estimate",
+    "breakdown": "characteristiccategory|dimension",  # the kind of subgroup, such as Region or Residence
+    "subgroup": "characteristic(label)?|subgroup",
+    "preferred": "ispreferred",  # DHS's mark on one of several recall periods
+}
+_AGES_AT_END = re.compile(r"(\d{1,2}\s*(?:[-–_]|to)\s*\d{1,2}|\d{1,3}\+|<\s*\d{1,2})\W*(?:years?)?\W*$")
+_CORNER = re.compile(r"[\w, ]+\\time(.period)?\s*", re.IGNORECASE)  # such as unit,age,geo\TIME_PERIOD
+_FLAGGED = re.compile(r"\s*(?::|([-\d.,]+))\s*(?: [a-z@]{1,4})?\s*", re.IGNORECASE)  # a colon is a blank
 _SAMPLE_ROWS, _LONGEST_CELL = 200, 200
+
+
+class About(NamedTuple):
+    """What the heading of a column of values says."""
+
+    ages: Ages | None = None
+    period: Period | None = None
+    sex: str = ""
+
+
+def across(headings: dict[int, str], roles: set[str]) -> dict[int, About]:
+    """The columns whose headings are age groups, years or sexes, by position. `roles` are those already found."""
+    found = {position: about_values(text, roles) for position, text in headings.items()}
+    least_years = 1 if "age" in roles or "location" in roles else 2
+    for kind, least in (("ages", 3), ("period", least_years), ("sex", 1)):
+        alike = {position: about for position, about in found.items() if getattr(about, kind)}
+        starts, ends = ({each.ages[end] for each in alike.values() if each.ages} for end in (0, 1))
+        if kind == "ages" and len(starts & ends) < 2 and len(starts & {start + 5 for start in starts}) < 3:
+            continue  # numbers that follow no order of ages
+        if len(alike) >= least and (kind != "sex" or any(each.sex != "both" for each in alike.values())):
+            return alike
+    return {}
+
+
+def about_values(heading: str, roles: set[str]) -> About:
+    """The ages, period or sex that a heading names, leaving out those that have a column among `roles`."""
+    if "age" not in roles and any(map(str.isdigit, heading)) and (ages := split_ages(heading)[1]):
+        return About(ages=ages)
+    period = None if "year" in roles else parse_period(heading)
+    sex = "" if "sex" in roles or heading.isdigit() else SEXES.get(heading.lower(), "")
+    return About(period=period, sex=sex)
+
+
+@lru_cache(maxsize=1024)
+def split_ages(label: str) -> tuple[str, Ages | None]:
+    """The words and the ages in a label such as "Fertility rate: 15-19"."""
+    if ages := ages_or_none(label):
+        return "", ages
+    ending = None if re.search(r"\d{4}", label) else _AGES_AT_END.search(label)
+    return (label[: ending.start()].strip(" :,(-"), ages_or_none(ending[1])) if ending else (label, None)
 
 
 class Preview(NamedTuple):
@@ -43,7 +110,7 @@ class Preview(NamedTuple):
         return sum(bool(fits(cell)) for cell in cells) > 0.7 * len(cells)
 
 
-def preview_of(sheet: Sheet, file: InputFile) -> Preview | None:
+def preview_of(sheet: RawSheet, file: InputFile) -> Preview | None:
     """The start of a sheet as a plain table, or None where it has no table of numbers."""
     if re.search(r"(?i)\.(md|json|pdf|html?|xml|toml|py|r)$", sheet.name):
         return None
@@ -110,3 +177,29 @@ def _width(row: list[str]) -> int:
 
 def _is_data(row: list[str]) -> bool:
     return _width(row) > 1 and any(map(is_number, row))
+
+
+def unpacked(sheet: RawSheet) -> RawSheet:
+    """Eurostat packs several columns into its first, and puts flags after its values. Any other sheet is as it is."""
+    for delimiter in sorted(sheet.delimiters, key="\t;|, ".index):
+        for row in sheet.cells.sample(delimiter, TITLE_ROWS):
+            if len(row) > 1 and (corners := [index for index, cell in enumerate(row) if _CORNER.fullmatch(cell)]):
+                return sheet._replace(cells=_Unpacked(sheet.cells, delimiter, corners[0]))
+    return sheet
+
+
+class _Unpacked:
+    def __init__(self, cells: Cells, delimiter: str, packed: int) -> None:
+        self._cells, self._delimiter, self._packed, self.caveats = cells, delimiter, packed, cells.caveats
+
+    def sample(self, delimiter: str, most: int | None = None) -> list[list[str]]:
+        return [self._row(row) for row in self._cells.sample(delimiter, most)] if delimiter == self._delimiter else []
+
+    def rows(self, delimiter: str) -> Rows:
+        return ((number, self._row(row)) for number, row in self._cells.rows(delimiter))
+
+    def _row(self, row: list[str]) -> list[str]:
+        cells = [match[1] or "" if (match := _FLAGGED.fullmatch(cell)) else cell for cell in row]
+        if len(row) > max(self._packed, 1):
+            cells[self._packed : self._packed + 1] = row[self._packed].partition("\\")[0].split(",")
+        return cells
