@@ -1,178 +1,205 @@
-"""Any year from 1990 to 2050."""
+"""One rule for every dated figure: its own value in its own years, a line between them, and the trend beyond."""
+
+import json
+import random
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from dashboard.cli import main
-from pregcore import (
-    Children,
-    ClosedCohort,
-    InputError,
-    IronScenarios,
-    OpenCohort,
-    across_countries,
-    across_years,
-    check,
-    locations,
-    read_inputs,
-)
-from pregcore.inputs.figures.conversions import birth_shares, pregnant_anemia
-from support import assert_mean
-from support.world import figures, file_of, from_un, value
+import dashboard
+from pregcore import ClosedCohort, InputError, InputFile, OpenCohort, across_years, read_inputs
+from pregcore.inputs.files import collector
+from pregcore.inputs.measures.pregnancy import WOMEN
+from support import SIMULATIONS
+from support.calendars import FERTILITY, HEADER, rows
+from support.files import saved
+from support.world import figures, from_formula, from_un
+
+SBR = {2004: 0.04, 2012: 0.03, 2013: 0.033, 2019: 0.021}
 
 
-@pytest.mark.parametrize("location", locations("detailed"))
-def test_the_detailed_locations_keep_2021s_figures_and_leave_them_with_no_jump(location):
-    usual, before, during, after = (figures(location, year) for year in (None, 2020, 2021, 2022))
-    for name, figure in usual.items():
-        np.testing.assert_array_equal(during[name].values, figure.values)
-        for other in (before, after):  # deaths from diarrhea, which fall fastest, fall by about a tenth a year
-            assert other[name].values.sum() == pytest.approx(figure.values.sum(), rel=0.13), name
-    assert (
-        after["sbr"].values < usual["sbr"].values
-        and after["female_population"].values.sum() > usual["female_population"].values.sum()
+def tidy(measure, by_year, name="mine.csv", **how):
+    return read_inputs((HEADER + rows(measure, by_year, "ratio", (), "Ghana")).encode(), name=name, **how)
+
+
+def ghana(measure, year, *inputs):
+    return figures("Ghana", year, inputs=inputs)[measure].values
+
+
+def by_the_rule(by_year, year, measure="sbr"):
+    years = sorted(by_year)
+    edge = min(max(year, years[0]), years[-1])
+    now, then = (from_formula("Ghana", measure, each).values.item() for each in (year, edge))
+    return np.interp(year, years, [by_year[each] for each in years]) * now / then
+
+
+@given(st.dictionaries(st.integers(1990, 2050), st.floats(0.01, 0.04), min_size=1, max_size=30), st.data())
+def test_the_rule_holds_for_any_years_in_any_order_and_spread_over_any_files(by_year, data):
+    year, split = data.draw(st.integers(1990, 2050)), data.draw(st.integers(0, len(by_year)))
+    parts = [dict(part) for part in (list(by_year.items())[:split], list(by_year.items())[split:]) if part]
+    assert ghana("sbr", year, *(tidy("sbr", part) for part in parts)) == pytest.approx(by_the_rule(by_year, year))
+
+
+@pytest.mark.parametrize("model", SIMULATIONS.values())
+@pytest.mark.parametrize("year", [1995, 2012, 2016, None, 2035])
+def test_every_model_takes_the_same_fertility(model, year):
+    by_year = {2004: 4.8, 2012: 4.1, 2019: 3.9}
+    edge = min(max(year or 2021, 2004), 2019)
+    trend = from_un("Ghana", "asfr", year or 2021).values.sum() / from_un("Ghana", "asfr", edge).values.sum()
+    used = model(location="Ghana", year=year, inputs=tidy("total_fertility", by_year)).resolve_inputs().values()
+    assert 5 * used["asfr"].sum() == pytest.approx(np.interp(year or 2021, *zip(*by_year.items())) * trend)
+
+
+NEWBORNS = {1998: 41, 2006: 36, 2007: None, 2015: 27, 2022: None}
+LAYOUTS = {
+    "tidy": lambda: saved(
+        [["location", "measure", "year", "value", "unit"]]
+        + [["Ghana", "neonatal_mortality", year, each or "", "per 1000"] for year, each in NEWBORNS.items()]
+    ),
+    "World Bank, across": lambda: saved(
+        [
+            ["Country Name", "Country Code", "Indicator Code", *NEWBORNS],
+            ["Ghana", "GHA", "SH.DYN.NMRT", *(each or "" for each in NEWBORNS.values())],
+        ]
+    ),
+    "WHO": lambda: json.dumps(
+        {
+            "value": [
+                {"IndicatorCode": "WHOSIS_000003", "SpatialDim": "GHA", "TimeDim": year, "NumericValue": each}
+                for year, each in reversed(NEWBORNS.items())
+            ]
+        }
+    ).encode(),
+    "plain, down": lambda: saved([["Year", "Deaths"], *([year, each or "n/a"] for year, each in NEWBORNS.items())]),
+    "plain, across": lambda: saved([["Place", *NEWBORNS], ["Ghana", *(each or "" for each in NEWBORNS.values())]]),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_path_a_dataset_and_an_upload_of_any_layout_follow_the_runs_year_past_blanks(layout, tmp_path):
+    how = {"measure": "neonatal_mortality", "unit": "per 1,000", "location": "Ghana"} if "plain" in layout else {}
+    (path := tmp_path / "file").write_bytes(LAYOUTS[layout]())
+    known = {year: each / 1000 for year, each in NEWBORNS.items() if each}
+    for inputs in (InputFile(str(path), **how), read_inputs(path, **how), read_inputs(path.read_bytes(), **how)):
+        for year in (1992, 2006, 2007, 2021, 2022, 2040):
+            expected = by_the_rule(known, year, "neonatal_mortality")
+            assert ghana("neonatal_mortality", year, inputs) == pytest.approx(expected), year
+
+
+@pytest.mark.parametrize("order", ["by place", "by year", "shuffled"])
+def test_the_order_of_a_long_file_changes_nothing_and_its_other_years_are_not_kept(order, monkeypatch):
+    monkeypatch.setattr(collector, "_WAITING_CELLS", 700)
+    monkeypatch.setattr(collector, "MOST_VALUES", 600)  # of 2,160
+    lines = [
+        (place, year, f"{place},asfr,{year},{age},{age + 5},{rate * (2100 - year) / 100:.8f},ratio")
+        for place in ("Ghana", "Togo", "Benin", "Mali")
+        for year in range(1930, 2050, 2)
+        for age, rate in zip(range(10, 55, 5), FERTILITY)
+    ]
+    lines = sorted(lines, key=lambda each: each[1]) if order == "by year" else lines
+    lines = random.Random(1).sample(lines, len(lines)) if order == "shuffled" else lines
+    file = read_inputs("\n".join([HEADER, *(each[2] for each in lines)]).encode())
+    for year in (2021, 2010):
+        assert ghana("asfr", year, file) == pytest.approx(FERTILITY * (2100 - year) / 100)
+
+
+def test_a_projection_its_past_and_a_sweep_agree_with_single_years():
+    model = OpenCohort(location="Ghana", inputs=tidy("sbr", SBR), method="formulas", year=2010, years=14)
+    used = model.replace(rates="by_year").run().tables["yearly_inputs"].query("measure == 'sbr'")
+    assert used["value"].tolist() == pytest.approx([by_the_rule(SBR, year) for year in used["calendar_year"]])
+    for rates in ("fixed", "by_year"):
+        past = model.replace(year=2021, rates=rates, reach_by=2030).resolve_inputs().context["sbr in the past"]
+        assert past == pytest.approx([by_the_rule(SBR, year) for year in range(1990, 2022)])
+    table = across_years(ClosedCohort(location="Ghana", inputs=tidy("sbr", SBR)), [2004, 2008, 2013])
+    assert (table["stillbirths"] / table["live_births"]).tolist() == pytest.approx([0.04, 0.035, 0.033])
+
+
+def test_an_older_survey_changes_nothing_after_the_newer_one():
+    newer, older = tidy("sbr", {2019: 0.021}), tidy("sbr", {2004: 0.04}, "older.csv")
+    for year in (2019, 2021, 2030):
+        alone = ghana("sbr", year, newer)
+        assert ghana("sbr", year, newer, older) == ghana("sbr", year, older, newer) == alone
+        assert ghana("sbr", year, newer, tidy("stillbirth_rate", {2004: 0.04})) == alone
+    notes = " ".join(ClosedCohort(location="Ghana", inputs=[newer, older]).resolve_inputs().notes)
+    assert "(2019, moved to 2021)" in notes and "older.csv changes nothing" in notes and "mine.csv replaces" in notes
+
+
+def test_a_later_file_wins_in_the_same_year_and_in_all_years_if_it_has_none_or_is_told_one():
+    series = tidy("sbr", SBR)
+    assert ghana("sbr", 2012, series, tidy("sbr", {2012: 0.05})) == 0.05
+    assert ghana("sbr", 2013, series, tidy("sbr", {2012: 0.05})) == 0.033
+    assert ghana("sbr", 2013, series, tidy("sbr", {"": 0.05})) == 0.05
+    told = tidy("sbr", {2008: 0.05, 2013: 0.06}, year=2008)
+    assert ghana("sbr", 2013, series, told) == pytest.approx(by_the_rule({2008: 0.05}, 2013))
+
+
+def test_the_line_also_joins_years_that_give_a_figure_in_different_ways():
+    by_age = read_inputs((HEADER + rows("asfr", {2010: FERTILITY}, place="Ghana")).encode())
+    inputs = [tidy("total_fertility", {2020: 3.0}), by_age]
+    totals = [5 * ghana("asfr", year, *inputs).sum() for year in (2010, 2014, 2020)]
+    assert totals == pytest.approx([3.915, 3.549, 3.0])
+    assert "total fertility (between 2010 and 2020)" in " ".join(
+        ClosedCohort(location="Ghana", year=2014, inputs=inputs).resolve_inputs().notes
     )
 
 
-def test_a_built_in_figure_moves_by_the_change_in_its_un_series_or_formula():
-    then, now = figures("Nigeria", 2000), figures("Nigeria")
-
-    def un_change(measure):
-        return from_un("Nigeria", measure, 2000).values / from_un("Nigeria", measure, 2021).values
-
-    def change(measure):
-        return then[measure].values / now[measure].values
-
-    for measure in ("female_population", "female_mortality", "under5_mortality"):
-        np.testing.assert_allclose(change(measure), un_change(measure))
-    np.testing.assert_allclose(change("asfr")[1:7], un_change("asfr")[1:7], rtol=0.002)
-    np.testing.assert_allclose(change("sbr"), un_change("under5_mortality") ** 0.597)
-    np.testing.assert_allclose(change("ectopic"), change("asfr") * un_change("under5_mortality") ** -0.096)
-    odds = [each["low_bmi"].values / (1 - each["low_bmi"].values) for each in (then, now)]
-    np.testing.assert_allclose(odds[0] / odds[1], un_change("under5_mortality") ** 0.381)
-    assert (change("hemoglobin_mean") < 1).all() and change("ifa_coverage") == 1
-    assert [then[name].status for name in ("asfr", "sbr", "ifa_coverage")] == ["derived", "modelled", "published"]
+def test_a_period_has_its_value_throughout_and_the_line_starts_at_its_end():
+    file = tidy("sbr", {"2005-2010": 0.04, "2010-2014": 0.03, 2018: 0.02})
+    assert [ghana("sbr", year, file).item() for year in (2005, 2009, 2010, 2014, 2015)] == pytest.approx(
+        [0.04, 0.04, 0.03, 0.03, 0.0275]
+    )
 
 
-def test_a_groups_trend_weights_its_countries_by_their_births_or_women():
-    members = ("Bangladesh", "Bhutan", "India", "Nepal", "Pakistan")
-
-    def level(year):
-        def of(measure):
-            return np.array([from_un(country, measure, year).values for country in members])
-
-        women, under_5 = of("female_population"), of("under5_mortality")
-        births = (women[:, 1:-1] * of("asfr")).sum(axis=1)
-        return {
-            "under5_mortality": np.average(under_5, axis=0, weights=births),
-            "sbr": np.average(under_5**0.597, axis=0, weights=births),
-            "female_mortality": np.average(of("female_mortality"), axis=0, weights=women),
-            "asfr": np.average(of("asfr"), axis=0, weights=women[:, 1:-1]) + 2e-4,
-        }
-
-    then, now = figures("South Asia", 2000), figures("South Asia")
-    for measure in level(2000):  # the UN's count of births is a little off its fertility times its women
-        change = then[measure].values / now[measure].values
-        np.testing.assert_allclose(change, level(2000)[measure] / level(2021)[measure], rtol=0.002, err_msg=measure)
+def test_a_place_with_no_trend_has_the_line_and_then_holds():
+    file = read_inputs((HEADER + rows("sbr", SBR, "ratio", (), "Eastland")).encode())
+    found = [figures("Eastland", year, inputs=file, like="Ghana")["sbr"].values.item() for year in (1995, 2008, 2040)]
+    assert found == pytest.approx([0.04, 0.035, 0.021])
 
 
-def test_hemoglobin_and_birth_weight_move_as_their_formulas_odds_do():
-    def odds(found):
-        anemia = pregnant_anemia(found["hemoglobin_mean"].values[0] * 0.919325, 16.5 * 1.03292)
-        shares = np.array([anemia, *birth_shares(found["lbwsg"].values)])
-        return shares / (1 - shares)
-
-    then, now = (from_un("Nigeria", "under5_mortality", year).values for year in (2000, 2021))
-    change = np.log(odds(figures("Nigeria", 2000)) / odds(figures("Nigeria")))
-    np.testing.assert_allclose(change, np.log(then / now) * [0.259, 0.058, 0.099], rtol=0.02)
+def test_the_line_carries_the_intervals():
+    text = "location,measure,year,value,lower,upper,unit\nGhana,sbr,2010,30,20,44,per 1000"
+    text += "\nGhana,sbr,2020,20,16,24,per 1000"
+    figure = figures("Ghana", 2015, inputs=read_inputs(text.encode()))["sbr"]
+    assert np.ravel(figure.interval) == pytest.approx([0.018, 0.034]) and "between 2010 and 2020" in figure.source
 
 
-@pytest.mark.parametrize(("year", "sd"), [(2014, 0.229 / 3), (1990, 0.229)])
-def test_a_figure_is_less_certain_the_further_it_is_moved(year, sd):
-    inputs = ClosedCohort(year=year).resolve_inputs()
-    scores = np.log([inputs.values(draw)["sbr"] / inputs.values()["sbr"] for draw in range(500)]) / sd
-    assert_mean(scores**2, 1)
+def test_a_year_with_only_a_total_population_does_not_hide_one_with_ages():
+    text = "location,measure,year,sex,age,value,unit\nGhana,population,2005,female,All ages,11000,thousands"
+    text += "".join(f"\nGhana,population,2020,female,{age}-{age + 4},1000,thousands" for age in range(5, 60, 5))
+    trend = from_un("Ghana", WOMEN, 2010).values / from_un("Ghana", WOMEN, 2020).values
+    assert ghana(WOMEN, 2010, read_inputs(text.encode())) == pytest.approx(1e6 * trend)
 
 
-def test_only_years_after_2023_are_called_projections():
-    notes = {year: " ".join(ClosedCohort(location="World", year=year, size=1).run().notes) for year in (2023, 2024)}
-    assert "projection" not in notes[2023] and notes[2024].count("2024 are projections") == 1
+def test_a_fault_stops_only_the_years_that_lean_on_it():
+    file = tidy("sbr", {2005: 30, 2015: 0.03, 2020: 0.02})
+    assert ghana("sbr", 2015, file) == 0.03
+    for year in (2005, 2014):
+        with pytest.raises(InputError, match=r"row 2.*implausible"):
+            ghana("sbr", year, file)
 
 
-@pytest.mark.parametrize("year", [1989, 2051, 1800, "soon"])
-def test_a_year_out_of_range_gets_the_range(year):
-    with pytest.raises(InputError, match="from 1990 to 2050"):
-        ClosedCohort(year=year).run()
+def test_a_dataframe_is_read_like_its_file(tmp_path):
+    frame = pd.DataFrame({"location": "Ghana", "measure": "sbr", "year": SBR.keys(), "value": SBR.values()})
+    frame = frame.assign(unit="ratio", lower=np.nan, upper=None)
+    for inputs in (frame, [frame], frame.set_index(["location", "year"]), read_inputs(frame.astype({"year": float}))):
+        assert figures("Ghana", 2008, inputs=inputs)["sbr"].values == pytest.approx(0.035)
+    with pytest.raises(InputError, match="DataFrame has no header that pregcore knows"):
+        ClosedCohort(inputs=frame.drop(columns="unit"))
+    first = ClosedCohort(location="Ghana", inputs=frame, method="formulas").run()
+    assert ClosedCohort(location="Ghana", inputs=first.inputs, method="formulas").run().summary == pytest.approx(
+        first.summary
+    )
 
 
-def test_an_earlier_year_is_still_read_from_a_file():
-    inputs = ClosedCohort(year=1970, inputs=file_of("Ethiopia", 1970, sbr=0.05)).resolve_inputs()
-    assert inputs.values()["sbr"] == 0.05 and "others are for 1990" in inputs.notes[0]
-    np.testing.assert_array_equal(inputs.values()["asfr"], value("Ethiopia", "asfr", 1990))
-
-
-def test_a_figure_with_no_year_stays_as_it_is_and_says_so():
-    inputs = ClosedCohort(location="Kenya", year=2040, inputs=file_of("Kenya", sbr=0.03)).resolve_inputs()
-    assert inputs.values()["sbr"] == 0.03 and any("mine.csv names no year" in note for note in inputs.notes)
-
-
-def test_an_edited_template_of_another_year_changes_only_what_was_edited(tmp_path):
-    assert main(["inputs", "template", "--location", "Kenya", "--year", "2005", "--out", str(tmp_path / "a.csv")]) == 0
-    table = pd.read_csv(tmp_path / "a.csv")
-    table.loc[table["measure"] == "sbr", "value"] = 0.025
-    table.to_csv(tmp_path / "a.csv", index=False)
-    dataset = read_inputs(tmp_path / "a.csv")
-    assert {key: each.source for key, each in dataset.figures.items()} == {("Kenya", "sbr"): "Edited in a.csv"}
-    assert "built-in figures for 2005" in repr(dataset)
-
-
-def test_iv_iron_starts_in_the_next_year_and_scales_up_a_year_later():
-    model = IronScenarios(location="Kenya", method="formulas").replace(year=2030)
-    result = model.run()
-    doses = result.tables["events"].query("scenario == 'antenatal'").groupby("year")["antenatal_iv"].sum()
-    assert list(doses.index) == [2031, 2032, 2033] and (doses > 0).tolist() == [False, True, True]
-    assert result.settings["scale_up_year"] == model.scale_up_year == 2032
-    assert IronScenarios().scale_up_year == IronScenarios.scale_up_year == 2023
-
-
-def test_a_scale_up_year_that_is_set_stays_and_cannot_come_before_the_run():
-    assert IronScenarios(scale_up_year=2023).replace(year=2015).scale_up_year == 2023
-    with pytest.raises(InputError, match="scale_up_year must be 2031 or later"):
-        IronScenarios(year=2030, scale_up_year=2023).run()
-
-
-@pytest.mark.parametrize("model", [IronScenarios, Children])
-def test_a_modelled_country_in_another_year_passes_its_checks(model):
-    verdicts = check(model(location="Niger", year=1995, size=50_000, discount_rate=0.03))["verdict"]
-    assert "fail" not in set(verdicts) and (verdicts == "pass").mean() > 0.5
-
-
-def test_each_row_across_the_years_is_that_years_run():
-    model = IronScenarios(location="Nepal", scale_up_year=2022, iv_cost=20)
-    table = across_years(model, [1995, 2040]).set_index("year")
-    for year in (1995, 2040):
-        summary = model.replace(year=year, scale_up_year=year + 1, method="formulas").run().summary
-        assert table.loc[year, list(summary)].tolist() == pytest.approx(list(summary.values()), nan_ok=True)
-    assert table["projected"].tolist() == [False, True]
-    assert across_years(ClosedCohort())["year"].tolist() == list(range(1990, 2051))
-
-
-@pytest.mark.parametrize("sweep", [across_countries, across_years])
-def test_a_sweep_refuses_draws_as_it_gives_no_intervals(sweep):
-    with pytest.raises(InputError, match="Leave out draws"):
-        sweep(ClosedCohort(draws=20))
-
-
-@pytest.mark.parametrize("years", [45, 50])
-def test_a_cohort_that_has_emptied_leaves_blanks_and_nothing_under_zero(years):
-    """Its youngest are 7 in 2022, so no one is under 50 from 2065, and no one under 55 from 2070."""
-    tables = IronScenarios(years=years, method="formulas").run().tables
-    levels = tables["by_year"].pivot_table("mean_hemoglobin", "year", "population", dropna=False)
-    assert levels["women_15_to_49"].isna().tolist() == (levels.index >= 2065).tolist()
-    assert levels["women_10_to_54"].isna().tolist() == (levels.index >= 2070).tolist()
-    assert tables["by_year"]["mean_hemoglobin"].dropna().between(115, 135).all()
-    assert tables["regimens_by_year"]["per_100000_woman_years_15_to_49"].dropna().between(0, 100_000).all()
-    cohort = OpenCohort(years=years, method="formulas").run().tables
-    for table in (tables["events"], tables["burden"], *map(cohort.get, ("person_time", "deaths", "states_over_time"))):
-        assert not (table.select_dtypes("number") < 0).any(axis=None)
+def test_a_file_that_was_read_is_found_and_spared_from_another_working_folder(tmp_path, monkeypatch):
+    (tmp_path / "mine.csv").write_text(HEADER + rows("sbr", SBR, "ratio", (), "Ghana"))
+    monkeypatch.chdir(tmp_path)
+    file = read_inputs("mine.csv")
+    monkeypatch.chdir(tmp_path.parent)
+    result = ClosedCohort(location="Ghana", year=2004, inputs=file, method="formulas").run()
+    assert result.summary["stillbirths"] / result.summary["live_births"] == pytest.approx(0.04)
+    with pytest.raises(InputError, match="was read by this run"):
+        dashboard.report(result, tmp_path / "mine.csv", overwrite=True)
