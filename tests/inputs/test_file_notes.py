@@ -1,14 +1,18 @@
 """A run's notes hold whatever was ignored, filled in or fallen back on for its own location, and for no other."""
 
+import io
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import dashboard
 from dashboard.cli.answers import answer
 from pregcore import Births, ClosedCohort, InputError, check, read_inputs
-from pregcore.inputs.files.template import edit, no_edits
+from pregcore.inputs.figures.table import SOURCE_COLUMNS
+from pregcore.inputs.files.template import edit, edits_file, no_edits
+from pregcore.messages import NoteKind
 from support import SIMULATIONS
 from support.files import AGES, UNCOUNTED, advice, saved, un_population, write
 
@@ -17,7 +21,7 @@ WDI = ["Country Name", "Country Code", "Indicator Code", 2005, 2012, 2021]
 
 
 def notes(location, inputs):
-    return " ".join(ClosedCohort(location=location, inputs=inputs, size=1).run().notes)
+    return " ".join(ClosedCohort(location=location, inputs=inputs).resolve_inputs().notes)
 
 
 def test_a_blank_value_names_its_row(tmp_path):
@@ -65,6 +69,22 @@ def test_a_file_under_typed_values_is_not_said_to_change_nothing():
     assert "a.csv reaches India through edits.csv" in said and "changes nothing" not in said
 
 
+def test_typed_values_that_were_saved_still_know_the_file_under_them():
+    dataset = read_inputs(saved([HEADER, ["India", "total_fertility", 3, "per person"]]), name="a (1).csv")
+    asfr = ClosedCohort(location="India", inputs=dataset).resolve_inputs().figures["asfr"]
+    typed = pd.read_csv(io.BytesIO(edits_file(edit("India", asfr, 2, "96", no_edits([])))))
+    for table in (typed.assign(source="Reworded"), typed.drop(columns=list(SOURCE_COLUMNS))):
+        assert "a (1).csv reaches India through b.csv" in notes("India", [dataset, read_inputs(table, name="b.csv")])
+
+
+def test_every_note_has_a_kind_and_keeps_its_advice(tmp_path):
+    write(tmp_path, a=[HEADER, ["India", "sbr", 0.02, "ratio"], ["India", "maternal_mortality_ratio", 0.5, "ratio"]])
+    found = ClosedCohort(location="India", inputs=tmp_path, year=2030).resolve_inputs().notes
+    assert {note.kind for note in found} == {NoteKind.INPUTS, NoteKind.FILES, NoteKind.DISPUTE}
+    assert {note.subject for note in found if note.kind is NoteKind.DISPUTE} == {"lbwsg"}
+    assert [advice(note) for note in found if advice(note)] == [{"allow_implausible": True}]
+
+
 def test_a_population_far_from_the_built_in_one_is_queried(tmp_path):
     files = write(tmp_path, a=un_population([50.5] * 12, location=(356, "India")))
     assert "times its built-in number of women" in notes("India", files)
@@ -91,6 +111,7 @@ def test_an_impossible_value_is_refused_even_so(measure, value):
     assert "row 2" in str(refusal.value) and not advice(refusal.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SIMULATIONS)
 def test_a_borrowed_population_gives_no_national_total(kind):
     borrower, lender = (
@@ -127,6 +148,7 @@ def test_own_births_are_not_set_against_a_borrowed_population():
     assert summary["national_live_births"] == pytest.approx(280_000) and math.isnan(summary["births_per_step"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [ClosedCohort, Births])
 def test_checks_pass_on_a_borrowed_population_and_show_no_total(model):
     table = check(model(location=UNCOUNTED, like="Nigeria", size=20_000))

@@ -51,6 +51,7 @@ def test_locations_start_with_the_nine_detailed_ones():
         locations("cities")
 
 
+@pytest.mark.slow
 def test_every_country_runs_with_its_children_even_at_1990s_rates_and_in_a_draw():
     table = across_countries(IronScenarios(year=1990, draw=7, child_dalys=True, years=1.5))
     assert len(table) == 236 and set(table["problem"]) == {""} and (table["cost_per_daly_antenatal"] > 0).all()
@@ -89,6 +90,7 @@ def test_what_can_run_nowhere_is_refused(given, cause):
         across_countries(given)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", [None, 3])
 def test_every_region_without_figures_of_its_own_is_the_sum_of_its_members(draw):
     model = ClosedCohort(year=2030, draw=draw, method="formulas")
@@ -125,6 +127,7 @@ def test_a_regions_input_has_the_status_of_its_larger_part_and_the_interval_of_i
     )
 
 
+@pytest.mark.slow
 def test_the_world_runs_with_its_children_and_a_file_reaches_it_through_a_member():
     before, after = (
         Children(location="World", method="formulas", inputs=each).run()

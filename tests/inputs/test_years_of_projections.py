@@ -92,8 +92,8 @@ def test_a_plain_table_gives_its_years_down_or_across(text):
     ("name", "measure", "year"),
     [
         ("un_igme_stillbirth_2023.csv", "sbr", 2010),
-        ("wdi_tfr.csv", "asfr", 2010),
-        ("wpp2024_percentASFR5.txt", "asfr", 2010),
+        pytest.param("wdi_tfr.csv", "asfr", 2010, marks=pytest.mark.slow),
+        pytest.param("wpp2024_percentASFR5.txt", "asfr", 2010, marks=pytest.mark.slow),
     ],
 )
 def test_a_publishers_file_gives_each_year_as_it_would_give_it_alone(name, measure, year):
@@ -119,6 +119,7 @@ def test_a_place_of_ones_own_follows_its_lender_and_has_no_un_line():
     assert np.isnan(result.summary["national_stillbirths_averted"]) and result.summary["stillbirths_averted"] > 0
 
 
+@pytest.mark.slow
 def test_a_saved_projection_opens_whole_and_knows_when_a_later_year_has_changed(gappy, tmp_path_factory):
     result, folder = (
         run(gappy, method="simulation", size=2000, reach_by=2024, sbr_multiplier=0.5),

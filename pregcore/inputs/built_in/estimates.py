@@ -58,7 +58,7 @@ def from_un(country: str, measure: Measure, year: int) -> Figure | None:
     elif series is UN.FEMALE_MORTALITY:
         status = Status.PUBLISHED
     values = demography(series)[row, year - FIRST_YEAR]
-    return Figure(measure, values, (status,) * len(values), (Source(text, year=year),) * len(values), gives_way=True)
+    return Figure(measure, values, (status,) * len(values), (_source(text, year),) * len(values), gives_way=True)
 
 
 def modelled(country: str, measure: Measure, year: int, get: FigureOf) -> Figure | None:
@@ -76,7 +76,9 @@ def modelled(country: str, measure: Measure, year: int, get: FigureOf) -> Figure
         case UN() as series:  # a death rate that the UN's table lacks
             logs = np.log(demography(series)[row_of()[country], year - FIRST_YEAR])
             errors = _unknown_deaths(women=1) if series is UN.FEMALE_MORTALITY else _unknown_deaths(children=1)
-            return _uncertain(country, measure, logs, np.exp, errors, _source(year, "the UN's fertility"))
+            return _uncertain(
+                country, measure, logs, np.exp, errors, _source(f"Formula for {year}, from the UN's fertility", year)
+            )
         case UsualValue(value, text):
             return Figure.of(measure, np.full(len(measure.cells), value), Status.ASSUMED, Source(text))
     return None
@@ -90,7 +92,9 @@ def from_regression(country: str, measure: Measure, year: int) -> Figure:
         errors |= _unknown_deaths(regression.under5_slope, regression.women_slope)
         basis = "the UN's fertility alone"
     centre = predicted(regression)[row, year - FIRST_YEAR]
-    return _uncertain(country, measure, centre, regression.unlink, errors, _source(year, basis))
+    return _uncertain(
+        country, measure, centre, regression.unlink, errors, _source(f"Formula for {year}, from {basis}", year)
+    )
 
 
 @cache
@@ -109,8 +113,9 @@ def _predictors() -> Floats:
     return logs.clip(seen.min(axis=(1, 2), keepdims=True), seen.max(axis=(1, 2), keepdims=True))
 
 
-def _source(year: int, basis: str) -> Source:
-    return Source(f"Formula for {year}, from {basis}", year=year)
+@cache  # all countries share a few
+def _source(text: str, year: int) -> Source:
+    return Source(text, year=year)
 
 
 def _unknown_deaths(children: float = 0, women: float = 0) -> Errors:

@@ -9,6 +9,8 @@ from typing import Any, Self
 class Source(str):
     """Text that knows what it says. It takes on the facts of its `origins`, apart from being set by the user."""
 
+    __slots__ = ("files", "interval_is_assumed", "is_moved", "is_set_by_user", "lender", "year")
+
     year: int | None  # that it was estimated for or moved to; None if it is as it was published
     files: tuple[str, ...]  # the user's files that it rests on
     lender: str  # the location that it, or what it is worked out from, is borrowed from

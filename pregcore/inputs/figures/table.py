@@ -69,7 +69,7 @@ def source_from(text: str, year: float | None, files: str, lender: str, moved: A
 
 
 def tidy_table(rows: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
-    """Built by column, as converting the blanks to numbers afterwards would double the time of each repaint's table."""
+    """Built by column, as each repaint makes one. From rows, pandas takes over twice as long."""
     numbers = ("age_start", "age_end", "value", "lower", "upper", "source_year")
     columns = zip(COLUMNS, zip(*rows))
     return pd.DataFrame({name: np.array(cells, dtype=float) if name in numbers else cells for name, cells in columns})

@@ -147,6 +147,7 @@ def test_a_country_without_death_rates_gets_them_from_its_fertility_with_a_wider
     assert widths == pytest.approx([0.229, math.hypot(0.229, 0.597 * 0.48)], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_worlds_people_and_births_are_the_uns():
     """WPP 2024 has 7.89 billion people in 2020, and 135 million births."""
     world = figures("World", 2020)

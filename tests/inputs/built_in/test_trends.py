@@ -96,7 +96,9 @@ def test_a_figure_is_less_certain_the_further_it_is_moved(year, sd):
 
 
 def test_only_years_after_2023_are_called_projections():
-    notes = {year: " ".join(ClosedCohort(location="World", year=year, size=1).run().notes) for year in (2023, 2024)}
+    notes = {
+        year: " ".join(ClosedCohort(location="Melanesia", year=year).resolve_inputs().notes) for year in (2023, 2024)
+    }
     assert "projection" not in notes[2023] and notes[2024].count("2024 are projections") == 1
 
 
@@ -142,6 +144,7 @@ def test_a_scale_up_year_that_is_set_stays_and_cannot_come_before_the_run():
         IronScenarios(year=2030, scale_up_year=2023).run()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [IronScenarios, Children])
 def test_a_modelled_country_in_another_year_passes_its_checks(model):
     verdicts = check(model(location="Niger", year=1995, size=50_000, discount_rate=0.03))["verdict"]

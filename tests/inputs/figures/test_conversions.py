@@ -153,6 +153,7 @@ def test_iron_coverage_is_kept_if_it_is_measured_or_if_care_is_set_by_hand(chang
     assert_mean(inputs.batch(range(200))["ifa_coverage"][0], 0.64)
 
 
+@pytest.mark.slow
 def test_antenatal_care_is_not_worth_a_study_for_draws_that_cannot_be():
     """With more women on iron than in care, the scale-up took iron from so many that doing nothing was best."""
     model = IronScenarios(location="Côte d'Ivoire", method="formulas", child_dalys=True, draws=2, decision_draws=1000)
@@ -161,6 +162,7 @@ def test_antenatal_care_is_not_worth_a_study_for_draws_that_cannot_be():
     assert tables["information"].set_index("input").loc["antenatal_care", "share"] < 0.1
 
 
+@pytest.mark.slow
 def test_a_draw_has_no_more_deaths_from_an_infection_than_episodes():
     """Somalia's deaths come from a formula with a wide error, and its episodes are Ethiopia's."""
     model = Children(location="Somalia", method="formulas", draws=100)

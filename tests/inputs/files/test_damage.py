@@ -60,6 +60,7 @@ def outcome(content, options):
         return assert_clear(error)
 
 
+@pytest.mark.slow
 @often
 @given(samples, st.randoms(use_true_random=False))
 def test_rows_and_columns_in_any_order_give_the_right_values(sample, random):
@@ -70,6 +71,7 @@ def test_rows_and_columns_in_any_order_give_the_right_values(sample, random):
     np.testing.assert_allclose(read_inputs(content, **options).figures[IVORY, measure].values, expected)
 
 
+@pytest.mark.slow
 @often
 @given(samples, st.sampled_from([gzip.compress, lambda content: zipped(a=content)]), st.data())
 def test_a_damaged_archive_gives_the_right_values_or_an_error(sample, pack, data):
@@ -83,6 +85,7 @@ def book():
     return workbook(Sheet=un_fertility())
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.data())
 def test_a_damaged_workbook_gives_the_right_values_or_an_error(data):
@@ -90,6 +93,7 @@ def test_a_damaged_workbook_gives_the_right_values_or_an_error(data):
         np.testing.assert_allclose(dataset.figures[IVORY, "asfr"].values, RATES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", range(3))
 def test_text_cut_anywhere_gives_the_right_values_or_says_what_is_missing(sample):
     """In these the value is not the last column. A cut within a row's last number cannot be seen."""
@@ -101,6 +105,7 @@ def test_text_cut_anywhere_gives_the_right_values_or_says_what_is_missing(sample
             assert found.values[-1] == pytest.approx(expected[-1]) or "50–54" in str(dataset.remarks)
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(samples, st.data())
 def test_corrupted_text_gives_plausible_values_or_an_error(sample, data):
@@ -110,6 +115,7 @@ def test_corrupted_text_gives_plausible_values_or_an_error(sample, data):
         assert all(np.isfinite(each.values).all() and not each.implausibility() for each in dataset.figures.values())
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(samples, st.data())
 def test_any_text_in_any_cell_is_read_or_refused(sample, data):

@@ -13,6 +13,8 @@ from pregcore.inputs.files import collector, opening
 from support import ROOT
 from support.files import RATES, figure, saved, tidy, workbook, zipped
 
+BLANK_LINES = (b" " * 999 + b"\n") * 3000
+
 
 class Cancelled(Exception):
     pass
@@ -67,6 +69,7 @@ print(*read_inputs(sys.stdin.buffer.read()).figures.popitem()[1].values)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot limit the size of files")
 def test_an_upload_is_never_written_to_disk():
     content = gzip.compress(zipped(**{"a.xlsx": workbook(Sheet=tidy())}))
@@ -109,9 +112,9 @@ def test_a_zip_of_too_many_files_is_refused():
 @pytest.mark.parametrize(
     "content",
     [
-        lambda: saved(tidy()) + b"\n" * 3_000_000,
-        lambda: zipped(a=saved(tidy()) + b"\n" * 3_000_000),
-        lambda: gzip.compress(saved(tidy()) + b"\n" * 3_000_000),
+        lambda: saved(tidy()) + BLANK_LINES,
+        lambda: zipped(a=saved(tidy()) + BLANK_LINES),
+        lambda: gzip.compress(saved(tidy()) + BLANK_LINES),
         lambda: workbook(Sheet=tidy() * 500),
         lambda: saved([tidy()[0], *([f"Place {number}", "sbr", "", 0.02, "ratio"] for number in range(100))]),
     ],

@@ -10,6 +10,7 @@ from pregcore import InputError, read_inputs
 from support.files import advice
 
 tables = pytest.importorskip("tables")
+pytestmark = pytest.mark.slow  # each writes and reads an HDF5 file
 
 AGES = np.arange(5, 60, 5)
 WOMEN = 90_000 - 1200 * AGES

@@ -35,13 +35,14 @@ def values(model=ClosedCohort, draw=None, **settings):
     return model(**settings).resolve_inputs().values(draw)
 
 
+@pytest.mark.slow
 def test_every_country_in_all_three_sources_runs_or_says_why_not(samples, world):
     held = [{place for place, _ in each.figures | each.faults} for each in ClosedCohort(**world).catalogue().datasets]
     countries, refused = set.intersection(*held), {}
     for country in countries:
         try:
             for model in (ClosedCohort, OpenCohort):
-                assert model(location=country, size=2000, **world).run().summary["live_births"] > 0
+                assert model(location=country, size=500, **world).run().summary["live_births"] > 0
         except InputError as error:
             refused[country] = str(error)
     known = pd.read_csv(samples / "gbd_locations.csv")
@@ -66,6 +67,7 @@ def test_a_users_south_asia_is_near_the_built_in_one(world):
     )
 
 
+@pytest.mark.slow
 def test_what_is_missing_is_modelled_and_borrowed_only_when_asked(world):
     alone = ClosedCohort(location="Kenya", inputs=world["inputs"], size=1).run()
     assert set(alone.sources.query("status == 'modelled'")["measure"]) == {"abortion_miscarriage", "ectopic", "lbwsg"}
@@ -182,6 +184,7 @@ def test_eurostats_fertility(samples, country, code):
     assert found.values == pytest.approx([float(column[f"A,NR,{age},COMPLET,{code}"].split()[0]) for age in ages])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("project", ["nutrition", "iv_iron"])
 def test_artifacts_give_women_and_draws(samples, project, tmp_path):
     settings = {"location": "Exampleland", "inputs": samples / f"artifact_{project}.hdf.gz", "like": "Nigeria"}
