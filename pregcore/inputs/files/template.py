@@ -1,0 +1,151 @@
+"""A location's figures as a file to edit and read back, and values that are typed over them."""
+
+import codecs
+import io
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+import pandas as pd
+
+from pregcore.errors import InputError, quoted
+from pregcore.files import csv_bytes, guarded_table
+from pregcore.inputs.figures.figure import IF_IT_IS_RIGHT, Entry, Figure, Lookup, Missing, Status
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR, Period
+from pregcore.inputs.figures.source import Source
+from pregcore.inputs.figures.table import figure_rows, tidy_table
+from pregcore.inputs.files.dataset import Dataset
+from pregcore.inputs.files.input_file import InputFile
+from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.measures.measure import Weight
+from pregcore.inputs.places.names import EVERYWHERE
+from pregcore.numerals import parse_number
+from pregcore.units import ratio
+
+EDITS = "edits.csv"
+TYPED = "set of typed values"  # the format of the dataset that holds them
+
+BuiltIn = Callable[[int], Lookup]  # the built-in figures of a year
+
+
+def template_table(figures: Mapping[str, Mapping[str, Entry]]) -> pd.DataFrame:
+    """These figures, by location and measure, in our own format. What is missing has blank values to fill in."""
+    tables = {}
+    for location, own in figures.items():
+        for name, figure in own.items():
+            place = EVERYWHERE if MEASURES[name].weight is Weight.UNIVERSAL else location
+            tables[place, name] = _rows(place, figure if isinstance(figure, Figure) else _blank(name))
+    return pd.concat(tables.values(), ignore_index=True)
+
+
+def template_bytes(table: pd.DataFrame, excel: bool = False) -> bytes:
+    if not excel:
+        return codecs.BOM_UTF8 + csv_bytes(table)  # the mark tells Excel that it is UTF-8
+    legal = table.replace("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", regex=True)  # XML has no way to hold these
+    buffer, options = io.BytesIO(), {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with pd.ExcelWriter(buffer, engine="xlsxwriter", engine_kwargs={"options": options}) as workbook:
+        guarded_table(legal).to_excel(workbook, sheet_name="inputs", index=False, freeze_panes=(1, 0))
+    return buffer.getvalue()
+
+
+def without_repeats(dataset: Dataset, built_in: BuiltIn) -> Dataset:
+    """A template repeats the built-in figures. Only what has been changed in it counts as the user's own."""
+    if not dataset.is_own_format:
+        return dataset
+    year = next((each.source.year for each in dataset.figures.values() if each.source.year), BUILT_IN_YEAR)
+    lookup = built_in(year)
+    figures = {key: _users_own(dataset.name, key[0], figure, lookup) for key, figure in dataset.figures.items()}
+    caveats = dataset.caveats
+    if year != BUILT_IN_YEAR and None in figures.values():
+        caveats += (
+            f"{dataset.name} repeats built-in figures for {year}. Those follow the run's year, and not the file.",
+        )
+    return replace(dataset, figures={key: new for key, new in figures.items() if new}, caveats=caveats)
+
+
+def _users_own(file: str, location: str, figure: Figure, lookup: Lookup) -> Figure | None:
+    """The figure, with any value that was changed under a built-in source credited to the user.
+
+    None for a figure that only repeats a built-in one, which then goes on following its ingredients and the year.
+    """
+
+    def original_of(place: str) -> Figure | None:
+        """The place's built-in figure, if this one has kept its source in any cell."""
+        try:
+            found = lookup(place, figure.measure)
+        except Missing:
+            return None
+        found = found if place == location else found.lent_by(place)
+        return found if set(figure.sources) & set(found.sources) else None
+
+    own, lender = original_of(location), figure.source.lender
+    if not (original := own or (original_of(lender) if lender else None)):
+        return figure
+    same = np.isclose(figure.values, original.values, rtol=1e-9, atol=0)
+    if (
+        own
+        and same.all()
+        and np.allclose(figure.bounds, original.bounds, rtol=1e-9, atol=0)
+        and figure.sources == original.sources
+        and figure.draws is None
+        and not figure.history
+    ):
+        return None
+    edited = ~same & (np.array(figure.sources) == np.array(original.sources))
+    return figure.credited(Status.ASSUMED, Source(f"Edited in {file}"), where=edited)
+
+
+def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset, lenient: bool = False) -> Dataset:
+    """The `earlier` edits and one more, which sets the figure's cell `index` to the number in `text`.
+
+    That number is in the unit in which the measure is shown, and of the edits' year. The cell's interval moves in
+    proportion.
+    """
+    measure = figure.measure
+    try:
+        value = parse_number(text.strip().removesuffix("%" * (measure.unit == "percent")), ".")
+    except ValueError:
+        value = None
+    if value is None:
+        raise InputError(f"{quoted(text)} is not a number.")
+    changed = np.arange(len(figure.values)) == index
+    scale = np.where(changed, ratio(value * measure.factor, figure.values, empty=0), 1)
+    added = changed * (figure.values == 0) * value * measure.factor
+    moved = figure.adjusted(lambda values: values * scale + added)
+    key = (EVERYWHERE if measure.weight is Weight.UNIVERSAL else location, measure.name)
+    year = Period(earlier.year, earlier.year) if earlier.year and key[0] != EVERYWHERE else None
+    edited = replace(moved, year=year, redraw=None).credited(Status.ASSUMED, Source("Edited by the user"), changed)
+    remarks = {other: each for other, each in earlier.remarks.items() if other != key}
+    strict = replace(edited, measure=MEASURES[measure.name])  # an earlier edit may have widened its range
+    if problem := strict.implausibility():
+        if not (allowed := strict.if_possible()) or not lenient:
+            raise InputError(f"{measure.label} was not changed: {problem[1]}.", IF_IT_IS_RIGHT if allowed else "")
+        edited, remarks[key] = allowed, (f"{measure.label} is implausible, and was used as you asked: {problem[1]}.",)
+    origin = InputFile(earlier.name, allow_implausible=bool(remarks))
+    return replace(earlier, figures=earlier.figures | {key: edited}, remarks=remarks, origin=origin)
+
+
+def no_edits(inputs: Sequence[object], year: int = BUILT_IN_YEAR) -> Dataset:
+    """An empty set of one year's typed values to lay over `inputs`, with a name that none of them has."""
+    names = (EDITS if number == 1 else f"edits-{number}.csv" for number in count(1))
+    return Dataset(next(name for name in names if name not in map(str, inputs)), {}, format=TYPED, year=year)
+
+
+def edits_file(edits: Dataset) -> bytes:
+    """The typed values as a CSV file, which gives the same figures when it is read under their name."""
+    tables = [_rows(place, each).assign(year=str(each.year or "")) for (place, _), each in edits.figures.items()]
+    return template_bytes(pd.concat(tables, ignore_index=True))
+
+
+def _rows(location: str, figure: Figure) -> pd.DataFrame:
+    table = tidy_table(figure_rows(location, figure))
+    if figure.draws is None:
+        return table
+    draws = pd.DataFrame(figure.draws.T / figure.measure.factor).add_prefix("draw_")
+    return pd.concat([table, draws], axis=1)
+
+
+def _blank(name: str) -> Figure:
+    measure = MEASURES[name]
+    return Figure.of(measure, np.full(len(measure.cells), np.nan), Status.ASSUMED, Source(""))
