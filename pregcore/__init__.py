@@ -11,13 +11,13 @@ from pregcore.inputs.listing import locations
 from pregcore.inputs.publishers import download_inputs
 from pregcore.inputs.regions import Region
 from pregcore.models.births.run import Births
-from pregcore.models.checks.run import Checks, check
+from pregcore.checks.run import Checks, check
 from pregcore.models.children.run import Children
 from pregcore.models.closed.run import ClosedCohort
 from pregcore.models.iron.run import IronScenarios
-from pregcore.models.loading import load
+from pregcore.loading import load
 from pregcore.models.open.run import OpenCohort
-from pregcore.models.registry import MODELS
+from pregcore.registry import MODELS
 from pregcore.models.sweeps import across_countries, across_years
 from pregcore.results.comparison import compare
 from pregcore.results.result import Result

@@ -14,7 +14,7 @@ from pregcore.inputs.location import Inputs
 from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.values import Values
 from pregcore.models.calendar import follows_calendar, is_projection, later_years
-from pregcore.models.common import CommonSettings
+from pregcore.models.settings import CommonSettings
 from pregcore.models.exchange import Needs, Output
 from pregcore.results.meanings import Meanings
 from pregcore.results.record import YEARLY_INPUTS

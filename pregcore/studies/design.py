@@ -17,7 +17,7 @@ from pregcore.files import at_home, readable
 from pregcore.inputs.location import Inputs
 from pregcore.inputs.readers.text import decoded
 from pregcore.models.base import Model
-from pregcore.models.registry import MODELS
+from pregcore.registry import MODELS
 from pregcore.results.result import Result
 from pregcore.settings import as_text
 from pregcore.studies.bars import bar

@@ -11,7 +11,7 @@ import pandas as pd
 from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError, listed, quoted
 from pregcore.files import PathLike, at_home, checksum, zip_bytes
-from pregcore.models.loading import read_result
+from pregcore.loading import read_result
 from pregcore.results.result import Result
 from pregcore.results.storage import result_files
 from pregcore.results.tables import EXPECTED

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import InputError
-from pregcore.models.registry import MODELS
+from pregcore.registry import MODELS
 from pregcore.results.result import Result
 from pregcore.results.tables import key_columns
 from pregcore.studies.design import Design

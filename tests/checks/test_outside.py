@@ -6,7 +6,7 @@ import pytest
 
 from dashboard.cli import main
 from pregcore import ClosedCohort, IronScenarios
-from pregcore.models.checks.outside import FORTIFIED, comparisons
+from pregcore.checks.outside import FORTIFIED, comparisons
 from support import ROOT
 
 

@@ -23,7 +23,7 @@ from pregcore.models.births.settings import (
 )
 from pregcore.models.births.tally import Tally
 from pregcore.models.calendar import CALENDAR, calendar_notes
-from pregcore.models.common import METHOD
+from pregcore.models.settings import METHOD
 from pregcore.models.describing import with_meanings
 from pregcore.models.exchange import Needs, Output
 from pregcore.models.open.run import OpenCohort

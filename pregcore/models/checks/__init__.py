@@ -1,1 +1,2 @@
-"""The model documents' verification criteria, with a verdict on each."""
+"""FORWARD"""
+

@@ -10,7 +10,7 @@ from pregcore.models.children.meanings import MEANINGS
 from pregcore.models.children.sampler.motherless import births_by_class
 from pregcore.models.children.settings import ASSUMPTIONS, CHILDHOOD, ENTRY, MEASURES, needs, notes
 from pregcore.models.children.strata import child_strata
-from pregcore.models.common import METHOD
+from pregcore.models.settings import METHOD
 from pregcore.models.describing import with_meanings
 from pregcore.models.exchange import Needs, Output
 from pregcore.models.maternal import formulas as maternal_formulas

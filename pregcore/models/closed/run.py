@@ -8,7 +8,7 @@ from pregcore.models.base import Model
 from pregcore.models.closed import formulas, sampler, tables
 from pregcore.models.closed.meanings import MEANINGS
 from pregcore.models.closed.settings import ASSUMPTIONS, CLOSED
-from pregcore.models.common import METHOD
+from pregcore.models.settings import METHOD
 from pregcore.models.describing import with_meanings
 from pregcore.models.exchange import Output
 from pregcore.models.pregnancy.settings import MEASURES, PREGNANCY

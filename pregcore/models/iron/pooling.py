@@ -9,7 +9,7 @@ from pregcore.models.base import Model
 from pregcore.models.iron.account import PRICES
 from pregcore.models.iron.decision import frontier_of, frontier_table
 from pregcore.models.iron.economics import Ledger, cost_effectiveness, cost_per_daly, dominated_by
-from pregcore.models.iron.reporting import with_decision, with_ratio_intervals
+from pregcore.models.iron.intervals import with_decision, with_ratio_intervals
 from pregcore.models.iron.sensitivity import at_interval_ends, drawn_drivers
 from pregcore.models.iron.tables import LEDGER_COLUMNS, by_iv_scenario, of_run
 from pregcore.models.maternal.definitions import Scenario

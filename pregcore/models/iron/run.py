@@ -13,7 +13,7 @@ from pregcore.inputs.location import Inputs
 from pregcore.inputs.values import Values, batch_of
 from pregcore.models.base import Model
 from pregcore.models.children.settings import CHILDHOOD
-from pregcore.models.common import METHOD
+from pregcore.models.settings import METHOD
 from pregcore.models.describing import with_meanings
 from pregcore.models.exchange import Needs, Output
 from pregcore.models.iron import findings, pooling, tables
@@ -24,7 +24,7 @@ from pregcore.models.iron.economics import prices_in
 from pregcore.models.iron.findings import Expected, Findings, Run
 from pregcore.models.iron.formulas import Calculation
 from pregcore.models.iron.meanings import MEANINGS
-from pregcore.models.iron.reporting import reported
+from pregcore.models.iron.intervals import reported
 from pregcore.models.iron.settings import ASSUMPTIONS, ECONOMICS, VALUATION, needs
 from pregcore.models.maternal.settings import CARE, MEASURES, require_workable
 from pregcore.models.maternal.tables import Health

@@ -10,7 +10,7 @@ from pregcore.inputs.location import Inputs
 from pregcore.inputs.values import Values
 from pregcore.models.base import Model
 from pregcore.models.calendar import is_projection
-from pregcore.models.common import METHOD
+from pregcore.models.settings import METHOD
 from pregcore.models.describing import with_meanings
 from pregcore.models.exchange import Needs, Output
 from pregcore.models.open import formulas, sampler, tables

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from pregcore.models.agreement import Figures, agreement
 from pregcore.models.base import Model
-from pregcore.models.iron.criteria import accounts, baseline, care, decision
+from pregcore.models.iron.criteria import accounts, care, health, decision
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.formulas.risks import formulas_error
 from pregcore.results.result import Result
@@ -24,9 +24,9 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     firsts = {
         str(name): part.drop_duplicates(["woman", "entrant"]) for name, part in rows.groupby("scenario", observed=False)
     }
-    yield from baseline.not_pregnant(model, result, values)
-    yield from baseline.pregnant(firsts["baseline"], values)
-    yield from baseline.rates(model, result, values, firsts["baseline"])
+    yield from health.not_pregnant(model, result, values)
+    yield from health.pregnant(firsts["baseline"], values)
+    yield from health.rates(model, result, values, firsts["baseline"])
     yield from care.effects(model, firsts, values)
     yield from care.coverage(model, firsts, values)
     totals = result.tables["scenarios"].set_index("scenario")

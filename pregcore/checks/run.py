@@ -12,8 +12,8 @@ from pregcore.inputs.values import Values
 from pregcore.models.base import Model
 from pregcore.models.births.criteria import criteria as births_criteria
 from pregcore.models.births.run import Births
-from pregcore.models.checks.meanings import MEANINGS
-from pregcore.models.checks.outside import comparisons
+from pregcore.checks.meanings import MEANINGS
+from pregcore.checks.outside import comparisons
 from pregcore.models.children.criteria import criteria as children_criteria
 from pregcore.models.children.run import Children
 from pregcore.models.closed.criteria import criteria as closed_criteria

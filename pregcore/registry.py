@@ -2,7 +2,7 @@
 
 from pregcore.models.base import Model
 from pregcore.models.births.run import Births
-from pregcore.models.checks.run import Checks
+from pregcore.checks.run import Checks
 from pregcore.models.children.run import Children
 from pregcore.models.closed.run import ClosedCohort
 from pregcore.models.iron.run import IronScenarios

@@ -11,7 +11,7 @@ from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import InputError, quoted
 from pregcore.files import PathLike, at_home
 from pregcore.inputs.location import WARNING, Inputs
-from pregcore.models.registry import MODELS
+from pregcore.registry import MODELS
 from pregcore.models.upgrades import (
     INPUTS_CHANGED,
     defaults_of_first_release,

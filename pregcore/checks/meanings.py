@@ -1,6 +1,6 @@
 """What the checks' figures, tables and columns mean."""
 
-from pregcore.models.checks.outside import NEAR
+from pregcore.checks.outside import NEAR
 from pregcore.results.meanings import Meaning, Meanings, table_of
 
 _OF_CRITERION, _OF_FIGURE = "the criterion's", "the figure's"

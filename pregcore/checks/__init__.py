@@ -1,0 +1,1 @@
+"""The model documents' verification criteria, with a verdict on each."""
