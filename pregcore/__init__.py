@@ -4,23 +4,23 @@
 >>> result = pregcore.ClosedCohort(location="Ethiopia", sbr_multiplier=1.2).run()
 """
 
+from pregcore.checks.run import Checks, check
 from pregcore.errors import InputError
 from pregcore.inputs.file import InputFile
 from pregcore.inputs.layering import read_inputs
 from pregcore.inputs.listing import locations
 from pregcore.inputs.publishers import download_inputs
 from pregcore.inputs.regions import Region
+from pregcore.loading import load
 from pregcore.models.births.run import Births
-from pregcore.checks.run import Checks, check
 from pregcore.models.children.run import Children
 from pregcore.models.closed.run import ClosedCohort
 from pregcore.models.iron.run import IronScenarios
-from pregcore.loading import load
 from pregcore.models.open.run import OpenCohort
-from pregcore.registry import MODELS
 from pregcore.models.sweeps import across_countries, across_years
-from pregcore.results.comparison import compare
+from pregcore.registry import MODELS
 from pregcore.results.result import Result
+from pregcore.results.uncertainty import compare
 from pregcore.studies.finished import load_study
 from pregcore.studies.runner import run_study
 

@@ -23,14 +23,15 @@ import pandas as pd
 from tqdm import tqdm
 
 from pregcore.errors import InputError, some
+from pregcore.messages import Advice
 
 PathLike = str | os.PathLike[str]
 STAGE_PREFIX = ".pregcore-"
 SYSTEM_FILES = (".ds_store", "thumbs.db", "desktop.ini", ".directory")  # that a file manager leaves, in lower case
 
-_PENDING = f"{STAGE_PREFIX}pending-7c1e9a54"  # a hidden folder of new files, which stand in for the old until moved
-_OUTDATED = ".outdated"  # ends the name of an empty file in it, which says to remove an old one
-_OVERWRITE = "--overwrite (overwrite=True)"
+_PENDING = f"{STAGE_PREFIX}pending-7c1e9a54"  # a hidden folder where new files wait to be moved into place
+_OUTDATED = ".outdated"  # an empty file NAME.outdated in it says that NAME is to be removed
+_OVERWRITE = Advice("overwrite", True)
 
 # Text that a spreadsheet would run gets an apostrophe. So does text that already looks guarded, to be reversible.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
@@ -39,6 +40,13 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 def at_home(path: PathLike) -> Path:
     """With the home folder in place of a leading ~, which only a shell would otherwise replace."""
     return Path(os.path.expanduser(path))  # noqa: PTH111  (Path's can fail)
+
+
+def paths_of(inputs: Iterable[object]) -> tuple[Path, ...]:
+    """The files and folders that the setting `inputs` may name: each with and without its `?option=value`."""
+    names = (getattr(item, "absolute_path", str(item)) for item in inputs)
+    texts = (each for name in names for each in (name, name.rpartition("?")[0]))
+    return tuple(at_home(text).absolute() for text in dict.fromkeys(texts) if text)
 
 
 def readable(name: str) -> str:
@@ -97,7 +105,7 @@ def check_file(path: PathLike, overwrite: bool, read: Iterable[Path] = ()) -> No
             raise InputError(f"{path} was read by this run, so it is never replaced. Choose another name.")
         _check_writable(real.parent, path)
         if not overwrite and (os.path.lexists(real) or os.path.lexists(at_home(path))):
-            raise InputError(f"{path} exists. Choose another name, or replace it with {_OVERWRITE}.")
+            raise InputError(f"{path} exists. Choose another name, or to replace it, ", _OVERWRITE, ".")
 
 
 def write_file(path: PathLike, content: bytes, overwrite: bool = False, read: Iterable[Path] = ()) -> None:
@@ -123,7 +131,7 @@ def check_unread(folder: PathLike, names: Iterable[str], read: Iterable[Path]) -
 def check_folder(
     folder: PathLike, names: Iterable[str], overwrite: bool, own: Collection[str], read: Iterable[Path] = ()
 ) -> None:
-    """Refuse now what `write_folder` would refuse. Overwriting is advised only where it would work."""
+    """Refuse now what `write_folder` would refuse. The error suggests overwriting only if that would work."""
     real = _real(folder)
     with writing(folder):
         waiting = [name for name in _pending(real) if not name.endswith(_OUTDATED)]
@@ -131,15 +139,18 @@ def check_folder(
         check_unread(folder, names, read)
         there = [name for name in names if os.path.lexists(real / name)]
     if others := [name for name in there if name not in own]:
-        away = f"{'them' if others[1:] else 'it'} away" + (f" and use {_OVERWRITE}" if own and not overwrite else "")
         raise InputError(
             f"{folder} holds {some(others, 30)}, which pregcore did not write or which changed since. "
-            f"It never replaces such a file. Choose another folder, or move {away}."
+            f"It never replaces such a file. Choose another folder, or move {'them' if others[1:] else 'it'} away",
+            *([" and ", _OVERWRITE] if own and not overwrite else []),
+            ".",
         )
     if (there or waiting) and not overwrite:
         raise InputError(
-            f"{Path(folder) / (there or waiting)[-1]} exists. Choose another folder, or replace what pregcore saved "
-            f"there with {_OVERWRITE}."
+            f"{Path(folder) / (there or waiting)[-1]} exists. Choose another folder, or to replace what pregcore "
+            "saved there, ",
+            _OVERWRITE,
+            ".",
         )
 
 
@@ -163,7 +174,7 @@ def write_folder(
             return
         inputs, earlier = _identities(read), {*own, *_pending(real)}
         spare = {name for name in earlier if _identity(real / name) not in inputs}
-        _settle(real, index, spare)  # what an earlier writer was killed in
+        _settle(real, index, spare)  # finish an earlier save that was killed
         outdated = {name + _OUTDATED: b"" for name in spare - files.keys() if os.path.lexists(real / name)}
         with _stage(real) as stage:
             for name, content in (outdated | dict(files)).items():
@@ -213,7 +224,7 @@ def write_or_keep(path: Path, content: bytes, is_own: Callable[[bytes], bool] = 
 
 
 def write_keeping_copy(path: Path, content: bytes, overwrite: bool) -> None:
-    """For a file with no checksum to show an edit. One that differs is first copied into the folder `replaced`."""
+    """Write a file that has no checksum to show edits. An old one that differs is first copied into `replaced`."""
     check_file(path, overwrite)
     with writing(path):
         if path.is_file() and not _holds(path, content):
@@ -264,7 +275,7 @@ def _real(path: PathLike) -> Path:
 
 
 def _identity(path: Path) -> tuple[int, int] | Path:
-    """What is the same for a file under any name, link or letter case."""
+    """The device and inode, which identify a file under any name, link or letter case."""
     with suppress(OSError, ValueError):
         if (status := path.stat()).st_ino:  # which some network drives lack
             return status.st_dev, status.st_ino
@@ -272,7 +283,7 @@ def _identity(path: Path) -> tuple[int, int] | Path:
 
 
 def _identities(read: Iterable[Path]) -> set[tuple[int, int] | Path]:
-    """Of those that exist, and of the files in each folder. A web page there, such as a report, holds no inputs."""
+    """The identities of the paths that exist, and of the files in each folder, apart from reports (.html)."""
     found = set()
     for path in read:
         with suppress(OSError, ValueError):
@@ -354,5 +365,5 @@ def _stage(parent: Path) -> Iterator[Path]:
 
 
 def _stage_name(token: str) -> str:
-    """It ends in its own checksum, so that no folder of a user's is taken for one."""
+    """A temporary folder's name. It ends in its own checksum, so that no user's folder is mistaken for one."""
     return f"{STAGE_PREFIX}{token}{hashlib.sha256(os.fsencode(token)).hexdigest()[:16]}"

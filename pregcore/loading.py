@@ -1,29 +1,45 @@
-"""Open a stored result. Its line list is not stored, as its settings reproduce it."""
+"""Open a stored result, and serve its line list: from its Parquet file if it has one, or else by running it again."""
 
 import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from pregcore.engine.blas import one_blas_thread
 from pregcore.engine.blocks import Progress, no_progress
 from pregcore.errors import InputError, quoted
-from pregcore.files import PathLike, at_home
-from pregcore.inputs.location import WARNING, Inputs
+from pregcore.files import PathLike, at_home, current
+from pregcore.inputs.figure import Figure, Status
+from pregcore.inputs.location import Inputs
+from pregcore.inputs.measures import MEASURES, Measure
+from pregcore.messages import NoteKind
+from pregcore.models.base import Model, Output
+from pregcore.models.calendar import own_year
 from pregcore.registry import MODELS
-from pregcore.models.upgrades import (
-    INPUTS_CHANGED,
-    defaults_of_first_release,
-    line_list_of_first_release,
-    line_list_of_stored_inputs,
+from pregcore.results.record import YEARLY_INPUTS, ResultRecord
+from pregcore.results.result import LineList, Result, no_line_list
+from pregcore.results.storage import (
+    LINE_LIST,
+    MANIFEST,
+    Store,
+    file_names,
+    in_folder,
+    read_line_list,
+    read_manifest,
+    read_record,
 )
-from pregcore.results.record import YEARLY_INPUTS, Record
-from pregcore.results.result import Result
-from pregcore.results.storage import FIRST_RELEASE, MANIFEST, Store, file_names, in_folder, read_record
-from pregcore.version import VERSION
+from pregcore.results.upgrades import FIRST_RELEASE, defaults_of_first_release
+from pregcore.units import Floats
 
 _MOST_INPUTS = 10_000
+_STORED_DIGITS, _SPREADSHEET_DIGITS = 1e-11, 1e-5  # the relative error of a number in inputs.csv
+_SAME_RUN = 1e-7  # the relative error of a table that is worked out again from those
+_RUN_AGAIN = "For new tables and their line list, run pregcore.MODELS[result.model](**result.settings).run()."
 
 
 def load(folder: PathLike) -> Result:
@@ -34,19 +50,23 @@ def load(folder: PathLike) -> Result:
     again. An InputError says if the folder holds no result, or a damaged one. A table that was edited, or saved again
     by a spreadsheet, is read as it stands: a warning and the first note name it.
 
-    A line list is not saved. `simulants()` makes it again from the settings, and so needs any input files to be
-    unchanged and where they were.
+    `simulants()` reads the line list if it was saved. Otherwise it runs the model again on the stored inputs, and
+    refuses if that no longer gives the stored tables.
     """
     place = at_home(folder)
-    result = read_result(in_folder(place))
+    result = read_result(store := in_folder(place))
     if result.edited:
-        warnings.warn(result.notes[0].removeprefix(WARNING), stacklevel=2)
+        warnings.warn(result.notes_of(NoteKind.EDITED)[0], stacklevel=2)
     files = [(place / name).absolute() for name in (MANIFEST, *file_names(result.tables))]
+    path = current(place, LINE_LIST).absolute()
+    if path.is_file() and (checksum := read_manifest(store).get("checksums", {}).get(LINE_LIST)):
+        files.append(path)
+        result = replace(result, line_list=partial(_saved_line_list, path, checksum, result.settings, result.line_list))
     return replace(result, read_from=(*files, *result.read_from))
 
 
 def read_result(store: Store, progress: Progress = no_progress) -> Result:
-    """`load`, for a folder on disk or in a zip."""
+    """A result from its files, in a folder or a study's zip."""
     record, refusal = read_record(store, progress), f"Cannot read the result in {store.place}"
     if not isinstance(record.model, str) or not (model := MODELS.get(record.model)):
         raise InputError(f"{refusal}: its model is {quoted(record.model)}, which this pregcore lacks.")
@@ -57,25 +77,122 @@ def read_result(store: Store, progress: Progress = no_progress) -> Result:
     if record.version == FIRST_RELEASE:
         record = replace(record, settings=model().values() | defaults_of_first_release(model) | record.settings)
     record = replace(record, meanings=model.meanings)
-    return Result(**vars(record), line_list=partial(_line_list, record))
+    is_simulated = issubclass(model, Model) and not record.by_formulas
+    return Result(**vars(record), line_list=_Rerun(record).line_list if is_simulated else no_line_list)
 
 
-def _line_list(record: Record, size: int) -> pd.DataFrame:
-    model = MODELS[record.model](**record.settings | {"draws": 0})
-    if record.version == FIRST_RELEASE:
-        return line_list_of_first_release(model, record, size)
-    if not _has_same_inputs(record, model.resolve_inputs()):
-        if record.version == VERSION or record.edited or record.by_formulas or model.draw is not None:
-            raise InputError(INPUTS_CHANGED)
-        return line_list_of_stored_inputs(model, record, size)
-    return model.replace(size=size).run().line_list(size)  # the first simulants are the same in a cohort of any size
+def _saved_line_list(
+    path: Path, checksum: str, settings: Mapping[str, object], rebuilt: LineList, size: int
+) -> pd.DataFrame:
+    rows = read_line_list(path, checksum)
+    if size == settings["size"]:
+        return rows
+    if "woman" not in rows or settings.get("entry") == "births":
+        return rebuilt(size)  # newborns from birth counts scale with the size, so fewer are not the first of more
+    return rows[rows["woman"] < size].reset_index(drop=True)
 
 
-def _has_same_inputs(record: Record, inputs: Inputs) -> bool:
-    today, saved = inputs.table["value"], record.inputs["value"]
-    rounding = 1e-5 if "inputs.csv" in record.edited else 0  # a spreadsheet keeps fewer digits
-    if len(today) != len(saved) or not np.allclose(today, saved, rtol=rounding, atol=0):
-        return False
-    if (later := record.tables.get(YEARLY_INPUTS)) is None:
-        return True
-    return len(later) == len(inputs.yearly_table) and np.allclose(later["value"], inputs.yearly_table["value"], atol=0)
+class _Rerun:
+    """A stored result's simulation, run again when its line list is first asked for."""
+
+    def __init__(self, record: ResultRecord) -> None:
+        self._record = record
+        self._edited = {name for note in record.notes_of(NoteKind.EDITED) for name in note.subject.split()}
+        self._rounding = _SPREADSHEET_DIGITS if "inputs.csv" in self._edited else _STORED_DIGITS
+
+    def line_list(self, size: int) -> pd.DataFrame:
+        return self._output.line_list(size)
+
+    @cached_property
+    @one_blas_thread()
+    def _output(self) -> Output:
+        record = self._record
+        if record.notes_of(NoteKind.STUDY):
+            raise InputError(
+                "This result is pooled from a study's runs, so no one line list lies behind it. For one run's, run "
+                "pregcore.MODELS[result.model](**result.settings | dict(draws=0, draw=..., seed=...)).run()."
+            )
+        model = MODELS[record.model](**record.settings | {"draws": 0})
+        assert isinstance(model, Model)
+        for inputs in self._possible_inputs(model):
+            with suppress(InputError, KeyError):  # today's model may refuse them, or read an input that they lack
+                values = inputs.values(model.draw)
+                output = model.by_own_method(values, model.calculate(values), no_progress)
+                if self._agrees_with(output):
+                    return output
+        cause = f"pregcore {record.version} made it, and running it again does not give the same tables"
+        if model.draw is not None and model.inputs:
+            cause += " (a draw may need its input files, unchanged and where they were)"
+        raise InputError(f"This result's line list was not saved, and cannot be rebuilt: {cause}. {_RUN_AGAIN}")
+
+    def _possible_inputs(self, model: Model) -> Iterator[Inputs]:
+        """The stored inputs, and then today's if those may not be enough.
+
+        They may have been edited, and they lack the draws that a file held and the members of a large region.
+        """
+        with suppress(InputError):
+            yield _stored_inputs(self._record, model, self._rounding)
+        if model.draw is not None or self._edited:
+            with suppress(InputError):
+                yield model.resolve_inputs()
+
+    def _agrees_with(self, output: Output) -> bool:
+        """Whether it has the stored summary, and the stored numbers in each table that both have and no one edited."""
+        summary, tables = self._record.summary, self._record.tables
+        pairs = [([summary[name]], [value]) for name, value in output.summary.items() if name in summary]
+        for name, table in output.tables.items():
+            if name in tables and f"{name}.csv" not in self._edited:
+                pairs += [(tables[name][each], table.column(each)) for each in table.values if each in tables[name]]
+        tolerance = max(_SAME_RUN, 10 * self._rounding)
+        return bool(pairs) and all(_is_same(np.asarray(old), np.asarray(new), tolerance) for old, new in pairs)
+
+
+def _is_same(stored: Floats, again: Floats, tolerance: float) -> bool:
+    """Counts must be equal. A blank is not compared: it may be a national total, or the UN's figure for comparison."""
+    if stored.shape != again.shape or {stored.dtype.kind, again.dtype.kind}.isdisjoint("f"):
+        return np.array_equal(stored, again)
+    known = np.isfinite(stored) & np.isfinite(again)
+    return bool((abs(stored[known] - again[known]) <= tolerance * abs(stored[known]).max(initial=0) + 1e-9).all())
+
+
+def _stored_inputs(record: ResultRecord, model: Model, rounding: float) -> Inputs:
+    """The inputs in a result's tables `inputs` and `yearly_inputs`. Those that are settings come from its settings."""
+    try:
+        built_in: Inputs | None = model.replace(inputs=()).resolve_inputs()
+    except InputError:
+        built_in = None
+    places = dict(list(record.inputs.groupby("location", sort=False)))
+    if not places:
+        raise InputError("The result has no inputs.")
+    name, *members = places
+
+    def of(place: str, rows: pd.DataFrame, today: Inputs | None) -> Inputs:
+        known = today.figures if today else {}
+        by_measure = rows[rows["measure"].isin(MEASURES)].groupby("measure", sort=False)
+        return Inputs(
+            place, place, {key: _figure(MEASURES[key], each, known.get(key), rounding) for key, each in by_measure}
+        )
+
+    inputs = of(name, places[name], built_in)
+    if model.draw is not None and members:  # a region is drawn member by member
+        known_members = {each.name: each for each in built_in.members} if built_in else {}
+        listed = tuple(of(each, places[each], known_members.get(each)) for each in members)
+        shared = {key: figure for key, figure in inputs.own.items() if not any(key in each.own for each in listed)}
+        inputs = replace(inputs, own=shared, members=listed)
+    if (yearly := record.tables.get(YEARLY_INPUTS)) is not None:
+        known_years = built_in.by_year if built_in else {}
+        later = {year: of(name, rows, known_years.get(year)) for year, rows in yearly.groupby("calendar_year")}
+        inputs = replace(inputs, by_year={own_year(model): of(name, places[name], built_in)} | later)
+    return replace(inputs, own=inputs.own | dict(model.needs().own))
+
+
+def _figure(measure: Measure, rows: pd.DataFrame, built_in: Figure | None, rounding: float) -> Figure:
+    """The figure in these rows. If the built-in one matches, that is used, as it has every digit and its draws."""
+    values, lower, upper = rows[["value", "lower", "upper"]].to_numpy(dtype=float).T * measure.factor
+    interval = None if np.isnan(lower).all() else (lower, upper)
+    figure = replace(Figure.of(measure, values, Status.PUBLISHED, ""), interval=interval)
+    if len(values) != len(measure.cells) or not figure.if_possible():
+        raise InputError(f"The result's {measure.name} is impossible.")
+    if built_in and np.allclose([built_in.values, *built_in.bounds], [values, *figure.bounds], rounding, atol=0):
+        return built_in
+    return figure

@@ -73,6 +73,7 @@ class NoteKind(StrEnum):
     METHOD = auto()  # what the settings make the model do
     TERMS = auto()  # whose costs and health a decision counts, and for how long
     INTERVALS = auto()
+    STUDY = auto()  # the numbers are pooled from a study's runs
     EDITED = auto()  # the stored result has changed since it was saved
 
 

@@ -1,4 +1,4 @@
-"""Settings are declared once, with param. This module reads, checks and writes their values."""
+"""Settings are declared once, with param. This module adds the kinds that param lacks, and reads and checks values."""
 
 import copy
 import math
@@ -14,15 +14,72 @@ import numpy as np
 import pandas as pd
 import param
 
-from pregcore.errors import InputError, quoted, suggestion
+from pregcore.errors import InputError, listed, quoted, suggestion
 from pregcore.inputs.file import InputFile
 from pregcore.inputs.layering import read_inputs
 from pregcore.messages import Named
 from pregcore.numerals import typed_number
-from pregcore.setting_kinds import ByAge, Draws, Files, Following, allowed, unit_of
 from pregcore.units import AGE_STARTS, FERTILE, age_label
 
 FERTILE_LABELS = [age_label(start) for start in AGE_STARTS[FERTILE]]
+
+
+class ByAge(param.NumericTuple):
+    """A multiplier for each fertile age group: nine numbers, or the groups to change by name."""
+
+    largest = 10.0
+
+
+class Place(param.String):
+    """A location's name or id."""
+
+
+class Draws(param.Integer):
+    """A number of parameter draws. True stands for the usual number."""
+
+    usual = 66
+
+
+class Year(param.Integer):
+    """A calendar year. Its soft bounds are those of the built-in figures."""
+
+
+class Deadline(param.Integer):
+    """A calendar year that lies ahead of the run's own."""
+
+
+class Following(param.Parameter):
+    """A setting whose default depends on the others: until it is set, it reads as `usual(settings)`.
+
+    Each subclass declares the slot for `usual`, as Python cannot combine two bases that both add slots.
+    """
+
+    def __init__(self, usual: Callable[[Any], Any] | None = None, **options: Any) -> None:
+        super().__init__(None, **options)
+        self.usual: Any = usual
+
+    def __get__(self, settings: Any, kind: Any) -> Any:
+        given = super().__get__(settings, kind)
+        return self.usual(settings or kind) if given is None and self.usual else given
+
+    def given(self, settings: param.Parameterized) -> Any:
+        return super().__get__(settings, type(settings))
+
+
+class FollowingYear(Following, param.Integer):
+    __slots__ = ("usual",)
+
+
+class FollowingNumber(Following, param.Number):
+    __slots__ = ("usual",)
+
+
+class FollowingSwitch(Following, param.Boolean):
+    __slots__ = ("usual",)
+
+
+class Files(param.Parameter):
+    """Paths of input files, DataFrames, or datasets already read. Never set from a link."""
 
 
 class Settings(param.Parameterized):
@@ -66,7 +123,7 @@ class Settings(param.Parameterized):
         return {name: getattr(self, name) for name in self.declarations()}
 
     def as_set(self) -> dict[str, Any]:
-        """The same with None for each setting that follows others and was not set, so that a copy follows too."""
+        """Every setting's value, with None for a `Following` one that was not set, so that a copy still follows."""
         return {
             name: setting.given(self) if isinstance(setting, Following) else getattr(self, name)
             for name, setting in self.declarations().items()
@@ -117,6 +174,41 @@ def explained(setting: param.Parameter) -> str:
     return text
 
 
+def allowed(setting: param.Parameter) -> str:
+    """The values that a setting takes, in words."""
+    match setting:
+        case ByAge():
+            return f"nine numbers from 0 to {setting.largest:g}, for 10-14 to 50-54, or pairs such as 15-19=0.5"
+        case Year():
+            (first, last), (earliest, latest) = setting.softbounds, setting.bounds
+            return f"a whole number from {first} to {last}, or with input files from {earliest} to {latest}"
+        case FollowingYear() | Deadline():
+            return f"a year from {setting.bounds[0]} to {setting.bounds[1]}"
+        case param.Number() if setting.bounds[0] == setting.bounds[1]:
+            return f"{setting.bounds[0]:g} and nothing else"
+        case param.Number():
+            kind = "a whole number" if isinstance(setting, param.Integer) else "a number"
+            return f"{kind} from {setting.bounds[0]:,.10g} to {setting.bounds[1]:,.10g}" + _in_unit(setting)
+        case param.Selector():
+            return listed(setting.objects, "or")
+        case param.Boolean():
+            return "true or false"
+        case Files():
+            return "a path or a list of paths"
+    return "a location's name or id"
+
+
+def unit_of(setting: param.Parameter) -> str:
+    """The unit in its metadata, such as g/L; empty for a count, a ratio or a share."""
+    return (setting.metadata or {}).get("unit", "")
+
+
+def _in_unit(setting: param.Number) -> str:
+    if unit := unit_of(setting):
+        return f", in {unit}"
+    return f", or a percentage such as {50 * setting.bounds[1]:g}%" if 0 < setting.bounds[1] <= 1 else ""
+
+
 def _convert(setting: param.Parameter, value: Any) -> Any:
     if setting.default is None and (value is None or str(value).strip().lower() in ("", "none")):
         return None
@@ -126,12 +218,12 @@ def _convert(setting: param.Parameter, value: Any) -> Any:
         case Draws() if isinstance(value, bool):
             return setting.usual if value else 0
         case param.Integer():
-            number = _number(_bare(setting, value), *setting.bounds)
+            number = _number(_without_unit(setting, value), *setting.bounds)
             if not number.is_integer():
                 raise ValueError
             return int(number)
         case param.Number():
-            return _number(_bare(setting, value), *setting.bounds)
+            return _number(_without_unit(setting, value), *setting.bounds)
         case param.Selector():
             return setting.objects[list(setting.objects).index(str(value).strip().lower())]
         case param.Boolean():
@@ -159,8 +251,8 @@ def _number(value: Any, low: float, high: float) -> float:
     return number + 0.0  # turns -0.0 into 0.0
 
 
-def _bare(setting: param.Number, value: Any) -> Any:
-    """A number without the sign of the setting's own unit. One that could mean two things is asked about."""
+def _without_unit(setting: param.Number, value: Any) -> Any:
+    """The text without its unit, as in $87 or 90%. An ambiguous number such as 1.500 is refused."""
     if not isinstance(value, str):
         return value
     text = value.strip()

@@ -4,8 +4,7 @@ import re
 import pytest
 
 from pregcore import MODELS, ClosedCohort, InputError, IronScenarios
-from pregcore.setting_kinds import unit_of
-from pregcore.settings import as_text
+from pregcore.settings import as_text, unit_of
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""The model documents' verification criteria, with a verdict on each."""
+"""Judge the models by their criteria, and set their figures beside other people's."""

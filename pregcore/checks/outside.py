@@ -16,6 +16,7 @@ from pregcore.inputs.catalogue import built_in
 from pregcore.inputs.outside import INDICATORS
 from pregcore.models.children.run import Children
 from pregcore.models.iron.run import IronScenarios
+from pregcore.models.iron.settings import IV_BIRTH_WEIGHT, IV_EFFECT
 from pregcore.models.maternal.effects import EVIDENCE_OF
 from pregcore.models.maternal.formulas.doses import responses
 from pregcore.models.maternal.formulas.levels import share_below
@@ -137,7 +138,7 @@ def _later_model() -> Iterator[Comparison]:
 
 
 def _severe_anemia() -> Comparison:
-    """IHME's range for the group of countries leaves almost no severe anemia outside India and Nigeria."""
+    """Severe anemia in the lower-middle-income countries, where IHME's range conflicts with its own countries'."""
     births = {name: INDICATORS[0].ours(_figures_of(name)) for name in ("India", "Nigeria", LMC)}
     from_two = (2.21 * births["India"] + 1.41 * births["Nigeria"]) / births[LMC]
     reason = (
@@ -153,7 +154,8 @@ def _trials() -> Iterator[Comparison]:
     revamp, third_trimester, older = "REVAMP, Malawi (2023)", "REVAMP-TT, Malawi (2025)", "Older, small trials"
     for effects, evidence in EVIDENCE_OF.items():
         values = IronScenarios(effects=effects).resolve_inputs().values()
-        rises, weights = responses(values["iv_effect"], values.iv_effect_spread * (effects == "target"))
+        grams = evidence[IV_BIRTH_WEIGHT.name].value
+        rises, weights = responses(values.of(IV_EFFECT), values.iv_effect_spread * (effects == "target"))
         mean = values.hemoglobin_mean[_AGES_25_TO_29] * values.pregnancy_hemoglobin_factor
         sd = values.hemoglobin_sd[_AGES_25_TO_29] * values.pregnancy_sd_factor
         eligible = share_below(100, mean, sd)
@@ -170,9 +172,9 @@ def _trials() -> Iterator[Comparison]:
                 (8.4, 5.9, 10.9),
                 "Ours pools these with the Malawi trials, which found less.",
             ),
-            (revamp, "Gain in birth weight, g", evidence["iv_birth_weight"].value, (-3, -75, 70), ""),
-            (third_trimester, "Gain in birth weight, g", evidence["iv_birth_weight"].value, (11, -66, 88), ""),
-            (older, "Gain in birth weight, g", evidence["iv_birth_weight"].value, (58, 4, 112), ""),
+            (revamp, "Gain in birth weight, g", grams, (-3, -75, 70), ""),
+            (third_trimester, "Gain in birth weight, g", grams, (11, -66, 88), ""),
+            (older, "Gain in birth weight, g", grams, (58, 4, 112), ""),
         ):
             name = f"{figure}, with the {'target' if effects == 'target' else 'pooled effects'}"
             yield Comparison(
@@ -189,6 +191,7 @@ def _publishers() -> Iterator[Comparison]:
 
 
 def _figures_of(location: str) -> Any:
+    """A function that gives the location's built-in values of any measure."""
     return lambda measure: built_in().figure(location, measure).values
 
 

@@ -6,29 +6,30 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 import param
 
+from pregcore.checks.meanings import MEANINGS
+from pregcore.checks.outside import comparisons
+from pregcore.checks.verdicts import FAIL, FALSE_ALARMS, PASS, TOO_FEW, judge
+from pregcore.engine.blas import one_blas_thread
 from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError
-from pregcore.inputs.values import Values
+from pregcore.messages import Note, NoteKind
 from pregcore.models.base import Model
 from pregcore.models.births.criteria import criteria as births_criteria
 from pregcore.models.births.run import Births
-from pregcore.checks.meanings import MEANINGS
-from pregcore.checks.outside import comparisons
 from pregcore.models.children.criteria import criteria as children_criteria
 from pregcore.models.children.run import Children
 from pregcore.models.closed.criteria import criteria as closed_criteria
 from pregcore.models.closed.run import ClosedCohort
-from pregcore.models.describing import with_meanings
-from pregcore.models.exchange import Needs, Output
+from pregcore.models.criteria import ENOUGH_EVENTS, Criterion
 from pregcore.models.iron.criteria import criteria as iron_criteria
 from pregcore.models.iron.run import IronScenarios
+from pregcore.models.meanings import with_meanings
 from pregcore.models.open.criteria import criteria as open_criteria
 from pregcore.models.open.run import OpenCohort
 from pregcore.models.pregnancy.settings import PREGNANCY
+from pregcore.models.settings import BORROWED_POPULATION, Needs, Runnable, borrows_population
 from pregcore.results.result import Result
-from pregcore.results.verdicts import ENOUGH_EVENTS, FAIL, FALSE_ALARMS, PASS, TOO_FEW, Criterion, judge
-from pregcore.setting_kinds import Draws
-from pregcore.settings import with_settings
+from pregcore.settings import Draws, with_settings
 
 CRITERIA: dict[type[Model], Callable[[Model, Result], Iterator[Criterion]]] = {
     ClosedCohort: closed_criteria,
@@ -37,36 +38,12 @@ CRITERIA: dict[type[Model], Callable[[Model, Result], Iterator[Criterion]]] = {
     IronScenarios: iron_criteria,
     Children: children_criteria,
 }
-# Criteria whose names match this need the location's own population, and are left out where it is borrowed.
-_NEEDS_POPULATION = re.compile("(?i)national|budget|to the location|population$|model.scale")
 _DISCOUNT_RATE = 0.03  # a fault in discounting would not show at the default of none
-
-
-def check(model: Model, progress: Progress = no_progress) -> pd.DataFrame:
-    """Simulate a model, such as `pregcore.OpenCohort(rates="by_year")`, and judge it against its inputs and formulas.
-
-    The table has a row for each criterion, with its verdict. `progress` is told the share done.
-    """
-    if isinstance(model, Checks):
-        return model.run(progress).tables["checks"]
-    return judge(_criteria(model, progress)).frame()
-
-
-def _criteria(model: Model, progress: Progress) -> list[tuple[str, Criterion]]:
-    model = model.replace(draws=0, method="simulation")
-    criteria = next(function for kind, function in CRITERIA.items() if isinstance(model, kind))
-    found, inputs = [], model.resolve_inputs()
-    borrowed = bool(model.unfounded(inputs))
-    for criterion in criteria(model, model.whole_result(inputs, model.draw, progress)):
-        if not (borrowed and _NEEDS_POPULATION.search(criterion.name)):
-            found.append((model.kind, criterion))
-        progress(1.0)  # which lets a watcher stop the work
-    return found
 
 
 @with_meanings(MEANINGS)
 @with_settings(PREGNANCY)
-class Checks(Model):
+class Checks(Runnable):
     """Every model, judged against its inputs and its formulas."""
 
     kind = "checks"
@@ -84,8 +61,25 @@ class Checks(Model):
     size = param.Integer(500_000, doc="The number of simulants in each model.")
     draws = Draws(0, bounds=(0, 0), doc="Checks use no draws, but one draw can be checked.")
 
-    def _models(self) -> tuple[list[Model], list[str]]:
-        """The models that have their inputs here, and a note on each that does not."""
+    @one_blas_thread()
+    def run(self, progress: Progress = no_progress) -> Result:
+        """Check every model, and return a `Result`. `progress` is told the share done, and may raise to stop."""
+        checks = self.replace()
+        inputs, (models, notes), criteria = checks.resolve_inputs(), checks._models(), []
+        for index, model in enumerate(models):
+            criteria += _criteria(model, part_of(progress, index, len(models)))
+        table = judge(criteria).frame()
+        verdicts = table["verdict"].tolist()
+        summary = {"criteria": len(verdicts), "passed": verdicts.count(PASS)}
+        summary |= {"failed": verdicts.count(FAIL), "too_few_to_tell": verdicts.count(TOO_FEW)}
+        notes += [BORROWED_POPULATION] if borrows_population(inputs) else []
+        return checks.new_result(inputs, summary, {}, {"checks": table, "outside": comparisons().frame()}, notes)
+
+    def needs(self) -> Needs:
+        return Needs(tuple(dict.fromkeys(measure for model in self._models()[0] for measure in model.measures)))
+
+    def _models(self) -> tuple[list[Model], list[Note]]:
+        """The models that have their inputs here, and a note on each that does not, with its kind as the subject."""
         ready, notes = [], []
         for kind in CRITERIA:
             settings = self.values() | {"discount_rate": _DISCOUNT_RATE}
@@ -97,21 +91,35 @@ class Checks(Model):
             except InputError as error:
                 if kind is ClosedCohort:  # whose inputs they all need
                     raise
-                notes.append(f"{kind.title} was not checked. {error}")
+                notes.append(Note(NoteKind.METHOD, f"{kind.title} was not checked. ", error, subject=kind.kind))
         return ready, notes
 
-    def needs(self) -> Needs:
-        return Needs(tuple(dict.fromkeys(measure for model in self._models()[0] for measure in model.measures)))
 
-    def calculate(self, values: Values) -> Output:
-        return Output({}, {})  # verdicts have no expected value
+def check(model: Model | Checks, progress: Progress = no_progress) -> pd.DataFrame:
+    """Simulate a model, such as `pregcore.OpenCohort(rates="by_year")`, and judge it against its inputs and formulas.
 
-    def simulate(self, values: Values, progress: Progress) -> Output:
-        (models, notes), criteria = self._models(), []
-        for index, model in enumerate(models):
-            criteria += _criteria(model, part_of(progress, index, len(models)))
-        table = judge(criteria)
-        verdicts = list(table.given["verdict"])
-        summary: dict[str, float] = {"criteria": len(verdicts), "passed": verdicts.count(PASS)}
-        summary |= {"failed": verdicts.count(FAIL), "too_few_to_tell": verdicts.count(TOO_FEW)}
-        return Output(summary, {"checks": table, "outside": comparisons()}, notes=tuple(notes))
+    The table has a row for each criterion, with its verdict. `progress` is told the share done.
+    """
+    if isinstance(model, Checks):
+        return model.run(progress).tables["checks"]
+    return judge(_criteria(model, progress)).frame()
+
+
+def _criteria(model: Model, progress: Progress) -> list[tuple[str, Criterion]]:
+    """Simulate the model, and give each of its criteria with the model's kind."""
+    model = model.replace(draws=0, method="simulation")
+    criteria_of = next(function for kind, function in CRITERIA.items() if isinstance(model, kind))
+    found, inputs = [], model.resolve_inputs()
+    result = model.result_of(inputs, model.runs_on(inputs, progress))  # with no blanks, as criteria read those figures
+    for criterion in criteria_of(model, result):
+        criterion = _marked(criterion)
+        if not (criterion.needs_population and borrows_population(inputs)):
+            found.append((model.kind, criterion))
+        progress(1.0)  # which lets a watcher stop the work
+    return found
+
+
+# TEMPORARY: delete this and its call once every model marks its criteria and meanings.
+def _marked(criterion: Criterion) -> Criterion:
+    is_named = re.search("(?i)national|budget|to the location|population$|model.scale", criterion.name)
+    return criterion._replace(needs_population=criterion.needs_population or bool(is_named))

@@ -1,83 +1,147 @@
-"""Choosing among options, from their costs and effects in each draw. It knows no model."""
+"""Compare scenarios by cost and health: each against a comparator, and all of them along the frontier."""
 
-from functools import lru_cache
+from collections.abc import Sequence
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
-from pregcore.units import Floats
+from pregcore.results.tables import Table, difference
+from pregcore.units import Floats, ratio
 
 ON_FRONTIER, DOMINATED, EXTENDEDLY_DOMINATED = "on the frontier", "dominated", "extendedly dominated"
-_DRAWS_FOR_DEGREE = (4, 50, 200)  # the fewest that a line, a quadratic and a cubic are fitted to
+
+
+class Choice(NamedTuple):
+    """Scenarios to choose among. The first is the baseline. A run without draws counts as one draw."""
+
+    names: Sequence[str]
+    costs: Floats  # [scenario, draw]
+    burdens: Floats  # [scenario, draw]: the health that is lost, so less is better
+    unit: str = "DALY"  # of the burdens. It names columns: "death" gives deaths_averted and cost_per_death
+
+    @property
+    def gain_column(self) -> str:
+        return f"{self.unit.lower()}s_averted"
+
+    @property
+    def ratio_column(self) -> str:
+        return f"cost_per_{self.unit.lower()}"
+
+    def increments(self, comparator: str | None = None) -> tuple[Floats, Floats]:
+        """The burden averted and the extra cost, against the baseline by default. Mere rounding is zero."""
+        place = 0 if comparator is None else self.names.index(comparator)
+        saved = difference(self.costs[place], self.costs)
+        return difference(self.burdens[place], self.burdens), 0 - saved  # a bare minus would turn 0 into -0
+
+    def net_benefit(self, willingness_to_pay: Floats | float) -> Floats:
+        """willingness to pay × burden averted − extra cost, against the baseline."""
+        gain, extra = self.increments()
+        return willingness_to_pay * gain - extra
+
+    def against(self, comparator: str, willingness_to_pay: float) -> dict[str, Floats]:
+        """The columns that compare each scenario with one of them, each by scenario and draw."""
+        gain, extra = self.increments(comparator)
+        return {
+            self.gain_column: gain,
+            "extra_cost": extra,
+            self.ratio_column: cost_per_unit(extra, gain),
+            "net_benefit": willingness_to_pay * gain - extra,
+        }
 
 
 class Frontier(NamedTuple):
-    """By option."""
+    """By scenario."""
 
     standings: list[str]
-    steps_from: list[int | None]  # the next cheaper option on the frontier, for those that are on it
+    steps_from: list[int | None]  # the next cheaper scenario on the frontier, for those that are on it
 
 
-def frontier(costs: ArrayLike, effects: ArrayLike) -> Frontier:
-    """An option is dominated by one that costs no more and does no less, and extendedly so by a mix of two.
+def cost_per_unit(extra_cost: Floats, gain: Floats) -> Floats:
+    """The incremental cost-effectiveness ratio. It is NaN unless a scenario averts more, at no less cost."""
+    return np.where((gain > 0) & (extra_cost >= 0), ratio(extra_cost, gain), np.nan)
 
-    Of options that are the same in both, the first stands.
+
+def ranked_ratio(extra_cost: Floats, gain: Floats) -> Floats:
+    """The same ratio, defined in every draw so that percentiles can be taken.
+
+    No price is low enough for harm, or for paying to gain nothing, so those are infinite. A gain that saves money is 0.
     """
-    cost, effect = np.asarray(costs, dtype=float), np.asarray(effects, dtype=float)
-    standings, kept = [DOMINATED] * len(cost), list[int]()
-    for option in np.lexsort((-effect, cost)).tolist():
-        if kept and effect[option] <= effect[kept[-1]]:
-            continue
-        while len(kept) > 1 and _is_bypassed(cost[[*kept[-2:], option]], effect[[*kept[-2:], option]]):
-            standings[kept.pop()] = EXTENDEDLY_DOMINATED
-        standings[option] = ON_FRONTIER
-        kept.append(option)
-    before = dict(zip(kept[1:], kept))
-    return Frontier(standings, [before.get(option) for option in range(len(cost))])
+    ranked = np.where(gain > 0, np.maximum(ratio(extra_cost, gain), 0), np.inf)
+    return np.where(np.isnan(extra_cost + gain) | ((extra_cost == 0) & (gain == 0)), np.nan, ranked)
 
 
-def _is_bypassed(cost: Floats, effect: Floats) -> bool:
-    """Whether the step to the middle one of three is dearer, for each unit of effect, than the step beyond it."""
-    (first, second), (first_gain, second_gain) = np.diff(cost), np.diff(effect)
-    return bool(first * second_gain > second * first_gain)
+def standing(gain: float, extra_cost: float, unit: str = "DALY") -> str:
+    """A scenario against one comparator, in words."""
+    if gain == 0:
+        return "dominated: costs more, averts nothing" if extra_cost > 0 else f"undefined: no difference in {unit}s"
+    if gain > 0:
+        return "costs more, averts more" if extra_cost >= 0 else "dominant: costs less, averts more"
+    return f"dominated: costs more, adds {unit}s" if extra_cost >= 0 else f"undefined: costs less, adds {unit}s"
 
 
-def chance_best(net_benefit: Floats) -> Floats:
-    """From last axes of option and draw, to one of option. A tie goes to the first."""
-    is_best = net_benefit == net_benefit.max(axis=-2, keepdims=True)
-    for option in range(1, is_best.shape[-2]):
-        is_best[..., option, :] &= ~is_best[..., :option, :].any(axis=-2)
-    return is_best.mean(axis=-1)
+def dominated_by(choice: Choice, comparator: str | None = None) -> list[str]:
+    """For each scenario, the name of one that dominates it on average, or "a mix of A and B", or "none".
 
-
-def regret(net_benefit: Floats) -> Floats:
-    """What each draw loses by the option that is best on average. Its mean is the value of perfect information."""
-    return net_benefit.max(axis=0) - net_benefit[net_benefit.mean(axis=1).argmax()]
-
-
-def evppi(net_benefit: Floats, drawn_inputs: Floats) -> Floats:
-    """The value of knowing each input, by regressing each option's net benefit on it (Strong, Oakley and Brennan 2014).
-
-    A fit is shrunk by as much as chance alone would give it, or every input would seem worth knowing. An option that
-    loses to the same other one in every draw is left out: no knowledge could favour it, though its fitted curve might.
+    A scenario that differs from the `comparator` only by rounding counts as equal to it.
     """
-    always_loses = np.any(np.all(net_benefit[:, None] < net_benefit, axis=2), axis=1)
-    net_benefit = net_benefit[~always_loses]
-    gains, draws = net_benefit - net_benefit[net_benefit.mean(axis=1).argmax()], net_benefit.shape[1]
-    mean, curves = gains.mean(axis=1, keepdims=True), _curves(draws)
-    slopes = gains.take(drawn_inputs.argsort(), axis=1) @ curves  # by option, input and curve
-    explained = (slopes**2).sum(axis=2)
-    by_chance = curves.shape[1] * (draws * gains.var(axis=1, keepdims=True) - explained) / (draws - 1 - curves.shape[1])
-    kept = np.clip(1 - by_chance / np.where(explained > 0, explained, np.inf), 0, 1)
-    fitted = mean[..., None] + (kept[..., None] * slopes) @ curves.T
-    return np.minimum(fitted.max(axis=0).mean(axis=1), regret(net_benefit).mean())
+    points = _mean_points(choice, comparator)
+    rivals = ([choice.names[each] for each in _rivals(points, point)] for point in points)
+    return [f"a mix of {names[0]} and {names[1]}" if names[1:] else names[0] if names else "none" for names in rivals]
 
 
-@lru_cache(maxsize=4)
-def _curves(draws: int) -> Floats:
-    """Orthonormal polynomials in the normal score of each rank, without the constant."""
-    degree = int(np.searchsorted(_DRAWS_FOR_DEGREE, draws, "right"))
-    scores = ndtri((np.arange(draws) + 0.5) / draws)
-    return np.linalg.qr(np.vander(scores, degree + 1, increasing=True))[0][:, 1:]
+def frontier(choice: Choice) -> Frontier:
+    """Which scenarios are best at some willingness to pay, by their means over the draws. Of equals, the first is."""
+    points = _mean_points(choice)
+    standings = [
+        DOMINATED
+        if point in points[:own]
+        else (ON_FRONTIER, DOMINATED, EXTENDEDLY_DOMINATED)[len(_rivals(points, point))]
+        for own, point in enumerate(points)
+    ]
+    by_cost = sorted((own for own, each in enumerate(standings) if each == ON_FRONTIER), key=points.__getitem__)
+    before = {dearer: cheaper for cheaper, dearer in pairwise(by_cost)}
+    return Frontier(standings, [before.get(own) for own in range(len(points))])
+
+
+def frontier_table(choice: Choice, front: Frontier) -> Table:
+    """The steps of a frontier, with a last axis of draws.
+
+    Give a run's own `front` for its expected values and draws too, so that a row compares the same scenarios in each.
+    """
+    gain, extra = choice.increments()
+    step_gain, step_cost = (
+        np.array([each[to] - (np.nan if start is None else each[start]) for to, start in enumerate(front.steps_from)])
+        for each in (gain, extra)
+    )
+    columns = {
+        choice.gain_column: gain,
+        "extra_cost": extra,
+        f"step_{choice.gain_column}": step_gain,
+        "step_cost": step_cost,
+        choice.ratio_column: cost_per_unit(step_cost, step_gain),
+    }
+    starts = ["none" if start is None else choice.names[start] for start in front.steps_from]
+    return Table({"scenario": choice.names}, columns, {"standing": front.standings, "step_from": starts})
+
+
+def _mean_points(choice: Choice, comparator: str | None = None) -> list[tuple[float, float]]:
+    """Each scenario's extra cost and burden averted, as means over the draws."""
+    gain, extra = choice.increments(comparator)
+    return list(zip(extra.mean(axis=1).tolist(), gain.mean(axis=1).tolist()))
+
+
+def _rivals(points: list[tuple[float, float]], own: tuple[float, float]) -> tuple[int, ...]:
+    """The first point that dominates `own`; or else the first two whose mix does; or else none.
+
+    To dominate is to cost no more and gain no less, and to be better in one of the two.
+    """
+    cost, gain = own
+    for place, other in enumerate(points):
+        if other[0] <= cost and other[1] >= gain and other != own:
+            return (place,)
+    for (low, (low_cost, low_gain)), (high, (high_cost, high_gain)) in permutations(enumerate(points), 2):
+        is_below_line = (gain - low_gain) * (high_cost - low_cost) < (high_gain - low_gain) * (cost - low_cost)
+        if low_cost < cost < high_cost and is_below_line:
+            return low, high
+    return ()

@@ -1,3 +1,3 @@
 """FORWARD"""
 
-from pregcore.models.criteria import Figures, agreement  # noqa: F401
+from pregcore.models.criteria import agreement  # noqa: F401

@@ -1,36 +1,98 @@
-"""What the models share: the way from settings to a result."""
+"""The way from a model's settings to its result, which every model takes. Start reading at `Model.run`."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, ClassVar, Self
-
-import pandas as pd
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, NamedTuple
 
 from pregcore.engine.blas import one_blas_thread
 from pregcore.engine.blocks import Progress, no_progress, part_of
 from pregcore.errors import InputError, attempted, in_draw
-from pregcore.inputs.catalogue import Catalogue
-from pregcore.inputs.layering import as_given, catalogue_of, datasets_of, with_their_past
 from pregcore.inputs.location import Inputs
-from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.values import Values
-from pregcore.models.calendar import follows_calendar, is_projection, later_years
-from pregcore.models.settings import CommonSettings
-from pregcore.models.exchange import Needs, Output
-from pregcore.results.meanings import Meanings
-from pregcore.results.record import YEARLY_INPUTS
-from pregcore.results.result import Result
-from pregcore.results.uncertainty import by_draw_of, with_intervals
-from pregcore.results.withholding import NATIONAL, withheld
+from pregcore.messages import Named
+from pregcore.models.calendar import later_years
+from pregcore.models.settings import BORROWED_POPULATION, Needs, Runnable, borrows_population
+from pregcore.results.meanings import FigureName
+from pregcore.results.result import LineList, Result, blanked, no_line_list
+from pregcore.results.tables import Table
+from pregcore.results.uncertainty import ByDraw, Intervals, with_intervals
+
+Summary = dict[str, float]
 
 
-class Model(CommonSettings):
-    """A model adds its settings and its two routes: `simulate` and `calculate`."""
+class Output(NamedTuple):
+    """What the sampler, or the formulas, work out from one set of values."""
 
-    kind: ClassVar[str]  # its name on the command line and in files
-    title: ClassVar[str]
+    summary: Summary
+    tables: dict[str, Table]
+    line_list: LineList = no_line_list
+    notes: tuple[str, ...] = ()
+    unpriced: Any = None  # in a model that has prices: the totals that they were applied to
+    usable: Values | None = None  # the values for the sampler, if the formulas found that optional ones cannot work
+
+
+class Runs(NamedTuple):
+    """All the slow work behind one result."""
+
+    own: Output  # by the chosen method
+    expected: Output  # by the formulas
+    varied: Any = None  # what `vary_inputs` gave
+
+
+class Model(Runnable):
+    """A model declares its settings and `measures`, and writes `simulate` and `calculate`.
+
+    It may also override `needs`, and the five methods from `calculate_summaries` on, whose defaults suit any model.
+    """
+
     measures: ClassVar[tuple[str, ...]]  # the inputs that it always reads
-    assumptions: ClassVar[tuple[str, ...]]
-    meanings: ClassVar[Meanings] = Meanings()  # of its settings, and of all that its results can hold
+
+    @one_blas_thread()
+    def run(self, progress: Progress = no_progress) -> Result:
+        """Run the model, and return its `Result`. `progress` is told the share done, and may raise to stop the run."""
+        model = self.replace()  # later changes to these settings must not reach the run or its line list
+        if model.draws == 1 or (model.draws and model.draw is not None):
+            raise InputError(
+                "An interval needs ", Named("draws"), " of 2 or more, and no single ", Named("draw"), " set beside it."
+            )
+        inputs = model.resolve_inputs()
+        return model.finish(inputs, model.runs_on(inputs, progress))
+
+    def runs_on(self, inputs: Inputs, progress: Progress) -> Runs:
+        """The formulas, then the simulation, and then any draws."""
+        values, share = inputs.values(self.draw), 1 / (1 + self.draws)
+        expected = self.calculate(values)
+        own = self.by_own_method(values, expected, lambda done: progress(share * done))
+        varied = self.vary_inputs(inputs, expected, lambda done: progress(share + (1 - share) * done))
+        return Runs(own, expected, varied)
+
+    def by_own_method(self, values: Values, expected: Output, progress: Progress) -> Output:
+        """A simulation of the values for which the formulas gave `expected`; with method="formulas", that itself."""
+        output = expected if self.by_formulas else self.simulate(expected.usable or values, progress)
+        progress(1.0)
+        return output
+
+    def finish(self, inputs: Inputs, runs: Runs) -> Result:
+        """The result, without the figures that a borrowed population cannot give."""
+        result = self.result_of(inputs, runs)
+        if not borrows_population(inputs):
+            return result
+        return replace(blanked(result, self.blanks(inputs)), notes=(*result.notes, BORROWED_POPULATION))
+
+    @one_blas_thread()
+    def run_seeds(self, seeds: Iterable[int], progress: Progress = no_progress) -> list[Result]:
+        """A run without draws on each seed. The formulas are the same for all, and are worked out once."""
+        models, inputs = [self.replace(seed=seed, draws=0) for seed in seeds], self.resolve_inputs()
+        values, results = inputs.values(self.draw), []
+        expected = self.calculate(values)
+        varied = self.replace(draws=0).vary_inputs(inputs, expected, no_progress)
+        for index, model in enumerate(models):
+            own = model.by_own_method(values, expected, part_of(progress, index, len(models)))
+            results.append(model.finish(inputs, Runs(own, expected, varied)))
+        return results
+
+    def needs(self) -> Needs:
+        return Needs(self.measures, later_years=later_years(self))
 
     def simulate(self, values: Values, progress: Progress) -> Output:
         """The summary and tables from following simulants. Users call `run`."""
@@ -40,138 +102,48 @@ class Model(CommonSettings):
         """The same by formulas, which share no arithmetic with `simulate`. They refuse inputs that cannot work."""
         raise NotImplementedError
 
-    def calculate_summary(self, values: Values) -> dict[str, float]:
-        """The formulas' summary alone. A model overrides this if leaving out its tables saves much time."""
-        return self.calculate(values).summary
+    def calculate_summary(self, values: Values) -> Summary:  # TEMPORARY: callers should use calculate_summaries
+        if isinstance(summary := self.calculate_summaries([values])[0], InputError):
+            raise summary
+        return summary
 
-    def calculate_summaries(self, runs: Sequence[Values]) -> list[dict[str, float] | InputError]:
-        """The summary, or the error, of each of many runs. A model overrides this if it can take them together."""
-        return [attempted(self.calculate_summary, values) for values in runs]
+    def calculate_summaries(self, runs: Sequence[Values]) -> list[Summary | InputError]:
+        """The formulas' summary, or error, for each of many runs. Override this to work them out faster."""
+        return [attempted(lambda values: self.calculate(values).summary, each) for each in runs]
 
-    @property
-    def by_formulas(self) -> bool:
-        return getattr(self, "method", None) == "formulas"
+    def vary_inputs(self, inputs: Inputs, expected: Output, progress: Progress) -> Any:
+        """Run on other values of the inputs, for `result_of`. This gives the draws' Intervals, or None without draws.
 
-    def needs(self) -> Needs:
-        return Needs(self.measures, later_years=later_years(self))
-
-    @one_blas_thread()
-    def run(self, progress: Progress = no_progress) -> Result:
-        """Run the model, and return its `Result`. `progress` is told the share done, and may raise to stop the run."""
-        model = self.replace()  # later changes to these settings must not reach the run or its line list
-        if model.draws == 1 or (model.draws and model.draw is not None):
-            raise InputError("An interval needs draws of 2 or more, and no single draw set beside it.")
-        inputs = model.resolve_inputs()
-        return model._with_draws(inputs, progress) if model.draws else model._result(inputs, model.draw, progress)
-
-    def repriced(self, earlier: Result) -> Result | None:
-        """What `run` would give, at once, if only prices or what is counted differ from `earlier`; otherwise None."""
-        return None
-
-    def can_reprice(self, earlier: Result) -> bool:
-        return False
-
-    def _with_draws(self, inputs: Inputs, progress: Progress) -> Result:
-        runs = 1 + self.draws + self.extra_runs()
-        parts = (part_of(progress, index, runs) for index in range(runs))
-        point, drawn = self._result(inputs, None, next(parts)), []
+        Override it to take draws in batches, or to vary the inputs in other ways too.
+        """
+        summaries, tables = [], []
         for draw in range(self.draws):
             try:
-                drawn.append(self._result(inputs, draw, next(parts)))
+                values = inputs.values(draw)
+                calculated = self.calculate(values)
+                own = self.by_own_method(values, calculated, part_of(progress, draw, self.draws))
             except InputError as error:
                 raise in_draw(draw, error) from None
-        return self.across_draws(point, drawn, parts)
+            summaries.append(own.summary)
+            paired = {name: each for name, each in own.tables.items() if each.values and name in calculated.tables}
+            tables.append({name: each.numbers(calculated.tables[name]) for name, each in paired.items()})
+        return ByDraw.of(summaries, tables).intervals() if self.draws else None
 
-    @one_blas_thread()
-    def run_seeds(self, seeds: Iterable[int], progress: Progress = no_progress) -> list[Result]:
-        """A run without draws on each seed. The formulas are the same for all, and are worked out once."""
-        inputs, seeds = self.resolve_inputs(), list(seeds)
-        expected = self._expected(inputs, self.draw)
-        return [
-            self.replace(seed=seed, draws=0)._result(inputs, self.draw, part_of(progress, index, len(seeds)), expected)
-            for index, seed in enumerate(seeds)
-        ]
+    def result_of(self, inputs: Inputs, runs: Runs) -> Result:
+        """Set each expected value and interval beside its own. Extend this to add what needs several runs at once."""
+        own, expected, varied = runs
+        tables = {name: table.frame(expected.tables.get(name)) for name, table in own.tables.items()}
+        notes = expected.notes + own.notes
+        result = self.new_result(inputs, own.summary, expected.summary, tables, notes, own.line_list)
+        return with_intervals(result, varied) if isinstance(varied, Intervals) else result
 
-    def _result(self, inputs: Inputs, draw: int | None, progress: Progress, expected: Any = None) -> Result:
-        return self._founded(inputs, self.whole_result(inputs, draw, progress, expected))
+    def blanks(self, inputs: Inputs) -> set[FigureName]:
+        """The figures to leave blank, given inputs that borrow their population."""
+        return self.meanings.needing_population()
 
-    def _founded(self, inputs: Inputs, result: Result) -> Result:
-        return withheld(result, names) if (names := self.unfounded(inputs)) else result
+    def pool(self, mean: Result, results: Sequence[Result], draws: Sequence[int]) -> Result:
+        """A study's result: the `mean` of `results`, with intervals. Override this if some figures are ratios of means.
 
-    def unfounded(self, inputs: Inputs) -> str:
-        """A regular expression for the names of figures that these inputs cannot give; empty if they give all."""
-        return NATIONAL if inputs.borrows(WOMEN) else ""
-
-    def _expected(self, inputs: Inputs, draw: int | None) -> Any:
-        """What `whole_result` needs of the formulas."""
-        return self.calculate(inputs.values(draw))
-
-    def whole_result(self, inputs: Inputs, draw: int | None, progress: Progress, expected: Any = None) -> Result:
-        """One run's result, before any figure that rests on a borrowed population is blanked."""
-        values = inputs.values(draw)
-        expected = expected or self.calculate(values)
-        output = expected if self.by_formulas else self.simulate(values, progress)
-        progress(1.0)
-        tables = {name: table.frame(expected.tables.get(name)) for name, table in output.tables.items()}
-        notes = tuple(dict.fromkeys(expected.notes + output.notes))
-        return self.result_of(inputs, output._replace(notes=notes), expected.summary, tables)
-
-    def result_of(
-        self, inputs: Inputs, output: Output, expected: Mapping[str, float], tables: dict[str, pd.DataFrame]
-    ) -> Result:
-        """Put a result together. If the model has a note on a disputed input, the inputs' own note is dropped."""
-        said_again = [each.note for each in inputs.disputes if any(each.gap in note for note in output.notes)]
-        files = as_given(self.inputs, self.year, inputs.location, follows_calendar(self))
-        return Result(
-            model=self.kind,
-            summary=dict(output.summary),
-            expected=dict(expected),
-            tables=tables | ({YEARLY_INPUTS: inputs.yearly_table.copy(deep=False)} if inputs.by_year else {}),
-            settings=self.values() | {"location": inputs.location, "inputs": files},
-            inputs=inputs.table.copy(deep=False),
-            notes=(*(note for note in inputs.notes if note not in said_again), *output.notes),
-            line_list=output.line_list,
-            made_by=self,
-            meanings=self.meanings,
-        )
-
-    def extra_runs(self) -> int:
-        """How many more runs of the same size come with the draws. No built-in model has any."""
-        return 0
-
-    def across_draws(
-        self, point: Result, drawn: list[Result], extra_runs: Iterator[Progress], numbers: Sequence[int] | None = None
-    ) -> Result:
-        """`point`, with the intervals and tables that the results in `drawn` add to it.
-
-        `numbers` are those results' draws, if they do not count from 0. It is empty if they differ only in seed.
+        `draws` has each result's draw, or is empty if they differ only by seed.
         """
-        return with_intervals(point, by_draw_of(drawn))
-
-    def restate_ratios(self, mean: Result) -> Result:
-        """Given the mean of several results, work out again whatever is not itself a mean."""
-        return mean
-
-    def replace(self, **changes: Any) -> Self:
-        """A copy with some settings changed."""
-        own = {name: value for name, value in self.as_set().items() if value is not self.declaration(name).default}
-        return type(self)(**own | changes)
-
-    def elsewhere(self, location: str) -> Self:
-        """The same run in another place. A file that names no location stays with this one."""
-        return self.replace(location=location, inputs=self.catalogue().datasets)
-
-    def resolve_inputs(self) -> Inputs:
-        """The figures that a run would read."""
-        return self.needs().met(self.catalogue(), self.location)
-
-    def inputs_in(self, year: int | None = None) -> Inputs:
-        """The figures of one year, by default the run's own. That is far less work than a projection's inputs."""
-        return self.needs()._replace(later_years=0, past=False).met(self.catalogue().in_year(year), self.location)
-
-    def catalogue(self) -> Catalogue:
-        """The built-in figures, with the input files laid over them."""
-        datasets = datasets_of(self.inputs, self.year, self.location, follows_calendar(self))
-        if is_projection(self):
-            datasets = with_their_past(datasets, self.year)
-        return catalogue_of(datasets, self.like).in_year(self.year)
+        return with_intervals(mean, ByDraw.of_results(results).intervals()) if len(results) > 1 else mean

@@ -1,28 +1,71 @@
-"""Compare every summary figure and every table of a simulation with the formulas.
+"""What models' criteria are made of. A criterion compares a simulated value with a target; `pregcore.checks` judges it.
 
-Each figure's sampling error is measured from *replicates*, which are smaller runs on other seeds. So this needs to know
-nothing about the model.
+`agreement` gives the criteria that every model has: each figure against the formulas. It measures sampling error from
+*replicates*, which are smaller runs on other seeds, and so needs to know nothing about the model.
 """
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pregcore.engine.blocks import no_progress
-from pregcore.models.base import Model
-from pregcore.models.exchange import Output
+from pregcore.models.base import Model, Output
+from pregcore.results.meanings import SUMMARY, FigureName
 from pregcore.results.result import Result
 from pregcore.results.tables import EXPECTED, key_columns
-from pregcore.results.verdicts import ENOUGH_EVENTS, ROUNDING, Criterion
 from pregcore.units import Flags, Floats, ratio
 
+ENOUGH_EVENTS = 100  # with fewer, even a fault of 40% could pass
+ROUNDING = 1e-9
 REPLICATES = 40
 _SIZES = (5000, 25_000)  # the fewest and the most simulants in a replicate
-_SUMMARY = "summary"
 
-Figures = dict[tuple[str, str], Floats]  # by table and column
+Figures = dict[FigureName, Floats]
 Contrasts = Mapping[str, Callable[[Figures], float]]  # further figures to compare, by name
+
+
+class Criterion(NamedTuple):
+    name: str
+    simulated: float
+    target: float
+    error: float  # the simulated value's standard error
+    events: float = math.inf  # how many the comparison rests on
+    seen: float | None = None  # the events seen, where `events` is their Poisson mean
+    slack: float = 0  # how far the target itself may be off
+    degrees: float = math.inf  # of freedom, where the error is itself estimated
+    among: int = 1  # the comparisons of which this is the worst
+    needs_population: bool = False  # so it is left out where the location borrows its women
+
+
+def rate(name: str, count: float, exposure: float, target: float) -> Criterion:
+    expected = max(target * exposure, 0)
+    return Criterion(name, _per(count, exposure), target, _per(math.sqrt(expected), exposure), expected, count)
+
+
+def share(name: str, count: float, total: float, target: float) -> Criterion:
+    error = math.sqrt(_per(max(target * (1 - target), 0), total))
+    rarer = (count, target * total) if target <= 0.5 else (total - count, (1 - target) * total)
+    return Criterion(name, _per(count, total), target, error, max(rarer[1], 0), rarer[0])
+
+
+def mean(name: str, values: pd.Series, target: float) -> Criterion:
+    return Criterion(name, values.mean(), target, _per(values.std(), math.sqrt(len(values))), len(values))
+
+
+def exact(name: str, simulated: float, target: float) -> Criterion:
+    return Criterion(name, simulated, target, 0)
+
+
+def if_defined(name: str, simulated: float, target: float) -> Criterion:
+    """An exact criterion that is too few to tell if the simulated value is NaN."""
+    return Criterion(name, math.nan, target, math.nan, 0) if math.isnan(simulated) else exact(name, simulated, target)
+
+
+def _per(amount: float, base: float) -> float:
+    return amount / base if base else math.nan
 
 
 def agreement(
@@ -31,29 +74,31 @@ def agreement(
     slack: float,
     contrasts: Contrasts | None = None,
     replicate_size: int | None = None,
-    rare: Mapping[tuple[str, str], Flags] = {},
+    rare: Mapping[FigureName, Flags] = {},
 ) -> Iterator[Criterion]:
     """One criterion for each summary figure, and one for the worst cell of each table.
 
     `slack` is how far the formulas themselves may be off, as a share. `rare` marks the cells not to judge, because
     their events are so rare that the replicates may all miss them, and so show too little error.
     """
-    values = model.resolve_inputs().values(model.draw)
+    values = model.needs()._replace(optional=()).find(model.catalogue(), model.location).values(model.draw)
     small = model.replace(size=replicate_size or int(np.clip(model.size // REPLICATES, *_SIZES)))
     seeds = [(model.seed + 1 + each) % 2**32 for each in range(REPLICATES)]
     replicates = [_of_output(small.replace(seed=seed).simulate(values, no_progress)) for seed in seeds]
     simulated, expected = _of_result(result, ""), _of_result(result, EXPECTED)
     runs = (simulated, expected, _of_output(small.calculate(values)), *replicates)
     for figures in runs:
-        figures |= {(_SUMMARY, name): np.array([contrast(figures)]) for name, contrast in (contrasts or {}).items()}
+        figures |= {(SUMMARY, name): np.array([contrast(figures)]) for name, contrast in (contrasts or {}).items()}
 
     simulable = [key for key in expected if key in replicates[0]]  # the rest are made of these, or by formulas alone
+    of_population = model.meanings.needing_population()
     by_table = {table: [key for key in simulable if key[0] == table] for table, _ in simulable}
-    for keys in (*([key] for key in by_table.pop(_SUMMARY)), *by_table.values()):
+    for keys in (*([key] for key in by_table.pop(SUMMARY)), *by_table.values()):
         cells = np.array([np.concatenate([figures[key] for key in keys]) for figures in runs])
         too_rare = np.concatenate([rare.get(key, np.zeros(len(expected[key]), dtype=bool)) for key in keys])
         cell, criterion = _furthest(cells, model.size / small.size, slack, too_rare)
-        yield criterion._replace(name=_name(result, keys, cell))
+        table, column = keys[cell // len(expected[keys[0]])]
+        yield criterion._replace(name=_name(result, keys, cell), needs_population=(table, column) in of_population)
 
 
 def _furthest(cells: Floats, times_larger: float, slack: float, too_rare: Flags) -> tuple[int, Criterion]:
@@ -77,7 +122,7 @@ def _furthest(cells: Floats, times_larger: float, slack: float, too_rare: Flags)
 
 
 def _of_output(output: Output) -> Figures:
-    summary = {(_SUMMARY, name): np.array([value]) for name, value in output.summary.items()}
+    summary = {(SUMMARY, name): np.array([value]) for name, value in output.summary.items()}
     return summary | {
         (name, column): table.column(column) for name, table in output.tables.items() for column in table.values
     }
@@ -86,7 +131,7 @@ def _of_output(output: Output) -> Figures:
 def _of_result(result: Result, prefix: str) -> Figures:
     """The simulated figures, or with the prefix EXPECTED the formulas' figures that stand beside them."""
     figures = {
-        (_SUMMARY, name): np.array([value]) for name, value in (result.expected if prefix else result.summary).items()
+        (SUMMARY, name): np.array([value]) for name, value in (result.expected if prefix else result.summary).items()
     }
     for name, table in result.tables.items():
         paired = [column for column in table if EXPECTED + column in table]
@@ -113,9 +158,9 @@ def _sampling_error(replicates: Floats, target: Floats, times_larger: float) -> 
     return np.where(fixed, 0, spread / math.sqrt(times_larger)), np.where(fixed & ~never_seen, np.inf, events)
 
 
-def _name(result: Result, keys: list[tuple[str, str]], cell: int) -> str:
+def _name(result: Result, keys: list[FigureName], cell: int) -> str:
     table, name = keys[0]
-    if table == _SUMMARY:
+    if table == SUMMARY:
         return f"Against the formulas: {name}"
     frame = result.tables[table]
     column, row = divmod(cell, len(frame))

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from pregcore.engine.blas import one_blas_thread
@@ -13,17 +14,18 @@ from pregcore.errors import InputError, attempted
 from pregcore.inputs.countries import countries
 from pregcore.inputs.figure import Status
 from pregcore.inputs.location import Inputs
-from pregcore.inputs.measures import Weight
-from pregcore.inputs.measures.pregnancy import WOMEN
+from pregcore.inputs.measures import Measure, Weight
 from pregcore.inputs.values import Values
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
-from pregcore.models.base import Model
+from pregcore.messages import Named
+from pregcore.models.base import Model, Summary
 from pregcore.models.calendar import own_year
-from pregcore.models.exchange import Needs
-from pregcore.models.pregnancy.definitions import ENTERING_SHARE
-from pregcore.results.withholding import blanked
+from pregcore.models.settings import borrows_population
+from pregcore.models.totals import women_per_simulant
+from pregcore.results.meanings import SUMMARY
+from pregcore.units import Floats
 
-Row = dict[str, Any] | InputError
+_Row = dict[str, Any] | InputError
 
 DATES = ("scale_up_year", "reach_by")  # the settings that are calendar years
 _COUNTRIES_TOGETHER = 48
@@ -44,12 +46,12 @@ def across_countries(model: Model, progress: Progress = no_progress) -> pd.DataF
     why.
     """
     model = _by_formulas(model)
-    catalogue, needs, names = model.catalogue(), _needs(model), list(countries())
+    catalogue, needs, names = model.catalogue(), model.needs().essential(), list(countries())
 
-    def rows() -> Iterator[Row]:
+    def rows() -> Iterator[_Row]:
         for first in range(0, len(names), _COUNTRIES_TOGETHER):
             some = names[first : first + _COUNTRIES_TOGETHER]
-            yield from _rows(model, [attempted(partial(needs.met, catalogue), name) for name in some])
+            yield from _rows(model, [attempted(partial(needs.find, catalogue), name) for name in some])
 
     return _table([{"location": name, "iso3": each.iso3} for name, each in countries().items()], rows(), progress)
 
@@ -73,52 +75,81 @@ def across_years(model: Model, years: Iterable[int] | None = None, progress: Pro
     if not wanted or None in wanted:
         raise InputError("years must list one year or more, such as [2000, 2020].")
 
-    def row(year: int) -> Row:
+    def row(year: int) -> _Row:
         given, shift = model.as_set(), year - own_year(model)
         dated = model.replace(year=year, **{name: given[name] + shift for name in DATES if given.get(name)})
-        return _rows(dated, [_needs(dated).met(dated.catalogue(), dated.location)])[0]
+        return _rows(dated, [dated.needs().essential().find(dated.catalogue(), dated.location)])[0]
 
     keys = [{"year": year, "projected": year > LAST_ESTIMATE} for year in wanted]
     return _table(keys, (attempted(row, year) for year in wanted), progress)
 
 
+class Extremes(NamedTuple):
+    """How a figure varies over the rows of a sweep that have it."""
+
+    rows: int
+    lowest: float
+    median: float
+    highest: float
+    at_lowest: list[str]  # the names of the rows that have that value
+    at_highest: list[str]
+
+
+def extremes(names: Sequence[str], values: Floats) -> Extremes | None:
+    """None if no row has a finite value."""
+    if not len(known := values[np.isfinite(values)]):
+        return None
+    lowest, highest = float(known.min()), float(known.max())
+    at_ends = ([name for name, value in zip(names, values) if value == end] for end in (lowest, highest))
+    return Extremes(len(known), lowest, float(np.median(known)), highest, *at_ends)
+
+
+def rows_that_model(table: pd.DataFrame, measure: Measure) -> int:
+    """How many rows of a sweep have a modelled figure for this input."""
+    return sum(measure.name in names.split() for names in table["modelled_inputs"])
+
+
 def _by_formulas(model: Model) -> Model:
-    if not isinstance(model, Model) or "method" not in model.declarations():
+    if not isinstance(model, Model):
         raise InputError("This needs a model that has formulas, such as pregcore.ClosedCohort(), and not its result.")
     if model.draws:
-        raise InputError("This gives point values, and no intervals. Leave out draws, or run one place with them.")
+        raise InputError(
+            "This gives point values, and no intervals. Leave out ", Named("draws"), ", or run one place with them."
+        )
     without_strata = {"strata": False} if "strata" in model.declarations() else {}
     return model.replace(method="formulas", **without_strata)
 
 
-def _needs(model: Model) -> Needs:
-    return model.needs()._replace(past=False)  # only tables show the past
-
-
-def _rows(model: Model, places: Sequence[Inputs | InputError]) -> list[Row]:
+def _rows(model: Model, places: Sequence[Inputs | InputError]) -> list[_Row]:
     """A row for each place, or its error. The formulas take all the places that have their inputs together."""
     found = {each: each.values(model.draw) for each in places if isinstance(each, Inputs)}
     summaries = dict(zip(found, model.calculate_summaries(list(found.values()))))
     return [_row(model, each, found[each], summaries[each]) if isinstance(each, Inputs) else each for each in places]
 
 
-def _row(model: Model, inputs: Inputs, values: Values, summary: dict[str, float] | InputError) -> Row:
+def _row(model: Model, inputs: Inputs, values: Values, summary: Summary | InputError) -> _Row:
     if isinstance(summary, InputError):
         return summary
-    scale = math.nan if inputs.borrows(WOMEN) else float(values.female_population @ ENTERING_SHARE) / model.size
-    row: dict[str, Any] = blanked(summary, model.unfounded(inputs)) | {"national_scale": scale}
+    row: dict[str, Any] = summary | {"national_scale": women_per_simulant(values.female_population, model.size)}
+    if borrows_population(inputs):
+        blanks = model.blanks(inputs) | {(SUMMARY, "national_scale")}
+        row = {name: math.nan if (SUMMARY, name) in blanks else value for name, value in row.items()}
     local = {name: each.status for name, each in inputs.figures.items() if each.measure.weight is not Weight.UNIVERSAL}
     for status in (Status.MODELLED, Status.BORROWED):
         row[f"{status}_inputs"] = " ".join(name for name, own in local.items() if own is status)
     return row
 
 
-def _table(keys: Sequence[dict[str, Any]], rows: Iterable[Row], progress: Progress) -> pd.DataFrame:
+def _table(keys: Sequence[dict[str, Any]], rows: Iterable[_Row], progress: Progress) -> pd.DataFrame:
     made, problems = [], []
     for key, row in zip(keys, rows):
         made.append(key if isinstance(row, InputError) else key | row)
-        problems.append(str(row) if isinstance(row, InputError) else "")
+        problems.append(row.message if isinstance(row, InputError) else "")
         progress(len(made) / len(keys))
     if all(problems):
         raise InputError(problems[0])
-    return pd.DataFrame(made).fillna({"modelled_inputs": "", "borrowed_inputs": ""}).assign(problem=problems)
+    return (
+        pd.DataFrame(made)
+        .fillna({"modelled_inputs": "", "borrowed_inputs": ""})
+        .assign(problem=list(map(str, problems)))
+    )

@@ -1,3 +1,3 @@
 """FORWARD"""
 
-from pregcore.results.upgrades import *  # noqa: F401
+from pregcore.results.upgrades import defaults_of_first_release  # noqa: F401

@@ -1,3 +1,3 @@
 """FORWARD"""
 
-from pregcore.decisions.frontier import *  # noqa: F401
+from pregcore.decisions.frontier import ON_FRONTIER  # noqa: F401

@@ -7,12 +7,16 @@ import pandas as pd
 
 from pregcore.results.tables import EXPECTED
 
+SUMMARY = "summary"  # in place of a table's name, for a summary figure
 CODEBOOK_COLUMNS = ("kind", "table", "name", "unit", "meaning")
 COMPANIONS = {  # columns that stand beside another, by how their names start
     EXPECTED: "What the formulas give for {}.",
     "lower_": "The lower end of the 95% interval of {}.",
     "upper_": "The upper end of the 95% interval of {}.",
 }
+
+
+FigureName = tuple[str, str]  # a table and one of its columns, or SUMMARY and one of its figures
 
 
 class Meaning(NamedTuple):
@@ -33,7 +37,7 @@ class TableMeaning(NamedTuple):
 
 
 class Meanings(NamedTuple):
-    """Of all that a model's results can hold."""
+    """The meanings of everything that a model's results can hold."""
 
     summary: Mapping[str, Meaning] = {}
     tables: Mapping[str, TableMeaning] = {}
@@ -44,6 +48,17 @@ class Meanings(NamedTuple):
         """The table `draws` also has a column for each summary figure."""
         table = self.tables.get(name)
         return table._replace(columns={**table.columns, **self.summary}) if table and name == "draws" else table
+
+    def needing_population(self) -> set[FigureName]:
+        """The figures and columns that depend on how many women the location has."""
+        groups = {SUMMARY: self.summary} | {name: table.columns for name, table in self.tables.items()}
+        return {
+            (table, name)
+            for table, meanings in groups.items()
+            for name, meaning in meanings.items()
+            if meaning.needs_population
+            or "national" in f"{table}.{name}"  # TEMPORARY: delete this line once every model marks its meanings
+        }
 
 
 def table_of(text: str, /, **columns: Meaning) -> TableMeaning:

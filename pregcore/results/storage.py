@@ -1,4 +1,4 @@
-"""Results on disk: a CSV file for each table, and result.json for the rest."""
+"""Results on disk: a CSV file for each table, result.json for the rest, and perhaps the line list as Parquet."""
 
 import csv
 import hashlib
@@ -15,22 +15,24 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pregcore.engine.blocks import Progress, no_progress, part_of
+from pregcore.engine.rows import MOST_ROWS
 from pregcore.errors import InputError, listed, quoted
-from pregcore.files import csv_bytes, current
-from pregcore.inputs.location import WARNING
+from pregcore.files import checksum, csv_bytes, current
+from pregcore.messages import Advice, Message, Named, Note, NoteKind, Part
 from pregcore.results.meanings import CODEBOOK_COLUMNS
-from pregcore.results.record import Record
-from pregcore.results.stored_table import MOST_COLUMNS, TYPES, Layout, Reading, read_table
+from pregcore.results.record import ResultRecord
+from pregcore.results.stored_table import MOST_COLUMNS, TYPES, TableLayout, TableReading, read_table
+from pregcore.results.upgrades import FIRST_RELEASE, note_of_text
 
-FORMAT, FORMAT_VERSION = "pregcore result", 2
-FIRST_RELEASE = "0.1.0"  # the only one that wrote format 1, which does not name it
+FORMAT, FORMAT_VERSION = "pregcore result", 3
 MANIFEST = "result.json"
 CODEBOOK = "codebook.csv"  # for people; it is never read back
-EDITED = f"{WARNING}This result was edited after it was saved"  # starts a note
+LINE_LIST = "line_list.parquet"
 
 MOST_WORK = 20_000_000  # in opening one result, counted in cells; the largest that the models give has under a tenth
 _MOST_TABLES, _MOST_FIGURES, _LARGEST_MANIFEST = 200, 5000, 5_000_000
 _TABLE_WORK, _COLUMN_WORK, _BYTES_PER_CELL = 500, 50, 10
+_MOST_LISTED_COLUMNS, _BYTES_PER_LISTED_CELL = 100, 16
 _SAME_SAVE_SECONDS = 2  # how much later than its manifest a copy may have dated a table
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error, OverflowError, RecursionError)
 
@@ -50,11 +52,16 @@ def in_folder(folder: Path, find: Callable[[Path, str], Path] = current) -> Stor
     return Store(str(folder), size, lambda name: find(folder, name).read_bytes())
 
 
-def result_files(result: Record) -> dict[str, bytes]:
+def result_files(result: ResultRecord, line_list: pd.DataFrame | None = None) -> dict[str, bytes]:
+    """Each file's content by its name, with the manifest last."""
     tables = result.tables | {"inputs": result.inputs}
     files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
     endings = {name: _last_cell(content) for name, content in files.items()}
     files[CODEBOOK] = csv_bytes(result.codebook)
+    checksums = {name: _checksum(content) for name, content in files.items()}
+    if line_list is not None:
+        files[LINE_LIST] = line_list.to_parquet(index=False, compression="zstd")
+        checksums[LINE_LIST] = hashlib.sha256(files[LINE_LIST]).hexdigest()
     manifest = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -63,7 +70,7 @@ def result_files(result: Record) -> dict[str, bytes]:
         "settings": result.settings,
         "summary": result.summary,
         "expected": result.expected,
-        "notes": result.notes,
+        "notes": [_stored_note(note) for note in result.notes],
         "tables": {
             name: {
                 "keys": table.attrs.get("keys", ()),
@@ -74,12 +81,12 @@ def result_files(result: Record) -> dict[str, bytes]:
         },
         "endings": endings,
     }
-    manifest = plain(manifest) | {"checksums": {name: _checksum(content) for name, content in files.items()}}
+    manifest = plain(manifest) | {"checksums": checksums}
     manifest["checksums"][MANIFEST] = _own_checksum(manifest)
     return files | {MANIFEST: json.dumps(manifest, indent=2).encode()}
 
 
-def as_json(result: Record) -> str:
+def as_json(result: ResultRecord) -> str:
     tables = {name: table.to_dict("records") for name, table in result.tables.items()}
     return json.dumps(plain({"summary": result.summary, "tables": tables, "settings": result.settings}))
 
@@ -94,14 +101,14 @@ def plain(value: Any) -> Any:
 
 
 def read_manifest(store: Store) -> dict[str, Any]:
-    """A result's manifest, once it is known to ask for no more than a result can hold. No table is read."""
+    """A result's manifest. It is refused if it is damaged or describes too large a result. No table is read."""
     with _opening(store):
         if (size := store.size(MANIFEST)) is None:
             raise InputError(f"{store.place} holds no pregcore result: it has no {MANIFEST}.")
         if size > _LARGEST_MANIFEST:
             raise ValueError(f"its {MANIFEST} is larger than any that pregcore writes")
         manifest = json.loads(store.read(MANIFEST))
-        if (version := manifest["format_version"]) not in (1, FORMAT_VERSION):
+        if (version := manifest["format_version"]) not in range(1, FORMAT_VERSION + 1):
             raise ValueError(
                 f"it has format {version} and this pregcore reads up to {FORMAT_VERSION}; upgrade pregcore"
             )
@@ -117,7 +124,7 @@ def read_manifest(store: Store) -> dict[str, Any]:
 
 
 def work_of(store: Store, manifest: dict[str, Any]) -> int:
-    """What it takes to open a result, counted in cells. Its bytes, its tables and their columns count too."""
+    """The work of opening a result: its cells, plus a share for its bytes, tables and columns."""
     work = store.size(MANIFEST) or 0
     for name, layout in _layouts(manifest).items():
         work += _TABLE_WORK + len(layout.columns) * (_COLUMN_WORK + layout.rows)
@@ -125,7 +132,7 @@ def work_of(store: Store, manifest: dict[str, Any]) -> int:
     return work
 
 
-def read_record(store: Store, progress: Progress = no_progress) -> Record:
+def read_record(store: Store, progress: Progress = no_progress) -> ResultRecord:
     manifest = read_manifest(store)
     with _opening(store):
         tables, edited, layouts = {}, [], _layouts(manifest)
@@ -144,12 +151,32 @@ def read_record(store: Store, progress: Progress = no_progress) -> Record:
             {name: _number(value) for name, value in manifest[part].items()} for part in ("summary", "expected")
         )
         version = FIRST_RELEASE if manifest["format_version"] == 1 else str(manifest["pregcore"])
-        notes = tuple(map(str, manifest["notes"]))
+        notes = tuple(map(note_of_text if manifest["format_version"] < 3 else _note, manifest["notes"]))
         if edited:
-            notes = (f"{EDITED}: {listed(edited)} may not hold what the run gave. The summary is as saved.", *notes)
-        return Record(
+            notes = (_about_edits(edited), *notes)
+        return ResultRecord(
             manifest["model"], summary, expected, tables, settings, inputs, notes, version=version, edited=tuple(edited)
         )
+
+
+def read_line_list(path: Path, saved: str) -> pd.DataFrame:
+    """The line list in a Parquet file whose checksum was `saved`. Its size is checked before any of it is unpacked."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    with suppress(*_DAMAGE, pa.ArrowException):
+        if checksum(path) == saved:
+            about = pq.read_metadata(path)
+            cells = about.num_rows * about.num_columns
+            unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+            is_small = about.num_rows <= MOST_ROWS and about.num_columns <= _MOST_LISTED_COLUMNS
+            is_flat = not any(pa.types.is_nested(each.type) for each in about.schema.to_arrow_schema())
+            if is_small and is_flat and unpacked <= _LARGEST_MANIFEST + _BYTES_PER_LISTED_CELL * cells:
+                return pd.read_parquet(path)
+    raise InputError(
+        f"{path} is damaged, or was changed after it was saved. Move it away and load the result again, to have the "
+        "line list rebuilt."
+    )
 
 
 def own_files(folder: Path) -> set[str]:
@@ -159,12 +186,13 @@ def own_files(folder: Path) -> set[str]:
         with suppress(*_DAMAGE):
             manifest = read_manifest(in_folder(path.parent, Path.joinpath))
             own |= {MANIFEST} if path == folder / MANIFEST else set()
-            own |= set(filter(partial(_is_own, folder, manifest, path.stat().st_mtime), file_names(manifest["tables"])))
+            names = [*file_names(manifest["tables"]), LINE_LIST]
+            own |= set(filter(partial(_is_own, folder, manifest, path.stat().st_mtime), names))
     return own
 
 
 def file_names(tables: Iterable[str]) -> list[str]:
-    """Of a result with these tables, without its manifest."""
+    """The CSV files of a result that has these tables."""
     return [*(f"{name}.csv" for name in dict.fromkeys([*tables, "inputs"])), CODEBOOK]
 
 
@@ -172,6 +200,8 @@ def _is_own(folder: Path, manifest: dict[str, Any], saved: float, name: str) -> 
     """Without a checksum, a file must be no newer than the manifest, and have the shape and spelling that it had."""
     path, checksums = folder / name, manifest.get("checksums", {})
     with suppress(*_DAMAGE):
+        if name == LINE_LIST:
+            return name in checksums and path.is_file() and checksums[name] == checksum(path)
         if not path.is_file() or path.stat().st_size > MOST_WORK * _BYTES_PER_CELL:
             return False
         if name in checksums:
@@ -185,7 +215,7 @@ def _is_own(folder: Path, manifest: dict[str, Any], saved: float, name: str) -> 
 
 
 def _is_codebook_of(manifest: dict[str, Any], content: bytes) -> bool:
-    """Release 0.2 kept no checksum of it, and its words differ from release to release."""
+    """Whether a codebook of 0.2, which has no checksum, still lists just the names that are in the manifest."""
     _, *rows = csv.reader(io.StringIO(content.decode(), newline=""))
     names = [*manifest["settings"], *manifest["summary"]]
     names += [each for name, layout in manifest["tables"].items() for each in (name, *layout["columns"])]
@@ -206,8 +236,8 @@ def _opening(store: Store) -> Iterator[None]:
         raise InputError(f"Cannot read the result in {store.place}: {cause[:300]}.") from None
 
 
-def _layouts(manifest: dict[str, Any]) -> dict[str, Layout]:
-    return {f"{name}.csv": Layout(**layout) for name, layout in manifest["tables"].items()}
+def _layouts(manifest: dict[str, Any]) -> dict[str, TableLayout]:
+    return {f"{name}.csv": TableLayout(**layout) for name, layout in manifest["tables"].items()}
 
 
 def _check_shape(manifest: dict[str, Any]) -> None:
@@ -225,7 +255,7 @@ def _table(name: str, content: bytes, manifest: dict[str, Any], progress: Progre
     """A table, and whether it is as it was saved. One that is cut short or unreadable is refused."""
     saved, ending = manifest.get("checksums", {}).get(name), manifest.get("endings", {}).get(name)
     try:
-        reading = read_table(content, Layout(**manifest["tables"][name.removesuffix(".csv")]), progress)
+        reading = read_table(content, TableLayout(**manifest["tables"][name.removesuffix(".csv")]), progress)
         has_end = content.endswith((b"\n", b"\r"))
         if not has_end and _checksum(content + b"\n") != saved and _may_be_cut(reading, ending):
             raise ValueError("it stops in its last row, as if it was cut short")
@@ -234,8 +264,8 @@ def _table(name: str, content: bytes, manifest: dict[str, Any], progress: Progre
     return reading.table, _checksum(content) == saved if saved else reading.is_as_written and has_end
 
 
-def _may_be_cut(reading: Reading, ending: str | None) -> bool:
-    """For a table with no line break at its end. `ending` is its last cell as saved, which 0.1 and 0.2 did not keep."""
+def _may_be_cut(reading: TableReading, ending: str | None) -> bool:
+    """Whether a table with no final line break may be cut short. `ending` is its last cell as saved, if known."""
     if ending is None:
         return reading.is_as_written
     cell, ending = reading.last_cell.replace(",", ".").lower(), ending.replace(",", ".").lower()
@@ -247,8 +277,35 @@ def _may_be_cut(reading: Reading, ending: str | None) -> bool:
 
 
 def _last_cell(content: bytes) -> str:
-    """It tells a table that was cut in its last number from one that was saved with fewer digits."""
+    """The manifest keeps this, to tell a table that was cut in its last number from one saved with fewer digits."""
     return deque(csv.reader(io.StringIO(content.decode(), newline="")), maxlen=1)[0][-1]
+
+
+def _stored_note(note: Note) -> dict[str, Any]:
+    """A part is text, or {"name": …} for a Named, or {"name": …, "value": …} for Advice."""
+    parts = [part if isinstance(part, str) else vars(part) for part in note.parts]
+    return {"kind": note.kind, "subject": note.subject, "is_warning": note.is_warning, "parts": parts}
+
+
+def _note(stored: dict[str, Any]) -> Note:
+    def part(each: Any) -> Part:
+        if isinstance(each, str):
+            return each
+        name = str(Message(each["name"]))  # on one line
+        return Advice(name, each["value"]) if "value" in each else Named(name)
+
+    kind, parts = NoteKind(stored["kind"]), map(part, stored["parts"])
+    return Note(kind, *parts, subject=str(stored["subject"]), is_warning=bool(stored["is_warning"]))
+
+
+def _about_edits(files: list[str]) -> Note:
+    """Its subject is the files' names, with spaces between them."""
+    return Note.warning(
+        NoteKind.EDITED,
+        f"This result was edited after it was saved: {listed(files)} may not hold what the run gave. ",
+        "The summary is as saved.",
+        subject=" ".join(files),
+    )
 
 
 def _number(value: Any) -> float:

@@ -1,4 +1,8 @@
-"""Read one table of a stored result: as pregcore wrote it, or as a spreadsheet saved it again."""
+"""Read one table of a stored result: as pregcore wrote it, or as a spreadsheet saved it again.
+
+pd.read_csv would not do. It cannot say whether a table was cut short or saved again, and cannot be limited in memory or
+cancelled while it reads someone else's file.
+"""
 
 import csv
 import io
@@ -25,7 +29,7 @@ _CELLS_AT_ONCE = 100_000  # between two reports of progress
 _MOST_EMPTY_ROWS = 1000  # that a spreadsheet may have added
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """What the manifest says of a table."""
 
     keys: list[str]
@@ -33,13 +37,13 @@ class Layout(NamedTuple):
     rows: int
 
 
-class Reading(NamedTuple):
+class TableReading(NamedTuple):
     table: pd.DataFrame
     is_as_written: bool  # all but its last cell is spelt as pregcore spells it, so no spreadsheet has saved it
     last_cell: str
 
 
-def read_table(content: bytes, layout: Layout, progress: Progress) -> Reading:
+def read_table(content: bytes, layout: TableLayout, progress: Progress) -> TableReading:
     """A ValueError says why the content is not the whole of such a table. Columns that were added are left out."""
     is_plain = content.isascii() or _is_plain_utf8(content)
     delimiter, header, rows = _split(content if is_plain else decoded(content).encode(), list(layout.columns))
@@ -65,7 +69,7 @@ def read_table(content: bytes, layout: Layout, progress: Progress) -> Reading:
     table = pd.DataFrame(typed, copy=False)
     if layout.keys:
         table.attrs["keys"] = tuple(layout.keys)
-    return Reading(table, is_as_written, last_cell)
+    return TableReading(table, is_as_written, last_cell)
 
 
 def _is_plain_utf8(content: bytes) -> bool:

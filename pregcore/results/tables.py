@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.internals import create_dataframe_from_blocks
 
-from pregcore.units import AGE_STARTS
+from pregcore.units import AGE_STARTS, Floats
 
 AGES = tuple(AGE_STARTS.tolist())
 EXPECTED = "expected_"  # starts the name of a column that comes from the formulas
@@ -33,6 +33,12 @@ class Table(NamedTuple):
 
     def column(self, name: str) -> Any:
         return _flat(self.values[name], _shape(self.keys), self.rows)
+
+    def numbers(self, expected: "Table") -> dict[str, Floats]:
+        """The numeric columns of `frame(expected)`, each flat, without the keys and the expected values."""
+        columns = {**self.values, **expected.given, **self.given}
+        numeric = (name for name, column in columns.items() if np.asarray(column).dtype.kind in "iuf")
+        return {name: _flat(columns[name], _shape(self.keys), self.rows) for name in numeric}
 
     def by_run(self) -> dict[str, Any]:
         """Each column by run and row, where the values have a last axis of runs."""
@@ -62,7 +68,7 @@ def tidy(keys: Keys, rows: Any = None, /, **values: Any) -> pd.DataFrame:
     else:
         columns = _key_columns(levels, np.nonzero(np.broadcast_to(rows, shape)))
     key_names = [name for key in keys for name in ([key] if isinstance(key, str) else key)]
-    # The DataFrame constructor would cost as much as simulating 100,000 women, and so would a block for each column.
+    # pd.DataFrame would take as long as simulating 100,000 women, and lose the closed cohort's ratio in docs/speed.md.
     blocks = [(column, np.array([place])) for place, column in enumerate(columns)]
     floats = {}
     for place, value in enumerate(map(np.asarray, values.values()), start=len(columns)):
@@ -82,6 +88,12 @@ def tidy(keys: Keys, rows: Any = None, /, **values: Any) -> pd.DataFrame:
 def key_columns(table: pd.DataFrame) -> list[str]:
     """The columns that say what a row describes; the others hold values."""
     return list(table.attrs["keys"])
+
+
+def number_columns(table: pd.DataFrame) -> list[str]:
+    """The columns of numbers that are not keys."""
+    keys = key_columns(table)
+    return [name for name, dtype in table.dtypes.items() if name not in keys and dtype.kind in "iuf"]
 
 
 def _shape(keys: Keys) -> tuple[int, ...]:
@@ -119,6 +131,12 @@ def _header(*columns: str) -> pd.Index:
 def categories(codes: Any, members: Iterable[Enum]) -> pd.Categorical:
     """A line list's column of enum values as their names; -1 is missing."""
     return pd.Categorical.from_codes(np.asarray(codes, dtype=np.int8), names(members))
+
+
+def difference(first: Floats, second: Floats, tolerance: float = 1e-12) -> Floats:
+    """`first` minus `second`, or zero where that is under `tolerance` as a share of `first`."""
+    gap = first - second
+    return np.where((abs(gap) < tolerance * abs(first)) | (first == second), 0.0, gap)  # they may both be infinite
 
 
 def whole(counts: Any) -> Any:

@@ -1,4 +1,4 @@
-"""95% intervals over parameter draws, for any model's result."""
+"""95% intervals over draws of the inputs, for any model's result and for the difference between two."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,26 +8,67 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pregcore.errors import InputError
 from pregcore.inputs.location import lower_first
+from pregcore.inputs.values import Values
+from pregcore.messages import Note, NoteKind
 from pregcore.results.record import YEARLY_INPUTS
 from pregcore.results.result import Result
-from pregcore.results.tables import EXPECTED, key_columns, tidy
-from pregcore.units import Floats, ratio
-
-ON_ONE_SEED = " on one seed, so they leave out sampling error"
+from pregcore.results.tables import EXPECTED, difference, number_columns, tidy
+from pregcore.units import Floats
 
 _ENDS = np.array([0.025, 0.975])
 
-Columns = dict[str, Floats]  # each by draw and row
+Columns = dict[str, Floats]
 
 
 class ByDraw(NamedTuple):
-    summary: dict[str, Floats]
-    tables: dict[str, Columns]
+    """A result's numbers in every draw."""
+
+    summary: dict[str, Floats]  # [draw]
+    tables: dict[str, Columns]  # [draw, row]
+
+    @classmethod
+    def of(cls, summaries: Sequence[Mapping[str, float]], tables: Sequence[Mapping[str, Columns]]) -> "ByDraw":
+        """From each draw's summary, and its tables' columns by row."""
+        return cls(
+            {name: np.array([each[name] for each in summaries], dtype=float) for name in summaries[0]},
+            {
+                name: {column: np.array([each[name][column] for each in tables]) for column in columns}
+                for name, columns in tables[0].items()
+            },
+        )
+
+    @classmethod
+    def of_results(cls, results: Sequence[Result]) -> "ByDraw":
+        """From a result for each draw. Only tables that have expected values get intervals."""
+        wanted = {
+            name: [column for column in number_columns(table) if not column.startswith(EXPECTED)]
+            for name, table in results[0].tables.items()
+            if table.columns.str.startswith(EXPECTED).any()
+        }
+        tables = [
+            {name: {each: run.tables[name][each].to_numpy() for each in columns} for name, columns in wanted.items()}
+            for run in results
+        ]
+        return cls.of([run.summary for run in results], tables)
+
+    def intervals(self) -> "Intervals":
+        summary = dict(zip(self.summary, interval(np.array(list(self.summary.values())).T).T))
+        return Intervals(self.summary, summary, table_intervals(self.tables))
+
+
+class Intervals(NamedTuple):
+    """What a result shows of its draws. It is far smaller than a ByDraw."""
+
+    draws: dict[str, Floats]  # each summary figure, [draw]
+    summary: dict[str, Floats]  # [lower or upper]
+    tables: dict[str, Columns]  # [lower or upper, row]
 
 
 def interval(by_draw: ArrayLike) -> Floats:
     """The 2.5th and 97.5th percentiles along the first axis; NaN where any draw is undefined. They may be infinite."""
+    # np.percentile gives NaN between two infinite values, which a cost per DALY has in draws that gain nothing.
     ordered = np.array(np.asarray(by_draw, dtype=float).T, order="C")
     ordered.sort()
     place = _ENDS * (ordered.shape[-1] - 1)
@@ -36,63 +77,70 @@ def interval(by_draw: ArrayLike) -> Floats:
     return np.where(np.isnan(ordered[..., -1:]), np.nan, below + place % 1 * gap).T
 
 
-def ranked_ratio(cost: Floats, gain: Floats) -> Floats:
-    """A cost for each unit gained, in an order that percentiles can be taken of.
-
-    No price is low enough for harm, or for paying to gain nothing, so those are infinite. A gain that saves money is 0.
-    """
-    ranked = np.where(gain > 0, np.maximum(ratio(cost, gain), 0), np.inf)
-    return np.where(np.isnan(cost + gain) | ((cost == 0) & (gain == 0)), np.nan, ranked)
+def table_intervals(tables: Mapping[str, Columns]) -> dict[str, Columns]:
+    """From columns by draw and row to columns by end and row."""
+    return {name: {column: interval(each) for column, each in columns.items()} for name, columns in tables.items()}
 
 
-def by_draw_of(drawn: Sequence[Result]) -> ByDraw:
-    def columns(name: str, table: pd.DataFrame) -> Columns:
-        numbers = table.select_dtypes("number").columns.difference(key_columns(table), sort=False)
-        wanted = [column for column in numbers if not column.startswith(EXPECTED)]
-        return {column: np.array([run.tables[name][column].to_numpy() for run in drawn]) for column in wanted}
-
-    summary = {name: np.array([run.summary[name] for run in drawn], dtype=float) for name in drawn[0].summary}
-    worked_out = {
-        name: table for name, table in drawn[0].tables.items() if table.columns.str.startswith(EXPECTED).any()
-    }
-    return ByDraw(summary, {name: columns(name, table) for name, table in worked_out.items()})
-
-
-def with_intervals(point: Result, drawn: ByDraw) -> Result:
-    """`point` with lower_ and upper_ columns in the tables that were drawn, and the tables `intervals` and `draws`."""
-    tables = point.tables | {name: bounded(point.tables[name], columns) for name, columns in drawn.tables.items()}
-    lower, upper = interval(np.array([drawn.summary[name] for name in point.summary]).T)
+def with_intervals(point: Result, intervals: Intervals) -> Result:
+    """`point` with lower_ and upper_ columns, the tables `intervals` and `draws`, and a note on them."""
+    lower, upper = np.array([intervals.summary[name] for name in point.summary]).T
+    draws = len(next(iter(intervals.draws.values())))
+    tables = point.tables | {name: _with_ends(point.tables[name], ends) for name, ends in intervals.tables.items()}
     tables["intervals"] = tidy({"measure": point.summary}, value=list(point.summary.values()), lower=lower, upper=upper)
-    tables["draws"] = draws_table(drawn.summary)
-    return replace(point, tables=tables, notes=(*point.notes, _note(point, len(tables["draws"]))))
+    tables["draws"] = tidy({"draw": range(draws)}, **intervals.draws)
+    return replace(point, tables=tables, notes=(*point.notes, about_draws(point, draws)))
 
 
-def draws_table(summary: Mapping[str, Floats]) -> pd.DataFrame:
-    return tidy({"draw": range(len(next(iter(summary.values()))))}, **summary)
-
-
-def bounded(table: pd.DataFrame, drawn: Columns) -> pd.DataFrame:
-    names = [f"{end}_{column}" for column in drawn for end in ("lower", "upper")]
-    bounds = np.concatenate([interval(values) for values in drawn.values()] or [np.empty((0, len(table)))])
-    joined = pd.concat([table, pd.DataFrame(bounds.T, columns=names, index=table.index)], axis=1)
+def _with_ends(table: pd.DataFrame, ends: Columns) -> pd.DataFrame:
+    if not (shown := [column for column in ends if column in table]):
+        return table
+    names = [f"{end}_{column}" for column in shown for end in ("lower", "upper")]
+    bounds = pd.DataFrame(np.concatenate([ends[column] for column in shown]).T, table.index, names)
+    joined = pd.concat([table, bounds], axis=1)
     joined.attrs = table.attrs
     return joined
 
 
-def _note(result: Result, draws: int) -> str:
+def about_draws(result: Result, draws: int, seeds: int = 1) -> Note:
+    """What the intervals are over, and which inputs add nothing to them. Its subject is the setting `draws`."""
     columns = ("measure", "input", "has_interval", "interval_is_assumed")
     table = result.sources
-    sources = [row for row in zip(*(table[name].tolist() for name in columns)) if row[0] != "asfr_log_sd"]
+    sources = [row for row in zip(*(table[name].tolist() for name in columns)) if row[0] != Values.asfr_log_sd.name]
     assumed = [lower_first(label) for _, label, _, is_assumed in sources if is_assumed]
     certain = {measure: lower_first(label) for measure, label, varies, _ in sources if not varies}
     if (later := result.tables.get(YEARLY_INPUTS)) is not None:
         varying = set(later["measure"][later["upper"] > later["lower"]])
         certain = {measure: label for measure, label in certain.items() if measure not in varying}
-    sentences = [f"Intervals are 95% over {draws:,} parameter draws{'' if result.by_formulas else ON_ONE_SEED}."]
+    chance = f", each averaged over {seeds} seeds" if seeds > 1 else " on one seed, so they leave out sampling error"
+    sentences = [f"Intervals are 95% over {draws:,} parameter draws{'' if result.by_formulas else chance}."]
     if assumed:
         sentences.append(f"These inputs' intervals are assumed: {'; '.join(assumed)}.")
-    if assumed and "sbr" in certain:
+    if assumed and Values.sbr.name in certain:
         sentences.append("IHME's documents give the stillbirth ratio no interval, so none is assumed for it.")
     if certain:
         sentences.append(f"These inputs have no interval and add no uncertainty: {'; '.join(certain.values())}.")
-    return " ".join(sentences)
+    return Note(NoteKind.INTERVALS, " ".join(sentences), subject="draws")
+
+
+def compare(result: Result, reference: Result) -> pd.DataFrame:
+    """Each summary number minus the reference's, with a 95% interval if both ran the same draws.
+
+    Two runs with one seed and size follow the same women, so most of their sampling noise cancels.
+    """
+    if result.model != reference.model:
+        raise InputError(f"A {result.model} result cannot be compared with a {reference.model} result.")
+    measures = [name for name in result.summary if name in reference.summary]
+    ours, theirs = (np.array([run.summary[name] for name in measures], dtype=float) for run in (result, reference))
+    lower = upper = np.full(len(measures), np.nan)
+    if result.settings["draws"] == reference.settings["draws"] > 0:
+        first, second = (run.tables["draws"].reindex(columns=measures) for run in (result, reference))
+        lower, upper = interval(difference(first.to_numpy(float), second.to_numpy(float)))
+    return tidy(
+        {"measure": measures},
+        value=ours,
+        reference=theirs,
+        difference=difference(ours, theirs),
+        lower=lower,
+        upper=upper,
+    )

@@ -1,4 +1,4 @@
-"""Read a study file. Every mistake is named with its key before any work starts."""
+"""Read a study file, and divide its runs into tasks. Every mistake is named with its key before any work starts."""
 
 import hashlib
 import itertools
@@ -8,9 +8,11 @@ import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from tqdm import tqdm
 
 from pregcore.errors import InputError, listed, quoted, suggestion
 from pregcore.files import at_home, readable
@@ -20,7 +22,6 @@ from pregcore.models.base import Model
 from pregcore.registry import MODELS
 from pregcore.results.result import Result
 from pregcore.settings import as_text
-from pregcore.studies.bars import bar
 from pregcore.version import VERSION
 
 FORMAT_VERSION = 1
@@ -29,10 +30,20 @@ MOST_VARIANTS = 100_000  # each is kept in memory, and gets its own result
 _LARGEST_BYTES = 10_000_000
 _KEYS = ("format_version", "title", "model", "locations", "draws", "seeds", "tables", "settings", "vary")
 _SET_ELSEWHERE = {"location": "locations", "seed": "seeds", "draw": "draws", "draws": "draws"}
-_MODELS = [kind for kind in MODELS if kind != "checks"]
+_MODELS = {kind: model for kind, model in MODELS.items() if issubclass(model, Model)}
+_SEEDS_PER_TASK = 10
+
+BEAT_SECONDS = 0.5  # how long a study waits for work before it shows that it is alive
+progress_bar = partial(
+    tqdm,
+    bar_format="{desc}: {percentage:3.0f}%|{bar}| {n:,.0f}/{total:,.0f} {unit}s [{elapsed}<{remaining}]",
+    leave=False,
+    mininterval=BEAT_SECONDS,
+    miniters=0,
+)
 
 
-class Variant(NamedTuple):
+class StudyVariant(NamedTuple):
     """One location with one combination of the varied settings."""
 
     labels: dict[str, Any]  # its columns in the output
@@ -48,13 +59,31 @@ class Variant(NamedTuple):
         )
 
 
+class Task(NamedTuple):
+    """A few seeds of one variant at one draw. It can run anywhere, in any order, and more than once."""
+
+    variant: int  # its place in the design
+    draw: int | None
+    seeds: tuple[int, ...]
+
+    @property
+    def name(self) -> str:
+        return f"{self.variant}-{'point' if self.draw is None else self.draw}-{self.seeds[0]}"
+
+
 @dataclass(frozen=True)
 class Design:
     title: str
-    variants: list[Variant]
+    variants: list[StudyVariant]
     draws: list[int | None]  # [None] for the point values
     seeds: list[int]
     tables: list[str]  # to keep run by run
+
+    def tasks(self) -> list[Task]:
+        seeds = [
+            tuple(self.seeds[first : first + _SEEDS_PER_TASK]) for first in range(0, len(self.seeds), _SEEDS_PER_TASK)
+        ]
+        return list(itertools.starmap(Task, itertools.product(range(len(self.variants)), self.draws, seeds)))
 
     def resolved(self) -> dict[str, Any]:
         """All that the results depend on."""
@@ -90,7 +119,7 @@ def read_design(path: Path) -> Design:
     try:
         return _design(content, path)
     except InputError as error:
-        raise InputError(f"{readable(path.name)}, {error}") from None
+        raise InputError(f"{readable(path.name)}, ", error) from None
     except RecursionError as error:
         raise _unreadable(path, error) from None
 
@@ -107,7 +136,7 @@ def _at(key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"key {key}: {error}") from None
+        raise InputError(f"key {key}: ", error) from None
 
 
 def _design(content: dict[str, Any], path: Path) -> Design:
@@ -117,10 +146,10 @@ def _design(content: dict[str, Any], path: Path) -> Design:
             raise InputError(f"key {key}: unknown.{advice}")
     if content.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(f"key format_version: this pregcore reads {FORMAT_VERSION}.")
-    if content.get("model") not in _MODELS:
+    if content.get("model") not in list(_MODELS):
         fault = f"not {quoted(content['model'])}" if "model" in content else "and is missing"
         raise InputError(f"key model: must be {listed(_MODELS, 'or')}, {fault}.")
-    model = MODELS[content["model"]]
+    model = _MODELS[content["model"]]
     fixed = {name: _setting(model, "settings", name, value, path) for name, value in _section(content, "settings")}
     varied = {}
     for name, values in _section(content, "vary"):
@@ -139,16 +168,13 @@ def _design(content: dict[str, Any], path: Path) -> Design:
     if count > MOST_VARIANTS:
         raise InputError(f"keys locations and vary: they make {count:,} combinations; the limit is {MOST_VARIANTS:,}.")
     base, combinations = model(**fixed), itertools.product(places, *varied.values())
-    with bar("Checking the design", count, "combination") as checked:
-        variants = []
-        for place, *values in combinations:
-            variants.append(_variant(base, place, dict(zip(varied, values))))
-            checked.update()
+    with progress_bar(combinations, "Checking the design", count, unit="combination") as checking:
+        variants = [_variant(base, place, dict(zip(varied, values))) for place, *values in checking]
     _distinct("locations", [variant.name for variant in variants])
     return Design(str(content.get("title", readable(path.stem))), variants, draws, seeds, _tables(content, variants))
 
 
-def _variant(base: Model, place: Any, varied: dict[str, Any]) -> Variant:
+def _variant(base: Model, place: Any, varied: dict[str, Any]) -> StudyVariant:
     with _at("locations"):
         model = base.replace(location=place, **varied)
     with _at("vary.inputs" if "inputs" in varied else "settings.inputs" if model.inputs else "settings"):
@@ -162,7 +188,7 @@ def _variant(base: Model, place: Any, varied: dict[str, Any]) -> Variant:
         f"setting_{key}": readable(as_text(value)) if isinstance(value, tuple) else value
         for key, value in varied.items()
     }
-    return Variant({"location": name} | labels, model, sample, _digest(inputs))
+    return StudyVariant({"location": name} | labels, model, sample, _digest(inputs))
 
 
 def _section(content: dict[str, Any], key: str) -> list[tuple[str, Any]]:
@@ -197,7 +223,7 @@ def _numbers(setting: str, given: Any) -> list[Any]:
     return _distinct(key, numbers)
 
 
-def _tables(content: dict[str, Any], variants: list[Variant]) -> list[str]:
+def _tables(content: dict[str, Any], variants: list[StudyVariant]) -> list[str]:
     """A varied setting may give some combinations tables that others lack."""
     known = list(dict.fromkeys(name for each in variants for name in each.sample.tables))
     chosen = _distinct("tables", _names("tables", content.get("tables", known)))

@@ -1,21 +1,77 @@
-"""A study's folder: who may write in it, and which design it holds."""
+"""A study's folder: who may write in it, which design it holds, and the tasks that are finished."""
 
 import hashlib
+import io
 import json
+import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from pregcore.errors import InputError
-from pregcore.files import STAGE_PREFIX, SYSTEM_FILES, remove_unfinished, write_own, writing
+from pregcore.files import STAGE_PREFIX, SYSTEM_FILES, remove_own, remove_unfinished, write_own, writing
+from pregcore.messages import Message, Named
 from pregcore.results.storage import plain
-from pregcore.studies.archive import MANIFEST
-from pregcore.studies.design import FORMAT_VERSION, Design
-from pregcore.studies.finished import ARCHIVE
+from pregcore.studies.design import FORMAT_VERSION, Design, Task
+from pregcore.studies.finished import ARCHIVE, MANIFEST, ZIP_DAMAGE
+from pregcore.studies.workers import RUN_SUMMARY, Numbers
 from pregcore.version import VERSION
 
 _LOCK = f"{STAGE_PREFIX}lock-7c1e9a54"  # locking may empty a file, so this has a name that no one else uses
+_STAMP = "stamp"
+
+NEW_FOLDER = Message("name a new folder with ", Named("out"), ".")
+
+
+class Parts(NamedTuple):
+    """A study's finished tasks on disk.
+
+    Each is one file, renamed into place when whole and named after the task. So a study that stops at any moment loses
+    only the work in flight, and a task that ran twice still counts once.
+    """
+
+    folder: Path
+    design: Design
+    digest: str  # of the design, so that no other study's part is taken for this one's
+
+    def path(self, task: Task) -> Path:
+        return self.folder / f"{task.name}.npz"
+
+    def among(self, tasks: list[Task]) -> list[Task]:
+        """The tasks that have a file, sound or not."""
+        there = {path.stem for path in self.folder.glob("*.npz")}
+        return [task for task in tasks if task.name in there]
+
+    def write(self, task: Task, numbers: Numbers) -> None:
+        buffer = io.BytesIO()
+        np.savez(buffer, **numbers, **{_STAMP: np.array(f"{self.digest} {task.name}")})  # type: ignore[arg-type]
+        write_own(self.path(task), buffer.getvalue(), is_own=False)
+
+    def read(self, task: Task, only: str | None = None) -> Numbers:
+        """Each array is read whole, which checks it against the zip's checksum."""
+        tables = [only] if only else [RUN_SUMMARY, *self.design.variants[task.variant].sample.tables]
+        try:
+            with zipfile.ZipFile(self.path(task)) as part:
+                arrays = {name: np.load(io.BytesIO(part.read(f"{name}.npy"))) for name in (_STAMP, *tables)}
+            if arrays.pop(_STAMP) == f"{self.digest} {task.name}":
+                return arrays
+        except ZIP_DAMAGE:
+            pass
+        raise InputError(f"{self.path(task)} is damaged.")
+
+    def is_sound(self, task: Task) -> bool:
+        try:
+            return bool(self.read(task))
+        except InputError:
+            return False
+
+    def remove(self, tasks: list[Task]) -> None:
+        """Remove the parts that have this study's stamp. Whatever else is in the folder stays."""
+        remove_unfinished(self.folder)
+        remove_own(self.folder, [self.path(task) for task in self.among(tasks) if self.is_sound(task)])
 
 
 def manifest_of(design: Design) -> bytes:
@@ -59,7 +115,7 @@ def claimed(
 
 
 def _is_content(path: Path) -> bool:
-    """Not what a killed study or a file manager leaves in a folder that looks empty."""
+    """False for the hidden files that a killed study or a file manager leaves behind."""
     return not path.name.startswith((STAGE_PREFIX, ".lock", "._")) and path.name.lower() not in SYSTEM_FILES
 
 
@@ -67,16 +123,18 @@ def _mismatch(folder: Path, manifest: bytes) -> str | None:
     """Why the folder does not seem to be this design's, if it does not."""
     if not (folder / MANIFEST).exists():
         is_empty = not folder.exists() or not any(map(_is_content, folder.iterdir()))
-        return None if is_empty else f"{folder} holds other files. Choose a new folder with --out."
+        return None if is_empty else Message(f"{folder} holds other files. To leave them alone, ", NEW_FOLDER)
     try:
         earlier = json.loads((folder / MANIFEST).read_bytes())
         version = str(earlier["pregcore"])[:20]
     except (OSError, ValueError, RecursionError, KeyError, TypeError):
-        return f"{folder / MANIFEST} is damaged, or is not a study's. Choose a new folder with --out."
+        return Message(f"{folder / MANIFEST} is damaged, or is not a study's. To start afresh, ", NEW_FOLDER)
     if version != VERSION:
         return _of_another_version(folder, version)
     changed = _first_difference(earlier, json.loads(manifest))
-    return changed and f"The study in {folder} was started with different {changed}. Undo that, or use a new --out."
+    return changed and Message(
+        f"The study in {folder} was started with different {changed}. Undo that, or ", NEW_FOLDER
+    )
 
 
 def _of_another_version(folder: Path, version: str) -> str:
@@ -84,9 +142,10 @@ def _of_another_version(folder: Path, version: str) -> str:
         state, use = "finished", "It still opens on the Study tab and with pregcore.load_study"
     else:
         state, use = "started", f"Only pregcore {version} can resume it"
-    return (
+    return Message(
         f"The study in {folder} was {state} by pregcore {version}, whose numbers may differ from those of {VERSION}, "
-        f"so it is left as it is. {use}. To run it afresh, name a new folder with --out."
+        f"so it is left as it is. {use}. To run it afresh, ",
+        NEW_FOLDER,
     )
 
 

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +11,12 @@ import pandas as pd
 
 from pregcore.engine.blocks import Progress
 from pregcore.files import streamed
+from pregcore.messages import Note, NoteKind
 from pregcore.results.result import Result
-from pregcore.results.tables import key_columns
-from pregcore.results.uncertainty import ON_ONE_SEED
-from pregcore.studies.design import FORMAT_VERSION, Design, Variant
-from pregcore.studies.tasks import SUMMARY, Numbers, Task, measures_of, summary_of
+from pregcore.results.tables import EXPECTED, key_columns, number_columns
+from pregcore.results.uncertainty import about_draws
+from pregcore.studies.design import FORMAT_VERSION, Design, StudyVariant, Task
+from pregcore.studies.workers import RUN_SUMMARY, Numbers, summary_of
 from pregcore.units import Floats
 
 _STAMP = b"pregcore_study_format"
@@ -53,7 +53,7 @@ def _schema(design: Design, name: str) -> Any:
 
     schemas: dict[Any, None] = {}
     for variant in design.variants:
-        if name == SUMMARY or name in variant.sample.tables:
+        if name == RUN_SUMMARY or name in variant.sample.tables:
             schemas[_long_rows(variant, name, Task(0, 0, (0,)), np.zeros((1, 1, 1))).schema] = None
     joined = pa.unify_schemas(list(schemas), promote_options="permissive")
     fields = [each.with_type(pa.string()) if pa.types.is_null(each.type) else each for each in joined]
@@ -61,12 +61,12 @@ def _schema(design: Design, name: str) -> Any:
     return pa.schema(fields, metadata={_STAMP: str(FORMAT_VERSION)})
 
 
-def _long_rows(variant: Variant, name: str, task: Task, values: Floats) -> Any:
+def _long_rows(variant: StudyVariant, name: str, task: Task, values: Floats) -> Any:
     import pyarrow as pa
 
     sample = variant.sample
     table = sample.tables.get(name)
-    measures = list(summary_of(sample)) if table is None else measures_of(table)
+    measures = list(summary_of(sample)) if table is None else number_columns(table)
     seed, measure, row = np.indices(values.shape).reshape(3, -1)
     columns = {key: pa.repeat(value, values.size) for key, value in variant.labels.items()}
     columns["input_draw"] = pa.repeat(pa.scalar(task.draw, pa.int64()), values.size)
@@ -78,28 +78,39 @@ def _long_rows(variant: Variant, name: str, task: Task, values: Floats) -> Any:
     return pa.table(columns)
 
 
-def pooled(design: Design, variant: Variant, parts: Iterable[tuple[Task, Numbers]], progress: Progress) -> Result:
+def pooled(design: Design, variant: StudyVariant, parts: Iterable[tuple[Task, Numbers]], progress: Progress) -> Result:
     """Means over all runs. Intervals are over draws, each averaged over its seeds; without draws, over seeds."""
     replicates = list(_replicates(design, parts))
     mean = {name: np.mean([each[name] for each in replicates], axis=0) for name in replicates[0]}
     model = variant.model.replace(seed=design.seeds[0])
     shape = model.run(progress)  # for all that a result holds beside its numbers
-    shape = replace(shape, settings=shape.settings | {"draws": len(replicates) if len(replicates) > 1 else 0})
-    point, *drawn = (model.restate_ratios(_filled(shape, numbers)) for numbers in (mean, *replicates))
+    shape = replace(
+        shape, runs=None, settings=shape.settings | {"draws": len(replicates) if len(replicates) > 1 else 0}
+    )
+    draws = [each for each in design.draws if each is not None]
+    point = replace(_filled(shape, mean), notes=(*shape.notes, *_about_runs(design, model.size, draws)))
+    result = model.pool(point, [_filled(shape, numbers) for numbers in replicates], draws)
+
+    def for_study(note: Note) -> Note:
+        """The note on intervals is written for draws on one seed."""
+        if (note.kind, note.subject) != (NoteKind.INTERVALS, "draws"):
+            return note
+        if draws:
+            return about_draws(point, len(draws), len(design.seeds))
+        return Note(
+            NoteKind.INTERVALS,
+            f"Intervals are 95% over {len(replicates)} seeds: sampling error alone.",
+            subject="draws",
+        )
+
+    return replace(result, notes=tuple(map(for_study, result.notes)))
+
+
+def _about_runs(design: Design, size: int, draws: list[int]) -> Iterator[Note]:
     if (runs := len(design.draws) * len(design.seeds)) > 1:
-        about_runs = f"Each number is the mean for {model.size:,} simulants over {runs:,} runs."
-        point = replace(point, notes=(*point.notes, about_runs))
-    if len(design.draws) == 1 and design.draws != [None]:
-        point = replace(point, notes=(*point.notes, f"The inputs are draw {design.draws[0]}, not their point values."))
-    if len(drawn) == 1:
-        return point
-    result = model.across_draws(point, drawn, repeat(progress), [each for each in design.draws if each is not None])
-    *notes, about_draws = result.notes
-    if design.draws == [None]:
-        about_draws = f"Intervals are 95% over {len(drawn)} seeds: sampling error alone."
-    elif len(design.seeds) > 1:
-        about_draws = about_draws.replace(ON_ONE_SEED, f", each averaged over {len(design.seeds)} seeds")
-    return replace(result, notes=(*notes, about_draws))
+        yield Note(NoteKind.STUDY, f"Each number is the mean for {size:,} simulants over {runs:,} runs.")
+    if len(draws) == 1:
+        yield Note(NoteKind.STUDY, f"The inputs are draw {draws[0]}, not their point values.", subject="draw")
 
 
 def _replicates(design: Design, parts: Iterable[tuple[Task, Numbers]]) -> Iterator[Numbers]:
@@ -116,18 +127,19 @@ def _replicates(design: Design, parts: Iterable[tuple[Task, Numbers]]) -> Iterat
 
 
 def _filled(shape: Result, numbers: Numbers) -> Result:
-    flat = dict(zip(summary_of(shape), numbers[SUMMARY][:, 0].tolist()))
+    """The result `shape`, with these numbers in place of its own."""
+    flat = dict(zip(summary_of(shape), numbers[RUN_SUMMARY][:, 0].tolist()))
     return replace(
         shape,
         summary={name: flat[name] for name in shape.summary},
-        expected={name: flat[f"expected_{name}"] for name in shape.expected},
+        expected={name: flat[EXPECTED + name] for name in shape.expected},
         tables={name: _filled_table(table, numbers[name]) for name, table in shape.tables.items()},
     )
 
 
 def _filled_table(table: pd.DataFrame, means: Floats) -> pd.DataFrame:
     """A mean of equal numbers can be off in its last digit, but an effect that was set to 5.3 must stay 5.3."""
-    measures = measures_of(table)
+    measures = number_columns(table)
     own = table[measures].to_numpy(dtype=float).T
     exact = np.where(np.isclose(means, own, rtol=1e-12, atol=0), own, means) if measures else means
     return table.assign(**dict(zip(measures, exact)))

@@ -2,11 +2,11 @@
 
 import zipfile
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from pregcore.errors import InputError, some
 from pregcore.files import (
@@ -21,15 +21,22 @@ from pregcore.files import (
     write_or_keep,
     write_own,
 )
-from pregcore.studies.archive import MANIFEST, ZIP_DAMAGE, is_anothers_archive
-from pregcore.studies.bars import bar
-from pregcore.studies.design import read_design
-from pregcore.studies.finished import ARCHIVE, REPAIR, REPORT, SUMMARY_FILE, FinishedStudy, load_study
-from pregcore.studies.folder import claimed, digest_of, manifest_of
+from pregcore.studies.design import Task, progress_bar, read_design
+from pregcore.studies.finished import (
+    ARCHIVE,
+    MANIFEST,
+    REPORT,
+    SUMMARY_FILE,
+    ZIP_DAMAGE,
+    DamagedStudy,
+    FinishedStudy,
+    is_anothers_archive,
+    load_study,
+)
+from pregcore.studies.folder import NEW_FOLDER, Parts, claimed, digest_of, manifest_of
 from pregcore.studies.output import is_anothers_table, pooled, write_long_table
-from pregcore.studies.parts import Parts
-from pregcore.studies.tasks import SUMMARY, Task, tasks_of
-from pregcore.studies.workers import on_dask, on_threads
+from pregcore.studies.workers import RUN_SUMMARY, on_dask, on_threads
+from pregcore.units import Floats
 
 _PARTS_TO_TRY = 20  # in telling which design a folder holds
 
@@ -46,9 +53,9 @@ def run_study(file: PathLike, out: PathLike | None = None, scheduler: str | None
         scheduler: The address of a Dask scheduler to run on. By default the study runs on this machine's cores.
     """
     design, folder, name = read_design(at_home(file)), at_home(out or Path(file).stem), readable(Path(file).name)
-    manifest, tasks = manifest_of(design), tasks_of(design)
+    manifest, tasks = manifest_of(design), design.tasks()
     parts = Parts(folder / "parts", design, digest_of(manifest))
-    tables = [f"{each}.parquet" for each in (SUMMARY, *design.tables)]
+    tables = [f"{each}.parquet" for each in (RUN_SUMMARY, *design.tables)]
     read = {at_home(file), *(path for variant in design.variants for path in variant.sample.read_from)}
     check_unread(folder, [MANIFEST, ARCHIVE, SUMMARY_FILE, REPORT, *tables], read)
     check_unread(parts.folder, [], read)
@@ -64,7 +71,7 @@ def run_study(file: PathLike, out: PathLike | None = None, scheduler: str | None
         except InputError as error:
             study = None
             if (folder / ARCHIVE).exists():
-                warn(f"{str(error).removesuffix(REPAIR)} Rebuilding it.")
+                warn(f"{error.cause if isinstance(error, DamagedStudy) else error} Rebuilding it.")
         try:
             if study is None:
                 _run_missing(parts, tasks, scheduler)
@@ -73,7 +80,7 @@ def run_study(file: PathLike, out: PathLike | None = None, scheduler: str | None
                 _write_archive(folder / ARCHIVE, replace(study, title=design.title, file=name))
             write_or_keep(folder / SUMMARY_FILE, csv_bytes(study.summary))
         except InputError as error:
-            raise InputError(f"{error} Finished runs are kept in {folder}; the same command resumes.") from None
+            raise InputError(error, f" Finished runs are kept in {folder}; the same command resumes.") from None
         parts.remove(tasks)
     return load_study(folder)
 
@@ -86,7 +93,8 @@ def _check_own(folder: Path, tables: list[str], digest: str) -> None:
     if others:
         raise InputError(
             f"{folder} holds {some(others, 30)}, which this study did not write and never replaces. Move "
-            f"{'them' if others[1:] else 'it'} away and run again, or choose a new folder with --out."
+            f"{'them' if others[1:] else 'it'} away and run again, or ",
+            NEW_FOLDER,
         )
 
 
@@ -97,13 +105,13 @@ def _finished(folder: Path, parts: Parts) -> FinishedStudy:
         raise InputError(f"{folder / ARCHIVE} is another study's.")
     if any(result.edited for result in study.results.values()):
         raise InputError(f"{folder / ARCHIVE} was edited.")
-    for name in (SUMMARY, *parts.design.tables):
+    for name in (RUN_SUMMARY, *parts.design.tables):
         study.checked_path(name)
     return study
 
 
 def _write_archive(path: Path, study: FinishedStudy) -> None:
-    """It marks the study as finished. One that is there is replaced only if it holds just the same results."""
+    """Write results.zip, which marks the study as finished. An old one is set aside, unless it has the same results."""
     is_own = False
     with suppress(*ZIP_DAMAGE):
         stored = load_study(path)
@@ -117,12 +125,12 @@ def _run_missing(parts: Parts, tasks: list[Task], scheduler: str | None) -> None
     remove_unfinished(parts.folder)
     missing = _missing(parts, tasks)
     total, left = (sum(len(task.seeds) for task in each) for each in (tasks, missing))
-    with bar("Running", total, "run", done=total - left, leave=True) as shown:
+    with progress_bar(desc="Running", total=total, unit="run", initial=total - left, leave=True) as shown:
 
         def beat(under_way: float) -> None:
             shown.update(min(total - left + under_way, total) - shown.n)
 
-        work: Any = (
+        work = (
             on_dask(parts.design, missing, beat, scheduler)
             if scheduler and missing
             else on_threads(parts.design, missing, beat)
@@ -138,33 +146,31 @@ def _missing(parts: Parts, tasks: list[Task]) -> list[Task]:
     if not (there := parts.among(tasks)):
         return tasks
     sound = set()
-    with bar("Checking earlier work", len(there), "part") as shown:
-        for task in there:
-            if parts.is_sound(task):
-                sound.add(task)
-            else:
-                warn(f"{parts.path(task)} is damaged, so its runs are done again.")
-            shown.update()
+    for task in progress_bar(there, "Checking earlier work", unit="part"):
+        if parts.is_sound(task):
+            sound.add(task)
+        else:
+            warn(f"{parts.path(task)} is damaged, so its runs are done again.")
     return [task for task in tasks if task not in sound]
 
 
 def _finish(parts: Parts, tasks: list[Task], folder: Path) -> FinishedStudy:
     """Write the long tables and pool the results. The study has no title until it is saved."""
     design, by_variant, checksums, results = parts.design, defaultdict(list), {}, {}
-    with bar("Writing tables", len(tasks) * (1 + len(design.tables)), "part") as shown:
+    with progress_bar(desc="Writing tables", total=len(tasks) * (1 + len(design.tables)), unit="part") as shown:
 
-        def values(name: str) -> Any:
+        def values(name: str) -> Iterator[tuple[Task, Floats]]:
             for task in tasks:
                 shown.update()
-                if name == SUMMARY or name in design.variants[task.variant].sample.tables:
+                if name == RUN_SUMMARY or name in design.variants[task.variant].sample.tables:
                     yield task, parts.read(task, name)[name]
 
-        for name in (SUMMARY, *design.tables):
+        for name in (RUN_SUMMARY, *design.tables):
             write_long_table(folder / f"{name}.parquet", design, name, values(name))
             checksums[name] = checksum(folder / f"{name}.parquet")
     for task in tasks:
         by_variant[task.variant].append(task)
-    with bar("Pooling", len(design.variants), "result") as shown:
+    with progress_bar(desc="Pooling", total=len(design.variants), unit="result") as shown:
         for index, variant in enumerate(design.variants):
             numbers = ((task, parts.read(task)) for task in by_variant[index])
             results[variant.name] = pooled(design, variant, numbers, lambda _: shown.update(0))

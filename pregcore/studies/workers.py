@@ -1,51 +1,78 @@
-"""Run a study's tasks on this machine's cores or on a Dask cluster, without ever falling silent."""
+"""Run a study's tasks on this machine's cores or on a Dask cluster, and report progress while waiting for them."""
 
 import pydoc
-import queue
 import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from functools import cache
 from itertools import islice
 from typing import Any
 
-from pregcore.engine.blocks import thread_count
+import numpy as np
+
+from pregcore.engine.blocks import Progress, no_progress, thread_count
 from pregcore.errors import InputError
 from pregcore.files import warn
-from pregcore.studies.bars import BEAT_SECONDS
-from pregcore.studies.design import Design
-from pregcore.studies.tasks import Numbers, Task, run_task
+from pregcore.messages import Named
+from pregcore.models.base import Model
+from pregcore.registry import MODELS
+from pregcore.results.result import Result
+from pregcore.results.tables import EXPECTED, number_columns
+from pregcore.studies.design import BEAT_SECONDS, Design, Task
+from pregcore.units import Floats
 from pregcore.version import VERSION
 
+RUN_SUMMARY = "run_summary"  # among a task's tables, this one holds the summary and its expected values
 _QUEUED_ON_CLUSTER = 2000
 
-Finished = Iterator[tuple[Task, Numbers]]
+Numbers = dict[str, Floats]  # for each table, [seed, column, row]
+Finished = Generator[tuple[Task, Numbers], None, None]
+
+
+def summary_of(result: Result) -> dict[str, float]:
+    return result.summary | {EXPECTED + name: value for name, value in result.expected.items()}
+
+
+def run_task(
+    kind: str, settings: dict[str, Any], task: Task, wanted_version: str, progress: Progress = no_progress
+) -> Numbers:
+    if wanted_version != VERSION:
+        raise InputError(f"A worker has pregcore {VERSION}, and the study needs {wanted_version}.")
+    model = MODELS[kind](**settings | {"draw": task.draw})
+    assert isinstance(model, Model)
+    try:
+        results = model.run_seeds(task.seeds, progress)
+    except InputError as error:
+        raise InputError(f"In {model.location}, draw {task.draw}: ", error) from None
+    numbers = {RUN_SUMMARY: np.array([list(summary_of(result).values()) for result in results], dtype=float)[..., None]}
+    for name, table in results[0].tables.items():
+        measures = number_columns(table)
+        numbers[name] = np.array(
+            [[run.tables[name][each].to_numpy() for each in measures] for run in results], dtype=float
+        )
+    return numbers
 
 
 def on_threads(design: Design, tasks: list[Task], beat: Callable[[float], None]) -> Finished:
     """While it waits, `beat` is told how many runs' worth of the unfinished tasks is done."""
-    kind, waiting, stopped = design.variants[0].model.kind, iter(tasks), threading.Event()
-    running: dict[Any, Task] = {}
-    done: dict[Task, float] = {}
+    pool, stopped, under_way = ThreadPoolExecutor(thread_count()), threading.Event(), dict[Task, float]()
 
     def run(task: Task) -> Numbers:
         def progress(share: float) -> None:
             if stopped.is_set():
                 raise CancelledError
-            done[task] = share * len(task.seeds)
+            under_way[task] = share * len(task.seeds)
 
-        return run_task(kind, design.variants[task.variant].model.values(), task, VERSION, progress)
+        model = design.variants[task.variant].model
+        return run_task(model.kind, model.values(), task, VERSION, progress)
 
-    pool = ThreadPoolExecutor(thread_count())
     try:
-        while True:
-            running |= {pool.submit(run, task): task for task in islice(waiting, thread_count() + 1 - len(running))}
-            if not running:
-                return
-            for future in wait(running, BEAT_SECONDS, FIRST_COMPLETED).done:
-                done.pop(running[future], None)
-                yield running.pop(future), future.result()
-            beat(sum(done.get(task, 0) for task in running.values()))
+        for done in _as_completed(lambda task: pool.submit(run, task), tasks, thread_count() + 1):
+            for task, future in done.items():
+                under_way.pop(task, None)
+                yield task, future.result()
+            beat(sum(under_way.copy().values()))
     finally:
         stopped.set()
         pool.shutdown(wait=False, cancel_futures=True)
@@ -56,42 +83,45 @@ def on_dask(design: Design, tasks: list[Task], beat: Callable[[float], None], ad
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs pregcore's `dask` extra.") from None
+        raise InputError(Named("scheduler"), " needs pregcore's `dask` extra.") from None
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+    kind, cluster, executor = design.variants[0].model.kind, _Cluster(client, address), client.get_executor(pure=False)
+
+    @cache
+    def sent_settings(variant: int) -> Any:
+        return client.submit(dict, design.variants[variant].model.values(), pure=False)
+
+    def submit(task: Task) -> Future[Numbers]:
+        return executor.submit(run_task, kind, sent_settings(task.variant), task, VERSION)
+
     with client:
-        kind, waiting, cluster = design.variants[0].model.kind, iter(tasks), _Cluster(client, address)
-        running: dict[Any, Task] = {}
-        settings: dict[int, Any] = {}  # each variant's, sent once
-        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         try:
             cluster.check_scheduler()
             while not cluster.check_workers():
                 time.sleep(BEAT_SECONDS)
                 beat(0)
-            while True:
-                for task in islice(waiting, _QUEUED_ON_CLUSTER - len(running)):
-                    if task.variant not in settings:
-                        values = design.variants[task.variant].model.values()
-                        settings[task.variant] = client.submit(dict, values, pure=False)
-                    future = client.submit(run_task, kind, settings[task.variant], task, VERSION, pure=False)
-                    running[future] = task
-                    future.add_done_callback(finished.put)
-                if not running:
-                    return
-                try:
-                    future = finished.get(timeout=BEAT_SECONDS)
-                except queue.Empty:
-                    cluster.check_workers()
-                else:
-                    if future.status != "finished":  # a worker that has just joined may be the cause
-                        cluster.check_workers()
-                    yield running.pop(future), future.result()
+            for done in _as_completed(submit, tasks, _QUEUED_ON_CLUSTER):
+                if not done or any(each.cancelled() or each.exception() for each in done.values()):
+                    cluster.check_workers()  # one that has just joined or left may be the cause
+                yield from ((task, future.result()) for task, future in done.items())
                 beat(0)
-        except (distributed.KilledWorker, distributed.client.FutureCancelledError, OSError, RuntimeError) as error:
-            raise InputError(f"The cluster failed: {error}.") from None
+        except (distributed.KilledWorker, CancelledError, OSError, RuntimeError) as error:
+            raise InputError(f"The cluster failed: {str(error) or 'it cancelled a task'}.") from None
+
+
+def _as_completed(
+    submit: Callable[[Task], Future[Numbers]], tasks: list[Task], most_queued: int
+) -> Iterator[dict[Task, Future[Numbers]]]:
+    """Yield the tasks that have ended, if any, at least once a beat.
+
+    `Executor.map` would queue millions of tasks at once, and stay silent for as long as the first one takes.
+    """
+    waiting, queued = iter(tasks), dict[Future[Numbers], Task]()
+    while queued := queued | {submit(task): task for task in islice(waiting, most_queued - len(queued))}:
+        yield {queued.pop(future): future for future in wait(queued, BEAT_SECONDS, FIRST_COMPLETED).done}
 
 
 class _Cluster:

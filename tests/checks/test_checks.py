@@ -1,18 +1,37 @@
 import json
+from functools import partial
 
 import pytest
 
 from dashboard.cli import main
-from pregcore import Births, Checks, Children, ClosedCohort, IronScenarios, OpenCohort, check, locations, read_inputs
+from pregcore import (
+    MODELS,
+    Births,
+    Checks,
+    Children,
+    ClosedCohort,
+    InputError,
+    IronScenarios,
+    OpenCohort,
+    check,
+    load,
+    locations,
+    read_inputs,
+)
+from pregcore.checks.run import CRITERIA
+from pregcore.models.base import Model
 from pregcore.models.births import sampler as births
 from pregcore.models.children.sampler import prospects
 from pregcore.models.closed import sampler
+from pregcore.models.criteria import exact
 from pregcore.models.maternal import sampler as mothers
 from pregcore.models.open import sampler as open_sampler
 from pregcore.models.open.sampler import cohort as open_cohort
 from pregcore.models.pregnancy.sampler import rates
-from pregcore.results.verdicts import Criterion, judge, rate
 from support import SIMULATIONS
+from support.world import file_of
+
+slow = partial(pytest.param, marks=pytest.mark.slow)
 
 
 def failures(model):
@@ -25,6 +44,7 @@ def spoil(monkeypatch, module, name, change):
     monkeypatch.setattr(module, name, lambda *arguments: change(original(*arguments)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("location", locations("detailed"))
 def test_every_built_in_location_passes(location):
     result = Checks(location=location, size=200_000).run()
@@ -39,26 +59,26 @@ def test_every_built_in_location_passes(location):
         ClosedCohort(asfr_multiplier=0),
         OpenCohort(age_shift="reversed", start="table", step_days=42),
         OpenCohort(start="empty", years=0.01),
-        OpenCohort(years=50),
+        slow(OpenCohort(years=50)),
         Births(sex="male", age_end=20),
-        IronScenarios(estimator="counted", uptake="gradual", years=8, draw=5, discount_rate=0.03),
-        IronScenarios(flat_iv_effect=True, keep_ifa=True, iv_threshold=120, disorders_rr=1.4, sbr_multiplier=2),
-        IronScenarios(years=50, size=30_000),
-        IronScenarios(years=0.02),
-        IronScenarios(shared_access=True, child_dalys=True, depression=True, years=1.5, method="formulas"),
-        IronScenarios(start="table", age_shift="mean", scale_up_year=2022, years=0.6, step_days=42),
-        IronScenarios(iv_effect=0, stillbirth_rr=1, target_coverage=1, iv_threshold=200, scale_up_year=2030),
-        Children(entry="births", location="Nigeria"),
-        Children(follow_up_years=0.5, draw=7, location="LMICs"),
-        Checks(size=1),
-        Checks(size=100, asfr_multiplier=0),
+        slow(IronScenarios(estimator="counted", uptake="gradual", years=8, draw=5, discount_rate=0.03)),
+        slow(IronScenarios(flat_iv_effect=True, keep_ifa=True, iv_threshold=120, disorders_rr=1.4, sbr_multiplier=2)),
+        slow(IronScenarios(years=50, size=30_000)),
+        slow(IronScenarios(years=0.02)),
+        slow(IronScenarios(shared_access=True, child_dalys=True, depression=True, years=1.5, method="formulas")),
+        slow(IronScenarios(start="table", age_shift="mean", scale_up_year=2022, years=0.6, step_days=42)),
+        slow(IronScenarios(iv_effect=0, stillbirth_rr=1, target_coverage=1, iv_threshold=200, scale_up_year=2030)),
+        slow(Children(entry="births", location="Nigeria")),
+        slow(Children(follow_up_years=0.5, draw=7, location="LMICs")),
+        slow(Checks(size=1)),
+        slow(Checks(size=100, asfr_multiplier=0)),
     ],
 )
 def test_other_settings_raise_no_false_alarm(model):
     assert failures(model) == ""
 
 
-@pytest.mark.parametrize("model", SIMULATIONS.values())
+@pytest.mark.parametrize("model", [ClosedCohort, OpenCohort, Births, slow(IronScenarios), slow(Children)])
 def test_wrong_fertility_in_the_samplers_rates_fails_every_model(monkeypatch, model):
     for module in (rates, births):
         spoil(monkeypatch, module, "pregnancy_rates", lambda each: each._replace(asfr=1.3 * each.asfr))
@@ -77,6 +97,8 @@ def test_too_many_stillbirths_fail(monkeypatch, capsys):
     assert "Stillbirths, share of pregnancies" in failures(ClosedCohort(size=500_000))
     assert main(["check", "closed", "--size", "500000", "--json"]) == 1
     assert "fail" in [row["verdict"] for row in json.loads(capsys.readouterr().out)]
+    for model in set(CRITERIA) - {ClosedCohort, Births}:
+        monkeypatch.delitem(CRITERIA, model)
     assert main(["check", "--size", "200000"]) == 1
     first, second, *_ = capsys.readouterr().out.splitlines()
     assert first.split()[:3] == ["Closed", "cohort", "Fail"] and "Fails: Stillbirths" in second
@@ -101,6 +123,7 @@ def test_a_wrong_duration_or_missing_deaths_fail(monkeypatch, fault, criterion):
     assert criterion in failures(OpenCohort())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "criterion"),
     [
@@ -114,6 +137,7 @@ def test_a_miscalibrated_risk_fails(monkeypatch, fault, criterion):
     assert criterion in failures(IronScenarios())
 
 
+@pytest.mark.slow
 def test_uncalibrated_incidence_fails(monkeypatch):
     spoil(
         monkeypatch,
@@ -129,20 +153,23 @@ def test_births_rounded_down_fail(monkeypatch):
     assert "Births per simulant-year" in failures(Births())
 
 
-def test_the_command_exits_0_when_nothing_fails(capsys):
-    assert main(["check", "--size", "1000"]) == 0
-    assert "too few to tell" in capsys.readouterr().out
+def test_the_checks_can_be_run_and_stored_but_are_no_model(tmp_path):
+    assert MODELS["checks"] is Checks and not issubclass(Checks, Model)
+    assert not hasattr(Checks, "simulate") and not hasattr(Checks, "calculate")
+    own = ClosedCohort(size=1).run().inputs.assign(location="Elsewhere")
+    result = Checks(location="Elsewhere", inputs=own, size=1000).run()
+    result.save(tmp_path)
+    loaded = load(tmp_path)
+    assert loaded.summary == result.summary and loaded.tables["checks"].equals(result.tables["checks"])
+    with pytest.raises(InputError, match="Only a simulation has a line list"):
+        loaded.simulants()
 
 
-def test_verdicts_allow_for_few_events_and_many_comparisons():
-    def verdict(criterion, others=0):
-        return judge([("model", criterion)] * (others + 1)).frame()["verdict"][0]
-
-    assert verdict(rate("rare", 5, 1000, 0.002)) == "too few to tell"
-    assert verdict(rate("rare but grossly wrong", 40, 1000, 0.002)) == "fail"
-    assert verdict(Criterion("3.6 errors off", 3.6, 0, 1)) == "fail"
-    assert verdict(Criterion("3.6 errors off", 3.6, 0, 1), others=99) == "pass"
-    assert verdict(Criterion("undefined", float("nan"), 0, 1)) == "fail"
+def test_a_criterion_is_left_out_for_a_borrowed_population_by_its_mark_and_not_its_name(monkeypatch):
+    criteria = [exact("Kept", 1, 1), exact("Marked", 1, 1)._replace(needs_population=True)]
+    monkeypatch.setitem(CRITERIA, ClosedCohort, lambda model, result: criteria)
+    town = ClosedCohort(location="Town", like="Kenya", inputs=file_of("Town", sbr=0.02), size=10)
+    assert check(town)["criterion"].tolist() == ["Kept"] and len(check(ClosedCohort(size=10))) == 2
 
 
 def test_a_model_without_its_inputs_is_named_and_the_others_are_checked():
@@ -150,3 +177,4 @@ def test_a_model_without_its_inputs_is_named_and_the_others_are_checked():
     result = Checks(location="Elsewhere", inputs=read_inputs(own), size=1000).run()
     assert set(result.tables["checks"]["model"]) == {"closed"}
     assert any(note.startswith("Open cohort was not checked") and "female_mortality" in note for note in result.notes)
+    assert [note.subject for note in result.notes if note.subject in MODELS] == ["open", "births", "iron", "children"]

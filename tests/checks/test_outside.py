@@ -54,9 +54,11 @@ def test_the_docs_page_is_what_the_code_gives_today():
     assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run scripts/write_outside.py"
 
 
-def test_checks_show_the_comparisons_and_fail_on_none(capsys):
-    assert main(["check", "--size", "100", "--all"]) == 0
-    assert "Differs: Maternal deaths, per 100,000 live births, Nigeria: 299 against 1,046" in capsys.readouterr().out
+def test_the_command_shows_the_comparisons_and_exits_0_when_no_criterion_fails(capsys):
+    assert main(["check", "--size", "1000", "--all"]) == 0
+    printed = capsys.readouterr().out
+    assert "Differs: Maternal deaths, per 100,000 live births, Nigeria: 299 against 1,046" in printed
+    assert "too few to tell" in printed
 
 
 def test_every_model_that_uses_a_far_off_figure_says_so():

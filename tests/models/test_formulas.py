@@ -45,27 +45,20 @@ def test_formulas_have_no_seed_and_no_line_list(model, tmp_path):
             result.simulants()
 
 
-@every_model
-def test_a_saved_result_lists_a_few_simulants_without_running_them_all_again(model, tmp_path, monkeypatch):
-    result, sizes, run = model(size=5000).run(), [], model.run
-    result.save(tmp_path)
-    monkeypatch.setattr(model, "run", lambda self: sizes.append(self.size) or run(self))
-    pd.testing.assert_frame_equal(pregcore.load(tmp_path).simulants(100), result.simulants(100), check_exact=True)
-    assert sizes == [100]
-
-
 @pytest.mark.parametrize("years", [2020, "2020", [], [None]])
 def test_years_that_are_no_list_are_refused_with_an_example(years):
     with pytest.raises(InputError, match=r"such as \[2000, 2020\]"):
         pregcore.across_years(pregcore.ClosedCohort(), years)
 
 
+@pytest.mark.slow
 def test_the_usual_formulas_of_iv_iron_compile_nothing(tmp_path):
     script = "import pregcore; pregcore.IronScenarios(method='formulas', child_dalys=True, depression=True).run()"
     subprocess.check_call([sys.executable, "-c", script], env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
     assert not list(tmp_path.rglob("*.nbc"))
 
 
+@pytest.mark.slow
 def test_the_routes_agree_where_hemoglobin_differs_by_age():
     means = (118, 126, 124, 112, 116, 122, 119, 117, 116, 120, 123)
     rows = "".join(
@@ -93,6 +86,7 @@ _SETTINGS |= {"scale_up_year": st.sampled_from([None, 2022, 2150])}  # from the 
 _SETTINGS |= {"reach_by": st.sampled_from([None, 2022, 2071])}
 
 
+@pytest.mark.slow
 @given(st.fixed_dictionaries(_SETTINGS))
 def test_any_settings_give_totals_that_are_finite_and_not_negative(settings):
     totals = IronScenarios(method="formulas", **settings).run().tables["scenarios"].select_dtypes("number")

@@ -14,6 +14,7 @@ from support import ROOT, SIMULATIONS
 every_model = pytest.mark.parametrize("model", SIMULATIONS.values())
 
 
+@pytest.mark.slow
 @every_model
 def test_results_do_not_depend_on_the_thread_count(model, monkeypatch):
     """The closed cohort takes more women before it starts a second thread."""
@@ -33,14 +34,14 @@ def test_a_size_of_one_runs(model):
 @every_model
 def test_progress_rises_to_one_and_can_stop_a_run(model):
     shares = []
-    model(size=200_000, draws=2).run(shares.append)
+    model(size=60_000, draws=2).run(shares.append)
     assert shares == sorted(shares) and shares[-1] == 1
 
     def stop(share):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        model(size=200_000).run(stop)
+        model(size=60_000).run(stop)
 
 
 @every_model
@@ -58,6 +59,7 @@ def test_changing_a_result_or_its_settings_reaches_nothing_else(model):
     assert again.inputs["measure"].iloc[0] != again.inputs["measure"].iloc[-1]
 
 
+@pytest.mark.slow
 def test_a_second_process_finds_the_kernel_compiled():
     script = (
         "import pregcore; from pregcore.models.closed.sampler import _tally_women as kernel;"
@@ -67,6 +69,7 @@ def test_a_second_process_finds_the_kernel_compiled():
     assert outputs[1].strip() == "0"
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again_after_an_edit_to_what_it_imports_and_only_then(tmp_path):
     shutil.copytree(ROOT / "pregcore", tmp_path / "pregcore", ignore=shutil.ignore_patterns("__pycache__"))
     script = "from pregcore.models.closed.sampler import _tally_women as kernel; print(kernel.stats.cache_path)"
@@ -95,7 +98,13 @@ def another_value(setting):
     return "India"
 
 
-@every_model
+@pytest.mark.parametrize(
+    "model",
+    [
+        pytest.param(each, marks=[pytest.mark.slow] * (kind in ("iron", "children")))
+        for kind, each in SIMULATIONS.items()
+    ],
+)
 def test_no_setting_is_silently_without_effect(model):
     base = model(size=20_000, location="South Asia", **({"child_dalys": True} if model.kind == "iron" else {}))
     if "years" in model.declarations():

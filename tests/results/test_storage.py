@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import pregcore
 from pregcore import ClosedCohort, InputError
 from pregcore.files import guarded, unguarded
+from pregcore.messages import Advice, Named, Note, NoteKind
 from pregcore.version import VERSION
 from support import HOSTILE, SIMULATIONS
 
@@ -28,6 +29,15 @@ def test_a_saved_result_comes_back_whole(model, tmp_path):
         pd.testing.assert_frame_equal(loaded.tables[name], table, check_exact=True)
     pd.testing.assert_frame_equal(loaded.inputs, result.inputs)
     pd.testing.assert_frame_equal(loaded.simulants(), result.simulants())
+
+
+def test_a_note_comes_back_with_its_kind_subject_and_parts(tmp_path):
+    note = Note.warning(
+        NoteKind.METHOD, Named("years"), " is long: ", Advice("age_in", True), " or ", Advice("seed"), subject="years"
+    )
+    replace(ClosedCohort(size=10).run(), notes=(note,)).save(tmp_path)
+    (loaded,) = pregcore.load(tmp_path).notes
+    assert loaded == note and vars(loaded) == vars(note)
 
 
 def test_a_folder_may_start_from_home(tmp_path, monkeypatch):
@@ -62,8 +72,8 @@ def test_a_missing_damaged_or_newer_result_is_refused(tmp_path):
     (tmp_path / "gestation.csv").write_text("\n".join(lines[:9]))
     with pytest.raises(InputError, match=r"gestation\.csv no longer"):
         pregcore.load(tmp_path)
-    (tmp_path / "result.json").write_text(json.dumps({"format_version": 3}))
-    with pytest.raises(InputError, match="format 3"):
+    (tmp_path / "result.json").write_text(json.dumps({"format_version": 4}))
+    with pytest.raises(InputError, match="format 4"):
         pregcore.load(tmp_path)
 
 

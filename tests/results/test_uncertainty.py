@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from pregcore import ClosedCohort, InputError, compare
+from pregcore.messages import NoteKind
 
 
 def test_intervals_are_percentiles_of_single_draws():
@@ -22,7 +23,9 @@ def test_the_seed_has_no_part_in_a_draw():
 
 
 def test_inputs_without_an_interval_are_named():
-    ethiopia, pakistan = (ClosedCohort(location=name, size=10, draws=2).run().notes[-1] for name in ("ETH", "PAK"))
+    ethiopia, pakistan = (
+        ClosedCohort(location=name, size=10, draws=2).run().notes_of(NoteKind.INTERVALS)[0] for name in ("ETH", "PAK")
+    )
     assert "SBR" in ethiopia and "SBR" not in pakistan
     assert "ASFR" not in ethiopia
 

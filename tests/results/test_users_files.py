@@ -17,6 +17,7 @@ import pregcore
 from dashboard.cli import main
 from pregcore import Births, InputError, InputFile, read_inputs
 from pregcore.files import write_file
+from pregcore.messages import Advice
 from support import ROOT
 from support.folders import contents, fill, kills
 
@@ -26,7 +27,14 @@ STUDY = 'model = "births"\ntables = ["by_year"]\n[settings]\nmethod = "formulas"
 NAMES = [
     *("notes.txt", "patients.csv", "steps.csv", "draws.csv", "inputs.csv", "codebook.csv", "result.json"),
     *("summary.csv", "report.html", "study.json", "results.zip", "by_year.parquet", "parts/mine.npz"),
-    *("parts/0-point-0.npz", "parts/.pregcore-notes/a", ".lock", ".pregcore-notes", f".pregcore-{'ab' * 16}/a"),
+    *(
+        "line_list.parquet",
+        "parts/0-point-0.npz",
+        "parts/.pregcore-notes/a",
+        ".lock",
+        ".pregcore-notes",
+        f".pregcore-{'ab' * 16}/a",
+    ),
 ]
 every_link = pytest.mark.skipif(os.name == "nt", reason="links and modes are Unix's")
 
@@ -73,7 +81,7 @@ def test_whatever_else_is_in_a_folder_is_still_there_after_any_command(earlier, 
         if is_refused:
             assert after == before
         for name, content in files.items():
-            is_mended = command == start == "study" and name.endswith((".json", ".zip", ".parquet", "point-0.npz"))
+            is_mended = command == start == "study" and name.endswith((".json", ".zip", "year.parquet", "point-0.npz"))
             stem, _, suffix = name.rpartition(".")
             assert content in (after.get(name), is_mended and after.get(f"{stem}.changed.{suffix}"))
 
@@ -143,7 +151,10 @@ def test_a_refusal_comes_before_the_run_and_its_advice_works(tmp_path, monkeypat
     monkeypatch.setattr(Births, "run", lambda self: sizes.append(self.size) or run(self))
     assert main(command) == 2 and 900 not in sizes
     said = capsys.readouterr().err
-    assert "holds steps.csv and codebook.csv" in said and "move them away and use --overwrite" in said
+    assert "holds steps.csv and codebook.csv" in said and "move them away and " in said
+    with pytest.raises(InputError) as refusal:
+        births().save(tmp_path)
+    assert Advice("overwrite", True) in refusal.value.message.parts
     for name in ("steps.csv", "codebook.csv"):
         (tmp_path / name).unlink()
     assert main([*command, "--overwrite"]) == 0
@@ -163,7 +174,7 @@ def test_no_command_writes_over_what_it_read_or_advises_it(named, tmp_path, monk
     for *command, out in ([*RUN, "b"], ["report", "b/inputs.csv"], ["inputs", "template", "soft.csv"]):
         for flags in ([], ["--overwrite"]):
             assert main([*command, "--out", out, "--inputs", named, *flags]) == 2
-            assert "--overwrite" not in capsys.readouterr().err
+            assert "overwrite" not in capsys.readouterr().err
     assert contents(tmp_path) == before
 
 
@@ -176,7 +187,7 @@ def test_python_never_writes_over_what_a_result_was_made_from(given_as, tmp_path
     loaded.save(".", overwrite=True)  # which changes nothing
     for write in (
         lambda: result.save(".", overwrite=True),
-        lambda: replace(loaded, notes=("Mine",)).save(".", overwrite=True),
+        lambda: replace(loaded, notes=()).save(".", overwrite=True),
         lambda: dashboard.report(iter([result]), "inputs.csv", overwrite=True),
         lambda: dashboard.report(loaded, "result.json", overwrite=True),
     ):

@@ -8,6 +8,7 @@ import pytest
 
 import pregcore
 from dashboard.page.link import read_link, write_link
+from pregcore.messages import Advice, NoteKind
 
 HERE = Path(__file__).parent
 
@@ -23,6 +24,13 @@ def test_a_result_in_format_2():
     result = pregcore.load(HERE / "result-2")
     assert result.summary["model_scale"] == pytest.approx(20 / (53_041_000 + 58_394_000))
     assert (result.version, result.settings["method"]) == ("0.2.0", "formulas")
+
+
+def test_a_result_in_format_3():
+    result = pregcore.load(HERE / "result-3")
+    (note,) = result.notes_of(NoteKind.METHOD)
+    assert (note.subject, note.is_warning, note.parts[2]) == ("age_in", True, Advice("age_in", True))
+    assert len(result.simulants()) == pytest.approx(result.summary["births"], abs=2) and result.edited == ()
 
 
 def test_inputs_in_format_1():

@@ -9,7 +9,7 @@ import pytest
 
 import dashboard
 import pregcore
-from support import SIMULATIONS, assert_count, assert_mean
+from support import SIMULATIONS
 
 HERE = Path(__file__).parent / "release-0.1"
 
@@ -55,40 +55,14 @@ def test_the_cohorts_line_lists_agree_with_their_stored_tables():
         assert result.simulants()["outcome"].value_counts(sort=False).tolist() == counts
 
 
-def test_the_births_line_list_still_comes_from_fertility():
-    result = pregcore.load("births")
-    assert_count(len(result.simulants()), result.summary["births"])
-    assert pregcore.Births(**result.settings).run().summary["births"] < 0.7 * result.summary["births"]
-
-
-def test_the_iron_line_list_agrees_with_its_stored_tables():
-    result = pregcore.load("iron")
-    rows = result.simulants()
-    listed = rows.assign(live_births=rows["outcome"] == "live_birth", maternal_deaths=rows["died"])
-    listed = (
-        listed.groupby("scenario")
-        .sum(numeric_only=True)
-        .assign(iv_doses=lambda sums: sums.eval("antenatal_iv + postpartum_iv"))
-    )
-    for column in ("live_births", "maternal_deaths", "iv_doses"):
-        assert listed[column].tolist() == result.tables["scenarios"][column].tolist()
-
-
-def test_the_childrens_line_list_agrees_with_its_stored_tables(tmp_path):
-    pregcore.load("children").save(tmp_path)  # saving it again must not make it a newer release's
+@pytest.mark.parametrize("kind", ["births", "iron", "children"])
+def test_a_line_list_by_rules_that_have_changed_is_refused_and_the_advice_works(kind, tmp_path):
+    """That release followed no one beyond the run, and took births from fertility even where it had counts."""
+    pregcore.load(kind).save(tmp_path)  # saving it again must not make it a newer release's
     result = pregcore.load(tmp_path)
-    children, totals = result.simulants(), result.tables["scenarios"]
-    assert children.groupby("scenario").size().tolist() == totals["live_births"].tolist()
-    grams = children.query("scenario == 'baseline'")["birth_weight_grams"]
-    assert_mean(grams < 2500, totals["low_birth_weight_share"][0])
-
-
-def test_a_threshold_that_a_new_run_asks_about_still_has_its_line_list(tmp_path):
-    folder = shutil.copytree(HERE / "iron", tmp_path / "iron")
-    manifest = json.loads((folder / "result.json").read_text())
-    manifest["settings"]["iv_threshold"] = 10.0
-    (folder / "result.json").write_text(json.dumps(manifest))
-    assert len(pregcore.load(folder).simulants()) == len(pregcore.load(HERE / "iron").simulants()) > 0
+    with pytest.raises(pregcore.InputError, match=r"cannot be rebuilt: pregcore 0\.1\.0 made it.*result\.settings"):
+        result.simulants()
+    assert len(pregcore.MODELS[result.model](**result.settings).run().simulants(100))
 
 
 @pytest.mark.parametrize("changes", [{"year": 2019}, {"location": "Kenya", "like": "India"}])
@@ -109,10 +83,10 @@ def test_one_draw_of_a_region_that_borrowed_comes_out_again_from_the_stored_inte
     assert pregcore.ClosedCohort(**result.settings).run().summary["live_births"] != counts[0]
 
 
-def test_one_draw_from_files_of_draws_is_refused_once_its_inputs_differ(tmp_path):
+def test_one_draw_is_refused_if_its_stored_inputs_do_not_give_it_again(tmp_path):
     folder = shutil.copytree(HERE / "borrowed-draw", tmp_path / "result")
     manifest = json.loads((folder / "result.json").read_text())
-    manifest["notes"].append("The files hold as few as 10 draws. Later draws go through those again.")
+    manifest["settings"]["draw"] += 1
     (folder / "result.json").write_text(json.dumps(manifest))
-    with pytest.raises(pregcore.InputError, match="inputs have changed"):
+    with pytest.raises(pregcore.InputError, match="cannot be rebuilt"):
         pregcore.load(folder).simulants()

@@ -9,6 +9,7 @@ import pytest
 import dashboard
 from pregcore import InputError, load_study, run_study
 from pregcore.files import zip_bytes
+from pregcore.messages import Named
 from pregcore.studies import runner
 from support import ROOT
 from support.designs import design
@@ -35,9 +36,10 @@ def assert_refused(file, folder, words, monkeypatch):
     """Before any run, and with nothing changed."""
     before = contents(folder)
     monkeypatch.delattr(runner, "on_threads", raising=False)
-    with pytest.raises(InputError, match=words):
+    with pytest.raises(InputError, match=words) as refusal:
         run_study(file, folder)
     assert contents(folder) == before
+    assert (Named("out") in refusal.value.message.parts) == ("new folder" in str(refusal.value))
 
 
 def test_a_copy_of_its_archive_does_not_make_a_folder_the_studys(finished, tmp_path, monkeypatch):
@@ -85,10 +87,10 @@ def test_an_earlier_releases_study_is_left_as_it_is_and_the_advice_works(release
     monkeypatch.setattr("pregcore.studies.design.VERSION", "0.9.0")
     file = ROOT / "tests/stored/study.toml"
     folder = shutil.copytree(file.parent / f"release-{release}/study", tmp_path / "old")
-    assert_refused(file, folder, f"finished by pregcore {release}.0.*still opens.*new folder with --out", monkeypatch)
+    assert_refused(file, folder, f"finished by pregcore {release}.0.*still opens.*new folder with out", monkeypatch)
     assert load_study(folder).title == "Two ratios"
     (folder / "results.zip").unlink()
-    assert_refused(file, folder, f"Only pregcore {release}.0 can resume it.*new folder with --out", monkeypatch)
+    assert_refused(file, folder, f"Only pregcore {release}.0 can resume it.*new folder with out", monkeypatch)
 
 
 def test_a_study_that_is_killed_at_any_step_resumes_and_spares_all_else(finished, tmp_path):

@@ -16,6 +16,7 @@ from dashboard.page.study_tab import StudyTab
 from pregcore import InputError, load_study
 from pregcore.files import zip_bytes
 from pregcore.results import storage
+from pregcore.studies.finished import TooLargeToUpload
 from support import ROOT
 from support.damage import assert_clear
 from support.folders import contents, fill
@@ -103,7 +104,7 @@ def test_an_upload_has_limits_of_its_own(unread):
         study(result({"x": layout(4_000_000)}), more={"noise": NOISE}),
         study(result({"x": layout(2_500_000)}), 20, {"noise": NOISE}),
     ):
-        with pytest.raises(InputError, match="serve --study"):
+        with pytest.raises(TooLargeToUpload):
             load_study(content)
 
 

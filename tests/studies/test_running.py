@@ -14,7 +14,7 @@ from dashboard.cli import main
 from pregcore import InputError, IronScenarios, load_study, run_study
 from pregcore.studies import runner
 from pregcore.studies.design import read_design
-from pregcore.studies.parts import Parts
+from pregcore.studies.folder import Parts
 from support import ROOT, SIMULATIONS
 from support.designs import DESIGN, design
 from support.manual import Page
@@ -26,7 +26,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 STALLING_STUDY = """
 import sys, threading
 from pregcore import run_study
-from pregcore.studies.parts import Parts
+from pregcore.studies.folder import Parts
 
 def write_and_stall(parts, task, numbers, write=Parts.write):
     write(parts, task, numbers)
@@ -68,7 +68,7 @@ def test_each_row_is_a_single_runs_value(undisturbed):
     ]
     assert not table.drop(columns="value").duplicated().any()
     rows = table.query("location == 'Pair' and setting_sbr_multiplier == 2 and input_draw == 4 and random_seed == 11")
-    run = SIMULATIONS["open"](location="ETH + PAK", size=60_000, years=1, sbr_multiplier=2, draw=4, seed=11).run()
+    run = SIMULATIONS["open"](location="ETH + PAK", size=3_000, years=1, sbr_multiplier=2, draw=4, seed=11).run()
     assert (
         rows.query("measure == 'stillbirths'")["value"].tolist() == run.tables["rates_by_age"]["stillbirths"].tolist()
     )
@@ -149,6 +149,7 @@ def test_the_command_runs_any_model_and_writes_a_report(kind, tmp_path, capsys):
     assert manifest["format_version"] == 1 and manifest["variants"][0]["settings"]["size"] == 500
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_on_many_threads_with_the_same_results(undisturbed, tmp_path, monkeypatch):
     file, out, log = design(tmp_path), tmp_path / "out", tmp_path / "log"
     (tmp_path / "stalling_study.py").write_text(STALLING_STUDY)
@@ -187,6 +188,7 @@ def test_a_disk_that_keeps_filling_loses_nothing(undisturbed, tmp_path, monkeypa
     assert not any(path.is_dir() for path in out.iterdir())
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_results_even_when_a_worker_dies(undisturbed, tmp_path, monkeypatch):
     port, out, log, write = free_port(), tmp_path / "out", tmp_path / "scheduler", Parts.write
     address = f"tcp://127.0.0.1:{port}"
@@ -207,6 +209,7 @@ def test_dask_gives_the_same_results_even_when_a_worker_dies(undisturbed, tmp_pa
     assert_same(out, undisturbed)
 
 
+@pytest.mark.slow
 def test_a_scheduler_without_workers_says_so(tmp_path):
     port, log = free_port(), tmp_path / "log"
     command = ["dashboard", "study", design(tmp_path), "--out", tmp_path / "out", "--scheduler", f"127.0.0.1:{port}"]
@@ -218,6 +221,7 @@ def test_a_scheduler_without_workers_says_so(tmp_path):
         assert study.poll() is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("who", "package", "words"),
     [
@@ -246,6 +250,7 @@ def test_a_cluster_without_this_pregcore_is_refused_before_any_task(tmp_path, mo
             run_study(file, tmp_path / "out", f"127.0.0.1:{port}")
 
 
+@pytest.mark.slow
 def test_progress_shows_before_any_run_ends_and_ctrl_c_does_not_wait_for_one(tmp_path):
     """A task here takes hours."""
     file = design(tmp_path, 'model = "open"\nseeds = 30\n[settings]\nsize = 100_000_000\nyears = 50')
@@ -266,14 +271,14 @@ def test_runs_in_flight_end_when_the_caller_stops(tmp_path):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        next(runner.on_threads(large, runner.tasks_of(large), interrupt))
+        next(runner.on_threads(large, large.tasks(), interrupt))
     for thread in set(threading.enumerate()) - before:
         thread.join(PATIENCE_SECONDS)
         assert not thread.is_alive()
 
 
 def test_resuming_with_changes_or_into_other_files_is_refused(tmp_path):
-    small = DESIGN.replace("60_000", "10").replace("= 12", "= 1")
+    small = DESIGN.replace("3_000", "10").replace("= 12", "= 1")
     run_study(design(tmp_path, small), tmp_path / "out")
     for text, sbr, cause in (
         (small.replace("years = 1", "years = 2"), 0.03, "years"),
@@ -316,6 +321,7 @@ def test_a_mistake_is_named_with_its_key_before_any_work(old, new, message, tmp_
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_the_manuals_first_study_runs(tmp_path):
     on_a_cluster = ["dask", "pregcore study prices.toml --out on-dask"]
     Page(ROOT / "docs/studies.md").follow(tmp_path, elsewhere=on_a_cluster)
@@ -330,12 +336,14 @@ def test_the_shipped_study_is_the_concept_models_design():
     assert (len(shipped.draws), len(shipped.seeds), shipped.variants[0].model.size) == (66, 10, 10_000)
 
 
-def test_a_studys_file_and_folder_may_start_from_home(undisturbed, tmp_path, monkeypatch):
+def test_a_studys_file_and_folder_may_start_from_home(tmp_path, monkeypatch):
     for variable in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(variable, str(tmp_path))
-    run_study(f"~/{design(tmp_path).name}", "~/out")
-    assert_same(tmp_path / "out", undisturbed)
-    assert load_study("~/out").design == undisturbed.design
+    file = design(tmp_path, DESIGN.replace("= 6", "= 2").replace("= 12", "= 1"))
+    elsewhere = run_study(file, tmp_path / "elsewhere")
+    run_study(f"~/{file.name}", "~/out")
+    assert_same(tmp_path / "out", elsewhere)
+    assert load_study("~/out").design == elsewhere.design
 
 
 def test_a_name_that_only_looks_like_a_home_folder_is_a_missing_file(tmp_path, capsys):

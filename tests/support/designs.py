@@ -7,7 +7,7 @@ draws = 6
 seeds = 12
 tables = ["rates_by_age"]
 [settings]
-size = 60_000
+size = 3_000
 years = 1
 inputs = "sbr.csv"
 [vary]

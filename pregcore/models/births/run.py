@@ -6,10 +6,9 @@ from functools import partial
 from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
 from pregcore.inputs.location import Inputs
-from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
-from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.values import Values
-from pregcore.models.base import Model
+from pregcore.messages import Note, NoteKind
+from pregcore.models.base import Model, Output
 from pregcore.models.births import formulas, sampler, tables
 from pregcore.models.births.meanings import MEANINGS
 from pregcore.models.births.settings import (
@@ -23,11 +22,10 @@ from pregcore.models.births.settings import (
 )
 from pregcore.models.births.tally import Tally
 from pregcore.models.calendar import CALENDAR, calendar_notes
-from pregcore.models.settings import METHOD
-from pregcore.models.describing import with_meanings
-from pregcore.models.exchange import Needs, Output
+from pregcore.models.meanings import with_meanings
 from pregcore.models.open.run import OpenCohort
-from pregcore.results.withholding import NATIONAL
+from pregcore.models.settings import METHOD, Needs
+from pregcore.results.meanings import SUMMARY, FigureName
 from pregcore.settings import with_settings
 from pregcore.units import YOUNGEST
 
@@ -45,21 +43,6 @@ class Births(Model):
     def needs(self) -> Needs:
         return needs(self)
 
-    def unfounded(self, inputs: Inputs) -> str:
-        """Births per simulant need the births and the people to be of one place."""
-        if not inputs.borrows(WOMEN):
-            return ""
-        people = ("all_females", "all_males") if self.age_end == ALL_AGES else ("girls_under_5", "boys_under_5")
-        own_people = not any(map(inputs.borrows, people)) and not YOUNGEST < self.age_end < ALL_AGES
-        own_births = BIRTH_COUNTS in inputs.figures
-        is_blank = {
-            r"^by_year\.": True,  # whose open cohort is of the borrowed women
-            NATIONAL: not own_births,
-            "^population$|^model_scale$": not own_people,
-            r"^steps\.|^(female_|male_)?births": own_births != own_people,
-        }
-        return "|".join(names for names, blank in is_blank.items() if blank)
-
     def simulate(self, values: Values, progress: Progress) -> Output:
         output = self._beside_open_cohort(sampler.simulate(self, values), values, progress)
         return output._replace(line_list=partial(sampler.line_list, self, values))
@@ -69,13 +52,29 @@ class Births(Model):
         output = self._beside_open_cohort(formulas.calculate(self, values), values)
         return output._replace(notes=(*output.notes, *calendar_notes(self, "Live births")))
 
+    def blanks(self, inputs: Inputs) -> set[FigureName]:
+        """Births can do without the location's women, if it has its own birth counts or its own people of this age."""
+        everyone, children = (Values.all_females, Values.all_males), (Values.girls_under_5, Values.boys_under_5)
+        people = everyone if self.age_end == ALL_AGES else children
+        own_people = not any(inputs.borrows(each.name) for each in people) and not YOUNGEST < self.age_end < ALL_AGES
+        own_births = Values.births_by_sex.name in inputs.figures
+        blanks = {("by_year", "national_live_births"), ("by_year", "ratio")}  # the open cohort is of borrowed women
+        if not own_births:
+            blanks |= {(SUMMARY, "national_live_births")}
+        if not own_people:
+            blanks |= {(SUMMARY, "population"), (SUMMARY, "model_scale")}
+        if own_births != own_people:  # births per simulant would mix two places
+            blanks |= {(SUMMARY, name) for name in ("births", "female_births", "male_births", "births_per_step")}
+            blanks |= {("steps", "births"), ("steps", "total")}
+        return blanks
+
     def _beside_open_cohort(self, tally: Tally, values: Values, simulating: Progress | None = None) -> Output:
         shared = ("asfr_multiplier", "asfr_by_age", "seed", "year", "years", *CALENDAR)
         cohort = OpenCohort(**{name: getattr(self, name) for name in shared}, size=COMPARISON_SIZE, age_in=True)
         try:
             beside = cohort.calculate(values)
         except InputError as error:
-            note = f"The open cohort cannot run beside these births. {error}"
+            note = Note(NoteKind.METHOD, "The open cohort cannot run beside these births. ", error)
             return tables.output(self, tally, math.nan)._replace(notes=(note,))
         if simulating:
             beside = cohort.simulate(values, simulating)

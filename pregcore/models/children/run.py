@@ -4,20 +4,19 @@ from functools import partial
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.values import Values
-from pregcore.models.base import Model
+from pregcore.models.base import Model, Output
 from pregcore.models.children import formulas, sampler, tables
 from pregcore.models.children.meanings import MEANINGS
 from pregcore.models.children.sampler.motherless import births_by_class
 from pregcore.models.children.settings import ASSUMPTIONS, CHILDHOOD, ENTRY, MEASURES, needs, notes
 from pregcore.models.children.strata import child_strata
-from pregcore.models.settings import METHOD
-from pregcore.models.describing import with_meanings
-from pregcore.models.exchange import Needs, Output
 from pregcore.models.maternal import formulas as maternal_formulas
 from pregcore.models.maternal import sampler as maternal_sampler
 from pregcore.models.maternal import settings as maternal
+from pregcore.models.meanings import with_meanings
 from pregcore.models.open.settings import WOMEN
 from pregcore.models.pregnancy.settings import PREGNANCY
+from pregcore.models.settings import METHOD, Needs
 from pregcore.settings import with_settings
 
 

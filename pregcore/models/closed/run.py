@@ -1,17 +1,18 @@
 """The closed cohort, by either route."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from pregcore.engine.blocks import Progress
+from pregcore.errors import InputError, attempted
 from pregcore.inputs.values import Values
-from pregcore.models.base import Model
+from pregcore.models.base import Model, Output, Summary
 from pregcore.models.closed import formulas, sampler, tables
 from pregcore.models.closed.meanings import MEANINGS
 from pregcore.models.closed.settings import ASSUMPTIONS, CLOSED
-from pregcore.models.settings import METHOD
-from pregcore.models.describing import with_meanings
-from pregcore.models.exchange import Output
+from pregcore.models.meanings import with_meanings
 from pregcore.models.pregnancy.settings import MEASURES, PREGNANCY
+from pregcore.models.settings import METHOD
 from pregcore.settings import with_settings
 
 
@@ -32,5 +33,8 @@ class ClosedCohort(Model):
     def calculate(self, values: Values) -> Output:
         return tables.output(self, *formulas.calculate(self, values))
 
-    def calculate_summary(self, values: Values) -> dict[str, float]:
+    def calculate_summaries(self, runs: Sequence[Values]) -> list[Summary | InputError]:
+        return [attempted(self._summary_without_tables, values) for values in runs]
+
+    def _summary_without_tables(self, values: Values) -> Summary:
         return tables.summary(*formulas.calculate(self, values), self.step_days)

@@ -1,5 +1,6 @@
 """The IV iron question: what each scenario averts, and at what price.
 
-`findings` and `draws` work out health, and end in an `account` of each scenario. `reporting` then applies prices. So a
-change of price needs only the second step.
+The sampler and the formulas each end in an `Account` of what each scenario uses and what it does to health. `tables`
+then applies the prices, so a new price needs no new run. `draws` runs the model on other values of its inputs, and
+`intervals` prices those runs. `answers` reads a finished result.
 """

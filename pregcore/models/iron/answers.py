@@ -1,61 +1,70 @@
-"""The answer under each assumption: the target's effects or the trials', with children or not, and by effect size."""
+"""Answers that are worked out from a finished IV iron result, whether it is new or stored.
 
-from collections.abc import Sequence
+A result of release 0.1 lacks the tables `answers` and `frontier`. Where one is needed, it gets NaN or no rows.
+"""
+
+import math
 
 import numpy as np
+import pandas as pd
 
-from pregcore.models.iron.account import PARTS, Account, counted_parts
-from pregcore.models.iron.economics import IV_SCENARIOS, ledger_of
+from pregcore.models.iron.settings import LOCAL_THRESHOLDS
+from pregcore.models.iron.tables import SCENARIO_NAMES
 from pregcore.models.maternal.definitions import Scenario
-from pregcore.models.maternal.effects import EVIDENCE_OF, FOLLOWERS, set_by_hand, usual
-from pregcore.results.tables import Table, names
-from pregcore.settings import Settings
-from pregcore.units import Floats
+from pregcore.results.result import Result
+from pregcore.units import Floats, ratio
 
-COUNTED = {"mothers": ["mothers"], "all": list(PARTS)}
-MAPPED_EFFECTS = (0, 5, 10, 15, 20, 30, 40)  # g/L
-
-_IV = list(IV_SCENARIOS)
+_ANTENATAL, _BASELINE = SCENARIO_NAMES[Scenario.ANTENATAL], SCENARIO_NAMES[Scenario.BASELINE]
 
 
-def other_effects(settings: Settings) -> dict[str, object]:
-    """The settings for the effects that were not chosen. Those that were set by hand stay."""
-    (other,) = set(EVIDENCE_OF) - {settings.effects}
-    return {"effects": other} | {name: usual(name, other) for name in FOLLOWERS} | set_by_hand(settings.values())
+def local_threshold(result: Result) -> tuple[int, int] | None:
+    """The range of what a DALY costs the location's health system in other ways, in US$, if that is known."""
+    return LOCAL_THRESHOLDS.get(result.settings["location"])
 
 
-def answers(settings: Settings, chosen: Account, other: Account, prices: Floats, with_children: bool) -> Table:
-    """Each IV scenario against oral iron, by effects and by what is counted. The `other` effects are by formulas."""
-    counted = list(COUNTED)[: 1 + with_children]
-    rows = [
-        (chosen, settings.values())
-        if effects == settings.effects
-        else (other, other_effects(settings) | {"method": "formulas"})
-        for effects in EVIDENCE_OF
-    ]
-    found = [[_against_oral(settings, account, prices, COUNTED[each]) for each in counted] for account, _ in rows]
-    return Table(
-        {"effects": tuple(EVIDENCE_OF), "counted": counted, "scenario": names(IV_SCENARIOS)},
-        {name: np.array([[each[name] for each in by_count] for by_count in found]) for name in found[0][0]},
-        {name: [[[used[name]]] for _, used in rows] for name in ("iv_effect", "iv_birth_weight", "method")},
+def break_even_prices(result: Result, willingness_to_pay: float) -> Floats:
+    """Each row of `answers` at another willingness to pay: its price, plus the change × DALYs averted per dose."""
+    if (rows := result.tables.get("answers")) is None:
+        return np.empty(0)
+    per_dose = ratio(rows["dalys_averted"].to_numpy(), rows["discounted_iv_doses"].to_numpy())
+    return rows["break_even_price"].to_numpy() + (willingness_to_pay - result.settings["willingness_to_pay"]) * per_dose
+
+
+def cost_with_other_effects(result: Result, scenario: str = _ANTENATAL) -> float:
+    """The cost per DALY with the effects that were not chosen. It counts depression only along with children."""
+    if (rows := result.tables.get("answers")) is None:
+        return math.nan
+    wanted = (scenario, "all" if result.settings["child_dalys"] else "mothers")
+    columns = (rows[name].tolist() for name in ("cost_per_daly", "effects", "scenario", "counted"))
+    return next(
+        cost for cost, effects, *key in zip(*columns) if effects != result.settings["effects"] and tuple(key) == wanted
     )
 
 
-def price_by_effect(settings: Settings, mapped: Account, prices: Floats) -> Table:
-    """The break-even price of a dose at each of MAPPED_EFFECTS. `mapped` has a run of the formulas for each."""
-    parts = counted_parts(settings)
-    with_weight, without = (
-        _against_oral(settings, mapped, prices, each)["break_even_price"]
-        for each in (parts, [part for part in parts if part != "children"])
-    )
-    keys = {"scenario": names(IV_SCENARIOS), "iv_effect": MAPPED_EFFECTS}
-    return Table(keys, {"break_even_price": with_weight, "break_even_price_without_children": without})
+def cost_against_baseline(result: Result, scenario: str = _ANTENATAL) -> float:
+    """The scenario's cost per DALY, if the frontier steps to it straight from baseline, past oral iron; else NaN."""
+    if (rows := result.tables.get("frontier")) is None:
+        return math.nan
+    row = rows["scenario"].tolist().index(scenario)
+    return float(rows["cost_per_daly"].iloc[row]) if rows["step_from"].iloc[row] == _BASELINE else math.nan
 
 
-def _against_oral(settings: Settings, account: Account, prices: Floats, parts: Sequence[str]) -> dict[str, Floats]:
-    ledger = ledger_of(account, prices, parts)
-    against = ledger.against(Scenario.ORAL, settings.willingness_to_pay)
-    columns = {name: against[name] for name in ("cost_per_daly", "break_even_price", "dalys_averted", "extra_cost")}
-    columns["discounted_iv_doses"] = ledger.iv_doses
-    columns["dose_cost"] = ledger.cost - ledger.oral_cost - ledger.screening_cost
-    return {name: values[_IV] for name, values in columns.items()}
+def childrens_percent(result: Result, scenario: str = _ANTENATAL) -> float:
+    """Children's share of the DALYs averted. It is NaN unless they are counted, and they and mothers both gain."""
+    parts = result.tables["parts"]
+    percent = dict(zip(parts["part"], parts[f"{scenario}_percent"])).get("children", math.nan)
+    return percent if 0 <= percent <= 100 and result.summary[f"dalys_averted_{scenario}"] > 0 else math.nan
+
+
+def ranked_drivers(result: Result, scenario: str, most: int = 12, least_move: float = 0.02) -> pd.DataFrame:
+    """The rows of `sensitivity` for the inputs that move a scenario's cost per DALY most, the furthest first.
+
+    An end with no cost per DALY counts as the furthest. An input that moves it by under `least_move` of itself is left
+    out, unless none moves it more.
+    """
+    table = result.tables["sensitivity"]
+    own = np.flatnonzero((table["scenario"] == scenario).to_numpy())
+    centre, *ends = (table["cost_per_daly" + end].to_numpy()[own] for end in ("", "_at_low", "_at_high"))
+    moves = np.nan_to_num(abs(np.array(ends) - centre), nan=np.inf, posinf=np.inf)  # [end, input]
+    order = np.argsort(-moves.sum(axis=0), kind="stable")[:most]
+    return table.iloc[own[order[moves.max(axis=0)[order] >= min(least_move * centre[0], moves.max())]]]

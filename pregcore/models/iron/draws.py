@@ -1,76 +1,101 @@
-"""A run's draws of its uncertain inputs. The formulas work out many at a time, and the sampler one by one."""
+"""Run IV iron on other values of its inputs: draws, each end of each interval, and other publishers' figures.
 
+An input that has an interval is called a *driver*. Nothing here depends on prices.
+"""
+
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.errors import InputError, in_draw
-from pregcore.inputs.draws import drawn_together
+from pregcore.inputs.figure import Figure
 from pregcore.inputs.location import Inputs
-from pregcore.inputs.values import Batch, part_of_batch, runs_of, size_of
+from pregcore.inputs.outside import Dispute
+from pregcore.inputs.regions import aggregate
+from pregcore.inputs.values import Batch, Values, part_of_batch, runs_of, size_of
 from pregcore.models.base import Model
-from pregcore.models.iron.account import Account, account_of, joined
-from pregcore.models.iron.batches import in_batches
-from pregcore.models.iron.findings import Drawn, Findings, other_model, simulate
-from pregcore.models.iron.formulas import Calculation, effects_of
-from pregcore.models.iron.sensitivity import at_interval_ends, drawn_drivers
+from pregcore.models.iron import sampler
+from pregcore.models.iron.formulas import Calculation, accounts_of, in_batches, other_effects_of
+from pregcore.models.iron.settings import PRICES, without
 from pregcore.models.iron.tables import health_tables
+from pregcore.models.iron.tally import Account, account_of, joined
 from pregcore.models.maternal.tables import Health
-from pregcore.results.uncertainty import Columns, bounded
+from pregcore.results.uncertainty import Columns, interval
+from pregcore.units import Floats
 
-_MOST_REFUSED = 0.02  # leaving out more would bias the decision
-_OTHER = "other "  # in a batch, before the names of the effects that were not chosen
+_MOST_REFUSED = 0.02  # the share of the decision's draws that may be left out; more would bias it
 
 
-class SomeDraws(NamedTuple):
-    """What some of the draws give."""
+class IntervalEnds(NamedTuple):
+    drivers: list[str]  # all but the prices, which change no one's health
+    account: Account  # of a run at the point values, and then at the low and the high end of each driver
+
+
+class Drawn(NamedTuple):
+    """What the draws give."""
 
     own: Account
-    tables: dict[str, Columns]  # of health
-    other: Account | None = None  # with the effects that were not chosen
+    other: Account  # with the effects that were not chosen
+    health: dict[str, Columns]  # the intervals of the tables of health
+    decision: Account  # the same draws as `own`, or with decision_draws more of them by formulas
+    numbers: list[int]  # of the decision's draws
+    drivers: dict[str, Floats]  # each one's value in those draws
+    ends: IntervalEnds
 
 
-def with_draws(model: Model, inputs: Inputs, point: Findings, progress: Progress) -> Findings:
-    """The `point` findings, with their draws. The formulas go first, as they refuse a draw that cannot work."""
-    draws, with_children = model.draws, point.account.has_children
-    numbers, is_region = range(max(draws, model.decision_draws or 0)), bool(inputs.members)
+class Varied(NamedTuple):
+    disputed: list[tuple[Dispute, Account]]  # by formulas, with the other publisher's figure
+    drawn: Drawn | None
+
+
+class _SomeDraws(NamedTuple):
+    own: Account
+    health: dict[str, Columns]  # [draw, row]
+    other: Account | None = None
+
+
+def vary(model: Model, inputs: Inputs, with_children: bool, progress: Progress) -> Varied:
+    disputes = inputs.as_disputed(model.draw)
+    accounts = accounts_of(model, [values for _, values in disputes], with_children)
+    disputed = [(dispute, each) for (dispute, _), each in zip(disputes, accounts) if isinstance(each, Account)]
+    return Varied(disputed, _drawn(model, inputs, with_children, progress) if model.draws else None)
+
+
+def _drawn(model: Model, inputs: Inputs, with_children: bool, progress: Progress) -> Drawn:
+    """The formulas go first, as they refuse a draw that cannot work."""
+    numbers, is_region = range(max(model.draws, model.decision_draws or 0)), bool(inputs.members)
     steps = is_region + 1 + (not model.by_formulas)
     values = inputs.batch(numbers, part_of(progress, 0, steps))
-    calculated, refused = _calculated(model, values, with_children, part_of(progress, int(is_region), steps))
-    by_formulas = joined([part.own for part in calculated])
-    parts = [part for part in calculated if part.other]  # the run's own draws
-    others = joined([part.other for part in parts if part.other])
+    calculated, kept = _calculated(model, values, with_children, part_of(progress, int(is_region), steps))
+    by_formulas = joined([each.own for each in calculated])
+    shown = [each for each in calculated if each.other]
+    other = joined([each.other for each in shown if each.other])
     if not model.by_formulas:
-        parts = _simulated(model, part_of_batch(values, slice(draws)), by_formulas, part_of(progress, steps - 1, steps))
-
-    def in_all_draws(name: str) -> Columns:
-        return {key: np.concatenate([part.tables[name][key] for part in parts]) for key in parts[0].tables[name]}
-
-    own, ends = joined([part.own for part in parts]), at_interval_ends(model, inputs, with_children)
-    kept = np.delete(numbers, refused)
+        shown = _simulated(model, values, by_formulas, part_of(progress, steps - 1, steps))
+    own = joined([each.own for each in shown])
+    health = {
+        name: {key: interval(np.concatenate([each.health[name][key] for each in shown])) for key in columns}
+        for name, columns in shown[0].health.items()
+    }
+    ends = at_interval_ends(model, inputs, with_children)
     drivers = {name: each[kept] for name, each in drawn_drivers(values, ends.drivers).items()}
-    drawn = Drawn(own, others, by_formulas if len(numbers) > draws else own, kept.tolist(), drivers, ends)
-    return point._replace(
-        tables={name: bounded(each, in_all_draws(name)) for name, each in point.tables.items()}, drawn=drawn
-    )
+    return Drawn(own, other, health, by_formulas if len(numbers) > model.draws else own, kept, drivers, ends)
 
 
 def _calculated(
     model: Model, values: Batch, with_children: bool, progress: Progress
-) -> tuple[list[SomeDraws], list[int]]:
-    """The run's own draws by formulas, then any more that decision_draws asks for; and the numbers of those left out.
+) -> tuple[list[_SomeDraws], list[int]]:
+    """The run's own draws by formulas, then any more that decision_draws asks for; and the numbers of those that work.
 
     The extra draws serve only the decision, so they need neither tables nor the other effects. Among so many, a few may
     have inputs that contradict each other, and are left out.
     """
-    other, figures = other_model(model)
-    shown, more = (part_of_batch(values, runs) for runs in (slice(model.draws), slice(model.draws, None)))
-    theirs = effects_of(
-        other, shown | {name: drawn_together(each, "", range(model.draws)) for name, each in figures.items()}
-    )
+    others = other_effects_of(model, part_of_batch(values, slice(model.draws)), range(model.draws))
 
-    def in_full(batch: Batch) -> SomeDraws:
+    def in_full(draws: slice) -> _SomeDraws:
+        batch = part_of_batch(values, draws)
         calculation = Calculation(model, batch, with_children)
         totals = calculation.totals(for_tables=model.by_formulas)
         health = Health(model, totals.mothers)
@@ -79,32 +104,77 @@ def _calculated(
             name: {key: each.reshape(size_of(batch), -1) for key, each in table.values.items()}
             for name, table in tables.items()
         }
-        others = calculation.totals(Batch({name: batch[_OTHER + name] for name in theirs}))
-        return SomeDraws(account_of(model, totals, health), columns, account_of(model, others))
+        other = account_of(model, calculation.totals(part_of_batch(others, draws)))
+        return _SomeDraws(account_of(model, totals, health), columns, other)
 
-    def in_brief(batch: Batch) -> SomeDraws:
-        return SomeDraws(account_of(model, Calculation(model, batch, with_children).totals()), {})
+    def in_brief(draws: slice) -> _SomeDraws:
+        totals = Calculation(model, part_of_batch(values, draws), with_children).totals()
+        return _SomeDraws(account_of(model, totals), {})
 
-    parts, refused = [], list[int]()
-    shown = shown | {_OTHER + name: each for name, each in theirs.items()}
-    for first, batch, work in ((0, shown, in_full), (model.draws, more, in_brief)):
-        for done, part in in_batches(model, batch, work):
-            if not isinstance(part, InputError):
-                parts.append(part)
-            elif work is in_brief and len(refused) < _MOST_REFUSED * size_of(values):
-                refused.append(first + done - 1)
-            else:
-                raise in_draw(first + done - 1, part)
-            progress((first + done) / size_of(values))
-    return parts, refused
+    found, kept, total = [], list[int](), size_of(values)
+    for numbers, work in ((range(model.draws), in_full), (range(model.draws, total), in_brief)):
+        for draws, made in in_batches(model, numbers, work):
+            if not isinstance(made, InputError):
+                found.append(made)
+                kept += draws
+            elif work is in_full or draws.start - len(kept) >= _MOST_REFUSED * total:
+                raise in_draw(draws.start, made)
+            progress(draws.stop / total)
+    return found, kept
 
 
-def _simulated(model: Model, values: Batch, calculated: Account, progress: Progress) -> list[SomeDraws]:
-    """Each draw by simulation, with children wherever the formulas' account, `calculated`, has them."""
-    parts = []
-    for draw, own in enumerate(runs_of(values)):
-        run = simulate(model, own, calculated.of([draw]).has_children, part_of(progress, draw, size_of(values)))
+def _simulated(model: Model, values: Batch, calculated: Account, progress: Progress) -> list[_SomeDraws]:
+    """The run's own draws one by one, with children wherever the formulas' account, `calculated`, has them."""
+    found = []
+    for draw, own in enumerate(runs_of(part_of_batch(values, slice(model.draws)))):
+        usable = own if calculated.of([draw]).has_children else without("children", own)
+        run = sampler.simulate(model, usable, part_of(progress, draw, model.draws))
         columns = {name: {key: table.column(key)[None] for key in table.values} for name, table in run.tables.items()}
-        parts.append(SomeDraws(run.account, columns))
-        progress((draw + 1) / size_of(values))
-    return parts
+        found.append(_SomeDraws(run.account, columns))
+        progress((draw + 1) / model.draws)
+    return found
+
+
+def drawn_drivers(values: Batch, drivers: Sequence[str]) -> dict[str, Floats]:
+    """Each driver's value in each draw. An input's cells move together, so the one that varies most is used."""
+    return {name: values[name][values[name].std(axis=1).argmax()] for name in drivers}
+
+
+def at_interval_ends(model: Model, inputs: Inputs, with_children: bool) -> IntervalEnds:
+    """Run the formulas at each end of each interval. Where the inputs then contradict each other, DALYs are NaN."""
+    drivers, usual = _drivers_of(inputs), inputs.values()
+    runs = [usual, *(_at_end(inputs, usual, name, end) for name in drivers for end in (0, 1))]
+    accounts = accounts_of(model, runs, with_children)
+    if isinstance(first := accounts[0], InputError):
+        raise first
+    impossible = first._replace(dalys=first.dalys * np.nan)
+    return IntervalEnds(drivers, joined([impossible if isinstance(each, InputError) else each for each in accounts]))
+
+
+def _drivers_of(inputs: Inputs) -> list[str]:
+    """The inputs that vary, apart from prices. Inputs that move together count as one."""
+    prices = {price.name for price in PRICES}
+    varying = [name for name in inputs.figures if name not in prices and any(uncertain_figures(inputs, name))]
+    return list(dict.fromkeys(inputs.figures[name].measure.moves_with or name for name in varying))
+
+
+def uncertain_figures(inputs: Inputs, measure: str) -> Iterator[Figure]:
+    """The measure's figures that have an interval: the location's own, or its members'."""
+    if figure := inputs.own.get(measure):
+        if figure.interval:
+            yield figure
+    else:
+        for member in inputs.members:
+            yield from uncertain_figures(member, measure)
+
+
+def _at_end(inputs: Inputs, usual: Values, driver: str, end: int) -> Values:
+    """The values with one driver at its low (0) or high (1) end, in every member of a region that lists them."""
+    moved = {name: each for name, each in inputs.figures.items() if driver in (name, each.measure.moves_with)}
+    if inputs.lists_members and moved.keys() - inputs.own.keys():
+        usual = (
+            usual
+            | aggregate([_at_end(each, each.values(), driver, end) for each in inputs.members])
+            | {name: each.values for name, each in inputs.own.items()}
+        )
+    return inputs.coherent(usual | {name: each.interval[end] for name, each in moved.items() if each.interval})

@@ -1,15 +1,30 @@
-"""IV iron by formulas: the mothers, and their children."""
+"""IV iron by formulas: the mothers, and their children. They take a batch of runs at a time."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from pregcore.errors import InputError
-from pregcore.inputs.values import Batch, size_of
+from pregcore.errors import InputError, Made, attempted
+from pregcore.inputs.draws import drawn_together
+from pregcore.inputs.values import Batch, Values, batch_of, part_of_batch, size_of
+from pregcore.messages import Message
+from pregcore.models.base import Model
 from pregcore.models.children.formulas import Childhoods
-from pregcore.models.iron.tally import Totals
+from pregcore.models.iron.settings import IV_BIRTH_WEIGHT, IV_EFFECT, MAPPED_EFFECTS, has_children, other_effects
+from pregcore.models.iron.tables import Alternatives, Unpriced, health_tables
+from pregcore.models.iron.tally import Account, IronTally, account_of
+from pregcore.models.maternal.definitions import SCENARIOS
+from pregcore.models.maternal.effects import EVIDENCE_OF
 from pregcore.models.maternal.formulas import Mothers, dose_of
 from pregcore.models.maternal.formulas.burden import present_values
+from pregcore.models.maternal.tables import Health
+from pregcore.models.maternal.tally import Tally
 from pregcore.models.open.formulas.cohort import national_scale
 from pregcore.settings import Settings
+
+_RUN_PERIODS = 200  # runs × periods in a batch: more would not fit a processor's cache, and fewer cost more calls
 
 
 class Calculation:
@@ -20,19 +35,19 @@ class Calculation:
         self._settings, self._values, self._mothers = settings, values, Mothers(settings, values)
         self._children: Childhoods | None = None
         self._scale = np.array([national_scale(settings, ends) for ends in self._mothers.ends])
-        self.problem = ""
+        self.problem = Message()
         try:
             self._children = Childhoods(settings, values, self._mothers.ends) if with_children else None
         except InputError as error:
             if settings.child_dalys:
                 raise
-            self.problem = str(error)
+            self.problem = error.message
 
-    def totals(self, effects: Batch | None = None, for_tables: bool = False) -> Totals:
+    def totals(self, effects: Batch | None = None, for_tables: bool = False) -> IronTally:
         """With the batch's own effects, or with others from `effects_of`. A batch of one can be given several."""
         settings, effects = self._settings, effects or effects_of(self._settings, self._values)
-        dalys = self._children.dalys(effects["iv_birth_weight"][0]) if self._children else None
-        return Totals(
+        dalys = self._children.dalys(effects.of(IV_BIRTH_WEIGHT)[0]) if self._children else None
+        return IronTally(
             self._mothers.tally(effects, in_detail=for_tables),
             dalys,
             present_values(settings),
@@ -40,6 +55,64 @@ class Calculation:
         )
 
 
+def calculate(model: Model, values: Values) -> Unpriced:
+    """One run, with children if `values` has their inputs. Its alternatives differ only in the dose, so go with it."""
+    batch = batch_of([values])
+    own, others = effects_of(model, batch), other_effects_of(model, batch, None if model.draw is None else [model.draw])
+    doses = [own, others, *(own | {IV_EFFECT.name: np.array([[rise]])} for rise in MAPPED_EFFECTS)]
+    calculation = Calculation(model, batch, has_children(values))
+    totals = calculation.totals(
+        Batch({name: np.hstack([each[name] for each in doses]) for name in own}), for_tables=True
+    )
+    accounts, first = account_of(model, totals), Tally(*(each[:SCENARIOS] for each in totals.mothers))
+    return Unpriced(
+        accounts.of([0]),
+        health_tables(model, first, Health(model, first)),
+        Alternatives(accounts.of([1]), accounts.of(slice(2, None)), calculation.problem),
+    )
+
+
 def effects_of(settings: Settings, values: Batch) -> Batch:
     """What a dose does to hemoglobin and to birth weight, by run."""
-    return dose_of(settings, values) | {"iv_birth_weight": values["iv_birth_weight"]}
+    return dose_of(settings, values) | {IV_BIRTH_WEIGHT.name: values.of(IV_BIRTH_WEIGHT)}
+
+
+def other_effects_of(model: Model, values: Batch, draws: Sequence[int] | None) -> Batch:
+    """The same for the effects that were not chosen: in these draws, or without draws at their point values."""
+    other, theirs = model.replace(**other_effects(model)), Batch()
+    for name, evidence in EVIDENCE_OF[other.effects].items():
+        figure = evidence.figure(other.declaration(name), getattr(other, name))
+        theirs[name] = figure.values[:, None] if draws is None else drawn_together(figure, "", draws)
+    return effects_of(other, values | theirs)
+
+
+def in_batches(
+    settings: Settings, runs: range, work: Callable[[slice], Made]
+) -> Iterator[tuple[range, Made | InputError]]:
+    """Call `work` on a few of the runs at a time, and yield those runs with what it made.
+
+    A batch that is refused is tried again run by run, so that each error belongs to one run.
+    """
+    batches = min(math.ceil(len(runs) * (settings.years + 1) / _RUN_PERIODS), len(runs))
+    for first, stop in pairwise(runs.start + each * len(runs) // max(batches, 1) for each in range(batches + 1)):
+        if not isinstance(made := attempted(work, slice(first, stop)), InputError):
+            yield range(first, stop), made
+            continue
+        for run in range(first, stop):
+            yield range(run, run + 1), attempted(work, slice(run, run + 1))
+
+
+def accounts_of(settings: Settings, runs: Sequence[Values], with_children: bool) -> list[Account | InputError]:
+    """An account for each run, or the reason why it cannot work."""
+    if not runs:
+        return []
+    values = batch_of(runs)
+
+    def account(some: slice) -> Account:
+        return account_of(settings, Calculation(settings, part_of_batch(values, some), with_children).totals())
+
+    return [
+        made if isinstance(made, InputError) else made.of([place])
+        for some, made in in_batches(settings, range(len(runs)), account)
+        for place in range(len(some))
+    ]

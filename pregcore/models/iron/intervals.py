@@ -1,125 +1,183 @@
-"""From a run's findings to its result, at the model's own prices and with what it counts."""
+"""Price IV iron's draws, or a study's runs: the intervals, the decision and the one-way sensitivity."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
+import pandas as pd
 
+from pregcore.decisions.frontier import Choice, cost_per_unit, dominated_by, frontier, frontier_table, ranked_ratio
+from pregcore.decisions.information import chance_best, chance_of_harm, chance_tables, information_table
 from pregcore.inputs.draws import drawn_together
+from pregcore.inputs.evidence import has_assumed_interval
 from pregcore.inputs.location import Inputs
-from pregcore.inputs.measures.pregnancy import WOMEN
-from pregcore.inputs.values import Values
+from pregcore.inputs.values import Batch, Values
 from pregcore.models.base import Model
-from pregcore.models.children.settings import DEPRESSION_MEASURES
-from pregcore.models.exchange import Output, no_line_list
-from pregcore.models.iron.account import PRICES, Account, counted_parts
-from pregcore.models.iron.answers import answers, price_by_effect
-from pregcore.models.iron.decision import by_threshold, frontier_of, frontier_table, information, net_benefit
-from pregcore.models.iron.economics import IV_SCENARIOS, Ledger, ledger_of, prices_in
-from pregcore.models.iron.findings import Findings
-from pregcore.models.iron.notes import about_decision, notes
-from pregcore.models.iron.sensitivity import IntervalEnds, counted_drivers, one_way
-from pregcore.models.iron.tables import of_run, priced_tables, summary
-from pregcore.models.maternal.sampler import line_list
-from pregcore.results.decision import chance_best
+from pregcore.models.iron import tables
+from pregcore.models.iron.draws import Drawn, IntervalEnds, at_interval_ends, drawn_drivers, uncertain_figures
+from pregcore.models.iron.notes import about_decision
+from pregcore.models.iron.settings import INPUTS_OF, IV_COST, PRICES, SCREENING_COST
+from pregcore.models.iron.tables import COMPARATOR, IV_NAMES, Ledger, ledger_of, prices_in
+from pregcore.models.iron.tally import IV_SCENARIOS, PARTS, counted_parts
+from pregcore.models.maternal.definitions import Scenario
+from pregcore.models.settings import borrows_population
 from pregcore.results.result import Result
-from pregcore.results.tables import Table, names
-from pregcore.results.uncertainty import ByDraw, draws_table, ranked_ratio, with_intervals
-from pregcore.units import Floats
+from pregcore.results.tables import EXPECTED, tidy
+from pregcore.results.uncertainty import ByDraw, Columns, with_intervals
+from pregcore.units import Floats, ratio
 
 _RATIOS = {  # the tables that have a cost per DALY, with the columns of its cost and its DALYs
     "cost_effectiveness": ("extra_cost", "dalys_averted"),
     "answers": ("extra_cost", "dalys_averted"),
     "frontier": ("step_cost", "step_dalys_averted"),
 }
+_TOGETHER = {Values.neonatal_mortality.name: "Neonatal, infant and under-5 mortality"}  # labels of shared drivers
 
 
-def reported(model: Model, inputs: Inputs, findings: Findings) -> Result:
-    values, expected, parts = inputs.values(findings.draw), findings.expected, counted_parts(model)
-    prices = prices_in(values)
-    front = frontier_of(ledger_of(findings.account, prices, parts))
-
-    def national(account: Account) -> Account:
-        """A borrowed population gives no national totals."""
-        return account._replace(national_scale=account.national_scale * (np.nan if inputs.borrows(WOMEN) else 1))
-
-    def worked_out(account: Account, other: Account, prices: Floats) -> tuple[dict[str, Floats], dict[str, Table]]:
-        tables = priced_tables(model, national(account), prices, inputs)
-        tables["answers"] = answers(model, account, other, prices, findings.account.has_children)
-        tables["frontier"] = frontier_table(ledger_of(account, prices, parts), front)
-        return summary(model, national(account), prices), tables
-
-    figures, tables = own = worked_out(findings.account, expected.other, prices)
-    expected_figures, expected_tables = (
-        own if model.by_formulas else worked_out(expected.own.account, expected.other, prices)
+def with_draws(model: Model, inputs: Inputs, point: Result, drawn: Drawn) -> Result:
+    """`point` with all that its draws add, at the model's prices."""
+    drawn_prices = Batch(
+        {each.name: drawn_together(inputs.own[each.name], inputs.name, drawn.numbers) for each in PRICES}
     )
-    frames = {name: table.frame(expected_tables[name]) for name, table in tables.items()}
-    frames["price_by_effect"] = (mapped := price_by_effect(model, expected.mapped, prices)).frame(mapped)
-    for name, table in findings.tables.items():
-        unwanted = [] if model.depression else [column for column in table if "depression" in column]
-        frames[name] = table.drop(columns=unwanted) if unwanted else table.copy(deep=False)
+    all_prices, parts = prices_in(drawn_prices), counted_parts(model)
+    prices, with_children = all_prices[:, : model.draws], "all" in point.tables["answers"]["counted"].tolist()
+    priced = tables.priced_tables(model, drawn.own, prices)
+    priced["answers"] = tables.answers(model, drawn.own, drawn.other, prices, with_children)
+    priced["frontier"] = frontier_table(ledger_of(drawn.own, prices, parts).choice, frontier(_ledger_in(point).choice))
+    by_draw = ByDraw(tables.summary(model, drawn.own, prices), {name: each.by_run() for name, each in priced.items()})
 
-    listing = no_line_list if model.by_formulas else partial(line_list, model, as_counted(model, values))
-    output = Output(of_run(figures), {}, listing, notes(model, inputs, values, findings))
-    result = replace(model.result_of(inputs, output, of_run(expected_figures), frames), findings=findings)
-    if not (drawn := findings.drawn):
+    point = replace(point, notes=(*point.notes, about_decision(len(drawn.numbers), model.draws)))
+    result = _with_ratio_intervals(point, by_draw, drawn.health)
+    choice, drivers = (
+        ledger_of(drawn.decision, all_prices, parts).choice,
+        drawn_drivers(drawn_prices, list(drawn_prices)),
+    )
+    result = _with_decision(model, inputs, result, choice, drawn.ends)
+    return _with_information(model, inputs, result, choice, drawn.decision.national_scale, drivers | drawn.drivers)
+
+
+def pooled(model: Model, mean: Result, results: Sequence[Result], draws: Sequence[int]) -> Result:
+    """A study's result. A cost per DALY is then a ratio of mean cost to mean DALYs, not a mean of ratios."""
+    point, inputs = _with_ratios_of_means(mean, model.willingness_to_pay), model.resolve_inputs()
+    if len(results) == 1:
+        return point
+    by_draw = ByDraw.of_results([_with_ratios_of_means(each, model.willingness_to_pay) for each in results])
+    choice = Ledger(*(by_draw.tables["scenarios"][name].T for name in Ledger._fields)).choice
+    by_draw.tables["frontier"] = frontier_table(choice, frontier(_ledger_in(point).choice)).by_run()
+    if draws:
+        point = replace(point, notes=(*point.notes, about_decision(len(draws), len(draws))))
+    ends = at_interval_ends(model, inputs, model.child_dalys)
+    result = _with_decision(model, inputs, _with_ratio_intervals(point, by_draw, {}), choice, ends)
+    if not draws:  # seeds differ by chance alone, which no study could remove
         return result
-
-    all_prices = drawn_prices(inputs, drawn.numbers)
-    figures, tables = worked_out(drawn.own, drawn.other, all_prices[:, : model.draws])
-    result = with_ratio_intervals(result, ByDraw(figures, {name: table.by_run() for name, table in tables.items()}))
-    drivers = dict(zip(PRICES, all_prices)) | drawn.drivers
-    ledger, scale = ledger_of(drawn.decision, all_prices, parts), national(drawn.decision).national_scale
-    return with_decision(model, inputs, result, ledger, scale, drivers, drawn.ends)
+    scale = ratio(by_draw.tables["national"]["dalys"][:, Scenario.BASELINE], choice.burdens[Scenario.BASELINE])
+    drivers = drawn_drivers(inputs.batch(draws), [*(price.name for price in PRICES), *ends.drivers])
+    return _with_information(model, inputs, result, choice, scale, drivers)
 
 
-def as_counted(model: Model, values: Values) -> Values:
-    """The values for a line list, which shows depression only where it is counted."""
-    return Values({name: each for name, each in values.items() if model.depression or name not in DEPRESSION_MEASURES})
-
-
-def drawn_prices(inputs: Inputs, draws: Sequence[int]) -> Floats:
-    return prices_in({name: drawn_together(inputs.own[name], inputs.name, draws) for name in PRICES})
-
-
-def with_ratio_intervals(point: Result, drawn: ByDraw) -> Result:
+def _with_ratio_intervals(point: Result, drawn: ByDraw, health: Mapping[str, Columns]) -> Result:
     """The result with its intervals. A draw with no cost per DALY is ranked in them, but stays blank in `draws`."""
-    figures, tables = dict(drawn.summary), dict(drawn.tables)
-    for name in names(IV_SCENARIOS):
+    figures, columns = dict(drawn.summary), dict(drawn.tables)
+    for name in IV_NAMES:
         figures[f"cost_per_daly_{name}"] = ranked_ratio(figures[f"extra_cost_{name}"], figures[f"dalys_averted_{name}"])
     for name, (cost, gain) in _RATIOS.items():
-        tables[name] = tables[name] | {"cost_per_daly": ranked_ratio(tables[name][cost], tables[name][gain])}
-    result = with_intervals(point, ByDraw(figures, tables))
-    gains = tables["answers"]["dalys_averted"]
-    harm = np.where(np.isnan(gains), np.nan, gains < 0).mean(axis=0)
-    changed = {"draws": draws_table(drawn.summary), "answers": result.tables["answers"].assign(chance_of_harm=harm)}
-    return replace(result, tables=result.tables | changed)
+        columns[name] = columns[name] | {"cost_per_daly": ranked_ratio(columns[name][cost], columns[name][gain])}
+    ranked = ByDraw(figures, columns).intervals()
+    result = with_intervals(point, ranked._replace(draws=drawn.summary, tables={**ranked.tables, **health}))
+    answers = result.tables["answers"].assign(chance_of_harm=chance_of_harm(columns["answers"]["dalys_averted"]))
+    return replace(result, tables=result.tables | {"answers": answers})
 
 
-def with_decision(
-    model: Model,
-    inputs: Inputs,
-    result: Result,
-    ledger: Ledger,
-    scale: Floats,
-    drivers: Mapping[str, Floats],
-    ends: IntervalEnds,
-) -> Result:
-    """The result with the chances of being best, the one-way sensitivity and the value of information.
-
-    `ledger`, the national `scale` and `drivers` are by draw. Runs that differ only by seed have no drivers, and so no
-    value of information.
-    """
-    benefit = net_benefit(ledger, model.willingness_to_pay)
-    tables = result.tables | by_threshold(ledger) | {"sensitivity": one_way(model, inputs, ends)}
-    tables["frontier"] = tables["frontier"].assign(chance_best=chance_best(benefit))
-    if not drivers:
-        return replace(result, tables=tables)
-    tables["information"] = information(
-        benefit * scale, inputs, {name: drivers[name] for name in counted_drivers(model, list(drivers))}
+def _with_decision(model: Model, inputs: Inputs, result: Result, choice: Choice, ends: IntervalEnds) -> Result:
+    """The result with the chances of being best, and the one-way sensitivity."""
+    best = chance_best(choice.net_benefit(model.willingness_to_pay))
+    added = chance_tables(choice, IV_NAMES, COMPARATOR) | {"sensitivity": _one_way(model, inputs, ends)}
+    return replace(
+        result, tables=result.tables | added | {"frontier": result.tables["frontier"].assign(chance_best=best)}
     )
-    evpi = float(tables["information"]["value"].iloc[0])
-    *earlier, about_draws = result.notes  # the note on intervals stays last
-    notes = (*earlier, about_decision(len(scale), len(result.tables["draws"])), about_draws)
-    return replace(result, tables=tables, summary=result.summary | {"evpi": evpi}, notes=notes)
+
+
+def _with_information(
+    model: Model, inputs: Inputs, result: Result, choice: Choice, scale: Floats, drivers: Mapping[str, Floats]
+) -> Result:
+    """The result with the value of information to the whole location. `scale` and `drivers` are by draw."""
+    national = choice.net_benefit(model.willingness_to_pay) * (np.nan if borrows_population(inputs) else scale)
+    counted = {name: drivers[name] for name in _counted(model, drivers)}
+    table = information_table(national, counted, {name: _label(inputs, name) for name in counted})
+    evpi = float(table["value"].iloc[0])
+    return replace(result, tables=result.tables | {"information": table}, summary=result.summary | {"evpi": evpi})
+
+
+def _one_way(model: Model, inputs: Inputs, ends: IntervalEnds) -> pd.DataFrame:
+    """The table `sensitivity`: the answer with each driver, and IV iron's prices, at the low and the high end."""
+    priced = [IV_COST, SCREENING_COST] if model.screening_cost else [IV_COST]
+    health = _counted(model, ends.drivers)
+    drivers = [*(price.name for price in priced), *health]
+    # The point values, and then each driver's two ends. A price moves no one's health, so it uses the first run again.
+    runs = [0] * (1 + 2 * len(priced)) + [1 + 2 * ends.drivers.index(name) + end for name in health for end in (0, 1)]
+    prices = np.array([inputs.own[price.name].values for price in PRICES]).repeat(len(runs), axis=1)
+    for place, price in enumerate(priced):
+        prices[PRICES.index(price), 1 + 2 * place : 3 + 2 * place] = np.ravel(inputs.own[price.name].bounds)
+    ledger = ledger_of(ends.account.of(runs), prices, counted_parts(model))
+    against, columns = ledger.against(Scenario.ORAL, model.willingness_to_pay), dict[str, Floats]()
+    for name in ("cost_per_daly", "break_even_price"):
+        by_run = against[name][IV_SCENARIOS].T
+        columns |= {name: by_run[0], f"{name}_at_low": by_run[1::2], f"{name}_at_high": by_run[2::2]}
+    assumed = [any(has_assumed_interval(each.source) for each in uncertain_figures(inputs, name)) for name in drivers]
+    return tidy(
+        {"input": drivers, "scenario": IV_NAMES},
+        label=[[_label(inputs, name)] for name in drivers],
+        range=[["assumed 95% interval" if each else "95% interval"] for each in assumed],
+        **columns,
+    )
+
+
+def _counted(model: Model, drivers: Iterable[str]) -> list[str]:
+    """The drivers that bear on the DALYs that are counted."""
+    left_out = {name for part in PARTS if part not in counted_parts(model) for name in INPUTS_OF[part]}
+    return [name for name in drivers if name not in left_out]
+
+
+def _label(inputs: Inputs, driver: str) -> str:
+    return _TOGETHER.get(driver) or inputs.figures[driver].measure.label
+
+
+def _with_ratios_of_means(mean: Result, willingness_to_pay: float) -> Result:
+    """The mean of several results, with its ratios and standings worked out again from the mean costs and DALYs."""
+    scenarios, parts, answers = (mean.tables[name] for name in ("scenarios", "parts", "answers"))
+    own, expected = _ledger_in(mean), _ledger_in(mean, EXPECTED)
+    front = frontier(own.choice)
+    percents = {
+        column.replace("dalys_averted", "percent"): 100 * ratio(parts[column].to_numpy(), parts[column].sum())
+        for column in parts.filter(like="dalys_averted")
+    }
+    restated = {
+        "scenarios": scenarios.assign(dominated_by=dominated_by(own.choice, COMPARATOR)),
+        "cost_effectiveness": tables.cost_effectiveness(own, willingness_to_pay).frame(
+            tables.cost_effectiveness(expected, willingness_to_pay)
+        ),
+        "parts": parts.assign(**percents),
+        "answers": answers.assign(
+            **_answer_ratios(answers, "", willingness_to_pay), **_answer_ratios(answers, EXPECTED, willingness_to_pay)
+        ),
+        "frontier": frontier_table(own.choice, front).frame(frontier_table(expected.choice, front)),
+    }
+    figures, expected_figures = (
+        tables.of_run(tables.by_iv_scenario(each.against(Scenario.ORAL, willingness_to_pay)))
+        for each in (own, expected)
+    )
+    summary, expected_summary = mean.summary | figures, mean.expected | expected_figures
+    return replace(mean, summary=summary, expected=expected_summary, tables=mean.tables | restated)
+
+
+def _ledger_in(result: Result, prefix: str = "") -> Ledger:
+    return Ledger(*(result.tables["scenarios"][prefix + name].to_numpy()[:, None] for name in Ledger._fields))
+
+
+def _answer_ratios(answers: pd.DataFrame, prefix: str, willingness_to_pay: float) -> dict[str, Floats]:
+    names = ("dalys_averted", "extra_cost", "dose_cost", "discounted_iv_doses")
+    gain, extra, dose_cost, doses = (answers[prefix + name].to_numpy() for name in names)
+    return {
+        f"{prefix}cost_per_daly": cost_per_unit(extra, gain),
+        f"{prefix}break_even_price": ratio(willingness_to_pay * gain - extra + dose_cost, doses),
+    }

@@ -1,10 +1,12 @@
 """What IV iron's figures, tables and columns mean. The mothers' and the children's own are in their folders."""
 
 from pregcore.models.children import meanings as children
+from pregcore.models.iron.tally import IV_DOSES_OF, IV_SCENARIOS
 from pregcore.models.maternal import meanings as maternal
+from pregcore.models.maternal.definitions import Iron
 from pregcore.models.maternal.meanings import ANEMIA_YLDS, HEALTH, SCENARIO, WOMAN_YEARS, health
 from pregcore.models.meanings import CALENDAR_YEAR, OF_DRAWS, OF_THE_CALENDAR, SHARE
-from pregcore.results.meanings import Meaning, Meanings, table_of
+from pregcore.results.meanings import Meaning, Meanings, TableMeaning, table_of
 
 _PER_DALY, _PER_DOSE = "US$ per DALY", "US$ per dose"
 
@@ -38,10 +40,18 @@ _COMPARED = {
 _AGAINST_ORAL = _COMPARED | {
     "maternal_deaths_averted": Meaning("The deaths from maternal disorders that the scenario averts.", "deaths"),
     "stillbirths_averted": Meaning("The stillbirths that the scenario averts. They carry no DALYs.", "stillbirths"),
-    "national_dalys_averted": Meaning("The DALYs averted in the whole location, over the whole run.", "DALYs"),
-    "national_extra_cost": Meaning("The extra cost in the whole location, over the whole run.", "US$"),
+    "national_dalys_averted": Meaning(
+        "The DALYs averted in the whole location, over the whole run.", "DALYs", needs_population=True
+    ),
+    "national_extra_cost": Meaning(
+        "The extra cost in the whole location, over the whole run.", "US$", needs_population=True
+    ),
 }
-_WHEN = {"antenatal": "in pregnancy", "postpartum": "after pregnancy", "both": "at both times"}
+_WHEN = {
+    (Iron.ANTENATAL_IV,): "in pregnancy",
+    (Iron.POSTPARTUM_IV,): "after pregnancy",
+    (Iron.ANTENATAL_IV, Iron.POSTPARTUM_IV): "at both times",
+}
 _BASELINE = health("live_births", "stillbirths", "maternal_deaths") | {
     "mean_hemoglobin_pregnant": _MEAN_LEVEL,
     "woman_years": WOMAN_YEARS,
@@ -49,9 +59,11 @@ _BASELINE = health("live_births", "stillbirths", "maternal_deaths") | {
 
 _SUMMARY = {
     **{
-        f"{name}_{scenario}": Meaning(f"IV iron {when}, against oral iron. {text}", unit)
-        for scenario, when in _WHEN.items()
-        for name, (text, unit, _) in _AGAINST_ORAL.items()
+        f"{name}_{scenario.name.lower()}": each._replace(
+            text=f"IV iron {_WHEN[IV_DOSES_OF[scenario]]}, against oral iron. {each.text}"
+        )
+        for scenario in IV_SCENARIOS
+        for name, each in _AGAINST_ORAL.items()
     },
     **{
         f"baseline_{name}": Meaning(f"{text.removesuffix('.')}, with today's care.", unit)
@@ -61,8 +73,15 @@ _SUMMARY = {
         "With draws: the expected value of perfect information. It is what the whole location would gain, over the "
         "run, by knowing every input before it chooses a scenario.",
         "US$",
+        needs_population=True,
     ),
 }
+
+
+def _of_whole_location(text: str, /, **columns: Meaning) -> TableMeaning:
+    """A table whose numbers all depend on the location's population."""
+    return TableMeaning(text, {name: each._replace(needs_population=True) for name, each in columns.items()})
+
 
 _TABLES = {
     "answers": table_of(
@@ -99,7 +118,7 @@ _TABLES = {
         screening_cost=_SCREENING_COST,
         dominated_by=Meaning("A scenario, or a mix of two, that does better on cost or DALYs and no worse; or none."),
     ),
-    "national": table_of(
+    "national": _of_whole_location(
         "The main totals, scaled to the whole location. They are for the whole run, not for one year.",
         scenario=SCENARIO,
         dalys=_DALYS,
@@ -149,7 +168,7 @@ _TABLES = {
         postpartum_percent=Meaning("Those as a share of all that it averts.", "percent"),
         its_own_assumed_inputs=Meaning("This part's inputs whose status is assumed, or none."),
     ),
-    "budget": table_of(
+    "budget": _of_whole_location(
         "What the whole location would use and pay in each year. It is never discounted.",
         scenario=SCENARIO,
         year=CALENDAR_YEAR,
@@ -199,7 +218,7 @@ _TABLES = {
             )
         },
     ),
-    "information": table_of(
+    "information": _of_whole_location(
         "With draws: what it is worth to know an input for certain before choosing. The first row is for all of them.",
         **_INPUT,
         value=Meaning(

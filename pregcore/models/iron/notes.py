@@ -1,112 +1,138 @@
 """The notes that go with the IV iron answer."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
-from pregcore.errors import InputError
-from pregcore.inputs.location import WARNING, Inputs
+from pregcore.inputs.location import Inputs
+from pregcore.inputs.outside import Dispute
 from pregcore.inputs.values import Values
+from pregcore.messages import Advice, Note, NoteKind
 from pregcore.models.calendar import calendar_notes, start_year, years_to_scale_up
 from pregcore.models.children.settings import STAYING, effect_notes
-from pregcore.models.iron.account import Account, counted_parts
-from pregcore.models.iron.economics import ledger_of, prices_in
-from pregcore.models.iron.findings import Findings
-from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS, SOURCE
+from pregcore.models.iron.draws import Varied
+from pregcore.models.iron.settings import LOCAL_THRESHOLDS, THRESHOLDS_SOURCE
+from pregcore.models.iron.tables import Unpriced, ledger_of, prices_in
+from pregcore.models.iron.tally import Account, counted_parts
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.settings import programme_notes
 from pregcore.models.open.notes import runs_out_of_girls
 from pregcore.results.display import dollars, rounded
 from pregcore.settings import Settings
 
-TERMS = "Health-system perspective: "  # starts the note that goes with every answer
+TERMS = "Health-system perspective: "  # TEMPORARY: the dashboard should use result.notes_of(NoteKind.TERMS)
 
 _ENOUGH_DRAWS = 500
 _MATERIAL = 0.2  # a change in the cost per DALY by more than this share gets a warning
-_LEFT_OUT = "Children's DALYs are left out, except in the table of answers. To count them, turn on child_dalys."
-_NO_INPUTS = "The location lacks their inputs."
-_EMPTYING = "No girls join the cohort, so national totals and the budget fall short in later years. Turn on age_in."
-_STARTING_UP = (
+
+_EMPTYING = Note.warning(
+    NoteKind.METHOD,
+    "No girls join the cohort, so national totals and the budget fall short in later years. ",
+    Advice("age_in", True),
+    ".",
+    subject="age_in",
+)
+_STARTING_UP = Note(
+    NoteKind.METHOD,
     "In a programme this short, the scenario with both doses costs more per DALY than it would in a longer one, "
-    "because women who are past week 13 when it starts can have only the postpartum dose."
+    "because women who are past week 13 when it starts can have only the postpartum dose.",
+    subject="years",
 )
 
 
-def notes(settings: Settings, inputs: Inputs, values: Values, findings: Findings) -> tuple[str, ...]:
-    found = [terms(settings), *effect_notes(settings), *_disputed(settings, values, findings)]
+def notes(
+    settings: Settings, inputs: Inputs, values: Values, own: Unpriced, expected: Unpriced, varied: Varied
+) -> Iterator[str]:
+    yield _terms(settings)
+    yield from effect_notes(settings)
+    for dispute, account in varied.disputed:
+        yield from _about_dispute(settings, values, dispute, expected.account, account)
     if threshold := LOCAL_THRESHOLDS.get(inputs.name):
-        found.append(
+        yield Note(
+            NoteKind.INPUTS,
             f"{inputs.name}'s own threshold is ${threshold[0]} to ${threshold[1]} per DALY: what it costs the "
-            f"health system there to avert one in other ways ({SOURCE})."
+            f"health system there to avert one in other ways ({THRESHOLDS_SOURCE}).",
+            subject="willingness_to_pay",
         )
-    found += [*programme_notes(settings, values), *calendar_notes(settings, staying=STAYING)]
+    yield from programme_notes(settings, values)
+    yield from calendar_notes(settings, staying=STAYING)
     if 0 < settings.years - years_to_scale_up(settings) < 2:
-        found.append(_STARTING_UP)
+        yield _STARTING_UP
     if runs_out_of_girls(settings):
-        found.append(WARNING + _EMPTYING)
-    if not findings.account.has_children:
-        found.append(f"There is no answer with children. {findings.expected.problem or _NO_INPUTS}")
-    elif findings.drawn and not findings.drawn.own.has_children:
-        found.append("The answers with children have no intervals, as their inputs cannot work in some draws.")
-    elif not settings.child_dalys:
-        found.append(_LEFT_OUT)
-    if findings.drawn and (refused := (settings.decision_draws or 0) - len(findings.drawn.numbers)) > 0:
-        found.append(f"The decision leaves out {refused} of its draws, in which the inputs contradict each other.")
-    return (*found, *_cap_notes(findings.account.outcomes))
+        yield _EMPTYING
+    yield from _about_children(settings, expected, varied)
+    if varied.drawn and (refused := (settings.decision_draws or 0) - len(varied.drawn.numbers)) > 0:
+        left_out = f"The decision leaves out {refused} of its draws, in which the inputs contradict each other."
+        yield Note(NoteKind.INTERVALS, left_out, subject="decision_draws")
+    yield from _about_cap(own.account)
 
 
-def terms(settings: Settings) -> str:
+def about_decision(draws: int, run_draws: int) -> Note:
+    parts: list[object] = [f"The chances of being best and the value of information rest on {draws:,} draws"]
+    parts.append(", by the formulas." if draws > run_draws else ".")
+    if draws < _ENOUGH_DRAWS:
+        parts += [" Ranking the inputs reliably takes about 1,000: ", Advice("decision_draws"), " to add them."]
+    return Note(NoteKind.INTERVALS, *parts, subject="decision_draws")
+
+
+def _terms(settings: Settings) -> Note:
     """The terms of the economic evaluation: its perspective, prices, horizon and discounting."""
     first, last = settings.scale_up_year, start_year(settings) + math.ceil(settings.years) - 1
     rate = settings.discount_rate
     years = f"{first}–{last}" if last > first else first
     care = f"care given in {years}" if first <= last else "no care given"
     children = f" and children's health to age {settings.follow_up_years:g}" if settings.child_dalys else ""
-    return (
-        f"{TERMS}iron and tests, without savings on care. Prices in US$ as published (oral 2020, IV 2024), "
-        f"not inflated. Horizon: {care}, with whole lives saved{children}. "
-        + (f"Discounted at {100 * rate:.3g}% a year." if rate else "Not discounted.")
+    return Note(
+        NoteKind.TERMS,
+        "Health-system perspective: iron and tests, without savings on care. Prices in US$ as published "
+        f"(oral 2020, IV 2024), not inflated. Horizon: {care}, with whole lives saved{children}. ",
+        f"Discounted at {100 * rate:.3g}% a year." if rate else "Not discounted.",
     )
 
 
-def about_decision(draws: int, run_draws: int) -> str:
-    note = f"The chances of being best and the value of information rest on {draws:,} draws"
-    note += ", by the formulas." if draws > run_draws else "."
-    if draws < _ENOUGH_DRAWS:
-        note += " Ranking the inputs reliably takes about 1,000: set decision_draws to add them."
-    return note
-
-
-def _disputed(settings: Settings, values: Values, findings: Findings) -> Iterator[str]:
-    """Where another publisher gives a different figure for an input, what the answer would be with theirs."""
+def _about_dispute(
+    settings: Settings, values: Values, dispute: Dispute, ours: Account, theirs: Account
+) -> Iterator[Note]:
+    """What the answer would be with another publisher's figure. Both accounts are by the formulas."""
 
     def answer(account: Account) -> tuple[float, float]:
         ledger = ledger_of(account, prices_in(values), counted_parts(settings))
         against = ledger.against(Scenario.ORAL, settings.willingness_to_pay)
         return against["cost_per_daly"][Scenario.ANTENATAL, 0], against["break_even_price"][Scenario.ANTENATAL, 0]
 
-    for gap, account in findings.expected.disputed.items():
-        if isinstance(account, InputError):
-            continue
-        (cost, price), (their_cost, their_price) = answer(findings.expected.own.account), answer(account)
-        if cost > 0 and their_cost > 0:
-            opening = WARNING if abs(their_cost / cost - 1) > _MATERIAL else ""
-            yield (
-                f"{opening}{gap} With theirs, IV iron in pregnancy would cost {dollars(their_cost)} per DALY, "
-                f"{_against(their_cost, cost)}, and break even at {dollars(their_price)}, "
-                f"{_against(their_price, price)} (by the formulas)."
-            )
+    def beside(new: float, old: float) -> str:
+        return "as now" if dollars(new) == dollars(old) else f"not {dollars(old)}"
+
+    (cost, price), (their_cost, their_price) = answer(ours), answer(theirs)
+    if cost > 0 and their_cost > 0:
+        yield (Note.warning if abs(their_cost / cost - 1) > _MATERIAL else Note)(
+            NoteKind.DISPUTE,
+            dispute.gap,
+            f" With theirs, IV iron in pregnancy would cost {dollars(their_cost)} per DALY, "
+            f"{beside(their_cost, cost)}, and break even at {dollars(their_price)}, "
+            f"{beside(their_price, price)} (by the formulas).",
+            subject=dispute.indicator.measure,
+        )
 
 
-def _against(theirs: float, ours: float) -> str:
-    return "as now" if dollars(theirs) == dollars(ours) else f"not {dollars(ours)}"
+def _about_children(settings: Settings, expected: Unpriced, varied: Varied) -> Iterator[Note]:
+    parts: tuple[object, ...] = ()
+    if not expected.account.has_children:
+        problem = expected.alternatives and expected.alternatives.problem
+        parts = ("There is no answer with children. ", problem or "The location lacks their inputs.")
+    elif varied.drawn and not varied.drawn.own.has_children:
+        parts = ("The answers with children have no intervals, as their inputs cannot work in some draws.",)
+    elif not settings.child_dalys:
+        left_out = "Children's DALYs are left out, except in the table of answers. To count them, "
+        parts = (left_out, Advice("child_dalys", True), ".")
+    if parts:
+        yield Note(NoteKind.METHOD, *parts, subject="child_dalys")
 
 
-def _cap_notes(totals: Mapping[str, Any]) -> tuple[str, ...]:
-    lost, kept = totals["cases_lost_to_cap"].item(0), totals["disorder_cases"].item(0)
-    if not lost:
-        return ()
-    return (
-        "Each woman's chance of a disorder, hemorrhage, stillbirth or death is capped at 1. At baseline, the cases "
-        f"that this loses come to {rounded(lost)}, beside the {rounded(kept)} maternal disorders that are counted.",
-    )
+def _about_cap(account: Account) -> Iterator[Note]:
+    lost, kept = (account.outcomes[name][Scenario.BASELINE].item() for name in ("cases_lost_to_cap", "disorder_cases"))
+    if lost:
+        yield Note(
+            NoteKind.METHOD,
+            "Each woman's chance of a disorder, hemorrhage, stillbirth or death is capped at 1. At baseline, the cases "
+            f"that this loses come to {rounded(lost)}, beside the {rounded(kept)} maternal disorders that are counted.",
+        )

@@ -1,42 +1,39 @@
 """What does IV iron, in pregnancy or after birth, buy compared with oral iron, and what is the most to pay for it?"""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
+from pregcore.decisions.frontier import frontier, frontier_table
 from pregcore.engine.blas import one_blas_thread
-from pregcore.engine.blocks import Progress, part_of
+from pregcore.engine.blocks import Progress
 from pregcore.errors import InputError
-from pregcore.inputs.evidence import PREFIX
-from pregcore.inputs.location import Inputs
-from pregcore.inputs.values import Values, batch_of
-from pregcore.models.base import Model
+from pregcore.inputs.figure import Status
+from pregcore.inputs.location import Inputs, lower_first
+from pregcore.inputs.measures import MEASURES as ALL_MEASURES
+from pregcore.inputs.values import Values
+from pregcore.models.base import Model, Output, Runs, Summary
 from pregcore.models.children.settings import CHILDHOOD
-from pregcore.models.settings import METHOD
-from pregcore.models.describing import with_meanings
-from pregcore.models.exchange import Needs, Output
-from pregcore.models.iron import findings, pooling, tables
-from pregcore.models.iron.account import account_of
-from pregcore.models.iron.batches import accounts_of
-from pregcore.models.iron.draws import with_draws
-from pregcore.models.iron.economics import prices_in
-from pregcore.models.iron.findings import Expected, Findings, Run
-from pregcore.models.iron.formulas import Calculation
+from pregcore.models.iron import draws, formulas, intervals, sampler, tables
 from pregcore.models.iron.meanings import MEANINGS
-from pregcore.models.iron.intervals import reported
-from pregcore.models.iron.settings import ASSUMPTIONS, ECONOMICS, VALUATION, needs
+from pregcore.models.iron.notes import notes
+from pregcore.models.iron.settings import ASSUMPTIONS, DECISION, INPUTS_OF, VALUATION, needs, without
+from pregcore.models.iron.tables import Unpriced, ledger_of, prices_in
+from pregcore.models.iron.tally import counted_parts
 from pregcore.models.maternal.settings import CARE, MEASURES, require_workable
-from pregcore.models.maternal.tables import Health
+from pregcore.models.meanings import with_meanings
 from pregcore.models.open.settings import WOMEN
 from pregcore.models.pregnancy.settings import PREGNANCY
+from pregcore.models.settings import METHOD, Needs
 from pregcore.results.record import YEARLY_INPUTS
 from pregcore.results.result import Result
 from pregcore.settings import with_settings
 
 
 @with_meanings(MEANINGS)
-@with_settings(PREGNANCY, WOMEN, CARE, CHILDHOOD, ECONOMICS, METHOD)
+@with_settings(PREGNANCY, WOMEN, CARE, CHILDHOOD, VALUATION, DECISION, METHOD)
 class IronScenarios(Model):
     """Five scenarios of oral and IV iron on the same women: what each averts, and at what price."""
 
@@ -46,82 +43,98 @@ class IronScenarios(Model):
     assumptions = ASSUMPTIONS
 
     def needs(self) -> Needs:
-        return needs(self, self.child_dalys)
-
-    def resolve_inputs(self) -> Inputs:
-        """With the children's too, wherever there are any: the table of answers counts them."""
-        with suppress(InputError):
-            return needs(self, with_children=True).met(self.catalogue(), self.location)
-        return super().resolve_inputs()
+        return needs(self)
 
     def simulate(self, values: Values, progress: Progress) -> Output:
-        return self._output(values, findings.simulate(self, values, self.child_dalys, progress))
+        return self._priced(values, sampler.simulate(self, values, progress))
 
     def calculate(self, values: Values) -> Output:
         require_workable(self)
-        totals = Calculation(self, batch_of([values]), self.child_dalys).totals(for_tables=True)
-        health = Health(self, totals.mothers)
-        return self._output(
-            values, Run(account_of(self, totals, health), tables.health_tables(self, totals.mothers, health))
-        )
+        unpriced = formulas.calculate(self, values)
+        usable = values if unpriced.account.has_children else without("children", values)
+        return self._priced(values, unpriced)._replace(usable=usable)
 
-    def calculate_summaries(self, runs: Sequence[Values]) -> list[dict[str, float] | InputError]:
+    def _priced(self, values: Values, unpriced: Unpriced) -> Output:
+        output = tables.output(self, unpriced, prices_in(values))
+        return output if self.by_formulas else output._replace(line_list=partial(sampler.line_list, self, values))
+
+    def calculate_summaries(self, runs: Sequence[Values]) -> list[Summary | InputError]:
         require_workable(self)
         return [
             each if isinstance(each, InputError) else tables.of_run(tables.summary(self, each, prices_in(values)))
-            for values, each in zip(runs, accounts_of(self, runs, self.child_dalys))
+            for values, each in zip(runs, formulas.accounts_of(self, runs, self.child_dalys))
         ]
 
-    def whole_result(
-        self, inputs: Inputs, draw: int | None, progress: Progress, expected: Expected | None = None
-    ) -> Result:
-        found = findings.find(self, inputs, draw, expected or self._expected(inputs, draw), progress)
-        return reported(self, inputs, found)
+    def vary_inputs(self, inputs: Inputs, expected: Output, progress: Progress) -> draws.Varied:
+        return draws.vary(self, inputs, expected.unpriced.account.has_children, progress)
 
-    def can_reprice(self, earlier: Result) -> bool:
-        if not isinstance(found := earlier.findings, Findings) or self.strata:
-            return False
-        is_alike = all(found.settings[name] == value for name, value in self.values().items() if name not in VALUATION)
-        if not is_alike or (self.child_dalys and not found.has_children):
-            return False
-        if not self.inputs:
-            return True
-        inputs = self.resolve_inputs()
-        same_later = not inputs.by_year or inputs.yearly_table.equals(earlier.tables[YEARLY_INPUTS])
-        return same_later and _figures(inputs.table).equals(_figures(earlier.inputs))
+    def result_of(self, inputs: Inputs, runs: Runs) -> Result:
+        """With the tables that set several runs side by side, the notes, and all that the draws add."""
+        values, parts = inputs.values(self.draw), counted_parts(self)
+        prices, (other, mapped, _) = prices_in(values), runs.expected.unpriced.alternatives
+        front = frontier(ledger_of(runs.own.unpriced.account, prices, parts).choice)
+        by_effect = tables.price_by_effect(self, mapped, prices)
+
+        def completed(output: Output) -> Output:
+            account, health = output.unpriced.account, output.unpriced.tables
+            priced = {name: table for name, table in output.tables.items() if name not in health}
+            priced["parts"] = priced["parts"]._replace(given={"its_own_assumed_inputs": _assumed(inputs, parts)})
+            priced["answers"] = tables.answers(self, account, other, prices, account.has_children)
+            priced["frontier"] = frontier_table(ledger_of(account, prices, parts).choice, front)
+            priced["price_by_effect"] = by_effect
+            return output._replace(tables=priced | {name: output.tables[name] for name in health})
+
+        expected = completed(runs.expected)
+        own = expected if self.by_formulas else completed(runs.own)
+        said = tuple(notes(self, inputs, values, own.unpriced, expected.unpriced, runs.varied))
+        result = replace(super().result_of(inputs, Runs(own._replace(notes=said), expected)), runs=runs)
+        return intervals.with_draws(self, inputs, result, runs.varied.drawn) if self.draws else result
+
+    def pool(self, mean: Result, results: Sequence[Result], draws: Sequence[int]) -> Result:
+        return intervals.pooled(self, mean, results, draws)
 
     @one_blas_thread()
     def repriced(self, earlier: Result) -> Result | None:
         if not self.can_reprice(earlier):
             return None
-        model, inputs = self.replace(), self.resolve_inputs()
-        return model._founded(inputs, reported(model, inputs, earlier.findings))
+        model, inputs, (own, expected, varied) = self.replace(), self.resolve_inputs(), earlier.runs
+        values = inputs.values(model.draw)
+        expected = model._priced(values, expected.unpriced)
+        own = expected if model.by_formulas else model._priced(values, own.unpriced)
+        return model.finish(inputs, Runs(own, expected, varied))
 
-    def across_draws(
-        self, point: Result, drawn: list[Result], extra_runs: Iterator[Progress], numbers: Sequence[int] | None = None
-    ) -> Result:
-        return pooling.across_draws(self, point, drawn, range(len(drawn)) if numbers is None else numbers)
-
-    def restate_ratios(self, mean: Result) -> Result:
-        return pooling.restate_ratios(mean, self.willingness_to_pay)
-
-    def _expected(self, inputs: Inputs, draw: int | None) -> Expected:
-        require_workable(self)
-        return findings.expect(self, inputs, draw)
-
-    def _with_draws(self, inputs: Inputs, progress: Progress) -> Result:
-        share = 1 / (1 + self.draws)
-        point = findings.find(self, inputs, None, self._expected(inputs, None), part_of(progress, 0, 1 + self.draws))
-        found = with_draws(self, inputs, point, lambda done: progress(share + (1 - share) * done))
-        return self._founded(inputs, reported(self, inputs, found))
-
-    def _output(self, values: Values, run: Run) -> Output:
-        """One route's own figures, without those that are made of both."""
-        prices = prices_in(values)
-        summary = tables.of_run(tables.summary(self, run.account, prices))
-        return Output(summary, tables.priced_tables(self, run.account, prices) | run.tables)
+    def can_reprice(self, earlier: Result) -> bool:
+        if earlier.model != self.kind or earlier.runs is None or self.strata:
+            return False
+        then = earlier.made_by.values()
+        if any(then[name] != value for name, value in self.values().items() if name not in VALUATION):
+            return False
+        if self.child_dalys and not _has_children_throughout(earlier.runs):
+            return False
+        return not self.inputs or _is_unchanged(self.resolve_inputs(), earlier)
 
 
-def _figures(inputs: pd.DataFrame) -> pd.DataFrame:
-    """Those that a file can give, and may have changed since."""
-    return inputs[~inputs["measure"].str.startswith(PREFIX)]
+def _assumed(inputs: Inputs, parts: Sequence[str]) -> list[str]:
+    """For each part of the model, its inputs that are assumed, in words."""
+    assumed = {name: each.measure.label for name, each in inputs.figures.items() if Status.ASSUMED in each.statuses}
+    return [
+        "; ".join(lower_first(label) for name, label in assumed.items() if name in INPUTS_OF[part]) or "none"
+        for part in parts
+    ]
+
+
+def _has_children_throughout(runs: Runs) -> bool:
+    """Whether children's DALYs are known in the run, in every draw, and at each end of each interval."""
+    drawn = runs.varied.drawn
+    accounts = [runs.own.unpriced.account, *([drawn.decision, drawn.ends.account] if drawn else [])]
+    return all(each.has_children for each in accounts)
+
+
+def _is_unchanged(inputs: Inputs, earlier: Result) -> bool:
+    """Whether the input files still give the figures that `earlier` used."""
+
+    def without_settings(table: pd.DataFrame) -> pd.DataFrame:
+        return table[table["measure"].isin(ALL_MEASURES)]
+
+    is_same_later = not inputs.by_year or inputs.yearly_table.equals(earlier.tables[YEARLY_INPUTS])
+    return is_same_later and without_settings(inputs.table).equals(without_settings(earlier.inputs))

@@ -1,23 +1,38 @@
 """IV iron by simulation: the mothers, and their children."""
 
 import numpy as np
+import pandas as pd
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.values import Values
 from pregcore.models.children import sampler as children
+from pregcore.models.children.strata import child_strata
 from pregcore.models.children.tables import dalys_per_birth
-from pregcore.models.children.tally import Newborns
-from pregcore.models.iron.tally import Totals
+from pregcore.models.iron.settings import has_children, without
+from pregcore.models.iron.tables import Unpriced, health_tables
+from pregcore.models.iron.tally import IronTally, account_of
 from pregcore.models.maternal import sampler as mothers
 from pregcore.models.maternal.sampler.burden import discount_factors
+from pregcore.models.maternal.strata import maternal_strata
+from pregcore.models.maternal.tables import Health
 from pregcore.models.open.sampler.cohort import national_scale
 from pregcore.settings import Settings
 
 
-def simulate(
-    settings: Settings, values: Values, with_children: bool, progress: Progress
-) -> tuple[Totals, Newborns | None]:
+def simulate(settings: Settings, values: Values, progress: Progress) -> Unpriced:
+    """Children are followed if `values` has their inputs."""
     tally = mothers.simulate(settings, values, progress)
-    newborns = children.simulate(settings, values, tally.newborns) if with_children else None
+    newborns = children.simulate(settings, values, tally.newborns) if has_children(values) else None
     dalys = dalys_per_birth(newborns.lives)[None] if newborns else None
-    return Totals(tally, dalys, discount_factors(settings), np.array([national_scale(settings, values)])), newborns
+    totals = IronTally(tally, dalys, discount_factors(settings), np.array([national_scale(settings, values)]))
+    health = Health(settings, tally)
+    tables = health_tables(settings, tally, health)
+    if settings.strata:
+        tables |= maternal_strata(settings, tally)
+        tables |= child_strata(settings, newborns) if newborns and settings.child_dalys else {}
+    return Unpriced(account_of(settings, totals, health), tables)
+
+
+def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
+    """The mothers' line list, which shows depression only if that is counted."""
+    return mothers.line_list(settings, values if settings.depression else without("depression", values), size)

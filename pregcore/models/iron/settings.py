@@ -1,18 +1,25 @@
 """The inputs, settings and assumptions of the IV iron question."""
 
-from typing import Any
+from typing import NamedTuple
 
 import param
 
 from pregcore.inputs.evidence import ASSUMED_INTERVAL, Evidence
 from pregcore.inputs.figure import Status
 from pregcore.inputs.measures import Distribution
+from pregcore.inputs.values import Values
 from pregcore.models.children import settings as children
-from pregcore.models.exchange import Needs
-from pregcore.models.iron.account import PRICES
 from pregcore.models.maternal import settings as maternal
+from pregcore.models.maternal.effects import EVIDENCE_OF, FOLLOWERS, set_by_hand, usual
 from pregcore.models.maternal.settings import slider
+from pregcore.models.settings import Needs
 from pregcore.settings import Settings
+
+# TEMPORARY: import these six from the maternal model once it declares them.
+IV_EFFECT, IV_BIRTH_WEIGHT, ORAL_EFFECT, DISORDERS_RR, HEMORRHAGE_RR, STILLBIRTH_RR = (
+    children.EVIDENCE[name]
+    for name in ("iv_effect", "iv_birth_weight", "oral_effect", "disorders_rr", "hemorrhage_rr", "stillbirth_rr")
+)
 
 ASSUMPTIONS = (
     "Costs are a price per dose and per hemoglobin test, and per course of oral iron for as far as the pregnancy "
@@ -21,62 +28,75 @@ ASSUMPTIONS = (
     *maternal.ASSUMPTIONS,
     *children.ASSUMPTIONS,
 )
+MAPPED_EFFECTS = (0, 5, 10, 15, 20, 30, 40)  # g/L; the rises in hemoglobin in the table price_by_effect
+
+# What it costs each country's health system to avert a DALY in other ways, in US$. From robinblythe/Lancet_anaemia.
+LOCAL_THRESHOLDS = {"Ethiopia": (65, 181), "India": (298, 596), "Nigeria": (146, 276), "Pakistan": (141, 281)}
+THRESHOLDS_SOURCE = "by Pichon-Riviere's method"
 
 
-def _oral_price(name: str, price: float) -> Evidence:
+class Price(NamedTuple):
+    """A setting in US$, with the evidence for its default. `values.of(price)` is its value in a run or a draw."""
+
+    setting: param.Number
+    evidence: Evidence
+
+    @property
+    def name(self) -> str:
+        return self.evidence.name
+
+
+_HIGHEST_PRICE, _LOGNORMAL = 100_000, Distribution.LOGNORMAL
+
+
+def _oral_price(name: str, price: float, shown: float, step: float, label: str, regimen: str) -> Price:
+    doc = f"The cost of {regimen} from week 6 to week 40."
     source = f"IHME's BEP model, 2020; {ASSUMED_INTERVAL}: within a factor of 1.5"
-    return Evidence(name, "US$", Status.PUBLISHED, source, (price / 1.5, price * 1.5), Distribution.LOGNORMAL)
+    return Price(
+        slider(price, _HIGHEST_PRICE, (0, shown), step, label, doc, "US$"),
+        Evidence(name, "US$", Status.PUBLISHED, source, (price / 1.5, price * 1.5), _LOGNORMAL),
+    )
 
 
-_ORAL_PRICES = {"ifa_cost": 2.69, "mms_cost": 3.69, "bep_cost": 60.42}
-EVIDENCE = children.EVIDENCE | {
-    "iv_cost": Evidence(
+IFA_COST = _oral_price("ifa_cost", 2.69, 10, 0.01, "IFA's price", "iron and folic acid (IFA)")
+MMS_COST = _oral_price("mms_cost", 3.69, 10, 0.01, "MMS's price", "multiple micronutrient supplements (MMS)")
+BEP_COST = _oral_price("bep_cost", 60.42, 150, 0.02, "BEP's price", "balanced energy and protein (BEP)")
+IV_COST = Price(
+    slider(
+        38,
+        _HIGHEST_PRICE,
+        (0, 200),
+        1,
+        "IV iron's price",
+        "What a dose of IV iron adds to the cost of oral care.",
+        "US$",
+    ),
+    Evidence(
         "iv_cost",
         "US$",
         Status.BORROWED,
         "Care with iron sucrose in Gujarat, US$87, less care with oral iron, US$49: Saha et al., "
         f"Health Economics Review 2024; {ASSUMED_INTERVAL}: it reaches the whole US$87",
         (38**2 / 87, 87),
-        Distribution.LOGNORMAL,
+        _LOGNORMAL,
     ),
-    **{name: _oral_price(name, price) for name, price in _ORAL_PRICES.items()},
-    "screening_cost": Evidence(
-        "screening_cost",
-        "US$",
-        Status.ASSUMED,
-        "None, as in the concept model; set your own",
-        (0.5, 2),
-        Distribution.LOGNORMAL,
-    ),
-    "willingness_to_pay": Evidence(
-        "willingness_to_pay", "US$", Status.ASSUMED, "A round number to start from; set your own"
-    ),
-}
-
-
-def _price(name: str, shown: float, step: float, label: str, regimen: str) -> Any:
-    return slider(
-        _ORAL_PRICES[name], 100_000, (0, shown), step, label, f"The cost of {regimen} from week 6 to week 40.", "US$"
-    )
-
-
-ECONOMICS = {
-    "iv_cost": slider(
-        38, 100_000, (0, 200), 1, "IV iron's price", "What a dose of IV iron adds to the cost of oral care.", "US$"
-    ),
-    "screening_cost": slider(
+)
+SCREENING_COST = Price(
+    slider(
         0,
-        100_000,
+        _HIGHEST_PRICE,
         (0, 10),
         0.1,
         "Screening test",
         "The price of a hemoglobin test, paid for every woman whom IV iron reaches, eligible or not.",
         "US$",
     ),
-    "ifa_cost": _price("ifa_cost", 10, 0.01, "IFA's price", "iron and folic acid (IFA)"),
-    "mms_cost": _price("mms_cost", 10, 0.01, "MMS's price", "multiple micronutrient supplements (MMS)"),
-    "bep_cost": _price("bep_cost", 150, 0.02, "BEP's price", "balanced energy and protein (BEP)"),
-    "willingness_to_pay": slider(
+    Evidence(
+        "screening_cost", "US$", Status.ASSUMED, "None, as in the concept model; set your own", (0.5, 2), _LOGNORMAL
+    ),
+)
+WILLINGNESS_TO_PAY = Price(
+    slider(
         500,
         10**7,
         (0, 10_000),
@@ -85,8 +105,22 @@ ECONOMICS = {
         "The most that you would pay to avert one DALY, which is a year of healthy life lost.",
         "US$ per DALY",
     ),
+    Evidence("willingness_to_pay", "US$", Status.ASSUMED, "A round number to start from; set your own"),
+)
+
+ORAL_PRICES = (IFA_COST, MMS_COST, BEP_COST)
+PRICES = (*ORAL_PRICES, IV_COST, SCREENING_COST)  # one for each item of an Account
+EVIDENCE = children.EVIDENCE | {
+    price.name: price.evidence for price in (IV_COST, *ORAL_PRICES, SCREENING_COST, WILLINGNESS_TO_PAY)
+}
+
+# The settings that change no one's health, and so need no new run.
+VALUATION = {
+    **{price.name: price.setting for price in (IV_COST, SCREENING_COST, *ORAL_PRICES, WILLINGNESS_TO_PAY)},
     "child_dalys": param.Boolean(False, label="Count children's DALYs", doc="Add the children's DALYs to the answer."),
     "depression": param.Boolean(False, label="Count depression", doc="Add postpartum depression to the answer."),
+}
+DECISION = {
     "decision_draws": param.Integer(
         None,
         bounds=(100, 5000),
@@ -95,9 +129,33 @@ ECONOMICS = {
         "this many, by the formulas. They need about 1,000.",
     ),
 }
-VALUATION = (*PRICES, "willingness_to_pay", "child_dalys", "depression")  # the settings that change no one's health
+
+# The names of the inputs that each part of the model reads.
+INPUTS_OF = {
+    "mothers": (*maternal.MEASURES, *maternal.EVIDENCE),
+    "depression": children.DEPRESSION_MEASURES,
+    "children": (*children.CHILD_MEASURES, IV_BIRTH_WEIGHT.name),
+}
 
 
-def needs(settings: Settings, with_children: bool) -> Needs:
-    measures = maternal.MEASURES + children.DEPRESSION_MEASURES + (children.CHILD_MEASURES if with_children else ())
-    return maternal.needs(settings, measures, EVIDENCE)
+def other_effects(settings: Settings) -> dict[str, object]:
+    """The settings for the effects that were not chosen. Those that were set by hand stay."""
+    (other,) = set(EVIDENCE_OF) - {settings.effects}
+    return {"effects": other} | {name: usual(name, other) for name in FOLLOWERS} | set_by_hand(settings.values())
+
+
+def has_children(values: Values) -> bool:
+    return values.has(Values.neonatal_mortality)
+
+
+def without(part: str, values: Values) -> Values:
+    """The values without the measures that only this part of the model reads. Settings, such as effects, stay."""
+    return Values({name: each for name, each in values.items() if name in EVIDENCE or name not in INPUTS_OF[part]})
+
+
+def needs(settings: Settings) -> Needs:
+    """Children's inputs are read wherever there are any, as the table of answers counts their DALYs in every run."""
+    of_mothers = maternal.MEASURES + children.DEPRESSION_MEASURES
+    if settings.child_dalys:
+        return maternal.needs(settings, of_mothers + children.CHILD_MEASURES, EVIDENCE)
+    return maternal.needs(settings, of_mothers, EVIDENCE)._replace(optional=children.CHILD_MEASURES)

@@ -1,4 +1,3 @@
-"""What a DALY is worth to a country's health system: the health that the same money buys elsewhere in it."""
+"""FORWARD"""
 
-SOURCE = "by Pichon-Riviere's method"  # as tabulated in robinblythe/Lancet_anaemia
-LOCAL_THRESHOLDS = {"Ethiopia": (65, 181), "India": (298, 596), "Nigeria": (146, 276), "Pakistan": (141, 281)}  # US$
+from pregcore.models.iron.settings import LOCAL_THRESHOLDS  # noqa: F401

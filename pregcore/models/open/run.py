@@ -1,18 +1,13 @@
 """The open cohort, by either route."""
 
-from collections.abc import Mapping
 from functools import partial
-
-import pandas as pd
 
 from pregcore.engine.blocks import Progress
 from pregcore.inputs.location import Inputs
 from pregcore.inputs.values import Values
-from pregcore.models.base import Model
+from pregcore.models.base import Model, Output, Runs
 from pregcore.models.calendar import is_projection
-from pregcore.models.settings import METHOD
-from pregcore.models.describing import with_meanings
-from pregcore.models.exchange import Needs, Output
+from pregcore.models.meanings import with_meanings
 from pregcore.models.open import formulas, sampler, tables
 from pregcore.models.open.meanings import MEANINGS
 from pregcore.models.open.notes import NO_GIRLS, about_chance, about_region, notes, runs_out_of_girls
@@ -21,6 +16,7 @@ from pregcore.models.open.settings import ASSUMPTIONS, MEASURES, OPEN, WOMEN
 from pregcore.models.open.tally import Totals
 from pregcore.models.pregnancy.settings import PREGNANCY
 from pregcore.models.pregnancy.targets import TARGETS
+from pregcore.models.settings import METHOD, Needs
 from pregcore.results.result import Result
 from pregcore.settings import with_settings
 
@@ -49,11 +45,9 @@ class OpenCohort(Model):
             return output._replace(notes=notes(self, values, output, totals.national_scale))
         return output._replace(notes=(NO_GIRLS,)) if runs_out_of_girls(self) else output
 
-    def result_of(
-        self, inputs: Inputs, output: Output, expected: Mapping[str, float], tables: dict[str, pd.DataFrame]
-    ) -> Result:
-        output = output._replace(notes=output.notes + about_region(self, inputs))
-        return super().result_of(inputs, output, expected, tables)
+    def result_of(self, inputs: Inputs, runs: Runs) -> Result:
+        own = runs.own._replace(notes=runs.own.notes + about_region(self, inputs))
+        return super().result_of(inputs, runs._replace(own=own))
 
     def _output(self, values: Values, totals: Totals) -> Output:
         output = tables.output(self, totals)

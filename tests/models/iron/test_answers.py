@@ -6,8 +6,15 @@ import pytest
 
 from dashboard.views.answer import answer
 from dashboard.views.decision import key_tables
-from pregcore import Children, InputError, IronScenarios, read_inputs
-from support import assert_count, every_method
+from pregcore import Children, InputError, IronScenarios, load, read_inputs
+from pregcore.models.iron.answers import (
+    break_even_prices,
+    childrens_percent,
+    cost_against_baseline,
+    cost_with_other_effects,
+    local_threshold,
+)
+from support import ROOT, assert_count, every_method
 from support.files import saved
 from support.world import file_of
 
@@ -203,3 +210,28 @@ def test_a_far_off_figure_that_leaves_the_price_alone_does_not_repeat_it():
     result = NIGERIA.replace(location="India").run()
     (note,) = [note for note in result.notes if "(IGME)" in note]
     assert f"break even at ${result.summary['break_even_price_antenatal']:.0f}, as now" in note
+
+
+def test_answers_from_a_stored_result_are_those_of_runs_of_their_own(tmp_path):
+    model = NIGERIA.replace(**EVERYONE)
+    model.run().save(tmp_path)
+    stored, summary = load(tmp_path), model.run().summary
+    assert local_threshold(stored) == (146, 276)
+    at_low = model.replace(willingness_to_pay=146).run().tables["answers"]["break_even_price"]
+    assert break_even_prices(stored, 146) == pytest.approx(at_low.to_numpy())
+    trials = model.replace(effects="trials").run().summary
+    assert cost_with_other_effects(stored) == pytest.approx(trials["cost_per_daly_antenatal"])
+    of_mothers = model.replace(child_dalys=False).run().summary["dalys_averted_antenatal"]
+    assert childrens_percent(stored) == pytest.approx(100 * (1 - of_mothers / summary["dalys_averted_antenatal"]))
+
+
+def test_iv_iron_is_priced_against_baseline_only_where_oral_iron_is_off_the_frontier():
+    cheap, dear = (NIGERIA.replace(bep_cost=price, mms_cost=price, iv_cost=38).run() for price in (0.1, 100))
+    row = dear.tables["cost_effectiveness"].set_index(["comparator", "scenario"]).loc["baseline", "antenatal"]
+    assert cost_against_baseline(dear) == pytest.approx(row["cost_per_daly"]) and np.isnan(cost_against_baseline(cheap))
+
+
+def test_a_result_of_the_first_release_lacks_the_answers_that_came_later():
+    old = load(ROOT / "tests/stored/release-0.1/iron")
+    assert np.isnan([cost_with_other_effects(old), cost_against_baseline(old), childrens_percent(old)]).all()
+    assert local_threshold(old) is None and not len(break_even_prices(old, 100))

@@ -9,6 +9,8 @@ import pytest
 import dashboard
 from pregcore import InputError, IronScenarios, across_countries, load
 from pregcore.inputs.values import runs_of
+from pregcore.messages import NoteKind
+from pregcore.models.iron.answers import ranked_drivers
 from support import SIGMAS
 from support.world import file_of
 
@@ -57,7 +59,7 @@ def test_assumed_intervals_are_marked_and_the_stillbirth_ratio_has_none(drawn):
         False,
     ]
     assert sources.loc["maternal_deaths", "status"] == "published" and not sources.loc["sbr", "has_interval"]
-    assert "give the stillbirth ratio no interval" in drawn.notes[-1]
+    assert "give the stillbirth ratio no interval" in " ".join(drawn.notes_of(NoteKind.INTERVALS))
 
 
 def test_a_users_interval_replaces_ours_and_a_nearby_year_keeps_it():
@@ -90,6 +92,7 @@ def test_a_draw_in_a_batch_is_that_draw_alone(settings):
         )
 
 
+@pytest.mark.slow
 def test_a_country_in_the_map_is_that_country_alone():
     table = across_countries(TRIALS).set_index("location")
     for country in ("Afghanistan", "Nigeria", "Tokelau"):
@@ -114,6 +117,7 @@ def test_a_draw_that_cannot_work_is_named():
         )
 
 
+@pytest.mark.slow
 def test_the_decision_goes_on_without_up_to_2_percent_of_its_draws():
     def run(usual):
         file = file_of("Ethiopia", exclusive_breastfeeding=(usual, usual - 0.1, usual + 0.1))
@@ -256,3 +260,12 @@ def test_the_page_reprices_its_draws_while_a_slider_is_held(monkeypatch):
     assert after.interval("cost_per_daly_antenatal") == pytest.approx(
         2 * np.array(before.interval("cost_per_daly_antenatal"))
     )
+
+
+def test_the_drivers_that_move_the_answer_furthest_come_first(drawn):
+    rows = ranked_drivers(drawn, "antenatal", most=5)
+    moves = (rows[["cost_per_daly_at_low", "cost_per_daly_at_high"]].T - rows["cost_per_daly"]).abs().sum().tolist()
+    assert rows["input"].tolist()[:2] == ["iv_birth_weight", "iv_cost"] and moves == sorted(moves, reverse=True)
+    assert len(rows) == 5 and ranked_drivers(drawn, "antenatal", least_move=1e9)["input"].tolist() == [
+        "iv_birth_weight"
+    ]

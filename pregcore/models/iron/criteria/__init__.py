@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 
-from pregcore.models.agreement import Figures, agreement
 from pregcore.models.base import Model
-from pregcore.models.iron.criteria import accounts, care, health, decision
+from pregcore.models.criteria import ROUNDING, Criterion, Figures, agreement, exact
+from pregcore.models.iron.criteria import accounts, health
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.formulas.risks import formulas_error
+from pregcore.results.meanings import FigureName
 from pregcore.results.result import Result
-from pregcore.results.verdicts import ROUNDING, Criterion, exact
 from pregcore.units import GROUP_YEARS, YOUNGEST, Flags
 
 LISTED_WOMAN_YEARS = 450_000  # how much of the line list is read
@@ -27,15 +27,15 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     yield from health.not_pregnant(model, result, values)
     yield from health.pregnant(firsts["baseline"], values)
     yield from health.rates(model, result, values, firsts["baseline"])
-    yield from care.effects(model, firsts, values)
-    yield from care.coverage(model, firsts, values)
+    yield from health.effects(model, firsts, values)
+    yield from health.coverage(model, firsts, values)
     totals = result.tables["scenarios"].set_index("scenario")
     for column in ("maternal_deaths", "stillbirths", "disorder_cases", "hemorrhage_cases"):
         name = f"{column.replace('_', ' ').capitalize()} with postpartum IV iron, against oral iron"
         yield exact(name, totals.loc["postpartum", column], totals.loc["oral", column])
     yield from accounts.totals(model, result, values)
     yield from accounts.answer(model, result)
-    yield from decision.criteria(model, result)
+    yield from accounts.combined_tables(model, result)
     yield from accounts.rates(model, result)
     plain = model.replace(size=listed, estimator="counted", discount_rate=0).run()
     yield from accounts.weights_and_prices(plain, values)
@@ -43,7 +43,7 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     yield from agreement(model, result, formulas_error(model, values), _CONTRASTS, rare=_with_few_deaths(model, result))
 
 
-def _with_few_deaths(model: Model, result: Result) -> dict[tuple[str, str], Flags]:
+def _with_few_deaths(model: Model, result: Result) -> dict[FigureName, Flags]:
     """The comparisons that expect to avert less than one counted death, whose DALYs are then too lumpy to judge."""
     deaths = result.tables["scenarios"].set_index("scenario")["expected_maternal_deaths"]
     rows = result.tables["cost_effectiveness"]

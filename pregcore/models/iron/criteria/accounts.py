@@ -1,16 +1,20 @@
-"""Check the tables' sums and ratios, which both routes share, by working them out again from inputs and line list."""
+"""Check the tables' sums and ratios, which both routes share, by working them out again in other ways."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from pregcore.decisions.frontier import ON_FRONTIER
 from pregcore.inputs.values import Values
 from pregcore.models.base import Model
+from pregcore.models.criteria import Criterion, exact, if_defined
+from pregcore.models.iron.settings import IV_COST, IV_EFFECT, ORAL_PRICES, SCREENING_COST
 from pregcore.models.maternal.definitions import ANEMIA_SEVERITIES
 from pregcore.results.result import Result
-from pregcore.results.verdicts import Criterion, exact, if_defined
 from pregcore.units import FERTILE, ratio
+
+_FORMULAS = "Against the formulas: table"
 
 
 def totals(model: Model, result: Result, values: Values) -> Iterator[Criterion]:
@@ -26,12 +30,9 @@ def totals(model: Model, result: Result, values: Values) -> Iterator[Criterion]:
     yield exact("DALYs, against those by cause", total["dalys"], both["dalys_by_cause"]["dalys"].sum())
     women = values.female_population
     scale = (3 / 5 * women[0] + women[FERTILE].sum()) / model.size
-    yield exact("National DALYs", both["national"]["dalys"].item(), scale * total["dalys"])
-    yield exact(
-        "National DALYs averted",
-        result.summary["national_dalys_averted_both"],
-        scale * result.summary["dalys_averted_both"],
-    )
+    yield _national("National DALYs", both["national"]["dalys"].item(), scale * total["dalys"])
+    averted = result.summary["dalys_averted_both"]
+    yield _national("National DALYs averted", result.summary["national_dalys_averted_both"], scale * averted)
 
 
 def weights_and_prices(undiscounted: Result, values: Values) -> Iterator[Criterion]:
@@ -40,10 +41,10 @@ def weights_and_prices(undiscounted: Result, values: Values) -> Iterator[Criteri
     years = both["person_time"][[f"{severity}_anemia_years" for severity in ANEMIA_SEVERITIES]].sum()
     yield exact("YLDs from anemia", total["anemia_ylds"], years @ values.anemia_weights)
     yield exact("YLDs from disorders", total["disorder_ylds"], events @ np.pad(values.ylds_per_disorder, 1, "edge"))
-    prices = np.concatenate([values[f"{name}_cost"] for name in ("ifa", "mms", "bep", "iv", "iv")])
-    screening = total["hemoglobin_tests"] * values["screening_cost"].item()
+    prices = np.concatenate([values.of(price) for price in (*ORAL_PRICES, IV_COST, IV_COST)])
+    screening = total["hemoglobin_tests"] * values.of(SCREENING_COST).item()
     yield exact("Cost", total["cost"], both["regimens"]["whole_courses"] @ prices + screening)
-    yield exact("Cost in the budget", both["budget"]["cost"].sum(), both["national"]["cost"].item())
+    yield _national("Cost in the budget", both["budget"]["cost"].sum(), both["national"]["cost"].item())
 
 
 def answer(model: Model, result: Result) -> Iterator[Criterion]:
@@ -97,6 +98,45 @@ def line_list(result: Result) -> Iterator[Criterion]:
     ):
         listed = happened(both).sum() - happened(later_at_baseline).sum()
         yield exact(f"{words} in the line list, less baseline's in the follow-up", listed, total[column])
+
+
+def combined_tables(model: Model, result: Result) -> Iterator[Criterion]:
+    """The tables that are made of several runs must agree with each of those runs made alone."""
+    alone = model.replace(method="formulas", strata=False)
+    answers = result.tables["answers"].query("scenario == 'both'")
+    for row in answers.itertuples():
+        counts = row.counted == "all"
+        effects = {"effects": row.effects, "iv_effect": row.iv_effect, "iv_birth_weight": row.iv_birth_weight}
+        flat = None if model.flat_iv_effect == (model.effects == "trials") else model.flat_iv_effect
+        run = alone.replace(**effects, flat_iv_effect=flat, child_dalys=counts, depression=counts)
+        target = run.calculate(run.resolve_inputs().values(model.draw)).summary["break_even_price_both"]
+        name = f"{_FORMULAS} answers, break-even price for {row.counted} with the {row.effects}"
+        yield if_defined(name, row.expected_break_even_price, target)
+        if (row.effects, counts, counts) == (model.effects, model.child_dalys, model.depression):
+            yield exact(
+                "DALYs averted in the answers, against the summary",
+                row.dalys_averted,
+                result.summary["dalys_averted_both"],
+            )
+
+    mapped = result.tables["price_by_effect"].query("scenario == 'antenatal' and iv_effect == 10")
+    values = alone.resolve_inputs().values(model.draw)
+    target = alone.calculate(values | {IV_EFFECT.name: np.array([10.0])}).summary["break_even_price_antenatal"]
+    yield if_defined(f"{_FORMULAS} price_by_effect, at 10 g/L", mapped["break_even_price"].item(), target)
+
+    frontier, costs = result.tables["frontier"], result.tables["scenarios"]
+    on_it = frontier["standing"] == ON_FRONTIER
+    cheapest, dearest = costs["cost"][on_it].idxmin(), costs["cost"][on_it].idxmax()
+    for prefix, name in (
+        ("", "Cost of the frontier's steps"),
+        ("expected_", f"{_FORMULAS} frontier, cost of its steps"),
+    ):
+        cost = costs[f"{prefix}cost"]
+        yield exact(name, cost[cheapest] + frontier[f"{prefix}step_cost"].sum(), cost[dearest])
+
+
+def _national(name: str, simulated: float, target: float) -> Criterion:
+    return exact(name, simulated, target)._replace(needs_population=True)
 
 
 def _of_scenario(result: Result, scenario: str) -> dict[str, pd.DataFrame]:

@@ -1,29 +1,47 @@
-"""The baseline scenario must return its inputs."""
+"""The baseline must return its inputs, each effect must show where it should, and care must cover the eligible.
+
+`firsts` is the line list of each woman's first pregnancy, by scenario.
+"""
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from pregcore.inputs.values import Values
 from pregcore.inputs.yearly import each_year
 from pregcore.models.base import Model
-from pregcore.models.calendar import during_run
-from pregcore.models.maternal.definitions import ADULT_BOUNDS, ANEMIA_SEVERITIES, PREGNANT_BOUNDS, UNDER_15_BOUNDS
+from pregcore.models.calendar import during_run, is_projection, years_to_scale_up
+from pregcore.models.criteria import Criterion, exact, if_defined, mean, rate, share
+from pregcore.models.iron.settings import DISORDERS_RR, HEMORRHAGE_RR, IV_EFFECT, ORAL_EFFECT, STILLBIRTH_RR
+from pregcore.models.iron.tables import IV_NAMES
+from pregcore.models.maternal.definitions import (
+    ADULT_BOUNDS,
+    ANEMIA_SEVERITIES,
+    FLOOR,
+    IV_DECISION,
+    IV_ONSET,
+    ORAL_DECISION,
+    PREGNANT_BOUNDS,
+    SEVERE_LEVEL,
+    TMREL,
+    UNDER_15_BOUNDS,
+    UPTAKE,
+)
 from pregcore.models.maternal.formulas.levels import share_below
 from pregcore.models.maternal.formulas.risks import at_every_age, death_risk
 from pregcore.models.pregnancy.targets import multipliers
 from pregcore.results.result import Result
-from pregcore.results.verdicts import Criterion, mean, rate, share
-from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, Floats, ratio
+from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, YEARS_PER_WEEK, Floats, ratio
 
 
 def not_pregnant(model: Model, result: Result, values: Values) -> Iterator[Criterion]:
     time = result.tables["person_time"].query("state == 'not_pregnant'").fillna(0)
     baseline, both = (time[time["scenario"] == name] for name in ("baseline", "both"))
     years, mu, sigma = baseline["person_years"].to_numpy(), values.hemoglobin_mean, values.hemoglobin_sd
-    women = years.sum() / model.years  # each adds the run's length at most, so at least this many stand behind it
+    women = years.sum() / model.years  # a lower bound on the number of women behind these person-years
 
     def average(by_age: Floats | pd.Series, weights: Floats | pd.Series = years) -> float:
         return ratio(float(np.dot(weights, by_age)), float(weights.sum())).item()
@@ -58,7 +76,7 @@ def pregnant(baseline: pd.DataFrame, values: Values) -> Iterator[Criterion]:
     yield mean("Its variance ÷ not pregnant", deviations**2, values.pregnancy_sd_factor.item() ** 2)
     births = baseline[baseline["outcome"] != "other"]
     for severity, bound in zip(ANEMIA_SEVERITIES, PREGNANT_BOUNDS):
-        taking, others = (share_below(bound - values["oral_effect"] * (took - on_ifa), means, sds) for took in (1, 0))
+        taking, others = (share_below(bound - values.of(ORAL_EFFECT) * (took - on_ifa), means, sds) for took in (1, 0))
         target = (on_ifa * taking + (1 - on_ifa) * others)[births["group"].to_numpy()].sum() / max(len(births), 1)
         yield share(
             f"Hemoglobin under {bound:g} at birth ({severity} anemia)",
@@ -78,7 +96,7 @@ def rates(model: Model, result: Result, values: Values, listed: pd.DataFrame) ->
         for name in ("live_births", "stillbirths", "other_outcomes", "woman_years")
     )
     years, ends, births = each_year(values, len(factors)), (live + still + other).sum(axis=0), (live + still).sum()
-    sbr = during_run(model, np.array([each["sbr"] for each in years]) * factors[:, None])
+    sbr = during_run(model, np.array([each.sbr for each in years]) * factors[:, None])
     dying = (during_run(model, np.array([*map(death_risk, years)])) * (live + still + other)).sum()
     mothers = max(listed["woman"].lt(1000).sum(), 1)
     pregnancies_each = len(result.simulants(1000).query("scenario == 'baseline'")) / mothers
@@ -107,7 +125,7 @@ def rates(model: Model, result: Result, values: Values, listed: pd.DataFrame) ->
     yield per_end("Hemorrhages per pregnancy", bled, hemorrhage, "hemorrhage_chance")
     stillborn = ((live + still) * sbr / (1 + sbr)).sum()
     yield per_end("Stillbirths per birth", total["stillbirths"], stillborn, "stillbirth_chance", births)
-    background = np.array([each["female_mortality"] - np.pad(each["maternal_deaths"], 1) for each in years])
+    background = np.array([each.female_mortality - np.pad(each.maternal_deaths, 1) for each in years])
     expected_deaths = (woman_years * during_run(model, background)).sum() + dying
     deaths = round(total["other_deaths"] + total["maternal_deaths"])
     yield rate(
@@ -118,3 +136,85 @@ def rates(model: Model, result: Result, values: Values, listed: pd.DataFrame) ->
         target = ratio(total["non_fatal_disorders"], ends.sum(), empty=0).item()
         with_disorder = ratio(week["with_disorder_years"].sum(), week["person_years"].sum(), empty=0).item()
         yield share("Share of the delivery week with a disorder", with_disorder * ends.sum(), ends.sum(), target)
+
+
+def effects(model: Model, firsts: dict[str, pd.DataFrame], values: Values) -> Iterator[Criterion]:
+    baseline = firsts["baseline"]
+    peers = baseline[baseline["group"].isin(baseline["group"].mode()[:1])]  # of one age, so with one base risk
+    if is_projection(model):
+        year = np.floor(peers["ended_years"])
+        peers = peers[year.isin(year.mode()[:1])]
+    level = peers["hemoglobin_at_delivery"]
+    for name, risk in (("hemorrhage", HEMORRHAGE_RR), ("stillbirth", STILLBIRTH_RR)):
+        chances = peers.loc[peers[f"{name}_chance"].between(0, 1, "neither"), f"{name}_chance"]
+        severe, others = chances[level < SEVERE_LEVEL], chances[level >= SEVERE_LEVEL]
+        yield _for_each_woman(f"Relative risk of {name} under 70 g/L", severe / others.mean(), values.of(risk).item())
+    deaths = peers.loc[peers["death_chance"].between(0, 1, "neither"), "death_chance"]
+    per_10 = (deaths[level < TMREL - 1] / deaths[level >= TMREL].mean()) ** (10 / (TMREL - level))
+    yield _for_each_woman("Relative risk of death per 10 g/L", per_10, values.of(DISORDERS_RR).item())
+
+    above_floor = baseline[baseline["hemoglobin_after_delivery"] > FLOOR]
+    lost = above_floor["hemoglobin_at_delivery"] - above_floor["hemoglobin_after_delivery"]
+    left = 1 - lost / above_floor["untreated_hemoglobin"]
+    for severity, factor in zip(("moderate", "severe"), values.hemorrhage_factor):
+        yield _for_each_woman(
+            f"Hemoglobin left after {severity} hemorrhage", left[above_floor["hemorrhage"] == severity], factor
+        )
+    births = above_floor[above_floor["outcome"] != "other"]
+    shift, taking = births["hemoglobin_at_delivery"] - births["untreated_hemoglobin"], births["regimen"] != "none"
+    yield _for_each_woman(
+        "Effect of oral iron, g/L", shift[taking] - shift[~taking].mean(), values.of(ORAL_EFFECT).item()
+    )
+
+    paired = firsts["antenatal"].merge(firsts["oral"], on=["woman", "entrant", "pregnancy"], suffixes=("", "_oral"))
+    dosed = paired[paired["antenatal_iv"] & (paired["duration_weeks"] * YEARS_PER_WEEK > IV_ONSET)]
+    effect, spread = values.of(IV_EFFECT).item(), 0 if model.flat_iv_effect else values.iv_effect_spread.item()
+    target = effect * (ndtr(1 / spread) + spread * math.exp(-0.5 / spread**2) / math.sqrt(2 * math.pi) if spread else 1)
+    yield mean(
+        "Mean effect of IV iron, g/L", dosed["hemoglobin_at_delivery"] - dosed["hemoglobin_at_delivery_oral"], target
+    )
+
+
+def coverage(model: Model, firsts: dict[str, pd.DataFrame], values: Values) -> Iterator[Criterion]:
+    baseline = firsts["baseline"]
+    on_ifa = (baseline["regimen"] == "ifa").sum()
+    yield share("IFA coverage at baseline", on_ifa, len(baseline), values.ifa_coverage.item())
+    doses = sum(
+        firsts[name][["antenatal_iv", "postpartum_iv"]].sum(axis=None) for name in firsts if name not in IV_NAMES
+    )
+    yield exact("IV iron in the baseline and oral scenarios", doses, 0)
+
+    def judged(
+        name: str, given: pd.Series, eligible: pd.Series, time: pd.Series, in_care: Floats, is_first_care: bool = False
+    ) -> Iterator[Criterion]:
+        curve = UPTAKE[model.uptake]
+        moved = np.interp(time - years_to_scale_up(model), np.arange(len(curve)), curve, left=0)
+        offered = eligible & (moved > 0) & (time < model.years)
+        yield exact(f"{name}, given to anyone else", given[~offered].sum(), 0)
+        # With shared access, oral iron makes covered women less often eligible, so only the formulas check IV doses.
+        if is_first_care or not model.shared_access:
+            target = model.target_coverage * in_care.item() * moved[offered].sum() / max(offered.sum(), 1)
+            yield share(f"{name}, coverage of the eligible", given[offered].sum(), offered.sum(), target)
+
+    rows = firsts["antenatal"]
+    conceived, scaled_up = rows["conceived_years"], rows["regimen"].isin(["mms", "bep"])
+    yield from judged(
+        "MMS or BEP", scaled_up, conceived.notna(), conceived + ORAL_DECISION, values.antenatal_care, is_first_care=True
+    )
+    still_pregnant = rows["duration_weeks"] * YEARS_PER_WEEK > IV_DECISION
+    eligible = still_pregnant & (rows["hemoglobin_at_week_13"] < model.iv_threshold)
+    yield from judged(
+        "Antenatal IV iron", rows["antenatal_iv"], eligible, conceived + IV_DECISION, values.antenatal_care
+    )
+    for name, rows in (
+        ("Postpartum IV iron", firsts["postpartum"]),
+        ("Postpartum IV iron after antenatal", firsts["both"]),
+    ):
+        awaiting = rows["antenatal_iv"] & (rows["duration_weeks"] * YEARS_PER_WEEK < IV_ONSET)
+        eligible = (rows["hemoglobin_after_delivery"] < model.iv_threshold) & ~rows["died"] & ~awaiting
+        yield from judged(name, rows["postpartum_iv"], eligible, rows["ended_years"], values.skilled_birth_attendance)
+
+
+def _for_each_woman(name: str, observed: pd.Series, target: float) -> Criterion:
+    """An effect that every woman should show exactly."""
+    return if_defined(name, observed.mean(), target)

@@ -1,15 +1,20 @@
 """The decision's arithmetic, against answers that are known from elsewhere."""
 
-from itertools import permutations
-
 import numpy as np
+import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import stats
 
-from pregcore.results.decision import DOMINATED, EXTENDEDLY_DOMINATED, ON_FRONTIER, chance_best, evppi, frontier, regret
-from pregcore.results.uncertainty import interval, ranked_ratio
+from pregcore.decisions.frontier import Choice
+from pregcore.decisions.information import (
+    chance_best,
+    chance_of_harm,
+    chance_tables,
+    evppi,
+    information_table,
+    regret,
+    worth_a_study,
+)
 from support import SIGMAS
 
 
@@ -63,29 +68,32 @@ def test_the_chance_of_being_best_in_vois_example():
     assert chance_best(np.zeros((3, 10))).tolist() == [1, 0, 0]
 
 
-def test_the_frontier_in_dampacks_example():
-    cost, effect = 1000 * np.array([5, 12, 10, 25, 35, 55]), np.array([1, 1.5, 2, 3, 4, 5])
-    standings, steps_from = frontier(cost, effect)
-    assert standings == [ON_FRONTIER, DOMINATED, ON_FRONTIER, EXTENDEDLY_DOMINATED, ON_FRONTIER, ON_FRONTIER]
-    steps = [(to, start) for to, start in enumerate(steps_from) if start is not None]
-    assert [(cost[to] - cost[start]) / (effect[to] - effect[start]) for to, start in steps] == [5000, 12_500, 20_000]
+@pytest.fixture
+def clinics():
+    """Four draws. At $100 a death averted, net benefits are 0; 50, 50, -50, -50; and -100, 100, 100, 100."""
+    deaths = np.array([[10.0] * 4, [9, 9, 10, 10], [9, 7, 7, 7]])
+    return Choice(("today", "midwives", "ambulances"), np.array([[0.0] * 4, [50] * 4, [200] * 4]), deaths, "death")
 
 
-@given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=1, max_size=6, unique=True))
-def test_an_option_is_on_the_frontier_unless_another_or_a_mix_of_two_beats_it(options):
-    def is_beaten(cost, effect):
-        others = [each for each in options if each != (cost, effect)]
-        mixes = [(low, high) for low, high in permutations(others, 2) if low[0] < cost < high[0]]
-        return any(other <= cost and gain >= effect for other, gain in others) or any(
-            (effect - low[1]) * (high[0] - low[0]) < (high[1] - low[1]) * (cost - low[0]) for low, high in mixes
-        )
-
-    standings = frontier(*zip(*options)).standings
-    assert [each != ON_FRONTIER for each in standings] == [is_beaten(*each) for each in options]
+def test_chances_for_any_named_scenarios(clinics):
+    tables = chance_tables(clinics, ["ambulances"], "midwives", thresholds=(0, 100))
+    assert tables["acceptability"].to_numpy().tolist() == [["ambulances", 0, 0], ["ambulances", 100, 0.75]]
+    best = tables["chance_best"].set_index(["willingness_to_pay", "scenario"])["probability"]
+    assert best[100].to_dict() == {"today": 0, "midwives": 0.25, "ambulances": 0.75} and best[0, "today"] == 1
 
 
-@pytest.mark.parametrize(("harmful", "upper"), [(0, 1 / 5.975), (4, 1 / 1.975), (6, np.inf)])
-def test_harm_ranks_as_the_dearest_draw_and_not_as_the_cheapest(harmful, upper):
-    gains = np.arange(1.0, 201) - harmful
-    low, high = interval(ranked_ratio(np.ones(200), gains))
-    assert low == pytest.approx(1 / (195.025 - harmful), rel=1e-3) and high == pytest.approx(upper, rel=0.02)
+def test_the_table_of_information_for_any_named_scenarios(clinics):
+    """Ambulances are best on average, and lose 150 to midwives in one draw of four."""
+    drawn = {"roads": np.arange(4.0), "fuel": 2 * np.arange(4.0), "fixed": np.ones(4)}
+    table = information_table(clinics.net_benefit(100), drawn, {"roads": "Roads"})
+    assert table[["input", "label"]].to_numpy().tolist() == [["all", "All inputs"], ["roads", "Roads"]]
+    assert table.loc[0, ["value", "share", "standard_error"]].tolist() == [37.5, 1, 37.5]
+
+
+def test_only_single_inputs_with_a_fair_share_are_worth_a_study():
+    table = pd.DataFrame({"input": ["all", "roads", "fuel"], "share": [1, 0.3, 0.009]})
+    assert worth_a_study(table)["input"].tolist() == ["roads"]
+
+
+def test_the_chance_of_harm_is_unknown_if_any_draw_is():
+    np.testing.assert_array_equal(chance_of_harm(np.array([[1, np.nan], [-1, -1], [0, 1], [2, 1]])), [0.25, np.nan])
