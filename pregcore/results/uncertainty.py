@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -93,13 +94,18 @@ def with_intervals(point: Result, intervals: Intervals) -> Result:
 
 
 def _with_ends(table: pd.DataFrame, ends: Columns) -> pd.DataFrame:
-    if not (shown := [column for column in ends if column in table]):
+    columns = tuple(table.columns.tolist())
+    if not (shown := tuple(column for column in ends if column in columns)):
         return table
-    names = [f"{end}_{column}" for column in shown for end in ("lower", "upper")]
-    bounds = pd.DataFrame(np.concatenate([ends[column] for column in shown]).T, table.index, names)
-    joined = pd.concat([table, bounds], axis=1)
-    joined.attrs = table.attrs
+    bounds = pd.DataFrame(np.concatenate([ends[column] for column in shown]).T, table.index, copy=False)
+    joined = pd.concat([table, bounds], axis=1, ignore_index=True)
+    joined.columns, joined.attrs = _header_with_ends(columns, shown).view(), table.attrs
     return joined
+
+
+@lru_cache(maxsize=128)  # building headers would take a fifth of the time that a move of a price slider does
+def _header_with_ends(columns: tuple[str, ...], shown: tuple[str, ...]) -> pd.Index:
+    return pd.Index([*columns, *(f"{end}_{column}" for column in shown for end in ("lower", "upper"))])
 
 
 def about_draws(result: Result, draws: int, seeds: int = 1) -> Note:

@@ -97,8 +97,7 @@ def test_too_many_stillbirths_fail(monkeypatch, capsys):
     assert "Stillbirths, share of pregnancies" in failures(ClosedCohort(size=500_000))
     assert main(["check", "closed", "--size", "500000", "--json"]) == 1
     assert "fail" in [row["verdict"] for row in json.loads(capsys.readouterr().out)]
-    for model in set(CRITERIA) - {ClosedCohort, Births}:
-        monkeypatch.delitem(CRITERIA, model)
+    monkeypatch.setattr("pregcore.checks.run.CRITERIA", {model: CRITERIA[model] for model in (Births, ClosedCohort)})
     assert main(["check", "--size", "200000"]) == 1
     first, second, *_ = capsys.readouterr().out.splitlines()
     assert first.split()[:3] == ["Closed", "cohort", "Fail"] and "Fails: Stillbirths" in second

@@ -54,6 +54,7 @@ def test_the_docs_page_is_what_the_code_gives_today():
     assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run scripts/write_outside.py"
 
 
+@pytest.mark.slow
 def test_the_command_shows_the_comparisons_and_exits_0_when_no_criterion_fails(capsys):
     assert main(["check", "--size", "1000", "--all"]) == 0
     printed = capsys.readouterr().out

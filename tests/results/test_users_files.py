@@ -17,7 +17,7 @@ import pregcore
 from dashboard.cli import main
 from pregcore import Births, InputError, InputFile, read_inputs
 from pregcore.files import write_file
-from pregcore.messages import Advice
+from pregcore.messages import Advice, Note, NoteKind
 from support import ROOT
 from support.folders import contents, fill, kills
 
@@ -187,7 +187,7 @@ def test_python_never_writes_over_what_a_result_was_made_from(given_as, tmp_path
     loaded.save(".", overwrite=True)  # which changes nothing
     for write in (
         lambda: result.save(".", overwrite=True),
-        lambda: replace(loaded, notes=()).save(".", overwrite=True),
+        lambda: replace(loaded, notes=(Note(NoteKind.METHOD, "Mine"),)).save(".", overwrite=True),
         lambda: dashboard.report(iter([result]), "inputs.csv", overwrite=True),
         lambda: dashboard.report(loaded, "result.json", overwrite=True),
     ):

@@ -30,7 +30,7 @@ def test_a_result_in_format_3():
     result = pregcore.load(HERE / "result-3")
     (note,) = result.notes_of(NoteKind.METHOD)
     assert (note.subject, note.is_warning, note.parts[2]) == ("age_in", True, Advice("age_in", True))
-    assert len(result.simulants()) == pytest.approx(result.summary["births"], abs=2) and result.edited == ()
+    assert len(result.simulants()) == 218 and result.edited == ()
 
 
 def test_inputs_in_format_1():

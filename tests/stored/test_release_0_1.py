@@ -9,7 +9,7 @@ import pytest
 
 import dashboard
 import pregcore
-from support import SIMULATIONS
+from support import SIMULATIONS, assert_count
 
 HERE = Path(__file__).parent / "release-0.1"
 
@@ -55,9 +55,15 @@ def test_the_cohorts_line_lists_agree_with_their_stored_tables():
         assert result.simulants()["outcome"].value_counts(sort=False).tolist() == counts
 
 
-@pytest.mark.parametrize("kind", ["births", "iron", "children"])
+def test_the_births_line_list_still_comes_from_fertility():
+    result = pregcore.load("births")
+    assert_count(len(result.simulants()), result.summary["births"])
+    assert pregcore.Births(**result.settings).run().summary["births"] < 0.7 * result.summary["births"]
+
+
+@pytest.mark.parametrize("kind", ["iron", "children"])
 def test_a_line_list_by_rules_that_have_changed_is_refused_and_the_advice_works(kind, tmp_path):
-    """That release followed no one beyond the run, and took births from fertility even where it had counts."""
+    """That release followed no one beyond the run."""
     pregcore.load(kind).save(tmp_path)  # saving it again must not make it a newer release's
     result = pregcore.load(tmp_path)
     with pytest.raises(pregcore.InputError, match=r"cannot be rebuilt: pregcore 0\.1\.0 made it.*result\.settings"):

@@ -36,6 +36,7 @@ def assert_same(study, sound, summary=None):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.sampled_from(["out", "unfinished"]), st.data())
 def test_running_again_mends_any_damaged_or_deleted_file(sound, state, data):

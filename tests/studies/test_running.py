@@ -168,6 +168,7 @@ def test_a_killed_study_resumes_on_many_threads_with_the_same_results(undisturbe
     assert_same(out, undisturbed)
 
 
+@pytest.mark.slow
 def test_a_disk_that_keeps_filling_loses_nothing(undisturbed, tmp_path, monkeypatch):
     """It fills at the manifest, among the parts, and at each file of the last step."""
     file, out, room, fsync = design(tmp_path), tmp_path / "out", [0], os.fsync

@@ -12,7 +12,6 @@ from pregcore.engine.blocks import Progress, part_of
 from pregcore.errors import InputError, in_draw
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.location import Inputs
-from pregcore.inputs.outside import Dispute
 from pregcore.inputs.regions import aggregate
 from pregcore.inputs.values import Batch, Values, part_of_batch, runs_of, size_of
 from pregcore.models.base import Model
@@ -45,8 +44,16 @@ class Drawn(NamedTuple):
     ends: IntervalEnds
 
 
+class Disputed(NamedTuple):
+    """A run of the formulas with another publisher's figure for one measure."""
+
+    measure: str
+    gap: str  # a sentence that gives their figure and ours
+    account: Account
+
+
 class Varied(NamedTuple):
-    disputed: list[tuple[Dispute, Account]]  # by formulas, with the other publisher's figure
+    disputed: list[Disputed]
     drawn: Drawn | None
 
 
@@ -59,7 +66,11 @@ class _SomeDraws(NamedTuple):
 def vary(model: Model, inputs: Inputs, with_children: bool, progress: Progress) -> Varied:
     disputes = inputs.as_disputed(model.draw)
     accounts = accounts_of(model, [values for _, values in disputes], with_children)
-    disputed = [(dispute, each) for (dispute, _), each in zip(disputes, accounts) if isinstance(each, Account)]
+    disputed = [
+        Disputed(dispute.indicator.measure, dispute.gap, each)
+        for (dispute, _), each in zip(disputes, accounts)
+        if isinstance(each, Account)
+    ]
     return Varied(disputed, _drawn(model, inputs, with_children, progress) if model.draws else None)
 
 

@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterator
 
 from pregcore.inputs.location import Inputs
-from pregcore.inputs.outside import Dispute
 from pregcore.inputs.values import Values
 from pregcore.messages import Advice, Note, NoteKind
 from pregcore.models.calendar import calendar_notes, start_year, years_to_scale_up
 from pregcore.models.children.settings import STAYING, effect_notes
-from pregcore.models.iron.draws import Varied
+from pregcore.models.iron.draws import Disputed, Varied
 from pregcore.models.iron.settings import LOCAL_THRESHOLDS, THRESHOLDS_SOURCE
 from pregcore.models.iron.tables import Unpriced, ledger_of, prices_in
 from pregcore.models.iron.tally import Account, counted_parts
@@ -44,8 +43,8 @@ def notes(
 ) -> Iterator[str]:
     yield _terms(settings)
     yield from effect_notes(settings)
-    for dispute, account in varied.disputed:
-        yield from _about_dispute(settings, values, dispute, expected.account, account)
+    for disputed in varied.disputed:
+        yield from _about_dispute(settings, values, disputed, expected.account)
     if threshold := LOCAL_THRESHOLDS.get(inputs.name):
         yield Note(
             NoteKind.INPUTS,
@@ -89,9 +88,7 @@ def _terms(settings: Settings) -> Note:
     )
 
 
-def _about_dispute(
-    settings: Settings, values: Values, dispute: Dispute, ours: Account, theirs: Account
-) -> Iterator[Note]:
+def _about_dispute(settings: Settings, values: Values, disputed: Disputed, ours: Account) -> Iterator[Note]:
     """What the answer would be with another publisher's figure. Both accounts are by the formulas."""
 
     def answer(account: Account) -> tuple[float, float]:
@@ -102,15 +99,15 @@ def _about_dispute(
     def beside(new: float, old: float) -> str:
         return "as now" if dollars(new) == dollars(old) else f"not {dollars(old)}"
 
-    (cost, price), (their_cost, their_price) = answer(ours), answer(theirs)
+    (cost, price), (their_cost, their_price) = answer(ours), answer(disputed.account)
     if cost > 0 and their_cost > 0:
         yield (Note.warning if abs(their_cost / cost - 1) > _MATERIAL else Note)(
             NoteKind.DISPUTE,
-            dispute.gap,
+            disputed.gap,
             f" With theirs, IV iron in pregnancy would cost {dollars(their_cost)} per DALY, "
             f"{beside(their_cost, cost)}, and break even at {dollars(their_price)}, "
             f"{beside(their_price, price)} (by the formulas).",
-            subject=dispute.indicator.measure,
+            subject=disputed.measure,
         )
 
 

@@ -141,7 +141,8 @@ INPUTS_OF = {
 def other_effects(settings: Settings) -> dict[str, object]:
     """The settings for the effects that were not chosen. Those that were set by hand stay."""
     (other,) = set(EVIDENCE_OF) - {settings.effects}
-    return {"effects": other} | {name: usual(name, other) for name in FOLLOWERS} | set_by_hand(settings.values())
+    by_hand = set_by_hand({name: getattr(settings, name) for name in ("effects", *FOLLOWERS)})
+    return {"effects": other} | {name: usual(name, other) for name in FOLLOWERS} | by_hand
 
 
 def has_children(values: Values) -> bool:

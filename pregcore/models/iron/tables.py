@@ -196,17 +196,14 @@ def _budget(settings: Settings, account: Account, prices: Floats) -> Table:
 def answers(settings: Settings, chosen: Account, other: Account, prices: Floats, with_children: bool) -> Table:
     """Each IV scenario against oral iron, by effects and by what is counted. The `other` effects are by formulas."""
     counted = list(COUNTED)[: 1 + with_children]
-    rows = [
-        (chosen, settings.values())
-        if effects == settings.effects
-        else (other, other_effects(settings) | {"method": "formulas"})
-        for effects in EVIDENCE_OF
-    ]
+    shown = ("iv_effect", "iv_birth_weight", "method")
+    own, others = {name: getattr(settings, name) for name in shown}, other_effects(settings) | {"method": "formulas"}
+    rows = [(chosen, own) if effects == settings.effects else (other, others) for effects in EVIDENCE_OF]
     found = [[_against_oral(settings, account, prices, COUNTED[each]) for each in counted] for account, _ in rows]
     return Table(
         {"effects": tuple(EVIDENCE_OF), "counted": counted, "scenario": IV_NAMES},
         {name: np.array([[each[name] for each in by_count] for by_count in found]) for name in found[0][0]},
-        {name: [[[used[name]]] for _, used in rows] for name in ("iv_effect", "iv_birth_weight", "method")},
+        {name: [[[used[name]]] for _, used in rows] for name in shown},
     )
 
 
