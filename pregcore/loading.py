@@ -128,7 +128,7 @@ class _Rerun:
     def _possible_inputs(self, model: Model) -> Iterator[Inputs]:
         """The stored inputs, and then today's if those may not be enough.
 
-        They may have been edited, and they lack the draws that a file held and the members of a large region.
+        They may have been edited, and they lack the members of a large region.
         """
         with suppress(InputError):
             yield _stored_inputs(self._record, model, self._rounding)
@@ -157,42 +157,47 @@ def _is_same(stored: Floats, again: Floats, tolerance: float) -> bool:
 
 def _stored_inputs(record: ResultRecord, model: Model, rounding: float) -> Inputs:
     """The inputs in a result's tables `inputs` and `yearly_inputs`. Those that are settings come from its settings."""
-    try:
-        built_in: Inputs | None = model.replace(inputs=()).resolve_inputs()
-    except InputError:
-        built_in = None
+    today = _inputs_today(model)
     places = dict(list(record.inputs.groupby("location", sort=False)))
     if not places:
         raise InputError("The result has no inputs.")
     name, *members = places
 
-    def of(place: str, rows: pd.DataFrame, today: Inputs | None) -> Inputs:
-        known = today.figures if today else {}
+    def of(place: str, rows: pd.DataFrame, now: Inputs | None) -> Inputs:
+        known = now.figures if now else {}
         by_measure = rows[rows["measure"].isin(MEASURES)].groupby("measure", sort=False)
         return Inputs(
             place, place, {key: _figure(MEASURES[key], each, known.get(key), rounding) for key, each in by_measure}
         )
 
-    inputs = of(name, places[name], built_in)
+    inputs = of(name, places[name], today)
     if model.draw is not None and members:  # a region is drawn member by member
-        known_members = {each.name: each for each in built_in.members} if built_in else {}
+        known_members = {each.name: each for each in today.members} if today else {}
         listed = tuple(of(each, places[each], known_members.get(each)) for each in members)
         shared = {key: figure for key, figure in inputs.own.items() if not any(key in each.own for each in listed)}
         inputs = replace(inputs, own=shared, members=listed)
     if (yearly := record.tables.get(YEARLY_INPUTS)) is not None:
-        known_years = built_in.by_year if built_in else {}
+        known_years = today.by_year if today else {}
         later = {year: of(name, rows, known_years.get(year)) for year, rows in yearly.groupby("calendar_year")}
-        inputs = replace(inputs, by_year={own_year(model): of(name, places[name], built_in)} | later)
+        inputs = replace(inputs, by_year={own_year(model): of(name, places[name], today)} | later)
     return replace(inputs, own=inputs.own | dict(model.needs().own))
 
 
-def _figure(measure: Measure, rows: pd.DataFrame, built_in: Figure | None, rounding: float) -> Figure:
-    """The figure in these rows. If the built-in one matches, that is used, as it has every digit and its draws."""
+def _inputs_today(model: Model) -> Inputs | None:
+    """With its input files if they can still be read, and else without them; None for a place that needs them."""
+    for files in (model.inputs, ()):
+        with suppress(InputError):
+            return model.replace(inputs=files).resolve_inputs()
+    return None
+
+
+def _figure(measure: Measure, rows: pd.DataFrame, today: Figure | None, rounding: float) -> Figure:
+    """The figure in these rows. If today's matches, that is used, as it has every digit and its draws."""
     values, lower, upper = rows[["value", "lower", "upper"]].to_numpy(dtype=float).T * measure.factor
     interval = None if np.isnan(lower).all() else (lower, upper)
     figure = replace(Figure.of(measure, values, Status.PUBLISHED, ""), interval=interval)
     if len(values) != len(measure.cells) or not figure.if_possible():
         raise InputError(f"The result's {measure.name} is impossible.")
-    if built_in and np.allclose([built_in.values, *built_in.bounds], [values, *figure.bounds], rounding, atol=0):
-        return built_in
+    if today and np.allclose([today.values, *today.bounds], [values, *figure.bounds], rounding, atol=0):
+        return today
     return figure

@@ -55,6 +55,14 @@ def test_a_line_list_needs_none_of_the_files_that_its_run_read(model, file, tmp_
     pd.testing.assert_frame_equal(loaded.simulants(), result.simulants(), rtol=1e-9)
 
 
+def test_a_file_that_has_changed_does_not_reach_the_line_list(tmp_path):
+    (tmp_path / "mine.csv").write_text(SBR.format("Kenya"))
+    result = ClosedCohort(location="Kenya", inputs=tmp_path / "mine.csv", size=1000).run()
+    loaded = saved(result, tmp_path)
+    (tmp_path / "mine.csv").write_text("location,measure,value,unit\nKenya,sbr,0.15,ratio")
+    pd.testing.assert_frame_equal(loaded.simulants(), result.simulants(), rtol=1e-9)
+
+
 def test_a_draw_that_was_not_stored_needs_its_file(tmp_path):
     """A large region's members are not among its stored inputs."""
     (tmp_path / "mine.csv").write_text(SBR.format("Kenya"))

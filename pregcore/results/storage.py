@@ -170,8 +170,9 @@ def read_line_list(path: Path, saved: str) -> pd.DataFrame:
             cells = about.num_rows * about.num_columns
             unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
             is_small = about.num_rows <= MOST_ROWS and about.num_columns <= _MOST_LISTED_COLUMNS
-            is_flat = not any(pa.types.is_nested(each.type) for each in about.schema.to_arrow_schema())
-            if is_small and is_flat and unpacked <= _LARGEST_MANIFEST + _BYTES_PER_LISTED_CELL * cells:
+            types = about.schema.to_arrow_schema().types  # of a fixed width, so that few cells cannot take much memory
+            is_narrow = all(pa.types.is_primitive(each) or pa.types.is_dictionary(each) for each in types)
+            if is_small and is_narrow and unpacked <= _LARGEST_MANIFEST + _BYTES_PER_LISTED_CELL * cells:
                 return pd.read_parquet(path)
     raise InputError(
         f"{path} is damaged, or was changed after it was saved. Move it away and load the result again, to have the "
