@@ -1,4 +1,4 @@
-"""One name and one colour for each outcome, state and scenario, after Okabe and Ito's colour-blind-safe set."""
+"""One label and one colour for each outcome, state and scenario, after Okabe and Ito's colour-blind-safe set."""
 
 from typing import NamedTuple
 
@@ -11,74 +11,74 @@ SAND, WINE, INDIGO, OLIVE = "#DDCC77", "#A8325E", "#6A5ACD", "#999933"  # after 
 GREY, INK = "#999999", "#7A7A7A"  # the browser darkens or lightens INK to suit the page
 
 
-class Look(NamedTuple):
+class Style(NamedTuple):
     label: str
     color: str = BLUE
 
 
-_LOOKS = {
-    "live_birth": Look("Live birth", BLUE),
-    "stillbirth": Look("Stillbirth", VERMILION),
-    "other": Look("Abortion, miscarriage, ectopic", ORANGE),
-    "pregnant": Look("Pregnant", GREEN),
-    "maternal_disorders": Look("Maternal disorders", PURPLE),
-    "postpartum": Look("Postpartum", SKY),
-    "not_pregnant": Look("Not pregnant", GREY),
-    "mean": Look("Mean shift", ORANGE),
-    "exact": Look("Exact shift", BLUE),
-    "reversed": Look("Reversed shift", PURPLE),
-    "female": Look("Girls", GREEN),
-    "male": Look("Boys", ORANGE),
-    "live_birth_counts": Look("Live-birth counts", GREY),
-    "open_cohort": Look("Open cohort", BLUE),
-    "baseline": Look("Baseline", GREY),
-    "oral": Look("Oral iron", ORANGE),
-    "antenatal": Look("Antenatal IV", BLUE),
-    "both": Look("Both IV", GREEN),
-    "mild": Look("Mild", SAND),
-    "moderate": Look("Moderate", VERMILION),
-    "severe": Look("Severe", WINE),
-    "maternal_deaths": Look("Maternal deaths", WINE),
-    "anemia": Look("Anemia", VERMILION),
-    "published": Look("Published", GREEN),
-    "derived": Look("Derived", SKY),
-    "modelled": Look("Modelled", PURPLE),
-    "borrowed": Look("Borrowed", ORANGE),
-    "assumed": Look("Assumed", VERMILION),
-    "child_illness": Look("Children after day 28", OLIVE),
-    "neonatal_deaths": Look("Neonatal deaths", INDIGO),
-    "depression": Look("Depression", SAND),
-    "post_neonatal": Look("Post-neonatal"),
-    "neonatal": Look("Neonatal causes"),
-    "lri": Look("Lower respiratory"),  # in full it takes two lines of an axis, and runs into the next cause
-    "ifa": Look("Iron and folic acid", GREY),
-    "mms": Look("Multiple micronutrients", ORANGE),
-    "bep": Look("Balanced energy and protein", SAND),
-    "antenatal_iv": Look("Antenatal IV", BLUE),
-    "postpartum_iv": Look("Postpartum IV", SKY),
-    "target": Look("Product target", INDIGO),
-    "trials": Look("Trials", WINE),
-    "past": Look("Past", INK),
-    "trend": Look("Trend", BLUE),
-    "to_target": Look("To the target", GREEN),
-    "un": Look("UN", ORANGE),
-    "pass": Look("Pass", GREEN),
-    "fail": Look("Fail", VERMILION),
-    "too few to tell": Look("Too few to tell", GREY),
+_STYLES = {
+    "live_birth": Style("Live birth", BLUE),
+    "stillbirth": Style("Stillbirth", VERMILION),
+    "other": Style("Abortion, miscarriage, ectopic", ORANGE),
+    "pregnant": Style("Pregnant", GREEN),
+    "maternal_disorders": Style("Maternal disorders", PURPLE),
+    "postpartum": Style("Postpartum", SKY),
+    "not_pregnant": Style("Not pregnant", GREY),
+    "mean": Style("Mean shift", ORANGE),
+    "exact": Style("Exact shift", BLUE),
+    "reversed": Style("Reversed shift", PURPLE),
+    "female": Style("Girls", GREEN),
+    "male": Style("Boys", ORANGE),
+    "live_birth_counts": Style("Live-birth counts", GREY),
+    "open_cohort": Style("Open cohort", BLUE),
+    "baseline": Style("Baseline", GREY),
+    "oral": Style("Oral iron", ORANGE),
+    "antenatal": Style("Antenatal IV", BLUE),
+    "both": Style("Both IV", GREEN),
+    "mild": Style("Mild", SAND),
+    "moderate": Style("Moderate", VERMILION),
+    "severe": Style("Severe", WINE),
+    "maternal_deaths": Style("Maternal deaths", WINE),
+    "anemia": Style("Anemia", VERMILION),
+    "published": Style("Published", GREEN),
+    "derived": Style("Derived", SKY),
+    "modelled": Style("Modelled", PURPLE),
+    "borrowed": Style("Borrowed", ORANGE),
+    "assumed": Style("Assumed", VERMILION),
+    "child_illness": Style("Children after day 28", OLIVE),
+    "neonatal_deaths": Style("Neonatal deaths", INDIGO),
+    "depression": Style("Depression", SAND),
+    "post_neonatal": Style("Post-neonatal"),
+    "neonatal": Style("Neonatal causes"),
+    "lri": Style("Lower respiratory"),  # in full it takes two lines of an axis, and runs into the next cause
+    "ifa": Style("Iron and folic acid", GREY),
+    "mms": Style("Multiple micronutrients", ORANGE),
+    "bep": Style("Balanced energy and protein", SAND),
+    "antenatal_iv": Style("Antenatal IV", BLUE),
+    "postpartum_iv": Style("Postpartum IV", SKY),
+    "target": Style("Product target", INDIGO),
+    "trials": Style("Trials", WINE),
+    "past": Style("Past", INK),
+    "trend": Style("Trend", BLUE),
+    "to_target": Style("To the target", GREEN),
+    "un": Style("UN", ORANGE),
+    "pass": Style("Pass", GREEN),
+    "fail": Style("Fail", VERMILION),
+    "too few to tell": Style("Too few to tell", GREY),
 }
 AGE_COLORS = (VERMILION, ORANGE, GREEN, BLUE, SKY, PURPLE, OLIVE)  # from 15–19 to 45–49
-_IN_COLUMN = {
-    ("age_shift", "none"): Look("No shift", VERMILION),
-    ("scenario", "postpartum"): Look("Postpartum IV", SKY),  # also a state, whose colour it shares
-    ("cause", "other"): Look("Other causes"),
+_IN_COLUMN = {  # values that mean something else in other columns
+    ("age_shift", "none"): Style("No shift", VERMILION),
+    ("scenario", "postpartum"): Style("Postpartum IV", SKY),  # also a state, whose colour it shares
+    ("cause", "other"): Style("Other causes"),
 }
 
 
-def look(key: object, column: str = "") -> Look:
-    """How to show a value from a table's column."""
+def style_of(key: object, column: str = "") -> Style:
+    """The label and colour of a value in a table's column."""
     if column == "age_start" and isinstance(key, int | float):
-        return Look(age_label(key))
-    return _IN_COLUMN.get((column, str(key))) or _LOOKS.get(str(key)) or Look(words(str(key)))
+        return Style(age_label(key))
+    return _IN_COLUMN.get((column, str(key))) or _STYLES.get(str(key)) or Style(words(str(key)))
 
 
 def text_on(color: str) -> str:

@@ -7,18 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dashboard.charts.palette import BLUE, INK, text_on
-from dashboard.charts.picture import (
+from dashboard.charts.plot import (
     EXPECTED_VALUE,
     INTERVAL,
     REFERENCE,
     SIMULATED,
     Hover,
     Layer,
-    Picture,
+    Plot,
+    Rows,
     Shape,
+    take,
     text_layer,
 )
-from dashboard.charts.rows import Rows, take
 from pregcore.results.tables import EXPECTED
 from pregcore.units import Floats
 
@@ -27,13 +28,15 @@ _FEW_BARS = 5
 _ROOM_FOR_TEXT = 0.12  # the share of the axis that a value takes up
 
 
-class Series(NamedTuple):
+class DataSeries(NamedTuple):
+    """One line, or one set of bars: the column `y` against the column `x`."""
+
     rows: Rows
     x: str
     y: str
     label: str = ""
     color: str | Mapping[Any, str] = BLUE
-    simulated: bool = False  # so that its expected values say something more
+    simulated: bool = False  # only then do its expected values differ from it
 
     @property
     def expected(self) -> str | None:
@@ -47,11 +50,11 @@ class Series(NamedTuple):
         own: dict[str, Any] = {"rows": self.rows, "x": self.x, "y": self.y, "color": self.color, "label": self.label}
         return Layer(shape, **own | changes)
 
-    def as_reference(self, picture: Picture, shape: Shape, **changes: Any) -> Layer:
-        return self.layer(shape, role=REFERENCE, hover=self.hover(picture, f"{REFERENCE}: "), **changes)
+    def as_reference(self, plot: Plot, shape: Shape, **changes: Any) -> Layer:
+        return self.layer(shape, role=REFERENCE, hover=self.hover(plot, f"{REFERENCE}: "), **changes)
 
-    def hover(self, picture: Picture, prefix: str = "") -> Hover:
-        x, y, opening = picture.x, picture.y, f"{prefix}{self.label} · " if self.label else prefix
+    def hover(self, plot: Plot, prefix: str = "") -> Hover:
+        x, y, opening = plot.x, plot.y, f"{prefix}{self.label} · " if self.label else prefix
 
         def describe(rows: Rows) -> tuple[list[str], list[str]]:
             if names := x.categories:
@@ -69,92 +72,96 @@ class Series(NamedTuple):
         return describe
 
 
-def draw_lines(picture: Picture, current: Sequence[Series], reference: Sequence[Series] = (), nudge: float = 0) -> None:
-    """Dots on a line of expected values; without expected values, the line joins the dots."""
-    add = picture.layers.append
+def draw_lines(
+    plot: Plot, current: Sequence[DataSeries], reference: Sequence[DataSeries] = (), offset: float = 0
+) -> None:
+    """Simulated values as dots, on a line of expected values. Without expected values, just a line."""
+    add = plot.layers.append
     for series in reference:
-        add(series.as_reference(picture, Shape.DASHES, nudge=nudge))
+        add(series.as_reference(plot, Shape.DASHES, offset=offset))
     for series in current:
-        count, hover = len(series.rows[series.x]), series.hover(picture)
+        count, hover = len(series.rows[series.x]), series.hover(plot)
         if series.bounds:
             lower, upper = series.bounds
-            add(series.layer(Shape.AREA, base=lower, y=upper, role=INTERVAL, alpha=PALE, nudge=nudge))
+            add(series.layer(Shape.AREA, base=lower, y=upper, role=INTERVAL, alpha=PALE, offset=offset))
         if series.expected:
             size = 6 if count <= 15 else 4 if count <= 60 else 3
-            add(series.layer(Shape.LINE, y=series.expected, role=EXPECTED_VALUE, nudge=nudge))
-            add(series.layer(Shape.DOTS, role=SIMULATED, nudge=nudge, size=size, hover=hover))
+            add(series.layer(Shape.LINE, y=series.expected, role=EXPECTED_VALUE, offset=offset))
+            add(series.layer(Shape.DOTS, role=SIMULATED, offset=offset, size=size, hover=hover))
         else:
-            add(series.layer(Shape.LINE, nudge=nudge, hover=hover))
+            add(series.layer(Shape.LINE, offset=offset, hover=hover))
 
 
-def draw_bars(picture: Picture, current: Sequence[Series], reference: Sequence[Series] = ()) -> None:
-    """Side by side, each with its value, and with its reference as a pale twin."""
+def draw_bars(plot: Plot, current: Sequence[DataSeries], reference: Sequence[DataSeries] = ()) -> None:
+    """Bars side by side, each with its value written on it, and with the reference's as a pale bar beside it."""
     slot = 0.8 / max(len(current), 1)
     width = slot / 2 if reference else slot
-    nudges = [slot * (index - (len(current) - 1) / 2) + (slot - width) / 2 for index in range(len(current))]
-    for series, nudge in zip(reference, nudges):
-        picture.layers.append(series.as_reference(picture, Shape.BARS, alpha=PALE, nudge=nudge - width, width=width))
-    for series, nudge in zip(current, nudges):
-        picture.layers.append(series.layer(Shape.BARS, nudge=nudge, width=width, hover=series.hover(picture)))
-    for series, nudge in zip(current, nudges):
-        annotate(picture, series, nudge)
+    offsets = [slot * (index - (len(current) - 1) / 2) + (slot - width) / 2 for index in range(len(current))]
+    for series, offset in zip(reference, offsets):
+        plot.layers.append(series.as_reference(plot, Shape.BARS, alpha=PALE, offset=offset - width, width=width))
+    for series, offset in zip(current, offsets):
+        plot.layers.append(series.layer(Shape.BARS, offset=offset, width=width, hover=series.hover(plot)))
+    for series, offset in zip(current, offsets):
+        add_whiskers_and_rings(plot, series, offset)
         values = series.rows[series.y]
         reach = np.array([series.rows[name] for name in (series.y, series.expected, *(series.bounds or ())) if name])
-        reach = np.where(np.isposinf(reach), _open_end(series), reach)
+        reach = np.where(np.isposinf(reach), _unbounded_end(series), reach)
         tips = np.where(values < 0, np.fmin.reduce(reach), np.fmax.reduce(reach))
-        _write_beyond(picture, series, values, np.nan_to_num(tips), nudge)
+        _write_beyond(plot, series, values, np.nan_to_num(tips), offset)
 
 
-def draw_stacks(picture: Picture, current: Sequence[Series], reference: Sequence[Series] = ()) -> None:
+def draw_stacks(plot: Plot, current: Sequence[DataSeries], reference: Sequence[DataSeries] = ()) -> None:
     """Stacked bars, with their values where those fit, and with their totals unless all are 100%.
 
     Intervals and expected values would overlap, and are left to the hover text.
     """
-    width, nudge = (0.4, 0.2) if reference else (0.8, 0)
+    width, offset = (0.4, 0.2) if reference else (0.8, 0)
     for series in _stacked(reference):
-        picture.layers.append(series.as_reference(picture, Shape.BARS, alpha=PALE, nudge=-nudge, width=width))
+        plot.layers.append(series.as_reference(plot, Shape.BARS, alpha=PALE, offset=-offset, width=width))
     parts = _stacked(current)
     totals = np.nansum([series.rows[series.y] for series in parts], axis=0)
     for series in parts:
-        picture.layers.append(series.layer(Shape.BARS, nudge=nudge, width=width, hover=series.hover(picture)))
-    if picture.flat or not reference:  # upright bars beside their twins are too narrow
+        plot.layers.append(series.layer(Shape.BARS, offset=offset, width=width, hover=series.hover(plot)))
+    if plot.horizontal or not reference:  # upright bars beside a reference's are too narrow for text
         for series in parts:
-            _write_inside(picture, series, _ROOM_FOR_TEXT * abs(totals).max(), nudge)
+            _write_inside(plot, series, _ROOM_FOR_TEXT * abs(totals).max(), offset)
     if not np.allclose(totals[totals != 0], 1):
         tops = np.nansum([np.maximum(series.rows[series.y], 0) for series in parts], axis=0)
-        _write_beyond(picture, current[0], totals, tops, nudge)
+        _write_beyond(plot, current[0], totals, tops, offset)
 
 
-def draw_areas(picture: Picture, current: Sequence[Series], reference: Sequence[Series] = ()) -> None:
-    """Stacked, under the outlines of the reference's."""
+def draw_areas(plot: Plot, current: Sequence[DataSeries], reference: Sequence[DataSeries] = ()) -> None:
+    """Stacked areas, with the reference's as dashed outlines."""
     for series in _stacked(current):
-        picture.layers.append(series.layer(Shape.AREA, alpha=0.9, hover=series.hover(picture)))
+        plot.layers.append(series.layer(Shape.AREA, alpha=0.9, hover=series.hover(plot)))
     for series in _stacked(reference):
-        picture.layers.append(series.as_reference(picture, Shape.DASHES, color=INK))
+        plot.layers.append(series.as_reference(plot, Shape.DASHES, color=INK))
 
 
-def annotate(picture: Picture, series: Series, nudge: float) -> None:
-    """Whiskers and rings on a series of bars."""
+def add_whiskers_and_rings(plot: Plot, series: DataSeries, offset: float) -> None:
+    """On a series of bars, a whisker for each interval and a ring for each expected value."""
     if series.bounds:
         lower, upper = series.bounds
-        rows = series.rows | {upper: np.where(np.isposinf(series.rows[upper]), _open_end(series), series.rows[upper])}
-        whiskers = {"rows": rows, "base": lower, "y": upper, "color": INK, "role": INTERVAL, "nudge": nudge}
-        picture.layers.append(series.layer(Shape.WHISKERS, **whiskers))
+        rows = series.rows | {
+            upper: np.where(np.isposinf(series.rows[upper]), _unbounded_end(series), series.rows[upper])
+        }
+        whiskers = {"rows": rows, "base": lower, "y": upper, "color": INK, "role": INTERVAL, "offset": offset}
+        plot.layers.append(series.layer(Shape.WHISKERS, **whiskers))
     if series.expected:
         rows = take(series.rows, series.rows[series.expected] != 0)
-        picture.layers.append(
-            series.layer(Shape.RINGS, rows=rows, y=series.expected, role=EXPECTED_VALUE, nudge=nudge, size=5)
+        plot.layers.append(
+            series.layer(Shape.RINGS, rows=rows, y=series.expected, role=EXPECTED_VALUE, offset=offset, size=5)
         )
 
 
-def _open_end(series: Series) -> float:
+def _unbounded_end(series: DataSeries) -> float:
     """How far to draw an interval that has no upper limit: beyond all the others."""
     values = np.array([series.rows[name] for name in (series.y, *(series.bounds or ()))], dtype=float)
     return 1.5 * float(values[np.isfinite(values)].max(initial=0))
 
 
-def _stacked(parts: Sequence[Series]) -> list[Series]:
-    """Each on top of those before it, or below them where it is negative."""
+def _stacked(parts: Sequence[DataSeries]) -> list[DataSeries]:
+    """Give each series the column _lift, which puts it on top of those before it, or below if it is negative."""
     stacked = []
     above: Any = 0.0
     below: Any = 0.0
@@ -165,29 +172,30 @@ def _stacked(parts: Sequence[Series]) -> list[Series]:
     return stacked
 
 
-def _write_inside(picture: Picture, series: Series, shortest: float, nudge: float) -> None:
+def _write_inside(plot: Plot, series: DataSeries, shortest: float, offset: float) -> None:
     values, color = series.rows[series.y], text_on(str(series.color))
     fits = values > shortest
-    rows, texts = take(series.rows | {"_middle": values / 2}, fits), _texts(picture, values)[fits]
-    picture.layers.append(text_layer(rows, series.x, "_middle", texts, "center", color, nudge=nudge))
+    rows, texts = take(series.rows | {"_middle": values / 2}, fits), _texts(plot, values)[fits]
+    plot.layers.append(text_layer(rows, series.x, "_middle", texts, "center", color, offset=offset))
 
 
-def _write_beyond(picture: Picture, series: Series, values: Floats, tips: Floats, nudge: float) -> None:
-    tips = np.maximum(tips, 0) if picture.flat else tips  # there is no room to the left
-    for rule in picture.rules:  # which would run through the text
+def _write_beyond(plot: Plot, series: DataSeries, values: Floats, tips: Floats, offset: float) -> None:
+    """Write each value just past the tip of its bar or whisker."""
+    tips = np.maximum(tips, 0) if plot.horizontal else tips  # there is no room to the left
+    for rule in plot.rules:  # move text past a rule that would run through it
         tips = np.where((tips < rule.y) & (rule.y < tips + _ROOM_FOR_TEXT * tips.max()), rule.y, tips)
-    anchors = "left" if picture.flat else np.where(tips < 0, "top", "bottom")
+    anchors = "left" if plot.horizontal else np.where(tips < 0, "top", "bottom")
     rows = series.rows | {"_tip": tips}
-    picture.layers.append(text_layer(rows, series.x, "_tip", _texts(picture, values), anchors, nudge=nudge))
+    plot.layers.append(text_layer(rows, series.x, "_tip", _texts(plot, values), anchors, offset=offset))
 
 
-def _texts(picture: Picture, values: Floats) -> Any:
-    """With the decimals of the largest. Upright bars in a crowd have room for two digits, and none for a zero."""
-    bars = [layer.rows[layer.y] for layer in picture.layers if layer.shape is Shape.BARS]
-    crowded = not picture.flat and len(values) > _FEW_BARS
-    digits = 2 if crowded else 3 if picture.y.percent else 4
+def _texts(plot: Plot, values: Floats) -> Any:
+    """Bars' values, to as many decimals as the largest needs. Many upright bars get two digits, and no zeros."""
+    bars = [layer.rows[layer.y] for layer in plot.layers if layer.shape is Shape.BARS]
+    crowded = not plot.horizontal and len(values) > _FEW_BARS
+    digits = 2 if crowded else 3 if plot.y.percent else 4
     decimals = digits - 1 - math.floor(math.log10(np.nanmax([1e-9, *abs(np.concatenate(bars))])))
     decimals = decimals if crowded else max(decimals, 0)  # so that a count of 625 reads as it does on its card
-    is_left_to_brief = picture.y.dollars | (abs(values) >= 10.0 ** (2 - decimals))  # or it would be rounded twice
-    shown = np.where(is_left_to_brief, values, np.round(values, decimals)).tolist()
-    return np.array(["" if crowded and not value else picture.y.brief(value) for value in shown])
+    is_large = plot.y.dollars | (abs(values) >= 10.0 ** (2 - decimals))  # `brief` rounds these itself
+    shown = np.where(is_large, values, np.round(values, decimals)).tolist()
+    return np.array(["" if crowded and not value else plot.y.brief(value) for value in shown])

@@ -1,45 +1,57 @@
 """Assemble a report. Panel's own export asks the network for stylesheets, so this uses Bokeh alone."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from itertools import product
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import bokeh
 import pandas as pd
+from bokeh.settings import settings as bokeh_settings
 
 from dashboard import markup
-from dashboard.charts.blank import blank_figures
-from dashboard.markup import tables
-from dashboard.markup.sheet import Parts, plot
-from dashboard.reports.command import report_command, shell_advice
-from dashboard.reports.fitting import TooLarge, grids, run_stops
-from dashboard.reports.packing import packed
-from dashboard.reports.sliders import Asked, Wanted, checked
-from dashboard.reports.stops import Section, chart_data
-from dashboard.reports.world import atlas
+from dashboard.charts.blank_figures import blank_figures
+from dashboard.charts.plot import rows_of
+from dashboard.markup import html_tables
+from dashboard.markup.rendering import Parts, plot_html, world_layout, world_parts
+from dashboard.reports.commands import report_command, shell_advice
+from dashboard.reports.sections import ReportTooLarge, Section, as_csv, packed_parts, run_stops, sliders_that_fit
+from dashboard.reports.slider_stops import SliderRequest, StopsBySetting, checked_sliders
+from dashboard.shell import command_line
 from dashboard.views import VIEWS, shared_view
-from dashboard.views.locations import headline_picture
+from dashboard.views.countries import WorldMap
+from dashboard.views.headlines import headline_plot
+from dashboard.views.view import indicator_named, indicators
 from dashboard.words import words
-from pregcore import InputError, Result
+from pregcore import InputError, Result, across_countries
 from pregcore.engine.blocks import Progress, no_progress, part_of
-from pregcore.files import readable
+from pregcore.files import readable, write_or_keep
+from pregcore.studies.finished import REPORT, FinishedStudy
 from pregcore.version import VERSION
 
 Results = Result | Sequence[Result] | Mapping[str, Result]
 
 LARGEST_BYTES = 4_000_000  # small enough to mail
-_ROW_LIMITS = (600, 60, 12)  # long tables give way first
+_ROW_LIMITS = (600, 60, 12)  # of each long table: the most with which the report fits
 _MOST_PLACES, _PLACES_IN_FULL = 150, 9  # of results in over 150 places, nine are shown in full
-_BOKEH_JS = Path(bokeh.__file__).parent / "server/static/js/bokeh.min.js"
+_MAP_KEYS = ("location", "iso3", "year")
+_MOST_SHOWN = 24  # of a study's results; more never fit
+_SEAL = b"\n<!-- pregcore study "
+
+
+class WorldSection(NamedTuple):
+    """A report's map and table of all countries, for each figure that its reader can choose."""
+
+    layout: str
+    labels: list[str]  # of the figures, the chosen one first
+    parts: list[Parts]  # for each figure
 
 
 def report_html(
     results: Results,
     title: str | None = None,
-    sliders: Asked | None = None,
+    sliders: SliderRequest | None = None,
     study_command: str | None = None,
     progress: Progress = no_progress,
     world: bool | str = False,
@@ -50,47 +62,75 @@ def report_html(
     asked = None if sliders is None else _checked_for_all(sliders, scenarios.values())
     sections = [_section(name, scenarios[name], scenarios) for name in _in_full(scenarios)]
     steps = 1 + bool(world)
-    countries = world and atlas(sections[0], world if isinstance(world, str) else None, part_of(progress, 0, steps))
+    countries = world and _world_section(
+        sections[0], world if isinstance(world, str) else None, part_of(progress, 0, steps)
+    )
     overview, overview_parts = _overview(scenarios)
     also = "It needs the study's file, and any input files that it names." if study_command else ""
-    if not study_command and any(each.needs.sentences for each in sections):
+    if not study_command and any(each.requirements.sentences for each in sections):
         also = "See “To reproduce these numbers” for what else it takes."
     context = {
         "title": title or _usual_title(list(scenarios.values())),
         "overview": overview,
         "sections": sections,
         "abridged": len(sections) < len(scenarios),
-        "atlas": countries,
+        "world_map": countries,
         "command": study_command or report_command(scenarios, title, asked, world),
         "advice": " ".join(filter(None, (also, shell_advice([title, *scenarios])))),
         "of_study": bool(study_command),
         "usual_sliders": asked is None,
         "made": f"pregcore {VERSION}, {date.today():%Y-%m-%d}",
         "blanks": blank_figures(),
-        "bokeh_js": _BOKEH_JS.read_text(encoding="utf-8"),
+        "bokeh_js": (bokeh_settings.bokehjs_path() / "js/bokeh.min.js").read_text(encoding="utf-8"),
     }
 
     def pack(stops: Mapping[Section, list[Parts]]) -> str:
         by_scope = {f"{index}/": stops.get(each, [each.own_parts]) for index, each in enumerate(sections)}
-        return packed(by_scope | {"overview/": [overview_parts]} | ({"world/": countries.parts} if countries else {}))
+        return packed_parts(
+            by_scope | {"overview/": [overview_parts]} | ({"world/": countries.parts} if countries else {})
+        )
 
     def render(row_limit: int, **more: Any) -> str:
         template = markup.templates.get_template("report.html")
-        return template.render(context, markup=markup, tables=tables, words=words, row_limit=row_limit, **more)
+        return template.render(context, markup=markup, tables=html_tables, words=words, row_limit=row_limit, **more)
 
     bare = pack({})
-    chosen = grids(sections, asked, LARGEST_BYTES - len(render(_ROW_LIMITS[-1], grids={}, stops=bare).encode()))
+
+    def free_bytes() -> int:
+        return LARGEST_BYTES - len(render(_ROW_LIMITS[-1], grids={}, stops=bare).encode())
+
+    chosen = sliders_that_fit(sections, asked, free_bytes)
     attempts = [(chosen, pack(run_stops(chosen, part_of(progress, steps - 1, steps))))]
-    if not asked:  # the usual sliders give way to the size limit
+    if not asked:  # if the report is still too large, the usual sliders are dropped
         attempts.append(({}, bare))
     for (grid_of, stops), row_limit in product(attempts, _ROW_LIMITS):
         if len((html := render(row_limit, grids=grid_of, stops=stops)).encode()) < LARGEST_BYTES:
             return html
     remedy = "Give the sliders fewer stops" if asked else "Split them over several"
-    raise TooLarge(f"A report of these {len(scenarios)} results would exceed 4 MB. {remedy}.")
+    raise ReportTooLarge(f"A report of these {len(scenarios)} results would exceed 4 MB. {remedy}.")
+
+
+def write_study_report(study: FinishedStudy) -> None:
+    """Write report.html in the study's folder. If not all results fit, it holds the first of them and says so."""
+    assert study.folder is not None
+    results, command = list(study.results.items()), command_line(["pregcore", "study", study.file])
+    shown = min(len(results), _MOST_SHOWN)
+    while True:
+        title = study.title if shown == len(results) else f"{study.title} (the first {shown} of {len(results)} results)"
+        try:
+            html = report_html(dict(results[:shown]), title, sliders=(), study_command=command)
+            break
+        except ReportTooLarge:
+            shown //= 2
+    write_or_keep(
+        study.folder / REPORT,
+        _sealed(html.encode(), study),
+        is_own=lambda content: content == _sealed(content.rpartition(_SEAL)[0], study),
+    )
 
 
 def named(results: Results) -> dict[str, Result]:
+    """The results by scenario name. Those in a list are named after their locations."""
     if isinstance(results, Mapping):
         scenarios = {readable(str(name)): result for name, result in results.items()}
     else:
@@ -111,17 +151,17 @@ def _usual_title(results: list[Result]) -> str:
     return readable(f"{subject}: {places.pop() if len(places) == 1 else 'comparison'}")
 
 
-def _checked_for_all(sliders: Asked, results: Iterable[Result]) -> Wanted:
-    """Each result's model must have the settings. The first one's check also reads an iterator, once."""
+def _checked_for_all(sliders: SliderRequest, results: Iterable[Result]) -> StopsBySetting:
+    """Check the sliders against every result's model. `sliders` may be an iterator, so it is read only once."""
     first, *others = (VIEWS[each.model].model for each in results)
-    wanted = checked(first, sliders)
+    wanted = checked_sliders(first, sliders)
     for model in others:
-        checked(model, wanted)
+        checked_sliders(model, wanted)
     return wanted
 
 
 def _in_full(scenarios: dict[str, Result]) -> list[str]:
-    """Of one run in very many locations, the first few. The rest are only set side by side."""
+    """The scenarios that get a section: all, or the first few if they are one model in very many places."""
     models = {each.model for each in scenarios.values()}
     places = {each.settings["location"] for each in scenarios.values()}
     is_tour = len(models) == 1 and len(places) == len(scenarios) > _MOST_PLACES
@@ -133,6 +173,23 @@ def _section(name: str, result: Result, scenarios: dict[str, Result]) -> Section
     first_name, first = next(iter(scenarios.items()))
     comparable = (result.model, result.settings["location"]) == (first.model, first.settings["location"])
     return Section(name, result, first, first_name) if comparable and name != first_name else Section(name, result)
+
+
+def _world_section(section: Section, figure: str | None, progress: Progress) -> WorldSection:
+    """Every country at the settings of this scenario, starting with `figure`."""
+    view, first = section.view, indicator_named(section.view, figure)
+    if (model := section.model) is None:
+        raise InputError(f"{section.name} cannot have a map, as running its settings again does not give its result.")
+    table, ordered = across_countries(model.replace(draws=0), progress), {first.name: first} | indicators(view)
+    worlds = [WorldMap(view, model.values(), table, each) for each in ordered.values()]
+    return WorldSection(
+        world_layout(),
+        [each.indicator.label(each.settings) for each in worlds],
+        [
+            world_parts(each) | {"data/map": as_csv([rows_of(each.data[[*_MAP_KEYS, each.indicator.name]])])}
+            for each in worlds
+        ],
+    )
 
 
 def _overview(scenarios: dict[str, Result]) -> tuple[dict[str, Any] | None, Parts]:
@@ -147,6 +204,11 @@ def _overview(scenarios: dict[str, Result]) -> tuple[dict[str, Any] | None, Part
     charted = [line for line in headlines if line.compare][:2] if len(_in_full(scenarios)) == len(scenarios) else []
     parts: Parts = {}
     for line in charted:
-        picture = headline_picture(line, scenarios)
-        parts |= {f"chart/{line.name}": plot(picture), f"data/{line.name}": chart_data(picture)}
+        plot = headline_plot(line, scenarios)
+        parts |= {f"chart/{line.name}": plot_html(plot), f"data/{line.name}": as_csv(plot.drawn_rows)}
     return {"table": pd.DataFrame(rows), "charted": charted, "height": 70 + 28 * len(scenarios)}, parts
+
+
+def _sealed(html: bytes, study: FinishedStudy) -> bytes:
+    """Add a checksum, by which the study can tell that it wrote this report and that no one has edited it."""
+    return html + _SEAL + hashlib.sha256(study.design.encode() + html).hexdigest().encode() + b" -->\n"

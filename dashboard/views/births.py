@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from dashboard.charts.chart import Bars, Lines
-from dashboard.charts.palette import BLUE, GREY, look
-from dashboard.charts.picture import Axis
-from dashboard.views.diagram import Arrow, Stage
-from dashboard.views.headline import Headline, National
-from dashboard.views.view import BY_AGE, View, is_projected, place
+from dashboard.charts.palette import BLUE, GREY, style_of
+from dashboard.charts.plot import Axis
+from dashboard.charts.temporary import people_per_simulant
+from dashboard.views.headlines import Headline, National
+from dashboard.views.view import BY_AGE, Arrow, DiagramBox, View, is_projected, place
 from pregcore import Births, Result
 from pregcore.models.births.settings import ALL_AGES
 from pregcore.results.display import rounded
@@ -33,16 +33,18 @@ def _simulants(settings: Mapping[str, Any]) -> str:
     return f"{who} of all ages" if settings["age_end"] == ALL_AGES else f"{who} under age {settings['age_end']:g}"
 
 
-def _diagram(result: Result) -> list[Stage]:
+def _diagram(result: Result) -> list[DiagramBox]:
     summary, size = result.summary, result.settings["size"]
     if not result.has_totals:
-        return [Stage("The real population", GREY, "Borrowed, so its size is not known")]
-    by_sex = [Arrow(summary[f"{sex}_births"], look(sex).label.lower(), look(sex).color) for sex in ("female", "male")]
+        return [DiagramBox("The real population", GREY, "Borrowed, so its size is not known")]
+    by_sex = [
+        Arrow(summary[f"{sex}_births"], style_of(sex).label.lower(), style_of(sex).color) for sex in ("female", "male")
+    ]
     people = f"{rounded(summary['population'])} people of these ages and sex"
     return [
-        Stage("The real population", GREY, people, [Arrow(summary["national_live_births"], "live births a year")]),
-        Stage("The model scale", GREY, f"One simulant for {rounded(1 / summary['model_scale'])} people", by_sex),
-        Stage("The simulation", BLUE, f"{size:,} simulants at the start"),
+        DiagramBox("The real population", GREY, people, [Arrow(summary["national_live_births"], "live births a year")]),
+        DiagramBox("The model scale", GREY, f"One simulant for {rounded(people_per_simulant(result))} people", by_sex),
+        DiagramBox("The simulation", BLUE, f"{size:,} simulants at the start"),
     ]
 
 

@@ -1,34 +1,67 @@
-"""The Checks view."""
+"""The Checks view: each model's verdict, and the comparisons with outside figures."""
+
+import math
 
 import numpy as np
 import pandas as pd
 
-from dashboard.charts.chart import Drawing
-from dashboard.charts.palette import GREY, look
-from dashboard.charts.picture import Axis, Layer, Picture, Shape
-from dashboard.charts.rows import Rows, rows_of, take
-from dashboard.views import outside
-from dashboard.views.headline import Headline
-from dashboard.views.view import BY_AGE, Finding, View, place
+from dashboard.charts.chart import CustomChart
+from dashboard.charts.palette import GREY, style_of
+from dashboard.charts.plot import Axis, Layer, Plot, Rows, Shape, rows_of, take
+from dashboard.charts.temporary import share_of_allowance, verdict_counts
+from dashboard.views.headlines import Headline
+from dashboard.views.view import BY_AGE, ModelVerdict, View, place
 from dashboard.words import without_keys
 from pregcore import MODELS, Checks, Result
-from pregcore.results.display import number
+from pregcore.models.checks.outside import DIFFERS, NEAR
+from pregcore.results.display import brief, number
 from pregcore.results.verdicts import FAIL, PASS, TOO_FEW
-from pregcore.units import ratio
 
+OUTSIDE_RULE = (
+    f"A figure agrees if it is inside their interval or, where they give none, within a factor of {NEAR}. "
+    "Ours are by the formulas, with the built-in figures of 2021."
+)
 _EDGE = 1.9  # larger misses are drawn here
 
 
-def findings(table: pd.DataFrame) -> list[Finding]:
+def outside_tables(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The table `outside` as text, with a table for each kind of source."""
+    shown = pd.DataFrame(
+        {
+            "figure": table["figure"],
+            "location": table["location"],
+            "ours": table["ours"].map(brief),
+            "theirs": list(map(_theirs, table["theirs"], table["their_low"], table["their_high"])),
+            "source": table["source"],
+            "verdict": table["verdict"],
+            "why": table["reason"],
+        }
+    )
+    return {str(against): rows for against, rows in shown.groupby(table["against"], sort=False)}
+
+
+def outside_sentence(result: Result) -> str:
+    """How many outside figures differ from ours; empty for a result that was stored without them."""
+    if (table := result.tables.get("outside")) is None:
+        return ""
+    differing = (table["verdict"] == DIFFERS).sum()
+    return f"Of {len(table)} comparisons with other people's figures, in a few fixed places, {differing} differ."
+
+
+def _theirs(value: float, low: float, high: float) -> str:
+    text = f"{value:,g}".replace("-", "−")
+    return text if math.isnan(low) else f"{text} ({brief(low)} to {brief(high)})"
+
+
+def model_verdicts(checks: pd.DataFrame) -> list[ModelVerdict]:
     """A verdict on each model in a table of criteria, those that fail first."""
     found = []
-    for kind, own in table.groupby("model", sort=False):
-        verdicts = own["verdict"].tolist()
-        verdict = next(each for each in (FAIL, PASS, TOO_FEW) if each in verdicts)
-        counts = ", ".join(f"{verdicts.count(each)} {each}" for each in (FAIL, PASS, TOO_FEW) if each in verdicts)
-        failures = [": ".join(pair) for pair in zip(*_about(rows_of(own[own["verdict"] == FAIL])))]
-        found.append(Finding(MODELS[kind].title, verdict, counts, failures))
-    return sorted(found, key=lambda finding: finding.verdict != FAIL)
+    for kind, counts in verdict_counts(checks).items():
+        failed = rows_of(checks, {"model": [kind], "verdict": [FAIL]})
+        failures = [f"{criterion}: {figures}" for criterion, figures in zip(*_about(failed))]
+        in_words = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
+        found.append(ModelVerdict(MODELS[kind].title, next(iter(counts)), in_words, failures))
+    return sorted(found, key=lambda each: each.verdict != FAIL)
 
 
 def _lead(result: Result) -> list[str]:
@@ -39,24 +72,23 @@ def _lead(result: Result) -> list[str]:
         verdict = f"no criterion fails: {summary['passed']:.0f} of {summary['criteria']:.0f} pass."
         if summary["too_few_to_tell"]:
             verdict += f" For {summary['too_few_to_tell']:.0f}, a larger cohort is needed."
-    return [f"In {place(result)}, {verdict} {outside.sentence(result)}".strip()]
+    return [f"In {place(result)}, {verdict} {outside_sentence(result)}".strip()]
 
 
-def _distances(result: Result, reference: Result | None) -> Picture:
+def _distances(result: Result, reference: Result | None) -> Plot:
     rows = rows_of(result.tables["checks"])
     kinds = list(dict.fromkeys(rows["model"]))
     models = Axis("", limits=(len(kinds) - 0.4, -0.6), ticks=dict(enumerate(MODELS[kind].title for kind in kinds)))
     miss = Axis("Share of the allowed difference", percent=True, limits=(-2, 2))
-    distance = ratio(rows["simulated"] - rows["target"], rows["allowed_difference"], empty=0)
-    rows["distance"] = np.where((rows["verdict"] == FAIL) & (distance == 0), _EDGE, distance.clip(-_EDGE, _EDGE))
-    jitter = np.arange(len(distance)) * 0.618 % 1 - 0.5  # steps of the golden ratio spread the dots evenly
+    rows["distance"] = share_of_allowance(result.tables["checks"]).clip(-_EDGE, _EDGE)
+    jitter = np.arange(len(rows["model"])) * 0.618 % 1 - 0.5  # steps of the golden ratio spread the dots evenly
     rows["line"] = [kinds.index(kind) for kind in rows["model"]] + 0.6 * jitter
     allowed = {"line": np.array([-0.6, len(kinds) - 0.4]), "least": np.full(2, -1.0), "distance": np.ones(2)}
     layers = [Layer(Shape.AREA, allowed, "line", "distance", GREY, "Allowed", base="least", alpha=0.2)]
     for verdict in (TOO_FEW, PASS, FAIL):
-        (label, color), chosen = look(verdict), take(rows, rows["verdict"] == verdict)
+        (label, color), chosen = style_of(verdict), take(rows, rows["verdict"] == verdict)
         layers.append(Layer(Shape.DOTS, chosen, "line", "distance", color, label, size=7, hover=_about))
-    return Picture(models, miss, layers, by="verdict", flat=True)
+    return Plot(models, miss, layers, by="verdict", horizontal=True)
 
 
 def _about(rows: Rows) -> tuple[list[str], list[str]]:
@@ -76,7 +108,7 @@ VIEW = View(
     | BY_AGE
     | {"More settings": ("step_days", "draw")},
     work=lambda model: 100_000_000 + 60 * model.size,
-    findings=lambda result: findings(result.tables["checks"]),
+    verdicts=lambda result: model_verdicts(result.tables["checks"]),
     lead=_lead,
     headlines=(
         Headline("passed", "Pass", "Criteria that are within sampling error of their target."),
@@ -84,7 +116,7 @@ VIEW = View(
         Headline("too_few_to_tell", "Too few to tell", "Criteria that rest on too few events to judge."),
     ),
     charts=(
-        Drawing(
+        CustomChart(
             name="distances",
             title="How far each criterion is from its target",
             caption="Each dot is a simulated figure minus its target.",
@@ -93,3 +125,6 @@ VIEW = View(
         ),
     ),
 )
+
+
+findings = model_verdicts  # TEMPORARY: use model_verdicts

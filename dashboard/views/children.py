@@ -1,16 +1,15 @@
 """The Children view."""
 
-from dashboard.charts.birth_weight import risk_map
-from dashboard.charts.chart import Bars, Drawing, Lines
+from dashboard.charts.chart import Bars, CustomChart, Lines
+from dashboard.charts.gestation_and_weight import risk_map
 from dashboard.charts.lifelines import CHILD_LIVES
 from dashboard.charts.palette import BLUE, GREEN, GREY, SKY
-from dashboard.charts.picture import Axis, Rule
-from dashboard.charts.scale import national_scale
+from dashboard.charts.plot import Axis, RuleLine
+from dashboard.charts.temporary import child_survival, national_total
 from dashboard.views import iron
-from dashboard.views.answer import premise
-from dashboard.views.diagram import Arrow, Stage
-from dashboard.views.headline import OVER_THE_RUN, Headline
-from dashboard.views.view import BY_AGE, View, place
+from dashboard.views.headlines import OVER_THE_RUN, Headline
+from dashboard.views.iron_answer import assumed_effects
+from dashboard.views.view import BY_AGE, Arrow, DiagramBox, View, place
 from pregcore import Children, Result
 from pregcore.results.display import rounded
 
@@ -28,8 +27,8 @@ def _averted(measure: str, words: str, by: str, column: str) -> Bars:
         by="scenario",
         where=_DIFFERENT,
         national=True,
-        flat=True,
-        y_axis=Axis(f"{words} averted nationally, over the run", room=0.3),
+        horizontal=True,
+        y_axis=Axis(words + " averted {where}, over the run", room=0.3),
     )
 
 
@@ -41,27 +40,26 @@ def _lead(result: Result) -> list[str]:
             f"In {place(result)}, {deaths:.0f} of 1,000 newborns die by age {result.settings['follow_up_years']:g}."
         ]
     where = place(result) if result.has_totals else f"this cohort from {place(result)}"
-    oral, iv = (summary[f"neonatal_deaths_averted_{name}"] * national_scale(result) for name in ("oral", "antenatal"))
+    oral, iv = (national_total(result, f"neonatal_deaths_averted_{name}") for name in ("oral", "antenatal"))
     return [
         f"In {where}, over this run of {result.settings['years']:g} years, scaling up oral iron means "
         f"{rounded(abs(oral))} {'more' if oral < 0 else 'fewer'} newborn deaths. "
-        f"IV iron in pregnancy, {premise(result)}, {'adds' if iv < 0 else 'averts another'} {rounded(abs(iv))}."
+        f"IV iron in pregnancy, {assumed_effects(result)}, {'adds' if iv < 0 else 'averts another'} {rounded(abs(iv))}."
     ]
 
 
-def _diagram(result: Result) -> list[Stage]:
-    row = result.tables["scenarios"].set_index("scenario").loc["antenatal"]
-    born, dead = row["live_births"], [0, *row[["neonatal_deaths", "infant_deaths", "under5_deaths"]]]
+def _diagram(result: Result) -> list[DiagramBox]:
+    born = result.tables["scenarios"].set_index("scenario").loc["antenatal", "live_births"]
     ages = (
         ("The first 28 days", BLUE, f"{born:,.0f} live births, with IV iron in pregnancy"),
         ("To the first birthday", SKY, "Infections and malnutrition"),
         ("Ages 1 to 4", GREEN, "Infections and malnutrition"),
     )
-    stages = [
-        Stage(*age, [Arrow(born - after, "survive")], Arrow(after - before, "deaths"))
-        for age, before, after in zip(ages, dead, dead[1:])
+    boxes = [
+        DiagramBox(*age, [Arrow(alive, "survive")], Arrow(dead, "deaths"))
+        for age, dead, alive in zip(ages, *child_survival(result, "antenatal"))
     ]
-    return [*stages, Stage("Alive at the end", GREY, f"Followed to age {result.settings['follow_up_years']:g}")]
+    return [*boxes, DiagramBox("Alive at the end", GREY, f"Followed to age {result.settings['follow_up_years']:g}")]
 
 
 VIEW = View(
@@ -143,12 +141,12 @@ VIEW = View(
             by="scenario",
             bin_width=250,
             where=_DIFFERENT,
-            rules=lambda result: [Rule("Low birth weight: under 2,500 g", 2500)],
+            rules=lambda result: [RuleLine("Low birth weight: under 2,500 g", 2500)],
             x_axis=Axis("Birth weight (g), in bands of 250", limits=(0, 5000)),
             y_axis=Axis("Change in share", percent=True, room=0.2),
             height=290,
         ),
-        Drawing(
+        CustomChart(
             name="risk",
             title="Relative risk of neonatal death, by birth weight and gestation",
             caption="A circle's area is the share of births, before any shift.",

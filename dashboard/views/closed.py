@@ -1,43 +1,54 @@
 """The closed cohort's view."""
 
-from dashboard.charts.chart import Areas, Bars, Lines
-from dashboard.charts.gestation import Gestation
+from dashboard.charts.chart import Areas, Bars, Lines, national_if_known
+from dashboard.charts.gestation_and_weight import Gestation
 from dashboard.charts.lifelines import CLOSED_LIVES
-from dashboard.charts.picture import Axis
-from dashboard.charts.scale import widest
-from dashboard.views.diagram import OUTCOME_COLUMNS, Arrow, Stage, outcome_arrows, recovery_days, state
-from dashboard.views.headline import A_YEAR, Headline
-from dashboard.views.view import BY_AGE, FERTILE_AGES, View, place
+from dashboard.charts.plot import Axis
+from dashboard.charts.temporary import extra_national_stillbirths
+from dashboard.views.headlines import A_YEAR, Headline
+from dashboard.views.view import (
+    BY_AGE,
+    FERTILE_AGES,
+    OUTCOME_COLUMNS,
+    Arrow,
+    DiagramBox,
+    View,
+    outcome_arrows,
+    place,
+    recovery_days,
+    state,
+)
 from pregcore import ClosedCohort, Result
 from pregcore.results.display import rounded
 
 
 def _lead(result: Result) -> list[str]:
-    summary, multiplier = result.summary, result.settings["sbr_multiplier"]
-    live, still, lost = (summary[widest(name, result)] for name in OUTCOME_COLUMNS)
-    total = rounded(live + still + lost)
+    total, live, still, lost = (
+        rounded(result.summary[national_if_known(name, result)]) for name in ("pregnancies", *OUTCOME_COLUMNS)
+    )
     pregnancies = (
         f"{place(result)} has {total} pregnancies a year:"
         if result.has_totals
         else f"{total} pregnancies in {place(result)} end in"
     )
-    change = still - still / multiplier if multiplier and result.has_totals else 0
+    change = extra_national_stillbirths(result)
     against = f", {rounded(abs(change))} {'more' if change > 0 else 'fewer'} than at its own rate" if change else ""
     return [
         f"With these settings, {pregnancies} "
-        f"{rounded(live)} live births, {rounded(lost)} losses before 24 weeks, "
-        f"and {rounded(still)} stillbirths{against}."
+        f"{live} live births, {lost} losses before 24 weeks, "
+        f"and {still} stillbirths{against}."
     ]
 
 
 def _weeks(result: Result) -> dict[str, str]:
+    """The mean time in each state."""
     table = result.tables["person_time"]
     return {
         name: f"{weeks:.1f} weeks" for name, weeks in zip(table["state"].tolist(), table["weeks_per_woman"].tolist())
     }
 
 
-def _diagram(result: Result) -> list[Stage]:
+def _diagram(result: Result) -> list[DiagramBox]:
     women, (first_days, later_days) = result.summary["pregnancies"], recovery_days(result.settings["step_days"])
     pregnant = f"{women:,.0f} women, for {_weeks(result)['pregnant']} on average"
     return [
@@ -106,7 +117,7 @@ VIEW = View(
             table="outcomes",
             x="outcome",
             y="share",
-            flat=True,
+            horizontal=True,
             y_axis=Axis("Share of pregnancies", percent=True, limits=(0, 1.12)),
         ),
         Areas(
@@ -151,7 +162,7 @@ VIEW = View(
             table="person_time",
             x="state",
             y="weeks_per_woman",
-            flat=True,
+            horizontal=True,
             y_axis=Axis("Person-weeks per woman", limits=(0, 45)),
         ),
         Lines(

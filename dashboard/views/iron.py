@@ -1,17 +1,23 @@
-"""The IV iron view."""
+"""The IV iron view. Its charts show the decision, the answer against oral iron, and then the health behind it."""
 
+from collections.abc import Callable
+from functools import partial
+
+from dashboard.charts import cost_effectiveness
+from dashboard.charts.chart import Bars, CustomChart, Lines
+from dashboard.charts.cost_effectiveness import willingness_label
 from dashboard.charts.lifelines import TREATED_LIVES
-from dashboard.views.answer import answer, care_diagram
-from dashboard.views.decision import in_brief, key_tables
-from dashboard.views.headline import BRIEF, DOLLARS, OVER_THE_RUN, Headline
-from dashboard.views.iron_charts import CHARTS
+from dashboard.charts.plot import Axis, Plot, RuleLine
+from dashboard.views.headlines import BRIEF, DOLLARS, OVER_THE_RUN, Headline
+from dashboard.views.iron_answer import answer, care_diagram, key_tables, terminal_tables
 from dashboard.views.open import women_work
 from dashboard.views.view import BY_AGE, View
-from pregcore import IronScenarios
+from pregcore import IronScenarios, Result
 from pregcore.models.base import Model
 from pregcore.models.maternal.effects import FOLLOWERS
 from pregcore.setting_kinds import Draws
 
+# Groups of settings, which the Children view shares.
 COVERAGE = (
     "antenatal_care",
     "skilled_birth_attendance",
@@ -26,13 +32,187 @@ COHORT = ("years", "rates", "reach_by", "age_in", "asfr_multiplier", "sbr_multip
 PRESETS = {"effects": lambda _: dict.fromkeys(FOLLOWERS)}
 MORE = ("method", "seed", "estimator", "age_shift", "start", "draw", "strata")
 
+_IV = ("antenatal", "postpartum", "both")
+_MOST_YEARS_AS_BARS = 4
+_PERIODS = {"pregnant": "in pregnancy", "postpartum": "in the six weeks after"}
+# The scenarios that differ from each other in each period.
+_DIFFERENT = {"pregnant": ("baseline", "oral", "antenatal"), "postpartum": ("oral", "antenatal", "postpartum", "both")}
+
+
+def _hemoglobin(population: str) -> Lines:
+    return Lines(
+        name=f"hemoglobin_{population}",
+        title=f"Hemoglobin {_PERIODS[population]}, in the run's last year",
+        table="hemoglobin",
+        x="level_start",
+        y="share_last_year",
+        by="scenario",
+        bin_width=5,
+        where={"population": [population], "level_start": range(40, 170), "scenario": _DIFFERENT[population]},
+        rules=lambda result: [
+            RuleLine("Severe, moderate and mild anemia: under 70, 100 and 110", x) for x in (70, 100, 110)
+        ],
+        x_axis=Axis("Hemoglobin (g/L)", limits=(45, 165)),
+        y_axis=Axis("Share of time, per 5 g/L", percent=True),
+    )
+
+
+def _anemia(population: str) -> Bars:
+    return Bars(
+        name=f"anemia_{population}",
+        title=f"Anemia {_PERIODS[population]}, by severity, in the run's last year",
+        table="anemia",
+        x="scenario",
+        y="prevalence_last_year",
+        by="severity",
+        where={"population": [population]},
+        stacked=True,
+        horizontal=True,
+        height=210,
+        y_axis=Axis("Prevalence", percent=True),
+    )
+
+
+def _against_oral(name: str, title: str, y_axis: Axis, rule: Callable[[Result], RuleLine]) -> Bars:
+    return Bars(
+        name=name,
+        title=title,
+        table="cost_effectiveness",
+        x="scenario",
+        y=name,
+        where={"comparator": ["oral"]},
+        horizontal=True,
+        y_axis=y_axis,
+        rules=lambda result: [rule(result)],
+    )
+
+
+def _by_threshold(table: str, title: str) -> Lines:
+    return Lines(
+        name=table,
+        title=title,
+        table=table,
+        x="willingness_to_pay",
+        y="probability",
+        by="scenario",
+        rules=lambda result: [RuleLine(willingness_label(result), result.settings["willingness_to_pay"])],
+        x_axis=Axis("Willingness to pay per DALY", dollars=True, log=True, limits=(10, 100_000)),
+        y_axis=Axis("Share of draws", percent=True, limits=(-0.02, 1.03)),
+    )
+
+
+def _by_year(name: str, title: str, column: str, scenarios: tuple[str, ...], y_axis: Axis) -> CustomChart:
+    """A column of the budget, as bars, or as lines if there are many years."""
+
+    def draw(result: Result, reference: Result | None) -> Plot:
+        kind = Bars if result.settings["years"] <= _MOST_YEARS_AS_BARS else Lines
+        chart = kind(
+            name=name,
+            title=title,
+            table="budget",
+            x="year",
+            y=column,
+            by="scenario",
+            where={"scenario": scenarios},
+            x_axis=Axis("Year", whole=True, from_zero=False, room=0.05),
+            y_axis=y_axis,
+        )
+        return chart.plot(result, reference)
+
+    return CustomChart(name=name, title=title, draw=draw)
+
+
+def _tornado(scenario: str) -> CustomChart:
+    return CustomChart(
+        name=f"tornado_{scenario}",
+        title=f"What drives the cost per DALY of {scenario} IV iron",
+        caption="By the formulas, one input at a time over its 95% interval (* assumed).",
+        draw=partial(cost_effectiveness.tornado, scenario),
+        height=430,
+    )
+
+
+_CHARTS = (
+    CustomChart(name="answers", title="The range of answers for IV iron in pregnancy", draw=cost_effectiveness.answers),
+    CustomChart(
+        name="price_by_effect",
+        title="Where IV iron in pregnancy pays, by price and effect",
+        draw=cost_effectiveness.price_by_effect,
+    ),
+    CustomChart(
+        name="frontier", title="The frontier, with each step's cost per DALY", draw=cost_effectiveness.frontier
+    ),
+    _by_threshold("chance_best", "Chance that each scenario is best"),
+    CustomChart(
+        name="information",
+        title="Which study to pay for: the value of perfect information",
+        caption="The most to pay for knowing an input first, at your willingness to pay.",
+        draw=cost_effectiveness.information,
+    ),
+    _by_threshold("acceptability", "Chance that IV iron is worth its cost against oral iron"),
+    *map(_tornado, ("antenatal", "postpartum")),
+    _by_year(
+        "budget",
+        "National budget, above today's spending on iron",
+        "extra_over_baseline",
+        ("oral", *_IV),
+        Axis("A year, not discounted", dollars=True),
+    ),
+    _by_year("doses", "IV doses that the nation needs", "iv_doses", _IV, Axis("A year")),
+    CustomChart(
+        name="plane",
+        title="Cost and benefit against oral iron",
+        caption="Below the line, IV iron is worth its cost.",
+        draw=cost_effectiveness.plane,
+    ),
+    Bars(
+        name="dalys_averted",
+        title="Where the benefit over oral iron comes from",
+        table="dalys_by_cause",
+        x="scenario",
+        y="averted_against_oral",
+        by="cause",
+        where={"scenario": _IV},
+        national=True,
+        stacked=True,
+        horizontal=True,
+        y_axis=Axis("DALYs averted {where}, over the run", room=0.35),
+    ),
+    _against_oral(
+        "cost_per_daly",
+        "Cost per DALY averted",
+        Axis("Against oral iron", dollars=True, room=0.3),
+        lambda result: RuleLine(willingness_label(result), y=result.settings["willingness_to_pay"]),
+    ),
+    _against_oral(
+        "break_even_price",
+        "The most that a dose could cost and still be worth it",
+        Axis("Break-even price", dollars=True, room=0.3),
+        lambda result: RuleLine(f"Its price: ${result.settings['iv_cost']:,g}", y=result.settings["iv_cost"]),
+    ),
+    *map(_hemoglobin, _PERIODS),
+    *map(_anemia, _PERIODS),
+    Bars(
+        name="regimens",
+        title="Courses given per 100,000 births",
+        caption="Pregnancies that end in a loss get courses too, so there can be more courses than births.",
+        table="regimens",
+        x="scenario",
+        y="per_100000_births",
+        by="regimen",
+        stacked=True,
+        horizontal=True,
+        y_axis=Axis("From the scale-up to the end"),
+    ),
+)
+
 
 def work(model: Model) -> float:
     return 600_000 + 5 * women_work(model) + 10_000_000 * model.strata * (1 + model.years)
 
 
 def _batched_work(model: Model) -> float:
-    """One draw by the formulas, among many."""
+    """The work of one run of the formulas, in a batch of many."""
     return 25_000 * (1 + model.years)
 
 
@@ -98,12 +278,12 @@ VIEW = View(
     switches={"discount_rate": ("Discount at 3% a year", 0.03)},
     presets=PRESETS,
     key_tables=key_tables,
-    in_terminal=in_brief,
+    in_terminal=terminal_tables,
     diagram=care_diagram,
     lifelines=TREATED_LIVES,
     mapped="cost_per_daly_antenatal",
     headlines=(*_headlines("antenatal"), *_headlines("postpartum")),
-    charts=CHARTS,
+    charts=_CHARTS,
     tables={
         "Whose DALYs are averted, in the cohort": ("parts",),
         "The cohort's costs, in US$, and benefits": ("cost_effectiveness",),

@@ -4,11 +4,22 @@ import numpy as np
 
 from dashboard.charts.chart import Areas, Bars, Lines
 from dashboard.charts.lifelines import OPEN_LIVES
-from dashboard.charts.picture import Axis
-from dashboard.charts.rows import BESIDE, Rows
-from dashboard.views.diagram import OUTCOME_COLUMNS, Arrow, Stage, outcome_arrows, recovery_days, state
-from dashboard.views.headline import EACH_YEAR_OF_THE_RUN, Headline
-from dashboard.views.view import BY_AGE, FERTILE_AGES, View, place, simulants
+from dashboard.charts.plot import COMPANION_PREFIXES, Axis, Rows
+from dashboard.charts.temporary import deaths_outside_pregnancy, person_years_by_state, transition_counts
+from dashboard.views.headlines import EACH_YEAR_OF_THE_RUN, Headline
+from dashboard.views.view import (
+    BY_AGE,
+    FERTILE_AGES,
+    OUTCOME_COLUMNS,
+    Arrow,
+    DiagramBox,
+    View,
+    outcome_arrows,
+    place,
+    recovery_days,
+    simulants,
+    state,
+)
 from pregcore import OpenCohort, Result
 from pregcore.models.base import Model
 from pregcore.models.calendar import is_projection
@@ -24,6 +35,7 @@ _TIME = Axis("Years since the start", room=0.01)
 
 
 def women_work(model: Model) -> float:
+    """The work of following one open cohort."""
     return simulants(model) * (1.5 + 0.7 * model.years) * (1 + model.age_in * model.years / 50)
 
 
@@ -42,28 +54,21 @@ def _lead(result: Result) -> list[str]:
     ]
 
 
-def _sums(result: Result, table: str, key: str, column: str) -> dict[str, float]:
-    keys, values = (result.tables[table][name].to_numpy() for name in (key, column))
-    return {name: values[keys == name].sum() for name in dict.fromkeys(keys)}
-
-
 def _person_years(result: Result) -> dict[str, str]:
-    return {
-        name: f"{rounded(years)} years" for name, years in _sums(result, "person_time", "state", "person_years").items()
-    }
+    return {name: f"{rounded(years)} years" for name, years in person_years_by_state(result).items()}
 
 
 def _outcomes(result: Result) -> Rows:
-    """Over the whole run, which the summary has with its intervals."""
+    """Each outcome's count over the whole run. It is taken from the summary, which has its interval."""
     counts = [(result.summary[name], result.expected[name], *(result.interval(name) or ())) for name in OUTCOME_COLUMNS]
     return {"outcome": np.array(names(Outcome))} | {
-        f"{prefix}count": each for prefix, each in zip(BESIDE, np.array(counts).T)
+        f"{prefix}count": each for prefix, each in zip(COMPANION_PREFIXES, np.array(counts).T)
     }
 
 
-def _diagram(result: Result) -> list[Stage]:
+def _diagram(result: Result) -> list[DiagramBox]:
     summary, years = result.summary, _person_years(result)
-    passed = _sums(result, "transitions", "transition", "count")
+    passed = transition_counts(result)
     first_days, later_days = recovery_days(result.settings["step_days"])
     in_pregnancy = summary["deaths_in_pregnancy"]
     return [
@@ -71,7 +76,7 @@ def _diagram(result: Result) -> list[Stage]:
             "not_pregnant",
             f"{years['not_pregnant']} in all",
             Arrow(summary["conceptions"], "conceptions"),
-            leaving=Arrow(summary["deaths"] - in_pregnancy, "other deaths"),
+            leaving=Arrow(deaths_outside_pregnancy(result), "other deaths"),
         ),
         state(
             "pregnant", f"{years['pregnant']} in all", *outcome_arrows(summary), leaving=Arrow(in_pregnancy, "deaths")
@@ -150,10 +155,10 @@ VIEW = View(
             name="outcomes",
             title="How pregnancies end",
             table="outcomes",
-            total_of=_outcomes,
+            rows_from=_outcomes,
             x="outcome",
             y="count",
-            flat=True,
+            horizontal=True,
             y_axis=Axis("Pregnancies in the cohort, over the run", room=0.5),
         ),
         Lines(

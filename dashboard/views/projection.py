@@ -1,26 +1,123 @@
 """The open cohort's view when it runs in calendar years, and when it has a target."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from dashboard.charts import projection as charts
-from dashboard.charts.chart import Drawing
-from dashboard.charts.picture import Axis
-from dashboard.charts.projection import Futures
-from dashboard.charts.rows import Rows, rows_of
-from dashboard.views import open, targets
-from dashboard.views.headline import BRIEF, Headline
-from dashboard.views.view import BY_AGE, Variant, is_projected, place
+from dashboard.charts import time_series
+from dashboard.charts.chart import CustomChart, national_if_known, where_counted
+from dashboard.charts.plot import Axis, Rows, rows_of
+from dashboard.charts.temporary import draws_met_on_trend, targets_met_on_trend, targets_set
+from dashboard.charts.time_series import ProjectionChart
+from dashboard.views import open
+from dashboard.views.headlines import BRIEF, Headline
+from dashboard.views.view import BY_AGE, KeyTable, ViewVariant, is_projected, place
 from dashboard.words import words
 from pregcore import Result
-from pregcore.models.pregnancy.targets import FOR_ADOLESCENTS
+from pregcore.errors import listed
+from pregcore.inputs.location import lower_first
+from pregcore.models.base import Model
+from pregcore.models.calendar import own_year
+from pregcore.models.open.notes import pace, what_it_takes
+from pregcore.models.open.outlook import INDICATORS
+from pregcore.models.pregnancy.targets import ADOLESCENTS, FOR_ADOLESCENTS, REPLACES, TARGETS
 from pregcore.results.display import rounded
 
+_USUAL_YEAR = 2030  # of a target: that of the Sustainable Development Goals
+_LEAST_YEARS = 5  # if the usual year is nearer than this, a later multiple of five is taken
+_AVERTED_OUTCOMES = {
+    "live_births_averted": "live births",
+    "stillbirths_averted": "stillbirths",
+    "losses_averted": "losses",
+}
 
-def _lead(result: Result) -> list[str]:
+
+def _span(result: Result) -> str:
+    first, last = result.tables["by_year"]["calendar_year"].iloc[[0, -1]]
+    return f"from {first} to {last}" if last > first else f"in {first}"
+
+
+def _target_lead(result: Result) -> list[str]:
+    targets = targets_set(result)
+    if targets.empty:
+        return [f"Set a target for {result.settings['reach_by']} in {place(result)}, or move a slider to make one."]
+    first, is_one = targets.iloc[0], len(targets) == 1
+    goal = f"{rounded(first.target)} {lower_first(INDICATORS[first.indicator])}" if is_one else "the targets"
+    if result.summary["trend_gets_there"]:
+        verdict = f"The trend alone reaches {'it' if is_one else 'them'}."
+    elif not is_one:
+        verdict = f"The trend alone reaches {targets_met_on_trend(result) or 'none'} of them."
+    else:
+        needs = what_it_takes(first.yearly_fall_needed).capitalize()
+        verdict = f"{needs}; the trend has {pace(first.yearly_fall_on_trend)}."
+    changes = [_change(result, name) for name in _AVERTED_OUTCOMES if result.expected[name]]
+    where = where_counted(result)
+    effect = f"means {listed(changes)} {where} {_span(result)}" if changes else f"changes nothing {_span(result)}"
+    return [f"In {place(result)}, reaching {goal} by {result.settings['reach_by']} {effect}. {verdict}"]
+
+
+def _target_table(result: Result) -> list[KeyTable]:
+    targets, settings = targets_set(result), result.settings
+    if targets.empty:
+        return []
+    rows = {
+        "Target": [INDICATORS[name] for name in targets["indicator"]],
+        f"In {result.tables['past']['calendar_year'].iloc[-1]}": targets["at_start"].map(rounded),
+        f"Trend, {settings['reach_by']}": targets["on_trend"].map(rounded),
+        "Goal": targets["target"].map(rounded),
+        "Yearly fall needed": targets["yearly_fall_needed"].map(_percent),
+        "On the trend": targets["yearly_fall_on_trend"].map(_percent),
+    }
+    caption = "Falls are compound, from the year of the figures to the target year."
+    if "draws" in result.tables:
+        met, draws = draws_met_on_trend(result)
+        caption += f" The trend alone meets every target in {met} of {draws} draws."
+    return [KeyTable("Each target against the trend", pd.DataFrame(rows), caption)]
+
+
+def _percent(share: float) -> str:
+    return f"{share:z.1%}".replace("-", "−") if math.isfinite(share) else "–"
+
+
+def _change(result: Result, name: str) -> str:
+    """Such as "120 fewer stillbirths (95%: 80 to 150)"."""
+    figure, sign = national_if_known(name, result), math.copysign(1, result.expected[name])
+    outcome = f"{'fewer' if sign > 0 else 'more'} {_AVERTED_OUTCOMES[name]}"
+    low, high = sorted(sign * each + 0.0 for each in result.interval(figure) or (0, 0))  # adding 0 turns −0 into 0
+    interval = f" (95%: {rounded(low)} to {rounded(high)})" if low < high else ""
+    return f"{rounded(sign * result.summary[figure])} {outcome}{interval}"
+
+
+def _with_target(name: str, settings: Model) -> dict[str, Any]:
+    """The settings that go with a target: a year to reach it by, and its multipliers back at their defaults."""
+    if getattr(settings, name) is None:
+        return {}
+    changes = {other: settings.declaration(other).default for other in REPLACES[name]}
+    if name in FOR_ADOLESCENTS:
+        changes["asfr_by_age"] = [
+            1 if group == ADOLESCENTS else each for group, each in enumerate(settings.asfr_by_age)
+        ]
+    if settings.reach_by is None:
+        soonest = _LEAST_YEARS * math.ceil(own_year(settings) / _LEAST_YEARS + 1)
+        changes |= {"reach_by": max(_USUAL_YEAR, soonest), "rates": "by_year"}
+    return changes
+
+
+_PRESETS: dict[str, Callable[[Model], dict[str, Any]]] = {
+    **{name: partial(_with_target, name) for name in TARGETS},
+    "reach_by": lambda settings: {} if settings.reach_by else dict.fromkeys(TARGETS),
+    "sbr_multiplier": lambda _: {"stillbirth_target": None},
+    "asfr_multiplier": lambda _: {"fertility_target": None},
+    "asfr_by_age": lambda settings: dict.fromkeys(FOR_ADOLESCENTS if settings.asfr_by_age[ADOLESCENTS] != 1 else ()),
+}
+
+
+def _projection_lead(result: Result) -> list[str]:
     then, now = result.tables["past"].iloc[-1], result.tables["by_year"].iloc[-1]
     changes = {
         "live births go": ("national_live_births", rounded, " a year"),
@@ -36,6 +133,7 @@ def _lead(result: Result) -> list[str]:
 
 
 def _states(result: Result) -> Rows:
+    """The table of states, with its times as calendar years."""
     rows = rows_of(result.tables["states_over_time"], open.STATES.where)
     return rows | {"time_years": rows["time_years"] + result.tables["by_year"]["calendar_year"].iloc[0]}
 
@@ -44,43 +142,44 @@ def _averted(name: str, about: str) -> Headline:
     return Headline(f"national_{name}_averted", f"{words(name)} averted", f"Nationally, over the run. {about}", BRIEF)
 
 
-_BIRTHS = Futures(
+_BIRTHS = ProjectionChart(
     name="national_births",
     title="Live births a year, against the UN's",
     caption="The UN's women migrate, and the model's do not.",
     column="national_live_births",
-    outside="un_live_births",
+    national=True,
+    un_column="un_live_births",
     axis=Axis("Live births a year", room=0.15),
 )
-_STILLBIRTHS = Futures(
+_STILLBIRTHS = ProjectionChart(
     name="stillbirth_rate",
     title="Stillbirths per 1,000 births",
     caption="Unless a file gives its years, the past and the trend come from a formula.",
     column="stillbirth_rate",
     axis=Axis("Per 1,000 births", room=0.15),
 )
-_BY_AGE = Drawing(name="fertility_by_year", title="Fertility by age and year", draw=charts.fertility_by_age)
-_FAMILIES = Drawing(
+_BY_AGE = CustomChart(name="fertility_by_year", title="Fertility by age and year", draw=time_series.fertility_by_age)
+_FAMILIES = CustomChart(
     name="generations",
     title="Completed family size of each generation",
     caption="Women who are under 50 as the run ends go on at its last year's rates.",
-    draw=charts.family_sizes,
+    draw=time_series.family_sizes,
 )
-_FERTILITY = Futures(
+_FERTILITY = ProjectionChart(
     name="total_fertility",
     title="Births per woman, at each year's rates",
     column="total_fertility",
     axis=Axis("Total fertility"),
 )
-_ADOLESCENTS = Futures(
+_ADOLESCENTS = ProjectionChart(
     name="adolescent_fertility",
     title="Births to girls aged 15–19",
     column="adolescent_fertility",
     axis=Axis("Per 1,000 girls a year"),
 )
-_AVERTED = Drawing(name="averted", title="What the target averts, year by year", draw=charts.averted)
+_AVERTED = CustomChart(name="averted", title="What the target averts, year by year", draw=time_series.averted)
 _RATES = (_STILLBIRTHS, _FERTILITY, _ADOLESCENTS)
-_COHORT = (replace(open.STATES, total_of=_states, x_axis=charts.YEARS), open.VIEW.chart("outcomes"))
+_COHORT = (replace(open.STATES, rows_from=_states, x_axis=time_series.YEARS), open.VIEW.chart("outcomes"))
 
 _LAST_YEAR = (
     Headline("final_total_fertility", "Final births per woman", "Total fertility in the run's last year.", ".2f"),
@@ -92,7 +191,7 @@ _LAST_YEAR = (
 _PROJECTION = replace(
     open.VIEW,
     defaults={"all_shifts": False, "years": 25},
-    lead=_lead,
+    lead=_projection_lead,
     mapped="final_total_fertility",
     controls=(
         *("location", "year", "rates", "years", "reach_by", "stillbirth_target", "adolescent_fall"),
@@ -121,9 +220,9 @@ _PROJECTION = replace(
 
 _TARGET = replace(
     _PROJECTION,
-    defaults={"all_shifts": False, "method": "formulas", "draws": 66},  # a small difference would drown in chance
-    lead=targets.lead,
-    key_tables=targets.key_tables,
+    defaults={"all_shifts": False, "method": "formulas", "draws": 66},  # chance would hide a small difference
+    lead=_target_lead,
+    key_tables=_target_table,
     headlines=(
         _averted("stillbirths", "The trend's, less those on the way to the target."),
         _averted("live_births", "Only a change in fertility moves them.")._replace(hidden_at_zero=True),
@@ -139,25 +238,25 @@ _TARGET = replace(
 )
 
 
-def _aimed_at(rate: Futures, *goals: str) -> Variant:
-    """The variant with this rate on its first screen, for any of these targets."""
+def _aimed_at(rate: ProjectionChart, *goals: str) -> ViewVariant:
+    """The variant that shows this rate first, for a run with any of these targets."""
     shown = (rate, _AVERTED, _BIRTHS, _BY_AGE, _FAMILIES, *(each for each in _RATES if each is not rate), *_COHORT)
 
     def applies(settings: Mapping[str, Any]) -> bool:
         return bool(settings.get("reach_by")) and any(settings.get(name) is not None for name in goals)
 
     mapped = "national_stillbirths_averted" if rate is _STILLBIRTHS else "national_live_births_averted"
-    return Variant(applies, replace(_TARGET, charts=shown, mapped=mapped))
+    return ViewVariant(applies, replace(_TARGET, charts=shown, mapped=mapped))
 
 
 OPEN = replace(
     open.VIEW,
-    presets=targets.PRESETS,
+    presets=_PRESETS,
     variants=(
         _aimed_at(_STILLBIRTHS, "stillbirth_target"),
         _aimed_at(_ADOLESCENTS, *FOR_ADOLESCENTS),
         _aimed_at(_FERTILITY, "fertility_target"),
         _aimed_at(_STILLBIRTHS, "reach_by"),
-        Variant(is_projected, _PROJECTION),
+        ViewVariant(is_projected, _PROJECTION),
     ),
 )

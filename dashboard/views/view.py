@@ -1,42 +1,113 @@
-"""What the page, the notebook, the report and the terminal show of one model."""
+"""A view declares what the page, the notebook, the report and the terminal show of one model."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import pandas as pd
+import param
 
 from dashboard.charts.chart import Chart
-from dashboard.views.diagram import Stage
-from dashboard.views.headline import Headline
+from dashboard.charts.palette import GREY, style_of
+from dashboard.charts.temporary import postpartum_days
+from dashboard.views.headlines import Headline, Indicator
+from dashboard.words import words
 from pregcore import InputError, Result
 from pregcore.errors import listed, quoted
+from pregcore.inputs.file import BUILT_IN_YEAR
 from pregcore.models.base import Model
+from pregcore.results.display import brief
+from pregcore.setting_kinds import Year
+from pregcore.settings import as_text
+
+OUTCOME_COLUMNS = ("live_births", "stillbirths", "other_outcomes")
+
 
 BY_AGE: dict[str, tuple[str, ...]] = {"Fertility by age group": ("asfr_by_age",)}
 FERTILE_AGES = {"age_start": range(10, 55)}
+SHARES = (  # settings that are shown, and typed, as percentages
+    "target_coverage",
+    "antenatal_care",
+    "skilled_birth_attendance",
+    "ifa_coverage",
+    "discount_rate",
+    "adolescent_fall",
+)
 _FIRST_SCREEN = 4  # charts
 
 
 def simulants(model: Model) -> int:
-    """For estimating work. Formulas take about as long as a small cohort, at any size."""
+    """A run's size, for estimating its work. The formulas take about as long as a small cohort, at any size."""
     return 10_000 if model.by_formulas else model.size
 
 
 def is_projected(settings: Mapping[str, Any]) -> bool:
-    """For a result's settings, which lack these if it is older than they are."""
+    """Whether the rates change from year to year. An older result's settings lack these two names."""
     return settings.get("rates") == "by_year" or bool(settings.get("reach_by"))
 
 
 def place(result: Result) -> str:
-    """The location's name, without a region's members, and the year if one was chosen and its rates are used."""
+    """Such as "Kenya in 2030": the location, and the year if one was chosen and its rates are held."""
     name, settings = result.inputs["location"].iloc[0], result.settings
     year = None if is_projected(settings) else settings.get("year")
     return ("the world" if name == "World" else name) + (f" in {year}" if year else "")
 
 
-class Finding(NamedTuple):
-    """A verdict on one model."""
+def setting_text(setting: param.Parameter, value: Any) -> str:
+    """A setting's value, for a reader."""
+    if value is None and isinstance(setting, Year):
+        return str(BUILT_IN_YEAR)
+    if value is None or value == ():
+        return "not set" if value is None else "none"
+    if isinstance(setting, param.Selector):
+        return style_of(value, setting.name).label if setting.name in ("age_shift", "effects") else words(value)
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if setting.name in SHARES:
+        return f"{100 * value:.10g}%"
+    return f"{value:,}" if setting.name == "size" else as_text(value)
+
+
+class Arrow(NamedTuple):
+    """The number who pass from one box of a diagram to the next."""
+
+    flow: float
+    label: str
+    color: str = GREY
+
+    @property
+    def number(self) -> str:
+        return f"{self.flow:,.0f}" if 100 <= self.flow < 1e6 else brief(self.flow)
+
+
+class DiagramBox(NamedTuple):
+    """One state in a model's diagram, which runs from top to bottom."""
+
+    title: str
+    color: str
+    note: str = ""
+    arrows: Sequence[Arrow] = ()  # to the next box; from the last one, back to the first
+    leaving: Arrow | None = None  # out of the simulation
+
+
+def state(key: str, note: str, *arrows: Arrow, leaving: Arrow | None = None) -> DiagramBox:
+    return DiagramBox(*style_of(key), note, arrows, leaving)
+
+
+def outcome_arrows(counts: Mapping[str, float]) -> list[Arrow]:
+    labels = {"live_birth": "live births", "stillbirth": "stillbirths", "other": "earlier losses"}
+    return [
+        Arrow(counts[name], label, style_of(key).color) for name, (key, label) in zip(OUTCOME_COLUMNS, labels.items())
+    ]
+
+
+def recovery_days(step_days: int) -> tuple[str, str]:
+    """Notes for the maternal-disorders and postpartum states."""
+    return f"The first {step_days} days, ill or not", f"The next {postpartum_days(step_days)} days"
+
+
+class ModelVerdict(NamedTuple):
+    """What the checks found for one model."""
 
     title: str
     verdict: str
@@ -44,13 +115,15 @@ class Finding(NamedTuple):
     failures: list[str]
 
 
-class Variant(NamedTuple):
+class ViewVariant(NamedTuple):
+    """A view that takes another's place at some settings, as a projection's does."""
+
     applies: Callable[[Mapping[str, Any]], bool]  # to these settings
     view: "View"
 
 
 class KeyTable(NamedTuple):
-    """Its cells are text, ready to read."""
+    """A short table that gives part of the answer. Its cells are text."""
 
     title: str
     rows: pd.DataFrame
@@ -61,30 +134,34 @@ class KeyTable(NamedTuple):
 class View:
     model: type[Model]
     intro: str
-    lead: Callable[[Result], list[str]]  # the answer in a sentence, then what it rests on
+    lead: Callable[[Result], list[str]]  # the answer in a sentence, and then any remarks on it
     headlines: tuple[Headline, ...]
     charts: tuple[Chart, ...]  # those of the first screen, then the rest
     controls: tuple[str, ...]  # the settings in sight
     folds: Mapping[str, tuple[str, ...]]  # the rest, by fold title
     mapped: str = ""  # the headline that the World view starts with
-    defaults: Mapping[str, Any] = field(default_factory=dict)  # where the page starts apart from the library
-    sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # a report's, with their stops
-    switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # settings as a tick: its label, and value
-    presets: Mapping[str, Callable[[Model], Mapping[str, Any]]] = field(default_factory=dict)  # what goes with a choice
-    variants: tuple[Variant, ...] = ()  # the first that applies is shown in its place
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # where the page's differ from the library's
+    sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # in a report, with stops
+    switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # tick boxes: label, and value when on
+    presets: Mapping[str, Callable[[Model], Mapping[str, Any]]] = field(default_factory=dict)  # see `changed`
+    variants: tuple[ViewVariant, ...] = ()  # the first that applies is shown in its place
     key_tables: Callable[[Result], list[KeyTable]] = lambda result: []  # below the first screen
     in_terminal: Callable[[Result], list[KeyTable]] = lambda result: []
-    tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # below the charts, by title: table and columns
-    diagram: Callable[[Result], list[Stage]] | None = None
+    tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by title: a table's name and columns
+    diagram: Callable[[Result], list[DiagramBox]] | None = None
     lifelines: Chart | None = None  # drawn from a small simulation of its own
-    findings: Callable[[Result], list[Finding]] | None = None  # a view with these shows verdicts, not estimates
+    verdicts: Callable[[Result], list[ModelVerdict]] | None = None  # a view with these shows verdicts, not estimates
     work: Callable[[Model], float] = simulants  # in units of one closed-cohort pregnancy
-    work_with_draws: Callable[[Model], float] = lambda model: 0  # that comes once, beside them
+    work_with_draws: Callable[[Model], float] = lambda model: 0  # the extra work of a run with draws
 
     @property
     def comparable(self) -> bool:
         """Whether intervals, a reference and other locations mean anything."""
-        return self.findings is None
+        return self.verdicts is None
+
+    @property
+    def findings(self) -> Callable[[Result], list[ModelVerdict]] | None:  # TEMPORARY: use `verdicts`
+        return self.verdicts
 
     @property
     def first_charts(self) -> tuple[Chart, ...]:
@@ -98,11 +175,16 @@ class View:
         return next((view for applies, view in self.variants if applies(settings)), self)
 
     def settings(self, **values: Any) -> Model:
+        """The model with these values, and with the page's defaults for the rest."""
         defaults = self.variant(self.model(**values).values()).defaults if self.variants else self.defaults
         return self.model(**{**defaults, **values})
 
     def changed(self, settings: Model, changes: Mapping[str, Any]) -> dict[str, Any]:
-        """All that a visitor's choice changes. What she has left alone follows the defaults of a new variant."""
+        """`changes`, with the other settings that must change with them.
+
+        Those are each changed setting's `presets` and, if another variant now applies, its defaults for the settings
+        that the visitor has left alone.
+        """
         chosen = settings.replace(**changes)
         presets = [self.presets[name](chosen) for name in changes if name in self.presets]
         changes = {name: value for preset in presets for name, value in preset.items()} | dict(changes)
@@ -115,7 +197,7 @@ class View:
         return {name: new_defaults[name] for name in left_alone} | changes
 
     def headlines_for(self, results: Collection[Result]) -> list[Headline]:
-        """Without the side effects that none of these results has."""
+        """The headlines, less any `hidden_at_zero` that is zero in all these results."""
         return [each for each in self.headlines if not all(map(each.is_hidden, results))]
 
     def chart(self, name: str) -> Chart:
@@ -123,3 +205,23 @@ class View:
             if chart.name == name:
                 return chart
         raise InputError(f"No chart is called {quoted(name)}. Choose {listed((c.name for c in self.charts), 'or')}.")
+
+
+def indicators(view: View) -> dict[str, Indicator]:
+    """The figures that a view can map, by name."""
+    found = [Indicator(line) for line in view.headlines if line.compare]
+    found += [Indicator(line, is_national=True) for line in view.headlines if line.national]
+    return {each.name: each for each in found}
+
+
+def indicator_named(view: View, name: str | None) -> Indicator:
+    """The figure of this name or, with no name, the one that the view's map starts with."""
+    known = indicators(view)
+    if not view.comparable:
+        raise InputError(f"{view.model.title} has no figures to map. Choose one of the models.")
+    if (name or view.mapped) not in known:
+        raise InputError(f"The map has no figure {quoted(name)}. Choose {listed(known, 'or')}.")
+    return known[name or view.mapped]
+
+
+Finding = ModelVerdict  # TEMPORARY: use ModelVerdict

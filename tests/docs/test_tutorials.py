@@ -6,8 +6,9 @@ import re
 import pytest
 
 import dashboard
+from dashboard.charts.temporary import notes_of
 from dashboard.views import view_of
-from dashboard.views.basis import basis
+from dashboard.views.caveats import input_quality
 from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS
 from pregcore.results.display import dollars, rounded
 from support import ROOT
@@ -61,7 +62,7 @@ def test_the_stillbirth_target(tmp_path):
         "the UN's estimate for 2021",
         "per 1,000",
     )
-    assert basis(result).to_replace.startswith("stillbirth ratio")
+    assert input_quality(result).to_replace.startswith("stillbirth ratio")
     assert re.search("UN IGME.*moved from 2021", result.sources.set_index("measure").source["sbr"])
 
 
@@ -102,7 +103,7 @@ def test_iv_iron(tmp_path):
     assert discounted.tables["answers"].cost_per_daly.min() > high
     assert best_on_trials.idxmax() == "oral"
     assert list(result.tables["information"].input[1:3]) == ["iv_cost", "iv_birth_weight"]
-    assert "hemoglobin" in basis(result).warning
+    assert any("hemoglobin" in note for note in notes_of(result) if note.is_warning)
     assert "moved from 2021" in result.sources.set_index("measure").source["hemoglobin_mean"]
 
 
@@ -125,7 +126,7 @@ def test_your_own_figures(tmp_path):
         "from 28 weeks",
     )
     assert round((second - 12) / (first - 12), 1) == 2
-    assert basis(after).to_replace == f"{basis(before).to_replace}, with a figure for this year"
+    assert input_quality(after).to_replace == f"{basis(before).to_replace}, with a figure for this year"
     assert after.sources.set_index("measure").status["sbr"] == "modelled"
 
 

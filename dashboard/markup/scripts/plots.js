@@ -1,4 +1,4 @@
-// Draw each .plot by pouring its data-frame into a copy of a blank Bokeh figure.
+// Draw each .plot by filling a copy of a blank Bokeh figure with its data-frame, which charts/browser_data.py writes.
 // Those in sight are drawn at once, and the others when the reader pauses or scrolls to them.
 
 const INK = "#7A7A7A"  // as in palette.py; stands for the colour of the page's text
@@ -18,7 +18,7 @@ class Plots {
     root.addEventListener("change", event => event.target.closest(".log") && this.refresh())
   }
 
-  // While `held`, axes stay as they are.
+  // While a slider is `held`, axes stay as they are.
   refresh(held = false) {
     this.held = held
     this.ink = getComputedStyle(this.root).color
@@ -28,7 +28,7 @@ class Plots {
       figure.remove()
     }
     for (const element of this.root.querySelectorAll(".plot")) {
-      this.watcher.observe(element)  // once, however often it is asked
+      this.watcher.observe(element)  // does nothing if it is already observed
       const box = element.getBoundingClientRect()
       if (box.width && box.top < innerHeight && box.bottom > 0) this.draw(element)
     }
@@ -51,7 +51,7 @@ class Plots {
     if (logged) frame.y = frame.log_y
     if (figure?.log !== logAxis(frame)) {
       figure?.remove()
-      this.figures.set(element, figure = new Figure(this.blanks, frame, this.ink))
+      this.figures.set(element, figure = new BokehFigure(this.blanks, frame, this.ink))
       figure.embed(element)
     } else {
       figure.fill(frame, this.ink, this.held)
@@ -61,9 +61,10 @@ class Plots {
   }
 }
 
-class Figure {
+class BokehFigure {
   constructor(blanks, frame, ink) {
     this.log = logAxis(frame)
+    // Private to Bokeh. The public embed_item would draw the empty figure before it could be filled.
     this.document = Bokeh.require("document").Document.from_json(JSON.parse(blanks[this.log]))
     this.document.config.notifications = null  // a layer of its own, which no chart needs
     this.plot = this.document.roots()[0]
@@ -84,8 +85,8 @@ class Figure {
 
   fill(frame, ink, held) {
     const {plot} = this
-    this.frameAxis(frame.x, this.frame?.x, plot.below[0], plot.center[0], plot.x_range, ink, held)
-    this.frameAxis(frame.y, this.frame?.y, plot.left[0], plot.center[1], plot.y_range, ink, held)
+    this.setAxis(frame.x, this.frame?.x, plot.below[0], plot.center[0], plot.x_range, ink, held)
+    this.setAxis(frame.y, this.frame?.y, plot.left[0], plot.center[1], plot.y_range, ink, held)
     Object.assign(this, {frame, ink})
     for (const {name, data_source} of plot.renderers) {
       const content = JSON.stringify(frame.sources[name]) + ink
@@ -95,17 +96,17 @@ class Figure {
     this.placeLabels()
   }
 
-  frameAxis(axis, before, ruler, grid, range, ink, held) {
+  setAxis(axis, before, bokehAxis, grid, range, ink, held) {
     const look = each => JSON.stringify({...each, limits: 0, needs: 0})
     const same = before && look(axis) === look(before)
-    ruler.setv({axis_label_text_color: ink, major_label_text_color: ink})
+    bokehAxis.setv({axis_label_text_color: ink, major_label_text_color: ink})
     if (!same) {
-      ruler.numbers ??= ruler.ticker
-      ruler.numbers.min_interval = axis.whole ? 1 : 0
-      const fixed = axis.ticks && new (Bokeh.require("models/tickers").FixedTicker)({ticks: axis.ticks.map(([at]) => at)})
-      ruler.setv({axis_label: axis.label, ticker: fixed || ruler.numbers})
-      ruler.formatter = new ruler.formatter.constructor({code: TICK_TEXT, args: {axis}})
-      grid.setv({visible: axis.grid, ticker: ruler.ticker})
+      bokehAxis.numberTicker ??= bokehAxis.ticker
+      bokehAxis.numberTicker.min_interval = axis.whole ? 1 : 0
+      const fixed = axis.ticks && new Bokeh.Models.FixedTicker({ticks: axis.ticks.map(([at]) => at)})
+      bokehAxis.setv({axis_label: axis.label, ticker: fixed || bokehAxis.numberTicker})
+      bokehAxis.formatter = new Bokeh.Models.CustomJSTickFormatter({code: TICK_TEXT, args: {axis}})
+      grid.setv({visible: axis.grid, ticker: bokehAxis.ticker})
     }
     const [start, end] = axis.limits
     // A range is kept while it holds all that is drawn, and is less than twice as long as a fresh one.

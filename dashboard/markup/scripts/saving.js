@@ -61,7 +61,7 @@ function drawLegend(svg, keys, y) {
 
 async function plotAsSvg(element, plots) {
   plots.draw(element)
-  const copy = new Figure(plots.blanks, plots.figures.get(element).frame, SAVED.ink)
+  const copy = new BokehFigure(plots.blanks, plots.figures.get(element).frame, SAVED.ink)
   const height = Math.max(SAVED.height, element.clientHeight)
   copy.plot.setv({output_backend: "svg", sizing_mode: "fixed", width: SAVED.width, height})
   const holder = document.body.appendChild(Object.assign(document.createElement("div"), {style: "position:fixed;left:-9999px"}))

@@ -7,16 +7,16 @@ import pytest
 from bokeh.models import Span, VBar
 
 import dashboard
-from dashboard.charts.frame import frame
-from dashboard.charts.picture import Axis, Layer, Picture, Shape
-from dashboard.charts.scale import national_scale
-from dashboard.charts.series import Series, draw_bars
+from dashboard.charts.browser_data import browser_data
+from dashboard.charts.plot import Axis, Layer, Plot, Shape
+from dashboard.charts.series import DataSeries, draw_bars
+from dashboard.charts.temporary import national_scale
 from dashboard.views import VIEWS
 from pregcore import MODELS, ClosedCohort, InputError
 
 
 def sources_of(result, name):
-    return frame(VIEWS[result.model].chart(name).picture(result))["sources"]
+    return browser_data(VIEWS[result.model].chart(name).plot(result))["sources"]
 
 
 @pytest.mark.parametrize("kind", VIEWS)
@@ -36,8 +36,8 @@ def test_every_chart_stands_alone_with_intervals_and_a_reference(kind):
 def test_charts_have_finite_axes_for_one_simulant(kind):
     result = MODELS[kind](size=1, asfr_multiplier=0).run()
     for chart in VIEWS[kind].charts:
-        if not (picture := chart.picture(result)).message:
-            drawn = json.loads(json.dumps(frame(picture), allow_nan=False))
+        if not (plot := chart.plot(result)).message:
+            drawn = json.loads(json.dumps(browser_data(plot), allow_nan=False))
             assert all(low != high and None not in (low, high) for low, high in (drawn[way]["limits"] for way in "xy"))
 
 
@@ -58,9 +58,9 @@ def test_bars_show_the_tables_values():
 
 
 def test_a_bars_value_is_rounded_once_and_has_no_more_decimals_than_the_largest_needs():
-    picture = Picture(Axis(""), Axis(""), flat=True)
-    draw_bars(picture, [Series({"x": np.arange(4), "y": np.array([92_748.0, 1234.6, 574.0, 3.14])}, "x", "y")])
-    assert frame(picture)["sources"]["labels"]["label"] == ["92,700", "1,230", "574", "3"]
+    plot = Plot(Axis(""), Axis(""), horizontal=True)
+    draw_bars(plot, [DataSeries({"x": np.arange(4), "y": np.array([92_748.0, 1234.6, 574.0, 3.14])}, "x", "y")])
+    assert browser_data(plot)["sources"]["labels"]["label"] == ["92,700", "1,230", "574", "3"]
 
 
 @pytest.mark.parametrize(("ratio", "anchor"), [(1.2, "bottom_right"), (0.8, "bottom_left"), (5, "bottom")])
@@ -73,7 +73,7 @@ def test_an_answers_value_is_written_away_from_the_willingness_to_pay(ratio, anc
 
 def test_states_stack_to_everyone_and_carry_their_totals():
     result = ClosedCohort(step_days=14).run()
-    legend = [key.label for key in VIEWS["closed"].chart("states").picture(result).legend]
+    legend = [key.label for key in VIEWS["closed"].chart("states").plot(result).legend]
     assert legend[:3] == [
         f"Pregnant: {result.summary['mean_duration_weeks']:.1f} weeks",
         "Maternal disorders: 2.0 weeks",
@@ -85,7 +85,7 @@ def test_states_stack_to_everyone_and_carry_their_totals():
 @pytest.mark.parametrize("multiplier", [0.5, 3, 20])
 def test_the_stillbirth_strip_is_read_truly_from_its_own_ticks(multiplier):
     result = ClosedCohort(location="Pakistan", sbr_multiplier=multiplier).run()
-    drawn = frame(VIEWS["closed"].chart("gestation").picture(result))
+    drawn = browser_data(VIEWS["closed"].chart("gestation").plot(result))
     (zero, _), (step, label) = sorted(drawn["y"]["ticks"])[:2]
     tops = np.array(drawn["sources"]["boxes"]["top"][-42:])
     shares = result.tables["gestation"].query("outcome == 'stillbirth'")["share"]
@@ -100,7 +100,7 @@ def test_an_interval_band_is_not_drawn_across_empty_weeks():
         "high": np.array([2.0, 2, 0, 0, 2, 2, 2]),
     }
     band = Layer(Shape.AREA, rows, "week", "high", base="low")
-    outlines = frame(Picture(Axis("week"), Axis("share", log=True), [band]))["sources"]["areas"]["xs"]
+    outlines = browser_data(Plot(Axis("week"), Axis("share", log=True), [band]))["sources"]["areas"]["xs"]
     assert outlines == [[0, 1, 1, 0], [4, 4], [6, 6]]
 
 

@@ -5,8 +5,8 @@ import pytest
 import dashboard
 import pregcore
 from dashboard.reports.document import report_html
-from dashboard.reports.sliders import checked, sliders
-from dashboard.reports.stops import Section
+from dashboard.reports.sections import Section
+from dashboard.reports.slider_stops import checked_sliders, sliders_for
 from dashboard.views import VIEWS
 from pregcore import ClosedCohort, InputError, IronScenarios, read_inputs
 
@@ -21,14 +21,14 @@ def stops_in(html):
 @pytest.mark.parametrize("name", ["iv_cost", "discount_rate", "years", "antenatal_care", "size", "depression", "start"])
 def test_a_slider_stops_at_the_reports_own_value(name, most):
     model = IronScenarios(iv_cost=41, discount_rate=0.013, size=777)
-    (slider,) = sliders(VIEWS["iron"], model, checked(IronScenarios, [name]), most)
+    (slider,) = sliders_for(VIEWS["iron"], model, checked_sliders(IronScenarios, [name]), most)
     assert slider.stops[slider.own] == getattr(model, name)
     assert 2 <= len(slider.stops) == len(set(slider.texts)) <= max(most, 3) + 1
 
 
 @pytest.mark.parametrize("stop", [12, "12"])
 def test_one_stop_needs_no_list(stop):
-    assert checked(ClosedCohort, {"seed": stop}) == {"seed": (12,)}
+    assert checked_sliders(ClosedCohort, {"seed": stop}) == {"seed": (12,)}
 
 
 def test_too_large_a_grid_is_refused_with_what_would_fit(tmp_path):

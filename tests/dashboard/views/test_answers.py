@@ -62,7 +62,7 @@ def test_iv_irons_charts_and_headlines_scale_the_cohort_to_the_nation():
         for name in ("dalys_averted", "extra_cost")
     )
     plane, causes = (
-        VIEWS["iron"].chart(name).picture(result).table.query("scenario == 'antenatal'")
+        VIEWS["iron"].chart(name).plot(result).table.query("scenario == 'antenatal'")
         for name in ("plane", "dalys_averted")
     )
     assert plane[["national_dalys_averted", "national_extra_cost"]].iloc[0].tolist() == pytest.approx([gain, cost])

@@ -9,13 +9,13 @@ import pytest
 
 import dashboard
 from dashboard.cli import main
-from dashboard.markup.sheet import sheet
+from dashboard.markup.rendering import render_result
 from dashboard.page.controls import Controls
 from dashboard.page.link import Link, read_link, write_link
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS, view_of
-from dashboard.views.basis import basis
-from dashboard.views.world import world_of
+from dashboard.views.caveats import input_quality
+from dashboard.views.countries import world_map_of
 from pregcore import InputError, OpenCohort, read_inputs
 from support.calendars import fertility_text
 
@@ -24,7 +24,7 @@ TARGET = OpenCohort(location="Kenya", rates="by_year", reach_by=2030, fertility_
 
 def test_the_chart_of_births_has_the_past_both_futures_and_the_un():
     result = TARGET.run()
-    drawn = view_of(result).chart("national_births").picture(result).table.set_index(["path", "calendar_year"])
+    drawn = view_of(result).chart("national_births").plot(result).table.set_index(["path", "calendar_year"])
     births, by_year = drawn["national_live_births"], result.tables["by_year"]
     assert births["past"].tolist() == result.tables["past"]["national_live_births"].tolist()
     assert births["trend"].tolist() == by_year["trend_national_live_births"].tolist()
@@ -55,14 +55,14 @@ def test_the_chart_of_births_has_the_past_both_futures_and_the_un():
 def test_any_projection_is_shown_against_any_reference(settings):
     result = TARGET.replace(**settings).run()
     for reference in (None, OpenCohort(size=500).run(), TARGET.run()):
-        answer = sheet(view_of(result), result, reference).parts["answer"]
+        answer = render_result(view_of(result), result, reference).parts["answer"]
         assert " nan" not in answer.lower()
 
 
 def test_a_target_has_cards_for_births_and_losses_only_if_it_or_its_reference_moves_them():
     def cards(result, reference=None):
         return re.findall(
-            r'data-name="national_(\w+)_averted"', sheet(view_of(result), result, reference).parts["answer"]
+            r'data-name="national_(\w+)_averted"', render_result(view_of(result), result, reference).parts["answer"]
         )
 
     fertility = TARGET.replace(method="formulas").run()
@@ -121,7 +121,7 @@ def test_a_report_moves_its_target_and_sets_other_runs_beside_it():
 
 def test_the_map_of_a_target_shows_what_it_averts_and_sets_apart_those_that_need_nothing():
     model = OpenCohort(rates="by_year", reach_by=2024, years=2.5, stillbirth_target=12, method="formulas")
-    world = world_of(model, None)
+    world = world_map_of(model, None)
     assert world.title == "Stillbirths averted, over 2022–2024 (projection)"
     rows = {row.name: row for row in world.rows}
     assert rows["Niger"].value == model.replace(location="Niger").run().summary["national_stillbirths_averted"] > 0
@@ -133,5 +133,5 @@ def test_the_map_of_a_target_shows_what_it_averts_and_sets_apart_those_that_need
 
 def test_stillbirths_averted_are_said_to_rest_on_the_modelled_stillbirth_ratio():
     trend = OpenCohort(location="Kenya", rates="by_year", method="formulas")
-    shares = [basis(each.run()).shares for each in (trend, trend.replace(reach_by=2030, stillbirth_target=12))]
+    shares = [input_quality(each.run()).shares for each in (trend, trend.replace(reach_by=2030, stillbirth_target=12))]
     assert shares[0]["modelled"] < 20 and shares[1]["modelled"] > 40

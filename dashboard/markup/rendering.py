@@ -1,0 +1,145 @@
+"""A result, or a world map, as named pieces of HTML. The page and the report lay them out alike."""
+
+import math
+from typing import Any, NamedTuple
+
+from markupsafe import Markup
+
+from dashboard.charts.browser_data import browser_data
+from dashboard.charts.plot import Plot
+from dashboard.charts.temporary import notes_of, on_page
+from dashboard.charts.world_map import BORDERS, VIEW_BOX, outlines
+from dashboard.markup import html_tables, macros, parts
+from dashboard.views.caveats import input_quality, terms
+from dashboard.views.checks import OUTSIDE_RULE, outside_tables
+from dashboard.views.countries import WorldMap
+from dashboard.views.headlines import Headline
+from dashboard.views.view import View, place
+from pregcore import Result, compare
+from pregcore.inputs.location import lower_first
+from pregcore.messages import NoteKind
+from pregcore.results.tables import EXPECTED
+from pregcore.results.verdicts import FAIL, PASS, TOO_FEW
+from pregcore.version import VERSION
+
+Parts = dict[str, str]  # HTML, for the element whose data-part is the key
+
+result_macros, world_macros = macros("results"), macros("world")
+
+
+class RenderedResult(NamedTuple):
+    parts: Parts
+    plots: dict[str, Plot]  # by chart name
+
+    @property
+    def pictures(self) -> dict[str, Plot]:  # TEMPORARY: use `plots`
+        return self.plots
+
+
+def render_result(view: View, result: Result, reference: Result | None = None) -> RenderedResult:
+    plots = {chart.name: chart.plot(result, reference) for chart in view.charts}
+    subject = place(result)
+    charts = {f"chart/{name}": plot_html(plot, subject) for name, plot in plots.items()}
+    written = {
+        "answer": _answer(view, result, reference),
+        "key_tables": _key_tables(view, result),
+        "tables": _tables(view, result),
+    }
+    return RenderedResult(written | charts, plots)
+
+
+def plot_html(plot: Plot, subject: str = "") -> str:
+    """A chart's legend and data. `subject` follows its title when it is saved."""
+    return result_macros.plot(plot, None if plot.message else browser_data(plot), subject)
+
+
+def world_layout() -> str:
+    return world_macros.layout(BORDERS)
+
+
+def world_parts(world: WorldMap, chosen: str = "", linked: bool = False) -> Parts:
+    """With `linked`, a click on a country opens it. The one that is `chosen` is marked, and its figure given."""
+    by_code = {row.iso3: row for row in world.rows}
+    shapes = [(by_code[iso3], outline) for iso3, outline in outlines().items()]
+    own = [f" For {chosen}, it is {row.text}." for row in world.rows if row.name == chosen and math.isfinite(row.value)]
+    legend = world.classes.legend(world.values, world.indicator.text)
+    return {
+        "answer": world_macros.answer(world.lead + "".join(own), world.warnings),
+        "chart/map": world_macros.map(world.title, legend, shapes, VIEW_BOX, chosen, linked),
+        "countries": world_macros.table(world.indicator.label(world.settings), world.rows, linked),
+    }
+
+
+def _answer(view: View, result: Result, reference: Result | None) -> str:
+    differences = {} if reference is None else {row.measure: row for row in compare(result, reference).itertuples()}
+    runs = [run for run in (result, reference) if run is not None]
+    cards = [_card(each, result, differences.get(each.name)) for each in view.headlines_for(runs)]
+    verdicts = view.verdicts(result) if view.verdicts else []
+    warnings, remarks = _notes(view, result)
+    return result_macros.answer(
+        view.lead(result), cards, verdicts, result.by_formulas, input_quality(result), warnings, terms(result), remarks
+    )
+
+
+def _notes(view: View, result: Result) -> tuple[list[str], list[str]]:
+    """The warnings to set apart, and the other notes but for the terms. The checks set no warning apart."""
+    warnings: list[str] = []
+    remarks: list[str] = []
+    if result.version != VERSION:
+        remarks.append(f"This result was made by pregcore {result.version}. {VERSION} may give other numbers.")
+    for note in notes_of(result):
+        if note.kind is not NoteKind.TERMS:
+            (warnings if note.is_warning and view.comparable else remarks).append(on_page(note, view.model))
+    return warnings, remarks
+
+
+def _card(headline: Headline, result: Result, change: Any) -> dict[str, Any]:
+    """`change` is the headline's row of `compare`, or None without a reference."""
+    difference = bounds = ""
+    if change is not None and (headline.compare or change.difference):
+        if change.lower < change.upper:
+            lower = headline.change(change.lower, with_unit=False)
+            bounds = f"({lower} to {headline.change(change.upper)})"
+        is_same = change.difference == 0 and not bounds
+        difference = "Same as reference" if is_same else f"{headline.change(change.difference)} from reference"
+    return headline._asdict() | {
+        "value": headline.text(result.summary[headline.name]),
+        "change": difference,
+        "change_bounds": bounds,
+        "details": headline.details(result),
+        "national": headline.nationally(result),
+    }
+
+
+def _key_tables(view: View, result: Result) -> str:
+    return Markup().join(
+        parts.heading(title) + html_tables.of_text(rows) + parts.paragraph(caption)
+        for title, rows, caption in view.key_tables(result)
+    )
+
+
+def _against_the_outside(result: Result) -> str:
+    groups = outside_tables(result.tables["outside"]) if "outside" in result.tables else {}
+    return Markup().join(
+        parts.heading(f"Against the outside: {lower_first(against)}")
+        + html_tables.of_text(rows)
+        + parts.paragraph(OUTSIDE_RULE)
+        for against, rows in groups.items()
+    )
+
+
+def _tables(view: View, result: Result) -> str:
+    """The tables that the view lists, without their intervals and expected values so that they fit the page."""
+    if view.verdicts:
+        rows = result.tables["checks"].sort_values(
+            "verdict", key=lambda verdicts: verdicts.map([FAIL, TOO_FEW, PASS].index), kind="stable"
+        )
+        return parts.details(f"All {len(rows)} criteria", html_tables.table(rows, len(rows))) + _against_the_outside(
+            result
+        )
+    pieces = []
+    for title, (name, *columns) in view.tables.items():
+        table = result.tables[name]
+        shown = columns or [column for column in table if not column.startswith(("lower_", "upper_", EXPECTED))]
+        pieces += [parts.heading(title), html_tables.table(table[shown], len(table), scroll=False)]
+    return Markup().join(pieces)

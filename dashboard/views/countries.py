@@ -1,0 +1,132 @@
+"""One figure for every country, as the page, the report and the notebook map it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dashboard.charts.temporary import on_page, share_of_influence
+from dashboard.charts.world_map import ColorClasses
+from dashboard.views import VIEWS
+from dashboard.views.caveats import influence_of_inputs
+from dashboard.views.headlines import Indicator
+from dashboard.views.view import View, indicator_named, is_projected
+from pregcore import InputError, across_countries
+from pregcore.inputs.countries import countries, groups
+from pregcore.inputs.file import BUILT_IN_YEAR
+from pregcore.inputs.periods import Period
+from pregcore.inputs.values import Values
+from pregcore.inputs.world.demography import LAST_ESTIMATE
+from pregcore.models.base import Model
+from pregcore.units import Floats
+
+
+class CountryRow(NamedTuple):
+    name: str
+    iso3: str
+    region: str
+    value: float
+    text: str
+    color: str
+    estimated: float  # the share of its inputs, by influence, that are modelled or borrowed
+
+
+@dataclass(frozen=True, eq=False)
+class WorldMap:
+    view: View
+    settings: Mapping[str, Any]
+    table: pd.DataFrame  # from across_countries
+    indicator: Indicator
+    kept_classes: ColorClasses | None = None  # so that colours mean the same while a slider moves
+
+    @property
+    def year(self) -> int:
+        return self.settings["year"] or BUILT_IN_YEAR
+
+    @property
+    def title(self) -> str:
+        label = self.indicator.label(self.settings)
+        if is_projected(self.settings):
+            return f"{label}, over {Period(self.year + 1, self.year + math.ceil(self.settings['years']))} (projection)"
+        return f"{label}, in {self.year}" + " (projection)" * (self.year > LAST_ESTIMATE)
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.indicator.values(self.table, self.settings)
+
+    @cached_property
+    def classes(self) -> ColorClasses:
+        return self.kept_classes or ColorClasses.of(self.values)
+
+    @cached_property
+    def rows(self) -> list[CountryRow]:
+        """A row for each country, the highest first."""
+        table, rows = self.table, []
+        weights = influence_of_inputs(self.view.model.kind, self.settings)
+        estimated = (table["modelled_inputs"] + " " + table["borrowed_inputs"]).tolist()
+        columns = table["location"].tolist(), table["iso3"].tolist(), self.values.tolist(), estimated
+        for name, iso3, value, measures, color in zip(*columns, self.classes.colors(self.values)):
+            share = share_of_influence(measures.split(), weights)
+            rows.append(CountryRow(name, iso3, _regions()[name], value, self.indicator.text(value), color, share))
+        return sorted(rows, key=lambda row: -row.value if math.isfinite(row.value) else math.inf)
+
+    @property
+    def lead(self) -> str:
+        if not (known := [row for row in self.rows if math.isfinite(row.value)]):
+            return f"{self.title}: no country has a value at these settings."
+        first, last, median = known[0], known[-1], self.indicator.text(float(np.median([row.value for row in known])))
+        if first.text == last.text:
+            return f"{self.title}: {median} in each of {len(known)} countries and areas."
+
+        def extreme(row: CountryRow) -> str:
+            tied = sum(each.value == row.value for each in known)
+            return f"{row.text} in {row.name if tied == 1 else f'{tied} places'}"
+
+        return (
+            f"{self.title}: from {extreme(last)} to {extreme(first)}. "
+            f"The median of {len(known)} countries and areas is {median}."
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings = []
+        if modelled := sum(Values.hemoglobin_mean.name in names.split() for names in self.table["modelled_inputs"]):
+            warnings.append(
+                f"Warning: mean hemoglobin is modelled in {modelled} of these countries, and a few g/L "
+                "change the answer greatly. Look for patterns, not ranks."
+            )
+        if len(failed := self.table[self.table["problem"] != ""]):
+            location, problem = failed[["location", "problem"]].iloc[0]
+            reason = on_page(problem, self.view.model)
+            warnings.append(f"These settings cannot work in {len(failed)} of the countries. In {location}: {reason}")
+        return warnings
+
+    @property
+    def drawn(self) -> pd.DataFrame:
+        """The rows as a table, for a notebook's map."""
+        return pd.DataFrame(self.rows).rename(columns={"name": "location", "value": self.indicator.name})
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """What is saved with the map."""
+        keys = self.table[["location", "iso3"]].assign(year=self.year, **{self.indicator.name: self.values})
+        return keys.join(self.table[["modelled_inputs", "borrowed_inputs", "problem"]])
+
+
+def world_map_of(model: Model, figure: str | None) -> WorldMap:
+    if not isinstance(model, Model):
+        raise InputError("A map needs a model, such as pregcore.ClosedCohort(), and not its result.")
+    view = VIEWS[model.kind].variant(model.values())
+    indicator = indicator_named(view, figure)
+    return WorldMap(view, model.values(), across_countries(model.replace(draws=0)), indicator)
+
+
+@cache
+def _regions() -> dict[str, str]:
+    """Each country's UN subregion."""
+    names = {each: group.name.removesuffix(" (UN)") for group in groups().values() for each in group.ids}
+    return {name: names[f"UN {country.un_subregion}"] for name, country in countries().items()}

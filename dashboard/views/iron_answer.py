@@ -1,0 +1,234 @@
+"""The IV iron answer in sentences, and in tables to read: the answers, the frontier and the budget."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from dashboard.charts.cost_effectiveness import ALL_INPUTS, COUNTED, answer_names, effects_of, is_usual, local_threshold
+from dashboard.charts.palette import GREY, INDIGO, ORANGE, style_of
+from dashboard.charts.plot import Rows, grouped, rows_of, take
+from dashboard.charts.temporary import break_even_price_at, event_totals, worth_a_study
+from dashboard.views.view import Arrow, DiagramBox, KeyTable, outcome_arrows, place, recovery_days, state
+from pregcore import Result
+from pregcore.inputs.location import lower_first
+from pregcore.models.maternal.effects import set_by_hand
+from pregcore.results.display import brief, dollars, rounded
+
+_MOST_INPUTS = 3  # that are named as worth a study
+_MOST_YEARS = 5  # of the budget
+
+
+def answer(result: Result) -> list[str]:
+    settings, price = result.settings, result.summary["break_even_price_antenatal"]
+    first = f"In {place(result)}, IV iron in pregnancy, {assumed_effects(result)},"
+    if math.isnan(price):
+        return [f"{first} {_cost(result)}."]
+    even = f"breaks even at {dollars(price)} a dose" if price >= 0 else "would not pay even with free doses,"
+    lead = f"{first} {even} if a DALY is worth ${settings['willingness_to_pay']:,.0f}. At ${settings['iv_cost']:,g} it"
+    return [
+        f"{lead} {_cost(result)}.{_other_effects(result)}",
+        *filter(None, [_beyond_oral(result), _children(result)]),
+    ]
+
+
+def care_diagram(result: Result) -> list[DiagramBox]:
+    totals, (first_days, _) = event_totals(result, "both"), recovery_days(result.settings["step_days"])
+    doses = [Arrow(totals["oral_courses"], "oral courses", ORANGE), Arrow(totals["antenatal_iv"], "IV doses", INDIGO)]
+    survivors, deaths = Arrow(totals["surviving_mothers"], "women"), Arrow(totals["maternal_deaths"], "deaths")
+    return [
+        DiagramBox("Antenatal care", GREY, "In the scenario with both IV doses", doses),
+        state("pregnant", "Iron raises her hemoglobin", *outcome_arrows(totals)),
+        state("maternal_disorders", first_days, survivors, leaving=deaths),
+        state("postpartum", f"{rounded(totals['postpartum_iv'])} IV doses after birth"),
+    ]
+
+
+def assumed_effects(result: Result) -> str:
+    if set_by_hand(result.settings):
+        return "with the effects that you set"
+    return "with the trials' effects" if result.settings["effects"] == "trials" else "if it meets its product target"
+
+
+def key_tables(result: Result) -> list[KeyTable]:
+    """A result of release 0.1 has no table of answers, and gets none of these."""
+    if "answers" not in result.tables:
+        return []
+    tables = [_answers(result), _frontier(result)]
+    return [*tables, _budget(result)] if result.has_totals else tables
+
+
+def terminal_tables(result: Result) -> list[KeyTable]:
+    """The answers alone, narrow enough for a terminal."""
+    if "answers" not in result.tables:
+        return []
+    rows = rows_of(result.tables["answers"])
+    columns = {"": answer_names(take(rows, rows["scenario"] == "antenatal"))}
+    for scenario, own in grouped(rows, "scenario").items():
+        pairs = zip(own["cost_per_daly"], own["break_even_price"])
+        columns[style_of(scenario, "scenario").label] = [f"{dollars(cost)} ({dollars(price)})" for cost, price in pairs]
+    caption = f"{_about_answers(result)} {_about_information(result)}".strip()
+    return [
+        KeyTable("The answers: cost per DALY against oral iron (and break-even price)", pd.DataFrame(columns), caption)
+    ]
+
+
+def _beyond_oral(result: Result) -> str:
+    """The cost against today's care, where oral iron is itself a poor buy and so flatters IV iron."""
+    if "frontier" not in result.tables:
+        return ""
+    row = rows_of(result.tables["frontier"], {"scenario": ["antenatal"]})
+    if row["step_from"].item() != "baseline":
+        return ""
+    cost = dollars(row["cost_per_daly"].item())
+    return f"Oral iron alone is not on the frontier here. Against today's care, IV iron with it costs {cost} per DALY."
+
+
+def _children(result: Result) -> str:
+    share = result.tables["parts"].set_index("part")["antenatal_percent"].get("children", math.nan)
+    if not (0 <= share <= 100 and result.summary["dalys_averted_antenatal"] > 0):
+        return ""
+    grams = result.settings["iv_birth_weight"]
+    return f"Children are {share:.0f}% of the DALYs averted in pregnancy, from {grams:g} g more at birth."
+
+
+def _cost(result: Result) -> str:
+    if math.isnan(cost := result.summary["cost_per_daly_antenatal"]):
+        row = rows_of(result.tables["cost_effectiveness"], {"comparator": ["oral"], "scenario": ["antenatal"]})
+        return f"has no cost per DALY ({row['standing'].item()})"
+    low, high = result.interval("cost_per_daly_antenatal") or (math.nan, math.nan)
+    interval = "" if math.isnan(low) else f" (95%: {dollars(low)} to {dollars(high)})"
+    whose = "" if result.settings["child_dalys"] else " in mothers alone"
+    return f"costs {dollars(cost)} per DALY averted{whose}{interval}"
+
+
+def _other_effects(result: Result) -> str:
+    """The cost per DALY with the effects that were not chosen.
+
+    It is "about" that much if the run counts only one of children and depression, as the answers count both or neither.
+    """
+    if "answers" not in result.tables or set_by_hand(result.settings):
+        return ""
+    rows, settings = rows_of(result.tables["answers"], {"scenario": ["antenatal"]}), result.settings
+    counted = "all" if settings["child_dalys"] else "mothers"
+    other = take(rows, (rows["effects"] != settings["effects"]) & (rows["counted"] == counted))
+    if math.isnan(cost := other["cost_per_daly"].item()):
+        return ""
+    whose = "the trials' effects" if settings["effects"] == "target" else "its product target"
+    return f" With {whose}, that is {'about ' * (settings['child_dalys'] != settings['depression'])}{dollars(cost)}."
+
+
+def _answers(result: Result) -> KeyTable:
+    rows = rows_of(result.tables["answers"])
+    by_scenario = np.argsort(pd.factorize(rows["scenario"])[0], kind="stable")
+    rows = take(rows, by_scenario)
+    columns = {
+        "Scenario": _scenarios(rows["scenario"]),
+        "Effects": effects_of(rows),
+        "Counted": [COUNTED[each].capitalize() for each in rows["counted"]],
+        "Cost per DALY": _with_intervals(rows, "cost_per_daly"),
+        "Break-even price": _with_intervals(rows, "break_even_price"),
+    }
+    if threshold := local_threshold(result):
+        low, high = (break_even_price_at(result, each)[by_scenario] for each in threshold)
+        columns["At the local threshold"] = [
+            f"{dollars(first)} to {dollars(second)}" for first, second in zip(low, high)
+        ]
+    title = "The answers, against oral iron"
+    if "chance_of_harm" in rows:
+        columns["Chance of harm"] = list(map(_chance, rows["chance_of_harm"]))
+        title += ", with 95% intervals"
+    return KeyTable(title, pd.DataFrame(columns), _about_answers(result))
+
+
+def _about_answers(result: Result) -> str:
+    rows, settings = rows_of(result.tables["answers"]), result.settings
+    effects = dict.fromkeys(zip(rows["effects"], rows["iv_effect"], rows["iv_birth_weight"]))
+    sentences = [
+        f"{name.title()}: {rise:+g} g/L and {grams:+g} g."
+        for name, rise, grams in effects
+        if is_usual(name, rise, grams)  # the others already have their numbers for a name
+    ]
+    sentences += [
+        "Rows with children add mothers' depression.",
+        f"Prices break even at ${settings['willingness_to_pay']:,.0f} per DALY.",
+    ]
+    if threshold := local_threshold(result):
+        sentences.append(f"{settings['location']}'s own threshold is ${threshold[0]} to ${threshold[1]}.")
+    if not result.by_formulas:
+        sentences.append("The effects that are not chosen come from the formulas.")
+    return " ".join(sentences)
+
+
+def _frontier(result: Result) -> KeyTable:
+    rows = rows_of(result.tables["frontier"])
+    rows = take(rows, np.argsort(rows["extra_cost"], kind="stable"))
+    steps = zip(rows["standing"], rows["step_from"])
+    columns = {
+        "Scenario": _scenarios(rows["scenario"]),
+        "Standing": [
+            standing.capitalize()
+            if start == "none"
+            else f"A step up from {lower_first(style_of(start, 'scenario').label)}"
+            for standing, start in steps
+        ],
+        "That step's cost per DALY": _with_intervals(rows, "cost_per_daly"),
+    }
+    caption = (
+        "A scenario is dominated if another costs no more and averts no less, and extendedly so if a mix of two does."
+    )
+    if "chance_best" in rows:
+        columns["Chance of being best"] = list(map(_chance, rows["chance_best"]))
+    return KeyTable(
+        "The frontier, from the cheapest scenario up",
+        pd.DataFrame(columns),
+        f"{caption} {_about_information(result)}".strip(),
+    )
+
+
+def _about_information(result: Result) -> str:
+    if "information" not in result.tables or not result.has_totals:
+        return ""
+    table, worth = result.tables["information"], result.settings["willingness_to_pay"]
+    of_all, best = rows_of(table, {"input": [ALL_INPUTS]}), worth_a_study(table).head(_MOST_INPUTS)
+    evpi, error = dollars(of_all["value"].item()), dollars(of_all["standard_error"].item())
+    overall = f"At ${worth:,.0f} per DALY, perfect information is worth {evpi} to {place(result)} over the run"
+    top = [f"{label} ({dollars(value)})" for label, value in zip(best["label"], best["value"])]
+    inputs = f" Most worth a study: {'; '.join(top)}." if top else " No single input is worth a study."
+    return f"{overall} (standard error {error}).{inputs}"
+
+
+def _budget(result: Result) -> KeyTable:
+    rows = rows_of(result.tables["budget"])
+    rows = take(rows, rows["scenario"] != "baseline")
+    rows = take(rows, rows["year"] >= min(result.settings["scale_up_year"], rows["year"].max()))
+    years = np.unique(rows["year"])
+    shown = years[np.linspace(0, len(years) - 1, min(len(years), _MOST_YEARS)).round().astype(int)]
+    columns = {"Scenario": _scenarios(rows["scenario"][rows["year"] == years[0]])}
+    for year in shown.tolist():
+        own = take(rows, rows["year"] == year)
+        doses = [f", {brief(each)} doses" * bool(each) for each in own["iv_doses"]]
+        columns[str(year)] = [dollars(cost) + each for cost, each in zip(own["extra_over_baseline"], doses)]
+    caption = "Not discounted." + " The table Budget has every year." * (len(shown) < len(years))
+    return KeyTable("The national budget, above today's spending on iron", pd.DataFrame(columns), caption)
+
+
+def _with_intervals(rows: Rows, column: str) -> list[str]:
+    if f"lower_{column}" not in rows:
+        return list(map(dollars, rows[column]))
+    return [
+        f"{dollars(value)} ({dollars(low)} to {dollars(high)})" if low < high else dollars(value)
+        for value, low, high in zip(rows[column], rows[f"lower_{column}"], rows[f"upper_{column}"])
+    ]
+
+
+def _chance(share: float) -> str:
+    """A percentage that reads 0% only if it is exactly 0, and 100% only if it is exactly 1."""
+    if np.isnan(share):
+        return "–"
+    return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def _scenarios(names: Iterable[str]) -> list[str]:
+    return [style_of(name, "scenario").label for name in names]
