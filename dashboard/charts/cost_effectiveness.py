@@ -22,9 +22,8 @@ from dashboard.charts.plot import (
     text_layer,
 )
 from dashboard.charts.series import PALE, DataSeries, draw_bars
-from dashboard.charts.temporary import national_scale, worth_a_study
+from dashboard.charts.temporary import local_threshold, national_scale, worth_a_study
 from pregcore import Result
-from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS
 from pregcore.models.maternal.effects import usual
 from pregcore.results.decision import ON_FRONTIER
 from pregcore.results.display import NO_BENEFIT, brief, dollars, rounded
@@ -43,11 +42,6 @@ _ASSUMED_RANGE = "assumed 95% interval"  # a category of the column `range` in t
 
 def willingness_label(result: Result) -> str:
     return f"Willingness to pay: ${result.settings['willingness_to_pay']:,.0f} per DALY"
-
-
-def local_threshold(result: Result) -> tuple[int, int] | None:
-    """The range of what a DALY is worth to the location's health system, where that is known."""
-    return LOCAL_THRESHOLDS.get(result.settings["location"])
 
 
 def is_usual(effects: str, rise: float, grams: float) -> bool:

@@ -18,6 +18,7 @@ from pregcore.inputs.values import Values
 from pregcore.messages import Note, NoteKind
 from pregcore.models.base import Model
 from pregcore.models.iron.notes import TERMS
+from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS
 from pregcore.models.open.projection import TREND
 from pregcore.models.pregnancy.definitions import ENTERING_SHARE, RECOVERY_WEEKS
 from pregcore.results.tables import EXPECTED
@@ -27,10 +28,11 @@ from pregcore.units import AGE_GROUPS, Z_95, Floats, ratio
 
 # TEMPORARY: use result.notes
 def notes_of(result: Result) -> list[Note]:
-    return [
-        Note(NoteKind.TERMS if text.startswith(TERMS) else NoteKind.METHOD, text, is_warning=text.startswith(WARNING))
-        for text in result.notes
-    ]
+    def as_note(text: str) -> Note:
+        kind = NoteKind.TERMS if text.startswith(TERMS) else NoteKind.METHOD
+        return text if isinstance(text, Note) else Note(kind, text, is_warning=text.startswith(WARNING))
+
+    return list(map(as_note, result.notes))
 
 
 # TEMPORARY: use dashboard.words.on_page
@@ -69,8 +71,13 @@ def child_survival(result: Result, scenario: str) -> tuple[Floats, Floats]:
     return np.diff(dead, prepend=0), row["live_births"] - dead
 
 
-# TEMPORARY: move to pregcore.models.iron.answers
-def break_even_price_at(result: Result, willingness_to_pay: float) -> Floats:
+# TEMPORARY: use pregcore.models.iron.answers.local_threshold
+def local_threshold(result: Result) -> tuple[int, int] | None:
+    return LOCAL_THRESHOLDS.get(result.settings["location"])
+
+
+# TEMPORARY: use pregcore.models.iron.answers.break_even_prices
+def break_even_prices(result: Result, willingness_to_pay: float) -> Floats:
     rows = result.tables["answers"]
     per_dose = ratio(rows["dalys_averted"].to_numpy(), rows["discounted_iv_doses"].to_numpy())
     return rows["break_even_price"].to_numpy() + (willingness_to_pay - result.settings["willingness_to_pay"]) * per_dose

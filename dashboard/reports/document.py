@@ -62,9 +62,8 @@ def report_html(
     asked = None if sliders is None else _checked_for_all(sliders, scenarios.values())
     sections = [_section(name, scenarios[name], scenarios) for name in _in_full(scenarios)]
     steps = 1 + bool(world)
-    countries = world and _world_section(
-        sections[0], world if isinstance(world, str) else None, part_of(progress, 0, steps)
-    )
+    figure = world if isinstance(world, str) else None
+    countries = _world_section(sections[0], figure, part_of(progress, 0, steps)) if world else None
     overview, overview_parts = _overview(scenarios)
     also = "It needs the study's file, and any input files that it names." if study_command else ""
     if not study_command and any(each.requirements.sentences for each in sections):
@@ -86,9 +85,8 @@ def report_html(
 
     def pack(stops: Mapping[Section, list[Parts]]) -> str:
         by_scope = {f"{index}/": stops.get(each, [each.own_parts]) for index, each in enumerate(sections)}
-        return packed_parts(
-            by_scope | {"overview/": [overview_parts]} | ({"world/": countries.parts} if countries else {})
-        )
+        of_world = {"world/": countries.parts} if countries else {}
+        return packed_parts(by_scope | {"overview/": [overview_parts]} | of_world)
 
     def render(row_limit: int, **more: Any) -> str:
         template = markup.templates.get_template("report.html")
@@ -164,8 +162,8 @@ def _in_full(scenarios: dict[str, Result]) -> list[str]:
     """The scenarios that get a section: all, or the first few if they are one model in very many places."""
     models = {each.model for each in scenarios.values()}
     places = {each.settings["location"] for each in scenarios.values()}
-    is_tour = len(models) == 1 and len(places) == len(scenarios) > _MOST_PLACES
-    return list(scenarios)[: _PLACES_IN_FULL if is_tour else None]
+    is_everywhere = len(models) == 1 and len(places) == len(scenarios) > _MOST_PLACES
+    return list(scenarios)[: _PLACES_IN_FULL if is_everywhere else None]
 
 
 def _section(name: str, result: Result, scenarios: dict[str, Result]) -> Section:
@@ -182,14 +180,11 @@ def _world_section(section: Section, figure: str | None, progress: Progress) -> 
         raise InputError(f"{section.name} cannot have a map, as running its settings again does not give its result.")
     table, ordered = across_countries(model.replace(draws=0), progress), {first.name: first} | indicators(view)
     worlds = [WorldMap(view, model.values(), table, each) for each in ordered.values()]
-    return WorldSection(
-        world_layout(),
-        [each.indicator.label(each.settings) for each in worlds],
-        [
-            world_parts(each) | {"data/map": as_csv([rows_of(each.data[[*_MAP_KEYS, each.indicator.name]])])}
-            for each in worlds
-        ],
-    )
+    parts = [
+        world_parts(each) | {"data/map": as_csv([rows_of(each.data[[*_MAP_KEYS, each.indicator.name]])])}
+        for each in worlds
+    ]
+    return WorldSection(world_layout(), [each.indicator.label(each.settings) for each in worlds], parts)
 
 
 def _overview(scenarios: dict[str, Result]) -> tuple[dict[str, Any] | None, Parts]:

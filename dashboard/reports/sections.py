@@ -221,9 +221,8 @@ def _bytes_for_a_stop(section: Section, grid: list[ReportSlider]) -> float:
         section.at({slider.name: slider.stops[(slider.own + step) % len(slider.stops)] for slider in grid})
         for step in (1, -1)
     ]
-    return (
-        len(packed_parts({"": [section.own_parts, *samples]})) - len(packed_parts({"": [section.own_parts]}))
-    ) / len(samples)
+    with_them, without = (len(packed_parts({"": [section.own_parts, *more]})) for more in (samples, []))
+    return (with_them - without) / len(samples)
 
 
 def _refusal(grid: list[ReportSlider], fit: int, scenarios: int) -> str:

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from dashboard.charts.cost_effectiveness import ALL_INPUTS, COUNTED, answer_names, effects_of, is_usual, local_threshold
+from dashboard.charts.cost_effectiveness import ALL_INPUTS, COUNTED, answer_names, effects_of, is_usual
 from dashboard.charts.palette import GREY, INDIGO, ORANGE, style_of
 from dashboard.charts.plot import Rows, grouped, rows_of, take
-from dashboard.charts.temporary import break_even_price_at, event_totals, worth_a_study
+from dashboard.charts.temporary import break_even_prices, event_totals, local_threshold, worth_a_study
 from dashboard.views.view import Arrow, DiagramBox, KeyTable, outcome_arrows, place, recovery_days, state
 from pregcore import Result
 from pregcore.inputs.location import lower_first
@@ -131,7 +131,7 @@ def _answers(result: Result) -> KeyTable:
         "Break-even price": _with_intervals(rows, "break_even_price"),
     }
     if threshold := local_threshold(result):
-        low, high = (break_even_price_at(result, each)[by_scenario] for each in threshold)
+        low, high = (break_even_prices(result, each)[by_scenario] for each in threshold)
         columns["At the local threshold"] = [
             f"{dollars(first)} to {dollars(second)}" for first, second in zip(low, high)
         ]

@@ -3,6 +3,7 @@ import re
 import shlex
 
 import pandas as pd
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -12,6 +13,7 @@ from pregcore import MODELS, ClosedCohort, IronScenarios
 from pregcore.results.display import dollars
 from support import HOSTILE
 from support.pages import chart, headline, save_chart, shown, slider, wait_until_drawn
+from support.shared_runs import checks_result
 
 
 def test_a_report_switches_scenarios_offline_and_keeps_text_as_text(visit, tmp_path):
@@ -38,6 +40,7 @@ def test_a_report_switches_scenarios_offline_and_keeps_text_as_text(visit, tmp_p
     assert page.evaluate("window.hacked") is None
 
 
+@pytest.mark.slow
 def test_a_closed_reports_sliders_show_real_runs_offline_and_on_paper(visit, tmp_path):
     assert main(["report", "--location", "Nigeria", "--out", str(tmp_path / "report.html")]) == 0
     assert (tmp_path / "report.html").stat().st_size < 4_000_000
@@ -62,7 +65,7 @@ def test_a_closed_reports_sliders_show_real_runs_offline_and_on_paper(visit, tmp
 
 def test_an_iron_reports_sliders_keep_their_intervals(visit, tmp_path):
     model = IronScenarios(size=5000, draws=4)
-    dashboard.report(model.run(), tmp_path / "report.html")
+    dashboard.report(model.run(), tmp_path / "report.html", sliders={"iv_cost": 200, "willingness_to_pay": 10_000})
     page = visit((tmp_path / "report.html").as_uri(), offline=True)
     wait_until_drawn(page, 1)
     slider(page, "IV iron's price").press("End")
@@ -88,17 +91,16 @@ def test_a_stop_that_cannot_run_says_why(visit, tmp_path):
     expect(headline(page, "other_outcomes")).to_have_text("500")
 
 
+@pytest.mark.slow
 def test_one_report_holds_every_model(visit, tmp_path):
-    dashboard.report(
-        {kind: model(size=5000, draws=3 * (kind != "checks")).run() for kind, model in MODELS.items()},
-        tmp_path / "all.html",
-        sliders=(),
-    )
+    results = {kind: model(size=5000, draws=3).run() for kind, model in MODELS.items() if kind != "checks"}
+    dashboard.report(results | {"checks": checks_result()}, tmp_path / "all.html", sliders=())
     page = visit((tmp_path / "all.html").as_uri(), offline=True)
     page.get_by_label("Show").select_option("all")
     expect(page.locator(".bk-Canvas")).to_have_count(page.locator(".plot").count())
 
 
+@pytest.mark.slow
 def test_a_report_of_all_locations_can_be_mailed(tmp_path):
     assert main(["report", "--all-locations", "--draws", "3", "--out", str(tmp_path / "report.html")]) == 0
     assert (tmp_path / "report.html").stat().st_size < 4_000_000

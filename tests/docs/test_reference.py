@@ -14,6 +14,7 @@ from pregcore.models import meanings as shared
 from pregcore.results.meanings import COMPANIONS
 from pregcore.studies import meanings as study
 from support import ROOT
+from support.shared_runs import checks_result
 
 _CALENDAR = {"draws": 2, "rates": "by_year"}
 FULLEST = {  # the settings with which each model gives all that it can
@@ -22,14 +23,14 @@ FULLEST = {  # the settings with which each model gives all that it can
     "births": _CALENDAR,
     "iron": _CALENDAR | {"strata": True, "child_dalys": True, "depression": True},
     "children": _CALENDAR | {"strata": True},
-    "checks": {},
 }
 FREE_TEXT = {"measure", "cell", "criterion", "source", "figure", "location", "input"}
 
 
 @pytest.fixture(scope="module", params=MODELS)
 def result(request):
-    return MODELS[request.param](size=500, **FULLEST[request.param]).run()
+    kind = request.param
+    return checks_result() if kind == "checks" else MODELS[kind](size=500, **FULLEST[kind]).run()
 
 
 def own_columns(table):

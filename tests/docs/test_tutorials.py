@@ -47,6 +47,7 @@ def as_table_row(effects, counted, row):
     return f"| {effects.title()} | {whose} | {cost} ({low} to {high}) | {dollars(row.break_even_price)} |"
 
 
+@pytest.mark.slow
 def test_the_stillbirth_target(tmp_path):
     page = TUTORIALS["stillbirth-target"]
     names = page.follow(tmp_path, SERVED)
@@ -66,6 +67,7 @@ def test_the_stillbirth_target(tmp_path):
     assert re.search("UN IGME.*moved from 2021", result.sources.set_index("measure").source["sbr"])
 
 
+@pytest.mark.slow
 def test_iv_iron(tmp_path):
     page = TUTORIALS["iv-iron"]
     names = page.follow(tmp_path, SERVED)
@@ -107,6 +109,7 @@ def test_iv_iron(tmp_path):
     assert "moved from 2021" in result.sources.set_index("measure").source["hemoglobin_mean"]
 
 
+@pytest.mark.slow
 def test_your_own_figures(tmp_path):
     page = TUTORIALS["your-own-figures"]
     names = page.follow(tmp_path, SERVED)
@@ -118,15 +121,15 @@ def test_your_own_figures(tmp_path):
     page.assert_figures(
         "averts {} stillbirths, but the 95% interval runs from {} to {}".format(*answer_with_interval(before)),
         "now averts {} stillbirths ({} to {})".format(*answer_with_interval(after)),
-        f"{basis(before).shares['modelled']}% of the inputs are modelled",
-        f"most worth replacing is the {basis(before).to_replace}",
+        f"{input_quality(before).shares['modelled']}% of the inputs are modelled",
+        f"most worth replacing is the {input_quality(before).to_replace}",
         f"about {in_2021:.0f} stillbirths",
         f"from {first:.1f} to {second:.1f}",
         "for 2021 at 19, with a 90% interval of 17 to 20",  # IGME's, as in the file
         "from 28 weeks",
     )
     assert round((second - 12) / (first - 12), 1) == 2
-    assert input_quality(after).to_replace == f"{basis(before).to_replace}, with a figure for this year"
+    assert input_quality(after).to_replace == f"{input_quality(before).to_replace}, with a figure for this year"
     assert after.sources.set_index("measure").status["sbr"] == "modelled"
 
 

@@ -1,16 +1,20 @@
 import re
 
+import numpy as np
 import pytest
 
 import dashboard
 import pregcore
 from dashboard.reports.document import report_html
-from dashboard.reports.sections import Section
+from dashboard.reports.sections import Section, as_csv, sliders_that_fit
 from dashboard.reports.slider_stops import checked_sliders, sliders_for
 from dashboard.views import VIEWS
 from pregcore import ClosedCohort, InputError, IronScenarios, read_inputs
+from pregcore.messages import Advice
 
 OWN_RATIO = b"location,measure,value,unit\nEthiopia,sbr,0.05,ratio\n"
+MULTIPLIERS = ("sbr_multiplier", "asfr_multiplier", "loss_multiplier")
+TWENTY_STOPS = [step / 10 for step in range(1, 21)]
 
 
 def stops_in(html):
@@ -31,15 +35,42 @@ def test_one_stop_needs_no_list(stop):
     assert checked_sliders(ClosedCohort, {"seed": stop}) == {"seed": (12,)}
 
 
-def test_too_large_a_grid_is_refused_with_what_would_fit(tmp_path):
-    result, values = ClosedCohort(size=2000).run(), [step / 10 for step in range(1, 21)]
-    names = ("sbr_multiplier", "asfr_multiplier", "loss_multiplier")
+def test_a_setting_with_no_usual_range_is_refused_with_advice_that_works():
+    with pytest.raises(InputError) as refusal:
+        checked_sliders(ClosedCohort, ["seed"])
+    assert Advice("sliders", "seed=1,2,3") in refusal.value.message.parts
+    assert checked_sliders(ClosedCohort, "seed=1,2,3") == {"seed": (1, 2, 3)}
+
+
+def test_iv_irons_usual_sliders_fit_with_all_their_stops():
+    section = Section("Ethiopia", IronScenarios(size=5000, draws=4).run())
+    (grid,) = sliders_that_fit([section], None, lambda: 2_000_000).values()
+    assert {slider.name: slider.stops for slider in grid} == VIEWS["iron"].sliders
+
+
+def refusal_of_8000_runs(result, folder):
     with pytest.raises(InputError, match=r"need 8,000 runs \(20 × 20 × 20 stops\)") as refusal:
-        dashboard.report(result, tmp_path / "report.html", sliders=dict.fromkeys(names, values))
+        dashboard.report(result, folder / "report.html", sliders=dict.fromkeys(MULTIPLIERS, TWENTY_STOPS))
+    return str(refusal.value)
+
+
+def test_too_large_a_grid_is_refused_with_what_would_fit(tmp_path):
+    assert re.search(r"3 sliders of \d+ stops", refusal_of_8000_runs(ClosedCohort(size=2000).run(), tmp_path))
     assert not list(tmp_path.iterdir())
-    stops = int(re.search(r"3 sliders of (\d+) stops", str(refusal.value))[1])
-    html = report_html(result, sliders=dict.fromkeys(names, values[9 : 9 + stops]))
+
+
+@pytest.mark.slow  # some 200 runs
+def test_the_grid_that_is_said_to_fit_fills_the_report(tmp_path):
+    result = ClosedCohort(size=2000).run()
+    stops = int(re.search(r"3 sliders of (\d+) stops", refusal_of_8000_runs(result, tmp_path))[1])
+    html = report_html(result, sliders=dict.fromkeys(MULTIPLIERS, TWENTY_STOPS[9 : 9 + stops]))
     assert stops_in(html) == [stops] * 3 and 2_500_000 < len(html.encode()) < 4_000_000
+
+
+def test_a_charts_csv_joins_its_series_rounds_numbers_and_guards_against_formulas():
+    first = {"name": np.array(["=1+1", "a,b"]), "share": np.array([1 / 3, np.nan])}
+    second = {"count": np.array([1_234_567]), "name": np.array(["c"])}
+    assert as_csv([first, second]).split("\r\n") == ["name,share,count", "'=1+1,0.333333,", '"a,b",,', "c,,1234567", ""]
 
 
 def test_stops_use_inputs_that_are_only_in_memory():

@@ -1,4 +1,4 @@
-"""The numbers that the views work out themselves, against the raw inputs and the line lists."""
+"""The numbers in the views' sentences, diagrams and national totals, against the raw inputs and the line lists."""
 
 import re
 

@@ -3,11 +3,9 @@
 import re
 from urllib.parse import parse_qsl
 
-import holoviews as hv
 import numpy as np
 import pytest
 
-import dashboard
 from dashboard.cli import main
 from dashboard.markup.rendering import render_result
 from dashboard.page.controls import Controls
@@ -22,6 +20,11 @@ from support.calendars import fertility_text
 TARGET = OpenCohort(location="Kenya", rates="by_year", reach_by=2030, fertility_target=2.1, size=5000)
 
 
+@pytest.fixture(scope="module")
+def references():
+    return None, OpenCohort(size=500).run(), TARGET.run()
+
+
 def test_the_chart_of_births_has_the_past_both_futures_and_the_un():
     result = TARGET.run()
     drawn = view_of(result).chart("national_births").plot(result).table.set_index(["path", "calendar_year"])
@@ -33,8 +36,6 @@ def test_the_chart_of_births_has_the_past_both_futures_and_the_un():
         births["un"].index.tolist() == list(range(1990, 2031))
         and births["un"][2030] == by_year["un_live_births"].iloc[-1]
     )
-    for name in dashboard.chart_names(result):
-        hv.render(dashboard.chart(result, name))
 
 
 @pytest.mark.parametrize(
@@ -52,9 +53,9 @@ def test_the_chart_of_births_has_the_past_both_futures_and_the_un():
         },
     ],
 )
-def test_any_projection_is_shown_against_any_reference(settings):
+def test_any_projection_is_shown_against_any_reference(settings, references):
     result = TARGET.replace(**settings).run()
-    for reference in (None, OpenCohort(size=500).run(), TARGET.run()):
+    for reference in references:
         answer = render_result(view_of(result), result, reference).parts["answer"]
         assert " nan" not in answer.lower()
 

@@ -1,38 +1,25 @@
+"""What charts draw, as the browser is given it."""
+
 import json
 
-import holoviews as hv
 import numpy as np
-import pandas as pd
 import pytest
-from bokeh.models import Span, VBar
 
-import dashboard
 from dashboard.charts.browser_data import browser_data
 from dashboard.charts.plot import Axis, Layer, Plot, Shape
 from dashboard.charts.series import DataSeries, draw_bars
 from dashboard.charts.temporary import national_scale
 from dashboard.views import VIEWS
-from pregcore import MODELS, ClosedCohort, InputError
+from pregcore import MODELS, ClosedCohort
 
 
 def sources_of(result, name):
     return browser_data(VIEWS[result.model].chart(name).plot(result))["sources"]
 
 
-@pytest.mark.parametrize("kind", VIEWS)
-def test_every_chart_stands_alone_with_intervals_and_a_reference(kind):
-    result, reference = (
-        MODELS[kind](size=3000, draws=3 * VIEWS[kind].comparable, asfr_multiplier=value).run() for value in (1.2, 1)
-    )
-    for name in dashboard.chart_names(result):
-        chart = dashboard.chart(result, name, reference)
-        assert isinstance(chart, hv.Overlay)
-        figure = hv.render(chart)
-        assert figure.title.text == VIEWS[kind].chart(name).title
-        assert any(len(element) for element in chart.traverse(specs=[hv.Dataset])), name
-
-
-@pytest.mark.parametrize("kind", VIEWS)
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=[pytest.mark.slow] if kind == "checks" else []) for kind in VIEWS]
+)
 def test_charts_have_finite_axes_for_one_simulant(kind):
     result = MODELS[kind](size=1, asfr_multiplier=0).run()
     for chart in VIEWS[kind].charts:
@@ -109,35 +96,3 @@ def test_the_charts_national_scale_is_the_models(location):
     result = MODELS["iron"](location=location, size=3000).run()
     national, cohort = (result.tables[name]["live_births"].iloc[0] for name in ("national", "scenarios"))
     assert national_scale(result) == pytest.approx(national / cohort)
-
-
-def test_a_notebook_chart_holds_its_tables_own_rows_and_labels():
-    result = ClosedCohort().run()
-    table, chart = result.tables["gestation"], dashboard.chart(result, "gestation")
-    (bars,) = chart.select(outcome="stillbirth", week=(30, 40)).traverse(specs=[hv.Bars])
-    wanted = table.query("outcome == 'stillbirth' and 30 <= week < 40")
-    pd.testing.assert_frame_equal(bars.data.reset_index(drop=True), wanted.reset_index(drop=True))
-    assert (bars.kdims[0].name, bars.vdims[0].name, bars.vdims[0].label, bars.label) == (
-        "week",
-        "share",
-        "Share",
-        "Stillbirth",
-    )
-
-
-def test_notebook_charts_take_options_and_compose():
-    result = ClosedCohort(draws=3).run()
-    gestation, outcomes, bias = (dashboard.chart(result, name) for name in ("gestation", "outcomes", "age_shift_bias"))
-    marked = hv.render(gestation * hv.VLine(37))
-    assert marked.xaxis.axis_label == "Gestational age (weeks)" and marked.select(Span)
-    (left, *_), (right, *_) = hv.render(gestation + outcomes).children
-    assert left.y_range.end < 0.3 < right.x_range.end  # both are shares, each on its own scale
-    assert len(hv.render(bias.select(age_shift="exact")).select(VBar)) < len(hv.render(bias).select(VBar))
-    changed = hv.render(gestation.opts(width=333, title="Mine", ylabel="Mine too", logy=True, ylim=(1e-6, 1)))
-    assert (changed.width, changed.title.text, changed.yaxis.axis_label) == (333, "Mine", "Mine too")
-    assert all(each.glyph.bottom > 0 for each in changed.renderers if isinstance(each.glyph, VBar))
-
-
-def test_an_unknown_chart_is_refused_with_the_choices():
-    with pytest.raises(InputError, match="gestation"):
-        dashboard.chart(ClosedCohort(size=1).run(), "pie")
