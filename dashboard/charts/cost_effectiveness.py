@@ -22,7 +22,7 @@ from dashboard.charts.plot import (
     text_layer,
 )
 from dashboard.charts.series import PALE, DataSeries, draw_bars
-from dashboard.charts.temporary import local_threshold, national_scale, worth_a_study
+from dashboard.charts.temporary import local_threshold, national_scale, ranked_drivers, worth_a_study
 from pregcore import Result
 from pregcore.models.maternal.effects import usual
 from pregcore.results.decision import ON_FRONTIER
@@ -34,8 +34,6 @@ ALL_INPUTS = "all"  # the row of the table `information` for knowing every input
 
 _MOST_INPUTS = 8
 _HALF_A_LABEL = 0.1  # as a share of the axis, on a phone
-_MOST_BARS = 12  # of a tornado
-_LEAST_MOVE = 0.02  # as a share of the answer; an input that moves it less gets no bar
 _FURTHEST = 4  # times the answer; a bar that goes beyond is cut short
 _ASSUMED_RANGE = "assumed 95% interval"  # a category of the column `range` in the table `sensitivity`
 
@@ -172,12 +170,9 @@ def tornado(scenario: str, result: Result, reference: Result | None) -> Plot:
         return Plot(Axis(""), cost_axis, message="There is no cost per DALY to explain.")
     if "sensitivity" not in result.tables:
         return Plot(Axis(""), cost_axis, message=NEEDS_DRAWS)
-    rows = rows_of(result.tables["sensitivity"], {"scenario": [scenario]})
+    rows = rows_of(ranked_drivers(result, scenario))
     centre = rows["cost_per_daly"][0]
     ends = np.array([rows["cost_per_daly_at_low"], rows["cost_per_daly_at_high"]])
-    moves = np.nan_to_num(abs(ends - centre), nan=np.inf)
-    order = np.argsort(-moves.sum(axis=0), kind="stable")[:_MOST_BARS]
-    rows = take(rows, order[moves.max(axis=0)[order] >= min(_LEAST_MOVE * centre, moves.max())])
     plot = Plot(Axis("", categories=dict(zip(rows["input"], _tornado_labels(rows)))), cost_axis, horizontal=True)
     edge = max(1.2 * ends[ends <= _FURTHEST * centre].max(initial=0), 2 * centre)
     for end, color in (("low", ORANGE), ("high", BLUE)):

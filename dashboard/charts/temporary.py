@@ -83,6 +83,42 @@ def break_even_prices(result: Result, willingness_to_pay: float) -> Floats:
     return rows["break_even_price"].to_numpy() + (willingness_to_pay - result.settings["willingness_to_pay"]) * per_dose
 
 
+# TEMPORARY: use pregcore.models.iron.answers.cost_with_other_effects
+def cost_with_other_effects(result: Result, scenario: str = "antenatal") -> float:
+    if (rows := result.tables.get("answers")) is None:
+        return math.nan
+    wanted = (scenario, "all" if result.settings["child_dalys"] else "mothers")
+    columns = (rows[name].tolist() for name in ("cost_per_daly", "effects", "scenario", "counted"))
+    return next(
+        cost for cost, effects, *key in zip(*columns) if effects != result.settings["effects"] and tuple(key) == wanted
+    )
+
+
+# TEMPORARY: use pregcore.models.iron.answers.cost_against_baseline
+def cost_against_baseline(result: Result, scenario: str = "antenatal") -> float:
+    if (rows := result.tables.get("frontier")) is None:
+        return math.nan
+    row = rows["scenario"].tolist().index(scenario)
+    return float(rows["cost_per_daly"].iloc[row]) if rows["step_from"].iloc[row] == "baseline" else math.nan
+
+
+# TEMPORARY: use pregcore.models.iron.answers.childrens_percent
+def childrens_percent(result: Result, scenario: str = "antenatal") -> float:
+    parts = result.tables["parts"]
+    percent = dict(zip(parts["part"], parts[f"{scenario}_percent"])).get("children", math.nan)
+    return percent if 0 <= percent <= 100 and result.summary[f"dalys_averted_{scenario}"] > 0 else math.nan
+
+
+# TEMPORARY: use pregcore.models.iron.answers.ranked_drivers
+def ranked_drivers(result: Result, scenario: str, most: int = 12, least_move: float = 0.02) -> pd.DataFrame:
+    table = result.tables["sensitivity"]
+    own = np.flatnonzero((table["scenario"] == scenario).to_numpy())
+    centre, *ends = (table["cost_per_daly" + end].to_numpy()[own] for end in ("", "_at_low", "_at_high"))
+    moves = np.nan_to_num(abs(np.array(ends) - centre), nan=np.inf, posinf=np.inf)  # [end, input]
+    order = np.argsort(-moves.sum(axis=0), kind="stable")[:most]
+    return table.iloc[own[order[moves.max(axis=0)[order] >= min(least_move * centre[0], moves.max())]]]
+
+
 # TEMPORARY: use pregcore.decisions.information.worth_a_study
 def worth_a_study(information: pd.DataFrame, least_share: float = 0.01) -> pd.DataFrame:
     return information[(information["input"] != "all") & (information["share"] >= least_share)]

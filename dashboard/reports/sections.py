@@ -198,7 +198,7 @@ def packed_parts(stops_by_scope: Mapping[str, Sequence[Parts]]) -> str:
 def as_csv(parts: Sequence[Rows]) -> str:
     """The parts as one table, with numbers to six digits, as more would fill the file.
 
-    Going through a DataFrame would double the time that a report's sliders take to write.
+    Through DataFrames, a report with sliders takes over half as long again to write.
     """
     names, text = list(dict.fromkeys(name for part in parts for name in part)), io.StringIO()
     writer = csv.writer(text)

@@ -12,6 +12,7 @@ from dashboard.charts.plot import Axis, Plot
 from dashboard.charts.series import DataSeries, draw_bars
 from dashboard.charts.temporary import national_scale
 from pregcore import Result
+from pregcore.models.national_counts import national_count
 from pregcore.results.display import NO_BENEFIT, brief, dollars
 from pregcore.units import Floats
 
@@ -29,8 +30,8 @@ class National(NamedTuple):
 
 
 A_YEAR = National(lambda figures, name, _: figures[f"national_{name}"])
-OVER_THE_RUN = National(lambda figures, name, _: figures[name] * figures["national_scale"], "")
-EACH_YEAR_OF_THE_RUN = National(lambda figures, name, run: figures[name] * figures["national_scale"] / run["years"])
+OVER_THE_RUN = National(lambda figures, name, _: national_count(figures, name), "")
+EACH_YEAR_OF_THE_RUN = National(lambda figures, name, run: national_count(figures, name, run["years"]))
 
 
 class Headline(NamedTuple):

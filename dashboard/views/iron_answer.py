@@ -9,7 +9,15 @@ import pandas as pd
 from dashboard.charts.cost_effectiveness import ALL_INPUTS, COUNTED, answer_names, effects_of, is_usual
 from dashboard.charts.palette import GREY, INDIGO, ORANGE, style_of
 from dashboard.charts.plot import Rows, grouped, rows_of, take
-from dashboard.charts.temporary import break_even_prices, event_totals, local_threshold, worth_a_study
+from dashboard.charts.temporary import (
+    break_even_prices,
+    childrens_percent,
+    cost_against_baseline,
+    cost_with_other_effects,
+    event_totals,
+    local_threshold,
+    worth_a_study,
+)
 from dashboard.views.view import Arrow, DiagramBox, KeyTable, outcome_arrows, place, recovery_days, state
 from pregcore import Result
 from pregcore.inputs.location import lower_first
@@ -21,6 +29,7 @@ _MOST_YEARS = 5  # of the budget
 
 
 def answer(result: Result) -> list[str]:
+    """The answer in a sentence or two, and then any remarks on it."""
     settings, price = result.settings, result.summary["break_even_price_antenatal"]
     first = f"In {place(result)}, IV iron in pregnancy, {assumed_effects(result)},"
     if math.isnan(price):
@@ -76,18 +85,14 @@ def terminal_tables(result: Result) -> list[KeyTable]:
 
 def _beyond_oral(result: Result) -> str:
     """The cost against today's care, where oral iron is itself a poor buy and so flatters IV iron."""
-    if "frontier" not in result.tables:
+    if math.isnan(cost := cost_against_baseline(result)):
         return ""
-    row = rows_of(result.tables["frontier"], {"scenario": ["antenatal"]})
-    if row["step_from"].item() != "baseline":
-        return ""
-    cost = dollars(row["cost_per_daly"].item())
-    return f"Oral iron alone is not on the frontier here. Against today's care, IV iron with it costs {cost} per DALY."
+    against_today = f"Against today's care, IV iron with it costs {dollars(cost)} per DALY."
+    return f"Oral iron alone is not on the frontier here. {against_today}"
 
 
 def _children(result: Result) -> str:
-    share = result.tables["parts"].set_index("part")["antenatal_percent"].get("children", math.nan)
-    if not (0 <= share <= 100 and result.summary["dalys_averted_antenatal"] > 0):
+    if math.isnan(share := childrens_percent(result)):
         return ""
     grams = result.settings["iv_birth_weight"]
     return f"Children are {share:.0f}% of the DALYs averted in pregnancy, from {grams:g} g more at birth."
@@ -108,12 +113,8 @@ def _other_effects(result: Result) -> str:
 
     It is "about" that much if the run counts only one of children and depression, as the answers count both or neither.
     """
-    if "answers" not in result.tables or set_by_hand(result.settings):
-        return ""
-    rows, settings = rows_of(result.tables["answers"], {"scenario": ["antenatal"]}), result.settings
-    counted = "all" if settings["child_dalys"] else "mothers"
-    other = take(rows, (rows["effects"] != settings["effects"]) & (rows["counted"] == counted))
-    if math.isnan(cost := other["cost_per_daly"].item()):
+    settings = result.settings
+    if set_by_hand(settings) or math.isnan(cost := cost_with_other_effects(result)):
         return ""
     whose = "the trials' effects" if settings["effects"] == "target" else "its product target"
     return f" With {whose}, that is {'about ' * (settings['child_dalys'] != settings['depression'])}{dollars(cost)}."

@@ -21,8 +21,6 @@ from pregcore.setting_kinds import Year
 from pregcore.settings import as_text
 
 OUTCOME_COLUMNS = ("live_births", "stillbirths", "other_outcomes")
-
-
 BY_AGE: dict[str, tuple[str, ...]] = {"Fertility by age group": ("asfr_by_age",)}
 FERTILE_AGES = {"age_start": range(10, 55)}
 SHARES = (  # settings that are shown, and typed, as percentages
@@ -96,9 +94,8 @@ def state(key: str, note: str, *arrows: Arrow, leaving: Arrow | None = None) -> 
 
 def outcome_arrows(counts: Mapping[str, float]) -> list[Arrow]:
     labels = {"live_birth": "live births", "stillbirth": "stillbirths", "other": "earlier losses"}
-    return [
-        Arrow(counts[name], label, style_of(key).color) for name, (key, label) in zip(OUTCOME_COLUMNS, labels.items())
-    ]
+    outcomes = zip(OUTCOME_COLUMNS, labels.items())
+    return [Arrow(counts[column], label, style_of(key).color) for column, (key, label) in outcomes]
 
 
 def recovery_days(step_days: int) -> tuple[str, str]:
