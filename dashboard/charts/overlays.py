@@ -13,6 +13,7 @@ import pandas as pd
 from bokeh.models import CustomJSTickFormatter, HoverTool, LogScale, NumeralTickFormatter, Title
 from bokeh.transform import dodge
 
+from dashboard.charts.map_drawing import BORDERS, VIEW_BOX, outlines
 from dashboard.charts.plot import (
     INTERVAL,
     REFERENCE,
@@ -25,7 +26,6 @@ from dashboard.charts.plot import (
     grouped,
     shown_columns,
 )
-from dashboard.charts.world_map import BORDERS, VIEW_BOX, outlines
 from dashboard.words import words
 
 hv.Store.set_current_backend("bokeh")

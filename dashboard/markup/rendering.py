@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 
 from dashboard.charts.browser_data import browser_data
+from dashboard.charts.map_drawing import BORDERS, VIEW_BOX, outlines
 from dashboard.charts.plot import Plot
 from dashboard.charts.temporary import notes_of, on_page
-from dashboard.charts.world_map import BORDERS, VIEW_BOX, outlines
 from dashboard.markup import html_tables, macros, parts
 from dashboard.views.caveats import input_quality, terms
 from dashboard.views.checks import OUTSIDE_RULE, outside_tables
-from dashboard.views.countries import WorldMap
 from dashboard.views.headlines import Headline
 from dashboard.views.view import View, place
+from dashboard.views.world_map import WorldMap
 from pregcore import Result, compare
 from pregcore.inputs.location import lower_first
 from pregcore.messages import NoteKind

@@ -20,9 +20,9 @@ from dashboard.reports.sections import ReportTooLarge, Section, as_csv, packed_p
 from dashboard.reports.slider_stops import SliderRequest, StopsBySetting, checked_sliders
 from dashboard.shell import command_line
 from dashboard.views import VIEWS, shared_view
-from dashboard.views.countries import WorldMap
 from dashboard.views.headlines import headline_plot
 from dashboard.views.view import indicator_named, indicators
+from dashboard.views.world_map import WorldMap
 from dashboard.words import words
 from pregcore import InputError, Result, across_countries
 from pregcore.engine.blocks import Progress, no_progress, part_of

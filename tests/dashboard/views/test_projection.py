@@ -13,7 +13,7 @@ from dashboard.page.link import Link, read_link, write_link
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS, view_of
 from dashboard.views.caveats import input_quality
-from dashboard.views.countries import world_map_of
+from dashboard.views.world_map import world_map_of
 from pregcore import InputError, OpenCohort, read_inputs
 from support.calendars import fertility_text
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from dashboard.charts.map_drawing import ColorClasses
 from dashboard.charts.temporary import on_page, share_of_influence
-from dashboard.charts.world_map import ColorClasses
 from dashboard.views import VIEWS
 from dashboard.views.caveats import influence_of_inputs
 from dashboard.views.headlines import Indicator
