@@ -6,8 +6,9 @@ import re
 import pytest
 
 import dashboard
+from dashboard.charts.temporary import notes_of
 from dashboard.views import view_of
-from dashboard.views.basis import basis
+from dashboard.views.caveats import input_quality
 from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS
 from pregcore.results.display import dollars, rounded
 from support import ROOT
@@ -46,6 +47,7 @@ def as_table_row(effects, counted, row):
     return f"| {effects.title()} | {whose} | {cost} ({low} to {high}) | {dollars(row.break_even_price)} |"
 
 
+@pytest.mark.slow
 def test_the_stillbirth_target(tmp_path):
     page = TUTORIALS["stillbirth-target"]
     names = page.follow(tmp_path, SERVED)
@@ -61,10 +63,11 @@ def test_the_stillbirth_target(tmp_path):
         "the UN's estimate for 2021",
         "per 1,000",
     )
-    assert basis(result).to_replace.startswith("stillbirth ratio")
+    assert input_quality(result).to_replace.startswith("stillbirth ratio")
     assert re.search("UN IGME.*moved from 2021", result.sources.set_index("measure").source["sbr"])
 
 
+@pytest.mark.slow
 def test_iv_iron(tmp_path):
     page = TUTORIALS["iv-iron"]
     names = page.follow(tmp_path, SERVED)
@@ -102,10 +105,11 @@ def test_iv_iron(tmp_path):
     assert discounted.tables["answers"].cost_per_daly.min() > high
     assert best_on_trials.idxmax() == "oral"
     assert list(result.tables["information"].input[1:3]) == ["iv_cost", "iv_birth_weight"]
-    assert "hemoglobin" in basis(result).warning
+    assert any("hemoglobin" in note for note in notes_of(result) if note.is_warning)
     assert "moved from 2021" in result.sources.set_index("measure").source["hemoglobin_mean"]
 
 
+@pytest.mark.slow
 def test_your_own_figures(tmp_path):
     page = TUTORIALS["your-own-figures"]
     names = page.follow(tmp_path, SERVED)
@@ -117,15 +121,15 @@ def test_your_own_figures(tmp_path):
     page.assert_figures(
         "averts {} stillbirths, but the 95% interval runs from {} to {}".format(*answer_with_interval(before)),
         "now averts {} stillbirths ({} to {})".format(*answer_with_interval(after)),
-        f"{basis(before).shares['modelled']}% of the inputs are modelled",
-        f"most worth replacing is the {basis(before).to_replace}",
+        f"{input_quality(before).shares['modelled']}% of the inputs are modelled",
+        f"most worth replacing is the {input_quality(before).to_replace}",
         f"about {in_2021:.0f} stillbirths",
         f"from {first:.1f} to {second:.1f}",
         "for 2021 at 19, with a 90% interval of 17 to 20",  # IGME's, as in the file
         "from 28 weeks",
     )
     assert round((second - 12) / (first - 12), 1) == 2
-    assert basis(after).to_replace == f"{basis(before).to_replace}, with a figure for this year"
+    assert input_quality(after).to_replace == f"{input_quality(before).to_replace}, with a figure for this year"
     assert after.sources.set_index("measure").status["sbr"] == "modelled"
 
 
