@@ -6,11 +6,11 @@
 
 from pregcore.checks.run import Checks, check
 from pregcore.errors import InputError
-from pregcore.inputs.file import InputFile
-from pregcore.inputs.layering import read_inputs
+from pregcore.inputs.files.downloads import download_inputs
+from pregcore.inputs.files.input_file import InputFile
 from pregcore.inputs.listing import locations
-from pregcore.inputs.publishers import download_inputs
-from pregcore.inputs.regions import Region
+from pregcore.inputs.places.regions import Region
+from pregcore.inputs.resolve import read_inputs
 from pregcore.loading import load
 from pregcore.models.births.run import Births
 from pregcore.models.children.run import Children

@@ -10,13 +10,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.blas import one_blas_thread
-from pregcore.engine.blocks import Progress, no_progress
+from pregcore.engine.progress import Progress, no_progress
+from pregcore.engine.threads import one_blas_thread
 from pregcore.errors import InputError, quoted
 from pregcore.files import PathLike, at_home, current
-from pregcore.inputs.figure import Figure, Status
-from pregcore.inputs.location import Inputs
-from pregcore.inputs.measures import MEASURES, Measure
+from pregcore.inputs.figures.figure import Figure, Status
+from pregcore.inputs.figures.source import Source
+from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.measures.measure import Measure
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.messages import NoteKind
 from pregcore.models.base import Model, Output
 from pregcore.models.calendar import own_year
@@ -195,7 +197,7 @@ def _figure(measure: Measure, rows: pd.DataFrame, today: Figure | None, rounding
     """The figure in these rows. If today's matches, that is used, as it has every digit and its draws."""
     values, lower, upper = rows[["value", "lower", "upper"]].to_numpy(dtype=float).T * measure.factor
     interval = None if np.isnan(lower).all() else (lower, upper)
-    figure = replace(Figure.of(measure, values, Status.PUBLISHED, ""), interval=interval)
+    figure = replace(Figure.of(measure, values, Status.PUBLISHED, Source("")), interval=interval)
     if len(values) != len(measure.cells) or not figure.if_possible():
         raise InputError(f"The result's {measure.name} is impossible.")
     if today and np.allclose([today.values, *today.bounds], [values, *figure.bounds], rounding, atol=0):

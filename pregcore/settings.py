@@ -1,6 +1,5 @@
 """Settings are declared once, with param. This module adds the kinds that param lacks, and reads and checks values."""
 
-import copy
 import math
 import numbers
 import os
@@ -8,15 +7,15 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from types import SimpleNamespace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import param
 
 from pregcore.errors import InputError, listed, quoted, suggestion
-from pregcore.inputs.file import InputFile
-from pregcore.inputs.layering import read_inputs
+from pregcore.inputs.files.input_file import InputFile
+from pregcore.inputs.resolve import read_inputs
 from pregcore.messages import Named
 from pregcore.numerals import typed_number
 from pregcore.units import AGE_STARTS, FERTILE, age_label
@@ -82,7 +81,18 @@ class Files(param.Parameter):
     """Paths of input files, DataFrames, or datasets already read. Never set from a link."""
 
 
-class Settings(param.Parameterized):
+if TYPE_CHECKING:  # mypy does not read param, and so would allow any attribute on a subclass of its own class
+
+    class Parameterized:
+        param: Any
+
+        def __init__(self, **values: Any) -> None: ...
+
+else:
+    from param import Parameterized
+
+
+class Settings(Parameterized):
     """Parameters that take values or their text, and refuse bad ones by name."""
 
     def __init__(self, **values: Any) -> None:
@@ -139,20 +149,6 @@ class Settings(param.Parameterized):
             return setting.usual(others) if isinstance(setting, Following) else setting.default
 
         return {name: value for name, value in cleaned.items() if value not in (None, usual(cls.declaration(name)))}
-
-
-Declared = TypeVar("Declared", bound=type[Settings])
-
-
-def with_settings(*groups: Mapping[str, param.Parameter]) -> Callable[[Declared], Declared]:
-    """Give a class groups of settings, so that models can share settings without inheriting from each other."""
-
-    def declare(cls: Declared) -> Declared:
-        for name, setting in {name: setting for group in groups for name, setting in group.items()}.items():
-            cls.param.add_parameter(name, copy.copy(setting))
-        return cls
-
-    return declare
 
 
 def as_text(value: Any) -> str:

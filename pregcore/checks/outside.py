@@ -11,15 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pregcore.inputs.borrowing import LMC
+from pregcore.inputs.built_in.disputes import INDICATORS
 from pregcore.inputs.catalogue import built_in
-from pregcore.inputs.outside import INDICATORS
+from pregcore.inputs.measures.fallbacks import LMC
 from pregcore.models.children.run import Children
 from pregcore.models.iron.run import IronScenarios
-from pregcore.models.iron.settings import IV_BIRTH_WEIGHT, IV_EFFECT
-from pregcore.models.maternal.effects import EVIDENCE_OF
-from pregcore.models.maternal.formulas.doses import responses
-from pregcore.models.maternal.formulas.levels import share_below
+from pregcore.models.maternal.formulas.hemoglobin import responses, share_below
+from pregcore.models.maternal.settings import EVIDENCE_OF, IV_BIRTH_WEIGHT, IV_EFFECT
 from pregcore.results.result import Result
 from pregcore.results.tables import Table
 

@@ -1,17 +1,18 @@
 """Check one model, or all of them as a result of their own."""
 
-import re
 from collections.abc import Callable, Iterator
 
 import pandas as pd
 import param
 
+from typing import Any
 from pregcore.checks.meanings import MEANINGS
 from pregcore.checks.outside import comparisons
 from pregcore.checks.verdicts import FAIL, FALSE_ALARMS, PASS, TOO_FEW, judge
-from pregcore.engine.blas import one_blas_thread
-from pregcore.engine.blocks import Progress, no_progress, part_of
+from pregcore.engine.progress import Progress, no_progress, part_of
+from pregcore.engine.threads import one_blas_thread
 from pregcore.errors import InputError
+from pregcore.inputs.resolve import Needs
 from pregcore.messages import Note, NoteKind
 from pregcore.models.base import Model
 from pregcore.models.births.criteria import criteria as births_criteria
@@ -26,12 +27,12 @@ from pregcore.models.iron.run import IronScenarios
 from pregcore.models.meanings import with_meanings
 from pregcore.models.open.criteria import criteria as open_criteria
 from pregcore.models.open.run import OpenCohort
-from pregcore.models.pregnancy.settings import PREGNANCY
-from pregcore.models.settings import BORROWED_POPULATION, Needs, Runnable, borrows_population
+from pregcore.models.pregnancy.settings import PregnancySettings
+from pregcore.models.settings import BORROWED_POPULATION, borrows_population
 from pregcore.results.result import Result
-from pregcore.settings import Draws, with_settings
+from pregcore.settings import Draws
 
-CRITERIA: dict[type[Model], Callable[[Model, Result], Iterator[Criterion]]] = {
+CRITERIA: dict[type[Model], Callable[[Any, Result], Iterator[Criterion]]] = {
     ClosedCohort: closed_criteria,
     OpenCohort: open_criteria,
     Births: births_criteria,
@@ -42,8 +43,7 @@ _DISCOUNT_RATE = 0.03  # a fault in discounting would not show at the default of
 
 
 @with_meanings(MEANINGS)
-@with_settings(PREGNANCY)
-class Checks(Runnable):
+class Checks(PregnancySettings):
     """Every model, judged against its inputs and its formulas."""
 
     kind = "checks"
@@ -112,14 +112,7 @@ def _criteria(model: Model, progress: Progress) -> list[tuple[str, Criterion]]:
     found, inputs = [], model.resolve_inputs()
     result = model.result_of(inputs, model.runs_on(inputs, progress))  # with no blanks, as criteria read those figures
     for criterion in criteria_of(model, result):
-        criterion = _marked(criterion)
         if not (criterion.needs_population and borrows_population(inputs)):
             found.append((model.kind, criterion))
         progress(1.0)  # which lets a watcher stop the work
     return found
-
-
-# TEMPORARY: delete this and its call once every model marks its criteria and meanings.
-def _marked(criterion: Criterion) -> Criterion:
-    is_named = re.search("(?i)national|budget|to the location|population$|model.scale", criterion.name)
-    return criterion._replace(needs_population=criterion.needs_population or bool(is_named))

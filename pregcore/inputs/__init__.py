@@ -1,7 +1,7 @@
 """The numbers that the models read, each with its source and status.
 
-A run asks `resolve.inputs_for`, which reads the user's files into `layers` over the built-in tables. A `catalogue`
-finds each figure by the `order_of_trust` and the rule for `years`. They return as `run_inputs`, which give `values`.
+`resolve` reads the user's files, which go into `layers` over the built-in tables. A `catalogue` finds each figure that
+a run needs, by the `order_of_trust` and the rule for `years`. They return as `run_inputs`, which give `values`.
 
 measure: a quantity such as fertility, with all that is known of it (measures/).
 cell: what one of a measure's values describes, such as ages 15–19.

@@ -16,7 +16,7 @@ from pregcore.inputs.figures.periods import BUILT_IN_YEAR
 from pregcore.inputs.file_notes import FileNotes
 from pregcore.inputs.files.dataset import Dataset, Key
 from pregcore.inputs.layers import Layers
-from pregcore.inputs.measures import MEASURES, as_measure
+from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Measure, Weight
 from pregcore.inputs.order_of_trust import OrderOfTrust
 from pregcore.inputs.places.countries import countries_in
@@ -68,18 +68,14 @@ class Catalogue:
         """One figure, by its measure or that measure's name. The keys of those that it rests on are added to `used`."""
         return self._order.figure(location, MEASURES[measure] if isinstance(measure, str) else measure, used)
 
-    def inputs(
-        self, location: str, measures: Iterable[Measure | str], later_years: int = 0, past: bool = False
-    ) -> Inputs:
+    def inputs(self, location: str, measures: Iterable[Measure], later_years: int = 0, past: bool = False) -> Inputs:
         """A location's inputs, with the figures of this many later years and, if `past`, of the earlier ones."""
-        wanted = tuple(map(as_measure, measures))
+        wanted = tuple(measures)
         return (
             self._with_years(location, wanted, later_years, past)
             if later_years or past
             else self._inputs(location, wanted)
         )
-
-    over_years = inputs  # TEMPORARY: call `inputs_for`, or `inputs`
 
     @property
     def locations(self) -> list[str]:
@@ -112,11 +108,11 @@ class Catalogue:
         undated = notes_on_undated(self._files.undated(used), self.year)
         return (*notes_on_year(self.year), *self._files.notes(location, used), *undated)
 
-    def obstacles(self, location: str, needs: Mapping[str, Iterable[Measure | str]]) -> dict[str, Message]:
+    def obstacles(self, location: str, needs: Mapping[str, Iterable[Measure]]) -> dict[str, Message]:
         """For each named set of measures that the location cannot supply, the reason."""
         reasons = {}
         for name, measures in needs.items():
-            local = _local(map(as_measure, measures))
+            local = _local(measures)
             try:
                 for place in summed_regions()[location].members if location in summed_regions() else [location]:
                     self._gather(place, local)

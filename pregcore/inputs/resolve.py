@@ -1,16 +1,17 @@
 """From a run's settings to its inputs. Each file is read for the run's year, and the reading is kept for later runs."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
-from pregcore.engine.blocks import Progress, part_of
+from pregcore.engine.progress import Progress, part_of
 from pregcore.errors import InputError
 from pregcore.files import SYSTEM_FILES, PathLike, at_home, readable
 from pregcore.inputs.catalogue import Catalogue, built_in
@@ -33,28 +34,28 @@ InputFiles = Sequence[str | Dataset]  # the setting `inputs`
 Version = tuple[Path, int, int]  # of a file: where it is, when it changed, and its size
 
 
-def inputs_for(
-    files: InputFiles,
-    location: str,
-    year: int | None,
-    like: str | None,
-    measures: Iterable[Measure],
-    *,
-    later_years: int = 0,
-    past: bool = False,
-    assume_intervals: bool = False,
-    own: Mapping[str, Figure] | None = None,
-) -> Inputs:
-    """The figures that one run reads. The first arguments are its settings `inputs`, `location`, `year` and `like`.
+class Needs(NamedTuple):
+    """Which inputs a run reads."""
 
-    later_years: how many years after its own it needs the figures of.
-    past: whether to add the earlier years, to show a projection against.
-    assume_intervals: whether figures without an interval take their measure's assumed one.
-    own: the figures that its settings supply, by name.
-    """
-    catalogue = catalogue_for(files, location, year, like, every_year=later_years > 0, past=past)
-    inputs = catalogue.inputs(location, measures, later_years, past)
-    return (inputs.with_assumed_intervals if assume_intervals else inputs).amended(*(own or {}).items())
+    measures: tuple[Measure, ...]  # to look up for its location
+    own: Mapping[str, Figure] = {}  # that its settings supply
+    assumes_intervals: bool = False  # for figures that move its answer and have none
+    later_years: int = 0  # how many years after its own it needs figures for
+    past: bool = False  # whether its tables show the years before its own
+    optional: tuple[
+        Measure, ...
+    ] = ()  # measures that only add to its tables, and are read if the location has them all
+
+    def essential(self) -> Self:
+        """Without what only the tables show."""
+        return self._replace(past=False, optional=())
+
+    def find(self, catalogue: Catalogue, location: str) -> Inputs:
+        if self.optional:
+            with suppress(InputError):
+                return self._replace(measures=self.measures + self.optional, optional=()).find(catalogue, location)
+        found = catalogue.inputs(location, self.measures, self.later_years, self.past)
+        return (found.with_assumed_intervals if self.assumes_intervals else found).amended(*self.own.items())
 
 
 def catalogue_for(
@@ -66,7 +67,10 @@ def catalogue_for(
     every_year: bool = False,
     past: bool = False,
 ) -> Catalogue:
-    """All that such a run could read, for any location. `every_year` is for a run that follows the calendar."""
+    """All that a run with these settings could read, for any location.
+
+    `every_year` is for a run that follows the calendar, and `past` for one that shows the years before its own.
+    """
     datasets = datasets_of(files, year, location, every_year)
     return catalogue_of(with_their_past(datasets, year) if past else datasets, like).in_year(year)
 
@@ -120,7 +124,6 @@ def read_once(content: bytes, progress: Progress, **how: Any) -> Dataset:
     return replace(dataset, content=b"", follows_year=True)
 
 
-# TEMPORARY: call `inputs_for` or `catalogue_for`; then datasets_of, with_their_past and catalogue_of are private.
 def datasets_of(
     inputs: InputFiles, year: int | None, location: str | None, every_year: bool = False
 ) -> tuple[Dataset, ...]:

@@ -8,20 +8,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.blocks import Progress, no_progress
+from pregcore.engine.progress import Progress, no_progress
 from pregcore.errors import listed
 from pregcore.inputs.built_in.disputes import Dispute
 from pregcore.inputs.figures.coherence import held_under_episodes, held_values, parts_of
 from pregcore.inputs.figures.draws import drawn, drawn_together, with_assumed_interval
 from pregcore.inputs.figures.figure import Figure, Status
 from pregcore.inputs.figures.table import figure_rows, tidy_table, yearly_table
-from pregcore.inputs.measures import MEASURES, as_measure
+from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Measure, lower_first
 from pregcore.inputs.places.regions import aggregate, aggregate_figure, stack, summary_figure
 from pregcore.inputs.values import Batch, Values, yearly
 from pregcore.messages import Note, NoteKind
 
-WARNING = "Warning: "  # TEMPORARY: make warnings with Note.warning, and ask a note for `is_warning`
 _DRAWS_TOGETHER = 25  # of a region, which may have hundreds of members
 
 
@@ -121,8 +120,8 @@ class Inputs:
 
         return {name: self.own.get(name) or combined(name) for name in together | self.own}
 
-    def borrows(self, measure: Measure | str) -> bool:
-        figure = self.figures.get(as_measure(measure).name)
+    def borrows(self, measure: Measure) -> bool:
+        figure = self.figures.get(measure.name)
         return figure is not None and Status.BORROWED in figure.statuses
 
     @cached_property

@@ -3,12 +3,12 @@
 Most of the formulas' time goes on calling NumPy, not on arithmetic, so a batch costs little more than one run.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol, Self
 
 import numpy as np
 
-from pregcore.inputs.measures import MEASURES, as_measure
+from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.child import ChildMeasures, DepressionMeasures
 from pregcore.inputs.measures.ingredients import Ingredients
 from pregcore.inputs.measures.maternal import MaternalMeasures
@@ -51,10 +51,9 @@ def size_of(batch: Batch) -> int:
     return next(iter(batch.values())).shape[-1]
 
 
-def runs_of(batch: Batch, measures: Iterable[Declared | str] | None = None) -> list[Values]:
-    """Each run's values, of these measures or of all."""
-    names = [each if isinstance(each, str) else each.name for each in measures or batch]
-    return [Values(zip(names, run)) for run in zip(*(batch[name].T for name in names))]
+def runs_of(batch: Batch) -> list[Values]:
+    """Each run's own values."""
+    return [Values(zip(batch, run)) for run in zip(*(each.T for each in batch.values()))]
 
 
 def part_of_batch(batch: Batch, runs: slice) -> Batch:
@@ -72,7 +71,6 @@ class SeriesKey(str):
         return self
 
 
-BY_YEAR, IN_THE_PAST = " by year", " in the past"  # TEMPORARY: use `yearly` and `past`, and make these private
 UN_BIRTHS = SeriesKey("the UN's births")  # from FIRST_YEAR to LAST_YEAR
 
 FOLLOWED = tuple(each for each in MEASURES.values() if each.by_year)  # every other input stays at the run's own year
@@ -81,21 +79,21 @@ REMEMBERED = (Values.asfr, Values.sbr, Values.female_population)  # whose past a
 
 def yearly(measure: Declared) -> SeriesKey:
     """The key of its values from the run's own year on."""
-    return SeriesKey(measure.name + BY_YEAR)
+    return SeriesKey(f"{measure.name} by year")
 
 
 def past(measure: Declared) -> SeriesKey:
     """The key of its values up to the run's own year."""
-    return SeriesKey(measure.name + IN_THE_PAST)
+    return SeriesKey(f"{measure.name} in the past")
 
 
-def by_year(values: Values, measure: Measure | str, rows: int) -> Floats:
+def by_year(values: Values, measure: Measure, rows: int) -> Floats:
     """A measure's values in each of `rows` years, on a new first axis. Row 0 is the run's own year.
 
     Where no later years were gathered, each is like the first. Where the run's own figure has been changed since, as it
     is to test its influence, later years change in proportion.
     """
-    own = values.of(measure := as_measure(measure))
+    own = values.of(measure)
     if (series := values.get(yearly(measure))) is None:
         return own[None] if rows == 1 else own[None].repeat(rows, axis=0)
     series = series.reshape(-1, *own.shape).take(np.arange(rows), axis=0, mode="clip")
@@ -108,7 +106,6 @@ def each_year(values: Values, rows: int) -> list[Values]:
     return [values, *(values | {name: each[row] for name, each in later.items()} for row in range(1, rows))]
 
 
-def in_the_past(values: Values, measure: Measure | str) -> Floats:
+def in_the_past(values: Values, measure: Measure) -> Floats:
     """A measure's values by year, up to the run's own. NaN where nothing is known."""
-    measure = as_measure(measure)
     return values.of(past(measure)).reshape(-1, len(measure.cells))

@@ -4,14 +4,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
 
-from pregcore.engine.blas import one_blas_thread
-from pregcore.engine.blocks import Progress, no_progress, part_of
+import param
+
+from pregcore.engine.progress import Progress, no_progress, part_of
+from pregcore.engine.threads import one_blas_thread
 from pregcore.errors import InputError, attempted, in_draw
-from pregcore.inputs.location import Inputs
+from pregcore.inputs.measures.measure import Measure
+from pregcore.inputs.resolve import Needs
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
-from pregcore.messages import Named
-from pregcore.models.calendar import later_years
-from pregcore.models.settings import BORROWED_POPULATION, Needs, Runnable, borrows_population
+from pregcore.messages import Named, Note
+from pregcore.models.settings import BORROWED_POPULATION, Runnable, borrows_population
 from pregcore.results.meanings import FigureName
 from pregcore.results.result import LineList, Result, blanked, no_line_list
 from pregcore.results.tables import Table
@@ -26,7 +29,7 @@ class Output(NamedTuple):
     summary: Summary
     tables: dict[str, Table]
     line_list: LineList = no_line_list
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     unpriced: Any = None  # in a model that has prices: the totals that they were applied to
     usable: Values | None = None  # the values for the sampler, if the formulas found that optional ones cannot work
 
@@ -45,7 +48,19 @@ class Model(Runnable):
     It may also override `needs`, and the five methods from `calculate_summaries` on, whose defaults suit any model.
     """
 
-    measures: ClassVar[tuple[str, ...]]  # the inputs that it always reads
+    measures: ClassVar[tuple[Measure, ...]]  # the inputs that it always reads
+
+    method = param.Selector(
+        default="simulation",
+        objects=["simulation", "formulas"],
+        label="Method",
+        doc="Simulate, with the formulas' expected value beside each number; or use the formulas alone, which need no "
+        "seed and take the same time at any size.",
+    )
+
+    @property
+    def by_formulas(self) -> bool:
+        return self.method == "formulas"
 
     @one_blas_thread()
     def run(self, progress: Progress = no_progress) -> Result:
@@ -92,7 +107,7 @@ class Model(Runnable):
         return results
 
     def needs(self) -> Needs:
-        return Needs(self.measures, later_years=later_years(self))
+        return Needs(self.measures)
 
     def simulate(self, values: Values, progress: Progress) -> Output:
         """The summary and tables from following simulants. Users call `run`."""
@@ -101,11 +116,6 @@ class Model(Runnable):
     def calculate(self, values: Values) -> Output:
         """The same by formulas, which share no arithmetic with `simulate`. They refuse inputs that cannot work."""
         raise NotImplementedError
-
-    def calculate_summary(self, values: Values) -> Summary:  # TEMPORARY: callers should use calculate_summaries
-        if isinstance(summary := self.calculate_summaries([values])[0], InputError):
-            raise summary
-        return summary
 
     def calculate_summaries(self, runs: Sequence[Values]) -> list[Summary | InputError]:
         """The formulas' summary, or error, for each of many runs. Override this to work them out faster."""

@@ -13,78 +13,86 @@ import param
 from numpy.typing import NDArray
 
 from pregcore.errors import InputError
-from pregcore.inputs.file import BUILT_IN_YEAR, YEARS
-from pregcore.inputs.world.demography import LAST_ESTIMATE
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR, LAST_ESTIMATE, YEARS
+from pregcore.inputs.resolve import Needs
 from pregcore.messages import Advice, Named, Note, NoteKind
+from pregcore.models.base import Model
+from pregcore.models.settings import Runnable
 from pregcore.results.tables import Keys
-from pregcore.setting_kinds import Deadline
-from pregcore.settings import Settings
+from pregcore.settings import Deadline, FollowingNumber
 from pregcore.units import Floats
 
 LONGEST_RUN_YEARS = 50
+_USUAL_YEARS = 3
 
-CALENDAR = {
-    "rates": param.Selector(
+
+class CalendarSettings(Model):
+    """The settings of every model that runs through the years."""
+
+    years = FollowingNumber(
+        lambda settings: float(
+            min(max(_USUAL_YEARS, (settings.reach_by or 0) - own_year(settings)), LONGEST_RUN_YEARS)
+        ),
+        bounds=(0.001, LONGEST_RUN_YEARS),
+        softbounds=(0.5, LONGEST_RUN_YEARS),
+        step=0.5,
+        metadata={"unit": "years"},
+        label="Years",
+        doc=f"How many years the run lasts. Unless it is set, that is {_USUAL_YEARS}, or up to a later target year.",
+    )
+    rates = param.Selector(
         default="fixed",
         objects=["fixed", "by_year"],
         label="Rates",
         doc="Keep fertility, losses, stillbirths and women's mortality at one year's values, or let them follow the "
         "calendar, from the built-in figures or from a file of several years.",
-    ),
-    "reach_by": Deadline(
+    )
+    reach_by = Deadline(
         None,
         bounds=(YEARS[0], YEARS[1] + LONGEST_RUN_YEARS),
         label="Target year",
         doc="The multipliers move in even steps from 1 in the run's first year to their full value in this one.",
-    ),
-}
+    )
+
+    @property
+    def follows_calendar(self) -> bool:
+        return self.rates == "by_year"
+
+    @property
+    def is_projection(self) -> bool:
+        return self.follows_calendar or self.reach_by is not None
+
+    def needs(self) -> Needs:
+        return Needs(self.measures, later_years=later_years(self))
 
 
-def own_year(settings: Settings) -> int:
+def own_year(settings: Runnable) -> int:
     """The year of the figures that the run starts from."""
     return settings.year or BUILT_IN_YEAR
 
 
-def start_year(settings: Settings) -> int:
+def start_year(settings: Runnable) -> int:
     """A run starts on 1 January after the year of its figures."""
     return own_year(settings) + 1
 
 
-def calendar_years(settings: Settings) -> range:
+def calendar_years(settings: CalendarSettings) -> range:
     return range(start_year(settings), start_year(settings) + math.ceil(settings.years))
 
 
-def years_key(settings: Settings) -> Keys:
+def years_key(settings: CalendarSettings) -> Keys:
     """The key of a table by year, which gives both the year of the run, from 1, and the calendar year."""
     return {("year", "calendar_year"): list(enumerate(calendar_years(settings), start=1))}
 
 
-def year_lengths(settings: Settings) -> Floats:
+def year_lengths(settings: CalendarSettings) -> Floats:
     """The length of each year of the run: 1, unless the run ends partway through the last."""
     return np.minimum(settings.years - np.arange(math.ceil(settings.years)), 1)
 
 
-def has_calendar(settings: Settings) -> bool:
-    """Whether the model has the CALENDAR settings. The closed cohort has not, so it always has one row."""
-    return CALENDAR.keys() <= settings.declarations().keys()
-
-
-def follows_calendar(settings: Settings) -> bool:
-    return has_calendar(settings) and settings.rates == "by_year"
-
-
-def has_target_year(settings: Settings) -> bool:
-    return has_calendar(settings) and settings.reach_by is not None
-
-
-def is_projection(settings: Settings) -> bool:
-    """Whether any rate changes during the run, with the calendar or on the way to a target."""
-    return follows_calendar(settings) or has_target_year(settings)
-
-
-def years_to_target(settings: Settings) -> int:
+def years_to_target(settings: Runnable) -> int:
     """The years from the run's start to the end of reach_by, which is also that year's row; 0 without reach_by."""
-    if not has_target_year(settings):
+    if not isinstance(settings, CalendarSettings) or settings.reach_by is None:
         return 0
     first, last = start_year(settings), own_year(settings) + LONGEST_RUN_YEARS
     if not first <= settings.reach_by <= last:
@@ -96,40 +104,36 @@ def years_to_target(settings: Settings) -> int:
     return settings.reach_by - own_year(settings)
 
 
-def later_years(settings: Settings) -> int:
+def later_years(settings: CalendarSettings) -> int:
     """How many years after its own a run needs figures for. `years_to_target` refuses a reach_by that is too late."""
-    if not follows_calendar(settings):
+    if not settings.follows_calendar:
         return 0
     return max(math.ceil(settings.years), min((settings.reach_by or 0) - own_year(settings), LONGEST_RUN_YEARS))
 
 
-def row_count(settings: Settings) -> int:
+def row_count(settings: Runnable) -> int:
     """A projection has rows for its own year, each year to its end or target, and one for its last pregnancies."""
-    return 2 + max(math.ceil(settings.years), years_to_target(settings)) if is_projection(settings) else 1
+    if not (isinstance(settings, CalendarSettings) and settings.is_projection):
+        return 1
+    return 2 + max(math.ceil(settings.years), years_to_target(settings))
 
 
-def during_run(settings: Settings, by_row: NDArray[Any]) -> NDArray[Any]:
+def during_run(settings: CalendarSettings, by_row: NDArray[Any]) -> NDArray[Any]:
     """The rows that hold in each year of the run. A single row is repeated."""
     return by_row.take(np.arange(math.ceil(settings.years)) + 1, axis=0, mode="clip")
 
 
-def mean_of_years(settings: Settings, by_year: Floats) -> Floats:
+def mean_of_years(settings: CalendarSettings, by_year: Floats) -> Floats:
     """The mean over the run. Taken from the first year's value, it has no rounding error where all years are alike."""
     return by_year[0] + year_lengths(settings) @ (by_year - by_year[0]) / settings.years
 
 
-# TEMPORARY: move to maternal/settings.py, which declares scale_up_year.
-def years_to_scale_up(settings: Settings) -> int:
-    return settings.scale_up_year - start_year(settings)
-
-
-# TEMPORARY: move to open/tables/notes.py, which all its callers may import. A forwarder here would be a circle.
 def calendar_notes(
-    settings: Settings, moving: str = "Fertility, losses, stillbirths and women's mortality", staying: str = ""
+    settings: CalendarSettings, moving: str = "Fertility, losses, stillbirths and women's mortality", staying: str = ""
 ) -> tuple[Note, ...]:
     """Notes on a projection. `moving` names the inputs that follow the calendar, and `staying` those that do not."""
     notes = []
-    if follows_calendar(settings):
+    if settings.follows_calendar:
         text = f"{moving} follow the calendar from {start_year(settings)}."
         if staying:
             text += f" {staying} stay at their values for {own_year(settings)}."

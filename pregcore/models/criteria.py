@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.blocks import no_progress
+from pregcore.engine.progress import no_progress
 from pregcore.models.base import Model, Output
 from pregcore.results.meanings import SUMMARY, FigureName
 from pregcore.results.result import Result

@@ -2,10 +2,12 @@
 
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TypeVar
 
+from pregcore.models.settings import Runnable
 from pregcore.results.meanings import Meaning, Meanings, TableMeaning, table_of
 from pregcore.results.record import YEARLY_INPUTS
-from pregcore.settings import Declared, explained, unit_of
+from pregcore.settings import explained, unit_of
 
 ABOUT_COUNTS = (
     "Counts and costs are for the simulated cohort, over the whole run, unless they are called national or are said "
@@ -17,7 +19,10 @@ ABOUT_COMPANIONS = (
 )
 _WIDTH = 100
 
+Described = TypeVar("Described", bound=type[Runnable])
+
 SHARE = "share, 0 to 1"
+_YES_OR_NO = "1 or 0"
 SINCE_START = "years since the start"
 
 AGE_START = Meaning("The first age of a five-year age group: 15 stands for 15–19.", "years")
@@ -67,6 +72,12 @@ OF_ANY_RESULT = {
         age_end=Meaning("The age at which the group ends, which is not itself in it: 20 for 15–19.", "years"),
         category=Meaning("What else tells the input's values apart, such as a severity of anemia."),
         **_FIGURE,
+        source_year=Meaning("The year that pregcore estimated the value for, or moved it to.", "year"),
+        source_files=Meaning("The input files that the value rests on, with | between them."),
+        lender=Meaning("The location that the value, or what it is worked out from, is borrowed from."),
+        is_moved=Meaning("Whether it, or what it is worked out from, was moved from another year.", _YES_OR_NO),
+        interval_is_assumed=Meaning("Whether any interval of the value is assumed, and not published.", _YES_OR_NO),
+        is_set_by_user=Meaning("Whether a setting gave the value.", _YES_OR_NO),
     ),
 }
 
@@ -120,10 +131,10 @@ ACROSS_YEARS = table_of(
 )
 
 
-def with_meanings(own: Meanings) -> Callable[[Declared], Declared]:
-    """Give a model its meanings and its help text. Put this above `with_settings`, as it describes the settings too."""
+def with_meanings(own: Meanings) -> Callable[[Described], Described]:
+    """Give a model its meanings and its help text."""
 
-    def describe(model: Declared) -> Declared:
+    def describe(model: Described) -> Described:
         settings = {name: Meaning(explained(each), unit_of(each)) for name, each in model.declarations().items()}
         model.meanings = own._replace(settings=settings, tables={**own.tables, **OF_ANY_RESULT})
         unitless = {name: Meaning(each.text) for name, each in settings.items()}  # their texts name the units

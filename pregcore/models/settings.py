@@ -1,69 +1,29 @@
 """The settings that every run has, and the way from them to its inputs."""
 
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from typing import Any, ClassVar, NamedTuple, Self
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Self
 
 import pandas as pd
 import param
 
-from pregcore.engine.blocks import Progress, no_progress
-from pregcore.errors import InputError
+from pregcore.engine.progress import Progress, no_progress
 from pregcore.inputs.catalogue import Catalogue
-from pregcore.inputs.figure import Figure
-from pregcore.inputs.file import BUILT_IN_YEAR, YEARS
-from pregcore.inputs.layering import as_given, catalogue_of, datasets_of, with_their_past
-from pregcore.inputs.location import Inputs
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR, FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR, YEARS
+from pregcore.inputs.resolve import Needs, as_given, catalogue_for
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
-from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.messages import Note, NoteKind
-from pregcore.models.calendar import follows_calendar, is_projection
 from pregcore.results.meanings import Meanings
 from pregcore.results.record import YEARLY_INPUTS
 from pregcore.results.result import LineList, Result, no_line_list
-from pregcore.results.upgrades import note_of_text
 from pregcore.settings import ByAge, Draws, Files, Place, Settings, Year
 
-METHOD = {
-    "method": param.Selector(
-        default="simulation",
-        objects=["simulation", "formulas"],
-        label="Method",
-        doc="Simulate, with the formulas' expected value beside each number; or use the formulas alone, which need no "
-        "seed and take the same time at any size.",
-    ),
-}
 BORROWED_POPULATION = Note(
     NoteKind.INPUTS,
     "The population is borrowed, so figures that depend on its size, such as national totals, are left blank. "
     "To get them, give the location's own population in a file.",
     subject=Values.female_population.name,
 )
-
-
-class Needs(NamedTuple):
-    """Which inputs a run reads."""
-
-    measures: tuple[str, ...]  # to look up for its location
-    own: Mapping[str, Figure] = {}  # that its settings supply
-    assumes_intervals: bool = False  # for figures that move its answer and have none
-    later_years: int = 0  # how many years after its own it needs figures for
-    past: bool = False  # whether its tables show the years before its own
-    optional: tuple[str, ...] = ()  # measures that only add to its tables, and are read if the location has them all
-
-    def essential(self) -> Self:
-        """Without what only the tables show."""
-        return self._replace(past=False, optional=())
-
-    def find(self, catalogue: Catalogue, location: str) -> Inputs:
-        if self.optional:
-            with suppress(InputError):
-                return self._replace(measures=self.measures + self.optional, optional=()).find(catalogue, location)
-        if self.later_years or self.past:
-            found = catalogue.over_years(location, self.measures, self.later_years, self.past)
-        else:
-            found = catalogue.inputs(location, self.measures)
-        return (found.with_assumed_intervals if self.assumes_intervals else found).amended(*self.own.items())
 
 
 class Runnable(Settings):
@@ -146,12 +106,20 @@ class Runnable(Settings):
         """What `run` would give, at once, if only prices or what is counted differ from `earlier`; otherwise None."""
         return None
 
-    def extra_runs(self) -> int:  # TEMPORARY: dashboard/page/limits.py should drop this term, which is always 0
-        return 0
-
     @property
     def by_formulas(self) -> bool:
-        return getattr(self, "method", None) == "formulas"
+        """Whether nothing is simulated."""
+        return False
+
+    @property
+    def follows_calendar(self) -> bool:
+        """Whether rates take each calendar year's figures."""
+        return False
+
+    @property
+    def is_projection(self) -> bool:
+        """Whether any rate changes during the run, with the calendar or on the way to a target."""
+        return False
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some settings changed."""
@@ -164,10 +132,9 @@ class Runnable(Settings):
 
     def catalogue(self) -> Catalogue:
         """The built-in figures, with the input files laid over them."""
-        datasets = datasets_of(self.inputs, self.year, self.location, follows_calendar(self))
-        if is_projection(self):
-            datasets = with_their_past(datasets, self.year)
-        return catalogue_of(datasets, self.like).in_year(self.year)
+        return catalogue_for(
+            self.inputs, self.location, self.year, self.like, every_year=self.follows_calendar, past=self.is_projection
+        )
 
     def resolve_inputs(self) -> Inputs:
         """The figures that a run would read."""
@@ -183,14 +150,13 @@ class Runnable(Settings):
         summary: Mapping[str, float],
         expected: Mapping[str, float],
         tables: dict[str, pd.DataFrame],
-        notes: Iterable[str],
+        notes: Sequence[Note],
         line_list: LineList = no_line_list,
     ) -> Result:
         """A result with these settings and inputs. A note on a disputed measure replaces the inputs' own on it."""
-        own, of_inputs = _as_notes(notes), _as_notes(inputs.notes)
-        disputed = {note.subject for note in own if note.kind is NoteKind.DISPUTE}
-        kept = (note for note in of_inputs if not (note.kind is NoteKind.DISPUTE and note.subject in disputed))
-        files = as_given(self.inputs, self.year, inputs.location, follows_calendar(self))
+        disputed = {note.subject for note in notes if note.kind is NoteKind.DISPUTE}
+        kept = (note for note in inputs.notes if not (note.kind is NoteKind.DISPUTE and note.subject in disputed))
+        files = as_given(self.inputs, self.year, inputs.location, self.follows_calendar)
         return Result(
             model=self.kind,
             summary=dict(summary),
@@ -198,7 +164,7 @@ class Runnable(Settings):
             tables=tables | ({YEARLY_INPUTS: inputs.yearly_table.copy(deep=False)} if inputs.by_year else {}),
             settings=self.values() | {"location": inputs.location, "inputs": files},
             inputs=inputs.table.copy(deep=False),
-            notes=(*kept, *dict.fromkeys(own)),
+            notes=(*kept, *dict.fromkeys(notes)),
             line_list=line_list,
             made_by=self,
             meanings=self.meanings,
@@ -207,9 +173,4 @@ class Runnable(Settings):
 
 def borrows_population(inputs: Inputs) -> bool:
     """Borrowed women give a location an age structure but no size, and so no national totals."""
-    return inputs.borrows(Values.female_population.name)
-
-
-# TEMPORARY: once every note is a Note, delete this and its two calls, and annotate `notes` here and in Output as Notes.
-def _as_notes(notes: Iterable[str]) -> list[Note]:
-    return [note if isinstance(note, Note) else note_of_text(note) for note in notes]
+    return inputs.borrows(Values.female_population)

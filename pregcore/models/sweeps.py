@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.blas import one_blas_thread
-from pregcore.engine.blocks import Progress, no_progress
+from pregcore.engine.progress import Progress, no_progress
+from pregcore.engine.threads import one_blas_thread
 from pregcore.errors import InputError, attempted
-from pregcore.inputs.countries import countries
-from pregcore.inputs.figure import Status
-from pregcore.inputs.location import Inputs
-from pregcore.inputs.measures import Measure, Weight
+from pregcore.inputs.figures.figure import Status
+from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
+from pregcore.inputs.measures.measure import Measure, Weight
+from pregcore.inputs.places.countries import countries
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
-from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.messages import Named
 from pregcore.models.base import Model, Summary
 from pregcore.models.calendar import own_year

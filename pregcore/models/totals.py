@@ -1,5 +1,7 @@
 """Totals that are worked out from a finished result, whether it is new or stored."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -26,6 +28,14 @@ def national_scale(result: Result) -> float:
 def national_total(result: Result, figure: str) -> float:
     """A summary figure for the whole location over the run, or for the cohort where the population is borrowed."""
     return result.summary[figure] * national_scale(result)
+
+
+def national_count(figures: Any, name: str, years: float = 1) -> Any:
+    """figures[name] × national_scale ÷ years. With the run's `years`, that is the mean for a year.
+
+    `figures` is a summary with its `national_scale`, or a table from `across_countries` or `across_years`.
+    """
+    return figures[name] * figures["national_scale"] / years
 
 
 def event_totals(result: Result, scenario: str) -> pd.Series:

@@ -9,8 +9,9 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from pregcore.inputs.evidence import USERS_OWN
-from pregcore.inputs.figure import MOVED, Status, weakest
+from pregcore.inputs.figures.figure import Status, weakest
+from pregcore.inputs.figures.source import Source
+from pregcore.inputs.figures.table import sources_of
 from pregcore.inputs.values import Values
 from pregcore.results.record import ResultRecord
 from pregcore.units import Z_95
@@ -35,7 +36,7 @@ class _InputRow(NamedTuple):
     status: str
     value: float
     upper: float
-    source: str
+    source: Source
 
 
 def step_of(measure: str) -> float:
@@ -52,9 +53,9 @@ def reliance(result: ResultRecord, weights: Mapping[str, float]) -> Reliance:
     for name, rows in _own_rows(result, weights).items():
         status = Status(statistics.mode(row.status for row in rows))  # a few filled-in ages do not make it assumed
         totals[status] += weights[name]
-        if status is Status.MODELLED and MOVED in rows[0].source:
+        if status is Status.MODELLED and rows[0].source.is_moved:
             moved.add(name)
-        if weakest(status, Status.MODELLED) is status and rows[0].source != USERS_OWN:
+        if weakest(status, Status.MODELLED) is status and not rows[0].source.is_set_by_user:
             errors = [math.log(row.upper / row.value) / Z_95 for row in rows if row.upper > row.value > 0]
             is_known = status is Status.MODELLED and errors
             doubts[name] = weights[name] * (statistics.median(errors) / step_of(name) if is_known else _UNKNOWN_ERROR)
@@ -64,7 +65,8 @@ def reliance(result: ResultRecord, weights: Mapping[str, float]) -> Reliance:
 
 def _own_rows(result: ResultRecord, measures: Collection[str]) -> dict[str, list[_InputRow]]:
     """The location's own rows of these measures. They come before those of a region's members."""
-    table = list(zip(*(result.inputs[name].tolist() for name in ("location", "measure", *_InputRow._fields))))
+    columns = (result.inputs[name].tolist() for name in ("location", "measure", "status", "value", "upper"))
+    table = list(zip(*columns, sources_of(result.inputs)))
     rows = defaultdict(list)
     for location, measure, *row in table:
         if location == table[0][0] and measure in measures:

@@ -57,7 +57,6 @@ class Meanings(NamedTuple):
             for table, meanings in groups.items()
             for name, meaning in meanings.items()
             if meaning.needs_population
-            or "national" in f"{table}.{name}"  # TEMPORARY: delete this line once every model marks its meanings
         }
 
 

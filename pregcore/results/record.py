@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from pregcore.inputs.figure import Status
-from pregcore.inputs.provenance import sources
+from pregcore.inputs.figures.figure import Status
+from pregcore.inputs.figures.table import sources
 from pregcore.inputs.values import Values
 from pregcore.messages import Note, NoteKind
 from pregcore.results.display import number

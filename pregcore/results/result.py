@@ -42,8 +42,6 @@ class Result(ResultRecord):
     runs: Any = field(default=None, kw_only=True)  # the Runs behind it, if its model can reprice them; not stored
     read_from: tuple[Path, ...] = field(default=(), kw_only=True)  # files and folders, which are never written over
 
-    findings = property(lambda self: self.runs)  # TEMPORARY: dashboard/page/memory.py should read `runs`
-
     def __post_init__(self) -> None:
         if not self.read_from:  # now, as the working folder may change before it is saved
             inputs = (*self.settings.get("inputs", ()), *getattr(self.made_by, "inputs", ()))

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pregcore.engine.blocks import Progress, no_progress, part_of
-from pregcore.engine.rows import MOST_ROWS
+from pregcore.engine.compiling import MOST_ROWS
+from pregcore.engine.progress import Progress, no_progress, part_of
 from pregcore.errors import InputError, listed, quoted
 from pregcore.files import checksum, csv_bytes, current
 from pregcore.messages import Advice, Message, Named, Note, NoteKind, Part

@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
 from pregcore.errors import quoted
 from pregcore.files import guarded, unguarded
-from pregcore.inputs.readers.text import LONGEST_ROW, decoded
+from pregcore.inputs.files.text import LONGEST_ROW, decoded
 from pregcore.numerals import decimal_mark, parse_number
 
 MOST_COLUMNS = 2000

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pregcore.errors import InputError
-from pregcore.inputs.location import lower_first
+from pregcore.inputs.measures.measure import lower_first
 from pregcore.inputs.values import Values
 from pregcore.messages import Note, NoteKind
 from pregcore.results.record import YEARLY_INPUTS

@@ -16,8 +16,8 @@ from tqdm import tqdm
 
 from pregcore.errors import InputError, listed, quoted, suggestion
 from pregcore.files import at_home, readable
-from pregcore.inputs.location import Inputs
-from pregcore.inputs.readers.text import decoded
+from pregcore.inputs.files.text import decoded
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.models.base import Model
 from pregcore.registry import MODELS
 from pregcore.results.result import Result

@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.blocks import Progress, no_progress, part_of
+from pregcore.engine.progress import Progress, no_progress, part_of
 from pregcore.errors import InputError, listed, quoted
 from pregcore.files import PathLike, at_home, checksum, zip_bytes
-from pregcore.inputs.readers.opening import UNPACKING_ERRORS, UPLOAD_LIMIT
+from pregcore.inputs.files.opening import UNPACKING_ERRORS, UPLOAD_LIMIT
 from pregcore.loading import read_result
 from pregcore.results.meanings import COMPANIONS
 from pregcore.results.result import Result

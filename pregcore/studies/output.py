@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
 from pregcore.files import streamed
 from pregcore.messages import Note, NoteKind
 from pregcore.results.result import Result

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from pregcore.engine.blocks import Progress, no_progress, thread_count
+from pregcore.engine.progress import Progress, no_progress
+from pregcore.engine.threads import thread_count
 from pregcore.errors import InputError
 from pregcore.files import warn
 from pregcore.messages import Named

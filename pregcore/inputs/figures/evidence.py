@@ -8,7 +8,7 @@ import numpy as np
 import param
 
 from pregcore.inputs.figures.figure import Figure, Status, span
-from pregcore.inputs.figures.source import USERS_OWN, Source, migrate_source
+from pregcore.inputs.figures.source import USERS_OWN, Source
 from pregcore.inputs.measures.measure import Distribution, universal
 
 PREFIX = "setting."  # starts a setting's name in a table of inputs
@@ -20,10 +20,11 @@ class Evidence(NamedTuple):
     name: str  # of the setting
     unit: str
     status: Status
-    source: str  # a Source, if it has facts to carry, such as an assumed interval
+    source: str
     interval: tuple[float, float] | None = None  # for a default of zero, as multiples of what is set
     distribution: Distribution = Distribution.NORMAL
     value: float | None = None  # where the setting has no default of its own
+    interval_is_assumed: bool = False
 
     @lru_cache(maxsize=256)  # noqa: B019  (evidence lasts as long as its model class)
     def figure(self, setting: param.Number, value: float) -> Figure:
@@ -33,8 +34,7 @@ class Evidence(NamedTuple):
             universal(label, self.unit, setting.bounds, [label], self.distribution), name=PREFIX + self.name
         )
         usual = setting.default if self.value is None else self.value
-        # TEMPORARY: once each assumed interval is declared with a Source, use Source(self.source) for plain text.
-        given = self.source if isinstance(self.source, Source) else migrate_source(self.source)
+        given = Source(self.source, interval_is_assumed=self.interval_is_assumed)
         status, source = (self.status, given) if value == usual else (Status.ASSUMED, USERS_OWN)
         interval = self.interval and span(*(np.array([bound * value / (usual or 1)]) for bound in self.interval))
         return Figure(measure, np.array([value]), (status,), (source,), interval)

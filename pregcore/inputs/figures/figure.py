@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from pregcore.inputs.figures.periods import Period
-from pregcore.inputs.figures.source import Source, migrate_source
+from pregcore.inputs.figures.source import Source
 from pregcore.inputs.measures.measure import Measure
 from pregcore.messages import Advice, Message
 from pregcore.units import Flags, Floats
@@ -65,8 +65,6 @@ class Figure:
 
     def __post_init__(self) -> None:
         self.values.flags.writeable = False  # figures are shared between runs and visitors
-        if type(self.sources[0]) is str:  # TEMPORARY: build a stored figure's sources with `sources_of(rows)`
-            object.__setattr__(self, "sources", tuple(map(migrate_source, self.sources)))
 
     @classmethod
     def of(cls, measure: Measure, values: Floats, status: Status, source: Source) -> Self:

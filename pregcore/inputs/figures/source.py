@@ -73,11 +73,3 @@ def migrate_source(text: str) -> Source:
         interval_is_assumed="interval assumed" in text,
         is_set_by_user=text == "Set by the user",
     )
-
-
-# TEMPORARY: ask a Source, or `sources_of(table)`, for `is_moved` and `interval_is_assumed`, and delete these three.
-MOVED, ASSUMED_INTERVAL = "moved from", "interval assumed"
-
-
-def has_assumed_interval(source: Source) -> bool:
-    return source.interval_is_assumed

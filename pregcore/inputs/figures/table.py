@@ -14,15 +14,8 @@ from pregcore.inputs.measures import MEASURES
 
 FORMAT_VERSION = 1
 _VALUE_COLUMNS = ("value", "lower", "upper", "unit", "status", "source")
-# The facts of each row's source, with their meanings. Releases 0.1 and 0.2 wrote none of these, and ignore them.
-SOURCE_COLUMNS = {
-    "source_year": "The year that pregcore estimated the value for, or moved it to.",
-    "source_files": "The input files that the value rests on, with | between them.",
-    "lender": "The location that the value, or what it is worked out from, is borrowed from.",
-    "is_moved": "1 if the value, or what it is worked out from, was moved from another year; otherwise 0.",
-    "interval_is_assumed": "1 if any interval of the value is assumed, and not published; otherwise 0.",
-    "is_set_by_user": "1 if a setting gave the value; otherwise 0.",
-}
+# The facts of each row's source. Releases 0.1 and 0.2 wrote none of these, and ignore them.
+SOURCE_COLUMNS = ("source_year", "source_files", "lender", "is_moved", "interval_is_assumed", "is_set_by_user")
 COLUMNS = (
     *("format_version", "location", "measure", "sex", "age_start", "age_end", "category"),
     *_VALUE_COLUMNS,
@@ -91,7 +84,7 @@ def yearly_table(figures: Mapping[int, Iterable[Figure]]) -> pd.DataFrame:
 
 def sources_of(table: pd.DataFrame) -> list[Source]:
     """The source of each row of a table of inputs, whichever release wrote it."""
-    if not SOURCE_COLUMNS.keys() <= set(table):
+    if not set(SOURCE_COLUMNS) <= set(table):
         return [migrate_source(text) for text in table["source"].tolist()]
     columns = (table[name].to_numpy(object, na_value="").tolist() for name in ("source", *SOURCE_COLUMNS))
     return [source_from(*row) for row in zip(*columns)]

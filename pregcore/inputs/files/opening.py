@@ -18,7 +18,7 @@ from itertools import count, islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
 from pregcore.errors import InputError
 from pregcore.inputs.files import workbook_export
 from pregcore.inputs.files.dataset import NothingToUse

@@ -10,7 +10,7 @@ from typing import IO
 
 from tqdm import tqdm
 
-from pregcore.engine.blocks import Progress, no_progress
+from pregcore.engine.progress import Progress, no_progress
 from pregcore.errors import InputError, listed, quoted, some
 from pregcore.files import readable
 from pregcore.inputs.files import opening

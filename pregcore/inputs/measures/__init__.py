@@ -25,8 +25,3 @@ MEASURES |= {measure.count.name: measure.count for measure in MEASURES.values() 
 def with_codes(kind: type[Code]) -> list[tuple[Measure, Code]]:
     """Every publisher's code of this kind, with its measure."""
     return [(measure, code) for measure in MEASURES.values() for code in measure.codes if isinstance(code, kind)]
-
-
-def as_measure(measure: Measure | str) -> Measure:
-    # TEMPORARY: callers should pass Measures, such as Values.asfr. Then delete this, and `| str` where it is used.
-    return MEASURES[measure] if isinstance(measure, str) else measure

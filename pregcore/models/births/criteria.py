@@ -4,20 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pregcore.inputs.values import Values
-from pregcore.inputs.yearly import each_year
-from pregcore.models.agreement import agreement
-from pregcore.models.base import Model
+from pregcore.inputs.values import Values, each_year
+from pregcore.models.births.settings import BirthsSettings
 from pregcore.models.calendar import during_run, year_lengths
+from pregcore.models.criteria import Criterion, agreement, exact, rate
 from pregcore.models.pregnancy.multipliers import asfr_multipliers
 from pregcore.results.result import Result
-from pregcore.results.verdicts import Criterion, exact, rate
 from pregcore.units import FERTILE, Floats, ratio
 
 LISTED = 500_000  # simulants whose newborns are counted
 
 
-def criteria(model: Model, result: Result) -> Iterator[Criterion]:
+def criteria(model: BirthsSettings, result: Result) -> Iterator[Criterion]:
     summary = result.summary
     values = model.resolve_inputs().values(model.draw)
     factors = asfr_multipliers(model, values)

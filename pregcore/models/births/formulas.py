@@ -2,15 +2,14 @@
 
 import numpy as np
 
+from pregcore.models.calendar import CalendarSettings
 from pregcore.errors import InputError
-from pregcore.inputs.values import Values
-from pregcore.inputs.yearly import by_year
-from pregcore.models.births.settings import ALL_AGES
+from pregcore.inputs.values import Values, by_year
+from pregcore.models.births.settings import ALL_AGES, BirthsSettings
 from pregcore.models.births.tally import BirthsTally, step_starts
 from pregcore.models.calendar import during_run, row_count
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.multipliers import asfr_multipliers
-from pregcore.settings import Settings
 from pregcore.units import DAYS_PER_YEAR, FERTILE, GROUP_YEARS, Floats, ratio
 
 _PEOPLE = {  # under 5, by age group from 5, and of all ages
@@ -19,19 +18,19 @@ _PEOPLE = {  # under 5, by age group from 5, and of all ages
 }
 
 
-def yearly_births(settings: Settings, values: Values) -> Floats:
+def yearly_births(settings: CalendarSettings, values: Values) -> Floats:
     """Live births in the whole location, by year of the run and Sex."""
     rows = row_count(settings)
-    by_age = by_year(values, Values.female_population.name, rows)[:, FERTILE] * by_year(values, Values.asfr.name, rows)
+    by_age = by_year(values, Values.female_population, rows)[:, FERTILE] * by_year(values, Values.asfr, rows)
     total = np.vecdot(by_age, asfr_multipliers(settings, values))[:, None]
     if values.has(Values.births_by_sex):
         change = ratio(total, by_age.sum(axis=1, keepdims=True), empty=0)
-        return during_run(settings, by_year(values, Values.births_by_sex.name, rows) * change)
+        return during_run(settings, by_year(values, Values.births_by_sex, rows) * change)
     boys = total * values.male_share.item()
     return during_run(settings, np.hstack([total - boys, boys]))
 
 
-def calculate(settings: Settings, values: Values) -> BirthsTally:
+def calculate(settings: BirthsSettings, values: Values) -> BirthsTally:
     sexes = list(Sex) if settings.sex == "both" else [Sex[settings.sex.upper()]]
     people = sum(_people_under(settings.age_end, sex, values) for sex in sexes)
     if people <= 0:

@@ -3,36 +3,34 @@
 import math
 from functools import partial
 
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
 from pregcore.errors import InputError
-from pregcore.inputs.location import Inputs
+from pregcore.inputs.resolve import Needs
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
 from pregcore.messages import Note, NoteKind
-from pregcore.models.base import Model, Output
+from pregcore.models.base import Output
 from pregcore.models.births import formulas, sampler, tables
 from pregcore.models.births.meanings import MEANINGS
 from pregcore.models.births.settings import (
     ALL_AGES,
     ASSUMPTIONS,
-    BIRTHS,
     COMPARISON_SIZE,
     MEASURES,
+    BirthsSettings,
     needs,
     require_ages,
 )
-from pregcore.models.births.tally import Tally
-from pregcore.models.calendar import CALENDAR, calendar_notes
+from pregcore.models.births.tally import BirthsTally
+from pregcore.models.calendar import calendar_notes
 from pregcore.models.meanings import with_meanings
 from pregcore.models.open.run import OpenCohort
-from pregcore.models.settings import METHOD, Needs
 from pregcore.results.meanings import SUMMARY, FigureName
-from pregcore.settings import with_settings
 from pregcore.units import YOUNGEST
 
 
 @with_meanings(MEANINGS)
-@with_settings(BIRTHS, METHOD)
-class Births(Model):
+class Births(BirthsSettings):
     """Newborns to add to a simulation at each step, in proportion to the location's live births."""
 
     kind = "births"
@@ -56,7 +54,7 @@ class Births(Model):
         """Births can do without the location's women, if it has its own birth counts or its own people of this age."""
         everyone, children = (Values.all_females, Values.all_males), (Values.girls_under_5, Values.boys_under_5)
         people = everyone if self.age_end == ALL_AGES else children
-        own_people = not any(inputs.borrows(each.name) for each in people) and not YOUNGEST < self.age_end < ALL_AGES
+        own_people = not any(inputs.borrows(each) for each in people) and not YOUNGEST < self.age_end < ALL_AGES
         own_births = Values.births_by_sex.name in inputs.figures
         blanks = {("by_year", "national_live_births"), ("by_year", "ratio")}  # the open cohort is of borrowed women
         if not own_births:
@@ -68,8 +66,8 @@ class Births(Model):
             blanks |= {("steps", "births"), ("steps", "total")}
         return blanks
 
-    def _beside_open_cohort(self, tally: Tally, values: Values, simulating: Progress | None = None) -> Output:
-        shared = ("asfr_multiplier", "asfr_by_age", "seed", "year", "years", *CALENDAR)
+    def _beside_open_cohort(self, tally: BirthsTally, values: Values, simulating: Progress | None = None) -> Output:
+        shared = ("asfr_multiplier", "asfr_by_age", "seed", "year", "years", "rates", "reach_by")
         cohort = OpenCohort(**{name: getattr(self, name) for name in shared}, size=COMPARISON_SIZE, age_in=True)
         try:
             beside = cohort.calculate(values)

@@ -5,18 +5,17 @@ import math
 import numpy as np
 import pandas as pd
 
+from pregcore.models.calendar import CalendarSettings
 from pregcore.engine.compiling import collect_rows, compiled, kernel, put_row
 from pregcore.engine.randomness import Key, Purpose, event_key, uniform, woman_key
-from pregcore.inputs.values import Values
-from pregcore.inputs.yearly import each_year
-from pregcore.models.births.settings import ALL_AGES
+from pregcore.inputs.values import Values, each_year
+from pregcore.models.births.settings import ALL_AGES, BirthsSettings
 from pregcore.models.births.tally import BirthsTally, step_starts
-from pregcore.models.calendar import during_run, is_projection, mean_of_years, year_lengths
+from pregcore.models.calendar import during_run, mean_of_years, year_lengths
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.multipliers import asfr_multipliers
 from pregcore.models.pregnancy.sampler import pregnancy_rates
 from pregcore.results.tables import categories, names
-from pregcore.settings import Settings
 from pregcore.units import DAYS_PER_YEAR, GROUP_YEARS, Floats, ratio
 
 
@@ -33,7 +32,7 @@ def births_per_step(scale: float, live_births: Floats, step_days: Floats) -> Flo
     return scale * live_births * step_days / DAYS_PER_YEAR
 
 
-def live_births(settings: Settings, values: Values) -> Floats:
+def live_births(settings: CalendarSettings, values: Values) -> Floats:
     """Live births in the whole location, by year of the run and Sex."""
     factors = asfr_multipliers(settings, values)
     return during_run(settings, np.array(list(map(_live_births_in_year, each_year(values, len(factors)), factors))))
@@ -48,7 +47,7 @@ def _live_births_in_year(values: Values, asfr_multiplier: Floats) -> Floats:
     return values.births_by_sex * ratio(from_fertility, rates.women @ pregnancy_rates(values).asfr, empty=0)
 
 
-def simulate(settings: Settings, values: Values) -> BirthsTally:
+def simulate(settings: BirthsSettings, values: Values) -> BirthsTally:
     population, national = _population(settings, values), live_births(settings, values)
     scale, joining = model_scale(settings.size, population), national * _included(settings)
     starts = step_starts(settings)
@@ -61,7 +60,7 @@ def simulate(settings: Settings, values: Values) -> BirthsTally:
     return BirthsTally(population, scale, national.sum(axis=1), float(per_step), births)
 
 
-def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
+def line_list(settings: BirthsSettings, values: Values, size: int) -> pd.DataFrame:
     by_year = live_births(settings, values) * _included(settings)
     joining = mean_of_years(settings, by_year)
     rate, male_share = joining.sum() / _population(settings, values), ratio(joining[Sex.MALE], joining.sum()).item()
@@ -73,21 +72,21 @@ def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
     return table.sort_values("born_years", ignore_index=True)
 
 
-def in_their_years(settings: Settings, born: Floats, births: Floats) -> Floats:
+def in_their_years(settings: CalendarSettings, born: Floats, births: Floats) -> Floats:
     """Stretch birth times that are even over the run, so that they follow `births`, which are by year and Sex."""
-    if not is_projection(settings):
+    if not settings.is_projection:
         return born
     lengths = year_lengths(settings)
     so_far = np.append(0, np.cumsum(lengths * births.sum(axis=1)))
     return np.interp(born / settings.years * so_far[-1], so_far, np.append(0, lengths.cumsum()))
 
 
-def _included(settings: Settings) -> Floats:
+def _included(settings: BirthsSettings) -> Floats:
     """By Sex: 1 if the simulants include it, and else 0."""
     return np.array([settings.sex in ("both", sex) for sex in names(Sex)], dtype=float)
 
 
-def _population(settings: Settings, values: Values) -> float:
+def _population(settings: BirthsSettings, values: Values) -> float:
     """The real people of the simulants' ages and sex."""
     if settings.age_end == ALL_AGES:
         return float(np.r_[values.all_females, values.all_males] @ _included(settings))

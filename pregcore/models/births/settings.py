@@ -3,28 +3,26 @@
 import param
 
 from pregcore.errors import InputError
+from pregcore.inputs.resolve import Needs
 from pregcore.inputs.values import Values
 from pregcore.messages import Named
-from pregcore.models.calendar import CALENDAR, later_years
-from pregcore.models.exchange import Needs
+from pregcore.models.calendar import CalendarSettings, later_years
 from pregcore.models.open import settings as women
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.results.tables import names
-from pregcore.settings import Settings
 from pregcore.units import OLDEST, YOUNGEST
 
 ALL_AGES = 125  # as age_end
 COMPARISON_SIZE = 100_000  # women in the open cohort that stands beside the counts
 
-INPUTS = (
-    *women.INPUTS,
+MEASURES = (
+    *women.MEASURES,
     Values.girls_under_5,
     Values.boys_under_5,
     Values.all_females,
     Values.all_males,
     Values.births_by_sex,  # only where a file gives it
 )
-MEASURES = tuple(each.name for each in INPUTS)  # TEMPORARY: callers should take INPUTS
 ASSUMPTIONS = (
     "Live births are one year's counts where a file gives them, or else women times fertility. They stay at that "
     "number, unless rates are by year: then they follow each year's, at the scale of the starting population.",
@@ -34,46 +32,44 @@ ASSUMPTIONS = (
     "today's girls grow up.",
 )
 
-BIRTHS = {
-    "years": women.YEARS,
-    **CALENDAR,
-    "age_start": param.Number(
+
+class BirthsSettings(CalendarSettings):
+    age_start = param.Number(
         0.0,
         bounds=(0, ALL_AGES),
         metadata={"unit": "years"},
         label="Youngest age",
         doc="Must be 0, as newborns could not join an older population.",
-    ),
-    "age_end": param.Number(
+    )
+    age_end = param.Number(
         5.0,
         bounds=(1, ALL_AGES),
         metadata={"unit": "years"},
         label="Under age (125: all)",
         doc="Simulants are under this age: up to 60, or 125 for all.",
-    ),
-    "sex": param.Selector(
+    )
+    sex = param.Selector(
         default="both",
         objects=["both", *names(Sex)],
         label="Sex",
         doc="The sex of the simulants, and so of their newborns.",
-    ),
-    "step_days": param.Integer(
+    )
+    step_days = param.Integer(
         7,
         bounds=(1, 365),
         metadata={"unit": "days"},
         label="Step, days",
         doc="The days between one addition of newborns and the next.",
-    ),
-}
+    )
 
 
-def needs(settings: Settings) -> Needs:
+def needs(settings: BirthsSettings) -> Needs:
     needs_men_by_age = settings.sex != "female" and YOUNGEST < settings.age_end <= OLDEST
-    inputs = (*INPUTS, Values.male_population) if needs_men_by_age else INPUTS
-    return Needs(tuple(each.name for each in inputs), later_years=later_years(settings))
+    measures = (*MEASURES, Values.male_population) if needs_men_by_age else MEASURES
+    return Needs(measures, later_years=later_years(settings))
 
 
-def require_ages(settings: Settings) -> None:
+def require_ages(settings: BirthsSettings) -> None:
     if settings.age_start > 0:
         raise InputError(
             Named("age_start"), " must be 0: newborns cannot join a population that starts at an older age."

@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from pregcore.models.base import Output
+from pregcore.models.births.settings import BirthsSettings
 from pregcore.models.births.tally import BirthsTally, step_starts
 from pregcore.models.calendar import mean_of_years, years_key
-from pregcore.models.exchange import Output
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.results.result import Result
 from pregcore.results.tables import names, table
-from pregcore.settings import Settings
 from pregcore.units import Floats, ratio
 
 
-def output(settings: Settings, tally: BirthsTally, open_cohort_births: Floats | float) -> Output:
+def output(settings: BirthsSettings, tally: BirthsTally, open_cohort_births: Floats | float) -> Output:
     """`open_cohort_births` are the national live births by year of the open cohort that runs beside these."""
     national = np.column_stack(np.broadcast_arrays(tally.national_live_births, open_cohort_births))
     return Output(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.settings import Settings
+from pregcore.models.births.settings import BirthsSettings
 from pregcore.units import DAYS_PER_YEAR, Floats
 
 
@@ -16,9 +16,6 @@ class BirthsTally(NamedTuple):
     births: Floats  # by step and Sex
 
 
-def step_starts(settings: Settings) -> Floats:
+def step_starts(settings: BirthsSettings) -> Floats:
     """The day on which each step starts."""
     return np.arange(0, settings.years * DAYS_PER_YEAR, settings.step_days, dtype=float)
-
-
-Tally = BirthsTally  # TEMPORARY: run.py should use the new name

@@ -7,16 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import exprel
 
-from pregcore.inputs.lbwsg import BAND_GRAMS, GRAMS_START
+from pregcore.inputs.measures.lbwsg import BAND_GRAMS, GRAMS_START
 from pregcore.inputs.values import Values
-from pregcore.models.agreement import agreement
-from pregcore.models.base import Model
 from pregcore.models.calendar import start_year
+from pregcore.models.children.settings import ChildrenSettings
 from pregcore.models.children.tally import BAND_EDGES, INFECTIONS, LOW_GRAMS
+from pregcore.models.criteria import Criterion, agreement, exact, if_defined, mean, rate, share
 from pregcore.models.maternal.formulas.risks import formulas_error
 from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
 from pregcore.results.result import Result
-from pregcore.results.verdicts import Criterion, exact, if_defined, mean, rate, share
 from pregcore.units import DAYS_PER_YEAR, ratio
 
 LISTED_WOMAN_YEARS = 600_000
@@ -27,7 +26,7 @@ _MORTALITY = (  # a criterion's name, its input, the age that it runs to, and it
 )
 
 
-def criteria(model: Model, result: Result) -> Iterator[Criterion]:
+def criteria(model: ChildrenSettings, result: Result) -> Iterator[Criterion]:
     values = model.resolve_inputs().values(model.draw)
     listed = result.simulants(math.ceil(LISTED_WOMAN_YEARS / max(model.years, 1)))
     children, totals = listed[listed["scenario"] == "baseline"], result.tables["scenarios"].set_index("scenario")
@@ -59,7 +58,7 @@ def _birth_weight(grams: pd.Series, baseline: pd.Series, values: Values) -> Iter
     yield in_tables._replace(simulated=baseline["low_birth_weight_share"], seen=None)
 
 
-def _accounts(model: Model, result: Result, totals: pd.DataFrame, values: Values) -> Iterator[Criterion]:
+def _accounts(model: ChildrenSettings, result: Result, totals: pd.DataFrame, values: Values) -> Iterator[Criterion]:
     """The tables' sums hold. Both routes share them, so agreement between the routes would not show a fault."""
     outcomes = result.tables["outcomes"].query("scenario == 'antenatal'")
     yield exact(

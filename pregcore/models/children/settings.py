@@ -5,18 +5,22 @@ from collections.abc import Iterator
 import param
 
 from pregcore.inputs.measures import child
-from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
+from pregcore.inputs.resolve import Needs
 from pregcore.inputs.values import Values
 from pregcore.messages import Message, Named, Note, NoteKind, Part
 from pregcore.models.calendar import calendar_notes
-from pregcore.models.exchange import Needs
 from pregcore.models.maternal import settings as maternal
-from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT, IV_EFFECT, controls_of, evidence_of, set_by_hand, usual
-from pregcore.settings import Settings
+from pregcore.models.maternal.settings import (
+    IV_BIRTH_WEIGHT,
+    IV_EFFECT,
+    MaternalSettings,
+    evidence_of,
+    set_by_hand,
+    usual,
+)
 
-CHILD_MEASURES = tuple(measure.name for measure in (Values.girls_under_5, Values.boys_under_5, *child.CHILDREN))
-DEPRESSION_MEASURES = tuple(measure.name for measure in child.DEPRESSION)
-MEASURES = (*maternal.MEASURES, *DEPRESSION_MEASURES, *CHILD_MEASURES)
+CHILD_MEASURES = (Values.girls_under_5, Values.boys_under_5, *child.CHILDREN)
+MEASURES = (*maternal.MEASURES, *child.DEPRESSION, *CHILD_MEASURES)
 ASSUMPTIONS = (
     "Mothers affect children through birth weight alone, and nothing changes gestation. A mother's death or "
     "depression does not affect her child, and breastfeeding is the same in every scenario.",
@@ -31,9 +35,12 @@ STAYING = "Hemoglobin, care, birth weight and children's health and mortality"  
 EVIDENCE = maternal.EVIDENCE | evidence_of(IV_BIRTH_WEIGHT)
 _LEAST_RISE = 1.0  # g/L; a smaller rise counts as none
 
-CHILDHOOD = {
-    **controls_of(IV_BIRTH_WEIGHT),
-    "follow_up_years": param.Number(
+
+class ChildhoodSettings(MaternalSettings):
+    """The settings of every model that follows the mothers' children."""
+
+    iv_birth_weight = IV_BIRTH_WEIGHT.control
+    follow_up_years = param.Number(
         5.0,
         bounds=(0.08, 5),
         softbounds=(0.25, 5),
@@ -41,32 +48,33 @@ CHILDHOOD = {
         metadata={"unit": "years"},
         label="Follow children to age",
         doc="Deaths and illness are counted to this age in years, at most 5.",
-    ),
-}
-ENTRY = {
-    "step_days": param.Integer(
+    )
+
+
+class ChildrenSettings(ChildhoodSettings):
+    step_days = param.Integer(
         7,
         bounds=(7, 7),
         metadata={"unit": "days"},
         label="Maternal-disorders state, days",
         doc="Fixed, as nothing about a child depends on it.",
-    ),
-    "entry": param.Selector(
+    )
+    entry = param.Selector(
         default="mothers",
         objects=["mothers", "births"],
         label="Children come from",
         doc="Each live birth of the maternal model (mothers), or live-birth counts at the scale of the cohort size in "
         "children under five (births).",
-    ),
-}
+    )
 
 
-def needs(settings: Settings) -> Needs:
-    return maternal.needs(settings, (*MEASURES, BIRTH_COUNTS) if settings.entry == "births" else MEASURES, EVIDENCE)
+def needs(settings: ChildrenSettings) -> Needs:
+    return maternal.needs(
+        settings, (*MEASURES, Values.births_by_sex) if settings.entry == "births" else MEASURES, EVIDENCE
+    )
 
 
-def notes(settings: Settings, values: Values) -> tuple[str, ...]:
-    found: list[str]  # TEMPORARY: delete this line, and return tuple[Note, ...], once calendar_notes gives Notes
+def notes(settings: ChildrenSettings, values: Values) -> tuple[Note, ...]:
     if settings.entry == "mothers":
         found = [*effect_notes(settings), *maternal.programme_notes(settings, values)]
     else:
@@ -79,7 +87,7 @@ def notes(settings: Settings, values: Values) -> tuple[str, ...]:
     return tuple(found)
 
 
-def effect_notes(settings: Settings) -> Iterator[Note]:
+def effect_notes(settings: ChildhoodSettings) -> Iterator[Note]:
     """Whose effects of IV iron the run starts from, and a warning if those that are set do not fit together."""
     effects = settings.effects
     rise, grams = usual(IV_EFFECT.name, effects), usual(IV_BIRTH_WEIGHT.name, effects)

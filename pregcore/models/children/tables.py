@@ -7,8 +7,10 @@ import math
 
 import numpy as np
 
-from pregcore.inputs import lbwsg
+from pregcore.inputs.measures import lbwsg
+from pregcore.models.base import Output
 from pregcore.models.calendar import calendar_years, start_year
+from pregcore.models.children.settings import ChildhoodSettings
 from pregcore.models.children.tally import (
     BAND_EDGES,
     CHILD_AGE_GROUPS,
@@ -23,13 +25,11 @@ from pregcore.models.children.tally import (
     Quantity,
     Severity,
 )
-from pregcore.models.exchange import Output
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS, SCENARIOS, Category, Regimen, Scenario
 from pregcore.models.maternal.tables import SCENARIO_KEY, Health, added, averted, period_key, with_follow_up
 from pregcore.models.maternal.tally import Count, MaternalTally
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Sex
 from pregcore.results.tables import Table, names, table
-from pregcore.settings import Settings
 from pregcore.units import Floats, ratio
 
 _TREATMENT_KEYS = {"category": names(Category), "regimen": names(Regimen), "antenatal_iv": ("no", "yes")}
@@ -45,7 +45,7 @@ _QUARTER_MIDDLES = (QUARTERS[:-1] + QUARTERS[1:]) / 2
 _IN_AGE_GROUP = np.eye(len(CHILD_AGE_GROUPS))[np.searchsorted([*NEONATAL_EDGES[1:], BAND_EDGES[2]], _QUARTER_MIDDLES)]
 
 
-def output(settings: Settings, newborns: Newborns, mothers: MaternalTally | None) -> Output:
+def output(settings: ChildhoodSettings, newborns: Newborns, mothers: MaternalTally | None) -> Output:
     health = ChildHealth(settings, newborns)
     totals = health.totals()
     counts = Health(settings, mothers).counts if mothers else np.full((SCENARIOS, len(Count)), np.nan)
@@ -58,7 +58,7 @@ def output(settings: Settings, newborns: Newborns, mothers: MaternalTally | None
 class ChildHealth:
     """Children's totals. Every array's first axis is the scenario, and YLLs and YLDs are discounted."""
 
-    def __init__(self, settings: Settings, newborns: Newborns) -> None:
+    def __init__(self, settings: ChildhoodSettings, newborns: Newborns) -> None:
         self._newborns, self._years = newborns, calendar_years(settings)
         self._by_class = with_follow_up(settings, newborns.births).sum(axis=1)
         self.births = self._by_class.sum(axis=(1, 2, 3, 4))
@@ -157,7 +157,7 @@ def dalys_per_birth(lives: Lives) -> Floats:
     return np.stack([by_cause[..., Cause.NEONATAL], by_cause[..., : Cause.NEONATAL].sum(axis=-1)], axis=-1)
 
 
-def dalys_by_period_of_life(settings: Settings, births: Floats, discount: Floats, per_birth: Floats) -> Floats:
+def dalys_by_period_of_life(settings: ChildhoodSettings, births: Floats, discount: Floats, per_birth: Floats) -> Floats:
     """DALYs, scaled to baseline's number of live births: [run × scenario, in the first 28 days or later].
 
     `births` are [run × scenario, period, *class], and `per_birth` has each run's `dalys_per_birth`.
@@ -197,7 +197,7 @@ def _summary(health: ChildHealth, totals: dict[str, Floats]) -> dict[str, float]
     return summary | {f"baseline_{name}": float(totals[name][Scenario.BASELINE]) for name in _BASELINE}
 
 
-def child_strata(settings: Settings, newborns: Newborns) -> dict[str, Table]:
+def child_strata(settings: ChildhoodSettings, newborns: Newborns) -> dict[str, Table]:
     births, at_birth, lives = newborns.births, newborns.at_birth, newborns.lives_by_quarter
     assert lives is not None
     outcomes, years = _totals_by_sex(births, lives.outcomes), _by_risk(_totals_by_sex(births, lives.person_years))
@@ -233,7 +233,7 @@ def child_strata(settings: Settings, newborns: Newborns) -> dict[str, Table]:
     }
 
 
-def _calendar_shares(settings: Settings) -> Floats:
+def _calendar_shares(settings: ChildhoodSettings) -> Floats:
     """The share of each quarter of age that is lived in each calendar year, if births are even within a period.
 
     Its shape is [period of birth, born in the run or the follow-up, quarter, year].

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs import lbwsg
-from pregcore.inputs.measures import Measure
+from pregcore.inputs.measures import lbwsg
+from pregcore.inputs.measures.measure import Measure
 from pregcore.inputs.values import Values
 from pregcore.units import DAYS_PER_YEAR, Floats
 

@@ -5,25 +5,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pregcore.models.agreement import agreement
-from pregcore.models.base import Model
+from pregcore.models.closed.settings import ClosedSettings
+from pregcore.models.criteria import Criterion, agreement, exact, mean, share
 from pregcore.models.pregnancy.definitions import State, postpartum_days
 from pregcore.results.result import Result
-from pregcore.results.verdicts import Criterion, exact, mean, share
 from pregcore.units import FERTILE, age_label
 
 LISTED = 500_000  # women whose line list is read
 _OUTCOMES = {"live_birth": "Live births", "stillbirth": "Stillbirths", "other": "Other outcomes"}
 
 
-def criteria(model: Model, result: Result) -> Iterator[Criterion]:
+def criteria(model: ClosedSettings, result: Result) -> Iterator[Criterion]:
     yield from _durations(model, result)
     yield from _shares(model.size, result)
     yield from _totals(model, result)
     yield from agreement(model, result, slack=0)
 
 
-def _durations(model: Model, result: Result) -> Iterator[Criterion]:
+def _durations(model: ClosedSettings, result: Result) -> Iterator[Criterion]:
     size, summary, expected = model.size, result.summary, result.expected
     women = result.simulants(LISTED)
     error = women["duration_weeks"].std() / math.sqrt(size)
@@ -53,7 +52,7 @@ def _shares(size: int, result: Result) -> Iterator[Criterion]:
                 yield share(f"{_OUTCOMES[row.outcome]}, share at {ages}", row.count, count, row.expected_share)
 
 
-def _totals(model: Model, result: Result) -> Iterator[Criterion]:
+def _totals(model: ClosedSettings, result: Result) -> Iterator[Criterion]:
     summary, values = result.summary, model.resolve_inputs().values(model.draw)
     national = values.female_population[FERTILE] @ (values.asfr * model.asfr_by_age) * model.asfr_multiplier
     yield exact("National live births", summary["national_live_births"], national)._replace(needs_population=True)

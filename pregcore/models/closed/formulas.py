@@ -3,14 +3,14 @@
 import numpy as np
 
 from pregcore.inputs.values import Values
+from pregcore.models.closed.settings import ClosedSettings
 from pregcore.models.closed.tally import ClosedTally, Nation
 from pregcore.models.pregnancy.definitions import FULL, PARTIAL, AgeShift, Outcome, Sex
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, pregnancy_ends
-from pregcore.settings import Settings
 from pregcore.units import AGE_STARTS, GROUP_YEARS, YEARS_PER_WEEK, Floats
 
 
-def calculate(settings: Settings, values: Values) -> tuple[ClosedTally, Nation]:
+def calculate(settings: ClosedSettings, values: Values) -> tuple[ClosedTally, Nation]:
     yearly, age_shift = pregnancy_ends(settings, values), AgeShift[settings.age_shift.upper()]
     national = yearly.women * yearly.rates
     by_group = national * (settings.size / national.sum())  # pregnancies, by Outcome and sampled age group

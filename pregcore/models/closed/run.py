@@ -3,22 +3,19 @@
 from collections.abc import Sequence
 from functools import partial
 
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
 from pregcore.errors import InputError, attempted
 from pregcore.inputs.values import Values
-from pregcore.models.base import Model, Output, Summary
+from pregcore.models.base import Output, Summary
 from pregcore.models.closed import formulas, sampler, tables
 from pregcore.models.closed.meanings import MEANINGS
-from pregcore.models.closed.settings import ASSUMPTIONS, CLOSED
+from pregcore.models.closed.settings import ASSUMPTIONS, ClosedSettings
 from pregcore.models.meanings import with_meanings
-from pregcore.models.pregnancy.settings import MEASURES, PREGNANCY
-from pregcore.models.settings import METHOD
-from pregcore.settings import with_settings
+from pregcore.models.pregnancy.settings import MEASURES
 
 
 @with_meanings(MEANINGS)
-@with_settings(PREGNANCY, CLOSED, METHOD)
-class ClosedCohort(Model):
+class ClosedCohort(ClosedSettings):
     """A fixed number of pregnancies, followed from conception to six weeks after they end."""
 
     kind = "closed"

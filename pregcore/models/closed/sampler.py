@@ -11,6 +11,7 @@ from pregcore.engine.progress import Progress
 from pregcore.engine.randomness import Purpose, cumulative_shares, fractional_category, uniform, woman_key
 from pregcore.engine.threads import add_blocks
 from pregcore.inputs.values import Values
+from pregcore.models.closed.settings import ClosedSettings
 from pregcore.models.closed.tally import LONGEST_DAYS, ClosedTally, Nation, Total, empty_tally
 from pregcore.models.pregnancy.definitions import AgeShift, Outcome, Sex
 from pregcore.models.pregnancy.sampler import (
@@ -24,7 +25,6 @@ from pregcore.models.pregnancy.sampler import (
     yearly_rates,
 )
 from pregcore.results.tables import categories, whole
-from pregcore.settings import Settings
 from pregcore.units import GROUP_YEARS, YEARS_PER_WEEK, YOUNGEST, Floats
 
 _AT_A_TIME = 256  # women, whose arrays then fit in the processor's fastest cache
@@ -53,7 +53,7 @@ class WomenArrays(NamedTuple):
     sex: NDArray[np.int8]
 
 
-def simulate(settings: Settings, values: Values, progress: Progress) -> tuple[ClosedTally, Nation]:
+def simulate(settings: ClosedSettings, values: Values, progress: Progress) -> tuple[ClosedTally, Nation]:
     rates = yearly_rates(settings, values)[0]
     cohort = _parameters(settings, rates)
 
@@ -67,7 +67,7 @@ def simulate(settings: Settings, values: Values, progress: Progress) -> tuple[Cl
     return tally._replace(**counts), Nation(rates.women[:, None] * outcome_rates(rates), age_shift_weeks(rates))
 
 
-def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
+def line_list(settings: ClosedSettings, values: Values, size: int) -> pd.DataFrame:
     cohort, women = _parameters(settings, yearly_rates(settings, values)[0]), _empty_arrays(size)
     _list_women(cohort, women)
     age_at_end = women.age
@@ -84,7 +84,7 @@ def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
     )
 
 
-def _parameters(settings: Settings, rates: PregnancyRates) -> ClosedParameters:
+def _parameters(settings: ClosedSettings, rates: PregnancyRates) -> ClosedParameters:
     return ClosedParameters(
         seed=settings.seed,
         age_cumulative=cumulative_shares(rates.women * rates.pregnancy_incidence),

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from pregcore.models.base import Output
+from pregcore.models.closed.settings import ClosedSettings
 from pregcore.models.closed.tally import AGE_SHIFTS, ClosedTally, Nation, Total
-from pregcore.models.exchange import Output
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS, Outcome, State
 from pregcore.results.result import Result
 from pregcore.results.tables import AGES, Table, names, table
-from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, OLDEST, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
 
 FOLLOW_UP_WEEKS = LONGEST_WEEKS + RECOVERY_WEEKS  # by then everyone is back to not pregnant
@@ -15,7 +15,7 @@ OUTCOMES, STATES, SHIFTS = names(Outcome), names(State), names(AGE_SHIFTS)
 _NATIONAL = ("national_live_births", "national_stillbirths", "national_other_outcomes")
 
 
-def output(settings: Settings, tally: ClosedTally, nation: Nation) -> Output:
+def output(settings: ClosedSettings, tally: ClosedTally, nation: Nation) -> Output:
     return Output(summary(tally, nation, settings.step_days), _tables(tally, nation, settings.size, settings.step_days))
 
 

@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.engine.blocks import Progress, part_of
+from pregcore.inputs.built_in.disputes import Dispute
+from pregcore.engine.progress import Progress, part_of
 from pregcore.errors import InputError, in_draw
-from pregcore.inputs.figure import Figure
-from pregcore.inputs.location import Inputs
-from pregcore.inputs.regions import aggregate
+from pregcore.inputs.figures.figure import Figure
+from pregcore.inputs.places.regions import aggregate
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Batch, Values, part_of_batch, runs_of, size_of
-from pregcore.models.base import Model
 from pregcore.models.iron import sampler
 from pregcore.models.iron.formulas import Calculation, accounts_of, in_batches, other_effects_of
-from pregcore.models.iron.settings import PRICES, without
+from pregcore.models.iron.settings import PRICES, IronSettings, without
 from pregcore.models.iron.tables import health_tables
 from pregcore.models.iron.tally import Account, account_of, joined
 from pregcore.models.maternal.tables import Health
@@ -47,8 +47,7 @@ class Drawn(NamedTuple):
 class Disputed(NamedTuple):
     """A run of the formulas with another publisher's figure for one measure."""
 
-    measure: str
-    gap: str  # a sentence that gives their figure and ours
+    dispute: Dispute
     account: Account
 
 
@@ -63,18 +62,18 @@ class _SomeDraws(NamedTuple):
     other: Account | None = None
 
 
-def vary(model: Model, inputs: Inputs, with_children: bool, progress: Progress) -> Varied:
+def vary(model: IronSettings, inputs: Inputs, with_children: bool, progress: Progress) -> Varied:
     disputes = inputs.as_disputed(model.draw)
     accounts = accounts_of(model, [values for _, values in disputes], with_children)
     disputed = [
-        Disputed(dispute.indicator.measure, dispute.gap, each)
+        Disputed(dispute, each)
         for (dispute, _), each in zip(disputes, accounts)
         if isinstance(each, Account)
     ]
     return Varied(disputed, _drawn(model, inputs, with_children, progress) if model.draws else None)
 
 
-def _drawn(model: Model, inputs: Inputs, with_children: bool, progress: Progress) -> Drawn:
+def _drawn(model: IronSettings, inputs: Inputs, with_children: bool, progress: Progress) -> Drawn:
     """The formulas go first, as they refuse a draw that cannot work."""
     numbers, is_region = range(max(model.draws, model.decision_draws or 0)), bool(inputs.members)
     steps = is_region + 1 + (not model.by_formulas)
@@ -96,7 +95,7 @@ def _drawn(model: Model, inputs: Inputs, with_children: bool, progress: Progress
 
 
 def _calculated(
-    model: Model, values: Batch, with_children: bool, progress: Progress
+    model: IronSettings, values: Batch, with_children: bool, progress: Progress
 ) -> tuple[list[_SomeDraws], list[int]]:
     """The run's own draws by formulas, then any more that decision_draws asks for; and the numbers of those that work.
 
@@ -134,7 +133,7 @@ def _calculated(
     return found, kept
 
 
-def _simulated(model: Model, values: Batch, calculated: Account, progress: Progress) -> list[_SomeDraws]:
+def _simulated(model: IronSettings, values: Batch, calculated: Account, progress: Progress) -> list[_SomeDraws]:
     """The run's own draws one by one, with children wherever the formulas' account, `calculated`, has them."""
     found = []
     for draw, own in enumerate(runs_of(part_of_batch(values, slice(model.draws)))):
@@ -151,7 +150,7 @@ def drawn_drivers(values: Batch, drivers: Sequence[str]) -> dict[str, Floats]:
     return {name: values[name][values[name].std(axis=1).argmax()] for name in drivers}
 
 
-def at_interval_ends(model: Model, inputs: Inputs, with_children: bool) -> IntervalEnds:
+def at_interval_ends(model: IronSettings, inputs: Inputs, with_children: bool) -> IntervalEnds:
     """Run the formulas at each end of each interval. Where the inputs then contradict each other, DALYs are NaN."""
     drivers, usual = _drivers_of(inputs), inputs.values()
     runs = [usual, *(_at_end(inputs, usual, name, end) for name in drivers for end in (0, 1))]

@@ -7,22 +7,19 @@ from itertools import pairwise
 import numpy as np
 
 from pregcore.errors import InputError, Made, attempted
-from pregcore.inputs.draws import drawn_together
+from pregcore.inputs.figures.draws import drawn_together
 from pregcore.inputs.values import Batch, Values, batch_of, part_of_batch, size_of
 from pregcore.messages import Message
-from pregcore.models.base import Model
 from pregcore.models.children.formulas import Childhoods
-from pregcore.models.iron.settings import IV_BIRTH_WEIGHT, IV_EFFECT, MAPPED_EFFECTS, has_children, other_effects
+from pregcore.models.iron.settings import MAPPED_EFFECTS, IronSettings, has_children, other_effects
 from pregcore.models.iron.tables import Alternatives, Unpriced, health_tables
 from pregcore.models.iron.tally import Account, IronTally, account_of
 from pregcore.models.maternal.definitions import SCENARIOS
-from pregcore.models.maternal.effects import EVIDENCE_OF
-from pregcore.models.maternal.formulas import Mothers, dose_of
-from pregcore.models.maternal.formulas.burden import present_values
+from pregcore.models.maternal.formulas import Mothers, dose_of, present_values
+from pregcore.models.maternal.settings import EVIDENCE_OF, IV_BIRTH_WEIGHT, IV_EFFECT
 from pregcore.models.maternal.tables import Health
-from pregcore.models.maternal.tally import Tally
+from pregcore.models.maternal.tally import MaternalTally
 from pregcore.models.open.formulas.cohort import national_scale
-from pregcore.settings import Settings
 
 _RUN_PERIODS = 200  # runs × periods in a batch: more would not fit a processor's cache, and fewer cost more calls
 
@@ -30,7 +27,7 @@ _RUN_PERIODS = 200  # runs × periods in a batch: more would not fit a processor
 class Calculation:
     """The work that does not depend on IV iron's effects, done once for a batch of runs."""
 
-    def __init__(self, settings: Settings, values: Batch, with_children: bool) -> None:
+    def __init__(self, settings: IronSettings, values: Batch, with_children: bool) -> None:
         """If the children's inputs cannot work and their DALYs are not counted, it goes on, and `problem` says why."""
         self._settings, self._values, self._mothers = settings, values, Mothers(settings, values)
         self._children: Childhoods | None = None
@@ -55,7 +52,7 @@ class Calculation:
         )
 
 
-def calculate(model: Model, values: Values) -> Unpriced:
+def calculate(model: IronSettings, values: Values) -> Unpriced:
     """One run, with children if `values` has their inputs. Its alternatives differ only in the dose, so go with it."""
     batch = batch_of([values])
     own, others = effects_of(model, batch), other_effects_of(model, batch, None if model.draw is None else [model.draw])
@@ -64,7 +61,7 @@ def calculate(model: Model, values: Values) -> Unpriced:
     totals = calculation.totals(
         Batch({name: np.hstack([each[name] for each in doses]) for name in own}), for_tables=True
     )
-    accounts, first = account_of(model, totals), Tally(*(each[:SCENARIOS] for each in totals.mothers))
+    accounts, first = account_of(model, totals), MaternalTally(*(each[:SCENARIOS] for each in totals.mothers))
     return Unpriced(
         accounts.of([0]),
         health_tables(model, first, Health(model, first)),
@@ -72,12 +69,12 @@ def calculate(model: Model, values: Values) -> Unpriced:
     )
 
 
-def effects_of(settings: Settings, values: Batch) -> Batch:
+def effects_of(settings: IronSettings, values: Batch) -> Batch:
     """What a dose does to hemoglobin and to birth weight, by run."""
     return dose_of(settings, values) | {IV_BIRTH_WEIGHT.name: values.of(IV_BIRTH_WEIGHT)}
 
 
-def other_effects_of(model: Model, values: Batch, draws: Sequence[int] | None) -> Batch:
+def other_effects_of(model: IronSettings, values: Batch, draws: Sequence[int] | None) -> Batch:
     """The same for the effects that were not chosen: in these draws, or without draws at their point values."""
     other, theirs = model.replace(**other_effects(model)), Batch()
     for name, evidence in EVIDENCE_OF[other.effects].items():
@@ -87,7 +84,7 @@ def other_effects_of(model: Model, values: Batch, draws: Sequence[int] | None) -
 
 
 def in_batches(
-    settings: Settings, runs: range, work: Callable[[slice], Made]
+    settings: IronSettings, runs: range, work: Callable[[slice], Made]
 ) -> Iterator[tuple[range, Made | InputError]]:
     """Call `work` on a few of the runs at a time, and yield those runs with what it made.
 
@@ -102,7 +99,7 @@ def in_batches(
             yield range(run, run + 1), attempted(work, slice(run, run + 1))
 
 
-def accounts_of(settings: Settings, runs: Sequence[Values], with_children: bool) -> list[Account | InputError]:
+def accounts_of(settings: IronSettings, runs: Sequence[Values], with_children: bool) -> list[Account | InputError]:
     """An account for each run, or the reason why it cannot work."""
     if not runs:
         return []

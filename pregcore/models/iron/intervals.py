@@ -8,15 +8,13 @@ import pandas as pd
 
 from pregcore.decisions.frontier import Choice, cost_per_unit, dominated_by, frontier, frontier_table, ranked_ratio
 from pregcore.decisions.information import chance_best, chance_of_harm, chance_tables, information_table
-from pregcore.inputs.draws import drawn_together
-from pregcore.inputs.evidence import has_assumed_interval
-from pregcore.inputs.location import Inputs
+from pregcore.inputs.figures.draws import drawn_together
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Batch, Values
-from pregcore.models.base import Model
 from pregcore.models.iron import tables
 from pregcore.models.iron.draws import Drawn, IntervalEnds, at_interval_ends, drawn_drivers, uncertain_figures
 from pregcore.models.iron.notes import about_decision
-from pregcore.models.iron.settings import INPUTS_OF, IV_COST, PRICES, SCREENING_COST
+from pregcore.models.iron.settings import INPUTS_OF, IV_COST, PRICES, SCREENING_COST, IronSettings
 from pregcore.models.iron.tables import COMPARATOR, IV_NAMES, Ledger, ledger_of, prices_in
 from pregcore.models.iron.tally import IV_SCENARIOS, PARTS, counted_parts
 from pregcore.models.maternal.definitions import Scenario
@@ -34,7 +32,7 @@ _RATIOS = {  # the tables that have a cost per DALY, with the columns of its cos
 _TOGETHER = {Values.neonatal_mortality.name: "Neonatal, infant and under-5 mortality"}  # labels of shared drivers
 
 
-def with_draws(model: Model, inputs: Inputs, point: Result, drawn: Drawn) -> Result:
+def with_draws(model: IronSettings, inputs: Inputs, point: Result, drawn: Drawn) -> Result:
     """`point` with all that its draws add, at the model's prices."""
     drawn_prices = Batch(
         {each.name: drawn_together(inputs.own[each.name], inputs.name, drawn.numbers) for each in PRICES}
@@ -56,7 +54,7 @@ def with_draws(model: Model, inputs: Inputs, point: Result, drawn: Drawn) -> Res
     return _with_information(model, inputs, result, choice, drawn.decision.national_scale, drivers | drawn.drivers)
 
 
-def pooled(model: Model, mean: Result, results: Sequence[Result], draws: Sequence[int]) -> Result:
+def pooled(model: IronSettings, mean: Result, results: Sequence[Result], draws: Sequence[int]) -> Result:
     """A study's result. A cost per DALY is then a ratio of mean cost to mean DALYs, not a mean of ratios."""
     point, inputs = _with_ratios_of_means(mean, model.willingness_to_pay), model.resolve_inputs()
     if len(results) == 1:
@@ -88,7 +86,7 @@ def _with_ratio_intervals(point: Result, drawn: ByDraw, health: Mapping[str, Col
     return replace(result, tables=result.tables | {"answers": answers})
 
 
-def _with_decision(model: Model, inputs: Inputs, result: Result, choice: Choice, ends: IntervalEnds) -> Result:
+def _with_decision(model: IronSettings, inputs: Inputs, result: Result, choice: Choice, ends: IntervalEnds) -> Result:
     """The result with the chances of being best, and the one-way sensitivity."""
     best = chance_best(choice.net_benefit(model.willingness_to_pay))
     added = chance_tables(choice, IV_NAMES, COMPARATOR) | {"sensitivity": _one_way(model, inputs, ends)}
@@ -98,7 +96,7 @@ def _with_decision(model: Model, inputs: Inputs, result: Result, choice: Choice,
 
 
 def _with_information(
-    model: Model, inputs: Inputs, result: Result, choice: Choice, scale: Floats, drivers: Mapping[str, Floats]
+    model: IronSettings, inputs: Inputs, result: Result, choice: Choice, scale: Floats, drivers: Mapping[str, Floats]
 ) -> Result:
     """The result with the value of information to the whole location. `scale` and `drivers` are by draw."""
     national = choice.net_benefit(model.willingness_to_pay) * (np.nan if borrows_population(inputs) else scale)
@@ -108,7 +106,7 @@ def _with_information(
     return replace(result, tables=result.tables | {"information": table}, summary=result.summary | {"evpi": evpi})
 
 
-def _one_way(model: Model, inputs: Inputs, ends: IntervalEnds) -> pd.DataFrame:
+def _one_way(model: IronSettings, inputs: Inputs, ends: IntervalEnds) -> pd.DataFrame:
     """The table `sensitivity`: the answer with each driver, and IV iron's prices, at the low and the high end."""
     priced = [IV_COST, SCREENING_COST] if model.screening_cost else [IV_COST]
     health = _counted(model, ends.drivers)
@@ -123,7 +121,7 @@ def _one_way(model: Model, inputs: Inputs, ends: IntervalEnds) -> pd.DataFrame:
     for name in ("cost_per_daly", "break_even_price"):
         by_run = against[name][IV_SCENARIOS].T
         columns |= {name: by_run[0], f"{name}_at_low": by_run[1::2], f"{name}_at_high": by_run[2::2]}
-    assumed = [any(has_assumed_interval(each.source) for each in uncertain_figures(inputs, name)) for name in drivers]
+    assumed = [any(each.source.interval_is_assumed for each in uncertain_figures(inputs, name)) for name in drivers]
     return tidy(
         {"input": drivers, "scenario": IV_NAMES},
         label=[[_label(inputs, name)] for name in drivers],
@@ -132,7 +130,7 @@ def _one_way(model: Model, inputs: Inputs, ends: IntervalEnds) -> pd.DataFrame:
     )
 
 
-def _counted(model: Model, drivers: Iterable[str]) -> list[str]:
+def _counted(model: IronSettings, drivers: Iterable[str]) -> list[str]:
     """The drivers that bear on the DALYs that are counted."""
     left_out = {name for part in PARTS if part not in counted_parts(model) for name in INPUTS_OF[part]}
     return [name for name in drivers if name not in left_out]

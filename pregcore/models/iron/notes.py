@@ -3,22 +3,20 @@
 import math
 from collections.abc import Iterator
 
-from pregcore.inputs.location import Inputs
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
 from pregcore.messages import Advice, Note, NoteKind
-from pregcore.models.calendar import calendar_notes, start_year, years_to_scale_up
+from pregcore.models.calendar import calendar_notes, start_year
 from pregcore.models.children.settings import STAYING, effect_notes
 from pregcore.models.iron.draws import Disputed, Varied
-from pregcore.models.iron.settings import LOCAL_THRESHOLDS, THRESHOLDS_SOURCE
+from pregcore.models.iron.settings import LOCAL_THRESHOLDS, THRESHOLDS_SOURCE, IronSettings
 from pregcore.models.iron.tables import Unpriced, ledger_of, prices_in
 from pregcore.models.iron.tally import Account, counted_parts
 from pregcore.models.maternal.definitions import Scenario
-from pregcore.models.maternal.settings import programme_notes
-from pregcore.models.open.notes import runs_out_of_girls
+from pregcore.models.maternal.settings import programme_notes, years_to_scale_up
+from pregcore.models.open.tables.notes import runs_out_of_girls
 from pregcore.results.display import dollars, rounded
-from pregcore.settings import Settings
 
-TERMS = "Health-system perspective: "  # TEMPORARY: the dashboard should use result.notes_of(NoteKind.TERMS)
 
 _ENOUGH_DRAWS = 500
 _MATERIAL = 0.2  # a change in the cost per DALY by more than this share gets a warning
@@ -39,8 +37,8 @@ _STARTING_UP = Note(
 
 
 def notes(
-    settings: Settings, inputs: Inputs, values: Values, own: Unpriced, expected: Unpriced, varied: Varied
-) -> Iterator[str]:
+    settings: IronSettings, inputs: Inputs, values: Values, own: Unpriced, expected: Unpriced, varied: Varied
+) -> Iterator[Note]:
     yield _terms(settings)
     yield from effect_notes(settings)
     for disputed in varied.disputed:
@@ -73,7 +71,7 @@ def about_decision(draws: int, run_draws: int) -> Note:
     return Note(NoteKind.INTERVALS, *parts, subject="decision_draws")
 
 
-def _terms(settings: Settings) -> Note:
+def _terms(settings: IronSettings) -> Note:
     """The terms of the economic evaluation: its perspective, prices, horizon and discounting."""
     first, last = settings.scale_up_year, start_year(settings) + math.ceil(settings.years) - 1
     rate = settings.discount_rate
@@ -88,7 +86,7 @@ def _terms(settings: Settings) -> Note:
     )
 
 
-def _about_dispute(settings: Settings, values: Values, disputed: Disputed, ours: Account) -> Iterator[Note]:
+def _about_dispute(settings: IronSettings, values: Values, disputed: Disputed, ours: Account) -> Iterator[Note]:
     """What the answer would be with another publisher's figure. Both accounts are by the formulas."""
 
     def answer(account: Account) -> tuple[float, float]:
@@ -103,15 +101,15 @@ def _about_dispute(settings: Settings, values: Values, disputed: Disputed, ours:
     if cost > 0 and their_cost > 0:
         yield (Note.warning if abs(their_cost / cost - 1) > _MATERIAL else Note)(
             NoteKind.DISPUTE,
-            disputed.gap,
+            disputed.dispute.gap,
             f" With theirs, IV iron in pregnancy would cost {dollars(their_cost)} per DALY, "
             f"{beside(their_cost, cost)}, and break even at {dollars(their_price)}, "
             f"{beside(their_price, price)} (by the formulas).",
-            subject=disputed.measure,
+            subject=disputed.dispute.subject,
         )
 
 
-def _about_children(settings: Settings, expected: Unpriced, varied: Varied) -> Iterator[Note]:
+def _about_children(settings: IronSettings, expected: Unpriced, varied: Varied) -> Iterator[Note]:
     parts: tuple[object, ...] = ()
     if not expected.account.has_children:
         problem = expected.alternatives and expected.alternatives.problem

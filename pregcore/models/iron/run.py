@@ -7,34 +7,37 @@ from functools import partial
 import pandas as pd
 
 from pregcore.decisions.frontier import frontier, frontier_table
-from pregcore.engine.blas import one_blas_thread
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
+from pregcore.engine.threads import one_blas_thread
 from pregcore.errors import InputError
-from pregcore.inputs.figure import Status
-from pregcore.inputs.location import Inputs, lower_first
+from pregcore.inputs.figures.figure import Status
 from pregcore.inputs.measures import MEASURES as ALL_MEASURES
+from pregcore.inputs.measures.measure import lower_first
+from pregcore.inputs.resolve import Needs
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
-from pregcore.models.base import Model, Output, Runs, Summary
-from pregcore.models.children.settings import CHILDHOOD
+from pregcore.models.base import Output, Runs, Summary
 from pregcore.models.iron import draws, formulas, intervals, sampler, tables
 from pregcore.models.iron.meanings import MEANINGS
 from pregcore.models.iron.notes import notes
-from pregcore.models.iron.settings import ASSUMPTIONS, DECISION, INPUTS_OF, VALUATION, needs, without
+from pregcore.models.iron.settings import (
+    ASSUMPTIONS,
+    INPUTS_OF,
+    IronSettings,
+    Valuation,
+    needs,
+    without,
+)
 from pregcore.models.iron.tables import Unpriced, ledger_of, prices_in
 from pregcore.models.iron.tally import counted_parts
-from pregcore.models.maternal.settings import CARE, MEASURES, require_workable
+from pregcore.models.maternal.settings import MEASURES, require_workable
 from pregcore.models.meanings import with_meanings
-from pregcore.models.open.settings import WOMEN
-from pregcore.models.pregnancy.settings import PREGNANCY
-from pregcore.models.settings import METHOD, Needs
 from pregcore.results.record import YEARLY_INPUTS
 from pregcore.results.result import Result
-from pregcore.settings import with_settings
 
 
 @with_meanings(MEANINGS)
-@with_settings(PREGNANCY, WOMEN, CARE, CHILDHOOD, VALUATION, DECISION, METHOD)
-class IronScenarios(Model):
+class IronScenarios(IronSettings):
     """Five scenarios of oral and IV iron on the same women: what each averts, and at what price."""
 
     kind = "iron"
@@ -107,7 +110,7 @@ class IronScenarios(Model):
         if earlier.model != self.kind or earlier.runs is None or self.strata:
             return False
         then = earlier.made_by.values()
-        if any(then[name] != value for name, value in self.values().items() if name not in VALUATION):
+        if any(then[name] != value for name, value in self.values().items() if name not in Valuation.declarations()):
             return False
         if self.child_dalys and not _has_children_throughout(earlier.runs):
             return False

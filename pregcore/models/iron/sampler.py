@@ -3,23 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
 from pregcore.inputs.values import Values
 from pregcore.models.children import sampler as children
-from pregcore.models.children.strata import child_strata
-from pregcore.models.children.tables import dalys_per_birth
-from pregcore.models.iron.settings import has_children, without
+from pregcore.models.children.tables import child_strata, dalys_per_birth
+from pregcore.models.iron.settings import IronSettings, has_children, without
 from pregcore.models.iron.tables import Unpriced, health_tables
 from pregcore.models.iron.tally import IronTally, account_of
 from pregcore.models.maternal import sampler as mothers
-from pregcore.models.maternal.sampler.burden import discount_factors
-from pregcore.models.maternal.strata import maternal_strata
-from pregcore.models.maternal.tables import Health
+from pregcore.models.maternal.sampler import discount_factors
+from pregcore.models.maternal.tables import Health, maternal_strata
 from pregcore.models.open.sampler.cohort import national_scale
-from pregcore.settings import Settings
 
 
-def simulate(settings: Settings, values: Values, progress: Progress) -> Unpriced:
+def simulate(settings: IronSettings, values: Values, progress: Progress) -> Unpriced:
     """Children are followed if `values` has their inputs."""
     tally = mothers.simulate(settings, values, progress)
     newborns = children.simulate(settings, values, tally.newborns) if has_children(values) else None
@@ -33,6 +30,6 @@ def simulate(settings: Settings, values: Values, progress: Progress) -> Unpriced
     return Unpriced(account_of(settings, totals, health), tables)
 
 
-def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
+def line_list(settings: IronSettings, values: Values, size: int) -> pd.DataFrame:
     """The mothers' line list, which shows depression only if that is counted."""
     return mothers.line_list(settings, values if settings.depression else without("depression", values), size)

@@ -1,25 +1,27 @@
 """The inputs, settings and assumptions of the IV iron question."""
 
-from typing import NamedTuple
-
 import param
 
-from pregcore.inputs.evidence import ASSUMED_INTERVAL, Evidence
-from pregcore.inputs.figure import Status
-from pregcore.inputs.measures import Distribution
+from pregcore.inputs.figures.evidence import Evidence
+from pregcore.inputs.figures.figure import Status
+from pregcore.inputs.measures.child import DEPRESSION
+from pregcore.inputs.measures.measure import Distribution
+from pregcore.inputs.resolve import Needs
 from pregcore.inputs.values import Values
 from pregcore.models.children import settings as children
+from pregcore.models.children.settings import ChildhoodSettings
 from pregcore.models.maternal import settings as maternal
-from pregcore.models.maternal.effects import EVIDENCE_OF, FOLLOWERS, set_by_hand, usual
-from pregcore.models.maternal.settings import slider
-from pregcore.models.settings import Needs
-from pregcore.settings import Settings
-
-# TEMPORARY: import these six from the maternal model once it declares them.
-IV_EFFECT, IV_BIRTH_WEIGHT, ORAL_EFFECT, DISORDERS_RR, HEMORRHAGE_RR, STILLBIRTH_RR = (
-    children.EVIDENCE[name]
-    for name in ("iv_effect", "iv_birth_weight", "oral_effect", "disorders_rr", "hemorrhage_rr", "stillbirth_rr")
+from pregcore.models.maternal.settings import (
+    EVIDENCE_OF,
+    FOLLOWERS,
+    IV_BIRTH_WEIGHT,
+    SourcedSetting,
+    evidence_of,
+    set_by_hand,
+    slider,
+    usual,
 )
+from pregcore.settings import Settings
 
 ASSUMPTIONS = (
     "Costs are a price per dose and per hemoglobin test, and per course of oral iron for as far as the pregnancy "
@@ -35,33 +37,32 @@ LOCAL_THRESHOLDS = {"Ethiopia": (65, 181), "India": (298, 596), "Nigeria": (146,
 THRESHOLDS_SOURCE = "by Pichon-Riviere's method"
 
 
-class Price(NamedTuple):
-    """A setting in US$, with the evidence for its default. `values.of(price)` is its value in a run or a draw."""
-
-    setting: param.Number
-    evidence: Evidence
-
-    @property
-    def name(self) -> str:
-        return self.evidence.name
-
-
 _HIGHEST_PRICE, _LOGNORMAL = 100_000, Distribution.LOGNORMAL
 
 
-def _oral_price(name: str, price: float, shown: float, step: float, label: str, regimen: str) -> Price:
-    doc = f"The cost of {regimen} from week 6 to week 40."
-    source = f"IHME's BEP model, 2020; {ASSUMED_INTERVAL}: within a factor of 1.5"
-    return Price(
+def _oral_price(name: str, price: float, shown: float, step: float, label: str, regimen: str) -> SourcedSetting:
+    source = "IHME's BEP model, 2020; interval assumed: within a factor of 1.5"
+    interval, doc = (price / 1.5, price * 1.5), f"The cost of {regimen} from week 6 to week 40."
+    return SourcedSetting(
+        Evidence(name, "US$", Status.PUBLISHED, source, interval, _LOGNORMAL, interval_is_assumed=True),
         slider(price, _HIGHEST_PRICE, (0, shown), step, label, doc, "US$"),
-        Evidence(name, "US$", Status.PUBLISHED, source, (price / 1.5, price * 1.5), _LOGNORMAL),
     )
 
 
 IFA_COST = _oral_price("ifa_cost", 2.69, 10, 0.01, "IFA's price", "iron and folic acid (IFA)")
 MMS_COST = _oral_price("mms_cost", 3.69, 10, 0.01, "MMS's price", "multiple micronutrient supplements (MMS)")
 BEP_COST = _oral_price("bep_cost", 60.42, 150, 0.02, "BEP's price", "balanced energy and protein (BEP)")
-IV_COST = Price(
+IV_COST = SourcedSetting(
+    Evidence(
+        "iv_cost",
+        "US$",
+        Status.BORROWED,
+        "Care with iron sucrose in Gujarat, US$87, less care with oral iron, US$49: Saha et al., "
+        "Health Economics Review 2024; interval assumed: it reaches the whole US$87",
+        (38**2 / 87, 87),
+        _LOGNORMAL,
+        interval_is_assumed=True,
+    ),
     slider(
         38,
         _HIGHEST_PRICE,
@@ -71,17 +72,11 @@ IV_COST = Price(
         "What a dose of IV iron adds to the cost of oral care.",
         "US$",
     ),
-    Evidence(
-        "iv_cost",
-        "US$",
-        Status.BORROWED,
-        "Care with iron sucrose in Gujarat, US$87, less care with oral iron, US$49: Saha et al., "
-        f"Health Economics Review 2024; {ASSUMED_INTERVAL}: it reaches the whole US$87",
-        (38**2 / 87, 87),
-        _LOGNORMAL,
-    ),
 )
-SCREENING_COST = Price(
+SCREENING_COST = SourcedSetting(
+    Evidence(
+        "screening_cost", "US$", Status.ASSUMED, "None, as in the concept model; set your own", (0.5, 2), _LOGNORMAL
+    ),
     slider(
         0,
         _HIGHEST_PRICE,
@@ -91,11 +86,9 @@ SCREENING_COST = Price(
         "The price of a hemoglobin test, paid for every woman whom IV iron reaches, eligible or not.",
         "US$",
     ),
-    Evidence(
-        "screening_cost", "US$", Status.ASSUMED, "None, as in the concept model; set your own", (0.5, 2), _LOGNORMAL
-    ),
 )
-WILLINGNESS_TO_PAY = Price(
+WILLINGNESS_TO_PAY = SourcedSetting(
+    Evidence("willingness_to_pay", "US$", Status.ASSUMED, "A round number to start from; set your own"),
     slider(
         500,
         10**7,
@@ -105,40 +98,45 @@ WILLINGNESS_TO_PAY = Price(
         "The most that you would pay to avert one DALY, which is a year of healthy life lost.",
         "US$ per DALY",
     ),
-    Evidence("willingness_to_pay", "US$", Status.ASSUMED, "A round number to start from; set your own"),
 )
 
 ORAL_PRICES = (IFA_COST, MMS_COST, BEP_COST)
 PRICES = (*ORAL_PRICES, IV_COST, SCREENING_COST)  # one for each item of an Account
-EVIDENCE = children.EVIDENCE | {
-    price.name: price.evidence for price in (IV_COST, *ORAL_PRICES, SCREENING_COST, WILLINGNESS_TO_PAY)
-}
+EVIDENCE = children.EVIDENCE | evidence_of(IV_COST, *ORAL_PRICES, SCREENING_COST, WILLINGNESS_TO_PAY)
 
-# The settings that change no one's health, and so need no new run.
-VALUATION = {
-    **{price.name: price.setting for price in (IV_COST, SCREENING_COST, *ORAL_PRICES, WILLINGNESS_TO_PAY)},
-    "child_dalys": param.Boolean(False, label="Count children's DALYs", doc="Add the children's DALYs to the answer."),
-    "depression": param.Boolean(False, label="Count depression", doc="Add postpartum depression to the answer."),
-}
-DECISION = {
-    "decision_draws": param.Integer(
+
+class Valuation(Settings):
+    """The settings that change no one's health, and so need no new run."""
+
+    iv_cost = IV_COST.control
+    screening_cost = SCREENING_COST.control
+    ifa_cost = IFA_COST.control
+    mms_cost = MMS_COST.control
+    bep_cost = BEP_COST.control
+    willingness_to_pay = WILLINGNESS_TO_PAY.control
+    child_dalys = param.Boolean(False, label="Count children's DALYs", doc="Add the children's DALYs to the answer.")
+    depression = param.Boolean(False, label="Count depression", doc="Add postpartum depression to the answer.")
+
+
+class IronSettings(Valuation, ChildhoodSettings):
+    decision_draws = param.Integer(
         None,
         bounds=(100, 5000),
         label="Draws for the decision",
         doc="In a run with fewer draws than this, the chances of being best and the value of information come from "
         "this many, by the formulas. They need about 1,000.",
-    ),
-}
+    )
+
 
 # The names of the inputs that each part of the model reads.
 INPUTS_OF = {
-    "mothers": (*maternal.MEASURES, *maternal.EVIDENCE),
-    "depression": children.DEPRESSION_MEASURES,
-    "children": (*children.CHILD_MEASURES, IV_BIRTH_WEIGHT.name),
+    "mothers": {*(each.name for each in maternal.MEASURES), *maternal.EVIDENCE},
+    "depression": {each.name for each in DEPRESSION},
+    "children": {*(each.name for each in children.CHILD_MEASURES), IV_BIRTH_WEIGHT.name},
 }
 
 
-def other_effects(settings: Settings) -> dict[str, object]:
+def other_effects(settings: IronSettings) -> dict[str, object]:
     """The settings for the effects that were not chosen. Those that were set by hand stay."""
     (other,) = set(EVIDENCE_OF) - {settings.effects}
     by_hand = set_by_hand({name: getattr(settings, name) for name in ("effects", *FOLLOWERS)})
@@ -154,9 +152,9 @@ def without(part: str, values: Values) -> Values:
     return Values({name: each for name, each in values.items() if name in EVIDENCE or name not in INPUTS_OF[part]})
 
 
-def needs(settings: Settings) -> Needs:
+def needs(settings: IronSettings) -> Needs:
     """Children's inputs are read wherever there are any, as the table of answers counts their DALYs in every run."""
-    of_mothers = maternal.MEASURES + children.DEPRESSION_MEASURES
+    of_mothers = maternal.MEASURES + DEPRESSION
     if settings.child_dalys:
         return maternal.needs(settings, of_mothers + children.CHILD_MEASURES, EVIDENCE)
     return maternal.needs(settings, of_mothers, EVIDENCE)._replace(optional=children.CHILD_MEASURES)

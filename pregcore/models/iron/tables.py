@@ -10,7 +10,7 @@ from pregcore.inputs.values import Values
 from pregcore.messages import Message
 from pregcore.models.base import Output
 from pregcore.models.calendar import calendar_years
-from pregcore.models.iron.settings import MAPPED_EFFECTS, PRICES, other_effects
+from pregcore.models.iron.settings import MAPPED_EFFECTS, PRICES, IronSettings, other_effects
 from pregcore.models.iron.tally import (
     CAUSES,
     DOSES,
@@ -24,13 +24,10 @@ from pregcore.models.iron.tally import (
     places_of,
 )
 from pregcore.models.maternal.definitions import SCALES_UP, Scenario
-from pregcore.models.maternal.effects import EVIDENCE_OF
-from pregcore.models.maternal.follow_up import added, averted
-from pregcore.models.maternal.regimens import regimen_tables
-from pregcore.models.maternal.tables import SCENARIO_KEY, Health
-from pregcore.models.maternal.tally import Tally
+from pregcore.models.maternal.settings import EVIDENCE_OF
+from pregcore.models.maternal.tables import SCENARIO_KEY, Health, added, averted, regimen_tables
+from pregcore.models.maternal.tally import MaternalTally
 from pregcore.results.tables import Table, names, table
-from pregcore.settings import Settings
 from pregcore.units import Floats, ratio
 
 SCENARIO_NAMES, IV_NAMES = names(Scenario), names(IV_SCENARIOS)
@@ -97,11 +94,11 @@ def ledger_of(account: Account, prices: Floats, parts: Sequence[str]) -> Ledger:
     return Ledger(*np.broadcast_arrays(*columns))
 
 
-def health_tables(settings: Settings, tally: Tally, health: Health) -> dict[str, Table]:
+def health_tables(settings: IronSettings, tally: MaternalTally, health: Health) -> dict[str, Table]:
     return health.tables() | regimen_tables(settings, tally)
 
 
-def output(settings: Settings, unpriced: Unpriced, prices: Floats) -> Output:
+def output(settings: IronSettings, unpriced: Unpriced, prices: Floats) -> Output:
     """One run's summary and tables, at these prices."""
     tables = priced_tables(settings, unpriced.account, prices)
     for name, health in unpriced.tables.items():
@@ -110,7 +107,7 @@ def output(settings: Settings, unpriced: Unpriced, prices: Floats) -> Output:
     return Output(of_run(summary(settings, unpriced.account, prices)), tables, unpriced=unpriced)
 
 
-def summary(settings: Settings, account: Account, prices: Floats) -> dict[str, Floats]:
+def summary(settings: IronSettings, account: Account, prices: Floats) -> dict[str, Floats]:
     """Each IV scenario against oral iron, and then the baseline's totals. Each figure is by run."""
     ledger, totals = ledger_of(account, prices, counted_parts(settings)), account.outcomes
     against_oral = ledger.against(Scenario.ORAL, settings.willingness_to_pay)
@@ -136,7 +133,7 @@ def by_iv_scenario(columns: dict[str, Floats]) -> dict[str, Floats]:
     }
 
 
-def priced_tables(settings: Settings, account: Account, prices: Floats) -> dict[str, Table]:
+def priced_tables(settings: IronSettings, account: Account, prices: Floats) -> dict[str, Table]:
     parts = counted_parts(settings)
     ledger, by_cause = ledger_of(account, prices, parts), account.dalys[:, places_of(parts)]
     columns = {"dalys": ledger.dalys, **account.outcomes, **ledger._asdict()}
@@ -175,7 +172,7 @@ def _parts(account: Account, parts: Sequence[str]) -> Table:
     return Table({"part": parts}, columns)
 
 
-def _budget(settings: Settings, account: Account, prices: Floats) -> Table:
+def _budget(settings: IronSettings, account: Account, prices: Floats) -> Table:
     """What is used and spent in each year, for the whole location and not discounted."""
     used = account.used_by_year * account.national_scale
     spent = used * prices
@@ -193,7 +190,7 @@ def _budget(settings: Settings, account: Account, prices: Floats) -> Table:
     )
 
 
-def answers(settings: Settings, chosen: Account, other: Account, prices: Floats, with_children: bool) -> Table:
+def answers(settings: IronSettings, chosen: Account, other: Account, prices: Floats, with_children: bool) -> Table:
     """Each IV scenario against oral iron, by effects and by what is counted. The `other` effects are by formulas."""
     counted = list(COUNTED)[: 1 + with_children]
     shown = ("iv_effect", "iv_birth_weight", "method")
@@ -207,7 +204,7 @@ def answers(settings: Settings, chosen: Account, other: Account, prices: Floats,
     )
 
 
-def price_by_effect(settings: Settings, mapped: Account, prices: Floats) -> Table:
+def price_by_effect(settings: IronSettings, mapped: Account, prices: Floats) -> Table:
     """The break-even price of a dose at each of MAPPED_EFFECTS. `mapped` has a run of the formulas for each."""
     parts = counted_parts(settings)
     with_weight, without = (
@@ -218,7 +215,7 @@ def price_by_effect(settings: Settings, mapped: Account, prices: Floats) -> Tabl
     return Table(keys, {"break_even_price": with_weight, "break_even_price_without_children": without})
 
 
-def _against_oral(settings: Settings, account: Account, prices: Floats, parts: Sequence[str]) -> dict[str, Floats]:
+def _against_oral(settings: IronSettings, account: Account, prices: Floats, parts: Sequence[str]) -> dict[str, Floats]:
     ledger = ledger_of(account, prices, parts)
     against = ledger.against(Scenario.ORAL, settings.willingness_to_pay)
     columns = {name: against[name] for name in ("cost_per_daly", "break_even_price", "dalys_averted", "extra_cost")}

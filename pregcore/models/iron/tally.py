@@ -6,11 +6,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pregcore.models.children.tables import dalys_by_period_of_life
+from pregcore.models.iron.settings import IronSettings
 from pregcore.models.maternal.definitions import SCALES_UP, SCENARIOS, Iron, Regimen
-from pregcore.models.maternal.follow_up import with_follow_up
-from pregcore.models.maternal.tables import Health
-from pregcore.models.maternal.tally import Count, Tally
-from pregcore.settings import Settings
+from pregcore.models.maternal.tables import Health, with_follow_up
+from pregcore.models.maternal.tally import Count, MaternalTally
 from pregcore.units import Floats
 
 IV_DOSES_OF = {scenario: tuple(iron for iron in care if iron != Iron.ORAL) for scenario, care in SCALES_UP.items()}
@@ -28,7 +27,7 @@ ORAL, DOSES, TESTS = slice(3), 3, 4  # an Account's items: courses of IFA, MMS a
 class IronTally(NamedTuple):
     """Of one run or a batch."""
 
-    mothers: Tally  # each run's scenarios in turn
+    mothers: MaternalTally  # each run's scenarios in turn
     child_dalys: Floats | None  # per birth, by run and class: in the first 28 days, and later
     discount: Floats  # by period
     national_scale: Floats  # real women for each simulant, by run
@@ -66,7 +65,7 @@ def joined(accounts: Sequence[Account]) -> Account:
     return Account(along_runs(dalys), along_runs(used), along_runs(by_year), together, along_runs(scale))
 
 
-def account_of(settings: Settings, totals: IronTally, health: Health | None = None) -> Account:
+def account_of(settings: IronSettings, totals: IronTally, health: Health | None = None) -> Account:
     """`health` saves working out the mothers' Health again, where the caller has it already."""
     tally, health = totals.mothers, health or Health(settings, totals.mothers)
     children = np.full((len(tally.courses), 2), np.nan)
@@ -83,7 +82,7 @@ def account_of(settings: Settings, totals: IronTally, health: Health | None = No
     )
 
 
-def counted_parts(settings: Settings) -> list[str]:
+def counted_parts(settings: IronSettings) -> list[str]:
     """The PARTS whose DALYs count towards the answer."""
     return ["mothers", *["depression"] * settings.depression, *["children"] * settings.child_dalys]
 

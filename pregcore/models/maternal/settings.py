@@ -7,20 +7,22 @@ import numpy as np
 import param
 
 from pregcore.errors import InputError
-from pregcore.inputs.evidence import ASSUMED_INTERVAL, USERS_OWN, Evidence
-from pregcore.inputs.figure import Figure, Status
-from pregcore.inputs.file import YEARS
-from pregcore.inputs.measures import Distribution, maternal
+from pregcore.inputs.figures.evidence import Evidence
+from pregcore.inputs.figures.figure import Figure, Status
+from pregcore.inputs.figures.periods import YEARS
+from pregcore.inputs.figures.source import USERS_OWN
+from pregcore.inputs.measures import maternal
+from pregcore.inputs.measures.measure import Distribution, Measure
+from pregcore.inputs.resolve import Needs
 from pregcore.inputs.values import Values
 from pregcore.messages import Advice, Named, Note, NoteKind
-from pregcore.models.calendar import later_years, start_year, years_to_scale_up
-from pregcore.models.exchange import Needs
+from pregcore.models.calendar import later_years, start_year
 from pregcore.models.maternal.definitions import UPTAKE
 from pregcore.models.open import settings as women
-from pregcore.setting_kinds import FollowingNumber, FollowingSwitch, FollowingYear
-from pregcore.settings import Settings
+from pregcore.models.open.settings import WomenSettings
+from pregcore.settings import FollowingNumber, FollowingSwitch, FollowingYear
 
-MEASURES = (*women.MEASURES, *(measure.name for measure in maternal.MEASURES))
+MEASURES = (*women.MEASURES, *maternal.MEASURES)
 SHARED_ASSUMPTIONS = (  # those that matter to children too
     "Hemoglobin's links to death, disorders, hemorrhage and stillbirth are taken as causal and as reversible.",
     "Access to each kind of care is lifelong, and unrelated to her health. A region has no variation within it.",
@@ -35,16 +37,11 @@ ASSUMPTIONS = (
 
 _HIGHEST_G_DL = 20
 _LONGEST_WAIT_YEARS = 50
-_TARGET = f"The concept model's product target: an aim, not a finding; {ASSUMED_INTERVAL}, as wide as the trials'"
+_TARGET = "The concept model's product target: an aim, not a finding; interval assumed, as wide as the trials'"
 _TRIALS = (
     "Against oral iron, pooled from REVAMP (Lancet 2023), REVAMP-TT (Nature Medicine 2025) and older trials "
     "(PMID 30121943 and 31441077); not a systematic review"
 )
-_COVERAGES = {  # the measures that a setting of the same name can replace, with its label and whom it counts
-    Values.antenatal_care: ("Antenatal care coverage", "pregnant women who have antenatal care"),
-    Values.skilled_birth_attendance: ("Skilled birth attendance", "births that have a skilled attendant"),
-    Values.ifa_coverage: ("Today's IFA coverage", "pregnant women who take iron and folic acid (IFA) today"),
-}
 
 _Estimate = tuple[float, float, float]  # a value, and the ends of its 95% interval
 
@@ -61,10 +58,6 @@ class SourcedSetting(NamedTuple):
         return self.evidence.name
 
 
-def controls_of(*settings: SourcedSetting) -> dict[str, param.Number]:
-    return {each.name: each.control for each in settings}
-
-
 def evidence_of(*settings: SourcedSetting) -> dict[str, Evidence]:
     return {each.name: each.evidence for each in settings}
 
@@ -79,6 +72,12 @@ def slider(
     )
 
 
+def _coverage(label: str, whom: str) -> param.Number:
+    """A setting that replaces the measure of the same name."""
+    doc = f"The share of {whom}. Unless it is set, it is the location's own figure."
+    return param.Number(None, bounds=(0, 1), label=label, doc=doc)
+
+
 def _relative_risk(name: str, estimate: _Estimate, source: str, **control: Any) -> SourcedSetting:
     evidence = Evidence(name, "ratio", Status.PUBLISHED, source, estimate[1:], Distribution.LOGNORMAL)
     return SourcedSetting(evidence, param.Number(estimate[0], **control))
@@ -86,7 +85,7 @@ def _relative_risk(name: str, estimate: _Estimate, source: str, **control: Any) 
 
 def _effect_of_dose(name: str, unit: str, target: _Estimate, trials: _Estimate, **control: Any) -> SourcedSetting:
     return SourcedSetting(
-        Evidence(name, unit, Status.ASSUMED, _TARGET, target[1:], value=target[0]),
+        Evidence(name, unit, Status.ASSUMED, _TARGET, target[1:], value=target[0], interval_is_assumed=True),
         FollowingNumber(lambda settings: usual(name, settings.effects), **control),
         Evidence(name, unit, Status.DERIVED, _TRIALS, trials[1:], value=trials[0]),
     )
@@ -159,78 +158,81 @@ EVIDENCE_OF = {  # by the value of `effects`
 _FLAT = "flat_iv_effect"
 FOLLOWERS = (IV_EFFECT.name, _FLAT, IV_BIRTH_WEIGHT.name)  # the settings whose defaults `effects` chooses
 
-CARE = {
-    "target_coverage": slider(
+
+class MaternalSettings(WomenSettings):
+    """The settings of every model that gives mothers iron."""
+
+    target_coverage = slider(
         0.8, 1, (0, 1), 0.05, "Target coverage", "The share of women in care whom the scale-up reaches."
-    ),
-    **{
-        measure.name: param.Number(
-            None,
-            bounds=(0, 1),
-            label=label,
-            doc=f"The share of {whom}. Unless it is set, it is the location's own figure.",
-        )
-        for measure, (label, whom) in _COVERAGES.items()
-    },
-    "keep_ifa": param.Boolean(
+    )
+    antenatal_care = _coverage("Antenatal care coverage", "pregnant women who have antenatal care")
+    skilled_birth_attendance = _coverage("Skilled birth attendance", "births that have a skilled attendant")
+    ifa_coverage = _coverage("Today's IFA coverage", "pregnant women who take iron and folic acid (IFA) today")
+    keep_ifa = param.Boolean(
         False,
         label="Keep IFA for women not reached",
         doc="Women whom the scale-up misses keep today's iron and folic acid (IFA).",
-    ),
-    "shared_access": param.Boolean(
+    )
+    shared_access = param.Boolean(
         False,
         label="The same women miss all care",
         doc="Each woman has one random access score, as in IHME's code, so those who miss oral iron also miss IV "
         "iron. Fewer of the eligible are then covered than the target says.",
-    ),
-    "scale_up_year": FollowingYear(
+    )
+    scale_up_year = FollowingYear(
         lambda settings: start_year(settings) + 1,
         bounds=(YEARS[0], YEARS[1] + _LONGEST_WAIT_YEARS),
         label="Scale-up year",
         doc="The new care starts on 1 January of this year. Unless it is set, that is a year into the run, which "
         "starts on 1 January after the year of the figures.",
-    ),
-    "uptake": param.Selector(
+    )
+    uptake = param.Selector(
         default="immediate",
         objects=list(UPTAKE),
         label="Uptake",
         doc="Coverage reaches its target at once, or along IHME's curve over four years (gradual).",
-    ),
-    "iv_threshold": slider(100, 200, (70, 130), 1, "Eligible below", "IV iron is for hemoglobin below this.", "g/L"),
-    "effects": param.Selector(
+    )
+    iv_threshold = slider(100, 200, (70, 130), 1, "Eligible below", "IV iron is for hemoglobin below this.", "g/L")
+    effects = param.Selector(
         default="target",
         objects=list(EVIDENCE_OF),
         label="IV iron's effects",
         doc="The concept model's product target of +23 g/L and +50 g, or the +5.3 g/L and +30 g that trials found "
         "against oral iron. An effect that you set yourself wins.",
-    ),
-    **controls_of(IV_EFFECT),
-    _FLAT: FollowingSwitch(
+    )
+    iv_effect = IV_EFFECT.control
+    flat_iv_effect = FollowingSwitch(
         lambda settings: usual(_FLAT, settings.effects),
         label="Same effect for all",
         doc="Every dose raises hemoglobin equally. Unless it is set, that is so for the trials' effect alone.",
-    ),
-    **controls_of(ORAL_EFFECT, DISORDERS_RR, HEMORRHAGE_RR, STILLBIRTH_RR),
-    "discount_rate": slider(
+    )
+    oral_effect = ORAL_EFFECT.control
+    disorders_rr = DISORDERS_RR.control
+    hemorrhage_rr = HEMORRHAGE_RR.control
+    stillbirth_rr = STILLBIRTH_RR.control
+    discount_rate = slider(
         0,
         0.2,
         (0, 0.1),
         0.005,
         "Discount rate",
         "The yearly rate at which later costs and lost years of health count for less, in every table but the budget.",
-    ),
-    "strata": param.Boolean(
+    )
+    strata = param.Boolean(
         False,
         label="Add the full strata",
         doc="Add the concept model's output tables, by year, age, coverage, hemorrhage and BMI. They are large.",
-    ),
-    "estimator": param.Selector(
+    )
+    estimator = param.Selector(
         default="expected",
         objects=["expected", "counted"],
         label="Rare events",
         doc="Add up the probabilities of mothers' deaths, disorders and stillbirths (expected), or count them.",
-    ),
-}
+    )
+
+
+def years_to_scale_up(settings: MaternalSettings) -> int:
+    return settings.scale_up_year - start_year(settings)
 
 
 def usual(name: str, effects: str) -> Any:
@@ -243,22 +245,22 @@ def set_by_hand(settings: Mapping[str, Any]) -> dict[str, Any]:
     return {name: settings[name] for name in FOLLOWERS if settings[name] != usual(name, settings["effects"])}
 
 
-def needs(settings: Settings, measures: tuple[str, ...], evidence: Mapping[str, Evidence]) -> Needs:
+def needs(settings: MaternalSettings, measures: tuple[Measure, ...], evidence: Mapping[str, Evidence]) -> Needs:
     """The inputs of a run. Each setting in `evidence` is one, and a coverage that is set replaces the location's."""
     chosen = {name: EVIDENCE_OF[settings.effects].get(name, each) for name, each in evidence.items()}
     own = {name: each.figure(settings.declaration(name), getattr(settings, name)) for name, each in chosen.items()}
-    for measure in _COVERAGES:
-        if (coverage := getattr(settings, measure.name)) is not None:
+    for measure in measures:
+        if measure.name in settings.declarations() and (coverage := getattr(settings, measure.name)) is not None:
             own[measure.name] = Figure.of(measure, np.array([coverage]), Status.ASSUMED, USERS_OWN)
     return Needs(
-        tuple(name for name in measures if name not in own),
+        tuple(measure for measure in measures if measure.name not in own),
         own,
         assumes_intervals=True,
         later_years=later_years(settings),
     )
 
 
-def programme_notes(settings: Settings, values: Values) -> Iterator[Note]:
+def programme_notes(settings: MaternalSettings, values: Values) -> Iterator[Note]:
     today, reached = values.ifa_coverage.item(), settings.target_coverage * values.antenatal_care.item()
     if reached < today and not settings.keep_ifa:
         yield Note(
@@ -275,9 +277,9 @@ def programme_notes(settings: Settings, values: Values) -> Iterator[Note]:
         )
 
 
-def require_workable(settings: Settings) -> None:
+def require_workable(settings: MaternalSettings) -> None:
     """Refuse settings that are each within bounds, but cannot work or are plainly in the wrong unit."""
-    if settings.strata and settings.method == "formulas":
+    if settings.strata and settings.by_formulas:
         without, simulated = Advice("strata", False), Advice("method", "simulation")
         raise InputError("The full strata need a simulation. ", without, ", or ", simulated, ".")
     if years_to_scale_up(settings) < 0:

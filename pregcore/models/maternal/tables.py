@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pregcore.models.calendar import calendar_years, start_year, years_to_scale_up
+from pregcore.models.calendar import calendar_years, start_year
 from pregcore.models.maternal.definitions import (
     ANEMIA_SEVERITIES,
     INCLUDES,
@@ -18,11 +18,10 @@ from pregcore.models.maternal.definitions import (
     Regimen,
     Scenario,
 )
+from pregcore.models.maternal.settings import MaternalSettings, years_to_scale_up
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP, STRATA, Count, MaternalTally, Time
 from pregcore.models.pregnancy.definitions import Outcome, State
-from pregcore.results.rounding import difference
-from pregcore.results.tables import AGES, Keys, Table, names, table
-from pregcore.settings import Settings
+from pregcore.results.tables import AGES, Keys, Table, difference, names, table
 from pregcore.units import AGE_GROUPS, AGES_15_TO_49, FERTILE, Flags, Floats, ratio
 
 SCENARIO_KEY = {"scenario": names(Scenario)}
@@ -48,7 +47,7 @@ _EVENTS = (
 )
 
 
-def with_follow_up(settings: Settings, by_period: Floats) -> Floats:
+def with_follow_up(settings: MaternalSettings, by_period: Floats) -> Floats:
     """From [run × scenario, period, ...] to [run × scenario, year, ...].
 
     total = the run's own + (the scenario's follow-up − baseline's follow-up), so that the difference between two
@@ -75,7 +74,7 @@ def added(totals: Floats, comparator: Scenario) -> Floats:
 class Health:
     """A tally summed over its strata. Every array's first axis is run × scenario."""
 
-    def __init__(self, settings: Settings, tally: MaternalTally) -> None:
+    def __init__(self, settings: MaternalSettings, tally: MaternalTally) -> None:
         self._tally, self._years = tally, calendar_years(settings)
         time, counts = (
             each.sum(axis=3) if each.shape[3] > 1 else each[:, :, :, 0] for each in (tally.time, tally.counts)
@@ -222,7 +221,7 @@ def _prevalence(time: Floats) -> Floats:
     return ratio(time[..., Time.MILD : Time.SEVERE + 1], _person_years(time)[..., None])
 
 
-def regimen_tables(settings: Settings, tally: MaternalTally) -> dict[str, Table]:
+def regimen_tables(settings: MaternalSettings, tally: MaternalTally) -> dict[str, Table]:
     """The courses and doses given, and their rates per 100,000 from the scale-up on."""
     counts, years = tally.counts[:, :-1].sum(axis=(2, 3)), calendar_years(settings)
     given, woman_years = counts[..., _GIVEN], _person_years(tally.time[:, :-1]).sum(axis=(3, 4))
@@ -264,13 +263,13 @@ def _per_100000(given: Floats, base: Floats) -> Floats:
     return 100_000 * ratio(given, base[..., None])
 
 
-def period_key(settings: Settings) -> Keys:
+def period_key(settings: MaternalSettings) -> Keys:
     """The key of a table by period. The follow-up stands under the year in which it starts."""
     run = [(year, "run") for year in calendar_years(settings)]
     return {("year", "period"): [*run, (start_year(settings) + int(settings.years), "follow_up")]}
 
 
-def maternal_strata(settings: Settings, tally: MaternalTally) -> dict[str, Table]:
+def maternal_strata(settings: MaternalSettings, tally: MaternalTally) -> dict[str, Table]:
     """The four tables by stratum. Rows that cannot hold anyone, such as IV iron at baseline, are left out."""
     # Axes: 0 scenario, 1 period, 2 age, 3 regimen, 4 antenatal IV, 5 postpartum IV, 6 hemorrhage, 7 low BMI, 8 State.
     cells = tally.counts.shape[:3]
@@ -319,7 +318,7 @@ def _burden_by_state(time: Floats, counts: Floats) -> dict[str, Floats]:
     }
 
 
-def _regimens_by_stratum(settings: Settings, time: Floats, counts: Floats) -> Table:
+def _regimens_by_stratum(settings: MaternalSettings, time: Floats, counts: Floats) -> Table:
     given = counts[..., _GIVEN]
     return Table(
         {**SCENARIO_KEY, "year": calendar_years(settings), "age_start": AGES, **_BMI, **_REGIMEN_KEY},

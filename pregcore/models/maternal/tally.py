@@ -87,6 +87,3 @@ def empty_tally(years: float, stratified: bool = False, runs: int = 1) -> Matern
         last_anemia=np.zeros((scenarios, 2, len(Anemia))),
         newborns=np.zeros((*periods, len(Sex), len(Category), len(Regimen), 2)),
     )
-
-
-from pregcore.models.maternal.tally import MaternalTally as Tally  # noqa: E402, F401  FORWARD

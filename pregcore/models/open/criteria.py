@@ -6,21 +6,19 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pregcore.inputs.values import Values
-from pregcore.inputs.yearly import by_year
-from pregcore.models.agreement import agreement
-from pregcore.models.base import Model
-from pregcore.models.calendar import during_run, is_projection, row_count
+from pregcore.inputs.values import Values, by_year
+from pregcore.models.calendar import during_run, row_count
+from pregcore.models.criteria import Criterion, agreement, exact, if_defined, rate
+from pregcore.models.open.settings import OpenSettings
 from pregcore.models.open.tables.projection import AVERTED, INDICATORS, targets_set
 from pregcore.models.open.tally import returns_input
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, postpartum_days
 from pregcore.models.pregnancy.settings import targets_of
 from pregcore.results.result import Result
-from pregcore.results.verdicts import Criterion, exact, if_defined, rate
 from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, FERTILE, GROUP_YEARS, YEARS_PER_WEEK, Floats, age_label, ratio
 
 
-def criteria(model: Model, result: Result) -> Iterator[Criterion]:
+def criteria(model: OpenSettings, result: Result) -> Iterator[Criterion]:
     summary, by_age = result.summary, result.tables["rates_by_age"]
     values = model.resolve_inputs().values(model.draw)
     entering = summary["pregnant_at_start"] + summary["conceptions"]
@@ -42,7 +40,7 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     national = summary["live_births"] / model.years * aged_7_to_54 / model.size
     scaled = exact("The cohort's births a year, scaled to the location", summary["national_live_births"], national)
     yield scaled._replace(needs_population=True)
-    if is_projection(model):
+    if model.is_projection:
         yield from _projection(model, result, values, aged_7_to_54 / model.size)
     yield from agreement(model, result, slack=0.002)  # from the renewal equation's steps
 
@@ -55,7 +53,7 @@ def _weighted_fertility(name: str, weights: Floats, by_age: pd.DataFrame, asfr: 
     return Criterion(name, simulated.sum(), (weights * asfr)[FERTILE].sum(), variance[FERTILE].sum() ** 0.5, events)
 
 
-def _each_age_group(model: Model, result: Result, asfr: Floats) -> Iterator[Criterion]:
+def _each_age_group(model: OpenSettings, result: Result, asfr: Floats) -> Iterator[Criterion]:
     """Its births, its transitions into pregnancy, and its person-time in each state."""
     time = result.tables["person_time"].groupby(["age_start", "state"]).sum(numeric_only=True)
     for row, target in zip(result.tables["rates_by_age"][FERTILE].itertuples(), asfr[FERTILE]):
@@ -72,7 +70,7 @@ def _each_age_group(model: Model, result: Result, asfr: Floats) -> Iterator[Crit
             yield Criterion(name, ratio(person_years, row.woman_years).item(), target, error, stays)
 
 
-def _projection(model: Model, result: Result, values: Values, national_scale: float) -> Iterator[Criterion]:
+def _projection(model: OpenSettings, result: Result, values: Values, national_scale: float) -> Iterator[Criterion]:
     """Each year must return its own input rates, and the target year must reach the target."""
     years, summary = result.tables["by_year"].set_index("calendar_year"), result.summary
     for name in (name for name in AVERTED if name in summary):
@@ -91,12 +89,12 @@ def _projection(model: Model, result: Result, values: Values, national_scale: fl
             yield if_defined(name, years.loc[model.reach_by, f"expected_{row.indicator}"], row.target)
 
 
-def _each_year(model: Model, result: Result, values: Values, years: pd.DataFrame) -> Iterator[Criterion]:
+def _each_year(model: OpenSettings, result: Result, values: Values, years: pd.DataFrame) -> Iterator[Criterion]:
     """Fertility and stillbirths against that year's inputs, with the multipliers phased in."""
     first, last, done = years.index[0], model.reach_by, np.ones(len(years))
     if last not in (None, first):
         done = np.minimum((years.index.to_numpy() - first) / (last - first), 1)
-    asfr, sbr = (during_run(model, by_year(values, each.name, row_count(model))) for each in (Values.asfr, Values.sbr))
+    asfr, sbr = (during_run(model, by_year(values, each, row_count(model))) for each in (Values.asfr, Values.sbr))
     asfr = asfr * (1 + np.outer(done, model.asfr_multiplier * np.array(model.asfr_by_age) - 1))
     sbr = sbr[:, 0] * (1 + done * (model.sbr_multiplier - 1))
     births = np.vecdot(result.tables["fertility_by_year"]["woman_years"].to_numpy().reshape(asfr.shape), asfr)
@@ -106,7 +104,7 @@ def _each_year(model: Model, result: Result, values: Values, years: pd.DataFrame
         yield rate(f"Stillbirths per live birth in {row.Index}", row.stillbirths, row.live_births, still)
 
 
-def _longest_stays(model: Model) -> dict[str, float]:
+def _longest_stays(model: OpenSettings) -> dict[str, float]:
     """The most years that one stay in each state can last within the run."""
     stays = {
         "pregnant": LONGEST_WEEKS * YEARS_PER_WEEK,

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pregcore.models.open.settings import WomenSettings
 from pregcore.models.pregnancy.definitions import AgeShift, State
-from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, FERTILE, GROUP_YEARS, WEEKS_PER_YEAR, Floats, ratio
 
 
@@ -50,16 +50,16 @@ class OpenTotals(NamedTuple):
     input_columns: dict[str, dict[str, Floats]]  # by table: what the inputs alone give, from the formulas only
 
 
-def age_shifts(settings: Settings) -> list[AgeShift]:
+def age_shifts(settings: OpenSettings) -> list[AgeShift]:
     """The age shifts to run."""
     return list(AgeShift) if settings.all_shifts else [chosen_shift(settings)]
 
 
-def chosen_shift(settings: Settings) -> AgeShift:
+def chosen_shift(settings: WomenSettings) -> AgeShift:
     return AgeShift[settings.age_shift.upper()]
 
 
-def returns_input(settings: Settings) -> bool:
+def returns_input(settings: WomenSettings) -> bool:
     """Whether pregnancies end at exactly the input rates, which takes the exact shift and a steady start."""
     return (settings.age_shift, settings.start) == ("exact", "steady")
 
@@ -90,6 +90,3 @@ def empty_tally(years: float) -> OpenTally:
         census=np.zeros((times, len(State))),
         births=np.zeros(times - 1),
     )
-
-
-Totals = OpenTotals  # TEMPORARY: run.py should use the new name

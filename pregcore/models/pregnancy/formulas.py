@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.errors import InputError
-from pregcore.inputs import lbwsg
-from pregcore.inputs.values import Values
-from pregcore.inputs.yearly import by_year
+from pregcore.inputs.measures import lbwsg
+from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Named
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome
 from pregcore.models.pregnancy.multipliers import multipliers
-from pregcore.settings import Settings
+from pregcore.models.pregnancy.settings import PregnancySettings
 from pregcore.units import AGE_GROUPS, FERTILE, Floats
 
 MIDDAY_WEEKS = (np.arange(7 * LONGEST_WEEKS) + 0.5) / 7  # the middle of each day of gestation
@@ -61,19 +60,19 @@ class PregnancyEnds(NamedTuple):
         return float(self.births.sum(axis=0) @ lbwsg.GRAMS_START + lbwsg.BAND_GRAMS / 2)
 
 
-def pregnancy_ends(settings: Settings, values: Values) -> PregnancyEnds:
+def pregnancy_ends(settings: PregnancySettings, values: Values) -> PregnancyEnds:
     """In the year of the figures."""
     return yearly_ends(settings, values)[0]
 
 
-def yearly_ends(settings: Settings, values: Values, on_trend: bool = False) -> list[PregnancyEnds]:
+def yearly_ends(settings: PregnancySettings, values: Values, on_trend: bool = False) -> list[PregnancyEnds]:
     """In each row of rates, with the multipliers. `on_trend` leaves out any target."""
     factors = multipliers(settings, values, on_trend)
     rows, male = len(factors.sbr), values.male_share.item()
-    women = by_year(values, Values.female_population.name, rows)
-    asfr = by_year(values, Values.asfr.name, rows) * factors.asfr
-    sbr = by_year(values, Values.sbr.name, rows)[:, 0] * factors.sbr
-    losses = by_year(values, Values.abortion_miscarriage.name, rows) + by_year(values, Values.ectopic.name, rows)
+    women = by_year(values, Values.female_population, rows)
+    asfr = by_year(values, Values.asfr, rows) * factors.asfr
+    sbr = by_year(values, Values.sbr, rows)[:, 0] * factors.sbr
+    losses = by_year(values, Values.abortion_miscarriage, rows) + by_year(values, Values.ectopic, rows)
     rates = np.zeros((len(Outcome), rows, AGE_GROUPS))
     rates[..., FERTILE] = asfr, asfr * sbr[:, None], factors.loss[:, None] * losses
     if not (rates[:, 0] @ women[0]).any():
@@ -82,6 +81,3 @@ def yearly_ends(settings: Settings, values: Values, on_trend: bool = False) -> l
     girls, boys = values.lbwsg.reshape(2, -1)
     births = np.array([(1 - male) * girls / girls.sum(), male * boys / boys.sum()])
     return [PregnancyEnds(women[row], rates[:, row], 1 - 1 / (1 + sbr.item(row)), births) for row in range(rows)]
-
-
-Ends = PregnancyEnds  # TEMPORARY: callers should use the new name

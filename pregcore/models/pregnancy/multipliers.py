@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pregcore.models.settings import Runnable
+from pregcore.models.calendar import own_year
 from pregcore.errors import InputError
-from pregcore.inputs.values import Values
-from pregcore.inputs.yearly import by_year
+from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Advice, Named
 from pregcore.models.calendar import row_count, start_year, years_to_target
-from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS, REPLACES, targets_of
-from pregcore.setting_kinds import ByAge
-from pregcore.settings import Settings
+from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS, REPLACES, PregnancySettings, targets_of
+from pregcore.settings import ByAge
 from pregcore.units import GROUP_YEARS, Floats
 
 ADOLESCENTS = 1  # ages 15–19, among the fertile age groups
@@ -27,8 +27,7 @@ class Multipliers(NamedTuple):
     loss: Floats  # by row
 
 
-def multipliers(settings: Settings, values: Values, on_trend: bool = False) -> Multipliers:
-    """For a model that has the PREGNANCY settings."""
+def multipliers(settings: PregnancySettings, values: Values, on_trend: bool = False) -> Multipliers:
     _require_consistent_targets(settings)
     return Multipliers(
         asfr=asfr_multipliers(settings, values, on_trend),
@@ -37,12 +36,12 @@ def multipliers(settings: Settings, values: Values, on_trend: bool = False) -> M
     )
 
 
-def asfr_multipliers(settings: Settings, values: Values, on_trend: bool = False) -> Floats:
+def asfr_multipliers(settings: Runnable, values: Values, on_trend: bool = False) -> Floats:
     """By row and fertile age group, for any model."""
     return _by_row(settings, _full_asfr_multiplier(settings, values), on_trend)
 
 
-def adolescent_goal(settings: Settings, values: Values) -> float | None:
+def adolescent_goal(settings: Runnable, values: Values) -> float | None:
     """The goal at 15–19 in births per girl a year, from either setting; None without one."""
     targets = targets_of(settings)
     if "adolescent_fall" in targets:
@@ -50,7 +49,7 @@ def adolescent_goal(settings: Settings, values: Values) -> float | None:
     return targets["adolescent_target"] / 1000 if "adolescent_target" in targets else None
 
 
-def _by_row(settings: Settings, full: Floats | float, on_trend: bool) -> Floats:
+def _by_row(settings: Runnable, full: Floats | float, on_trend: bool) -> Floats:
     """A multiplier on a new first axis. With a target year, it goes evenly from 1 in row 1 to `full` in that year."""
     rows, target_row = row_count(settings), years_to_target(settings)
     if not target_row:
@@ -59,19 +58,19 @@ def _by_row(settings: Settings, full: Floats | float, on_trend: bool) -> Floats:
     return 1 + np.multiply.outer(share, full - 1)
 
 
-def _full_sbr_multiplier(settings: Settings, values: Values) -> float:
+def _full_sbr_multiplier(settings: PregnancySettings, values: Values) -> float:
     if (per_1000 := targets_of(settings).get("stillbirth_target")) is None:
         return settings.sbr_multiplier
-    trend = by_year(values, Values.sbr.name, years_to_target(settings) + 1).item(-1)
+    trend = by_year(values, Values.sbr, years_to_target(settings) + 1).item(-1)
     return _down_to(per_1000 / (1000 - per_1000), trend)
 
 
-def _full_asfr_multiplier(settings: Settings, values: Values) -> Floats:
+def _full_asfr_multiplier(settings: Runnable, values: Values) -> Floats:
     """By fertile age group. A target for 15–19 is met first, and one for total fertility by the other ages."""
     factors = settings.asfr_multiplier * np.array(settings.asfr_by_age)
     if not (targets := targets_of(settings)):
         return factors
-    trend = by_year(values, Values.asfr.name, years_to_target(settings) + 1)[-1]
+    trend = by_year(values, Values.asfr, years_to_target(settings) + 1)[-1]
     can_move = np.ones(len(factors), dtype=bool)
     if (goal := adolescent_goal(settings, values)) is not None:
         factors[ADOLESCENTS], can_move[ADOLESCENTS] = _down_to(goal, trend[ADOLESCENTS]), False
@@ -86,25 +85,26 @@ def _down_to(goal: float, trend: float) -> float:
     return goal / trend if trend > goal else 1.0
 
 
-def _to_total_fertility(settings: Settings, today: float, movable: float, fixed: float) -> float:
+def _to_total_fertility(settings: Runnable, today: float, movable: float, fixed: float) -> float:
     """The multiplier m for which fixed + m × movable = fertility_target, all in births per woman.
 
     It is 1 if the trend, on its way from today's total fertility, passes the target.
     """
-    goal, trend = settings.fertility_target, movable + fixed
+    goal, trend = targets_of(settings)["fertility_target"], movable + fixed
     if trend <= goal <= today or today <= goal <= trend:
         return 1.0
     if not fixed <= goal <= fixed + ByAge.largest * movable:
         least, most = math.ceil(100 * fixed) / 100, math.floor(100 * (fixed + ByAge.largest * movable)) / 100
+        year = own_year(settings) + years_to_target(settings)
         why = "ages 15–19 alone give more" if goal < fixed else f"that is over {ByAge.largest:g} times the trend"
         raise InputError(
             Named("fertility_target"),
-            f" must be from {least:g} to {most:g} here: {goal:g} cannot be reached in {settings.reach_by}, as {why}.",
+            f" must be from {least:g} to {most:g} here: {goal:g} cannot be reached in {year}, as {why}.",
         )
     return (goal - fixed) / movable if movable else 1.0
 
 
-def _require_consistent_targets(settings: Settings) -> None:
+def _require_consistent_targets(settings: PregnancySettings) -> None:
     targets = targets_of(settings)
     for name in targets:
         if not years_to_target(settings):

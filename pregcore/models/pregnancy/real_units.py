@@ -7,7 +7,7 @@ import numpy as np
 
 from pregcore.errors import InputError
 from pregcore.models.base import Model
-from pregcore.models.calendar import follows_calendar, is_projection, own_year
+from pregcore.models.calendar import own_year
 from pregcore.units import AGES_15_TO_49, FERTILE, GROUP_YEARS
 
 
@@ -46,7 +46,7 @@ def real_units(model: Model) -> dict[str, RealUnit]:
     year = getattr(model, "reach_by", None)
     try:
         today = model.inputs_in().values(model.draw)
-        values = model.inputs_in(year).values(model.draw) if year and follows_calendar(model) else today
+        values = model.inputs_in(year).values(model.draw) if year and model.follows_calendar else today
     except InputError:
         return {}
     women = today.female_population
@@ -61,5 +61,5 @@ def real_units(model: Model) -> dict[str, RealUnit]:
     }
     for group, rate in enumerate((values.asfr * model.asfr_multiplier).tolist()):
         units[f"asfr_by_age:{group}"] = RealUnit("Fertility", "births per 1,000 women a year", rate, 1000)
-    when = f" in {year or own_year(model)}" if is_projection(model) else ""
+    when = f" in {year or own_year(model)}" if model.is_projection else ""
     return {name: unit._replace(label=unit.label + when) for name, unit in units.items()}

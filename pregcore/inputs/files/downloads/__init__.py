@@ -10,7 +10,7 @@ from pathlib import Path
 from threading import Event, Thread
 from typing import NamedTuple
 
-from pregcore.engine.blocks import Progress, no_progress
+from pregcore.engine.progress import Progress, no_progress
 from pregcore.errors import InputError, quoted, suggestion
 from pregcore.files import PathLike, at_home, check_file, write_folder, write_keeping_copy
 from pregcore.inputs.files.downloads import installation

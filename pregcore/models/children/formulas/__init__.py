@@ -8,20 +8,20 @@ from pregcore.inputs.values import Batch, Values, batch_of
 from pregcore.models.births.formulas import yearly_births
 from pregcore.models.children.formulas.birth_weight import NeonatalSurvival, birth_weights
 from pregcore.models.children.formulas.childhood import Growth, Illness
+from pregcore.models.children.settings import ChildhoodSettings
 from pregcore.models.children.tally import CHILD_AGE_GROUPS, NEONATAL_EDGES, Cause, Lives, Newborns, Quantity, Severity
 from pregcore.models.maternal.formulas import present_values, years_of_life_lost
 from pregcore.models.maternal.formulas.timeline import period_edges
 from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
 from pregcore.models.maternal.tally import empty_tally
-from pregcore.models.pregnancy.formulas import Ends, pregnancy_ends
-from pregcore.settings import Settings
+from pregcore.models.pregnancy.formulas import PregnancyEnds, pregnancy_ends
 from pregcore.units import Floats
 
 
 class Childhoods:
     """The work that does not depend on IV iron's effect on birth weight, done once for a batch of runs."""
 
-    def __init__(self, settings: Settings, values: Batch, ends: Sequence[Ends]) -> None:
+    def __init__(self, settings: ChildhoodSettings, values: Batch, ends: Sequence[PregnancyEnds]) -> None:
         cells, illness = np.array([each.births for each in ends]), Illness(values)
         self.weights = birth_weights(values, cells)
         self._survival = NeonatalSurvival(values, self.weights)
@@ -69,7 +69,7 @@ class Childhoods:
         return deaths, self._growth.by_class(self._shares, treatment, survivors[1])
 
 
-def calculate(settings: Settings, values: Values, births: Floats | None) -> Newborns:
+def calculate(settings: ChildhoodSettings, values: Values, births: Floats | None) -> Newborns:
     """`births` are the mothers', as [scenario, period, *class]. Without them, children come from birth counts."""
     ends, iv_grams = pregnancy_ends(settings, values), values.of(IV_BIRTH_WEIGHT)
     childhoods = Childhoods(settings, batch_of([values]), [ends])
@@ -84,7 +84,7 @@ def calculate(settings: Settings, values: Values, births: Floats | None) -> Newb
     )
 
 
-def _from_counts(settings: Settings, values: Values, today: Floats) -> Floats:
+def _from_counts(settings: ChildhoodSettings, values: Values, today: Floats) -> Floats:
     """Births as [scenario, period, *class]. `today` are their shares: [Category, no regimen or IFA]."""
     per_year = yearly_births(settings, values) * settings.size / (values.girls_under_5 + values.boys_under_5)
     births, lengths = empty_tally(settings.years).newborns, np.diff(period_edges(settings.years))[:-1]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs import lbwsg
+from pregcore.inputs.measures import lbwsg
 from pregcore.inputs.values import Batch
 from pregcore.models.children.tally import (
     GRAM_NODES,

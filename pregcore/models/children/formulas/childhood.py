@@ -14,6 +14,7 @@ from scipy.special import ndtr, ndtri
 from pregcore.errors import InputError
 from pregcore.inputs.values import Batch
 from pregcore.models.children.formulas.birth_weight import BirthWeights
+from pregcore.models.children.settings import ChildhoodSettings
 from pregcore.models.children.tally import (
     BAND_EDGES,
     DEATHS_BY_CAUSE,
@@ -27,7 +28,6 @@ from pregcore.models.children.tally import (
     Severity,
 )
 from pregcore.models.maternal.formulas import years_of_life_lost
-from pregcore.settings import Settings
 from pregcore.units import DAYS_PER_YEAR, Floats, ratio
 
 # Wasting and stunting are smooth in the normal score of weight, so they are interpolated from a few Chebyshev nodes.
@@ -185,7 +185,7 @@ class Illness:
             f"The model cannot match these child inputs together. It is furthest from matching {worst.incidence.name}."
         )
 
-    def outcomes(self, settings: Settings, rates: ChildRates) -> tuple[Floats, Floats]:
+    def outcomes(self, settings: ChildhoodSettings, rates: ChildRates) -> tuple[Floats, Floats]:
         """Per child alive at day 28: her years, and her outcomes.
 
         Both start with [run, age group, wasting, stunting], and the outcomes add [Cause, Quantity].

@@ -4,7 +4,6 @@ Averaging over gestation, weight and luck leaves only the number of births in ea
 works out those averages to day 28, and `childhood` from then on. `line_lists` draws single children instead.
 """
 
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,6 +31,7 @@ from pregcore.models.children.sampler.childhood import (
     shifted,
 )
 from pregcore.models.children.sampler.line_lists import birth_list, children_of
+from pregcore.models.children.settings import ChildhoodSettings, ChildrenSettings
 from pregcore.models.children.tally import (
     BAND_EDGES,
     MOTHERS_LEFT_OUT,
@@ -46,12 +46,11 @@ from pregcore.models.children.tally import (
 from pregcore.models.maternal import sampler as mothers
 from pregcore.models.maternal.sampler import discount_factors, years_of_life_lost
 from pregcore.models.maternal.tally import empty_tally
-from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
-from pregcore.settings import Settings
+from pregcore.models.pregnancy.sampler import pregnancy_rates
 from pregcore.units import Floats
 
 
-def simulate(settings: Settings, values: Values, births: Floats | None) -> Newborns:
+def simulate(settings: ChildhoodSettings, values: Values, births: Floats | None) -> Newborns:
     """`births` are the mothers', as [scenario, period, *class]. Without them, children come from birth counts."""
     model, burden = calibrated_model(values, settings.follow_up_years), (values.life_expectancy, settings.discount_rate)
     return Newborns(
@@ -65,7 +64,7 @@ def simulate(settings: Settings, values: Values, births: Floats | None) -> Newbo
     )
 
 
-def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
+def line_list(settings: ChildrenSettings, values: Values, size: int) -> pd.DataFrame:
     """A row for each live birth: the mother's columns, and then the child's life, drawn event by event."""
     model = calibrated_model(values, settings.follow_up_years)
     if settings.entry == "births":
@@ -116,7 +115,7 @@ def _expected_lives(model: ChildModel, ages: Floats, life_expectancy: Floats, di
     return Lives(outcomes, children[..., None, :, :] * years)
 
 
-def births_by_class(settings: Settings, values: Values) -> Floats:
+def births_by_class(settings: ChildhoodSettings, values: Values) -> Floats:
     """Births from birth counts: [scenario, period, *class]. No care reaches them, so every scenario is baseline."""
     births, per_year = empty_tally(settings.years).newborns, settings.size * _births_per_simulant(settings, values)
     classes = weight_shifts(values, category_shares(values)).baseline
@@ -124,9 +123,6 @@ def births_by_class(settings: Settings, values: Values) -> Floats:
     return births
 
 
-def _births_per_simulant(settings: Settings, values: Values) -> Floats:
+def _births_per_simulant(settings: ChildhoodSettings, values: Values) -> Floats:
     """Live births a year for each child under five: [year, Sex]."""
     return model_scale(1, (values.girls_under_5 + values.boys_under_5).item()) * live_births(settings, values)
-
-
-list_children: Any = None  # TEMPORARY: only so that models/upgrades.py imports; delete it with that import

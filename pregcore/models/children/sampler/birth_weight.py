@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.engine.compiling import compiled, kernel
-from pregcore.inputs import lbwsg
+from pregcore.inputs.measures import lbwsg
 from pregcore.inputs.values import Values
 from pregcore.models.children.tally import (
     GRAM_NODES,
@@ -29,7 +29,7 @@ from pregcore.models.children.tally import (
 from pregcore.models.maternal.definitions import Regimen
 from pregcore.models.maternal.sampler.hemoglobin import low_bmi_shares, low_hemoglobin_share
 from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
-from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
+from pregcore.models.pregnancy.sampler import pregnancy_rates
 from pregcore.units import Floats, Ints, ratio
 
 _BAND_OF_CELL = (lbwsg.GRAMS_START // lbwsg.BAND_GRAMS).astype(int)

@@ -5,14 +5,14 @@ import math
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.compiling import compiled, kernel
+from pregcore.engine.compiling import collect_rows, compiled, kernel, put_row
 from pregcore.engine.randomness import Key, Purpose, choose, event_key, normal, uniform, woman_key
-from pregcore.engine.rows import collect_rows, put_row
 from pregcore.inputs.values import Values
 from pregcore.models.births.sampler import in_their_years, newborn
 from pregcore.models.calendar import mean_of_years
 from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, WeightShifts, relative_risk
 from pregcore.models.children.sampler.childhood import INFECTION_COUNT, ChildModel, Hazards
+from pregcore.models.children.settings import ChildhoodSettings
 from pregcore.models.children.tally import (
     BAND_EDGES,
     BANDS,
@@ -25,10 +25,8 @@ from pregcore.models.children.tally import (
 )
 from pregcore.models.maternal.definitions import Category, Regimen, Scenario
 from pregcore.models.pregnancy.definitions import Sex
-from pregcore.models.pregnancy.sampler.course import BirthOdds, birth_odds, new_pregnancy
-from pregcore.models.pregnancy.sampler.rates import pregnancy_rates
+from pregcore.models.pregnancy.sampler import BirthOdds, birth_odds, new_pregnancy, pregnancy_rates
 from pregcore.results.tables import categories
-from pregcore.settings import Settings
 from pregcore.units import Floats, Ints, ratio
 
 _WHO = ("woman", "entrant", "pregnancy")
@@ -170,7 +168,9 @@ def _next_event(hazards: Hazards, group: int, malnutrition: float, total: float,
     return Cause.MALNUTRITION.value if rank < malnutrition else Cause.OTHER.value
 
 
-def birth_list(settings: Settings, values: Values, shifts: WeightShifts, by_year: Floats, size: int) -> pd.DataFrame:
+def birth_list(
+    settings: ChildhoodSettings, values: Values, shifts: WeightShifts, by_year: Floats, size: int
+) -> pd.DataFrame:
     """Children from birth counts, in rows like the mothers' line list's. `woman` and `pregnancy` only number the child.
 
     `by_year` are the births a year for each simulant: [year, Sex].

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Iterator
 
-from pregcore.models.base import Model
 from pregcore.models.criteria import ROUNDING, Criterion, Figures, agreement, exact
 from pregcore.models.iron.criteria import accounts, health
+from pregcore.models.iron.settings import IronSettings
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.formulas.risks import formulas_error
 from pregcore.results.meanings import FigureName
@@ -15,7 +15,7 @@ from pregcore.units import GROUP_YEARS, YOUNGEST, Flags
 LISTED_WOMAN_YEARS = 450_000  # how much of the line list is read
 
 
-def criteria(model: Model, result: Result) -> Iterator[Criterion]:
+def criteria(model: IronSettings, result: Result) -> Iterator[Criterion]:
     values = model.resolve_inputs().values(model.draw)
     listed = min(math.ceil(LISTED_WOMAN_YEARS / max(model.years, 1)), model.size)
     rows = result.simulants(listed).dropna(subset="outcome")
@@ -43,7 +43,7 @@ def criteria(model: Model, result: Result) -> Iterator[Criterion]:
     yield from agreement(model, result, formulas_error(model, values), _CONTRASTS, rare=_with_few_deaths(model, result))
 
 
-def _with_few_deaths(model: Model, result: Result) -> dict[FigureName, Flags]:
+def _with_few_deaths(model: IronSettings, result: Result) -> dict[FigureName, Flags]:
     """The comparisons that expect to avert less than one counted death, whose DALYs are then too lumpy to judge."""
     deaths = result.tables["scenarios"].set_index("scenario")["expected_maternal_deaths"]
     rows = result.tables["cost_effectiveness"]

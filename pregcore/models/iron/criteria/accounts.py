@@ -7,17 +7,17 @@ import pandas as pd
 
 from pregcore.decisions.frontier import ON_FRONTIER
 from pregcore.inputs.values import Values
-from pregcore.models.base import Model
 from pregcore.models.criteria import Criterion, exact, if_defined
-from pregcore.models.iron.settings import IV_COST, IV_EFFECT, ORAL_PRICES, SCREENING_COST
+from pregcore.models.iron.settings import IV_COST, ORAL_PRICES, SCREENING_COST, IronSettings
 from pregcore.models.maternal.definitions import ANEMIA_SEVERITIES
+from pregcore.models.maternal.settings import IV_EFFECT
 from pregcore.results.result import Result
 from pregcore.units import FERTILE, ratio
 
 _FORMULAS = "Against the formulas: table"
 
 
-def totals(model: Model, result: Result, values: Values) -> Iterator[Criterion]:
+def totals(model: IronSettings, result: Result, values: Values) -> Iterator[Criterion]:
     """The tables must add up to each other, in the scenario with both kinds of IV iron."""
     both = _of_scenario(result, "both")
     total, events, burden = both["scenarios"].iloc[0], both["events"], both["burden"].set_index("population")
@@ -47,7 +47,7 @@ def weights_and_prices(undiscounted: Result, values: Values) -> Iterator[Criteri
     yield _national("Cost in the budget", both["budget"]["cost"].sum(), both["national"]["cost"].item())
 
 
-def answer(model: Model, result: Result) -> Iterator[Criterion]:
+def answer(model: IronSettings, result: Result) -> Iterator[Criterion]:
     scenarios, summary = result.tables["scenarios"].set_index("scenario").select_dtypes("number"), result.summary
     change = scenarios.loc["both"] - scenarios.loc["oral"]
     yield exact("DALYs averted, against the scenarios' totals", summary["dalys_averted_both"], -change["dalys"])
@@ -65,7 +65,7 @@ def answer(model: Model, result: Result) -> Iterator[Criterion]:
     yield if_defined("Cost at the break-even price", spent, worth)
 
 
-def rates(model: Model, result: Result) -> Iterator[Criterion]:
+def rates(model: IronSettings, result: Result) -> Iterator[Criterion]:
     """Rates and prevalence at baseline, whose tables hold nothing from the follow-up."""
     baseline = _of_scenario(result, "baseline")
     events, ifa = baseline["events"], baseline["regimens"].iloc[0]
@@ -100,7 +100,7 @@ def line_list(result: Result) -> Iterator[Criterion]:
         yield exact(f"{words} in the line list, less baseline's in the follow-up", listed, total[column])
 
 
-def combined_tables(model: Model, result: Result) -> Iterator[Criterion]:
+def combined_tables(model: IronSettings, result: Result) -> Iterator[Criterion]:
     """The tables that are made of several runs must agree with each of those runs made alone."""
     alone = model.replace(method="formulas", strata=False)
     answers = result.tables["answers"].query("scenario == 'both'")

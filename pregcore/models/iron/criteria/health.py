@@ -10,12 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from pregcore.inputs.values import Values
-from pregcore.inputs.yearly import each_year
-from pregcore.models.base import Model
-from pregcore.models.calendar import during_run, is_projection, years_to_scale_up
+from pregcore.inputs.values import Values, each_year
+from pregcore.models.calendar import during_run
 from pregcore.models.criteria import Criterion, exact, if_defined, mean, rate, share
-from pregcore.models.iron.settings import DISORDERS_RR, HEMORRHAGE_RR, IV_EFFECT, ORAL_EFFECT, STILLBIRTH_RR
+from pregcore.models.iron.settings import IronSettings
 from pregcore.models.iron.tables import IV_NAMES
 from pregcore.models.maternal.definitions import (
     ADULT_BOUNDS,
@@ -30,14 +28,22 @@ from pregcore.models.maternal.definitions import (
     UNDER_15_BOUNDS,
     UPTAKE,
 )
-from pregcore.models.maternal.formulas.levels import share_below
+from pregcore.models.maternal.formulas.hemoglobin import share_below
 from pregcore.models.maternal.formulas.risks import at_every_age, death_risk
-from pregcore.models.pregnancy.targets import multipliers
+from pregcore.models.maternal.settings import (
+    DISORDERS_RR,
+    HEMORRHAGE_RR,
+    IV_EFFECT,
+    ORAL_EFFECT,
+    STILLBIRTH_RR,
+    years_to_scale_up,
+)
+from pregcore.models.pregnancy.multipliers import multipliers
 from pregcore.results.result import Result
 from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, YEARS_PER_WEEK, Floats, ratio
 
 
-def not_pregnant(model: Model, result: Result, values: Values) -> Iterator[Criterion]:
+def not_pregnant(model: IronSettings, result: Result, values: Values) -> Iterator[Criterion]:
     time = result.tables["person_time"].query("state == 'not_pregnant'").fillna(0)
     baseline, both = (time[time["scenario"] == name] for name in ("baseline", "both"))
     years, mu, sigma = baseline["person_years"].to_numpy(), values.hemoglobin_mean, values.hemoglobin_sd
@@ -88,7 +94,7 @@ def pregnant(baseline: pd.DataFrame, values: Values) -> Iterator[Criterion]:
     yield share("Low BMI", low_bmi, len(baseline), values.low_bmi.item())
 
 
-def rates(model: Model, result: Result, values: Values, listed: pd.DataFrame) -> Iterator[Criterion]:
+def rates(model: IronSettings, result: Result, values: Values, listed: pd.DataFrame) -> Iterator[Criterion]:
     events = result.tables["events"].query("scenario == 'baseline'")
     total, factors = events.sum(numeric_only=True), multipliers(model, values).sbr
     live, still, other, woman_years = (
@@ -138,10 +144,10 @@ def rates(model: Model, result: Result, values: Values, listed: pd.DataFrame) ->
         yield share("Share of the delivery week with a disorder", with_disorder * ends.sum(), ends.sum(), target)
 
 
-def effects(model: Model, firsts: dict[str, pd.DataFrame], values: Values) -> Iterator[Criterion]:
+def effects(model: IronSettings, firsts: dict[str, pd.DataFrame], values: Values) -> Iterator[Criterion]:
     baseline = firsts["baseline"]
     peers = baseline[baseline["group"].isin(baseline["group"].mode()[:1])]  # of one age, so with one base risk
-    if is_projection(model):
+    if model.is_projection:
         year = np.floor(peers["ended_years"])
         peers = peers[year.isin(year.mode()[:1])]
     level = peers["hemoglobin_at_delivery"]
@@ -175,7 +181,7 @@ def effects(model: Model, firsts: dict[str, pd.DataFrame], values: Values) -> It
     )
 
 
-def coverage(model: Model, firsts: dict[str, pd.DataFrame], values: Values) -> Iterator[Criterion]:
+def coverage(model: IronSettings, firsts: dict[str, pd.DataFrame], values: Values) -> Iterator[Criterion]:
     baseline = firsts["baseline"]
     on_ifa = (baseline["regimen"] == "ifa").sum()
     yield share("IFA coverage at baseline", on_ifa, len(baseline), values.ifa_coverage.item())

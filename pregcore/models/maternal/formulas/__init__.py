@@ -12,8 +12,7 @@ within the run: her later anemia, pregnancies and care.
 import numpy as np
 
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
-from pregcore.inputs.values import Batch, Values, batch_of, runs_of, size_of
-from pregcore.inputs.yearly import each_year
+from pregcore.inputs.values import Batch, Values, batch_of, each_year, runs_of, size_of
 from pregcore.models.maternal.definitions import SCENARIOS
 from pregcore.models.maternal.formulas.outcomes import (
     add_antenatal_care,
@@ -37,22 +36,21 @@ from pregcore.models.maternal.formulas.risks import (
     peak_and_shares,
 )
 from pregcore.models.maternal.formulas.timeline import conception_windows, period_edges, rows_of_periods
-from pregcore.models.maternal.settings import IV_EFFECT
+from pregcore.models.maternal.settings import IV_EFFECT, MaternalSettings
 from pregcore.models.maternal.tally import Count, MaternalTally, Time, empty_tally
-from pregcore.models.open.formulas.room import require_room
+from pregcore.models.open.formulas import require_feasible_rates
 from pregcore.models.pregnancy.formulas import yearly_ends
-from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, Floats, ratio
 
 
 class Mothers:
     """The work that does not depend on IV iron's effect, done once for a batch of runs."""
 
-    def __init__(self, settings: Settings, values: Batch) -> None:
+    def __init__(self, settings: MaternalSettings, values: Batch) -> None:
         self._settings, self._values = settings, values
         ends = [yearly_ends(settings, run) for run in runs_of(values)]  # how pregnancies end: [run][year's row]
         for each in ends:
-            require_room(settings, each)
+            require_feasible_rates(settings, each)
         self.ends = [each[0] for each in ends]
 
         # Each of these four is [run, year's row, age group], or broadcasts to that.
@@ -89,18 +87,18 @@ class Mothers:
         return tally
 
 
-def dose_of(settings: Settings, values: Batch) -> Batch:
+def dose_of(settings: MaternalSettings, values: Batch) -> Batch:
     """The inputs that say what a dose of IV iron does to hemoglobin, as `Mothers.tally` takes them."""
     spread = values.iv_effect_spread * (not settings.flat_iv_effect)
     return Batch({IV_EFFECT.name: values.of(IV_EFFECT), Batch.iv_effect_spread.name: spread})
 
 
-def calculate(settings: Settings, values: Values) -> MaternalTally:
+def calculate(settings: MaternalSettings, values: Values) -> MaternalTally:
     batch = batch_of([values])
     return Mothers(settings, batch).tally(dose_of(settings, batch))
 
 
-def present_values(settings: Settings) -> Floats:
+def present_values(settings: MaternalSettings) -> Floats:
     """exp(−ln(1 + discount rate) × t) by period, where t is the years from the run's start to the period's middle."""
     edges = period_edges(settings.years)
     return np.exp(-np.log(1 + settings.discount_rate) * (edges[:-1] + np.diff(edges) / 2))
@@ -114,7 +112,7 @@ def years_of_life_lost(ages: Floats, life_expectancy: Floats, discount_rate: flo
     return (1 - (1 + discount_rate) ** -years) / np.log(1 + discount_rate) if discount_rate > 1e-9 else years
 
 
-def _ylls_per_death(settings: Settings, values: Batch, woman_years: Floats) -> Floats:
+def _ylls_per_death(settings: MaternalSettings, values: Batch, woman_years: Floats) -> Floats:
     """Discounted YLLs per death: [run, period, age group]. `woman_years` weight each month of age within a group."""
     lived = woman_years.reshape(*woman_years.shape[:2], AGE_GROUPS, -1)
     left = years_of_life_lost(MONTHLY_AGES, values.life_expectancy, settings.discount_rate)
@@ -122,7 +120,9 @@ def _ylls_per_death(settings: Settings, values: Batch, woman_years: Floats) -> F
     return mean * present_values(settings)[:, None]
 
 
-def _add_burden(tally: MaternalTally, settings: Settings, values: Batch, risks: PeriodRisks, ylls: Floats) -> None:
+def _add_burden(
+    tally: MaternalTally, settings: MaternalSettings, values: Batch, risks: PeriodRisks, ylls: Floats
+) -> None:
     """Fill in deaths from other causes, YLLs and YLDs. `ylls` are those of one death."""
 
     def by_run(inputs: Floats) -> Floats:

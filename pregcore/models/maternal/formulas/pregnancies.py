@@ -23,13 +23,19 @@ from pregcore.models.maternal.formulas.timeline import (
     WindowSums,
     period_edges,
 )
+from pregcore.models.maternal.settings import MaternalSettings
 from pregcore.models.open.formulas.cohort import national_scale
-from pregcore.models.open.formulas.generations import calendar_of, monthly_conceptions
-from pregcore.models.open.formulas.renewal import STEPS_PER_MONTH, STEPS_PER_YEAR, monthly_not_pregnant, renewal
-from pregcore.models.open.tally import AgeShift, Start, chosen_shift, returns_input
-from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE, RECOVERY_YEARS
-from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, Ends
-from pregcore.settings import Settings
+from pregcore.models.open.formulas.renewal import (
+    STEPS_PER_MONTH,
+    STEPS_PER_YEAR,
+    changing_rates,
+    monthly_conceptions,
+    monthly_not_pregnant,
+    renewal,
+)
+from pregcore.models.open.tally import Start, chosen_shift, returns_input
+from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE, RECOVERY_YEARS, AgeShift
+from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PregnancyEnds
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, OLDEST, YEARS_PER_WEEK, YOUNGEST, Floats, Ints, ratio
 
 MONTHS_PER_GROUP = 12 * GROUP_YEARS
@@ -44,7 +50,7 @@ ANY_ORAL = [0, 1, 1]  # by oral care: all regimens do the same for hemoglobin
 
 
 def expected_pregnancies(
-    settings: Settings, windows: ConceptionWindows, runs: Sequence[Sequence[Ends]], mortality: Floats
+    settings: MaternalSettings, windows: ConceptionWindows, runs: Sequence[Sequence[PregnancyEnds]], mortality: Floats
 ) -> tuple[Floats, Floats]:
     """Pregnancies that reach their event, as [window, age group, run]; and woman-years, as [run, period, month of age].
 
@@ -71,7 +77,7 @@ def expected_pregnancies(
 class CohortGrid:
     """The women alive and their conceptions, on a grid of months of time and months of age."""
 
-    def __init__(self, settings: Settings, years: Sequence[Ends], mortality: Floats) -> None:
+    def __init__(self, settings: MaternalSettings, years: Sequence[PregnancyEnds], mortality: Floats) -> None:
         self._years, self._ends, self._mortality = years, years[0], mortality
         self._density = self._ends.women / GROUP_YEARS / national_scale(settings, self._ends)  # per year of age
         self._start, shift = Start[settings.start.upper()], chosen_shift(settings)
@@ -154,7 +160,7 @@ class CohortGrid:
         """Conceptions per woman a year: [term, month, month of age]."""
         equation, months = renewal(self._ends, shift, step_days), len(self._alive) - 1 - _MONTHS_BEFORE
         if len(self._years) > 1:
-            calendar = calendar_of(self._years, shift, equation)
+            calendar = changing_rates(self._years, shift, equation)
             return monthly_conceptions(equation, calendar, self._start, _MONTHS_BEFORE, months)
         per_free_woman = (1 if equation.looks_ahead else STEPS_PER_YEAR * equation.rate) / equation.divisor
         monthly = per_free_woman.reshape(-1, 1, len(MONTHLY_AGES), STEPS_PER_MONTH).mean(axis=3)
@@ -196,7 +202,9 @@ class PregnancyCounts:
     *Care* is 2 × 2 × 2 cells: whether she has oral iron, is offered antenatal IV iron, and is offered postpartum.
     """
 
-    def __init__(self, settings: Settings, values: Batch, windows: ConceptionWindows, pregnancies: Floats) -> None:
+    def __init__(
+        self, settings: MaternalSettings, values: Batch, windows: ConceptionWindows, pregnancies: Floats
+    ) -> None:
         """`pregnancies` are [window, age group, run]."""
         self.kinds, runs = windows.timeline.kinds, pregnancies.shape[-1]
         by_regimen = _access(settings, values, *windows.uptakes[..., None]).transpose(5, 0, 4, 1, 2, 3)
@@ -242,7 +250,7 @@ class PregnancyCounts:
         return totals.reshape(-1, AGE_GROUPS, scenarios, periods, totals.shape[-1]).transpose(0, 2, 3, 1, 4)
 
 
-def _access(settings: Settings, values: Batch, week_6: Floats, week_13: Floats, delivery: Floats) -> Floats:
+def _access(settings: MaternalSettings, values: Batch, week_6: Floats, week_13: Floats, delivery: Floats) -> Floats:
     """The share of women with each kind of care: [scenario, oral care, antenatal IV, postpartum IV, uptake, run].
 
     `week_6`, `week_13` and `delivery` are how far the scale-up has come at each decision.

@@ -19,9 +19,8 @@ from pregcore.models.maternal.formulas.hemoglobin import (
     UntreatedHemoglobin,
     share_below,
 )
-from pregcore.models.maternal.settings import DISORDERS_RR
+from pregcore.models.maternal.settings import DISORDERS_RR, MaternalSettings
 from pregcore.models.maternal.tally import LEVEL_BINS, LEVEL_STEP
-from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, AGE_STARTS, FERTILE, Floats, age_label, ratio
 
 BIN_EDGES = LEVEL_STEP * np.arange(1.0, LEVEL_BINS)  # every bound of anemia is one of them
@@ -74,7 +73,7 @@ def peak_and_shares(by_period: Floats) -> tuple[Floats, Floats]:
     return peak[:, 0].T, ratio(by_period, peak, empty=1)[:, None]
 
 
-def formulas_error(settings: Settings, values: Values) -> float:
+def formulas_error(settings: MaternalSettings, values: Values) -> float:
     """How far the formulas may be from the true expectation, as a share.
 
     0.3% is for their grids. The rest is for keeping alive the women whom maternal deaths would remove, who are the
@@ -103,7 +102,7 @@ class TreatedWomen:
     """Hemoglobin and risks under each combination of care, with one effect of IV iron for each run."""
 
     def __init__(
-        self, settings: Settings, values: Batch, groups: HemoglobinGroups, death: Floats, in_detail: bool
+        self, settings: MaternalSettings, values: Batch, groups: HemoglobinGroups, death: Floats, in_detail: bool
     ) -> None:
         """`death` is M_d / E. Without `in_detail`, hemoglobin is binned only at the bounds of anemia."""
         self.in_detail, self.edges = in_detail, BIN_EDGES if in_detail else _BOUNDS

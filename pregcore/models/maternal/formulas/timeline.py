@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from pregcore.models.calendar import is_projection, row_count, years_to_scale_up
+from pregcore.models.calendar import row_count
 from pregcore.models.maternal.definitions import (
     COURSE_YEARS,
     FOLLOW_UP_YEARS,
@@ -28,9 +28,9 @@ from pregcore.models.maternal.definitions import (
     UPTAKE,
 )
 from pregcore.models.maternal.formulas.hemoglobin import Moment, Phase
+from pregcore.models.maternal.settings import MaternalSettings, years_to_scale_up
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, State
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PARTIAL_TERM_BY_DAY
-from pregcore.settings import Settings
 from pregcore.units import DAYS_PER_YEAR, YEARS_PER_WEEK, Floats, Ints
 
 FULL, PARTIAL = 0, 1  # full term, and partial term: abortion, miscarriage or ectopic pregnancy
@@ -158,17 +158,17 @@ def period_edges(years: float) -> Floats:
     return np.append(np.arange(math.ceil(years)), [years, years + FOLLOW_UP_YEARS])
 
 
-def rows_of_periods(settings: Settings) -> Ints:
+def rows_of_periods(settings: MaternalSettings) -> Ints:
     """The row of rates for each period, or one for all. The follow-up's is from early in it, like its deliveries."""
     if row_count(settings) == 1:
         return np.zeros(1, dtype=int)
     return np.append(np.arange(math.ceil(settings.years)), int(settings.years + FOLLOW_UP_YEARS / 3)) + 1
 
 
-def conception_windows(settings: Settings) -> ConceptionWindows:
+def conception_windows(settings: MaternalSettings) -> ConceptionWindows:
     scale_up = years_to_scale_up(settings)
     fine = settings.start != "steady" or 0 < settings.years - scale_up < 1
-    return _windows(settings.years, scale_up, settings.uptake, settings.step_days, fine, is_projection(settings))
+    return _windows(settings.years, scale_up, settings.uptake, settings.step_days, fine, settings.is_projection)
 
 
 @lru_cache(maxsize=8)

@@ -9,10 +9,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
-from pregcore.inputs.values import Values
-from pregcore.inputs.yearly import each_year
+from pregcore.inputs.values import Values, each_year
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
 from pregcore.models.maternal.sampler.care import MaternalModel, programme_of
 from pregcore.models.maternal.sampler.hemoglobin import (
@@ -23,25 +22,25 @@ from pregcore.models.maternal.sampler.hemoglobin import (
 )
 from pregcore.models.maternal.sampler.line_lists import pregnancy_list
 from pregcore.models.maternal.sampler.observer import MaternalRun, tally_run
+from pregcore.models.maternal.settings import MaternalSettings
 from pregcore.models.maternal.tally import Count, MaternalTally, Time
 from pregcore.models.open.sampler.cohort import open_cohort
 from pregcore.models.open.tally import chosen_shift
-from pregcore.models.pregnancy.sampler.rates import yearly_rates
-from pregcore.settings import Settings
+from pregcore.models.pregnancy.sampler import yearly_rates
 from pregcore.units import OLDEST, Floats
 
 
-def simulate(settings: Settings, values: Values, progress: Progress) -> MaternalTally:
+def simulate(settings: MaternalSettings, values: Values, progress: Progress) -> MaternalTally:
     tally = tally_run(_maternal_run(settings, values), settings.size, progress)
     _add_burden(tally, settings, values)
     return tally
 
 
-def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
+def line_list(settings: MaternalSettings, values: Values, size: int) -> pd.DataFrame:
     return pregnancy_list(_maternal_run(settings, values), size)
 
 
-def _maternal_run(settings: Settings, values: Values) -> MaternalRun:
+def _maternal_run(settings: MaternalSettings, values: Values) -> MaternalRun:
     rates, pregnant = yearly_rates(settings, values), pregnant_women(values)
     years = each_year(values, len(rates))
     return MaternalRun(
@@ -65,14 +64,14 @@ def years_of_life_lost(ages: Floats, life_expectancy: Floats, discount_rate: flo
     return -np.expm1(-force * years) / force if force else years
 
 
-def discount_factors(settings: Settings) -> Floats:
+def discount_factors(settings: MaternalSettings) -> Floats:
     """(1 + discount rate)^−t by period, where t is the years from the run's start to the period's middle."""
     starts = np.arange(math.ceil(settings.years))
     middles = np.r_[(starts + np.minimum(starts + 1, settings.years)) / 2, settings.years + FOLLOW_UP_YEARS / 2]
     return (1 + settings.discount_rate) ** -middles
 
 
-def _add_burden(tally: MaternalTally, settings: Settings, values: Values) -> None:
+def _add_burden(tally: MaternalTally, settings: MaternalSettings, values: Values) -> None:
     """Fill in a tally's YLDs, and discount them and its YLLs."""
     time, counts, discount = tally.time, tally.counts, discount_factors(settings)[:, None, None, None]
     time[..., Time.ANEMIA_YLDS] = (time[..., Time.MILD : Time.SEVERE + 1] * values.anemia_weights).sum(axis=-1)

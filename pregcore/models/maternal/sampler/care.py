@@ -10,7 +10,6 @@ from typing import NamedTuple
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import Key, Purpose, normal, uniform
 from pregcore.inputs.values import Values
-from pregcore.models.calendar import years_to_scale_up
 from pregcore.models.maternal.definitions import (
     DEPRESSION_LEVEL,
     FLOOR,
@@ -30,13 +29,11 @@ from pregcore.models.maternal.definitions import (
     Regimen,
 )
 from pregcore.models.maternal.sampler.hemoglobin import DeliveryRisks, ScoreTerms, score_terms, untreated_level
-from pregcore.models.maternal.settings import IV_EFFECT, ORAL_EFFECT
+from pregcore.models.maternal.settings import IV_EFFECT, ORAL_EFFECT, MaternalSettings, years_to_scale_up
+from pregcore.models.open.sampler.cohort import Episode, Woman
 from pregcore.models.open.sampler.conception import age_group
-from pregcore.models.open.sampler.life import Episode
-from pregcore.models.open.sampler.woman import Woman
 from pregcore.models.pregnancy.definitions import Outcome
-from pregcore.models.pregnancy.sampler.rates import row_at
-from pregcore.settings import Settings
+from pregcore.models.pregnancy.sampler import row_at
 from pregcore.units import Floats
 
 
@@ -57,7 +54,7 @@ class Programme(NamedTuple):
     iv_threshold: float
 
 
-def programme_of(settings: Settings, values: Values) -> Programme:
+def programme_of(settings: MaternalSettings, values: Values) -> Programme:
     return Programme(
         ifa_coverage=values.ifa_coverage.item(),
         antenatal_coverage=settings.target_coverage * values.antenatal_care.item(),

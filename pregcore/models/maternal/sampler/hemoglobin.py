@@ -26,7 +26,7 @@ from pregcore.models.maternal.definitions import (
     UNDER_15_BOUNDS,
 )
 from pregcore.models.maternal.settings import DISORDERS_RR, HEMORRHAGE_RR, ORAL_EFFECT, STILLBIRTH_RR
-from pregcore.models.pregnancy.sampler.rates import at_all_ages, pregnancy_rates
+from pregcore.models.pregnancy.sampler import at_all_ages, pregnancy_rates
 from pregcore.units import AGE_STARTS, FERTILE, Floats, ratio
 
 _GUMBEL_SCALE = math.sqrt(6) / math.pi  # per SD

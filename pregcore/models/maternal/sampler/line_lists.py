@@ -6,8 +6,7 @@ Each event is drawn, and stands beside its chance. A pregnancy that was not foll
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.compiling import compiled, kernel
-from pregcore.engine.rows import collect_rows, put_row
+from pregcore.engine.compiling import collect_rows, compiled, kernel, put_row
 from pregcore.models.maternal.definitions import (
     IV_DECISION,
     ORAL_DECISION,
@@ -26,8 +25,7 @@ from pregcore.models.maternal.sampler.observer import (
     share_of_course,
     survival,
 )
-from pregcore.models.open.sampler.life import first_episode, next_episode
-from pregcore.models.open.sampler.woman import new_woman
+from pregcore.models.open.sampler.cohort import first_episode, new_woman, next_episode
 from pregcore.models.pregnancy.definitions import Outcome, Sex
 from pregcore.results.tables import categories
 from pregcore.units import Floats

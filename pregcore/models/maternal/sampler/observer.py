@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pregcore.engine.blocks import Progress, add_blocks
 from pregcore.engine.compiling import compiled, kernel
+from pregcore.engine.progress import Progress
+from pregcore.engine.threads import add_blocks
 from pregcore.models.maternal.definitions import (
     ADULT_GROUP,
     COURSE_YEARS,
@@ -49,9 +50,7 @@ from pregcore.models.maternal.tally import (
     Time,
     empty_tally,
 )
-from pregcore.models.open.sampler.cohort import Cohort
-from pregcore.models.open.sampler.life import Episode, first_episode, next_episode
-from pregcore.models.open.sampler.woman import Woman, new_woman, stratum
+from pregcore.models.open.sampler.cohort import Cohort, Episode, Woman, first_episode, new_woman, next_episode, stratum
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Outcome, State
 from pregcore.units import Floats
 

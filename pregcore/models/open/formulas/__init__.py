@@ -9,10 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from pregcore.errors import InputError
-from pregcore.inputs.values import Values
-from pregcore.inputs.yearly import by_year
+from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Named
-from pregcore.models.calendar import during_run, has_target_year
+from pregcore.models.calendar import during_run
 from pregcore.models.open.formulas.cohort import expected_tally, national_scale, steady_state_ratio
 from pregcore.models.open.formulas.renewal import (
     STEPS_PER_GROUP,
@@ -21,21 +20,21 @@ from pregcore.models.open.formulas.renewal import (
     lifetime_counts,
     renewal,
 )
+from pregcore.models.open.settings import WomenSettings
 from pregcore.models.open.tally import OpenTally, OpenTotals, age_shifts, chosen_shift, over_the_run
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS, AgeShift, Outcome
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PregnancyEnds, yearly_ends
 from pregcore.models.pregnancy.settings import targets_of
-from pregcore.settings import Settings
 from pregcore.units import AGE_STARTS, WEEKS_PER_YEAR, YEARS_PER_WEEK, Floats, age_label, ratio
 
 _MOST_PREVALENCE = 0.995  # incidence_p = E ÷ prevalence_np means nothing as prevalence_np nears 0
 
 
-def calculate(settings: Settings, values: Values) -> OpenTotals:
+def calculate(settings: WomenSettings, values: Values) -> OpenTotals:
     years, shifts, chosen = yearly_ends(settings, values), age_shifts(settings), chosen_shift(settings)
-    trend = yearly_ends(settings, values, on_trend=True) if has_target_year(settings) else []
+    trend = yearly_ends(settings, values, on_trend=True) if settings.reach_by is not None else []
     require_feasible_rates(settings, years + trend)
-    mortality = by_year(values, Values.female_mortality.name, len(years))
+    mortality = by_year(values, Values.female_mortality, len(years))
     found, ratios = zip(*(_under_shift(settings, years, mortality, shift) for shift in shifts))
     tallies = dict(zip(shifts, found))
     on_trend = _under_shift(settings, trend, mortality, chosen)[0].events[..., : len(Outcome)] if trend else None
@@ -53,7 +52,7 @@ def calculate(settings: Settings, values: Values) -> OpenTotals:
 
 
 def _under_shift(
-    settings: Settings, years: Sequence[PregnancyEnds], mortality: Floats, shift: AgeShift
+    settings: WomenSettings, years: Sequence[PregnancyEnds], mortality: Floats, shift: AgeShift
 ) -> tuple[OpenTally, Floats]:
     """The expected tally under one age shift, and its `steady_state_ratio` for the rates at the start."""
     equation = renewal(years[0], shift, settings.step_days)
@@ -74,7 +73,7 @@ def _prevalence_formulas(ends: PregnancyEnds) -> dict[str, Floats]:
     }
 
 
-def require_feasible_rates(settings: Settings, years: Sequence[PregnancyEnds]) -> None:
+def require_feasible_rates(settings: WomenSettings, years: Sequence[PregnancyEnds]) -> None:
     """Refuse rates that leave no one able to conceive at some age. Where they change, each age's highest is tested."""
     ends = years[0] if len(years) == 1 else years[0]._replace(rates=np.max([each.rates for each in years], axis=0))
     upper_bound = ends.by_term.max(axis=1).sum() * (LONGEST_WEEKS + RECOVERY_WEEKS) * YEARS_PER_WEEK
@@ -92,7 +91,7 @@ def require_feasible_rates(settings: Settings, years: Sequence[PregnancyEnds]) -
     )
 
 
-def _largest_feasible(settings: Settings, full: Floats, partial: Floats) -> tuple[Named | str, ...]:
+def _largest_feasible(settings: WomenSettings, full: Floats, partial: Floats) -> tuple[Named | str, ...]:
     """The settings at which the rates would fit, as parts of a message, given each term's prevalence by age step."""
 
     def scaled(name: str, factor: float) -> tuple[Named, str]:

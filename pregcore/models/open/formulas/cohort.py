@@ -21,10 +21,10 @@ from pregcore.models.open.formulas.renewal import (
     solve,
     solve_generation,
 )
+from pregcore.models.open.settings import WomenSettings
 from pregcore.models.open.tally import Event, OpenTally, Start, census_times, empty_tally
 from pregcore.models.pregnancy.definitions import FULL, State
 from pregcore.models.pregnancy.formulas import PregnancyEnds
-from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, Floats, ratio
 
 _SPACING = 6  # steps between the starting ages, and between the entry times, that stand for all the others
@@ -42,14 +42,14 @@ class _CohortGrid(NamedTuple):
     live_share: Floats  # by year, of full-term pregnancies
 
 
-def national_scale(settings: Settings, ends: PregnancyEnds) -> float:
+def national_scale(settings: WomenSettings, ends: PregnancyEnds) -> float:
     """The real women that a simulant stands for."""
     steps = np.arange(FIRST_STEP, STOP_STEP)
     return float(ends.women[steps // STEPS_PER_GROUP].sum()) / STEPS_PER_GROUP / settings.size
 
 
 def expected_tally(
-    settings: Settings,
+    settings: WomenSettings,
     years: Sequence[PregnancyEnds],
     mortality: Floats,
     equation: RenewalEquation,

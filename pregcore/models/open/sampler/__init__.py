@@ -11,9 +11,8 @@ import pandas as pd
 from pregcore.engine.compiling import collect_rows, compiled, kernel, put_row
 from pregcore.engine.progress import Progress, part_of
 from pregcore.engine.threads import add_blocks
-from pregcore.inputs.values import Values
-from pregcore.inputs.yearly import by_year
-from pregcore.models.calendar import during_run, has_target_year, row_count
+from pregcore.inputs.values import Values, by_year
+from pregcore.models.calendar import during_run, row_count
 from pregcore.models.open.sampler.cohort import (
     Cohort,
     Episode,
@@ -25,6 +24,7 @@ from pregcore.models.open.sampler.cohort import (
     open_cohort,
     stratum,
 )
+from pregcore.models.open.settings import WomenSettings
 from pregcore.models.open.tally import (
     Event,
     OpenTally,
@@ -37,7 +37,6 @@ from pregcore.models.open.tally import (
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, AgeShift, Outcome, Sex, State
 from pregcore.models.pregnancy.sampler import outcome_rates, yearly_rates
 from pregcore.results.tables import categories, whole
-from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, Floats
 
 _COLUMNS = (
@@ -46,8 +45,8 @@ _COLUMNS = (
 )
 
 
-def simulate(settings: Settings, values: Values, progress: Progress) -> OpenTotals:
-    shifts, has_target = age_shifts(settings), has_target_year(settings)
+def simulate(settings: WomenSettings, values: Values, progress: Progress) -> OpenTotals:
+    shifts, has_target = age_shifts(settings), settings.reach_by is not None
     cohorts = len(shifts) + has_target
     parts = (part_of(progress, index, cohorts) for index in range(cohorts))
     tallies = {shift: _tally_cohort(_cohort(settings, values, shift), settings.size, next(parts)) for shift in shifts}
@@ -57,7 +56,7 @@ def simulate(settings: Settings, values: Values, progress: Progress) -> OpenTota
     return OpenTotals(tallies, national_scale(settings, values), women, asfr, trend, input_columns={})
 
 
-def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
+def line_list(settings: WomenSettings, values: Values, size: int) -> pd.DataFrame:
     """A row for each pregnancy in the run, and one for each woman who has none.
 
     A pregnancy that has not ended has no outcome. One that ended just before the run is only `earlier_end_years`.
@@ -68,8 +67,8 @@ def line_list(settings: Settings, values: Values, size: int) -> pd.DataFrame:
     return table.assign(outcome=categories(table["outcome"], Outcome), infant_sex=categories(table["infant_sex"], Sex))
 
 
-def _cohort(settings: Settings, values: Values, shift: AgeShift, on_trend: bool = False) -> Cohort:
-    mortality = by_year(values, Values.female_mortality.name, row_count(settings))
+def _cohort(settings: WomenSettings, values: Values, shift: AgeShift, on_trend: bool = False) -> Cohort:
+    mortality = by_year(values, Values.female_mortality, row_count(settings))
     return open_cohort(settings, values, mortality, shift, on_trend)
 
 
@@ -87,7 +86,7 @@ def _tally_cohort(cohort: Cohort, size: int, progress: Progress) -> OpenTally:
     return OpenTally(tally.person_years, whole(tally.events), whole(tally.census.cumsum(axis=0)), whole(tally.births))
 
 
-def _outcomes_on_trend(settings: Settings, values: Values, on_path: OpenTally, progress: Progress) -> Floats:
+def _outcomes_on_trend(settings: WomenSettings, values: Values, on_path: OpenTally, progress: Progress) -> Floats:
     """The outcomes of the same women without the target, by year, age group and Outcome.
 
     The trend needs no more of a tally, as its women live and die as the target's do. Where the target leaves a rate

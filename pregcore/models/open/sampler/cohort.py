@@ -24,7 +24,7 @@ from pregcore.engine.randomness import (
     woman_key,
 )
 from pregcore.inputs.values import Values
-from pregcore.models.calendar import during_run, has_target_year, year_lengths
+from pregcore.models.calendar import during_run, year_lengths
 from pregcore.models.open.sampler.conception import (
     Conception,
     age_group,
@@ -35,6 +35,7 @@ from pregcore.models.open.sampler.conception import (
     incidence_p,
     prevalence_np,
 )
+from pregcore.models.open.settings import WomenSettings
 from pregcore.models.open.tally import Start
 from pregcore.models.pregnancy.definitions import (
     ENTRY_AGES,
@@ -56,7 +57,6 @@ from pregcore.models.pregnancy.sampler import (
     with_outcome,
     yearly_rates,
 )
-from pregcore.settings import Settings
 from pregcore.units import AGE_STARTS, DAYS_PER_YEAR, GROUP_YEARS, YEARS_PER_WEEK, YOUNGEST, Floats
 
 NEVER = math.inf
@@ -111,17 +111,17 @@ def _starting_women(women: Floats) -> Floats:
     return women * years_inside / GROUP_YEARS
 
 
-def national_scale(settings: Settings, values: Values) -> float:
+def national_scale(settings: WomenSettings, values: Values) -> float:
     """The real women that a simulant stands for."""
     return float(_starting_women(values.female_population).sum()) / settings.size
 
 
 def open_cohort(
-    settings: Settings, values: Values, mortality: Floats, age_shift: AgeShift, on_trend: bool = False
+    settings: WomenSettings, values: Values, mortality: Floats, age_shift: AgeShift, on_trend: bool = False
 ) -> Cohort:
     """A cohort `on_trend` has the same women and random numbers as the one on the way to its target."""
     years = yearly_rates(settings, values, on_trend)
-    other_years = yearly_rates(settings, values, not on_trend) if has_target_year(settings) else []
+    other_years = yearly_rates(settings, values, not on_trend) if settings.reach_by is not None else []
     women = _starting_women(years[0].women)
     entry_rate = settings.age_in * np.array([each.women[0] for each in years]) / GROUP_YEARS / women.sum()
     return Cohort(

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.engine.compiling import compiled, kernel
-from pregcore.inputs.lbwsg import WEEKS_END, WEEKS_START
+from pregcore.inputs.measures.lbwsg import WEEKS_END, WEEKS_START
 from pregcore.models.pregnancy.definitions import (
     FULL,
     LONGEST_WEEKS,

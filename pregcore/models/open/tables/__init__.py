@@ -6,8 +6,9 @@
 import numpy as np
 
 from pregcore.inputs.values import Values
+from pregcore.models.base import Output
 from pregcore.models.calendar import mean_of_years, year_lengths, years_key
-from pregcore.models.exchange import Output
+from pregcore.models.open.settings import OpenSettings
 from pregcore.models.open.tally import (
     Event,
     OpenTally,
@@ -20,7 +21,6 @@ from pregcore.models.open.tally import (
 from pregcore.models.pregnancy.definitions import ENTERING_SHARE, Outcome, State
 from pregcore.results.result import Result
 from pregcore.results.tables import AGES, Table, names, table
-from pregcore.settings import Settings
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, Floats, ratio
 
 _TRANSITIONS = (
@@ -29,14 +29,14 @@ _TRANSITIONS = (
 )
 
 
-def output(settings: Settings, totals: OpenTotals) -> Output:
+def output(settings: OpenSettings, totals: OpenTotals) -> Output:
     tally = totals.tallies[chosen_shift(settings)]
     tables = _by_age(tally) | _over_time(settings, tally, totals) | {"age_shifts": _age_shifts(totals, tally)}
     tables = {name: each._replace(given=totals.input_columns.get(name, {})) for name, each in tables.items()}
     return Output(_summary(settings, tally, totals), tables)
 
 
-def _summary(settings: Settings, tally: OpenTally, totals: OpenTotals) -> dict[str, float]:
+def _summary(settings: OpenSettings, tally: OpenTally, totals: OpenTotals) -> dict[str, float]:
     events = tally.events.sum(axis=(0, 1))
     woman_years = tally.person_years.sum(axis=(0, 2))
     live_births = tally.events[..., Event.LIVE_BIRTH].sum(axis=0)
@@ -78,7 +78,7 @@ def _by_age(tally: OpenTally) -> dict[str, Table]:
     }
 
 
-def _over_time(settings: Settings, tally: OpenTally, totals: OpenTotals) -> dict[str, Table]:
+def _over_time(settings: OpenSettings, tally: OpenTally, totals: OpenTotals) -> dict[str, Table]:
     events, woman_years = tally.events, tally.person_years.sum(axis=2)
     years = range(1, len(events) + 1)
     strata = {"year": years, "age_start": AGES}

@@ -4,25 +4,25 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from pregcore.inputs.countries import groups
-from pregcore.inputs.location import Inputs, lower_first
-from pregcore.inputs.values import Values
-from pregcore.inputs.yearly import by_year
+from pregcore.models.open.settings import WomenSettings
+from pregcore.inputs.measures.measure import lower_first
+from pregcore.inputs.places.countries import groups
+from pregcore.inputs.run_inputs import Inputs
+from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Advice, Note, NoteKind
+from pregcore.models.base import Output
 from pregcore.models.calendar import (
     calendar_notes,
     calendar_years,
     during_run,
-    follows_calendar,
     own_year,
     row_count,
     year_lengths,
 )
-from pregcore.models.exchange import Output
+from pregcore.models.open.settings import OpenSettings
 from pregcore.models.open.tables.projection import AVERTED, INDICATORS, un_births
 from pregcore.models.pregnancy.settings import targets_of
 from pregcore.results.tables import Table
-from pregcore.settings import Settings
 from pregcore.units import FERTILE, Z_95, Floats, ratio
 
 NO_GIRLS = Note.warning(
@@ -38,12 +38,12 @@ _NEGLIGIBLE_GAP, _TOLERABLE_GAP = 0.02, 0.05  # from the UN's births, as shares
 _YEARS_TO_7, _YEARS_TO_15 = 7, 8  # for those born in the run, and for the youngest at its start
 
 
-def notes(settings: Settings, values: Values, expected: Output, national_scale: float) -> tuple[Note, ...]:
+def notes(settings: OpenSettings, values: Values, expected: Output, national_scale: float) -> tuple[Note, ...]:
     """For any open cohort, from the formulas' output."""
     found = [*calendar_notes(settings)]
     if runs_out_of_girls(settings):
         found.append(NO_GIRLS)
-    elif follows_calendar(settings):
+    elif settings.follows_calendar:
         found.append(_about_un_births(settings, values, expected, national_scale))
     if targets := expected.tables.get("targets"):
         found = [*_about_targets(settings, targets), *found, *_about_paths(settings, expected.summary)]
@@ -65,23 +65,23 @@ def about_chance(summary: Mapping[str, float]) -> tuple[Note, ...]:
     )
 
 
-def about_region(settings: Settings, inputs: Inputs) -> tuple[Note, ...]:
+def about_region(settings: OpenSettings, inputs: Inputs) -> tuple[Note, ...]:
     if not (targets_of(settings) and (inputs.members or inputs.location in groups())):
         return ()
     text = "The target is for the region's overall rate, so some of its members can still miss it."
     return (Note(NoteKind.METHOD, text, subject="location"),)
 
 
-def runs_out_of_girls(settings: Settings) -> bool:
+def runs_out_of_girls(settings: WomenSettings) -> bool:
     """Whether the youngest turn 15 within the run, with no one joining behind them."""
     return not settings.age_in and settings.years > _YEARS_TO_15
 
 
-def _about_un_births(settings: Settings, values: Values, expected: Output, national_scale: float) -> Note:
+def _about_un_births(settings: OpenSettings, values: Values, expected: Output, national_scale: float) -> Note:
     """How the cohort's births compare with the UN's. Multipliers are left out, so that the gap is the model's own."""
     years, rows = calendar_years(settings), row_count(settings)
-    asfr = during_run(settings, by_year(values, Values.asfr.name, rows))
-    input_women = during_run(settings, by_year(values, Values.female_population.name, rows))[:, FERTILE]
+    asfr = during_run(settings, by_year(values, Values.asfr, rows))
+    input_women = during_run(settings, by_year(values, Values.female_population, rows))[:, FERTILE]
     woman_years = expected.tables["fertility_by_year"].values["woman_years"]
     cohort_women = national_scale * woman_years / year_lengths(settings)[:, None]
     gaps, input_gaps = ratio(np.vecdot([cohort_women, input_women], asfr), un_births(values, years)) - 1
@@ -106,7 +106,7 @@ def _off(gap: float) -> str:
     return f"{abs(gap):.0%} {'above' if gap > 0 else 'below'}"
 
 
-def _about_targets(settings: Settings, targets: Table) -> Iterator[Note]:
+def _about_targets(settings: OpenSettings, targets: Table) -> Iterator[Note]:
     rows = [dict(zip(targets.values, row)) for row in zip(*targets.values.values())]
     texts = [
         _about_target(label, row, own_year(settings), settings.reach_by)
@@ -142,10 +142,10 @@ def pace(fall: float) -> str:
     return f"a {'fall' if fall > 0 else 'rise'} of {abs(fall):.1%} a year" if abs(fall) >= 0.0005 else "no change"
 
 
-def _about_paths(settings: Settings, summary: Mapping[str, float]) -> Iterator[Note]:
+def _about_paths(settings: OpenSettings, summary: Mapping[str, float]) -> Iterator[Note]:
     """What the difference between the target and the trend leaves out."""
     live_births, stillbirths, losses = (summary[name] for name in AVERTED)
-    if not follows_calendar(settings):
+    if not settings.follows_calendar:
         text = f"Rates are fixed, so the trend is no change from {own_year(settings)}. "
         advice = ("To compare the target with the UN's trend, ", Advice("rates", "by_year"), ".")
         yield Note(NoteKind.METHOD, text, *advice, subject="rates")

@@ -9,18 +9,16 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from pregcore.inputs.values import Values
-from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
-from pregcore.inputs.yearly import IN_THE_PAST, UN_BIRTHS, by_year, in_the_past
+from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_YEAR
+from pregcore.inputs.values import UN_BIRTHS, Values, by_year, in_the_past, past
+from pregcore.models.base import Output
 from pregcore.models.calendar import calendar_years, own_year, year_lengths, years_to_target
-from pregcore.models.exchange import Output
+from pregcore.models.open.settings import OpenSettings
 from pregcore.models.open.tally import OpenTotals, chosen_shift, total_fertility
 from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.models.pregnancy.multipliers import ADOLESCENTS, adolescent_goal, multipliers
 from pregcore.results.result import Result
-from pregcore.results.rounding import difference
-from pregcore.results.tables import AGES, EXPECTED, Table
-from pregcore.settings import Settings
+from pregcore.results.tables import AGES, EXPECTED, Table, difference
 from pregcore.units import AGE_STARTS, AGES_15_TO_49, FERTILE, GROUP_YEARS, Flags, Floats, ratio
 
 INDICATORS = {
@@ -37,7 +35,7 @@ _FIRST_AGE = 10  # at which anyone gives birth
 _YOUNGEST_SHOWN = 25  # years old at the run's end: a younger generation's births are mostly still to come
 
 
-def projected(settings: Settings, values: Values, totals: OpenTotals, output: Output) -> Output:
+def projected(settings: OpenSettings, values: Values, totals: OpenTotals, output: Output) -> Output:
     """The output of an open cohort, with a projection's figures and tables added."""
     tally, years = totals.tallies[chosen_shift(settings)], calendar_years(settings)
     outcomes, woman_years = tally.events[..., : len(Outcome)], tally.person_years.sum(axis=2)
@@ -59,7 +57,7 @@ def projected(settings: Settings, values: Values, totals: OpenTotals, output: Ou
             {"input_asfr": totals.asfr[:, FERTILE]},
         )
     }
-    if Values.asfr.name + IN_THE_PAST in values:  # TEMPORARY: ask inputs/yearly.py, and look nothing up by its key
+    if values.has(past(Values.asfr)):
         tables |= _past_tables(settings, values, asfr)
     if totals.trend is not None:
         averted = _averted(totals.trend.sum(axis=1), outcomes.sum(axis=1), totals.national_scale)
@@ -73,9 +71,9 @@ def projected(settings: Settings, values: Values, totals: OpenTotals, output: Ou
 
 def un_births(values: Values, years: range) -> Floats:
     """The UN's live births in each year, or NaN where it has none."""
-    if UN_BIRTHS not in values:  # TEMPORARY: ask inputs/yearly.py, and look nothing up by its key
+    if not values.has(UN_BIRTHS):
         return np.full(len(years), np.nan)
-    return np.interp(years, range(FIRST_YEAR, LAST_YEAR + 1), values[UN_BIRTHS], left=np.nan, right=np.nan)
+    return np.interp(years, range(FIRST_YEAR, LAST_YEAR + 1), values.of(UN_BIRTHS), left=np.nan, right=np.nan)
 
 
 def _by_year(outcomes: Floats, woman_years: Floats, national_per_year: Floats) -> dict[str, Floats]:
@@ -100,9 +98,9 @@ def _last_year(columns: dict[str, Floats], un: Floats) -> dict[str, float]:
     return final | {"gap_to_un": known_gaps[-1] if len(known_gaps) else np.nan}
 
 
-def _past_tables(settings: Settings, values: Values, asfr_by_path: dict[str, Floats]) -> dict[str, Table]:
+def _past_tables(settings: OpenSettings, values: Values, asfr_by_path: dict[str, Floats]) -> dict[str, Table]:
     """The tables that need the inputs of the years up to the run's own."""
-    women, asfr, sbr = (in_the_past(values, each.name) for each in (Values.female_population, Values.asfr, Values.sbr))
+    women, asfr, sbr = (in_the_past(values, each) for each in (Values.female_population, Values.asfr, Values.sbr))
     years = range(own_year(settings) + 1 - len(asfr), own_year(settings) + 1)
     national = {"national_live_births": np.vecdot(women[:, FERTILE], asfr), "un_live_births": un_births(values, years)}
     all_years = range(years[0], calendar_years(settings).stop)
@@ -142,7 +140,7 @@ def _averted(trend: Floats, path: Floats, national_scale: float) -> dict[str, Fl
     return fewer | {f"national_{name}": national_scale * each for name, each in fewer.items()}
 
 
-def _targets_table(settings: Settings, values: Values) -> Table:
+def _targets_table(settings: OpenSettings, values: Values) -> Table:
     """A row for each of INDICATORS. One has a target if it was given one, or if its own multiplier is not 1."""
     target_row = years_to_target(settings)
     start, trend = _indicators(settings, values, on_trend=True)[[0, target_row]]
@@ -166,25 +164,25 @@ def _targets_table(settings: Settings, values: Values) -> Table:
     )
 
 
-def _goals(settings: Settings, values: Values) -> Floats:
+def _goals(settings: OpenSettings, values: Values) -> Floats:
     """By INDICATORS, the goals that the target settings give; NaN where there is none."""
     per_girl = adolescent_goal(settings, values)
     per_1000_girls = None if per_girl is None else 1000 * per_girl
     return np.array([settings.stillbirth_target, per_1000_girls, settings.fertility_target, None], dtype=float)
 
 
-def _has_multiplier(settings: Settings) -> Flags:
+def _has_multiplier(settings: OpenSettings) -> Flags:
     """By INDICATORS, whether its own multiplier is other than 1."""
     by_age = np.not_equal(settings.asfr_by_age, 1)
     all_ages = settings.asfr_multiplier != 1 or np.delete(by_age, ADOLESCENTS).any()
     return np.array([settings.sbr_multiplier != 1, by_age[ADOLESCENTS], all_ages, settings.loss_multiplier != 1])
 
 
-def _indicators(settings: Settings, values: Values, on_trend: bool) -> Floats:
+def _indicators(settings: OpenSettings, values: Values, on_trend: bool) -> Floats:
     """INDICATORS by row, on the trend or on the way to the target. Losses are weighted by the starting population."""
     factors, women = multipliers(settings, values, on_trend), values.female_population
     measures = (Values.asfr, Values.sbr, Values.abortion_miscarriage, Values.ectopic)
-    asfr, sbr, *losses = (by_year(values, each.name, len(factors.sbr)) for each in measures)
+    asfr, sbr, *losses = (by_year(values, each, len(factors.sbr)) for each in measures)
     loss_rate = 1000 * ratio(factors.loss * (np.add(*losses) @ women[FERTILE]), women[AGES_15_TO_49].sum())
     return np.column_stack([*_birth_indicators(asfr * factors.asfr, sbr[:, 0] * factors.sbr).values(), loss_rate])
 

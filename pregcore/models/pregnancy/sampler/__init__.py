@@ -6,12 +6,11 @@ import numpy as np
 
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import Key, Purpose, cumulative_shares, uniform
-from pregcore.inputs.lbwsg import BAND_GRAMS, GRAMS_START, WEEKS_END, WEEKS_START
-from pregcore.inputs.values import Values
-from pregcore.inputs.yearly import each_year
+from pregcore.inputs.measures.lbwsg import BAND_GRAMS, GRAMS_START, WEEKS_END, WEEKS_START
+from pregcore.inputs.values import Values, each_year
 from pregcore.models.pregnancy.definitions import NO_SEX, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome, Sex
 from pregcore.models.pregnancy.multipliers import multipliers
-from pregcore.settings import Settings
+from pregcore.models.pregnancy.settings import PregnancySettings
 from pregcore.units import Floats, Ints, ratio
 
 _GUIDE_STEPS = 1024
@@ -76,7 +75,7 @@ def pregnancy_rates(
     )
 
 
-def yearly_rates(settings: Settings, values: Values, on_trend: bool = False) -> list[PregnancyRates]:
+def yearly_rates(settings: PregnancySettings, values: Values, on_trend: bool = False) -> list[PregnancyRates]:
     """The rates of each row, with the multipliers. `on_trend` leaves out any target."""
     factors = multipliers(settings, values, on_trend)
     return list(map(pregnancy_rates, each_year(values, len(factors.sbr)), *factors))
