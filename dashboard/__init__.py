@@ -45,7 +45,7 @@ def chart(result: "Result", name: str, reference: "Result | None" = None) -> "hv
         reference: Another result of the same model, to show beside it for comparison.
     """
     from dashboard.charts.elements import overlay
-    from dashboard.page.notebook import prepare_notebook
+    from dashboard.page.internals import prepare_notebook
     from dashboard.views import view_of
 
     _check_chartable(result, reference)
@@ -73,7 +73,7 @@ def world_map(model: "Model", figure: str | None = None) -> "hv.Overlay":
             the one that the World tab starts with.
     """
     from dashboard.charts.world_elements import map_overlay
-    from dashboard.page.notebook import prepare_notebook
+    from dashboard.page.internals import prepare_notebook
     from dashboard.views.world import world_of
 
     prepare_notebook()

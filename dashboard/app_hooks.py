@@ -10,15 +10,15 @@ from tornado.websocket import WebSocketClosedError
 ROOT = str(Path(__file__).resolve().parents[1])
 sys.path.append(ROOT)  # for a checkout that is not installed
 
-from dashboard.page import compiling, gate, memory  # noqa: E402
+from dashboard.page import access, compiling, memory  # noqa: E402
 
 memory.limit()  # so that a mistake in it is named now, and not to a visitor
-gate.install()  # before the server listens, or forks
+access.install()  # before the server listens, or forks
 
 
 def on_server_loaded(server_context: object) -> None:
     sys.path.append(ROOT)  # Bokeh puts the path back once it has run this file
-    gate.install()  # as Panel has read its options since
+    access.install()  # as Panel has read its options since
     compiling.start()
     logging.getLogger("asyncio").addFilter(is_a_fault)
 

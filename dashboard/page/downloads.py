@@ -9,7 +9,7 @@ from dashboard.markup import tables
 from dashboard.markup.sheet import Parts
 from dashboard.page.limits import LINE_LIST_SIZE, admit, of_report
 from dashboard.page.locations import run_everywhere
-from dashboard.page.passes import Shown
+from dashboard.page.run_stages import Shown
 from dashboard.page.tab import Tab
 from dashboard.reports.document import report_html
 from dashboard.views.view import View

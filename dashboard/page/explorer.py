@@ -7,9 +7,9 @@ import panel as pn
 from dashboard.markup import macros
 from dashboard.markup.sheet import Parts
 from dashboard.page import memory, uploads
-from dashboard.page.board import Board
 from dashboard.page.inputs_tab import InputsTab
 from dashboard.page.link import Link, write_link
+from dashboard.page.model_tab import Board
 from dashboard.page.places import searchable
 from dashboard.page.screen import Screen
 from dashboard.page.study_tab import StudyTab

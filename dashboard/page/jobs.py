@@ -16,7 +16,7 @@ from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 from dashboard.page import memory
-from dashboard.page.turns import give_way, quick_turn
+from dashboard.page.throttling import give_way, quick_turn
 from pregcore import InputError
 from pregcore.engine.blocks import Progress
 

@@ -6,10 +6,10 @@ import panel as pn
 from panel.io.resources import BASE_TEMPLATE
 
 from dashboard import markup
-from dashboard.page import compiling, gate
+from dashboard.page import access, compiling
 from dashboard.page.explorer import Explorer
+from dashboard.page.internals import prepare_notebook
 from dashboard.page.link import Link, read_link
-from dashboard.page.notebook import prepare_notebook
 from dashboard.views import VIEWS
 from pregcore import InputError
 from pregcore.errors import listed, quoted
@@ -26,8 +26,8 @@ def serve_visitor() -> None:
     document = pn.state.curdoc
     document.template = _TEMPLATE
     document.template_variables.update(panel=BASE_TEMPLATE, head=_HEAD, app_favicon="")
-    gate.install()  # `panel serve dashboard/main.py` runs no app_hooks.py
-    if not gate.has_admitted_visitor():
+    access.install()  # `panel serve dashboard/main.py` runs no app_hooks.py
+    if not access.has_admitted_visitor():
         return  # the empty page reloads itself, and so comes to the gate
     fields = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
     had_files, link = fields.pop("had-files", None), read_link(fields)
@@ -52,8 +52,8 @@ def in_notebook(model: str, settings: dict[str, Any]) -> Explorer:
         )
     if model not in VIEWS:
         raise InputError(f"There is no model {quoted(model)}. Choose {listed(VIEWS, 'or')}.")
-    gate.install()  # as Panel can serve what this returns
-    if not gate.has_admitted_visitor():
+    access.install()  # as Panel can serve what this returns
+    if not access.has_admitted_visitor():
         raise InputError("The server had not checked its first visitor. Reload the page.")
     chosen = VIEWS[model].settings(**settings)
     chosen = chosen.elsewhere(chosen.inputs_in().location)

@@ -8,7 +8,7 @@ from dashboard.charts.lifelines import SAMPLE
 from dashboard.charts.picture import Axis, Picture
 from dashboard.markup.sheet import Parts, plot, results
 from dashboard.page import compiling
-from dashboard.page.passes import Shown, label, without
+from dashboard.page.run_stages import Shown, label, without
 from dashboard.page.tab import Tab
 from dashboard.views.view import View, place
 from pregcore.engine.blocks import Progress

@@ -10,11 +10,11 @@ import pandas as pd
 from dashboard.markup.sheet import Parts
 from dashboard.markup.world import layout, markup, world_parts
 from dashboard.page import compiling, limits
-from dashboard.page.board import Board
+from dashboard.page.folds import formulas_key
 from dashboard.page.jobs import CANCELLED
+from dashboard.page.model_tab import Board
 from dashboard.page.screen import Screen
 from dashboard.page.tab import Tab
-from dashboard.page.trend import formulas_key
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS
 from dashboard.views.indicators import Indicator, indicators

@@ -12,7 +12,7 @@ from panel.io.resources import patch_model_css
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
 
-from dashboard.page import turns
+from dashboard.page import throttling
 from dashboard.page.jobs import Jobs
 from support.servers import PATIENCE_SECONDS
 
@@ -75,11 +75,11 @@ def test_a_job_that_ends_while_panel_writes_the_first_page_is_still_shown():
 
 def test_a_long_job_rests_only_for_other_visitors_recent_moves_and_only_so_long(monkeypatch):
     clock, rests = SimpleNamespace(now=0.0), []
-    monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=lambda: clock.now, sleep=rests.append))
-    monkeypatch.setattr(turns, "_moves", deque())
-    rest = turns.give_way(visitor=1)
+    monkeypatch.setattr(throttling, "time", SimpleNamespace(monotonic=lambda: clock.now, sleep=rests.append))
+    monkeypatch.setattr(throttling, "_moves", deque())
+    rest = throttling.give_way(visitor=1)
     for mover, seconds_of_work in ((1, 0.1), (2, 0.1), (2, 0.9), (1, 0.9)):
-        with turns.quick_turn(mover):
+        with throttling.quick_turn(mover):
             clock.now += seconds_of_work
         rest()
     assert rests == pytest.approx([0.3, 0.5])

@@ -16,7 +16,7 @@ from bokeh.util.token import generate_jwt_token, get_session_id, get_token_paylo
 from tornado.httputil import HTTPHeaders, HTTPServerRequest, RequestStartLine
 from tornado.websocket import websocket_connect
 
-from dashboard.page import gate
+from dashboard.page import access
 from support import ROOT
 from support.asking import SERVER, STRANGER, as_websocket, ask, network_namespace
 from support.servers import panel_serve, running, wait_until
@@ -31,7 +31,7 @@ def token_in(page):
 
 
 def is_let_in(peer, host, origins=("localhost:5006",), address="localhost", **headers):
-    gate.install()
+    access.install()
     server = BokehTornado(Application(), absolute_url=f"http://{address}:5006/", extra_websocket_origins=origins)
     connection = SimpleNamespace(context=SimpleNamespace(address=(peer, 40000), remote_ip="127.0.0.1"))
     headers = HTTPHeaders({"Host": host} | {name.replace("_", "-"): text for name, text in headers.items()})

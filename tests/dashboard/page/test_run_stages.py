@@ -4,7 +4,7 @@ import pytest
 
 import dashboard
 from dashboard.page import compiling
-from dashboard.page.passes import passes, work_out
+from dashboard.page.run_stages import passes, work_out
 from dashboard.views import VIEWS
 from pregcore.engine.blocks import no_progress
 

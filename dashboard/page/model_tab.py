@@ -5,16 +5,16 @@ from typing import Any
 
 from dashboard.markup import macros, tables
 from dashboard.markup.sheet import Parts
-from dashboard.page import passes
+from dashboard.page import run_stages
 from dashboard.page.controls import Controls
 from dashboard.page.downloads import Downloads
+from dashboard.page.folds import Trend
 from dashboard.page.jobs import CANCELLED
 from dashboard.page.locations import Locations
-from dashboard.page.passes import Pass, Shown
 from dashboard.page.regions import RegionForm
+from dashboard.page.run_stages import Pass, Shown
 from dashboard.page.screen import Screen
 from dashboard.page.tab import Tab
-from dashboard.page.trend import Trend
 from dashboard.page.workings import Workings
 from dashboard.views.units import setting_text
 from dashboard.views.view import View
@@ -83,7 +83,7 @@ class Board(Tab):
         differences = [
             f"{declared[name].label}: {setting_text(declared[name], getattr(self.pinned, name))}"
             for name, value in self.pinned.as_set().items()
-            if value != current[name] and name not in passes.COMMON
+            if value != current[name] and name not in run_stages.COMMON
         ]
         return f"Reference: {'; '.join(differences) or 'these settings'}."
 
@@ -106,17 +106,19 @@ class Board(Tab):
     def resume(self) -> None:
         """Run the next pass. While a slider is held, that is only the first, and only if it is quick."""
         self.in_sight = True
-        self._passes = passes.passes(self.view, self.settings, self.pinned, self.shown)
+        self._passes = run_stages.passes(self.view, self.settings, self.pinned, self.shown)
         done = self._passes_shown()
         run = self._passes[done] if done < len(self._passes) else None
         if run and run.key == self._failed:
             return
         self.error = self._failed = None
-        quick = run is not None and (passes.is_quick(self.view, run.settings) or passes.is_repricing(run, self.shown))
+        quick = run is not None and (
+            run_stages.is_quick(self.view, run.settings) or run_stages.is_repricing(run, self.shown)
+        )
         if run and (not self.screen.held or (quick and not done)):
-            work = partial(passes.work_out, self.view, run, self.shown, self._shared)
+            work = partial(run_stages.work_out, self.view, run, self.shown, self._shared)
             fail = partial(self._fail, run)
-            self.jobs.start(passes.label(run.settings), work, self._show, fail, long=not quick, key=run.key)
+            self.jobs.start(run_stages.label(run.settings), work, self._show, fail, long=not quick, key=run.key)
         else:
             self.jobs.cancel()
         if self.shown:
