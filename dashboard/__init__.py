@@ -29,7 +29,7 @@ def explore(model: str = "closed", **settings: Any) -> "Explorer":
         model: The tab to open: "closed", "open", "births", "iron", "children" or "checks".
         **settings: Any of that model's settings. The rest start as they do on the page.
     """
-    from dashboard.page.visits import in_notebook
+    from dashboard.page.explorer import in_notebook
 
     return in_notebook(model, settings)
 

@@ -12,23 +12,23 @@ sys.path.append(ROOT)  # for a checkout that is not installed
 
 from dashboard.page import access, compiling, memory  # noqa: E402
 
-memory.limit()  # so that a mistake in it is named now, and not to a visitor
+memory.limit()  # raises now, and not for a visitor, if PREGCORE_MEMORY_MB is malformed
 access.install()  # before the server listens, or forks
 
 
 def on_server_loaded(server_context: object) -> None:
-    sys.path.append(ROOT)  # Bokeh puts the path back once it has run this file
-    access.install()  # as Panel has read its options since
+    sys.path.append(ROOT)  # Bokeh restores the path once it has run this file
+    access.install()  # again, as Panel has since read its options
     compiling.start()
     logging.getLogger("asyncio").addFilter(is_a_fault)
 
-    # Now, so that the first visitor does not wait at a blank page.
-    import dashboard.page.visits  # noqa: F401
+    # Loaded now, so that the first visitor does not wait at a blank page.
+    import dashboard.page.explorer  # noqa: F401
     from dashboard.charts.blank import blank_figures
 
     blank_figures()
 
-    # Panel collects garbage after each visit, which stops every page; it need not walk what was imported.
+    # Panel collects garbage after each visit, which pauses every page; it need not walk what was imported.
     gc.collect()
     gc.freeze()
 

@@ -1,5 +1,5 @@
 """`panel serve dashboard` runs this file for each visit."""
 
-from dashboard.page.visits import serve_visitor
+from dashboard.page.explorer import serve_visitor
 
 serve_visitor()

@@ -1,34 +1,51 @@
-"""Names from the code, as a reader should see them."""
+"""Names from the code, and the library's messages, worded for the reader of the terminal or of the page."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from functools import partial
 
+import param
+
+from dashboard.shell import command_line, file_flag, flag, with_value
+from pregcore import MODELS
+from pregcore.messages import Advice, Message, Named
 from pregcore.models.base import Model
+from pregcore.settings import as_text
+
+# The labels of the controls on the Inputs tab, by the setting or file option that each sets.
+INPUT_LABELS = {
+    "like": "Borrow what is missing from",
+    "allow_implausible": "Accept implausible values",
+    "measure": "Measure",
+    "unit": "Unit",
+    "sheet": "Sheet",
+    "credit": "Source",
+    "status": "Status",
+    "where": "Only rows where",
+    "value_column": "Values",
+    "age_column": "Ages",
+    "year_column": "Years",
+    "location_column": "Places",
+    "sex_column": "Sex",
+    "lower_column": "Lower bound, 95%",
+    "upper_column": "Upper bound, 95%",
+    "is_country": "Is a country's name that country?",
+}
+# Advice that needs other words than its control's label and value.
+_PAGE_ADVICE = {
+    Advice("allow_implausible", True): "tick “Accept implausible values” on the Inputs tab, and retry",
+    Advice("draws", 0): "untick “95% intervals”",
+    Advice("encoding"): "save the file as UTF-8",
+    Advice("location_column", "none"): "set “Places” to “No such column”",
+    Advice("sex", "female"): "set “Whom it describes” to “Females”",
+    Advice("like"): "fill in “Borrow what is missing from” on the Inputs tab",
+}
+# Options that the page has no control for.
+TERMINAL_ONLY = ("inputs", "encoding", "population_of", "out", "overwrite", "scheduler", "study", "sliders")
 
 _INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|lri|sd|bmi|rr|evpi)(s?)\b")
 _PHRASES = {"under5": "under-5", "100000": "100,000", "1000": "1,000", "lbwsg": "birth weight and gestation"}
 _KEY = re.compile(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b")
-_CONTROLS = {
-    "add --allow-implausible (on the page: Inputs)": "tick “Accept implausible values” on the Inputs tab, and retry",
-    "; choose it with --year": "",
-    "Give --is-country yes or no": "Answer under Its columns",
-    "add --is-country yes": "say so under Its columns",
-    "Choose one, as in --where": "Choose one under Only rows where, as in",
-    "give --location-column as the column of places or none": "choose the column of places, or none, under Places",
-    "name it in --location-column": "choose it under Places",
-    "Give --value-column as one of": "Under Values, choose one of",
-    "Give --age-column": "Choose their column under Ages",
-    "Give --sex-column, or --file-sex female": "Choose its column under Sex, or say whom it describes",
-    ", --lower-column and --upper-column": " and both bounds",
-    "use --encoding": "save it as UTF-8",
-}
-
-
-def without_flags(text: str) -> str:
-    """A message about a file, with the page's controls in place of the command line's flags."""
-    for flags, control in _CONTROLS.items():
-        text = text.replace(flags, control)
-    return text
 
 
 def words(name: str) -> str:
@@ -42,15 +59,114 @@ def without_keys(text: str) -> str:
     return _KEY.sub(lambda key: _spelled(key[0]), text)
 
 
-def renamed(text: str, names: Mapping[str, str]) -> str:
-    """A message with other names for the settings in it. Any other word may be a user's, and stays."""
-    return re.sub(rf"{_KEY.pattern}|\w+(?= must be)", lambda key: names.get(key[0], key[0]), text)
-
-
-def with_labels(text: str, model: type[Model]) -> str:
-    return renamed(without_flags(text), {name: f"“{setting.label}”" for name, setting in model.declarations().items()})
-
-
 def _spelled(name: str) -> str:
     text = " ".join(_PHRASES.get(word, word) for word in name.replace("break_even", "break-even").split("_"))
     return _INITIALS.sub(lambda match: match[1].upper() + match[2], text)
+
+
+def in_terminal(message: str | Exception, flags: Mapping[str, str] | None = None) -> str:
+    """An error, a note or plain text, with flags for the settings and advice in it.
+
+    If `flags` are given, by name, they are the only ones. Any other name then stays as it is in Python.
+    """
+
+    def word(part: Named | Advice) -> str:
+        if flags is None:
+            return _as_flag(part, _flag_of(part))
+        return _as_flag(part, flags[part.name]) if part.name in flags else str(part)
+
+    return Message(message).worded(word)
+
+
+def on_page(message: str | Exception, model: type[Model] | None = None) -> str:
+    """An error, a note or plain text, with the labels of the page's controls for the settings and advice in it.
+
+    Where models label a setting differently, the label is `model`'s.
+    """
+    return Message(message).worded(partial(_as_control, model))
+
+
+def _flag_of(part: Named | Advice) -> str:
+    if isinstance(part, Advice) and part.name == "sex":  # a file's option; Births has a setting of that name too
+        return file_flag(part.name)
+    return "--slider" if part.name == "sliders" else flag(part.name)
+
+
+def _as_flag(part: Named | Advice, its_flag: str) -> str:
+    if isinstance(part, Named):
+        return its_flag
+    if part.value is True:
+        return f"add {its_flag}"
+    return f"give {its_flag if part.value is None else command_line(with_value(its_flag, as_text(part.value)))}"
+
+
+def _as_control(model: type[Model] | None, part: Named | Advice) -> str:
+    if part in _PAGE_ADVICE:
+        return _PAGE_ADVICE[part]
+    if part.name in TERMINAL_ONLY:
+        return f"{_as_flag(part, _flag_of(part))} on the command line"
+    setting = _declaration(part.name, model)
+    label = INPUT_LABELS.get(part.name) or (setting.label if setting else words(part.name))
+    if isinstance(part, Named):
+        return f"“{label}”"
+    match part.value:
+        case None:
+            return f"set “{label}”"
+        case bool(is_on):
+            return f"{'tick' if is_on else 'untick'} “{label}”"
+        case str(choice):
+            return f"set “{label}” to “{words(choice) if isinstance(setting, param.Selector) else choice}”"
+    return f"set “{label}” to {as_text(part.value)}"
+
+
+def _declaration(name: str, model: type[Model] | None) -> param.Parameter | None:
+    models = [model, *MODELS.values()] if model else MODELS.values()
+    return next((each.declaration(name) for each in models if name in each.declarations()), None)
+
+
+# TEMPORARY: delete from here to the end, and the `as_note` calls in cli/, once the library's messages are all in parts.
+# Until then, text that has no parts is reworded by matching it.
+from pregcore.inputs.measures import MEASURES  # noqa: E402
+from pregcore.messages import Note, NoteKind  # noqa: E402
+
+_OLD_PHRASES = {
+    "add --allow-implausible (on the page: Inputs)": "tick “Accept implausible values” on the Inputs tab, and retry",
+    "; choose it with --year": "",
+    "Give --is-country yes or no": "Answer under Its columns",
+    "add --is-country yes": "say so under Its columns",
+    "Choose one, as in --where": "Choose one under Only rows where, as in",
+    "give --location-column as the column of places or none": "choose the column of places, or none, under Places",
+    "name it in --location-column": "choose it under Places",
+    "Give --value-column as one of": "Under Values, choose one of",
+    "Give --age-column": "Choose their column under Ages",
+    "Give --sex-column, or --file-sex female": "Choose its column under Sex, or say whom it describes",
+    ", --lower-column and --upper-column": " and both bounds",
+    "use --encoding": "save it as UTF-8",
+}
+_on_page_by_parts = on_page
+
+
+def _old_names(text: str, known: Collection[str]) -> Message:
+    pieces = re.split(rf"({_KEY.pattern}|\w+(?= must be))", text)
+    return Message(*(Named(piece) if piece in known else piece for piece in pieces))
+
+
+def on_page(message: str | Exception, model: type[Model] | None = None) -> str:  # type: ignore[no-redef]
+    if all(isinstance(part, str) for part in Message(message).parts):
+        text = str(message)
+        for flags, control in _OLD_PHRASES.items():
+            text = text.replace(flags, control)
+        message = _old_names(text, model.declarations()) if model else text
+    return _on_page_by_parts(message, model)
+
+
+with_labels = on_page
+
+
+def as_note(text: str) -> Note:
+    if isinstance(text, Note):
+        return text
+    known = {name for model in MODELS.values() for name in model.declarations()} - set(MEASURES)
+    kind = NoteKind.TERMS if text.startswith("Health-system perspective: ") else NoteKind.METHOD
+    subject = "closed" if "not checked" in text else ""
+    return Note(kind, _old_names(text, known), subject=subject, is_warning=text.startswith("Warning: "))

@@ -1,17 +1,36 @@
-"""A result in a few lines of a terminal."""
+"""Results, verdicts and notes in a few lines of a terminal."""
 
 import shutil
+import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from dashboard.views import shared_view, view_of
+import pandas as pd
+
+from dashboard.views import outside, shared_view, view_of
 from dashboard.views.basis import basis, terms
 from dashboard.views.headline import Headline
 from dashboard.views.view import Finding, KeyTable
+from dashboard.words import (
+    as_note,  # TEMPORARY: goes with the end of words.py
+    in_terminal,
+    without_keys,
+    words,
+)
 from pregcore import Result
+from pregcore.messages import NoteKind
+from pregcore.models.checks.outside import DIFFERS
+from pregcore.results.display import number
 from pregcore.studies.finished import FinishedStudy
 
 _MOST_RESULTS = 20  # of a study
+
+
+def print_notes(notes: Iterable[str], but: NoteKind | None = None) -> None:
+    """Each note once, to standard error, `but` those of one kind."""
+    for note in map(as_note, dict.fromkeys(notes)):
+        if note.kind is not but:
+            print(in_terminal(note) if note.is_warning else f"Note: {in_terminal(note)}", file=sys.stderr)
 
 
 def answer(result: Result) -> str:
@@ -21,15 +40,16 @@ def answer(result: Result) -> str:
     rows = [(line.label, line.text(result.summary[line.name]), _beside(line, result)) for line in view.headlines]
     how = "From the formulas" if result.by_formulas else f"Simulated with seed {result.settings['seed']}"
     lead = view.lead(result) + [each.sentence() for each in [basis(result)] if each]
-    tables = [*map(_table, view.in_terminal(result)), *filter(None, [_wrapped([terms(result)])])]
+    tables = [*map(_table, view.in_terminal(result)), *filter(None, [_wrapped([in_terminal(terms(result))])])]
     figures = f"{how}, for a cohort of {result.settings['size']:,}:\n{_columns(rows, '<><')}"
     return "\n\n".join([_wrapped(lead), figures, *tables])
 
 
 def _beside(line: Headline, result: Result) -> str:
-    """The figures stand under the cohort's size, so one that is the whole location's says so."""
-    details = line.details(result)
-    return "; ".join(["Nationally", *details] if "national_" in line.name else details)
+    """A figure's details. The heading gives the cohort's size, so a figure of the whole location says so."""
+    is_national = result.meanings.summary[line.name].needs_population
+    is_national |= "national_" in line.name  # TEMPORARY: delete once the meanings declare needs_population
+    return "; ".join([*(["Nationally"] if is_national else []), *line.details(result)])
 
 
 def verdicts(findings: Sequence[Finding]) -> str:
@@ -38,6 +58,22 @@ def verdicts(findings: Sequence[Finding]) -> str:
     return "\n".join(
         text for line, each in zip(lines, findings) for text in (line, *(f"    Fails: {one}" for one in each.failures))
     )
+
+
+def every_criterion(table: pd.DataFrame) -> str:
+    names = table["criterion"].map(without_keys)
+    table = table.assign(criterion=names.str.ljust(names.str.len().max())).rename(columns=words)
+    return table.to_string(index=False, float_format=number, na_rep="–")
+
+
+def against_the_outside(result: Result, in_full: bool) -> str:
+    lines = [f"{outside.sentence(result)} That fails nothing.{'' if in_full else ' Add --all to see them.'}"]
+    for against, rows in outside.by_group(result.tables["outside"]).items():
+        lines.append(f"  {against}: {(rows['verdict'] == DIFFERS).sum()} of {len(rows)} differ")
+        for row in rows.itertuples() if in_full else ():
+            comparison = f"{row.figure}, {row.location}: {row.ours} against {row.theirs} ({row.source})"
+            lines.append(f"    {row.verdict.capitalize()}: {comparison}. {row.why}".rstrip())
+    return "\n".join(lines)
 
 
 def study_answer(study: FinishedStudy) -> str:

@@ -1,27 +1,36 @@
-"""Command-line flags from the settings' declarations."""
+"""Command-line flags, made from the declarations of the settings and of an input file's options."""
 
 import argparse
-import sys
+import glob
+import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any, NoReturn
 
 import param
 
-from dashboard.cli.files import add_file_flags, input_files
-from dashboard.shell import flag
-from dashboard.words import renamed
-from pregcore import MODELS, InputError
-from pregcore.inputs.location import WARNING
-from pregcore.inputs.measures import MEASURES
+from dashboard.shell import file_flag, flag
+from dashboard.words import in_terminal
+from pregcore import MODELS, InputError, InputFile
+from pregcore.files import at_home
+from pregcore.inputs.file import OPTIONS
+from pregcore.messages import Named
 from pregcore.models.base import Model
 from pregcore.setting_kinds import Draws, Files, Place
 from pregcore.settings import explained
+
+_FOR_ALL_FILES = "allow_implausible"
+_FILE_METAVARS = {
+    "where": "COLUMN=VALUE",
+    "is_country": "ANSWER",
+    "population_of": "WHAT",
+    **dict.fromkeys(("location", "measure", "sheet", "encoding"), "NAME"),
+}
 
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, **options)
-        self.appendix: Callable[[], str] = str  # follows the help as it is, and is made only when that is asked for
+        self.appendix: Callable[[], str] = str  # gives text to follow the help, unwrapped
 
     def format_help(self) -> str:
         return super().format_help() + self.appendix()
@@ -45,7 +54,7 @@ def add_settings(parser: Any, settings: Iterable[param.Parameter], repeatable: C
     group = parser.add_argument_group("settings")
     for setting in settings:
         if isinstance(setting, Files):
-            add_file_flags(parser)
+            _add_file_flags(parser)
             continue
         options: dict[str, Any] = {
             "metavar": _metavar(setting),
@@ -62,7 +71,7 @@ def add_settings(parser: Any, settings: Iterable[param.Parameter], repeatable: C
 def given(options: argparse.Namespace, model: type[Model]) -> dict[str, Any]:
     """The settings that were named on the command line."""
     settings = {name: getattr(options, name) for name in model.declarations() if name in options}
-    return settings | ({"inputs": files} if (files := input_files(options)) else {})
+    return settings | ({"inputs": files} if (files := _input_files(options)) else {})
 
 
 def with_default_model(arguments: Sequence[str]) -> list[str]:
@@ -71,14 +80,6 @@ def with_default_model(arguments: Sequence[str]) -> list[str]:
     default = {"report": "closed", "check": "checks"}.get(command)
     unnamed = not following or (following[0].startswith("-") and following[0] not in ("-h", "--help"))
     return [command, default, *following] if default and unnamed else list(arguments)
-
-
-def say(notes: Iterable[str], model: type[Model] = Model) -> None:
-    """Print notes to standard error, with each setting that they name called by its flag."""
-    flags = {name: flag(name) for name in model.declarations() if name not in MEASURES}
-    for note in dict.fromkeys(notes):
-        label = "" if note.startswith(WARNING) else "Note: "
-        print(label + renamed(note, flags), file=sys.stderr)
 
 
 def _metavar(setting: param.Parameter) -> str:
@@ -91,3 +92,57 @@ def _metavar(setting: param.Parameter) -> str:
     if isinstance(setting, param.Selector):
         return "|".join(setting.objects)
     return next((name for kind, name in kinds if isinstance(setting, kind)), "LIST")
+
+
+class _InOrder(argparse.Action):
+    """Adds (option, value) to `file_words`, which keeps the order of typing. For paths, the option is empty."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, option_string: Any = None) -> None:
+        namespace.file_words = [*getattr(namespace, "file_words", []), (self.const, values)]
+
+
+def _add_file_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "input files",
+        "A table in no publisher's layout needs --measure and --unit. These flags describe the files of the --inputs "
+        "before them.",
+    )
+    common: dict[str, Any] = {"action": _InOrder, "default": argparse.SUPPRESS, "dest": "file_words"}
+    summary = "Files or folders of your own figures, laid over the built-in ones in this order."
+    group.add_argument("--inputs", nargs="+", metavar="PATH", const="", help=summary, **common)
+    for name, doc in OPTIONS.items():
+        metavar = _FILE_METAVARS.get(name, name.rpartition("_")[2].upper())
+        shape: dict[str, Any] = {"nargs": 0} if name == _FOR_ALL_FILES else {"metavar": metavar}
+        group.add_argument(file_flag(name), const=name, help=doc.replace("%", "%%"), **shape, **common)
+
+
+def _input_files(options: argparse.Namespace) -> list[InputFile]:
+    """The files after each --inputs, with the options that follow them."""
+    words = getattr(options, "file_words", [])
+    if paths := getattr(options, "files", None):  # named without --inputs
+        words = [*words, ("", paths)]
+    groups: list[tuple[list[str], dict[str, Any]]] = []
+    described: dict[str, Any] = {}  # flags before the first files go with those
+    for name, value in words:
+        if not name:
+            described = {} if groups else described
+            groups.append((value, described))
+        elif name == "where":
+            described[name] = (*described.get(name, ()), value)
+        elif name != _FOR_ALL_FILES:
+            described[name] = value
+    if words and not groups:
+        raise InputError(f"{file_flag(words[0][0])} is about an input file. Name one with ", Named("inputs"), ".")
+    everywhere = {_FOR_ALL_FILES: True} if any(name == _FOR_ALL_FILES for name, _ in words) else {}
+    described_paths = [(path, how) for patterns, how in groups for pattern in patterns for path in _matches(pattern)]
+    try:
+        return [InputFile.of(path, **how | everywhere) for path, how in described_paths]
+    except InputError as error:  # about --file-year, say, and not the setting --year
+        raise InputError(in_terminal(error, flags={name: file_flag(name) for name in OPTIONS})) from None
+
+
+def _matches(pattern: str) -> list[str]:
+    """Windows' shells leave *.csv to the program."""
+    if "*" not in pattern or os.path.lexists(pattern):
+        return [pattern]
+    return sorted(glob.glob(str(at_home(pattern)))) or [pattern]  # noqa: PTH207

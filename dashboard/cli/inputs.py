@@ -1,12 +1,17 @@
-"""`pregcore inputs`."""
+"""`pregcore inputs` and its actions. Each action's docstring is its help."""
 
 import argparse
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from dashboard.cli import download
-from dashboard.cli.flags import add_settings, given, say
+from tqdm import tqdm
+
+from dashboard.cli.answers import print_notes
+from dashboard.cli.flags import add_settings, given
+from dashboard.shell import command_line
+from dashboard.words import in_terminal
 from pregcore import MODELS, InputError
 from pregcore.errors import listed, quoted, suggestion
 from pregcore.files import check_file, write_file
@@ -16,6 +21,7 @@ from pregcore.inputs.implied import any_figure
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.places import usual_name
 from pregcore.inputs.provenance import figure_rows, tidy_table
+from pregcore.inputs.publishers import download_inputs
 from pregcore.inputs.readers.formats import plain
 from pregcore.inputs.readers.records import units_of
 from pregcore.inputs.template import figures_of, single_locations, template, template_bytes
@@ -26,27 +32,33 @@ _SIMULATIONS = [model for kind, model in MODELS.items() if kind != "checks"]
 _MOST_SHOWN = 14  # of one file's figures, which is as many as a download has
 
 
-def add_to(commands: Any) -> None:
+def add_inputs(commands: Any) -> None:
     summary = "List locations, show, validate and download inputs, or write a template to edit."
     command = commands.add_parser("inputs", help=summary, description=summary)
     command.set_defaults(action=list_locations)
-    actions, parsers = command.add_subparsers(title="actions", metavar="ACTION"), {}
-    for name, action in (
-        ("list", list_locations),
-        ("show", show),
-        ("validate", validate),
-        ("template", write_template),
-        ("measures", list_measures),
-    ):
-        parser = parsers[name] = actions.add_parser(name, help=action.__doc__, description=action.__doc__)
-        if action is not list_measures:
-            add_settings(parser, map(Model.declaration, ("location", "inputs", "like", "year")))
+    actions = command.add_subparsers(title="actions", metavar="ACTION")
+
+    def add(name: str, action: Callable[..., None], has_settings: bool = True) -> argparse.ArgumentParser:
+        parser = actions.add_parser(name, help=action.__doc__, description=action.__doc__)
         parser.set_defaults(action=action)
-    parsers["show"].add_argument("measure", nargs="?", help="Show this one measure's values, such as asfr.")
-    parsers["validate"].add_argument("files", nargs="*", metavar="PATH", help="The same as --inputs.")
-    parsers["template"].add_argument("--out", metavar="FILE", type=Path, required=True, help="A .csv or .xlsx file.")
-    parsers["template"].add_argument("--overwrite", action="store_true", help="Replace the file if it exists.")
-    download.add_to(actions)
+        if has_settings:
+            add_settings(parser, map(Model.declaration, ("location", "inputs", "like", "year")))
+        return parser
+
+    add("list", list_locations)
+    add("show", show).add_argument("measure", nargs="?", help="Show this one measure's values, such as asfr.")
+    add("validate", validate).add_argument("files", nargs="*", metavar="PATH", help="The same as --inputs.")
+
+    parser = add("template", write_template)
+    parser.add_argument("--out", metavar="FILE", type=Path, required=True, help="A .csv or .xlsx file.")
+    parser.add_argument("--overwrite", action="store_true", help="Replace the file if it exists.")
+
+    add("measures", list_measures, has_settings=False)
+
+    parser = add("download", download, has_settings=False)
+    parser.add_argument("country", metavar="COUNTRY", help="A name or code, such as Kenya or KEN.")
+    parser.add_argument("--out", metavar="DIR", type=Path, help="The folder. Default: the country's code and the date.")
+    parser.add_argument("--overwrite", action="store_true", help="Replace files that were downloaded there today.")
 
 
 def list_locations(options: argparse.Namespace) -> None:
@@ -57,7 +69,7 @@ def list_locations(options: argparse.Namespace) -> None:
     for name in catalogue.locations:
         reasons = catalogue.obstacles(name, needs)
         ready = [kind for kind in needs if kind not in reasons]
-        print(f"{name:{width}}  {', '.join(ready) or reasons['closed']}")
+        print(f"{name:{width}}  {', '.join(ready) or in_terminal(reasons['closed'])}")
 
 
 def show(options: argparse.Namespace) -> None:
@@ -72,10 +84,11 @@ def show(options: argparse.Namespace) -> None:
         used: set[Key] = set()
         figures = figures_of(catalogue, location, used)
         for name, figure in ({measure: any_figure(catalogue, location, measure)} if measure else figures).items():
-            print(f"  {name:28}  " + (f"{figure.status:9}  {figure.source}" if isinstance(figure, Figure) else figure))
+            about = f"{figure.status:9}  {figure.source}" if isinstance(figure, Figure) else in_terminal(figure)
+            print(f"  {name:28}  {about}")
             if measure and isinstance(figure, Figure):
                 print(_values(location, figure))
-        say(catalogue.notes(location, used))
+        print_notes(catalogue.notes(location, used))
 
 
 def list_measures(options: argparse.Namespace) -> None:
@@ -90,7 +103,7 @@ def validate(options: argparse.Namespace) -> None:
     if not settings.inputs:
         raise InputError("Name a file or folder to validate.")
     for dataset in settings.catalogue().datasets:
-        print("\n  ".join(dataset.account()))
+        print("\n  ".join(map(in_terminal, dataset.account())))
         places = [place for place, _ in dataset.figures]
         location = chosen if (chosen := usual_name(settings.location)) in places else next(iter(places), "")
         shown = [figure for (place, _), figure in dataset.figures.items() if place == location]
@@ -103,7 +116,7 @@ def validate(options: argparse.Namespace) -> None:
         if all(obstacles.values()):
             raise InputError(obstacles["closed"])
         for kind, obstacle in obstacles.items():
-            print(f"{kind}: {obstacle or 'has all its inputs'}")
+            print(f"{kind}: {in_terminal(obstacle or 'has all its inputs')}")
 
 
 def write_template(options: argparse.Namespace) -> None:
@@ -117,13 +130,28 @@ def write_template(options: argparse.Namespace) -> None:
     print(f"Wrote {options.out}", file=sys.stderr)
 
 
+def download(options: argparse.Namespace) -> None:
+    """Save a country's figures from the World Bank, UNICEF and WHO, as files to pass to --inputs."""
+    with tqdm(desc="Downloading", total=1, delay=1, leave=False, bar_format="{l_bar}{bar}|", disable=None) as bar:
+        done = download_inputs(options.country, options.out, options.overwrite, lambda share: bar.update(share - bar.n))
+    for path in done.paths:
+        print(f"Saved {path}")
+    for kind, messages in (("Failed", done.failures), ("Note", done.remarks)):
+        for message in messages:
+            print(f"{kind}: {in_terminal(message)}", file=sys.stderr)
+    if not done.paths:
+        raise InputError(f"Nothing was saved for {done.location}.")
+    words = ["pregcore", "run", "closed", "--location", done.location, "--inputs", str(done.folder)]
+    print(f"To use them: {command_line(words)}")
+
+
 def _values(location: str, figure: Figure) -> str:
     table = tidy_table(figure_rows(location, figure)).loc[:, "sex":"status"].replace("", None)
     return table.dropna(axis=1, how="all").to_string(index=False)
 
 
 def _measure_among_paths(options: argparse.Namespace) -> str | None:
-    """In `show --inputs mine.csv asfr`, the last word is no path."""
+    """In `show --inputs mine.csv asfr`, argparse takes the measure for a path. This takes it back."""
     for name, values in getattr(options, "file_words", []):
         if not name and len(values) > 1 and values[-1] in MEASURES and not Path(values[-1]).exists():
             return values.pop()
@@ -134,9 +162,9 @@ def _settings(options: argparse.Namespace) -> Model:
     return Model(**given(options, Model))
 
 
-def _obstacle(model: type[Model], settings: Model) -> str | None:
+def _obstacle(model: type[Model], settings: Model) -> InputError | None:
     try:
         model(**settings.values()).resolve_inputs()
     except InputError as error:
-        return str(error)
+        return error
     return None

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import dashboard
-from dashboard.cli.flags import given, model_parsers, say
+from dashboard.cli.answers import print_notes
+from dashboard.cli.flags import given, model_parsers
 from dashboard.reports.sliders import checked
 from dashboard.views import VIEWS
 from dashboard.views.indicators import indicator_named
@@ -17,7 +18,7 @@ from pregcore.models.base import Model
 from pregcore.results.result import paths_of
 
 
-def add_to(commands: Any) -> None:
+def add_report(commands: Any) -> None:
     summary = "Write one self-contained HTML report."
     usage = (
         "Settings start as on the page. MODEL is closed unless named; `pregcore report closed --help` lists its flags."
@@ -58,30 +59,30 @@ def add_to(commands: Any) -> None:
 
 
 def report(options: argparse.Namespace) -> None:
-    sliders = (
-        {} if options.no_sliders else options.slider and checked(options.model, dict(map(_slider, options.slider)))
-    )
+    sliders: Any = {} if options.no_sliders else None  # None gives the usual ones
+    if options.slider:
+        sliders = checked(options.model, dict(map(_slider, options.slider)))
     scenarios = _scenarios(options)
     check_file(options.out, options.overwrite, paths_of(each for _, model in scenarios for each in model.inputs))
     view = VIEWS[options.model.kind].variant(scenarios[0][1].values())
     world = options.map or (options.all_locations and view.comparable)
     if world:
-        indicator_named(view, world if isinstance(world, str) else None)  # before the runs, not after
+        indicator_named(view, world if isinstance(world, str) else None)  # raises before the runs
     results: dict[str, Result] = {}
     for name, model in scenarios:
         if name in results:
             raise InputError(f"Two scenarios are called {quoted(name)}.")
         results[name] = model.run()
     dashboard.report(results, options.out, options.title, options.overwrite, sliders, world)
-    say((note for result in results.values() for note in result.notes), options.model)
+    print_notes(note for result in results.values() for note in result.notes)
     print(f"Wrote {options.out}", file=sys.stderr)
 
 
 def _scenarios(options: argparse.Namespace) -> list[tuple[str, Model]]:
+    """Each scenario in each location, with its name."""
     settings = given(options, options.model)
-    first, *others = settings.pop("location", [options.model.location]) + (
-        locations("detailed") if options.all_locations else []
-    )
+    first, *others = settings.pop("location", [options.model.location])
+    others += locations("detailed") if options.all_locations else []
     model = VIEWS[options.model.kind].settings(**settings, location=first)
     bases = {each.resolve_inputs().location: each for each in (model, *map(model.elsewhere, others))}
     scenarios = []

@@ -13,7 +13,7 @@ from pregcore import InputError, load_study
 from pregcore.errors import listed, quoted
 
 
-def add_to(commands: Any) -> None:
+def add_serve(commands: Any) -> None:
     summary = "Open the live dashboard."
     parser = commands.add_parser("serve", help=summary, description=summary)
     parser.add_argument("--port", type=int, default=5006, help="Default: 5006.")
@@ -35,7 +35,7 @@ def serve(options: argparse.Namespace) -> None:
 
     from dashboard.page import memory
 
-    memory.limit()  # which checks its setting
+    memory.limit()  # raises if PREGCORE_MEMORY_MB is malformed
     if options.study:
         load_study(options.study)  # so that a mistake is named now, and not to a visitor
         os.environ["PREGCORE_STUDY"] = options.study
@@ -46,7 +46,7 @@ def serve(options: argparse.Namespace) -> None:
 
 
 def panel_options(options: argparse.Namespace) -> list[str]:
-    """The server answers only under the names that it has been given."""
+    """The options for `panel serve`, with every name under which the server should answer."""
     address, port = options.address.strip("[]"), options.port
     if not 0 <= port < 65_536:
         raise InputError(f"--port must be from 0 to 65535, not {port}.")

@@ -1,7 +1,7 @@
 """Whom the server answers, and which session each visitor gets.
 
-Panel's hooks see only some routes, and cannot answer with a page of their own. So this takes the place of the method by
-which Tornado routes every request.
+Without this, `panel serve` would answer anyone who can reach the machine, and a link that names a session would open
+another visitor's uploads.
 """
 
 import ipaddress
@@ -9,10 +9,12 @@ import re
 import secrets
 import time
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import panel as pn
-from bokeh.server.connection import ServerConnection
+from bokeh.protocol.message import Message as BokehMessage
+from bokeh.server.session import ServerSession
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.util import match_host
 from bokeh.server.views.session_handler import SessionHandler
@@ -23,7 +25,8 @@ from tornado import web
 from tornado.httputil import HTTPServerRequest
 
 from dashboard.markup import macros
-from dashboard.page import memory
+from dashboard.page import internals, memory
+from dashboard.page.internals import Route
 from dashboard.page.screen import MALFORMED
 
 _KEY = secrets.token_bytes(32)  # signs the sessions' ids; the processes of --num-procs inherit it
@@ -33,23 +36,43 @@ _markup = macros("page")
 
 
 def install() -> None:
-    """For every Bokeh server in this process."""
-    BokehTornado.find_handler = _route
-    ServerConnection.error = _plain_error
+    """Check every later request, to every Bokeh server in this process."""
+    internals.route_requests(_route)
     pn.config.reuse_sessions = False
 
 
 def has_admitted_visitor() -> bool:
-    """Where only `install` in the first visit has put up the gate, that visit must be a plain one from this machine."""
+    """Whether this visit may go on. One that came before `install` must be a plain request from this machine."""
     context = pn.state.curdoc and pn.state.curdoc.session_context
     if not (context and context.server_context and (request := context.request)) or hasattr(request, "is_admitted"):
         return True
-    could_choose = "bokeh-" in request.uri or request.body or {"Bokeh-Session-Id", "Upgrade"} & set(request.headers)
-    return _is_from_here(request) and not could_choose
+    may_name_session = "bokeh-" in request.uri or request.body or {"Bokeh-Session-Id", "Upgrade"} & set(request.headers)
+    return _is_from_here(request) and not may_name_session
+
+
+def _route(server: BokehTornado, request: HTTPServerRequest, usual: Route) -> Route:
+    if not _is_let_in(server, request):
+        is_usable = re.fullmatch(r"\w[\w.-]*(:\d+)?", request.host) and not _is_loopback(request.host_name)
+        return _refusal(403, _markup.not_let_in(request.host.lower() if is_usable else "NAME:PORT"))
+    request.is_admitted = True  # type: ignore[attr-defined]
+    is_socket = issubclass(usual.handler, WSHandler)
+    if not (is_socket or issubclass(usual.handler, SessionHandler)):
+        return usual
+
+    sessions = {each.id: each for each in usual.options["application_context"].sessions}
+    if is_socket:
+        wanted = _session_in_token(request)
+        if not (wanted in sessions or tokens.check_session_id_signature(wanted, _key(server), signed=True)):
+            return _refusal(403, _markup.notice("This session is unknown or has expired", "Open the page again."))
+    else:
+        wanted = _give_session(server, request, sessions)
+    if wanted not in sessions and not memory.has_room(memory.VISIT):
+        return _refusal(503, _markup.notice("This server is full", "It has no memory for another visitor. Try later."))
+    return usual._replace(handler=_as_page_socket(usual.handler)) if is_socket else usual
 
 
 @web.stream_request_body  # so that it answers without reading what was sent
-class _Refusal(web.RequestHandler):
+class _RefusalHandler(web.RequestHandler):
     def initialize(self, status: int, page: str) -> None:
         self._answer = status, page
 
@@ -60,36 +83,34 @@ class _Refusal(web.RequestHandler):
         self.finish(page)
 
 
-def _route(server: BokehTornado, request: HTTPServerRequest, **options: Any) -> Any:
-    def refusal(status: int, page: str) -> Any:
-        return server.get_handler_delegate(request, _Refusal, {"status": status, "page": page})
+def _refusal(status: int, page: str) -> Route:
+    return Route(_RefusalHandler, {"status": status, "page": page})
 
-    if not _is_let_in(server, request):
-        is_usable = re.fullmatch(r"\w[\w.-]*(:\d+)?", request.host) and not _is_loopback(request.host_name)
-        return refusal(403, _markup.not_let_in(request.host.lower() if is_usable else "NAME:PORT"))
-    request.is_admitted = True  # type: ignore[attr-defined]
-    route: Any = web.Application.find_handler(server, request, **options)
-    if not issubclass(route.handler_class, WSHandler | SessionHandler):
-        return route
 
-    sessions = {each.id: each for each in route.handler_kwargs["application_context"].sessions}
-    if issubclass(route.handler_class, WSHandler):
-        wanted = _session_in_token(request)
-        if not (wanted in sessions or tokens.check_session_id_signature(wanted, _key(server), signed=True)):
-            return refusal(403, _markup.notice("This session is unknown or has expired", "Open the page again."))
-        if request.headers.get("Origin", "").partition("://")[2] == request.host:
-            del request.headers["Origin"]  # the page's own, under a name that is let in; Bokeh judges any other
-    else:
-        wanted = _give_session(server, request, sessions)
-    if wanted not in sessions and not memory.has_room(memory.VISIT):
-        return refusal(503, _markup.notice("This server is full", "It has no memory for another visitor. Try later."))
-    return route
+class _PageSocket(WSHandler):
+    def check_origin(self, origin: str) -> bool:
+        """The page's own origin has been let in already, perhaps under a name that Bokeh was not given."""
+        return origin.partition("://")[2] == self.request.host or super().check_origin(origin)
+
+    def open(self) -> None:
+        self.set_nodelay(True)  # a message is several small writes, and TCP would hold the last ones back for 40 ms
+        super().open()
+
+    async def send_message(self, message: BokehMessage) -> None:
+        if message.msgtype == "ERROR":  # Bokeh's has the exception and its traceback, which are for the log alone
+            message.content = {"text": MALFORMED, "traceback": None}
+        await super().send_message(message)
+
+
+@cache
+def _as_page_socket(handler: type) -> type:
+    """Panel's handler has its login checks, so ours extends whichever one the server uses."""
+    return _PageSocket if handler is WSHandler else type(handler.__name__, (_PageSocket, handler), {})
 
 
 def _is_let_in(server: BokehTornado, request: HTTPServerRequest) -> bool:
     """A name that the owner has not given may be another site's, which has been pointed at this machine."""
-    address = server._absolute_url.partition("://")[2] if server._absolute_url else "localhost"
-    hosts = [*server.websocket_origins, *settings.allowed_ws_origin(), address.rstrip("/")]
+    hosts = [*server.websocket_origins, *settings.allowed_ws_origin(), internals.listening_address(server)]
     names = [re.sub(r":(\d+|\*)$", "", host.lower()) for host in hosts]
     if all(_is_loopback(name.replace("*", "1")) for name in names):
         return _is_from_here(request)
@@ -98,7 +119,7 @@ def _is_let_in(server: BokehTornado, request: HTTPServerRequest) -> bool:
 
 
 def _is_from_here(request: Any) -> bool:
-    """By the socket's own address, as with --use-xheaders `remote_ip` is whatever a header says."""
+    """Judged by the socket's own address, as with --use-xheaders `remote_ip` is whatever a header says."""
     peer = request.connection.context.address
     is_local = not isinstance(peer, tuple) or _is_loopback(peer[0])  # a Unix socket has no address
     return is_local and _is_loopback(request.host_name) and not any(map(_PROXY_HEADER.fullmatch, request.headers))
@@ -121,7 +142,7 @@ def _key(server: BokehTornado) -> bytes:
 
 
 def _session_in_token(request: HTTPServerRequest) -> str:
-    """Empty if the token is damaged or has expired, for which Bokeh would log a traceback."""
+    """The session's id; empty if the token is damaged or has expired, for which Bokeh would log a traceback."""
     with suppress(Exception):  # decoding what anyone may have made can raise anything
         token = request.headers["Sec-WebSocket-Protocol"].rpartition(",")[2].strip()
         name = tokens.get_session_id(token)
@@ -130,10 +151,11 @@ def _session_in_token(request: HTTPServerRequest) -> str:
     return ""
 
 
-def _give_session(server: BokehTornado, request: HTTPServerRequest, sessions: dict[str, Any]) -> str:
-    """A new one, whatever the request names, unless the page has lost its connection and asks for its own again.
+def _give_session(server: BokehTornado, request: HTTPServerRequest, sessions: dict[str, ServerSession]) -> str:
+    """Make the request ask for a new session, whichever one it named, and return the id.
 
-    Then the page puts its session's id in a cookie, which no link can do, and the cookie's name in its address.
+    Only a page that has lost its connection gets its own again. It puts the id in a cookie, which no link can do, and
+    the cookie's name in its address.
     """
     if not server.generate_session_ids:  # with --session-ids external-signed, the owner hands them out
         return request.headers.get("Bokeh-Session-Id", "")
@@ -144,17 +166,11 @@ def _give_session(server: BokehTornado, request: HTTPServerRequest, sessions: di
     cookie = request.cookies.get("pregcore-" + request.arguments.pop("again", [b""])[-1].decode(errors="replace"))
     if session := cookie and sessions.get(cookie.value):
         name, payload = session.id, {"arguments": request.arguments}
-        session._token = tokens.generate_jwt_token(  # its first may have expired
+        token = tokens.generate_jwt_token(
             name, server.secret_key, server.sign_sessions, payload, server.session_token_expiration
         )
+        internals.replace_token(session, token)  # its first may have expired
     else:
         name = tokens.generate_session_id(_key(server), signed=True)
     request.arguments["bokeh-session-id"] = [name.encode()]
     return name
-
-
-def _plain_error(connection: ServerConnection, message: Any, text: str) -> Any:
-    """Bokeh's own reply has the exception and its traceback, which the server's log has too."""
-    reply = connection.protocol.create("ERROR", message.header["msgid"], MALFORMED)
-    reply.content["traceback"] = None
-    return reply

@@ -1,123 +1,127 @@
-"""Compile the models in another process, where Numba cannot hold up the page, and then load them from its cache.
+"""Compile the models before visitors need them, one step at a time.
 
-That process is this module, run as a script: it reads the name of a step, takes it, and answers with a line.
+Numba holds the GIL for seconds as it compiles, which would freeze every page. So a second process compiles each step
+into Numba's cache, and this one then only loads it.
 """
 
 import logging
-import os
-import subprocess
+import multiprocessing
+import signal
 import sys
 import threading
 from contextlib import suppress
-from pathlib import Path
+from multiprocessing.connection import Connection
+from typing import Any
 
-from pregcore import MODELS, Checks, InputError
+from pregcore import MODELS, Checks
 from pregcore.engine.blocks import Progress
 from pregcore.models.base import Model
 from pregcore.models.calendar import is_projection
 
-_FORMULAS = "formulas"  # the open cohort's, which are the only ones with kernels; Births uses them too
-_SIMULATIONS = [kind for kind in MODELS if kind != Checks.kind]
-_PROJECTING, _TARGET = "projecting", "target"  # the formulas of a projection, and the simulation of its trend
-_SIZE = 500
-_OF_OPEN_COHORT: dict[str, dict[str, object]] = {
-    _FORMULAS: {"method": "formulas"},
-    _PROJECTING: {"method": "formulas", "reach_by": 2024},
-    _TARGET: {"size": _SIZE, "reach_by": 2024},
-}
-_WITH_OTHER_KERNELS: dict[str, dict[str, object]] = {  # settings that need more than a model's defaults compile
-    "open": {"start": "table"},
-    "iron": {"child_dalys": True},
-    "children": {"entry": "births"},
+_FORMULAS, _PROJECTION_FORMULAS = "formulas", "projection formulas"  # of the open cohort; Births uses them too
+_TARGET = "target"  # the simulation of the trend that a target is compared with
+
+# Each step's model, and the settings of the small runs that between them use all its kernels. Formulas come first: a
+# tab shows nothing without them, while they can stand in for its simulation.
+_STEPS: dict[str, tuple[str, list[dict[str, Any]]]] = {
+    _FORMULAS: ("open", [{"method": "formulas"}]),
+    _PROJECTION_FORMULAS: ("open", [{"method": "formulas", "reach_by": 2024}]),
+    "closed": ("closed", [{}]),
+    "open": ("open", [{}, {"start": "table"}]),
+    "births": ("births", [{}]),
+    "iron": ("iron", [{}, {"child_dalys": True}]),
+    "children": ("children", [{}, {"entry": "births"}]),
+    _TARGET: ("open", [{"reach_by": 2024}]),
 }
 
 _lock = threading.Lock()
-_done: dict[str, threading.Event] = {}  # by step; empty where compiling is left to each model's first run
+_done: dict[str, threading.Event] = {}  # by step; empty until `start`, when each model compiles on its first run
 _waiting: list[str] = []
 
 
 def start() -> None:
-    """Once in a process; later calls do nothing."""
+    """Begin compiling in the background. Later calls do nothing."""
     with _lock:
         if not _done:
-            # Formulas first: a tab shows nothing without them, while they can stand in for its simulation.
-            _waiting.extend([_FORMULAS, _PROJECTING, *_SIMULATIONS, _TARGET])
-            _done.update({step: threading.Event() for step in _waiting})
-            threading.Thread(target=_supervise, daemon=True).start()
+            _waiting.extend(_STEPS)
+            _done.update({step: threading.Event() for step in _STEPS})
+            threading.Thread(target=_take_steps, args=(_start_compiler(),), daemon=True).start()
 
 
 def is_ready(model: Model) -> bool:
-    return all(_done[step].is_set() for step in _steps(model))
+    return all(step.is_set() for step in _events_of(model).values())
 
 
 def wait_for(model: Model, progress: Progress) -> None:
-    """What a visitor waits for is compiled next."""
-    for step in _steps(model):
+    """Wait for the steps that this model needs, which go to the front of the queue."""
+    for name, step in _events_of(model).items():
         with _lock:
-            _waiting.sort(key=lambda other: other not in (_FORMULAS, step))
-        while not _done[step].wait(0.1):
-            progress(0)
+            _waiting.sort(key=lambda other: other not in (_FORMULAS, name))
+        while not step.wait(0.1):
+            progress(0)  # which raises if the visitor has cancelled
 
 
-def _steps(model: Model) -> list[str]:
-    """Those that this model's run has to wait for."""
-    if not _done:
-        return []
+def _events_of(model: Model) -> dict[str, threading.Event]:
+    return {step: _done[step] for step in _steps_of(model) if step in _done}
+
+
+def _steps_of(model: Model) -> list[str]:
     if isinstance(model, Checks):
-        return _SIMULATIONS
-    if model.kind not in ("open", "births"):
+        return list(MODELS)
+    if model.kind not in ("open", "births"):  # no other model's formulas have kernels
         return [] if model.by_formulas else [model.kind]
-    projecting = [_PROJECTING] if is_projection(model) else []
+    projection = [_PROJECTION_FORMULAS] if is_projection(model) else []
     if model.by_formulas:
-        return [_FORMULAS, *projecting]
-    return [*projecting, model.kind, *([_TARGET] if model.reach_by else [])]
+        return [_FORMULAS, *projection]
+    return [*projection, model.kind, *([_TARGET] if model.reach_by else [])]
 
 
 def _compile(step: str) -> None:
-    """By a small run. Once the other process has taken the step, this only loads it."""
-    if step in _OF_OPEN_COHORT:
-        MODELS["open"](**_OF_OPEN_COHORT[step]).run()
-        return
-    for settings in ({}, _WITH_OTHER_KERNELS.get(step, {})):
-        MODELS[step](size=_SIZE, **settings).run().simulants()
+    kind, runs = _STEPS[step]
+    for settings in runs:
+        result = MODELS[kind](size=500, **settings).run()
+        if step == kind:
+            result.simulants()
 
 
-def _supervise() -> None:
-    """Should the other process fail, each step is compiled here instead."""
-    paths = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+def _start_compiler() -> Connection:
+    """A bare process, as an executor would make the server finish a step before it could exit."""
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    with theirs, suppress(Exception):  # if it cannot start, the pipe closes and each step is compiled here
+        context.Process(target=_compile_on_request, args=(theirs,), daemon=True).start()
+    return ours
+
+
+def _take_steps(compiler: Connection) -> None:
     try:
-        with subprocess.Popen([sys.executable, "-P", __file__], env=environment, bufsize=0, **pipes) as compiler:  # type: ignore[call-overload]
+        with compiler:
             while _waiting:
                 with _lock:
                     step = _waiting.pop(0)
-                with suppress(OSError):
-                    compiler.stdin.write(f"{step}\n".encode())
-                    compiler.stdout.readline()
+                with suppress(OSError, EOFError):
+                    compiler.send(step)
+                    compiler.recv()
                 _compile(step)
                 _done[step].set()
-    except (OSError, InputError):
+    except Exception:
         logging.getLogger(__name__).exception("Compiling ahead failed, so each model compiles on its first run")
     finally:
         for done in _done.values():
             done.set()
 
 
-def _serve() -> None:
-    """Input is read beside the work, so that this process ends as soon as the server does."""
+def _compile_on_request(server: Connection) -> None:
+    """The second process. It listens while it compiles, so that it ends as soon as the server does."""
 
     def answer(step: str) -> None:
         try:
             _compile(step)
         finally:
-            print(flush=True)
+            server.send(step)
 
-    with suppress(KeyboardInterrupt):
-        for line in sys.stdin:
-            threading.Thread(target=answer, args=(line.strip(),), daemon=True).start()
-    os._exit(0)
-
-
-if __name__ == "__main__":
-    _serve()
+    for stop in (signal.SIGINT, signal.SIGTERM):  # without a traceback, or a warning of leaked semaphores
+        signal.signal(stop, lambda *_: sys.exit())
+    with suppress(OSError, EOFError):
+        while True:
+            threading.Thread(target=answer, args=(server.recv(),), daemon=True).start()

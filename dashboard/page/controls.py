@@ -1,15 +1,19 @@
-"""A control for each setting, from the setting's own declaration."""
+"""A tab's controls: one for each setting, made from its declaration, and those that choose places."""
 
+import json
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import param
+from markupsafe import Markup
 
 from dashboard.views.units import SHARES, RealUnit, real_units, setting_text
 from dashboard.views.view import View
-from pregcore import InputError
+from pregcore import InputError, Region, locations
 from pregcore.errors import quoted
 from pregcore.inputs.file import BUILT_IN_YEAR
+from pregcore.inputs.places import spellings
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.models.base import Model
 from pregcore.models.calendar import start_year
@@ -20,11 +24,13 @@ from pregcore.settings import FERTILE_LABELS, as_text
 
 SIZES = [digit * 10**power for power in range(2, 8) for digit in (1, 2, 5)][:-2]  # 100 to 10 million
 _FEWEST_TARGET_YEARS = 10  # on their slider
+# A multiplier's control shows "×" before its value, so it has a shorter label than its setting.
+_MULTIPLIERS = {"asfr_multiplier": "Fertility (ASFR)", "sbr_multiplier": "Stillbirth (SBR)", "loss_multiplier": "Loss"}
 # For each goal of a projection, the controls whose multipliers it sets.
 _SET_BY = REPLACES | dict.fromkeys(FOR_ADOLESCENTS, (f"asfr_by_age:{ADOLESCENTS}",))
 
 
-class Slider(NamedTuple):
+class SliderRange(NamedTuple):
     low: float
     high: float
     step: float
@@ -39,7 +45,7 @@ class Control(NamedTuple):
     text: str  # the value, to type over
     suffix: str = ""
     options: dict[str, str] | None = None
-    slider: Slider | None = None
+    slider: SliderRange | None = None
     is_multiplier: bool = False
     is_place: bool = False
     remark: str = ""  # beside the label
@@ -47,6 +53,8 @@ class Control(NamedTuple):
 
 
 class Controls:
+    """Describes the controls of a view's settings, and changes the settings as the visitor uses them."""
+
     def __init__(self, view: View, settings: Model) -> None:
         self.settings, self._view = settings, view
         self._offered = {*view.controls, *(name for names in view.folds.values() for name in names)}
@@ -92,7 +100,7 @@ class Controls:
         if name == "location":
             value = located(self.settings, value)
         elif name == "year":
-            self.settings.replace(year=value).catalogue()
+            self.settings.replace(year=value).catalogue()  # raises for a year without figures
         self.settings.param.update(self._view.changed(self.settings, {name: self.settings.clean(name, value)}))
 
     def _controls(self, setting: param.Parameter, units: dict[str, RealUnit]) -> list[Control]:
@@ -104,17 +112,7 @@ class Controls:
             control = control._replace(text=control.text.removesuffix("%"), suffix="%")
         match setting:
             case ByAge():
-                groups = [
-                    Control(
-                        f"{name}:{group}",
-                        f"Ages {ages}",
-                        setting.doc,
-                        each,
-                        as_text(each),
-                        slider=_slider(0, 2, 0.05, each),
-                    )
-                    for group, (ages, each) in enumerate(zip(FERTILE_LABELS, value))
-                ]
+                groups = [_age_group(setting, group, multiplier) for group, multiplier in enumerate(value)]
                 return [self._as_multiplier(each, units) for each in groups]
             case Place():
                 return [control._replace(is_place=True)]
@@ -130,16 +128,16 @@ class Controls:
                 return [control._replace(options={each: setting_text(setting, each) for each in setting.objects})]
             case param.Integer() if name == "size":
                 nearest = min(SIZES, key=lambda size: max(size / value, value / size))
-                return [control._replace(slider=Slider(0, len(SIZES) - 1, 1, SIZES.index(nearest)))]
+                return [control._replace(slider=SliderRange(0, len(SIZES) - 1, 1, SIZES.index(nearest)))]
             case param.Number() if setting.softbounds:
                 control = control._replace(
                     slider=_slider(setting.softbounds[0], setting.softbounds[1], setting.step, value)
                 )
-                return [self._as_multiplier(control, units) if name.endswith("_multiplier") else control]
+                return [self._as_multiplier(control, units) if name in _MULTIPLIERS else control]
         return [control]
 
     def _as_multiplier(self, control: Control, units: dict[str, RealUnit]) -> Control:
-        control = control._replace(label=control.label.removesuffix(" multiplier"), is_multiplier=True)
+        control = control._replace(label=_MULTIPLIERS.get(control.name, control.label), is_multiplier=True)
         if any(control.name in _SET_BY[name] for name in targets_of(self.settings)):
             return control._replace(remark="by target")
         unit = units.get(control.name)
@@ -147,14 +145,19 @@ class Controls:
 
 
 def located(settings: Model, text: str) -> str:
-    """The usual name for what was typed, so that a misspelt one is refused beside its box and changes nothing."""
+    """The usual name of the place that was typed. Raises for an unknown one, before any setting has changed."""
     catalogue, text = settings.catalogue(), settings.clean("location", text)
     return catalogue.inputs(text, ()).location if catalogue.spells_region(text) else catalogue.locate(text)
 
 
-def _slider(low: float, high: float, step: float, value: float) -> Slider:
-    """On the step nearest the value, or at the nearer end."""
-    return Slider(low, high, step, round(min(max(low + round((value - low) / step) * step, low), high), 10))
+def _age_group(setting: param.Parameter, group: int, multiplier: float) -> Control:
+    name, label = f"{setting.name}:{group}", f"Ages {FERTILE_LABELS[group]}"
+    return Control(name, label, setting.doc, multiplier, as_text(multiplier), slider=_slider(0, 2, 0.05, multiplier))
+
+
+def _slider(low: float, high: float, step: float, value: float) -> SliderRange:
+    """A slider at the step nearest the value, or at its nearer end."""
+    return SliderRange(low, high, step, round(min(max(low + round((value - low) / step) * step, low), high), 10))
 
 
 def _typed(text: str) -> float:
@@ -162,3 +165,44 @@ def _typed(text: str) -> float:
         return typed_number(str(text), thousands=False)
     except ValueError:
         raise InputError(f"{quoted(text)} is not a number. Type one such as 12.5.") from None
+
+
+class RegionForm:
+    """The form in which a visitor defines a region."""
+
+    def __init__(self, settings: Model) -> None:
+        self._settings = settings
+        self.name = ""
+        self.members: dict[str, bool] = {}  # whether each is still ticked
+
+    def on_region_name(self, name: str) -> None:
+        self.name = name
+
+    def on_add_member(self, text: str) -> None:
+        if text.strip():
+            self.members[self._settings.catalogue().locate(text)] = True
+
+    def on_member(self, chosen: bool, index: str) -> None:
+        self.members[list(self.members)[int(index)]] = bool(chosen)
+
+    def on_use_region(self, _: str) -> None:
+        members = [name for name, chosen in self.members.items() if chosen]
+        if len(members) < 2:
+            raise InputError("Add at least two members.")
+        inputs = self._settings.replace(location=Region(self.name, members)).inputs_in()
+        self._settings.param.update(location=inputs.location)
+
+
+def searchable_places(settings: Model) -> str:
+    """What the location boxes search, as escaped JSON: for each place, its name and then its other spellings."""
+    try:
+        return _places_as_json(tuple(settings.catalogue().locations))
+    except InputError:  # which the run will report
+        return _places_as_json(tuple(locations()))
+
+
+@lru_cache(maxsize=4)
+def _places_as_json(names: tuple[str, ...]) -> str:
+    known = spellings()
+    places = [list(dict.fromkeys([name, *known.get(name, ())])) for name in names]
+    return Markup.escape(json.dumps(places, separators=(",", ":"), ensure_ascii=False))

@@ -1,45 +1,92 @@
-"""The fold that follows each headline from 1990 to 2050."""
+"""The folds under a model's charts. Each does its work only while it is open."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import Any
 
 import pandas as pd
 
+from dashboard.charts.chart import Chart
+from dashboard.charts.lifelines import SAMPLE
+from dashboard.charts.picture import Axis, Picture
 from dashboard.charts.trend import trend_picture
-from dashboard.markup.sheet import Parts, plot
+from dashboard.markup import tables
+from dashboard.markup.sheet import Parts, plot, results
 from dashboard.page import compiling, limits
-from dashboard.page.jobs import CANCELLED
-from dashboard.page.tab import Tab
+from dashboard.page.run_stages import RunStage, Shown, switched_off
+from dashboard.page.tab import CANCELLED, Tab
+from dashboard.reports.document import report_html
 from dashboard.views.indicators import Indicator
-from dashboard.views.view import View
-from dashboard.words import with_labels
-from pregcore import across_years
-from pregcore.engine.blocks import Progress
+from dashboard.views.locations import headline_picture
+from dashboard.views.view import View, place
+from dashboard.words import words
+from pregcore import InputError, Result, across_years, locations
+from pregcore.engine.blocks import Progress, part_of
+from pregcore.files import csv_bytes, zip_bytes
 from pregcore.inputs.file import BUILT_IN_YEAR
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
+from pregcore.messages import Message
 from pregcore.models.base import Model
 from pregcore.models.calendar import is_projection
 from pregcore.models.sweeps import DATES
+from pregcore.results.storage import result_files
 
-_NOT_IN_FORMULAS = ("seed", "draws", "method", "strata")
+
+class HowItWorksFold:
+    """The state diagram of the result, and lifelines from a small simulation of its own."""
+
+    def __init__(self, tab: Tab, view: View) -> None:
+        self._tab, self._view, self._jobs = tab, view, tab.new_jobs()
+        self._shown: Shown | None = None  # in the diagram
+        self._sampled: Any = None  # the settings whose lifelines are drawn
+        self.parts: Parts = {}
+
+    def follow(self, shown: Shown) -> None:
+        if "workings" not in self._tab.opened or self._view.diagram is None:
+            return
+        if shown is not self._shown:
+            self._shown, self.parts["diagram"] = shown, results.diagram(self._view.diagram(shown.result))
+        if self._view.lifelines:
+            self._follow_lifelines(self._view.lifelines, shown)
+
+    def _follow_lifelines(self, chart: Chart, shown: Shown) -> None:
+        settings = switched_off(shown.stage.settings, "strata", "all_shifts")
+        sample = settings.replace(size=min(settings.size, SAMPLE), draws=0, method="simulation")  # the same first women
+        if (key := sample.values()) == self._sampled:
+            self._jobs.cancel()
+            return
+
+        def work(progress: Progress) -> Picture:
+            compiling.wait_for(sample, progress)
+            return chart.picture(sample.run(progress))
+
+        def show(picture: Picture) -> None:
+            self._sampled, self._tab.pictures["lifelines"] = key, picture
+            self.parts["chart/lifelines"] = plot(picture, place(shown.result))
+
+        def fail(error: InputError) -> None:
+            show(Picture(Axis(""), Axis(""), message=self._tab.worded(error)))
+
+        self._jobs.start(RunStage(sample, None).label(), work, show, fail, long=not compiling.is_ready(sample), key=key)
 
 
 def formulas_key(settings: Model, *also_ignored: str) -> dict[str, Any]:
     """The settings that a sweep over countries or years depends on."""
-    return {name: value for name, value in settings.as_set().items() if name not in (*_NOT_IN_FORMULAS, *also_ignored)}
+    ignored = ("seed", "draws", "method", "strata", *also_ignored)
+    return {name: value for name, value in settings.as_set().items() if name not in ignored}
 
 
-class Trend:
-    """It runs only while it is open. The year slider only moves its marker."""
+class YearsFold:
+    """Each headline from 1990 to 2050. The year slider only moves the charts' marker."""
 
     def __init__(self, tab: Tab, view: View, settings: Model) -> None:
         self._tab, self._view, self._settings = tab, view, settings
-        self._jobs = tab.new_jobs(partial(self._failed, CANCELLED))
-        self._wanted: Any = None  # the settings last asked for
-        self._answered: Any = None  # those of the table
+        self._jobs = tab.new_jobs(partial(self._fail, CANCELLED))
+        self._wanted: Any = None  # the key of the current settings
+        self._answered: Any = None  # that of the table, or of the failure
         self._drawn: Any = None  # the marker's year, and whether the charts are national
         self._table: pd.DataFrame | None = None
-        self._table_model = settings
+        self._table_settings = settings
         self.national = True
         self.problems: list[str] = []
         self.parts: Parts = {}
@@ -49,17 +96,17 @@ class Trend:
         return "" if self._wanted == self._answered else "Running each year…"
 
     def titles(self) -> dict[str, str]:
-        return {name: each.label(self._table_model.values()) for name, each in self._indicators().items()}
+        return {name: each.label(self._table_settings.values()) for name, each in self._indicators().items()}
 
     def follow(self, ready: bool) -> None:
-        """It waits until the tab's own result is `ready`."""
+        """Run the current settings, once the tab's own result is `ready`."""
         settings, is_open = self._settings, "trend" in self._tab.opened
         has_dates = any(map(settings.as_set().get, DATES))  # which the sweep moves along with the year
         self._wanted = formulas_key(settings) if has_dates else formulas_key(settings, "year")
         if is_open and ready and self._wanted != self._answered:
             run = settings.replace(method="formulas", draws=0)
-            work, done = partial(_run, self._view, run), partial(self._done, run)
-            self._jobs.start("Running each year", work, done, self._failed, long=True, key=self._wanted)
+            work, show = partial(_run_years, self._view, run), partial(self._show, run)
+            self._jobs.start("Running each year", work, show, self._fail, long=True, key=self._wanted)
         else:
             self._jobs.cancel()
         if is_open:
@@ -72,17 +119,17 @@ class Trend:
         lines = [Indicator(line, self.national and bool(line.national)) for line in self._view.headlines]
         return {f"trend_{each.headline.name}": each for each in lines if each.is_national or each.headline.compare}
 
-    def _done(self, settings: Model, table: pd.DataFrame) -> None:
-        self._table, self._table_model, self._answered, self._drawn = table, settings, self._wanted, None
-        failed = table[table["problem"] != ""].head(1)
+    def _show(self, settings: Model, table: pd.DataFrame) -> None:
+        self._table, self._table_settings, self._answered, self._drawn = table, settings, self._wanted, None
+        first_failed = table[table["problem"] != ""].head(1)
         self.problems = [
-            f"Some years are left out. In {row.year}: {with_labels(row.problem, self._view.model)}"
-            for row in failed.itertuples()
+            self._tab.worded(Message(f"Some years are left out. In {row.year}: ", row.problem))
+            for row in first_failed.itertuples()
         ]
         self._draw()
 
-    def _failed(self, message: str) -> None:
-        self._table, self._answered, self.problems = None, self._wanted, [with_labels(message, self._view.model)]
+    def _fail(self, reason: str | InputError) -> None:
+        self._table, self._answered, self.problems = None, self._wanted, [self._tab.worded(reason)]
         self.parts = dict.fromkeys(self.parts, "")
 
     def _draw(self) -> None:
@@ -92,16 +139,164 @@ class Trend:
         self._drawn, years = (year, self.national), self._table["year"].to_numpy()
         for name, each in self._indicators().items():
             axis = each.axis._replace(from_zero=bool(each.headline.national))
-            values = each.values(self._table, self._table_model.values())
+            values = each.values(self._table, self._table_settings.values())
             self._tab.pictures[name] = picture = trend_picture(years, values, each.name, axis, year)
-            self.parts[f"chart/{name}"] = plot(picture, self._table_model.location)
+            self.parts[f"chart/{name}"] = plot(picture, self._table_settings.location)
 
 
-def _run(view: View, settings: Model, progress: Progress) -> pd.DataFrame:
-    """Every fifth year where each is slow: for a region, for IV iron, for a projection, or with the user's files."""
+def _run_years(view: View, settings: Model, progress: Progress) -> pd.DataFrame:
+    """Only every fifth year where each is slow: for a region, IV iron, children, a projection, or the user's files."""
     is_slow = settings.inputs_in().members or settings.inputs or "scale_up_year" in settings.declarations()
     is_slow = is_slow or is_projection(settings)
     years = {*range(FIRST_YEAR, LAST_YEAR + 1, 5 if is_slow else 1), BUILT_IN_YEAR, LAST_ESTIMATE}
     limits.admit(settings, limits.of_trend(view, settings, len(years)), progress)
     compiling.wait_for(settings, progress)
     return across_years(settings, sorted(years), progress)
+
+
+class LocationsFold:
+    """One headline in the chosen location and in each of the detailed ones."""
+
+    def __init__(self, tab: Tab, view: View, settings: Model) -> None:
+        self._tab, self._view, self._settings = tab, view, settings
+        self._jobs = tab.new_jobs(partial(self._fail, CANCELLED))
+        self._wanted: Any = None  # the current settings' values
+        self._answered: Any = None  # those of the results, or of the failure
+        self._results: dict[str, Result] = {}
+        self._highlighted = ""
+        self.chosen = ""
+        self._offer_headlines(view)
+        self.failures: list[str] = []
+        self.note = ""
+        self.parts: Parts = {}
+
+    def follow(self, ready: bool) -> None:
+        """Run the current settings, once the tab's own result is `ready`."""
+        self._wanted = self._settings.values()
+        is_due = "locations" in self._tab.opened and self._wanted != self._answered
+        if is_due:
+            self._answered, self.note = None, "Running each location…"
+        if is_due and ready:
+            run = self._settings.replace()
+            work, show = partial(_run_locations, self._view, run), partial(self._show, run)
+            self._jobs.start("Running the locations", work, show, self._fail, long=True, key=self._wanted)
+        else:
+            self._jobs.cancel()
+
+    def on_compare(self, name: str) -> None:
+        self.chosen = name if name in self.choices else self.chosen
+        self._draw()
+
+    def _offer_headlines(self, view: View) -> None:
+        self._headlines = {line.name: line for line in view.headlines if line.compare}
+        self.choices = {name: line.label for name, line in self._headlines.items()}
+        self.chosen = self.chosen if self.chosen in self.choices else next(iter(self.choices))
+
+    def _show(self, settings: Model, outcome: tuple[dict[str, Result], list[Message]]) -> None:
+        self._results, failures = outcome
+        self.failures, self._answered = [self._tab.worded(each) for each in failures], self._wanted
+        self._highlighted = settings.inputs_in().location
+        self._offer_headlines(self._view.variant(settings.values()))
+        lost_draws = settings.draws and any(not result.settings["draws"] for result in self._results.values())
+        self.note = "These are point values: draws for each location would be too much work." if lost_draws else ""
+        self._draw()
+
+    def _fail(self, reason: str | InputError) -> None:
+        self._results, self.failures, self._answered, self.note = {}, [self._tab.worded(reason)], self._wanted, ""
+        self._draw()
+
+    def _draw(self) -> None:
+        self.parts = {"chart/locations": ""}
+        if self._results:
+            picture = headline_picture(self._headlines[self.chosen], self._results, highlight=self._highlighted)
+            self._tab.pictures["locations"], self.parts["chart/locations"] = picture, plot(picture)
+
+
+def _run_locations(
+    view: View, settings: Model, progress: Progress, beside: limits.Workload = limits.NO_WORK
+) -> tuple[dict[str, Result], list[Message]]:
+    """Results for the chosen and the detailed locations, and why any could not run. `beside` is other work to count."""
+    names = list(dict.fromkeys([*locations("detailed"), settings.inputs_in().location]))
+    settings = limits.affordable(view, settings, len(names), beside)
+    limits.admit(settings, limits.of_locations(view, settings, len(names)).plus(beside), progress)
+    compiling.wait_for(settings, progress)
+    by_location, failures = {}, []
+    for index, name in enumerate(names):
+        try:
+            result = settings.elsewhere(name).run(part_of(progress, index, len(names)))
+            by_location[result.settings["location"]] = result
+        except InputError as error:
+            failures.append(Message(f"{name}: ", error))
+    return by_location, failures
+
+
+class DownloadFolds:
+    """The two folds that give the visitor tables, and a report, of what is shown."""
+
+    longest_list = limits.LINE_LIST_SIZE
+
+    def __init__(self, tab: Tab, view: View, shown: Callable[[], Shown]) -> None:
+        self._tab, self._view, self._shown = tab, view, shown
+        self._chosen = ""  # the table
+        self.title = ""
+        self.everywhere = False  # whether the report has all locations
+        self._preview = lru_cache(maxsize=1)(lambda result, name: tables.table(_table(result, name)))
+
+    @property
+    def parts(self) -> Parts:
+        return {"preview": self._preview(self._shown().result, self.chosen())} if "tables" in self._tab.opened else {}
+
+    def choices(self) -> dict[str, str]:
+        return {name: words(name) for name in (*self._shown().result.tables, "inputs")}
+
+    def chosen(self) -> str:
+        return self._chosen if self._chosen in self.choices() else next(iter(self.choices()))
+
+    def on_table(self, name: str) -> None:
+        self._chosen = name
+
+    def on_title(self, title: str) -> None:
+        self.title = title
+
+    def on_everywhere(self, wanted: bool) -> None:
+        self.everywhere = wanted
+
+    def on_download(self, _: str, what: str) -> None:
+        result, name = self._shown().result, self.chosen()
+        filename, content = {
+            "table": (f"{name}.csv", lambda _: csv_bytes(_table(result, name))),
+            "all": ("pregcore-result.zip", lambda _: zip_bytes(result_files(result))),
+            "lines": ("line-list.csv", lambda _: _line_list(result)),
+        }[what]
+        self._tab.download("download", filename, content)
+
+    def on_report(self, _: str) -> None:
+        content = partial(_report, self._view, self._shown(), self.everywhere, self.title)
+        self._tab.download("report", "pregcore-report.html", content)
+
+
+def _table(result: Result, name: str) -> pd.DataFrame:
+    return result.tables.get(name, result.inputs)
+
+
+def _line_list(result: Result) -> bytes:
+    longer = max(result.settings.get("years", 0) / 3, 1)  # a long run has more rows for each woman
+    return csv_bytes(result.simulants(int(limits.LINE_LIST_SIZE / longer)).head(limits.LINE_LIST_SIZE))
+
+
+def _report(view: View, shown: Shown, everywhere: bool, title: str, progress: Progress) -> bytes:
+    scenarios = {shown.result.settings["location"]: shown.result}
+    if shown.reference is not None:
+        scenarios = {f"Reference: {shown.reference.settings['location']}": shown.reference} | scenarios
+    (settings, reference), with_map = shown.stage, everywhere and view.comparable
+    load = limits.of_report(view, settings, with_map)
+    if reference:
+        load = load.plus(limits.of_report(view, reference, with_map=False))
+    limits.admit(settings, load, progress)
+    if everywhere:
+        others, failures = _run_locations(view, settings, part_of(progress, 0, 2), load)
+        if failures:
+            raise InputError(failures[0])
+        scenarios |= {name: other for name, other in others.items() if name not in scenarios}
+        progress = part_of(progress, 1, 2)
+    return report_html(scenarios, title, progress=progress, world=with_map).encode()

@@ -1,52 +1,72 @@
-"""The Inputs tab: see every figure, upload files, edit values, undo, and download the set.
+"""The Inputs tab: see every figure, upload or fetch files, edit values, undo, and download the set.
 
-It changes the visitor's `inputs`, `like`, `year` and `location`, and holds nothing else but her history.
+All that it does to the models is in four of the visitor's settings: `inputs`, `like`, `year` and `location`.
 """
 
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
+from dashboard.charts.figures import figure_picture
+from dashboard.charts.picture import Picture
 from dashboard.markup import macros, tables
 from dashboard.markup.sheet import Parts, plot
 from dashboard.page.controls import located
-from dashboard.page.fetching import Fetching
-from dashboard.page.figure_editor import FigureEditor
 from dashboard.page.limits import MOST_FILES
-from dashboard.page.plain_tables import PlainTables, Waiting
+from dashboard.page.plain_tables import PlainTables, UnknownFile
 from dashboard.page.screen import Screen
-from dashboard.page.tab import Tab
-from dashboard.page.uploads import Files, Uploads
-from dashboard.words import without_flags
+from dashboard.page.tab import Tab, UploadedFiles
+from dashboard.words import on_page
 from pregcore import InputError
 from pregcore.engine.blocks import Progress, part_of
+from pregcore.files import zip_bytes
 from pregcore.inputs.dataset import Dataset
 from pregcore.inputs.figure import Figure
 from pregcore.inputs.file import BUILT_IN_YEAR
 from pregcore.inputs.layering import read_once
+from pregcore.inputs.measures import READ_BY_MODELS
+from pregcore.inputs.publishers import Fetched, fetch, is_allowed
 from pregcore.inputs.readers import UnknownHeader
 from pregcore.inputs.readers.opening import UPLOAD_LIMIT
 from pregcore.inputs.template import TYPED, edit, figures_of, no_edits, single_locations, template, template_bytes
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
+from pregcore.messages import Message
 from pregcore.models.base import Model
 from pregcore.models.calendar import follows_calendar, own_year
 
+_ROWS = 12  # of one input's values that are shown at once
+
 _markup = macros("inputs")
+
+
+class _UndoStep(NamedTuple):
+    """The settings before a change to `inputs`."""
+
+    inputs: tuple[Any, ...]
+    year: int | None
+    location: str
+    like: str | None
+
+
+class _ReadUploads(NamedTuple):
+    datasets: list[Dataset]
+    unknown: list[UnknownFile]
+    refusals: list[Message]
 
 
 class InputsTab(Tab):
     title = "Inputs"
 
     def __init__(self, screen: Screen, settings: Callable[[], Model]) -> None:
+        """`settings` gives those of the model whose tab was opened last."""
         super().__init__(screen)
         self._settings, self._editor = settings, FigureEditor()
-        self._unread: Files = []
+        self._unread: UploadedFiles = []
         self._reading = self.new_jobs(self._unread.clear, lasting=True)
-        self.plain = PlainTables(
-            self.new_jobs(lasting=True), self._how_to_read, lambda draft: self._add([draft], [], [])
-        )
-        self.fetching = Fetching(self, lambda: self.member, self._read)
-        self.helpers = [self._editor, self.plain, self.fetching, Uploads(self._read)]
-        self.history: list[tuple[Any, ...]] = []  # `inputs`, `year`, `location` and `like` before each change
+        self.plain = PlainTables(self.new_jobs(lasting=True), self._how_to_read, lambda draft: self._use([draft]))
+        self.fetching = FetchButton(self)
+        self.helpers = [self._editor, self.plain, self.fetching]
+        self.history: list[_UndoStep] = []
         self.account: list[str] = []  # of what was understood in the last files
         self.member = ""  # the location whose figures are shown: of a region, one member
         self.lenient = False  # whether implausible values are accepted
@@ -64,21 +84,25 @@ class InputsTab(Tab):
             self.member = self.member if self.member in members else members[0]
             editor.figures = figures_of(catalogue, self.member)
         except InputError as error:
-            return {"controls": "", "content": _markup.failure(str(error))}
+            return {"controls": "", "content": _markup.failure(on_page(error))}
+        year, choices = self.year or BUILT_IN_YEAR, {name: name for name in members}
+        overview = {name: on_page(each) if isinstance(each, str) else each for name, each in editor.figures.items()}
         parts = {
-            "controls": _markup.sidebar(
-                self,
-                settings,
-                self.year or BUILT_IN_YEAR,
-                dict(zip(members, members)),
-                catalogue.datasets,
-                UPLOAD_LIMIT,
-            ),
-            "content": _markup.content(self, editor, tables.figures(editor.figures), settings.year),
+            "controls": _markup.sidebar(self, settings, year, choices, catalogue.datasets, UPLOAD_LIMIT),
+            "content": _markup.content(self, editor, tables.figures(overview), settings.year),
         }
         if picture := editor.picture():
             self.pictures["input"], parts["chart/input"] = picture, plot(picture, self.member)
         return parts
+
+    def take_files(self, files: UploadedFiles) -> None:
+        """A new job takes the place of the last, so it also reads any files that that one had not finished."""
+        unread = self._unread + files
+        if len(self._settings().inputs) + len(self.plain.waiting) + len(unread) > MOST_FILES:
+            raise InputError(f"The page holds at most {MOST_FILES} files. Undo some, or zip them together.")
+        self._unread += files
+        work = partial(_read, unread, self._how_to_read())
+        self._reading.start("Reading", work, self._have_read, self._could_not_read, long=True)
 
     def on_location(self, name: str) -> None:
         self._change(location=(name := located(self._settings(), name)))
@@ -94,7 +118,7 @@ class InputsTab(Tab):
 
     def on_year(self, text: str) -> None:
         year = Model.clean("year", text)
-        self._waiting_year = None if not year or self._settings().inputs or FIRST_YEAR <= year <= LAST_YEAR else year
+        self._waiting_year = None if _is_built_in(year) or self._settings().inputs else year
         if self._waiting_year:
             self.account = [
                 f"The built-in figures run from {FIRST_YEAR} to {LAST_YEAR}. {year} applies once you upload a file."
@@ -108,17 +132,19 @@ class InputsTab(Tab):
         self.plain.read()
 
     def on_undo(self, _: str) -> None:
+        """The year and the places stay as they are now, unless only the undone file had figures for them."""
         if not self.history:
             return
-        settings, (inputs, year, *places) = self._settings(), self.history.pop()
-        year = settings.year if FIRST_YEAR <= (settings.year or BUILT_IN_YEAR) <= LAST_YEAR else year
-        known = settings.replace(inputs=inputs, year=year, like=None).catalogue().locations
-        now = (settings.location, settings.like)  # kept, unless they came with the undone file
-        location, like = (current if current in known else earlier for current, earlier in zip(now, places))
+        now, before = self._settings(), self.history.pop()
+        year = now.year if _is_built_in(now.year) else before.year
+        known = now.replace(inputs=before.inputs, year=year, like=None).catalogue().locations
+        location = now.location if now.location in known else before.location
+        like = now.like if now.like in known else before.like
         self.account = []
-        settings.param.update(inputs=inputs, year=year, location=location, like=like)
+        now.param.update(inputs=before.inputs, year=year, location=location, like=like)
 
     def on_edit(self, text: str, index: str) -> None:
+        """Values that are typed one after another, for one year, go in one dataset."""
         inputs, year, figure = self._settings().inputs, own_year(self._settings()), self._editor.figure
         last = inputs[-1] if inputs else None
         earlier = last if isinstance(last, Dataset) and (last.format, last.year) == (TYPED, year) else None
@@ -131,13 +157,13 @@ class InputsTab(Tab):
         self.download("download", "pregcore-inputs.csv", lambda _: template_bytes(template(catalogue, location)))
 
     def _change(self, **changes: Any) -> None:
-        """Only to settings whose figures can be shown, so that the way back stays in sight."""
+        """Raises, and changes nothing, if this tab could not then show its figures and its Undo button."""
         changed = self._settings().replace(**changes)
         single_locations(changed.catalogue(), changed.location)
         self._settings().param.update(**changes)
 
     def _change_inputs(self, inputs: tuple[Any, ...], **changes: Any) -> None:
-        before = tuple(getattr(self._settings(), name) for name in ("inputs", "year", "location", "like"))
+        before = _UndoStep(*(getattr(self._settings(), name) for name in _UndoStep._fields))
         self._change(inputs=inputs, **changes)
         self.history.append(before)
 
@@ -145,45 +171,121 @@ class InputsTab(Tab):
         how = {"year": self.year, "location": self.member, "allow_implausible": self.lenient}
         return how | {"every_year": follows_calendar(self._settings())}
 
-    def _read(self, new_files: Files) -> None:
-        """A new job takes the place of the last, so it also reads any files that that one had not finished."""
-        files = self._unread + new_files
-        if len(self._settings().inputs) + len(self.plain.waiting) + len(files) > MOST_FILES:
-            raise InputError(f"The page holds at most {MOST_FILES} files. Undo some, or zip them together.")
-        self._unread += new_files
-        how = self._how_to_read()
+    def _have_read(self, read: _ReadUploads) -> None:
+        self._unread.clear()
+        self.plain.waiting += read.unknown
+        for refusal in read.refusals:
+            self.refuse("upload", refusal)
+        self._use(read.datasets)
 
-        def work(progress: Progress) -> tuple[list[Dataset], list[Waiting], list[str]]:
-            datasets, unknown, refusals = [], [], []
-            for index, (name, content) in enumerate(files):
-                try:
-                    datasets.append(read_once(content, part_of(progress, index, len(files)), name=name, **how))
-                except InputError as error:
-                    if isinstance(error, UnknownHeader) and error.previews:
-                        unknown.append(Waiting(name, content, list(error.previews)))
-                    else:
-                        refusals.append(f"Refused, and nothing changed: {error}")
-            return datasets, unknown, refusals
+    def _could_not_read(self, error: InputError) -> None:
+        self._unread.clear()
+        self.refuse("upload", error)
 
-        def done(outcome: tuple[list[Dataset], list[Waiting], list[str]]) -> None:
-            self._unread.clear()
-            self._add(*outcome)
-
-        def failed(message: str) -> None:
-            self._unread.clear()
-            self.refuse("upload", message)
-
-        self._reading.start("Reading", work, done, failed, long=True)
-
-    def _add(self, datasets: list[Dataset], unknown: list[Waiting], refusals: list[str]) -> None:
-        self.plain.waiting += unknown
+    def _use(self, datasets: list[Dataset]) -> None:
         try:
             if datasets:
                 self._change_inputs((*self._settings().inputs, *datasets), year=self.year)
                 self._waiting_year = None
-                self._editor.turn_to_change(figures_of(self._settings().catalogue(), self.member))
-            self.account = [without_flags(line) for each in datasets for line in each.account()]
+                self._editor.show_a_change(figures_of(self._settings().catalogue(), self.member))
+            self.account = [on_page(line) for each in datasets for line in each.account()]
         except InputError as error:
-            refusals.append(f"Refused, and nothing changed: {error}")
-        for refusal in refusals:
-            self.refuse("upload", without_flags(refusal))
+            self.refuse("upload", _refusal(error))
+
+
+def _is_built_in(year: int | None) -> bool:
+    return year is None or FIRST_YEAR <= year <= LAST_YEAR
+
+
+def _read(files: UploadedFiles, how: dict[str, Any], progress: Progress) -> _ReadUploads:
+    read = _ReadUploads([], [], [])
+    for index, (name, content) in enumerate(files):
+        try:
+            read.datasets.append(read_once(content, part_of(progress, index, len(files)), name=name, **how))
+        except InputError as error:
+            if isinstance(error, UnknownHeader) and error.previews:
+                read.unknown.append(UnknownFile(name, content, list(error.previews)))
+            else:
+                read.refusals.append(_refusal(error))
+    return read
+
+
+def _refusal(error: InputError) -> Message:
+    return Message("Refused, and nothing changed: ", error)
+
+
+class FigureEditor:
+    """One input at a time, as a chart and as values that can be typed over."""
+
+    def __init__(self) -> None:
+        self.measures = {name: measure.label for name, measure in READ_BY_MODELS.items()}
+        self.measure = "asfr"
+        self.first = 0  # of the cells in view
+        self.figures: dict[str, Figure | str] = {}
+
+    @property
+    def figure(self) -> Figure | str:
+        """The chosen measure's figure, or why there is none."""
+        figure = self.figures.get(self.measure, "missing")
+        return figure if isinstance(figure, Figure) else on_page(figure)
+
+    @property
+    def pages(self) -> dict[int, str]:
+        return {first: f"{first + 1}–{min(first + _ROWS, self._count)}" for first in range(0, self._count, _ROWS)}
+
+    @property
+    def cells(self) -> range:
+        return range(self.first, min(self.first + _ROWS, self._count))
+
+    @property
+    def _count(self) -> int:
+        return len(self.figure.values) if isinstance(self.figure, Figure) else 0
+
+    def picture(self) -> Picture | None:
+        return figure_picture(self.figure, self.cells) if isinstance(self.figure, Figure) else None
+
+    def show_a_change(self, figures: dict[str, Figure | str]) -> None:
+        """Show the first input that differs in `figures`, unless the one in view does."""
+        changed = [name for name, figure in figures.items() if _content(figure) != _content(self.figures.get(name))]
+        if changed and self.measure not in changed:
+            self.on_measure(changed[0])
+
+    def on_measure(self, name: str) -> None:
+        self.measure, self.first = name, 0
+
+    def on_rows(self, first: str) -> None:
+        self.first = int(first)
+
+
+def _content(figure: Figure | str | None) -> object:
+    return (figure.sources, figure.values.tobytes()) if isinstance(figure, Figure) else figure
+
+
+class FetchButton:
+    """Asks publishers' services for a country's figures. What comes back is read as an upload is."""
+
+    def __init__(self, tab: InputsTab) -> None:
+        self._tab, self._jobs = tab, tab.new_jobs(lasting=True)
+        self.fetched = Fetched({}, [], [])
+
+    @property
+    def is_allowed(self) -> bool:
+        return is_allowed()
+
+    def on_fetch(self, _: str) -> None:
+        country, refuse = self._tab.member, partial(self._tab.refuse, "fetch")
+        self._jobs.start("Asking the publishers", partial(fetch, country), self._use, refuse, long=True, key=country)
+
+    def on_save_fetched(self, _: str) -> None:
+        if self.fetched.files:
+            self._tab.screen.save("published-figures.zip", zip_bytes(self.fetched.files))
+
+    def _use(self, fetched: Fetched) -> None:
+        self.fetched = fetched._replace(remarks=[on_page(each) for each in fetched.remarks])
+        for failure in fetched.failures:
+            self._tab.refuse("fetch", failure)
+        try:
+            if fetched.files:
+                self._tab.take_files(list(fetched.files.items()))
+        except InputError as error:
+            self._tab.refuse("fetch", error)

@@ -18,6 +18,7 @@ from pregcore.inputs.measures import READ_BY_MODELS
 from pregcore.inputs.regions import summed_regions
 from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
 from pregcore.inputs.yearly import FOLLOWED, REMEMBERED
+from pregcore.messages import Advice, Message
 from pregcore.models.base import Model
 from pregcore.models.calendar import is_projection, later_years, own_year
 
@@ -30,7 +31,7 @@ LINE_LIST_SIZE = 100_000
 LONGEST_TEXT = 10_000  # that a browser may send
 ROOM_FOR_FILES = 200 * memory.MB  # to read or to write one
 
-# Measured, as tests/benchmarks/test_limits.py does again.
+# Measured costs, in units of work or in bytes. tests/benchmarks/test_limits.py checks them.
 _TO_GATHER, _TO_DRAW, _TO_DRAW_IN_BATCHES = 2000, 350, 65  # one figure
 _LEAST_RUN = 75_000  # to put a result together
 _LARGEST_SUMMARY = 2_500_000  # of one place in one year, by the formulas and without tables
@@ -38,29 +39,34 @@ _IRON_TABLES = 125_000  # for a draw and a year; IV iron's formulas make them be
 _FIGURE_BYTES, _DRAW_BYTES, _STEP_BYTES = 2000, 50_000, 130  # a draw's tables have rows for each step of time
 
 
-class Cost(NamedTuple):
+class Workload(NamedTuple):
     work: float = 0
-    figures: int = 0  # that are gathered, which is more work
+    figures: int = 0  # the input figures to gather
     draw_bytes: float = 0  # of the draws' tables, until they are pooled
 
     @property
     def total(self) -> float:
         return self.work + _TO_GATHER * self.figures
 
-    def then(self, other: "Cost", times: int = 1) -> "Cost":
+    def plus(self, other: "Workload", times: int = 1) -> "Workload":
+        """This work and then the other. They do not run at once, so their draws' bytes do not add."""
         work, figures = self.work + times * other.work, self.figures + times * other.figures
-        return Cost(work, figures, max(self.draw_bytes, other.draw_bytes))
+        return Workload(work, figures, max(self.draw_bytes, other.draw_bytes))
+
+
+NO_WORK = Workload()
 
 
 def is_live(view: View, settings: Model) -> bool:
+    """Whether the simulation is quick enough to follow a held slider."""
     return view.work(settings) <= LIVE_WORK
 
 
-def of_run(view: View, settings: Model, members: int | None = None) -> Cost:
-    """With its draws. `members` stands for the settings' own location."""
+def of_run(view: View, settings: Model, members: int | None = None) -> Workload:
+    """Of one run and its draws, in a region of so many `members`; by default, in the settings' own location."""
     members = members or _members(settings)
     drawn, draws, years = members * _figures_drawn(settings), settings.draws, getattr(settings, "years", 1)
-    work = max(view.work(settings), _LEAST_RUN) * (1 + draws + (settings.extra_runs() if draws else 0))
+    work = max(view.work(settings), _LEAST_RUN) * (1 + draws)
     if draws and isinstance(settings, IronScenarios):
         work += draws * _IRON_TABLES * (1 + years) + view.work_with_draws(settings)
         work += max(draws, settings.decision_draws or 0) * drawn * _TO_DRAW_IN_BATCHES
@@ -68,62 +74,62 @@ def of_run(view: View, settings: Model, members: int | None = None) -> Cost:
         work += (draws + (settings.draw is not None)) * drawn * _TO_DRAW
     past = max(own_year(settings) + 1 - FIRST_YEAR, 1) if is_projection(settings) else 0
     tables = draws * (_DRAW_BYTES + _STEP_BYTES * 365 * years / settings.step_days)
-    return Cost(work, drawn + members * past * len(REMEMBERED), tables)
+    return Workload(work, drawn + members * past * len(REMEMBERED), tables)
 
 
-def of_locations(view: View, settings: Model, runs: int) -> Cost:
+def of_locations(view: View, settings: Model, runs: int) -> Workload:
     """Of runs in this many single locations, and in the settings' own if that is a region."""
-    own = of_run(view, settings) if _members(settings) > 1 else Cost()
-    return own.then(of_run(view, settings, members=1), runs)
+    own = of_run(view, settings) if _members(settings) > 1 else NO_WORK
+    return own.plus(of_run(view, settings, members=1), runs)
 
 
-def of_map(view: View, settings: Model) -> Cost:
-    return Cost().then(Cost(_summary_work(view, settings, 1), _figures_drawn(settings)), len(countries()))
+def of_map(view: View, settings: Model) -> Workload:
+    return NO_WORK.plus(Workload(_summary_work(view, settings, 1), _figures_drawn(settings)), len(countries()))
 
 
-def of_trend(view: View, settings: Model, runs: int) -> Cost:
-    """Runs that follow the calendar share the figures of their later years."""
+def of_trend(view: View, settings: Model, runs: int) -> Workload:
+    """Of a run in each of several years. Runs that follow the calendar share the figures of their later years."""
     members, later = _members(settings), later_years(settings)
     shared = (LAST_YEAR - FIRST_YEAR + later + 2) * len(FOLLOWED) if later else 0
-    return Cost(runs * _summary_work(view, settings, members), members * (runs * _measures(settings) + shared))
+    return Workload(runs * _summary_work(view, settings, members), members * (runs * _measures(settings) + shared))
 
 
-def of_report(view: View, settings: Model, with_map: bool) -> Cost:
-    """It runs the settings again. Its sliders have a limit of their own, and get fewer stops if the model is slow."""
-    cost = of_run(view, settings.replace(draws=0))
-    return cost.then(of_map(view, settings)) if with_map else cost
+def of_report(view: View, settings: Model, with_map: bool) -> Workload:
+    """A report runs the settings again. Its sliders have a limit of their own, and are not counted here."""
+    load = of_run(view, settings.replace(draws=0))
+    return load.plus(of_map(view, settings)) if with_map else load
 
 
-def refusal(settings: Model, cost: Cost) -> str:
-    """Why the page will not do this work, if it will not."""
+def refusal(settings: Model, load: Workload) -> Message | None:
+    """Why the page will not do this work; None if it will."""
     if settings.size > LARGEST_SIZE:
-        return f"The page runs a size of at most {LARGEST_SIZE:,}. Use the command line for more."
-    if (excess := cost.total / LARGEST_WORK) <= 1:
-        return ""
+        return Message(f"The page runs a size of at most {LARGEST_SIZE:,}. Use the command line for more.")
+    if (excess := load.total / LARGEST_WORK) <= 1:
+        return None
     times = f"{excess:,.0f} times" if excess >= 10 else f"{math.ceil(10 * excess) / 10} times"
     remedies = [
-        *(["untick “95% intervals”"] if settings.draws else []),
+        *([Advice("draws", 0)] if settings.draws else []),
         *(["lower the size"] if not settings.by_formulas else []),
         *(["run fewer years"] if "years" in settings.declarations() else []),
         *([f"choose fewer places than these {members:,}"] if (members := _members(settings)) > 1 else []),
     ]
-    advice = ", ".join([*remedies, "or use the command line"] if remedies else ["use the command line"])
-    return f"This is {times} the work that the page does for one visitor. {advice[0].upper()}{advice[1:]}."
+    advice = Message.joined(", ", [*remedies, "or use the command line"] if remedies else ["use the command line"])
+    return Message(f"This is {times} the work that the page does for one visitor. To go on, ", advice, ".")
 
 
-def admit(settings: Model, cost: Cost, progress: Progress) -> None:
-    """What a job calls before its work: refuse it, or wait until there is memory for it."""
-    if reason := refusal(settings, cost):
+def admit(settings: Model, load: Workload, progress: Progress) -> None:
+    """Raise if this work is too much, or else wait until there is memory for it. Each job calls this first."""
+    if reason := refusal(settings, load):
         raise InputError(reason)
-    gathered = _FIGURE_BYTES * cost.figures
-    memory.reserve(int(gathered + cost.draw_bytes), progress)
+    gathered = _FIGURE_BYTES * load.figures
+    memory.reserve(int(gathered + load.draw_bytes), progress)
     if settings.inputs and isinstance(last := settings.inputs[-1], Dataset):  # which keeps what is gathered from it
-        memory.hold_more(last, gathered, "gathered")
+        memory.hold_at_least(last, gathered, "gathered")
 
 
-def affordable(view: View, settings: Model, runs: int, beside: Cost | None = None) -> Model:
+def affordable(view: View, settings: Model, runs: int, beside: Workload = NO_WORK) -> Model:
     """The settings for `of_locations`, without their draws if those would be too much work."""
-    is_too_much = refusal(settings, of_locations(view, settings, runs).then(beside or Cost()))
+    is_too_much = refusal(settings, of_locations(view, settings, runs).plus(beside))
     return settings.replace(draws=0) if is_too_much else settings
 
 
@@ -133,13 +139,13 @@ def _summary_work(view: View, settings: Model, members: int) -> float:
 
 
 def _figures_drawn(settings: Model) -> int:
-    """For one place."""
+    """The number of figures in one draw of one place's inputs."""
     later = later_years(settings)
     return _measures(settings) + (len(FOLLOWED) * (later + 2) if later else 0)
 
 
 def _measures(settings: Model) -> int:
-    """IV iron and the checks read the children's too."""
+    """The number of measures that a run reads. IV iron and the checks read the children's too."""
     return len(settings.measures if isinstance(settings, ClosedCohort | OpenCohort | Births) else READ_BY_MODELS)
 
 

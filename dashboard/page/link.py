@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from dashboard.views import VIEWS
 from pregcore import InputError
 from pregcore.errors import quoted
+from pregcore.messages import Message
 from pregcore.models.base import Model
 from pregcore.models.upgrades import defaults_of_first_release
 from pregcore.settings import as_text
@@ -21,8 +22,8 @@ _NOT_OURS = re.compile("theme|token|bokeh-.*")
 class Link(NamedTuple):
     settings: Model
     reference: Model | None = None
-    tab: str | None = None  # where it is not the model's own
-    refused: tuple[str, ...] = ()
+    tab: str | None = None  # the open tab, unless that is the model's own
+    refused: tuple[str, ...] = ()  # why fields were left out
     figure: str = ""  # on the World tab
 
 
@@ -41,7 +42,7 @@ def write_link(link: Link) -> str:
 def read_link(fields: dict[str, str]) -> Link:
     """Each field is checked alone: a bad one is named, and the good ones are kept."""
     fields = {name: text for name, text in fields.items() if not _NOT_OURS.fullmatch(name)}
-    refused = []
+    refused: list[str] = []
     if (version := fields.pop("v", FORMAT_VERSION)) not in ("1", FORMAT_VERSION):
         refused.append(f"The link has format {quoted(version)}, which was read as format {FORMAT_VERSION}.")
     if (kind := fields.pop("view", "closed")) not in VIEWS:
@@ -56,7 +57,9 @@ def read_link(fields: dict[str, str]) -> Link:
         try:
             _set(target, name.removeprefix(_REFERENCE), text)
         except InputError as error:
-            refused.append(f"Left out of the {'link' if target is settings else 'reference in the link'}: {error}")
+            refused.append(
+                Message(f"Left out of the {'link' if target is settings else 'reference in the link'}: ", error)
+            )
     for model, prefix in ((settings, ""), (reference, _REFERENCE)):
         if model is not None and (variant := VIEWS[kind].variant(model.values())) is not VIEWS[kind]:
             model.param.update({name: each for name, each in variant.defaults.items() if prefix + name not in fields})
@@ -68,11 +71,12 @@ def _set(model: Model, name: str, text: str) -> None:
         raise InputError("a link cannot name input files.")
     changed = model.replace(**{name: text})
     if name in ("like", "year"):
-        changed.catalogue()
+        changed.catalogue()  # raises for an unknown place or a year without figures
     setattr(model, name, changed.inputs_in().location if name == "location" else text)
 
 
 def _fields(model: Model) -> dict[str, str]:
+    """The settings that differ from the page's defaults, as text."""
     defaults = VIEWS[model.kind].variant(model.values()).settings().as_set()
     changed = {name: value for name, value in model.as_set().items() if value != defaults[name]}
     return {name: as_text(value) for name, value in changed.items() if name != _FILES}

@@ -1,6 +1,7 @@
 """The memory that all visitors hold together: their pages, uploads and results, and the work that is running.
 
-It is counted, as the process's own size says little: Python keeps much of what it has freed, to use again.
+Without a limit, one visitor's uploads could crash the server for all. The bytes are counted here because the process's
+own size says little: Python keeps much of what it has freed, to use again.
 """
 
 import gc
@@ -27,7 +28,7 @@ _USUAL_LIMIT = 2000 * MB
 _SLIGHT = 5 * MB  # work that needs less is never held up, so that sliders still move on a full server
 _COLLECT_SECONDS = 2
 
-_lock = threading.Lock()
+_released = threading.Condition()  # guards `_reserved`
 _held: dict[tuple[int, str], int] = {}  # bytes, by the id of what holds them and by what they are
 _reserved: dict[int, int] = {}  # by the thread that is working
 _collected = 0.0
@@ -41,7 +42,7 @@ def limit() -> int:
 
 
 def free() -> int:
-    """Running work gives its memory back, so it does not count here."""
+    """The bytes that nothing holds. Running work gives its memory back, so it does not count here."""
     return limit() - _total(_held)
 
 
@@ -68,7 +69,7 @@ def hold(owner: object, size: int, what: str = "") -> None:
     _held[key] = size
 
 
-def hold_more(owner: object, size: int, what: str) -> None:
+def hold_at_least(owner: object, size: int, what: str) -> None:
     hold(owner, max(size, _held.get((id(owner), what), 0)), what)
 
 
@@ -94,20 +95,22 @@ def hold_outcome(outcome: Any) -> None:
 
 
 def reserve(size: int, progress: Progress) -> None:
-    """For this thread's work, until `release`. It waits its turn while other work has the room."""
+    """Set bytes aside for this thread's work, until `release`. This waits while other work has the room."""
     size = max(size, release())
     while size > _SLIGHT:
         check_room(size)
-        with _lock:
-            if size <= free() - _total(_reserved):
+        with _released:
+            if _released.wait_for(lambda: size <= free() - _total(_reserved), timeout=0.1):
                 _reserved[threading.get_ident()] = size
                 return
-        progress(0)
-        time.sleep(0.1)
+        progress(0)  # which raises if the visitor has cancelled
 
 
 def release() -> int:
-    return _reserved.pop(threading.get_ident(), 0)
+    """Give back this thread's reserved bytes, and return their number."""
+    with _released:
+        _released.notify_all()
+        return _reserved.pop(threading.get_ident(), 0)
 
 
 def _total(sizes: dict[Any, int]) -> int:
@@ -115,14 +118,14 @@ def _total(sizes: dict[Any, int]) -> int:
 
 
 def _size(thing: object) -> int:
-    """About the bytes of it and of all that it refers to, without code and without what is counted already."""
+    """Roughly the bytes of `thing` and of all that it refers to, leaving out code and what is counted already."""
     total, seen, waiting = 0, set(), [thing]
     while waiting:
         each = waiting.pop()
         if id(each) in seen or (id(each), "") in _held or isinstance(each, type | ModuleType):
             continue
         seen.add(id(each))
-        if isinstance(each, pd.DataFrame):  # whose own account of its size is slow
+        if isinstance(each, pd.DataFrame):  # its own memory_usage is slow
             total += 10_000 + 16 * each.size
             continue
         total += sys.getsizeof(each)

@@ -6,54 +6,56 @@ from typing import Any
 from dashboard.markup import macros, tables
 from dashboard.markup.sheet import Parts
 from dashboard.page import run_stages
-from dashboard.page.controls import Controls
-from dashboard.page.downloads import Downloads
-from dashboard.page.folds import Trend
-from dashboard.page.jobs import CANCELLED
-from dashboard.page.locations import Locations
-from dashboard.page.regions import RegionForm
-from dashboard.page.run_stages import Pass, Shown
+from dashboard.page.controls import Controls, RegionForm
+from dashboard.page.folds import DownloadFolds, HowItWorksFold, LocationsFold, YearsFold
+from dashboard.page.run_stages import RunStage, Shown
 from dashboard.page.screen import Screen
-from dashboard.page.tab import Tab
-from dashboard.page.workings import Workings
+from dashboard.page.tab import CANCELLED, Tab
 from dashboard.views.units import setting_text
 from dashboard.views.view import View
-from dashboard.words import with_labels
+from dashboard.words import on_page
 from pregcore import InputError, Result
+from pregcore.messages import Message
 from pregcore.models.base import Model
 
 _markup = macros("board")
 
 
-class Board(Tab):
-    def __init__(self, screen: Screen, view: View, settings: Model, shared: bool = False) -> None:
-        """With `shared`, slow runs at the default settings are kept for the server's other visitors."""
+class ModelTab(Tab):
+    """All that the visitor has chosen is in `settings` and `pinned`. The rest follows from those, in `resume`."""
+
+    def __init__(self, screen: Screen, view: View, settings: Model, is_served: bool = False) -> None:
         super().__init__(screen)
-        self.view, self.settings, self._shared = view, settings, shared
-        self.pinned: Model | None = None
+        self.view, self.settings, self._is_served = view, settings, is_served
+        self.pinned: Model | None = None  # the reference
         self.shown: Shown | None = None
-        self.error: str | None = None
-        self.in_sight = False
-        self._passes: list[Pass] = []
-        self._failed: Any = None  # the key of a pass that is not to be tried again
+        self._in_sight = False
+        self._stages: list[RunStage] = []  # that lead to the current settings' result
+        self._failure: Message | None = None
+        self._failed_key: Any = None  # of the stage that failed, so that it is not tried again
         self.jobs = self.new_jobs(self._cancelled)
         self.controls = Controls(view, settings)
         self.region = RegionForm(settings)
-        self.workings, self.locations = Workings(self, view), Locations(self, view)
-        self.trend = Trend(self, view, settings)
-        self.downloads = Downloads(self, view, self._in_view)
+        self.how_it_works = HowItWorksFold(self, view)
+        self.locations = LocationsFold(self, view, settings)
+        self.trend = YearsFold(self, view, settings)
+        self.downloads = DownloadFolds(self, view, self._shown_now)
         self.helpers = [self.controls, self.region, self.locations, self.trend, self.downloads]
         settings.param.watch(lambda *_: self._refresh(), list(settings.declarations()))
 
     @property
     def result(self) -> Result:
         """The result of the current settings, waited for if it is still running."""
-        if not self.in_sight or self.screen.held:
+        if not self._in_sight or self.screen.held:
             return self.settings.run()
         self.jobs.wait()
-        if self.error or self.shown is None:
-            raise InputError(self.error or "Nothing has run yet.")
-        return self.shown.result
+        if self._failure:
+            raise InputError(self._failure)
+        return self._shown_now().result
+
+    @property
+    def error(self) -> str:
+        return self.worded(self._failure) if self._failure else ""
 
     @property
     def variant(self) -> View:
@@ -66,11 +68,12 @@ class Board(Tab):
 
     @property
     def hides_results(self) -> bool:
-        """After an error, unless an earlier pass for the same settings stands."""
-        return bool(self.error) and self.is_stale()
+        """After an error, unless an earlier stage of the same settings is shown."""
+        return bool(self._failure) and self.is_stale()
 
     def is_stale(self) -> bool:
-        return self._passes_shown() == 0
+        """Whether what is shown belongs to other settings."""
+        return self._stages_done() == 0
 
     def pin(self, reference: Model | None) -> None:
         self.pinned = None if reference is None else reference.replace()
@@ -83,7 +86,7 @@ class Board(Tab):
         differences = [
             f"{declared[name].label}: {setting_text(declared[name], getattr(self.pinned, name))}"
             for name, value in self.pinned.as_set().items()
-            if value != current[name] and name not in run_stages.COMMON
+            if value != current[name] and name not in run_stages.SAME_IN_REFERENCE
         ]
         return f"Reference: {'; '.join(differences) or 'these settings'}."
 
@@ -93,43 +96,37 @@ class Board(Tab):
             return parts
         if "sources" in self.opened:
             parts["sources"] = tables.sources(self.shown.result)
-        folds = self.workings.parts | self.locations.parts | self.trend.parts | self.downloads.parts()
+        folds = self.how_it_works.parts | self.locations.parts | self.trend.parts | self.downloads.parts
         return parts | self.shown.sheet.parts | folds
+
+    def worded(self, message: str | InputError) -> str:
+        return on_page(message, self.view.model)
 
     def act(self, name: str, value: Any) -> None:
         super().act(name, value)
-        self.resume()  # a slider that is let go changes no setting
-
-    def refuse(self, name: str, message: str) -> None:
-        super().refuse(name, with_labels(message, self.view.model))
+        self.resume()  # even if no setting changed, as when a slider is let go
 
     def resume(self) -> None:
-        """Run the next pass. While a slider is held, that is only the first, and only if it is quick."""
-        self.in_sight = True
-        self._passes = run_stages.passes(self.view, self.settings, self.pinned, self.shown)
-        done = self._passes_shown()
-        run = self._passes[done] if done < len(self._passes) else None
-        if run and run.key == self._failed:
+        """Run the next stage, and once there is none, fill the open folds."""
+        self._in_sight = True
+        self._stages = run_stages.plan(self.view, self.settings, self.pinned, self.shown)
+        stage = next(iter(self._stages[self._stages_done() :]), None)
+        if stage and stage.key == self._failed_key:
             return
-        self.error = self._failed = None
-        quick = run is not None and (
-            run_stages.is_quick(self.view, run.settings) or run_stages.is_repricing(run, self.shown)
-        )
-        if run and (not self.screen.held or (quick and not done)):
-            work = partial(run_stages.work_out, self.view, run, self.shown, self._shared)
-            fail = partial(self._fail, run)
-            self.jobs.start(run_stages.label(run.settings), work, self._show, fail, long=not quick, key=run.key)
+        self._failure = self._failed_key = None
+        if stage:
+            self._start(stage)
         else:
             self.jobs.cancel()
         if self.shown:
-            self.workings.follow(self.shown)
-        is_offered = self.variant is self.view  # a projection has its own years
-        self.trend.follow(ready=run is None and not self.screen.held and is_offered)
+            self.how_it_works.follow(self.shown)
+        has_years_fold = self.variant is self.view  # a projection shows its own years
+        self.trend.follow(ready=stage is None and not self.screen.held and has_years_fold)
         if not self.screen.held:
-            self.locations.follow(self.settings, ready=run is None)
+            self.locations.follow(ready=stage is None)
 
     def stop(self, for_good: bool = False) -> None:
-        self.in_sight = False
+        self._in_sight = False
         super().stop(for_good)
 
     def on_intervals(self, wanted: bool) -> None:
@@ -144,34 +141,42 @@ class Board(Tab):
         self.pinned = None
         self.settings.param.update({name: defaults[name] for name in defaults if name not in ("inputs", "like")})
 
-    def _in_view(self) -> Shown:
+    def _start(self, stage: RunStage) -> None:
+        """While a slider is held, only the first stage runs, and only if it is quick."""
+        is_quick = run_stages.is_quick(self.view, stage.settings) or run_stages.is_repricing(stage, self.shown)
+        if self.screen.held and not (is_quick and stage is self._stages[0]):
+            self.jobs.cancel()
+            return
+        work = partial(run_stages.run_stage, self.view, stage, self.shown, self._is_served)
+        self.jobs.start(stage.label(), work, self._show, partial(self._fail, stage), long=not is_quick, key=stage.key)
+
+    def _shown_now(self) -> Shown:
         if self.shown is None:
             raise InputError("Nothing has run yet.")
         return self.shown
 
     def _refresh(self) -> None:
-        if self.in_sight:
+        if self._in_sight:
             with self.screen.batch():
                 self.resume()
 
-    def _passes_shown(self) -> int:
-        keys = [run.key for run in self._passes]
-        return keys.index(self.shown.run.key) + 1 if self.shown and self.shown.run.key in keys else 0
+    def _stages_done(self) -> int:
+        keys = [stage.key for stage in self._stages]
+        return keys.index(self.shown.stage.key) + 1 if self.shown and self.shown.stage.key in keys else 0
 
     def _show(self, shown: Shown) -> None:
         self.shown = shown
         self.pictures |= shown.sheet.pictures
         self.resume()
 
-    def _fail(self, run: Pass, message: str) -> None:
-        lacks_draws = run.settings.draws and self.shown and not self.shown.run.settings.draws
-        earlier = "point values" if lacks_draws else "formulas"
-        standing = "" if self.is_stale() else f"Only the {earlier} are shown. "
-        self.error, self._failed = standing + with_labels(message, self.view.model), run.key
+    def _fail(self, stage: RunStage, reason: str | InputError) -> None:
+        lacks_draws = stage.settings.draws and self.shown and not self.shown.stage.settings.draws
+        standing = "" if self.is_stale() else f"Only the {'point values' if lacks_draws else 'formulas'} are shown. "
+        self._failure, self._failed_key = Message(standing, reason), stage.key
 
     def _cancelled(self) -> None:
-        """Make the settings those of what is shown, where that is an earlier pass."""
+        """If an earlier stage is shown, take its settings, such as no draws."""
         if self.shown and not self.is_stale():
-            self.settings.param.update(self.shown.run.settings.as_set())
+            self.settings.param.update(self.shown.stage.settings.as_set())
         else:
-            self._fail(self._passes[0], CANCELLED)
+            self._fail(self._stages[0], CANCELLED)

@@ -1,10 +1,12 @@
 """Uploads in no publisher's layout. The visitor says what each holds, and sees what would be read before it is used."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from dashboard.page.jobs import Jobs
-from dashboard.words import without_flags
+from dashboard.words import INPUT_LABELS, on_page
 from pregcore import InputError, InputFile
 from pregcore.inputs.dataset import Dataset
 from pregcore.inputs.figure import Figure, Status
@@ -16,33 +18,27 @@ from pregcore.inputs.readers.formats.plain.preview import Preview
 from pregcore.inputs.readers.records import units_of
 from pregcore.results.display import number
 
-_LABELS = {
-    "value": "Values",
-    "age": "Ages",
-    "year": "Years",
-    "location": "Places",
-    "sex": "Sex",
-    "lower": "Lower bound, 95%",
-    "upper": "Upper bound, 95%",
-}
 _SHOWN_ROWS, _SHOWN_COLUMNS = 9, 40
 _CHOICES = {"measure", "unit", "sheet", "location", "sex", "where", "credit", "status", "is_country"}
 _CHOICES |= {f"{role}_column" for role in ROLES}
 _IS_COUNTRY = {"": "Judge by the other places", "yes": "Yes, the country", "no": "No, a state or district"}
 
 
-class Waiting(NamedTuple):
+class UnknownFile(NamedTuple):
+    """An upload that waits for the visitor to describe it."""
+
     name: str
     content: bytes
     previews: list[Preview]
 
 
 class PlainTables:
-    """`context` gives the tab's own options for reading a file, and `use` takes the dataset."""
+    """The form for the first of the files that wait. The `draft` is what that file gives with the choices so far."""
 
     def __init__(self, jobs: Jobs, context: Callable[[], dict[str, Any]], use: Callable[[Dataset], None]) -> None:
+        """`context` gives the tab's own options for reading a file, and `use` takes a draft that is accepted."""
         self._jobs, self._context, self._use = jobs, context, use
-        self.waiting: list[Waiting] = []
+        self.waiting: list[UnknownFile] = []
         self.chosen: dict[str, str] = {}
         self.draft: Dataset | None = None
         self.problem = ""
@@ -62,13 +58,14 @@ class PlainTables:
 
     @property
     def figure(self) -> tuple[str, Figure] | None:
-        """The draft's first for the chosen location, or else for any."""
+        """The place and figure to preview: the chosen location's, if the draft has any."""
         figures = [(place, each) for (place, _), each in self.draft.figures.items()] if self.draft else []
         return min(figures, key=lambda each: each[0] != self._context()["location"], default=None)
 
     @property
     def account(self) -> list[str]:
-        return [*map(without_flags, self.draft.account()[1:])] if self.draft else []
+        """What the draft would give. Without a format, its account does not claim that the file has been read."""
+        return [on_page(line) for line in replace(self.draft, format="").account()] if self.draft else []
 
     @property
     def sheets(self) -> dict[str, str]:
@@ -97,12 +94,13 @@ class PlainTables:
         except InputError:
             found = {}
         choices = []
-        for role, label in _LABELS.items():
-            names = [preview.headings[each] for each in found.get(role, []) if not self.chosen.get(f"{role}_column")]
+        for role in ROLES:
+            option = f"{role}_column"
+            names = [preview.headings[each] for each in found.get(role, []) if not self.chosen.get(option)]
             options = {"": _found_text(names)} | ({} if role == "value" else {NO_COLUMN: "No such column"})
-            choices.append((f"{role}_column", label, options | {each: each for each in preview.headings}))
+            choices.append((option, INPUT_LABELS[option], options | {each: each for each in preview.headings}))
         if found.get("location") and not found.get("country"):
-            choices.append(("is_country", "Is a country's name that country?", _IS_COUNTRY))
+            choices.append(("is_country", INPUT_LABELS["is_country"], _IS_COUNTRY))
         return choices
 
     def on_table(self, value: str, option: str) -> None:
@@ -127,7 +125,7 @@ class PlainTables:
         self.read()
 
     def read(self) -> None:
-        """Try the choices as they stand."""
+        """Make a new draft, with the choices as they stand."""
         self._jobs.cancel()
         self.draft, self.problem = None, ""
         if not (self.waiting and self.chosen.get("measure") and self.chosen.get("unit")):
@@ -136,21 +134,20 @@ class PlainTables:
         options: dict[str, Any] = self._context() | {key: text for key, text in self.chosen.items() if text.strip()}
         options |= {"sheet": self.preview.part} if len(previews) > 1 else {}
         self._jobs.start(
-            "Reading",
-            lambda progress: read_once(content, progress, name=name, **options),
-            self._show,
-            self._refuse,
-            long=True,
+            "Reading", partial(read_once, content, name=name, **options), self._show, self._refuse, long=True
         )
 
     def _show(self, draft: Dataset) -> None:
         self.draft = draft
 
-    def _refuse(self, message: str) -> None:
-        self.problem = without_flags(message)
+    def _refuse(self, error: InputError) -> None:
+        self.problem = on_page(error)
 
 
 def _found_text(headings: list[str]) -> str:
     if not headings:
         return "Not chosen"
     return f"Found: {headings[0]}" if len(headings) == 1 else f"Found: {headings[0]} to {headings[-1]}"
+
+
+Waiting = UnknownFile  # TEMPORARY: tests/inputs/test_districts.py should import UnknownFile

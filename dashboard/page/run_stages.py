@@ -1,4 +1,4 @@
-"""The runs that lead up to some settings' result: the formulas, then the simulation, then its draws."""
+"""The runs that a tab shows on the way to its result: the formulas, then the simulation, then its draws."""
 
 from typing import Any, NamedTuple
 
@@ -10,92 +10,94 @@ from pregcore.engine.blocks import Progress, part_of
 from pregcore.models.base import Model
 
 # The reference takes these from the current settings, so that both runs follow the same women.
-COMMON = ("size", "seed", "draw", "draws", "method", "strata", "decision_draws")
+SAME_IN_REFERENCE = ("size", "seed", "draw", "draws", "method", "strata", "decision_draws")
 
-# A server's slow runs at a view's defaults, which every visitor would repeat: one for each view and detailed location.
-_remembered: dict[Any, Result] = {}
+# A server's slow runs at a view's defaults, which every visitor would repeat, by model and detailed location.
+_default_results: dict[tuple[str, str], Result] = {}
 
 
-class Pass(NamedTuple):
+class RunStage(NamedTuple):
     settings: Model
-    pinned: Model | None
+    reference: Model | None
 
     @property
     def key(self) -> Any:
-        return self.settings.values(), self.pinned and self.pinned.values()
+        return self.settings.values(), self.reference and self.reference.values()
 
-    def cost(self, view: View) -> limits.Cost:
-        """A reference that is the same run is not made twice."""
-        own, (settings, pinned) = limits.of_run(view, self.settings), self.key
-        return own.then(limits.of_run(view, self.pinned)) if self.pinned and pinned != settings else own
+    def workload(self, view: View) -> limits.Workload:
+        """A reference with the same settings is not run again."""
+        own, (settings, reference) = limits.of_run(view, self.settings), self.key
+        return own.plus(limits.of_run(view, self.reference)) if self.reference and reference != settings else own
+
+    def label(self) -> str:
+        """For the progress sign."""
+        draws = self.settings.draws
+        if not compiling.is_ready(self.settings):
+            return f"Compiling, then running {draws} draws" if draws else "Compiling the model"
+        return f"Running {draws} draws" if draws else "Simulating"
 
 
 class Shown(NamedTuple):
-    run: Pass
+    """A finished stage, with its HTML."""
+
+    stage: RunStage
     result: Result
     reference: Result | None
     sheet: Sheet
 
 
-def passes(view: View, settings: Model, pinned: Model | None, shown: Shown | None = None) -> list[Pass]:
-    """The formulas come first only where the simulation would keep the visitor waiting.
+def plan(view: View, settings: Model, pinned: Model | None, shown: Shown | None = None) -> list[RunStage]:
+    """The stages that lead to these settings' result, in order. The last has the settings themselves."""
 
-    While it is being compiled, they give the draws too. Once those are `shown`, only the simulated draws replace them.
-    Nothing comes before a pass that only puts new prices on what is shown. Nothing slow comes before one that will be
-    refused.
-    """
+    def stage_of(model: Model) -> RunStage:
+        same = {name: value for name, value in model.values().items() if name in SAME_IN_REFERENCE}
+        return RunStage(model, pinned and pinned.replace(**same))
 
-    def with_reference(run: Model) -> Pass:
-        return Pass(run, pinned and pinned.replace(**_common(run)))
-
-    def is_shown(model: Model) -> bool:
-        run = with_reference(model)
-        return shown is not None and (shown.run.key == run.key or is_repricing(run, shown))
+    def is_in_hand(stage: RunStage) -> bool:
+        return shown is not None and (shown.stage.key == stage.key or is_repricing(stage, shown))
 
     point = settings.replace(draws=0)
-    runs = [point]
+    models = [point]
     if "method" in point.declarations() and not point.by_formulas:
-        if settings.draws and (not compiling.is_ready(point) or is_shown(_by_formulas(settings))):
-            runs = [_by_formulas(point), _by_formulas(settings)]
+        # Until the simulation is compiled, the formulas give the intervals. Only simulated intervals replace those.
+        if settings.draws and (not compiling.is_ready(point) or is_in_hand(stage_of(_by_formulas(settings)))):
+            models = [_by_formulas(point), _by_formulas(settings)]
         elif not is_quick(view, point):
-            runs = [_by_formulas(point), point]
+            models = [_by_formulas(point), point]
     if settings.draws:
-        runs.append(settings.replace())
-    found = [with_reference(run) for run in runs]
-    first = max((place for place, each in enumerate(found) if is_repricing(each, shown)), default=0)
-    *earlier, last = found[first:]
-    if earlier and limits.refusal(last.settings, last.cost(view)):
-        earlier = [each for each in earlier if is_shown(each.settings) or _is_brief(view, each)]
+        models.append(settings.replace())
+    stages = [stage_of(model) for model in models]
+
+    # Skip to the last stage that needs only new prices on what is shown.
+    first = max((index for index, stage in enumerate(stages) if is_repricing(stage, shown)), default=0)
+    *earlier, last = stages[first:]
+    if earlier and limits.refusal(last.settings, last.workload(view)):  # do not keep her waiting for a refusal
+        earlier = [stage for stage in earlier if is_in_hand(stage) or _is_brief(view, stage)]
     return [*earlier, last]
 
 
-def is_repricing(run: Pass, shown: Shown | None) -> bool:
-    """Whether what is shown gives this pass, and its reference, without a new run."""
+def is_repricing(stage: RunStage, shown: Shown | None) -> bool:
+    """Whether what is shown gives this stage, and its reference, without a new run."""
     results = [] if shown is None else [each for each in (shown.result, shown.reference) if each]
-    return all(any(map(model.can_reprice, results)) for model in run if model)
-
-
-def without(model: Model, *switches: str) -> Model:
-    """With those of these switches that it has turned off."""
-    return model.replace(**{name: False for name in switches if name in model.declarations()})
+    return all(any(map(model.can_reprice, results)) for model in stage if model)
 
 
 def is_quick(view: View, model: Model) -> bool:
+    """Whether a run can follow a held slider."""
     return not model.draws and compiling.is_ready(model) and (model.by_formulas or limits.is_live(view, model))
 
 
-def label(model: Model) -> str:
-    if not compiling.is_ready(model):
-        return f"Compiling, then running {model.draws} draws" if model.draws else "Compiling the model"
-    return f"Running {model.draws} draws" if model.draws else "Simulating"
+def switched_off(model: Model, *switches: str) -> Model:
+    """A copy with these switches off. It need not have them all."""
+    return model.replace(**{name: False for name in switches if name in model.declarations()})
 
 
-def work_out(view: View, run: Pass, earlier: Shown | None, shared: bool, progress: Progress) -> Shown:
-    """With `shared`, default runs are kept for other visitors."""
-    pairs = [] if earlier is None else zip(earlier.run, (earlier.result, earlier.reference))
+def run_stage(view: View, stage: RunStage, earlier: Shown | None, is_served: bool, progress: Progress) -> Shown:
+    """Run a stage, using `earlier` results again where it can. A server keeps slow default runs for other visitors."""
+    pairs = [] if earlier is None else zip(earlier.stage, (earlier.result, earlier.reference))
     known = [(model.values(), result) for model, result in pairs if model and result]
-    if not is_repricing(run, earlier):
-        limits.admit(run.settings, run.cost(view), progress)
+    if not is_repricing(stage, earlier):
+        limits.admit(stage.settings, stage.workload(view), progress)
 
     def result_of(model: Model, progress: Progress) -> Result:
         if found := [result for values, result in known if values == model.values()]:
@@ -103,31 +105,26 @@ def work_out(view: View, run: Pass, earlier: Shown | None, shared: bool, progres
         if repriced := next(filter(None, (model.repriced(result) for _, result in known)), None):
             return repriced
         compiling.wait_for(model, progress)
-        if not (shared and _is_slow_default(view, model)):
+        if not (is_served and _is_slow_default(view, model)):
             return model.run(progress)
         key = (model.kind, model.location)
-        return _remembered.get(key) or _remembered.setdefault(key, model.run(progress))
+        return _default_results.get(key) or _default_results.setdefault(key, model.run(progress))
 
-    runs = 2 if run.pinned else 1
-    result = result_of(run.settings, part_of(progress, 0, runs))
-    known.append((run.settings.values(), result))
-    reference = run.pinned and result_of(run.pinned, part_of(progress, 1, runs))
-    return Shown(run, result, reference, sheet(view.variant(result.settings), result, reference))
+    runs = 2 if stage.reference else 1
+    result = result_of(stage.settings, part_of(progress, 0, runs))
+    known.append((stage.settings.values(), result))
+    reference = stage.reference and result_of(stage.reference, part_of(progress, 1, runs))
+    return Shown(stage, result, reference, sheet(view.variant(result.settings), result, reference))
 
 
-def _is_brief(view: View, run: Pass) -> bool:
-    cost = run.cost(view)
-    return (
-        compiling.is_ready(run.settings) and cost.total <= limits.BRIEF_WORK and not limits.refusal(run.settings, cost)
-    )
+def _is_brief(view: View, stage: RunStage) -> bool:
+    load = stage.workload(view)
+    is_allowed = not limits.refusal(stage.settings, load)
+    return is_allowed and load.total <= limits.BRIEF_WORK and compiling.is_ready(stage.settings)
 
 
 def _by_formulas(model: Model) -> Model:
-    return without(model, "strata").replace(method="formulas")
-
-
-def _common(run: Model) -> dict[str, Any]:
-    return {name: value for name, value in run.values().items() if name in COMMON}
+    return switched_off(model, "strata").replace(method="formulas")
 
 
 def _is_slow_default(view: View, model: Model) -> bool:

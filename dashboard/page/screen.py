@@ -11,33 +11,36 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import panel as pn
 import param
 
 from dashboard import markup
 from dashboard.charts.blank import blank_figures
 from dashboard.markup.sheet import Parts
+from dashboard.page.internals import SelfStyledComponent
 from dashboard.page.limits import LONGEST_TEXT
 
 MALFORMED = "The server could not use the browser's last message. If that happens again, reload the page."
 _MOST_SENDERS = 20  # that are remembered
 
 
-class Screen(pn.custom.JSComponent):
+class Screen(SelfStyledComponent):
+    """`_esm`, `_handle_msg` and `_send_msg` are Panel's documented means of making a component."""
+
     start = param.Dict(doc="All that there is to show, for a browser that has not drawn the page yet.")
     blanks = param.String(doc="The figures that the browser fills.")
 
     _esm = markup.scripts("places", "page")
-    _style = markup.styles("page")
+    _css = markup.styles("page")
 
     def __init__(self, describe: Callable[[], tuple[Parts, dict[str, Any]]], act: Callable[[str, Any], None]) -> None:
-        """`describe` gives the parts in sight and a few facts, and `act` is told an input's name and value."""
+        """`describe` gives the HTML in sight and other facts for page.js. `act` takes an input's name and value."""
         super().__init__(blanks=json.dumps(blank_figures()), sizing_mode="stretch_width", margin=0)
         self._describe, self._act = describe, act
         self._parts: Parts = {}
         self._facts: dict[str, Any] = {}
-        self._changed_in: dict[str, int] = {}  # for each part, the version
-        self._version = self._depth = 0
+        self._changed_in: dict[str, int] = {}  # for each part, the version in which it last changed
+        self._version = 0
+        self._depth = 0  # of nested batches
         self._answered: dict[str, int] = {}  # for each browser, the number of its last message
         self.refusal = ""  # of the last message, if it was malformed
         self.held = False  # whether the visitor is holding a slider
@@ -65,7 +68,7 @@ class Screen(pn.custom.JSComponent):
             self._version += 1
             self._parts, self._facts = self._parts | changed, facts
             self._changed_in |= dict.fromkeys(changed, self._version)
-        if not self._answered:
+        if not self._answered:  # no browser has spoken yet
             self.start = self._news(0)
         elif since < self._version or extra:
             self._send_msg(self._news(since) | extra)
@@ -86,7 +89,7 @@ class Screen(pn.custom.JSComponent):
         name, value = message.get("name"), message.get("value")
         is_sound = _is_sound(name, value)
         with self.batch(value if is_sound and name == "hello" else None, answers={"sender": sender, "number": number}):
-            if number <= answered:
+            if number <= answered:  # a notebook sends a message again until it is answered
                 return
             self.refusal = "" if is_sound else MALFORMED
             if is_sound:
@@ -96,12 +99,6 @@ class Screen(pn.custom.JSComponent):
                 except Exception:  # a value that no control sends, or else a fault of ours
                     logging.getLogger(__name__).exception("The action %r failed", name[:80])
                     self.refusal = MALFORMED
-
-    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
-        properties = super()._process_param_change(params)
-        if "stylesheets" in properties:  # Panel's own are links, which in some sessions lead to its CDN
-            properties["stylesheets"] = [self._style]
-        return properties
 
 
 def _is_sound(name: Any, value: Any) -> bool:

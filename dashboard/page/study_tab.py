@@ -10,8 +10,7 @@ from dashboard.charts.picture import Picture
 from dashboard.markup import macros, tables
 from dashboard.markup.sheet import Parts, sheet
 from dashboard.page.screen import Screen
-from dashboard.page.tab import Tab
-from dashboard.page.uploads import Uploads
+from dashboard.page.tab import Tab, UploadedFiles
 from dashboard.views import view_of
 from pregcore import InputError, load_study
 from pregcore.engine.blocks import Progress
@@ -22,8 +21,8 @@ from pregcore.studies.finished import ARCHIVE, FinishedStudy
 _markup = macros("study")
 
 
-class _Drawn(NamedTuple):
-    """One of a study's results, made ready off the page's own thread."""
+class _DrawnResult(NamedTuple):
+    """One of a study's results as HTML, which is made in the background."""
 
     study: FinishedStudy
     name: str
@@ -36,9 +35,8 @@ class StudyTab(Tab):
 
     def __init__(self, screen: Screen, settings: Callable[[], Model]) -> None:
         super().__init__(screen)
-        self.helpers = [Uploads(lambda files: self._open(files[0][1]))]
         self.study: FinishedStudy | None = None
-        self.chosen = self._shown = ""
+        self.chosen = self._shown = ""  # names of results; they differ while the chosen one is being drawn
         self._opening, self._showing = self.new_jobs(lasting=True), self.new_jobs(self._keep_shown, lasting=True)
         self._served = os.environ.get("PREGCORE_STUDY")
         self._parts: Parts = {}
@@ -59,6 +57,9 @@ class StudyTab(Tab):
             self._open(self._served)
             self._served = None  # so that one that cannot be opened is not tried again
 
+    def take_files(self, files: UploadedFiles) -> None:
+        self._open(files[0][1])
+
     def on_show(self, name: str) -> None:
         if (study := self.study) and name in study.results:
             self.chosen = name
@@ -68,38 +69,38 @@ class StudyTab(Tab):
         refuse = partial(self.refuse, "upload")
         self._opening.start("Opening the study", partial(_opened, source), self._begin, refuse, long=True, key=source)
 
-    def _begin(self, drawn: _Drawn) -> None:
+    def _begin(self, drawn: _DrawnResult) -> None:
         self._showing.cancel()
         self.study, self.chosen, self._parts = drawn.study, drawn.name, {}
         self._show(drawn)
 
-    def _show(self, drawn: _Drawn) -> None:
+    def _show(self, drawn: _DrawnResult) -> None:
         self._shown, self.pictures = drawn.name, drawn.pictures
         self._parts |= drawn.parts
 
-    def _keep_shown(self, refusal: str = "") -> None:
+    def _keep_shown(self, refusal: InputError | None = None) -> None:
         self.chosen = self._shown
         if refusal:
             self.refuse("show", refusal)
 
 
-def _opened(source: str | bytes, progress: Progress) -> _Drawn:
+def _opened(source: str | bytes, progress: Progress) -> _DrawnResult:
     study = load_study(source, progress)
     drawn = _drawn(study, next(iter(study.results)))
     progress(1)
-    with _making_sense():
+    with _refusing_odd_tables():
         return drawn._replace(parts=drawn.parts | {"summary": tables.table(study.summary, limit=2000)})
 
 
-def _drawn(study: FinishedStudy, name: str) -> _Drawn:
+def _drawn(study: FinishedStudy, name: str) -> _DrawnResult:
     result = study.results[name]
-    with _making_sense():
+    with _refusing_odd_tables():
         parts, pictures = sheet(view_of(result), result)
-        return _Drawn(study, name, parts | {"sources": tables.sources(result)}, pictures)
+        return _DrawnResult(study, name, parts | {"sources": tables.sources(result)}, pictures)
 
 
 @contextmanager
-def _making_sense() -> Iterator[None]:
+def _refusing_odd_tables() -> Iterator[None]:
     """A zip may be sound as a file, and yet hold tables that are not its model's."""
     try:
         yield

@@ -1,6 +1,7 @@
-"""Quick jobs take turns, and a long job rests between its steps while other visitors are moving sliders.
+"""Share the processor between visitors: quick jobs take turns, and long ones rest while others move sliders.
 
-A low priority would help them too, but would also put the job behind every other program on a busy machine.
+Without this, one visitor's long run would make everyone's sliders lag. A low priority for its thread would put the run
+behind every other program on a busy machine too.
 """
 
 import threading
@@ -19,7 +20,7 @@ _moves: deque[tuple[float, int]] = deque(maxlen=100)  # when, and by which visit
 
 @contextmanager
 def quick_turn(visitor: int) -> Iterator[None]:
-    """Side by side, quick jobs would only fight over Python's one interpreter, and all end late."""
+    """Run one quick job at a time. Side by side, they would compete for the GIL, and all end late."""
     _moves.append((time.monotonic(), visitor))
     has_turn = _turn.acquire(timeout=_LONGEST_WAIT_SECONDS)
     try:
@@ -30,7 +31,7 @@ def quick_turn(visitor: int) -> Iterator[None]:
 
 
 def give_way(visitor: int) -> Callable[[], None]:
-    """What one of this visitor's long jobs calls between its steps."""
+    """A function for this visitor's long job to call between steps. It sleeps if another has just moved a slider."""
     resumed = time.monotonic()
 
     def rest() -> None:

@@ -1,9 +1,8 @@
-"""The World tab: one figure for every country, at the open model's settings."""
+"""The World tab: one figure for every country, at the settings of the model whose tab was opened last."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
 
@@ -11,131 +10,137 @@ from dashboard.markup.sheet import Parts
 from dashboard.markup.world import layout, markup, world_parts
 from dashboard.page import compiling, limits
 from dashboard.page.folds import formulas_key
-from dashboard.page.jobs import CANCELLED
-from dashboard.page.model_tab import Board
+from dashboard.page.model_tab import ModelTab
 from dashboard.page.screen import Screen
-from dashboard.page.tab import Tab
+from dashboard.page.tab import CANCELLED, Tab
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS
 from dashboard.views.indicators import Indicator, indicators
 from dashboard.views.view import View
 from dashboard.views.world import World
-from dashboard.words import with_labels
-from pregcore import ClosedCohort, across_countries
+from pregcore import ClosedCohort, InputError, across_countries
 from pregcore.engine.blocks import Progress, part_of
 from pregcore.files import csv_bytes
 from pregcore.models.base import Model
 
 _MODELS = {kind: view.model.title for kind, view in VIEWS.items() if view.comparable}
-_NOT_HERE = ("location", "seed", "method")
+_NOT_HERE = ("location", "seed", "method")  # controls that cannot change the map
+
+
+class Navigator(Protocol):
+    """What this tab needs of the Explorer."""
+
+    model_tab: ModelTab
+
+    def choose_model(self, kind: str) -> None: ...
+
+    def open(self, tab: str) -> None: ...
+
+
+class _MapKey(NamedTuple):
+    """All that the table of countries depends on."""
+
+    kind: str
+    settings: dict[str, Any]
 
 
 class WorldTab(Tab):
     title = "World"
 
-    def __init__(
-        self, screen: Screen, board: Callable[[], Board], choose: Callable[[str], None], open_tab: Callable[[str], None]
-    ) -> None:
-        """`board` gives the model whose settings are mapped, and `choose` makes that another, without opening it."""
+    def __init__(self, screen: Screen, app: Navigator) -> None:
         super().__init__(screen)
-        self._board, self._choose, self._open = board, choose, open_tab
+        self._app = app
         self._running = self.new_jobs(lambda: self._fail(self._key(), CANCELLED))
-        self._watcher: Any = None
-        self._answered: Any = None  # the key of what is shown
+        self._watcher: Any = None  # of the settings, while this tab is open
+        self._answered: _MapKey | None = None  # the key of what is shown
+        self._coloured_for: tuple[Indicator, dict[str, Any]] | None = None
         self._parts: Parts = {}
-        self._scale: Any = None  # the figure and settings for which the colours were chosen
         self.world: World | None = None
         self.figure = self.error = ""
 
     @property
-    def board(self) -> Board:
-        return self._board()
+    def model_tab(self) -> ModelTab:
+        return self._app.model_tab
+
+    board = model_tab  # TEMPORARY: templates/world.html should read `tab.model_tab`
 
     @property
     def indicator(self) -> Indicator:
-        return self._indicator_of(self.board.variant)
+        return self._indicator_of(self.model_tab.variant)
 
     def is_stale(self) -> bool:
         return self._answered != self._key()
 
     def parts(self) -> Parts:
-        view, settings = self.board.variant, self.board.settings
+        view, settings = self.model_tab.variant, self.model_tab.settings
         figures = {name: each.label(settings.values()) for name, each in indicators(view).items()}
         # Real units are one country's, so multipliers stand alone here.
         names = [name for name in view.controls if name not in _NOT_HERE]
-        controls = [each._replace(real=None) for each in self.board.controls.describe(names)]
+        controls = [each._replace(real=None) for each in self.model_tab.controls.describe(names)]
         sidebar = markup.sidebar(self, _MODELS, figures, controls)
         return {"controls": sidebar, "content": markup.content(self, layout())} | self._parts
 
+    def worded(self, message: str | InputError) -> str:
+        return self.model_tab.worded(message)
+
     def resume(self) -> None:
-        """Only the closed cohort is quick enough to follow a held slider."""
-        if not self.board.view.comparable:
-            self._choose(ClosedCohort.kind)
-        settings, key = self.board.settings, self._key()
+        if not self.model_tab.view.comparable:
+            self._app.choose_model(ClosedCohort.kind)
+        settings, key = self.model_tab.settings, self._key()
         self._watch(settings)
-        run, quick = settings.replace(method="formulas", draws=0), isinstance(settings, ClosedCohort)
-        if key == self._answered or (self.screen.held and not (quick and self.world)):
+        is_quick = isinstance(settings, ClosedCohort)  # no other model's map can follow a held slider
+        if key == self._answered or (self.screen.held and not (is_quick and self.world)):
             self._running.cancel()
             if self.world and key == self._answered and not (self.error or self.screen.held):
-                self._draw(replace(self.world, indicator=self.indicator, kept_classes=None))
+                self._draw(replace(self.world, indicator=self.indicator, kept_classes=None), key)
         else:
-            work = partial(_run, self.board.view, run)
-            done, failed = partial(self._show, key, run), partial(self._fail, key)
-            self._running.start("Running every country", work, done, failed, long=not quick, key=key)
+            run = settings.replace(method="formulas", draws=0)
+            work = partial(_run_countries, self.model_tab.view, run)
+            show, fail = partial(self._show, key, run), partial(self._fail, key)
+            self._running.start("Running every country", work, show, fail, long=not is_quick, key=key)
 
     def stop(self, for_good: bool = False) -> None:
         self._watch(None)
         super().stop(for_good)
 
     def act(self, name: str, value: Any) -> None:
-        self.helpers = [self.board.controls]
+        self.helpers = [self.model_tab.controls]
         super().act(name, value)
         if self._watcher:  # unless that opened another tab
             self.resume()
 
-    def refuse(self, name: str, message: str) -> None:
-        super().refuse(name, with_labels(message, self.board.view.model))
-
     def on_model(self, kind: str) -> None:
         if kind in _MODELS:
-            self._choose(kind)
+            self._app.choose_model(kind)
 
     def on_figure(self, name: str) -> None:
-        self.figure = name if name in indicators(self.board.variant) else ""
+        self.figure = name if name in indicators(self.model_tab.variant) else ""
 
     def on_country(self, code: str) -> None:
-        self.board.controls.on_set(code, "location")
-        self._open(self.board.view.model.kind)
+        self.model_tab.controls.on_set(code, "location")
+        self._app.open(self.model_tab.view.model.kind)
 
     def on_csv(self, _: None, chart: str) -> None:
         if self.world:
             self.screen.save("map.csv", csv_bytes(self.world.data))
 
     def on_download(self, _: str, what: str) -> None:
-        view, settings = self.board.view, self.board.settings.replace(draws=0)
-        figure, world = self.indicator, self.world
-
-        def report(progress: Progress) -> bytes:
-            cost = limits.of_run(view, settings).then(limits.of_report(view, settings, with_map=True))
-            limits.admit(settings, cost, progress)
-            compiling.wait_for(settings, progress)
-            result = settings.run(part_of(progress, 0, 2))
-            return report_html(result, world=figure.name, progress=part_of(progress, 1, 2)).encode()
-
         if what == "report":
-            self.download("download", "pregcore-report.html", report)
-        elif world:
+            settings = self.model_tab.settings.replace(draws=0)
+            content = partial(_report_with_map, self.model_tab.view, settings, self.indicator.name)
+            self.download("download", "pregcore-report.html", content)
+        elif world := self.world:
             self.download("download", "countries.csv", lambda _: csv_bytes(world.table))
 
     def _indicator_of(self, view: View) -> Indicator:
         known = indicators(view)
         return known.get(self.figure) or known[view.mapped]
 
-    def _key(self) -> Any:
-        return self.board.view.model.kind, formulas_key(self.board.settings, "location")
+    def _key(self) -> _MapKey:
+        return _MapKey(self.model_tab.view.model.kind, formulas_key(self.model_tab.settings, "location"))
 
     def _watch(self, settings: Model | None) -> None:
-        """So that a notebook's changes to the settings reach the map."""
+        """Follow changes that a notebook makes to these settings, and no longer those to any others."""
         if self._watcher:
             self._watcher.inst.param.unwatch(self._watcher)
         self._watcher = settings and settings.param.watch(self._refresh, list(settings.declarations()))
@@ -144,25 +149,35 @@ class WorldTab(Tab):
         with self.screen.batch():
             self.resume()
 
-    def _show(self, key: Any, settings: Model, table: pd.DataFrame) -> None:
-        if key[0] == self.board.view.model.kind:
-            self._answered, self.error, view = key, "", self.board.view.variant(settings.values())
-            self._draw(World(view, settings.values(), table, self._indicator_of(view)))
+    def _show(self, key: _MapKey, settings: Model, table: pd.DataFrame) -> None:
+        if key.kind == self.model_tab.view.model.kind:
+            self._answered, self.error = key, ""
+            view = self.model_tab.view.variant(settings.values())
+            self._draw(World(view, settings.values(), table, self._indicator_of(view)), key)
 
-    def _draw(self, world: World) -> None:
+    def _draw(self, world: World, key: _MapKey) -> None:
         """Colours keep their meaning from year to year, and while a slider is held."""
-        scale = world.indicator, {name: value for name, value in self._answered[1].items() if name != "year"}
-        if self.world and (scale == self._scale or (self.screen.held and scale[0] == self._scale[0])):
+        scale = world.indicator, {name: value for name, value in key.settings.items() if name != "year"}
+        is_same_figure = self._coloured_for is not None and self._coloured_for[0] == world.indicator
+        if self.world and (scale == self._coloured_for or (self.screen.held and is_same_figure)):
             world = replace(world, kept_classes=self.world.classes)
         else:
-            self._scale = scale
-        self.world, self._parts = world, world_parts(world, self.board.settings.location, linked=True)
+            self._coloured_for = scale
+        self.world, self._parts = world, world_parts(world, self.model_tab.settings.location, linked=True)
 
-    def _fail(self, key: Any, message: str) -> None:
-        self._answered, self.error = key, with_labels(message, self.board.view.model)
+    def _fail(self, key: _MapKey, reason: str | InputError) -> None:
+        self._answered, self.error = key, self.worded(reason)
 
 
-def _run(view: View, settings: Model, progress: Progress) -> pd.DataFrame:
+def _run_countries(view: View, settings: Model, progress: Progress) -> pd.DataFrame:
     limits.admit(settings, limits.of_map(view, settings), progress)
     compiling.wait_for(settings, progress)
     return across_countries(settings, progress)
+
+
+def _report_with_map(view: View, settings: Model, figure: str, progress: Progress) -> bytes:
+    load = limits.of_run(view, settings).plus(limits.of_report(view, settings, with_map=True))
+    limits.admit(settings, load, progress)
+    compiling.wait_for(settings, progress)
+    result = settings.run(part_of(progress, 0, 2))
+    return report_html(result, world=figure, progress=part_of(progress, 1, 2)).encode()
