@@ -3,21 +3,20 @@
 import os
 import re
 
+import pytest
 from playwright.sync_api import expect
 
-from pregcore import ClosedCohort, IronScenarios
-from support.pages import field, go_to, headline, open_tab, shown, slider, type_into, wait_until_drawn
+from pregcore import IronScenarios
+from support.pages import field, go_to, headline, open_tab, shown, slider, stillbirths, type_into, wait_until_drawn
 from support.servers import PATIENCE_SECONDS, free_port, panel_serve, wait_for_log
+
+pytestmark = pytest.mark.slow
 
 WHILE_AWAY = ("ERR_CONNECTION", "ERR_EMPTY_RESPONSE", "[bokeh")
 NO_SOCKET = ("WebSocket", "[bokeh", "Error rendering")
 KEEP_SOCKET = (
     "window.WebSocket = class extends WebSocket { constructor(...all) { super(...all); window.socket = this } }"
 )
-
-
-def stillbirths(**settings):
-    return f"{ClosedCohort(**settings).run().summary['stillbirths']:,}"
 
 
 def test_a_page_that_loses_its_server_says_so_and_comes_back_with_its_settings(visit, tmp_path):
@@ -31,12 +30,12 @@ def test_a_page_that_loses_its_server_says_so_and_comes_back_with_its_settings(v
         expect(page).to_have_url(re.compile("sbr_multiplier=3"))
     expect(shown(page, ".banner")).to_contain_text("connection to the server is lost")
     assert shown(page, "[type=range]").first.evaluate("slider => slider.closest('[inert]') !== null")
-    with panel_serve("dashboard", tmp_path / "second", port=port):
+    with panel_serve("dashboard", tmp_path / "second", "--warm", port=port) as server:  # which makes a trial visit
         expect(page.get_by_role("alert")).to_contain_text("your uploads and edits ended")
         expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="India", sbr_multiplier=3))
         slider(page, "Stillbirth").press("Home")
         expect(headline(page, "stillbirths")).to_have_text("0")
-        assert "session" not in page.url
+        assert "session" not in page.url and "Traceback" not in server.log.read_text()
         page.close()
 
 
@@ -51,15 +50,6 @@ def test_a_short_break_keeps_the_visitors_edits(server, visit):
     expect(field(page, "Ages 20–24")).to_have_value("96")
     open_tab(page, "Closed cohort")
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(asfr_by_age={20: 0.5}))
-
-
-def test_a_link_with_a_sessions_id_opens_a_page_of_its_own(server, visit):
-    first = visit(server.url + "?tab=inputs&bokeh-session-id=seminar")
-    type_into(first, "Ages 20–24", "96")
-    expect(first.get_by_text("Edited by the user").first).to_be_visible()
-    second = visit(server.url + "?tab=inputs&bokeh-session-id=seminar")
-    expect(field(second, "Ages 20–24")).to_have_value("192")
-    expect(second).not_to_have_url(re.compile("session"))
 
 
 def test_a_page_whose_token_has_expired_reloads_itself(server, visit):
@@ -111,14 +101,6 @@ def test_a_link_so_slow_that_the_session_is_dropped_asks_no_one_else(visit, tmp_
         )
         expect(headline(page, "stillbirths")).to_have_text(stillbirths(seed=3))
         wait_until_drawn(page)
-        page.close()
-
-
-def test_a_server_that_warms_up_with_a_trial_visit_starts_and_answers(visit, tmp_path):
-    with panel_serve("dashboard", tmp_path / "log", "--warm") as server:
-        page = visit(server.url + "?seed=3")
-        expect(headline(page, "stillbirths")).to_have_text(stillbirths(seed=3))
-        assert "Traceback" not in server.log.read_text()
         page.close()
 
 

@@ -1,12 +1,12 @@
 import re
 
 import pandas as pd
-from axe_playwright_python.sync_playwright import Axe
+import pytest
 from playwright.sync_api import expect
 
 from pregcore import ClosedCohort, read_inputs
 from support.files import write
-from support.pages import choose, download, go_to, headline, open_tab, type_into, unfold, upload
+from support.pages import choose, download, field, go_to, headline, open_tab, type_into, unfold, upload, violations
 
 PLACE = "<img src=x onerror=window.hacked=true>"
 FILE = f"location,measure,value,unit,source\n{PLACE},sbr,0.05,ratio,=HYPERLINK(1) <b>survey</b>\n".encode()
@@ -31,19 +31,21 @@ def test_an_upload_runs_stays_private_and_goes_into_the_report(server, visit, tm
     open_tab(page, "Closed cohort")
     expected = ClosedCohort(location=PLACE, like="India", inputs=read_inputs(FILE)).run().summary["stillbirths"]
     expect(headline(page, "stillbirths")).to_have_text(f"{expected:,}")
+    type_into(page, "Cohort size", "500")  # a report runs it again for each stop of its sliders
+    expect(headline(page, "pregnancies")).to_have_text("500")
     unfold(page, "Report")
     assert "&lt;b&gt;survey" in download(page, "Download report").read_text()
     assert page.evaluate("window.hacked") is None
     expect(visit(page.url).get_by_role("alert")).to_contain_text("Left out of the link")
 
 
-def test_a_value_is_edited_in_place_and_undone(server, visit):
+def test_a_value_is_edited_and_undone_and_an_implausible_one_accepted_once_that_is_ticked(server, visit):
     page = visit(server.url + "?tab=inputs")
-    field = page.get_by_role("textbox", name="Ages 20–24")
-    expect(field).to_have_value("192")
+    box = page.get_by_role("textbox", name="Ages 20–24")
+    expect(box).to_have_value("192")
     type_into(page, "Ages 20–24", "9000")
     expect(page.get_by_text("was not changed: 9,000 at ages 20–24 is outside")).to_be_visible()
-    expect(field).to_have_value("192")
+    expect(box).to_have_value("192")
     type_into(page, "Ages 20–24", "96")
     expect(page.get_by_text("Edited by the user").first).to_be_visible()
     open_tab(page, "Closed cohort")
@@ -52,9 +54,25 @@ def test_a_value_is_edited_in_place_and_undone(server, visit):
     )
     open_tab(page, "Inputs")
     page.get_by_role("button", name="Undo").click()
-    expect(field).to_have_value("192")
+    expect(box).to_have_value("192")
+
+    type_into(page, "Ages 20–24", "650")
+    expect(page.get_by_role("alert")).to_contain_text("tick “Accept implausible values”")
+    page.get_by_role("checkbox", name="Accept implausible values").check()
+    type_into(page, "Ages 20–24", "650")
+    expect(page.get_by_text("Edited by the user").first).to_be_visible()
 
 
+def test_a_link_with_a_sessions_id_opens_a_page_of_its_own(server, visit):
+    first = visit(server.url + "?tab=inputs&bokeh-session-id=seminar")
+    type_into(first, "Ages 20–24", "96")
+    expect(first.get_by_text("Edited by the user").first).to_be_visible()
+    second = visit(server.url + "?tab=inputs&bokeh-session-id=seminar")
+    expect(field(second, "Ages 20–24")).to_have_value("192")
+    expect(second).not_to_have_url(re.compile("session"))
+
+
+@pytest.mark.slow
 def test_a_file_of_60_megabytes_uploads_and_one_beyond_the_limit_is_refused_in_words(server, visit, tmp_path):
     filler = b"Elsewhere,setting.ignored,1,ratio," + b"x" * 965 + b"\n"
     page = visit(server.url + "?tab=inputs")
@@ -79,22 +97,13 @@ def test_a_plain_table_is_described_with_a_preview_and_then_used(server, visit, 
     expect(form.locator("th", has_text=PLACE)).to_be_visible()
     choose(form, "Measure", "Fertility (ASFR)")
     choose(form, "Unit", "per 1,000")
-    expect(form.get_by_role("alert")).to_contain_text("Under Values, choose one of")
+    expect(form.get_by_role("alert")).to_contain_text(re.compile("Under Values, choose|Set “Values”"))
     expect(form.get_by_role("button", name="Use these figures")).to_be_disabled()
     expect(form.get_by_role("combobox", name=re.compile("^Ages")).locator("option:checked")).to_have_text("Found: Age")
     choose(form, re.compile("^Values"), "All")
     expect(form.get_by_role("row", name="Ages 20–24")).to_contain_text("100")
-    assert [(each["id"], each["nodes"][0]["html"]) for each in Axe().run(page).response["violations"]] == []
+    assert violations(page) == []
     form.get_by_role("button", name="Use these figures").click()
     expect(page.get_by_role("textbox", name="Ages 20–24")).to_have_value("100")
     expect(form).to_have_count(0)
     assert page.evaluate("window.hacked") is None
-
-
-def test_an_implausible_value_is_accepted_once_that_is_ticked(server, visit):
-    page = visit(server.url + "?tab=inputs")
-    type_into(page, "Ages 20–24", "650")
-    expect(page.get_by_role("alert")).to_contain_text("tick “Accept implausible values”")
-    page.get_by_role("checkbox", name="Accept implausible values").check()
-    type_into(page, "Ages 20–24", "650")
-    expect(page.get_by_text("Edited by the user").first).to_be_visible()

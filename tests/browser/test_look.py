@@ -3,18 +3,22 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from dashboard.views import VIEWS
-from support.pages import PLOTS, chart, in_sight, open_tab, shown, slider, wait_until_drawn
+from support.pages import PLOTS, chart, in_sight, open_tab, shown, slider, violations, wait_until_drawn
 
 KEY = re.compile(r"\b[a-z0-9]+_[a-z0-9_]+\b")
 QUICKER = {"iron": "&draws=3&decision_draws=100", "checks": "&size=2000"}
 
 
-def settled(visit, server, kind, **options):
-    page = visit(f"{server.url}?view={kind}{QUICKER.get(kind, '')}", **options)
+def views(*in_default_run):
+    kinds = [kind if kind in in_default_run else pytest.param(kind, marks=pytest.mark.slow) for kind in VIEWS]
+    return pytest.mark.parametrize("kind", kinds)
+
+
+def settled(visit, server, kind, link="", **options):
+    page = visit(f"{server.url}?view={kind}{QUICKER.get(kind, '')}{link}", **options)
     expect(shown(page, ".basis .tag")).to_have_text("Simulated")
     if VIEWS[kind].settings().draws:
         expect(shown(page, ".headlines")).to_contain_text("95%:")
@@ -30,13 +34,7 @@ def unfold_everything(page):
     expect(shown(page, "[data-part=sources] table")).to_be_visible()
 
 
-def violations(page):
-    return [
-        (each["id"], [node["html"] for node in each["nodes"][:3]]) for each in Axe().run(page).response["violations"]
-    ]
-
-
-@pytest.mark.parametrize("kind", VIEWS)
+@views("closed", "open", "births", "iron", "children")
 def test_the_first_screen_holds_the_sliders_the_answer_and_the_main_charts(kind, server, visit):
     page, view = settled(visit, server, kind), VIEWS[kind]
     wait_until_drawn(page, len(view.first_charts))
@@ -48,9 +46,9 @@ def test_the_first_screen_holds_the_sliders_the_answer_and_the_main_charts(kind,
     assert [each.inner_text() for each in wanted if not in_sight(each)] == []
 
 
-@pytest.mark.parametrize("kind", VIEWS)
+@views("closed")
 def test_with_every_fold_open_no_name_from_the_code_shows_and_axe_finds_nothing(kind, server, visit):
-    page = settled(visit, server, kind, color_scheme="dark" if kind in ("open", "iron") else "light")
+    page = settled(visit, server, kind, "&size=2000", color_scheme="dark" if kind in ("open", "iron") else "light")
     unfold_everything(page)
     assert violations(page) == []
     assert KEY.findall(shown(page, ".app").inner_text()) == []
@@ -64,7 +62,7 @@ def test_the_other_tabs_pass_axe(server, visit):
     assert violations(page) == []
 
 
-@pytest.mark.parametrize("kind", ["closed", "iron"])
+@pytest.mark.parametrize("kind", ["closed", pytest.param("iron", marks=pytest.mark.slow)])
 def test_a_phone_shows_a_slider_with_a_chart_and_nothing_overflows(kind, server, visit):
     page = settled(visit, server, kind, width=390, height=844)
     assert in_sight(slider(page, "").first) and in_sight(chart(page, VIEWS[kind].charts[0].name))

@@ -2,6 +2,7 @@ import json
 import os
 import shutil
 
+import pytest
 from playwright.sync_api import expect
 
 from pregcore import ClosedCohort
@@ -25,6 +26,7 @@ def test_the_example_notebook_has_no_outputs():
     assert not any(cell.get("outputs") for cell in json.loads(NOTEBOOK.read_text())["cells"])
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs_in_jupyterlab_and_follows_a_slider(visit, tmp_path):
     shutil.copy(NOTEBOOK, tmp_path)
     settings = tmp_path / "lab-settings" / "@jupyterlab" / "notebook-extension"

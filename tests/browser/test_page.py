@@ -28,6 +28,7 @@ from support.pages import (
     save_chart,
     shown,
     slider,
+    stillbirths,
     type_into,
     unfold,
     wait_for_new_plots,
@@ -35,21 +36,25 @@ from support.pages import (
 )
 
 
-def stillbirths(**settings):
-    return f"{ClosedCohort(**settings).run().summary['stillbirths']:,.0f}"
-
-
-@pytest.fixture
-def page(server, visit):
-    page = visit(server.url)
+def drawn(page):
     expect(headline(page, "stillbirths")).to_have_text(stillbirths())
     wait_until_drawn(page)
     return page
 
 
-def test_plots_follow_a_held_slider_while_axes_and_other_visitors_hold_still(page, server, visit):
-    other = visit(server.url + "?theme=dark")
-    expect(headline(other, "stillbirths")).to_have_text(stillbirths())
+@pytest.fixture
+def page(server, visit):
+    return drawn(visit(server.url))
+
+
+@pytest.fixture(scope="module")
+def untouched(server, chromium):
+    """One page for all the tests that change no setting."""
+    with chromium.visits() as visit:
+        yield drawn(visit(server.url + "?theme=dark"))
+
+
+def test_plots_follow_a_held_slider_while_axes_and_other_visitors_hold_still(page, untouched):
     before, ranges = plotted(page), axis_ranges(page)
     grab(page, "Stillbirth", 0.9)
     value = float(slider(page, "Stillbirth").input_value())
@@ -59,7 +64,7 @@ def test_plots_follow_a_held_slider_while_axes_and_other_visitors_hold_still(pag
     assert axis_ranges(page) == ranges
     page.mouse.up()
     expect(page).to_have_url(re.compile(f"sbr_multiplier={value:g}"))
-    expect(headline(other, "stillbirths")).to_have_text(stillbirths())
+    expect(headline(untouched, "stillbirths")).to_have_text(stillbirths())
 
 
 def test_borrowing_and_bad_input_are_said_and_reset_recovers(page):
@@ -77,6 +82,7 @@ def test_borrowing_and_bad_input_are_said_and_reset_recovers(page):
     expect(headline(page, "stillbirths")).to_have_text(stillbirths())
 
 
+@pytest.mark.slow
 def test_a_very_large_cohort_follows_a_slider_by_formulas_and_its_draws_can_be_cancelled(page):
     slider(page, "Cohort size").press("End")
     expect(headline(page, "pregnancies")).to_have_text("10,000,000")
@@ -119,20 +125,11 @@ def test_tables_line_list_and_report_download(page, tmp_path):
     assert len(pd.read_csv(download(page, "Line list"))) == 100_000
     zipfile.ZipFile(download(page, "All tables")).extractall(tmp_path)
     assert pregcore.load(tmp_path).summary == result.summary
+    type_into(page, "Cohort size", "500")  # a report runs it again for each stop of its sliders
+    expect(headline(page, "pregnancies")).to_have_text("500")
     unfold(page, "Report")
     type_into(page, "Report title", "Mine <b>")
     assert "<h1>Mine &lt;b&gt;</h1>" in download(page, "Download report").read_text()
-
-
-def test_all_locations_share_one_chart(page):
-    unfold(page, "Detailed locations")
-    choose(page, "Compare", "Stillbirths")
-    expect(chart(page, "locations").locator(".plot")).to_have_attribute(
-        "data-frame", re.compile('"label":"Stillbirths"')
-    )
-    table = pd.read_csv(save_chart(page, "locations", "CSV")).set_index("name")
-    assert list(table.index) == pregcore.locations("detailed")
-    assert table.loc["India", "stillbirths"] == ClosedCohort(location="India").run().summary["stillbirths"]
 
 
 def test_typing_a_real_value_sets_the_multiplier(page):
@@ -148,13 +145,14 @@ def test_typing_a_real_value_sets_the_multiplier(page):
     expect(field(page, "births per woman")).to_have_value("4.92")
 
 
-def test_controls_and_headlines_explain_themselves_on_hover_and_focus(page):
-    explanations = shown(page, "[role=tooltip]")
+def test_controls_and_headlines_explain_themselves_on_hover_and_focus(untouched):
+    explanations = shown(untouched, "[role=tooltip]")
+    untouched.mouse.move(0, 0)
     expect(explanations).to_have_count(0)
-    slider(page, "Loss").focus()
+    slider(untouched, "Loss").focus()
     expect(explanations).to_have_text([ClosedCohort.declaration("loss_multiplier").doc])
-    page.keyboard.press("Escape")
-    headline(page, "stillbirths").hover()
+    untouched.keyboard.press("Escape")
+    headline(untouched, "stillbirths").hover()
     expect(explanations).to_have_text([VIEWS["closed"].headlines[2].about])
 
 
@@ -172,24 +170,35 @@ def test_how_it_works_follows_the_sliders(page):
     assert lines.query("what == 'Pregnant'")["end"].tolist() == pytest.approx(women["duration_weeks"].tolist())
 
 
-def test_a_chart_is_saved_with_its_title_and_legend_and_its_data(page):
-    drawing = ElementTree.parse(save_chart(page, "gestation", "SVG"))
+def test_a_chart_is_saved_with_its_title_and_legend_and_its_data(untouched):
+    drawing = ElementTree.parse(save_chart(untouched, "gestation", "SVG"))
     texts = ["".join(each.itertext()) for each in drawing.iter("{http://www.w3.org/2000/svg}text")]
     assert {"Gestational age at the end of pregnancy · Ethiopia", "Stillbirth", "Gestational age (weeks)"} <= set(texts)
-    colors = Image.open(save_chart(page, "gestation", "PNG")).convert("RGB").getcolors(10**6)
+    colors = Image.open(save_chart(untouched, "gestation", "PNG")).convert("RGB").getcolors(10**6)
     assert all(
         pixels > 1000 for pixels in (dict(map(reversed, colors))[ImageColor.getrgb(each)] for each in (BLUE, VERMILION))
     )
-    saved, table = pd.read_csv(save_chart(page, "gestation", "CSV")), ClosedCohort().run().tables["gestation"]
+    saved, table = pd.read_csv(save_chart(untouched, "gestation", "CSV")), ClosedCohort().run().tables["gestation"]
     assert list(saved) == list(table)
     assert saved.merge(table, on=["outcome", "week"]).eval("count_x == count_y").sum() == len(table)
 
 
-def test_a_bar_gives_its_value_and_its_expected_value_on_hover(page):
-    wait_until_drawn(page, 8)
-    chart(page, "outcomes").locator(".plot").hover(position={"x": 200, "y": 40})
+def test_a_bar_gives_its_value_and_its_expected_value_on_hover(untouched):
+    wait_until_drawn(untouched, 8)
+    chart(untouched, "outcomes").locator(".plot").hover(position={"x": 200, "y": 40})
     row = ClosedCohort().run().tables["outcomes"].iloc[0]
-    expect(page.get_by_text(f"{row['share']:.1%}, expected {row['expected_share']:.1%}")).to_be_visible()
+    expect(untouched.get_by_text(f"{row['share']:.1%}, expected {row['expected_share']:.1%}")).to_be_visible()
+
+
+def test_all_locations_share_one_chart(untouched):
+    unfold(untouched, "Detailed locations")
+    choose(untouched, "Compare", "Stillbirths")
+    expect(chart(untouched, "locations").locator(".plot")).to_have_attribute(
+        "data-frame", re.compile('"label":"Stillbirths"')
+    )
+    table = pd.read_csv(save_chart(untouched, "locations", "CSV")).set_index("name")
+    assert list(table.index) == pregcore.locations("detailed")
+    assert table.loc["India", "stillbirths"] == ClosedCohort(location="India").run().summary["stillbirths"]
 
 
 def test_gestation_has_a_log_scale_on_request(page):
@@ -201,11 +210,17 @@ def test_gestation_has_a_log_scale_on_request(page):
     assert page.evaluate(scales).count("LogScale") == 1
 
 
-def test_every_tab_shows_the_librarys_numbers_for_the_chosen_place(page):
+@pytest.mark.parametrize(
+    "kinds",
+    [["open", "births", "iron", "children"], pytest.param(["checks"], marks=pytest.mark.slow)],
+    ids=["models", "checks"],
+)
+def test_every_tab_shows_the_librarys_numbers_for_the_chosen_place(kinds, page):
     go_to(page, "India")
-    for kind, view in list(VIEWS.items())[1:]:
+    for kind in kinds:
+        view = VIEWS[kind]
         open_tab(page, view.model.title)
-        line, result = view.headlines[0], view.settings(location="India").run()
+        line, result = view.headlines[0], view.settings(location="India", draws=0).run()
         expect(headline(page, line.name)).to_have_text(line.text(result.summary[line.name]))
         expect(page.get_by_role("heading", name=view.charts[-1].title)).to_be_visible()
         expect(page).to_have_url(re.compile(f"view={kind}"))

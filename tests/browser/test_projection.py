@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from pregcore import OpenCohort
@@ -35,6 +36,7 @@ def test_a_planner_goes_from_fixed_rates_to_a_target_and_moves_it(server, visit)
     expect(shown(page, ".lead")).to_contain_text("95%:")
     expect(chart(page, "stillbirth_rate").locator(".legend")).to_contain_text("To the target")
 
+    page.get_by_label("95% intervals").click()  # so that they are not worked out again for each year below
     before = plotted(page)
     grab(page, "Target year", 0.8)
     wait_for_new_plots(page, before)  # while it is still held
@@ -44,6 +46,12 @@ def test_a_planner_goes_from_fixed_rates_to_a_target_and_moves_it(server, visit)
     expect(page.get_by_role("alert").filter(has_text="must be from 2022 to 2071")).to_be_visible()
 
     type_into(page, "Target year", "2028")
+    expect(shown(page, ".lead")).to_contain_text("by 2028 ")
+
+
+@pytest.mark.slow
+def test_a_target_is_compared_between_locations_and_mapped(server, visit):
+    page = visit(f"{server.url}?view=open&location=Kenya&rates=by_year&reach_by=2028&stillbirth_target=10&draws=0")
     expect(shown(page, ".lead")).to_contain_text("by 2028 ")
     unfold(page, "Detailed locations")
     expect(page.get_by_role("combobox", name="Compare").locator("option:checked")).to_have_text("Stillbirths averted")

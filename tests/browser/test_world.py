@@ -3,16 +3,24 @@
 import re
 
 import pandas as pd
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 import dashboard
 from pregcore import ClosedCohort, across_countries
-from support.pages import chart, choose, go_to, grab, headline, open_tab, save_chart, shown, slider, unfold
-
-
-def stillbirths(**settings):
-    return f"{ClosedCohort(**settings).run().summary['stillbirths']:,}"
+from support.pages import (
+    chart,
+    choose,
+    go_to,
+    grab,
+    headline,
+    open_tab,
+    save_chart,
+    shown,
+    slider,
+    stillbirths,
+    unfold,
+    violations,
+)
 
 
 def first_country(page):
@@ -34,7 +42,7 @@ def test_a_newcomer_finds_a_country_by_any_spelling_and_drags_the_year(server, v
     ):
         box.fill(typed)
         expect(options.first).to_have_text(first)
-    assert Axe().run(page).response["violations"] == []
+    assert violations(page) == []
     box.press("ArrowDown")
     box.press("Enter")
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Nigeria"))
@@ -57,7 +65,7 @@ def test_a_newcomer_finds_a_country_by_any_spelling_and_drags_the_year(server, v
 def test_the_map_follows_the_settings_its_table_stays_sorted_and_a_click_opens_a_country(server, visit):
     page = visit(server.url + "?tab=world&figure=national_live_births")
     expect(first_country(page)).to_have_text("India")
-    assert Axe().run(page).response["violations"] == []
+    assert violations(page) == []
     choose(page, "Figure", "Stillbirths, in a cohort of 100,000")
     expect(first_country(page)).to_have_text(highest("stillbirths"))
     page.get_by_role("button", name="Country").click()

@@ -1,15 +1,25 @@
+import argparse
+import ast
+import html
 import re
+from dataclasses import replace
+from functools import cache
 
 import pytest
 
 import dashboard
+from dashboard.cli import parser
 from dashboard.markup import tables
 from dashboard.markup.sheet import sheet
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS, view_of
-from dashboard.words import with_labels
-from pregcore import MODELS, Births, Checks, IronScenarios, OpenCohort
+from dashboard.words import INPUT_LABELS, TERMINAL_ONLY, in_terminal, on_page
+from pregcore import MODELS, Births, InputError, IronScenarios, OpenCohort
+from pregcore.files import zip_bytes
+from pregcore.messages import Advice, Message, Named, Note, NoteKind
 from pregcore.results.display import dollars
+from support import ROOT
+from support.visitors import FakeBrowser
 
 KEY = re.compile(r"\b[a-z0-9]+_[a-z0-9_]+\b")
 
@@ -18,12 +28,18 @@ def text_of(html):
     return re.sub("<[^>]*>", " ", str(html))
 
 
-@pytest.mark.parametrize("kind", VIEWS)
-def test_no_table_or_chart_shows_a_name_from_the_code(kind):
+@cache
+def result_with_every_table(kind):
     everything = {"size": 1500, "draws": 2 * (kind != "checks"), "strata": True, "child_dalys": True}
-    result = MODELS[kind](
-        **{name: value for name, value in everything.items() if name in MODELS[kind].declarations()}
-    ).run()
+    model = VIEWS[kind].model
+    return model(**{name: value for name, value in everything.items() if name in model.declarations()}).run()
+
+
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=pytest.mark.slow) if kind in ("iron", "children") else kind for kind in VIEWS]
+)
+def test_no_table_or_chart_shows_a_name_from_the_code(kind):
+    result = result_with_every_table(kind)
     inputs = result.inputs.drop(columns=["format_version", "source"])
     for table in (*result.tables.values(), inputs):
         assert KEY.findall(text_of(tables.table(table, limit=2000))) == []
@@ -62,9 +78,82 @@ def test_a_card_says_so_where_the_reference_is_the_same():
     assert cards.count("Same as reference") == 4 and len(re.findall(r"−\$[\d,]+ from reference", cards)) == 2
 
 
-def test_a_message_names_a_setting_by_its_label_and_leaves_a_users_words_alone():
-    message = with_labels("my_place.csv would fit with asfr_multiplier at 2; size must be less", IronScenarios)
-    assert message == "my_place.csv would fit with “Fertility (ASFR) multiplier” at 2; “Cohort size” must be less"
+@pytest.mark.parametrize(
+    ("part", "terminal", "page"),
+    [
+        (Named("asfr_multiplier"), "--asfr-multiplier", "“Fertility (ASFR) multiplier”"),
+        (Named("sex"), "--sex", "“Sex”"),
+        (Named("lower_column"), "--lower-column", "“Lower bound, 95%”"),
+        (Advice("loss_multiplier"), "give --loss-multiplier", "set “Loss multiplier”"),
+        (Advice("years", 9.0), "give --years 9", "set “Years” to 9"),
+        (Advice("rates", "by_year"), "give --rates by_year", "set “Rates” to “By year”"),
+        (Advice("age_in", True), "add --age-in", "tick “Girls age in”"),
+        (Advice("strata", False), "give --strata false", "untick “Add the full strata”"),
+        (Advice("draws", 0), "give --draws 0", "untick “95% intervals”"),
+        (Advice("sex", "female"), "give --file-sex female", "set “Whom it describes” to “Females”"),
+        (Advice("where", "my_area=A B"), 'give --where "my_area=A B"', "set “Only rows where” to “my_area=A B”"),
+        (Advice("sliders", "seed=1,2"), 'give --slider "seed=1,2"', 'give --slider "seed=1,2" on the command line'),
+    ],
+)
+def test_each_way_in_words_a_setting_or_advice_for_its_own_reader(part, terminal, page):
+    for message in (Message("Now ", part), Note(NoteKind.METHOD, "Now ", part), InputError("Now ", InputError(part))):
+        assert (in_terminal(message), on_page(message)) == (f"Now {terminal}", f"Now {page}")
+
+
+def test_a_label_is_that_of_the_model_in_view():
+    labels = [on_page(Message(Named("step_days")), model) for model in (MODELS["closed"], Births)]
+    assert labels == [f"“{model.declaration('step_days').label}”" for model in (MODELS["closed"], Births)]
+    assert labels[0] != labels[1]
+
+
+def test_a_users_own_words_stay_as_they_are_even_where_they_look_like_a_setting():
+    own = "asfr_multiplier.csv has 'size must be', and --age-column"
+    error = InputError(f"{own}. ", Advice("size", 5), ".")
+    assert in_terminal(error) == f"{own}. Give --size 5."
+    assert on_page(error, IronScenarios) == f"{own}. Set “Cohort size” to 5."
+    assert in_terminal(own) == on_page(own) == own
+
+
+def test_a_command_can_give_flags_to_only_some_names():
+    message = Message(Named("year"), ", ", Named("size"), ": ", Advice("seed", 1))
+    assert in_terminal(message, flags={"year": "--file-year"}) == "--file-year, size: set seed=1"
+
+
+def parts_in_the_source():
+    """Each Named and Advice whose name is written out, with no value."""
+    kinds = {"Named": Named, "Advice": Advice}
+    paths = [path for package in ("pregcore", "dashboard") for path in (ROOT / package).rglob("*.py")]
+    texts = [text for path in paths if re.search(r"(Named|Advice)\(", text := path.read_text(encoding="utf-8"))]
+    calls = [node for text in texts for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Call)]
+    return {
+        kinds[call.func.id](call.args[0].value)
+        for call in calls
+        if getattr(call.func, "id", "") in kinds and isinstance(call.args[0], ast.Constant)
+    }
+
+
+def flags_of(command):
+    for action in command._actions:
+        yield from action.option_strings
+        if isinstance(action, argparse._SubParsersAction):
+            yield from (flag for subcommand in action.choices.values() for flag in flags_of(subcommand))
+
+
+def test_every_name_in_a_message_has_a_flag_in_the_terminal_and_words_on_the_page():
+    parts, flags = parts_in_the_source(), set(flags_of(parser()))
+    on_the_page = {*INPUT_LABELS, *TERMINAL_ONLY, *(name for model in MODELS.values() for name in model.declarations())}
+    assert Advice("draws") in parts
+    assert [part for part in parts if in_terminal(Message(part)).split()[-1] not in flags] == []
+    assert [part for part in parts if part.name not in on_the_page] == []
+
+
+def test_the_inputs_tab_has_a_control_with_each_label_that_a_message_may_name():
+    browser = FakeBrowser(dashboard.explore(size=10))
+    browser.send("tab:inputs")
+    sheet = "Region,Figure\nAcholi,50\nAnkole,60\nUganda,55\n"
+    parts = browser.upload(zip_bytes({"a.csv": sheet.encode(), "b.csv": sheet.encode()}), "tables.zip")
+    page = html.unescape(parts["inputs/controls"] + parts["inputs/content"])
+    assert [label for label in INPUT_LABELS.values() if f">{label}<" not in page] == []
 
 
 @pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
@@ -75,8 +164,9 @@ def test_every_control_and_headline_has_more_to_say_than_its_label(view):
 
 
 def test_checks_put_a_failing_model_first_and_fold_the_rows_away():
-    result = Checks(size=1000).run()
-    table = result.tables["checks"]
+    result = result_with_every_table("checks")
+    table = result.tables["checks"].copy()
+    result = replace(result, tables=result.tables | {"checks": table})
     table.loc[table.index[-1], ["criterion", "verdict"]] = "The last one", "fail"
     parts = sheet(VIEWS["checks"], result).parts
     findings = re.findall(r'class="finding( failing)?"><h3>(\w+)', parts["answer"])
@@ -95,7 +185,7 @@ def test_the_births_answer_says_whom_the_simulation_holds(settings, who):
 def test_a_year_is_written_as_a_year():
     result = OpenCohort(rates="by_year", years=30, method="formulas").run()
     for name, year in (("by_year", "2022"), ("generations", "1980")):
-        assert f">{year}<" in (html := tables.table(result.tables[name])) and f">{int(year):,}<" not in html
+        assert f">{year}<" in (table := tables.table(result.tables[name])) and f">{int(year):,}<" not in table
     assert re.search(r">Year<td[^>]*>2021<", tables.settings(result))
     assert dashboard.chart(result, dashboard.chart_names(result)[0]).opts.get().kwargs["xformatter"].format == "0.[0]"
 
@@ -112,7 +202,7 @@ def test_a_card_gives_a_change_of_percentages_in_points_and_no_change_that_is_on
 
 
 def test_a_comparison_of_stillbirth_targets_has_no_empty_chart_of_live_births_averted():
-    html = report_html({f"To {each}": KENYAS_TARGET.replace(stillbirth_target=each).run() for each in (8, 12)})
+    page = report_html({f"To {each}": KENYAS_TARGET.replace(stillbirth_target=each).run() for each in (8, 12)})
     assert (
-        'data-chart="national_stillbirths_averted"' in html and 'data-chart="national_live_births_averted"' not in html
+        'data-chart="national_stillbirths_averted"' in page and 'data-chart="national_live_births_averted"' not in page
     )

@@ -1,4 +1,4 @@
-"""The map, the years and what an answer rests on, as the page, the report and the notebook show them."""
+"""The map, the years and what an answer rests on, as the terminal, the report and the notebook show them."""
 
 import base64
 import gzip
@@ -6,7 +6,6 @@ import io
 import json
 import re
 import runpy
-import zipfile
 
 import holoviews as hv
 import numpy as np
@@ -17,7 +16,6 @@ import dashboard
 from dashboard.charts.world import FRAME, Classes, outlines
 from dashboard.cli import main
 from dashboard.markup.world import world_parts
-from dashboard.page.link import Link, read_link, write_link
 from dashboard.views import VIEWS
 from dashboard.views.basis import INFLUENCE, basis
 from dashboard.views.indicators import indicators
@@ -25,15 +23,10 @@ from dashboard.views.world import world_of
 from pregcore import Births, Checks, ClosedCohort, InputError, IronScenarios, OpenCohort, across_years, locations
 from pregcore.inputs.countries import countries
 from support import ROOT
-from support.publishers import published, publishers, reply
 from support.world import figures, file_of, live_births_by_age
 
 
-def act(app, name, value=""):
-    app._act(name, value)
-    return app._describe()[0]
-
-
+@pytest.mark.slow
 def test_the_stored_influence_of_each_input_is_what_the_models_give_today():
     measured = runpy.run_path(str(ROOT / "scripts/measure_influence.py"))["influence"]()
     stored = json.loads(INFLUENCE.read_text())
@@ -158,84 +151,10 @@ def test_a_report_of_all_locations_fits_and_maps_every_country(tmp_path):
     assert path.stat().st_size < 4_000_000 and html.count("<section") == 9 and " --map --out " in html
 
 
+@pytest.mark.slow
 def test_a_script_that_reports_on_every_location_still_gets_a_report(tmp_path):
     dashboard.report(
         [ClosedCohort(location=name, method="formulas").run() for name in locations()], tmp_path / "a.html", sliders=()
     )
     html = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert html.count("<section") == 9 and '<td class="t">Zimbabwe' in html and "only the first 9" in html
-
-
-def test_a_link_holds_the_year_and_the_maps_figure_and_refuses_a_year_out_of_range():
-    address = write_link(Link(ClosedCohort(year=2035), tab="world", figure="live_births"))
-    link = read_link(dict(pair.split("=") for pair in address[1:].split("&")))
-    assert (link.settings.year, link.tab, link.figure, link.refused) == (2035, "world", "live_births", ())
-    assert "1990 to 2050" in read_link({"year": "2060"}).refused[0]
-
-
-@pytest.mark.parametrize(
-    ("name", "text", "hint"), [("location", "Kenia", "Did you mean Kenya"), ("year", "1980", "1990 to 2050")]
-)
-def test_a_bad_place_or_year_is_refused_beside_its_control_and_changes_nothing(name, text, hint):
-    app = dashboard.explore(size=10)
-    assert (
-        hint in act(app, f"set:{name}", text)["closed/controls"]
-        and app.settings.values() == ClosedCohort(size=10).values()
-    )
-
-
-def test_the_years_fold_follows_the_settings_and_the_slider_only_moves_its_marker():
-    app = dashboard.explore(location="Kenya", size=10)
-    act(app, "fold:trend", True)
-    act(app, "set:asfr_multiplier", "2")
-    table = app.board.trend._table
-    act(app, "slide:year", "2040")
-    picture = app.board.pictures["trend_live_births"]
-    births = picture.table.drop_duplicates().set_index("year")["national_live_births"]
-    assert births[2005] == pytest.approx(2 * live_births_by_age(figures("Kenya", 2005)).sum()) and len(births) == 61
-    assert picture.rules[0].x == 2040 and app.board.trend._table is table
-
-
-def test_the_world_tab_follows_python_and_keeps_its_colours_from_year_to_year():
-    app = dashboard.explore()
-    app.open("world")
-    first = app._world.world
-    app.settings.year = 1990
-    earlier = app._world.world
-    app.settings.sbr_multiplier = 3
-    assert earlier.classes is first.classes and np.median(earlier.values / first.values) > 1.3
-    assert app._world.world.classes.edges[0] > 3 * first.classes.edges[0]
-    act(app, "country", "PER")
-    assert app.result.settings == ClosedCohort(location="Peru", year=1990, sbr_multiplier=3).run().settings
-
-
-def test_fetched_figures_are_used_follow_the_year_and_can_be_saved_though_a_service_fails(monkeypatch):
-    app, files = dashboard.explore("children", location="Kenya", method="formulas"), {}
-    monkeypatch.setattr(app.screen, "save", files.__setitem__)
-    app.open("inputs")
-    with publishers() as services:
-        for name, address in services.environment.items():
-            monkeypatch.setenv(name, address)
-        assert services.requests == []
-        services.script["who"] = [reply(403)]
-        assert "WHO gave no figures" in act(app, "fetch")["inputs/content"]
-    for year in (2021, 2005):
-        act(app, "year", str(year))
-        found = app.settings.resolve_inputs().figures
-        deaths = found["maternal_deaths"].values @ found["female_population"].values[1:-1]
-        assert 1e5 * deaths / live_births_by_age(found).sum() == pytest.approx(
-            published("maternal_mortality_ratio", year)
-        )
-    assert not any(note.startswith("Warning") for note in app.result.notes)
-    act(app, "save_fetched")
-    assert zipfile.ZipFile(io.BytesIO(files["published-figures.zip"])).namelist() == [
-        each.name for each in app.settings.inputs
-    ]
-
-
-def test_a_servers_owner_can_turn_fetching_off(monkeypatch):
-    monkeypatch.setenv("PREGCORE_DOWNLOADS", "off")
-    app = dashboard.explore(size=10)
-    app.open("inputs")
-    parts = act(app, "fetch")
-    assert "Fetch published" not in parts["inputs/controls"] and "turned off" in parts["inputs/content"]

@@ -1,7 +1,9 @@
 """Read and drive the page as a visitor does."""
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from pregcore import ClosedCohort
 from support.servers import PAGE_PATIENCE_MS
 
 expect.set_options(timeout=PAGE_PATIENCE_MS)
@@ -28,6 +30,17 @@ REPAINT = f"""(input, value) => new Promise(resolve => {{
     const options = {{key: "Enter", bubbles: true}}
     input.dispatchEvent(input.type == "range" ? new Event("input", options) : new KeyboardEvent("keydown", options))
 }})"""
+
+
+def stillbirths(**settings):
+    """The closed cohort's headline, as the library gives it."""
+    return f"{ClosedCohort(**settings).run().summary['stillbirths']:,.0f}"
+
+
+def violations(page):
+    """What axe finds against the rules for accessibility."""
+    found = Axe().run(page).response["violations"]
+    return [(each["id"], [node["html"] for node in each["nodes"][:3]]) for each in found]
 
 
 def shown(page, selector):

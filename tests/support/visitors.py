@@ -1,6 +1,8 @@
-"""Visitors who speak Bokeh's protocol without a browser, so that twenty fit beside the server on two cores."""
+"""Visitors without a browser."""
 
 import asyncio
+import base64
+import itertools
 import json
 import re
 import time
@@ -11,6 +13,8 @@ from tornado.websocket import websocket_connect
 
 
 class Visitor:
+    """Speaks Bokeh's protocol to a server. Twenty fit beside it on two cores."""
+
     def __init__(self):
         self.patches, self.sent = asyncio.Queue(), 0
 
@@ -82,3 +86,23 @@ class Visitor:
 
 def _as_map(**entries):
     return {"type": "map", "entries": list(entries.items())}
+
+
+class FakeBrowser:
+    """Sends an app in this process the messages that page.js would."""
+
+    def __init__(self, app):
+        self._screen, self._numbers = app.screen, itertools.count(1)
+
+    def send(self, name, value=""):
+        """Returns the HTML of the page's parts after that."""
+        self._screen._handle_msg({"name": name, "value": value, "sender": "a", "number": next(self._numbers)})
+        return self._screen._parts
+
+    def send_piece(self, name, content, is_first=True):
+        self.send("chunk", {"file": name, "first": is_first, "content": base64.b64encode(content).decode()})
+
+    def upload(self, content, name="mine.csv"):
+        for start in range(0, len(content), 10**6):
+            self.send_piece(name, content[start : start + 10**6], is_first=not start)
+        return self.send("upload")

@@ -16,10 +16,15 @@ from dashboard.cli.serve import panel_options
 from dashboard.reports.command import run_command
 from dashboard.views import VIEWS
 from pregcore.inputs import finder
+from support import ROOT
 from support.files import gbd, write
 
+every_model = pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=pytest.mark.slow) if kind == "checks" else kind for kind in pregcore.MODELS]
+)
 
-@pytest.mark.parametrize("kind", pregcore.MODELS)
+
+@every_model
 def test_json_holds_the_librarys_result_and_nothing_else(kind, capsys):
     assert main(["run", kind, "--location", "163", "--size", "1", "--seed", "3", "--json"]) == 0
     printed = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
@@ -32,8 +37,8 @@ def test_json_holds_the_librarys_result_and_nothing_else(kind, capsys):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("run closed --sbr-multiplier -1", "sbr_multiplier must be"),
-        ("run closed --size nan", "size must be"),
+        ("run closed --sbr-multiplier -1", "--sbr-multiplier must be"),
+        ("run closed --size nan", "--size must be"),
         ("run closed --location Indai", "Did you mean India"),
         ("run closed --asfr-multiplier 0 --loss-multiplier 0", "zero at every age"),
         ("run closed --years 3", "unrecognized arguments"),
@@ -47,7 +52,7 @@ def test_json_holds_the_librarys_result_and_nothing_else(kind, capsys):
         ("report --out unwritten.html --slider sbr", "no setting 'sbr'"),
         ("report --out unwritten.html --slider seed", "--slider seed=1,2,3"),
         ("report --out unwritten.html --slider location", "cannot have a slider for location"),
-        ("report --out unwritten.html --slider sbr_multiplier=1,x", "sbr_multiplier must be"),
+        ("report --out unwritten.html --slider sbr_multiplier=1,x", "--sbr-multiplier must be"),
     ],
 )
 def test_bad_input_exits_2_with_one_line(arguments, cause, capsys):
@@ -56,7 +61,7 @@ def test_bad_input_exits_2_with_one_line(arguments, cause, capsys):
     assert out == "" and cause in err and err.count("\n") == 1
 
 
-@pytest.mark.parametrize("kind", pregcore.MODELS)
+@every_model
 def test_a_run_ends_with_a_short_answer_in_plain_words(kind, capsys):
     assert main(["run", kind, "--location", "India", "--size", "2000"]) == 0
     out, err = capsys.readouterr()
@@ -98,12 +103,21 @@ def test_help_lists_every_setting(kind, capsys):
     assert all(f"--{name.replace('_', '-')}" in text for name in pregcore.MODELS[kind].declarations())
 
 
-def test_run_imports_no_plotting_library():
-    script = (
-        "import sys; from dashboard.cli import main; main(['run', 'closed', '--size', '5']);"
-        "sys.exit(any(name in sys.modules for name in ('panel', 'holoviews', 'bokeh')))"
-    )
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+def test_the_command_starts_without_the_network_libraries_and_runs_without_the_plotting_ones():
+    script = """
+import sys
+from dashboard.cli import main
+assert not {"requests", "urllib3", "pycountry"} & set(sys.modules)
+assert main(["run", "closed", "--size", "5"]) == 0
+assert not {"panel", "holoviews", "bokeh"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
+
+
+def test_a_setting_in_a_studys_file_is_not_called_by_a_flag(tmp_path, capsys):
+    (path := tmp_path / "a.toml").write_text('model = "closed"\n[vary]\nsbr_multiplier = [-1]')
+    assert main(["study", str(path), "--out", str(tmp_path / "out")]) == 2
+    assert "sbr_multiplier must be" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])

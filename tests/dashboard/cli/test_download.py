@@ -1,7 +1,6 @@
 """`pregcore inputs download` and `pregcore serve --no-downloads`."""
 
 import shlex
-import subprocess
 import sys
 from datetime import date
 from types import SimpleNamespace
@@ -10,7 +9,6 @@ import pytest
 
 from dashboard.cli import main
 from pregcore.inputs.publishers import is_allowed
-from support import ROOT
 from support.publishers import publishers, reply
 
 
@@ -65,8 +63,3 @@ def test_a_server_allows_downloads_unless_told_not_to(flags, monkeypatch):
     monkeypatch.setenv("PREGCORE_DOWNLOADS", "on")
     main(["serve", *flags])
     assert allowed == [not flags]
-
-
-def test_the_command_line_starts_without_the_network_libraries():
-    code = "import sys, dashboard.cli; print({'requests', 'urllib3', 'pycountry'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"

@@ -103,6 +103,7 @@ def served(network, log, command, **options):
         yield
 
 
+@pytest.mark.slow
 def test_a_second_address_gets_only_a_page_that_says_how_to_be_let_in(network, tmp_path):
     with served(network, tmp_path / "log", "panel serve dashboard"):
         status, page = network.ask("127.0.0.1", 5006, PAGE)
@@ -117,6 +118,7 @@ def test_a_second_address_gets_only_a_page_that_says_how_to_be_let_in(network, t
     assert "Traceback" not in (tmp_path / "log").read_text()
 
 
+@pytest.mark.slow
 def test_a_second_address_is_served_once_the_owner_says_so(network, tmp_path):
     with served(network, tmp_path / "log", "dashboard serve --address 0.0.0.0 --host ward.example"):
         for host in ("ward.example:5006", f"{SERVER}:5006"):
@@ -126,7 +128,8 @@ def test_a_second_address_is_served_once_the_owner_says_so(network, tmp_path):
             assert network.ask(SERVER, 5006, f"{PAGE}/ws", socket | {"Origin": "http://a.test"}, STRANGER)[0] == 403
 
 
-def test_the_gate_goes_up_without_the_apps_hooks(network, tmp_path):
+@pytest.mark.slow
+def test_visitors_are_checked_without_the_apps_hooks(network, tmp_path):
     with served(network, tmp_path / "log", "panel serve dashboard/main.py"):
         first = network.ask(SERVER, 5006, "/main", {}, STRANGER)[1]
         assert network.ask(SERVER, 5006, "/main/ws", as_websocket(token_in(first)), STRANGER)[0] == 403
@@ -141,8 +144,8 @@ def own_server(tmp_path_factory):
 
 
 @pytest.fixture
-def get(own_server):
-    return partial(ask, "127.0.0.1", urlsplit(own_server.url).port)
+def get(server):
+    return partial(ask, "127.0.0.1", urlsplit(server.url).port)
 
 
 def test_a_refused_name_stays_text(get):
@@ -180,6 +183,8 @@ def test_a_token_made_by_hand_opens_no_socket(name, get):
     assert get(f"{PAGE}/ws", as_websocket("x"))[0] == 403
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("own server")
 @pytest.mark.parametrize(
     ("kind", "content"),
     [
@@ -188,9 +193,11 @@ def test_a_token_made_by_hand_opens_no_socket(name, get):
         ("PUSH-DOC", {}),
     ],
 )
-def test_a_malformed_message_gets_a_plain_refusal(kind, content, own_server, get):
+def test_a_malformed_message_gets_a_plain_refusal(kind, content, own_server):
+    page = ask("127.0.0.1", urlsplit(own_server.url).port, PAGE)[1]
+
     async def send():
-        address, token = own_server.url.replace("http", "ws", 1), token_in(get(PAGE)[1])
+        address, token = own_server.url.replace("http", "ws", 1), token_in(page)
         socket = await websocket_connect(f"{address}/ws", subprotocols=["bokeh", token])
         for _ in range(3):
             await socket.read_message()
@@ -205,6 +212,7 @@ def test_a_malformed_message_gets_a_plain_refusal(kind, content, own_server, get
     assert reply["text"].startswith("The server could not use")
 
 
+@pytest.mark.slow
 def test_a_full_server_turns_new_visitors_away_until_others_have_left(tmp_path):
     brief = ("--check-unused-sessions", 100, "--unused-session-lifetime", 1000)
     with panel_serve("dashboard", tmp_path / "log", *brief, env=os.environ | {"PREGCORE_MEMORY_MB": "5"}) as server:

@@ -1,7 +1,8 @@
-"""Figures that are given on the page belong to their years, as those in files do."""
+"""Uploads, edits and fetched figures. Like those in files, they belong to their years."""
 
-import base64
-import itertools
+import asyncio
+import io
+import zipfile
 
 import pytest
 
@@ -10,20 +11,24 @@ from pregcore import InputError, OpenCohort, read_inputs
 from pregcore.inputs import layering
 from pregcore.inputs.template import edits_file
 from support.calendars import HEADER, rows
-from support.world import figures, value
+from support.publishers import published, publishers, reply
+from support.visitors import FakeBrowser
+from support.world import figures, live_births_by_age, value
 
+TABLE = b"location,measure,value,unit\nGhana,sbr,0.05,ratio\n"
 RATES = b"Year,Stillbirths per 1000\n2002,38\n2012,28\n2022,21\n"
 
 
 @pytest.fixture
-def page():
-    app, numbers = dashboard.explore(location="Ghana", size=10, method="formulas"), itertools.count(1)
+def app():
+    return dashboard.explore(location="Ghana", size=10, method="formulas")
 
-    def send(name, value=""):
-        app.screen._handle_msg({"name": name, "value": value, "sender": "a", "number": next(numbers)})
 
-    send("tab:inputs")
-    return app, send
+@pytest.fixture
+def browser(app):
+    browser = FakeBrowser(app)
+    browser.send("tab:inputs")
+    return browser
 
 
 def sbr(app):
@@ -31,59 +36,122 @@ def sbr(app):
 
 
 @pytest.mark.parametrize("padding", [0, 11_000_000], ids=["small", "large"])
-def test_an_uploaded_table_follows_the_year(page, padding):
-    app, send = page
-    content = RATES + (b" " * 999 + b"\n") * (padding // 1000)
-    for start in range(0, len(content), 10**6):
-        send(
-            "chunk",
-            {"file": "a.csv", "first": not start, "content": base64.b64encode(content[start:][: 10**6]).decode()},
-        )
-    send("upload")
-    send("table:measure", "stillbirth_rate")
-    send("table:unit", "per 1,000")
-    send("use")
+def test_an_uploaded_table_follows_the_year(app, browser, padding):
+    browser.upload(RATES + (b" " * 999 + b"\n") * (padding // 1000))
+    browser.send("table:measure", "stillbirth_rate")
+    browser.send("table:unit", "per 1,000")
+    browser.send("use")
     for year, rate in ((2002, 38), (2007, 33), (2022, 21)):
-        send("year", str(year))
+        browser.send("year", str(year))
         assert sbr(app) == pytest.approx(rate / (1000 - rate))
 
 
-def test_a_typed_value_is_for_the_year_in_view(page):
-    app, send = page
-    send("measure", "sbr")
+def test_a_typed_value_is_for_the_year_in_view(app, browser):
+    browser.send("measure", "sbr")
     for year, typed in ((2010, "0.04"), (2020, "0.02")):
-        send("year", str(year))
-        send("edit:0", typed)
+        browser.send("year", str(year))
+        browser.send("edit:0", typed)
     saved = [read_inputs(edits_file(each), name=each.name) for each in app.settings.inputs]
     trend = (value("Ghana", "sbr", 2040) / value("Ghana", "sbr", 2020)).item()
     for year, expected in ((2010, 0.04), (2015, 0.03), (2040, 0.02 * trend)):
-        send("year", str(year))
+        browser.send("year", str(year))
         assert sbr(app) == pytest.approx(expected)
         assert figures("Ghana", year, inputs=saved)["sbr"].values == pytest.approx(expected)
 
 
-def upload(send, text):
-    send("chunk", {"file": "a.csv", "first": True, "content": base64.b64encode(text.encode()).decode()})
-    send("upload")
-
-
-def test_an_upload_is_not_read_again_on_the_pages_own_thread_and_a_fault_spoils_only_its_year(page, monkeypatch):
-    app, send = page
+def test_an_upload_is_not_read_again_on_the_pages_own_thread_and_a_fault_spoils_only_its_year(
+    app, browser, monkeypatch
+):
     text = HEADER + rows("sbr", {2000: 0.04, 2010: 0.03, 2021: 25}, "ratio", (), "Ghana")
-    upload(send, text + rows("low_bmi", {2021: 0.1}, "share", (), "Ghana"))
+    browser.upload((text + rows("low_bmi", {2021: 0.1}, "share", (), "Ghana")).encode(), "a.csv")
     monkeypatch.delattr(layering, "read_upload")
     with pytest.raises(InputError, match=r"row 4.*implausible"):
         sbr(app)
-    send("year", "2005")
+    browser.send("year", "2005")
     assert sbr(app) == pytest.approx(0.035)
     projection = OpenCohort(location="Ghana", inputs=app.settings.inputs, year=2000, rates="by_year", years=2)
     assert projection.resolve_inputs().by_year[2002].values()["sbr"] == pytest.approx(0.038)
 
 
-def test_an_upload_with_too_many_values_keeps_its_year_and_says_so(page, monkeypatch):
-    app, send = page
+def test_an_upload_with_too_many_values_keeps_its_year_and_says_so(app, browser, monkeypatch):
     monkeypatch.setattr(layering, "MOST_VALUES", 2)
-    upload(send, HEADER + rows("sbr", {2000: 0.04, 2010: 0.03, 2021: 0.02}, "ratio", (), "Ghana"))
-    send("year", "2005")
+    browser.upload((HEADER + rows("sbr", {2000: 0.04, 2010: 0.03, 2021: 0.02}, "ratio", (), "Ghana")).encode(), "a.csv")
+    browser.send("year", "2005")
     assert sbr(app) == 0.02 and app.settings.year is None
     assert "a.csv has over 2 values, and was read for 2021" in app.screen._parts["inputs/content"]
+
+
+def test_half_a_file_from_a_broken_upload_is_not_read_with_the_next(app, browser):
+    browser.send_piece("broken.csv", TABLE)
+    browser.send("hello", 0)  # the page has reloaded
+    browser.upload(TABLE, "whole.csv")
+    assert [each.name for each in app.settings.inputs] == ["whole.csv"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "in_view"),
+    [
+        (["Ghana,antenatal_care,0.5,ratio"], "antenatal_care"),
+        (["Ghana,male_share,0.51,ratio", "Ghana,antenatal_care,0.5,ratio"], "male_share"),
+        (["Ghana,male_share,0.51,ratio", "Ghana,sbr,0.05,ratio", "Ghana,low_bmi,0.2,ratio"], "low_bmi"),
+        (["India,sbr,0.05,ratio"], "low_bmi"),
+    ],
+)
+def test_an_upload_leaves_an_input_that_it_changed_in_view(rows, in_view, app, browser):
+    browser.send("measure", "low_bmi")
+    browser.upload("\n".join(["location,measure,value,unit", *rows]).encode())
+    assert len(app.settings.inputs) == 1 and app._tabs["inputs"]._editor.measure == in_view
+
+
+def test_a_file_that_is_still_being_read_is_not_lost_to_the_next_upload(app, browser):
+    async def upload_two():  # a job's result waits for the event loop, which this never yields to
+        for name in ("first.csv", "second.csv"):
+            browser.upload(TABLE, name)
+        app._tabs["inputs"]._reading.wait()
+
+    asyncio.run(upload_two())
+    assert [each.name for each in app.settings.inputs] == ["first.csv", "second.csv"]
+
+
+@pytest.mark.parametrize(
+    ("chunk", "cause"),
+    [({"first": False, "content": ""}, "was interrupted"), ({"first": True, "content": "?"}, "damaged on the way")],
+)
+def test_an_upload_that_goes_wrong_is_refused_at_its_end_and_the_next_one_is_read(chunk, cause, app, browser):
+    browser.send("chunk", {"file": "a.csv"} | chunk)
+    assert cause in browser.upload(TABLE)["inputs/content"] and not app.settings.inputs
+    assert cause not in browser.upload(TABLE)["inputs/content"] and app.settings.inputs
+
+
+def test_fetched_figures_are_used_follow_the_year_and_can_be_saved_though_a_service_fails(monkeypatch):
+    app, files = dashboard.explore("children", location="Kenya", method="formulas"), {}
+    send = FakeBrowser(app).send
+    monkeypatch.setattr(app.screen, "save", files.__setitem__)
+    app.open("inputs")
+    with publishers() as services:
+        for name, address in services.environment.items():
+            monkeypatch.setenv(name, address)
+        assert services.requests == []
+        services.script["who"] = [reply(403)]
+        assert "WHO gave no figures" in send("fetch")["inputs/content"]
+    for year in (2021, 2005):
+        send("year", str(year))
+        found = app.settings.resolve_inputs().figures
+        deaths = found["maternal_deaths"].values @ found["female_population"].values[1:-1]
+        assert 1e5 * deaths / live_births_by_age(found).sum() == pytest.approx(
+            published("maternal_mortality_ratio", year)
+        )
+    assert not any(note.startswith("Warning") for note in app.result.notes)
+    send("save_fetched")
+    assert zipfile.ZipFile(io.BytesIO(files["published-figures.zip"])).namelist() == [
+        each.name for each in app.settings.inputs
+    ]
+
+
+def test_a_servers_owner_can_turn_fetching_off(monkeypatch):
+    monkeypatch.setenv("PREGCORE_DOWNLOADS", "off")
+    app = dashboard.explore(size=10)
+    send = FakeBrowser(app).send
+    app.open("inputs")
+    parts = send("fetch")
+    assert "Fetch published" not in parts["inputs/controls"] and "turned off" in parts["inputs/content"]

@@ -1,4 +1,5 @@
 import asyncio
+import itertools
 import threading
 from collections import deque
 from contextlib import nullcontext
@@ -14,6 +15,8 @@ from tornado.ioloop import IOLoop
 
 from dashboard.page import throttling
 from dashboard.page.jobs import Jobs
+from pregcore import ClosedCohort, InputError
+from pregcore.messages import Advice
 from support.servers import PATIENCE_SECONDS
 
 
@@ -83,3 +86,34 @@ def test_a_long_job_rests_only_for_other_visitors_recent_moves_and_only_so_long(
             clock.now += seconds_of_work
         rest()
     assert rests == pytest.approx([0.3, 0.5])
+
+
+def test_cancel_stops_a_job_that_is_gathering_inputs_and_reports_no_progress():
+    async def cancel():
+        jobs, started, ended = Jobs(nullcontext, lambda: None), threading.Event(), threading.Event()
+
+        def gather(_):
+            started.set()
+            try:
+                for year in itertools.cycle(range(1990, 2050)):
+                    ClosedCohort(location="Oceania", year=year).resolve_inputs()
+            finally:
+                ended.set()
+
+        jobs.start("", gather, pytest.fail, pytest.fail)
+        started.wait()
+        jobs.cancel_by_hand()
+        return await asyncio.to_thread(ended.wait, PATIENCE_SECONDS)
+
+    assert asyncio.run(cancel())
+
+
+def test_a_jobs_error_keeps_its_parts_and_a_fault_of_ours_shows_no_details(caplog):
+    def refuse(_):
+        raise InputError("Too many. ", Advice("draws", 0))
+
+    errors = []
+    for work in (refuse, lambda _: {}["secret"]):
+        Jobs(nullcontext, pytest.fail).start("", work, pytest.fail, errors.append)
+    assert errors[0].message.parts == ("Too many. ", Advice("draws", 0)) and errors[0].__traceback__ is None
+    assert "KeyError" in str(errors[1]) and "secret" not in str(errors[1]) and "secret" in caplog.text

@@ -22,3 +22,10 @@ def test_bad_fields_are_named_and_good_ones_kept():
     assert [word in text for word, text in zip(("sbr_multiplier", "size", "colour", "Atlantis"), link.refused)] == [
         True
     ] * 4
+
+
+def test_a_link_holds_the_year_and_the_maps_figure_and_refuses_a_year_out_of_range():
+    address = write_link(Link(ClosedCohort(year=2035), tab="world", figure="live_births"))
+    link = read_link(dict(pair.split("=") for pair in address[1:].split("&")))
+    assert (link.settings.year, link.tab, link.figure, link.refused) == (2035, "world", "live_births", ())
+    assert "1990 to 2050" in read_link({"year": "2060"}).refused[0]

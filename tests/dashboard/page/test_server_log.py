@@ -19,6 +19,8 @@ def test_a_write_to_a_visitor_who_has_left_is_the_only_failed_task_kept_from_the
         await asyncio.wait([asyncio.ensure_future(write())])
 
     monkeypatch.setattr(logging.getLogger("asyncio"), "filters", [is_a_fault])
+    gc.freeze()  # so that the collection does not walk all that earlier tests have left
     asyncio.run(never_retrieve())
     gc.collect()
+    gc.unfreeze()
     assert ("never retrieved" in caplog.text) == logged
