@@ -119,13 +119,10 @@ class YearsFold:
         lines = [Indicator(line, self.national and bool(line.national)) for line in self._view.headlines]
         return {f"trend_{each.headline.name}": each for each in lines if each.is_national or each.headline.compare}
 
-    def _show(self, settings: Model, table: pd.DataFrame) -> None:
-        self._table, self._table_settings, self._answered, self._drawn = table, settings, self._wanted, None
-        first_failed = table[table["problem"] != ""].head(1)
-        self.problems = [
-            self._tab.worded(Message(f"Some years are left out. In {row.year}: ", row.problem))
-            for row in first_failed.itertuples()
-        ]
+    def _show(self, settings: Model, outcome: tuple[pd.DataFrame, list[Message]]) -> None:
+        self._table, problems = outcome
+        self._table_settings, self._answered, self._drawn = settings, self._wanted, None
+        self.problems = [self._tab.worded(each) for each in problems]
         self._draw()
 
     def _fail(self, reason: str | InputError) -> None:
@@ -144,14 +141,23 @@ class YearsFold:
             self.parts[f"chart/{name}"] = plot(picture, self._table_settings.location)
 
 
-def _run_years(view: View, settings: Model, progress: Progress) -> pd.DataFrame:
-    """Only every fifth year where each is slow: for a region, IV iron, children, a projection, or the user's files."""
+def _run_years(view: View, settings: Model, progress: Progress) -> tuple[pd.DataFrame, list[Message]]:
+    """A row for each year, and why the first year that is blank could not run.
+
+    Only every fifth year is run where each is slow: for a region, IV iron, children, a projection, or the user's files.
+    """
     is_slow = settings.inputs_in().members or settings.inputs or "scale_up_year" in settings.declarations()
     is_slow = is_slow or is_projection(settings)
     years = {*range(FIRST_YEAR, LAST_YEAR + 1, 5 if is_slow else 1), BUILT_IN_YEAR, LAST_ESTIMATE}
     limits.admit(settings, limits.of_trend(view, settings, len(years)), progress)
     compiling.wait_for(settings, progress)
-    return across_years(settings, sorted(years), progress)
+    table = across_years(settings, sorted(years), progress)
+    for year in table["year"][table["problem"] != ""].head(1):
+        try:
+            across_years(settings, [year])  # for the error itself, as the table keeps only its text
+        except InputError as error:
+            return table, [Message(f"Some years are left out. In {year}: ", error)]
+    return table, []
 
 
 class LocationsFold:

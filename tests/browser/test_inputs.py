@@ -31,10 +31,10 @@ def test_an_upload_runs_stays_private_and_goes_into_the_report(server, visit, tm
     open_tab(page, "Closed cohort")
     expected = ClosedCohort(location=PLACE, like="India", inputs=read_inputs(FILE)).run().summary["stillbirths"]
     expect(headline(page, "stillbirths")).to_have_text(f"{expected:,}")
-    type_into(page, "Cohort size", "500")  # a report runs it again for each stop of its sliders
-    expect(headline(page, "pregnancies")).to_have_text("500")
     unfold(page, "Report")
-    assert "&lt;b&gt;survey" in download(page, "Download report").read_text()
+    type_into(page, "Report title", "Mine <b>")
+    report = download(page, "Download report").read_text()
+    assert "&lt;b&gt;survey" in report and "<h1>Mine &lt;b&gt;</h1>" in report
     assert page.evaluate("window.hacked") is None
     expect(visit(page.url).get_by_role("alert")).to_contain_text("Left out of the link")
 

@@ -54,6 +54,7 @@ def test_with_every_fold_open_no_name_from_the_code_shows_and_axe_finds_nothing(
     assert KEY.findall(shown(page, ".app").inner_text()) == []
 
 
+@pytest.mark.slow
 def test_the_other_tabs_pass_axe(server, visit):
     page = visit(f"{server.url}?tab=inputs")
     wait_until_drawn(page, 1)

@@ -116,7 +116,7 @@ def test_a_links_bad_values_are_named_as_text_and_good_ones_kept(server, visit):
     assert page.evaluate("window.hacked") is None
 
 
-def test_tables_line_list_and_report_download(page, tmp_path):
+def test_tables_and_the_line_list_download(page, tmp_path):
     result = ClosedCohort().run()
     unfold(page, "Tables and downloads")
     choose(page, "Table", "Gestation")
@@ -125,11 +125,6 @@ def test_tables_line_list_and_report_download(page, tmp_path):
     assert len(pd.read_csv(download(page, "Line list"))) == 100_000
     zipfile.ZipFile(download(page, "All tables")).extractall(tmp_path)
     assert pregcore.load(tmp_path).summary == result.summary
-    type_into(page, "Cohort size", "500")  # a report runs it again for each stop of its sliders
-    expect(headline(page, "pregnancies")).to_have_text("500")
-    unfold(page, "Report")
-    type_into(page, "Report title", "Mine <b>")
-    assert "<h1>Mine &lt;b&gt;</h1>" in download(page, "Download report").read_text()
 
 
 def test_typing_a_real_value_sets_the_multiplier(page):

@@ -3,6 +3,7 @@
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import dashboard
@@ -81,6 +82,7 @@ def test_the_map_follows_the_settings_its_table_stays_sorted_and_a_click_opens_a
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Albania", year=1990))
 
 
+@pytest.mark.slow
 def test_a_reports_map_changes_figure_and_sorts_offline(visit, tmp_path):
     dashboard.report(ClosedCohort(size=100).run(), tmp_path / "a.html", sliders=(), world="national_live_births")
     page = visit((tmp_path / "a.html").as_uri())

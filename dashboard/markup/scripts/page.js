@@ -9,13 +9,13 @@ export function render({model}) {
   app.innerHTML = '<div class="banner" role="alert" hidden></div><div data-part="page"></div>'
   const plots = new Plots(app, JSON.parse(model.blanks))
   const silence = session ? "The server is not answering." : "Python is not answering: its kernel is busy or has stopped."
-  const line = new Line(model, !session, late => warn(app, late && `${silence} The numbers are for earlier settings.`))
-  const places = new PlaceSearch(app, line)
+  const outbox = new Outbox(model, !session, late => warn(app, late && `${silence} The numbers are for earlier settings.`))
+  const places = new PlaceSearch(app, outbox)
   let state = {...model.start, parts: {...model.start.parts}}, shownTab
 
   function show() {
     showParts(app, name => state.parts[name])
-    showValues(app, line)
+    showValues(app, outbox)
     keepSorted(app)
     places.know(app.querySelector("[data-part=places]").textContent)
     plots.refresh(state.held)
@@ -26,28 +26,28 @@ export function render({model}) {
   }
 
   model.on("msg:custom", ({parts, file, answers, ...news}) => {
-    if (news.since > state.version) line.send({name: "hello", value: state.version})  // a message went missing
+    if (news.since > state.version) outbox.send({name: "hello", value: state.version})  // a message went missing
     else state = {...state, ...news, parts: Object.assign(state.parts, parts)}
-    line.answered(answers)
+    outbox.answered(answers)
     if (file) saveFile(file.name, fromBase64(file.content))
     show()
   })
   model.on("after_render", () => {
     followTheme(app, session, () => plots.refresh())
     show()
-    line.send({name: "hello", value: state.version})
+    outbox.send({name: "hello", value: state.version})
   })
-  if (session) model.document.on_event("connection_lost", {execute: () => comeBack(app, line, state)})
-  listen(app, line)
+  if (session) model.document.on_event("connection_lost", {execute: () => reconnect(app, outbox, state)})
+  listen(app, outbox)
   letTablesBeSorted(app)
   letTooltipsBeDismissed(app)
-  offerSaving(app, plots, chart => line.send({name: `csv:${chart.dataset.chart}`}))
+  offerSaving(app, plots, chart => outbox.send({name: `csv:${chart.dataset.chart}`}))
   return app
 }
 
 // Messages go one at a time, each when the last has been answered. In a notebook, Panel drops those that come
 // while the page is still being drawn, so there a message is sent again until it is answered. Python acts on it once.
-class Line {
+class Outbox {
   constructor(model, repeats, onLate) {
     Object.assign(this, {model, repeats, onLate, waiting: [], sender: Math.random().toString(36).slice(2), count: 0})
   }
@@ -61,14 +61,14 @@ class Line {
     if (this.waiting.length === 1) this.post()
   }
 
-  post(patience = 500) {
+  post(retryMs = 500) {
     this.model.send_msg(this.waiting[0])
-    if (this.repeats) this.again = setTimeout(() => this.post(2 * patience), patience)
+    if (this.repeats) this.again = setTimeout(() => this.post(2 * retryMs), retryMs)
   }
 
   answered(answers) {
     if (answers?.sender !== this.sender || answers.number !== this.waiting[0]?.number) return
-    this.hush()
+    this.clearTimers()
     this.onLate(false)
     this.waiting.shift()
     if (this.waiting.length) {
@@ -81,19 +81,19 @@ class Line {
     if (this.waiting[0].name !== "chunk") this.alarm ??= setTimeout(() => this.onLate(true), ANSWER_MS)  // an upload takes its time
   }
 
-  hush() {
+  clearTimers() {
     [this.alarm, this.again].forEach(clearTimeout)
     this.alarm = null
   }
 }
 
-function listen(app, line) {
+function listen(app, outbox) {
   let held = null
   const on = (type, selector, act) => app.addEventListener(type, event => {
     const target = event.target.closest(selector)
     if (target) act(target, event)
   }, true)
-  const send = ({name, value}, more) => line.send({name, value, ...more})
+  const send = ({name, value}, more) => outbox.send({name, value, ...more})
   on("pointerdown", "[type=range]", slider => {
     const over = new AbortController()
     const release = () => { over.abort(); held = null; send(slider) }
@@ -105,17 +105,17 @@ function listen(app, line) {
   on("focusout", "[type=text]", field => field.isBeingTyped = false)
   on("change", "select, [type=text]:not([role=combobox])", field => { field.isBeingTyped = false; send(field) })
   on("change", "[type=checkbox][name]", box => send(box, {value: box.checked}))
-  on("change", "[type=file]", input => upload(input, line))
+  on("change", "[type=file]", input => upload(input, outbox))
   on("click", "button[name]", button => send(button))
-  on("click", "[data-country]", ({dataset}) => line.send({name: "country", value: dataset.country}))
+  on("click", "[data-country]", ({dataset}) => outbox.send({name: "country", value: dataset.country}))
   on("click", "[role=tab], [data-country]", () => (app.matches(".in-cell") ? app : window).scrollTo(0, 0))
-  on("toggle", "details", fold => fold.dataset.fold && line.send({name: fold.dataset.fold, value: fold.open}))
+  on("toggle", "details", fold => fold.dataset.fold && outbox.send({name: fold.dataset.fold, value: fold.open}))
   on("keydown", "[role=tab]", (tab, {key}) => ({ArrowLeft: tab.previousElementSibling, ArrowRight: tab.nextElementSibling})[key]?.focus())
 }
 
 // Bring each input to the value in its HTML, unless the visitor has changed it since.
-function showValues(app, line) {
-  const changing = new Set(line.waiting.map(message => message.name))
+function showValues(app, outbox) {
+  const changing = new Set(outbox.waiting.map(message => message.name))
   for (const input of app.querySelectorAll(".tab:not([hidden]) :is(select, input[name]:not([type=file]))")) {
     if (changing.has(input.name) || input.isBeingTyped) continue
     const value = input.type === "select-one" ? input.querySelector("[selected]")?.value : input.defaultValue
@@ -124,20 +124,20 @@ function showValues(app, line) {
   }
 }
 
-async function upload(input, line) {
+async function upload(input, outbox) {
   const files = [...input.files], tooLarge = files.find(file => file.size > input.dataset.limit)
   input.value = ""  // so that the same file can be chosen again
-  if (tooLarge) return line.send({name: "too_large", value: tooLarge.name})
+  if (tooLarge) return outbox.send({name: "too_large", value: tooLarge.name})
   const messages = []
   for (const file of files) {
     for (let start = 0; start === 0 || start < file.size; start += CHUNK_BYTES) {
       const reader = new FileReader()
       await new Promise(loaded => { reader.onloadend = loaded; reader.readAsDataURL(file.slice(start, start + CHUNK_BYTES)) })
-      if (reader.error) return line.send({name: "unreadable", value: file.name})
+      if (reader.error) return outbox.send({name: "unreadable", value: file.name})
       messages.push({name: "chunk", value: {file: file.name, first: start === 0, content: reader.result.split(",")[1] ?? ""}})
     }
   }
-  [...messages, {name: "upload"}].forEach(message => line.send(message))
+  [...messages, {name: "upload"}].forEach(message => outbox.send(message))
 }
 
 function warn(app, text) {
@@ -147,22 +147,22 @@ function warn(app, text) {
 
 // Ask for the same session, which still has the visitor's uploads if the break was short. Otherwise the address
 // starts a new one with the same settings. The session's id goes in a cookie, as a link must not be able to choose one.
-async function comeBack(app, line, state) {
-  line.hush()
+async function reconnect(app, outbox, state) {
+  outbox.clearTimers()
   warn(app, "The connection to the server is lost, so these numbers cannot change. Trying again; your settings are kept.")
   app.lastElementChild.inert = true
   const address = new URL(location.href)
-  address.searchParams.set("again", line.sender)
+  address.searchParams.set("again", outbox.sender)
   if (state.has_files) address.searchParams.set("had-files", "1")
   for (;;) {
     await new Promise(resolve => setTimeout(resolve, 1500))
-    document.cookie = `pregcore-${line.sender}=${state.session}; max-age=60; samesite=strict`
+    document.cookie = `pregcore-${outbox.sender}=${state.session}; max-age=60; samesite=strict`
     const status = await fetch(address, {cache: "no-store", redirect: "manual"}).then(reply => reply.status, () => 503)
     if (status < 500) return location.replace(address)
   }
 }
 
-// The reader's choice, or else the notebook's theme, or else the browser's.
+// Light or dark: by the reader's choice, or else the notebook's theme, or else the browser's.
 function followTheme(app, served, onChange) {
   const browser = matchMedia("(prefers-color-scheme: dark)")
   let chosen = new URLSearchParams(served && location.search).get("theme") ?? sessionStorage.getItem("pregcore-theme")

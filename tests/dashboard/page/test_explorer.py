@@ -73,3 +73,10 @@ def test_the_world_tab_follows_python_and_keeps_its_colours_from_year_to_year():
     assert app._world.world.classes.edges[0] > 3 * first.classes.edges[0]
     send("country", "PER")
     assert app.result.settings == ClosedCohort(location="Peru", year=1990, sbr_multiplier=3).run().settings
+
+
+def test_the_years_fold_says_in_the_pages_words_why_years_are_left_out():
+    app = dashboard.explore("open", location="Niger", years=1, asfr_multiplier=4, method="formulas", year=2050)
+    FakeBrowser(app).send("fold:trend", True)
+    (problem,) = app.model_tab.trend.problems
+    assert problem.startswith("Some years are left out. In 1990: ") and "“Fertility (ASFR) multiplier”" in problem
