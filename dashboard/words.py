@@ -41,7 +41,7 @@ _PAGE_ADVICE = {
     Advice("like"): "fill in “Borrow what is missing from” on the Inputs tab",
 }
 # Options that the page has no control for.
-TERMINAL_ONLY = ("inputs", "encoding", "population_of", "out", "overwrite", "scheduler", "study", "sliders")
+TERMINAL_ONLY = ("inputs", "encoding", "population_of", "out", "overwrite", "scheduler", "sliders")
 
 _INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|lri|sd|bmi|rr|evpi)(s?)\b")
 _PHRASES = {"under5": "under-5", "100000": "100,000", "1000": "1,000", "lbwsg": "birth weight and gestation"}

@@ -63,6 +63,8 @@ class Explorer(pn.viewable.Viewer):
         self._world.on_figure(link.figure)
         self.open(link.tab if link.tab in _OTHER_TITLES else kind)
 
+    board = property(lambda self: self.model_tab)  # TEMPORARY: tests should read `model_tab`
+
     @property
     def settings(self) -> Model:
         """The model on the page. Set an attribute, as in `app.settings.seed = 1`, and the page follows."""
