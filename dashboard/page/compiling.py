@@ -105,7 +105,8 @@ def _take_steps(compiler: Connection) -> None:
                 _compile(step)
                 _done[step].set()
     except Exception:
-        logging.getLogger(__name__).exception("Compiling ahead failed, so each model compiles on its first run")
+        if threading.main_thread().is_alive():  # as the server exits, a step may fail for that reason alone
+            logging.getLogger(__name__).exception("Compiling ahead failed, so each model compiles on its first run")
     finally:
         for done in _done.values():
             done.set()
@@ -115,13 +116,13 @@ def _compile_on_request(server: Connection) -> None:
     """The second process. It listens while it compiles, so that it ends as soon as the server does."""
 
     def answer(step: str) -> None:
-        try:
+        with suppress(Exception):  # the server takes the step next, and logs any fault
             _compile(step)
-        finally:
+        with suppress(OSError):
             server.send(step)
 
-    for stop in (signal.SIGINT, signal.SIGTERM):  # without a traceback, or a warning of leaked semaphores
-        signal.signal(stop, lambda *_: sys.exit())
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends this process
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # or Python would warn of leaked semaphores
     with suppress(OSError, EOFError):
         while True:
             threading.Thread(target=answer, args=(server.recv(),), daemon=True).start()
