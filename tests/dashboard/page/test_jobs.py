@@ -1,4 +1,5 @@
 import asyncio
+import itertools
 import threading
 from collections import deque
 from contextlib import nullcontext
@@ -12,8 +13,10 @@ from panel.io.resources import patch_model_css
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
 
-from dashboard.page import turns
+from dashboard.page import throttling
 from dashboard.page.jobs import Jobs
+from pregcore import ClosedCohort, InputError
+from pregcore.messages import Advice
 from support.servers import PATIENCE_SECONDS
 
 
@@ -75,11 +78,42 @@ def test_a_job_that_ends_while_panel_writes_the_first_page_is_still_shown():
 
 def test_a_long_job_rests_only_for_other_visitors_recent_moves_and_only_so_long(monkeypatch):
     clock, rests = SimpleNamespace(now=0.0), []
-    monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=lambda: clock.now, sleep=rests.append))
-    monkeypatch.setattr(turns, "_moves", deque())
-    rest = turns.give_way(visitor=1)
+    monkeypatch.setattr(throttling, "time", SimpleNamespace(monotonic=lambda: clock.now, sleep=rests.append))
+    monkeypatch.setattr(throttling, "_moves", deque())
+    rest = throttling.give_way(visitor=1)
     for mover, seconds_of_work in ((1, 0.1), (2, 0.1), (2, 0.9), (1, 0.9)):
-        with turns.quick_turn(mover):
+        with throttling.quick_turn(mover):
             clock.now += seconds_of_work
         rest()
     assert rests == pytest.approx([0.3, 0.5])
+
+
+def test_cancel_stops_a_job_that_is_gathering_inputs_and_reports_no_progress():
+    async def cancel():
+        jobs, started, ended = Jobs(nullcontext, lambda: None), threading.Event(), threading.Event()
+
+        def gather(_):
+            started.set()
+            try:
+                for year in itertools.cycle(range(1990, 2050)):
+                    ClosedCohort(location="Oceania", year=year).resolve_inputs()
+            finally:
+                ended.set()
+
+        jobs.start("", gather, pytest.fail, pytest.fail)
+        started.wait()
+        jobs.cancel_by_hand()
+        return await asyncio.to_thread(ended.wait, PATIENCE_SECONDS)
+
+    assert asyncio.run(cancel())
+
+
+def test_a_jobs_error_keeps_its_parts_and_a_fault_of_ours_shows_no_details(caplog):
+    def refuse(_):
+        raise InputError("Too many. ", Advice("draws", 0))
+
+    errors = []
+    for work in (refuse, lambda _: {}["secret"]):
+        Jobs(nullcontext, pytest.fail).start("", work, pytest.fail, errors.append)
+    assert errors[0].message.parts == ("Too many. ", Advice("draws", 0)) and errors[0].__traceback__ is None
+    assert "KeyError" in str(errors[1]) and "secret" not in str(errors[1]) and "secret" in caplog.text

@@ -1,0 +1,182 @@
+"""One model's tab: its settings, the runs that follow them, and what is shown of the result."""
+
+from functools import partial
+from typing import Any
+
+from dashboard.markup import macros, tables
+from dashboard.markup.sheet import Parts
+from dashboard.page import run_stages
+from dashboard.page.controls import Controls, RegionForm
+from dashboard.page.folds import DownloadFolds, HowItWorksFold, LocationsFold, YearsFold
+from dashboard.page.run_stages import RunStage, Shown
+from dashboard.page.screen import Screen
+from dashboard.page.tab import CANCELLED, Tab
+from dashboard.views.units import setting_text
+from dashboard.views.view import View
+from dashboard.words import on_page
+from pregcore import InputError, Result
+from pregcore.messages import Message
+from pregcore.models.base import Model
+
+_markup = macros("board")
+
+
+class ModelTab(Tab):
+    """All that the visitor has chosen is in `settings` and `pinned`. The rest follows from those, in `resume`."""
+
+    def __init__(self, screen: Screen, view: View, settings: Model, is_served: bool = False) -> None:
+        super().__init__(screen)
+        self.view, self.settings, self._is_served = view, settings, is_served
+        self.pinned: Model | None = None  # the reference
+        self.shown: Shown | None = None
+        self._in_sight = False
+        self._stages: list[RunStage] = []  # that lead to the current settings' result
+        self._failure: Message | None = None
+        self._failed_key: Any = None  # of the stage that failed, so that it is not tried again
+        self.jobs = self.new_jobs(self._cancelled)
+        self.controls = Controls(view, settings)
+        self.region = RegionForm(settings)
+        self.how_it_works = HowItWorksFold(self, view)
+        self.locations = LocationsFold(self, view, settings)
+        self.trend = YearsFold(self, view, settings)
+        self.downloads = DownloadFolds(self, view, self._shown_now)
+        self.helpers = [self.controls, self.region, self.locations, self.trend, self.downloads]
+        settings.param.watch(lambda *_: self._refresh(), list(settings.declarations()))
+
+    @property
+    def result(self) -> Result:
+        """The result of the current settings, waited for if it is still running."""
+        if not self._in_sight or self.screen.held:
+            return self.settings.run()
+        self.jobs.wait()
+        if self._failure:
+            raise InputError(self._failure)
+        return self._shown_now().result
+
+    @property
+    def error(self) -> str:
+        return self.worded(self._failure) if self._failure else ""
+
+    @property
+    def variant(self) -> View:
+        """The view of the current settings."""
+        return self.view.variant(self.settings.values())
+
+    @property
+    def shown_variant(self) -> View:
+        return self.view.variant(self.shown.result.settings) if self.shown else self.variant
+
+    @property
+    def hides_results(self) -> bool:
+        """After an error, unless an earlier stage of the same settings is shown."""
+        return bool(self._failure) and self.is_stale()
+
+    def is_stale(self) -> bool:
+        """Whether what is shown belongs to other settings."""
+        return self._stages_done() == 0
+
+    def pin(self, reference: Model | None) -> None:
+        self.pinned = None if reference is None else reference.replace()
+        self._refresh()
+
+    def about_reference(self) -> str:
+        if self.pinned is None:
+            return ""
+        declared, current = self.pinned.declarations(), self.settings.as_set()
+        differences = [
+            f"{declared[name].label}: {setting_text(declared[name], getattr(self.pinned, name))}"
+            for name, value in self.pinned.as_set().items()
+            if value != current[name] and name not in run_stages.SAME_IN_REFERENCE
+        ]
+        return f"Reference: {'; '.join(differences) or 'these settings'}."
+
+    def parts(self) -> Parts:
+        parts = {"controls": _markup.sidebar(self), "content": _markup.content(self)}
+        if self.shown is None:
+            return parts
+        if "sources" in self.opened:
+            parts["sources"] = tables.sources(self.shown.result)
+        folds = self.how_it_works.parts | self.locations.parts | self.trend.parts | self.downloads.parts
+        return parts | self.shown.sheet.parts | folds
+
+    def worded(self, message: str | InputError) -> str:
+        return on_page(message, self.view.model)
+
+    def act(self, name: str, value: Any) -> None:
+        super().act(name, value)
+        self.resume()  # even if no setting changed, as when a slider is let go
+
+    def resume(self) -> None:
+        """Run the next stage, and once there is none, fill the open folds."""
+        self._in_sight = True
+        self._stages = run_stages.plan(self.view, self.settings, self.pinned, self.shown)
+        stage = next(iter(self._stages[self._stages_done() :]), None)
+        if stage and stage.key == self._failed_key:
+            return
+        self._failure = self._failed_key = None
+        if stage:
+            self._start(stage)
+        else:
+            self.jobs.cancel()
+        if self.shown:
+            self.how_it_works.follow(self.shown)
+        has_years_fold = self.variant is self.view  # a projection shows its own years
+        self.trend.follow(ready=stage is None and not self.screen.held and has_years_fold)
+        if not self.screen.held:
+            self.locations.follow(ready=stage is None)
+
+    def stop(self, for_good: bool = False) -> None:
+        self._in_sight = False
+        super().stop(for_good)
+
+    def on_intervals(self, wanted: bool) -> None:
+        self.settings.param.update(draws=wanted)
+
+    def on_pin(self, _: str) -> None:
+        self.pin(None if self.pinned else self.settings)
+
+    def on_reset(self, _: str) -> None:
+        """Back to the default settings, keeping what the visitor chose on the Inputs tab."""
+        defaults = self.view.settings().as_set()
+        self.pinned = None
+        self.settings.param.update({name: defaults[name] for name in defaults if name not in ("inputs", "like")})
+
+    def _start(self, stage: RunStage) -> None:
+        """While a slider is held, only the first stage runs, and only if it is quick."""
+        is_quick = run_stages.is_quick(self.view, stage.settings) or run_stages.is_repricing(stage, self.shown)
+        if self.screen.held and not (is_quick and stage is self._stages[0]):
+            self.jobs.cancel()
+            return
+        work = partial(run_stages.run_stage, self.view, stage, self.shown, self._is_served)
+        self.jobs.start(stage.label(), work, self._show, partial(self._fail, stage), long=not is_quick, key=stage.key)
+
+    def _shown_now(self) -> Shown:
+        if self.shown is None:
+            raise InputError("Nothing has run yet.")
+        return self.shown
+
+    def _refresh(self) -> None:
+        if self._in_sight:
+            with self.screen.batch():
+                self.resume()
+
+    def _stages_done(self) -> int:
+        keys = [stage.key for stage in self._stages]
+        return keys.index(self.shown.stage.key) + 1 if self.shown and self.shown.stage.key in keys else 0
+
+    def _show(self, shown: Shown) -> None:
+        self.shown = shown
+        self.pictures |= shown.sheet.pictures
+        self.resume()
+
+    def _fail(self, stage: RunStage, reason: str | InputError) -> None:
+        lacks_draws = stage.settings.draws and self.shown and not self.shown.stage.settings.draws
+        standing = "" if self.is_stale() else f"Only the {'point values' if lacks_draws else 'formulas'} are shown. "
+        self._failure, self._failed_key = Message(standing, reason), stage.key
+
+    def _cancelled(self) -> None:
+        """If an earlier stage is shown, take its settings, such as no draws."""
+        if self.shown and not self.is_stale():
+            self.settings.param.update(self.shown.stage.settings.as_set())
+        else:
+            self._fail(self._stages[0], CANCELLED)
