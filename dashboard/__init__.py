@@ -11,10 +11,10 @@ if TYPE_CHECKING:
 
     from dashboard.page.explorer import Explorer
     from dashboard.reports.document import Results
-    from dashboard.reports.sliders import Asked
+    from dashboard.reports.slider_stops import SliderRequest
     from pregcore import Result
     from pregcore.files import PathLike
-    from pregcore.models.base import Model
+    from pregcore.models.settings import Runnable
     from pregcore.studies.finished import FinishedStudy
 
 __all__ = ["chart", "chart_names", "explore", "report", "run_study", "world_map"]
@@ -44,14 +44,14 @@ def chart(result: "Result", name: str, reference: "Result | None" = None) -> "hv
         name: Which chart. `chart_names(result)` lists them.
         reference: Another result of the same model, to show beside it for comparison.
     """
-    from dashboard.charts.elements import overlay
+    from dashboard.charts.overlays import overlay
     from dashboard.page.internals import prepare_notebook
     from dashboard.views import view_of
 
     _check_chartable(result, reference)
     prepare_notebook()
     wanted = view_of(result).chart(name)
-    return overlay(wanted.picture(result, reference), wanted.height, wanted.title)
+    return overlay(wanted.plot(result, reference), wanted.height, wanted.title)
 
 
 def chart_names(result: "Result") -> list[str]:
@@ -62,7 +62,7 @@ def chart_names(result: "Result") -> list[str]:
     return [each.name for each in view_of(result).charts]
 
 
-def world_map(model: "Model", figure: str | None = None) -> "hv.Overlay":
+def world_map(model: "Runnable", figure: str | None = None) -> "hv.Overlay":
     """A map of one figure in every country, as HoloViews elements. The figures come from the model's formulas.
 
     >>> dashboard.world_map(pregcore.ClosedCohort(year=2030), "national_stillbirths")
@@ -72,12 +72,12 @@ def world_map(model: "Model", figure: str | None = None) -> "hv.Overlay":
         figure: The summary key of one of its headline numbers, or of that number's national total. By default it is
             the one that the World tab starts with.
     """
-    from dashboard.charts.world_elements import map_overlay
+    from dashboard.charts.overlays import map_overlay
     from dashboard.page.internals import prepare_notebook
-    from dashboard.views.world import world_of
+    from dashboard.views.world_map import world_map_of
 
     prepare_notebook()
-    world = world_of(model, figure)
+    world = world_map_of(model, figure)
     legend = world.classes.legend(world.values, world.indicator.text)
     return map_overlay(world.drawn, world.indicator.name, legend, world.title, world.warnings)
 
@@ -87,7 +87,7 @@ def report(
     out: "PathLike",
     title: str | None = None,
     overwrite: bool = False,
-    sliders: "Asked | None" = None,
+    sliders: "SliderRequest | None" = None,
     world: bool | str = False,
 ) -> None:
     """Write a report: one HTML file under 4 MB that opens without a server or a network.
@@ -131,9 +131,9 @@ def run_study(file: "PathLike", out: "PathLike | None" = None, scheduler: str | 
 
     study = pregcore.run_study(file, out, scheduler)
     print("Writing the report", file=sys.stderr)
-    from dashboard.reports.study import write_report  # slow to load, so not before the study has shown progress
+    from dashboard.reports.document import write_study_report
 
-    write_report(study)
+    write_study_report(study)
     return study
 
 

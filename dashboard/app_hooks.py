@@ -24,7 +24,7 @@ def on_server_loaded(server_context: object) -> None:
 
     # Loaded now, so that the first visitor does not wait at a blank page.
     import dashboard.page.explorer  # noqa: F401
-    from dashboard.charts.blank import blank_figures
+    from dashboard.charts.blank_figures import blank_figures
 
     blank_figures()
 

@@ -1,7 +1,7 @@
 """Names from the code, and the library's messages, worded for the reader of the terminal or of the page."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from functools import partial
 
 import param
@@ -9,7 +9,7 @@ import param
 from dashboard.shell import command_line, file_flag, flag, with_value
 from pregcore import MODELS
 from pregcore.messages import Advice, Message, Named
-from pregcore.models.base import Model
+from pregcore.models.settings import Runnable
 from pregcore.settings import as_text
 
 # The labels of the controls on the Inputs tab, by the setting or file option that each sets.
@@ -78,7 +78,7 @@ def in_terminal(message: str | Exception, flags: Mapping[str, str] | None = None
     return Message(message).worded(word)
 
 
-def on_page(message: str | Exception, model: type[Model] | None = None) -> str:
+def on_page(message: str | Exception, model: type[Runnable] | None = None) -> str:
     """An error, a note or plain text, with the labels of the page's controls for the settings and advice in it.
 
     Where models label a setting differently, the label is `model`'s.
@@ -100,7 +100,7 @@ def _as_flag(part: Named | Advice, its_flag: str) -> str:
     return f"give {its_flag if part.value is None else command_line(with_value(its_flag, as_text(part.value)))}"
 
 
-def _as_control(model: type[Model] | None, part: Named | Advice) -> str:
+def _as_control(model: type[Runnable] | None, part: Named | Advice) -> str:
     if part in _PAGE_ADVICE:
         return _PAGE_ADVICE[part]
     if part.name in TERMINAL_ONLY:
@@ -119,54 +119,6 @@ def _as_control(model: type[Model] | None, part: Named | Advice) -> str:
     return f"set “{label}” to {as_text(part.value)}"
 
 
-def _declaration(name: str, model: type[Model] | None) -> param.Parameter | None:
+def _declaration(name: str, model: type[Runnable] | None) -> param.Parameter | None:
     models = [model, *MODELS.values()] if model else MODELS.values()
     return next((each.declaration(name) for each in models if name in each.declarations()), None)
-
-
-# TEMPORARY: delete from here to the end, and the `as_note` calls in cli/, once the library's messages are all in parts.
-# Until then, text that has no parts is reworded by matching it.
-from pregcore.inputs.measures import MEASURES  # noqa: E402
-from pregcore.messages import Note, NoteKind  # noqa: E402
-
-_OLD_PHRASES = {
-    "add --allow-implausible (on the page: Inputs)": "tick “Accept implausible values” on the Inputs tab, and retry",
-    "; choose it with --year": "",
-    "Give --is-country yes or no": "Answer under Its columns",
-    "add --is-country yes": "say so under Its columns",
-    "Choose one, as in --where": "Choose one under Only rows where, as in",
-    "give --location-column as the column of places or none": "choose the column of places, or none, under Places",
-    "name it in --location-column": "choose it under Places",
-    "Give --value-column as one of": "Under Values, choose one of",
-    "Give --age-column": "Choose their column under Ages",
-    "Give --sex-column, or --file-sex female": "Choose its column under Sex, or say whom it describes",
-    ", --lower-column and --upper-column": " and both bounds",
-    "use --encoding": "save it as UTF-8",
-}
-_on_page_by_parts = on_page
-
-
-def _old_names(text: str, known: Collection[str]) -> Message:
-    pieces = re.split(rf"({_KEY.pattern}|\w+(?= must be))", text)
-    return Message(*(Named(piece) if piece in known else piece for piece in pieces))
-
-
-def on_page(message: str | Exception, model: type[Model] | None = None) -> str:  # type: ignore[no-redef]
-    if all(isinstance(part, str) for part in Message(message).parts):
-        text = str(message)
-        for flags, control in _OLD_PHRASES.items():
-            text = text.replace(flags, control)
-        message = _old_names(text, model.declarations()) if model else text
-    return _on_page_by_parts(message, model)
-
-
-with_labels = on_page
-
-
-def as_note(text: str) -> Note:
-    if isinstance(text, Note):
-        return text
-    known = {name for model in MODELS.values() for name in model.declarations()} - set(MEASURES)
-    kind = NoteKind.TERMS if text.startswith("Health-system perspective: ") else NoteKind.METHOD
-    subject = "closed" if "not checked" in text else ""
-    return Note(kind, _old_names(text, known), subject=subject, is_warning=text.startswith("Warning: "))

@@ -11,14 +11,15 @@ import numpy as np
 import pandas as pd
 
 from dashboard.views import VIEWS
-from dashboard.views.basis import INFLUENCE, step_of, variant
-from dashboard.views.indicators import indicators
+from dashboard.views.caveats import INFLUENCE, influence_key
+from dashboard.views.view import indicators
 from pregcore import IronScenarios, OpenCohort
-from pregcore.inputs.measures import Weight
-from pregcore.inputs.national import birth_shares, raked
+from pregcore.inputs.figures.conversions import birth_shares, raked
+from pregcore.inputs.measures.measure import Weight
 from pregcore.inputs.values import Values
 from pregcore.models.base import Model
 from pregcore.models.pregnancy.definitions import ENTERING_SHARE
+from pregcore.results.influence import step_of
 
 COUNTRIES = ("Kenya", "Bangladesh", "Peru")
 _STILLBIRTH_TARGET = 5  # per 1,000: below the rate of each of them
@@ -32,7 +33,9 @@ def influence() -> dict[str, dict[str, float]]:
     measured = {}
     for model in models:
         changes = pd.DataFrame([_changes(model.replace(location=name, method="formulas")) for name in COUNTRIES])
-        measured[variant(model.kind, model.values())] = {name: round(each, 2) for name, each in changes.mean().items()}
+        measured[influence_key(model.kind, model.values())] = {
+            name: round(each, 2) for name, each in changes.mean().items()
+        }
     return measured
 
 
@@ -52,7 +55,7 @@ def _changes(model: Model) -> dict[str, float]:
 
 def _headlines(model: Model, values: Values) -> np.ndarray:
     scale = values["female_population"] @ ENTERING_SHARE / model.size
-    table = pd.DataFrame([model.calculate_summary(values) | {"national_scale": scale}])
+    table = pd.DataFrame([model.calculate_summaries([values])[0] | {"national_scale": scale}])
     view = VIEWS[model.kind].variant(model.values())
     return np.concatenate([each.values(table, model.values()) for each in indicators(view).values()])
 

@@ -8,8 +8,8 @@ Run it after a change to a model or to the built-in figures. A test fails when t
 from pathlib import Path
 from textwrap import fill
 
-from dashboard.views.outside import RULE, by_group
-from pregcore.models.checks.outside import PUBLISHERS, SIMULATIONS, TRIALS, comparisons
+from dashboard.views.checks import OUTSIDE_RULE, outside_tables
+from pregcore.checks.outside import PUBLISHERS, SIMULATIONS, TRIALS, comparisons
 
 PAGE = Path(__file__).parents[1] / "docs/outside.md"
 
@@ -20,7 +20,7 @@ and other publishers' estimates. Read it to judge how far to trust a result. [Th
 models do what they are meant to, but only outside figures can show whether that is near the truth. The disagreements
 are left in, each with its likely reason, or a note that we have none.
 
-{fill(RULE, 120)}
+{fill(OUTSIDE_RULE, 120)}
 
 [The formulas](checks.md) give what a simulation would on average. In the tables, an interval is in brackets, and a
 negative change is a fall. In the column "Why", "here" means pregcore and "there" means the other model. The
@@ -66,7 +66,7 @@ what theirs would change. If you trust theirs more, you can [use it instead](you
 
 def page() -> str:
     sections = [_OPENING]
-    for against, rows in by_group(comparisons().frame()).items():
+    for against, rows in outside_tables(comparisons().frame()).items():
         lines = [[name.capitalize() for name in rows], ["---"] * rows.shape[1], *rows.to_numpy().tolist()]
         table = "".join(f"| {' | '.join(line)} |\n" for line in lines)
         sections.append(f"## {against}\n\n{_ABOUT[against]}\n\n{table}")

@@ -13,7 +13,7 @@ from pregcore import MODELS
 from pregcore.inputs.measures import READ_BY_MODELS
 from pregcore.models import meanings as shared
 from pregcore.models.base import Model
-from pregcore.models.describing import COMPANIONS, COUNTS
+from pregcore.models.meanings import ABOUT_COMPANIONS, ABOUT_COUNTS
 from pregcore.results.meanings import Meaning, TableMeaning
 from pregcore.studies import meanings as study
 
@@ -81,11 +81,11 @@ def _model_page(model: type[Model]) -> str:
         "itself. The defaults are those of Python and `pregcore run`; the dashboard and reports change a few.",
         _grid(("Setting", "Label", "Meaning, unit and range"), settings),
         "## Summary",
-        f"These are the figures in `result.summary`. {COUNTS}",
+        f"These are the figures in `result.summary`. {ABOUT_COUNTS}",
         _meanings("Figure", meanings.summary),
         "## Tables",
         f"`result.tables` can hold {', '.join(links)}.",
-        *([_text(COMPANIONS)] if "method" in meanings.settings else []),
+        *([_text(ABOUT_COMPANIONS)] if "method" in meanings.settings else []),
         *_tables(own),
         *line_list,
     )

@@ -8,8 +8,8 @@ import numpy as np
 from dashboard.charts.palette import BLUE, GREEN, GREY, PURPLE, VERMILION, style_of
 from dashboard.charts.plot import Axis, Plot, Rows, RuleLine, Shape, grouped, rows_of, scaled
 from dashboard.charts.series import PALE, DataSeries, draw_areas, draw_bars, draw_lines, draw_stacks
-from dashboard.charts.temporary import national_scale
 from pregcore import Result
+from pregcore.models.totals import national_scale
 from pregcore.version import VERSION
 
 NO_TOTALS = "The population is borrowed, so there are no national totals."
@@ -35,9 +35,6 @@ class Chart:
 
     def plot(self, result: Result, reference: Result | None = None) -> Plot:
         raise NotImplementedError
-
-    def picture(self, result: Result, reference: Result | None = None) -> Plot:  # TEMPORARY: call `plot`
-        return self.plot(result, reference)
 
 
 @dataclass(frozen=True, kw_only=True)

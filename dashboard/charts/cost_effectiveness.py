@@ -22,10 +22,12 @@ from dashboard.charts.plot import (
     text_layer,
 )
 from dashboard.charts.series import PALE, DataSeries, draw_bars
-from dashboard.charts.temporary import local_threshold, national_scale, ranked_drivers, worth_a_study
 from pregcore import Result
-from pregcore.models.maternal.effects import usual
-from pregcore.results.decision import ON_FRONTIER
+from pregcore.decisions.frontier import ON_FRONTIER
+from pregcore.decisions.information import worth_a_study
+from pregcore.models.iron.answers import local_threshold, ranked_drivers
+from pregcore.models.maternal.settings import usual
+from pregcore.models.totals import national_scale
 from pregcore.results.display import NO_BENEFIT, brief, dollars, rounded
 from pregcore.units import Floats
 

@@ -11,7 +11,7 @@ from dashboard.charts.palette import INK
 from dashboard.charts.plot import REFERENCE, Axis, Layer, Plot, Rows, Shape, rows_of, take, text_layer
 from dashboard.charts.series import DataSeries, add_whiskers_and_rings
 from pregcore import Result
-from pregcore.inputs import lbwsg
+from pregcore.inputs.measures import lbwsg
 
 _BACK_TO_FRONT = ("other", "live_birth", "stillbirth")
 _STRIP_ZERO, _STRIP_HEIGHT = -0.15, 0.125  # on the scale of the main axis

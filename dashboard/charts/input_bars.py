@@ -5,7 +5,7 @@ import numpy as np
 from dashboard.charts.palette import style_of
 from dashboard.charts.plot import Axis, Plot, grouped
 from dashboard.charts.series import DataSeries, draw_bars
-from pregcore.inputs.figure import Figure
+from pregcore.inputs.figures.figure import Figure
 
 
 def input_plot(figure: Figure, cells: range) -> Plot:

@@ -10,11 +10,10 @@ import pandas as pd
 from dashboard.charts.chart import CustomChart
 from dashboard.charts.palette import BLUE, INDIGO, INK, ORANGE, WINE, Style, style_of
 from dashboard.charts.plot import Axis, Layer, Plot, Rows, Shape, rows_of
-from dashboard.charts.temporary import postpartum_days
 from pregcore import Result
-from pregcore.models.children.definitions import LOW_GRAMS
+from pregcore.models.children.tally import LOW_GRAMS
 from pregcore.models.maternal.definitions import IV_DECISION, POSTPARTUM_ONSET
-from pregcore.models.pregnancy.definitions import Outcome
+from pregcore.models.pregnancy.definitions import Outcome, postpartum_days
 from pregcore.results.tables import names
 from pregcore.units import WEEKS_PER_YEAR
 

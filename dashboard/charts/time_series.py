@@ -9,10 +9,15 @@ from dashboard.charts.chart import NO_TOTALS, Chart, national_if_known, where_co
 from dashboard.charts.palette import AGE_COLORS, style_of
 from dashboard.charts.plot import COMPANION_PREFIXES, Axis, Plot, Rows, RuleLine, Shape, grouped, rows_of
 from dashboard.charts.series import DataSeries, draw_lines
-from dashboard.charts.temporary import FAMILY_COMPLETE_AGE, last_complete_generation, target_changes
 from pregcore import Result
-from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
-from pregcore.models.open.projection import AVERTED, TREND
+from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
+from pregcore.models.open.tables.projection import (
+    AVERTED,
+    FAMILY_COMPLETE_AGE,
+    TREND,
+    last_complete_generation,
+    target_changes,
+)
 from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.results.tables import names
 from pregcore.units import Floats, Ints

@@ -7,39 +7,35 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from dashboard.views import outside, shared_view, view_of
-from dashboard.views.basis import basis, terms
-from dashboard.views.headline import Headline
-from dashboard.views.view import Finding, KeyTable
-from dashboard.words import (
-    as_note,  # TEMPORARY: goes with the end of words.py
-    in_terminal,
-    without_keys,
-    words,
-)
+from dashboard.views import shared_view, view_of
+from dashboard.views.caveats import input_quality, terms
+from dashboard.views.checks import outside_sentence, outside_tables
+from dashboard.views.headlines import Headline
+from dashboard.views.view import KeyTable, ModelVerdict
+from dashboard.words import in_terminal, without_keys, words
 from pregcore import Result
-from pregcore.messages import NoteKind
-from pregcore.models.checks.outside import DIFFERS
+from pregcore.checks.outside import DIFFERS
+from pregcore.messages import Note, NoteKind
 from pregcore.results.display import number
 from pregcore.studies.finished import FinishedStudy
 
 _MOST_RESULTS = 20  # of a study
 
 
-def print_notes(notes: Iterable[str], but: NoteKind | None = None) -> None:
+def print_notes(notes: Iterable[Note], but: NoteKind | None = None) -> None:
     """Each note once, to standard error, `but` those of one kind."""
-    for note in map(as_note, dict.fromkeys(notes)):
+    for note in dict.fromkeys(notes):
         if note.kind is not but:
             print(in_terminal(note) if note.is_warning else f"Note: {in_terminal(note)}", file=sys.stderr)
 
 
 def answer(result: Result) -> str:
     view = view_of(result)
-    if view.findings:
-        return f"{_wrapped(view.lead(result))}\n\n{verdicts(view.findings(result))}"
+    if view.verdicts:
+        return f"{_wrapped(view.lead(result))}\n\n{verdicts(view.verdicts(result))}"
     rows = [(line.label, line.text(result.summary[line.name]), _beside(line, result)) for line in view.headlines]
     how = "From the formulas" if result.by_formulas else f"Simulated with seed {result.settings['seed']}"
-    lead = view.lead(result) + [each.sentence() for each in [basis(result)] if each]
+    lead = view.lead(result) + [each.sentence() for each in [input_quality(result)] if each]
     tables = [*map(_table, view.in_terminal(result)), *filter(None, [_wrapped([in_terminal(terms(result))])])]
     figures = f"{how}, for a cohort of {result.settings['size']:,}:\n{_columns(rows, '<><')}"
     return "\n\n".join([_wrapped(lead), figures, *tables])
@@ -48,15 +44,14 @@ def answer(result: Result) -> str:
 def _beside(line: Headline, result: Result) -> str:
     """A figure's details. The heading gives the cohort's size, so a figure of the whole location says so."""
     is_national = result.meanings.summary[line.name].needs_population
-    is_national |= "national_" in line.name  # TEMPORARY: delete once the meanings declare needs_population
     return "; ".join([*(["Nationally"] if is_national else []), *line.details(result)])
 
 
-def verdicts(findings: Sequence[Finding]) -> str:
-    rows = [(each.title, each.verdict.capitalize(), f"({each.counts})") for each in findings]
+def verdicts(models: Sequence[ModelVerdict]) -> str:
+    rows = [(each.title, each.verdict.capitalize(), f"({each.counts})") for each in models]
     lines = _columns(rows, "<<<").splitlines()
     return "\n".join(
-        text for line, each in zip(lines, findings) for text in (line, *(f"    Fails: {one}" for one in each.failures))
+        text for line, each in zip(lines, models) for text in (line, *(f"    Fails: {one}" for one in each.failures))
     )
 
 
@@ -67,8 +62,8 @@ def every_criterion(table: pd.DataFrame) -> str:
 
 
 def against_the_outside(result: Result, in_full: bool) -> str:
-    lines = [f"{outside.sentence(result)} That fails nothing.{'' if in_full else ' Add --all to see them.'}"]
-    for against, rows in outside.by_group(result.tables["outside"]).items():
+    lines = [f"{outside_sentence(result)} That fails nothing.{'' if in_full else ' Add --all to see them.'}"]
+    for against, rows in outside_tables(result.tables["outside"]).items():
         lines.append(f"  {against}: {(rows['verdict'] == DIFFERS).sum()} of {len(rows)} differ")
         for row in rows.itertuples() if in_full else ():
             comparison = f"{row.figure}, {row.location}: {row.ours} against {row.theirs} ({row.source})"

@@ -12,11 +12,10 @@ from dashboard.shell import file_flag, flag
 from dashboard.words import in_terminal
 from pregcore import MODELS, InputError, InputFile
 from pregcore.files import at_home
-from pregcore.inputs.file import OPTIONS
+from pregcore.inputs.files.input_file import OPTIONS
 from pregcore.messages import Named
-from pregcore.models.base import Model
-from pregcore.setting_kinds import Draws, Files, Place
-from pregcore.settings import explained
+from pregcore.models.settings import Runnable
+from pregcore.settings import Draws, Files, Place, explained
 
 _FOR_ALL_FILES = "allow_implausible"
 _FILE_METAVARS = {
@@ -68,7 +67,7 @@ def add_settings(parser: Any, settings: Iterable[param.Parameter], repeatable: C
         group.add_argument(flag(setting.name), **options)
 
 
-def given(options: argparse.Namespace, model: type[Model]) -> dict[str, Any]:
+def given(options: argparse.Namespace, model: type[Runnable]) -> dict[str, Any]:
     """The settings that were named on the command line."""
     settings = {name: getattr(options, name) for name in model.declarations() if name in options}
     return settings | ({"inputs": files} if (files := _input_files(options)) else {})

@@ -14,21 +14,21 @@ from dashboard.shell import command_line
 from dashboard.words import in_terminal
 from pregcore import MODELS, InputError
 from pregcore.errors import listed, quoted, suggestion
-from pregcore.files import check_file, write_file
-from pregcore.inputs.dataset import Key
-from pregcore.inputs.figure import Figure
-from pregcore.inputs.implied import any_figure
+from pregcore.files import check_file, paths_of, write_file
+from pregcore.inputs.figures.figure import Figure
+from pregcore.inputs.figures.table import figure_rows, tidy_table
+from pregcore.inputs.files.dataset import Key
+from pregcore.inputs.files.downloads import download_inputs
+from pregcore.inputs.files.formats import plain
+from pregcore.inputs.files.records import units_of
+from pregcore.inputs.files.template import template_bytes
+from pregcore.inputs.listing import any_figure, figures_of, single_locations, template
 from pregcore.inputs.measures import MEASURES
-from pregcore.inputs.places import usual_name
-from pregcore.inputs.provenance import figure_rows, tidy_table
-from pregcore.inputs.publishers import download_inputs
-from pregcore.inputs.readers.formats import plain
-from pregcore.inputs.readers.records import units_of
-from pregcore.inputs.template import figures_of, single_locations, template, template_bytes
+from pregcore.inputs.places.names import usual_name
 from pregcore.models.base import Model
-from pregcore.results.result import paths_of
+from pregcore.models.settings import Runnable
 
-_SIMULATIONS = [model for kind, model in MODELS.items() if kind != "checks"]
+_SIMULATIONS = [model for model in MODELS.values() if issubclass(model, Model)]
 _MOST_SHOWN = 14  # of one file's figures, which is as many as a download has
 
 
@@ -158,11 +158,11 @@ def _measure_among_paths(options: argparse.Namespace) -> str | None:
     return None
 
 
-def _settings(options: argparse.Namespace) -> Model:
-    return Model(**given(options, Model))
+def _settings(options: argparse.Namespace) -> Runnable:
+    return Model(**given(options, Runnable))
 
 
-def _obstacle(model: type[Model], settings: Model) -> InputError | None:
+def _obstacle(model: type[Runnable], settings: Runnable) -> InputError | None:
     try:
         model(**settings.values()).resolve_inputs()
     except InputError as error:

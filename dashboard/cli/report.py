@@ -8,14 +8,13 @@ from typing import Any
 import dashboard
 from dashboard.cli.answers import print_notes
 from dashboard.cli.flags import given, model_parsers
-from dashboard.reports.sliders import checked
+from dashboard.reports.slider_stops import checked_sliders
 from dashboard.views import VIEWS
-from dashboard.views.indicators import indicator_named
+from dashboard.views.view import indicator_named
 from pregcore import InputError, Result, locations
 from pregcore.errors import quoted
-from pregcore.files import check_file
-from pregcore.models.base import Model
-from pregcore.results.result import paths_of
+from pregcore.files import check_file, paths_of
+from pregcore.models.settings import Runnable
 
 
 def add_report(commands: Any) -> None:
@@ -61,7 +60,7 @@ def add_report(commands: Any) -> None:
 def report(options: argparse.Namespace) -> None:
     sliders: Any = {} if options.no_sliders else None  # None gives the usual ones
     if options.slider:
-        sliders = checked(options.model, dict(map(_slider, options.slider)))
+        sliders = checked_sliders(options.model, dict(map(_slider, options.slider)))
     scenarios = _scenarios(options)
     check_file(options.out, options.overwrite, paths_of(each for _, model in scenarios for each in model.inputs))
     view = VIEWS[options.model.kind].variant(scenarios[0][1].values())
@@ -78,7 +77,7 @@ def report(options: argparse.Namespace) -> None:
     print(f"Wrote {options.out}", file=sys.stderr)
 
 
-def _scenarios(options: argparse.Namespace) -> list[tuple[str, Model]]:
+def _scenarios(options: argparse.Namespace) -> list[tuple[str, Runnable]]:
     """Each scenario in each location, with its name."""
     settings = given(options, options.model)
     first, *others = settings.pop("location", [options.model.location])

@@ -14,19 +14,17 @@ import dashboard
 from dashboard.cli import answers
 from dashboard.cli.flags import given, model_parsers
 from dashboard.shell import flag
-from dashboard.views.checks import findings
+from dashboard.views.checks import model_verdicts
 from dashboard.words import (
-    as_note,  # TEMPORARY: goes with the end of words.py
     in_terminal,
 )
 from pregcore import MODELS, Checks, InputError, check
-from pregcore.files import at_home, check_folder, check_unread
+from pregcore.checks.verdicts import FAIL
+from pregcore.files import at_home, check_folder, check_unread, paths_of
 from pregcore.messages import NoteKind
-from pregcore.models.base import Model
-from pregcore.models.describing import results_text
-from pregcore.results.result import paths_of
+from pregcore.models.meanings import results_text
+from pregcore.models.settings import Runnable
 from pregcore.results.storage import MANIFEST, as_json, file_names, own_files, plain
-from pregcore.results.verdicts import FAIL
 from pregcore.studies.finished import FinishedStudy
 
 
@@ -41,7 +39,7 @@ def add_run(commands: Any) -> None:
         parser.appendix = partial(_what_it_gives, parser.get_default("model"))
 
 
-def _what_it_gives(model: type[Model]) -> str:
+def _what_it_gives(model: type[Runnable]) -> str:
     return f"\n{results_text(model.meanings, columns=False)}\n\nFor the tables' columns, use --codebook.\n"
 
 
@@ -64,7 +62,7 @@ def run(options: argparse.Namespace) -> None:
         )
 
 
-def _check_room(model: Model, folder: Path, overwrite: bool) -> None:
+def _check_room(model: Runnable, folder: Path, overwrite: bool) -> None:
     """Refuse before the run what saving would refuse after it."""
     place, tables = at_home(folder), []
     own, read = own_files(place), paths_of(model.inputs)
@@ -90,7 +88,7 @@ def run_checks(options: argparse.Namespace) -> int:
         result = model.run()
         table, comparisons = result.tables["checks"], [answers.against_the_outside(result, options.all)]
         # Only the models that could not be checked are worth a note here.
-        answers.print_notes(note for note in map(as_note, result.notes) if note.subject in MODELS)
+        answers.print_notes(note for note in result.notes if note.subject in MODELS)
     else:
         table, comparisons = check(model), []
     if options.json:
@@ -99,7 +97,7 @@ def run_checks(options: argparse.Namespace) -> int:
         counts = ", ".join(f"{verdict}: {count}" for verdict, count in table["verdict"].value_counts().items())
         if options.all:
             print(answers.every_criterion(table), end="\n\n")
-        print(answers.verdicts(findings(table)), *comparisons, f"In all, {counts}", sep="\n\n")
+        print(answers.verdicts(model_verdicts(table)), *comparisons, f"In all, {counts}", sep="\n\n")
     return int((table["verdict"] == FAIL).any())
 
 

@@ -13,7 +13,7 @@ from dashboard.views.view import setting_text
 from dashboard.words import without_keys, words
 from pregcore import MODELS, Result
 from pregcore.files import readable
-from pregcore.inputs.figure import Figure
+from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.measures import MEASURES
 from pregcore.results.display import NO_BENEFIT, number
 

@@ -8,18 +8,18 @@ from markupsafe import Markup
 from dashboard.charts.browser_data import browser_data
 from dashboard.charts.map_drawing import BORDERS, VIEW_BOX, outlines
 from dashboard.charts.plot import Plot
-from dashboard.charts.temporary import notes_of, on_page
 from dashboard.markup import html_tables, macros, parts
 from dashboard.views.caveats import input_quality, terms
 from dashboard.views.checks import OUTSIDE_RULE, outside_tables
 from dashboard.views.headlines import Headline
 from dashboard.views.view import View, place
 from dashboard.views.world_map import WorldMap
+from dashboard.words import on_page
 from pregcore import Result, compare
-from pregcore.inputs.location import lower_first
+from pregcore.checks.verdicts import FAIL, PASS, TOO_FEW
+from pregcore.inputs.measures.measure import lower_first
 from pregcore.messages import NoteKind
 from pregcore.results.tables import EXPECTED
-from pregcore.results.verdicts import FAIL, PASS, TOO_FEW
 from pregcore.version import VERSION
 
 Parts = dict[str, str]  # HTML, for the element whose data-part is the key
@@ -30,10 +30,6 @@ result_macros, world_macros = macros("results"), macros("world")
 class RenderedResult(NamedTuple):
     parts: Parts
     plots: dict[str, Plot]  # by chart name
-
-    @property
-    def pictures(self) -> dict[str, Plot]:  # TEMPORARY: use `plots`
-        return self.plots
 
 
 def render_result(view: View, result: Result, reference: Result | None = None) -> RenderedResult:
@@ -87,7 +83,7 @@ def _notes(view: View, result: Result) -> tuple[list[str], list[str]]:
     remarks: list[str] = []
     if result.version != VERSION:
         remarks.append(f"This result was made by pregcore {result.version}. {VERSION} may give other numbers.")
-    for note in notes_of(result):
+    for note in result.notes:
         if note.kind is not NoteKind.TERMS:
             (warnings if note.is_warning and view.comparable else remarks).append(on_page(note, view.model))
     return warnings, remarks

@@ -13,10 +13,9 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from pregcore import MODELS, Checks
-from pregcore.engine.blocks import Progress
-from pregcore.models.base import Model
-from pregcore.models.calendar import is_projection
+from pregcore import MODELS, Births, Checks, OpenCohort
+from pregcore.engine.progress import Progress
+from pregcore.models.settings import Runnable
 
 _FORMULAS, _PROJECTION_FORMULAS = "formulas", "projection formulas"  # of the open cohort; Births uses them too
 _TARGET = "target"  # the simulation of the trend that a target is compared with
@@ -48,11 +47,11 @@ def start() -> None:
             threading.Thread(target=_take_steps, args=(_start_compiler(),), daemon=True).start()
 
 
-def is_ready(model: Model) -> bool:
+def is_ready(model: Runnable) -> bool:
     return all(step.is_set() for step in _events_of(model).values())
 
 
-def wait_for(model: Model, progress: Progress) -> None:
+def wait_for(model: Runnable, progress: Progress) -> None:
     """Wait for the steps that this model needs, which go to the front of the queue."""
     for name, step in _events_of(model).items():
         with _lock:
@@ -61,16 +60,16 @@ def wait_for(model: Model, progress: Progress) -> None:
             progress(0)  # which raises if the visitor has cancelled
 
 
-def _events_of(model: Model) -> dict[str, threading.Event]:
+def _events_of(model: Runnable) -> dict[str, threading.Event]:
     return {step: _done[step] for step in _steps_of(model) if step in _done}
 
 
-def _steps_of(model: Model) -> list[str]:
+def _steps_of(model: Runnable) -> list[str]:
     if isinstance(model, Checks):
         return list(MODELS)
-    if model.kind not in ("open", "births"):  # no other model's formulas have kernels
+    if not isinstance(model, OpenCohort | Births):  # no other model's formulas have kernels
         return [] if model.by_formulas else [model.kind]
-    projection = [_PROJECTION_FORMULAS] if is_projection(model) else []
+    projection = [_PROJECTION_FORMULAS] if model.is_projection else []
     if model.by_formulas:
         return [_FORMULAS, *projection]
     return [*projection, model.kind, *([_TARGET] if model.reach_by else [])]

@@ -8,19 +8,18 @@ from typing import Any, NamedTuple
 import param
 from markupsafe import Markup
 
-from dashboard.views.units import SHARES, RealUnit, real_units, setting_text
-from dashboard.views.view import View
+from dashboard.views.view import SHARES, View, setting_text
 from pregcore import InputError, Region, locations
 from pregcore.errors import quoted
-from pregcore.inputs.file import BUILT_IN_YEAR
-from pregcore.inputs.places import spellings
-from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
-from pregcore.models.base import Model
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR, FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
+from pregcore.inputs.places.names import spellings
 from pregcore.models.calendar import start_year
-from pregcore.models.pregnancy.targets import ADOLESCENTS, FOR_ADOLESCENTS, REPLACES, targets_of
+from pregcore.models.pregnancy.multipliers import ADOLESCENTS
+from pregcore.models.pregnancy.real_units import RealUnit, real_units
+from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS, REPLACES, targets_of
+from pregcore.models.settings import Runnable
 from pregcore.numerals import typed_number
-from pregcore.setting_kinds import ByAge, Deadline, Place, Year
-from pregcore.settings import FERTILE_LABELS, as_text
+from pregcore.settings import FERTILE_LABELS, ByAge, Deadline, Place, Year, as_text
 
 SIZES = [digit * 10**power for power in range(2, 8) for digit in (1, 2, 5)][:-2]  # 100 to 10 million
 _FEWEST_TARGET_YEARS = 10  # on their slider
@@ -55,7 +54,7 @@ class Control(NamedTuple):
 class Controls:
     """Describes the controls of a view's settings, and changes the settings as the visitor uses them."""
 
-    def __init__(self, view: View, settings: Model) -> None:
+    def __init__(self, view: View, settings: Runnable) -> None:
         self.settings, self._view = settings, view
         self._offered = {*view.controls, *(name for names in view.folds.values() for name in names)}
 
@@ -144,7 +143,7 @@ class Controls:
         return control._replace(real=unit and (unit.text(control.value), unit.label))
 
 
-def located(settings: Model, text: str) -> str:
+def located(settings: Runnable, text: str) -> str:
     """The usual name of the place that was typed. Raises for an unknown one, before any setting has changed."""
     catalogue, text = settings.catalogue(), settings.clean("location", text)
     return catalogue.inputs(text, ()).location if catalogue.spells_region(text) else catalogue.locate(text)
@@ -170,7 +169,7 @@ def _typed(text: str) -> float:
 class RegionForm:
     """The form in which a visitor defines a region."""
 
-    def __init__(self, settings: Model) -> None:
+    def __init__(self, settings: Runnable) -> None:
         self._settings = settings
         self.name = ""
         self.members: dict[str, bool] = {}  # whether each is still ticked
@@ -193,7 +192,7 @@ class RegionForm:
         self._settings.param.update(location=inputs.location)
 
 
-def searchable_places(settings: Model) -> str:
+def searchable_places(settings: Runnable) -> str:
     """What the location boxes search, as escaped JSON: for each place, its name and then its other spellings."""
     try:
         return _places_as_json(tuple(settings.catalogue().locations))

@@ -5,7 +5,7 @@ from typing import Any
 import panel as pn
 
 from dashboard import markup
-from dashboard.markup.sheet import Parts
+from dashboard.markup.rendering import Parts
 from dashboard.page import access, compiling, internals, memory
 from dashboard.page.controls import searchable_places
 from dashboard.page.inputs_tab import InputsTab
@@ -20,7 +20,7 @@ from dashboard.views import VIEWS
 from dashboard.words import on_page
 from pregcore import InputError, Result
 from pregcore.errors import listed, quoted
-from pregcore.models.base import Model
+from pregcore.models.settings import Runnable
 
 # These describe the place and the run, not one model, so they follow the visitor from tab to tab.
 SHARED = (
@@ -63,10 +63,8 @@ class Explorer(pn.viewable.Viewer):
         self._world.on_figure(link.figure)
         self.open(link.tab if link.tab in _OTHER_TITLES else kind)
 
-    board = property(lambda self: self.model_tab)  # TEMPORARY: tests should read `model_tab`
-
     @property
-    def settings(self) -> Model:
+    def settings(self) -> Runnable:
         """The model on the page. Set an attribute, as in `app.settings.seed = 1`, and the page follows."""
         return self.model_tab.settings
 
@@ -123,7 +121,7 @@ class Explorer(pn.viewable.Viewer):
             case "inputs":
                 return InputsTab(self.screen, lambda: self.settings)
             case "study":
-                return StudyTab(self.screen, lambda: self.settings)
+                return StudyTab(self.screen)
         return ModelTab(self.screen, VIEWS[name], VIEWS[name].settings(), is_served=bool(self._session))
 
     def _act(self, name: str, value: Any) -> None:

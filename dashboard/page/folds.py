@@ -8,27 +8,24 @@ import pandas as pd
 
 from dashboard.charts.chart import Chart
 from dashboard.charts.lifelines import SAMPLE
-from dashboard.charts.picture import Axis, Picture
-from dashboard.charts.trend import trend_picture
-from dashboard.markup import tables
-from dashboard.markup.sheet import Parts, plot, results
+from dashboard.charts.plot import Axis, Plot
+from dashboard.charts.time_series import trend_plot
+from dashboard.markup import html_tables
+from dashboard.markup.rendering import Parts, plot_html, result_macros
 from dashboard.page import compiling, limits
 from dashboard.page.run_stages import RunStage, Shown, switched_off
 from dashboard.page.tab import CANCELLED, Tab
 from dashboard.reports.document import report_html
-from dashboard.views.indicators import Indicator
-from dashboard.views.locations import headline_picture
+from dashboard.views.headlines import Indicator, headline_plot
 from dashboard.views.view import View, place
 from dashboard.words import words
 from pregcore import InputError, Result, across_years, locations
-from pregcore.engine.blocks import Progress, part_of
+from pregcore.engine.progress import Progress, part_of
 from pregcore.files import csv_bytes, zip_bytes
-from pregcore.inputs.file import BUILT_IN_YEAR
-from pregcore.inputs.world.demography import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR, FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.messages import Message
-from pregcore.models.base import Model
-from pregcore.models.calendar import is_projection
-from pregcore.models.sweeps import DATES
+from pregcore.models.settings import Runnable
+from pregcore.models.sweeps import DATES, first_problem
 from pregcore.results.storage import result_files
 
 
@@ -45,7 +42,7 @@ class HowItWorksFold:
         if "workings" not in self._tab.opened or self._view.diagram is None:
             return
         if shown is not self._shown:
-            self._shown, self.parts["diagram"] = shown, results.diagram(self._view.diagram(shown.result))
+            self._shown, self.parts["diagram"] = shown, result_macros.diagram(self._view.diagram(shown.result))
         if self._view.lifelines:
             self._follow_lifelines(self._view.lifelines, shown)
 
@@ -56,21 +53,21 @@ class HowItWorksFold:
             self._jobs.cancel()
             return
 
-        def work(progress: Progress) -> Picture:
+        def work(progress: Progress) -> Plot:
             compiling.wait_for(sample, progress)
-            return chart.picture(sample.run(progress))
+            return chart.plot(sample.run(progress))
 
-        def show(picture: Picture) -> None:
-            self._sampled, self._tab.pictures["lifelines"] = key, picture
-            self.parts["chart/lifelines"] = plot(picture, place(shown.result))
+        def show(plot: Plot) -> None:
+            self._sampled, self._tab.plots["lifelines"] = key, plot
+            self.parts["chart/lifelines"] = plot_html(plot, place(shown.result))
 
         def fail(error: InputError) -> None:
-            show(Picture(Axis(""), Axis(""), message=self._tab.worded(error)))
+            show(Plot(Axis(""), Axis(""), message=self._tab.worded(error)))
 
         self._jobs.start(RunStage(sample, None).label(), work, show, fail, long=not compiling.is_ready(sample), key=key)
 
 
-def formulas_key(settings: Model, *also_ignored: str) -> dict[str, Any]:
+def formulas_key(settings: Runnable, *also_ignored: str) -> dict[str, Any]:
     """The settings that a sweep over countries or years depends on."""
     ignored = ("seed", "draws", "method", "strata", *also_ignored)
     return {name: value for name, value in settings.as_set().items() if name not in ignored}
@@ -79,7 +76,7 @@ def formulas_key(settings: Model, *also_ignored: str) -> dict[str, Any]:
 class YearsFold:
     """Each headline from 1990 to 2050. The year slider only moves the charts' marker."""
 
-    def __init__(self, tab: Tab, view: View, settings: Model) -> None:
+    def __init__(self, tab: Tab, view: View, settings: Runnable) -> None:
         self._tab, self._view, self._settings = tab, view, settings
         self._jobs = tab.new_jobs(partial(self._fail, CANCELLED))
         self._wanted: Any = None  # the key of the current settings
@@ -119,7 +116,7 @@ class YearsFold:
         lines = [Indicator(line, self.national and bool(line.national)) for line in self._view.headlines]
         return {f"trend_{each.headline.name}": each for each in lines if each.is_national or each.headline.compare}
 
-    def _show(self, settings: Model, outcome: tuple[pd.DataFrame, list[Message]]) -> None:
+    def _show(self, settings: Runnable, outcome: tuple[pd.DataFrame, list[Message]]) -> None:
         self._table, problems = outcome
         self._table_settings, self._answered, self._drawn = settings, self._wanted, None
         self.problems = [self._tab.worded(each) for each in problems]
@@ -137,33 +134,30 @@ class YearsFold:
         for name, each in self._indicators().items():
             axis = each.axis._replace(from_zero=bool(each.headline.national))
             values = each.values(self._table, self._table_settings.values())
-            self._tab.pictures[name] = picture = trend_picture(years, values, each.name, axis, year)
-            self.parts[f"chart/{name}"] = plot(picture, self._table_settings.location)
+            self._tab.plots[name] = plot = trend_plot(years, values, each.name, axis, year)
+            self.parts[f"chart/{name}"] = plot_html(plot, self._table_settings.location)
 
 
-def _run_years(view: View, settings: Model, progress: Progress) -> tuple[pd.DataFrame, list[Message]]:
+def _run_years(view: View, settings: Runnable, progress: Progress) -> tuple[pd.DataFrame, list[Message]]:
     """A row for each year, and why the first year that is blank could not run.
 
     Only every fifth year is run where each is slow: for a region, IV iron, children, a projection, or the user's files.
     """
     is_slow = settings.inputs_in().members or settings.inputs or "scale_up_year" in settings.declarations()
-    is_slow = is_slow or is_projection(settings)
+    is_slow = is_slow or settings.is_projection
     years = {*range(FIRST_YEAR, LAST_YEAR + 1, 5 if is_slow else 1), BUILT_IN_YEAR, LAST_ESTIMATE}
     limits.admit(settings, limits.of_trend(view, settings, len(years)), progress)
     compiling.wait_for(settings, progress)
     table = across_years(settings, sorted(years), progress)
     for year in table["year"][table["problem"] != ""].head(1):
-        try:
-            across_years(settings, [year])  # for the error itself, as the table keeps only its text
-        except InputError as error:
-            return table, [Message(f"Some years are left out. In {year}: ", error)]
+        return table, [Message(f"Some years are left out. In {year}: ", first_problem(table))]
     return table, []
 
 
 class LocationsFold:
     """One headline in the chosen location and in each of the detailed ones."""
 
-    def __init__(self, tab: Tab, view: View, settings: Model) -> None:
+    def __init__(self, tab: Tab, view: View, settings: Runnable) -> None:
         self._tab, self._view, self._settings = tab, view, settings
         self._jobs = tab.new_jobs(partial(self._fail, CANCELLED))
         self._wanted: Any = None  # the current settings' values
@@ -198,7 +192,7 @@ class LocationsFold:
         self.choices = {name: line.label for name, line in self._headlines.items()}
         self.chosen = self.chosen if self.chosen in self.choices else next(iter(self.choices))
 
-    def _show(self, settings: Model, outcome: tuple[dict[str, Result], list[Message]]) -> None:
+    def _show(self, settings: Runnable, outcome: tuple[dict[str, Result], list[Message]]) -> None:
         self._results, failures = outcome
         self.failures, self._answered = [self._tab.worded(each) for each in failures], self._wanted
         self._highlighted = settings.inputs_in().location
@@ -214,12 +208,12 @@ class LocationsFold:
     def _draw(self) -> None:
         self.parts = {"chart/locations": ""}
         if self._results:
-            picture = headline_picture(self._headlines[self.chosen], self._results, highlight=self._highlighted)
-            self._tab.pictures["locations"], self.parts["chart/locations"] = picture, plot(picture)
+            plot = headline_plot(self._headlines[self.chosen], self._results, highlight=self._highlighted)
+            self._tab.plots["locations"], self.parts["chart/locations"] = plot, plot_html(plot)
 
 
 def _run_locations(
-    view: View, settings: Model, progress: Progress, beside: limits.Workload = limits.NO_WORK
+    view: View, settings: Runnable, progress: Progress, beside: limits.Workload = limits.NO_WORK
 ) -> tuple[dict[str, Result], list[Message]]:
     """Results for the chosen and the detailed locations, and why any could not run. `beside` is other work to count."""
     names = list(dict.fromkeys([*locations("detailed"), settings.inputs_in().location]))
@@ -246,7 +240,7 @@ class DownloadFolds:
         self._chosen = ""  # the table
         self.title = ""
         self.everywhere = False  # whether the report has all locations
-        self._preview = lru_cache(maxsize=1)(lambda result, name: tables.table(_table(result, name)))
+        self._preview = lru_cache(maxsize=1)(lambda result, name: html_tables.table(_table(result, name)))
 
     @property
     def parts(self) -> Parts:

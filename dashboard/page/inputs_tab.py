@@ -7,10 +7,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from dashboard.charts.figures import figure_picture
-from dashboard.charts.picture import Picture
-from dashboard.markup import macros, tables
-from dashboard.markup.sheet import Parts, plot
+from dashboard.charts.input_bars import input_plot
+from dashboard.charts.plot import Plot
+from dashboard.markup import html_tables, macros
+from dashboard.markup.rendering import Parts, plot_html
 from dashboard.page.controls import located
 from dashboard.page.limits import MOST_FILES
 from dashboard.page.plain_tables import PlainTables, UnknownFile
@@ -18,21 +18,23 @@ from dashboard.page.screen import Screen
 from dashboard.page.tab import Tab, UploadedFiles
 from dashboard.words import on_page
 from pregcore import InputError
-from pregcore.engine.blocks import Progress, part_of
+from pregcore.engine.progress import Progress, part_of
 from pregcore.files import zip_bytes
-from pregcore.inputs.dataset import Dataset
-from pregcore.inputs.figure import Figure
-from pregcore.inputs.file import BUILT_IN_YEAR
-from pregcore.inputs.layering import read_once
+from pregcore.inputs.figures.figure import Figure
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR, FIRST_YEAR, LAST_YEAR
+from pregcore.inputs.files.dataset import Dataset
+from pregcore.inputs.files.downloads import Fetched, fetch
+from pregcore.inputs.files.downloads.installation import is_allowed
+from pregcore.inputs.files.opening import UPLOAD_LIMIT
+from pregcore.inputs.files.reading import UnknownHeader
+from pregcore.inputs.files.template import TYPED, edit, no_edits, template_bytes
+from pregcore.inputs.listing import figures_of, single_locations, template
 from pregcore.inputs.measures import READ_BY_MODELS
-from pregcore.inputs.publishers import Fetched, fetch, is_allowed
-from pregcore.inputs.readers import UnknownHeader
-from pregcore.inputs.readers.opening import UPLOAD_LIMIT
-from pregcore.inputs.template import TYPED, edit, figures_of, no_edits, single_locations, template, template_bytes
-from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
+from pregcore.inputs.resolve import read_once
 from pregcore.messages import Message
 from pregcore.models.base import Model
-from pregcore.models.calendar import follows_calendar, own_year
+from pregcore.models.calendar import own_year
+from pregcore.models.settings import Runnable
 
 _ROWS = 12  # of one input's values that are shown at once
 
@@ -57,7 +59,7 @@ class _ReadUploads(NamedTuple):
 class InputsTab(Tab):
     title = "Inputs"
 
-    def __init__(self, screen: Screen, settings: Callable[[], Model]) -> None:
+    def __init__(self, screen: Screen, settings: Callable[[], Runnable]) -> None:
         """`settings` gives those of the model whose tab was opened last."""
         super().__init__(screen)
         self._settings, self._editor = settings, FigureEditor()
@@ -89,10 +91,10 @@ class InputsTab(Tab):
         overview = {name: on_page(each) if isinstance(each, str) else each for name, each in editor.figures.items()}
         parts = {
             "controls": _markup.sidebar(self, settings, year, choices, catalogue.datasets, UPLOAD_LIMIT),
-            "content": _markup.content(self, editor, tables.figures(overview), settings.year),
+            "content": _markup.content(self, editor, html_tables.figures(overview), settings.year),
         }
-        if picture := editor.picture():
-            self.pictures["input"], parts["chart/input"] = picture, plot(picture, self.member)
+        if plot := editor.plot():
+            self.plots["input"], parts["chart/input"] = plot, plot_html(plot, self.member)
         return parts
 
     def take_files(self, files: UploadedFiles) -> None:
@@ -169,7 +171,7 @@ class InputsTab(Tab):
 
     def _how_to_read(self) -> dict[str, Any]:
         how = {"year": self.year, "location": self.member, "allow_implausible": self.lenient}
-        return how | {"every_year": follows_calendar(self._settings())}
+        return how | {"every_year": self._settings().follows_calendar}
 
     def _have_read(self, read: _ReadUploads) -> None:
         self._unread.clear()
@@ -241,8 +243,8 @@ class FigureEditor:
     def _count(self) -> int:
         return len(self.figure.values) if isinstance(self.figure, Figure) else 0
 
-    def picture(self) -> Picture | None:
-        return figure_picture(self.figure, self.cells) if isinstance(self.figure, Figure) else None
+    def plot(self) -> Plot | None:
+        return input_plot(self.figure, self.cells) if isinstance(self.figure, Figure) else None
 
     def show_a_change(self, figures: dict[str, Figure | str]) -> None:
         """Show the first input that differs in `figures`, unless the one in view does."""

@@ -22,7 +22,7 @@ from panel.io.state import set_curdoc
 from dashboard.page import memory
 from dashboard.page.throttling import give_way, quick_turn
 from pregcore import InputError
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
 
 _SIGN_SECONDS = 0.4  # a progress sign any sooner would only flicker
 _RETRY_SECONDS = 0.01

@@ -10,17 +10,17 @@ from typing import NamedTuple
 from dashboard.page import memory
 from dashboard.views.view import View
 from pregcore import Births, ClosedCohort, InputError, IronScenarios, OpenCohort, Region
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
 from pregcore.inputs.catalogue import Catalogue
-from pregcore.inputs.countries import countries
-from pregcore.inputs.dataset import Dataset
+from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_YEAR
+from pregcore.inputs.files.dataset import Dataset
 from pregcore.inputs.measures import READ_BY_MODELS
-from pregcore.inputs.regions import summed_regions
-from pregcore.inputs.world.demography import FIRST_YEAR, LAST_YEAR
-from pregcore.inputs.yearly import FOLLOWED, REMEMBERED
+from pregcore.inputs.places.countries import countries
+from pregcore.inputs.places.regions import summed_regions
+from pregcore.inputs.values import FOLLOWED, REMEMBERED
 from pregcore.messages import Advice, Message
-from pregcore.models.base import Model
-from pregcore.models.calendar import is_projection, later_years, own_year
+from pregcore.models.calendar import later_years, own_year
+from pregcore.models.settings import Runnable
 
 LIVE_WORK = 1_000_000  # beyond this, the formulas follow a slider and the simulation comes when it is released
 BRIEF_WORK = 100_000_000  # a few seconds
@@ -57,50 +57,50 @@ class Workload(NamedTuple):
 NO_WORK = Workload()
 
 
-def is_live(view: View, settings: Model) -> bool:
+def is_live(view: View, settings: Runnable) -> bool:
     """Whether the simulation is quick enough to follow a held slider."""
     return view.work(settings) <= LIVE_WORK
 
 
-def of_run(view: View, settings: Model, members: int | None = None) -> Workload:
+def of_run(view: View, settings: Runnable, members: int | None = None) -> Workload:
     """Of one run and its draws, in a region of so many `members`; by default, in the settings' own location."""
     members = members or _members(settings)
-    drawn, draws, years = members * _figures_drawn(settings), settings.draws, getattr(settings, "years", 1)
+    drawn, draws, years = members * _figures_drawn(settings), settings.draws, settings.values().get("years", 1)
     work = max(view.work(settings), _LEAST_RUN) * (1 + draws)
     if draws and isinstance(settings, IronScenarios):
         work += draws * _IRON_TABLES * (1 + years) + view.work_with_draws(settings)
         work += max(draws, settings.decision_draws or 0) * drawn * _TO_DRAW_IN_BATCHES
     else:
         work += (draws + (settings.draw is not None)) * drawn * _TO_DRAW
-    past = max(own_year(settings) + 1 - FIRST_YEAR, 1) if is_projection(settings) else 0
-    tables = draws * (_DRAW_BYTES + _STEP_BYTES * 365 * years / settings.step_days)
+    past = max(own_year(settings) + 1 - FIRST_YEAR, 1) if settings.is_projection else 0
+    tables = draws * (_DRAW_BYTES + _STEP_BYTES * 365 * years / settings.values()["step_days"])
     return Workload(work, drawn + members * past * len(REMEMBERED), tables)
 
 
-def of_locations(view: View, settings: Model, runs: int) -> Workload:
+def of_locations(view: View, settings: Runnable, runs: int) -> Workload:
     """Of runs in this many single locations, and in the settings' own if that is a region."""
     own = of_run(view, settings) if _members(settings) > 1 else NO_WORK
     return own.plus(of_run(view, settings, members=1), runs)
 
 
-def of_map(view: View, settings: Model) -> Workload:
+def of_map(view: View, settings: Runnable) -> Workload:
     return NO_WORK.plus(Workload(_summary_work(view, settings, 1), _figures_drawn(settings)), len(countries()))
 
 
-def of_trend(view: View, settings: Model, runs: int) -> Workload:
+def of_trend(view: View, settings: Runnable, runs: int) -> Workload:
     """Of a run in each of several years. Runs that follow the calendar share the figures of their later years."""
     members, later = _members(settings), later_years(settings)
     shared = (LAST_YEAR - FIRST_YEAR + later + 2) * len(FOLLOWED) if later else 0
     return Workload(runs * _summary_work(view, settings, members), members * (runs * _measures(settings) + shared))
 
 
-def of_report(view: View, settings: Model, with_map: bool) -> Workload:
+def of_report(view: View, settings: Runnable, with_map: bool) -> Workload:
     """A report runs the settings again. Its sliders have a limit of their own, and are not counted here."""
     load = of_run(view, settings.replace(draws=0))
     return load.plus(of_map(view, settings)) if with_map else load
 
 
-def refusal(settings: Model, load: Workload) -> Message | None:
+def refusal(settings: Runnable, load: Workload) -> Message | None:
     """Why the page will not do this work; None if it will."""
     if settings.size > LARGEST_SIZE:
         return Message(f"The page runs a size of at most {LARGEST_SIZE:,}. Use the command line for more.")
@@ -117,7 +117,7 @@ def refusal(settings: Model, load: Workload) -> Message | None:
     return Message(f"This is {times} the work that the page does for one visitor. To go on, ", advice, ".")
 
 
-def admit(settings: Model, load: Workload, progress: Progress) -> None:
+def admit(settings: Runnable, load: Workload, progress: Progress) -> None:
     """Raise if this work is too much, or else wait until there is memory for it. Each job calls this first."""
     if reason := refusal(settings, load):
         raise InputError(reason)
@@ -127,29 +127,29 @@ def admit(settings: Model, load: Workload, progress: Progress) -> None:
         memory.hold_at_least(last, gathered, "gathered")
 
 
-def affordable(view: View, settings: Model, runs: int, beside: Workload = NO_WORK) -> Model:
+def affordable(view: View, settings: Runnable, runs: int, beside: Workload = NO_WORK) -> Runnable:
     """The settings for `of_locations`, without their draws if those would be too much work."""
     is_too_much = refusal(settings, of_locations(view, settings, runs).plus(beside))
     return settings.replace(draws=0) if is_too_much else settings
 
 
-def _summary_work(view: View, settings: Model, members: int) -> float:
+def _summary_work(view: View, settings: Runnable, members: int) -> float:
     drawing = (settings.draw is not None) * members * _figures_drawn(settings) * _TO_DRAW
     return min(view.work(settings.replace(method="formulas")), _LARGEST_SUMMARY) + drawing
 
 
-def _figures_drawn(settings: Model) -> int:
+def _figures_drawn(settings: Runnable) -> int:
     """The number of figures in one draw of one place's inputs."""
     later = later_years(settings)
     return _measures(settings) + (len(FOLLOWED) * (later + 2) if later else 0)
 
 
-def _measures(settings: Model) -> int:
+def _measures(settings: Runnable) -> int:
     """The number of measures that a run reads. IV iron and the checks read the children's too."""
     return len(settings.measures if isinstance(settings, ClosedCohort | OpenCohort | Births) else READ_BY_MODELS)
 
 
-def _members(settings: Model) -> int:
+def _members(settings: Runnable) -> int:
     try:
         return _places_in(settings.catalogue(), settings.location)
     except InputError:  # which the run will report

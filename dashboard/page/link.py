@@ -8,8 +8,8 @@ from dashboard.views import VIEWS
 from pregcore import InputError
 from pregcore.errors import quoted
 from pregcore.messages import Message
-from pregcore.models.base import Model
-from pregcore.models.upgrades import defaults_of_first_release
+from pregcore.models.settings import Runnable
+from pregcore.results.upgrades import defaults_of_first_release
 from pregcore.settings import as_text
 
 FORMAT_VERSION = "2"  # a link holds only what differs from the defaults, so a new default needs a new format
@@ -20,8 +20,8 @@ _NOT_OURS = re.compile("theme|token|bokeh-.*")
 
 
 class Link(NamedTuple):
-    settings: Model
-    reference: Model | None = None
+    settings: Runnable
+    reference: Runnable | None = None
     tab: str | None = None  # the open tab, unless that is the model's own
     refused: tuple[str, ...] = ()  # why fields were left out
     figure: str = ""  # on the World tab
@@ -66,7 +66,7 @@ def read_link(fields: dict[str, str]) -> Link:
     return Link(settings, reference, tab, tuple(refused[:_MOST_REFUSALS]), figure)
 
 
-def _set(model: Model, name: str, text: str) -> None:
+def _set(model: Runnable, name: str, text: str) -> None:
     if name == _FILES:
         raise InputError("a link cannot name input files.")
     changed = model.replace(**{name: text})
@@ -75,7 +75,7 @@ def _set(model: Model, name: str, text: str) -> None:
     setattr(model, name, changed.inputs_in().location if name == "location" else text)
 
 
-def _fields(model: Model) -> dict[str, str]:
+def _fields(model: Runnable) -> dict[str, str]:
     """The settings that differ from the page's defaults, as text."""
     defaults = VIEWS[model.kind].variant(model.values()).settings().as_set()
     changed = {name: value for name, value in model.as_set().items() if value != defaults[name]}

@@ -17,9 +17,9 @@ import numpy as np
 import pandas as pd
 
 from pregcore import InputError, Result
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
 from pregcore.errors import quoted
-from pregcore.inputs.dataset import Dataset
+from pregcore.inputs.files.dataset import Dataset
 from pregcore.studies.finished import FinishedStudy
 
 MB = 10**6
@@ -130,7 +130,7 @@ def _size(thing: object) -> int:
             continue
         total += sys.getsizeof(each)
         if isinstance(each, Result):
-            waiting += [each.tables, each.inputs, each.findings]
+            waiting += [each.tables, each.inputs, each.runs]
         elif isinstance(each, np.ndarray):
             waiting.append(each.base)
         else:

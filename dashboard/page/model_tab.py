@@ -3,20 +3,19 @@
 from functools import partial
 from typing import Any
 
-from dashboard.markup import macros, tables
-from dashboard.markup.sheet import Parts
+from dashboard.markup import html_tables, macros
+from dashboard.markup.rendering import Parts
 from dashboard.page import run_stages
 from dashboard.page.controls import Controls, RegionForm
 from dashboard.page.folds import DownloadFolds, HowItWorksFold, LocationsFold, YearsFold
 from dashboard.page.run_stages import RunStage, Shown
 from dashboard.page.screen import Screen
 from dashboard.page.tab import CANCELLED, Tab
-from dashboard.views.units import setting_text
-from dashboard.views.view import View
+from dashboard.views.view import View, setting_text
 from dashboard.words import on_page
 from pregcore import InputError, Result
 from pregcore.messages import Message
-from pregcore.models.base import Model
+from pregcore.models.settings import Runnable
 
 _markup = macros("board")
 
@@ -24,10 +23,10 @@ _markup = macros("board")
 class ModelTab(Tab):
     """All that the visitor has chosen is in `settings` and `pinned`. The rest follows from those, in `resume`."""
 
-    def __init__(self, screen: Screen, view: View, settings: Model, is_served: bool = False) -> None:
+    def __init__(self, screen: Screen, view: View, settings: Runnable, is_served: bool = False) -> None:
         super().__init__(screen)
         self.view, self.settings, self._is_served = view, settings, is_served
-        self.pinned: Model | None = None  # the reference
+        self.pinned: Runnable | None = None  # the reference
         self.shown: Shown | None = None
         self._in_sight = False
         self._stages: list[RunStage] = []  # that lead to the current settings' result
@@ -75,7 +74,7 @@ class ModelTab(Tab):
         """Whether what is shown belongs to other settings."""
         return self._stages_done() == 0
 
-    def pin(self, reference: Model | None) -> None:
+    def pin(self, reference: Runnable | None) -> None:
         self.pinned = None if reference is None else reference.replace()
         self._refresh()
 
@@ -95,7 +94,7 @@ class ModelTab(Tab):
         if self.shown is None:
             return parts
         if "sources" in self.opened:
-            parts["sources"] = tables.sources(self.shown.result)
+            parts["sources"] = html_tables.sources(self.shown.result)
         folds = self.how_it_works.parts | self.locations.parts | self.trend.parts | self.downloads.parts
         return parts | self.shown.sheet.parts | folds
 
@@ -166,7 +165,7 @@ class ModelTab(Tab):
 
     def _show(self, shown: Shown) -> None:
         self.shown = shown
-        self.pictures |= shown.sheet.pictures
+        self.plots |= shown.sheet.plots
         self.resume()
 
     def _fail(self, stage: RunStage, reason: str | InputError) -> None:

@@ -8,14 +8,13 @@ from typing import Any, NamedTuple
 from dashboard.page.jobs import Jobs
 from dashboard.words import INPUT_LABELS, on_page
 from pregcore import InputError, InputFile
-from pregcore.inputs.dataset import Dataset
-from pregcore.inputs.figure import Figure, Status
-from pregcore.inputs.layering import read_once
-from pregcore.inputs.readers.formats.plain import LABELS
-from pregcore.inputs.readers.formats.plain.headings import NO_COLUMN, ROLES
-from pregcore.inputs.readers.formats.plain.layout import layout_of
-from pregcore.inputs.readers.formats.plain.preview import Preview
-from pregcore.inputs.readers.records import units_of
+from pregcore.inputs.figures.figure import Figure, Status
+from pregcore.inputs.files.dataset import Dataset
+from pregcore.inputs.files.formats.plain import LABELS
+from pregcore.inputs.files.formats.plain.layout import layout_of
+from pregcore.inputs.files.formats.plain.preview import NO_COLUMN, ROLES, Preview
+from pregcore.inputs.files.records import units_of
+from pregcore.inputs.resolve import read_once
 from pregcore.results.display import number
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 9, 40
@@ -148,6 +147,3 @@ def _found_text(headings: list[str]) -> str:
     if not headings:
         return "Not chosen"
     return f"Found: {headings[0]}" if len(headings) == 1 else f"Found: {headings[0]} to {headings[-1]}"
-
-
-Waiting = UnknownFile  # TEMPORARY: tests/inputs/test_districts.py should import UnknownFile

@@ -2,12 +2,12 @@
 
 from typing import Any, NamedTuple
 
-from dashboard.markup.sheet import Sheet, sheet
+from dashboard.markup.rendering import RenderedResult, render_result
 from dashboard.page import compiling, limits
 from dashboard.views.view import View
 from pregcore import Result, locations
-from pregcore.engine.blocks import Progress, part_of
-from pregcore.models.base import Model
+from pregcore.engine.progress import Progress, part_of
+from pregcore.models.settings import Runnable
 
 # The reference takes these from the current settings, so that both runs follow the same women.
 SAME_IN_REFERENCE = ("size", "seed", "draw", "draws", "method", "strata", "decision_draws")
@@ -17,8 +17,8 @@ _default_results: dict[tuple[str, str], Result] = {}
 
 
 class RunStage(NamedTuple):
-    settings: Model
-    reference: Model | None
+    settings: Runnable
+    reference: Runnable | None
 
     @property
     def key(self) -> Any:
@@ -43,13 +43,13 @@ class Shown(NamedTuple):
     stage: RunStage
     result: Result
     reference: Result | None
-    sheet: Sheet
+    sheet: RenderedResult
 
 
-def plan(view: View, settings: Model, pinned: Model | None, shown: Shown | None = None) -> list[RunStage]:
+def plan(view: View, settings: Runnable, pinned: Runnable | None, shown: Shown | None = None) -> list[RunStage]:
     """The stages that lead to these settings' result, in order. The last has the settings themselves."""
 
-    def stage_of(model: Model) -> RunStage:
+    def stage_of(model: Runnable) -> RunStage:
         same = {name: value for name, value in model.values().items() if name in SAME_IN_REFERENCE}
         return RunStage(model, pinned and pinned.replace(**same))
 
@@ -82,12 +82,12 @@ def is_repricing(stage: RunStage, shown: Shown | None) -> bool:
     return all(any(map(model.can_reprice, results)) for model in stage if model)
 
 
-def is_quick(view: View, model: Model) -> bool:
+def is_quick(view: View, model: Runnable) -> bool:
     """Whether a run can follow a held slider."""
     return not model.draws and compiling.is_ready(model) and (model.by_formulas or limits.is_live(view, model))
 
 
-def switched_off(model: Model, *switches: str) -> Model:
+def switched_off(model: Runnable, *switches: str) -> Runnable:
     """A copy with these switches off. It need not have them all."""
     return model.replace(**{name: False for name in switches if name in model.declarations()})
 
@@ -99,7 +99,7 @@ def run_stage(view: View, stage: RunStage, earlier: Shown | None, is_served: boo
     if not is_repricing(stage, earlier):
         limits.admit(stage.settings, stage.workload(view), progress)
 
-    def result_of(model: Model, progress: Progress) -> Result:
+    def result_of(model: Runnable, progress: Progress) -> Result:
         if found := [result for values, result in known if values == model.values()]:
             return found[0]
         if repriced := next(filter(None, (model.repriced(result) for _, result in known)), None):
@@ -113,8 +113,8 @@ def run_stage(view: View, stage: RunStage, earlier: Shown | None, is_served: boo
     runs = 2 if stage.reference else 1
     result = result_of(stage.settings, part_of(progress, 0, runs))
     known.append((stage.settings.values(), result))
-    reference = stage.reference and result_of(stage.reference, part_of(progress, 1, runs))
-    return Shown(stage, result, reference, sheet(view.variant(result.settings), result, reference))
+    reference = result_of(stage.reference, part_of(progress, 1, runs)) if stage.reference else None
+    return Shown(stage, result, reference, render_result(view.variant(result.settings), result, reference))
 
 
 def _is_brief(view: View, stage: RunStage) -> bool:
@@ -123,11 +123,11 @@ def _is_brief(view: View, stage: RunStage) -> bool:
     return is_allowed and load.total <= limits.BRIEF_WORK and compiling.is_ready(stage.settings)
 
 
-def _by_formulas(model: Model) -> Model:
+def _by_formulas(model: Runnable) -> Runnable:
     return switched_off(model, "strata").replace(method="formulas")
 
 
-def _is_slow_default(view: View, model: Model) -> bool:
+def _is_slow_default(view: View, model: Runnable) -> bool:
     is_slow = model.draws or not view.comparable
     return (
         is_slow

@@ -14,8 +14,8 @@ from typing import Any
 import param
 
 from dashboard import markup
-from dashboard.charts.blank import blank_figures
-from dashboard.markup.sheet import Parts
+from dashboard.charts.blank_figures import blank_figures
+from dashboard.markup.rendering import Parts
 from dashboard.page.internals import SelfStyledComponent
 from dashboard.page.limits import LONGEST_TEXT
 

@@ -1,22 +1,21 @@
 """The Study tab: look through a finished study."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
-from dashboard.charts.picture import Picture
-from dashboard.markup import macros, tables
-from dashboard.markup.sheet import Parts, sheet
+from dashboard.charts.plot import Plot
+from dashboard.markup import html_tables, macros
+from dashboard.markup.rendering import Parts, render_result
 from dashboard.page.screen import Screen
 from dashboard.page.tab import Tab, UploadedFiles
 from dashboard.views import view_of
 from pregcore import InputError, load_study
-from pregcore.engine.blocks import Progress
-from pregcore.inputs.readers.opening import UPLOAD_LIMIT
-from pregcore.models.base import Model
-from pregcore.studies.finished import ARCHIVE, FinishedStudy
+from pregcore.engine.progress import Progress
+from pregcore.inputs.files.opening import UPLOAD_LIMIT
+from pregcore.studies.finished import ARCHIVE, FinishedStudy, TooLargeToUpload
 
 _markup = macros("study")
 
@@ -27,13 +26,13 @@ class _DrawnResult(NamedTuple):
     study: FinishedStudy
     name: str
     parts: Parts
-    pictures: dict[str, Picture]
+    plots: dict[str, Plot]
 
 
 class StudyTab(Tab):
     title = "Study"
 
-    def __init__(self, screen: Screen, settings: Callable[[], Model]) -> None:
+    def __init__(self, screen: Screen) -> None:
         super().__init__(screen)
         self.study: FinishedStudy | None = None
         self.chosen = self._shown = ""  # names of results; they differ while the chosen one is being drawn
@@ -75,7 +74,7 @@ class StudyTab(Tab):
         self._show(drawn)
 
     def _show(self, drawn: _DrawnResult) -> None:
-        self._shown, self.pictures = drawn.name, drawn.pictures
+        self._shown, self.plots = drawn.name, drawn.plots
         self._parts |= drawn.parts
 
     def _keep_shown(self, refusal: InputError | None = None) -> None:
@@ -85,18 +84,21 @@ class StudyTab(Tab):
 
 
 def _opened(source: str | bytes, progress: Progress) -> _DrawnResult:
-    study = load_study(source, progress)
+    try:
+        study = load_study(source, progress)
+    except TooLargeToUpload as error:
+        raise InputError(error, " To show it on the page, use `pregcore serve --study FOLDER`.") from None
     drawn = _drawn(study, next(iter(study.results)))
     progress(1)
     with _refusing_odd_tables():
-        return drawn._replace(parts=drawn.parts | {"summary": tables.table(study.summary, limit=2000)})
+        return drawn._replace(parts=drawn.parts | {"summary": html_tables.table(study.summary, limit=2000)})
 
 
 def _drawn(study: FinishedStudy, name: str) -> _DrawnResult:
     result = study.results[name]
     with _refusing_odd_tables():
-        parts, pictures = sheet(view_of(result), result)
-        return _DrawnResult(study, name, parts | {"sources": tables.sources(result)}, pictures)
+        parts, plots = render_result(view_of(result), result)
+        return _DrawnResult(study, name, parts | {"sources": html_tables.sources(result)}, plots)
 
 
 @contextmanager

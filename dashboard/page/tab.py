@@ -5,18 +5,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from dashboard.charts.picture import Picture
-from dashboard.markup.sheet import Parts
+from dashboard.charts.plot import Plot
+from dashboard.markup.rendering import Parts
 from dashboard.page import memory
 from dashboard.page.jobs import Jobs, Sign
 from dashboard.page.limits import MOST_FILES, ROOM_FOR_FILES
 from dashboard.page.screen import Screen
 from dashboard.words import on_page
 from pregcore import InputError
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
 from pregcore.errors import quoted
 from pregcore.files import csv_bytes
-from pregcore.inputs.readers.opening import UPLOAD_LIMIT
+from pregcore.inputs.files.opening import UPLOAD_LIMIT
 
 UploadedFiles = list[tuple[str, bytes]]  # each one's name and content
 
@@ -31,7 +31,7 @@ class Tab:
         self.screen = screen
         self.helpers: list[object] = []
         self.opened: set[str] = set()  # folds, which are filled only while they are open
-        self.pictures: dict[str, Picture] = {}  # by chart name
+        self.plots: dict[str, Plot] = {}  # by chart name
         self.uploads = Uploads(self.take_files)
         self._refusals: list[tuple[str, str]] = []  # the name of an input, and why it was refused
         self._jobs: dict[Jobs, bool] = {}  # whether each goes on while another tab is open
@@ -96,8 +96,8 @@ class Tab:
         self.resume()
 
     def on_csv(self, _: None, chart: str) -> None:
-        if chart in self.pictures:
-            self.screen.save(f"{chart}.csv", csv_bytes(self.pictures[chart].table))
+        if chart in self.plots:
+            self.screen.save(f"{chart}.csv", csv_bytes(self.plots[chart].table))
 
 
 class Uploads:

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
 
-from dashboard.markup.sheet import Parts
-from dashboard.markup.world import layout, markup, world_parts
+from dashboard.markup.rendering import Parts, world_layout, world_macros, world_parts
 from dashboard.page import compiling, limits
 from dashboard.page.folds import formulas_key
 from dashboard.page.model_tab import ModelTab
@@ -15,13 +14,13 @@ from dashboard.page.screen import Screen
 from dashboard.page.tab import CANCELLED, Tab
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS
-from dashboard.views.indicators import Indicator, indicators
-from dashboard.views.view import View
-from dashboard.views.world import World
+from dashboard.views.headlines import Indicator
+from dashboard.views.view import View, indicators
+from dashboard.views.world_map import WorldMap
 from pregcore import ClosedCohort, InputError, across_countries
-from pregcore.engine.blocks import Progress, part_of
+from pregcore.engine.progress import Progress, part_of
 from pregcore.files import csv_bytes
-from pregcore.models.base import Model
+from pregcore.models.settings import Runnable
 
 _MODELS = {kind: view.model.title for kind, view in VIEWS.items() if view.comparable}
 _NOT_HERE = ("location", "seed", "method")  # controls that cannot change the map
@@ -55,14 +54,12 @@ class WorldTab(Tab):
         self._answered: _MapKey | None = None  # the key of what is shown
         self._coloured_for: tuple[Indicator, dict[str, Any]] | None = None
         self._parts: Parts = {}
-        self.world: World | None = None
+        self.world: WorldMap | None = None
         self.figure = self.error = ""
 
     @property
     def model_tab(self) -> ModelTab:
         return self._app.model_tab
-
-    board = model_tab  # TEMPORARY: templates/world.html should read `tab.model_tab`
 
     @property
     def indicator(self) -> Indicator:
@@ -77,8 +74,8 @@ class WorldTab(Tab):
         # Real units are one country's, so multipliers stand alone here.
         names = [name for name in view.controls if name not in _NOT_HERE]
         controls = [each._replace(real=None) for each in self.model_tab.controls.describe(names)]
-        sidebar = markup.sidebar(self, _MODELS, figures, controls)
-        return {"controls": sidebar, "content": markup.content(self, layout())} | self._parts
+        sidebar = world_macros.sidebar(self, _MODELS, figures, controls)
+        return {"controls": sidebar, "content": world_macros.content(self, world_layout())} | self._parts
 
     def worded(self, message: str | InputError) -> str:
         return self.model_tab.worded(message)
@@ -139,7 +136,7 @@ class WorldTab(Tab):
     def _key(self) -> _MapKey:
         return _MapKey(self.model_tab.view.model.kind, formulas_key(self.model_tab.settings, "location"))
 
-    def _watch(self, settings: Model | None) -> None:
+    def _watch(self, settings: Runnable | None) -> None:
         """Follow changes that a notebook makes to these settings, and no longer those to any others."""
         if self._watcher:
             self._watcher.inst.param.unwatch(self._watcher)
@@ -149,13 +146,13 @@ class WorldTab(Tab):
         with self.screen.batch():
             self.resume()
 
-    def _show(self, key: _MapKey, settings: Model, table: pd.DataFrame) -> None:
+    def _show(self, key: _MapKey, settings: Runnable, table: pd.DataFrame) -> None:
         if key.kind == self.model_tab.view.model.kind:
             self._answered, self.error = key, ""
             view = self.model_tab.view.variant(settings.values())
-            self._draw(World(view, settings.values(), table, self._indicator_of(view)), key)
+            self._draw(WorldMap(view, settings.values(), table, self._indicator_of(view)), key)
 
-    def _draw(self, world: World, key: _MapKey) -> None:
+    def _draw(self, world: WorldMap, key: _MapKey) -> None:
         """Colours keep their meaning from year to year, and while a slider is held."""
         scale = world.indicator, {name: value for name, value in key.settings.items() if name != "year"}
         is_same_figure = self._coloured_for is not None and self._coloured_for[0] == world.indicator
@@ -169,13 +166,13 @@ class WorldTab(Tab):
         self._answered, self.error = key, self.worded(reason)
 
 
-def _run_countries(view: View, settings: Model, progress: Progress) -> pd.DataFrame:
+def _run_countries(view: View, settings: Runnable, progress: Progress) -> pd.DataFrame:
     limits.admit(settings, limits.of_map(view, settings), progress)
     compiling.wait_for(settings, progress)
     return across_countries(settings, progress)
 
 
-def _report_with_map(view: View, settings: Model, figure: str, progress: Progress) -> bytes:
+def _report_with_map(view: View, settings: Runnable, figure: str, progress: Progress) -> bytes:
     load = limits.of_run(view, settings).plus(limits.of_report(view, settings, with_map=True))
     limits.admit(settings, load, progress)
     compiling.wait_for(settings, progress)

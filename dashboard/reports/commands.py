@@ -10,9 +10,9 @@ from dashboard.views import view_of
 from pregcore import InputFile, Result
 from pregcore.errors import listed
 from pregcore.files import readable
-from pregcore.inputs.dataset import Dataset
-from pregcore.inputs.places import usual_name
-from pregcore.inputs.template import TYPED, edits_file
+from pregcore.inputs.files.dataset import Dataset
+from pregcore.inputs.files.template import TYPED, edits_file
+from pregcore.inputs.places.names import usual_name
 from pregcore.settings import as_text
 from pregcore.version import VERSION
 

@@ -25,7 +25,7 @@ from dashboard.views.view import indicator_named, indicators
 from dashboard.views.world_map import WorldMap
 from dashboard.words import words
 from pregcore import InputError, Result, across_countries
-from pregcore.engine.blocks import Progress, no_progress, part_of
+from pregcore.engine.progress import Progress, no_progress, part_of
 from pregcore.files import readable, write_or_keep
 from pregcore.studies.finished import REPORT, FinishedStudy
 from pregcore.version import VERSION

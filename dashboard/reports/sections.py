@@ -16,7 +16,6 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.charts.plot import Rows
-from dashboard.charts.temporary import on_page
 from dashboard.markup import macros
 from dashboard.markup.rendering import Parts, RenderedResult, render_result, result_macros
 from dashboard.reports.commands import Requirements, requirements, run_command
@@ -30,12 +29,13 @@ from dashboard.reports.slider_stops import (
 )
 from dashboard.views import view_of
 from dashboard.views.view import View
+from dashboard.words import on_page
 from pregcore import MODELS, InputError, Result
-from pregcore.engine.blocks import Progress
+from pregcore.engine.progress import Progress
 from pregcore.errors import listed
 from pregcore.files import guarded
 from pregcore.messages import Advice, Message
-from pregcore.models.base import Model
+from pregcore.models.settings import Runnable
 
 _MOST_WORK = 300_000_000  # for sliders that no one asked for, in closed-cohort pregnancies: about 20 seconds
 _MOST_RUNS = 2000
@@ -71,7 +71,7 @@ class Section:
         return self._parts(self.result, self.own_rendering)
 
     @cached_property
-    def model(self) -> Model | None:
+    def model(self) -> Runnable | None:
         """A model that gives this result again. None for a study's mean, or if its files or pregcore have changed."""
         try:
             model = self.result.made_by or MODELS[self.result.model](**self.result.settings)

@@ -12,9 +12,9 @@ from dashboard.views.view import View, setting_text
 from pregcore import InputError
 from pregcore.errors import quoted
 from pregcore.messages import Advice, Named
-from pregcore.models.base import Model
 from pregcore.models.pregnancy.real_units import real_units
-from pregcore.setting_kinds import ByAge, Draws, Files, Place, Year
+from pregcore.models.settings import Runnable
+from pregcore.settings import ByAge, Draws, Files, Place, Year
 
 SliderRequest = Iterable[str] | Mapping[str, Iterable[Any] | None]  # settings, perhaps with their stops
 StopsBySetting = dict[str, tuple[Any, ...] | None]  # None for the usual stops
@@ -32,7 +32,7 @@ class ReportSlider(NamedTuple):
     own: int  # the stop of the report's own settings
 
 
-def checked_sliders(model: type[Model], asked: SliderRequest) -> StopsBySetting:
+def checked_sliders(model: type[Runnable], asked: SliderRequest) -> StopsBySetting:
     """The sliders that were asked for, or an InputError that says what is wrong with one."""
     if not isinstance(asked, Iterable):
         raise InputError(Named("sliders"), f" must be a list of settings, or [] for no sliders, not {quoted(asked)}.")
@@ -54,7 +54,7 @@ def checked_sliders(model: type[Model], asked: SliderRequest) -> StopsBySetting:
     return wanted
 
 
-def sliders_for(view: View, model: Model, wanted: StopsBySetting, most: int) -> list[ReportSlider]:
+def sliders_for(view: View, model: Runnable, wanted: StopsBySetting, most: int) -> list[ReportSlider]:
     """The sliders, each with a stop at the model's own value. Those with their usual stops have at most `most`."""
     units, made = real_units(model), []
     for name, given in wanted.items():

@@ -7,11 +7,11 @@ from typing import Any
 from dashboard.charts.chart import Bars, Lines
 from dashboard.charts.palette import BLUE, GREY, style_of
 from dashboard.charts.plot import Axis
-from dashboard.charts.temporary import people_per_simulant
 from dashboard.views.headlines import Headline, National
 from dashboard.views.view import BY_AGE, Arrow, DiagramBox, View, is_projected, place
 from pregcore import Births, Result
 from pregcore.models.births.settings import ALL_AGES
+from pregcore.models.births.tables import people_per_simulant
 from pregcore.results.display import rounded
 
 

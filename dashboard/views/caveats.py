@@ -6,14 +6,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dashboard.charts.temporary import notes_of, reliance
 from dashboard.views.view import is_projected
 from pregcore import Result
-from pregcore.inputs.figure import Status
-from pregcore.inputs.location import lower_first
+from pregcore.inputs.figures.figure import Status
+from pregcore.inputs.figures.periods import LAST_ESTIMATE
 from pregcore.inputs.measures import MEASURES
-from pregcore.inputs.world.demography import LAST_ESTIMATE
+from pregcore.inputs.measures.measure import lower_first
 from pregcore.messages import NoteKind
+from pregcore.results.influence import reliance
 
 # How far each input moves each view's headlines, as scripts/measure_influence.py found.
 INFLUENCE = Path(__file__).with_name("influence.json")
@@ -46,7 +46,7 @@ def input_quality(result: Result) -> InputQuality | None:
 
 def terms(result: Result) -> str:
     """The perspective, prices, horizon and discounting of an answer about money."""
-    return next((note for note in notes_of(result) if note.kind is NoteKind.TERMS), "")
+    return next((note for note in result.notes if note.kind is NoteKind.TERMS), "")
 
 
 def influence_of_inputs(kind: str, settings: Mapping[str, Any]) -> dict[str, float]:

@@ -8,14 +8,13 @@ import pandas as pd
 from dashboard.charts.chart import CustomChart
 from dashboard.charts.palette import GREY, style_of
 from dashboard.charts.plot import Axis, Layer, Plot, Rows, Shape, rows_of, take
-from dashboard.charts.temporary import share_of_allowance, verdict_counts
 from dashboard.views.headlines import Headline
 from dashboard.views.view import BY_AGE, ModelVerdict, View, place
 from dashboard.words import without_keys
 from pregcore import MODELS, Checks, Result
-from pregcore.models.checks.outside import DIFFERS, NEAR
+from pregcore.checks.outside import DIFFERS, NEAR
+from pregcore.checks.verdicts import FAIL, PASS, TOO_FEW, share_of_allowance, verdict_counts
 from pregcore.results.display import brief, number
-from pregcore.results.verdicts import FAIL, PASS, TOO_FEW
 
 OUTSIDE_RULE = (
     f"A figure agrees if it is inside their interval or, where they give none, within a factor of {NEAR}. "
@@ -125,6 +124,3 @@ VIEW = View(
         ),
     ),
 )
-
-
-findings = model_verdicts  # TEMPORARY: use model_verdicts

@@ -5,12 +5,12 @@ from dashboard.charts.gestation_and_weight import risk_map
 from dashboard.charts.lifelines import CHILD_LIVES
 from dashboard.charts.palette import BLUE, GREEN, GREY, SKY
 from dashboard.charts.plot import Axis, RuleLine
-from dashboard.charts.temporary import child_survival, national_total
 from dashboard.views import iron
 from dashboard.views.headlines import OVER_THE_RUN, Headline
 from dashboard.views.iron_answer import assumed_effects
 from dashboard.views.view import BY_AGE, Arrow, DiagramBox, View, place
 from pregcore import Children, Result
+from pregcore.models.totals import child_survival, national_total
 from pregcore.results.display import rounded
 
 _DIFFERENT = {"scenario": ("oral", "antenatal")}  # postpartum IV iron changes nothing for a child

@@ -4,7 +4,6 @@ from dashboard.charts.chart import Areas, Bars, Lines, national_if_known
 from dashboard.charts.gestation_and_weight import Gestation
 from dashboard.charts.lifelines import CLOSED_LIVES
 from dashboard.charts.plot import Axis
-from dashboard.charts.temporary import extra_national_stillbirths
 from dashboard.views.headlines import A_YEAR, Headline
 from dashboard.views.view import (
     BY_AGE,
@@ -19,6 +18,7 @@ from dashboard.views.view import (
     state,
 )
 from pregcore import ClosedCohort, Result
+from pregcore.models.closed.tables import extra_national_stillbirths
 from pregcore.results.display import rounded
 
 

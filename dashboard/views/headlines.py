@@ -10,9 +10,8 @@ import pandas as pd
 from dashboard.charts.palette import BLUE, ORANGE
 from dashboard.charts.plot import Axis, Plot
 from dashboard.charts.series import DataSeries, draw_bars
-from dashboard.charts.temporary import national_scale
 from pregcore import Result
-from pregcore.models.national_counts import national_count
+from pregcore.models.totals import national_count, national_scale
 from pregcore.results.display import NO_BENEFIT, brief, dollars
 from pregcore.units import Floats
 

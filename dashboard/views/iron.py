@@ -13,9 +13,8 @@ from dashboard.views.iron_answer import answer, care_diagram, key_tables, termin
 from dashboard.views.open import women_work
 from dashboard.views.view import BY_AGE, View
 from pregcore import IronScenarios, Result
-from pregcore.models.base import Model
-from pregcore.models.maternal.effects import FOLLOWERS
-from pregcore.setting_kinds import Draws
+from pregcore.models.maternal.settings import FOLLOWERS, MaternalSettings
+from pregcore.settings import Draws
 
 # Groups of settings, which the Children view shares.
 COVERAGE = (
@@ -207,11 +206,11 @@ _CHARTS = (
 )
 
 
-def work(model: Model) -> float:
+def work(model: MaternalSettings) -> float:
     return 600_000 + 5 * women_work(model) + 10_000_000 * model.strata * (1 + model.years)
 
 
-def _batched_work(model: Model) -> float:
+def _batched_work(model: IronScenarios) -> float:
     """The work of one run of the formulas, in a batch of many."""
     return 25_000 * (1 + model.years)
 

@@ -9,19 +9,19 @@ import pandas as pd
 from dashboard.charts.cost_effectiveness import ALL_INPUTS, COUNTED, answer_names, effects_of, is_usual
 from dashboard.charts.palette import GREY, INDIGO, ORANGE, style_of
 from dashboard.charts.plot import Rows, grouped, rows_of, take
-from dashboard.charts.temporary import (
+from dashboard.views.view import Arrow, DiagramBox, KeyTable, outcome_arrows, place, recovery_days, state
+from pregcore import Result
+from pregcore.decisions.information import worth_a_study
+from pregcore.inputs.measures.measure import lower_first
+from pregcore.models.iron.answers import (
     break_even_prices,
     childrens_percent,
     cost_against_baseline,
     cost_with_other_effects,
-    event_totals,
     local_threshold,
-    worth_a_study,
 )
-from dashboard.views.view import Arrow, DiagramBox, KeyTable, outcome_arrows, place, recovery_days, state
-from pregcore import Result
-from pregcore.inputs.location import lower_first
-from pregcore.models.maternal.effects import set_by_hand
+from pregcore.models.maternal.settings import set_by_hand
+from pregcore.models.totals import event_totals
 from pregcore.results.display import brief, dollars, rounded
 
 _MOST_INPUTS = 3  # that are named as worth a study

@@ -5,7 +5,6 @@ import numpy as np
 from dashboard.charts.chart import Areas, Bars, Lines
 from dashboard.charts.lifelines import OPEN_LIVES
 from dashboard.charts.plot import COMPANION_PREFIXES, Axis, Rows
-from dashboard.charts.temporary import deaths_outside_pregnancy, person_years_by_state, transition_counts
 from dashboard.views.headlines import EACH_YEAR_OF_THE_RUN, Headline
 from dashboard.views.view import (
     BY_AGE,
@@ -21,10 +20,10 @@ from dashboard.views.view import (
     state,
 )
 from pregcore import OpenCohort, Result
-from pregcore.models.base import Model
-from pregcore.models.calendar import is_projection
+from pregcore.models.open.settings import WomenSettings
+from pregcore.models.open.tables import deaths_outside_pregnancy, person_years_by_state, transition_counts
 from pregcore.models.pregnancy.definitions import Outcome
-from pregcore.models.pregnancy.targets import TARGETS
+from pregcore.models.pregnancy.settings import TARGETS
 from pregcore.results.display import rounded
 from pregcore.results.tables import names
 
@@ -34,14 +33,14 @@ _AGE = Axis("Age (years)")
 _TIME = Axis("Years since the start", room=0.01)
 
 
-def women_work(model: Model) -> float:
+def women_work(model: WomenSettings) -> float:
     """The work of following one open cohort."""
     return simulants(model) * (1.5 + 0.7 * model.years) * (1 + model.age_in * model.years / 50)
 
 
-def _work(model: Model) -> float:
+def _work(model: OpenCohort) -> float:
     cohorts = (4 if model.all_shifts else 1) + bool(model.reach_by)
-    return women_work(model) * cohorts * (1.4 if is_projection(model) else 1)
+    return women_work(model) * cohorts * (1.4 if model.is_projection else 1)
 
 
 def _lead(result: Result) -> list[str]:

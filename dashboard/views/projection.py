@@ -12,7 +12,6 @@ import pandas as pd
 from dashboard.charts import time_series
 from dashboard.charts.chart import CustomChart, national_if_known, where_counted
 from dashboard.charts.plot import Axis, Rows, rows_of
-from dashboard.charts.temporary import draws_met_on_trend, targets_met_on_trend, targets_set
 from dashboard.charts.time_series import ProjectionChart
 from dashboard.views import open
 from dashboard.views.headlines import BRIEF, Headline
@@ -20,12 +19,13 @@ from dashboard.views.view import BY_AGE, KeyTable, ViewVariant, is_projected, pl
 from dashboard.words import words
 from pregcore import Result
 from pregcore.errors import listed
-from pregcore.inputs.location import lower_first
-from pregcore.models.base import Model
+from pregcore.inputs.measures.measure import lower_first
 from pregcore.models.calendar import own_year
-from pregcore.models.open.notes import pace, what_it_takes
-from pregcore.models.open.outlook import INDICATORS
-from pregcore.models.pregnancy.targets import ADOLESCENTS, FOR_ADOLESCENTS, REPLACES, TARGETS
+from pregcore.models.open.settings import OpenSettings
+from pregcore.models.open.tables.notes import pace, what_it_takes
+from pregcore.models.open.tables.projection import INDICATORS, draws_met_on_trend, targets_met_on_trend, targets_set
+from pregcore.models.pregnancy.multipliers import ADOLESCENTS
+from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS, REPLACES, TARGETS
 from pregcore.results.display import rounded
 
 _USUAL_YEAR = 2030  # of a target: that of the Sustainable Development Goals
@@ -93,7 +93,7 @@ def _change(result: Result, name: str) -> str:
     return f"{rounded(sign * result.summary[figure])} {outcome}{interval}"
 
 
-def _with_target(name: str, settings: Model) -> dict[str, Any]:
+def _with_target(name: str, settings: OpenSettings) -> dict[str, Any]:
     """The settings that go with a target: a year to reach it by, and its multipliers back at their defaults."""
     if getattr(settings, name) is None:
         return {}
@@ -108,7 +108,7 @@ def _with_target(name: str, settings: Model) -> dict[str, Any]:
     return changes
 
 
-_PRESETS: dict[str, Callable[[Model], dict[str, Any]]] = {
+_PRESETS: dict[str, Callable[[OpenSettings], dict[str, Any]]] = {
     **{name: partial(_with_target, name) for name in TARGETS},
     "reach_by": lambda settings: {} if settings.reach_by else dict.fromkeys(TARGETS),
     "sbr_multiplier": lambda _: {"stillbirth_target": None},

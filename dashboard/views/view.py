@@ -9,16 +9,15 @@ import param
 
 from dashboard.charts.chart import Chart
 from dashboard.charts.palette import GREY, style_of
-from dashboard.charts.temporary import postpartum_days
 from dashboard.views.headlines import Headline, Indicator
 from dashboard.words import words
 from pregcore import InputError, Result
 from pregcore.errors import listed, quoted
-from pregcore.inputs.file import BUILT_IN_YEAR
-from pregcore.models.base import Model
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR
+from pregcore.models.pregnancy.definitions import postpartum_days
+from pregcore.models.settings import Runnable
 from pregcore.results.display import brief
-from pregcore.setting_kinds import Year
-from pregcore.settings import as_text
+from pregcore.settings import Year, as_text
 
 OUTCOME_COLUMNS = ("live_births", "stillbirths", "other_outcomes")
 BY_AGE: dict[str, tuple[str, ...]] = {"Fertility by age group": ("asfr_by_age",)}
@@ -34,7 +33,7 @@ SHARES = (  # settings that are shown, and typed, as percentages
 _FIRST_SCREEN = 4  # charts
 
 
-def simulants(model: Model) -> int:
+def simulants(model: Runnable) -> int:
     """A run's size, for estimating its work. The formulas take about as long as a small cohort, at any size."""
     return 10_000 if model.by_formulas else model.size
 
@@ -129,7 +128,7 @@ class KeyTable(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class View:
-    model: type[Model]
+    model: type[Runnable]  # the functions below that take Any are given an instance of it
     intro: str
     lead: Callable[[Result], list[str]]  # the answer in a sentence, and then any remarks on it
     headlines: tuple[Headline, ...]
@@ -140,7 +139,7 @@ class View:
     defaults: Mapping[str, Any] = field(default_factory=dict)  # where the page's differ from the library's
     sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # in a report, with stops
     switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # tick boxes: label, and value when on
-    presets: Mapping[str, Callable[[Model], Mapping[str, Any]]] = field(default_factory=dict)  # see `changed`
+    presets: Mapping[str, Callable[[Any], Mapping[str, Any]]] = field(default_factory=dict)  # see `changed`
     variants: tuple[ViewVariant, ...] = ()  # the first that applies is shown in its place
     key_tables: Callable[[Result], list[KeyTable]] = lambda result: []  # below the first screen
     in_terminal: Callable[[Result], list[KeyTable]] = lambda result: []
@@ -148,17 +147,13 @@ class View:
     diagram: Callable[[Result], list[DiagramBox]] | None = None
     lifelines: Chart | None = None  # drawn from a small simulation of its own
     verdicts: Callable[[Result], list[ModelVerdict]] | None = None  # a view with these shows verdicts, not estimates
-    work: Callable[[Model], float] = simulants  # in units of one closed-cohort pregnancy
-    work_with_draws: Callable[[Model], float] = lambda model: 0  # the extra work of a run with draws
+    work: Callable[[Any], float] = simulants  # in units of one closed-cohort pregnancy
+    work_with_draws: Callable[[Any], float] = lambda model: 0  # the extra work of a run with draws
 
     @property
     def comparable(self) -> bool:
         """Whether intervals, a reference and other locations mean anything."""
         return self.verdicts is None
-
-    @property
-    def findings(self) -> Callable[[Result], list[ModelVerdict]] | None:  # TEMPORARY: use `verdicts`
-        return self.verdicts
 
     @property
     def first_charts(self) -> tuple[Chart, ...]:
@@ -171,12 +166,12 @@ class View:
     def variant(self, settings: Mapping[str, Any]) -> "View":
         return next((view for applies, view in self.variants if applies(settings)), self)
 
-    def settings(self, **values: Any) -> Model:
+    def settings(self, **values: Any) -> Runnable:
         """The model with these values, and with the page's defaults for the rest."""
         defaults = self.variant(self.model(**values).values()).defaults if self.variants else self.defaults
         return self.model(**{**defaults, **values})
 
-    def changed(self, settings: Model, changes: Mapping[str, Any]) -> dict[str, Any]:
+    def changed(self, settings: Runnable, changes: Mapping[str, Any]) -> dict[str, Any]:
         """`changes`, with the other settings that must change with them.
 
         Those are each changed setting's `presets` and, if another variant now applies, its defaults for the settings
@@ -219,6 +214,3 @@ def indicator_named(view: View, name: str | None) -> Indicator:
     if (name or view.mapped) not in known:
         raise InputError(f"The map has no figure {quoted(name)}. Choose {listed(known, 'or')}.")
     return known[name or view.mapped]
-
-
-Finding = ModelVerdict  # TEMPORARY: use ModelVerdict

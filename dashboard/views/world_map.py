@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 
 from dashboard.charts.map_drawing import ColorClasses
-from dashboard.charts.temporary import on_page, share_of_influence
 from dashboard.views import VIEWS
 from dashboard.views.caveats import influence_of_inputs
 from dashboard.views.headlines import Indicator
 from dashboard.views.view import View, indicator_named, is_projected
+from dashboard.words import on_page
 from pregcore import InputError, across_countries
-from pregcore.inputs.countries import countries, groups
-from pregcore.inputs.file import BUILT_IN_YEAR
-from pregcore.inputs.periods import Period
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR, LAST_ESTIMATE, Period
+from pregcore.inputs.places.countries import countries, groups
 from pregcore.inputs.values import Values
-from pregcore.inputs.world.demography import LAST_ESTIMATE
-from pregcore.models.base import Model
+from pregcore.models.settings import Runnable
+from pregcore.models.sweeps import first_problem
+from pregcore.results.influence import share_of_influence
 from pregcore.units import Floats
 
 
@@ -100,8 +100,7 @@ class WorldMap:
                 "change the answer greatly. Look for patterns, not ranks."
             )
         if len(failed := self.table[self.table["problem"] != ""]):
-            location, problem = failed[["location", "problem"]].iloc[0]
-            reason = on_page(problem, self.view.model)
+            location, reason = failed["location"].iloc[0], on_page(first_problem(self.table), self.view.model)
             warnings.append(f"These settings cannot work in {len(failed)} of the countries. In {location}: {reason}")
         return warnings
 
@@ -117,8 +116,8 @@ class WorldMap:
         return keys.join(self.table[["modelled_inputs", "borrowed_inputs", "problem"]])
 
 
-def world_map_of(model: Model, figure: str | None) -> WorldMap:
-    if not isinstance(model, Model):
+def world_map_of(model: Runnable, figure: str | None) -> WorldMap:
+    if not isinstance(model, Runnable):
         raise InputError("A map needs a model, such as pregcore.ClosedCohort(), and not its result.")
     view = VIEWS[model.kind].variant(model.values())
     indicator = indicator_named(view, figure)

@@ -1,11 +1,11 @@
 """Check one model, or all of them as a result of their own."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import pandas as pd
 import param
 
-from typing import Any
 from pregcore.checks.meanings import MEANINGS
 from pregcore.checks.outside import comparisons
 from pregcore.checks.verdicts import FAIL, FALSE_ALARMS, PASS, TOO_FEW, judge

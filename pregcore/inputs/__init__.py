@@ -9,5 +9,3 @@ figure: one measure's values for one location (figures/).
 dataset: the figures that one file gave (files/).
 draw: one plausible set of all the values, picked from their intervals.
 """
-
-from pregcore.inputs.measures import lbwsg  # isort: skip  # noqa: F401  FORWARD

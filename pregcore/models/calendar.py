@@ -104,9 +104,9 @@ def years_to_target(settings: Runnable) -> int:
     return settings.reach_by - own_year(settings)
 
 
-def later_years(settings: CalendarSettings) -> int:
+def later_years(settings: Runnable) -> int:
     """How many years after its own a run needs figures for. `years_to_target` refuses a reach_by that is too late."""
-    if not settings.follows_calendar:
+    if not (isinstance(settings, CalendarSettings) and settings.follows_calendar):
         return 0
     return max(math.ceil(settings.years), min((settings.reach_by or 0) - own_year(settings), LONGEST_RUN_YEARS))
 

@@ -17,10 +17,10 @@ from pregcore.inputs.measures.measure import Measure, Weight
 from pregcore.inputs.places.countries import countries
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
-from pregcore.messages import Named
+from pregcore.messages import Message, Named
 from pregcore.models.base import Model, Summary
 from pregcore.models.calendar import own_year
-from pregcore.models.settings import borrows_population
+from pregcore.models.settings import Runnable, borrows_population
 from pregcore.models.totals import women_per_simulant
 from pregcore.results.meanings import SUMMARY
 from pregcore.units import Floats
@@ -32,7 +32,7 @@ _COUNTRIES_TOGETHER = 48
 
 
 @one_blas_thread()
-def across_countries(model: Model, progress: Progress = no_progress) -> pd.DataFrame:
+def across_countries(model: Runnable, progress: Progress = no_progress) -> pd.DataFrame:
     """Run a model in every built-in country and area, and return a table with a row for each.
 
     `model` is a model with its settings, such as `ClosedCohort(sbr_multiplier=0.5)`; its location is ignored. It is
@@ -57,7 +57,7 @@ def across_countries(model: Model, progress: Progress = no_progress) -> pd.DataF
 
 
 @one_blas_thread()
-def across_years(model: Model, years: Iterable[int] | None = None, progress: Progress = no_progress) -> pd.DataFrame:
+def across_years(model: Runnable, years: Iterable[int] | None = None, progress: Progress = no_progress) -> pd.DataFrame:
     """Run a model for its own location in each of several years, and return a table with a row for each.
 
     `model` is a model with its settings, such as `ClosedCohort(location="Kenya")`. Each row is a separate run on that
@@ -104,12 +104,17 @@ def extremes(names: Sequence[str], values: Floats) -> Extremes | None:
     return Extremes(len(known), lowest, float(np.median(known)), highest, *at_ends)
 
 
+def first_problem(table: pd.DataFrame) -> Message:
+    """The first entry of a sweep's column `problem`, with its parts, which a column of text cannot keep."""
+    return Message(table.attrs["first_problem"])
+
+
 def rows_that_model(table: pd.DataFrame, measure: Measure) -> int:
     """How many rows of a sweep have a modelled figure for this input."""
     return sum(measure.name in names.split() for names in table["modelled_inputs"])
 
 
-def _by_formulas(model: Model) -> Model:
+def _by_formulas(model: Runnable) -> Model:
     if not isinstance(model, Model):
         raise InputError("This needs a model that has formulas, such as pregcore.ClosedCohort(), and not its result.")
     if model.draws:
@@ -148,8 +153,6 @@ def _table(keys: Sequence[dict[str, Any]], rows: Iterable[_Row], progress: Progr
         progress(len(made) / len(keys))
     if all(problems):
         raise InputError(problems[0])
-    return (
-        pd.DataFrame(made)
-        .fillna({"modelled_inputs": "", "borrowed_inputs": ""})
-        .assign(problem=list(map(str, problems)))
-    )
+    table = pd.DataFrame(made).fillna({"modelled_inputs": "", "borrowed_inputs": ""})
+    table["problem"], table.attrs["first_problem"] = list(map(str, problems)), next(filter(None, problems), "")
+    return table

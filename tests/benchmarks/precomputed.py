@@ -2,7 +2,7 @@
 
 import panel as pn
 
-from dashboard.page.visits import serve_visitor
+from dashboard.page.explorer import serve_visitor
 from pregcore.models.base import Model
 
 if "results" not in pn.state.cache:

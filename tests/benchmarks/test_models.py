@@ -5,7 +5,7 @@ from itertools import cycle
 import pytest
 
 from pregcore import Children, ClosedCohort, IronScenarios, OpenCohort, across_countries
-from pregcore.engine.blocks import no_progress
+from pregcore.engine.progress import no_progress
 from support.timing import cpu_seconds, cpu_seconds_beside_peer, peak_megabytes, peer_cpu_seconds
 
 pytestmark = pytest.mark.benchmark

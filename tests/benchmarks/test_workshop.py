@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from pregcore import ClosedCohort
-from pregcore.engine.blocks import thread_count
+from pregcore.engine.threads import thread_count
 from support.servers import Server, free_port, running
 from support.visitors import Visitor
 

@@ -21,13 +21,13 @@ from pregcore import (
 from pregcore.checks.run import CRITERIA
 from pregcore.models.base import Model
 from pregcore.models.births import sampler as births
-from pregcore.models.children.sampler import prospects
+from pregcore.models.children import sampler as childrens_sampler
 from pregcore.models.closed import sampler
 from pregcore.models.criteria import exact
 from pregcore.models.maternal import sampler as mothers
 from pregcore.models.open import sampler as open_sampler
 from pregcore.models.open.sampler import cohort as open_cohort
-from pregcore.models.pregnancy.sampler import rates
+from pregcore.models.pregnancy import sampler as pregnancies
 from support import SIMULATIONS
 from support.world import file_of
 
@@ -80,7 +80,7 @@ def test_other_settings_raise_no_false_alarm(model):
 
 @pytest.mark.parametrize("model", [ClosedCohort, OpenCohort, Births, slow(IronScenarios), slow(Children)])
 def test_wrong_fertility_in_the_samplers_rates_fails_every_model(monkeypatch, model):
-    for module in (rates, births):
+    for module in (pregnancies, births):
         spoil(monkeypatch, module, "pregnancy_rates", lambda each: each._replace(asfr=1.3 * each.asfr))
     assert "Against the formulas" in failures(model())
 
@@ -140,7 +140,7 @@ def test_a_miscalibrated_risk_fails(monkeypatch, fault, criterion):
 def test_uncalibrated_incidence_fails(monkeypatch):
     spoil(
         monkeypatch,
-        prospects,
+        childrens_sampler,
         "calibrate",
         lambda fit: fit._replace(hazards=fit.hazards._replace(onset=0.8 * fit.hazards.onset)),
     )

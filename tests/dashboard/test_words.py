@@ -9,8 +9,8 @@ import pytest
 
 import dashboard
 from dashboard.cli import parser
-from dashboard.markup import tables
-from dashboard.markup.sheet import sheet
+from dashboard.markup import html_tables
+from dashboard.markup.rendering import render_result
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS, view_of
 from dashboard.words import INPUT_LABELS, TERMINAL_ONLY, in_terminal, on_page
@@ -42,10 +42,10 @@ def test_no_table_or_chart_shows_a_name_from_the_code(kind):
     result = result_with_every_table(kind)
     inputs = result.inputs.drop(columns=["format_version", "source"])
     for table in (*result.tables.values(), inputs):
-        assert KEY.findall(text_of(tables.table(table, limit=2000))) == []
-    made = sheet(VIEWS[kind], result)
-    assert KEY.findall(text_of("".join([*made.parts.values(), tables.settings(result)]))) == []
-    for picture in made.pictures.values():
+        assert KEY.findall(text_of(html_tables.table(table, limit=2000))) == []
+    made = render_result(VIEWS[kind], result)
+    assert KEY.findall(text_of("".join([*made.parts.values(), html_tables.settings(result)]))) == []
+    for picture in made.plots.values():
         hovers = [
             text for layer in picture.layers if layer.hover for texts in layer.hover(layer.rows) for text in texts
         ]
@@ -74,7 +74,7 @@ def test_a_card_gives_an_expected_value_only_where_chance_has_a_part():
 
 def test_a_card_says_so_where_the_reference_is_the_same():
     cheap, usual = (IronScenarios(method="formulas", iv_cost=price).run() for price in (20, 38))
-    cards = text_of(sheet(VIEWS["iron"], cheap, usual).parts["answer"])
+    cards = text_of(render_result(VIEWS["iron"], cheap, usual).parts["answer"])
     assert cards.count("Same as reference") == 4 and len(re.findall(r"−\$[\d,]+ from reference", cards)) == 2
 
 
@@ -168,7 +168,7 @@ def test_checks_put_a_failing_model_first_and_fold_the_rows_away():
     table = result.tables["checks"].copy()
     result = replace(result, tables=result.tables | {"checks": table})
     table.loc[table.index[-1], ["criterion", "verdict"]] = "The last one", "fail"
-    parts = sheet(VIEWS["checks"], result).parts
+    parts = render_result(VIEWS["checks"], result).parts
     findings = re.findall(r'class="finding( failing)?"><h3>(\w+)', parts["answer"])
     assert len(findings) == 5 and findings[0] == (" failing", "Children") and "The last one" in parts["answer"]
     assert parts["tables"].startswith('<details class="fold">') and "The last one" in parts["tables"].split("<tr>")[2]
@@ -185,8 +185,8 @@ def test_the_births_answer_says_whom_the_simulation_holds(settings, who):
 def test_a_year_is_written_as_a_year():
     result = OpenCohort(rates="by_year", years=30, method="formulas").run()
     for name, year in (("by_year", "2022"), ("generations", "1980")):
-        assert f">{year}<" in (table := tables.table(result.tables[name])) and f">{int(year):,}<" not in table
-    assert re.search(r">Year<td[^>]*>2021<", tables.settings(result))
+        assert f">{year}<" in (table := html_tables.table(result.tables[name])) and f">{int(year):,}<" not in table
+    assert re.search(r">Year<td[^>]*>2021<", html_tables.settings(result))
     assert dashboard.chart(result, dashboard.chart_names(result)[0]).opts.get().kwargs["xformatter"].format == "0.[0]"
 
 
@@ -195,7 +195,7 @@ KENYAS_TARGET = OpenCohort(location="Kenya", rates="by_year", reach_by=2030, sti
 
 def test_a_card_gives_a_change_of_percentages_in_points_and_no_change_that_is_only_rounding():
     lower, higher = (KENYAS_TARGET.replace(stillbirth_target=each, draws=3).run() for each in (8, 12))
-    cards = sheet(view_of(lower), lower, higher).parts["answer"]
+    cards = render_result(view_of(lower), lower, higher).parts["answer"]
     more = 100 * (lower.summary["yearly_fall_needed"] - higher.summary["yearly_fall_needed"])
     assert f"+{more:.1f} points from reference" in cards
     assert "Same as reference" in cards and "+0.00" not in cards

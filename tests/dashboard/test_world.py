@@ -13,15 +13,15 @@ import pandas as pd
 import pytest
 
 import dashboard
-from dashboard.charts.world import FRAME, Classes, outlines
+from dashboard.charts.map_drawing import VIEW_BOX, ColorClasses, outlines
 from dashboard.cli import main
-from dashboard.markup.world import world_parts
+from dashboard.markup.rendering import world_parts
 from dashboard.views import VIEWS
-from dashboard.views.basis import INFLUENCE, basis
-from dashboard.views.indicators import indicators
-from dashboard.views.world import world_of
+from dashboard.views.caveats import INFLUENCE, input_quality
+from dashboard.views.view import indicators
+from dashboard.views.world_map import world_map_of
 from pregcore import Births, Checks, ClosedCohort, InputError, IronScenarios, OpenCohort, across_years, locations
-from pregcore.inputs.countries import countries
+from pregcore.inputs.places.countries import countries
 from support import ROOT
 from support.world import figures, file_of, live_births_by_age
 
@@ -38,7 +38,7 @@ def test_the_stored_influence_of_each_input_is_what_the_models_give_today():
 
 def test_an_answer_says_what_it_rests_on_and_what_to_replace_next():
     def of(**settings):
-        return basis(ClosedCohort(method="formulas", **settings).run())
+        return input_quality(ClosedCohort(method="formulas", **settings).run())
 
     weights = json.loads(INFLUENCE.read_text())["closed"]
     modelled = sum(weights[name] for name in ("sbr", "abortion_miscarriage", "ectopic", "lbwsg")) / sum(
@@ -54,7 +54,9 @@ def test_an_answer_says_what_it_rests_on_and_what_to_replace_next():
 
 
 def test_an_assumed_input_that_hardly_matters_is_not_named_as_worth_replacing():
-    nigeria, india = (basis(IronScenarios(location=name, method="formulas").run()) for name in ("Nigeria", "India"))
+    nigeria, india = (
+        input_quality(IronScenarios(location=name, method="formulas").run()) for name in ("Nigeria", "India")
+    )
     assert "assumed" in nigeria.shares and not nigeria.to_replace
     assert india.to_replace == "today's iron and folic acid coverage"
 
@@ -81,7 +83,7 @@ def test_a_national_figure_on_the_map_is_the_one_under_that_countrys_headline(mo
 
 
 def test_the_map_shows_each_countrys_births_in_the_colour_of_its_class():
-    world = world_of(ClosedCohort(year=2010), "national_live_births")
+    world = world_map_of(ClosedCohort(year=2010), "national_live_births")
     assert [row.name for row in world.rows[:2]] == ["India", "China"] and "in India" in world.lead
     kenya = next(row for row in world.rows if row.iso3 == "KEN")
     assert kenya.value == pytest.approx(live_births_by_age(figures("Kenya", 2010)).sum())
@@ -100,13 +102,13 @@ def test_the_map_shows_each_countrys_births_in_the_colour_of_its_class():
     ],
 )
 def test_a_map_with_little_to_tell_apart_still_has_a_legend(values, labels):
-    classes = Classes.of(values := np.array(values, dtype=float))
+    classes = ColorClasses.of(values := np.array(values, dtype=float))
     legend = classes.legend(values, "{:g}".format)
     assert [key.label for key in legend] == labels and set(classes.colors(values)) <= {key.color for key in legend}
 
 
 def test_every_country_has_an_outline_or_a_dot_within_the_frame():
-    left, top, width, height = FRAME
+    left, top, width, height = VIEW_BOX
     assert set(outlines()) == {each.iso3 for each in countries().values()}
     for outline in outlines().values():
         x, y = np.vstack([*outline.rings, *filter(None, [outline.dot])]).T

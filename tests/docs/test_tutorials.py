@@ -6,10 +6,9 @@ import re
 import pytest
 
 import dashboard
-from dashboard.charts.temporary import notes_of
 from dashboard.views import view_of
 from dashboard.views.caveats import input_quality
-from pregcore.models.iron.thresholds import LOCAL_THRESHOLDS
+from pregcore.models.iron.settings import LOCAL_THRESHOLDS
 from pregcore.results.display import dollars, rounded
 from support import ROOT
 from support.manual import Page
@@ -105,7 +104,7 @@ def test_iv_iron(tmp_path):
     assert discounted.tables["answers"].cost_per_daly.min() > high
     assert best_on_trials.idxmax() == "oral"
     assert list(result.tables["information"].input[1:3]) == ["iv_cost", "iv_birth_weight"]
-    assert any("hemoglobin" in note for note in notes_of(result) if note.is_warning)
+    assert any("hemoglobin" in note for note in result.notes if note.is_warning)
     assert "moved from 2021" in result.sources.set_index("measure").source["hemoglobin_mean"]
 
 
@@ -139,7 +138,7 @@ def test_the_page_has_each_control_that_a_tutorial_names_in_bold(name):
     app = dashboard.explore(link.settings.kind, **link.settings.as_set() | {"draws": 0})
     assert app.result.summary
     with app.screen.batch():
-        app.board.opened = {"More settings", "report"}
+        app.model_tab.opened = {"More settings", "report"}
     app.open("inputs")
     app.close()
     shown = html.unescape(" ".join(app.screen.start["parts"].values()))

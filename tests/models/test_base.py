@@ -8,10 +8,8 @@ from pregcore import ClosedCohort
 from pregcore.messages import Note, NoteKind
 from pregcore.models.base import Model, Output
 from pregcore.models.meanings import OF_DRAWS, with_meanings
-from pregcore.models.settings import METHOD
 from pregcore.results.meanings import Meaning, Meanings, table_of
 from pregcore.results.tables import table
-from pregcore.settings import with_settings
 from support.world import file_of
 
 FIGURES = {"women": Meaning("All of them.", needs_population=True), "fertility": Meaning("At 20–24.")}
@@ -19,7 +17,6 @@ ON_STILLBIRTHS = Note(NoteKind.DISPUTE, "In other words.", subject="sbr")
 
 
 @with_meanings(Meanings(FIGURES, {"rows": table_of("", **FIGURES)} | OF_DRAWS))
-@with_settings(METHOD)
 class Census(Model):
     """Its simulation counts one woman too many."""
 

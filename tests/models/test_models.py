@@ -1,6 +1,5 @@
 """What holds for every model."""
 
-import shutil
 import subprocess
 import sys
 
@@ -9,7 +8,7 @@ import param
 import pytest
 
 from pregcore import InputError
-from support import ROOT, SIMULATIONS
+from support import SIMULATIONS
 
 every_model = pytest.mark.parametrize("model", SIMULATIONS.values())
 
@@ -70,19 +69,6 @@ def test_a_second_process_finds_the_kernel_compiled():
 
 
 @pytest.mark.slow
-def test_a_kernel_is_compiled_again_after_an_edit_to_what_it_imports_and_only_then(tmp_path):
-    shutil.copytree(ROOT / "pregcore", tmp_path / "pregcore", ignore=shutil.ignore_patterns("__pycache__"))
-    script = "from pregcore.models.closed.sampler import _tally_women as kernel; print(kernel.stats.cache_path)"
-
-    def cache_after_editing(file):
-        with (tmp_path / "pregcore" / file).open("a") as source:
-            source.write("# edited\n")
-        return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path)
-
-    first = cache_after_editing("models/closed/tables.py")
-    assert first == cache_after_editing("models/open/sampler/life.py") != cache_after_editing("inputs/lbwsg.py")
-
-
 def another_value(setting):
     match setting:
         case param.Selector():

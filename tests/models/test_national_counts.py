@@ -1,7 +1,7 @@
 import pytest
 
 from pregcore import OpenCohort, across_years
-from pregcore.models.national_counts import national_count
+from pregcore.models.totals import national_count
 
 
 def test_the_cohorts_births_scale_to_the_nations_births_a_year():

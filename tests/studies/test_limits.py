@@ -136,7 +136,7 @@ def test_opening_can_be_cancelled_within_a_table():
 
 
 def test_the_tab_keeps_what_it_shows_when_a_result_makes_no_sense():
-    tab, nonsense = StudyTab(SimpleNamespace(batch=nullcontext), pregcore.Births), result(summary={})
+    tab, nonsense = StudyTab(SimpleNamespace(batch=nullcontext)), result(summary={})
     tab._open(study(SOUND, 2, {"1/result.json": nonsense["result.json"]}))
     tab.act("show", "1")
     assert tab.chosen == "0" and "cannot be shown" in tab.refused()[0]

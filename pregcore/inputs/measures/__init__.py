@@ -10,10 +10,6 @@ from typing import TypeVar
 from pregcore.inputs.measures import child, ingredients, maternal, pregnancy
 from pregcore.inputs.measures.measure import Measure
 
-from pregcore.inputs.measures.measure import Distribution  # isort: skip  # noqa: F401  FORWARD
-from pregcore.inputs.measures.measure import Weight  # isort: skip  # noqa: F401  FORWARD
-
-
 Code = TypeVar("Code")
 
 READ_BY_MODELS = {measure.name: measure for topic in (pregnancy, maternal, child) for measure in topic.MEASURES}

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from pregcore.models.calendar import CalendarSettings
 from pregcore.errors import InputError
 from pregcore.inputs.values import Values, by_year
 from pregcore.models.births.settings import ALL_AGES, BirthsSettings
 from pregcore.models.births.tally import BirthsTally, step_starts
-from pregcore.models.calendar import during_run, row_count
+from pregcore.models.calendar import CalendarSettings, during_run, row_count
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.multipliers import asfr_multipliers
 from pregcore.units import DAYS_PER_YEAR, FERTILE, GROUP_YEARS, Floats, ratio

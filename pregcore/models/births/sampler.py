@@ -5,13 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
-from pregcore.models.calendar import CalendarSettings
 from pregcore.engine.compiling import collect_rows, compiled, kernel, put_row
 from pregcore.engine.randomness import Key, Purpose, event_key, uniform, woman_key
 from pregcore.inputs.values import Values, each_year
 from pregcore.models.births.settings import ALL_AGES, BirthsSettings
 from pregcore.models.births.tally import BirthsTally, step_starts
-from pregcore.models.calendar import during_run, mean_of_years, year_lengths
+from pregcore.models.calendar import CalendarSettings, during_run, mean_of_years, year_lengths
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.multipliers import asfr_multipliers
 from pregcore.models.pregnancy.sampler import pregnancy_rates

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs.built_in.disputes import Dispute
 from pregcore.engine.progress import Progress, part_of
 from pregcore.errors import InputError, in_draw
+from pregcore.inputs.built_in.disputes import Dispute
 from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.places.regions import aggregate
 from pregcore.inputs.run_inputs import Inputs
@@ -65,11 +65,7 @@ class _SomeDraws(NamedTuple):
 def vary(model: IronSettings, inputs: Inputs, with_children: bool, progress: Progress) -> Varied:
     disputes = inputs.as_disputed(model.draw)
     accounts = accounts_of(model, [values for _, values in disputes], with_children)
-    disputed = [
-        Disputed(dispute, each)
-        for (dispute, _), each in zip(disputes, accounts)
-        if isinstance(each, Account)
-    ]
+    disputed = [Disputed(dispute, each) for (dispute, _), each in zip(disputes, accounts) if isinstance(each, Account)]
     return Varied(disputed, _drawn(model, inputs, with_children, progress) if model.draws else None)
 
 

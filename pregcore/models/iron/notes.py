@@ -17,7 +17,6 @@ from pregcore.models.maternal.settings import programme_notes, years_to_scale_up
 from pregcore.models.open.tables.notes import runs_out_of_girls
 from pregcore.results.display import dollars, rounded
 
-
 _ENOUGH_DRAWS = 500
 _MATERIAL = 0.2  # a change in the cost per DALY by more than this share gets a warning
 
@@ -41,8 +40,9 @@ def notes(
 ) -> Iterator[Note]:
     yield _terms(settings)
     yield from effect_notes(settings)
-    for disputed in varied.disputed:
-        yield from _about_dispute(settings, values, disputed, expected.account)
+    priced = {each.dispute.gap: _about_dispute(settings, values, each, expected.account) for each in varied.disputed}
+    yield from filter(None, priced.values())
+    yield from (each.note for each in inputs.disputes if not priced.get(each.gap))  # as these replace the inputs' own
     if threshold := LOCAL_THRESHOLDS.get(inputs.name):
         yield Note(
             NoteKind.INPUTS,
@@ -86,7 +86,7 @@ def _terms(settings: IronSettings) -> Note:
     )
 
 
-def _about_dispute(settings: IronSettings, values: Values, disputed: Disputed, ours: Account) -> Iterator[Note]:
+def _about_dispute(settings: IronSettings, values: Values, disputed: Disputed, ours: Account) -> Note | None:
     """What the answer would be with another publisher's figure. Both accounts are by the formulas."""
 
     def answer(account: Account) -> tuple[float, float]:
@@ -98,15 +98,16 @@ def _about_dispute(settings: IronSettings, values: Values, disputed: Disputed, o
         return "as now" if dollars(new) == dollars(old) else f"not {dollars(old)}"
 
     (cost, price), (their_cost, their_price) = answer(ours), answer(disputed.account)
-    if cost > 0 and their_cost > 0:
-        yield (Note.warning if abs(their_cost / cost - 1) > _MATERIAL else Note)(
-            NoteKind.DISPUTE,
-            disputed.dispute.gap,
-            f" With theirs, IV iron in pregnancy would cost {dollars(their_cost)} per DALY, "
-            f"{beside(their_cost, cost)}, and break even at {dollars(their_price)}, "
-            f"{beside(their_price, price)} (by the formulas).",
-            subject=disputed.dispute.subject,
-        )
+    if not (cost > 0 and their_cost > 0):
+        return None
+    return (Note.warning if abs(their_cost / cost - 1) > _MATERIAL else Note)(
+        NoteKind.DISPUTE,
+        disputed.dispute.gap,
+        f" With theirs, IV iron in pregnancy would cost {dollars(their_cost)} per DALY, "
+        f"{beside(their_cost, cost)}, and break even at {dollars(their_price)}, "
+        f"{beside(their_price, price)} (by the formulas).",
+        subject=disputed.dispute.measure.name,
+    )
 
 
 def _about_children(settings: IronSettings, expected: Unpriced, varied: Varied) -> Iterator[Note]:

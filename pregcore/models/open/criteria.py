@@ -9,9 +9,8 @@ import pandas as pd
 from pregcore.inputs.values import Values, by_year
 from pregcore.models.calendar import during_run, row_count
 from pregcore.models.criteria import Criterion, agreement, exact, if_defined, rate
-from pregcore.models.open.settings import OpenSettings
+from pregcore.models.open.settings import OpenSettings, returns_input
 from pregcore.models.open.tables.projection import AVERTED, INDICATORS, targets_set
-from pregcore.models.open.tally import returns_input
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, postpartum_days
 from pregcore.models.pregnancy.settings import targets_of
 from pregcore.results.result import Result

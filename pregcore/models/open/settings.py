@@ -47,3 +47,17 @@ class OpenSettings(TargetSettings, WomenSettings):
     all_shifts = param.Boolean(
         False, label="Simulate every age shift", doc="Also simulate the other age shifts, to compare their fertility."
     )
+
+
+def age_shifts(settings: OpenSettings) -> list[AgeShift]:
+    """The age shifts to run."""
+    return list(AgeShift) if settings.all_shifts else [chosen_shift(settings)]
+
+
+def chosen_shift(settings: WomenSettings) -> AgeShift:
+    return AgeShift[settings.age_shift.upper()]
+
+
+def returns_input(settings: WomenSettings) -> bool:
+    """Whether pregnancies end at exactly the input rates, which takes the exact shift and a steady start."""
+    return (settings.age_shift, settings.start) == ("exact", "steady")

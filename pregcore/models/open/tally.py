@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.models.open.settings import WomenSettings
 from pregcore.models.pregnancy.definitions import AgeShift, State
 from pregcore.units import AGE_GROUPS, FERTILE, GROUP_YEARS, WEEKS_PER_YEAR, Floats, ratio
 
@@ -48,20 +47,6 @@ class OpenTotals(NamedTuple):
     asfr: Floats  # the input's, with the multipliers, by year and age group
     trend: Floats | None  # where there is a target: the outcomes without it, by year, age group and Outcome
     input_columns: dict[str, dict[str, Floats]]  # by table: what the inputs alone give, from the formulas only
-
-
-def age_shifts(settings: OpenSettings) -> list[AgeShift]:
-    """The age shifts to run."""
-    return list(AgeShift) if settings.all_shifts else [chosen_shift(settings)]
-
-
-def chosen_shift(settings: WomenSettings) -> AgeShift:
-    return AgeShift[settings.age_shift.upper()]
-
-
-def returns_input(settings: WomenSettings) -> bool:
-    """Whether pregnancies end at exactly the input rates, which takes the exact shift and a steady start."""
-    return (settings.age_shift, settings.start) == ("exact", "steady")
 
 
 def over_the_run(by_year: Floats, tally: OpenTally) -> Floats:

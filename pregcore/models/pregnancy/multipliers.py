@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.models.settings import Runnable
-from pregcore.models.calendar import own_year
 from pregcore.errors import InputError
 from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Advice, Named
-from pregcore.models.calendar import row_count, start_year, years_to_target
+from pregcore.models.calendar import own_year, row_count, start_year, years_to_target
 from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS, REPLACES, PregnancySettings, targets_of
+from pregcore.models.settings import Runnable
 from pregcore.settings import ByAge
 from pregcore.units import GROUP_YEARS, Floats
 

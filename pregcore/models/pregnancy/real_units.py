@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.errors import InputError
-from pregcore.models.base import Model
-from pregcore.models.calendar import own_year
+from pregcore.models.calendar import CalendarSettings, own_year
+from pregcore.models.settings import Runnable
 from pregcore.units import AGES_15_TO_49, FERTILE, GROUP_YEARS
 
 
@@ -38,12 +38,12 @@ class RealUnit(NamedTuple):
         return min(float(f"{amount / self.at_one:.5g}"), largest) if value else 0.0
 
 
-def real_units(model: Model) -> dict[str, RealUnit]:
+def real_units(model: Runnable) -> dict[str, RealUnit]:
     """By the multiplier's name, with "asfr_by_age:0" and so on for the age groups. Empty if inputs are missing.
 
     With a target year, they rest on that year's rates.
     """
-    year = getattr(model, "reach_by", None)
+    year = model.reach_by if isinstance(model, CalendarSettings) else None
     try:
         today = model.inputs_in().values(model.draw)
         values = model.inputs_in(year).values(model.draw) if year and model.follows_calendar else today

@@ -8,9 +8,9 @@ import pytest
 from dashboard.charts.browser_data import browser_data
 from dashboard.charts.plot import Axis, Layer, Plot, Shape
 from dashboard.charts.series import DataSeries, draw_bars
-from dashboard.charts.temporary import national_scale
 from dashboard.views import VIEWS
 from pregcore import MODELS, ClosedCohort
+from pregcore.models.totals import national_scale
 
 
 def sources_of(result, name):

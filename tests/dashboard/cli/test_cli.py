@@ -13,9 +13,10 @@ import pytest
 import pregcore
 from dashboard.cli import main
 from dashboard.cli.serve import panel_options
-from dashboard.reports.command import run_command
+from dashboard.reports.commands import run_command
 from dashboard.views import VIEWS
-from pregcore.inputs import finder
+from pregcore.inputs import order_of_trust
+from pregcore.inputs.values import Values
 from support import ROOT
 from support.files import gbd, write
 
@@ -155,11 +156,11 @@ def test_a_file_name_that_is_not_utf8(tmp_path):
 
 def test_listing_many_locations_looks_each_measure_up_once(tmp_path, capsys, monkeypatch):
     rows = [["location", "measure", "value", "unit"], *([f"Ward {n}", "sbr", 0.02, "ratio"] for n in range(20))]
-    borrowed, borrow = [], finder.borrow
-    monkeypatch.setattr(finder, "borrow", lambda *all: borrowed.append(all[1:3]) or borrow(*all))
+    borrowed, borrow = [], order_of_trust.borrow
+    monkeypatch.setattr(order_of_trust, "borrow", lambda *all: borrowed.append(all[1:3]) or borrow(*all))
     assert main(["inputs", "list", "--inputs", str(write(tmp_path, a=rows)[0]), "--like", "Ethiopia"]) == 0
     assert re.search("Ward 19 +closed, open, births, iron, children", capsys.readouterr().out)
-    assert borrowed.count(("Ward 19", "lbwsg")) == 1
+    assert borrowed.count(("Ward 19", Values.lbwsg)) == 1
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from dashboard.cli import main
-from pregcore.inputs.publishers import is_allowed
+from pregcore.inputs.files.downloads.installation import is_allowed
 from support.publishers import publishers, reply
 
 

@@ -55,7 +55,7 @@ def test_the_years_fold_follows_the_settings_and_the_slider_only_moves_its_marke
     send("set:asfr_multiplier", "2")
     table = app.model_tab.trend._table
     send("slide:year", "2040")
-    picture = app.model_tab.pictures["trend_live_births"]
+    picture = app.model_tab.plots["trend_live_births"]
     births = picture.table.drop_duplicates().set_index("year")["national_live_births"]
     assert births[2005] == pytest.approx(2 * live_births_by_age(figures("Kenya", 2005)).sum()) and len(births) == 61
     assert picture.rules[0].x == 2040 and app.model_tab.trend._table is table

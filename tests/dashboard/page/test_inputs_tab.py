@@ -8,8 +8,8 @@ import pytest
 
 import dashboard
 from pregcore import InputError, OpenCohort, read_inputs
-from pregcore.inputs import layering
-from pregcore.inputs.template import edits_file
+from pregcore.inputs import resolve
+from pregcore.inputs.files.template import edits_file
 from support.calendars import HEADER, rows
 from support.publishers import published, publishers, reply
 from support.visitors import FakeBrowser
@@ -64,7 +64,7 @@ def test_an_upload_is_not_read_again_on_the_pages_own_thread_and_a_fault_spoils_
 ):
     text = HEADER + rows("sbr", {2000: 0.04, 2010: 0.03, 2021: 25}, "ratio", (), "Ghana")
     browser.upload((text + rows("low_bmi", {2021: 0.1}, "share", (), "Ghana")).encode(), "a.csv")
-    monkeypatch.delattr(layering, "read_upload")
+    monkeypatch.delattr(resolve, "read_upload")
     with pytest.raises(InputError, match=r"row 4.*implausible"):
         sbr(app)
     browser.send("year", "2005")
@@ -74,7 +74,7 @@ def test_an_upload_is_not_read_again_on_the_pages_own_thread_and_a_fault_spoils_
 
 
 def test_an_upload_with_too_many_values_keeps_its_year_and_says_so(app, browser, monkeypatch):
-    monkeypatch.setattr(layering, "MOST_VALUES", 2)
+    monkeypatch.setattr(resolve, "MOST_VALUES", 2)
     browser.upload((HEADER + rows("sbr", {2000: 0.04, 2010: 0.03, 2021: 0.02}, "ratio", (), "Ghana")).encode(), "a.csv")
     browser.send("year", "2005")
     assert sbr(app) == 0.02 and app.settings.year is None

@@ -8,7 +8,7 @@ import dashboard
 from dashboard.page import limits
 from dashboard.views import VIEWS
 from pregcore import InputError, OpenCohort, locations
-from pregcore.inputs.countries import countries
+from pregcore.inputs.places.countries import countries
 
 BY_YEAR = {"rates": "by_year", "method": "formulas"}
 

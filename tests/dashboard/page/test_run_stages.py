@@ -6,7 +6,7 @@ import dashboard
 from dashboard.page import compiling
 from dashboard.page.run_stages import plan, run_stage
 from dashboard.views import VIEWS
-from pregcore.engine.blocks import no_progress
+from pregcore.engine.progress import no_progress
 
 IRON = VIEWS["iron"]
 SETTINGS = IRON.settings(draws=3, decision_draws=100)

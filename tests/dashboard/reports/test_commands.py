@@ -13,7 +13,7 @@ from dashboard.cli import main
 from dashboard.reports.document import report_html
 from dashboard.shell import command_line
 from pregcore import ClosedCohort, read_inputs
-from pregcore.inputs.template import edit, no_edits
+from pregcore.inputs.files.template import edit, no_edits
 from support import ROOT
 from support.files import ages_down, saved, write
 from support.world import value

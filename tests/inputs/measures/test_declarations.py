@@ -12,7 +12,7 @@ from pregcore.inputs.measures import MEASURES, READ_BY_MODELS, with_codes
 from pregcore.inputs.measures.codes import AgencyCodes, GbdCovariate, WorldBankCode
 from pregcore.inputs.measures.fallbacks import ByZone, Regression
 from pregcore.inputs.measures.measure import AssumedInterval, Cap, Weight, share
-from pregcore.inputs.resolve import inputs_for
+from pregcore.inputs.resolve import Needs, catalogue_for
 from pregcore.inputs.values import Values
 from support.files import saved
 from support.world import figures
@@ -51,7 +51,7 @@ def caesareans(location, *files, year=None, **how):
         Values.skilled_birth_attendance,
         NewMeasures.caesareans,
     ]
-    return inputs_for(files, location, year, None, needed, **how).figures["caesareans"]
+    return Needs(tuple(needed), **how).find(catalogue_for(files, location, year, None), location).figures["caesareans"]
 
 
 def surveys(**percent):
@@ -104,7 +104,7 @@ def test_it_moves_with_the_years():
 
 
 def test_it_is_given_its_assumed_interval():
-    found = caesareans("Kenya", surveys(KEN=12), assume_intervals=True)
+    found = caesareans("Kenya", surveys(KEN=12), assumes_intervals=True)
     assert np.ravel(found.interval) == pytest.approx([0.1, 0.144]) and found.source.interval_is_assumed
 
 

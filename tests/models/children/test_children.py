@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pregcore import Children, InputError, IronScenarios, locations, read_inputs
-from pregcore.inputs.lbwsg import GRAMS_START
+from pregcore.inputs.measures.lbwsg import GRAMS_START
 from support import every_method
 
 SOUTH_ASIA = Children(location="South Asia")

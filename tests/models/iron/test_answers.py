@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dashboard.views.answer import answer
-from dashboard.views.decision import key_tables
+from dashboard.views.iron_answer import answer, key_tables
 from pregcore import Children, InputError, IronScenarios, load, read_inputs
 from pregcore.models.iron.answers import (
     break_even_prices,

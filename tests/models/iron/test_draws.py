@@ -254,9 +254,9 @@ def test_the_page_reprices_its_draws_while_a_slider_is_held(monkeypatch):
     before = app.result
     monkeypatch.setattr(IronScenarios, "run", None)
     app.screen.held = True
-    app.board.act("slide:iv_cost", "76")
-    app.board.jobs.wait()
-    after = app.board.shown.result
+    app.model_tab.act("slide:iv_cost", "76")
+    app.model_tab.jobs.wait()
+    after = app.model_tab.shown.result
     assert after.interval("cost_per_daly_antenatal") == pytest.approx(
         2 * np.array(before.interval("cost_per_daly_antenatal"))
     )

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pregcore import InputError, OpenCohort, locations
 from pregcore.engine.progress import no_progress
 from pregcore.models.open import sampler
-from pregcore.models.open.tally import chosen_shift
+from pregcore.models.open.settings import chosen_shift
 from support import SIGMAS, assert_count, assert_mean
 
 # Ethiopia, ages 15–49: live births ÷ input in the steady state without deaths. Worked out apart from this code.

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from pregcore import Births, Children, InputError, IronScenarios, OpenCohort, across_countries, across_years, check
+from pregcore.inputs.built_in.demography import demography, row_of
 from pregcore.inputs.catalogue import built_in
-from pregcore.inputs.world.demography import FIRST_YEAR, demography, row_of
+from pregcore.inputs.figures.periods import FIRST_YEAR
 from pregcore.models.open.sampler import cohort
 from support.calendars import FERTILITY, assert_poisson, by_year_and_age, fertility_file, rows
 

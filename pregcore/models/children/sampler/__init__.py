@@ -4,7 +4,6 @@ Averaging over gestation, weight and luck leaves only the number of births in ea
 works out those averages to day 28, and `childhood` from then on. `line_lists` draws single children instead.
 """
 
-
 import numpy as np
 import pandas as pd
 

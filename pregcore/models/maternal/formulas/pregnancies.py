@@ -33,7 +33,8 @@ from pregcore.models.open.formulas.renewal import (
     monthly_not_pregnant,
     renewal,
 )
-from pregcore.models.open.tally import Start, chosen_shift, returns_input
+from pregcore.models.open.settings import chosen_shift, returns_input
+from pregcore.models.open.tally import Start
 from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE, RECOVERY_YEARS, AgeShift
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PregnancyEnds
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, OLDEST, YEARS_PER_WEEK, YOUNGEST, Floats, Ints, ratio

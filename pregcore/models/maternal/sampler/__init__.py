@@ -25,7 +25,7 @@ from pregcore.models.maternal.sampler.observer import MaternalRun, tally_run
 from pregcore.models.maternal.settings import MaternalSettings
 from pregcore.models.maternal.tally import Count, MaternalTally, Time
 from pregcore.models.open.sampler.cohort import open_cohort
-from pregcore.models.open.tally import chosen_shift
+from pregcore.models.open.settings import chosen_shift
 from pregcore.models.pregnancy.sampler import yearly_rates
 from pregcore.units import OLDEST, Floats
 

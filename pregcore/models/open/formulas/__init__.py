@@ -20,8 +20,8 @@ from pregcore.models.open.formulas.renewal import (
     lifetime_counts,
     renewal,
 )
-from pregcore.models.open.settings import WomenSettings
-from pregcore.models.open.tally import OpenTally, OpenTotals, age_shifts, chosen_shift, over_the_run
+from pregcore.models.open.settings import OpenSettings, WomenSettings, age_shifts, chosen_shift
+from pregcore.models.open.tally import OpenTally, OpenTotals, over_the_run
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS, AgeShift, Outcome
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PregnancyEnds, yearly_ends
 from pregcore.models.pregnancy.settings import targets_of
@@ -30,7 +30,7 @@ from pregcore.units import AGE_STARTS, WEEKS_PER_YEAR, YEARS_PER_WEEK, Floats, a
 _MOST_PREVALENCE = 0.995  # incidence_p = E ÷ prevalence_np means nothing as prevalence_np nears 0
 
 
-def calculate(settings: WomenSettings, values: Values) -> OpenTotals:
+def calculate(settings: OpenSettings, values: Values) -> OpenTotals:
     years, shifts, chosen = yearly_ends(settings, values), age_shifts(settings), chosen_shift(settings)
     trend = yearly_ends(settings, values, on_trend=True) if settings.reach_by is not None else []
     require_feasible_rates(settings, years + trend)

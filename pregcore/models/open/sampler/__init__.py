@@ -24,16 +24,8 @@ from pregcore.models.open.sampler.cohort import (
     open_cohort,
     stratum,
 )
-from pregcore.models.open.settings import WomenSettings
-from pregcore.models.open.tally import (
-    Event,
-    OpenTally,
-    OpenTotals,
-    age_shifts,
-    chosen_shift,
-    empty_tally,
-    returns_input,
-)
+from pregcore.models.open.settings import OpenSettings, WomenSettings, age_shifts, chosen_shift, returns_input
+from pregcore.models.open.tally import Event, OpenTally, OpenTotals, empty_tally
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, AgeShift, Outcome, Sex, State
 from pregcore.models.pregnancy.sampler import outcome_rates, yearly_rates
 from pregcore.results.tables import categories, whole
@@ -45,7 +37,7 @@ _COLUMNS = (
 )
 
 
-def simulate(settings: WomenSettings, values: Values, progress: Progress) -> OpenTotals:
+def simulate(settings: OpenSettings, values: Values, progress: Progress) -> OpenTotals:
     shifts, has_target = age_shifts(settings), settings.reach_by is not None
     cohorts = len(shifts) + has_target
     parts = (part_of(progress, index, cohorts) for index in range(cohorts))

@@ -8,16 +8,8 @@ import numpy as np
 from pregcore.inputs.values import Values
 from pregcore.models.base import Output
 from pregcore.models.calendar import mean_of_years, year_lengths, years_key
-from pregcore.models.open.settings import OpenSettings
-from pregcore.models.open.tally import (
-    Event,
-    OpenTally,
-    OpenTotals,
-    census_times,
-    chosen_shift,
-    over_the_run,
-    total_fertility,
-)
+from pregcore.models.open.settings import OpenSettings, chosen_shift
+from pregcore.models.open.tally import Event, OpenTally, OpenTotals, census_times, over_the_run, total_fertility
 from pregcore.models.pregnancy.definitions import ENTERING_SHARE, Outcome, State
 from pregcore.results.result import Result
 from pregcore.results.tables import AGES, Table, names, table

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from pregcore.models.open.settings import WomenSettings
 from pregcore.inputs.measures.measure import lower_first
 from pregcore.inputs.places.countries import groups
 from pregcore.inputs.run_inputs import Inputs
@@ -19,7 +18,7 @@ from pregcore.models.calendar import (
     row_count,
     year_lengths,
 )
-from pregcore.models.open.settings import OpenSettings
+from pregcore.models.open.settings import OpenSettings, WomenSettings
 from pregcore.models.open.tables.projection import AVERTED, INDICATORS, un_births
 from pregcore.models.pregnancy.settings import targets_of
 from pregcore.results.tables import Table

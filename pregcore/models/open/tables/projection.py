@@ -13,8 +13,8 @@ from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_YEAR
 from pregcore.inputs.values import UN_BIRTHS, Values, by_year, in_the_past, past
 from pregcore.models.base import Output
 from pregcore.models.calendar import calendar_years, own_year, year_lengths, years_to_target
-from pregcore.models.open.settings import OpenSettings
-from pregcore.models.open.tally import OpenTotals, chosen_shift, total_fertility
+from pregcore.models.open.settings import OpenSettings, chosen_shift
+from pregcore.models.open.tally import OpenTotals, total_fertility
 from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.models.pregnancy.multipliers import ADOLESCENTS, adolescent_goal, multipliers
 from pregcore.results.result import Result

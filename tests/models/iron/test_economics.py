@@ -1,11 +1,9 @@
 """What IV iron's economics make of the mothers' results."""
 
-import numpy as np
 import pytest
 
-from dashboard.views.answer import answer
+from dashboard.views.iron_answer import answer
 from pregcore import IronScenarios
-from pregcore.models.iron.economics import Ledger, dominated_by, standing
 
 SOUTH_ASIA = IronScenarios(location="South Asia")
 
@@ -18,24 +16,9 @@ def test_costs_and_the_break_even_price():
     assert at_break_even["cost_per_daly_antenatal"] == pytest.approx(900)
 
 
-def test_dominated_scenarios_and_undefined_ratios_are_named():
-    ledger = Ledger(
-        dalys=np.array([100, 101, 90, 99, 50.0]),
-        cost=np.array([0, 5, 60, 1, 100.0]),
-        oral_cost=np.array([0, 5, 60, 1, 100.0]),
-        iv_doses=np.zeros(5),
-    )
-    assert dominated_by(ledger) == ["none", "baseline", "a mix of baseline and both", "none", "none"]
-    assert [standing(*pair).split(":")[0] for pair in ((0, 0), (0, 1), (-1, 1), (1, -1))] == [
-        "undefined",
-        "dominated",
-        "dominated",
-        "dominant",
-    ]
-    assert (
-        "in pregnancy, if it meets its product target, has no cost per DALY"
-        in answer(SOUTH_ASIA.replace(target_coverage=0).run())[0]
-    )
+def test_a_programme_that_reaches_no_one_has_no_cost_per_daly():
+    lead = answer(SOUTH_ASIA.replace(target_coverage=0).run())[0]
+    assert "in pregnancy, if it meets its product target, has no cost per DALY" in lead
 
 
 def test_draws_bring_acceptability_and_sensitivity():

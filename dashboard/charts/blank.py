@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from dashboard.charts.blank_figures import blank_figures  # noqa: F401

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from dashboard.charts.overlays import overlay  # noqa: F401

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from dashboard.charts.overlays import map_overlay  # noqa: F401

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from dashboard.page.explorer import serve_visitor  # noqa: F401

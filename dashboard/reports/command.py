@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from dashboard.reports.commands import run_command  # noqa: F401

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from dashboard.views.iron_answer import answer  # noqa: F401

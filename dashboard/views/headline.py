@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from dashboard.views.headlines import Headline  # noqa: F401

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.inputs.measures.fallbacks import LMC  # noqa: F401

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.inputs.listing import any_figure  # noqa: F401

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.inputs.built_in.disputes import INDICATORS  # noqa: F401

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.inputs.figures.periods import Period  # noqa: F401

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.inputs.files.reading import UnknownHeader  # noqa: F401

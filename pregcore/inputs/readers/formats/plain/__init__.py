@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.inputs.files.formats.plain import LABELS  # noqa: F401

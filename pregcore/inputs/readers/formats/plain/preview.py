@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.inputs.files.formats.plain.preview import Preview  # noqa: F401

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.inputs.files.records import units_of  # noqa: F401

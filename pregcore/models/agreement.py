@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.models.criteria import agreement  # noqa: F401

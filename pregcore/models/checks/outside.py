@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.checks.outside import DIFFERS, NEAR, PUBLISHERS, SIMULATIONS, TRIALS, comparisons  # noqa: F401

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.models.children.tally import LOW_GRAMS  # noqa: F401

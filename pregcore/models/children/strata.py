@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.models.children.tables import child_strata  # noqa: F401

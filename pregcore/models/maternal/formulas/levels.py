@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.models.maternal.formulas.hemoglobin import share_below  # noqa: F401

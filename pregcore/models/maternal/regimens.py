@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.models.maternal.tables import regimen_tables  # noqa: F401

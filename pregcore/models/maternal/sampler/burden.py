@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.models.maternal.sampler import discount_factors  # noqa: F401

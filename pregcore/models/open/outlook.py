@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.models.open.tables.projection import INDICATORS  # noqa: F401

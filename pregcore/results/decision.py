@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.decisions.frontier import ON_FRONTIER  # noqa: F401

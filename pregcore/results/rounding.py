@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from pregcore.results.tables import difference  # noqa: F401
