@@ -35,7 +35,7 @@ def main(folder: Path) -> None:
             rings_by_code(json.load(source.extractfile(f"package/countries-{scale}.json"))) for scale in ("110m", "10m")
         )
         licence = source.extractfile("package/LICENSE").read().decode()
-    with (ROOT / "pregcore/inputs/data/countries.csv").open(encoding="utf-8") as file:
+    with (ROOT / "pregcore/inputs/places/data/countries.csv").open(encoding="utf-8") as file:
         codes = {row["iso3"]: int(row["un_code"]) for row in csv.DictReader(file)}
     countries = {}
     for iso3, code in codes.items():

@@ -41,16 +41,12 @@ def checked_sliders(model: type[Runnable], asked: SliderRequest) -> StopsBySetti
     for name, stops in given.items():
         setting = model.declaration(name)
         if isinstance(setting, ByAge | Draws | Files | Place | Year):
-            raise InputError(
-                "A report cannot have a slider for ", Named(name), ". Add a scenario or a location instead."
-            )
+            raise InputError(f"A report cannot have a slider for {name}. Add a scenario or a location instead.")
         if stops is None and not _usual_stops(setting):
-            raise InputError(
-                Named(name), " has no usual range. To list its stops, ", Advice("sliders", f"{name}=1,2,3"), "."
-            )
+            raise InputError(f"{name} has no usual range. To list its stops, ", Advice("sliders", f"{name}=1,2,3"), ".")
         wanted[name] = None if stops is None else tuple(model.clean(name, stop) for stop in _several(stops))
         if wanted[name] == ():
-            raise InputError("The slider for ", Named(name), " needs at least one stop.")
+            raise InputError(f"The slider for {name} needs at least one stop.")
     return wanted
 
 
@@ -64,9 +60,7 @@ def sliders_for(view: View, model: Runnable, wanted: StopsBySetting, most: int) 
         if any(
             VIEWS[model.kind].variant(model.values() | {name: stop}).headlines is not view.headlines for stop in stops
         ):
-            raise InputError(
-                "A slider for ", Named(name), " would change which charts are shown. Add a scenario instead."
-            )
+            raise InputError(f"A slider for {name} would change which charts are shown. Add a scenario instead.")
         texts = [setting_text(setting, stop) for stop in stops]
         if unit := units.get(name):
             texts = [f"{unit.text(stop)} {unit.label} (×{text})" for text, stop in zip(texts, stops)]

@@ -81,7 +81,8 @@ def agreement(
     `slack` is how far the formulas themselves may be off, as a share. `rare` marks the cells not to judge, because
     their events are so rare that the replicates may all miss them, and so show too little error.
     """
-    values = model.needs()._replace(optional=()).find(model.catalogue(), model.location).values(model.draw)
+    inputs = model.needs()._replace(optional=()).find(model.catalogue(), model.location)
+    values = inputs.values(model.draw)
     small = model.replace(size=replicate_size or int(np.clip(model.size // REPLICATES, *_SIZES)))
     seeds = [(model.seed + 1 + each) % 2**32 for each in range(REPLICATES)]
     replicates = [_of_output(small.replace(seed=seed).simulate(values, no_progress)) for seed in seeds]
@@ -91,7 +92,7 @@ def agreement(
         figures |= {(SUMMARY, name): np.array([contrast(figures)]) for name, contrast in (contrasts or {}).items()}
 
     simulable = [key for key in expected if key in replicates[0]]  # the rest are made of these, or by formulas alone
-    of_population = model.meanings.needing_population()
+    of_population = model.blanks(inputs)
     by_table = {table: [key for key in simulable if key[0] == table] for table, _ in simulable}
     for keys in (*([key] for key in by_table.pop(SUMMARY)), *by_table.values()):
         cells = np.array([np.concatenate([figures[key] for key in keys]) for figures in runs])

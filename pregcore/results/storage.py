@@ -151,7 +151,8 @@ def read_record(store: Store, progress: Progress = no_progress) -> ResultRecord:
             {name: _number(value) for name, value in manifest[part].items()} for part in ("summary", "expected")
         )
         version = FIRST_RELEASE if manifest["format_version"] == 1 else str(manifest["pregcore"])
-        notes = tuple(map(note_of_text if manifest["format_version"] < 3 else _note, manifest["notes"]))
+        are_text = manifest["format_version"] < 3
+        notes = tuple(note_of_text(each, settings) if are_text else _note(each) for each in manifest["notes"])
         if edited:
             notes = (_about_edits(edited), *notes)
         return ResultRecord(

@@ -1,9 +1,10 @@
 """Read what earlier releases stored. The values and wording here are theirs, and never change."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
-from pregcore.messages import Note, NoteKind
+from pregcore.messages import Named, Note, NoteKind
 from pregcore.settings import Settings
 
 FIRST_RELEASE = "0.1.0"  # the only one that wrote format 1, which does not name it
@@ -32,11 +33,13 @@ def defaults_of_first_release(model: type[Settings]) -> dict[str, Any]:
     return {name: value for name, value in _FIRST_DEFAULTS.items() if name in model.declarations()}
 
 
-def note_of_text(text: str) -> Note:
-    """A note that format 1 or 2 stored, with the kind and subject that its wording shows."""
+def note_of_text(text: str, settings: Collection[str] = ()) -> Note:
+    """A note that format 1 or 2 stored, with the kind, subject and names of `settings` that its wording shows."""
     if text.startswith("Warning: This result was edited after it was saved"):
         kind, subject = NoteKind.EDITED, " ".join(re.findall(r"\b\w+\.csv\b", text))
     else:
         matches = ((kind, subject) for pattern, kind, subject in _NOTES if re.search(pattern, text))
         kind, subject = next(matches, (NoteKind.METHOD, ""))
-    return Note(kind, text, subject=subject, is_warning=text.startswith("Warning: "))
+    pieces = [text] if kind is NoteKind.FILES else re.split(r"\b([a-z]+(?:_[a-z]+)+)\b", text)
+    parts = (Named(piece) if piece in settings else piece for piece in pieces)
+    return Note(kind, *parts, subject=subject, is_warning=text.startswith("Warning: "))

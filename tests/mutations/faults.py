@@ -58,7 +58,7 @@ NAMED = (
         "slope * shifts.treatment",
         "0 * shifts.treatment",
     ),
-    ("fertility 30% high", "pregnancy/sampler/rates.py", "values.asfr * asfr", "1.3 * values.asfr * asfr"),
+    ("fertility 30% high", "pregnancy/sampler.py", "values.asfr * asfr", "1.3 * values.asfr * asfr"),
     ("late doses earn nothing", "maternal/tables.py", "* change", "* 0 * change"),
     ("one rank for all care", "maternal/sampler/care.py", "if programme.shared_access:", "if True:"),
     ("every oral course is whole", "maternal/sampler/observer.py", "* share_of_course(woman, episode)", ""),

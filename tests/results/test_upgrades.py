@@ -1,7 +1,8 @@
-"""Notes as releases 0.1 to 0.3 worded them."""
+"""Notes as releases 0.1 and 0.2 worded them."""
 
 import pytest
 
+from pregcore.messages import Named
 from pregcore.results.upgrades import note_of_text
 
 
@@ -26,3 +27,15 @@ from pregcore.results.upgrades import note_of_text
 def test_an_old_note_keeps_its_words_and_gains_its_kind(text, kind, subject):
     note = note_of_text(text)
     assert (note, note.kind, note.subject, note.is_warning) == (text, kind, subject, text[0] == "W")
+
+
+def test_an_old_note_names_its_settings_but_not_a_file_that_is_called_like_one():
+    settings = ["child_dalys", "years"]
+    assert note_of_text("In later years, add child_dalys.", settings).parts == (
+        "In later years, add ",
+        Named("child_dalys"),
+        ".",
+    )
+    assert note_of_text("child_dalys.csv gives Kenya: wasting.", settings).parts == (
+        "child_dalys.csv gives Kenya: wasting.",
+    )

@@ -10,7 +10,6 @@ import numpy as np
 
 from pregcore.engine.progress import Progress, part_of
 from pregcore.errors import InputError, in_draw
-from pregcore.inputs.built_in.disputes import Dispute
 from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.places.regions import aggregate
 from pregcore.inputs.run_inputs import Inputs
@@ -47,7 +46,8 @@ class Drawn(NamedTuple):
 class Disputed(NamedTuple):
     """A run of the formulas with another publisher's figure for one measure."""
 
-    dispute: Dispute
+    measure: str
+    gap: str  # a sentence that gives their figure and ours
     account: Account
 
 
@@ -65,7 +65,11 @@ class _SomeDraws(NamedTuple):
 def vary(model: IronSettings, inputs: Inputs, with_children: bool, progress: Progress) -> Varied:
     disputes = inputs.as_disputed(model.draw)
     accounts = accounts_of(model, [values for _, values in disputes], with_children)
-    disputed = [Disputed(dispute, each) for (dispute, _), each in zip(disputes, accounts) if isinstance(each, Account)]
+    disputed = [
+        Disputed(dispute.measure.name, dispute.gap, each)
+        for (dispute, _), each in zip(disputes, accounts)
+        if isinstance(each, Account)
+    ]
     return Varied(disputed, _drawn(model, inputs, with_children, progress) if model.draws else None)
 
 

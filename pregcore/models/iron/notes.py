@@ -40,7 +40,7 @@ def notes(
 ) -> Iterator[Note]:
     yield _terms(settings)
     yield from effect_notes(settings)
-    priced = {each.dispute.gap: _about_dispute(settings, values, each, expected.account) for each in varied.disputed}
+    priced = {each.gap: _about_dispute(settings, values, each, expected.account) for each in varied.disputed}
     yield from filter(None, priced.values())
     yield from (each.note for each in inputs.disputes if not priced.get(each.gap))  # as these replace the inputs' own
     if threshold := LOCAL_THRESHOLDS.get(inputs.name):
@@ -102,11 +102,11 @@ def _about_dispute(settings: IronSettings, values: Values, disputed: Disputed, o
         return None
     return (Note.warning if abs(their_cost / cost - 1) > _MATERIAL else Note)(
         NoteKind.DISPUTE,
-        disputed.dispute.gap,
+        disputed.gap,
         f" With theirs, IV iron in pregnancy would cost {dollars(their_cost)} per DALY, "
         f"{beside(their_cost, cost)}, and break even at {dollars(their_price)}, "
         f"{beside(their_price, price)} (by the formulas).",
-        subject=disputed.dispute.measure.name,
+        subject=disputed.measure,
     )
 
 

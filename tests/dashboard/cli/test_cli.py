@@ -51,7 +51,7 @@ def test_json_holds_the_librarys_result_and_nothing_else(kind, capsys):
         ("report --size 10", "--out"),
         ("report --out unwritten.html --scenario A sbr", "not a pair"),
         ("report --out unwritten.html --slider sbr", "no setting 'sbr'"),
-        ("report --out unwritten.html --slider seed", "--slider seed=1,2,3"),
+        ("report --out unwritten.html --slider seed", '--slider "seed=1,2,3"'),
         ("report --out unwritten.html --slider location", "cannot have a slider for location"),
         ("report --out unwritten.html --slider sbr_multiplier=1,x", "--sbr-multiplier must be"),
     ],

@@ -123,7 +123,8 @@ def test_children_whose_inputs_cannot_work_do_not_stop_a_run_that_leaves_them_ou
 
 
 def test_a_place_with_no_inputs_for_children_has_the_mothers_answers():
-    rows = NIGERIA.resolve_inputs().table.query("measure in @NIGERIA.measures").assign(location="Atlantis")
+    table = NIGERIA.resolve_inputs().table
+    rows = table[table["measure"].isin([each.name for each in NIGERIA.measures])].assign(location="Atlantis")
     file = read_inputs(rows.to_csv(index=False).encode())
     pd.testing.assert_series_equal(
         answers(NIGERIA.replace(location="Atlantis", inputs=file))["cost_per_daly"],
