@@ -12,7 +12,8 @@ ROOT = Path(__file__).resolve().parents[1]
 FAST = (
     *("tests/inputs", "tests/results", "tests/stored", "tests/studies/test_repair.py", "tests/test_settings.py"),
     *("tests/models/test_formulas.py", "tests/models/closed", "tests/dashboard/views/test_answers.py"),
-    *("tests/dashboard/page/test_explorer.py", "tests/dashboard/reports/test_reproducing.py"),
+    *(f"tests/dashboard/page/test_{name}.py" for name in ("explorer", "controls", "inputs_tab", "screen")),
+    "tests/dashboard/reports/test_commands.py",
 )
 
 
@@ -27,7 +28,7 @@ def main() -> None:
         venv.create(folder / "env", with_pip=True)
         python = folder / "env" / "bin" / "python"
         install = [python, "-m", "pip", "--quiet", "install", "--no-compile"]
-        subprocess.check_call([*install, *floors(), "hypothesis", "pytest"])
+        subprocess.check_call([*install, *floors(), "hypothesis", "openpyxl", "pytest"])
         options = ["-q", "-p", "no:cacheprovider", "--basetemp", folder / "tmp", "-k", "not artifact and not built_in"]
         environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")}
         subprocess.check_call([python, "-m", "pytest", *options, *FAST], cwd=ROOT, env=environment)

@@ -13,6 +13,15 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_sessionstart(session):
+    """Compile the models once, before each worker and server would do so for itself."""
+    if session.config.getoption("numprocesses", None):
+        from dashboard.page import compiling
+
+        for step in compiling.STEPS:
+            compiling.compile_step(step)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """With --dist loadgroup, one process takes all the tests that can share a server and a browser."""

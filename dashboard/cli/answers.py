@@ -43,8 +43,7 @@ def answer(result: Result) -> str:
 
 def _beside(line: Headline, result: Result) -> str:
     """A figure's details. The heading gives the cohort's size, so a figure of the whole location says so."""
-    is_national = result.meanings.summary[line.name].needs_population
-    return "; ".join([*(["Nationally"] if is_national else []), *line.details(result)])
+    return "; ".join([*(["Nationally"] if "national_" in line.name else []), *line.details(result)])
 
 
 def verdicts(models: Sequence[ModelVerdict]) -> str:

@@ -22,7 +22,7 @@ _TARGET = "target"  # the simulation of the trend that a target is compared with
 
 # Each step's model, and the settings of the small runs that between them use all its kernels. Formulas come first: a
 # tab shows nothing without them, while they can stand in for its simulation.
-_STEPS: dict[str, tuple[str, list[dict[str, Any]]]] = {
+STEPS: dict[str, tuple[str, list[dict[str, Any]]]] = {
     _FORMULAS: ("open", [{"method": "formulas"}]),
     _PROJECTION_FORMULAS: ("open", [{"method": "formulas", "reach_by": 2024}]),
     "closed": ("closed", [{}]),
@@ -42,8 +42,8 @@ def start() -> None:
     """Begin compiling in the background. Later calls do nothing."""
     with _lock:
         if not _done:
-            _waiting.extend(_STEPS)
-            _done.update({step: threading.Event() for step in _STEPS})
+            _waiting.extend(STEPS)
+            _done.update({step: threading.Event() for step in STEPS})
             threading.Thread(target=_take_steps, args=(_start_compiler(),), daemon=True).start()
 
 
@@ -75,8 +75,8 @@ def _steps_of(model: Runnable) -> list[str]:
     return [*projection, model.kind, *([_TARGET] if model.reach_by else [])]
 
 
-def _compile(step: str) -> None:
-    kind, runs = _STEPS[step]
+def compile_step(step: str) -> None:
+    kind, runs = STEPS[step]
     for settings in runs:
         result = MODELS[kind](size=500, **settings).run()
         if step == kind:
@@ -101,7 +101,7 @@ def _take_steps(compiler: Connection) -> None:
                 with suppress(OSError, EOFError):
                     compiler.send(step)
                     compiler.recv()
-                _compile(step)
+                compile_step(step)
                 _done[step].set()
     except Exception:
         if threading.main_thread().is_alive():  # as the server exits, a step may fail for that reason alone
@@ -116,7 +116,7 @@ def _compile_on_request(server: Connection) -> None:
 
     def answer(step: str) -> None:
         with suppress(Exception):  # the server takes the step next, and logs any fault
-            _compile(step)
+            compile_step(step)
         with suppress(OSError):
             server.send(step)
 

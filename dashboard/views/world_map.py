@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from dashboard.charts.map_drawing import ColorClasses
@@ -20,7 +19,7 @@ from pregcore.inputs.figures.periods import BUILT_IN_YEAR, LAST_ESTIMATE, Period
 from pregcore.inputs.places.countries import countries, groups
 from pregcore.inputs.values import Values
 from pregcore.models.settings import Runnable
-from pregcore.models.sweeps import first_problem
+from pregcore.models.sweeps import extremes, first_problem, rows_that_model
 from pregcore.results.influence import share_of_influence
 from pregcore.units import Floats
 
@@ -76,25 +75,21 @@ class WorldMap:
 
     @property
     def lead(self) -> str:
-        if not (known := [row for row in self.rows if math.isfinite(row.value)]):
+        if not (found := extremes(self.table["location"].tolist(), self.values)):
             return f"{self.title}: no country has a value at these settings."
-        first, last, median = known[0], known[-1], self.indicator.text(float(np.median([row.value for row in known])))
-        if first.text == last.text:
-            return f"{self.title}: {median} in each of {len(known)} countries and areas."
-
-        def extreme(row: CountryRow) -> str:
-            tied = sum(each.value == row.value for each in known)
-            return f"{row.text} in {row.name if tied == 1 else f'{tied} places'}"
-
+        lowest, median, highest = map(self.indicator.text, (found.lowest, found.median, found.highest))
+        if lowest == highest:
+            return f"{self.title}: {median} in each of {found.rows} countries and areas."
+        low, high = (f"{len(names)} places" if names[1:] else names[0] for names in (found.at_lowest, found.at_highest))
         return (
-            f"{self.title}: from {extreme(last)} to {extreme(first)}. "
-            f"The median of {len(known)} countries and areas is {median}."
+            f"{self.title}: from {lowest} in {low} to {highest} in {high}. "
+            f"The median of {found.rows} countries and areas is {median}."
         )
 
     @property
     def warnings(self) -> list[str]:
         warnings = []
-        if modelled := sum(Values.hemoglobin_mean.name in names.split() for names in self.table["modelled_inputs"]):
+        if modelled := rows_that_model(self.table, Values.hemoglobin_mean):
             warnings.append(
                 f"Warning: mean hemoglobin is modelled in {modelled} of these countries, and a few g/L "
                 "change the answer greatly. Look for patterns, not ranks."

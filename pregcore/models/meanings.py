@@ -78,6 +78,9 @@ OF_ANY_RESULT = {
         is_moved=Meaning("Whether it, or what it is worked out from, was moved from another year.", _YES_OR_NO),
         interval_is_assumed=Meaning("Whether any interval of the value is assumed, and not published.", _YES_OR_NO),
         is_set_by_user=Meaning("Whether a setting gave the value.", _YES_OR_NO),
+        source_check=Meaning(
+            "A checksum of source. In an input file, the six columns before it count only if it fits."
+        ),
     ),
 }
 

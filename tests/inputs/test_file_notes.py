@@ -10,7 +10,7 @@ import pytest
 import dashboard
 from dashboard.cli.answers import answer
 from pregcore import Births, ClosedCohort, InputError, check, read_inputs
-from pregcore.inputs.figures.table import SOURCE_COLUMNS
+from pregcore.inputs.figures.table import SOURCE_CHECK, SOURCE_COLUMNS, check_of
 from pregcore.inputs.files.template import edit, edits_file, no_edits
 from pregcore.messages import NoteKind
 from support import SIMULATIONS
@@ -73,7 +73,10 @@ def test_typed_values_that_were_saved_still_know_the_file_under_them():
     dataset = read_inputs(saved([HEADER, ["India", "total_fertility", 3, "per person"]]), name="a (1).csv")
     asfr = ClosedCohort(location="India", inputs=dataset).resolve_inputs().figures["asfr"]
     typed = pd.read_csv(io.BytesIO(edits_file(edit("India", asfr, 2, "96", no_edits([])))))
-    for table in (typed.assign(source="Reworded"), typed.drop(columns=list(SOURCE_COLUMNS))):
+    for table in (
+        typed.assign(source="Reworded", source_check=check_of("Reworded")),
+        typed.drop(columns=[*SOURCE_COLUMNS, SOURCE_CHECK]),
+    ):
         assert "a (1).csv reaches India through b.csv" in notes("India", [dataset, read_inputs(table, name="b.csv")])
 
 

@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pregcore
@@ -120,7 +121,7 @@ def test_a_place_of_ones_own_follows_its_lender_and_has_no_un_line():
 
 
 @pytest.mark.slow
-def test_a_saved_projection_opens_whole_and_knows_when_a_later_year_has_changed(gappy, tmp_path_factory):
+def test_a_saved_projection_opens_whole_and_keeps_its_line_list_when_a_later_year_has_changed(gappy, tmp_path_factory):
     result, folder = (
         run(gappy, method="simulation", size=2000, reach_by=2024, sbr_multiplier=0.5),
         tmp_path_factory.mktemp("saved"),
@@ -131,8 +132,8 @@ def test_a_saved_projection_opens_whole_and_knows_when_a_later_year_has_changed(
     np.testing.assert_allclose(by_year_and_age(loaded, "trend_asfr"), by_year_and_age(result, "trend_asfr"))
     assert loaded.simulants().equals(result.simulants())
     gappy.write_text(fertility_text({2020: 1.2, 2022: 1, 2026: 0.25}))
-    with pytest.raises(InputError, match="inputs have changed"):
-        pregcore.load(folder).simulants()
+    assert not result.made_by.run().simulants().equals(result.simulants())
+    pd.testing.assert_frame_equal(pregcore.load(folder).simulants(), result.simulants())
 
 
 def test_what_does_not_follow_the_calendar_is_read_as_with_fixed_rates():

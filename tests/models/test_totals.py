@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pregcore import load
+from pregcore import OpenCohort, across_years, load
 from pregcore.inputs.values import Values
 from pregcore.models.sweeps import extremes, rows_that_model
-from pregcore.models.totals import child_survival, event_totals, national_scale, national_total
+from pregcore.models.totals import child_survival, event_totals, national_count, national_scale, national_total
 from support import ROOT
 
 STORED = ROOT / "tests/stored/release-0.1"
@@ -42,3 +42,8 @@ def test_the_extremes_of_a_sweep_leave_out_its_blanks():
     assert extremes("abcde", np.array([3, np.nan, 1, 9, 1])) == (4, 1, 2, 9, ["c", "e"], ["d"])
     assert extremes("a", np.array([np.nan])) is None
     assert rows_that_model(pd.DataFrame({"modelled_inputs": ["sbr asfr", "asfr_log_sd", ""]}), Values.asfr) == 1
+
+
+def test_the_cohorts_births_scale_to_the_nations_births_a_year():
+    table = across_years(OpenCohort(size=3000, years=4), [2000, 2021])
+    assert national_count(table, "live_births", 4).tolist() == pytest.approx(table["national_live_births"].tolist())

@@ -21,7 +21,7 @@ from faults import MODELS, named_faults, seeded_faults
 ROOT = MODELS.parents[1]
 LEAST_CAUGHT = 0.95
 SURVIVED = "SURVIVED"
-TESTS = ("tests/models", "tests/stored", "tests/checks")
+TESTS = ("-m", "not benchmark", "tests/models", "tests/stored", "tests/checks", "tests/decisions")  # slow ones too
 _SLOWEST_SECONDS = 900  # a fault can make a loop endless
 
 

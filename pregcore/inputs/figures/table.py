@@ -1,5 +1,6 @@
 """The table of inputs. A result stores it, and it is also a file in pregcore's own format."""
 
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
@@ -16,10 +17,12 @@ FORMAT_VERSION = 1
 _VALUE_COLUMNS = ("value", "lower", "upper", "unit", "status", "source")
 # The facts of each row's source. Releases 0.1 and 0.2 wrote none of these, and ignore them.
 SOURCE_COLUMNS = ("source_year", "source_files", "lender", "is_moved", "interval_is_assumed", "is_set_by_user")
+SOURCE_CHECK = "source_check"  # shows whether someone has since put another source beside those facts
 COLUMNS = (
     *("format_version", "location", "measure", "sex", "age_start", "age_end", "category"),
     *_VALUE_COLUMNS,
     *SOURCE_COLUMNS,
+    SOURCE_CHECK,
 )
 
 
@@ -42,9 +45,14 @@ def _values(figure: Figure) -> Iterator[tuple[Any, ...]]:
 
 
 def _facts(source: Source) -> tuple[Any, ...]:
-    """Its SOURCE_COLUMNS. Yes and no are numbers, as spreadsheets translate TRUE and FALSE."""
+    """Its SOURCE_COLUMNS and SOURCE_CHECK. Yes and no are numbers, as spreadsheets translate TRUE and FALSE."""
     flags = source.is_moved, source.interval_is_assumed, source.is_set_by_user
-    return source.year, "|".join(source.files), source.lender, *map(int, flags)
+    return source.year, "|".join(source.files), source.lender, *map(int, flags), check_of(source)
+
+
+def check_of(text: str) -> int:
+    """A checksum of six digits, which any spreadsheet keeps as it is."""
+    return zlib.crc32(text.encode(errors="replace")) % 10**6
 
 
 @lru_cache(maxsize=1024)

@@ -46,7 +46,6 @@ from pregcore.inputs.measures.measure import (
 )
 
 _LRI = "lower respiratory infection"
-INFECTIONS = {"diarrhea": "diarrhea", "lri": _LRI, "measles": "measles"}
 CHILD_MORTALITY = ("neonatal_mortality", "infant_mortality", "under5_mortality")  # each includes the one before
 _SEVERITIES = ("mild", "moderate", "severe")
 _STUNTING = [

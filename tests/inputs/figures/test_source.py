@@ -8,13 +8,13 @@ from pregcore import IronScenarios, read_inputs
 from pregcore.inputs.built_in.estimates import shipped_tables
 from pregcore.inputs.catalogue import built_in
 from pregcore.inputs.figures.source import Source, migrate_source
-from pregcore.inputs.figures.table import SOURCE_COLUMNS, sources, sources_of
+from pregcore.inputs.figures.table import SOURCE_CHECK, SOURCE_COLUMNS, check_of, sources, sources_of
 from pregcore.inputs.listing import template
 from support.world import figures, file_of
 
 
 def as_of_release_2(table):
-    return table.drop(columns=list(SOURCE_COLUMNS))
+    return table.drop(columns=[*SOURCE_COLUMNS, SOURCE_CHECK])
 
 
 def known(source):
@@ -72,10 +72,17 @@ def test_no_shipped_source_can_be_taken_for_that_wording():
 
 
 def test_the_facts_are_read_back_from_the_table_as_a_file(table):
-    read = read_inputs(table.assign(source="Somewhere")).figures
+    read = read_inputs(table.assign(source="Somewhere", source_check=check_of("Somewhere"))).figures
     assert read["Pakistan", "antenatal_care"].source.is_set_by_user
     source = read["Pakistan", "ectopic"].source
     assert (source.year, source.lender, source.is_moved, source.interval_is_assumed) == (2005, "India", True, True)
+
+
+def test_a_source_that_the_user_writes_over_takes_none_of_the_old_ones_facts(table):
+    edited = table.assign(source=table["source"].mask(table["measure"] == "ectopic", "Our hospitals' register"))
+    read = read_inputs(edited).figures
+    assert known(read["Pakistan", "ectopic"].source) == {}
+    assert read["Pakistan", "maternal_deaths"].source.interval_is_assumed
 
 
 @pytest.mark.parametrize("written", [lambda table: table, as_of_release_2])

@@ -7,6 +7,7 @@ from pregcore import OpenCohort
 from pregcore.messages import Advice, NoteKind
 from pregcore.models.open import tables
 from pregcore.models.open.tables import projection
+from pregcore.models.totals import national_scale
 from support import ROOT
 from support.calendars import fertility_file, rows
 
@@ -41,13 +42,13 @@ def test_deaths_outside_pregnancy_are_those_of_the_table(result):
 
 def test_women_per_simulant_scale_the_cohorts_births_to_the_locations(result):
     births_a_year = result.summary["live_births"] / result.settings["years"]
-    assert births_a_year * tables.women_per_simulant(result) == pytest.approx(result.summary["national_live_births"])
+    assert births_a_year * national_scale(result) == pytest.approx(result.summary["national_live_births"])
 
 
 def test_a_borrowed_population_is_not_scaled():
     town = pregcore.read_inputs(b"location,measure,value,unit\nTown,sbr,0.02,ratio")
     borrowed = OpenCohort(location="Town", like="Kenya", inputs=town, method="formulas").run()
-    assert tables.women_per_simulant(borrowed) == 1
+    assert national_scale(borrowed) == 1
 
 
 def test_the_trend_meets_one_of_two_targets_and_only_the_other_changes_anything():

@@ -10,7 +10,7 @@ from pregcore.files import unguarded
 from pregcore.inputs.figures.evidence import PREFIX
 from pregcore.inputs.figures.figure import Status
 from pregcore.inputs.figures.source import Source, migrate_source
-from pregcore.inputs.figures.table import FORMAT_VERSION, SOURCE_COLUMNS, source_from
+from pregcore.inputs.figures.table import FORMAT_VERSION, SOURCE_CHECK, SOURCE_COLUMNS, check_of, source_from
 from pregcore.inputs.files.ages import Ages, rounded
 from pregcore.inputs.files.collector import ROWS_TOGETHER, Collector, Format, has, record_or_gap
 from pregcore.inputs.files.locations import Places
@@ -27,8 +27,7 @@ _ABOUT = ("measure", "unit", "age", "age_group", "age_start", "age_end", "sex", 
 def read(table: TextTable, collector: Collector) -> None:
     table.typed_by_hand = True
     subject_in = table.cached(("format_version", "measure", "year"), lambda row: (_measure(row), row["year"]))
-    has_facts = all(column in table for column in SOURCE_COLUMNS)
-    source_in = table.cached(("source", *SOURCE_COLUMNS), _source if has_facts else _source_without_facts)
+    source_in = table.cached(("source", *SOURCE_COLUMNS, SOURCE_CHECK), _source)
     read_row = partial(record_or_gap, partial(_record, table.cached(_ABOUT, _about), source_in))
     places = Places(table, collector, "location")
     # Neighbouring rows of one place, measure and year go together, so that a year that is not needed costs little.
@@ -78,13 +77,12 @@ def _record(about: Callable[[TextRow], dict[str, Any]], source: Callable[[TextRo
 
 
 def _source(row: TextRow) -> Source:
+    """With the facts that pregcore wrote beside it, unless they were written for another source."""
     year, files, lender, *flags = SOURCE_COLUMNS
     text = unguarded(row["source"]) or row.table.name
+    if row.number(SOURCE_CHECK) != check_of(text):
+        return migrate_source(text)
     return source_from(text, row.number(year), unguarded(row[files]), unguarded(row[lender]), *map(row.number, flags))
-
-
-def _source_without_facts(row: TextRow) -> Source:
-    return migrate_source(unguarded(row["source"]) or row.table.name)
 
 
 def _about(row: TextRow) -> dict[str, Any]:

@@ -5,15 +5,14 @@
 
 import numpy as np
 
-from pregcore.inputs.values import Values
 from pregcore.models.base import Output
 from pregcore.models.calendar import mean_of_years, year_lengths, years_key
 from pregcore.models.open.settings import OpenSettings, chosen_shift
 from pregcore.models.open.tally import Event, OpenTally, OpenTotals, census_times, over_the_run, total_fertility
-from pregcore.models.pregnancy.definitions import ENTERING_SHARE, Outcome, State
+from pregcore.models.pregnancy.definitions import Outcome, State
 from pregcore.results.result import Result
 from pregcore.results.tables import AGES, Table, names, table
-from pregcore.units import AGE_GROUPS, GROUP_YEARS, Floats, ratio
+from pregcore.units import GROUP_YEARS, Floats, ratio
 
 _TRANSITIONS = (
     *("not_pregnant_to_pregnant", "pregnant_to_maternal_disorders"),
@@ -129,15 +128,6 @@ def transition_counts(result: Result) -> dict[str, float]:
 
 def deaths_outside_pregnancy(result: Result) -> float:
     return result.summary["deaths"] - result.summary["deaths_in_pregnancy"]
-
-
-def women_per_simulant(result: Result) -> float:
-    """The real women that a simulant stands for, in any model of an open cohort; 1 where their number is not known."""
-    if not result.has_totals:
-        return 1.0
-    is_women = (result.inputs["measure"] == Values.female_population.name).to_numpy()
-    women = result.inputs["value"].to_numpy()[is_women][:AGE_GROUPS]  # a region's members follow
-    return float(women @ ENTERING_SHARE * Values.female_population.factor / result.settings["size"])
 
 
 def _sums(result: Result, table: str, key: str, column: str) -> dict[str, float]:
