@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -8,6 +9,8 @@ from support.servers import panel_serve
 
 # No test, nor any process that one starts, may reach a publisher's real address.
 os.environ.update(PREGCORE_WORLD_BANK_URL="off", PREGCORE_UNICEF_URL="off", PREGCORE_WHO_URL="off")
+
+gc.set_threshold(100_000)  # with so many modules loaded, Python's usual collections take a tenth of the tests' time
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

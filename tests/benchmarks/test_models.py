@@ -6,6 +6,7 @@ import pytest
 
 from pregcore import Children, ClosedCohort, IronScenarios, OpenCohort, across_countries
 from pregcore.engine.progress import no_progress
+from pregcore.models.iron.settings import without
 from support.timing import cpu_seconds, cpu_seconds_beside_peer, peak_megabytes, peer_cpu_seconds
 
 pytestmark = pytest.mark.benchmark
@@ -39,6 +40,7 @@ def test_children_add_little_to_the_maternal_run(location):
 
     def seconds(model):
         values, times = model.resolve_inputs().values(), []
+        values = without("children", values) if isinstance(model, IronScenarios) else values
         for _ in range(15):
             started = time.process_time()
             model.simulate(values, no_progress)

@@ -39,6 +39,7 @@ def test_an_upload_runs_stays_private_and_goes_into_the_report(server, visit, tm
     expect(visit(page.url).get_by_role("alert")).to_contain_text("Left out of the link")
 
 
+@pytest.mark.slow
 def test_a_value_is_edited_and_undone_and_an_implausible_one_accepted_once_that_is_ticked(server, visit):
     page = visit(server.url + "?tab=inputs")
     box = page.get_by_role("textbox", name="Ages 20–24")

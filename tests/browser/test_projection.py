@@ -20,6 +20,7 @@ from support.pages import (
 )
 
 
+@pytest.mark.slow
 def test_a_planner_goes_from_fixed_rates_to_a_target_and_moves_it(server, visit):
     page = visit(f"{server.url}?view=open&location=Kenya")
     wait_until_drawn(page)

@@ -63,6 +63,7 @@ def test_a_closed_reports_sliders_show_real_runs_offline_and_on_paper(visit, tmp
     )
 
 
+@pytest.mark.slow
 def test_an_iron_reports_sliders_keep_their_intervals(visit, tmp_path):
     model = IronScenarios(size=5000, draws=4)
     dashboard.report(model.run(), tmp_path / "report.html", sliders={"iv_cost": 200, "willingness_to_pay": 10_000})
@@ -78,6 +79,7 @@ def test_an_iron_reports_sliders_keep_their_intervals(visit, tmp_path):
     expect(chart(page, "tornado_antenatal")).not_to_contain_text("stays at the report's own settings")
 
 
+@pytest.mark.slow
 def test_a_stop_that_cannot_run_says_why(visit, tmp_path):
     sliders = {"asfr_multiplier": [0], "loss_multiplier": [0]}
     dashboard.report(ClosedCohort(size=500).run(), tmp_path / "report.html", sliders=sliders)
@@ -106,6 +108,7 @@ def test_a_report_of_all_locations_can_be_mailed(tmp_path):
     assert (tmp_path / "report.html").stat().st_size < 4_000_000
 
 
+@pytest.mark.slow
 def test_a_reports_own_command_reproduces_it(tmp_path, monkeypatch):
     def content(name):
         return re.sub(r"<script.*?</script>", "", (tmp_path / name).read_text(), flags=re.DOTALL)

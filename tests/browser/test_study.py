@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from pregcore import run_study
@@ -5,6 +6,7 @@ from pregcore.studies.design import read_design
 from support.pages import choose, headline, shown, upload
 
 
+@pytest.mark.slow
 def test_the_page_opens_a_finished_study(server, visit, tmp_path):
     (tmp_path / "study.toml").write_text(
         'title = "<b>Mine"\nmodel = "closed"\nlocations = ["India", "Nigeria"]\ndraws = 3'

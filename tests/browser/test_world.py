@@ -63,6 +63,7 @@ def test_a_newcomer_finds_a_country_by_any_spelling_and_drags_the_year(server, v
     expect(chart(page, "trend_stillbirths").locator(".bk-Canvas")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_the_map_follows_the_settings_its_table_stays_sorted_and_a_click_opens_a_country(server, visit):
     page = visit(server.url + "?tab=world&figure=national_live_births")
     expect(first_country(page)).to_have_text("India")
