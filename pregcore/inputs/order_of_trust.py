@@ -82,7 +82,7 @@ class OrderOfTrust:
     def figure(self, location: str, measure: Measure, used: set[Key] | None = None) -> Figure:
         figure, keys = self._known(location, measure.name)
         if used is not None:
-            used |= keys
+            used.update(keys)
         return figure
 
     def overrides_members(self, region: str, measure: Measure) -> bool:
@@ -93,9 +93,9 @@ class OrderOfTrust:
         """What a given figure comes from in this year."""
         return self._lines.get(key) or self.layers.points(key, self.year)
 
-    def _with_keys(self, location: str, measure: str) -> tuple[Figure, set[Key]]:
+    def _with_keys(self, location: str, measure: str) -> tuple[Figure, tuple[Key, ...]]:
         used: set[Key] = set()
-        return self._find(location, MEASURES[measure], used), used
+        return self._find(location, MEASURES[measure], used), tuple(used)
 
     def _given(self, location: str, measure: Measure, used: set[Key]) -> Figure | None:
         for key in ((location, measure.name), (EVERYWHERE, measure.name)):

@@ -1,6 +1,7 @@
 """The built-in figures: those of the shipped tables, and any country's for any year from the UN or a regression."""
 
 import math
+from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
@@ -127,17 +128,21 @@ def _uncertain(
     country: str, measure: Measure, centre: Floats, unlink: Formula, errors: Errors, source: Source
 ) -> Figure:
     """A modelled figure. `centre` and `errors` are on the link's scale, and `unlink` turns that into values."""
-    width = Z_95 * math.hypot(*errors.values())
-
-    def at(offset: float) -> Floats:
-        return np.minimum(unlink(centre + offset), measure.plausible[1])
-
+    width, at = Z_95 * math.hypot(*errors.values()), partial(_at_offset, measure, centre, unlink)
     return Figure(
         measure,
         at(0),
         (Status.MODELLED,) * len(centre),
         (source,) * len(centre),
         interval=(at(-width), at(width)),
-        redraw=lambda draw: at(sum(sd * score(draw, f"{quantity} {country}") for quantity, sd in errors.items())),
+        redraw=partial(_in_draw, at, country, errors),  # a map keeps thousands, and closures slow garbage collection
         gives_way=True,
     )
+
+
+def _at_offset(measure: Measure, centre: Floats, unlink: Formula, offset: float) -> Floats:
+    return np.minimum(unlink(centre + offset), measure.plausible[1])
+
+
+def _in_draw(at: Callable[[float], Floats], country: str, errors: Errors, draw: int) -> Floats:
+    return at(sum(sd * score(draw, f"{quantity} {country}") for quantity, sd in errors.items()))
