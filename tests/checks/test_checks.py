@@ -92,6 +92,7 @@ def test_every_summary_figure_and_table_has_a_criterion(model):
     assert [name for name in result.tables if f"formulas: table {name}," not in criteria] == []
 
 
+@pytest.mark.slow
 def test_too_many_stillbirths_fail(monkeypatch, capsys):
     spoil(monkeypatch, sampler, "birth_odds", lambda odds: odds._replace(stillbirth=odds.stillbirth * 1.15))
     assert "Stillbirths, share of pregnancies" in failures(ClosedCohort(size=500_000))

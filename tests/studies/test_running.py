@@ -263,6 +263,7 @@ def test_progress_shows_before_any_run_ends_and_ctrl_c_does_not_wait_for_one(tmp
     assert "the same command resumes" in log.read_text() and "Traceback" not in log.read_text()
 
 
+@pytest.mark.slow
 def test_runs_in_flight_end_when_the_caller_stops(tmp_path):
     large = read_design(design(tmp_path, 'model = "open"\nseeds = 30\n[settings]\nsize = 100_000_000\nyears = 50'))
     before = set(threading.enumerate())

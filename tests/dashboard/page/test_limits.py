@@ -43,6 +43,7 @@ def test_iv_irons_draws_count_their_years():
     assert not refusal("iron", draws=600, method="formulas") and refusal("iron", draws=600, years=40, method="formulas")
 
 
+@pytest.mark.slow
 def test_a_reference_counts_as_much_again():
     app = dashboard.explore(size=10)
     app.pin()

@@ -59,6 +59,7 @@ def test_the_exact_shift_returns_the_input_at_five_million_women(location):
         {"age_shift": "none", "years": 3 / 365.25, "step_days": 1},
     ],
 )
+@pytest.mark.slow
 def test_counts_agree_with_the_renewal_equation(start, settings):
     tables = OpenCohort(size=400_000, start=start, **settings).run().tables
     for name in ("outcomes", "transitions", "deaths", "states_over_time"):

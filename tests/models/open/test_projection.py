@@ -24,6 +24,7 @@ def births_by_age(result):
 
 
 @pytest.mark.parametrize("place", ["Kenya", "Ethiopia"])
+@pytest.mark.slow
 def test_each_year_and_age_returns_that_years_inputs(place):
     result, years = (
         OpenCohort(location=place, rates="by_year", year=2000, years=20, size=300_000).run(),
