@@ -125,7 +125,7 @@ def _narrowed_bands(by_band: Floats, shifts: Floats, shares: Floats) -> Floats:
 
 
 class NeonatalSurvival:
-    """NeonatalSurvival by birth weight, scaled so that today's newborns die at the input rate."""
+    """Survival by birth weight, scaled so that today's newborns die at the input rate."""
 
     def __init__(self, values: Batch, weights: BirthWeights) -> None:
         self._weights = weights
