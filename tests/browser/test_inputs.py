@@ -12,6 +12,7 @@ PLACE = "<img src=x onerror=window.hacked=true>"
 FILE = f"location,measure,value,unit,source\n{PLACE},sbr,0.05,ratio,=HYPERLINK(1) <b>survey</b>\n".encode()
 
 
+@pytest.mark.slow
 def test_an_upload_runs_stays_private_and_goes_into_the_report(server, visit, tmp_path):
     (tmp_path / "bad.csv").write_bytes(FILE.replace(b"0.05", b"-1"))
     (tmp_path / "mine.csv").write_bytes(FILE)
@@ -89,6 +90,7 @@ def test_a_file_of_60_megabytes_uploads_and_one_beyond_the_limit_is_refused_in_w
     expect(page.get_by_text("the limit is 100 MB")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_plain_table_is_described_with_a_preview_and_then_used(server, visit, tmp_path):
     rows = [["Age", PLACE, "All"], *([f"{age}-{age + 4}", 50, 100] for age in range(15, 50, 5))]
     page = visit(server.url + "?tab=inputs")

@@ -1,5 +1,6 @@
 """The IV iron decision on the page."""
 
+import pytest
 from playwright.sync_api import expect
 
 from pregcore import IronScenarios
@@ -9,6 +10,7 @@ from support.pages import choose, field, headline, shown, type_into
 SETTINGS = {"method": "formulas", "draws": 20, "decision_draws": 100, "child_dalys": True, "depression": True}
 
 
+@pytest.mark.slow
 def test_effects_screening_and_discounting_are_in_sight_and_reach_the_answer(server, visit):
     page = visit(f"{server.url}?view=iron&method=formulas&draws=20&decision_draws=100&iv_effect=10")
     expect(shown(page, ".lead")).to_contain_text("with the effects that you set")

@@ -46,7 +46,8 @@ def test_the_first_screen_holds_the_sliders_the_answer_and_the_main_charts(kind,
     assert [each.inner_text() for each in wanted if not in_sight(each)] == []
 
 
-@views("closed")
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", VIEWS)
 def test_with_every_fold_open_no_name_from_the_code_shows_and_axe_finds_nothing(kind, server, visit):
     page = settled(visit, server, kind, "&size=2000", color_scheme="dark" if kind in ("open", "iron") else "light")
     unfold_everything(page)

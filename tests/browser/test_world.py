@@ -32,6 +32,7 @@ def highest(figure, **settings):
     return across_countries(ClosedCohort(**settings)).set_index("location")[figure].idxmax()
 
 
+@pytest.mark.slow
 def test_a_newcomer_finds_a_country_by_any_spelling_and_drags_the_year(server, visit):
     page = visit(server.url)
     box, options = page.get_by_role("combobox", name="Location"), page.get_by_role("listbox").get_by_role("option")
