@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from pregcore.errors import InputError, nearest, quoted
+from pregcore.errors import InputError, listed, nearest, quoted
 from pregcore.inputs.built_in.disputes import Dispute, disputes
 from pregcore.inputs.figures.coherence import held_figures
 from pregcore.inputs.figures.figure import Figure, Missing
@@ -19,13 +19,14 @@ from pregcore.inputs.layers import Layers
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Measure, Weight
 from pregcore.inputs.order_of_trust import OrderOfTrust
-from pregcore.inputs.places.countries import countries_in
+from pregcore.inputs.places.countries import countries, countries_in
 from pregcore.inputs.places.names import EVERYWHERE, spellings
-from pregcore.inputs.places.regions import LMICS, Region, summed_regions
+from pregcore.inputs.places.publishers import DETAILED, LMICS, Publisher
+from pregcore.inputs.places.regions import Region, summed_regions
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import REMEMBERED, Values
 from pregcore.inputs.years import gap_in_built_in, notes_on_undated, notes_on_year, with_later_years, with_past
-from pregcore.messages import Advice, Message, Note, NoteKind
+from pregcore.messages import Advice, Message, Named, Note, NoteKind
 from pregcore.units import Z_95
 
 Measures = tuple[Measure, ...]
@@ -36,11 +37,12 @@ _MOST_REMARKS = 12  # about a large region's members
 class Catalogue:
     """The built-in figures, with the user's datasets laid over them, for one year.
 
-    `like` names a location that lends what is missing or modelled.
+    `like` names a location that lends what is missing or modelled, and `source` whose figures are built in.
     """
 
-    def __init__(self, datasets: Sequence[Dataset] = (), like: str | None = None) -> None:
+    def __init__(self, datasets: Sequence[Dataset] = (), like: str | None = None, source: str = Publisher.UN) -> None:
         self.datasets, self._layers = tuple(datasets), Layers(datasets)
+        self.source, self._regions = source, summed_regions(source)
         self._like = like and self.locate(like)
         self._other_years = lru_cache(maxsize=4)(self._copy_for)
         self._inputs_in = lru_cache(maxsize=128)(self._inputs_of_year)
@@ -58,8 +60,8 @@ class Catalogue:
 
     def _set_year(self, year: int) -> None:
         """Make anew all that depends on the year, with what it remembers. The rest is shared between years."""
-        like = summed_regions()[LMICS].members if self._like == LMICS else [self._like] if self._like else []
-        self.year, self._order = year, OrderOfTrust(self._layers, like, year)
+        like = self._regions[LMICS].members if self._like == LMICS else [self._like] if self._like else []
+        self.year, self._order = year, OrderOfTrust(self._layers, like, year, self.source)
         self._files = FileNotes(self._order)
         self._inputs = lru_cache(maxsize=1024)(self._of_location)
         self._with_years = lru_cache(maxsize=8)(self._of_location_with_years)
@@ -99,6 +101,19 @@ class Catalogue:
         hint = f" Did you mean {names[meant]}?" if meant else " See `pregcore inputs list`."
         raise InputError(f"Unknown location {quoted(text)}.{hint}")
 
+    def require_source(self, location: str) -> None:
+        """Refuse a built-in place that the source has no figures for, unless it borrows from one that has."""
+        if self.source != Publisher.GBD or self._like in DETAILED:
+            return
+        for place in (location, self._like):
+            if place not in DETAILED and (place in countries() or place in self._regions):
+                raise InputError(
+                    Named("source"),
+                    f" is gbd, which has no built-in figures for {place}. It has them for {listed(DETAILED)}. ",
+                    Advice("source", Publisher.UN.value),
+                    ".",
+                )
+
     def spells_region(self, text: str) -> bool:
         """Whether the text lists a region's members, as "Kenya + Uganda" does, and is no place's own name."""
         return ("+" in text or "=" in text) and not self._layers.gazetteer.holds(text)
@@ -114,7 +129,8 @@ class Catalogue:
         for name, measures in needs.items():
             local = _local(measures)
             try:
-                for place in summed_regions()[location].members if location in summed_regions() else [location]:
+                self.require_source(location)
+                for place in self._regions[location].members if location in self._regions else [location]:
                     self._gather(place, local)
             except InputError as error:
                 reasons[name] = error.message
@@ -137,11 +153,13 @@ class Catalogue:
         if self.spells_region(text):
             return self._own_region(Region.parse(text), measures)
         location, used = self.locate(text), set[Key]()
-        if location in summed_regions():
+        self.require_source(location)
+        if location in self._regions:
             return self._built_in_region(location, measures)
         figures = self._gather(location, measures, used)
         figures |= held_figures(figures) | self._fertility_interval(location, figures, used)
-        disputed = tuple(each for each in _disputes(location) if self._is_built_in(each, figures))
+        known = _disputes(location) if self.source == Publisher.GBD else ()
+        disputed = tuple(each for each in known if self._is_built_in(each, figures))
         gaps = (*gap_in_built_in(self.year), *self._files.gaps(used))
         return Inputs(location, location, figures, remarks=self.notes(location, used), disputes=disputed, gaps=gaps)
 
@@ -181,12 +199,12 @@ class Catalogue:
         """Whether the run uses the disputed figure, and not one that a file has put in its place."""
         if not (figure := figures.get(dispute.measure.name)):
             return False
-        usual = built_in().in_year(self.year).figure(dispute.location, dispute.measure)
+        usual = built_in(self.source).in_year(self.year).figure(dispute.location, dispute.measure)
         return np.allclose(figure.values, usual.values, atol=0)
 
     def _built_in_region(self, name: str, measures: Measures) -> Inputs:
         """A region such as Eastern Africa. A figure given for the region itself replaces its members'."""
-        region, used = self._joined(summed_regions()[name], measures), set[Key]()
+        region, used = self._joined(self._regions[name], measures), set[Key]()
         own = self._gather(
             name, tuple(each for each in _local(measures) if self._order.overrides_members(name, each)), used
         )
@@ -226,12 +244,16 @@ def _local(measures: Iterable[Measure]) -> Measures:
     return tuple(each for each in measures if each.weight is not Weight.UNIVERSAL)
 
 
-@cache
-def built_in() -> Catalogue:
+def built_in(source: str = Publisher.UN) -> Catalogue:
     """The catalogue without any files, which all runs share."""
-    return Catalogue()
+    return _built_in(Publisher(source))
+
+
+@cache
+def _built_in(source: Publisher) -> Catalogue:
+    return Catalogue(source=source)
 
 
 @lru_cache(maxsize=512)
 def _disputes(location: str) -> tuple[Dispute, ...]:
-    return tuple(disputes(location, lambda measure: built_in().figure(location, measure).values))
+    return tuple(disputes(location, lambda measure: built_in(Publisher.GBD).figure(location, measure).values))

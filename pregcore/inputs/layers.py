@@ -12,7 +12,8 @@ from pregcore.inputs.files.dataset import Dataset, Key
 from pregcore.inputs.places.countries import countries
 from pregcore.inputs.places.gazetteer import Gazetteer, split_id
 from pregcore.inputs.places.names import EVERYWHERE, known_name
-from pregcore.inputs.places.regions import LMICS, summed_regions
+from pregcore.inputs.places.publishers import LMICS
+from pregcore.inputs.places.regions import summed_regions
 from pregcore.inputs.years import Point, is_dated, points_around
 
 _MOST_SPELLINGS = 30  # of a file's unknown places, which are compared with each member of a region

@@ -21,7 +21,8 @@ from pregcore.inputs.measures.fallbacks import LMC, SA, SSA, UN, ByZone, Nearest
 from pregcore.inputs.measures.measure import Conversion, Measure, Weight
 from pregcore.inputs.places.countries import countries, zone_of
 from pregcore.inputs.places.names import EVERYWHERE
-from pregcore.inputs.places.regions import LMICS, pooled, summed_regions
+from pregcore.inputs.places.publishers import DETAILED_GROUPS, LMICS, Publisher
+from pregcore.inputs.places.regions import pooled, summed_regions
 from pregcore.inputs.values import Values
 from pregcore.inputs.years import Point, best_points, ends_of_line, in_year
 from pregcore.units import FERTILE, Floats, ratio
@@ -32,13 +33,16 @@ _NEAREST_GROUP = ByZone(ssa=SSA, nawa=LMC, sas=SA, eas=LMC, lac=LMC, pac=LMC, ee
 class OrderOfTrust:
     """Finds figures for one year, and remembers them. `used` collects the given figures that one rests on."""
 
-    def __init__(self, layers: Layers, like: Sequence[str], year: int) -> None:
+    def __init__(self, layers: Layers, like: Sequence[str], year: int, source: str) -> None:
         """`like` are the locations that the setting of that name stands for."""
-        self.layers, self.year, self._like = layers, year, like
+        self.layers, self.year, self.source, self._like = layers, year, source, like
+        self._regions = summed_regions(source)
         self._known = lru_cache(maxsize=16_384)(self._with_keys)  # all that the World reads
         self._lines: dict[Key, list[Point]] = {}  # the ends of lines that join two measures
         # A lender borrows nothing by `like`, or a region would lend to its members what it has from them.
-        self._of_lenders = OrderOfTrust(layers, (), year) if like else self
+        self._of_lenders = OrderOfTrust(layers, (), year, source) if like else self
+        # Where no one else has a figure, a country borrows GBD's for its nearest group.
+        self._of_groups = self if source == Publisher.GBD else OrderOfTrust(layers, (), year, Publisher.GBD)
 
     def _find(self, location: str, measure: Measure, used: set[Key], may_derive: bool = True) -> Figure:
         """The order of trust."""
@@ -55,8 +59,8 @@ class OrderOfTrust:
         if measure is Values.male_population and self._points_towards(location, Values.female_population):
             return _men_spread_like_women(lookup, location)
 
-        # 2. What the detailed locations lend one another.
-        if lenders := measure.lenders.get(location):
+        # 2. What GBD's detailed locations lend one another.
+        if self.source == Publisher.GBD and (lenders := measure.lenders.get(location)):
             return borrow(lookup, location, measure, lenders)
 
         # 3. The UN's demography.
@@ -65,16 +69,17 @@ class OrderOfTrust:
 
         # 4. The location that the user names as `like`.
         if self._borrows(location, measure):
-            figure = borrow(partial(self._for_borrower, location, used), location, measure, self._like)
+            figure = borrow(self._lookup_for(location, self._of_lenders, used), location, measure, self._like)
             return replace(figure, gives_way=True) if is_country else figure
 
         # 5. For a country, a regression or else the nearest group. For a region, its members together.
         if is_country and (figure := modelled(location, measure, year, partial(lookup, location))):
             return figure
         if is_country and isinstance(measure.fallback, NearestGroup):
-            return replace(_from_nearest_group(lookup, location, measure), gives_way=True)
-        if location in summed_regions():
-            return pooled(lookup, summed_regions()[location].members, measure)
+            figure = _from_nearest_group(self._lookup_for(location, self._of_groups, used), location, measure)
+            return replace(figure, gives_way=True)
+        if location in self._regions:
+            return pooled(lookup, self._regions[location].members, measure)
         if measure is Values.male_population:
             return _men_spread_like_women(lookup, location)
         raise Missing(measure.name)
@@ -99,14 +104,22 @@ class OrderOfTrust:
 
     def _given(self, location: str, measure: Measure, used: set[Key]) -> Figure | None:
         for key in ((location, measure.name), (EVERYWHERE, measure.name)):
-            if points := self.layers.points(key, self.year):
+            if points := self._points_of_source(key):
                 used.add(key)
-                return in_year(points, [*map(self.layers.figure_at, points)], location, self.year)
+                figure = in_year(points, [*map(self.layers.figure_at, points)], location, self.year)
+                is_mixed = self.source != Publisher.GBD and not points[0].layer and key[0] == location
+                return replace(figure, gives_way=True) if is_mixed else figure  # GBD's part of the UN's total
         return None
+
+    def _points_of_source(self, key: Key) -> list[Point]:
+        """What gives a figure, without any of the detailed locations' that the UN's figures take the place of."""
+        points = self.layers.points(key, self.year)
+        is_shipped = points and not points[0].layer
+        return [] if is_shipped and self.source != Publisher.GBD and _un_replaces(*key) else points
 
     def _points_towards(self, location: str, measure: Measure) -> list[Point]:
         """All that gives the measure, and then all that gives anything that it can be derived from."""
-        points = self.layers.points((location, measure.name), self.year)
+        points = self._points_of_source((location, measure.name))
         for way in measure.derivations:
             for ingredient in way.ingredients:
                 points += [each._replace(derivation=way) for each in self._points_towards(location, ingredient)]
@@ -118,7 +131,9 @@ class OrderOfTrust:
             return None
         points = best_points(self._points_towards(location, measure), self.year, self.layers.replaces_earlier)
         if len({point.derivation for point in points}) > 1:  # such as fertility by age, and years later only its total
-            orders = (OrderOfTrust(self.layers, self._like, year) for year in ends_of_line(points, self.year))
+            orders = (
+                OrderOfTrust(self.layers, self._like, end, self.source) for end in ends_of_line(points, self.year)
+            )
             ends = [order.figure(location, measure, used) for order in orders]
             self._lines |= {point.key: points for point in points}
             return in_year(points, ends, location, self.year)
@@ -141,12 +156,19 @@ class OrderOfTrust:
         """Whether `like` gives the figure. A region itself borrows only where a file has figures for it."""
         if not self._like or location in self._like or measure.weight is Weight.UNIVERSAL:
             return False
-        if location in summed_regions():
+        if location in self._regions:
             return location != LMICS and self.layers.has(location) and not isinstance(measure.fallback, UN)
         return measure is not Values.male_population
 
-    def _for_borrower(self, borrower: str, used: set[Key], place: str, measure: Measure) -> Figure:
-        return (self if place == borrower else self._of_lenders).figure(place, measure, used)
+    def _lookup_for(self, borrower: str, of_lenders: "OrderOfTrust", used: set[Key]) -> Lookup:
+        return lambda place, measure: (self if place == borrower else of_lenders).figure(place, measure, used)
+
+
+def _un_replaces(place: str, name: str) -> bool:
+    """Whether a figure of the shipped tables yields to the UN's: to its series, a regression or a group's members."""
+    measure = MEASURES[name]
+    has_its_own = isinstance(measure.fallback, UN) or (bool(measure.regressions) and not measure.only_gbd_has)
+    return place in DETAILED_GROUPS or (place != EVERYWHERE and has_its_own)
 
 
 def borrow(lookup: Lookup, location: str, measure: Measure, lenders: Sequence[str]) -> Figure:

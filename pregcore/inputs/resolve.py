@@ -24,6 +24,7 @@ from pregcore.inputs.files.reading import read_file, read_upload
 from pregcore.inputs.files.template import without_repeats
 from pregcore.inputs.measures.measure import Measure
 from pregcore.inputs.places.names import usual_name
+from pregcore.inputs.places.publishers import Publisher
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.years import check_built_in
 from pregcore.messages import Message
@@ -63,6 +64,7 @@ def catalogue_for(
     location: str,
     year: int | None,
     like: str | None,
+    source: str = Publisher.UN,
     *,
     every_year: bool = False,
     past: bool = False,
@@ -72,7 +74,7 @@ def catalogue_for(
     `every_year` is for a run that follows the calendar, and `past` for one that shows the years before its own.
     """
     datasets = datasets_of(files, year, location, every_year)
-    return catalogue_of(with_their_past(datasets, year) if past else datasets, like).in_year(year)
+    return catalogue_of(with_their_past(datasets, year) if past else datasets, like, source).in_year(year)
 
 
 def read_inputs(
@@ -200,21 +202,22 @@ def _origin(item: str | Dataset) -> tuple[InputFile | None, int]:
     return item.origin, 0 if is_in_folder else id(item)
 
 
-def catalogue_of(datasets: tuple[Dataset, ...], like: str | None) -> Catalogue:
+def catalogue_of(datasets: tuple[Dataset, ...], like: str | None, source: str = Publisher.UN) -> Catalogue:
     """The built-in figures with these datasets laid over them. The last one that was made is kept."""
     if not datasets:
-        return _borrowing_only(like) if like else built_in()
+        return _borrowing_only(like, source) if like else built_in(source)
     # Kept on the visitor's own dataset, so that it is freed with it.
     known = datasets[-1].catalogues
-    if (datasets, like) not in known:
+    if (key := (datasets, like, source)) not in known:
         known.clear()
-        known[datasets, like] = Catalogue(datasets, like)
-    return known[datasets, like]
+        own = [_without_repeats_of(source, each) for each in datasets] if source == Publisher.GBD else datasets
+        known[key] = Catalogue(own, like, source)
+    return known[key]
 
 
 @lru_cache(maxsize=4)  # each may hold the whole world's figures
-def _borrowing_only(like: str) -> Catalogue:
-    return Catalogue(like=like)
+def _borrowing_only(like: str, source: str) -> Catalogue:
+    return Catalogue(like=like, source=source)
 
 
 def _at_path(given: InputFile, year: int, location: str | None, every_year: bool) -> Iterator[Dataset]:
@@ -265,12 +268,20 @@ def _read(given: InputFile, path: Path, is_named: bool, year: int, every_year: b
 
 
 def _adopted(dataset: Dataset, location: str | None) -> Dataset:
-    """Give figures that name no place to `location`, and drop a template's repeats of the built-in ones."""
+    """Give figures that name no place to `location`, and drop a template's repeats of the UN's.
+
+    Its repeats of GBD's stay, as only a run with that source has them anyway. Edits to either are credited to the user.
+    """
     if dataset.is_placeless:
         if location is None or "+" in location:
             raise InputError(f"{dataset.name} names no location. Choose the one location that it describes.")
         dataset = dataset.placed_in(usual_name(location))
-    return without_repeats(dataset, lambda year: built_in().in_year(year).figure)
+    own = _without_repeats_of(Publisher.UN, dataset)
+    return replace(own, figures=own.figures | _without_repeats_of(Publisher.GBD, own).figures)
+
+
+def _without_repeats_of(source: str, dataset: Dataset) -> Dataset:
+    return without_repeats(dataset, lambda year: built_in(source).in_year(year).figure)
 
 
 _adopted_once = lru_cache(maxsize=64)(_adopted)

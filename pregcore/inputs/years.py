@@ -16,7 +16,7 @@ from pregcore.errors import InputError, attempted, listed, some
 from pregcore.inputs.built_in.demography import demography, row_of
 from pregcore.inputs.built_in.trends import has_trend, moved
 from pregcore.inputs.figures.draws import drawn
-from pregcore.inputs.figures.figure import Entry, Figure, Status, weakest
+from pregcore.inputs.figures.figure import Draws, Entry, Figure, Status, weakest
 from pregcore.inputs.figures.periods import (
     BUILT_IN_YEAR,
     FIRST_YEAR,
@@ -129,7 +129,7 @@ def _between(first: Figure, second: Figure, before: Period, after: Period, locat
     def mixed(earlier: Floats, later: Floats) -> Floats:
         return earlier + share * (later - earlier)
 
-    def redraw(draw: int) -> Floats:
+    def redraw(draw: Draws) -> Floats:
         return mixed(drawn(first, location, draw), drawn(second, location, draw))
 
     lower, upper = map(mixed, first.bounds, second.bounds)

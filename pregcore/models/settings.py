@@ -9,6 +9,7 @@ import param
 from pregcore.engine.progress import Progress, no_progress
 from pregcore.inputs.catalogue import Catalogue
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR, YEARS
+from pregcore.inputs.places.publishers import Publisher
 from pregcore.inputs.resolve import Needs, as_given, catalogue_for
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
@@ -79,6 +80,13 @@ class Runnable(Settings):
         "same seed.",
     )
     inputs = Files((), label="Input files", doc="Files or folders of your own figures, laid over the built-in ones.")
+    source = param.Selector(
+        default=Publisher.UN.value,
+        objects=[each.value for each in Publisher],
+        label="Source",
+        doc="Whose figures the run starts from: the UN's and its agencies', for every place; or GBD's, as IHME's "
+        "documents ask, for the nine detailed locations.",
+    )
     like = Place(
         None, label="Borrow from", doc="Borrow from this location whatever inputs would be missing or modelled."
     )
@@ -133,7 +141,13 @@ class Runnable(Settings):
     def catalogue(self) -> Catalogue:
         """The built-in figures, with the input files laid over them."""
         return catalogue_for(
-            self.inputs, self.location, self.year, self.like, every_year=self.follows_calendar, past=self.is_projection
+            self.inputs,
+            self.location,
+            self.year,
+            self.like,
+            self.source,
+            every_year=self.follows_calendar,
+            past=self.is_projection,
         )
 
     def resolve_inputs(self) -> Inputs:

@@ -1,6 +1,7 @@
 """Parameter uncertainty. A draw's number fixes one quantile for each uncertain quantity; the seed has no part."""
 
 import hashlib
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -8,10 +9,14 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pregcore.inputs.figures.figure import Figure, Status, span
+from pregcore.inputs.figures.figure import Draws, Figure, Status, span
 from pregcore.inputs.measures.lbwsg import IS_LOW_WEIGHT, IS_PRETERM
 from pregcore.inputs.measures.measure import Distribution, Measure, Scale, Weight
+from pregcore.inputs.places.countries import countries, zone_of
 from pregcore.units import Z_95, Floats, ratio
+
+# The shares of an error's variance that a country has in common with the world and with its zone, and has alone.
+OF_WORLD, OF_ZONE, OF_COUNTRY = 0.05, 0.10, 0.85
 
 
 def quantile(draw: int, quantity: str) -> float:
@@ -20,9 +25,28 @@ def quantile(draw: int, quantity: str) -> float:
     return (int.from_bytes(digest) + 0.5) / 2**48
 
 
-def score(draw: int, quantity: str) -> float:
-    """The same quantile, in standard deviations of a normal distribution."""
-    return float(ndtri(quantile(draw, quantity)))
+def score(draw: Draws, quantity: str) -> Floats:
+    """The same quantile, in standard deviations of a normal distribution. Several draws give a column."""
+    return ndtri(_ranks(draw, quantity))
+
+
+def shared_score(draw: Draws, quantity: str, country: str) -> Floats:
+    """A country's score, part of which is its zone's and the world's. Any other place has one of its own."""
+    own = score(draw, f"{quantity} {country}")
+    if country not in countries():
+        return own
+    return _common_part(draw, quantity, zone_of(country)) + math.sqrt(OF_COUNTRY) * own
+
+
+@lru_cache(maxsize=1024)
+def _common_part(draw: Draws, quantity: str, zone: int) -> Floats:
+    of_world, of_zone = score(draw, f"{quantity} in the world"), score(draw, f"{quantity} in zone {zone}")
+    return math.sqrt(OF_WORLD) * of_world + math.sqrt(OF_ZONE) * of_zone
+
+
+def centring(sd: Floats | float, share: Floats | float | None = None) -> Floats | float:
+    """What to subtract on a log scale, or on the logit scale of a `share`, so that the draws' mean is the figure."""
+    return (1 if share is None else 1 - 2 * share) * sd**2 / 2
 
 
 def lognormal(median: Floats, lower: Floats, upper: Floats, rank: Floats | float) -> Floats:
@@ -45,24 +69,33 @@ def quantity_of(measure: Measure, location: str) -> str:
     return name if measure.weight is Weight.UNIVERSAL else f"{name} {location}"
 
 
-def drawn(figure: Figure, location: str, draw: int | None) -> Floats:
-    """The figure's values in a draw, with one quantile for all its cells. No draw gives the point values."""
-    if draw is not None and figure.redraw:
-        return figure.redraw(draw)
-    if draw is not None and figure.draws is not None:
-        return figure.draws[draw % len(figure.draws)]
-    if draw is None or figure.interval is None:
+def drawn(figure: Figure, location: str, draw: Draws | None) -> Floats:
+    """The figure's values in a draw, with one quantile for all its cells. No draw gives the point values.
+
+    Several draws give a row each, unless the figure is the same in all.
+    """
+    if draw is None or figure.measure.distribution is Distribution.FIXED:
         return figure.values
-    return _at_rank(figure, figure.interval, quantile(draw, quantity_of(figure.measure, location)))
+    if figure.redraw:
+        return figure.redraw(draw)
+    if figure.draws is not None:
+        return figure.draws[np.mod(draw, len(figure.draws))]
+    if figure.interval is None:
+        return figure.values
+    return _at_rank(figure, figure.interval, _ranks(draw, quantity_of(figure.measure, location)))
 
 
 def drawn_together(figure: Figure, location: str, draws: Sequence[int]) -> Floats:
     """The figure's values in several draws, by cell and draw."""
     if figure.redraw or figure.draws is not None:
         return np.array([drawn(figure, location, draw) for draw in draws]).T
-    if figure.interval is None:
+    if figure.interval is None or figure.measure.distribution is Distribution.FIXED:
         return figure.values[:, None].repeat(len(draws), axis=1)
     return _at_rank(figure, figure.interval, _quantiles(tuple(draws), quantity_of(figure.measure, location))).T
+
+
+def _ranks(draw: Draws, quantity: str) -> Floats | float:
+    return _quantiles(draw, quantity) if isinstance(draw, tuple) else quantile(draw, quantity)
 
 
 @lru_cache(maxsize=16)  # for prices, which are drawn again at each move of their sliders
@@ -91,11 +124,11 @@ def with_assumed_interval(figure: Figure, location: str) -> Figure:
         return figure
     factor, scale = measure.assumed_interval
 
-    def deviated(values: Floats, deviation: float) -> Floats:
+    def deviated(values: Floats, deviation: Floats | float) -> Floats:
         """`deviation` is −1 and 1 at the interval's ends."""
         return np.minimum(_scaled(values, factor**deviation, scale), measure.plausible[1])
 
-    def redraw(draw: int) -> Floats:
+    def redraw(draw: Draws) -> Floats:
         """The assumed error comes on top of the error of moving the figure from another year."""
         return deviated(drawn(figure, location, draw), score(draw, quantity_of(measure, location)) / Z_95)
 
@@ -107,7 +140,7 @@ def with_assumed_interval(figure: Figure, location: str) -> Figure:
     return widened.amended(Status.PUBLISHED, words, interval_is_assumed=True)
 
 
-def _scaled(values: Floats, factor: float, scale: Scale) -> Floats:
+def _scaled(values: Floats, factor: Floats | float, scale: Scale) -> Floats:
     if scale is Scale.SMALL_BIRTHS:
         return values * np.tile(np.where(IS_PRETERM | IS_LOW_WEIGHT, factor, 1), 2)
     return values**factor if scale is Scale.LOGARITHMS else values * factor

@@ -14,6 +14,8 @@ from pregcore.inputs.measures.measure import Measure
 from pregcore.messages import Advice, Message
 from pregcore.units import Flags, Floats
 
+Draws = int | tuple[int, ...]  # one draw's number, or several draws'
+
 IF_IT_IS_RIGHT = Message(" If it is right, ", Advice("allow_implausible", True), ".")
 
 
@@ -58,7 +60,7 @@ class Figure:
     interval: tuple[Floats, Floats] | None = None  # 95%
     draws: Floats | None = None  # by draw and cell
     year: Period | None = None  # that it describes, if a file said so
-    redraw: Callable[[int], Floats] | None = None  # gives its values in a draw, where its interval alone cannot
+    redraw: Callable[[Draws], Floats] | None = None  # by any draws and cell, where its interval alone cannot
     level_is_certain: bool = False  # its interval covers only the error of carrying it from another year
     gives_way: bool = False  # it may be lowered to its measure's cap
     history: "History | None" = None  # where its file has other years too

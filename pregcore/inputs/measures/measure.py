@@ -56,6 +56,7 @@ class Distribution(Enum):
     LOGNORMAL = auto()
     NORMAL = auto()  # truncated to the plausible range
     NORMAL_WITHIN_INTERVAL = auto()
+    FIXED = auto()  # the interval is a range to choose from, and every draw has the point value
 
 
 class Weight(Enum):
@@ -129,6 +130,7 @@ class Measure:
     cells: tuple[Cell, ...] = (Cell(),)
     sex: str = ""  # whom it describes, where its cells do not say
     sd_of: str = ""  # the mean that it is the SD around; a region's then includes the spread between its members
+    is_median: bool = False  # a region takes its members' weighted median, and not their mean
     by_year: bool = False  # it changes from year to year in a run that follows the calendar
 
     # How files give it
@@ -142,6 +144,7 @@ class Measure:
 
     # Other places and years
     lenders: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by the detailed location that borrows it
+    only_gbd_has: bool = False  # so a detailed country keeps GBD's figure, though there is a regression
     fallback: Fallback | None = None  # for other countries; without one, its ingredients' regressions give it
     trend: YearlyChange = field(default_factory=YearlyChange)  # what it follows besides its fallback
 

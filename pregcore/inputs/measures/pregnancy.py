@@ -139,6 +139,7 @@ class PregnancyMeasures:
         is_countable=True,
         least_peak=1e-5,
         lenders=_LOSS_LENDERS,
+        only_gbd_has=True,
         trend=WITH_FERTILITY,
         assumed_interval=AssumedInterval(2),
     )
@@ -154,6 +155,7 @@ class PregnancyMeasures:
         ),
         is_countable=True,
         lenders=_LOSS_LENDERS,
+        only_gbd_has=True,
         trend=WITH_FERTILITY,
         assumed_interval=AssumedInterval(2),
     )

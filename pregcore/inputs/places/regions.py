@@ -11,14 +11,13 @@ from pregcore.inputs.figures.conversions import births_by_sex
 from pregcore.inputs.figures.figure import Figure, Lookup, Status, weakest
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.measures import MEASURES
-from pregcore.inputs.measures.fallbacks import LIC, LMC, SA, SSA
+from pregcore.inputs.measures.fallbacks import LIC, LMC
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.measures.measure import FERTILE_AGES, Measure, Weight
 from pregcore.inputs.places.countries import groups
+from pregcore.inputs.places.publishers import DETAILED_GROUPS, LMICS, Publisher
 from pregcore.inputs.values import Values
 from pregcore.units import FERTILE, Floats, ratio
-
-LMICS = "LMICs"
 
 _BIRTHS = (Values.female_population, Values.asfr)
 _WEIGHED_BY: dict[Weight, tuple[Measure, ...]] = {  # the measures that each kind of weight is worked out from
@@ -66,9 +65,10 @@ class Region:
 
 
 @cache
-def summed_regions() -> dict[str, Region]:
-    """The built-in regions that have no figures of their own."""
-    regions = {name: Region(name, each.members) for name, each in groups().items() if name not in (SA, SSA, LIC, LMC)}
+def summed_regions(source: str = Publisher.UN) -> dict[str, Region]:
+    """The built-in regions that are combined from their members."""
+    with_own_figures = DETAILED_GROUPS if source == Publisher.GBD else ()
+    regions = {name: Region(name, each.members) for name, each in groups().items() if name not in with_own_figures}
     return {LMICS: Region(LMICS, [LIC, LMC])} | regions
 
 
@@ -133,6 +133,8 @@ def _combine(measure: Measure, stacked: Values) -> Floats:
     if measure.weight is Weight.SUM:
         return values.sum(axis=0)
     weights = _weights(measure, stacked)
+    if measure.is_median:
+        return np.quantile(values, 0.5, axis=0, weights=weights + 1e-9, method="inverted_cdf")
     if measure.sd_of:  # pooled, so that it includes the spread between members
         means = stacked[measure.sd_of]
         return np.sqrt(_mean(values**2 + (means - _mean(means, weights)) ** 2, weights))
