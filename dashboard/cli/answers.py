@@ -22,18 +22,23 @@ from pregcore.studies.finished import FinishedStudy
 _MOST_RESULTS = 20  # of a study
 
 
-def print_notes(notes: Iterable[Note], but: NoteKind | None = None) -> None:
-    """Each note once, to standard error, `but` those of one kind."""
+def print_notes(notes: Iterable[Note]) -> None:
+    """Each note once, to standard error."""
     for note in dict.fromkeys(notes):
-        if note.kind is not but:
-            print(in_terminal(note) if note.is_warning else f"Note: {in_terminal(note)}", file=sys.stderr)
+        print(in_terminal(note) if note.is_warning else f"Note: {in_terminal(note)}", file=sys.stderr)
+
+
+def is_background(note: Note) -> bool:
+    """Whether a note only spells out what an answer says in brief: its terms, intervals, year and inputs' statuses."""
+    is_about_inputs = note.kind is NoteKind.INPUTS and note.subject in ("", "year", "willingness_to_pay")
+    return not note.is_warning and (is_about_inputs or note.kind in (NoteKind.TERMS, NoteKind.INTERVALS))
 
 
 def answer(result: Result) -> str:
     view = view_of(result)
     if view.verdicts:
         return f"{_wrapped(view.lead(result))}\n\n{verdicts(view.verdicts(result))}"
-    rows = [(line.label, line.text(result.summary[line.name]), _beside(line, result)) for line in view.headlines]
+    rows = [row for line in view.headlines for row in _rows(line, result)]
     how = "From the formulas" if result.by_formulas else f"Simulated with seed {result.settings['seed']}"
     lead = view.lead(result) + [each.sentence() for each in [input_quality(result)] if each]
     tables = [*map(_table, view.in_terminal(result)), *filter(None, [_wrapped([in_terminal(terms(result))])])]
@@ -41,9 +46,15 @@ def answer(result: Result) -> str:
     return "\n\n".join([_wrapped(lead), figures, *tables])
 
 
-def _beside(line: Headline, result: Result) -> str:
-    """A figure's details. The heading gives the cohort's size, so a figure of the whole location says so."""
-    return "; ".join([*(["Nationally"] if "national_" in line.name else []), *line.details(result)])
+def _rows(line: Headline, result: Result) -> list[tuple[str, str, str]]:
+    """A figure and its details. The heading gives the cohort's size, so a figure of the whole location says so.
+
+    Beside an interval, a national total and its own interval do not fit, and get a row to themselves.
+    """
+    details = [*(["Nationally"] if "national_" in line.name else []), *line.details(result)]
+    below = line.nationally(result) if line.interval(result) else []
+    beside = "; ".join(each for each in details if each not in below)
+    return [(line.label, line.text(result.summary[line.name]), beside), *(("", "", each) for each in below)]
 
 
 def verdicts(models: Sequence[ModelVerdict]) -> str:

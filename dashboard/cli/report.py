@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import dashboard
-from dashboard.cli.answers import print_notes
+from dashboard.cli.answers import is_background, print_notes
 from dashboard.cli.flags import given, model_parsers
 from dashboard.reports.slider_stops import checked_sliders
 from dashboard.views import VIEWS
@@ -73,7 +73,7 @@ def report(options: argparse.Namespace) -> None:
             raise InputError(f"Two scenarios are called {quoted(name)}.")
         results[name] = model.run()
     dashboard.report(results, options.out, options.title, options.overwrite, sliders, world)
-    print_notes(note for result in results.values() for note in result.notes)
+    print_notes(note for result in results.values() for note in result.notes if not is_background(note))
     print(f"Wrote {options.out}", file=sys.stderr)
 
 

@@ -15,13 +15,10 @@ from dashboard.cli import answers
 from dashboard.cli.flags import given, model_parsers
 from dashboard.shell import flag
 from dashboard.views.checks import model_verdicts
-from dashboard.words import (
-    in_terminal,
-)
+from dashboard.words import in_terminal
 from pregcore import MODELS, Checks, InputError, check
 from pregcore.checks.verdicts import FAIL
 from pregcore.files import at_home, check_folder, check_unread, paths_of
-from pregcore.messages import NoteKind
 from pregcore.models.meanings import results_text
 from pregcore.models.settings import Runnable
 from pregcore.results.storage import MANIFEST, as_json, file_names, own_files, plain
@@ -34,6 +31,7 @@ def add_run(commands: Any) -> None:
         parser.add_argument("--json", action="store_true", help="Print the summary, tables and settings as JSON.")
         parser.add_argument("--out", metavar="DIR", type=Path, help="Write tidy tables that pregcore.load reads back.")
         parser.add_argument("--overwrite", action="store_true", help="Let --out replace an earlier result.")
+        parser.add_argument("--notes", action="store_true", help="Print every note, such as which inputs are modelled.")
         parser.add_argument("--codebook", action="store_true", help="Run nothing, and say what every column means.")
         parser.set_defaults(action=run)
         parser.appendix = partial(_what_it_gives, parser.get_default("model"))
@@ -53,13 +51,12 @@ def run(options: argparse.Namespace) -> None:
     result = model.run()
     if options.out:
         result.save(options.out, options.overwrite)
-    answers.print_notes(result.notes, but=None if options.json else NoteKind.TERMS)  # the answer has the terms
-    print(as_json(result) if options.json else answers.answer(result))
+    print(as_json(result) if options.json else answers.answer(result), flush=True)  # so that the notes come after it
+    in_full = options.json or options.notes
+    answers.print_notes(note for note in result.notes if in_full or not answers.is_background(note))
     if not options.json:
-        print(
-            f"Wrote {options.out}" if options.out else "For every figure and table, add --out DIR or --json.",
-            file=sys.stderr,
-        )
+        more = "For every figure and table, add --out DIR or --json." + " For every note, add --notes." * (not in_full)
+        print(f"Wrote {options.out}" if options.out else more, file=sys.stderr)
 
 
 def _check_room(model: Runnable, folder: Path, overwrite: bool) -> None:

@@ -1,6 +1,7 @@
 """The numbers at the top of a view: their wording, their national totals, and how they compare across places."""
 
 import math
+from collections import ChainMap
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from dashboard.charts.series import DataSeries, draw_bars
 from pregcore import Result
 from pregcore.models.totals import national_count, national_scale
 from pregcore.results.display import NO_BENEFIT, brief, dollars
+from pregcore.results.uncertainty import interval
 from pregcore.units import Floats
 
 BRIEF, DOLLARS = "brief", "dollars"  # formats that stand for the functions `brief` and `dollars`
@@ -59,19 +61,21 @@ class Headline(NamedTuple):
 
     def interval(self, result: Result) -> str:
         """The 95% interval as "1 to 2"; empty where there is none."""
-        bounds = result.interval(self.name)
-        if bounds and bounds[0] < bounds[1] and not math.isclose(*bounds):
-            return " to ".join(map(self.text, bounds))
-        return ""
+        return _from_to(result.interval(self.name), self.text)
 
     def with_interval(self, result: Result) -> str:
         return self.text(result.summary[self.name]) + (f" ({bounds})" if (bounds := self.interval(result)) else "")
 
     def nationally(self, result: Result) -> list[str]:
+        """The whole location's total, with its own interval if there are draws; nothing where it has no total."""
         if not self.national or not result.has_totals:
             return []
-        figures = result.summary | {"national_scale": national_scale(result)}
-        return [f"Nationally {brief(self.national.of(figures, self.name, result.settings))}{self.national.period}"]
+        of, scale = self.national.of, {"national_scale": national_scale(result)}
+        total = f"Nationally {brief(of(result.summary | scale, self.name, result.settings))}{self.national.period}"
+        if (draws := result.tables.get("draws")) is None:
+            return [total]
+        lower, upper = interval(of(ChainMap(scale, draws), self.name, result.settings))
+        return [f"{total} (95%: {bounds})" if (bounds := _from_to((lower, upper), brief)) else total]
 
     def details(self, result: Result) -> list[str]:
         """The lines under its value: its interval, its national total and its expected value, where it has them."""
@@ -85,6 +89,11 @@ class Headline(NamedTuple):
 
     def is_hidden(self, result: Result) -> bool:
         return self.hidden_at_zero and result.expected.get(self.name, 0) == 0
+
+
+def _from_to(bounds: tuple[float, float] | None, write: Callable[[float], str]) -> str:
+    is_wide = bounds and bounds[0] < bounds[1] and not math.isclose(*bounds)
+    return " to ".join(map(write, bounds)) if bounds and is_wide else ""
 
 
 class Indicator(NamedTuple):
