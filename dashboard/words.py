@@ -43,7 +43,7 @@ _PAGE_ADVICE = {
 # Options that the page has no control for.
 TERMINAL_ONLY = ("inputs", "encoding", "population_of", "out", "overwrite", "scheduler", "sliders")
 
-_INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|lri|sd|bmi|rr|evpi)(s?)\b")
+_INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|un|lri|sd|bmi|rr|evpi)(s?)\b")
 _PHRASES = {"under5": "under-5", "100000": "100,000", "1000": "1,000", "lbwsg": "birth weight and gestation"}
 _KEY = re.compile(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b")
 

@@ -35,7 +35,7 @@ from pregcore.results.storage import (
     read_manifest,
     read_record,
 )
-from pregcore.results.upgrades import FIRST_RELEASE, defaults_of_first_release
+from pregcore.results.upgrades import FIRST_RELEASE, settings_in_force
 from pregcore.units import Floats
 
 _MOST_INPUTS = 10_000
@@ -76,9 +76,10 @@ def read_result(store: Store, progress: Progress = no_progress) -> Result:
         raise InputError(f"{refusal}: it is damaged, as its settings lack {missing.pop()}.")
     if not isinstance(inputs := record.settings.get("inputs", ()), tuple) or len(inputs) > _MOST_INPUTS:
         raise InputError(f"{refusal}: it is damaged, as its input files are {quoted(inputs)}.")
+    settings = settings_in_force(record.version, model, record.settings)
     if record.version == FIRST_RELEASE:
-        record = replace(record, settings=model().values() | defaults_of_first_release(model) | record.settings)
-    record = replace(record, meanings=model.meanings)
+        settings = model().values() | settings
+    record = replace(record, settings=settings, meanings=model.meanings)
     is_simulated = issubclass(model, Model) and not record.by_formulas
     return Result(**vars(record), line_list=_Rerun(record).line_list if is_simulated else no_line_list)
 

@@ -42,7 +42,7 @@ def add_inputs(commands: Any) -> None:
         parser = actions.add_parser(name, help=action.__doc__, description=action.__doc__)
         parser.set_defaults(action=action)
         if has_settings:
-            add_settings(parser, map(Model.declaration, ("location", "inputs", "like", "year")))
+            add_settings(parser, map(Model.declaration, ("location", "source", "inputs", "like", "year")))
         return parser
 
     add("list", list_locations)
@@ -79,7 +79,7 @@ def show(options: argparse.Namespace) -> None:
     if measure and measure not in MEASURES:
         raise InputError(f"There is no measure {quoted(measure)}.{suggestion(measure, MEASURES)}")
     catalogue = settings.catalogue()
-    for location in single_locations(catalogue, settings.location):
+    for location in _places(settings):
         print(location)
         used: set[Key] = set()
         figures = figures_of(catalogue, location, used)
@@ -124,6 +124,7 @@ def write_template(options: argparse.Namespace) -> None:
     settings = _settings(options)
     read = paths_of(settings.inputs)
     check_file(options.out, options.overwrite, read)
+    _places(settings)
     table = template(settings.catalogue(), settings.location)
     content = template_bytes(table, excel=options.out.suffix.lower() == ".xlsx")
     write_file(options.out, content, options.overwrite, read)
@@ -160,6 +161,14 @@ def _measure_among_paths(options: argparse.Namespace) -> str | None:
 
 def _settings(options: argparse.Namespace) -> Runnable:
     return Model(**given(options, Runnable))
+
+
+def _places(settings: Runnable) -> list[str]:
+    """The location, or the members of a region that is spelt out. Raises if the source lacks any."""
+    catalogue = settings.catalogue()
+    for place in (places := single_locations(catalogue, settings.location)):
+        catalogue.require_source(place)
+    return places
 
 
 def _obstacle(model: type[Runnable], settings: Runnable) -> InputError | None:

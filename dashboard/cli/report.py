@@ -29,7 +29,7 @@ def add_report(commands: Any) -> None:
         parser.add_argument("--title", help="The report's title.")
         parser.add_argument("--name", help="A name for the scenario that the flags describe.")
         parser.add_argument(
-            "--all-locations", action="store_true", help="Include the nine detailed locations in full, and the map."
+            "--all-locations", action="store_true", help="Include the nine locations of IHME's documents, and the map."
         )
         parser.add_argument(
             "--map",

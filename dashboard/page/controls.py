@@ -56,10 +56,12 @@ class Controls:
 
     def __init__(self, view: View, settings: Runnable) -> None:
         self.settings, self._view = settings, view
-        self._offered = {*view.controls, *(name for names in view.folds.values() for name in names)}
+        self._offered = {"source", *view.controls, *(name for names in view.folds.values() for name in names)}
 
     def describe(self, names: Iterable[str]) -> list[Control]:
+        """The controls of these settings. That of the location brings its source's with it."""
         units = real_units(self.settings)
+        names = [each for name in names for each in ((name, "source") if name == "location" else (name,))]
         return [control for name in names for control in self._controls(self.settings.declaration(name), units)]
 
     def on_set(self, value: Any, name: str) -> None:
@@ -98,6 +100,8 @@ class Controls:
             ]
         if name == "location":
             value = located(self.settings, value)
+        elif name == "source":
+            located(self.settings.replace(source=value), self.settings.location)
         elif name == "year":
             self.settings.replace(year=value).catalogue()  # raises for a year without figures
         self.settings.param.update(self._view.changed(self.settings, {name: self.settings.clean(name, value)}))
@@ -144,9 +148,12 @@ class Controls:
 
 
 def located(settings: Runnable, text: str) -> str:
-    """The usual name of the place that was typed. Raises for an unknown one, before any setting has changed."""
+    """The usual name of the place that was typed. Raises for one that is unknown, or that the source lacks."""
     catalogue, text = settings.catalogue(), settings.clean("location", text)
-    return catalogue.inputs(text, ()).location if catalogue.spells_region(text) else catalogue.locate(text)
+    if catalogue.spells_region(text):
+        return catalogue.inputs(text, ()).location
+    catalogue.require_source(name := catalogue.locate(text))
+    return name
 
 
 def _age_group(setting: param.Parameter, group: int, multiplier: float) -> Control:

@@ -20,11 +20,12 @@ from dashboard.views import VIEWS
 from dashboard.words import on_page
 from pregcore import InputError, Result
 from pregcore.errors import listed, quoted
+from pregcore.inputs.places.publishers import Publisher
 from pregcore.models.settings import Runnable
 
 # These describe the place and the run, not one model, so they follow the visitor from tab to tab.
 SHARED = (
-    *("location", "inputs", "like", "year", "seed", "draw"),
+    *("location", "source", "inputs", "like", "year", "seed", "draw"),
     *("asfr_multiplier", "asfr_by_age", "sbr_multiplier", "loss_multiplier"),
 )
 _OTHER_TITLES = {"world": WorldTab.title, "inputs": InputsTab.title, "study": StudyTab.title}
@@ -51,6 +52,7 @@ class Explorer(pn.viewable.Viewer):
         memory.hold(self, memory.VISIT)
         self._session, self._address = session, ""
         self._refused = [on_page(message, type(link.settings)) for message in link.refused]
+        self._remarks = [_about_release(link)] if link.release else []
         self._wants_places = False  # until a location box is used
         self.screen = Screen(self._describe, self._act)
         self.screen.held = bool(session)  # so that only quick work starts before there is a browser to wait for it
@@ -130,7 +132,7 @@ class Explorer(pn.viewable.Viewer):
         if name not in UPLOAD_ACTIONS:
             tab.uploads.abandon()
         if name not in ("hello", "places"):  # which the browser sends by itself
-            self._refused = []
+            self._refused = self._remarks = []
         match name.split(":", 1):
             case ["hello"]:
                 tab.resume()
@@ -153,7 +155,7 @@ class Explorer(pn.viewable.Viewer):
         tab, busy = self._tabs[self._open], self._busy()
         refused = [*filter(None, [self.screen.refusal]), *self._refused]
         parts = {
-            "page": _markup.shell(TITLES, self._tabs, self._open, refused),
+            "page": _markup.shell(TITLES, self._tabs, self._open, refused, self._remarks),
             "sign": _markup.sign(busy and busy.sign),
         }
         if self._wants_places:
@@ -166,6 +168,14 @@ class Explorer(pn.viewable.Viewer):
     def _link(self) -> Link:
         tab = self._open if self._open in _OTHER_TITLES else None
         return Link(self.settings, self.model_tab.pinned, tab, figure=self._world.figure if tab == "world" else "")
+
+
+def _about_release(link: Link) -> str:
+    figures = "" if link.settings.source == Publisher.GBD else ", but with today's figures for its places"
+    return (
+        f"This link is from pregcore {link.release}, and opens with the settings that were in force then{figures}. "
+        "For today's defaults, press “Reset” on a model's tab."
+    )
 
 
 def serve_visitor() -> None:

@@ -217,8 +217,8 @@ def _run_locations(
 ) -> tuple[dict[str, Result], list[Message]]:
     """Results for the chosen and the detailed locations, and why any could not run. `beside` is other work to count."""
     names = list(dict.fromkeys([*locations("detailed"), settings.inputs_in().location]))
-    settings = limits.affordable(view, settings, len(names), beside)
-    limits.admit(settings, limits.of_locations(view, settings, len(names)).plus(beside), progress)
+    settings = limits.affordable(view, settings, names, beside)
+    limits.admit(settings, limits.of_locations(view, settings, names).plus(beside), progress)
     compiling.wait_for(settings, progress)
     by_location, failures = {}, []
     for index, name in enumerate(names):

@@ -1,6 +1,6 @@
 """The Inputs tab: see every figure, upload or fetch files, edit values, undo, and download the set.
 
-All that it does to the models is in four of the visitor's settings: `inputs`, `like`, `year` and `location`.
+All that it does to the models is in five of the visitor's settings: `inputs`, `like`, `year`, `location` and `source`.
 """
 
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from dashboard.page.limits import MOST_FILES
 from dashboard.page.plain_tables import PlainTables, UnknownFile
 from dashboard.page.screen import Screen
 from dashboard.page.tab import Tab, UploadedFiles
-from dashboard.words import on_page
+from dashboard.words import on_page, words
 from pregcore import InputError
 from pregcore.engine.progress import Progress, part_of
 from pregcore.files import zip_bytes
@@ -30,6 +30,7 @@ from pregcore.inputs.files.reading import UnknownHeader
 from pregcore.inputs.files.template import TYPED, edit, no_edits, template_bytes
 from pregcore.inputs.listing import figures_of, single_locations, template
 from pregcore.inputs.measures import READ_BY_MODELS
+from pregcore.inputs.places.publishers import Publisher
 from pregcore.inputs.resolve import read_once
 from pregcore.messages import Message
 from pregcore.models.base import Model
@@ -37,6 +38,7 @@ from pregcore.models.calendar import own_year
 from pregcore.models.settings import Runnable
 
 _ROWS = 12  # of one input's values that are shown at once
+_SOURCES = {each.value: words(each) for each in Publisher}
 
 _markup = macros("inputs")
 
@@ -90,7 +92,7 @@ class InputsTab(Tab):
         year, choices = self.year or BUILT_IN_YEAR, {name: name for name in members}
         overview = {name: on_page(each) if isinstance(each, str) else each for name, each in editor.figures.items()}
         parts = {
-            "controls": _markup.sidebar(self, settings, year, choices, catalogue.datasets, UPLOAD_LIMIT),
+            "controls": _markup.sidebar(self, settings, _SOURCES, year, choices, catalogue.datasets, UPLOAD_LIMIT),
             "content": _markup.content(self, editor, html_tables.figures(overview), settings.year),
         }
         if plot := editor.plot():
@@ -110,6 +112,9 @@ class InputsTab(Tab):
         self._change(location=(name := located(self._settings(), name)))
         self.member = single_locations(self._settings().catalogue(), name)[0]
         self.plain.read()
+
+    def on_source(self, name: str) -> None:
+        self._change(source=name)
 
     def on_like(self, name: str) -> None:
         self._change(like=self._settings().catalogue().locate(name) if name.strip() else None)
@@ -161,7 +166,7 @@ class InputsTab(Tab):
     def _change(self, **changes: Any) -> None:
         """Raises, and changes nothing, if this tab could not then show its figures and its Undo button."""
         changed = self._settings().replace(**changes)
-        single_locations(changed.catalogue(), changed.location)
+        located(changed, changed.location)
         self._settings().param.update(**changes)
 
     def _change_inputs(self, inputs: tuple[Any, ...], **changes: Any) -> None:

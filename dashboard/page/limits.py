@@ -5,6 +5,8 @@ measure of one place in one year. For a large region, they are most of it.
 """
 
 import math
+from collections.abc import Iterable
+from functools import reduce
 from typing import NamedTuple
 
 from dashboard.page import memory
@@ -77,10 +79,9 @@ def of_run(view: View, settings: Runnable, members: int | None = None) -> Worklo
     return Workload(work, drawn + members * past * len(REMEMBERED), tables)
 
 
-def of_locations(view: View, settings: Runnable, runs: int) -> Workload:
-    """Of runs in this many single locations, and in the settings' own if that is a region."""
-    own = of_run(view, settings) if _members(settings) > 1 else NO_WORK
-    return own.plus(of_run(view, settings, members=1), runs)
+def of_locations(view: View, settings: Runnable, names: Iterable[str]) -> Workload:
+    """Of a run in each of these places."""
+    return reduce(Workload.plus, (of_run(view, settings, _members(settings, name)) for name in names), NO_WORK)
 
 
 def of_map(view: View, settings: Runnable) -> Workload:
@@ -127,9 +128,9 @@ def admit(settings: Runnable, load: Workload, progress: Progress) -> None:
         memory.hold_at_least(last, gathered, "gathered")
 
 
-def affordable(view: View, settings: Runnable, runs: int, beside: Workload = NO_WORK) -> Runnable:
+def affordable(view: View, settings: Runnable, names: Iterable[str], beside: Workload = NO_WORK) -> Runnable:
     """The settings for `of_locations`, without their draws if those would be too much work."""
-    is_too_much = refusal(settings, of_locations(view, settings, runs).plus(beside))
+    is_too_much = refusal(settings, of_locations(view, settings, names).plus(beside))
     return settings.replace(draws=0) if is_too_much else settings
 
 
@@ -149,13 +150,14 @@ def _measures(settings: Runnable) -> int:
     return len(settings.measures if isinstance(settings, ClosedCohort | OpenCohort | Births) else READ_BY_MODELS)
 
 
-def _members(settings: Runnable) -> int:
+def _members(settings: Runnable, location: str = "") -> int:
     try:
-        return _places_in(settings.catalogue(), settings.location)
+        return _places_in(settings.catalogue(), location or settings.location)
     except InputError:  # which the run will report
         return 1
 
 
 def _places_in(catalogue: Catalogue, text: str) -> int:
-    region = Region.parse(text) if catalogue.spells_region(text) else summed_regions().get(catalogue.locate(text))
+    regions = summed_regions(catalogue.source)
+    region = Region.parse(text) if catalogue.spells_region(text) else regions.get(catalogue.locate(text))
     return sum(_places_in(catalogue, member) for member in region.members) if region else 1

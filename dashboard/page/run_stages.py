@@ -12,8 +12,8 @@ from pregcore.models.settings import Runnable
 # The reference takes these from the current settings, so that both runs follow the same women.
 SAME_IN_REFERENCE = ("size", "seed", "draw", "draws", "method", "strata", "decision_draws")
 
-# A server's slow runs at a view's defaults, which every visitor would repeat, by model and detailed location.
-_default_results: dict[tuple[str, str], Result] = {}
+# A server's slow runs at a view's defaults, which every visitor would repeat, by model, detailed location and source.
+_default_results: dict[tuple[str, str, str], Result] = {}
 
 
 class RunStage(NamedTuple):
@@ -107,7 +107,7 @@ def run_stage(view: View, stage: RunStage, earlier: Shown | None, is_served: boo
         compiling.wait_for(model, progress)
         if not (is_served and _is_slow_default(view, model)):
             return model.run(progress)
-        key = (model.kind, model.location)
+        key = (model.kind, model.location, model.source)
         return _default_results.get(key) or _default_results.setdefault(key, model.run(progress))
 
     runs = 2 if stage.reference else 1
@@ -132,5 +132,5 @@ def _is_slow_default(view: View, model: Runnable) -> bool:
     return (
         is_slow
         and model.location in locations("detailed")
-        and model.values() == view.settings(location=model.location).values()
+        and model.values() == view.settings(location=model.location, source=model.source).values()
     )

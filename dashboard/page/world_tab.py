@@ -72,7 +72,7 @@ class WorldTab(Tab):
         view, settings = self.model_tab.variant, self.model_tab.settings
         figures = {name: each.label(settings.values()) for name, each in indicators(view).items()}
         # Real units are one country's, so multipliers stand alone here.
-        names = [name for name in view.controls if name not in _NOT_HERE]
+        names = [name for name in ("source", *view.controls) if name not in _NOT_HERE]
         controls = [each._replace(real=None) for each in self.model_tab.controls.describe(names)]
         sidebar = world_macros.sidebar(self, _MODELS, figures, controls)
         return {"controls": sidebar, "content": world_macros.content(self, world_layout())} | self._parts

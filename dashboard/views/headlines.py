@@ -1,7 +1,6 @@
 """The numbers at the top of a view: their wording, their national totals, and how they compare across places."""
 
 import math
-from collections import ChainMap
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -74,7 +73,7 @@ class Headline(NamedTuple):
         total = f"Nationally {brief(of(result.summary | scale, self.name, result.settings))}{self.national.period}"
         if (draws := result.tables.get("draws")) is None:
             return [total]
-        lower, upper = interval(of(ChainMap(scale, draws), self.name, result.settings))
+        lower, upper = interval(of(scale | dict(draws.items()), self.name, result.settings))
         return [f"{total} (95%: {bounds})" if (bounds := _from_to((lower, upper), brief)) else total]
 
     def details(self, result: Result) -> list[str]:

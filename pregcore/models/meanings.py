@@ -28,6 +28,11 @@ SINCE_START = "years since the start"
 AGE_START = Meaning("The first age of a five-year age group: 15 stands for 15–19.", "years")
 YEAR_OF_RUN = Meaning("The year of the run, counted from 1. The last may be cut short.", "years")
 CALENDAR_YEAR = Meaning("The calendar year.", "year")
+NATIONAL_SCALE = Meaning(
+    "The real women aged 7–54, divided by size. It scales up the counts of the open cohort, IV iron and children.",
+    "women per simulant",
+    needs_population=True,
+)
 
 _FIGURE = {
     "value": Meaning("The figure's point value, which a run without a draw uses.", "as in unit"),
@@ -112,10 +117,7 @@ COMPARISON = table_of(
 )
 
 _AFTER_THE_SUMMARY = {
-    "national_scale": Meaning(
-        "The real women aged 7–54, divided by size. It scales up the counts of the open cohort, IV iron and children.",
-        "women per simulant",
-    ),
+    "national_scale": NATIONAL_SCALE,
     "modelled_inputs": Meaning("The names of the inputs that are modelled there, with spaces between them."),
     "borrowed_inputs": Meaning("The names of those that are borrowed from elsewhere."),
     "problem": Meaning("Why the settings cannot work there, if the figures are blank."),

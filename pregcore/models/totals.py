@@ -20,6 +20,8 @@ def national_scale(result: Result) -> float:
     """The real women that one simulated woman stands for; 1 where their number is not known."""
     if not result.has_totals:
         return 1.0
+    if "national_scale" in result.summary:  # which follows the population of a draw
+        return result.summary["national_scale"]
     measure, inputs = Values.female_population, result.inputs
     women = inputs["value"].to_numpy()[(inputs["measure"] == measure.name).to_numpy()]
     return women_per_simulant(women[:AGE_GROUPS] * measure.factor, result.settings["size"])  # members' rows come later
@@ -33,7 +35,7 @@ def national_total(result: Result, figure: str) -> float:
 def national_count(figures: Any, name: str, years: float = 1) -> Any:
     """figures[name] × national_scale ÷ years. With the run's `years`, that is the mean for a year.
 
-    `figures` is a summary with its `national_scale`, or a table from `across_countries` or `across_years`.
+    `figures` is a summary with its `national_scale`, or a table of draws, countries or years.
     """
     return figures[name] * figures["national_scale"] / years
 

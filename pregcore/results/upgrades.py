@@ -1,15 +1,33 @@
 """Read what earlier releases stored. The values and wording here are theirs, and never change."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
+from pregcore.inputs.places.countries import countries
+from pregcore.inputs.places.names import usual_name
+from pregcore.inputs.places.publishers import DETAILED, Publisher
+from pregcore.inputs.places.regions import summed_regions
 from pregcore.messages import Named, Note, NoteKind
 from pregcore.settings import Settings
 
 FIRST_RELEASE = "0.1.0"  # the only one that wrote format 1, which does not name it
+SECOND_RELEASE = "0.2.0"
 
-_FIRST_DEFAULTS = {"iv_cost": 87.0, "shared_access": True}
+# By release: each setting whose default has changed since, or that it lacked, with the value that was in force.
+_SECOND_DEFAULTS: dict[str, Any] = {}
+_DEFAULTS = {
+    FIRST_RELEASE: _SECOND_DEFAULTS | {"iv_cost": 87.0, "shared_access": True},
+    SECOND_RELEASE: _SECOND_DEFAULTS,
+}
+
+# Where the page's defaults differed from those. The open cohort's depended on its other settings.
+_PAGE_DEFAULTS: dict[str, dict[str, Any]] = {
+    "iron": {"draws": 66, "child_dalys": True, "depression": True, "decision_draws": 1000},
+    "open": {"all_shifts": True},
+}
+_PAGE_PROJECTION = {"all_shifts": False, "years": 25}
+_PAGE_TARGET = {"all_shifts": False, "method": "formulas", "draws": 66}
 
 # Formats 1 and 2 stored notes as text. The first pattern that is found in one gives its kind and subject.
 _NOTES = (
@@ -28,9 +46,27 @@ _NOTES = (
 )
 
 
-def defaults_of_first_release(model: type[Settings]) -> dict[str, Any]:
-    """The model's settings whose defaults have changed since 0.1, with their old values."""
-    return {name: value for name, value in _FIRST_DEFAULTS.items() if name in model.declarations()}
+def settings_in_force(release: str, model: type[Settings], stored: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings that a release stored, and the others whose values then are not today's defaults."""
+    if release not in _DEFAULTS:
+        return dict(stored)
+    then = _DEFAULTS[release] | {"source": _source(str(stored["location"]), stored.get("like"))}
+    return {name: value for name, value in then.items() if name in model.declarations()} | dict(stored)
+
+
+def page_defaults(kind: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """What a link of 0.1 or 0.2 left out as the page's own defaults, beside the settings that it gave."""
+    if kind == "open" and given.get("reach_by"):
+        return _PAGE_TARGET
+    return _PAGE_PROJECTION if kind == "open" and given.get("rates") == "by_year" else _PAGE_DEFAULTS.get(kind, {})
+
+
+def _source(location: str, like: object) -> str:
+    """GBD's figures were in force wherever there are any. Other places had formulas, which the UN's figures correct."""
+    lender = usual_name(str(like or ""))
+    places = {lender, *(each.strip() for each in location.rpartition("=")[2].split("+"))}
+    lacking = (places & {*countries(), *summed_regions()}) - {*DETAILED}
+    return Publisher.UN.value if lacking and lender not in DETAILED else Publisher.GBD.value
 
 
 def note_of_text(text: str, settings: Collection[str] = ()) -> Note:
