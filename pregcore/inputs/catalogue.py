@@ -12,6 +12,7 @@ from pregcore.errors import InputError, listed, nearest, quoted
 from pregcore.inputs.built_in.disputes import Dispute, disputes
 from pregcore.inputs.figures.coherence import held_figures
 from pregcore.inputs.figures.figure import Figure, Missing
+from pregcore.inputs.figures.intervals import with_fertility_error
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR
 from pregcore.inputs.file_notes import FileNotes
 from pregcore.inputs.files.dataset import Dataset, Key
@@ -27,7 +28,6 @@ from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import REMEMBERED, Values
 from pregcore.inputs.years import gap_in_built_in, notes_on_undated, notes_on_year, with_later_years, with_past
 from pregcore.messages import Advice, Message, Named, Note, NoteKind
-from pregcore.units import Z_95
 
 Measures = tuple[Measure, ...]
 
@@ -184,16 +184,12 @@ class Catalogue:
         return figures
 
     def _fertility_interval(self, location: str, figures: dict[str, Figure], used: set[Key]) -> dict[str, Figure]:
-        """Where fertility has no interval of its own, asfr_log_sd gives it one."""
-        if not (asfr := figures.get(Values.asfr.name)) or asfr.interval:
+        """Fertility with its error, and the figure of asfr_log_sd if that gives it."""
+        if not (asfr := figures.get(Values.asfr.name)):
             return {}
-        try:
-            spread = self.figure(location, Values.asfr_log_sd, used)
-        except Missing:
-            return {}
-        factor = np.exp(Z_95 * spread.values)
-        asfr = replace(asfr, interval=(asfr.values / factor, asfr.values * factor))
-        return {asfr.measure.name: asfr, spread.measure.name: spread}
+        spread = self.figure(location, Values.asfr_log_sd, None if asfr.interval else used)
+        found = {asfr.measure.name: with_fertility_error(asfr, spread.values, location, self.year)}
+        return found if asfr.interval else found | {spread.measure.name: spread}
 
     def _is_built_in(self, dispute: Dispute, figures: Mapping[str, Figure]) -> bool:
         """Whether the run uses the disputed figure, and not one that a file has put in its place."""
@@ -208,6 +204,7 @@ class Catalogue:
         own = self._gather(
             name, tuple(each for each in _local(measures) if self._order.overrides_members(name, each)), used
         )
+        own |= self._fertility_interval(name, own, used)
         remarks = (*(self._files.notes(name, used) if self._layers.has(name) else ()), *region.remarks)
         gaps = (*self._files.gaps(used), *region.gaps)
         return replace(

@@ -8,6 +8,7 @@ import numpy as np
 
 from pregcore.errors import InputError, listed
 from pregcore.inputs.built_in.estimates import from_un, modelled
+from pregcore.inputs.built_in.fertility import fertility_spread
 from pregcore.inputs.figures.coherence import deaths_after_day_28
 from pregcore.inputs.figures.conversions import derive
 from pregcore.inputs.figures.figure import IF_IT_IS_RIGHT, Figure, Lookup, Missing, Status, joined_sources, weakest
@@ -66,6 +67,8 @@ class OrderOfTrust:
         # 3. The UN's demography.
         if is_country and (figure := from_un(location, measure, year)):
             return figure
+        if measure is Values.asfr_log_sd and location not in self._regions:
+            return fertility_spread(location)
 
         # 4. The location that the user names as `like`.
         if self._borrows(location, measure):
@@ -167,7 +170,8 @@ class OrderOfTrust:
 def _un_replaces(place: str, name: str) -> bool:
     """Whether a figure of the shipped tables yields to the UN's: to its series, a regression or a group's members."""
     measure = MEASURES[name]
-    has_its_own = isinstance(measure.fallback, UN) or (bool(measure.regressions) and not measure.only_gbd_has)
+    is_demography = isinstance(measure.fallback, UN) or measure is Values.asfr_log_sd
+    has_its_own = is_demography or (bool(measure.regressions) and not measure.only_gbd_has)
     return place in DETAILED_GROUPS or (place != EVERYWHERE and has_its_own)
 
 

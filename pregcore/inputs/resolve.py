@@ -56,7 +56,7 @@ class Needs(NamedTuple):
             with suppress(InputError):
                 return self._replace(measures=self.measures + self.optional, optional=()).find(catalogue, location)
         found = catalogue.inputs(location, self.measures, self.later_years, self.past)
-        return (found.with_assumed_intervals if self.assumes_intervals else found).amended(*self.own.items())
+        return found.with_assumed_intervals.amended(*self.own.items())
 
 
 def catalogue_for(

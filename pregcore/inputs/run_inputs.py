@@ -11,9 +11,10 @@ import pandas as pd
 from pregcore.engine.progress import Progress, no_progress
 from pregcore.errors import listed
 from pregcore.inputs.built_in.disputes import Dispute
-from pregcore.inputs.figures.coherence import held_under_episodes, held_values, parts_of
-from pregcore.inputs.figures.draws import drawn, drawn_together, with_assumed_interval
+from pregcore.inputs.figures.coherence import giving_way_in_draws, held_under_episodes, held_values, parts_of
+from pregcore.inputs.figures.draws import drawn, drawn_together
 from pregcore.inputs.figures.figure import Figure, Status
+from pregcore.inputs.figures.intervals import with_assumed_interval
 from pregcore.inputs.figures.table import figure_rows, tidy_table, yearly_table
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Measure, lower_first
@@ -94,6 +95,7 @@ class Inputs:
     @cached_property
     def with_assumed_intervals(self) -> "Inputs":
         own = {name: with_assumed_interval(figure, self.name) for name, figure in self.own.items()}
+        own |= giving_way_in_draws(own)
         return replace(self, own=own, members=tuple(member.with_assumed_intervals for member in self.members))
 
     @cached_property
@@ -116,7 +118,7 @@ class Inputs:
             parts = _members_figures(name, self.members)
             if self.lists_members or len(parts) < len(names):
                 return aggregate_figure(together[name], parts, names)
-            return summary_figure(together[name], parts, stacked)
+            return summary_figure(together[name], dict(zip(names, parts)), stacked)
 
         return {name: self.own.get(name) or combined(name) for name in together | self.own}
 

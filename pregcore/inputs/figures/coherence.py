@@ -75,9 +75,30 @@ def held_under_episodes(values: Mapping[str, Floats], giving_way: Collection[str
 
 def held_figures(figures: Mapping[str, Figure]) -> dict[str, Figure]:
     """New figures for those that are over their cap."""
-    giving_way = [name for name, figure in figures.items() if figure.gives_way]
+    giving_way = [
+        name for name, each in figures.items() if each.gives_way or (_is_soft(each) and not each.source.files)
+    ]
     held = held_values({name: figure.values for name, figure in figures.items()}, giving_way)
     return {name: _held(figures[name], values) for name, values in held.items()}
+
+
+def giving_way_in_draws(figures: Mapping[str, Figure]) -> dict[str, Figure]:
+    """New figures for the parts that do not give way yet, as chance must not take a part past its total.
+
+    A user's figure that is already over a cap which models can do without stays free.
+    """
+    soft = [name for name, each in figures.items() if _is_soft(each)]
+    over = held_values({name: each.values for name, each in figures.items()}, soft)
+    parts = (name for name, each in figures.items() if each.measure.is_cause_of_death or each.measure.cap)
+    return {
+        name: replace(figures[name], gives_way=True)
+        for name in parts
+        if not figures[name].gives_way and name not in over
+    }
+
+
+def _is_soft(figure: Figure) -> bool:
+    return bool(figure.measure.cap and not figure.measure.cap.is_strict)
 
 
 def deaths_after_day_28(values: Mapping[str, Floats]) -> Floats:

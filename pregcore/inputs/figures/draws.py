@@ -3,15 +3,13 @@
 import hashlib
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pregcore.inputs.figures.figure import Draws, Figure, Status, span
-from pregcore.inputs.measures.lbwsg import IS_LOW_WEIGHT, IS_PRETERM
-from pregcore.inputs.measures.measure import Distribution, Measure, Scale, Weight
+from pregcore.inputs.figures.figure import Draws, Figure
+from pregcore.inputs.measures.measure import Distribution, Measure, Weight
 from pregcore.inputs.places.countries import countries, zone_of
 from pregcore.units import Z_95, Floats, ratio
 
@@ -109,38 +107,3 @@ def _at_rank(figure: Figure, interval: tuple[Floats, Floats], rank: Floats | flo
         return lognormal(figure.values, *interval, rank)
     bounds = measure.plausible if measure.distribution is Distribution.NORMAL else interval
     return truncated_normal(figure.values, *interval, rank, bounds)
-
-
-def with_assumed_interval(figure: Figure, location: str) -> Figure:
-    """The figure with its measure's assumed interval, unless it has its own or was set by the user.
-
-    To treat such a figure as certain would be further from the truth than to guess its error.
-    """
-    measure = figure.measure
-    if measure.is_cause_of_death or (measure.cap and measure.cap.is_strict):  # its total varies too
-        figure = replace(figure, gives_way=True)
-    has_own_error = figure.draws is not None or (figure.interval and not figure.level_is_certain)
-    if has_own_error or not measure.assumed_interval or figure.sources[0].is_set_by_user:
-        return figure
-    factor, scale = measure.assumed_interval
-
-    def deviated(values: Floats, deviation: Floats | float) -> Floats:
-        """`deviation` is −1 and 1 at the interval's ends."""
-        return np.minimum(_scaled(values, factor**deviation, scale), measure.plausible[1])
-
-    def redraw(draw: Draws) -> Floats:
-        """The assumed error comes on top of the error of moving the figure from another year."""
-        return deviated(drawn(figure, location, draw), score(draw, quantity_of(measure, location)) / Z_95)
-
-    assumed = span(figure.values, deviated(figure.values, -1), deviated(figure.values, 1))
-    widened = replace(figure, interval=figure.interval_with(*assumed), redraw=redraw if figure.interval else None)
-    words = f"interval assumed: within a factor of {factor:g}" + (
-        "" if scale is Scale.VALUES else f" for {scale.value}"
-    )
-    return widened.amended(Status.PUBLISHED, words, interval_is_assumed=True)
-
-
-def _scaled(values: Floats, factor: Floats | float, scale: Scale) -> Floats:
-    if scale is Scale.SMALL_BIRTHS:
-        return values * np.tile(np.where(IS_PRETERM | IS_LOW_WEIGHT, factor, 1), 2)
-    return values**factor if scale is Scale.LOGARITHMS else values * factor

@@ -103,10 +103,14 @@ class Scale(Enum):
 
 
 class AssumedInterval(NamedTuple):
-    """A 95% interval from figure ÷ factor to figure × factor, for a figure that moves a decision and has none."""
+    """A 95% interval from about figure ÷ factor to figure × factor, for a figure that has none."""
 
     factor: float
     scale: Scale = Scale.VALUES
+    not_for: tuple[str, ...] = ()  # the places whose built-in figure IHME's documents take as certain
+
+
+USUAL_INTERVAL = AssumedInterval(1.25)
 
 
 class Cap(NamedTuple):
@@ -150,7 +154,7 @@ class Measure:
 
     # Uncertainty, and limits that other measures set
     distribution: Distribution = Distribution.LOGNORMAL
-    assumed_interval: AssumedInterval | None = None
+    assumed_interval: AssumedInterval | None = USUAL_INTERVAL
     moves_with: str = ""  # the measure whose quantile it shares in a draw, as one includes the other
     cap: Cap | None = None
     is_cause_of_death: bool = False  # of children; together these are a part of all deaths after day 28
@@ -278,4 +282,5 @@ def universal(
 
 
 def relative_risk(label: str, categories: Sequence[str] = ("",), **more: Any) -> Measure:
+    more.setdefault("assumed_interval", AssumedInterval(1.2, Scale.LOGARITHMS))
     return universal(label, "ratio", (0.01, 10_000), categories, Distribution.LOGNORMAL, **more)

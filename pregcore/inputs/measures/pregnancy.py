@@ -24,7 +24,6 @@ from pregcore.inputs.measures.fallbacks import (
     UN,
     WITH_FERTILITY,
     ByZone,
-    NearestGroup,
     Regression,
 )
 from pregcore.inputs.measures.ingredients import Ingredients, NationalMeasures
@@ -54,6 +53,7 @@ _LOSS_LENDERS = {PAK: (IND,), SA: (IND,), SSA: (ETH, NGA), LIC: (ETH, NGA), LMC:
 
 def _people(label: str, sex: str, series: UN, cells: tuple[Cell, ...] = (Cell(),), **more: Any) -> Measure:
     """These have no codes, as the readers make all of them from one population by sex and age."""
+    more |= {"assumed_interval": AssumedInterval(1.03), "moves_with": WOMEN}
     return Measure(label, "thousands", (0, 1e10), Weight.SUM, cells, sex, least_peak=1, fallback=series, **more)
 
 
@@ -88,7 +88,7 @@ class PregnancyMeasures:
         2,
         "log-SD",
         lenders={SA: (IND,), LMC: (IND,), SSA: (NGA,), LIC: (NGA,)},
-        fallback=NearestGroup(),
+        assumed_interval=None,
     )
     sbr = Measure(
         "Stillbirth ratio (SBR)",
@@ -114,6 +114,7 @@ class PregnancyMeasures:
             per=1_000,
         ),
         distribution=Distribution.NORMAL,
+        assumed_interval=AssumedInterval(1.5, not_for=(ETH, IND, NGA)),
     )
     male_share = share(
         "Male share of births",
@@ -125,6 +126,7 @@ class PregnancyMeasures:
         ),
         derived_from=Derivation(Conversion.MALE_SHARE, (Ingredients.births_by_sex,)),
         fallback=UN.MALE_SHARE,
+        assumed_interval=AssumedInterval(1.005),
     )
     abortion_miscarriage = rate(
         "Abortion and miscarriage",

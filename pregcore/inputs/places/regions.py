@@ -1,6 +1,6 @@
 """Regions: sets of locations, aggregated with the IV iron concept model's weights."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -8,16 +8,17 @@ import numpy as np
 
 from pregcore.errors import InputError, listed, quoted
 from pregcore.inputs.figures.conversions import births_by_sex
+from pregcore.inputs.figures.draws import OF_COUNTRY, OF_WORLD, OF_ZONE, centring
 from pregcore.inputs.figures.figure import Figure, Lookup, Status, weakest
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.fallbacks import LIC, LMC
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.measures.measure import FERTILE_AGES, Measure, Weight
-from pregcore.inputs.places.countries import groups
+from pregcore.inputs.places.countries import countries, groups, zone_of
 from pregcore.inputs.places.publishers import DETAILED_GROUPS, LMICS, Publisher
 from pregcore.inputs.values import Values
-from pregcore.units import FERTILE, Floats, ratio
+from pregcore.units import FERTILE, Z_95, Floats, ratio
 
 _BIRTHS = (Values.female_population, Values.asfr)
 _WEIGHED_BY: dict[Weight, tuple[Measure, ...]] = {  # the measures that each kind of weight is worked out from
@@ -77,7 +78,9 @@ def pooled(lookup: Lookup, members: Sequence[str], measure: Measure) -> Figure:
     needed = [measure, *_WEIGHED_BY[measure.weight], *([MEASURES[measure.sd_of]] if measure.sd_of else [])]
     figures = [{each: lookup(member, each) for each in needed} for member in members]
     stacked = Values({each.name: np.array([own[each].values for own in figures]) for each in needed})
-    return summary_figure(_combine(measure, stacked), [own[measure] for own in figures], stacked)
+    return summary_figure(
+        _combine(measure, stacked), {member: own[measure] for member, own in zip(members, figures)}, stacked
+    )
 
 
 def aggregate(members: Sequence[Values]) -> Values:
@@ -100,12 +103,12 @@ def aggregate_figure(values: Floats, members: Sequence[Figure], names: Sequence[
     return Figure.of(measure, values, status, Source(f"{_how(measure)} over {listed(names)}"))
 
 
-def summary_figure(values: Floats, members: Sequence[Figure], stacked: Values) -> Figure:
+def summary_figure(values: Floats, by_member: Mapping[str, Figure], stacked: Values) -> Figure:
     """A region's figure, where its members are not listed. It sums up their statuses and intervals.
 
-    Its status is that of the larger part of the region. Its interval is about what the draws give: the members' errors
-    are independent, so they add in squares.
+    Its status is that of the larger part of the region. Its interval is about what the draws give.
     """
+    members = list(by_member.values())
     measure = members[0].measure
     is_sum = measure.weight is Weight.SUM
     weights = np.array([each.values for each in members]) if is_sum else _weights(measure, stacked)
@@ -118,10 +121,26 @@ def summary_figure(values: Floats, members: Sequence[Figure], stacked: Values) -
     figure = Figure.of(measure, values, weakest(Status.DERIVED, middle), source)
     if not any(each.interval for each in members):
         return figure
+    lower, upper = np.array([each.bounds for each in members]).swapaxes(0, 1)
+    if measure.is_median:
+        return replace(figure, interval=(_median(lower, weights), _median(upper, weights)))
     shares = 1 if is_sum else ratio(weights, weights.sum(axis=0), empty=0)
-    errors = np.array([each.bounds for each in members]) - stacked[measure.name][:, None]
-    below, above = (np.linalg.norm(shares * errors[:, side], axis=0) for side in (0, 1))
-    return replace(figure, interval=((values - below).clip(0), values + above))
+    sd = ratio(_sd_of_sum(shares * (upper - lower) / (2 * Z_95), by_member), values, empty=0)
+    low, high = (values * np.exp(z * sd - centring(sd)) for z in (-Z_95, Z_95))
+    return replace(figure, interval=(low, np.minimum(high, measure.plausible[1])))
+
+
+def _sd_of_sum(sds: Floats, by_member: Mapping[str, Figure]) -> Floats:
+    """From the SD of each member's part, by member and cell, with the covariances that `shared_score` gives them."""
+    zones = np.array([zone_of(name) if _shares_error(name, each) else -1 for name, each in by_member.items()])
+    by_zone = (zones == np.arange(zones.max() + 1)[:, None]) @ sds
+    alone = np.where(zones < 0, 1, OF_COUNTRY) @ sds**2
+    return np.sqrt(alone + OF_ZONE * (by_zone**2).sum(axis=0) + OF_WORLD * by_zone.sum(axis=0) ** 2)
+
+
+def _shares_error(place: str, figure: Figure) -> bool:
+    """Fertility errs in each country alone, and so does a figure that is drawn from its publisher's interval."""
+    return place in countries() and figure.measure.name != Values.asfr.name and figure.redraw is not None
 
 
 def _how(measure: Measure) -> str:
@@ -134,7 +153,7 @@ def _combine(measure: Measure, stacked: Values) -> Floats:
         return values.sum(axis=0)
     weights = _weights(measure, stacked)
     if measure.is_median:
-        return np.quantile(values, 0.5, axis=0, weights=weights + 1e-9, method="inverted_cdf")
+        return _median(values, weights)
     if measure.sd_of:  # pooled, so that it includes the spread between members
         means = stacked[measure.sd_of]
         return np.sqrt(_mean(values**2 + (means - _mean(means, weights)) ** 2, weights))
@@ -153,6 +172,10 @@ def _weights(measure: Measure, stacked: Values) -> Floats:
         rate = rate * (1 + stacked.sbr) + stacked.abortion_miscarriage + stacked.ectopic
     by_age = women[:, FERTILE] * rate
     return by_age if measure.cells == FERTILE_AGES else by_age.sum(axis=1, keepdims=True)
+
+
+def _median(values: Floats, weights: Floats) -> Floats:
+    return np.quantile(values, 0.5, axis=0, weights=weights + 1e-9, method="inverted_cdf")
 
 
 def _mean(values: Floats, weights: Floats) -> Floats:

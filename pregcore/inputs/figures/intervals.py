@@ -1,0 +1,86 @@
+"""The errors that pregcore adds to figures: fertility's, and an assumed one for any figure that has none."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from pregcore.inputs.figures.draws import centring, drawn, quantity_of, score, shared_score
+from pregcore.inputs.figures.figure import Draws, Figure, Status, span
+from pregcore.inputs.figures.periods import LAST_ESTIMATE
+from pregcore.inputs.measures.lbwsg import IS_LOW_WEIGHT, IS_PRETERM
+from pregcore.inputs.measures.measure import Scale, Weight
+from pregcore.units import Z_95, Floats
+
+_FERTILITY_DRIFT = 0.038  # the log-SD that one year of projection adds, in squares; fitted to the UN's bounds
+_LEAST_REST = 0.25  # a share's error is on its odds, and stops growing there once it is this near to 1
+
+
+class _Error(NamedTuple):
+    """A normal error on the log scale, or on the logit scale of a share. It leaves the mean where it was."""
+
+    sd: Floats | float
+    highest: float
+    on_odds: bool = False
+
+    def at(self, values: Floats, scores: Floats | float) -> Floats:
+        factor = np.exp(self.sd * scores - centring(self.sd, values if self.on_odds else None))
+        return np.minimum(values * factor / (1 + values * (factor - 1) * self.on_odds), self.highest)
+
+
+def with_fertility_error(asfr: Figure, spread: Floats, location: str, year: int) -> Figure:
+    """Fertility with an interval that widens with the years of projection. `spread` is its log-SD in the past.
+
+    A figure with an interval of its own keeps it, and gains the widening only if it was moved from another year. One
+    score serves all ages and years, and countries are independent, as in the UN's own bounds.
+    """
+    drift, quantity = _FERTILITY_DRIFT * math.sqrt(max(year - LAST_ESTIMATE, 0)), quantity_of(asfr.measure, location)
+    if not asfr.interval:
+        return _with_error(asfr, location, _Error(np.hypot(spread, drift), math.inf), partial(score, quantity=quantity))
+    if drift and asfr.source.is_moved:
+        return _with_error(asfr, location, _Error(drift, math.inf), partial(score, quantity=f"change in {quantity}"))
+    return asfr
+
+
+def with_assumed_interval(figure: Figure, location: str) -> Figure:
+    """The figure with its measure's assumed interval, unless it has its own or was set by the user.
+
+    To treat such a figure as certain would be further from the truth than to guess its error.
+    """
+    measure, assumed = figure.measure, figure.measure.assumed_interval
+    has_own_error = figure.draws is not None or (figure.interval and not figure.level_is_certain)
+    if has_own_error or not assumed or figure.sources[0].is_set_by_user:
+        return figure
+    if location in assumed.not_for and not figure.source.files:
+        return figure
+    sd, on_odds = math.log(assumed.factor) / Z_95, measure.unit in ("share", "percent")
+    error = _Error(sd * _reach(figure.values, assumed.scale, on_odds), measure.plausible[1], on_odds)
+    place = "" if measure.weight is Weight.UNIVERSAL else location
+    scores = partial(shared_score, quantity=measure.moves_with or measure.name, country=place)
+    words = f"interval assumed: within a factor of {assumed.factor:g}"
+    words += "" if assumed.scale is Scale.VALUES else f" for {assumed.scale.value}"
+    return _with_error(figure, location, error, scores).amended(Status.PUBLISHED, words, interval_is_assumed=True)
+
+
+def _reach(values: Floats, scale: Scale, on_odds: bool) -> Floats | float:
+    """How much of an assumed error each cell takes."""
+    if scale is Scale.SMALL_BIRTHS:
+        return np.tile(IS_PRETERM | IS_LOW_WEIGHT, 2)
+    if scale is Scale.LOGARITHMS:
+        return np.log(values)
+    return 1 / np.maximum(1 - values, _LEAST_REST) if on_odds else 1
+
+
+def _with_error(figure: Figure, location: str, error: _Error, scores: Callable[[Draws], Floats]) -> Figure:
+    """The figure with one more error, which is independent of any that it has."""
+    ends = span(error.at(figure.values, -Z_95), error.at(figure.values, Z_95))
+    interval = figure.interval_with(*ends) if figure.interval else ends
+    redraw = partial(_in_draw, figure, location, error, scores)
+    return replace(figure, interval=interval, redraw=redraw, level_is_certain=False)
+
+
+def _in_draw(figure: Figure, location: str, error: _Error, scores: Callable[[Draws], Floats], draw: Draws) -> Floats:
+    return error.at(drawn(figure, location, draw), scores(draw))
