@@ -4,7 +4,6 @@ import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache, partial
-from itertools import combinations
 
 import numpy as np
 
@@ -20,10 +19,10 @@ from pregcore.inputs.layers import Layers
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Measure, Weight
 from pregcore.inputs.order_of_trust import OrderOfTrust
-from pregcore.inputs.places.countries import countries, countries_in
+from pregcore.inputs.places.countries import countries
 from pregcore.inputs.places.names import EVERYWHERE, spellings
 from pregcore.inputs.places.publishers import DETAILED, LMICS, Publisher
-from pregcore.inputs.places.regions import Region, summed_regions
+from pregcore.inputs.places.regions import Region, summed_regions, without_overlap
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import REMEMBERED, Values
 from pregcore.inputs.years import gap_in_built_in, notes_on_undated, notes_on_year, with_later_years, with_past
@@ -205,23 +204,27 @@ class Catalogue:
             name, tuple(each for each in _local(measures) if self._order.overrides_members(name, each)), used
         )
         own |= self._fertility_interval(name, own, used)
-        remarks = (*(self._files.notes(name, used) if self._layers.has(name) else ()), *region.remarks)
+        is_in_files = any(map(self._layers.has, (name, *self._layers.gazetteer.namesakes(name))))
+        remarks = (*(self._files.notes(name, used) if is_in_files else ()), *region.remarks)
         gaps = (*self._files.gaps(used), *region.gaps)
-        return replace(
-            region, location=name, own=region.own | own, remarks=remarks, gaps=gaps, lists_members=name == LMICS
-        )
+        return replace(region, own=region.own | own, remarks=remarks, gaps=gaps, lists_members=name == LMICS)
 
     def _own_region(self, region: Region, measures: Measures) -> Inputs:
-        """A region that the user spelt out, whose members may overlap."""
-        inputs, overlaps = self._joined(region, measures), []
-        places = [place.name for each in inputs.members for place in each.members or [each]]
-        for first, second in combinations(places, 2):
-            if first == second:
-                raise InputError(f"The region counts {first} twice.")
-            if countries_in(first) & countries_in(second):
-                text = f"{first} and {second} overlap, so the region counts some people twice."
-                overlaps.append(Note(NoteKind.INPUTS, text, subject="location"))
-        return replace(inputs, remarks=(*inputs.remarks, *overlaps[:_MOST_REMARKS]))
+        """A region that the user spelt out. Where its members overlap, each country counts once."""
+        names = [self.locate(text) for text in region.members]
+        parts = without_overlap(names)
+        if own := next((name for name in names if name not in parts and self._is_given_as_group(name)), None):
+            raise InputError(
+                f"{own} overlaps another member of the region, and a file's figures for it cannot be split."
+            )
+        inputs, text = self._joined(Region("", parts), measures), str(Region(region.name, names))
+        once = Note(NoteKind.INPUTS, "The region's members overlap, and each country counts once.")
+        return replace(
+            inputs, location=text, name=region.name or text, remarks=inputs.remarks + (once,) * (parts != names)
+        )
+
+    def _is_given_as_group(self, name: str) -> bool:
+        return name not in countries() and self._layers.has(name)
 
     def _joined(self, region: Region, measures: Measures) -> Inputs:
         local = _local(measures)
@@ -231,9 +234,8 @@ class Catalogue:
         if len(members) > _MOST_REMARKS and len(remarks) > _MOST_REMARKS:
             more = Note(NoteKind.FILES, "The other members have notes too. Run one alone to see its own.")
             remarks[_MOST_REMARKS:] = [more]
-        text = str(Region(region.name, [member.name for member in members]))
         gaps = tuple(dict.fromkeys(each for member in members for each in member.gaps))
-        return Inputs(text, region.name or text, own, members, tuple(remarks), gaps=gaps)
+        return Inputs(region.name, region.name, own, members, tuple(remarks), gaps=gaps)
 
 
 def _local(measures: Iterable[Measure]) -> Measures:

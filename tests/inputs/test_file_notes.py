@@ -20,8 +20,8 @@ HEADER = ["location", "measure", "value", "unit"]
 WDI = ["Country Name", "Country Code", "Indicator Code", 2005, 2012, 2021]
 
 
-def notes(location, inputs):
-    return " ".join(ClosedCohort(location=location, inputs=inputs).resolve_inputs().notes)
+def notes(location, inputs, **settings):
+    return " ".join(ClosedCohort(location=location, inputs=inputs, **settings).resolve_inputs().notes)
 
 
 def test_a_blank_value_names_its_row(tmp_path):
@@ -53,7 +53,8 @@ def test_what_is_replaced_unread_or_left_out_is_named(tmp_path):
 
 def test_a_file_that_reaches_a_run_through_borrowing_is_named(tmp_path):
     rows = [[*HEADER, "age"], *(["India", "ectopic", 2, "per 1,000", f"{age}-{age + 4}"] for age in AGES)]
-    assert "Pakistan borrows from India, for which a.csv gives ectopic" in notes("Pakistan", write(tmp_path, a=rows))
+    said = notes("Pakistan", write(tmp_path, a=rows), source="gbd")
+    assert "Pakistan borrows from India, for which a.csv gives ectopic" in said
 
 
 def test_a_value_typed_over_a_dated_one_adds_no_note_about_years():
@@ -82,7 +83,7 @@ def test_typed_values_that_were_saved_still_know_the_file_under_them():
 
 def test_every_note_has_a_kind_and_keeps_its_advice(tmp_path):
     write(tmp_path, a=[HEADER, ["India", "sbr", 0.02, "ratio"], ["India", "maternal_mortality_ratio", 0.5, "ratio"]])
-    found = ClosedCohort(location="India", inputs=tmp_path, year=2030).resolve_inputs().notes
+    found = ClosedCohort(location="India", source="gbd", inputs=tmp_path, year=2030).resolve_inputs().notes
     assert {note.kind for note in found} == {NoteKind.INPUTS, NoteKind.FILES, NoteKind.DISPUTE}
     assert {note.subject for note in found if note.kind is NoteKind.DISPUTE} == {"lbwsg"}
     assert [advice(note) for note in found if advice(note)] == [{"allow_implausible": True}]

@@ -92,10 +92,10 @@ def test_what_can_run_nowhere_is_refused(given, cause):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("draw", [None, 3])
-def test_every_region_without_figures_of_its_own_is_the_sum_of_its_members(draw):
+def test_every_region_is_the_sum_of_its_members(draw):
     model = ClosedCohort(year=2030, draw=draw, method="formulas")
     table = across_countries(model).set_index("location")
-    for name in set(locations("regions")) - set(locations("detailed")):
+    for name in set(locations("regions")) - {"LMICs"}:
         (summary,) = model.calculate_summaries([model.replace(location=name).resolve_inputs().values(draw)])
         sums = table.loc[list(groups()[name].members), TOTALS].sum()
         assert [summary[each] for each in TOTALS] == pytest.approx(sums.tolist(), rel=1e-9), name
@@ -139,11 +139,6 @@ def test_the_world_runs_with_its_children_and_a_file_reaches_it_through_a_member
     assert gain == pytest.approx(1000 * share * (0.1 - china["under5_mortality"].values.item()), rel=0.01)
 
 
-def test_a_region_of_ones_own_may_not_count_a_country_twice():
-    with pytest.raises(InputError, match="Kenya twice"):
-        ClosedCohort(location="Eastern Africa + Kenya").run()
-
-
 def test_the_later_source_wins_among_formulas_like_the_un_built_in_figures_and_files():
     def statuses(location, **settings):
         found = figures(location, **settings)
@@ -174,7 +169,7 @@ def test_a_borrowed_cause_of_death_keeps_its_share_of_deaths():
     def share(found):
         return found["measles_deaths"].values / (found["under5_mortality"].values - found["neonatal_mortality"].values)
 
-    assert share(figures("Sweden")) == pytest.approx(share(figures("World Bank lower middle income")), rel=0.05)
+    assert share(figures("Sweden")) == pytest.approx(share(figures("LMC", source="gbd")), rel=0.05)
 
 
 def test_only_modelled_hemoglobin_brings_a_warning():

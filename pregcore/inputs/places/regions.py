@@ -15,7 +15,7 @@ from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.fallbacks import LIC, LMC
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.measures.measure import FERTILE_AGES, Measure, Weight
-from pregcore.inputs.places.countries import countries, groups, zone_of
+from pregcore.inputs.places.countries import countries, countries_in, groups, zone_of
 from pregcore.inputs.places.publishers import DETAILED_GROUPS, LMICS, Publisher
 from pregcore.inputs.values import Values
 from pregcore.units import FERTILE, Z_95, Floats, ratio
@@ -71,6 +71,18 @@ def summed_regions(source: str = Publisher.UN) -> dict[str, Region]:
     with_own_figures = DETAILED_GROUPS if source == Publisher.GBD else ()
     regions = {name: Region(name, each.members) for name, each in groups().items() if name not in with_own_figures}
     return {LMICS: Region(LMICS, [LIC, LMC])} | regions
+
+
+def without_overlap(members: Sequence[str]) -> list[str]:
+    """The same places, with each country in one. A group that a larger one overlaps is cut to its other countries."""
+    if twice := next((name for name in members if members.count(name) > 1), None):
+        raise InputError(f"The region counts {twice} twice.")
+    within = {name: countries_in(LIC) | countries_in(LMC) if name == LMICS else countries_in(name) for name in members}
+    counted, parts = set[str](), {}
+    for name in sorted(members, key=lambda name: -len(within[name])):
+        parts[name] = sorted(within[name] - counted) if within[name] & counted else [name]
+        counted |= within[name]
+    return [part for name in members for part in parts[name]]
 
 
 def pooled(lookup: Lookup, members: Sequence[str], measure: Measure) -> Figure:

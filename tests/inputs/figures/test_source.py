@@ -27,11 +27,11 @@ def facts(table):
 
 @pytest.fixture(scope="module")
 def table():
-    return IronScenarios(location="Pakistan", year=2005, antenatal_care=0.5).resolve_inputs().table
+    return IronScenarios(location="Pakistan", source="gbd", year=2005, antenatal_care=0.5).resolve_inputs().table
 
 
 def test_a_source_knows_its_year_file_and_lender():
-    found = figures("Pakistan", 2005, inputs=file_of("India", 2010, total_fertility=2.6))
+    found = figures("Pakistan", 2005, source="gbd", inputs=file_of("India", 2010, total_fertility=2.6))
     source = pickle.loads(pickle.dumps(found["ectopic"].source))
     assert (source.year, source.lender, source.is_moved, source.is_set_by_user) == (2005, "India", True, False)
     assert figures("India", inputs=file_of("India", total_fertility=2.6))["asfr"].source.files == ("mine.csv",)

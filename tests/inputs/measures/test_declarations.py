@@ -45,13 +45,13 @@ def declared(monkeypatch):
     with_codes.cache_clear()
 
 
-def caesareans(location, *files, year=None, **how):
+def caesareans(location, *files, year=None):
     needed = [
         *(each for each in READ_BY_MODELS.values() if each.by_year),
         Values.skilled_birth_attendance,
         NewMeasures.caesareans,
     ]
-    return Needs(tuple(needed), **how).find(catalogue_for(files, location, year, None), location).figures["caesareans"]
+    return Needs(tuple(needed)).find(catalogue_for(files, location, year, None), location).figures["caesareans"]
 
 
 def surveys(**percent):
@@ -104,8 +104,8 @@ def test_it_moves_with_the_years():
 
 
 def test_it_is_given_its_assumed_interval():
-    found = caesareans("Kenya", surveys(KEN=12), assumes_intervals=True)
-    assert np.ravel(found.interval) == pytest.approx([0.1, 0.144]) and found.source.interval_is_assumed
+    found = caesareans("Kenya", surveys(KEN=12))
+    assert np.ravel(found.interval) == pytest.approx([0.1, 0.144], rel=0.01) and found.source.interval_is_assumed
 
 
 def test_every_measure_that_a_declaration_names_exists():

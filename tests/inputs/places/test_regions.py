@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pregcore import ClosedCohort, InputError, Region
-from support.world import figures
+from support.world import figures, file_of
 
 TOTALS = ("national_live_births", "national_stillbirths", "national_pregnancies")
 
@@ -26,7 +26,7 @@ def test_a_regions_totals_are_the_sums_of_its_members(region, members, draw):
 
 
 def test_fertility_is_weighted_by_women_of_the_same_age():
-    asfr = ClosedCohort(location="ETH + NGA").resolve_inputs().figures["asfr"].values[2]
+    asfr = ClosedCohort(location="ETH + NGA", source="gbd").resolve_inputs().figures["asfr"].values[2]
     assert asfr == pytest.approx((5498.3 * 0.192 + 11282 * 0.203) / (5498.3 + 11282))
 
 
@@ -58,20 +58,38 @@ def test_a_national_figure_is_weighted_as_the_concept_models_table_says(measure,
 
 
 def test_a_regions_settings_spell_it_out_and_its_inputs_keep_their_status():
-    result = ClosedCohort(location="Pair=eth+165", size=1).run()
+    result = ClosedCohort(location="Pair=eth+165", source="gbd", size=1).run()
     assert result.settings["location"] == "Pair = Ethiopia + Pakistan"
     assert set(result.inputs["location"]) == {"Pair", "Ethiopia", "Pakistan"}
     assert result.sources.set_index("measure").loc[["asfr", "ectopic"], "status"].tolist() == ["derived", "borrowed"]
 
 
-def test_overlapping_members_get_a_warning():
-    assert "overlap" in ClosedCohort(location="India + South Asia", size=1).run().notes[0]
-    assert not ClosedCohort(location="Ethiopia + Nigeria", size=1).run().notes
+@pytest.mark.parametrize(
+    ("text", "apart"),
+    [
+        ("India + South Asia", ["South Asia"]),
+        ("LMICs + LIC + Peru", ["LMICs", "Peru"]),
+        ("South Asia + Southern Asia", ["Southern Asia"]),
+        ("Eastern Africa + Eastern Sub-Saharan Africa", ["Eastern Africa"]),
+        ("Northern America + Australasia + Oceania (UN) + Polynesia", ["Northern America", "Oceania (UN)"]),
+        ("East Asia (GBD) + High-income Asia Pacific + Eastern Asia", ["Eastern Asia", "Brunei", "Singapore"]),
+    ],
+)
+def test_a_country_that_is_in_two_members_counts_once(text, apart):
+    assert totals(text, None) == pytest.approx(np.sum([totals(each, None) for each in apart], axis=0), rel=1e-12)
+    assert ClosedCohort(location=text).resolve_inputs().location.count("+") == text.count("+")
+
+
+def test_a_group_that_overlaps_is_refused_if_it_cannot_be_split():
+    with pytest.raises(InputError, match="South Asia overlaps another member"):
+        ClosedCohort(location="South Asia + Asia", inputs=file_of("South Asia", sbr=0.03)).run()
+    with pytest.raises(InputError, match="gbd, which has no built-in figures for Afghanistan"):
+        ClosedCohort(location="Sub-Saharan Africa + LIC", source="gbd").run()
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("India + IND", "India twice"), ("LMICs + LIC", "twice"), ("A = ", "needs a list"), ("India + Nigera", "Nigeria")],
+    [("India + IND", "India twice"), ("A = ", "needs a list"), ("India + Nigera", "Nigeria")],
 )
 def test_a_bad_region_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
