@@ -11,7 +11,7 @@ from dashboard.charts.palette import INK
 from dashboard.charts.plot import REFERENCE, Axis, Layer, Plot, Rows, Shape, rows_of, take, text_layer
 from dashboard.charts.series import DataSeries, add_whiskers_and_rings
 from pregcore import Result
-from pregcore.inputs.measures import lbwsg
+from pregcore.inputs.measures.lbwsg import GBD, WEEKLY
 
 _BACK_TO_FRONT = ("other", "live_birth", "stillbirth")
 _STRIP_ZERO, _STRIP_HEIGHT = -0.15, 0.125  # on the scale of the main axis
@@ -21,6 +21,7 @@ _LEAST_ON_LOG_SCALE = 1e-6
 _RISK_COLORS = {"Under 2": "#FEE8C8", "2–10": "#FDBB84", "10–50": "#F16913", "50–200": "#C02A12", "Over 200": "#7F0000"}
 _RISK_EDGES = (2, 10, 50, 200)
 _EARLIEST_WEEKS = 20
+_LEAST_SHARE = 1e-6  # of births, in a weekly cell that is drawn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,13 +76,20 @@ def _draw_strip(plot: Plot, current: DataSeries, reference: DataSeries | None = 
 
 def risk_map(result: Result, reference: Result | None) -> Plot:
     """A box for each cell of weight and gestation, coloured by its risk, with a circle for its share of births."""
-    plot = Plot(Axis("Gestation (weeks)", limits=(_EARLIEST_WEEKS, 42.3)), Axis("Birth weight (g)", limits=(0, 4600)))
-    rows = rows_of(result.tables["lbwsg"]) | {
-        "weeks_start": np.maximum(lbwsg.WEEKS_START, _EARLIEST_WEEKS),
-        "weeks_end": lbwsg.WEEKS_END,
-        "grams_start": lbwsg.GRAMS_START,
-        "grams_end": lbwsg.GRAMS_START + lbwsg.BAND_GRAMS,
+    cells = result.tables["lbwsg"]
+    grid = GBD if len(cells) == len(GBD.categories) else WEEKLY
+    plot = Plot(
+        Axis("Gestation (weeks)", limits=(_EARLIEST_WEEKS, grid.longest_weeks + 0.3)),
+        Axis("Birth weight (g)", limits=(0, grid.bands[-1] + 100)),
+    )
+    rows = rows_of(cells) | {
+        "weeks_start": np.maximum(grid.weeks_start, _EARLIEST_WEEKS),
+        "weeks_end": grid.weeks_end,
+        "grams_start": grid.grams_start,
+        "grams_end": grid.grams_start + grid.band_grams,
     }
+    if grid is WEEKLY:  # which also has cells such as 5 kg at 22 weeks
+        rows = take(rows, ~(rows["share"] < _LEAST_SHARE))
     bands = np.digitize(rows["relative_risk"], _RISK_EDGES)
     edges: dict[str, Any] = {"x": "weeks_start", "x_end": "weeks_end", "base": "grams_start", "y": "grams_end"}
     for band, (label, color) in enumerate(_RISK_COLORS.items()):
@@ -90,7 +98,7 @@ def risk_map(result: Result, reference: Result | None) -> Plot:
         )
     middles = {
         "weeks": (rows["weeks_start"] + rows["weeks_end"]) / 2,
-        "grams": rows["grams_end"] - lbwsg.BAND_GRAMS / 2,
+        "grams": rows["grams_end"] - grid.band_grams / 2,
     }
     circles = rows | middles | {"_size": 36 * np.sqrt(np.nan_to_num(rows["share"]))}
     plot.layers.append(Layer(Shape.RINGS, circles, "weeks", "grams", label="Share of births"))

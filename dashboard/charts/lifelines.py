@@ -11,7 +11,7 @@ from dashboard.charts.chart import CustomChart
 from dashboard.charts.palette import BLUE, INDIGO, INK, ORANGE, WINE, Style, style_of
 from dashboard.charts.plot import Axis, Layer, Plot, Rows, Shape, rows_of
 from pregcore import Result
-from pregcore.models.children.tally import LOW_GRAMS
+from pregcore.inputs.measures.lbwsg import LOW_GRAMS
 from pregcore.models.maternal.definitions import IV_DECISION, POSTPARTUM_ONSET
 from pregcore.models.pregnancy.definitions import Outcome, postpartum_days
 from pregcore.results.tables import names
@@ -23,7 +23,8 @@ SAMPLE = 300  # simulants to run, so that LINES of them conceive or are born
 
 def _closed_lives(result: Result) -> Plot:
     women = result.simulants(LINES).assign(conceived=0.0, ended=lambda table: table["duration_weeks"], left=np.inf)
-    plot = _empty_plot(Axis("Weeks since conception", limits=(0, 48.5)), "Woman")
+    last_week = int(result.tables["states_by_week"]["week"].max())
+    plot = _empty_plot(Axis("Weeks since conception", limits=(0, last_week + 0.5)), "Woman")
     _draw_pregnancies(plot, _numbered(women), 1, result.settings["step_days"])
     return plot
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import gammainc
 
 from pregcore.inputs.figures.draws import drawn
-from pregcore.inputs.figures.figure import Figure, Missing, Status, joined_sources, span, weakest
+from pregcore.inputs.figures.figure import Draws, Figure, Missing, Status, joined_sources, span, weakest
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.measures.lbwsg import IS_LOW_WEIGHT, IS_PRETERM
 from pregcore.inputs.measures.measure import FERTILE_AGES, Conversion, Derivation, Measure
@@ -142,7 +142,9 @@ def _raked_figure(way: Derivation, location: str, get: FigureOf, usual: Callable
             start, *(value_of(share).item() if share else own for share, own in zip(shares, birth_shares(start)))
         )
 
-    def redraw(draw: int) -> Floats:
+    def redraw(draw: Draws) -> Floats:
+        if isinstance(draw, tuple):
+            return np.array([redraw(each) for each in draw])
         return fitted(drawn(table, location, draw), lambda share: drawn(share, location, draw))
 
     status = weakest(Status.DERIVED, *((share or table).status for share in shares))

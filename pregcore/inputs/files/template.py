@@ -11,15 +11,18 @@ import pandas as pd
 
 from pregcore.errors import InputError, quoted
 from pregcore.files import csv_bytes, guarded_table
+from pregcore.inputs.figures.birth_shares import is_folded
+from pregcore.inputs.figures.birth_table import SHARES
 from pregcore.inputs.figures.figure import IF_IT_IS_RIGHT, Entry, Figure, Lookup, Missing, Status
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, Period
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.figures.table import figure_rows, tidy_table
-from pregcore.inputs.files.dataset import Dataset
+from pregcore.inputs.files.dataset import Dataset, Key
 from pregcore.inputs.files.input_file import InputFile
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Weight
 from pregcore.inputs.places.names import EVERYWHERE
+from pregcore.inputs.values import Values
 from pregcore.numerals import parse_number
 from pregcore.units import ratio
 
@@ -61,7 +64,21 @@ def without_repeats(dataset: Dataset, built_in: BuiltIn) -> Dataset:
         caveats += (
             f"{dataset.name} repeats built-in figures for {year}. Those follow the run's year, and not the file.",
         )
+    figures |= dict.fromkeys(_folded_tables(dataset))
     return replace(dataset, figures={key: new for key, new in figures.items() if new}, caveats=caveats)
+
+
+def _folded_tables(dataset: Dataset) -> list[Key]:
+    """The tables of births that only show a weekly one. The shares beside them count instead, edited or not."""
+    return [
+        (place, name)
+        for (place, name), figure in dataset.figures.items()
+        if name == Values.lbwsg.name
+        and all((place, share.name) in dataset.figures for share in SHARES)
+        and figure.draws is None
+        and not figure.history
+        and is_folded(figure.values)
+    ]
 
 
 def _users_own(file: str, location: str, figure: Figure, lookup: Lookup) -> Figure | None:

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import exprel
 
-from pregcore.inputs.measures.lbwsg import BAND_GRAMS, GRAMS_START
+from pregcore.inputs.figures.birth_table import LOW_WEIGHT, birth_table, grid_of
+from pregcore.inputs.measures.lbwsg import LOW_GRAMS, WEEKLY
 from pregcore.inputs.values import Values
 from pregcore.models.calendar import start_year
 from pregcore.models.children.settings import ChildrenSettings
-from pregcore.models.children.tally import BAND_EDGES, INFECTIONS, LOW_GRAMS
+from pregcore.models.children.tally import BAND_EDGES, INFECTIONS
 from pregcore.models.criteria import Criterion, agreement, exact, if_defined, mean, rate, share
 from pregcore.models.maternal.formulas.risks import formulas_error
 from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
@@ -49,10 +50,9 @@ def criteria(model: ChildrenSettings, result: Result) -> Iterator[Criterion]:
 
 
 def _birth_weight(grams: pd.Series, baseline: pd.Series, values: Values) -> Iterator[Criterion]:
-    by_sex = values.lbwsg.reshape(2, -1)
-    cells = np.r_[1 - values.male_share, values.male_share] @ (by_sex / by_sex.sum(axis=1, keepdims=True))
-    low = cells[GRAMS_START < LOW_GRAMS].sum()
-    yield mean("Mean birth weight, g", grams, cells @ GRAMS_START + BAND_GRAMS / 2)
+    grid, cells = grid_of(values), np.r_[1 - values.male_share, values.male_share] @ birth_table(values)
+    low = values.of(LOW_WEIGHT).item() if grid is WEEKLY else cells[grid.grams_start < LOW_GRAMS].sum()
+    yield mean("Mean birth weight, g", grams, cells @ grid.grams_start + grid.band_grams / 2)
     yield share("Low birth weight", (grams < LOW_GRAMS).sum(), len(grams), low)
     in_tables = share("Low birth weight in the tables", low * baseline["live_births"], baseline["live_births"], low)
     yield in_tables._replace(simulated=baseline["low_birth_weight_share"], seen=None)
@@ -122,6 +122,7 @@ def _mothers(listed: pd.DataFrame, totals: pd.DataFrame, values: Values) -> Iter
                 f"{label} with postpartum IV iron, against oral iron",
                 *totals.loc[["postpartum", "oral"], column],
             )
+    listed = listed[listed["birth_weight_grams"] > grid_of(values).bands[0]]  # the rest were held at that weight
     shifts = (
         (listed["birth_weight_grams"] - listed["unshifted_weight_grams"])
         .groupby([listed["category"], listed["regimen"], listed["antenatal_iv"]])

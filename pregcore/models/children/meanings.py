@@ -3,7 +3,7 @@
 from pregcore.models.children.tally import INFECTIONS, MOTHERS_LEFT_OUT, MOTHERS_RENAMED
 from pregcore.models.maternal import meanings as maternal
 from pregcore.models.maternal.meanings import ANTENATAL_IV, CATEGORY, PERIOD, REGIMEN, SCENARIO
-from pregcore.models.meanings import OF_DRAWS, OF_THE_CALENDAR, SHARE
+from pregcore.models.meanings import NATIONAL_SCALE, OF_DRAWS, OF_THE_CALENDAR, SHARE
 from pregcore.models.pregnancy.meanings import SEX
 from pregcore.results.meanings import Meaning, Meanings, table_of
 
@@ -61,6 +61,7 @@ _SUMMARY = {
         f"baseline_{name}": meaning._replace(text=f"{meaning.text.removesuffix('.')}, with today's care.")
         for name, meaning in (_AT_BIRTH | _MORTALITY).items()
     },
+    "national_scale": NATIONAL_SCALE,
 }
 
 _TABLES = {
@@ -116,10 +117,15 @@ _TABLES = {
         change=Meaning("That share less baseline's.", "difference in share"),
     ),
     "lbwsg": table_of(
-        "GBD's 58 cells of low birth weight and short gestation (LBWSG), as the inputs give them.",
+        "The table of births: single weeks from 22 to 43 by bands of 250 g, or GBD's 58 cells of low birth weight and "
+        "short gestation (LBWSG) where the inputs give those.",
         cell=Meaning("The cell's weeks of gestation and grams of weight."),
         share=Meaning("The births in this cell, before mothers' health and care change any weight.", SHARE),
-        relative_risk=Meaning("The risk of neonatal death, against that of the healthiest cells.", "ratio"),
+        relative_risk=Meaning(
+            "The risk of neonatal death in GBD's cell that holds this one, or else the nearest, against that of the "
+            "healthiest cells.",
+            "ratio",
+        ),
     ),
 }
 

@@ -31,7 +31,7 @@ class Children(ChildrenSettings):
     def simulate(self, values: Values, progress: Progress) -> Output:
         mothers = maternal_sampler.simulate(self, values, progress) if self.entry == "mothers" else None
         newborns = sampler.simulate(self, values, mothers.newborns if mothers else None)
-        output = tables.output(self, newborns, mothers)
+        output = tables.output(self, values, newborns, mothers)
         if self.strata:
             output.tables.update(child_strata(self, newborns))
         return output._replace(line_list=partial(sampler.line_list, self, values), notes=notes(self, values))
@@ -40,4 +40,4 @@ class Children(ChildrenSettings):
         maternal.require_workable(self)
         mothers = maternal_formulas.calculate(self, values) if self.entry == "mothers" else None
         newborns = formulas.calculate(self, values, mothers.newborns if mothers else None)
-        return tables.output(self, newborns, mothers)._replace(notes=notes(self, values))
+        return tables.output(self, values, newborns, mothers)._replace(notes=notes(self, values))

@@ -7,33 +7,35 @@ import math
 
 import numpy as np
 
-from pregcore.inputs.measures import lbwsg
+from pregcore.inputs.measures.lbwsg import LOW_GRAMS, gbd_cells
+from pregcore.inputs.values import Values
 from pregcore.models.base import Output
 from pregcore.models.calendar import calendar_years, start_year
 from pregcore.models.children.settings import ChildhoodSettings
 from pregcore.models.children.tally import (
     BAND_EDGES,
+    BIN_GRAMS,
     CHILD_AGE_GROUPS,
     GROWTH_RISKS,
-    LOW_GRAMS,
     NEONATAL_EDGES,
     QUARTERS,
-    WEIGHT_BINS,
     Cause,
     Lives,
     Newborns,
     Quantity,
     Severity,
+    weight_bins,
 )
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS, SCENARIOS, Category, Regimen, Scenario
 from pregcore.models.maternal.tables import SCENARIO_KEY, Health, added, averted, period_key, with_follow_up
 from pregcore.models.maternal.tally import Count, MaternalTally
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Sex
+from pregcore.models.totals import women_per_simulant
 from pregcore.results.tables import Table, names, table
 from pregcore.units import Floats, ratio
 
 _TREATMENT_KEYS = {"category": names(Category), "regimen": names(Regimen), "antenatal_iv": ("no", "yes")}
-_LOW_BIN = WEIGHT_BINS.tolist().index(LOW_GRAMS)
+_LOW_BIN = LOW_GRAMS // BIN_GRAMS
 
 _MOTHERS = (Count.STILLBIRTHS, Count.DEPRESSION_CASES, Count.DEPRESSION_YLDS)
 _BASELINE = (
@@ -45,14 +47,15 @@ _QUARTER_MIDDLES = (QUARTERS[:-1] + QUARTERS[1:]) / 2
 _IN_AGE_GROUP = np.eye(len(CHILD_AGE_GROUPS))[np.searchsorted([*NEONATAL_EDGES[1:], BAND_EDGES[2]], _QUARTER_MIDDLES)]
 
 
-def output(settings: ChildhoodSettings, newborns: Newborns, mothers: MaternalTally | None) -> Output:
+def output(settings: ChildhoodSettings, values: Values, newborns: Newborns, mothers: MaternalTally | None) -> Output:
     health = ChildHealth(settings, newborns)
     totals = health.totals()
     counts = Health(settings, mothers).counts if mothers else np.full((SCENARIOS, len(Count)), np.nan)
     scenarios = table(
         SCENARIO_KEY, **totals, **{name: counts[:, count] for name, count in zip(names(_MOTHERS), _MOTHERS)}
     )
-    return Output(_summary(health, totals), {"scenarios": scenarios} | health.tables())
+    scale = {"national_scale": women_per_simulant(values.female_population, settings.size)}
+    return Output(_summary(health, totals) | scale, {"scenarios": scenarios} | health.tables())
 
 
 class ChildHealth:
@@ -132,13 +135,14 @@ class ChildHealth:
 
     def _weights(self) -> Table:
         shares = np.diff(self._per_birth(self._newborns.at_birth.lighter_than))
-        keys = {**SCENARIO_KEY, "grams_start": WEIGHT_BINS[:-1].tolist()}
+        keys = {**SCENARIO_KEY, "grams_start": weight_bins(self._newborns.grid)[:-1].tolist()}
         return table(keys, share=shares, change=added(shares, Scenario.BASELINE))
 
     def _cells(self) -> Table:
         sexes = self._by_class[Scenario.BASELINE].sum(axis=(1, 2, 3))
         shares = ratio(sexes @ self._newborns.cell_shares, sexes.sum())
-        return Table({"cell": lbwsg.CATEGORIES}, {"share": shares}, {"relative_risk": self._newborns.cell_rrs})
+        grid, risks = self._newborns.grid, self._newborns.cell_rrs
+        return Table({"cell": grid.categories}, {"share": shares}, {"relative_risk": risks[gbd_cells(grid)]})
 
     def _growth(self) -> Floats:
         """The share of child-years from day 28: [scenario, risk, Severity]."""

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs.measures import lbwsg
+from pregcore.inputs.measures.lbwsg import GBD, LOW_GRAMS, Grid
 from pregcore.inputs.measures.measure import Measure
 from pregcore.inputs.values import Values
-from pregcore.units import DAYS_PER_YEAR, Floats
+from pregcore.units import DAYS_PER_YEAR, Floats, Ints
 
 NEONATAL_EDGES = np.array([0, 7, 28]) / DAYS_PER_YEAR  # of the early and late neonatal periods
 BAND_EDGES = np.array([NEONATAL_EDGES[-1], 0.5, 1, 2, 5])  # of the bands of age, within which hazards are constant
@@ -21,7 +21,6 @@ CHILD_AGE_GROUPS = ("early_neonatal", "late_neonatal", "post_neonatal", "1_to_4_
 QUARTERS = np.r_[NEONATAL_EDGES, np.arange(1, 21) / 4]  # the edges of the neonatal periods, then of quarter years
 GROWTH_RISKS = ("wasting", "stunting")
 
-LOW_GRAMS = 2500
 TMREL_WEEKS, TMREL_GRAMS = 38, 3500  # a newborn who reaches both has no excess risk
 
 # The grid over which the risk of neonatal death is interpolated. Each node takes it from the nearest of GBD's cells of
@@ -29,18 +28,11 @@ TMREL_WEEKS, TMREL_GRAMS = 38, 3500  # a newborn who reaches both has no excess 
 WEEK_NODES = np.array([0, 12, 25, 27, 29, 31, 33, 35, 36.5, 37.5, 39, 41, 42])
 GRAM_NODES = np.array([0, *range(250, 4500, 500), 4500], dtype=float)
 NEAREST_CELL = np.hypot(
-    (WEEK_NODES[:, None, None] - (lbwsg.WEEKS_START + lbwsg.WEEKS_END) / 2) / 29,
-    (GRAM_NODES[:, None] - lbwsg.GRAMS_START - lbwsg.BAND_GRAMS / 2) / 4000,
+    (WEEK_NODES[:, None, None] - (GBD.weeks_start + GBD.weeks_end) / 2) / 29,
+    (GRAM_NODES[:, None] - GBD.grams_start - GBD.band_grams / 2) / 4000,
 ).argmin(axis=2)
 
-WEIGHT_BINS = np.arange(0, 5001, 250)  # the edges of those in the tables, in grams
-
-# The input's spread of birth weight already includes that from mothers' shifts, which would widen it again. So two
-# edges of the bands of unshifted weight are moved: the light one up, until baseline has the input's low birth weight,
-# and the heavy one down, to keep its mean.
-WEIGHT_BANDS = np.arange(0, 4501.0, lbwsg.BAND_GRAMS)
-LIGHT_EDGE, HEAVY_EDGE = 5, 7  # 2,500 and 3,500 g
-LARGEST_EDGE_MOVE = 250.0  # grams
+BIN_GRAMS = 250  # the width of the ranges of weight in the tables
 
 # A child's row in the line list starts with her mother's columns, but for these changes.
 MOTHERS_RENAMED = {name: f"mother_{name}" for name in ("age_at_end", "died", "disorder", "depression")}
@@ -52,6 +44,22 @@ MOTHERS_LEFT_OUT = (
     "hemorrhage_chance",
     "stillbirth_chance",
 )
+
+
+def weight_bins(grid: Grid) -> Ints:
+    """The edges of the ranges of weight in the tables. They go past the grid's, as shifts do."""
+    return np.arange(0, int(grid.bands[-1]) + 501, BIN_GRAMS)
+
+
+def movable_edges(grid: Grid) -> tuple[int, int, float]:
+    """The places of 2,500 and 3,500 g in the grid's `bands`, and the most grams by which either may move.
+
+    The input's spread of birth weight already includes that from mothers' shifts, which would widen it again. So two
+    edges of the bands of unshifted weight are moved: the light one up, until baseline has the input's low birth weight,
+    and the heavy one down, to keep its mean. No move may close a band.
+    """
+    light, heavy = np.searchsorted(grid.bands, (LOW_GRAMS, 3500)).tolist()
+    return light, heavy, min(250.0, 0.8 * grid.band_grams)
 
 
 class Cause(IntEnum):
@@ -154,7 +162,7 @@ class AtBirth(NamedTuple):
 
     grams: Floats
     weeks: Floats
-    lighter_than: Floats  # the share under each of WEIGHT_BINS, on a last axis
+    lighter_than: Floats  # the share under each of the `weight_bins`, on a last axis
 
 
 class Newborns(NamedTuple):
@@ -164,6 +172,7 @@ class Newborns(NamedTuple):
     discount: Floats  # [period]
     at_birth: AtBirth
     lives: Lives  # by CHILD_AGE_GROUPS
-    cell_shares: Floats  # of births: [Sex, LBWSG cell]
-    cell_rrs: Floats  # of neonatal death: [LBWSG cell]
+    grid: Grid
+    cell_shares: Floats  # of each sex's births: [Sex, cell of the grid]
+    cell_rrs: Floats  # of neonatal death: [GBD's cell]
     lives_by_quarter: Lives | None = None  # by QUARTERS, for the strata

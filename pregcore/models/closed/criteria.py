@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pregcore.inputs.figures.birth_table import grid_of
 from pregcore.models.closed.settings import ClosedSettings
 from pregcore.models.criteria import Criterion, agreement, exact, mean, share
-from pregcore.models.pregnancy.definitions import State, postpartum_days
+from pregcore.models.pregnancy.definitions import RECOVERY_WEEKS, State, postpartum_days
 from pregcore.results.result import Result
 from pregcore.units import FERTILE, age_label
 
@@ -59,4 +60,4 @@ def _totals(model: ClosedSettings, result: Result) -> Iterator[Criterion]:
     weeks_each = result.tables["person_time"]["weeks_per_woman"]
     pregnant = weeks_each[State.PREGNANT]
     yield exact("Weeks pregnant per woman, against the mean duration", pregnant, summary["mean_duration_weeks"])
-    yield exact("Weeks in all states per woman", weeks_each.sum(), 48)
+    yield exact("Weeks in all states per woman", weeks_each.sum(), grid_of(values).longest_weeks + RECOVERY_WEEKS)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pregcore.inputs.figures.birth_table import birth_table
 from pregcore.inputs.values import Values
 from pregcore.models.closed.settings import ClosedSettings
 from pregcore.models.closed.tally import ClosedTally, Nation
@@ -15,6 +16,7 @@ def calculate(settings: ClosedSettings, values: Values) -> tuple[ClosedTally, Na
     national = yearly.women * yearly.rates
     by_group = national * (settings.size / national.sum())  # pregnancies, by Outcome and sampled age group
     sampled = np.repeat(by_group, GROUP_YEARS, axis=1) / GROUP_YEARS  # by Outcome and year of age
+    grid, sexes = yearly.grid, yearly.births.sum(axis=1)
     durations = yearly.by_day[[FULL, FULL, PARTIAL]]  # by Outcome and day of gestation
     ends = by_group.sum(axis=1, keepdims=True) * durations
 
@@ -25,14 +27,13 @@ def calculate(settings: ClosedSettings, values: Values) -> tuple[ClosedTally, Na
 
     live_births = by_group[Outcome.LIVE_BIRTH].sum()
     age_sum = by_group.sum(axis=0) @ (AGE_STARTS + GROUP_YEARS / 2) + ends.sum(axis=0) @ older_by[age_shift]
+    grams = sexes @ birth_table(values) @ grid.grams_start + grid.band_grams / 2
     tally = ClosedTally(
         outcomes=_by_group(at_end[age_shift]).T,
         weeks_pregnant=_by_group(weeks_pregnant).sum(axis=0),
-        ends=ends,
+        ends=ends[:, : 7 * grid.longest_weeks],
         ages_at_end=np.sum(at_end, axis=1),
-        totals=np.array(
-            [age_sum, live_births * yearly.births[Sex.MALE].sum(), live_births * yearly.mean_birth_weight_grams]
-        ),
+        totals=np.array([age_sum, live_births * sexes[Sex.MALE], live_births * grams]),
     )
     return tally, Nation(national.T, yearly.mean_shift_weeks)
 

@@ -66,7 +66,8 @@ _TABLES = {
         share=_OF_COHORT,
     ),
     "person_time": table_of(
-        "The time spent in each state, over the 48 weeks for which every woman is followed.",
+        "The time spent in each state, over the weeks for which every woman is followed: 50, or 48 with GBD's 58 "
+        "cells of gestation and weight.",
         state=STATE,
         person_years=_TIME,
         weeks_per_woman=Meaning("The mean time that one woman spends in this state.", "weeks"),

@@ -12,7 +12,7 @@ from pregcore.engine.randomness import Purpose, cumulative_shares, fractional_ca
 from pregcore.engine.threads import add_blocks
 from pregcore.inputs.values import Values
 from pregcore.models.closed.settings import ClosedSettings
-from pregcore.models.closed.tally import LONGEST_DAYS, ClosedTally, Nation, Total, empty_tally
+from pregcore.models.closed.tally import ClosedTally, Nation, Total, empty_tally
 from pregcore.models.pregnancy.definitions import AgeShift, Outcome, Sex
 from pregcore.models.pregnancy.sampler import (
     BirthOdds,
@@ -58,7 +58,7 @@ def simulate(settings: ClosedSettings, values: Values, progress: Progress) -> tu
     cohort = _parameters(settings, rates)
 
     def tally_block(first: int, stop: int) -> ClosedTally:
-        tally = empty_tally()
+        tally = empty_tally(rates.grid.longest_weeks)
         _tally_women(cohort, first, stop, _empty_arrays(_AT_A_TIME), tally)
         return tally
 
@@ -137,7 +137,7 @@ def _tally_women(cohort: ClosedParameters, first: int, stop: int, women: WomenAr
             group = index(age - YOUNGEST) // index(GROUP_YEARS)
             tally.outcomes[group, outcome] += 1
             tally.weeks_pregnant[group] += weeks
-            tally.ends[outcome, index(min(7 * weeks, LONGEST_DAYS - 1))] += 1
+            tally.ends[outcome, index(min(7 * weeks, tally.ends.shape[1] - 1))] += 1
             age_sum += age
             is_live = women.outcome[each] == Outcome.LIVE_BIRTH  # multiplying is quicker than a branch on chance
             males += is_live & (women.sex[each] == Sex.MALE)

@@ -5,12 +5,11 @@ import numpy as np
 from pregcore.models.base import Output
 from pregcore.models.closed.settings import ClosedSettings
 from pregcore.models.closed.tally import AGE_SHIFTS, ClosedTally, Nation, Total
-from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS, Outcome, State
+from pregcore.models.pregnancy.definitions import RECOVERY_WEEKS, Outcome, State
 from pregcore.results.result import Result
 from pregcore.results.tables import AGES, Table, names, table
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, OLDEST, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
 
-FOLLOW_UP_WEEKS = LONGEST_WEEKS + RECOVERY_WEEKS  # by then everyone is back to not pregnant
 OUTCOMES, STATES, SHIFTS = names(Outcome), names(State), names(AGE_SHIFTS)
 _NATIONAL = ("national_live_births", "national_stillbirths", "national_other_outcomes")
 
@@ -62,11 +61,11 @@ def _tables(tally: ClosedTally, nation: Nation, size: int, step_days: int) -> di
             cohort_share=tally.outcomes / size,
         ),
         "gestation": table(
-            {"outcome": OUTCOMES, "week": range(LONGEST_WEEKS)},
-            **counted(tally.ends.reshape(len(Outcome), LONGEST_WEEKS, 7).sum(axis=2)),
+            {"outcome": OUTCOMES, "week": range(tally.longest_weeks)},
+            **counted(tally.ends.reshape(len(Outcome), tally.longest_weeks, 7).sum(axis=2)),
         ),
         "states_by_week": table(
-            {"state": STATES, "week": range(FOLLOW_UP_WEEKS + 1)}, **counted(_states_by_week(tally, step_days))
+            {"state": STATES, "week": range(_follow_up_weeks(tally) + 1)}, **counted(_states_by_week(tally, step_days))
         ),
         "person_time": table(
             {"state": STATES},
@@ -87,6 +86,11 @@ def _tables(tally: ClosedTally, nation: Nation, size: int, step_days: int) -> di
     }
 
 
+def _follow_up_weeks(tally: ClosedTally) -> int:
+    """By then everyone is back to not pregnant."""
+    return tally.longest_weeks + RECOVERY_WEEKS
+
+
 def _person_years(tally: ClosedTally, step_days: int) -> Floats:
     """By age group at the end of pregnancy, and state."""
     women = tally.outcomes.sum(axis=1)
@@ -94,7 +98,7 @@ def _person_years(tally: ClosedTally, step_days: int) -> Floats:
         tally.weeks_pregnant,
         women * step_days / 7,
         women * (RECOVERY_WEEKS - step_days / 7),
-        women * LONGEST_WEEKS - tally.weeks_pregnant,
+        women * tally.longest_weeks - tally.weeks_pregnant,
     ]
     return np.array(weeks).T * YEARS_PER_WEEK
 
@@ -102,7 +106,7 @@ def _person_years(tally: ClosedTally, step_days: int) -> Floats:
 def _states_by_week(tally: ClosedTally, step_days: int) -> Floats:
     """Women by State and week, counted at the start of the week."""
     ended = np.concatenate(([0], tally.ends.sum(axis=0).cumsum()))
-    days = 7 * np.arange(FOLLOW_UP_WEEKS + 1)
+    days = 7 * np.arange(_follow_up_weeks(tally) + 1)
     days_since_end = (0, step_days, 7 * RECOVERY_WEEKS)
     delivered, postpartum, recovered = (ended.take(days - lag, mode="clip") for lag in days_since_end)
     return np.array([ended[-1] - delivered, delivered - postpartum, postpartum - recovered, recovered])

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, AgeShift, Outcome
+from pregcore.models.pregnancy.definitions import AgeShift, Outcome
 from pregcore.units import AGE_GROUPS, OLDEST, YOUNGEST, Floats
 
-LONGEST_DAYS = 7 * LONGEST_WEEKS
 AGE_SHIFTS = (AgeShift.NONE, AgeShift.MEAN, AgeShift.EXACT)  # those that a closed cohort offers
 
 
@@ -23,9 +22,13 @@ class Total(IntEnum):
 class ClosedTally(NamedTuple):
     outcomes: Floats  # by age group at the end of pregnancy, and Outcome
     weeks_pregnant: Floats  # by the same age group
-    ends: Floats  # of pregnancies, by Outcome and day of gestation
+    ends: Floats  # of pregnancies, by Outcome and day of gestation, up to the longest in the table of births
     ages_at_end: Floats  # women, by AgeShift and year of age from 5
     totals: Floats  # by Total
+
+    @property
+    def longest_weeks(self) -> int:
+        return self.ends.shape[1] // 7
 
 
 class Nation(NamedTuple):
@@ -35,11 +38,11 @@ class Nation(NamedTuple):
     age_shift_weeks: float
 
 
-def empty_tally() -> ClosedTally:
+def empty_tally(longest_weeks: int) -> ClosedTally:
     return ClosedTally(
         outcomes=np.zeros((AGE_GROUPS, len(Outcome))),
         weeks_pregnant=np.zeros(AGE_GROUPS),
-        ends=np.zeros((len(Outcome), LONGEST_DAYS)),
+        ends=np.zeros((len(Outcome), 7 * longest_weeks)),
         ages_at_end=np.zeros((len(AGE_SHIFTS), OLDEST - YOUNGEST)),
         totals=np.zeros(len(Total)),
     )

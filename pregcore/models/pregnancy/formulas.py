@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.errors import InputError
-from pregcore.inputs.measures import lbwsg
+from pregcore.inputs.figures.birth_table import gestations, grid_of
+from pregcore.inputs.measures.lbwsg import GRIDS, Grid
 from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Named
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome
@@ -19,16 +20,14 @@ MIDDAY_WEEKS = (np.arange(7 * LONGEST_WEEKS) + 0.5) / 7  # the middle of each da
 def _evenly_by_day(start_weeks: float, end_weeks: float) -> Floats:
     """The share that ends on each day of gestation, for durations that are uniform over this range."""
     inside = (start_weeks < MIDDAY_WEEKS) & (end_weeks > MIDDAY_WEEKS)
-    return inside / inside.sum()
+    return inside / max(inside.sum(), 1)
 
 
 PARTIAL_TERM_BY_DAY = _evenly_by_day(*PARTIAL_TERM_WEEKS)
-_LBWSG_CELLS_BY_DAY = np.array(
-    [
-        _evenly_by_day(max(start, SHORTEST_FULL_TERM_WEEKS), end)
-        for start, end in zip(lbwsg.WEEKS_START, lbwsg.WEEKS_END)
-    ]
-)
+_ROWS_BY_DAY = {
+    grid: np.array([_evenly_by_day(max(start, SHORTEST_FULL_TERM_WEEKS), end) for start, end in grid.rows])
+    for grid in GRIDS
+}
 
 
 class PregnancyEnds(NamedTuple):
@@ -37,7 +36,8 @@ class PregnancyEnds(NamedTuple):
     women: Floats  # in the location, by age group
     rates: Floats  # per woman a year, by Outcome and her age group at the end: ASFR, ASFR × SBR, and c995 + c374
     stillborn: float  # the share of full terms: SBR ÷ (1 + SBR)
-    births: Floats  # shares, by Sex and LBWSG cell, that add up to 1
+    grid: Grid
+    births: Floats  # shares, by Sex and the grid's row of gestation, that add up to 1
 
     @property
     def by_term(self) -> Floats:
@@ -47,17 +47,13 @@ class PregnancyEnds(NamedTuple):
     @property
     def by_day(self) -> Floats:
         """The distribution of duration_p: by term, the share that ends on each day of gestation."""
-        return np.array([np.einsum("xc,cd->d", self.births, _LBWSG_CELLS_BY_DAY), PARTIAL_TERM_BY_DAY])
+        return np.array([self.births.sum(axis=0) @ _ROWS_BY_DAY[self.grid], PARTIAL_TERM_BY_DAY])
 
     @property
     def mean_shift_weeks(self) -> float:
         """The documents' age shift: d = 40 weeks × the full-term share + 15 weeks × the partial-term share."""
         full, partial = (self.by_term @ self.women).tolist()
         return (40 * full + 15 * partial) / (full + partial)
-
-    @property
-    def mean_birth_weight_grams(self) -> float:
-        return float(self.births.sum(axis=0) @ lbwsg.GRAMS_START + lbwsg.BAND_GRAMS / 2)
 
 
 def pregnancy_ends(settings: PregnancySettings, values: Values) -> PregnancyEnds:
@@ -74,10 +70,9 @@ def yearly_ends(settings: PregnancySettings, values: Values, on_trend: bool = Fa
     sbr = by_year(values, Values.sbr, rows)[:, 0] * factors.sbr
     losses = by_year(values, Values.abortion_miscarriage, rows) + by_year(values, Values.ectopic, rows)
     rates = np.zeros((len(Outcome), rows, AGE_GROUPS))
-    rates[..., FERTILE] = asfr, asfr * sbr[:, None], factors.loss[:, None] * losses
+    rates[..., FERTILE] = asfr, asfr * sbr[:, None], factors.loss.reshape(rows, -1) * losses
     if not (rates[:, 0] @ women[0]).any():
         advice = ("Raise ", Named("asfr_multiplier"), " or ", Named("loss_multiplier"), ".")
         raise InputError("Fertility and loss rates are zero at every age, so no one becomes pregnant. ", *advice)
-    girls, boys = values.lbwsg.reshape(2, -1)
-    births = np.array([(1 - male) * girls / girls.sum(), male * boys / boys.sum()])
-    return [PregnancyEnds(women[row], rates[:, row], 1 - 1 / (1 + sbr.item(row)), births) for row in range(rows)]
+    grid, births = grid_of(values), gestations(values) * [[1 - male], [male]]
+    return [PregnancyEnds(women[row], rates[:, row], 1 - 1 / (1 + sbr.item(row)), grid, births) for row in range(rows)]

@@ -1,14 +1,16 @@
 """Pregnancy rates by age group, under the names that IHME's documents give them, and one pregnancy drawn from them."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import Key, Purpose, cumulative_shares, uniform
-from pregcore.inputs.measures.lbwsg import BAND_GRAMS, GRAMS_START, WEEKS_END, WEEKS_START
+from pregcore.inputs.figures.birth_table import birth_table, grid_of
+from pregcore.inputs.measures.lbwsg import Grid
 from pregcore.inputs.values import Values, each_year
-from pregcore.models.pregnancy.definitions import NO_SEX, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome, Sex
+from pregcore.models.pregnancy.definitions import NO_SEX, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome
 from pregcore.models.pregnancy.multipliers import multipliers
 from pregcore.models.pregnancy.settings import PregnancySettings
 from pregcore.units import Floats, Ints, ratio
@@ -24,7 +26,8 @@ class PregnancyRates(NamedTuple):
     partial_term: Floats  # incidence_c995 + incidence_c374: abortion and miscarriage, and ectopic pregnancy
     sbr: float
     male_share: float
-    lbwsg: Floats  # shares of births, by Sex and cell
+    grid: Grid
+    lbwsg: Floats  # shares of births, by Sex and cell of `grid`
 
     @property
     def full_term(self) -> Floats:
@@ -49,6 +52,8 @@ class BirthOdds(NamedTuple):
     stillbirth: float
     lbwsg_cumulative: Floats  # by Sex and cell
     lbwsg_guide: Ints  # by Sex and even step of rank: the cell at which to start searching `lbwsg_cumulative`
+    cells: Floats  # by cell: its weeks from and to, and its grams from
+    band_grams: float
 
 
 class Pregnancy(NamedTuple):
@@ -57,28 +62,33 @@ class Pregnancy(NamedTuple):
     outcome: int
     duration_weeks: float
     sex: int
-    gestation_weeks: float  # the LBWSG exposure; under 24 weeks it is shorter than the duration
+    gestation_weeks: float  # the LBWSG exposure; in GBD's cells of 0–24 weeks it is shorter than the duration
     birth_weight_grams: float
 
 
 def pregnancy_rates(
-    values: Values, asfr_multiplier: Floats | float = 1, sbr_multiplier: float = 1, loss_multiplier: float = 1
+    values: Values,
+    asfr_multiplier: Floats | float = 1,
+    sbr_multiplier: float = 1,
+    loss_multiplier: Floats | float = 1,
+    table: Floats | None = None,
 ) -> PregnancyRates:
-    by_sex = values.lbwsg.reshape(len(Sex), -1)
+    """`table` is the values' table of births, if that is at hand."""
     return PregnancyRates(
         women=values.female_population,
         asfr=at_all_ages(values.asfr * asfr_multiplier),
         partial_term=at_all_ages((values.abortion_miscarriage + values.ectopic) * loss_multiplier),
         sbr=float(values.sbr.item() * sbr_multiplier),
         male_share=values.male_share.item(),
-        lbwsg=by_sex / by_sex.sum(axis=1, keepdims=True),
+        grid=grid_of(values),
+        lbwsg=birth_table(values) if table is None else table,
     )
 
 
 def yearly_rates(settings: PregnancySettings, values: Values, on_trend: bool = False) -> list[PregnancyRates]:
     """The rates of each row, with the multipliers. `on_trend` leaves out any target."""
     factors = multipliers(settings, values, on_trend)
-    return list(map(pregnancy_rates, each_year(values, len(factors.sbr)), *factors))
+    return list(map(partial(pregnancy_rates, table=birth_table(values)), each_year(values, len(factors.sbr)), *factors))
 
 
 def at_all_ages(fertile: Floats) -> Floats:
@@ -93,8 +103,8 @@ def partial_term_probability(rates: PregnancyRates) -> Floats:
 
 def age_shift_weeks(rates: PregnancyRates) -> float:
     """The documents' mean duration d: 40 weeks for a full term and 15 for a partial one."""
-    full, partial = rates.women @ rates.full_term, rates.women @ rates.partial_term
-    return ratio(40 * full + 15 * partial, full + partial, empty=0).item()
+    full, losses = rates.women @ rates.full_term, rates.women @ rates.partial_term
+    return ratio(40 * full + 15 * losses, full + losses, empty=0).item()
 
 
 def outcome_rates(rates: PregnancyRates) -> Floats:
@@ -106,7 +116,8 @@ def birth_odds(rates: PregnancyRates) -> BirthOdds:
     cumulative = cumulative_shares(rates.lbwsg)
     ranks = np.arange(_GUIDE_STEPS) / _GUIDE_STEPS
     guide = np.array([np.searchsorted(shares, ranks, side="right") for shares in cumulative])
-    return BirthOdds(rates.male_share, rates.stillborn, cumulative, guide)
+    cells = np.column_stack([rates.grid.weeks_start, rates.grid.weeks_end, rates.grid.grams_start])
+    return BirthOdds(rates.male_share, rates.stillborn, cumulative, guide, cells, float(rates.grid.band_grams))
 
 
 @compiled
@@ -124,7 +135,7 @@ def new_pregnancy(key: Key, partial_term_probability: float, odds: BirthOdds) ->
         return Pregnancy(Outcome.OTHER.value, shortest + position * (longest - shortest), NO_SEX, np.nan, np.nan)
     sex = np.int64(uniform(key, Purpose.SEX) < odds.male)
     cell = _lbwsg_cell(odds, sex, uniform(key, Purpose.LBWSG_CELL))
-    start, end = WEEKS_START[cell], WEEKS_END[cell]
+    start, end = odds.cells[cell, 0], odds.cells[cell, 1]
     earliest = max(start, SHORTEST_FULL_TERM_WEEKS)
     stillborn = uniform(key, Purpose.OUTCOME) < odds.stillbirth
     return Pregnancy(
@@ -132,7 +143,7 @@ def new_pregnancy(key: Key, partial_term_probability: float, odds: BirthOdds) ->
         earliest + position * (end - earliest),
         int(sex),
         start + position * (end - start),
-        GRAMS_START[cell] + BAND_GRAMS * uniform(key, Purpose.BIRTH_WEIGHT),
+        odds.cells[cell, 2] + odds.band_grams * uniform(key, Purpose.BIRTH_WEIGHT),
     )
 
 

@@ -10,7 +10,7 @@ from pregcore.inputs.measures import lbwsg
 from support import assert_mean, reference_folder
 from support.world import figures, file_of, from_formula, live_births_by_age
 
-PRETERM, LIGHT = np.tile(lbwsg.WEEKS_END <= 37, 2), np.tile(lbwsg.GRAMS_START < 2500, 2)
+PRETERM, LIGHT = np.tile(lbwsg.GBD.weeks_end <= 37, 2), np.tile(lbwsg.GBD.grams_start < 2500, 2)
 PLACES = pytest.mark.parametrize("place", ["Kenya", "Nigeria"])
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pregcore import Children, InputError, IronScenarios, locations, read_inputs
-from pregcore.inputs.measures.lbwsg import GRAMS_START
+from pregcore.inputs.measures.lbwsg import GBD
 from support import every_method
 
 SOUTH_ASIA = Children(location="South Asia")
@@ -30,8 +30,8 @@ def test_the_baseline_returns_its_inputs_by_both_routes(location, draw):
         ("under5_deaths_per_1000", 1000 * values.under5_mortality.item(), 1e-3),
         ("wasting", values.wasting.item(), 1e-3),
         ("stunting", values.stunting.item(), 1e-3),
-        ("mean_birth_weight", cells @ GRAMS_START + 250, 1e-6),
-        ("low_birth_weight_share", cells[GRAMS_START < 2500].sum(), 1e-4),
+        ("mean_birth_weight", cells @ GBD.grams_start + 250, 1e-6),
+        ("low_birth_weight_share", cells[GBD.grams_start < 2500].sum(), 1e-4),
     ):
         assert [baseline[column], baseline[f"expected_{column}"]] == pytest.approx([target] * 2, rel=tolerance), column
 

@@ -83,7 +83,7 @@ def _json(file: Any, key: str) -> Any:
 def _lbwsg_cell(description: str) -> str | None:
     """Our category for a description such as "[40, 42+] wks, [4000, 9999] g". None for the residual one."""
     match = re.search(r"\[(\d+), *\d+\+?[)\]] *wks, *\[(\d+),", description)
-    starts = list(zip(lbwsg.WEEKS_START, lbwsg.GRAMS_START))
+    starts = list(zip(lbwsg.GBD.weeks_start, lbwsg.GBD.grams_start))
     return (
         lbwsg.CATEGORIES[starts.index(cell)] if match and (cell := (int(match[1]), int(match[2]))) in starts else None
     )

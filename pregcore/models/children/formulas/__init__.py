@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pregcore.inputs.figures.birth_table import birth_table
 from pregcore.inputs.values import Batch, Values, batch_of
 from pregcore.models.births.formulas import yearly_births
 from pregcore.models.children.formulas.birth_weight import NeonatalSurvival, birth_weights
@@ -22,11 +23,11 @@ class Childhoods:
     """The work that does not depend on IV iron's effect on birth weight, done once for a batch of runs."""
 
     def __init__(self, settings: ChildhoodSettings, values: Batch, ends: Sequence[PregnancyEnds]) -> None:
-        cells, illness = np.array([each.births for each in ends]), Illness(values)
-        self.weights = birth_weights(values, cells)
+        sexes, illness = np.array([each.births for each in ends]).sum(axis=2), Illness(values)
+        self.weights = birth_weights(values, sexes)
         self._survival = NeonatalSurvival(values, self.weights)
         untreated = self._survival.of(self.weights.oral[..., None])
-        self._growth = Growth(values, self.weights, untreated[1, ..., :2, 0, :], cells.sum(axis=2))
+        self._growth = Growth(values, self.weights, untreated[1, ..., :2, 0, :], sexes)
         rates, self._shares = illness.calibrate(self._growth)
         self._without_iv = self._of_class(self.weights.oral[..., None], untreated)
         self._years, self._later = illness.outcomes(settings, rates)
@@ -79,7 +80,8 @@ def calculate(settings: ChildhoodSettings, values: Values, births: Floats | None
         discount=present_values(settings),
         at_birth=weights.at_birth(weights.treatment(iv_grams)),
         lives=childhoods.lives(iv_grams),
-        cell_shares=ends.births / ends.births.sum(axis=1, keepdims=True),
+        grid=ends.grid,
+        cell_shares=birth_table(values),
         cell_rrs=values.lbwsg_rr,
     )
 

@@ -3,54 +3,61 @@
 w = w0 + (d_j − Σ p_i·d_i) + S: the unshifted weight, the centred shift of the mother's Category, and her treatment's.
 The hazard of death is (ACMR − A) + A × RR / mean(RR), where A is the part that weight and gestation affect.
 
-A *band* is one of the inputs' 500 g ranges of weight, a *slab* is a fifth of one, and a *row* is a range of gestation.
+A *band* is one of the table's ranges of weight, a *slab* is a part of one, and a *row* is a range of gestation.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs.measures import lbwsg
+from pregcore.inputs.figures.birth_table import birth_table, grid_of
+from pregcore.inputs.measures.lbwsg import GBD, LOW_GRAMS, WEEKLY, Grid
 from pregcore.inputs.values import Batch
 from pregcore.models.children.tally import (
     GRAM_NODES,
-    HEAVY_EDGE,
-    LARGEST_EDGE_MOVE,
-    LIGHT_EDGE,
-    LOW_GRAMS,
     NEAREST_CELL,
     TMREL_GRAMS,
     TMREL_WEEKS,
     WEEK_NODES,
-    WEIGHT_BANDS,
-    WEIGHT_BINS,
     AtBirth,
+    movable_edges,
+    weight_bins,
 )
 from pregcore.models.maternal.definitions import LOW_LEVEL
 from pregcore.models.maternal.formulas.hemoglobin import share_below
 from pregcore.models.maternal.formulas.risks import low_bmi_chances
 from pregcore.units import FERTILE, Floats
 
-SLABS_PER_BAND = 5
-
-ROWS, _ROW_OF_CELL = np.unique(np.column_stack([lbwsg.WEEKS_START, lbwsg.WEEKS_END]), axis=0, return_inverse=True)
-_BAND_OF_CELL = np.searchsorted(WEIGHT_BANDS, lbwsg.GRAMS_START)
-
 _RUNS_TOGETHER = 6  # more would not fit in a processor's cache
-_ACROSS = np.array([[0.106], [0.394], [0.606], [0.894]])  # Gauss's points in each half of a row
-_WEEKS = (1 - _ACROSS) * ROWS[:, 0] + _ACROSS * ROWS[:, 1]  # [point, row]
 _EDGES = np.concatenate([[-5000], np.arange(0, 4501, 25), [10_000]])  # of shifted weight; risk is flat beyond 0–4,500
 _GRAMS = (_EDGES[:-1] + _EDGES[1:]) / 2
-_BETWEEN_WEEKS, _BETWEEN_GRAMS = (  # the weights of linear interpolation: [..., node]
-    np.stack([np.interp(points, nodes, unit) for unit in np.eye(len(nodes))], axis=-1)
-    for points, nodes in ((_WEEKS, WEEK_NODES), (_GRAMS, GRAM_NODES))
-)
-_HAS_EXCESS = 1.0 - ((_WEEKS[..., None] >= TMREL_WEEKS) & (_GRAMS >= TMREL_GRAMS))
+
+
+def _between(points: Floats, nodes: Floats) -> Floats:
+    """The weights of linear interpolation: [point, node]."""
+    return np.stack([np.interp(points, nodes, unit) for unit in np.eye(len(nodes))], axis=-1)
+
+
+class _Quadrature:
+    """How a grid's cells are integrated: at points `across` each row, and in `slabs` to a band."""
+
+    def __init__(self, grid: Grid, across: list[float], slabs: int) -> None:
+        weeks = (grid.rows[:, 0] + np.outer(across, np.diff(grid.rows))).ravel()  # [point × row]
+        self.points, self.slabs, self.between_weeks = len(across), slabs, _between(weeks, WEEK_NODES)
+        self.has_excess = 1.0 - ((weeks[:, None] >= TMREL_WEEKS) & (_GRAMS >= TMREL_GRAMS)).ravel()
+
+
+_BETWEEN_GRAMS = _between(_GRAMS, GRAM_NODES)
+_QUADRATURES = {
+    GBD: _Quadrature(GBD, [0.106, 0.394, 0.606, 0.894], slabs=5),  # Gauss's points in each half of a row
+    WEEKLY: _Quadrature(WEEKLY, [0.5], slabs=2),
+}
 
 
 class BirthWeights(NamedTuple):
     """w0 is uniform within each band of `edges`, and the class's shifts are added to it."""
 
+    grid: Grid
     births: Floats  # shares within each sex: [run, Sex, row, band]
     edges: Floats  # [run, band + 1]
     maternal: Floats  # grams: [run, Category]
@@ -68,29 +75,33 @@ class BirthWeights(NamedTuple):
     @property
     def slab_edges(self) -> Floats:
         """The edges of each band's slabs: [run, band, slab + 1]."""
-        return self.edges[:, :-1, None] + np.diff(self.edges)[..., None] * np.linspace(0, 1, SLABS_PER_BAND + 1)
+        across = np.linspace(0, 1, _QUADRATURES[self.grid].slabs + 1)
+        return self.edges[:, :-1, None] + np.diff(self.edges)[..., None] * across
 
     def at_birth(self, treatment: Floats) -> AtBirth:
         """The AtBirth of the batch's first run."""
         births, edges, shifts = self.births[0], self.edges[0], self.shifts(treatment)[0]
-        by_band = births.sum(axis=1)
-        lighter = [np.interp(WEIGHT_BINS - shifts[..., None], edges, np.append(0, each.cumsum())) for each in by_band]
+        by_band, bins = births.sum(axis=1), weight_bins(self.grid)
+        lighter = [np.interp(bins - shifts[..., None], edges, np.append(0, each.cumsum())) for each in by_band]
         grams = np.add.outer(by_band @ (edges[:-1] + np.diff(edges) / 2), shifts)
-        return AtBirth(grams, (births.sum(axis=2) @ ROWS.mean(axis=1))[:, None, None, None], np.array(lighter))
+        weeks = births.sum(axis=2) @ self.grid.rows.mean(axis=1)
+        return AtBirth(grams, weeks[:, None, None, None], np.array(lighter))
 
 
-def birth_weights(values: Batch, cells: Floats) -> BirthWeights:
-    """`cells` are shares of all births: [run, Sex, LBWSG cell]."""
-    births = np.zeros((len(cells), 2, len(ROWS), len(WEIGHT_BANDS) - 1))
-    births[..., _ROW_OF_CELL, _BAND_OF_CELL] = cells
+def birth_weights(values: Batch, sexes: Floats) -> BirthWeights:
+    """`sexes` are shares of all births: [run, Sex]."""
+    grid = grid_of(values)
+    births = np.zeros((*sexes.shape, len(grid.rows), len(grid.bands) - 1))
+    births[..., grid.row_of_cell, grid.band_of_cell] = birth_table(values)
     categories, on_ifa = _categories(values), values.ifa_coverage.T
     maternal = _after_zero([values.low_hemoglobin_grams, values.low_bmi_grams, values.both_low_grams])
     maternal -= (maternal * categories).sum(axis=1, keepdims=True)
     oral = _after_zero([values.ifa_grams, values.mms_grams, values.bep_grams]).cumsum(axis=1)
     oral -= on_ifa * values.ifa_grams.T
     today = categories[:, :, None] * np.stack([1 - on_ifa, on_ifa], axis=-1)
-    edges = _narrowed_bands(births.sum(axis=(1, 2)), maternal[:, :, None] + oral[:, None, :2], today)
-    return BirthWeights(births / births.sum(axis=(2, 3), keepdims=True), edges, maternal, oral, today)
+    by_band = np.einsum("nx,nxrb->nb", sexes, births)
+    edges = _narrowed_bands(grid, by_band, maternal[:, :, None] + oral[:, None, :2], today)
+    return BirthWeights(grid, births, edges, maternal, oral, today)
 
 
 def _after_zero(inputs: list[Floats]) -> Floats:
@@ -108,36 +119,39 @@ def _categories(values: Batch) -> Floats:
     return ((shares * births).sum(axis=1) / births.sum(axis=0)).T
 
 
-def _narrowed_bands(by_band: Floats, shifts: Floats, shares: Floats) -> Floats:
-    """The edges of the bands that, with today's shifts, give the input's low birth weight. See WEIGHT_BANDS.
+def _narrowed_bands(grid: Grid, by_band: Floats, shifts: Floats, shares: Floats) -> Floats:
+    """The edges of the bands that, with today's shifts, give the input's low birth weight. See `movable_edges`.
 
     It tries 101 moves of the two edges, and interpolates between them.
     """
-    light, heavy = (by_band[:, edge - 1 : edge + 1].sum(axis=1) for edge in (LIGHT_EDGE, HEAVY_EDGE))
-    larger, pulls = np.maximum(light, heavy), np.linspace(LARGEST_EDGE_MOVE, -LARGEST_EDGE_MOVE, 101)
-    moves = np.zeros((len(by_band), len(WEIGHT_BANDS)))
-    moves[:, LIGHT_EDGE], moves[:, HEAVY_EDGE] = np.array([heavy, -light]) / np.where(larger > 0, larger, 1)
-    trials = (WEIGHT_BANDS[:, None] + moves[..., None] * pulls)[:, None]  # [run, 1, edge, trial]
+    light_edge, heavy_edge, most = movable_edges(grid)
+    light, heavy = (by_band[:, edge - 1 : edge + 1].sum(axis=1) for edge in (light_edge, heavy_edge))
+    larger, pulls = np.maximum(light, heavy), np.linspace(most, -most, 101)
+    moves = np.zeros((len(by_band), len(grid.bands)))
+    moves[:, light_edge], moves[:, heavy_edge] = np.array([heavy, -light]) / np.where(larger > 0, larger, 1)
+    trials = (grid.bands[:, None] + moves[..., None] * pulls)[:, None]  # [run, 1, edge, trial]
     within = (LOW_GRAMS - shifts.reshape(len(shifts), -1, 1, 1) - trials[:, :, :-1]) / np.diff(trials, axis=2)
     low = np.einsum("ncbt,nc,nb->nt", within.clip(0, 1), shares.reshape(len(shares), -1), by_band)
-    found = [np.interp(wanted, each, pulls) for wanted, each in zip(by_band[:, :LIGHT_EDGE].sum(axis=1), low)]
-    return WEIGHT_BANDS + moves * np.array(found)[:, None]
+    found = [np.interp(wanted, each, pulls) for wanted, each in zip(by_band[:, :light_edge].sum(axis=1), low)]
+    return grid.bands + moves * np.array(found)[:, None]
 
 
 class NeonatalSurvival:
     """Survival by birth weight, scaled so that today's newborns die at the input rate."""
 
     def __init__(self, values: Batch, weights: BirthWeights) -> None:
-        self._weights = weights
+        self._weights, quadrature = weights, _QUADRATURES[weights.grid]
         runs, today = len(weights.oral), weights.births @ _today_by_band(weights)[:, None]
         sexes = 1 if abs(today[:, 0] - today[:, 1]).max() < 1e-14 else 2  # where they are alike, one stands for both
         parts = [slice(first, first + _RUNS_TOGETHER) for first in range(0, runs, _RUNS_TOGETHER)]
-        survival = np.concatenate([_survival_by_weight(values, part, today[part, :sexes]) for part in parts])
+        survival = np.concatenate(
+            [_survival_by_weight(values, quadrature, part, today[part, :sexes]) for part in parts]
+        )
 
         # The mean over a slab is a difference in the running integral over weight.
         running = np.zeros((2, runs, 2, len(weights.edges[0]) - 1, len(_EDGES)))  # [day, run, Sex, band, weight]
         of_band = weights.births.swapaxes(-1, -2) @ survival.swapaxes(0, 1)
-        np.cumsum(of_band * (np.diff(_EDGES) / SLABS_PER_BAND), axis=-1, out=running[..., 1:])
+        np.cumsum(of_band * (np.diff(_EDGES) / quadrature.slabs), axis=-1, out=running[..., 1:])
         self._running = running.swapaxes(1, 2).reshape(4, -1)
 
     def of(self, treatment: Floats) -> Floats:
@@ -167,20 +181,20 @@ def _today_by_band(weights: BirthWeights) -> Floats:
     return np.diff(-np.diff(ramps, axis=1) / np.diff(weights.edges)[..., None]).clip(0)
 
 
-def _survival_by_weight(values: Batch, part: slice, today: Floats) -> Floats:
+def _survival_by_weight(values: Batch, quadrature: _Quadrature, part: slice, today: Floats) -> Floats:
     """Survival for one `part` of the runs: [run, day 7 or 28, Sex, row, shifted weight].
 
     `today` are baseline's births in that part: [run, Sex, row, shifted weight].
     """
-    runs, sexes = today.shape[:2]
-    at_nodes = _BETWEEN_WEEKS.reshape(-1, len(WEEK_NODES)) @ np.log(values.lbwsg_rr.T[part])[:, NEAREST_CELL]
-    risk = np.exp((at_nodes @ _BETWEEN_GRAMS.T).reshape(runs, -1) * _HAS_EXCESS.ravel())
+    runs, sexes, rows = today.shape[:3]
+    at_nodes = quadrature.between_weeks @ np.log(values.lbwsg_rr.T[part])[:, NEAREST_CELL]
+    risk = np.exp((at_nodes @ _BETWEEN_GRAMS.T).reshape(runs, -1) * quadrature.has_excess)
     deaths, affected = values.neonatal_mortality.T[part], values.lbwsg_affected_share.T[part, :, None, None]
     alive = 1 - np.hstack([deaths * values.early_neonatal_share.T[part], deaths])[:, None, :, None]
     spared = _calibrated_survival(
-        risk.reshape(runs, 1, 1, len(_WEEKS), -1), today.reshape(runs, sexes, -1, 1), alive**affected
+        risk.reshape(runs, 1, 1, quadrature.points, -1), today.reshape(runs, sexes, -1, 1), alive**affected
     )
-    return (spared * alive ** (1 - affected)).reshape(runs, sexes, 2, len(ROWS), -1).swapaxes(1, 2)
+    return (spared * alive ** (1 - affected)).reshape(runs, sexes, 2, rows, -1).swapaxes(1, 2)
 
 
 def _calibrated_survival(risk: Floats, today: Floats, wanted: Floats) -> Floats:

@@ -7,6 +7,7 @@ works out those averages to day 28, and `childhood` from then on. `line_lists` d
 import numpy as np
 import pandas as pd
 
+from pregcore.inputs.figures.birth_table import grid_of
 from pregcore.inputs.values import Values
 from pregcore.models.births.sampler import live_births, model_scale
 from pregcore.models.calendar import year_lengths
@@ -55,8 +56,9 @@ def simulate(settings: ChildhoodSettings, values: Values, births: Floats | None)
     return Newborns(
         births=births_by_class(settings, values) if births is None else births,
         discount=discount_factors(settings),
-        at_birth=at_birth(model.shifts, model.cell_shares),
+        at_birth=at_birth(model.shifts, grid_of(values), model.cell_shares),
         lives=_expected_lives(model, BAND_EDGES[2::2], *burden),  # to ages 1 and 5
+        grid=grid_of(values),
         cell_shares=model.cell_shares,
         cell_rrs=values.lbwsg_rr,
         lives_by_quarter=_expected_lives(model, QUARTERS[3:], *burden) if settings.strata else None,
@@ -78,7 +80,7 @@ def calibrated_model(values: Values, last_age: float) -> ChildModel:
     """The child model, scaled so that baseline children return the inputs."""
     rates, shifts = pregnancy_rates(values), weight_shifts(values, category_shares(values))
     sexes = np.array([1 - rates.male_share, rates.male_share])
-    shifts = with_narrowed_bands(shifts, sexes @ rates.lbwsg)
+    shifts = with_narrowed_bands(shifts, rates.grid, sexes @ rates.lbwsg)
     surface = risk_surface(values.lbwsg_rr)
     neonatal = neonatal_outcomes(values, rates.lbwsg, shifts, surface)
     growth = growth_links(values, shifts, neonatal.survivors)

@@ -10,21 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.engine.compiling import compiled, kernel
-from pregcore.inputs.measures import lbwsg
+from pregcore.inputs.figures.birth_table import grid_of
+from pregcore.inputs.measures.lbwsg import GBD, LOW_GRAMS, WEEKLY, Grid
 from pregcore.inputs.values import Values
 from pregcore.models.children.tally import (
     GRAM_NODES,
-    HEAVY_EDGE,
-    LARGEST_EDGE_MOVE,
-    LIGHT_EDGE,
-    LOW_GRAMS,
     NEAREST_CELL,
     TMREL_GRAMS,
     TMREL_WEEKS,
     WEEK_NODES,
-    WEIGHT_BANDS,
-    WEIGHT_BINS,
     AtBirth,
+    movable_edges,
+    weight_bins,
 )
 from pregcore.models.maternal.definitions import Regimen
 from pregcore.models.maternal.sampler.hemoglobin import low_bmi_shares, low_hemoglobin_share
@@ -32,15 +29,11 @@ from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
 from pregcore.models.pregnancy.sampler import pregnancy_rates
 from pregcore.units import Floats, Ints, ratio
 
-_BAND_OF_CELL = (lbwsg.GRAMS_START // lbwsg.BAND_GRAMS).astype(int)
+SLAB_GRAMS = 50  # unshifted weight is integrated over slabs this wide, from 0 g
 
-SLAB_GRAMS, SLABS = 50, 90  # unshifted weight is integrated over slabs this wide
-
-_PER_BAND = lbwsg.BAND_GRAMS // SLAB_GRAMS
-# Gauss's two points in each half of a cell's range of gestation.
-_POSITIONS = (np.array([[0], [1]]) + 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)).ravel() / 2
-_WEEKS = lbwsg.WEEKS_START[:, None] + np.outer(lbwsg.WEEKS_END - lbwsg.WEEKS_START, _POSITIONS)
-_GRAMS = lbwsg.GRAMS_START[:, None] + SLAB_GRAMS * (np.arange(_PER_BAND) + 0.5)
+# Gestation is integrated over Gauss's two points in a single week, or in each half of a wider range.
+_GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+_POSITIONS = {WEEKLY: _GAUSS, GBD: np.r_[_GAUSS, 1 + _GAUSS] / 2}
 
 
 class WeightShifts(NamedTuple):
@@ -49,7 +42,8 @@ class WeightShifts(NamedTuple):
     maternal: Floats  # d_j − Σ p_i·d_i: [Category]
     treatment: Floats  # S: [Regimen, antenatal IV]
     baseline: Floats  # baseline's shares of births: [Category, Regimen]
-    bands: Floats = WEIGHT_BANDS  # the edges of unshifted weight
+    input_bands: Floats  # the edges of weight in the table of births
+    bands: Floats  # those of unshifted weight
 
     @property
     def total(self) -> Floats:
@@ -58,7 +52,7 @@ class WeightShifts(NamedTuple):
 
     def unshifted(self, input_grams: Floats) -> Floats:
         """w0: weights in the input's bands, moved to the same place within the narrowed `bands`."""
-        return np.interp(input_grams, WEIGHT_BANDS, self.bands)
+        return np.interp(input_grams, self.input_bands, self.bands)
 
 
 def category_shares(values: Values) -> Floats:
@@ -80,34 +74,36 @@ def weight_shifts(values: Values, categories: Floats) -> WeightShifts:
         maternal=maternal - categories @ maternal,
         treatment=oral[:, None] + np.r_[0, values.of(IV_BIRTH_WEIGHT)],
         baseline=np.outer(categories, [1 - covered, covered, 0, 0]),
+        input_bands=grid_of(values).bands,
+        bands=grid_of(values).bands,
     )
 
 
-def with_narrowed_bands(shifts: WeightShifts, cell_shares: Floats) -> WeightShifts:
-    """The shifts, with the bands that give the input's low birth weight, found by bisection. See WEIGHT_BANDS.
+def with_narrowed_bands(shifts: WeightShifts, grid: Grid, cell_shares: Floats) -> WeightShifts:
+    """The shifts, with the bands that give the input's low birth weight, found by bisection. See `movable_edges`.
 
-    `cell_shares` are the shares of all births, by LBWSG cell.
+    `cell_shares` are the shares of all births, by cell.
     """
-    by_band = np.bincount(_BAND_OF_CELL, cell_shares)
-    light, heavy = (by_band[edge - 1 : edge + 1].sum() for edge in (LIGHT_EDGE, HEAVY_EDGE))
-    pull = np.zeros(len(WEIGHT_BANDS))
-    pull[[LIGHT_EDGE, HEAVY_EDGE]] = ratio(np.array([heavy, -light]), max(light, heavy), empty=0)
-    low, high = -LARGEST_EDGE_MOVE, LARGEST_EDGE_MOVE
+    by_band, (light_edge, heavy_edge, most) = np.bincount(grid.band_of_cell, cell_shares), movable_edges(grid)
+    light, heavy = (by_band[edge - 1 : edge + 1].sum() for edge in (light_edge, heavy_edge))
+    pull = np.zeros(len(grid.bands))
+    pull[[light_edge, heavy_edge]] = ratio(np.array([heavy, -light]), max(light, heavy), empty=0)
+    low, high = -most, most
     for _ in range(20):
-        shifts = shifts._replace(bands=WEIGHT_BANDS + pull * (low + high) / 2)
+        shifts = shifts._replace(bands=grid.bands + pull * (low + high) / 2)
         share = (_lighter_than(np.array([LOW_GRAMS]), shifts)[:, :, 0, 0] @ by_band * shifts.baseline).sum()
-        low, high = ((low + high) / 2, high) if share > by_band[:LIGHT_EDGE].sum() else (low, (low + high) / 2)
+        low, high = ((low + high) / 2, high) if share > by_band[:light_edge].sum() else (low, (low + high) / 2)
     return shifts
 
 
-def at_birth(shifts: WeightShifts, cell_shares: Floats) -> AtBirth:
-    """`cell_shares` are the shares of each sex's births: [Sex, LBWSG cell]."""
-    by_band = np.array([np.bincount(_BAND_OF_CELL, shares) for shares in cell_shares])
-    grams, weeks = by_band @ (shifts.bands[:-1] + shifts.bands[1:]), cell_shares @ (lbwsg.WEEKS_START + lbwsg.WEEKS_END)
+def at_birth(shifts: WeightShifts, grid: Grid, cell_shares: Floats) -> AtBirth:
+    """`cell_shares` are the shares of each sex's births: [Sex, cell]."""
+    by_band = np.array([np.bincount(grid.band_of_cell, shares) for shares in cell_shares])
+    grams, weeks = by_band @ (shifts.bands[:-1] + shifts.bands[1:]), cell_shares @ (grid.weeks_start + grid.weeks_end)
     return AtBirth(
         grams=grams[:, None, None, None] / 2 + shifts.total,
         weeks=weeks[:, None, None, None] / 2,
-        lighter_than=np.einsum("crigb,xb->xcrig", _lighter_than(WEIGHT_BINS, shifts), by_band),
+        lighter_than=np.einsum("crigb,xb->xcrig", _lighter_than(weight_bins(grid), shifts), by_band),
     )
 
 
@@ -154,15 +150,18 @@ class Neonatal(NamedTuple):
 
 def neonatal_outcomes(values: Values, cell_shares: Floats, shifts: WeightShifts, surface: Floats) -> Neonatal:
     """Deaths and survivors, calibrated so that baseline newborns of each sex die at the input rate."""
-    risks = np.empty((*shifts.total.shape, len(_WEEKS), len(_POSITIONS), _PER_BAND))
-    _fill_risks(surface, shifts.unshifted(_GRAMS), shifts.total.ravel(), risks.reshape(-1, *risks.shape[3:]))
+    grid = grid_of(values)
+    weeks = grid.weeks_start[:, None] + np.outer(grid.weeks_end - grid.weeks_start, _POSITIONS[grid])
+    grams = grid.grams_start[:, None] + np.arange(SLAB_GRAMS / 2, grid.band_grams, SLAB_GRAMS)
+    risks = np.empty((*shifts.total.shape, *weeks.shape, grams.shape[1]))
+    _fill_risks(surface, weeks, shifts.unshifted(grams), shifts.total.ravel(), risks.reshape(-1, *risks.shape[3:]))
     dead_by = values.neonatal_mortality.item() * np.r_[values.early_neonatal_share, 1]
     cumulative = np.diff(-np.log1p(-np.r_[0, dead_by]))
     unaffected = (1 - values.lbwsg_affected_share.item()) * cumulative
 
     affected, deaths, survivors = np.empty((2, 2)), [], []
     for sex, shares in enumerate(cell_shares):
-        alive = np.broadcast_to(shares[:, None, None] / (len(_POSITIONS) * _PER_BAND), risks.shape)
+        alive = np.broadcast_to(shares[:, None, None] / math.prod(risks.shape[-2:]), risks.shape)
         for period in range(2):
             baseline = alive[:, :2, 0] * shifts.baseline[:, :2, None, None, None]
             affected[sex, period] = _hazard_scale(
@@ -170,7 +169,7 @@ def neonatal_outcomes(values: Values, cell_shares: Floats, shifts: WeightShifts,
             )
             before, alive = alive, alive * np.exp(-unaffected[period] - affected[sex, period] * risks)
             deaths.append((before - alive).sum(axis=(3, 4, 5)))
-        survivors.append(_by_slab(alive.sum(axis=4)))
+        survivors.append(_by_slab(grid, alive.sum(axis=4)))
     return Neonatal(
         unaffected, affected, np.moveaxis(np.reshape(deaths, (2, 2, *shifts.total.shape)), 1, -1), np.array(survivors)
     )
@@ -188,16 +187,14 @@ def _hazard_scale(risks: Floats, weights: Floats, cumulative_hazard: float) -> f
     return scale
 
 
-def _by_slab(by_cell: Floats) -> Floats:
-    """From [..., LBWSG cell, slab within it] to [..., slab]."""
-    total = np.zeros((*by_cell.shape[:3], SLABS))
-    for cell, first in enumerate((lbwsg.GRAMS_START // SLAB_GRAMS).astype(int).tolist()):
-        total[..., first : first + _PER_BAND] += by_cell[..., cell, :]
-    return total
+def _by_slab(grid: Grid, by_cell: Floats) -> Floats:
+    """From [..., cell, slab within it] to [..., slab]."""
+    in_band = np.arange(0, grid.bands[-1], grid.band_grams)[:, None] == grid.grams_start
+    return (in_band.astype(float) @ by_cell).reshape(*by_cell.shape[:-2], -1)
 
 
 @kernel
-def _fill_risks(surface: Floats, grams: Floats, shifts: Floats, risks: Floats) -> None:
+def _fill_risks(surface: Floats, weeks: Floats, grams: Floats, shifts: Floats, risks: Floats) -> None:
     for shift, cell, position, slab in np.ndindex(risks.shape):
         weight = float(grams[cell, slab] + shifts[shift])
-        risks[shift, cell, position, slab] = relative_risk(surface, _WEEKS[cell, position], weight)
+        risks[shift, cell, position, slab] = relative_risk(surface, weeks[cell, position], weight)

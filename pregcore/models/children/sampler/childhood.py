@@ -13,7 +13,7 @@ from scipy.special import ndtr, ndtri
 from pregcore.engine.compiling import compiled, kernel
 from pregcore.errors import InputError
 from pregcore.inputs.values import Values
-from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, SLABS, Neonatal, WeightShifts
+from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, Neonatal, WeightShifts
 from pregcore.models.children.tally import (
     BAND_EDGES,
     BANDS,
@@ -61,7 +61,7 @@ def _prevalences(values: Values) -> Floats:
 def growth_links(values: Values, shifts: WeightShifts, survivors: Floats) -> GrowthLinks:
     """u_w is the rank of w − S, the weight before treatment, among baseline neonatal survivors of her sex."""
     mass = baseline_survivors(shifts, survivors)
-    edges = shifts.unshifted(SLAB_GRAMS * np.arange(SLABS + 1.0))
+    edges = shifts.unshifted(SLAB_GRAMS * np.arange(mass.shape[-1] + 1.0))
     grams = shifts.maternal[:, None] + (edges[:-1] + edges[1:]) / 2
     ranks = [
         sum(np.interp(grams, edges + shift, np.r_[0, part.cumsum()]) for shift, part in zip(shifts.maternal, by_sex))
@@ -330,7 +330,7 @@ def _by_group(by_band: Floats) -> Floats:
 class ChildModel(NamedTuple):
     """The calibrated child model."""
 
-    cell_shares: Floats  # of births: [Sex, LBWSG cell]
+    cell_shares: Floats  # of births: [Sex, cell]
     shifts: WeightShifts
     surface: Floats  # ln RR of neonatal death: [node of weeks, node of grams]
     neonatal: Neonatal

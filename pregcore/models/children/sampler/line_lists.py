@@ -78,6 +78,7 @@ def _follow_children(
         key = event_key(event_key(woman_key(seed, woman), _CHILDREN + entrant), pregnancy)
         weeks, unshifted, input_grams = exposures[row]
         grams = unshifted + model.shifts.maternal[category] + model.shifts.treatment[regimen, iv]
+        grams = max(grams, model.shifts.bands[0])  # no one is lighter than the table's lightest
         risk = relative_risk(model.surface, weeks, grams)
         score = model.growth.scores[sex, category, int(input_grams / SLAB_GRAMS)]
         wasting = _severity(model, 0, regimen, iv, score, normal(key, Purpose.WASTING))

@@ -88,9 +88,13 @@ def _timeline(disorders_years: float, fine: bool) -> Timeline:
 
 
 def _full_terms(weeks: Sequence[int]) -> Iterator[tuple[int, float, Floats]]:
-    """Each duration's term, weeks and weight by day. A day is split between the two nearest, to keep the mean."""
+    """Each duration's term, weeks and weight by day. A day is split between the two nearest, to keep the mean.
+
+    The few days beyond the last duration continue the line through the last two.
+    """
+    beyond = np.maximum(MIDDAY_WEEKS - weeks[-1], 0) / (weeks[-1] - weeks[-2])
     for week, alone in zip(weeks, np.eye(len(weeks))):
-        yield FULL, week, np.interp(MIDDAY_WEEKS, weeks, alone)
+        yield FULL, week, np.interp(MIDDAY_WEEKS, weeks, alone) + beyond * (alone[-1] - alone[-2])
 
 
 def _partial_terms(starts: Sequence[int]) -> Iterator[tuple[int, float, Floats]]:

@@ -27,7 +27,7 @@ STEPS_PER_YEAR = 48
 STEPS_PER_MONTH = STEPS_PER_YEAR // 12
 STEPS_PER_GROUP = GROUP_YEARS * STEPS_PER_YEAR
 STEPS = AGE_GROUPS * STEPS_PER_GROUP  # from age 5 to 60
-LAGS = 41  # a pregnancy ends within this many steps
+LAGS = 42  # a pregnancy ends within this many steps
 # The age steps at which the youngest and the oldest women start, and at which all leave.
 FIRST_STEP, STOP_STEP, EXIT_STEP = ((age - YOUNGEST) * STEPS_PER_YEAR for age in (*ENTRY_AGES, EXIT_AGE))
 

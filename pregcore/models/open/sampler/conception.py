@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.engine.compiling import compiled, kernel
-from pregcore.inputs.measures.lbwsg import WEEKS_END, WEEKS_START
 from pregcore.models.pregnancy.definitions import (
     FULL,
     LONGEST_WEEKS,
@@ -52,6 +51,7 @@ class Conception(NamedTuple):
     years_pregnant: Floats  # by term and age group: the table's prevalence_p, with actual mean durations
     incidence: Floats  # E, by term and age group
     prevalence_until: Floats  # see _DurationMixture.prevalence_until
+    longest_episode_years: float  # from conception to recovery
 
 
 def conception_hazards(
@@ -59,13 +59,14 @@ def conception_hazards(
 ) -> Conception:
     """`years` are by row. The bound covers `other_years` too, so that a target and its trend share their proposals."""
     rates, durations = years[0], _DurationMixture(years[0])
+    longest_years = rates.grid.longest_weeks * YEARS_PER_WEEK
     incidence = np.array([[each.full_term, each.partial_term] for each in (*years, *other_years)])
     years_pregnant = incidence * durations.mean_years[:, None]
     not_pregnant_by_group = 1 - (years_pregnant + incidence * RECOVERY_YEARS).sum(axis=1, keepdims=True)
     if age_shift is AgeShift.EXACT:
         not_pregnant = 1 - _exact_prevalence(incidence.max(axis=0), durations).sum(axis=0)
         rate, shift, boost = incidence, 0.0, 1 / not_pregnant
-        bound = boost * _highest(rate.max(axis=0), 0, LONGEST_WEEKS * YEARS_PER_WEEK)
+        bound = boost * _highest(rate.max(axis=0), 0, longest_years)
     else:
         sign = {AgeShift.NONE: 0, AgeShift.MEAN: 1, AgeShift.REVERSED: -1}[age_shift]
         rate, shift = incidence / not_pregnant_by_group, sign * age_shift_weeks(rates) * YEARS_PER_WEEK
@@ -89,19 +90,18 @@ def conception_hazards(
         years_pregnant=years_pregnant[0],
         incidence=incidence[0],
         prevalence_until=durations.prevalence_until(),
+        longest_episode_years=longest_years + RECOVERY_YEARS,
     )
 
 
 class _DurationMixture:
-    """The distribution of duration_p for each term: a mixture of uniform ones, for each LBWSG cell and for losses."""
-
-    _SHORTEST = np.r_[np.maximum(WEEKS_START, SHORTEST_FULL_TERM_WEEKS), PARTIAL_TERM_WEEKS[0]]
-    _LONGEST = np.r_[WEEKS_END, PARTIAL_TERM_WEEKS[1]]
+    """The distribution of duration_p for each term: a mixture of uniform ones, for each row of births and losses."""
 
     def __init__(self, rates: PregnancyRates) -> None:
-        girls, boys = rates.lbwsg
-        self._shares = np.zeros((2, len(self._LONGEST)))
-        self._shares[FULL, :-1] = (1 - rates.male_share) * girls + rates.male_share * boys
+        grid, (girls, boys) = rates.grid, rates.lbwsg
+        self._ranges = np.vstack([np.maximum(grid.rows, SHORTEST_FULL_TERM_WEEKS), PARTIAL_TERM_WEEKS])
+        self._shares = np.zeros((2, len(self._ranges)))
+        self._shares[FULL, :-1] = np.bincount(grid.row_of_cell, girls + rates.male_share * (boys - girls))
         self._shares[PARTIAL, -1] = 1
         self.mean_years = self._weeks_within(np.array([LONGEST_WEEKS]))[:, 0] * YEARS_PER_WEEK
 
@@ -122,7 +122,7 @@ class _DurationMixture:
 
     def _weeks_within(self, weeks: Floats) -> Floats:
         """By term, the mean of min(duration, weeks)."""
-        low, high = self._SHORTEST[:, None], self._LONGEST[:, None]
+        low, high = self._ranges.T[..., None]
         inside = np.clip(weeks, low, high) - low
         return self._shares @ (np.minimum(weeks, high) - inside**2 / (2 * (high - low)))
 
@@ -182,7 +182,7 @@ def incidence_p(conception: Conception, age: float, time: float, duration_years:
 def prevalence_np(conception: Conception, age: float, time: float) -> float:
     """The share of women of this age who can conceive. For shifts other than the exact one, `time` is at most 0.
 
-    Under the exact shift, it follows from the rates at which pregnancies have just ended and are about to. In those 48
+    Under the exact shift, it follows from the rates at which pregnancies have just ended and are about to. In those 50
     weeks she can pass one new year and one new age group, so there are up to three rates: early, between and late.
     """
     if not _prevalence_changes(conception):
