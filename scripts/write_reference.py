@@ -40,7 +40,10 @@ def _index() -> str:
     models = [
         (f"[{each.title}](reference/{kind}.md)", _code(each.__name__), _about(each)) for kind, each in MODELS.items()
     ]
-    measures = [(_code(name), _text(each.label), _text(each.unit)) for name, each in READ_BY_MODELS.items()]
+    measures = [
+        (_code(name), _text(each.label), _text(each.unit), str(each.assumed_interval or ""))
+        for name, each in READ_BY_MODELS.items()
+    ]
     return _page(
         "# Reference",
         "Look here for the meaning and unit of any setting, summary figure, table or column. Each model has a page, "
@@ -56,8 +59,9 @@ def _index() -> str:
         *_tables(_OF_STUDIES),
         "## Inputs",
         "These are the measures that the models read, in the units of `result.inputs`. "
-        "[Built-in inputs](inputs.md) gives their sources.",
-        _grid(("Measure", "Meaning", "Unit"), measures),
+        "[Built-in inputs](inputs.md) gives their sources. The last column is the factor of the interval that is "
+        "[assumed](intervals.md#assumed-intervals) for a figure that has none.",
+        _grid(("Measure", "Meaning", "Unit", "Assumed factor"), measures),
     )
 
 
@@ -78,7 +82,7 @@ def _model_page(model: type[Model]) -> str:
         "See also [the other models](../reference.md) and the [glossary](../glossary.md).",
         "## Settings",
         "A setting's flag is its name with hyphens, such as `--asfr-multiplier`. Links and study files use the name "
-        "itself. The defaults are those of Python and `pregcore run`; the dashboard and reports change a few.",
+        "itself. The defaults are the same everywhere, but the dashboard and reports ask for intervals.",
         _grid(("Setting", "Label", "Meaning, unit and range"), settings),
         "## Summary",
         f"These are the figures in `result.summary`. {ABOUT_COUNTS}",

@@ -60,8 +60,7 @@ def with_assumed_interval(figure: Figure, location: str) -> Figure:
     error = _Error(sd * _reach(figure.values, assumed.scale, on_odds), measure.plausible[1], on_odds)
     place = "" if measure.weight is Weight.UNIVERSAL else location
     scores = partial(shared_score, quantity=measure.moves_with or measure.name, country=place)
-    words = f"interval assumed: within a factor of {assumed.factor:g}"
-    words += "" if assumed.scale is Scale.VALUES else f" for {assumed.scale.value}"
+    words = f"interval assumed: within a factor of {assumed}"
     return _with_error(figure, location, error, scores).amended(Status.PUBLISHED, words, interval_is_assumed=True)
 
 

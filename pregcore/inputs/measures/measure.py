@@ -109,6 +109,9 @@ class AssumedInterval(NamedTuple):
     scale: Scale = Scale.VALUES
     not_for: tuple[str, ...] = ()  # the places whose built-in figure IHME's documents take as certain
 
+    def __str__(self) -> str:
+        return f"{self.factor:g}" + ("" if self.scale is Scale.VALUES else f" for {self.scale.value}")
+
 
 USUAL_INTERVAL = AssumedInterval(1.25)
 
