@@ -28,6 +28,7 @@ from dashboard.reports.slider_stops import (
     sliders_for,
 )
 from dashboard.views import view_of
+from dashboard.views.caveats import about_source
 from dashboard.views.view import View
 from dashboard.words import on_page
 from pregcore import MODELS, InputError, Result
@@ -61,6 +62,10 @@ class Section:
     @property
     def view(self) -> View:
         return view_of(self.result)
+
+    @property
+    def source(self) -> str:
+        return about_source(self.result)
 
     @cached_property
     def own_rendering(self) -> RenderedResult:

@@ -12,8 +12,10 @@ from pregcore.inputs.figures.figure import Status
 from pregcore.inputs.figures.periods import LAST_ESTIMATE
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import lower_first
+from pregcore.inputs.places.publishers import Publisher
 from pregcore.messages import NoteKind
 from pregcore.results.influence import reliance
+from pregcore.results.upgrades import FIRST_RELEASE, SECOND_RELEASE
 
 # How far each input moves each view's headlines, as scripts/measure_influence.py found.
 INFLUENCE = Path(__file__).with_name("influence.json")
@@ -42,6 +44,17 @@ def input_quality(result: Result) -> InputQuality | None:
         label = lower_first(MEASURES[found.to_replace].label) + ", with a figure for this year" * found.is_moved
     is_future = (result.settings.get("year") or 0) > LAST_ESTIMATE
     return InputQuality(found.shares, label, is_future or is_projected(result.settings))
+
+
+def about_source(result: Result) -> str:
+    """Whose figures a result starts from. Before there was a choice, most countries' came from formulas."""
+    if result.settings["source"] == Publisher.GBD:
+        whose = "GBD's figures, as IHME's documents ask"
+    elif result.version in (FIRST_RELEASE, SECOND_RELEASE):
+        whose = f"the figures that pregcore {result.version} had built in"
+    else:
+        whose = "the figures of the UN and its agencies, with GBD's only where those have none"
+    return f"Source: {whose}{'; and input files' if result.settings['inputs'] else ''}."
 
 
 def terms(result: Result) -> str:
