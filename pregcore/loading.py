@@ -40,7 +40,7 @@ from pregcore.units import Floats
 
 _MOST_INPUTS = 10_000
 _STORED_DIGITS, _SPREADSHEET_DIGITS = 1e-11, 1e-5  # the relative error of a number in inputs.csv
-_SAME_RUN = 1e-7  # the relative error of a table that is worked out again from those
+_SAME_RUN = 1e-6  # the relative error of a table that is worked out again from those; an SD near 0 has the most
 _RUN_AGAIN = "For new tables and their line list, run pregcore.MODELS[result.model](**result.settings).run()."
 
 

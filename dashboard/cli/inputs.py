@@ -13,7 +13,7 @@ from dashboard.cli.flags import add_settings, given
 from dashboard.shell import command_line
 from dashboard.words import in_terminal
 from pregcore import MODELS, InputError
-from pregcore.errors import listed, quoted, suggestion
+from pregcore.errors import attempted, listed, quoted, suggestion
 from pregcore.files import check_file, paths_of, write_file
 from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.figures.table import figure_rows, tidy_table
@@ -62,11 +62,13 @@ def add_inputs(commands: Any) -> None:
 
 
 def list_locations(options: argparse.Namespace) -> None:
-    """List the locations, with the models that each has the inputs for."""
+    """List the source's locations, with the models that each has the inputs for."""
     catalogue = _settings(options).catalogue()
     needs = {model.kind: model().needs().measures for model in _SIMULATIONS}
     width = min(max(map(len, catalogue.locations)), 50)
     for name in catalogue.locations:
+        if isinstance(attempted(catalogue.require_source, name), InputError):
+            continue
         reasons = catalogue.obstacles(name, needs)
         ready = [kind for kind in needs if kind not in reasons]
         print(f"{name:{width}}  {', '.join(ready) or in_terminal(reasons['closed'])}")

@@ -15,11 +15,17 @@ FIRST_RELEASE = "0.1.0"  # the only one that wrote format 1, which does not name
 SECOND_RELEASE = "0.2.0"
 
 # By release: each setting whose default has changed since, or that it lacked, with the value that was in force.
-_SECOND_DEFAULTS: dict[str, Any] = {}
+_SECOND_DEFAULTS: dict[str, Any] = {
+    "method": "simulation",
+    "rates": "fixed",
+    "migration": False,
+    "knock_on_effects": False,
+}
 _DEFAULTS = {
     FIRST_RELEASE: _SECOND_DEFAULTS | {"iv_cost": 87.0, "shared_access": True},
     SECOND_RELEASE: _SECOND_DEFAULTS,
 }
+_YEAR = 2021  # of a run that named none, even with a target
 
 # Where the page's defaults differed from those. The open cohort's depended on its other settings.
 _PAGE_DEFAULTS: dict[str, dict[str, Any]] = {
@@ -50,8 +56,12 @@ def settings_in_force(release: str, model: type[Settings], stored: Mapping[str, 
     """The settings that a release stored, and the others whose values then are not today's defaults."""
     if release not in _DEFAULTS:
         return dict(stored)
-    then = _DEFAULTS[release] | {"source": _source(str(stored["location"]), stored.get("like"))}
-    return {name: value for name, value in then.items() if name in model.declarations()} | dict(stored)
+    then = _DEFAULTS[release] | {
+        "source": _source(str(stored["location"]), stored.get("like")),
+        "age_in": stored.get("rates") == "by_year",
+    }
+    dated = {"year": stored.get("year") or _YEAR} if stored.get("reach_by") else {}
+    return {name: value for name, value in then.items() if name in model.declarations()} | dict(stored) | dated
 
 
 def page_defaults(kind: str, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -161,6 +161,8 @@ def _design(content: dict[str, Any], path: Path) -> Design:
     draws = _numbers("draw", content.get("draws", 0)) or [None]
     if not (seeds := _numbers("seed", content.get("seeds", 1))):
         raise InputError("key seeds: a study needs at least one seed.")
+    if len(seeds) > 1:  # they ask for chance, which the formulas have none of
+        fixed.setdefault("method", "simulation")
     places = _names("locations", content.get("locations", model.location))
     count = len(places) * math.prod(map(len, varied.values()))
     if count * len(draws) * len(seeds) > MOST_RUNS:

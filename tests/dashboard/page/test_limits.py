@@ -58,7 +58,9 @@ def test_every_default_view_of_every_place_is_within_the_limits():
     assert not refusal("open", location="World", rates="by_year", reach_by=2030)
     for view in (each for each in VIEWS.values() if each.comparable):
         model = view.settings(location="World").replace(draws=0)
-        report = limits.of_report(view, model, with_map=True).plus(limits.of_locations(view, model, 10))
+        report = limits.of_report(view, model, with_map=True).plus(
+            limits.of_locations(view, model, [*locations("detailed"), "World"])
+        )
         assert not limits.refusal(model, report) and not limits.refusal(model, limits.of_trend(view, model, 15))
 
 
@@ -79,5 +81,5 @@ def test_point_values_stay_when_the_draws_are_too_much_work():
 
 def test_all_locations_fall_back_to_point_values_within_the_limits():
     settings = VIEWS["iron"].settings()
-    assert limits.affordable(VIEWS["iron"], settings, runs=1).draws == 66
-    assert limits.affordable(VIEWS["iron"], settings, runs=9).draws == 0
+    assert limits.affordable(VIEWS["iron"], settings, ["Kenya"]).draws == 66
+    assert limits.affordable(VIEWS["iron"], settings, locations("detailed")).draws == 0
