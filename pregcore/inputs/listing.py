@@ -9,6 +9,7 @@ import pandas as pd
 
 from pregcore.errors import InputError, listed, quoted
 from pregcore.inputs.catalogue import Catalogue, built_in
+from pregcore.inputs.figures.birth_table import SHARES
 from pregcore.inputs.figures.coherence import held_figures
 from pregcore.inputs.figures.conversions import Formula, ValuesOf, births_by_sex, inverse
 from pregcore.inputs.figures.draws import drawn
@@ -22,6 +23,9 @@ from pregcore.inputs.places.regions import LMICS, Region, summed_regions
 from pregcore.inputs.values import Values
 
 MISSING = "missing"  # stands for a figure that nothing gives
+EDITABLE = {  # what the models read, with the shares that a weekly table of births is built from
+    each.name: each for read in READ_BY_MODELS.values() for each in (*(SHARES if read is Values.lbwsg else ()), read)
+}
 
 
 def locations(kind: str = "all") -> list[str]:
@@ -49,7 +53,9 @@ def single_locations(catalogue: Catalogue, text: str) -> list[str]:
 def figures_of(catalogue: Catalogue, location: str, used: set[Key] | None = None) -> dict[str, Entry]:
     """Every measure that a model reads: its figure, or why there is none."""
     found: dict[str, Entry] = {}
-    for name, measure in READ_BY_MODELS.items():
+    for name, measure in EDITABLE.items():
+        if measure in SHARES and not catalogue.is_weekly(location):
+            continue
         try:
             found[name] = catalogue.figure(location, measure, used)
         except Missing:
@@ -70,6 +76,8 @@ def any_figure(catalogue: Catalogue, location: str, name: str) -> Entry:
     One that agencies publish, such as the stillbirth rate, is worked back from the input that the models read.
     """
     measure, figures, used = MEASURES[name], figures_of(catalogue, location), set[Key]()
+    if measure in SHARES and name in figures:
+        return figures[name]
     model_input, formula = _worked_back(measure, lambda other: catalogue.figure(location, other).values)
     try:
         given = catalogue.figure(location, model_input, used)

@@ -1,5 +1,7 @@
 """The figures of the two shares that stand for a weekly table of births: their check, and the table in GBD's cells."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from pregcore.errors import InputError
@@ -14,8 +16,10 @@ from pregcore.units import Floats, ratio
 _LIKELY_SCALES = (0.85, 1.12)  # WHO's shares for 96 countries give 0.885 to 1.098
 
 
-def notes_on_shares(location: str, get: FigureOf) -> tuple[Note, ...]:
-    """For a user's shares: refuse a pair that no table has, and note an unlikely one."""
+def notes_on_shares(location: str, own: Mapping[str, Figure], get: FigureOf) -> tuple[Note, ...]:
+    """Where a share in `own` is from a user's file, refuse a pair that no table has, and note an unlikely one."""
+    if not any(own[each.name].source.files for each in SHARES if each.name in own):
+        return ()
     values = _values(get)
     scale, (preterm, light) = weight_scale(values).item(), (values.of(each).item() for each in SHARES)
     if _LIKELY_SCALES[0] <= scale <= _LIKELY_SCALES[1]:

@@ -8,13 +8,14 @@ from enum import IntEnum
 
 import numpy as np
 
+from pregcore.inputs.measures.lbwsg import GRIDS
 from pregcore.units import AGE_STARTS, GROUP_YEARS, YEARS_PER_WEEK
 
 FULL, PARTIAL = 0, 1  # on an array's axis of terms
 
 PARTIAL_TERM_WEEKS = (6.0, 24.0)
-SHORTEST_FULL_TERM_WEEKS = 20.0  # the 0–24-week cells would otherwise give births at conception
-LONGEST_WEEKS = 42
+SHORTEST_FULL_TERM_WEEKS = 20.0  # GBD's 0–24-week cells would otherwise give births at conception
+LONGEST_WEEKS = max(grid.longest_weeks for grid in GRIDS)  # with any table of births
 RECOVERY_WEEKS = 6  # the maternal-disorders and postpartum states together
 RECOVERY_YEARS = RECOVERY_WEEKS * YEARS_PER_WEEK
 

@@ -20,7 +20,7 @@ MIDDAY_WEEKS = (np.arange(7 * LONGEST_WEEKS) + 0.5) / 7  # the middle of each da
 def _evenly_by_day(start_weeks: float, end_weeks: float) -> Floats:
     """The share that ends on each day of gestation, for durations that are uniform over this range."""
     inside = (start_weeks < MIDDAY_WEEKS) & (end_weeks > MIDDAY_WEEKS)
-    return inside / max(inside.sum(), 1)
+    return inside / inside.sum()
 
 
 PARTIAL_TERM_BY_DAY = _evenly_by_day(*PARTIAL_TERM_WEEKS)
