@@ -14,7 +14,6 @@ from dashboard.views import VIEWS
 from dashboard.views.caveats import INFLUENCE, influence_key
 from dashboard.views.view import indicators
 from pregcore import IronScenarios, OpenCohort
-from pregcore.inputs.figures.conversions import birth_shares, raked
 from pregcore.inputs.measures.measure import Weight
 from pregcore.inputs.values import Values
 from pregcore.models.base import Model
@@ -46,9 +45,7 @@ def _changes(model: Model) -> dict[str, float]:
     before = _headlines(model, values)
     for name, figure in inputs.figures.items():
         if figure.measure.weight is not Weight.UNIVERSAL and name != "asfr_log_sd":
-            factor, own = 1 - step_of(name), values[name]
-            moved = raked(own, *np.multiply(birth_shares(own), factor)) if name == "lbwsg" else own * factor
-            after = _headlines(model, values | {name: moved})
+            after = _headlines(model, values | {name: values[name] * (1 - step_of(name))})
             changes[name] = 100 * float(np.mean(abs(after[before != 0] / before[before != 0] - 1)))
     return changes
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from pregcore.errors import InputError, listed, nearest, quoted
 from pregcore.inputs.built_in.disputes import Dispute, disputes
+from pregcore.inputs.figures.birth_shares import notes_on_shares
 from pregcore.inputs.figures.coherence import held_figures
 from pregcore.inputs.figures.figure import Figure, Missing
 from pregcore.inputs.figures.intervals import with_fertility_error
@@ -68,6 +69,10 @@ class Catalogue:
     def figure(self, location: str, measure: Measure | str, used: set[Key] | None = None) -> Figure:
         """One figure, by its measure or that measure's name. The keys of those that it rests on are added to `used`."""
         return self._order.figure(location, MEASURES[measure] if isinstance(measure, str) else measure, used)
+
+    def is_weekly(self, location: str) -> bool:
+        """Whether its table of births is built from two shares, and does not have GBD's 58 cells."""
+        return self._order.is_weekly(location)
 
     def inputs(self, location: str, measures: Iterable[Measure], later_years: int = 0, past: bool = False) -> Inputs:
         """A location's inputs, with the figures of this many later years and, if `past`, of the earlier ones."""
@@ -160,12 +165,13 @@ class Catalogue:
         known = _disputes(location) if self.source == Publisher.GBD else ()
         disputed = tuple(each for each in known if self._is_built_in(each, figures))
         gaps = (*gap_in_built_in(self.year), *self._files.gaps(used))
-        return Inputs(location, location, figures, remarks=self.notes(location, used), disputes=disputed, gaps=gaps)
+        remarks = (*self.notes(location, used), *notes_on_shares(location, figures, partial(self.figure, location)))
+        return Inputs(location, location, figures, remarks=remarks, disputes=disputed, gaps=gaps)
 
     def _gather(self, location: str, measures: Measures, used: set[Key] | None = None) -> dict[str, Figure]:
         """The figure of each measure, or one error that lists all those that are missing."""
         figures, missing = {}, []
-        for measure in measures:
+        for measure in self._order.as_read(location, measures):
             try:
                 figures[measure.name] = self._order.figure(location, measure, used)
             except Missing as absent:
@@ -200,12 +206,12 @@ class Catalogue:
     def _built_in_region(self, name: str, measures: Measures) -> Inputs:
         """A region such as Eastern Africa. A figure given for the region itself replaces its members'."""
         region, used = self._joined(self._regions[name], measures), set[Key]()
-        own = self._gather(
-            name, tuple(each for each in _local(measures) if self._order.overrides_members(name, each)), used
-        )
+        local = self._order.as_read(name, _local(measures))
+        own = self._gather(name, tuple(each for each in local if self._order.overrides_members(name, each)), used)
         own |= self._fertility_interval(name, own, used)
         is_in_files = any(map(self._layers.has, (name, *self._layers.gazetteer.namesakes(name))))
         remarks = (*(self._files.notes(name, used) if is_in_files else ()), *region.remarks)
+        remarks += notes_on_shares(name, own, partial(self.figure, name))
         gaps = (*self._files.gaps(used), *region.gaps)
         return replace(region, own=region.own | own, remarks=remarks, gaps=gaps, lists_members=name == LMICS)
 

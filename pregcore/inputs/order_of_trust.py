@@ -1,6 +1,6 @@
 """Find one figure of one location in one year, from the most trusted source that has it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 
@@ -9,6 +9,8 @@ import numpy as np
 from pregcore.errors import InputError, listed
 from pregcore.inputs.built_in.estimates import from_un, modelled
 from pregcore.inputs.built_in.fertility import fertility_spread
+from pregcore.inputs.figures.birth_shares import folded_figure
+from pregcore.inputs.figures.birth_table import SHARES
 from pregcore.inputs.figures.coherence import deaths_after_day_28
 from pregcore.inputs.figures.conversions import derive
 from pregcore.inputs.figures.figure import IF_IT_IS_RIGHT, Figure, Lookup, Missing, Status, joined_sources, weakest
@@ -49,14 +51,16 @@ class OrderOfTrust:
         """The order of trust."""
         lookup, is_country = partial(self.figure, used=used), location in countries()
         year = nearest_built_in(self.year)
+        if measure is Values.lbwsg and self.is_weekly(location):
+            return folded_figure(partial(lookup, location))
 
         # 1. The user's files, and under them the built-in tables. Either may give the measure's ingredients instead.
         if may_derive and (figure := self._derived(location, measure, used)):
             return figure
         if figure := self._given(location, measure, used):
             return figure
-        if measure.name not in READ_BY_MODELS:  # an ingredient is only ever given
-            raise Missing(measure.name)
+        if measure.name not in READ_BY_MODELS and not (measure in SHARES and self.is_weekly(location)):
+            raise Missing(measure.name)  # any other ingredient is only ever given
         if measure is Values.male_population and self._points_towards(location, Values.female_population):
             return _men_spread_like_women(lookup, location)
 
@@ -92,6 +96,21 @@ class OrderOfTrust:
         if used is not None:
             used.update(keys)
         return figure
+
+    def is_weekly(self, location: str) -> bool:
+        """Whether its table of births is the weekly one. It is unless GBD's 58 cells reach it or a member."""
+        if self.source == Publisher.GBD or not self.layers.files:
+            return self.source != Publisher.GBD
+        if any(self._points_of_source((place, Values.lbwsg.name)) for place in (location, EVERYWHERE)):
+            return False
+        if self._borrows(location, Values.lbwsg):
+            return all(map(self._of_lenders.is_weekly, self._like))
+        return location not in self._regions or all(map(self.is_weekly, self._regions[location].members))
+
+    def as_read(self, location: str, measures: Iterable[Measure]) -> Iterator[Measure]:
+        """The measures, with the two shares that a weekly table is built from in place of `lbwsg`."""
+        for measure in measures:
+            yield from SHARES if measure is Values.lbwsg and self.is_weekly(location) else [measure]
 
     def overrides_members(self, region: str, measure: Measure) -> bool:
         """Whether a region has a figure of its own, in place of its members' together."""

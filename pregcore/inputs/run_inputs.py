@@ -11,6 +11,8 @@ import pandas as pd
 from pregcore.engine.progress import Progress, no_progress
 from pregcore.errors import listed
 from pregcore.inputs.built_in.disputes import Dispute
+from pregcore.inputs.figures.birth_shares import folded_figure
+from pregcore.inputs.figures.birth_table import in_gbd_cells
 from pregcore.inputs.figures.coherence import giving_way_in_draws, held_under_episodes, held_values, parts_of
 from pregcore.inputs.figures.draws import drawn, drawn_together
 from pregcore.inputs.figures.figure import Figure, Status
@@ -120,7 +122,11 @@ class Inputs:
                 return aggregate_figure(together[name], parts, names)
             return summary_figure(together[name], dict(zip(names, parts)), stacked)
 
-        return {name: self.own.get(name) or combined(name) for name in together | self.own}
+        read = in_gbd_cells(together) if Values.lbwsg.name in self.own and points else together
+        return {name: self.own.get(name) or combined(name) for name in read | self.own}
+
+    def figure(self, measure: Measure) -> Figure:
+        return self.figures[measure.name]
 
     def borrows(self, measure: Measure) -> bool:
         figure = self.figures.get(measure.name)
@@ -181,6 +187,8 @@ def _end_to_end(years: Sequence[Values]) -> Values:
 
 def _members_figures(measure: str, members: tuple[Inputs, ...]) -> list[Figure]:
     """The members' figures for a measure. Only live-birth counts can be missing from some."""
+    if measure == Values.lbwsg.name:
+        return [each.figures.get(measure) or folded_figure(each.figure) for each in members]
     return [member.figures[measure] for member in members if measure in member.figures]
 
 

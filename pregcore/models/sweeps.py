@@ -11,8 +11,10 @@ import pandas as pd
 from pregcore.engine.progress import Progress, no_progress
 from pregcore.engine.threads import one_blas_thread
 from pregcore.errors import InputError, attempted
+from pregcore.inputs.figures.birth_table import grid_of
 from pregcore.inputs.figures.figure import Status
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
+from pregcore.inputs.measures.lbwsg import GRIDS
 from pregcore.inputs.measures.measure import Measure, Weight
 from pregcore.inputs.places.countries import countries
 from pregcore.inputs.run_inputs import Inputs
@@ -128,7 +130,10 @@ def _by_formulas(model: Runnable) -> Model:
 def _rows(model: Model, places: Sequence[Inputs | InputError]) -> list[_Row]:
     """A row for each place, or its error. The formulas take all the places that have their inputs together."""
     found = {each: each.values(model.draw) for each in places if isinstance(each, Inputs)}
-    summaries = dict(zip(found, model.calculate_summaries(list(found.values()))))
+    summaries: dict[Inputs, Summary | InputError] = {}
+    for grid in GRIDS:  # a batch's tables of births must all have the same edges
+        if alike := {each: values for each, values in found.items() if grid_of(values) is grid}:
+            summaries |= zip(alike, model.calculate_summaries(list(alike.values())))
     return [_row(model, each, found[each], summaries[each]) if isinstance(each, Inputs) else each for each in places]
 
 

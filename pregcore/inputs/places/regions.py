@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from pregcore.errors import InputError, listed, quoted
+from pregcore.inputs.figures.birth_table import in_gbd_cells
 from pregcore.inputs.figures.conversions import births_by_sex
 from pregcore.inputs.figures.draws import OF_COUNTRY, OF_WORLD, OF_ZONE, centring
 from pregcore.inputs.figures.figure import Figure, Lookup, Status, weakest
@@ -105,6 +106,8 @@ def stack(members: Sequence[Values]) -> Values:
     """The members' values of each measure in one array, by member and cell."""
     if any(BIRTH_COUNTS in member for member in members):
         members = [Values({BIRTH_COUNTS: births_by_sex(member.of, member.asfr)}) | member for member in members]
+    if any(member.has(Values.lbwsg) for member in members):
+        members = list(map(in_gbd_cells, members))
     names = (name for name in members[0] if name != Values.asfr_log_sd.name)
     return Values({name: np.array([member[name] for member in members]) for name in names})
 
