@@ -6,7 +6,6 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -54,7 +53,7 @@ class Following(param.Parameter):
     """
 
     def __init__(self, usual: Callable[[Any], Any] | None = None, **options: Any) -> None:
-        super().__init__(None, **options)
+        super().__init__(default=None, allow_None=True, **options)
         self.usual: Any = usual
 
     def __get__(self, settings: Any, kind: Any) -> Any:
@@ -66,6 +65,14 @@ class Following(param.Parameter):
 
 
 class FollowingYear(Following, param.Integer):
+    __slots__ = ("usual",)
+
+
+class StartingYear(Following, Year):
+    __slots__ = ("usual",)
+
+
+class FollowingChoice(Following, param.Selector):
     __slots__ = ("usual",)
 
 
@@ -141,14 +148,14 @@ class Settings(Parameterized):
 
     @classmethod
     def changed(cls, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Those of `values` that differ from the defaults."""
+        """Those of `values` that must be set to give them all. The rest are at their defaults, or follow from these."""
         cleaned = {name: cls.clean(name, value) for name, value in values.items()}
-        others = SimpleNamespace(**{name: each.default for name, each in cls.declarations().items()} | cleaned)
-
-        def usual(setting: Any) -> Any:
-            return setting.usual(others) if isinstance(setting, Following) else setting.default
-
-        return {name: value for name, value in cleaned.items() if value not in (None, usual(cls.declaration(name)))}
+        kept = {name: value for name, value in cleaned.items() if value not in (None, cls.declaration(name).default)}
+        wanted = cls(**kept).values()
+        for name in [name for name in kept if isinstance(cls.declaration(name), Following)]:
+            others = {other: value for other, value in kept.items() if other != name}
+            kept = others if cls(**others).values() == wanted else kept
+        return kept
 
 
 def as_text(value: Any) -> str:

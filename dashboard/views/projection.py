@@ -22,14 +22,15 @@ from pregcore.errors import listed
 from pregcore.inputs.measures.measure import lower_first
 from pregcore.models.calendar import own_year
 from pregcore.models.open.settings import OpenSettings
-from pregcore.models.open.tables.notes import pace, what_it_takes
 from pregcore.models.open.tables.projection import INDICATORS, draws_met_on_trend, targets_met_on_trend, targets_set
 from pregcore.models.pregnancy.multipliers import ADOLESCENTS
 from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS, REPLACES, TARGETS
 from pregcore.results.display import rounded
+from pregcore.settings import Draws
 
 _USUAL_YEAR = 2030  # of a target: that of the Sustainable Development Goals
-_LEAST_YEARS = 5  # if the usual year is nearer than this, a later multiple of five is taken
+_LEAST_YEARS, _ROUND_YEARS = 4, 5  # if the usual year is nearer than the first, a multiple of the second is taken
+_PROJECTED_YEARS = 25  # to which the control of rates sets the run's length
 _AVERTED_OUTCOMES = {
     "live_births_averted": "live births",
     "stillbirths_averted": "stillbirths",
@@ -53,12 +54,26 @@ def _target_lead(result: Result) -> list[str]:
     elif not is_one:
         verdict = f"The trend alone reaches {targets_met_on_trend(result) or 'none'} of them."
     else:
-        needs = what_it_takes(first.yearly_fall_needed).capitalize()
-        verdict = f"{needs}; the trend has {pace(first.yearly_fall_on_trend)}."
+        needs = _what_it_takes(first.yearly_fall_needed).capitalize()
+        verdict = f"{needs}; the trend has {_pace(first.yearly_fall_on_trend)}."
     changes = [_change(result, name) for name in _AVERTED_OUTCOMES if result.expected[name]]
     where = where_counted(result)
     effect = f"means {listed(changes)} {where} {_span(result)}" if changes else f"changes nothing {_span(result)}"
     return [f"In {place(result)}, reaching {goal} by {result.settings['reach_by']} {effect}. {verdict}"]
+
+
+def _what_it_takes(fall: float) -> str:
+    """The yearly fall that a target needs, as a clause."""
+    if np.isnan(fall):
+        return "no steady fall reaches zero"
+    return f"that takes {_pace(fall) if fall else 'no further fall'}"
+
+
+def _pace(fall: float) -> str:
+    """A yearly fall in words, such as "a fall of 2.1% a year"."""
+    if np.isnan(fall):
+        return "a fall to zero"
+    return f"a {'fall' if fall > 0 else 'rise'} of {abs(fall):.1%} a year" if abs(fall) >= 0.0005 else "no change"
 
 
 def _target_table(result: Result) -> list[KeyTable]:
@@ -103,14 +118,33 @@ def _with_target(name: str, settings: OpenSettings) -> dict[str, Any]:
             1 if group == ADOLESCENTS else each for group, each in enumerate(settings.asfr_by_age)
         ]
     if settings.reach_by is None:
-        soonest = _LEAST_YEARS * math.ceil(own_year(settings) / _LEAST_YEARS + 1)
-        changes |= {"reach_by": max(_USUAL_YEAR, soonest), "rates": "by_year"}
+        soonest = _ROUND_YEARS * math.ceil((own_year(settings) + _LEAST_YEARS) / _ROUND_YEARS)
+        changes |= {"reach_by": max(_USUAL_YEAR, soonest)} | _without_preset_years(settings)
+        changes |= {"rates": None} if settings.rates == "fixed" else {}  # so that they follow the target
     return changes
+
+
+def _with_target_year(settings: OpenSettings) -> dict[str, Any]:
+    return _without_preset_years(settings) if settings.reach_by else dict.fromkeys(TARGETS)
+
+
+def _with_rates(settings: OpenSettings) -> dict[str, Any]:
+    """A projection shows little in the usual three years. A target sets its own length."""
+    if settings.reach_by:
+        return {}
+    if not settings.follows_calendar:
+        return _without_preset_years(settings)
+    return {"years": settings.as_set()["years"] or _PROJECTED_YEARS}
+
+
+def _without_preset_years(settings: OpenSettings) -> dict[str, Any]:
+    return {"years": None} if settings.years == _PROJECTED_YEARS else {}
 
 
 _PRESETS: dict[str, Callable[[OpenSettings], dict[str, Any]]] = {
     **{name: partial(_with_target, name) for name in TARGETS},
-    "reach_by": lambda settings: {} if settings.reach_by else dict.fromkeys(TARGETS),
+    "reach_by": _with_target_year,
+    "rates": _with_rates,
     "sbr_multiplier": lambda _: {"stillbirth_target": None},
     "asfr_multiplier": lambda _: {"fertility_target": None},
     "asfr_by_age": lambda settings: dict.fromkeys(FOR_ADOLESCENTS if settings.asfr_by_age[ADOLESCENTS] != 1 else ()),
@@ -144,8 +178,8 @@ def _averted(name: str, about: str) -> Headline:
 
 _BIRTHS = ProjectionChart(
     name="national_births",
-    title="Live births a year, against the UN's",
-    caption="The UN's women migrate, and the model's do not.",
+    title="Live births a year",
+    caption="On the built-in figures, the trend is the UN's.",
     column="national_live_births",
     national=True,
     un_column="un_live_births",
@@ -190,7 +224,7 @@ _LAST_YEAR = (
 
 _PROJECTION = replace(
     open.VIEW,
-    defaults={"all_shifts": False, "years": 25},
+    defaults={"all_shifts": False},
     lead=_projection_lead,
     mapped="final_total_fertility",
     controls=(
@@ -200,7 +234,7 @@ _PROJECTION = replace(
     folds={
         "Other targets": ("fertility_target", "adolescent_target"),
         **BY_AGE,
-        "More settings": ("size", "age_in", "age_shift", "start", *open.MORE),
+        "More settings": ("size", "age_in", "migration", "knock_on_effects", "age_shift", "start", *open.MORE),
     },
     headlines=(
         Headline(
@@ -208,19 +242,13 @@ _PROJECTION = replace(
         ),
         *_LAST_YEAR,
         Headline("national_live_births", "Mean live births a year", "Nationally, on average over the run.", BRIEF),
-        Headline(
-            "gap_to_un",
-            "Against the UN's births",
-            "How far live births are above or below the UN's, in the last year that both have.",
-            ".1%",
-        ),
     ),
     charts=(_BIRTHS, _STILLBIRTHS, _BY_AGE, _FAMILIES, _FERTILITY, _ADOLESCENTS, *_COHORT),
 )
 
 _TARGET = replace(
     _PROJECTION,
-    defaults={"all_shifts": False, "method": "formulas", "draws": 66},  # chance would hide a small difference
+    defaults={"all_shifts": False, "draws": Draws.usual},
     lead=_target_lead,
     key_tables=_target_table,
     headlines=(

@@ -136,7 +136,7 @@ class View:
     controls: tuple[str, ...]  # the settings in sight
     folds: Mapping[str, tuple[str, ...]]  # the rest, by fold title
     mapped: str = ""  # the headline that the World view starts with
-    defaults: Mapping[str, Any] = field(default_factory=dict)  # where the page's differ from the library's
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # only add intervals or charts, and change no figure
     sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # in a report, with stops
     switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # tick boxes: label, and value when on
     presets: Mapping[str, Callable[[Any], Mapping[str, Any]]] = field(default_factory=dict)  # see `changed`

@@ -19,39 +19,77 @@ from pregcore.messages import Advice, Named, Note, NoteKind
 from pregcore.models.base import Model
 from pregcore.models.settings import Runnable
 from pregcore.results.tables import Keys
-from pregcore.settings import Deadline, FollowingNumber
+from pregcore.settings import Deadline, FollowingChoice, FollowingNumber, StartingYear
 from pregcore.units import Floats
 
 LONGEST_RUN_YEARS = 50
-_USUAL_YEARS = 3
+USUAL_YEARS = 3
+PRESENT_YEAR = 2026  # that plans start from; a constant of the release, and not the clock's, so that runs repeat
+
+
+def _usual_year(settings: "CalendarSettings") -> int | None:
+    """A plan starts from the present, unless one of its own dates lies before it."""
+    if settings.reach_by is None:
+        return None
+    scale_up = settings.declarations().get("scale_up_year")
+    first_date = min(settings.reach_by, (scale_up and scale_up.given(settings)) or settings.reach_by)
+    return PRESENT_YEAR if first_date > PRESENT_YEAR else BUILT_IN_YEAR
+
+
+def _usual_method(settings: "CalendarSettings") -> str:
+    """Chance would hide what a target changes. But only a simulation has the strata, or can count rare events."""
+    needs_simulants = getattr(settings, "strata", False) or getattr(settings, "estimator", "") == "counted"
+    return "simulation" if settings.reach_by is None or needs_simulants else "formulas"
 
 
 class CalendarSettings(Model):
     """The settings of every model that runs through the years."""
 
+    year = StartingYear(
+        _usual_year,
+        doc=f"The year of the figures, and the one to read from input files. The run starts as it ends. Unless it is "
+        f"set, it is {BUILT_IN_YEAR}, or {PRESENT_YEAR} with a later target year. Those after {LAST_ESTIMATE} are "
+        "projections.",
+    )
+    method = FollowingChoice(
+        _usual_method,
+        objects=Model.param.method.objects,
+        doc=f"{Model.param.method.doc} Unless it is set, a run with a target year uses the formulas, and any other is "
+        "simulated.",
+    )
     years = FollowingNumber(
-        lambda settings: float(
-            min(max(_USUAL_YEARS, (settings.reach_by or 0) - own_year(settings)), LONGEST_RUN_YEARS)
-        ),
+        lambda settings: float(min(max(USUAL_YEARS, (settings.reach_by or 0) - own_year(settings)), LONGEST_RUN_YEARS)),
         bounds=(0.001, LONGEST_RUN_YEARS),
         softbounds=(0.5, LONGEST_RUN_YEARS),
         step=0.5,
         metadata={"unit": "years"},
         label="Years",
-        doc=f"How many years the run lasts. Unless it is set, that is {_USUAL_YEARS}, or up to a later target year.",
+        doc=f"How many years the run lasts. Unless it is set, that is {USUAL_YEARS}, or up to a later target year.",
     )
-    rates = param.Selector(
-        default="fixed",
+    rates = FollowingChoice(
+        lambda settings: "fixed" if settings.reach_by is None else "by_year",
         objects=["fixed", "by_year"],
         label="Rates",
         doc="Keep fertility, losses, stillbirths and women's mortality at one year's values, or let them follow the "
-        "calendar, from the built-in figures or from a file of several years.",
+        "calendar, from the built-in figures or from a file of several years. Unless it is set, they follow it only "
+        "with a target year.",
     )
     reach_by = Deadline(
         None,
         bounds=(YEARS[0], YEARS[1] + LONGEST_RUN_YEARS),
         label="Target year",
         doc="The multipliers move in even steps from 1 in the run's first year to their full value in this one.",
+    )
+    knock_on_effects = param.Boolean(
+        True,
+        label="Knock-on effects",
+        doc="On the way to a target, losses follow fertility at each age, and fewer births mean fewer girls later.",
+    )
+    migration = param.Boolean(
+        True,
+        label="Migration",
+        doc="With rates by year, weight the cohort's women so that they follow each year's population, which is the "
+        "UN's unless a file gives it. Without this, women only join as girls, age and die.",
     )
 
     @property
@@ -128,17 +166,11 @@ def mean_of_years(settings: CalendarSettings, by_year: Floats) -> Floats:
     return by_year[0] + year_lengths(settings) @ (by_year - by_year[0]) / settings.years
 
 
-def calendar_notes(
-    settings: CalendarSettings, moving: str = "Fertility, losses, stillbirths and women's mortality", staying: str = ""
-) -> tuple[Note, ...]:
-    """Notes on a projection. `moving` names the inputs that follow the calendar, and `staying` those that do not."""
+def calendar_notes(settings: CalendarSettings, staying: str = "") -> tuple[Note, ...]:
+    """Notes on a projection. `staying` names the model's inputs that do not follow the calendar."""
     notes = []
-    if settings.follows_calendar:
-        text = f"{moving} follow the calendar from {start_year(settings)}."
-        if staying:
-            text += f" {staying} stay at their values for {own_year(settings)}."
-        if calendar_years(settings)[-1] > LAST_ESTIMATE:
-            text += f" After {LAST_ESTIMATE}, the built-in figures are projections."
+    if settings.follows_calendar and staying:
+        text = f"{staying} stay at their values for {own_year(settings)}."
         notes.append(Note(NoteKind.METHOD, text, subject="rates"))
     if (years := years_to_target(settings)) > settings.years:
         too_short = f"The run stops before the end of {settings.reach_by}. To reach it, "

@@ -8,6 +8,7 @@ from pregcore.inputs.values import Values, each_year
 from pregcore.models.births.settings import BirthsSettings
 from pregcore.models.calendar import during_run, year_lengths
 from pregcore.models.criteria import Criterion, agreement, exact, rate
+from pregcore.models.open.population import share_born
 from pregcore.models.pregnancy.multipliers import asfr_multipliers
 from pregcore.results.result import Result
 from pregcore.units import FERTILE, Floats, ratio
@@ -19,8 +20,9 @@ def criteria(model: BirthsSettings, result: Result) -> Iterator[Criterion]:
     summary = result.summary
     values = model.resolve_inputs().values(model.draw)
     factors = asfr_multipliers(model, values)
-    by_sex = np.array([*map(_births, each_year(values, len(factors)), factors)])
-    girls, boys = year_lengths(model) @ during_run(model, by_sex) / model.years
+    years, rows = each_year(values, len(factors)), during_run(model, np.arange(len(factors)))
+    by_sex = [_births(years[row], factors[row] * left[FERTILE]) for row, left in zip(rows, share_born(model, values))]
+    girls, boys = year_lengths(model) @ by_sex / model.years
     joining = {"both": girls + boys, "male": boys, "female": girls}[model.sex]
     per_person_year = joining / summary["population"]
     yield exact("Births per simulant-year", summary["births"] / model.size / model.years, per_person_year)

@@ -7,6 +7,7 @@ from pregcore.inputs.values import Values, by_year
 from pregcore.models.births.settings import ALL_AGES, BirthsSettings
 from pregcore.models.births.tally import BirthsTally, step_starts
 from pregcore.models.calendar import CalendarSettings, during_run, row_count
+from pregcore.models.open.population import share_born
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.multipliers import asfr_multipliers
 from pregcore.units import DAYS_PER_YEAR, FERTILE, GROUP_YEARS, Floats, ratio
@@ -21,12 +22,13 @@ def yearly_births(settings: CalendarSettings, values: Values) -> Floats:
     """Live births in the whole location, by year of the run and Sex."""
     rows = row_count(settings)
     by_age = by_year(values, Values.female_population, rows)[:, FERTILE] * by_year(values, Values.asfr, rows)
-    total = np.vecdot(by_age, asfr_multipliers(settings, values))[:, None]
+    by_age, factors = (during_run(settings, each) for each in (by_age, asfr_multipliers(settings, values)))
+    total = np.vecdot(by_age * share_born(settings, values)[:, FERTILE], factors)[:, None]
     if values.has(Values.births_by_sex):
         change = ratio(total, by_age.sum(axis=1, keepdims=True), empty=0)
-        return during_run(settings, by_year(values, Values.births_by_sex, rows) * change)
+        return during_run(settings, by_year(values, Values.births_by_sex, rows)) * change
     boys = total * values.male_share.item()
-    return during_run(settings, np.hstack([total - boys, boys]))
+    return np.hstack([total - boys, boys])
 
 
 def calculate(settings: BirthsSettings, values: Values) -> BirthsTally:

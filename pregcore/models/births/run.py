@@ -28,6 +28,11 @@ from pregcore.models.open.run import OpenCohort
 from pregcore.results.meanings import SUMMARY, FigureName
 from pregcore.units import YOUNGEST
 
+_SHARED = (  # with the open cohort beside the counts
+    *("asfr_multiplier", "asfr_by_age", "seed", "year", "years"),
+    *("rates", "reach_by", "knock_on_effects", "migration"),
+)
+
 
 @with_meanings(MEANINGS)
 class Births(BirthsSettings):
@@ -48,7 +53,7 @@ class Births(BirthsSettings):
     def calculate(self, values: Values) -> Output:
         require_ages(self)
         output = self._beside_open_cohort(formulas.calculate(self, values), values)
-        return output._replace(notes=(*output.notes, *calendar_notes(self, "Live births")))
+        return output._replace(notes=(*output.notes, *calendar_notes(self)))
 
     def blanks(self, inputs: Inputs) -> set[FigureName]:
         """Births can do without the location's women, if it has its own birth counts or its own people of this age."""
@@ -67,8 +72,7 @@ class Births(BirthsSettings):
         return blanks
 
     def _beside_open_cohort(self, tally: BirthsTally, values: Values, simulating: Progress | None = None) -> Output:
-        shared = ("asfr_multiplier", "asfr_by_age", "seed", "year", "years", "rates", "reach_by")
-        cohort = OpenCohort(**{name: getattr(self, name) for name in shared}, size=COMPARISON_SIZE, age_in=True)
+        cohort = OpenCohort(**{name: getattr(self, name) for name in _SHARED}, size=COMPARISON_SIZE, age_in=True)
         try:
             beside = cohort.calculate(values)
         except InputError as error:

@@ -11,11 +11,12 @@ from pregcore.inputs.values import Values, each_year
 from pregcore.models.births.settings import ALL_AGES, BirthsSettings
 from pregcore.models.births.tally import BirthsTally, step_starts
 from pregcore.models.calendar import CalendarSettings, during_run, mean_of_years, year_lengths
+from pregcore.models.open.population import share_born
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.multipliers import asfr_multipliers
 from pregcore.models.pregnancy.sampler import pregnancy_rates
 from pregcore.results.tables import categories, names
-from pregcore.units import DAYS_PER_YEAR, GROUP_YEARS, Floats, ratio
+from pregcore.units import DAYS_PER_YEAR, FERTILE, GROUP_YEARS, Floats, ratio
 
 
 def model_scale(simulants: float, population: float) -> float:
@@ -34,7 +35,9 @@ def births_per_step(scale: float, live_births: Floats, step_days: Floats) -> Flo
 def live_births(settings: CalendarSettings, values: Values) -> Floats:
     """Live births in the whole location, by year of the run and Sex."""
     factors = asfr_multipliers(settings, values)
-    return during_run(settings, np.array(list(map(_live_births_in_year, each_year(values, len(factors)), factors))))
+    years, rows = each_year(values, len(factors)), during_run(settings, np.arange(len(factors)))
+    women_left = share_born(settings, values)[:, FERTILE]
+    return np.array([_live_births_in_year(years[row], factors[row] * left) for row, left in zip(rows, women_left)])
 
 
 def _live_births_in_year(values: Values, asfr_multiplier: Floats) -> Floats:

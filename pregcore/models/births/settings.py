@@ -28,8 +28,8 @@ ASSUMPTIONS = (
     "number, unless rates are by year: then they follow each year's, at the scale of the starting population.",
     "People are spread evenly within a five-year age group.",
     "Where the simulants are of one sex, so are the newborns.",
-    f"The open cohort beside them is {COMPARISON_SIZE:,} women with girls ageing in, so its births change as "
-    "today's girls grow up.",
+    f"The open cohort beside them is {COMPARISON_SIZE:,} women with girls ageing in. With fixed rates its births "
+    "change as today's girls grow up, and by year they follow the population.",
 )
 
 

@@ -2,24 +2,46 @@
 
 import math
 from collections.abc import Iterator
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
+from pregcore.engine.progress import no_progress
 from pregcore.inputs.values import Values, by_year
-from pregcore.models.calendar import during_run, row_count
+from pregcore.models.calendar import during_run, row_count, year_lengths
 from pregcore.models.criteria import Criterion, agreement, exact, if_defined, rate
-from pregcore.models.open.settings import OpenSettings, returns_input
-from pregcore.models.open.tables.projection import AVERTED, INDICATORS, targets_set
+from pregcore.models.open.population import is_weighted, population_weights
+from pregcore.models.open.settings import OpenSettings, WomenSettings, returns_input
+from pregcore.models.open.tables.projection import AVERTED, INDICATORS, TREND, targets_set
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, postpartum_days
 from pregcore.models.pregnancy.settings import targets_of
 from pregcore.results.result import Result
 from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, FERTILE, GROUP_YEARS, YEARS_PER_WEEK, Floats, age_label, ratio
 
+_GRID_ERROR = 0.002  # of the formulas, as a share, from the renewal equation's steps
+
+Women = TypeVar("Women", bound=WomenSettings)
+
 
 def criteria(model: OpenSettings, result: Result) -> Iterator[Criterion]:
-    summary, by_age = result.summary, result.tables["rates_by_age"]
     values = model.resolve_inputs().values(model.draw)
+    yield from _of_whole_women(*unweighted(model, result), values)
+    if is_weighted(model) and model.follows_calendar and model.migration and returns_input(model):
+        yield from _of_the_population(model, result, values)
+    yield from agreement(model, result, slack=_GRID_ERROR)
+
+
+def unweighted(model: Women, result: Result) -> tuple[Women, Result]:
+    """The same run without weights, for the criteria that count whole women. `agreement` judges the weighted one."""
+    if not is_weighted(model):
+        return model, result
+    plain, inputs = model.replace(migration=False, knock_on_effects=False), model.resolve_inputs()
+    return plain, plain.result_of(inputs, plain.runs_on(inputs, no_progress))
+
+
+def _of_whole_women(model: OpenSettings, result: Result, values: Values) -> Iterator[Criterion]:
+    summary, by_age = result.summary, result.tables["rates_by_age"]
     entering = summary["pregnant_at_start"] + summary["conceptions"]
     leaving = ("live_births", "stillbirths", "other_outcomes", "deaths_in_pregnancy", "pregnant_at_end")
     yield exact("Pregnancies that end or go on, against those that start", sum(summary[n] for n in leaving), entering)
@@ -41,7 +63,28 @@ def criteria(model: OpenSettings, result: Result) -> Iterator[Criterion]:
     yield scaled._replace(needs_population=True)
     if model.is_projection:
         yield from _projection(model, result, values, aged_7_to_54 / model.size)
-    yield from agreement(model, result, slack=0.002)  # from the renewal equation's steps
+
+
+def _of_the_population(model: OpenSettings, result: Result, values: Values) -> Iterator[Criterion]:
+    """Without any target, the weighted cohort has the births of each year's population, as long as that is known."""
+    rows, trend = row_count(model), TREND * (model.reach_by is not None)
+    women, asfr = (by_year(values, each, rows) for each in (Values.female_population, Values.asfr))
+    births = (
+        during_run(model, women[:, FERTILE] * asfr) * year_lengths(model)[:, None] / result.summary["national_scale"]
+    )
+    births *= 1 if trend else model.asfr_multiplier * np.array(model.asfr_by_age)
+    variances = np.vecdot(births, population_weights(model, values).trend[:, FERTILE])  # Σ weight² × whole births
+    years = result.tables["by_year"]
+    for year, found, target, variance, is_known in zip(
+        years["calendar_year"],
+        years[f"{trend}live_births"],
+        births.sum(axis=1),
+        variances,
+        np.diff(women, axis=0).any(1),
+    ):
+        if is_known and variance:
+            name = f"Live births in {year}, against the population's"
+            yield Criterion(name, found, target, variance**0.5, target**2 / variance, slack=_GRID_ERROR * target)
 
 
 def _weighted_fertility(name: str, weights: Floats, by_age: pd.DataFrame, asfr: Floats) -> Criterion:

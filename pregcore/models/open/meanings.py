@@ -3,6 +3,7 @@
 from pregcore.models.meanings import (
     AGE_START,
     CALENDAR_YEAR,
+    NATIONAL_SCALE,
     OF_DRAWS,
     OF_THE_CALENDAR,
     SHARE,
@@ -19,6 +20,11 @@ WHO = {
     ),
 }
 CONCEIVED = Meaning("When the pregnancy starts; negative if it is under way at the start.", SINCE_START)
+WEIGHT = Meaning(
+    "In a projection whose women are weighted to follow the population: what the pregnancy's end counts for in the "
+    "tables.",
+    "ratio",
+)
 
 _PER_WOMAN_YEAR, _PER_WOMAN, _A_YEAR = "births per woman a year", "births per woman", "births a year"
 _PER_1000_BIRTHS, _INDICATORS = "stillbirths per 1,000 births", "the indicator's"
@@ -98,10 +104,11 @@ _SUMMARY = {
     ),
     "input_total_fertility": Meaning("The total fertility that the inputs ask for, with the multipliers.", _PER_WOMAN),
     "input_national_live_births": Meaning(
-        "The inputs' women times that fertility. The cohort's births drift from it as the cohort ages.",
+        "The inputs' women times that fertility. With fixed rates, the cohort's births drift from it as it ages.",
         _A_YEAR,
         needs_population=True,
     ),
+    "national_scale": NATIONAL_SCALE,
     **_in_a_projection(
         {
             "final_national_live_births": Meaning(
@@ -154,7 +161,9 @@ _TABLES = {
             | {
                 "un_live_births": _UN_BIRTHS,
                 "gap_to_un": Meaning(
-                    "National live births, without any target, divided by the UN's, less 1.", "relative difference"
+                    "National live births, without any target, divided by the UN's, less 1. The built-in figures "
+                    "give 0 by construction, so it shows only what your files and settings change, and chance.",
+                    "relative difference",
                 ),
             }
         ),
@@ -268,6 +277,7 @@ _LINE_LIST = table_of(
     outcome=OUTCOME,
     duration_weeks=DURATION,
     **INFANT,
+    weight=WEIGHT,
 )
 
 MEANINGS = Meanings(_SUMMARY, _TABLES | OF_DRAWS | OF_THE_CALENDAR, _LINE_LIST)

@@ -34,9 +34,8 @@ class OpenCohort(OpenSettings):
         return output._replace(line_list=partial(sampler.line_list, self, values), notes=about_chance(output.summary))
 
     def calculate(self, values: Values) -> Output:
-        totals = formulas.calculate(self, values)
-        output = self._output(values, totals)
-        return output._replace(notes=notes(self, values, output, totals.national_scale))
+        output = self._output(values, formulas.calculate(self, values))
+        return output._replace(notes=notes(self, output))
 
     def result_of(self, inputs: Inputs, runs: Runs) -> Result:
         own = runs.own._replace(notes=runs.own.notes + about_region(self, inputs))

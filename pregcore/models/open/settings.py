@@ -3,7 +3,7 @@
 import param
 
 from pregcore.inputs.values import Values
-from pregcore.models.calendar import CalendarSettings
+from pregcore.models.calendar import USUAL_YEARS, CalendarSettings
 from pregcore.models.open.tally import Start
 from pregcore.models.pregnancy import settings as pregnancy
 from pregcore.models.pregnancy.definitions import AgeShift
@@ -15,7 +15,8 @@ MEASURES = (*pregnancy.MEASURES, Values.female_mortality)
 ASSUMPTIONS = (
     *pregnancy.ASSUMPTIONS,
     "Women start aged 7–54, spread evenly within each five-year age group, and leave at 57.",
-    "Rates stay at one year's values, unless they are by year: then each holds for its calendar year. No one migrates.",
+    "Rates stay at one year's values, unless they are by year. Then each holds for its calendar year, and women are "
+    "weighted to follow the population, so migrants have the rates of other women of their age.",
     "No one conceives within six weeks of a pregnancy's end; after that, at the full rate.",
 )
 
@@ -37,9 +38,10 @@ class WomenSettings(CalendarSettings, PregnancySettings):
         doc="Begin in the steady state, from the documents' prevalence table, or with no one pregnant (empty).",
     )
     age_in = FollowingSwitch(
-        lambda settings: settings.rates == "by_year",
+        lambda settings: settings.rates == "by_year" or settings.years > USUAL_YEARS,
         label="Girls age in",
-        doc="Girls join as they turn 7, so that long runs do not empty. Unless it is set, they do with rates by year.",
+        doc="Girls join as they turn 7, so that long runs do not empty. Unless it is set, they do with rates by year, "
+        f"and in any run of over {USUAL_YEARS} years.",
     )
 
 

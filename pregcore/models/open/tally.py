@@ -38,6 +38,13 @@ class OpenTally(NamedTuple):
     births: Floats  # live births between census times
 
 
+class OnTrend(NamedTuple):
+    """What the same women do without the target."""
+
+    outcomes: Floats  # by year, age group and Outcome
+    woman_years: Floats  # by year and age group
+
+
 class OpenTotals(NamedTuple):
     """All that the sampler, or the formulas, hand to the tables."""
 
@@ -45,8 +52,33 @@ class OpenTotals(NamedTuple):
     national_scale: float  # real women for each simulant
     women: Floats  # in the location, by year and age group
     asfr: Floats  # the input's, with the multipliers, by year and age group
-    trend: Floats | None  # where there is a target: the outcomes without it, by year, age group and Outcome
+    trend: OnTrend | None  # where there is a target
     input_columns: dict[str, dict[str, Floats]]  # by table: what the inputs alone give, from the formulas only
+
+
+def weighted(tally: OpenTally, weights: Floats, years: float) -> OpenTally:
+    """The tally with each year and age group multiplied by its weight.
+
+    The census and the births between censuses have no ages, so they take the mean weight of their state or of births.
+    """
+    if (weights == 1).all():
+        return tally
+    person_years, events = (each * weights[..., None] for each in (tally.person_years, tally.events))
+    times, edges = census_times(years), np.minimum(np.arange(len(weights) + 1), years)
+    middles = np.r_[0, (edges[:-1] + edges[1:]) / 2]  # of each year, after the start, when no one is weighted
+    by_state = ratio(person_years.sum(axis=1), tally.person_years.sum(axis=1), empty=1)
+    census = tally.census * np.array([np.interp(times, middles, np.r_[1, state]) for state in by_state.T]).T
+    born, unweighted = (each[..., Event.LIVE_BIRTH].sum(axis=1) for each in (events, tally.events))
+    overlap = np.diff(np.clip(times[:, None], edges[:-1], edges[1:]), axis=0)  # by interval and year
+    births = tally.births * (overlap @ ratio(born, unweighted, empty=1))
+    return OpenTally(person_years, events, census, births * ratio(born.sum(), births.sum(), empty=0))
+
+
+def weighted_trend(outcomes: Floats, tally: OpenTally, weights: Floats) -> OnTrend:
+    """The trend's `outcomes` with its `weights`. Unweighted, its women live as long as those of `tally`."""
+    if (weights == 1).all():
+        return OnTrend(outcomes, tally.person_years.sum(axis=2))
+    return OnTrend(outcomes * weights[..., None], tally.person_years.sum(axis=2) * weights)
 
 
 def over_the_run(by_year: Floats, tally: OpenTally) -> Floats:

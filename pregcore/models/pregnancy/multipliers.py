@@ -11,7 +11,7 @@ import numpy as np
 from pregcore.errors import InputError
 from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Advice, Named
-from pregcore.models.calendar import own_year, row_count, start_year, years_to_target
+from pregcore.models.calendar import CalendarSettings, own_year, row_count, start_year, years_to_target
 from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS, REPLACES, PregnancySettings, targets_of
 from pregcore.models.settings import Runnable
 from pregcore.settings import ByAge
@@ -23,16 +23,23 @@ ADOLESCENTS = 1  # ages 15–19, among the fertile age groups
 class Multipliers(NamedTuple):
     asfr: Floats  # by row and fertile age group
     sbr: Floats  # by row
-    loss: Floats  # by row
+    loss: Floats  # by row and fertile age group
 
 
 def multipliers(settings: PregnancySettings, values: Values, on_trend: bool = False) -> Multipliers:
     _require_consistent_targets(settings)
+    asfr = asfr_multipliers(settings, values, on_trend)
+    conceptions = asfr if has_knock_on_effects(settings) else np.ones_like(asfr)
     return Multipliers(
-        asfr=asfr_multipliers(settings, values, on_trend),
+        asfr=asfr,
         sbr=_by_row(settings, _full_sbr_multiplier(settings, values), on_trend),
-        loss=_by_row(settings, settings.loss_multiplier, on_trend),
+        loss=_by_row(settings, settings.loss_multiplier, on_trend)[:, None] * conceptions,
     )
+
+
+def has_knock_on_effects(settings: Runnable) -> bool:
+    """Whether a change in fertility is one of conceptions, as on the way to a target. Otherwise it scales one input."""
+    return isinstance(settings, CalendarSettings) and settings.reach_by is not None and settings.knock_on_effects
 
 
 def asfr_multipliers(settings: Runnable, values: Values, on_trend: bool = False) -> Floats:

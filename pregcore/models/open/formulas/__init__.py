@@ -20,10 +20,12 @@ from pregcore.models.open.formulas.renewal import (
     lifetime_counts,
     renewal,
 )
+from pregcore.models.open.population import population_weights
 from pregcore.models.open.settings import OpenSettings, WomenSettings, age_shifts, chosen_shift
-from pregcore.models.open.tally import OpenTally, OpenTotals, over_the_run
+from pregcore.models.open.tally import OpenTally, OpenTotals, over_the_run, weighted, weighted_trend
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS, AgeShift, Outcome
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PregnancyEnds, yearly_ends
+from pregcore.models.pregnancy.multipliers import has_knock_on_effects
 from pregcore.models.pregnancy.settings import targets_of
 from pregcore.units import AGE_STARTS, WEEKS_PER_YEAR, YEARS_PER_WEEK, Floats, age_label, ratio
 
@@ -36,8 +38,11 @@ def calculate(settings: OpenSettings, values: Values) -> OpenTotals:
     require_feasible_rates(settings, years + trend)
     mortality = by_year(values, Values.female_mortality, len(years))
     found, ratios = zip(*(_under_shift(settings, years, mortality, shift) for shift in shifts))
-    tallies = dict(zip(shifts, found))
-    on_trend = _under_shift(settings, trend, mortality, chosen)[0].events[..., : len(Outcome)] if trend else None
+    weights, on_trend = population_weights(settings, values), None
+    tallies = {shift: weighted(tally, weights.path, settings.years) for shift, tally in zip(shifts, found)}
+    if trend:
+        tally, _ = _under_shift(settings, trend, mortality, chosen)
+        on_trend = weighted_trend(tally.events[..., : len(Outcome)], tally, weights.trend)
 
     women, *rates = during_run(settings, np.array([[each.women, *each.rates] for each in years])).swapaxes(0, 1)
     mean = years[0]._replace(rates=np.array([over_the_run(each, tallies[chosen]) for each in rates]))
@@ -97,10 +102,12 @@ def _largest_feasible(settings: WomenSettings, full: Floats, partial: Floats) ->
     def scaled(name: str, factor: float) -> tuple[Named, str]:
         return Named(name), f" at {math.floor(100 * getattr(settings, name) * factor) / 100:g}"
 
+    fertility = "fertility_target" if "fertility_target" in targets_of(settings) else "asfr_multiplier"
+    factor = _MOST_PREVALENCE / (full + partial).max()
+    if has_knock_on_effects(settings) and getattr(settings, fertility) * factor > 1 >= settings.loss_multiplier:
+        return scaled(fertility, factor)  # losses fall with it
     if partial.max() < _MOST_PREVALENCE:
-        fertility = "fertility_target" if "fertility_target" in targets_of(settings) else "asfr_multiplier"
         return scaled(fertility, ratio(_MOST_PREVALENCE - partial, full, empty=np.inf).min())
     if full.max() < _MOST_PREVALENCE:
         return scaled("loss_multiplier", ratio(_MOST_PREVALENCE - full, partial, empty=np.inf).min())
-    factor = _MOST_PREVALENCE / (full + partial).max()
     return *scaled("asfr_multiplier", factor), " with ", *scaled("loss_multiplier", factor)

@@ -13,6 +13,7 @@ from pregcore.engine.progress import Progress, part_of
 from pregcore.engine.threads import add_blocks
 from pregcore.inputs.values import Values, by_year
 from pregcore.models.calendar import during_run, row_count
+from pregcore.models.open.population import is_weighted, population_weights
 from pregcore.models.open.sampler.cohort import (
     Cohort,
     Episode,
@@ -25,11 +26,11 @@ from pregcore.models.open.sampler.cohort import (
     stratum,
 )
 from pregcore.models.open.settings import OpenSettings, WomenSettings, age_shifts, chosen_shift, returns_input
-from pregcore.models.open.tally import Event, OpenTally, OpenTotals, empty_tally
+from pregcore.models.open.tally import Event, OpenTally, OpenTotals, empty_tally, weighted, weighted_trend
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, AgeShift, Outcome, Sex, State
 from pregcore.models.pregnancy.sampler import outcome_rates, yearly_rates
 from pregcore.results.tables import categories, whole
-from pregcore.units import AGE_GROUPS, Floats
+from pregcore.units import AGE_GROUPS, AGE_STARTS, Floats
 
 _COLUMNS = (
     *("woman", "entrant", "age_at_entry", "entered_years", "left_years", "died", "earlier_end_years"),
@@ -42,7 +43,10 @@ def simulate(settings: OpenSettings, values: Values, progress: Progress) -> Open
     cohorts = len(shifts) + has_target
     parts = (part_of(progress, index, cohorts) for index in range(cohorts))
     tallies = {shift: _tally_cohort(_cohort(settings, values, shift), settings.size, next(parts)) for shift in shifts}
-    trend = _outcomes_on_trend(settings, values, tallies[chosen_shift(settings)], next(parts)) if has_target else None
+    weights, chosen, trend = population_weights(settings, values), tallies[chosen_shift(settings)], None
+    if has_target:
+        trend = weighted_trend(_outcomes_on_trend(settings, values, chosen, next(parts)), chosen, weights.trend)
+    tallies = {shift: weighted(tally, weights.path, settings.years) for shift, tally in tallies.items()}
     by_row = np.array([(each.women, each.asfr) for each in yearly_rates(settings, values)])
     women, asfr = during_run(settings, by_row).swapaxes(0, 1)
     return OpenTotals(tallies, national_scale(settings, values), women, asfr, trend, input_columns={})
@@ -56,7 +60,17 @@ def line_list(settings: WomenSettings, values: Values, size: int) -> pd.DataFram
     cohort = _cohort(settings, values, chosen_shift(settings))
     table = pd.DataFrame(collect_rows(lambda rows: _list_women(cohort, size, rows), _COLUMNS))
     table = table.replace(np.inf, np.nan).astype({"woman": int, "entrant": int, "died": bool})
+    if is_weighted(settings):
+        ages = table["age_at_entry"] + table["ended_years"] - table["entered_years"]
+        table["weight"] = weights_at(settings, values, table["ended_years"].to_numpy(), ages.to_numpy())
     return table.assign(outcome=categories(table["outcome"], Outcome), infant_sex=categories(table["infant_sex"], Sex))
+
+
+def weights_at(settings: WomenSettings, values: Values, times: Floats, ages: Floats) -> Floats:
+    """What events at these times and ages count for in the tables; NaN where the time is."""
+    weights = population_weights(settings, values).path
+    years = np.nan_to_num(times).astype(int).clip(0, len(weights) - 1)
+    return np.where(np.isnan(times), np.nan, weights[years, np.searchsorted(AGE_STARTS, ages, side="right") - 1])
 
 
 def _cohort(settings: WomenSettings, values: Values, shift: AgeShift, on_trend: bool = False) -> Cohort:

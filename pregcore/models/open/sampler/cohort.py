@@ -41,7 +41,6 @@ from pregcore.models.pregnancy.definitions import (
     ENTRY_AGES,
     EXIT_AGE,
     FULL,
-    LONGEST_WEEKS,
     NO_SEX,
     PARTIAL,
     RECOVERY_YEARS,
@@ -61,7 +60,6 @@ from pregcore.units import AGE_STARTS, DAYS_PER_YEAR, GROUP_YEARS, YEARS_PER_WEE
 
 NEVER = math.inf
 
-_LONGEST_EPISODE_YEARS = LONGEST_WEEKS * YEARS_PER_WEEK + RECOVERY_YEARS
 _STARTING_TRIES = 10_000
 # A woman's events are numbered: her proposed conceptions from 0, those for her starting state from the first of these,
 # and the girls who age in behind her from the second. Other numbers would change every result.
@@ -266,7 +264,7 @@ def _steady_episode(cohort: Cohort, woman: Woman) -> Episode:
         key = event_key(woman.key, _STARTING_EVENTS + attempt)
         pregnancy, term = _propose(cohort, key, bounds)
         years = pregnancy.duration_weeks * YEARS_PER_WEEK
-        elapsed = uniform(key, Purpose.ELAPSED) * _LONGEST_EPISODE_YEARS
+        elapsed = uniform(key, Purpose.ELAPSED) * conception.longest_episode_years
         age = woman.age_at_zero - elapsed
         rate = incidence_p(conception, age, -elapsed, years, term) * prevalence_np(conception, age, -elapsed)
         if elapsed < years + RECOVERY_YEARS and uniform(key, Purpose.THINNING) * bounds[term] < rate:

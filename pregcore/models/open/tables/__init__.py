@@ -48,7 +48,7 @@ def _summary(settings: OpenSettings, tally: OpenTally, totals: OpenTotals) -> di
         "input_total_fertility": GROUP_YEARS * over_the_run(totals.asfr, tally).sum(),
         "input_national_live_births": mean_of_years(settings, np.vecdot(totals.women, totals.asfr)),
     }
-    return {name: value.item() for name, value in numbers.items()}
+    return {name: value.item() for name, value in numbers.items()} | {"national_scale": totals.national_scale}
 
 
 def _by_age(tally: OpenTally) -> dict[str, Table]:

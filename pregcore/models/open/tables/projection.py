@@ -39,17 +39,15 @@ def projected(settings: OpenSettings, values: Values, totals: OpenTotals, output
     """The output of an open cohort, with a projection's figures and tables added."""
     tally, years = totals.tallies[chosen_shift(settings)], calendar_years(settings)
     outcomes, woman_years = tally.events[..., : len(Outcome)], tally.person_years.sum(axis=2)
-    paths = {"": outcomes} | ({} if totals.trend is None else {TREND: totals.trend})  # by their columns' prefix
-    per_year, un = totals.national_scale / year_lengths(settings), un_births(values, years)
+    paths = {"": (outcomes, woman_years)} | ({TREND: totals.trend} if totals.trend else {})  # by their columns' prefix
+    per_year, un = totals.national_scale / year_lengths(settings), _un_births(values, years)
     columns = {
-        prefix + name: column
-        for prefix, path in paths.items()
-        for name, column in _by_year(path, woman_years, per_year).items()
+        prefix + name: column for prefix, path in paths.items() for name, column in _by_year(*path, per_year).items()
     }
     columns["gap_to_un"] = ratio(columns.get(TREND + "national_live_births", columns["national_live_births"]), un) - 1
     summary = _last_year(columns, un)
 
-    asfr = {prefix: ratio(path[..., Outcome.LIVE_BIRTH], woman_years)[:, FERTILE] for prefix, path in paths.items()}
+    asfr = {prefix: ratio(ends[..., Outcome.LIVE_BIRTH], lived)[:, FERTILE] for prefix, (ends, lived) in paths.items()}
     tables = {
         "fertility_by_year": Table(
             {"calendar_year": years, "age_start": AGES[FERTILE]},
@@ -60,7 +58,7 @@ def projected(settings: OpenSettings, values: Values, totals: OpenTotals, output
     if values.has(past(Values.asfr)):
         tables |= _past_tables(settings, values, asfr)
     if totals.trend is not None:
-        averted = _averted(totals.trend.sum(axis=1), outcomes.sum(axis=1), totals.national_scale)
+        averted = _averted(totals.trend.outcomes.sum(axis=1), outcomes.sum(axis=1), totals.national_scale)
         tables["targets"] = _targets_table(settings, values)
         columns, summary = columns | averted, summary | {name: each.sum() for name, each in averted.items()}
         summary |= _verdict(tables["targets"])
@@ -69,7 +67,7 @@ def projected(settings: OpenSettings, values: Values, totals: OpenTotals, output
     return Output(output.summary | {name: float(each) for name, each in summary.items()}, output.tables | tables)
 
 
-def un_births(values: Values, years: range) -> Floats:
+def _un_births(values: Values, years: range) -> Floats:
     """The UN's live births in each year, or NaN where it has none."""
     if not values.has(UN_BIRTHS):
         return np.full(len(years), np.nan)
@@ -102,7 +100,7 @@ def _past_tables(settings: OpenSettings, values: Values, asfr_by_path: dict[str,
     """The tables that need the inputs of the years up to the run's own."""
     women, asfr, sbr = (in_the_past(values, each) for each in (Values.female_population, Values.asfr, Values.sbr))
     years = range(own_year(settings) + 1 - len(asfr), own_year(settings) + 1)
-    national = {"national_live_births": np.vecdot(women[:, FERTILE], asfr), "un_live_births": un_births(values, years)}
+    national = {"national_live_births": np.vecdot(women[:, FERTILE], asfr), "un_live_births": _un_births(values, years)}
     all_years = range(years[0], calendar_years(settings).stop)
     return {
         "past": Table({"calendar_year": years}, {}, national | _birth_indicators(asfr, sbr[:, 0])),
@@ -183,7 +181,7 @@ def _indicators(settings: OpenSettings, values: Values, on_trend: bool) -> Float
     factors, women = multipliers(settings, values, on_trend), values.female_population
     measures = (Values.asfr, Values.sbr, Values.abortion_miscarriage, Values.ectopic)
     asfr, sbr, *losses = (by_year(values, each, len(factors.sbr)) for each in measures)
-    loss_rate = 1000 * ratio(factors.loss * (np.add(*losses) @ women[FERTILE]), women[AGES_15_TO_49].sum())
+    loss_rate = 1000 * ratio((factors.loss * np.add(*losses)) @ women[FERTILE], women[AGES_15_TO_49].sum())
     return np.column_stack([*_birth_indicators(asfr * factors.asfr, sbr[:, 0] * factors.sbr).values(), loss_rate])
 
 
