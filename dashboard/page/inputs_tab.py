@@ -29,7 +29,7 @@ from pregcore.inputs.files.opening import UPLOAD_LIMIT
 from pregcore.inputs.files.reading import UnknownHeader
 from pregcore.inputs.files.template import TYPED, edit, no_edits, template_bytes
 from pregcore.inputs.listing import figures_of, single_locations, template
-from pregcore.inputs.measures import READ_BY_MODELS
+from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.places.publishers import Publisher
 from pregcore.inputs.resolve import read_once
 from pregcore.messages import Message
@@ -38,6 +38,7 @@ from pregcore.models.calendar import own_year
 from pregcore.models.settings import Runnable
 
 _ROWS = 12  # of one input's values that are shown at once
+_FIRST_MEASURE = "asfr"
 _SOURCES = {each.value: words(each) for each in Publisher}
 
 _markup = macros("inputs")
@@ -89,6 +90,8 @@ class InputsTab(Tab):
             editor.figures = figures_of(catalogue, self.member)
         except InputError as error:
             return {"controls": "", "content": _markup.failure(on_page(error))}
+        if editor.measure not in editor.figures:  # such as the share born preterm, which GBD's table has no need of
+            editor.on_measure(_FIRST_MEASURE)
         year, choices = self.year or BUILT_IN_YEAR, {name: name for name in members}
         overview = {name: on_page(each) if isinstance(each, str) else each for name, each in editor.figures.items()}
         parts = {
@@ -225,10 +228,13 @@ class FigureEditor:
     """One input at a time, as a chart and as values that can be typed over."""
 
     def __init__(self) -> None:
-        self.measures = {name: measure.label for name, measure in READ_BY_MODELS.items()}
-        self.measure = "asfr"
+        self.measure = _FIRST_MEASURE
         self.first = 0  # of the cells in view
         self.figures: dict[str, Figure | str] = {}
+
+    @property
+    def measures(self) -> dict[str, str]:
+        return {name: MEASURES[name].label for name in self.figures}
 
     @property
     def figure(self) -> Figure | str:

@@ -79,11 +79,8 @@ def report_command(
     for name, result in others:
         if result.model != first.model:
             return None
-        changes = {
-            key: value for key, value in result.settings.items() if value != first.settings.get(key) and key != "inputs"
-        }
         words += ["--scenario", f" {name}" if name.startswith("-") else name]
-        words += [f"{key}={as_text(value)}" for key, value in changes.items()]
+        words += [f"{key}={as_text(value)}" for key, value in _changes(first, result).items()]
     for name, stops in (sliders or {}).items():
         words += ["--slider", name if stops is None else f"{name}={as_text(stops)}"]
     if sliders == {}:
@@ -91,6 +88,14 @@ def report_command(
     if world:
         words += ["--map", world] if isinstance(world, str) else ["--map"]
     return command_line([*words, "--out", "report.html"])
+
+
+def _changes(first: Result, other: Result) -> dict[str, Any]:
+    """The settings that make one scenario the other: those that differ, and those whose defaults would follow them."""
+    changes = {key: value for key, value in other.settings.items() if value != first.settings.get(key)}
+    reached = view_of(first).model(**_given(first) | changes).values()
+    changes |= {key: value for key, value in other.settings.items() if value != reached[key]}
+    return {key: value for key, value in changes.items() if key != "inputs"}
 
 
 def _files(result: Result) -> list[InputFile]:
@@ -106,17 +111,20 @@ def _reads_alike(files: list[InputFile], result: Result) -> bool:
     return [*map(here, files)] == [*map(here, _files(result))]
 
 
-def _flags(result: Result, files: list[InputFile]) -> list[str]:
-    """The flags for a result's settings.
+def _given(result: Result) -> dict[str, Any]:
+    """The settings that a command must name.
 
     A report starts from the page's defaults and a run from the library's, so a setting in which those differ is always
     given.
     """
-    view, words = view_of(result), []
+    view = view_of(result)
     always = {name: result.settings[name] for name in ("location", *view.defaults) if name in result.settings}
-    for name, value in (always | view.model.changed(result.settings)).items():
-        if name != "inputs":
-            words += with_value(flag(name), as_text(value))
+    return always | view.model.changed(result.settings)
+
+
+def _flags(result: Result, files: list[InputFile]) -> list[str]:
+    given = {name: value for name, value in _given(result).items() if name != "inputs"}
+    words = [word for name, value in given.items() for word in with_value(flag(name), as_text(value))]
     for file in files:
         words += with_value("--inputs", file.path)
         for name, value in file.options.items():

@@ -20,6 +20,12 @@ _SECOND_DEFAULTS: dict[str, Any] = {
     "rates": "fixed",
     "migration": False,
     "knock_on_effects": False,
+    "keep_ifa": False,
+    "calibrate_cap": False,
+    "trials_spread": 0.0,
+    "child_dalys": False,
+    "depression": False,
+    "willingness_to_pay": 500.0,
 }
 _DEFAULTS = {
     FIRST_RELEASE: _SECOND_DEFAULTS | {"iv_cost": 87.0, "shared_access": True},

@@ -53,6 +53,7 @@ def test_a_link_and_its_reference_give_the_numbers_that_they_gave(address):
     for model, rewritten, then in zip(link, again, LINKS[address]):
         settings = json.loads(json.dumps(model.values()))
         stated = {name: value for name, value in then["settings"].items() if value is not None}
+        stated.pop("flat_iv_effect", None)  # which followed `effects`; trials_spread=0 has the same result
         assert {name: settings[name] for name in stated} == stated
         assert rewritten.values() == model.values()
         assert_gives(model, then["summary"])
