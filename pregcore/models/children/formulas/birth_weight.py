@@ -26,31 +26,29 @@ from pregcore.models.children.tally import (
 from pregcore.models.maternal.definitions import LOW_LEVEL
 from pregcore.models.maternal.formulas.hemoglobin import share_below
 from pregcore.models.maternal.formulas.risks import low_bmi_chances
-from pregcore.units import FERTILE, Floats
+from pregcore.units import FERTILE, Floats, Ints
 
 _RUNS_TOGETHER = 6  # more would not fit in a processor's cache
-_EDGES = np.concatenate([[-5000], np.arange(0, 4501, 25), [10_000]])  # of shifted weight; risk is flat beyond 0–4,500
-_GRAMS = (_EDGES[:-1] + _EDGES[1:]) / 2
-
-
-def _between(points: Floats, nodes: Floats) -> Floats:
-    """The weights of linear interpolation: [point, node]."""
-    return np.stack([np.interp(points, nodes, unit) for unit in np.eye(len(nodes))], axis=-1)
 
 
 class _Quadrature:
-    """How a grid's cells are integrated: at points `across` each row, and in `slabs` to a band."""
+    """How a grid's cells are integrated: at points `across` each row, in `slabs` to a band, and in a `step` of grams."""
 
-    def __init__(self, grid: Grid, across: list[float], slabs: int) -> None:
+    def __init__(self, grid: Grid, across: list[float], slabs: int, step: int) -> None:
+        self.points, self.slabs = len(across), slabs
+        self.edges = np.r_[-5000, 0:4501:step, 10_000]  # of shifted weight; risk is flat beyond 0–4,500
         weeks = (grid.rows[:, 0] + np.outer(across, np.diff(grid.rows))).ravel()  # [point × row]
-        self.points, self.slabs, self.between_weeks = len(across), slabs, _between(weeks, WEEK_NODES)
-        self.has_excess = 1.0 - ((weeks[:, None] >= TMREL_WEEKS) & (_GRAMS >= TMREL_GRAMS)).ravel()
+        grams = (self.edges[:-1] + self.edges[1:]) / 2
+        self.between_weeks, self.between_grams = (  # the weights of linear interpolation: [point, node]
+            np.stack([np.interp(points, nodes, unit) for unit in np.eye(len(nodes))], axis=-1)
+            for points, nodes in ((weeks, WEEK_NODES), (grams, GRAM_NODES))
+        )
+        self.has_excess = 1.0 - ((weeks[:, None] >= TMREL_WEEKS) & (grams >= TMREL_GRAMS)).ravel()
 
 
-_BETWEEN_GRAMS = _between(_GRAMS, GRAM_NODES)
-_QUADRATURES = {
-    GBD: _Quadrature(GBD, [0.106, 0.394, 0.606, 0.894], slabs=5),  # Gauss's points in each half of a row
-    WEEKLY: _Quadrature(WEEKLY, [0.5], slabs=2),
+_QUADRATURES = {  # smaller cells need fewer points each
+    GBD: _Quadrature(GBD, [0.106, 0.394, 0.606, 0.894], slabs=5, step=25),  # Gauss's points in each half of a row
+    WEEKLY: _Quadrature(WEEKLY, [0.5], slabs=2, step=50),
 }
 
 
@@ -129,9 +127,16 @@ def _narrowed_bands(grid: Grid, by_band: Floats, shifts: Floats, shares: Floats)
     larger, pulls = np.maximum(light, heavy), np.linspace(most, -most, 101)
     moves = np.zeros((len(by_band), len(grid.bands)))
     moves[:, light_edge], moves[:, heavy_edge] = np.array([heavy, -light]) / np.where(larger > 0, larger, 1)
-    trials = (grid.bands[:, None] + moves[..., None] * pulls)[:, None]  # [run, 1, edge, trial]
-    within = (LOW_GRAMS - shifts.reshape(len(shifts), -1, 1, 1) - trials[:, :, :-1]) / np.diff(trials, axis=2)
-    low = np.einsum("ncbt,nc,nb->nt", within.clip(0, 1), shares.reshape(len(shares), -1), by_band)
+    unshifted = LOW_GRAMS - shifts.reshape(len(shifts), -1, 1, 1)
+
+    def low_among(bands: Ints, tried: Floats) -> Floats:
+        """The births that are in these bands and end up light: [run, trial]."""
+        start, end = ((grid.bands[at, None] + moves[:, at, None] * tried)[:, None] for at in (bands, bands + 1))
+        within = ((unshifted - start) / (end - start)).clip(0, 1)
+        return np.einsum("ncbt,nc,nb->nt", within, shares.reshape(len(shares), -1), by_band[:, bands])
+
+    moved = np.array([light_edge - 1, light_edge, heavy_edge - 1, heavy_edge])
+    low = low_among(moved, pulls) + low_among(np.delete(np.arange(by_band.shape[1]), moved), pulls[:1])
     found = [np.interp(wanted, each, pulls) for wanted, each in zip(by_band[:, :light_edge].sum(axis=1), low)]
     return grid.bands + moves * np.array(found)[:, None]
 
@@ -149,9 +154,11 @@ class NeonatalSurvival:
         )
 
         # The mean over a slab is a difference in the running integral over weight.
-        running = np.zeros((2, runs, 2, len(weights.edges[0]) - 1, len(_EDGES)))  # [day, run, Sex, band, weight]
+        running = np.zeros(
+            (2, runs, 2, len(weights.edges[0]) - 1, len(quadrature.edges))
+        )  # [day, run, Sex, band, weight]
         of_band = weights.births.swapaxes(-1, -2) @ survival.swapaxes(0, 1)
-        np.cumsum(of_band * (np.diff(_EDGES) / quadrature.slabs), axis=-1, out=running[..., 1:])
+        np.cumsum(of_band * (np.diff(quadrature.edges) / quadrature.slabs), axis=-1, out=running[..., 1:])
         self._running = running.swapaxes(1, 2).reshape(4, -1)
 
     def of(self, treatment: Floats) -> Floats:
@@ -159,10 +166,10 @@ class NeonatalSurvival:
 
         Its shape is [day 7 or 28, run, Sex, Category, Regimen, antenatal IV, slab], for the classes in `treatment`.
         """
-        slabs = self._weights.slab_edges[:, None, None, None]
-        place = np.interp(self._weights.shifts(treatment)[..., None, None] + slabs, _EDGES, np.arange(len(_EDGES)))
+        slabs, grams = self._weights.slab_edges[:, None, None, None], _QUADRATURES[self._weights.grid].edges
+        place = np.interp(self._weights.shifts(treatment)[..., None, None] + slabs, grams, np.arange(len(grams)))
         below = place.astype(int)
-        index = below + len(_EDGES) * np.arange(slabs[..., 0].size).reshape(*slabs.shape[:-1], 1)
+        index = below + len(grams) * np.arange(slabs[..., 0].size).reshape(*slabs.shape[:-1], 1)
         left = self._running.take(index, axis=1)
         running = left + (place - below) * (self._running.take(index + 1, axis=1) - left)
         means = np.diff(running) / np.diff(slabs)
@@ -171,12 +178,13 @@ class NeonatalSurvival:
 
 def _today_by_band(weights: BirthWeights) -> Floats:
     """The share of each band's births that today's shifts take to each weight: [run, band, shifted weight]."""
+    grams = _QUADRATURES[weights.grid].edges
     shifts = weights.shifts(weights.oral[:, :2, None]).reshape(len(weights.oral), -1)
-    knots = np.column_stack([np.sort(shifts), np.full(len(shifts), 2 * _EDGES[-1])])
+    knots = np.column_stack([np.sort(shifts), np.full(len(shifts), 2 * grams[-1])])
     integrals = (knots[..., None] - shifts[:, None]).clip(0) @ weights.today.reshape(len(shifts), -1, 1)
     # ∫ P(shift < x) dx is linear between the shifts, so interpolation gives it exactly.
     ramps = np.array(
-        [np.interp(_EDGES - edges[:, None], *each) for edges, *each in zip(weights.edges, knots, integrals[..., 0])]
+        [np.interp(grams - edges[:, None], *each) for edges, *each in zip(weights.edges, knots, integrals[..., 0])]
     )
     return np.diff(-np.diff(ramps, axis=1) / np.diff(weights.edges)[..., None]).clip(0)
 
@@ -188,7 +196,7 @@ def _survival_by_weight(values: Batch, quadrature: _Quadrature, part: slice, tod
     """
     runs, sexes, rows = today.shape[:3]
     at_nodes = quadrature.between_weeks @ np.log(values.lbwsg_rr.T[part])[:, NEAREST_CELL]
-    risk = np.exp((at_nodes @ _BETWEEN_GRAMS.T).reshape(runs, -1) * quadrature.has_excess)
+    risk = np.exp((at_nodes @ quadrature.between_grams.T).reshape(runs, -1) * quadrature.has_excess)
     deaths, affected = values.neonatal_mortality.T[part], values.lbwsg_affected_share.T[part, :, None, None]
     alive = 1 - np.hstack([deaths * values.early_neonatal_share.T[part], deaths])[:, None, :, None]
     spared = _calibrated_survival(
