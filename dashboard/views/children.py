@@ -134,7 +134,7 @@ VIEW = View(
         Lines(
             name="shift",
             title="How each scenario shifts birth weight from baseline",
-            caption="Light births become rarer and heavier ones commoner. The zigzag is from the input's 500 g cells.",
+            caption="Light births become rarer and heavier ones commoner. Steps are from the input's bands.",
             table="birth_weights",
             x="grams_start",
             y="change",
@@ -142,7 +142,7 @@ VIEW = View(
             bin_width=250,
             where=_DIFFERENT,
             rules=lambda result: [RuleLine("Low birth weight: under 2,500 g", 2500)],
-            x_axis=Axis("Birth weight (g), in bands of 250", limits=(0, 5000)),
+            x_axis=Axis("Birth weight (g), in bands of 250", limits=(0, 5500)),
             y_axis=Axis("Change in share", percent=True, room=0.2),
             height=290,
         ),

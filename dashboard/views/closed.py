@@ -18,6 +18,7 @@ from dashboard.views.view import (
     state,
 )
 from pregcore import ClosedCohort, Result
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR
 from pregcore.models.closed.tables import extra_national_stillbirths
 from pregcore.results.display import rounded
 
@@ -26,17 +27,15 @@ def _lead(result: Result) -> list[str]:
     total, live, still, lost = (
         rounded(result.summary[national_if_known(name, result)]) for name in ("pregnancies", *OUTCOME_COLUMNS)
     )
+    where = place(result) + ("" if result.settings.get("year") else f" in {BUILT_IN_YEAR}")
     pregnancies = (
-        f"{place(result)} has {total} pregnancies a year:"
-        if result.has_totals
-        else f"{total} pregnancies in {place(result)} end in"
+        f"{where} has {total} pregnancies that end" if result.has_totals else f"{total} pregnancies in {where} end"
     )
     change = extra_national_stillbirths(result)
     against = f", {rounded(abs(change))} {'more' if change > 0 else 'fewer'} than at its own rate" if change else ""
     return [
-        f"With these settings, {pregnancies} "
-        f"{live} live births, {lost} losses before 24 weeks, "
-        f"and {still} stillbirths{against}."
+        f"With these settings, {pregnancies} in a birth or in a loss that needs care: "
+        f"{live} live births, {lost} losses before 24 weeks, and {still} stillbirths{against}."
     ]
 
 
@@ -108,7 +107,7 @@ VIEW = View(
             x="week",
             y="share",
             by="outcome",
-            x_axis=Axis("Gestational age (weeks)", limits=(4, 43), whole=True),
+            x_axis=Axis("Gestational age (weeks)", limits=(4, 45), whole=True),
             y_axis=Axis("Share of pregnancies", percent=True),
         ),
         Bars(
@@ -128,7 +127,7 @@ VIEW = View(
             y="share",
             by="state",
             totals=_weeks,
-            x_axis=Axis("Weeks since conception", limits=(0, 48), whole=True),
+            x_axis=Axis("Weeks since conception", whole=True, room=0),
             y_axis=Axis("Share of the cohort", percent=True, limits=(0, 1)),
         ),
         Bars(
@@ -157,7 +156,7 @@ VIEW = View(
         ),
         Bars(
             name="person_time",
-            title="Time in each state over the 48 weeks",
+            title="Time in each state, from conception until all have recovered",
             caption="The maternal-disorders state is the first days after any pregnancy ends, ill or not.",
             table="person_time",
             x="state",

@@ -14,6 +14,7 @@ from pregcore.files import csv_bytes, guarded_table
 from pregcore.inputs.figures.birth_shares import is_folded
 from pregcore.inputs.figures.birth_table import SHARES
 from pregcore.inputs.figures.figure import IF_IT_IS_RIGHT, Entry, Figure, Lookup, Missing, Status
+from pregcore.inputs.figures.intervals import with_assumed_interval, with_fertility_error
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, Period
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.figures.table import figure_rows, tidy_table
@@ -58,7 +59,7 @@ def without_repeats(dataset: Dataset, built_in: BuiltIn) -> Dataset:
         return dataset
     year = next((each.source.year for each in dataset.figures.values() if each.source.year), BUILT_IN_YEAR)
     lookup = built_in(year)
-    figures = {key: _users_own(dataset.name, key[0], figure, lookup) for key, figure in dataset.figures.items()}
+    figures = {key: _users_own(dataset.name, key[0], figure, lookup, year) for key, figure in dataset.figures.items()}
     caveats = dataset.caveats
     if year != BUILT_IN_YEAR and None in figures.values():
         caveats += (
@@ -81,36 +82,37 @@ def _folded_tables(dataset: Dataset) -> list[Key]:
     ]
 
 
-def _users_own(file: str, location: str, figure: Figure, lookup: Lookup) -> Figure | None:
+def _users_own(file: str, location: str, figure: Figure, lookup: Lookup, year: int) -> Figure | None:
     """The figure, with any value that was changed under a built-in source credited to the user.
 
     None for a figure that only repeats a built-in one, which then goes on following its ingredients and the year.
     """
 
-    def original_of(place: str) -> Figure | None:
-        """The place's built-in figure, if this one has kept its source in any cell."""
+    def originals_of(place: str) -> list[Figure]:
+        """The place's built-in figure as a template has it and as a result has it, if this one kept its source."""
         try:
             found = lookup(place, figure.measure)
         except Missing:
-            return None
-        found = found if place == location else found.lent_by(place)
-        return found if set(figure.sources) & set(found.sources) else None
+            return []
+        found = in_run = found if place == location else found.lent_by(place)
+        if figure.measure.name == Values.asfr.name:
+            in_run = with_fertility_error(found, lookup(place, Values.asfr_log_sd).values, place, year)
+        forms = found, with_assumed_interval(in_run, place)
+        return [each for each in forms if set(figure.sources) & set(each.sources)]
 
-    own, lender = original_of(location), figure.source.lender
-    if not (original := own or (original_of(lender) if lender else None)):
-        return figure
-    same = np.isclose(figure.values, original.values, rtol=1e-9, atol=0)
-    if (
-        own
-        and same.all()
-        and np.allclose(figure.bounds, original.bounds, rtol=1e-9, atol=0)
-        and figure.sources == original.sources
-        and figure.draws is None
-        and not figure.history
-    ):
+    own, lender = originals_of(location), figure.source.lender
+    if any(_repeats(figure, each) for each in own):
         return None
-    edited = ~same & (np.array(figure.sources) == np.array(original.sources))
+    if not (originals := own or (originals_of(lender) if lender else [])):
+        return figure
+    changed = ~np.isclose(figure.values, originals[0].values, rtol=1e-9, atol=0)
+    edited = changed & (np.array(figure.sources) == np.array(originals[0].sources))
     return figure.credited(Status.ASSUMED, Source(f"Edited in {file}"), where=edited)
+
+
+def _repeats(figure: Figure, original: Figure) -> bool:
+    same = np.allclose([figure.values, *figure.bounds], [original.values, *original.bounds], rtol=1e-9, atol=0)
+    return same and figure.sources == original.sources and figure.draws is None and not figure.history
 
 
 def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset, lenient: bool = False) -> Dataset:

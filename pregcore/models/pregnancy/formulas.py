@@ -70,7 +70,7 @@ def yearly_ends(settings: PregnancySettings, values: Values, on_trend: bool = Fa
     sbr = by_year(values, Values.sbr, rows)[:, 0] * factors.sbr
     losses = by_year(values, Values.abortion_miscarriage, rows) + by_year(values, Values.ectopic, rows)
     rates = np.zeros((len(Outcome), rows, AGE_GROUPS))
-    rates[..., FERTILE] = asfr, asfr * sbr[:, None], factors.loss.reshape(rows, -1) * losses
+    rates[..., FERTILE] = asfr, asfr * sbr[:, None], factors.loss * losses
     if not (rates[:, 0] @ women[0]).any():
         advice = ("Raise ", Named("asfr_multiplier"), " or ", Named("loss_multiplier"), ".")
         raise InputError("Fertility and loss rates are zero at every age, so no one becomes pregnant. ", *advice)

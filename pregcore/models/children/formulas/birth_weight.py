@@ -32,7 +32,7 @@ _RUNS_TOGETHER = 6  # more would not fit in a processor's cache
 
 
 class _Quadrature:
-    """How a grid's cells are integrated: at points `across` each row, in `slabs` to a band, and in a `step` of grams."""
+    """How a grid's cells are integrated: at points `across` each row, in `slabs` to a band, and by `step` grams."""
 
     def __init__(self, grid: Grid, across: list[float], slabs: int, step: int) -> None:
         self.points, self.slabs = len(across), slabs
@@ -48,7 +48,7 @@ class _Quadrature:
 
 _QUADRATURES = {  # smaller cells need fewer points each
     GBD: _Quadrature(GBD, [0.106, 0.394, 0.606, 0.894], slabs=5, step=25),  # Gauss's points in each half of a row
-    WEEKLY: _Quadrature(WEEKLY, [0.5], slabs=2, step=50),
+    WEEKLY: _Quadrature(WEEKLY, [0.211, 0.789], slabs=2, step=50),  # and in the whole of it
 }
 
 
@@ -154,10 +154,8 @@ class NeonatalSurvival:
         )
 
         # The mean over a slab is a difference in the running integral over weight.
-        running = np.zeros(
-            (2, runs, 2, len(weights.edges[0]) - 1, len(quadrature.edges))
-        )  # [day, run, Sex, band, weight]
         of_band = weights.births.swapaxes(-1, -2) @ survival.swapaxes(0, 1)
+        running = np.zeros((*of_band.shape[:-1], len(quadrature.edges)))  # [day, run, Sex, band, weight]
         np.cumsum(of_band * (np.diff(quadrature.edges) / quadrature.slabs), axis=-1, out=running[..., 1:])
         self._running = running.swapaxes(1, 2).reshape(4, -1)
 
