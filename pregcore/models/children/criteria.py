@@ -16,6 +16,7 @@ from pregcore.models.children.tally import BAND_EDGES, INFECTIONS
 from pregcore.models.criteria import Criterion, agreement, exact, if_defined, mean, rate, share
 from pregcore.models.maternal.formulas.risks import formulas_error
 from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
+from pregcore.models.open.criteria import unweighted
 from pregcore.results.result import Result
 from pregcore.units import DAYS_PER_YEAR, ratio
 
@@ -29,6 +30,11 @@ _MORTALITY = (  # a criterion's name, its input, the age that it runs to, and it
 
 def criteria(model: ChildrenSettings, result: Result) -> Iterator[Criterion]:
     values = model.resolve_inputs().values(model.draw)
+    yield from _of_whole_children(*unweighted(model, result), values)
+    yield from agreement(model, result, formulas_error(model, values))
+
+
+def _of_whole_children(model: ChildrenSettings, result: Result, values: Values) -> Iterator[Criterion]:
     listed = result.simulants(math.ceil(LISTED_WOMAN_YEARS / max(model.years, 1)))
     children, totals = listed[listed["scenario"] == "baseline"], result.tables["scenarios"].set_index("scenario")
     births = totals.loc["baseline", "live_births"]
@@ -46,7 +52,6 @@ def criteria(model: ChildrenSettings, result: Result) -> Iterator[Criterion]:
     if model.entry == "mothers":
         yield from _mothers(listed, totals, values)
     yield from _accounts(model, result, totals, values)
-    yield from agreement(model, result, formulas_error(model, values))
 
 
 def _birth_weight(grams: pd.Series, baseline: pd.Series, values: Values) -> Iterator[Criterion]:
