@@ -38,7 +38,7 @@ def answer(result: Result) -> str:
     view = view_of(result)
     if view.verdicts:
         return f"{_wrapped(view.lead(result))}\n\n{verdicts(view.verdicts(result))}"
-    rows = [row for line in view.headlines for row in _rows(line, result)]
+    rows = [row for line in view.headlines_for([result]) for row in _rows(line, result)]
     how = "From the formulas" if result.by_formulas else f"Simulated with seed {result.settings['seed']}"
     lead = view.lead(result) + [each.sentence() for each in [input_quality(result)] if each]
     tables = [*map(_table, view.in_terminal(result)), *filter(None, [_wrapped([in_terminal(terms(result))])])]

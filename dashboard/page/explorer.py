@@ -90,7 +90,7 @@ class Explorer(pn.viewable.Viewer):
     def choose_model(self, kind: str) -> None:
         """Make this the current model, without opening its tab. It takes the settings that follow the visitor."""
         declared = VIEWS[kind].model.declarations()
-        shared = {name: value for name, value in self.settings.values().items() if name in SHARED and name in declared}
+        shared = {name: value for name, value in self.settings.as_set().items() if name in SHARED and name in declared}
         self.model_tab = self._tab(kind)
         self.settings.param.update(**shared)
 
