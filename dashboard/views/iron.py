@@ -26,7 +26,15 @@ COVERAGE = (
     "scale_up_year",
     "uptake",
 )
-EFFECTS = ("flat_iv_effect", "oral_effect", "disorders_rr", "hemorrhage_rr", "stillbirth_rr")
+EFFECTS = (
+    "flat_iv_effect",
+    "trials_spread",
+    "oral_effect",
+    "disorders_rr",
+    "hemorrhage_rr",
+    "stillbirth_rr",
+    "calibrate_cap",
+)
 COHORT = ("years", "rates", "reach_by", "age_in", "asfr_multiplier", "sbr_multiplier", "loss_multiplier")
 PRESETS = {"effects": lambda _: dict.fromkeys(FOLLOWERS)}
 MORE = ("method", "seed", "estimator", "age_shift", "start", "draw", "strata")

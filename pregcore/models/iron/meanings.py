@@ -5,7 +5,7 @@ from pregcore.models.iron.tally import IV_DOSES_OF, IV_SCENARIOS
 from pregcore.models.maternal import meanings as maternal
 from pregcore.models.maternal.definitions import Iron
 from pregcore.models.maternal.meanings import ANEMIA_YLDS, HEALTH, SCENARIO, WOMAN_YEARS, health
-from pregcore.models.meanings import CALENDAR_YEAR, OF_DRAWS, OF_THE_CALENDAR, SHARE
+from pregcore.models.meanings import CALENDAR_YEAR, NATIONAL_SCALE, OF_DRAWS, OF_THE_CALENDAR, SHARE
 from pregcore.results.meanings import Meaning, Meanings, TableMeaning, table_of
 
 _PER_DALY, _PER_DOSE = "US$ per DALY", "US$ per dose"
@@ -69,6 +69,7 @@ _SUMMARY = {
         f"baseline_{name}": Meaning(f"{text.removesuffix('.')}, with today's care.", unit)
         for name, (text, unit, _) in _BASELINE.items()
     },
+    "national_scale": NATIONAL_SCALE,
     "evpi": Meaning(
         "With draws: the expected value of perfect information. It is what the whole location would gain, over the "
         "run, by knowing every input before it chooses a scenario.",

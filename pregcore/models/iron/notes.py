@@ -15,7 +15,7 @@ from pregcore.models.iron.tally import Account, counted_parts
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.settings import programme_notes, years_to_scale_up
 from pregcore.models.open.tables.notes import runs_out_of_girls
-from pregcore.results.display import dollars, rounded
+from pregcore.results.display import dollars
 
 _ENOUGH_DRAWS = 500
 _MATERIAL = 0.2  # a change in the cost per DALY by more than this share gets a warning
@@ -35,9 +35,7 @@ _STARTING_UP = Note(
 )
 
 
-def notes(
-    settings: IronSettings, inputs: Inputs, values: Values, own: Unpriced, expected: Unpriced, varied: Varied
-) -> Iterator[Note]:
+def notes(settings: IronSettings, inputs: Inputs, values: Values, expected: Unpriced, varied: Varied) -> Iterator[Note]:
     yield _terms(settings)
     yield from effect_notes(settings)
     priced = {each.gap: _about_dispute(settings, values, each, expected.account) for each in varied.disputed}
@@ -60,7 +58,6 @@ def notes(
     if varied.drawn and (refused := (settings.decision_draws or 0) - len(varied.drawn.numbers)) > 0:
         left_out = f"The decision leaves out {refused} of its draws, in which the inputs contradict each other."
         yield Note(NoteKind.INTERVALS, left_out, subject="decision_draws")
-    yield from _about_cap(own.account)
 
 
 def about_decision(draws: int, run_draws: int) -> Note:
@@ -122,13 +119,3 @@ def _about_children(settings: IronSettings, expected: Unpriced, varied: Varied) 
         parts = (left_out, Advice("child_dalys", True), ".")
     if parts:
         yield Note(NoteKind.METHOD, *parts, subject="child_dalys")
-
-
-def _about_cap(account: Account) -> Iterator[Note]:
-    lost, kept = (account.outcomes[name][Scenario.BASELINE].item() for name in ("cases_lost_to_cap", "disorder_cases"))
-    if lost:
-        yield Note(
-            NoteKind.METHOD,
-            "Each woman's chance of a disorder, hemorrhage, stillbirth or death is capped at 1. At baseline, the cases "
-            f"that this loses come to {rounded(lost)}, beside the {rounded(kept)} maternal disorders that are counted.",
-        )

@@ -89,7 +89,7 @@ class IronScenarios(IronSettings):
 
         expected = completed(runs.expected)
         own = expected if self.by_formulas else completed(runs.own)
-        said = tuple(notes(self, inputs, values, own.unpriced, expected.unpriced, runs.varied))
+        said = tuple(notes(self, inputs, values, expected.unpriced, runs.varied))
         result = replace(super().result_of(inputs, Runs(own._replace(notes=said), expected)), runs=runs)
         return intervals.with_draws(self, inputs, result, runs.varied.drawn) if self.draws else result
 

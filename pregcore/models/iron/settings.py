@@ -137,10 +137,10 @@ INPUTS_OF = {
 
 
 def other_effects(settings: IronSettings) -> dict[str, object]:
-    """The settings for the effects that were not chosen. Those that were set by hand stay."""
+    """The settings for the effects that were not chosen. The sizes that were set by hand stay."""
     (other,) = set(EVIDENCE_OF) - {settings.effects}
     by_hand = set_by_hand({name: getattr(settings, name) for name in ("effects", *FOLLOWERS)})
-    return {"effects": other} | {name: usual(name, other) for name in FOLLOWERS} | by_hand
+    return {"effects": other, "flat_iv_effect": False} | {name: usual(name, other) for name in FOLLOWERS} | by_hand
 
 
 def has_children(values: Values) -> bool:

@@ -116,7 +116,7 @@ def summary(settings: IronSettings, account: Account, prices: Floats) -> dict[st
         f"national_{name}": account.national_scale * against_oral[name] for name in ("dalys_averted", "extra_cost")
     }
     baseline = {f"baseline_{name}": totals[name][Scenario.BASELINE] for name in _BASELINE}
-    return by_iv_scenario(against_oral | events | national) | baseline
+    return by_iv_scenario(against_oral | events | national) | baseline | {"national_scale": account.national_scale}
 
 
 def of_run(by_run: dict[str, Floats]) -> dict[str, float]:

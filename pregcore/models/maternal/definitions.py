@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_YEARS
+from pregcore.models.pregnancy.definitions import RECOVERY_YEARS
 from pregcore.units import YEARS_PER_WEEK
 
 # The share of the way to the target coverage, at the scale-up and at each year after it.
@@ -16,8 +16,9 @@ ORAL_DECISION, ORAL_ONSET, IV_DECISION, IV_ONSET, POSTPARTUM_ONSET = (
 )
 
 COURSE_YEARS = 40 * YEARS_PER_WEEK - ORAL_DECISION  # what an oral regimen's price pays for
-# Care ends with the run. This long after it, every pregnancy that had care is six weeks past its end.
-FOLLOW_UP_YEARS = LONGEST_WEEKS * YEARS_PER_WEEK + RECOVERY_YEARS - ORAL_DECISION
+# Care ends with the run. This long after it, every pregnancy that had care has ended, and one of 42 weeks is six weeks
+# past its end.
+FOLLOW_UP_YEARS = 42 * YEARS_PER_WEEK + RECOVERY_YEARS - ORAL_DECISION
 ADULT_GROUP = 2  # the index of ages 15–19
 
 # Hemoglobin, in g/L.

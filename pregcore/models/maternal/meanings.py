@@ -30,7 +30,9 @@ HEALTH = {
     "moderate_hemorrhage": Meaning("Moderate hemorrhages at the end of a pregnancy.", "cases"),
     "severe_hemorrhage": Meaning("Severe hemorrhages at the end of a pregnancy.", "cases"),
     "cases_lost_to_cap": Meaning(
-        "Deaths, disorders, hemorrhages and stillbirths that are missing because no chance can exceed 1.", "cases"
+        "Without calibrate_cap: the deaths, disorders, hemorrhages and stillbirths that are missing because no chance "
+        "can exceed 1.",
+        "cases",
     ),
     "depression_cases": Meaning("Cases of postpartum depression.", "cases"),
     "depression_ylds": Meaning("The years lived with disability from postpartum depression.", "YLDs"),

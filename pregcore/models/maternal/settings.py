@@ -20,7 +20,8 @@ from pregcore.models.calendar import later_years, start_year
 from pregcore.models.maternal.definitions import UPTAKE
 from pregcore.models.open import settings as women
 from pregcore.models.open.settings import WomenSettings
-from pregcore.settings import FollowingNumber, FollowingSwitch, FollowingYear
+from pregcore.settings import FollowingNumber, FollowingYear
+from pregcore.units import Floats
 
 MEASURES = (*women.MEASURES, *maternal.MEASURES)
 SHARED_ASSUMPTIONS = (  # those that matter to children too
@@ -155,8 +156,7 @@ EVIDENCE_OF = {  # by the value of `effects`
     "target": evidence_of(IV_EFFECT, IV_BIRTH_WEIGHT),
     "trials": {each.name: each.from_trials or each.evidence for each in (IV_EFFECT, IV_BIRTH_WEIGHT)},
 }
-_FLAT = "flat_iv_effect"
-FOLLOWERS = (IV_EFFECT.name, _FLAT, IV_BIRTH_WEIGHT.name)  # the settings whose defaults `effects` chooses
+FOLLOWERS = (IV_EFFECT.name, IV_BIRTH_WEIGHT.name)  # the settings whose defaults `effects` chooses
 
 
 class MaternalSettings(WomenSettings):
@@ -169,9 +169,10 @@ class MaternalSettings(WomenSettings):
     skilled_birth_attendance = _coverage("Skilled birth attendance", "births that have a skilled attendant")
     ifa_coverage = _coverage("Today's IFA coverage", "pregnant women who take iron and folic acid (IFA) today")
     keep_ifa = param.Boolean(
-        False,
+        True,
         label="Keep IFA for women not reached",
-        doc="Women whom the scale-up misses keep today's iron and folic acid (IFA).",
+        doc="Women whom the scale-up misses keep today's iron and folic acid (IFA). Without this, the scale-up "
+        "replaces it, as in the concept model's table, and fewer women may get iron than today.",
     )
     shared_access = param.Boolean(
         False,
@@ -201,15 +202,29 @@ class MaternalSettings(WomenSettings):
         "against oral iron. An effect that you set yourself wins.",
     )
     iv_effect = IV_EFFECT.control
-    flat_iv_effect = FollowingSwitch(
-        lambda settings: usual(_FLAT, settings.effects),
-        label="Same effect for all",
-        doc="Every dose raises hemoglobin equally. Unless it is set, that is so for the trials' effect alone.",
+    flat_iv_effect = param.Boolean(
+        False, label="Same effect for all", doc="With the chosen effects, every dose raises hemoglobin equally."
+    )
+    trials_spread = slider(
+        14,
+        50,
+        (0, 20),
+        1,
+        "Spread of the trials' rise",
+        "The SD between women of the trials' rise, before it is cut off at zero; its mean stays the same. The trials "
+        "give none, so the default is borrowed from the Gates Foundation trials behind the product target.",
+        "g/L",
     )
     oral_effect = ORAL_EFFECT.control
     disorders_rr = DISORDERS_RR.control
     hemorrhage_rr = HEMORRHAGE_RR.control
     stillbirth_rr = STILLBIRTH_RR.control
+    calibrate_cap = param.Boolean(
+        True,
+        label="Calibrate under the cap",
+        doc="Scale risks so that baseline returns its inputs although no chance can exceed 1. Without this, as in "
+        "IHME's code, the cases over the cap are lost.",
+    )
     discount_rate = slider(
         0,
         0.2,
@@ -236,8 +251,20 @@ def years_to_scale_up(settings: MaternalSettings) -> int:
 
 
 def usual(name: str, effects: str) -> Any:
-    """The default that `effects` gives one of FOLLOWERS. Trials compare two arms' means, so their effect is flat."""
-    return effects == "trials" if name == _FLAT else EVIDENCE_OF[effects][name].value
+    """The default that `effects` gives one of FOLLOWERS."""
+    return EVIDENCE_OF[effects][name].value
+
+
+def spreads_of_rise(settings: MaternalSettings, values: Values) -> tuple[Floats, Floats]:
+    """How a dose's rise varies between women: the target's SD ÷ effect, and the trials' SD. At most one is not zero.
+
+    Both rises are normal and cut off at zero. The target's effect is the mean before that cut, as IHME defines it. The
+    trials compare two arms' means, so theirs is the mean after it.
+    """
+    none = np.zeros_like(values.iv_effect_spread)
+    if settings.flat_iv_effect:
+        return none, none
+    return (values.iv_effect_spread, none) if settings.effects == "target" else (none, none + settings.trials_spread)
 
 
 def set_by_hand(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -255,7 +282,6 @@ def needs(settings: MaternalSettings, measures: tuple[Measure, ...], evidence: M
     return Needs(
         tuple(measure for measure in measures if measure.name not in own),
         own,
-        assumes_intervals=True,
         later_years=later_years(settings),
     )
 

@@ -107,7 +107,7 @@ def combined_tables(model: IronSettings, result: Result) -> Iterator[Criterion]:
     for row in answers.itertuples():
         counts = row.counted == "all"
         effects = {"effects": row.effects, "iv_effect": row.iv_effect, "iv_birth_weight": row.iv_birth_weight}
-        flat = None if model.flat_iv_effect == (model.effects == "trials") else model.flat_iv_effect
+        flat = model.flat_iv_effect and row.effects == model.effects
         run = alone.replace(**effects, flat_iv_effect=flat, child_dalys=counts, depression=counts)
         target = run.calculate(run.resolve_inputs().values(model.draw)).summary["break_even_price_both"]
         name = f"{_FORMULAS} answers, break-even price for {row.counted} with the {row.effects}"

@@ -14,6 +14,7 @@ import numpy as np
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
 from pregcore.inputs.values import Batch, Values, batch_of, each_year, runs_of, size_of
 from pregcore.models.maternal.definitions import SCENARIOS
+from pregcore.models.maternal.formulas.hemoglobin import TRIALS_SD
 from pregcore.models.maternal.formulas.outcomes import (
     add_antenatal_care,
     add_deliveries,
@@ -36,7 +37,7 @@ from pregcore.models.maternal.formulas.risks import (
     peak_and_shares,
 )
 from pregcore.models.maternal.formulas.timeline import conception_windows, period_edges, rows_of_periods
-from pregcore.models.maternal.settings import IV_EFFECT, MaternalSettings
+from pregcore.models.maternal.settings import IV_EFFECT, MaternalSettings, spreads_of_rise
 from pregcore.models.maternal.tally import Count, MaternalTally, Time, empty_tally
 from pregcore.models.open.formulas import require_feasible_rates
 from pregcore.models.pregnancy.formulas import yearly_ends
@@ -89,8 +90,8 @@ class Mothers:
 
 def dose_of(settings: MaternalSettings, values: Batch) -> Batch:
     """The inputs that say what a dose of IV iron does to hemoglobin, as `Mothers.tally` takes them."""
-    spread = values.iv_effect_spread * (not settings.flat_iv_effect)
-    return Batch({IV_EFFECT.name: values.of(IV_EFFECT), Batch.iv_effect_spread.name: spread})
+    spread, sd = spreads_of_rise(settings, values)
+    return Batch({IV_EFFECT.name: values.of(IV_EFFECT), Batch.iv_effect_spread.name: spread, TRIALS_SD: sd})
 
 
 def calculate(settings: MaternalSettings, values: Values) -> MaternalTally:
@@ -136,6 +137,11 @@ def _add_burden(
     time[..., Time.OTHER_DEATHS] = years * risks.other_deaths[:, None, ..., None]
     time[..., Time.OTHER_YLLS] = time[..., Time.OTHER_DEATHS] * ylls[:, None, ..., None]
     counts[..., Count.MATERNAL_YLLS] = counts[..., Count.MATERNAL_DEATHS] * ylls[:, None]
+    if settings.calibrate_cap:  # where there is over one case for each pregnancy, every woman has them all
+        counts[..., Count.NON_FATAL_DISORDERS] *= by_run(at_every_age(values.disorders_per_pregnancy).clip(1))
+        for severity in (Count.MODERATE_HEMORRHAGE, Count.SEVERE_HEMORRHAGE):
+            counts[..., severity] *= by_run(at_every_age(values.hemorrhage_per_pregnancy).clip(1))
+        counts[..., Count.CASES_LOST_TO_CAP] = 0
     per_disorder = by_run(at_every_age(values.ylds_per_disorder))
     counts[..., Count.DISORDER_YLDS] = counts[..., Count.NON_FATAL_DISORDERS] * discount * per_disorder
     if values.has(Batch.depression_risk):

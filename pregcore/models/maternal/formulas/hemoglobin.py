@@ -14,17 +14,21 @@ from enum import Flag, IntEnum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import gammainc
+from scipy.special import gammainc, ndtr
 
 from pregcore.inputs.values import Batch
 from pregcore.models.maternal.definitions import FLOOR, GAMMA_SHARE, SEVERE_LEVEL
-from pregcore.models.maternal.settings import HEMORRHAGE_RR, IV_EFFECT, ORAL_EFFECT
+from pregcore.models.maternal.settings import HEMORRHAGE_RR, IV_EFFECT, ORAL_EFFECT, MaternalSettings
 from pregcore.models.maternal.tally import LEVEL_STEP
-from pregcore.units import Floats, Ints
+from pregcore.units import Floats, Ints, ratio
 
 _SCORES, _STEP = np.linspace(-14, 7, 526, retstep=True)  # in SDs from the mean; the lower tail is the long one
 _RESPONSE_AXIS = -3
 _WIDEST_SCORE = 4.0  # responses to IV iron are taken to this many SDs from their mean
+_CENTRES = np.linspace(-6, 6, 1201)  # of a normal with an SD of 1
+_MEANS_ABOVE_ZERO = _CENTRES * ndtr(_CENTRES) + np.exp(-(_CENTRES**2) / 2) / math.sqrt(2 * math.pi)  # of max(0, it)
+
+TRIALS_SD = "trials_sd"  # its key in a batch of a dose's effects
 
 
 def share_below(level: Floats | float, mean: Floats, sd: Floats) -> Floats:
@@ -34,23 +38,43 @@ def share_below(level: Floats | float, mean: Floats, sd: Floats) -> Floats:
     return GAMMA_SHARE * gamma + (1 - GAMMA_SHARE) * gumbel
 
 
-def responses(effect: Floats, spread: Floats) -> tuple[Floats, Floats]:
-    """V = max(0, Normal(effect, effect × spread)), as a few rises and the share of women with each: [response, run].
+def responses(effect: Floats, spread: Floats, trials_sd: Floats) -> tuple[Floats, Floats]:
+    """V = max(0, Normal(centre, SD)), as a few rises and the share of women with each: [response, run].
 
-    A negative `effect` mirrors this. The rises are evenly spaced and in step with the tables' bins of hemoglobin,
-    whose shares would otherwise be jagged.
+    The centre is `effect`, and the SD effect × `spread`. With a `trials_sd`, that is the SD, and the centre is such
+    that mean(V) = effect. A negative `effect` mirrors this. The rises are evenly spaced and in step with the tables'
+    bins of hemoglobin, whose shares would otherwise be jagged.
     """
-    size, sd = abs(effect), abs(effect) * spread
+    size = abs(effect)
+    sd = size * spread + trials_sd
     varies = sd > 1e-6
-    sd = np.where(varies, sd, 1)
+    sd, keeps_mean = np.where(varies, sd, 1), varies & (trials_sd > 0)
+    centre = size - keeps_mean * sd * np.interp(size / sd, _MEANS_ABOVE_ZERO, _MEANS_ABOVE_ZERO - _CENTRES)
     step = LEVEL_STEP / np.ceil(2 * LEVEL_STEP / sd)
-    first = np.maximum(size - _WIDEST_SCORE * sd, 0) // step
-    counts = np.where(varies, np.ceil((size + _WIDEST_SCORE * sd) / step + 0.5 - first), 1)
+    first = np.maximum(centre - _WIDEST_SCORE * sd, 0) // step
+    counts = np.where(varies, np.ceil((centre.clip(0) + _WIDEST_SCORE * sd) / step + 0.5 - first), 1)
     places = np.arange(counts.max())[:, None]
     rises = np.where(varies, step * (first + places), size)
-    weights = np.exp(-(((rises - size) / sd) ** 2) / 2) * step / (sd * math.sqrt(2 * math.pi)) * (places < counts)
+    weights = np.exp(-(((rises - centre) / sd) ** 2) / 2) * step / (sd * math.sqrt(2 * math.pi)) * (places < counts)
+    # The grid misses a little of the mean at the cut. Moving those women up one step from the lowest rise restores it.
+    weights[1:2] += keeps_mean * (size - rises[0] - (weights * (rises - rises[0])).sum(axis=0)) / step
     weights[0] = 1 - weights[1:].sum(axis=0)
     return np.sign(effect) * rises, weights
+
+
+def risk_under_cap(risk: Floats, share: Floats, relative_risk: Floats) -> Floats:
+    """The k for which share × min(k × RR, 1) + (1 − share) × min(k, 1) = min(risk, 1).
+
+    That mean is the least of three lines in k, with neither chance capped or with one. So k is their largest solution.
+    """
+    risk = np.minimum(risk, 1)
+    one_capped = ratio(risk - share, 1 - share, empty=0), ratio(risk - (1 - share), share * relative_risk, empty=0)
+    return np.maximum(uncapped_risk(risk, share, relative_risk), np.maximum(*one_capped))
+
+
+def uncapped_risk(risk: Floats, share: Floats, relative_risk: Floats) -> Floats:
+    """risk / mean(RR), where a `share` of women have the relative risk."""
+    return risk / (share * relative_risk + 1 - share)
 
 
 class UntreatedHemoglobin:
@@ -219,12 +243,16 @@ class Moment(NamedTuple):
 class SlicesByPhase:
     """The slices of women who are offered both doses of IV iron, in each Phase and after a delivery in each."""
 
-    def __init__(self, threshold: float, values: Batch, untreated: UntreatedHemoglobin, hemorrhage: Floats) -> None:
-        """IV iron is given below `threshold`. `hemorrhage` is the probability at baseline: [group, run]."""
+    def __init__(
+        self, settings: MaternalSettings, values: Batch, untreated: UntreatedHemoglobin, hemorrhage: Floats
+    ) -> None:
+        """`hemorrhage` is the probability at baseline: [group, run]."""
+        threshold = settings.iv_threshold
+        self.usual_risk = risk_under_cap if settings.calibrate_cap else uncapped_risk  # of a woman whose RR is 1
         self._covered, moderate = values.ifa_coverage, values.moderate_hemorrhage_share
         oral = values.of(ORAL_EFFECT) * ([[0], [1]] - self._covered)  # the input mean includes today's IFA
         left = np.insert(values.hemorrhage_factor, 0, 1, axis=0)
-        rises, weights = responses(values.of(IV_EFFECT)[0], values.iv_effect_spread[0])
+        rises, weights = responses(values.of(IV_EFFECT)[0], values.iv_effect_spread[0], values[TRIALS_SD][0])
         self.hemoglobin = HemoglobinSlicer(
             untreated, oral[:, None, None, None], left[None, :, None, None], rises[:, None], weights[:, None]
         )
@@ -252,8 +280,8 @@ class SlicesByPhase:
         return (1 - self._covered) * by_oral_iron[0] + self._covered * by_oral_iron[1]
 
     def scaled_risk(self, risk: Floats, relative_risk: Floats) -> Floats:
-        """risk × RR / (1 + F(70) × (RR − 1)), uncapped: [severe anemia at delivery, group, run]."""
-        usual = risk / (self._severe * relative_risk + 1 - self._severe)
+        """Each woman's chance before its cap, where baseline's is `risk`: [severe anemia at delivery, group, run]."""
+        usual = self.usual_risk(risk, self._severe, relative_risk)
         return np.array([usual, usual * relative_risk])
 
     def at(self, moment: Moment) -> Slices:

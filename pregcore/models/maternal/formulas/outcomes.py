@@ -137,12 +137,12 @@ def _per_delivery(
 
 
 def _depression(values: Batch, women: TreatedWomen) -> Floats:
-    """min(risk × RR / mean(RR), 1), where RR applies under 110 g/L two weeks after birth: [*care, age group, run]."""
+    """min(k × RR, 1), where RR applies under 110 g/L two weeks after birth: [*care, age group, run]."""
     levels = women.levels(Moment(Phase.ON_IV, delivered=True, postpartum_acting=True))
     anemic = levels[: np.searchsorted(women.edges, DEPRESSION_LEVEL, "right")].sum(axis=0)
     relative = values.depression_rr
     today = women.care.at_baseline(anemic[:, 0, 0])
-    risk = values.depression_risk / (today * relative + 1 - today)
+    risk = women.care.usual_risk(values.depression_risk, today, relative)
     return women.by_age(anemic * np.minimum(risk * relative, 1) + (1 - anemic) * np.minimum(risk, 1))
 
 

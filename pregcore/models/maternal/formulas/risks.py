@@ -106,10 +106,10 @@ class TreatedWomen:
     ) -> None:
         """`death` is M_d / E. Without `in_detail`, hemoglobin is binned only at the bounds of anemia."""
         self.in_detail, self.edges = in_detail, BIN_EDGES if in_detail else _BOUNDS
-        self.care = SlicesByPhase(settings.iv_threshold, values, groups.untreated, groups.hemorrhage)
+        self.care = SlicesByPhase(settings, values, groups.untreated, groups.hemorrhage)
         self.of_age = groups.of_age
         self._distributions: dict[Moment, Floats] = {}
-        self.death, self.disorder, self.lost_to_cap = self._death_and_disorder(values, death)
+        self.death, self.disorder, self.lost_to_cap = self._death_and_disorder(values, death, settings.calibrate_cap)
         _, eligible = self.care.hemoglobin.shares(self.care.pregnant[Phase.AWAITING_IV], Mark.ANTENATAL_DOSE)
         self.eligible = self.by_age(eligible)  # at week 13: [oral iron, age group, run]
 
@@ -133,23 +133,41 @@ class TreatedWomen:
             self._distributions[moment] = np.concatenate([_shares_between(below), hemoglobin.moments(women)])
         return self._distributions[moment]
 
-    def _death_and_disorder(self, values: Batch, death: Floats) -> Floats:
+    def _death_and_disorder(self, values: Batch, death: Floats, calibrate_cap: bool) -> Floats:
         """The chance of death, that of a disorder, and what their cap at 1 loses: [3, Phase, *care, age group, run].
 
-        chance = min(base × RR / mean(RR), 1), where RR = r^(max(0, 120 − h) / 10) and the mean is baseline's.
+        chance = min(k × RR, 1), where RR = r^(max(0, 120 − h) / 10). k = base / mean(RR) at baseline, or with
+        `calibrate_cap` the k for which baseline's mean chance is the base.
         """
         effects = (Phase.BEFORE_ORAL, Phase.ON_ORAL, Phase.ON_IV)
         below = [self.care.hemoglobin.below(self.care.pregnant[phase], _RISK_EDGES) for phase in effects]
         women = _shares_between(np.stack(below, axis=1))  # [level, effect, oral iron, group, run]
         relative = values.of(DISORDERS_RR) ** ((TMREL - _RISK_LEVELS[:, None]) / 10)
         mean = self.care.at_baseline(np.einsum("logn,ln->ogn", women[:, 1], relative))
-        risks = np.array([death, at_every_age(values.disorders_per_pregnancy)]) / self.by_age(mean)
+        bases = np.array([death, at_every_age(values.disorders_per_pregnancy)])
+        risks = bases / self.by_age(mean)
+        if calibrate_cap:
+            today = self.by_age(self.care.at_baseline(women[:, 1].swapaxes(0, 1)))
+            risks = np.array([_under_cap(base, today, relative) for base in np.broadcast_to(bases, risks.shape)])
         chances = risks[:, None] * relative[:, None]
         capped = np.minimum(chances, 1)
         by_level = np.concatenate([capped, (chances - capped).sum(axis=0, keepdims=True)])
         by_effect = np.einsum("leogn,rlgn->reogn", self.by_age(women), by_level)
         acting = [[0, 0], [1, 1], [1, 1], [1, 2]]  # which of `effects`: [Phase, offered antenatal IV iron]
         return by_effect[:, acting].swapaxes(2, 3)[:, :, :, :, None]
+
+
+def _under_cap(base: Floats, shares: Floats, relative: Floats) -> Floats:
+    """The k for which Σ shares × min(k × RR, 1) = min(base, 1), over the levels on the first axis.
+
+    With the j riskiest levels capped, the sum is a line in k. It is the least of those lines, so k is their largest
+    solution: (base − the share capped) / Σ shares × RR of the rest.
+    """
+    weighted = shares * relative[:, None]
+    if (is_reversed := relative[0] < 1).any():  # as if anemia protected
+        shares, weighted = (np.where(is_reversed, each[::-1], each) for each in (shares, weighted))
+    capped, rest = shares.cumsum(axis=0) - shares, weighted[::-1].cumsum(axis=0)[::-1]
+    return ratio(np.minimum(base, 1) - capped, rest, empty=0).max(axis=0)
 
 
 def _shares_between(below: Floats) -> Floats:

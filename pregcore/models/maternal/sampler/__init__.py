@@ -48,7 +48,7 @@ def _maternal_run(settings: MaternalSettings, values: Values) -> MaternalRun:
         model=MaternalModel(
             mean=np.array([values.hemoglobin_mean, pregnant.mean]),
             sd=np.array([values.hemoglobin_sd, pregnant.sd]),
-            risks=delivery_risks(years, np.array([each.stillborn for each in rates])),
+            risks=delivery_risks(years, np.array([each.stillborn for each in rates]), settings.calibrate_cap),
             programme=programme_of(settings, values),
         ),
         ylls=years_of_life_lost(np.arange(OLDEST + 1.0), values.life_expectancy, settings.discount_rate),
@@ -75,6 +75,14 @@ def _add_burden(tally: MaternalTally, settings: MaternalSettings, values: Values
     """Fill in a tally's YLDs, and discount them and its YLLs."""
     time, counts, discount = tally.time, tally.counts, discount_factors(settings)[:, None, None, None]
     time[..., Time.ANEMIA_YLDS] = (time[..., Time.MILD : Time.SEVERE + 1] * values.anemia_weights).sum(axis=-1)
+    if settings.calibrate_cap:  # a chance of 1 then stands for as many cases as the inputs give a pregnancy
+        disorders, hemorrhages = (
+            np.maximum(at_edge_ages(each), 1)[:, None]
+            for each in (values.disorders_per_pregnancy, values.hemorrhage_per_pregnancy)
+        )
+        counts[..., Count.NON_FATAL_DISORDERS] *= disorders
+        counts[..., [Count.MODERATE_HEMORRHAGE, Count.SEVERE_HEMORRHAGE]] *= hemorrhages[..., None]
+        counts[..., Count.CASES_LOST_TO_CAP] = 0
     per_disorder = at_edge_ages(values.ylds_per_disorder)[:, None]
     counts[..., Count.DISORDER_YLDS] = counts[..., Count.NON_FATAL_DISORDERS] * per_disorder
     if values.has(Values.depression_risk):

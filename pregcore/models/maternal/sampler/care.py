@@ -7,6 +7,8 @@ to a dose of IV iron. No random number depends on the scenario.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from pregcore.engine.compiling import compiled
 from pregcore.engine.randomness import Key, Purpose, normal, uniform
 from pregcore.inputs.values import Values
@@ -29,12 +31,20 @@ from pregcore.models.maternal.definitions import (
     Regimen,
 )
 from pregcore.models.maternal.sampler.hemoglobin import DeliveryRisks, ScoreTerms, score_terms, untreated_level
-from pregcore.models.maternal.settings import IV_EFFECT, ORAL_EFFECT, MaternalSettings, years_to_scale_up
+from pregcore.models.maternal.settings import (
+    IV_EFFECT,
+    ORAL_EFFECT,
+    MaternalSettings,
+    spreads_of_rise,
+    years_to_scale_up,
+)
 from pregcore.models.open.sampler.cohort import Episode, Woman
 from pregcore.models.open.sampler.conception import age_group
 from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.models.pregnancy.sampler import row_at
 from pregcore.units import Floats
+
+_MOST_STEPS = 40
 
 
 class Programme(NamedTuple):
@@ -49,12 +59,17 @@ class Programme(NamedTuple):
     end_years: float
     uptake: Floats
     oral_effect: float  # δ
-    iv_effect: float
-    iv_spread: float  # SD ÷ mean
+    iv_sign: float  # V = sign × max(0, Normal(centre, SD))
+    iv_centre: float
+    iv_sd: float
     iv_threshold: float
 
 
 def programme_of(settings: MaternalSettings, values: Values) -> Programme:
+    effect, (spread, trials_sd) = (
+        values.of(IV_EFFECT).item(),
+        (each.item() for each in spreads_of_rise(settings, values)),
+    )
     return Programme(
         ifa_coverage=values.ifa_coverage.item(),
         antenatal_coverage=settings.target_coverage * values.antenatal_care.item(),
@@ -65,10 +80,21 @@ def programme_of(settings: MaternalSettings, values: Values) -> Programme:
         end_years=settings.years,
         uptake=UPTAKE[settings.uptake],
         oral_effect=values.of(ORAL_EFFECT).item(),
-        iv_effect=values.of(IV_EFFECT).item(),
-        iv_spread=0.0 if settings.flat_iv_effect else values.iv_effect_spread.item(),
+        iv_sign=float(np.sign(effect)),
+        iv_centre=centre_of_rise(abs(effect), trials_sd),
+        iv_sd=trials_sd or abs(effect) * spread,
         iv_threshold=settings.iv_threshold,
     )
+
+
+def centre_of_rise(mean: float, sd: float) -> float:
+    """The c for which max(0, Normal(c, sd)) has this mean, by Newton's method. With no SD, it is the mean."""
+    centre = mean
+    for _ in range(_MOST_STEPS if mean and sd else 0):
+        score = centre / sd
+        above = math.erfc(-score / math.sqrt(2)) / 2
+        centre -= (centre * above + sd * math.exp(-score * score / 2) / math.sqrt(2 * math.pi) - mean) / above
+    return centre
 
 
 class Access(NamedTuple):
@@ -189,11 +215,12 @@ def category_at(model: MaternalModel, woman: Woman, terms: ScoreTerms, group: in
 def new_mother(model: MaternalModel, woman: Woman, terms: ScoreTerms, episode: Episode) -> Mother:
     age = woman.age_at_zero + episode.conceived
     last_group = age_group(woman.age_at_zero + episode.ended)
-    response = max(1 + model.programme.iv_spread * normal(woman.key, Purpose.IV_RESPONSE), 0)
+    programme = model.programme
+    response = max(programme.iv_centre + programme.iv_sd * normal(woman.key, Purpose.IV_RESPONSE), 0)
     return Mother(
         category_at(model, woman, terms, age_group(age)),
-        access_of(model.programme, woman.key),
-        model.programme.iv_effect * response,
+        access_of(programme, woman.key),
+        programme.iv_sign * response,
         row_at(len(model.risks.death), episode.ended),
         last_group,
         untreated(model, terms, age_group(age + IV_DECISION), 1),

@@ -1,7 +1,8 @@
 """Hemoglobin in g/L, anemia, and the risks of delivery that depend on them.
 
 Untreated hemoglobin, h0, is a mixture of a gamma and a mirrored Gumbel, each with mean μ and SD σ. The probability of
-an event at delivery is base × (1 − PAF) × RR(h), where 1 − PAF = 1 / mean(RR) over baseline pregnant women.
+an event at delivery is base × (1 − PAF) × RR(h), where 1 − PAF = 1 / mean(RR) over baseline pregnant women. No
+probability can exceed 1, so 1 − PAF is raised until baseline's mean probability is the base again.
 """
 
 import math
@@ -126,6 +127,23 @@ def mean_threshold_rr(share: Floats, rr: float) -> Floats:
     return 1 + share * (rr - 1)
 
 
+def calibrated(risk: Floats, base: Floats, shares: Floats, rr: Floats) -> Floats:
+    """Raise `risk`, which is base / mean(RR), until the women who are not capped make up for those who are.
+
+    `shares` of women have each `rr`: [level, age group]. The others are [..., age group].
+    """
+    wanted, rr = np.minimum(base, 1), rr[:, None]
+    risk = risk * ratio(wanted, base, empty=1)
+    for _ in rr:  # each step caps at least one more level, or is the last
+        is_capped = risk[..., None, :] * rr >= 1
+        capped, free = (shares * is_capped).sum(axis=-2), (shares * rr * ~is_capped).sum(axis=-2)
+        raised = np.where(capped > 0, ratio(wanted - capped, free, empty=0), 0)
+        if (raised <= risk).all():
+            break
+        risk = np.maximum(risk, raised)
+    return risk
+
+
 def low_hemoglobin_share(values: Values) -> Floats:
     """The share of pregnant women whose untreated hemoglobin is low, by age group."""
     women = pregnant_women(values)
@@ -154,13 +172,23 @@ def at_edge_ages(fertile: Floats) -> Floats:
     return np.concatenate((fertile[:1], fertile, fertile[-1:]))
 
 
-def delivery_risks(years: Sequence[Values], stillborn: Floats) -> DeliveryRisks:
+def delivery_risks(years: Sequence[Values], stillborn: Floats, calibrate_cap: bool) -> DeliveryRisks:
     """`years` has each year's inputs, and `stillborn` each year's SBR / (1 + SBR)."""
     values, women = years[0], pregnant_women(years[0])
     disorders_rr = values.of(DISORDERS_RR).item()
     hemorrhage_rr, stillbirth_rr = values.of(HEMORRHAGE_RR).item(), values.of(STILLBIRTH_RR).item()
     mean_rr, severe = mean_disorders_rr(women, disorders_rr), women.share_below(SEVERE_LEVEL)
-    hemorrhage = at_edge_ages(values.hemorrhage_per_pregnancy) / mean_threshold_rr(severe, hemorrhage_rr)
+    by_level = np.diff(women.share_below(_LEVELS[:, None]), axis=0, prepend=0, append=1)
+
+    def graded(base: Floats) -> Floats:
+        rr = disorders_rr ** ((TMREL - np.r_[FLOOR, _LEVELS[:-1] + 0.5, TMREL]) / 10)
+        return calibrated(base / mean_rr, base, by_level, rr) if calibrate_cap else base / mean_rr
+
+    def stepped(base: Floats, share: Floats, rr: float) -> Floats:
+        risk = base / mean_threshold_rr(share, rr)
+        return calibrated(risk, base, np.array([share, 1 - share]), np.array([rr, 1])) if calibrate_cap else risk
+
+    hemorrhage = stepped(at_edge_ages(values.hemorrhage_per_pregnancy), severe, hemorrhage_rr)
     moderate, left = values.moderate_hemorrhage_share.item(), np.r_[1, values.hemorrhage_factor]
 
     depression, depression_rr = np.zeros(len(AGE_STARTS)), 1.0
@@ -169,13 +197,13 @@ def delivery_risks(years: Sequence[Values], stillborn: Floats) -> DeliveryRisks:
         severities = zip((1 - bleeds, bleeds * moderate, bleeds * (1 - moderate)), left)
         low = np.sum([share * women.share_below(DEPRESSION_LEVEL, factor) for share, factor in severities], axis=0)
         depression_rr = values.depression_rr.item()
-        depression = values.depression_risk / mean_threshold_rr(low, depression_rr)
+        depression = stepped(values.depression_risk, low, depression_rr)
 
     return DeliveryRisks(
-        death=np.array([*map(death_per_pregnancy, years)]) / mean_rr,
-        disorder=at_edge_ages(values.disorders_per_pregnancy) / mean_rr,
+        death=graded(np.array([*map(death_per_pregnancy, years)])),
+        disorder=graded(at_edge_ages(values.disorders_per_pregnancy)),
         hemorrhage=hemorrhage,
-        stillbirth=stillborn[:, None] / mean_threshold_rr(severe, stillbirth_rr),
+        stillbirth=stepped(stillborn[:, None], severe, stillbirth_rr),
         depression=depression,
         low_bmi=low_bmi_shares(values),
         disorders_log_rr=float(np.log(disorders_rr) / 10),
