@@ -35,7 +35,17 @@ EFFECTS = (
     "stillbirth_rr",
     "calibrate_cap",
 )
-COHORT = ("years", "rates", "reach_by", "age_in", "asfr_multiplier", "sbr_multiplier", "loss_multiplier")
+COHORT = (
+    "years",
+    "rates",
+    "reach_by",
+    "age_in",
+    "migration",
+    "knock_on_effects",
+    "asfr_multiplier",
+    "sbr_multiplier",
+    "loss_multiplier",
+)
 PRESETS = {"effects": lambda _: dict.fromkeys(FOLLOWERS)}
 MORE = ("method", "seed", "estimator", "age_shift", "start", "draw", "strata")
 

@@ -1,7 +1,7 @@
 """What the mothers' tables and columns mean. YLLs, YLDs and DALYs are discounted if a rate is set."""
 
 from pregcore.models.meanings import AGE_START, CALENDAR_YEAR, SHARE, SINCE_START
-from pregcore.models.open.meanings import CONCEIVED, WHO
+from pregcore.models.open.meanings import CONCEIVED, WEIGHT, WHO
 from pregcore.models.pregnancy.meanings import DURATION, ENDINGS, INFANT, OUTCOME, STATE
 from pregcore.results.meanings import Meaning, table_of
 
@@ -247,6 +247,7 @@ LINE_LIST = table_of(
     hemoglobin_at_week_13=Meaning("Her hemoglobin at week 13, which decides whether she is eligible.", "g/L"),
     hemoglobin_at_delivery=Meaning("Her hemoglobin at the pregnancy's end, which sets her risks.", "g/L"),
     hemoglobin_after_delivery=Meaning("Her hemoglobin after any hemorrhage, before a postpartum dose.", "g/L"),
+    weight=WEIGHT,
     died=Meaning("Whether she dies of a maternal disorder at the end of this pregnancy."),
     disorder=Meaning("Whether she has a maternal disorder that does not kill."),
     depression=Meaning("Whether she has postpartum depression. IV iron has this column only if that is counted."),

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 
+from pregcore.inputs.values import Values
 from pregcore.models.criteria import ROUNDING, Criterion, Figures, agreement, exact
 from pregcore.models.iron.criteria import accounts, health
 from pregcore.models.iron.settings import IronSettings
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.formulas.risks import formulas_error
+from pregcore.models.open.criteria import unweighted
 from pregcore.results.meanings import FigureName
 from pregcore.results.result import Result
 from pregcore.units import GROUP_YEARS, YOUNGEST, Flags
@@ -17,6 +19,11 @@ LISTED_WOMAN_YEARS = 450_000  # how much of the line list is read
 
 def criteria(model: IronSettings, result: Result) -> Iterator[Criterion]:
     values = model.resolve_inputs().values(model.draw)
+    yield from _of_whole_women(*unweighted(model, result), values)
+    yield from agreement(model, result, formulas_error(model, values), _CONTRASTS, rare=_with_few_deaths(model, result))
+
+
+def _of_whole_women(model: IronSettings, result: Result, values: Values) -> Iterator[Criterion]:
     listed = min(math.ceil(LISTED_WOMAN_YEARS / max(model.years, 1)), model.size)
     rows = result.simulants(listed).dropna(subset="outcome")
     rows["group"] = ((rows["age_at_end"] - YOUNGEST) // GROUP_YEARS).astype(int)
@@ -40,7 +47,6 @@ def criteria(model: IronSettings, result: Result) -> Iterator[Criterion]:
     plain = model.replace(size=listed, estimator="counted", discount_rate=0).run()
     yield from accounts.weights_and_prices(plain, values)
     yield from accounts.line_list(plain)
-    yield from agreement(model, result, formulas_error(model, values), _CONTRASTS, rare=_with_few_deaths(model, result))
 
 
 def _with_few_deaths(model: IronSettings, result: Result) -> dict[FigureName, Flags]:

@@ -36,10 +36,16 @@ from pregcore.models.maternal.formulas.risks import (
     other_cause_mortality,
     peak_and_shares,
 )
-from pregcore.models.maternal.formulas.timeline import conception_windows, period_edges, rows_of_periods
+from pregcore.models.maternal.formulas.timeline import (
+    ConceptionWindows,
+    conception_windows,
+    period_edges,
+    rows_of_periods,
+)
 from pregcore.models.maternal.settings import IV_EFFECT, MaternalSettings, spreads_of_rise
 from pregcore.models.maternal.tally import Count, MaternalTally, Time, empty_tally
 from pregcore.models.open.formulas import require_feasible_rates
+from pregcore.models.open.population import is_weighted, population_weights
 from pregcore.models.pregnancy.formulas import yearly_ends
 from pregcore.units import AGE_GROUPS, Floats, ratio
 
@@ -64,6 +70,8 @@ class Mothers:
 
         windows = conception_windows(settings)
         by_window, by_month = expected_pregnancies(settings, windows, ends, other + maternal * pregnancy_rate)
+        if is_weighted(settings):
+            by_window, by_month = _weighted(settings, values, windows, by_window, by_month)
         self._pregnancies = PregnancyCounts(settings, values, windows, by_window)
         self._groups = HemoglobinGroups(values)
         self._ylls_per_death = _ylls_per_death(settings, values, by_month)
@@ -86,6 +94,17 @@ class Mothers:
         add_non_pregnant_time(by_run, values, self._woman_years, self._groups)
         _add_burden(by_run, settings, values, risks, self._ylls_per_death)
         return tally
+
+
+def _weighted(
+    settings: MaternalSettings, values: Batch, windows: ConceptionWindows, by_window: Floats, by_month: Floats
+) -> tuple[Floats, Floats]:
+    """What `expected_pregnancies` gives, times the population's weights. The follow-up has the last year's."""
+    weights = np.array([population_weights(settings, run).path for run in runs_of(values)])  # [run, year, age group]
+    happens = (windows.since + windows.until) / 2 + windows.timeline.since_conception[windows.event]
+    of_windows = weights.take(happens.astype(int), axis=1, mode="clip").transpose(1, 2, 0)
+    of_periods = weights.take(np.arange(by_month.shape[1]), axis=1, mode="clip")
+    return by_window * of_windows, by_month * of_periods.repeat(MONTHS_PER_GROUP, axis=2)
 
 
 def dose_of(settings: MaternalSettings, values: Batch) -> Batch:

@@ -24,6 +24,8 @@ from pregcore.models.maternal.sampler.line_lists import pregnancy_list
 from pregcore.models.maternal.sampler.observer import MaternalRun, tally_run
 from pregcore.models.maternal.settings import MaternalSettings
 from pregcore.models.maternal.tally import Count, MaternalTally, Time
+from pregcore.models.open.population import is_weighted, population_weights
+from pregcore.models.open.sampler import weights_at
 from pregcore.models.open.sampler.cohort import open_cohort
 from pregcore.models.open.settings import chosen_shift
 from pregcore.models.pregnancy.sampler import yearly_rates
@@ -37,12 +39,15 @@ def simulate(settings: MaternalSettings, values: Values, progress: Progress) -> 
 
 
 def line_list(settings: MaternalSettings, values: Values, size: int) -> pd.DataFrame:
-    return pregnancy_list(_maternal_run(settings, values), size)
+    table = pregnancy_list(_maternal_run(settings, values), size)
+    if is_weighted(settings):
+        table["weight"] = weights_at(settings, values, *table[["ended_years", "age_at_end"]].to_numpy().T)
+    return table
 
 
 def _maternal_run(settings: MaternalSettings, values: Values) -> MaternalRun:
     rates, pregnant = yearly_rates(settings, values), pregnant_women(values)
-    years = each_year(values, len(rates))
+    years, weights = each_year(values, len(rates)), population_weights(settings, values).path
     return MaternalRun(
         cohort=open_cohort(settings, values, np.array([*map(other_cause_mortality, years)]), chosen_shift(settings)),
         model=MaternalModel(
@@ -52,6 +57,7 @@ def _maternal_run(settings: MaternalSettings, values: Values) -> MaternalRun:
             programme=programme_of(settings, values),
         ),
         ylls=years_of_life_lost(np.arange(OLDEST + 1.0), values.life_expectancy, settings.discount_rate),
+        weights=np.vstack([weights, weights[-1]]),  # the follow-up has the last year's
         count_events=settings.estimator == "counted",
         stratified=settings.strata,
     )

@@ -73,6 +73,7 @@ class MaternalRun(NamedTuple):
     cohort: Cohort
     model: MaternalModel
     ylls: Floats  # of a death, by year of age
+    weights: Floats  # of the population, by period and age group
     count_events: bool
     stratified: bool
 
@@ -96,7 +97,11 @@ def tally_run(run: MaternalRun, size: int, progress: Progress) -> MaternalTally:
         _tally_women(run, first, stop, np.zeros(SCENARIOS, _SCENARIO_RECORD), tally)
         return tally
 
-    return add_blocks(tally_block, size, progress)
+    tally = add_blocks(tally_block, size, progress)
+    # The kernels weight only the parts of the tally that have no ages.
+    tally.time[:] *= run.weights[..., None, None, None]
+    tally.counts[:] *= run.weights[..., None, None]
+    return tally
 
 
 @kernel
@@ -197,13 +202,14 @@ def _tally_events(run: MaternalRun, case: Case, tally: MaternalTally) -> None:
     """Add the care that one pregnancy gets, and what happens at its end."""
     woman, episode, care = case.woman, case.episode, case.care
     if in_run(woman, episode.conceived + ORAL_DECISION):
-        period = _count(run, case, episode.conceived + ORAL_DECISION, care.regimen, case.alive, tally)
-        tally.courses[case.scenario, period, care.regimen] += case.alive * share_of_course(woman, episode)
+        period, group = _count(run, case, episode.conceived + ORAL_DECISION, care.regimen, case.alive, tally)
+        women = case.alive * run.weights[period, group]
+        tally.courses[case.scenario, period, care.regimen] += women * share_of_course(woman, episode)
     if care.antenatal_test and in_run(woman, episode.conceived + IV_DECISION):
         _count(run, case, episode.conceived + IV_DECISION, Count.HEMOGLOBIN_TESTS.value, case.alive, tally)
     if care.antenatal_iv and in_run(woman, episode.conceived + IV_DECISION):
         _count(run, case, episode.conceived + IV_DECISION, Count.ANTENATAL_IV.value, case.alive, tally)
-        _add_dose(case, 0, case.alive, tally)
+        _add_dose(run, case, 0, case.alive, tally)
     if 0 <= episode.ended < case.until:
         _tally_delivery(run, case, tally)
     if run.stratified:
@@ -229,20 +235,22 @@ def _tally_delivery(run: MaternalRun, case: Case, tally: MaternalTally) -> None:
     counts[Count.HEMOGLOBIN_TESTS] += survives * care.postpartum_test
     if care.postpartum_iv:
         counts[Count.POSTPARTUM_IV] += survives
-        _add_dose(case, 1, survives, tally)
+        _add_dose(run, case, 1, survives, tally)
     if case.episode.pregnancy.outcome == Outcome.OTHER:
         counts[Count.OTHER_OUTCOMES] += alive
         return
     born, newborns = alive * (1 - chances.stillbirth), tally.newborns[case.scenario, period]
     counts[Count.STILLBIRTHS] += alive * chances.stillbirth
     counts[Count.LIVE_BIRTHS] += born
-    newborns[case.episode.pregnancy.sex, case.mother.category, care.regimen, int(care.antenatal_iv)] += born
+    weight = run.weights[period, case.mother.group]
+    newborns[case.episode.pregnancy.sex, case.mother.category, care.regimen, int(care.antenatal_iv)] += born * weight
 
 
 @compiled
-def _add_dose(case: Case, timing: int, women: float, tally: MaternalTally) -> None:
+def _add_dose(run: MaternalRun, case: Case, timing: int, women: float, tally: MaternalTally) -> None:
     """Count a dose of IV iron by how the pregnancy ends. `timing` is 0 for antenatal, and 1 for postpartum."""
-    doses = tally.doses[case.scenario, timing]
+    period, group, _ = _period_and_group(run, case.woman, min(case.episode.ended, case.until))
+    doses, women = tally.doses[case.scenario, timing], women * run.weights[period, group]
     if case.episode.ended >= case.until:
         doses[UNFINISHED] += women
     elif case.episode.pregnancy.outcome == Outcome.OTHER:
@@ -266,12 +274,14 @@ def _tally_transitions(run: MaternalRun, case: Case, tally: MaternalTally) -> No
 
 
 @compiled
-def _count(run: MaternalRun, case: Case, time: float, count: int, women: float, tally: MaternalTally) -> int:
-    """Add `women` to a Count in her period, age group and stratum at `time`, and return that period."""
+def _count(
+    run: MaternalRun, case: Case, time: float, count: int, women: float, tally: MaternalTally
+) -> tuple[int, int]:
+    """Add `women` to a Count in her period, age group and stratum at `time`, and return the first two."""
     period, group, _ = _period_and_group(run, case.woman, time)
     stratum = _stratum_at(run, case.care, case.mother, case.episode, time)
     tally.counts[case.scenario, period, group, stratum, count] += women
-    return period
+    return period, group
 
 
 @compiled
@@ -321,6 +331,7 @@ def _tally_pregnancy_time(
             if state == State.MATERNAL_DISORDERS:
                 cell[Time.WITH_DISORDER] += years * record.disorder
             if last_year < time < run.cohort.years:
+                years *= run.weights[period, group]
                 tally.levels[scenario, delivered, min(int(level * (1 / LEVEL_STEP)), LEVEL_BINS - 1)] += years
                 tally.last_anemia[scenario, delivered, severity] += years
         since = until
