@@ -40,7 +40,6 @@ class Needs(NamedTuple):
 
     measures: tuple[Measure, ...]  # to look up for its location
     own: Mapping[str, Figure] = {}  # that its settings supply
-    assumes_intervals: bool = False  # for figures that move its answer and have none
     later_years: int = 0  # how many years after its own it needs figures for
     past: bool = False  # whether its tables show the years before its own
     optional: tuple[
