@@ -63,19 +63,23 @@ def test_more_anemia_is_the_lower_end_of_hemoglobins_interval():
     np.testing.assert_allclose(figure.interval[0], at_half.values)
 
 
-@PLACES
+def gbds_table(place, **given):
+    return figures(place, source="gbd", inputs=file_of(place, **given) if given else ())["lbwsg"].values
+
+
+@pytest.mark.parametrize("place", ["India", "Nigeria"])
 def test_the_birth_table_is_where_raking_by_turns_would_end(place):
-    table = figures(place)["lbwsg"].values.copy()
+    table = gbds_table(place).copy()
     for _ in range(200):
         for cells, wanted in ((PRETERM, 0.14), (LIGHT, 0.09)):
             table *= np.where(cells, wanted / table[cells].sum(), (1 - wanted) / table[~cells].sum())
-    found = figures(place, inputs=file_of(place, preterm_birth=0.14, low_birth_weight=0.09))["lbwsg"].values
+    found = gbds_table(place, preterm_birth=0.14, low_birth_weight=0.09)
     np.testing.assert_allclose(found / found.sum(), table, rtol=1e-9)
 
 
-@PLACES
+@pytest.mark.parametrize("place", ["India", "Nigeria"])
 def test_a_share_that_is_not_given_stays_as_it_was(place):
-    before, after = (figures(place, inputs=each)["lbwsg"].values for each in ((), file_of(place, preterm_birth=0.14)))
+    before, after = gbds_table(place), gbds_table(place, preterm_birth=0.14)
     assert shares(after) == pytest.approx([0.14, shares(before)[1]])
 
 
@@ -87,7 +91,7 @@ def test_a_formulas_figure_and_the_same_in_a_file_give_the_same_inputs():
     )
     for name, modelled in figures("Peru").items():
         np.testing.assert_allclose(mine[name].values, modelled.values, rtol=1e-9, err_msg=name)
-    assert sum(mine[name].status != each.status for name, each in figures("Peru").items()) == 7
+    assert sum(mine[name].status != each.status for name, each in figures("Peru").items()) == 8
 
 
 def test_the_childrens_model_gives_back_deaths_per_birth():
@@ -107,8 +111,8 @@ def test_draws_of_modelled_inputs_have_their_formulas_errors():
         (lambda each: np.log(each["sbr"][0]), 0.229),
         (lambda each: np.log(each["abortion_miscarriage"][3]), 0.5),
         (lambda each: logit(each["skilled_birth_attendance"][0]), 1.264),
-        (lambda each: logit(shares(each["lbwsg"])[0]), 0.254),
-        (lambda each: logit(shares(each["lbwsg"])[1]), 0.325),
+        (lambda each: logit(each["preterm_birth"][0]), 0.254),
+        (lambda each: logit(each["low_birth_weight"][0]), 0.325),
     ):
         scores = np.array([on_link(each) - on_link(point) for each in draws]) / sd
         assert_mean(scores, 0)

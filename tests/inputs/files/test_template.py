@@ -43,12 +43,12 @@ def test_text_that_excel_cannot_hold_does_not_stop_a_template(tmp_path):
 
 
 def test_an_edit_is_credited_to_the_user_and_carries_through(tmp_path):
-    path = template(tmp_path, "--location", "Pakistan")
+    path = template(tmp_path, "--location", "Pakistan", "--source", "gbd")
     table = pd.read_csv(path)
     table.loc[(table["measure"] == "asfr") & (table["age_start"] == 20), "value"] = 100
     table.to_csv(path, index=False)
     inputs = (
-        ClosedCohort(location="Pakistan", inputs=path, size=1)
+        ClosedCohort(location="Pakistan", source="gbd", inputs=path, size=1)
         .run()
         .inputs.set_index(["measure", "age_start"])
         .sort_index()
@@ -71,6 +71,13 @@ def test_a_results_own_inputs_can_be_read_back(tmp_path):
     result.save(tmp_path)
     again = IronScenarios(location="India", size=2000, draw=3, inputs=tmp_path / "inputs.csv").run()
     assert again.summary == pytest.approx(result.summary, rel=1e-6)
+
+
+@pytest.mark.parametrize("settings", [{"location": "Kenya"}, {"location": "Kenya", "year": 2040}, {"source": "gbd"}])
+def test_a_results_own_inputs_only_repeat_the_built_in_ones(tmp_path, settings):
+    ClosedCohort(size=1, **settings).run().save(tmp_path)
+    notes = ClosedCohort(size=1, inputs=tmp_path / "inputs.csv", **settings).run().notes
+    assert any("inputs.csv changes nothing" in note for note in notes)
 
 
 def test_a_file_that_changes_is_read_again(tmp_path):
@@ -97,7 +104,7 @@ def test_the_command_lists_shows_and_validates(tmp_path, capsys):
     (tmp_path / "new.csv").write_text("location,measure,value,unit\nLima,sbr,8,per 1000")
     for arguments, expected in (
         (["list", "--inputs", str(tmp_path)], "Lima lacks these inputs: female_population"),
-        (["show", "asfr", "--location", "india"], "106.4"),
+        (["show", "asfr", "--location", "india", "--source", "gbd"], "106.4"),
         (["validate", str(tmp_path / "new.csv")], "read as per 1,000, for Lima"),
     ):
         assert main(["inputs", *arguments]) == 0

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pregcore import Children, InputError, IronScenarios, locations, read_inputs
-from pregcore.inputs.measures.lbwsg import GBD
+from pregcore.inputs.figures.birth_table import birth_table, grid_of
 from support import every_method
 
 SOUTH_ASIA = Children(location="South Asia")
@@ -20,18 +20,19 @@ def test_a_case_of_depression_is_its_length_times_its_weight(method):
 
 @pytest.mark.parametrize("location", locations("detailed"))
 @pytest.mark.parametrize("draw", [None, 11])
-def test_the_baseline_returns_its_inputs_by_both_routes(location, draw):
-    model = Children(location=location, entry="births", draw=draw)
+@pytest.mark.parametrize("source", ["un", "gbd"])
+def test_the_baseline_returns_its_inputs_by_both_routes(location, draw, source):
+    model = Children(location=location, source=source, entry="births", draw=draw)
     baseline, values = model.run().tables["scenarios"].iloc[0], model.resolve_inputs().values(draw)
-    cells = values.lbwsg[:58] / values.lbwsg[:58].sum()  # the built-in sexes are alike
+    grid, cells = grid_of(values), np.r_[1 - values.male_share, values.male_share] @ birth_table(values)
     for column, target, tolerance in (
         ("neonatal_deaths_per_1000", 1000 * values.neonatal_mortality.item(), 1e-3),
         ("infant_deaths_per_1000", 1000 * values.infant_mortality.item(), 1e-3),
         ("under5_deaths_per_1000", 1000 * values.under5_mortality.item(), 1e-3),
         ("wasting", values.wasting.item(), 1e-3),
         ("stunting", values.stunting.item(), 1e-3),
-        ("mean_birth_weight", cells @ GBD.grams_start + 250, 1e-6),
-        ("low_birth_weight_share", cells[GBD.grams_start < 2500].sum(), 1e-4),
+        ("mean_birth_weight", cells @ grid.grams_start + grid.band_grams / 2, 1e-6),
+        ("low_birth_weight_share", cells[grid.grams_start < 2500].sum(), 1e-4),
     ):
         assert [baseline[column], baseline[f"expected_{column}"]] == pytest.approx([target] * 2, rel=tolerance), column
 
@@ -61,7 +62,7 @@ def test_a_childs_death_is_discounted_to_the_start_of_the_run(method):
 def test_children_without_mothers_come_from_counts_when_a_file_gives_them(method):
     counts = b"location,measure,sex,value,unit\nEthiopia,births_by_sex,female,900,thousands\n"
     inputs = read_inputs(counts + b"Ethiopia,births_by_sex,male,1000,thousands")
-    summary = Children(entry="births", inputs=inputs, method=method, years=2.4).run().summary
+    summary = Children(entry="births", source="gbd", inputs=inputs, method=method, years=2.4).run().summary
     assert summary["baseline_live_births"] == pytest.approx(2.4 * 100_000 * 1900 / (7797 + 8184.4))
 
 
@@ -102,7 +103,7 @@ def test_children_and_depression_are_parts_that_add_to_the_answer():
 
 
 def test_a_shorter_follow_up_stops_counting():
-    table = Children(entry="births", follow_up_years=1).run().tables["scenarios"]
+    table = Children(entry="births", source="gbd", follow_up_years=1).run().tables["scenarios"]
     assert table["under5_deaths_per_1000"][0] == pytest.approx(40.8, rel=1e-3)
 
 
@@ -123,7 +124,7 @@ def test_a_users_file_replaces_child_inputs():
 )
 def test_inputs_that_contradict_each_other_are_refused_by_name(row, cause):
     with pytest.raises(InputError, match=cause):
-        Children(inputs=own(row), size=10).run()
+        Children(source="gbd", inputs=own(row), size=10).run()
 
 
 @pytest.mark.filterwarnings("error")
@@ -135,8 +136,9 @@ def test_more_measles_than_once_in_a_life_is_refused():
 
 
 @pytest.mark.parametrize("settings", [{}, {"years": 1.3, "follow_up_years": 2.6, "discount_rate": 0.1, "draw": 3}])
-def test_where_nothing_is_left_to_chance_the_routes_agree_in_every_cell(settings):
-    for name, table in Children(entry="births", location="Nigeria", **settings).run().tables.items():
+@pytest.mark.parametrize("source", ["un", "gbd"])
+def test_where_nothing_is_left_to_chance_the_routes_agree_in_every_cell(settings, source):
+    for name, table in Children(entry="births", location="Nigeria", source=source, **settings).run().tables.items():
         for column in (column for column in table if f"expected_{column}" in table):
             expected = table[f"expected_{column}"]
             np.testing.assert_allclose(table[column], expected, rtol=0.002, atol=1e-9, err_msg=f"{name} {column}")

@@ -21,7 +21,7 @@ CHECK_VALUES = {
 def test_formulas_and_sampler_give_the_check_values(location):
     *shares, duration, shift, age = CHECK_VALUES[location]
     size = 2_000_000
-    result = ClosedCohort(location=location, size=size).run()
+    result = ClosedCohort(location=location, source="gbd", size=size).run()
     for name, share in zip(("live_births", "stillbirths", "other_outcomes"), shares):
         assert result.expected[name] / size == pytest.approx(share, abs=5e-6)
         assert_count(result.summary[name], share * size)
@@ -58,7 +58,7 @@ def test_tables_are_sums_over_the_line_list():
 
 
 def test_durations_and_sexes_follow_the_term():
-    women = ClosedCohort(size=500_000).run().simulants()
+    women = ClosedCohort(source="gbd", size=500_000).run().simulants()
     partial, full = women[women["outcome"] == "other"], women[women["outcome"] != "other"]
     assert partial["duration_weeks"].between(6, 24).all() and partial["infant_sex"].isna().all()
     assert_mean(partial["duration_weeks"], 15)
@@ -77,7 +77,7 @@ def test_each_sex_takes_its_own_gestation():
 
 def test_age_shifts_move_conception_by_nothing_the_mean_or_her_own_duration():
     none, mean, exact = (
-        ClosedCohort(size=1000, age_shift=mode).run().simulants() for mode in ("none", "mean", "exact")
+        ClosedCohort(source="gbd", size=1000, age_shift=mode).run().simulants() for mode in ("none", "mean", "exact")
     )
     sampled = none["age_at_conception"]
     assert sampled.between(10, 55).all()
@@ -88,10 +88,11 @@ def test_age_shifts_move_conception_by_nothing_the_mean_or_her_own_duration():
 def test_national_totals_are_women_times_rates():
     women = np.array([6753.9, 6312.6, 5498.3, 4610.9, 3775.4, 3162.9, 2535.9, 1823.1, 1317.9])
     asfr = np.array([2.573, 45.78, 192, 184.3, 178.5, 126.9, 66.36, 21.93, 2.033])
-    summary = ClosedCohort(size=1, asfr_multiplier=2, sbr_multiplier=3).run().summary
+    summary = ClosedCohort(source="gbd", size=1, asfr_multiplier=2, sbr_multiplier=3).run().summary
     assert summary["national_live_births"] == pytest.approx(2 * women @ asfr)
     assert summary["national_stillbirths"] == pytest.approx(2 * women @ asfr * 3 * 0.01757)
-    assert summary["national_other_outcomes"] == ClosedCohort(size=1).run().summary["national_other_outcomes"]
+    unchanged = ClosedCohort(source="gbd", size=1).run().summary
+    assert summary["national_other_outcomes"] == unchanged["national_other_outcomes"]
 
 
 @pytest.mark.parametrize("multiplier", [0.5, 1, 3])
@@ -118,7 +119,8 @@ def test_more_stillbirths_change_few_other_women():
 
 
 def test_seeds_vary_by_binomial_error():
-    counts = np.array([each.summary["live_births"] for each in ClosedCohort(size=2000).run_seeds(range(400))])
+    runs = ClosedCohort(source="gbd", size=2000).run_seeds(range(400))
+    counts = np.array([each.summary["live_births"] for each in runs])
     assert counts.std() == pytest.approx(np.sqrt(2000 * 0.626 * 0.374), rel=SIGMAS / np.sqrt(2 * 400))
 
 
@@ -158,4 +160,4 @@ def test_every_woman_has_one_outcome_and_one_state(**settings):
     tables = ClosedCohort(**settings).run().tables
     assert tables["outcomes"]["count"].sum() == settings["size"]
     assert (tables["states_by_week"].groupby("week")["count"].sum() == settings["size"]).all()
-    assert tables["person_time"]["weeks_per_woman"].sum() == pytest.approx(48)
+    assert tables["person_time"]["weeks_per_woman"].sum() == pytest.approx(50)

@@ -10,8 +10,9 @@ SOUTH_ASIA = Children(location="South Asia")
 
 
 def test_single_children_have_the_input_low_birth_weight():
-    grams = Children(location="Nigeria", entry="births", size=500_000, follow_up_years=0.08).run().simulants()
-    assert_mean(grams["birth_weight_grams"] < 2500, 0.1008)  # the sum of Nigeria's cells under 2,500 g
+    model = Children(location="Nigeria", entry="births", size=500_000, follow_up_years=0.08)
+    for source, share in (("un", model.resolve_inputs().values()["low_birth_weight"].item()), ("gbd", 0.1008)):
+        assert_mean(model.replace(source=source).run().simulants()["birth_weight_grams"] < 2500, share)
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ from pregcore import Children
 from pregcore.models.children.sampler.birth_weight import relative_risk, risk_surface, weight_shifts
 from pregcore.models.children.sampler.childhood import normal_correlation, shifted
 
-SOUTH_ASIA = Children(location="South Asia")
+SOUTH_ASIA = Children(location="South Asia", source="gbd")
 VALUES = SOUTH_ASIA.resolve_inputs().values()
 
 
