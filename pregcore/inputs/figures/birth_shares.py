@@ -50,7 +50,7 @@ def is_folded(table: Floats) -> bool:
     if not 0 < preterm < 1:
         return False
     of_girls = {PRETERM.name: preterm, LOW_WEIGHT.name: light, Values.male_share.name: 0.0}
-    return np.allclose(table, folded(Values({name: np.array([each]) for name, each in of_girls.items()})), 0, 1e-6)
+    return np.allclose(table, folded(Values({name: np.array([each]) for name, each in of_girls.items()})), 0, 1e-5)
 
 
 def _values(get: FigureOf) -> Values:

@@ -104,7 +104,7 @@ def weight_scale(values: Values) -> Floats:
 
 def _weeks(values: Values) -> Floats:
     """Each week's share. The reference's odds of birth before each week are scaled to give the preterm share."""
-    preterm = values.of(PRETERM).T
+    preterm = values.of(PRETERM).T.clip(1e-9, 1 - 1e-9)
     before = _BORN_BEFORE * (preterm / _USUAL_PRETERM)
     before /= before + (1 - _BORN_BEFORE) * ((1 - preterm) / (1 - _USUAL_PRETERM))
     return before[..., 1:] - before[..., :-1]

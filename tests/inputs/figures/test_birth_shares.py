@@ -86,14 +86,17 @@ def test_a_draw_of_a_users_shares_is_never_refused():
     assert len(result.tables["draws"]) == 40 and result.tables["draws"]["baseline_mean_birth_weight"].max() > 4400
 
 
-@pytest.mark.parametrize("draw", [None, 3])
-def test_a_region_weights_its_members_shares_or_folds_if_their_tables_differ(draw):
-    region = KENYA.replace(location="Kenya + Uganda", draw=draw)
-    for model, measures in ((region, BOTH_SHARES), (region.replace(inputs=cells_for("Kenya")), {"lbwsg"})):
-        result, members = model.run(), [model.replace(location=name).run() for name in ("Kenya", "Uganda")]
-        births = [each.summary["national_live_births"] for each in members]
-        assert traced(result) == measures
-        assert preterm_share(result) == pytest.approx(np.average([*map(preterm_share, members)], weights=births))
+@pytest.mark.parametrize(
+    ("settings", "measures"),
+    [({}, BOTH_SHARES), ({"draw": 3}, BOTH_SHARES), ({"inputs": cells_for("Kenya")}, {"lbwsg"})],
+)
+def test_a_region_weights_its_members_shares_or_folds_if_their_tables_differ(settings, measures):
+    region, *members = (KENYA.replace(location=name, **settings).run() for name in ("KEN + UGA", "KEN", "UGA"))
+    mean = np.average(
+        [*map(preterm_share, members)], weights=[each.summary["national_live_births"] for each in members]
+    )
+    assert traced(region) == measures
+    assert preterm_share(region) == pytest.approx(mean, rel=1e-5)  # GBD's cells are rounded, and do not quite add to 1
 
 
 def test_a_mixed_regions_batch_of_draws_is_its_single_draws():

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 
 from pregcore import locations
 from pregcore.inputs.catalogue import Catalogue, built_in
@@ -56,7 +55,10 @@ def test_folding():
 @given(preterm=st.floats(1, 20), light=st.floats(2.5, 60), boys=st.floats(0.4, 0.6))
 def test_both_shares_come_back_from_the_table_and_survive_folding(preterm, light, boys):
     values = values_of(preterm, light, boys)
-    for grid, table in ((WEEKLY, birth_table(values)), (GBD, folded(values).reshape(2, -1))):
+    tables = {WEEKLY: birth_table(values)}
+    if weight_scale(values) < 1.2:  # GBD has no cell for 2,500 g at 27 weeks
+        tables[GBD] = folded(values).reshape(2, -1)
+    for grid, table in tables.items():
         births = 100 * np.array([1 - boys, boys]) @ table
         shares = births.sum(), births[grid.weeks_end <= 37].sum(), births[grid.grams_start < 2500].sum()
         assert table.min() >= 0 and shares == pytest.approx((100, preterm, light), rel=1e-9)
@@ -137,10 +139,10 @@ def test_mean_weight(place):
 
 @pytest.mark.parametrize(("preterm", "light", "observed"), [(10.38, 8.60, 8.4), (16.62, 25, 33.7), (4.5, 10.4, 18.4)])
 def test_small_for_gestational_age_in_the_united_states_india_and_tanzania(preterm, light, observed):
-    """The standard's 10th centile is taken from the table in which weights have INTERGROWTH-21st's medians."""
-    values = values_of(preterm, light)
-    table = birth_table(values).reshape(2, 22, 21)
-    medians = table @ GRAMS[:21] / table.sum(axis=2) / weight_scale(values)
-    centiles = medians * (1 + stats.norm.ppf(0.1) * np.interp(range(22, 44), (33, 39), (0.195, 0.125)))
-    below = table * np.clip((centiles[..., None] - WEEKLY.bands[:-1]) / 250, 0, 1)
-    assert 100 * below.sum(axis=(1, 2)) @ [0.49, 0.51] == pytest.approx(observed, abs=7)
+    """Under INTERGROWTH-21st's 10th centile, which is taken at the third day of each week from 24 to 42."""
+    girls = [50, 57, 65, 73, 84, 94, 106, 120, 135, 148, 175, 198, 218, 237, 252, 266, 278, 288, 296]
+    boys = [53, 60, 69, 78, 88, 100, 113, 127, 143, 150, 176, 200, 222, 241, 259, 274, 289, 301, 312]
+    centiles = 10 * np.array([girls, boys])[..., None]
+    table = birth_table(values_of(preterm, light)).reshape(2, 22, 21)[:, 2:-1]
+    small = table * np.clip((centiles - WEEKLY.bands[:-1]) / 250, 0, 1)
+    assert 100 * small.sum() / table.sum() == pytest.approx(observed, abs=7)
