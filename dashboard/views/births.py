@@ -56,7 +56,8 @@ VIEW = View(
     lead=_lead,
     diagram=_diagram,
     controls=("location", "year", "asfr_multiplier", "size", "years", "rates", "age_end", "sex", "step_days"),
-    folds=BY_AGE | {"More settings": ("method", "reach_by", "age_start", "seed", "draw")},
+    folds=BY_AGE
+    | {"More settings": ("method", "reach_by", "knock_on_effects", "migration", "age_start", "seed", "draw")},
     work=lambda model: 200_000 * (1 + model.years),  # the open cohort beside it
     mapped="national_births",
     headlines=(
@@ -88,7 +89,7 @@ VIEW = View(
         Bars(
             name="against_open_cohort",
             title="National live births: the counts beside the open cohort",
-            caption="Fixed counts stay at one year's level. The open cohort's births follow its women as they age.",
+            caption="With fixed rates, the counts stay at one year's level, and the open cohort's change as it ages.",
             table="by_year",
             x="year",
             y="national_live_births",

@@ -242,6 +242,12 @@ _PROJECTION = replace(
         ),
         *_LAST_YEAR,
         Headline("national_live_births", "Mean live births a year", "Nationally, on average over the run.", BRIEF),
+        Headline(
+            "gap_to_un",
+            "Against the UN's births",
+            "How far your files and settings move live births from the UN's, in the last year that both have.",
+            ".1%",
+        )._replace(hidden_at_zero=True),
     ),
     charts=(_BIRTHS, _STILLBIRTHS, _BY_AGE, _FAMILIES, _FERTILITY, _ADOLESCENTS, *_COHORT),
 )

@@ -48,6 +48,11 @@ def test_a_planner_goes_from_fixed_rates_to_a_target_and_moves_it(server, visit)
 
     type_into(page, "Target year", "2028")
     expect(shown(page, ".lead")).to_contain_text("by 2028 ")
+    page.reload()
+    expect(shown(page, ".lead")).to_contain_text("by 2028 ")
+    expect(shown(page, ".lead")).to_contain_text("from 2027")
+    type_into(page, "Target year", "")
+    expect(shown(page, ".lead")).to_contain_text("In Kenya between 2021 and ")
 
 
 @pytest.mark.slow
@@ -57,4 +62,4 @@ def test_a_target_is_compared_between_locations_and_mapped(server, visit):
     unfold(page, "Detailed locations")
     expect(page.get_by_role("combobox", name="Compare").locator("option:checked")).to_have_text("Stillbirths averted")
     open_tab(page, "World")
-    expect(shown(page, ".lead")).to_contain_text("Stillbirths averted, over 2022–2028")
+    expect(shown(page, ".lead")).to_contain_text("Stillbirths averted, over 2027–2029")

@@ -24,7 +24,11 @@ class OpenCohort(OpenSettings):
     kind = "open"
     title = "Open cohort"
     measures = MEASURES
-    assumptions = (*ASSUMPTIONS, "Mortality is the same in every state. A pregnancy ends with its mother's death.")
+    assumptions = (
+        *ASSUMPTIONS,
+        "Mortality is the same in every state. A pregnancy ends with its mother's death.",
+        "Fertility counts live births, so a stillbirth target leaves their number on its trend.",
+    )
 
     def needs(self) -> Needs:
         return super().needs()._replace(past=self.is_projection)

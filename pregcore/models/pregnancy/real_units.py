@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.errors import InputError
+from pregcore.inputs.values import Values, yearly
 from pregcore.models.calendar import CalendarSettings, own_year
+from pregcore.models.pregnancy.multipliers import asfr_multipliers, has_knock_on_effects
 from pregcore.models.settings import Runnable
 from pregcore.units import AGES_15_TO_49, FERTILE, GROUP_YEARS
 
@@ -47,10 +49,13 @@ def real_units(model: Runnable) -> dict[str, RealUnit]:
     try:
         today = model.inputs_in().values(model.draw)
         values = model.inputs_in(year).values(model.draw) if year and model.follows_calendar else today
+        both_years = today | {yearly(Values.asfr): np.r_[today.asfr, values.asfr]}
+        conceptions = asfr_multipliers(model, both_years)[-1] if has_knock_on_effects(model) else 1
     except InputError:
         return {}
     women = today.female_population
-    loss_rate = women[FERTILE] @ (values.abortion_miscarriage + values.ectopic) / women[AGES_15_TO_49].sum()
+    losses = (values.abortion_miscarriage + values.ectopic) * conceptions
+    loss_rate = women[FERTILE] @ losses / women[AGES_15_TO_49].sum()
     total_fertility = GROUP_YEARS * float(values.asfr @ np.array(model.asfr_by_age))
     units = {
         "sbr_multiplier": RealUnit(

@@ -3,7 +3,6 @@
 import re
 from urllib.parse import parse_qsl
 
-import numpy as np
 import pytest
 
 from dashboard.cli import main
@@ -17,7 +16,9 @@ from dashboard.views.world_map import world_map_of
 from pregcore import InputError, OpenCohort, read_inputs
 from support.calendars import fertility_text
 
-TARGET = OpenCohort(location="Kenya", rates="by_year", reach_by=2030, fertility_target=2.1, size=5000)
+TARGET = OpenCohort(
+    location="Kenya", rates="by_year", reach_by=2030, fertility_target=2.1, method="simulation", size=5000
+)
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +70,7 @@ def test_a_target_has_cards_for_births_and_losses_only_if_it_or_its_reference_mo
     fertility = TARGET.replace(method="formulas").run()
     stillbirths = TARGET.replace(fertility_target=None, stillbirth_target=12).run()
     assert cards(stillbirths) == ["stillbirths"]
-    assert cards(fertility) == cards(stillbirths, fertility) == ["stillbirths", "live_births"]
+    assert cards(fertility) == cards(stillbirths, fertility) == ["stillbirths", "live_births", "losses"]
 
 
 def test_the_controls_lead_to_a_target_and_back():
@@ -77,14 +78,39 @@ def test_the_controls_lead_to_a_target_and_back():
     controls, usual = Controls(VIEWS["open"], settings), settings.as_set()
     controls.on_slide("0.5", "sbr_multiplier")
     controls.on_set("12", "stillbirth_target")
-    assert (settings.rates, settings.reach_by, settings.years, settings.sbr_multiplier) == ("by_year", 2030, 9, 1)
+    assert (settings.rates, settings.reach_by, settings.years, settings.sbr_multiplier) == ("by_year", 2030, 4, 1)
+    assert settings.year == 2026
     assert (settings.method, settings.draws, settings.all_shifts) == ("formulas", 66, False)
     controls.on_real("9", "sbr_multiplier")  # in the target year
     assert settings.stillbirth_target is None
     assert settings.replace(draws=0).run().summary["final_stillbirth_rate"] == pytest.approx(9, rel=1e-4)
-    for name, value in (("adolescent_fall", "50"), ("reach_by", ""), ("sbr_multiplier", "1"), ("rates", "fixed")):
+    for name, value in (("adolescent_fall", "50"), ("reach_by", ""), ("sbr_multiplier", "1")):
         controls.on_set(value, name)
     assert settings.as_set() == usual
+
+
+def test_the_control_of_rates_presets_a_length_that_a_link_holds_and_a_target_undoes():
+    settings = VIEWS["open"].settings()
+    controls = Controls(VIEWS["open"], settings)
+    controls.on_set("by_year", "rates")
+    assert settings.years == 25 and "years=25" in write_link(Link(settings))
+    controls.on_set("fixed", "rates")
+    assert settings.years == 3
+    controls.on_set("12", "stillbirth_target")
+    assert (settings.rates, settings.years) == ("by_year", 4)
+    for name, value in (("reach_by", ""), ("rates", "by_year"), ("reach_by", "2035")):
+        controls.on_set(value, name)
+    assert settings.years == 9
+    for name, value in (("years", "12"), ("reach_by", ""), ("rates", "fixed"), ("rates", "by_year")):
+        controls.on_set(value, name)
+    assert settings.years == 12
+
+
+@pytest.mark.parametrize(("year", "reach_by"), [(2000, 2030), (2026, 2030), (2027, 2035)])
+def test_a_target_that_is_typed_gets_a_round_year_some_way_ahead(year, reach_by):
+    settings = VIEWS["open"].settings(year=year)
+    Controls(VIEWS["open"], settings).on_set("12", "stillbirth_target")
+    assert (settings.year, settings.reach_by) == (year, reach_by)
 
 
 @pytest.mark.parametrize(
@@ -98,17 +124,15 @@ def test_a_link_gives_back_a_projection(changes):
 
 
 def test_the_terminal_gives_the_answer_in_words(capsys):
-    flags = ["--rates", "by_year", "--reach-by", "2030", "--stillbirth-target", "12", "--method", "formulas"]
-    assert main(["run", "open", *flags]) == 0
-    averted = OpenCohort(rates="by_year", reach_by=2030, stillbirth_target=12, method="formulas").run().summary
+    assert main(["run", "open", "--reach-by", "2030", "--stillbirth-target", "12"]) == 0
+    result = OpenCohort(reach_by=2030, stillbirth_target=12).run()
+    averted, rate = result.summary["national_stillbirths_averted"], result.tables["targets"].iloc[0]
     said = " ".join(capsys.readouterr().out.split())
-    assert (
-        f"means {np.round(averted['national_stillbirths_averted'], -2):,.0f} fewer stillbirths nationally from 2022"
-        in said
-    )
+    assert f"means {float(f'{averted:.3g}'):,.0f} fewer stillbirths nationally from 2027 to 2030" in said
     assert re.search(r"Stillbirths averted [\d,]+ Nationally Live births", said)
     assert "reaching 12 stillbirths per 1,000 births by 2030" in said
-    assert "That takes a fall of 4.0% a year; the trend has a fall of 2.1% a year" in said
+    needed, on_trend = (1 - (end / rate["at_start"]) ** (1 / 4) for end in (12, rate["on_trend"]))
+    assert f"That takes a fall of {needed:.1%} a year; the trend has a fall of {on_trend:.1%} a year" in said
 
 
 def test_a_report_moves_its_target_and_sets_other_runs_beside_it():

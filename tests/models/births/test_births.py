@@ -1,11 +1,15 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
-from pregcore import Births, InputError, load, read_inputs
+import pregcore
+from pregcore import InputError, load, read_inputs
 from pregcore.models.births.sampler import births_per_step, model_scale
 from pregcore.models.births.tables import people_per_simulant
 from support import ROOT, assert_count, assert_mean
 
+Births = partial(pregcore.Births, source="gbd")  # whose figures the numbers below are
 LIVE_BIRTHS = 3_498_054.19  # Ethiopia: the sum of women × ASFR
 
 

@@ -26,7 +26,8 @@ STARTS = ["steady", "table", "empty"]
 
 @pytest.mark.parametrize("age_shift", RENEWAL_RATIOS)
 def test_the_renewal_equation_gives_each_age_shifts_known_bias(age_shift):
-    shifts = OpenCohort(age_shift=age_shift, method="formulas").run().tables["age_shifts"].query("15 <= age_start < 50")
+    result = OpenCohort(source="gbd", age_shift=age_shift, method="formulas").run()
+    shifts = result.tables["age_shifts"].query("15 <= age_start < 50")
     np.testing.assert_allclose(shifts["steady_state_ratio"], RENEWAL_RATIOS[age_shift], atol=0.01)
 
 
@@ -34,7 +35,7 @@ def test_the_renewal_equation_gives_each_age_shifts_known_bias(age_shift):
 @pytest.mark.parametrize("age_shift", RENEWAL_RATIOS)
 def test_each_age_shift_has_its_known_bias(age_shift):
     # Girls age in over a long run, so that women are spread evenly within each age group.
-    result = OpenCohort(age_shift=age_shift, size=300_000, years=50, age_in=True).run()
+    result = OpenCohort(source="gbd", age_shift=age_shift, size=300_000, years=50).run()
     shifts = result.tables["age_shifts"].query("15 <= age_start < 50")
     births = result.tables["rates_by_age"].query("15 <= age_start < 50")["live_births"].to_numpy()
     np.testing.assert_allclose(shifts["steady_state_ratio"], RENEWAL_RATIOS[age_shift], atol=0.01)
@@ -114,7 +115,7 @@ def test_nothing_happens_after_a_woman_dies_or_leaves():
     assert gaps.min() >= 42 / 365.25
 
 
-@pytest.mark.parametrize(("age_shift", "youngest"), [("none", 10), ("exact", 10 - 42 * 7 / 365.25)])
+@pytest.mark.parametrize(("age_shift", "youngest"), [("none", 10), ("exact", 10 - 44 * 7 / 365.25)])
 def test_girls_do_not_conceive_below_the_fertile_ages(age_shift, youngest):
     rows = OpenCohort(age_shift=age_shift, asfr_by_age={10: 10}).run().simulants()
     assert youngest <= (rows["age_at_entry"] + rows["conceived_years"]).min() < youngest + 0.3
@@ -143,7 +144,7 @@ def test_a_longer_run_extends_a_shorter_one():
     "settings", [{"asfr_multiplier": 9}, {"asfr_multiplier": 10, "sbr_multiplier": 20, "loss_multiplier": 10}]
 )
 def test_rates_that_leave_no_one_free_are_refused_with_a_multiplier_that_fits(settings):
-    with pytest.raises(InputError, match="no women aged 20–24") as refusal:
+    with pytest.raises(InputError, match="no women aged 25–29") as refusal:
         OpenCohort(**settings).run()
     name, largest = re.search(r"(\w+) at ([\d.]+) or less", str(refusal.value)).groups()
     assert OpenCohort(**settings | {name: largest}).run().summary["live_births"] > 0
@@ -176,7 +177,7 @@ def test_every_pregnancy_is_accounted_for(**settings):
     assert (result.tables["states_over_time"]["count"] >= 0).all()
 
 
-@pytest.mark.parametrize(("years", "age_in", "warns"), [(8, False, False), (20, False, True), (20, True, False)])
+@pytest.mark.parametrize(("years", "age_in", "warns"), [(8, False, False), (20, False, True), (20, None, False)])
 def test_a_long_run_that_no_girls_join_says_that_its_births_fall_short(years, age_in, warns):
     notes = OpenCohort(years=years, age_in=age_in, method="formulas").run().notes
     assert any("no girls join" in note for note in notes) == warns

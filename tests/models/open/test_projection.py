@@ -27,7 +27,7 @@ def births_by_age(result):
 @pytest.mark.slow
 def test_each_year_and_age_returns_that_years_inputs(place):
     result, years = (
-        OpenCohort(location=place, rates="by_year", year=2000, years=20, size=300_000).run(),
+        OpenCohort(location=place, rates="by_year", year=2000, years=20, size=300_000, migration=False).run(),
         range(2001, 2021),
     )
     asfr, sbr, mortality = (figures(name, years, place) for name in ("asfr", "sbr", "female_mortality"))
@@ -44,7 +44,7 @@ def test_each_year_and_age_returns_that_years_inputs(place):
 
 @pytest.mark.parametrize("scales", [STEP, {2021: 1, 2022: 1, 2023: 0.5, 2024: 0, 2025: 0, 2026: 1}])
 def test_a_rate_that_steps_or_falls_to_zero_does_so_on_new_years_day(scales):
-    result = OpenCohort(**BY_YEAR, inputs=fertility_file(scales), years=5, size=400_000).run()
+    result = OpenCohort(**BY_YEAR, inputs=fertility_file(scales), years=5, size=400_000, migration=False).run()
     asfr = np.outer(list(scales.values())[1:], FERTILITY)
     np.testing.assert_allclose(by_year_and_age(result, "expected_asfr"), asfr, atol=1e-12)
     assert_poisson(births_by_age(result), by_year_and_age(result, "woman_years") * asfr)
@@ -98,47 +98,21 @@ def test_the_past_is_each_years_own_figures():
     assert (past["total_fertility"], past["adolescent_fertility"]) == pytest.approx((5 * asfr.sum(), 1000 * asfr[1]))
 
 
-LITTLE_MIGRATION = ["Indonesia", "Tanzania", "Brazil", "China", "Madagascar", "Vietnam"]
-
-
-@pytest.mark.parametrize("place", ["Kenya", *(pytest.param(each, marks=pytest.mark.slow) for each in LITTLE_MIGRATION)])
-def test_with_little_migration_births_stay_within_5_percent_of_the_uns(place):
-    result, years = (
-        OpenCohort(location=place, rates="by_year", years=20, size=400_000).run(),
-        slice(2022 - FIRST_YEAR, 2042 - FIRST_YEAR),
-    )
-    asfr, women = (demography(name)[row_of()[place], years] for name in ("asfr", "female_population"))
-    un, by_year = (asfr * women[:, 1:-1]).sum(axis=1), result.tables["by_year"]
-    np.testing.assert_allclose(by_year["national_live_births"], un, rtol=0.05)
-    np.testing.assert_allclose(by_year["un_live_births"], un)
-    assert result.summary["input_national_live_births"] == pytest.approx(un.mean())
-    np.testing.assert_allclose(by_year["gap_to_un"], by_year["national_live_births"] / un - 1)
-    assert any(note.startswith("No one migrates. On the trend, births stay within") for note in result.notes)
-
-
-@pytest.mark.parametrize(
-    ("place", "words"),
-    [("Qatar", "below the UN's. No one migrates"), ("Ethiopia", "for women and fertility alone give births")],
-)
-def test_a_gap_to_the_un_is_a_warning_with_its_cause(place, words):
-    result = OpenCohort(location=place, rates="by_year", years=20, method="formulas").run()
-    worst = result.tables["by_year"]["gap_to_un"].min()
-    assert any(note.startswith("Warning") and words in note and f"{-worst:.0%}" in note for note in result.notes)
-
-
 def test_a_regions_projection_is_the_sum_of_its_members():
     region, *members = (
         OpenCohort(location=place, rates="by_year", years=10, method="formulas").run().tables["by_year"]
         for place in ("Kenya + Uganda", "Kenya", "Uganda")
     )
     for column in ("national_live_births", "un_live_births"):
-        np.testing.assert_allclose(region[column], members[0][column] + members[1][column], rtol=0.002)
+        np.testing.assert_allclose(region[column], members[0][column] + members[1][column], rtol=1e-4)
 
 
 def test_a_draw_moves_every_year():
     model = OpenCohort(**BY_YEAR, method="formulas")
     point, drawn = (by_year_and_age(model.replace(draw=draw).run(), "asfr")[:, 3] for draw in (None, 5))
-    assert drawn / point == pytest.approx(np.full(3, drawn[0] / point[0])) and drawn[0] != point[0]
+    change = np.log(drawn / point)
+    assert change[1] == pytest.approx(change[0]) and abs(change[0]) > 0.01  # in 2022 and 2023, which are estimates
+    assert change[2] == pytest.approx(change[0], abs=0.02) and change[2] != pytest.approx(change[0])
 
 
 @pytest.mark.slow  # it works out every country
@@ -200,7 +174,7 @@ def test_iv_irons_draws_by_year_are_the_same_together_as_alone():
         assert together[name] == pytest.approx(alone[name]) != fixed[name]
 
 
-STEEP = {"reach_by": 2024, "asfr_multiplier": 0.3, "sbr_multiplier": 4, "loss_multiplier": 1.8, "rates": "by_year"}
+STEEP = {"reach_by": 2024, "asfr_multiplier": 0.3, "sbr_multiplier": 4, "loss_multiplier": 1.8}
 
 
 @pytest.mark.slow  # each check makes 40 more runs
@@ -211,7 +185,8 @@ STEEP = {"reach_by": 2024, "asfr_multiplier": 0.3, "sbr_multiplier": 4, "loss_mu
         OpenCohort(**STEEP, start="table", size=400_000),
         OpenCohort(**STEEP, start="empty", age_shift="mean", size=400_000),
         OpenCohort(**BY_YEAR, reach_by=2030, stillbirth_target=10, adolescent_fall=0.5, fertility_target=2.4),
-        Births(**BY_YEAR, reach_by=2024, asfr_multiplier=0.3),
+        OpenCohort(location="UAE", reach_by=2030, years=24, asfr_multiplier=0.3, size=200_000),
+        Births(**BY_YEAR, reach_by=2024, years=24, asfr_multiplier=0.3),
         IronScenarios(**STEEP, years=3.5, size=300_000, child_dalys=True),
         IronScenarios(**STEEP, start="table", size=200_000),
         Children(**STEEP, size=200_000),

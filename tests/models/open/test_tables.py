@@ -13,7 +13,7 @@ from support.calendars import fertility_file, rows
 
 STORED = ROOT / "tests/stored"
 FILE = fertility_file({2021: 1, 2030: 0.8}, rows("sbr", {2021: 0.025, 2030: 0.02}, "ratio", ages=()))
-TARGET = OpenCohort(location="Kenya", rates="by_year", inputs=FILE, method="formulas", reach_by=2030)
+TARGET = OpenCohort(location="Kenya", year=2021, inputs=FILE, reach_by=2030)
 
 
 @pytest.fixture(scope="module", params=["today", "release-0.1/open", "release-0.2/surveys-open"])
@@ -56,7 +56,7 @@ def test_the_trend_meets_one_of_two_targets_and_only_the_other_changes_anything(
     assert projection.targets_set(result)["indicator"].tolist() == ["stillbirth_rate", "adolescent_fertility"]
     assert projection.targets_met_on_trend(result) == 1
     assert projection.target_changes(result, "by_year", "adolescent_fertility")
-    assert not projection.target_changes(result, "by_year", "other_outcomes")
+    assert not projection.target_changes(result, "by_year", "stillbirth_rate")
 
 
 @pytest.mark.parametrize(("goal", "met"), [(100, 2), (1, 0)])
@@ -76,7 +76,7 @@ def test_a_short_stored_projection_has_no_complete_generation_and_no_target():
 
 
 def test_notes_say_what_they_are_about_and_give_their_advice_as_a_part():
-    notes = TARGET.replace(rates="fixed", reach_by=2040, years=12, sbr_multiplier=0.5).run().notes
+    notes = TARGET.replace(rates="fixed", reach_by=2040, years=12, age_in=False, sbr_multiplier=0.5).run().notes
     own = [note for note in notes if getattr(note, "kind", None) is NoteKind.METHOD]
     advice = {note.subject: part for note in own for part in note.parts if isinstance(part, Advice)}
     assert advice == {

@@ -27,6 +27,13 @@ def test_with_a_target_year_a_multiplier_gives_its_value_in_that_year():
     assert unit.label.endswith(" in 2030") and result.summary["final_stillbirth_rate"] == pytest.approx(9, rel=1e-4)
 
 
+def test_on_the_way_to_a_target_losses_are_given_as_fertility_leaves_them():
+    model = OpenCohort(reach_by=2030, adolescent_fall=0.5, fertility_target=2.5)
+    losses = model.run().tables["targets"].set_index("indicator").loc["loss_rate"]
+    assert real_units(model)["loss_multiplier"].value(1) == pytest.approx(losses["on_path"])
+    assert losses["on_path"] < 0.9 * losses["on_trend"]
+
+
 def test_a_value_that_no_multiplier_gives_is_refused_with_the_range():
     unit = real_units(ClosedCohort(inputs=read_inputs(ONE_STILLBIRTH_TO_49_LIVE)))["sbr_multiplier"]
     with pytest.raises(InputError, match=r"from 0 to 39\.2 stillbirths"):

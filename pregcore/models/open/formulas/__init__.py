@@ -104,10 +104,10 @@ def _largest_feasible(settings: WomenSettings, full: Floats, partial: Floats) ->
 
     fertility = "fertility_target" if "fertility_target" in targets_of(settings) else "asfr_multiplier"
     factor = _MOST_PREVALENCE / (full + partial).max()
-    if has_knock_on_effects(settings) and getattr(settings, fertility) * factor > 1 >= settings.loss_multiplier:
+    if has_knock_on_effects(settings) and settings.loss_multiplier <= 1:
         return scaled(fertility, factor)  # losses fall with it
     if partial.max() < _MOST_PREVALENCE:
         return scaled(fertility, ratio(_MOST_PREVALENCE - partial, full, empty=np.inf).min())
     if full.max() < _MOST_PREVALENCE:
         return scaled("loss_multiplier", ratio(_MOST_PREVALENCE - full, partial, empty=np.inf).min())
-    return *scaled("asfr_multiplier", factor), " with ", *scaled("loss_multiplier", factor)
+    return *scaled(fertility, factor), " with ", *scaled("loss_multiplier", factor)
