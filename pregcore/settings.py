@@ -152,7 +152,7 @@ class Settings(Parameterized):
         cleaned = {name: cls.clean(name, value) for name, value in values.items()}
         kept = {name: value for name, value in cleaned.items() if value not in (None, cls.declaration(name).default)}
         wanted = cls(**kept).values()
-        for name in [name for name in kept if isinstance(cls.declaration(name), Following)]:
+        for name in [name for name in reversed(kept) if isinstance(cls.declaration(name), Following)]:
             others = {other: value for other, value in kept.items() if other != name}
             kept = others if cls(**others).values() == wanted else kept
         return kept

@@ -129,7 +129,7 @@ def test_the_terminal_gives_the_answer_in_words(capsys):
     averted, rate = result.summary["national_stillbirths_averted"], result.tables["targets"].iloc[0]
     said = " ".join(capsys.readouterr().out.split())
     assert f"means {float(f'{averted:.3g}'):,.0f} fewer stillbirths nationally from 2027 to 2030" in said
-    assert re.search(r"Stillbirths averted [\d,]+ Nationally Live births", said)
+    assert re.search(r"Stillbirths averted [\d,]+ Nationally Yearly fall", said)
     assert "reaching 12 stillbirths per 1,000 births by 2030" in said
     needed, on_trend = (1 - (end / rate["at_start"]) ** (1 / 4) for end in (12, rate["on_trend"]))
     assert f"That takes a fall of {needed:.1%} a year; the trend has a fall of {on_trend:.1%} a year" in said

@@ -47,7 +47,8 @@ def test_settings_that_need_the_past_or_a_simulation_get_them(model):
     [{}, {"reach_by": 2030}, {"reach_by": 2030, "year": 2021}, {"reach_by": 2030, "scale_up_year": 2023}, {"years": 9}],
 )
 def test_the_settings_that_were_changed_are_enough_to_give_all_that_were_in_force(settings):
-    assert IronScenarios.changed(IronScenarios(**settings).values()) == settings
+    changed = IronScenarios.changed(values := IronScenarios(**settings).values())
+    assert IronScenarios(**changed).values() == values and len(changed) == len(settings)
 
 
 def test_a_stillbirth_target_averts_only_what_the_trend_leaves_from_now_on():

@@ -27,7 +27,8 @@ def un_births(place, first, last):
 def test_a_projection_has_the_uns_women_and_births(place):
     result = OpenCohort(location=place, rates="by_year", years=29, method="formulas").run()
     women = by_year_and_age(result, "woman_years") * national_scale(result)
-    np.testing.assert_allclose(women, un("female_population", place, 2022, 2050)[:, 1:-1], rtol=1e-4)
+    error = un("female_mortality", place, 2022, 2050).max() / 12 / 5  # of taking birthdays as even among survivors
+    np.testing.assert_allclose(women, un("female_population", place, 2022, 2050)[:, 1:-1], rtol=error)
     by_year = result.tables["by_year"]
     np.testing.assert_allclose(by_year["national_live_births"], un_births(place, 2022, 2050), rtol=1e-4)
     np.testing.assert_allclose(by_year["un_live_births"], un_births(place, 2022, 2050))
