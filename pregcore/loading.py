@@ -19,6 +19,7 @@ from pregcore.inputs.figures.source import Source
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Measure
 from pregcore.inputs.run_inputs import Inputs
+from pregcore.inputs.values import Values
 from pregcore.messages import NoteKind
 from pregcore.models.base import Model, Output
 from pregcore.models.calendar import own_year
@@ -117,25 +118,21 @@ class _Rerun:
             )
         model = MODELS[record.model](**record.settings | {"draws": 0})
         assert isinstance(model, Model)
+        drawn = record.drawn()  # which 0.1 and 0.2 did not keep
         for inputs in self._possible_inputs(model):
             with suppress(InputError, KeyError):  # today's model may refuse them, or read an input that they lack
-                values = inputs.values(model.draw)
+                values = _in_stored_draw(inputs, drawn) if drawn else inputs.values(model.draw)
                 output = model.by_own_method(values, model.calculate(values), no_progress)
                 if self._agrees_with(output):
                     return output
         cause = f"pregcore {record.version} made it, and running it again does not give the same tables"
-        if model.draw is not None and model.inputs:
-            cause += " (a draw may need its input files, unchanged and where they were)"
         raise InputError(f"This result's line list was not saved, and cannot be rebuilt: {cause}. {_RUN_AGAIN}")
 
     def _possible_inputs(self, model: Model) -> Iterator[Inputs]:
-        """The stored inputs, and then today's if those may not be enough.
-
-        They may have been edited, and they lack the members of a large region.
-        """
+        """The stored inputs, and then today's if those were edited."""
         with suppress(InputError):
             yield _stored_inputs(self._record, model, self._rounding)
-        if model.draw is not None or self._edited:
+        if self._edited:
             with suppress(InputError):
                 yield model.resolve_inputs()
 
@@ -156,6 +153,16 @@ def _is_same(stored: Floats, again: Floats, tolerance: float) -> bool:
         return np.array_equal(stored, again)
     known = np.isfinite(stored) & np.isfinite(again)
     return bool((abs(stored[known] - again[known]) <= tolerance * abs(stored[known]).max(initial=0) + 1e-9).all())
+
+
+def _in_stored_draw(inputs: Inputs, drawn: Values) -> Values:
+    """The values that the run drew. Kernels check no bounds, so each must have the shape of its point values."""
+    values = Values({name: drawn[name] for name in inputs.points})
+    for name, each in values.items():
+        points = inputs.points[name]
+        if each.shape != points.shape or (~np.isfinite(each) | (each < 0))[points >= 0].any():
+            raise InputError(f"The result's draw of {name} is impossible.")
+    return values
 
 
 def _stored_inputs(record: ResultRecord, model: Model, rounding: float) -> Inputs:

@@ -39,8 +39,16 @@ def test_the_first_simulants_are_rebuilt_exactly_after_one_run_to_check_the_tabl
         (ClosedCohort(location="Town", like="India", draw=4), SBR.format("Town")),
         (ClosedCohort(location="Pair = Kenya + India", draw=3), SBR.format("Kenya")),
         (ClosedCohort(location="Eastern Africa", draws=2), SBR.format("Kenya")),
-        (OpenCohort(location="Kenya", rates="by_year", reach_by=2024, loss_multiplier=0.5), BY_YEAR),
+        (
+            OpenCohort(location="Kenya", rates="by_year", reach_by=2024, loss_multiplier=0.5, method="simulation"),
+            BY_YEAR,
+        ),
         (OpenCohort(location="Kenya", rates="by_year", draw=2), BY_YEAR),
+        (ClosedCohort(location="Ethiopia", draw=1), "location,measure,value,unit\nEthiopia,sbr,0.09,ratio"),
+        (
+            ClosedCohort(location="Kenya", year=2030, draw=1),
+            "location,measure,value,unit\nKenya,total_fertility,5,births per woman",
+        ),
         (Births(location="Town", like="India"), SBR.format("Town")),
         (IronScenarios(location="Kenya", year=2030, draw=1, ifa_coverage=0.3, iv_cost=20), SBR.format("Kenya")),
         (IronScenarios(location="Town", like="India", depression=True), SBR.format("Town")),
@@ -63,14 +71,20 @@ def test_a_file_that_has_changed_does_not_reach_the_line_list(tmp_path):
     pd.testing.assert_frame_equal(loaded.simulants(), result.simulants(), rtol=1e-9)
 
 
-def test_a_draw_that_was_not_stored_needs_its_file(tmp_path):
-    """A large region's members are not among its stored inputs."""
+def test_a_large_regions_draw_is_kept_although_its_members_are_not(tmp_path):
     (tmp_path / "mine.csv").write_text(SBR.format("Kenya"))
     result = ClosedCohort(location="Eastern Africa", inputs=tmp_path / "mine.csv", draw=1, size=1000).run()
-    assert saved(result, tmp_path).simulants().equals(result.simulants())
+    saved(result, tmp_path).save(tmp_path / "again")
     (tmp_path / "mine.csv").unlink()
-    with pytest.raises(InputError, match="a draw may need its input files"):
-        load(tmp_path / "out").simulants()
+    assert load(tmp_path / "again").simulants().equals(result.simulants())
+
+
+@pytest.mark.parametrize("damage", [lambda asfr: asfr[:3], lambda asfr: asfr * float("nan"), lambda asfr: -asfr])
+def test_a_draw_that_is_impossible_is_refused(damage, tmp_path):
+    result = ClosedCohort(draw=1, size=100).run()
+    drawn = result.drawn() | {"asfr": damage(result.drawn().asfr)}
+    with pytest.raises(InputError, match="cannot be rebuilt"):
+        saved(replace(result, drawn=lambda: drawn), tmp_path).simulants()
 
 
 @pytest.mark.parametrize("changed", ["summary", "table", "seed"])

@@ -24,13 +24,13 @@ _TARGET = "target"  # the simulation of the trend that a target is compared with
 # tab shows nothing without them, while they can stand in for its simulation.
 STEPS: dict[str, tuple[str, list[dict[str, Any]]]] = {
     _FORMULAS: ("open", [{"method": "formulas"}]),
-    _PROJECTION_FORMULAS: ("open", [{"method": "formulas", "reach_by": 2024}]),
+    _PROJECTION_FORMULAS: ("open", [{"method": "formulas", "reach_by": 2024, "rates": "fixed"}]),
     "closed": ("closed", [{}]),
     "open": ("open", [{}, {"start": "table"}]),
     "births": ("births", [{}]),
-    "iron": ("iron", [{}, {"child_dalys": True}]),
+    "iron": ("iron", [{"child_dalys": False}, {}]),
     "children": ("children", [{}, {"entry": "births"}]),
-    _TARGET: ("open", [{"reach_by": 2024}]),
+    _TARGET: ("open", [{"method": "simulation", "reach_by": 2024, "rates": "fixed"}]),
 }
 
 _lock = threading.Lock()

@@ -17,6 +17,7 @@ from pregcore.results.uncertainty import interval
 from pregcore.units import Floats
 
 BRIEF, DOLLARS = "brief", "dollars"  # formats that stand for the functions `brief` and `dollars`
+_NEXT_TO_NOTHING = 1e-4  # zero, but for the formulas' own error
 
 Figures = Any  # a summary with its national_scale, or a table with a row for each of several
 
@@ -87,7 +88,7 @@ class Headline(NamedTuple):
         return details
 
     def is_hidden(self, result: Result) -> bool:
-        return self.hidden_at_zero and result.expected.get(self.name, 0) == 0
+        return self.hidden_at_zero and abs(result.expected.get(self.name, 0)) < _NEXT_TO_NOTHING
 
 
 def _from_to(bounds: tuple[float, float] | None, write: Callable[[float], str]) -> str:

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from pregcore.inputs.figures.birth_table import SHARES
 from pregcore.inputs.figures.figure import Status, weakest
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.figures.table import sources_of
@@ -49,6 +50,7 @@ def share_of_influence(measures: Collection[str], weights: Mapping[str, float]) 
 
 
 def reliance(result: ResultRecord, weights: Mapping[str, float]) -> Reliance:
+    weights = {Values.lbwsg.name: sum(weights.get(each.name, 0) for each in SHARES), **weights}  # GBD's table has both
     totals, doubts, moved = dict.fromkeys(Status, 0.0), {}, set()
     for name, rows in _own_rows(result, weights).items():
         status = Status(statistics.mode(row.status for row in rows))  # a few filled-in ages do not make it assumed

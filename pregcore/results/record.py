@@ -1,5 +1,6 @@
 """The part of a result that is stored, and how it looks in a terminal or a notebook."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
@@ -32,6 +33,9 @@ class ResultRecord:
     version: str = field(default=VERSION, kw_only=True)  # of the pregcore that made it
     meanings: Meanings = field(default_factory=Meanings, kw_only=True)  # its model's
     edited: tuple[str, ...] = field(default=(), kw_only=True)  # the files that had changed when it was loaded
+    drawn: Callable[[], Values] = field(
+        default=Values, kw_only=True
+    )  # gives the inputs of its one `draw`, if it has one
 
     def interval(self, name: str) -> tuple[float, float] | None:
         """The 95% interval of a summary number over parameter draws; None for a run without draws.

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pregcore.errors import InputError
 from pregcore.files import PathLike, at_home, paths_of, write_folder
+from pregcore.messages import Advice
 from pregcore.results.meanings import COMPANIONS, SUMMARY, FigureName
 from pregcore.results.record import ResultRecord
 from pregcore.results.storage import own_files, result_files
@@ -21,7 +22,10 @@ LineList = Callable[[int], pd.DataFrame]  # gives the rows of the first so many 
 
 
 def no_line_list(size: int) -> pd.DataFrame:
-    raise InputError("Only a simulation has a line list. Formulas and checks follow no one.")
+    advice = Advice("method", "simulation")
+    raise InputError(
+        "Only a simulation has a line list: formulas and checks follow no one. For a model's, ", advice, "."
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

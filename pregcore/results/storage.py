@@ -12,12 +12,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from pregcore.engine.compiling import MOST_ROWS
 from pregcore.engine.progress import Progress, no_progress, part_of
 from pregcore.errors import InputError, listed, quoted
 from pregcore.files import checksum, csv_bytes, current
+from pregcore.inputs.values import Values
 from pregcore.messages import Advice, Message, Named, Note, NoteKind, Part
 from pregcore.results.meanings import CODEBOOK_COLUMNS
 from pregcore.results.record import ResultRecord
@@ -81,6 +83,8 @@ def result_files(result: ResultRecord, line_list: pd.DataFrame | None = None) ->
         },
         "endings": endings,
     }
+    if result.settings.get("draw") is not None:  # which its intervals alone may not give again
+        manifest["drawn"] = {name: values.tolist() for name, values in result.drawn().items()}
     manifest = plain(manifest) | {"checksums": checksums}
     manifest["checksums"][MANIFEST] = _own_checksum(manifest)
     return files | {MANIFEST: json.dumps(manifest, indent=2).encode()}
@@ -155,9 +159,9 @@ def read_record(store: Store, progress: Progress = no_progress) -> ResultRecord:
         notes = tuple(note_of_text(each, settings) if are_text else _note(each) for each in manifest["notes"])
         if edited:
             notes = (_about_edits(edited), *notes)
-        return ResultRecord(
-            manifest["model"], summary, expected, tables, settings, inputs, notes, version=version, edited=tuple(edited)
-        )
+        drawn = partial(Values, {name: np.array(each, dtype=float) for name, each in manifest.get("drawn", {}).items()})
+        parts = manifest["model"], summary, expected, tables, settings, inputs, notes
+        return ResultRecord(*parts, version=version, edited=tuple(edited), drawn=drawn)
 
 
 def read_line_list(path: Path, saved: str) -> pd.DataFrame:

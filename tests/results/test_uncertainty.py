@@ -24,7 +24,8 @@ def test_the_seed_has_no_part_in_a_draw():
 
 def test_inputs_without_an_interval_are_named():
     ethiopia, pakistan = (
-        ClosedCohort(location=name, size=10, draws=2).run().notes_of(NoteKind.INTERVALS)[0] for name in ("ETH", "PAK")
+        ClosedCohort(location=name, source="gbd", size=10, draws=2).run().notes_of(NoteKind.INTERVALS)[0]
+        for name in ("ETH", "PAK")
     )
     assert "SBR" in ethiopia and "SBR" not in pakistan
     assert "ASFR" not in ethiopia

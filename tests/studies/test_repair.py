@@ -150,5 +150,9 @@ def test_a_setting_may_vary_in_kind_or_change_the_tables(tmp_path, model, varied
 def test_a_plain_table_is_described_in_the_design(tmp_path):
     (tmp_path / "rate.csv").write_text("Year,Ratio\n2021,0.05\n")
     described = 'inputs = [{path = "rate.csv", measure = "sbr", unit = "ratio"}]'
-    summary = run_study(design(tmp_path, SMALL + described), tmp_path / "out").results["Ethiopia"].summary
+    summary = (
+        run_study(design(tmp_path, f'model = "closed"\n[settings]\nsize = 10\n{described}'), tmp_path / "out")
+        .results["Ethiopia"]
+        .summary
+    )
     assert summary["national_stillbirths"] / summary["national_live_births"] == pytest.approx(0.05)

@@ -81,9 +81,9 @@ def test_check_lists_every_criterion_only_when_asked(capsys):
 
 
 def test_out_writes_a_result_and_asks_before_replacing_it(tmp_path, capsys):
-    command = ["run", "closed", "--location", "Pakistan", "--out", str(tmp_path / "out"), "--size"]
+    command = ["run", "closed", "--location", "Pakistan", "--notes", "--out", str(tmp_path / "out"), "--size"]
     assert main([*command, "10"]) == 0
-    assert "borrows" in capsys.readouterr().err
+    assert "are modelled" in capsys.readouterr().err
     assert main([*command, "20"]) == 2
     assert pregcore.load(tmp_path / "out").settings["size"] == 10
     assert main([*command, "20", "--overwrite"]) == 0
@@ -150,7 +150,7 @@ def test_a_file_name_that_is_not_utf8(tmp_path):
     path.write_text("location,measure,value,unit\nEthiopia,sbr,0.03,ratio")
     flags = ["--inputs", str(path), "--size", "10"]
     assert main(["run", "closed", *flags, "--out", str(tmp_path / "out")]) == 0
-    assert "enquête.csv" in set(pregcore.load(tmp_path / "out").inputs["source"])
+    assert pregcore.load(tmp_path / "out").inputs["source"].str.startswith("enquête.csv").any()
     assert main(["report", *flags, "--no-sliders", "--out", str(tmp_path / "a.html")]) == 0
 
 
@@ -160,7 +160,7 @@ def test_listing_many_locations_looks_each_measure_up_once(tmp_path, capsys, mon
     monkeypatch.setattr(order_of_trust, "borrow", lambda *all: borrowed.append(all[1:3]) or borrow(*all))
     assert main(["inputs", "list", "--inputs", str(write(tmp_path, a=rows)[0]), "--like", "Ethiopia"]) == 0
     assert re.search("Ward 19 +closed, open, births, iron, children", capsys.readouterr().out)
-    assert borrowed.count(("Ward 19", Values.lbwsg)) == 1
+    assert borrowed.count(("Ward 19", Values.asfr)) == 1
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ def test_a_touch_on_a_slider_keeps_a_typed_value_between_its_steps():
 
 
 def test_real_values_and_percentages_set_their_settings():
-    app = dashboard.explore("children", size=100, method="formulas")
+    app = dashboard.explore("children", source="gbd", size=100, method="formulas")
     for name, text in {
         "real:asfr_by_age:2": "96",
         "real:asfr_multiplier": "2.1",
@@ -29,7 +29,9 @@ def test_real_values_and_percentages_set_their_settings():
     }.items():
         app.model_tab.act(name, text)
     assert (app.settings.asfr_by_age[2], app.settings.target_coverage, app.settings.antenatal_care) == (0.5, 0.55, 0.9)
-    same = {name: getattr(app.settings, name) for name in ("asfr_by_age", "asfr_multiplier", "loss_multiplier")}
+    same = {
+        name: getattr(app.settings, name) for name in ("source", "asfr_by_age", "asfr_multiplier", "loss_multiplier")
+    }
     assert OpenCohort(**same, method="formulas").run().summary["input_total_fertility"] == pytest.approx(2.1, rel=1e-4)
     result = ClosedCohort(**same, method="formulas").run()
     women = 1000 * result.inputs.query("measure == 'female_population' and 15 <= age_start < 50")["value"].sum()
@@ -47,7 +49,7 @@ def test_real_values_and_percentages_set_their_settings():
     ],
 )
 def test_a_typed_value_that_cannot_work_is_refused_and_changes_nothing(name, text, cause):
-    app = dashboard.explore("children", size=100, method="formulas")
+    app = dashboard.explore("children", source="gbd", size=100, method="formulas")
     before = app.settings.values()
     app.model_tab.act(name, text)
     assert cause in app.model_tab.refused(name.partition(":")[2])[0] and app.settings.values() == before
