@@ -1,6 +1,7 @@
 """The settings that every run has, and the way from them to its inputs."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import pandas as pd
@@ -181,6 +182,7 @@ class Runnable(Settings):
             notes=(*kept, *dict.fromkeys(notes)),
             line_list=line_list,
             made_by=self,
+            drawn=partial(inputs.values, self.draw),
             meanings=self.meanings,
         )
 
