@@ -134,7 +134,7 @@ VIEW = View(
         Lines(
             name="shift",
             title="How each scenario shifts birth weight from baseline",
-            caption="Light births become rarer and heavier ones commoner. Steps are from the input's bands.",
+            caption="Light births become rarer and heavier ones commoner.",
             table="birth_weights",
             x="grams_start",
             y="change",

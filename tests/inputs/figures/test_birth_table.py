@@ -139,9 +139,9 @@ def test_mean_weight(place):
 
 @pytest.mark.parametrize(("preterm", "light", "observed"), [(10.38, 8.60, 8.4), (16.62, 25, 33.7), (4.5, 10.4, 18.4)])
 def test_small_for_gestational_age_in_the_united_states_india_and_tanzania(preterm, light, observed):
-    """Under INTERGROWTH-21st's 10th centile, which is taken at the third day of each week from 24 to 42."""
-    girls = [50, 57, 65, 73, 84, 94, 106, 120, 135, 148, 175, 198, 218, 237, 252, 266, 278, 288, 296]
-    boys = [53, 60, 69, 78, 88, 100, 113, 127, 143, 150, 176, 200, 222, 241, 259, 274, 289, 301, 312]
+    """Under INTERGROWTH-21st's 10th centile, which is taken at the third day of each week from 24 to 42, in 10 g."""
+    girls = [50, 57, 65, 74, 83, 94, 107, 120, 135, 153, 179, 202, 223, 241, 257, 271, 283, 293, 301]
+    boys = [53, 60, 69, 78, 88, 100, 113, 127, 143, 155, 182, 205, 227, 247, 264, 280, 294, 306, 317]
     centiles = 10 * np.array([girls, boys])[..., None]
     table = birth_table(values_of(preterm, light)).reshape(2, 22, 21)[:, 2:-1]
     small = table * np.clip((centiles - WEEKLY.bands[:-1]) / 250, 0, 1)
