@@ -47,7 +47,8 @@ WOMENS_DEATHS = DeathsFromFertility(  # the mean of their rates at 15–49
     sd=0.36,
 )
 
-_YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)
+YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 1)  # along the second axis of the arrays here
+
 _FEW_CHILDREN = 10_000  # under 5; among fewer, the share of boys is mostly chance, so the world's is used
 _BOYS = 0.512  # of births, to join the two sexes' mortality
 
@@ -127,7 +128,7 @@ def _yearly(series: str) -> Floats:
     rows = _table()[_table()["series"] == series]
     years, held = np.unique(rows["year"]), rows["iso3"].unique()
     values = rows["value"].to_numpy(dtype=float).reshape(len(held), len(years), -1)
-    weights = np.array([np.interp(_YEARS, years, unit) for unit in np.eye(len(years))]).T
+    weights = np.array([np.interp(YEARS, years, unit) for unit in np.eye(len(years))]).T
     found = np.exp(weights @ np.log(values)) if series.endswith("mortality") else weights @ values
     everywhere = np.full((len(countries()), *found.shape[1:]), np.nan)
     everywhere[pd.Index([each.iso3 for each in countries().values()]).get_indexer(list(held))] = found
@@ -137,6 +138,6 @@ def _yearly(series: str) -> Floats:
 @cache
 def _table() -> pd.DataFrame:
     """The UN's table. Each series' rows are in order of country, year and age."""
-    from pyarrow.parquet import ParquetFile  # the default location and year do without it
+    from pyarrow.parquet import ParquetFile  # source="gbd" does without it in its own year
 
     return ParquetFile(DATA / "un_demography.parquet").read().to_pandas()

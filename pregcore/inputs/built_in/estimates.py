@@ -1,37 +1,27 @@
 """The built-in figures: those of the shipped tables, and any country's for any year from the UN or a regression."""
 
 import math
-from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
 
-from pregcore.inputs.built_in.demography import (
-    DATA,
-    MORTALITIES,
-    POPULATIONS,
-    UNDER5_DEATHS,
-    WOMENS_DEATHS,
-    demography,
-    has_death_rates,
-    row_of,
-    zones,
-)
-from pregcore.inputs.figures.conversions import FigureOf, Formula, derive
-from pregcore.inputs.figures.draws import score
-from pregcore.inputs.figures.figure import Figure, Status
+from pregcore.inputs.built_in.demography import DATA, MORTALITIES, POPULATIONS, demography, has_death_rates, row_of
+from pregcore.inputs.built_in.published import published
+from pregcore.inputs.built_in.regressions import Estimates, by_regression, deaths_from_fertility
+from pregcore.inputs.built_in.thresholds import has_gdp, willingness_to_pay
+from pregcore.inputs.figures.conversions import FigureOf, derive
+from pregcore.inputs.figures.draws import shared_score
+from pregcore.inputs.figures.figure import Draws, Figure, Status
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_ESTIMATE
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.files.dataset import Dataset
 from pregcore.inputs.files.input_file import InputFile
 from pregcore.inputs.files.reading import read_file
-from pregcore.inputs.measures.fallbacks import ETH, UN, Regression, UsualValue
-from pregcore.inputs.measures.measure import Measure
-from pregcore.units import AGES_15_TO_49, Z_95, Floats
+from pregcore.inputs.measures.fallbacks import UN, FromEconomy, Regression, UsualValue
+from pregcore.inputs.measures.measure import Conversion, Measure
+from pregcore.units import Floats
 
 _TABLES = [DATA / f"{topic}.csv" for topic in ("demography", "pregnancy", "maternal", "children")]
-
-Errors = dict[str, float]  # independent ones: the SD on the link's scale, by the name of its quantile
 
 
 @cache
@@ -62,6 +52,13 @@ def from_un(country: str, measure: Measure, year: int) -> Figure | None:
     return Figure(measure, values, (status,) * len(values), (_source(text, year),) * len(values), gives_way=True)
 
 
+def has_published(country: str, measure: Measure) -> bool:
+    """Whether the country's figure rests on published ones of its own: of the measure, or of an ingredient."""
+    if isinstance(measure.fallback, FromEconomy):
+        return has_gdp(country)
+    return any(by_regression(name).nearest_year[row_of()[country], 0] for name in measure.regressions)
+
+
 def modelled(country: str, measure: Measure, year: int, get: FigureOf) -> Figure | None:
     """A country's figure from its own regression or its ingredients', or an assumed one. `get` gives its others."""
 
@@ -71,47 +68,39 @@ def modelled(country: str, measure: Measure, year: int, get: FigureOf) -> Figure
     match measure.fallback:
         case Regression():
             return from_regression(country, measure, year)
-        case None if measure.derived_from and measure.regressions:  # a table to rake starts from Ethiopia's
-            usual = partial(shipped_tables().figures.__getitem__, (ETH, measure.name))
-            return derive(measure, measure.derived_from, country, with_regressions, usual)
-        case UN() as series:  # a death rate that the UN's table lacks
-            logs = np.log(demography(series)[row_of()[country], year - FIRST_YEAR])
-            errors = _unknown_deaths(women=1) if series is UN.FEMALE_MORTALITY else _unknown_deaths(children=1)
-            return _uncertain(
-                country, measure, logs, np.exp, errors, _source(f"Formula for {year}, from the UN's fertility", year)
-            )
+        case None if measure.derived_from and measure.regressions and measure.conversion is not Conversion.RAKING:
+            return derive(measure, measure.derived_from, country, with_regressions, partial(get, measure))
+        case UN():  # a death rate that the UN's table lacks
+            source = _source(f"Formula for {year}, from the UN's fertility", year)
+            return _figure(deaths_from_fertility(measure.name), country, measure, year, Status.MODELLED, source)
+        case FromEconomy():
+            return willingness_to_pay(country)
         case UsualValue(value, text):
             return Figure.of(measure, np.full(len(measure.cells), value), Status.ASSUMED, Source(text))
     return None
 
 
 def from_regression(country: str, measure: Measure, year: int) -> Figure:
-    """The figure of a measure that has a regression of its own."""
-    regression, row = measure.regressions[measure.name], row_of()[country]
-    errors, basis = {regression.errs_with or measure.name: regression.sd}, "the UN's mortality and fertility"
-    if not has_death_rates()[row]:
-        errors |= _unknown_deaths(regression.under5_slope, regression.women_slope)
-        basis = "the UN's fertility alone"
-    centre = predicted(regression)[row, year - FIRST_YEAR]
-    return _uncertain(
-        country, measure, centre, regression.unlink, errors, _source(f"Formula for {year}, from {basis}", year)
-    )
+    """The figure of a measure that has a regression, with the country's own published figures laid over that."""
+    status, text = _basis(row_of()[country], measure, year)
+    return _figure(by_regression(measure.name), country, measure, year, status, _source(text, year))
 
 
-@cache
-def predicted(regression: Regression) -> Floats:
-    """Its figure on the link's scale, by country and year, with a last axis of one cell."""
-    slopes = regression.under5_slope, regression.fertility_slope, regression.women_slope
-    return np.array(regression.intercepts)[zones(), None, None] + np.tensordot(slopes, _predictors(), axes=1)
-
-
-@cache
-def _predictors() -> Floats:
-    """The predictors' logarithms, held within what the UN has estimated, as no regression was tried beyond that."""
-    women = demography(UN.FEMALE_MORTALITY)[..., AGES_15_TO_49].mean(axis=2, keepdims=True)
-    logs = np.log([1000 * demography(UN.UNDER5_MORTALITY), demography(UN.TOTAL_FERTILITY), 1000 * women])
-    seen = logs[:, has_death_rates(), : LAST_ESTIMATE - FIRST_YEAR + 1]
-    return logs.clip(seen.min(axis=(1, 2), keepdims=True), seen.max(axis=(1, 2), keepdims=True))
+def _basis(row: int, measure: Measure, year: int) -> tuple[Status, str]:
+    """The status and source of a figure by regression."""
+    regression, estimates = measure.regressions[measure.name], by_regression(measure.name)
+    if not (nearest := estimates.nearest_year[row, year - FIRST_YEAR]):
+        basis = "mortality and fertility" if has_death_rates()[row] else "fertility alone"
+        if regression.other_slopes:
+            basis = "deaths of mothers, newborns and children" if has_death_rates()[row] else basis
+        return Status.MODELLED, f"Formula for {year}, from the UN's {basis}"
+    series, cell = published(regression.errs_with or measure.name), (row, nearest - FIRST_YEAR)
+    if nearest != year or regression.errs_with:
+        own = f"{regression.errs_with or 'figure'} of {nearest}"
+        return Status.MODELLED, f"Formula for {year}, through the country's own {own} ({series.sources[cell]})"
+    if math.isclose(value := estimates.values[cell].item(), series.values[cell]):
+        return Status.PUBLISHED, f"{series.sources[cell]}, for {year}"
+    return Status.DERIVED, f"{series.sources[cell]}, for {year}: {series.values[cell]:.1%}, held at {value:.0%}"
 
 
 @cache  # all countries share a few
@@ -119,30 +108,19 @@ def _source(text: str, year: int) -> Source:
     return Source(text, year=year)
 
 
-def _unknown_deaths(children: float = 0, women: float = 0) -> Errors:
-    """Modelled death rates pass their error on to each regression that uses them, by its slopes."""
-    return {"children's deaths": children * UNDER5_DEATHS.sd, "women's deaths": women * WOMENS_DEATHS.sd}
-
-
-def _uncertain(
-    country: str, measure: Measure, centre: Floats, unlink: Formula, errors: Errors, source: Source
-) -> Figure:
-    """A modelled figure. `centre` and `errors` are on the link's scale, and `unlink` turns that into values."""
-    width, at = Z_95 * math.hypot(*errors.values()), partial(_at_offset, measure, centre, unlink)
+def _figure(estimates: Estimates, country: str, measure: Measure, year: int, status: Status, source: Source) -> Figure:
+    cell, cells = (row_of()[country], year - FIRST_YEAR), len(measure.cells)
     return Figure(
         measure,
-        at(0),
-        (Status.MODELLED,) * len(centre),
-        (source,) * len(centre),
-        interval=(at(-width), at(width)),
-        redraw=partial(_in_draw, at, country, errors),  # a map keeps thousands, and closures slow garbage collection
+        estimates.values[cell],
+        (status,) * cells,
+        (source,) * cells,
+        interval=(estimates.lower[cell], estimates.upper[cell]),
+        redraw=partial(_in_draw, estimates, cell, country),  # a map keeps thousands, and closures slow its collection
         gives_way=True,
     )
 
 
-def _at_offset(measure: Measure, centre: Floats, unlink: Formula, offset: float) -> Floats:
-    return np.minimum(unlink(centre + offset), measure.plausible[1])
-
-
-def _in_draw(at: Callable[[float], Floats], country: str, errors: Errors, draw: int) -> Floats:
-    return at(sum(sd * score(draw, f"{quantity} {country}") for quantity, sd in errors.items()))
+def _in_draw(estimates: Estimates, cell: tuple[int, int], country: str, draw: Draws) -> Floats:
+    errors = ((quantity, sds[cell]) for quantity, sds in estimates.errors.items())
+    return estimates.at(sum(sd * shared_score(draw, quantity, country) for quantity, sd in errors if sd), cell)

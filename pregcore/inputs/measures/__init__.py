@@ -7,12 +7,14 @@ then reads it as `values.its_name`. Readers, downloads, regions, countries, year
 from functools import cache
 from typing import TypeVar
 
-from pregcore.inputs.measures import child, ingredients, maternal, pregnancy
+from pregcore.inputs.measures import child, decision, ingredients, maternal, pregnancy
 from pregcore.inputs.measures.measure import Measure
 
 Code = TypeVar("Code")
 
-READ_BY_MODELS = {measure.name: measure for topic in (pregnancy, maternal, child) for measure in topic.MEASURES}
+READ_BY_MODELS = {
+    measure.name: measure for topic in (pregnancy, maternal, child, decision) for measure in topic.MEASURES
+}
 MEASURES = READ_BY_MODELS | {measure.name: measure for measure in ingredients.MEASURES}
 MEASURES |= {measure.count.name: measure.count for measure in MEASURES.values() if measure.is_countable}
 

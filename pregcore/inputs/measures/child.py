@@ -98,6 +98,7 @@ def _incidence(infection: str, cause: GbdCause) -> Measure:
         codes=gbd_incidence(cause, also_raw=False),
         lenders=dict.fromkeys((IND, NGA, PAK, SA, SSA, LIC, LMC), (ETH,)),
         fallback=NearestGroup(),
+        assumed_interval=AssumedInterval(2),
     )
 
 
@@ -107,6 +108,11 @@ def _grams(words: str) -> Measure:
 
 def _share(label: str) -> Measure:
     return universal(label, "share", (0, 1))
+
+
+def _coverage(label: str, code: str, regression: Regression) -> Measure:
+    lenders = {SA: (IND,), LMC: (IND,), SSA: (ETH, NGA), LIC: (ETH, NGA)}
+    return share(label, Weight.CHILDREN, "percent", codes=(WorldBankCode(code),), lenders=lenders, fallback=regression)
 
 
 class DepressionMeasures:
@@ -139,6 +145,7 @@ class ChildMeasures:
             ),
             under5_slope=0.847,
             sd=0.217,
+            gap_sd=0.35,
             per=1_000,
         ),
         cap=Cap("infant_mortality"),
@@ -179,6 +186,7 @@ class ChildMeasures:
         codes=gbd_deaths(_MEASLES),
         fallback=NearestGroup(),
         trend=YearlyChange((UN.UNDER5_MORTALITY,)),
+        assumed_interval=AssumedInterval(2),
         episodes="measles_incidence",
     )
     malnutrition_deaths = _deaths(
@@ -186,6 +194,7 @@ class ChildMeasures:
         codes=(GbdResult(GBD_DEATHS, GbdCause(386, "Nutritional deficiencies")),),
         fallback=NearestGroup(),
         trend=YearlyChange((UN.UNDER5_MORTALITY,)),
+        assumed_interval=AssumedInterval(2),
     )
     diarrhea_incidence = _incidence("diarrhea", _DIARRHEA)
     lri_incidence = _incidence(_LRI, _LRI_CAUSE)
@@ -213,6 +222,7 @@ class ChildMeasures:
             ),
             under5_slope=0.514,
             sd=0.736,
+            gap_sd=0.55,
         ),
         assumed_interval=AssumedInterval(1.25),
         cap=Cap("mild_wasting", room=1),
@@ -235,6 +245,7 @@ class ChildMeasures:
             sd=0.693,
             errs_with="wasting",
         ),
+        moves_with="wasting",
         cap=Cap("wasting"),
     )
     stunting = share(
@@ -256,6 +267,7 @@ class ChildMeasures:
             under5_slope=0.719,
             fertility_slope=0.584,
             sd=0.619,
+            gap_sd=0.5,
         ),
         cap=Cap("mild_stunting", share=1, room=0.98),
     )
@@ -271,7 +283,14 @@ class ChildMeasures:
                 ages="m0t5|(months)?0·5(months)?|under6months(old)?",
             ),
         ),
-        fallback=NearestGroup(),
+        fallback=Regression(
+            fitted_to="Surveys, as the World Bank lists them",
+            countries=143,
+            intercepts=ByZone(ssa=0.06, nawa=-0.71, sas=0.7, eas=0.1, lac=-0.58, pac=0.59, eeca=-0.34, west=-1.03),
+            under5_slope=-0.1,
+            sd=0.9,
+            gap_sd=0.6,
+        ),
     )
     mild_wasting = share("Mild wasting", Weight.CHILDREN)
     mild_stunting = share("Mild stunting", Weight.CHILDREN)
@@ -314,5 +333,46 @@ class ChildMeasures:
     breastfeeding_lri_rr = relative_risk(f"Risk of {_LRI} by breastfeeding", _FEEDING)
 
 
+class ChildCareMeasures:
+    """The care that children get today. The rates of illness and death already reflect it, so no model needs it."""
+
+    measles_vaccine = _coverage(
+        "Measles vaccine",
+        "SH.IMM.MEAS",
+        Regression(
+            fitted_to="WHO and UNICEF's estimates of coverage",
+            countries=191,
+            intercepts=ByZone(ssa=4.73, nawa=5.01, sas=5.38, eas=4.93, lac=4.78, pac=4.64, eeca=5.17, west=3.83),
+            under5_slope=-0.78,
+            sd=1.1,
+            gap_sd=1.6,
+        ),
+    )
+    oral_rehydration = _coverage(
+        "Oral rehydration salts for diarrhea",
+        "SH.STA.ORTH",
+        Regression(
+            fitted_to="Surveys, as the World Bank lists them",
+            countries=130,
+            intercepts=ByZone(ssa=0.47, nawa=-0.11, sas=0.94, eas=0.78, lac=0.54, pac=0.48, eeca=0.71, west=0.07),
+            under5_slope=-0.21,
+            sd=0.8,
+            gap_sd=0.55,
+        ),
+    )
+    pneumonia_care_seeking = _coverage(
+        "Care seeking for pneumonia",
+        "SH.STA.ARIC.ZS",
+        Regression(
+            fitted_to="Surveys, as the World Bank lists them",
+            countries=116,
+            intercepts=ByZone(ssa=2.89, nawa=2.82, sas=2.71, eas=3.28, lac=3.14, pac=3.11, eeca=3.16, west=2.93),
+            under5_slope=-0.65,
+            sd=0.8,
+            gap_sd=0.85,
+        ),
+    )
+
+
 DEPRESSION, CHILDREN = measures_of(DepressionMeasures), measures_of(ChildMeasures)
-MEASURES = (*DEPRESSION, *CHILDREN)
+MEASURES = (*DEPRESSION, *CHILDREN, *measures_of(ChildCareMeasures))

@@ -1,6 +1,7 @@
 """What a measure may declare for the places and years that have no figure of their own."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import Generic, NamedTuple, TypeVar
 
@@ -53,7 +54,8 @@ class ByZone(NamedTuple, Generic[Item]):
 class Regression:
     """link(figure) = the zone's intercept + Σ slope × ln(predictor), where the predictors are the UN's figures.
 
-    The link is ln(figure × per) for a ratio to live births, and the logit for a share.
+    The link is ln(figure × per) for a ratio to live births, and the logit for a share. A country's own published
+    figures are laid over it in built_in/regressions.py.
     """
 
     fitted_to: str  # the published figures
@@ -62,9 +64,11 @@ class Regression:
     under5_slope: float  # for under-5 deaths per 1,000 live births
     fertility_slope: float = 0  # for total fertility
     women_slope: float = 0  # for the mean of women's death rates at 15–49, per 1,000
+    other_slopes: Mapping[str, float] = field(default_factory=dict)  # for other measures' figures, on their links
     sd: float  # of its error on the link's scale, with each country left out of the fit in turn
+    gap_sd: float = 0  # of a country's figure far from its published years, if not `sd`
     per: float = 0  # the number of live births that a ratio is per; 0 for a share
-    errs_with: str = ""  # the measure whose error it shares in a draw, as one includes the other
+    errs_with: str = ""  # the measure that includes it, whose published gap and whose error in a draw it shares
 
     def link(self, values: Floats) -> Floats:
         return np.log(values * self.per) if self.per else logit(values)
@@ -77,6 +81,10 @@ class NearestGroup:
     """A country borrows from Sub-Saharan Africa, South Asia or else the lower-middle-income group."""
 
 
+class FromEconomy:
+    """A country's figure follows from its GDP and its spending on health."""
+
+
 class UsualValue(NamedTuple):
     """One assumed value for every country and cell."""
 
@@ -84,7 +92,7 @@ class UsualValue(NamedTuple):
     source: str
 
 
-Fallback = UN | Regression | NearestGroup | UsualValue
+Fallback = UN | Regression | NearestGroup | FromEconomy | UsualValue
 
 
 class YearlyChange(NamedTuple):

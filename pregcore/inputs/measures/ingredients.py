@@ -14,7 +14,16 @@ from pregcore.inputs.measures.codes import (
     gbd_incidence,
 )
 from pregcore.inputs.measures.fallbacks import UN, WITH_FERTILITY, ByZone, Regression, YearlyChange
-from pregcore.inputs.measures.measure import FERTILE_AGES, Cell, Measure, Weight, measures_of, rate, share
+from pregcore.inputs.measures.measure import (
+    FERTILE_AGES,
+    AssumedInterval,
+    Cell,
+    Measure,
+    Weight,
+    measures_of,
+    rate,
+    share,
+)
 
 BIRTH_COUNTS = "births_by_sex"  # models without mothers read it where a file gives it, and otherwise do without
 
@@ -47,6 +56,7 @@ class NationalMeasures:
             under5_slope=0.795,
             women_slope=0.385,
             sd=0.526,
+            gap_sd=0.5,
             per=100_000,
         ),
     )
@@ -141,6 +151,7 @@ class NationalMeasures:
             ),
             under5_slope=0.259,
             sd=0.316,
+            gap_sd=0.5,
         ),
     )
     low_birth_weight = share(
@@ -165,7 +176,9 @@ class NationalMeasures:
             ),
             under5_slope=0.099,
             sd=0.325,
+            gap_sd=0.35,
         ),
+        assumed_interval=AssumedInterval(1.4),
     )
     preterm_birth = share(
         "Preterm births",
@@ -182,6 +195,7 @@ class NationalMeasures:
             under5_slope=0.058,
             sd=0.254,
         ),
+        assumed_interval=AssumedInterval(1.4),
     )
 
 
@@ -233,6 +247,7 @@ class Ingredients:
         by_year=True,
         codes=(GbdCovariate(1106, "people", ignores_sex=False),),
         trend=YearlyChange((UN.LIVE_BIRTHS,)),
+        assumed_interval=AssumedInterval(1.1),
     )
     maternal_disorders_incidence = rate(
         "Incidence of maternal disorders",

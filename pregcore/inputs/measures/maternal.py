@@ -131,6 +131,7 @@ class MaternalMeasures:
             under5_slope=-1.048,
             fertility_slope=-0.431,
             sd=1.099,
+            gap_sd=0.85,
         ),
         assumed_interval=AssumedInterval(1.1),
     )
@@ -155,6 +156,7 @@ class MaternalMeasures:
             under5_slope=-0.861,
             fertility_slope=-2.254,
             sd=1.264,
+            gap_sd=1.05,
         ),
         assumed_interval=AssumedInterval(1.1),
     )
@@ -211,6 +213,7 @@ class MaternalMeasures:
         ),
         lenders=_GROUP_LENDERS | {SA: (IND,), SSA: (NGA,)},
         fallback=NearestGroup(),
+        assumed_interval=AssumedInterval(2),
     )
     pregnancy_hemoglobin_factor = universal("Pregnancy's effect on mean hemoglobin", "ratio", (0.5, 1.5))
     pregnancy_sd_factor = universal(

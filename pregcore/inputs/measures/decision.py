@@ -1,0 +1,22 @@
+"""Measures that a decision needs, and no simulation."""
+
+from pregcore.inputs.measures.fallbacks import FromEconomy
+from pregcore.inputs.measures.measure import Distribution, Measure, Weight, measures_of
+
+
+class DecisionMeasures:
+    """What health is worth to a place."""
+
+    willingness_to_pay = Measure(
+        "Willingness to pay per DALY",
+        "US$",
+        (1, 1e6),
+        Weight.BIRTHS,
+        is_median=True,
+        fallback=FromEconomy(),
+        distribution=Distribution.FIXED,
+        assumed_interval=None,
+    )
+
+
+MEASURES = measures_of(DecisionMeasures)
