@@ -24,7 +24,7 @@ class FileNotes:
 
     def __init__(self, order: OrderOfTrust) -> None:
         self._all, self._files = order.layers, order.layers.files
-        self._year, self._points = order.year, order.points
+        self._year, self._source, self._points = order.year, order.source, order.points
 
     def notes(self, location: str, used: Collection[Key]) -> list[Note]:
         """What each file gave the run, and what it did not."""
@@ -39,7 +39,9 @@ class FileNotes:
     def gaps(self, used: Collection[Key]) -> list[YearGap]:
         """How the files' figures stand in for a year that they do not give."""
         keys = sorted(used) if self._files else []
-        return [gap for key in keys for gap in gap_in_files(key, self._points(key), self._files, self._year)]
+        return [
+            gap for key in keys for gap in gap_in_files(key, self._points(key), self._files, self._year, self._source)
+        ]
 
     def why_not(self, location: str, missing: Collection[str]) -> str:
         """A sentence on why a file did not give one of the `missing` measures after all, or else nothing."""
@@ -75,7 +77,7 @@ class FileNotes:
             if layer not in (layers := self._layers(key)):
                 unused.append(f"{_label(name)}, which {self._files[max(layers)].name} replaces")
             elif name in read or is_shared:
-                given[name] = _label(name) + years_in_words(self._points(key), place, self._year)
+                given[name] = _label(name) + years_in_words(self._points(key), place, self._year, self._source)
             else:
                 unused.append(_label(name))
         labels = "; ".join(given.values())

@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from pregcore.errors import InputError, listed
-from pregcore.inputs.built_in.estimates import from_un, modelled
+from pregcore.inputs.built_in.estimates import from_un, has_published, modelled
 from pregcore.inputs.built_in.fertility import fertility_spread
 from pregcore.inputs.figures.birth_shares import folded_figure
 from pregcore.inputs.figures.birth_table import SHARES
@@ -74,7 +74,7 @@ class OrderOfTrust:
         if measure is Values.asfr_log_sd and location not in self._regions:
             return fertility_spread(location)
 
-        # 4. The location that the user names as `like`.
+        # 4. The location that the user names as `like`, unless the country has published figures of its own.
         if self._borrows(location, measure):
             figure = borrow(self._lookup_for(location, self._of_lenders, used), location, measure, self._like)
             return replace(figure, gives_way=True) if is_country else figure
@@ -89,6 +89,8 @@ class OrderOfTrust:
             return pooled(lookup, self._regions[location].members, measure)
         if measure is Values.male_population:
             return _men_spread_like_women(lookup, location)
+        if location in DETAILED_GROUPS:  # for what GBD's tables lack
+            return pooled(lookup, summed_regions()[location].members, measure)
         raise Missing(measure.name)
 
     def figure(self, location: str, measure: Measure, used: set[Key] | None = None) -> Figure:
@@ -128,7 +130,7 @@ class OrderOfTrust:
         for key in ((location, measure.name), (EVERYWHERE, measure.name)):
             if points := self._points_of_source(key):
                 used.add(key)
-                figure = in_year(points, [*map(self.layers.figure_at, points)], location, self.year)
+                figure = in_year(points, [*map(self.layers.figure_at, points)], location, self.year, self.source)
                 is_mixed = self.source != Publisher.GBD and not points[0].layer and key[0] == location
                 return replace(figure, gives_way=True) if is_mixed else figure  # GBD's part of the UN's total
         return None
@@ -158,7 +160,7 @@ class OrderOfTrust:
             )
             ends = [order.figure(location, measure, used) for order in orders]
             self._lines |= {point.key: points for point in points}
-            return in_year(points, ends, location, self.year)
+            return in_year(points, ends, location, self.year, self.source)
         if not points or not (way := points[0].derivation):
             return None
         usual = partial(self._find, location, measure, used, may_derive=False)
@@ -180,7 +182,8 @@ class OrderOfTrust:
             return False
         if location in self._regions:
             return location != LMICS and self.layers.has(location) and not isinstance(measure.fallback, UN)
-        return measure is not Values.male_population
+        has_its_own = self.source != Publisher.GBD and location in countries() and has_published(location, measure)
+        return not has_its_own and measure is not Values.male_population
 
     def _lookup_for(self, borrower: str, of_lenders: "OrderOfTrust", used: set[Key]) -> Lookup:
         return lambda place, measure: (self if place == borrower else of_lenders).figure(place, measure, used)

@@ -11,6 +11,7 @@ import pandas as pd
 from pregcore.engine.progress import Progress, no_progress
 from pregcore.errors import listed
 from pregcore.inputs.built_in.disputes import Dispute
+from pregcore.inputs.built_in.estimates import has_published
 from pregcore.inputs.figures.birth_shares import folded_figure
 from pregcore.inputs.figures.birth_table import in_gbd_cells
 from pregcore.inputs.figures.coherence import giving_way_in_draws, held_under_episodes, held_values, parts_of
@@ -20,6 +21,7 @@ from pregcore.inputs.figures.intervals import with_assumed_interval
 from pregcore.inputs.figures.table import figure_rows, tidy_table, yearly_table
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Measure, lower_first
+from pregcore.inputs.places.countries import countries
 from pregcore.inputs.places.regions import aggregate, aggregate_figure, stack, summary_figure
 from pregcore.inputs.values import Batch, Values, yearly
 from pregcore.messages import Note, NoteKind
@@ -74,7 +76,7 @@ class Inputs:
             parts.append(aggregate([member.batch(draws[first : first + _DRAWS_TOGETHER]) for member in self.members]))
             progress(first / len(draws))
         combined = {name: np.hstack([part[name] for part in parts]) for name in parts[0]} if parts else {}
-        own = {name: drawn_together(each, self.name, draws) for name, each in self.own.items()}
+        own = {name: drawn_together(each, self.name, tuple(draws)) for name, each in self.own.items()}
         return self.coherent(Batch(combined | own)) | _end_to_end([each.batch(draws) for each in self.by_year.values()])
 
     def as_disputed(self, draw: int | None = None) -> list[tuple[Dispute, Values]]:
@@ -148,7 +150,7 @@ class Inputs:
         """What a reader should know about figures that are not the location's own."""
         notes = [*self._about_hemoglobin(), *self.remarks, *(each.note for each in self.disputes)]
         openings = {
-            Status.MODELLED: "These inputs are modelled by formulas, not measured",
+            Status.MODELLED: "These inputs are modelled, from figures of other years or by a formula",
             Status.BORROWED: f"{self.name} borrows these inputs",
             Status.ASSUMED: "These inputs are assumed",
         }
@@ -166,16 +168,13 @@ class Inputs:
         return tuple(notes)
 
     def _about_hemoglobin(self) -> list[Note]:
-        """A warning where mean hemoglobin is modelled, as its formula can be far out and iron depends on it."""
-        figure = self.figures.get(Values.hemoglobin_mean.name)
-        if not figure or figure.status is not Status.MODELLED:
+        """A warning where a formula alone gives mean hemoglobin, as a few g/L greatly change how many are anemic."""
+        figure = self.own.get(Values.hemoglobin_mean.name)
+        if not figure or figure.status is not Status.MODELLED or figure.source.is_moved or figure.source.files:
             return []
-        low, high = (f"{end.mean():.0f}" for end in figure.bounds)
-        mean = f"{figure.values.mean():.0f} g/L" + (f", 95%: {low} to {high}" if low != high else "")
-        is_carried = figure.source.is_moved
-        how, advice = (" from another year's", "") if is_carried else ("", " Give a measured figure of anemia first.")
-        stake = "a few g/L greatly change how many are anemic"
-        text = f"mean hemoglobin ({mean}) is modelled{how}, and {stake}.{advice}"
+        if self.name not in countries() or has_published(self.name, figure.measure):
+            return []
+        text = "no figure of anemia is published here, so a formula gives hemoglobin. Give one of your own."
         return [Note.warning(NoteKind.INPUTS, text, subject=figure.measure.name)]
 
 

@@ -9,7 +9,8 @@ from typing import Protocol, Self
 import numpy as np
 
 from pregcore.inputs.measures import MEASURES
-from pregcore.inputs.measures.child import ChildMeasures, DepressionMeasures
+from pregcore.inputs.measures.child import ChildCareMeasures, ChildMeasures, DepressionMeasures
+from pregcore.inputs.measures.decision import DecisionMeasures
 from pregcore.inputs.measures.ingredients import Ingredients
 from pregcore.inputs.measures.maternal import MaternalMeasures
 from pregcore.inputs.measures.measure import Measure
@@ -24,7 +25,16 @@ class Declared(Protocol):
     def name(self) -> str: ...
 
 
-class Values(PregnancyMeasures, MaternalMeasures, DepressionMeasures, ChildMeasures, Ingredients, dict[str, Floats]):
+class Values(
+    PregnancyMeasures,
+    MaternalMeasures,
+    DepressionMeasures,
+    ChildMeasures,
+    ChildCareMeasures,
+    DecisionMeasures,
+    Ingredients,
+    dict[str, Floats],
+):
     """Each input's numbers by cell, in base units. `values.asfr` is the same as `values.of(Values.asfr)`."""
 
     def of(self, declared: Declared) -> Floats:

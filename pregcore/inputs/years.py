@@ -107,13 +107,13 @@ def best_points(points: Sequence[Point], year: int, replaces_earlier: Callable[[
     return sorted([nearest, *opposite[:1]], key=lambda point: point.side(year))
 
 
-def in_year(points: Sequence[Point], figures: Sequence[Figure], location: str, year: int) -> Figure:
+def in_year(points: Sequence[Point], figures: Sequence[Figure], location: str, year: int, source: str) -> Figure:
     """The figure for a year, from the figures at the points around it."""
     match [point.period for point in points]:
         case [Period() as before, Period() as after]:
             return _between(figures[0], figures[1], before, after, location, year)
         case [Period() as period]:
-            return moved(figures[0], location, period.nearest(year), year)
+            return moved(figures[0], location, period.nearest(year), year, source)
     return figures[0]
 
 
@@ -174,24 +174,26 @@ def notes_on_undated(files: Iterable[str], year: int) -> list[Note]:
     return [] if year == BUILT_IN_YEAR else [Note(NoteKind.FILES, text) for text in texts]
 
 
-def years_in_words(points: Sequence[Point], location: str, year: int) -> str:
+def years_in_words(points: Sequence[Point], location: str, year: int, source: str) -> str:
     """The years that a figure comes from, in brackets, to stand after its name."""
     point, *later = points
     if not point.period:
         return ""
     if later:
         return f" (between {point.period} and {later[0].period})"
-    return f" ({point.period}, moved to {year})" if _is_moved(point, location, year) else f" ({point.period})"
+    return f" ({point.period}, moved to {year})" if _is_moved(point, location, year, source) else f" ({point.period})"
 
 
-def gap_in_files(key: Key, points: Sequence[Point], files: Mapping[int, Dataset], year: int) -> list[YearGap]:
+def gap_in_files(
+    key: Key, points: Sequence[Point], files: Mapping[int, Dataset], year: int, source: str
+) -> list[YearGap]:
     """How the files' figure stands in for this year, if they do not give it."""
     (place, name), (point, *later) = key, points
     if not point.layer or place == EVERYWHERE or (point.period and not point.distance(year)):
         return []
     if later or not point.period:
         ending = "it is interpolated" if later else "its one figure holds"
-    elif _is_moved(point, place, year):
+    elif _is_moved(point, place, year, source):
         ending = f"it follows the built-in trend from {point.period.nearest(year)}"
     else:
         ending = f"it holds at that of {point.period}"
@@ -205,8 +207,8 @@ def gap_in_built_in(year: int) -> list[YearGap]:
     return [gap] if year > LAST_YEAR else []
 
 
-def _is_moved(point: Point, location: str, year: int) -> bool:
-    return bool(point.period and has_trend(MEASURES[point.key[1]], location, point.period.nearest(year), year))
+def _is_moved(point: Point, location: str, year: int, source: str) -> bool:
+    return bool(point.period and has_trend(MEASURES[point.key[1]], location, point.period.nearest(year), year, source))
 
 
 # The years after and before a run's own

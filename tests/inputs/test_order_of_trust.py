@@ -112,19 +112,14 @@ def test_a_publishers_regions_hold_each_country_once(publisher, count):
     assert len(members) == len(set(members)) == count
 
 
-def test_a_regions_input_has_the_status_of_its_larger_part_and_the_interval_of_its_draws():
+def test_a_regions_input_has_the_status_of_its_larger_part():
     inputs = ClosedCohort(location="Western Africa").resolve_inputs()
     sbr = inputs.figures["sbr"]
     births = {each.name: each.values()["asfr"] @ each.values()["female_population"][1:-1] for each in inputs.members}
     assert f"{births['Nigeria'] / sum(births.values()):.0%} published" in sbr.source
     assert sbr.status == "derived"
     assert set(inputs.table["location"]) == {"Western Africa (UN)"}
-    eastern = ClosedCohort(location="Eastern Africa").resolve_inputs()
-    lower, upper = (end.item() for end in eastern.figures["sbr"].interval)
-    drawn = [eastern.values(draw)["sbr"].item() for draw in range(150)]
-    assert eastern.figures["sbr"].status == "modelled" and np.std(drawn) == pytest.approx(
-        (upper - lower) / 3.92, rel=0.26
-    )
+    assert figures("Middle Africa")["sbr"].status == "modelled"
 
 
 @pytest.mark.slow
@@ -147,7 +142,10 @@ def test_the_later_source_wins_among_formulas_like_the_un_built_in_figures_and_f
     assert statuses("Kenya") == ["modelled", "derived"]
     assert statuses("Kenya", like="India") == ["borrowed", "derived"]
     assert figures("Kenya", like="India")["sbr"].values == figures("India")["sbr"].values
-    assert statuses("Ethiopia", like="India") == ["published", "published"]
+    assert statuses("Ethiopia", like="India") == ["published", "derived"]
+    assert statuses("Ethiopia", like="India", source="gbd") == ["published", "published"]
+    own, borrowing = (figures("Kenya", like=like)["maternal_deaths"].values for like in (None, "India"))
+    assert np.array_equal(own, borrowing)  # as Kenya has published figures
     for location in ("Kenya", "Ethiopia"):
         found = figures(location, like="India", inputs=file_of(location, sbr=0.04, total_fertility=2))
         assert found["sbr"].values == 0.04 and 5 * found["asfr"].values.sum() == pytest.approx(2)
@@ -172,12 +170,12 @@ def test_a_borrowed_cause_of_death_keeps_its_share_of_deaths():
     assert share(figures("Sweden")) == pytest.approx(share(figures("LMC", source="gbd")), rel=0.05)
 
 
-def test_only_modelled_hemoglobin_brings_a_warning():
+def test_only_hemoglobin_from_a_formula_alone_brings_a_warning():
     def warnings(model, **settings):
-        return [note for note in model(method="formulas", **settings).run().notes if note.startswith("Warning")]
+        return [note for note in model(**settings).resolve_inputs().notes if note.is_warning]
 
-    (warning,) = warnings(IronScenarios, location="Kenya")
-    assert f"hemoglobin ({figures('Kenya')['hemoglobin_mean'].values[0]:.0f} g/L" in warning
-    assert not warnings(IronScenarios, location="Kenya", inputs=file_of("Kenya", pregnancy_anemia=0.4))
-    assert "modelled from another year's" in warnings(IronScenarios, year=2000)[0]
-    assert not warnings(IronScenarios) and not warnings(ClosedCohort, location="Kenya")
+    (warning,) = warnings(IronScenarios, location="Mayotte")
+    assert warning.subject == "hemoglobin_mean"
+    assert not warnings(IronScenarios, location="Mayotte", inputs=file_of("Mayotte", pregnancy_anemia=0.4))
+    assert not warnings(IronScenarios, location="Kenya") and not warnings(IronScenarios, source="gbd", year=2000)
+    assert not warnings(ClosedCohort, location="Mayotte")

@@ -83,13 +83,11 @@ def drawn(figure: Figure, location: str, draw: Draws | None) -> Floats:
     return _at_rank(figure, figure.interval, _ranks(draw, quantity_of(figure.measure, location)))
 
 
-def drawn_together(figure: Figure, location: str, draws: Sequence[int]) -> Floats:
+def drawn_together(figure: Figure, location: str, draws: tuple[int, ...]) -> Floats:
     """The figure's values in several draws, by cell and draw."""
-    if figure.redraw or figure.draws is not None:
-        return np.array([drawn(figure, location, draw) for draw in draws]).T
-    if figure.interval is None or figure.measure.distribution is Distribution.FIXED:
-        return figure.values[:, None].repeat(len(draws), axis=1)
-    return _at_rank(figure, figure.interval, _quantiles(tuple(draws), quantity_of(figure.measure, location))).T
+    values = np.empty((len(figure.values), len(draws)))
+    values.T[:] = drawn(figure, location, draws)
+    return values
 
 
 def _ranks(draw: Draws, quantity: str) -> Floats | float:

@@ -108,9 +108,10 @@ class PregnancyMeasures:
         fallback=Regression(
             fitted_to="UN IGME's stillbirths from 28 weeks",
             countries=183,
-            intercepts=ByZone(ssa=0.484, nawa=0.516, sas=0.669, eas=0.297, lac=0.513, pac=0.424, eeca=0.196, west=0.17),
-            under5_slope=0.597,
-            sd=0.229,
+            intercepts=ByZone(ssa=0.529, nawa=0.594, sas=0.635, eas=0.336, lac=0.506, pac=0.45, eeca=0.258, west=0.268),
+            under5_slope=0.193,
+            other_slopes={"neonatal_mortality": 0.340, "maternal_mortality_ratio": 0.098},
+            sd=0.21,
             per=1_000,
         ),
         distribution=Distribution.NORMAL,

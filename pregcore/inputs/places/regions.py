@@ -159,7 +159,8 @@ def _shares_error(place: str, figure: Figure) -> bool:
 
 
 def _how(measure: Measure) -> str:
-    return "Sum" if measure.weight is Weight.SUM else f"Mean, weighted by {measure.weight.value},"
+    average = "Median" if measure.is_median else "Mean"
+    return "Sum" if measure.weight is Weight.SUM else f"{average}, weighted by {measure.weight.value},"
 
 
 def _combine(measure: Measure, stacked: Values) -> Floats:
