@@ -9,7 +9,7 @@ from pathlib import Path
 from textwrap import fill
 
 from dashboard.views.checks import OUTSIDE_RULE, outside_tables
-from pregcore.checks.outside import PUBLISHERS, SIMULATIONS, TRIALS, comparisons
+from pregcore.checks.outside import GBD_AGAINST_PUBLISHERS, PUBLISHERS, SIMULATIONS, TRIALS, comparisons
 
 PAGE = Path(__file__).parents[1] / "docs/outside.md"
 
@@ -33,6 +33,7 @@ _ABOUT = {
     SIMULATIONS: """\
 The Institute for Health Metrics and Evaluation (IHME) designed the IV iron model that pregcore implements. No
 output of IHME's own version is public, but two of its successors have some. Nothing in pregcore was fitted to them.
+Ours use `source="gbd"`, as IHME's start from its Global Burden of Disease study (GBD).
 
 - **The fortification model** adds iron to food, which in Nigeria raises hemoglobin by 4.2 g/L in 78% of women. To
   imitate that, we compare oral iron with baseline, using
@@ -53,14 +54,18 @@ default, which is what IHME's design hopes that a dose will do. "The pooled effe
 are no independent test.
 
 The risk ratio is the share of women who are still anemic with IV iron, divided by the share with oral iron. Ours is
-for the women in Ethiopia who are eligible for a dose. They start under 100 g/L, and are anemic under 110.""",
+for the women in Ethiopia who are eligible for a dose. They start under 100 g/L, and are anemic under 110. Ours use
+the default inputs.""",
     PUBLISHERS: """\
-These rows compare pregcore's built-in inputs with other estimates of the same thing. Most of the gaps are between
-IHME's Global Burden of Disease study (GBD) and the UN.
+These rows test the default inputs, those of `source="un"`. A figure that pregcore takes from a publisher would agree
+with it by construction, so each country's births and maternal mortality are left out.
+[Every country and year](world.md#each-countrys-own-figures) gives the errors over all countries.""",
+    GBD_AGAINST_PUBLISHERS: """\
+These rows compare the inputs of `source="gbd"` with the figures of the UN and its agencies, which the default inputs
+follow.
 
-For stillbirths, maternal deaths, preterm births and low birth weight, pregcore warns you of a large gap. Where one
-figure is over a third larger than the other, every result for that location has a note that gives both, and says
-what theirs would change. If you trust theirs more, you can [use it instead](your-data.md).""",
+Where one figure for stillbirths, maternal deaths, preterm births or low birth weight is over a third larger than the
+other, a result with `source="gbd"` has a note that gives both, and says what theirs would change.""",
 }
 
 

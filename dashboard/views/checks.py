@@ -18,7 +18,8 @@ from pregcore.results.display import brief, number
 
 OUTSIDE_RULE = (
     f"A figure agrees if it is inside their interval or, where they give none, within a factor of {NEAR}. "
-    "Ours are by the formulas, with the built-in figures of 2021."
+    "Ours are by the formulas, for 2021 unless a year is named. They start from GBD's figures against IHME's "
+    "simulations and where a table says so, and otherwise from the default inputs."
 )
 _EDGE = 1.9  # larger misses are drawn here
 

@@ -25,11 +25,15 @@ _TABLES = {
     ),
     "outside": table_of(
         "pregcore's figures beside other people's. A difference here fails nothing.",
-        against=Meaning("The kind of comparison: IHME's simulations, Trials or Other publishers."),
+        against=Meaning("The kind of comparison: with IHME's simulations, trials or other publishers."),
         source=Meaning("Whose figure it is."),
         figure=Meaning("What is compared, with its unit."),
         location=Meaning("The place for which pregcore's figure is worked out."),
-        ours=Meaning("pregcore's figure, by the formulas, from the built-in inputs of 2021.", _OF_FIGURE),
+        ours=Meaning(
+            "pregcore's figure, by the formulas, for 2021 unless a year is named. It starts from GBD's figures against "
+            "IHME's simulations and where `against` says so, and otherwise from the default inputs.",
+            _OF_FIGURE,
+        ),
         theirs=Meaning("The source's figure.", _OF_FIGURE),
         their_low=Meaning("The lower end of the source's interval; blank if it has none.", _OF_FIGURE),
         their_high=Meaning("The upper end of that interval.", _OF_FIGURE),

@@ -1,35 +1,43 @@
 """Our figures beside IHME's own simulations, the trials and other publishers. Nothing here was fitted to them.
 
-They are for the built-in figures of 2021, by the formulas, whatever the settings of the checks.
+They are by the formulas, whatever the settings of the checks. Those against IHME's simulations start from GBD's
+figures, as IHME did.
 """
 
 import math
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pregcore.inputs.built_in.disputes import INDICATORS
+from pregcore.inputs.built_in import disputes
+from pregcore.inputs.built_in.disputes import in_four, yearly
 from pregcore.inputs.catalogue import built_in
-from pregcore.inputs.measures.fallbacks import LMC
+from pregcore.inputs.figures.conversions import ValuesOf, pregnant_anemia, pregnant_sd
+from pregcore.inputs.measures.fallbacks import IND, LMC, PAK, SA
+from pregcore.inputs.measures.ingredients import NationalMeasures
+from pregcore.inputs.places.publishers import Publisher
+from pregcore.inputs.values import Values
 from pregcore.models.children.run import Children
 from pregcore.models.iron.run import IronScenarios
 from pregcore.models.maternal.formulas.hemoglobin import responses, share_below
-from pregcore.models.maternal.settings import EVIDENCE_OF, IV_BIRTH_WEIGHT, IV_EFFECT
+from pregcore.models.maternal.settings import EVIDENCE_OF, IV_BIRTH_WEIGHT, IV_EFFECT, spreads_of_rise
 from pregcore.results.result import Result
 from pregcore.results.tables import Table
 
 NEAR = 1.25  # the larger figure divided by the smaller
 AGREES, DIFFERS = "agrees", "differs"
 SIMULATIONS, TRIALS, PUBLISHERS = "IHME's simulations", "Trials", "Other publishers"
+GBD_AGAINST_PUBLISHERS = "Other publishers, against GBD's figures"
 
 _FORTIFICATION, _MNCNH = "IHME's fortification model (GBD 2021)", "IHME's MNCNH model 42.0"
+_IGME = "The UN's child mortality group (IGME)"
 _NO_TEST = "Their figure is our input, so it is no test."
 _STEADY_YEAR = 2023  # with care from the start of 2022, it has full coverage and nothing from the follow-up
 _AGES_25_TO_29 = 4  # the age group that stands for the women in the trials
-_FROM_THE_START = {"method": "formulas", "scale_up_year": 2022}
+_AS_IHME = {"method": "formulas", "source": Publisher.GBD.value}
 FORTIFIED = {"ifa_coverage": 0, "antenatal_care": 1, "target_coverage": 0.78, "oral_effect": 4.2, "scale_up_year": 2022}
 
 
@@ -60,6 +68,7 @@ def comparisons() -> Table:
         SIMULATIONS: (*_fortification(), *_later_model(), _severe_anemia()),
         TRIALS: _trials(),
         PUBLISHERS: _publishers(),
+        GBD_AGAINST_PUBLISHERS: _gbd_against_publishers(),
     }
     rows = [(against, each) for against, own in groups.items() for each in own]
     keys = {("against", "source", "figure", "location"): [(against, *each[:3]) for against, each in rows]}
@@ -73,7 +82,7 @@ def comparisons() -> Table:
 
 
 def _fortification() -> Iterator[Comparison]:
-    run = IronScenarios(location="Nigeria", method="formulas", **FORTIFIED).run()
+    run = IronScenarios(location="Nigeria", **_AS_IHME, **FORTIFIED).run()
     events = _in_steady_year(run.tables["events"], "year")
     anemia = _in_steady_year(run.tables["by_year"].query("population == 'postpartum'"), "year").filter(like="_anemia")
     only_cases = "IHME lets only women with a disorder die, which may explain it."
@@ -86,10 +95,10 @@ def _fortification() -> Iterator[Comparison]:
         yield Comparison(_FORTIFICATION, label, "Nigeria", _change(totals, "oral", "baseline"), (theirs,), reason)
 
     for location, (prevalence, ylds, dalys) in {"India": (46.9, 360, 2.17), "Nigeria": (53.5, 146, 1.94)}.items():
-        run = IronScenarios(location=location, method="formulas").run()
-        yearly = run.tables["national"]["dalys"][0] / run.tables["scenarios"]["dalys"][0] / run.settings["years"]
+        run = IronScenarios(location=location, **_AS_IHME).run()
+        scale = run.tables["national"]["dalys"][0] / run.tables["scenarios"]["dalys"][0] / run.settings["years"]
         burden = run.tables["burden"].query("scenario == 'baseline' and population in ('pregnant', 'postpartum')")
-        by_cause = yearly * burden.groupby("cause")["dalys"].sum()
+        by_cause = scale * burden.groupby("cause")["dalys"].sum()
         for figure, ours, theirs in (
             ("Anemia in pregnancy, %", _anemic(run, "mild", "moderate", "severe"), prevalence),
             ("Its YLDs a year, thousands", by_cause["anemia"] / 1e3, ylds),
@@ -101,7 +110,7 @@ def _fortification() -> Iterator[Comparison]:
 def _later_model() -> Iterator[Comparison]:
     """Against IHME's MNCNH model, with IV iron for all who are in antenatal care."""
     countries = ("Ethiopia", "Nigeria", "Pakistan")
-    settings = [{"location": each, "target_coverage": 1} | _FROM_THE_START for each in countries]
+    settings = [{"location": each, "target_coverage": 1, "scale_up_year": 2022} | _AS_IHME for each in countries]
     runs = [IronScenarios(**each).run() for each in settings]
     events = [_in_steady_year(run.tables["events"], "year") for run in runs]
     for figure, columns, theirs, reason in (
@@ -137,13 +146,13 @@ def _later_model() -> Iterator[Comparison]:
 
 def _severe_anemia() -> Comparison:
     """Severe anemia in the lower-middle-income countries, where IHME's range conflicts with its own countries'."""
-    births = {name: INDICATORS[0].ours(_figures_of(name)) for name in ("India", "Nigeria", LMC)}
+    births = {name: yearly(_figures_of(name, Publisher.GBD), Values.asfr) for name in ("India", "Nigeria", LMC)}
     from_two = (2.21 * births["India"] + 1.41 * births["Nigeria"]) / births[LMC]
     reason = (
         f"IHME's own figures for India (2.21%) and Nigeria (1.41%) give the group {from_two:.2f}% before any other "
         "member is counted, so we keep ours. IHME gives only a range, of which this is the middle."
     )
-    ours = _anemic(IronScenarios(location=LMC, method="formulas").run(), "severe")
+    ours = _anemic(IronScenarios(location=LMC, **_AS_IHME).run(), "severe")
     return Comparison("IHME's IV iron inputs", "Pregnant women under 70 g/L, %", LMC, ours, (1.12, 0.86, 1.38), reason)
 
 
@@ -151,15 +160,16 @@ def _trials() -> Iterator[Comparison]:
     """IV iron against oral iron. The effects "trials" are pooled from these same trials, so their size is no test."""
     revamp, third_trimester, older = "REVAMP, Malawi (2023)", "REVAMP-TT, Malawi (2025)", "Older, small trials"
     for effects, evidence in EVIDENCE_OF.items():
-        values = IronScenarios(effects=effects).resolve_inputs().values()
+        model = IronScenarios(effects=effects)
+        values = model.resolve_inputs().values()
         grams = evidence[IV_BIRTH_WEIGHT.name].value
-        rises, weights = responses(values.of(IV_EFFECT), values.iv_effect_spread * (effects == "target"))
+        rises, weights = responses(values.of(IV_EFFECT), *spreads_of_rise(model, values))
         mean = values.hemoglobin_mean[_AGES_25_TO_29] * values.pregnancy_hemoglobin_factor
         sd = values.hemoglobin_sd[_AGES_25_TO_29] * values.pregnancy_sd_factor
         eligible = share_below(100, mean, sd)
         still_anemic = (weights * share_below(np.minimum(110 - rises, 100), mean, sd)).sum() / eligible
         is_aim = "The target is an aim, which no trial has reached."
-        no_cure = "Here the eligible start 10 g/L or more from recovery, which a flat rise of this size never gives."
+        no_cure = "Here the eligible start 10 g/L or more from recovery, which few rises reach."
         for source, figure, ours, theirs, reason in (
             (revamp, "Risk ratio of anemia", still_anemic.item(), (0.92, 0.81, 1.06), no_cure),
             (third_trimester, "Risk ratio of anemia", still_anemic.item(), (0.74, 0.64, 0.87), no_cure),
@@ -181,16 +191,79 @@ def _trials() -> Iterator[Comparison]:
 
 
 def _publishers() -> Iterator[Comparison]:
-    for each in INDICATORS:
+    """The default inputs against published figures that they were not given, or were given only in part."""
+    world = _figures_of("World", year=2023)
+    births, label = yearly(world, Values.asfr), "{} in 2023, thousands".format
+    yield Comparison(
+        "The UN",
+        label("Maternal deaths"),
+        "World",
+        yearly(world, Values.maternal_deaths) / 1e3,
+        (260,),
+        remark="Its countries' ratios are our input, so it is no test. Times its own births, they too give 245.",
+    )
+    for figure, measure, theirs in (
+        ("Stillbirths", Values.sbr, 1900),
+        ("Newborn deaths", Values.neonatal_mortality, 2300),
+    ):
+        yield Comparison(_IGME, label(figure), "World", births * world(measure).item() / 1e3, (theirs,))
+    from_2014 = "Ours follows the UN's under-5 mortality from IGME's figure for 2014, in an earlier edition."
+    for figure, location, measure, theirs, reason in (
+        ("Stillbirths", "Kenya", Values.sbr, 19.4, "Ours is a formula's."),
+        ("Newborn deaths", "Uganda", Values.neonatal_mortality, 21.6, from_2014),
+    ):
+        ours = 1000 * _figures_of(location)(measure).item()
+        yield Comparison(_IGME, f"{figure}, per 1,000 live births", location, ours, (theirs,), reason)
+    ours, theirs_in_south_asia = (
+        _figures_of(SA)(NationalMeasures.low_birth_weight).item(),
+        disputes.LOW_BIRTH_WEIGHT.theirs[SA],
+    )
+    partly = "Its figure for India is our input, so it is a weak test."
+    yield Comparison("UNICEF", "Low birth weight, percent", SA, 100 * ours, theirs_in_south_asia, remark=partly)
+    get = _figures_of(IND)
+    pregnancies = yearly(get, Values.asfr) * (1 + get(Values.sbr).item())
+    pregnancies += yearly(get, Values.abortion_miscarriage, Values.ectopic)
+    reason = "Our abortions and miscarriages are GBD's, which counts only those that need care."
+    yield Comparison(
+        "Singh and others (2018, for 2015)", "Pregnancies, million", IND, pregnancies / 1e6, (48.1,), reason
+    )
+
+
+def _gbd_against_publishers() -> Iterator[Comparison]:
+    """The inputs of source="gbd" against the UN family's figures, which are the default inputs."""
+    for location, births in in_four(4.02, 23.3, 7.33, 6.80).items():
+        ours, source = (
+            yearly(_figures_of(location, Publisher.GBD), Values.asfr),
+            "The UN's World Population Prospects 2024",
+        )
+        reason = "Ours use GBD's population and fertility."
+        yield Comparison(
+            source, "Live births, million", location, ours / 1e6, births, reason, _NO_TEST * (location == PAK)
+        )
+    one_share = "The IHME simulation that our gestations come from has 16% preterm in all three of its countries."
+    another_model = "Ours is GBD's, which is another model of sparse data."
+    for each, reason in (
+        (disputes.STILLBIRTHS, another_model),
+        (disputes.MATERNAL_DEATHS, another_model),
+        (disputes.PRETERM_BIRTHS, one_share),
+        (disputes.LOW_BIRTH_WEIGHT, "Both borrow Pakistan's birth weights."),
+    ):
         for location, theirs in each.theirs.items():
             source, figure = (text[0].upper() + text[1:] for text in (each.publisher, f"{each.label}, {each.unit}"))
-            remark = _NO_TEST if location in each.is_input else ""
-            yield Comparison(source, figure, location, each.ours(_figures_of(location)), theirs, each.reason, remark)
+            remark = _NO_TEST if each is disputes.STILLBIRTHS and location == PAK else ""
+            ours = each.ours(_figures_of(location, Publisher.GBD))
+            yield Comparison(source, figure, location, ours, theirs, reason, remark)
+    for location, anemia in in_four(25.4, 46.6, 45.5, 40.2).items():
+        get = _figures_of(location, Publisher.GBD)
+        mean = get(Values.hemoglobin_mean) * get(Values.pregnancy_hemoglobin_factor)
+        ours = 100 * float(pregnant_anemia(mean.mean(), pregnant_sd(get)))
+        reason = "Ours follows from GBD's hemoglobin, lowered in pregnancy by one factor for all countries."
+        yield Comparison("WHO", "Anemia in pregnancy, percent", location, ours, anemia, reason)
 
 
-def _figures_of(location: str) -> Any:
+def _figures_of(location: str, source: Publisher = Publisher.UN, year: int | None = None) -> ValuesOf:
     """A function that gives the location's built-in values of any measure."""
-    return lambda measure: built_in().figure(location, measure).values
+    return lambda measure: built_in(source).in_year(year).figure(location, measure).values
 
 
 def _in_steady_year(table: pd.DataFrame, year: str) -> pd.DataFrame:

@@ -1,9 +1,10 @@
-"""Other publishers' figures for the detailed locations, to hold the built-in ones against."""
+"""Where GBD's figures for the detailed locations are far from the UN family's, which a run on GBD's is told."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from pregcore.inputs.figures.conversions import ValuesOf, birth_shares, pregnant_anemia, pregnant_sd, raked
+from pregcore.inputs.figures.conversions import ValuesOf, birth_shares, raked
+from pregcore.inputs.measures.fallbacks import ETH, IND, NGA, PAK, SA
 from pregcore.inputs.measures.measure import Measure
 from pregcore.inputs.values import Values
 from pregcore.messages import Note, NoteKind
@@ -20,20 +21,21 @@ class PublishedFigure(NamedTuple):
     publisher: str
     theirs: Mapping[str, tuple[float, ...]]  # by location: the figure, and any interval
     ours: Callable[[ValuesOf], float]  # from a location's built-in values for 2021
-    reason: str  # why the two may differ
-    measure: Measure | None = None  # the input that a difference is put down to
-    scaled: Callable[[Floats, float], Floats] = lambda values, factor: values * factor  # that input, to match theirs
-    counts: str = ""  # the events that change in proportion, in words
-    is_input: tuple[str, ...] = ()  # the locations whose built-in figures come from that publisher
+    measure: Measure  # the input that a difference is put down to
+    scaled: Callable[[Floats, float], Floats]  # that input, to match theirs
+    counts: str  # the events that change in proportion, in words
 
 
 class Dispute(NamedTuple):
     """A built-in figure that is far from another publisher's."""
 
     indicator: PublishedFigure
-    measure: Measure
     location: str
     ours: float
+
+    @property
+    def measure(self) -> Measure:
+        return self.indicator.measure
 
     @property
     def factor(self) -> float:
@@ -65,105 +67,58 @@ class Dispute(NamedTuple):
 
 
 def disputes(location: str, get: ValuesOf) -> Iterator[Dispute]:
-    for indicator in INDICATORS:
-        if indicator.measure and location in indicator.theirs:
-            dispute = Dispute(indicator, indicator.measure, location, indicator.ours(get))
-            if not 1 / FAR <= dispute.factor <= FAR:
-                yield dispute
+    found = (Dispute(each, location, each.ours(get)) for each in INDICATORS if location in each.theirs)
+    return (each for each in found if not 1 / FAR <= each.factor <= FAR)
 
 
-def _yearly(get: ValuesOf, *rates: Measure) -> float:
+def yearly(get: ValuesOf, *rates: Measure) -> float:
     """The number of events a year, from these rates per woman."""
     return float(sum(get(Values.female_population)[FERTILE] @ get(rate) for rate in rates))
 
 
-def _pregnancies(get: ValuesOf) -> float:
-    return _yearly(get, Values.asfr) * (1 + get(Values.sbr).item()) + _yearly(
-        get, Values.abortion_miscarriage, Values.ectopic
-    )
-
-
-def _anemia(get: ValuesOf) -> float:
-    mean = get(Values.hemoglobin_mean) * get(Values.pregnancy_hemoglobin_factor)
-    return 100 * float(pregnant_anemia(mean.mean(), pregnant_sd(get)))
-
-
-def _in_four(*figures: float | tuple[float, ...]) -> dict[str, tuple[float, ...]]:
+def in_four(*figures: float | tuple[float, ...]) -> dict[str, tuple[float, ...]]:
     """Figures for the four detailed countries, in alphabetical order."""
-    countries = ("Ethiopia", "India", "Nigeria", "Pakistan")
-    return {name: each if isinstance(each, tuple) else (each,) for name, each in zip(countries, figures)}
+    return {name: each if isinstance(each, tuple) else (each,) for name, each in zip((ETH, IND, NGA, PAK), figures)}
 
 
-_ANOTHER_MODEL = "Ours is GBD's, which is another model of sparse data."
-
-INDICATORS = (
-    PublishedFigure(
-        "live births",
-        "million",
-        "the UN's World Population Prospects 2024",
-        _in_four(4.02, 23.3, 7.33, 6.80),
-        lambda get: _yearly(get, Values.asfr) / 1e6,
-        "Ours use GBD's population and fertility.",
-        is_input=("Pakistan",),
-    ),
-    PublishedFigure(
-        "stillbirths",
-        "per 1,000 births",
-        "the UN's child mortality group (IGME)",
-        _in_four((21, 15, 28), (12, 10, 15), (22, 14, 37), 31),
-        lambda get: 1000 * (1 - 1 / (1 + get(Values.sbr).item())),
-        _ANOTHER_MODEL,
-        Values.sbr,
-        lambda odds, factor: factor * odds / (1 + odds - factor * odds),
-        "stillbirths",
-        ("Pakistan",),
-    ),
-    PublishedFigure(
-        "maternal deaths",
-        "per 100,000 live births",
-        "the UN",
-        _in_four(250, 155, 1046, 193),
-        lambda get: 1e5 * _yearly(get, Values.maternal_deaths) / _yearly(get, Values.asfr),
-        _ANOTHER_MODEL,
-        Values.maternal_deaths,
-        counts="maternal deaths",
-    ),
-    PublishedFigure(
-        "anemia in pregnancy",
-        "percent",
-        "WHO",
-        _in_four(25.4, 46.6, 45.5, 40.2),
-        _anemia,
-        "Ours follows from GBD's hemoglobin, lowered in pregnancy by one factor for all countries.",
-    ),
-    PublishedFigure(
-        "preterm births",
-        "thousand",
-        "WHO (for 2020)",
-        _in_four(496, 3017, 774, 914),
-        lambda get: birth_shares(get(Values.lbwsg))[0] * _yearly(get, Values.asfr) / 1000,
-        "The IHME simulation that our gestations come from has 16% preterm in all three of its countries.",
-        Values.lbwsg,
-        lambda table, factor: raked(table, birth_shares(table)[0] * factor, birth_shares(table)[1]),
-        "preterm births",
-    ),
-    PublishedFigure(
-        "low birth weight",
-        "percent",
-        "UNICEF",
-        {"India": (27,), "South Asia": (24.9, 21.1, 29.8)},
-        lambda get: 100 * birth_shares(get(Values.lbwsg))[1],
-        "Both borrow Pakistan's birth weights.",
-        Values.lbwsg,
-        lambda table, factor: raked(table, birth_shares(table)[0], birth_shares(table)[1] * factor),
-        "births under 2,500 g",
-    ),
-    PublishedFigure(
-        "pregnancies",
-        "million",
-        "Singh and others (2018, for 2015)",
-        {"India": (48.1,)},
-        lambda get: _pregnancies(get) / 1e6,
-        "GBD counts only the abortions and miscarriages that need care.",
-    ),
+STILLBIRTHS = PublishedFigure(
+    "stillbirths",
+    "per 1,000 births",
+    "the UN's child mortality group (IGME)",
+    in_four((21, 15, 28), (12, 10, 15), (22, 14, 37), 31),
+    lambda get: 1000 * (1 - 1 / (1 + get(Values.sbr).item())),
+    Values.sbr,
+    lambda odds, factor: factor * odds / (1 + odds - factor * odds),
+    "stillbirths",
 )
+MATERNAL_DEATHS = PublishedFigure(
+    "maternal deaths",
+    "per 100,000 live births",
+    "the UN",
+    in_four(250, 155, 1046, 193),
+    lambda get: 1e5 * yearly(get, Values.maternal_deaths) / yearly(get, Values.asfr),
+    Values.maternal_deaths,
+    lambda rates, factor: rates * factor,
+    "maternal deaths",
+)
+PRETERM_BIRTHS = PublishedFigure(
+    "preterm births",
+    "thousand",
+    "WHO (for 2020)",
+    in_four(496, 3017, 774, 914),
+    lambda get: birth_shares(get(Values.lbwsg))[0] * yearly(get, Values.asfr) / 1000,
+    Values.lbwsg,
+    lambda table, factor: raked(table, birth_shares(table)[0] * factor, birth_shares(table)[1]),
+    "preterm births",
+)
+LOW_BIRTH_WEIGHT = PublishedFigure(
+    "low birth weight",
+    "percent",
+    "UNICEF",
+    {IND: (27,), SA: (24.9, 21.1, 29.8)},
+    lambda get: 100 * birth_shares(get(Values.lbwsg))[1],
+    Values.lbwsg,
+    lambda table, factor: raked(table, birth_shares(table)[0], birth_shares(table)[1] * factor),
+    "births under 2,500 g",
+)
+INDICATORS = (STILLBIRTHS, MATERNAL_DEATHS, PRETERM_BIRTHS, LOW_BIRTH_WEIGHT)

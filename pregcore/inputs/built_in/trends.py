@@ -39,14 +39,14 @@ _FOR_GBD = {
 }
 
 
-def has_trend(measure: Measure, location: str, since: int, year: int, source: str = Publisher.GBD) -> bool:
+def has_trend(measure: Measure, location: str, since: int, year: int, source: str) -> bool:
     """Whether `moved` changes such a figure. Trends are level before and after the built-in years."""
     is_apart = nearest_built_in(since) != nearest_built_in(year)
     is_level = source == Publisher.GBD and measure.name in _LEVEL_IN_GBD
     return is_apart and not is_level and any(measure.whole_trend) and countries_in(location) <= row_of().keys()
 
 
-def moved(figure: Figure, location: str, since: int, year: int, source: str = Publisher.GBD) -> Figure:
+def moved(figure: Figure, location: str, since: int, year: int, source: str) -> Figure:
     """The figure of the year `since`, moved to `year` as the built-in figure of that `source` moves.
 
     It is unchanged if it or the location has no trend.

@@ -10,7 +10,7 @@ class DecisionMeasures:
     willingness_to_pay = Measure(
         "Willingness to pay per DALY",
         "US$",
-        (1, 1e6),
+        (0, 1e7),
         Weight.BIRTHS,
         is_median=True,
         fallback=FromEconomy(),
