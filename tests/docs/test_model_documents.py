@@ -106,8 +106,9 @@ def assert_page_says(*phrases):
 def test_the_figures_for_the_closed_cohort_are_current():
     exact, unshifted = (by_formulas(pregcore.ClosedCohort, age_shift=shift) for shift in ("exact", "none"))
     late = unshifted.summary["mean_age_at_end"] - exact.summary["mean_age_at_end"]
-    early = exact.tables["gestation"].query("outcome == 'live_birth' and week < 24")["count"].sum()
-    assert_page_says(f"{late:.2f} years too late", f"{early / exact.summary['live_births']:.1%} of live births")
+    gbd = by_formulas(pregcore.ClosedCohort, source="gbd")
+    early = gbd.tables["gestation"].query("outcome == 'live_birth' and week < 24")["count"].sum()
+    assert_page_says(f"{late:.2f} years too late", f"{early / gbd.summary['live_births']:.1%} of live births")
 
 
 def test_the_figures_for_the_open_cohort_are_current():
@@ -119,10 +120,12 @@ def test_the_figures_for_the_open_cohort_are_current():
 
 
 def test_the_figures_for_iv_iron_are_current():
-    tables = by_formulas(pregcore.IronScenarios, location="South Asia", child_dalys=True, depression=True).tables
+    model = pregcore.IronScenarios(method="formulas", location="South Asia", child_dalys=True, depression=True)
+    tables = model.run().tables
     averted = tables["dalys_by_cause"].pivot(index="cause", columns="scenario", values="averted_against_oral")
     shares = averted[["antenatal", "postpartum"]] / averted[["antenatal", "postpartum"]].sum()
-    events = tables["events"].query("scenario == 'baseline'").sum(numeric_only=True)
+    events = model.replace(calibrate_cap=False).run().tables["events"]
+    events = events.query("scenario == 'baseline'").sum(numeric_only=True)
     capped = events["cases_lost_to_cap"] / (events["cases_lost_to_cap"] + events["non_fatal_disorders"])
     assert_page_says(
         f"{shares['postpartum']['depression']:.0%} of what that dose averts",
