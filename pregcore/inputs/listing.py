@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from pregcore.errors import InputError, listed, quoted
+from pregcore.inputs.built_in.estimates import from_regression
 from pregcore.inputs.catalogue import Catalogue, built_in
 from pregcore.inputs.figures.birth_table import SHARES
 from pregcore.inputs.figures.coherence import held_figures
 from pregcore.inputs.figures.conversions import Formula, ValuesOf, births_by_sex, inverse
 from pregcore.inputs.figures.draws import drawn
 from pregcore.inputs.figures.figure import Entry, Figure, Missing, Status, weakest
+from pregcore.inputs.figures.periods import nearest_built_in
 from pregcore.inputs.files.dataset import Key
 from pregcore.inputs.files.template import template_table
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS
@@ -87,6 +89,9 @@ def any_figure(catalogue: Catalogue, location: str, name: str) -> Entry:
         if measure is Values.births_by_sex or ((location, name) in used and main is given):
             with suppress(Missing):
                 return catalogue.figure(location, measure)
+        is_own = (location, model_input.name) not in used and not (given.source.files or given.source.lender)
+        if is_own and main is given and name in model_input.regressions and location in countries():
+            return from_regression(location, measure, nearest_built_in(catalogue.year))  # which the input is made from
         source = main.source.behind(f"Worked out from {lower_first(main.measure.label)}")
         figure = main.mapped(measure, formula, weakest(Status.DERIVED, main.status), source)
         if not (main.measure.adds_to_one and main.interval):

@@ -105,6 +105,7 @@ def test_the_command_lists_shows_and_validates(tmp_path, capsys):
     for arguments, expected in (
         (["list", "--inputs", str(tmp_path)], "Lima lacks these inputs: female_population"),
         (["show", "asfr", "--location", "india", "--source", "gbd"], "106.4"),
+        (["show", "maternal_mortality_ratio", "--location", "Kenya", "--year", "2023"], "published"),
         (["validate", str(tmp_path / "new.csv")], "read as per 1,000, for Lima"),
     ):
         assert main(["inputs", *arguments]) == 0
