@@ -182,7 +182,8 @@ class OrderOfTrust:
             return False
         if location in self._regions:
             return location != LMICS and self.layers.has(location) and not isinstance(measure.fallback, UN)
-        has_its_own = self.source != Publisher.GBD and location in countries() and has_published(location, measure)
+        whole = Values.lbwsg if measure in SHARES else measure  # the two shares are borrowed together or not at all
+        has_its_own = self.source != Publisher.GBD and location in countries() and has_published(location, whole)
         return not has_its_own and measure is not Values.male_population
 
     def _lookup_for(self, borrower: str, of_lenders: "OrderOfTrust", used: set[Key]) -> Lookup:

@@ -51,5 +51,5 @@ def test_a_borrowed_population_blanks_what_is_marked_whatever_it_is_called():
 
 @pytest.mark.parametrize("model", [Census, ClosedCohort])
 def test_a_models_note_on_a_dispute_replaces_the_inputs_own_on_that_measure_alone(model):
-    notes = model(location="Nigeria", method="formulas").run().notes_of(NoteKind.DISPUTE)
+    notes = model(location="Nigeria", source="gbd", method="formulas").run().notes_of(NoteKind.DISPUTE)
     assert sorted(note.subject for note in notes) == ["lbwsg", "sbr"] and (ON_STILLBIRTHS in notes) == (model is Census)

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from contextlib import suppress
 
 import pandas as pd
 import param
@@ -68,20 +69,19 @@ def test_a_second_process_finds_the_kernel_compiled():
     assert outputs[1].strip() == "0"
 
 
-@pytest.mark.slow
-def another_value(setting):
+def another_value(setting, now):
     match setting:
         case param.Selector():
-            return next(choice for choice in setting.objects if choice != setting.default)
+            return next(choice for choice in setting.objects if choice != now)
         case param.Boolean():
-            return not setting.default
+            return not now
         case param.NumericTuple():
             return [0.5] * 9
         case param.Integer():
             return (setting.default or 0) + 2
         case param.Number():
             return (setting.default or 0) * 0.6 or 0.01
-    return "India"
+    return "Nigeria"
 
 
 @pytest.mark.parametrize(
@@ -92,15 +92,17 @@ def another_value(setting):
     ],
 )
 def test_no_setting_is_silently_without_effect(model):
-    base = model(size=20_000, location="South Asia", **({"child_dalys": True} if model.kind == "iron" else {}))
+    base = model(size=20_000, location="India")
     if "years" in model.declarations():
         base.years = 12  # long enough for girls who age in to give birth
-    tables = base.run().tables
-    for name, setting in model.declarations().items():
-        if name in ("size", "inputs", "like", "year"):
-            continue
-        try:
-            changed = base.replace(**{name: name != "child_dalys" and another_value(setting)}).run().tables
-        except InputError:
-            continue  # refused, which is not silent
-        assert any(not table.equals(changed[key]) for key, table in tables.items()), name
+    planned = base.replace(reach_by=2030, asfr_multiplier=0.8) if "years" in model.declarations() else base
+    usual = {each: each.run().tables for each in (base, planned)}
+
+    def has_effect(start, name):
+        value = another_value(start.declaration(name), getattr(start, name))
+        changed = start.replace(**{name: value}).run().tables
+        return any(not table.equals(changed.get(key)) for key, table in usual[start].items())
+
+    for name in model.declarations().keys() - {"size", "inputs", "like", "year"}:
+        with suppress(InputError):  # a refusal is not silent
+            assert has_effect(base, name) or has_effect(planned, name), name

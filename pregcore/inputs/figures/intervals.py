@@ -12,7 +12,7 @@ from pregcore.inputs.figures.draws import centring, drawn, quantity_of, score, s
 from pregcore.inputs.figures.figure import Draws, Figure, Status, span
 from pregcore.inputs.figures.periods import LAST_ESTIMATE
 from pregcore.inputs.measures.lbwsg import IS_LOW_WEIGHT, IS_PRETERM
-from pregcore.inputs.measures.measure import Scale, Weight
+from pregcore.inputs.measures.measure import Conversion, Measure, Scale, Weight
 from pregcore.units import Z_95, Floats
 
 _FERTILITY_DRIFT = 0.038  # the log-SD that one year of projection adds, in squares; fitted to the UN's bounds
@@ -59,9 +59,16 @@ def with_assumed_interval(figure: Figure, location: str) -> Figure:
     sd, on_odds = math.log(assumed.factor) / Z_95, measure.unit in ("share", "percent")
     error = _Error(sd * _reach(figure.values, assumed.scale, on_odds), measure.plausible[1], on_odds)
     place = "" if measure.weight is Weight.UNIVERSAL else location
-    scores = partial(shared_score, quantity=measure.moves_with or measure.name, country=place)
+    scores = partial(shared_score, quantity=_erring_with(measure), country=place)
     words = f"interval assumed: within a factor of {assumed}"
     return _with_error(figure, location, error, scores).amended(Status.PUBLISHED, words, interval_is_assumed=True)
+
+
+def _erring_with(measure: Measure) -> str:
+    """A rate shares its error with the neighbours whose rates come from a ratio to live births."""
+    if measure.conversion is Conversion.PER_LIVE_BIRTH:
+        return next(iter(measure.regressions))
+    return measure.moves_with or measure.name
 
 
 def _reach(values: Floats, scale: Scale, on_odds: bool) -> Floats | float:

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from pregcore import Births, Children, ClosedCohort, IronScenarios, OpenCohort
+from pregcore.inputs.figures.conversions import pregnant_anemia, pregnant_sd
 from pregcore.inputs.figures.draws import shared_score
 from pregcore.inputs.measures.measure import Distribution
 from pregcore.inputs.places.countries import countries, groups
@@ -75,10 +76,13 @@ def test_a_figure_is_the_mean_of_its_draws_and_its_interval_holds_95_percent(set
         if not is_ours or figure.measure.cap or figure.measure.is_cause_of_death:  # a cap cuts its draws short
             continue
         cell = int(np.argmax(figure.bounds[1] - figure.bounds[0]))
-        values, (lower, upper) = batch[name][cell], (end[cell] for end in figure.bounds)
+        values, point, (lower, upper) = batch[name][cell], figure.values[cell], (end[cell] for end in figure.bounds)
         inside = ((lower <= values) & (values <= upper)).mean()
         assert inside == pytest.approx(0.95, abs=SIGMAS * math.sqrt(0.95 * 0.05 / len(DRAWS))), name
-        assert values.mean() == pytest.approx(figure.values[cell], abs=SIGMAS * values.std() / len(DRAWS) ** 0.5), name
+        if name == "hemoglobin_mean" and not figure.source.interval_is_assumed:  # the error is that of anemia
+            factor, sd = inputs.points["pregnancy_hemoglobin_factor"].item(), pregnant_sd(inputs.points.of)
+            values, point = (pregnant_anemia(factor * each, sd) for each in (values, point))
+        assert values.mean() == pytest.approx(point, abs=SIGMAS * values.std() / len(DRAWS) ** 0.5), name
         tested += 1
     assert tested > 30
 

@@ -88,7 +88,8 @@ def test_it_is_weighted_in_a_region():
 def test_its_regression_fills_in_other_countries_with_an_interval():
     found, centre = caesareans("Uganda", surveys(KEN=12)), 1 - 0.9 * math.log(under_5("Uganda"))
     assert found.status == "modelled"
-    expected = expit(centre + 1.96 * 0.4 * np.array([0, -1, 1]))
+    median = centre - (1 - 2 * expit(centre)) * 0.4**2 / 2
+    expected = expit([centre, median - 1.96 * 0.4, median + 1.96 * 0.4])
     assert np.ravel([found.values, *found.interval]) == pytest.approx(expected, rel=1e-4)
 
 
