@@ -41,7 +41,8 @@ _ASSUMED_RANGE = "assumed 95% interval"  # a category of the column `range` in t
 
 
 def willingness_label(result: Result) -> str:
-    return f"Willingness to pay: ${result.settings['willingness_to_pay']:,.0f} per DALY"
+    name = "Local threshold" if local_threshold(result) else "Willingness to pay"
+    return f"{name}: ${result.settings['willingness_to_pay']:,.0f} per DALY"
 
 
 def is_usual(effects: str, rise: float, grams: float) -> bool:
@@ -219,7 +220,7 @@ def _answer_rows(result: Result) -> Rows:
 
 def _threshold_band(low: float, high: float, lines: tuple[float, float]) -> Layer:
     band = {"line": np.sort(lines), "least": np.full(2, low), "cost_per_daly": np.full(2, high)}
-    label = f"Local threshold: ${low} to ${high}"
+    label = f"The threshold's range: {dollars(low)} to {dollars(high)}"
     return Layer(Shape.AREA, band, "line", "cost_per_daly", GREEN, label, base="least", alpha=0.2)
 
 

@@ -163,7 +163,7 @@ _CHARTS = (
     CustomChart(
         name="information",
         title="Which study to pay for: the value of perfect information",
-        caption="The most to pay for knowing an input first, at your willingness to pay.",
+        caption="The most to pay for knowing an input first, at the willingness to pay.",
         draw=cost_effectiveness.information,
     ),
     _by_threshold("acceptability", "Chance that IV iron is worth its cost against oral iron"),
@@ -239,7 +239,7 @@ def _headlines(scenario: str) -> tuple[Headline, ...]:
         Headline(
             f"break_even_price_{scenario}",
             f"{name}: break-even price",
-            "The most that a dose could cost and still be worth it, at your willingness to pay.",
+            "The most that a dose could cost and still be worth it, at the willingness to pay.",
             DOLLARS,
         ),
         Headline(
@@ -264,7 +264,7 @@ VIEW = View(
     "today's iron and folic acid (IFA); oral iron scaled up as "
     "multiple micronutrients (MMS) or, at low BMI, balanced energy and protein (BEP); and that with intravenous (IV) "
     "iron in pregnancy, after birth, or both. A DALY is a year of healthy life lost.",
-    defaults={"draws": Draws.usual, "child_dalys": True, "depression": True, "decision_draws": 1000},
+    defaults={"draws": Draws.usual, "decision_draws": 1000},
     controls=(
         "location",
         "year",

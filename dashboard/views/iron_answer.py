@@ -35,7 +35,8 @@ def answer(result: Result) -> list[str]:
     if math.isnan(price):
         return [f"{first} {_cost(result)}."]
     even = f"breaks even at {dollars(price)} a dose" if price >= 0 else "would not pay even with free doses,"
-    lead = f"{first} {even} if a DALY is worth ${settings['willingness_to_pay']:,.0f}. At ${settings['iv_cost']:,g} it"
+    worth = f"${settings['willingness_to_pay']:,.0f}" + ", the local threshold" * bool(local_threshold(result))
+    lead = f"{first} {even} if a DALY is worth {worth}. At ${settings['iv_cost']:,g} it"
     return [
         f"{lead} {_cost(result)}.{_other_effects(result)}",
         *filter(None, [_beyond_oral(result), _children(result)]),
@@ -133,7 +134,7 @@ def _answers(result: Result) -> KeyTable:
     }
     if threshold := local_threshold(result):
         low, high = (break_even_prices(result, each)[by_scenario] for each in threshold)
-        columns["At the local threshold"] = [
+        columns["Over the threshold's range"] = [
             f"{dollars(first)} to {dollars(second)}" for first, second in zip(low, high)
         ]
     title = "The answers, against oral iron"
@@ -156,7 +157,7 @@ def _about_answers(result: Result) -> str:
         f"Prices break even at ${settings['willingness_to_pay']:,.0f} per DALY.",
     ]
     if threshold := local_threshold(result):
-        sentences.append(f"{settings['location']}'s own threshold is ${threshold[0]} to ${threshold[1]}.")
+        sentences.append(f"That threshold's range is {dollars(threshold[0])} to {dollars(threshold[1])}.")
     if not result.by_formulas:
         sentences.append("The effects that are not chosen come from the formulas.")
     return " ".join(sentences)

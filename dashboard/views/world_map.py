@@ -83,8 +83,18 @@ class WorldMap:
         low, high = (f"{len(names)} places" if names[1:] else names[0] for names in (found.at_lowest, found.at_highest))
         return (
             f"{self.title}: from {lowest} in {low} to {highest} in {high}. "
-            f"The median of {found.rows} countries and areas is {median}."
+            f"The median of {found.rows} countries and areas is {median}.{self._where_it_pays}"
         )
+
+    @property
+    def _where_it_pays(self) -> str:
+        """For a figure of a scenario that has a net benefit: in how many countries that is above zero."""
+        scenario = self.indicator.name.rpartition("_")[2]
+        if (benefit := self.table.get(f"net_benefit_{scenario}")) is None:
+            return ""
+        low, high = self.table["willingness_to_pay"].min(), self.table["willingness_to_pay"].max()
+        worth = "each one's own threshold" if low < high else f"${low:,.0f} per DALY"
+        return f" It pays in {(benefit > 0).sum()} of them, at {worth}."
 
     @property
     def warnings(self) -> list[str]:
@@ -108,7 +118,7 @@ class WorldMap:
     def data(self) -> pd.DataFrame:
         """What is saved with the map."""
         keys = self.table[["location", "iso3"]].assign(year=self.year, **{self.indicator.name: self.values})
-        return keys.join(self.table[["modelled_inputs", "borrowed_inputs", "problem"]])
+        return keys.join(self.table.filter(["willingness_to_pay", "modelled_inputs", "borrowed_inputs", "problem"]))
 
 
 def world_map_of(model: Runnable, figure: str | None) -> WorldMap:

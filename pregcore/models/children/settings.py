@@ -7,7 +7,7 @@ import param
 from pregcore.inputs.measures import child
 from pregcore.inputs.resolve import Needs
 from pregcore.inputs.values import Values
-from pregcore.messages import Message, Named, Note, NoteKind, Part
+from pregcore.messages import Message, Named, Note, NoteKind
 from pregcore.models.calendar import calendar_notes
 from pregcore.models.maternal import settings as maternal
 from pregcore.models.maternal.settings import (
@@ -88,15 +88,13 @@ def notes(settings: ChildrenSettings, values: Values) -> tuple[Note, ...]:
 
 
 def effect_notes(settings: ChildhoodSettings) -> Iterator[Note]:
-    """Whose effects of IV iron the run starts from, and a warning if those that are set do not fit together."""
-    effects = settings.effects
-    rise, grams = usual(IV_EFFECT.name, effects), usual(IV_BIRTH_WEIGHT.name, effects)
-    whose = "the concept model's product target, not a finding" if effects == "target" else "what trials found"
-    parts: list[Part] = [f"IV iron's effects start from {rise:+g} g/L and {grams:+g} g at birth, which is {whose}."]
+    """Where effects of IV iron are set by hand: what they replace, and a warning if they do not fit together."""
     if own := set_by_hand(settings.values()):
-        *others, last = map(Named, own)
-        parts += [" Set by hand instead: ", Message.joined(", ", others), " and " if others else "", last, "."]
-    yield Note(NoteKind.METHOD, *parts, subject="effects")
+        rise, grams = usual(IV_EFFECT.name, settings.effects), usual(IV_BIRTH_WEIGHT.name, settings.effects)
+        whose = "the concept model's product target" if settings.effects == "target" else "what trials found"
+        start = f"IV iron's effects start from {rise:+g} g/L and {grams:+g} g at birth, which is {whose}."
+        by_hand = Message.joined(" and ", map(Named, own))
+        yield Note(NoteKind.METHOD, start, " Set by hand instead: ", by_hand, ".", subject="effects")
     if settings.iv_birth_weight > 0 and settings.iv_effect < _LEAST_RISE:
         yield Note.warning(
             NoteKind.METHOD,

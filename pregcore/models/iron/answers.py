@@ -8,7 +8,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from pregcore.models.iron.settings import LOCAL_THRESHOLDS
+from pregcore.models.iron.settings import THRESHOLD
 from pregcore.models.iron.tables import SCENARIO_NAMES
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.results.result import Result
@@ -17,9 +17,13 @@ from pregcore.units import Floats, ratio
 _ANTENATAL, _BASELINE = SCENARIO_NAMES[Scenario.ANTENATAL], SCENARIO_NAMES[Scenario.BASELINE]
 
 
-def local_threshold(result: Result) -> tuple[int, int] | None:
-    """The range of what a DALY costs the location's health system in other ways, in US$, if that is known."""
-    return LOCAL_THRESHOLDS.get(result.settings["location"])
+def local_threshold(result: Result) -> tuple[float, float] | None:
+    """The range of the location's own threshold, in US$ per DALY, if the run used that and it has one."""
+    inputs = result.inputs
+    if not len(rows := np.flatnonzero(inputs["measure"].to_numpy() == THRESHOLD.name)):
+        return None
+    low, high = (float(inputs[end].iloc[rows[0]]) for end in ("lower", "upper"))  # a region's row precedes its members'
+    return (low, high) if low < high else None
 
 
 def break_even_prices(result: Result, willingness_to_pay: float) -> Floats:

@@ -16,7 +16,7 @@ from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Batch, Values, part_of_batch, runs_of, size_of
 from pregcore.models.iron import sampler
 from pregcore.models.iron.formulas import Calculation, accounts_of, in_batches, other_effects_of
-from pregcore.models.iron.settings import PRICES, IronSettings, without
+from pregcore.models.iron.settings import PRICES, THRESHOLD, IronSettings, without
 from pregcore.models.iron.tables import health_tables
 from pregcore.models.iron.tally import Account, account_of, joined
 from pregcore.models.maternal.tables import Health
@@ -162,8 +162,8 @@ def at_interval_ends(model: IronSettings, inputs: Inputs, with_children: bool) -
 
 
 def _drivers_of(inputs: Inputs) -> list[str]:
-    """The inputs that vary, apart from prices. Inputs that move together count as one."""
-    prices = {price.name for price in PRICES}
+    """The inputs that vary, apart from prices and the threshold. Inputs that move together count as one."""
+    prices = {price.name for price in (*PRICES, THRESHOLD)}
     varying = [name for name in inputs.figures if name not in prices and any(uncertain_figures(inputs, name))]
     return list(dict.fromkeys(inputs.figures[name].measure.moves_with or name for name in varying))
 

@@ -9,7 +9,7 @@ import numpy as np
 from pregcore.errors import InputError, Made, attempted
 from pregcore.inputs.figures.draws import drawn_together
 from pregcore.inputs.values import Batch, Values, batch_of, part_of_batch, size_of
-from pregcore.messages import Message
+from pregcore.messages import Advice, Message
 from pregcore.models.children.formulas import Childhoods
 from pregcore.models.iron.settings import MAPPED_EFFECTS, IronSettings, has_children, other_effects
 from pregcore.models.iron.tables import Alternatives, Unpriced, health_tables
@@ -37,7 +37,7 @@ class Calculation:
             self._children = Childhoods(settings, values, self._mothers.ends) if with_children else None
         except InputError as error:
             if settings.child_dalys:
-                raise
+                raise InputError(error.message, " To leave children out, ", Advice("child_dalys", False), ".") from None
             self.problem = error.message
 
     def totals(self, effects: Batch | None = None, for_tables: bool = False) -> IronTally:

@@ -9,7 +9,7 @@ from pregcore.messages import Advice, Note, NoteKind
 from pregcore.models.calendar import calendar_notes, start_year
 from pregcore.models.children.settings import STAYING, effect_notes
 from pregcore.models.iron.draws import Disputed, Varied
-from pregcore.models.iron.settings import LOCAL_THRESHOLDS, THRESHOLDS_SOURCE, IronSettings
+from pregcore.models.iron.settings import IronSettings
 from pregcore.models.iron.tables import Unpriced, ledger_of, prices_in
 from pregcore.models.iron.tally import Account, counted_parts
 from pregcore.models.maternal.definitions import Scenario
@@ -41,20 +41,13 @@ def notes(settings: IronSettings, inputs: Inputs, values: Values, expected: Unpr
     priced = {each.gap: _about_dispute(settings, values, each, expected.account) for each in varied.disputed}
     yield from filter(None, priced.values())
     yield from (each.note for each in inputs.disputes if not priced.get(each.gap))  # as these replace the inputs' own
-    if threshold := LOCAL_THRESHOLDS.get(inputs.name):
-        yield Note(
-            NoteKind.INPUTS,
-            f"{inputs.name}'s own threshold is ${threshold[0]} to ${threshold[1]} per DALY: what it costs the "
-            f"health system there to avert one in other ways ({THRESHOLDS_SOURCE}).",
-            subject="willingness_to_pay",
-        )
     yield from programme_notes(settings, values)
     yield from calendar_notes(settings, staying=STAYING)
     if 0 < settings.years - years_to_scale_up(settings) < 2:
         yield _STARTING_UP
     if runs_out_of_girls(settings):
         yield _EMPTYING
-    yield from _about_children(settings, expected, varied)
+    yield from _about_children(expected, varied)
     if varied.drawn and (refused := (settings.decision_draws or 0) - len(varied.drawn.numbers)) > 0:
         left_out = f"The decision leaves out {refused} of its draws, in which the inputs contradict each other."
         yield Note(NoteKind.INTERVALS, left_out, subject="decision_draws")
@@ -107,15 +100,10 @@ def _about_dispute(settings: IronSettings, values: Values, disputed: Disputed, o
     )
 
 
-def _about_children(settings: IronSettings, expected: Unpriced, varied: Varied) -> Iterator[Note]:
-    parts: tuple[object, ...] = ()
+def _about_children(expected: Unpriced, varied: Varied) -> Iterator[Note]:
     if not expected.account.has_children:
-        problem = expected.alternatives and expected.alternatives.problem
-        parts = ("There is no answer with children. ", problem or "The location lacks their inputs.")
+        problem = (expected.alternatives and expected.alternatives.problem) or "The location lacks their inputs."
+        yield Note(NoteKind.METHOD, "Children are left out. ", problem, subject="child_dalys")
     elif varied.drawn and not varied.drawn.own.has_children:
-        parts = ("The answers with children have no intervals, as their inputs cannot work in some draws.",)
-    elif not settings.child_dalys:
-        left_out = "Children's DALYs are left out, except in the table of answers. To count them, "
-        parts = (left_out, Advice("child_dalys", True), ".")
-    if parts:
-        yield Note(NoteKind.METHOD, *parts, subject="child_dalys")
+        text = "The answers with children have no intervals, as their inputs cannot work in some draws."
+        yield Note(NoteKind.METHOD, text, subject="child_dalys")

@@ -23,13 +23,15 @@ from pregcore.models.iron.notes import notes
 from pregcore.models.iron.settings import (
     ASSUMPTIONS,
     INPUTS_OF,
+    THRESHOLD,
     IronSettings,
     Valuation,
     needs,
+    own_threshold,
     without,
 )
 from pregcore.models.iron.tables import Unpriced, ledger_of, prices_in
-from pregcore.models.iron.tally import counted_parts
+from pregcore.models.iron.tally import Account, counted_parts
 from pregcore.models.maternal.settings import MEASURES, require_workable
 from pregcore.models.meanings import with_meanings
 from pregcore.results.record import YEARLY_INPUTS
@@ -48,6 +50,12 @@ class IronScenarios(IronSettings):
     def needs(self) -> Needs:
         return needs(self)
 
+    def resolve_inputs(self) -> Inputs:
+        """A willingness to pay that is set to the location's own, as in a result's settings, keeps its source."""
+        given = self.declaration(THRESHOLD.name).given(self)
+        is_own = given is not None and given == own_threshold(self)
+        return self.replace(willingness_to_pay=None).resolve_inputs() if is_own else super().resolve_inputs()
+
     def simulate(self, values: Values, progress: Progress) -> Output:
         return self._priced(values, sampler.simulate(self, values, progress))
 
@@ -62,11 +70,16 @@ class IronScenarios(IronSettings):
         return output if self.by_formulas else output._replace(line_list=partial(sampler.line_list, self, values))
 
     def calculate_summaries(self, runs: Sequence[Values]) -> list[Summary | InputError]:
+        """Each run is judged at its own place's threshold, which its summary therefore gives."""
         require_workable(self)
-        return [
-            each if isinstance(each, InputError) else tables.of_run(tables.summary(self, each, prices_in(values)))
-            for values, each in zip(runs, formulas.accounts_of(self, runs, self.child_dalys))
-        ]
+        parts = counted_parts(self)
+
+        def summary(values: Values, account: Account) -> Summary:
+            worth = values.of(THRESHOLD).item()
+            return tables.of_run(tables.summary(account, prices_in(values), parts, worth)) | {THRESHOLD.name: worth}
+
+        accounts = formulas.accounts_of(self, runs, self.child_dalys)
+        return [each if isinstance(each, InputError) else summary(values, each) for values, each in zip(runs, accounts)]
 
     def vary_inputs(self, inputs: Inputs, expected: Output, progress: Progress) -> draws.Varied:
         return draws.vary(self, inputs, expected.unpriced.account.has_children, progress)
@@ -109,8 +122,8 @@ class IronScenarios(IronSettings):
     def can_reprice(self, earlier: Result) -> bool:
         if earlier.model != self.kind or earlier.runs is None or self.strata:
             return False
-        then = earlier.made_by.values()
-        if any(then[name] != value for name, value in self.values().items() if name not in Valuation.declarations()):
+        of_health = self.declarations().keys() - Valuation.declarations().keys()
+        if any(getattr(earlier.made_by, name) != getattr(self, name) for name in of_health):
             return False
         if self.child_dalys and not _has_children_throughout(earlier.runs):
             return False
@@ -137,7 +150,7 @@ def _is_unchanged(inputs: Inputs, earlier: Result) -> bool:
     """Whether the input files still give the figures that `earlier` used."""
 
     def without_settings(table: pd.DataFrame) -> pd.DataFrame:
-        return table[table["measure"].isin(ALL_MEASURES)]
+        return table[table["measure"].isin(ALL_MEASURES.keys() - {THRESHOLD.name})].reset_index(drop=True)
 
     is_same_later = not inputs.by_year or inputs.yearly_table.equals(earlier.tables[YEARLY_INPUTS])
     return is_same_later and without_settings(inputs.table).equals(without_settings(earlier.inputs))

@@ -1,12 +1,19 @@
 """The inputs, settings and assumptions of the IV iron question."""
 
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
 import param
 
+from pregcore.errors import InputError
 from pregcore.inputs.figures.evidence import Evidence
-from pregcore.inputs.figures.figure import Status
+from pregcore.inputs.figures.figure import Figure, Status
+from pregcore.inputs.figures.source import USERS_OWN, Source
 from pregcore.inputs.measures.child import DEPRESSION
-from pregcore.inputs.measures.measure import Distribution
+from pregcore.inputs.measures.measure import Distribution, Measure
 from pregcore.inputs.resolve import Needs
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
 from pregcore.models.children import settings as children
 from pregcore.models.children.settings import ChildhoodSettings
@@ -21,7 +28,8 @@ from pregcore.models.maternal.settings import (
     slider,
     usual,
 )
-from pregcore.settings import Settings
+from pregcore.models.open import settings as women
+from pregcore.settings import FollowingNumber, FollowingSwitch, Settings
 
 ASSUMPTIONS = (
     "Costs are a price per dose and per hemoglobin test, and per course of oral iron for as far as the pregnancy "
@@ -32,11 +40,8 @@ ASSUMPTIONS = (
 )
 MAPPED_EFFECTS = (0, 5, 10, 15, 20, 30, 40)  # g/L; the rises in hemoglobin in the table price_by_effect
 
-# What it costs each country's health system to avert a DALY in other ways, in US$. From robinblythe/Lancet_anaemia.
-LOCAL_THRESHOLDS = {"Ethiopia": (65, 181), "India": (298, 596), "Nigeria": (146, 276), "Pakistan": (141, 281)}
-THRESHOLDS_SOURCE = "by Pichon-Riviere's method"
-
-
+THRESHOLD = Values.willingness_to_pay
+_ROUND_THRESHOLD, _NO_THRESHOLD = 500.0, Source("A round number, as the location has no figure; set your own")
 _HIGHEST_PRICE, _LOGNORMAL = 100_000, Distribution.LOGNORMAL
 
 
@@ -87,22 +92,33 @@ SCREENING_COST = SourcedSetting(
         "US$",
     ),
 )
-WILLINGNESS_TO_PAY = SourcedSetting(
-    Evidence("willingness_to_pay", "US$", Status.ASSUMED, "A round number to start from; set your own"),
-    slider(
-        500,
-        10**7,
-        (0, 10_000),
-        50,
-        "Willingness to pay",
-        "The most that you would pay to avert one DALY, which is a year of healthy life lost.",
-        "US$ per DALY",
-    ),
-)
 
 ORAL_PRICES = (IFA_COST, MMS_COST, BEP_COST)
 PRICES = (*ORAL_PRICES, IV_COST, SCREENING_COST)  # one for each item of an Account
-EVIDENCE = children.EVIDENCE | evidence_of(IV_COST, *ORAL_PRICES, SCREENING_COST, WILLINGNESS_TO_PAY)
+EVIDENCE = children.EVIDENCE | evidence_of(IV_COST, *ORAL_PRICES, SCREENING_COST)
+
+
+def _local(settings: Any, *measures: Measure) -> Inputs | None:
+    """The location's own figures. None if it lacks any, or if its files or name are at fault, which a run reports."""
+    wanted = (*women.MEASURES, *measures)  # the first weight a region's members
+    try:
+        return None if isinstance(settings, type) else settings.catalogue().inputs(settings.location, wanted)
+    except InputError:
+        return None
+
+
+def own_threshold(settings: Any) -> float | None:
+    """What it costs the location's health system to avert a DALY in other ways, in US$."""
+    return None if (inputs := _local(settings, THRESHOLD)) is None else inputs.points.of(THRESHOLD).item()
+
+
+def _usual_threshold(settings: Any) -> float:
+    return _ROUND_THRESHOLD if (own := own_threshold(settings)) is None else own
+
+
+def _can_count_children(settings: Any) -> bool:
+    """Every built-in place has children's inputs, but one from a file may not."""
+    return not settings.inputs or _local(settings, *children.CHILD_MEASURES) is not None
 
 
 class Valuation(Settings):
@@ -113,9 +129,22 @@ class Valuation(Settings):
     ifa_cost = IFA_COST.control
     mms_cost = MMS_COST.control
     bep_cost = BEP_COST.control
-    willingness_to_pay = WILLINGNESS_TO_PAY.control
-    child_dalys = param.Boolean(False, label="Count children's DALYs", doc="Add the children's DALYs to the answer.")
-    depression = param.Boolean(False, label="Count depression", doc="Add postpartum depression to the answer.")
+    willingness_to_pay = FollowingNumber(
+        _usual_threshold,
+        bounds=(0, 10**7),
+        softbounds=(0, 10_000),
+        step=50,
+        metadata={"unit": "US$ per DALY"},
+        label="Willingness to pay, US$ per DALY",
+        doc="The most that you would pay to avert one DALY, which is a year of healthy life lost. Unless it is set, it "
+        "is the location's own threshold: what it costs the health system there to avert one in other ways.",
+    )
+    child_dalys = FollowingSwitch(
+        _can_count_children,
+        label="Count children's DALYs",
+        doc="Add the children's DALYs to the answer. Unless it is set, they count wherever there are inputs for them.",
+    )
+    depression = param.Boolean(True, label="Count depression", doc="Add postpartum depression to the answer.")
 
 
 class IronSettings(Valuation, ChildhoodSettings):
@@ -153,8 +182,22 @@ def without(part: str, values: Values) -> Values:
 
 
 def needs(settings: IronSettings) -> Needs:
-    """Children's inputs are read wherever there are any, as the table of answers counts their DALYs in every run."""
-    of_mothers = maternal.MEASURES + DEPRESSION
+    """Children's inputs are read wherever there are any, as the table of answers counts their DALYs in every run.
+
+    So is the threshold, even if a setting replaces it, so that moving that setting gathers no figures again.
+    """
+    has_threshold = own_threshold(settings) is not None
+    measures = maternal.MEASURES + DEPRESSION + (THRESHOLD,) * has_threshold
     if settings.child_dalys:
-        return maternal.needs(settings, of_mothers + children.CHILD_MEASURES, EVIDENCE)
-    return maternal.needs(settings, of_mothers, EVIDENCE)._replace(optional=children.CHILD_MEASURES)
+        found = maternal.needs(settings, measures + children.CHILD_MEASURES, EVIDENCE)
+    else:
+        found = maternal.needs(settings, measures, EVIDENCE)._replace(optional=children.CHILD_MEASURES)
+    if (given := settings.declaration(THRESHOLD.name).given(settings)) is None and has_threshold:
+        return found
+    return found._replace(own={**found.own, THRESHOLD.name: _threshold_figure(given)})
+
+
+@lru_cache(maxsize=64)
+def _threshold_figure(given: float | None) -> Figure:
+    value, source = (_ROUND_THRESHOLD, _NO_THRESHOLD) if given is None else (given, USERS_OWN)
+    return Figure.of(THRESHOLD, np.array([value]), Status.ASSUMED, source)

@@ -104,13 +104,14 @@ def output(settings: IronSettings, unpriced: Unpriced, prices: Floats) -> Output
     for name, health in unpriced.tables.items():
         shown = {key: each for key, each in health.values.items() if settings.depression or key not in _OF_DEPRESSION}
         tables[name] = health._replace(values=shown)
-    return Output(of_run(summary(settings, unpriced.account, prices)), tables, unpriced=unpriced)
+    figures = summary(unpriced.account, prices, counted_parts(settings), settings.willingness_to_pay)
+    return Output(of_run(figures), tables, unpriced=unpriced)
 
 
-def summary(settings: IronSettings, account: Account, prices: Floats) -> dict[str, Floats]:
+def summary(account: Account, prices: Floats, parts: Sequence[str], willingness_to_pay: float) -> dict[str, Floats]:
     """Each IV scenario against oral iron, and then the baseline's totals. Each figure is by run."""
-    ledger, totals = ledger_of(account, prices, counted_parts(settings)), account.outcomes
-    against_oral = ledger.against(Scenario.ORAL, settings.willingness_to_pay)
+    ledger, totals = ledger_of(account, prices, parts), account.outcomes
+    against_oral = ledger.against(Scenario.ORAL, willingness_to_pay)
     events = {f"{name}_averted": averted(totals[name], Scenario.ORAL) for name in ("maternal_deaths", "stillbirths")}
     national = {
         f"national_{name}": account.national_scale * against_oral[name] for name in ("dalys_averted", "extra_cost")

@@ -14,6 +14,7 @@ from pregcore.inputs.figures.source import USERS_OWN
 from pregcore.inputs.measures import maternal
 from pregcore.inputs.measures.measure import Distribution, Measure
 from pregcore.inputs.resolve import Needs
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
 from pregcore.messages import Advice, Named, Note, NoteKind
 from pregcore.models.calendar import later_years, start_year
@@ -21,10 +22,12 @@ from pregcore.models.maternal.definitions import UPTAKE
 from pregcore.models.open import settings as women
 from pregcore.models.open.settings import WomenSettings
 from pregcore.settings import FollowingNumber, FollowingYear
-from pregcore.units import Floats
+from pregcore.units import AGE_STARTS, FERTILE, Floats, age_label
 
 MEASURES = (*women.MEASURES, *maternal.MEASURES)
 SHARED_ASSUMPTIONS = (  # those that matter to children too
+    "IV iron's product target is an aim, not a finding. The trials' rise is taken to vary between women as the "
+    "target's does.",
     "Hemoglobin's links to death, disorders, hemorrhage and stillbirth are taken as causal and as reversible.",
     "Access to each kind of care is lifelong, and unrelated to her health. A region has no variation within it.",
     "Iron's effects and a hemorrhage's end six weeks after the pregnancy. Stillbirths carry no DALYs.",
@@ -38,6 +41,7 @@ ASSUMPTIONS = (
 
 _HIGHEST_G_DL = 20
 _LONGEST_WAIT_YEARS = 50
+_NEGLIGIBLE = 0.01  # of maternal deaths; sources can disagree at ages with almost no pregnancies
 _TARGET = "The concept model's product target: an aim, not a finding; interval assumed, as wide as the trials'"
 _TRIALS = (
     "Against oral iron, pooled from REVAMP (Lancet 2023), REVAMP-TT (Nature Medicine 2025) and older trials "
@@ -245,6 +249,18 @@ class MaternalSettings(WomenSettings):
         doc="Add up the probabilities of mothers' deaths, disorders and stillbirths (expected), or count them.",
     )
 
+    def resolve_inputs(self) -> Inputs:
+        """This refuses point values that baseline cannot return. In a draw, a chance of death stops at 1."""
+        inputs = super().resolve_inputs()
+        values = inputs.points
+        pregnancies = values.asfr * (1 + values.sbr) + values.abortion_miscarriage + values.ectopic
+        women = values.female_population[FERTILE] * (pregnancies > 0)
+        unmet = women * np.maximum(values.maternal_deaths - pregnancies, 0)
+        if self.calibrate_cap and unmet.sum() > _NEGLIGIBLE * (women @ values.maternal_deaths):
+            ages = age_label(AGE_STARTS[FERTILE][unmet.argmax()])
+            raise InputError(f"maternal_deaths exceeds the rate of pregnancies at ages {ages}.")
+        return inputs
+
 
 def years_to_scale_up(settings: MaternalSettings) -> int:
     return settings.scale_up_year - start_year(settings)
@@ -277,7 +293,10 @@ def needs(settings: MaternalSettings, measures: tuple[Measure, ...], evidence: M
     chosen = {name: EVIDENCE_OF[settings.effects].get(name, each) for name, each in evidence.items()}
     own = {name: each.figure(settings.declaration(name), getattr(settings, name)) for name, each in chosen.items()}
     for measure in measures:
-        if measure.name in settings.declarations() and (coverage := getattr(settings, measure.name)) is not None:
+        if (
+            measure.name in MaternalSettings.declarations()
+            and (coverage := getattr(settings, measure.name)) is not None
+        ):
             own[measure.name] = Figure.of(measure, np.array([coverage]), Status.ASSUMED, USERS_OWN)
     return Needs(
         tuple(measure for measure in measures if measure.name not in own),
@@ -292,7 +311,9 @@ def programme_notes(settings: MaternalSettings, values: Values) -> Iterator[Note
         yield Note(
             NoteKind.METHOD,
             f"The oral scenario lowers iron coverage from {today:.0%} to {reached:.0%}, and so do the IV scenarios "
-            "built on it. Raise the target coverage, or keep IFA for women not reached.",
+            "built on it. To take none away, ",
+            Advice("keep_ifa", True),
+            ".",
             subject="target_coverage",
         )
     if years_to_scale_up(settings) >= settings.years:

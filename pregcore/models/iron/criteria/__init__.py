@@ -8,7 +8,7 @@ from pregcore.models.criteria import ROUNDING, Criterion, Figures, agreement, ex
 from pregcore.models.iron.criteria import accounts, health
 from pregcore.models.iron.settings import IronSettings
 from pregcore.models.maternal.definitions import Scenario
-from pregcore.models.maternal.formulas.risks import formulas_error
+from pregcore.models.maternal.formulas.risks import at_every_age, formulas_error
 from pregcore.models.open.criteria import unweighted
 from pregcore.results.meanings import FigureName
 from pregcore.results.result import Result
@@ -46,7 +46,7 @@ def _of_whole_women(model: IronSettings, result: Result, values: Values) -> Iter
     yield from accounts.rates(model, result)
     plain = model.replace(size=listed, estimator="counted", discount_rate=0).run()
     yield from accounts.weights_and_prices(plain, values)
-    yield from accounts.line_list(plain)
+    yield from accounts.line_list(plain, at_every_age(values.disorders_per_pregnancy * model.calibrate_cap).clip(1))
 
 
 def _with_few_deaths(model: IronSettings, result: Result) -> dict[FigureName, Flags]:

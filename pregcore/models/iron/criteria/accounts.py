@@ -12,7 +12,7 @@ from pregcore.models.iron.settings import IV_COST, ORAL_PRICES, SCREENING_COST, 
 from pregcore.models.maternal.definitions import ANEMIA_SEVERITIES
 from pregcore.models.maternal.settings import IV_EFFECT
 from pregcore.results.result import Result
-from pregcore.units import FERTILE, ratio
+from pregcore.units import FERTILE, GROUP_YEARS, YOUNGEST, Floats, ratio
 
 _FORMULAS = "Against the formulas: table"
 
@@ -85,16 +85,23 @@ def rates(model: IronSettings, result: Result) -> Iterator[Criterion]:
         yield if_defined(f"Prevalence of {severity} anemia in pregnancy, against person-time", prevalence, target)
 
 
-def line_list(result: Result) -> Iterator[Criterion]:
-    """With events counted, the line list must give the tables exactly."""
+def line_list(result: Result, cases_each: Floats) -> Iterator[Criterion]:
+    """With events counted, the line list must give the tables exactly.
+
+    `cases_each` is the number of cases that a disorder in the list stands for, by age group.
+    """
     rows, total = result.simulants(), result.tables["scenarios"].set_index("scenario").loc["both"]
     both, later_at_baseline = rows.query("scenario == 'both'"), rows.query("scenario == 'baseline' and follow_up")
     yield exact("IV doses in the line list", both[["antenatal_iv", "postpartum_iv"]].sum(axis=None), total["iv_doses"])
     oral = result.tables["regimens"].query("scenario == 'both' and regimen in ('ifa', 'mms', 'bep')")
     yield exact("Oral courses in the line list", both["oral_course"].sum(), oral["whole_courses"].sum())
+
+    def cases(part: pd.DataFrame) -> Floats:
+        return cases_each[((part["age_at_end"].fillna(YOUNGEST) - YOUNGEST) // GROUP_YEARS).astype(int)]
+
     for words, column, happened in (
         ("Live births", "live_births", lambda part: part["outcome"] == "live_birth"),
-        ("Disorders", "disorder_cases", lambda part: part["disorder"] * 1 + part["died"]),
+        ("Disorders", "disorder_cases", lambda part: part["disorder"] * cases(part) + part["died"]),
     ):
         listed = happened(both).sum() - happened(later_at_baseline).sum()
         yield exact(f"{words} in the line list, less baseline's in the follow-up", listed, total[column])

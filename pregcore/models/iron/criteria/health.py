@@ -112,18 +112,19 @@ def rates(model: IronSettings, result: Result, values: Values, listed: pd.DataFr
             return rate(name, round(count), among, ratio(target, among, empty=0).item())
         # A sum of probabilities varies as they do, and a woman's own pregnancies are alike.
         chances = listed.loc[listed[chance] > 0, chance]
-        spread = max(chances.std() / chances.mean(), 0.5 * (chance == "disorder_chance")) if len(chances) > 1 else 0
+        least = 0.5 * (chance == "disorder_chance" and not model.calibrate_cap)  # those that are lost vary too
+        spread = max(chances.std() / chances.mean(), least) if len(chances) > 1 else 0
         error = target * spread * math.sqrt(ratio(2 * max(pregnancies_each, 1), among).item())
         simulated, target, error = ratio(np.array([count, target, error]), among)
         return Criterion(name, simulated, target, error, events=among / 20)  # the risk lies with about 1 in 20
 
-    lost = total["cases_lost_to_cap"]
+    lost = 0 if model.calibrate_cap else total["cases_lost_to_cap"]
     disorders = ends * at_every_age(values.disorders_per_pregnancy)
     hemorrhage = ends @ at_every_age(values.hemorrhage_per_pregnancy)
     bled = total["moderate_hemorrhage"] + total["severe_hemorrhage"]
     yield per_end("Maternal deaths per pregnancy", total["maternal_deaths"], dying, "death_chance")
     yield per_end(
-        "Non-fatal disorders per pregnancy, with those lost to the cap",
+        "Non-fatal disorders per pregnancy" + ", with those lost to the cap" * (not model.calibrate_cap),
         total["non_fatal_disorders"] + lost,
         disorders.sum(),
         "disorder_chance",
@@ -139,7 +140,8 @@ def rates(model: IronSettings, result: Result, values: Values, listed: pd.DataFr
     )
     week = result.tables["person_time"].query("scenario == 'baseline' and state == 'maternal_disorders'")
     if model.years * DAYS_PER_YEAR > 20 * model.step_days:
-        target = ratio(total["non_fatal_disorders"], ends.sum(), empty=0).item()
+        cases = events["non_fatal_disorders"].to_numpy().reshape(-1, AGE_GROUPS).sum(axis=0)
+        target = ratio(np.minimum(cases, ends).sum(), ends.sum(), empty=0).item()  # a woman can have several
         with_disorder = ratio(week["with_disorder_years"].sum(), week["person_years"].sum(), empty=0).item()
         yield share("Share of the delivery week with a disorder", with_disorder * ends.sum(), ends.sum(), target)
 
@@ -174,7 +176,8 @@ def effects(model: IronSettings, firsts: dict[str, pd.DataFrame], values: Values
 
     paired = firsts["antenatal"].merge(firsts["oral"], on=["woman", "entrant", "pregnancy"], suffixes=("", "_oral"))
     dosed = paired[paired["antenatal_iv"] & (paired["duration_weeks"] * YEARS_PER_WEEK > IV_ONSET)]
-    effect, spread = values.of(IV_EFFECT).item(), 0 if model.flat_iv_effect else values.iv_effect_spread.item()
+    is_cut = model.effects == "target" and not model.flat_iv_effect  # the trials' effect is the mean after the cut
+    effect, spread = values.of(IV_EFFECT).item(), is_cut * values.iv_effect_spread.item()
     target = effect * (ndtr(1 / spread) + spread * math.exp(-0.5 / spread**2) / math.sqrt(2 * math.pi) if spread else 1)
     yield mean(
         "Mean effect of IV iron, g/L", dosed["hemoglobin_at_delivery"] - dosed["hemoglobin_at_delivery_oral"], target
