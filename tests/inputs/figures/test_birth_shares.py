@@ -62,10 +62,11 @@ def test_a_users_cells_stay_as_they_are_and_are_raked():
 
 
 def test_a_borrower_gets_its_lenders_kind_of_table():
-    borrower = KENYA.replace(location="Uganda", like="Kenya")
+    borrower = KENYA.replace(location="Mayotte", like="Kenya")  # which has no published birth weights
     assert preterm_share(borrower.run()) == pytest.approx(preterm_share(KENYA.run()))
     assert traced(borrower.run()) == BOTH_SHARES
     assert traced(borrower.replace(inputs=cells_for("Kenya")).run()) == {"lbwsg"}
+    assert traced(borrower.replace(location="Uganda", inputs=cells_for("Kenya")).run()) == BOTH_SHARES
 
 
 @pytest.mark.parametrize("place", ["Kenya", "Eastern Africa (UN)"])

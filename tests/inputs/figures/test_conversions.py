@@ -107,14 +107,16 @@ def test_draws_of_modelled_inputs_have_their_formulas_errors():
     def logit(share):
         return np.log(share / (1 - share))
 
-    for on_link, sd in (
-        (lambda each: np.log(each["sbr"][0]), 0.229),
-        (lambda each: np.log(each["abortion_miscarriage"][3]), 0.5),
-        (lambda each: logit(each["skilled_birth_attendance"][0]), 1.264),
-        (lambda each: logit(each["preterm_birth"][0]), 0.254),
-        (lambda each: logit(each["low_birth_weight"][0]), 0.325),
+    since_2009 = np.sqrt(1 - 0.75 * 0.9**12)  # the error has grown since Kenya's last survey
+    for name, link, sd in (
+        ("sbr", np.log, 0.21),
+        ("abortion_miscarriage", np.log, 0.5),
+        ("skilled_birth_attendance", logit, 1.05 * since_2009),
+        ("preterm_birth", logit, 0.254),
+        ("low_birth_weight", logit, 0.35 * since_2009),
     ):
-        scores = np.array([on_link(each) - on_link(point) for each in draws]) / sd
+        shift = sd**2 / 2 * (1 - 2 * point[name][0] if link is logit else 1)  # which makes the point the mean
+        scores = np.array([link(each[name][0]) - link(point[name][0]) + shift for each in draws]) / sd
         assert_mean(scores, 0)
         assert_mean(scores**2, 1)
     means = [each["hemoglobin_mean"][0] for each in draws]
@@ -138,10 +140,10 @@ def test_a_modelled_part_gives_way_to_a_measured_whole_in_every_draw():
 
 
 def test_borrowed_iron_coverage_is_never_above_antenatal_care():
-    inputs = IronScenarios(location="Côte d'Ivoire").resolve_inputs()
+    inputs = IronScenarios(location="Chad").resolve_inputs()
     drawn = inputs.batch(range(1000))
     iron, care = drawn["ifa_coverage"][0], drawn["antenatal_care"][0]
-    assert (iron <= care).all() and 20 < (iron == care).sum() < 100
+    assert (iron <= care).all() and 100 < (iron == care).sum() < 300
     assert inputs.values(care.argmin())["ifa_coverage"] == pytest.approx(care.min())
     early = IronScenarios(location="Afghanistan", year=1990).resolve_inputs().figures
     assert early["ifa_coverage"].values == early["antenatal_care"].values < 0.5
