@@ -79,7 +79,7 @@ def other_effects_of(model: IronSettings, values: Batch, draws: Sequence[int] | 
     other, theirs = model.replace(**other_effects(model)), Batch()
     for name, evidence in EVIDENCE_OF[other.effects].items():
         figure = evidence.figure(other.declaration(name), getattr(other, name))
-        theirs[name] = figure.values[:, None] if draws is None else drawn_together(figure, "", draws)
+        theirs[name] = figure.values[:, None] if draws is None else drawn_together(figure, "", tuple(draws))
     return effects_of(other, values | theirs)
 
 

@@ -4,13 +4,9 @@ from pregcore.models.children.settings import effect_notes
 
 
 def test_the_note_on_effects_names_those_set_by_hand():
-    (note,) = effect_notes(Children(iv_effect=10, flat_iv_effect=True, iv_birth_weight=20))
-    assert note.endswith("Set by hand instead: iv_effect, flat_iv_effect and iv_birth_weight.")
-    assert [part.name for part in note.parts if isinstance(part, Named)] == [
-        "iv_effect",
-        "flat_iv_effect",
-        "iv_birth_weight",
-    ]
+    (note,) = effect_notes(Children(iv_effect=10, iv_birth_weight=20))
+    assert note.endswith("Set by hand instead: iv_effect and iv_birth_weight.")
+    assert [part.name for part in note.parts if isinstance(part, Named)] == ["iv_effect", "iv_birth_weight"]
 
 
 def test_a_gain_in_weight_without_one_in_hemoglobin_is_a_warning():

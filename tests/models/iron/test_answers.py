@@ -1,7 +1,6 @@
 """The range of answers, and what is said with them."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from dashboard.views.iron_answer import answer, key_tables
@@ -18,7 +17,8 @@ from support.files import saved
 from support.world import file_of
 
 NIGERIA = IronScenarios(location="Nigeria", method="formulas")
-EVERYONE = {"child_dalys": True, "depression": True}
+AS_GBD = NIGERIA.replace(source="gbd")
+MOTHERS = {"child_dalys": False, "depression": False}
 
 
 def answers(model, scenario="antenatal"):
@@ -28,8 +28,8 @@ def answers(model, scenario="antenatal"):
 @pytest.mark.parametrize("effects", ["target", "trials"])
 @pytest.mark.parametrize("counted", ["mothers", "all"])
 def test_each_answer_is_that_of_a_run_of_its_own_whatever_is_chosen(effects, counted):
-    own = NIGERIA.replace(effects=effects, **EVERYONE if counted == "all" else {}).run().summary
-    for model in (NIGERIA, NIGERIA.replace(effects="trials", child_dalys=True)):
+    own = NIGERIA.replace(effects=effects, **MOTHERS if counted == "mothers" else {}).run().summary
+    for model in (NIGERIA, NIGERIA.replace(effects="trials", child_dalys=False)):
         row = answers(model, "both").loc[effects, counted]
         assert row["cost_per_daly"] == pytest.approx(own["cost_per_daly_both"], rel=1e-9)
         assert row["break_even_price"] == pytest.approx(own["break_even_price_both"], rel=1e-9)
@@ -38,16 +38,13 @@ def test_each_answer_is_that_of_a_run_of_its_own_whatever_is_chosen(effects, cou
 def test_a_simulation_gives_its_own_answers_and_the_formulas_for_the_other_effects():
     model = NIGERIA.replace(method="simulation", size=20_000)
     rows = answers(model)
-    assert (
-        rows.loc[("target", "all"), "cost_per_daly"]
-        == model.replace(**EVERYONE).run().summary["cost_per_daly_antenatal"]
-    )
+    assert rows.loc[("target", "all"), "cost_per_daly"] == model.run().summary["cost_per_daly_antenatal"]
     assert rows["method"].tolist() == ["simulation"] * 2 + ["formulas"] * 2
 
 
-def test_the_trials_are_the_pooled_effects_given_to_every_woman():
-    by_hand = NIGERIA.replace(iv_effect=5.3, iv_birth_weight=30, flat_iv_effect=True, **EVERYONE).run()
-    trials = NIGERIA.replace(effects="trials", **EVERYONE).run()
+def test_the_trials_are_the_pooled_effects():
+    by_hand = NIGERIA.replace(iv_effect=5.3, iv_birth_weight=30, flat_iv_effect=True).run()
+    trials = NIGERIA.replace(effects="trials", flat_iv_effect=True).run()
     assert trials.summary == by_hand.summary
     assert [trials.settings[name] for name in ("iv_effect", "iv_birth_weight", "flat_iv_effect")] == [5.3, 30, True]
     assert IronScenarios(**trials.settings).run().tables["answers"].equals(trials.tables["answers"])
@@ -58,7 +55,9 @@ def test_the_trials_are_the_pooled_effects_given_to_every_woman():
     [("Ethiopia", 671, 1334), ("India", 794, 1592), ("Nigeria", 449, 896), ("Pakistan", 511, 966)],
 )
 def test_the_trials_make_a_daly_as_much_dearer_as_they_did_in_release_0_1(location, target, pooled):
-    costs = answers(NIGERIA.replace(location=location))["cost_per_daly"]
+    costs = answers(AS_GBD.replace(location=location, trials_spread=0, keep_ifa=False, calibrate_cap=False))[
+        "cost_per_daly"
+    ]
     assert costs["trials", "all"] / costs["target", "all"] == pytest.approx(pooled / target, rel=0.05)
 
 
@@ -96,46 +95,39 @@ def test_a_gain_in_weight_with_none_in_hemoglobin_is_flagged(model):
     )
 
 
-def test_the_terms_and_the_local_threshold_go_with_the_answer():
+def test_the_terms_go_with_the_answer():
     notes = " ".join(NIGERIA.replace(discount_rate=0.03, years=5).run().notes)
-    for words in ("Health-system perspective", "oral 2020, IV 2024", "2023–2026", "Discounted at 3%", "$146 to $276"):
+    for words in ("Health-system perspective", "oral 2020, IV 2024", "2023–2026", "Discounted at 3%"):
         assert words in notes
-    assert "own threshold" not in " ".join(NIGERIA.replace(location="Kenya").run().notes)
 
 
-def test_the_price_at_the_local_threshold_is_that_of_a_run_at_it():
+def test_the_prices_at_the_ends_of_the_thresholds_range_are_those_of_runs_at_them():
+    own = NIGERIA.willingness_to_pay
     low, high = (
-        NIGERIA.replace(willingness_to_pay=each).run().summary["break_even_price_antenatal"] for each in (146, 276)
+        NIGERIA.replace(willingness_to_pay=each, **MOTHERS).run().summary["break_even_price_antenatal"]
+        for each in (own / 2, 2 * own)
     )
-    answers_table, frontier, _ = key_tables(NIGERIA.replace(**EVERYONE).run())
-    assert answers_table.rows["At the local threshold"][0] == f"${low:.0f} to ${high:.0f}"
+    answers_table, frontier, _ = key_tables(NIGERIA.run())
+    assert answers_table.rows["Over the threshold's range"][0] == f"${low:.0f} to ${high:.0f}"
     assert frontier.rows["Standing"].iloc[-1] == "A step up from antenatal IV"
 
 
 def test_children_whose_inputs_cannot_work_do_not_stop_a_run_that_leaves_them_out():
-    model = NIGERIA.replace(inputs=file_of("Nigeria", severe_wasting=0.2))
+    model = NIGERIA.replace(inputs=file_of("Nigeria", severe_wasting=0.2), child_dalys=False)
     result = model.run()
-    assert result.summary == NIGERIA.run().summary and set(result.tables["answers"]["counted"]) == {"mothers"}
-    assert any("no answer with children. severe_wasting" in note for note in result.notes)
+    assert result.summary == NIGERIA.replace(child_dalys=False).run().summary and set(
+        result.tables["answers"]["counted"]
+    ) == {"mothers"}
+    assert any("Children are left out. severe_wasting" in note for note in result.notes)
     assert model.replace(child_dalys=True).repriced(result) is None
-    with pytest.raises(InputError, match="severe_wasting"):
-        model.replace(child_dalys=True).run()
-
-
-def test_a_place_with_no_inputs_for_children_has_the_mothers_answers():
-    table = NIGERIA.resolve_inputs().table
-    rows = table[table["measure"].isin([each.name for each in NIGERIA.measures])].assign(location="Atlantis")
-    file = read_inputs(rows.to_csv(index=False).encode())
-    pd.testing.assert_series_equal(
-        answers(NIGERIA.replace(location="Atlantis", inputs=file))["cost_per_daly"],
-        answers(NIGERIA)["cost_per_daly"].drop("all", level="counted"),
-    )
+    with pytest.raises(InputError, match=r"^severe_wasting.*set child_dalys=False"):
+        model.replace(child_dalys=None).run()
 
 
 @every_method
 def test_every_woman_whom_iv_iron_reaches_is_tested(method):
     """With no losses, every pregnancy reaches week 13, and every mother who survives is there at its end."""
-    model = NIGERIA.replace(method=method, loss_multiplier=0, scale_up_year=2022, screening_cost=2)
+    model = AS_GBD.replace(method=method, keep_ifa=False, loss_multiplier=0, scale_up_year=2022, screening_cost=2)
     tables = model.run().tables
     tests = tables["budget"].query("year == 2023").set_index("scenario")["hemoglobin_tests"]
     year = tables["events"].query("scenario == 'oral' and year == 2023").sum(numeric_only=True)
@@ -159,7 +151,7 @@ def test_screening_adds_to_the_cost_and_lowers_the_break_even_price():
 def test_the_budget_is_the_nations_own_and_is_not_discounted():
     """Nigeria's 8.33 million births in 2021, grown by two years, and the share under 100 g/L by IHME's figure."""
     plain, discounted = (
-        NIGERIA.replace(loss_multiplier=0, discount_rate=rate).run().tables["budget"] for rate in (0, 0.03)
+        AS_GBD.replace(loss_multiplier=0, discount_rate=rate).run().tables["budget"] for rate in (0, 0.03)
     )
     row = plain.set_index(["scenario", "year"]).loc["antenatal", 2023]
     assert row["hemoglobin_tests"] == pytest.approx(8.33e6 * 1.039 * 0.8 * 0.67, rel=0.08)
@@ -174,20 +166,14 @@ def test_a_long_run_that_no_girls_join_warns_of_its_budget():
 
 
 def test_the_map_has_the_price_at_which_each_effect_just_pays():
-    mapped = (
-        NIGERIA.replace(**EVERYONE)
-        .run()
-        .tables["price_by_effect"]
-        .set_index(["scenario", "iv_effect"])
-        .loc["antenatal", 15]
-    )
+    mapped = NIGERIA.run().tables["price_by_effect"].set_index(["scenario", "iv_effect"]).loc["antenatal", 15]
     for column, children in (("break_even_price", True), ("break_even_price_without_children", False)):
         run = NIGERIA.replace(iv_effect=15, iv_cost=mapped[column], child_dalys=children, depression=True).run()
-        assert run.summary["cost_per_daly_antenatal"] == pytest.approx(500)
+        assert run.summary["cost_per_daly_antenatal"] == pytest.approx(NIGERIA.willingness_to_pay)
 
 
 def test_a_far_off_figure_is_named_with_what_it_would_change():
-    values = NIGERIA.resolve_inputs().values()
+    values = AS_GBD.resolve_inputs().values()
     ours = 1e5 * np.average(
         values["maternal_deaths"] / values["asfr"], weights=values["asfr"] * values["female_population"][1:-1]
     )
@@ -195,28 +181,28 @@ def test_a_far_off_figure_is_named_with_what_it_would_change():
         ["Nigeria", "maternal_deaths", age, age + 5, rate * 1046 / ours, "ratio"]
         for age, rate in zip(range(10, 55, 5), values["maternal_deaths"])
     ]
-    theirs = NIGERIA.replace(
+    theirs = AS_GBD.replace(
         inputs=read_inputs(saved([["location", "measure", "age_start", "age_end", "value", "unit"], *rows]))
     ).run()
-    (note,) = [note for note in NIGERIA.run().notes if "1,046" in note]
+    (note,) = [note for note in AS_GBD.run().notes if "1,046" in note]
     assert (
         note.startswith("Warning") and f"would cost ${theirs.summary['cost_per_daly_antenatal']:.0f} per DALY" in note
     )
     assert not any("1,046" in note for note in theirs.notes)
-    assert any("1,046" in note for note in NIGERIA.replace(location="Nigeria + Ghana", year=2015).run().notes)
+    assert any("1,046" in note for note in AS_GBD.replace(location="Nigeria + India", year=2015).run().notes)
 
 
 def test_a_far_off_figure_that_leaves_the_price_alone_does_not_repeat_it():
-    result = NIGERIA.replace(location="India").run()
+    result = AS_GBD.replace(location="India", willingness_to_pay=500).run()
     (note,) = [note for note in result.notes if "(IGME)" in note]
     assert f"break even at ${result.summary['break_even_price_antenatal']:.0f}, as now" in note
 
 
 def test_answers_from_a_stored_result_are_those_of_runs_of_their_own(tmp_path):
-    model = NIGERIA.replace(**EVERYONE)
+    model = NIGERIA
     model.run().save(tmp_path)
     stored, summary = load(tmp_path), model.run().summary
-    assert local_threshold(stored) == (146, 276)
+    assert local_threshold(stored) == (model.willingness_to_pay / 2, 2 * model.willingness_to_pay)
     at_low = model.replace(willingness_to_pay=146).run().tables["answers"]["break_even_price"]
     assert break_even_prices(stored, 146) == pytest.approx(at_low.to_numpy())
     trials = model.replace(effects="trials").run().summary

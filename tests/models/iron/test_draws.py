@@ -14,7 +14,7 @@ from pregcore.models.iron.answers import ranked_drivers
 from support import SIGMAS
 from support.world import file_of
 
-TRIALS = IronScenarios(method="formulas", effects="trials", child_dalys=True, depression=True)
+TRIALS = IronScenarios(method="formulas", effects="trials", willingness_to_pay=500)
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +51,8 @@ def test_no_input_without_a_distribution_moves_an_answer_by_2_percent(location, 
         assert [move for move, each in zip(moves, moved) if (abs(each / usual - 1) > 0.02).any()] == []
 
 
-def test_assumed_intervals_are_marked_and_the_stillbirth_ratio_has_none(drawn):
+def test_assumed_intervals_are_marked_and_the_stillbirth_ratio_has_none():
+    drawn = TRIALS.replace(source="gbd", draws=2).run()
     sources = drawn.sources.set_index("measure")
     assert sources["interval_is_assumed"][["maternal_deaths", "setting.iv_cost", "setting.disorders_rr"]].tolist() == [
         True,
@@ -64,7 +65,9 @@ def test_assumed_intervals_are_marked_and_the_stillbirth_ratio_has_none(drawn):
 
 def test_a_users_interval_replaces_ours_and_a_nearby_year_keeps_it():
     def spread(**settings):
-        return np.log(TRIALS.replace(**settings).resolve_inputs().batch(range(500))["neonatal_mortality"]).std()
+        return np.log(
+            TRIALS.replace(source="gbd", **settings).resolve_inputs().batch(range(500))["neonatal_mortality"]
+        ).std()
 
     assert spread(inputs=file_of("Ethiopia", neonatal_mortality=(0.028, 0.0275, 0.0285))) < 0.1 * spread()
     assert spread(year=2022) == pytest.approx(np.log(1.25) / 1.96, rel=0.2)
@@ -165,7 +168,7 @@ def test_intervals_survive_draws_in_which_a_dose_does_harm(tmp_path):
 
 
 def test_the_simulation_follows_a_harmful_dose_as_the_formulas_do():
-    result = IronScenarios(iv_effect=-8, iv_birth_weight=-30, child_dalys=True, size=300_000).run()
+    result = IronScenarios(iv_effect=-8, iv_birth_weight=-30, size=300_000).run()
     for name in ("dalys_averted_antenatal", "dalys_averted_postpartum"):
         assert result.summary[name] == pytest.approx(result.expected[name], rel=0.1) and result.expected[name] < 0
 
@@ -218,7 +221,7 @@ def test_the_tornado_moves_each_input_over_its_own_interval(drawn):
     assert rows.loc["iv_cost", "cost_per_daly_at_high"] / rows.loc["iv_cost", "cost_per_daly"] == pytest.approx(87 / 38)
     at_low = TRIALS.replace(iv_birth_weight=-9).run().summary["break_even_price_antenatal"]
     assert rows.loc["iv_birth_weight", "break_even_price_at_low"] == pytest.approx(at_low)
-    assert rows["range"][["iv_effect", "maternal_deaths"]].tolist() == ["95% interval", "assumed 95% interval"]
+    assert rows["range"][["iv_effect", "disorders_per_pregnancy"]].tolist() == ["95% interval", "assumed 95% interval"]
     region = TRIALS.replace(location="ETH + IND", draws=2).run().tables["sensitivity"].set_index(["input", "scenario"])
     assert region.loc["maternal_deaths", "antenatal"]["cost_per_daly_at_high"] < region["cost_per_daly"].iloc[0]
 
@@ -235,7 +238,7 @@ def test_the_tornado_moves_each_input_over_its_own_interval(drawn):
     ],
 )
 def test_a_repriced_result_is_the_run_at_those_prices(own, changes):
-    model = IronScenarios(size=2000, draws=3, **own)
+    model = IronScenarios(size=2000, draws=3, **{"child_dalys": False, "depression": False} | own)
     repriced, run = model.replace(**changes).repriced(model.run()), model.replace(**changes).run()
     assert (repriced.settings, repriced.notes, list(repriced.tables)) == (run.settings, run.notes, list(run.tables))
     for name, table in (run.tables | {"inputs": run.inputs, "list": run.simulants(50)}).items():

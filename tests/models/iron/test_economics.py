@@ -30,8 +30,8 @@ def test_draws_bring_acceptability_and_sensitivity():
     assert row["cost_per_daly_at_high"] == pytest.approx(at_high.expected["cost_per_daly_antenatal"], rel=1e-9)
 
 
-def test_stillbirths_lost_to_the_cap_are_not_reported_as_a_share_of_disorders():
-    result = SOUTH_ASIA.replace(disorders_rr=1, stillbirth_rr=50, sbr_multiplier=20, size=1000, method="formulas").run()
-    lost, disorders = result.tables["scenarios"].loc[0, ["cases_lost_to_cap", "disorder_cases"]]
-    (note,) = [note for note in result.notes if "capped at 1" in note]
-    assert "stillbirth" in note and f"come to {lost:.3g}, beside the {disorders:.3g} maternal disorders" in note
+def test_without_calibration_the_stillbirths_over_the_cap_are_counted_as_lost():
+    model = SOUTH_ASIA.replace(disorders_rr=1, stillbirth_rr=50, sbr_multiplier=20, method="formulas")
+    met, short = (model.replace(calibrate_cap=each).run().tables["scenarios"].iloc[0] for each in (True, False))
+    assert short["stillbirths"] < 0.9 * met["stillbirths"]
+    assert short["stillbirths"] + short["cases_lost_to_cap"] == pytest.approx(met["stillbirths"])

@@ -23,7 +23,7 @@ slowly_if_simulated = pytest.mark.parametrize(
 
 @cache
 def run(method, size=SIZE, **settings):
-    return IronScenarios(location="South Asia", size=size, method=method, **settings).run()
+    return IronScenarios(location="South Asia", source="gbd", size=size, method=method, **settings).run()
 
 
 def below(levels, pregnant=True):
@@ -74,7 +74,7 @@ def test_iv_iron_raises_hemoglobin_for_the_weeks_in_which_it_acts(method):
 
 @slowly_if_simulated
 def test_doses_per_100000_births_are_the_programmes_own(method):
-    tables = run(method, loss_multiplier=0).tables
+    tables = run(method, loss_multiplier=0, keep_ifa=False).tables
     covered = 0.8 * 0.842
     rate = tables["regimens"].set_index(["scenario", "regimen"])["per_100000_births"] / 1e5
     assert rate["antenatal", "antenatal_iv"] == share_of(50_000, covered * below_on_oral(100, covered))
@@ -156,7 +156,7 @@ def test_postpartum_doses_follow_a_loss_as_often_as_pregnancies_end_in_one(metho
 @pytest.mark.slow
 def test_each_intervention_covers_its_share_of_all_the_eligible():
     def coverage(**settings):
-        rows = run("simulation", 300_000, scale_up_year=2022, **settings).simulants()
+        rows = run("simulation", 300_000, scale_up_year=2022, keep_ifa=False, **settings).simulants()
         rows = rows.query("scenario == 'both' and 0 < conceived_years and ended_years < 3").drop_duplicates("woman")
         antenatal = rows.query("duration_weeks > 13 and hemoglobin_at_week_13 < 100")["antenatal_iv"]
         return antenatal, rows.query("duration_weeks > 15 and hemoglobin_after_delivery < 100")["postpartum_iv"]

@@ -16,10 +16,10 @@ HEALTH = [
 ]
 
 
-def test_lower_coverage_lost_cases_and_changed_inputs_are_reported():
-    notes = " ".join(SOUTH_ASIA.run().notes)
-    assert "lowers iron coverage from 74% to 67%" in notes and "capped at 1" in notes
-    kept = SOUTH_ASIA.replace(keep_ifa=True, iv_cost=40, antenatal_care=0.5).run()
+def test_lower_coverage_and_changed_inputs_are_reported():
+    notes = " ".join(SOUTH_ASIA.replace(source="gbd", keep_ifa=False).run().notes)
+    assert "lowers iron coverage from 74% to 67%" in notes
+    kept = SOUTH_ASIA.replace(iv_cost=40, antenatal_care=0.5, child_dalys=False).run()
     assert "lowers" not in " ".join(kept.notes)
     pd.testing.assert_series_equal(*(kept.tables["scenarios"].loc[row, HEALTH].rename() for row in (0, 1)))
     assert kept.sources.query("source == 'Set by the user'")["status"].tolist() == ["assumed"] * 2

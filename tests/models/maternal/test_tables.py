@@ -21,13 +21,15 @@ PROGRAMMES = [
 
 @cache
 def usual_summary(children):
-    return SOUTH_ASIA.replace(child_dalys=children, method="formulas").run().summary
+    return SOUTH_ASIA.replace(child_dalys=children, depression=children, method="formulas").run().summary
 
 
 @pytest.mark.parametrize("programme", PROGRAMMES)
 @pytest.mark.parametrize("children", [False, True])
 def test_cost_per_daly_does_not_depend_on_when_the_programme_runs(programme, children):
-    summary = SOUTH_ASIA.replace(child_dalys=children, method="formulas", **programme).run().summary
+    summary = (
+        SOUTH_ASIA.replace(child_dalys=children, depression=children, method="formulas", **programme).run().summary
+    )
     for name in ("cost_per_daly_antenatal", "cost_per_daly_postpartum"):
         assert summary[name] == pytest.approx(usual_summary(children)[name], rel=0.02)  # the cohort ages a little
 
@@ -46,7 +48,8 @@ def test_nor_does_the_simulated_cost_per_daly(programme):
 
 def test_south_asias_mothers_cost_about_1690_dollars_a_daly():
     """The figure of an independent calculation, at $87 a dose."""
-    result = SOUTH_ASIA.replace(method="formulas", shared_access=True).run()
+    as_ihme = {"source": "gbd", "shared_access": True, "keep_ifa": False, "calibrate_cap": False}
+    result = SOUTH_ASIA.replace(method="formulas", child_dalys=False, depression=False, **as_ihme).run()
     assert result.summary["cost_per_daly_antenatal"] == pytest.approx(1690, rel=0.02)
 
 
@@ -115,7 +118,7 @@ def test_a_short_programme_says_why_both_doses_cost_more():
 
 
 def test_burden_by_population_adds_up():
-    tables = SOUTH_ASIA.run().tables
+    tables = SOUTH_ASIA.replace(child_dalys=False, depression=False).run().tables
     burden = tables["burden"].groupby(["population", "scenario"], sort=False)["dalys"].sum()
     np.testing.assert_allclose(burden["all_women"], tables["scenarios"]["dalys"])
     assert (burden["pregnant"] + burden["postpartum"] < burden["women_15_to_49"]).all()
@@ -195,7 +198,9 @@ def test_hemoglobin_time_shows_hemorrhage_and_low_bmi(stratified):
     free = time.query("state == 'not_pregnant'")
     assert levels(free, "low_bmi")["yes"] < levels(free, "low_bmi")["no"]
     low = free.query("low_bmi == 'yes'")["person_years"].sum() / free["person_years"].sum()
-    assert low == pytest.approx(0.249, abs=SIGMAS * 0.44 / np.sqrt(COUNTED.size))
+    assert low == pytest.approx(
+        COUNTED.resolve_inputs().values().low_bmi.item(), abs=SIGMAS * 0.44 / np.sqrt(COUNTED.size)
+    )
 
 
 def test_every_pregnancy_that_starts_passes_through_each_state():
@@ -212,7 +217,7 @@ def test_every_pregnancy_that_starts_passes_through_each_state():
 
 
 def test_childrens_strata_add_up_and_follow_the_calendar():
-    tables = Children(size=20_000, years=2, discount_rate=0.03, strata=True).run().tables
+    tables = Children(source="gbd", size=20_000, years=2, discount_rate=0.03, strata=True).run().tables
     scenarios, burden = tables["scenarios"], tables["strata_child_burden"]
     np.testing.assert_allclose(with_follow_up(burden, "deaths", "born_in"), scenarios["under5_deaths"])
     np.testing.assert_allclose(

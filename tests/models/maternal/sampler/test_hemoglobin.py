@@ -79,7 +79,7 @@ def test_anemia_is_the_worst_class_strictly_above_the_level():
     ],
 )
 def test_built_in_hemoglobin_reproduces_ihmes_own_figures_within_10_percent(location, ihme):
-    values = IronScenarios(location=location).resolve_inputs().values()
+    values = IronScenarios(location=location, source="gbd").resolve_inputs().values()
     women, group = (
         PregnantHemoglobin(*pregnant_women(values)[:2]),
         4,
@@ -97,7 +97,7 @@ def test_anemias_disability_weights_vary_over_their_published_intervals():
 
 
 def test_a_region_pools_the_spread_between_its_members():
-    region = IronScenarios(location="ETH + IND").resolve_inputs().values()
+    region = IronScenarios(location="ETH + IND", source="gbd").resolve_inputs().values()
     share = 4610.9 / (4610.9 + 59875)
     mean = share * 130.3 + (1 - share) * 117.8
     variance = share * (17.1**2 + 130.3**2) + (1 - share) * (16.9**2 + 117.8**2) - mean**2
