@@ -41,7 +41,7 @@ def failures(model):
 def spoil(monkeypatch, module, name, change):
     """Break a model by changing what one of its functions returns."""
     original = getattr(module, name)
-    monkeypatch.setattr(module, name, lambda *arguments: change(original(*arguments)))
+    monkeypatch.setattr(module, name, lambda *arguments, **named: change(original(*arguments, **named)))
 
 
 @pytest.mark.slow

@@ -31,7 +31,7 @@ def test_charts_have_finite_axes_for_one_simulant(kind):
 @pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
 def test_every_setting_has_a_control(view):
     shown = {*view.controls, *(name for names in view.folds.values() for name in names)}
-    elsewhere = {"draws", "inputs", "like"}  # the intervals switch, and the Inputs tab
+    elsewhere = {"source", "draws", "inputs", "like"}  # beside the place, the intervals switch, and the Inputs tab
     fixed = {"step_days"} if view.model.kind == "children" else set()
     assert shown == set(view.model.declarations()) - elsewhere - fixed
 
@@ -41,7 +41,8 @@ def test_bars_show_the_tables_values():
     drawn, table = sources_of(result, "outcomes"), result.tables["outcomes"]
     assert drawn["boxes"]["right"] == pytest.approx(table["share"].tolist(), rel=1e-4)
     assert drawn["dots"]["x"] == pytest.approx(table["expected_share"].tolist(), rel=1e-4)
-    assert drawn["labels"]["label"] == [f"{share:.1%}" for share in table["share"]]
+    labels = [float(text.removesuffix("%")) for text in drawn["labels"]["label"]]
+    assert labels == [round(100 * share, 1) for share in table["share"]]
 
 
 def test_a_bars_value_is_rounded_once_and_has_no_more_decimals_than_the_largest_needs():
@@ -66,7 +67,7 @@ def test_states_stack_to_everyone_and_carry_their_totals():
         "Maternal disorders: 2.0 weeks",
         "Postpartum: 4.0 weeks",
     ]
-    assert sources_of(result, "states")["areas"]["ys"][-1][49:] == pytest.approx([1] * 49)
+    assert sources_of(result, "states")["areas"]["ys"][-1][51:] == pytest.approx([1] * 51)
 
 
 @pytest.mark.parametrize("multiplier", [0.5, 3, 20])
@@ -74,7 +75,7 @@ def test_the_stillbirth_strip_is_read_truly_from_its_own_ticks(multiplier):
     result = ClosedCohort(location="Pakistan", sbr_multiplier=multiplier).run()
     drawn = browser_data(VIEWS["closed"].chart("gestation").plot(result))
     (zero, _), (step, label) = sorted(drawn["y"]["ticks"])[:2]
-    tops = np.array(drawn["sources"]["boxes"]["top"][-42:])
+    tops = np.array(drawn["sources"]["boxes"]["top"][-44:])
     shares = result.tables["gestation"].query("outcome == 'stillbirth'")["share"]
     assert tops.max() < 0
     assert (tops - zero) / (step - zero) * float(label[:-1]) / 100 == pytest.approx(shares.to_numpy(), abs=2e-5)

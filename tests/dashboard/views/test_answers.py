@@ -40,7 +40,7 @@ def test_the_closed_answer_gives_the_nations_pregnancies_from_its_rates():
     women = values["female_population"][1:-1]
     live, lost = women @ values["asfr"], women @ (values["abortion_miscarriage"] + values["ectopic"])
     still = live * values["sbr"].item()
-    wanted = [live + lost + 1.5 * still, live, lost, 24, 1.5 * still, 0.5 * still]
+    wanted = [2021, live + lost + 1.5 * still, live, lost, 24, 1.5 * still, 0.5 * still]
     assert numbers_in(VIEWS["closed"].lead(model.run())[0]) == pytest.approx(wanted, rel=SHOWN)
 
 

@@ -159,7 +159,7 @@ def test_numbers_are_divided_by_the_population_and_own_rates_replace_the_built_i
         gbd(metric="Number", location="Ethiopia")
         + gbd(cause="Maternal disorders", location="Ethiopia", values=[5000] * 9)[1:]
     )
-    values = IronScenarios(inputs=read_inputs(saved(rows))).resolve_inputs().values()
+    values = IronScenarios(source="gbd", inputs=read_inputs(saved(rows))).resolve_inputs().values()
     assert values["ectopic"][2] == pytest.approx(150.125 / 5_498_300)
     ends = 0.192 * 1.01757 + 0.1054 + 150.125 / 5_498_300
     assert values["disorders_per_pregnancy"][2] == pytest.approx((0.05 - 24.8e-5) / ends)

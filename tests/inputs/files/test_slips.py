@@ -84,10 +84,11 @@ def test_a_childrens_share_that_is_called_a_percentage_is_noted(status, is_noted
 
 def test_a_figure_for_everywhere_is_said_to_be_used_only_where_it_is():
     rows = [HEADER, ["Everywhere", "sbr", 0.05, "ratio"]]
-    for place, is_used in (("Malawi", True), ("Ethiopia", False)):  # which has a ratio of its own
-        assert (ClosedCohort(location=place, inputs=read(rows)).resolve_inputs().values()["sbr"] == 0.05) == is_used
-        assert (f"gives {place}: stillbirth ratio" in notes(place, rows)) == is_used
-    assert "changes nothing for Ethiopia" in notes("Ethiopia", rows)
+    for source, is_used in (("un", True), ("gbd", False)):  # which has a ratio for Ethiopia itself
+        inputs = ClosedCohort(source=source, inputs=read(rows)).resolve_inputs()
+        said = " ".join(inputs.notes)
+        assert (inputs.values()["sbr"] == 0.05) == is_used == ("gives Ethiopia: stillbirth ratio" in said)
+        assert ("changes nothing for Ethiopia" in said) != is_used
 
 
 def test_a_misspelt_country_is_pointed_out_to_its_run_alone():

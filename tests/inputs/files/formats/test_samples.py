@@ -82,10 +82,9 @@ def test_what_is_missing_is_modelled_and_borrowed_only_when_asked(world):
 
 
 def test_newer_fertility_updates_what_is_derived_from_it(samples):
-    found = values(location="Pakistan", inputs=samples / "get_covariate_estimates_asfr_gbd2019.csv", year=2019)
-    asfr = pd.read_csv(samples / "get_covariate_estimates_asfr_gbd2019.csv").set_index(
-        ["location_name", "age_group_id"]
-    )["mean_value"]
+    file = samples / "get_covariate_estimates_asfr_gbd2019.csv"
+    found = values(location="Pakistan", source="gbd", inputs=file, year=2019)
+    asfr = pd.read_csv(file).set_index(["location_name", "age_group_id"])["mean_value"]
     assert found["asfr"][2] == pytest.approx(asfr["Pakistan", 9])
     assert found["ectopic"][2] == pytest.approx(
         asfr["Pakistan", 9] * value("India", "ectopic", 2019)[2] / asfr["India", 9]
