@@ -76,7 +76,7 @@ class Inputs:
             parts.append(aggregate([member.batch(draws[first : first + _DRAWS_TOGETHER]) for member in self.members]))
             progress(first / len(draws))
         combined = {name: np.hstack([part[name] for part in parts]) for name in parts[0]} if parts else {}
-        own = {name: drawn_together(each, self.name, tuple(draws)) for name, each in self.own.items()}
+        own = {name: drawn_together(each, self.name, draws) for name, each in self.own.items()}
         return self.coherent(Batch(combined | own)) | _end_to_end([each.batch(draws) for each in self.by_year.values()])
 
     def as_disputed(self, draw: int | None = None) -> list[tuple[Dispute, Values]]:

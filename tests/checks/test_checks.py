@@ -45,10 +45,14 @@ def spoil(monkeypatch, module, name, change):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("location", locations("detailed"))
-def test_every_built_in_location_passes(location):
-    result = Checks(location=location, size=200_000).run()
-    assert result.summary["failed"] == 0, failures(Checks(location=location, size=200_000))
+@pytest.mark.parametrize(
+    ("location", "source"),
+    [*((each, "gbd") for each in locations("detailed")), *((each, "un") for each in ("Ethiopia", "Norway", "SSA"))],
+)
+def test_every_detailed_location_passes_and_so_do_the_uns_figures(location, source):
+    checks = Checks(location=location, source=source, size=200_000)
+    result = checks.run()
+    assert result.summary["failed"] == 0, failures(checks)
     assert result.summary["passed"] > 0.7 * result.summary["criteria"]
 
 

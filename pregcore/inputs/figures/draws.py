@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -82,10 +83,10 @@ def drawn(figure: Figure, location: str, draw: Draws | None) -> Floats:
     return _at_rank(figure, figure.interval, _ranks(draw, quantity_of(figure.measure, location)))
 
 
-def drawn_together(figure: Figure, location: str, draws: tuple[int, ...]) -> Floats:
+def drawn_together(figure: Figure, location: str, draws: Sequence[int]) -> Floats:
     """The figure's values in several draws, by cell and draw."""
     values = np.empty((len(figure.values), len(draws)))
-    values.T[:] = drawn(figure, location, draws)
+    values.T[:] = drawn(figure, location, tuple(draws))
     return values
 
 
