@@ -185,7 +185,7 @@ STEEP = {"reach_by": 2024, "asfr_multiplier": 0.3, "sbr_multiplier": 4, "loss_mu
         OpenCohort(**STEEP, start="table", size=400_000),
         OpenCohort(**STEEP, start="empty", age_shift="mean", size=400_000),
         OpenCohort(**BY_YEAR, reach_by=2030, stillbirth_target=10, adolescent_fall=0.5, fertility_target=2.4),
-        OpenCohort(location="UAE", reach_by=2030, years=24, asfr_multiplier=0.3, size=200_000),
+        OpenCohort(location="Syria", reach_by=2030, years=24, asfr_multiplier=0.6, size=300_000),
         Births(**BY_YEAR, reach_by=2024, years=24, asfr_multiplier=0.3),
         IronScenarios(**STEEP, years=3.5, size=300_000, child_dalys=True),
         IronScenarios(**STEEP, start="table", size=200_000),
