@@ -27,7 +27,7 @@ _STILLBIRTH_TARGET = 5  # per 1,000: below the rate of each of them
 def influence() -> dict[str, dict[str, float]]:
     """By variant of a model, and measure: the mean change in its headlines, in percent, for a step in the measure."""
     models = [view.model() for view in VIEWS.values() if view.comparable]
-    models.append(IronScenarios(child_dalys=True))
+    models.append(IronScenarios(child_dalys=False))
     models.append(OpenCohort(reach_by=2030, age_in=True, stillbirth_target=_STILLBIRTH_TARGET))
     measured = {}
     for model in models:
@@ -44,7 +44,7 @@ def _changes(model: Model) -> dict[str, float]:
     values, changes = inputs.values(), {}
     before = _headlines(model, values)
     for name, figure in inputs.figures.items():
-        if figure.measure.weight is not Weight.UNIVERSAL and name != "asfr_log_sd":
+        if figure.measure.weight is not Weight.UNIVERSAL and name not in ("asfr_log_sd", "willingness_to_pay"):
             after = _headlines(model, values | {name: values[name] * (1 - step_of(name))})
             changes[name] = 100 * float(np.mean(abs(after[before != 0] / before[before != 0] - 1)))
     return changes

@@ -197,4 +197,4 @@ def _by_slab(grid: Grid, by_cell: Floats) -> Floats:
 def _fill_risks(surface: Floats, weeks: Floats, grams: Floats, shifts: Floats, risks: Floats) -> None:
     for shift, cell, position, slab in np.ndindex(risks.shape):
         weight = float(grams[cell, slab] + shifts[shift])
-        risks[shift, cell, position, slab] = relative_risk(surface, weeks[cell, position], weight)
+        risks[shift, cell, position, slab] = relative_risk(surface, float(weeks[cell, position]), weight)
