@@ -1,26 +1,26 @@
-"""The built-in estimates against published figures that they were not built from, at their stated errors."""
+"""The UN's demography and the bare formulas against published figures that they were not built from."""
 
 import math
-from functools import cache
 
 import numpy as np
 import pandas as pd
 import pytest
 from pyarrow.parquet import read_schema
+from scipy.special import logit
 
 from pregcore import locations
-from pregcore.inputs.built_in.demography import DATA, has_death_rates
+from pregcore.inputs.built_in.demography import DATA, has_death_rates, row_of
+from pregcore.inputs.built_in.regressions import predicted
 from pregcore.inputs.catalogue import built_in
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.fallbacks import Regression
 from pregcore.inputs.places.countries import countries, groups
 from pregcore.inputs.places.names import known_name
 from support import reference_folder
-from support.world import figures, from_formula, from_un, live_births_by_age, value
+from support.world import assert_median_error, figures, from_un, live_births_by_age, published_figures, value
 
 # For each formula: its published series, that series' unit, and the median error that was stated for it, in percent.
 SERIES = {
-    "sbr": ("stillbirth_rate", 1000, 15),
     "maternal_mortality_ratio": ("SH.STA.MMRT", 100_000, 41),  # as far as GBD is from the UN; its 31 is against GBD
     "neonatal_mortality": ("SH.DYN.NMRT", 1000, 14),
     "pregnancy_anemia": ("ANEMIAPW", 100, 13),
@@ -38,33 +38,20 @@ SERIES = {
 WITH_DEATH_RATES = {each.iso3: name for (name, each), has in zip(countries().items(), has_death_rates()) if has}
 
 
-@cache
-def published():
-    files = ("wdi", "who_gho", "igme_stillbirth", "low_birth_weight_preterm")
-    table = pd.concat(pd.read_csv(reference_folder("samples/world") / f"{name}.csv") for name in files)
-    table = table.assign(country=table["iso"].map(WITH_DEATH_RATES)).dropna()
-    return table[(table["value"] > 0) & table["year"].between(1990, 2021)].sort_values("year")
-
-
 def latest(indicator):
-    return published()[published()["indicator"] == indicator].groupby("country").tail(1).itertuples()
-
-
-def assert_median_error(estimates, truths, percent):
-    """The stated figure is rounded, and a median of n absolute errors is itself out by about 1.17 ÷ √n of its size."""
-    errors = abs(np.array(estimates, dtype=float).ravel() / np.array(truths) - 1)
-    assert len(errors) >= 100
-    assert 100 * np.median(errors) <= percent * (1 + 3 * 1.17 / math.sqrt(len(errors))) + min(0.5, percent / 20)
+    rows = published_figures(indicator).query("year <= 2021 and country in @WITH_DEATH_RATES.values()")
+    return rows.sort_values("year").groupby("country").tail(1).itertuples()
 
 
 @pytest.mark.parametrize("measure", SERIES)
 def test_a_formula_errs_no_more_than_is_stated_and_its_interval_holds_most_countries(measure):
     indicator, per, stated = SERIES[measure]
     rows = list(latest(indicator))
-    truths = np.array([row.value / (per - row.value if measure == "sbr" else per) for row in rows])
-    found = [from_formula(row.country, measure, row.year) for row in rows]
-    assert_median_error([each.values for each in found], truths, stated)
-    lower, upper = np.array([each.interval for each in found])[..., 0].T
+    truths = np.array([row.value / per for row in rows])
+    formula = MEASURES[measure].fallback
+    linked = np.ravel([predicted(formula)[row_of()[row.country], row.year - 1990] for row in rows])
+    assert_median_error(formula.unlink(linked), truths, stated)
+    lower, upper = (formula.unlink(linked + z * formula.sd) for z in (-1.96, 1.96))
     inside = (lower <= truths) & ((truths <= upper) | (truths >= 0.995))  # surveys round a share up to 100%
     assert inside.mean() >= 0.84  # the least that the narrower, 90% intervals were stated to hold
 
@@ -74,13 +61,20 @@ def test_a_formula_errs_no_more_than_is_stated_and_its_interval_holds_most_count
     [
         ("abortion_miscarriage", "abortion_miscarriage_per_1000", 31),
         ("ectopic", "ectopic_per_1000", 29),
-        ("maternal_deaths", "maternal_deaths_per_100k", 31),
+        ("maternal_mortality_ratio", "maternal_deaths_per_100k", 31),
     ],
 )
 def test_modelled_losses_and_deaths_err_against_gbds_no_more_than_is_stated(measure, column, stated):
     gbd = pd.read_csv(reference_folder("samples/world") / "gbd2021_maternal_by_age.csv").groupby("iso")[column]
+
+    def events(name, women):
+        if measure != "maternal_mortality_ratio":
+            return women @ value(name, measure)
+        formula = MEASURES[measure].fallback  # which was fitted to GBD's, where the countries' own are the UN's
+        return women @ value(name, "asfr") * formula.unlink(predicted(formula)[row_of()[name], 2021 - 1990])
+
     pairs = [
-        (women @ value(name, measure), women @ rates.to_numpy() / (1000 if column.endswith("1000") else 100_000))
+        (events(name, women), women @ rates.to_numpy() / (1000 if column.endswith("1000") else 100_000))
         for iso, rates in gbd
         if (name := WITH_DEATH_RATES.get(iso)) and name not in locations("detailed") and len(rates) == 9
         for women in [value(name, "female_population")[1:-1]]
@@ -89,9 +83,10 @@ def test_modelled_losses_and_deaths_err_against_gbds_no_more_than_is_stated(meas
 
 
 def test_every_formula_has_the_published_coefficients():
-    table = pd.read_csv(reference_folder("model") / "world-formulas.csv").fillna(0)
-    names = ["sbr", "maternal_mortality_ratio", "abortion_miscarriage_ratio", "ectopic_ratio", *list(SERIES)[2:]]
-    assert set(names) == {name for name, each in MEASURES.items() if isinstance(each.fallback, Regression)}
+    table = pd.read_csv(reference_folder("model") / "world-formulas.csv").fillna(0)[1:]  # stillbirths were refitted
+    names = ["maternal_mortality_ratio", "abortion_miscarriage_ratio", "ectopic_ratio", *list(SERIES)[1:]]
+    later = {"sbr", "exclusive_breastfeeding", "measles_vaccine", "oral_rehydration", "pneumonia_care_seeking"}
+    assert {*names, *later} == {name for name, each in MEASURES.items() if isinstance(each.fallback, Regression)}
     regressions = [MEASURES[name].fallback for name in names]
     ours = [
         [each.under5_slope, each.fertility_slope, each.women_slope, *each.intercepts, each.sd, each.countries]
@@ -99,11 +94,6 @@ def test_every_formula_has_the_published_coefficients():
     ]
     np.testing.assert_array_equal(ours, table.loc[:, "ln_U":"countries"])
     assert [each.per > 0 for each in regressions] == (table["link"] == "log").tolist()
-
-
-def test_kenyas_stillbirths_are_those_of_the_worked_example():
-    assert value("Kenya", "under5_mortality") == pytest.approx(0.047, abs=5e-4)
-    assert value("Kenya", "sbr") == pytest.approx(math.exp(0.484 + 0.597 * math.log(47)) / 1000, rel=0.005)
 
 
 @pytest.mark.parametrize(
@@ -143,8 +133,8 @@ def test_a_country_without_death_rates_gets_them_from_its_fertility_with_a_wider
     assert 1000 * somalia["under5_mortality"].values == pytest.approx(math.exp(1.925) * fertility**1.507)
     assert 1000 * somalia["female_mortality"].values[2:9].mean() == pytest.approx(math.exp(0.020) * fertility**0.923)
     assert {somalia[name].status for name in ("under5_mortality", "female_mortality")} == {"modelled"}
-    widths = [math.log(each["sbr"].interval[1].item() / each["sbr"].values.item()) / 1.96 for each in (kenya, somalia)]
-    assert widths == pytest.approx([0.229, math.hypot(0.229, 0.597 * 0.48)], rel=1e-4)
+    sds = [np.diff(logit(np.ravel(each["low_bmi"].interval))).item() / (2 * 1.96) for each in (kenya, somalia)]
+    assert sds == pytest.approx([0.413, math.hypot(0.413, 0.381 * 0.48)], rel=1e-4)
 
 
 @pytest.mark.slow

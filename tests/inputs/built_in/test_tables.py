@@ -6,7 +6,7 @@ from support import assert_mean
 
 
 def values(location, draw=None):
-    return ClosedCohort(location=location).resolve_inputs().values(draw)
+    return ClosedCohort(location=location, source="gbd").resolve_inputs().values(draw)
 
 
 @pytest.mark.parametrize("text", ["Nigeria", "nigeria", " NIGERIA ", 214, "214", "NGA"])
@@ -39,14 +39,15 @@ def test_gestation_is_borrowed_from_one_lender_or_the_mean_of_two():
 
 
 def test_borrowing_is_said():
-    assert ClosedCohort(location="Ethiopia", size=1).run().notes == ()
-    (note,) = ClosedCohort(location="Pakistan", size=1).run().notes
+    assert ClosedCohort(location="Ethiopia", source="gbd", size=1).run().notes == ()
+    (note,) = ClosedCohort(location="Pakistan", source="gbd", size=1).run().notes
     assert "borrows" in note and "ectopic" in note
 
 
 def test_fertility_draws_are_lognormal_with_one_quantile_for_all_ages():
     log_sd = np.array([0.39, 0.082, 0.063, 0.042, 0.044, 0.06, 0.081, 0.17, 0.018])
     z = np.log([values("Ethiopia", draw)["asfr"] / values("Ethiopia")["asfr"] for draw in range(1500)]) / log_sd
+    z += log_sd / 2  # the shift that makes the point value their mean
     np.testing.assert_allclose(z, z[:, :1] * np.ones(9), atol=1e-9)
     assert_mean(z[:, 0], 0)
     assert_mean(z[:, 0] ** 2, 1)

@@ -1,5 +1,7 @@
 """Any year from 1990 to 2050."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -19,12 +21,14 @@ from pregcore import (
 )
 from pregcore.inputs.figures.conversions import birth_shares, pregnant_anemia
 from support import assert_mean
-from support.world import figures, file_of, from_un, value
+from support.world import figures, file_of, from_formula, from_un, value
+
+in_gbd = partial(figures, source="gbd")
 
 
 @pytest.mark.parametrize("location", locations("detailed"))
 def test_the_detailed_locations_keep_2021s_figures_and_leave_them_with_no_jump(location):
-    usual, before, during, after = (figures(location, year) for year in (None, 2020, 2021, 2022))
+    usual, before, during, after = (in_gbd(location, year) for year in (None, 2020, 2021, 2022))
     for name, figure in usual.items():
         np.testing.assert_array_equal(during[name].values, figure.values)
         for other in (before, after):  # deaths from diarrhea, which fall fastest, fall by about a tenth a year
@@ -35,8 +39,8 @@ def test_the_detailed_locations_keep_2021s_figures_and_leave_them_with_no_jump(l
     )
 
 
-def test_a_built_in_figure_moves_by_the_change_in_its_un_series_or_formula():
-    then, now = figures("Nigeria", 2000), figures("Nigeria")
+def test_a_figure_of_gbds_moves_by_the_change_in_its_un_series_or_formula():
+    then, now = in_gbd("Nigeria", 2000), in_gbd("Nigeria")
 
     def un_change(measure):
         return from_un("Nigeria", measure, 2000).values / from_un("Nigeria", measure, 2021).values
@@ -51,8 +55,12 @@ def test_a_built_in_figure_moves_by_the_change_in_its_un_series_or_formula():
     np.testing.assert_allclose(change("ectopic"), change("asfr") * un_change("under5_mortality") ** -0.096)
     odds = [each["low_bmi"].values / (1 - each["low_bmi"].values) for each in (then, now)]
     np.testing.assert_allclose(odds[0] / odds[1], un_change("under5_mortality") ** 0.381)
-    assert (change("hemoglobin_mean") < 1).all() and change("ifa_coverage") == 1
-    assert [then[name].status for name in ("asfr", "sbr", "ifa_coverage")] == ["derived", "modelled", "published"]
+    assert (change("hemoglobin_mean") < 1).all() and change("exclusive_breastfeeding") == 1
+    assert [then[name].status for name in ("asfr", "sbr", "exclusive_breastfeeding")] == [
+        "derived",
+        "modelled",
+        "published",
+    ]
 
 
 def test_a_groups_trend_weights_its_countries_by_their_births_or_women():
@@ -71,7 +79,7 @@ def test_a_groups_trend_weights_its_countries_by_their_births_or_women():
             "asfr": np.average(of("asfr"), axis=0, weights=women[:, 1:-1]) + 2e-4,
         }
 
-    then, now = figures("South Asia", 2000), figures("South Asia")
+    then, now = in_gbd("South Asia", 2000), in_gbd("South Asia")
     for measure in level(2000):  # the UN's count of births is a little off its fertility times its women
         change = then[measure].values / now[measure].values
         np.testing.assert_allclose(change, level(2000)[measure] / level(2021)[measure], rtol=0.002, err_msg=measure)
@@ -84,15 +92,30 @@ def test_hemoglobin_and_birth_weight_move_as_their_formulas_odds_do():
         return shares / (1 - shares)
 
     then, now = (from_un("Nigeria", "under5_mortality", year).values for year in (2000, 2021))
-    change = np.log(odds(figures("Nigeria", 2000)) / odds(figures("Nigeria")))
+    change = np.log(odds(in_gbd("Nigeria", 2000)) / odds(in_gbd("Nigeria")))
     np.testing.assert_allclose(change, np.log(then / now) * [0.259, 0.058, 0.099], rtol=0.02)
 
 
 @pytest.mark.parametrize(("year", "sd"), [(2014, 0.229 / 3), (1990, 0.229)])
 def test_a_figure_is_less_certain_the_further_it_is_moved(year, sd):
-    inputs = ClosedCohort(year=year).resolve_inputs()
+    inputs = ClosedCohort(year=year, source="gbd").resolve_inputs()
     scores = np.log([inputs.values(draw)["sbr"] / inputs.values()["sbr"] for draw in range(500)]) / sd
-    assert_mean(scores**2, 1)
+    assert_mean((scores + sd / 2) ** 2, 1)
+    assert_mean(np.exp(sd * scores), 1)
+
+
+@pytest.mark.parametrize("measure", ["sbr", "neonatal_mortality", "exclusive_breastfeeding", "stunting"])
+@pytest.mark.parametrize("year", [1995, 2021, 2040])
+def test_a_users_figure_follows_the_same_series_as_the_built_in_one(measure, year):
+    ours, theirs = from_formula("Kenya", measure, 2009).values.item(), from_formula("Kenya", measure, year).values
+    moved = figures("Kenya", year, inputs=file_of("Kenya", 2009, **{measure: ours}))[measure]
+    assert moved.source.is_moved and moved.values == pytest.approx(theirs)
+
+
+@pytest.mark.parametrize("measure", ["sbr", "hemoglobin_mean", "lbwsg", "stunting", "maternal_deaths"])
+def test_a_moved_figure_has_the_same_draws_alone_and_together(measure):
+    figure = in_gbd("Nigeria", 2000)[measure]
+    np.testing.assert_allclose(figure.redraw((3, 4, 5)), [figure.redraw(draw) for draw in (3, 4, 5)])
 
 
 def test_only_years_after_2023_are_called_projections():
@@ -170,12 +193,12 @@ def test_a_sweep_refuses_draws_as_it_gives_no_intervals(sweep):
 @pytest.mark.parametrize("years", [45, 50])
 def test_a_cohort_that_has_emptied_leaves_blanks_and_nothing_under_zero(years):
     """Its youngest are 7 in 2022, so no one is under 50 from 2065, and no one under 55 from 2070."""
-    tables = IronScenarios(years=years, method="formulas").run().tables
+    tables = IronScenarios(years=years, age_in=False, method="formulas").run().tables
     levels = tables["by_year"].pivot_table("mean_hemoglobin", "year", "population", dropna=False)
     assert levels["women_15_to_49"].isna().tolist() == (levels.index >= 2065).tolist()
     assert levels["women_10_to_54"].isna().tolist() == (levels.index >= 2070).tolist()
     assert tables["by_year"]["mean_hemoglobin"].dropna().between(115, 135).all()
     assert tables["regimens_by_year"]["per_100000_woman_years_15_to_49"].dropna().between(0, 100_000).all()
-    cohort = OpenCohort(years=years, method="formulas").run().tables
+    cohort = OpenCohort(years=years, age_in=False, method="formulas").run().tables
     for table in (tables["events"], tables["burden"], *map(cohort.get, ("person_time", "deaths", "states_over_time"))):
         assert not (table.select_dtypes("number") < 0).any(axis=None)
