@@ -28,7 +28,7 @@ STEPS: dict[str, tuple[str, list[dict[str, Any]]]] = {
     "closed": ("closed", [{}]),
     "open": ("open", [{}, {"start": "table"}]),
     "births": ("births", [{}]),
-    "iron": ("iron", [{"child_dalys": False}, {}]),
+    "iron": ("iron", [{}]),
     "children": ("children", [{}, {"entry": "births"}]),
     _TARGET: ("open", [{"method": "simulation", "reach_by": 2024, "rates": "fixed"}]),
 }

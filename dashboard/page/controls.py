@@ -22,6 +22,7 @@ from pregcore.numerals import typed_number
 from pregcore.settings import FERTILE_LABELS, ByAge, Deadline, Place, Year, as_text
 
 SIZES = [digit * 10**power for power in range(2, 8) for digit in (1, 2, 5)][:-2]  # 100 to 10 million
+LOCAL = "local"  # the remark on a value that is the place's own, until the visitor sets it
 _FEWEST_TARGET_YEARS = 10  # on their slider
 # A multiplier's control shows "×" before its value, so it has a shorter label than its setting.
 _MULTIPLIERS = {"asfr_multiplier": "Fertility (ASFR)", "sbr_multiplier": "Stillbirth (SBR)", "loss_multiplier": "Loss"}
@@ -136,6 +137,8 @@ class Controls:
                 control = control._replace(
                     slider=_slider(setting.softbounds[0], setting.softbounds[1], setting.step, value)
                 )
+                if name == "willingness_to_pay" and self.settings.as_set()[name] is None:
+                    return [control._replace(remark=LOCAL)]
                 return [self._as_multiplier(control, units) if name in _MULTIPLIERS else control]
         return [control]
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from dashboard.markup.rendering import Parts, world_layout, world_macros, world_parts
 from dashboard.page import compiling, limits
+from dashboard.page.controls import LOCAL, Control
 from dashboard.page.folds import formulas_key
 from dashboard.page.model_tab import ModelTab
 from dashboard.page.screen import Screen
@@ -71,9 +72,8 @@ class WorldTab(Tab):
     def parts(self) -> Parts:
         view, settings = self.model_tab.variant, self.model_tab.settings
         figures = {name: each.label(settings.values()) for name, each in indicators(view).items()}
-        # Real units are one country's, so multipliers stand alone here.
         names = [name for name in ("source", *view.controls) if name not in _NOT_HERE]
-        controls = [each._replace(real=None) for each in self.model_tab.controls.describe(names)]
+        controls = list(map(_for_every_country, self.model_tab.controls.describe(names)))
         sidebar = world_macros.sidebar(self, _MODELS, figures, controls)
         return {"controls": sidebar, "content": world_macros.content(self, world_layout())} | self._parts
 
@@ -164,6 +164,11 @@ class WorldTab(Tab):
 
     def _fail(self, key: _MapKey, reason: str | InputError) -> None:
         self._answered, self.error = key, self.worded(reason)
+
+
+def _for_every_country(control: Control) -> Control:
+    """Without the numbers that are one country's: a multiplier's real units, and a local value."""
+    return control._replace(real=None, text="" if control.remark == LOCAL else control.text)
 
 
 def _run_countries(view: View, settings: Runnable, progress: Progress) -> pd.DataFrame:

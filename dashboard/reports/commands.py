@@ -16,6 +16,8 @@ from pregcore.inputs.places.names import usual_name
 from pregcore.settings import as_text
 from pregcore.version import VERSION
 
+_FOLLOW_FILES = ("child_dalys", "willingness_to_pay")  # settings whose defaults depend on the input files
+
 
 class Requirements(NamedTuple):
     """What a command needs besides pregcore."""
@@ -92,10 +94,10 @@ def report_command(
 
 def _changes(first: Result, other: Result) -> dict[str, Any]:
     """The settings that make one scenario the other: those that differ, and those whose defaults would follow them."""
-    changes = {key: value for key, value in other.settings.items() if value != first.settings.get(key)}
-    reached = view_of(first).model(**_given(first) | changes).values()
-    changes |= {key: value for key, value in other.settings.items() if value != reached[key]}
-    return {key: value for key, value in changes.items() if key != "inputs"}
+    given = _given(first)
+    changes = {key: other.settings[key] for key in given | _given(other) if other.settings[key] != first.settings[key]}
+    reached = view_of(first).model(**given | changes).values() | {"inputs": other.settings["inputs"]}
+    return changes | {key: value for key, value in other.settings.items() if value != reached[key]}
 
 
 def _files(result: Result) -> list[InputFile]:
@@ -112,19 +114,22 @@ def _reads_alike(files: list[InputFile], result: Result) -> bool:
 
 
 def _given(result: Result) -> dict[str, Any]:
-    """The settings that a command must name.
+    """The settings that a command must name, apart from its files.
 
     A report starts from the page's defaults and a run from the library's, so a setting in which those differ is always
-    given.
+    given. No file is opened to find a default, as on a server a visitor chose its name.
     """
-    view = view_of(result)
-    always = {name: result.settings[name] for name in ("location", *view.defaults) if name in result.settings}
-    return always | view.model.changed(result.settings)
+    view, settings = view_of(result), result.settings
+    always = {name: settings[name] for name in ("location", *view.defaults) if name in settings}
+    given = always | view.model.changed(settings | {"inputs": ()})
+    if settings.get("inputs"):
+        as_set = result.made_by.as_set() if result.made_by else settings
+        given |= {name: as_set[name] for name in _FOLLOW_FILES if name in as_set}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def _flags(result: Result, files: list[InputFile]) -> list[str]:
-    given = {name: value for name, value in _given(result).items() if name != "inputs"}
-    words = [word for name, value in given.items() for word in with_value(flag(name), as_text(value))]
+    words = [word for name, value in _given(result).items() for word in with_value(flag(name), as_text(value))]
     for file in files:
         words += with_value("--inputs", file.path)
         for name, value in file.options.items():

@@ -79,7 +79,8 @@ class Section:
     def model(self) -> Runnable | None:
         """A model that gives this result again. None for a study's mean, or if its files or pregcore have changed."""
         try:
-            model = self.result.made_by or MODELS[self.result.model](**self.result.settings)
+            kind = MODELS[self.result.model]  # a default that follows the place must follow it onto the map
+            model = self.result.made_by or kind(**kind.changed(self.result.settings))
             again = model.replace(draws=0).run().summary
         except InputError:
             return None

@@ -42,7 +42,7 @@ def test_an_upload_runs_stays_private_and_goes_into_the_report(server, visit, tm
 
 @pytest.mark.slow
 def test_a_value_is_edited_and_undone_and_an_implausible_one_accepted_once_that_is_ticked(server, visit):
-    page = visit(server.url + "?tab=inputs")
+    page = visit(server.url + "?tab=inputs&source=gbd")
     box = page.get_by_role("textbox", name="Ages 20–24")
     expect(box).to_have_value("192")
     type_into(page, "Ages 20–24", "9000")
@@ -52,7 +52,7 @@ def test_a_value_is_edited_and_undone_and_an_implausible_one_accepted_once_that_
     expect(page.get_by_text("Edited by the user").first).to_be_visible()
     open_tab(page, "Closed cohort")
     expect(headline(page, "live_births")).to_have_text(
-        f"{ClosedCohort(asfr_by_age={20: 0.5}).run().summary['live_births']:,}"
+        f"{ClosedCohort(source='gbd', asfr_by_age={20: 0.5}).run().summary['live_births']:,}"
     )
     open_tab(page, "Inputs")
     page.get_by_role("button", name="Undo").click()
@@ -66,10 +66,10 @@ def test_a_value_is_edited_and_undone_and_an_implausible_one_accepted_once_that_
 
 
 def test_a_link_with_a_sessions_id_opens_a_page_of_its_own(server, visit):
-    first = visit(server.url + "?tab=inputs&bokeh-session-id=seminar")
+    first = visit(server.url + "?tab=inputs&source=gbd&bokeh-session-id=seminar")
     type_into(first, "Ages 20–24", "96")
     expect(first.get_by_text("Edited by the user").first).to_be_visible()
-    second = visit(server.url + "?tab=inputs&bokeh-session-id=seminar")
+    second = visit(server.url + "?tab=inputs&source=gbd&bokeh-session-id=seminar")
     expect(field(second, "Ages 20–24")).to_have_value("192")
     expect(second).not_to_have_url(re.compile("session"))
 

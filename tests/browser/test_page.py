@@ -68,13 +68,16 @@ def test_plots_follow_a_held_slider_while_axes_and_other_visitors_hold_still(pag
 
 
 def test_borrowing_and_bad_input_are_said_and_reset_recovers(page):
+    choose(page, "Source", "GBD")
+    go_to(page, "Kenya")
+    expect(page.get_by_role("alert")).to_contain_text("Set “Source” to “UN”")
     go_to(page, "Pakistan")
     expect(page.get_by_text("Pakistan borrows these inputs")).to_be_visible()
     type_into(page, "Seed", "-4")
     expect(page.get_by_role("alert")).to_contain_text("“Seed” must be a whole number")
     expect(field(page, "Seed")).to_have_value("0")
     type_into(page, "Seed", "4")
-    expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Pakistan", seed=4))
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Pakistan", source="gbd", seed=4))
     slider(page, "Fertility (ASFR)").press("Home")
     slider(page, "Loss").press("Home")
     expect(page.get_by_role("alert")).to_contain_text("zero at every age")
@@ -105,7 +108,8 @@ def test_a_link_reproduces_a_comparison_with_intervals(page, visit):
     expect(page).to_have_url(re.compile("sbr_multiplier=3"))
     for each in (page, visit(page.url)):
         expect(each.get_by_text(f"+{extra:,} from reference (")).to_be_visible()
-        expect(each.get_by_text("add no uncertainty")).to_be_visible()
+        expect(shown(each, '[data-name="stillbirths"] .national')).to_contain_text("(95%: ")
+        expect(each.get_by_text("Intervals are 95% over 66 parameter draws")).to_be_attached()
 
 
 def test_a_links_bad_values_are_named_as_text_and_good_ones_kept(server, visit):
@@ -128,7 +132,8 @@ def test_tables_and_the_line_list_download(page, tmp_path):
 
 
 def test_typing_a_real_value_sets_the_multiplier(page):
-    sbr = ClosedCohort().resolve_inputs().values()["sbr"].item()
+    values = ClosedCohort().resolve_inputs().values()
+    sbr, births_per_woman = values.sbr.item(), 5 * values.asfr.sum()
     type_into(page, "stillbirths per 1,000 births", "12")
     expect(page).to_have_url(re.compile("sbr_multiplier"))
     multiplier = float(field(page, "Stillbirth (SBR)").input_value())
@@ -137,7 +142,7 @@ def test_typing_a_real_value_sets_the_multiplier(page):
     type_into(page, "births per woman", "many")
     expect(page.get_by_role("alert")).to_contain_text("'many' is not a number")
     slider(page, "Fertility (ASFR)").fill("1.2")
-    expect(field(page, "births per woman")).to_have_value("4.92")
+    expect(field(page, "births per woman")).to_have_value(f"{1.2 * births_per_woman:.3g}")
 
 
 def test_controls_and_headlines_explain_themselves_on_hover_and_focus(untouched):
@@ -234,5 +239,5 @@ def test_a_visitor_defines_a_region_whose_name_stays_text(page, visit):
     expect(page).to_have_url(re.compile("Pakistan"))
     for each in (page, visit(page.url)):
         expect(headline(each, "stillbirths")).to_have_text(stillbirths(location="India + Pakistan"))
-        expect(each.get_by_text(f"{HOSTILE[:55]} borrows")).to_be_visible()
+        expect(each.get_by_text(f"{HOSTILE[:55]} in 2021 has")).to_be_visible()
         assert each.evaluate("window.hacked") is None
