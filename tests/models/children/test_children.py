@@ -88,7 +88,7 @@ def test_an_averted_stillbirth_does_not_look_like_harm():
 
 
 def test_children_and_depression_are_parts_that_add_to_the_answer():
-    model = IronScenarios(location="South Asia")
+    model = IronScenarios(location="South Asia", child_dalys=False, depression=False)
     alone, whole = model.run(), model.replace(child_dalys=True, depression=True).run()
     parts = whole.tables["parts"].set_index("part")
     assert parts.loc["mothers", "antenatal_dalys_averted"] == pytest.approx(alone.summary["dalys_averted_antenatal"])
