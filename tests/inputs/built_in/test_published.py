@@ -91,8 +91,9 @@ def test_breastfeeding_is_near_whos_surveys_in_the_years_that_we_were_not_given(
     assert len(unseen) > 100 and ours < 0.85 * formula
 
 
-@pytest.mark.parametrize(("measure", "covered"), list(zip(("exclusive_breastfeeding", *CARE), (95, 94, 97, 95))))
+@pytest.mark.parametrize(("measure", "covered"), list(zip(("exclusive_breastfeeding", *CARE), (82, 98, 90, 96))))
 def test_a_series_with_no_later_sample_foretells_its_own_last_years(measure, covered):
+    """As docs/world.md states it: 2010–14, from the figures up to 2009."""
     whole, known = published(measure), Series(*(each.copy() for each in published(measure)))
     known.values[:, 2010 - 1990 :] = np.nan
     ours, cells = laid_over(MEASURES[measure], known), np.nonzero(np.isfinite(whole.values) & np.isnan(known.values))
