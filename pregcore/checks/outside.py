@@ -202,11 +202,11 @@ def _publishers() -> Iterator[Comparison]:
         (260,),
         remark="Its countries' ratios are our input, so it is no test. Times its own births, they too give 245.",
     )
-    for figure, measure, theirs in (
+    for figure, measure, total in (
         ("Stillbirths", Values.sbr, 1900),
         ("Newborn deaths", Values.neonatal_mortality, 2300),
     ):
-        yield Comparison(_IGME, label(figure), "World", births * world(measure).item() / 1e3, (theirs,))
+        yield Comparison(_IGME, label(figure), "World", births * world(measure).item() / 1e3, (total,))
     from_2014 = "Ours follows the UN's under-5 mortality from IGME's figure for 2014, in an earlier edition."
     for figure, location, measure, theirs, reason in (
         ("Stillbirths", "Kenya", Values.sbr, 19.4, "Ours is a formula's."),

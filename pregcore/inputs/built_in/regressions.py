@@ -68,9 +68,9 @@ def laid_over(measure: Measure, series: Series) -> Estimates:
     gap, nearest = _in_every_year(linked - predicted(of_series)[..., 0])
     has_any, years_away = nearest >= 0, abs(nearest - np.arange(len(YEARS)))
 
-    far = regression.gap_sd or regression.sd
-    own = np.nan_to_num(np.take_along_axis(series.log_sds, nearest, axis=1), nan=_OWN_YEAR_SD * far)
-    far = np.maximum(far, own)
+    usual = regression.gap_sd or regression.sd
+    own = np.nan_to_num(np.take_along_axis(series.log_sds, nearest, axis=1), nan=_OWN_YEAR_SD * usual)
+    far = np.maximum(usual, own)  # the SD in a published year, and far from one
     kept = np.where(has_any, np.sqrt(1 - (1 - (own / far) ** 2) * _CERTAINTY_KEPT**years_away), 1)
     errors = {name: np.where(has_any, far, np.maximum(far, regression.sd))[..., None]}
     errors |= _unknown_deaths(regression.under5_slope, regression.women_slope)
@@ -122,5 +122,5 @@ def deaths_from_fertility(name: str) -> Estimates:
 
 def _unknown_deaths(children: float = 0, women: float = 0) -> Errors:
     """Modelled death rates pass their error on to each regression that uses them, by its slopes."""
-    is_modelled = np.broadcast_to(~has_death_rates()[:, None, None], (len(zones()), len(YEARS), 1))
+    is_modelled = np.broadcast_to(~has_death_rates()[:, None, None], (len(zones()), len(YEARS), 1)).astype(float)
     return {_CHILDREN: children * UNDER5_DEATHS.sd * is_modelled, _WOMEN: women * WOMENS_DEATHS.sd * is_modelled}
