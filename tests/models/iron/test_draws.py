@@ -186,7 +186,8 @@ def test_the_decision_is_that_of_the_draws_one_by_one():
     assert result.tables["chance_best"].query("willingness_to_pay == 400")["probability"].tolist() == chances
 
 
-def test_the_study_to_pay_for_is_of_birth_weight_and_then_of_the_price(drawn):
+def test_the_study_to_pay_for_is_of_birth_weight_and_then_of_the_price():
+    drawn = TRIALS.replace(source="gbd", trials_spread=0, draws=200).run()
     information = drawn.tables["information"].set_index("input")["value"]
     assert information.index[:3].tolist() == ["all", "iv_birth_weight", "iv_cost"]
     assert (
@@ -272,3 +273,13 @@ def test_the_drivers_that_move_the_answer_furthest_come_first(drawn):
     assert len(rows) == 5 and ranked_drivers(drawn, "antenatal", least_move=1e9)["input"].tolist() == [
         "iv_birth_weight"
     ]
+
+
+@pytest.mark.parametrize("settings", [{}, {"rates": "by_year", "years": 6}])
+def test_a_draw_among_many_is_that_draw_alone_though_mortality_differs(settings):
+    model = TRIALS.replace(location="Lesotho", **settings)
+    assert np.ptp(np.log(model.resolve_inputs().batch(range(20)).female_mortality[0])) > 0.2
+    together = model.replace(draws=20).run().tables["draws"]
+    for draw in (0, 7, 19):
+        alone = model.replace(draw=draw).run().summary
+        assert together.loc[draw, list(alone)].tolist() == pytest.approx(list(alone.values()), rel=1e-7)

@@ -44,6 +44,7 @@ MONTHLY_AGES = YOUNGEST + (np.arange(AGE_GROUPS * MONTHS_PER_GROUP) + 0.5) / 12 
 
 _MONTHS_BEFORE = 12  # the grid starts this early, for the pregnancies that are under way at the start
 _GROUP_EDGES = np.arange(YOUNGEST, OLDEST + 1.0, GROUP_YEARS)
+_CHEBYSHEV = np.array([-1, 0, 1]) * math.sqrt(3) / 2  # the best three points from -1 to 1 to interpolate between
 
 # Oral care is none, IFA, or the scale-up's MMS or BEP.
 ORAL_CARE_OF = [0, 1, 2, 2]  # by Regimen
@@ -55,24 +56,41 @@ def expected_pregnancies(
 ) -> tuple[Floats, Floats]:
     """Pregnancies that reach their event, as [window, age group, run]; and woman-years, as [run, period, month of age].
 
-    `runs` and `mortality` start with [run, year's row]. Runs that differ only in their rates of pregnancy usually have
-    the same women, who are then followed once.
+    `runs` and `mortality` start with [run, year's row]. A country's draws usually have the same women, apart from the
+    level of their mortality. They are then followed at a few levels only, and each run is interpolated between those.
     """
     timeline, alike, mortality = windows.timeline, defaultdict(list), mortality.round(12)
     rates = np.array([[each.by_term for each in years] for years in runs]).transpose(2, 1, 3, 0)
-    by_day = np.stack([years[0].by_day for years in runs], axis=-1)
-    for run, (years, deaths) in enumerate(zip(runs, mortality)):
-        makeup = (deaths.tobytes(), *(each.women.tobytes() for each in years))
-        alike[makeup if returns_input(settings) else run].append(run)
+    by_day, levels = np.stack([years[0].by_day for years in runs], axis=-1), mortality.sum(axis=(1, 2))
+    for run, years in enumerate(runs):
+        shapes = (ratio(each, each.sum(), empty=0) for each in (mortality[run], np.array([row.women for row in years])))
+        alike[tuple(each.round(8).tobytes() for each in shapes) if returns_input(settings) else run].append(run)
 
     shares = np.einsum("wd,wdn->wn", timeline.by_day, by_day[timeline.terms])[:, None]
     counts, lived = [], []
     for same in alike.values():
-        women = CohortGrid(settings, runs[same[0]], mortality[same[0]])
-        counts.append(women.pregnancies(windows, rates[..., same], shares[..., same]))
-        lived += [women.woman_years(period_edges(settings.years))] * len(same)
+        scales, weights = _interpolation(ratio(levels[same], levels[same[0]], empty=1))
+        grids = [CohortGrid(settings, runs[same[0]], scale * mortality[same[0]]) for scale in scales]
+        first, *others = (
+            women.pregnancies(windows, rates[..., same], shares[..., same] * weight)
+            for women, weight in zip(grids, weights)
+        )
+        counts.append(sum(others, first))
+        lived += list(np.tensordot(weights.T, [women.woman_years(period_edges(settings.years)) for women in grids], 1))
     order = np.argsort(np.concatenate(list(alike.values())))
     return counts[0] if len(alike) == 1 else np.concatenate(counts, axis=-1)[..., order], np.array(lived)[order]
+
+
+def _interpolation(wanted: Floats) -> tuple[Floats, Floats]:
+    """At most three points, and each one's weight in a parabola through them, at each of `wanted`: [point, wanted].
+
+    Survival is so nearly linear in the level of mortality that the error is about 1e-8 in three years.
+    """
+    if len(points := np.unique(wanted)) <= len(_CHEBYSHEV):
+        return points, 1.0 * (points[:, None] == wanted)
+    middle, half = (points[0] + points[-1]) / 2, (points[-1] - points[0]) / 2
+    weights = np.linalg.solve(np.vander(_CHEBYSHEV).T, np.vander((wanted - middle) / half, len(_CHEBYSHEV)).T)
+    return middle + half * _CHEBYSHEV, weights
 
 
 class CohortGrid:

@@ -67,7 +67,7 @@ def test_deaths_averted_match_an_independent_calculation():
 
 @pytest.mark.parametrize("estimator", ["expected", "counted"])
 def test_with_no_iv_effect_the_iv_scenarios_equal_oral_iron_exactly(estimator):
-    table = scenarios(iv_effect=0, iv_birth_weight=0, estimator=estimator, discount_rate=0.03)
+    table = scenarios(iv_effect=0, child_dalys=False, estimator=estimator, discount_rate=0.03)
     assert (table.loc[["antenatal", "postpartum", "both"], HEALTH] == table.loc["oral", HEALTH]).all(axis=None)
     assert table.loc["both", "iv_doses"] > 0 and table.loc["antenatal", "dominated_by"] != "none"
 
