@@ -182,7 +182,7 @@ class Runnable(Settings):
             notes=(*kept, *dict.fromkeys(notes)),
             line_list=line_list,
             made_by=self,
-            drawn=partial(inputs.values, self.draw),
+            drawn=Values if self.draw is None else partial(Values, inputs.values(self.draw)),
             meanings=self.meanings,
         )
 

@@ -94,7 +94,7 @@ def _ranks(draw: Draws, quantity: str) -> Floats | float:
     return _quantiles(draw, quantity) if isinstance(draw, tuple) else quantile(draw, quantity)
 
 
-@lru_cache(maxsize=16)  # for prices, which are drawn again at each move of their sliders
+@lru_cache(maxsize=256)  # all that a country draws, as it does again at each move of a slider
 def _quantiles(draws: tuple[int, ...], quantity: str) -> Floats:
     return np.array([quantile(draw, quantity) for draw in draws])[:, None]
 
