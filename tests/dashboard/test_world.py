@@ -49,23 +49,24 @@ def test_an_answer_says_what_it_rests_on_and_what_to_replace_next():
     assert kenya.to_replace == "abortion and miscarriage" and not kenya.is_projection
     better = of(location="Kenya", year=2024, inputs=file_of("Kenya", abortion_miscarriage_ratio=0.3))
     assert better.to_replace == "stillbirth ratio (SBR)" and better.is_projection
-    assert set(of().shares) == {"published", "derived"} and not of().to_replace
-    assert "borrowed" in of(location="Pakistan").shares
+    assert set(of(source="gbd").shares) == {"published", "derived"} and not of(source="gbd").to_replace
+    assert "borrowed" in of(location="Pakistan", source="gbd").shares
 
 
 def test_an_assumed_input_that_hardly_matters_is_not_named_as_worth_replacing():
     nigeria, india = (
-        input_quality(IronScenarios(location=name, method="formulas").run()) for name in ("Nigeria", "India")
+        input_quality(IronScenarios(location=name, source="gbd", method="formulas").run())
+        for name in ("Nigeria", "India")
     )
     assert "assumed" in nigeria.shares and not nigeria.to_replace
     assert india.to_replace == "today's iron and folic acid coverage"
 
 
-def test_the_terminal_gives_the_basis_and_the_warning(capsys):
-    assert main(["run", "iron", "--location", "Kenya", "--year", "2030", "--method", "formulas"]) == 0
+def test_the_terminal_gives_the_basis_and_on_request_the_notes(capsys):
+    assert main(["run", "iron", "--location", "Kenya", "--year", "2030", "--method", "formulas", "--notes"]) == 0
     out, err = capsys.readouterr()
     assert "In Kenya in 2030," in out and "Most worth replacing" in " ".join(out.split())
-    assert err.startswith("Warning: mean hemoglobin") and "are projections" in err
+    assert "mean hemoglobin" in err and "are projections" in err
 
 
 @pytest.mark.parametrize(
@@ -79,7 +80,7 @@ def test_a_national_figure_on_the_map_is_the_one_under_that_countrys_headline(mo
         if each.is_national:
             assert each.headline.nationally(result)[0].split()[1] == each.axis.brief(value)
         else:
-            assert value == result.summary[each.name]
+            assert value == pytest.approx(result.summary[each.name], rel=1e-12)  # a batch adds in another order
 
 
 def test_the_map_shows_each_countrys_births_in_the_colour_of_its_class():

@@ -41,8 +41,9 @@ def opened(address):
 
 
 def assert_gives(model, summary):
+    """To six digits, as the formulas integrate on a grid that now reaches week 44. Counts are equal."""
     now = model.replace(draws=0).run().summary
-    assert {name: now[name] for name in summary} == pytest.approx(summary, rel=1e-7, nan_ok=True)
+    assert {name: now[name] for name in summary} == pytest.approx(summary, rel=1e-6, nan_ok=True)
 
 
 @pytest.mark.parametrize("address", LINKS)
@@ -129,6 +130,14 @@ def test_a_template_opens_whole_and_keeps_its_figures(samples, place, source):
     result = pregcore.IronScenarios(**stored.settings | {"source": source, "inputs": samples / f"{place}.csv"}).run()
     assert {name: result.summary[name] for name in stored.summary} == pytest.approx(stored.summary, nan_ok=True)
     assert not result.inputs["source"].str.contains("Edited").any()
+
+
+@pytest.mark.parametrize("name", ["closed-kenya", "iron-kenya", "open-target"])
+def test_another_countrys_stored_inputs_restore_its_numbers(samples, name):
+    stored = pregcore.load(samples / name)
+    assert_gives(
+        pregcore.MODELS[stored.model](**stored.settings | {"inputs": samples / name / "inputs.csv"}), stored.summary
+    )
 
 
 @pytest.mark.parametrize("address", LINKS)

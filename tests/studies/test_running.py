@@ -21,6 +21,7 @@ from support.manual import Page
 from support.servers import PATIENCE_SECONDS, free_port, hear_ctrl_c, running, wait_until
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]  # for Dask
+COUNTED = "effects == 'target' and counted == 'all' and scenario == "  # the default's rows of IV iron's answers
 
 # It stops for good after its fifth part, so it cannot finish before the test has killed it.
 STALLING_STUDY = """
@@ -87,9 +88,15 @@ def test_cost_per_daly_is_a_ratio_of_means(tmp_path):
     pooled = study.results["Ethiopia"].summary["cost_per_daly_antenatal"]
     assert pooled == pytest.approx(runs["extra_cost_antenatal"] / runs["dalys_averted_antenatal"])
     result = study.results["Ethiopia"]
-    answer, summary = result.tables["answers"].iloc[0], result.summary
+    answer, summary = result.tables["answers"].query(COUNTED + "'antenatal'").iloc[0], result.summary
     assert answer["cost_per_daly"] == pytest.approx(pooled) and "evpi" not in summary  # seeds are no uncertainty
     assert answer["break_even_price"] == pytest.approx(summary["break_even_price_antenatal"])
+
+
+@pytest.mark.parametrize(("seeds", "method"), [(1, "formulas"), (2, "simulation")])
+def test_a_target_is_simulated_if_the_study_has_several_seeds(seeds, method, tmp_path):
+    text = f'model = "open"\nseeds = {seeds}\n[settings]\nreach_by = 2028\nstillbirth_target = 12'
+    assert read_design(design(tmp_path, text)).variants[0].model.method == method
 
 
 def test_a_number_that_is_the_same_in_every_run_is_pooled_exactly(tmp_path):
@@ -126,7 +133,9 @@ def test_a_studys_break_even_price_is_what_its_draws_leave_for_each_dose(tmp_pat
     )
     answers = pooled.tables["answers"]
     assert answers["break_even_price"].tolist() == pytest.approx(np.average(prices, weights=doses, axis=0), rel=1e-9)
-    assert answers["break_even_price"].iloc[1] == pytest.approx(pooled.summary["break_even_price_postpartum"])
+    assert answers.query(COUNTED + "'postpartum'")["break_even_price"].item() == pytest.approx(
+        pooled.summary["break_even_price_postpartum"]
+    )
 
 
 def test_a_studys_decision_is_that_of_its_draws(tmp_path):

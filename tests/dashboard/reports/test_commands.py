@@ -10,9 +10,11 @@ import pytest
 
 import pregcore
 from dashboard.cli import main
+from dashboard.reports.commands import run_command
 from dashboard.reports.document import report_html
 from dashboard.shell import command_line
 from pregcore import ClosedCohort, read_inputs
+from pregcore.inputs import resolve
 from pregcore.inputs.files.template import edit, no_edits
 from support import ROOT
 from support.files import ages_down, saved, write
@@ -115,3 +117,27 @@ def test_a_reports_command_leaves_out_the_usual_title_and_name():
 def test_a_word_that_no_quotes_suit_everywhere_comes_with_advice():
     page = report_html(ClosedCohort(size=10).run(), title='At $20 "a dose"', sliders=())
     assert 'At $20 "a dose"' in commands(page)[-1] and "run it in PowerShell" in page
+
+
+@pytest.mark.parametrize(
+    ("first", "other"),
+    [
+        ({}, {"reach_by": 2028, "year": 2021, "rates": "fixed", "method": "simulation"}),
+        ({"reach_by": 2028}, {}),
+        ({"years": 2}, {"years": 5, "age_in": False}),
+    ],
+)
+def test_a_scenarios_command_holds_the_defaults_that_would_follow_its_changes(first, other, tmp_path):
+    results = {name: pregcore.OpenCohort(size=50, **each).run() for name, each in zip("AB", (first, other))}
+    *scenarios, whole = commands(report_html(results, sliders=[]))
+    assert main(whole) == 0
+    assert commands((tmp_path / "report.html").read_text(encoding="utf-8"))[:2] == scenarios
+
+
+def test_a_command_leaves_each_place_its_own_threshold_and_opens_no_file_to_find_it(tmp_path, monkeypatch):
+    upload = read_inputs(b"location,measure,value,unit\nKenya,sbr,0.03,ratio", name="mine.csv")
+    model = pregcore.IronScenarios(location="Kenya", method="formulas", inputs=upload)
+    results = model.run(), model.replace(willingness_to_pay=300).run()
+    monkeypatch.setattr(resolve, "_at_path", lambda *_: pytest.fail("a visitor's file name was looked up"))
+    own, given = map(run_command, results)
+    assert "--willingness-to-pay" not in own and "--willingness-to-pay 300" in given

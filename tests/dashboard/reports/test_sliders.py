@@ -45,7 +45,8 @@ def test_a_setting_with_no_usual_range_is_refused_with_advice_that_works():
 def test_iv_irons_usual_sliders_fit_with_all_their_stops():
     section = Section("Ethiopia", IronScenarios(size=5000, draws=4).run())
     (grid,) = sliders_that_fit([section], None, lambda: 2_000_000).values()
-    assert {slider.name: slider.stops for slider in grid} == VIEWS["iron"].sliders
+    usual = {name: {*stops, section.result.settings[name]} for name, stops in VIEWS["iron"].sliders.items()}
+    assert {slider.name: set(slider.stops) for slider in grid} == usual
 
 
 def refusal_of_8000_runs(result, folder):
