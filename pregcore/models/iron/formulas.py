@@ -21,7 +21,7 @@ from pregcore.models.maternal.tables import Health
 from pregcore.models.maternal.tally import MaternalTally
 from pregcore.models.open.formulas.cohort import national_scale
 
-_RUN_PERIODS = 200  # runs × periods in a batch: more would not fit a processor's cache, and fewer cost more calls
+_RUN_PERIODS = 300  # runs × periods in a batch: more would not fit a processor's cache, and fewer cost more calls
 
 
 class Calculation:

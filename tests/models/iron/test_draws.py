@@ -108,7 +108,7 @@ def test_a_draw_that_cannot_work_is_named():
     shares = [run["exclusive_breastfeeding"] + 0.056 for run in runs_of(model.resolve_inputs().batch(range(60)))]
     with pytest.raises(InputError, match=f"^In draw {np.argmax(np.ravel(shares) > 1)}: exclusive_breastfeeding"):
         model.run()
-    for draws in (30, 60):  # in one batch, and in two
+    for draws in (30, 90):  # in one batch, and in two
         mothers = model.replace(child_dalys=False, draws=draws).run()
         assert mothers.tables["answers"].groupby("counted")["lower_cost_per_daly"].count().to_dict() == {
             "all": 0,

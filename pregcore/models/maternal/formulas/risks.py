@@ -147,8 +147,7 @@ class TreatedWomen:
         bases = np.array([death, at_every_age(values.disorders_per_pregnancy)])
         risks = bases / self.by_age(mean)
         if calibrate_cap:
-            today = self.by_age(self.care.at_baseline(women[:, 1].swapaxes(0, 1)))
-            risks = np.array([_under_cap(base, today, relative) for base in np.broadcast_to(bases, risks.shape)])
+            risks = self._under_cap(bases, self.care.at_baseline(women[:, 1].swapaxes(0, 1)), relative)
         chances = risks[:, None] * relative[:, None]
         capped = np.minimum(chances, 1)
         by_level = np.concatenate([capped, (chances - capped).sum(axis=0, keepdims=True)])
@@ -156,18 +155,17 @@ class TreatedWomen:
         acting = [[0, 0], [1, 1], [1, 1], [1, 2]]  # which of `effects`: [Phase, offered antenatal IV iron]
         return by_effect[:, acting].swapaxes(2, 3)[:, :, :, :, None]
 
+    def _under_cap(self, bases: Floats, shares: Floats, relative: Floats) -> Floats:
+        """For each base, the k for which Σ shares × min(k × RR, 1) = min(base, 1). `shares` are [level, group, run].
 
-def _under_cap(base: Floats, shares: Floats, relative: Floats) -> Floats:
-    """The k for which Σ shares × min(k × RR, 1) = min(base, 1), over the levels on the first axis.
-
-    With the j riskiest levels capped, the sum is a line in k. It is the least of those lines, so k is their largest
-    solution: (base − the share capped) / Σ shares × RR of the rest.
-    """
-    weighted = shares * relative[:, None]
-    if (is_reversed := relative[0] < 1).any():  # as if anemia protected
-        shares, weighted = (np.where(is_reversed, each[::-1], each) for each in (shares, weighted))
-    capped, rest = shares.cumsum(axis=0) - shares, weighted[::-1].cumsum(axis=0)[::-1]
-    return ratio(np.minimum(base, 1) - capped, rest, empty=0).max(axis=0)
+        With the j riskiest levels capped, the sum is a line in k. It is the least of those lines, so k is their largest
+        solution: (base − the share capped) / Σ shares × RR of the rest.
+        """
+        weighted = shares * relative[:, None]
+        if (is_reversed := relative[0] < 1).any():  # as if anemia protected
+            shares, weighted = (np.where(is_reversed, each[::-1], each) for each in (shares, weighted))
+        capped, per_rest = shares.cumsum(axis=0) - shares, ratio(1, weighted[::-1].cumsum(axis=0)[::-1], empty=0)
+        return ((np.minimum(bases, 1)[:, None] - self.by_age(capped)) * self.by_age(per_rest)).max(axis=1)
 
 
 def _shares_between(below: Floats) -> Floats:
