@@ -91,7 +91,12 @@ def averted(result: Result, reference: Result | None) -> Plot:
         key: national_if_known(name, result) for key, name in zip(names(Outcome), AVERTED) if result.expected[name]
     }
     if not changed:
-        return Plot(YEARS, axis, message="Both paths are the same. Set a target, or move a slider.")
+        why = (
+            "The trend alone gets there."
+            if result.expected["trend_gets_there"] == 1
+            else "Set a target, or move a slider."
+        )
+        return Plot(YEARS, axis, message=f"Both paths are the same. {why}")
 
     def series(run: Result | None) -> list[DataSeries]:
         if run is None or "targets" not in run.tables or run.has_totals != result.has_totals:

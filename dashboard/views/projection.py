@@ -50,7 +50,7 @@ def _target_lead(result: Result) -> list[str]:
     first, is_one = targets.iloc[0], len(targets) == 1
     goal = f"{rounded(first.target)} {lower_first(INDICATORS[first.indicator])}" if is_one else "the targets"
     if result.summary["trend_gets_there"]:
-        verdict = f"The trend alone reaches {'it' if is_one else 'them'}."
+        verdict = f"The trend alone reaches {'it' if is_one else 'them'}{_unless_drawn_otherwise(result)}."
     elif not is_one:
         verdict = f"The trend alone reaches {targets_met_on_trend(result) or 'none'} of them."
     else:
@@ -60,6 +60,11 @@ def _target_lead(result: Result) -> list[str]:
     where = where_counted(result)
     effect = f"means {listed(changes)} {where} {_span(result)}" if changes else f"changes nothing {_span(result)}"
     return [f"In {place(result)}, reaching {goal} by {result.settings['reach_by']} {effect}. {verdict}"]
+
+
+def _unless_drawn_otherwise(result: Result) -> str:
+    met, draws = draws_met_on_trend(result) if "draws" in result.tables else (0, 0)
+    return f", but falls short in {draws - met} of {draws} draws" if met < draws else ""
 
 
 def _what_it_takes(fall: float) -> str:
@@ -155,7 +160,7 @@ def _projection_lead(result: Result) -> list[str]:
     then, now = result.tables["past"].iloc[-1], result.tables["by_year"].iloc[-1]
     changes = {
         "live births go": ("national_live_births", rounded, " a year"),
-        "births per woman go": ("total_fertility", "{:.1f}".format, ""),
+        "births per woman go": ("total_fertility", "{:.2f}".format, ""),
     }
     said = [
         f"{what} from {text(then[name])} to {text(now[name])}{unit}"
@@ -188,7 +193,7 @@ _BIRTHS = ProjectionChart(
 _STILLBIRTHS = ProjectionChart(
     name="stillbirth_rate",
     title="Stillbirths per 1,000 births",
-    caption="Unless a file gives its years, the past and the trend come from a formula.",
+    caption="Years without a published figure, or one from your files, come from a formula.",
     column="stillbirth_rate",
     axis=Axis("Per 1,000 births", room=0.15),
 )

@@ -52,18 +52,18 @@ def test_the_stillbirth_target(tmp_path):
     names = page.follow(tmp_path, SERVED)
     result, rate = names["result"], stillbirth_rate(names["result"])
     averted, low, high = answer_with_interval(result)
-    assert_link_gives(page, names["model"].replace(method="formulas", draws=66))
+    assert_link_gives(page, names["model"])
     assert_report_says(tmp_path / "stillbirths.html", lead(result))
     page.assert_figures(
-        f"about {averted} stillbirths from 2026 to 2030",
-        f"from {rate.at_start:.1f} per 1,000 births in 2025 to {rate.on_trend:.1f} in 2030",
+        f"about {averted} stillbirths from 2027 to 2030",
+        f"from {rate.at_start:.1f} per 1,000 births in 2026 to {rate.on_trend:.1f} in 2030",
         f"by {rate.yearly_fall_needed:.1%} a year, and on the trend it falls by {rate.yearly_fall_on_trend:.1%}",
         f"The 95% interval is {low} to {high}",
         "the UN's estimate for 2021",
         "per 1,000",
     )
     assert input_quality(result).to_replace.startswith("stillbirth ratio")
-    assert re.search("UN IGME.*moved from 2021", result.sources.set_index("measure").source["sbr"])
+    assert re.search("own figure of 2021.*UN IGME", result.sources.set_index("measure").source["sbr"])
 
 
 @pytest.mark.slow

@@ -30,6 +30,6 @@ def test_a_views_defaults_change_no_figure_of_the_summary(kind, settings):
     differing = {name for name, value in page.values().items() if value != getattr(library, name)}
     assert differing <= ONLY_ADD
     if differing:
-        few = {name: min(getattr(page, name), 3) for name in differing - {"all_shifts"}}
+        few = {name: number for name, number in (("draws", 3), ("decision_draws", 100)) if name in differing}
         shown, plain = page.replace(**few).run().summary, library.run().summary
         assert {name: shown[name] for name in plain} == pytest.approx(plain, nan_ok=True)

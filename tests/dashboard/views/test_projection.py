@@ -135,6 +135,15 @@ def test_the_terminal_gives_the_answer_in_words(capsys):
     assert f"That takes a fall of {needed:.1%} a year; the trend has a fall of {on_trend:.1%} a year" in said
 
 
+def test_a_target_that_the_trend_only_just_reaches_is_said_to_be_in_doubt():
+    model = OpenCohort(location="Kenya", reach_by=2030)
+    on_trend = model.run().summary["final_stillbirth_rate"]
+    result = model.replace(stillbirth_target=on_trend + 0.1, draws=10).run()
+    short = (result.tables["draws"]["stillbirths_averted"] > 0).sum()
+    assert view_of(result).lead(result)[0].endswith(f"reaches it, but falls short in {short} of 10 draws.")
+    assert "The trend alone gets there" in view_of(result).chart("averted").plot(result).message
+
+
 def test_a_report_moves_its_target_and_sets_other_runs_beside_it():
     result = TARGET.replace(method="formulas").run()
     html = report_html({"Target": result, "Fixed": OpenCohort(location="Kenya", size=500).run()})

@@ -3,13 +3,16 @@
 import numpy as np
 import pytest
 
-from pregcore import Births, Children, ClosedCohort, IronScenarios, OpenCohort
+from pregcore import Births, Children, ClosedCohort, IronScenarios, OpenCohort, read_inputs
 from pregcore.inputs.catalogue import built_in
 from pregcore.messages import NoteKind
 from support import assert_count, every_method
+from support.calendars import HEADER, rows
 
 OVER_TIME = [OpenCohort, Births, IronScenarios, Children]
 STILLBIRTHS = OpenCohort(location="Uganda", reach_by=2030, stillbirth_target=12)
+SBR_OF_0_2 = {2021: 0.015126, 2026: 0.013671, 2027: 0.013397, 2028: 0.013129, 2029: 0.012867, 2030: 0.012609}
+RATIOS_OF_0_2 = read_inputs((HEADER + rows("sbr", SBR_OF_0_2, "ratio", ages=(), place="Uganda")).encode())
 
 
 def uganda(measure, years):
@@ -51,21 +54,30 @@ def test_the_settings_that_were_changed_are_enough_to_give_all_that_were_in_forc
     assert IronScenarios(**changed).values() == values and len(changed) == len(settings)
 
 
-def test_a_stillbirth_target_averts_only_what_the_trend_leaves_from_now_on():
+@pytest.mark.parametrize("goal", [12, 10])
+def test_a_stillbirth_target_averts_only_what_the_trend_leaves_from_now_on(goal):
     years = range(2027, 2031)
     births = np.vecdot(uganda("female_population", years)[:, 1:-1], uganda("asfr", years))
     sbr = uganda("sbr", years)[:, 0]
-    assert sbr[-1] > 12 / 988
-    by_hand = births * sbr * (1 - 12 / 988 / sbr[-1]) * np.array([0, 1, 2, 3]) / 3
-    result = STILLBIRTHS.run()
+    by_hand = births * sbr * max(1 - goal / (1000 - goal) / sbr[-1], 0) * np.array([0, 1, 2, 3]) / 3
+    result = STILLBIRTHS.replace(stillbirth_target=goal).run()
     np.testing.assert_allclose(result.tables["by_year"]["national_stillbirths_averted"], by_hand, rtol=1e-4)
     assert result.summary["national_stillbirths_averted"] == pytest.approx(by_hand.sum(), rel=1e-4)
     assert [result.settings[name] for name in ("year", "rates", "method")] == [2026, "by_year", "formulas"]
     assert not [note for note in result.notes if note.is_warning or note.kind is NoteKind.METHOD]
 
 
+def test_on_the_ratios_of_release_0_2_the_old_defaults_claim_over_ten_times_the_benefit():
+    model = STILLBIRTHS.replace(inputs=RATIOS_OF_0_2)
+    old = model.replace(year=2021, rates="fixed", age_in=False)
+    now, then = (each.run().summary["national_stillbirths_averted"] for each in (model, old))
+    assert 1500 < now < 2500 and then == pytest.approx(27_500, rel=0.01)
+
+
 def test_a_target_has_one_answer_on_any_seed():
-    assert len({each.summary["national_stillbirths_averted"] for each in STILLBIRTHS.run_seeds(range(12))}) == 1
+    results = STILLBIRTHS.replace(inputs=RATIOS_OF_0_2).run_seeds(range(12))
+    (averted,) = {each.summary["national_stillbirths_averted"] for each in results}
+    assert averted > 0
 
 
 @every_method
