@@ -52,7 +52,6 @@ def iv_iron(page: Page, app: str) -> None:
     open_tab(page, "IV iron")
     go_to(page, "Pakistan")
     type_into(page, "Year", "2025")
-    type_into(page, "Willingness to pay, US$ per DALY", "281")
     unfold(page, "More settings")
     choose(page, "Method", "Formulas")
     expect(page).to_have_url(link_in("iv-iron", app))

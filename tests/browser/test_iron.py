@@ -5,9 +5,9 @@ from playwright.sync_api import expect
 
 from pregcore import IronScenarios
 from pregcore.results.display import dollars
-from support.pages import choose, field, headline, shown, type_into
+from support.pages import choose, field, go_to, headline, shown, type_into
 
-SETTINGS = {"method": "formulas", "draws": 20, "decision_draws": 100, "child_dalys": True, "depression": True}
+SETTINGS = {"method": "formulas", "draws": 20, "decision_draws": 100}
 
 
 @pytest.mark.slow
@@ -24,3 +24,24 @@ def test_effects_screening_and_discounting_are_in_sight_and_reach_the_answer(ser
     expect(headline(page, "cost_per_daly_antenatal")).to_have_text(dollars(result.summary["cost_per_daly_antenatal"]))
     expect(shown(page, "[data-part=key_tables]")).to_contain_text("perfect information is worth")
     assert "effects=trials" in page.url and "iv_effect=" not in page.url
+
+
+@pytest.mark.slow
+def test_the_threshold_follows_the_place_until_it_is_set(server, visit):
+    page, label = visit(f"{server.url}?view=iron&method=formulas&draws=0"), "Willingness to pay, US$ per DALY"
+
+    def expect_own(place):
+        own = IronScenarios(location=place).willingness_to_pay
+        expect(field(page, label)).to_have_value(f"{own:g}")
+        expect(shown(page, ".lead")).to_contain_text(f"worth ${own:,.0f}, the local threshold")
+        assert "willingness" not in page.url
+
+    expect_own("Ethiopia")
+    go_to(page, "Kenya")
+    expect_own("Kenya")
+    type_into(page, label, "900")
+    go_to(page, "Uganda")
+    expect(shown(page, ".lead")).to_contain_text("In Uganda")
+    expect(shown(page, ".lead")).to_contain_text("worth $900. At")
+    type_into(page, label, "")
+    expect_own("Uganda")

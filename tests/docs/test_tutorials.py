@@ -8,7 +8,7 @@ import pytest
 import dashboard
 from dashboard.views import view_of
 from dashboard.views.caveats import input_quality
-from pregcore.models.iron.settings import LOCAL_THRESHOLDS
+from pregcore.models.iron.answers import local_threshold
 from pregcore.results.display import dollars, rounded
 from support import ROOT
 from support.manual import Page
@@ -71,7 +71,7 @@ def test_iv_iron(tmp_path):
     page = TUTORIALS["iv-iron"]
     names = page.follow(tmp_path, SERVED)
     result, answers = names["result"], names["answers"]
-    model = names["model"].replace(child_dalys=True, depression=True, draws=66, decision_draws=1000)
+    model = names["model"].replace(draws=66, decision_draws=1000)
     on_trials = model.replace(effects="trials").run()
     discounted = model.replace(discount_rate=0.03, draws=0, decision_draws=None).run()
     assert_link_gives(page, model)
@@ -79,12 +79,12 @@ def test_iv_iron(tmp_path):
 
     target, trials = answers.loc["target", "all"], answers.loc["trials", "all"]
     best, best_on_trials = (each.tables["frontier"].set_index("scenario").chance_best for each in (result, on_trials))
-    low, high = LOCAL_THRESHOLDS["Pakistan"]
+    own, (low, high) = model.willingness_to_pay, local_threshold(result)
     page.assert_figures(
         *(as_table_row(*labels, row) for labels, row in answers.iterrows()),
-        f"We use ${high}, the top",
-        f"of ${low} to ${high}",
-        f"bottom of the threshold, ${low}",
+        f"of {dollars(own)}: what a DALY costs",
+        f"range of {dollars(low)} to {dollars(high)}",
+        f"bottom of the range, {dollars(low)}",
         f"{target.iv_effect:g} g/L more hemoglobin, and babies {target.iv_birth_weight:g} g heavier",
         f"found {trials.iv_effect:g} g/L and {trials.iv_birth_weight:g} g",
         f"default price of ${model.iv_cost:g}",
@@ -99,13 +99,12 @@ def test_iv_iron(tmp_path):
         "Discount at 3%",
         "95% interval",
     )
-    assert list(answers.index[answers.cost_per_daly < high]) == [("target", "all")]
+    assert list(answers.index[answers.cost_per_daly < own]) == [("target", "all")]
     assert answers.cost_per_daly.min() > low
-    assert discounted.tables["answers"].cost_per_daly.min() > high
+    assert discounted.tables["answers"].cost_per_daly.min() > own
     assert best_on_trials.idxmax() == "oral"
     assert list(result.tables["information"].input[1:3]) == ["iv_cost", "iv_birth_weight"]
-    assert any("hemoglobin" in note for note in result.notes if note.is_warning)
-    assert "moved from 2021" in result.sources.set_index("measure").source["hemoglobin_mean"]
+    assert "own figure of 2021" in result.sources.set_index("measure").source["hemoglobin_mean"]
 
 
 @pytest.mark.slow

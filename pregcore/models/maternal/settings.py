@@ -120,6 +120,26 @@ IV_BIRTH_WEIGHT = _effect_of_dose(
     label="IV iron's effect on birth weight, g",
     doc="What a dose in pregnancy adds to the baby's weight. Unless it is set, the target's 50 or the trials' 30.",
 )
+TRIALS_SPREAD = SourcedSetting(
+    Evidence(
+        "trials_spread",
+        "g/L",
+        Status.BORROWED,
+        "The product target's SD, from Gates Foundation trials; interval assumed: within a factor of 1.25",
+        (14 / 1.25, 14 * 1.25),
+        Distribution.LOGNORMAL,
+        interval_is_assumed=True,
+    ),
+    slider(
+        14,
+        50,
+        (0, 20),
+        1,
+        "Spread of the trials' rise",
+        "The SD between women of the trials' rise, before it is cut off at zero. Its mean stays the same.",
+        "g/L",
+    ),
+)
 ORAL_EFFECT = SourcedSetting(
     Evidence("oral_effect", "g/L", Status.PUBLISHED, "Oh 2020", (4.08, 11.52)),
     slider(7.8, 50, (0, 15), 0.1, "Oral iron's effect", "The rise in hemoglobin from any oral regimen.", "g/L"),
@@ -155,7 +175,7 @@ STILLBIRTH_RR = _relative_risk(
     doc="How many times likelier a stillbirth is with severe anemia.",
 )
 
-EVIDENCE = evidence_of(IV_EFFECT, ORAL_EFFECT, DISORDERS_RR, HEMORRHAGE_RR, STILLBIRTH_RR)
+EVIDENCE = evidence_of(IV_EFFECT, TRIALS_SPREAD, ORAL_EFFECT, DISORDERS_RR, HEMORRHAGE_RR, STILLBIRTH_RR)
 EVIDENCE_OF = {  # by the value of `effects`
     "target": evidence_of(IV_EFFECT, IV_BIRTH_WEIGHT),
     "trials": {each.name: each.from_trials or each.evidence for each in (IV_EFFECT, IV_BIRTH_WEIGHT)},
@@ -209,16 +229,7 @@ class MaternalSettings(WomenSettings):
     flat_iv_effect = param.Boolean(
         False, label="Same effect for all", doc="With the chosen effects, every dose raises hemoglobin equally."
     )
-    trials_spread = slider(
-        14,
-        50,
-        (0, 20),
-        1,
-        "Spread of the trials' rise",
-        "The SD between women of the trials' rise, before it is cut off at zero; its mean stays the same. The trials "
-        "give none, so the default is borrowed from the Gates Foundation trials behind the product target.",
-        "g/L",
-    )
+    trials_spread = TRIALS_SPREAD.control
     oral_effect = ORAL_EFFECT.control
     disorders_rr = DISORDERS_RR.control
     hemorrhage_rr = HEMORRHAGE_RR.control
@@ -280,7 +291,7 @@ def spreads_of_rise(settings: MaternalSettings, values: Values) -> tuple[Floats,
     none = np.zeros_like(values.iv_effect_spread)
     if settings.flat_iv_effect:
         return none, none
-    return (values.iv_effect_spread, none) if settings.effects == "target" else (none, none + settings.trials_spread)
+    return (values.iv_effect_spread, none) if settings.effects == "target" else (none, values.of(TRIALS_SPREAD))
 
 
 def set_by_hand(settings: Mapping[str, Any]) -> dict[str, Any]:

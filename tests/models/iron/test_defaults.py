@@ -9,10 +9,11 @@ from scipy.optimize import brentq
 from dashboard.views import VIEWS
 from dashboard.views.iron_answer import answer
 from dashboard.views.world_map import world_map_of
-from pregcore import MODELS, Children, InputError, IronScenarios, across_countries, across_years, read_inputs
+from pregcore import MODELS, Children, InputError, IronScenarios, across_countries, across_years, check, read_inputs
 from pregcore.messages import NoteKind
 from pregcore.models.iron.answers import local_threshold
 from pregcore.models.maternal.formulas.hemoglobin import responses
+from pregcore.models.maternal.sampler import hemoglobin
 from pregcore.models.maternal.sampler.care import centre_of_rise
 from support import every_method
 from support.world import file_of
@@ -243,3 +244,23 @@ def test_a_file_can_give_the_threshold():
 def test_a_default_run_has_no_note_on_its_method(model, location):
     notes = model(location=location, method="formulas").run().notes
     assert not [note for note in notes if note.kind in (NoteKind.METHOD, NoteKind.DISPUTE)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"effects": "trials"},
+        {"effects": "trials", "iv_effect": -2, "calibrate_cap": False, "keep_ifa": False},
+        {"inputs": file_of("Kenya", disorders_per_pregnancy=1.3, hemorrhage_per_pregnancy=0.5), "disorders_rr": 1.6},
+    ],
+)
+def test_the_criteria_hold(settings):
+    assert check(KENYA.replace(size=300_000, **settings)).query("verdict == 'fail'")["criterion"].tolist() == []
+
+
+@pytest.mark.slow
+def test_the_criteria_notice_a_sampler_that_loses_cases_to_the_cap(monkeypatch):
+    monkeypatch.setattr(hemoglobin, "calibrated", lambda risk, *_: risk)
+    failed = check(KENYA.replace(size=300_000)).query("verdict == 'fail'")["criterion"]
+    assert "Non-fatal disorders per pregnancy" in failed.tolist()
