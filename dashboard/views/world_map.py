@@ -17,9 +17,8 @@ from dashboard.words import on_page
 from pregcore import InputError, across_countries
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, LAST_ESTIMATE, Period
 from pregcore.inputs.places.countries import countries, groups
-from pregcore.inputs.values import Values
 from pregcore.models.settings import Runnable
-from pregcore.models.sweeps import extremes, first_problem, rows_that_model
+from pregcore.models.sweeps import extremes, first_problem
 from pregcore.results.influence import share_of_influence
 from pregcore.units import Floats
 
@@ -82,8 +81,8 @@ class WorldMap:
             return f"{self.title}: {median} in each of {found.rows} countries and areas."
         low, high = (f"{len(names)} places" if names[1:] else names[0] for names in (found.at_lowest, found.at_highest))
         return (
-            f"{self.title}: from {lowest} in {low} to {highest} in {high}. "
-            f"The median of {found.rows} countries and areas is {median}.{self._where_it_pays}"
+            f"{self.title}: from {lowest} in {low} to {highest} in {high}.{self._where_it_pays} "
+            f"The median of {found.rows} countries and areas is {median}."
         )
 
     @property
@@ -94,20 +93,14 @@ class WorldMap:
             return ""
         low, high = self.table["willingness_to_pay"].min(), self.table["willingness_to_pay"].max()
         worth = "each one's own threshold" if low < high else f"${low:,.0f} per DALY"
-        return f" It pays in {(benefit > 0).sum()} of them, at {worth}."
+        return f" It pays in {(benefit > 0).sum()} places, at {worth}."
 
     @property
     def warnings(self) -> list[str]:
-        warnings = []
-        if modelled := rows_that_model(self.table, Values.hemoglobin_mean):
-            warnings.append(
-                f"Warning: mean hemoglobin is modelled in {modelled} of these countries, and a few g/L "
-                "change the answer greatly. Look for patterns, not ranks."
-            )
-        if len(failed := self.table[self.table["problem"] != ""]):
-            location, reason = failed["location"].iloc[0], on_page(first_problem(self.table), self.view.model)
-            warnings.append(f"These settings cannot work in {len(failed)} of the countries. In {location}: {reason}")
-        return warnings
+        if not len(failed := self.table[self.table["problem"] != ""]):
+            return []
+        location, reason = failed["location"].iloc[0], on_page(first_problem(self.table), self.view.model)
+        return [f"These settings cannot work in {len(failed)} of the countries. In {location}: {reason}"]
 
     @property
     def drawn(self) -> pd.DataFrame:

@@ -208,7 +208,7 @@ def test_a_map_judges_each_country_at_its_own_threshold_unless_one_is_set():
             alone.summary["break_even_price_antenatal"]
         )
     paying = (rows["cost_per_daly_antenatal"] < rows["willingness_to_pay"]).sum()
-    assert world.lead.endswith(f"It pays in {paying} of them, at each one's own threshold.")
+    assert f"It pays in {paying} places, at each one's own threshold." in world.lead and not world.warnings
     same = across_countries(model.replace(willingness_to_pay=model.willingness_to_pay))
     assert set(same["willingness_to_pay"]) == {model.willingness_to_pay}
 
