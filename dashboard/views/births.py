@@ -89,7 +89,7 @@ VIEW = View(
         Bars(
             name="against_open_cohort",
             title="National live births: the counts beside the open cohort",
-            caption="With fixed rates, the counts stay at one year's level, and the open cohort's change as it ages.",
+            caption="With fixed rates, the counts stay level while the open cohort ages.",
             table="by_year",
             x="year",
             y="national_live_births",

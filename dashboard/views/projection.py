@@ -193,7 +193,7 @@ _BIRTHS = ProjectionChart(
 _STILLBIRTHS = ProjectionChart(
     name="stillbirth_rate",
     title="Stillbirths per 1,000 births",
-    caption="Years without a published figure, or one from your files, come from a formula.",
+    caption="A year that is neither published nor in your files comes from a formula.",
     column="stillbirth_rate",
     axis=Axis("Per 1,000 births", room=0.15),
 )

@@ -60,6 +60,7 @@ def test_the_stillbirth_target(tmp_path):
         f"by {rate.yearly_fall_needed:.1%} a year, and on the trend it falls by {rate.yearly_fall_on_trend:.1%}",
         f"The 95% interval is {low} to {high}",
         "the UN's estimate for 2021",
+        f"becomes {result.settings['year']}",
         "per 1,000",
     )
     assert input_quality(result).to_replace.startswith("stillbirth ratio")

@@ -75,14 +75,9 @@ def _of_the_population(model: OpenSettings, result: Result, values: Values) -> I
     births *= 1 if trend else model.asfr_multiplier * np.array(model.asfr_by_age)
     variances = np.vecdot(births, population_weights(model, values).trend[:, FERTILE])  # Σ weight² × whole births
     years = result.tables["by_year"]
-    for year, found, target, variance, is_known in zip(
-        years["calendar_year"],
-        years[f"{trend}live_births"],
-        births.sum(axis=1),
-        variances,
-        np.diff(women, axis=0).any(1),
-    ):
-        if is_known and variance:
+    for index, (year, found) in enumerate(zip(years["calendar_year"], years[f"{trend}live_births"])):
+        target, variance = births[index].sum(), variances[index]
+        if variance and (women[index + 1] != women[index]).any():
             name = f"Live births in {year}, against the population's"
             yield Criterion(name, found, target, variance**0.5, target**2 / variance, slack=_GRID_ERROR * target)
 

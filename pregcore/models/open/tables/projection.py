@@ -42,7 +42,9 @@ def projected(settings: OpenSettings, values: Values, totals: OpenTotals, output
     paths = {"": (outcomes, woman_years)} | ({TREND: totals.trend} if totals.trend else {})  # by their columns' prefix
     per_year, un = totals.national_scale / year_lengths(settings), _un_births(values, years)
     columns = {
-        prefix + name: column for prefix, path in paths.items() for name, column in _by_year(*path, per_year).items()
+        prefix + name: column
+        for prefix, (ends, lived) in paths.items()
+        for name, column in _by_year(ends, lived, per_year).items()
     }
     columns["gap_to_un"] = ratio(columns.get(TREND + "national_live_births", columns["national_live_births"]), un) - 1
     summary = _last_year(columns, un)
