@@ -236,7 +236,7 @@ def _from_nearest_group(lookup: Lookup, country: str, measure: Measure) -> Figur
         for place in (country, lender)
     )
     lent = lookup(lender, measure)
-    source = lent.source.behind(f"From {lender}, as a share of deaths after day 28", lender=lender)
+    source = lent.source.behind(f"From {lender}, as a share of deaths after the first 28 days", lender=lender)
     return Figure.of(lent.measure, lent.values * ratio(ours, theirs, empty=0), Status.BORROWED, source)
 
 
