@@ -105,7 +105,9 @@ def test_a_country_in_the_map_is_that_country_alone():
 
 def test_a_draw_that_cannot_work_is_named():
     model = TRIALS.replace(inputs=file_of("Ethiopia", exclusive_breastfeeding=(0.9, 0.8, 1)), draws=60)
-    shares = [run["exclusive_breastfeeding"] + 0.056 for run in runs_of(model.resolve_inputs().batch(range(60)))]
+    shares = [
+        run.exclusive_breastfeeding + run.no_breastfeeding for run in runs_of(model.resolve_inputs().batch(range(60)))
+    ]
     with pytest.raises(InputError, match=f"^In draw {np.argmax(np.ravel(shares) > 1)}: exclusive_breastfeeding"):
         model.run()
     for draws in (30, 90):  # in one batch, and in two
@@ -125,13 +127,14 @@ def test_the_decision_goes_on_without_up_to_2_percent_of_its_draws():
     def run(usual):
         file = file_of("Ethiopia", exclusive_breastfeeding=(usual, usual - 0.1, usual + 0.1))
         model = TRIALS.replace(inputs=file, draws=2, decision_draws=200)
-        return model, model.resolve_inputs().batch(range(200))["exclusive_breastfeeding"][0] > 1 - 0.056
+        values = model.resolve_inputs().batch(range(200))
+        return model, (values.exclusive_breastfeeding + values.no_breastfeeding)[0] > 1
 
-    model, impossible = run(0.85)
+    model, impossible = run(0.847)
     assert impossible.sum() == 4
     result = model.run()
     assert f"leaves out {impossible.sum()} of its draws" in " ".join(result.notes) and result.summary["evpi"] > 0
-    model, impossible = run(0.855)
+    model, impossible = run(0.853)
     assert impossible.sum() == 5
     with pytest.raises(InputError, match=f"^In draw {np.flatnonzero(impossible)[-1]}:"):
         model.run()

@@ -50,7 +50,7 @@ def test_deaths_averted_match_an_independent_calculation():
         "scale_up_year": 2022,
         "loss_multiplier": 0,
     }
-    result = SOUTH_ASIA.replace(size=1_000_000, start="empty", **settings).run()
+    result = SOUTH_ASIA.replace(source="gbd", size=1_000_000, start="empty", **settings).run()
     offered = result.simulants().query("scenario == 'oral' and conceived_years < 3 - 13 * 7 / 365.25")
     mean, sd, size, random = 118.7 * 0.919325, 16.8 * 1.032920188, 1_000_000, np.random.default_rng(1)
     scale = sd * np.sqrt(6) / np.pi
