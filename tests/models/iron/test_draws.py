@@ -8,6 +8,7 @@ import pytest
 
 import dashboard
 from pregcore import InputError, IronScenarios, across_countries, load
+from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import runs_of
 from pregcore.messages import NoteKind
 from pregcore.models.iron.answers import ranked_drivers
@@ -103,6 +104,14 @@ def test_a_country_in_the_map_is_that_country_alone():
         assert table.loc[country, list(summary)].tolist() == pytest.approx(list(summary.values()), rel=1e-7)
 
 
+@pytest.fixture
+def uncapped_breastfeeding(monkeypatch):
+    """Let draws contradict each other, which the inputs' caps otherwise prevent."""
+    coherent, name = Inputs.coherent, "exclusive_breastfeeding"
+    monkeypatch.setattr(Inputs, "coherent", lambda inputs, values: coherent(inputs, values) | {name: values[name]})
+
+
+@pytest.mark.usefixtures("uncapped_breastfeeding")
 def test_a_draw_that_cannot_work_is_named():
     model = TRIALS.replace(inputs=file_of("Ethiopia", exclusive_breastfeeding=(0.9, 0.8, 1)), draws=60)
     shares = [
@@ -123,6 +132,7 @@ def test_a_draw_that_cannot_work_is_named():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("uncapped_breastfeeding")
 def test_the_decision_goes_on_without_up_to_2_percent_of_its_draws():
     def run(usual):
         file = file_of("Ethiopia", exclusive_breastfeeding=(usual, usual - 0.1, usual + 0.1))
