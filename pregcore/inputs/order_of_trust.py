@@ -9,6 +9,7 @@ import numpy as np
 from pregcore.errors import InputError, listed
 from pregcore.inputs.built_in.estimates import from_un, has_published, modelled
 from pregcore.inputs.built_in.fertility import fertility_spread
+from pregcore.inputs.figures.aggregation import pooled
 from pregcore.inputs.figures.birth_shares import folded_figure
 from pregcore.inputs.figures.birth_table import SHARES
 from pregcore.inputs.figures.coherence import deaths_after_day_28
@@ -25,7 +26,7 @@ from pregcore.inputs.measures.measure import Conversion, Measure, Weight
 from pregcore.inputs.places.countries import countries, zone_of
 from pregcore.inputs.places.names import EVERYWHERE
 from pregcore.inputs.places.publishers import DETAILED_GROUPS, LMICS, Publisher
-from pregcore.inputs.places.regions import pooled, summed_regions
+from pregcore.inputs.places.regions import summed_regions
 from pregcore.inputs.values import Values
 from pregcore.inputs.years import Point, best_points, ends_of_line, in_year
 from pregcore.units import FERTILE, Floats, ratio

@@ -12,6 +12,7 @@ from pregcore.engine.progress import Progress, no_progress
 from pregcore.errors import listed
 from pregcore.inputs.built_in.disputes import Dispute
 from pregcore.inputs.built_in.estimates import has_published
+from pregcore.inputs.figures.aggregation import aggregate, aggregate_figure, stack, summary_figure
 from pregcore.inputs.figures.birth_shares import folded_figure
 from pregcore.inputs.figures.birth_table import in_gbd_cells
 from pregcore.inputs.figures.coherence import giving_way_in_draws, held_under_episodes, held_values, parts_of
@@ -22,7 +23,6 @@ from pregcore.inputs.figures.table import figure_rows, tidy_table, yearly_table
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Measure, lower_first
 from pregcore.inputs.places.countries import countries
-from pregcore.inputs.places.regions import aggregate, aggregate_figure, stack, summary_figure
 from pregcore.inputs.values import Batch, Values, yearly
 from pregcore.messages import Note, NoteKind
 

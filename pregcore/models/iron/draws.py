@@ -10,8 +10,8 @@ import numpy as np
 
 from pregcore.engine.progress import Progress, part_of
 from pregcore.errors import InputError, in_draw
+from pregcore.inputs.figures.aggregation import aggregate
 from pregcore.inputs.figures.figure import Figure
-from pregcore.inputs.places.regions import aggregate
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Batch, Values, part_of_batch, runs_of, size_of
 from pregcore.models.iron import sampler
