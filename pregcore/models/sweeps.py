@@ -15,7 +15,7 @@ from pregcore.inputs.figures.birth_table import grid_of
 from pregcore.inputs.figures.figure import Status
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.inputs.measures.lbwsg import GRIDS
-from pregcore.inputs.measures.measure import Measure, Weight
+from pregcore.inputs.measures.measure import Weight
 from pregcore.inputs.places.countries import countries
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
@@ -109,11 +109,6 @@ def extremes(names: Sequence[str], values: Floats) -> Extremes | None:
 def first_problem(table: pd.DataFrame) -> Message:
     """The first entry of a sweep's column `problem`, with its parts, which a column of text cannot keep."""
     return Message(table.attrs["first_problem"])
-
-
-def rows_that_model(table: pd.DataFrame, measure: Measure) -> int:
-    """How many rows of a sweep have a modelled figure for this input."""
-    return sum(measure.name in names.split() for names in table["modelled_inputs"])
 
 
 def _by_formulas(model: Runnable) -> Model:

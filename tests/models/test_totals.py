@@ -1,12 +1,10 @@
 """What is worked out from a finished result or sweep."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from pregcore import OpenCohort, across_years, load
-from pregcore.inputs.values import Values
-from pregcore.models.sweeps import extremes, rows_that_model
+from pregcore.models.sweeps import extremes
 from pregcore.models.totals import child_survival, event_totals, national_count, national_scale, national_total
 from support import ROOT
 
@@ -41,7 +39,6 @@ def test_children_die_or_survive_at_each_age():
 def test_the_extremes_of_a_sweep_leave_out_its_blanks():
     assert extremes("abcde", np.array([3, np.nan, 1, 9, 1])) == (4, 1, 2, 9, ["c", "e"], ["d"])
     assert extremes("a", np.array([np.nan])) is None
-    assert rows_that_model(pd.DataFrame({"modelled_inputs": ["sbr asfr", "asfr_log_sd", ""]}), Values.asfr) == 1
 
 
 def test_the_cohorts_births_scale_to_the_nations_births_a_year():

@@ -291,6 +291,7 @@ class ChildMeasures:
             sd=0.9,
             gap_sd=0.6,
         ),
+        cap=Cap("no_breastfeeding", share=1, room=0.99),
     )
     mild_wasting = share("Mild wasting", Weight.CHILDREN)
     mild_stunting = share("Mild stunting", Weight.CHILDREN)
