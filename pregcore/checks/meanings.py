@@ -25,7 +25,10 @@ _TABLES = {
     ),
     "outside": table_of(
         "pregcore's figures beside other people's. A difference here fails nothing.",
-        against=Meaning("The kind of comparison: with IHME's simulations, trials or other publishers."),
+        against=Meaning(
+            """The kind of comparison: "IHME's simulations", "Trials", "Other publishers", or "Other publishers, """
+            """against GBD's figures"."""
+        ),
         source=Meaning("Whose figure it is."),
         figure=Meaning("What is compared, with its unit."),
         location=Meaning("The place for which pregcore's figure is worked out."),

@@ -37,7 +37,8 @@ def test_the_closed_cohorts_national_totals_vary_with_women_fertility_and_losses
     pages = (app.model_tab.shown.sheet.parts["answer"], (tmp_path / "report.html").read_text(encoding="utf-8"))
     for name, by_draw in totals.items():
         assert result.interval(f"national_{name}") == pytest.approx(np.percentile(by_draw, [2.5, 97.5]))
-        assert all(in_words(by_draw) in text for text in (terminal, *(re.sub("<[^>]*>", "", each) for each in pages)))
+        assert in_words(by_draw) in terminal
+        assert all(in_words(by_draw).replace("95%: ", "") in re.sub("<[^>]*>", "", each) for each in pages)
     assert max(map(len, terminal.splitlines())) <= 110
 
 

@@ -41,9 +41,8 @@ def test_an_answer_says_what_it_rests_on_and_what_to_replace_next():
         return input_quality(ClosedCohort(method="formulas", **settings).run())
 
     weights = json.loads(INFLUENCE.read_text())["closed"]
-    modelled = sum(weights[name] for name in ("sbr", "abortion_miscarriage", "ectopic", "lbwsg")) / sum(
-        weights.values()
-    )
+    by_formulas = ("sbr", "abortion_miscarriage", "ectopic", "preterm_birth", "low_birth_weight")
+    modelled = sum(weights.get(name, 0) for name in by_formulas) / sum(weights.values())
     kenya = of(location="Kenya")
     assert kenya.shares == {"derived": 100 - round(100 * modelled), "modelled": round(100 * modelled)}
     assert kenya.to_replace == "abortion and miscarriage" and not kenya.is_projection
@@ -55,7 +54,7 @@ def test_an_answer_says_what_it_rests_on_and_what_to_replace_next():
 
 def test_an_assumed_input_that_hardly_matters_is_not_named_as_worth_replacing():
     nigeria, india = (
-        input_quality(IronScenarios(location=name, source="gbd", method="formulas").run())
+        input_quality(IronScenarios(location=name, source="gbd", child_dalys=False, method="formulas").run())
         for name in ("Nigeria", "India")
     )
     assert "assumed" in nigeria.shares and not nigeria.to_replace

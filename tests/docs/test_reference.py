@@ -19,7 +19,7 @@ from support.shared_runs import checks_result
 _CALENDAR = {"draws": 2, "rates": "by_year"}
 FULLEST = {  # the settings with which each model gives all that it can
     "closed": {"draws": 2},
-    "open": _CALENDAR | {"reach_by": 2025, "stillbirth_target": 12, "all_shifts": True},
+    "open": _CALENDAR | {"reach_by": 2025, "stillbirth_target": 12, "all_shifts": True, "method": "simulation"},
     "births": _CALENDAR,
     "iron": _CALENDAR | {"strata": True, "child_dalys": True, "depression": True},
     "children": _CALENDAR | {"strata": True},

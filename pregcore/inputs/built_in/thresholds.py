@@ -48,7 +48,7 @@ def willingness_to_pay(country: str) -> Figure:
         others = (each for each in countries() if zone_of(each) == zone_of(country) and has_gdp(each))
         dollars, status = statistics.median(_from_economy(each)[0] for each in others), Status.BORROWED
         text = "The median of the countries in its part of the world, as it has no published GDP"
-    values, measure = np.round([dollars]), DecisionMeasures.willingness_to_pay
+    values, measure = np.array([float(f"{dollars:.3g}")]).round(), DecisionMeasures.willingness_to_pay
     return Figure(measure, values, (status,), (Source(text),), interval=(values / _RANGE, values * _RANGE))
 
 

@@ -30,7 +30,8 @@ def test_charts_have_finite_axes_for_one_simulant(kind):
 
 @pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
 def test_every_setting_has_a_control(view):
-    shown = {*view.controls, *(name for names in view.folds.values() for name in names)}
+    forms = [view, *(variant for _, variant in view.variants)]  # some settings act only in a projection
+    shown = {name for each in forms for names in (each.controls, *each.folds.values()) for name in names}
     elsewhere = {"source", "draws", "inputs", "like"}  # beside the place, the intervals switch, and the Inputs tab
     fixed = {"step_days"} if view.model.kind == "children" else set()
     assert shown == set(view.model.declarations()) - elsewhere - fixed
