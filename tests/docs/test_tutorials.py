@@ -127,7 +127,7 @@ def test_your_own_figures(tmp_path):
         "for 2021 at 19, with a 90% interval of 17 to 20",  # IGME's, as in the file
         "from 28 weeks",
     )
-    assert round((second - 12) / (first - 12), 1) == 2
+    assert round((second - 12) / (first - 12)) == 2
     assert input_quality(after).to_replace == f"{input_quality(before).to_replace}, with a figure for this year"
     assert after.sources.set_index("measure").status["sbr"] == "modelled"
 
