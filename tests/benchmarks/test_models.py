@@ -1,5 +1,6 @@
 import statistics
 import time
+from functools import partial
 from itertools import cycle
 
 import pytest
@@ -47,7 +48,9 @@ def test_children_add_little_to_the_maternal_run(location):
             times.append(time.process_time() - started)
         return statistics.median(times)
 
-    mothers, both = (seconds(model(location=location)) for model in (IronScenarios, Children))
+    mothers, both = (
+        seconds(model(location=location)) for model in (partial(IronScenarios, child_dalys=False), Children)
+    )
     print(f"\n{location}: mothers {mothers * 1000:.0f} ms, with children {both * 1000:.0f} ms: {both / mothers:.2f}")
     assert both <= 3 * mothers
 

@@ -26,14 +26,14 @@ def test_rates_by_year_against_fixed_rates(fixed):
 
 
 def test_a_target_against_the_two_runs_with_fixed_rates_that_a_comparison_takes():
-    fixed = OpenCohort(years=30, age_in=True)
+    fixed = OpenCohort(year=2021, years=30, age_in=True, method="simulation")
     usual, target = cpu_seconds_in_turn(fixed, fixed.replace(rates="by_year", reach_by=2030, stillbirth_target=12))
     print(f"\na target and its trend: {target / usual:.2f} times one run with fixed rates")
     assert target <= 1.5 * 2 * usual
 
 
 def test_a_projections_memory_is_flat():
-    settings = {"rates": "by_year", "years": 30, "reach_by": 2030, "stillbirth_target": 12}
+    settings = {"rates": "by_year", "years": 30, "reach_by": 2030, "stillbirth_target": 12, "method": "simulation"}
     OpenCohort(size=1, **settings).run()  # compiling takes memory of its own
     growth = peak_megabytes(OpenCohort, 10**7, **settings) - peak_megabytes(OpenCohort, 10**5, **settings)
     print(f"\n10 million need {growth:.1f} MB more than 100,000")
@@ -43,7 +43,7 @@ def test_a_projections_memory_is_flat():
 def test_thirty_years_follow_a_slider_about_as_fast_as_three_with_fixed_rates(server, visit):
     """All by the formulas, which is what the page runs while a slider is held."""
     links = ("", "&rates=by_year&years=30", "&rates=by_year&years=30&reach_by=2030&stillbirth_target=12&draws=0")
-    pages, times = [visit(f"{server.url}?view=open&method=formulas{link}") for link in links], [[], [], []]
+    pages, times = [visit(f"{server.url}?view=open&method=formulas&year=2021{link}") for link in links], [[], [], []]
     for page in pages:
         wait_until_drawn(page)
     for step in range(24):

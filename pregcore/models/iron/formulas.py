@@ -21,7 +21,7 @@ from pregcore.models.maternal.tables import Health
 from pregcore.models.maternal.tally import MaternalTally
 from pregcore.models.open.formulas.cohort import national_scale
 
-_RUN_PERIODS = 300  # runs × periods in a batch: more would not fit a processor's cache, and fewer cost more calls
+_RUN_PERIODS = 420  # runs × periods in a batch: more would not fit a processor's cache, and fewer cost more calls
 
 
 class Calculation:
@@ -79,7 +79,7 @@ def other_effects_of(model: IronSettings, values: Batch, draws: Sequence[int] | 
     other, theirs = model.replace(**other_effects(model)), Batch()
     for name, evidence in EVIDENCE_OF[other.effects].items():
         figure = evidence.figure(other.declaration(name), getattr(other, name))
-        theirs[name] = figure.values[:, None] if draws is None else drawn_together(figure, "", tuple(draws))
+        theirs[name] = figure.values[:, None] if draws is None else drawn_together(figure, "", draws)
     return effects_of(other, values | theirs)
 
 

@@ -35,7 +35,7 @@ _TOGETHER = {Values.neonatal_mortality.name: "Neonatal, infant and under-5 morta
 def with_draws(model: IronSettings, inputs: Inputs, point: Result, drawn: Drawn) -> Result:
     """`point` with all that its draws add, at the model's prices."""
     drawn_prices = Batch(
-        {each.name: drawn_together(inputs.own[each.name], inputs.name, tuple(drawn.numbers)) for each in PRICES}
+        {each.name: drawn_together(inputs.own[each.name], inputs.name, drawn.numbers) for each in PRICES}
     )
     all_prices, parts = prices_in(drawn_prices), counted_parts(model)
     prices, with_children = all_prices[:, : model.draws], "all" in point.tables["answers"]["counted"].tolist()

@@ -10,7 +10,7 @@ from pregcore.inputs.measures.lbwsg import GRIDS, Grid
 from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Named
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome
-from pregcore.models.pregnancy.multipliers import multipliers
+from pregcore.models.pregnancy.multipliers import Multipliers, multipliers
 from pregcore.models.pregnancy.settings import PregnancySettings
 from pregcore.units import AGE_GROUPS, FERTILE, Floats
 
@@ -63,7 +63,11 @@ def pregnancy_ends(settings: PregnancySettings, values: Values) -> PregnancyEnds
 
 def yearly_ends(settings: PregnancySettings, values: Values, on_trend: bool = False) -> list[PregnancyEnds]:
     """In each row of rates, with the multipliers. `on_trend` leaves out any target."""
-    factors = multipliers(settings, values, on_trend)
+    return ends_with(multipliers(settings, values, on_trend), values)
+
+
+def ends_with(factors: Multipliers, values: Values) -> list[PregnancyEnds]:
+    """The same, given the multipliers."""
     rows, male = len(factors.sbr), values.male_share.item()
     women = by_year(values, Values.female_population, rows)
     asfr = by_year(values, Values.asfr, rows) * factors.asfr

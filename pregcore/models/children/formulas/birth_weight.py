@@ -164,13 +164,15 @@ class NeonatalSurvival:
 
         Its shape is [day 7 or 28, run, Sex, Category, Regimen, antenatal IV, slab], for the classes in `treatment`.
         """
-        slabs, grams = self._weights.slab_edges[:, None, None, None], _QUADRATURES[self._weights.grid].edges
-        place = np.interp(self._weights.shifts(treatment)[..., None, None] + slabs, grams, np.arange(len(grams)))
+        # A band's few edges go on the first axis, as NumPy is slow along a short last one.
+        slabs = np.ascontiguousarray(self._weights.slab_edges.transpose(2, 0, 1))[:, :, None, None, None]
+        grams = _QUADRATURES[self._weights.grid].edges
+        place = np.interp(self._weights.shifts(treatment)[..., None] + slabs, grams, np.arange(len(grams)))
         below = place.astype(int)
-        index = below + len(grams) * np.arange(slabs[..., 0].size).reshape(*slabs.shape[:-1], 1)
-        left = self._running.take(index, axis=1)
-        running = left + (place - below) * (self._running.take(index + 1, axis=1) - left)
-        means = np.diff(running) / np.diff(slabs)
+        index = below + len(grams) * np.arange(slabs[0].size).reshape(slabs[0].shape)
+        running = self._running.take(index, axis=1)
+        running += (place - below) * (self._running.take(index + 1, axis=1) - running)
+        means = np.moveaxis(np.diff(running, axis=1) / np.diff(slabs, axis=0), 1, -1)
         return means.reshape(2, 2, *means.shape[1:-2], -1).swapaxes(1, 2)
 
 

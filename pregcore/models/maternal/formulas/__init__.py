@@ -46,7 +46,8 @@ from pregcore.models.maternal.settings import IV_EFFECT, MaternalSettings, sprea
 from pregcore.models.maternal.tally import Count, MaternalTally, Time, empty_tally
 from pregcore.models.open.formulas import require_feasible_rates
 from pregcore.models.open.population import is_weighted, population_weights
-from pregcore.models.pregnancy.formulas import yearly_ends
+from pregcore.models.pregnancy.formulas import ends_with
+from pregcore.models.pregnancy.multipliers import multipliers
 from pregcore.units import AGE_GROUPS, Floats, ratio
 
 
@@ -55,7 +56,9 @@ class Mothers:
 
     def __init__(self, settings: MaternalSettings, values: Batch) -> None:
         self._settings, self._values = settings, values
-        ends = [yearly_ends(settings, run) for run in runs_of(values)]  # how pregnancies end: [run][year's row]
+        runs = runs_of(values)
+        factors = multipliers(settings, runs[0])  # only a target's would differ between runs, and mothers have none
+        ends = [ends_with(factors, run) for run in runs]  # how pregnancies end: [run][year's row]
         for each in ends:
             require_feasible_rates(settings, each)
         self.ends = [each[0] for each in ends]

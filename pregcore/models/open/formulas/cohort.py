@@ -29,6 +29,7 @@ from pregcore.units import AGE_GROUPS, GROUP_YEARS, Floats, ratio
 
 _SPACING = 6  # steps between the starting ages, and between the entry times, that stand for all the others
 _STATES, _PREGNANT, _STEADY = len(State), State.PREGNANT.value, Start.STEADY.value  # plain numbers, for the kernels
+_STARTING_STEPS = np.bincount(np.arange(FIRST_STEP, STOP_STEP) // STEPS_PER_GROUP, minlength=AGE_GROUPS)  # by group
 
 
 class _CohortGrid(NamedTuple):
@@ -44,8 +45,7 @@ class _CohortGrid(NamedTuple):
 
 def national_scale(settings: WomenSettings, ends: PregnancyEnds) -> float:
     """The real women that a simulant stands for."""
-    steps = np.arange(FIRST_STEP, STOP_STEP)
-    return float(ends.women[steps // STEPS_PER_GROUP].sum()) / STEPS_PER_GROUP / settings.size
+    return float(ends.women @ _STARTING_STEPS) / STEPS_PER_GROUP / settings.size
 
 
 def expected_tally(
