@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from pregcore import IronScenarios
 from support.pages import field, go_to, headline, open_tab, shown, slider, stillbirths, type_into, wait_until_drawn
 from support.servers import PATIENCE_SECONDS, free_port, panel_serve, wait_for_log
+from support.world import value
 
 pytestmark = pytest.mark.slow
 
@@ -49,7 +50,8 @@ def test_a_short_break_keeps_the_visitors_edits(server, visit):
         page.evaluate("socket.close()")
     expect(field(page, "Ages 20–24")).to_have_value("96")
     open_tab(page, "Closed cohort")
-    expect(headline(page, "stillbirths")).to_have_text(stillbirths(asfr_by_age={20: 0.5}))
+    edited = stillbirths(asfr_by_age={20: 0.096 / value("Ethiopia", "asfr")[2]})
+    expect(headline(page, "stillbirths")).to_have_text(edited)
 
 
 def test_a_page_whose_token_has_expired_reloads_itself(server, visit):

@@ -123,7 +123,8 @@ def test_your_own_figures(tmp_path):
         f"{input_quality(before).shares['modelled']}% of the inputs are modelled",
         f"most worth replacing is the {input_quality(before).to_replace}",
         f"about {in_2021:.0f} stillbirths",
-        f"from {first:.1f} to {second:.1f}",
+        f"in {before.settings['year']} went only from {first:.1f} to {second:.1f}",
+        f"carries it to {after.settings['year']}",
         "for 2021 at 19, with a 90% interval of 17 to 20",  # IGME's, as in the file
         "from 28 weeks",
     )

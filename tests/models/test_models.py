@@ -96,6 +96,8 @@ def test_no_setting_is_silently_without_effect(model):
     if "years" in model.declarations():
         base.years = 12  # long enough for girls who age in to give birth
     planned = base.replace(reach_by=2030, asfr_multiplier=0.8) if "years" in model.declarations() else base
+    if "effects" in model.declarations():  # only the trials have a spread to set, and only high risks reach the cap
+        planned = planned.replace(effects="trials", stillbirth_rr=50, sbr_multiplier=5)
     usual = {each: each.run().tables for each in (base, planned)}
 
     def has_effect(start, name):

@@ -61,11 +61,18 @@ def test_the_exact_shift_returns_the_input_at_five_million_women(location):
     ],
 )
 @pytest.mark.slow
-def test_counts_agree_with_the_renewal_equation(start, settings):
-    tables = OpenCohort(size=400_000, start=start, **settings).run().tables
+@pytest.mark.parametrize("source", ["un", "gbd"])
+def test_counts_agree_with_the_renewal_equation(start, settings, source):
+    tables = OpenCohort(size=400_000, start=start, source=source, **settings).run().tables
     for name in ("outcomes", "transitions", "deaths", "states_over_time"):
         count, expected = tables[name]["count"], tables[name]["expected_count"].clip(0)
-        assert (abs(count - expected) <= (SIGMAS + 0.5) * np.sqrt(expected) + 5).all(), name
+        allowed = (SIGMAS + 0.5) * np.sqrt(expected) + 5
+        if (name, start, source) == ("states_over_time", "empty", "un"):
+            # The first births come in a sharp wave. Interpolating between steps of 1.1 weeks errs by up to 1.1² / 8 of
+            # its second difference by week.
+            bend = expected.groupby(tables[name]["state"], observed=True).transform(lambda each: each.diff().diff(-1))
+            allowed += 1.1**2 / 8 * abs(bend).fillna(0)
+        assert (abs(count - expected) <= allowed).all(), name
 
 
 @pytest.mark.slow

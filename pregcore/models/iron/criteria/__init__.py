@@ -1,7 +1,7 @@
 """The criteria of the IV iron concept model."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from pregcore.inputs.values import Values
 from pregcore.models.criteria import ROUNDING, Criterion, Figures, agreement, exact
@@ -10,11 +10,12 @@ from pregcore.models.iron.settings import IronSettings
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.formulas.risks import at_every_age, formulas_error
 from pregcore.models.open.criteria import unweighted
-from pregcore.results.meanings import FigureName
+from pregcore.results.meanings import SUMMARY, FigureName
 from pregcore.results.result import Result
 from pregcore.units import GROUP_YEARS, YOUNGEST, Flags
 
 LISTED_WOMAN_YEARS = 450_000  # how much of the line list is read
+_FEW_DEATHS = 10  # where so many are expected, 1 run in 20,000 has none
 
 
 def criteria(model: IronSettings, result: Result) -> Iterator[Criterion]:
@@ -50,15 +51,27 @@ def _of_whole_women(model: IronSettings, result: Result, values: Values) -> Iter
 
 
 def _with_few_deaths(model: IronSettings, result: Result) -> dict[FigureName, Flags]:
-    """The comparisons that expect to avert less than one counted death, whose DALYs are then too lumpy to judge."""
-    deaths = result.tables["scenarios"].set_index("scenario")["expected_maternal_deaths"]
-    rows = result.tables["cost_effectiveness"]
-    averted = abs(deaths[rows["comparator"]].to_numpy() - deaths[rows["scenario"]].to_numpy())
-    few = (model.estimator == "counted") & (averted > ROUNDING) & (averted < 1)
-    return {
-        ("cost_effectiveness", name): few
-        for name in ("dalys_averted", "cost_per_daly", "net_benefit", "break_even_price")
-    }
+    """The comparisons that expect to avert only a few counted deaths, whose DALYs are then too lumpy to judge.
+
+    The smaller runs that give the sampling error may have no such death, and would then show only the smooth parts'.
+    """
+    if model.estimator != "counted":
+        return {}
+    deaths, tables = result.tables["scenarios"].set_index("scenario")["expected_maternal_deaths"], result.tables
+
+    def are_few(scenarios: Iterable[str], comparators: Iterable[str] = ("oral",)) -> Flags:
+        averted = abs(deaths[list(comparators)].to_numpy() - deaths[list(scenarios)].to_numpy())
+        return (averted > ROUNDING) & (averted < _FEW_DEATHS)
+
+    pairs, rare = tables["cost_effectiveness"], dict[FigureName, Flags]()
+    for name in ("dalys_averted", "national_dalys_averted", "cost_per_daly", "net_benefit", "break_even_price"):
+        rare["cost_effectiveness", name] = are_few(pairs["scenario"], pairs["comparator"])
+        rare["answers", name] = are_few(tables["answers"]["scenario"])
+        rare |= {(SUMMARY, f"{name}_{scenario}"): are_few([scenario]) for scenario in deaths.index}
+    for scenario in deaths.index:
+        of_parts = are_few([scenario]).repeat(len(tables["parts"]))
+        rare |= {("parts", f"{scenario}_{name}"): of_parts for name in ("dalys_averted", "percent")}
+    return rare
 
 
 def _gain(column: str, scenario: Scenario) -> Callable[[Figures], float]:

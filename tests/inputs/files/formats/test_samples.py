@@ -70,14 +70,10 @@ def test_a_users_south_asia_is_near_the_built_in_one(world):
 @pytest.mark.slow
 def test_what_is_missing_is_modelled_and_borrowed_only_when_asked(world):
     alone = ClosedCohort(location="Kenya", inputs=world["inputs"], size=1).run()
-    assert set(alone.sources.query("status == 'modelled'")["measure"]) == {"abortion_miscarriage", "ectopic", "lbwsg"}
+    losses, others = {"abortion_miscarriage", "ectopic"}, {"preterm_birth", "low_birth_weight", "asfr_log_sd"}
+    assert set(alone.sources.query("status == 'modelled'")["measure"]) == losses | others
     result = ClosedCohort(location="Kenya", size=1, **world).run()
-    assert set(result.sources.query("status == 'borrowed'")["measure"]) == {
-        "abortion_miscarriage",
-        "ectopic",
-        "lbwsg",
-        "asfr_log_sd",
-    }
+    assert set(result.sources.query("status == 'borrowed'")["measure"]) == losses  # its birth weights are its own
     assert IronScenarios(location="Kenya", size=100, **world).run() and Births(location="Kenya", **world).run()
 
 
@@ -192,7 +188,9 @@ def test_artifacts_give_women_and_draws(samples, project, tmp_path):
     asfr = pd.read_hdf(tmp_path / "plain.hdf", "/covariate/age_specific_fertility_rate/estimate").loc["Female"]
     found = values(draw=3, **settings)
     np.testing.assert_allclose(found["asfr"], asfr["draw_3"].iloc[1:-1])
-    assert found["female_population"][5] == pytest.approx(600_000, rel=0.02)  # not multiplied by incidence twice
+    assert values(**settings)["female_population"][5] == pytest.approx(
+        600_000, rel=0.02
+    )  # not multiplied by incidence twice
     assert any("as few as 5 draws" in note for note in IronScenarios(size=500, draws=7, **settings).run().notes)
 
 
