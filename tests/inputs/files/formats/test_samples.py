@@ -188,9 +188,8 @@ def test_artifacts_give_women_and_draws(samples, project, tmp_path):
     asfr = pd.read_hdf(tmp_path / "plain.hdf", "/covariate/age_specific_fertility_rate/estimate").loc["Female"]
     found = values(draw=3, **settings)
     np.testing.assert_allclose(found["asfr"], asfr["draw_3"].iloc[1:-1])
-    assert values(**settings)["female_population"][5] == pytest.approx(
-        600_000, rel=0.02
-    )  # not multiplied by incidence twice
+    women = values(**settings)["female_population"]
+    assert women[5] == pytest.approx(600_000, rel=0.02)  # not multiplied by incidence twice
     assert any("as few as 5 draws" in note for note in IronScenarios(size=500, draws=7, **settings).run().notes)
 
 
