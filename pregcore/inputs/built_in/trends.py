@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 from pregcore.inputs.built_in.demography import POPULATIONS, demography, row_of
 from pregcore.inputs.built_in.regressions import by_regression, predicted
 from pregcore.inputs.figures.conversions import Formula, birth_shares, pregnant_anemia, pregnant_mean, raked
-from pregcore.inputs.figures.draws import centring, drawn, shared_score
+from pregcore.inputs.figures.draws import drawn, erred, shared_score
 from pregcore.inputs.figures.figure import Draws, Figure, Status, span
 from pregcore.inputs.figures.periods import FIRST_YEAR, nearest_built_in
 from pregcore.inputs.measures import MEASURES
@@ -80,10 +80,7 @@ def moved(figure: Figure, location: str, since: int, year: int, source: str) -> 
 def _changed(is_share: bool, changes: Floats, sds: Floats, scores: Floats | float | None, values: Floats) -> Floats:
     """The values after `changes` on the log scale, or on the logit scale of a share. `scores` give their errors."""
     new = expit(logit(values) + changes) if is_share else values * np.exp(changes)
-    if scores is None:
-        return new
-    errors = scores * sds - centring(sds, new if is_share else None)
-    return expit(logit(new) + errors) if is_share else new * np.exp(errors)
+    return new if scores is None else erred(new, sds, scores, is_share)
 
 
 def _shifted(measure: Measure, values: Floats, changed: Formula) -> Floats:

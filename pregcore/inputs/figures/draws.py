@@ -47,6 +47,12 @@ def centring(sd: Floats | float, share: Floats | float | None = None) -> Floats 
     return (1 if share is None else 1 - 2 * share) * sd**2 / 2
 
 
+def erred(values: Floats, sd: Floats | float, scores: Floats | float, on_odds: bool) -> Floats:
+    """The values with a centred normal error on the log scale, or on the logit scale of a share."""
+    factor = np.exp(sd * scores - centring(sd, values if on_odds else None))
+    return values * factor / (1 + values * (factor - 1) * on_odds)
+
+
 def lognormal(median: Floats, lower: Floats, upper: Floats, rank: Floats | float) -> Floats:
     # A lower bound of 0 has no logarithm, so the upper half of the interval stands for both.
     width = np.where(lower > 0, ratio(upper, lower, empty=1), ratio(upper, median, empty=1) ** 2)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs.figures.draws import centring, drawn, quantity_of, score, shared_score
+from pregcore.inputs.figures.draws import drawn, erred, quantity_of, score, shared_score
 from pregcore.inputs.figures.figure import Draws, Figure, Status, span
 from pregcore.inputs.figures.periods import LAST_ESTIMATE
 from pregcore.inputs.measures.lbwsg import IS_LOW_WEIGHT, IS_PRETERM
@@ -27,8 +27,7 @@ class _Error(NamedTuple):
     on_odds: bool = False
 
     def at(self, values: Floats, scores: Floats | float) -> Floats:
-        factor = np.exp(self.sd * scores - centring(self.sd, values if self.on_odds else None))
-        return np.minimum(values * factor / (1 + values * (factor - 1) * self.on_odds), self.highest)
+        return np.minimum(erred(values, self.sd, scores, self.on_odds), self.highest)
 
 
 def with_fertility_error(asfr: Figure, spread: Floats, location: str, year: int) -> Figure:

@@ -37,6 +37,20 @@ def test_only_gbds_stillbirth_ratio_is_taken_as_certain(kind, location, source):
     assert certain - {"asfr_log_sd"} == ({"sbr"} if (location, source) == ("Nigeria", "gbd") else set())
 
 
+@pytest.mark.parametrize(
+    ("measure", "factor"),
+    [("female_population", 1.03), ("male_share", 1.005), ("female_mortality", 1.25), ("sbr", 1.5)],
+)
+def test_an_assumed_interval_spans_its_factor_each_way(measure, factor):
+    lower, upper = figures("SSA", source="gbd")[measure].interval
+    assert np.log(upper / lower) == pytest.approx(2 * math.log(factor), rel=0.001)
+
+
+def test_an_assumed_error_of_a_share_near_1_stops_growing_on_its_odds():
+    ends = np.ravel(figures("Kenya", inputs=file_of("Kenya", antenatal_care=0.99))["antenatal_care"].interval)
+    assert np.diff(np.log(ends / (1 - ends))) == pytest.approx(2 * math.log(1.1) / 0.25)
+
+
 def test_a_users_stillbirth_ratio_is_not_certain_unless_it_is_gbds():
     assert figures("Nigeria", source="gbd", inputs=file_of("Nigeria", sbr=0.03))["sbr"].source.interval_is_assumed
 
