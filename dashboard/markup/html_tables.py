@@ -14,6 +14,7 @@ from dashboard.words import without_keys, words
 from pregcore import MODELS, Result
 from pregcore.files import readable
 from pregcore.inputs.figures.figure import Figure
+from pregcore.inputs.figures.intervals import with_assumed_interval
 from pregcore.inputs.measures import MEASURES
 from pregcore.results.display import NO_BENEFIT, number
 
@@ -49,14 +50,21 @@ def sources(result: Result) -> str:
     return parts.sources(result.sources.to_dict("records"))
 
 
-def figures(found: dict[str, Figure | str]) -> str:
-    """Every input of a location, the missing ones first."""
-    rows = [
-        {
-            "status": each.status,
-            "has_interval": bool(each.interval) or (name == "asfr" and isinstance(found["asfr_log_sd"], Figure)),
-            "source": each.source,
+def figures(found: dict[str, Figure | str], location: str) -> str:
+    """Every input of a location, the missing ones first, with the kind of interval that a run gives it."""
+
+    def about(name: str, figure: Figure) -> dict[str, Any]:
+        errs_through_others = name == "asfr" or (name == "lbwsg" and "preterm_birth" in found)
+        in_run = figure if errs_through_others else with_assumed_interval(figure, location)
+        return {
+            "status": figure.status,
+            "has_interval": errs_through_others or bool(in_run.interval),
+            "interval_is_assumed": in_run.source.interval_is_assumed,
+            "source": figure.source,
         }
+
+    rows = [
+        about(name, each)
         if isinstance(each, Figure)
         else {"status": "missing", "source": "" if each == "missing" else each}
         for name, each in found.items()

@@ -96,7 +96,7 @@ class InputsTab(Tab):
         overview = {name: on_page(each) if isinstance(each, str) else each for name, each in editor.figures.items()}
         parts = {
             "controls": _markup.sidebar(self, settings, _SOURCES, year, choices, catalogue.datasets, UPLOAD_LIMIT),
-            "content": _markup.content(self, editor, html_tables.figures(overview), settings.year),
+            "content": _markup.content(self, editor, html_tables.figures(overview, self.member), settings.year),
         }
         if plot := editor.plot():
             self.plots["input"], parts["chart/input"] = plot, plot_html(plot, self.member)
