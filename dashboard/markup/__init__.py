@@ -25,7 +25,8 @@ def macros(template: str) -> Any:
 
 
 def styles(*names: str) -> str:
-    return "\n".join((_FOLDER / "styles" / f"{name}.css").read_text(encoding="utf-8") for name in ("results", *names))
+    paths = (_FOLDER / "styles" / f"{name}.css" for name in ("results", "answer", *names))
+    return "\n".join(path.read_text(encoding="utf-8") for path in paths)
 
 
 def script(name: str) -> str:

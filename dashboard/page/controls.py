@@ -9,6 +9,7 @@ import param
 from markupsafe import Markup
 
 from dashboard.views.view import SHARES, View, setting_text
+from dashboard.workspace.presets import changed
 from pregcore import InputError, Region, locations
 from pregcore.errors import quoted
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
@@ -105,7 +106,7 @@ class Controls:
             located(self.settings.replace(source=value), self.settings.location)
         elif name == "year":
             self.settings.replace(year=value).catalogue()  # raises for a year without figures
-        self.settings.param.update(self._view.changed(self.settings, {name: self.settings.clean(name, value)}))
+        self.settings.param.update(changed(self._view, self.settings, {name: self.settings.clean(name, value)}))
 
     def _controls(self, setting: param.Parameter, units: dict[str, RealUnit]) -> list[Control]:
         name, value = setting.name, getattr(self.settings, setting.name)

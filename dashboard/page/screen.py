@@ -29,8 +29,8 @@ class Screen(SelfStyledComponent):
     start = param.Dict(doc="All that there is to show, for a browser that has not drawn the page yet.")
     blanks = param.String(doc="The figures that the browser fills.")
 
-    _esm = markup.scripts("places", "page")
-    _css = markup.styles("page")
+    _esm = markup.scripts("places", "controls", "page")
+    _css = markup.styles("page", "inputs")
 
     def __init__(self, describe: Callable[[], tuple[Parts, dict[str, Any]]], act: Callable[[str, Any], None]) -> None:
         """`describe` gives the HTML in sight and other facts for page.js. `act` takes an input's name and value."""

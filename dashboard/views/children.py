@@ -85,7 +85,6 @@ VIEW = View(
         **BY_AGE,
         "More settings": ("discount_rate", *iron.MORE),
     },
-    presets=iron.PRESETS,
     work=iron.work,
     lead=_lead,
     diagram=_diagram,

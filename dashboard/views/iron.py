@@ -13,7 +13,7 @@ from dashboard.views.iron_answer import answer, care_diagram, key_tables, termin
 from dashboard.views.open import women_work
 from dashboard.views.view import BY_AGE, View
 from pregcore import IronScenarios, Result
-from pregcore.models.maternal.settings import FOLLOWERS, MaternalSettings
+from pregcore.models.maternal.settings import MaternalSettings
 from pregcore.settings import Draws
 
 # Groups of settings, which the Children view shares.
@@ -46,7 +46,6 @@ COHORT = (
     "sbr_multiplier",
     "loss_multiplier",
 )
-PRESETS = {"effects": lambda _: dict.fromkeys(FOLLOWERS)}
 MORE = ("method", "seed", "estimator", "age_shift", "start", "draw", "strata")
 
 _IV = ("antenatal", "postpartum", "both")
@@ -293,7 +292,6 @@ VIEW = View(
         "willingness_to_pay": (100, 250, 500, 1000, 2500, 5000, 10_000),
     },
     switches={"discount_rate": ("Discount at 3% a year", 0.03)},
-    presets=PRESETS,
     key_tables=key_tables,
     in_terminal=terminal_tables,
     diagram=care_diagram,

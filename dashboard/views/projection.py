@@ -1,9 +1,8 @@
 """The open cohort's view when it runs in calendar years, and when it has a target."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,17 +19,11 @@ from dashboard.words import words
 from pregcore import Result
 from pregcore.errors import listed
 from pregcore.inputs.measures.measure import lower_first
-from pregcore.models.calendar import own_year
-from pregcore.models.open.settings import OpenSettings
 from pregcore.models.open.tables.projection import INDICATORS, draws_met_on_trend, targets_met_on_trend, targets_set
-from pregcore.models.pregnancy.multipliers import ADOLESCENTS
-from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS, REPLACES, TARGETS
+from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS
 from pregcore.results.display import rounded
 from pregcore.settings import Draws
 
-_USUAL_YEAR = 2030  # of a target: that of the Sustainable Development Goals
-_LEAST_YEARS, _ROUND_YEARS = 4, 5  # if the usual year is nearer than the first, a multiple of the second is taken
-_PROJECTED_YEARS = 25  # to which the control of rates sets the run's length
 _AVERTED_OUTCOMES = {
     "live_births_averted": "live births",
     "stillbirths_averted": "stillbirths",
@@ -111,49 +104,6 @@ def _change(result: Result, name: str) -> str:
     low, high = sorted(sign * each + 0.0 for each in result.interval(figure) or (0, 0))  # adding 0 turns −0 into 0
     interval = f" (95%: {rounded(low)} to {rounded(high)})" if low < high else ""
     return f"{rounded(sign * result.summary[figure])} {outcome}{interval}"
-
-
-def _with_target(name: str, settings: OpenSettings) -> dict[str, Any]:
-    """The settings that go with a target: a year to reach it by, and its multipliers back at their defaults."""
-    if getattr(settings, name) is None:
-        return {}
-    changes = {other: settings.declaration(other).default for other in REPLACES[name]}
-    if name in FOR_ADOLESCENTS:
-        changes["asfr_by_age"] = [
-            1 if group == ADOLESCENTS else each for group, each in enumerate(settings.asfr_by_age)
-        ]
-    if settings.reach_by is None:
-        soonest = _ROUND_YEARS * math.ceil((own_year(settings) + _LEAST_YEARS) / _ROUND_YEARS)
-        changes |= {"reach_by": max(_USUAL_YEAR, soonest)} | _without_preset_years(settings)
-        changes |= {"rates": None} if settings.rates == "fixed" else {}  # so that they follow the target
-    return changes
-
-
-def _with_target_year(settings: OpenSettings) -> dict[str, Any]:
-    return _without_preset_years(settings) if settings.reach_by else dict.fromkeys(TARGETS)
-
-
-def _with_rates(settings: OpenSettings) -> dict[str, Any]:
-    """A projection shows little in the usual three years. A target sets its own length."""
-    if settings.reach_by:
-        return {}
-    if not settings.follows_calendar:
-        return _without_preset_years(settings)
-    return {"years": settings.as_set()["years"] or _PROJECTED_YEARS}
-
-
-def _without_preset_years(settings: OpenSettings) -> dict[str, Any]:
-    return {"years": None} if settings.years == _PROJECTED_YEARS else {}
-
-
-_PRESETS: dict[str, Callable[[OpenSettings], dict[str, Any]]] = {
-    **{name: partial(_with_target, name) for name in TARGETS},
-    "reach_by": _with_target_year,
-    "rates": _with_rates,
-    "sbr_multiplier": lambda _: {"stillbirth_target": None},
-    "asfr_multiplier": lambda _: {"fertility_target": None},
-    "asfr_by_age": lambda settings: dict.fromkeys(FOR_ADOLESCENTS if settings.asfr_by_age[ADOLESCENTS] != 1 else ()),
-}
 
 
 def _projection_lead(result: Result) -> list[str]:
@@ -290,7 +240,6 @@ def _aimed_at(rate: ProjectionChart, *goals: str) -> ViewVariant:
 
 OPEN = replace(
     open.VIEW,
-    presets=_PRESETS,
     variants=(
         _aimed_at(_STILLBIRTHS, "stillbirth_target"),
         _aimed_at(_ADOLESCENTS, *FOR_ADOLESCENTS),

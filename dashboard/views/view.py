@@ -139,7 +139,6 @@ class View:
     defaults: Mapping[str, Any] = field(default_factory=dict)  # only add intervals or charts, and change no figure
     sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # in a report, with stops
     switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # tick boxes: label, and value when on
-    presets: Mapping[str, Callable[[Any], Mapping[str, Any]]] = field(default_factory=dict)  # see `changed`
     variants: tuple[ViewVariant, ...] = ()  # the first that applies is shown in its place
     key_tables: Callable[[Result], list[KeyTable]] = lambda result: []  # below the first screen
     in_terminal: Callable[[Result], list[KeyTable]] = lambda result: []
@@ -170,23 +169,6 @@ class View:
         """The model with these values, and with the page's defaults for the rest."""
         defaults = self.variant(self.model(**values).values()).defaults if self.variants else self.defaults
         return self.model(**{**defaults, **values})
-
-    def changed(self, settings: Runnable, changes: Mapping[str, Any]) -> dict[str, Any]:
-        """`changes`, with the other settings that must change with them.
-
-        Those are each changed setting's `presets` and, if another variant now applies, its defaults for the settings
-        that the visitor has left alone.
-        """
-        chosen = settings.replace(**changes)
-        presets = [self.presets[name](chosen) for name in changes if name in self.presets]
-        changes = {name: value for preset in presets for name, value in preset.items()} | dict(changes)
-        old, new = (self.variant(each.values()) for each in (settings, settings.replace(**changes)))
-        if old is new:
-            return changes
-        current = settings.as_set()
-        old_defaults, new_defaults = (self.model(**each.defaults).as_set() for each in (old, new))
-        left_alone = [name for name in (*old.defaults, *new.defaults) if current[name] == old_defaults[name]]
-        return {name: new_defaults[name] for name in left_alone} | changes
 
     def headlines_for(self, results: Collection[Result]) -> list[Headline]:
         """The headlines, less any `hidden_at_zero` that is zero in all these results."""
