@@ -9,18 +9,15 @@ from dashboard.charts.browser_data import browser_data
 from dashboard.charts.map_drawing import BORDERS, VIEW_BOX, outlines
 from dashboard.charts.plot import Plot
 from dashboard.markup import html_tables, macros, parts
-from dashboard.views.caveats import input_quality, terms
+from dashboard.views.caveats import trust_in
 from dashboard.views.checks import OUTSIDE_RULE, outside_tables
 from dashboard.views.headlines import Headline
 from dashboard.views.view import View, place
 from dashboard.views.world_map import WorldMap
-from dashboard.words import on_page
 from pregcore import Result, compare
 from pregcore.checks.verdicts import FAIL, PASS, TOO_FEW
 from pregcore.inputs.measures.measure import lower_first
-from pregcore.messages import NoteKind
 from pregcore.results.tables import EXPECTED
-from pregcore.version import VERSION
 
 Parts = dict[str, str]  # HTML, for the element whose data-part is the key
 
@@ -71,22 +68,7 @@ def _answer(view: View, result: Result, reference: Result | None) -> str:
     runs = [run for run in (result, reference) if run is not None]
     cards = [_card(each, result, differences.get(each.name)) for each in view.headlines_for(runs)]
     verdicts = view.verdicts(result) if view.verdicts else []
-    warnings, remarks = _notes(view, result)
-    return result_macros.answer(
-        view.lead(result), cards, verdicts, result.by_formulas, input_quality(result), warnings, terms(result), remarks
-    )
-
-
-def _notes(view: View, result: Result) -> tuple[list[str], list[str]]:
-    """The warnings to set apart, and the other notes but for the terms. The checks set no warning apart."""
-    warnings: list[str] = []
-    remarks: list[str] = []
-    if result.version != VERSION:
-        remarks.append(f"This result was made by pregcore {result.version}. {VERSION} may give other numbers.")
-    for note in result.notes:
-        if note.kind is not NoteKind.TERMS:
-            (warnings if note.is_warning and view.comparable else remarks).append(on_page(note, view.model))
-    return warnings, remarks
+    return result_macros.answer(view.lead(result), cards, verdicts, trust_in(view, result))
 
 
 def _card(headline: Headline, result: Result, change: Any) -> dict[str, Any]:

@@ -1,24 +1,40 @@
-"""How far to trust an answer: the quality of the inputs that move it most, and its terms."""
+"""How far to trust an answer: its warnings, the quality of the inputs that move it most, and its terms."""
 
 import json
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dashboard.views.view import is_projected
-from pregcore import Result
+from dashboard.views.view import View, is_projected
+from dashboard.words import on_page
+from pregcore import MODELS, Result
+from pregcore.errors import listed
 from pregcore.inputs.figures.figure import Status
 from pregcore.inputs.figures.periods import LAST_ESTIMATE
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import lower_first
 from pregcore.inputs.places.publishers import Publisher
-from pregcore.messages import NoteKind
+from pregcore.messages import Note, NoteKind
 from pregcore.results.influence import reliance
 from pregcore.results.upgrades import FIRST_RELEASE, SECOND_RELEASE
+from pregcore.version import VERSION
 
 # How far each input moves each view's headlines, as scripts/measure_influence.py found.
 INFLUENCE = Path(__file__).with_name("influence.json")
+
+_UNMEASURED = (Status.MODELLED, Status.BORROWED, Status.ASSUMED)
+_SOME, _MOST = 20, 50  # percent of the inputs that are unmeasured
+# Each warning in a few words, by its kind and subject, the most serious first.
+_IN_BRIEF = {
+    (NoteKind.EDITED, ""): "this result was edited after it was saved",
+    (NoteKind.METHOD, "age_in"): "no girls join, so later years fall short",
+    (NoteKind.METHOD, "iv_birth_weight"): "babies gain weight though hemoglobin barely rises",
+    (NoteKind.INPUTS, "hemoglobin_mean"): "no figure of anemia is published here",
+    (NoteKind.DISPUTE, "maternal_deaths"): "publishers disagree on maternal deaths",
+    (NoteKind.DISPUTE, "sbr"): "publishers disagree on stillbirths",
+    (NoteKind.DISPUTE, "lbwsg"): "publishers disagree on preterm or small births",
+}
 
 
 class InputQuality(NamedTuple):
@@ -30,9 +46,81 @@ class InputQuality(NamedTuple):
     def mix(self) -> str:
         return ", ".join(f"{share}% {status}" for status, share in self.shares.items())
 
+    @property
+    def unmeasured(self) -> int:
+        return sum(self.shares.get(status, 0) for status in _UNMEASURED)
+
+    def in_brief(self) -> str:
+        """What the inputs rest on, as a clause."""
+        if self.unmeasured < _SOME:
+            return f"{100 - self.unmeasured}% of it rests on published figures"
+        kind, *others = (status for status in _UNMEASURED if status in self.shares)
+        return f"{self.unmeasured}% of it rests on {'unmeasured' if others else kind} figures"
+
     def sentence(self) -> str:
         advice = f" Most worth replacing: {self.to_replace}." if self.to_replace else ""
         return f"Weighted by influence, the location's inputs are {self.mix}.{advice}"
+
+
+class Trust(NamedTuple):
+    """One line on how far to trust an answer, and all that it opens on."""
+
+    verdict: str  # the line's first words
+    reason: str  # the rest of it
+    warnings: list[str]
+    quality: InputQuality | None
+    by_formulas: bool
+    method: str
+    terms: str
+    notes: list[str]
+
+
+def trust_in(view: View, result: Result) -> Trust:
+    """The line names every warning or, if there is none, what the inputs rest on."""
+    warnings = sorted((note for note in result.notes if note.is_warning and view.comparable), key=_seriousness)
+    notes = [note for note in result.notes if note not in warnings and note.kind is not NoteKind.TERMS]
+    quality, worded = input_quality(result), partial(on_page, model=view.model)
+    if warnings:
+        briefs = [_IN_BRIEF.get((note.kind, note.subject)) or _unlabelled(worded(note)) for note in warnings]
+        verdict, reason = "Take care", "; ".join(dict.fromkeys(briefs))
+    elif quality:
+        verdict, reason = _grade(quality), quality.in_brief()
+    else:
+        verdict, reason = _about_checks(result)
+    if result.version != VERSION:
+        made = f"This result was made by pregcore {result.version}. {VERSION} may give other numbers."
+        notes.insert(0, Note(NoteKind.METHOD, made))
+    warned, noted = ([worded(note) for note in each] for each in (warnings, notes))
+    return Trust(verdict, reason, warned, quality, result.by_formulas, _method(result), worded(terms(result)), noted)
+
+
+def _seriousness(warning: Note) -> int:
+    key = (warning.kind, warning.subject)
+    return list(_IN_BRIEF).index(key) if key in _IN_BRIEF else len(_IN_BRIEF)
+
+
+def _unlabelled(warning: str) -> str:
+    return warning.removeprefix("Warning: ").removesuffix(".")
+
+
+def _grade(quality: InputQuality) -> str:
+    if quality.is_projection:
+        return "A rough projection" if quality.unmeasured >= _MOST else "A projection"
+    if quality.unmeasured < _SOME:
+        return "A good guide"
+    return "A rough guide" if quality.unmeasured >= _MOST else "A fair guide"
+
+
+def _about_checks(result: Result) -> tuple[str, str]:
+    if left_out := [MODELS[note.subject].title for note in result.notes if note.subject in MODELS]:
+        return "Not checked", listed(left_out)
+    return "What this shows", "whether the models return their inputs, not whether those are right"
+
+
+def _method(result: Result) -> str:
+    if result.by_formulas:
+        return "From the formulas, so chance plays no part."
+    return f"Simulated, for a cohort of {result.settings['size']:,} with seed {result.settings['seed']}."
 
 
 def input_quality(result: Result) -> InputQuality | None:

@@ -17,7 +17,7 @@ def test_effects_screening_and_discounting_are_in_sight_and_reach_the_answer(ser
     choose(page, "IV iron's effects", "Trials")
     expect(field(page, "IV iron's effect, g/L")).to_have_value("5.3")
     page.get_by_role("checkbox", name="Discount at 3% a year").check()
-    expect(shown(page, ".terms")).to_contain_text("Discounted at 3% a year")
+    expect(shown(page, ".trust")).to_contain_text("Discounted at 3% a year")
     type_into(page, "Screening test, US$", "2")
 
     result = IronScenarios(effects="trials", discount_rate=0.03, screening_cost=2, **SETTINGS).run()
