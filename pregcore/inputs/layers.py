@@ -9,6 +9,7 @@ from pregcore.errors import InputError
 from pregcore.inputs.built_in.estimates import shipped_tables
 from pregcore.inputs.figures.figure import Entry, Figure
 from pregcore.inputs.files.dataset import Dataset, Key
+from pregcore.inputs.measures import MEASURES, is_measure
 from pregcore.inputs.places.countries import countries
 from pregcore.inputs.places.gazetteer import Gazetteer, split_id
 from pregcore.inputs.places.names import EVERYWHERE, known_name
@@ -43,6 +44,7 @@ class Layers:
         self.locations: dict[str, None] = {}  # a set that keeps its order
         self.places: dict[tuple[int, str], PlaceInFile] = defaultdict(PlaceInFile)  # by layer and location
         self.unknown_places = {layer: _unknown_places(labels[layer].values()) for layer in self.files}
+        self.single_cells: dict[Key, dict[Key, None]] = defaultdict(dict)  # the keys of those given, by their whole's
         self._entries: dict[Key, dict[int, Entry]] = {}  # by layer; several only if all are dated
         for layer, dataset in enumerate(datasets):
             self._lay(layer, dataset, {place: self.gazetteer.names[label] for place, label in labels[layer].items()})
@@ -61,6 +63,8 @@ class Layers:
             joins = is_dated(entry) and not self.replaces_earlier(layer) and all(map(is_dated, below.values()))
             self._entries[key] = (below if joins else {}) | {layer: entry}
             self.locations.setdefault(names[place])
+            if layer and is_measure(measure) and (cell_of := MEASURES[measure].cell_of):
+                self.single_cells[names[place], cell_of[0].name][key] = None
             if isinstance(entry, str):
                 self.places[layer, names[place]].faults[measure] = entry
             else:

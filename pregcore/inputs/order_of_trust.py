@@ -117,7 +117,8 @@ class OrderOfTrust:
 
     def overrides_members(self, region: str, measure: Measure) -> bool:
         """Whether a region has a figure of its own, in place of its members' together."""
-        return bool(self._points_towards(region, measure)) or self._borrows(region, measure)
+        has_a_cell = (region, measure.name) in self.layers.single_cells
+        return has_a_cell or bool(self._points_towards(region, measure)) or self._borrows(region, measure)
 
     def points(self, key: Key) -> list[Point]:
         """What a given figure comes from in this year."""
@@ -125,7 +126,32 @@ class OrderOfTrust:
 
     def _with_keys(self, location: str, measure: str) -> tuple[Figure, tuple[Key, ...]]:
         used: set[Key] = set()
-        return self._find(location, MEASURES[measure], used), tuple(used)
+        figure = self._find(location, MEASURES[measure], used)
+        if self.layers.single_cells and not (measure == Values.lbwsg.name and self.is_weekly(location)):
+            for place in dict.fromkeys((EVERYWHERE, location)):
+                for key in self.layers.single_cells.get((place, measure), ()):
+                    figure = self._with_cell(location, figure, key, used)
+        return figure, tuple(used)
+
+    def _with_cell(self, location: str, figure: Figure, key: Key, used: set[Key]) -> Figure:
+        """The figure with one cell that was given alone. Its years count together with those of the whole figure."""
+        whole, index = MEASURES[key[1]].cell_of or (figure.measure, 0)
+        points = [*self.layers.points(key, self.year), *self._points_towards(key[0], whole)]
+        points = self._lines[key] = best_points(points, self.year, self.layers.replaces_earlier)
+        if all(point.key != key for point in points):
+            return figure
+        used.add(key)
+        ends = [
+            figure.with_cell(index, self.layers.figure_at(point), 0)
+            if point.key == key
+            else self._in_year(ends_of_line([point], self.year)[0]).figure(location, whole, used)
+            for point in points
+        ]
+        cell = in_year(points, ends, location, self.year, self.source)
+        return self._checked(location, figure.with_cell(index, cell, index))
+
+    def _in_year(self, year: int) -> "OrderOfTrust":
+        return OrderOfTrust(self.layers, self._like, year, self.source)
 
     def _given(self, location: str, measure: Measure, used: set[Key]) -> Figure | None:
         for key in ((location, measure.name), (EVERYWHERE, measure.name)):
@@ -156,10 +182,7 @@ class OrderOfTrust:
             return None
         points = best_points(self._points_towards(location, measure), self.year, self.layers.replaces_earlier)
         if len({point.derivation for point in points}) > 1:  # such as fertility by age, and years later only its total
-            orders = (
-                OrderOfTrust(self.layers, self._like, end, self.source) for end in ends_of_line(points, self.year)
-            )
-            ends = [order.figure(location, measure, used) for order in orders]
+            ends = [self._in_year(end).figure(location, measure, used) for end in ends_of_line(points, self.year)]
             self._lines |= {point.key: points for point in points}
             return in_year(points, ends, location, self.year, self.source)
         if not points or not (way := points[0].derivation):

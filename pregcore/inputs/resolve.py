@@ -106,7 +106,7 @@ def read_inputs(
     dated, every_year = InputFile.of(file, year=year), every_year and not file.year
     if isinstance(source, bytes):
         dataset = read_upload(dated, source, progress, every_year)
-        dataset = replace(dataset, content=source if dataset.has_several_years else b"")
+        dataset = replace(dataset, content=source)
     else:
         path = os.path.expanduser(file.path)  # noqa: PTH111  (Path's would rewrite the rest, and can fail)
         dataset = replace(read_file(replace(dated, path=path), progress, every_year=every_year), path=path)

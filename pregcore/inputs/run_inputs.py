@@ -17,7 +17,7 @@ from pregcore.inputs.figures.birth_shares import folded_figure
 from pregcore.inputs.figures.birth_table import in_gbd_cells
 from pregcore.inputs.figures.coherence import giving_way_in_draws, held_under_episodes, held_values, parts_of
 from pregcore.inputs.figures.draws import drawn, drawn_together
-from pregcore.inputs.figures.figure import Figure, Status
+from pregcore.inputs.figures.figure import YOURS, Figure, Status
 from pregcore.inputs.figures.intervals import with_assumed_interval
 from pregcore.inputs.figures.table import figure_rows, tidy_table, yearly_table
 from pregcore.inputs.measures import MEASURES
@@ -25,6 +25,7 @@ from pregcore.inputs.measures.measure import Measure, lower_first
 from pregcore.inputs.places.countries import countries
 from pregcore.inputs.values import Batch, Values, yearly
 from pregcore.messages import Note, NoteKind
+from pregcore.units import FERTILE
 
 _DRAWS_TOGETHER = 25  # of a region, which may have hundreds of members
 
@@ -153,12 +154,13 @@ class Inputs:
             Status.MODELLED: "These inputs are modelled, from figures of other years or by a formula",
             Status.BORROWED: f"{self.name} borrows these inputs",
             Status.ASSUMED: "These inputs are assumed",
+            YOURS: "These inputs rest on your own figures",
         }
         for status, opening in openings.items():
             labels = [
                 lower_first(figure.measure.label) + _where(figure, status)
                 for name, figure in self.figures.items()
-                if status in figure.statuses and name != Values.asfr_log_sd.name  # which moves no point value
+                if status in figure.shown_statuses and name != Values.asfr_log_sd.name  # which moves no point value
             ]
             if labels:
                 notes.append(Note(NoteKind.INPUTS, f"{opening}: {'; '.join(labels)}."))
@@ -170,7 +172,10 @@ class Inputs:
     def _about_hemoglobin(self) -> list[Note]:
         """A warning where a formula alone gives mean hemoglobin, as a few g/L greatly change how many are anemic."""
         figure = self.own.get(Values.hemoglobin_mean.name)
-        if not figure or figure.status is not Status.MODELLED or figure.source.is_moved or figure.source.files:
+        cells = list(zip(figure.statuses, figure.sources)) if figure else []
+        if not figure or not any(
+            status is Status.MODELLED and not (source.is_moved or source.files) for status, source in cells[FERTILE]
+        ):
             return []
         if self.name not in countries() or has_published(self.name, figure.measure):
             return []
@@ -191,7 +196,7 @@ def _members_figures(measure: str, members: tuple[Inputs, ...]) -> list[Figure]:
     return [member.figures[measure] for member in members if measure in member.figures]
 
 
-def _where(figure: Figure, status: Status) -> str:
+def _where(figure: Figure, status: str) -> str:
     """Words such as " at ages 10–14", where only one or two age groups have this status; else nothing."""
-    cells = [cell for cell, own in zip(figure.measure.cells, figure.statuses) if own is status]
+    cells = [cell for cell, own in zip(figure.measure.cells, figure.shown_statuses) if own == status]
     return f" at {listed(cells)}" if len(cells) <= 2 < len(figure.statuses) and cells[0].ages else ""

@@ -83,8 +83,9 @@ OF_ANY_RESULT = {
         is_moved=Meaning("Whether it, or what it is worked out from, was moved from another year.", _YES_OR_NO),
         interval_is_assumed=Meaning("Whether any interval of the value is assumed, and not published.", _YES_OR_NO),
         is_set_by_user=Meaning("Whether a setting gave the value.", _YES_OR_NO),
+        is_users_own=Meaning("Whether it rests on a value that the user gave with no status.", _YES_OR_NO),
         source_check=Meaning(
-            "A checksum of source. In an input file, the six columns before it count only if it fits."
+            "A checksum of source. In an input file, the seven columns before it count only if it fits."
         ),
     ),
 }
@@ -97,6 +98,7 @@ SOURCES = table_of(
     has_interval=Meaning("Whether it has an interval, and so varies between draws."),
     source=_FIGURE["source"],
     interval_is_assumed=Meaning("Whether that interval is pregcore's assumption, as the source gives none."),
+    shown_status=Meaning("The status as the dashboard shows it: yours, where most of its values are the user's own."),
 )
 CODEBOOK = table_of(
     "What the names in one result mean. It is saved as codebook.csv.",

@@ -78,6 +78,8 @@ def demography(series: UN) -> Floats:
             return people.sum(axis=2, keepdims=True)
         case UN.FERTILE_WOMEN:
             return demography(UN.FEMALE_POPULATION)[..., FERTILE]
+        case UN.WOMEN_15_TO_49:
+            return demography(UN.FEMALE_POPULATION)[..., AGES_15_TO_49].sum(axis=2, keepdims=True)
         case UN.LIVE_BIRTHS:
             return (demography(UN.ASFR) * demography(UN.FERTILE_WOMEN)).sum(axis=2, keepdims=True)
         case UN.ASFR:

@@ -104,7 +104,7 @@ def _regression(name: str, source: str) -> Regression:
 def _level(series: UN, location: str, year: int) -> Floats:
     """A UN series for a country, or for a group's countries together."""
     values = _of_members(demography(series), location, year)
-    if series in (*POPULATIONS, UN.FERTILE_WOMEN, UN.LIVE_BIRTHS):
+    if series in (*POPULATIONS, UN.FERTILE_WOMEN, UN.WOMEN_15_TO_49, UN.LIVE_BIRTHS):
         return values.sum(axis=0)
     among = {UN.ASFR: UN.FERTILE_WOMEN, UN.FEMALE_MORTALITY: UN.FEMALE_POPULATION}.get(series, UN.LIVE_BIRTHS)
     weights = _of_members(demography(among), location, year)

@@ -13,7 +13,7 @@ from pregcore.inputs.figures.source import Source
 from pregcore.inputs.measures.lbwsg import IS_LOW_WEIGHT, IS_PRETERM
 from pregcore.inputs.measures.measure import FERTILE_AGES, Conversion, Derivation, Measure
 from pregcore.inputs.values import Values
-from pregcore.units import FERTILE, GROUP_YEARS, Floats, ratio
+from pregcore.units import AGES_15_TO_49, FERTILE, GROUP_YEARS, Floats, ratio
 
 FigureOf = Callable[[Measure], Figure]  # one location's
 ValuesOf = Callable[[Measure], Floats]
@@ -34,6 +34,10 @@ def derive(measure: Measure, way: Derivation, location: str, get: FigureOf, usua
             )
         case Conversion.TOTAL_FERTILITY:
             return _from_total_fertility(measure, way, get, usual)
+        case Conversion.TOTAL_WOMEN:
+            pattern = usual().values
+            shares, how = pattern / pattern[AGES_15_TO_49].sum(), "Women aged 15–49, spread over ages as usual"
+            return _derived(measure, get(way.ingredients[0]), lambda women: women * shares, how)
         case Conversion.ODDS:
             return _derived(measure, get(way.ingredients[0]), lambda rate: ratio(rate, 1 - rate), "Rate ÷ (1 − rate)")
         case Conversion.MALE_SHARE:
@@ -177,6 +181,8 @@ def inverse(measure: Measure, way: Derivation, ingredient: Measure, get: ValuesO
             return lambda asfr: GROUP_YEARS * asfr.sum(keepdims=True)
         case Conversion.TOTAL_FERTILITY, 1:
             return lambda asfr: ratio(asfr, asfr.sum())
+        case Conversion.TOTAL_WOMEN, _:
+            return lambda women: women[AGES_15_TO_49].sum(keepdims=True)
         case Conversion.ODDS, _:
             return lambda odds: odds / (1 + odds)
         case Conversion.PER_LIVE_BIRTH, _:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, Self
 
 import numpy as np
@@ -29,12 +29,26 @@ class Status(StrEnum):
     ASSUMED = "assumed"
 
 
+YOURS = "yours"
+
 _RANKS = {status: rank for rank, status in enumerate(Status)}
 
 
 def weakest(*statuses: Status) -> Status:
     """The status that stands furthest from a publication."""
     return max(statuses, key=_RANKS.__getitem__)
+
+
+def shown_status(status: str, source: Source) -> str:
+    """The status as people are shown it. The user's own figure is stored as assumed, and is shown as YOURS."""
+    return YOURS if status == Status.ASSUMED and source.is_users_own else str(status)
+
+
+def shown_status_of(statuses: Iterable[str], sources: Iterable[Source]) -> str:
+    """One word for several cells: YOURS if most are, and else the weakest status of the others."""
+    shown = list(map(shown_status, statuses, sources))
+    others = [each for each in shown if each != YOURS]
+    return YOURS if 2 * len(others) < len(shown) else str(weakest(*map(Status, set(others))))
 
 
 def span(*values: Floats) -> tuple[Floats, Floats]:
@@ -81,10 +95,23 @@ class Figure:
     def source(self) -> Source:
         return Source.joined(self.sources)
 
+    @cached_property
+    def shown_statuses(self) -> tuple[str, ...]:
+        return tuple(map(shown_status, self.statuses, self.sources))
+
+    @property
+    def shown_status(self) -> str:
+        return shown_status_of(self.statuses, self.sources)
+
     @property
     def bounds(self) -> tuple[Floats, Floats]:
         """The ends of its interval. Without one, both are its values."""
         return self.interval or (self.values, self.values)
+
+    def in_all_years(self) -> list["Figure"]:
+        """Its file's figures of this measure and place, in order of time. Any year with a fault is left out."""
+        entries = [self.history[period] for period in sorted(self.history.periods)] if self.history else [self]
+        return [each for each in entries if isinstance(each, Figure)]
 
     def interval_with(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """Its interval, widened by that of an independent error. The distances from the values add in squares."""
@@ -118,6 +145,17 @@ class Figure:
         """As `mapped`, but it stays the same measure, and each cell keeps its status and source."""
         figure = self.mapped(self.measure, formula, self.status, self.sources[0])
         return replace(figure, statuses=self.statuses, sources=self.sources)
+
+    def with_cell(self, index: int, other: "Figure", its_index: int) -> "Figure":
+        """The same figure with one cell of another's. That cell's interval and draws move in proportion."""
+        is_it, value = np.arange(len(self.values)) == index, other.values[its_index]
+        old, highest = self.values[index], max(self.measure.plausible[1], value)
+
+        def changed(values: Floats) -> Floats:
+            return np.where(is_it, np.minimum(values / old * value, highest) if old else value, values)
+
+        figure = replace(self.adjusted(changed), gives_way=self.gives_way, level_is_certain=self.level_is_certain)
+        return figure.credited(other.statuses[its_index], other.sources[its_index], is_it)
 
     def amended(self, status: Status, words: str, **facts: Any) -> Self:
         """The same numbers, with `words` and `facts` added to each source, and no status stronger than `status`."""

@@ -9,7 +9,7 @@ from typing import Any, Self
 class Source(str):
     """Text that knows what it says. It takes on the facts of its `origins`, apart from being set by the user."""
 
-    __slots__ = ("files", "interval_is_assumed", "is_moved", "is_set_by_user", "lender", "year")
+    __slots__ = ("files", "interval_is_assumed", "is_moved", "is_set_by_user", "is_users_own", "lender", "year")
 
     year: int | None  # that it was estimated for or moved to; None if it is as it was published
     files: tuple[str, ...]  # the user's files that it rests on
@@ -17,6 +17,7 @@ class Source(str):
     is_moved: bool  # from another year
     interval_is_assumed: bool
     is_set_by_user: bool  # as a setting
+    is_users_own: bool  # it rests on a value that the user gave with no status, and not as a lender's
 
     def __new__(
         cls,
@@ -28,8 +29,10 @@ class Source(str):
         is_moved: bool = False,
         interval_is_assumed: bool = False,
         is_set_by_user: bool = False,
+        is_users_own: bool = False,
     ) -> Self:
         source, first_year = super().__new__(cls, text), None
+        source.is_users_own = is_users_own or is_set_by_user or (not lender and any(o.is_users_own for o in origins))
         for origin in origins:
             first_year, lender = first_year or origin.year, lender or origin.lender
             files += tuple(name for name in origin.files if name not in files)
@@ -72,4 +75,5 @@ def migrate_source(text: str) -> Source:
         is_moved="moved from" in text,
         interval_is_assumed="interval assumed" in text,
         is_set_by_user=text == "Set by the user",
+        is_users_own=text.startswith(("Edited by the user", "Edited in ")),
     )

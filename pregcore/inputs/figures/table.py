@@ -3,12 +3,13 @@
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pregcore.inputs.figures.figure import Figure, Status, weakest
+from pregcore.inputs.figures.figure import Figure, Status, shown_status_of, weakest
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_YEAR
 from pregcore.inputs.figures.source import Source, migrate_source
 from pregcore.inputs.measures import MEASURES
@@ -16,7 +17,8 @@ from pregcore.inputs.measures import MEASURES
 FORMAT_VERSION = 1
 _VALUE_COLUMNS = ("value", "lower", "upper", "unit", "status", "source")
 # The facts of each row's source. Releases 0.1 and 0.2 wrote none of these, and ignore them.
-SOURCE_COLUMNS = ("source_year", "source_files", "lender", "is_moved", "interval_is_assumed", "is_set_by_user")
+_FLAGS = ("is_moved", "interval_is_assumed", "is_set_by_user", "is_users_own")
+SOURCE_COLUMNS = ("source_year", "source_files", "lender", *_FLAGS)
 SOURCE_CHECK = "source_check"  # shows whether someone has since put another source beside those facts
 COLUMNS = (
     *("format_version", "location", "measure", "sex", "age_start", "age_end", "category"),
@@ -46,8 +48,8 @@ def _values(figure: Figure) -> Iterator[tuple[Any, ...]]:
 
 def _facts(source: Source) -> tuple[Any, ...]:
     """Its SOURCE_COLUMNS and SOURCE_CHECK. Yes and no are numbers, as spreadsheets translate TRUE and FALSE."""
-    flags = source.is_moved, source.interval_is_assumed, source.is_set_by_user
-    return source.year, "|".join(source.files), source.lender, *map(int, flags), check_of(source)
+    flags = (int(getattr(source, name)) for name in _FLAGS)
+    return source.year, "|".join(source.files), source.lender, *flags, check_of(source)
 
 
 def check_of(text: str) -> int:
@@ -56,16 +58,14 @@ def check_of(text: str) -> int:
 
 
 @lru_cache(maxsize=1024)
-def source_from(text: str, year: float | None, files: str, lender: str, moved: Any, assumed: Any, own: Any) -> Source:
+def source_from(text: str, year: float | None, files: str, lender: str, *flags: Any) -> Source:
     """The source of a row, from its text and its SOURCE_COLUMNS."""
     return Source(
         text,
         year=int(year) if year and FIRST_YEAR <= year <= LAST_YEAR else None,
         files=tuple(filter(None, files.split("|"))),
         lender=lender,
-        is_moved=moved == 1,
-        interval_is_assumed=assumed == 1,
-        is_set_by_user=own == 1,
+        **{name: flag == 1 for name, flag in zip(_FLAGS, flags)},
     )
 
 
@@ -92,9 +92,10 @@ def yearly_table(figures: Mapping[int, Iterable[Figure]]) -> pd.DataFrame:
 
 def sources_of(table: pd.DataFrame) -> list[Source]:
     """The source of each row of a table of inputs, whichever release wrote it."""
-    if not set(SOURCE_COLUMNS) <= set(table):
+    facts = [*takewhile(table.columns.__contains__, SOURCE_COLUMNS)]
+    if _FLAGS[0] not in facts:
         return [migrate_source(text) for text in table["source"].tolist()]
-    columns = (table[name].to_numpy(object, na_value="").tolist() for name in ("source", *SOURCE_COLUMNS))
+    columns = (table[name].to_numpy(object, na_value="").tolist() for name in ("source", *facts))
     return [source_from(*row) for row in zip(*columns)]
 
 
@@ -108,7 +109,9 @@ def sources(table: pd.DataFrame) -> pd.DataFrame:
     for name, group in groups.items():
         categories, statuses, intervals, origins = zip(*group)
         label = MEASURES[name].label if name in MEASURES else categories[0]  # a setting
-        status = weakest(*map(Status, set(statuses)))
+        status, shown = str(weakest(*map(Status, set(statuses)))), shown_status_of(statuses, origins)
         is_assumed = any(intervals) and any(each.interval_is_assumed for each in origins)
-        rows.append((name, label, str(status), any(intervals), "; ".join(dict.fromkeys(origins)), is_assumed))
-    return pd.DataFrame(rows, columns=["measure", "input", "status", "has_interval", "source", "interval_is_assumed"])
+        rows.append((name, label, status, any(intervals), "; ".join(dict.fromkeys(origins)), is_assumed, shown))
+    return pd.DataFrame(
+        rows, columns=["measure", "input", "status", "has_interval", "source", "interval_is_assumed", "shown_status"]
+    )

@@ -9,6 +9,7 @@ from pregcore.errors import InputError, some
 from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.figures.periods import FIRST_YEAR
 from pregcore.inputs.files.input_file import InputFile
+from pregcore.inputs.measures.typed_figure import Typed
 from pregcore.messages import Message, Named
 
 Key = tuple[str, str]  # a location and a measure
@@ -52,7 +53,8 @@ class Dataset:
     size: int = 0  # the number of its file's values, in all years
     follows_year: bool = True  # if not, it keeps to the year that it was read for
     adopted: str = ""  # the location that it was taken to describe, if it names none
-    content: bytes = b""  # of an upload, so that it can be read again
+    content: bytes = b""  # of an upload, so that it can be read again and saved
+    typed: tuple[Typed, ...] = ()  # the records that it was made from, if it is no file
     readings: list["Dataset"] = field(default_factory=list, init=False)  # of the same file, for other years
     catalogues: dict[Any, Any] = field(default_factory=dict, init=False)  # those built on top of it
 

@@ -20,6 +20,7 @@ from pregcore.inputs.figures.source import Source
 from pregcore.inputs.figures.table import figure_rows, tidy_table
 from pregcore.inputs.files.dataset import Dataset, Key
 from pregcore.inputs.files.input_file import InputFile
+from pregcore.inputs.files.typed import TYPED
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Weight
 from pregcore.inputs.places.names import EVERYWHERE
@@ -28,7 +29,7 @@ from pregcore.numerals import parse_number
 from pregcore.units import ratio
 
 EDITS = "edits.csv"
-TYPED = "set of typed values"  # the format of the dataset that holds them
+
 
 BuiltIn = Callable[[int], Lookup]  # the built-in figures of a year
 
@@ -107,7 +108,7 @@ def _users_own(file: str, location: str, figure: Figure, lookup: Lookup, year: i
         return figure
     changed = ~np.isclose(figure.values, originals[0].values, rtol=1e-9, atol=0)
     edited = changed & (np.array(figure.sources) == np.array(originals[0].sources))
-    return figure.credited(Status.ASSUMED, Source(f"Edited in {file}"), where=edited)
+    return figure.credited(Status.ASSUMED, Source(f"Edited in {file}", is_users_own=True), where=edited)
 
 
 def _repeats(figure: Figure, original: Figure) -> bool:
@@ -153,7 +154,11 @@ def no_edits(inputs: Sequence[object], year: int = BUILT_IN_YEAR) -> Dataset:
 
 def edits_file(edits: Dataset) -> bytes:
     """The typed values as a CSV file, which gives the same figures when it is read under their name."""
-    tables = [_rows(place, each).assign(year=str(each.year or "")) for (place, _), each in edits.figures.items()]
+    tables = [
+        _rows(place, each).assign(year=str(each.year or ""))
+        for (place, _), figure in edits.figures.items()
+        for each in figure.in_all_years()
+    ]
     return template_bytes(pd.concat(tables, ignore_index=True))
 
 

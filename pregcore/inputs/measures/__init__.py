@@ -8,15 +8,30 @@ from functools import cache
 from typing import TypeVar
 
 from pregcore.inputs.measures import child, decision, ingredients, maternal, pregnancy
-from pregcore.inputs.measures.measure import Measure
+from pregcore.inputs.measures.measure import AT, Measure
 
 Code = TypeVar("Code")
+
+
+class _Measures(dict[str, Measure]):
+    """The declared measures, by name. Their single cells can be looked up too, but are not listed."""
+
+    def __missing__(self, name: str) -> Measure:
+        whole, _, cell = name.partition(AT)
+        return READ_BY_MODELS[whole].single_cells[cell]
+
 
 READ_BY_MODELS = {
     measure.name: measure for topic in (pregnancy, maternal, child, decision) for measure in topic.MEASURES
 }
-MEASURES = READ_BY_MODELS | {measure.name: measure for measure in ingredients.MEASURES}
+MEASURES = _Measures(READ_BY_MODELS | {measure.name: measure for measure in ingredients.MEASURES})
 MEASURES |= {measure.count.name: measure.count for measure in MEASURES.values() if measure.is_countable}
+
+
+def is_measure(name: str) -> bool:
+    """Whether it names a measure, or a single cell of one."""
+    whole, _, cell = name.partition(AT)
+    return name in MEASURES or (whole in READ_BY_MODELS and cell in READ_BY_MODELS[whole].single_cells)
 
 
 @cache

@@ -28,6 +28,7 @@ class UN(StrEnum):
     ALL_FEMALES = auto()
     ALL_MALES = auto()
     FERTILE_WOMEN = auto()
+    WOMEN_15_TO_49 = auto()
     LIVE_BIRTHS = auto()
     ASFR = auto()
     TOTAL_FERTILITY = auto()

@@ -238,6 +238,13 @@ class Ingredients:
         ),
         trend=YearlyChange(regressions=("sbr",)),
     )
+    women_15_to_49 = Measure(
+        "Women aged 15–49",
+        "people",
+        (100, 3e9),
+        Weight.SUM,
+        trend=YearlyChange((UN.WOMEN_15_TO_49,)),
+    )
     births_by_sex = Measure(
         "Live births by sex",
         "people",

@@ -1,5 +1,6 @@
 """What a measure is, with all that can be declared about one."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
@@ -9,6 +10,8 @@ from typing import Any, NamedTuple, Self, overload
 from pregcore.inputs.measures.codes import PublisherCode
 from pregcore.inputs.measures.fallbacks import UN, Fallback, Regression, YearlyChange
 from pregcore.units import Floats, age_label
+
+AT = "_at_"  # joins the names of a measure and of one of its cells, as in asfr_at_ages_15_19
 
 
 class Cell(NamedTuple):
@@ -24,6 +27,11 @@ class Cell(NamedTuple):
         if self.age_start is None:
             return ""
         return "28 days to 1 year" if self.age_end == 1 and self.age_start else age_label(self.age_start, self.age_end)
+
+    @property
+    def name(self) -> str:
+        """Such as ages_15_19. Links and files hold it, so it must not change."""
+        return re.sub(r"[\W_]+", "_", str(self).casefold()).strip("_")
 
     def __str__(self) -> str:
         return ", ".join(filter(None, (self.sex, self.ages and f"ages {self.ages}", self.category)))
@@ -82,6 +90,7 @@ class Conversion(Enum):
     PER_LIVE_BIRTH = auto()  # ratio to live births × fertility × age weights
     PER_CHILD_YEAR = auto()  # deaths per live birth ÷ years lived under 5
     ANEMIA = auto()  # the mean hemoglobin that gives this share of anemia
+    TOTAL_WOMEN = auto()  # the usual age pattern, scaled to this many women aged 15–49
     RAKING = auto()  # the table of births, scaled to shares of preterm and low-weight ones
 
 
@@ -164,6 +173,7 @@ class Measure:
     episodes: str = ""  # the incidence of the illness that these deaths come from
 
     name: str = ""  # that it is declared under
+    cell_of: tuple["Measure", int] | None = None  # the measure that it is one cell of, and which
 
     def __repr__(self) -> str:
         return f"<Measure {self.name}>"
@@ -206,6 +216,17 @@ class Measure:
             trend=YearlyChange((*series, women if self.sex else UN.GIRLS_UNDER_5), regressions),
             name=f"{self.name}_count",
         )
+
+    @cached_property
+    def single_cells(self) -> dict[str, "Measure"]:
+        """If it has several cells, each as a measure, by the cell's name. A figure of one changes that cell alone."""
+        alone = replace(self, cells=(Cell(),), codes=(), least_peak=0, adds_to_one=False, is_countable=False)
+        return {
+            cell.name: replace(
+                alone, label=f"{self.label}, {cell}", name=f"{self.name}{AT}{cell.name}", cell_of=(self, index)
+            )
+            for index, cell in enumerate(self.cells if self.cells[1:] else ())
+        }
 
     @cached_property
     def derivations(self) -> tuple[Derivation, ...]:

@@ -60,7 +60,14 @@ def _people(label: str, sex: str, series: UN, cells: tuple[Cell, ...] = (Cell(),
 class PregnancyMeasures:
     """Demography and pregnancy. The age weights are after GBD 2021."""
 
-    female_population = _people("Women by age", "female", UN.FEMALE_POPULATION, ALL_AGES, by_year=True)
+    female_population = _people(
+        "Women by age",
+        "female",
+        UN.FEMALE_POPULATION,
+        ALL_AGES,
+        by_year=True,
+        derived_from=Derivation(Conversion.TOTAL_WOMEN, (Ingredients.women_15_to_49,)),
+    )
     male_population = _people("Men by age", "male", UN.MALE_POPULATION, ALL_AGES)
     girls_under_5 = _people("Girls under 5", "female", UN.GIRLS_UNDER_5, _UNDER_5)
     boys_under_5 = _people("Boys under 5", "male", UN.BOYS_UNDER_5, _UNDER_5)

@@ -60,7 +60,7 @@ def test_a_table_without_the_columns_gives_the_same_facts(table):
             {"year": 2005, "files": ("a.csv",), "is_moved": True},
         ),
         ("GBD 2021, interval assumed: within a factor of 1.5", {"interval_is_assumed": True}),
-        ("Set by the user", {"interval_is_assumed": True, "is_set_by_user": True}),
+        ("Set by the user", {"interval_is_assumed": True, "is_set_by_user": True, "is_users_own": True}),
     ],
 )
 def test_the_wording_of_earlier_releases_is_understood(text, expected):

@@ -16,7 +16,7 @@ from pregcore.inputs.files.collector import ROWS_TOGETHER, Collector, Format, ha
 from pregcore.inputs.files.locations import Places
 from pregcore.inputs.files.records import POPULATION, Blank, FileValue, Gap, attempt, parse_unit, record
 from pregcore.inputs.files.table import TextRow, TextTable, column_key
-from pregcore.inputs.measures import MEASURES
+from pregcore.inputs.measures import MEASURES, is_measure
 from pregcore.numerals import is_blank, is_number
 
 REQUIRED_COLUMNS = ("location", "measure", "value", "unit")
@@ -27,12 +27,12 @@ _ABOUT = ("measure", "unit", "age", "age_group", "age_start", "age_end", "sex", 
 def read(table: TextTable, collector: Collector) -> None:
     table.typed_by_hand = True
     subject_in = table.cached(("format_version", "measure", "year"), lambda row: (_measure(row), row["year"]))
-    source_in = table.cached(("source", *SOURCE_COLUMNS, SOURCE_CHECK), _source)
+    source_in = table.cached(("source", "status", *SOURCE_COLUMNS, SOURCE_CHECK), _source)
     read_row = partial(record_or_gap, partial(_record, table.cached(_ABOUT, _about), source_in))
     places = Places(table, collector, "location")
     # Neighbouring rows of one place, measure and year go together, so that a year that is not needed costs little.
     for (location, (measure, _)), group in groupby(places.rows(), lambda each: (each[1], subject_in(each[0]))):
-        if measure not in MEASURES and measure != POPULATION:
+        if not is_measure(measure) and measure != POPULATION:
             for row, _ in group:
                 _pass_over(row, location, measure, collector)
             continue
@@ -54,7 +54,7 @@ def _pass_over(row: TextRow, location: str, measure: str, collector: Collector) 
     else:
         fault = f"{row.place('measure')}: {quoted(row['measure'])} is not a measure.{hint}"
         location = location or row.refuse("location", "is blank")
-        collector.add(location, meant, None, Gap(f"{fault} See `pregcore inputs measures`."))
+        collector.add(location, meant, None, Gap(f"{fault} The manual lists them."))
 
 
 def _measure(row: TextRow) -> str:
@@ -81,7 +81,7 @@ def _source(row: TextRow) -> Source:
     year, files, lender, *flags = SOURCE_COLUMNS
     text = unguarded(row["source"]) or row.table.name
     if row.number(SOURCE_CHECK) != check_of(text):
-        return migrate_source(text)
+        return migrate_source(text) if row["status"] else Source(text, migrate_source(text), is_users_own=True)
     return source_from(text, row.number(year), unguarded(row[files]), unguarded(row[lender]), *map(row.number, flags))
 
 
