@@ -1,19 +1,16 @@
-"""A result, or a world map, as named pieces of HTML. The page and the report lay them out alike."""
+"""A result as named pieces of HTML. The page and the report lay them out alike."""
 
-import math
 from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
 from dashboard.charts.browser_data import browser_data
-from dashboard.charts.map_drawing import BORDERS, VIEW_BOX, outlines
 from dashboard.charts.plot import Plot
 from dashboard.markup import html_tables, macros, parts
 from dashboard.views.caveats import trust_in
 from dashboard.views.checks import OUTSIDE_RULE, outside_tables
 from dashboard.views.headlines import Headline
 from dashboard.views.view import View, place
-from dashboard.views.world_map import WorldMap
 from pregcore import Result, compare
 from pregcore.checks.verdicts import FAIL, PASS, TOO_FEW
 from pregcore.inputs.measures.measure import lower_first
@@ -21,7 +18,7 @@ from pregcore.results.tables import EXPECTED
 
 Parts = dict[str, str]  # HTML, for the element whose data-part is the key
 
-result_macros, world_macros = macros("results"), macros("world")
+result_macros = macros("results")
 
 
 class RenderedResult(NamedTuple):
@@ -44,23 +41,6 @@ def render_result(view: View, result: Result, reference: Result | None = None) -
 def plot_html(plot: Plot, subject: str = "") -> str:
     """A chart's legend and data. `subject` follows its title when it is saved."""
     return result_macros.plot(plot, None if plot.message else browser_data(plot), subject)
-
-
-def world_layout() -> str:
-    return world_macros.layout(BORDERS)
-
-
-def world_parts(world: WorldMap, chosen: str = "", linked: bool = False) -> Parts:
-    """With `linked`, a click on a country opens it. The one that is `chosen` is marked, and its figure given."""
-    by_code = {row.iso3: row for row in world.rows}
-    shapes = [(by_code[iso3], outline) for iso3, outline in outlines().items()]
-    own = [f" For {chosen}, it is {row.text}." for row in world.rows if row.name == chosen and math.isfinite(row.value)]
-    legend = world.classes.legend(world.values, world.indicator.text)
-    return {
-        "answer": world_macros.answer(world.lead + "".join(own), world.warnings),
-        "chart/map": world_macros.map(world.title, legend, shapes, VIEW_BOX, chosen, linked),
-        "countries": world_macros.table(world.indicator.label(world.settings), world.rows, linked),
-    }
 
 
 def _answer(view: View, result: Result, reference: Result | None) -> str:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
 
-from dashboard.markup.rendering import Parts, world_layout, world_macros, world_parts
+from dashboard.markup.rendering import Parts
+from dashboard.markup.world import world_layout, world_macros, world_parts
 from dashboard.page import compiling, limits
 from dashboard.page.controls import LOCAL, Control
 from dashboard.page.folds import formulas_key

@@ -14,7 +14,8 @@ from dashboard import markup
 from dashboard.charts.blank_figures import blank_figures
 from dashboard.charts.plot import rows_of
 from dashboard.markup import html_tables
-from dashboard.markup.rendering import Parts, plot_html, world_layout, world_parts
+from dashboard.markup.rendering import Parts, plot_html
+from dashboard.markup.world import world_layout, world_parts
 from dashboard.reports.commands import report_command, shell_advice
 from dashboard.reports.sections import ReportTooLarge, Section, as_csv, packed_parts, run_stops, sliders_that_fit
 from dashboard.reports.slider_stops import SliderRequest, StopsBySetting, checked_sliders

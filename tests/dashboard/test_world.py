@@ -15,7 +15,7 @@ import pytest
 import dashboard
 from dashboard.charts.map_drawing import VIEW_BOX, ColorClasses, outlines
 from dashboard.cli import main
-from dashboard.markup.rendering import world_parts
+from dashboard.markup.world import world_parts
 from dashboard.views import VIEWS
 from dashboard.views.caveats import INFLUENCE, input_quality
 from dashboard.views.view import indicators
