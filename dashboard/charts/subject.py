@@ -1,0 +1,58 @@
+"""What a chart or a table is of, so that it still says so once it is saved."""
+
+import codecs
+import re
+from typing import NamedTuple
+
+import pandas as pd
+
+from pregcore.files import csv_bytes
+
+SEPARATOR = " · "
+
+_LONGEST_STEM = 50  # characters of a file's name that go to the place, which may list a region's members
+_MOST_REPEATED = 10_000_000  # characters of one column; beyond that, only its first row is filled
+
+
+class Subject(NamedTuple):
+    """As text, it is such as "Kenya in 2021 · Stillbirth ×2 · provinces.csv"."""
+
+    place: str = ""  # empty where the chart or table sets places side by side
+    period: str = ""  # a year, or the first and the last
+    differences: tuple[str, ...] = ()  # the chips' words
+    reference: str = ""  # how it differs, if there is one
+
+    def __str__(self) -> str:
+        where = " in ".join(filter(None, (self.place, self.period)))
+        compared = [f"Reference: {self.reference}"] if self.reference else []
+        return SEPARATOR.join(filter(None, (where, *self.differences, *compared)))
+
+    @property
+    def stem(self) -> str:
+        """The start of a file's name, such as "kenya-2021-"."""
+        words = (re.sub(r"[\W_]+", "-", each.lower())[:_LONGEST_STEM].strip("-") for each in (self.place, self.period))
+        return "".join(f"{each}-" for each in words if each)
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        """For a chart's element, from which markup/scripts/saving.js titles and names its picture."""
+        return {"data-subject": str(self), "data-stem": self.stem}
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """What follows a table's own columns."""
+        said = {"place": self.place, "period": self.period, "differences": SEPARATOR.join(self.differences) or "none"}
+        return {name: text for name, text in (said | {"compared_with": self.reference}).items() if text}
+
+    def csv_file(self, name: str, table: pd.DataFrame) -> tuple[str, bytes]:
+        """A table's file name and content."""
+        return f"{self.stem}{name}.csv", self.csv(table)
+
+    def csv(self, table: pd.DataFrame) -> bytes:
+        """The table with the `columns` that it lacks. Excel reads "×" and accents only after a byte order mark."""
+        added = {
+            name: text if len(text) * len(table) <= _MOST_REPEATED else pd.Series([text], table.index[:1])
+            for name, text in self.columns.items()
+            if name not in table
+        }
+        return codecs.BOM_UTF8 + csv_bytes(table.assign(**added))
