@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 import param
+from param.parameterized import batch_call_watchers, discard_events
 
 from pregcore.errors import InputError, listed, quoted, suggestion
 from pregcore.inputs.files.input_file import InputFile
@@ -38,11 +39,23 @@ class Draws(param.Integer):
     usual = 66
 
 
-class Year(param.Integer):
+class OptionalNumber(param.Number):
+    """A number that may be left unset."""
+
+    def get_soft_bounds(self) -> tuple[None, None]:
+        """With none, Panel gives it a box, which can be blank, in place of a slider, which cannot."""
+        return None, None
+
+
+class OptionalInteger(OptionalNumber, param.Integer):
+    pass
+
+
+class Year(OptionalInteger):
     """A calendar year. Its soft bounds are those of the built-in figures."""
 
 
-class Deadline(param.Integer):
+class Deadline(OptionalInteger):
     """A calendar year that lies ahead of the run's own."""
 
 
@@ -102,15 +115,33 @@ else:
 class Settings(Parameterized):
     """Parameters that take values or their text, and refuse bad ones by name."""
 
+    _is_made = False
+
     def __init__(self, **values: Any) -> None:
         for name in values:
             self.declaration(name)
         super().__init__(**values)
+        self._is_made = True
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if not name.startswith("_") and name != "name":
-            value = self.clean(name, value)
-        super().__setattr__(name, value)
+        if name.startswith("_") or name == "name":
+            super().__setattr__(name, value)
+        elif self._is_made and self.param.watchers:
+            self._set_watched(name, self.clean(name, value))
+        else:
+            super().__setattr__(name, self.clean(name, value))
+
+    def _set_watched(self, name: str, value: Any) -> None:
+        """Also tell the watchers of each `Following` setting that this changes, so that a widget shows what is run."""
+        watched = {each: self.declaration(each) for each in self.param.watchers if each != "name"}
+        before = {each: getattr(self, each) for each, setting in watched.items() if isinstance(setting, Following)}
+        with batch_call_watchers(self):
+            super().__setattr__(name, value)
+            for each in (each for each in before if watched[each].given(self) is None):
+                if (now := getattr(self, each)) != before[each] or each == name:
+                    super().__setattr__(each, now)
+                    with discard_events(self):
+                        super().__setattr__(each, None)  # it still follows
 
     @classmethod
     @cache

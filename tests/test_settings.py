@@ -82,3 +82,15 @@ def test_a_refusal_names_the_unit_and_a_value_may_carry_it():
     assert IronScenarios(years="4 years").years == 4
     with pytest.raises(InputError, match="to 50, in years"):
         IronScenarios(years="4 weeks")
+
+
+def test_a_setting_that_follows_tells_its_watchers_and_goes_on_following():
+    model, seen = IronScenarios(), []
+    model.param.watch(lambda event: seen.append(event.new), "iv_effect")
+    model.effects = "trials"
+    model.seed = 1
+    assert (seen, model.as_set()["iv_effect"]) == ([5.3], None)
+    model.iv_effect = 10
+    model.effects = "target"
+    model.param.update(iv_effect=None)
+    assert (seen, model.as_set()["iv_effect"]) == ([5.3, 10, 23], None)
