@@ -1,10 +1,11 @@
 """The plots of the IV iron decision: its answers, frontier, value of information, plane and tornado."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from dashboard.charts.chart import NEEDS_DRAWS, NO_TOTALS, NOT_STORED, national_if_known, where_counted
+from dashboard.charts.chart import NEEDS_DRAWS, NO_TOTALS, NOT_STORED, Lines, national_if_known, where_counted
 from dashboard.charts.palette import BLUE, GREEN, GREY, INK, ORANGE, SKY, VERMILION, style_of, text_on
 from dashboard.charts.plot import (
     INTERVAL,
@@ -24,7 +25,7 @@ from dashboard.charts.plot import (
 from dashboard.charts.series import PALE, DataSeries, draw_bars
 from pregcore import Result
 from pregcore.decisions.frontier import ON_FRONTIER
-from pregcore.decisions.information import worth_a_study
+from pregcore.decisions.information import THRESHOLDS, worth_a_study
 from pregcore.models.iron.answers import local_threshold, ranked_drivers
 from pregcore.models.maternal.settings import usual
 from pregcore.models.totals import national_scale
@@ -35,6 +36,7 @@ COUNTED = {"all": "with children", "mothers": "mothers alone"}
 ALL_INPUTS = "all"  # the row of the table `information` for knowing every input
 
 _MOST_INPUTS = 8
+_USUAL_THRESHOLDS = 100_000  # US$ per DALY; few places' are higher
 _HALF_A_LABEL = 0.1  # as a share of the axis, on a phone
 _FURTHEST = 4  # times the answer; a bar that goes beyond is cut short
 _ASSUMED_RANGE = "assumed 95% interval"  # a category of the column `range` in the table `sensitivity`
@@ -43,6 +45,23 @@ _ASSUMED_RANGE = "assumed 95% interval"  # a category of the column `range` in t
 def willingness_label(result: Result) -> str:
     name = "Local threshold" if local_threshold(result) else "Willingness to pay"
     return f"{name}: ${result.settings['willingness_to_pay']:,.0f} per DALY"
+
+
+def threshold_axis(result: Result) -> Axis:
+    """Willingness to pay from $10 to $100,000, and further where the run's own lies near an end or beyond it."""
+    own = result.settings["willingness_to_pay"]
+    most = _USUAL_THRESHOLDS if 2 * own <= _USUAL_THRESHOLDS else max(THRESHOLDS[-1], 1.2 * own)
+    least = min(THRESHOLDS[0], own / 1.2 or np.inf)
+    return Axis("Willingness to pay per DALY", dollars=True, log=True, limits=(least, most))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThresholdLines(Lines):
+    """Lines by willingness to pay, on an axis that reaches the run's own."""
+
+    def draw(self, plot: Plot, result: Result, current: list[DataSeries], reference: list[DataSeries]) -> None:
+        plot.x = threshold_axis(result)
+        super().draw(plot, result, current, reference)
 
 
 def is_usual(effects: str, rise: float, grams: float) -> bool:

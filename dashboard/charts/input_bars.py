@@ -13,7 +13,7 @@ def input_plot(figure: Figure, cells: range) -> Plot:
     measure, chosen = figure.measure, list(cells)
     labels = [str(measure.cells[index]).removeprefix("ages ") or measure.label for index in chosen]
     numbers = dict(zip(("value", "lower_value", "upper_value"), (figure.values, *(figure.interval or ()))))
-    rows = {"group": np.array(labels), "status": np.array(figure.statuses)[chosen]}
+    rows = {"group": np.array(labels), "status": np.array(figure.shown_statuses)[chosen]}
     rows |= {name: values[chosen] / measure.factor for name, values in numbers.items()}
     plot = Plot(Axis("", categories=dict(zip(labels, labels))), Axis(measure.unit.capitalize()), horizontal=True)
     for status, part in grouped(rows, "status").items():

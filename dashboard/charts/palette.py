@@ -45,6 +45,7 @@ _STYLES = {
     "modelled": Style("Modelled", PURPLE),
     "borrowed": Style("Borrowed", ORANGE),
     "assumed": Style("Assumed", VERMILION),
+    "yours": Style("Yours", BLUE),
     "child_illness": Style("Children after day 28", OLIVE),
     "neonatal_deaths": Style("Neonatal deaths", INDIGO),
     "depression": Style("Depression", SAND),

@@ -1,7 +1,7 @@
 """What one chart shows: two axes, and layers of shapes that are each drawn from some columns of a table."""
 
 from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.charts.palette import BLUE, GREY, INK
+from dashboard.charts.subject import Subject
 from pregcore.results.display import brief, dollars, number
 from pregcore.results.tables import EXPECTED
 
@@ -142,6 +143,12 @@ class Plot:
     horizontal: bool = False  # x runs down the page, and y across it
     log_y: Axis | None = None  # a log scale that the reader may switch to
     message: str = ""  # why there is nothing to draw
+    subject: Subject = field(default_factory=Subject)
+
+    def about(self, subject: Subject) -> "Plot":
+        """Itself with what it is of. A reference is named only if it is drawn."""
+        is_compared = any(layer.role == REFERENCE for layer in self.layers)
+        return replace(self, subject=subject if is_compared else subject._replace(reference=""))
 
     @property
     def legend(self) -> list[LegendKey]:

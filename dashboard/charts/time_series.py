@@ -120,8 +120,8 @@ def trend_plot(years: Ints, values: Floats, name: str, axis: Axis, chosen: int) 
         axis = axis._replace(limits=(0.95 * low, 1.05 * high))
     plot = Plot(_ALL_YEARS, axis._replace(room=0.1), rules=[RuleLine(str(chosen), chosen)])
     for label, shape, kept in (
-        ("Estimate", Shape.LINE, years <= LAST_ESTIMATE),
-        ("Projection", Shape.DASHES, years >= LAST_ESTIMATE),
+        ("Past years", Shape.LINE, years <= LAST_ESTIMATE),
+        ("Projected years", Shape.DASHES, years >= LAST_ESTIMATE),
     ):
         series = DataSeries({"year": years[kept], name: values[kept]}, "year", name, label)
         plot.layers.append(series.layer(shape, hover=series._replace(label="").hover(plot)))

@@ -57,7 +57,7 @@ def figures(found: dict[str, Figure | str], location: str) -> str:
         errs_through_others = name == "asfr" or (name == "lbwsg" and "preterm_birth" in found)
         in_run = figure if errs_through_others else with_assumed_interval(figure, location)
         return {
-            "status": figure.status,
+            "shown_status": figure.shown_status,
             "has_interval": errs_through_others or bool(in_run.interval),
             "interval_is_assumed": in_run.source.interval_is_assumed,
             "source": figure.source,
@@ -66,11 +66,11 @@ def figures(found: dict[str, Figure | str], location: str) -> str:
     rows = [
         about(name, each)
         if isinstance(each, Figure)
-        else {"status": "missing", "source": "" if each == "missing" else each}
+        else {"shown_status": "missing", "source": "" if each == "missing" else each}
         for name, each in found.items()
     ]
     rows = [row | {"input": MEASURES[name].label} for name, row in zip(found, rows)]
-    return parts.sources(sorted(rows, key=lambda row: row["status"] != "missing"))
+    return parts.sources(sorted(rows, key=lambda row: row["shown_status"] != "missing"))
 
 
 def settings(result: Result) -> str:

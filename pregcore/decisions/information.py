@@ -14,7 +14,7 @@ from pregcore.decisions.frontier import Choice
 from pregcore.results.tables import tidy
 from pregcore.units import Floats, ratio
 
-THRESHOLDS = tuple(float(f"{10**power:.2g}") for power in np.arange(1, 5.01, 0.05))  # US$ 10 to 100,000
+THRESHOLDS = tuple(float(f"{10**power:.2g}") for power in np.arange(1, 6.01, 0.05))  # US$ 10 to a million
 EVERYTHING = "all"  # the row of `information_table` for knowing every input
 
 _DRAWS_FOR_DEGREE = (4, 50, 200)  # the fewest that a line, a quadratic and a cubic are fitted to

@@ -210,7 +210,7 @@ def test_the_study_to_pay_for_is_of_birth_weight_and_then_of_the_price():
         > 100 * information["diarrhea_days"]
     )
     assert drawn.tables["chance_best"].groupby("willingness_to_pay")["probability"].sum().tolist() == pytest.approx(
-        [1] * 81
+        [1] * 101
     )
 
 
