@@ -112,6 +112,7 @@ def hang_up(handler):
 
 
 def silence(handler):
+    handler.server.services.is_silent.set()
     handler.server.services.ended.wait()
 
 
@@ -129,6 +130,7 @@ def trickle(start):
 class Services:
     def __init__(self, url):
         self.url, self.ended = url, threading.Event()
+        self.is_silent = threading.Event()  # set once a request meets `silence`
         self.requests = []  # their paths, unquoted
         self.script = {}  # steps for the next requests to "world-bank", "unicef" or "who"; the last is repeated
         self.unknown, self.empty = set(), set()  # codes that are refused, and codes that have no figures

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 from pregcore import ClosedCohort, InputError, read_inputs
-from pregcore.inputs.files.downloads import client, download_inputs, fetch, installation
+from pregcore.engine.progress import no_progress
+from pregcore.inputs.files.downloads import Fetching, client, download_inputs, fetch, installation
 from pregcore.inputs.files.downloads.installation import is_allowed
 from pregcore.inputs.files.downloads.services import SERVICES
 from support.publishers import (
@@ -225,3 +226,17 @@ def test_progress_can_cancel_a_wait_and_no_request_follows(who_alone):
     for thread in [each for each in threading.enumerate() if each.name == "pregcore-download"]:
         thread.join(10)
     assert len(who_alone.requests) == 1
+
+
+def test_a_slow_service_holds_back_no_other_and_a_stop_keeps_what_it_had_sent(services):
+    services.page_rows, services.script["who"] = 100, [usual, silence]
+    fetching = Fetching("Kenya")
+    while fetching.awaited != ["WHO"]:
+        fetching.wait(no_progress, for_all=False)
+        early = fetching.so_far()
+    assert (kinds(early), early.failures) == (ALL - WHO_ONLY, [])
+    assert services.is_silent.wait(10)
+    fetching.stop()
+    fetched = fetching.so_far()
+    assert (kinds(fetched), fetching.awaited) == (ALL, [])
+    assert fetched.failures == ["WHO gave no figure of low birth weight or preterm births: the download was stopped."]

@@ -4,7 +4,7 @@ No other input comes over the network, and these come only when they are asked f
 """
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 from threading import Event, Thread
@@ -77,31 +77,77 @@ class Fetched(NamedTuple):
 
 def fetch(location: str, progress: Progress = no_progress) -> Fetched:
     """A country's figures, as files that `read_inputs` takes. `progress` may raise to cancel."""
-    check_allowed()
-    from pregcore.inputs.files.downloads.client import Client, origin
-
-    country, limits, stop = _country_named(location), installation.LIMITS, Event()
-    stem, fetched, workers = _todays_stem(country), Fetched({}, [], []), []
-    for service in SERVICES:
-        base = base_address(service.variable, service.address)
-        if is_off(service.variable):
-            fetched.remarks.append(f"{service.name} was not asked, as {service.variable} is off.")
-        elif origin(base) is None:
-            fetched.failures.append(f"{service.name} was not asked, as {service.variable} is no http or https address.")
-        else:
-            workers.append(_Worker(service, answers(service, Client(base, limits, stop), country, service.queries)))
-    try:
-        given = _gathered(workers, time.monotonic() + limits.whole_seconds, progress)
-    finally:
-        stop.set()
-    late = f"it had not finished after {limits.whole_seconds:g} seconds."
-    for worker, own in zip(workers, given):
-        result = ServiceResult(worker.service, country, stem, own, late)
-        fetched.files.update(result.files)
-        fetched.failures.extend(result.failures())
-        fetched.remarks.extend(result.remarks())
+    progress(0)
+    fetching = Fetching(location)
+    fetching.wait(progress)
     progress(1)
-    return fetched
+    return fetching.so_far()
+
+
+class Fetching:
+    """Asks all the services side by side, from the moment that it is made."""
+
+    def __init__(self, location: str) -> None:
+        check_allowed()
+        from pregcore.inputs.files.downloads.client import Client, origin
+
+        self._country, limits, self._stop = _country_named(location), installation.LIMITS, Event()
+        self._stem, self._not_asked = _todays_stem(self._country), Fetched({}, [], [])
+        self._deadline, self._late = time.monotonic() + limits.whole_seconds, ""
+        self._too_slow = f"it had not finished after {limits.whole_seconds:g} seconds."
+        self._workers: list[_Worker] = []
+        self._results: dict[_Worker, ServiceResult] = {}
+        for service in SERVICES:
+            base, why_not = base_address(service.variable, service.address), f"{service.name} was not asked, as"
+            if is_off(service.variable):
+                self._not_asked.remarks.append(f"{why_not} {service.variable} is off.")
+            elif origin(base) is None:
+                self._not_asked.failures.append(f"{why_not} {service.variable} is no http or https address.")
+            else:
+                client = Client(base, limits, self._stop)
+                self._workers.append(_Worker(service, answers(service, client, self._country, service.queries)))
+                self._workers[-1].start()
+
+    @property
+    def awaited(self) -> list[str]:
+        """The names of the services that `so_far` has not yet reported."""
+        return [each.service.name for each in self._workers if each not in self._results]
+
+    def wait(self, progress: Progress, for_all: bool = True) -> None:
+        """Until all the awaited services have finished, or else any one. If `progress` raises, all are stopped."""
+        workers = [each for each in self._workers if each not in self._results]
+        wanted = sum(len(query.codes) for each in self._workers for query in each.service.queries)
+        try:
+            while not self._late and (busy := [each for each in workers if each.is_alive()]):
+                if not for_all and busy != workers:
+                    return
+                busy[0].join(_TICK_SECONDS)
+                progress(sum(len(answer.query.codes) for each in self._workers for answer in each.given) / wanted)
+                if time.monotonic() > self._deadline:
+                    self.stop(self._too_slow)
+        except BaseException:
+            self.stop()
+            raise
+
+    def stop(self, why: str = "the download was stopped.") -> None:
+        """Ask nothing more. What has come is kept."""
+        for worker in self._workers:
+            worker.is_heard = False
+        self._late = self._late or why
+        self._stop.set()
+
+    def so_far(self) -> Fetched:
+        """All from the services that have finished. After a stop, also what the others had sent."""
+        fetched = Fetched({}, [*self._not_asked.failures], [*self._not_asked.remarks])
+        for worker in self._workers:
+            if worker not in self._results and (self._late or not worker.is_alive()):
+                given = list(worker.given)
+                self._results[worker] = ServiceResult(worker.service, self._country, self._stem, given, self._late)
+            if result := self._results.get(worker):
+                fetched.files.update(result.files)
+                fetched.failures.extend(result.failures())
+                fetched.remarks.extend(result.remarks())
+        return fetched
 
 
 class _Worker(Thread):
@@ -109,25 +155,13 @@ class _Worker(Thread):
 
     def __init__(self, service: Service, coming: Iterator[Answer]) -> None:
         super().__init__(name="pregcore-download", daemon=True)
-        self.service, self._coming = service, coming
+        self.service, self._coming, self.is_heard = service, coming, True
         self.given: list[Answer] = []
 
     def run(self) -> None:
         for answer in self._coming:
-            self.given.append(answer)
-
-
-def _gathered(workers: Sequence[_Worker], deadline: float, progress: Progress) -> list[list[Answer]]:
-    """What each worker has by the deadline."""
-    wanted = sum(len(query.codes) for worker in workers for query in worker.service.queries)
-    progress(0)
-    for worker in workers:
-        worker.start()
-    for worker in workers:
-        while worker.is_alive() and time.monotonic() < deadline:
-            worker.join(_TICK_SECONDS)
-            progress(sum(len(answer.query.codes) for each in workers for answer in each.given) / wanted)
-    return [list(worker.given) for worker in workers]
+            if self.is_heard:
+                self.given.append(answer)
 
 
 def _country_named(text: str) -> Country:
