@@ -1,7 +1,7 @@
 """The built-in tables and the user's files, laid over one another."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -73,6 +73,12 @@ class Layers:
             self.places[layer, names[place]].remarks[measure] = remarks
         for place, kinds in dataset.left_out.items():
             self.places[layer, names[place]].left_out = kinds
+
+    def given(self) -> Iterator[tuple[Key, dict[int, Figure]]]:
+        """Each of the files' measures and places, with its figures by layer, apart from any that is wholly replaced."""
+        for key, entries in self._entries.items():
+            if figures := {layer: each for layer, each in entries.items() if layer and isinstance(each, Figure)}:
+                yield key, figures
 
     def has(self, location: str) -> bool:
         """Whether any file says anything about the location."""

@@ -23,13 +23,14 @@ from pregcore.inputs.measures import MEASURES, READ_BY_MODELS
 from pregcore.inputs.measures.child import CHILD_MORTALITY
 from pregcore.inputs.measures.fallbacks import LMC, SA, SSA, UN, ByZone, NearestGroup
 from pregcore.inputs.measures.measure import Conversion, Measure, Weight
+from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.places.countries import countries, zone_of
 from pregcore.inputs.places.names import EVERYWHERE
 from pregcore.inputs.places.publishers import DETAILED_GROUPS, LMICS, Publisher
 from pregcore.inputs.places.regions import summed_regions
 from pregcore.inputs.values import Values
 from pregcore.inputs.years import Point, best_points, ends_of_line, in_year
-from pregcore.units import FERTILE, Floats, ratio
+from pregcore.units import AGES_15_TO_49, FERTILE, Floats, ratio
 
 _NEAREST_GROUP = ByZone(ssa=SSA, nawa=LMC, sas=SA, eas=LMC, lac=LMC, pac=LMC, eeca=LMC, west=LMC)
 
@@ -62,7 +63,7 @@ class OrderOfTrust:
             return figure
         if measure.name not in READ_BY_MODELS and not (measure in SHARES and self.is_weekly(location)):
             raise Missing(measure.name)  # any other ingredient is only ever given
-        if measure is Values.male_population and self._points_towards(location, Values.female_population):
+        if measure is Values.male_population and self._has_women_by_age(location):
             return _men_spread_like_women(lookup, location)
 
         # 2. What GBD's detailed locations lend one another.
@@ -127,11 +128,27 @@ class OrderOfTrust:
     def _with_keys(self, location: str, measure: str) -> tuple[Figure, tuple[Key, ...]]:
         used: set[Key] = set()
         figure = self._find(location, MEASURES[measure], used)
+        if self.layers.files and figure.measure.moves_with == WOMEN != measure:
+            figure = self._in_step_with_women(location, figure, used)
         if self.layers.single_cells and not (measure == Values.lbwsg.name and self.is_weekly(location)):
             for place in dict.fromkeys((EVERYWHERE, location)):
                 for key in self.layers.single_cells.get((place, measure), ()):
                     figure = self._with_cell(location, figure, key, used)
         return figure, tuple(used)
+
+    def _has_women_by_age(self, location: str) -> bool:
+        return any(point.key[1] == WOMEN for point in self._points_towards(location, Values.female_population))
+
+    def _in_step_with_women(self, location: str, people: Figure, used: set[Key]) -> Figure:
+        """A built-in count of other people keeps its ratio to women aged 15–49, where their number is given."""
+        total = Values.women_15_to_49
+        if people.source.files or people.source.lender or not self._points_of_source((location, total.name)):
+            return people
+        usual = self._find(location, Values.female_population, set(), may_derive=False).values[AGES_15_TO_49].sum()
+        women = self.figure(location, Values.female_population, used).values[AGES_15_TO_49].sum()
+        return people.adjusted(lambda counts: counts * women / usual).amended(
+            Status.DERIVED, "scaled to the given number of women", files=self.figure(location, total).source.files
+        )
 
     def _with_cell(self, location: str, figure: Figure, key: Key, used: set[Key]) -> Figure:
         """The figure with one cell that was given alone. Its years count together with those of the whole figure."""
@@ -268,5 +285,5 @@ def _men_spread_like_women(lookup: Lookup, location: str) -> Figure:
     """Men by age, for a location that has only their total."""
     counts = (Values.all_males, Values.boys_under_5, Values.all_females, Values.girls_under_5, Values.female_population)
     men, boys, women, girls, by_age = (lookup(location, each).values for each in counts)
-    source = Source("Males over 5, spread over ages as females are")
+    source = Source("Males over 5, spread over ages as females are", files=lookup(location, counts[-1]).source.files)
     return Figure.of(Values.male_population, by_age * (men - boys) / (women - girls), Status.ASSUMED, source)

@@ -133,7 +133,7 @@ class Inputs:
 
     def borrows(self, measure: Measure) -> bool:
         figure = self.figures.get(measure.name)
-        return figure is not None and Status.BORROWED in figure.statuses
+        return figure is not None and (Status.BORROWED in figure.statuses or bool(figure.source.lender))
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -179,7 +179,7 @@ class Inputs:
             return []
         if self.name not in countries() or has_published(self.name, figure.measure):
             return []
-        text = "no figure of anemia is published here, so a formula gives hemoglobin. Give one of your own."
+        text = "no figure of anemia in pregnancy is published here, so a formula gives hemoglobin. Give your own."
         return [Note.warning(NoteKind.INPUTS, text, subject=figure.measure.name)]
 
 

@@ -50,6 +50,11 @@ class Point(NamedTuple):
     entry: Entry
     derivation: Derivation | None = None  # where it is an ingredient of the measure that is wanted
 
+    @property
+    def height(self) -> tuple[int, int]:
+        """Greater for what was given later."""
+        return self.layer, self.entry.layer if isinstance(self.entry, Figure) else 0
+
     def distance(self, year: int) -> int:
         return self.period.distance(year) if self.period else 0
 
@@ -98,11 +103,11 @@ def best_points(points: Sequence[Point], year: int, replaces_earlier: Callable[[
     """
     if not points:
         return []
-    latest = max(points, key=lambda point: point.layer)
+    latest = max(points, key=lambda point: point.height)
     if not latest.layer or not latest.period or replaces_earlier(latest.layer):
         return [latest]
     dated = [point for point in points if point.layer and point.period]
-    nearest, *others = sorted(dated, key=lambda point: (point.distance(year), -point.layer))
+    nearest, *others = sorted(dated, key=lambda point: (point.distance(year), *(-each for each in point.height)))
     opposite = [point for point in others if point.side(year) * nearest.side(year) < 0]
     return sorted([nearest, *opposite[:1]], key=lambda point: point.side(year))
 

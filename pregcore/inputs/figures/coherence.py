@@ -14,6 +14,7 @@ from pregcore.inputs.figures.figure import Figure, Status
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.child import CHILD_MORTALITY
 from pregcore.inputs.measures.measure import ALL_AGES, FERTILE_AGES
+from pregcore.inputs.values import Values
 from pregcore.units import DAYS_PER_YEAR, FERTILE, Floats, ratio
 
 _MOST = 0.9  # of all deaths, or of episodes: where children's deaths by cause are held
@@ -74,12 +75,27 @@ def held_under_episodes(values: Mapping[str, Floats], giving_way: Collection[str
 
 
 def held_figures(figures: Mapping[str, Figure]) -> dict[str, Figure]:
-    """New figures for those that are over their cap."""
+    """New figures for those that are over their cap, or for the total that must make room for the user's own."""
+    raised = _room_for_maternal_deaths(figures)
+    figures = {**figures, **raised}
     giving_way = [
         name for name, each in figures.items() if each.gives_way or (_is_soft(each) and not each.source.files)
     ]
     held = held_values({name: figure.values for name, figure in figures.items()}, giving_way)
-    return {name: _held(figures[name], values) for name, values in held.items()}
+    return raised | {name: _held(figures[name], values) for name, values in held.items()}
+
+
+def _room_for_maternal_deaths(figures: Mapping[str, Figure]) -> dict[str, Figure]:
+    """Built-in deaths of women, raised at any age where they could not include the user's own maternal deaths."""
+    part, cap = figures.get(Values.maternal_deaths.name), Values.maternal_deaths.cap
+    if not (part and cap and part.source.is_users_own and (whole := figures.get(cap.other))) or whole.source.files:
+        return {}
+    scale = np.ones(len(whole.values))
+    scale[FERTILE] = ratio(part.values / cap.share * (1 + 1e-9), whole.values[FERTILE], empty=1).clip(1)
+    if (scale == 1).all():
+        return {}
+    raised = whole.adjusted(lambda rates: rates * scale)
+    return {cap.other: raised.amended(Status.DERIVED, "raised to include the given maternal deaths")}
 
 
 def giving_way_in_draws(figures: Mapping[str, Figure]) -> dict[str, Figure]:

@@ -78,6 +78,7 @@ class Figure:
     level_is_certain: bool = False  # its interval covers only the error of carrying it from another year
     gives_way: bool = False  # it may be lowered to its measure's cap
     history: "History | None" = None  # where its file has other years too
+    layer: int = 0  # in a file that was put together from several, the position of the one that it came from
 
     def __post_init__(self) -> None:
         self.values.flags.writeable = False  # figures are shared between runs and visitors

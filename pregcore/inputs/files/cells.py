@@ -174,7 +174,7 @@ def _figure(measure: Measure, cells: list[FileValue], period: Period | None) -> 
         interval = (lower, upper)
     values = np.array([each.value for each in cells], dtype=float)
     statuses, sources = tuple(each.status for each in cells), tuple(map(_source, cells))
-    return Figure(measure, values, statuses, sources, interval, draws, period)
+    return Figure(measure, values, statuses, sources, interval, draws, period, layer=cells[0].layer)
 
 
 def _filled(measure: Measure, records: Sequence[FileValue]) -> tuple[list[FileValue], list[str]]:

@@ -44,6 +44,7 @@ class FileValue(NamedTuple):
     status: Status = Status.PUBLISHED
     interval: tuple[float, float] | None = None
     draws: Floats | None = None
+    layer: int = 0
 
     def in_unit(self, unit: str) -> "FileValue":
         """The same record, once the unit of a value that was read as a bare number is known."""

@@ -154,20 +154,31 @@ def no_edits(inputs: Sequence[object], year: int = BUILT_IN_YEAR) -> Dataset:
 
 def edits_file(edits: Dataset) -> bytes:
     """The typed values as a CSV file, which gives the same figures when it is read under their name."""
-    tables = [
-        _rows(place, each).assign(year=str(each.year or ""))
-        for (place, _), figure in edits.figures.items()
-        for each in figure.in_all_years()
-    ]
-    return template_bytes(pd.concat(tables, ignore_index=True))
+    rows = [(place, 1, each) for (place, _), figure in edits.figures.items() for each in figure.in_all_years()]
+    return template_bytes(dated_table(rows).drop(columns="layer"))
+
+
+def dated_table(figures: Sequence[tuple[str, int, Figure]]) -> pd.DataFrame:
+    """Figures in our own format, with their years. Each comes after its place and its layer."""
+    table = tidy_table(row for place, _, figure in figures for row in figure_rows.__wrapped__(place, figure))
+    about = [(str(figure.year or ""), str(layer)) for _, layer, figure in figures for _ in figure.values]
+    years, layers = zip(*about)
+    table.insert(2, "year", years)
+    table = table.assign(layer=layers)
+    if all(figure.draws is None for *_, figure in figures):
+        return table
+    return pd.concat([table, pd.concat([_draws(figure) for *_, figure in figures], ignore_index=True)], axis=1)
 
 
 def _rows(location: str, figure: Figure) -> pd.DataFrame:
     table = tidy_table(figure_rows(location, figure))
+    return table if figure.draws is None else pd.concat([table, _draws(figure)], axis=1)
+
+
+def _draws(figure: Figure) -> pd.DataFrame:
     if figure.draws is None:
-        return table
-    draws = pd.DataFrame(figure.draws.T / figure.measure.factor).add_prefix("draw_")
-    return pd.concat([table, draws], axis=1)
+        return pd.DataFrame(index=range(len(figure.values)))
+    return pd.DataFrame(figure.draws.T / figure.measure.factor).add_prefix("draw_")
 
 
 def _blank(name: str) -> Figure:

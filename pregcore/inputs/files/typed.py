@@ -17,7 +17,7 @@ from pregcore.inputs.measures import MEASURES, READ_BY_MODELS
 from pregcore.inputs.measures.measure import Measure
 from pregcore.inputs.measures.typed_figure import SURVEY, Indicator, Typed, indicator
 from pregcore.inputs.places.names import EVERYWHERE, usual_name
-from pregcore.numerals import in_ascii, typed_number
+from pregcore.numerals import in_ascii, parse_number, typed_number
 
 __all__ = ["TYPED", "TYPED_FILE", "Typed", "typed_datasets", "typed_from"]
 
@@ -26,6 +26,10 @@ TYPED_FILE = "typed-figures.csv"  # its name
 
 _SOURCE = Source("Typed by the user", is_users_own=True)
 _LONGEST_PLACE = 200
+_UNIT = re.compile(r"(?i)[%％‰]|per|g?/")  # where one starts, after the number
+_EITHER_WAY = re.compile(r"([1-9]\d{0,2})([.,])(\d{3})")
+_IN_LAKHS = re.compile(r"[1-9]\d?(,\d\d)+,\d{3}")  # such as 15,00,000
+_OFTEN_THOUSANDS = ("per 100,000", "US$")
 
 
 def typed_datasets(typed: tuple[Typed, ...]) -> tuple[Dataset, ...]:
@@ -49,40 +53,43 @@ def typed_datasets(typed: tuple[Typed, ...]) -> tuple[Dataset, ...]:
 def typed_from(text: str, place: str, measure: str, cell: str, year: int, lenient: bool = False) -> Typed:
     """The record of what was typed, such as "97 %" or "1 500 000". An InputError names what is wrong or ambiguous."""
     blank = _valid(Typed(place, measure, cell, year, 0, lenient))
-    record = blank._replace(value=_number(text, blank.quantity, lenient))
+    record = blank._replace(value=_value(text, blank.quantity))
     _figure(record)
     return record
 
 
-def _number(text: str, measure: Measure, lenient: bool) -> float:
+def _value(text: str, measure: Measure) -> float:
     shown, whole = indicator(measure), in_ascii(text.strip())
-    digits, unit = re.fullmatch(r"(?is)(.*?)\s*((?:[%％‰]|per(?:\b|cent)|/|g/).*)?", whole).groups()  # type: ignore[union-attr]
+    start = found.start() if (found := _UNIT.search(whole)) else len(whole)
+    digits, unit = whole[:start].strip(), whole[start:]
     if unit and _bare(unit) not in (_bare(shown.suffix), _bare(shown.unit)):
-        wanted = (
-            f"is typed {'as a percentage' if shown.suffix == '%' else shown.suffix}" if shown.suffix else "has no unit"
-        )
-        raise InputError(f"{shown.label} {wanted}, and {quoted(text)} is in another unit.")
+        wanted = "as a percentage" if shown.suffix == "%" else shown.suffix or "as a number alone"
+        raise InputError(f"{shown.label} is typed {wanted}, and {quoted(text)} is in another unit.")
     try:
-        value = typed_number(digits, thousands=False)
+        value = _number(digits, shown, measure)
     except ValueError as problem:
-        value = _either_way(digits, shown, measure, f"{quoted(text)} {problem}.")
-    if not math.isfinite(value):
-        raise InputError(f"{quoted(text)} is not a number.")
-    if shown.unit == "people" and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", digits):
-        return round(value * 1000)  # people come in whole numbers, so the point marks thousands
+        raise InputError(f"{quoted(text)} {problem}.") from None
     if shown.unit == "percent" and not unit and 0 < value <= 1:
         raise InputError(f"{digits} could be a share or a percentage. Type {100 * value:g}% or {value:g}%.")
     return value
 
 
-def _either_way(digits: str, shown: Indicator, measure: Measure, refusal: str) -> float:
-    """A number such as 1,200, if it is plausible with a thousands mark and not with a decimal one, or the reverse."""
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
-        low, high = measure.plausible
-        readings = [float(digits.replace(",", mark)) for mark in ("", ".")[: 1 if shown.unit == "people" else 2]]
-        if len(plausible := [each for each in readings if low <= each * shown.factor <= high]) == 1:
+def _number(digits: str, shown: Indicator, measure: Measure) -> float:
+    """The mark in 1,200 or 1.200 is read in the one way that gives a plausible figure. A ValueError says why not."""
+    if _IN_LAKHS.fullmatch(digits):
+        return float(digits.replace(",", ""))
+    if found := _EITHER_WAY.fullmatch(digits):
+        (low, high), thousands = measure.plausible, float(found[1] + found[3])
+        if shown.unit == "people":
+            return thousands
+        plausible = [each for each in (thousands, thousands / 1000) if low <= each * shown.factor <= high]
+        if len(plausible) == 1:
             return plausible[0]
-    raise InputError(refusal)
+        if found[2] == "," or shown.unit in _OFTEN_THOUSANDS:
+            parse_number(digits, None)  # which refuses it, with both ways to write it
+    if not math.isfinite(number := typed_number(digits, thousands=False)):
+        raise ValueError("is not a number")
+    return number
 
 
 def _bare(unit: str) -> str:

@@ -73,7 +73,7 @@ class MaternalMeasures:
     """Hemoglobin, care and mothers' health. The age weights are after GBD 2021."""
 
     hemoglobin_mean = _hemoglobin(
-        "Mean hemoglobin",
+        "Mean hemoglobin outside pregnancy",
         (80, 170),
         codes=(
             GbdEntity(10487),
@@ -84,7 +84,7 @@ class MaternalMeasures:
         assumed_interval=AssumedInterval(1.025),
     )
     hemoglobin_sd = _hemoglobin(
-        "SD of hemoglobin",
+        "SD of hemoglobin outside pregnancy",
         (3, 35),
         sd_of="hemoglobin_mean",
         codes=(

@@ -21,7 +21,19 @@ from pregcore.numerals import is_blank, is_number
 
 REQUIRED_COLUMNS = ("location", "measure", "value", "unit")
 _BOUNDS = ("lower", "upper")
-_ABOUT = ("measure", "unit", "age", "age_group", "age_start", "age_end", "sex", "category", "status", "interval_level")
+_ABOUT = (
+    "measure",
+    "unit",
+    "age",
+    "age_group",
+    "age_start",
+    "age_end",
+    "sex",
+    "category",
+    "status",
+    "interval_level",
+    "layer",
+)
 
 
 def read(table: TextTable, collector: Collector) -> None:
@@ -94,7 +106,7 @@ def _about(row: TextRow) -> dict[str, Any]:
         unit = parse_unit(row["unit"], measure)
     except ValueError as problem:
         row.refuse("unit", str(problem))
-    return about | {"unit": unit, "level": _level(row)}
+    return about | {"unit": unit, "level": _level(row), "layer": row.whole("layer") or 0}
 
 
 def ages_of(row: TextRow) -> Ages | None:
