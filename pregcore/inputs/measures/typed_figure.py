@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import UNITS, Conversion, Measure, Weight
-from pregcore.inputs.places.names import EVERYWHERE
 
 
 class Indicator(NamedTuple):
@@ -91,7 +90,7 @@ class Typed(NamedTuple):
         measure = MEASURES[self.measure]
         if measure.derived_from and measure.conversion is Conversion.ODDS:
             measure = measure.derived_from.ingredients[0]
-        place, year = (EVERYWHERE, 0) if self.is_universal else (self.place, self.year)
+        place, year = ("", 0) if self.is_universal else (self.place, self.year)
         return place, measure.name, self.cell, year
 
     @property
