@@ -26,7 +26,7 @@ from dashboard.charts.series import PALE, DataSeries, draw_bars
 from pregcore import Result
 from pregcore.decisions.frontier import ON_FRONTIER
 from pregcore.decisions.information import THRESHOLDS, worth_a_study
-from pregcore.models.iron.answers import local_threshold, ranked_drivers
+from pregcore.models.iron.answers import local_threshold, ranked_drivers, shown_answers
 from pregcore.models.maternal.settings import usual
 from pregcore.models.totals import national_scale
 from pregcore.results.display import NO_BENEFIT, brief, dollars, rounded
@@ -232,7 +232,7 @@ def _on_frontier(rows: Rows) -> Rows:
 
 
 def _answer_rows(result: Result) -> Rows:
-    rows = _antenatal(result, "answers")
+    rows = rows_of(shown_answers(result), {"scenario": ["antenatal"]})
     rows = take(rows, np.lexsort((rows["counted"], rows["effects"])))
     return rows | {"line": np.arange(len(rows["effects"]), dtype=float)}
 

@@ -9,9 +9,10 @@ from dashboard.charts.plot import Plot
 from dashboard.markup import html_tables, macros, parts
 from dashboard.views.caveats import trust_in
 from dashboard.views.checks import OUTSIDE_RULE, outside_tables
+from dashboard.views.comparison import comparison
 from dashboard.views.headlines import Headline
 from dashboard.views.view import View, place
-from pregcore import Result, compare
+from pregcore import Result
 from pregcore.checks.verdicts import FAIL, PASS, TOO_FEW
 from pregcore.inputs.measures.measure import lower_first
 from pregcore.results.tables import EXPECTED
@@ -44,25 +45,18 @@ def plot_html(plot: Plot, subject: str = "") -> str:
 
 
 def _answer(view: View, result: Result, reference: Result | None) -> str:
-    differences = {} if reference is None else {row.measure: row for row in compare(result, reference).itertuples()}
     runs = [run for run in (result, reference) if run is not None]
-    cards = [_card(each, result, differences.get(each.name)) for each in view.headlines_for(runs)]
+    cards = [_card(each, result, reference) for each in view.headlines_for(runs)]
     verdicts = view.verdicts(result) if view.verdicts else []
-    return result_macros.answer(view.lead(result), cards, verdicts, trust_in(view, result))
+    compared = "" if reference is None else comparison(view, result, reference)
+    return result_macros.answer(compared, view.lead(result), cards, verdicts, trust_in(view, result))
 
 
-def _card(headline: Headline, result: Result, change: Any) -> dict[str, Any]:
-    """`change` is the headline's row of `compare`, or None without a reference."""
-    difference = bounds = ""
-    if change is not None and (headline.compare or change.difference):
-        if change.lower < change.upper:
-            lower = headline.change(change.lower, with_unit=False)
-            bounds = f"({lower} to {headline.change(change.upper)})"
-        is_same = change.difference == 0 and not bounds
-        difference = "Same as reference" if is_same else f"{headline.change(change.difference)} from reference"
+def _card(headline: Headline, result: Result, reference: Result | None) -> dict[str, Any]:
+    change, bounds = ("", "") if reference is None else headline.against(result, reference)
     return headline._asdict() | {
         "value": headline.text(result.summary[headline.name]),
-        "change": difference,
+        "change": change,
         "change_bounds": bounds,
         "details": headline.details(result),
         "national": headline.nationally(result),
@@ -99,5 +93,6 @@ def _tables(view: View, result: Result) -> str:
     for title, (name, *columns) in view.tables.items():
         table = result.tables[name]
         shown = columns or [column for column in table if not column.startswith(("lower_", "upper_", EXPECTED))]
-        pieces += [parts.heading(title), html_tables.table(table[shown], len(table), scroll=False)]
+        named = table[shown].rename(columns=view.headings(result))
+        pieces += [parts.heading(title), html_tables.table(named, len(table), scroll=False)]
     return Markup().join(pieces)

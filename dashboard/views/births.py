@@ -7,24 +7,27 @@ from typing import Any
 from dashboard.charts.chart import Bars, Lines
 from dashboard.charts.palette import BLUE, GREY, style_of
 from dashboard.charts.plot import Axis
-from dashboard.views.headlines import Headline, National
-from dashboard.views.view import BY_AGE, Arrow, DiagramBox, View, is_projected, place
+from dashboard.views.headlines import NUMBER, Compared, Headline, National
+from dashboard.views.view import BY_AGE, Arrow, DiagramBox, View, is_projected, place, with_multipliers
 from pregcore import Births, Result
 from pregcore.models.births.settings import ALL_AGES
-from pregcore.models.births.tables import people_per_simulant
-from pregcore.results.display import rounded
+from pregcore.models.births.tables import national_newborns, people_per_simulant
+from pregcore.results.display import counted, number, rounded
+
+_BORN = {"both": "live births", "female": "live births of girls", "male": "live births of boys"}
+_NATIONALLY = National(lambda figures, _, run: national_newborns(figures, run), label="Live births")
 
 
 def _lead(result: Result) -> list[str]:
     summary, settings = result.summary, result.settings
     if math.isnan(summary["births_per_step"]):
         return [f"Births per step need both the people and the births of {place(result)}, and one of them is borrowed."]
-    national, changes = summary["national_live_births"], is_projected(settings)
-    target = "birth rate" if math.isnan(national) else f"{rounded(national)} live births a year"
+    national, days = national_newborns(summary, settings), settings["step_days"]
+    target = "birth rate" if math.isnan(national) else f"{rounded(national)} {_BORN[settings['sex']]} a year"
     return [
-        f"To match the {target} of {place(result)}, a simulation of "
-        f"{settings['size']:,} {_simulants(settings)} should add {rounded(summary['births_per_step'])} newborns "
-        f"every {settings['step_days']} day{'s' * (settings['step_days'] > 1)}{', on average over the run' * changes}."
+        f"To match the {target} in {place(result)}{with_multipliers(result)}, a simulation of {settings['size']:,} "
+        f"{_simulants(settings)} should add {number(summary['births_per_step'])} newborns every "
+        f"{counted(days, 'day').removeprefix('1 ')}{', on average' * is_projected(settings)}."
     ]
 
 
@@ -41,8 +44,9 @@ def _diagram(result: Result) -> list[DiagramBox]:
         Arrow(summary[f"{sex}_births"], style_of(sex).label.lower(), style_of(sex).color) for sex in ("female", "male")
     ]
     people = f"{rounded(summary['population'])} people of these ages and sex"
+    born = Arrow(national_newborns(summary, result.settings), f"{_BORN[result.settings['sex']]} a year")
     return [
-        DiagramBox("The real population", GREY, people, [Arrow(summary["national_live_births"], "live births a year")]),
+        DiagramBox("The real population", GREY, people, [born]),
         DiagramBox("The model scale", GREY, f"One simulant for {rounded(people_per_simulant(result))} people", by_sex),
         DiagramBox("The simulation", BLUE, f"{size:,} simulants at the start"),
     ]
@@ -54,6 +58,7 @@ VIEW = View(
     "scale is simulants divided by the real people of the same ages and sex, and the location's live births "
     "(counts from your file, or else women times age-specific fertility, ASFR) shrink by that scale.",
     lead=_lead,
+    compared=(Compared("births", "newborns", _NATIONALLY),),
     diagram=_diagram,
     controls=("location", "year", "asfr_multiplier", "size", "years", "rates", "age_end", "sex", "step_days"),
     folds=BY_AGE
@@ -65,10 +70,10 @@ VIEW = View(
             "births",
             "Births over the run",
             "The newborns added to the simulation, in all.",
-            ",.1f",
-            national=National(lambda figures, *_: figures["national_live_births"], label="Live births"),
+            ",.0f",
+            national=_NATIONALLY,
         ),
-        Headline("births_per_step", "Births per step", "A fraction of a birth is carried to the next step.", ",.2f"),
+        Headline("births_per_step", "Births per step", "A fraction of a birth is carried to the next step.", NUMBER),
         Headline(
             "model_scale", "Model scale", "Simulants, as a share of the real people of the same ages and sex.", ".4%"
         ),
@@ -88,7 +93,7 @@ VIEW = View(
         ),
         Bars(
             name="against_open_cohort",
-            title="National live births: the counts beside the open cohort",
+            title="National live births of both sexes: the counts beside the open cohort",
             caption="With fixed rates, the counts stay level while the open cohort ages.",
             table="by_year",
             x="year",

@@ -10,20 +10,19 @@ from dashboard.views.view import View, is_projected
 from dashboard.words import on_page
 from pregcore import MODELS, Result
 from pregcore.errors import listed
-from pregcore.inputs.figures.figure import Status
+from pregcore.inputs.figures.figure import YOURS
 from pregcore.inputs.figures.periods import LAST_ESTIMATE
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import lower_first
 from pregcore.inputs.places.publishers import Publisher
 from pregcore.messages import Note, NoteKind
-from pregcore.results.influence import reliance
+from pregcore.results.influence import UNMEASURED, reliance
 from pregcore.results.upgrades import FIRST_RELEASE, SECOND_RELEASE
 from pregcore.version import VERSION
 
 # How far each input moves each view's headlines, as scripts/measure_influence.py found.
 INFLUENCE = Path(__file__).with_name("influence.json")
 
-_UNMEASURED = (Status.MODELLED, Status.BORROWED, Status.ASSUMED)
 _SOME, _MOST = 20, 50  # percent of the inputs that are unmeasured
 # Each warning in a few words, by its kind and subject, the most serious first.
 _IN_BRIEF = {
@@ -38,7 +37,7 @@ _IN_BRIEF = {
 
 
 class InputQuality(NamedTuple):
-    shares: dict[Status, int]  # percentages, with each input weighted by its influence
+    shares: dict[str, int]  # percentages, with each input weighted by its influence
     to_replace: str  # the label of the modelled, borrowed or assumed input that matters most, if any does
     is_projection: bool
 
@@ -48,13 +47,14 @@ class InputQuality(NamedTuple):
 
     @property
     def unmeasured(self) -> int:
-        return sum(self.shares.get(status, 0) for status in _UNMEASURED)
+        return sum(self.shares.get(status, 0) for status in UNMEASURED)
 
     def in_brief(self) -> str:
         """What the inputs rest on, as a clause."""
         if self.unmeasured < _SOME:
-            return f"{100 - self.unmeasured}% of it rests on published figures"
-        kind, *others = (status for status in _UNMEASURED if status in self.shares)
+            whose = "your own or published" if YOURS in self.shares else "published"
+            return f"{100 - self.unmeasured}% of it rests on {whose} figures"
+        kind, *others = (status for status in UNMEASURED if status in self.shares)
         return f"{self.unmeasured}% of it rests on {'unmeasured' if others else kind} figures"
 
     def sentence(self) -> str:

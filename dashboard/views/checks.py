@@ -13,7 +13,8 @@ from dashboard.views.view import BY_AGE, ModelVerdict, View, place
 from dashboard.words import without_keys
 from pregcore import MODELS, Checks, Result
 from pregcore.checks.outside import DIFFERS, NEAR
-from pregcore.checks.verdicts import FAIL, PASS, TOO_FEW, share_of_allowance, verdict_counts
+from pregcore.checks.verdicts import FAIL, PASS, TOO_FEW, overall_verdict, share_of_allowance, verdict_counts
+from pregcore.errors import listed
 from pregcore.results.display import brief, number
 
 OUTSIDE_RULE = (
@@ -60,18 +61,25 @@ def model_verdicts(checks: pd.DataFrame) -> list[ModelVerdict]:
         failed = rows_of(checks, {"model": [kind], "verdict": [FAIL]})
         failures = [f"{criterion}: {figures}" for criterion, figures in zip(*_about(failed))]
         in_words = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
-        found.append(ModelVerdict(MODELS[kind].title, next(iter(counts)), in_words, failures))
+        found.append(ModelVerdict(MODELS[kind].title, overall_verdict(counts), in_words, failures))
     return sorted(found, key=lambda each: each.verdict != FAIL)
 
 
 def _lead(result: Result) -> list[str]:
-    summary = result.summary
-    if summary["failed"]:
-        verdict = f"{summary['failed']:.0f} of {summary['criteria']:.0f} criteria fail."
+    passed, failed, too_few, total = (
+        int(result.summary[name]) for name in ("passed", "failed", "too_few_to_tell", "criteria")
+    )
+    unjudged = [each.title for each in model_verdicts(result.tables["checks"]) if each.verdict == TOO_FEW]
+    if failed:
+        verdict = f"{failed} of {total} criteria {'fails' if failed == 1 else 'fail'}."
+    elif unjudged:
+        verdict = (
+            f"a cohort of {result.settings['size']:,} is too small to check {listed(unjudged)}. "
+            f"Of {total} criteria, {passed} pass, none fails and {too_few} have too few events to tell."
+        )
     else:
-        verdict = f"no criterion fails: {summary['passed']:.0f} of {summary['criteria']:.0f} pass."
-        if summary["too_few_to_tell"]:
-            verdict += f" For {summary['too_few_to_tell']:.0f}, a larger cohort is needed."
+        verdict = f"no criterion fails: {passed} of {total} pass."
+        verdict += f" For {too_few}, a larger cohort is needed." * bool(too_few)
     return [f"In {place(result)}, {verdict} {outside_sentence(result)}".strip()]
 
 

@@ -1,17 +1,22 @@
 """The Children view."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
 from dashboard.charts.chart import Bars, CustomChart, Lines
 from dashboard.charts.gestation_and_weight import risk_map
 from dashboard.charts.lifelines import CHILD_LIVES
 from dashboard.charts.palette import BLUE, GREEN, GREY, SKY
-from dashboard.charts.plot import Axis, RuleLine
+from dashboard.charts.plot import Axis, Rows, RuleLine, rows_of
 from dashboard.views import iron
-from dashboard.views.headlines import OVER_THE_RUN, Headline
+from dashboard.views.headlines import BRIEF, OVER_THE_RUN, Compared, Headline
 from dashboard.views.iron_answer import assumed_effects
-from dashboard.views.view import BY_AGE, Arrow, DiagramBox, View, place
+from dashboard.views.view import BY_AGE, Arrow, DiagramBox, View, ViewVariant, place
 from pregcore import Children, Result
-from pregcore.models.totals import child_survival, national_total
-from pregcore.results.display import rounded
+from pregcore.models.maternal.settings import years_of_care
+from pregcore.models.totals import child_death_rates, child_survival, national_total
+from pregcore.results.display import rounded, span
 
 _DIFFERENT = {"scenario": ("oral", "antenatal")}  # postpartum IV iron changes nothing for a child
 
@@ -33,28 +38,55 @@ def _averted(measure: str, words: str, by: str, column: str) -> Bars:
 
 
 def _lead(result: Result) -> list[str]:
-    summary = result.summary
-    if result.settings["entry"] == "births":
-        deaths = summary["baseline_under5_deaths_per_1000"]
-        return [
-            f"In {place(result)}, {deaths:.0f} of 1,000 newborns die by age {result.settings['follow_up_years']:g}."
-        ]
+    if not (years := years_of_care(result.settings)):
+        return [f"For {place(result)}, the run ends before iron is scaled up, so it averts nothing."]
     where = place(result) if result.has_totals else f"this cohort from {place(result)}"
     oral, iv = (national_total(result, f"neonatal_deaths_averted_{name}") for name in ("oral", "antenatal"))
+    effect = "adds" if iv < 0 else "averts" if oral < 0 else "averts another"
     return [
-        f"In {where}, over this run of {result.settings['years']:g} years, scaling up oral iron means "
-        f"{rounded(abs(oral))} {'more' if oral < 0 else 'fewer'} newborn deaths. "
-        f"IV iron in pregnancy, {assumed_effects(result)}, {'adds' if iv < 0 else 'averts another'} {rounded(abs(iv))}."
+        f"For {where}, scaling up oral iron in {span(years)} means {rounded(abs(oral))} "
+        f"{'more' if oral < 0 else 'fewer'} newborn deaths than today's care. IV iron in pregnancy, "
+        f"{assumed_effects(result)}, {effect} {rounded(abs(iv))}."
     ]
+
+
+def _lead_from_births(result: Result) -> list[str]:
+    early, in_all = (result.summary[f"baseline_{age}_deaths_per_1000"] for age in ("neonatal", "under5"))
+    return [
+        f"In {place(result)}, {in_all:.1f} of 1,000 newborns die by age {result.settings['follow_up_years']:g}, and "
+        f"{early:.1f} in their first 28 days. These children have no mothers in the model, so iron does not reach them."
+    ]
+
+
+def _deaths_label(settings: Mapping[str, Any]) -> str:
+    age = settings["follow_up_years"]
+    return {5: "Under-5 deaths", 1: "Infant deaths"}.get(age, f"Deaths by age {age:g}") + " per 1,000"
+
+
+def _deaths_by(column: str, words: str) -> Bars:
+    def rows(result: Result) -> Rows:
+        return rows_of(child_death_rates(result, column))
+
+    return Bars(
+        name=f"deaths_by_{words}",
+        title=f"Children's deaths, by {words}",
+        table="outcomes",
+        rows_from=rows,
+        x=column,
+        y="deaths_per_1000",
+        horizontal=True,
+        y_axis=Axis("Per 1,000 live births", room=0.3),
+    )
 
 
 def _diagram(result: Result) -> list[DiagramBox]:
     born = result.tables["scenarios"].set_index("scenario").loc["antenatal", "live_births"]
+    care = ", with IV iron in pregnancy" * (result.settings["entry"] == "mothers")
     ages = (
-        ("The first 28 days", BLUE, f"{born:,.0f} live births, with IV iron in pregnancy"),
+        ("The first 28 days", BLUE, f"{born:,.0f} live births{care}"),
         ("To the first birthday", SKY, "Infections and malnutrition"),
         ("Ages 1 to 4", GREEN, "Infections and malnutrition"),
-    )
+    )[: 2 + (result.settings["follow_up_years"] > 1)]
     boxes = [
         DiagramBox(*age, [Arrow(alive, "survive")], Arrow(dead, "deaths"))
         for age, dead, alive in zip(ages, *child_survival(result, "antenatal"))
@@ -62,7 +94,7 @@ def _diagram(result: Result) -> list[DiagramBox]:
     return [*boxes, DiagramBox("Alive at the end", GREY, f"Followed to age {result.settings['follow_up_years']:g}")]
 
 
-VIEW = View(
+_WITH_MOTHERS = View(
     model=Children,
     intro="Each live birth in the IV iron scenarios, followed to age five. Oral iron and intravenous (IV) iron in "
     "pregnancy raise birth weight, which lowers neonatal death, wasting and stunting. IV iron after birth changes "
@@ -87,6 +119,11 @@ VIEW = View(
     },
     work=iron.work,
     lead=_lead,
+    compared=(
+        Compared("neonatal_deaths_averted_oral", "newborn deaths averted by oral iron", OVER_THE_RUN),
+        Compared("neonatal_deaths_averted_antenatal", "newborn deaths averted by IV iron", OVER_THE_RUN),
+        Compared("dalys_averted_antenatal", "DALYs averted by IV iron", OVER_THE_RUN),
+    ),
     diagram=_diagram,
     lifelines=CHILD_LIVES,
     mapped="dalys_averted_antenatal",
@@ -95,7 +132,7 @@ VIEW = View(
             "neonatal_deaths_averted_antenatal",
             "Newborn deaths averted by IV iron",
             "Deaths in the first 28 days among the cohort's children, against oral iron alone.",
-            ",.1f",
+            BRIEF,
             national=OVER_THE_RUN,
         ),
         Headline(
@@ -108,7 +145,7 @@ VIEW = View(
             "neonatal_deaths_averted_oral",
             "Newborn deaths averted by oral iron",
             "Deaths in the first 28 days among the cohort's children, against today's care.",
-            ",.1f",
+            BRIEF,
             national=OVER_THE_RUN,
         ),
         Headline(
@@ -122,9 +159,10 @@ VIEW = View(
         ),
         Headline(
             "baseline_under5_deaths_per_1000",
-            "Under-5 deaths per 1,000 today",
+            "Child deaths per 1,000 today",
             "Deaths while children are followed, per 1,000 live births, in the baseline scenario.",
             ".1f",
+            label_at=lambda settings: f"{_deaths_label(settings)} today",
         ),
     ),
     charts=(
@@ -155,6 +193,7 @@ VIEW = View(
         _averted("dalys", "DALYs", "age", "age_group"),
         _averted("deaths", "Deaths", "cause", "cause"),
     ),
+    headings=lambda result: {"under5_deaths_per_1000": _deaths_label(result.settings)},
     tables={
         "The children in each scenario": (
             "scenarios",
@@ -164,3 +203,24 @@ VIEW = View(
         )
     },
 )
+
+_FROM_BIRTHS = replace(
+    _WITH_MOTHERS,
+    lead=_lead_from_births,
+    compared=(
+        Compared("baseline_neonatal_deaths_per_1000", "newborn deaths per 1,000"),
+        Compared("baseline_under5_deaths_per_1000", "child deaths per 1,000"),
+    ),
+    controls=("location", "year", "follow_up_years", "size", "entry"),
+    folds={
+        "The cohort": ("years", "rates", "reach_by", "knock_on_effects", "migration", "asfr_multiplier"),
+        **BY_AGE,
+        "More settings": ("discount_rate", "method", "seed", "draw"),
+    },
+    mapped="baseline_under5_deaths_per_1000",
+    headlines=tuple(each for each in _WITH_MOTHERS.headlines if each.name.startswith("baseline_")),
+    charts=(_deaths_by("age_group", "age"), _deaths_by("cause", "cause"), _WITH_MOTHERS.chart("risk")),
+    tables={},
+)
+
+VIEW = replace(_WITH_MOTHERS, variants=(ViewVariant(lambda settings: settings["entry"] == "births", _FROM_BIRTHS),))

@@ -4,11 +4,12 @@ from dashboard.charts.chart import Areas, Bars, Lines, national_if_known
 from dashboard.charts.gestation_and_weight import Gestation
 from dashboard.charts.lifelines import CLOSED_LIVES
 from dashboard.charts.plot import Axis
-from dashboard.views.headlines import A_YEAR, Headline
+from dashboard.views.headlines import A_YEAR, Compared, Headline
 from dashboard.views.view import (
     BY_AGE,
     FERTILE_AGES,
     OUTCOME_COLUMNS,
+    OUTCOME_NOUNS,
     Arrow,
     DiagramBox,
     View,
@@ -16,9 +17,9 @@ from dashboard.views.view import (
     place,
     recovery_days,
     state,
+    with_multipliers,
 )
 from pregcore import ClosedCohort, Result
-from pregcore.inputs.figures.periods import BUILT_IN_YEAR
 from pregcore.models.closed.tables import extra_national_stillbirths
 from pregcore.results.display import rounded
 
@@ -27,15 +28,12 @@ def _lead(result: Result) -> list[str]:
     total, live, still, lost = (
         rounded(result.summary[national_if_known(name, result)]) for name in ("pregnancies", *OUTCOME_COLUMNS)
     )
-    where = place(result) + ("" if result.settings.get("year") else f" in {BUILT_IN_YEAR}")
-    pregnancies = (
-        f"{where} has {total} pregnancies that end" if result.has_totals else f"{total} pregnancies in {where} end"
-    )
     change = extra_national_stillbirths(result)
     against = f", {rounded(abs(change))} {'more' if change > 0 else 'fewer'} than at its own rate" if change else ""
+    whose = "a year" if result.has_totals else "in the cohort"
     return [
-        f"With these settings, {pregnancies} in a birth or in a loss that needs care: "
-        f"{live} live births, {lost} losses before 24 weeks, and {still} stillbirths{against}."
+        f"In {place(result)}{with_multipliers(result)}, {total} pregnancies {whose} end in a birth or in a loss that "
+        f"needs care: {live} live births, {lost} losses before 24 weeks, and {still} stillbirths{against}."
     ]
 
 
@@ -64,6 +62,7 @@ VIEW = View(
     "Because that number is fixed, a higher age-specific fertility rate (ASFR) means more births for each loss: it "
     "changes the cohort's mix and the national totals, not its size. The SBR is stillbirths per live birth.",
     lead=_lead,
+    compared=tuple(Compared(name, noun, A_YEAR) for name, noun in OUTCOME_NOUNS.items()),
     controls=("location", "year", "sbr_multiplier", "asfr_multiplier", "loss_multiplier", "size", "age_shift", "seed"),
     folds=BY_AGE | {"More settings": ("method", "step_days", "draw")},
     sliders={

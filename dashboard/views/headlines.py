@@ -1,7 +1,9 @@
 """The numbers at the top of a view: their wording, their national totals, and how they compare across places."""
 
 import math
+from collections import ChainMap
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,13 +13,16 @@ from dashboard.charts.palette import BLUE, ORANGE
 from dashboard.charts.plot import Axis, Plot
 from dashboard.charts.series import DataSeries, draw_bars
 from pregcore import Result
+from pregcore.models.open.tables.projection import AVERTED
 from pregcore.models.totals import national_count, national_scale
-from pregcore.results.display import NO_BENEFIT, brief, dollars
+from pregcore.results.display import NO_BENEFIT, brief, dollars, number
+from pregcore.results.tables import difference
 from pregcore.results.uncertainty import interval
 from pregcore.units import Floats
 
-BRIEF, DOLLARS = "brief", "dollars"  # formats that stand for the functions `brief` and `dollars`
+BRIEF, DOLLARS, NUMBER = "brief", "dollars", "number"  # formats that stand for the functions of these names
 _NEXT_TO_NOTHING = 1e-4  # zero, but for the formulas' own error
+_SAME = 1e-6  # the relative change that is only the formulas' own error
 
 Figures = Any  # a summary with its national_scale, or a table with a row for each of several
 
@@ -35,6 +40,54 @@ OVER_THE_RUN = National(lambda figures, name, _: national_count(figures, name), 
 EACH_YEAR_OF_THE_RUN = National(lambda figures, name, run: national_count(figures, name, run["years"]))
 
 
+class Change(NamedTuple):
+    """A figure less the reference's."""
+
+    value: float
+    bounds: tuple[float, float] | None  # its 95% interval, if both ran the same draws
+
+
+def change_in(name: str, national: National | None, result: Result, reference: Result) -> Change:
+    """The change in a summary figure or, with `national`, in the whole location's."""
+    runs = (result, reference)
+    value = difference(*(_figure(name, national, run, run.summary) for run in runs)).item()
+    if not result.settings["draws"] == reference.settings["draws"] > 0:
+        return Change(value, None)
+    by_draw = difference(*(_figure(name, national, run, run.tables["draws"]) for run in runs))
+    return Change(value, tuple(interval(np.atleast_1d(by_draw))))
+
+
+def _figure(name: str, national: National | None, result: Result, figures: Figures) -> Floats:
+    """From a result's summary, expected values or draws. A run with no target averts nothing."""
+    if name not in figures:
+        return np.array(0.0 if name.removeprefix("national_") in AVERTED else math.nan)
+    if national is None:
+        return np.asarray(figures[name], dtype=float)
+    scaled = ChainMap(figures, {"national_scale": national_scale(result)})
+    return np.asarray(national.of(scaled, name, result.settings), dtype=float)
+
+
+class Compared(NamedTuple):
+    """A figure whose change the sentence gives, when there is a reference."""
+
+    name: str  # in the result's summary
+    noun: str  # to follow "1,200 fewer"
+    national: National | None = None  # a rate needs none
+    is_money: bool = False
+
+    def change(self, result: Result, reference: Result) -> Change:
+        return change_in(self.name, self._national(result, reference), result, reference)
+
+    def has_changed(self, result: Result, reference: Result) -> bool:
+        """By the formulas too, so that a change that is all chance is left out."""
+        national = self._national(result, reference)
+        expected = (_figure(self.name, national, run, run.summary | run.expected) for run in (result, reference))
+        return not math.isclose(*expected, rel_tol=_SAME) and self.change(result, reference).value != 0
+
+    def _national(self, *runs: Result) -> National | None:
+        return self.national if all(run.has_totals for run in runs) else None
+
+
 class Headline(NamedTuple):
     name: str  # in the result's summary
     label: str
@@ -43,6 +96,12 @@ class Headline(NamedTuple):
     national: National | None = None
     compare: bool = True  # offered in the chart of all locations
     hidden_at_zero: bool = False  # a side effect, which most settings do not have
+    label_at: Callable[[Mapping[str, Any]], str] | None = None  # a more exact label, for one run's settings
+
+    def at(self, *runs: Mapping[str, Any]) -> "Headline":
+        """With its exact label, if that is the same at the settings of all these runs."""
+        labels = set(map(self.label_at, runs)) if self.label_at else ()
+        return self._replace(label=next(iter(labels))) if len(labels) == 1 else self
 
     @property
     def axis(self) -> Axis:
@@ -51,13 +110,26 @@ class Headline(NamedTuple):
     def text(self, value: float) -> str:
         if not math.isfinite(value):
             return NO_BENEFIT if value > 0 else "–"
-        write = {BRIEF: brief, DOLLARS: dollars}.get(self.format)
-        return write(value) if write else format(value, "z" + self.format).replace("-", "−")
+        write = {BRIEF: brief, DOLLARS: dollars, NUMBER: number}.get(self.format)
+        return (write(value) if write else format(value, "z" + self.format)).replace("-", "−")
 
-    def change(self, difference: float, with_unit: bool = True) -> str:
+    def change(self, amount: float, with_unit: bool = True) -> str:
         """A difference, with its sign. One between two percentages is in points."""
-        text = self.text(difference).replace("%", " points" if with_unit else "")
-        return f"+{text}" if math.isfinite(difference) and not text.startswith("−") else text
+        text = self.text(amount).replace("%", " points" if with_unit else "")
+        return f"+{text}" if math.isfinite(amount) and amount and not text.startswith("−") else text
+
+    def against(self, result: Result, reference: Result) -> tuple[str, str]:
+        """Its change from the reference, and that change's interval. A count's is national, where both have totals."""
+        national = self.national if result.has_totals and reference.has_totals else None
+        value, bounds = change_in(self.name, national, result, reference)
+        if not math.isfinite(value) or not (self.compare or national or value):
+            return "", ""
+        line, ends = self._replace(format=BRIEF) if national else self, ""
+        if bounds and bounds[0] < bounds[1]:
+            ends = f"({line.change(bounds[0], with_unit=False)} to {line.change(bounds[1])})"
+        if value == 0 and not ends:
+            return "Nationally same as reference" if national else "Same as reference", ""
+        return f"{'Nationally ' * bool(national)}{line.change(value)} from reference", ends
 
     def interval(self, result: Result) -> str:
         """The 95% interval as "1 to 2"; empty where there is none."""
@@ -70,11 +142,11 @@ class Headline(NamedTuple):
         """The whole location's total, with its own interval if there are draws; nothing where it has no total."""
         if not self.national or not result.has_totals:
             return []
-        of, scale = self.national.of, {"national_scale": national_scale(result)}
-        total = f"Nationally {brief(of(result.summary | scale, self.name, result.settings))}{self.national.period}"
+        of = partial(_figure, self.name, self.national, result)
+        total = f"Nationally {brief(of(result.summary).item())}{self.national.period}"
         if (draws := result.tables.get("draws")) is None:
             return [total]
-        lower, upper = interval(of(scale | dict(draws.items()), self.name, result.settings))
+        lower, upper = interval(of(draws))
         return [f"{total} (95%: {bounds})" if (bounds := _from_to((lower, upper), brief)) else total]
 
     def details(self, result: Result) -> list[str]:
@@ -107,7 +179,7 @@ class Indicator(NamedTuple):
         return "national_" * self.is_national + self.headline.name
 
     def label(self, settings: Mapping[str, Any]) -> str:
-        own, national = self.headline.label, self.headline.national
+        own, national = self.headline.at(settings).label, self.headline.national
         if national and self.is_national:
             return f"{national.label or own}, nationally{national.period or ' over the run'}"
         return f"{own}, in a cohort of {settings['size']:,}" if national else own

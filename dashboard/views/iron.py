@@ -4,16 +4,18 @@ from collections.abc import Callable
 from functools import partial
 
 from dashboard.charts import cost_effectiveness
+from dashboard.charts.best_choice import best_by_threshold
 from dashboard.charts.chart import Bars, CustomChart, Lines
 from dashboard.charts.cost_effectiveness import willingness_label
 from dashboard.charts.lifelines import TREATED_LIVES
 from dashboard.charts.plot import Axis, Plot, RuleLine
-from dashboard.views.headlines import BRIEF, DOLLARS, OVER_THE_RUN, Headline
+from dashboard.views.headlines import BRIEF, DOLLARS, OVER_THE_RUN, Compared, Headline
 from dashboard.views.iron_answer import answer, care_diagram, key_tables, terminal_tables
 from dashboard.views.open import women_work
 from dashboard.views.view import BY_AGE, View
 from pregcore import IronScenarios, Result
 from pregcore.models.maternal.settings import MaternalSettings
+from pregcore.results.display import price
 from pregcore.settings import Draws
 
 # Groups of settings, which the Children view shares.
@@ -49,6 +51,7 @@ COHORT = (
 MORE = ("method", "seed", "estimator", "age_shift", "start", "draw", "strata")
 
 _IV = ("antenatal", "postpartum", "both")
+_WORTH = Axis("Willingness to pay per DALY", dollars=True, log=True, limits=(10, 100_000))
 _MOST_YEARS_AS_BARS = 4
 _PERIODS = {"pregnant": "in pregnancy", "postpartum": "in the six weeks after"}
 # The scenarios that differ from each other in each period.
@@ -112,9 +115,16 @@ def _by_threshold(table: str, title: str) -> Lines:
         y="probability",
         by="scenario",
         rules=lambda result: [RuleLine(willingness_label(result), result.settings["willingness_to_pay"])],
-        x_axis=Axis("Willingness to pay per DALY", dollars=True, log=True, limits=(10, 100_000)),
-        y_axis=Axis("Share of draws", percent=True, limits=(-0.02, 1.03)),
+        x_axis=_WORTH,
+        y_axis=Axis("Chance, over the draws", percent=True, limits=(-0.02, 1.03)),
     )
+
+
+def _best(result: Result, reference: Result | None) -> Plot:
+    """The chance that each is best or, until there are draws, where each is best at the point values."""
+    if "chance_best" not in result.tables:
+        return best_by_threshold(result, _WORTH)
+    return _by_threshold("chance_best", "").plot(result, reference)
 
 
 def _by_year(name: str, title: str, column: str, scenarios: tuple[str, ...], y_axis: Axis) -> CustomChart:
@@ -158,7 +168,7 @@ _CHARTS = (
     CustomChart(
         name="frontier", title="The frontier, with each step's cost per DALY", draw=cost_effectiveness.frontier
     ),
-    _by_threshold("chance_best", "Chance that each scenario is best"),
+    CustomChart(name="chance_best", title="Which scenario is best, by what a DALY is worth", draw=_best),
     CustomChart(
         name="information",
         title="Which study to pay for: the value of perfect information",
@@ -204,7 +214,7 @@ _CHARTS = (
         "break_even_price",
         "The most that a dose could cost and still be worth it",
         Axis("Break-even price", dollars=True, room=0.3),
-        lambda result: RuleLine(f"Its price: ${result.settings['iv_cost']:,g}", y=result.settings["iv_cost"]),
+        lambda result: RuleLine(f"Its price: {price(result.settings['iv_cost'])}", y=result.settings["iv_cost"]),
     ),
     *map(_hemoglobin, _PERIODS),
     *map(_anemia, _PERIODS),
@@ -238,7 +248,7 @@ def _headlines(scenario: str) -> tuple[Headline, ...]:
         Headline(
             f"break_even_price_{scenario}",
             f"{name}: break-even price",
-            "The most that a dose could cost and still be worth it, at the willingness to pay.",
+            "The most that a dose could cost and still be worth adding to oral iron, at the willingness to pay.",
             DOLLARS,
         ),
         Headline(
@@ -287,6 +297,10 @@ VIEW = View(
     work=lambda model: _batched_work(model) if model.by_formulas else work(model),
     work_with_draws=lambda model: (model.decision_draws or 0) * _batched_work(model),
     lead=answer,
+    compared=(
+        Compared("dalys_averted_antenatal", "DALYs averted by IV iron in pregnancy", OVER_THE_RUN),
+        Compared("extra_cost_antenatal", "to pay for IV iron", OVER_THE_RUN, is_money=True),
+    ),
     sliders={
         "iv_cost": (10, 20, 38, 60, 87, 120, 200),
         "willingness_to_pay": (100, 250, 500, 1000, 2500, 5000, 10_000),

@@ -9,38 +9,41 @@ import pandas as pd
 from dashboard.charts.cost_effectiveness import ALL_INPUTS, COUNTED, answer_names, effects_of, is_usual
 from dashboard.charts.palette import GREY, INDIGO, ORANGE, style_of
 from dashboard.charts.plot import Rows, grouped, rows_of, take
-from dashboard.views.view import Arrow, DiagramBox, KeyTable, outcome_arrows, place, recovery_days, state
+from dashboard.views.view import Arrow, DiagramBox, KeyTable, outcome_arrows, place, place_name, recovery_days, state
 from pregcore import Result
 from pregcore.decisions.information import worth_a_study
 from pregcore.inputs.measures.measure import lower_first
 from pregcore.models.iron.answers import (
+    best_choice,
     break_even_prices,
     childrens_percent,
     cost_against_baseline,
     cost_with_other_effects,
     local_threshold,
+    shown_answers,
 )
-from pregcore.models.maternal.settings import set_by_hand
+from pregcore.models.maternal.settings import set_by_hand, years_of_care
 from pregcore.models.totals import event_totals
-from pregcore.results.display import brief, dollars, rounded
+from pregcore.results.display import brief, dollars, price, rounded
 
 _MOST_INPUTS = 3  # that are named as worth a study
 _MOST_YEARS = 5  # of the budget
+_CHOICES = {
+    "baseline": "today's care",
+    "oral": "oral iron alone",
+    "antenatal": "oral iron with IV iron in pregnancy",
+    "postpartum": "oral iron with IV iron after birth",
+    "both": "oral iron with both IV doses",
+}
 
 
 def answer(result: Result) -> list[str]:
-    """The answer in a sentence or two, and then any remarks on it."""
-    settings, price = result.settings, result.summary["break_even_price_antenatal"]
-    first = f"In {place(result)}, IV iron in pregnancy, {assumed_effects(result)},"
-    if math.isnan(price):
-        return [f"{first} {_cost(result)}."]
-    even = f"breaks even at {dollars(price)} a dose" if price >= 0 else "would not pay even with free doses,"
-    worth = f"${settings['willingness_to_pay']:,.0f}" + ", the local threshold" * bool(local_threshold(result))
-    lead = f"{first} {even} if a DALY is worth {worth}. At ${settings['iv_cost']:,g} it"
-    return [
-        f"{lead} {_cost(result)}.{_other_effects(result)}",
-        *filter(None, [_beyond_oral(result), _children(result)]),
-    ]
+    """The best choice and what IV iron in pregnancy costs, and then any remarks on them."""
+    if not years_of_care(result.settings):
+        return [f"For {place(result)}, the run ends before iron is scaled up, so there is nothing to choose between."]
+    iv_iron = f"Added to oral iron at {price(result.settings['iv_cost'])} a dose, IV iron in pregnancy {_cost(result)}"
+    effects = f" {assumed_effects(result)}{_other_effects(result)}."
+    return [f"{_best(result)} {iv_iron}{effects}{_against_today(result)}", *filter(None, [_children(result)])]
 
 
 def care_diagram(result: Result) -> list[DiagramBox]:
@@ -73,7 +76,7 @@ def terminal_tables(result: Result) -> list[KeyTable]:
     """The answers alone, narrow enough for a terminal."""
     if "answers" not in result.tables:
         return []
-    rows = rows_of(result.tables["answers"])
+    rows = rows_of(shown_answers(result))
     columns = {"": answer_names(take(rows, rows["scenario"] == "antenatal"))}
     for scenario, own in grouped(rows, "scenario").items():
         pairs = zip(own["cost_per_daly"], own["break_even_price"])
@@ -84,12 +87,21 @@ def terminal_tables(result: Result) -> list[KeyTable]:
     ]
 
 
-def _beyond_oral(result: Result) -> str:
-    """The cost against today's care, where oral iron is itself a poor buy and so flatters IV iron."""
-    if math.isnan(cost := cost_against_baseline(result)):
+def _best(result: Result) -> str:
+    best, worth = best_choice(result), price(round(result.settings["willingness_to_pay"]))
+    worth += " (the local threshold)" * bool(local_threshold(result))
+    chance = f", with a chance of {_chance(best.chances[best.scenario])}" if best.chances else ""
+    if (other := best.likeliest) != best.scenario:
+        chance += f" ({_CHOICES[other]} has {_chance(best.chances[other])})"
+    return f"For {place(result)}, if a DALY is worth {worth}, the best choice is {_CHOICES[best.scenario]}{chance}."
+
+
+def _against_today(result: Result) -> str:
+    """Why IV iron is not bought though it beats oral iron: the oral iron that it comes with is a poor buy."""
+    is_cheap = result.summary["cost_per_daly_antenatal"] < result.settings["willingness_to_pay"]
+    if not is_cheap or best_choice(result).scenario != "baseline" or math.isnan(cost := cost_against_baseline(result)):
         return ""
-    against_today = f"Against today's care, IV iron with it costs {dollars(cost)} per DALY."
-    return f"Oral iron alone is not on the frontier here. {against_today}"
+    return f" But the two together cost {dollars(cost)} per DALY against today's care."
 
 
 def _children(result: Result) -> str:
@@ -110,26 +122,23 @@ def _cost(result: Result) -> str:
 
 
 def _other_effects(result: Result) -> str:
-    """The cost per DALY with the effects that were not chosen.
-
-    It is "about" that much if the run counts only one of children and depression, as the answers count both or neither.
-    """
+    """The cost per DALY with the effects that were not chosen."""
     settings = result.settings
     if set_by_hand(settings) or math.isnan(cost := cost_with_other_effects(result)):
         return ""
-    whose = "the trials' effects" if settings["effects"] == "target" else "its product target"
-    return f" With {whose}, that is {'about ' * (settings['child_dalys'] != settings['depression'])}{dollars(cost)}."
+    whose = "with the trials' effects" if settings["effects"] == "target" else "if it meets its product target"
+    return f", and {dollars(cost)} {whose}"
 
 
 def _answers(result: Result) -> KeyTable:
-    rows = rows_of(result.tables["answers"])
+    rows = rows_of(shown_answers(result))
     by_scenario = np.argsort(pd.factorize(rows["scenario"])[0], kind="stable")
     rows = take(rows, by_scenario)
     columns = {
         "Scenario": _scenarios(rows["scenario"]),
+        "Cost per DALY": _with_intervals(rows, "cost_per_daly"),
         "Effects": effects_of(rows),
         "Counted": [COUNTED[each].capitalize() for each in rows["counted"]],
-        "Cost per DALY": _with_intervals(rows, "cost_per_daly"),
         "Break-even price": _with_intervals(rows, "break_even_price"),
     }
     if threshold := local_threshold(result):
@@ -153,7 +162,7 @@ def _about_answers(result: Result) -> str:
         if is_usual(name, rise, grams)  # the others already have their numbers for a name
     ]
     sentences += [
-        "Rows with children add mothers' depression.",
+        _about_depression(result),
         f"Prices break even at ${settings['willingness_to_pay']:,.0f} per DALY.",
     ]
     if threshold := local_threshold(result):
@@ -163,25 +172,31 @@ def _about_answers(result: Result) -> str:
     return " ".join(sentences)
 
 
+def _about_depression(result: Result) -> str:
+    if "answers_as_counted" not in result.tables:
+        return "Rows with children add mothers' depression."
+    return f"{'All' if result.settings['depression'] else 'No'} rows count depression."
+
+
 def _frontier(result: Result) -> KeyTable:
     rows = rows_of(result.tables["frontier"])
     rows = take(rows, np.argsort(rows["extra_cost"], kind="stable"))
-    steps = zip(rows["standing"], rows["step_from"])
+    steps, best = zip(rows["standing"], rows["step_from"]), best_choice(result).scenario
     columns = {
-        "Scenario": _scenarios(rows["scenario"]),
+        "Scenario": [style_of(name, "scenario").label + " (best)" * (name == best) for name in rows["scenario"]],
+        **({"Chance of being best": list(map(_chance, rows["chance_best"]))} if "chance_best" in rows else {}),
+        "Its step's cost per DALY": _with_intervals(rows, "cost_per_daly"),
         "Standing": [
             standing.capitalize()
             if start == "none"
             else f"A step up from {lower_first(style_of(start, 'scenario').label)}"
             for standing, start in steps
         ],
-        "That step's cost per DALY": _with_intervals(rows, "cost_per_daly"),
     }
     caption = (
+        "The baseline is today's care. "
         "A scenario is dominated if another costs no more and averts no less, and extendedly so if a mix of two does."
     )
-    if "chance_best" in rows:
-        columns["Chance of being best"] = list(map(_chance, rows["chance_best"]))
     return KeyTable(
         "The frontier, from the cheapest scenario up",
         pd.DataFrame(columns),
@@ -195,7 +210,7 @@ def _about_information(result: Result) -> str:
     table, worth = result.tables["information"], result.settings["willingness_to_pay"]
     of_all, best = rows_of(table, {"input": [ALL_INPUTS]}), worth_a_study(table).head(_MOST_INPUTS)
     evpi, error = dollars(of_all["value"].item()), dollars(of_all["standard_error"].item())
-    overall = f"At ${worth:,.0f} per DALY, perfect information is worth {evpi} to {place(result)} over the run"
+    overall = f"At ${worth:,.0f} per DALY, perfect information is worth {evpi} to {place_name(result)} over the run"
     top = [f"{label} ({dollars(value)})" for label, value in zip(best["label"], best["value"])]
     inputs = f" Most worth a study: {'; '.join(top)}." if top else " No single input is worth a study."
     return f"{overall} (standard error {error}).{inputs}"

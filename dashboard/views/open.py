@@ -5,11 +5,12 @@ import numpy as np
 from dashboard.charts.chart import Areas, Bars, Lines
 from dashboard.charts.lifelines import OPEN_LIVES
 from dashboard.charts.plot import COMPANION_PREFIXES, Axis, Rows
-from dashboard.views.headlines import EACH_YEAR_OF_THE_RUN, Headline
+from dashboard.views.headlines import EACH_YEAR_OF_THE_RUN, Compared, Headline
 from dashboard.views.view import (
     BY_AGE,
     FERTILE_AGES,
     OUTCOME_COLUMNS,
+    OUTCOME_NOUNS,
     Arrow,
     DiagramBox,
     View,
@@ -18,13 +19,15 @@ from dashboard.views.view import (
     recovery_days,
     simulants,
     state,
+    with_multipliers,
 )
 from pregcore import OpenCohort, Result
+from pregcore.models.calendar import years_of_run
 from pregcore.models.open.settings import WomenSettings
 from pregcore.models.open.tables import deaths_outside_pregnancy, person_years_by_state, transition_counts
 from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.models.pregnancy.settings import TARGETS
-from pregcore.results.display import rounded
+from pregcore.results.display import rounded, span
 from pregcore.results.tables import names
 
 MORE = ("all_shifts", "seed", "step_days", "draw")
@@ -44,12 +47,12 @@ def _work(model: OpenCohort) -> float:
 
 
 def _lead(result: Result) -> list[str]:
-    summary = result.summary
-    fertility = "" if np.isnan(children := summary["total_fertility"]) else f"a woman has {children:.1f} children, "
-    births = f", and live births average {rounded(summary['national_live_births'])} a year over the run"
+    summary, years = result.summary, years_of_run(result.settings)
+    fertility = "" if np.isnan(children := summary["total_fertility"]) else f"a woman has {children:.2f} children, and "
+    births = f" Live births then average {rounded(summary['national_live_births'])} a year in {span(years)}."
     return [
-        f"In {place(result)}, with these settings, {fertility}{summary['share_pregnant']:.1%} of women and "
-        f"girls aged 7–56 are pregnant at any time{births * result.has_totals}."
+        f"At the rates of {place(result)}{with_multipliers(result)}, {fertility}{summary['share_pregnant']:.1%} of "
+        f"women and girls aged 7–56 are pregnant at any time.{births * result.has_totals}"
     ]
 
 
@@ -85,6 +88,9 @@ def _diagram(result: Result) -> list[DiagramBox]:
     ]
 
 
+STILLBIRTHS = Headline(
+    "stillbirths", "Stillbirths", "In the cohort, over the whole run.", national=EACH_YEAR_OF_THE_RUN
+)
 STATES = Areas(
     name="states",
     title="Women in each state, and their person-time in it",
@@ -105,6 +111,9 @@ VIEW = View(
     "Fertility is the age-specific fertility rate (ASFR); the SBR is stillbirths per live birth.",
     defaults={"all_shifts": True},
     lead=_lead,
+    compared=tuple(
+        Compared(name, OUTCOME_NOUNS[name], EACH_YEAR_OF_THE_RUN) for name in ("live_births", "stillbirths")
+    ),
     diagram=_diagram,
     lifelines=OPEN_LIVES,
     controls=(
@@ -131,7 +140,7 @@ VIEW = View(
             ".2f",
         ),
         Headline("live_births", "Live births", "In the cohort, over the whole run.", national=EACH_YEAR_OF_THE_RUN),
-        Headline("stillbirths", "Stillbirths", "In the cohort, over the whole run.", national=EACH_YEAR_OF_THE_RUN),
+        STILLBIRTHS,
         Headline(
             "conceptions",
             "Conceptions",

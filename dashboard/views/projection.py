@@ -13,8 +13,8 @@ from dashboard.charts.chart import CustomChart, national_if_known, where_counted
 from dashboard.charts.plot import Axis, Rows, rows_of
 from dashboard.charts.time_series import ProjectionChart
 from dashboard.views import open
-from dashboard.views.headlines import BRIEF, Headline
-from dashboard.views.view import BY_AGE, KeyTable, ViewVariant, is_projected, place
+from dashboard.views.headlines import A_YEAR, BRIEF, Compared, Headline
+from dashboard.views.view import BY_AGE, KeyTable, ViewVariant, is_projected, place_name, with_multipliers
 from dashboard.words import words
 from pregcore import Result
 from pregcore.errors import listed
@@ -29,6 +29,12 @@ _AVERTED_OUTCOMES = {
     "stillbirths_averted": "stillbirths",
     "losses_averted": "losses",
 }
+_GOALS = {  # the settings that give each indicator a goal, in place of its multiplier
+    "stillbirth_rate": ("stillbirth_target",),
+    "adolescent_fertility": FOR_ADOLESCENTS,
+    "total_fertility": ("fertility_target",),
+    "loss_rate": (),
+}
 
 
 def _span(result: Result) -> str:
@@ -37,27 +43,60 @@ def _span(result: Result) -> str:
 
 
 def _target_lead(result: Result) -> list[str]:
-    targets = targets_set(result)
+    targets, where, year = targets_set(result), place_name(result), result.settings["reach_by"]
     if targets.empty:
-        return [f"Set a target for {result.settings['reach_by']} in {place(result)}, or move a slider to make one."]
+        return [f"Set a target for {year} in {where}, or move a slider to make one."]
     first, is_one = targets.iloc[0], len(targets) == 1
-    goal = f"{rounded(first.target)} {lower_first(INDICATORS[first.indicator])}" if is_one else "the targets"
-    if result.summary["trend_gets_there"]:
-        verdict = f"The trend alone reaches {'it' if is_one else 'them'}{_unless_drawn_otherwise(result)}."
-    elif not is_one:
+    changes = [_change(result, name) for name in _AVERTED_OUTCOMES if result.expected[name]]
+    if result.summary["trend_gets_there"] and not changes:
+        met = f"gets to {_in_units(first, 'on_trend')}" if is_one else "reaches every target"
+        goal = f"a target of {rounded(first.target)} adds" if is_one else "they add"
+        return [f"In {where}, the trend alone {met} by {year}, so {goal} nothing{_unless_drawn_otherwise(result)}."]
+    if not is_one:
         verdict = f"The trend alone reaches {targets_met_on_trend(result) or 'none'} of them."
     else:
         needs = _what_it_takes(first.yearly_fall_needed).capitalize()
         verdict = f"{needs}; the trend has {_pace(first.yearly_fall_on_trend)}."
-    changes = [_change(result, name) for name in _AVERTED_OUTCOMES if result.expected[name]]
-    where = where_counted(result)
-    effect = f"means {listed(changes)} {where} {_span(result)}" if changes else f"changes nothing {_span(result)}"
-    return [f"In {place(result)}, reaching {goal} by {result.settings['reach_by']} {effect}. {verdict}"]
+    goal = _goal(first, result.settings) if is_one else "reaching the targets"
+    counted = f"{where_counted(result)} {_span(result)}, against the trend"
+    effect = f"means {listed(changes)} {counted}" if changes else f"changes nothing {_span(result)}"
+    return [f"In {where}, {goal} by {year} {effect}. {verdict}", *_about_interval(result, targets)]
+
+
+def _in_units(target: pd.Series, column: str) -> str:
+    return f"{rounded(target[column])} {lower_first(INDICATORS[target.indicator])}"
+
+
+def _is_multiplier(target: pd.Series, settings: Mapping[str, Any]) -> bool:
+    return all(settings.get(name) is None for name in _GOALS[target.indicator])
+
+
+def _goal(target: pd.Series, settings: Mapping[str, Any]) -> str:
+    """What the run holds fixed in every draw: a rate, a fall from the start, or a share of the trend."""
+    if target.indicator == "adolescent_fertility" and (fall := settings.get("adolescent_fall")) is not None:
+        return f"a fall of {100 * fall:.3g}% to {_in_units(target, 'target')}"
+    if not _is_multiplier(target, settings) or not target.on_trend:
+        return f"reaching {_in_units(target, 'target')}"
+    share = target.target / target.on_trend - 1
+    gap = f"{abs(share):.0%} {'above' if share > 0 else 'below'}"
+    return f"getting {gap} the trend (to about {_in_units(target, 'target')})"
+
+
+def _about_interval(result: Result, targets: pd.DataFrame) -> list[str]:
+    """Why a goal and the multiplier that reaches it have different intervals."""
+    if "draws" not in result.tables:
+        return []
+    if all(_is_multiplier(target, result.settings) for _, target in targets.iterrows()):
+        return [
+            "Every draw changes its own trend by the same share, so the rate that is reached varies. To hold that "
+            "rate fixed instead, type it as a target."
+        ]
+    return ["Every draw reaches the same target, so the interval takes in the doubt about how far off it the trend is."]
 
 
 def _unless_drawn_otherwise(result: Result) -> str:
     met, draws = draws_met_on_trend(result) if "draws" in result.tables else (0, 0)
-    return f", but falls short in {draws - met} of {draws} draws" if met < draws else ""
+    return f". But the trend falls short in {draws - met} of {draws} draws" if met < draws else ""
 
 
 def _what_it_takes(fall: float) -> str:
@@ -118,7 +157,8 @@ def _projection_lead(result: Result) -> list[str]:
         if np.isfinite(then[name] + now[name])
     ]
     years = f"between {then['calendar_year']:.0f} and {now['calendar_year']:.0f}"
-    return [f"In {place(result)} {years}, {', and '.join(said) or 'the cohort is too small to give every age a rate'}."]
+    outcome = ", and ".join(said) or "the cohort is too small to give every age a rate"
+    return [f"In {place_name(result)} {years}{with_multipliers(result)}, {outcome}."]
 
 
 def _states(result: Result) -> Rows:
@@ -197,6 +237,7 @@ _PROJECTION = replace(
         ),
         *_LAST_YEAR,
         Headline("national_live_births", "Mean live births a year", "Nationally, on average over the run.", BRIEF),
+        open.STILLBIRTHS,
         Headline(
             "gap_to_un",
             "Against the UN's births",
@@ -207,10 +248,13 @@ _PROJECTION = replace(
     charts=(_BIRTHS, _STILLBIRTHS, _BY_AGE, _FAMILIES, _FERTILITY, _ADOLESCENTS, *_COHORT),
 )
 
+_OF_THE_RUN = A_YEAR._replace(period="")
+
 _TARGET = replace(
     _PROJECTION,
     defaults={"all_shifts": False, "draws": Draws.usual},
     lead=_target_lead,
+    compared=tuple(Compared(name, f"{noun} averted", _OF_THE_RUN) for name, noun in _AVERTED_OUTCOMES.items()),
     key_tables=_target_table,
     headlines=(
         _averted("stillbirths", "The trend's, less those on the way to the target."),

@@ -9,17 +9,20 @@ import param
 
 from dashboard.charts.chart import Chart
 from dashboard.charts.palette import GREY, style_of
-from dashboard.views.headlines import Headline, Indicator
+from dashboard.views.headlines import Compared, Headline, Indicator
 from dashboard.words import words
 from pregcore import InputError, Result
 from pregcore.errors import listed, quoted
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR
-from pregcore.models.pregnancy.definitions import postpartum_days
+from pregcore.models.calendar import years_of_run
+from pregcore.models.pregnancy.definitions import Outcome, postpartum_days
 from pregcore.models.settings import Runnable
-from pregcore.results.display import brief
+from pregcore.results.display import brief, span
+from pregcore.results.tables import names
 from pregcore.settings import Year, as_text
 
 OUTCOME_COLUMNS = ("live_births", "stillbirths", "other_outcomes")
+OUTCOME_NOUNS = dict(zip(OUTCOME_COLUMNS, ("live births", "stillbirths", "earlier losses")))
 BY_AGE: dict[str, tuple[str, ...]] = {"Fertility by age group": ("asfr_by_age",)}
 FERTILE_AGES = {"age_start": range(10, 55)}
 SHARES = (  # settings that are shown, and typed, as percentages
@@ -43,11 +46,23 @@ def is_projected(settings: Mapping[str, Any]) -> bool:
     return settings.get("rates") == "by_year" or bool(settings.get("reach_by"))
 
 
+def place_name(result: Result) -> str:
+    name = result.inputs["location"].iloc[0]
+    return "the world" if name == "World" else name
+
+
 def place(result: Result) -> str:
-    """Such as "Kenya in 2030": the location, and the year if one was chosen and its rates are held."""
-    name, settings = result.inputs["location"].iloc[0], result.settings
-    year = None if is_projected(settings) else settings.get("year")
-    return ("the world" if name == "World" else name) + (f" in {year}" if year else "")
+    """Such as "Kenya in 2021", by the year of its figures, or "Kenya in 2022–2046" if its rates change."""
+    settings = result.settings
+    when = span(years_of_run(settings)) if is_projected(settings) else settings.get("year") or BUILT_IN_YEAR
+    return f"{place_name(result)} in {when}"
+
+
+def with_multipliers(result: Result) -> str:
+    """Words to follow the place, if its own rates are scaled, so that the answer is not taken for an estimate."""
+    settings = result.settings
+    factors = [settings.get(f"{rate}_multiplier", 1) for rate in ("asfr", "sbr", "loss")]
+    return ", with your changes to its rates" * any(each != 1 for each in (*factors, *settings.get("asfr_by_age", ())))
 
 
 def setting_text(setting: param.Parameter, value: Any) -> str:
@@ -92,9 +107,8 @@ def state(key: str, note: str, *arrows: Arrow, leaving: Arrow | None = None) -> 
 
 
 def outcome_arrows(counts: Mapping[str, float]) -> list[Arrow]:
-    labels = {"live_birth": "live births", "stillbirth": "stillbirths", "other": "earlier losses"}
-    outcomes = zip(OUTCOME_COLUMNS, labels.items())
-    return [Arrow(counts[column], label, style_of(key).color) for column, (key, label) in outcomes]
+    outcomes = zip(names(Outcome), OUTCOME_NOUNS.items())
+    return [Arrow(counts[column], noun, style_of(key).color) for key, (column, noun) in outcomes]
 
 
 def recovery_days(step_days: int) -> tuple[str, str]:
@@ -135,6 +149,7 @@ class View:
     charts: tuple[Chart, ...]  # those of the first screen, then the rest
     controls: tuple[str, ...]  # the settings in sight
     folds: Mapping[str, tuple[str, ...]]  # the rest, by fold title
+    compared: tuple[Compared, ...] = ()  # what the sentence sets against a reference
     mapped: str = ""  # the headline that the World view starts with
     defaults: Mapping[str, Any] = field(default_factory=dict)  # only add intervals or charts, and change no figure
     sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # in a report, with stops
@@ -143,6 +158,7 @@ class View:
     key_tables: Callable[[Result], list[KeyTable]] = lambda result: []  # below the first screen
     in_terminal: Callable[[Result], list[KeyTable]] = lambda result: []
     tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by title: a table's name and columns
+    headings: Callable[[Result], Mapping[str, str]] = lambda result: {}  # by column, in place of its name
     diagram: Callable[[Result], list[DiagramBox]] | None = None
     lifelines: Chart | None = None  # drawn from a small simulation of its own
     verdicts: Callable[[Result], list[ModelVerdict]] | None = None  # a view with these shows verdicts, not estimates
@@ -171,8 +187,9 @@ class View:
         return self.model(**{**defaults, **values})
 
     def headlines_for(self, results: Collection[Result]) -> list[Headline]:
-        """The headlines, less any `hidden_at_zero` that is zero in all these results."""
-        return [each for each in self.headlines if not all(map(each.is_hidden, results))]
+        """The headlines with their labels for these results, less any `hidden_at_zero` that is zero in all."""
+        shown = [each for each in self.headlines if not all(map(each.is_hidden, results))]
+        return [each.at(*(result.settings for result in results)) for each in shown]
 
     def chart(self, name: str) -> Chart:
         for chart in self.charts:

@@ -1,6 +1,6 @@
 """Judge criteria by their sampling error, and sum up the verdicts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -38,11 +38,18 @@ def _verdict(criterion: Criterion, tail: float, allowed: float) -> str:
 
 
 def verdict_counts(checks: pd.DataFrame) -> dict[str, dict[str, int]]:
-    """For each model in a table of criteria, how many have each verdict. Its first key is the model's own verdict."""
+    """For each model in a table of criteria, how many have each verdict."""
     return {
         str(model): {each: own.tolist().count(each) for each in (FAIL, PASS, TOO_FEW) if each in own.tolist()}
         for model, own in checks.groupby("model", sort=False)["verdict"]
     }
+
+
+def overall_verdict(counts: Mapping[str, int]) -> str:
+    """A model fails if any criterion does, and passes only if most of them could be judged."""
+    if counts.get(FAIL):
+        return FAIL
+    return PASS if counts.get(PASS, 0) > counts.get(TOO_FEW, 0) else TOO_FEW
 
 
 def share_of_allowance(checks: pd.DataFrame) -> Floats:

@@ -6,6 +6,7 @@ has row 0 alone, and one whose rates do change is a *projection*.
 """
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -116,6 +117,12 @@ def start_year(settings: Runnable) -> int:
 
 def calendar_years(settings: CalendarSettings) -> range:
     return range(start_year(settings), start_year(settings) + math.ceil(settings.years))
+
+
+def years_of_run(settings: Mapping[str, Any]) -> range:
+    """The same, from a result's settings."""
+    first = (settings.get("year") or BUILT_IN_YEAR) + 1
+    return range(first, first + math.ceil(settings["years"]))
 
 
 def years_key(settings: CalendarSettings) -> Keys:

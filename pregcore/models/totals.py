@@ -59,3 +59,11 @@ def child_survival(result: Result, scenario: str) -> tuple[Floats, Floats]:
     row = result.tables["scenarios"].set_index("scenario").loc[scenario]
     dead = row[["neonatal_deaths", "infant_deaths", "under5_deaths"]].to_numpy(dtype=float)
     return np.diff(dead, prepend=0), row["live_births"] - dead
+
+
+def child_death_rates(result: Result, by: str) -> pd.DataFrame:
+    """Of a Children result: the baseline's deaths per 1,000 live births, by a key of the table `outcomes`."""
+    outcomes = result.tables["outcomes"]
+    deaths = outcomes[outcomes["scenario"] == "baseline"].groupby(by, sort=False)[["deaths", "expected_deaths"]].sum()
+    births = [figures["baseline_live_births"] for figures in (result.summary, result.expected)]
+    return (1000 * deaths / births).add_suffix("_per_1000").reset_index()

@@ -37,3 +37,18 @@ def dollars(value: float) -> str:
     decimals = 2 if 0 < size < 9.995 else 0
     digits = f"{size:.{decimals}f}" if size < 100 else brief(size)
     return f"−${digits}" if value < 0 and digits != "0.00" else f"${digits}"
+
+
+def price(value: float) -> str:
+    """An amount that someone set, with all its digits: $38, $12.50, $1,250."""
+    return f"${value:,.0f}" if value == round(value) else f"${value:,.2f}"
+
+
+def span(years: range) -> str:
+    """Such as 2023–2024, or one year alone."""
+    return f"{years[0]}–{years[-1]}" if len(years) > 1 else str(years[0])
+
+
+def counted(count: float, noun: str) -> str:
+    """Such as "1 year" and "2.5 years"."""
+    return f"{count:,.10g} {noun}{'s' * (count != 1)}"

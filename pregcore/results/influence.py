@@ -10,12 +10,14 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from pregcore.inputs.figures.birth_table import SHARES
-from pregcore.inputs.figures.figure import Status, weakest
+from pregcore.inputs.figures.figure import YOURS, Status, shown_status
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.figures.table import sources_of
 from pregcore.inputs.values import Values
 from pregcore.results.record import ResultRecord
 from pregcore.units import Z_95
+
+UNMEASURED = (Status.MODELLED, Status.BORROWED, Status.ASSUMED)
 
 _SMALL_STEPS = {
     Values.hemoglobin_mean.name: 0.01,
@@ -28,7 +30,7 @@ _WORTH_REPLACING = 2  # percent: the least that an input's likely error must mov
 
 
 class Reliance(NamedTuple):
-    shares: dict[Status, int]  # percentages that add up to 100; none is 0
+    shares: dict[str, int]  # by status, or YOURS: percentages that add up to 100; none is 0
     to_replace: str  # the modelled, borrowed or assumed measure whose error matters most; empty if none matters
     is_moved: bool  # that measure's figure was moved from another year
 
@@ -51,18 +53,23 @@ def share_of_influence(measures: Collection[str], weights: Mapping[str, float]) 
 
 def reliance(result: ResultRecord, weights: Mapping[str, float]) -> Reliance:
     weights = {Values.lbwsg.name: sum(weights.get(each.name, 0) for each in SHARES), **weights}  # GBD's table has both
-    totals, doubts, moved = dict.fromkeys(Status, 0.0), {}, set()
+    totals, doubts, moved = dict.fromkeys((YOURS, *Status), 0.0), {}, set()
     for name, rows in _own_rows(result, weights).items():
-        status = Status(statistics.mode(row.status for row in rows))  # a few filled-in ages do not make it assumed
+        status = statistics.mode(map(_standing, rows))  # a few filled-in ages do not make it assumed
         totals[status] += weights[name]
-        if status is Status.MODELLED and rows[0].source.is_moved:
+        if status == Status.MODELLED and rows[0].source.is_moved:
             moved.add(name)
-        if weakest(status, Status.MODELLED) is status and not rows[0].source.is_set_by_user:
+        if status in UNMEASURED:
             errors = [math.log(row.upper / row.value) / Z_95 for row in rows if row.upper > row.value > 0]
-            is_known = status is Status.MODELLED and errors
+            is_known = status == Status.MODELLED and errors
             doubts[name] = weights[name] * (statistics.median(errors) / step_of(name) if is_known else _UNKNOWN_ERROR)
     worst = max((name for name in doubts if doubts[name] >= _WORTH_REPLACING), key=doubts.__getitem__, default="")
     return Reliance(_percentages(totals), worst, worst in moved)
+
+
+def _standing(row: _InputRow) -> str:
+    """The user's own figure stays hers when it is moved to another year."""
+    return YOURS if row.source.is_users_own and row.source.is_moved else shown_status(row.status, row.source)
 
 
 def _own_rows(result: ResultRecord, measures: Collection[str]) -> dict[str, list[_InputRow]]:
@@ -76,7 +83,7 @@ def _own_rows(result: ResultRecord, measures: Collection[str]) -> dict[str, list
     return rows
 
 
-def _percentages(totals: dict[Status, float]) -> dict[Status, int]:
+def _percentages(totals: dict[str, float]) -> dict[str, int]:
     """Whole numbers that add up to 100."""
     whole = sum(totals.values())
     shares = {status: round(100 * total / whole) for status, total in totals.items()}

@@ -75,7 +75,7 @@ def test_a_card_gives_an_expected_value_only_where_chance_has_a_part():
 def test_a_card_says_so_where_the_reference_is_the_same():
     cheap, usual = (IronScenarios(method="formulas", iv_cost=price).run() for price in (20, 38))
     cards = text_of(render_result(VIEWS["iron"], cheap, usual).parts["answer"])
-    assert cards.count("Same as reference") == 4 and len(re.findall(r"−\$[\d,]+ from reference", cards)) == 2
+    assert cards.lower().count("same as reference") == 4 and len(re.findall(r"−\$[\d,]+ from reference", cards)) == 2
 
 
 @pytest.mark.parametrize(

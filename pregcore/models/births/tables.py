@@ -1,5 +1,8 @@
 """The summary and tables of births from live-birth counts."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from pregcore.models.base import Output
@@ -9,7 +12,7 @@ from pregcore.models.calendar import mean_of_years, years_key
 from pregcore.models.pregnancy.definitions import Sex
 from pregcore.results.result import Result
 from pregcore.results.tables import names, table
-from pregcore.units import Floats, ratio
+from pregcore.units import DAYS_PER_YEAR, Floats, ratio
 
 
 def output(settings: BirthsSettings, tally: BirthsTally, open_cohort_births: Floats | float) -> Output:
@@ -43,3 +46,10 @@ def output(settings: BirthsSettings, tally: BirthsTally, open_cohort_births: Flo
 def people_per_simulant(result: Result) -> float:
     """The real people that a simulant stands for, which is 1 ÷ the model scale."""
     return 1 / result.summary["model_scale"]
+
+
+def national_newborns(figures: Any, settings: Mapping[str, Any]) -> Any:
+    """The location's live births a year of the simulants' sex. `figures` is a summary, or a table of several."""
+    if settings["sex"] == "both":
+        return figures["national_live_births"]
+    return figures["births_per_step"] * DAYS_PER_YEAR / settings["step_days"] / figures["model_scale"]

@@ -4,10 +4,12 @@ A result of release 0.1 lacks the tables `answers` and `frontier`. Where one is 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pregcore.decisions.frontier import Choice
 from pregcore.models.iron.settings import THRESHOLD
 from pregcore.models.iron.tables import SCENARIO_NAMES
 from pregcore.models.maternal.definitions import Scenario
@@ -15,6 +17,30 @@ from pregcore.results.result import Result
 from pregcore.units import Floats, ratio
 
 _ANTENATAL, _BASELINE = SCENARIO_NAMES[Scenario.ANTENATAL], SCENARIO_NAMES[Scenario.BASELINE]
+
+
+class BestChoice(NamedTuple):
+    scenario: str  # that has the greatest net benefit at the point values
+    chances: dict[str, float]  # of being best, by scenario; empty without draws
+
+    @property
+    def likeliest(self) -> str:
+        """The scenario that is best in the most draws, which need not be the one that is best at the point values."""
+        return max([self.scenario, *self.chances], key=lambda name: self.chances.get(name, 0))
+
+
+def best_choice(result: Result) -> BestChoice:
+    """Among all five scenarios, at the run's willingness to pay. Of equals, the first is best."""
+    rows, front = result.tables["scenarios"], result.tables.get("frontier")
+    choice = Choice(rows["scenario"].tolist(), *(rows[name].to_numpy()[:, None] for name in ("cost", "dalys")))
+    best = choice.names[choice.net_benefit(result.settings["willingness_to_pay"]).argmax()]
+    has_chances = front is not None and "chance_best" in front
+    return BestChoice(best, dict(zip(front["scenario"].tolist(), front["chance_best"].tolist())) if has_chances else {})
+
+
+def shown_answers(result: Result) -> pd.DataFrame | None:
+    """The answers that count depression as the run does. Release 0.2 counted it only along with children."""
+    return result.tables.get("answers_as_counted", result.tables.get("answers"))
 
 
 def local_threshold(result: Result) -> tuple[float, float] | None:
@@ -27,16 +53,16 @@ def local_threshold(result: Result) -> tuple[float, float] | None:
 
 
 def break_even_prices(result: Result, willingness_to_pay: float) -> Floats:
-    """Each row of `answers` at another willingness to pay: its price, plus the change × DALYs averted per dose."""
-    if (rows := result.tables.get("answers")) is None:
+    """Each of `shown_answers` at another willingness to pay: its price, plus the change × DALYs averted a dose."""
+    if (rows := shown_answers(result)) is None:
         return np.empty(0)
     per_dose = ratio(rows["dalys_averted"].to_numpy(), rows["discounted_iv_doses"].to_numpy())
     return rows["break_even_price"].to_numpy() + (willingness_to_pay - result.settings["willingness_to_pay"]) * per_dose
 
 
 def cost_with_other_effects(result: Result, scenario: str = _ANTENATAL) -> float:
-    """The cost per DALY with the effects that were not chosen. It counts depression only along with children."""
-    if (rows := result.tables.get("answers")) is None:
+    """The cost per DALY with the effects that were not chosen."""
+    if (rows := result.tables.get("answers_as_counted")) is None:
         return math.nan
     wanted = (scenario, "all" if result.settings["child_dalys"] else "mothers")
     columns = (rows[name].tolist() for name in ("cost_per_daly", "effects", "scenario", "counted"))
@@ -46,11 +72,10 @@ def cost_with_other_effects(result: Result, scenario: str = _ANTENATAL) -> float
 
 
 def cost_against_baseline(result: Result, scenario: str = _ANTENATAL) -> float:
-    """The scenario's cost per DALY, if the frontier steps to it straight from baseline, past oral iron; else NaN."""
-    if (rows := result.tables.get("frontier")) is None:
-        return math.nan
-    row = rows["scenario"].tolist().index(scenario)
-    return float(rows["cost_per_daly"].iloc[row]) if rows["step_from"].iloc[row] == _BASELINE else math.nan
+    """The scenario's cost per DALY against today's care, with the oral iron that it includes."""
+    rows = result.tables["cost_effectiveness"]
+    columns = (rows[name].tolist() for name in ("cost_per_daly", "comparator", "scenario"))
+    return next((cost for cost, *key in zip(*columns) if key == [_BASELINE, scenario]), math.nan)
 
 
 def childrens_percent(result: Result, scenario: str = _ANTENATAL) -> float:

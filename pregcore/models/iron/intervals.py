@@ -15,7 +15,7 @@ from pregcore.models.iron import tables
 from pregcore.models.iron.draws import Drawn, IntervalEnds, at_interval_ends, drawn_drivers, uncertain_figures
 from pregcore.models.iron.notes import about_decision
 from pregcore.models.iron.settings import INPUTS_OF, IV_COST, PRICES, SCREENING_COST, IronSettings
-from pregcore.models.iron.tables import COMPARATOR, IV_NAMES, Ledger, ledger_of, prices_in
+from pregcore.models.iron.tables import ANSWERS, COMPARATOR, IV_NAMES, Ledger, ledger_of, prices_in
 from pregcore.models.iron.tally import IV_SCENARIOS, PARTS, counted_parts
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.settings import borrows_population
@@ -26,7 +26,7 @@ from pregcore.units import Floats, ratio
 
 _RATIOS = {  # the tables that have a cost per DALY, with the columns of its cost and its DALYs
     "cost_effectiveness": ("extra_cost", "dalys_averted"),
-    "answers": ("extra_cost", "dalys_averted"),
+    **dict.fromkeys(ANSWERS, ("extra_cost", "dalys_averted")),
     "frontier": ("step_cost", "step_dalys_averted"),
 }
 _TOGETHER = {Values.neonatal_mortality.name: "Neonatal, infant and under-5 mortality"}  # labels of shared drivers
@@ -40,7 +40,7 @@ def with_draws(model: IronSettings, inputs: Inputs, point: Result, drawn: Drawn)
     all_prices, parts = prices_in(drawn_prices), counted_parts(model)
     prices, with_children = all_prices[:, : model.draws], "all" in point.tables["answers"]["counted"].tolist()
     priced = tables.priced_tables(model, drawn.own, prices)
-    priced["answers"] = tables.answers(model, drawn.own, drawn.other, prices, with_children)
+    priced |= tables.answer_tables(model, drawn.own, drawn.other, prices, with_children)
     priced["frontier"] = frontier_table(ledger_of(drawn.own, prices, parts).choice, frontier(_ledger_in(point).choice))
     figures = tables.summary(drawn.own, prices, parts, model.willingness_to_pay)
     by_draw = ByDraw(figures, {name: each.by_run() for name, each in priced.items()})
@@ -83,8 +83,9 @@ def _with_ratio_intervals(point: Result, drawn: ByDraw, health: Mapping[str, Col
         columns[name] = columns[name] | {"cost_per_daly": ranked_ratio(columns[name][cost], columns[name][gain])}
     ranked = ByDraw(figures, columns).intervals()
     result = with_intervals(point, ranked._replace(draws=drawn.summary, tables={**ranked.tables, **health}))
-    answers = result.tables["answers"].assign(chance_of_harm=chance_of_harm(columns["answers"]["dalys_averted"]))
-    return replace(result, tables=result.tables | {"answers": answers})
+    harms = {name: chance_of_harm(columns[name]["dalys_averted"]) for name in ANSWERS}
+    answers = {name: result.tables[name].assign(chance_of_harm=each) for name, each in harms.items()}
+    return replace(result, tables=result.tables | answers)
 
 
 def _with_decision(model: IronSettings, inputs: Inputs, result: Result, choice: Choice, ends: IntervalEnds) -> Result:
@@ -143,7 +144,7 @@ def _label(inputs: Inputs, driver: str) -> str:
 
 def _with_ratios_of_means(mean: Result, willingness_to_pay: float) -> Result:
     """The mean of several results, with its ratios and standings worked out again from the mean costs and DALYs."""
-    scenarios, parts, answers = (mean.tables[name] for name in ("scenarios", "parts", "answers"))
+    scenarios, parts = mean.tables["scenarios"], mean.tables["parts"]
     own, expected = _ledger_in(mean), _ledger_in(mean, EXPECTED)
     front = frontier(own.choice)
     percents = {
@@ -156,9 +157,7 @@ def _with_ratios_of_means(mean: Result, willingness_to_pay: float) -> Result:
             tables.cost_effectiveness(expected, willingness_to_pay)
         ),
         "parts": parts.assign(**percents),
-        "answers": answers.assign(
-            **_answer_ratios(answers, "", willingness_to_pay), **_answer_ratios(answers, EXPECTED, willingness_to_pay)
-        ),
+        **{name: _with_answer_ratios(mean.tables[name], willingness_to_pay) for name in ANSWERS},
         "frontier": frontier_table(own.choice, front).frame(frontier_table(expected.choice, front)),
     }
     figures, expected_figures = (
@@ -171,6 +170,11 @@ def _with_ratios_of_means(mean: Result, willingness_to_pay: float) -> Result:
 
 def _ledger_in(result: Result, prefix: str = "") -> Ledger:
     return Ledger(*(result.tables["scenarios"][prefix + name].to_numpy()[:, None] for name in Ledger._fields))
+
+
+def _with_answer_ratios(answers: pd.DataFrame, willingness_to_pay: float) -> pd.DataFrame:
+    own, expected = (_answer_ratios(answers, prefix, willingness_to_pay) for prefix in ("", EXPECTED))
+    return answers.assign(**own, **expected)
 
 
 def _answer_ratios(answers: pd.DataFrame, prefix: str, willingness_to_pay: float) -> dict[str, Floats]:

@@ -84,11 +84,11 @@ def _of_whole_location(text: str, /, **columns: Meaning) -> TableMeaning:
     return TableMeaning(text, {name: each._replace(needs_population=True) for name, each in columns.items()})
 
 
-_TABLES = {
-    "answers": table_of(
-        "IV iron against oral iron, on the product target and on the trials, with children and without.",
+def _answers(about: str, counted: str) -> TableMeaning:
+    return table_of(
+        about,
         effects=Meaning("What a dose is taken to do: reach the product target, or what the trials found."),
-        counted=Meaning("Whose DALYs count: mothers, or all, which adds depression and children."),
+        counted=Meaning(counted),
         scenario=_IV_SCENARIO,
         **{name: _COMPARED[name] for name in ("cost_per_daly", "break_even_price", "dalys_averted", "extra_cost")},
         discounted_iv_doses=_DISCOUNTED_DOSES,
@@ -97,6 +97,17 @@ _TABLES = {
         iv_birth_weight=Meaning("The gain in birth weight from a dose that this row uses.", "g"),
         method=Meaning("How this row is worked out: by simulation or by formulas."),
         chance_of_harm=Meaning("With draws: the draws in which the scenario adds DALYs.", SHARE),
+    )
+
+
+_TABLES = {
+    "answers": _answers(
+        "IV iron against oral iron, on the product target and on the trials, with children and without.",
+        "Whose DALYs count: mothers, or all, which adds depression and children.",
+    ),
+    "answers_as_counted": _answers(
+        "The answers with depression in every row or in none, as the run counts it. The dashboard shows these.",
+        "Whose DALYs count: mothers, or all, which adds children.",
     ),
     "scenarios": table_of(
         "Each scenario's totals over the whole run, with what its care changes afterwards.",

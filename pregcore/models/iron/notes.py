@@ -1,28 +1,27 @@
 """The notes that go with the IV iron answer."""
 
-import math
 from collections.abc import Iterator
 
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
 from pregcore.messages import Advice, Note, NoteKind
-from pregcore.models.calendar import calendar_notes, start_year
+from pregcore.models.calendar import calendar_notes
 from pregcore.models.children.settings import STAYING, effect_notes
 from pregcore.models.iron.draws import Disputed, Varied
 from pregcore.models.iron.settings import IronSettings
 from pregcore.models.iron.tables import Unpriced, ledger_of, prices_in
 from pregcore.models.iron.tally import Account, counted_parts
 from pregcore.models.maternal.definitions import Scenario
-from pregcore.models.maternal.settings import programme_notes, years_to_scale_up
+from pregcore.models.maternal.settings import programme_notes, years_of_care, years_to_scale_up
 from pregcore.models.open.tables.notes import runs_out_of_girls
-from pregcore.results.display import dollars
+from pregcore.results.display import dollars, span
 
 _ENOUGH_DRAWS = 500
 _MATERIAL = 0.2  # a change in the cost per DALY by more than this share gets a warning
 
 _EMPTYING = Note.warning(
     NoteKind.METHOD,
-    "No girls join the cohort, so national totals and the budget fall short in later years. ",
+    "no girls join the cohort, so national totals and the budget fall short in later years. ",
     Advice("age_in", True),
     ".",
     subject="age_in",
@@ -63,10 +62,8 @@ def about_decision(draws: int, run_draws: int) -> Note:
 
 def _terms(settings: IronSettings) -> Note:
     """The terms of the economic evaluation: its perspective, prices, horizon and discounting."""
-    first, last = settings.scale_up_year, start_year(settings) + math.ceil(settings.years) - 1
-    rate = settings.discount_rate
-    years = f"{first}–{last}" if last > first else first
-    care = f"care given in {years}" if first <= last else "no care given"
+    rate, years = settings.discount_rate, years_of_care(settings.values())
+    care = f"care given in {span(years)}" if years else "no care given"
     children = f" and children's health to age {settings.follow_up_years:g}" if settings.child_dalys else ""
     return Note(
         NoteKind.TERMS,

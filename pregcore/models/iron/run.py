@@ -95,7 +95,7 @@ class IronScenarios(IronSettings):
             account, health = output.unpriced.account, output.unpriced.tables
             priced = {name: table for name, table in output.tables.items() if name not in health}
             priced["parts"] = priced["parts"]._replace(given={"its_own_assumed_inputs": _assumed(inputs, parts)})
-            priced["answers"] = tables.answers(self, account, other, prices, account.has_children)
+            priced |= tables.answer_tables(self, account, other, prices, account.has_children)
             priced["frontier"] = frontier_table(ledger_of(account, prices, parts).choice, front)
             priced["price_by_effect"] = by_effect
             return output._replace(tables=priced | {name: output.tables[name] for name in health})

@@ -1,6 +1,6 @@
 """Apply prices to an Account, for the summary and the tables of costs and DALYs. Values have a last axis of runs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +32,7 @@ from pregcore.units import Floats, ratio
 
 SCENARIO_NAMES, IV_NAMES = names(Scenario), names(IV_SCENARIOS)
 COMPARATOR = SCENARIO_NAMES[Scenario.ORAL]  # that IV iron is judged against
-COUNTED = {"mothers": ["mothers"], "all": list(PARTS)}  # the parts that count in each row of `answers`
+ANSWERS = ("answers", "answers_as_counted")  # tables that differ only in where depression counts
 
 _NATIONAL = ("dalys", "cost", "maternal_deaths", "stillbirths", "live_births", "iv_doses")
 _BASELINE = ("live_births", "stillbirths", "maternal_deaths", "mean_hemoglobin_pregnant", "woman_years")
@@ -191,15 +191,28 @@ def _budget(settings: IronSettings, account: Account, prices: Floats) -> Table:
     )
 
 
-def answers(settings: IronSettings, chosen: Account, other: Account, prices: Floats, with_children: bool) -> Table:
-    """Each IV scenario against oral iron, by effects and by what is counted. The `other` effects are by formulas."""
-    counted = list(COUNTED)[: 1 + with_children]
+def answer_tables(
+    settings: IronSettings, chosen: Account, other: Account, prices: Floats, with_children: bool
+) -> dict[str, Table]:
+    """The tables ANSWERS: each IV scenario against oral iron, by effects and by whether children count."""
+    own = [part for part in counted_parts(settings) if part != "children"]
+    parts = ((["mothers"], list(PARTS)), (own, [*own, "children"]))
+    return {
+        name: _answers(settings, chosen, other, prices, dict(zip(("mothers", "all"), each[: 1 + with_children])))
+        for name, each in zip(ANSWERS, parts)
+    }
+
+
+def _answers(
+    settings: IronSettings, chosen: Account, other: Account, prices: Floats, counted: Mapping[str, Sequence[str]]
+) -> Table:
+    """`counted` has the parts that count in each row. The `other` effects are by formulas."""
     shown = ("iv_effect", "iv_birth_weight", "method")
     own, others = {name: getattr(settings, name) for name in shown}, other_effects(settings) | {"method": "formulas"}
     rows = [(chosen, own) if effects == settings.effects else (other, others) for effects in EVIDENCE_OF]
-    found = [[_against_oral(settings, account, prices, COUNTED[each]) for each in counted] for account, _ in rows]
+    found = [[_against_oral(settings, account, prices, each) for each in counted.values()] for account, _ in rows]
     return Table(
-        {"effects": tuple(EVIDENCE_OF), "counted": counted, "scenario": IV_NAMES},
+        {"effects": tuple(EVIDENCE_OF), "counted": list(counted), "scenario": IV_NAMES},
         {name: np.array([[each[name] for each in by_count] for by_count in found]) for name in found[0][0]},
         {name: [[[used[name]]] for _, used in rows] for name in shown},
     )

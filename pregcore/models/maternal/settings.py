@@ -17,7 +17,7 @@ from pregcore.inputs.resolve import Needs
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
 from pregcore.messages import Advice, Named, Note, NoteKind
-from pregcore.models.calendar import later_years, start_year
+from pregcore.models.calendar import later_years, start_year, years_of_run
 from pregcore.models.maternal.definitions import UPTAKE
 from pregcore.models.open import settings as women
 from pregcore.models.open.settings import WomenSettings
@@ -275,6 +275,12 @@ class MaternalSettings(WomenSettings):
 
 def years_to_scale_up(settings: MaternalSettings) -> int:
     return settings.scale_up_year - start_year(settings)
+
+
+def years_of_care(settings: Mapping[str, Any]) -> range:
+    """The calendar years of a run in which iron is scaled up. There are none if the run ends first."""
+    run = years_of_run(settings)
+    return range(max(settings["scale_up_year"], run.start), run.stop)
 
 
 def usual(name: str, effects: str) -> Any:

@@ -84,7 +84,7 @@ def test_the_childrens_answer_is_national_and_their_diagram_returns_its_death_ra
         result.summary[f"neonatal_deaths_averted_{name}"] * women_for_each_simulant(result)
         for name in ("oral", "antenatal")
     ]
-    assert numbers_in(VIEWS["children"].lead(result)[0]) == pytest.approx([3, *averted], rel=SHOWN)
+    assert numbers_in(VIEWS["children"].lead(result)[0]) == pytest.approx([2021, 2023, 2024, *averted], rel=SHOWN)
     (survivors, newborn), (_, infant), (alive, older), _ = flows(result)
     values, born = Children().resolve_inputs().values(), survivors + newborn
     assert alive + newborn + infant + older == pytest.approx(born)

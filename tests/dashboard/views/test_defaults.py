@@ -12,7 +12,8 @@ VARIANTS = {
         {"reach_by": 2030, "fertility_target": 2.1},
         {"reach_by": 2030, "sbr_multiplier": 0.5},
         {"rates": "by_year"},
-    ]
+    ],
+    "children": [{"entry": "births"}],
 }
 ONLY_ADD = {"draws", "decision_draws", "all_shifts"}  # intervals, and lines in a chart
 CASES = [(kind, settings) for kind in VIEWS for settings in ({}, *VARIANTS.get(kind, ()))]

@@ -140,7 +140,7 @@ def test_a_target_that_the_trend_only_just_reaches_is_said_to_be_in_doubt():
     on_trend = model.run().summary["final_stillbirth_rate"]
     result = model.replace(stillbirth_target=on_trend + 0.1, draws=10).run()
     short = (result.tables["draws"]["stillbirths_averted"] > 0).sum()
-    assert view_of(result).lead(result)[0].endswith(f"reaches it, but falls short in {short} of 10 draws.")
+    assert view_of(result).lead(result)[0].endswith(f"adds nothing. But the trend falls short in {short} of 10 draws.")
     assert "The trend alone gets there" in view_of(result).chart("averted").plot(result).message
 
 

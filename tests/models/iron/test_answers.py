@@ -76,13 +76,13 @@ def test_the_target_is_labelled_as_one():
     assert row["status"] == "assumed" and "target" in row["source"] and "product target" in answer(result)[0]
 
 
-def test_the_lead_gives_the_break_even_price_and_the_cost_per_daly_and_no_verdict():
-    result = NIGERIA.replace(willingness_to_pay=250).run()
-    lead, summary = answer(result)[0], result.summary
-    assert f"breaks even at ${summary['break_even_price_antenatal']:.0f} a dose if a DALY is worth $250" in lead
-    assert (
-        f"At $38 it costs ${summary['cost_per_daly_antenatal']:.0f} per DALY" in lead and "worth its cost" not in lead
-    )
+@pytest.mark.parametrize("depression", [True, False])
+def test_the_answers_as_counted_are_those_of_runs_that_differ_only_in_children_and_effects(depression):
+    model = NIGERIA.replace(depression=depression)
+    rows = model.run().tables["answers_as_counted"].query("scenario == 'antenatal'")
+    runs = [model.replace(effects=row.effects, child_dalys=row.counted == "all").run() for row in rows.itertuples()]
+    assert len(runs) == 4
+    assert rows["cost_per_daly"].tolist() == pytest.approx([run.summary["cost_per_daly_antenatal"] for run in runs])
 
 
 @pytest.mark.parametrize("model", [IronScenarios, Children])
@@ -104,7 +104,7 @@ def test_the_terms_go_with_the_answer():
 def test_the_prices_at_the_ends_of_the_thresholds_range_are_those_of_runs_at_them():
     own = NIGERIA.willingness_to_pay
     low, high = (
-        NIGERIA.replace(willingness_to_pay=each, **MOTHERS).run().summary["break_even_price_antenatal"]
+        NIGERIA.replace(willingness_to_pay=each, child_dalys=False).run().summary["break_even_price_antenatal"]
         for each in (own / 2, 2 * own)
     )
     answers_table, frontier, _ = key_tables(NIGERIA.run())
@@ -203,7 +203,7 @@ def test_answers_from_a_stored_result_are_those_of_runs_of_their_own(tmp_path):
     model.run().save(tmp_path)
     stored, summary = load(tmp_path), model.run().summary
     assert local_threshold(stored) == (model.willingness_to_pay / 2, 2 * model.willingness_to_pay)
-    at_low = model.replace(willingness_to_pay=146).run().tables["answers"]["break_even_price"]
+    at_low = model.replace(willingness_to_pay=146).run().tables["answers_as_counted"]["break_even_price"]
     assert break_even_prices(stored, 146) == pytest.approx(at_low.to_numpy())
     trials = model.replace(effects="trials").run().summary
     assert cost_with_other_effects(stored) == pytest.approx(trials["cost_per_daly_antenatal"])
@@ -211,13 +211,14 @@ def test_answers_from_a_stored_result_are_those_of_runs_of_their_own(tmp_path):
     assert childrens_percent(stored) == pytest.approx(100 * (1 - of_mothers / summary["dalys_averted_antenatal"]))
 
 
-def test_iv_iron_is_priced_against_baseline_only_where_oral_iron_is_off_the_frontier():
-    cheap, dear = (NIGERIA.replace(bep_cost=price, mms_cost=price, iv_cost=38).run() for price in (0.1, 100))
-    row = dear.tables["cost_effectiveness"].set_index(["comparator", "scenario"]).loc["baseline", "antenatal"]
-    assert cost_against_baseline(dear) == pytest.approx(row["cost_per_daly"]) and np.isnan(cost_against_baseline(cheap))
+def test_iv_iron_is_priced_against_baseline_with_the_oral_iron_that_it_includes():
+    result = NIGERIA.run()
+    rows = result.tables["scenarios"].set_index("scenario")[["cost", "dalys"]]
+    cost, dalys = rows.loc["antenatal"] - rows.loc["baseline"]
+    assert cost_against_baseline(result) == pytest.approx(cost / -dalys)
 
 
 def test_a_result_of_the_first_release_lacks_the_answers_that_came_later():
     old = load(ROOT / "tests/stored/release-0.1/iron")
-    assert np.isnan([cost_with_other_effects(old), cost_against_baseline(old), childrens_percent(old)]).all()
+    assert np.isnan([cost_with_other_effects(old), childrens_percent(old)]).all()
     assert local_threshold(old) is None and not len(break_even_prices(old, 100))

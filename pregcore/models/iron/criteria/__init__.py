@@ -7,6 +7,7 @@ from pregcore.inputs.values import Values
 from pregcore.models.criteria import ROUNDING, Criterion, Figures, agreement, exact
 from pregcore.models.iron.criteria import accounts, health
 from pregcore.models.iron.settings import IronSettings
+from pregcore.models.iron.tables import ANSWERS
 from pregcore.models.maternal.definitions import Scenario
 from pregcore.models.maternal.formulas.risks import at_every_age, formulas_error
 from pregcore.models.open.criteria import unweighted
@@ -66,7 +67,7 @@ def _with_few_deaths(model: IronSettings, result: Result) -> dict[FigureName, Fl
     pairs, rare = tables["cost_effectiveness"], dict[FigureName, Flags]()
     for name in ("dalys_averted", "national_dalys_averted", "cost_per_daly", "net_benefit", "break_even_price"):
         rare["cost_effectiveness", name] = are_few(pairs["scenario"], pairs["comparator"])
-        rare["answers", name] = are_few(tables["answers"]["scenario"])
+        rare |= {(each, name): are_few(tables[each]["scenario"]) for each in ANSWERS}
         rare |= {(SUMMARY, f"{name}_{scenario}"): are_few([scenario]) for scenario in deaths.index}
     for scenario in deaths.index:
         of_parts = are_few([scenario]).repeat(len(tables["parts"]))
