@@ -33,7 +33,7 @@ def test_the_threshold_follows_the_place_until_it_is_set(server, visit):
     def expect_own(place):
         own = IronScenarios(location=place).willingness_to_pay
         expect(field(page, label)).to_have_value(f"{own:g}")
-        expect(shown(page, ".lead")).to_contain_text(f"worth ${own:,.0f}, the local threshold")
+        expect(shown(page, ".lead")).to_contain_text(f"worth ${own:,.0f} (the local threshold)")
         assert "willingness" not in page.url
 
     expect_own("Ethiopia")
@@ -41,7 +41,7 @@ def test_the_threshold_follows_the_place_until_it_is_set(server, visit):
     expect_own("Kenya")
     type_into(page, label, "900")
     go_to(page, "Uganda")
-    expect(shown(page, ".lead")).to_contain_text("In Uganda")
-    expect(shown(page, ".lead")).to_contain_text("worth $900. At")
+    expect(shown(page, ".lead")).to_contain_text("For Uganda")
+    expect(shown(page, ".lead")).to_contain_text("worth $900, the best")
     type_into(page, label, "")
     expect_own("Uganda")

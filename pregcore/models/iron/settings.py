@@ -29,7 +29,7 @@ from pregcore.models.maternal.settings import (
     usual,
 )
 from pregcore.models.open import settings as women
-from pregcore.settings import FollowingNumber, FollowingSwitch, Settings
+from pregcore.settings import FollowingNumber, FollowingSwitch, OptionalInteger, Settings
 
 ASSUMPTIONS = (
     "Costs are a price per dose and per hemoglobin test, and per course of oral iron for as far as the pregnancy "
@@ -148,7 +148,7 @@ class Valuation(Settings):
 
 
 class IronSettings(Valuation, ChildhoodSettings):
-    decision_draws = param.Integer(
+    decision_draws = OptionalInteger(
         None,
         bounds=(100, 5000),
         label="Draws for the decision",

@@ -21,7 +21,7 @@ from pregcore.models.calendar import later_years, start_year, years_of_run
 from pregcore.models.maternal.definitions import UPTAKE
 from pregcore.models.open import settings as women
 from pregcore.models.open.settings import WomenSettings
-from pregcore.settings import FollowingNumber, FollowingYear
+from pregcore.settings import FollowingNumber, FollowingYear, OptionalNumber
 from pregcore.units import AGE_STARTS, FERTILE, Floats, age_label
 
 MEASURES = (*women.MEASURES, *maternal.MEASURES)
@@ -80,7 +80,7 @@ def slider(
 def _coverage(label: str, whom: str) -> param.Number:
     """A setting that replaces the measure of the same name."""
     doc = f"The share of {whom}. Unless it is set, it is the location's own figure."
-    return param.Number(None, bounds=(0, 1), label=label, doc=doc)
+    return OptionalNumber(None, bounds=(0, 1), label=label, doc=doc)
 
 
 def _relative_risk(name: str, estimate: _Estimate, source: str, **control: Any) -> SourcedSetting:

@@ -4,7 +4,7 @@ import param
 
 from pregcore.inputs.values import Values
 from pregcore.models.settings import Runnable
-from pregcore.settings import Settings
+from pregcore.settings import OptionalNumber, Settings
 
 MEASURES = (
     Values.female_population,
@@ -55,7 +55,7 @@ class PregnancySettings(Runnable):
 
 def _target(highest: float, label: str, doc: str, unit: str = "") -> param.Number:
     doc += " It needs a target year, and takes the place of a multiplier."
-    return param.Number(None, bounds=(0, highest), label=label, doc=doc, metadata={"unit": unit})
+    return OptionalNumber(None, bounds=(0, highest), label=label, doc=doc, metadata={"unit": unit})
 
 
 class TargetSettings(Settings):
