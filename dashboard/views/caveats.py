@@ -59,7 +59,7 @@ class InputQuality(NamedTuple):
 
     def sentence(self) -> str:
         advice = f" Most worth replacing: {self.to_replace}." if self.to_replace else ""
-        return f"By influence, the inputs are {self.mix}.{advice}"
+        return f"Weighted by influence, the location's inputs are {self.mix}.{advice}"
 
 
 class Trust(NamedTuple):

@@ -161,14 +161,14 @@ def _about_answers(result: Result) -> str:
         for name, rise, grams in effects
         if is_usual(name, rise, grams)  # the others already have their numbers for a name
     ]
+    threshold = local_threshold(result)
+    spread = f" ({dollars(threshold[0])} to {dollars(threshold[1])})" if threshold else ""
     sentences += [
         _about_depression(result),
-        f"Prices break even at ${settings['willingness_to_pay']:,.0f} per DALY.",
+        f"The threshold is ${settings['willingness_to_pay']:,.0f} per DALY{spread}.",
     ]
-    if threshold := local_threshold(result):
-        sentences.append(f"That threshold's range is {dollars(threshold[0])} to {dollars(threshold[1])}.")
     if not result.by_formulas:
-        sentences.append("The effects that are not chosen come from the formulas.")
+        sentences.append("The other effects are by formulas.")
     return " ".join(sentences)
 
 

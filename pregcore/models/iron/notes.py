@@ -67,7 +67,7 @@ def _terms(settings: IronSettings) -> Note:
     children = f" and children's health to age {settings.follow_up_years:g}" if settings.child_dalys else ""
     return Note(
         NoteKind.TERMS,
-        "Health-system perspective: iron and tests, without savings on care. Prices in US$ as published "
+        "Health-system perspective: iron and tests, without savings on care. US$ as published "
         f"(oral 2020, IV 2024), not inflated. Horizon: {care}, with whole lives saved{children}. ",
         f"Discounted at {100 * rate:.3g}% a year." if rate else "Not discounted.",
     )
