@@ -12,7 +12,7 @@ from dashboard.shell import file_flag, flag
 from dashboard.words import in_terminal
 from pregcore import MODELS, InputError, InputFile
 from pregcore.files import at_home
-from pregcore.inputs.files.input_file import OPTIONS
+from pregcore.inputs.files.input_file import OPTIONS, REPEATED
 from pregcore.messages import Named
 from pregcore.models.settings import Runnable
 from pregcore.settings import Draws, Files, Place, explained
@@ -20,9 +20,10 @@ from pregcore.settings import Draws, Files, Place, explained
 _FOR_ALL_FILES = "allow_implausible"
 _FILE_METAVARS = {
     "where": "COLUMN=VALUE",
+    "columns": "COLUMN=MEASURE:UNIT",
     "is_country": "ANSWER",
     "population_of": "WHAT",
-    **dict.fromkeys(("location", "measure", "sheet", "encoding"), "NAME"),
+    **dict.fromkeys(("location", "country", "measure", "sheet", "encoding"), "NAME"),
 }
 
 
@@ -103,8 +104,8 @@ class _InOrder(argparse.Action):
 def _add_file_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "input files",
-        "A table in no publisher's layout needs --measure and --unit. These flags describe the files of the --inputs "
-        "before them.",
+        "A table in no publisher's layout needs --measure and --unit, unless its headings name them. "
+        "These flags describe the files of the --inputs before them.",
     )
     common: dict[str, Any] = {"action": _InOrder, "default": argparse.SUPPRESS, "dest": "file_words"}
     summary = "Files or folders of your own figures, laid over the built-in ones in this order."
@@ -126,7 +127,7 @@ def _input_files(options: argparse.Namespace) -> list[InputFile]:
         if not name:
             described = {} if groups else described
             groups.append((value, described))
-        elif name == "where":
+        elif name in REPEATED:
             described[name] = (*described.get(name, ()), value)
         elif name != _FOR_ALL_FILES:
             described[name] = value

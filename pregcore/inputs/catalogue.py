@@ -7,7 +7,7 @@ from functools import cache, lru_cache, partial
 
 import numpy as np
 
-from pregcore.errors import InputError, listed, nearest, quoted
+from pregcore.errors import InputError, listed, nearest, quoted, some
 from pregcore.inputs.built_in.disputes import Dispute, disputes
 from pregcore.inputs.figures.birth_shares import notes_on_shares
 from pregcore.inputs.figures.coherence import held_figures
@@ -21,7 +21,7 @@ from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Measure, Weight
 from pregcore.inputs.order_of_trust import OrderOfTrust
 from pregcore.inputs.places.countries import countries
-from pregcore.inputs.places.names import EVERYWHERE, spellings
+from pregcore.inputs.places.names import EVERYWHERE, known_name, spellings
 from pregcore.inputs.places.publishers import DETAILED, LMICS, Publisher
 from pregcore.inputs.places.regions import Region, summed_regions, without_overlap
 from pregcore.inputs.run_inputs import Inputs
@@ -102,14 +102,14 @@ class Catalogue:
             alias: name for name in self.locations for alias in (name.partition(" (")[0], name) if alias not in names
         }
         meant = nearest(text, names)
-        hint = f" Did you mean {names[meant]}?" if meant else " See `pregcore inputs list`."
+        hint = f" Did you mean {names[meant]}?" if meant else ""
         raise InputError(f"Unknown location {quoted(text)}.{hint}")
 
     def require_source(self, location: str) -> None:
         """Refuse a built-in place that the source has no figures for, unless it borrows from one that has."""
-        if self.source != Publisher.GBD or self._like in DETAILED:
+        if self.source != Publisher.GBD or (lender := self._lender(location)) in DETAILED:
             return
-        for place in (location, self._like):
+        for place in (location, lender):
             if place not in DETAILED and (place in countries() or place in self._regions):
                 raise InputError(
                     Named("source"),
@@ -118,6 +118,17 @@ class Catalogue:
                     ".",
                 )
 
+    def members_of(self, text: str) -> set[str]:
+        """The places that a location's text names: the members that it spells out, or else itself."""
+        return set(map(self.locate, Region.parse(text).members if self.spells_region(text) else [text]))
+
+    def country_of(self, location: str) -> str:
+        """The country that a file says its place is in, or nothing."""
+        return self._layers.countries.get(location, "")
+
+    def _lender(self, location: str) -> str:
+        return self._like or self.country_of(location)
+
     def spells_region(self, text: str) -> bool:
         """Whether the text lists a region's members, as "Kenya + Uganda" does, and is no place's own name."""
         return ("+" in text or "=" in text) and not self._layers.gazetteer.holds(text)
@@ -125,7 +136,10 @@ class Catalogue:
     def notes(self, location: str, used: set[Key]) -> tuple[Note, ...]:
         """What a run should be told about its year and its files. `used` are the figures that it read."""
         undated = notes_on_undated(self._files.undated(used), self.year)
-        return (*notes_on_year(self.year), *self._files.notes(location, used), *undated)
+        country = self.country_of(location)
+        text = f"{location} is in {country}, and borrows from it whatever its files lack."
+        lent = [Note(NoteKind.FILES, text)] if country and not self._like else []
+        return (*notes_on_year(self.year), *self._files.notes(location, used), *lent, *undated)
 
     def obstacles(self, location: str, needs: Mapping[str, Iterable[Measure]]) -> dict[str, Message]:
         """For each named set of measures that the location cannot supply, the reason."""
@@ -178,12 +192,16 @@ class Catalogue:
                 if measure is not Values.births_by_sex:  # which the models can do without
                     missing.append(absent.args[0])
         if missing:
-            lacks = f"{location} and {self._like} both lack" if self._like else f"{location} lacks"
+            lacks = f"{location} and {lender} both lack" if (lender := self._lender(location)) else f"{location} lacks"
+            is_new = not (lender or known_name(location))
             raise InputError(
                 f"{lacks} these inputs: {', '.join(dict.fromkeys(missing))}. Add a file that has them. "
                 "To borrow them from a similar location instead, ",
                 Advice("like"),
                 ".",
+                Message(" To borrow from the country that its file's places are in, ", Advice("country"), ".")
+                if is_new
+                else "",
                 self._files.why_not(location, missing),
             )
         return figures
@@ -240,6 +258,12 @@ class Catalogue:
         if len(members) > _MOST_REMARKS and len(remarks) > _MOST_REMARKS:
             more = Note(NoteKind.FILES, "The other members have notes too. Run one alone to see its own.")
             remarks[_MOST_REMARKS:] = [more]
+        if uncounted := [each.name for each in members if each.borrows(Values.female_population)]:
+            text = (
+                f"the number of women is not known for {some(uncounted, 5)}. Each of those weighs as much in the "
+                "region as the whole place that it borrows from. Give their populations to weight them rightly."
+            )
+            remarks.insert(0, Note.warning(NoteKind.INPUTS, text, subject=Values.female_population.name))
         gaps = tuple(dict.fromkeys(each for member in members for each in member.gaps))
         return Inputs(region.name, region.name, own, members, tuple(remarks), gaps=gaps)
 

@@ -45,12 +45,16 @@ class Layers:
         self.places: dict[tuple[int, str], PlaceInFile] = defaultdict(PlaceInFile)  # by layer and location
         self.unknown_places = {layer: _unknown_places(labels[layer].values()) for layer in self.files}
         self.single_cells: dict[Key, dict[Key, None]] = defaultdict(dict)  # the keys of those given, by their whole's
+        self.countries: dict[str, str] = {}  # of the files' own places, where a file says which they are in
         self._entries: dict[Key, dict[int, Entry]] = {}  # by layer; several only if all are dated
         for layer, dataset in enumerate(datasets):
             self._lay(layer, dataset, {place: self.gazetteer.names[label] for place, label in labels[layer].items()})
             self.locations |= {LMICS: None}
             for identity, place in dataset.ids.items():
                 self.gazetteer.also_find(identity.rpartition(" ")[2], self.gazetteer.names[labels[layer][place]])
+            for label in labels[layer].values() if layer else ():
+                if not known_name(name := self.gazetteer.names[label]) and (country := _country_of(label, dataset)):
+                    self.countries[name] = country
         del self.locations[EVERYWHERE]
         self.with_figures = list(self.locations)  # of their own, built in or from a file
         self.locations |= everyone
@@ -112,6 +116,13 @@ def _labels(dataset: Dataset) -> dict[str, str]:
         for identity, place in dataset.ids.items()
         if not split_id(place)[1] and not known_name(place)
     }
+
+
+def _country_of(label: str, dataset: Dataset) -> str:
+    """The country beside a place in its table, or else the one that was named for the whole file."""
+    if (parent := known_name(split_id(label)[1].partition("@")[2])) in countries():
+        return parent or ""
+    return dataset.origin.country if dataset.origin else ""
 
 
 def _unknown_places(labels: Iterable[str]) -> list[str]:

@@ -76,9 +76,11 @@ class OrderOfTrust:
         if measure is Values.asfr_log_sd and location not in self._regions:
             return fertility_spread(location)
 
-        # 4. The location that the user names as `like`, unless the country has published figures of its own.
+        # 4. The location that the user names as `like`, unless the country has published figures of its own. Without
+        # that, the country that a file's place is in.
         if self._borrows(location, measure):
-            figure = borrow(self._lookup_for(location, self._of_lenders, used), location, measure, self._like)
+            lookup = self._lookup_for(location, self._of_lenders, used)
+            figure = borrow(lookup, location, measure, self.lenders(location))
             return replace(figure, gives_way=True) if is_country else figure
 
         # 5. For a country, a regression or else the nearest group. For a region, its members together.
@@ -101,6 +103,12 @@ class OrderOfTrust:
             used.update(keys)
         return figure
 
+    def lenders(self, location: str) -> Sequence[str]:
+        """The places that it borrows from, if any."""
+        if self._like and location not in self._like:
+            return self._like
+        return [self.layers.countries[location]] if location in self.layers.countries else []
+
     def is_weekly(self, location: str) -> bool:
         """Whether its table of births is the weekly one. It is unless GBD's 58 cells reach it or a member."""
         if self.source == Publisher.GBD or not self.layers.files:
@@ -108,7 +116,7 @@ class OrderOfTrust:
         if any(self._points_of_source((place, Values.lbwsg.name)) for place in (location, EVERYWHERE)):
             return False
         if self._borrows(location, Values.lbwsg):
-            return all(map(self._of_lenders.is_weekly, self._like))
+            return all(map(self._of_lenders.is_weekly, self.lenders(location)))
         return location not in self._regions or all(map(self.is_weekly, self._regions[location].members))
 
     def as_read(self, location: str, measures: Iterable[Measure]) -> Iterator[Measure]:
@@ -218,8 +226,8 @@ class OrderOfTrust:
         )
 
     def _borrows(self, location: str, measure: Measure) -> bool:
-        """Whether `like` gives the figure. A region itself borrows only where a file has figures for it."""
-        if not self._like or location in self._like or measure.weight is Weight.UNIVERSAL:
+        """Whether a lender gives the figure. A region itself borrows only where a file has figures for it."""
+        if not self.lenders(location) or measure.weight is Weight.UNIVERSAL:
             return False
         if location in self._regions:
             return location != LMICS and self.layers.has(location) and not isinstance(measure.fallback, UN)

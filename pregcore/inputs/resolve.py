@@ -83,6 +83,7 @@ def read_inputs(
     name: str = "upload",
     progress: Progress | None = None,
     every_year: bool = False,
+    by_headings: bool = True,
     **options: Any,
 ) -> Dataset:
     """Read one input file, to see what it gives or to use it in several runs.
@@ -96,6 +97,7 @@ def read_inputs(
     name: what notes and messages call a file that is given as bytes or as a DataFrame.
     progress: a function that is called with the share that has been read, from 0 to 1.
     every_year: keep all the file's years, so that no run need read it again.
+    by_headings: if false, bytes that hold a plain table are read only with its `measure` or `columns`.
     options: any option of `InputFile`, such as the `measure` and `unit` of a plain table.
 
         read_inputs("survey.csv", location="Malawi", measure="asfr", unit="per 1,000")
@@ -105,7 +107,7 @@ def read_inputs(
     file = InputFile.of({"path": name} if isinstance(source, bytes) else source, **options)
     dated, every_year = InputFile.of(file, year=year), every_year and not file.year
     if isinstance(source, bytes):
-        dataset = read_upload(dated, source, progress, every_year)
+        dataset = read_upload(dated, source, progress, every_year, by_headings)
         dataset = replace(dataset, content=source)
     else:
         path = os.path.expanduser(file.path)  # noqa: PTH111  (Path's would rewrite the rest, and can fail)
@@ -255,7 +257,7 @@ def _read(given: InputFile, path: Path, is_named: bool, year: int, every_year: b
     """
     file = replace(InputFile.of(given, year=year), path=str(path))
     try:
-        dataset = read_file(file, artifacts=is_named, every_year=every_year and not given.year)
+        dataset = read_file(file, is_named=is_named, every_year=every_year and not given.year)
         if is_named or not (dataset.faults or dataset.remarks):
             dataset = dataset.usable()
     except NothingToUse as reason:

@@ -136,8 +136,10 @@ class Runnable(Settings):
         return type(self)(**own | changes)
 
     def elsewhere(self, location: str) -> Self:
-        """The same run in another place. A file that names no location stays with this one."""
-        return self.replace(location=location, inputs=self.catalogue().datasets)
+        """The same run in another place. A lender, and a file that names no location, stay with this one."""
+        catalogue = self.catalogue()
+        keeps_lender = self.like and catalogue.members_of(location) <= catalogue.members_of(self.location)
+        return self.replace(location=location, inputs=catalogue.datasets, like=self.like if keeps_lender else None)
 
     def catalogue(self) -> Catalogue:
         """The built-in figures, with the input files laid over them."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +10,14 @@ import pandas as pd
 from pregcore.engine.progress import Progress, no_progress
 from pregcore.engine.threads import one_blas_thread
 from pregcore.errors import InputError, attempted
+from pregcore.inputs.catalogue import Catalogue
 from pregcore.inputs.figures.birth_table import grid_of
 from pregcore.inputs.figures.figure import Status
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.inputs.measures.lbwsg import GRIDS
 from pregcore.inputs.measures.measure import Weight
 from pregcore.inputs.places.countries import countries
+from pregcore.inputs.places.regions import Region
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
 from pregcore.messages import Message, Named
@@ -34,12 +35,16 @@ _COUNTRIES_TOGETHER = 48
 
 
 @one_blas_thread()
-def across_countries(model: Runnable, progress: Progress = no_progress) -> pd.DataFrame:
-    """Run a model in every built-in country and area, and return a table with a row for each.
+def across_countries(
+    model: Runnable, progress: Progress = no_progress, *, locations: Iterable[str | Region] | None = None
+) -> pd.DataFrame:
+    """Run a model in every built-in country and area, or in some `locations`, and return a table with a row for each.
 
-    `model` is a model with its settings, such as `ClosedCohort(sbr_multiplier=0.5)`; its location is ignored. It is
-    worked out by its formulas, and so `draws` are refused. `progress` is called with the share done, from 0 to 1, and
-    may raise to stop the work.
+    `model` is a model with its settings, such as `ClosedCohort(sbr_multiplier=0.5)`. It is worked out by its formulas,
+    and so `draws` are refused. `progress` is called with the share done, from 0 to 1, and may raise to stop the work.
+
+    `locations` lists any places, such as a file's provinces and a `Region` of them. The model's `like` lends to each of
+    those. Without the list, it lends only to the model's own location.
 
     The columns are `location`, `iso3` and every figure of the model's summary, and then these. `national_scale` is the
     country's women aged 7–54 divided by the cohort size: the real women that one simulated woman stands for.
@@ -48,14 +53,27 @@ def across_countries(model: Runnable, progress: Progress = no_progress) -> pd.Da
     why.
     """
     model = _by_formulas(model)
-    catalogue, needs, names = model.catalogue(), model.needs().essential(), list(countries())
+    needs, lending = model.needs().essential(), model.catalogue()
+    names = list(countries()) if locations is None else _named(locations, model, lending)
+    borrowers = lending.members_of(model.location) if model.like and locations is None else set(names)
+    plain = lending if borrowers.issuperset(names) else model.replace(like=None).catalogue()
+
+    def inputs_of(name: str) -> Inputs:
+        return needs.find(lending if name in borrowers else plain, name)
 
     def rows() -> Iterator[_Row]:
         for first in range(0, len(names), _COUNTRIES_TOGETHER):
-            some = names[first : first + _COUNTRIES_TOGETHER]
-            yield from _rows(model, [attempted(partial(needs.find, catalogue), name) for name in some])
+            yield from _rows(model, [attempted(inputs_of, name) for name in names[first : first + _COUNTRIES_TOGETHER]])
 
-    return _table([{"location": name, "iso3": each.iso3} for name, each in countries().items()], rows(), progress)
+    keys = [{"location": name, "iso3": countries()[name].iso3 if name in countries() else ""} for name in names]
+    return _table(keys, rows(), progress)
+
+
+def _named(locations: Iterable[str | Region], model: Model, catalogue: Catalogue) -> list[str]:
+    is_list = isinstance(locations, Iterable) and not isinstance(locations, str)
+    if not (texts := [model.clean("location", each) for each in locations] if is_list else []):
+        raise InputError('locations must list one place or more, such as ["Kenya", "Uganda"].')
+    return [text if catalogue.spells_region(text) else catalogue.locate(text) for text in texts]
 
 
 @one_blas_thread()

@@ -9,8 +9,11 @@ from urllib.parse import parse_qs, urlencode
 
 from pregcore.errors import InputError, listed, quoted, suggestion
 from pregcore.inputs.figures.periods import YEARS
+from pregcore.inputs.places.countries import countries
+from pregcore.inputs.places.names import known_name
 from pregcore.messages import Named
 
+REPEATED = ("where", "columns")  # the options that take several values
 _ANSWERS = {"is_country": ("yes", "no"), "population_of": ("women", "pregnancies")}
 
 
@@ -23,9 +26,10 @@ class InputFile:
     """An input file, with what you say about how to read it. Use it wherever the path of an input file goes.
 
     A publisher's download needs only its `path`. A plain table, which is one in no publisher's layout, also needs
-    `measure` and `unit`:
+    `measure` and `unit`, unless its headings name them. A table of provinces needs their `country`:
 
         InputFile("survey.csv", measure="asfr", unit="per 1,000", credit="DHS 2019")
+        InputFile("provinces.csv", country="Ghana")
 
     Its columns are found by their headings. Where that fails, name them by heading or as "Column 3"; "none" says that
     there is no such column. As text, an InputFile is `survey.csv?measure=asfr&unit=percent`, which is also taken
@@ -37,6 +41,12 @@ class InputFile:
     path: str
     measure: str = _option("", "What a plain table holds, such as asfr, total_fertility or population.")
     unit: str = _option("", "The unit of its values, such as percent, thousands or per-1000.")
+    columns: tuple[str, ...] = _option(
+        (), "What a column holds, where each has its own measure, such as Hb=pregnancy_anemia:percent or Hb=none."
+    )
+    country: str = _option(
+        "", "The country that its provinces or districts are in. They borrow what they lack from it."
+    )
     value_column: str = _option("", "The column of values, where there are several.")
     age_column: str = _option("", "The column of ages.")
     year_column: str = _option("", "The column of years.")
@@ -48,7 +58,7 @@ class InputFile:
     sheet: str = _option("", "Read only this sheet of a workbook, or this file of a zip.")
     sex: str = _option("", "Whom the values describe, where the table does not say: female, male or both.")
     credit: str = _option("", "The source of a plain table's values; else the file's name.")
-    status: str = _option("", "Their status: published, derived, borrowed or else assumed.")
+    status: str = _option("", "Their status: published, derived, borrowed or assumed; else they are your own.")
     location: str = _option("", "The place that a file describes, if it names none; else the run's.")
     year: int | None = _option(None, "The one year to read from this file, which then replaces earlier files.")
     encoding: str = _option("", "The code page of text that is not Unicode, such as cp1251; else it is guessed.")
@@ -60,6 +70,10 @@ class InputFile:
         cleaned = {name: _cleaned(name, getattr(self, name)) for name in OPTIONS} | {"path": _path_text(self.path)}
         for name, value in cleaned.items():
             object.__setattr__(self, name, value)
+        if self.columns and self.measure:
+            raise InputError(
+                "Give ", Named("measure"), " for a table of one measure, or ", Named("columns"), ", not both."
+            )
 
     @classmethod
     def of(cls, given: Any, **options: Any) -> Self:
@@ -104,16 +118,24 @@ def _parsed(text: str) -> dict[str, Any]:
         return {"path": text}
     if not options.keys() <= OPTIONS.keys() and not os.path.lexists(path):  # else an option is misspelt
         return {"path": text}
-    return {"path": path} | {name: values if name == "where" else values[-1] for name, values in options.items()}
+    return {"path": path} | {name: values if name in REPEATED else values[-1] for name, values in options.items()}
 
 
 def _cleaned(name: str, value: Any) -> Any:
     text = "" if value is None else str(value).strip()
     match name:
-        case "where" if isinstance(value, list | tuple):
+        case "where" | "columns" if isinstance(value, Mapping):
+            return tuple(f"{heading}={each}" for heading, each in value.items())
+        case "where" | "columns" if isinstance(value, list | tuple):
             return tuple(map(str, value))
-        case "where":
+        case "where" | "columns":
             return (text,) if text else ()
+        case "country" if text:
+            if (country := known_name(text)) not in countries():
+                raise InputError(
+                    Named("country"), f" must be a country, not {quoted(value)}.", suggestion(text, countries())
+                )
+            return country
         case "allow_implausible":
             return text.lower() in ("true", "yes", "1")
         case "is_country" | "population_of" if text:

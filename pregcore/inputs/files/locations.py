@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from pregcore.errors import quoted
@@ -35,6 +36,8 @@ _OF_THE_WORLD = re.compile(
     r".*(africa|asia|europe|america|pacific|caribbean|oceania|mediterranean|middleeast|arabstates|sahara|income).*"
     r"|(afr|amr|emr|eur|sear|wpr|[ew][sc]ar?|eapr?|ecar?|lacr?)o?|mena|ssa|sas?|rosa|world|global"
 )
+_TOTAL = "(grand|sub)?totals?|totale|all|overall|national|nationwide|sum|average|mean|combined|whole|ensemble|moyenne"
+_AROUND_TOTAL = rf"({'|'.join(KINDS_OF_PART)}|region|zone|area|site)s?|counties|country|grand|sub|weighted|of|the|\d+"
 _SAMPLE_ROWS = 2000
 
 
@@ -134,6 +137,8 @@ class Places:
             table.keys[each] if each >= 0 else "" for each in (own.own, own.widest, *own.parts)
         )
         self._heading = bare(table.headings.get(self._own, "")) if self._own else ""
+        is_of_countries = self._widest != self._own or re.fullmatch(f"{CODE}|{_COUNTRY}", self._heading)
+        self._country = collector.file.country if self._is_plain and not is_of_countries else ""
         self._written: dict[str, str] = {}  # how the table writes each place that it gives by name alone
         self._earlier = {place for place, _ in collector.held()}  # in the file's other tables
 
@@ -161,9 +166,17 @@ class Places:
     def _place(self, row: TextRow) -> tuple[str, str]:
         """The widest place that a row names, and the narrowest."""
         whole, part = self._whole(row), self._part(row)
+        if self._country and not part and (text := unguarded(row[self._own])) and not self._is_a_country(text):
+            return whole, self.within(self._collector.named(self._country), text)
         if part and usual_name(part) == whole and whole not in countries_with(part):  # Panama has a province Panamá
             return whole, whole
         return whole, self.within(whole, part)
+
+    def _is_a_country(self, text: str) -> bool:
+        """Whether a name in a list of one country's places is that country, or one that the user says is another."""
+        if (answer := self._collector.file.is_country) or usual_name(text) != self._country:
+            return answer == "yes" and _country(text)
+        return self._country not in countries_with(text)
 
     def _part(self, row: TextRow) -> str:
         return next((unguarded(row[each]) for each in self._parts if not is_whole(row[each])), "")
@@ -177,7 +190,12 @@ class Places:
         else:
             is_numbered = text.isdecimal() and re.fullmatch(f"{_PART}|region|zone", self._heading)  # and no GBD id
             whole = self._collector.named(text if is_numbered else usual_name(text))
-        if whole and self._widest == self._own and not re.fullmatch(f"{CODE}|{_COUNTRY}", self._heading):
+        if (
+            whole
+            and not self._country
+            and self._widest == self._own
+            and not re.fullmatch(f"{CODE}|{_COUNTRY}", self._heading)
+        ):
             self._written.setdefault(whole, text)
         return whole
 
@@ -240,6 +258,14 @@ def _is_of_the_world(cell: str) -> bool:
 def is_whole(cell: str) -> bool:
     """Whether a cell names no part of a place, as a blank or a total does."""
     return is_blank(cell) or not folded(cell) or bool(_WHOLE.fullmatch(folded(cell)))
+
+
+@lru_cache(maxsize=4096)
+def is_total(name: str) -> bool:
+    """Whether a name stands for other places together, as "All regions", "Ghana (total)" and "National mean" do."""
+    words = re.findall(r"[^\W_]+", name.casefold())
+    rest = " ".join(each for each in words if not re.fullmatch(f"{_TOTAL}|{_AROUND_TOTAL}", each))
+    return any(re.fullmatch(_TOTAL, each) for each in words) and (not rest or "total" in words or _country(rest))
 
 
 def _country(cell: str) -> bool:

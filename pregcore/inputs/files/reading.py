@@ -18,6 +18,7 @@ from pregcore.inputs.files.assembly import assemble
 from pregcore.inputs.files.collector import Collector, Format
 from pregcore.inputs.files.dataset import Dataset, NothingToUse
 from pregcore.inputs.files.formats import FORMATS, artifact, plain, tidy
+from pregcore.inputs.files.formats.plain.headings import columns_of
 from pregcore.inputs.files.formats.plain.preview import Preview, preview_of, unpacked
 from pregcore.inputs.files.input_file import InputFile
 from pregcore.inputs.files.table import TITLE_ROWS, RawSheet, TextTable, column_key
@@ -35,9 +36,13 @@ class UnknownHeader(NothingToUse):
 
 
 def read_file(
-    file: InputFile, progress: Progress | None = None, artifacts: bool = True, every_year: bool = False
+    file: InputFile, progress: Progress | None = None, is_named: bool = True, every_year: bool = False
 ) -> Dataset:
-    """Read the file at a path. Without `progress`, a slow read shows a bar on standard error."""
+    """Read the file at a path. Without `progress`, a slow read shows a bar on standard error.
+
+    `is_named` is false for a file that was found in a folder. It is then no artifact, and is read by its headings
+    only if its country is given.
+    """
     path = Path(file.path)
     name, quiet = readable(path.name), progress is not None or sys.stderr is None
     try:
@@ -52,28 +57,49 @@ def read_file(
             tqdm(desc=name, total=100, delay=2, leave=False, mininterval=1, bar_format=_BAR, disable=quiet) as bar,
         ):
             shown = progress or (lambda share: bar.update(int(100 * share) - bar.n))
-            reading = _Reading(name, file, artifacts, every_year)
-            return reading.read(stream, path.stat().st_size, opening.PATH_LIMIT, shown)
+            reading = _Reading(name, file, is_named, every_year)
+            return reading.read(stream, path.stat().st_size, opening.PATH_LIMIT, shown, is_named or bool(file.country))
     except OSError as error:
         raise InputError(f"Cannot read {readable(file.path)}: {error.strerror or error}.") from None
 
 
-def read_upload(file: InputFile, content: bytes, progress: Progress | None = None, every_year: bool = False) -> Dataset:
+def read_upload(
+    file: InputFile,
+    content: bytes,
+    progress: Progress | None = None,
+    every_year: bool = False,
+    by_headings: bool = True,
+) -> Dataset:
     """Read a file's content, of which `file.path` is only the name. An artifact is refused."""
     reading = _Reading(readable(file.path)[:100], file, artifacts=False, every_year=every_year)
-    return reading.read(io.BytesIO(content), len(content), opening.UPLOAD_LIMIT, progress or no_progress)
+    return reading.read(io.BytesIO(content), len(content), opening.UPLOAD_LIMIT, progress or no_progress, by_headings)
 
 
 class _Reading:
     def __init__(self, name: str, file: InputFile, artifacts: bool, every_year: bool) -> None:
         self._name, self._file, self._artifacts = name, file, artifacts
+        self._is_described = bool(file.measure or file.columns)  # so that a table in no known layout is read
         self._collector = Collector(name, file, every_year)
         self._formats: list[str] = []
         self._parts: list[str] = []
         self._plain_tables: list[Preview] = []
         self._no_tables: list[str] = []
 
-    def read(self, stream: IO[bytes], size: int, limit: int, progress: Progress) -> Dataset:
+    def read(self, stream: IO[bytes], size: int, limit: int, progress: Progress, by_headings: bool) -> Dataset:
+        """With `by_headings`, a file in no known layout is read again if one table's headings name measures."""
+        try:
+            return self._read(stream, size, limit, progress)
+        except UnknownHeader as unknown:
+            tables = [each for each in unknown.previews if columns_of(each, self._file)] if by_headings else []
+            if not tables:
+                raise
+        file = self._file if tables[1:] else replace(self._file, sheet=tables[0].part)
+        again = _Reading(self._name, file, self._artifacts, self._collector.every_year)
+        again._is_described = True
+        stream.seek(0)
+        return again._read(stream, size, limit, progress)
+
+    def _read(self, stream: IO[bytes], size: int, limit: int, progress: Progress) -> Dataset:
         if not size:
             raise NothingToUse(f"{self._name} is empty.")
         opener = opening.Opener(self._name, limit, self._file.encoding, progress)
@@ -101,11 +127,11 @@ class _Reading:
         if "metadata" in sheet.part.lower() and self._formats:
             collector.ignore(f"{sheet.part}, which describes the data")
             return
-        if not file.value_column and (known := _known(sheet, described=bool(file.measure))):
+        if not (file.value_column or file.columns) and (known := _known(sheet, described=bool(file.measure))):
             layout, table = known
             layout.read(table, collector)
             self._formats.append(layout.name)
-        elif (preview := preview_of(sheet := unpacked(sheet), file)) and file.measure and not self._plain_tables:
+        elif (preview := preview_of(sheet := unpacked(sheet), file)) and self._is_described and not self._plain_tables:
             self._plain_tables.append(preview)
             plain.read(sheet.table(preview.delimiter, preview.header_row), preview, collector)
             self._formats.append(plain.NAME)
@@ -129,7 +155,7 @@ class _Reading:
             raise NothingToUse(self._no_tables[0])
         if file.sheet and all(self._parts) and file.sheet.casefold() not in (p.strip().casefold() for p in self._parts):
             raise InputError(f"{name} has no sheet {quoted(file.sheet)}. It has {some(self._parts or ['none'], 8)}.")
-        if file.measure and len(unknown) > 1:
+        if self._is_described and len(unknown) > 1:
             raise InputError(
                 f"{name} holds several tables: {some([u.part for u in unknown], 8)}. To choose one, ",
                 Advice("sheet"),

@@ -1,12 +1,13 @@
 """Which column of a plain table holds what."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from pregcore.errors import InputError, quoted
 from pregcore.inputs.figures.periods import parse_period
 from pregcore.inputs.files.ages import ALL_AGES, ages_or_none
+from pregcore.inputs.files.formats.plain.headings import columns_of
 from pregcore.inputs.files.formats.plain.preview import (
     LABELLING,
     NO_COLUMN,
@@ -31,6 +32,7 @@ class PlainLayout(NamedTuple):
     roles: dict[str, int]  # the position of the column of ages, years and so on
     values: dict[int, About]
     places: Columns
+    unread: Sequence[int] = ()  # where each column has its own measure: the columns of numbers that have none
 
     def column(self, role: str) -> str:
         """The key of a role's column, or nothing."""
@@ -45,14 +47,17 @@ class PlainLayout(NamedTuple):
 def layout_of(preview: Preview, file: InputFile) -> PlainLayout:
     """Each column's role: as the user says, else by its heading, else by its content.
 
-    Where several columns could hold the values, none is chosen, and the layout `is_unclear`.
+    Where several columns could hold the file's `measure`, none is chosen, and the layout `is_unclear`. Without a
+    `measure`, each column has its own.
     """
     chosen = {role: text for role in ROLES if (text := getattr(file, f"{role}_column"))}
     roles = {role: preview.position(text) for role, text in chosen.items() if text.lower() != NO_COLUMN}
     filters = [position for position, _ in conditions_of(preview, file)]
+    own = {} if file.measure else columns_of(preview, file)
+    own = {position: about for position, about in own.items() if position not in roles.values()}
 
     def free() -> list[int]:
-        return [each for each in range(len(preview.headings)) if each not in roles.values()]
+        return [each for each in range(len(preview.headings)) if each not in roles.values() and each not in own]
 
     def claim(role: str, fits: Callable[[int], object]) -> None:
         if role not in chosen and role not in roles and (found := [*filter(fits, free())]):
@@ -66,9 +71,9 @@ def layout_of(preview: Preview, file: InputFile) -> PlainLayout:
             claim(role, lambda each: re.fullmatch(words, bare(preview.headings[each])))  # noqa: B023
 
     claim_by_heading(WORDS)
-    if "value" in roles and "value" not in chosen and holds_text(roles["value"]):
+    if "value" in roles and (own or ("value" not in chosen and holds_text(roles["value"]))):
         del roles["value"]  # such as a column Estimate, which says which rows are bounds
-    spread = {} if "value" in roles else across({each: preview.headings[each] for each in free()}, set(roles))
+    spread = {} if own or "value" in roles else across({each: preview.headings[each] for each in free()}, set(roles))
     if not any(each.ages for each in spread.values()):
         claim("age", lambda each: _holds_ages(preview, each))
         labels = [each for each in range(len(preview.headings)) if _ends_in_ages(preview, each)]
@@ -79,6 +84,8 @@ def layout_of(preview: Preview, file: InputFile) -> PlainLayout:
     claim("location", lambda each: preview.mostly(each, lambda cell: len(cell) > 2 and _is_country(cell)))
     claim_by_heading(LABELLING)
     claim("location", lambda each: _holds_provinces(preview, each))
+    if own or file.country:
+        claim("location", lambda each: _names_each_row(preview, each, roles.get("year")))
     places = _places(preview, roles, chosen, list(filter(holds_text, free())))
     code = [roles.pop("code")] if "code" in roles else []
     if places != NO_PLACES:
@@ -91,6 +98,10 @@ def layout_of(preview: Preview, file: InputFile) -> PlainLayout:
         return PlainLayout(roles, {position: about._replace(sex=sex)}, places)
     labels = [*filters, places.own, *places.parts, *code]
     numeric = [each for each in free() if each not in labels and preview.mostly(each, is_number)]
+    if own:
+        values = {position: about for position, about in sorted(own.items()) if about.measure}
+        bounds = [roles.pop(end) for end in ("lower", "upper") if len(values) > 1 and end in roles]
+        return PlainLayout(roles, values, places, sorted(numeric + bounds))
     return PlainLayout(roles, spread or dict.fromkeys(numeric, About()), places)
 
 
@@ -105,6 +116,14 @@ def _holds_provinces(preview: Preview, position: int) -> bool:
     return is_varied and preview.mostly(
         position, lambda cell: len(cell) > 3 and not is_number(cell) and countries_with(cell)
     )
+
+
+def _names_each_row(preview: Preview, position: int, year: int | None) -> bool:
+    """Whether the first column of text has another name in each of a year's rows, as a list of places has."""
+    texts = [each for each in range(position + 1) if preview.mostly(each, lambda cell: not is_number(cell))]
+    keys = {(row[position], "" if year is None else row[year]) for row in preview.rows}
+    names = {row[position] for row in preview.rows}
+    return texts == [position] and len(names) > 1 and len(keys) == len(preview.rows)
 
 
 def _ends_in_ages(preview: Preview, position: int) -> bool:

@@ -48,6 +48,8 @@ class About(NamedTuple):
     ages: Ages | None = None
     period: Period | None = None
     sex: str = ""
+    measure: str = ""  # where each column has its own
+    unit: str = ""
 
 
 def across(headings: dict[int, str], roles: set[str]) -> dict[int, About]:
@@ -91,6 +93,7 @@ class Preview(NamedTuple):
     header_row: int  # -1 if it has none
     headings: list[str]  # each different
     rows: list[list[str]]
+    units: dict[int, str]  # by position, from any row of units under the header
 
     def position(self, heading: str) -> int:
         """The position of a column that is named by its heading, or as "Column 3"."""
@@ -127,9 +130,10 @@ def preview_of(sheet: RawSheet, file: InputFile) -> Preview | None:
     given = rows[header_row] if header_row >= 0 else [""] * width
     counts = Counter(given)
     headings = [text if text and counts[text] == 1 else f"Column {index + 1}" for index, text in enumerate(given)]
-    return Preview(
-        sheet.name, sheet.part, delimiter, header_row, headings, [(row + [""] * width)[:width] for row in body]
-    )
+    units = dict(enumerate(rows[header_row + 1])) if describes_columns(rows[header_row + 1]) else {}
+    units = {position: text for position, text in units.items() if not text.startswith("#")}
+    body = [(row + [""] * width)[:width] for row in body]
+    return Preview(sheet.name, sheet.part, delimiter, header_row, headings, body, units)
 
 
 def _likeliest_delimiter(samples: dict[str, list[list[str]]]) -> str:
