@@ -52,8 +52,8 @@ class Layers:
             self.locations |= {LMICS: None}
             for identity, place in dataset.ids.items():
                 self.gazetteer.also_find(identity.rpartition(" ")[2], self.gazetteer.names[labels[layer][place]])
-            for label in labels[layer].values() if layer else ():
-                if not known_name(name := self.gazetteer.names[label]) and (country := _country_of(label, dataset)):
+            for place, country in dataset.countries.items():
+                if place in labels[layer] and not known_name(name := self.gazetteer.names[labels[layer][place]]):
                     self.countries[name] = country
         del self.locations[EVERYWHERE]
         self.with_figures = list(self.locations)  # of their own, built in or from a file
@@ -116,13 +116,6 @@ def _labels(dataset: Dataset) -> dict[str, str]:
         for identity, place in dataset.ids.items()
         if not split_id(place)[1] and not known_name(place)
     }
-
-
-def _country_of(label: str, dataset: Dataset) -> str:
-    """The country beside a place in its table, or else the one that was named for the whole file."""
-    if (parent := known_name(split_id(label)[1].partition("@")[2])) in countries():
-        return parent or ""
-    return dataset.origin.country if dataset.origin else ""
 
 
 def _unknown_places(labels: Iterable[str]) -> list[str]:

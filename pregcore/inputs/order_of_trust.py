@@ -79,8 +79,8 @@ class OrderOfTrust:
         # 4. The location that the user names as `like`, unless the country has published figures of its own. Without
         # that, the country that a file's place is in.
         if self._borrows(location, measure):
-            lookup = self._lookup_for(location, self._of_lenders, used)
-            figure = borrow(lookup, location, measure, self.lenders(location))
+            with_lenders = self._lookup_for(location, self._of_lenders, used)
+            figure = borrow(with_lenders, location, measure, self.lenders(location))
             return replace(figure, gives_way=True) if is_country else figure
 
         # 5. For a country, a regression or else the nearest group. For a region, its members together.

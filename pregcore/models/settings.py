@@ -18,7 +18,7 @@ from pregcore.messages import Note, NoteKind
 from pregcore.results.meanings import Meanings
 from pregcore.results.record import YEARLY_INPUTS
 from pregcore.results.result import LineList, Result, no_line_list
-from pregcore.settings import ByAge, Draws, Files, Place, Settings, Year
+from pregcore.settings import ByAge, Draws, Files, OptionalInteger, Place, Settings, Year
 
 BORROWED_POPULATION = Note(
     NoteKind.INPUTS,
@@ -67,7 +67,7 @@ class Runnable(Settings):
         label="Seed",
         doc="Fixes the simulants' chance events. Another seed gives another cohort, as likely as this one.",
     )
-    draw = param.Integer(
+    draw = OptionalInteger(
         None,
         bounds=(0, 99_999),
         label="Draw",

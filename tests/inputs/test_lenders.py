@@ -39,6 +39,13 @@ def test_each_file_has_its_own_country_and_a_column_can_name_it():
         assert figure("antenatal_care", f"Eastern ({country})", inputs=inputs).source.lender == country
 
 
+def test_our_own_format_keeps_the_country_in_a_column():
+    rows = [["location", "measure", "value", "unit", "borrows_from"], ["Town", "sbr", 2, "percent", "PER"]]
+    assert figure("antenatal_care", "Town", inputs=sheet(rows)).source.lender == "Peru"
+    with pytest.raises(InputError, match="is not a country"):
+        sheet([rows[0], [*rows[1][:-1], "Mars"]])
+
+
 def test_a_lender_that_is_named_comes_before_the_country():
     assert figure("antenatal_care", "Eastern", inputs=sheet(country="Zambia"), like="Peru").source.lender == "Peru"
 

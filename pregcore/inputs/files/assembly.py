@@ -46,6 +46,7 @@ def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], No
         assembly.figures,
         assembly.faults,
         ids={code: names[location] for code, location in collector.ids.items() if location in names},
+        countries={names[place]: country for place, _ in collector.series if (country := collector.country_of(place))},
         format=listed(formats),
         understood=(*collector.understood, *assembly.understood()),
         ignored=tuple(f"{what} ({count:,})" for what, count in collector.ignored.most_common()),

@@ -22,8 +22,9 @@ from pregcore.inputs.files.ages import NOT_AN_AGE_GROUP
 from pregcore.inputs.files.input_file import InputFile
 from pregcore.inputs.files.records import FileValue, Gap, attempt
 from pregcore.inputs.files.table import SEXES, TextRow, TextTable, column_key
+from pregcore.inputs.places.countries import countries
 from pregcore.inputs.places.gazetteer import Spellings, split_id
-from pregcore.inputs.places.names import name_for_id
+from pregcore.inputs.places.names import known_name, name_for_id
 from pregcore.numerals import is_blank
 
 MOST_VALUES = 1_000_000  # that are kept
@@ -81,6 +82,7 @@ class Collector:
         self.periods: set[Period] = set()  # all that the file has
         self.size = 0  # the number of the file's values, in all years
         self.ids: dict[str, str] = {}  # locations, by a publisher's id such as "UN 566"
+        self.countries: dict[str, str] = {}  # by location, where its rows say which it borrows from
         self.ignored: Counter[str] = Counter()
         self.left_out: dict[str, dict[str, None]] = defaultdict(dict)  # the kinds of ignored rows, by location
         self.caveats: list[str] = []  # about the whole file
@@ -103,6 +105,13 @@ class Collector:
                 raise InputError(f"{self.name} has over {MOST_LOCATIONS:,} locations, which is the limit. Split it.")
             self._labels[label] = self.ids.get(split_id(label)[1]) or self._spellings.add(label)
         return self._labels[label]
+
+    def country_of(self, location: str) -> str:
+        """The country that one of the file's own places is in: as its rows say, or else as the user does."""
+        if location and known_name(location):
+            return ""
+        beside = known_name(split_id(location)[1].partition("@")[2]) or ""
+        return self.countries.get(location) or (beside if beside in countries() else self.file.country)
 
     def add(self, location: str, measure: str, period: Period | None, found: FileValue | Gap) -> None:
         if isinstance(found, FileValue) and found.ages == NOT_AN_AGE_GROUP:

@@ -37,6 +37,7 @@ class Dataset:
     figures: dict[Key, Figure]
     faults: dict[Key, str] = field(default_factory=dict)  # why a figure in the file cannot be used
     ids: dict[str, str] = field(default_factory=dict)  # locations, by a publisher's id such as "GBD 4867"
+    countries: dict[str, str] = field(default_factory=dict)  # that its own places are in, and borrow from
     format: str = ""  # the name of its layout, such as "GBD Results export"
     is_own_format: bool = False  # so it may be a template
     understood: tuple[str, ...] = ()  # a line for each measure that was read, with its unit and places
@@ -90,6 +91,7 @@ class Dataset:
             figures=placed(self.figures),
             faults=placed(self.faults),
             remarks=placed(self.remarks),
+            countries={place or location: country for place, country in self.countries.items()},
             left_out={place or location: kinds for place, kinds in self.left_out.items()},
             caveats=(*self.caveats, f"{self.name} names no location, so it was taken to describe {location}."),
             adopted=location,

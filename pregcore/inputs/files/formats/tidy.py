@@ -17,9 +17,12 @@ from pregcore.inputs.files.locations import Places
 from pregcore.inputs.files.records import POPULATION, Blank, FileValue, Gap, attempt, parse_unit, record
 from pregcore.inputs.files.table import TextRow, TextTable, column_key
 from pregcore.inputs.measures import MEASURES, is_measure
+from pregcore.inputs.places.countries import countries
+from pregcore.inputs.places.names import known_name
 from pregcore.numerals import is_blank, is_number
 
 REQUIRED_COLUMNS = ("location", "measure", "value", "unit")
+BORROWS_FROM = "borrows_from"  # the column with the country that a province borrows from
 _BOUNDS = ("lower", "upper")
 _ABOUT = (
     "measure",
@@ -50,6 +53,8 @@ def read(table: TextTable, collector: Collector) -> None:
             continue
         while rows := [row for row, _ in islice(group, ROWS_TOGETHER)]:
             period = attempt(rows[0].period, "year")
+            if rows[0][BORROWS_FROM]:
+                collector.countries[location] = _country(rows[0])
             collector.take_rows(rows, location or rows[0].refuse("location", "is blank"), measure, period, read_row)
     places.settle()
 
@@ -67,6 +72,11 @@ def _pass_over(row: TextRow, location: str, measure: str, collector: Collector) 
         fault = f"{row.place('measure')}: {quoted(row['measure'])} is not a measure.{hint}"
         location = location or row.refuse("location", "is blank")
         collector.add(location, meant, None, Gap(f"{fault} The manual lists them."))
+
+
+def _country(row: TextRow) -> str:
+    name = known_name(row[BORROWS_FROM]) or ""
+    return name if name in countries() else row.refuse(BORROWS_FROM, "is not a country")
 
 
 def _measure(row: TextRow) -> str:

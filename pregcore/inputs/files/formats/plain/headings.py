@@ -81,6 +81,7 @@ _WORDINGS = (
     _share("stunting", f"(child(ren)?)?stunt(ing|ed)(prevalence)?{_UNDER_5}"),
     _share("wasting", f"(child(ren)?)?wast(ing|ed)(prevalence)?{_UNDER_5}"),
 )
+_COUNTABLE = re.compile("(?!.*(rate|prevalence|coverage|share)).*(births|babies|deliveries|women|children|visits).*")
 _MAY_BE_UNDER_1_PERCENT = ("wasting",)
 
 _THOUSAND = r"[\s,.']?000"
@@ -124,7 +125,8 @@ def recognised(preview: Preview, position: int) -> About | None:
     unit = unit or ("percent" if has_signs else "")
     for each in _WORDINGS if cells else ():
         fits = re.fullmatch(each.words, folded(words)) and re.fullmatch(each.among, among)
-        if fits and (unit in each.units if unit else each.usual_unit):
+        may_be_a_count = each.units == _PERCENT and _COUNTABLE.fullmatch(folded(words))
+        if fits and (unit in each.units if unit else each.usual_unit and not may_be_a_count):
             unit = unit or each.usual_unit
             if each.units == _PERCENT and not has_signs and each.measure not in _MAY_BE_UNDER_1_PERCENT:
                 unit = "share" if all((parse_number(cell, ".") or 0) <= 1 for cell in cells) else unit
