@@ -42,6 +42,7 @@ _PAGE_ADVICE = {
 }
 # Options that the page has no control for.
 TERMINAL_ONLY = ("inputs", "encoding", "population_of", "out", "overwrite", "scheduler", "sliders")
+_ELSEWHERE = "a run outside this page"
 
 _INITIALS = re.compile(r"\b(daly|yll|yld|iv|ifa|mms|bep|asfr|sbr|gbd|un|lri|sd|bmi|rr|evpi)(s?)\b")
 _PHRASES = {"under5": "under-5", "100000": "100,000", "1000": "1,000", "lbwsg": "birth weight and gestation"}
@@ -104,7 +105,7 @@ def _as_control(model: type[Runnable] | None, part: Named | Advice) -> str:
     if part in _PAGE_ADVICE:
         return _PAGE_ADVICE[part]
     if part.name in TERMINAL_ONLY:
-        return f"{_as_flag(part, _flag_of(part))} on the command line"
+        return _ELSEWHERE if isinstance(part, Named) else f"choose the {_spelled(part.name)} in {_ELSEWHERE}"
     setting = _declaration(part.name, model)
     label = INPUT_LABELS.get(part.name) or (setting.label if setting else words(part.name))
     if isinstance(part, Named):

@@ -310,9 +310,7 @@ def _against_oral(result: Result) -> dict[str, Rows]:
 def _about_point(role: str, gains: str, costs: str, rows: Rows) -> tuple[list[str], list[str]]:
     name = f"{role}: " * bool(role) + style_of(rows["scenario"][0], "scenario").label
     heads = [f"{name}, draw {draw}" for draw in rows["draw"]] if "draw" in rows else [name]
-    return heads, [
-        f"{rounded(gain)} DALYs averted for ${rounded(cost)}" for gain, cost in zip(rows[gains], rows[costs])
-    ]
+    return heads, [f"{rounded(gain)} DALYs averted for {dollars(cost)}" for gain, cost in zip(rows[gains], rows[costs])]
 
 
 def _about_end(end: str, rows: Rows) -> tuple[list[str], list[str]]:

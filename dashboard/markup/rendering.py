@@ -10,8 +10,9 @@ from dashboard.markup import html_tables, macros, parts
 from dashboard.views.caveats import trust_in
 from dashboard.views.checks import OUTSIDE_RULE, outside_tables
 from dashboard.views.comparison import comparison
+from dashboard.views.differences import subject
 from dashboard.views.headlines import Headline
-from dashboard.views.view import View, place
+from dashboard.views.view import View
 from pregcore import Result
 from pregcore.checks.verdicts import FAIL, PASS, TOO_FEW
 from pregcore.inputs.measures.measure import lower_first
@@ -28,9 +29,9 @@ class RenderedResult(NamedTuple):
 
 
 def render_result(view: View, result: Result, reference: Result | None = None) -> RenderedResult:
-    plots = {chart.name: chart.plot(result, reference) for chart in view.charts}
-    subject = place(result)
-    charts = {f"chart/{name}": plot_html(plot, subject) for name, plot in plots.items()}
+    about = subject(result, reference)
+    plots = {chart.name: chart.plot(result, reference).about(about) for chart in view.charts}
+    charts = {f"chart/{name}": plot_html(plot) for name, plot in plots.items()}
     written = {
         "answer": _answer(view, result, reference),
         "key_tables": _key_tables(view, result),
@@ -39,9 +40,9 @@ def render_result(view: View, result: Result, reference: Result | None = None) -
     return RenderedResult(written | charts, plots)
 
 
-def plot_html(plot: Plot, subject: str = "") -> str:
-    """A chart's legend and data. `subject` follows its title when it is saved."""
-    return result_macros.plot(plot, None if plot.message else browser_data(plot), subject)
+def plot_html(plot: Plot, unused: str = "") -> str:
+    """A chart's legend and data."""
+    return result_macros.plot(plot, None if plot.message else browser_data(plot))
 
 
 def _answer(view: View, result: Result, reference: Result | None) -> str:

@@ -67,7 +67,7 @@ class Trust(NamedTuple):
 
     verdict: str  # the line's first words
     reason: str  # the rest of it
-    warnings: list[str]
+    warnings: list[tuple[str, bool]]  # and whether a figure of the user's own would lift it
     quality: InputQuality | None
     by_formulas: bool
     method: str
@@ -90,7 +90,8 @@ def trust_in(view: View, result: Result) -> Trust:
     if result.version != VERSION:
         made = f"This result was made by pregcore {result.version}. {VERSION} may give other numbers."
         notes.insert(0, Note(NoteKind.METHOD, made))
-    warned, noted = ([worded(note) for note in each] for each in (warnings, notes))
+    warned = [(worded(note), note.kind in (NoteKind.INPUTS, NoteKind.DISPUTE)) for note in warnings]
+    noted = list(map(worded, notes))
     return Trust(verdict, reason, warned, quality, result.by_formulas, _method(result), worded(terms(result)), noted)
 
 

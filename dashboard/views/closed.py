@@ -47,7 +47,7 @@ def _weeks(result: Result) -> dict[str, str]:
 
 def _diagram(result: Result) -> list[DiagramBox]:
     women, (first_days, later_days) = result.summary["pregnancies"], recovery_days(result.settings["step_days"])
-    pregnant = f"{women:,.0f} women, for {_weeks(result)['pregnant']} on average"
+    pregnant = f"{women:,.0f} {'woman' if women == 1 else 'women'}, for {_weeks(result)['pregnant']} on average"
     return [
         state("pregnant", pregnant, *outcome_arrows(result.summary)),
         state("maternal_disorders", first_days, Arrow(women, "women")),

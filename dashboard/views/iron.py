@@ -6,7 +6,7 @@ from functools import partial
 from dashboard.charts import cost_effectiveness
 from dashboard.charts.best_choice import best_by_threshold
 from dashboard.charts.chart import Bars, CustomChart, Lines
-from dashboard.charts.cost_effectiveness import willingness_label
+from dashboard.charts.cost_effectiveness import ThresholdLines, willingness_label
 from dashboard.charts.lifelines import TREATED_LIVES
 from dashboard.charts.plot import Axis, Plot, RuleLine
 from dashboard.views.headlines import BRIEF, DOLLARS, OVER_THE_RUN, Compared, Headline
@@ -51,7 +51,6 @@ COHORT = (
 MORE = ("method", "seed", "estimator", "age_shift", "start", "draw", "strata")
 
 _IV = ("antenatal", "postpartum", "both")
-_WORTH = Axis("Willingness to pay per DALY", dollars=True, log=True, limits=(10, 100_000))
 _MOST_YEARS_AS_BARS = 4
 _PERIODS = {"pregnant": "in pregnancy", "postpartum": "in the six weeks after"}
 # The scenarios that differ from each other in each period.
@@ -107,7 +106,7 @@ def _against_oral(name: str, title: str, y_axis: Axis, rule: Callable[[Result], 
 
 
 def _by_threshold(table: str, title: str) -> Lines:
-    return Lines(
+    return ThresholdLines(
         name=table,
         title=title,
         table=table,
@@ -115,7 +114,6 @@ def _by_threshold(table: str, title: str) -> Lines:
         y="probability",
         by="scenario",
         rules=lambda result: [RuleLine(willingness_label(result), result.settings["willingness_to_pay"])],
-        x_axis=_WORTH,
         y_axis=Axis("Chance, over the draws", percent=True, limits=(-0.02, 1.03)),
     )
 
@@ -123,7 +121,7 @@ def _by_threshold(table: str, title: str) -> Lines:
 def _best(result: Result, reference: Result | None) -> Plot:
     """The chance that each is best or, until there are draws, where each is best at the point values."""
     if "chance_best" not in result.tables:
-        return best_by_threshold(result, _WORTH)
+        return best_by_threshold(result)
     return _by_threshold("chance_best", "").plot(result, reference)
 
 

@@ -57,7 +57,10 @@ def _lead(result: Result) -> list[str]:
 
 
 def _person_years(result: Result) -> dict[str, str]:
-    return {name: f"{rounded(years)} years" for name, years in person_years_by_state(result).items()}
+    return {
+        name: f"{rounded(years)} year{'s' * (rounded(years) != '1')}"
+        for name, years in person_years_by_state(result).items()
+    }
 
 
 def _outcomes(result: Result) -> Rows:

@@ -17,7 +17,7 @@ from pregcore.inputs.figures.periods import BUILT_IN_YEAR
 from pregcore.models.calendar import years_of_run
 from pregcore.models.pregnancy.definitions import Outcome, postpartum_days
 from pregcore.models.settings import Runnable
-from pregcore.results.display import brief, span
+from pregcore.results.display import brief, counted, span
 from pregcore.results.tables import names
 from pregcore.settings import Year, as_text
 
@@ -113,7 +113,7 @@ def outcome_arrows(counts: Mapping[str, float]) -> list[Arrow]:
 
 def recovery_days(step_days: int) -> tuple[str, str]:
     """Notes for the maternal-disorders and postpartum states."""
-    return f"The first {step_days} days, ill or not", f"The next {postpartum_days(step_days)} days"
+    return f"For {counted(step_days, 'day')}, ill or not", f"For {counted(postpartum_days(step_days), 'day')} more"
 
 
 class ModelVerdict(NamedTuple):

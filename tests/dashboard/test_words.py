@@ -92,7 +92,8 @@ def test_a_card_says_so_where_the_reference_is_the_same():
         (Advice("draws", 0), "give --draws 0", "untick “95% intervals”"),
         (Advice("sex", "female"), "give --file-sex female", "set “Whom it describes” to “Females”"),
         (Advice("where", "my_area=A B"), 'give --where "my_area=A B"', "set “Only rows where” to “my_area=A B”"),
-        (Advice("sliders", "seed=1,2"), 'give --slider "seed=1,2"', 'give --slider "seed=1,2" on the command line'),
+        (Advice("sliders", "seed=1,2"), 'give --slider "seed=1,2"', "choose the sliders in a run outside this page"),
+        (Named("inputs"), "--inputs", "a run outside this page"),
     ],
 )
 def test_each_way_in_words_a_setting_or_advice_for_its_own_reader(part, terminal, page):
