@@ -12,26 +12,39 @@ if TYPE_CHECKING:
     from dashboard.page.explorer import Explorer
     from dashboard.reports.document import Results
     from dashboard.reports.slider_stops import SliderRequest
+    from dashboard.workspace.workspace import Workspace
     from pregcore import Result
     from pregcore.files import PathLike
     from pregcore.models.settings import Runnable
     from pregcore.studies.finished import FinishedStudy
 
-__all__ = ["chart", "chart_names", "explore", "report", "run_study", "world_map"]
+__all__ = ["chart", "chart_names", "explore", "load_workspace", "report", "run_study", "world_map"]
 
 
-def explore(model: str = "closed", **settings: Any) -> "Explorer":
+def explore(model: str | None = None, workspace: "PathLike | Workspace | None" = None, **settings: Any) -> "Explorer":
     """The live app, to show in a notebook cell. Read and set its `settings`, and read its `result`.
 
     >>> app = dashboard.explore("iron", location="Kenya", iv_cost=40)
 
     Args:
-        model: The tab to open: "closed", "open", "births", "iron", "children" or "checks".
+        model: The tab to open: "closed", "open", "births", "iron", "children" or "checks". By default, the first, or
+            the one that the workspace was saved with.
+        workspace: A saved workspace to start from, or its path.
         **settings: Any of that model's settings. The rest start as they do on the page.
     """
     from dashboard.page.explorer import in_notebook
 
-    return in_notebook(model, settings)
+    return in_notebook(model, workspace, settings)
+
+
+def load_workspace(path: "PathLike") -> "Workspace":
+    """Open a workspace that the page or `app.save` wrote. Its `model()` gives the numbers that the page showed.
+
+    >>> dashboard.load_workspace("pregcore-workspace.zip").model("iron").run()
+    """
+    from dashboard.workspace import saved_file
+
+    return saved_file.load_workspace(path)
 
 
 def chart(result: "Result", name: str, reference: "Result | None" = None) -> "hv.Overlay":

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 import param
 
+import dashboard
 from dashboard.shell import file_flag, flag
 from dashboard.words import in_terminal
 from pregcore import MODELS, InputError, InputFile
@@ -46,6 +47,11 @@ def model_parsers(command: argparse.ArgumentParser, repeatable: Collection[str] 
         summary = (model.__doc__ or "").strip().splitlines()[0]
         parser: Any = subcommands.add_parser(kind, help=summary, description=summary)
         parser.set_defaults(model=model)
+        parser.add_argument(
+            "--workspace",
+            metavar="FILE",
+            help="Start from a workspace that the page saved, with its settings and figures. Other flags lie over it.",
+        )
         add_settings(parser, model.declarations().values(), repeatable)
         yield parser
 
@@ -69,16 +75,31 @@ def add_settings(parser: Any, settings: Iterable[param.Parameter], repeatable: C
 
 
 def given(options: argparse.Namespace, model: type[Runnable]) -> dict[str, Any]:
-    """The settings that were named on the command line."""
+    """The settings that were named on the command line, laid over those of any workspace."""
     settings = {name: getattr(options, name) for name in model.declarations() if name in options}
-    return settings | ({"inputs": files} if (files := _input_files(options)) else {})
+    files = _input_files(options)
+    if not getattr(options, "workspace", None):
+        return settings | ({"inputs": files} if files else {})
+    workspace = dashboard.load_workspace(options.workspace)
+    places = settings.pop("location", None)  # a report takes several
+    workspace = workspace.opened(model.kind)
+    if places:
+        workspace = workspace.set_by_hand("location", places[0] if isinstance(places, list) else places)
+    saved = workspace.set(**settings).model()
+    location = places or ([saved.location] if "scenario" in options else saved.location)
+    return saved.as_set() | {"location": location, "inputs": (*saved.inputs, *files)}
 
 
 def with_default_model(arguments: Sequence[str]) -> list[str]:
-    """`report` means the closed cohort, and `check` all the models, unless a model is named."""
+    """`report` means the closed cohort, and `check` all the models, unless a model is named or a workspace has one."""
     command, *following = arguments or [""]
     default = {"report": "closed", "check": "checks"}.get(command)
     unnamed = not following or (following[0].startswith("-") and following[0] not in ("-h", "--help"))
+    if unnamed and command in ("run", "report"):
+        finder = Parser(add_help=False)
+        finder.add_argument("--workspace")
+        path = finder.parse_known_args(following)[0].workspace
+        default = dashboard.load_workspace(path).kind if path else default
     return [command, default, *following] if default and unnamed else list(arguments)
 
 

@@ -14,7 +14,6 @@ from typing import Any
 
 import panel as pn
 from bokeh.protocol.message import Message as BokehMessage
-from bokeh.server.session import ServerSession
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.util import match_host
 from bokeh.server.views.session_handler import SessionHandler
@@ -59,13 +58,13 @@ def _route(server: BokehTornado, request: HTTPServerRequest, usual: Route) -> Ro
     if not (is_socket or issubclass(usual.handler, SessionHandler)):
         return usual
 
-    sessions = {each.id: each for each in usual.options["application_context"].sessions}
+    sessions = {each.id for each in usual.options["application_context"].sessions}
     if is_socket:
         wanted = _session_in_token(request)
         if not (wanted in sessions or tokens.check_session_id_signature(wanted, _key(server), signed=True)):
             return _refusal(403, _markup.notice("This session is unknown or has expired", "Open the page again."))
     else:
-        wanted = _give_session(server, request, sessions)
+        wanted = _give_session(server, request)
     if wanted not in sessions and not memory.has_room(memory.VISIT):
         return _refusal(503, _markup.notice("This server is full", "It has no memory for another visitor. Try later."))
     return usual._replace(handler=_as_page_socket(usual.handler)) if is_socket else usual
@@ -151,26 +150,13 @@ def _session_in_token(request: HTTPServerRequest) -> str:
     return ""
 
 
-def _give_session(server: BokehTornado, request: HTTPServerRequest, sessions: dict[str, ServerSession]) -> str:
-    """Make the request ask for a new session, whichever one it named, and return the id.
-
-    Only a page that has lost its connection gets its own again. It puts the id in a cookie, which no link can do, and
-    the cookie's name in its address.
-    """
+def _give_session(server: BokehTornado, request: HTTPServerRequest) -> str:
+    """Make the request ask for a new session, whichever one it named, and return the id."""
     if not server.generate_session_ids:  # with --session-ids external-signed, the owner hands them out
         return request.headers.get("Bokeh-Session-Id", "")
     for header in ("Bokeh-Session-Id", "Content-Type"):  # a form in the body could name one too
         request.headers.pop(header, None)
-    for argument in ("bokeh-session-id", "bokeh-token"):
-        request.arguments.pop(argument, None)
-    cookie = request.cookies.get("pregcore-" + request.arguments.pop("again", [b""])[-1].decode(errors="replace"))
-    if session := cookie and sessions.get(cookie.value):
-        name, payload = session.id, {"arguments": request.arguments}
-        token = tokens.generate_jwt_token(
-            name, server.secret_key, server.sign_sessions, payload, server.session_token_expiration
-        )
-        internals.replace_token(session, token)  # its first may have expired
-    else:
-        name = tokens.generate_session_id(_key(server), signed=True)
+    request.arguments.pop("bokeh-token", None)
+    name = tokens.generate_session_id(_key(server), signed=True)
     request.arguments["bokeh-session-id"] = [name.encode()]
     return name

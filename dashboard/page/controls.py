@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 import param
 from markupsafe import Markup
 
+from dashboard.page.page import Page
+from dashboard.views import VIEWS
 from dashboard.views.view import SHARES, View, setting_text
-from dashboard.workspace.presets import changed
+from dashboard.workspace.workspace import keys_of
 from pregcore import InputError, Region, locations
 from pregcore.errors import quoted
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
@@ -54,11 +56,18 @@ class Control(NamedTuple):
 
 
 class Controls:
-    """Describes the controls of a view's settings, and changes the settings as the visitor uses them."""
+    """Describes the controls of the open model's settings, and changes the workspace as the visitor uses them."""
 
-    def __init__(self, view: View, settings: Runnable) -> None:
-        self.settings, self._view = settings, view
-        self._offered = {"source", *view.controls, *(name for names in view.folds.values() for name in names)}
+    def __init__(self, page: Page) -> None:
+        self._page = page
+
+    @property
+    def settings(self) -> Runnable:
+        return self._page.settings
+
+    @property
+    def _view(self) -> View:
+        return VIEWS[self.settings.kind]
 
     def describe(self, names: Iterable[str]) -> list[Control]:
         """The controls of these settings. That of the location brings its source's with it."""
@@ -92,7 +101,7 @@ class Controls:
 
     def _put(self, name: str, value: Any) -> None:
         name, _, group = name.partition(":")
-        if name not in self._offered:  # above all `inputs`, which would make the server read a path
+        if name not in keys_of(self.settings.kind):  # above all `inputs`, which would make the server read a path
             raise InputError(f"This tab has no control for {quoted(name)}.")
         if group:
             if not 0 <= (multiplier := _typed(value)) <= ByAge.largest:
@@ -100,13 +109,7 @@ class Controls:
             value = [
                 multiplier if index == int(group) else each for index, each in enumerate(getattr(self.settings, name))
             ]
-        if name == "location":
-            value = located(self.settings, value)
-        elif name == "source":
-            located(self.settings.replace(source=value), self.settings.location)
-        elif name == "year":
-            self.settings.replace(year=value).catalogue()  # raises for a year without figures
-        self.settings.param.update(changed(self._view, self.settings, {name: self.settings.clean(name, value)}))
+        self._page.change(self._page.workspace.set_by_hand(name, value))
 
     def _controls(self, setting: param.Parameter, units: dict[str, RealUnit]) -> list[Control]:
         name, value = setting.name, getattr(self.settings, setting.name)
@@ -151,15 +154,6 @@ class Controls:
         return control._replace(real=unit and (unit.text(control.value), unit.label))
 
 
-def located(settings: Runnable, text: str) -> str:
-    """The usual name of the place that was typed. Raises for one that is unknown, or that the source lacks."""
-    catalogue, text = settings.catalogue(), settings.clean("location", text)
-    if catalogue.spells_region(text):
-        return catalogue.inputs(text, ()).location
-    catalogue.require_source(name := catalogue.locate(text))
-    return name
-
-
 def _age_group(setting: param.Parameter, group: int, multiplier: float) -> Control:
     name, label = f"{setting.name}:{group}", f"Ages {FERTILE_LABELS[group]}"
     return Control(name, label, setting.doc, multiplier, as_text(multiplier), slider=_slider(0, 2, 0.05, multiplier))
@@ -180,8 +174,8 @@ def _typed(text: str) -> float:
 class RegionForm:
     """The form in which a visitor defines a region."""
 
-    def __init__(self, settings: Runnable) -> None:
-        self._settings = settings
+    def __init__(self, page: Page) -> None:
+        self._page = page
         self.name = ""
         self.members: dict[str, bool] = {}  # whether each is still ticked
 
@@ -190,7 +184,7 @@ class RegionForm:
 
     def on_add_member(self, text: str) -> None:
         if text.strip():
-            self.members[self._settings.catalogue().locate(text)] = True
+            self.members[self._page.settings.catalogue().locate(text)] = True
 
     def on_member(self, chosen: bool, index: str) -> None:
         self.members[list(self.members)[int(index)]] = bool(chosen)
@@ -199,8 +193,7 @@ class RegionForm:
         members = [name for name, chosen in self.members.items() if chosen]
         if len(members) < 2:
             raise InputError("Add at least two members.")
-        inputs = self._settings.replace(location=Region(self.name, members)).inputs_in()
-        self._settings.param.update(location=inputs.location)
+        self._page.change(self._page.workspace.set_by_hand("location", Region(self.name, members)))
 
 
 def searchable_places(settings: Runnable) -> str:

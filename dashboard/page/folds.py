@@ -76,14 +76,14 @@ def formulas_key(settings: Runnable, *also_ignored: str) -> dict[str, Any]:
 class YearsFold:
     """Each headline from 1990 to 2050. The year slider only moves the charts' marker."""
 
-    def __init__(self, tab: Tab, view: View, settings: Runnable) -> None:
-        self._tab, self._view, self._settings = tab, view, settings
+    def __init__(self, tab: Tab, view: View) -> None:
+        self._tab, self._view = tab, view
         self._jobs = tab.new_jobs(partial(self._fail, CANCELLED))
         self._wanted: Any = None  # the key of the current settings
         self._answered: Any = None  # that of the table, or of the failure
         self._drawn: Any = None  # the marker's year, and whether the charts are national
         self._table: pd.DataFrame | None = None
-        self._table_settings = settings
+        self._table_settings = tab.page.settings
         self.national = True
         self.problems: list[str] = []
         self.parts: Parts = {}
@@ -97,7 +97,7 @@ class YearsFold:
 
     def follow(self, ready: bool) -> None:
         """Run the current settings, once the tab's own result is `ready`."""
-        settings, is_open = self._settings, "trend" in self._tab.opened
+        settings, is_open = self._tab.page.settings, "trend" in self._tab.opened
         has_dates = any(map(settings.as_set().get, DATES))  # which the sweep moves along with the year
         self._wanted = formulas_key(settings) if has_dates else formulas_key(settings, "year")
         if is_open and ready and self._wanted != self._answered:
@@ -127,7 +127,7 @@ class YearsFold:
         self.parts = dict.fromkeys(self.parts, "")
 
     def _draw(self) -> None:
-        year = self._settings.year or BUILT_IN_YEAR
+        year = self._tab.page.settings.year or BUILT_IN_YEAR
         if self._table is None or self._drawn == (year, self.national):
             return
         self._drawn, years = (year, self.national), self._table["year"].to_numpy()
@@ -157,8 +157,8 @@ def _run_years(view: View, settings: Runnable, progress: Progress) -> tuple[pd.D
 class LocationsFold:
     """One headline in the chosen location and in each of the detailed ones."""
 
-    def __init__(self, tab: Tab, view: View, settings: Runnable) -> None:
-        self._tab, self._view, self._settings = tab, view, settings
+    def __init__(self, tab: Tab, view: View) -> None:
+        self._tab, self._view = tab, view
         self._jobs = tab.new_jobs(partial(self._fail, CANCELLED))
         self._wanted: Any = None  # the current settings' values
         self._answered: Any = None  # those of the results, or of the failure
@@ -172,12 +172,12 @@ class LocationsFold:
 
     def follow(self, ready: bool) -> None:
         """Run the current settings, once the tab's own result is `ready`."""
-        self._wanted = self._settings.values()
+        self._wanted = self._tab.page.settings.values()
         is_due = "locations" in self._tab.opened and self._wanted != self._answered
         if is_due:
             self._answered, self.note = None, "Running each location…"
         if is_due and ready:
-            run = self._settings.replace()
+            run = self._tab.page.settings.replace()
             work, show = partial(_run_locations, self._view, run), partial(self._show, run)
             self._jobs.start("Running the locations", work, show, self._fail, long=True, key=self._wanted)
         else:

@@ -1,9 +1,5 @@
-"""The Inputs tab: see every figure, upload or fetch files, edit values, undo, and download the set.
+"""The Inputs tab: see every figure, upload or fetch files, edit values, undo, and download the set."""
 
-All that it does to the models is in five of the visitor's settings: `inputs`, `like`, `year`, `location` and `source`.
-"""
-
-from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,12 +7,13 @@ from dashboard.charts.input_bars import input_plot
 from dashboard.charts.plot import Plot
 from dashboard.markup import html_tables, macros
 from dashboard.markup.rendering import Parts, plot_html
-from dashboard.page.controls import located
-from dashboard.page.limits import MOST_FILES
+from dashboard.page.page import Page
 from dashboard.page.plain_tables import PlainTables, UnknownFile
-from dashboard.page.screen import Screen
-from dashboard.page.tab import Tab, UploadedFiles
+from dashboard.page.tab import Tab
+from dashboard.page.uploads import UploadedFiles
 from dashboard.words import on_page, words
+from dashboard.workspace.link import MOST_FILES
+from dashboard.workspace.own_figures import OwnFile
 from pregcore import InputError
 from pregcore.engine.progress import Progress, part_of
 from pregcore.files import zip_bytes
@@ -27,15 +24,14 @@ from pregcore.inputs.files.downloads import Fetched, fetch
 from pregcore.inputs.files.downloads.installation import is_allowed
 from pregcore.inputs.files.opening import UPLOAD_LIMIT
 from pregcore.inputs.files.reading import UnknownHeader
-from pregcore.inputs.files.template import TYPED, edit, no_edits, template_bytes
+from pregcore.inputs.files.template import template_bytes
+from pregcore.inputs.files.typed import typed_from
 from pregcore.inputs.listing import figures_of, single_locations, template
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.places.publishers import Publisher
-from pregcore.inputs.resolve import read_once
 from pregcore.messages import Message
 from pregcore.models.base import Model
 from pregcore.models.calendar import own_year
-from pregcore.models.settings import Runnable
 
 _ROWS = 12  # of one input's values that are shown at once
 _FIRST_MEASURE = "asfr"
@@ -44,17 +40,8 @@ _SOURCES = {each.value: words(each) for each in Publisher}
 _markup = macros("inputs")
 
 
-class _UndoStep(NamedTuple):
-    """The settings before a change to `inputs`."""
-
-    inputs: tuple[Any, ...]
-    year: int | None
-    location: str
-    like: str | None
-
-
 class _ReadUploads(NamedTuple):
-    datasets: list[Dataset]
+    files: list[OwnFile]
     unknown: list[UnknownFile]
     refusals: list[Message]
 
@@ -62,16 +49,14 @@ class _ReadUploads(NamedTuple):
 class InputsTab(Tab):
     title = "Inputs"
 
-    def __init__(self, screen: Screen, settings: Callable[[], Runnable]) -> None:
-        """`settings` gives those of the model whose tab was opened last."""
-        super().__init__(screen)
-        self._settings, self._editor = settings, FigureEditor()
+    def __init__(self, page: Page) -> None:
+        super().__init__(page)
+        self._editor = FigureEditor()
         self._unread: UploadedFiles = []
         self._reading = self.new_jobs(self._unread.clear, lasting=True)
         self.plain = PlainTables(self.new_jobs(lasting=True), self._how_to_read, lambda draft: self._use([draft]))
         self.fetching = FetchButton(self)
         self.helpers = [self._editor, self.plain, self.fetching]
-        self.history: list[_UndoStep] = []
         self.account: list[str] = []  # of what was understood in the last files
         self.member = ""  # the location whose figures are shown: of a region, one member
         self.lenient = False  # whether implausible values are accepted
@@ -79,10 +64,10 @@ class InputsTab(Tab):
 
     @property
     def year(self) -> int | None:
-        return self._waiting_year or self._settings().year
+        return self._waiting_year or self.page.settings.year
 
     def parts(self) -> Parts:
-        settings, editor = self._settings(), self._editor
+        settings, editor = self.page.settings, self._editor
         try:
             catalogue = settings.catalogue()
             members = single_locations(catalogue, settings.location)
@@ -105,22 +90,22 @@ class InputsTab(Tab):
     def take_files(self, files: UploadedFiles) -> None:
         """A new job takes the place of the last, so it also reads any files that that one had not finished."""
         unread = self._unread + files
-        if len(self._settings().inputs) + len(self.plain.waiting) + len(unread) > MOST_FILES:
-            raise InputError(f"The page holds at most {MOST_FILES} files. Undo some, or zip them together.")
+        if len(self.page.workspace.figures.files) + len(self.plain.waiting) + len(unread) > MOST_FILES:
+            raise InputError(f"The page holds at most {MOST_FILES} files. Remove some, or zip them together.")
         self._unread += files
         work = partial(_read, unread, self._how_to_read())
         self._reading.start("Reading", work, self._have_read, self._could_not_read, long=True)
 
     def on_location(self, name: str) -> None:
-        self._change(location=(name := located(self._settings(), name)))
-        self.member = single_locations(self._settings().catalogue(), name)[0]
+        self._set("location", name)
+        self.member = single_locations(self.page.settings.catalogue(), self.page.settings.location)[0]
         self.plain.read()
 
     def on_source(self, name: str) -> None:
-        self._change(source=name)
+        self._set("source", name)
 
     def on_like(self, name: str) -> None:
-        self._change(like=self._settings().catalogue().locate(name) if name.strip() else None)
+        self._set("like", name)
 
     def on_member(self, name: str) -> None:
         self.member = name
@@ -128,13 +113,13 @@ class InputsTab(Tab):
 
     def on_year(self, text: str) -> None:
         year = Model.clean("year", text)
-        self._waiting_year = None if _is_built_in(year) or self._settings().inputs else year
+        self._waiting_year = None if _is_built_in(year) or self.page.settings.inputs else year
         if self._waiting_year:
             self.account = [
                 f"The built-in figures run from {FIRST_YEAR} to {LAST_YEAR}. {year} applies once you upload a file."
             ]
         else:
-            self._change(year=year)
+            self._set("year", year)
         self.plain.read()
 
     def on_lenient(self, ticked: bool) -> None:
@@ -142,62 +127,45 @@ class InputsTab(Tab):
         self.plain.read()
 
     def on_undo(self, _: str) -> None:
-        """The year and the places stay as they are now, unless only the undone file had figures for them."""
-        if not self.history:
-            return
-        now, before = self._settings(), self.history.pop()
-        year = now.year if _is_built_in(now.year) else before.year
-        known = now.replace(inputs=before.inputs, year=year, like=None).catalogue().locations
-        location = now.location if now.location in known else before.location
-        like = now.like if now.like in known else before.like
         self.account = []
-        now.param.update(inputs=before.inputs, year=year, location=location, like=like)
+        self.page.undo()
 
     def on_edit(self, text: str, index: str) -> None:
-        """Values that are typed one after another, for one year, go in one dataset."""
-        inputs, year, figure = self._settings().inputs, own_year(self._settings()), self._editor.figure
-        last = inputs[-1] if inputs else None
-        earlier = last if isinstance(last, Dataset) and (last.format, last.year) == (TYPED, year) else None
-        if isinstance(figure, Figure):
-            edits = edit(self.member, figure, int(index), text, earlier or no_edits(inputs, year), self.lenient)
-            self._change_inputs((*(inputs[:-1] if earlier else inputs), edits))
+        if isinstance(figure := self._editor.figure, Figure):
+            cell = [*figure.measure.single_cells, ""][int(index)]
+            typed = typed_from(text, self.member, figure.measure.name, cell, own_year(self.page.settings), self.lenient)
+            self.page.change_figures(self.page.workspace.figures.with_typed(typed))
 
     def on_download(self, _: str) -> None:
-        catalogue, location = self._settings().catalogue(), self._settings().location
+        catalogue, location = self.page.settings.catalogue(), self.page.settings.location
         self.download("download", "pregcore-inputs.csv", lambda _: template_bytes(template(catalogue, location)))
 
-    def _change(self, **changes: Any) -> None:
-        """Raises, and changes nothing, if this tab could not then show its figures and its Undo button."""
-        changed = self._settings().replace(**changes)
-        located(changed, changed.location)
-        self._settings().param.update(**changes)
-
-    def _change_inputs(self, inputs: tuple[Any, ...], **changes: Any) -> None:
-        before = _UndoStep(*(getattr(self._settings(), name) for name in _UndoStep._fields))
-        self._change(inputs=inputs, **changes)
-        self.history.append(before)
+    def _set(self, name: str, value: Any) -> None:
+        self.page.change(self.page.workspace.set_by_hand(name, value))
 
     def _how_to_read(self) -> dict[str, Any]:
         how = {"year": self.year, "location": self.member, "allow_implausible": self.lenient}
-        return how | {"every_year": self._settings().follows_calendar}
+        return how | {"every_year": self.page.settings.follows_calendar}
 
     def _have_read(self, read: _ReadUploads) -> None:
         self._unread.clear()
         self.plain.waiting += read.unknown
         for refusal in read.refusals:
             self.refuse("upload", refusal)
-        self._use(read.datasets)
+        self._use(read.files)
 
     def _could_not_read(self, error: InputError) -> None:
         self._unread.clear()
         self.refuse("upload", error)
 
-    def _use(self, datasets: list[Dataset]) -> None:
+    def _use(self, files: list[OwnFile]) -> None:
         try:
-            if datasets:
-                self._change_inputs((*self._settings().inputs, *datasets), year=self.year)
+            if files:
+                year = {"year": self._waiting_year} if self._waiting_year else {}
+                self.page.change_figures(self.page.workspace.figures.with_files(files), **year)
                 self._waiting_year = None
-                self._editor.show_a_change(figures_of(self._settings().catalogue(), self.member))
+                self._editor.show_a_change(figures_of(self.page.settings.catalogue(), self.member))
+            datasets = [each.input for each in files if isinstance(each.input, Dataset)]
             self.account = [on_page(line) for each in datasets for line in each.account()]
         except InputError as error:
             self.refuse("upload", _refusal(error))
@@ -210,11 +178,12 @@ def _is_built_in(year: int | None) -> bool:
 def _read(files: UploadedFiles, how: dict[str, Any], progress: Progress) -> _ReadUploads:
     read = _ReadUploads([], [], [])
     for index, (name, content) in enumerate(files):
+        file = OwnFile.of(name, content)
         try:
-            read.datasets.append(read_once(content, part_of(progress, index, len(files)), name=name, **how))
+            read.files.append(file.read(how, part_of(progress, index, len(files))))
         except InputError as error:
             if isinstance(error, UnknownHeader) and error.previews:
-                read.unknown.append(UnknownFile(name, content, list(error.previews)))
+                read.unknown.append(UnknownFile(file, list(error.previews)))
             else:
                 read.refusals.append(_refusal(error))
     return read

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import panel as pn
 from bokeh.document import Document
-from bokeh.server.session import ServerSession
 from bokeh.server.tornado import BokehTornado
 from panel.io.resources import BASE_TEMPLATE
 from tornado import web
@@ -46,10 +45,6 @@ def route_requests(choose: Callable[[BokehTornado, HTTPServerRequest, Route], Ro
 def listening_address(server: BokehTornado) -> str:
     """What --address and --port gave, as "address:port"."""
     return server._absolute_url.partition("://")[2].rstrip("/") if server._absolute_url else "localhost"
-
-
-def replace_token(session: ServerSession, token: str) -> None:
-    session._token = token
 
 
 def add_to_head(document: Document, html: str) -> None:

@@ -99,6 +99,10 @@ class Jobs:
         self._next: _Job | None = None
         self.sign: Sign | None = None
 
+    @property
+    def is_running(self) -> bool:
+        return self._job is not None
+
     def start(
         self,
         label: str,

@@ -28,9 +28,8 @@ LIVE_WORK = 1_000_000  # beyond this, the formulas follow a slider and the simul
 BRIEF_WORK = 100_000_000  # a few seconds
 LARGEST_SIZE = 10_000_000
 LARGEST_WORK = 2_000_000_000  # of one job, such as a run with its draws and its reference
-MOST_FILES = 30
 LINE_LIST_SIZE = 100_000
-LONGEST_TEXT = 10_000  # that a browser may send
+LONGEST_TEXT, LONGEST_LINK = 10_000, 500_000  # that a browser may send
 ROOM_FOR_FILES = 200 * memory.MB  # to read or to write one
 
 # Measured costs, in units of work or in bytes. tests/benchmarks/test_limits.py checks them.

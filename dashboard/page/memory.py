@@ -16,6 +16,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dashboard.workspace.own_figures import OwnFile
+from dashboard.workspace.workspace import Workspace
 from pregcore import InputError, Result
 from pregcore.engine.progress import Progress
 from pregcore.errors import quoted
@@ -58,7 +60,7 @@ def check_room(size: int, outcome: str = "This was not done.") -> None:
     if not has_room(size):
         raise InputError(
             f"{outcome} It needs more memory than is left of the {limit() // MB:,} MB that all visitors share. "
-            "Undo uploads that you do not need, or try again when others have left."
+            "Remove uploads that you do not need, or try again when others have left."
         )
 
 
@@ -88,7 +90,9 @@ def hold_outcome(outcome: Any) -> None:
     if isinstance(outcome, tuple | list | dict):
         for each in outcome.values() if isinstance(outcome, dict) else outcome:
             hold_outcome(each)
-    elif isinstance(outcome, Result | Dataset | FinishedStudy) and (id(outcome), "") not in _held:
+    elif isinstance(outcome, Workspace):
+        hold_outcome(list(outcome.files()))
+    elif isinstance(outcome, Result | Dataset | FinishedStudy | OwnFile) and (id(outcome), "") not in _held:
         if (size := _size(outcome)) > _SLIGHT:
             check_room(size)
         hold(outcome, size)

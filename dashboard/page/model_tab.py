@@ -1,5 +1,6 @@
 """One model's tab: its settings, the runs that follow them, and what is shown of the result."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,10 +9,11 @@ from dashboard.markup.rendering import Parts
 from dashboard.page import run_stages
 from dashboard.page.controls import Controls, RegionForm
 from dashboard.page.folds import DownloadFolds, HowItWorksFold, LocationsFold, YearsFold
+from dashboard.page.page import Page
 from dashboard.page.run_stages import RunStage, Shown
-from dashboard.page.screen import Screen
 from dashboard.page.tab import CANCELLED, Tab
-from dashboard.views.view import View, setting_text
+from dashboard.views.differences import between
+from dashboard.views.view import View
 from dashboard.words import on_page
 from pregcore import InputError, Result
 from pregcore.messages import Message
@@ -21,32 +23,37 @@ _markup = macros("board")
 
 
 class ModelTab(Tab):
-    """All that the visitor has chosen is in `settings` and `pinned`. The rest follows from those, in `resume`."""
+    """What it shows follows from the workspace, in `resume`."""
 
-    def __init__(self, screen: Screen, view: View, settings: Runnable, is_served: bool = False) -> None:
-        super().__init__(screen)
-        self.view, self.settings, self._is_served = view, settings, is_served
-        self.pinned: Runnable | None = None  # the reference
+    def __init__(self, page: Page, view: View) -> None:
+        super().__init__(page)
+        self.view = view
         self.shown: Shown | None = None
-        self._in_sight = False
         self._stages: list[RunStage] = []  # that lead to the current settings' result
         self._failure: Message | None = None
         self._failed_key: Any = None  # of the stage that failed, so that it is not tried again
         self.jobs = self.new_jobs(self._cancelled)
-        self.controls = Controls(view, settings)
-        self.region = RegionForm(settings)
+        self.controls = Controls(page)
+        self.region = RegionForm(page)
         self.how_it_works = HowItWorksFold(self, view)
-        self.locations = LocationsFold(self, view, settings)
-        self.trend = YearsFold(self, view, settings)
+        self.locations = LocationsFold(self, view)
+        self.trend = YearsFold(self, view)
         self.downloads = DownloadFolds(self, view, self._shown_now)
         self.helpers = [self.controls, self.region, self.locations, self.trend, self.downloads]
-        settings.param.watch(lambda *_: self._refresh(), list(settings.declarations()))
+
+    @property
+    def settings(self) -> Runnable:
+        return self.page.settings
+
+    @property
+    def pinned(self) -> Runnable | None:
+        """The reference's settings."""
+        reference = self.page.workspace.reference
+        return reference.model(self.view.model.kind) if reference and self.view.comparable else None
 
     @property
     def result(self) -> Result:
-        """The result of the current settings, waited for if it is still running."""
-        if not self._in_sight or self.screen.held:
-            return self.settings.run()
+        """The result of the current settings, waited for if it is still running. The tab must be open."""
         self.jobs.wait()
         if self._failure:
             raise InputError(self._failure)
@@ -74,20 +81,12 @@ class ModelTab(Tab):
         """Whether what is shown belongs to other settings."""
         return self._stages_done() == 0
 
-    def pin(self, reference: Runnable | None) -> None:
-        self.pinned = None if reference is None else reference.replace()
-        self._refresh()
-
     def about_reference(self) -> str:
-        if self.pinned is None:
+        if not (self.page.workspace.reference and self.view.comparable):
             return ""
-        declared, current = self.pinned.declarations(), self.settings.as_set()
-        differences = [
-            f"{declared[name].label}: {setting_text(declared[name], getattr(self.pinned, name))}"
-            for name, value in self.pinned.as_set().items()
-            if value != current[name] and name not in run_stages.SAME_IN_REFERENCE
-        ]
-        return f"Reference: {'; '.join(differences) or 'these settings'}."
+        if not (self.shown and self.shown.reference) or self.hides_results:
+            return "Reference"
+        return f"Reference: {between(self.shown.result, self.shown.reference) or 'these settings'}"
 
     def parts(self) -> Parts:
         parts = {"controls": _markup.sidebar(self), "content": _markup.content(self)}
@@ -101,13 +100,8 @@ class ModelTab(Tab):
     def worded(self, message: str | InputError) -> str:
         return on_page(message, self.view.model)
 
-    def act(self, name: str, value: Any) -> None:
-        super().act(name, value)
-        self.resume()  # even if no setting changed, as when a slider is let go
-
     def resume(self) -> None:
         """Run the next stage, and once there is none, fill the open folds."""
-        self._in_sight = True
         self._stages = run_stages.plan(self.view, self.settings, self.pinned, self.shown)
         stage = next(iter(self._stages[self._stages_done() :]), None)
         if stage and stage.key == self._failed_key:
@@ -124,21 +118,15 @@ class ModelTab(Tab):
         if not self.screen.held:
             self.locations.follow(ready=stage is None)
 
-    def stop(self, for_good: bool = False) -> None:
-        self._in_sight = False
-        super().stop(for_good)
-
     def on_intervals(self, wanted: bool) -> None:
-        self.settings.param.update(draws=wanted)
+        self.page.change(self.page.workspace.set(draws=wanted))
 
     def on_pin(self, _: str) -> None:
-        self.pin(None if self.pinned else self.settings)
+        workspace = self.page.workspace
+        self.page.change(replace(workspace, reference=None) if workspace.reference else workspace.pinned())
 
     def on_reset(self, _: str) -> None:
-        """Back to the default settings, keeping what the visitor chose on the Inputs tab."""
-        defaults = self.view.settings().as_set()
-        self.pinned = None
-        self.settings.param.update({name: defaults[name] for name in defaults if name not in ("inputs", "like")})
+        self.page.change(self.page.workspace.reset(), is_step=True)
 
     def _start(self, stage: RunStage) -> None:
         """While a slider is held, only the first stage runs, and only if it is quick."""
@@ -146,18 +134,13 @@ class ModelTab(Tab):
         if self.screen.held and not (is_quick and stage is self._stages[0]):
             self.jobs.cancel()
             return
-        work = partial(run_stages.run_stage, self.view, stage, self.shown, self._is_served)
+        work = partial(run_stages.run_stage, self.view, stage, self.shown, self.page.is_served)
         self.jobs.start(stage.label(), work, self._show, partial(self._fail, stage), long=not is_quick, key=stage.key)
 
     def _shown_now(self) -> Shown:
         if self.shown is None:
             raise InputError("Nothing has run yet.")
         return self.shown
-
-    def _refresh(self) -> None:
-        if self._in_sight:
-            with self.screen.batch():
-                self.resume()
 
     def _stages_done(self) -> int:
         keys = [stage.key for stage in self._stages]
@@ -176,6 +159,9 @@ class ModelTab(Tab):
     def _cancelled(self) -> None:
         """If an earlier stage is shown, take its settings, such as no draws."""
         if self.shown and not self.is_stale():
-            self.settings.param.update(self.shown.stage.settings.as_set())
+            current, shown = self.settings.as_set(), self.shown.stage.settings.as_set()
+            self.page.change(
+                self.page.workspace.set(**{name: each for name, each in shown.items() if each != current[name]})
+            )
         else:
             self._fail(self._stages[0], CANCELLED)

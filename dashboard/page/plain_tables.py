@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from dashboard.page.jobs import Jobs
 from dashboard.words import INPUT_LABELS, on_page
+from dashboard.workspace.own_figures import OwnFile
 from pregcore import InputError, InputFile
 from pregcore.inputs.figures.figure import Figure, Status
 from pregcore.inputs.files.dataset import Dataset
@@ -14,7 +15,6 @@ from pregcore.inputs.files.formats.plain import LABELS
 from pregcore.inputs.files.formats.plain.layout import layout_of
 from pregcore.inputs.files.formats.plain.preview import NO_COLUMN, ROLES, Preview
 from pregcore.inputs.files.records import units_of
-from pregcore.inputs.resolve import read_once
 from pregcore.results.display import number
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 9, 40
@@ -26,23 +26,26 @@ _IS_COUNTRY = {"": "Judge by the other places", "yes": "Yes, the country", "no":
 class UnknownFile(NamedTuple):
     """An upload that waits for the visitor to describe it."""
 
-    name: str
-    content: bytes
+    file: OwnFile
     previews: list[Preview]
 
 
 class PlainTables:
     """The form for the first of the files that wait. The `draft` is what that file gives with the choices so far."""
 
-    def __init__(self, jobs: Jobs, context: Callable[[], dict[str, Any]], use: Callable[[Dataset], None]) -> None:
+    def __init__(self, jobs: Jobs, context: Callable[[], dict[str, Any]], use: Callable[[OwnFile], None]) -> None:
         """`context` gives the tab's own options for reading a file, and `use` takes a draft that is accepted."""
         self._jobs, self._context, self._use = jobs, context, use
         self.waiting: list[UnknownFile] = []
         self.chosen: dict[str, str] = {}
-        self.draft: Dataset | None = None
+        self._read: OwnFile | None = None
         self.problem = ""
         self.measures = {"": "Choose…"} | LABELS
         self.statuses = {str(each): each.capitalize() for each in reversed(Status)}
+
+    @property
+    def draft(self) -> Dataset | None:
+        return self._read.input if self._read and isinstance(self._read.input, Dataset) else None
 
     @property
     def preview(self) -> Preview:
@@ -115,8 +118,8 @@ class PlainTables:
         self.read()
 
     def on_use(self, _: str) -> None:
-        if self.draft:
-            self._use(self.draft)
+        if self._read:
+            self._use(self._read)
             self.on_discard("")
 
     def on_discard(self, _: str) -> None:
@@ -126,18 +129,16 @@ class PlainTables:
     def read(self) -> None:
         """Make a new draft, with the choices as they stand."""
         self._jobs.cancel()
-        self.draft, self.problem = None, ""
+        self._read, self.problem = None, ""
         if not (self.waiting and self.chosen.get("measure") and self.chosen.get("unit")):
             return
-        name, content, previews = self.waiting[0]
+        file, previews = self.waiting[0]
         options: dict[str, Any] = self._context() | {key: text for key, text in self.chosen.items() if text.strip()}
         options |= {"sheet": self.preview.part} if len(previews) > 1 else {}
-        self._jobs.start(
-            "Reading", partial(read_once, content, name=name, **options), self._show, self._refuse, long=True
-        )
+        self._jobs.start("Reading", partial(file.read, options), self._show, self._refuse, long=True)
 
-    def _show(self, draft: Dataset) -> None:
-        self.draft = draft
+    def _show(self, file: OwnFile) -> None:
+        self._read = file
 
     def _refuse(self, error: InputError) -> None:
         self.problem = on_page(error)

@@ -17,7 +17,7 @@ from dashboard import markup
 from dashboard.charts.blank_figures import blank_figures
 from dashboard.markup.rendering import Parts
 from dashboard.page.internals import SelfStyledComponent
-from dashboard.page.limits import LONGEST_TEXT
+from dashboard.page.limits import LONGEST_LINK, LONGEST_TEXT
 
 MALFORMED = "The server could not use the browser's last message. If that happens again, reload the page."
 _MOST_SENDERS = 20  # that are remembered
@@ -29,8 +29,8 @@ class Screen(SelfStyledComponent):
     start = param.Dict(doc="All that there is to show, for a browser that has not drawn the page yet.")
     blanks = param.String(doc="The figures that the browser fills.")
 
-    _esm = markup.scripts("places", "controls", "page")
-    _css = markup.styles("page", "inputs")
+    _esm = markup.scripts("places", "controls", "store", "page")
+    _css = markup.styles("page", "workspace", "inputs")
 
     def __init__(self, describe: Callable[[], tuple[Parts, dict[str, Any]]], act: Callable[[str, Any], None]) -> None:
         """`describe` gives the HTML in sight and other facts for page.js. `act` takes an input's name and value."""
@@ -59,6 +59,10 @@ class Screen(SelfStyledComponent):
     def save(self, name: str, content: bytes) -> None:
         """Give the visitor a file."""
         self._send_msg({"file": {"name": name, "content": base64.b64encode(content).decode()}})
+
+    def send_piece(self, digest: str, piece: bytes, size: int) -> None:
+        """Give the browser's store a piece of a file of this many bytes."""
+        self._send_msg({"piece": {"digest": digest, "content": base64.b64encode(piece).decode(), "size": size}})
 
     def _send(self, since: int, extra: dict[str, Any]) -> None:
         parts, facts = self._describe()
@@ -108,6 +112,8 @@ def _is_sound(name: Any, value: Any) -> bool:
             return isinstance(value, int)
         case "chunk", {"file": str(file), "first": bool(), "content": str()}:
             return len(file) <= LONGEST_TEXT
+        case "link" | "back", str():
+            return len(value) <= LONGEST_LINK
         case str(), str() | bool() | int() | float() | None:
             return name != "chunk" and len(f"{name}{value}") <= LONGEST_TEXT
     return False

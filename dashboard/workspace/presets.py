@@ -1,17 +1,19 @@
-"""The settings that change along with one that the visitor sets."""
+"""How settings bear on each other: those that change along with one, and those that cannot be used beside it."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from dashboard.views.view import View
-from pregcore.models.calendar import own_year
+from pregcore.models.calendar import LONGEST_RUN_YEARS, own_year
 from pregcore.models.maternal.settings import FOLLOWERS
 from pregcore.models.open.settings import OpenSettings
 from pregcore.models.pregnancy.multipliers import ADOLESCENTS
-from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS, REPLACES, TARGETS
+from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS, REPLACES, TARGETS, targets_of
 from pregcore.models.settings import Runnable
+
+_DATES = ("reach_by", "scale_up_year")
+MAY_CONFLICT = {*_DATES, *TARGETS}
 
 _USUAL_YEAR = 2030  # of a target: that of the Sustainable Development Goals
 _LEAST_YEARS, _ROUND_YEARS = 4, 5  # if the usual year is nearer than the first, a multiple of the second is taken
@@ -61,20 +63,28 @@ _PRESETS: dict[str, Callable[[OpenSettings], dict[str, Any]]] = {
 }
 
 
-def changed(view: View, settings: Runnable, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`changes`, with the other settings that must change with them.
+def with_presets(settings: Runnable, name: str, value: Any) -> dict[str, Any]:
+    """A change that the visitor makes to these settings, with the others that go with it."""
+    presets = _PRESETS if isinstance(settings, OpenSettings) else {}
+    along = presets[name](settings.replace(**{name: value})) if name in presets else {}  # type: ignore[arg-type]
+    return (dict.fromkeys(FOLLOWERS) if name == "effects" else along) | {name: value}
 
-    Those are each changed setting's `presets` and, if another variant now applies, its defaults for the settings
-    that the visitor has left alone.
-    """
-    chosen = settings.replace(**changes)
-    known = _PRESETS if isinstance(settings, OpenSettings) else {"effects": lambda _: dict.fromkeys(FOLLOWERS)}
-    presets = [known[name](chosen) for name in changes if name in known]
-    changes = {name: value for preset in presets for name, value in preset.items()} | dict(changes)
-    old, new = (view.variant(each.values()) for each in (settings, settings.replace(**changes)))
-    if old is new:
-        return changes
-    current = settings.as_set()
-    old_defaults, new_defaults = (view.model(**each.defaults).as_set() for each in (old, new))
-    left_alone = [name for name in (*old.defaults, *new.defaults) if current[name] == old_defaults[name]]
-    return {name: new_defaults[name] for name in left_alone} | changes
+
+def conflicts(settings: Runnable) -> dict[str, str]:
+    """The dates and targets that a run would refuse, each with why. Another tab may have moved what they rest on."""
+    found, year = {}, own_year(settings)
+    for name in _DATES:
+        date = settings.as_set()[name] if name in settings.declarations() else None
+        if date and date <= year:
+            found[name] = f"it is not after {year}"
+        elif date and name == "reach_by" and date > year + LONGEST_RUN_YEARS:
+            found[name] = f"it is over {LONGEST_RUN_YEARS} years after {year}"
+    for name in targets_of(settings):
+        is_multiplied = name in FOR_ADOLESCENTS and settings.asfr_by_age[ADOLESCENTS] != 1
+        if getattr(settings, "reach_by", None) is None:
+            found[name] = "it has no target year"
+        elif is_multiplied or any(
+            settings.as_set()[each] != settings.declaration(each).default for each in REPLACES[name]
+        ):
+            found[name] = "another setting moves the same rate"
+    return found

@@ -1,7 +1,5 @@
 """The setting `source`, by each way in."""
 
-from urllib.parse import parse_qsl
-
 import pandas as pd
 import pytest
 
@@ -10,7 +8,7 @@ import pregcore
 from dashboard.cli import main
 from dashboard.page import run_stages
 from dashboard.page.explorer import Explorer
-from dashboard.page.link import Link, read_link
+from dashboard.workspace.link import read_link, write_link
 from support.visitors import FakeBrowser
 
 
@@ -24,7 +22,7 @@ def test_the_source_changes_the_answer_and_follows_the_visitor_into_her_link_and
     page.send("set:source", "gbd")
     assert app.result.summary == pregcore.ClosedCohort(location="Nigeria", size=1000, source="gbd").run().summary
     page.send("tab:births")
-    assert read_link(dict(parse_qsl(app._address[1:]))).settings.source == app.settings.source == "gbd"
+    assert read_link(write_link(app.workspace)).workspace.model().source == app.settings.source == "gbd"
     app.close()
 
 
@@ -42,25 +40,25 @@ def test_a_place_and_a_source_that_lacks_it_are_refused_in_either_order_with_the
 
 
 def test_a_link_to_a_place_that_its_source_lacks_is_refused_by_name():
-    assert "for Kenya" in read_link({"location": "Kenya", "source": "gbd"}).refused[0]
+    assert "for Kenya" in read_link("location=Kenya&source=gbd").refused[0]
 
 
 def test_the_world_tab_has_the_control_and_says_why_gbds_map_is_nearly_empty():
     app = dashboard.explore(source="gbd", size=100)
     page = FakeBrowser(app)
     assert 'name="set:source"' in page.send("tab:world")["world/controls"]
-    app._world._running.wait()
+    app._tabs["world"]._running.wait()
     parts = page.send("country", "KEN")
     assert "for Kenya" in parts["world/content"] and "Set “Source” to “UN”" in parts["world/answer"]
     page.send("set:source", "un")
-    app._world._running.wait()
-    assert (app._world.world.table["problem"] == "").all()
+    app._tabs["world"]._running.wait()
+    assert (app._tabs["world"].world.table["problem"] == "").all()
 
 
 def test_a_typed_figure_lies_over_either_source():
     app = dashboard.explore(location="Nigeria", size=100)
     page = FakeBrowser(app)
-    for name, value in (("tab:inputs", ""), ("measure", "male_share"), ("edit:0", "0.52"), ("source", "gbd")):
+    for name, value in (("tab:inputs", ""), ("measure", "male_share"), ("edit:0", "52"), ("source", "gbd")):
         page.send(name, value)
     values = app.settings.resolve_inputs().values()
     assert (values.male_share.item(), values.sbr.item()) == (0.52, sbr("gbd"))
@@ -70,8 +68,8 @@ def test_a_server_keeps_each_sources_default_run_apart(monkeypatch):
     monkeypatch.setattr(run_stages, "_default_results", {})
     monkeypatch.setattr(run_stages, "_is_slow_default", lambda view, model: True)
     for source in ("un", "gbd"):
-        app = Explorer(Link(pregcore.ClosedCohort(source=source, size=100)), session="a")
-        FakeBrowser(app).send("hello")
+        app = Explorer(read_link(f"source={source}&size=100"), is_served=True)
+        FakeBrowser(app).send("hello", 0)
         assert app.result.settings["source"] == source
     assert len({key[2] for key in run_stages._default_results}) == 2
 

@@ -28,7 +28,7 @@ def stillbirth_rate(result):
 
 def assert_link_gives(page, model):
     (link,) = page.app_links()
-    assert link.settings.values() == model.values()
+    assert link.workspace.model().values() == model.values()
 
 
 def assert_report_says(path, *words):
@@ -136,7 +136,7 @@ def test_your_own_figures(tmp_path):
 @pytest.mark.parametrize("name", TUTORIALS)
 def test_the_page_has_each_control_that_a_tutorial_names_in_bold(name):
     (link,) = TUTORIALS[name].app_links()
-    app = dashboard.explore(link.settings.kind, **link.settings.as_set() | {"draws": 0})
+    app = dashboard.explore(workspace=link.workspace, draws=0)
     assert app.result.summary
     with app.screen.batch():
         app.model_tab.opened = {"More settings", "report"}

@@ -1,13 +1,12 @@
 """What users stored must keep opening. Add a sample for each new format version; never rewrite one."""
 
 from pathlib import Path
-from urllib.parse import parse_qsl
 
 import pandas as pd
 import pytest
 
 import pregcore
-from dashboard.page.link import read_link, write_link
+from dashboard.workspace.link import read_link, write_link
 from pregcore.messages import Advice, NoteKind
 
 HERE = Path(__file__).parent
@@ -60,16 +59,18 @@ def test_a_studys_whole_folder(release):
 
 
 def test_a_link_in_format_1():
-    link = read_link(dict(parse_qsl("v=1&view=iron&location=India&iv_cost=40&ref.location=India&tab=inputs")))
-    assert (link.settings.iv_cost, link.reference.iv_cost, link.tab, link.refused) == (40, 87, "inputs", ())
-    assert link.settings.shared_access and link.reference.shared_access
-    again = read_link(dict(parse_qsl(write_link(link)[1:])))
-    assert (again.settings.values(), again.reference.values()) == (link.settings.values(), link.reference.values())
+    link = read_link("v=1&view=iron&location=India&iv_cost=40&ref.location=India&tab=inputs")
+    settings, reference = link.workspace.model(), link.workspace.reference.model()
+    assert (settings.iv_cost, reference.iv_cost, link.workspace.tab, link.refused) == (40, 87, "inputs", ())
+    assert settings.shared_access and reference.shared_access
+    again = read_link(write_link(link.workspace)).workspace
+    assert (again.model().values(), again.reference.model().values()) == (settings.values(), reference.values())
 
 
 def test_a_link_in_format_2():
-    link = read_link(dict(parse_qsl("v=2&view=iron&location=India&size=5000")))
-    assert (link.settings.iv_cost, link.settings.shared_access, link.settings.size, link.refused) == (
+    link = read_link("v=2&view=iron&location=India&size=5000")
+    settings = link.workspace.model()
+    assert (settings.iv_cost, settings.shared_access, settings.size, link.refused) == (
         38,
         False,
         5000,

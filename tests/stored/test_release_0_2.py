@@ -15,8 +15,8 @@ import pytest
 import dashboard.cli
 import pregcore
 from dashboard.page.explorer import Explorer
-from dashboard.page.link import read_link, write_link
 from dashboard.reports.commands import run_command
+from dashboard.workspace.link import read_link, write_link
 from support import ROOT
 from support.visitors import FakeBrowser
 
@@ -36,8 +36,8 @@ def samples(tmp_path_factory):
     return folder
 
 
-def opened(address):
-    return read_link(dict(parse_qsl(address.removeprefix("?"))))
+def models_of(link):
+    return [each.model() for each in (link.workspace, link.workspace.reference) if each]
 
 
 def assert_gives(model, summary):
@@ -48,10 +48,10 @@ def assert_gives(model, summary):
 
 @pytest.mark.parametrize("address", LINKS)
 def test_a_link_and_its_reference_give_the_numbers_that_they_gave(address):
-    link = opened(address)
-    again = opened(write_link(link))  # which is what the browser's address becomes
-    assert link.refused == again.refused == () and bool(link.reference) == (len(LINKS[address]) == 2)
-    for model, rewritten, then in zip(link, again, LINKS[address]):
+    link = read_link(address)
+    again = read_link(write_link(link.workspace))  # which is what the browser's address becomes
+    assert link.refused == again.refused == () and len(models_of(link)) == len(LINKS[address])
+    for model, rewritten, then in zip(models_of(link), models_of(again), LINKS[address]):
         settings = json.loads(json.dumps(model.values()))
         stated = {name: value for name, value in then["settings"].items() if value is not None}
         stated.pop("flat_iv_effect", None)  # which followed `effects`; trials_spread=0 has the same result
@@ -74,14 +74,14 @@ def test_a_link_and_its_reference_give_the_numbers_that_they_gave(address):
     ],
 )
 def test_a_link_has_gbds_figures_wherever_there_are_any(fields, source):
-    settings = opened(f"v=2&view=iron&{fields}").settings
+    settings = read_link(f"v=2&view=iron&{fields}").workspace.model()
     assert (settings.source, settings.keep_ifa) == (source, False) and settings.inputs_in()
 
 
 def test_the_page_says_that_a_link_is_old_and_reset_gives_todays_defaults():
-    app = Explorer(opened("v=2&view=closed&size=100"))
-    assert "from pregcore 0.2.0" in app.screen.start["parts"]["page"]
-    assert "from pregcore" not in FakeBrowser(app).send("reset")["page"]
+    app = Explorer(read_link("v=2&view=closed&size=100"))
+    assert "from pregcore 0.2.0" in app.screen.start["parts"]["closed/chips"]
+    assert "from pregcore" not in FakeBrowser(app).send("reset")["closed/chips"]
     assert app.settings.values() == pregcore.ClosedCohort().values()
 
 

@@ -38,8 +38,12 @@ class Chromium:
             if not request.url.startswith(("http://127.0.0.1:", "file:", "data:", "blob:")):
                 faults.append(f"outside request: {request.url}")
 
-        def open_page(url, width=1440, height=900, color_scheme="light", tolerate=(), prepare=None, **options):
-            """With Playwright's `options` for a context, such as `offline`, the page has a profile of its own."""
+        def open_page(
+            url, width=1440, height=900, color_scheme="light", tolerate=(), prepare=None, is_new=True, **options
+        ):
+            """Unless `is_new` is false, the browser has no work stored. With Playwright's `options` for a context, such
+            as `offline`, the page has a profile of its own.
+            """
 
             def note_error(text):
                 if not any(each in text for each in tolerate):
@@ -55,6 +59,9 @@ class Chromium:
             page.on("request", note_request)
             page.on("pageerror", lambda error: note_error(str(error)))
             page.on("console", lambda message: message.type == "error" and note_error(message.text))
+            if is_new and url.startswith("http"):
+                stored = {"origin": "/".join(url.split("/")[:3]), "storageTypes": "local_storage,indexeddb"}
+                context.new_cdp_session(page).send("Storage.clearDataForOrigin", stored)
             if prepare:
                 prepare(page)
             page.goto(url)

@@ -16,10 +16,9 @@ import re
 import shlex
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import parse_qsl
 
 from dashboard.cli import main
-from dashboard.page.link import read_link
+from dashboard.workspace.link import read_link
 
 _FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 _TARGET = re.compile(r"\]\(([^)]+)\)")
@@ -64,7 +63,7 @@ class Page:
     def app_links(self):
         """Each link to the running app, as the app reads it."""
         queries = [target.removeprefix(_APP) for target in self.targets if target.startswith(_APP)]
-        links = [read_link(dict(parse_qsl(query))) for query in queries]
+        links = [read_link(query) for query in queries]
         refused = [reason for link in links for reason in link.refused]
         assert not refused, refused
         return links

@@ -18,7 +18,7 @@ function listen(app, outbox) {
   on("focusout", "[type=text]", field => field.isBeingTyped = false)
   on("change", "select, [type=text]:not([role=combobox])", field => { field.isBeingTyped = false; send(field) })
   on("change", "[type=checkbox][name]", box => send(box, {value: box.checked}))
-  on("change", "[type=file]", input => upload(input, outbox))
+  on("change", "[type=file]", input => uploadChosen(input, outbox))
   on("click", "button[name]", button => send(button))
   on("click", "[data-country]", ({dataset}) => outbox.send({name: "country", value: dataset.country}))
   on("click", "[role=tab], [data-country]", () => (app.matches(".in-cell") ? app : window).scrollTo(0, 0))

@@ -4,13 +4,15 @@ const ANSWER_MS = 4000  // with no answer for this long, the page says so
 const CHUNK_BYTES = 3 * 2 ** 20  // of an upload
 
 export function render({model}) {
-  const {session} = model.start  // there is none in a notebook
-  const app = Object.assign(document.createElement("div"), {className: session ? "app" : "app in-cell"})
+  const served = model.start.is_served  // and not in a notebook
+  const app = Object.assign(document.createElement("div"), {className: served ? "app" : "app in-cell"})
   app.innerHTML = '<div class="banner" role="alert" hidden></div><div data-part="page"></div>'
   const plots = new Plots(app, JSON.parse(model.blanks))
-  const silence = session ? "The server is not answering." : "Python is not answering: its kernel is busy or has stopped."
-  const outbox = new Outbox(model, !session, late => warn(app, late && `${silence} The numbers are for earlier settings.`))
+  const silence = served ? "The server is not answering." : "Python is not answering: its kernel is busy or has stopped."
+  const outbox = new Outbox(model, !served, late => warn(app, late && `${silence} The numbers are for earlier settings.`))
   const places = new PlaceSearch(app, outbox)
+  const keeper = served ? new Keeper(app, outbox, model.start.step) : null
+  outbox.onSend = message => keeper?.hear(message)
   let state = {...model.start, parts: {...model.start.parts}}, shownTab
 
   function show() {
@@ -21,24 +23,26 @@ export function render({model}) {
     plots.refresh(state.held)
     const tab = app.querySelector("[role=tab][aria-selected=true]"), tabs = app.querySelector("nav")
     if (tab !== shownTab) tabs.scrollLeft = (shownTab = tab).offsetLeft - tabs.clientWidth / 2  // on a narrow screen
-    const address = state.address || location.search.replace(/&(again|had-files)=[^&]*/g, "")
-    if (session && address !== location.search) history.replaceState(null, "", address)
   }
 
-  model.on("msg:custom", ({parts, file, answers, ...news}) => {
+  model.on("msg:custom", ({parts, file, piece, answers, ...news}) => {
     if (news.since > state.version) outbox.send({name: "hello", value: state.version})  // a message went missing
     else state = {...state, ...news, parts: Object.assign(state.parts, parts)}
     outbox.answered(answers)
     if (file) saveFile(file.name, fromBase64(file.content))
+    if (piece) keeper?.receive(piece)
+    keeper?.follow(state)
     show()
   })
   model.on("after_render", () => {
-    followTheme(app, session, () => plots.refresh())
+    followTheme(app, served, () => plots.refresh())
     show()
+    keeper?.arrive()
     outbox.send({name: "hello", value: state.version})
   })
-  if (session) model.document.on_event("connection_lost", {execute: () => reconnect(app, outbox, state)})
+  if (served) model.document.on_event("connection_lost", {execute: () => reconnect(app, outbox)})
   listen(app, outbox)
+  letMenuClose(app)
   letTablesBeSorted(app)
   letTooltipsBeDismissed(app)
   offerSaving(app, plots, chart => outbox.send({name: `csv:${chart.dataset.chart}`}))
@@ -53,9 +57,10 @@ class Outbox {
   }
 
   send(message) {
+    this.onSend(message)
     const last = this.waiting.at(-1), superseded = /^(slide|hello)/.test(message.name) && last?.name === message.name
     if (superseded && this.waiting.length > 1) this.waiting.pop()
-    if (message.name === "cancel") this.waiting = this.waiting.filter(({name}, place) => !place || !/^(chunk|upload)$/.test(name))
+    if (message.name === "cancel") this.waiting = this.waiting.filter(({isOfUpload}, place) => !place || !isOfUpload)
     this.waiting.push({...message, sender: this.sender, number: ++this.count})
     if (message.name !== "hello") this.setAlarm()
     if (this.waiting.length === 1) this.post()
@@ -87,20 +92,37 @@ class Outbox {
   }
 }
 
-async function upload(input, outbox) {
-  const files = [...input.files], tooLarge = files.find(file => file.size > input.dataset.limit)
-  input.value = ""  // so that the same file can be chosen again
-  if (tooLarge) return outbox.send({name: "too_large", value: tooLarge.name})
-  const messages = []
+// Send the files in pieces, and then the message that says what they are for.
+async function upload(files, outbox, last, limit = Infinity) {
+  const send = (...messages) => messages.forEach(message => outbox.send({...message, isOfUpload: true}))
+  const tooLarge = files.find(file => file.size > limit), chunks = []
+  if (tooLarge) return send({name: "too_large", value: tooLarge.name}, last)
   for (const file of files) {
     for (let start = 0; start === 0 || start < file.size; start += CHUNK_BYTES) {
       const reader = new FileReader()
       await new Promise(loaded => { reader.onloadend = loaded; reader.readAsDataURL(file.slice(start, start + CHUNK_BYTES)) })
-      if (reader.error) return outbox.send({name: "unreadable", value: file.name})
-      messages.push({name: "chunk", value: {file: file.name, first: start === 0, content: reader.result.split(",")[1] ?? ""}})
+      if (reader.error) return send({name: "unreadable", value: file.name}, last)
+      chunks.push({name: "chunk", value: {file: file.name, first: start === 0, content: reader.result.split(",")[1] ?? ""}})
     }
   }
-  [...messages, {name: "upload"}].forEach(message => outbox.send(message))
+  send(...chunks, last)
+}
+
+function uploadChosen(input, outbox) {
+  upload([...input.files], outbox, {name: input.name}, input.dataset.limit)
+  input.value = ""  // so that the same file can be chosen again
+}
+
+// The workspace's menu closes once it has been used, on Escape, or on a click elsewhere.
+function letMenuClose(app) {
+  const close = () => app.querySelector(".workspace").open = false
+  app.addEventListener("click", ({target}) => (!target.closest(".workspace") || target.closest("button:not(.copy-link)")) && close())
+  app.addEventListener("change", close)
+  app.addEventListener("keydown", ({key, target}) => {
+    if (key !== "Escape" || !target.closest(".workspace")) return
+    close()
+    app.querySelector(".workspace > summary").focus()
+  })
 }
 
 function warn(app, text) {
@@ -108,30 +130,26 @@ function warn(app, text) {
   app.classList.toggle("unanswered", Boolean(text))
 }
 
-// Ask for the same session, which still has the visitor's uploads if the break was short. Otherwise the address
-// starts a new one with the same settings. The session's id goes in a cookie, as a link must not be able to choose one.
-async function reconnect(app, outbox, state) {
+// Reload once the server answers again. The address and the browser's store bring the work back.
+async function reconnect(app, outbox) {
   outbox.clearTimers()
-  warn(app, "The connection to the server is lost, so these numbers cannot change. Trying again; your settings are kept.")
+  warn(app, "The connection to the server is lost, so these numbers cannot change. Trying again; your work is kept.")
   app.lastElementChild.inert = true
-  const address = new URL(location.href)
-  address.searchParams.set("again", outbox.sender)
-  if (state.has_files) address.searchParams.set("had-files", "1")
   for (;;) {
     await new Promise(resolve => setTimeout(resolve, 1500))
-    document.cookie = `pregcore-${outbox.sender}=${state.session}; max-age=60; samesite=strict`
-    const status = await fetch(address, {cache: "no-store", redirect: "manual"}).then(reply => reply.status, () => 503)
-    if (status < 500) return location.replace(address)
+    const status = await fetch(location.pathname, {cache: "no-store", redirect: "manual"}).then(reply => reply.status, () => 503)
+    if (status < 500) return location.reload()
   }
 }
 
 // Light or dark: by the reader's choice, or else the notebook's theme, or else the browser's.
 function followTheme(app, served, onChange) {
   const browser = matchMedia("(prefers-color-scheme: dark)")
-  let chosen = new URLSearchParams(served && location.search).get("theme") ?? sessionStorage.getItem("pregcore-theme")
+  let chosen = new URLSearchParams(served && location.search).get("theme")
+  try { chosen ??= sessionStorage.getItem("pregcore-theme") } catch {}  // storage may be forbidden
   const isDark = () => chosen ? chosen === "dark" : served ? browser.matches : document.body.dataset.jpThemeLight === "false"
   const apply = () => {
-    if (chosen && served) sessionStorage.setItem("pregcore-theme", chosen)
+    try { if (chosen && served) sessionStorage.setItem("pregcore-theme", chosen) } catch {}
     ;(served ? document.documentElement : app).style.colorScheme = isDark() ? "dark" : "light"
     onChange()
   }

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import pytest
 from bokeh.application import Application
 from bokeh.server.tornado import BokehTornado
-from bokeh.util.token import generate_jwt_token, get_session_id, get_token_payload
+from bokeh.util.token import generate_jwt_token, get_session_id
 from tornado.httputil import HTTPHeaders, HTTPServerRequest, RequestStartLine
 from tornado.websocket import websocket_connect
 
@@ -169,12 +169,6 @@ def test_no_request_chooses_its_session(get):
                 assert status == 200
                 given.append(get_session_id(token_in(page)))
     assert len(set(given)) == len(given)
-
-
-def test_a_page_gets_its_own_session_again_with_a_token_for_its_present_address(get):
-    first = get_session_id(token_in(get(f"{PAGE}?seed=1")[1]))
-    token = token_in(get(f"{PAGE}?seed=2&again=tab", {"Cookie": f"pregcore-tab={first}"})[1])
-    assert get_session_id(token) == first and get_token_payload(token)["arguments"] == {"seed": [b"2"]}
 
 
 @pytest.mark.parametrize("name", ["seminar", "seminar.signed", "", "é.é", 7, ["a"]])

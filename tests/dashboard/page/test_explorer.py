@@ -65,12 +65,12 @@ def test_the_world_tab_follows_python_and_keeps_its_colours_from_year_to_year():
     app = dashboard.explore()
     send = FakeBrowser(app).send
     app.open("world")
-    first = app._world.world
+    first = app._tabs["world"].world
     app.settings.year = 1990
-    earlier = app._world.world
+    earlier = app._tabs["world"].world
     app.settings.sbr_multiplier = 3
     assert earlier.classes is first.classes and np.median(earlier.values / first.values) > 1.3
-    assert app._world.world.classes.edges[0] > 3 * first.classes.edges[0]
+    assert app._tabs["world"].world.classes.edges[0] > 3 * first.classes.edges[0]
     send("country", "PER")
     assert app.result.settings == ClosedCohort(location="Peru", year=1990, sbr_multiplier=3).run().settings
 

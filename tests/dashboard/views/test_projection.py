@@ -1,16 +1,13 @@
 """Projections on the page, in reports, notebooks and the terminal."""
 
 import re
-from urllib.parse import parse_qsl
 
 import pytest
 
 from dashboard.cli import main
 from dashboard.markup.rendering import render_result
-from dashboard.page.controls import Controls
-from dashboard.page.link import Link, read_link, write_link
 from dashboard.reports.document import report_html
-from dashboard.views import VIEWS, view_of
+from dashboard.views import view_of
 from dashboard.views.caveats import input_quality
 from dashboard.views.world_map import world_map_of
 from pregcore import InputError, OpenCohort, read_inputs
@@ -71,56 +68,6 @@ def test_a_target_has_cards_for_births_and_losses_only_if_it_or_its_reference_mo
     stillbirths = TARGET.replace(fertility_target=None, stillbirth_target=12).run()
     assert cards(stillbirths) == ["stillbirths"]
     assert cards(fertility) == cards(stillbirths, fertility) == ["stillbirths", "live_births", "losses"]
-
-
-def test_the_controls_lead_to_a_target_and_back():
-    settings = VIEWS["open"].settings()
-    controls, usual = Controls(VIEWS["open"], settings), settings.as_set()
-    controls.on_slide("0.5", "sbr_multiplier")
-    controls.on_set("12", "stillbirth_target")
-    assert (settings.rates, settings.reach_by, settings.years, settings.sbr_multiplier) == ("by_year", 2030, 4, 1)
-    assert settings.year == 2026
-    assert (settings.method, settings.draws, settings.all_shifts) == ("formulas", 66, False)
-    controls.on_real("9", "sbr_multiplier")  # in the target year
-    assert settings.stillbirth_target is None
-    assert settings.replace(draws=0).run().summary["final_stillbirth_rate"] == pytest.approx(9, rel=1e-4)
-    for name, value in (("adolescent_fall", "50"), ("reach_by", ""), ("sbr_multiplier", "1")):
-        controls.on_set(value, name)
-    assert settings.as_set() == usual
-
-
-def test_the_control_of_rates_presets_a_length_that_a_link_holds_and_a_target_undoes():
-    settings = VIEWS["open"].settings()
-    controls = Controls(VIEWS["open"], settings)
-    controls.on_set("by_year", "rates")
-    assert settings.years == 25 and "years=25" in write_link(Link(settings))
-    controls.on_set("fixed", "rates")
-    assert settings.years == 3
-    controls.on_set("12", "stillbirth_target")
-    assert (settings.rates, settings.years) == ("by_year", 4)
-    for name, value in (("reach_by", ""), ("rates", "by_year"), ("reach_by", "2035")):
-        controls.on_set(value, name)
-    assert settings.years == 9
-    for name, value in (("years", "12"), ("reach_by", ""), ("rates", "fixed"), ("rates", "by_year")):
-        controls.on_set(value, name)
-    assert settings.years == 12
-
-
-@pytest.mark.parametrize(("year", "reach_by"), [(2000, 2030), (2026, 2030), (2027, 2035)])
-def test_a_target_that_is_typed_gets_a_round_year_some_way_ahead(year, reach_by):
-    settings = VIEWS["open"].settings(year=year)
-    Controls(VIEWS["open"], settings).on_set("12", "stillbirth_target")
-    assert (settings.year, settings.reach_by) == (year, reach_by)
-
-
-@pytest.mark.parametrize(
-    "changes", [{}, {"years": None}, {"reach_by": 2030, "method": "simulation", "draws": 0, "all_shifts": True}]
-)
-def test_a_link_gives_back_a_projection(changes):
-    settings = VIEWS["open"].settings(rates="by_year", **changes)
-    reference = VIEWS["open"].settings(reach_by=2035)
-    link = read_link(dict(parse_qsl(write_link(Link(settings, reference))[1:])))
-    assert (link.settings.as_set(), link.reference.as_set()) == (settings.as_set(), reference.as_set())
 
 
 def test_the_terminal_gives_the_answer_in_words(capsys):
