@@ -31,7 +31,7 @@ _STYLES = {
     "male": Style("Boys", ORANGE),
     "live_birth_counts": Style("Live-birth counts", GREY),
     "open_cohort": Style("Open cohort", BLUE),
-    "baseline": Style("Baseline", GREY),
+    "baseline": Style("Today's care", GREY),
     "oral": Style("Oral iron", ORANGE),
     "antenatal": Style("Antenatal IV", BLUE),
     "both": Style("Both IV", GREEN),

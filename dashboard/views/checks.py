@@ -9,7 +9,7 @@ from dashboard.charts.chart import CustomChart
 from dashboard.charts.palette import GREY, style_of
 from dashboard.charts.plot import Axis, Layer, Plot, Rows, Shape, rows_of, take
 from dashboard.views.headlines import Headline
-from dashboard.views.view import BY_AGE, ModelVerdict, View, place
+from dashboard.views.view import BY_AGE, Answer, ModelVerdict, View, place
 from dashboard.words import without_keys
 from pregcore import MODELS, Checks, Result
 from pregcore.checks.outside import DIFFERS, NEAR
@@ -80,7 +80,7 @@ def _lead(result: Result) -> list[str]:
     else:
         verdict = f"no criterion fails: {passed} of {total} pass."
         verdict += f" For {too_few}, a larger cohort is needed." * bool(too_few)
-    return [f"In {place(result)}, {verdict} {outside_sentence(result)}".strip()]
+    return [Answer(f"In {place(result)}, {verdict}", outside_sentence(result))]
 
 
 def _distances(result: Result, reference: Result | None) -> Plot:

@@ -8,12 +8,13 @@ from dashboard.charts.chart import Bars, CustomChart, Lines
 from dashboard.charts.gestation_and_weight import risk_map
 from dashboard.charts.lifelines import CHILD_LIVES
 from dashboard.charts.palette import BLUE, GREEN, GREY, SKY
-from dashboard.charts.plot import Axis, Rows, RuleLine, rows_of
+from dashboard.charts.plot import Axis, Rows, RuleLine, rows_of, take
 from dashboard.views import iron
 from dashboard.views.headlines import BRIEF, OVER_THE_RUN, Compared, Headline
 from dashboard.views.iron_answer import assumed_effects
 from dashboard.views.view import BY_AGE, Arrow, DiagramBox, View, ViewVariant, place
 from pregcore import Children, Result
+from pregcore.models.children.tally import CHILD_AGE_GROUPS
 from pregcore.models.maternal.settings import years_of_care
 from pregcore.models.totals import child_death_rates, child_survival, national_total
 from pregcore.results.display import rounded, span
@@ -21,16 +22,22 @@ from pregcore.results.display import rounded, span
 _DIFFERENT = {"scenario": ("oral", "antenatal")}  # postpartum IV iron changes nothing for a child
 
 
+def _followed(result: Result, rows: Rows) -> Rows:
+    """Without the age group that no child is followed into, whose zero would read as a finding."""
+    is_too_old = "age_group" in rows and result.settings["follow_up_years"] <= 1
+    return take(rows, rows["age_group"] != CHILD_AGE_GROUPS[-1]) if is_too_old else rows
+
+
 def _averted(measure: str, words: str, by: str, column: str) -> Bars:
     return Bars(
         name=f"{measure}_by_{by}",
-        title=f"{words} averted against baseline, by {by}",
+        title=f"{words} averted against today's care, by {by}",
         caption="If more newborns live, more are left to die of other causes." if by == "cause" else "",
         table=f"averted_by_{by}",
+        rows_from=lambda result: _followed(result, rows_of(result.tables[f"averted_by_{by}"], _DIFFERENT)),
         x=column,
         y=f"{measure}_against_baseline",
         by="scenario",
-        where=_DIFFERENT,
         national=True,
         horizontal=True,
         y_axis=Axis(words + " averted {where}, over the run", room=0.3),
@@ -64,14 +71,11 @@ def _deaths_label(settings: Mapping[str, Any]) -> str:
 
 
 def _deaths_by(column: str, words: str) -> Bars:
-    def rows(result: Result) -> Rows:
-        return rows_of(child_death_rates(result, column))
-
     return Bars(
         name=f"deaths_by_{words}",
         title=f"Children's deaths, by {words}",
         table="outcomes",
-        rows_from=rows,
+        rows_from=lambda result: _followed(result, rows_of(child_death_rates(result, column))),
         x=column,
         y="deaths_per_1000",
         horizontal=True,
@@ -148,19 +152,17 @@ _WITH_MOTHERS = View(
             BRIEF,
             national=OVER_THE_RUN,
         ),
-        Headline(
-            "baseline_mean_birth_weight", "Mean birth weight today, g", "Of live births in the baseline scenario."
-        ),
+        Headline("baseline_mean_birth_weight", "Mean birth weight today, g", "Of live births with today's care."),
         Headline(
             "baseline_neonatal_deaths_per_1000",
             "Newborn deaths per 1,000 today",
-            "Deaths in the first 28 days per 1,000 live births, in the baseline scenario.",
+            "Deaths in the first 28 days per 1,000 live births, with today's care.",
             ".1f",
         ),
         Headline(
             "baseline_under5_deaths_per_1000",
             "Child deaths per 1,000 today",
-            "Deaths while children are followed, per 1,000 live births, in the baseline scenario.",
+            "Deaths while children are followed, per 1,000 live births, with today's care.",
             ".1f",
             label_at=lambda settings: f"{_deaths_label(settings)} today",
         ),
@@ -170,7 +172,7 @@ _WITH_MOTHERS = View(
         _averted("dalys", "DALYs", "cause", "cause"),
         Lines(
             name="shift",
-            title="How each scenario shifts birth weight from baseline",
+            title="How each scenario shifts birth weight from today's",
             caption="Light births become rarer and heavier ones commoner.",
             table="birth_weights",
             x="grams_start",

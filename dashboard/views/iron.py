@@ -160,7 +160,7 @@ _CHARTS = (
     CustomChart(name="answers", title="The range of answers for IV iron in pregnancy", draw=cost_effectiveness.answers),
     CustomChart(
         name="price_by_effect",
-        title="Where IV iron in pregnancy pays, by price and effect",
+        title="Where IV iron in pregnancy pays, against oral iron",
         draw=cost_effectiveness.price_by_effect,
     ),
     CustomChart(
@@ -186,7 +186,7 @@ _CHARTS = (
     CustomChart(
         name="plane",
         title="Cost and benefit against oral iron",
-        caption="Below the line, IV iron is worth its cost.",
+        caption="Below the line, IV iron is worth adding to oral iron.",
         draw=cost_effectiveness.plane,
     ),
     Bars(
@@ -211,7 +211,7 @@ _CHARTS = (
     _against_oral(
         "break_even_price",
         "The most that a dose could cost and still be worth it",
-        Axis("Break-even price", dollars=True, room=0.3),
+        Axis("Break-even price, against oral iron", dollars=True, room=0.3),
         lambda result: RuleLine(f"Its price: {price(result.settings['iv_cost'])}", y=result.settings["iv_cost"]),
     ),
     *map(_hemoglobin, _PERIODS),

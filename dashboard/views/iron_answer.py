@@ -9,7 +9,17 @@ import pandas as pd
 from dashboard.charts.cost_effectiveness import ALL_INPUTS, COUNTED, answer_names, effects_of, is_usual
 from dashboard.charts.palette import GREY, INDIGO, ORANGE, style_of
 from dashboard.charts.plot import Rows, grouped, rows_of, take
-from dashboard.views.view import Arrow, DiagramBox, KeyTable, outcome_arrows, place, place_name, recovery_days, state
+from dashboard.views.view import (
+    Answer,
+    Arrow,
+    DiagramBox,
+    KeyTable,
+    outcome_arrows,
+    place,
+    place_name,
+    recovery_days,
+    state,
+)
 from pregcore import Result
 from pregcore.decisions.information import worth_a_study
 from pregcore.inputs.measures.measure import lower_first
@@ -41,9 +51,9 @@ def answer(result: Result) -> list[str]:
     """The best choice and what IV iron in pregnancy costs, and then any remarks on them."""
     if not years_of_care(result.settings):
         return [f"For {place(result)}, the run ends before iron is scaled up, so there is nothing to choose between."]
-    iv_iron = f"Added to oral iron at {price(result.settings['iv_cost'])} a dose, IV iron in pregnancy {_cost(result)}"
-    effects = f" {assumed_effects(result)}{_other_effects(result)}."
-    return [f"{_best(result)} {iv_iron}{effects}{_against_today(result)}", *filter(None, [_children(result)])]
+    iv_iron = f"IV iron in pregnancy at {price(result.settings['iv_cost'])} a dose {_cost(result)}"
+    against_oral = f"Against oral iron alone, {iv_iron} {assumed_effects(result)}{_other_effects(result)}."
+    return [Answer(_best(result), against_oral + _against_today(result)), *filter(None, [_children(result)])]
 
 
 def care_diagram(result: Result) -> list[DiagramBox]:
@@ -101,7 +111,7 @@ def _against_today(result: Result) -> str:
     is_cheap = result.summary["cost_per_daly_antenatal"] < result.settings["willingness_to_pay"]
     if not is_cheap or best_choice(result).scenario != "baseline" or math.isnan(cost := cost_against_baseline(result)):
         return ""
-    return f" But the two together cost {dollars(cost)} per DALY against today's care."
+    return f" But it comes with oral iron, and against today's care the two cost {dollars(cost)} per DALY."
 
 
 def _children(result: Result) -> str:
@@ -136,9 +146,9 @@ def _answers(result: Result) -> KeyTable:
     rows = take(rows, by_scenario)
     columns = {
         "Scenario": _scenarios(rows["scenario"]),
-        "Cost per DALY": _with_intervals(rows, "cost_per_daly"),
         "Effects": effects_of(rows),
         "Counted": [COUNTED[each].capitalize() for each in rows["counted"]],
+        "Cost per DALY": _with_intervals(rows, "cost_per_daly"),
         "Break-even price": _with_intervals(rows, "break_even_price"),
     }
     if threshold := local_threshold(result):
@@ -194,7 +204,6 @@ def _frontier(result: Result) -> KeyTable:
         ],
     }
     caption = (
-        "The baseline is today's care. "
         "A scenario is dominated if another costs no more and averts no less, and extendedly so if a mix of two does."
     )
     return KeyTable(

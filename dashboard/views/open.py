@@ -49,11 +49,12 @@ def _work(model: OpenCohort) -> float:
 def _lead(result: Result) -> list[str]:
     summary, years = result.summary, years_of_run(result.settings)
     fertility = "" if np.isnan(children := summary["total_fertility"]) else f"a woman has {children:.2f} children, and "
-    births = f" Live births then average {rounded(summary['national_live_births'])} a year in {span(years)}."
-    return [
+    rates = (
         f"At the rates of {place(result)}{with_multipliers(result)}, {fertility}{summary['share_pregnant']:.1%} of "
-        f"women and girls aged 7–56 are pregnant at any time.{births * result.has_totals}"
-    ]
+        "women and girls aged 7–56 are pregnant at any time."
+    )
+    births = f"Live births then average {rounded(summary['national_live_births'])} a year in {span(years)}."
+    return [f"{rates} {births}" if result.has_totals else rates]
 
 
 def _person_years(result: Result) -> dict[str, str]:

@@ -14,7 +14,7 @@ from dashboard.charts.plot import Axis, Rows, rows_of
 from dashboard.charts.time_series import ProjectionChart
 from dashboard.views import open
 from dashboard.views.headlines import A_YEAR, BRIEF, Compared, Headline
-from dashboard.views.view import BY_AGE, KeyTable, ViewVariant, is_projected, place_name, with_multipliers
+from dashboard.views.view import BY_AGE, Answer, KeyTable, ViewVariant, is_projected, place_name, with_multipliers
 from dashboard.words import words
 from pregcore import Result
 from pregcore.errors import listed
@@ -60,7 +60,7 @@ def _target_lead(result: Result) -> list[str]:
     goal = _goal(first, result.settings) if is_one else "reaching the targets"
     counted = f"{where_counted(result)} {_span(result)}, against the trend"
     effect = f"means {listed(changes)} {counted}" if changes else f"changes nothing {_span(result)}"
-    return [f"In {where}, {goal} by {year} {effect}. {verdict}", *_about_interval(result, targets)]
+    return [Answer(f"In {where}, {goal} by {year} {effect}.", verdict), *_about_interval(result, targets)]
 
 
 def _in_units(target: pd.Series, column: str) -> str:

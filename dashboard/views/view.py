@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 import param
@@ -80,6 +80,18 @@ def setting_text(setting: param.Parameter, value: Any) -> str:
     return f"{value:,}" if setting.name == "size" else as_text(value)
 
 
+class Answer(str):
+    """Sentences, of which the page sets the first in larger type than the rest."""
+
+    first: str
+    rest: str
+
+    def __new__(cls, first: str, rest: str = "") -> Self:
+        answer = super().__new__(cls, f"{first} {rest}".strip())
+        answer.first, answer.rest = first, rest
+        return answer
+
+
 class Arrow(NamedTuple):
     """The number who pass from one box of a diagram to the next."""
 
@@ -144,7 +156,7 @@ class KeyTable(NamedTuple):
 class View:
     model: type[Runnable]  # the functions below that take Any are given an instance of it
     intro: str
-    lead: Callable[[Result], list[str]]  # the answer in a sentence, and then any remarks on it
+    lead: Callable[[Result], list[str]]  # a sentence or an Answer, and then any remarks on it
     headlines: tuple[Headline, ...]
     charts: tuple[Chart, ...]  # those of the first screen, then the rest
     controls: tuple[str, ...]  # the settings in sight
