@@ -12,6 +12,7 @@ from pregcore.units import Floats, ratio
 
 FALSE_ALARMS = 0.001  # the chance that a correct model fails any criterion of a run
 PASS, FAIL, TOO_FEW = "pass", "fail", "too few to tell"
+_MOST_UNJUDGED = 0.25  # the share of a passing model's criteria; at the usual size, about a tenth are
 
 
 def judge(criteria: Sequence[tuple[str, Criterion]]) -> Table:
@@ -46,10 +47,10 @@ def verdict_counts(checks: pd.DataFrame) -> dict[str, dict[str, int]]:
 
 
 def overall_verdict(counts: Mapping[str, int]) -> str:
-    """A model fails if any criterion does, and passes only if most of them could be judged."""
+    """A model fails if any criterion does, and passes only if nearly all of them could be judged."""
     if counts.get(FAIL):
         return FAIL
-    return PASS if counts.get(PASS, 0) > counts.get(TOO_FEW, 0) else TOO_FEW
+    return PASS if counts.get(TOO_FEW, 0) <= _MOST_UNJUDGED * sum(counts.values()) else TOO_FEW
 
 
 def share_of_allowance(checks: pd.DataFrame) -> Floats:

@@ -45,7 +45,7 @@ def test_a_comparison_leads_with_the_national_change(server, visit):
     page.get_by_role("button", name="Pin as reference").click()
     expect(shown(page, ".lead")).to_contain_text("This is the reference")
     unfold(page, "Fertility by age group")
-    type_into(page, "15–19", "0.5")
+    type_into(page, "Ages 15–19", "0.5")
     values = ClosedCohort(location="Kenya").resolve_inputs().values()
     fewer = brief(0.5 * values.female_population[2] * values.asfr[1])
     expect(shown(page, ".lead")).to_contain_text(re.compile(f"^Kenya in 2021 has {fewer} fewer live births"))

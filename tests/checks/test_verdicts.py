@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from pregcore.checks.verdicts import judge, share_of_allowance, verdict_counts
+from pregcore.checks.verdicts import judge, overall_verdict, share_of_allowance, verdict_counts
 from pregcore.models.criteria import Criterion, rate
 
 
@@ -27,3 +27,8 @@ def test_a_model_fails_if_any_criterion_does_and_each_miss_is_a_share_of_what_is
     counts = {model: list(each.items()) for model, each in verdict_counts(table).items()}
     assert counts == {"a": [("fail", 1), ("pass", 1)], "b": [("pass", 2), ("too few to tell", 1)]}
     assert share_of_allowance(table).tolist() == [-0.5, np.inf, 0, 0.25, 0.25]
+
+
+def test_a_model_with_many_criteria_too_few_to_tell_does_not_pass():
+    cases = [{"pass": 11, "too few to tell": 65}, {"pass": 70, "too few to tell": 7}, {"pass": 70, "fail": 1}]
+    assert list(map(overall_verdict, cases)) == ["too few to tell", "pass", "fail"]

@@ -195,12 +195,13 @@ def test_children_from_births_are_shown_their_deaths_and_no_iron():
 
 
 @pytest.mark.slow
-def test_a_model_passes_its_checks_only_if_most_criteria_could_be_judged():
+def test_a_model_passes_its_checks_only_if_nearly_all_criteria_could_be_judged():
     screen = Screen(Checks(size=1000))
-    counts = screen.result.tables["checks"].groupby("model")["verdict"].value_counts()
-    assert counts["children", "too few to tell"] > counts["children", "pass"]
-    assert {each.title: each.verdict for each in screen.view.verdicts(screen.result)}["Children"] == "too few to tell"
-    assert re.search("a cohort of 1,000 is too small to check .*Children", screen.lead)
+    rows = screen.result.tables["checks"]
+    unjudged = (rows["verdict"] == "too few to tell").groupby(rows["model"]).mean()
+    assert unjudged["births"] == 0 and unjudged.drop("births").min() > 0.3
+    assert [each.title for each in screen.view.verdicts(screen.result) if each.verdict == "pass"] == ["Births"]
+    assert "a cohort of 1,000 is too small to check Closed cohort, Open cohort, IV iron and Children" in screen.lead
 
 
 def test_a_comparison_leads_with_the_national_change_from_the_rates():
