@@ -33,11 +33,12 @@ class National(NamedTuple):
     of: Callable[[Figures, str, Mapping[str, Any]], Any]  # (figures, the headline's name, settings)
     period: str = " a year"
     label: str = ""  # in place of the headline's own
+    is_scaled: bool = False  # `of` reads national_scale
 
 
 A_YEAR = National(lambda figures, name, _: figures[f"national_{name}"])
-OVER_THE_RUN = National(lambda figures, name, _: national_count(figures, name), "")
-EACH_YEAR_OF_THE_RUN = National(lambda figures, name, run: national_count(figures, name, run["years"]))
+OVER_THE_RUN = National(lambda figures, name, _: national_count(figures, name), "", is_scaled=True)
+EACH_YEAR_OF_THE_RUN = National(lambda figures, name, run: national_count(figures, name, run["years"]), is_scaled=True)
 
 
 class Change(NamedTuple):
@@ -63,8 +64,9 @@ def _figure(name: str, national: National | None, result: Result, figures: Figur
         return np.array(0.0 if name.removeprefix("national_") in AVERTED else math.nan)
     if national is None:
         return np.asarray(figures[name], dtype=float)
-    scaled = ChainMap(figures, {"national_scale": national_scale(result)})
-    return np.asarray(national.of(scaled, name, result.settings), dtype=float)
+    if national.is_scaled:
+        figures = ChainMap(figures, {"national_scale": national_scale(result)})
+    return np.asarray(national.of(figures, name, result.settings), dtype=float)
 
 
 class Compared(NamedTuple):

@@ -221,6 +221,7 @@ _PROJECTION = replace(
     open.VIEW,
     defaults={"all_shifts": False},
     lead=_projection_lead,
+    has_years_fold=False,
     mapped="final_total_fertility",
     controls=(
         *("location", "year", "rates", "years", "reach_by", "stillbirth_target", "adolescent_fall"),

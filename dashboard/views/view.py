@@ -167,6 +167,7 @@ class View:
     sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # in a report, with stops
     switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # tick boxes: label, and value when on
     variants: tuple[ViewVariant, ...] = ()  # the first that applies is shown in its place
+    has_years_fold: bool = True  # of each headline from year to year, which a projection has no need of
     key_tables: Callable[[Result], list[KeyTable]] = lambda result: []  # below the first screen
     in_terminal: Callable[[Result], list[KeyTable]] = lambda result: []
     tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by title: a table's name and columns

@@ -92,7 +92,7 @@ def test_iv_irons_sentence_is_its_cards_charts_and_tables(settings):
     assert ("in mothers alone" in screen.lead) != run["child_dalys"]
     counted, label = ("all", "With children") if run["child_dalys"] else ("mothers", "Mothers alone")
     dots = screen.plots["answers"].table.set_index(["counted", "effects"]).loc[counted, "cost_per_daly"]
-    rows = answers.rows.query("Scenario == 'Antenatal IV' and Counted == @label").set_index("Effects")
+    rows = answers.rows.query(f"Scenario == 'Antenatal IV' and Counted == '{label}'").set_index("Effects")
     for effects in ("target", "trials"):
         wanted = own if effects == run["effects"] else other
         assert dollars(dots[effects]) == rows.loc[effects.title(), "Cost per DALY"].split()[0] == wanted
