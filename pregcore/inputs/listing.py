@@ -72,10 +72,11 @@ def template(catalogue: Catalogue, text: str) -> pd.DataFrame:
     return template_table({location: figures_of(catalogue, location) for location in single_locations(catalogue, text)})
 
 
-def any_figure(catalogue: Catalogue, location: str, name: str) -> Entry:
+def any_figure(catalogue: Catalogue, location: str, name: str, with_interval: bool = True) -> Entry:
     """A location's figure of any measure, as a run has it, or why there is none.
 
     One that agencies publish, such as the stillbirth rate, is worked back from the input that the models read.
+    Without `with_interval` it is quicker, and its interval must not be used.
     """
     measure, figures, used = MEASURES[name], figures_of(catalogue, location), set[Key]()
     if measure in SHARES and name in figures:
@@ -94,7 +95,7 @@ def any_figure(catalogue: Catalogue, location: str, name: str) -> Entry:
             return from_regression(location, measure, nearest_built_in(catalogue.year))  # which the input is made from
         source = main.source.behind(f"Worked out from {lower_first(main.measure.label)}")
         figure = main.mapped(measure, formula, weakest(Status.DERIVED, main.status), source)
-        if not (main.measure.adds_to_one and main.interval):
+        if not (with_interval and main.measure.adds_to_one and main.interval):
             return figure
         # The bounds of a table's cells do not add up to one, so the interval comes from draws of the whole table.
         lower, upper = np.percentile([formula(drawn(main, location, draw)) for draw in range(1000)], [2.5, 97.5], 0)

@@ -3,6 +3,7 @@
 No other input comes over the network, and these come only when they are asked for.
 """
 
+import re
 import time
 from collections.abc import Iterator
 from datetime import date
@@ -162,6 +163,12 @@ class _Worker(Thread):
         for answer in self._coming:
             if self.is_heard:
                 self.given.append(answer)
+
+
+def is_fetched(name: str) -> bool:
+    """Whether a file has the name that a download gives it."""
+    found = re.fullmatch(r"[A-Z]{3}-\d{4}-\d\d-\d\d-(.+)", name)
+    return bool(found and any(query.file == found[1] for service in SERVICES for query in service.queries))
 
 
 def _country_named(text: str) -> Country:
