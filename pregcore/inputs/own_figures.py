@@ -13,18 +13,23 @@ from pregcore.inputs.catalogue import Catalogue, built_in
 from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.figures.periods import nearest_built_in
 from pregcore.inputs.files.dataset import Dataset, Key
+from pregcore.inputs.files.formats.tidy import BORROWS_FROM
 from pregcore.inputs.files.template import dated_table, template_table
 from pregcore.inputs.layers import Layers
 from pregcore.inputs.listing import figures_of, single_locations
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.typed_figure import Typed
-from pregcore.inputs.places.names import EVERYWHERE, usual_name
+from pregcore.inputs.places.countries import countries
+from pregcore.inputs.places.names import EVERYWHERE, known_name, usual_name
 
 
-def whole_set(catalogue: Catalogue, location: str, progress: Progress = no_progress) -> pd.DataFrame:
+def whole_set(
+    catalogue: Catalogue, location: str, lenders: Mapping[str, str], progress: Progress = no_progress
+) -> pd.DataFrame:
     """The user's figures for every place and year, and the location's other built-in ones, as a table to read back.
 
     The figures are as they were given, and `layer` keeps their order, so the table gives what the files gave.
+    `lenders` are by the place that borrows. The table keeps those that `can_hold_lender`, and each place's country.
     """
     given, own = list(Layers(catalogue.datasets).given()), []
     for index, ((place, _), by_layer) in enumerate(given):
@@ -33,7 +38,15 @@ def whole_set(catalogue: Catalogue, location: str, progress: Progress = no_progr
     numbers = {height: number for number, height in enumerate(sorted({each[1] for each in own}), start=1)}
     rows = [(place, numbers[height], figure) for place, height, figure in own]
     tables = [dated_table(rows) if rows else None, _built_in_rows(catalogue, location, [key for key, _ in given])]
-    return pd.concat([each for each in tables if each is not None], ignore_index=True)
+    table = pd.concat([each for each in tables if each is not None], ignore_index=True)
+    lent = {place: catalogue.country_of(place) for (place, _), _ in given}
+    lent |= {place: lender for place, lender in lenders.items() if can_hold_lender(place, lender)}
+    return table.assign(**{BORROWS_FROM: table["location"].map(lent)}) if any(lent.values()) else table
+
+
+def can_hold_lender(place: str, lender: str) -> bool:
+    """A file can say only which country a place of its own is in."""
+    return not known_name(place) and lender in countries()
 
 
 def hidden_by(typed: Typed, files: Sequence[Dataset]) -> list[Dataset]:

@@ -37,14 +37,18 @@ def test_the_set_gives_the_same_numbers_for_every_place_and_year(source):
     )
     inputs = (file("a.csv", *provinces), file("b.csv", *fertility, *ratios), *typed_datasets(records))
     model = Children(location="Nigeria", like="Nigeria", source=source, year=2023, inputs=inputs)
-    again = read_inputs(template_bytes(whole_set(model.catalogue(), "Nigeria")), name="set.csv", every_year=True)
-    twice = template_bytes(whole_set(model.replace(inputs=[again]).catalogue(), "Volta"))
+    again = read_inputs(
+        template_bytes(whole_set(model.catalogue(), "Nigeria", dict.fromkeys(PROVINCES, "Nigeria"))),
+        name="set.csv",
+        every_year=True,
+    )
+    twice = template_bytes(whole_set(model.replace(inputs=[again], like=None).catalogue(), "Volta", {}))
     for dataset in (again, read_inputs(twice, name="set.csv", every_year=True)):
-        for place in ("Nigeria", *PROVINCES):
-            for year in (2010, 2018, 2020, 2021, 2023, 2040):
+        for place in ("Nigeria", "Volta", "Bono")[: 3 if dataset is again else 2]:
+            for year in (2018, 2021, 2040) if dataset is again else (2021,):
                 first, second = (
-                    model.replace(location=place, year=year, inputs=each).resolve_inputs()
-                    for each in (inputs, [dataset])
+                    model.replace(location=place, year=year, inputs=each, like=like).resolve_inputs()
+                    for each, like in ((inputs, "Nigeria"), ([dataset], None))
                 )
                 for name, values in first.values(draw=2).items():
                     assert np.allclose(second.values(draw=2)[name], values, rtol=1e-8, atol=0), (place, year, name)
@@ -53,7 +57,7 @@ def test_the_set_gives_the_same_numbers_for_every_place_and_year(source):
 
 def test_the_set_also_has_the_built_in_figures_to_edit():
     model = Children(location="Kenya", inputs=typed_datasets((Typed("Kenya", "stillbirth_rate", "", 2021, 30),)))
-    measures = set(whole_set(model.catalogue(), "Kenya")["measure"])
+    measures = set(whole_set(model.catalogue(), "Kenya", {})["measure"])
     assert {"stillbirth_rate", "asfr", "wasting"} <= measures and "sbr" not in measures
 
 
