@@ -16,7 +16,9 @@ def input_plot(figure: Figure, cells: range) -> Plot:
     numbers = dict(zip(("value", "lower_value", "upper_value"), (figure.values, *(figure.interval or ()))))
     rows = {"group": np.array(labels), "status": np.array(figure.shown_statuses)[chosen]}
     rows |= {name: values[chosen] / shown.factor for name, values in numbers.items()}
-    plot = Plot(Axis("", categories=dict(zip(labels, labels))), Axis(shown.unit[0].upper() + shown.unit[1:]), horizontal=True)
+    plot = Plot(
+        Axis("", categories=dict(zip(labels, labels))), Axis(shown.unit[0].upper() + shown.unit[1:]), horizontal=True
+    )
     for status, part in grouped(rows, "status").items():
         draw_bars(plot, [DataSeries(part, "group", "value", *style_of(status))])
     return plot

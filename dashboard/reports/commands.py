@@ -11,7 +11,8 @@ from pregcore import InputFile, Result
 from pregcore.errors import listed
 from pregcore.files import readable
 from pregcore.inputs.files.dataset import Dataset
-from pregcore.inputs.files.template import TYPED, edits_file
+from pregcore.inputs.files.template import edits_file
+from pregcore.inputs.files.typed import TYPED
 from pregcore.inputs.places.names import usual_name
 from pregcore.settings import as_text
 from pregcore.version import VERSION

@@ -35,14 +35,14 @@ class OwnFile:
         """The file as it is, unread."""
         return cls(name, hashlib.sha256(content).hexdigest()[:20], packed=zlib.compress(content, 1))
 
-    def read(self, how: Mapping[str, Any], progress: Progress = no_progress) -> Self:
-        """With its figures. `how` are arguments of `read_inputs`."""
+    def read(self, how: Mapping[str, Any], progress: Progress = no_progress, by_headings: bool = True) -> Self:
+        """With its figures. `how` and `by_headings` are arguments of `read_inputs`."""
         how = {option: list(value) if isinstance(value, tuple) else value for option, value in how.items() if value}
         options = {option: value for option, value in how.items() if option != ONE_YEAR}
         if ONE_YEAR in how:
             dataset = read_inputs(self.content, name=self.name, progress=progress, **options).in_one_year
         else:
-            dataset = read_once(self.content, progress, name=self.name, **options)
+            dataset = read_once(self.content, progress, name=self.name, by_headings=by_headings, **options)
         return replace(self, how=how, input=dataset)
 
     @property

@@ -108,7 +108,7 @@ class FileNotes:
                 yield f"{file.name} gives {location} {times:,.4g} times its built-in number of women. Check the unit."
 
     def _citing_files(self, layer: int, location: str, used: Collection[Key]) -> list[str]:
-        """The later files whose figures rest on this one, as those of typed values and templates do."""
+        """The later files whose figures rest on this one, as those of a template do."""
         name = self._files[layer].name
         later = [each for key in used if key[0] == location for each in self._points(key) if each.layer > layer]
         citing = {each.layer for each in later if isinstance(each.entry, Figure) and name in each.entry.source.files}

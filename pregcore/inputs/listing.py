@@ -14,7 +14,7 @@ from pregcore.inputs.figures.birth_table import SHARES
 from pregcore.inputs.figures.coherence import held_figures
 from pregcore.inputs.figures.conversions import Formula, ValuesOf, births_by_sex, inverse
 from pregcore.inputs.figures.draws import drawn
-from pregcore.inputs.figures.figure import Entry, Figure, Missing, Status, weakest
+from pregcore.inputs.figures.figure import YOURS, Entry, Figure, Missing, Status, weakest
 from pregcore.inputs.figures.periods import nearest_built_in
 from pregcore.inputs.files.dataset import Key
 from pregcore.inputs.files.template import template_table
@@ -94,7 +94,8 @@ def any_figure(catalogue: Catalogue, location: str, name: str, with_interval: bo
         if is_own and main is given and name in model_input.regressions and location in countries():
             return from_regression(location, measure, nearest_built_in(catalogue.year))  # which the input is made from
         source = main.source.behind(f"Worked out from {lower_first(main.measure.label)}")
-        figure = main.mapped(measure, formula, weakest(Status.DERIVED, main.status), source)
+        status = Status.ASSUMED if main.shown_status == YOURS else Status(main.shown_status)  # a few cells may be hers
+        figure = main.mapped(measure, formula, weakest(Status.DERIVED, status), source)
         if not (with_interval and main.measure.adds_to_one and main.interval):
             return figure
         # The bounds of a table's cells do not add up to one, so the interval comes from draws of the whole table.

@@ -170,7 +170,7 @@ def _read_again(dataset: Dataset, year: int, every_year: bool) -> Dataset:
     if not (dataset.content or dataset.path):
         reason = f"has over {MOST_VALUES:,} values" if year >= FIRST_YEAR else f"is held only from {FIRST_YEAR}"
         raise InputError(
-            f"{dataset.name} {reason}, and was read for {dataset.year}. For other years, undo it and upload it again."
+            f"{dataset.name} {reason}, and was read for {dataset.year}. For other years, remove it and upload it again."
         )
     options: dict[str, Any] = (dataset.origin.options if dataset.origin else {}) | {"location": dataset.adopted}
     source = dataset.content or InputFile(dataset.absolute_path)

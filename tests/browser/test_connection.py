@@ -45,7 +45,7 @@ def test_a_short_break_keeps_the_visitors_edits(server, visit):
         server.url + "?tab=inputs", tolerate=WHILE_AWAY, prepare=lambda page: page.add_init_script(KEEP_SOCKET)
     )
     type_into(page, "Ages 20–24", "96")
-    expect(page.get_by_text("Edited by the user").first).to_be_visible()
+    expect(page.get_by_text("Typed by the user").first).to_be_visible()
     with page.expect_navigation():
         page.evaluate("socket.close()")
     expect(field(page, "Ages 20–24")).to_have_value("96")

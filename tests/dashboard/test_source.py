@@ -26,7 +26,7 @@ def test_the_source_changes_the_answer_and_follows_the_visitor_into_her_link_and
     app.close()
 
 
-@pytest.mark.parametrize(("tab", "prefix", "part"), [("closed", "set:", "controls"), ("inputs", "", "content")])
+@pytest.mark.parametrize(("tab", "prefix", "part"), [("closed", "set:", "controls"), ("inputs", "", "controls")])
 def test_a_place_and_a_source_that_lacks_it_are_refused_in_either_order_with_the_way_out(tab, prefix, part):
     app = dashboard.explore(location="India", source="gbd", size=100)
     page = FakeBrowser(app)
@@ -58,7 +58,7 @@ def test_the_world_tab_has_the_control_and_says_why_gbds_map_is_nearly_empty():
 def test_a_typed_figure_lies_over_either_source():
     app = dashboard.explore(location="Nigeria", size=100)
     page = FakeBrowser(app)
-    for name, value in (("tab:inputs", ""), ("measure", "male_share"), ("edit:0", "52"), ("source", "gbd")):
+    for name, value in (("tab:inputs", ""), ("measure", "male_share"), ("edit:male_share:", "52"), ("source", "gbd")):
         page.send(name, value)
     values = app.settings.resolve_inputs().values()
     assert (values.male_share.item(), values.sbr.item()) == (0.52, sbr("gbd"))

@@ -1,17 +1,16 @@
 """A run's notes hold whatever was ignored, filled in or fallen back on for its own location, and for no other."""
 
-import io
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import dashboard
 from dashboard.cli.answers import answer
 from pregcore import Births, ClosedCohort, InputError, check, read_inputs
 from pregcore.inputs.figures.table import SOURCE_CHECK, SOURCE_COLUMNS, check_of
-from pregcore.inputs.files.template import edit, edits_file, no_edits
+from pregcore.inputs.files.typed import Typed, typed_datasets
+from pregcore.inputs.listing import template
 from pregcore.messages import NoteKind
 from support import SIMULATIONS
 from support.files import AGES, UNCOUNTED, advice, saved, un_population, write
@@ -59,24 +58,21 @@ def test_a_file_that_reaches_a_run_through_borrowing_is_named(tmp_path):
 
 def test_a_value_typed_over_a_dated_one_adds_no_note_about_years():
     dataset = read_inputs(saved([[*HEADER, "year"], ["India", "sbr", 0.02, "ratio", 2021]]))
-    edits = edit("India", dataset.figures["India", "sbr"], 0, "0.03", no_edits([]))
-    assert "has no" not in notes("India", [dataset, edits])
+    assert "has no" not in notes("India", [dataset, *typed_datasets((Typed("India", "sbr", "", 2021, 0.03),))])
 
 
-def test_a_file_under_typed_values_is_not_said_to_change_nothing():
+def test_a_file_under_a_typed_cell_still_gives_the_others():
     dataset = read_inputs(saved([HEADER, ["India", "total_fertility", 3, "per person"]]), name="a.csv")
-    asfr = ClosedCohort(location="India", inputs=dataset).resolve_inputs().figures["asfr"]
-    said = notes("India", [dataset, edit("India", asfr, 2, "96", no_edits([]))])
-    assert "a.csv reaches India through edits.csv" in said and "changes nothing" not in said
+    said = notes("India", [dataset, *typed_datasets((Typed("India", "asfr", "ages_20_24", 2021, 96),))])
+    assert "a.csv gives India: total fertility" in said and "gives India: fertility (ASFR), ages 20–24 (2021)" in said
 
 
-def test_typed_values_that_were_saved_still_know_the_file_under_them():
+def test_a_template_still_knows_the_file_under_it():
     dataset = read_inputs(saved([HEADER, ["India", "total_fertility", 3, "per person"]]), name="a (1).csv")
-    asfr = ClosedCohort(location="India", inputs=dataset).resolve_inputs().figures["asfr"]
-    typed = pd.read_csv(io.BytesIO(edits_file(edit("India", asfr, 2, "96", no_edits([])))))
+    rows = template(ClosedCohort(inputs=dataset).catalogue(), "India").query("measure == 'asfr'")
     for table in (
-        typed.assign(source="Reworded", source_check=check_of("Reworded")),
-        typed.drop(columns=[*SOURCE_COLUMNS, SOURCE_CHECK]),
+        rows.assign(source="Reworded", source_check=check_of("Reworded")),
+        rows.drop(columns=[*SOURCE_COLUMNS, SOURCE_CHECK]),
     ):
         assert "a (1).csv reaches India through b.csv" in notes("India", [dataset, read_inputs(table, name="b.csv")])
 

@@ -1,35 +1,26 @@
-"""A location's figures as a file to edit and read back, and values that are typed over them."""
+"""A location's figures as a file to edit and read back."""
 
 import codecs
 import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 import pandas as pd
 
-from pregcore.errors import InputError, quoted
 from pregcore.files import csv_bytes, guarded_table
 from pregcore.inputs.figures.birth_shares import is_folded
 from pregcore.inputs.figures.birth_table import SHARES
-from pregcore.inputs.figures.figure import IF_IT_IS_RIGHT, Entry, Figure, Lookup, Missing, Status
+from pregcore.inputs.figures.figure import Entry, Figure, Lookup, Missing, Status
 from pregcore.inputs.figures.intervals import with_assumed_interval, with_fertility_error
-from pregcore.inputs.figures.periods import BUILT_IN_YEAR, Period
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.figures.table import figure_rows, tidy_table
 from pregcore.inputs.files.dataset import Dataset, Key
-from pregcore.inputs.files.input_file import InputFile
-from pregcore.inputs.files.typed import TYPED
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Weight
 from pregcore.inputs.places.names import EVERYWHERE
 from pregcore.inputs.values import Values
-from pregcore.numerals import parse_number
-from pregcore.units import ratio
-
-EDITS = "edits.csv"
-
 
 BuiltIn = Callable[[int], Lookup]  # the built-in figures of a year
 
@@ -114,42 +105,6 @@ def _users_own(file: str, location: str, figure: Figure, lookup: Lookup, year: i
 def _repeats(figure: Figure, original: Figure) -> bool:
     same = np.allclose([figure.values, *figure.bounds], [original.values, *original.bounds], rtol=1e-9, atol=0)
     return same and figure.sources == original.sources and figure.draws is None and not figure.history
-
-
-def edit(location: str, figure: Figure, index: int, text: str, earlier: Dataset, lenient: bool = False) -> Dataset:
-    """The `earlier` edits and one more, which sets the figure's cell `index` to the number in `text`.
-
-    That number is in the unit in which the measure is shown, and of the edits' year. The cell's interval moves in
-    proportion.
-    """
-    measure = figure.measure
-    try:
-        value = parse_number(text.strip().removesuffix("%" * (measure.unit == "percent")), ".")
-    except ValueError:
-        value = None
-    if value is None:
-        raise InputError(f"{quoted(text)} is not a number.")
-    changed = np.arange(len(figure.values)) == index
-    scale = np.where(changed, ratio(value * measure.factor, figure.values, empty=0), 1)
-    added = changed * (figure.values == 0) * value * measure.factor
-    moved = figure.adjusted(lambda values: values * scale + added)
-    key = (EVERYWHERE if measure.weight is Weight.UNIVERSAL else location, measure.name)
-    year = Period(earlier.year, earlier.year) if earlier.year and key[0] != EVERYWHERE else None
-    edited = replace(moved, year=year, redraw=None).credited(Status.ASSUMED, Source("Edited by the user"), changed)
-    remarks = {other: each for other, each in earlier.remarks.items() if other != key}
-    strict = replace(edited, measure=MEASURES[measure.name])  # an earlier edit may have widened its range
-    if problem := strict.implausibility():
-        if not (allowed := strict.if_possible()) or not lenient:
-            raise InputError(f"{measure.label} was not changed: {problem[1]}.", IF_IT_IS_RIGHT if allowed else "")
-        edited, remarks[key] = allowed, (f"{measure.label} is implausible, and was used as you asked: {problem[1]}.",)
-    origin = InputFile(earlier.name, allow_implausible=bool(remarks))
-    return replace(earlier, figures=earlier.figures | {key: edited}, remarks=remarks, origin=origin)
-
-
-def no_edits(inputs: Sequence[object], year: int = BUILT_IN_YEAR) -> Dataset:
-    """An empty set of one year's typed values to lay over `inputs`, with a name that none of them has."""
-    names = (EDITS if number == 1 else f"edits-{number}.csv" for number in count(1))
-    return Dataset(next(name for name in names if name not in map(str, inputs)), {}, format=TYPED, year=year)
 
 
 def edits_file(edits: Dataset) -> bytes:

@@ -97,4 +97,4 @@ class Typed(NamedTuple):
     def label(self) -> str:
         """Such as "Stillbirth rate 30 per 1,000 births"."""
         shown = indicator(self.quantity)
-        return f"{shown.label}{':' if self.cell else ''} {shown.amount(self.value)}"
+        return f"{shown.label}{':' if self.cell or shown.label[-1].isdigit() else ''} {shown.amount(self.value)}"

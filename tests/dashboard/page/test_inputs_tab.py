@@ -10,6 +10,7 @@ import dashboard
 from pregcore import InputError, OpenCohort, read_inputs
 from pregcore.inputs import resolve
 from pregcore.inputs.files.template import edits_file
+from pregcore.inputs.files.typed import typed_from
 from support.calendars import HEADER, rows
 from support.publishers import published, publishers, reply
 from support.visitors import FakeBrowser
@@ -50,7 +51,7 @@ def test_a_typed_value_is_for_the_year_in_view(app, browser):
     browser.send("measure", "sbr")
     for year, typed in ((2010, "0.04"), (2020, "0.02")):
         browser.send("year", str(year))
-        browser.send("edit:0", typed)
+        browser.send("edit:sbr:", typed)
     saved = [read_inputs(edits_file(each), name=each.name) for each in app.settings.inputs]
     trend = (value("Ghana", "sbr", 2040) / value("Ghana", "sbr", 2020)).item()
     for year, expected in ((2010, 0.04), (2015, 0.03), (2040, 0.02 * trend)):
@@ -78,7 +79,7 @@ def test_an_upload_with_too_many_values_keeps_its_year_and_says_so(app, browser,
     browser.upload((HEADER + rows("sbr", {2000: 0.04, 2010: 0.03, 2021: 0.02}, "ratio", (), "Ghana")).encode(), "a.csv")
     browser.send("year", "2005")
     assert sbr(app) == 0.02 and app.settings.year is None
-    assert "a.csv has over 2 values, and was read for 2021" in app.screen._parts["inputs/content"]
+    assert "a.csv has over 2 values, and was read for 2021" in app.screen._parts["inputs/controls"]
 
 
 def test_half_a_file_from_a_broken_upload_is_not_read_with_the_next(app, browser):
@@ -155,3 +156,67 @@ def test_a_servers_owner_can_turn_fetching_off(monkeypatch):
     app.open("inputs")
     parts = send("fetch")
     assert "Fetch published" not in parts["inputs/controls"] and "turned off" in parts["inputs/content"]
+
+
+def typed(app):
+    return [each.label for each in app.workspace.figures.typed]
+
+
+def test_a_survey_figure_is_typed_replaced_and_removed_by_emptying_its_box(app, browser):
+    browser.send("type:stillbirth_rate", "25")
+    content = browser.send("type:stillbirth_rate", "30,5")["inputs/content"]
+    assert (typed(app), sbr(app)) == (["Stillbirth rate 30.5 per 1,000 births"], pytest.approx(30.5 / 969.5))
+    usual = value("Ghana", "sbr", 2021).item()
+    assert f"In place of {1000 * usual / (1 + usual):.3g}" in content
+    browser.send("year", "2030")
+    browser.send("type:stillbirth_rate", "")  # which is empty in this year
+    browser.send("year", "2021")
+    assert len(typed(app)) == 1
+    browser.send("type:stillbirth_rate", " ")
+    assert (typed(app), sbr(app)) == ([], usual)
+
+
+@pytest.mark.parametrize("name", ["type:nothing", "edit:asfr:ages_1_2", "edit:asfr", "edit:", "remove_own:9|x"])
+@pytest.mark.parametrize("text", ["", "5"])
+def test_a_box_that_is_not_there_changes_nothing(app, browser, name, text):
+    browser.send(name, text)
+    assert not app.workspace.figures
+
+
+def test_every_input_has_boxes_that_take_what_they_show(app, browser):
+    editor = app._tabs["inputs"]._editor
+    for name in editor.measures.keys() - {"lbwsg"}:
+        editor.on_measure(name)
+        box, before = editor.boxes[-1], editor.figure.values[editor.cells[-1]]
+        _, measure, cell = box.name.split(":")
+        record = typed_from(box.text + "%" * (editor.shown.suffix == "%"), "Ghana", measure, cell, 2021)
+        assert record.value * editor.shown.factor == pytest.approx(before, rel=1e-3), name
+
+
+def test_a_figure_above_the_one_that_includes_it_is_pointed_out_until_that_is_given(browser):
+    said = "Neonatal mortality must be below infant mortality"
+    assert said in browser.send("type:neonatal_mortality", "40")["inputs/content"]
+    assert said not in browser.send("type:infant_mortality", "42")["inputs/content"]
+
+
+def test_a_typed_figure_stays_over_an_upload_which_says_so(app, browser):
+    browser.send("type:stillbirth_rate", "30")
+    assert "stays in use, over the figure in mine.csv" in browser.upload(TABLE)["inputs/content"]
+    assert sbr(app) == pytest.approx(30 / 970)
+    assert "stays in use" not in browser.send("type:stillbirth_rate", "")["inputs/content"]
+    assert sbr(app) == 0.05
+
+
+def test_fetched_files_lie_beneath_hers_in_one_step_and_a_second_fetch_replaces_them(app, browser, monkeypatch):
+    browser.upload(TABLE)
+    with publishers() as services:
+        for name, address in services.environment.items():
+            monkeypatch.setenv(name, address)
+        browser.send("fetch")
+        first = [each.name for each in app.settings.inputs]
+        browser.send("fetch")
+    assert [each.name for each in app.settings.inputs] == first == [*sorted(first[:5]), "mine.csv"]
+    assert sbr(app) == 0.05
+    browser.send("undo")
+    browser.send("undo")
+    assert [each.name for each in app.settings.inputs] == ["mine.csv"]

@@ -109,7 +109,7 @@ def test_a_service_that_is_off_or_has_no_web_address_is_named(services, monkeypa
     monkeypatch.setenv("PREGCORE_WORLD_BANK_URL", "off")
     monkeypatch.setenv("PREGCORE_UNICEF_URL", "no address")
     fetched = fetch("Kenya")
-    assert fetched.remarks == ["The World Bank was not asked, as PREGCORE_WORLD_BANK_URL is off."]
+    assert fetched.remarks == ["The World Bank was not asked, as it is turned off in this installation."]
     assert fetched.failures == ["UNICEF was not asked, as PREGCORE_UNICEF_URL is no http or https address."]
     assert kinds(fetched) == WHO_ONLY
 

@@ -101,7 +101,7 @@ class Fetching:
         for service in SERVICES:
             base, why_not = base_address(service.variable, service.address), f"{service.name} was not asked, as"
             if is_off(service.variable):
-                self._not_asked.remarks.append(f"{why_not} {service.variable} is off.")
+                self._not_asked.remarks.append(f"{why_not} it is turned off in this installation.")
             elif origin(base) is None:
                 self._not_asked.failures.append(f"{why_not} {service.variable} is no http or https address.")
             else:

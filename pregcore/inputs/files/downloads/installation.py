@@ -35,7 +35,7 @@ def is_allowed() -> bool:
 
 def check_allowed() -> None:
     if not is_allowed():
-        raise InputError(f"Downloads are turned off by the owner of this installation ({_SWITCH}).")
+        raise InputError("Downloads are turned off by the owner of this installation.")
 
 
 def base_address(variable: str, default: str) -> str:
