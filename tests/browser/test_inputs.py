@@ -52,7 +52,7 @@ def test_an_upload_runs_stays_private_and_goes_into_the_report(server, visit, tm
     report = download(page, "Download report").read_text()
     assert "&lt;b&gt;survey" in report and "<h1>Mine &lt;b&gt;</h1>" in report
     assert page.evaluate("window.hacked") is None
-    expect(visit(page.url).get_by_role("alert")).to_contain_text("Left out of the link")
+    expect(visit(page.url).get_by_role("alert").first).to_contain_text("This link lacks mine.csv")
 
 
 @pytest.mark.slow
