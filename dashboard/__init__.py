@@ -60,11 +60,12 @@ def chart(result: "Result", name: str, reference: "Result | None" = None) -> "hv
     from dashboard.charts.overlays import overlay
     from dashboard.page.internals import prepare_notebook
     from dashboard.views import view_of
+    from dashboard.views.differences import subject
 
     _check_chartable(result, reference)
     prepare_notebook()
     wanted = view_of(result).chart(name)
-    return overlay(wanted.plot(result, reference), wanted.height, wanted.title)
+    return overlay(wanted.plot(result, reference).about(subject(result, reference)), wanted.height, wanted.title)
 
 
 def chart_names(result: "Result") -> list[str]:
@@ -87,12 +88,13 @@ def world_map(model: "Runnable", figure: str | None = None) -> "hv.Overlay":
     """
     from dashboard.charts.overlays import map_overlay
     from dashboard.page.internals import prepare_notebook
+    from dashboard.views.differences import subject_of_places
     from dashboard.views.world_map import world_map_of
 
     prepare_notebook()
     world = world_map_of(model, figure)
     legend = world.classes.legend(world.values, world.indicator.text)
-    return map_overlay(world.drawn, world.indicator.name, legend, world.title, world.warnings)
+    return map_overlay(world.drawn, world.indicator.name, legend, world.title, world.warnings, subject_of_places(model))
 
 
 def report(
@@ -102,6 +104,7 @@ def report(
     overwrite: bool = False,
     sliders: "SliderRequest | None" = None,
     world: bool | str = False,
+    reference: "Result | None" = None,
 ) -> None:
     """Write a report: one HTML file under 4 MB that opens without a server or a network.
 
@@ -117,6 +120,8 @@ def report(
             the values at which each stops, such as {"iv_cost": [20, 40, 80]}. An empty list leaves sliders out.
         world: True adds a map and a table of every country, at the first result's settings. A summary key, such as
             "national_stillbirths", does the same and starts the map on that figure.
+        reference: A result of the same model, for any place or year, to show the first result against. The report then
+            opens on that comparison.
     """
     from tqdm import tqdm
 
@@ -124,11 +129,11 @@ def report(
     from pregcore.files import check_file, write_file
 
     scenarios = named(results)
-    read = {path for result in scenarios.values() for path in result.read_from}
+    read = {path for each in (*scenarios.values(), reference) for path in getattr(each, "read_from", ())}
     check_file(out, overwrite, read)
     style = "Running the report's models: {percentage:3.0f}%|{bar}| {remaining} left"
     with tqdm(total=1.0, bar_format=style, delay=2, leave=False, disable=None) as bar:
-        html = report_html(scenarios, title, sliders, progress=lambda share: bar.update(share - bar.n), world=world)
+        html = report_html(scenarios, title, sliders, None, lambda share: bar.update(share - bar.n), world, reference)
     write_file(out, html.encode(), overwrite, read)
 
 

@@ -1,5 +1,6 @@
 """Plots and the world map as HoloViews overlays, for a notebook. Their data are the table's own rows and columns."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,11 +27,13 @@ from dashboard.charts.plot import (
     grouped,
     shown_columns,
 )
+from dashboard.charts.subject import Subject
 from dashboard.words import words
 
 hv.Store.set_current_backend("bokeh")
 
 _WIDTH, _MARGINS = 820, 110
+_TITLE_COLUMNS, _LINE = 70, 20  # the letters in a line of a title, and its height
 _NEARLY_ZERO = 1e-12  # where a bar starts on a log scale
 _ALIGNMENTS = {
     "left": ("left", "middle"),
@@ -55,10 +58,17 @@ def overlay(plot: Plot, height: int, title: str) -> hv.Overlay:
     for key, layers in alike.items():
         items += [_series(plot, layers)] if isinstance(key, tuple) else _elements(plot, layers[0])
     chart = hv.Overlay([*items, *map(_rule, plot.rules)] if items else [hv.Scatter([])])
-    options = _axis_options(plot) | {"height": height + _MARGINS, "title": f"{title}. {plot.message}".strip(". ")}
+    title = _title(f"{title}. {plot.message}".strip(". "), plot.subject)
+    options = _axis_options(plot) | {"height": height + _MARGINS + _LINE * title.count("\n"), "title": title}
     for element in chart.traverse(specs=[hv.Element]):  # `*` makes a new overlay, which loses its options
         element.opts(axiswise=True, **options)
     return chart.opts(axiswise=True, legend_position="right", **options)
+
+
+def _title(title: str, subject: Subject) -> str:
+    """Wrapped, as Bokeh would cut it. HoloViews takes braces for fields, and Bokeh takes $$ or \\( for mathematics."""
+    text = "\n".join(line for each in (title, str(subject)) for line in textwrap.wrap(each, _TITLE_COLUMNS))
+    return re.sub(r"(?<=\$)(?=\$)|(?<=\\)(?=[(\[])", "\u2060", text).replace("{", "{{").replace("}", "}}")
 
 
 def _series(plot: Plot, layers: list[Layer]) -> hv.NdOverlay:
@@ -191,7 +201,7 @@ def _formatter(axis: Axis, x: Axis) -> Any:
 
 
 def map_overlay(
-    rows: pd.DataFrame, value: str, legend: Sequence[LegendKey], title: str, notes: Sequence[str]
+    rows: pd.DataFrame, value: str, legend: Sequence[LegendKey], title: str, notes: Sequence[str], subject: Subject
 ) -> hv.Overlay:
     """`rows` have a country's `iso3`, `location`, `color` and `text`, and the column `value`."""
     columns = ["location", "iso3", value, "text", "color"]
@@ -216,6 +226,7 @@ def map_overlay(
     left, top, width, height = VIEW_BOX
     countries = hv.Polygons(lands, vdims=columns).opts(**style)
     small_ones = hv.Points(pd.DataFrame(dots), ["x", "y"], columns).opts(size=5, **style)
-    overlay = hv.Overlay([countries, small_ones, *keys]).opts(title=title, legend_position="right", hooks=[add_notes])
+    overlay = hv.Overlay([countries, small_ones, *keys])
+    overlay.opts(title=_title(title, subject), legend_position="right", hooks=[add_notes])
     overlay.opts(xlim=(left, left + width), ylim=(-top - height, -top), xaxis=None, yaxis=None)
     return overlay.opts(frame_width=_WIDTH, frame_height=_WIDTH * height // width)

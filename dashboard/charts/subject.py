@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import pandas as pd
@@ -22,10 +23,26 @@ class Subject(NamedTuple):
     differences: tuple[str, ...] = ()  # the chips' words
     reference: str = ""  # how it differs, if there is one
 
+    @classmethod
+    def of_all(cls, named: Mapping[str, "Subject"]) -> "Subject":
+        """For scenarios side by side: what they all share, and then what each has besides."""
+        places, periods, lists, _ = zip(*named.values())
+        place, period = (each[0] if len(set(each)) == 1 else "" for each in (places, periods))
+        shared = [text for text in lists[0] if all(text in each for each in lists)]
+        besides = []
+        for name, each in named.items():
+            own = cls("" if place or each.place in name else each.place, "" if period else each.period)
+            if texts := [text for text in (own.where, *each.differences) if text and text not in shared]:
+                besides.append(f"{name}: {'; '.join(texts)}")
+        return cls(place, period, (*shared, *besides))
+
     def __str__(self) -> str:
-        where = " in ".join(filter(None, (self.place, self.period)))
         compared = [f"Reference: {self.reference}"] if self.reference else []
-        return SEPARATOR.join(filter(None, (where, *self.differences, *compared)))
+        return SEPARATOR.join(filter(None, (self.where, *self.differences, *compared)))
+
+    @property
+    def where(self) -> str:
+        return " in ".join(filter(None, (self.place, self.period)))
 
     @property
     def stem(self) -> str:

@@ -46,6 +46,12 @@ def add_report(commands: Any) -> None:
             metavar=("NAME", "SETTING=VALUE"),
             help='Add a scenario that changes some settings, such as: --scenario "More stillbirths" sbr_multiplier=2',
         )
+        parser.add_argument(
+            "--reference",
+            nargs="*",
+            metavar="SETTING=VALUE",
+            help="Show the answer against a reference that has these other settings, such as: --reference year=2000",
+        )
         sliders = parser.add_mutually_exclusive_group()
         sliders.add_argument(
             "--slider",
@@ -67,12 +73,17 @@ def report(options: argparse.Namespace) -> None:
     world = options.map or (options.all_locations and view.comparable)
     if world:
         indicator_named(view, world if isinstance(world, str) else None)  # raises before the runs
+    pinned = (
+        None
+        if options.reference is None
+        else scenarios[0][1].replace(**_changes(options.reference, "--reference takes"))
+    )
     results: dict[str, Result] = {}
     for name, model in scenarios:
         if name in results:
             raise InputError(f"Two scenarios are called {quoted(name)}.")
         results[name] = model.run()
-    dashboard.report(results, options.out, options.title, options.overwrite, sliders, world)
+    dashboard.report(results, options.out, options.title, options.overwrite, sliders, world, pinned and pinned.run())
     print_notes(note for result in results.values() for note in result.notes if not is_background(note))
     print(f"Wrote {options.out}", file=sys.stderr)
 
@@ -88,16 +99,19 @@ def _scenarios(options: argparse.Namespace) -> list[tuple[str, Runnable]]:
     for place, base in bases.items():
         prefix = f"{place}: " if len(bases) > 1 else ""
         scenarios.append((prefix + options.name if options.name else place, base))
-        scenarios += [(prefix + name.strip(), base.replace(**_changes(pairs))) for name, *pairs in options.scenario]
+        scenarios += [
+            (prefix + name.strip(), base.replace(**_changes(pairs, "--scenario takes a name, then")))
+            for name, *pairs in options.scenario
+        ]
     return scenarios
 
 
-def _changes(pairs: list[str]) -> dict[str, str]:
+def _changes(pairs: list[str], usage: str) -> dict[str, str]:
     changes = {}
     for pair in pairs:
         name, equals, value = pair.partition("=")
         if not equals:
-            raise InputError(f"--scenario takes a name, then SETTING=VALUE pairs; {quoted(pair)} is not a pair.")
+            raise InputError(f"{usage} SETTING=VALUE pairs; {quoted(pair)} is not a pair.")
         changes[name.replace("-", "_")] = value
     return changes
 

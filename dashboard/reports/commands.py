@@ -12,7 +12,6 @@ from pregcore.errors import listed
 from pregcore.files import readable
 from pregcore.inputs.files.dataset import Dataset
 from pregcore.inputs.files.template import edits_file
-from pregcore.inputs.files.typed import TYPED
 from pregcore.inputs.places.names import usual_name
 from pregcore.settings import as_text
 from pregcore.version import VERSION
@@ -34,7 +33,7 @@ def run_command(result: Result) -> str:
 def requirements(result: Result, repeatable: bool) -> Requirements:
     """`repeatable` is whether running the result's settings gives the same numbers today."""
     held = [each for each in getattr(result.made_by, "inputs", ()) if isinstance(each, Dataset) and not each.path]
-    typed = {each.name: edits_file(each) for each in held if each.format == TYPED}
+    typed = {each.name: edits_file(each) for each in held if each.typed}
     uploaded = [each.name for each in held if each.name not in typed]
     paths = [
         name
@@ -63,15 +62,13 @@ def report_command(
     title: str,
     sliders: Mapping[str, tuple[Any, ...] | None] | None,
     world: bool | str = False,
+    reference: Result | None = None,
 ) -> str | None:
     """The command that writes this report; None if the results differ in their model or their input files."""
     (first_name, first), *others = scenarios.items()
     # A file that names no location must be told its own, or it would follow each scenario to another.
-    shared = (
-        files
-        for files in map(_files, scenarios.values())
-        if all(_reads_alike(files, each) for each in scenarios.values())
-    )
+    results = [*scenarios.values(), *filter(None, [reference])]
+    shared = (files for files in map(_files, results) if all(_reads_alike(files, each) for each in results))
     if (files := next(shared, None)) is None:
         return None
     words = ["pregcore", "report", first.model, *_flags(first, files)]
@@ -82,8 +79,9 @@ def report_command(
     for name, result in others:
         if result.model != first.model:
             return None
-        words += ["--scenario", f" {name}" if name.startswith("-") else name]
-        words += [f"{key}={as_text(value)}" for key, value in _changes(first, result).items()]
+        words += ["--scenario", f" {name}" if name.startswith("-") else name, *_changes(first, result)]
+    if reference is not None:
+        words += ["--reference", *_changes(first, reference)]
     for name, stops in (sliders or {}).items():
         words += ["--slider", name if stops is None else f"{name}={as_text(stops)}"]
     if sliders == {}:
@@ -93,12 +91,13 @@ def report_command(
     return command_line([*words, "--out", "report.html"])
 
 
-def _changes(first: Result, other: Result) -> dict[str, Any]:
-    """The settings that make one scenario the other: those that differ, and those whose defaults would follow them."""
+def _changes(first: Result, other: Result) -> list[str]:
+    """The pairs that make one scenario the other: those that differ, and those whose defaults would follow them."""
     given = _given(first)
     changes = {key: other.settings[key] for key in given | _given(other) if other.settings[key] != first.settings[key]}
     reached = view_of(first).model(**given | changes).values() | {"inputs": other.settings["inputs"]}
-    return changes | {key: value for key, value in other.settings.items() if value != reached[key]}
+    changes |= {key: value for key, value in other.settings.items() if value != reached[key]}
+    return [f"{key}={as_text(value)}" for key, value in changes.items()]
 
 
 def _files(result: Result) -> list[InputFile]:

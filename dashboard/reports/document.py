@@ -13,6 +13,7 @@ from bokeh.settings import settings as bokeh_settings
 from dashboard import markup
 from dashboard.charts.blank_figures import blank_figures
 from dashboard.charts.plot import rows_of
+from dashboard.charts.subject import Subject
 from dashboard.markup import html_tables
 from dashboard.markup.rendering import Parts, plot_html
 from dashboard.markup.world import world_layout, world_parts
@@ -21,6 +22,7 @@ from dashboard.reports.sections import ReportTooLarge, Section, as_csv, packed_p
 from dashboard.reports.slider_stops import SliderRequest, StopsBySetting, checked_sliders
 from dashboard.shell import command_line
 from dashboard.views import VIEWS, shared_view
+from dashboard.views.differences import subject, subject_of_places
 from dashboard.views.headlines import headline_plot
 from dashboard.views.view import indicator_named, indicators
 from dashboard.views.world_map import WorldMap
@@ -44,6 +46,7 @@ _SEAL = b"\n<!-- pregcore study "
 class WorldSection(NamedTuple):
     """A report's map and table of all countries, for each figure that its reader can choose."""
 
+    subject: Subject
     layout: str
     labels: list[str]  # of the figures, the chosen one first
     parts: list[Parts]  # for each figure
@@ -56,12 +59,19 @@ def report_html(
     study_command: str | None = None,
     progress: Progress = no_progress,
     world: bool | str = False,
+    reference: Result | None = None,
 ) -> str:
-    """With `sliders` None, each model has its usual ones. `world` adds the map, and may name its figure."""
-    scenarios = named(results)
+    """With `sliders` None, each model has its usual ones. `world` adds the map, and may name its figure.
+
+    The first result is shown against `reference`, which comes last. Without one, the first result is the reference.
+    """
+    own = named(results)
+    compared = {} if reference is None else {_reference_name(reference, own): reference}
+    scenarios = own | compared
     title = readable(str(title or ""))
     asked = None if sliders is None else _checked_for_all(sliders, scenarios.values())
-    sections = [_section(name, scenarios[name], scenarios) for name in _in_full(scenarios)]
+    sections = [_section(name, own, compared) for name in _in_full(own)]
+    sections += [Section(name, result, is_fixed=True) for name, result in compared.items()]
     steps = 1 + bool(world)
     figure = world if isinstance(world, str) else None
     countries = _world_section(sections[0], figure, part_of(progress, 0, steps)) if world else None
@@ -70,12 +80,13 @@ def report_html(
     if not study_command and any(each.requirements.sentences for each in sections):
         also = "See “To reproduce these numbers” for what else it takes."
     context = {
-        "title": title or _usual_title(list(scenarios.values())),
+        "title": title or _usual_title(list(own.values())),
         "overview": overview,
+        "overview_leads": len(own) > 1 and not compared,
         "sections": sections,
         "abridged": len(sections) < len(scenarios),
         "world_map": countries,
-        "command": study_command or report_command(scenarios, title, asked, world),
+        "command": study_command or report_command(own, title, asked, world, reference),
         "advice": " ".join(filter(None, (also, shell_advice([title, *scenarios])))),
         "of_study": bool(study_command),
         "usual_sliders": asked is None,
@@ -167,11 +178,22 @@ def _in_full(scenarios: dict[str, Result]) -> list[str]:
     return list(scenarios)[: _PLACES_IN_FULL if is_everywhere else None]
 
 
-def _section(name: str, result: Result, scenarios: dict[str, Result]) -> Section:
-    """Other scenarios of the first one's model and location are shown against it."""
-    first_name, first = next(iter(scenarios.items()))
+def _reference_name(reference: Result, scenarios: dict[str, Result]) -> str:
+    first = next(iter(scenarios.values()))
+    if not isinstance(reference, Result) or reference.model != first.model:
+        raise InputError(f"The reference must be a result of the model “{first.model}”. Call run() on one first.")
+    name = f"Reference: {subject(reference).place}"
+    while name in scenarios:
+        name += " (2)"
+    return name
+
+
+def _section(name: str, scenarios: dict[str, Result], compared: dict[str, Result]) -> Section:
+    """Scenarios of the first one's model and location are shown against the reference, or else against that one."""
+    result, first = scenarios[name], next(iter(scenarios.values()))
+    other_name, other = next(iter((compared or scenarios).items()))
     comparable = (result.model, result.settings["location"]) == (first.model, first.settings["location"])
-    return Section(name, result, first, first_name) if comparable and name != first_name else Section(name, result)
+    return Section(name, result, other, other_name) if comparable and name != other_name else Section(name, result)
 
 
 def _world_section(section: Section, figure: str | None, progress: Progress) -> WorldSection:
@@ -181,11 +203,12 @@ def _world_section(section: Section, figure: str | None, progress: Progress) -> 
         raise InputError(f"{section.name} cannot have a map, as running its settings again does not give its result.")
     table, ordered = across_countries(model.replace(draws=0), progress), {first.name: first} | indicators(view)
     worlds = [WorldMap(view, model.values(), table, each) for each in ordered.values()]
+    about = subject_of_places(model, "World")
     parts = [
-        world_parts(each) | {"data/map": as_csv([rows_of(each.data[[*_MAP_KEYS, each.indicator.name]])])}
+        world_parts(each) | {"data/map": as_csv([rows_of(each.data[[*_MAP_KEYS, each.indicator.name]])], about)}
         for each in worlds
     ]
-    return WorldSection(world_layout(), [each.indicator.label(each.settings) for each in worlds], parts)
+    return WorldSection(about, world_layout(), [each.indicator.label(each.settings) for each in worlds], parts)
 
 
 def _overview(scenarios: dict[str, Result]) -> tuple[dict[str, Any] | None, Parts]:
@@ -199,9 +222,10 @@ def _overview(scenarios: dict[str, Result]) -> tuple[dict[str, Any] | None, Part
     ]
     charted = [line for line in headlines if line.compare][:2] if len(_in_full(scenarios)) == len(scenarios) else []
     parts: Parts = {}
+    shared = Subject.of_all({name: subject(result) for name, result in scenarios.items()})
     for line in charted:
-        plot = headline_plot(line, scenarios)
-        parts |= {f"chart/{line.name}": plot_html(plot), f"data/{line.name}": as_csv(plot.drawn_rows)}
+        plot = headline_plot(line, scenarios).about(shared)
+        parts |= {f"chart/{line.name}": plot_html(plot), f"data/{line.name}": as_csv(plot.drawn_rows, shared)}
     return {"table": pd.DataFrame(rows), "charted": charted, "height": 70 + 28 * len(scenarios)}, parts
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.charts.plot import Rows
+from dashboard.charts.subject import Subject
 from dashboard.markup import macros
 from dashboard.markup.rendering import Parts, RenderedResult, render_result, result_macros
 from dashboard.reports.commands import Requirements, requirements, run_command
@@ -29,6 +30,7 @@ from dashboard.reports.slider_stops import (
 )
 from dashboard.views import view_of
 from dashboard.views.caveats import about_source
+from dashboard.views.differences import subject
 from dashboard.views.view import View
 from dashboard.words import on_page
 from pregcore import MODELS, InputError, Result
@@ -57,6 +59,7 @@ class Section:
     result: Result
     reference: Result | None = None
     reference_name: str = ""
+    is_fixed: bool = False  # it has no sliders, as it is only there to be compared with
     _stops: dict[tuple[Any, ...], Parts] = field(default_factory=dict, init=False)  # those that have been run
 
     @property
@@ -130,9 +133,10 @@ class Section:
         return self.model.run() if self.model and self.view.sliders and self.result.made_by is None else self.result
 
     def _parts(self, result: Result, made: RenderedResult) -> Parts:
-        data = {f"data/{name}": as_csv(plot.drawn_rows) for name, plot in made.plots.items()}
+        data = {f"data/{name}": as_csv(plot.drawn_rows, plot.subject) for name, plot in made.plots.items()}
         diagram = result_macros.diagram(self.view.diagram(result)) if self.view.diagram else ""
-        return made.parts | data | {"diagram": diagram, "command": Markup.escape(run_command(result))}
+        own = {"subject": _markup.chips(subject(result, self.reference)), "command": Markup.escape(run_command(result))}
+        return made.parts | data | own | {"diagram": diagram}
 
 
 SlidersBySection = dict[Section, list[ReportSlider]]
@@ -145,6 +149,7 @@ def sliders_that_fit(
 
     The usual sliders are dropped if their fewest stops do not fit, and those that were asked for are refused.
     """
+    sections = [each for each in sections if not each.is_fixed]
     wanted = {each: dict.fromkeys(each.view.sliders) if asked is None else asked for each in sections}
     lost = [each.name for each in sections if wanted[each] and each.model is None]
     if lost and asked:
@@ -201,17 +206,18 @@ def packed_parts(stops_by_scope: Mapping[str, Sequence[Parts]]) -> str:
     return base64.b64encode(gzip.compress(content.encode(), compresslevel=6, mtime=0)).decode()
 
 
-def as_csv(parts: Sequence[Rows]) -> str:
-    """The parts as one table, with numbers to six digits, as more would fill the file.
+def as_csv(parts: Sequence[Rows], about: Subject) -> str:
+    """The parts as one table, like `Subject.csv` but with numbers to six digits, as more would fill the file.
 
     Through DataFrames, a report with sliders takes over half as long again to write.
     """
     names, text = list(dict.fromkeys(name for part in parts for name in part)), io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(names)
+    added = {name: guarded(words) for name, words in about.columns.items() if name not in names}
+    writer.writerow([*names, *added])
     for part in parts:
         columns = {name: list(map(_csv_cell, values.tolist())) for name, values in part.items()}
-        writer.writerows(zip(*(columns.get(name, repeat("")) for name in names)))
+        writer.writerows(zip(*(columns.get(name, repeat("")) for name in names), *map(repeat, added.values())))
     return text.getvalue()
 
 

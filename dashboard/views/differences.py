@@ -15,6 +15,7 @@ from pregcore import MODELS, InputError, InputFile, Result
 from pregcore.files import readable
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, Period
 from pregcore.inputs.files.dataset import Dataset
+from pregcore.inputs.files.typed import Typed
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.fallbacks import LIC, LMC, NearestGroup
 from pregcore.inputs.measures.measure import lower_first
@@ -30,7 +31,6 @@ _DATES = ("year", "years", "rates", "reach_by")  # which decide a run's period
 _ONLY_ADD = ("draws", "decision_draws", "all_shifts")  # intervals or charts, and change no figure
 _NOT_ON_THE_MAP = ("seed", "method", "strata", "estimator")
 _THRESHOLD, _CHILDREN = "willingness_to_pay", "child_dalys"  # their defaults come from the inputs, which are slow
-_TYPED = "Your figure"
 _MULTIPLIERS = {"asfr_multiplier": "Fertility", "sbr_multiplier": "Stillbirth", "loss_multiplier": "Loss"}
 _PHRASES = {  # where the label and then the value would not read well
     "like": "Borrows from {}",
@@ -58,6 +58,9 @@ def differences(model: Runnable, everywhere: bool = False) -> list[Difference]:
     """
     ignored = _NOT_ON_THE_MAP if everywhere else ()
     own = [each for name in _set_by_hand(model) if name not in ignored for each in _of_setting(model, name)]
+    if everywhere and model.like:
+        said = f"{readable(_usual(model.location))} borrows from {readable(_usual(model.like))}"
+        own = [each._replace(text=said) if each.cause == "like" else each for each in own]
     return own + list(_of_inputs(model, everywhere))
 
 
@@ -79,17 +82,21 @@ def subject_of_places(model: Runnable, name: str = "") -> Subject:
 def between(result: Result, reference: Result) -> str:
     """How the reference differs from the result, such as "Ghana in 2021; Stillbirth ×1". Empty if it does not."""
     ours, theirs = _model_of(result), _model_of(reference)
-    texts = [str(Subject(*_where(reference)))] if _where(reference) != _where(result) else []
+    texts = [Subject(*_where(reference)).where] if _where(reference) != _where(result) else []
     for name in dict.fromkeys([*_set_by_hand(ours), *_set_by_hand(theirs)]):
         if isinstance(theirs.declaration(name), ByAge):
             pairs = enumerate(zip(getattr(ours, name), getattr(theirs, name)))
             texts += [_of_age_group(group, value) for group, (other, value) in pairs if value != other]
         elif (value := reference.settings[name]) != result.settings[name]:
             texts.append(_setting_words(theirs.declaration(name), value))
-    own, other = (_texts(_of_inputs(model)) for model in (ours, theirs))
-    texts += [text for text in other if text not in own]
-    texts += [f"without {text.replace(_TYPED, _TYPED.lower(), 1)}" for text in own if text not in other]
-    return "; ".join(texts)
+    own, other = (list(_of_inputs(model)) for model in (ours, theirs))
+    texts += [each.text for each in other if each.text not in _texts(own)]
+    lacked = [each for each in own if each.text not in _texts(other)]
+    typed = [lower_first(text) for text, cause in lacked if isinstance(cause, Typed)]
+    if typed[1:] and not any(isinstance(cause, Typed) for _, cause in other):
+        typed = ["your figures"]
+    files = [text for text, cause in lacked if not isinstance(cause, Typed)]
+    return "; ".join([*texts, *(f"without {text}" for text in (*files, *typed))])
 
 
 def _texts(found: Iterable[Difference]) -> tuple[str, ...]:
@@ -166,7 +173,9 @@ def _of_inputs(model: Runnable, everywhere: bool = False) -> Iterator[Difference
         return
     here = _key(model.location)
     reach = _within(model.location) | _within(model.like or "") | {_key(EVERYWHERE)}
-    given = {place for each in model.inputs if isinstance(each, Dataset) for place in _places(each)}
+    datasets = [each for each in model.inputs if isinstance(each, Dataset)]
+    reach |= {_key(lender) for each in datasets for place, lender in each.countries.items() if _key(place) in reach}
+    given = frozenset().union(*map(_places, datasets))
     # A place that is known only by a publisher's id may be in any of the files.
     unknown = [name for name in _members(model.location) if not known_name(name) and len(_within(name)) == 1]
     all_count = everywhere or any(_key(name) not in given for name in unknown)
@@ -182,7 +191,7 @@ def _of_inputs(model: Runnable, everywhere: bool = False) -> Iterator[Difference
                 if all_count or each.is_universal or reaches(each.place, each.measure):
                     is_here = each.is_universal or (_key(each.place) == here and not everywhere)
                     where, when = "" if is_here else f" for {each.place}", "" if each.is_universal else f", {each.year}"
-                    yield Difference(f"{_TYPED}{where}: {lower_first(each.label)}{when}", each)
+                    yield Difference(f"Your figure{where}: {lower_first(each.label)}{when}", each)
         elif all_count or _places(item) & reach or any(_lends(*key, model.source) for key in _of_detailed(item)):
             yield Difference(item.name, item)
 

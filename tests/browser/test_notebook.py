@@ -1,12 +1,15 @@
 import json
 import os
 import shutil
+from contextlib import contextmanager
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
 from pregcore import ClosedCohort
 from support import ROOT
+from support.manual import Page
 from support.pages import headline, plotted, slider, wait_for_new_plots, wait_until_drawn
 from support.servers import PATIENCE_SECONDS, free_port, running
 
@@ -26,9 +29,9 @@ def test_the_example_notebook_has_no_outputs():
     assert not any(cell.get("outputs") for cell in json.loads(NOTEBOOK.read_text())["cells"])
 
 
-@pytest.mark.slow
-def test_the_example_notebook_runs_in_jupyterlab_and_follows_a_slider(visit, tmp_path):
-    shutil.copy(NOTEBOOK, tmp_path)
+@contextmanager
+def run_in_jupyterlab(visit, tmp_path, name):
+    """The page of the notebook with this name, once all its cells have been told to run."""
     settings = tmp_path / "lab-settings" / "@jupyterlab" / "notebook-extension"
     settings.mkdir(parents=True)
     (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
@@ -50,11 +53,19 @@ def test_the_example_notebook_runs_in_jupyterlab_and_follows_a_slider(visit, tmp
     }
     environment = os.environ | {name: str(tmp_path / folder) for name, folder in private.items()}
     with running(command, tmp_path / "log", port, cwd=tmp_path, env=environment):
-        page = visit(f"http://127.0.0.1:{port}/lab/tree/example.ipynb?token=test")
+        page = visit(f"http://127.0.0.1:{port}/lab/tree/{name}?token=test")
         page.wait_for_function(
             "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
         )
         page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
+        yield page
+        page.close()
+
+
+@pytest.mark.slow
+def test_the_example_notebook_runs_in_jupyterlab_and_follows_a_slider(visit, tmp_path):
+    shutil.copy(NOTEBOOK, tmp_path)
+    with run_in_jupyterlab(visit, tmp_path, NOTEBOOK.name) as page:
         expect(page.locator(".jp-OutputArea").get_by_text("Wrote report.html")).to_be_attached(
             timeout=1000 * PATIENCE_SECONDS
         )
@@ -83,4 +94,49 @@ def test_the_example_notebook_runs_in_jupyterlab_and_follows_a_slider(visit, tmp
         expect(page.locator(".headline").get_by_text("95%:").first).to_be_attached()
         page.get_by_role("tab", name="Births").click()
         expect(page.get_by_role("heading", name="Newborns added so far")).to_be_attached()
-        page.close()
+
+
+def manuals_app():
+    (code,) = (block.text for block in Page(ROOT / "docs/using.md").blocks if "pn.bind" in block.text)
+    return code
+
+
+def wait_for_stillbirths(page, **settings):
+    """Until a bar in the page is as long as the share of pregnancies that the library gives."""
+    share = ClosedCohort(**settings).run().summary["stillbirths"] / 100_000
+    page.wait_for_function(
+        """share => window.Bokeh?.documents?.flatMap(each => [...each.all_models]).some(({data}) =>
+            Object.values(data ?? {}).some(column => [...column].some(value => Math.abs(value - share) < 1e-9)))""",
+        arg=share,
+    )
+
+
+@pytest.mark.slow
+def test_the_manuals_own_app_follows_its_widgets_in_jupyterlab(visit, tmp_path):
+    every_setting = "pn.Row(*(pn.Param(kind(), name=f'All of {name}') for name, kind in pregcore.MODELS.items()))"
+    cells = [nbformat.v4.new_code_cell(code) for code in (manuals_app(), every_setting)]
+    metadata = json.loads(NOTEBOOK.read_text())["metadata"]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), tmp_path / "own.ipynb")
+    with run_in_jupyterlab(visit, tmp_path, "own.ipynb") as page:
+        wait_for_stillbirths(page, location="Kenya")
+        expect(page.get_by_text("All of checks")).to_be_attached()
+        own, every = page.locator(".jp-OutputArea").all()[:2]
+        expect(every.get_by_role("slider")).not_to_have_count(0)
+        expect(every.get_by_text("NaN")).to_have_count(0)
+
+        own.get_by_role("slider").press("End")
+        wait_for_stillbirths(page, location="Kenya", sbr_multiplier=3)
+        place, year = own.locator("input").all()[:2]
+        year.fill("2000")
+        year.press("Enter")
+        wait_for_stillbirths(page, location="Kenya", year=2000, sbr_multiplier=3)
+        place.fill("Keyna")
+        place.press("Enter")
+        expect(own.get_by_text("Did you mean Kenya?")).to_be_visible()
+        place.fill("Ghana")
+        place.press("Enter")
+        wait_for_stillbirths(page, location="Ghana", year=2000, sbr_multiplier=3)
+        page.screenshot(path="/tmp/shots/reports/nb.png")
+        every.scroll_into_view_if_needed()
+        page.screenshot(path="/tmp/shots/reports/nb2.png")
+        assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts() == []

@@ -36,11 +36,17 @@ document.addEventListener("click", event => {
   event.target.parentElement.querySelectorAll("input").forEach(slider => slider.value = slider.defaultValue)
   show()
 })
-addEventListener("beforeprint", () => document.querySelectorAll(".notes").forEach(notes => notes.open = true))
+addEventListener("beforeprint", () => {
+  for (const trust of document.querySelectorAll(".answer .trust")) {
+    const opened = Object.assign(trust.cloneNode(true), {open: true, className: "trust printed"})
+    trust.closest(".results").querySelector("[data-part=tables]").after(opened)
+  }
+})
+addEventListener("afterprint", () => document.querySelectorAll(".printed").forEach(each => each.remove()))
 letTablesBeSorted(document.body)
 letTooltipsBeDismissed(document.body)
 offerSaving(document.body, plots, chart => {
-  const name = chart.dataset.chart
-  saveFile(`${name}.csv`, new Blob([part(`${chart.closest("[data-scope]").dataset.scope}data/${name}`)]))
+  const rows = part(`${chart.closest("[data-scope]").dataset.scope}data/${chart.dataset.chart}`)
+  saveFile(fileName(chart, "csv"), new Blob(["\ufeff", rows]))  // Excel reads UTF-8 only after a byte order mark
 })
 show()

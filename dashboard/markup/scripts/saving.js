@@ -1,4 +1,4 @@
-// Save a chart as SVG or PNG, dark on white, under its title and legend.
+// Save a chart as SVG or PNG, dark on white, under its title, what it is of, and its legend.
 
 const SAVED = {width: 860, height: 420, margin: 16, ink: "#1b2127", font: "Helvetica, Arial, sans-serif"}
 
@@ -12,8 +12,12 @@ function offerSaving(root, plots, saveData) {
     if (!format || !chart.querySelector(".plot, .map")) return
     if (format === "csv") return saveData(chart)
     const svg = new Blob([await chartAsSvg(chart, plots)], {type: "image/svg+xml"})
-    saveFile(`${chart.dataset.chart}.${format}`, format === "svg" ? svg : await asPng(svg))
+    saveFile(fileName(chart, format), format === "svg" ? svg : await asPng(svg))
   })
+}
+
+function fileName(chart, format) {
+  return `${chart.querySelector(".plot, .map").dataset.stem ?? ""}${chart.dataset.chart}.${format}`
 }
 
 function saveFile(name, blob) {
@@ -27,26 +31,52 @@ function fromBase64(text) {
 }
 
 async function chartAsSvg(chart, plots) {
-  const {width, margin} = SAVED, element = chart.querySelector(".plot, .map")
+  const element = chart.querySelector(".plot, .map")
   const svg = svgElement("svg", {"font-family": SAVED.font, "font-size": 12, fill: SAVED.ink})
-  const title = [chart.querySelector("h3").textContent, element.dataset.subject].filter(Boolean).join(" · ")
   svg.append(svgElement("rect", {width: "100%", height: "100%", fill: "#fff"}))
-  svg.append(svgElement("text", {x: margin, y: 28, "font-size": Math.min(16, 1500 / title.length), "font-weight": 600}, title))
-  const top = drawLegend(svg, chart.querySelectorAll(".legend > span"), 52) + 8
+  const belowTitle = drawText(svg, chart.querySelector("h3").textContent, 8, 16, "bold")
+  const belowSubject = drawText(svg, element.dataset.subject, belowTitle, 13)
+  const top = drawLegend(svg, chart.querySelectorAll(".legend > span"), belowSubject + 24) + 8
   const plot = element.matches(".map") ? mapAsSvg(element) : await plotAsSvg(element, plots), bottom = top + Number(plot.getAttribute("height"))
   plot.setAttribute("y", top)
-  svg.append(plot, svgElement("text", {x: margin, y: bottom + 14}, chart.querySelector(":scope > .caption")?.textContent))
-  svg.setAttribute("width", width)
-  svg.setAttribute("height", bottom + 26)
+  svg.append(plot)
+  svg.setAttribute("width", SAVED.width)
+  svg.setAttribute("height", drawText(svg, chart.querySelector(":scope > .caption")?.textContent, bottom, 12) + 12)
   return new XMLSerializer().serializeToString(svg)
+}
+
+// Write a paragraph below `y`, and return the height of its last line.
+function drawText(svg, text = "", y, size, weight = "normal") {
+  const paragraph = svgElement("text", {"font-size": size, "font-weight": weight})
+  for (const line of wrapped(text, rulerFor(`${weight} ${size}px`))) {
+    paragraph.append(svgElement("tspan", {x: SAVED.margin, y: y += Math.round(1.4 * size)}, line))
+  }
+  svg.append(paragraph)
+  return y
+}
+
+// Lines break between the subject's parts if they can, or else between words, or else anywhere.
+function wrapped(text, lengthOf) {
+  const fits = line => lengthOf(line) <= 0.96 * (SAVED.width - 2 * SAVED.margin)  // the reader's font may be wider
+  const split = (pieces, at) => pieces.flatMap(piece => fits(piece) ? piece : piece.split(at))
+  const lines = []
+  for (const piece of [/(?<= · )/, /(?<= )/, /(?:)/u].reduce(split, [text].filter(Boolean))) {
+    lines.push(lines.length && fits(lines.at(-1) + piece) ? lines.pop() + piece : piece)
+  }
+  return lines
+}
+
+function rulerFor(font) {
+  const context = Object.assign(document.createElement("canvas").getContext("2d"), {font: `${font} ${SAVED.font}`})
+  return text => context.measureText(text).width
 }
 
 // Returns the height of its last line.
 function drawLegend(svg, keys, y) {
-  const ruler = Object.assign(document.createElement("canvas").getContext("2d"), {font: `12px ${SAVED.font}`})
+  const lengthOf = rulerFor("12px")
   let x = SAVED.margin
   for (const {textContent: label, dataset: {shape, color, alpha}} of keys) {
-    const length = 36 + ruler.measureText(label).width
+    const length = 36 + lengthOf(label)
     if (x + length > SAVED.width) [x, y] = [SAVED.margin, y + 18]
     const isLine = ["line", "dashes", "whiskers", "rule"].includes(shape), isRound = ["dots", "rings"].includes(shape)
     const sign = isLine ? svgElement("path", {d: `M${x} ${y - 4}h14`, stroke: color, "stroke-width": 2, "stroke-dasharray": {dashes: "4 2", rule: "2 2"}[shape] ?? "none"})
@@ -94,6 +124,6 @@ async function asPng(svg) {
 function svgElement(name, attributes, text = "") {
   const element = document.createElementNS("http://www.w3.org/2000/svg", name)
   Object.entries(attributes).forEach(([key, value]) => element.setAttribute(key, value))
-  element.textContent = text
+  element.textContent = text.replace(/[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/g, " ")  // which a file's name may hold, and XML may not
   return element
 }

@@ -15,7 +15,7 @@ from dashboard.reports.document import report_html
 from dashboard.shell import command_line
 from pregcore import ClosedCohort, read_inputs
 from pregcore.inputs import resolve
-from pregcore.inputs.files.template import edit, no_edits
+from pregcore.inputs.files.typed import Typed, typed_datasets
 from support import ROOT
 from support.files import ages_down, saved, write
 from support.world import value
@@ -82,10 +82,8 @@ def test_a_file_keeps_the_year_and_description_that_it_was_read_with(tmp_path, c
 
 def test_typed_values_travel_in_the_report_and_an_upload_is_asked_for(tmp_path, capsys):
     upload = read_inputs(saved(YEARS), year=2000, name="survey.csv")
-    figures = ClosedCohort().resolve_inputs().figures
-    first = edit("Ethiopia", figures["male_share"], 0, "0.7", no_edits([]), lenient=True)
-    second = edit("Ethiopia", figures["asfr"], 2, "96", no_edits([first]))
-    result = ClosedCohort(inputs=[first, upload, second], size=100, draw=3).run()
+    typed = Typed("Ethiopia", "male_share", "", 2021, 70, True), Typed("Ethiopia", "asfr", "ages_20_24", 2021, 96)
+    result = ClosedCohort(inputs=[upload, *typed_datasets(typed)], size=100, draw=3).run()
     page = report_html(result, sliders=())
     assert "It needs the uploaded survey.csv" in page
     (tmp_path / "survey.csv").write_bytes(saved(YEARS))
@@ -132,6 +130,16 @@ def test_a_scenarios_command_holds_the_defaults_that_would_follow_its_changes(fi
     *scenarios, whole = commands(report_html(results, sliders=[]))
     assert main(whole) == 0
     assert commands((tmp_path / "report.html").read_text(encoding="utf-8"))[:2] == scenarios
+
+
+def test_the_command_of_a_report_with_a_reference_writes_it_again(tmp_path):
+    result = ClosedCohort(location="Kenya", size=100, sbr_multiplier=2).run()
+    page = report_html(result, sliders=(), reference=ClosedCohort(location="Ghana", year=2000, size=100).run())
+    *scenarios, whole = commands(page)
+    assert [each[each.index("--location") + 1] for each in scenarios] == ["Kenya", "Ghana"]
+    assert main(whole) == 0
+    again = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert again.partition("<script")[0] == page.partition("<script")[0]
 
 
 def test_a_command_leaves_each_place_its_own_threshold_and_opens_no_file_to_find_it(tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ import pytest
 
 import dashboard
 import pregcore
+from dashboard.charts.subject import Subject
 from dashboard.reports.document import report_html
 from dashboard.reports.sections import Section, as_csv, sliders_that_fit
 from dashboard.reports.slider_stops import checked_sliders, sliders_for
@@ -71,7 +72,9 @@ def test_the_grid_that_is_said_to_fit_fills_the_report(tmp_path):
 def test_a_charts_csv_joins_its_series_rounds_numbers_and_guards_against_formulas():
     first = {"name": np.array(["=1+1", "a,b"]), "share": np.array([1 / 3, np.nan])}
     second = {"count": np.array([1_234_567]), "name": np.array(["c"])}
-    assert as_csv([first, second]).split("\r\n") == ["name,share,count", "'=1+1,0.333333,", '"a,b",,', "c,,1234567", ""]
+    header, *rows = as_csv([first, second], Subject("@home", "2021")).splitlines()
+    assert header == "name,share,count,place,period,differences"
+    assert rows == [f"{row},'@home,2021,none" for row in ("'=1+1,0.333333,", '"a,b",,', "c,,1234567")]
 
 
 def test_stops_use_inputs_that_are_only_in_memory():

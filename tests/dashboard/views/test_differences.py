@@ -3,9 +3,11 @@
 import io
 from pathlib import Path
 
+import holoviews as hv
 import pandas as pd
 import pytest
 
+import dashboard
 import pregcore
 from dashboard.charts.subject import Subject
 from dashboard.views import VIEWS
@@ -72,9 +74,31 @@ def test_typed_figures_are_listed_singly_and_name_a_place_that_is_not_the_one_in
     typed = (Typed("Kenya", "stillbirth_rate", "", 2021, 30), Typed("Uganda", "antenatal_care", "", 2020, 97))
     model = ClosedCohort(location="Kenya", inputs=typed_datasets(typed))
     assert differences(model) == [("Your figure: stillbirth rate 30 per 1,000 births, 2021", typed[0])]
+    assert (
+        between(model.replace(location="Kenya + Uganda").run(), ClosedCohort(location="Kenya + Uganda").run())
+        == "without your figures"
+    )
     assert str(subject_of_places(model, "World")) == (
         "World in 2021 · Your figure for Kenya: stillbirth rate 30 per 1,000 births, 2021 · "
         "Your figure for Uganda: antenatal care 97%, 2020"
+    )
+
+
+def test_a_province_is_reached_by_its_countrys_figures_and_a_map_names_the_borrower():
+    sheet = pregcore.read_inputs(b"Region,Stillbirth rate per 1000\nAshanti,30\n", name="regions.csv", country="Ghana")
+    typed = typed_datasets((Typed("Ghana", "antenatal_care", "", 2021, 97),))
+    expected = ["regions.csv", "Your figure for Ghana: antenatal care 97%, 2021"]
+    assert texts(ClosedCohort(location="Ashanti", inputs=[sheet, *typed])) == expected
+    assert texts(ClosedCohort(location="KEN", like="Ghana"), everywhere=True) == ["Kenya borrows from Ghana"]
+
+
+def test_a_notebooks_chart_is_titled_with_all_the_words():
+    base = ClosedCohort(location="Kenya", method="formulas", inputs=upload(f"{{x}} {'long ' * 15}.csv", "Kenya"))
+    figure = hv.render(dashboard.chart(base.replace(sbr_multiplier=2).run(), "outcomes", base.run()))
+    title, *lines = figure.title.text.splitlines()
+    assert title == "How pregnancies end" and max(map(len, lines)) <= 70
+    assert " ".join(lines) == (
+        f"Kenya in 2021 · Stillbirth ×2 · Method: Formulas · {{x}} {'long ' * 15}.csv · Reference: Stillbirth ×1"
     )
 
 
