@@ -73,11 +73,7 @@ def report(options: argparse.Namespace) -> None:
     world = options.map or (options.all_locations and view.comparable)
     if world:
         indicator_named(view, world if isinstance(world, str) else None)  # raises before the runs
-    pinned = (
-        None
-        if options.reference is None
-        else scenarios[0][1].replace(**_changes(options.reference, "--reference takes"))
-    )
+    pinned = _reference(options, scenarios[0][1])
     results: dict[str, Result] = {}
     for name, model in scenarios:
         if name in results:
@@ -104,6 +100,20 @@ def _scenarios(options: argparse.Namespace) -> list[tuple[str, Runnable]]:
             for name, *pairs in options.scenario
         ]
     return scenarios
+
+
+def _reference(options: argparse.Namespace, model: Runnable) -> Runnable | None:
+    """That of --reference or else, as on the page, the one that is pinned in the workspace."""
+    if options.reference is not None:
+        return model.replace(**_changes(options.reference, "--reference takes"))
+    pinned = dashboard.load_workspace(options.workspace).reference if options.workspace else None
+    if pinned is None or not VIEWS[model.kind].comparable:
+        return None
+    from dashboard.page.run_stages import SAME_IN_REFERENCE
+
+    return pinned.model(model.kind).replace(
+        **{key: each for key, each in model.values().items() if key in SAME_IN_REFERENCE}
+    )
 
 
 def _changes(pairs: list[str], usage: str) -> dict[str, str]:

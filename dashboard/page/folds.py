@@ -1,7 +1,6 @@
 """The folds under a model's charts. Each does its work only while it is open."""
 
-from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -9,24 +8,21 @@ import pandas as pd
 from dashboard.charts.chart import Chart
 from dashboard.charts.lifelines import SAMPLE
 from dashboard.charts.plot import Axis, Plot
+from dashboard.charts.subject import Subject
 from dashboard.charts.time_series import trend_plot
-from dashboard.markup import html_tables
 from dashboard.markup.rendering import Parts, plot_html, result_macros
 from dashboard.page import compiling, limits
 from dashboard.page.run_stages import RunStage, Shown, switched_off
 from dashboard.page.tab import CANCELLED, Tab
-from dashboard.reports.document import report_html
+from dashboard.views.differences import NOT_IN_FORMULAS, subject_of_places, subject_of_settings
 from dashboard.views.headlines import Indicator, headline_plot
-from dashboard.views.view import View, place
-from dashboard.words import words
+from dashboard.views.view import View
 from pregcore import InputError, Result, across_years, locations
 from pregcore.engine.progress import Progress, part_of
-from pregcore.files import csv_bytes, zip_bytes
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.messages import Message
 from pregcore.models.settings import Runnable
 from pregcore.models.sweeps import DATES, first_problem
-from pregcore.results.storage import result_files
 
 
 class HowItWorksFold:
@@ -55,11 +51,11 @@ class HowItWorksFold:
 
         def work(progress: Progress) -> Plot:
             compiling.wait_for(sample, progress)
-            return chart.plot(sample.run(progress))
+            return chart.plot(sample.run(progress)).about(subject_of_settings(sample, "size", "method"))
 
         def show(plot: Plot) -> None:
             self._sampled, self._tab.plots["lifelines"] = key, plot
-            self.parts["chart/lifelines"] = plot_html(plot, place(shown.result))
+            self.parts["chart/lifelines"] = plot_html(plot)
 
         def fail(error: InputError) -> None:
             show(Plot(Axis(""), Axis(""), message=self._tab.worded(error)))
@@ -131,11 +127,12 @@ class YearsFold:
         if self._table is None or self._drawn == (year, self.national):
             return
         self._drawn, years = (year, self.national), self._table["year"].to_numpy()
+        about = subject_of_settings(self._table_settings, *NOT_IN_FORMULAS)._replace(period=f"{years[0]}–{years[-1]}")
         for name, each in self._indicators().items():
             axis = each.axis._replace(from_zero=bool(each.headline.national))
             values = each.values(self._table, self._table_settings.values())
-            self._tab.plots[name] = plot = trend_plot(years, values, each.name, axis, year)
-            self.parts[f"chart/{name}"] = plot_html(plot, self._table_settings.location)
+            self._tab.plots[name] = plot = trend_plot(years, values, each.name, axis, year).about(about)
+            self.parts[f"chart/{name}"] = plot_html(plot)
 
 
 def _run_years(view: View, settings: Runnable, progress: Progress) -> tuple[pd.DataFrame, list[Message]]:
@@ -163,7 +160,7 @@ class LocationsFold:
         self._wanted: Any = None  # the current settings' values
         self._answered: Any = None  # those of the results, or of the failure
         self._results: dict[str, Result] = {}
-        self._highlighted = ""
+        self._highlighted, self._subject = "", Subject()
         self.chosen = ""
         self._offer_headlines(view)
         self.failures: list[str] = []
@@ -178,7 +175,7 @@ class LocationsFold:
             self._answered, self.note = None, "Running each location…"
         if is_due and ready:
             run = self._tab.page.settings.replace()
-            work, show = partial(_run_locations, self._view, run), partial(self._show, run)
+            work, show = partial(run_locations, self._view, run), partial(self._show, run)
             self._jobs.start("Running the locations", work, show, self._fail, long=True, key=self._wanted)
         else:
             self._jobs.cancel()
@@ -195,7 +192,7 @@ class LocationsFold:
     def _show(self, settings: Runnable, outcome: tuple[dict[str, Result], list[Message]]) -> None:
         self._results, failures = outcome
         self.failures, self._answered = [self._tab.worded(each) for each in failures], self._wanted
-        self._highlighted = settings.inputs_in().location
+        self._highlighted, self._subject = settings.inputs_in().location, subject_of_places(settings)
         self._offer_headlines(self._view.variant(settings.values()))
         lost_draws = settings.draws and any(not result.settings["draws"] for result in self._results.values())
         self.note = "These are point values: draws for each location would be too much work." if lost_draws else ""
@@ -209,10 +206,11 @@ class LocationsFold:
         self.parts = {"chart/locations": ""}
         if self._results:
             plot = headline_plot(self._headlines[self.chosen], self._results, highlight=self._highlighted)
+            plot = plot.about(self._subject)
             self._tab.plots["locations"], self.parts["chart/locations"] = plot, plot_html(plot)
 
 
-def _run_locations(
+def run_locations(
     view: View, settings: Runnable, progress: Progress, beside: limits.Workload = limits.NO_WORK
 ) -> tuple[dict[str, Result], list[Message]]:
     """Results for the chosen and the detailed locations, and why any could not run. `beside` is other work to count."""
@@ -228,75 +226,3 @@ def _run_locations(
         except InputError as error:
             failures.append(Message(f"{name}: ", error))
     return by_location, failures
-
-
-class DownloadFolds:
-    """The two folds that give the visitor tables, and a report, of what is shown."""
-
-    longest_list = limits.LINE_LIST_SIZE
-
-    def __init__(self, tab: Tab, view: View, shown: Callable[[], Shown]) -> None:
-        self._tab, self._view, self._shown = tab, view, shown
-        self._chosen = ""  # the table
-        self.title = ""
-        self.everywhere = False  # whether the report has all locations
-        self._preview = lru_cache(maxsize=1)(lambda result, name: html_tables.table(_table(result, name)))
-
-    @property
-    def parts(self) -> Parts:
-        return {"preview": self._preview(self._shown().result, self.chosen())} if "tables" in self._tab.opened else {}
-
-    def choices(self) -> dict[str, str]:
-        return {name: words(name) for name in (*self._shown().result.tables, "inputs")}
-
-    def chosen(self) -> str:
-        return self._chosen if self._chosen in self.choices() else next(iter(self.choices()))
-
-    def on_table(self, name: str) -> None:
-        self._chosen = name
-
-    def on_title(self, title: str) -> None:
-        self.title = title
-
-    def on_everywhere(self, wanted: bool) -> None:
-        self.everywhere = wanted
-
-    def on_download(self, _: str, what: str) -> None:
-        result, name = self._shown().result, self.chosen()
-        filename, content = {
-            "table": (f"{name}.csv", lambda _: csv_bytes(_table(result, name))),
-            "all": ("pregcore-result.zip", lambda _: zip_bytes(result_files(result))),
-            "lines": ("line-list.csv", lambda _: _line_list(result)),
-        }[what]
-        self._tab.download("download", filename, content)
-
-    def on_report(self, _: str) -> None:
-        content = partial(_report, self._view, self._shown(), self.everywhere, self.title)
-        self._tab.download("report", "pregcore-report.html", content)
-
-
-def _table(result: Result, name: str) -> pd.DataFrame:
-    return result.tables.get(name, result.inputs)
-
-
-def _line_list(result: Result) -> bytes:
-    longer = max(result.settings.get("years", 0) / 3, 1)  # a long run has more rows for each woman
-    return csv_bytes(result.simulants(int(limits.LINE_LIST_SIZE / longer)).head(limits.LINE_LIST_SIZE))
-
-
-def _report(view: View, shown: Shown, everywhere: bool, title: str, progress: Progress) -> bytes:
-    scenarios = {shown.result.settings["location"]: shown.result}
-    if shown.reference is not None:
-        scenarios = {f"Reference: {shown.reference.settings['location']}": shown.reference} | scenarios
-    (settings, reference), with_map = shown.stage, everywhere and view.comparable
-    load = limits.of_report(view, settings, with_map)
-    if reference:
-        load = load.plus(limits.of_report(view, reference, with_map=False))
-    limits.admit(settings, load, progress)
-    if everywhere:
-        others, failures = _run_locations(view, settings, part_of(progress, 0, 2), load)
-        if failures:
-            raise InputError(failures[0])
-        scenarios |= {name: other for name, other in others.items() if name not in scenarios}
-        progress = part_of(progress, 1, 2)
-    return report_html(scenarios, title, progress=progress, world=with_map).encode()

@@ -8,7 +8,8 @@ from dashboard.markup import html_tables, macros
 from dashboard.markup.rendering import Parts
 from dashboard.page import run_stages
 from dashboard.page.controls import Controls, RegionForm
-from dashboard.page.folds import DownloadFolds, HowItWorksFold, LocationsFold, YearsFold
+from dashboard.page.downloads import DownloadFolds
+from dashboard.page.folds import HowItWorksFold, LocationsFold, YearsFold
 from dashboard.page.page import Page
 from dashboard.page.run_stages import RunStage, Shown
 from dashboard.page.tab import CANCELLED, Tab
@@ -38,7 +39,7 @@ class ModelTab(Tab):
         self.how_it_works = HowItWorksFold(self, view)
         self.locations = LocationsFold(self, view)
         self.trend = YearsFold(self, view)
-        self.downloads = DownloadFolds(self, view, self._shown_now)
+        self.downloads = DownloadFolds(self, view, self._shown_now, lambda: self._stages[-1])
         self.helpers = [self.controls, self.region, self.locations, self.trend, self.downloads]
 
     @property

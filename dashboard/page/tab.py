@@ -1,5 +1,6 @@
 """What every tab has: actions, refusals, folds, background jobs, uploads and downloads."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -13,7 +14,6 @@ from dashboard.page.uploads import UploadedFiles
 from dashboard.words import on_page
 from pregcore import InputError
 from pregcore.engine.progress import Progress
-from pregcore.files import csv_bytes
 
 CANCELLED = "The run was cancelled. Change a setting to run again."
 
@@ -32,7 +32,7 @@ class Tab:
         self.plots: dict[str, Plot] = {}  # by chart name
         self._refusals: list[tuple[str, str]] = []  # the name of an input, and why it was refused
         self._jobs: dict[Jobs, bool] = {}  # whether each goes on while another tab is open
-        self._downloads = self.new_jobs(lasting=True)
+        self._downloads = defaultdict[str, Jobs](partial(self.new_jobs, lasting=True))  # by button
 
     def parts(self) -> Parts:
         """The tab's HTML. It has at least "controls" and "content"."""
@@ -89,7 +89,7 @@ class Tab:
     def download(self, name: str, filename: str, content: Callable[[Progress], bytes]) -> None:
         """Make a file in the background. A refusal goes beside the input called `name`."""
         save, refuse = partial(self.screen.save, filename), partial(self.refuse, name)
-        self._downloads.start(f"Preparing {filename}", content, save, refuse, long=True)
+        self._downloads[name].start(f"Preparing {filename}", content, save, refuse, long=True)
 
     def on_upload(self, _: None) -> None:
         if files := self.page.uploads.take():
@@ -100,5 +100,5 @@ class Tab:
         self.resume()
 
     def on_csv(self, _: None, chart: str) -> None:
-        if chart in self.plots:
-            self.screen.save(f"{chart}.csv", csv_bytes(self.plots[chart].table))
+        if plot := self.plots.get(chart):
+            self.screen.save(*plot.subject.csv_file(chart, plot.table))

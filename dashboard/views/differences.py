@@ -23,13 +23,14 @@ from pregcore.inputs.places.countries import countries, countries_in, groups
 from pregcore.inputs.places.gazetteer import split_id
 from pregcore.inputs.places.names import EVERYWHERE, folded, known_name, without_kind
 from pregcore.inputs.places.publishers import DETAILED, DETAILED_GROUPS, LMICS, Publisher
+from pregcore.models.pregnancy.settings import TARGETS
 from pregcore.models.settings import Runnable
 from pregcore.settings import FERTILE_LABELS, ByAge, Following, unit_of
 
+NOT_IN_FORMULAS = ("seed", "method", "strata", "estimator")  # so they cannot change a map or a trend
 _SAID_ELSEWHERE = ("location", "year", "inputs")
 _DATES = ("year", "years", "rates", "reach_by")  # which decide a run's period
 _ONLY_ADD = ("draws", "decision_draws", "all_shifts")  # intervals or charts, and change no figure
-_NOT_ON_THE_MAP = ("seed", "method", "strata", "estimator")
 _THRESHOLD, _CHILDREN = "willingness_to_pay", "child_dalys"  # their defaults come from the inputs, which are slow
 _MULTIPLIERS = {"asfr_multiplier": "Fertility", "sbr_multiplier": "Stillbirth", "loss_multiplier": "Loss"}
 _PHRASES = {  # where the label and then the value would not read well
@@ -56,7 +57,7 @@ def differences(model: Runnable, everywhere: bool = False) -> list[Difference]:
 
     Files and typed figures are listed if they can reach the place. With `everywhere`, as for a map, they all are.
     """
-    ignored = _NOT_ON_THE_MAP if everywhere else ()
+    ignored = NOT_IN_FORMULAS if everywhere else ()
     own = [each for name in _set_by_hand(model) if name not in ignored for each in _of_setting(model, name)]
     if everywhere and model.like:
         said = f"{readable(_usual(model.location))} borrows from {readable(_usual(model.like))}"
@@ -70,20 +71,27 @@ def subject(result: Result, reference: Result | None = None) -> Subject:
     return Subject(*_where(result), _texts(differences(_model_of(result))), compared)
 
 
+def subject_of_settings(model: Runnable, *ignored: str) -> Subject:
+    """For what has not been run yet, or does not depend on some settings."""
+    place = model.location.rpartition("=")[0].strip() or " + ".join(map(_usual, _members(model.location)))
+    kept = (each for each in differences(model) if each.cause not in ignored)
+    return Subject(readable(place), _period_of(model), _texts(kept))
+
+
 def subject_of_places(model: Runnable, name: str = "") -> Subject:
     """For a map or a table of several places, which may have a `name` such as "World"."""
-    return Subject(
-        name,
-        _period({each: getattr(model, each, None) for each in _DATES}),
-        _texts(differences(model, everywhere=True)),
-    )
+    return Subject(name, _period_of(model), _texts(differences(model, everywhere=True)))
 
 
 def between(result: Result, reference: Result) -> str:
     """How the reference differs from the result, such as "Ghana in 2021; Stillbirth ×1". Empty if it does not."""
     ours, theirs = _model_of(result), _model_of(reference)
     texts = [Subject(*_where(reference)).where] if _where(reference) != _where(result) else []
-    for name in dict.fromkeys([*_set_by_hand(ours), *_set_by_hand(theirs)]):
+    names = dict.fromkeys([*_set_by_hand(ours), *_set_by_hand(theirs)])
+    if result.settings.get("reach_by") and not reference.settings.get("reach_by"):
+        texts.append("no target")
+        names = {name: None for name in names if name not in ("reach_by", *TARGETS)}
+    for name in names:
         if isinstance(theirs.declaration(name), ByAge):
             pairs = enumerate(zip(getattr(ours, name), getattr(theirs, name)))
             texts += [_of_age_group(group, value) for group, (other, value) in pairs if value != other]
@@ -96,7 +104,10 @@ def between(result: Result, reference: Result) -> str:
     if typed[1:] and not any(isinstance(cause, Typed) for _, cause in other):
         typed = ["your figures"]
     files = [text for text, cause in lacked if not isinstance(cause, Typed)]
-    return "; ".join([*texts, *(f"without {text}" for text in (*files, *typed))])
+    texts += [f"without {text}" for text in (*files, *typed)]
+    if not texts and not result.inputs["value"].equals(reference.inputs["value"]):
+        return "other figures"  # as when a file has been replaced by one of the same name
+    return "; ".join(texts)
 
 
 def _texts(found: Iterable[Difference]) -> tuple[str, ...]:
@@ -105,6 +116,10 @@ def _texts(found: Iterable[Difference]) -> tuple[str, ...]:
 
 def _where(result: Result) -> tuple[str, str]:
     return readable(str(result.inputs["location"].iloc[0])), _period(result.settings)
+
+
+def _period_of(model: Runnable) -> str:
+    return _period({name: getattr(model, name, None) for name in _DATES})
 
 
 def _period(settings: Mapping[str, Any]) -> str:

@@ -136,7 +136,4 @@ def test_the_manuals_own_app_follows_its_widgets_in_jupyterlab(visit, tmp_path):
         place.fill("Ghana")
         place.press("Enter")
         wait_for_stillbirths(page, location="Ghana", year=2000, sbr_multiplier=3)
-        page.screenshot(path="/tmp/shots/reports/nb.png")
-        every.scroll_into_view_if_needed()
-        page.screenshot(path="/tmp/shots/reports/nb2.png")
         assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts() == []

@@ -12,8 +12,10 @@ from dashboard.cli import main
 from pregcore import MODELS, ClosedCohort, IronScenarios
 from pregcore.results.display import dollars
 from support import HOSTILE
-from support.pages import chart, headline, save_chart, shown, slider, wait_until_drawn
+from support.pages import chart, headline, in_sight, save_chart, shown, slider, wait_until_drawn
 from support.shared_runs import checks_result
+
+A4_HEIGHT = 1000  # in pixels, within the margins
 
 
 def test_a_report_switches_scenarios_offline_and_keeps_text_as_text(visit, tmp_path):
@@ -38,6 +40,36 @@ def test_a_report_switches_scenarios_offline_and_keeps_text_as_text(visit, tmp_p
     bars.hover(position={"x": 200, "y": 52})
     expect(page.get_by_text(f"expected {result.expected['live_births'] / 1e5:.1%}").first).to_be_visible()
     assert page.evaluate("window.hacked") is None
+
+
+def test_a_report_opens_on_its_comparison_on_screen_and_on_paper_and_its_words_follow_its_sliders(visit, tmp_path):
+    base = ClosedCohort(location="Kenya", method="formulas")
+    result, reference = base.replace(asfr_by_age={"15-19": 0.5}).run(), base.replace(location="Ghana").run()
+    dashboard.report(result, tmp_path / "report.html", sliders={"sbr_multiplier": [2]}, reference=reference)
+    page = visit((tmp_path / "report.html").as_uri(), offline=True)
+    words = ["Kenya in 2021", "Fertility at 15–19 ×0.5", "Method: Formulas"]
+    compared = "Reference: Ghana in 2021; Fertility at 15–19 ×1"
+    expect(shown(page, ".subject li")).to_have_text([*words, compared])
+    expect(headline(page, "stillbirths")).to_have_text(f"{result.summary['stillbirths']:,.0f}")
+    assert in_sight(shown(page, ".lead").first) and in_sight(chart(page, "outcomes").locator("h3"))
+
+    slider(page, "Stillbirth").press("End")
+    words.insert(2, "Stillbirth ×2")
+    expect(shown(page, ".subject li")).to_have_text([*words, f"{compared}; Stillbirth ×1"])
+    data = pd.read_csv(save_chart(page, "outcomes", "CSV"))
+    assert set(data["run"]) == {"current", "reference"}
+    assert data[["place", "period", "differences"]].drop_duplicates().values.tolist() == [
+        ["Kenya", 2021, " · ".join(words[1:])]
+    ]
+
+    wait_until_drawn(page)
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    notes, charts = shown(page, ".notes").bounding_box(), shown(page, ".charts").first.bounding_box()
+    assert charts["y"] + charts["height"] < A4_HEIGHT < notes["y"]
+    assert page.evaluate(
+        "[...document.querySelectorAll('.scroll')].every(each => each.scrollWidth <= each.clientWidth)"
+    )
 
 
 @pytest.mark.slow

@@ -20,8 +20,8 @@ def texts(model, **options):
     return [each.text for each in differences(model, **options)]
 
 
-def upload(name, *places):
-    content = "Place,Value\n" + "".join(f"{place},30\n" for place in places)
+def upload(name, *places, value=30):
+    content = "Place,Value\n" + "".join(f"{place},{value}\n" for place in places)
     return pregcore.read_inputs(content.encode(), name=name, measure="sbr", unit="per 1,000")
 
 
@@ -54,6 +54,7 @@ def test_a_setting_that_only_follows_is_not_listed():
     target = OpenCohort(stillbirth_target=12, reach_by=2030)
     assert sorted(texts(target)) == ["Target year 2030", "Target: 12 stillbirths per 1,000 births"]
     assert str(subject(target.run())).startswith("Ethiopia in 2027–2030 · ")
+    assert between(target.run(), OpenCohort(method="formulas").run()) == "Ethiopia in 2021; no target"
 
 
 def test_a_file_is_listed_where_it_can_reach():
@@ -129,6 +130,8 @@ def test_a_reference_is_told_by_what_differs():
     assert between(base.replace(asfr_by_age={"15-19": 0.5}).run(), reference) == "Fertility at 15–19 ×1"
     assert between(base.replace(year=2030, sbr_multiplier=2).run(), reference) == "Kenya in 2021; Stillbirth ×1"
     assert between(base.replace(inputs=upload("kenya.csv", "Kenya")).run(), reference) == "without kenya.csv"
+    first, second = (base.replace(inputs=upload("kenya.csv", "Kenya", value=each)).run() for each in (20, 30))
+    assert between(first, second) == "other figures"
 
 
 def test_a_csv_is_a_tidy_table_in_which_a_users_text_stays_text():
