@@ -97,6 +97,19 @@ def grab(page, label, share):
     page.mouse.move(box["x"] + box["width"] * share, y, steps=5)
 
 
+def swipe(page, start, across, down, end="touchEnd"):
+    """Touch the screen at a point, and move the finger by so many pixels. It rests before it lifts."""
+    session, (x, y) = page.context.new_cdp_session(page), start
+    for step in (*range(11), 10, 10, 10):
+        finger = {"x": x + across * step / 10, "y": y + down * step / 10}
+        session.send(
+            "Input.dispatchTouchEvent", {"type": "touchMove" if step else "touchStart", "touchPoints": [finger]}
+        )
+        page.evaluate("new Promise(requestAnimationFrame)")
+    session.send("Input.dispatchTouchEvent", {"type": end, "touchPoints": []})
+    session.detach()
+
+
 def upload(page, path):
     shown(page, "input[type=file]").set_input_files(path)
 

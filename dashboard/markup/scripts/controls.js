@@ -7,23 +7,60 @@ function listen(app, outbox) {
     if (target) act(target, event)
   }, true)
   const send = ({name, value}, more) => outbox.send({name, value, ...more})
+  keepSlidersFromSwipes(app)
   on("pointerdown", "[type=range]", slider => {
     const over = new AbortController()
-    const release = () => { over.abort(); held = null; send(slider) }
+    const release = () => {
+      over.abort()
+      if (held?.moved) send(slider, {value: held.value})
+      held = null
+    }
     for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release, {signal: over.signal})
-    held = slider
+    held = {slider, moved: false}
   })
-  on("input", "[type=range]", slider => send(slider, {held: slider === held}))
+  on("input", "[type=range]", slider => {
+    const isHeld = slider === held?.slider
+    if (isHeld) Object.assign(held, {moved: true, value: slider.value})
+    send(slider, {held: isHeld})
+  })
   on("input", "[type=text]", field => field.isBeingTyped = true)
-  on("focusout", "[type=text]", field => field.isBeingTyped = false)
+  on("focusout", "[type=text]", field => field.isBeingTyped &&= hasFocus(field))
   on("change", "select, [type=text]:not([role=combobox])", field => { field.isBeingTyped = false; send(field) })
   on("change", "[type=checkbox][name]", box => send(box, {value: box.checked}))
   on("change", "[type=file]", input => uploadChosen(input, outbox))
   on("click", "button[name]", button => send(button))
   on("click", "[data-country]", ({dataset}) => outbox.send({name: "country", value: dataset.country}))
   on("click", "[role=tab], [data-country]", () => (app.matches(".in-cell") ? app : window).scrollTo(0, 0))
+  for (const [type, selector] of [["change", "[type=text], [type=file]"], ["click", "button[name]"]]) {
+    on(type, selector, ({name}) => noteAttempt(app, name))
+  }
   on("toggle", "details", fold => fold.dataset.fold && outbox.send({name: fold.dataset.fold, value: fold.open}))
   on("keydown", "[role=tab]", (tab, {key}) => ({ArrowLeft: tab.previousElementSibling, ArrowRight: tab.nextElementSibling})[key]?.focus())
+}
+
+// A field keeps the focus while the visitor is in another window.
+function hasFocus(field) {
+  return field.getRootNode().activeElement === field
+}
+
+// Bring a refusal or a form into sight when it is new, or when the visitor has tried the same control again in vain.
+function revealNews(app, outbox) {
+  if (outbox.waiting.length || app.querySelector("[type=range]:active")) return
+  const news = [...app.querySelectorAll("main :is([role=alert], [data-reveal], .describe)")].filter(element => {
+    const said = element.role === "alert" ? element.textContent : ""
+    if (element.revealed?.said === said || !element.checkVisibility()) return false
+    return element.revealed = {said, cause: app.attempt}
+  })
+  app.attempt = undefined
+  const first = news.find(element => element.role === "alert") ?? news[0]
+  first?.scrollIntoView({block: first.offsetHeight > innerHeight / 2 ? "start" : "nearest"})
+}
+
+function noteAttempt(app, name) {
+  app.attempt = name
+  for (const alert of app.querySelectorAll("[role=alert]")) {
+    if (alert.revealed?.cause === name) alert.revealed = null
+  }
 }
 
 // Bring each input to the value in its HTML, unless the visitor has changed it since.

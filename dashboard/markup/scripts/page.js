@@ -19,6 +19,8 @@ export function render({model}) {
     showParts(app, name => state.parts[name])
     showValues(app, outbox)
     keepSorted(app)
+    fitTables(app)
+    revealNews(app, outbox)
     places.know(app.querySelector("[data-part=places]").textContent)
     plots.refresh(state.held)
     const tab = app.querySelector("[role=tab][aria-selected=true]"), tabs = app.querySelector("nav")
@@ -44,7 +46,7 @@ export function render({model}) {
   listen(app, outbox)
   letMenuClose(app)
   letTablesBeSorted(app)
-  letTooltipsBeDismissed(app)
+  offerExplanations(app)
   offerSaving(app, plots, chart => outbox.send({name: `csv:${chart.dataset.chart}`}))
   return app
 }

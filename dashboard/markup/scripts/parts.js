@@ -29,7 +29,9 @@ function morphChildren(element, wanted) {
 }
 
 function morph(element, wanted) {
-  const isOurs = name => !/^(open|aria-expanded|aria-activedescendant)$/.test(name)  // folds and lists stay as the reader left them
+  // Folds and lists stay as the reader left them, and scripts size and place some elements.
+  const isOurs = name => !/^(open|popover|aria-expanded|aria-activedescendant|data-stacked)$/.test(name)
+    && !(name === "style" && element.matches(".plot, .scroll, [role=tooltip]"))
   for (const name of element.getAttributeNames().filter(isOurs)) {
     if (!wanted.hasAttribute(name)) element.removeAttribute(name)
   }
@@ -46,14 +48,4 @@ function identity(node) {
 
 function isBlank(node) {
   return node instanceof Text && /^\s*\n\s*$/.test(node.data)
-}
-
-// Escape hides an explanation until the reader comes back to its control.
-function letTooltipsBeDismissed(root) {
-  root.addEventListener("keydown", event => {
-    const explained = event.key === "Escape" && event.target.closest(".explained")
-    if (!explained) return
-    explained.classList.add("dismissed")
-    explained.addEventListener("focusout", () => explained.classList.remove("dismissed"), {once: true})
-  })
 }

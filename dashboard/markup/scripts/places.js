@@ -16,8 +16,8 @@ class PlaceSearch {
       this.asked = true
     })
     on("click", box => { if (!this.box) { box.select(); this.open(box, "") } })
-    on("input", box => this.open(box, box.value))
-    on("focusout", box => { this.close(); if (box.value !== box.sent) box.value = box.defaultValue })
+    on("input", box => { this.open(box, box.value); this.isEdited = true })
+    on("focusout", box => hasFocus(box) || this.leave(box))
     on("keydown", (box, event) => this.press(box, event))
     this.list.addEventListener("mousedown", event => event.preventDefault())  // so that the box keeps the focus
     this.list.addEventListener("click", ({target}) => target.dataset.place && this.choose(this.box, target.dataset.place))
@@ -44,7 +44,7 @@ class PlaceSearch {
     }))
     box.ariaExpanded = this.list.togglePopover(found.length > 0)
     this.position()
-    this.point(query.trim() ? 0 : found.findIndex(([name]) => name === box.defaultValue && box.value))
+    this.point(query.trim() ? 0 : found.findIndex(([name]) => name === box.defaultValue && box.value.trim()))
   }
 
   position() {
@@ -69,19 +69,40 @@ class PlaceSearch {
     const step = {ArrowDown: 1, ArrowUp: -1}[event.key]
     if (step && !this.box) this.open(box, "")
     else if (step) this.point(Math.max(0, Math.min(this.active + step, this.list.children.length - 1)))
-    else if (event.key === "Enter") this.choose(box, (this.box && this.list.children[this.active]?.dataset.place) ?? box.value)
-    else if (event.key === "Escape") { this.close(); box.value = box.defaultValue; box.select() }
+    else if (event.key === "Enter") this.choose(box, this.wanted(box))
+    else if (event.key === "Escape") { this.revert(box); box.select() }
     if (step) event.preventDefault()
+    if (step) this.isEdited = true
+  }
+
+  // The place that is pointed at, or else what was typed.
+  wanted(box) {
+    return (this.box && this.list.children[this.active]?.dataset.place) ?? box.value.trim()
+  }
+
+  // Leaving the box is as good as Enter. One that needs a place is not left empty.
+  leave(box) {
+    const wanted = this.wanted(box)
+    if (!this.isEdited) this.close()
+    else if (wanted === box.defaultValue || (!wanted && box.ariaRequired)) this.revert(box)
+    else this.choose(box, wanted)
+  }
+
+  revert(box) {
+    this.close()
+    Object.assign(box, {value: box.defaultValue, isBeingTyped: false})
   }
 
   // Text that matches nothing goes to Python, which knows regions such as "India + Nepal", and suggests spellings.
   choose(box, text) {
     this.close()
-    Object.assign(box, {value: text, sent: text, isBeingTyped: false})
+    Object.assign(box, {value: text, isBeingTyped: false})
+    noteAttempt(this.app, box.name)
     this.line.send({name: box.name, value: text})
   }
 
   close() {
+    this.isEdited = false
     if (!this.box) return
     this.point(-1)
     this.box.ariaExpanded = this.list.togglePopover(false)

@@ -25,6 +25,7 @@ function show(held = false) {
   }
   showParts(document.body, part)
   keepSorted(document.body)
+  fitTables(document.body)
   plots.refresh(held)
 }
 
@@ -44,7 +45,8 @@ addEventListener("beforeprint", () => {
 })
 addEventListener("afterprint", () => document.querySelectorAll(".printed").forEach(each => each.remove()))
 letTablesBeSorted(document.body)
-letTooltipsBeDismissed(document.body)
+keepSlidersFromSwipes(document.body)
+offerExplanations(document.body)
 offerSaving(document.body, plots, chart => {
   const rows = part(`${chart.closest("[data-scope]").dataset.scope}data/${chart.dataset.chart}`)
   saveFile(fileName(chart, "csv"), new Blob(["\ufeff", rows]))  // Excel reads UTF-8 only after a byte order mark

@@ -1,0 +1,67 @@
+"""Measure the text that charts draw, by listening to their canvases. It knows nothing of how they place it."""
+
+from itertools import combinations
+
+# Each canvas keeps the ink of every text since it was last cleared, and the area to which drawing was then clipped.
+LISTEN = """{
+    const context = CanvasRenderingContext2D.prototype
+    const before = (name, act) => {
+        const own = context[name]
+        context[name] = function (...given) { act(this, ...given); return own.apply(this, given) }
+    }
+    const box = (ink, left, top, right, bottom) => {
+        const ends = [{x: left, y: top}, {x: right, y: bottom}].map(point => ink.getTransform().transformPoint(point))
+        const [xs, ys] = ["x", "y"].map(way => ends.map(end => end[way] / devicePixelRatio).sort((a, b) => a - b))
+        return [xs[0], ys[0], xs[1], ys[1]]
+    }
+    before("clearRect", ink => ink.canvas.texts = [])
+    before("save", ink => (ink.saved ??= []).push(ink.clipped))
+    before("restore", ink => ink.clipped = ink.saved?.pop())
+    before("rect", (ink, x, y, width, height) => ink.lastRect = box(ink, x, y, x + width, y + height))
+    before("clip", ink => ink.clipped = ink.lastRect)
+    before("fillText", (ink, text, x, y) => {
+        const size = ink.measureText(text), {width, height} = ink.canvas
+        const drawn = box(ink, x - size.actualBoundingBoxLeft, y - size.actualBoundingBoxAscent,
+            x + size.actualBoundingBoxRight, y + size.actualBoundingBoxDescent)
+        const room = ink.clipped ?? [0, 0, width / devicePixelRatio, height / devicePixelRatio]
+        if (text.trim()) (ink.canvas.texts ??= []).push({text, drawn, room})
+    })
+}"""
+_TEXTS = """plots => plots.map(plot => {
+    const within = node => [...(node.shadowRoot ?? node).children].flatMap(each => [each, ...within(each)])
+    return [plot.closest("figure").dataset.chart, within(plot).flatMap(each => each.texts ?? [])]
+})"""
+_SLACK = 0.75  # pixels
+
+
+def listen_to_canvases(page):
+    page.add_init_script(LISTEN)
+
+
+def drawn_texts(page):
+    """For each chart of the open tab, its texts."""
+    return dict(page.locator(".plot").locator("visible=true").evaluate_all(_TEXTS))
+
+
+def label_faults(page):
+    """Texts that run into each other or are cut off, and charts that have none."""
+    faults = []
+    for chart, texts in drawn_texts(page).items():
+        faults += [] if texts else [f"{chart}: nothing is written"]
+        faults += [f"{chart}: {each['text']!r} is cut off" for each in texts if not _holds(each["room"], each["drawn"])]
+        faults += [
+            f"{chart}: {one['text']!r} runs into {other['text']!r}"
+            for one, other in combinations(texts, 2)
+            if _meet(one["drawn"], other["drawn"])
+        ]
+    return faults
+
+
+def _holds(outer, inner):
+    return all(outer[way] - _SLACK <= inner[way] and inner[way + 2] <= outer[way + 2] + _SLACK for way in (0, 1))
+
+
+def _meet(one, other):
+    """Side by side, texts need a gap, or they read as one."""
+    across, up = (min(one[way + 2], other[way + 2]) - max(one[way], other[way]) for way in (0, 1))
+    return across > -1 and up > _SLACK
