@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 import holoviews as hv
+from bokeh.core.properties import value
 from bokeh.document import Document
 from bokeh.embed import json_item
 from bokeh.models import BasicTicker, CustomJSTickFormatter, HoverTool, LinearScale, LogScale, LogTicker, NoOverlap
@@ -16,6 +17,7 @@ from dashboard.charts.palette import BLUE, INK
 
 hv.Store.set_current_backend("bokeh")  # hv.extension() would break offline notebooks
 
+_FONT = "Helvetica, Arial, sans-serif"  # as in labels.js
 _TOOLTIP = "<b>@head</b><br>@text"  # Bokeh escapes the fields
 
 
@@ -46,13 +48,17 @@ def _figure() -> Any:
     for axis in figure.axis:
         axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="12px", minor_tick_line_alpha=0)
         axis.update(major_label_text_font_size="11px", axis_line_color=INK, major_tick_line_color=INK)
+        axis.update(axis_label_text_font=_FONT, major_label_text_font=_FONT)
         axis.formatter = CustomJSTickFormatter(code="return tick")
     figure.xaxis.major_label_policy = NoOverlap(min_distance=4)
+    figure.yaxis.major_label_policy = NoOverlap(min_distance=-2)  # a line of text is taller than its ink
     drawn = dict(zip(SOURCES, figure.renderers))
     for source, glyphs in drawn.items():
         glyphs.update(name=source, selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
         glyphs.data_source.data = {column: [] for column in SOURCES[source]}
     drawn["labels"].glyph.update(anchor={"field": "anchor"}, text_color="color", padding=(7, 6))
+    drawn["labels"].data_source.data.update(x_offset=[], y_offset=[])  # the browser moves labels apart
+    drawn["labels"].glyph.update(x_offset="x_offset", y_offset="y_offset", text_font=value(_FONT))
     figure.tools = [HoverTool(tooltips=_TOOLTIP, renderers=[drawn["boxes"], drawn["dots"]], limit=3)]
     return figure
 

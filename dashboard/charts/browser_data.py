@@ -141,7 +141,7 @@ def _axis(axis: Axis, values: Floats, horizontal: bool = False) -> dict[str, Any
         **{name: getattr(axis, name) for name in ("label", "percent", "dollars", "whole", "log")},
         "limits": _for_json(limits),
         "needs": None if axis.limits or axis.categories is not None else _for_json(needed),
-        "ticks": ticks and list(ticks.items()),
+        "ticks": ticks and sorted(ticks.items()),
         "grid": axis.categories is None,
     }
 

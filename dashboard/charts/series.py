@@ -25,6 +25,7 @@ from pregcore.units import Floats
 
 PALE = 0.3
 _FEW_BARS = 5
+_SPREAD = 1.12
 _ROOM_FOR_TEXT = 0.12  # the share of the axis that a value takes up
 
 
@@ -107,7 +108,9 @@ def draw_bars(plot: Plot, current: Sequence[DataSeries], reference: Sequence[Dat
         reach = np.array([series.rows[name] for name in (series.y, series.expected, *(series.bounds or ())) if name])
         reach = np.where(np.isposinf(reach), _unbounded_end(series), reach)
         tips = np.where(values < 0, np.fmin.reduce(reach), np.fmax.reduce(reach))
-        _write_beyond(plot, series, values, np.nan_to_num(tips), offset)
+        # Across the page, the values use some of the gaps between groups too, as thin bars leave them too little height.
+        spread = _SPREAD if plot.horizontal and not reference else 1
+        _write_beyond(plot, series, values, np.nan_to_num(tips), spread * offset)
 
 
 def draw_stacks(plot: Plot, current: Sequence[DataSeries], reference: Sequence[DataSeries] = ()) -> None:
@@ -182,8 +185,6 @@ def _write_inside(plot: Plot, series: DataSeries, shortest: float, offset: float
 def _write_beyond(plot: Plot, series: DataSeries, values: Floats, tips: Floats, offset: float) -> None:
     """Write each value just past the tip of its bar or whisker."""
     tips = np.maximum(tips, 0) if plot.horizontal else tips  # there is no room to the left
-    for rule in plot.rules:  # move text past a rule that would run through it
-        tips = np.where((tips < rule.y) & (rule.y < tips + _ROOM_FOR_TEXT * tips.max()), rule.y, tips)
     anchors = "left" if plot.horizontal else np.where(tips < 0, "top", "bottom")
     rows = series.rows | {"_tip": tips}
     plot.layers.append(text_layer(rows, series.x, "_tip", _texts(plot, values), anchors, offset=offset))

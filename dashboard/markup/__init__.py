@@ -35,7 +35,7 @@ def script(name: str) -> str:
 
 def scripts(*own: str) -> str:
     """The shared scripts and then those that use them, as one text with one scope."""
-    return "\n".join(map(script, ("parts", "plots", "saving", "tables", "swipes", "explanations", *own)))
+    return "\n".join(map(script, ("parts", "labels", "plots", "saving", "tables", "swipes", "explanations", *own)))
 
 
 parts = macros("parts")

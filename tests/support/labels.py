@@ -27,9 +27,14 @@ LISTEN = """{
         if (text.trim()) (ink.canvas.texts ??= []).push({text, drawn, room})
     })
 }"""
-_TEXTS = """plots => plots.map(plot => {
+_CHARTS = """plots => plots.map(plot => {
     const within = node => [...(node.shadowRoot ?? node).children].flatMap(each => [each, ...within(each)])
-    return [plot.closest("figure").dataset.chart, within(plot).flatMap(each => each.texts ?? [])]
+    const canvas = within(plot).find(each => each.texts?.length), {y, sources} = JSON.parse(plot.dataset.frame)
+    const topRow = canvas?.getContext("2d").getImageData(0, 0, canvas.width, 1).data
+    return {
+        name: plot.closest("figure").dataset.chart, texts: canvas?.texts ?? [], has_scraps: topRow?.some(Boolean),
+        categories: y.ticks?.map(([, name]) => name) ?? [], values: sources.labels.label.filter(Boolean),
+    }
 })"""
 _SLACK = 0.75  # pixels
 
@@ -38,23 +43,33 @@ def listen_to_canvases(page):
     page.add_init_script(LISTEN)
 
 
-def drawn_texts(page):
-    """For each chart of the open tab, its texts."""
-    return dict(page.locator(".plot").locator("visible=true").evaluate_all(_TEXTS))
+def drawn_charts(page):
+    """Each chart of the open tab: the texts that it drew, and the categories and values that it was given."""
+    return page.locator(".plot").locator("visible=true").evaluate_all(_CHARTS)
 
 
 def label_faults(page):
-    """Texts that run into each other or are cut off, and charts that have none."""
-    faults = []
-    for chart, texts in drawn_texts(page).items():
-        faults += [] if texts else [f"{chart}: nothing is written"]
-        faults += [f"{chart}: {each['text']!r} is cut off" for each in texts if not _holds(each["room"], each["drawn"])]
-        faults += [
-            f"{chart}: {one['text']!r} runs into {other['text']!r}"
-            for one, other in combinations(texts, 2)
-            if _meet(one["drawn"], other["drawn"])
-        ]
-    return faults
+    return [f"{chart['name']}: {fault}" for chart in drawn_charts(page) for fault in _faults(chart)]
+
+
+def _faults(chart):
+    """Texts that run into each other, are cut off or are left out. A crowded chart may leave out half of its values."""
+    texts, values = chart["texts"], chart["values"]
+    written = [each["text"] for each in texts]
+    if not texts:
+        yield "nothing is written"
+    if chart["has_scraps"]:
+        yield "there is ink on its top edge"
+    yield from (f"{each['text']!r} is cut off" for each in texts if not _holds(each["room"], each["drawn"]))
+    for one, other in combinations(texts, 2):
+        if _meet(one["drawn"], other["drawn"]):
+            yield f"{one['text']!r} runs into {other['text']!r}"
+    words = " ".join(written).split()
+    for name in chart["categories"]:
+        if " ".join(name.split()) not in " ".join(words):
+            yield f"{name!r} is not named"
+    if 2 * len(missing := [value for value in values if value not in written]) > len(values):
+        yield f"most values are left out: {missing}"
 
 
 def _holds(outer, inner):
