@@ -72,7 +72,7 @@ def test_borrowing_and_bad_input_are_said_and_reset_recovers(page):
     go_to(page, "Kenya")
     expect(page.get_by_role("alert")).to_contain_text("Set “Source” to “UN”")
     go_to(page, "Pakistan")
-    expect(page.get_by_text("Pakistan borrows these inputs")).to_be_visible()
+    expect(shown(page, ".trust")).to_contain_text("Pakistan borrows these inputs")
     type_into(page, "Seed", "-4")
     expect(page.get_by_role("alert")).to_contain_text("“Seed” must be a whole number")
     expect(field(page, "Seed")).to_have_value("0")
@@ -239,5 +239,5 @@ def test_a_visitor_defines_a_region_whose_name_stays_text(page, visit):
     expect(page).to_have_url(re.compile("Pakistan"))
     for each in (page, visit(page.url)):
         expect(headline(each, "stillbirths")).to_have_text(stillbirths(location="India + Pakistan"))
-        expect(each.get_by_text(f"{HOSTILE[:55]} in 2021 has")).to_be_visible()
+        expect(each.get_by_text(f"In {HOSTILE[:55]} in 2021,")).to_be_visible()
         assert each.evaluate("window.hacked") is None

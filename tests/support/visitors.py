@@ -92,11 +92,11 @@ class FakeBrowser:
     """Sends an app in this process the messages that page.js would."""
 
     def __init__(self, app):
-        self._screen, self._numbers = app.screen, itertools.count(1)
+        self._screen, self._name, self._numbers = app.screen, uuid.uuid4().hex, itertools.count(1)
 
     def send(self, name, value=""):
         """Returns the HTML of the page's parts after that."""
-        self._screen._handle_msg({"name": name, "value": value, "sender": "a", "number": next(self._numbers)})
+        self._screen._handle_msg({"name": name, "value": value, "sender": self._name, "number": next(self._numbers)})
         return self._screen._parts
 
     def send_piece(self, name, content, is_first=True):
