@@ -130,7 +130,9 @@ class Explorer(pn.viewable.Viewer):
 
     def _set(self, kind: str, *events: param.parameterized.Event) -> None:
         if not self._is_following:
-            changed = replace(self.workspace, kind=kind).set(**{each.name: each.obj.as_set()[each.name] for each in events})
+            changed = replace(self.workspace, kind=kind).set(
+                **{each.name: each.obj.as_set()[each.name] for each in events}
+            )
             self.page.change(replace(changed, kind=self.workspace.kind))
 
     def _act(self, name: str, value: Any) -> None:

@@ -12,7 +12,7 @@ from dashboard.cli import main
 from dashboard.views import VIEWS
 from dashboard.workspace.link import read_link, write_link
 from dashboard.workspace.saved_file import read_workspace, workspace_bytes
-from pregcore import ClosedCohort, InputError, InputFile, load, read_inputs
+from pregcore import InputError, InputFile, load, read_inputs
 from pregcore.files import zip_bytes
 from pregcore.inputs.files.typed import Typed, typed_datasets
 from support.visitors import FakeBrowser
