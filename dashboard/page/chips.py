@@ -33,7 +33,7 @@ def chips(tab: Tab) -> list[Chip]:
         found.append(Chip(f"{file.name}: missing", partial(_remove_figures, page, file), "unused"))
     if text := tab.about_reference():
         found.append(Chip(text, lambda: page.change(replace(workspace, reference=None)), "reference"))
-    return found
+    return sorted(found, key=lambda chip: chip.kind == "own")  # which may be many
 
 
 def _unset(page: Page, cause: str) -> None:

@@ -186,6 +186,7 @@ class Explorer(pn.viewable.Viewer):
             "is_served": self.page.is_served,
             "address": self._address,
             "step": self.page.steps,
+            "opened": self._bar.files_opened,
             "label": _label(workspace),
             "files": [each.digest for each in workspace.files() if each.packed],
             "is_opening": self._bar.opening.is_running,

@@ -103,7 +103,7 @@ def of_report(view: View, settings: Runnable, with_map: bool) -> Workload:
 def refusal(settings: Runnable, load: Workload) -> Message | None:
     """Why the page will not do this work; None if it will."""
     if settings.size > LARGEST_SIZE:
-        return Message(f"The page runs a size of at most {LARGEST_SIZE:,}. Use the command line for more.")
+        return Message(f"The page runs a size of at most {LARGEST_SIZE:,}. For more, run it outside this page.")
     if (excess := load.total / LARGEST_WORK) <= 1:
         return None
     times = f"{excess:,.0f} times" if excess >= 10 else f"{math.ceil(10 * excess) / 10} times"
@@ -113,7 +113,9 @@ def refusal(settings: Runnable, load: Workload) -> Message | None:
         *(["run fewer years"] if "years" in settings.declarations() else []),
         *([f"choose fewer places than these {members:,}"] if (members := _members(settings)) > 1 else []),
     ]
-    advice = Message.joined(", ", [*remedies, "or use the command line"] if remedies else ["use the command line"])
+    advice = Message.joined(
+        ", ", [*remedies, "or run it outside this page"] if remedies else ["run it outside this page"]
+    )
     return Message(f"This is {times} the work that the page does for one visitor. To go on, ", advice, ".")
 
 

@@ -114,8 +114,7 @@ class ModelTab(Tab):
             self.jobs.cancel()
         if self.shown:
             self.how_it_works.follow(self.shown)
-        has_years_fold = self.variant is self.view  # a projection shows its own years
-        self.trend.follow(ready=stage is None and not self.screen.held and has_years_fold)
+        self.trend.follow(ready=stage is None and not self.screen.held and self.variant.has_years_fold)
         if not self.screen.held:
             self.locations.follow(ready=stage is None)
 

@@ -41,10 +41,10 @@ class Page:
             raise InputError(f"The page holds at most {MOST_TYPED} typed figures. Put more in a file.")
         self.start_afresh(self.workspace.with_figures(figures).set(**settings).checked())
 
-    def start_afresh(self, workspace: Workspace) -> None:
+    def start_afresh(self, workspace: Workspace, is_step: bool | None = None) -> None:
         """Take a workspace with other figures, in a step that can be undone."""
         self.earlier.append(self.workspace)
-        self.change(workspace)
+        self.change(workspace, is_step)
 
     def undo(self) -> None:
         """The settings stay as they are, unless they cannot without the undone figures, or were lost with them."""

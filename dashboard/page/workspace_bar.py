@@ -34,6 +34,7 @@ class WorkspaceBar(Tab):
         super().__init__(page)
         self.opening = self.new_jobs(lambda: self._if_cancelled(), lasting=True)
         self._if_cancelled: Callable[[], None] = lambda: None
+        self.files_opened = 0
         self._chips: list[Chip] = []
         self.remark, self.can_take_back = "", False
         self._report(link)
@@ -80,7 +81,8 @@ class WorkspaceBar(Tab):
 
     def on_open_workspace(self, _: None) -> None:
         def show(name: str, link: Link) -> None:
-            self.page.start_afresh(link.workspace)
+            self.files_opened += 1
+            self.page.start_afresh(link.workspace, is_step=True)
             self.remark, self.can_take_back = f"{name} is open.", True
 
         for name, content in self.page.uploads.take()[:1]:

@@ -7,7 +7,17 @@ import pytest
 from playwright.sync_api import expect
 
 from pregcore import IronScenarios
-from support.pages import field, go_to, headline, open_tab, shown, slider, stillbirths, type_into, wait_until_drawn
+from support.pages import (
+    field,
+    headline,
+    open_tab,
+    shown,
+    slider,
+    stillbirths,
+    type_into,
+    upload,
+    wait_until_drawn,
+)
 from support.servers import PATIENCE_SECONDS, free_port, panel_serve, wait_for_log
 from support.world import value
 
@@ -20,20 +30,24 @@ KEEP_SOCKET = (
 )
 
 
-def test_a_page_that_loses_its_server_says_so_and_comes_back_with_its_settings(visit, tmp_path):
+def test_a_page_that_loses_its_server_says_so_and_comes_back_with_all_her_work(visit, tmp_path):
     port = free_port()
     with panel_serve("dashboard", tmp_path / "first", port=port) as server:
         page = visit(server.url + "?tab=inputs", tolerate=WHILE_AWAY)
         type_into(page, "Ages 20–24", "96")
+        survey = b"location,measure,value,unit\nEthiopia,sbr,0.02,ratio\n"
+        upload(page, {"name": "survey.csv", "mimeType": "text/csv", "buffer": survey})
+        expect(shown(page, ".chips")).to_contain_text("survey.csv")
         open_tab(page, "Closed cohort")
-        go_to(page, "India")
         slider(page, "Stillbirth").press("End")
         expect(page).to_have_url(re.compile("sbr_multiplier=3"))
     expect(shown(page, ".banner")).to_contain_text("connection to the server is lost")
     assert shown(page, "[type=range]").first.evaluate("slider => slider.closest('[inert]') !== null")
     with panel_serve("dashboard", tmp_path / "second", "--warm", port=port) as server:  # which makes a trial visit
-        expect(page.get_by_role("alert")).to_contain_text("your uploads and edits ended")
-        expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="India", sbr_multiplier=3))
+        expect(shown(page, ".banner")).to_have_count(0)
+        own = {"asfr_by_age": {20: 0.096 / value("Ethiopia", "asfr")[2]}}
+        own["sbr_multiplier"] = 3 * 0.02 / value("Ethiopia", "sbr").item()
+        expect(headline(page, "stillbirths")).to_have_text(stillbirths(**own))
         slider(page, "Stillbirth").press("Home")
         expect(headline(page, "stillbirths")).to_have_text("0")
         assert "session" not in page.url and "Traceback" not in server.log.read_text()
@@ -45,7 +59,7 @@ def test_a_short_break_keeps_the_visitors_edits(server, visit):
         server.url + "?tab=inputs", tolerate=WHILE_AWAY, prepare=lambda page: page.add_init_script(KEEP_SOCKET)
     )
     type_into(page, "Ages 20–24", "96")
-    expect(page.get_by_text("Typed by the user").first).to_be_visible()
+    expect(shown(page, ".chips")).to_contain_text("Your figure")
     with page.expect_navigation():
         page.evaluate("socket.close()")
     expect(field(page, "Ages 20–24")).to_have_value("96")

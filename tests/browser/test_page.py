@@ -12,6 +12,7 @@ import pregcore
 from dashboard.charts.palette import BLUE, VERMILION
 from dashboard.views import VIEWS
 from pregcore import ClosedCohort
+from pregcore.results.display import brief
 from support import HOSTILE
 from support.pages import (
     PLOTS,
@@ -104,10 +105,12 @@ def test_a_link_reproduces_a_comparison_with_intervals(page, visit):
     page.get_by_role("button", name="Pin as reference").click()
     page.get_by_label("95% intervals").click()
     slider(page, "Stillbirth").press("End")
-    extra = ClosedCohort(sbr_multiplier=3).run().summary["stillbirths"] - ClosedCohort().run().summary["stillbirths"]
+    extra = 2 * ClosedCohort().run().summary["national_stillbirths"]
     expect(page).to_have_url(re.compile("sbr_multiplier=3"))
     for each in (page, visit(page.url)):
-        expect(each.get_by_text(f"+{extra:,} from reference (")).to_be_visible()
+        expect(
+            shown(each, '[data-name="stillbirths"]').get_by_text(f"+{brief(extra)} from reference (")
+        ).to_be_visible()
         expect(shown(each, '[data-name="stillbirths"] .national')).to_contain_text(re.compile(r"\([\d,]+ to [\d,]+\)"))
         expect(each.get_by_text("Intervals are 95% over 66 parameter draws")).to_be_attached()
 

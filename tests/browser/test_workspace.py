@@ -136,6 +136,8 @@ def test_a_colleague_gets_the_same_numbers_from_the_saved_file_and_is_told_what_
     open_menu(theirs).locator("[type=file]").set_input_files(saved)
     expect(headline(theirs, "stillbirths")).to_have_text(at_ratio(0.05, "Kenya"))
     expect(open_menu(theirs).get_by_role("button", name="Peru")).to_be_visible()
+    theirs.go_back()
+    expect(headline(theirs, "stillbirths")).to_have_text(stillbirths(location="Peru"))
 
 
 def test_a_colleagues_link_opens_as_it_was_sent_and_leaves_her_own_work_kept(server, visit):

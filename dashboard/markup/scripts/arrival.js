@@ -4,10 +4,10 @@
   const MOST_RELOADS = 2, {embed_items} = Bokeh.embed
   Bokeh.embed.embed_items = async (...all) => {
     const views = await embed_items(...all), reloads = history.state?.reloads ?? 0
-    if (reloads) history.replaceState(null, "")
+    if (reloads) history.replaceState({...history.state, reloads: 0}, "")
     if (views.some(({roots}) => [...roots].length)) return views
     if (reloads < MOST_RELOADS) {
-      history.replaceState({reloads: reloads + 1}, "")
+      history.replaceState({...history.state, reloads: reloads + 1}, "")
       location.reload()
     } else document.body.append(document.querySelector("#unconnected").content)
     return views

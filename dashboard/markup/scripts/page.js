@@ -11,7 +11,7 @@ export function render({model}) {
   const silence = served ? "The server is not answering." : "Python is not answering: its kernel is busy or has stopped."
   const outbox = new Outbox(model, !served, late => warn(app, late && `${silence} The numbers are for earlier settings.`))
   const places = new PlaceSearch(app, outbox)
-  const keeper = served ? new Keeper(app, outbox, model.start.step) : null
+  const keeper = served ? new Keeper(app, outbox, model.start) : null
   outbox.onSend = message => keeper?.hear(message)
   let state = {...model.start, parts: {...model.start.parts}}, shownTab
 

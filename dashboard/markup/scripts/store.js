@@ -46,9 +46,13 @@ function digestsIn(address) {
 
 // Keeps the address, the history and the store in step with the workspace.
 class Keeper {
-  constructor(app, outbox, step) {
-    Object.assign(this, {app, outbox, step, store: new Store(), pieces: new Map(), syncing: Promise.resolve()})
-    addEventListener("popstate", ({state}) => state ? outbox.send({name: "back", value: this.here}) : this.open(this.here))
+  constructor(app, outbox, {step, opened}) {
+    Object.assign(this, {app, outbox, step, opened, store: new Store(), pieces: new Map(), syncing: Promise.resolve()})
+    this.work = history.state?.work ?? Math.random()  // marks the steps that were taken with the same figures
+    addEventListener("popstate", ({state}) => {
+      if (state?.work === this.work) outbox.send({name: "back", value: this.here})
+      else this.open(this.here, state?.work)
+    })
     app.addEventListener("toggle", ({target}) => target.matches(".workspace[open]") && this.list(), true)
     app.addEventListener("click", ({target}) => {
       const address = target.closest("[data-address]")?.dataset.address
@@ -65,15 +69,15 @@ class Keeper {
   arrive() {
     const works = this.tried(() => this.store.works(), false) ?? [], latest = works[0]
     const isBare = !location.hash && [...new URLSearchParams(location.search).keys()].every(name => /^(theme|token|bokeh-.*)$/.test(name))
-    if (isBare && latest) return this.open(latest.address)
+    if (isBare && latest) return this.open(latest.address, this.work)
     const isNew = !works.some(({address}) => address === this.here), own = works.find(({address}) => address.includes("#"))
     if (isNew && own && !own.address.endsWith(location.hash || "#")) this.offer(own)
     this.kept = this.here
-    if (location.hash) this.open(this.here)
+    if (location.hash) this.open(this.here, this.work)
   }
 
-  async open(address) {
-    Object.assign(this, {kept: address, isFetching: true, isChanged: false})
+  async open(address, work = Math.random()) {
+    Object.assign(this, {work, kept: address, isFetching: true, isChanged: false})
     this.app.classList.add("opening")
     this.say()
     const files = []
@@ -92,21 +96,22 @@ class Keeper {
     if (/^(hello|places|link|chunk|keep:.*)$/.test(name)) return
     this.app.querySelector("[data-part=storage] .info")?.remove()
     this.isChanged = name !== "forget"
-    if (name === "open_workspace") this.kept = null  // her earlier work stays in the list
     if (name !== "forget") return
     this.pieces.clear()
     this.synced = this.kept = null
     this.syncing = this.syncing.then(() => this.store.clear()).catch(() => {})
   }
 
-  follow({address, step, label, files, is_opening}) {
+  follow({address, step, opened, label, files, is_opening}) {
     const isWaiting = name => this.outbox.waiting.some(message => message.name === name)
     const isOpening = this.isFetching || isWaiting("link") || is_opening
     this.app.classList.toggle("opening", Boolean(isOpening))
     if (isOpening || isWaiting("back") || !address) return
-    if (step !== this.step) history.pushState({step}, "", address)
-    else if (address !== this.here || !history.state) history.replaceState({step}, "", address)
-    this.step = step
+    if (opened !== this.opened) Object.assign(this, {work: Math.random(), kept: null})  // the work before a file stays in the list
+    const mark = {work: this.work}
+    if (step !== this.step) history.pushState(mark, "", address)
+    else if (address !== this.here || history.state?.work !== this.work) history.replaceState(mark, "", address)
+    Object.assign(this, {step, opened})
     if (!this.isChanged) return
     if (address !== this.kept) this.tried(() => this.store.keep({address, label, time: Date.now()}, this.kept))
     this.kept = address

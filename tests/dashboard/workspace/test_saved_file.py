@@ -78,7 +78,7 @@ def test_the_flag_leaves_a_lender_with_its_place(tmp_path, capsys):
 
 def test_what_a_notebook_gave_is_saved_whole_and_needs_its_paths_no_more(tmp_path):
     (path := tmp_path / "years.csv").write_bytes(YEARS)
-    (plain := tmp_path / "plain.csv").write_text("Year,Boys\n2021,52\n")
+    (plain := tmp_path / "plain.csv").write_text("Year,Share\n2021,52\n")
     frame = pd.DataFrame({"location": ["Ghana"], "measure": ["low_bmi"], "value": [0.2], "unit": ["share"]})
     given = [InputFile(path, year=2005), InputFile(plain, measure="male_share", unit="percent"), frame]
     app = dashboard.explore("iron", location="Ghana", year=2020, draws=0, method="formulas", inputs=given)
