@@ -114,7 +114,8 @@ def overlap(tooltip, others):
     return others.evaluate_all(
         """(others, over) => others.filter(other => {
             const {left, right, top, bottom} = other.getBoundingClientRect()
-            return left < over.x + over.width - 1 && over.x < right - 1 && top < over.y + over.height - 1 && over.y < bottom - 1
+            return left < over.x + over.width - 1 && over.x < right - 1
+                && top < over.y + over.height - 1 && over.y < bottom - 1
         }).map(other => other.innerText)""",
         tooltip.bounding_box(),
     )
