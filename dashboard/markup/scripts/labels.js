@@ -11,7 +11,7 @@ function textWidth(text, size = 11) {
 }
 
 // As few lines as `room` allows, of about equal length.
-function wrapped(text, room, size = 11) {
+function brokenIntoLines(text, room, size = 11) {
   const fill = width => text.split(/\s+/).reduce((lines, word) => {
     const longer = `${lines.at(-1)} ${word}`
     return lines.length && textWidth(longer, size) <= width ? lines.with(-1, longer) : [...lines, word]
@@ -30,10 +30,10 @@ function shortened(text, room) {
 function withWrappedTicks(frame, width) {
   const wrap = (axis, lines) => axis.ticks ? {...axis, ticks: axis.ticks.map(([at, name]) => [at, lines(name).join("\n")])} : axis
   const beside = name => {
-    const room = Math.min(.42 * width, 230), lines = wrapped(name, room), rest = lines.splice(MOST_LINES - 1).join(" ")
+    const room = Math.min(.42 * width, 230), lines = brokenIntoLines(name, room), rest = lines.splice(MOST_LINES - 1).join(" ")
     return [...lines, rest].filter(Boolean).map(line => shortened(line, room))
   }
-  const below = name => wrapped(name, (width - 70) / frame.x.ticks.length - 6)
+  const below = name => brokenIntoLines(name, (width - 70) / frame.x.ticks.length - 6)
   return {...frame, x: wrap(frame.x, below), y: wrap(frame.y, beside)}
 }
 

@@ -146,8 +146,8 @@ class BokehFigure {
     const {plot, frame} = this
     if (plot.properties.inner_width.is_unset || plot.properties.inner_height.is_unset) return
     const size = {x: plot.inner_width, y: plot.inner_height}
-    plot.below[0].axis_label = wrapped(frame.x.label, size.x + 2 * plot.min_border_right - 4, 12).join("\n")
-    plot.left[0].axis_label = wrapped(frame.y.label, size.y + 2 * plot.min_border - 4, 12).join("\n")
+    plot.below[0].axis_label = brokenIntoLines(frame.x.label, size.x + 2 * plot.min_border_right - 4, 12).join("\n")
+    plot.left[0].axis_label = brokenIntoLines(frame.y.label, size.y + 2 * plot.min_border - 4, 12).join("\n")
     const labels = this.columns("labels")
     if (!this.held) for (const way of ["x", "y"]) this.makeRoom(labels, way, size[way])
     const moves = labels.label.length ? this.placed(labels, size) : []
