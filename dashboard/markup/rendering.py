@@ -40,7 +40,7 @@ def render_result(view: View, result: Result, reference: Result | None = None) -
     return RenderedResult(written | charts, plots)
 
 
-def plot_html(plot: Plot, unused: str = "") -> str:
+def plot_html(plot: Plot) -> str:
     """A chart's legend and data."""
     return result_macros.plot(plot, None if plot.message else browser_data(plot))
 

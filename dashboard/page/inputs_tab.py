@@ -14,7 +14,7 @@ from dashboard.page.page import Page
 from dashboard.page.plain_tables import PlainTables, UnknownFile
 from dashboard.page.tab import Tab
 from dashboard.page.uploads import UploadedFiles
-from dashboard.views.differences import differences
+from dashboard.views.differences import subject_of_settings
 from dashboard.words import on_page, words
 from dashboard.workspace.link import MOST_FILES
 from dashboard.workspace.own_figures import OwnFigures, OwnFile
@@ -114,9 +114,7 @@ class InputsTab(Tab):
             ),
         }
         if plot := editor.plot():
-            figures_alone = ClosedCohort(**{name: getattr(settings, name) for name in _OF_FIGURES})
-            about = Subject(shown.place, str(year), tuple(each.text for each in differences(figures_alone)))
-            self.plots["input"] = plot = plot.about(about)
+            self.plots["input"] = plot = plot.about(self._subject()._replace(place=shown.place))
             parts["chart/input"] = plot_html(plot)
         return parts
 
@@ -188,9 +186,13 @@ class InputsTab(Tab):
     def on_download(self, _: str) -> None:
         settings, lenders = self.page.settings, self.page.workspace.lenders
         table = partial(whole_set, settings.catalogue(), settings.location, lenders)
-        self.download("download", "pregcore-inputs.csv", lambda progress: template_bytes(table(progress)))
+        name = f"{'' if settings.inputs else self._subject().stem}pregcore-inputs.csv"  # her files may have any places
+        self.download("download", name, lambda progress: template_bytes(table(progress)))
         lost = [f"{place} borrows from {each}" for place, each in lenders.items() if not can_hold_lender(place, each)]
         self._tell([f"The set cannot say that {each}. Set that again after you upload it." for each in lost])
+
+    def _subject(self) -> Subject:
+        return subject_of_settings(ClosedCohort(**{name: getattr(self.page.settings, name) for name in _OF_FIGURES}))
 
     def _set(self, name: str, value: Any) -> None:
         self.page.change(self.page.workspace.set_by_hand(name, value))

@@ -127,7 +127,10 @@ class OrderOfTrust:
     def overrides_members(self, region: str, measure: Measure) -> bool:
         """Whether a region has a figure of its own, in place of its members' together."""
         has_a_cell = (region, measure.name) in self.layers.single_cells
-        return has_a_cell or bool(self._points_towards(region, measure)) or self._borrows(region, measure)
+        follows_women = measure.moves_with == WOMEN and self._points_of_source((region, Values.women_15_to_49.name))
+        return (
+            has_a_cell or bool(follows_women or self._points_towards(region, measure)) or self._borrows(region, measure)
+        )
 
     def points(self, key: Key) -> list[Point]:
         """What a given figure comes from in this year."""

@@ -6,6 +6,7 @@ import pytest
 from pregcore import Children, read_inputs
 from pregcore.inputs.files.template import template_bytes
 from pregcore.inputs.files.typed import Typed, typed_datasets
+from pregcore.inputs.listing import template
 from pregcore.inputs.own_figures import hidden_by, whole_set
 from support.files import saved
 
@@ -53,6 +54,14 @@ def test_the_set_gives_the_same_numbers_for_every_place_and_year(source):
                 for name, values in first.values(draw=2).items():
                     assert np.allclose(second.values(draw=2)[name], values, rtol=1e-8, atol=0), (place, year, name)
                     assert second.figures[name].shown_statuses == first.figures[name].shown_statuses
+
+
+def test_the_built_in_figures_of_a_set_stay_built_in_beside_an_edited_template_of_another_year():
+    table = template(Children().catalogue(), "Kenya")
+    table.loc[table["measure"] == "sbr", "value"] *= 1.01
+    model = Children(location="Kenya", year=2030, inputs=read_inputs(table))
+    again = read_inputs(whole_set(model.catalogue(), "Kenya", {}))
+    assert list(again.figures) == [("Kenya", "sbr")]
 
 
 def test_the_set_also_has_the_built_in_figures_to_edit():

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import statistics
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -49,9 +50,12 @@ def without_repeats(dataset: Dataset, built_in: BuiltIn) -> Dataset:
     """A template repeats the built-in figures. Only what has been changed in it counts as the user's own."""
     if not dataset.is_own_format:
         return dataset
-    year = next((each.source.year for each in dataset.figures.values() if each.source.year), BUILT_IN_YEAR)
-    lookup = built_in(year)
-    figures = {key: _users_own(dataset.name, key[0], figure, lookup, year) for key, figure in dataset.figures.items()}
+    years = {key: figure.source.year for key, figure in dataset.figures.items()}  # a set may hold an older template
+    year = statistics.mode([*filter(None, years.values())] or [BUILT_IN_YEAR])
+    figures = {
+        key: _users_own(dataset.name, key[0], figure, built_in(years[key] or year), years[key] or year)
+        for key, figure in dataset.figures.items()
+    }
     caveats = dataset.caveats
     if year != BUILT_IN_YEAR and None in figures.values():
         caveats += (

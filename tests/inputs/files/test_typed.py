@@ -131,7 +131,9 @@ def test_every_figure_of_the_form_is_shown_again_as_it_was_typed():
         assert now.shown_status == "yours"
 
 
-@pytest.mark.parametrize("settings", [{"location": "Kenya"}, {"location": "Nigeria", "source": "gbd"}])
+@pytest.mark.parametrize(
+    "settings", [{"location": "Kenya"}, {"location": "Nigeria", "source": "gbd"}, {"location": "Eastern Africa (UN)"}]
+)
 def test_other_people_keep_their_ratio_to_the_women_that_were_typed(settings):
     usual = Births(**settings, age_end=30).resolve_inputs().values()
     own = (
