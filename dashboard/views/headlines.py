@@ -50,11 +50,11 @@ class Change(NamedTuple):
 
 def change_in(name: str, national: National | None, result: Result, reference: Result) -> Change:
     """The change in a summary figure or, with `national`, in the whole location's."""
-    runs = (result, reference)
-    value = difference(*(_figure(name, national, run, run.summary) for run in runs)).item()
+    ours, theirs = (partial(_figure, name, national, run) for run in (result, reference))
+    value = difference(ours(result.summary), theirs(reference.summary)).item()
     if not result.settings["draws"] == reference.settings["draws"] > 0:
         return Change(value, None)
-    by_draw = difference(*(_figure(name, national, run, run.tables["draws"]) for run in runs))
+    by_draw = difference(ours(result.tables["draws"]), theirs(reference.tables["draws"]))
     return Change(value, tuple(interval(np.atleast_1d(by_draw))))
 
 

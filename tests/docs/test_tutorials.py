@@ -32,7 +32,7 @@ def assert_link_gives(page, model):
 
 
 def assert_report_says(path, *words):
-    text = html.unescape(path.read_text(encoding="utf-8"))
+    text = html.unescape(path.read_text(encoding="utf-8")).replace("<small>", "")
     assert [each for each in words if each not in text] == []
 
 

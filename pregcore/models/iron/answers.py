@@ -33,9 +33,10 @@ def best_choice(result: Result) -> BestChoice:
     """Among all five scenarios, at the run's willingness to pay. Of equals, the first is best."""
     rows, front = result.tables["scenarios"], result.tables.get("frontier")
     choice = Choice(rows["scenario"].tolist(), *(rows[name].to_numpy()[:, None] for name in ("cost", "dalys")))
-    best = choice.names[choice.net_benefit(result.settings["willingness_to_pay"]).argmax()]
-    has_chances = front is not None and "chance_best" in front
-    return BestChoice(best, dict(zip(front["scenario"].tolist(), front["chance_best"].tolist())) if has_chances else {})
+    best = choice.names[int(choice.net_benefit(result.settings["willingness_to_pay"]).argmax())]
+    if front is None or "chance_best" not in front:
+        return BestChoice(best, {})
+    return BestChoice(best, dict(zip(front["scenario"].tolist(), front["chance_best"].tolist())))
 
 
 def shown_answers(result: Result) -> pd.DataFrame | None:
