@@ -129,7 +129,7 @@ def price_by_effect(result: Result, reference: Result | None) -> Plot:
 
 def frontier(result: Result, reference: Result | None) -> Plot:
     gains = Axis(f"DALYs averted {where_counted(result)}, over the run", room=0.35)
-    plot = Plot(gains, Axis("Cost above baseline", dollars=True, from_zero=False, room=0.15), by="scenario")
+    plot = Plot(gains, Axis("Cost above today's care", dollars=True, from_zero=False, room=0.15), by="scenario")
     if "frontier" not in result.tables:
         return Plot(plot.x, plot.y, message=NOT_STORED)
     if reference is not None and "frontier" in reference.tables and reference.has_totals == result.has_totals:

@@ -20,6 +20,10 @@ from pregcore.models.totals import child_death_rates, child_survival, national_t
 from pregcore.results.display import rounded, span
 
 _DIFFERENT = {"scenario": ("oral", "antenatal")}  # postpartum IV iron changes nothing for a child
+_CAPTIONS = {
+    "age": "Antenatal IV comes with oral iron, so its bars include what that averts.",
+    "cause": "If more newborns live, more are left to die of other causes.",
+}
 
 
 def _followed(result: Result, rows: Rows) -> Rows:
@@ -32,7 +36,7 @@ def _averted(measure: str, words: str, by: str, column: str) -> Bars:
     return Bars(
         name=f"{measure}_by_{by}",
         title=f"{words} averted against today's care, by {by}",
-        caption="If more newborns live, more are left to die of other causes." if by == "cause" else "",
+        caption=_CAPTIONS[by],
         table=f"averted_by_{by}",
         rows_from=lambda result: _followed(result, rows_of(result.tables[f"averted_by_{by}"], _DIFFERENT)),
         x=column,
@@ -124,9 +128,9 @@ _WITH_MOTHERS = View(
     work=iron.work,
     lead=_lead,
     compared=(
-        Compared("neonatal_deaths_averted_oral", "newborn deaths averted by oral iron", OVER_THE_RUN),
-        Compared("neonatal_deaths_averted_antenatal", "newborn deaths averted by IV iron", OVER_THE_RUN),
-        Compared("dalys_averted_antenatal", "DALYs averted by IV iron", OVER_THE_RUN),
+        Compared("neonatal_deaths_averted_oral", "newborn deaths", OVER_THE_RUN, "oral iron"),
+        Compared("neonatal_deaths_averted_antenatal", "newborn deaths", OVER_THE_RUN, "IV iron"),
+        Compared("dalys_averted_antenatal", "DALYs", OVER_THE_RUN, "IV iron"),
     ),
     diagram=_diagram,
     lifelines=CHILD_LIVES,

@@ -19,20 +19,32 @@ def comparison(view: View, result: Result, reference: Result) -> str:
     known = [each for each in view.compared if math.isfinite(each.change(result, reference).value)]
     if not known:
         return f"There are no totals to compare with the reference ({differences})."
-    changes = [_change(each, result, reference) for each in known if each.has_changed(result, reference)]
-    counts = listed(changes) if changes else f"the same {listed(each.noun for each in known)}"
-    where, national = place(result), known[0].national
+    changed = [each for each in known if each.has_changed(result, reference)]
+    amounts = [_amount(each, result, reference) for each in changed] or [f"the same {each.noun}" for each in known]
+    clauses = listed(map(_clause, changed or known, [None, *(changed or known)], amounts))
+    where, national, than = place(result), known[0].national, "than" if changed else "as"
     if national and result.has_totals and reference.has_totals:
-        counts += national.period or " over the run"
+        clauses += national.period or " over the run"
     elif national:
         where = f"the cohort from {where}"
-    return f"{where[0].upper()}{where[1:]} has {counts} {'than' if changes else 'as'} the reference ({differences})."
+    if known[0].agent:
+        return f"For {where}, {clauses} {than} in the reference ({differences})."
+    return f"{where[0].upper()}{where[1:]} has {clauses} {than} the reference ({differences})."
 
 
-def _change(figure: Compared, result: Result, reference: Result) -> str:
+def _amount(figure: Compared, result: Result, reference: Result) -> str:
     """Such as "66,800 fewer live births"."""
     value = figure.change(result, reference).value
-    if figure.is_money:
-        return f"{dollars(abs(value))} {'more' if value > 0 else 'less'} {figure.noun}"
+    if figure.is_cost:
+        return f"{dollars(abs(value))} {'more' if value > 0 else 'less'}"
     size = rounded(abs(value)) if figure.national else f"{abs(value):.1f}"
     return f"{size} {'more' if value > 0 else 'fewer'} {figure.noun}"
+
+
+def _clause(figure: Compared, before: Compared | None, amount: str) -> str:
+    """The amount with its agent and verb, less what the clause before has said."""
+    if not figure.agent:
+        return amount
+    is_same_agent = before is not None and before.agent == figure.agent
+    verb = "costs " if figure.is_cost else "" if is_same_agent else "averts "
+    return f"{'' if is_same_agent else f'{figure.agent} '}{verb}{amount}"

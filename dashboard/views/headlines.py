@@ -75,7 +75,8 @@ class Compared(NamedTuple):
     name: str  # in the result's summary
     noun: str  # to follow "1,200 fewer"
     national: National | None = None  # a rate needs none
-    is_money: bool = False
+    agent: str = ""  # what averts it, such as "oral iron"; empty for what the place itself has
+    is_cost: bool = False  # of the agent
 
     def change(self, result: Result, reference: Result) -> Change:
         return change_in(self.name, self._national(result, reference), result, reference)

@@ -296,8 +296,8 @@ VIEW = View(
     work_with_draws=lambda model: (model.decision_draws or 0) * _batched_work(model),
     lead=answer,
     compared=(
-        Compared("dalys_averted_antenatal", "DALYs averted by IV iron in pregnancy", OVER_THE_RUN),
-        Compared("extra_cost_antenatal", "to pay for IV iron", OVER_THE_RUN, is_money=True),
+        Compared("dalys_averted_antenatal", "DALYs", OVER_THE_RUN, "IV iron in pregnancy"),
+        Compared("extra_cost_antenatal", "amount", OVER_THE_RUN, "IV iron in pregnancy", is_cost=True),
     ),
     sliders={
         "iv_cost": (10, 20, 38, 60, 87, 120, 200),

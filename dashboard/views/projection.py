@@ -255,7 +255,7 @@ _TARGET = replace(
     _PROJECTION,
     defaults={"all_shifts": False, "draws": Draws.usual},
     lead=_target_lead,
-    compared=tuple(Compared(name, f"{noun} averted", _OF_THE_RUN) for name, noun in _AVERTED_OUTCOMES.items()),
+    compared=tuple(Compared(name, noun, _OF_THE_RUN, "the target") for name, noun in _AVERTED_OUTCOMES.items()),
     key_tables=_target_table,
     headlines=(
         _averted("stillbirths", "The trend's, less those on the way to the target."),

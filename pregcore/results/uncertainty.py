@@ -13,7 +13,6 @@ from pregcore.errors import InputError
 from pregcore.inputs.measures.measure import lower_first
 from pregcore.inputs.values import Values
 from pregcore.messages import Note, NoteKind
-from pregcore.results.display import counted
 from pregcore.results.record import YEARLY_INPUTS
 from pregcore.results.result import Result
 from pregcore.results.tables import EXPECTED, difference, number_columns, tidy
@@ -120,7 +119,7 @@ def about_draws(result: Result, draws: int, seeds: int = 1) -> Note:
         varying = set(later["measure"][later["upper"] > later["lower"]])
         certain = {measure: label for measure, label in certain.items() if measure not in varying}
     chance = f", each averaged over {seeds} seeds" if seeds > 1 else " on one seed, so they leave out sampling error"
-    sentences = [f"Intervals are 95% over {counted(draws, 'parameter draw')}{'' if result.by_formulas else chance}."]
+    sentences = [f"Intervals are 95% over {draws:,} parameter draws{'' if result.by_formulas else chance}."]
     if assumed:
         sentences.append(f"These inputs' intervals are assumed: {'; '.join(assumed)}.")
     if assumed and Values.sbr.name in certain:

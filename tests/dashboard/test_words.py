@@ -144,6 +144,7 @@ def test_every_name_in_a_message_has_a_flag_in_the_terminal_and_words_on_the_pag
     parts, flags = parts_in_the_source(), set(flags_of(parser()))
     on_the_page = {*INPUT_LABELS, *TERMINAL_ONLY, *(name for model in MODELS.values() for name in model.declarations())}
     assert Advice("draws") in parts
+    assert [part for part in parts if re.search("--|`|=", on_page(Message(part)))] == []
     assert [part for part in parts if in_terminal(Message(part)).split()[-1] not in flags] == []
     assert [part for part in parts if part.name not in on_the_page] == []
 

@@ -148,7 +148,7 @@ class Valuation(Settings):
 
 
 class IronSettings(Valuation, ChildhoodSettings):
-    decision_draws = OptionalInteger(
+    decision_draws: Any = OptionalInteger(
         None,
         bounds=(100, 5000),
         label="Draws for the decision",

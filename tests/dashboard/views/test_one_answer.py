@@ -142,6 +142,9 @@ def test_the_other_sentences_are_their_cards(place):
     children = Screen(Children(method="formulas", **place))
     assert number(children.said(f"means {AMOUNT}")) == children.nationally("neonatal_deaths_averted_oral")
     assert number(children.said(rf"{AMOUNT}\.$")) == children.nationally("neonatal_deaths_averted_antenatal")
+    bars = children.plots["deaths_by_age"].table.set_index(["scenario", "age_group"]).loc["oral"]
+    newborns = bars.loc[["early_neonatal", "late_neonatal"], "national_deaths_against_baseline"].sum()
+    assert number(children.said(f"means {AMOUNT}")) == pytest.approx(abs(newborns), rel=SHOWN)
     assert all(each.names(place) for each in (closed, women, births, children))
 
 
@@ -230,26 +233,47 @@ def test_a_comparison_leads_with_the_national_change_from_the_rates():
             OpenCohort(),
             {"reach_by": 2030, "stillbirth_target": 12},
             "national_stillbirths_averted",
-            "stillbirths averted",
+            "stillbirths",
         ),
         (Births(), {"asfr_multiplier": 1.2}, "births", "newborns"),
-        (IronScenarios(), {"effects": "trials"}, "dalys_averted_antenatal", "DALYs averted"),
-        (Children(), {"target_coverage": 0.5}, "neonatal_deaths_averted_oral", "newborn deaths averted by oral"),
+        (IronScenarios(), {"effects": "trials"}, "dalys_averted_antenatal", "DALYs"),
+        (Children(), {"target_coverage": 0.5}, "neonatal_deaths_averted_oral", "newborn deaths"),
     ],
 )
 def test_every_view_says_the_same_change_in_its_sentence_and_on_its_card(model, changes, card, noun):
     reference = model.replace(method="formulas")
     screen = Screen(reference.replace(**changes), reference)
-    said, direction = re.search(f"{AMOUNT} (more|fewer) {noun}", screen.lead.split("than the reference")[0]).groups()
+    said, direction = re.search(f"{AMOUNT} (more|fewer) {noun}", screen.lead.split("the reference")[0]).groups()
     sign, shown = re.search(f"([+−]){AMOUNT} from reference", screen.cards[card]).groups()
     assert number(said) == number(shown) and (sign == "+") == (direction == "more")
+
+
+def test_a_comparison_of_iv_iron_says_what_it_averts_and_costs():
+    model = IronScenarios(location="Kenya", method="formulas")
+    screen = Screen(model.replace(iv_cost=20), model)
+    saved = 18 * screen.result.tables["national"].set_index("scenario").loc["antenatal", "iv_doses"]
+    assert screen.lead.startswith(
+        f"For Kenya in 2021, IV iron in pregnancy costs {dollars(saved)} less over the run than in the reference"
+    )
 
 
 def test_a_change_that_is_all_chance_is_left_out_of_the_sentence():
     model = OpenCohort(size=2000)
     screen = Screen(model.replace(seed=1), model)
     assert screen.result.summary["live_births"] != screen.reference.summary["live_births"]
-    assert "has the same live births and stillbirths a year as the reference (Seed 0)" in screen.lead
+    assert "has the same live births and the same stillbirths a year as the reference (Seed 0)" in screen.lead
+
+
+@pytest.mark.parametrize("kind", [kind for kind in VIEWS if kind != "checks"])
+def test_no_view_shows_a_flag_an_odd_amount_or_one_years(kind):
+    odd = {"size": 1, "years": 1, "step_days": 1, "iv_cost": 12.5, "scale_up_year": 2022}
+    declared = VIEWS[kind].model.declarations().keys() - {"step_days" * (kind == "children")}
+    screen = Screen(VIEWS[kind].model(method="formulas", **{name: odd[name] for name in odd.keys() & declared}))
+    notes = [
+        text for box in screen.view.diagram(screen.result) for text in (box.note, *(each.label for each in box.arrows))
+    ]
+    legends = [key.label for plot in screen.plots.values() for key in plot.legend]
+    assert UNFIT.findall(" ".join([*notes, *legends])) == []
 
 
 def test_without_national_totals_the_cohorts_are_compared_and_it_is_said():
