@@ -1,14 +1,16 @@
 """The Children view."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
+
+import pandas as pd
 
 from dashboard.charts.chart import Bars, CustomChart, Lines
 from dashboard.charts.gestation_and_weight import risk_map
 from dashboard.charts.lifelines import CHILD_LIVES
 from dashboard.charts.palette import BLUE, GREEN, GREY, SKY
-from dashboard.charts.plot import Axis, Rows, RuleLine, rows_of, take
+from dashboard.charts.plot import Axis, Plot, RuleLine, rows_of
 from dashboard.views import iron
 from dashboard.views.headlines import BRIEF, OVER_THE_RUN, Compared, Headline
 from dashboard.views.iron_answer import assumed_effects
@@ -26,19 +28,24 @@ _CAPTIONS = {
 }
 
 
-def _followed(result: Result, rows: Rows) -> Rows:
-    """Without the age group that no child is followed into, whose zero would read as a finding."""
-    is_too_old = "age_group" in rows and result.settings["follow_up_years"] <= 1
-    return take(rows, rows["age_group"] != CHILD_AGE_GROUPS[-1]) if is_too_old else rows
+def _bars(table: Callable[[Result], pd.DataFrame], bars: Bars) -> CustomChart:
+    """Bars of this table, less the age group that no child is followed into, whose zero would read as a finding."""
+
+    def draw(result: Result, reference: Result | None) -> Plot:
+        oldest = max(run.settings["follow_up_years"] for run in (result, reference) if run)
+        ages = {"age_group": CHILD_AGE_GROUPS[:-1]} if bars.x == "age_group" and oldest <= 1 else {}
+        return replace(bars, rows_from=lambda run: rows_of(table(run), {**bars.where, **ages})).plot(result, reference)
+
+    return CustomChart(name=bars.name, title=bars.title, caption=bars.caption, draw=draw)
 
 
-def _averted(measure: str, words: str, by: str, column: str) -> Bars:
-    return Bars(
+def _averted(measure: str, words: str, by: str, column: str) -> CustomChart:
+    bars = Bars(
         name=f"{measure}_by_{by}",
         title=f"{words} averted against today's care, by {by}",
         caption=_CAPTIONS[by],
         table=f"averted_by_{by}",
-        rows_from=lambda result: _followed(result, rows_of(result.tables[f"averted_by_{by}"], _DIFFERENT)),
+        where=_DIFFERENT,
         x=column,
         y=f"{measure}_against_baseline",
         by="scenario",
@@ -46,6 +53,7 @@ def _averted(measure: str, words: str, by: str, column: str) -> Bars:
         horizontal=True,
         y_axis=Axis(words + " averted {where}, over the run", room=0.3),
     )
+    return _bars(lambda result: result.tables[bars.table], bars)
 
 
 def _lead(result: Result) -> list[str]:
@@ -74,17 +82,17 @@ def _deaths_label(settings: Mapping[str, Any]) -> str:
     return {5: "Under-5 deaths", 1: "Infant deaths"}.get(age, f"Deaths by age {age:g}") + " per 1,000"
 
 
-def _deaths_by(column: str, words: str) -> Bars:
-    return Bars(
+def _deaths_by(column: str, words: str) -> CustomChart:
+    bars = Bars(
         name=f"deaths_by_{words}",
         title=f"Children's deaths, by {words}",
         table="outcomes",
-        rows_from=lambda result: _followed(result, rows_of(child_death_rates(result, column))),
         x=column,
         y="deaths_per_1000",
         horizontal=True,
         y_axis=Axis("Per 1,000 live births", room=0.3),
     )
+    return _bars(lambda result: child_death_rates(result, column), bars)
 
 
 def _diagram(result: Result) -> list[DiagramBox]:

@@ -1,6 +1,7 @@
 """A result against a pinned reference, in a sentence that leads with the national change."""
 
 import math
+from collections.abc import Iterator
 
 from dashboard.views.differences import between
 from dashboard.views.headlines import Compared
@@ -20,8 +21,7 @@ def comparison(view: View, result: Result, reference: Result) -> str:
     if not known:
         return f"There are no totals to compare with the reference ({differences})."
     changed = [each for each in known if each.has_changed(result, reference)]
-    amounts = [_amount(each, result, reference) for each in changed] or [f"the same {each.noun}" for each in known]
-    clauses = listed(map(_clause, changed or known, [None, *(changed or known)], amounts))
+    clauses = listed(_clauses(changed or known, result, reference if changed else None))
     where, national, than = place(result), known[0].national, "than" if changed else "as"
     if national and result.has_totals and reference.has_totals:
         clauses += national.period or " over the run"
@@ -32,19 +32,25 @@ def comparison(view: View, result: Result, reference: Result) -> str:
     return f"{where[0].upper()}{where[1:]} has {clauses} {than} the reference ({differences})."
 
 
-def _amount(figure: Compared, result: Result, reference: Result) -> str:
+def _clauses(figures: list[Compared], result: Result, reference: Result | None) -> Iterator[str]:
+    """Each change with its agent and verb, less what the clause before has said. With no reference, none changed."""
+    said = None
+    for figure in figures:
+        is_harm = bool(figure.agent) and not figure.is_cost and result.summary[figure.name] < 0
+        verb = "costs" if figure.is_cost else "adds" if is_harm else "averts" if figure.agent else ""
+        is_new = said != (figure.agent, verb)
+        if reference is None:
+            amount = "the same " * is_new + figure.noun
+        else:
+            amount = _amount(figure, figure.change(result, reference).value * (-1 if is_harm else 1))
+        agent = "" if said and said[0] == figure.agent else figure.agent
+        yield " ".join(filter(None, [agent, verb * is_new, amount]))
+        said = (figure.agent, verb)
+
+
+def _amount(figure: Compared, change: float) -> str:
     """Such as "66,800 fewer live births"."""
-    value = figure.change(result, reference).value
     if figure.is_cost:
-        return f"{dollars(abs(value))} {'more' if value > 0 else 'less'}"
-    size = rounded(abs(value)) if figure.national else f"{abs(value):.1f}"
-    return f"{size} {'more' if value > 0 else 'fewer'} {figure.noun}"
-
-
-def _clause(figure: Compared, before: Compared | None, amount: str) -> str:
-    """The amount with its agent and verb, less what the clause before has said."""
-    if not figure.agent:
-        return amount
-    is_same_agent = before is not None and before.agent == figure.agent
-    verb = "costs " if figure.is_cost else "" if is_same_agent else "averts "
-    return f"{'' if is_same_agent else f'{figure.agent} '}{verb}{amount}"
+        return f"{dollars(abs(change))} {'more' if change > 0 else 'less'}"
+    size = rounded(abs(change)) if figure.national else f"{abs(change):.1f}"
+    return f"{size} {'more' if change > 0 else 'fewer'} {figure.noun}"

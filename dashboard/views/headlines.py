@@ -23,6 +23,7 @@ from pregcore.units import Floats
 BRIEF, DOLLARS, NUMBER = "brief", "dollars", "number"  # formats that stand for the functions of these names
 _NEXT_TO_NOTHING = 1e-4  # zero, but for the formulas' own error
 _SAME = 1e-6  # the relative change that is only the formulas' own error
+_LEAST_RATE = 0.05  # a smaller change in a rate would read as 0.0
 
 Figures = Any  # a summary with its national_scale, or a table with a row for each of several
 
@@ -85,7 +86,8 @@ class Compared(NamedTuple):
         """By the formulas too, so that a change that is all chance is left out."""
         national = self._national(result, reference)
         expected = (_figure(self.name, national, run, run.summary | run.expected) for run in (result, reference))
-        return not math.isclose(*expected, rel_tol=_SAME) and self.change(result, reference).value != 0
+        least = 0 if self.national else _LEAST_RATE
+        return not math.isclose(*expected, rel_tol=_SAME) and abs(self.change(result, reference).value) > least
 
     def _national(self, *runs: Result) -> National | None:
         return self.national if all(run.has_totals for run in runs) else None

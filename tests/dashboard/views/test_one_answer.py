@@ -2,7 +2,7 @@
 
 import html
 import re
-from itertools import cycle, product
+from itertools import cycle, permutations, product
 
 import pytest
 
@@ -257,11 +257,27 @@ def test_a_comparison_of_iv_iron_says_what_it_averts_and_costs():
     )
 
 
+def test_a_target_that_adds_stillbirths_is_not_said_to_avert_fewer():
+    screen = Screen(OpenCohort(reach_by=2030, sbr_multiplier=1.5), OpenCohort(method="formulas"))
+    assert screen.said(f"the target adds {AMOUNT} more stillbirths") == screen.said(f"means {AMOUNT} more stillbirths")
+
+
+def test_children_are_compared_whatever_their_entry_and_the_age_that_they_are_followed_to():
+    runs = [
+        Children(method="formulas", entry=entry, follow_up_years=age)
+        for entry in ("mothers", "births")
+        for age in (1, 5)
+    ]
+    for model, reference in permutations(runs, 2):
+        screen = Screen(model, reference)
+        assert "the reference (" in screen.lead and " 0.0 " not in screen.lead
+
+
 def test_a_change_that_is_all_chance_is_left_out_of_the_sentence():
     model = OpenCohort(size=2000)
     screen = Screen(model.replace(seed=1), model)
     assert screen.result.summary["live_births"] != screen.reference.summary["live_births"]
-    assert "has the same live births and the same stillbirths a year as the reference (Seed 0)" in screen.lead
+    assert "has the same live births and stillbirths a year as the reference (Seed 0)" in screen.lead
 
 
 @pytest.mark.parametrize("kind", [kind for kind in VIEWS if kind != "checks"])
