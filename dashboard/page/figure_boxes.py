@@ -21,6 +21,13 @@ from pregcore.results.display import number
 USUAL = 12  # of the survey's figures; the others are folded away
 
 _ROWS = 12  # of one input's values that are shown at once
+_UNITS = {  # where surveys report the figure in several ways, or its unit has no words
+    "pregnancy_anemia": "% under 110 g/L",
+    "preterm_birth": "% before 37 weeks",
+    "low_birth_weight": "% under 2,500 g",
+    "antenatal_care": "% with at least one visit",
+    "women_15_to_49": "women",
+}
 
 
 class Box(NamedTuple):
@@ -53,7 +60,14 @@ class Shown:
     def _survey_box(self, name: str) -> Box:
         shown, figure, typed = SURVEY[name], self._surveyed[name], self.typed(name)
         value = typed.value if typed and typed.measure == name else None
-        box = Box(f"type:{name}", shown.label, shown.suffix, "" if value is None else f"{value:,.10g}", "", "")
+        box = Box(
+            f"type:{name}",
+            shown.label,
+            _UNITS.get(name, shown.suffix),
+            "" if value is None else f"{value:,.10g}",
+            "",
+            "",
+        )
         if not isinstance(figure, Figure):
             is_missing = figure == MISSING
             about = "Not in use, as other inputs are missing" if typed and is_missing else ""

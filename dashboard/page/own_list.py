@@ -13,6 +13,8 @@ from pregcore.inputs.measures.measure import lower_first
 from pregcore.inputs.measures.typed_figure import Typed, indicator
 from pregcore.inputs.own_figures import hidden_by
 
+_OTHER_YEARS = " Figures for other years still count in those years."
+
 _contents: WeakKeyDictionary[Dataset, tuple[str, str, str]] = WeakKeyDictionary()
 
 
@@ -46,7 +48,7 @@ def overruled(typed: Sequence[Typed], new: Sequence[OwnFile]) -> list[str]:
     datasets = _datasets(new)
     return [
         f"Your typed “{each.label}”{_where(each)} stays in use, over the figure in {_names(files)}. "
-        "Remove yours to use that."
+        f"Remove yours to use that.{_OTHER_YEARS if any(file.year for file in files) else ''}"
         for each in typed
         if (files := hidden_by(each, datasets))
     ]
