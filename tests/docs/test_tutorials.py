@@ -8,6 +8,7 @@ import pytest
 import dashboard
 from dashboard.views import view_of
 from dashboard.views.caveats import input_quality
+from pregcore.inputs.files.typed import Typed, typed_datasets
 from pregcore.models.iron.answers import local_threshold
 from pregcore.results.display import dollars, rounded
 from support import ROOT
@@ -127,7 +128,11 @@ def test_your_own_figures(tmp_path):
         f"carries it to {after.settings['year']}",
         "for 2021 at 19, with a 90% interval of 17 to 20",  # IGME's, as in the file
         "from 28 weeks",
+        "Type 19 under",
+        f"Set the year back to {before.settings['year']}",
     )
+    typed = typed_datasets((Typed("Kenya", "stillbirth_rate", "", 2021, 19),))
+    assert names["model"].replace(inputs=typed, draws=0).run().summary[AVERTED] == pytest.approx(after.summary[AVERTED])
     assert round((second - 12) / (first - 12)) == 2
     assert input_quality(after).to_replace == f"{input_quality(before).to_replace}, with a figure for this year"
     assert after.sources.set_index("measure").status["sbr"] == "modelled"
