@@ -29,8 +29,6 @@ def chips(tab: Tab) -> list[Chip]:
     for name, why in workspace.set_aside().items():
         words = f"{settings.declaration(name).label} {setting_text(settings.declaration(name), workspace.given[name])}"
         found.append(Chip(f"{words}: not used, as {why}", partial(_unset, page, name), "unused"))
-    for file in workspace.figures.lacking:
-        found.append(Chip(f"{file.name}: missing", partial(_remove_figures, page, file), "unused"))
     if text := tab.about_reference():
         found.append(Chip(text, lambda: page.change(replace(workspace, reference=None)), "reference"))
     return sorted(found, key=lambda chip: chip.kind == "own")  # which may be many

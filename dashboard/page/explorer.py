@@ -20,7 +20,7 @@ from dashboard.page.screen import Screen
 from dashboard.page.study_tab import StudyTab
 from dashboard.page.tab import Tab
 from dashboard.page.uploads import Uploads
-from dashboard.page.workspace_bar import WorkspaceBar
+from dashboard.page.workspace_bar import WorkspaceBar, digests_of
 from dashboard.page.world_tab import WorldTab
 from dashboard.views import VIEWS
 from dashboard.workspace.link import Link, read_link, write_link
@@ -126,6 +126,7 @@ class Explorer(pn.viewable.Viewer):
         for name, tab in self._tabs.items():
             if name != self.workspace.tab:
                 tab.stop()
+        self._bar.resume()
         self._tab(self.workspace.tab).resume()
 
     def _set(self, kind: str, *events: param.parameterized.Event) -> None:
@@ -188,7 +189,7 @@ class Explorer(pn.viewable.Viewer):
             "step": self.page.steps,
             "opened": self._bar.files_opened,
             "label": _label(workspace),
-            "files": [each.digest for each in workspace.files() if each.packed],
+            "files": digests_of(workspace),
             "is_opening": self._bar.opening.is_running,
         }
 

@@ -60,9 +60,10 @@ class Screen(SelfStyledComponent):
         """Give the visitor a file."""
         self._send_msg({"file": {"name": name, "content": base64.b64encode(content).decode()}})
 
-    def send_piece(self, digest: str, piece: bytes, size: int) -> None:
+    def send_piece(self, digest: str, start: int, piece: bytes, size: int) -> None:
         """Give the browser's store a piece of a file of this many bytes."""
-        self._send_msg({"piece": {"digest": digest, "content": base64.b64encode(piece).decode(), "size": size}})
+        content = base64.b64encode(piece).decode()
+        self._send_msg({"piece": {"digest": digest, "start": start, "content": content, "size": size}})
 
     def _send(self, since: int, extra: dict[str, Any]) -> None:
         parts, facts = self._describe()

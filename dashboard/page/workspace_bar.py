@@ -14,6 +14,7 @@ from dashboard.words import on_page
 from dashboard.workspace.link import Link, read_link, write_link
 from dashboard.workspace.own_figures import OwnFigures, OwnFile
 from dashboard.workspace.saved_file import FILE_NAME, read_workspace, workspace_bytes
+from dashboard.workspace.workspace import Workspace
 from pregcore import InputError
 from pregcore.engine.progress import Progress
 from pregcore.errors import listed
@@ -28,7 +29,10 @@ _markup = markup.macros("workspace")
 class WorkspaceBar(Tab):
     """It takes actions and runs jobs as a tab does, but is always in sight."""
 
-    ACTIONS = ("link", "back", "supply", "open_workspace", "save_workspace", "forget", "take_back", "remove", "keep")
+    ACTIONS = (
+        *("link", "back", "keep", "supply", "go_without"),
+        *("open_workspace", "save_workspace", "forget", "take_back", "remove"),
+    )
 
     def __init__(self, page: Page, link: Link) -> None:
         super().__init__(page)
@@ -36,12 +40,19 @@ class WorkspaceBar(Tab):
         self._if_cancelled: Callable[[], None] = lambda: None
         self.files_opened = 0
         self._chips: list[Chip] = []
+        self._in_browser: list[str] = []  # the digests of files
         self.remark, self.can_take_back = "", False
         self._report(link)
 
     def clear(self) -> None:
         """Take down what was said about the last action."""
         self._refusals, self.remark, self.can_take_back = [], "", False
+
+    def resume(self) -> None:
+        """Start to send the browser any file that is new to it."""
+        known, self._in_browser = self._in_browser, digests_of(self.page.workspace)
+        for digest in (each for each in self._in_browser if each not in known and self.page.is_served):
+            self.on_keep(0, digest)
 
     def above(self, tab: Tab) -> Parts:
         workspace = self.page.workspace
@@ -56,7 +67,9 @@ class WorkspaceBar(Tab):
 
     def on_link(self, address: str) -> None:
         """Open an address whole. The browser has just uploaded those of its files that it keeps."""
-        work = partial(_read_link, address, self.page.files_at_hand(), self.page.uploads.take())
+        files = self.page.uploads.take()
+        self._in_browser = [digest for digest, _ in files]
+        work = partial(_read_link, address, self.page.files_at_hand(), files)
         self._open(work, self._show_link, lambda: self._show_link(read_link(address)))
 
     def on_back(self, address: str) -> None:
@@ -78,6 +91,9 @@ class WorkspaceBar(Tab):
             return read_link(write_link(workspace), [*workspace.files(), *given], progress)
 
         self._open(work, self._show_link)
+
+    def on_go_without(self, _: str) -> None:
+        self.page.start_afresh(self.page.workspace.without_lacking())
 
     def on_open_workspace(self, _: None) -> None:
         def show(name: str, link: Link) -> None:
@@ -113,7 +129,7 @@ class WorkspaceBar(Tab):
     def on_keep(self, start: int, digest: str) -> None:
         """Send the browser a piece of a file, for its store."""
         packed = next((each.packed for each in self.page.files_at_hand() if each.digest == digest), b"")
-        self.screen.send_piece(digest, packed[start : start + _PIECE_BYTES], len(packed))
+        self.screen.send_piece(digest, start, packed[start : start + _PIECE_BYTES], len(packed))
 
     def _open(
         self,
@@ -145,6 +161,11 @@ class WorkspaceBar(Tab):
                 f"This link is from pregcore {link.release}, and opens with the settings that were in force then"
                 f"{figures}. For today's defaults, press “Reset” on a model's tab."
             )
+
+
+def digests_of(workspace: Workspace) -> list[str]:
+    """Of the files whose content it has."""
+    return list(dict.fromkeys(each.digest for each in workspace.files() if each.packed))
 
 
 def _read_link(address: str, at_hand: list[OwnFile], files: UploadedFiles, progress: Progress) -> Link:

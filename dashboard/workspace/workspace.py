@@ -150,6 +150,13 @@ class Workspace:
         changed = replace(changed, lenders={place: each for place, each in self.lenders.items() if is_known(each)})
         return changed if is_known(self.location) else changed.unset("location")
 
+    def without_lacking(self) -> "Workspace":
+        """Without the files that a link named, and that are not at hand."""
+        own = replace(self.figures, files=tuple(each for each in self.figures.files if not each.is_lacking))
+        study = self.study if self.study and not self.study.is_lacking else None
+        reference = self.reference and self.reference.without_lacking()
+        return replace(self, study=study, reference=reference).with_figures(own)
+
     def as_in(self, earlier: "Workspace") -> "Workspace":
         """With the view that `earlier` had: its tab, that model's settings and its reference, and nothing else."""
         own = keys_of(earlier.kind).values()

@@ -53,6 +53,7 @@ class Keeper {
       if (state?.work === this.work) outbox.send({name: "back", value: this.here})
       else this.open(this.here, state?.work)
     })
+    addEventListener("beforeunload", event => this.pieces.size && event.preventDefault())
     app.addEventListener("toggle", ({target}) => target.matches(".workspace[open]") && this.list(), true)
     app.addEventListener("click", ({target}) => {
       const address = target.closest("[data-address]")?.dataset.address
@@ -131,9 +132,10 @@ class Keeper {
     }
   }
 
-  receive({digest, content, size}) {
-    if (!this.pieces.has(digest)) return
-    const file = new Blob([this.pieces.get(digest), fromBase64(content)])
+  // The server sends a new file's first piece unasked, so that it is stored by the time that the page shows it.
+  receive({digest, start, content, size}) {
+    if (start && start !== this.pieces.get(digest)?.size) return
+    const file = new Blob([start ? this.pieces.get(digest) : "", fromBase64(content)])
     this.pieces.set(digest, file)
     if (file.size < size) return this.outbox.send({name: `keep:${digest}`, value: file.size})
     this.pieces.delete(digest)

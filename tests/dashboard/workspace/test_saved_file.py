@@ -131,5 +131,7 @@ def test_another_kind_of_file_is_refused_in_the_terminal(content, tmp_path, caps
 
 
 def test_a_workspace_that_lacks_a_file_is_not_saved_as_if_whole(app):
+    linked = read_link(write_link(app.workspace.pinned())).workspace
     with pytest.raises(InputError, match=r"not be whole without \.\./years\.csv"):
-        workspace_bytes(read_link(write_link(app.workspace)).workspace)
+        workspace_bytes(linked)
+    assert len(read_workspace("a.zip", workspace_bytes(linked.without_lacking())).figures.typed) == 1
