@@ -77,7 +77,7 @@ def test_files_the_reference_and_other_tabs_settings_outlast_a_reload_until_they
     page.reload()
     open_tab(page, "Closed cohort")
     expect(headline(page, "stillbirths")).to_have_text(at_ratio(0.05, "Kenya"))
-    expect(chips(page)).to_have_text([NAME, f"Reference: without {NAME}"])
+    expect(chips(page)).to_have_text([f"Reference: without {NAME}", NAME])
 
     later = visit(server.url, is_new=False)
     expect(headline(later, "stillbirths")).to_have_text(at_ratio(0.05, "Kenya"))
