@@ -43,7 +43,7 @@ def follow(text, folder):
 
 def test_a_true_page_passes(tmp_path):
     (link,) = follow(PAGE, tmp_path)
-    assert (link.settings.location, link.settings.year) == ("Kenya", 2030)
+    assert (link.workspace.location, link.workspace.model().year) == ("Kenya", 2030)
 
 
 @pytest.mark.parametrize(
