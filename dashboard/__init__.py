@@ -94,7 +94,7 @@ def world_map(model: "Runnable", figure: str | None = None) -> "hv.Overlay":
     prepare_notebook()
     world = world_map_of(model, figure)
     legend = world.classes.legend(world.values, world.indicator.text)
-    return map_overlay(world.drawn, world.indicator.name, legend, world.title, world.warnings, subject_of_places(model))
+    return map_overlay(world.drawn, world.indicator.name, legend, world.title, world.warnings, world.subject)
 
 
 def report(

@@ -10,7 +10,7 @@ from dashboard.cli.answers import is_background, print_notes
 from dashboard.cli.flags import given, model_parsers
 from dashboard.reports.slider_stops import checked_sliders
 from dashboard.views import VIEWS
-from dashboard.views.view import indicator_named
+from dashboard.views.place_figures import figure_named
 from pregcore import InputError, Result, locations
 from pregcore.errors import quoted
 from pregcore.files import check_file, paths_of
@@ -72,7 +72,7 @@ def report(options: argparse.Namespace) -> None:
     view = VIEWS[options.model.kind].variant(scenarios[0][1].values())
     world = options.map or (options.all_locations and view.comparable)
     if world:
-        indicator_named(view, world if isinstance(world, str) else None)  # raises before the runs
+        figure_named(view, world if isinstance(world, str) else None)  # raises before the runs
     pinned = _reference(options, scenarios[0][1])
     results: dict[str, Result] = {}
     for name, model in scenarios:

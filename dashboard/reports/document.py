@@ -22,9 +22,9 @@ from dashboard.reports.sections import ReportTooLarge, Section, as_csv, packed_p
 from dashboard.reports.slider_stops import SliderRequest, StopsBySetting, checked_sliders
 from dashboard.shell import command_line
 from dashboard.views import VIEWS, shared_view
-from dashboard.views.differences import subject, subject_of_places
+from dashboard.views.differences import subject
 from dashboard.views.headlines import headline_plot
-from dashboard.views.view import indicator_named, indicators
+from dashboard.views.place_figures import figure_named, place_figures
 from dashboard.views.world_map import WorldMap
 from dashboard.words import words
 from pregcore import InputError, Result, across_countries
@@ -198,12 +198,12 @@ def _section(name: str, scenarios: dict[str, Result], compared: dict[str, Result
 
 def _world_section(section: Section, figure: str | None, progress: Progress) -> WorldSection:
     """Every country at the settings of this scenario, starting with `figure`."""
-    view, first = section.view, indicator_named(section.view, figure)
+    view, first = section.view, figure_named(section.view, figure)
     if (model := section.model) is None:
         raise InputError(f"{section.name} cannot have a map, as running its settings again does not give its result.")
-    table, ordered = across_countries(model.replace(draws=0), progress), {first.name: first} | indicators(view)
-    worlds = [WorldMap(view, model.values(), table, each) for each in ordered.values()]
-    about = subject_of_places(model, "World")
+    table, ordered = across_countries(model.replace(draws=0), progress), {first.name: first} | place_figures(view)
+    worlds = [WorldMap(view, model, table, each) for each in ordered.values()]
+    about = worlds[0].subject
     parts = [
         world_parts(each) | {"data/map": as_csv([rows_of(each.data[[*_MAP_KEYS, each.indicator.name]])], about)}
         for each in worlds

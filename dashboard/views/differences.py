@@ -96,7 +96,7 @@ def between(result: Result, reference: Result) -> str:
             pairs = enumerate(zip(getattr(ours, name), getattr(theirs, name)))
             texts += [_of_age_group(group, value) for group, (other, value) in pairs if value != other]
         elif (value := reference.settings[name]) != result.settings[name]:
-            texts.append(_setting_words(theirs.declaration(name), value))
+            texts.append(setting_words(theirs.declaration(name), value))
     own, other = (list(_of_inputs(model)) for model in (ours, theirs))
     texts += [each.text for each in other if each.text not in _texts(own)]
     lacked = [each for each in own if each.text not in _texts(other)]
@@ -158,14 +158,14 @@ def _of_setting(model: Runnable, name: str) -> list[Difference]:
     setting, value = model.declaration(name), getattr(model, name)
     if isinstance(setting, ByAge):
         return [Difference(_of_age_group(at, each), f"{name}:{at}") for at, each in enumerate(value) if each != 1]
-    return [Difference(_setting_words(setting, value), name)]
+    return [Difference(setting_words(setting, value), name)]
 
 
 def _of_age_group(group: int, multiplier: float) -> str:
     return f"Fertility at {FERTILE_LABELS[group]} ×{multiplier:.6g}"
 
 
-def _setting_words(setting: param.Parameter, value: Any) -> str:
+def setting_words(setting: param.Parameter, value: Any) -> str:
     name, unit = setting.name, unit_of(setting)
     label, text = setting.label.removesuffix(f", {unit}"), setting_text(setting, value)
     if name in _MULTIPLIERS:

@@ -216,13 +216,3 @@ def indicators(view: View) -> dict[str, Indicator]:
     found = [Indicator(line) for line in view.headlines if line.compare]
     found += [Indicator(line, is_national=True) for line in view.headlines if line.national]
     return {each.name: each for each in found}
-
-
-def indicator_named(view: View, name: str | None) -> Indicator:
-    """The figure of this name or, with no name, the one that the view's map starts with."""
-    known = indicators(view)
-    if not view.comparable:
-        raise InputError(f"{view.model.title} has no figures to map. Choose one of the models.")
-    if (name or view.mapped) not in known:
-        raise InputError(f"The map has no figure {quoted(name)}. Choose {listed(known, 'or')}.")
-    return known[name or view.mapped]

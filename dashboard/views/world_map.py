@@ -1,24 +1,29 @@
 """One figure for every country, as the page, the report and the notebook map it."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from dashboard.charts.map_drawing import ColorClasses
+from dashboard.charts.subject import Subject
 from dashboard.views import VIEWS
 from dashboard.views.caveats import influence_of_inputs
-from dashboard.views.headlines import Indicator
-from dashboard.views.view import View, indicator_named, is_projected
+from dashboard.views.differences import subject_of_places
+from dashboard.views.place_figures import PlaceFigure, Rate, figure_named
+from dashboard.views.ranking import Column, Ranking
+from dashboard.views.view import View, is_projected
 from dashboard.words import on_page
-from pregcore import InputError, across_countries
-from pregcore.inputs.figures.periods import BUILT_IN_YEAR, LAST_ESTIMATE, Period
+from pregcore import InputError, OpenCohort, across_countries
+from pregcore.inputs.figures.periods import BUILT_IN_YEAR, LAST_ESTIMATE
 from pregcore.inputs.places.countries import countries, groups
+from pregcore.models.calendar import years_of_run
 from pregcore.models.settings import Runnable
 from pregcore.models.sweeps import extremes, first_problem
+from pregcore.results.display import span
 from pregcore.results.influence import share_of_influence
 from pregcore.units import Floats
 
@@ -31,15 +36,25 @@ class CountryRow(NamedTuple):
     text: str
     color: str
     estimated: float  # the share of its inputs, by influence, that are modelled or borrowed
+    rank: int | None
 
 
 @dataclass(frozen=True, eq=False)
 class WorldMap:
     view: View
-    settings: Mapping[str, Any]
+    model: Runnable
     table: pd.DataFrame  # from across_countries
-    indicator: Indicator
+    indicator: PlaceFigure
     kept_classes: ColorClasses | None = None  # so that colours mean the same while a slider moves
+    lenders: Mapping[str, str] = field(default_factory=dict)  # of the rows that borrow, beside the model's own
+
+    @cached_property
+    def settings(self) -> Mapping[str, Any]:
+        return self.model.values()
+
+    @property
+    def subject(self) -> Subject:
+        return subject_with_lenders(self.model, "World", self.lenders)
 
     @property
     def year(self) -> int:
@@ -47,10 +62,12 @@ class WorldMap:
 
     @property
     def title(self) -> str:
-        label = self.indicator.label(self.settings)
-        if is_projected(self.settings):
-            return f"{label}, over {Period(self.year + 1, self.year + math.ceil(self.settings['years']))} (projection)"
-        return f"{label}, in {self.year}" + " (projection)" * (self.year > LAST_ESTIMATE)
+        return f"{self.indicator.label(self.settings)}, {when(self.model)}"
+
+    @property
+    def heading(self) -> str:
+        """The title with all that shapes the map, for a saved picture."""
+        return str(subject_with_lenders(self.model, "", self.lenders)._replace(place=self.title, period=""))
 
     @cached_property
     def values(self) -> Floats:
@@ -61,16 +78,34 @@ class WorldMap:
         return self.kept_classes or ColorClasses.of(self.values)
 
     @cached_property
-    def rows(self) -> list[CountryRow]:
-        """A row for each country, the highest first."""
-        table, rows = self.table, []
+    def ranking(self) -> Ranking:
+        table, figure = self.table, self.indicator
         weights = influence_of_inputs(self.view.model.kind, self.settings)
         estimated = (table["modelled_inputs"] + " " + table["borrowed_inputs"]).tolist()
-        columns = table["location"].tolist(), table["iso3"].tolist(), self.values.tolist(), estimated
-        for name, iso3, value, measures, color in zip(*columns, self.classes.colors(self.values)):
-            share = share_of_influence(measures.split(), weights)
-            rows.append(CountryRow(name, iso3, _regions()[name], value, self.indicator.text(value), color, share))
-        return sorted(rows, key=lambda row: -row.value if math.isfinite(row.value) else math.inf)
+        shares = np.array([share_of_influence(each.split(), weights) for each in estimated])
+        columns = [
+            Column(figure.name, figure.label(self.settings), self.values, figure.text),
+            Column("estimated", "Inputs modelled or borrowed", shares, "{:.0%}".format),
+        ]
+        return Ranking("Country", table["location"].tolist(), table["iso3"].tolist(), figure, columns)
+
+    @property
+    def regions(self) -> list[str]:
+        return [_regions()[name] for name in self.ranking.names]
+
+    @cached_property
+    def rows(self) -> list[CountryRow]:
+        """A row for each country, by rank."""
+        ranking, values = self.ranking, self.values.tolist()
+        texts, colors, shares = (
+            map(self.indicator.text, values),
+            self.classes.colors(self.values),
+            ranking.columns[1].values,
+        )
+        rows = [
+            *map(CountryRow, ranking.names, ranking.keys, self.regions, values, texts, colors, shares, ranking.ranks)
+        ]
+        return [rows[each] for each in ranking.order]
 
     @property
     def lead(self) -> str:
@@ -105,21 +140,52 @@ class WorldMap:
     @property
     def drawn(self) -> pd.DataFrame:
         """The rows as a table, for a notebook's map."""
-        return pd.DataFrame(self.rows).rename(columns={"name": "location", "value": self.indicator.name})
+        rows = pd.DataFrame(self.rows).rename(columns={"name": "location", "value": self.indicator.name})
+        return rows.merge(self.table[["iso3", *self._counts]], on="iso3")
+
+    @property
+    def _counts(self) -> list[str]:
+        """The columns that a rate is made of."""
+        return (
+            [*dict.fromkeys([self.indicator.events, *self.indicator.among])] if isinstance(self.indicator, Rate) else []
+        )
 
     @property
     def data(self) -> pd.DataFrame:
         """What is saved with the map."""
         keys = self.table[["location", "iso3"]].assign(year=self.year, **{self.indicator.name: self.values})
-        return keys.join(self.table.filter(["willingness_to_pay", "modelled_inputs", "borrowed_inputs", "problem"]))
+        others = [*self._counts, "willingness_to_pay", "modelled_inputs", "borrowed_inputs", "problem"]
+        return keys.assign(rank=pd.array(self.ranking.ranks, dtype="Int64")).join(self.table.filter(others))
+
+
+def when(model: Runnable) -> str:
+    """The years that a model's figures are of, such as "in 2021". An open cohort's run starts after its `year`."""
+    settings = model.values()
+    year = settings["year"] or BUILT_IN_YEAR
+    if is_projected(settings):
+        return f"over {span(years_of_run(settings))} (projection)"
+    if isinstance(model, OpenCohort):
+        return f"over {span(years_of_run(settings))}, at the {'projected ' * (year > LAST_ESTIMATE)}rates of {year}"
+    return f"in {year}" + " (projection)" * (year > LAST_ESTIMATE)
+
+
+def subject_with_lenders(model: Runnable, name: str, lenders: Mapping[str, str]) -> Subject:
+    """For several places, of which the model's own and those in `lenders` borrow. Its period is that of `when`."""
+    subject, settings = subject_of_places(model.replace(like=None), name), model.values()
+    own = {model.location: model.like} if model.like else {}
+    lent = tuple(f"{place} borrows from {lender}" for place, lender in (own | dict(lenders)).items())
+    if isinstance(model, OpenCohort) and not is_projected(settings):
+        rates = [f"Rates of {subject.period}"] if name else []
+        subject = subject._replace(period=span(years_of_run(settings)), differences=(*rates, *subject.differences))
+    return subject._replace(differences=subject.differences + lent)
 
 
 def world_map_of(model: Runnable, figure: str | None) -> WorldMap:
     if not isinstance(model, Runnable):
         raise InputError("A map needs a model, such as pregcore.ClosedCohort(), and not its result.")
     view = VIEWS[model.kind].variant(model.values())
-    indicator = indicator_named(view, figure)
-    return WorldMap(view, model.values(), across_countries(model.replace(draws=0)), indicator)
+    indicator = figure_named(view, figure)
+    return WorldMap(view, model, across_countries(model.replace(draws=0)), indicator)
 
 
 @cache
