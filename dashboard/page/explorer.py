@@ -16,6 +16,7 @@ from dashboard.page.inputs_tab import InputsTab
 from dashboard.page.jobs import Jobs
 from dashboard.page.model_tab import ModelTab
 from dashboard.page.page import Page
+from dashboard.page.places_tab import PlacesTab, has_places
 from dashboard.page.screen import Screen
 from dashboard.page.study_tab import StudyTab
 from dashboard.page.tab import Tab
@@ -31,7 +32,7 @@ from pregcore.errors import listed, quoted
 from pregcore.files import PathLike, paths_of, write_file
 from pregcore.models.settings import Runnable
 
-_OTHER_TABS: dict[str, type[Tab]] = {"world": WorldTab, "inputs": InputsTab, "study": StudyTab}
+_OTHER_TABS: dict[str, type[Tab]] = {"world": WorldTab, "places": PlacesTab, "inputs": InputsTab, "study": StudyTab}
 TITLES = {kind: view.model.title for kind, view in VIEWS.items()} | {
     name: tab.title for name, tab in _OTHER_TABS.items()
 }
@@ -85,7 +86,7 @@ class Explorer(pn.viewable.Viewer):
         return self._tab(self.workspace.kind)
 
     def open(self, tab: str) -> None:
-        """Switch to a tab: a model's name, "world", "inputs" or "study"."""
+        """Switch to a tab: a model's name, "world", "places", "inputs" or "study"."""
         self.page.change(self.workspace.opened(tab))
 
     def pin(self) -> None:
@@ -172,8 +173,10 @@ class Explorer(pn.viewable.Viewer):
         """The HTML in sight, and the facts that page.js needs."""
         workspace, busy = self.workspace, self._busy()
         tab = self._tab(workspace.tab)
+        with_places = workspace.tab == "places" or has_places(workspace)
+        titles = {name: title for name, title in TITLES.items() if name != "places" or with_places}
         parts = {
-            "page": _markup.shell(TITLES, self._tabs, workspace.tab, self.screen.refusal),
+            "page": _markup.shell(titles, self._tabs, workspace.tab, self.screen.refusal),
             "sign": _markup.sign(busy and busy.sign),
         }
         if self._wants_places:

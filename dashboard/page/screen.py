@@ -30,7 +30,7 @@ class Screen(SelfStyledComponent):
     blanks = param.String(doc="The figures that the browser fills.")
 
     _esm = markup.scripts("places", "controls", "store", "page")
-    _css = markup.styles("page", "workspace", "inputs")
+    _css = markup.styles("page", "workspace", "inputs", "places")
 
     def __init__(self, describe: Callable[[], tuple[Parts, dict[str, Any]]], act: Callable[[str, Any], None]) -> None:
         """`describe` gives the HTML in sight and other facts for page.js. `act` takes an input's name and value."""

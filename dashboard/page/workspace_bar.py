@@ -58,7 +58,7 @@ class WorkspaceBar(Tab):
         workspace = self.page.workspace
         self._chips = chips(tab) if tab.is_of_workspace else []
         lacking = list(dict.fromkeys(each.name for each in workspace.files() if each.is_lacking))
-        whose = "" if not tab.is_of_workspace else "Each country's" if tab.is_of_every_place else "The place's"
+        whose = "" if not tab.is_of_workspace else "Each place's" if tab.is_of_every_place else "The place's"
         has_files = any(True for _ in workspace.files())
         return {
             f"{workspace.tab}/chips": _markup.bar(self, self._chips, whose, lacking and listed(lacking), UPLOAD_LIMIT),

@@ -15,7 +15,7 @@ from dashboard.charts.series import DataSeries, draw_bars
 from dashboard.views.place_figures import PlaceFigure, lowest_is_first
 from pregcore.units import Floats
 
-MOST_BARS = 30
+_MOST_BARS = 30
 _DIGITS = ".9g"  # values that agree in these are tied
 
 
@@ -65,6 +65,11 @@ class Ranking:
         return sorted(range(self.count), key=lambda row: self.ranks[row] or math.inf)
 
     @property
+    def bars(self) -> list[int]:
+        """The rows that its chart has room for."""
+        return self.order[:_MOST_BARS]
+
+    @property
     def below(self) -> range:
         return range(self.count, len(self.names))
 
@@ -87,7 +92,7 @@ class Ranking:
 
     def plot(self, marked: str = "", line: int | None = None) -> Plot:
         """A bar for each of the first rows. One may be `marked` by its key, and another drawn as a `line`."""
-        column, shown = self.columns[0], self.order[:MOST_BARS]
+        column, shown = self.columns[0], self.bars
         names = [self.names[row] for row in shown]
         rows = {"name": np.array(names, dtype=object), column.name: column.values[shown]}
         if column.bounds is not None and np.isfinite(column.bounds).any():

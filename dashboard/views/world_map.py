@@ -18,6 +18,7 @@ from dashboard.views.ranking import Column, Ranking
 from dashboard.views.view import View, is_projected
 from dashboard.words import on_page
 from pregcore import InputError, OpenCohort, across_countries
+from pregcore.engine.progress import Progress, no_progress
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, LAST_ESTIMATE
 from pregcore.inputs.places.countries import countries, groups
 from pregcore.models.calendar import years_of_run
@@ -132,10 +133,11 @@ class WorldMap:
 
     @property
     def warnings(self) -> list[str]:
+        lent = [f"{each}, for its own figure only." for each in _lent(self.model, self.lenders)]
         if not len(failed := self.table[self.table["problem"] != ""]):
-            return []
+            return lent
         location, reason = failed["location"].iloc[0], on_page(first_problem(self.table), self.view.model)
-        return [f"These settings cannot work in {len(failed)} of the countries. In {location}: {reason}"]
+        return [f"These settings cannot work in {len(failed)} of the countries. In {location}: {reason}", *lent]
 
     @property
     def drawn(self) -> pd.DataFrame:
@@ -172,20 +174,28 @@ def when(model: Runnable) -> str:
 def subject_with_lenders(model: Runnable, name: str, lenders: Mapping[str, str]) -> Subject:
     """For several places, of which the model's own and those in `lenders` borrow. Its period is that of `when`."""
     subject, settings = subject_of_places(model.replace(like=None), name), model.values()
-    own = {model.location: model.like} if model.like else {}
-    lent = tuple(f"{place} borrows from {lender}" for place, lender in (own | dict(lenders)).items())
     if isinstance(model, OpenCohort) and not is_projected(settings):
         rates = [f"Rates of {subject.period}"] if name else []
         subject = subject._replace(period=span(years_of_run(settings)), differences=(*rates, *subject.differences))
-    return subject._replace(differences=subject.differences + lent)
+    return subject._replace(differences=(*subject.differences, *_lent(model, lenders)))
 
 
-def world_map_of(model: Runnable, figure: str | None) -> WorldMap:
+def _lent(model: Runnable, lenders: Mapping[str, str]) -> list[str]:
+    own = {model.location: model.like} if model.like else {}
+    return [f"{place} borrows from {lender}" for place, lender in (own | dict(lenders)).items()]
+
+
+def world_map_of(
+    model: Runnable, figure: str | None, lenders: Mapping[str, str] = {}, progress: Progress = no_progress
+) -> WorldMap:
+    """`lenders` are by place. Those of places that are not on the map are left out."""
     if not isinstance(model, Runnable):
         raise InputError("A map needs a model, such as pregcore.ClosedCohort(), and not its result.")
     view = VIEWS[model.kind].variant(model.values())
     indicator = figure_named(view, figure)
-    return WorldMap(view, model, across_countries(model.replace(draws=0)), indicator)
+    lenders = {place: lender for place, lender in lenders.items() if place in countries()}
+    table = across_countries(model.replace(draws=0), progress, lenders=lenders)
+    return WorldMap(view, model, table, indicator, lenders=lenders)
 
 
 @cache

@@ -16,7 +16,7 @@ from pregcore.messages import Named
 from pregcore.models.settings import Runnable
 from pregcore.settings import as_text
 
-OTHER_TABS = ("world", "inputs", "study")  # beside the models'
+OTHER_TABS = ("world", "places", "inputs", "study")  # beside the models'
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +69,9 @@ class Workspace:
         if tab not in (tabs := (*VIEWS, *OTHER_TABS)):
             raise InputError(f"There is no tab {quoted(tab)}. Choose {listed(tabs, 'or')}.")
         kind = tab if tab in VIEWS else self.kind
-        return replace(self, tab=tab, kind=kind if VIEWS[kind].comparable or tab != "world" else ClosedCohort.kind)
+        return replace(
+            self, tab=tab, kind=kind if VIEWS[kind].comparable or tab not in ("world", "places") else ClosedCohort.kind
+        )
 
     def set(self, **values: Any) -> "Workspace":
         """With these settings of the open model. One that is put back to its default is no longer kept."""

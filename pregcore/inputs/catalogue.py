@@ -1,9 +1,11 @@
 """The inputs of any location or region in one year, with their notes."""
 
 import copy
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from pregcore.inputs.figures.figure import Figure, Missing
 from pregcore.inputs.figures.intervals import with_fertility_error
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR
 from pregcore.inputs.file_notes import FileNotes
+from pregcore.inputs.files.added_places import added_places
 from pregcore.inputs.files.dataset import Dataset, Key
 from pregcore.inputs.layers import Layers
 from pregcore.inputs.measures import MEASURES
@@ -32,6 +35,14 @@ from pregcore.messages import Advice, Message, Named, Note, NoteKind
 Measures = tuple[Measure, ...]
 
 _MOST_REMARKS = 12  # about a large region's members
+
+
+class PlaceGroup(NamedTuple):
+    """The places that one file adds in one country."""
+
+    file: Dataset
+    country: str  # empty if it is not known
+    names: tuple[str, ...]
 
 
 class Catalogue:
@@ -92,6 +103,17 @@ class Catalogue:
     def detailed_locations(self) -> list[str]:
         """The locations with figures of their own, built in or from a file."""
         return list(self._layers.with_figures)
+
+    @cached_property
+    def added_places(self) -> list[PlaceGroup]:
+        """The places that the files add. A file whose places are all in another makes no group of its own."""
+        groups = {}
+        for layer, file in self._layers.files.items():
+            by_country = defaultdict(list)
+            for name in dict.fromkeys(self._layers.name_of(layer, place) for place in added_places(file)):
+                by_country[self.country_of(name)].append(name)
+            groups |= {frozenset(names): PlaceGroup(file, each, tuple(names)) for each, names in by_country.items()}
+        return [group for names, group in groups.items() if not any(names < other for other in groups)]
 
     def locate(self, text: str) -> str:
         """The usual name of a location given by name, code or id."""

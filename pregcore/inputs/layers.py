@@ -38,7 +38,7 @@ class Layers:
 
     def __init__(self, files: Sequence[Dataset]) -> None:
         self.files, datasets = dict(enumerate(files, start=1)), (shipped_tables(), *files)
-        labels = [_labels(each) for each in datasets]
+        self._labels = labels = [_labels(each) for each in datasets]
         everyone = dict.fromkeys([*countries(), *summed_regions()])
         self.gazetteer = Gazetteer([*everyone, *(label for each in labels for label in each.values())])
         self.locations: dict[str, None] = {}  # a set that keeps its order
@@ -83,6 +83,10 @@ class Layers:
         for key, entries in self._entries.items():
             if figures := {layer: each for layer, each in entries.items() if layer and isinstance(each, Figure)}:
                 yield key, figures
+
+    def name_of(self, layer: int, place: str) -> str:
+        """The usual name of a place, as that layer's file calls it."""
+        return self.gazetteer.names[self._labels[layer][place]]
 
     def has(self, location: str) -> bool:
         """Whether any file says anything about the location."""

@@ -1,7 +1,7 @@
 """One model's summary for every country, or for every year, by the formulas."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,7 +36,11 @@ _COUNTRIES_TOGETHER = 48
 
 @one_blas_thread()
 def across_countries(
-    model: Runnable, progress: Progress = no_progress, *, locations: Iterable[str | Region] | None = None
+    model: Runnable,
+    progress: Progress = no_progress,
+    *,
+    locations: Iterable[str | Region] | None = None,
+    lenders: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """Run a model in every built-in country and area, or in some `locations`, and return a table with a row for each.
 
@@ -44,7 +48,8 @@ def across_countries(
     and so `draws` are refused. `progress` is called with the share done, from 0 to 1, and may raise to stop the work.
 
     `locations` lists any places, such as a file's provinces and a `Region` of them. The model's `like` lends to each of
-    those. Without the list, it lends only to the model's own location.
+    those. Without the list, it lends only to the model's own location. `lenders` gives other places their own, as in
+    `{"Kenya": "Uganda"}`.
 
     The columns are `location`, `iso3` and every figure of the model's summary, and then these. `national_scale` is the
     country's women aged 7–54 divided by the cohort size: the real women that one simulated woman stands for.
@@ -53,13 +58,16 @@ def across_countries(
     why.
     """
     model = _by_formulas(model)
-    needs, lending = model.needs().essential(), model.catalogue()
-    names = list(countries()) if locations is None else _named(locations, model, lending)
-    borrowers = lending.members_of(model.location) if model.like and locations is None else set(names)
-    plain = lending if borrowers.issuperset(names) else model.replace(like=None).catalogue()
+    needs, catalogues = model.needs().essential(), {model.like: (own := model.catalogue())}
+    names = list(countries()) if locations is None else _named(locations, model, own)
+    borrowers = own.members_of(model.location) if model.like and locations is None else names
+    by_place = dict.fromkeys(borrowers, model.like)
+    by_place |= {own.locate(place): lender for place, lender in (lenders or {}).items()}
 
     def inputs_of(name: str) -> Inputs:
-        return needs.find(lending if name in borrowers else plain, name)
+        if (lender := by_place.get(name)) not in catalogues:
+            catalogues[lender] = model.replace(like=lender).catalogue()
+        return needs.find(catalogues[lender], name)
 
     def rows() -> Iterator[_Row]:
         for first in range(0, len(names), _COUNTRIES_TOGETHER):

@@ -89,7 +89,7 @@ def _lies_within(heading: str, cells: list[str], countries: list[str]) -> bool:
     """Whether a column names parts of the countries beside it, and neither those countries nor the world's regions."""
     if re.fullmatch(_PART, heading):
         return True
-    if _mostly(cells, lambda cell: is_number(cell) or _is_of_the_world(cell)):
+    if _mostly(cells, lambda cell: is_number(cell) or is_of_the_world(cell)):
         return False
     pairs = {(usual_name(top), cell) for top, cell in set(zip(countries, cells)) if top and not is_whole(cell)}
     within = defaultdict(set)
@@ -234,7 +234,7 @@ def _namesakes(written: dict[str, str], heading: str, is_plain: bool) -> Iterato
 
     The evidence is the company that a name keeps. Niger is a state beside Kano, and the country beside Agadez or Chad.
     """
-    others = [each for each in written if not (known_name(each) or is_whole(each) or _is_of_the_world(each))]
+    others = [each for each in written if not (known_name(each) or is_whole(each) or is_of_the_world(each))]
     says_parts = bool(re.fullmatch(_PART, heading))
     countries = [each for each in written if each in country_names()] if others or says_parts else []
     votes = Counter(parent for each in others if countries for parent in countries_with(each))
@@ -251,7 +251,8 @@ def _namesakes(written: dict[str, str], heading: str, is_plain: bool) -> Iterato
             yield place, "", says_parts and not could_be_the_total
 
 
-def _is_of_the_world(cell: str) -> bool:
+def is_of_the_world(cell: str) -> bool:
+    """Whether it names a region of the world, or an income group."""
     return bool(_OF_THE_WORLD.fullmatch(folded(cell)))
 
 

@@ -1,0 +1,146 @@
+"""The places that a user's file adds, side by side, with their sum and their country."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from dashboard.charts.plot import Plot
+from dashboard.charts.subject import Subject
+from dashboard.views.place_figures import PlaceFigure, is_of_cohort, is_total, local_label, place_figures
+from dashboard.views.ranking import Column, Ranking
+from dashboard.views.view import View
+from dashboard.views.world_map import subject_with_lenders, when
+from dashboard.words import on_page
+from pregcore import InputError, Region, across_countries
+from pregcore.engine.progress import Progress, no_progress, part_of
+from pregcore.errors import attempted, some
+from pregcore.inputs.catalogue import PlaceGroup
+from pregcore.models.settings import Runnable
+from pregcore.models.sweeps import first_problem
+
+SUM = "+"  # the key of the sum's row, as its region's text can be very long
+_MOST_COLUMNS = 9
+_MOST_OF_COUNTRY = 1.25  # times its women, beyond which its places must overlap
+
+
+@dataclass(frozen=True, eq=False)
+class OwnPlaces:
+    """The runs of one file's places. `table` has a row for each, and then for their sum and country, if they have one."""
+
+    view: View
+    model: Runnable  # without a lender
+    group: PlaceGroup
+    lenders: Mapping[str, str]
+    table: pd.DataFrame
+    region: str  # the location that is their sum; empty if they have none
+    warnings: list[str]
+
+    @property
+    def subject(self) -> Subject:
+        return subject_with_lenders(self.model, self.title, self.lenders)
+
+    @property
+    def title(self) -> str:
+        count = len(self.group.names)
+        return f"{count:,} place{'s' * (count != 1)}" + (f" of {self.group.country}" if self.group.country else "")
+
+    @cached_property
+    def figures(self) -> dict[str, PlaceFigure]:
+        return place_figures(self.view)
+
+    def ranking(self, figure: PlaceFigure) -> Ranking:
+        """The chosen figure, then the other rates and totals that any place has."""
+        others = (each for each in self.figures.values() if each != figure and not is_of_cohort(each))
+        beside = [self._column(each) for each in sorted(others, key=lambda each: not is_total(each))]
+        columns = [self._column(figure), *(each for each in beside if not np.isnan(each.values[: self._count]).all())]
+        names, keys = list(self.group.names), list(self.group.names)
+        if self.region:
+            names, keys = [*names, f"All {self._count:,} together"], [*keys, SUM]
+        if len(self.table) > len(names):
+            names, keys = [*names, f"{self.group.country} as a whole"], [*keys, self.group.country]
+        return Ranking("Place", names, keys, figure, columns[:_MOST_COLUMNS], len(names) - self._count)
+
+    def lead(self, ranking: Ranking) -> str:
+        column = ranking.columns[0]
+        together = f" All {self._count:,} together: {column.write(column.values[self._count])}." if self.region else ""
+        return f"{column.label}, {when(self.model)}: {ranking.range_in_words()}.{together}"
+
+    def plot(self, ranking: Ranking, marked: str) -> Plot:
+        """A rate's chart has the sum's as a line."""
+        is_rate = self.region and not is_total(ranking.figure)
+        return ranking.plot(marked, self._count if is_rate else None).about(self.subject)
+
+    def remarks(self, ranking: Ranking) -> list[str]:
+        """How the figures came about."""
+        said = ["By the formulas.", ranking.rule]
+        if self.group.country and len(self.lenders) < self._count:
+            said.append(
+                f"What a place lacks is borrowed from {self.group.country}, so they differ only in your figures."
+            )
+        said += [f"{place} borrows from {lender}." for place, lender in self.lenders.items()]
+        if not self.region:
+            return said
+        said.append("Together, each place counts by its own women and births.")
+        totals = np.array([self._column(each).values for each in self.figures.values() if is_total(each)])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            gaps = np.abs(totals[:, : self._count].sum(axis=1) / totals[:, self._count] - 1) if len(totals) else totals
+        if (gap := gaps[np.isfinite(gaps)].max(initial=0)) >= 0.001:
+            said.append(
+                f"They are run as one population, whose totals lie within {math.ceil(1000 * gap) / 10}% of the rows' sums."
+            )
+        return said
+
+    @property
+    def _count(self) -> int:
+        return len(self.group.names)
+
+    def _column(self, figure: PlaceFigure) -> Column:
+        settings = self.model.values()
+        return Column(figure.name, local_label(figure, settings), figure.values(self.table, settings), figure.text)
+
+
+def run_places(
+    view: View, model: Runnable, group: PlaceGroup, lenders: Mapping[str, str], progress: Progress = no_progress
+) -> OwnPlaces:
+    """`lenders` are by place. A sum is given only where it can be weighted by every place's own population."""
+    model, names = model.replace(like=None), group.names
+    lenders = {name: lenders[name] for name in names if name in lenders}
+    table = across_countries(model, part_of(progress, 0, 2), locations=names, lenders=lenders)
+    failed = table["location"][table["problem"] != ""].tolist()
+    uncounted = [name for name in table["location"][table["national_scale"].isna()] if name not in failed]
+    warnings = (
+        [f"There are no figures for {some(failed, 5)}. {on_page(first_problem(table), view.model)}"] if failed else []
+    )
+    if uncounted:
+        whose = "these places" if len(uncounted) == len(names) else some(uncounted, 5)
+        warnings.append(
+            f"The number of women is not known for {whose}, so there are no totals for them, and no sum. "
+            "Add a column such as “Women 15-49” to the file, or type each number on the Inputs tab."
+        )
+    region, rows = "", [table]
+    if names[1:] and not (failed or uncounted):
+        if isinstance(together := attempted(lambda _: _together(model, group, lenders), None), InputError):
+            warnings.append(f"There is no sum. {on_page(together, view.model)}")
+        else:
+            region, rows = together["location"].item(), [table, together]
+    whole = group.country and attempted(lambda name: across_countries(model, locations=[name]), group.country)
+    if isinstance(whole, pd.DataFrame):
+        rows.append(whole)
+        if region and (times := rows[1]["national_scale"].item() / whole["national_scale"].item()) > _MOST_OF_COUNTRY:
+            warnings.append(
+                f"Together they have {times:,.1f} times the women of {group.country}. Does one row include others, "
+                "or is the unit wrong?"
+            )
+    progress(1)
+    return OwnPlaces(view, model, group, lenders, pd.concat(rows, ignore_index=True), region, warnings)
+
+
+def _together(model: Runnable, group: PlaceGroup, lenders: Mapping[str, str]) -> pd.DataFrame:
+    if len(shared := {lenders.get(name) for name in group.names}) > 1:
+        raise InputError("A region has one lender, and these places do not all have the same.")
+    name = f"{len(group.names)} places " + (f"of {group.country}" if group.country else "together")
+    return across_countries(model.replace(like=shared.pop()), locations=[Region(name, group.names)])
