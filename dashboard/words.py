@@ -19,6 +19,7 @@ INPUT_LABELS = {
     "measure": "Measure",
     "unit": "Unit",
     "sheet": "Sheet",
+    "country": "Their country",
     "credit": "Source",
     "status": "Status",
     "where": "Only rows where",
@@ -34,6 +35,8 @@ INPUT_LABELS = {
 # Advice that needs other words than its control's label and value.
 _PAGE_ADVICE = {
     Advice("allow_implausible", True): "tick “Accept implausible values” on the Inputs tab, and retry",
+    Advice("columns"): "upload the file again, and choose that column's measure",
+    Advice("country"): "fill in “Their country” on the Places tab",
     Advice("draws", 0): "untick “95% intervals”",
     Advice("encoding"): "save the file as UTF-8",
     Advice("location_column", "none"): "set “Places” to “No such column”",

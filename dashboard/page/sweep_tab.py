@@ -1,4 +1,4 @@
-"""What the World and Places tabs share: they run the model whose tab was opened last in many places, by its formulas."""
+"""What the World and Places tabs share: they run the open model in many places, by its formulas."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -29,7 +29,7 @@ _MOST_OF_COUNTRY = 1.25  # times its women, beyond which its places must overlap
 
 @dataclass(frozen=True, eq=False)
 class OwnPlaces:
-    """The runs of one file's places. `table` has a row for each, and then for their sum and country, if they have one."""
+    """The runs of one file's places. `table` has a row for each, and then for any sum and country."""
 
     view: View
     model: Runnable  # without a lender
@@ -89,9 +89,8 @@ class OwnPlaces:
         with np.errstate(divide="ignore", invalid="ignore"):
             gaps = np.abs(totals[:, : self._count].sum(axis=1) / totals[:, self._count] - 1) if len(totals) else totals
         if (gap := gaps[np.isfinite(gaps)].max(initial=0)) >= 0.001:
-            said.append(
-                f"They are run as one population, whose totals lie within {math.ceil(1000 * gap) / 10}% of the rows' sums."
-            )
+            most = math.ceil(1000 * gap) / 10
+            said.append(f"They are run as one population, whose totals lie within {most}% of the rows' sums.")
         return said
 
     @property

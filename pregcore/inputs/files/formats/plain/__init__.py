@@ -13,7 +13,7 @@ from pregcore.inputs.figures.source import Source
 from pregcore.inputs.files.ages import Ages, ages_or_none
 from pregcore.inputs.files.collector import Collector, YearsAcross, record_or_gap
 from pregcore.inputs.files.dataset import NO_LOCATION
-from pregcore.inputs.files.formats.plain.headings import says_percent
+from pregcore.inputs.files.formats.plain.headings import unit_in
 from pregcore.inputs.files.formats.plain.layout import PlainLayout, conditions_of, layout_of
 from pregcore.inputs.files.formats.plain.preview import LABELLING, NO_COLUMN, Preview, split_ages
 from pregcore.inputs.files.input_file import InputFile
@@ -160,7 +160,7 @@ def _doubts(preview: Preview, layout: PlainLayout) -> Iterator[str]:
             ".",
         )
     for position, about in layout.values.items():
-        if about.unit == "share" and says_percent(preview.headings[position]):
+        if about.unit == "share" and unit_in(preview.headings[position]) == "percent":
             yield f"In {preview.name}, {preview.named([position])} was read as Excel stores percentages: 0.45 is 45%."
 
 

@@ -134,8 +134,9 @@ def recognised(preview: Preview, position: int) -> About | None:
     return None
 
 
-def says_percent(heading: str) -> bool:
-    return _without_unit(heading.casefold())[1] == "percent"
+def unit_in(heading: str) -> str:
+    """The unit that a heading names, or nothing."""
+    return _without_unit(heading.casefold())[1]
 
 
 def _without_years(heading: str) -> tuple[str, Period | None]:
