@@ -19,6 +19,7 @@ INPUT_LABELS = {
     "measure": "Measure",
     "unit": "Unit",
     "sheet": "Sheet",
+    "columns": "Holds",
     "country": "Their country",
     "credit": "Source",
     "status": "Status",

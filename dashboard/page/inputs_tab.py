@@ -11,6 +11,7 @@ from dashboard.page import own_list
 from dashboard.page.fetching import FetchButton
 from dashboard.page.figure_boxes import USUAL, FigureEditor, Shown
 from dashboard.page.page import Page
+from dashboard.page.places_tab import show_places
 from dashboard.page.plain_tables import PlainTables, UnknownFile
 from dashboard.page.tab import Tab
 from dashboard.page.uploads import UploadedFiles
@@ -210,7 +211,7 @@ class InputsTab(Tab):
 
     def _have_read(self, read: _ReadUploads) -> None:
         self._unread.clear()
-        self.plain.waiting += read.unknown
+        self.plain.add(read.unknown)
         for refusal in read.refusals:
             self.refuse("upload", refusal)
         self._use(read.files)
@@ -228,6 +229,8 @@ class InputsTab(Tab):
             datasets = [each.input for each in files if isinstance(each.input, Dataset)]
             account = [on_page(line) for each in datasets for line in each.account()]
             self._tell([*own_list.overruled(self.page.workspace.figures.typed, files), *account])
+            if not (self.plain.waiting or self.refused()) and self.page.workspace.tab == "inputs":
+                show_places(self.page, files)
         except InputError as error:
             self.refuse("upload", _refusal(error))
 

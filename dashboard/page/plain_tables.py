@@ -190,9 +190,9 @@ class PlainTables:
         self.read()
 
     def on_use(self, _: str) -> None:
-        if self._read:
-            self._use(self._read)
+        if file := self._read:
             self.on_discard("")
+            self._use(file)
 
     def on_discard(self, _: str) -> None:
         self.waiting = self.waiting[1:]

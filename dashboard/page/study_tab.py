@@ -162,7 +162,7 @@ def _opened(source: OwnFile | str, choices: Mapping[str, str], progress: Progres
     try:
         study = load_study(source.content if isinstance(source, OwnFile) else source, progress)
     except TooLargeToUpload as error:
-        raise InputError(error, " To show it on the page, use `pregcore serve --study FOLDER`.") from None
+        raise InputError(error, " Whoever runs this server can also start it with that study.") from None
     with _refusing_odd_tables():
         opened = _Opened(source, study, Combinations(study), html_tables.table(study.summary, limit=2000))
     progress(1)

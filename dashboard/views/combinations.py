@@ -35,7 +35,7 @@ class _Row(NamedTuple):
 
     @property
     def name(self) -> str:
-        return ", ".join(filter(None, (self.place, self.varied)))
+        return f"{self.place} ({self.varied})" if self.varied else self.place
 
 
 class Combinations:
@@ -71,7 +71,7 @@ class Combinations:
         """What the rows can be set against, the usual one first: their own place at some settings, or one row."""
         rows = self._rows[: self._count]
         settings = list(dict.fromkeys(row.varied for row in rows))
-        in_place = {f"@{each}": f"The same place, {each}" for each in settings if 1 < len(settings) < len(rows)}
+        in_place = {f"@{each}": f"The same place ({each})" for each in settings if 1 < len(settings) < len(rows)}
         return in_place | dict(list(self.names.items())[:_MOST_CHOICES]) | {NOTHING: "Nothing"}
 
     def subject(self, against: str) -> Subject:
@@ -102,10 +102,12 @@ class Combinations:
     def remarks(self, ranking: Ranking, against: str) -> list[str]:
         said = [
             ranking.rule,
-            "Each figure is the mean of the study's runs" + ", over its 95% interval" * bool(self._draws) + ".",
+            "Figures are from the means of the study's runs" + ", with 95% intervals" * bool(self._draws) + ".",
         ]
         if against != NOTHING and self._draws:
-            said.append("Differences are taken run by run, so their intervals leave out what both share.")
+            said.append(
+                "Differences are taken run by run, so their intervals leave out the uncertainty that both share."
+            )
         if ranking.unranked:
             said.append("Only totals are summed over the places.")
         if self._subject.differences:

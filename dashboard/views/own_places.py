@@ -53,10 +53,10 @@ class OwnPlaces:
         return place_figures(self.view)
 
     def ranking(self, figure: PlaceFigure) -> Ranking:
-        """The chosen figure, then the other rates and totals that any place has."""
+        """The chosen figure, then the other rates and totals in which the places differ."""
         others = (each for each in self.figures.values() if each != figure and not is_of_cohort(each))
         beside = [self._column(each) for each in sorted(others, key=lambda each: not is_total(each))]
-        columns = [self._column(figure), *(each for each in beside if not np.isnan(each.values[: self._count]).all())]
+        columns = [self._column(figure), *filter(self._tells_apart, beside)]
         names, keys = list(self.group.names), list(self.group.names)
         if self.region:
             names, keys = [*names, f"All {self._count:,} together"], [*keys, SUM]
@@ -70,9 +70,8 @@ class OwnPlaces:
         return f"{column.label}, {when(self.model)}: {ranking.range_in_words()}.{together}"
 
     def plot(self, ranking: Ranking, marked: str) -> Plot:
-        """A rate's chart has the sum's as a line."""
-        is_rate = self.region and not is_total(ranking.figure)
-        return ranking.plot(marked, self._count if is_rate else None).about(self.subject)
+        """The sum and the country are drawn too, unless their totals would dwarf the places'."""
+        return ranking.plot(marked, () if is_total(ranking.figure) else ranking.below).about(self.subject)
 
     def remarks(self, ranking: Ranking) -> list[str]:
         """How the figures came about."""
@@ -96,6 +95,10 @@ class OwnPlaces:
     @property
     def _count(self) -> int:
         return len(self.group.names)
+
+    def _tells_apart(self, column: Column) -> bool:
+        values = column.values[: self._count]
+        return len(set(map(column.write, values))) > 1 if len(values) > 1 else not math.isnan(values[0])
 
     def _column(self, figure: PlaceFigure) -> Column:
         settings = self.model.values()

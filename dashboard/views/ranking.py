@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dashboard.charts.palette import BLUE, ORANGE
-from dashboard.charts.plot import Axis, Plot, RuleLine
+from dashboard.charts.palette import BLUE, GREY, ORANGE
+from dashboard.charts.plot import Axis, Plot
 from dashboard.charts.series import DataSeries, draw_bars
 from dashboard.views.place_figures import PlaceFigure, lowest_is_first
 from pregcore.units import Floats
@@ -90,9 +90,9 @@ class Ranking:
         lowest, highest = (f"{len(rows)} of them" if rows[1:] else self.names[rows[0]] for rows in tied)
         return f"from {low} in {lowest} to {high} in {highest}"
 
-    def plot(self, marked: str = "", line: int | None = None) -> Plot:
-        """A bar for each of the first rows. One may be `marked` by its key, and another drawn as a `line`."""
-        column, shown = self.columns[0], self.bars
+    def plot(self, marked: str = "", beside: Sequence[int] = ()) -> Plot:
+        """A bar for each of the first rows, and grey ones for the unranked rows `beside`. `marked` is a row's key."""
+        column, shown = self.columns[0], [*self.bars, *beside]
         names = [self.names[row] for row in shown]
         rows = {"name": np.array(names, dtype=object), column.name: column.values[shown]}
         if column.bounds is not None and np.isfinite(column.bounds).any():
@@ -103,9 +103,8 @@ class Ranking:
             plot.message = "There are no values to draw."
             return plot
         colors = {self.names[row]: ORANGE if self.keys[row] == marked else BLUE for row in shown}
+        colors |= {self.names[row]: GREY for row in beside}
         draw_bars(plot, [DataSeries(rows, "name", column.name, "", colors)])
-        if line is not None and math.isfinite(value := column.values[line]):
-            plot.rules.append(RuleLine(f"{self.names[line]}: {column.write(value)}", y=value))
         return plot
 
     @property

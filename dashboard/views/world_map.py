@@ -13,7 +13,7 @@ from dashboard.charts.subject import Subject
 from dashboard.views import VIEWS
 from dashboard.views.caveats import influence_of_inputs
 from dashboard.views.differences import subject_of_places
-from dashboard.views.place_figures import PlaceFigure, Rate, figure_named
+from dashboard.views.place_figures import PlaceFigure, figure_named
 from dashboard.views.ranking import Column, Ranking
 from dashboard.views.view import View, is_projected
 from dashboard.words import on_page
@@ -142,21 +142,13 @@ class WorldMap:
     @property
     def drawn(self) -> pd.DataFrame:
         """The rows as a table, for a notebook's map."""
-        rows = pd.DataFrame(self.rows).rename(columns={"name": "location", "value": self.indicator.name})
-        return rows.merge(self.table[["iso3", *self._counts]], on="iso3")
-
-    @property
-    def _counts(self) -> list[str]:
-        """The columns that a rate is made of."""
-        return (
-            [*dict.fromkeys([self.indicator.events, *self.indicator.among])] if isinstance(self.indicator, Rate) else []
-        )
+        return pd.DataFrame(self.rows).rename(columns={"name": "location", "value": self.indicator.name})
 
     @property
     def data(self) -> pd.DataFrame:
         """What is saved with the map."""
         keys = self.table[["location", "iso3"]].assign(year=self.year, **{self.indicator.name: self.values})
-        others = [*self._counts, "willingness_to_pay", "modelled_inputs", "borrowed_inputs", "problem"]
+        others = ["willingness_to_pay", "modelled_inputs", "borrowed_inputs", "problem"]
         return keys.assign(rank=pd.array(self.ranking.ranks, dtype="Int64")).join(self.table.filter(others))
 
 

@@ -22,6 +22,7 @@ from support.pages import (
     unfold,
     violations,
 )
+from support.world import figures
 
 
 def first_country(page):
@@ -57,7 +58,9 @@ def test_a_newcomer_finds_a_country_by_any_spelling_and_drags_the_year(server, v
     grab(page, "Year", 1)
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Kenya", year=2050))
     page.mouse.up()
-    expect(shown(page, ".basis")).to_contain_text(re.compile(r"Projection.*36% modelled\. Most worth replacing", re.S))
+    expect(shown(page, ".trust")).to_contain_text(
+        re.compile(r"A projection.*36% modelled\. Most worth replacing", re.S)
+    )
     expect(page).to_have_url(re.compile("location=Kenya&year=2050"))
     unfold(page, "Each headline from 1990 to 2050")
     chart(page, "trend_stillbirths").scroll_into_view_if_needed()
@@ -94,3 +97,21 @@ def test_a_reports_map_changes_figure_and_sorts_offline(visit, tmp_path):
     page.get_by_role("button", name="Mean age at end").click()
     lowest = across_countries(ClosedCohort()).set_index("location")["mean_age_at_end"].idxmin()
     expect(first_country(page)).to_have_text(lowest)
+
+
+@pytest.mark.slow
+def test_a_lender_changes_its_borrowers_row_alone_and_saved_files_say_so(server, visit):
+    page = visit(server.url + "?location=Kenya&like=Japan&sbr_multiplier=2")
+    go_to(page, "Peru")
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Peru", sbr_multiplier=2))
+    open_tab(page, "World")
+    expect(shown(page, ".answer")).to_contain_text("Kenya borrows from Japan")
+    table = pd.read_csv(save_chart(page, "map", "Data (CSV)")).set_index("location")
+    for place, whose in (("Kenya", "Japan"), ("Peru", "Peru"), ("Ghana", "Ghana")):
+        ratio = 2 * figures(whose)["sbr"].values.item()
+        assert table.loc[place, "stillbirth_rate"] == pytest.approx(1000 * ratio / (1 + ratio))
+    assert table["rank"].idxmin() == table["stillbirth_rate"].idxmax() == first_country(page).inner_text()
+    said = "Stillbirth ×2 · Kenya borrows from Japan"
+    assert set(zip(table["period"], table["differences"])) == {(2021, said)}
+    picture = save_chart(page, "map", "SVG").read_text(encoding="utf-8")
+    assert all(words in picture for words in ("in 2021", "Stillbirth ×2", "from Japan"))

@@ -18,6 +18,7 @@ from dashboard.cli import main
 from dashboard.markup.world import world_parts
 from dashboard.views import VIEWS
 from dashboard.views.caveats import INFLUENCE, input_quality
+from dashboard.views.place_figures import figure_named, is_of_cohort
 from dashboard.views.view import indicators
 from dashboard.views.world_map import world_map_of
 from pregcore import Births, Checks, ClosedCohort, InputError, IronScenarios, OpenCohort, across_years, locations
@@ -88,9 +89,22 @@ def test_the_map_shows_each_countrys_births_in_the_colour_of_its_class():
     kenya = next(row for row in world.rows if row.iso3 == "KEN")
     assert kenya.value == pytest.approx(live_births_by_age(figures("Kenya", 2010)).sum())
     assert kenya.region == "Eastern Africa" and kenya.estimated == pytest.approx(0.37, abs=0.005)
-    assert f"For Kenya, it is {kenya.text}." in world_parts(world, "Kenya")["answer"]
+    assert (world.values > kenya.value).sum() == 16
+    assert f"Kenya is 17th, with {kenya.text}." in world_parts(world, "Kenya")["answer"]
     legend = world.classes.legend(world.values, world.indicator.text)
     assert [key.color for key in legend[::-1]] == list(dict.fromkeys(row.color for row in world.rows))
+
+
+def test_a_map_opens_on_a_figure_that_does_not_depend_on_the_cohorts_size():
+    views = [each for view in VIEWS.values() if view.comparable for each in (view, *(v.view for v in view.variants))]
+    assert not any(is_of_cohort(figure_named(view, None)) for view in views)
+
+
+def test_a_map_names_the_years_that_its_run_covers():
+    world = world_map_of(OpenCohort(year=2030, asfr_multiplier=0.5), "national_live_births")
+    assert "over 2031–2033, at the projected rates of 2030" in world.title
+    assert str(world.subject) == "World in 2031–2033 · Rates of 2030 · Fertility ×0.5"
+    assert world.heading == f"{world.title} · Fertility ×0.5"
 
 
 @pytest.mark.parametrize(
@@ -118,7 +132,7 @@ def test_every_country_has_an_outline_or_a_dot_within_the_frame():
 
 
 def test_a_notebooks_map_holds_the_figures_and_draws():
-    chart = dashboard.world_map(ClosedCohort(sbr_multiplier=2))
+    chart = dashboard.world_map(ClosedCohort(sbr_multiplier=2), "stillbirths")
     (kenya,) = [each for each in chart.Polygons.I.data if each["location"] == "Kenya"]
     assert (
         kenya["stillbirths"]
@@ -130,7 +144,7 @@ def test_a_notebooks_map_holds_the_figures_and_draws():
 @pytest.mark.parametrize(
     ("model", "figure", "cause"),
     [
-        (ClosedCohort(), "deaths", "Choose live_births"),
+        (ClosedCohort(), "deaths", "Choose stillbirth_rate"),
         (Checks(), None, "no figures to map"),
         ("closed", None, "needs a model"),
     ],
@@ -148,8 +162,10 @@ def test_a_report_of_all_locations_fits_and_maps_every_country(tmp_path):
     html = path.read_text(encoding="utf-8")
     stops = json.loads(gzip.decompress(base64.b64decode(re.search(r'id="stops"[^>]*>([^<]*)', html)[1])))
     table = pd.read_csv(io.StringIO(stops["texts"][stops["places"]["world/data/map"][0]])).set_index("iso3")
-    expected = ClosedCohort(location="KEN", year=2030, size=1000, method="formulas").run().summary["stillbirths"]
-    assert len(table) == 236 and table.loc["KEN", "stillbirths"] == pytest.approx(expected, rel=1e-5)
+    ratio = figures("Kenya", 2030)["sbr"].values.item()
+    assert len(table) == 236 and table.loc["KEN", "stillbirth_rate"] == pytest.approx(
+        1000 * ratio / (1 + ratio), rel=1e-5
+    )
     assert path.stat().st_size < 4_000_000 and html.count("<section") == 9 and " --map --out " in html
 
 

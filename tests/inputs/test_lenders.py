@@ -54,6 +54,7 @@ def test_the_sum_is_weighted_by_each_places_own_births():
     """Both have Zambia's ages, so births go as women × fertility: 400,000 × 3 to 100,000 × 6."""
     inputs = sheet(country="Zambia")
     assert figure("sbr", BOTH, inputs=inputs).values == pytest.approx(2 / 3 * 20 / 980 + 1 / 3 * 40 / 960)
+    assert figure("sbr", BOTH, inputs=inputs).shown_status == "yours"
     table = across_countries(ClosedCohort(inputs=inputs), locations=["eastern", "Western", BOTH])
     zambia = ClosedCohort(location="Zambia").resolve_inputs().values()
     women, fertility = zambia.female_population[1:10], zambia.asfr
@@ -79,6 +80,7 @@ def test_a_lender_stays_with_its_borrower():
         across_countries(each).set_index("location")["stillbirths"] for each in (kenya, kenya.replace(like=None))
     )
     assert lent.index[~lent.round(6).fillna(0).eq(usual.round(6).fillna(0))].tolist() == ["Kenya"]
+    assert across_countries(ClosedCohort(), lenders={"KEN": "Japan"})["stillbirths"].tolist() == lent.tolist()
     named = across_countries(kenya, locations=["Kenya", "Peru"])
     assert ["sbr" in each.split() for each in named["borrowed_inputs"]] == [True, True]
 

@@ -9,7 +9,7 @@ from pregcore.errors import listed
 from pregcore.inputs.figures.birth_table import in_gbd_cells
 from pregcore.inputs.figures.conversions import births_by_sex
 from pregcore.inputs.figures.draws import OF_COUNTRY, OF_WORLD, OF_ZONE, centring
-from pregcore.inputs.figures.figure import Figure, Lookup, Status, weakest
+from pregcore.inputs.figures.figure import YOURS, Figure, Lookup, Status, weakest
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
@@ -57,7 +57,11 @@ def stack(members: Sequence[Values]) -> Values:
 def aggregate_figure(values: Floats, members: Sequence[Figure], names: Sequence[str]) -> Figure:
     """A region's figure, where its members' own are listed beside it and so show their intervals."""
     measure, status = members[0].measure, weakest(Status.DERIVED, *(figure.status for figure in members))
-    return Figure.of(measure, values, status, Source(f"{_how(measure)} over {listed(names)}"))
+    assumed = [figure for figure in members if figure.status is Status.ASSUMED]
+    is_users_own = bool(assumed) and all(figure.shown_status == YOURS for figure in assumed)
+    return Figure.of(
+        measure, values, status, Source(f"{_how(measure)} over {listed(names)}", is_users_own=is_users_own)
+    )
 
 
 def summary_figure(values: Floats, by_member: Mapping[str, Figure], stacked: Values) -> Figure:
@@ -74,7 +78,7 @@ def summary_figure(values: Floats, by_member: Mapping[str, Figure], stacked: Val
         parts[figure.status] += part
     middle = list(Status)[min(int(np.searchsorted(np.cumsum(list(parts.values())), 0.5)), len(Status) - 1)]
     mix = ", ".join(f"{part:.0%} {status}" for status, part in parts.items() if part >= 0.005)
-    source = Source(f"{_how(measure)} over {len(members)} countries: {mix}")
+    source = Source(f"{_how(measure)} over {len(members)} {'countries' if members[1:] else 'country'}: {mix}")
     figure = Figure.of(measure, values, weakest(Status.DERIVED, middle), source)
     if not any(each.interval for each in members):
         return figure

@@ -47,7 +47,7 @@ def _read(path: Path, name: str, collector: Collector) -> None:
     try:
         import tables
     except ImportError:
-        raise InputError(f"{name} is a Vivarium artifact, which needs pregcore's `vivarium` extra.") from None
+        raise InputError(f"{name} is a Vivarium artifact, which needs pregcore's vivarium extra.") from None
     measures = {_STRUCTURE: POPULATION} | {code.key: measure.name for measure, code in with_codes(ArtifactKey)}
     try:
         with tables.open_file(path) as file:

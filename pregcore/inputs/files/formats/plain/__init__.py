@@ -140,7 +140,7 @@ class _Reader:
 def _measure_and_unit(subject: str, measure: str, unit: str, *advice: object) -> tuple[str, str]:
     """Our names for them. The `advice` says how to give a unit."""
     if (name := column_key(measure)) not in LABELS:
-        hint = suggestion(name, LABELS) or " `pregcore inputs measures` lists them."
+        hint = suggestion(name, LABELS) or " The manual lists them."
         raise InputError(f"{subject}: {quoted(measure)} is no measure that a plain table can hold.{hint}")
     if not unit:
         raise InputError(f"{subject}: its unit is needed too: {listed(units_of(name), 'or')}. ", *advice)
