@@ -88,7 +88,6 @@ def world_map(model: "Runnable", figure: str | None = None) -> "hv.Overlay":
     """
     from dashboard.charts.overlays import map_overlay
     from dashboard.page.internals import prepare_notebook
-    from dashboard.views.differences import subject_of_places
     from dashboard.views.world_map import world_map_of
 
     prepare_notebook()

@@ -107,7 +107,7 @@ class Catalogue:
     @cached_property
     def added_places(self) -> list[PlaceGroup]:
         """The places that the files add. A file whose places are all in another makes no group of its own."""
-        groups = {}
+        groups: dict[frozenset[str], PlaceGroup] = {}
         for layer, file in self._layers.files.items():
             by_country = defaultdict(list)
             for name in dict.fromkeys(self._layers.name_of(layer, place) for place in added_places(file)):

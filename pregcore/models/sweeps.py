@@ -58,10 +58,11 @@ def across_countries(
     why.
     """
     model = _by_formulas(model)
-    needs, catalogues = model.needs().essential(), {model.like: (own := model.catalogue())}
+    needs, own = model.needs().essential(), model.catalogue()
+    catalogues: dict[Any, Catalogue] = {model.like: own}  # by lender
     names = list(countries()) if locations is None else _named(locations, model, own)
     borrowers = own.members_of(model.location) if model.like and locations is None else names
-    by_place = dict.fromkeys(borrowers, model.like)
+    by_place: dict[str, Any] = dict.fromkeys(borrowers, model.like)
     by_place |= {own.locate(place): lender for place, lender in (lenders or {}).items()}
 
     def inputs_of(name: str) -> Inputs:

@@ -65,7 +65,7 @@ def test_an_assumed_input_that_hardly_matters_is_not_named_as_worth_replacing():
 def test_the_terminal_gives_the_basis_and_on_request_the_notes(capsys):
     assert main(["run", "iron", "--location", "Kenya", "--year", "2030", "--method", "formulas", "--notes"]) == 0
     out, err = capsys.readouterr()
-    assert "In Kenya in 2030," in out and "Most worth replacing" in " ".join(out.split())
+    assert "For Kenya in 2030," in out and "Most worth replacing" in " ".join(out.split())
     assert "mean hemoglobin" in err and "are projections" in err
 
 
