@@ -155,6 +155,7 @@ def test_the_inputs_tab_has_a_control_with_each_label_that_a_message_may_name():
     sheet = "Region,Figure\nAcholi,50\nAnkole,60\nUganda,55\n"
     parts = browser.upload(zip_bytes({"a.csv": sheet.encode(), "b.csv": sheet.encode()}), "tables.zip")
     page = html.unescape(parts["inputs/controls"] + parts["inputs/content"])
+    page += browser.send("table:measure", "several")["inputs/content"]
     assert [label for label in INPUT_LABELS.values() if f">{label}<" not in page] == []
 
 

@@ -43,10 +43,13 @@ def test_places_that_overlap_are_not_summed(tmp_path, locations):
 def test_each_figure_and_interval_is_that_of_its_own_result(tmp_path):
     finished = study(tmp_path, ["India"], "iron", 3, "iv_cost = [20, 40]")
     every = Combinations(finished)
-    for name in ("cost_per_daly_antenatal", "break_even_price_antenatal", "national_dalys_averted_antenatal"):
+    for name in ("cost_per_daly_antenatal", "break_even_price_antenatal", "dalys_averted_antenatal"):
         column = every.ranking(name, NOTHING).columns[0]
         assert column.values == pytest.approx([each.summary[name] for each in finished.results.values()])
         assert pytest.approx(np.array([each.interval(name) for each in finished.results.values()])) == column.bounds.T
+    total = every.ranking("national_dalys_averted_antenatal", NOTHING)
+    column, card = total.columns[0], total.figure.headline.nationally(next(iter(finished.results.values())))
+    assert card == [f"Nationally {column.write(column.values[0])} (95%: {column.interval(0)})"]
 
 
 def test_studies_of_earlier_releases_can_be_compared():
