@@ -59,7 +59,7 @@ def _card(headline: Headline, result: Result, reference: Result | None) -> dict[
         "value": headline.text(result.summary[headline.name]),
         "change": change,
         "change_bounds": bounds,
-        "details": headline.details(result),
+        "details": headline.details(result, with_expected=reference is None),
         "national": headline.nationally(result),
     }
 

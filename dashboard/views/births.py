@@ -7,7 +7,7 @@ from typing import Any
 from dashboard.charts.chart import Bars, Lines
 from dashboard.charts.palette import BLUE, GREY, style_of
 from dashboard.charts.plot import Axis
-from dashboard.views.headlines import NUMBER, Compared, Headline, National
+from dashboard.views.headlines import BRIEF, NUMBER, Compared, Headline, National
 from dashboard.views.view import BY_AGE, Arrow, DiagramBox, View, is_projected, place, with_multipliers
 from pregcore import Births, Result
 from pregcore.models.births.settings import ALL_AGES
@@ -77,7 +77,7 @@ VIEW = View(
         Headline(
             "model_scale", "Model scale", "Simulants, as a share of the real people of the same ages and sex.", ".4%"
         ),
-        Headline("population", "Real people of these ages and sex", "The people whom the simulants stand for."),
+        Headline("population", "Real people of these ages and sex", "The people whom the simulants stand for.", BRIEF),
     ),
     charts=(
         Lines(

@@ -21,7 +21,7 @@ def comparison(view: View, result: Result, reference: Result) -> str:
     if not known:
         return f"There are no totals to compare with the reference ({differences})."
     changed = [each for each in known if each.has_changed(result, reference)]
-    clauses = listed(_clauses(changed or known, result, reference if changed else None))
+    clauses = listed(_clauses(changed or known, result, reference, bool(changed)))
     where, national, than = place(result), known[0].national, "than" if changed else "as"
     if national and result.has_totals and reference.has_totals:
         clauses += national.period or " over the run"
@@ -32,14 +32,15 @@ def comparison(view: View, result: Result, reference: Result) -> str:
     return f"{where[0].upper()}{where[1:]} has {clauses} {than} the reference ({differences})."
 
 
-def _clauses(figures: list[Compared], result: Result, reference: Result | None) -> Iterator[str]:
-    """Each change with its agent and verb, less what the clause before has said. With no reference, none changed."""
+def _clauses(figures: list[Compared], result: Result, reference: Result, have_changed: bool) -> Iterator[str]:
+    """Each change with its agent and verb, less what the clause before has said."""
     said = None
     for figure in figures:
-        is_harm = bool(figure.agent) and not figure.is_cost and result.summary[figure.name] < 0
+        ours, theirs = (run.summary.get(figure.name, 0) for run in (result, reference))
+        is_harm = bool(figure.agent) and not figure.is_cost and ours < 0 and theirs <= 0
         verb = "costs" if figure.is_cost else "adds" if is_harm else "averts" if figure.agent else ""
         is_new = said != (figure.agent, verb)
-        if reference is None:
+        if not have_changed:
             amount = "the same " * is_new + figure.noun
         else:
             amount = _amount(figure, figure.change(result, reference).value * (-1 if is_harm else 1))

@@ -129,12 +129,14 @@ class Headline(NamedTuple):
         value, bounds = change_in(self.name, national, result, reference)
         if not math.isfinite(value) or not (self.compare or national or value):
             return "", ""
-        line, ends = self._replace(format=BRIEF) if national else self, ""
-        if bounds and bounds[0] < bounds[1]:
-            ends = f"({line.change(bounds[0], with_unit=False)} to {line.change(bounds[1])})"
-        if value == 0 and not ends:
-            return "Nationally same as reference" if national else "Same as reference", ""
-        return f"{'Nationally ' * bool(national)}{line.change(value)} from reference", ends
+        line = self._replace(format=BRIEF) if national else self
+        is_seen = [line.text(each) != line.text(0) for each in (value, *(bounds or ())) if not math.isnan(each)]
+        if not any(is_seen):
+            return f"{'About the same' if value else 'Same'} as reference{', nationally' * bool(national)}", ""
+        amount = line.change(value) if national is None else f"Nationally {line.change(value)}{national.period}"
+        if not bounds or not bounds[0] < bounds[1]:
+            return f"{amount} from reference", ""
+        return f"{amount} from reference", f"({line.change(bounds[0], with_unit=False)} to {line.change(bounds[1])})"
 
     def interval(self, result: Result) -> str:
         """The 95% interval as "1 to 2"; empty where there is none."""
@@ -154,13 +156,13 @@ class Headline(NamedTuple):
         lower, upper = interval(of(draws))
         return [f"{total} (95%: {bounds})" if (bounds := _from_to((lower, upper), brief)) else total]
 
-    def details(self, result: Result) -> list[str]:
+    def details(self, result: Result, with_expected: bool = True) -> list[str]:
         """The lines under its value: its interval, its national total and its expected value, where it has them."""
         details = [f"95%: {bounds}"] if (bounds := self.interval(result)) else []
         details += self.nationally(result)
         expected = result.expected.get(self.name, math.nan)
         is_by_chance = not result.by_formulas and not math.isclose(expected, result.summary[self.name])
-        if self.compare and is_by_chance and math.isfinite(expected):
+        if with_expected and self.compare and is_by_chance and math.isfinite(expected):
             details.append(f"Expected {self.text(expected)}")
         return details
 

@@ -14,7 +14,8 @@ from dashboard.views.iron_answer import answer, care_diagram, key_tables, termin
 from dashboard.views.open import women_work
 from dashboard.views.view import BY_AGE, View
 from pregcore import IronScenarios, Result
-from pregcore.models.maternal.settings import MaternalSettings
+from pregcore.models.calendar import years_of_run
+from pregcore.models.maternal.settings import MaternalSettings, years_of_care
 from pregcore.results.display import price
 from pregcore.settings import Draws
 
@@ -129,7 +130,8 @@ def _by_year(name: str, title: str, column: str, scenarios: tuple[str, ...], y_a
     """A column of the budget, as bars, or as lines if there are many years."""
 
     def draw(result: Result, reference: Result | None) -> Plot:
-        kind = Bars if result.settings["years"] <= _MOST_YEARS_AS_BARS else Lines
+        years = years_of_care(result.settings) or years_of_run(result.settings)  # nothing is added before the scale-up
+        kind = Bars if len(years) <= _MOST_YEARS_AS_BARS else Lines
         chart = kind(
             name=name,
             title=title,
@@ -137,7 +139,7 @@ def _by_year(name: str, title: str, column: str, scenarios: tuple[str, ...], y_a
             x="year",
             y=column,
             by="scenario",
-            where={"scenario": scenarios},
+            where={"scenario": scenarios, "year": years},
             x_axis=Axis("Year", whole=True, from_zero=False, room=0.05),
             y_axis=y_axis,
         )
@@ -313,6 +315,10 @@ VIEW = View(
     charts=_CHARTS,
     tables={
         "Whose DALYs are averted, in the cohort": ("parts",),
-        "The cohort's costs, in US$, and benefits": ("cost_effectiveness",),
+        "The cohort's costs, in US$, and benefits": (
+            "cost_effectiveness",
+            *("scenario", "comparator", "dalys_averted", "extra_cost", "cost_per_daly"),
+            *("net_benefit", "break_even_price", "standing"),
+        ),
     },
 )

@@ -19,7 +19,7 @@ from pregcore.models.pregnancy.definitions import Outcome, postpartum_days
 from pregcore.models.settings import Runnable
 from pregcore.results.display import brief, counted, span
 from pregcore.results.tables import names
-from pregcore.settings import Year, as_text
+from pregcore.settings import FERTILE_LABELS, ByAge, Year, as_text
 
 OUTCOME_COLUMNS = ("live_births", "stillbirths", "other_outcomes")
 OUTCOME_NOUNS = dict(zip(OUTCOME_COLUMNS, ("live births", "stillbirths", "earlier losses")))
@@ -73,6 +73,8 @@ def setting_text(setting: param.Parameter, value: Any) -> str:
         return "not set" if value is None else "none"
     if isinstance(setting, param.Selector):
         return style_of(value, setting.name).label if setting.name in ("age_shift", "effects") else words(value)
+    if isinstance(setting, ByAge):
+        return ", ".join(f"{ages} ×{each:g}" for ages, each in zip(FERTILE_LABELS, value) if each != 1) or "none"
     if isinstance(value, bool):
         return "on" if value else "off"
     if setting.name in SHARES:

@@ -209,3 +209,8 @@ def test_a_comparison_of_stillbirth_targets_has_no_empty_chart_of_live_births_av
     assert (
         'data-chart="national_stillbirths_averted"' in page and 'data-chart="national_live_births_averted"' not in page
     )
+
+
+def test_multipliers_by_age_are_listed_by_their_ages():
+    result = MODELS["closed"](method="formulas", asfr_by_age=[1, 0.5, 1, 1, 1, 1, 1, 1, 1]).run()
+    assert ">15–19 ×0.5<" in html_tables.settings(result)

@@ -214,8 +214,8 @@ def test_a_comparison_leads_with_the_national_change_from_the_rates():
     fewer = f"{float(f'{0.5 * values.female_population[2] * values.asfr[1]:.3g}'):,.0f}"
     assert screen.lead.startswith(f"Kenya in 2021 has {fewer} fewer live births and ")
     assert "a year than the reference (Fertility at 15–19 ×1)." in screen.lead
-    assert f"Nationally −{fewer} from reference" in screen.cards["live_births"]
-    assert "Nationally same as reference" in screen.cards["other_outcomes"]  # though they are more of the cohort
+    assert f"Nationally −{fewer} a year from reference" in screen.cards["live_births"]
+    assert "Same as reference, nationally" in screen.cards["other_outcomes"]  # though they are more of the cohort
 
 
 @pytest.mark.parametrize(
@@ -244,7 +244,7 @@ def test_every_view_says_the_same_change_in_its_sentence_and_on_its_card(model, 
     reference = model.replace(method="formulas")
     screen = Screen(reference.replace(**changes), reference)
     said, direction = re.search(f"{AMOUNT} (more|fewer) {noun}", screen.lead.split("the reference")[0]).groups()
-    sign, shown = re.search(f"([+−]){AMOUNT} from reference", screen.cards[card]).groups()
+    sign, shown = re.search(f"([+−]){AMOUNT}(?: a year)? from reference", screen.cards[card]).groups()
     assert number(said) == number(shown) and (sign == "+") == (direction == "more")
 
 
@@ -271,6 +271,12 @@ def test_children_are_compared_whatever_their_entry_and_the_age_that_they_are_fo
     for model, reference in permutations(runs, 2):
         screen = Screen(model, reference)
         assert "the reference (" in screen.lead and " 0.0 " not in screen.lead
+
+
+def test_a_change_too_small_for_a_cards_digits_is_not_written_as_zero():
+    model = ClosedCohort(method="formulas", draws=3)
+    card = Screen(model.replace(sbr_multiplier=1.01), model).cards["mean_duration_weeks"]
+    assert "About the same as reference" in card and "+0.0" not in card
 
 
 def test_a_change_that_is_all_chance_is_left_out_of_the_sentence():

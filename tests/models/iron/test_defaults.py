@@ -193,7 +193,7 @@ def test_each_place_is_judged_at_its_own_threshold():
         worth * summary["dalys_averted_antenatal"] - summary["extra_cost_antenatal"]
     )
     assert local_threshold(result) == pytest.approx((worth / 2, 2 * worth))
-    assert f"worth ${worth:,.0f}, the local threshold" in answer(result)[0]
+    assert f"worth ${worth:,.0f} (the local threshold)" in answer(result)[0]
     assert uganda.replace(location="Kenya").willingness_to_pay == pytest.approx(624, rel=0.27)
 
 

@@ -18,7 +18,7 @@ def test_costs_and_the_break_even_price():
 
 def test_a_programme_that_reaches_no_one_has_no_cost_per_daly():
     lead = answer(SOUTH_ASIA.replace(target_coverage=0).run())[0]
-    assert "in pregnancy, if it meets its product target, has no cost per DALY" in lead
+    assert "in pregnancy at $38 a dose has no cost per DALY" in lead
 
 
 def test_draws_bring_acceptability_and_sensitivity():
