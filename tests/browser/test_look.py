@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.views import VIEWS
+from support.labels import listen_to_canvases, settled_label_faults
 from support.pages import PLOTS, chart, in_sight, open_tab, shown, slider, violations, wait_until_drawn
 
 KEY = re.compile(r"\b[a-z0-9]+_[a-z0-9_]+\b")
@@ -27,16 +28,27 @@ def settled(visit, server, kind, link="", **options):
 
 
 def unfold_everything(page):
-    for summary in shown(page, ".fold > summary, .notes > summary").all():
+    for summary in shown(page, ".fold > summary, .trust > summary").all():
         summary.click()
         # The server fills a fold once it is open, which moves those below it.
         expect(summary.locator("xpath=parent::details[@open and (not(@data-fold) or *[2])]")).to_be_attached()
     expect(shown(page, "[data-part=sources] table")).to_be_visible()
 
 
+def untidiness(page):
+    """On a laptop and then on a phone: labels that collide or are cut off, and tables that hide a column."""
+    faults = []
+    for width, height in ((1440, 900), (390, 844)):
+        page.set_viewport_size({"width": width, "height": height})
+        hiding = "frames => frames.filter(each => each.scrollWidth > each.clientWidth + 1).map(each => each.innerText)"
+        found = settled_label_faults(page) + shown(page, ".scroll").evaluate_all(hiding)
+        faults += [f"At {width} px, {fault}" for fault in found]
+    return faults
+
+
 @views("closed", "open", "births", "iron", "children")
-def test_the_first_screen_holds_the_sliders_the_answer_and_the_main_charts(kind, server, visit):
-    page, view = settled(visit, server, kind), VIEWS[kind]
+def test_the_first_screen_holds_the_answer_and_every_label_and_column_can_be_read(kind, server, visit):
+    page, view = settled(visit, server, kind, prepare=listen_to_canvases), VIEWS[kind]
     wait_until_drawn(page, len(view.first_charts))
     wanted = [
         *shown(page, ".lead, .headline, .finding, [type=range]").all(),
@@ -44,6 +56,37 @@ def test_the_first_screen_holds_the_sliders_the_answer_and_the_main_charts(kind,
     ]
     assert len(wanted) >= 2 + len(view.headlines) + len(view.first_charts)
     assert [each.inner_text() for each in wanted if not in_sight(each)] == []
+    assert untidiness(page) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "link",
+    [
+        "view=open&location=Kenya&rates=by_year&reach_by=2030&stillbirth_target=10&draws=5",
+        "view=iron&location=Bangladesh&willingness_to_pay=300&draws=3&decision_draws=200&method=formulas",
+    ],
+    ids=["target", "many inputs worth a study"],
+)
+def test_labels_can_be_read_with_intervals_in_other_places(link, server, visit):
+    page = visit(f"{server.url}?{link}", prepare=listen_to_canvases)
+    expect(shown(page, ".headlines")).to_contain_text("95%:")
+    expect(shown(page, ".sign progress")).to_have_count(0)
+    assert untidiness(page) == []
+
+
+def test_the_first_screen_makes_room_for_rows_of_chips_and_a_reference(server, visit):
+    link = "&sbr_multiplier=2&asfr_multiplier=0.5&loss_multiplier=1.5&size=20000&age_shift=mean&seed=12345"
+    link += "&asfr_by_age=1,0.5,0.6,0.7,0.8,1,1,1,1"
+    page = settled(visit, server, "closed", link, prepare=listen_to_canvases)
+    page.get_by_role("button", name="Pin as reference").click()
+    slider(page, "Stillbirth").fill("1")
+    expect(shown(page, ".lead")).to_contain_text("reference")
+    expect(shown(page, ".sign progress")).to_have_count(0)
+    page.keyboard.press("Escape")
+    assert shown(page, ".chips").bounding_box()["height"] > 50
+    assert all(in_sight(chart(page, each.name)) for each in VIEWS["closed"].first_charts)
+    assert untidiness(page) == []
 
 
 @pytest.mark.slow
@@ -74,7 +117,7 @@ def test_a_phone_shows_a_slider_with_a_chart_and_nothing_overflows(kind, server,
         box = element.bounding_box()
         assert box["x"] >= 0 and box["x"] + box["width"] <= 390
     assert page.evaluate("document.documentElement.scrollWidth") == 390
-    for line in shown(page, ".lead, .terms").all():
+    for line in shown(page, ".lead, .basis").all():
         assert line.evaluate("line => line.scrollWidth <= line.clientWidth")
 
 

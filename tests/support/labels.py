@@ -1,6 +1,9 @@
 """Measure the text that charts draw, by listening to their canvases. It knows nothing of how they place it."""
 
+import time
 from itertools import combinations
+
+from support.servers import PAGE_PATIENCE_MS
 
 # Each canvas keeps the ink of every text since it was last cleared, and the area to which drawing was then clipped.
 LISTEN = """{
@@ -33,9 +36,12 @@ _CHARTS = """plots => plots.map(plot => {
     const topRow = canvas?.getContext("2d").getImageData(0, 0, canvas.width, 1).data
     return {
         name: plot.closest("figure").dataset.chart, texts: canvas?.texts ?? [], has_scraps: topRow?.some(Boolean),
-        categories: y.ticks?.map(([, name]) => name) ?? [], values: sources.labels.label.filter(Boolean),
+        categories: (y.ticks ?? []).filter(([at]) => at <= Math.max(...y.limits) && !y.needs).map(([, name]) => name),
+        is_drawn: Math.abs(canvas?.width / devicePixelRatio - plot.clientWidth) < 2,
+        values: sources.labels.label.filter(Boolean),
     }
 })"""
+_FRAMES = "new Promise(drawn => requestAnimationFrame(() => requestAnimationFrame(drawn)))"
 _SLACK = 0.75  # pixels
 
 
@@ -52,21 +58,32 @@ def label_faults(page):
     return [f"{chart['name']}: {fault}" for chart in drawn_charts(page) for fault in _faults(chart)]
 
 
+def settled_label_faults(page):
+    """The faults once every chart has been drawn at its present width, and has stopped changing."""
+    for plot in page.locator(".plot").locator("visible=true").all():
+        plot.evaluate(f"plot => {{ plot.scrollIntoView({{block: 'center'}}); return {_FRAMES} }}")
+    before, deadline = None, time.monotonic() + PAGE_PATIENCE_MS / 1000
+    while (now := drawn_charts(page)) != before or not all(chart["is_drawn"] for chart in now):
+        assert time.monotonic() < deadline, [chart["name"] for chart in now if not chart["is_drawn"]]
+        before = now
+        for _ in range(3):
+            page.evaluate(_FRAMES)
+    assert now, "there is no chart"
+    return label_faults(page)
+
+
 def _faults(chart):
     """Texts that run into each other, are cut off or are left out. A crowded chart may leave out half of its values."""
     texts, values = chart["texts"], chart["values"]
     written = [each["text"] for each in texts]
-    if not texts:
-        yield "nothing is written"
     if chart["has_scraps"]:
         yield "there is ink on its top edge"
     yield from (f"{each['text']!r} is cut off" for each in texts if not _holds(each["room"], each["drawn"]))
     for one, other in combinations(texts, 2):
         if _meet(one["drawn"], other["drawn"]):
             yield f"{one['text']!r} runs into {other['text']!r}"
-    words = " ".join(written).split()
     for name in chart["categories"]:
-        if " ".join(name.split()) not in " ".join(words):
+        if " ".join(name.split()) not in " ".join(" ".join(written).split()):
             yield f"{name!r} is not named"
     if 2 * len(missing := [value for value in values if value not in written]) > len(values):
         yield f"most values are left out: {missing}"

@@ -8,6 +8,7 @@ function listen(app, outbox) {
   }, true)
   const send = ({name, value}, more) => outbox.send({name, value, ...more})
   keepSlidersFromSwipes(app)
+  addEventListener("resize", () => fitFirstScreen(app))
   on("pointerdown", "[type=range]", slider => {
     const over = new AbortController()
     const release = () => {
@@ -41,6 +42,12 @@ function listen(app, outbox) {
 // A field keeps the focus while the visitor is in another window.
 function hasFocus(field) {
   return field.getRootNode().activeElement === field
+}
+
+// The first screen's charts give up whatever height the chips above them take.
+function fitFirstScreen(app) {
+  const content = app.querySelector(".tab:not([hidden]) > .content")
+  if (content) app.style.setProperty("--chips", `${content.offsetTop - content.parentElement.offsetTop}px`)
 }
 
 // Bring a refusal or a form into sight when it is new, or when the visitor has tried the same control again in vain.

@@ -30,7 +30,7 @@ function shortened(text, room) {
 function withWrappedTicks(frame, width) {
   const wrap = (axis, lines) => axis.ticks ? {...axis, ticks: axis.ticks.map(([at, name]) => [at, lines(name).join("\n")])} : axis
   const beside = name => {
-    const room = Math.min(.42 * width, 230), lines = brokenIntoLines(name, room), rest = lines.splice(MOST_LINES - 1).join(" ")
+    const room = Math.min(.36 * width, 230), lines = brokenIntoLines(name, room), rest = lines.splice(MOST_LINES - 1).join(" ")
     return [...lines, rest].filter(Boolean).map(line => shortened(line, room))
   }
   const below = name => brokenIntoLines(name, (width - 70) / frame.x.ticks.length - 6)

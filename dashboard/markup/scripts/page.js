@@ -20,11 +20,12 @@ export function render({model}) {
     showValues(app, outbox)
     keepSorted(app)
     fitTables(app)
+    fitFirstScreen(app)
     revealNews(app, outbox)
     places.know(app.querySelector("[data-part=places]").textContent)
     plots.refresh(state.held)
     const tab = app.querySelector("[role=tab][aria-selected=true]"), tabs = app.querySelector("nav")
-    if (tab !== shownTab) tabs.scrollLeft = (shownTab = tab).offsetLeft - tabs.clientWidth / 2  // on a narrow screen
+    if (tab !== shownTab) tabs.scrollLeft = (shownTab = tab).offsetLeft + (tab.offsetWidth - tabs.clientWidth) / 2  // on a narrow screen
   }
 
   model.on("msg:custom", ({parts, file, piece, answers, ...news}) => {

@@ -3,7 +3,7 @@
 
 const INK = "#7A7A7A"  // as in palette.py; stands for the colour of the page's text
 const PAUSE_MS = 700
-const USUAL_WIDTH = 860
+const USUAL_WIDTH = 860, NARROW_CHART_PX = 420
 const AROUND_FRAME_PX = 56  // of a chart's height, for its lower axis and margins
 // The body of Bokeh's tick formatter, which supplies `tick` and `ticks`.
 const TICK_TEXT = `
@@ -99,6 +99,7 @@ class BokehFigure {
     const {plot} = this, {x, y} = withWrappedTicks(frame, width)
     this.setAxis(x, this.axes?.x, plot.below[0], plot.center[0], plot.x_range, ink, held)
     this.setAxis(y, this.axes?.y, plot.left[0], plot.center[1], plot.y_range, ink, held)
+    if (!x.log) plot.below[0].numberTicker.desired_num_ticks = width < NARROW_CHART_PX ? 4 : 6
     Object.assign(this, {frame, ink, held, axes: {x, y}})
     for (const {name, data_source} of plot.renderers) {
       const content = JSON.stringify(frame.sources[name]) + ink

@@ -1,6 +1,7 @@
 // Tables that sort, and that fit a phone.
 
 const NARROW_PX = 760
+const TALLEST_ROW_PX = 100  // beyond which its words are squeezed
 const MOST_STACKED = 16  // columns; results.css names as many
 
 // A table whose headings are buttons sorts by the one that was pressed, and stays so as its figures change.
@@ -27,7 +28,7 @@ function keepSorted(root) {
   }
 }
 
-// On a narrow screen, a table that would hide some of its columns becomes a card for each row, with each value named.
+// On a narrow screen, a table that would hide or squeeze its columns becomes a card for each row, with each value named.
 function fitTables(root) {
   root.tableWatcher ??= new ResizeObserver(seen => requestAnimationFrame(() => seen.forEach(({target}) => fitTable(target.closest(".scroll")))))
   for (const frame of root.querySelectorAll(".scroll:has(> table)")) {
@@ -41,7 +42,9 @@ function fitTable(frame) {
   const state = JSON.stringify([frame?.offsetWidth, headings])
   if (!frame?.offsetWidth || frame.dataset.stacked === state) return
   delete frame.dataset.stacked
-  if (frame.offsetWidth > NARROW_PX || frame.scrollWidth <= frame.clientWidth + 1 || headings.length > MOST_STACKED) return
+  if (frame.offsetWidth > NARROW_PX || headings.length > MOST_STACKED) return
+  const isSqueezed = [...frame.querySelectorAll("tbody tr")].some(row => row.offsetHeight > TALLEST_ROW_PX)
+  if (!isSqueezed && frame.scrollWidth <= frame.clientWidth + 1) return
   frame.dataset.stacked = state
   headings.forEach((text, index) => frame.style.setProperty(`--heading-${index + 1}`, JSON.stringify(text)))
 }
