@@ -121,7 +121,7 @@ class Headline(NamedTuple):
     def change(self, amount: float, with_unit: bool = True) -> str:
         """A difference, with its sign. One between two percentages is in points."""
         text = self.text(amount).replace("%", " points" if with_unit else "")
-        return f"+{text}" if math.isfinite(amount) and amount and not text.startswith("−") else text
+        return f"+{text}" if 0 < amount < math.inf and self.text(amount) != self.text(0) else text
 
     def against(self, result: Result, reference: Result) -> tuple[str, str]:
         """Its change from the reference, and that change's interval. A count's is national, where both have totals."""
@@ -130,11 +130,11 @@ class Headline(NamedTuple):
         if not math.isfinite(value) or not (self.compare or national or value):
             return "", ""
         line = self._replace(format=BRIEF) if national else self
-        is_seen = [line.text(each) != line.text(0) for each in (value, *(bounds or ())) if not math.isnan(each)]
-        if not any(is_seen):
+        is_wide = bounds is not None and bounds[0] < bounds[1]
+        if line.text(value) == line.text(0) and (value or not is_wide):
             return f"{'About the same' if value else 'Same'} as reference{', nationally' * bool(national)}", ""
         amount = line.change(value) if national is None else f"Nationally {line.change(value)}{national.period}"
-        if not bounds or not bounds[0] < bounds[1]:
+        if not (bounds and is_wide):
             return f"{amount} from reference", ""
         return f"{amount} from reference", f"({line.change(bounds[0], with_unit=False)} to {line.change(bounds[1])})"
 

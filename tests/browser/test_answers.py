@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from pregcore import ClosedCohort
@@ -82,3 +83,25 @@ def test_answers_with_nothing_to_avert_say_so_and_leave_no_empty_frame(server, v
     expect(shown(page, '[data-name="baseline_under5_deaths_per_1000"]')).to_contain_text("Infant deaths")
     expect(shown(page, ".lead")).to_contain_text("iron does not reach them")
     assert "averted" not in shown(page, ".results").inner_text() and empty_frames(page) == []
+
+
+def test_the_sentence_says_what_was_asked_for(server, visit):
+    page = visit(f"{server.url}?view=open&location=Nigeria&reach_by=2030&stillbirth_target=12&draws=0")
+    expect(shown(page, ".lead")).to_contain_text("reaching 12 stillbirths per 1,000 births by 2030")
+    type_into(page, "Target stillbirths per 1,000", "")
+    shown(page, '[name="real:sbr_multiplier"]').fill("12")
+    page.keyboard.press("Enter")
+    expect(shown(page, ".lead")).to_contain_text("below the trend (to about 12 stillbirths per 1,000 births)")
+
+    open_tab(page, "Births")
+    choose(page, "Sex", "Female")
+    expect(shown(page, ".lead")).to_contain_text("live births of girls")
+    millions = re.search(r"([\d.]+) million", shown(page, ".lead").inner_text())[1]
+    expect(shown(page, '[data-name="births"] .national')).to_have_text(f"Nationally {millions}M a year")
+
+
+@pytest.mark.slow
+def test_checks_on_too_few_women_show_no_green_pass(server, visit):
+    page = visit(f"{server.url}?view=checks&size=1000")
+    expect(shown(page, ".lead")).to_contain_text("a cohort of 1,000 is too small")
+    expect(shown(page, ".finding").filter(has_text="Open cohort").locator(".tag")).to_have_text("too few to tell")

@@ -44,7 +44,7 @@ def test_a_planner_goes_from_fixed_rates_to_a_target_and_moves_it(server, visit)
     expect(shown(page, ".lead")).to_contain_text(f"by {slider(page, 'Target year').input_value()} ")
     page.mouse.up()
     type_into(page, "Target year", "2020")
-    expect(page.get_by_role("alert").filter(has_text="must be from 2022 to 2071")).to_be_visible()
+    expect(page.get_by_role("alert").filter(has_text="cannot be 2020")).to_be_visible()
 
     type_into(page, "Target year", "2028")
     expect(shown(page, ".lead")).to_contain_text("by 2028 ")
