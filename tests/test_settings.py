@@ -94,3 +94,19 @@ def test_a_setting_that_follows_tells_its_watchers_and_goes_on_following():
     model.effects = "target"
     model.param.update(iv_effect=None)
     assert (seen, model.as_set()["iv_effect"]) == ([5.3, 10, 23], None)
+
+
+@pytest.mark.parametrize("kind", MODELS)
+def test_panel_makes_a_widget_for_every_setting_that_shows_its_value_and_changes_none(kind):
+    import panel as pn
+
+    model = MODELS[kind]()
+    pane = pn.Param(model, show_name=False)
+    pane.get_root()
+    widgets = dict(zip(model.declarations(), pane.layout, strict=True))
+    assert {name: widget.value for name, widget in widgets.items()} == model.values()
+    assert all(each.value is not None for each in widgets.values() if "Slider" in type(each).__name__)
+    assert model.as_set() == MODELS[kind]().as_set()
+    if kind == "iron":
+        widgets["effects"].value = "trials"
+        assert (widgets["iv_effect"].value, model.as_set()["iv_effect"]) == (5.3, None)

@@ -33,7 +33,7 @@ from dashboard.words import words
 hv.Store.set_current_backend("bokeh")
 
 _WIDTH, _MARGINS = 820, 110
-_TITLE_COLUMNS, _LINE = 70, 20  # the letters in a line of a title, and its height
+_TITLE_COLUMNS, _LINE = 60, 20  # the letters in a line of a title, and its height
 _NEARLY_ZERO = 1e-12  # where a bar starts on a log scale
 _ALIGNMENTS = {
     "left": ("left", "middle"),

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 import pandas as pd
@@ -25,14 +25,14 @@ class Subject(NamedTuple):
 
     @classmethod
     def of_all(cls, named: Mapping[str, "Subject"]) -> "Subject":
-        """For scenarios side by side: what they all share, and then what each has besides."""
+        """For scenarios side by side: what they all share, and then what each has besides and its name does not say."""
         places, periods, lists, _ = zip(*named.values())
         place, period = (each[0] if len(set(each)) == 1 else "" for each in (places, periods))
         shared = [text for text in lists[0] if all(text in each for each in lists)]
         besides = []
         for name, each in named.items():
-            own = cls("" if place or each.place in name else each.place, "" if period else each.period)
-            if texts := [text for text in (own.where, *each.differences) if text and text not in shared]:
+            own = cls("" if place else each.place, "" if period else each.period)
+            if texts := [text for text in (own.where, *each.differences) if text not in shared and text not in name]:
                 besides.append(f"{name}: {'; '.join(texts)}")
         return cls(place, period, (*shared, *besides))
 
@@ -55,21 +55,20 @@ class Subject(NamedTuple):
         """For a chart's element, from which markup/scripts/saving.js titles and names its picture."""
         return {"data-subject": str(self), "data-stem": self.stem}
 
-    @property
-    def columns(self) -> dict[str, str]:
-        """What follows a table's own columns."""
+    def columns(self, taken: Container[str]) -> dict[str, str]:
+        """What follows a table's own columns, whose names are `taken`."""
         said = {"place": self.place, "period": self.period, "differences": SEPARATOR.join(self.differences) or "none"}
-        return {name: text for name, text in (said | {"compared_with": self.reference}).items() if text}
+        said |= {"compared_with": self.reference}
+        return {f"run_{name}" if name in taken else name: text for name, text in said.items() if text}
 
     def csv_file(self, name: str, table: pd.DataFrame) -> tuple[str, bytes]:
         """A table's file name and content."""
         return f"{self.stem}{name}.csv", self.csv(table)
 
     def csv(self, table: pd.DataFrame) -> bytes:
-        """The table with the `columns` that it lacks. Excel reads "×" and accents only after a byte order mark."""
+        """The table with the `columns`. Excel reads "×" and accents only after a byte order mark."""
         added = {
             name: text if len(text) * len(table) <= _MOST_REPEATED else pd.Series([text], table.index[:1])
-            for name, text in self.columns.items()
-            if name not in table
+            for name, text in self.columns(table).items()
         }
         return codecs.BOM_UTF8 + csv_bytes(table.assign(**added))

@@ -226,7 +226,8 @@ def _overview(scenarios: dict[str, Result]) -> tuple[dict[str, Any] | None, Part
     for line in charted:
         plot = headline_plot(line, scenarios).about(shared)
         parts |= {f"chart/{line.name}": plot_html(plot), f"data/{line.name}": as_csv(plot.drawn_rows, shared)}
-    return {"table": pd.DataFrame(rows), "charted": charted, "height": 70 + 28 * len(scenarios)}, parts
+    height = 70 + 28 * len(scenarios)
+    return {"subject": shared, "table": pd.DataFrame(rows), "charted": charted, "height": height}, parts
 
 
 def _sealed(html: bytes, study: FinishedStudy) -> bytes:

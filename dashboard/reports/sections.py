@@ -213,7 +213,7 @@ def as_csv(parts: Sequence[Rows], about: Subject) -> str:
     """
     names, text = list(dict.fromkeys(name for part in parts for name in part)), io.StringIO()
     writer = csv.writer(text)
-    added = {name: guarded(words) for name, words in about.columns.items() if name not in names}
+    added = {name: guarded(words) for name, words in about.columns(names).items()}
     writer.writerow([*names, *added])
     for part in parts:
         columns = {name: list(map(_csv_cell, values.tolist())) for name, values in part.items()}

@@ -100,11 +100,10 @@ def between(result: Result, reference: Result) -> str:
     own, other = (list(_of_inputs(model)) for model in (ours, theirs))
     texts += [each.text for each in other if each.text not in _texts(own)]
     lacked = [each for each in own if each.text not in _texts(other)]
-    typed = [lower_first(text) for text, cause in lacked if isinstance(cause, Typed)]
-    if typed[1:] and not any(isinstance(cause, Typed) for _, cause in other):
-        typed = ["your figures"]
-    files = [text for text, cause in lacked if not isinstance(cause, Typed)]
-    texts += [f"without {text}" for text in (*files, *typed)]
+    if not other and (lacked[1:] or any(isinstance(cause, Typed) for _, cause in lacked)):
+        texts.append("without your figures")  # which the chips list
+    else:
+        texts += [f"without {lower_first(text) if isinstance(cause, Typed) else text}" for text, cause in lacked]
     if not texts and not result.inputs["value"].equals(reference.inputs["value"]):
         return "other figures"  # as when a file has been replaced by one of the same name
     return "; ".join(texts)

@@ -127,8 +127,8 @@ def test_the_manuals_own_app_follows_its_widgets_in_jupyterlab(visit, tmp_path):
         own.get_by_role("slider").press("End")
         wait_for_stillbirths(page, location="Kenya", sbr_multiplier=3)
         place, year = own.locator("input").all()[:2]
-        year.fill("2000")
-        year.press("Enter")
+        year.press_sequentially("2000")  # keys that JupyterLab has its own uses for
+        year.press("Tab")
         wait_for_stillbirths(page, location="Kenya", year=2000, sbr_multiplier=3)
         place.fill("Keyna")
         place.press("Enter")

@@ -12,7 +12,7 @@ from dashboard.cli import main
 from pregcore import MODELS, ClosedCohort, IronScenarios
 from pregcore.results.display import dollars
 from support import HOSTILE
-from support.pages import chart, headline, in_sight, save_chart, shown, slider, wait_until_drawn
+from support.pages import chart, headline, in_sight, save_chart, shown, slider, swipe, wait_until_drawn
 from support.shared_runs import checks_result
 
 A4_HEIGHT = 1000  # in pixels, within the margins
@@ -24,6 +24,7 @@ def test_a_report_switches_scenarios_offline_and_keeps_text_as_text(visit, tmp_p
     page = visit((tmp_path / "report.html").as_uri(), offline=True)
     expect(page.locator("h1")).to_have_text(HOSTILE)
     expect(page.get_by_text("95% intervals are in brackets.")).to_be_visible()
+    expect(page.locator(".subject").first.locator("li")).to_have_text(["Ethiopia in 2021", f"{HOSTILE}: Stillbirth ×2"])
     for name, result in results.items():
         page.get_by_label("Show").select_option(label=name)
         expect(headline(page, "stillbirths")).to_have_text(f"{result.summary['stillbirths']:,}")
@@ -49,13 +50,17 @@ def test_a_report_opens_on_its_comparison_on_screen_and_on_paper_and_its_words_f
     page = visit((tmp_path / "report.html").as_uri(), offline=True)
     words = ["Kenya in 2021", "Fertility at 15–19 ×0.5", "Method: Formulas"]
     compared = "Reference: Ghana in 2021; Fertility at 15–19 ×1"
-    expect(shown(page, ".subject li")).to_have_text([*words, compared])
+    expect(shown(page, "section .subject li")).to_have_text([*words, compared])
     expect(headline(page, "stillbirths")).to_have_text(f"{result.summary['stillbirths']:,.0f}")
     assert in_sight(shown(page, ".lead").first) and in_sight(chart(page, "outcomes").locator("h3"))
 
+    slider(page, "Stillbirth").hover()
+    expect(shown(page, "[role=tooltip]")).to_contain_text("Every stop is a run")
+    assert shown(page, "[role=tooltip]").bounding_box()["y"] > shown(page, ".headlines").bounding_box()["y"]
+
     slider(page, "Stillbirth").press("End")
     words.insert(2, "Stillbirth ×2")
-    expect(shown(page, ".subject li")).to_have_text([*words, f"{compared}; Stillbirth ×1"])
+    expect(shown(page, "section .subject li")).to_have_text([*words, f"{compared}; Stillbirth ×1"])
     data = pd.read_csv(save_chart(page, "outcomes", "CSV"))
     assert set(data["run"]) == {"current", "reference"}
     assert data[["place", "period", "differences"]].drop_duplicates().values.tolist() == [
@@ -63,13 +68,23 @@ def test_a_report_opens_on_its_comparison_on_screen_and_on_paper_and_its_words_f
     ]
 
     wait_until_drawn(page)
-    page.emulate_media(media="print")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
     notes, charts = shown(page, ".notes").bounding_box(), shown(page, ".charts").first.bounding_box()
     assert charts["y"] + charts["height"] < A4_HEIGHT < notes["y"]
     assert page.evaluate(
         "[...document.querySelectorAll('.scroll')].every(each => each.scrollWidth <= each.clientWidth)"
     )
+
+
+def test_a_swipe_on_a_phone_scrolls_a_report_and_moves_no_slider(visit, tmp_path):
+    dashboard.report(ClosedCohort(method="formulas").run(), tmp_path / "report.html", sliders={"sbr_multiplier": [2]})
+    page = visit((tmp_path / "report.html").as_uri(), width=390, height=844, has_touch=True, is_mobile=True)
+    wait_until_drawn(page, 1)
+    before, track = headline(page, "stillbirths").text_content(), slider(page, "Stillbirth").bounding_box()
+    swipe(page, (track["x"] + 0.9 * track["width"], track["y"] + track["height"] / 2), 10, -90)
+    page.wait_for_function("scrollY > 0")
+    assert (slider(page, "Stillbirth").input_value(), headline(page, "stillbirths").text_content()) == ("0", before)
 
 
 @pytest.mark.slow

@@ -109,4 +109,4 @@ def test_a_report_and_tables_that_are_asked_for_during_a_run_are_of_its_end(serv
     expect(shown(page, ".trust")).to_contain_text("Simulated")
     opened = visit((tmp_path / "report.html").as_uri(), offline=True)
     expect(shown(page, ".answer .headlines")).to_have_text(shown(opened, ".headlines").text_content())
-    expect(shown(opened, ".subject li").last).to_have_text("Reference: Stillbirth ×1")
+    expect(shown(opened, "section .subject li").last).to_have_text("Reference: Stillbirth ×1")

@@ -5,6 +5,7 @@ const unzipped = fromBase64(document.getElementById("stops").textContent).stream
 const {texts, places} = await new Response(unzipped).json()
 const plots = new Plots(document.body, JSON.parse(document.getElementById("blanks").textContent))
 const choice = document.getElementById("scenario")
+let drawing  // a timer
 
 function part(name) {
   const scope = document.querySelector(`[data-scope="${name.split("/")[0]}/"]`), sliders = [...scope.querySelectorAll(".sliders input")]
@@ -27,6 +28,13 @@ function show(held = false) {
   keepSorted(document.body)
   fitTables(document.body)
   plots.refresh(held)
+  clearTimeout(drawing)
+  if (!held) drawing = setTimeout(drawTheRest, 200)
+}
+
+// Sooner than the page does. Printing waits for no drawing, so a chart out of sight would be blank or out of date.
+function drawTheRest() {
+  if ([...document.querySelectorAll(".plot")].some(each => each.checkVisibility() && plots.draw(each))) drawing = setTimeout(drawTheRest)
 }
 
 document.addEventListener("input", event => show(event.target.type === "range"))
@@ -38,6 +46,11 @@ document.addEventListener("click", event => {
   show()
 })
 addEventListener("beforeprint", () => {
+  const sizes = [...document.querySelectorAll(".charts > figure")].map(each => [each.style, each.offsetWidth, each.offsetHeight])
+  for (const [style, width, height] of sizes) {
+    style.setProperty("--screen-width", `${width}px`)
+    style.setProperty("--screen-height", `${height}px`)
+  }
   for (const trust of document.querySelectorAll(".answer .trust")) {
     const opened = Object.assign(trust.cloneNode(true), {open: true, className: "trust printed"})
     trust.closest(".results").querySelector("[data-part=tables]").after(opened)

@@ -8,6 +8,7 @@ import shlex
 
 import pytest
 
+import dashboard
 import pregcore
 from dashboard.cli import main
 from dashboard.reports.commands import run_command
@@ -140,6 +141,19 @@ def test_the_command_of_a_report_with_a_reference_writes_it_again(tmp_path):
     assert main(whole) == 0
     again = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert again.partition("<script")[0] == page.partition("<script")[0]
+
+
+def test_a_report_of_a_workspace_opens_on_its_pinned_comparison_on_the_same_women(tmp_path):
+    app = dashboard.explore(location="Kenya", size=100)
+    app.pin()
+    app.settings.param.update(sbr_multiplier=2, seed=7)
+    app.save("work.zip")
+    assert main(["report", "--workspace", "work.zip", "--no-sliders", "--out", "first.html"]) == 0
+    current, reference, _ = map(" ".join, commands((tmp_path / "first.html").read_text(encoding="utf-8")))
+    assert (current, reference) == (
+        f"{reference} --sbr-multiplier 2",
+        "run closed --location Kenya --size 100 --seed 7",
+    )
 
 
 def test_a_command_leaves_each_place_its_own_threshold_and_opens_no_file_to_find_it(tmp_path, monkeypatch):

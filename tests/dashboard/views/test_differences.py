@@ -97,7 +97,7 @@ def test_a_notebooks_chart_is_titled_with_all_the_words():
     base = ClosedCohort(location="Kenya", method="formulas", inputs=upload(f"{{x}} {'long ' * 15}.csv", "Kenya"))
     figure = hv.render(dashboard.chart(base.replace(sbr_multiplier=2).run(), "outcomes", base.run()))
     title, *lines = figure.title.text.splitlines()
-    assert title == "How pregnancies end" and max(map(len, lines)) <= 70
+    assert title == "How pregnancies end" and max(map(len, lines)) <= 60
     assert " ".join(lines) == (
         f"Kenya in 2021 · Stillbirth ×2 · Method: Formulas · {{x}} {'long ' * 15}.csv · Reference: Stillbirth ×1"
     )
@@ -141,3 +141,8 @@ def test_a_csv_is_a_tidy_table_in_which_a_users_text_stays_text():
     assert name == "1-1-côte-2021-ages.csv"
     row = {"place": "'=1+1/../Côte", "period": 2021, "differences": "'@x.csv · Stillbirth ×2"}
     assert pd.read_csv(io.BytesIO(content)).to_dict("records") == [{"a": 1} | row, {"a": 2} | row]
+
+
+def test_a_table_keeps_a_column_of_its_own_that_is_called_period():
+    content = Subject("Kenya", "2021").csv(pd.DataFrame({"period": ["follow_up"]}))
+    assert content.decode("utf-8-sig").split() == ["period,place,run_period,differences", "follow_up,Kenya,2021,none"]
