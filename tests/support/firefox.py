@@ -1,6 +1,5 @@
 """The system's own Firefox, driven by Marionette. Playwright drives only a Firefox of its own making."""
 
-import base64
 import json
 import os
 import shutil
@@ -13,7 +12,8 @@ import pytest
 from marionette_driver.keys import Keys
 from marionette_driver.marionette import Marionette
 
-from support.servers import PAGE_PATIENCE_MS, PATIENCE_SECONDS, wait_until
+from support import servers
+from support.servers import PATIENCE_SECONDS, wait_until
 
 # Defines `all(selector)`: the elements that are shown, within shadow roots too.
 _PRELUDE = """
@@ -82,7 +82,7 @@ class Window:
         return self.driver.execute_script(f"{_PRELUDE} return {expression}", arguments, sandbox=None)
 
     def wait(self, condition, about):
-        deadline = time.monotonic() + PAGE_PATIENCE_MS / 1000
+        deadline = time.monotonic() + servers.PAGE_PATIENCE_MS / 1000
         while not (found := condition()):
             assert time.monotonic() < deadline, (about, self.errors(), self.run("all('main')[0]?.innerText"))
             time.sleep(0.05)
@@ -101,6 +101,9 @@ class Window:
         box.send_keys(Keys.CONTROL, "a")
         box.send_keys(text, Keys.ENTER)
 
+    def upload(self, selector, path):
+        self.find(selector).send_keys(str(path))
+
     def drag(self, selector, share):
         """Drag a slider from its middle to a share of its length."""
         slider, mouse = self.find(selector), self.driver.actions.sequence("pointer", "mouse", {"pointerType": "mouse"})
@@ -112,7 +115,7 @@ class Window:
         """Until that many canvases have more than a few colours on them."""
         count = """all("canvas").filter(each => each.width && new Set(new Uint32Array(
             each.getContext("2d").getImageData(0, 0, each.width, each.height).data.buffer)).size > 20).length"""
-        self.wait(lambda: self.run(count) >= charts, f"{charts} charts")
+        self.wait(lambda: self.run(f"{count} >= {charts}"), f"{charts} charts")
 
     def download(self, selector, text=""):
         """The file that a click saves."""
@@ -125,9 +128,6 @@ class Window:
 
         (path,) = self.wait(finished, f"a file from {selector}")
         return path
-
-    def screenshot(self, path):
-        path.write_bytes(base64.b64decode(self.driver.screenshot(full=False)))
 
     def errors(self):
         """The errors that pages have logged."""
