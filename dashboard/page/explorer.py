@@ -148,6 +148,9 @@ class Explorer(pn.viewable.Viewer):
             name = action = "open_workspace"
         if action not in ("hello", "places", "keep"):  # which the browser sends by itself
             self._bar.clear()
+        if action == "forget":
+            for tab in self._tabs.values():
+                tab.forget()
         match action:
             case "places":
                 self._wants_places = True

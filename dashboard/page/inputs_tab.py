@@ -132,6 +132,12 @@ class InputsTab(Tab):
         work = partial(_read, unread, self._how_to_read())
         self._reading.start("Reading", work, self._have_read, self._could_not_read, long=True)
 
+    def forget(self) -> None:
+        super().forget()
+        self._unread.clear()
+        self.plain.waiting.clear()
+        self.plain.on_discard("")
+
     def on_location(self, name: str) -> None:
         self._set("location", name)
         self.on_member("")

@@ -57,6 +57,10 @@ class Tab:
             if for_good or not lasting:
                 jobs.cancel()
 
+    def forget(self) -> None:
+        """Drop whatever of the visitor's is still on its way into the workspace."""
+        self.stop(for_good=True)
+
     def act(self, name: str, value: Any) -> None:
         action, *arguments = name.split(":", 1)
         owners = [each for each in (self, *self.helpers) if hasattr(each, f"on_{action}")]

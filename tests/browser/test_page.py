@@ -109,7 +109,7 @@ def test_a_link_reproduces_a_comparison_with_intervals(page, visit):
     expect(page).to_have_url(re.compile("sbr_multiplier=3"))
     for each in (page, visit(page.url)):
         expect(
-            shown(each, '[data-name="stillbirths"]').get_by_text(f"+{brief(extra)} from reference (")
+            shown(each, '[data-name="stillbirths"]').get_by_text(f"+{brief(extra)} a year from reference (")
         ).to_be_visible()
         expect(shown(each, '[data-name="stillbirths"] .national')).to_contain_text(re.compile(r"\([\d,]+ to [\d,]+\)"))
         expect(each.get_by_text("Intervals are 95% over 66 parameter draws")).to_be_attached()

@@ -61,3 +61,14 @@ def test_a_notebooks_settings_follow_the_page_on_every_tab_and_move_it():
     assert (app.workspace.tab, app.result.model, app.result.settings["location"]) == ("births", "births", "Japan")
     with pytest.raises(InputError, match="no tab 'nowhere'"):
         app.open("nowhere")
+
+
+def test_forgetting_also_drops_a_file_that_waits_to_be_described():
+    app = dashboard.explore(size=10)
+    browser = FakeBrowser(app)
+    browser.send("tab:inputs")
+    browser.upload(TOWNS, "towns.csv")
+    app.pin()
+    assert "secret" in browser.upload(b"Year,secret\n2020,38\n", "plain.csv")["inputs/content"]
+    shown = browser.send("forget")["inputs/content"]
+    assert "secret" not in shown and "towns" not in shown and list(app.workspace.files()) == []
