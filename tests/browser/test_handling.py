@@ -143,7 +143,12 @@ def test_a_refusal_comes_into_sight(screen, server, visit, tmp_path):
     wait_until_drawn(page, 1)
     alert = shown(page, "main [role=alert]").first
     field(page, "Seed").evaluate("field => field.scrollIntoView({block: 'end'})")
-    type_into(page, "Seed", "some")
+    field(page, "Seed").focus()
+    expect(shown(page, "[role=tooltip]")).to_be_visible()  # the refusal takes its place among the parts
+    field(page, "Seed").evaluate("""field => {
+        field.value = "some"
+        field.dispatchEvent(new Event("change", {bubbles: true}))
+    }""")
     expect(alert).to_be_in_viewport(ratio=0.99)
     open_tab(page, "Inputs")
     (tmp_path / "empty.csv").touch()

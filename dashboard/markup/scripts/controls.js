@@ -55,7 +55,8 @@ function revealNews(app, outbox) {
   if (outbox.waiting.length || app.querySelector("[type=range]:active")) return
   const news = [...app.querySelectorAll("main :is([role=alert], [data-reveal], .describe)")].filter(element => {
     const said = element.role === "alert" ? element.textContent : ""
-    if (element.revealed?.said === said || !element.checkVisibility()) return false
+    if (!element.checkVisibility()) return element.revealed = null
+    if (element.revealed?.said === said) return false
     return element.revealed = {said, cause: app.attempt}
   })
   app.attempt = undefined

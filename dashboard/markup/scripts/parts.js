@@ -41,9 +41,11 @@ function morph(element, wanted) {
   if (!element.matches("[data-part], .plot")) morphChildren(element, wanted)
 }
 
+// An element is never turned into one of another identity, as scripts keep state on some.
 function identity(node) {
-  const marks = node instanceof Element ? ["name", "data-part", "data-chart", "data-fold"] : []
-  return [node.nodeName, node.classList?.contains("plot"), ...marks.map(mark => node.getAttribute(mark))].join()
+  if (!(node instanceof Element)) return node.nodeName
+  const marks = ["name", "role", "data-part", "data-chart", "data-fold", "data-reveal"].map(mark => node.getAttribute(mark) ?? "-")
+  return [node.nodeName, ...marks, ...["plot", "scroll", "describe"].map(name => node.classList.contains(name))].join()
 }
 
 function isBlank(node) {
