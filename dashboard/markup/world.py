@@ -16,6 +16,7 @@ def world_parts(world: WorldMap, chosen: str = "", linked: bool = False) -> Part
     """With `linked`, a click on a country opens it. The one that is `chosen` is marked, and its figure given."""
     by_code = {row.iso3: row for row in world.rows}
     shapes = [(by_code[iso3], outline) for iso3, outline in outlines().items()]
+    shapes.sort(key=lambda each: each[0].name == chosen)  # so that no neighbour covers its outline
     ranked = [row for row in world.rows if row.rank]
     own = [f" {chosen} is {_ordinal(row.rank or 0)}, with {row.text}." for row in ranked if row.name == chosen]
     about = world.subject.attributes | {"data-subject": world.heading}

@@ -13,6 +13,7 @@ from dashboard.views import shared_view
 from dashboard.views.differences import setting_words, subject
 from dashboard.views.place_figures import PlaceFigure, is_of_cohort, is_total, local_label, place_figures
 from dashboard.views.ranking import Column, Ranking
+from dashboard.views.world_map import when
 from pregcore import MODELS, InputError, Region, Result
 from pregcore.inputs.files.locations import is_total as stands_for_others
 from pregcore.inputs.places.names import known_name
@@ -56,6 +57,8 @@ class Combinations:
         self.labels = {name: _label(each, results) for name, each in self.figures.items()}
         self._count, self._rows = len(rows), rows + (self._sums(rows) if _are_apart(results, rows) else [])
         self._draws = results[0].settings["draws"]
+        years = {when(each.model, each.settings) for each in results}
+        self._when = f", {years.pop()}" if len(years) == 1 else ""
         subjects = [subject(each) for each in results[:_MOST_CHOICES]]
         shared = [text for text in subjects[0].differences if all(text in each.differences for each in subjects)]
         period = subjects[0].period if len({each.period for each in subjects}) == 1 else ""
@@ -96,8 +99,7 @@ class Combinations:
         return Ranking("Combination", names, keys, figure, columns[:_MOST_COLUMNS], len(rows) - self._count)
 
     def lead(self, ranking: Ranking) -> str:
-        when = f", in {self._subject.period}" if self._subject.period else ""
-        return f"{ranking.columns[0].label}{when}: {ranking.range_in_words()}."
+        return f"{ranking.columns[0].label}{self._when}: {ranking.range_in_words()}."
 
     def remarks(self, ranking: Ranking, against: str) -> list[str]:
         said = [
@@ -132,7 +134,7 @@ class Combinations:
         for varied, own in alike.items():
             added = {name: np.sum([row.values[name] for row in own], axis=0) for name in self.figures}
             values = {name: each if is_total(self.figures[name]) else each * math.nan for name, each in added.items()}
-            sums.append(_Row("", f"All {len(own):,} places", varied, values))
+            sums.append(_Row("", f"All {len(own):,} places" if own[2:] else "Both places", varied, values))
         return [row for row in sums if any(_is_known(row, name) for name in self.figures)]
 
 

@@ -59,15 +59,16 @@ class OwnPlaces:
         columns = [self._column(figure), *filter(self._tells_apart, beside)]
         names, keys = list(self.group.names), list(self.group.names)
         if self.region:
-            names, keys = [*names, f"All {self._count:,} together"], [*keys, SUM]
+            names, keys = [*names, self._together], [*keys, SUM]
         if len(self.table) > len(names):
             names, keys = [*names, f"{self.group.country} as a whole"], [*keys, self.group.country]
         return Ranking("Place", names, keys, figure, columns[:_MOST_COLUMNS], len(names) - self._count)
 
     def lead(self, ranking: Ranking) -> str:
         column = ranking.columns[0]
-        together = f" All {self._count:,} together: {column.write(column.values[self._count])}." if self.region else ""
-        return f"{column.label}, {when(self.model)}: {ranking.range_in_words()}.{together}"
+        together = f" {self._together}: {column.write(column.values[self._count])}." if self.region else ""
+        years = when(self.model.kind, self.model.values())
+        return f"{column.label}, {years}: {ranking.range_in_words()}.{together}"
 
     def plot(self, ranking: Ranking, marked: str) -> Plot:
         """The sum and the country are drawn too, unless their totals would dwarf the places'."""
@@ -95,6 +96,10 @@ class OwnPlaces:
     @property
     def _count(self) -> int:
         return len(self.group.names)
+
+    @property
+    def _together(self) -> str:
+        return "Both together" if self._count == 2 else f"All {self._count:,} together"
 
     def _tells_apart(self, column: Column) -> bool:
         values = column.values[: self._count]

@@ -63,7 +63,7 @@ class WorldMap:
 
     @property
     def title(self) -> str:
-        return f"{self.indicator.label(self.settings)}, {when(self.model)}"
+        return f"{self.indicator.label(self.settings)}, {when(self.model.kind, self.settings)}"
 
     @property
     def heading(self) -> str:
@@ -152,13 +152,12 @@ class WorldMap:
         return keys.assign(rank=pd.array(self.ranking.ranks, dtype="Int64")).join(self.table.filter(others))
 
 
-def when(model: Runnable) -> str:
+def when(kind: str, settings: Mapping[str, Any]) -> str:
     """The years that a model's figures are of, such as "in 2021". An open cohort's run starts after its `year`."""
-    settings = model.values()
-    year = settings["year"] or BUILT_IN_YEAR
+    year = settings.get("year") or BUILT_IN_YEAR
     if is_projected(settings):
         return f"over {span(years_of_run(settings))} (projection)"
-    if isinstance(model, OpenCohort):
+    if kind == OpenCohort.kind:
         return f"over {span(years_of_run(settings))}, at the {'projected ' * (year > LAST_ESTIMATE)}rates of {year}"
     return f"in {year}" + " (projection)" * (year > LAST_ESTIMATE)
 

@@ -32,7 +32,7 @@ def test_a_sheet_of_places_is_confirmed_once_then_ranked_and_summed(server, visi
     page.get_by_role("button", name="Use these figures").click()
 
     together = 1 / (1 + 1 / (0.25 * 30 / 970 + 0.75 * 10 / 990))  # they have the same fertility
-    lead = f"from 10.0 in @Lake to 30.0 in <b>Hill</b>. All 2 together: {1000 * together:.1f}."
+    lead = f"from 10.0 in @Lake to 30.0 in <b>Hill</b>. Both together: {1000 * together:.1f}."
     expect(shown(page, ".lead")).to_contain_text(lead)
     assert violations(page) == []
     choose(page, "Figure", "Live births a year")
@@ -42,9 +42,9 @@ def test_a_sheet_of_places_is_confirmed_once_then_ranked_and_summed(server, visi
     table = pd.read_csv(download(page, "This table (CSV)"))
     lake, hill, both, _ = table["national_live_births"]
     assert (lake, both) == pytest.approx((3 * hill, 4 * hill))
-    assert table["place"].tolist() == ["'@Lake", "<b>Hill</b>", "All 2 together", "Malawi as a whole"]
+    assert table["place"].tolist() == ["'@Lake", "<b>Hill</b>", "Both together", "Malawi as a whole"]
     page.get_by_role("button", name="<b>Hill</b>").click()
     expect(shown(page, ".lead")).to_contain_text("<b>Hill</b> in 2021")
     page.go_back()
-    page.get_by_role("button", name="All 2 together").click()
+    page.get_by_role("button", name="Both together").click()
     expect(shown(page, ".lead")).to_contain_text("2 places of Malawi in 2021")

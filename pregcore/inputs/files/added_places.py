@@ -13,13 +13,16 @@ _known: WeakKeyDictionary[Dataset, list[str]] = WeakKeyDictionary()
 def added_places(dataset: Dataset) -> list[str]:
     """In the file's order, and without any that stands for others together: a total, a parent or a world region."""
     if dataset not in _known:
-        parents = {folded(identity.partition("@")[2]) for identity in dataset.ids if "@" in identity}
+        within = {place: identity.split("@") for identity, place in dataset.ids.items() if "@" in identity}
+        parents = {folded(parent) for _, parent in within.values()}
         groups = {place for identity, place in dataset.ids.items() if "@" not in identity and identity[:4] != "GBD "}
 
         def is_single(place: str) -> bool:
             name = split_id(place)[0] or place
+            own, parent = within.get(place, (folded(name), ""))
+            is_parent = own in parents and own != folded(parent)  # a district may have its province's name
             is_group = place not in dataset.countries and (place in groups or is_of_the_world(name))
-            return not (known_name(place) or is_total(name) or folded(name) in parents or is_group)
+            return not (known_name(place) or is_total(name) or is_parent or is_group)
 
         places = () if dataset.typed else dict.fromkeys(place for place, _ in (*dataset.figures, *dataset.faults))
         _known[dataset] = [place for place in places if place and is_single(place)]

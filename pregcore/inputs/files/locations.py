@@ -168,7 +168,8 @@ class Places:
         whole, part = self._whole(row), self._part(row)
         if self._country and not part and (text := unguarded(row[self._own])) and not self._is_a_country(text):
             return whole, self.within(self._collector.named(self._country), text)
-        if part and usual_name(part) == whole and whole not in countries_with(part):  # Panama has a province Panamá
+        is_repeated = part and usual_name(part) == whole and (known_name(whole) or not self._is_plain)
+        if is_repeated and whole not in countries_with(part):  # Panama has a province Panamá
             return whole, whole
         return whole, self.within(whole, part)
 

@@ -77,8 +77,8 @@ def test_places_with_more_women_than_their_country_are_queried():
 
 def test_a_place_that_holds_others_is_left_out_of_their_list():
     rows = [["Province", "District", "TFR"], ["Luapula", "", 6], ["Luapula", "Mansa", 5], ["Luapula", "Samfya", 7]]
-    model = ClosedCohort(inputs=read_inputs(saved(rows), country="Zambia"))
-    assert [group.names for group in model.catalogue().added_places] == [("Mansa", "Samfya")]
+    model = ClosedCohort(inputs=read_inputs(saved([*rows, ["Lusaka", "Lusaka", 3]]), country="Zambia"))
+    assert [group.names for group in model.catalogue().added_places] == [("Mansa", "Samfya", "Lusaka")]
 
 
 @pytest.fixture

@@ -29,8 +29,8 @@ def test_differences_and_sums_are_taken_draw_by_draw(tmp_path):
 
     assert by_hand(by_draw["Peru", 0.5] - by_draw["Peru", 1]) == shown("Peru (Stillbirth ×0.5)", "difference")
     both = by_draw["Kenya", 1] + by_draw["Peru", 1]
-    assert by_hand(both) == shown("All 2 places (Stillbirth ×1)", "national_stillbirths")
-    assert np.isnan(table.loc["All 2 places (Stillbirth ×1)", "stillbirth_rate"])
+    assert by_hand(both) == shown("Both places (Stillbirth ×1)", "national_stillbirths")
+    assert np.isnan(table.loc["Both places (Stillbirth ×1)", "stillbirth_rate"])
     table = every.ranking("national_stillbirths", "Peru, sbr_multiplier = 1").table.set_index("combination")
     assert by_hand(by_draw["Kenya", 0.5] - by_draw["Peru", 1]) == shown("Kenya (Stillbirth ×0.5)", "difference")
 

@@ -85,7 +85,7 @@ def layout_of(preview: Preview, file: InputFile) -> PlainLayout:
     claim_by_heading(LABELLING)
     claim("location", lambda each: _holds_provinces(preview, each))
     if own or file.country:
-        claim("location", lambda each: _names_each_row(preview, each, roles.get("year")))
+        claim("location", lambda each: _names_each_row(preview, each, roles.get("year"), 1 if file.country else 2))
     places = _places(preview, roles, chosen, list(filter(holds_text, free())))
     code = [roles.pop("code")] if "code" in roles else []
     if places != NO_PLACES:
@@ -118,12 +118,12 @@ def _holds_provinces(preview: Preview, position: int) -> bool:
     )
 
 
-def _names_each_row(preview: Preview, position: int, year: int | None) -> bool:
+def _names_each_row(preview: Preview, position: int, year: int | None, least: int) -> bool:
     """Whether the first column of text has another name in each of a year's rows, as a list of places has."""
     texts = [each for each in range(position + 1) if preview.mostly(each, lambda cell: not is_number(cell))]
     keys = {(row[position], "" if year is None else row[year]) for row in preview.rows}
     names = {row[position] for row in preview.rows}
-    return texts == [position] and len(names) > 1 and len(keys) == len(preview.rows)
+    return texts == [position] and len(names) >= least and len(keys) == len(preview.rows)
 
 
 def _ends_in_ages(preview: Preview, position: int) -> bool:
