@@ -88,9 +88,11 @@ def _scenarios(options: argparse.Namespace) -> list[tuple[str, Runnable]]:
     """Each scenario in each location, with its name."""
     settings = given(options, options.model)
     first, *others = settings.pop("location", [options.model.location])
-    others += locations("detailed") if options.all_locations else []
     model = VIEWS[options.model.kind].settings(**settings, location=first)
-    bases = {each.resolve_inputs().location: each for each in (model, *map(model.elsewhere, others))}
+    named = [model, *(model.elsewhere(each).replace(like=model.like) for each in others)]  # these share the lender
+    bases: dict[str, Runnable] = {}
+    for each in (*named, *map(model.elsewhere, locations("detailed") if options.all_locations else ())):
+        bases.setdefault(each.resolve_inputs().location, each)
     scenarios = []
     for place, base in bases.items():
         prefix = f"{place}: " if len(bases) > 1 else ""

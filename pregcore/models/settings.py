@@ -138,7 +138,9 @@ class Runnable(Settings):
     def elsewhere(self, location: str) -> Self:
         """The same run in another place. A lender, and a file that names no location, stay with this one."""
         catalogue = self.catalogue()
-        keeps_lender = self.like and catalogue.members_of(location) <= catalogue.members_of(self.location)
+        keeps_lender = self.like and (
+            location == self.location or catalogue.members_of(location) <= catalogue.members_of(self.location)
+        )
         return self.replace(location=location, inputs=catalogue.datasets, like=self.like if keeps_lender else None)
 
     def catalogue(self) -> Catalogue:

@@ -4,6 +4,8 @@ import math
 
 import pytest
 
+import dashboard
+from dashboard.cli import main
 from pregcore import ClosedCohort, InputError, IronScenarios, Region, across_countries, read_inputs
 from support.files import advice, saved
 
@@ -83,6 +85,15 @@ def test_a_lender_stays_with_its_borrower():
     assert across_countries(ClosedCohort(), lenders={"KEN": "Japan"})["stillbirths"].tolist() == lent.tolist()
     named = across_countries(kenya, locations=["Kenya", "Peru"])
     assert ["sbr" in each.split() for each in named["borrowed_inputs"]] == [True, True]
+
+
+def test_a_report_lends_to_the_places_that_are_named_with_the_lender(monkeypatch):
+    reported = {}
+    monkeypatch.setattr(dashboard, "report", lambda results, *_: reported.update(results))
+    places = ["--location", "Kenya", "--location", "India", "--all-locations"]
+    assert main(["report", *places, "--like", "Japan", "--method", "formulas", "--out", "unwritten.html"]) == 0
+    assert [name for name, each in reported.items() if each.settings["like"]] == ["Kenya", "India"]
+    assert len(reported) == 10
 
 
 @pytest.mark.parametrize("locations", ["Kenya", [], ["Kenia"], 3])
