@@ -6,13 +6,11 @@ import random
 import struct
 import tracemalloc
 import zipfile
-from contextlib import nullcontext
-from types import SimpleNamespace
 
 import pytest
 
+import dashboard
 import pregcore
-from dashboard.page.study_tab import StudyTab
 from pregcore import InputError, load_study
 from pregcore.files import zip_bytes
 from pregcore.results import storage
@@ -20,6 +18,7 @@ from pregcore.studies.finished import TooLargeToUpload
 from support import ROOT
 from support.damage import assert_clear
 from support.folders import contents, fill
+from support.visitors import FakeBrowser
 
 SOUND = contents(ROOT / "tests/stored/result-1")  # which has no checksums to forge
 MANIFEST = json.loads(SOUND["result.json"])
@@ -136,9 +135,12 @@ def test_opening_can_be_cancelled_within_a_table():
 
 
 def test_the_tab_keeps_what_it_shows_when_a_result_makes_no_sense():
-    tab, nonsense = StudyTab(SimpleNamespace(batch=nullcontext)), result(summary={})
-    tab._open(study(SOUND, 2, {"1/result.json": nonsense["result.json"]}))
-    tab.act("show", "1")
-    assert tab.chosen == "0" and "cannot be shown" in tab.refused()[0]
-    tab._open(study(nonsense, title="other"))
-    assert tab.study.title == "t" and len(tab.refused()) == 2
+    app, nonsense = dashboard.explore(size=10), result(summary={})
+    browser = FakeBrowser(app)
+    browser.send("tab:study")
+    browser.upload(study(SOUND, 2, {"1/result.json": nonsense["result.json"]}))
+    browser.send("study:show", "0")
+    content = browser.send("study:show", "1")["study/content"]
+    assert "cannot be shown" in content and "<h3>t: " in content and app.workspace.choices == {"study_show": "0"}
+    content = browser.upload(study(nonsense, title="other"))["study/content"]
+    assert "cannot be shown" in content and "<h3>t: " in content

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from dashboard.page.plain_tables import PlainTables, UnknownFile
+from dashboard.workspace.own_figures import OwnFile
 from pregcore import ClosedCohort, InputError, read_inputs
 from pregcore.messages import Advice
 from support.files import AGES, PER_1000, RATES, advice, gbd, saved, zipped
@@ -182,7 +183,7 @@ def test_the_page_can_answer():
         read_inputs(content)
     jobs = SimpleNamespace(cancel=lambda: None, start=lambda _, work, done, *rest, long: done(work(lambda share: None)))
     form = PlainTables(jobs, lambda: {"location": "Nepal"}, print)
-    form.waiting = [UnknownFile("a.csv", content, unknown.value.previews)]
+    form.add([UnknownFile(OwnFile.of("a.csv", content), unknown.value.previews)])
     for option, value in CARE.items():
         form.on_table(value, option)
     assert form.draft.faults and "yes" in {option: choices for option, _, choices in form.columns()}["is_country"]
