@@ -79,7 +79,8 @@ def report(options: argparse.Namespace) -> None:
         if name in results:
             raise InputError(f"Two scenarios are called {quoted(name)}.")
         results[name] = model.run()
-    dashboard.report(results, options.out, options.title, options.overwrite, sliders, world, pinned and pinned.run())
+    reference = pinned.run() if pinned else None
+    dashboard.report(results, options.out, options.title, options.overwrite, sliders, world, reference)
     print_notes(note for result in results.values() for note in result.notes if not is_background(note))
     print(f"Wrote {options.out}", file=sys.stderr)
 
