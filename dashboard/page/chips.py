@@ -25,7 +25,10 @@ def chips(tab: Tab) -> list[Chip]:
         if isinstance(cause, str) and cause not in settings.inputs
         else Chip(text, partial(_remove_figures, page, cause), "own")
         for text, cause in differences(settings, tab.is_of_every_place)
+        if not (tab.is_of_every_place and cause == "like")
     ]
+    for place, lender in workspace.lenders.items() if tab.is_of_every_place else ():
+        found.append(Chip(f"{place} borrows from {lender}", partial(page.change, workspace.without_lenders(place))))
     for name, why in workspace.set_aside().items():
         words = f"{settings.declaration(name).label} {setting_text(settings.declaration(name), workspace.given[name])}"
         found.append(Chip(f"{words}: not used, as {why}", partial(_unset, page, name), "unused"))

@@ -9,8 +9,8 @@ from typing import Any
 from dashboard.views import VIEWS
 from dashboard.workspace.own_figures import OwnFigures, OwnFile
 from dashboard.workspace.presets import MAY_CONFLICT, conflicts, with_presets
-from pregcore import ClosedCohort, InputError, OpenCohort, Region
-from pregcore.errors import listed, quoted
+from pregcore import ClosedCohort, InputError, OpenCohort
+from pregcore.errors import attempted, listed, quoted
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_YEAR
 from pregcore.messages import Named
 from pregcore.models.settings import Runnable
@@ -51,10 +51,15 @@ class Workspace:
     @property
     def lender(self) -> str | None:
         """A region borrows from the lender that all its members have."""
-        if self.location in self.lenders or "+" not in self.location:
+        if self.location in self.lenders or not self.lenders:
             return self.lenders.get(self.location)
-        of_members = {self.lenders.get(each) for each in Region.parse(self.location).members} if self.lenders else ()
-        return next(iter(of_members)) if len(of_members) == 1 else None
+        of_members = set(map(self.lenders.get, self._members))
+        return of_members.pop() if len(of_members) == 1 else None
+
+    @property
+    def _members(self) -> list[str]:
+        """Of a region that is spelt out."""
+        return [each.strip() for each in self.location.rpartition("=")[2].split("+")]
 
     def files(self) -> Iterator[OwnFile]:
         """Its own, its reference's and its study."""
@@ -110,12 +115,12 @@ class Workspace:
     def unset(self, name: str) -> "Workspace":
         """With one of the open model's settings back at its default."""
         if name == "like":
-            borrowers = [self.location, *(Region.parse(self.location).members if "+" in self.location else ())]
-            return replace(
-                self, lenders={place: each for place, each in self.lenders.items() if place not in borrowers}
-            )
+            return self.without_lenders(self.location, *self._members)
         key = keys_of(self.kind)[name]
         return replace(self, given={other: value for other, value in self.given.items() if other != key})
+
+    def without_lenders(self, *places: str) -> "Workspace":
+        return replace(self, lenders={place: each for place, each in self.lenders.items() if place not in places})
 
     def reset(self) -> "Workspace":
         """With the open model at its defaults, and no lender or reference. The visitor's figures stay."""
@@ -143,11 +148,7 @@ class Workspace:
         catalogue = ClosedCohort(inputs=figures.inputs, year=changed.given.get("year")).catalogue()
 
         def is_known(place: str) -> bool:
-            with suppress(InputError):
-                return all(
-                    map(catalogue.locate, Region.parse(place).members if catalogue.spells_region(place) else [place])
-                )
-            return False
+            return not isinstance(attempted(catalogue.members_of, place), InputError)
 
         changed = replace(changed, lenders={place: each for place, each in self.lenders.items() if is_known(each)})
         return changed if is_known(self.location) else changed.unset("location")
