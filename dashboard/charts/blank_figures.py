@@ -48,7 +48,7 @@ def _figure() -> Any:
     for axis in figure.axis:
         axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="12px", minor_tick_line_alpha=0)
         axis.update(major_label_text_font_size="11px", axis_line_color=INK, major_tick_line_color=INK)
-        axis.update(axis_label_text_font=_FONT, major_label_text_font=_FONT)
+        axis.update(axis_label_text_font=_FONT, major_label_text_font=_FONT, major_label_text_line_height=0.95)
         axis.formatter = CustomJSTickFormatter(code="return tick")
     figure.xaxis.major_label_policy = NoOverlap(min_distance=4)
     figure.yaxis.major_label_policy = NoOverlap(min_distance=-2)  # a line of text is taller than its ink
@@ -56,6 +56,7 @@ def _figure() -> Any:
     for source, glyphs in drawn.items():
         glyphs.update(name=source, selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
         glyphs.data_source.data = {column: [] for column in SOURCES[source]}
+    drawn["dots"].level = "annotation"  # which is not clipped, so a dot on an axis is whole
     drawn["labels"].glyph.update(anchor={"field": "anchor"}, text_color="color", padding=(7, 6))
     drawn["labels"].data_source.data.update(x_offset=[], y_offset=[])  # the browser moves labels apart
     drawn["labels"].glyph.update(x_offset="x_offset", y_offset="y_offset", text_font=value(_FONT))

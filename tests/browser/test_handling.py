@@ -138,7 +138,7 @@ def test_an_explanation_covers_no_control_sentence_or_card(server, visit):
 
 
 @pytest.mark.parametrize("screen", [{"height": 600}, PHONE], ids=["laptop", "phone"])
-def test_a_refusal_comes_into_sight(screen, server, visit, tmp_path):
+def test_a_refusal_or_a_form_comes_into_sight(screen, server, visit, tmp_path):
     page = visit(server.url, **screen)
     wait_until_drawn(page, 1)
     alert = shown(page, "main [role=alert]").first
@@ -157,3 +157,10 @@ def test_a_refusal_comes_into_sight(screen, server, visit, tmp_path):
         upload(page, tmp_path / "empty.csv")
         expect(alert).to_be_in_viewport(ratio=0.99)
         assert in_sight(alert)
+    rows = "".join(f"\nDistrict {number},{10 + number},{1000 * number}" for number in range(1, 9))
+    (tmp_path / "districts.csv").write_text(f"District,Stillbirths per 1000 births,Women 15-49{rows}")
+    page.evaluate("scrollTo(0, 3000)")
+    upload(page, tmp_path / "districts.csv")
+    heading = page.get_by_role("heading", name="What does districts.csv hold?")
+    expect(heading).to_be_in_viewport(ratio=0.99)
+    assert in_sight(heading)

@@ -54,13 +54,14 @@ function fitFirstScreen(app) {
 function revealNews(app, outbox) {
   if (outbox.waiting.length || app.querySelector("[type=range]:active")) return
   const news = [...app.querySelectorAll("main :is([role=alert], [data-reveal], .describe)")].filter(element => {
-    const said = element.role === "alert" ? element.textContent : ""
+    const said = (element.role === "alert" ? element : element.querySelector("h3"))?.textContent ?? ""
     if (!element.checkVisibility()) return element.revealed = null
     if (element.revealed?.said === said) return false
     return element.revealed = {said, cause: app.attempt}
   })
   app.attempt = undefined
-  const first = news.find(element => element.role === "alert") ?? news[0]
+  const outermost = news.filter(element => !news.some(other => other !== element && other.contains(element)))
+  const first = outermost.find(element => element.role === "alert") ?? outermost[0]
   first?.scrollIntoView({block: first.offsetHeight > innerHeight / 2 ? "start" : "nearest"})
 }
 

@@ -40,7 +40,7 @@ function withWrappedTicks(frame, width) {
 // The least height of a frame at which the names down its side stay apart.
 function heightForTicks({ticks, limits: [start, end], log}) {
   if (!ticks || log) return 0
-  const rows = ticks.map(([at, name]) => ({at: at / Math.abs(end - start), half: name.split("\n").length * LINE_PX / 2}))
+  const rows = ticks.map(([at, name]) => ({at: at / Math.abs(end - start), half: (name.split("\n").length * (LINE_PX + 2) - 2) / 2}))
   rows.sort((first, second) => first.at - second.at)
   return Math.ceil(Math.max(0, ...rows.slice(1).map((row, index) => (row.half + rows[index].half) / (row.at - rows[index].at))))
 }

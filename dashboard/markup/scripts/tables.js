@@ -33,7 +33,7 @@ function fitTables(root) {
   root.tableWatcher ??= new ResizeObserver(seen => requestAnimationFrame(() => seen.forEach(({target}) => fitTable(target.closest(".scroll")))))
   for (const frame of root.querySelectorAll(".scroll:has(> table)")) {
     for (const each of [frame, frame.firstElementChild]) root.tableWatcher.observe(each)
-    if (frame.dataset.stacked) fitTable(frame)  // its headings may have changed
+    if (innerWidth <= NARROW_PX || frame.dataset.stacked) fitTable(frame)  // at once, as the page may now scroll past it
   }
 }
 

@@ -98,3 +98,13 @@ def test_the_charts_national_scale_is_the_models(location):
     result = MODELS["iron"](location=location, size=3000).run()
     national, cohort = (result.tables[name]["live_births"].iloc[0] for name in ("national", "scenarios"))
     assert national_scale(result) == pytest.approx(national / cohort)
+
+
+@pytest.mark.parametrize(("location", "end"), [("Yemen", 100_000), ("Liechtenstein", 1_000_000)])
+def test_the_chances_by_threshold_reach_the_lowest_and_the_highest_local_threshold(location, end):
+    result = MODELS["iron"](location=location, method="formulas", draws=2, decision_draws=100).run()
+    own = result.settings["willingness_to_pay"]
+    for name in ("chance_best", "acceptability"):
+        drawn = browser_data(VIEWS["iron"].chart(name).plot(result))
+        assert drawn["x"]["limits"] == [10, end] and 10 < own < end / 2
+        assert all(line[-1] >= end for line in drawn["sources"]["lines"]["xs"])
