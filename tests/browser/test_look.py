@@ -80,8 +80,6 @@ def test_the_first_screen_makes_room_for_rows_of_chips_and_a_reference(server, v
     link += "&asfr_by_age=1,0.5,0.6,0.7,0.8,1,1,1,1"
     page = settled(visit, server, "closed", link, prepare=listen_to_canvases)
     page.get_by_role("button", name="Pin as reference").click()
-    scrap = "canvas => canvas.getContext('2d').fillRect(20, 0, 9, 1)"  # as text that was drawn too high leaves it
-    chart(page, "gestation").locator("canvas").first.evaluate(scrap)
     slider(page, "Stillbirth").fill("1")
     expect(shown(page, ".lead")).to_contain_text("reference")
     expect(shown(page, ".sign progress")).to_have_count(0)
@@ -132,7 +130,10 @@ def test_the_page_and_its_charts_follow_the_browsers_preference_until_the_reader
 
     page = settled(visit, server, "closed", color_scheme="dark")
     has_text_in(light_text)
+    canvas = chart(page, "gestation").locator("canvas").first.element_handle()
+    canvas.evaluate("canvas => canvas.getContext('2d').fillRect(20, 0, 9, 1)")  # a scrap, which a repaint must clear
     page.emulate_media(color_scheme="light")
     has_text_in(dark_text)
+    page.wait_for_function("canvas => !canvas.getContext('2d').getImageData(24, 0, 1, 1).data[3]", arg=canvas)
     page.get_by_role("button", name="Switch between light and dark").click()
     has_text_in(light_text)

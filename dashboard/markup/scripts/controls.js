@@ -60,8 +60,9 @@ function revealNews(app, outbox) {
     return element.revealed = {said, cause: app.attempt}
   })
   app.attempt = undefined
-  const outermost = news.filter(element => !news.some(other => other !== element && other.contains(element)))
-  const first = outermost.find(element => element.role === "alert") ?? outermost[0]
+  // A form opens at its heading. Its own alerts move the page only while the visitor is at work in it.
+  const urgent = news.filter(element => element.parentElement.closest(".describe")?.matches(":focus-within") ?? true)
+  const first = urgent.find(element => element.role === "alert") ?? urgent[0]
   first?.scrollIntoView({block: first.offsetHeight > innerHeight / 2 ? "start" : "nearest"})
 }
 
