@@ -55,24 +55,28 @@ class Catalogue:
         self.datasets, self._layers = tuple(datasets), Layers(datasets)
         self.source, self._regions = source, summed_regions(source)
         self._like = like and self.locate(like)
-        self._other_years = lru_cache(maxsize=4)(self._copy_for)
+        self._other_years = lru_cache(maxsize=4)(partial(self._copy_for, shares=True))
         self._inputs_in = lru_cache(maxsize=128)(self._inputs_of_year)
         self._values_in = lru_cache(maxsize=1024)(lambda *key: self._inputs_of_year(*key).values())
-        self._set_year(BUILT_IN_YEAR)
+        self._set_year(BUILT_IN_YEAR, shares=True)
 
     def in_year(self, year: int | None) -> "Catalogue":
         """The same catalogue for another year."""
         return self if year in (None, self.year) else self._other_years(year)
 
-    def _copy_for(self, year: int) -> "Catalogue":
+    def _copy_for(self, year: int, shares: bool = False) -> "Catalogue":
         other = copy.copy(self)
-        other._set_year(year)
+        other._set_year(year, shares)
         return other
 
-    def _set_year(self, year: int) -> None:
-        """Make anew all that depends on the year, with what it remembers. The rest is shared between years."""
+    def _set_year(self, year: int, shares: bool) -> None:
+        """Make anew all that depends on the year, with what it remembers. The rest is shared between years.
+
+        If it `shares`, it takes what its files leave alone from the built-in catalogue, which keeps only a few years.
+        """
+        beneath = partial(_built_in_order, self.source, year) if shares and self.datasets else None
         like = self._regions[LMICS].members if self._like == LMICS else [self._like] if self._like else []
-        self.year, self._order = year, OrderOfTrust(self._layers, like, year, self.source)
+        self.year, self._order = year, OrderOfTrust(self._layers, like, year, self.source, beneath)
         self._files = FileNotes(self._order)
         self._inputs = lru_cache(maxsize=1024)(self._of_location)
         self._with_years = lru_cache(maxsize=8)(self._of_location_with_years)
@@ -303,6 +307,10 @@ def built_in(source: str = Publisher.UN) -> Catalogue:
 @cache
 def _built_in(source: Publisher) -> Catalogue:
     return Catalogue(source=source)
+
+
+def _built_in_order(source: str, year: int) -> OrderOfTrust:
+    return built_in(source).in_year(year)._order
 
 
 @lru_cache(maxsize=512)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
 from pregcore.errors import InputError
@@ -10,6 +11,7 @@ from pregcore.inputs.built_in.estimates import shipped_tables
 from pregcore.inputs.figures.figure import Entry, Figure
 from pregcore.inputs.files.dataset import Dataset, Key
 from pregcore.inputs.measures import MEASURES, is_measure
+from pregcore.inputs.measures.measure import AT
 from pregcore.inputs.places.countries import countries
 from pregcore.inputs.places.gazetteer import Gazetteer, split_id
 from pregcore.inputs.places.names import EVERYWHERE, known_name
@@ -90,7 +92,16 @@ class Layers:
 
     def has(self, location: str) -> bool:
         """Whether any file says anything about the location."""
-        return any((layer, location) in self.places for layer in self.files)
+        return location in self.measures_in_files
+
+    @cached_property
+    def measures_in_files(self) -> dict[str, set[str]]:
+        """By each location that the files mention, the measures of which they give the whole, a cell or a fault."""
+        found: dict[str, set[str]] = {}
+        for (layer, location), own in self.places.items():
+            if layer:
+                found.setdefault(location, set()).update(name.partition(AT)[0] for name in (*own.figures, *own.faults))
+        return found
 
     def replaces_earlier(self, layer: int) -> bool:
         """Whether the layer's file was told which year to read, and so replaces earlier files in every year."""

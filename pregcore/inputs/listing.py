@@ -72,13 +72,15 @@ def template(catalogue: Catalogue, text: str) -> pd.DataFrame:
     return template_table({location: figures_of(catalogue, location) for location in single_locations(catalogue, text)})
 
 
-def any_figure(catalogue: Catalogue, location: str, name: str, with_interval: bool = True) -> Entry:
+def any_figure(
+    catalogue: Catalogue, location: str, name: str, with_interval: bool = True, figures: dict[str, Entry] | None = None
+) -> Entry:
     """A location's figure of any measure, as a run has it, or why there is none.
 
     One that agencies publish, such as the stillbirth rate, is worked back from the input that the models read.
-    Without `with_interval` it is quicker, and its interval must not be used.
+    Without `with_interval` it is quicker, and its interval must not be used. `figures` are its `figures_of`, if known.
     """
-    measure, figures, used = MEASURES[name], figures_of(catalogue, location), set[Key]()
+    measure, figures, used = MEASURES[name], figures or figures_of(catalogue, location), set[Key]()
     if measure in SHARES and name in figures:
         return figures[name]
     model_input, formula = _worked_back(measure, lambda other: catalogue.figure(location, other).values)

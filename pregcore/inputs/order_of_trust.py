@@ -1,8 +1,8 @@
 """Find one figure of one location in one year, from the most trusted source that has it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -26,7 +26,7 @@ from pregcore.inputs.measures.measure import Conversion, Measure, Weight
 from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.places.countries import countries, zone_of
 from pregcore.inputs.places.names import EVERYWHERE
-from pregcore.inputs.places.publishers import DETAILED_GROUPS, LMICS, Publisher
+from pregcore.inputs.places.publishers import DETAILED, DETAILED_GROUPS, LMICS, Publisher
 from pregcore.inputs.places.regions import summed_regions
 from pregcore.inputs.values import Values
 from pregcore.inputs.years import Point, best_points, ends_of_line, in_year
@@ -38,9 +38,19 @@ _NEAREST_GROUP = ByZone(ssa=SSA, nawa=LMC, sas=SA, eas=LMC, lac=LMC, pac=LMC, ee
 class OrderOfTrust:
     """Finds figures for one year, and remembers them. `used` collects the given figures that one rests on."""
 
-    def __init__(self, layers: Layers, like: Sequence[str], year: int, source: str) -> None:
-        """`like` are the locations that the setting of that name stands for."""
-        self.layers, self.year, self.source, self._like = layers, year, source, like
+    def __init__(
+        self,
+        layers: Layers,
+        like: Sequence[str],
+        year: int,
+        source: str,
+        built_in: Callable[[], "OrderOfTrust"] | None = None,
+    ) -> None:
+        """`like` are the locations that the setting of that name stands for.
+
+        `built_in` gives the same year's order without any files, which remembers the figures that they leave alone.
+        """
+        self.layers, self.year, self.source, self._like, self._built_in = layers, year, source, like, built_in
         self._regions = summed_regions(source)
         self._known = lru_cache(maxsize=16_384)(self._with_keys)  # all that the World reads
         self._lines: dict[Key, list[Point]] = {}  # the ends of lines that join two measures
@@ -90,7 +100,11 @@ class OrderOfTrust:
             figure = _from_nearest_group(self._lookup_for(location, self._of_groups, used), location, measure)
             return replace(figure, gives_way=True)
         if location in self._regions:
-            return pooled(lookup, self._regions[location].members, measure)
+            members = self._regions[location].members
+            if unchanged := self._unchanged(location, measure.name, members):
+                used.update(unchanged[1])
+                return unchanged[0]
+            return pooled(lookup, members, measure)
         if measure is Values.male_population:
             return _men_spread_like_women(lookup, location)
         if location in DETAILED_GROUPS:  # for what GBD's tables lack
@@ -111,13 +125,17 @@ class OrderOfTrust:
 
     def is_weekly(self, location: str) -> bool:
         """Whether its table of births is the weekly one. It is unless GBD's 58 cells reach it or a member."""
-        if self.source == Publisher.GBD or not self.layers.files:
+        if self.source == Publisher.GBD or not self._has_gbd_cells:
             return self.source != Publisher.GBD
         if any(self._points_of_source((place, Values.lbwsg.name)) for place in (location, EVERYWHERE)):
             return False
         if self._borrows(location, Values.lbwsg):
             return all(map(self._of_lenders.is_weekly, self.lenders(location)))
         return location not in self._regions or all(map(self.is_weekly, self._regions[location].members))
+
+    @cached_property
+    def _has_gbd_cells(self) -> bool:
+        return any(Values.lbwsg.name in names for names in self.layers.measures_in_files.values())
 
     def as_read(self, location: str, measures: Iterable[Measure]) -> Iterator[Measure]:
         """The measures, with the two shares that a weekly table is built from in place of `lbwsg`."""
@@ -137,6 +155,8 @@ class OrderOfTrust:
         return self._lines.get(key) or self.layers.points(key, self.year)
 
     def _with_keys(self, location: str, measure: str) -> tuple[Figure, tuple[Key, ...]]:
+        if location in countries() and (unchanged := self._unchanged(location, measure, [location])):
+            return unchanged
         used: set[Key] = set()
         figure = self._find(location, MEASURES[measure], used)
         if self.layers.files and figure.measure.moves_with == WOMEN != measure:
@@ -146,6 +166,29 @@ class OrderOfTrust:
                 for key in self.layers.single_cells.get((place, measure), ()):
                     figure = self._with_cell(location, figure, key, used)
         return figure, tuple(used)
+
+    def _unchanged(self, location: str, measure: str, members: Sequence[str]) -> tuple[Figure, tuple[Key, ...]] | None:
+        """The built-in figure that these countries make, with its keys, if no file can have changed it.
+
+        A country's figures rest only on its own, on those for everywhere, and on the detailed locations' that it borrows.
+        """
+        given = self.layers.measures_in_files
+        if not self._built_in or not self._can_share or not given.keys().isdisjoint(members):
+            return None
+        figure, keys = self._built_in()._known(location, measure)
+        if self._changes_lenders and any(place != EVERYWHERE and place not in members for place, _ in keys):
+            return None
+        return None if any((EVERYWHERE, name) in keys for name in given.get(EVERYWHERE, ())) else (figure, keys)
+
+    @cached_property
+    def _can_share(self) -> bool:
+        everywhere = self.layers.measures_in_files.get(EVERYWHERE, ())
+        is_local = any(MEASURES[name].weight is not Weight.UNIVERSAL for name in everywhere)
+        return self.source != Publisher.GBD and not (self._like or is_local)
+
+    @cached_property
+    def _changes_lenders(self) -> bool:
+        return any(map(self.layers.has, DETAILED))
 
     def _has_women_by_age(self, location: str) -> bool:
         return any(point.key[1] == WOMEN for point in self._points_towards(location, Values.female_population))
