@@ -50,7 +50,9 @@ class Shown:
         self.catalogue, self.place, self._beneath = catalogue, place, beneath
         self.figures = figures_of(catalogue, place)
         self._typed = {each.key: each for each in typed}
-        self._surveyed = {name: any_figure(catalogue, place, name, with_interval=False, figures=self.figures) for name in SURVEY}
+        self._surveyed = {
+            name: any_figure(catalogue, place, name, with_interval=False, figures=self.figures) for name in SURVEY
+        }
         self.survey = [self._survey_box(name) for name in SURVEY]
 
     def typed(self, measure: str, cell: str = "") -> Typed | None:

@@ -12,7 +12,7 @@ import numpy as np
 from pregcore.errors import InputError, listed, nearest, quoted, some
 from pregcore.inputs.built_in.disputes import Dispute, disputes
 from pregcore.inputs.figures.birth_shares import notes_on_shares
-from pregcore.inputs.figures.coherence import held_figures
+from pregcore.inputs.figures.coherence import held_figures, room_for_maternal_deaths
 from pregcore.inputs.figures.figure import Figure, Missing
 from pregcore.inputs.figures.intervals import with_fertility_error
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR
@@ -253,6 +253,8 @@ class Catalogue:
         local = self._order.as_read(name, _local(measures))
         own = self._gather(name, tuple(each for each in local if self._order.overrides_members(name, each)), used)
         own |= self._fertility_interval(name, own, used)
+        if Values.maternal_deaths.name in own and Values.female_mortality in local:
+            own |= room_for_maternal_deaths(self._gather(name, (Values.female_mortality,)) | own)
         is_in_files = any(map(self._layers.has, (name, *self._layers.gazetteer.namesakes(name))))
         remarks = (*(self._files.notes(name, used) if is_in_files else ()), *region.remarks)
         remarks += notes_on_shares(name, own, partial(self.figure, name))

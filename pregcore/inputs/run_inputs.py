@@ -15,7 +15,14 @@ from pregcore.inputs.built_in.estimates import has_published
 from pregcore.inputs.figures.aggregation import aggregate, aggregate_figure, stack, summary_figure
 from pregcore.inputs.figures.birth_shares import folded_figure
 from pregcore.inputs.figures.birth_table import in_gbd_cells
-from pregcore.inputs.figures.coherence import giving_way_in_draws, held_under_episodes, held_values, parts_of
+from pregcore.inputs.figures.coherence import (
+    giving_way_in_draws,
+    held_under_episodes,
+    held_values,
+    parts_of,
+    parts_to_make_room_for,
+    raised_totals,
+)
 from pregcore.inputs.figures.draws import drawn, drawn_together
 from pregcore.inputs.figures.figure import YOURS, Figure, Status
 from pregcore.inputs.figures.intervals import with_assumed_interval
@@ -92,10 +99,20 @@ class Inputs:
         return found
 
     def coherent(self, values: Values) -> Values:
-        """The same values, with each figure that gives way held under the total that includes it."""
+        """The same values, with each figure that gives way held under the total that includes it.
+
+        A built-in total makes room for the user's own part instead, so that her figure stays the mean of its draws.
+        """
+        values = values | raised_totals(values, self._users_parts)
         giving_way = [name for name, figure in self.own.items() if figure.gives_way]
         values = values | held_values(values, giving_way)
         return values | held_under_episodes(values, giving_way)
+
+    @cached_property
+    def _users_parts(self) -> list[str]:
+        if not any(each.measure.cap and each.source.is_users_own for each in self.own.values()):
+            return []  # without combining a region's figures
+        return parts_to_make_room_for(self.figures)
 
     @cached_property
     def with_assumed_intervals(self) -> "Inputs":

@@ -4,7 +4,7 @@ A figure that is marked `gives_way` is then held at its cap. Any other is left a
 it by name.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +18,7 @@ from pregcore.inputs.values import Values
 from pregcore.units import DAYS_PER_YEAR, FERTILE, Floats, ratio
 
 _MOST = 0.9  # of all deaths, or of episodes: where children's deaths by cause are held
+_A_LITTLE_OVER = 1 + 1e-9  # so that rounding leaves a part under its cap
 _CAUSES_OF_DEATH = [name for name, measure in MEASURES.items() if measure.is_cause_of_death]
 
 
@@ -41,6 +42,31 @@ def held_values(values: Mapping[str, Floats], giving_way: Collection[str]) -> di
 
     held = {name: new for name in giving_way if MEASURES[name].cap and (new := capped(name)) is not values[name]}
     return held | _held_causes({**values, **held}, giving_way)
+
+
+def parts_to_make_room_for(figures: Mapping[str, Figure]) -> list[str]:
+    """The user's own parts of built-in totals, each followed by any such total that is itself a part of another."""
+    found = []
+    for name in (name for name, each in figures.items() if each.measure.cap and each.source.is_users_own):
+        while (cap := MEASURES[name].cap) and cap.is_strict and cap.room is None and cap.other in figures:
+            if figures[cap.other].source.files:
+                break
+            found.append(name)
+            name = cap.other
+    return found
+
+
+def raised_totals(values: Mapping[str, Floats], parts: Iterable[str]) -> dict[str, Floats]:
+    """New values for these parts' totals, high enough to include them, in one run or in a batch."""
+    raised: dict[str, Floats] = {}
+    for name in parts:
+        cap = MEASURES[name].cap
+        assert cap is not None
+        part, total = raised.get(name, values[name]), raised.get(cap.other, values[cap.other]).copy()
+        ages = FERTILE if len(total) > len(part) else slice(None)
+        total[ages] = np.maximum(total[ages], part / cap.share * _A_LITTLE_OVER)
+        raised[cap.other] = total
+    return raised
 
 
 def _held_causes(values: Mapping[str, Floats], giving_way: Collection[str]) -> dict[str, Floats]:
@@ -76,7 +102,7 @@ def held_under_episodes(values: Mapping[str, Floats], giving_way: Collection[str
 
 def held_figures(figures: Mapping[str, Figure]) -> dict[str, Figure]:
     """New figures for those that are over their cap, or for the total that must make room for the user's own."""
-    raised = _room_for_maternal_deaths(figures)
+    raised = room_for_maternal_deaths(figures)
     figures = {**figures, **raised}
     giving_way = [
         name for name, each in figures.items() if each.gives_way or (_is_soft(each) and not each.source.files)
@@ -85,13 +111,13 @@ def held_figures(figures: Mapping[str, Figure]) -> dict[str, Figure]:
     return raised | {name: _held(figures[name], values) for name, values in held.items()}
 
 
-def _room_for_maternal_deaths(figures: Mapping[str, Figure]) -> dict[str, Figure]:
+def room_for_maternal_deaths(figures: Mapping[str, Figure]) -> dict[str, Figure]:
     """Built-in deaths of women, raised at any age where they could not include the user's own maternal deaths."""
     part, cap = figures.get(Values.maternal_deaths.name), Values.maternal_deaths.cap
     if not (part and cap and part.source.is_users_own and (whole := figures.get(cap.other))) or whole.source.files:
         return {}
     scale = np.ones(len(whole.values))
-    scale[FERTILE] = ratio(part.values / cap.share * (1 + 1e-9), whole.values[FERTILE], empty=1).clip(1)
+    scale[FERTILE] = ratio(part.values / cap.share * _A_LITTLE_OVER, whole.values[FERTILE], empty=1).clip(1)
     if (scale == 1).all():
         return {}
     raised = whole.adjusted(lambda rates: rates * scale)
