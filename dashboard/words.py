@@ -8,7 +8,9 @@ import param
 
 from dashboard.shell import command_line, file_flag, flag, with_value
 from pregcore import MODELS
-from pregcore.messages import Advice, Message, Named
+from pregcore.inputs.measures import MEASURES, is_measure
+from pregcore.inputs.measures.typed_figure import indicator
+from pregcore.messages import Advice, Message, Named, NamedInput, Term
 from pregcore.models.settings import Runnable
 from pregcore.settings import as_text
 
@@ -75,7 +77,9 @@ def in_terminal(message: str | Exception, flags: Mapping[str, str] | None = None
     If `flags` are given, by name, they are the only ones. Any other name then stays as it is in Python.
     """
 
-    def word(part: Named | Advice) -> str:
+    def word(part: Term) -> str:
+        if isinstance(part, NamedInput):
+            return str(part)
         if flags is None:
             return _as_flag(part, _flag_of(part))
         return _as_flag(part, flags[part.name]) if part.name in flags else str(part)
@@ -84,7 +88,7 @@ def in_terminal(message: str | Exception, flags: Mapping[str, str] | None = None
 
 
 def on_page(message: str | Exception, model: type[Runnable] | None = None) -> str:
-    """An error, a note or plain text, with the labels of the page's controls for the settings and advice in it.
+    """An error, a note or plain text, with the page's labels for the settings, inputs and advice in it.
 
     Where models label a setting differently, the label is `model`'s.
     """
@@ -105,7 +109,9 @@ def _as_flag(part: Named | Advice, its_flag: str) -> str:
     return f"give {its_flag if part.value is None else command_line(with_value(its_flag, as_text(part.value)))}"
 
 
-def _as_control(model: type[Runnable] | None, part: Named | Advice) -> str:
+def _as_control(model: type[Runnable] | None, part: Term) -> str:
+    if isinstance(part, NamedInput):
+        return f"“{indicator(MEASURES[part.measure]).label if is_measure(part.measure) else words(part.measure)}”"
     if part in _PAGE_ADVICE:
         return _PAGE_ADVICE[part]
     if part.name in TERMINAL_ONLY:

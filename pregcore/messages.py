@@ -1,7 +1,7 @@
 """Notes, and the messages of errors, as records.
 
-A message is text, worded for Python, that remembers its parts. The terminal and the page word the settings and advice
-in it for their own readers. Code asks a note for its kind or subject, and never looks at its words.
+A message is text, worded for Python, that remembers its parts. The terminal and the page word the settings, inputs and
+advice in it for their own readers. Code asks a note for its kind or subject, and never looks at its words.
 """
 
 import re
@@ -22,6 +22,16 @@ class Named:
 
 
 @dataclass(frozen=True)
+class NamedInput:
+    """An input, where a message names it. Files need its key, and the page has a label for it."""
+
+    measure: str
+
+    def __str__(self) -> str:
+        return self.measure
+
+
+@dataclass(frozen=True)
 class Advice:
     """A step for the reader to take: set this setting or option, perhaps to this value. It reads as a command."""
 
@@ -32,8 +42,9 @@ class Advice:
         return f"set {self.name}" if self.value is None else f"set {self.name}={self.value!r}"
 
 
-Part = str | Named | Advice
-Wording = Callable[[Named | Advice], str]
+Term = Named | NamedInput | Advice  # what each reader has words of their own for
+Part = str | Term
+Wording = Callable[[Term], str]
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]+")
 
@@ -56,7 +67,7 @@ class Message(str):
         return self.parts
 
     def worded(self, wording: Wording) -> str:
-        """The text, with each setting and piece of advice as `wording` gives it."""
+        """The text, with each setting, input and piece of advice as `wording` gives it."""
         return _worded(self.parts, wording)
 
     @classmethod
@@ -98,7 +109,7 @@ class Note(Message):
 
 
 def _parts_of(part: object) -> tuple[Part, ...]:
-    if isinstance(part, Named | Advice):
+    if isinstance(part, Term):
         return (part,)
     if isinstance(part, Exception) and part.args and isinstance(part.args[0], Message):
         return part.args[0].parts

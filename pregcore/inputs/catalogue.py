@@ -30,7 +30,7 @@ from pregcore.inputs.places.regions import Region, summed_regions, without_overl
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import REMEMBERED, Values
 from pregcore.inputs.years import gap_in_built_in, notes_on_undated, notes_on_year, with_later_years, with_past
-from pregcore.messages import Advice, Message, Named, Note, NoteKind
+from pregcore.messages import Advice, Message, Named, NamedInput, Note, NoteKind
 
 Measures = tuple[Measure, ...]
 
@@ -221,8 +221,9 @@ class Catalogue:
             lacks = f"{location} and {lender} both lack" if (lender := self._lender(location)) else f"{location} lacks"
             is_new = not (lender or known_name(location))
             raise InputError(
-                f"{lacks} these inputs: {', '.join(dict.fromkeys(missing))}. Add a file that has them. "
-                "To borrow them from a similar location instead, ",
+                f"{lacks} these inputs: ",
+                Message.joined(", ", map(NamedInput, dict.fromkeys(missing))),
+                ". Add a file that has them. To borrow them from a similar location instead, ",
                 Advice("like"),
                 ".",
                 Message(" To borrow from the country that its file's places are in, ", Advice("country"), ".")
@@ -253,7 +254,7 @@ class Catalogue:
         local = self._order.as_read(name, _local(measures))
         own = self._gather(name, tuple(each for each in local if self._order.overrides_members(name, each)), used)
         own |= self._fertility_interval(name, own, used)
-        if Values.maternal_deaths.name in own and Values.female_mortality in local:
+        if Values.maternal_deaths.name in own and Values.female_mortality in measures:
             own |= room_for_maternal_deaths(self._gather(name, (Values.female_mortality,)) | own)
         is_in_files = any(map(self._layers.has, (name, *self._layers.gazetteer.namesakes(name))))
         remarks = (*(self._files.notes(name, used) if is_in_files else ()), *region.remarks)

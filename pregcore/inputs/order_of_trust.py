@@ -30,6 +30,7 @@ from pregcore.inputs.places.publishers import DETAILED, DETAILED_GROUPS, LMICS, 
 from pregcore.inputs.places.regions import summed_regions
 from pregcore.inputs.values import Values
 from pregcore.inputs.years import Point, best_points, ends_of_line, in_year
+from pregcore.messages import NamedInput
 from pregcore.units import AGES_15_TO_49, FERTILE, Floats, ratio
 
 _NEAREST_GROUP = ByZone(ssa=SSA, nawa=LMC, sas=SA, eas=LMC, lac=LMC, pac=LMC, eeca=LMC, west=LMC)
@@ -170,7 +171,7 @@ class OrderOfTrust:
     def _unchanged(self, location: str, measure: str, members: Sequence[str]) -> tuple[Figure, tuple[Key, ...]] | None:
         """The built-in figure that these countries make, with its keys, if no file can have changed it.
 
-        A country's figures rest only on its own, on those for everywhere, and on the detailed locations' that it borrows.
+        A country's figures rest only on its own, on those for everywhere, and on any that a detailed location lends it.
         """
         given = self.layers.measures_in_files
         if not self._built_in or not self._can_share or not given.keys().isdisjoint(members):
@@ -267,7 +268,8 @@ class OrderOfTrust:
         if (allowed := figure.if_possible()) and self.layers.allow_implausible:
             return allowed
         raise InputError(
-            f"{figure.measure.name} of {location} works out as implausible: {problem[1]}. It is: {figure.source}.",
+            NamedInput(figure.measure.name),
+            f" of {location} works out as implausible: {problem[1]}. It is: {figure.source}.",
             IF_IT_IS_RIGHT if allowed else "",
         )
 

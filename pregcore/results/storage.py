@@ -20,7 +20,7 @@ from pregcore.engine.progress import Progress, no_progress, part_of
 from pregcore.errors import InputError, listed, quoted
 from pregcore.files import checksum, csv_bytes, current
 from pregcore.inputs.values import Values
-from pregcore.messages import Advice, Message, Named, Note, NoteKind, Part
+from pregcore.messages import Advice, Message, Named, NamedInput, Note, NoteKind, Part
 from pregcore.results.meanings import CODEBOOK_COLUMNS
 from pregcore.results.record import ResultRecord
 from pregcore.results.stored_table import MOST_COLUMNS, TYPES, TableLayout, TableReading, read_table
@@ -288,7 +288,7 @@ def _last_cell(content: bytes) -> str:
 
 
 def _stored_note(note: Note) -> dict[str, Any]:
-    """A part is text, or {"name": …} for a Named, or {"name": …, "value": …} for Advice."""
+    """A part is text, {"name": …} for a Named, {"measure": …} for a NamedInput, or a name and a value for Advice."""
     parts = [part if isinstance(part, str) else vars(part) for part in note.parts]
     return {"kind": note.kind, "subject": note.subject, "is_warning": note.is_warning, "parts": parts}
 
@@ -297,6 +297,8 @@ def _note(stored: dict[str, Any]) -> Note:
     def part(each: Any) -> Part:
         if isinstance(each, str):
             return each
+        if "measure" in each:
+            return NamedInput(str(Message(each["measure"])))
         name = str(Message(each["name"]))  # on one line
         return Advice(name, each["value"]) if "value" in each else Named(name)
 

@@ -10,7 +10,7 @@ from pregcore.inputs.figures.conversions import FigureOf
 from pregcore.inputs.figures.figure import Figure, Status, joined_sources, weakest
 from pregcore.inputs.measures.lbwsg import IS_LOW_WEIGHT, IS_PRETERM
 from pregcore.inputs.values import Values
-from pregcore.messages import Note, NoteKind
+from pregcore.messages import Message, NamedInput, Note, NoteKind
 from pregcore.units import Floats, ratio
 
 _LIKELY_SCALES = (0.85, 1.12)  # WHO's shares for 96 countries give 0.885 to 1.098
@@ -24,15 +24,18 @@ def notes_on_shares(location: str, own: Mapping[str, Figure], get: FigureOf) -> 
     scale, (preterm, light) = weight_scale(values).item(), (values.of(each).item() for each in SHARES)
     if _LIKELY_SCALES[0] <= scale <= _LIKELY_SCALES[1]:
         return ()
-    pair = f"{PRETERM.name} ({preterm:.1%}) and {LOW_WEIGHT.name} ({light:.1%}) of {location}"
+    pair = Message(
+        NamedInput(PRETERM.name), f" ({preterm:.1%}) and ", NamedInput(LOW_WEIGHT.name), f" ({light:.1%}) of {location}"
+    )
     if scale in POSSIBLE_SCALES:
         weight = "under half" if scale < 1 else "over twice"
         raise InputError(
-            f"{pair} cannot both be right: babies would weigh {weight} the standard for their gestation. "
-            f"They are from: {joined_sources(map(get, SHARES))}."
+            pair,
+            f" cannot both be right: babies would weigh {weight} the standard for their gestation. "
+            f"They are from: {joined_sources(map(get, SHARES))}.",
         )
-    text = f"The {pair} are unlikely together: babies then weigh {scale:.0%} of the standard for their gestation."
-    return (Note(NoteKind.INPUTS, text, subject=LOW_WEIGHT.name),)
+    text = f" are unlikely together: babies then weigh {scale:.0%} of the standard for their gestation."
+    return (Note(NoteKind.INPUTS, "The ", pair, text, subject=LOW_WEIGHT.name),)
 
 
 def folded_figure(get: FigureOf) -> Figure:

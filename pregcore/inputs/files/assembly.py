@@ -13,7 +13,7 @@ from pregcore.errors import InputError, listed
 from pregcore.inputs.figures.figure import Entry, Figure, History
 from pregcore.inputs.figures.periods import Period, by_nearness
 from pregcore.inputs.files.ages import ALL_AGES
-from pregcore.inputs.files.cells import Incomplete, figure_from
+from pregcore.inputs.files.cells import Conflict, Incomplete, figure_from
 from pregcore.inputs.files.collector import KINDS_NOTED, Collected, Collector, is_blank_gap
 from pregcore.inputs.files.dataset import Dataset, Key
 from pregcore.inputs.files.records import POPULATION, FileValue, Gap
@@ -22,7 +22,7 @@ from pregcore.inputs.measures.measure import Measure, Weight, lower_first
 from pregcore.inputs.measures.pregnancy import WOMEN
 from pregcore.inputs.places.gazetteer import Gazetteer
 from pregcore.inputs.values import Values
-from pregcore.messages import Message
+from pregcore.messages import Advice, Message, NamedInput
 from pregcore.units import age_label
 
 _POPULATIONS = [name for name, measure in READ_BY_MODELS.items() if measure.weight is Weight.SUM and measure.sex]
@@ -138,10 +138,12 @@ class _RowsOfMeasure(NamedTuple):
         if not records:
             too_broad = [self._too_broad(measure)] if self.series.too_broad and is_main and not gaps else []
             return _Made(None, [f"{blank}, so the file gives no {words}."] if blank else too_broad)
-        subject = f"{self.quantity} of {self.location}" if self.location else self.quantity
+        subject = Message(NamedInput(self.quantity), self.location and f" of {self.location}")
         try:
             figure, filled = figure_from(measure, records, subject, period, self.lenient)
         except InputError as error:
+            if isinstance(error, Conflict) and not self.location:
+                return _Made(self._without_places(subject, error), remarks)
             is_incomplete = isinstance(error, Incomplete)
             if is_incomplete and is_main and _all_too_broad(measure, records):
                 return _Made(None, [*remarks, self._too_broad(measure)])
@@ -152,6 +154,15 @@ class _RowsOfMeasure(NamedTuple):
             return _Made(None, remarks)
         remarks += [f"In {self.file}, the figure of {_in_words(measure.name, self.location)} {end}." for end in filled]
         return _Made(figure, remarks, records[0].unit)
+
+    def _without_places(self, subject: Message, conflict: Conflict) -> Message:
+        return Message(
+            f"No column of places was found in {self.file}, so all its rows were taken for one place. But they give ",
+            subject,
+            f" different values ({conflict.rows}). If the rows are places, name them in a column headed Location, or ",
+            Advice("location_column"),
+            " to the column that tells them apart. If they are years, head their column Year.",
+        )
 
     def _too_broad(self, measure: Measure) -> str:
         quantity, groups = measure.name, [cell.ages for cell in measure.cells]

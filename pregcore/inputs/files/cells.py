@@ -35,14 +35,22 @@ class Incomplete(InputError):
     """A figure lacks some of its cells."""
 
 
+class Conflict(InputError):
+    """Two rows give different values for one cell."""
+
+    def __init__(self, *parts: object, rows: str = "") -> None:
+        super().__init__(*parts)
+        self.rows = rows  # where the two are
+
+
 def figure_from(
     measure: Measure, records: Sequence[FileValue], subject: str, period: Period | None, lenient: bool
 ) -> tuple[Figure, list[str]]:
-    """The figure that these records make, and remarks on what was done to it. `subject` names it in messages."""
+    """The figure that these records make, and remarks on what was done to it. `subject` is a part of its messages."""
     first, sexes = records[0], sorted({each.sex for each in records})
     records = [each for each in records if not measure.sex or each.sex in (measure.sex, "")]
     if not records:
-        raise Incomplete(f"{first.place}: {subject} is for sex {listed(sexes)}; {measure.sex} is needed.")
+        raise Incomplete(f"{first.place}: ", subject, f" is for sex {listed(sexes)}; {measure.sex} is needed.")
     if not any(cell.sex for cell in measure.cells) and not measure.sex:  # rows by sex add nothing to the whole's
         wholes = {(each.ages, each.category) for each in records if each.sex in ("both", "")}
         records = [each for each in records if each.sex in ("both", "") or (each.ages, each.category) not in wholes]
@@ -54,7 +62,7 @@ def figure_from(
             remarks.append(f"lacks {found.count(None)} categories, which were taken as zero")
         found = [each or first._replace(value=0, interval=None, draws=None) for each in found]
     if missing := [str(cell) or "a value for both sexes" for cell, each in zip(measure.cells, found) if each is None]:
-        raise Incomplete(f"{records[0].place}: {subject}, which starts here, lacks {some(missing, 6)}.")
+        raise Incomplete(f"{records[0].place}: ", subject, f", which starts here, lacks {some(missing, 6)}.")
     cells = [each for each in found if each]
     figure = _figure(measure, cells, period)
     if problem := figure.implausibility():
@@ -62,7 +70,7 @@ def figure_from(
         allowed = figure.if_possible()
         if not (allowed and lenient):
             cell, hint = cells[index], IF_IT_IS_RIGHT if allowed else ""
-            raise InputError(f"{cell.place}: {subject}, read as {cell.unit}, is implausible: {words}.", hint)
+            raise InputError(f"{cell.place}: ", subject, f", read as {cell.unit}, is implausible: {words}.", hint)
         return allowed, [*remarks, f"is implausible, and was used as you asked: {words}"]
     if _may_be_a_share(figure, first):
         remarks.append(f"is only {figure.values.max():.2%}. Excel stores 55% as 0.55, whose unit is share")
@@ -84,16 +92,19 @@ def _grouped(measure: Measure, records: Sequence[FileValue], subject: str) -> di
     groups: dict[tuple[str, str], ByAges] = {}
     for each in records:
         if measure.plausible[0] >= 0 and min(each.value, 0 if each.draws is None else each.draws.min()) < 0:
-            raise InputError(f"{each.place}: {subject} is negative.")
+            raise InputError(f"{each.place}: ", subject, " is negative.")
         if folded(each.category) not in categories:
             hint = suggestion(each.category, categories.values())
-            raise InputError(f"{each.place}: {subject} has no category {quoted(each.category)}.{hint}")
+            raise InputError(f"{each.place}: ", subject, f" has no category {quoted(each.category)}.{hint}")
         ages = each.ages if by_age else None
         first = groups.setdefault((each.sex, categories[folded(each.category)]), {}).setdefault(ages, each)
         if not math.isclose(first.value, each.value, rel_tol=1e-9):
-            raise InputError(
-                f"{each.place}: {subject} conflicts with another value for the same group ({first.place}). "
-                "Do two places share a name, or are there rows for subgroups?"
+            raise Conflict(
+                f"{each.place}: ",
+                subject,
+                f" conflicts with another value for the same group ({first.place}). "
+                "Do two places share a name, or are there rows for subgroups?",
+                rows=f"{first.place}; {each.place}",
             )
     return groups
 

@@ -16,7 +16,7 @@ from pregcore.inputs.measures.measure import Distribution, Measure
 from pregcore.inputs.resolve import Needs
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Values
-from pregcore.messages import Advice, Named, Note, NoteKind
+from pregcore.messages import Advice, Named, NamedInput, Note, NoteKind
 from pregcore.models.calendar import later_years, start_year, years_of_run
 from pregcore.models.maternal.definitions import UPTAKE
 from pregcore.models.open import settings as women
@@ -269,7 +269,7 @@ class MaternalSettings(WomenSettings):
         unmet = women * np.maximum(values.maternal_deaths - pregnancies, 0)
         if self.calibrate_cap and unmet.sum() > _NEGLIGIBLE * (women @ values.maternal_deaths):
             ages = age_label(AGE_STARTS[FERTILE][unmet.argmax()])
-            raise InputError(f"maternal_deaths exceeds the rate of pregnancies at ages {ages}.")
+            raise InputError(NamedInput("maternal_deaths"), f" exceeds the rate of pregnancies at ages {ages}.")
         return inputs
 
 

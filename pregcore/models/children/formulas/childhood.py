@@ -13,6 +13,7 @@ from scipy.special import ndtr, ndtri
 
 from pregcore.errors import InputError
 from pregcore.inputs.values import Batch
+from pregcore.messages import Message, NamedInput
 from pregcore.models.children.formulas.birth_weight import BirthWeights
 from pregcore.models.children.settings import ChildhoodSettings
 from pregcore.models.children.tally import (
@@ -44,7 +45,12 @@ def _input_shares(values: Batch) -> Floats:
     wasting, severe, stunting = values.wasting[0], values.severe_wasting[0], values.stunting[0]
     if (too_many := severe > wasting).any():
         part, whole = severe[too_many][0], wasting[too_many][0]
-        raise InputError(f"severe_wasting ({part:.1%}) exceeds wasting ({whole:.1%}), which includes it.")
+        raise InputError(
+            NamedInput("severe_wasting"),
+            f" ({part:.1%}) exceeds ",
+            NamedInput("wasting"),
+            f" ({whole:.1%}), which includes it.",
+        )
     at_least = np.array(
         [
             [wasting + values.mild_wasting[0], wasting, severe],
@@ -53,7 +59,8 @@ def _input_shares(values: Batch) -> Floats:
     )
     for risk, total in zip(GROWTH_RISKS, at_least[:, 0].max(axis=1)):
         if total >= 1:
-            raise InputError(f"mild_{risk} and {risk} add up to {total:.0%}, which leaves no child without it.")
+            both = Message(NamedInput(f"mild_{risk}"), " and ", NamedInput(risk))
+            raise InputError(both, f" add up to {total:.0%}, which leaves no child without it.")
     return at_least
 
 
@@ -182,7 +189,9 @@ class Illness:
             shares = np.where(moving, np.minimum.accumulate(np.minimum(shares * more_children, 1), axis=1), shares)
         worst = INFECTIONS[abs(more_onsets - 1).max(axis=(1, 2)).argmax()]
         raise InputError(
-            f"The model cannot match these child inputs together. It is furthest from matching {worst.incidence.name}."
+            "The model cannot match these child inputs together. It is furthest from matching ",
+            NamedInput(worst.incidence.name),
+            ".",
         )
 
     def outcomes(self, settings: ChildhoodSettings, rates: ChildRates) -> tuple[Floats, Floats]:
@@ -273,7 +282,8 @@ def _feeding_shares(values: Batch) -> Floats:
     """The shares of children: [Feeding × discontinued, run]."""
     exclusive, none = values.exclusive_breastfeeding, values.no_breastfeeding
     if (total := (exclusive + none).max()) > 1:
-        raise InputError(f"exclusive_breastfeeding and no_breastfeeding add up to {total:.1%}, over 100%.")
+        both = Message(NamedInput("exclusive_breastfeeding"), " and ", NamedInput("no_breastfeeding"))
+        raise InputError(both, f" add up to {total:.1%}, over 100%.")
     predominant = (1 - exclusive - none) * values.predominant_share_of_rest
     stopping = values.discontinued_breastfeeding
     feeding = np.array([exclusive, predominant, 1 - exclusive - none - predominant, none])
@@ -284,20 +294,25 @@ def _deaths_after_day_28(values: Batch) -> Floats:
     """Deaths per live birth, in the rest of infancy and at ages 1–4: [age group, run]."""
     for earlier, later in pairwise(MORTALITY_BY_AGE):
         if (values.of(later) <= values.of(earlier)).any():
-            raise InputError(f"{later.name} must be above {earlier.name}, which it includes.")
+            raise InputError(
+                NamedInput(later.name), " must be above ", NamedInput(earlier.name), ", which it includes."
+            )
     return np.concatenate([values.of(later) - values.of(earlier) for earlier, later in pairwise(MORTALITY_BY_AGE)])
 
 
 def _require_possible(rates: ChildRates, by_cause: Floats, deaths: Floats) -> None:
     if (excess := (by_cause.sum(axis=(0, 1)) / deaths.sum(axis=0)).max()) > 1:
-        named = ", ".join(each.name for each in DEATHS_BY_CAUSE)
         raise InputError(
-            f"{named} together are {excess:.0%} of all deaths from day 28 to age five (under5_mortality less "
-            "neonatal_mortality). They cannot exceed them."
+            Message.joined(", ", (NamedInput(each.name) for each in DEATHS_BY_CAUSE)),
+            f" together are {excess:.0%} of all deaths from day 28 to age five (",
+            Message(NamedInput("under5_mortality"), " less ", NamedInput("neonatal_mortality")),
+            "). They cannot exceed them.",
         )
     impossible = (rates.fatality >= 1) | ((by_cause[:-1] > 0) & (rates.fatality == 0))
     if impossible.any():
         infection = INFECTIONS[impossible.any(axis=(1, 2)).argmax()]
-        raise InputError(f"{infection.deaths.name} exceed the episodes in {infection.incidence.name}.")
+        raise InputError(
+            NamedInput(infection.deaths.name), " exceed the episodes in ", NamedInput(infection.incidence.name), "."
+        )
     if (by_cause[Cause.MALNUTRITION].any(axis=0) & ~rates.malnutrition.any(axis=0)).any():
-        raise InputError("There are malnutrition_deaths but no wasting.")
+        raise InputError("There are ", NamedInput("malnutrition_deaths"), " but no wasting.")

@@ -10,6 +10,7 @@ import numpy as np
 
 from pregcore.errors import InputError
 from pregcore.inputs.values import Batch, Values
+from pregcore.messages import NamedInput
 from pregcore.models.maternal.definitions import DEPRESSION_LEVEL, FLOOR, PREGNANT_BOUNDS, TMREL, UNDER_15_BOUNDS
 from pregcore.models.maternal.formulas.hemoglobin import (
     Mark,
@@ -55,7 +56,10 @@ def other_cause_mortality(values: Values) -> Floats:
     mortality[FERTILE] -= values.maternal_deaths
     if mortality.min() < 0:
         worst = mortality.reshape(AGE_GROUPS, -1).min(axis=1).argmin()
-        raise InputError(f"maternal_deaths exceeds female_mortality at ages {age_label(AGE_STARTS[worst])}.")
+        ages = age_label(AGE_STARTS[worst])
+        raise InputError(
+            NamedInput("maternal_deaths"), " exceeds ", NamedInput("female_mortality"), f" at ages {ages}."
+        )
     return mortality
 
 
