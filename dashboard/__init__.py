@@ -104,6 +104,7 @@ def report(
     sliders: "SliderRequest | None" = None,
     world: bool | str = False,
     reference: "Result | None" = None,
+    lenders: dict[str, str] | None = None,
 ) -> None:
     """Write a report: one HTML file under 4 MB that opens without a server or a network.
 
@@ -121,6 +122,7 @@ def report(
             "national_stillbirths", does the same and starts the map on that figure.
         reference: A result of the same model, for any place or year, to show the first result against. The report then
             opens on that comparison.
+        lenders: For the map, the place that each other country borrows from, such as {"Kenya": "Uganda"}.
     """
     from tqdm import tqdm
 
@@ -132,7 +134,9 @@ def report(
     check_file(out, overwrite, read)
     style = "Running the report's models: {percentage:3.0f}%|{bar}| {remaining} left"
     with tqdm(total=1.0, bar_format=style, delay=2, leave=False, disable=None) as bar:
-        html = report_html(scenarios, title, sliders, None, lambda share: bar.update(share - bar.n), world, reference)
+        html = report_html(
+            scenarios, title, sliders, None, lambda share: bar.update(share - bar.n), world, reference, lenders or {}
+        )
     write_file(out, html.encode(), overwrite, read)
 
 

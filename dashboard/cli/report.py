@@ -3,7 +3,7 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import dashboard
 from dashboard.cli.answers import is_background, print_notes
@@ -15,6 +15,9 @@ from pregcore import InputError, Result, locations
 from pregcore.errors import quoted
 from pregcore.files import check_file, paths_of
 from pregcore.models.settings import Runnable
+
+if TYPE_CHECKING:
+    from dashboard.workspace.workspace import Workspace
 
 
 def add_report(commands: Any) -> None:
@@ -73,14 +76,17 @@ def report(options: argparse.Namespace) -> None:
     world = options.map or (options.all_locations and view.comparable)
     if world:
         figure_named(view, world if isinstance(world, str) else None)  # raises before the runs
-    pinned = _reference(options, scenarios[0][1])
+    workspace = dashboard.load_workspace(options.workspace) if options.workspace else None
+    pinned = _reference(options, scenarios[0][1], workspace.reference if workspace else None)
     results: dict[str, Result] = {}
     for name, model in scenarios:
         if name in results:
             raise InputError(f"Two scenarios are called {quoted(name)}.")
         results[name] = model.run()
     reference = pinned.run() if pinned else None
-    dashboard.report(results, options.out, options.title, options.overwrite, sliders, world, reference)
+    own = scenarios[0][1].location  # whose lender is the model's, which a flag may have changed
+    lenders = {place: each for place, each in workspace.lenders.items() if place != own} if workspace else None
+    dashboard.report(results, options.out, options.title, options.overwrite, sliders, world, reference, lenders)
     print_notes(note for result in results.values() for note in result.notes if not is_background(note))
     print(f"Wrote {options.out}", file=sys.stderr)
 
@@ -105,11 +111,10 @@ def _scenarios(options: argparse.Namespace) -> list[tuple[str, Runnable]]:
     return scenarios
 
 
-def _reference(options: argparse.Namespace, model: Runnable) -> Runnable | None:
+def _reference(options: argparse.Namespace, model: Runnable, pinned: "Workspace | None") -> Runnable | None:
     """That of --reference or else, as on the page, the one that is pinned in the workspace."""
     if options.reference is not None:
         return model.replace(**_changes(options.reference, "--reference takes"))
-    pinned = dashboard.load_workspace(options.workspace).reference if options.workspace else None
     if pinned is None or not VIEWS[model.kind].comparable:
         return None
     from dashboard.page.run_stages import SAME_IN_REFERENCE

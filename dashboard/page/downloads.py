@@ -1,6 +1,6 @@
 """The two folds that give the visitor tables and a report. Both are of the settings at her click, run to the end."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 
 import pandas as pd
@@ -62,7 +62,8 @@ class DownloadFolds:
         self._download(f"download:{what}", *files[what])
 
     def on_report(self, _: str) -> None:
-        self._download("report", "report.html", partial(_report, self._view, self.everywhere, self.title))
+        lenders = self._tab.page.workspace.lenders
+        self._download("report", "report.html", partial(_report, self._view, self.everywhere, self.title, lenders))
 
     def _download(self, button: str, ending: str, write: Writer) -> None:
         """What is shown may be an earlier stage, or belong to earlier settings. Then the job runs the last stage."""
@@ -90,7 +91,9 @@ def _line_list(result: Result) -> bytes:
     return subject(result).csv(result.simulants(int(limits.LINE_LIST_SIZE / longer)).head(limits.LINE_LIST_SIZE))
 
 
-def _report(view: View, everywhere: bool, title: str, shown: Shown, progress: Progress) -> bytes:
+def _report(
+    view: View, everywhere: bool, title: str, lenders: Mapping[str, str], shown: Shown, progress: Progress
+) -> bytes:
     scenarios = {shown.result.settings["location"]: shown.result}
     (settings, reference), with_map = shown.stage, everywhere and view.comparable
     load = limits.of_report(view, settings, with_map)
@@ -103,4 +106,6 @@ def _report(view: View, everywhere: bool, title: str, shown: Shown, progress: Pr
             raise InputError(failures[0])
         scenarios |= {name: other for name, other in others.items() if name not in scenarios}
         progress = part_of(progress, 1, 2)
-    return report_html(scenarios, title, progress=progress, world=with_map, reference=shown.reference).encode()
+    return report_html(
+        scenarios, title, progress=progress, world=with_map, reference=shown.reference, lenders=lenders
+    ).encode()

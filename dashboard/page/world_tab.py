@@ -59,7 +59,9 @@ class WorldTab(SweepTab):
             return
         if what == "report":
             settings = self.page.settings.replace(draws=0)
-            content = partial(_report_with_map, self.view, settings, self.figure_of(self.variant).name)
+            content = partial(
+                _report_with_map, self.view, settings, self.figure_of(self.variant).name, self.page.workspace.lenders
+            )
             self.download("download", f"{world.subject.stem}report.html", content)
         else:
             self.download("download", f"{world.subject.stem}countries.csv", lambda _: world.subject.csv(world.table))
@@ -70,9 +72,11 @@ def _run_countries(view: View, settings: Runnable, lenders: Mapping[str, str], p
     return world_map_of(settings, None, lenders, progress)
 
 
-def _report_with_map(view: View, settings: Runnable, figure: str, progress: Progress) -> bytes:
+def _report_with_map(
+    view: View, settings: Runnable, figure: str, lenders: Mapping[str, str], progress: Progress
+) -> bytes:
     load = limits.of_run(view, settings).plus(limits.of_report(view, settings, with_map=True))
     limits.admit(settings, load, progress)
     compiling.wait_for(settings, progress)
     result = settings.run(part_of(progress, 0, 2))
-    return report_html(result, world=figure, progress=part_of(progress, 1, 2)).encode()
+    return report_html(result, world=figure, progress=part_of(progress, 1, 2), lenders=lenders).encode()

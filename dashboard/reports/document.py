@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import product
 from typing import Any, NamedTuple
@@ -25,9 +26,9 @@ from dashboard.views import VIEWS, shared_view
 from dashboard.views.differences import subject
 from dashboard.views.headlines import headline_plot
 from dashboard.views.place_figures import figure_named, place_figures
-from dashboard.views.world_map import WorldMap
+from dashboard.views.world_map import world_map_of
 from dashboard.words import words
-from pregcore import InputError, Result, across_countries
+from pregcore import InputError, Result
 from pregcore.engine.progress import Progress, no_progress, part_of
 from pregcore.files import readable, write_or_keep
 from pregcore.studies.finished import REPORT, FinishedStudy
@@ -50,6 +51,7 @@ class WorldSection(NamedTuple):
     layout: str
     labels: list[str]  # of the figures, the chosen one first
     parts: list[Parts]  # for each figure
+    lenders: Mapping[str, str]
 
 
 def report_html(
@@ -60,10 +62,12 @@ def report_html(
     progress: Progress = no_progress,
     world: bool | str = False,
     reference: Result | None = None,
+    lenders: Mapping[str, str] = {},
 ) -> str:
     """With `sliders` None, each model has its usual ones. `world` adds the map, and may name its figure.
 
     The first result is shown against `reference`, which comes last. Without one, the first result is the reference.
+    `lenders` are those of other places on the map, by place.
     """
     own = named(results)
     compared = {} if reference is None else {_reference_name(reference, own): reference}
@@ -74,11 +78,13 @@ def report_html(
     sections += [Section(name, result, is_fixed=True) for name, result in compared.items()]
     steps = 1 + bool(world)
     figure = world if isinstance(world, str) else None
-    countries = _world_section(sections[0], figure, part_of(progress, 0, steps)) if world else None
+    countries = _world_section(sections[0], figure, lenders, part_of(progress, 0, steps)) if world else None
     overview, overview_parts = _overview(scenarios)
     also = "It needs the study's file, and any input files that it names." if study_command else ""
     if not study_command and any(each.requirements.sentences for each in sections):
         also = "See “To reproduce these numbers” for what else it takes."
+    if countries and not countries.lenders.keys() <= {sections[0].result.settings["location"]}:
+        also = f"{also} Other countries on the map have lenders, so add --workspace with the saved workspace.".strip()
     context = {
         "title": title or _usual_title(list(own.values())),
         "overview": overview,
@@ -196,19 +202,22 @@ def _section(name: str, scenarios: dict[str, Result], compared: dict[str, Result
     return Section(name, result, other, other_name) if comparable and name != other_name else Section(name, result)
 
 
-def _world_section(section: Section, figure: str | None, progress: Progress) -> WorldSection:
+def _world_section(
+    section: Section, figure: str | None, lenders: Mapping[str, str], progress: Progress
+) -> WorldSection:
     """Every country at the settings of this scenario, starting with `figure`."""
     view, first = section.view, figure_named(section.view, figure)
     if (model := section.model) is None:
         raise InputError(f"{section.name} cannot have a map, as running its settings again does not give its result.")
-    table, ordered = across_countries(model.replace(draws=0), progress), {first.name: first} | place_figures(view)
-    worlds = [WorldMap(view, model, table, each) for each in ordered.values()]
+    world = world_map_of(model, first.name, lenders, progress)
+    worlds = [replace(world, indicator=each) for each in ({first.name: first} | place_figures(view)).values()]
     about = worlds[0].subject
     parts = [
         world_parts(each) | {"data/map": as_csv([rows_of(each.data[[*_MAP_KEYS, each.indicator.name]])], about)}
         for each in worlds
     ]
-    return WorldSection(about, world_layout(), [each.indicator.label(each.settings) for each in worlds], parts)
+    labels = [each.indicator.label(each.settings) for each in worlds]
+    return WorldSection(about, world_layout(), labels, parts, world.lenders)
 
 
 def _overview(scenarios: dict[str, Result]) -> tuple[dict[str, Any] | None, Parts]:

@@ -82,6 +82,9 @@ class OwnPlaces:
                 f"What a place lacks is borrowed from {self.group.country}, so they differ only in your figures."
             )
         said += [f"{place} borrows from {lender}." for place, lender in self.lenders.items()]
+        if wider := self.group.left_out:
+            why = "they include" if wider[1:] else "it includes"
+            said.append(f"Left out of the list and the sum, as {why} other rows: {some(wider, 20)}.")
         if not self.region:
             return said
         said.append("Together, each place counts by its own women and births.")
@@ -128,6 +131,7 @@ def run_places(
             f"The number of women is not known for {whose}, so there are no totals for them, and no sum. "
             "Add a column such as “Women 15-49” to the file, or type each number on the Inputs tab."
         )
+    warnings += _doubts(group)
     region, rows = "", [table]
     if names[1:] and not (failed or uncounted):
         if isinstance(together := attempted(lambda _: _together(model, group, lenders), None), InputError):
@@ -144,6 +148,17 @@ def run_places(
             )
     progress(1)
     return OwnPlaces(view, model, group, lenders, pd.concat(rows, ignore_index=True), region, warnings)
+
+
+def _doubts(group: PlaceGroup) -> list[str]:
+    """How the rows were taken that may be either a province or its district of the same name."""
+    if not group.namesakes:
+        return []
+    first = group.namesakes[0]
+    opening = f"A row whose district has its province's name, as in {some(group.namesakes, 5)}, "
+    if first in group.left_out:
+        return [f"{opening}was taken for the whole province, and is not summed. To sum it, call it “{first} district”."]
+    return [f"{opening}was summed as a district. If it is the whole province, leave its district blank."]
 
 
 def _together(model: Runnable, group: PlaceGroup, lenders: Mapping[str, str]) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from pregcore.inputs.figures.figure import Figure, Missing
 from pregcore.inputs.figures.intervals import with_fertility_error
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR
 from pregcore.inputs.file_notes import FileNotes
-from pregcore.inputs.files.added_places import added_places
+from pregcore.inputs.files.added_places import own_rows
 from pregcore.inputs.files.dataset import Dataset, Key
 from pregcore.inputs.layers import Layers
 from pregcore.inputs.measures import MEASURES
@@ -43,6 +43,8 @@ class PlaceGroup(NamedTuple):
     file: Dataset
     country: str  # empty if it is not known
     names: tuple[str, ...]
+    left_out: tuple[str, ...] = ()  # its rows that include others
+    namesakes: tuple[str, ...] = ()  # of both, those that may be either a province or its district of the same name
 
 
 class Catalogue:
@@ -113,11 +115,17 @@ class Catalogue:
         """The places that the files add. A file whose places are all in another makes no group of its own."""
         groups: dict[frozenset[str], PlaceGroup] = {}
         for layer, file in self._layers.files.items():
-            by_country = defaultdict(list)
-            for name in dict.fromkeys(self._layers.name_of(layer, place) for place in added_places(file)):
-                by_country[self.country_of(name)].append(name)
-            groups |= {frozenset(names): PlaceGroup(file, each, tuple(names)) for each, names in by_country.items()}
+            single, wider, namesakes = (self._by_country(layer, each) for each in own_rows(file))
+            for country, names in single.items():
+                groups[frozenset(names)] = PlaceGroup(file, country, names, wider[country], namesakes[country])
         return [group for names, group in groups.items() if not any(names < other for other in groups)]
+
+    def _by_country(self, layer: int, places: Iterable[str]) -> dict[str, tuple[str, ...]]:
+        """The usual names of a file's places."""
+        found = defaultdict(list)
+        for name in dict.fromkeys(self._layers.name_of(layer, place) for place in places):
+            found[self.country_of(name)].append(name)
+        return defaultdict(tuple, {country: tuple(names) for country, names in found.items()})
 
     def locate(self, text: str) -> str:
         """The usual name of a location given by name, code or id."""

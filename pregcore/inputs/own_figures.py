@@ -13,7 +13,7 @@ from pregcore.inputs.catalogue import Catalogue, built_in
 from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.figures.periods import nearest_built_in
 from pregcore.inputs.files.dataset import Dataset, Key
-from pregcore.inputs.files.formats.tidy import BORROWS_FROM
+from pregcore.inputs.files.formats.tidy import BORROWS_FROM, PART_OF
 from pregcore.inputs.files.template import dated_table, template_table
 from pregcore.inputs.layers import Layers
 from pregcore.inputs.listing import figures_of, single_locations
@@ -31,7 +31,8 @@ def whole_set(
     The figures are as they were given, and `layer` keeps their order, so the table gives what the files gave.
     `lenders` are by the place that borrows. The table keeps those that `can_hold_lender`, and each place's country.
     """
-    given, own = list(Layers(catalogue.datasets).given()), []
+    layers = Layers(catalogue.datasets)
+    given, own = list(layers.given()), []
     for index, ((place, _), by_layer) in enumerate(given):
         progress(index / len(given))
         own += [(place, (layer, figure.layer), figure) for layer, figure in _in_sight(by_layer)]
@@ -39,6 +40,13 @@ def whole_set(
     rows = [(place, numbers[height], figure) for place, height, figure in own]
     tables = [dated_table(rows) if rows else None, _built_in_rows(catalogue, location, [key for key, _ in given])]
     table = pd.concat([each for each in tables if each is not None], ignore_index=True)
+    inside = {
+        layers.name_of(layer, place): "; ".join(wider)
+        for layer, file in layers.files.items()
+        for place, wider in file.inside.items()
+        if any((place, name) in file.figures for name in MEASURES)
+    }
+    table = table.assign(**{PART_OF: table["location"].map(inside)}) if inside else table
     lent = {place: catalogue.country_of(place) for (place, _), _ in given}
     lent |= {place: lender for place, lender in lenders.items() if can_hold_lender(place, lender)}
     return table.assign(**{BORROWS_FROM: table["location"].map(lent)}) if any(lent.values()) else table

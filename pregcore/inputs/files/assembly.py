@@ -47,6 +47,7 @@ def assemble(formats: Sequence[str], collector: Collector, tick: Callable[[], No
         assembly.faults,
         ids={code: names[location] for code, location in collector.ids.items() if location in names},
         countries={names[place]: country for place, _ in collector.series if (country := collector.country_of(place))},
+        inside={names[place]: wider for place, wider in collector.inside.items() if place in names},
         format=listed(formats),
         understood=(*collector.understood, *assembly.understood()),
         ignored=tuple(f"{what} ({count:,})" for what, count in collector.ignored.most_common()),

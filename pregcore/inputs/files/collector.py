@@ -83,6 +83,7 @@ class Collector:
         self.size = 0  # the number of the file's values, in all years
         self.ids: dict[str, str] = {}  # locations, by a publisher's id such as "UN 566"
         self.countries: dict[str, str] = {}  # by location, where its rows say which it borrows from
+        self.inside: dict[str, tuple[str, ...]] = {}  # by location, the parts of a country that its rows put it in
         self.ignored: Counter[str] = Counter()
         self.left_out: dict[str, dict[str, None]] = defaultdict(dict)  # the kinds of ignored rows, by location
         self.caveats: list[str] = []  # about the whole file

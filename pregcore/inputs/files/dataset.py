@@ -38,6 +38,7 @@ class Dataset:
     faults: dict[Key, str] = field(default_factory=dict)  # why a figure in the file cannot be used
     ids: dict[str, str] = field(default_factory=dict)  # locations, by a publisher's id such as "GBD 4867"
     countries: dict[str, str] = field(default_factory=dict)  # that its own places are in, and borrow from
+    inside: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the names of a district's province and so on
     format: str = ""  # the name of its layout, such as "GBD Results export"
     is_own_format: bool = False  # so it may be a template
     understood: tuple[str, ...] = ()  # a line for each measure that was read, with its unit and places

@@ -82,7 +82,10 @@ def place_columns(
             else _is_narrower(words[each], cells[each], words[own], cells[own])
         )
     ]
-    return Columns(own, widest, sorted(parts, key=lambda each: (len(set(cells[each])), each), reverse=True))
+    # A province's own row names no district, so only the rows that name every part show which is the narrowest.
+    full = [row for row in rows if not any(is_whole(row[each]) for each in parts)] if parts[1:] else []
+    sizes = {each: len({row[each].strip() for row in full or rows}) for each in parts}
+    return Columns(own, widest, sorted(parts, key=lambda each: (sizes[each], each), reverse=True))
 
 
 def _lies_within(heading: str, cells: list[str], countries: list[str]) -> bool:
@@ -141,18 +144,41 @@ class Places:
         self._country = collector.file.country if self._is_plain and not is_of_countries else ""
         self._written: dict[str, str] = {}  # how the table writes each place that it gives by name alone
         self._earlier = {place for place, _ in collector.held()}  # in the file's other tables
+        self._levels = [*self._parts, self._widest] if self._parts and not is_of_countries else self._parts
+        names = (self._names(TextRow(table, 0, cells)) for cells in table.sample) if self._levels[1:] else ()
+        self._with_own_row = {folded(wider) for narrowest, wider, *_ in names if not narrowest}
 
     def rows(self, *also: str) -> Iterator[tuple[TextRow, str]]:
         """`also` are other columns that `named` reads."""
         place_in = self._table.cached([self._own, self._widest, *self._parts, *also], self._place)
-        above = ("", "")
+        names_in = self._table.cached(self._levels, self._names)
+        above, names_above = ("", ""), [""] * len(self._levels)
         for row in self._table:
             found = place_in(row)
             if self._is_plain and not found[0]:  # a merged cell, which goes on from the row above
                 names_a_part = any(row[each] for each in self._parts)
                 found = (above[0], self.within(above[0], self._part(row))) if names_a_part else above
             above = found
+            if self._levels[1:]:
+                names_above = self._note_wider(found[1], names_in(row), names_above)
             yield row, found[1]
+
+    def _names(self, row: TextRow) -> list[str]:
+        """What a row calls its place at each level below the country, the narrowest first. A total is blank."""
+        cells = (unguarded(row[each]) for each in self._levels)
+        names = ["" if is_whole(cell) or is_total(cell) else cell for cell in cells]
+        is_country = self._widest in self._levels and not self._country and _country(names[-1])
+        return [*names[:-1], ""] if is_country and not countries_with(names[-1]) else names
+
+    def _note_wider(self, place: str, names: list[str], above: list[str]) -> list[str]:
+        """Keep the places that a row puts its own in. Returns its names, with merged cells filled in from `above`."""
+        given = [level for level, name in enumerate(names) if name]
+        if not given:
+            return above
+        names = names[: given[-1] + 1] + above[given[-1] + 1 :]
+        if wider := tuple(filter(None, names[given[0] + 1 :])):
+            self._collector.inside[place] = wider
+        return names
 
     def within(self, whole: str, part: str) -> str:
         """The location for a part of a place, or for the place itself where the part is blank or a total."""
@@ -171,6 +197,9 @@ class Places:
         is_repeated = part and usual_name(part) == whole and (known_name(whole) or not self._is_plain)
         if is_repeated and whole not in countries_with(part):  # Panama has a province Panamá
             return whole, whole
+        if part and folded(part) in self._with_own_row and {*map(folded, self._names(row)[:2])} == {folded(part)}:
+            kind = bare(self._table.headings[self._parts[0]]).removesuffix("name")
+            part += f" {kind if kind in KINDS_OF_PART else 'district'}"  # apart from the province of that name
         return whole, self.within(whole, part)
 
     def _is_a_country(self, text: str) -> bool:
@@ -180,6 +209,9 @@ class Places:
         return self._country not in countries_with(text)
 
     def _part(self, row: TextRow) -> str:
+        """The narrowest part that a row names. A total within a province is that province."""
+        if self._levels[1:] and any((names := self._names(row))[1:]):
+            return next(filter(None, names[: len(self._parts)]), "")
         return next((unguarded(row[each]) for each in self._parts if not is_whole(row[each])), "")
 
     def _whole(self, row: TextRow) -> str:

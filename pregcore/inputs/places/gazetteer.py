@@ -74,7 +74,7 @@ class Gazetteer:
         }
         self._namesakes: dict[str, list[str]] = defaultdict(list)
         for name in dict.fromkeys(self.names.values()):
-            self._namesakes[_short(name)].append(name)
+            self._namesakes[short_name(name)].append(name)
 
     def find(self, text: str, preferred: Container[str] = ()) -> str | None:
         """The place with this name, code or id. Of places that share a name, the `preferred` come first."""
@@ -104,7 +104,7 @@ class Gazetteer:
 
     def namesakes(self, name: str) -> list[str]:
         """Other places that could be taken for this one."""
-        return [other for other in self._namesakes.get(_short(name), []) if other != name]
+        return [other for other in self._namesakes.get(short_name(name), []) if other != name]
 
 
 def _with_parents(parts: dict[str, tuple[str, str]]) -> dict[str, tuple[str, str]]:
@@ -124,7 +124,8 @@ def _without_brackets(name: str) -> str:
     return re.sub(r" \([^()]*\)$", "", name)
 
 
-def _short(name: str) -> str:
+def short_name(name: str) -> str:
+    """Folded, and without any id or parent in brackets."""
     return folded(_without_brackets(name))
 
 

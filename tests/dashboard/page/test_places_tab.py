@@ -6,6 +6,8 @@ import dashboard
 from dashboard.views import VIEWS
 from dashboard.views.own_places import run_places
 from pregcore import ClosedCohort, read_inputs
+from pregcore.inputs.files.template import template_bytes
+from pregcore.inputs.own_figures import whole_set
 from support.files import saved
 from support.visitors import FakeBrowser
 
@@ -81,6 +83,68 @@ def test_a_place_that_holds_others_is_left_out_of_their_list():
     assert [group.names for group in model.catalogue().added_places] == [("Mansa", "Samfya", "Lusaka")]
 
 
+DISTRICTS = ["Country", "Province", "District", "Stillbirth rate", "Women 15-49"]
+LUAPULA = [["Zambia", "Luapula", "Mansa", 20, 60_000], ["Zambia", "Luapula", "Samfya", 40, 20_000]]
+COPPERBELT = [["Zambia", "Copperbelt", "Kitwe", 10, 100_000], ["Zambia", "Copperbelt", "Ndola", 30, 20_000]]
+LUSAKA = [["Zambia", "Lusaka", "Lusaka", 10, 500_000], ["Zambia", "Lusaka", "Kafue", 30, 50_000]]
+
+
+def women(found):
+    return (
+        ClosedCohort(inputs=found.model.inputs, location=found.region)
+        .resolve_inputs()
+        .points.female_population[2:9]
+        .sum()
+    )
+
+
+@pytest.mark.parametrize("first_column", [0, 1], ids=["with countries", "without"])
+@pytest.mark.parametrize("district", ["", "Total", "All", "All districts", "Subtotal", "{} total", "{}"])
+def test_a_provinces_own_row_is_not_summed_beside_its_districts(district, first_column):
+    def own(name, *values):
+        return ["Zambia", name, district.format(name), *values]
+
+    rows = [DISTRICTS, own("Luapula", 25, 80_000), *LUAPULA, *COPPERBELT, own("Copperbelt", 13, 120_000)]
+    found = places([row[first_column:] for row in (*rows, own("Muchinga", 20, 50_000))])
+    assert found.group.names == ("Mansa", "Samfya", "Kitwe", "Ndola", "Muchinga") and not found.warnings
+    assert women(found) == pytest.approx(250_000)
+    assert table(found).loc["All 5 together", "stillbirth_rate"] == pytest.approx(
+        18.4, abs=0.1
+    )  # 4,600 ÷ 250, by women
+    remarks = found.remarks(found.ranking(found.figures["stillbirth_rate"]))
+    assert "Left out of the list and the sum, as they include other rows: Luapula and Copperbelt." in remarks
+
+
+@pytest.mark.parametrize(
+    ("rows", "left_out", "total", "warning"),
+    [
+        ([*LUSAKA, *LUAPULA], (), 630_000, "was summed as a district"),
+        (LUSAKA + [["Zambia", "Lusaka", "Chongwe", 30, 40_000]], ("Lusaka",), 90_000, "is not summed"),
+        (LUSAKA + [["Zambia", "Lusaka", "Chongwe", 30, 600_000]], (), 1_150_000, ""),
+        ([["Zambia", "Lusaka", "", 12, 550_000], *LUSAKA], ("Lusaka",), 550_000, ""),
+        ([["Zambia", "Luapula", "", 25, 80_000], *(["", "", *row[2:]] for row in LUAPULA)], ("Luapula",), 80_000, ""),
+        (
+            [*LUAPULA, *(["Zambia", each, "", 25, 80_000] for each in ("Luapula", "Muchinga", "Lusaka", "Copperbelt"))],
+            ("Luapula",),
+            320_000,
+            "",
+        ),
+    ],
+    ids=["as others are", "in doubt", "too small", "beside its province", "merged cells", "more provinces"],
+)
+def test_each_woman_counts_once(rows, left_out, total, warning):
+    found = places([DISTRICTS, *rows])
+    assert (found.group.left_out, women(found)) == (left_out, pytest.approx(total))
+    assert warning in found.warnings[0] if warning else not found.warnings
+
+
+def test_a_downloaded_set_still_knows_which_places_hold_others():
+    first = places([DISTRICTS, ["Zambia", "Luapula", "", 25, 80_000], *LUAPULA]).model
+    again = read_inputs(template_bytes(whole_set(first.catalogue(), "Zambia", {})))
+    (group,) = ClosedCohort(inputs=again).catalogue().added_places
+    assert (group.names, group.left_out) == (("Mansa", "Samfya"), ("Luapula",))
+
+
 @pytest.fixture
 def app():
     app = dashboard.explore(size=10, method="formulas")
@@ -102,6 +166,16 @@ def test_the_form_offers_the_country_and_keeps_every_choice_as_an_option(app):
         "Women 15-49=women_15_to_49:thousands",
     ]
     assert (file.how["country"], file.how["columns"], app.workspace.tab) == ("Zambia", columns, "places")
+
+
+def test_rows_without_places_are_refused_for_that_and_can_be_given_some(app):
+    browser = FakeBrowser(app)
+    shown = browser.upload(saved([["No.", "Stillbirth rate"], [1, 20], [2, 40]]))["inputs/content"]
+    assert "No column of places was found in mine.csv" in shown and "set “Places” to the column" in shown
+    browser.send("table:location_column", "No.")
+    browser.send("table:country", "Zambia")
+    browser.send("use")
+    assert [len(each.names) for each in app.settings.catalogue().added_places] == [2]
 
 
 def test_the_country_of_a_known_format_is_named_on_the_tab(app):

@@ -23,6 +23,7 @@ from pregcore.numerals import is_blank, is_number
 
 REQUIRED_COLUMNS = ("location", "measure", "value", "unit")
 BORROWS_FROM = "borrows_from"  # the column with the country that a province borrows from
+PART_OF = "part_of"  # the column with a district's province, and any wider places after semicolons
 _BOUNDS = ("lower", "upper")
 _ABOUT = (
     "measure",
@@ -55,6 +56,8 @@ def read(table: TextTable, collector: Collector) -> None:
             period = attempt(rows[0].period, "year")
             if rows[0][BORROWS_FROM]:
                 collector.countries[location] = _country(rows[0])
+            if rows[0][PART_OF]:
+                collector.inside[location] = tuple(each.strip() for each in unguarded(rows[0][PART_OF]).split(";"))
             collector.take_rows(rows, location or rows[0].refuse("location", "is blank"), measure, period, read_row)
     places.settle()
 

@@ -22,7 +22,7 @@ from pregcore.inputs.files.records import POPULATION, FileValue, attempt, is_by_
 from pregcore.inputs.files.table import SEXES, TOTALS, TextRow, TextTable, bare, column_key
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Weight, lower_first
-from pregcore.inputs.places.names import KINDS_OF_PART, folded
+from pregcore.inputs.places.names import KINDS_OF_PART, folded, known_name
 from pregcore.inputs.values import Values
 from pregcore.messages import Advice, Message, Named
 from pregcore.numerals import is_blank, is_number
@@ -196,6 +196,11 @@ class Selection:
         # A total may be of a few districts only, so it is read if it is asked for, or if its column has nothing else.
         places = [each for each in layout.places.parts if not all(is_whole(row[each]) for row in preview.rows)]
         self._totalled = {*map(str, (layout.places.widest, *places)), layout.column("year")} - self._asked
+        # A province's total is that province's own row.
+        *self._districts, self._province = map(
+            str, layout.places.parts if places[1:] else (*places, layout.places.widest)
+        )
+        self._may_be_country = not places[1:]
         # In a list of places, "National" or "All regions" is a total too, unless it stands for the file's country.
         own = layout.places.own
         is_list = own >= 0 and str(own) not in self._asked and not layout.places.parts
@@ -219,7 +224,15 @@ class Selection:
 
     def of(self, row: TextRow) -> tuple[str, str]:
         """Why a row is ignored, if it is, and the part of its place that its subgroup names, if any."""
-        return self._by_labels(row) if TOTALS.isdisjoint(map(row.__getitem__, self._totalled)) else ("total rows", "")
+        if TOTALS.isdisjoint(map(row.__getitem__, self._totalled)) or self._is_of_a_province(row):
+            return self._by_labels(row)
+        return "total rows", ""
+
+    def _is_of_a_province(self, row: TextRow) -> bool:
+        """Whether a row of totals is one of the districts of a province that it names."""
+        name, others = row[self._province], self._totalled.difference(self._districts)
+        is_province = not (is_whole(name) or is_total(name) or (self._may_be_country and known_name(name)))
+        return is_province and TOTALS.isdisjoint(map(row.__getitem__, others))
 
     def _judged(self, row: TextRow) -> tuple[str, str]:
         age, indicator, breakdown, subgroup, preferred = self._columns
