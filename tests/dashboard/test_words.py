@@ -14,9 +14,10 @@ from dashboard.markup.rendering import render_result
 from dashboard.reports.document import report_html
 from dashboard.views import VIEWS, view_of
 from dashboard.words import INPUT_LABELS, TERMINAL_ONLY, in_terminal, on_page
-from pregcore import MODELS, Births, InputError, IronScenarios, OpenCohort
+from pregcore import MODELS, Births, ClosedCohort, InputError, IronScenarios, OpenCohort, load
 from pregcore.files import zip_bytes
-from pregcore.messages import Advice, Message, Named, Note, NoteKind
+from pregcore.inputs.files.typed import Typed, typed_datasets
+from pregcore.messages import Advice, Message, Named, NamedInput, Note, NoteKind
 from pregcore.results.display import dollars
 from support import ROOT
 from support.visitors import FakeBrowser
@@ -118,6 +119,52 @@ def test_a_users_own_words_stay_as_they_are_even_where_they_look_like_a_setting(
 def test_a_command_can_give_flags_to_only_some_names():
     message = Message(Named("year"), ", ", Named("size"), ": ", Advice("seed", 1))
     assert in_terminal(message, flags={"year": "--file-year"}) == "--file-year, size: set seed=1"
+
+
+@pytest.mark.parametrize(
+    ("typed", "shown", "in_python"),
+    [
+        (
+            {"severe_wasting": "4%", "wasting": "3%"},
+            "“Severe wasting” (4.0%) exceeds “Wasting” (3.0%)",
+            "severe_wasting (4.0%) exceeds wasting",
+        ),
+        (
+            {"infant_mortality": "60", "under5_mortality": "50"},
+            "“Under-5 mortality” must be above “Infant mortality”",
+            "under5_mortality must be above infant_mortality",
+        ),
+        (
+            {"total_fertility": "9.9", "abortion_miscarriage_ratio": "1900"},
+            "“Abortion and miscarriage” of Kenya works out",
+            "abortion_miscarriage of Kenya works out",
+        ),
+        (
+            {"preterm_birth": "30%", "low_birth_weight": "3%"},
+            "“Preterm births” (30.0%) and “Low birth weight”",
+            "preterm_birth (30.0%) and low_birth_weight",
+        ),
+    ],
+)
+def test_the_page_names_inputs_as_its_form_does_and_the_terminal_as_files_do(typed, shown, in_python):
+    app = dashboard.explore(location="Kenya", size=10, method="formulas")
+    browser = FakeBrowser(app)
+    browser.send("tab:inputs")
+    for measure, text in typed.items():
+        browser.send(f"type:{measure}", text)
+    assert shown in html.unescape(browser.send("tab:children")["children/content"])
+    with pytest.raises(InputError) as refusal:
+        app.settings.run()
+    assert in_python in str(refusal.value) and in_python in in_terminal(refusal.value)
+
+
+def test_a_stored_note_keeps_the_inputs_that_it_names(tmp_path):
+    typed = Typed("Kenya", "preterm_birth", "", 2021, 4), Typed("Kenya", "low_birth_weight", "", 2021, 40)
+    ClosedCohort(location="Kenya", inputs=typed_datasets(typed), method="formulas").run().save(tmp_path / "result")
+    (note,) = (each for each in load(tmp_path / "result").notes if each.subject == "low_birth_weight")
+    assert note.startswith("The preterm_birth (4.0%) and low_birth_weight (40.0%) of Kenya")
+    assert on_page(note).startswith("The “Preterm births” (4.0%) and “Low birth weight” (40.0%) of Kenya")
+    assert on_page(Message(NamedInput("since_removed"))) == "“Since removed”"
 
 
 def parts_in_the_source():

@@ -119,8 +119,8 @@ def test_a_provinces_own_row_is_not_summed_beside_its_districts(district, first_
     ("rows", "left_out", "total", "warning"),
     [
         ([*LUSAKA, *LUAPULA], (), 630_000, "was summed as a district"),
-        (LUSAKA + [["Zambia", "Lusaka", "Chongwe", 30, 40_000]], ("Lusaka",), 90_000, "is not summed"),
-        (LUSAKA + [["Zambia", "Lusaka", "Chongwe", 30, 600_000]], (), 1_150_000, ""),
+        ([*LUSAKA, ["Zambia", "Lusaka", "Chongwe", 30, 40_000]], ("Lusaka",), 90_000, "is not summed"),
+        ([*LUSAKA, ["Zambia", "Lusaka", "Chongwe", 30, 600_000]], (), 1_150_000, ""),
         ([["Zambia", "Lusaka", "", 12, 550_000], *LUSAKA], ("Lusaka",), 550_000, ""),
         ([["Zambia", "Luapula", "", 25, 80_000], *(["", "", *row[2:]] for row in LUAPULA)], ("Luapula",), 80_000, ""),
         (

@@ -2,16 +2,25 @@
 
 import json
 import pickle
+from contextlib import suppress
 
 import numpy as np
 import pytest
 
 from pregcore import Births, Children, ClosedCohort, InputError, IronScenarios, OpenCohort, read_inputs
+from pregcore.inputs.catalogue import Catalogue, built_in
+from pregcore.inputs.figures.conversions import pregnant_anemia, pregnant_sd
+from pregcore.inputs.figures.figure import Missing
 from pregcore.inputs.files.template import edits_file
 from pregcore.inputs.files.typed import Typed, typed_datasets, typed_from
-from pregcore.inputs.listing import any_figure
+from pregcore.inputs.layers import Layers
+from pregcore.inputs.listing import any_figure, figures_of
 from pregcore.inputs.measures import MEASURES, READ_BY_MODELS
 from pregcore.inputs.measures.typed_figure import SURVEY
+from pregcore.inputs.order_of_trust import OrderOfTrust
+from pregcore.inputs.places.names import EVERYWHERE
+from pregcore.inputs.places.publishers import DETAILED
+from pregcore.inputs.values import runs_of
 from support.files import saved
 
 HEADER = ["location", "measure", "value", "unit", "year"]
@@ -231,3 +240,68 @@ def test_each_cell_has_a_name_of_its_own_that_links_can_rely_on():
     assert all(len(each.single_cells) in (0, len(each.cells)) for each in READ_BY_MODELS.values())
     assert list(MEASURES["diarrhea_incidence"].single_cells) == ["ages_28_days_to_1_year", "ages_1_4"]
     assert list(MEASURES["anemia_weights"].single_cells) == ["mild", "moderate", "severe"]
+
+
+def in_draws(place, **figures):
+    """A thousand draws of the inputs of IV iron, with these figures typed."""
+    typed = typed_datasets(tuple(Typed(place, name, "", 2021, value) for name, value in figures.items()))
+    model = IronScenarios(location=place, inputs=typed, method="formulas")
+    return model, model.resolve_inputs().batch(range(1000))
+
+
+@pytest.mark.parametrize(("place", "ratio"), [("Japan", 450), ("Kenya", 450), ("Eastern Asia (UN)", 1200)])
+def test_draws_of_maternal_mortality_centre_on_the_typed_figure(place, ratio):
+    model, drawn = in_draws(place, maternal_mortality_ratio=ratio)
+    women = drawn.female_population[1:10]
+    ratios = 1e5 * (women * drawn.maternal_deaths).sum(axis=0) / (women * drawn.asfr).sum(axis=0)
+    assert ratios.mean() == pytest.approx(ratio, rel=0.02)
+    assert np.prod(np.percentile(ratios, [2.5, 97.5])) ** 0.5 == pytest.approx(np.median(ratios), rel=0.03)  # unclipped
+    assert (drawn.maternal_deaths < drawn.female_mortality[1:10]).all()
+    result = model.replace(draws=50).run()
+    low, high = result.interval("baseline_maternal_deaths")
+    assert low < ratio / 1e5 * result.summary["baseline_live_births"] < high
+
+
+def test_draws_of_other_figures_centre_on_those_that_were_typed():
+    _, drawn = in_draws("Kenya", pregnancy_anemia=62, stillbirth_rate=30, neonatal_mortality=28, severe_wasting=3.5)
+    anemia = [
+        pregnant_anemia(run.hemoglobin_mean[3] * run.pregnancy_hemoglobin_factor, pregnant_sd(run.of))
+        for run in runs_of(drawn)
+    ]
+    means = [np.mean(each) for each in (anemia, drawn.sbr, drawn.neonatal_mortality, drawn.severe_wasting)]
+    assert means == pytest.approx([0.62, 30 / 970, 0.028, 0.035], rel=0.015)
+    assert (drawn.neonatal_mortality < drawn.infant_mortality).all() and (drawn.severe_wasting < drawn.wasting).all()
+    assert (drawn.infant_mortality < drawn.under5_mortality).all()
+
+
+def test_a_figure_typed_for_the_world_works_out_no_country_again(monkeypatch):
+    figures_of(built_in(), "World")
+    asked, find = set(), OrderOfTrust._find
+    monkeypatch.setattr(OrderOfTrust, "_find", lambda *args, **more: asked.add(args[1]) or find(*args, **more))
+    for place, expected in (("World", {"World"}), ("Kenya", {"World", "Kenya"})):
+        found = figures_of(Catalogue(typed_datasets((Typed(place, "stillbirth_rate", "", 2021, 30),))), "World")
+        assert asked - {EVERYWHERE, *DETAILED} == expected  # which lend to Kenya
+        assert (found["sbr"].values.item() == pytest.approx(30 / 970)) == (place == "World")
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        Typed("Kenya", "total_fertility", "", 2021, 6),
+        Typed("Kenya", "asfr", "ages_15_19", 2021, 150),
+        Typed("Sub-Saharan Africa", "ifa_coverage", "", 2021, 10),
+        Typed("Sub-Saharan Africa", "under5_mortality", "", 2021, 150),
+        Typed("Nigeria", "ifa_coverage", "", 2021, 10),
+        Typed("Kenya", "pregnancy_sd_factor", "", 2021, 1.2),
+    ],
+    ids=lambda each: f"{each.measure} of {each.place}",
+)
+def test_built_in_figures_are_reused_only_where_nothing_typed_reaches_them(typed):
+    datasets = typed_datasets((typed,))
+    catalogue, afresh = Catalogue(datasets).in_year(2030), OrderOfTrust(Layers(datasets), (), 2030, "un")
+    for place in ("Uganda", "Peru", "Sub-Saharan Africa", "Western Europe (UN)"):
+        for measure in READ_BY_MODELS.values():
+            used, expected = set(), set()
+            with suppress(Missing):
+                values = afresh.figure(place, measure, expected).values
+                assert (catalogue.figure(place, measure, used).values == values).all() and used == expected
