@@ -207,7 +207,13 @@ def _of_inputs(model: Runnable, everywhere: bool = False) -> Iterator[Difference
                     where, when = "" if is_here else f" for {each.place}", "" if each.is_universal else f", {each.year}"
                     yield Difference(f"Your figure{where}: {lower_first(each.label)}{when}", each)
         elif all_count or _places(item) & reach or any(_lends(*key, model.source) for key in _of_detailed(item)):
-            yield Difference(item.name, item)
+            yield Difference(_with_country(item), item)
+
+
+def _with_country(file: Dataset) -> str:
+    """A file's own places borrow from the country that it puts them in."""
+    lenders = set(file.countries.values())
+    return f"{file.name}, in {lenders.pop()}" if len(lenders) == 1 else file.name
 
 
 def _file_name(given: str) -> str:

@@ -155,8 +155,11 @@ def _read_settings(
         except InputError as error:
             faults.append(error)
     if release:
-        given = _as_released(release, empty.kind, given, tab)
-    return replace(empty, given=also, lenders=lenders).set(**given), faults
+        return empty.set(**_as_released(release, empty.kind, given, tab)), faults
+    # A value that is this model's default is kept all the same, as it may not be another's.
+    lender, keys = given.pop("like", None), keys_of(empty.kind)
+    workspace = replace(empty, given=also | {keys[name]: value for name, value in given.items()}, lenders=lenders)
+    return workspace.set(like=lender) if lender else workspace, faults
 
 
 def _of_any_model(key: str, text: str) -> Any:

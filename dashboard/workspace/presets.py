@@ -67,7 +67,8 @@ def with_presets(settings: Runnable, name: str, value: Any) -> dict[str, Any]:
     """A change that the visitor makes to these settings, with the others that go with it."""
     presets = _PRESETS if isinstance(settings, OpenSettings) else {}
     along = presets[name](settings.replace(**{name: value})) if name in presets else {}  # type: ignore[arg-type]
-    return (dict.fromkeys(FOLLOWERS) if name == "effects" else along) | {name: value}
+    along, now = dict.fromkeys(FOLLOWERS) if name == "effects" else along, settings.as_set()
+    return {other: each for other, each in along.items() if each != now[other]} | {name: value}  # what waits, stays
 
 
 def conflicts(settings: Runnable) -> dict[str, str]:

@@ -165,7 +165,7 @@ class Workspace:
         own = keys_of(earlier.kind).values()
         given = {key: value for key, value in self.given.items() if key not in own}
         given |= {key: value for key, value in earlier.given.items() if key in own}
-        lenders = {**self.lenders, **earlier.lenders}
+        lenders = {**self.without_lenders(earlier.location).lenders, **earlier.lenders}
         restored = replace(earlier, given=given, lenders=lenders, study=self.study)
         return restored.with_figures(self.figures)
 

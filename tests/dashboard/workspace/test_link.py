@@ -1,13 +1,16 @@
 import json
+from contextlib import suppress
 from urllib.parse import quote
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from dashboard.views import VIEWS
 from dashboard.workspace.link import read_link, write_link
 from dashboard.workspace.own_figures import OwnFigures, OwnFile
 from dashboard.workspace.workspace import Workspace
-from pregcore import ClosedCohort
+from pregcore import ClosedCohort, InputError
 from pregcore.inputs.files.typed import Typed
 
 RATE = Typed("Côte d'Ivoire", "stillbirth_rate", "", 2021, 30)
@@ -21,7 +24,7 @@ def with_fragment(record):
 def test_a_link_brings_back_every_tabs_settings_and_the_reference():
     workspace = Workspace().set(like="Ghana").pinned().set(location="South Asia", asfr_by_age={20: 0.35}, step_days=9)
     workspace = workspace.opened("births").set(step_days=90).opened("iron").set(iv_cost=20, decision_draws=None)
-    workspace = workspace.set(age_shift="reversed")
+    workspace = workspace.set(age_shift="reversed", draws=0).opened("checks").set(size=100_000)
     for tab in (*VIEWS, "world"):
         link = read_link(write_link(workspace.opened(tab)))
         assert (link.refused, link.workspace.tab, link.workspace.lenders) == ((), tab, {"Ethiopia": "Ghana"})
@@ -79,3 +82,31 @@ def test_a_link_holds_the_year_and_the_maps_figure_and_refuses_a_year_out_of_ran
     assert (workspace.model().year, workspace.tab, workspace.choices) == (2035, "world", {"figure": "live_births"})
     assert read_link("v=2&tab=world&figure=live_births").workspace.choices == workspace.choices
     assert "1990 to 2050" in read_link("year=2060").refused[0] and link.refused == ()
+
+
+CHOICES = {
+    "location": ["Kenya", "Ethiopia"],
+    "like": ["Ghana", None],
+    "year": [2000, 2021, 2035, None],
+    "size": [100_000, 500_000],
+    "draws": [0, 66],
+    "step_days": [7, 30],
+    "sbr_multiplier": [1, 2],
+    "reach_by": [2030, None],
+    "stillbirth_target": [12, None],
+    "age_shift": ["exact", "reversed"],
+    "all_shifts": [True, False],
+    "effects": ["target", "trials"],
+}
+
+
+@given(st.lists(st.tuples(st.sampled_from([*VIEWS]), st.sampled_from([*CHOICES]), st.integers(0, 3)), max_size=12))
+def test_whatever_is_set_on_any_tabs_a_link_gives_every_model_back(steps):
+    workspace = Workspace()
+    for tab, name, choice in steps:
+        workspace = workspace.opened(tab)
+        with suppress(InputError):  # this model lacks the setting or refuses the value
+            workspace = workspace.set_by_hand(name, CHOICES[name][choice % len(CHOICES[name])])
+    link = read_link(write_link(workspace))
+    assert link.refused == ()
+    assert [link.workspace.model(kind).as_set() for kind in VIEWS] == [workspace.model(k).as_set() for k in VIEWS]

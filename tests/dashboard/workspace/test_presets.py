@@ -75,7 +75,8 @@ def test_a_target_waits_while_another_tab_has_moved_what_it_rests_on(tab, name, 
     moved = aimed.opened(tab).set_by_hand(name, value)
     assert moved.opened("open").set_aside().keys() == waiting
     assert moved.model("open").replace(draws=0, method="formulas").run().settings["stillbirth_target"] is None
-    assert moved.set_by_hand(name, usual).model("open").values() == aimed.model().values()
+    for mended_on in (tab, "open"):
+        assert moved.opened(mended_on).set_by_hand(name, usual).model("open").values() == aimed.model().values()
 
 
 def test_a_date_that_could_not_be_used_is_refused_at_its_control():
