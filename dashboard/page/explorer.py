@@ -185,7 +185,7 @@ class Explorer(pn.viewable.Viewer):
         if self._wants_places:
             parts["places"] = searchable_places(self.page.settings)
         parts |= self._bar.above(tab) | {f"{workspace.tab}/{name}": html for name, html in tab.parts().items()}
-        if self._bar.refused("link") or not self.page.is_served:
+        if self._bar.refused("part of link") or not self.page.is_served:
             self._address = ""  # a link that is partly refused stays as it came, to be mended
         elif not self.screen.held:
             self._address = write_link(workspace)

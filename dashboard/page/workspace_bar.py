@@ -67,7 +67,11 @@ class WorkspaceBar(Tab):
 
     def on_link(self, address: str) -> None:
         """Open an address whole. The browser has just uploaded those of its files that it keeps."""
-        files = self.page.uploads.take()
+        try:
+            files = self.page.uploads.take()
+        except InputError:  # such as for lack of memory
+            self._show_link(read_link(address))
+            raise
         self._in_browser = [digest for digest, _ in files]
         work = partial(_read_link, address, self.page.files_at_hand(), files)
         self._open(work, self._show_link, lambda: self._show_link(read_link(address)))
@@ -154,7 +158,7 @@ class WorkspaceBar(Tab):
         self.clear()
         settings = self.page.settings
         for message in link.refused:
-            self.refuse("link", on_page(message, type(settings)))
+            self.refuse("part of link", on_page(message, type(settings)))
         if link.release:
             figures = "" if settings.source == Publisher.GBD else ", but with today's figures for its places"
             self.remark = (

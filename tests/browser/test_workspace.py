@@ -153,6 +153,20 @@ def test_a_colleagues_link_opens_as_it_was_sent_and_leaves_her_own_work_kept(ser
     expect(headline(page, "stillbirths")).to_have_text(at_ratio(40 / 960, seed=3))
 
 
+def test_work_whose_opening_fails_is_still_kept(server, visit):
+    page = with_survey(visit(server.url + "?location=Kenya"))
+    spoil = """const send = WebSocket.prototype.send
+        WebSocket.prototype.send = function(part) { send.call(this, sessionStorage.mended ? part : part.replace?.("%22digest", "%22x") ?? part) }"""  # noqa: E501
+    page.add_init_script(spoil)
+    page.reload()
+    expect(page.get_by_role("alert")).to_contain_text("cut short or damaged")
+    type_into(page, "Seed", "3")
+    expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Kenya", seed=3))
+    page.evaluate("sessionStorage.mended = true")
+    open_menu(page).get_by_role("button", name=NAME).click()
+    expect(headline(page, "stillbirths")).to_have_text(at_ratio(0.05, "Kenya"))
+
+
 @pytest.mark.parametrize("script", [FORBID_STORAGE, FILL_STORAGE], ids=["forbidden", "full"])
 def test_a_store_that_cannot_keep_the_work_is_said_so_and_the_page_goes_on(script, server, visit):
     page = with_survey(visit(server.url + "?location=Kenya", prepare=lambda page: page.add_init_script(script)))

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import dashboard
 import pregcore
 from dashboard.workspace.link import read_link, write_link
 from pregcore.messages import Advice, NoteKind
@@ -85,3 +86,12 @@ def test_a_line_list_of_0_2_agrees_with_its_tables_although_its_file_is_now_read
     counts = [result.summary[name] for name in ("live_births", "stillbirths", "other_outcomes")]
     assert result.simulants()["outcome"].value_counts(sort=False).tolist() == counts
     assert pregcore.MODELS[result.model](**result.settings).run().summary["live_births"] != counts[0]
+
+
+def test_a_workspace_in_format_1():
+    workspace = dashboard.load_workspace(HERE / "workspace-1.zip")
+    own, reference = (each.model().resolve_inputs().values() for each in (workspace, workspace.reference))
+    assert (own.sbr.item(), own.asfr[1], reference.sbr.item()) == pytest.approx((40 / 960, 0.06, 25 / 975))
+    assert own.female_population[2:9].sum() == pytest.approx(200_000)
+    assert (workspace.tab, workspace.model().iv_cost, workspace.model("births").step_days) == ("iron", 20, 30)
+    assert workspace.set(location="Coast").model().resolve_inputs().values().sbr.item() == pytest.approx(10 / 990)

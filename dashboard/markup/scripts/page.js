@@ -63,8 +63,10 @@ class Outbox {
     this.onSend(message)
     const last = this.waiting.at(-1), superseded = /^(slide|hello)/.test(message.name) && last?.name === message.name
     if (superseded && this.waiting.length > 1) this.waiting.pop()
+    const link = message.name === "cancel" && this.waiting.slice(1).find(({name}) => name === "link")
     if (message.name === "cancel") this.waiting = this.waiting.filter(({isOfUpload}, place) => !place || !isOfUpload)
     this.waiting.push({...message, sender: this.sender, number: ++this.count})
+    if (link) this.send(link)  // which then opens without its files
     if (message.name !== "hello") this.setAlarm()
     if (this.waiting.length === 1) this.post()
   }

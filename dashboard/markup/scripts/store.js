@@ -78,7 +78,7 @@ class Keeper {
   }
 
   async open(address, work = Math.random()) {
-    Object.assign(this, {work, kept: address, isFetching: true, isChanged: false})
+    Object.assign(this, {work, kept: address, asked: address, isFetching: true, isChanged: false})
     this.app.classList.add("opening")
     this.say()
     const files = []
@@ -108,7 +108,9 @@ class Keeper {
     const isOpening = this.isFetching || isWaiting("link") || is_opening
     this.app.classList.toggle("opening", Boolean(isOpening))
     if (isOpening || isWaiting("back") || !address) return
-    if (opened !== this.opened) Object.assign(this, {work: Math.random(), kept: null})  // the work before a file stays in the list
+    if (opened !== this.opened) Object.assign(this, {work: Math.random(), kept: null})  // the work before a file stays kept
+    if (this.asked && this.asked.split("#")[1] !== address.split("#")[1]) this.kept = null  // as does one that did not open whole
+    this.asked = null
     const mark = {work: this.work}
     if (step !== this.step) history.pushState(mark, "", address)
     else if (address !== this.here || history.state?.work !== this.work) history.replaceState(mark, "", address)

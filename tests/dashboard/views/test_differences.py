@@ -88,7 +88,7 @@ def test_typed_figures_are_listed_singly_and_name_a_place_that_is_not_the_one_in
 def test_a_province_is_reached_by_its_countrys_figures_and_a_map_names_the_borrower():
     sheet = pregcore.read_inputs(b"Region,Stillbirth rate per 1000\nAshanti,30\n", name="regions.csv", country="Ghana")
     typed = typed_datasets((Typed("Ghana", "antenatal_care", "", 2021, 97),))
-    expected = ["regions.csv", "Your figure for Ghana: antenatal care 97%, 2021"]
+    expected = ["regions.csv, in Ghana", "Your figure for Ghana: antenatal care 97%, 2021"]
     assert texts(ClosedCohort(location="Ashanti", inputs=[sheet, *typed])) == expected
     assert texts(ClosedCohort(location="KEN", like="Ghana"), everywhere=True) == ["Kenya borrows from Ghana"]
 
