@@ -109,7 +109,7 @@ def draw_bars(plot: Plot, current: Sequence[DataSeries], reference: Sequence[Dat
         reach = np.where(np.isposinf(reach), _unbounded_end(series), reach)
         tips = np.where(values < 0, np.fmin.reduce(reach), np.fmax.reduce(reach))
         # Thin bars across the page leave their values too little height, so those use some of the gaps too.
-        spread = _SPREAD if plot.horizontal and not reference else 1
+        spread = _SPREAD if plot.horizontal and len(current) > 1 else 1
         _write_beyond(plot, series, values, np.nan_to_num(tips), spread * offset)
 
 

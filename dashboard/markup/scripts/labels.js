@@ -37,12 +37,14 @@ function withWrappedTicks(frame, width) {
   return {...frame, x: wrap(frame.x, below), y: wrap(frame.y, beside)}
 }
 
-// The least height of a frame at which the names down its side stay apart.
-function heightForTicks({ticks, limits: [start, end], log}) {
+// The least height of a frame at which the names down its side stay apart, and so do the values of its rows of bars.
+function leastHeight({y: {ticks, limits: [start, end], log, grid}, sources: {labels}}) {
   if (!ticks || log) return 0
-  const rows = ticks.map(([at, name]) => ({at: at / Math.abs(end - start), half: (name.split("\n").length * (LINE_PX + 2) - 2) / 2}))
-  rows.sort((first, second) => first.at - second.at)
-  return Math.ceil(Math.max(0, ...rows.slice(1).map((row, index) => (row.half + rows[index].half) / (row.at - rows[index].at))))
+  const heightFor = rows => Math.max(0, ...rows.sort((first, second) => first.at - second.at).slice(1)
+    .map((row, index) => (row.height + rows[index].height) / 2 / (row.at - rows[index].at) * Math.abs(end - start)))
+  const names = ticks.map(([at, name]) => ({at, height: name.split("\n").length * (LINE_PX + 2) - 2}))
+  const values = grid ? [] : [...new Set(labels.y)].filter(Number.isFinite).map(at => ({at, height: INK_PX + .5}))
+  return Math.ceil(Math.max(heightFor(names), heightFor(values)))
 }
 
 // Where a value's text lies about its point, and the way in which it stands off from it.

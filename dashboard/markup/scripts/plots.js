@@ -56,7 +56,7 @@ class Plots {
     const frame = JSON.parse(element.dataset.frame)
     if (logged) frame.y = frame.log_y
     const width = element.clientWidth || USUAL_WIDTH
-    element.style.setProperty("--needs", `${heightForTicks(withWrappedTicks(frame, width).y) + AROUND_FRAME_PX}px`)
+    element.style.setProperty("--needs", `${leastHeight(withWrappedTicks(frame, width)) + AROUND_FRAME_PX}px`)
     if (figure?.log !== logAxis(frame)) {
       figure?.remove()
       this.figures.set(element, figure = new BokehFigure(this.blanks, frame, this.ink, width))
@@ -137,6 +137,9 @@ class BokehFigure {
       const foot = column === "bottom" || name === "areas" ? axis?.limits[0] : NaN
       const drawable = value => Array.isArray(value) ? value.map(drawable) : value === null ? NaN : axis.log && value <= 0 ? foot : value
       columns[column] = values.map(axis ? drawable : value => value === INK ? this.ink : value)
+      if (name === "dots" && axis && !axis.needs) {  // the frame does not clip them
+        columns[column] = columns[column].map(value => (value - axis.limits[0]) * (value - axis.limits[1]) > 0 ? NaN : value)
+      }
       if (name === "areas" && axis) columns[column] = columns[column].map(outline => [[outline]])  // a polygon, with no holes
     }
     return columns

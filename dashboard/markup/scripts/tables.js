@@ -29,9 +29,10 @@ function keepSorted(root) {
 }
 
 // On a narrow screen, a table that would hide or squeeze its columns becomes a card for each row, with each value named.
+// One that sorts is a ranking, with its main figure near its start, and scrolls instead.
 function fitTables(root) {
   root.tableWatcher ??= new ResizeObserver(seen => requestAnimationFrame(() => seen.forEach(({target}) => fitTable(target.closest(".scroll")))))
-  for (const frame of root.querySelectorAll(".scroll:has(> table)")) {
+  for (const frame of root.querySelectorAll(".scroll:has(> table:not(.sortable))")) {
     for (const each of [frame, frame.firstElementChild]) root.tableWatcher.observe(each)
     if (innerWidth <= NARROW_PX || frame.dataset.stacked) fitTable(frame)  // at once, as the page may now scroll past it
   }
