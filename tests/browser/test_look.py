@@ -99,10 +99,12 @@ def test_with_every_fold_open_no_name_from_the_code_shows_and_axe_finds_nothing(
 
 
 @pytest.mark.slow
-def test_the_other_tabs_pass_axe(server, visit):
-    page = visit(f"{server.url}?tab=inputs")
+def test_the_other_tabs_can_be_read_and_pass_axe(server, visit):
+    page = visit(f"{server.url}?tab=inputs", prepare=listen_to_canvases)
     wait_until_drawn(page, 1)
     assert violations(page) == []
+    assert untidiness(page) == []
+    assert violations(page) == []  # on the phone
     open_tab(page, "Study")
     assert violations(page) == []
 

@@ -34,7 +34,8 @@ def test_every_chart_is_an_overlay_with_data(overlays):
 def test_every_chart_renders_with_its_title(overlays):
     result, charts = overlays
     for name, chart in charts.items():
-        assert hv.render(chart).title.text == view_of(result).chart(name).title
+        title = " ".join(hv.render(chart).title.text.split())
+        assert title.startswith(f"{view_of(result).chart(name).title} {result.settings['location']} in ")
 
 
 def test_a_notebook_chart_holds_its_tables_own_rows_and_labels():
