@@ -54,7 +54,7 @@ class CalendarSettings(Model):
     )
     method = FollowingChoice(
         _usual_method,
-        objects=Model.param.method.objects,
+        objects=list(Model.param.method.objects),  # a copy, as param would add to the original
         doc=f"{Model.param.method.doc} Unless it is set, a run with a target year uses the formulas, and any other is "
         "simulated.",
     )

@@ -176,13 +176,14 @@ def test_how_it_works_follows_the_sliders(page):
 def test_a_chart_is_saved_with_its_title_and_legend_and_its_data(untouched):
     drawing = ElementTree.parse(save_chart(untouched, "gestation", "SVG"))
     texts = ["".join(each.itertext()) for each in drawing.iter("{http://www.w3.org/2000/svg}text")]
-    assert {"Gestational age at the end of pregnancy · Ethiopia", "Stillbirth", "Gestational age (weeks)"} <= set(texts)
+    assert {"Gestational age at the end of pregnancy", "Ethiopia in 2021"} <= set(texts)
+    assert {"Stillbirth", "Gestational age (weeks)"} <= set(texts)
     colors = Image.open(save_chart(untouched, "gestation", "PNG")).convert("RGB").getcolors(10**6)
     assert all(
         pixels > 1000 for pixels in (dict(map(reversed, colors))[ImageColor.getrgb(each)] for each in (BLUE, VERMILION))
     )
     saved, table = pd.read_csv(save_chart(untouched, "gestation", "CSV")), ClosedCohort().run().tables["gestation"]
-    assert list(saved) == list(table)
+    assert list(saved) == [*table, "place", "period", "differences"]
     assert saved.merge(table, on=["outcome", "week"]).eval("count_x == count_y").sum() == len(table)
 
 

@@ -3,6 +3,7 @@
 import gc
 import threading
 
+import numpy as np
 import pytest
 
 import dashboard
@@ -29,8 +30,9 @@ def leave_room(monkeypatch):
 def test_one_visitors_upload_leaves_less_room_for_anothers_until_it_is_dropped(leave_room):
     apps = [dashboard.explore(size=10) for _ in range(2)]
     first, second = map(FakeBrowser, apps)
-    table = b"Ward,Figure\n" + (b"a" * 995 + b",0.5\n") * 4000  # in no known layout, so it waits to be described
-    leave_room(7)
+    names = np.random.default_rng(0).integers(ord("A"), ord("z"), (5000, 995), dtype=np.uint8)  # which pack to 3.7 MB
+    table = b"Ward,Figure\n" + b"".join(name.tobytes() + b",0.5\n" for name in names)  # it waits to be described
+    leave_room(8)
     for browser in (first, second):
         browser.send("tab:inputs")
         browser.upload(table)

@@ -69,4 +69,4 @@ def test_gbds_cells_give_the_counts_of_release_0_2(location, counts, week_37, gr
 @pytest.mark.parametrize(("year", "named"), [(None, 2021), (2030, 2030)])
 def test_the_sentence_names_the_year_and_what_it_counts(year, named):
     (sentence,) = VIEWS["closed"].lead(ClosedCohort(year=year, method="formulas").run())
-    assert f"Ethiopia in {named} has " in sentence and "end in a birth or in a loss that needs care" in sentence
+    assert f"In Ethiopia in {named}, " in sentence and "end in a birth or in a loss that needs care" in sentence

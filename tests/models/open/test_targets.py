@@ -96,11 +96,11 @@ def test_a_target_that_the_trend_reaches_changes_nothing(target):
     result = MODEL.replace(method="simulation", size=5000, **target).run()
     assert result.summary["trend_gets_there"] == 1
     assert not any(value for name, value in (result.summary | result.expected).items() if "averted" in name)
-    assert "The trend alone reaches it." in lead(result)
+    assert "the trend alone gets to" in lead(result) and "adds nothing" in lead(result)
 
 
 @pytest.mark.parametrize(
-    ("goal", "fall", "words"), [(40, 0, "The trend alone reaches it."), (0, np.nan, "No steady fall reaches zero;")]
+    ("goal", "fall", "words"), [(40, 0, "a target of 40 adds nothing"), (0, np.nan, "No steady fall reaches zero;")]
 )
 def test_a_ceiling_that_is_met_needs_no_rise_and_zero_has_no_yearly_fall(goal, fall, words):
     result = MODEL.replace(stillbirth_target=goal, draws=3).run()

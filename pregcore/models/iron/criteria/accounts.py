@@ -1,6 +1,7 @@
 """Check the tables' sums and ratios, which both routes share, by working them out again in other ways."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from pregcore.decisions.frontier import ON_FRONTIER
 from pregcore.inputs.values import Values
 from pregcore.models.criteria import Criterion, exact, if_defined
 from pregcore.models.iron.settings import IV_COST, ORAL_PRICES, SCREENING_COST, IronSettings
+from pregcore.models.iron.tables import ANSWERS
 from pregcore.models.maternal.definitions import ANEMIA_SEVERITIES
 from pregcore.models.maternal.settings import IV_EFFECT
 from pregcore.results.result import Result
@@ -110,21 +112,24 @@ def line_list(result: Result, cases_each: Floats) -> Iterator[Criterion]:
 def combined_tables(model: IronSettings, result: Result) -> Iterator[Criterion]:
     """The tables that are made of several runs must agree with each of those runs made alone."""
     alone = model.replace(method="formulas", strata=False)
-    answers = result.tables["answers"].query("scenario == 'both'")
-    for row in answers.itertuples():
-        counts = row.counted == "all"
-        effects = {"effects": row.effects, "iv_effect": row.iv_effect, "iv_birth_weight": row.iv_birth_weight}
-        flat = model.flat_iv_effect and row.effects == model.effects
-        run = alone.replace(**effects, flat_iv_effect=flat, child_dalys=counts, depression=counts)
-        target = run.calculate(run.resolve_inputs().values(model.draw)).summary["break_even_price_both"]
-        name = f"{_FORMULAS} answers, break-even price for {row.counted} with the {row.effects}"
-        yield if_defined(name, row.expected_break_even_price, target)
-        if (row.effects, counts, counts) == (model.effects, model.child_dalys, model.depression):
-            yield exact(
-                "DALYs averted in the answers, against the summary",
-                row.dalys_averted,
-                result.summary["dalys_averted_both"],
-            )
+
+    @cache
+    def break_even_price(**changes: object) -> float:
+        run = alone.replace(**changes)
+        return run.calculate(run.resolve_inputs().values(model.draw)).summary["break_even_price_both"]
+
+    for table in ANSWERS:
+        for row in result.tables[table].query("scenario == 'both'").itertuples():
+            counts = row.counted == "all"
+            depression = counts if table == "answers" else model.depression
+            effects = {"effects": row.effects, "iv_effect": row.iv_effect, "iv_birth_weight": row.iv_birth_weight}
+            flat = model.flat_iv_effect and row.effects == model.effects
+            target = break_even_price(**effects, flat_iv_effect=flat, child_dalys=counts, depression=depression)
+            name = f"{_FORMULAS} {table}, break-even price for {row.counted} with the {row.effects}"
+            yield if_defined(name, row.expected_break_even_price, target)
+            if (row.effects, counts, depression) == (model.effects, model.child_dalys, model.depression):
+                name = f"DALYs averted in the {table.replace('_', ' ')}, against the summary"
+                yield exact(name, row.dalys_averted, result.summary["dalys_averted_both"])
 
     mapped = result.tables["price_by_effect"].query("scenario == 'antenatal' and iv_effect == 10")
     values = alone.resolve_inputs().values(model.draw)
