@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 
-from dashboard.cli.flags import Parser, with_default_model
+from dashboard.cli.flags import Parser, parse
 from dashboard.cli.inputs import add_inputs
 from dashboard.cli.report import add_report
 from dashboard.cli.run import add_check, add_run, add_study
@@ -33,7 +33,7 @@ def parser() -> Parser:
 def main(arguments: Sequence[str] | None = None) -> int:
     _print_in_any_encoding()
     try:
-        options = parser().parse_args(with_default_model(sys.argv[1:] if arguments is None else arguments))
+        options = parse(parser(), sys.argv[1:] if arguments is None else arguments)
         if "action" not in options:
             parser().print_help()
             return 0

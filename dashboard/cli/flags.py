@@ -78,9 +78,8 @@ def given(options: argparse.Namespace, model: type[Runnable]) -> dict[str, Any]:
     """The settings that were named on the command line, laid over those of any workspace."""
     settings = {name: getattr(options, name) for name in model.declarations() if name in options}
     files = _input_files(options)
-    if not getattr(options, "workspace", None):
+    if (workspace := options.saved) is None:
         return settings | ({"inputs": files} if files else {})
-    workspace = dashboard.load_workspace(options.workspace)
     places = settings.pop("location", None)  # a report takes several
     workspace = workspace.opened(model.kind)
     if places:
@@ -90,17 +89,23 @@ def given(options: argparse.Namespace, model: type[Runnable]) -> dict[str, Any]:
     return saved.as_set() | {"location": location, "inputs": (*saved.inputs, *files)}
 
 
-def with_default_model(arguments: Sequence[str]) -> list[str]:
-    """`report` means the closed cohort, and `check` all the models, unless a model is named or a workspace has one."""
-    command, *following = arguments or [""]
-    default = {"report": "closed", "check": "checks"}.get(command)
+def parse(command: Parser, arguments: Sequence[str]) -> argparse.Namespace:
+    """The options, with any workspace as `saved`.
+
+    Unless a model is named, `check` means them all, and `run` and `report` the workspace's. Without a workspace,
+    `report` means the closed cohort.
+    """
+    name, *following = arguments or [""]
+    finder = Parser(prog=command.prog, add_help=False)
+    finder.add_argument("--workspace")
+    path = finder.parse_known_args(following)[0].workspace if name in ("run", "report", "check") else None
+    saved = dashboard.load_workspace(path) if path else None
+    kind = saved and saved.kind
+    default = {"run": kind, "report": kind or "closed", "check": "checks"}.get(name)
     unnamed = not following or (following[0].startswith("-") and following[0] not in ("-h", "--help"))
-    if unnamed and command in ("run", "report"):
-        finder = Parser(add_help=False)
-        finder.add_argument("--workspace")
-        path = finder.parse_known_args(following)[0].workspace
-        default = dashboard.load_workspace(path).kind if path else default
-    return [command, default, *following] if default and unnamed else list(arguments)
+    options = command.parse_args([name, default, *following] if default and unnamed else arguments)
+    options.saved = saved
+    return options
 
 
 def _metavar(setting: param.Parameter) -> str:

@@ -71,12 +71,13 @@ def report(options: argparse.Namespace) -> None:
     if options.slider:
         sliders = checked_sliders(options.model, dict(map(_slider, options.slider)))
     scenarios = _scenarios(options)
-    check_file(options.out, options.overwrite, paths_of(each for _, model in scenarios for each in model.inputs))
+    read = [options.workspace, *(each for _, model in scenarios for each in model.inputs)]
+    check_file(options.out, options.overwrite, paths_of(filter(None, read)))
     view = VIEWS[options.model.kind].variant(scenarios[0][1].values())
     world = options.map or (options.all_locations and view.comparable)
     if world:
         figure_named(view, world if isinstance(world, str) else None)  # raises before the runs
-    workspace = dashboard.load_workspace(options.workspace) if options.workspace else None
+    workspace = options.saved
     pinned = _reference(options, scenarios[0][1], workspace.reference if workspace else None)
     results: dict[str, Result] = {}
     for name, model in scenarios:
@@ -96,7 +97,16 @@ def _scenarios(options: argparse.Namespace) -> list[tuple[str, Runnable]]:
     settings = given(options, options.model)
     first, *others = settings.pop("location", [options.model.location])
     model = VIEWS[options.model.kind].settings(**settings, location=first)
-    named = [model, *(model.elsewhere(each).replace(like=model.like) for each in others)]  # these share the lender
+
+    def lender_of(place: str) -> str | None:
+        """The places that are named share --like. A workspace's lenders stay with their own."""
+        return (
+            options.saved.set_by_hand("location", place).lender
+            if options.saved and "like" not in options
+            else model.like
+        )
+
+    named = [model, *(model.elsewhere(each).replace(like=lender_of(each)) for each in others)]
     bases: dict[str, Runnable] = {}
     for each in (*named, *map(model.elsewhere, locations("detailed") if options.all_locations else ())):
         bases.setdefault(each.resolve_inputs().location, each)

@@ -76,6 +76,16 @@ def test_the_flag_leaves_a_lender_with_its_place(tmp_path, capsys):
         assert json.loads(capsys.readouterr().out)["settings"]["like"] == lender
 
 
+def test_a_report_of_several_places_lends_only_to_the_borrower_and_never_replaces_its_workspace(tmp_path, monkeypatch):
+    dashboard.explore(location="Kenya", like="Ghana", size=10).save(path := tmp_path / "a.zip")
+    reported = {}
+    monkeypatch.setattr(dashboard, "report", lambda results, *_: reported.update(results))
+    command = ["report", "--workspace", str(path), "--location", "KEN", "--location", "Japan", "--overwrite", "--out"]
+    assert main([*command, str(path)]) == 2 and not reported
+    assert main([*command, str(tmp_path / "a.html")]) == 0
+    assert {place: each.settings["like"] for place, each in reported.items()} == {"Kenya": "Ghana", "Japan": None}
+
+
 def test_what_a_notebook_gave_is_saved_whole_and_needs_its_paths_no_more(tmp_path):
     (path := tmp_path / "years.csv").write_bytes(YEARS)
     (plain := tmp_path / "plain.csv").write_text("Year,Share\n2021,52\n")
