@@ -96,7 +96,7 @@ def answers(result: Result, reference: Result | None) -> Plot:
     if "lower_cost_per_daly" in rows:
         plot.layers += _whiskers(rows)
     if reference is not None and "answers" in reference.tables:
-        plot.layers += _answer_dots(_answer_rows(reference), REFERENCE)
+        plot.layers += _answer_dots(_beside(_answer_rows(reference), rows), REFERENCE)
     plot.layers += _answer_dots(rows)
     limits, values = _decades(plot), rows["cost_per_daly"]
     plot.y = costs._replace(limits=limits)
@@ -235,6 +235,13 @@ def _answer_rows(result: Result) -> Rows:
     rows = rows_of(shown_answers(result), {"scenario": ["antenatal"]})
     rows = take(rows, np.lexsort((rows["counted"], rows["effects"])))
     return rows | {"line": np.arange(len(rows["effects"]), dtype=float)}
+
+
+def _beside(theirs: Rows, ours: Rows) -> Rows:
+    """Those of the reference's rows that have the name of one of ours, each on that one's line."""
+    lines = dict(zip(answer_names(ours), ours["line"]))
+    found = np.array([lines.get(name, np.nan) for name in answer_names(theirs)])
+    return take(theirs | {"line": found}, np.isfinite(found))
 
 
 def _threshold_band(low: float, high: float, lines: tuple[float, float]) -> Layer:

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from dashboard.page.page import Page
 from dashboard.page.tab import Tab
-from dashboard.views.differences import differences
-from dashboard.views.view import setting_text
+from dashboard.views.differences import differences, setting_words
 
 
 class Chip(NamedTuple):
@@ -30,7 +29,7 @@ def chips(tab: Tab) -> list[Chip]:
     for place, lender in workspace.lenders.items() if tab.is_of_every_place else ():
         found.append(Chip(f"{place} borrows from {lender}", partial(page.change, workspace.without_lenders(place))))
     for name, why in workspace.set_aside().items():
-        words = f"{settings.declaration(name).label} {setting_text(settings.declaration(name), workspace.given[name])}"
+        words = setting_words(settings.declaration(name), workspace.given[name])
         found.append(Chip(f"{words}: not used, as {why}", partial(_unset, page, name), "unused"))
     if text := tab.about_reference():
         found.append(Chip(text, lambda: page.change(replace(workspace, reference=None)), "reference"))

@@ -13,7 +13,7 @@ from pregcore import InputError
 from pregcore.engine.progress import Progress
 from pregcore.errors import listed
 from pregcore.files import zip_bytes
-from pregcore.inputs.files.downloads import Fetching, is_fetched
+from pregcore.inputs.files.downloads import Fetching, about_fetched
 from pregcore.inputs.files.downloads.installation import is_allowed
 from pregcore.messages import Message
 
@@ -68,7 +68,7 @@ class FetchButton:
 
     @property
     def files(self) -> list[OwnFile]:
-        return [each for each in self._page.workspace.figures.files if each.packed and is_fetched(each.name)]
+        return [each for each in self._page.workspace.figures.files if each.packed and about_fetched(each.name)]
 
     def on_fetch(self, _: str) -> None:
         how = self._how_to_read()
@@ -118,7 +118,7 @@ class FetchButton:
             return
         figures, names = self._page.workspace.figures, {each.name for each in new}
         kept = [each for each in figures.files if each.name not in names]
-        fetched = sorted((each for each in (*kept, *new) if is_fetched(each.name)), key=lambda each: each.name)
+        fetched = sorted((each for each in (*kept, *new) if about_fetched(each.name)), key=lambda each: each.name)
         self._page.change_figures(replace(figures, files=(*fetched, *(each for each in kept if each not in fetched))))
         if figures is request.left:
             self._page.earlier.pop()

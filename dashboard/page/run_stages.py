@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from dashboard.markup.rendering import RenderedResult, render_result
 from dashboard.page import compiling, limits
 from dashboard.views.view import View
-from pregcore import Result, locations
+from pregcore import InputError, Result, locations
 from pregcore.engine.progress import Progress, part_of
 from pregcore.models.settings import Runnable
 
@@ -113,7 +113,11 @@ def run_stage(view: View, stage: RunStage, earlier: Shown | None, is_served: boo
     runs = 2 if stage.reference else 1
     result = result_of(stage.settings, part_of(progress, 0, runs))
     known.append((stage.settings.values(), result))
-    reference = result_of(stage.reference, part_of(progress, 1, runs)) if stage.reference else None
+    try:
+        reference = result_of(stage.reference, part_of(progress, 1, runs)) if stage.reference else None
+    except InputError as error:
+        opening = "The reference cannot be run, with the settings and figures that it had when you pinned it. "
+        raise InputError(opening, error, " To go on, press “Clear reference”.") from None
     return Shown(stage, result, reference, render_result(view.variant(result.settings), result, reference))
 
 

@@ -124,11 +124,12 @@ class WorkspaceBar(Tab):
             self.page.change(self.page.earlier.pop())
 
     def on_remove(self, text: str) -> None:
-        figures = self.page.workspace.figures
+        before = self.page.workspace
         for chip in [each for each in self._chips if each.text == text][:1]:
             chip.remove()
-        if self.page.workspace.figures is not figures:
-            self.remark, self.can_take_back = f"Removed {text}.", True
+        if (now := self.page.workspace).figures is not before.figures:
+            moved = f" The location is now {now.location}." * (now.location != before.location)
+            self.remark, self.can_take_back = f"Removed {text}.{moved}", True
 
     def on_keep(self, start: int, digest: str) -> None:
         """Send the browser a piece of a file, for its store."""

@@ -194,7 +194,7 @@ _WITH_MOTHERS = View(
             where=_DIFFERENT,
             rules=lambda result: [RuleLine("Low birth weight: under 2,500 g", 2500)],
             x_axis=Axis("Birth weight (g), in bands of 250", limits=(0, 5500)),
-            y_axis=Axis("Change in share", percent=True, room=0.2),
+            y_axis=Axis("Change", percent=True, room=0.2),
             height=290,
         ),
         CustomChart(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import accumulate
 
 from dashboard.views.differences import between
 from dashboard.views.headlines import Compared
@@ -10,6 +11,8 @@ from pregcore import Result
 from pregcore.errors import listed
 from pregcore.results.display import dollars, rounded
 
+_LONGEST = 70  # characters on what differs
+
 
 def comparison(view: View, result: Result, reference: Result) -> str:
     """Empty for a view that compares nothing. Where either population is borrowed, the cohorts are compared."""
@@ -17,6 +20,7 @@ def comparison(view: View, result: Result, reference: Result) -> str:
         return ""
     if not (differences := between(result, reference)):
         return "This is the reference: change a setting to compare with it."
+    differences = _shortened(differences)
     known = [each for each in view.compared if math.isfinite(each.change(result, reference).value)]
     if not known:
         return f"There are no totals to compare with the reference ({differences})."
@@ -30,6 +34,13 @@ def comparison(view: View, result: Result, reference: Result) -> str:
     if known[0].agent:
         return f"For {where}, {clauses} {than} in the reference ({differences})."
     return f"{where[0].upper()}{where[1:]} has {clauses} {than} the reference ({differences})."
+
+
+def _shortened(differences: str) -> str:
+    """A long list is cut after its first items. The reference's chip has them all."""
+    items = differences.split("; ")
+    shown = max(sum(length <= _LONGEST for length in accumulate(map(len, items))), 1)
+    return "; ".join(items[:shown]) + (f"; and {len(items) - shown} more" if items[shown:] else "")
 
 
 def _clauses(figures: list[Compared], result: Result, reference: Result, have_changed: bool) -> Iterator[str]:

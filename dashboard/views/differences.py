@@ -15,6 +15,7 @@ from pregcore import MODELS, InputError, InputFile, Result
 from pregcore.files import readable
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, Period
 from pregcore.inputs.files.dataset import Dataset
+from pregcore.inputs.files.downloads import about_fetched
 from pregcore.inputs.files.typed import Typed
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.fallbacks import LIC, LMC, NearestGroup
@@ -207,11 +208,13 @@ def _of_inputs(model: Runnable, everywhere: bool = False) -> Iterator[Difference
                     where, when = "" if is_here else f" for {each.place}", "" if each.is_universal else f", {each.year}"
                     yield Difference(f"Your figure{where}: {lower_first(each.label)}{when}", each)
         elif all_count or _places(item) & reach or any(_lends(*key, model.source) for key in _of_detailed(item)):
-            yield Difference(_with_country(item), item)
+            yield Difference(_of_file(item), item)
 
 
-def _with_country(file: Dataset) -> str:
-    """A file's own places borrow from the country that it puts them in."""
+def _of_file(file: Dataset) -> str:
+    """A file's own places borrow from the country that it puts them in. A fetched file has a code for a name."""
+    if about := about_fetched(file.name):
+        return about
     lenders = set(file.countries.values())
     return f"{file.name}, in {lenders.pop()}" if len(lenders) == 1 else file.name
 

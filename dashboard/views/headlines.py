@@ -50,13 +50,20 @@ class Change(NamedTuple):
 
 
 def change_in(name: str, national: National | None, result: Result, reference: Result) -> Change:
-    """The change in a summary figure or, with `national`, in the whole location's."""
+    """The change in a summary figure or, with `national`, in the whole location's.
+
+    It is that of the expected values, as a simulation's chance can be far larger than a small change, or of the other
+    sign. All draws have the same seed, and so about the same chance, which is taken out of their interval.
+    """
     ours, theirs = (partial(_figure, name, national, run) for run in (result, reference))
-    value = difference(ours(result.summary), theirs(reference.summary)).item()
+    value = difference(ours(result.summary | result.expected), theirs(reference.summary | reference.expected)).item()
     if not result.settings["draws"] == reference.settings["draws"] > 0:
         return Change(value, None)
+    chance = np.nan_to_num(
+        difference(ours(result.summary), theirs(reference.summary)).item() - value, posinf=0, neginf=0
+    )
     by_draw = difference(ours(result.tables["draws"]), theirs(reference.tables["draws"]))
-    return Change(value, tuple(interval(np.atleast_1d(by_draw))))
+    return Change(value, tuple(interval(np.atleast_1d(by_draw) - chance)))
 
 
 def _figure(name: str, national: National | None, result: Result, figures: Figures) -> Floats:
@@ -83,7 +90,7 @@ class Compared(NamedTuple):
         return change_in(self.name, self._national(result, reference), result, reference)
 
     def has_changed(self, result: Result, reference: Result) -> bool:
-        """By the formulas too, so that a change that is all chance is left out."""
+        """By more than the formulas' own error."""
         national = self._national(result, reference)
         expected = (_figure(self.name, national, run, run.summary | run.expected) for run in (result, reference))
         least = 0 if self.national else _LEAST_RATE
@@ -121,7 +128,10 @@ class Headline(NamedTuple):
     def change(self, amount: float, with_unit: bool = True) -> str:
         """A difference, with its sign. One between two percentages is in points."""
         text = self.text(amount).replace("%", " points" if with_unit else "")
-        return f"+{text}" if 0 < amount < math.inf and self.text(amount) != self.text(0) else text
+        return f"+{text}" if 0 < amount < math.inf and not self._reads_as_zero(amount) else text
+
+    def _reads_as_zero(self, amount: float) -> bool:
+        return math.isfinite(amount) and set(self.text(amount)).isdisjoint("123456789")
 
     def against(self, result: Result, reference: Result) -> tuple[str, str]:
         """Its change from the reference, and that change's interval. A count's is national, where both have totals."""
@@ -131,7 +141,7 @@ class Headline(NamedTuple):
             return "", ""
         line = self._replace(format=BRIEF) if national else self
         is_wide = bounds is not None and bounds[0] < bounds[1]
-        if line.text(value) == line.text(0) and (value or not is_wide):
+        if line._reads_as_zero(value) and (value or not is_wide):
             return f"{'About the same' if value else 'Same'} as reference{', nationally' * bool(national)}", ""
         amount = line.change(value) if national is None else f"Nationally {line.change(value)}{national.period}"
         if not (bounds and is_wide):

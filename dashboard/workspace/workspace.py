@@ -12,6 +12,7 @@ from dashboard.workspace.presets import MAY_CONFLICT, conflicts, with_presets
 from pregcore import ClosedCohort, InputError, OpenCohort
 from pregcore.errors import attempted, listed, quoted
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_YEAR
+from pregcore.inputs.files.dataset import Dataset
 from pregcore.messages import Named
 from pregcore.models.settings import Runnable
 from pregcore.settings import as_text
@@ -137,7 +138,9 @@ class Workspace:
         return replace(self, choices={key: each for key, each in {**self.choices, name: choice}.items() if each})
 
     def with_figures(self, figures: OwnFigures) -> "Workspace":
-        """With other figures, and without any year, lender or location that only the earlier ones had."""
+        """With other figures, and without any year or lender that only the earlier ones had. Such a place gives way
+        to its country.
+        """
         year = self.given.get("year") or FIRST_YEAR
         changed = replace(self, figures=figures)
         if not figures and not FIRST_YEAR <= year <= LAST_YEAR:
@@ -151,7 +154,10 @@ class Workspace:
             return not isinstance(attempted(catalogue.members_of, place), InputError)
 
         changed = replace(changed, lenders={place: each for place, each in self.lenders.items() if is_known(each)})
-        return changed if is_known(self.location) else changed.unset("location")
+        if is_known(self.location):
+            return changed
+        countries = {each.countries.get(self._members[0]) for each in self.figures.inputs if isinstance(each, Dataset)}
+        return changed.set(location=next(filter(None, countries), Runnable.location))
 
     def without_lacking(self) -> "Workspace":
         """Without the files that a link named, and that are not at hand."""

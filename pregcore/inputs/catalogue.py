@@ -147,7 +147,7 @@ class Catalogue:
             if place not in DETAILED and (place in countries() or place in self._regions):
                 raise InputError(
                     Named("source"),
-                    f" is gbd, which has no built-in figures for {place}. It has them for {listed(DETAILED)}. ",
+                    f" is GBD, which has no built-in figures for {place}. It has them for {listed(DETAILED)}. ",
                     Advice("source", Publisher.UN.value),
                     ".",
                 )

@@ -313,7 +313,7 @@ def borrow(lookup: Lookup, location: str, measure: Measure, lenders: Sequence[st
         values, how = np.mean([figure.values for figure in theirs], axis=0), f"Mean of {names}"
     else:
         return theirs[0].lent_by(lenders[0])
-    status = weakest(Status.BORROWED, *(figure.status for figure in theirs))
+    status = weakest(*(figure.status_if_lent for figure in theirs))
     return Figure.of(measure, values, status, joined_sources(theirs).behind(how, lender=names))
 
 

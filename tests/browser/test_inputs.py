@@ -76,6 +76,7 @@ def test_a_value_is_edited_and_undone_and_an_implausible_one_accepted_once_that_
     type_into(page, "Ages 20–24", "650")
     expect(page.get_by_role("alert")).to_contain_text("tick “Accept implausible values”")
     page.get_by_role("checkbox", name="Accept implausible values").check()
+    expect(box).to_have_value("192")  # in place of the refused text
     type_into(page, "Ages 20–24", "650")
     expect(page.get_by_text("Typed by the user").first).to_be_visible()
 

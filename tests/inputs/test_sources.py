@@ -47,7 +47,7 @@ def test_a_detailed_group_is_the_sum_of_its_members(group):
     ],
 )
 def test_a_source_that_a_place_lacks_is_refused_by_name(settings, place):
-    with pytest.raises(InputError, match=f"gbd, which has no built-in figures for {place}") as refusal:
+    with pytest.raises(InputError, match=f"GBD, which has no built-in figures for {place}") as refusal:
         ClosedCohort(source="GBD", **settings).run()
     assert advice(refusal.value.message) == {"source": "un"}
 

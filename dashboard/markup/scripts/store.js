@@ -53,7 +53,8 @@ class Keeper {
       if (state?.work === this.work) outbox.send({name: "back", value: this.here})
       else this.open(this.here, state?.work)
     })
-    addEventListener("beforeunload", event => this.pieces.size && event.preventDefault())
+    // A file is not kept until it has been stored, or while the form that describes it is open.
+    addEventListener("beforeunload", event => (this.pieces.size || app.querySelector(".describe")) && event.preventDefault())
     app.addEventListener("toggle", ({target}) => target.matches(".workspace[open]") && this.list(), true)
     app.addEventListener("click", ({target}) => {
       const address = target.closest("[data-address]")?.dataset.address

@@ -168,9 +168,14 @@ class Figure:
             sources=tuple(sources[own] for own in self.sources),
         )
 
+    @property
+    def status_if_lent(self) -> Status:
+        """The user's own figure is stored as assumed, but is no guess."""
+        return Status.BORROWED if self.shown_status == YOURS else weakest(Status.BORROWED, self.status)
+
     def lent_by(self, lender: str) -> Self:
         """The same numbers, as the location that borrows them has them."""
-        return self.credited(weakest(Status.BORROWED, self.status), self.source.behind(f"From {lender}", lender=lender))
+        return self.credited(self.status_if_lent, self.source.behind(f"From {lender}", lender=lender))
 
     def from_file(self, name: str) -> Self:
         """The same figure, whose sources know that they are in this file."""

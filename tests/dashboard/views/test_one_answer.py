@@ -6,8 +6,10 @@ from itertools import cycle, permutations, product
 
 import pytest
 
+from dashboard.charts.plot import REFERENCE
 from dashboard.markup.rendering import render_result
 from dashboard.views import VIEWS, view_of
+from dashboard.views.comparison import comparison
 from pregcore import Births, Checks, Children, ClosedCohort, IronScenarios, OpenCohort, read_inputs
 from pregcore.results.display import dollars
 from support.calendars import fertility_text
@@ -303,3 +305,25 @@ def test_without_national_totals_the_cohorts_are_compared_and_it_is_said():
     model = ClosedCohort(location="Eastland", like="Kenya", inputs=inputs, method="formulas")
     screen = Screen(model.replace(sbr_multiplier=2), model)
     assert screen.lead.startswith("The cohort from Eastland in 2021 has") and "Nationally" not in screen.parts["answer"]
+
+
+def test_a_small_change_is_that_of_the_formulas_whatever_the_simulations_chance():
+    now, then = (OpenCohort(location="Malawi", size=2000, year=year, draws=4) for year in (2022, 2021))
+    exact = [each.replace(method="formulas", draws=0).run() for each in (now, then)]
+    simulated = [now.run(), then.run()]
+    assert comparison(VIEWS["open"], *simulated) == comparison(VIEWS["open"], *exact)
+    (stillbirths,) = (each for each in VIEWS["open"].compared if each.name == "stillbirths")
+    assert stillbirths.change(*simulated).value == pytest.approx(stillbirths.change(*exact).value)
+
+
+def test_a_references_dots_sit_only_on_rows_of_their_own_effects():
+    usual = IronScenarios(method="formulas").run()
+    lines = {}
+    for effect in (None, 15):
+        plot = VIEWS["iron"].chart("answers").plot(IronScenarios(method="formulas", iv_effect=effect).run(), usual)
+        lines[effect] = sorted(line for each in plot.layers if each.role == REFERENCE for line in each.rows["line"])
+    assert lines == {None: [0, 1, 2, 3], 15: []}
+
+
+def test_a_change_of_under_half_a_cent_has_no_sign():
+    assert VIEWS["iron"].headlines[0].change(0.001) == "$0.00"

@@ -72,3 +72,18 @@ def test_forgetting_also_drops_a_file_that_waits_to_be_described():
     assert "secret" in browser.upload(b"Year,secret\n2020,38\n", "plain.csv")["inputs/content"]
     shown = browser.send("forget")["inputs/content"]
     assert "secret" not in shown and "towns" not in shown and list(app.workspace.files()) == []
+
+
+def test_a_province_whose_file_is_removed_gives_way_to_its_country_and_says_so():
+    sheet = OwnFile.of("towns.csv", b"Town,Stillbirth rate\nUptown,20\nDowntown,30\n").read({"country": "Ghana"})
+    app = dashboard.explore(workspace=Workspace(figures=OwnFigures((sheet,))).set(location="Uptown", size=10))
+    assert "The location is now Ghana" in FakeBrowser(app).send("remove", "towns.csv, in Ghana")["closed/chips"]
+    app.page.undo()
+    assert app.workspace.location == "Uptown"
+
+
+def test_a_reference_that_cannot_run_is_named_as_the_cause():
+    app = dashboard.explore(size=10, asfr_multiplier=0, loss_multiplier=0)
+    app.pin()
+    app.settings.loss_multiplier = 1
+    assert app.model_tab.error.startswith("The reference cannot be run") and "Clear reference" in app.model_tab.error

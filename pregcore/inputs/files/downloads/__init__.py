@@ -165,10 +165,15 @@ class _Worker(Thread):
                 self.given.append(answer)
 
 
-def is_fetched(name: str) -> bool:
-    """Whether a file has the name that a download gives it."""
-    found = re.fullmatch(r"[A-Z]{3}-\d{4}-\d\d-\d\d-(.+)", name)
-    return bool(found and any(query.file == found[1] for service in SERVICES for query in service.queries))
+def about_fetched(name: str) -> str:
+    """Such as "Fetched for KEN: UNICEF, nutrition". Empty unless the file has the name that a download gives it."""
+    if found := re.fullmatch(r"([A-Z]{3})-\d{4}-\d\d-\d\d-(.+)", name):
+        for service in (each for each in SERVICES if any(query.file == found[2] for query in each.queries)):
+            topic = Path(found[2]).stem.split("-")[2:] if len({query.file for query in service.queries}) > 1 else []
+            return ", ".join(
+                filter(None, [f"Fetched for {found[1]}: {service.name.removeprefix('The ')}", " ".join(topic)])
+            )
+    return ""
 
 
 def _country_named(text: str) -> Country:
