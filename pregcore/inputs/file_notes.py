@@ -64,7 +64,8 @@ class FileNotes:
             yield from self._gave(layer, location, read, used)
         if lent:
             places, names = (list(dict.fromkeys(each)) for each in zip(*lent))
-            yield f"{location} borrows from {listed(places)}, for which {file.name} gives {some([*map(_label, names)], 6)}."
+            given = some([*map(_label, names)], 6)
+            yield f"{location} borrows from {listed(places)}, for which {file.name} gives {given}."
         yield from self._warnings(layer, location, own, read)
 
     def _gave(self, layer: int, place: str, read: Collection[str], used: Collection[Key]) -> Iterator[str]:
