@@ -1,6 +1,8 @@
 """The `pregcore` command. Each `add_…` function declares a subcommand, and the function that is its `action`."""
 
+import atexit
 import codecs
+import gc
 import io
 import os
 import sys
@@ -19,6 +21,8 @@ from pregcore.files import readable
 from pregcore.version import VERSION
 
 _IN_ASCII = {"−": "-", "–": "-", "—": "-", "×": "x", "÷": "/", "“": '"', "”": '"', "’": "'", "≥": ">=", "≤": "<="}
+
+atexit.register(gc.freeze)  # or Python would walk every imported object once more before it exits
 
 
 def parser() -> Parser:

@@ -42,9 +42,8 @@ class Needs(NamedTuple):
     own: Mapping[str, Figure] = {}  # that its settings supply
     later_years: int = 0  # how many years after its own it needs figures for
     past: bool = False  # whether its tables show the years before its own
-    optional: tuple[
-        Measure, ...
-    ] = ()  # measures that only add to its tables, and are read if the location has them all
+    optional: tuple[Measure, ...] = ()  # that only add to its tables, and are read if the location has them all
+    intervals: bool = True  # whether it needs those that are assumed, as a draw and a table of inputs do
 
     def essential(self) -> Self:
         """Without what only the tables show."""
@@ -55,7 +54,7 @@ class Needs(NamedTuple):
             with suppress(InputError):
                 return self._replace(measures=self.measures + self.optional, optional=()).find(catalogue, location)
         found = catalogue.inputs(location, self.measures, self.later_years, self.past)
-        return found.with_assumed_intervals.amended(*self.own.items())
+        return (found.with_assumed_intervals if self.intervals else found).amended(*self.own.items())
 
 
 def catalogue_for(

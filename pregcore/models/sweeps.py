@@ -58,7 +58,7 @@ def across_countries(
     why.
     """
     model = _by_formulas(model)
-    needs, own = model.needs().essential(), model.catalogue()
+    needs, own = model.needs().essential()._replace(intervals=model.draw is not None), model.catalogue()
     catalogues: dict[Any, Catalogue] = {model.like: own}  # by lender
     names = list(countries()) if locations is None else _named(locations, model, own)
     borrowers = own.members_of(model.location) if model.like and locations is None else names
