@@ -235,9 +235,11 @@ def in_notebook(model: str | None, saved: PathLike | Workspace | None, settings:
         raise InputError("The server had not checked its first visitor. Reload the page.")
     workspace = saved if isinstance(saved, Workspace) else load_workspace(saved) if saved else Workspace()
     workspace = workspace.opened(model or workspace.tab).set(**settings)
-    chosen = workspace.model()
-    settled = {"location": chosen.inputs_in().location, "inputs": chosen.catalogue().datasets, "like": chosen.like}
-    workspace = replace(workspace, lenders=workspace.lenders if saved else {}).set(**settled) if settings else workspace
+    if settings:  # the place takes its usual name, and a file that names none stays with it
+        chosen = workspace.model()
+        files = {"inputs": chosen.catalogue().datasets} if "inputs" in settings else {}
+        location = chosen.inputs_in().location
+        workspace = workspace.without_lenders(chosen.location).set(location=location, like=chosen.like, **files)
     if internals.prepare_notebook():
         compiling.start()
     explorer = Explorer(Link(workspace))

@@ -53,6 +53,12 @@ def test_a_saved_workspace_has_every_place_year_and_tab(app, saved):
     assert not any("/../" in name for name in zipfile.ZipFile(saved).namelist())
 
 
+def test_a_workspace_that_is_opened_with_other_settings_can_be_saved_again(saved):
+    app = dashboard.explore("open", saved, location="mali", rates="by_year", years=1)
+    again = read_workspace("a.zip", workspace_bytes(app.workspace))
+    assert again.location == "Mali" and sbr(again, year=2020) == pytest.approx(0.06)
+
+
 def test_a_file_is_not_replaced_unasked(app, saved):
     with pytest.raises(InputError, match="exists"):
         app.save(saved)
