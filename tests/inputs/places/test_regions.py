@@ -83,7 +83,7 @@ def test_a_country_that_is_in_two_members_counts_once(text, apart):
 def test_a_group_that_overlaps_is_refused_if_it_cannot_be_split():
     with pytest.raises(InputError, match="South Asia overlaps another member"):
         ClosedCohort(location="South Asia + Asia", inputs=file_of("South Asia", sbr=0.03)).run()
-    with pytest.raises(InputError, match="gbd, which has no built-in figures for Afghanistan"):
+    with pytest.raises(InputError, match="GBD, which has no built-in figures for Afghanistan"):
         ClosedCohort(location="Sub-Saharan Africa + LIC", source="gbd").run()
 
 
