@@ -140,6 +140,11 @@ def _yearly(series: str) -> Floats:
 @cache
 def _table() -> pd.DataFrame:
     """The UN's table. Each series' rows are in order of country, year and age."""
+    return read_parquet("un_demography.parquet")
+
+
+def read_parquet(name: str) -> pd.DataFrame:
+    """A shipped table. With Arrow's own threads, a server that is stopped while this runs might never exit."""
     from pyarrow.parquet import ParquetFile  # source="gbd" does without it in its own year
 
-    return ParquetFile(DATA / "un_demography.parquet").read().to_pandas()
+    return ParquetFile(DATA / name).read(use_threads=False).to_pandas(use_threads=False)

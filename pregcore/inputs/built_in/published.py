@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from pregcore.inputs.built_in.demography import DATA, YEARS
+from pregcore.inputs.built_in.demography import DATA, YEARS, read_parquet
 from pregcore.inputs.figures.periods import FIRST_YEAR
 from pregcore.inputs.measures.measure import UNITS
 from pregcore.inputs.places.countries import countries
@@ -66,7 +66,5 @@ def _recent() -> list[dict[str, str]]:
 @cache
 def _table() -> dict[str, np.ndarray]:
     """The columns of published.parquet, with each country's `row` in the arrays here."""
-    from pyarrow.parquet import ParquetFile  # source="gbd" does without it
-
-    table = ParquetFile(DATA / "published.parquet").read().to_pandas()
+    table = read_parquet("published.parquet")
     return {name: np.asarray(column) for name, column in table.assign(row=table["iso3"].map(_rows())).items()}
