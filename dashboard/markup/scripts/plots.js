@@ -2,6 +2,7 @@
 // Those in sight are drawn at once, and the others when the reader pauses or scrolls to them.
 
 const INK = "#7A7A7A"  // as in palette.py; stands for the colour of the page's text
+const PALE = 0.3  // as in series.py; the opacity of a reference's bars
 const PAUSE_MS = 700
 const USUAL_WIDTH = 860, NARROW_CHART_PX = 420
 const AROUND_FRAME_PX = 56  // of a chart's height, for its lower axis and margins
@@ -179,6 +180,7 @@ class BokehFigure {
   }
 
   // How far to move each value, as placeValues has it. Values keep off bars, dots, whiskers and level or upright rules.
+  // They may lie on a reference's bar, as one that was moved past its end would read as that bar's.
   placed(labels, size) {
     const [x, y] = ["x", "y"].map(way => {
       const {start, end} = this.plot[`${way}_range`], scale = this.frame[way].log ? Math.log : Number
@@ -189,7 +191,7 @@ class BokehFigure {
       bottom: Math.min(...ys.map(y)) - margin, top: Math.max(...ys.map(y)) + margin,
     })
     const [boxes, dots, ...paths] = ["boxes", "dots", "lines", "rules"].map(name => this.columns(name))
-    const bars = boxes.alpha.flatMap((alpha, i) => alpha ? around([boxes.left[i], boxes.right[i]], [boxes.bottom[i], boxes.top[i]], 0) : [])
+    const bars = boxes.alpha.flatMap((alpha, i) => alpha > PALE ? around([boxes.left[i], boxes.right[i]], [boxes.bottom[i], boxes.top[i]], 0) : [])
     const marks = dots.alpha.flatMap((alpha, i) => alpha ? around([dots.x[i]], [dots.y[i]], dots.size[i] / 2 - 1) : [])
     for (const {xs, ys} of paths) {
       xs.forEach((across, path) => across.slice(1).forEach((_, i) => {
