@@ -24,6 +24,7 @@ from pregcore.inputs.places.countries import countries, countries_in, groups
 from pregcore.inputs.places.gazetteer import split_id
 from pregcore.inputs.places.names import EVERYWHERE, folded, known_name, without_kind
 from pregcore.inputs.places.publishers import DETAILED, DETAILED_GROUPS, LMICS, Publisher
+from pregcore.inputs.places.regions import members_in
 from pregcore.models.pregnancy.settings import TARGETS
 from pregcore.models.settings import Runnable
 from pregcore.settings import FERTILE_LABELS, ByAge, Following, unit_of
@@ -240,7 +241,7 @@ def _key(location: str) -> str:
 
 
 def _members(location: str) -> list[str]:
-    return [each.strip() for each in location.rpartition("=")[2].split("+") if each.strip()]
+    return list(filter(None, members_in(location)))
 
 
 @lru_cache(maxsize=256)

@@ -13,6 +13,7 @@ from pregcore import ClosedCohort, InputError, OpenCohort
 from pregcore.errors import attempted, listed, quoted
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_YEAR
 from pregcore.inputs.files.dataset import Dataset
+from pregcore.inputs.places.regions import members_in
 from pregcore.messages import Named
 from pregcore.models.settings import Runnable
 from pregcore.settings import as_text
@@ -54,13 +55,8 @@ class Workspace:
         """A region borrows from the lender that all its members have."""
         if self.location in self.lenders or not self.lenders:
             return self.lenders.get(self.location)
-        of_members = set(map(self.lenders.get, self._members))
+        of_members = set(map(self.lenders.get, members_in(self.location)))
         return of_members.pop() if len(of_members) == 1 else None
-
-    @property
-    def _members(self) -> list[str]:
-        """Of a region that is spelt out."""
-        return [each.strip() for each in self.location.rpartition("=")[2].split("+")]
 
     def files(self) -> Iterator[OwnFile]:
         """Its own, its reference's and its study."""
@@ -116,7 +112,7 @@ class Workspace:
     def unset(self, name: str) -> "Workspace":
         """With one of the open model's settings back at its default."""
         if name == "like":
-            return self.without_lenders(self.location, *self._members)
+            return self.without_lenders(self.location, *members_in(self.location))
         key = keys_of(self.kind)[name]
         return replace(self, given={other: value for other, value in self.given.items() if other != key})
 
@@ -156,7 +152,11 @@ class Workspace:
         changed = replace(changed, lenders={place: each for place, each in self.lenders.items() if is_known(each)})
         if is_known(self.location):
             return changed
-        countries = {each.countries.get(self._members[0]) for each in self.figures.inputs if isinstance(each, Dataset)}
+        countries = {
+            each.countries.get(members_in(self.location)[0])
+            for each in self.figures.inputs
+            if isinstance(each, Dataset)
+        }
         return changed.set(location=next(filter(None, countries), Runnable.location))
 
     def without_lacking(self) -> "Workspace":

@@ -7,7 +7,7 @@ from typing import Any
 from pregcore.inputs.places.countries import countries
 from pregcore.inputs.places.names import usual_name
 from pregcore.inputs.places.publishers import DETAILED, Publisher
-from pregcore.inputs.places.regions import summed_regions
+from pregcore.inputs.places.regions import members_in, summed_regions
 from pregcore.messages import Named, Note, NoteKind
 from pregcore.settings import Settings
 
@@ -80,7 +80,7 @@ def page_defaults(kind: str, given: Mapping[str, Any]) -> dict[str, Any]:
 def _source(location: str, like: object) -> str:
     """GBD's figures were in force wherever there are any. Other places had formulas, which the UN's figures correct."""
     lender = usual_name(str(like or ""))
-    places = {lender, *(each.strip() for each in location.rpartition("=")[2].split("+"))}
+    places = {lender, *members_in(location)}
     lacking = (places & {*countries(), *summed_regions()}) - {*DETAILED}
     return Publisher.UN.value if lacking and lender not in DETAILED else Publisher.GBD.value
 

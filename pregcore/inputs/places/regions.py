@@ -37,12 +37,16 @@ class Region:
     @classmethod
     def parse(cls, text: str) -> "Region":
         """The region that text such as "Lakes = Malawi + Zambia" spells out."""
-        name, _, members = text.rpartition("=")
-        return cls(name, members.split("+"))
+        return cls(text.rpartition("=")[0], members_in(text))
 
     def __str__(self) -> str:
         members = " + ".join(self.members)
         return f"{self.name} = {members}" if self.name else members
+
+
+def members_in(text: str) -> list[str]:
+    """The members that a location's text spells out, or else the one place that it names. Nothing is checked."""
+    return [each.strip() for each in text.rpartition("=")[2].split("+")]
 
 
 @cache
