@@ -79,6 +79,7 @@ def test_answers_with_nothing_to_avert_say_so_and_leave_no_empty_frame(server, v
 
     open_tab(page, "Children")
     choose(page, "Children come from", "Births")
+    expect(page.get_by_role("slider", name="Target coverage")).to_have_count(0)  # the controls are laid out anew
     type_into(page, "Follow children to age", "1")
     expect(shown(page, '[data-name="baseline_under5_deaths_per_1000"]')).to_contain_text("Infant deaths")
     expect(shown(page, ".lead")).to_contain_text("iron does not reach them")
