@@ -34,7 +34,7 @@ class Calculation:
         self._scale = np.array([national_scale(settings, ends) for ends in self._mothers.ends])
         self.problem = Message()
         try:
-            self._children = Childhoods(settings, values, self._mothers.ends) if with_children else None
+            self._children = Childhoods(settings, values) if with_children else None
         except InputError as error:
             if settings.child_dalys:
                 raise InputError(error.message, " To leave children out, ", Advice("child_dalys", False), ".") from None

@@ -1,7 +1,5 @@
 """Children by formulas, for a batch of runs: `birth_weight` to day 28, and `childhood` from then on."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from pregcore.inputs.figures.birth_table import birth_table
@@ -15,15 +13,15 @@ from pregcore.models.maternal.formulas import present_values, years_of_life_lost
 from pregcore.models.maternal.formulas.timeline import period_edges
 from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
 from pregcore.models.maternal.tally import empty_tally
-from pregcore.models.pregnancy.formulas import PregnancyEnds, pregnancy_ends
+from pregcore.models.pregnancy.formulas import pregnancy_ends
 from pregcore.units import Floats
 
 
 class Childhoods:
     """The work that does not depend on IV iron's effect on birth weight, done once for a batch of runs."""
 
-    def __init__(self, settings: ChildhoodSettings, values: Batch, ends: Sequence[PregnancyEnds]) -> None:
-        sexes, illness = np.array([each.births for each in ends]).sum(axis=2), Illness(values)
+    def __init__(self, settings: ChildhoodSettings, values: Batch) -> None:
+        sexes, illness = np.concatenate([1 - values.male_share, values.male_share]).T, Illness(values)
         self.weights = birth_weights(values, sexes)
         self._survival = NeonatalSurvival(values, self.weights)
         untreated = self._survival.of(self.weights.oral[..., None])
@@ -73,7 +71,7 @@ class Childhoods:
 def calculate(settings: ChildhoodSettings, values: Values, births: Floats | None) -> Newborns:
     """`births` are the mothers', as [scenario, period, *class]. Without them, children come from birth counts."""
     ends, iv_grams = pregnancy_ends(settings, values), values.of(IV_BIRTH_WEIGHT)
-    childhoods = Childhoods(settings, batch_of([values]), [ends])
+    childhoods = Childhoods(settings, batch_of([values]))
     weights = childhoods.weights
     return Newborns(
         births=_from_counts(settings, values, weights.today[0]) if births is None else births,
