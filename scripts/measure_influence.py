@@ -15,7 +15,7 @@ from dashboard.views.caveats import INFLUENCE, influence_key
 from dashboard.views.view import indicators
 from pregcore import IronScenarios, OpenCohort
 from pregcore.inputs.measures.measure import Weight
-from pregcore.inputs.values import Values
+from pregcore.inputs.values import Values, batch_of
 from pregcore.models.base import Model
 from pregcore.models.pregnancy.definitions import ENTERING_SHARE
 from pregcore.results.influence import step_of
@@ -52,7 +52,7 @@ def _changes(model: Model) -> dict[str, float]:
 
 def _headlines(model: Model, values: Values) -> np.ndarray:
     scale = values["female_population"] @ ENTERING_SHARE / model.size
-    table = pd.DataFrame([model.calculate_summaries([values])[0] | {"national_scale": scale}])
+    table = pd.DataFrame(model.calculate_summaries(batch_of([values])) | {"national_scale": scale})
     view = VIEWS[model.kind].variant(model.values())
     return np.concatenate([each.values(table, model.values()) for each in indicators(view).values()])
 

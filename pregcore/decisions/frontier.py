@@ -39,7 +39,7 @@ class Choice(NamedTuple):
         gain, extra = self.increments()
         return willingness_to_pay * gain - extra
 
-    def against(self, comparator: str, willingness_to_pay: float) -> dict[str, Floats]:
+    def against(self, comparator: str, willingness_to_pay: Floats | float) -> dict[str, Floats]:
         """The columns that compare each scenario with one of them, each by scenario and draw."""
         gain, extra = self.increments(comparator)
         return {

@@ -8,19 +8,23 @@ import param
 
 from pregcore.engine.progress import Progress, no_progress, part_of
 from pregcore.engine.threads import one_blas_thread
-from pregcore.errors import InputError, attempted, in_draw
+from pregcore.errors import InputError, in_draw
 from pregcore.inputs.measures.measure import Measure
 from pregcore.inputs.resolve import Needs
 from pregcore.inputs.run_inputs import Inputs
-from pregcore.inputs.values import Values
+from pregcore.inputs.values import Batch, Values, part_of_batch, runs_of
 from pregcore.messages import Named, Note
+from pregcore.models.batches import in_batches
 from pregcore.models.settings import BORROWED_POPULATION, Runnable, borrows_population
 from pregcore.results.meanings import FigureName
 from pregcore.results.result import LineList, Result, blanked, no_line_list
 from pregcore.results.tables import Table
-from pregcore.results.uncertainty import ByDraw, Intervals, with_intervals
+from pregcore.results.uncertainty import ByDraw, Columns, Intervals, with_intervals
+from pregcore.units import Floats
 
 Summary = dict[str, float]
+
+_OF_DRAWS = {"draws", "simulate_draws", "decision_draws"}  # the settings that change no point value
 
 
 class Output(NamedTuple):
@@ -45,7 +49,7 @@ class Runs(NamedTuple):
 class Model(Runnable):
     """A model declares its settings and `measures`, and writes `simulate` and `calculate`.
 
-    It may also override `needs`, and the five methods from `calculate_summaries` on, whose defaults suit any model.
+    It may also override `needs`, and all from `runs_together` on, whose defaults suit any model.
     """
 
     measures: ClassVar[tuple[Measure, ...]]  # the inputs that it always reads
@@ -57,25 +61,43 @@ class Model(Runnable):
         doc="Simulate, with the formulas' expected value beside each number; or use the formulas alone, which need no "
         "seed and take the same time at any size.",
     )
+    simulate_draws = param.Boolean(
+        True,
+        label="Simulate each draw",
+        doc="Whether a simulation's draws are simulated too. If not, the formulas give its intervals, far sooner.",
+    )
 
     @property
     def by_formulas(self) -> bool:
         return self.method == "formulas"
 
-    @one_blas_thread()
+    @property
+    def draws_by_formulas(self) -> bool:
+        return self.by_formulas or not self.simulate_draws
+
     def run(self, progress: Progress = no_progress) -> Result:
         """Run the model, and return its `Result`. `progress` is told the share done, and may raise to stop the run."""
+        return self.run_after(None, progress)
+
+    @one_blas_thread()
+    def run_after(self, earlier: Result | None, progress: Progress = no_progress) -> Result:
+        """`run`, with the point values of an `earlier` result if its model differed only in its draws."""
         model = self.replace()  # later changes to these settings must not reach the run or its line list
         if model.draws == 1 or (model.draws and model.draw is not None):
             raise InputError(
                 "An interval needs ", Named("draws"), " of 2 or more, and no single ", Named("draw"), " set beside it."
             )
         inputs = model.resolve_inputs()
+        if earlier and _has_same_point_values(earlier, model, inputs):
+            return model.finish(
+                inputs, earlier.runs._replace(varied=model.vary_inputs(inputs, earlier.runs.expected, progress))
+            )
         return model.finish(inputs, model.runs_on(inputs, progress))
 
     def runs_on(self, inputs: Inputs, progress: Progress) -> Runs:
         """The formulas, then the simulation, and then any draws."""
-        values, share = inputs.values(self.draw), 1 / (1 + self.draws)
+        values = inputs.values(self.draw)
+        share = 0.5 if self.draws and self.draws_by_formulas and not self.by_formulas else 1 / (1 + self.draws)
         expected = self.calculate(values)
         own = self.by_own_method(values, expected, lambda done: progress(share * done))
         varied = self.vary_inputs(inputs, expected, lambda done: progress(share + (1 - share) * done))
@@ -89,7 +111,7 @@ class Model(Runnable):
 
     def finish(self, inputs: Inputs, runs: Runs) -> Result:
         """The result, without the figures that a borrowed population cannot give."""
-        result = self.result_of(inputs, runs)
+        result = replace(self.result_of(inputs, runs), runs=runs)
         if not borrows_population(inputs):
             return result
         return replace(blanked(result, self.blanks(inputs)), notes=(*result.notes, BORROWED_POPULATION))
@@ -117,27 +139,43 @@ class Model(Runnable):
         """The same by formulas, which share no arithmetic with `simulate`. They refuse inputs that cannot work."""
         raise NotImplementedError
 
-    def calculate_summaries(self, runs: Sequence[Values]) -> list[Summary | InputError]:
-        """The formulas' summary, or error, for each of many runs. Override this to work them out faster."""
-        return [attempted(lambda values: self.calculate(values).summary, each) for each in runs]
+    @property
+    def runs_together(self) -> int:
+        """The most runs in a batch. More would not fit a processor's cache, or would be slow to stop."""
+        return 8
+
+    def calculate_draws(self, batch: Batch) -> ByDraw:
+        """The formulas' summary and tables for a batch of runs. They refuse it if any run cannot work."""
+        outputs = [self.calculate(values) for values in runs_of(batch)]
+        return ByDraw.of([each.summary for each in outputs], [_numbers(each, each) for each in outputs])
+
+    def calculate_summaries(self, batch: Batch) -> dict[str, Floats]:
+        """The same for the summary alone: each figure by run."""
+        return ByDraw.of([self.calculate(values).summary for values in runs_of(batch)], [{}]).summary
 
     def vary_inputs(self, inputs: Inputs, expected: Output, progress: Progress) -> Any:
-        """Run on other values of the inputs, for `result_of`. This gives the draws' Intervals, or None without draws.
+        """Run on other values of the inputs, for `result_of`: the draws' Intervals, or None without draws."""
+        if not self.draws:
+            return None
+        draws, found = range(self.draws), []
+        batch = inputs.batch(draws, lambda _: progress(0))
 
-        Override it to take draws in batches, or to vary the inputs in other ways too.
-        """
-        summaries, tables = [], []
-        for draw in range(self.draws):
-            try:
-                values = inputs.values(draw)
-                calculated = self.calculate(values)
-                own = self.by_own_method(values, calculated, part_of(progress, draw, self.draws))
-            except InputError as error:
-                raise in_draw(draw, error) from None
-            summaries.append(own.summary)
-            paired = {name: each for name, each in own.tables.items() if each.values and name in calculated.tables}
-            tables.append({name: each.numbers(calculated.tables[name]) for name, each in paired.items()})
-        return ByDraw.of(summaries, tables).intervals() if self.draws else None
+        def calculated(some: slice) -> ByDraw:
+            return self.calculate_draws(part_of_batch(batch, some))
+
+        def simulated(some: slice) -> ByDraw:
+            (values,) = runs_of(part_of_batch(batch, some))
+            formulas = self.calculate(values)
+            own = self.by_own_method(values, formulas, part_of(progress, some.start, self.draws))
+            return ByDraw.of([own.summary], [_numbers(own, formulas)])
+
+        most, work = (self.runs_together, calculated) if self.draws_by_formulas else (1, simulated)
+        for some, made in in_batches(draws, most, work):
+            if isinstance(made, InputError):
+                raise in_draw(some.start, made)
+            found.append(made)
+            progress(some.stop / self.draws)
+        return ByDraw.joined(found).intervals()
 
     def result_of(self, inputs: Inputs, runs: Runs) -> Result:
         """Set each expected value and interval beside its own. Extend this to add what needs several runs at once."""
@@ -157,3 +195,17 @@ class Model(Runnable):
         `draws` has each result's draw, or is empty if they differ only by seed.
         """
         return with_intervals(mean, ByDraw.of_results(results).intervals()) if len(results) > 1 else mean
+
+
+def _has_same_point_values(earlier: Result, model: Model, inputs: Inputs) -> bool:
+    if earlier.runs is None or earlier.model != model.kind:
+        return False
+    before = earlier.made_by.values()
+    changed = {name for name, value in model.values().items() if value != before[name]}
+    return changed <= _OF_DRAWS and earlier.inputs.equals(inputs.table)  # a file may have been edited since
+
+
+def _numbers(own: Output, expected: Output) -> dict[str, Columns]:
+    """The numeric columns of the tables that both routes give."""
+    paired = {name: each for name, each in own.tables.items() if each.values and name in expected.tables}
+    return {name: each.numbers(expected.tables[name]) for name, each in paired.items()}

@@ -19,9 +19,10 @@ from pregcore.inputs.measures.measure import Weight
 from pregcore.inputs.places.countries import countries
 from pregcore.inputs.places.regions import Region
 from pregcore.inputs.run_inputs import Inputs
-from pregcore.inputs.values import Values
+from pregcore.inputs.values import Values, batch_of
 from pregcore.messages import Message, Named
 from pregcore.models.base import Model, Summary
+from pregcore.models.batches import in_batches
 from pregcore.models.calendar import own_year
 from pregcore.models.settings import Runnable, borrows_population
 from pregcore.models.totals import women_per_simulant
@@ -155,8 +156,17 @@ def _rows(model: Model, places: Sequence[Inputs | InputError]) -> list[_Row]:
     summaries: dict[Inputs, Summary | InputError] = {}
     for grid in GRIDS:  # a batch's tables of births must all have the same edges
         if alike := {each: values for each, values in found.items() if grid_of(values) is grid}:
-            summaries |= zip(alike, model.calculate_summaries(list(alike.values())))
+            summaries |= zip(alike, _summaries(model, list(alike.values())))
     return [_row(model, each, found[each], summaries[each]) if isinstance(each, Inputs) else each for each in places]
+
+
+def _summaries(model: Model, runs: Sequence[Values]) -> Iterator[Summary | InputError]:
+    def work(some: slice) -> dict[str, Floats]:
+        return model.calculate_summaries(batch_of(runs[some]))
+
+    for some, made in in_batches(range(len(runs)), model.runs_together, work):
+        for run in range(len(some)):
+            yield made if isinstance(made, InputError) else {name: each.item(run) for name, each in made.items()}
 
 
 def _row(model: Model, inputs: Inputs, values: Values, summary: Summary | InputError) -> _Row:

@@ -43,7 +43,7 @@ class Result(ResultRecord):
 
     line_list: LineList
     made_by: Any = field(default=None, kw_only=True)  # the model, with any inputs held in memory; None once stored
-    runs: Any = field(default=None, kw_only=True)  # the Runs behind it, if its model can reprice them; not stored
+    runs: Any = field(default=None, kw_only=True)  # the Runs behind it, to reprice or add draws to; not stored
     read_from: tuple[Path, ...] = field(default=(), kw_only=True)  # files and folders, which are never written over
 
     def __post_init__(self) -> None:

@@ -41,6 +41,16 @@ class ByDraw(NamedTuple):
         )
 
     @classmethod
+    def joined(cls, parts: Sequence["ByDraw"]) -> "ByDraw":
+        """The draws of each part in turn."""
+
+        def together(columns: Sequence[Columns]) -> Columns:
+            return {name: np.concatenate([each[name] for each in columns]) for name in columns[0]}
+
+        tables = {name: together([each.tables[name] for each in parts]) for name in parts[0].tables}
+        return cls(together([each.summary for each in parts]), tables)
+
+    @classmethod
     def of_results(cls, results: Sequence[Result]) -> "ByDraw":
         """From a result for each draw. Only tables that have expected values get intervals."""
         wanted = {
@@ -119,6 +129,8 @@ def about_draws(result: Result, draws: int, seeds: int = 1) -> Note:
         varying = set(later["measure"][later["upper"] > later["lower"]])
         certain = {measure: label for measure, label in certain.items() if measure not in varying}
     chance = f", each averaged over {seeds} seeds" if seeds > 1 else " on one seed, so they leave out sampling error"
+    if not result.settings.get("simulate_draws", True):
+        chance = ", by the formulas, so they are about the expected values"
     sentences = [f"Intervals are 95% over {draws:,} parameter draws{'' if result.by_formulas else chance}."]
     if assumed:
         sentences.append(f"These inputs' intervals are assumed: {'; '.join(assumed)}.")

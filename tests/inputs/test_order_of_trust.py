@@ -96,7 +96,7 @@ def test_every_region_is_the_sum_of_its_members(draw):
     model = ClosedCohort(year=2030, draw=draw, method="formulas")
     table = across_countries(model).set_index("location")
     for name in set(locations("regions")) - {"LMICs"}:
-        (summary,) = model.calculate_summaries([model.replace(location=name).resolve_inputs().values(draw)])
+        summary = model.calculate(model.replace(location=name).resolve_inputs().values(draw)).summary
         sums = table.loc[list(groups()[name].members), TOTALS].sum()
         assert [summary[each] for each in TOTALS] == pytest.approx(sums.tolist(), rel=1e-9), name
 

@@ -1,17 +1,17 @@
 """The closed cohort, by either route."""
 
-from collections.abc import Sequence
 from functools import partial
 
 from pregcore.engine.progress import Progress
-from pregcore.errors import InputError, attempted
-from pregcore.inputs.values import Values
-from pregcore.models.base import Output, Summary
+from pregcore.inputs.values import Batch, Values, runs_of
+from pregcore.models.base import Output
 from pregcore.models.closed import formulas, sampler, tables
 from pregcore.models.closed.meanings import MEANINGS
 from pregcore.models.closed.settings import ASSUMPTIONS, ClosedSettings
 from pregcore.models.meanings import with_meanings
 from pregcore.models.pregnancy.settings import MEASURES
+from pregcore.results.uncertainty import ByDraw
+from pregcore.units import Floats
 
 
 @with_meanings(MEANINGS)
@@ -30,8 +30,6 @@ class ClosedCohort(ClosedSettings):
     def calculate(self, values: Values) -> Output:
         return tables.output(self, *formulas.calculate(self, values))
 
-    def calculate_summaries(self, runs: Sequence[Values]) -> list[Summary | InputError]:
-        return [attempted(self._summary_without_tables, values) for values in runs]
-
-    def _summary_without_tables(self, values: Values) -> Summary:
-        return tables.summary(*formulas.calculate(self, values), self.step_days)
+    def calculate_summaries(self, batch: Batch) -> dict[str, Floats]:
+        summaries = [tables.summary(*formulas.calculate(self, values), self.step_days) for values in runs_of(batch)]
+        return ByDraw.of(summaries, [{}]).summary

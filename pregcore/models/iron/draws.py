@@ -14,8 +14,9 @@ from pregcore.inputs.figures.aggregation import aggregate
 from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Batch, Values, part_of_batch, runs_of, size_of
+from pregcore.models.batches import in_batches
 from pregcore.models.iron import sampler
-from pregcore.models.iron.formulas import Calculation, accounts_of, in_batches, other_effects_of
+from pregcore.models.iron.formulas import Calculation, accounts_of, other_effects_of, runs_together
 from pregcore.models.iron.settings import PRICES, THRESHOLD, IronSettings, without
 from pregcore.models.iron.tables import health_tables
 from pregcore.models.iron.tally import Account, account_of, joined
@@ -76,13 +77,13 @@ def vary(model: IronSettings, inputs: Inputs, with_children: bool, progress: Pro
 def _drawn(model: IronSettings, inputs: Inputs, with_children: bool, progress: Progress) -> Drawn:
     """The formulas go first, as they refuse a draw that cannot work."""
     numbers, is_region = range(max(model.draws, model.decision_draws or 0)), bool(inputs.members)
-    steps = is_region + 1 + (not model.by_formulas)
+    steps = is_region + 1 + (not model.draws_by_formulas)
     values = inputs.batch(numbers, part_of(progress, 0, steps))
     calculated, kept = _calculated(model, values, with_children, part_of(progress, int(is_region), steps))
     by_formulas = joined([each.own for each in calculated])
     shown = [each for each in calculated if each.other]
     other = joined([each.other for each in shown if each.other])
-    if not model.by_formulas:
+    if not model.draws_by_formulas:
         shown = _simulated(model, values, by_formulas, part_of(progress, steps - 1, steps))
     own = joined([each.own for each in shown])
     health = {
@@ -107,9 +108,9 @@ def _calculated(
     def in_full(draws: slice) -> _SomeDraws:
         batch = part_of_batch(values, draws)
         calculation = Calculation(model, batch, with_children)
-        totals = calculation.totals(for_tables=model.by_formulas)
+        totals = calculation.totals(for_tables=model.draws_by_formulas)
         health = Health(model, totals.mothers)
-        tables = health_tables(model, totals.mothers, health) if model.by_formulas else {}
+        tables = health_tables(model, totals.mothers, health) if model.draws_by_formulas else {}
         columns = {
             name: {key: each.reshape(size_of(batch), -1) for key, each in table.values.items()}
             for name, table in tables.items()
@@ -123,7 +124,7 @@ def _calculated(
 
     found, kept, total = [], list[int](), size_of(values)
     for numbers, work in ((range(model.draws), in_full), (range(model.draws, total), in_brief)):
-        for draws, made in in_batches(model, numbers, work):
+        for draws, made in in_batches(numbers, runs_together(model), work):
             if not isinstance(made, InputError):
                 found.append(made)
                 kept += draws

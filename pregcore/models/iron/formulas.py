@@ -1,15 +1,15 @@
 """IV iron by formulas: the mothers, and their children. They take a batch of runs at a time."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 
 import numpy as np
 
-from pregcore.errors import InputError, Made, attempted
+from pregcore.errors import InputError
 from pregcore.inputs.figures.draws import drawn_together
 from pregcore.inputs.values import Batch, Values, batch_of, part_of_batch, size_of
 from pregcore.messages import Advice, Message
+from pregcore.models.batches import in_batches
 from pregcore.models.children.formulas import Childhoods
 from pregcore.models.iron.settings import MAPPED_EFFECTS, IronSettings, has_children, other_effects
 from pregcore.models.iron.tables import Alternatives, Unpriced, health_tables
@@ -83,20 +83,8 @@ def other_effects_of(model: IronSettings, values: Batch, draws: Sequence[int] | 
     return effects_of(other, values | theirs)
 
 
-def in_batches(
-    settings: IronSettings, runs: range, work: Callable[[slice], Made]
-) -> Iterator[tuple[range, Made | InputError]]:
-    """Call `work` on a few of the runs at a time, and yield those runs with what it made.
-
-    A batch that is refused is tried again run by run, so that each error belongs to one run.
-    """
-    batches = min(math.ceil(len(runs) * (settings.years + 1) / _RUN_PERIODS), len(runs))
-    for first, stop in pairwise(runs.start + each * len(runs) // max(batches, 1) for each in range(batches + 1)):
-        if not isinstance(made := attempted(work, slice(first, stop)), InputError):
-            yield range(first, stop), made
-            continue
-        for run in range(first, stop):
-            yield range(run, run + 1), attempted(work, slice(run, run + 1))
+def runs_together(settings: IronSettings) -> int:
+    return math.ceil(_RUN_PERIODS / (settings.years + 1))
 
 
 def accounts_of(settings: IronSettings, runs: Sequence[Values], with_children: bool) -> list[Account | InputError]:
@@ -110,6 +98,6 @@ def accounts_of(settings: IronSettings, runs: Sequence[Values], with_children: b
 
     return [
         made if isinstance(made, InputError) else made.of([place])
-        for some, made in in_batches(settings, range(len(runs)), account)
+        for some, made in in_batches(range(len(runs)), runs_together(settings), account)
         for place in range(len(some))
     ]

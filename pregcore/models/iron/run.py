@@ -1,7 +1,6 @@
 """What does IV iron, in pregnancy or after birth, buy compared with oral iron, and what is the most to pay for it?"""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -9,14 +8,13 @@ import pandas as pd
 from pregcore.decisions.frontier import frontier, frontier_table
 from pregcore.engine.progress import Progress
 from pregcore.engine.threads import one_blas_thread
-from pregcore.errors import InputError
 from pregcore.inputs.figures.figure import Status
 from pregcore.inputs.measures import MEASURES as ALL_MEASURES
 from pregcore.inputs.measures.measure import lower_first
 from pregcore.inputs.resolve import Needs
 from pregcore.inputs.run_inputs import Inputs
-from pregcore.inputs.values import Values
-from pregcore.models.base import Output, Runs, Summary
+from pregcore.inputs.values import Batch, Values
+from pregcore.models.base import Output, Runs
 from pregcore.models.iron import draws, formulas, intervals, sampler, tables
 from pregcore.models.iron.meanings import MEANINGS
 from pregcore.models.iron.notes import notes
@@ -31,11 +29,12 @@ from pregcore.models.iron.settings import (
     without,
 )
 from pregcore.models.iron.tables import Unpriced, ledger_of, prices_in
-from pregcore.models.iron.tally import Account, counted_parts
+from pregcore.models.iron.tally import account_of, counted_parts
 from pregcore.models.maternal.settings import MEASURES, require_workable
 from pregcore.models.meanings import with_meanings
 from pregcore.results.record import YEARLY_INPUTS
 from pregcore.results.result import Result
+from pregcore.units import Floats
 
 
 @with_meanings(MEANINGS)
@@ -69,17 +68,16 @@ class IronScenarios(IronSettings):
         output = tables.output(self, unpriced, prices_in(values))
         return output if self.by_formulas else output._replace(line_list=partial(sampler.line_list, self, values))
 
-    def calculate_summaries(self, runs: Sequence[Values]) -> list[Summary | InputError]:
+    @property
+    def runs_together(self) -> int:
+        return formulas.runs_together(self)
+
+    def calculate_summaries(self, batch: Batch) -> dict[str, Floats]:
         """Each run is judged at its own place's threshold, which its summary therefore gives."""
         require_workable(self)
-        parts = counted_parts(self)
-
-        def summary(values: Values, account: Account) -> Summary:
-            worth = values.of(THRESHOLD).item()
-            return tables.of_run(tables.summary(account, prices_in(values), parts, worth)) | {THRESHOLD.name: worth}
-
-        accounts = formulas.accounts_of(self, runs, self.child_dalys)
-        return [each if isinstance(each, InputError) else summary(values, each) for values, each in zip(runs, accounts)]
+        account = account_of(self, formulas.Calculation(self, batch, self.child_dalys).totals())
+        worth = batch.of(THRESHOLD)[0]
+        return tables.summary(account, prices_in(batch), counted_parts(self), worth) | {THRESHOLD.name: worth}
 
     def vary_inputs(self, inputs: Inputs, expected: Output, progress: Progress) -> draws.Varied:
         return draws.vary(self, inputs, expected.unpriced.account.has_children, progress)
@@ -103,7 +101,7 @@ class IronScenarios(IronSettings):
         expected = completed(runs.expected)
         own = expected if self.by_formulas else completed(runs.own)
         said = tuple(notes(self, inputs, values, expected.unpriced, runs.varied))
-        result = replace(super().result_of(inputs, Runs(own._replace(notes=said), expected)), runs=runs)
+        result = super().result_of(inputs, Runs(own._replace(notes=said), expected))
         return intervals.with_draws(self, inputs, result, runs.varied.drawn) if self.draws else result
 
     def pool(self, mean: Result, results: Sequence[Result], draws: Sequence[int]) -> Result:

@@ -68,7 +68,7 @@ class Ledger(NamedTuple):
     def choice(self) -> Choice:
         return Choice(SCENARIO_NAMES, self.cost, self.dalys)
 
-    def against(self, comparator: Scenario, willingness_to_pay: float) -> dict[str, Floats]:
+    def against(self, comparator: Scenario, willingness_to_pay: Floats | float) -> dict[str, Floats]:
         """Each scenario compared with `comparator`.
 
         break-even price = (willingness to pay × DALYs averted − extra cost of oral iron and tests) / extra doses
@@ -108,7 +108,9 @@ def output(settings: IronSettings, unpriced: Unpriced, prices: Floats) -> Output
     return Output(of_run(figures), tables, unpriced=unpriced)
 
 
-def summary(account: Account, prices: Floats, parts: Sequence[str], willingness_to_pay: float) -> dict[str, Floats]:
+def summary(
+    account: Account, prices: Floats, parts: Sequence[str], willingness_to_pay: Floats | float
+) -> dict[str, Floats]:
     """Each IV scenario against oral iron, and then the baseline's totals. Each figure is by run."""
     ledger, totals = ledger_of(account, prices, parts), account.outcomes
     against_oral = ledger.against(Scenario.ORAL, willingness_to_pay)

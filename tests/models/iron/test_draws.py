@@ -9,7 +9,7 @@ import pytest
 import dashboard
 from pregcore import InputError, IronScenarios, across_countries, load
 from pregcore.inputs.run_inputs import Inputs
-from pregcore.inputs.values import runs_of
+from pregcore.inputs.values import batch_of, runs_of
 from pregcore.messages import NoteKind
 from pregcore.models.iron.answers import ranked_drivers
 from support import SIGMAS
@@ -48,7 +48,7 @@ def test_no_input_without_a_distribution_moves_an_answer_by_2_percent(location, 
     moves = [(name, factor) for name in certain for factor in (0.75, 1.25)]
     runs = [values, *(inputs.coherent(values | {name: values[name] * factor}) for name, factor in moves)]
     for counted in (model, model.replace(child_dalys=False, depression=False)):
-        usual, *moved = (pd.Series(each).filter(like="cost_per_daly") for each in counted.calculate_summaries(runs))
+        usual, *moved = pd.DataFrame(counted.calculate_summaries(batch_of(runs))).filter(like="cost_per_daly").values
         assert [move for move, each in zip(moves, moved) if (abs(each / usual - 1) > 0.02).any()] == []
 
 
