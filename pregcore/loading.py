@@ -36,7 +36,7 @@ from pregcore.results.storage import (
     read_manifest,
     read_record,
 )
-from pregcore.results.upgrades import FIRST_RELEASE, settings_in_force
+from pregcore.results.upgrades import FIRST_RELEASE, draw_in_force, settings_in_force
 from pregcore.units import Floats
 
 _MOST_INPUTS = 10_000
@@ -119,9 +119,10 @@ class _Rerun:
         model = MODELS[record.model](**record.settings | {"draws": 0})
         assert isinstance(model, Model)
         drawn = record.drawn()  # which 0.1 and 0.2 did not keep
+        draw = None if model.draw is None else draw_in_force(record.version, model.draw)
         for inputs in self._possible_inputs(model):
             with suppress(InputError, KeyError):  # today's model may refuse them, or read an input that they lack
-                values = _in_stored_draw(inputs, drawn) if drawn else inputs.values(model.draw)
+                values = _in_stored_draw(inputs, drawn) if drawn else inputs.values_in(draw)
                 output = model.by_own_method(values, model.calculate(values), no_progress)
                 if self._agrees_with(output):
                     return output

@@ -13,7 +13,7 @@ from pregcore.inputs.catalogue import Catalogue, built_in
 from pregcore.inputs.figures.birth_table import SHARES
 from pregcore.inputs.figures.coherence import held_figures
 from pregcore.inputs.figures.conversions import Formula, ValuesOf, births_by_sex, inverse
-from pregcore.inputs.figures.draws import drawn
+from pregcore.inputs.figures.draws import drawn_together
 from pregcore.inputs.figures.figure import YOURS, Entry, Figure, Missing, Status, weakest
 from pregcore.inputs.figures.periods import nearest_built_in
 from pregcore.inputs.files.dataset import Key
@@ -101,7 +101,7 @@ def any_figure(
         if not (with_interval and main.measure.adds_to_one and main.interval):
             return figure
         # The bounds of a table's cells do not add up to one, so the interval comes from draws of the whole table.
-        lower, upper = np.percentile([formula(drawn(main, location, draw)) for draw in range(1000)], [2.5, 97.5], 0)
+        lower, upper = np.percentile([*map(formula, drawn_together(main, location, range(1000)).T)], [2.5, 97.5], 0)
         return replace(figure, interval=(lower, upper))
     except Missing:
         return MISSING

@@ -1,6 +1,6 @@
 """The figures that a model reads for one location."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.progress import Progress, no_progress
+from pregcore.engine.progress import Progress, no_progress, part_of
 from pregcore.errors import listed
 from pregcore.inputs.built_in.disputes import Dispute
 from pregcore.inputs.built_in.estimates import has_published
-from pregcore.inputs.figures.aggregation import aggregate, aggregate_figure, stack, summary_figure
+from pregcore.inputs.figures.aggregation import aggregate, aggregate_figure, combined, summary_figure
 from pregcore.inputs.figures.birth_shares import folded_figure
 from pregcore.inputs.figures.birth_table import in_gbd_cells
 from pregcore.inputs.figures.coherence import (
@@ -23,18 +23,17 @@ from pregcore.inputs.figures.coherence import (
     parts_to_make_room_for,
     raised_totals,
 )
-from pregcore.inputs.figures.draws import drawn, drawn_together
+from pregcore.inputs.figures.draws import by_cell, drawn
 from pregcore.inputs.figures.figure import YOURS, Figure, Status
 from pregcore.inputs.figures.intervals import with_assumed_interval
+from pregcore.inputs.figures.quantiles import Draws, draws_of
 from pregcore.inputs.figures.table import figure_rows, tidy_table, yearly_table
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import Measure, lower_first
 from pregcore.inputs.places.countries import countries
-from pregcore.inputs.values import Batch, Values, yearly
+from pregcore.inputs.values import Batch, Values, batch_of, yearly
 from pregcore.messages import Note, NoteKind
 from pregcore.units import FERTILE
-
-_DRAWS_TOGETHER = 25  # of a region, which may have hundreds of members
 
 
 class YearGap(NamedTuple):
@@ -68,24 +67,32 @@ class Inputs:
 
     def values(self, draw: int | None = None) -> Values:
         """Each measure's values in a draw, or its point values. A region is aggregated draw by draw."""
-        combined = aggregate([member.values(draw) for member in self.members]) if self.members else Values()
-        values = combined | {name: drawn(figure, self.name, draw) for name, figure in self.own.items()}
-        later = _end_to_end([each.points if draw is None else each.values(draw) for each in self.by_year.values()])
-        return (values if draw is None else self.coherent(values)) | later | self.context
+        return Values(self.points) if draw is None else self.values_in(draws_of(draw))
 
     @cached_property
     def points(self) -> Values:
-        return self.values()
+        return self.values_in(None)
 
     def batch(self, draws: Sequence[int], progress: Progress = no_progress) -> Batch:
         """The same values, for many draws at once."""
-        parts = []
-        for first in range(0, len(draws) if self.members else 0, _DRAWS_TOGETHER):
-            parts.append(aggregate([member.batch(draws[first : first + _DRAWS_TOGETHER]) for member in self.members]))
-            progress(first / len(draws))
-        combined = {name: np.hstack([part[name] for part in parts]) for name in parts[0]} if parts else {}
-        own = {name: drawn_together(each, self.name, draws) for name, each in self.own.items()}
-        return self.coherent(Batch(combined | own)) | _end_to_end([each.batch(draws) for each in self.by_year.values()])
+        return self.values_in(draws_of(draws), progress)
+
+    def values_in(self, draws: Draws | None, progress: Progress = no_progress) -> Values:
+        """The point values, those of one draw, or a batch. Only one member's draws are held at a time."""
+
+        def of_members() -> Iterator[Values]:
+            for place, member in enumerate(self.members):
+                progress(place / len(self.members) / (1 + len(self.by_year)))
+                yield member.values_in(draws) if draws else member.points
+
+        def of_years() -> Iterator[Values]:
+            for place, each in enumerate(self.by_year.values(), start=1):
+                yield each.values_in(draws, part_of(progress, place, 1 + len(self.by_year))) if draws else each.points
+
+        values = combined(of_members(), {name for each in self.members for name in each.points})
+        values.update({name: by_cell(drawn(figure, self.name, draws), draws) for name, figure in self.own.items()})
+        context = {name: by_cell(series, draws) for name, series in self.context.items()}
+        return (self.coherent(values) if draws else values) | _end_to_end(list(of_years())) | context
 
     def as_disputed(self, draw: int | None = None) -> list[tuple[Dispute, Values]]:
         """Each dispute of the location or of a listed member, with the values if the other publisher is right."""
@@ -94,8 +101,8 @@ class Inputs:
         for place, member in enumerate(self.members if self.lists_members else ()):
             for dispute, theirs in member.as_disputed(draw):
                 members = [theirs if index == place else each.values(draw) for index, each in enumerate(self.members)]
-                combined = {name: each for name, each in aggregate(members).items() if name not in self.own}
-                found.append((dispute, values | combined))
+                together = {name: each for name, each in aggregate(members).items() if name not in self.own}
+                found.append((dispute, values | together))
         return found
 
     def coherent(self, values: Values) -> Values:
@@ -133,17 +140,17 @@ class Inputs:
     @cached_property
     def figures(self) -> dict[str, Figure]:
         """Every figure by its measure. For a region, those of its members are combined."""
-        names, points = [member.name for member in self.members], [member.values() for member in self.members]
-        together, stacked = (aggregate(points), stack(points)) if points else (Values(), Values())
+        names, points = [member.name for member in self.members], [member.points for member in self.members]
+        together, stacked = aggregate(points), batch_of(points) if points else Batch()
 
-        def combined(name: str) -> Figure:
+        def of_region(name: str) -> Figure:
             parts = _members_figures(name, self.members)
             if self.lists_members or len(parts) < len(names):
                 return aggregate_figure(together[name], parts, names)
             return summary_figure(together[name], dict(zip(names, parts)), stacked)
 
         read = in_gbd_cells(together) if Values.lbwsg.name in self.own and points else together
-        return {name: self.own.get(name) or combined(name) for name in read | self.own}
+        return {name: self.own.get(name) or of_region(name) for name in read | self.own}
 
     def figure(self, measure: Measure) -> Figure:
         return self.figures[measure.name]

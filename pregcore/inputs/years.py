@@ -16,7 +16,7 @@ from pregcore.errors import InputError, attempted, listed, some
 from pregcore.inputs.built_in.demography import demography, row_of
 from pregcore.inputs.built_in.trends import has_trend, moved
 from pregcore.inputs.figures.draws import drawn
-from pregcore.inputs.figures.figure import Draws, Entry, Figure, Status, weakest
+from pregcore.inputs.figures.figure import Entry, Figure, Status, weakest
 from pregcore.inputs.figures.periods import (
     BUILT_IN_YEAR,
     FIRST_YEAR,
@@ -25,6 +25,7 @@ from pregcore.inputs.figures.periods import (
     Period,
     nearest_built_in,
 )
+from pregcore.inputs.figures.quantiles import Draws
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.files.dataset import Dataset, Key
 from pregcore.inputs.measures import MEASURES

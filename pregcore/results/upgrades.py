@@ -1,9 +1,13 @@
 """Read what earlier releases stored. The values and wording here are theirs, and never change."""
 
+import hashlib
 import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from scipy.special import ndtri
+
+from pregcore.inputs.figures.quantiles import Draws
 from pregcore.inputs.places.countries import countries
 from pregcore.inputs.places.names import usual_name
 from pregcore.inputs.places.publishers import DETAILED, Publisher
@@ -68,6 +72,22 @@ def settings_in_force(release: str, model: type[Settings], stored: Mapping[str, 
     }
     dated = {"year": stored.get("year") or _YEAR} if stored.get("reach_by") else {}
     return {name: value for name, value in then.items() if name in model.declarations()} | dict(stored) | dated
+
+
+class _HashedDraw(Draws):
+    """One draw of 0.1 or 0.2, whose quantiles were each a hash."""
+
+    def quantiles(self, quantity: str) -> Any:
+        digest = hashlib.blake2b(f"{self.numbers} {quantity}".encode(), digest_size=6).digest()
+        return (int.from_bytes(digest) + 0.5) / 2**48
+
+    def scores(self, quantity: str) -> Any:
+        return ndtri(self.quantiles(quantity))
+
+
+def draw_in_force(release: str, number: int) -> Draws:
+    """The draw that had this number in that release."""
+    return _HashedDraw(number) if release in _DEFAULTS else Draws(number)
 
 
 def page_defaults(kind: str, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from tqdm import tqdm
 
 from pregcore.errors import InputError, listed, quoted, suggestion
 from pregcore.files import at_home, readable
+from pregcore.inputs.figures.quantiles import SEQUENCE
 from pregcore.inputs.files.text import decoded
 from pregcore.inputs.run_inputs import Inputs
 from pregcore.models.base import Model
@@ -91,6 +92,7 @@ class Design:
             "pregcore": VERSION,
             "model": self.variants[0].model.kind,
             "draws": self.draws,
+            **({} if self.draws == [None] else {"sequence": SEQUENCE}),
             "seeds": self.seeds,
             "tables": self.tables,
             "variants": [

@@ -131,7 +131,10 @@ def _mismatch(folder: Path, manifest: bytes) -> str | None:
         return Message(f"{folder / MANIFEST} is damaged, or is not a study's. To start afresh, ", NEW_FOLDER)
     if version != VERSION:
         return _of_another_version(folder, version)
-    changed = _first_difference(earlier, json.loads(manifest))
+    now = json.loads(manifest)
+    if earlier.get("draws") == now["draws"] and earlier.get("sequence") != now.get("sequence"):
+        return Message(f"The study in {folder} has another sequence of draws. To run it afresh, ", NEW_FOLDER)
+    changed = _first_difference(earlier, now)
     return changed and Message(
         f"The study in {folder} was started with different {changed}. Undo that, or ", NEW_FOLDER
     )

@@ -11,8 +11,9 @@ from pregcore.inputs.built_in.regressions import Estimates, by_regression, death
 from pregcore.inputs.built_in.thresholds import has_gdp, willingness_to_pay
 from pregcore.inputs.figures.conversions import FigureOf, derive
 from pregcore.inputs.figures.draws import shared_score
-from pregcore.inputs.figures.figure import Draws, Figure, Status
+from pregcore.inputs.figures.figure import Figure, Status
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_ESTIMATE
+from pregcore.inputs.figures.quantiles import Draws
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.files.dataset import Dataset
 from pregcore.inputs.files.input_file import InputFile

@@ -10,8 +10,9 @@ from pregcore.inputs.built_in.demography import POPULATIONS, demography, row_of
 from pregcore.inputs.built_in.regressions import by_regression, predicted
 from pregcore.inputs.figures.conversions import Formula, birth_shares, pregnant_anemia, pregnant_mean, raked
 from pregcore.inputs.figures.draws import drawn, erred, shared_score
-from pregcore.inputs.figures.figure import Draws, Figure, Status, span
+from pregcore.inputs.figures.figure import Figure, Status, span
 from pregcore.inputs.figures.periods import FIRST_YEAR, nearest_built_in
+from pregcore.inputs.figures.quantiles import Draws
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.fallbacks import UN, ByZone, Regression
 from pregcore.inputs.measures.maternal import USUAL_HEMOGLOBIN_SD
@@ -86,9 +87,7 @@ def _changed(is_share: bool, changes: Floats, sds: Floats, scores: Floats | floa
 def _shifted(measure: Measure, values: Floats, changed: Formula) -> Floats:
     """The values once the figures of their regressions have `changed`. Several draws have a row each."""
     if measure.conversion is Conversion.RAKING:
-        shares = changed(np.apply_along_axis(birth_shares, -1, values))
-        tables = np.broadcast_to(values, (*shares.shape[:-1], values.shape[-1]))
-        return np.reshape([raked(tables[row], *shares[row]) for row in np.ndindex(shares.shape[:-1])], tables.shape)
+        return raked(values, *changed(np.transpose(birth_shares(values))).T)
     if measure.conversion is Conversion.ANEMIA:
         anemia = pregnant_anemia(values * _PREGNANT_MEAN, _PREGNANT_SD)
         before, after = (pregnant_mean(share, _PREGNANT_SD) for share in (anemia, changed(anemia)))

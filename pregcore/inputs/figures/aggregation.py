@@ -1,7 +1,10 @@
 """A region's figures and values from its members', with the IV iron concept model's weights."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +18,7 @@ from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.measures.measure import FERTILE_AGES, Measure, Weight
 from pregcore.inputs.places.countries import countries, zone_of
-from pregcore.inputs.values import Values
+from pregcore.inputs.values import Batch, Values, batch_of
 from pregcore.units import FERTILE, Z_95, Floats, ratio
 
 _BIRTHS = (Values.female_population, Values.asfr)
@@ -26,32 +29,44 @@ _WEIGHED_BY: dict[Weight, tuple[Measure, ...]] = {  # the measures that each kin
     Weight.PREGNANCIES: (*_BIRTHS, Values.sbr, Values.abortion_miscarriage, Values.ectopic),
     Weight.CHILDREN: (Values.girls_under_5, Values.boys_under_5),
 }
+_LEAST_WEIGHT = 1e-100  # so that members weigh alike where none has any
+
+
+class _Basis(NamedTuple):
+    """Measures with the same basis have the same weights."""
+
+    weight: Weight
+    by_fertile_age: bool
 
 
 def pooled(lookup: Lookup, members: Sequence[str], measure: Measure) -> Figure:
     """One figure of a region, from those of its members."""
-    needed = [measure, *_WEIGHED_BY[measure.weight], *([MEASURES[measure.sd_of]] if measure.sd_of else [])]
+    wanted = [measure, *([MEASURES[measure.sd_of]] if measure.sd_of else [])]
+    needed = [*wanted, *_WEIGHED_BY[measure.weight]]
     figures = [{each: lookup(member, each) for each in needed} for member in members]
-    stacked = Values({each.name: np.array([own[each].values for own in figures]) for each in needed})
-    return summary_figure(
-        _combine(measure, stacked), {member: own[measure] for member, own in zip(members, figures)}, stacked
-    )
+    values = [Values({each.name: own[each].values for each in needed}) for own in figures]
+    by_member = {member: own[measure] for member, own in zip(members, figures)}
+    return summary_figure(_combine(values, wanted).of(measure), by_member, batch_of(values))
 
 
 def aggregate(members: Sequence[Values]) -> Values:
     """A region's values from its members' values, for one draw or for a batch."""
-    stacked = stack(members)
-    return Values({name: _combine(MEASURES[name], stacked) for name in stacked})
+    return combined(members, {name for member in members for name in member})
 
 
-def stack(members: Sequence[Values]) -> Values:
-    """The members' values of each measure in one array, by member and cell."""
-    if any(BIRTH_COUNTS in member for member in members):
-        members = [Values({BIRTH_COUNTS: births_by_sex(member.of, member.asfr)}) | member for member in members]
-    if any(member.has(Values.lbwsg) for member in members):
-        members = list(map(in_gbd_cells, members))
-    names = (name for name in members[0] if name != Values.asfr_log_sd.name)
-    return Values({name: np.array([member[name] for member in members]) for name in names})
+def combined(members: Iterable[Values], held: Collection[str]) -> Values:
+    """The same, taking one member at a time. `held` names the measures that any of them has."""
+    alike = (_alike(member, held) for member in members)
+    if (first := next(alike, None)) is None:
+        return Values()
+    return _combine(chain([first], alike), [MEASURES[name] for name in first if name != Values.asfr_log_sd.name])
+
+
+def _alike(member: Values, held: Collection[str]) -> Values:
+    """The member with counts of births, and with its table of births in GBD's cells, if any other has those."""
+    if BIRTH_COUNTS in held:
+        member = Values({BIRTH_COUNTS: births_by_sex(member.of, member.asfr)}) | member
+    return in_gbd_cells(member) if Values.lbwsg.name in held else member
 
 
 def aggregate_figure(values: Floats, members: Sequence[Figure], names: Sequence[str]) -> Figure:
@@ -64,15 +79,16 @@ def aggregate_figure(values: Floats, members: Sequence[Figure], names: Sequence[
     )
 
 
-def summary_figure(values: Floats, by_member: Mapping[str, Figure], stacked: Values) -> Figure:
+def summary_figure(values: Floats, by_member: Mapping[str, Figure], points: Batch) -> Figure:
     """A region's figure, where its members are not listed. It sums up their statuses and intervals.
 
-    Its status is that of the larger part of the region. Its interval is about what the draws give.
+    Its status is that of the larger part of the region. Its interval is about what the draws give. `points` has a run
+    for each member.
     """
     members = list(by_member.values())
     measure = members[0].measure
     is_sum = measure.weight is Weight.SUM
-    weights = np.array([each.values for each in members]) if is_sum else _weights(measure, stacked)
+    weights = np.array([each.values for each in members]) if is_sum else _weight(_basis(measure), points).T
     parts: dict[Status, float] = dict.fromkeys(Status, 0.0)
     for figure, part in zip(members, ratio(weights.sum(axis=1), weights.sum(), empty=0).tolist()):
         parts[figure.status] += part
@@ -109,37 +125,58 @@ def _how(measure: Measure) -> str:
     return "Sum" if measure.weight is Weight.SUM else f"{average}, weighted by {measure.weight.value},"
 
 
-def _combine(measure: Measure, stacked: Values) -> Floats:
-    values = stacked[measure.name]
-    if measure.weight is Weight.SUM:
-        return values.sum(axis=0)
-    weights = _weights(measure, stacked)
-    if measure.is_median:
-        return _median(values, weights)
-    if measure.sd_of:  # pooled, so that it includes the spread between members
-        means = stacked[measure.sd_of]
-        return np.sqrt(_mean(values**2 + (means - _mean(means, weights)) ** 2, weights))
-    return _mean(values, weights)
+def _combine(members: Iterable[Values], measures: Sequence[Measure]) -> Values:
+    """Each measure's sum, weighted mean or weighted median. Only a median needs all the members' values at once."""
+    by_basis, for_median = defaultdict(list), defaultdict(list)
+    for measure in measures:
+        by_basis[_basis(measure)].append(measure)
+    sums: dict[Measure | _Basis, Any] = defaultdict(float)  # of weighted values, and of the weights
+    for member in members:
+        for basis, alike in by_basis.items():
+            weight = _weight(basis, member)
+            sums[basis] += weight
+            for measure in alike:
+                values = member[measure.name]
+                if measure.is_median:
+                    for_median[measure].append((values, weight))
+                else:
+                    sums[measure] += weight * (values**2 + member[measure.sd_of] ** 2 if measure.sd_of else values)
+
+    def of_region(measure: Measure) -> Floats:
+        if measure.is_median:
+            return _median(*map(np.array, zip(*for_median[measure])))
+        if measure.weight is Weight.SUM:
+            return sums[measure]
+        mean = sums[measure] / sums[_basis(measure)]
+        # An SD is pooled by the mean square, so that it includes the spread between members.
+        return np.sqrt(mean - of_region(MEASURES[measure.sd_of]) ** 2) if measure.sd_of else mean
+
+    return Values({measure.name: of_region(measure) for measure in measures})
 
 
-def _weights(measure: Measure, stacked: Values) -> Floats:
-    """By member, and by age group where the measure has them."""
-    if measure.weight is Weight.CHILDREN:
-        return stacked.girls_under_5 + stacked.boys_under_5
-    women = stacked.female_population
-    if measure.weight is Weight.WOMEN:
-        return women if len(measure.cells) == women.shape[1] else women[:, FERTILE]
-    rate = stacked.asfr
-    if measure.weight is Weight.PREGNANCIES:
-        rate = rate * (1 + stacked.sbr) + stacked.abortion_miscarriage + stacked.ectopic
-    by_age = women[:, FERTILE] * rate
-    return by_age if measure.cells == FERTILE_AGES else by_age.sum(axis=1, keepdims=True)
+def _basis(measure: Measure) -> _Basis:
+    return _Basis(measure.weight, measure.cells == FERTILE_AGES)
+
+
+def _weight(basis: _Basis, member: Values) -> Any:
+    """By age group where the measure has them, and in a batch by run."""
+    if basis.weight is Weight.SUM:
+        return 1
+    if basis.weight is Weight.CHILDREN:
+        return member.girls_under_5 + member.boys_under_5 + _LEAST_WEIGHT
+    women = member.female_population
+    if basis.weight is Weight.WOMEN:
+        return (women[FERTILE] if basis.by_fertile_age else women) + _LEAST_WEIGHT
+    rate = member.asfr
+    if basis.weight is Weight.PREGNANCIES:
+        rate = rate * (1 + member.sbr) + member.abortion_miscarriage + member.ectopic
+    by_age = women[FERTILE] * rate
+    return (by_age if basis.by_fertile_age else by_age.sum(axis=0, keepdims=True)) + _LEAST_WEIGHT
 
 
 def _median(values: Floats, weights: Floats) -> Floats:
-    return np.quantile(values, 0.5, axis=0, weights=weights + 1e-9, method="inverted_cdf")
-
-
-def _mean(values: Floats, weights: Floats) -> Floats:
-    weights = np.where(weights.sum(axis=0) > 0, weights, 1)
-    return ratio((values * weights).sum(axis=0), weights.sum(axis=0))
+    """The least value that has half the weight at or under it. Members are on the first axis."""
+    order = values.argsort(axis=0)
+    below = np.take_along_axis(weights, order, axis=0).cumsum(axis=0)
+    middle = np.take_along_axis(order, (2 * below < below[-1]).sum(axis=0, keepdims=True), axis=0)
+    return np.take_along_axis(values, middle, axis=0)[0]

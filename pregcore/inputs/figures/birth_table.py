@@ -81,8 +81,12 @@ def birth_table(values: Values) -> Floats:
 
 
 def gestations(values: Values) -> Floats:
-    """One run's table summed over weight, which is much quicker to work out: [Sex, row]."""
-    return birth_table(values) @ _IN_GBD_ROW if values.has(Values.lbwsg) else _weeks(values)[None].repeat(2, axis=0)
+    """The table summed over weight, which is much quicker to work out: [Sex, row]."""
+    return (
+        birth_table(values) @ _IN_GBD_ROW
+        if values.has(Values.lbwsg)
+        else _weeks(values)[..., None, :].repeat(2, axis=-2)
+    )
 
 
 def folded(values: Values) -> Floats:

@@ -7,7 +7,8 @@ from functools import lru_cache, partial
 import numpy as np
 
 from pregcore.inputs.figures.draws import drawn
-from pregcore.inputs.figures.figure import Draws, Figure, Missing, Status, joined_sources, span, weakest
+from pregcore.inputs.figures.figure import Figure, Missing, Status, joined_sources, span, weakest
+from pregcore.inputs.figures.quantiles import Draws
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.measures.lbwsg import IS_LOW_WEIGHT, IS_PRETERM
 from pregcore.inputs.measures.measure import FERTILE_AGES, Conversion, Derivation, Measure
@@ -20,7 +21,7 @@ ValuesOf = Callable[[Measure], Floats]
 Formula = Callable[[Floats], Floats]
 
 ANEMIA_LEVEL = 110.0  # g/L, in pregnancy
-_QUARTER = 2 * IS_PRETERM + IS_LOW_WEIGHT  # by cell: 0 is neither, and 3 is both
+_QUARTER = np.tile(2 * IS_PRETERM + IS_LOW_WEIGHT, 2)  # by sex and cell: 0 is neither, and 3 is both
 
 
 def derive(measure: Measure, way: Derivation, location: str, get: FigureOf, usual: Callable[[], Figure]) -> Figure:
@@ -143,12 +144,10 @@ def _raked_figure(way: Derivation, location: str, get: FigureOf, usual: Callable
 
     def fitted(start: Floats, value_of: Callable[[Figure], Floats]) -> Floats:
         return raked(
-            start, *(value_of(share).item() if share else own for share, own in zip(shares, birth_shares(start)))
+            start, *(value_of(share)[..., 0] if share else own for share, own in zip(shares, birth_shares(start)))
         )
 
     def redraw(draw: Draws) -> Floats:
-        if isinstance(draw, tuple):
-            return np.array([redraw(each) for each in draw])
         return fitted(drawn(table, location, draw), lambda share: drawn(share, location, draw))
 
     status = weakest(Status.DERIVED, *((share or table).status for share in shares))
@@ -197,31 +196,31 @@ def inverse(measure: Measure, way: Derivation, ingredient: Measure, get: ValuesO
 
 
 def births_by_sex(get: ValuesOf, asfr: Floats) -> Floats:
-    """Girls and boys born in a year."""
+    """Girls and boys born in a year, in one run or in a batch."""
     boys = get(Values.male_share)
-    return get(Values.female_population)[FERTILE] @ asfr * np.r_[1 - boys, boys]
+    return (get(Values.female_population)[FERTILE] * asfr).sum(axis=0) * np.concatenate([1 - boys, boys])
 
 
-def birth_shares(table: Floats) -> tuple[float, float]:
+def birth_shares(table: Floats) -> tuple[Floats, Floats]:
     """The shares of births that are preterm and that are of low weight, over both sexes."""
     _, light, preterm, both = _quarters(table)
     return preterm + both, light + both
 
 
-def raked(table: Floats, preterm: float, light: float) -> Floats:
+def raked(table: Floats, preterm: Floats | float, light: Floats | float) -> Floats:
     """The table of gestation and birth weight, scaled to have these shares of preterm and of low-weight births.
 
     To rake is to scale to each share in turn until both hold. That keeps the odds ratio between the two, so the share
-    that is both solves a quadratic equation, and no iteration is needed.
+    that is both solves a quadratic equation, and no iteration is needed. Several draws have a row each.
     """
     quarters = _quarters(table)
     agree, differ = quarters[0] * quarters[3], quarters[1] * quarters[2]
     middle = differ + (agree - differ) * (preterm + light)
-    root = middle + max(middle**2 - 4 * (agree - differ) * agree * preterm * light, 0) ** 0.5
-    both = 2 * agree * preterm * light / root if root else preterm * light
-    wanted = np.array([1 - preterm - light + both, light - both, preterm - both, both])
-    by_sex = table.reshape(2, -1) * ratio(wanted, np.array(quarters), empty=0)[_QUARTER]
-    return (by_sex * (table.sum() / by_sex.sum())).ravel()
+    root = middle + np.maximum(middle**2 - 4 * (agree - differ) * agree * preterm * light, 0) ** 0.5
+    both = preterm * light * ratio(2 * agree, root, empty=1)
+    wanted = np.stack([1 - preterm - light + both, light - both, preterm - both, both], axis=-1)
+    scaled = table * ratio(wanted, quarters.T, empty=0)[..., _QUARTER]
+    return scaled * (table.sum(axis=-1, keepdims=True) / scaled.sum(axis=-1, keepdims=True))
 
 
 def years_lived_under_5(infant: Floats, under_5: Floats) -> Floats:
@@ -254,6 +253,6 @@ def _anemia_by_mean(sd: float) -> tuple[Floats, Floats]:
     return means, 0.4 * gamma + 0.6 * gumbel
 
 
-def _quarters(table: Floats) -> list[float]:
+def _quarters(table: Floats) -> Floats:
     """The shares of births that are neither preterm nor of low weight, only of low weight, only preterm, and both."""
-    return (np.bincount(_QUARTER, table.reshape(2, -1).sum(axis=0)) / table.sum()).tolist()
+    return (table @ np.eye(4)[_QUARTER] / table.sum(axis=-1, keepdims=True)).T

@@ -1,13 +1,13 @@
 """Parameter uncertainty. A draw's number fixes one quantile for each uncertain quantity; the seed has no part."""
 
-import hashlib
 import math
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from pregcore.inputs.figures.figure import Draws, Figure
+from pregcore.inputs.figures.figure import Figure
+from pregcore.inputs.figures.quantiles import Draws, draws_of
 from pregcore.inputs.measures.measure import Distribution, Measure, Weight
 from pregcore.inputs.places.countries import countries, zone_of
 from pregcore.special import ndtr, ndtri
@@ -17,15 +17,10 @@ from pregcore.units import Z_95, Floats, ratio
 OF_WORLD, OF_ZONE, OF_COUNTRY = 0.05, 0.10, 0.85
 
 
-def quantile(draw: int, quantity: str) -> float:
-    """A number between 0 and 1 that depends only on the draw and on the quantity's name."""
-    digest = hashlib.blake2b(f"{draw} {quantity}".encode(), digest_size=6).digest()
-    return (int.from_bytes(digest) + 0.5) / 2**48
-
-
+@lru_cache(maxsize=256)  # all that a country draws, as it does again at each move of a slider
 def score(draw: Draws, quantity: str) -> Floats:
-    """The same quantile, in standard deviations of a normal distribution. Several draws give a column."""
-    return ndtri(_ranks(draw, quantity))
+    """The quantity's quantile, in standard deviations of a normal distribution. Several draws give a column."""
+    return draw.scores(quantity)
 
 
 def shared_score(draw: Draws, quantity: str, country: str) -> Floats:
@@ -53,10 +48,10 @@ def erred(values: Floats, sd: Floats | float, scores: Floats | float, on_odds: b
     return values * factor / (1 + values * (factor - 1) * on_odds)
 
 
-def lognormal(median: Floats, lower: Floats, upper: Floats, rank: Floats | float) -> Floats:
+def lognormal(median: Floats, lower: Floats, upper: Floats, scores: Floats | float) -> Floats:
     # A lower bound of 0 has no logarithm, so the upper half of the interval stands for both.
     width = np.where(lower > 0, ratio(upper, lower, empty=1), ratio(upper, median, empty=1) ** 2)
-    return median * np.exp(np.log(width) / (2 * Z_95) * ndtri(rank))
+    return median * np.exp(np.log(width) / (2 * Z_95) * scores)
 
 
 def truncated_normal(
@@ -83,31 +78,27 @@ def drawn(figure: Figure, location: str, draw: Draws | None) -> Floats:
     if figure.redraw:
         return figure.redraw(draw)
     if figure.draws is not None:
-        return figure.draws[np.mod(draw, len(figure.draws))]
+        return figure.draws[draw.numbers % len(figure.draws)]
     if figure.interval is None:
         return figure.values
-    return _at_rank(figure, figure.interval, _ranks(draw, quantity_of(figure.measure, location)))
+    return _within(figure, figure.interval, draw, quantity_of(figure.measure, location))
 
 
 def drawn_together(figure: Figure, location: str, draws: Sequence[int]) -> Floats:
     """The figure's values in several draws, by cell and draw."""
-    values = np.empty((len(figure.values), len(draws)))
-    values.T[:] = drawn(figure, location, tuple(draws))
-    return values
+    return by_cell(drawn(figure, location, together := draws_of(draws)), together)
 
 
-def _ranks(draw: Draws, quantity: str) -> Floats | float:
-    return _quantiles(draw, quantity) if isinstance(draw, tuple) else quantile(draw, quantity)
+def by_cell(values: Floats, draw: Draws | None) -> Floats:
+    """What `drawn` gave, with several draws on the last axis. Values that are the same in all are held only once."""
+    if values.ndim == 2:
+        return np.ascontiguousarray(values.T)
+    return np.broadcast_to(values[:, None], (len(values), len(draw.numbers))) if draw and draw.are_several else values
 
 
-@lru_cache(maxsize=256)  # all that a country draws, as it does again at each move of a slider
-def _quantiles(draws: tuple[int, ...], quantity: str) -> Floats:
-    return np.array([quantile(draw, quantity) for draw in draws])[:, None]
-
-
-def _at_rank(figure: Figure, interval: tuple[Floats, Floats], rank: Floats | float) -> Floats:
+def _within(figure: Figure, interval: tuple[Floats, Floats], draw: Draws, quantity: str) -> Floats:
     measure = figure.measure
     if measure.distribution is Distribution.LOGNORMAL:
-        return lognormal(figure.values, *interval, rank)
+        return lognormal(figure.values, *interval, score(draw, quantity))
     bounds = measure.plausible if measure.distribution is Distribution.NORMAL else interval
-    return truncated_normal(figure.values, *interval, rank, bounds)
+    return truncated_normal(figure.values, *interval, draw.quantiles(quantity), bounds)

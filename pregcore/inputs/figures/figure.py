@@ -9,12 +9,11 @@ from typing import Any, Self
 import numpy as np
 
 from pregcore.inputs.figures.periods import Period
+from pregcore.inputs.figures.quantiles import Draws
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.measures.measure import Measure
 from pregcore.messages import Advice, Message
 from pregcore.units import Flags, Floats
-
-Draws = int | tuple[int, ...]  # one draw's number, or several draws'
 
 IF_IT_IS_RIGHT = Message(" If it is right, ", Advice("allow_implausible", True), ".")
 

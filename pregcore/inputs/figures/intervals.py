@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.inputs.figures.draws import drawn, erred, quantity_of, score, shared_score
-from pregcore.inputs.figures.figure import Draws, Figure, Status, span
+from pregcore.inputs.figures.figure import Figure, Status, span
 from pregcore.inputs.figures.periods import LAST_ESTIMATE
+from pregcore.inputs.figures.quantiles import Draws
 from pregcore.inputs.measures.lbwsg import IS_LOW_WEIGHT, IS_PRETERM
 from pregcore.inputs.measures.measure import Conversion, Measure, Scale, Weight
 from pregcore.units import Z_95, Floats

@@ -16,6 +16,7 @@ from pregcore.inputs.built_in.published import Series, published
 from pregcore.inputs.built_in.regressions import by_regression, laid_over, predicted
 from pregcore.inputs.catalogue import built_in
 from pregcore.inputs.figures.draws import drawn
+from pregcore.inputs.figures.quantiles import draws_of
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.places.countries import countries, groups
 from support import ROOT, assert_mean
@@ -183,11 +184,11 @@ def test_a_figure_is_published_only_in_its_own_years_and_names_its_source():
 )
 def test_a_figure_is_the_mean_of_its_draws_and_its_interval_holds_95_percent(country, measure):
     found = from_formula(country, measure, 2030)
-    draws = drawn(found, country, tuple(range(4000)))
+    draws = drawn(found, country, draws_of(range(4000)))
     assert_mean(draws.ravel(), found.values.item())
     assert_mean(draws.ravel() < found.interval[0], 0.025)
     assert_mean(draws.ravel() > found.interval[1], 0.025)
-    assert draws[7] == pytest.approx(drawn(found, country, 7))
+    assert draws[7] == pytest.approx(drawn(found, country, draws_of(7)))
 
 
 def test_every_maternal_mortality_ratio_of_2023_is_the_world_banks():
@@ -260,7 +261,7 @@ def test_a_country_has_its_own_threshold_in_every_year_and_draw(country, dollars
     for year in (1990, 2021, 2050):
         found = built_in().in_year(year).figure(country, "willingness_to_pay")
         assert np.ravel([found.values, *found.interval]).tolist() == [dollars, dollars / 2, dollars * 2]
-        assert drawn(found, country, 3) == dollars
+        assert drawn(found, country, draws_of(3)) == dollars
 
 
 def test_the_range_of_a_threshold_holds_the_published_one():

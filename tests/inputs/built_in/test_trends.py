@@ -20,6 +20,7 @@ from pregcore import (
     read_inputs,
 )
 from pregcore.inputs.figures.conversions import birth_shares, pregnant_anemia
+from pregcore.inputs.figures.quantiles import draws_of
 from support import assert_mean
 from support.world import figures, file_of, from_formula, from_un, value
 
@@ -115,7 +116,9 @@ def test_a_users_figure_follows_the_same_series_as_the_built_in_one(measure, yea
 @pytest.mark.parametrize("measure", ["sbr", "hemoglobin_mean", "lbwsg", "stunting", "maternal_deaths"])
 def test_a_moved_figure_has_the_same_draws_alone_and_together(measure):
     figure = in_gbd("Nigeria", 2000)[measure]
-    np.testing.assert_allclose(figure.redraw((3, 4, 5)), [figure.redraw(draw) for draw in (3, 4, 5)])
+    np.testing.assert_allclose(
+        figure.redraw(draws_of((3, 4, 5))), [figure.redraw(draws_of(draw)) for draw in (3, 4, 5)]
+    )
 
 
 def test_only_years_after_2023_are_called_projections():

@@ -9,6 +9,7 @@ import pytest
 from pregcore import Births, Children, ClosedCohort, IronScenarios, OpenCohort
 from pregcore.inputs.figures.conversions import pregnant_anemia, pregnant_sd
 from pregcore.inputs.figures.draws import shared_score
+from pregcore.inputs.figures.quantiles import draws_of
 from pregcore.inputs.measures.measure import Distribution
 from pregcore.inputs.places.countries import countries, groups
 from support import SIGMAS, SIMULATIONS, reference_folder
@@ -135,7 +136,7 @@ def test_a_projection_keeps_one_score_for_all_its_years():
 
 
 def test_countries_share_a_part_of_their_error():
-    kenya, chad, peru = (shared_score(tuple(range(40_000)), "x", each).ravel() for each in ("Kenya", "Chad", "Peru"))
+    kenya, chad, peru = (shared_score(draws_of(range(40_000)), "x", each).ravel() for each in ("Kenya", "Chad", "Peru"))
     assert np.cov([kenya, chad, peru])[0] == pytest.approx([1, 0.15, 0.05], abs=SIGMAS * math.sqrt(2 / 40_000))
 
 
