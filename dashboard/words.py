@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from functools import partial
-from itertools import chain
 
 import param
 
@@ -132,5 +131,5 @@ def _as_control(model: type[Runnable] | None, part: Term) -> str:
 
 
 def _declaration(name: str, model: type[Runnable] | None) -> param.Parameter | None:
-    models = chain([model] if model else [], MODELS.values())
+    models = [model, *MODELS.values()] if model else MODELS.values()
     return next((each.declaration(name) for each in models if name in each.declarations()), None)

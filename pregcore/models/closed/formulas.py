@@ -13,10 +13,10 @@ from pregcore.units import AGE_STARTS, GROUP_YEARS, YEARS_PER_WEEK, Floats
 
 def calculate(settings: ClosedSettings, values: Values) -> tuple[ClosedTally, Nation]:
     yearly, age_shift = pregnancy_ends(settings, values), AgeShift[settings.age_shift.upper()]
-    national = yearly.women * yearly.rates
+    national = yearly.women[0] * yearly.rates[:, 0]
     by_group = national * (settings.size / national.sum())  # pregnancies, by Outcome and sampled age group
     sampled = np.repeat(by_group, GROUP_YEARS, axis=1) / GROUP_YEARS  # by Outcome and year of age
-    grid, sexes = yearly.grid, yearly.births.sum(axis=1)
+    grid, sexes = yearly.grid, yearly.sexes
     durations = yearly.by_day[[FULL, FULL, PARTIAL]]  # by Outcome and day of gestation
     ends = by_group.sum(axis=1, keepdims=True) * durations
 
@@ -35,7 +35,7 @@ def calculate(settings: ClosedSettings, values: Values) -> tuple[ClosedTally, Na
         ages_at_end=np.sum(at_end, axis=1),
         totals=np.array([age_sum, live_births * sexes[Sex.MALE], live_births * grams]),
     )
-    return tally, Nation(national.T, yearly.mean_shift_weeks)
+    return tally, Nation(national.T, float(yearly.mean_shift_weeks))
 
 
 def _aged(by_age: Floats, weights: Floats, years: Floats) -> Floats:

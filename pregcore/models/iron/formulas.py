@@ -31,7 +31,7 @@ class Calculation:
         """If the children's inputs cannot work and their DALYs are not counted, it goes on, and `problem` says why."""
         self._settings, self._values, self._mothers = settings, values, Mothers(settings, values)
         self._children: Childhoods | None = None
-        self._scale = np.array([national_scale(settings, ends) for ends in self._mothers.ends])
+        self._scale = national_scale(settings, self._mothers.ends)
         self.problem = Message()
         try:
             self._children = Childhoods(settings, values) if with_children else None

@@ -6,6 +6,7 @@ Both routes follow a cohort in which women only join at 7, age and die, and then
     path's weight  = trend's weight × the share of those women who are still born on the way to the target
 
 Like the multipliers, the weights are worked out from the inputs alone, and both routes are given the same ones.
+The values may be one run's or a batch's, as `run_axis` explains.
 """
 
 import math
@@ -18,6 +19,7 @@ from pregcore.models.calendar import CalendarSettings, during_run, row_count, ye
 from pregcore.models.open.settings import WomenSettings
 from pregcore.models.pregnancy.definitions import ENTERING_SHARE, ENTRY_AGES, EXIT_AGE
 from pregcore.models.pregnancy.multipliers import asfr_multipliers, has_knock_on_effects
+from pregcore.models.run_axis import lined_up
 from pregcore.units import AGE_GROUPS, FERTILE, GROUP_YEARS, YOUNGEST, Floats, ratio
 
 # A generation is the women born in one calendar year. It spends part of each year at its age on 1 January, and the rest
@@ -43,7 +45,7 @@ def is_weighted(settings: WomenSettings) -> bool:
 
 
 def population_weights(settings: WomenSettings, values: Values) -> Weights:
-    trend = np.ones((math.ceil(settings.years), AGE_GROUPS))
+    trend = _ones(settings, values)
     if not is_weighted(settings):
         return Weights(trend, trend)
     population = by_year(values, Values.female_population, row_count(settings))
@@ -56,10 +58,14 @@ def population_weights(settings: WomenSettings, values: Values) -> Weights:
 def share_born(settings: CalendarSettings, values: Values) -> Floats:
     """For a model without a cohort: the population's women on the way to the target ÷ those on the trend."""
     if not has_knock_on_effects(settings):
-        return np.ones((math.ceil(settings.years), AGE_GROUPS))
+        return _ones(settings, values)
     population = by_year(values, Values.female_population, row_count(settings))
     lived = _expected_women(settings, values, population)
     return _share_born(settings, values, lived, ratio(during_run(settings, population), _by_group(lived), empty=1))
+
+
+def _ones(settings: CalendarSettings, values: Values) -> Floats:
+    return np.ones((math.ceil(settings.years), *values.female_population.shape))
 
 
 def _migrates(settings: CalendarSettings) -> bool:
@@ -69,32 +75,39 @@ def _migrates(settings: CalendarSettings) -> bool:
 def _expected_women(settings: CalendarSettings, values: Values, population: Floats) -> Floats:
     """The unweighted cohort's mean women in each year, at national scale: [year, before or after the birthday, age]."""
     mortality = during_run(settings, by_year(values, Values.female_mortality, len(population)))
-    hazard = mortality[:, _GROUPS] * _IN_COHORT
-    surviving = np.exp(-hazard.mean(axis=1))
+    before, after = (_TO_GROUPS[side] @ _with_runs(mortality) for side in range(2))
+    surviving, women = np.exp((before + after) / -2), _with_runs(population) / GROUP_YEARS
     on_1_january = np.empty_like(surviving)
-    on_1_january[0] = population[0, _GROUPS[0]] / GROUP_YEARS * (ENTRY_AGES[1] > _AGES)
-    on_1_january[:, 0] = during_run(settings, population)[:, 0] / GROUP_YEARS
+    on_1_january[0] = women[0, _GROUPS[0]] * (ENTRY_AGES[1] > _AGES[:, None])
+    on_1_january[:, 0] = during_run(settings, women)[:, 0]
     for year in range(1, len(surviving)):
         on_1_january[year, 1:] = on_1_january[year - 1, :-1] * surviving[year - 1, :-1]
     # Birthdays fall evenly over the year. These are the mean shares alive, to first order in the hazards.
-    length, (before, after) = year_lengths(settings)[:, None], hazard.swapaxes(0, 1)
+    length = year_lengths(settings)[:, None, None]
     younger = 1 - length / 2 - before * (length / 2 - length**2 / 3)
-    older = length / 2 - (before + after) * length**2 / 6
-    return on_1_january[:, None] * np.stack([younger, older], axis=1).clip(0)
+    older = length / 2 - (before + after) * (length**2 / 6)
+    lived = on_1_january[:, None] * np.stack([younger, older], axis=1).clip(0)
+    return lived.reshape(lived.shape[:3] + population.shape[2:])
+
+
+def _with_runs(by_year_and_group: Floats) -> Floats:
+    """With an axis of runs, even for one."""
+    return by_year_and_group.reshape(len(by_year_and_group), AGE_GROUPS, -1)
 
 
 def _by_group(lived: Floats) -> Floats:
-    return lived.reshape(len(lived), -1) @ _TO_GROUPS.reshape(-1, AGE_GROUPS)
+    by_group = _TO_GROUPS.reshape(-1, AGE_GROUPS).T @ lived.reshape(len(lived), _BOTH_AGES.size, -1)
+    return by_group.reshape(len(lived), AGE_GROUPS, *lived.shape[3:])
 
 
 def _to_population(population: Floats, expected: Floats) -> Floats:
     """The trend's weights. A year whose population is only held, as after 2050, keeps those of the year before."""
-    years = len(expected)
-    weights = ratio(population[1 : years + 1] * ENTERING_SHARE, expected, empty=1)
+    years, weights = len(expected), np.ones((len(expected) + 1, *expected.shape[1:]))
+    weights[1:] = ratio(population[1 : years + 1] * lined_up(ENTERING_SHARE, population[0]), expected, empty=1)
     weights[:, -1] = weights[:, -2]  # no one starts in the oldest group, which takes two years to fill
-    is_new = np.diff(population[: years + 1], axis=0).any(axis=1)
-    last_new = np.maximum.accumulate(is_new * np.arange(1, years + 1))
-    return np.vstack([np.ones(AGE_GROUPS), weights])[last_new]
+    is_new = np.diff(population[: years + 1], axis=0).any(axis=1, keepdims=True)
+    last_new = np.maximum.accumulate(is_new * lined_up(np.arange(1, years + 1), is_new))
+    return np.take_along_axis(weights, last_new, axis=0)
 
 
 def _share_born(settings: CalendarSettings, values: Values, lived: Floats, trend_weights: Floats) -> Floats:
@@ -102,11 +115,13 @@ def _share_born(settings: CalendarSettings, values: Values, lived: Floats, trend
     years, share = len(lived), np.ones(trend_weights.shape)
     if years <= ENTRY_AGES[0] or not has_knock_on_effects(settings):
         return share
-    women, factors = _by_group(lived), during_run(settings, asfr_multipliers(settings, values))
-    asfr = during_run(settings, by_year(values, Values.asfr, row_count(settings)))
+    if ((factors := during_run(settings, asfr_multipliers(settings, values))) == 1).all():
+        return share
+    women, asfr = _by_group(lived), during_run(settings, by_year(values, Values.asfr, row_count(settings)))
     births = (women * trend_weights)[:, FERTILE] * asfr
     born = np.maximum(np.arange(years)[:, None] - _AGES, 0)  # the year of the run, from 1; or 0 for any before it
+    change = np.zeros((years + 1, *share.shape[2:]))  # in the births of that year
     for _ in range(math.ceil(years / _FIRST_BIRTH_AGE)):  # each pass reaches the daughters of the last one's girls
-        change = ratio((births * factors * share[:, FERTILE]).sum(axis=1), births.sum(axis=1), empty=1)
-        share = 1 + ratio(_by_group(lived * np.r_[0, change - 1][born][:, None]), women, empty=0)
+        change[1:] = ratio((births * factors * share[:, FERTILE]).sum(axis=1), births.sum(axis=1), empty=1) - 1
+        share = 1 + ratio(_by_group(lived * change[born][:, None]), women, empty=0)
     return share

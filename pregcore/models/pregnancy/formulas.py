@@ -1,6 +1,6 @@
 """How often pregnancies end, and after how long, from the raw inputs. No sampler uses this."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from pregcore.inputs.measures.lbwsg import GRIDS, Grid
 from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Named
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome
-from pregcore.models.pregnancy.multipliers import Multipliers, multipliers
+from pregcore.models.pregnancy.multipliers import multipliers
 from pregcore.models.pregnancy.settings import PregnancySettings
-from pregcore.units import AGE_GROUPS, FERTILE, Floats
+from pregcore.models.run_axis import dot, lined_up
+from pregcore.units import FERTILE, Floats
 
 MIDDAY_WEEKS = (np.arange(7 * LONGEST_WEEKS) + 0.5) / 7  # the middle of each day of gestation
 
@@ -31,52 +32,56 @@ _ROWS_BY_DAY = {
 
 
 class PregnancyEnds(NamedTuple):
-    """How pregnancies end in one year."""
+    """How pregnancies end in each row of rates. For a batch, every array here has a last axis of runs."""
 
-    women: Floats  # in the location, by age group
-    rates: Floats  # per woman a year, by Outcome and her age group at the end: ASFR, ASFR × SBR, and c995 + c374
-    stillborn: float  # the share of full terms: SBR ÷ (1 + SBR)
+    women: Floats  # in the location, by row and age group
+    rates: Floats  # per woman a year, by Outcome, row and her age group at the end: ASFR, ASFR × SBR, and c995 + c374
+    stillborn: Floats  # by row, the share of full terms: SBR ÷ (1 + SBR)
+    sexes: Floats  # the shares of births, by Sex
+    gestations: Floats  # the shares of births, by the grid's row of gestation
     grid: Grid
-    births: Floats  # shares, by Sex and the grid's row of gestation, that add up to 1
 
     @property
     def by_term(self) -> Floats:
-        """The rates by term and age group."""
-        return np.array([self.rates[: Outcome.OTHER].sum(axis=0), self.rates[Outcome.OTHER]])
+        """The rates by term, row and age group."""
+        return np.array([self.rates[Outcome.LIVE_BIRTH] + self.rates[Outcome.STILLBIRTH], self.rates[Outcome.OTHER]])
 
     @property
     def by_day(self) -> Floats:
         """The distribution of duration_p: by term, the share that ends on each day of gestation."""
-        return np.array([self.births.sum(axis=0) @ _ROWS_BY_DAY[self.grid], PARTIAL_TERM_BY_DAY])
+        return self._by_term(_ROWS_BY_DAY[self.grid].T, PARTIAL_TERM_BY_DAY)
+
+    def mean_of(self, by_day: Floats) -> Floats:
+        """By term, the mean over pregnancies of anything that is given with a last axis of days of gestation."""
+        return self._by_term(by_day @ _ROWS_BY_DAY[self.grid].T, by_day @ PARTIAL_TERM_BY_DAY)
+
+    def _by_term(self, by_gestation: Floats, partial: Floats) -> Floats:
+        full = dot(by_gestation, self.gestations)
+        return np.array([full, np.full(full.shape, lined_up(partial, full))])
 
     @property
-    def mean_shift_weeks(self) -> float:
-        """The documents' age shift: d = 40 weeks × the full-term share + 15 weeks × the partial-term share."""
-        full, partial = (self.by_term @ self.women).tolist()
+    def mean_shift_weeks(self) -> Floats:
+        """The documents' age shift, in row 0: d = 40 weeks × the full-term share + 15 × the partial-term share."""
+        full, partial = (self.by_term[:, 0] * self.women[0]).sum(axis=1)
         return (40 * full + 15 * partial) / (full + partial)
 
-
-def pregnancy_ends(settings: PregnancySettings, values: Values) -> PregnancyEnds:
-    """In the year of the figures."""
-    return yearly_ends(settings, values)[0]
-
-
-def yearly_ends(settings: PregnancySettings, values: Values, on_trend: bool = False) -> list[PregnancyEnds]:
-    """In each row of rates, with the multipliers. `on_trend` leaves out any target."""
-    return ends_with(multipliers(settings, values, on_trend), values)
+    def of_run(self, *run: int) -> Self:
+        """One run of a batch."""
+        return self._make([*(each[..., *run] for each in self[:-1]), self.grid])
 
 
-def ends_with(factors: Multipliers, values: Values) -> list[PregnancyEnds]:
-    """The same, given the multipliers."""
-    rows, male = len(factors.sbr), values.male_share.item()
+def pregnancy_ends(settings: PregnancySettings, values: Values, on_trend: bool = False) -> PregnancyEnds:
+    """With the multipliers, for one run or a batch. `on_trend` leaves out any target."""
+    factors = multipliers(settings, values, on_trend)
+    rows, sexes = len(factors.sbr), np.concatenate([1 - values.male_share, values.male_share])
     women = by_year(values, Values.female_population, rows)
     asfr = by_year(values, Values.asfr, rows) * factors.asfr
     sbr = by_year(values, Values.sbr, rows)[:, 0] * factors.sbr
     losses = by_year(values, Values.abortion_miscarriage, rows) + by_year(values, Values.ectopic, rows)
-    rates = np.zeros((len(Outcome), rows, AGE_GROUPS))
-    rates[..., FERTILE] = asfr, asfr * sbr[:, None], factors.loss * losses
-    if not (rates[:, 0] @ women[0]).any():
+    rates = np.zeros((len(Outcome), *women.shape))
+    rates[:, :, FERTILE] = asfr, asfr * sbr[:, None], factors.loss * losses
+    if not (rates[:, 0] * women[0]).any(axis=(0, 1)).all():
         advice = ("Raise ", Named("asfr_multiplier"), " or ", Named("loss_multiplier"), ".")
         raise InputError("Fertility and loss rates are zero at every age, so no one becomes pregnant. ", *advice)
-    grid, births = grid_of(values), gestations(values) * [[1 - male], [male]]
-    return [PregnancyEnds(women[row], rates[:, row], 1 - 1 / (1 + sbr.item(row)), grid, births) for row in range(rows)]
+    both_sexes = np.einsum("s...,...sr->r...", sexes, gestations(values))
+    return PregnancyEnds(women, rates, 1 - 1 / (1 + sbr), sexes, both_sexes, grid_of(values))

@@ -1,6 +1,7 @@
 """The multipliers in each row of rates: as they are set, phased in to a target year, or worked out from a target.
 
 With a target year, a run has two paths: the *trend*, whose multipliers are all 1, and the way to the target.
+The values may be one run's or a batch's, as `run_axis` explains.
 """
 
 import math
@@ -13,9 +14,10 @@ from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Advice, Named
 from pregcore.models.calendar import CalendarSettings, own_year, row_count, start_year, years_to_target
 from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS, REPLACES, PregnancySettings, targets_of
+from pregcore.models.run_axis import lined_up
 from pregcore.models.settings import Runnable
 from pregcore.settings import ByAge
-from pregcore.units import GROUP_YEARS, Floats
+from pregcore.units import GROUP_YEARS, Floats, ratio
 
 ADOLESCENTS = 1  # ages 15–19, among the fertile age groups
 
@@ -33,7 +35,7 @@ def multipliers(settings: PregnancySettings, values: Values, on_trend: bool = Fa
     return Multipliers(
         asfr=asfr,
         sbr=_by_row(settings, _full_sbr_multiplier(settings, values), on_trend),
-        loss=_by_row(settings, settings.loss_multiplier, on_trend)[:, None] * conceptions,
+        loss=lined_up(_by_row(settings, settings.loss_multiplier, on_trend), asfr) * conceptions,
     )
 
 
@@ -47,11 +49,11 @@ def asfr_multipliers(settings: Runnable, values: Values, on_trend: bool = False)
     return _by_row(settings, _full_asfr_multiplier(settings, values), on_trend)
 
 
-def adolescent_goal(settings: Runnable, values: Values) -> float | None:
+def adolescent_goal(settings: Runnable, values: Values) -> Floats | float | None:
     """The goal at 15–19 in births per girl a year, from either setting; None without one."""
     targets = targets_of(settings)
     if "adolescent_fall" in targets:
-        return (1 - targets["adolescent_fall"]) * values.asfr.item(ADOLESCENTS)
+        return (1 - targets["adolescent_fall"]) * values.asfr[ADOLESCENTS]
     return targets["adolescent_target"] / 1000 if "adolescent_target" in targets else None
 
 
@@ -64,16 +66,16 @@ def _by_row(settings: Runnable, full: Floats | float, on_trend: bool) -> Floats:
     return 1 + np.multiply.outer(share, full - 1)
 
 
-def _full_sbr_multiplier(settings: PregnancySettings, values: Values) -> float:
+def _full_sbr_multiplier(settings: PregnancySettings, values: Values) -> Floats:
     if (per_1000 := targets_of(settings).get("stillbirth_target")) is None:
-        return settings.sbr_multiplier
-    trend = by_year(values, Values.sbr, years_to_target(settings) + 1).item(-1)
+        return np.full(values.sbr.shape[1:], settings.sbr_multiplier, dtype=float)
+    trend = by_year(values, Values.sbr, years_to_target(settings) + 1)[-1, 0]
     return _down_to(per_1000 / (1000 - per_1000), trend)
 
 
 def _full_asfr_multiplier(settings: Runnable, values: Values) -> Floats:
     """By fertile age group. A target for 15–19 is met first, and one for total fertility by the other ages."""
-    factors = settings.asfr_multiplier * np.array(settings.asfr_by_age)
+    factors = np.full(values.asfr.shape, settings.asfr_multiplier * lined_up(settings.asfr_by_age, values.asfr), float)
     if not (targets := targets_of(settings)):
         return factors
     trend = by_year(values, Values.asfr, years_to_target(settings) + 1)[-1]
@@ -81,33 +83,34 @@ def _full_asfr_multiplier(settings: Runnable, values: Values) -> Floats:
     if (goal := adolescent_goal(settings, values)) is not None:
         factors[ADOLESCENTS], can_move[ADOLESCENTS] = _down_to(goal, trend[ADOLESCENTS]), False
     if "fertility_target" in targets:
-        births, today = GROUP_YEARS * trend * factors, GROUP_YEARS * values.asfr.sum()
-        factors[can_move] *= _to_total_fertility(settings, today, births[can_move].sum(), births[~can_move].sum())
+        births, today = GROUP_YEARS * trend * factors, GROUP_YEARS * values.asfr.sum(axis=0)
+        movable, fixed = births[can_move].sum(axis=0), births[~can_move].sum(axis=0)
+        factors[can_move] *= _to_total_fertility(settings, today, movable, fixed)
     return factors
 
 
-def _down_to(goal: float, trend: float) -> float:
+def _down_to(goal: Floats | float, trend: Floats) -> Floats:
     """The multiplier that brings the trend down to a goal; 1 if it is already there."""
-    return goal / trend if trend > goal else 1.0
+    return np.where(trend > goal, ratio(goal, trend), 1.0)
 
 
-def _to_total_fertility(settings: Runnable, today: float, movable: float, fixed: float) -> float:
+def _to_total_fertility(settings: Runnable, today: Floats, movable: Floats, fixed: Floats) -> Floats:
     """The multiplier m for which fixed + m × movable = fertility_target, all in births per woman.
 
     It is 1 if the trend, on its way from today's total fertility, passes the target.
     """
-    goal, trend = targets_of(settings)["fertility_target"], movable + fixed
-    if trend <= goal <= today or today <= goal <= trend:
-        return 1.0
-    if not fixed <= goal <= fixed + ByAge.largest * movable:
-        least, most = math.ceil(100 * fixed) / 100, math.floor(100 * (fixed + ByAge.largest * movable)) / 100
+    goal, trend, highest = targets_of(settings)["fertility_target"], movable + fixed, fixed + ByAge.largest * movable
+    is_passed = (np.minimum(trend, today) <= goal) & (goal <= np.maximum(trend, today))
+    if (out_of_reach := ~is_passed & ((goal < fixed) | (goal > highest))).any():
+        least, most = (each.item(out_of_reach.argmax()) for each in (fixed, highest))
         year = own_year(settings) + years_to_target(settings)
-        why = "ages 15–19 alone give more" if goal < fixed else f"that is over {ByAge.largest:g} times the trend"
+        why = "ages 15–19 alone give more" if goal < least else f"that is over {ByAge.largest:g} times the trend"
         raise InputError(
             Named("fertility_target"),
-            f" must be from {least:g} to {most:g} here: {goal:g} cannot be reached in {year}, as {why}.",
+            f" must be from {math.ceil(100 * least) / 100:g} to {math.floor(100 * most) / 100:g} here: "
+            f"{goal:g} cannot be reached in {year}, as {why}.",
         )
-    return (goal - fixed) / movable if movable else 1.0
+    return np.where(is_passed, 1.0, ratio(goal - fixed, movable, empty=1))
 
 
 def _require_consistent_targets(settings: PregnancySettings) -> None:

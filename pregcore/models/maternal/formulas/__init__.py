@@ -12,7 +12,7 @@ within the run: her later anemia, pregnancies and care.
 import numpy as np
 
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
-from pregcore.inputs.values import Batch, Values, batch_of, each_year, runs_of, size_of
+from pregcore.inputs.values import Batch, Values, batch_of, each_year, size_of
 from pregcore.models.maternal.definitions import SCENARIOS
 from pregcore.models.maternal.formulas.hemoglobin import TRIALS_SD
 from pregcore.models.maternal.formulas.outcomes import (
@@ -46,8 +46,7 @@ from pregcore.models.maternal.settings import IV_EFFECT, MaternalSettings, sprea
 from pregcore.models.maternal.tally import Count, MaternalTally, Time, empty_tally
 from pregcore.models.open.formulas import require_feasible_rates
 from pregcore.models.open.population import is_weighted, population_weights
-from pregcore.models.pregnancy.formulas import ends_with
-from pregcore.models.pregnancy.multipliers import multipliers
+from pregcore.models.pregnancy.formulas import pregnancy_ends
 from pregcore.units import AGE_GROUPS, Floats, ratio
 
 
@@ -56,19 +55,15 @@ class Mothers:
 
     def __init__(self, settings: MaternalSettings, values: Batch) -> None:
         self._settings, self._values = settings, values
-        runs = runs_of(values)
-        factors = multipliers(settings, runs[0])  # only a target's would differ between runs, and mothers have none
-        ends = [ends_with(factors, run) for run in runs]  # how pregnancies end: [run][year's row]
-        for each in ends:
-            require_feasible_rates(settings, each)
-        self.ends = [each[0] for each in ends]
+        self.ends = ends = pregnancy_ends(settings, values)
+        require_feasible_rates(settings, ends)
 
         # Each of these four is [run, year's row, age group], or broadcasts to that.
-        rows = each_year(values, len(ends[0]))
-        pregnancy_rate = np.array([[row.rates for row in each] for each in ends]).sum(axis=2)
+        rows = each_year(values, len(ends.women))
+        pregnancy_rate = ends.rates.sum(axis=0).transpose(2, 0, 1)
         other = np.array([other_cause_mortality(row) for row in rows]).transpose(2, 0, 1)
         maternal = np.array([death_risk(row) for row in rows]).transpose(2, 0, 1)
-        stillborn = np.array([[[row.stillborn] for row in each] for each in ends])
+        stillborn = ends.stillborn.T[..., None]
         self._risks = PeriodRisks(*(each[:, rows_of_periods(settings)] for each in (other, maternal, stillborn)))
 
         windows = conception_windows(settings)
@@ -90,9 +85,8 @@ class Mothers:
         tally = empty_tally(settings.years, runs=runs)
         women = TreatedWomen(settings, values, self._groups, peak_and_shares(risks.maternal_death)[0], in_detail)
         by_run = MaternalTally(*(each.reshape(runs, SCENARIOS, *each.shape[1:]) for each in tally))
-        sexes = np.array([ends.births for ends in self.ends]).sum(axis=2).T
         add_antenatal_care(by_run, values, risks, pregnancies, women)
-        add_deliveries(by_run, values, risks, sexes, pregnancies, women)
+        add_deliveries(by_run, values, risks, self.ends.sexes, pregnancies, women)
         add_pregnancy_time(by_run, pregnancies, women)
         add_non_pregnant_time(by_run, values, self._woman_years, self._groups)
         _add_burden(by_run, settings, values, risks, self._ylls_per_death)
@@ -103,7 +97,7 @@ def _weighted(
     settings: MaternalSettings, values: Batch, windows: ConceptionWindows, by_window: Floats, by_month: Floats
 ) -> tuple[Floats, Floats]:
     """What `expected_pregnancies` gives, times the population's weights. The follow-up has the last year's."""
-    weights = np.array([population_weights(settings, run).path for run in runs_of(values)])  # [run, year, age group]
+    weights = population_weights(settings, values).path.transpose(2, 0, 1)  # [run, year, age group]
     happens = (windows.since + windows.until) / 2 + windows.timeline.since_conception[windows.event]
     of_windows = weights.take(happens.astype(int), axis=1, mode="clip").transpose(1, 2, 0)
     of_periods = weights.take(np.arange(by_month.shape[1]), axis=1, mode="clip")

@@ -52,25 +52,24 @@ ANY_ORAL = [0, 1, 1]  # by oral care: all regimens do the same for hemoglobin
 
 
 def expected_pregnancies(
-    settings: MaternalSettings, windows: ConceptionWindows, runs: Sequence[Sequence[PregnancyEnds]], mortality: Floats
+    settings: MaternalSettings, windows: ConceptionWindows, ends: PregnancyEnds, mortality: Floats
 ) -> tuple[Floats, Floats]:
     """Pregnancies that reach their event, as [window, age group, run]; and woman-years, as [run, period, month of age].
 
-    `runs` and `mortality` start with [run, year's row]. A country's draws usually have the same women, apart from the
+    `mortality` starts with [run, year's row]. A country's draws usually have the same women, apart from the
     level of their mortality. They are then followed at a few levels only, and each run is interpolated between those.
     """
     timeline, alike, mortality = windows.timeline, defaultdict(list), mortality.round(12)
-    rates = np.array([[each.by_term for each in years] for years in runs]).transpose(2, 1, 3, 0)
-    by_day, levels = np.stack([years[0].by_day for years in runs], axis=-1), mortality.sum(axis=(1, 2))
-    for run, years in enumerate(runs):
-        shapes = (ratio(each, each.sum(), empty=0) for each in (mortality[run], np.array([row.women for row in years])))
+    rates, by_day, levels = ends.by_term, ends.by_day, mortality.sum(axis=(1, 2))
+    for run in range(len(mortality)):
+        shapes = (ratio(each, each.sum(), empty=0) for each in (mortality[run], ends.women[..., run]))
         alike[tuple(each.round(8).tobytes() for each in shapes) if returns_input(settings) else run].append(run)
 
     shares = np.einsum("wd,wdn->wn", timeline.by_day, by_day[timeline.terms])[:, None]
     counts, lived = [], []
     for same in alike.values():
         scales, weights = _interpolation(ratio(levels[same], levels[same[0]], empty=1))
-        grids = [CohortGrid(settings, runs[same[0]], scale * mortality[same[0]]) for scale in scales]
+        grids = [CohortGrid(settings, ends.of_run(same[0]), scale * mortality[same[0]]) for scale in scales]
         first, *others = (
             women.pregnancies(windows, rates[..., same], shares[..., same] * weight)
             for women, weight in zip(grids, weights)
@@ -96,12 +95,12 @@ def _interpolation(wanted: Floats) -> tuple[Floats, Floats]:
 class CohortGrid:
     """The women alive and their conceptions, on a grid of months of time and months of age."""
 
-    def __init__(self, settings: MaternalSettings, years: Sequence[PregnancyEnds], mortality: Floats) -> None:
-        self._years, self._ends, self._mortality = years, years[0], mortality
-        self._density = self._ends.women / GROUP_YEARS / national_scale(settings, self._ends)  # per year of age
+    def __init__(self, settings: MaternalSettings, ends: PregnancyEnds, mortality: Floats) -> None:
+        self._rows, self._ends, self._mortality = len(ends.women), ends, mortality
+        self._density = ends.women[0] / GROUP_YEARS / national_scale(settings, ends)  # per year of age
         self._start, shift = Start[settings.start.upper()], chosen_shift(settings)
         self._alive = self._women_alive(math.ceil(12 * (settings.years + FOLLOW_UP_YEARS)), settings.age_in)
-        if len(years) > 1:
+        if self._rows > 1:
             self._alive *= self._change_since_first_year()
 
         # conceptions = a factor for the month and age of conception × one for the year and age group of the end.
@@ -132,7 +131,7 @@ class CohortGrid:
         # Women who change age group between the event and the pregnancy's end take the rate of the group at the end.
         crossing, is_before, ages = by_then - at_end, time < duration, np.arange(AGE_GROUPS)
         other = np.where(is_before, crossing[:, 1:], -crossing[:, :-1])
-        conceived, rows = (since + until) / 2, len(self._years)
+        conceived, rows = (since + until) / 2, self._rows
         mortality = self._mortality[self._row(conceived + time / 2)[:, 0]]
         women = np.dstack([np.diff(by_then) - other, other]) * np.exp(-mortality * time)[..., None]
         women[women < 1e-12 * self._density.max()] = 0  # so few are only rounding error
@@ -160,7 +159,7 @@ class CohortGrid:
 
     def _row(self, time: Floats) -> Ints:
         """The row of rates that holds at each time."""
-        return np.clip(np.floor(time + 1), 0, len(self._years) - 1).astype(int)
+        return np.clip(np.floor(time + 1), 0, self._rows - 1).astype(int)
 
     def _change_since_first_year(self) -> Floats:
         """The factor by which later years' entry and mortality change `_women_alive`."""
@@ -168,7 +167,7 @@ class CohortGrid:
         first = np.searchsorted(MONTHLY_AGES, ENTRY_AGES[0])
         excess = np.repeat(self._mortality - self._mortality[0], MONTHS_PER_GROUP, axis=1) / 12
         surviving = np.exp(-(excess[:, :-1] + excess[:, 1:]) / 2)
-        girls = np.array([each.women[0] for each in self._years])
+        girls = self._ends.women[:, 0]
         shares, entering = np.ones(self._alive.shape), ratio(girls, girls[0], empty=0)
         for month, row in enumerate(rows.tolist(), start=_MONTHS_BEFORE):
             shares[month + 1, 1:] = shares[month, :-1] * surviving[row]
@@ -178,8 +177,8 @@ class CohortGrid:
     def _conception_rates(self, shift: AgeShift, step_days: int) -> Floats:
         """Conceptions per woman a year: [term, month, month of age]."""
         equation, months = renewal(self._ends, shift, step_days), len(self._alive) - 1 - _MONTHS_BEFORE
-        if len(self._years) > 1:
-            calendar = changing_rates(self._years, shift, equation)
+        if self._rows > 1:
+            calendar = changing_rates(self._ends, shift, equation)
             return monthly_conceptions(equation, calendar, self._start, _MONTHS_BEFORE, months)
         per_free_woman = (1 if equation.looks_ahead else STEPS_PER_YEAR * equation.rate) / equation.divisor
         monthly = per_free_woman.reshape(-1, 1, len(MONTHLY_AGES), STEPS_PER_MONTH).mean(axis=3)
@@ -205,7 +204,7 @@ class CohortGrid:
 
     def _under_way_at_start(self, term: Ints, duration: Floats, time: Floats, since: Floats, until: Floats) -> Floats:
         """With start="table", the pregnancies that are under way or just over at the start: [window, age group]."""
-        rates, middle = self._ends.by_term, (since + until) / 2
+        rates, middle = self._ends.by_term[:, 0], (since + until) / 2
         pregnant = self._ends.by_day @ MIDDAY_WEEKS @ rates * YEARS_PER_WEEK * ratio(rates, rates.sum(axis=0), empty=0)
         per_year = np.where(middle > -duration, pregnant[term] / duration, rates[term]) * self._density
         per_year *= (-duration - RECOVERY_YEARS < middle) & (middle < 0)

@@ -4,7 +4,6 @@
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,7 +23,7 @@ from pregcore.models.open.population import population_weights
 from pregcore.models.open.settings import OpenSettings, WomenSettings, age_shifts, chosen_shift
 from pregcore.models.open.tally import OpenTally, OpenTotals, over_the_run, weighted, weighted_trend
 from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS, AgeShift, Outcome
-from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PregnancyEnds, yearly_ends
+from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PregnancyEnds, pregnancy_ends
 from pregcore.models.pregnancy.multipliers import has_knock_on_effects
 from pregcore.models.pregnancy.settings import targets_of
 from pregcore.units import AGE_STARTS, WEEKS_PER_YEAR, YEARS_PER_WEEK, Floats, age_label, ratio
@@ -33,43 +32,43 @@ _MOST_PREVALENCE = 0.995  # incidence_p = E ÷ prevalence_np means nothing as pr
 
 
 def calculate(settings: OpenSettings, values: Values) -> OpenTotals:
-    years, shifts, chosen = yearly_ends(settings, values), age_shifts(settings), chosen_shift(settings)
-    trend = yearly_ends(settings, values, on_trend=True) if settings.reach_by is not None else []
-    require_feasible_rates(settings, years + trend)
-    mortality = by_year(values, Values.female_mortality, len(years))
-    found, ratios = zip(*(_under_shift(settings, years, mortality, shift) for shift in shifts))
+    ends, shifts, chosen = pregnancy_ends(settings, values), age_shifts(settings), chosen_shift(settings)
+    trend = pregnancy_ends(settings, values, on_trend=True) if settings.reach_by is not None else None
+    require_feasible_rates(settings, ends, trend)
+    mortality = by_year(values, Values.female_mortality, len(ends.women))
+    found, ratios = zip(*(_under_shift(settings, ends, mortality, shift) for shift in shifts))
     weights, on_trend = population_weights(settings, values), None
     tallies = {shift: weighted(tally, weights.path, settings.years) for shift, tally in zip(shifts, found)}
     if trend:
         tally, _ = _under_shift(settings, trend, mortality, chosen)
         on_trend = weighted_trend(tally.events[..., : len(Outcome)], tally, weights.trend)
 
-    women, *rates = during_run(settings, np.array([[each.women, *each.rates] for each in years])).swapaxes(0, 1)
-    mean = years[0]._replace(rates=np.array([over_the_run(each, tallies[chosen]) for each in rates]))
-    asfr, deaths = mean.rates[Outcome.LIVE_BIRTH], over_the_run(during_run(settings, mortality), tallies[chosen])
+    women, *rates = (during_run(settings, each) for each in (ends.women, *ends.rates))
+    mean = ends._replace(rates=np.array([over_the_run(each, tallies[chosen]) for each in rates])[:, None])
+    asfr, deaths = mean.rates[Outcome.LIVE_BIRTH, 0], over_the_run(during_run(settings, mortality), tallies[chosen])
     input_columns = {
         "rates_by_age": {"input_asfr": asfr, "input_mortality": deaths},
         "prevalence": _prevalence_formulas(mean),
         "age_shifts": {"input_asfr": asfr, "steady_state_ratio": np.array(ratios)},
     }
-    scale = national_scale(settings, years[0])
+    scale = float(national_scale(settings, ends))
     return OpenTotals(tallies, scale, women, rates[Outcome.LIVE_BIRTH], on_trend, input_columns)
 
 
 def _under_shift(
-    settings: WomenSettings, years: Sequence[PregnancyEnds], mortality: Floats, shift: AgeShift
+    settings: WomenSettings, ends: PregnancyEnds, mortality: Floats, shift: AgeShift
 ) -> tuple[OpenTally, Floats]:
     """The expected tally under one age shift, and its `steady_state_ratio` for the rates at the start."""
-    equation = renewal(years[0], shift, settings.step_days)
+    equation = renewal(ends, shift, settings.step_days)
     lifetime = lifetime_counts(equation)
-    changing = changing_rates(years, shift, equation) if len(years) > 1 else None
-    tally = expected_tally(settings, years, mortality, equation, changing, lifetime)
-    return tally, steady_state_ratio(years[0], lifetime)
+    changing = changing_rates(ends, shift, equation) if len(ends.women) > 1 else None
+    tally = expected_tally(settings, ends, mortality, equation, changing, lifetime)
+    return tally, steady_state_ratio(ends, lifetime)
 
 
 def _prevalence_formulas(ends: PregnancyEnds) -> dict[str, Floats]:
     """Three formulas for 1 − prevalence_np by age group, under their columns' names."""
-    full, partial = rates = ends.by_term
+    full, partial = rates = ends.by_term[:, 0]
     return {
         "actual_durations": (ends.by_day @ MIDDAY_WEEKS + RECOVERY_WEEKS) @ rates / WEEKS_PER_YEAR,
         # The document's state prevalence table counts 24 weeks for a partial term, although these average 15.
@@ -78,12 +77,16 @@ def _prevalence_formulas(ends: PregnancyEnds) -> dict[str, Floats]:
     }
 
 
-def require_feasible_rates(settings: WomenSettings, years: Sequence[PregnancyEnds]) -> None:
+def require_feasible_rates(settings: WomenSettings, ends: PregnancyEnds, trend: PregnancyEnds | None = None) -> None:
     """Refuse rates that leave no one able to conceive at some age. Where they change, each age's highest is tested."""
-    ends = years[0] if len(years) == 1 else years[0]._replace(rates=np.max([each.rates for each in years], axis=0))
-    upper_bound = ends.by_term.max(axis=1).sum() * (LONGEST_WEEKS + RECOVERY_WEEKS) * YEARS_PER_WEEK
-    if upper_bound <= _MOST_PREVALENCE:
-        return
+    rates = np.maximum(ends.rates, trend.rates) if trend else ends.rates
+    highest = ends._replace(rates=rates.max(axis=1, keepdims=True))
+    upper_bound = highest.by_term.max(axis=(1, 2)).sum(axis=0) * (LONGEST_WEEKS + RECOVERY_WEEKS) * YEARS_PER_WEEK
+    for run in np.argwhere(upper_bound > _MOST_PREVALENCE):
+        _require_feasible_run(settings, highest.of_run(*run))
+
+
+def _require_feasible_run(settings: WomenSettings, ends: PregnancyEnds) -> None:
     full, partial = exact_prevalence(ends).clip(0)  # rounding can leave a share just under zero where no one conceives
     if (full + partial).max() <= _MOST_PREVALENCE:
         return

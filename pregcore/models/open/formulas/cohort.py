@@ -1,7 +1,6 @@
 """An open cohort's expected tally: the renewal equation's counts for each generation, weighted by its survivors."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -43,22 +42,22 @@ class _CohortGrid(NamedTuple):
     live_share: Floats  # by year, of full-term pregnancies
 
 
-def national_scale(settings: WomenSettings, ends: PregnancyEnds) -> float:
+def national_scale(settings: WomenSettings, ends: PregnancyEnds) -> Floats:
     """The real women that a simulant stands for."""
-    return float(ends.women @ _STARTING_STEPS) / STEPS_PER_GROUP / settings.size
+    return _STARTING_STEPS @ ends.women[0] / STEPS_PER_GROUP / settings.size
 
 
 def expected_tally(
     settings: WomenSettings,
-    years: Sequence[PregnancyEnds],
+    ends: PregnancyEnds,
     mortality: Floats,
     equation: RenewalEquation,
     changing: ChangingRates | None,
     lifetime: Floats,
 ) -> OpenTally:
-    """`years` and `mortality` are by row. With fixed rates, `changing` is None and `lifetime` serves every age."""
+    """`mortality` is by row. With fixed rates, `changing` is None and `lifetime` serves every age."""
     steps = settings.years * STEPS_PER_YEAR
-    per_year_of_age = np.array([each.women for each in years]) / GROUP_YEARS / national_scale(settings, years[0])
+    per_year_of_age = ends.women / GROUP_YEARS / national_scale(settings, ends)
     entrants = settings.age_in * during_run(settings, per_year_of_age[:, 0])
     grid = _CohortGrid(
         steps=steps,
@@ -66,7 +65,7 @@ def expected_tally(
         women=per_year_of_age[0] * _SPACING / STEPS_PER_YEAR,
         entrants=entrants * _SPACING / STEPS_PER_YEAR,
         dying=-np.expm1(-during_run(settings, mortality) / STEPS_PER_YEAR),
-        live_share=1 - during_run(settings, np.array([each.stillborn for each in years])),
+        live_share=1 - during_run(settings, ends.stillborn),
     )
     edges = np.minimum(np.arange(math.ceil(steps) + 1), steps) / STEPS_PER_YEAR
     by_step = empty_tally(settings.years)._replace(
@@ -86,7 +85,7 @@ def expected_tally(
 def steady_state_ratio(ends: PregnancyEnds, lifetime: Floats) -> Floats:
     """By age group: live births ÷ the input, in the steady state without deaths."""
     ended = lifetime[: AGE_GROUPS * STEPS_PER_GROUP : STEPS_PER_GROUP, Cumulative.FULL_TERM_ENDED]
-    return ratio(np.r_[np.diff(ended), 0] / GROUP_YEARS, ends.by_term[FULL])
+    return ratio(np.r_[np.diff(ended), 0] / GROUP_YEARS, ends.by_term[FULL, 0])
 
 
 def _correct_for_entry_grid(by_year: Floats, edges: Floats, tally: OpenTally) -> None:

@@ -11,7 +11,6 @@ so on. The share of women in each state is the difference between two of those. 
 With fixed rates and a steady start, one solution serves every generation. Otherwise each has its own.
 """
 
-from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -73,7 +72,8 @@ class ChangingRates(NamedTuple):
 
 
 def renewal(ends: PregnancyEnds, age_shift: AgeShift, step_days: int) -> RenewalEquation:
-    incidence, by_day = ends.by_term / STEPS_PER_YEAR, ends.by_day
+    """For one run's row 0."""
+    incidence, by_day = ends.by_term[:, 0] / STEPS_PER_YEAR, ends.by_day
     ends_at_lag, mean_steps = by_day @ _ENDS_AT_LAG, by_day @ _DAYS_IN_STEPS
     if age_shift is AgeShift.EXACT:
         rate = np.repeat(incidence, STEPS_PER_GROUP, axis=1)
@@ -98,12 +98,12 @@ def renewal(ends: PregnancyEnds, age_shift: AgeShift, step_days: int) -> Renewal
     )
 
 
-def changing_rates(years: Sequence[PregnancyEnds], age_shift: AgeShift, equation: RenewalEquation) -> ChangingRates:
-    incidence = np.array([each.by_term for each in years]) / STEPS_PER_YEAR
+def changing_rates(ends: PregnancyEnds, age_shift: AgeShift, equation: RenewalEquation) -> ChangingRates:
+    incidence = ends.by_term.swapaxes(0, 1) / STEPS_PER_YEAR
     if age_shift is AgeShift.EXACT:
         rates = incidence.repeat(STEPS_PER_GROUP, axis=2)
     else:
-        rates = np.array([_shifted_incidence_p(years[0], age_shift, each) for each in incidence])
+        rates = np.array([_shifted_incidence_p(ends, age_shift, each) for each in incidence])
     lasting = 1 - equation.ends_at_lag.cumsum(axis=1)
     return ChangingRates(rates, lasting[:, ::-1].cumsum(axis=1)[:, ::-1].copy())
 
@@ -122,8 +122,8 @@ def _shifted_incidence_p(ends: PregnancyEnds, age_shift: AgeShift, incidence: Fl
 
 
 def exact_prevalence(ends: PregnancyEnds) -> Floats:
-    """By term and age step, the share who are pregnant or recovering when pregnancies end at the input rates."""
-    rate = np.repeat(ends.by_term / STEPS_PER_YEAR, STEPS_PER_GROUP, axis=1)
+    """By term and age step, the share who are pregnant or recovering when pregnancies end at row 0's rates."""
+    rate = np.repeat(ends.by_term[:, 0] / STEPS_PER_YEAR, STEPS_PER_GROUP, axis=1)
     return _exact_steady_state(rate, ends.by_day @ _ENDS_AT_LAG)[1]
 
 
