@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import partial
+from itertools import chain
 
 import param
 
@@ -131,5 +132,5 @@ def _as_control(model: type[Runnable] | None, part: Term) -> str:
 
 
 def _declaration(name: str, model: type[Runnable] | None) -> param.Parameter | None:
-    models = [model, *MODELS.values()] if model else MODELS.values()
+    models = chain([model] if model else [], MODELS.values())
     return next((each.declaration(name) for each in models if name in each.declarations()), None)

@@ -1,13 +1,17 @@
-"""Every model, and the checks, by the name that commands and files use."""
+"""Every model, and the checks, by the name that commands and files use. Each is imported when it is first used."""
 
-from pregcore.checks.run import Checks
-from pregcore.models.births.run import Births
-from pregcore.models.children.run import Children
-from pregcore.models.closed.run import ClosedCohort
-from pregcore.models.iron.run import IronScenarios
-from pregcore.models.open.run import OpenCohort
-from pregcore.models.settings import Runnable
+from typing import TYPE_CHECKING
 
-MODELS: dict[str, type[Runnable]] = {
-    model.kind: model for model in (ClosedCohort, OpenCohort, Births, IronScenarios, Children, Checks)
-}
+from pregcore.lazy import Imported
+
+if TYPE_CHECKING:
+    from pregcore.models.settings import Runnable
+
+MODELS: "Imported[type[Runnable]]" = Imported(
+    closed="pregcore.models.closed.run:ClosedCohort",
+    open="pregcore.models.open.run:OpenCohort",
+    births="pregcore.models.births.run:Births",
+    iron="pregcore.models.iron.run:IronScenarios",
+    children="pregcore.models.children.run:Children",
+    checks="pregcore.checks.run:Checks",
+)

@@ -1,5 +1,9 @@
-"""The `pregcore` command. Each `add_…` function declares a subcommand, and the function that is its `action`."""
+"""The `pregcore` command. Each subcommand has a module, whose `add_…` function declares its flags and its `action`.
 
+Only the module of the subcommand that is named is imported, so this one imports nothing slow.
+"""
+
+import argparse
 import atexit
 import codecs
 import gc
@@ -9,17 +13,21 @@ import sys
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
+from importlib import import_module
 
-from dashboard.cli.flags import Parser, parse
-from dashboard.cli.inputs import add_inputs
-from dashboard.cli.report import add_report
-from dashboard.cli.run import add_check, add_run, add_study
-from dashboard.cli.serve import add_serve
-from dashboard.words import in_terminal
+from dashboard.cli.parser import Parser, parse
 from pregcore import InputError
-from pregcore.files import readable
 from pregcore.version import VERSION
 
+_COMMANDS = {
+    "serve": "Open the live dashboard.",
+    "run": "Run a model and print its answer, or save its whole result.",
+    "report": "Write one self-contained HTML report.",
+    "check": "Judge the models against their inputs and their formulas. Exits 1 on a failure.",
+    "inputs": "List locations, show, validate and download inputs, or write a template to edit.",
+    "study": "Run a model over locations, draws, seeds and settings. Run it again to resume.",
+}
 _IN_ASCII = {"−": "-", "–": "-", "—": "-", "×": "x", "÷": "/", "“": '"', "”": '"', "’": "'", "≥": ">=", "≤": "<="}
 
 atexit.register(gc.freeze)  # or Python would walk every imported object once more before it exits
@@ -29,15 +37,29 @@ def parser() -> Parser:
     command = Parser(prog="pregcore", description="IHME's pregnancy models on a laptop, at the speed of a slider.")
     command.add_argument("--version", action="version", version=f"pregcore {VERSION}")
     subcommands = command.add_subparsers(title="commands", metavar="COMMAND")
-    for add_command in (add_serve, add_run, add_report, add_check, add_inputs, add_study):
-        add_command(subcommands)
+    for name, summary in _COMMANDS.items():
+        subcommands.add_parser(name, help=summary, description=summary, declare=partial(_declare, name))
     return command
+
+
+def _declare(name: str, command: Parser) -> None:
+    getattr(import_module(f"{__name__}.{name}"), f"add_{name}")(command)
+
+
+def _parse_command_line() -> argparse.Namespace:
+    """Parsing imports the command. What is imported lives to the end, so the garbage collector need never walk it."""
+    gc.disable()
+    try:
+        return parse(parser(), sys.argv[1:])
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     _print_in_any_encoding()
     try:
-        options = parse(parser(), sys.argv[1:] if arguments is None else arguments)
+        options = _parse_command_line() if arguments is None else parse(parser(), arguments)
         if "action" not in options:
             parser().print_help()
             return 0
@@ -45,6 +67,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _flush()  # so that a full disk is met here
         return status
     except InputError as error:
+        from dashboard.words import in_terminal
+
         print(f"pregcore: {in_terminal(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
@@ -78,6 +102,8 @@ def _print_in_any_encoding() -> None:
 
 def _in_ascii(error: UnicodeError) -> tuple[str, int]:
     """Our own signs in ASCII, letters without their accents, and anything else by its number."""
+    from pregcore.files import readable
+
     assert isinstance(error, UnicodeEncodeError)
     letter = readable(error.object[error.start])
     bare = _IN_ASCII.get(letter) or unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()

@@ -5,21 +5,13 @@ import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 
-import pandas as pd
-
-from dashboard.views import shared_view, view_of
+from dashboard.views import view_of
 from dashboard.views.caveats import input_quality, terms
-from dashboard.views.checks import outside_sentence, outside_tables
 from dashboard.views.headlines import Headline
 from dashboard.views.view import KeyTable, ModelVerdict
-from dashboard.words import in_terminal, without_keys, words
+from dashboard.words import in_terminal
 from pregcore import Result
-from pregcore.checks.outside import DIFFERS
 from pregcore.messages import Note, NoteKind
-from pregcore.results.display import number
-from pregcore.studies.finished import FinishedStudy
-
-_MOST_RESULTS = 20  # of a study
 
 
 def print_notes(notes: Iterable[Note]) -> None:
@@ -42,7 +34,7 @@ def answer(result: Result) -> str:
     how = "From the formulas" if result.by_formulas else f"Simulated with seed {result.settings['seed']}"
     lead = view.lead(result) + [each.sentence() for each in [input_quality(result)] if each]
     tables = [*map(_table, view.in_terminal(result)), *filter(None, [_wrapped([in_terminal(terms(result))])])]
-    figures = f"{how}, for a cohort of {result.settings['size']:,}:\n{_columns(rows, '<><')}"
+    figures = f"{how}, for a cohort of {result.settings['size']:,}:\n{in_columns(rows, '<><')}"
     return "\n\n".join([_wrapped(lead), figures, *tables])
 
 
@@ -59,54 +51,22 @@ def _rows(line: Headline, result: Result) -> list[tuple[str, str, str]]:
 
 def verdicts(models: Sequence[ModelVerdict]) -> str:
     rows = [(each.title, each.verdict.capitalize(), f"({each.counts})") for each in models]
-    lines = _columns(rows, "<<<").splitlines()
+    lines = in_columns(rows, "<<<").splitlines()
     return "\n".join(
         text for line, each in zip(lines, models) for text in (line, *(f"    Fails: {one}" for one in each.failures))
     )
 
 
-def every_criterion(table: pd.DataFrame) -> str:
-    names = table["criterion"].map(without_keys)
-    table = table.assign(criterion=names.str.ljust(names.str.len().max())).rename(columns=words)
-    return table.to_string(index=False, float_format=number, na_rep="–")
-
-
-def against_the_outside(result: Result, in_full: bool) -> str:
-    lines = [f"{outside_sentence(result)} That fails nothing.{'' if in_full else ' Add --all to see them.'}"]
-    for against, rows in outside_tables(result.tables["outside"]).items():
-        lines.append(f"  {against}: {(rows['verdict'] == DIFFERS).sum()} of {len(rows)} differ")
-        for row in rows.itertuples() if in_full else ():
-            comparison = f"{row.figure}, {row.location}: {row.ours} against {row.theirs} ({row.source})"
-            lines.append(f"    {row.verdict.capitalize()}: {comparison}. {row.why}".rstrip())
-    return "\n".join(lines)
-
-
-def study_answer(study: FinishedStudy) -> str:
-    """Two headline numbers for each result."""
-    results = list(study.results.items())
-    headlines = shared_view(study.results.values()).headlines_for(study.results.values())
-    lines = [line for line in headlines if line.compare][:2]
-    rows = [("", *(line.label for line in lines))]
-    rows += [(name, *(_in_study(line, result) for line in lines)) for name, result in results[:_MOST_RESULTS]]
-    intervals = ", with 95% intervals" if results[0][1].settings["draws"] else ""
-    rest = f"\n  and {len(results) - _MOST_RESULTS:,} more, in summary.csv" if len(results) > _MOST_RESULTS else ""
-    return f"{study.title}: means over its runs{intervals}\n\n{_columns(rows, '<>>')}{rest}"
-
-
 def _table(table: KeyTable) -> str:
     rows = [list(table.rows), *table.rows.to_numpy().tolist()]
-    return f"{table.title}:\n{_columns(rows, '<' * len(rows[0]))}\n{_wrapped([table.caption])}"
-
-
-def _in_study(line: Headline, result: Result) -> str:
-    return "; ".join([line.with_interval(result), *line.nationally(result)])
+    return f"{table.title}:\n{in_columns(rows, '<' * len(rows[0]))}\n{_wrapped([table.caption])}"
 
 
 def _wrapped(paragraphs: Iterable[str]) -> str:
     return "\n".join(textwrap.fill(text, min(shutil.get_terminal_size().columns, 110)) for text in paragraphs)
 
 
-def _columns(rows: Sequence[Sequence[str]], alignments: str) -> str:
+def in_columns(rows: Sequence[Sequence[str]], alignments: str) -> str:
     widths = [max(map(len, column)) for column in zip(*rows)]
     lines = ("  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, alignments, widths)) for row in rows)
     return "\n".join(f"  {line}".rstrip() for line in lines)

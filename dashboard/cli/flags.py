@@ -3,12 +3,12 @@
 import argparse
 import glob
 import os
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from typing import Any, NoReturn
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
 
 import param
 
-import dashboard
+from dashboard.cli.parser import Parser
 from dashboard.shell import file_flag, flag
 from dashboard.words import in_terminal
 from pregcore import MODELS, InputError, InputFile
@@ -28,22 +28,11 @@ _FILE_METAVARS = {
 }
 
 
-class Parser(argparse.ArgumentParser):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(allow_abbrev=False, **options)
-        self.appendix: Callable[[], str] = str  # gives text to follow the help, unwrapped
-
-    def format_help(self) -> str:
-        return super().format_help() + self.appendix()
-
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See --help.")
-
-
-def model_parsers(command: argparse.ArgumentParser, repeatable: Collection[str] = ()) -> Iterator[Parser]:
-    """A subcommand for each model, with a flag for each of its settings."""
+def model_parsers(command: Parser, repeatable: Collection[str] = ()) -> Iterator[Parser]:
+    """A subcommand for the model that is named, or else for each, with a flag for each of its settings."""
     subcommands = command.add_subparsers(title="models", metavar="MODEL", required=True)
-    for kind, model in MODELS.items():
+    for kind in [command.first_word] if command.first_word in MODELS else MODELS:
+        model = MODELS[kind]
         summary = (model.__doc__ or "").strip().splitlines()[0]
         parser: Any = subcommands.add_parser(kind, help=summary, description=summary)
         parser.set_defaults(model=model)
@@ -87,25 +76,6 @@ def given(options: argparse.Namespace, model: type[Runnable]) -> dict[str, Any]:
     saved = workspace.set(**settings).model()
     location = places or ([saved.location] if "scenario" in options else saved.location)
     return saved.as_set() | {"location": location, "inputs": (*saved.inputs, *files)}
-
-
-def parse(command: Parser, arguments: Sequence[str]) -> argparse.Namespace:
-    """The options, with any workspace as `saved`.
-
-    Unless a model is named, `check` means them all, and `run` and `report` the workspace's. Without a workspace,
-    `report` means the closed cohort.
-    """
-    name, *following = arguments or [""]
-    finder = Parser(prog=command.prog, add_help=False)
-    finder.add_argument("--workspace")
-    path = finder.parse_known_args(following)[0].workspace if name in ("run", "report", "check") else None
-    saved = dashboard.load_workspace(path) if path else None
-    kind = saved and saved.kind
-    default = {"run": kind, "report": kind or "closed", "check": "checks"}.get(name)
-    unnamed = not following or (following[0].startswith("-") and following[0] not in ("-h", "--help"))
-    options = command.parse_args([name, default, *following] if default and unnamed else arguments)
-    options.saved = saved
-    return options
 
 
 def _metavar(setting: param.Parameter) -> str:

@@ -4,12 +4,12 @@ import argparse
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from tqdm import tqdm
 
 from dashboard.cli.answers import print_notes
 from dashboard.cli.flags import add_settings, given
+from dashboard.cli.parser import Parser
 from dashboard.shell import command_line
 from dashboard.words import in_terminal
 from pregcore import MODELS, InputError
@@ -32,9 +32,7 @@ _SIMULATIONS = [model for model in MODELS.values() if issubclass(model, Model)]
 _MOST_SHOWN = 14  # of one file's figures, which is as many as a download has
 
 
-def add_inputs(commands: Any) -> None:
-    summary = "List locations, show, validate and download inputs, or write a template to edit."
-    command = commands.add_parser("inputs", help=summary, description=summary)
+def add_inputs(command: Parser) -> None:
     command.set_defaults(action=list_locations)
     actions = command.add_subparsers(title="actions", metavar="ACTION")
 

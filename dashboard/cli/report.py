@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import dashboard
 from dashboard.cli.answers import is_background, print_notes
 from dashboard.cli.flags import given, model_parsers
+from dashboard.cli.parser import Parser
 from dashboard.reports.slider_stops import checked_sliders
 from dashboard.views import VIEWS
 from dashboard.views.place_figures import figure_named
@@ -20,12 +21,11 @@ if TYPE_CHECKING:
     from dashboard.workspace.workspace import Workspace
 
 
-def add_report(commands: Any) -> None:
-    summary = "Write one self-contained HTML report."
+def add_report(command: Parser) -> None:
     usage = (
         "Settings start as on the page. MODEL is closed unless named; `pregcore report closed --help` lists its flags."
     )
-    command = commands.add_parser("report", help=summary, description=f"{summary} {usage}")
+    command.description = f"{command.description} {usage}"
     for parser in model_parsers(command, repeatable=["location"]):
         parser.add_argument("--out", metavar="FILE.html", type=Path, required=True, help="The file to write.")
         parser.add_argument("--overwrite", action="store_true", help="Replace the file if it exists.")

@@ -6,16 +6,14 @@ import re
 import socket
 import sys
 from pathlib import Path
-from typing import Any
 
 import dashboard
+from dashboard.cli.parser import Parser
 from pregcore import InputError, load_study
 from pregcore.errors import listed, quoted
 
 
-def add_serve(commands: Any) -> None:
-    summary = "Open the live dashboard."
-    parser = commands.add_parser("serve", help=summary, description=summary)
+def add_serve(parser: Parser) -> None:
     parser.add_argument("--port", type=int, default=5006, help="Default: 5006.")
     parser.add_argument("--address", default="127.0.0.1", help="Where to listen. Default: this machine only.")
     parser.add_argument(

@@ -2,13 +2,18 @@
 
 from collections.abc import Collection
 
-from dashboard.views import births, checks, children, closed, iron, projection
 from dashboard.views.view import View
 from pregcore import Result
+from pregcore.lazy import Imported
 
-VIEWS = {
-    view.model.kind: view for view in (closed.VIEW, projection.OPEN, births.VIEW, iron.VIEW, children.VIEW, checks.VIEW)
-}
+VIEWS: Imported[View] = Imported(
+    closed="dashboard.views.closed:VIEW",
+    open="dashboard.views.projection:OPEN",
+    births="dashboard.views.births:VIEW",
+    iron="dashboard.views.iron:VIEW",
+    children="dashboard.views.children:VIEW",
+    checks="dashboard.views.checks:VIEW",
+)
 
 
 def view_of(result: Result) -> View:

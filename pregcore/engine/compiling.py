@@ -1,12 +1,12 @@
 """Compile functions with Numba. Compiled code cannot allocate, so it takes its working arrays as arguments."""
 
+import threading
 from collections.abc import Callable
+from functools import update_wrapper
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 
-from pregcore.engine.kernel_cache import jit_with_cache
 from pregcore.errors import InputError
 from pregcore.units import Floats
 
@@ -14,23 +14,44 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 MOST_ROWS = 20_000_000  # in a line list
 
-_OPTIONS = {
-    "nogil": True,
-    "error_model": "numpy",
-    # Numba documents neither of these. A release that dropped one would refuse to compile, hence the cap on it.
-    "_nrt": False,  # counting references to every array in a tuple makes an open cohort take over three times as long
-    "no_cfunc_wrapper": True,  # nothing calls them from C, and the wrappers take a tenth more compiling
-}
+_meeting_numba = threading.Lock()
+
+
+class Compiled:
+    """A function for Numba, which is imported only once some such function is called."""
+
+    def __init__(self, function: Callable[..., Any], is_kernel: bool) -> None:
+        update_wrapper(self, function)
+        self.py_func, self.is_kernel = function, is_kernel
+        self._dispatchers: dict[bool, Any] = {}
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.dispatcher()(*arguments, **named)
+
+    def dispatcher(self, is_inlined: bool = False) -> Any:
+        """Numba's own object, for Python to call or for compiled code to inline."""
+        with _meeting_numba:
+            if is_inlined not in self._dispatchers:
+                from pregcore.engine.compiler import StepDispatcher, kernel_dispatcher
+
+                made = StepDispatcher(self.py_func) if is_inlined else kernel_dispatcher(self.py_func, self.is_kernel)
+                self._dispatchers[is_inlined] = made
+            return self._dispatchers[is_inlined]
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What Numba asks of a value that it meets in compiled code."""
+        return self.dispatcher(is_inlined=True)._numba_type_
 
 
 def compiled(function: Function) -> Function:
     """A step of a kernel. It is inlined into its callers, without which an open cohort takes five times as long."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, Compiled(function, is_kernel=False))
 
 
 def kernel(function: Function) -> Function:
     """A loop that Python calls. It is compiled once, kept on disk, and releases the GIL."""
-    return cast(Function, jit_with_cache(function, _OPTIONS))
+    return cast(Function, Compiled(function, is_kernel=True))
 
 
 @compiled

@@ -7,7 +7,7 @@ Numba chooses the folder, and writes and reads the machine code. Left to itself,
 - let two processes, such as a study's workers, save different code under one name.
 
 Its public hook, the cache locator, is one setting for the whole process, and sees no file as it is read or written. So
-the guard wraps the private `Dispatcher._cache` of our own kernels. If that goes, they are compiled on every start.
+the guard wraps the private `Dispatcher._cache` of our own kernels.
 """
 
 import dis
@@ -20,22 +20,18 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-import numba
 import numpy as np
 from filelock import BaseFileLock, FileLock
+from numba.core.caching import FunctionCache
 
 _PACKAGE = __name__.partition(".")[0]
 _LOCK_SECONDS = 10  # after which it is quicker to compile than to wait
 
 
-def jit_with_cache(function: Callable[..., Any], options: Mapping[str, Any]) -> Any:
-    """`numba.njit`, with a cache if there is a folder that can be written."""
-    try:
-        dispatcher = numba.njit(cache=True, **options)(function)
-        dispatcher._cache = _GuardedCache(dispatcher._cache, function, options)
-    except (RuntimeError, OSError, AttributeError):
-        return numba.njit(**options)(function)
-    return dispatcher
+def add_cache(dispatcher: Any, options: Mapping[str, Any]) -> None:
+    """Keep a kernel's code on disk, if there is a folder that can be written."""
+    with suppress(RuntimeError, OSError):
+        dispatcher._cache = _GuardedCache(FunctionCache(dispatcher.py_func), dispatcher.py_func, options)
 
 
 class _GuardedCache:
@@ -52,7 +48,8 @@ class _GuardedCache:
         with suppress(Exception), self._lock():
             try:
                 self._remove_if_damaged()
-                return self._cache.load_overload(self._key(signature), context)
+                # Its `load_overload` would first import all that Numba can compile, and SciPy's linear algebra with it.
+                return self._cache._load_overload(self._key(signature), context)
             except Exception:  # an intact index may still name a class that an upgrade has removed
                 self._checksum_file.unlink()
         return None

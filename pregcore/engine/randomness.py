@@ -7,9 +7,9 @@ The mixing function is SplitMix64's (Steele, Lea and Flood 2014).
 
 import math
 from enum import IntEnum
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from pregcore.engine.compiling import compiled
 from pregcore.units import Floats
@@ -55,7 +55,7 @@ _PURPOSES = 64  # a key's children below this are purposes; those above are wome
 
 # The normal quantile is almost straight in sqrt(-2 ln p), so it is tabulated on that scale.
 _TAIL_STEPS = 256
-_TAIL_SCORES = -ndtri(np.exp(-((1 + np.arange(8 * _TAIL_STEPS) / _TAIL_STEPS) ** 2) / 2))
+_TAIL_SCORES = -np.vectorize(NormalDist().inv_cdf)(np.exp(-((1 + np.arange(8 * _TAIL_STEPS) / _TAIL_STEPS) ** 2) / 2))
 
 
 @compiled

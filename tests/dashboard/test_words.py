@@ -181,6 +181,7 @@ def parts_in_the_source():
 
 
 def flags_of(command):
+    command.declare_flags()
     for action in command._actions:
         yield from action.option_strings
         if isinstance(action, argparse._SubParsersAction):

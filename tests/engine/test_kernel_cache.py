@@ -11,7 +11,9 @@ import numba
 import pytest
 from numba.core.caching import FunctionCache
 
-from pregcore.engine.kernel_cache import _definition, _GuardedCache
+from pregcore import MODELS
+from pregcore.engine.compiling import Compiled
+from pregcore.engine.kernel_cache import _definition
 from support import ROOT
 
 LOOP = """
@@ -68,7 +70,7 @@ def start(tmp_path, monkeypatch):
 
     def start(steps=STEPS, pair="Pair"):
         pair, total = getattr(load("steps", steps), pair), load("loop", LOOP).total
-        return total(pair(first=1, second=2)), sum(total.stats.cache_hits.values())
+        return total(pair(first=1, second=2)), sum(total.dispatcher().stats.cache_hits.values())
 
     return start
 
@@ -137,9 +139,10 @@ def test_a_users_own_functions_keep_numbas_cache():
 
 
 def test_no_kernel_reads_a_value_that_would_differ_at_every_start():
+    assert all(MODELS.values())  # which imports them
     modules = [module for name, module in sys.modules.items() if name.startswith("pregcore.models.")]
-    values = [value for module in modules for value in vars(module).values() if numba.extending.is_jitted(value)]
-    kernels = [each for each in values if isinstance(each._cache, _GuardedCache)]
+    values = [value for module in modules for value in vars(module).values() if isinstance(value, Compiled)]
+    kernels = [each for each in values if each.is_kernel]
     assert len(kernels) > 10
     assert [each for each in kernels if " at 0x" in repr(_definition(each, set()))] == []
 
@@ -148,11 +151,13 @@ def test_no_kernel_reads_a_value_that_would_differ_at_every_start():
 def test_an_upgrade_of_a_read_only_install_runs_the_new_kernels(tmp_path):
     package = tmp_path / "pregcore"
     shutil.copytree(ROOT / "pregcore", package, ignore=shutil.ignore_patterns("__pycache__"))
-    for name, text in {"__init__.py": "", "__pycache__": "", "loop.py": LOOP, "steps.py": STEPS}.items():
+    for name, text in {"__pycache__": "", "loop.py": LOOP, "steps.py": STEPS}.items():
         (package / name).write_text(text)
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     environment |= dict.fromkeys(("XDG_CACHE_HOME", "HOME"), str(tmp_path / "cache"))
-    script = "from pregcore.loop import *; print(total(steps.Pair(1, 2)), sum(total.stats.cache_hits.values()))"
+    script = (
+        "from pregcore.loop import *; print(total(steps.Pair(1, 2)), sum(total.dispatcher().stats.cache_hits.values()))"
+    )
 
     def start():
         output = subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path, env=environment)

@@ -63,7 +63,7 @@ def test_changing_a_result_or_its_settings_reaches_nothing_else(model):
 def test_a_second_process_finds_the_kernel_compiled():
     script = (
         "import pregcore; from pregcore.models.closed.sampler import _tally_women as kernel;"
-        "pregcore.ClosedCohort().run(); print(sum(kernel.stats.cache_misses.values()))"
+        "pregcore.ClosedCohort().run(); print(sum(kernel.dispatcher().stats.cache_misses.values()))"
     )
     outputs = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
     assert outputs[1].strip() == "0"

@@ -5,10 +5,10 @@ scripts/build_published.py writes most of them to published.parquet. recent.csv 
 
 import csv
 from functools import cache
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from pregcore.inputs.built_in.demography import DATA, YEARS, read_parquet
 from pregcore.inputs.figures.periods import FIRST_YEAR
@@ -42,7 +42,8 @@ def published(measure: str) -> Series:
             cell = _rows()[each["iso3"]], int(each["year"]) - FIRST_YEAR
             value, lower, upper = (_in_base_unit(each, column) for column in ("value", "lower", "upper"))
             series.values[cell], series.sources[cell] = value, each["source"]
-            series.log_sds[cell] = np.log(upper / lower) / (2 * ndtri(0.5 + float(each["interval_level"] or 95) / 200))
+            score = NormalDist().inv_cdf(0.5 + float(each["interval_level"] or 95) / 200)
+            series.log_sds[cell] = np.log(upper / lower) / (2 * score)
     return series
 
 

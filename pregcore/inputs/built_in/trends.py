@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
-from scipy.special import expit, logit
 
 from pregcore.inputs.built_in.demography import POPULATIONS, demography, row_of
 from pregcore.inputs.built_in.regressions import by_regression, predicted
@@ -20,6 +19,7 @@ from pregcore.inputs.measures.maternal import USUAL_HEMOGLOBIN_SD
 from pregcore.inputs.measures.measure import Conversion, Measure
 from pregcore.inputs.places.countries import countries_in
 from pregcore.inputs.places.publishers import Publisher
+from pregcore.special import expit, logit
 from pregcore.units import Z_95, Floats
 
 _FULL_ERROR_YEARS = 21  # stillbirths that were moved this far erred as much as their regression does

@@ -7,11 +7,11 @@ Values may be those of one run or of a batch. A batch's tables have the runs on 
 """
 
 import numpy as np
-from scipy.special import ndtr
 
 from pregcore.inputs.measures.ingredients import NationalMeasures
 from pregcore.inputs.measures.lbwsg import GBD, LOW_GRAMS, PRETERM_WEEKS, WEEKLY, Grid, gbd_cells
 from pregcore.inputs.values import Values
+from pregcore.special import ndtr
 from pregcore.units import Floats
 
 SHARES = PRETERM, LOW_WEIGHT = NationalMeasures.preterm_birth, NationalMeasures.low_birth_weight

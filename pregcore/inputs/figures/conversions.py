@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
-from scipy.special import gammainc
 
 from pregcore.inputs.figures.draws import drawn
 from pregcore.inputs.figures.figure import Figure, Missing, Status, joined_sources, span, weakest
@@ -14,6 +13,7 @@ from pregcore.inputs.figures.source import Source
 from pregcore.inputs.measures.lbwsg import IS_LOW_WEIGHT, IS_PRETERM
 from pregcore.inputs.measures.measure import FERTILE_AGES, Conversion, Derivation, Measure
 from pregcore.inputs.values import Values
+from pregcore.special import gammainc
 from pregcore.units import AGES_15_TO_49, FERTILE, GROUP_YEARS, Floats, ratio
 
 FigureOf = Callable[[Measure], Figure]  # one location's

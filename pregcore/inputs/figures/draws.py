@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.figures.quantiles import Draws, draws_of
 from pregcore.inputs.measures.measure import Distribution, Measure, Weight
 from pregcore.inputs.places.countries import countries, zone_of
+from pregcore.special import ndtr, ndtri
 from pregcore.units import Z_95, Floats, ratio
 
 # The shares of an error's variance that a country has in common with the world and with its zone, and has alone.

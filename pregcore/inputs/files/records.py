@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from scipy.special import ndtri
 
 from pregcore.errors import InputError, listed
 from pregcore.inputs.figures.figure import Status
@@ -15,6 +14,7 @@ from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import UNITS, Conversion, Measure, Weight
 from pregcore.inputs.places.names import folded
 from pregcore.inputs.values import Values
+from pregcore.special import ndtri
 from pregcore.units import Z_95, Floats
 
 POPULATION = "population"  # by sex and age; it becomes each of the population measures that it covers

@@ -6,8 +6,8 @@ from enum import StrEnum, auto
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-from scipy.special import expit, logit
 
+from pregcore.special import expit, logit
 from pregcore.units import Floats
 
 Item = TypeVar("Item")

@@ -1,0 +1,90 @@
+"""Numba's compiler, cut down to what kernels need. Importing this imports Numba.
+
+Left to itself, Numba would give each step a wrapper for Python, optimise it with all the steps below it, and turn it
+into machine code that is never run. Here a step is only translated to LLVM's language, and its kernel does the rest.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba.core import types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher
+
+from pregcore.engine.kernel_cache import add_cache
+
+_OPTIONS = {
+    "nopython": True,
+    "nogil": True,
+    "error_model": "numpy",
+    # Numba documents neither of these. A release that dropped one would refuse to compile, hence the cap on it.
+    "_nrt": False,  # counting references to every array in a tuple makes an open cohort take over three times as long
+    "no_cfunc_wrapper": True,  # nothing calls them from C, and the wrappers take a tenth more compiling
+}
+
+
+def kernel_dispatcher(function: Callable[..., Any], is_cached: bool) -> Any:
+    dispatcher = CPUDispatcher(function, targetoptions=dict(_OPTIONS), pipeline_class=_KernelCompiler)
+    if is_cached:
+        add_cache(dispatcher, _OPTIONS)
+    return dispatcher
+
+
+class StepDispatcher(CPUDispatcher):
+    """Only compiled code can call it."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+        super().__init__(function, targetoptions=options, pipeline_class=_StepCompiler)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """One translation serves every constant that is passed, as inlining puts the constants back."""
+        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+
+    def add_overload(self, compiled: Any) -> None:
+        self.overloads[tuple(compiled.signature.args)] = compiled
+        self.targetctx.insert_user_function(compiled.fndesc, compiled.fndesc, [compiled.library])
+
+    def get_overload(self, signature: Any) -> Any:
+        return self.overloads[tuple(signature)].fndesc
+
+
+class _Library(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """They are optimised with their kernel."""
+        module.data_layout = self._codegen._data_layout
+
+
+class _StepLibrary(_Library):
+    def finalize(self) -> None:
+        self._finalized = True
+
+
+class _KernelLibrary(_Library):
+    def finalize(self) -> None:
+        found = list(dict.fromkeys(self._linking_libraries))
+        for library in found:  # which grows, until it has the steps of every step
+            if isinstance(library, _StepLibrary):
+                found += [each for each in dict.fromkeys(library._linking_libraries) if each not in found]
+        self._linking_libraries = found
+        super().finalize()
+
+    def _optimize_final_module(self) -> None:
+        """Without Numba's first round, which only helps it to prune counts of references."""
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _StepCompiler(Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.flags.no_compile = True
+        self.state.library = _StepLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        return super().define_pipelines()
+
+
+class _KernelCompiler(Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.library = _KernelLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library.enable_object_caching()
+        return super().define_pipelines()
