@@ -12,11 +12,12 @@ import os
 import sys
 import unicodedata
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from importlib import import_module
 
 from dashboard.cli.parser import Parser, parse
+from dashboard.cli.progress import compiling_shown
 from pregcore import InputError
 from pregcore.version import VERSION
 
@@ -36,6 +37,7 @@ atexit.register(gc.freeze)  # or Python would walk every imported object once mo
 def parser() -> Parser:
     command = Parser(prog="pregcore", description="IHME's pregnancy models on a laptop, at the speed of a slider.")
     command.add_argument("--version", action="version", version=f"pregcore {VERSION}")
+    command.set_defaults(shows_compiling=True)
     subcommands = command.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary in _COMMANDS.items():
         subcommands.add_parser(name, help=summary, description=summary, declare=partial(_declare, name))
@@ -63,7 +65,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if "action" not in options:
             parser().print_help()
             return 0
-        status = options.action(options) or 0
+        with compiling_shown() if options.shows_compiling else nullcontext():
+            status = options.action(options) or 0
         _flush()  # so that a full disk is met here
         return status
     except InputError as error:

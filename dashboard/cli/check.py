@@ -8,6 +8,7 @@ import pandas as pd
 from dashboard.cli.answers import print_notes, verdicts
 from dashboard.cli.flags import given, model_parsers
 from dashboard.cli.parser import Parser
+from dashboard.cli.progress import shown
 from dashboard.views.checks import model_verdicts, outside_sentence, outside_tables
 from dashboard.words import without_keys, words
 from pregcore import MODELS, Checks, Result, check
@@ -28,13 +29,14 @@ def add_check(command: Parser) -> None:
 
 def run_checks(options: argparse.Namespace) -> int:
     model = options.model(**given(options, options.model))
-    if isinstance(model, Checks):
-        result = model.run()
+    with shown("Checking") as progress:
+        result = model.run(progress) if isinstance(model, Checks) else check(model, progress)
+    if isinstance(result, Result):
         table, comparisons = result.tables["checks"], [_against_the_outside(result, options.all)]
         # Only the models that could not be checked are worth a note here.
         print_notes(note for note in result.notes if note.subject in MODELS)
     else:
-        table, comparisons = check(model), []
+        table, comparisons = result, []
     if options.json:
         print(json.dumps(plain(table.to_dict("records"))))
     else:

@@ -9,6 +9,7 @@ from pathlib import Path
 from dashboard.cli import answers
 from dashboard.cli.flags import given, model_parsers
 from dashboard.cli.parser import Parser
+from dashboard.cli.progress import shown
 from pregcore.files import at_home, check_folder, check_unread, paths_of
 from pregcore.models.meanings import results_text
 from pregcore.models.settings import Runnable
@@ -37,7 +38,8 @@ def run(options: argparse.Namespace) -> None:
     model = options.model(**given(options, options.model))
     if options.out:
         _check_room(model, options.out, options.overwrite)
-    result = model.run()
+    with shown("Running") as progress:
+        result = model.run(progress)
     if options.out:
         result.save(options.out, options.overwrite)
     print(as_json(result) if options.json else answers.answer(result), flush=True)  # so that the notes come after it

@@ -25,7 +25,7 @@ def add_serve(parser: Parser) -> None:
         "--no-downloads", action="store_true", help="Do not let visitors fetch figures from publishers' services."
     )
     parser.add_argument("panel", nargs="*", metavar="-- OPTION", help="After --, options for `panel serve`.")
-    parser.set_defaults(action=serve)
+    parser.set_defaults(action=serve, shows_compiling=False)  # the page does, and the formulas answer meanwhile
 
 
 def serve(options: argparse.Namespace) -> None:

@@ -5,14 +5,15 @@ into machine code that is never run. Here a step is only translated to LLVM's la
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 
-from pregcore.engine.kernel_cache import add_cache
+from pregcore.engine.kernel_cache import add_cache, functions_in
+from pregcore.engine.progress import compile_watchers
 
 _OPTIONS = {
     "nopython": True,
@@ -22,6 +23,7 @@ _OPTIONS = {
     "_nrt": False,  # counting references to every array in a tuple makes an open cohort take over three times as long
     "no_cfunc_wrapper": True,  # nothing calls them from C, and the wrappers take a tenth more compiling
 }
+_TRANSLATED, _OPTIMISED = 0.6, 0.9  # the usual shares of a kernel's time, by the end of those stages
 
 
 def kernel_dispatcher(function: Callable[..., Any], is_cached: bool) -> Any:
@@ -45,6 +47,7 @@ class StepDispatcher(CPUDispatcher):
     def add_overload(self, compiled: Any) -> None:
         self.overloads[tuple(compiled.signature.args)] = compiled
         self.targetctx.insert_user_function(compiled.fndesc, compiled.fndesc, [compiled.library])
+        _Watched.note_step(self.py_func)
 
     def get_overload(self, signature: Any) -> Any:
         return self.overloads[tuple(signature)].fndesc
@@ -68,12 +71,14 @@ class _KernelLibrary(_Library):
             if isinstance(library, _StepLibrary):
                 found += [each for each in dict.fromkeys(library._linking_libraries) if each not in found]
         self._linking_libraries = found
+        _Watched.tell(_TRANSLATED)
         super().finalize()
 
     def _optimize_final_module(self) -> None:
         """Without Numba's first round, which only helps it to prune counts of references."""
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
+        _Watched.tell(_OPTIMISED)
 
 
 class _StepCompiler(Compiler):
@@ -84,7 +89,41 @@ class _StepCompiler(Compiler):
 
 
 class _KernelCompiler(Compiler):
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        _Watched.begin(function)
+        try:
+            compiled = super().compile_extra(function)
+        except BaseException:
+            _Watched.tell(None)
+            raise
+        _Watched.tell(1)
+        return compiled
+
     def define_pipelines(self) -> Any:
         self.state.library = _KernelLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         self.state.library.enable_object_caching()
         return super().define_pipelines()
+
+
+class _Watched:
+    """How far the kernel has got, for `compile_watchers`. Numba compiles only one at a time."""
+
+    module = ""
+    needed: ClassVar[set[Any]] = set()  # the kernel, and those of its steps that no earlier kernel had
+    translated: ClassVar[set[Any]] = set()
+
+    @classmethod
+    def begin(cls, kernel: Callable[..., Any]) -> None:
+        cls.module, cls.needed = kernel.__module__, (functions_in(kernel) - cls.translated) | {kernel}
+        cls.tell(0)
+
+    @classmethod
+    def note_step(cls, step: Callable[..., Any]) -> None:
+        if step in cls.needed and step not in cls.translated:
+            cls.translated.add(step)
+            cls.tell(_TRANSLATED * len(cls.needed & cls.translated) / len(cls.needed))
+
+    @classmethod
+    def tell(cls, share: float | None) -> None:
+        for watcher in compile_watchers:
+            watcher(cls.module, share)

@@ -34,6 +34,13 @@ def add_cache(dispatcher: Any, options: Mapping[str, Any]) -> None:
         dispatcher._cache = _GuardedCache(FunctionCache(dispatcher.py_func), dispatcher.py_func, options)
 
 
+def functions_in(kernel: Callable[..., Any]) -> set[FunctionType]:
+    """The kernel, and every step that it reaches."""
+    found: set[FunctionType] = set()
+    _definition(kernel, found)
+    return found
+
+
 class _GuardedCache:
     """One kernel's cache. Reading a damaged file can raise anything, and no failure here costs more than compiling."""
 

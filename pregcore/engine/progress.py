@@ -12,3 +12,7 @@ def no_progress(share: float) -> None:
 def part_of(progress: Progress, index: int, parts: int) -> Progress:
     """Progress within one of several equal parts."""
     return lambda share: progress((index + share) / parts)
+
+
+# Each is told a kernel's module and the share done as the kernel is compiled: from 0 to 1, or to None if it fails.
+compile_watchers: list[Callable[[str, float | None], None]] = []

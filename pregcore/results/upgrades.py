@@ -5,8 +5,6 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from scipy.special import ndtri
-
 from pregcore.inputs.figures.quantiles import Draws
 from pregcore.inputs.places.countries import countries
 from pregcore.inputs.places.names import usual_name
@@ -14,6 +12,7 @@ from pregcore.inputs.places.publishers import DETAILED, Publisher
 from pregcore.inputs.places.regions import members_in, summed_regions
 from pregcore.messages import Named, Note, NoteKind
 from pregcore.settings import Settings
+from pregcore.special import ndtri
 
 FIRST_RELEASE = "0.1.0"  # the only one that wrote format 1, which does not name it
 SECOND_RELEASE = "0.2.0"

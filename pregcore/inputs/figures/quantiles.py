@@ -11,8 +11,8 @@ from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
+from pregcore.special import ndtri
 from pregcore.units import Floats
 
 SEQUENCE = 2  # raise it with any change to the quantiles, so that no study resumes with other draws

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from statistics import NormalDist
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -14,7 +15,6 @@ from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import UNITS, Conversion, Measure, Weight
 from pregcore.inputs.places.names import folded
 from pregcore.inputs.values import Values
-from pregcore.special import ndtri
 from pregcore.units import Z_95, Floats
 
 POPULATION = "population"  # by sex and age; it becomes each of the population measures that it covers
@@ -143,7 +143,7 @@ def check_interval(place: str, value: float, interval: tuple[float, float]) -> N
 
 def widened(value: float, lower: float, upper: float, level: float) -> tuple[float, float]:
     """The 95% interval, from one at another level."""
-    stretch = 1.0 if level == 95 else float(Z_95 / ndtri(0.5 + level / 200))
+    stretch = 1.0 if level == 95 else float(Z_95 / NormalDist().inv_cdf(0.5 + level / 200))
     stretched = value + (lower - value) * stretch
     return max(stretched, 0) if lower >= 0 else stretched, value + (upper - value) * stretch
 
