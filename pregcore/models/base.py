@@ -153,6 +153,10 @@ class Model(Runnable):
         """The same for the summary alone: each figure by run."""
         return ByDraw.of([self.calculate(values).summary for values in runs_of(batch)], [{}]).summary
 
+    def for_percentiles(self, figures: dict[str, Floats]) -> dict[str, Floats]:
+        """The summary by draw, as intervals and ranks take it. Override this if a blank has a place in the order."""
+        return figures
+
     def vary_inputs(self, inputs: Inputs, expected: Output, progress: Progress) -> Any:
         """Run on other values of the inputs, for `result_of`: the draws' Intervals, or None without draws."""
         if not self.draws:

@@ -123,15 +123,19 @@ _AFTER_THE_SUMMARY = {
     "modelled_inputs": Meaning("The names of the inputs that are modelled there, with spaces between them."),
     "borrowed_inputs": Meaning("The names of those that are borrowed from elsewhere."),
     "problem": Meaning("Why the settings cannot work there, if the figures are blank."),
+    "refused_draws": Meaning("With draws: how many have inputs that cannot work. Over 2% leave the row no interval."),
+    "draw_problem": Meaning("With draws: why the first of those cannot work."),
 }
 ACROSS_COUNTRIES = table_of(
-    "A row for each country, with a column for each summary figure, by the formulas.",
+    "A row for each country, with a column for each summary figure, by the formulas. With draws, a figure X also has "
+    "`lower_X` and `upper_X`, and its rank in `rank_X`, `lower_rank_X` and `upper_rank_X`.",
     location=Meaning("The country or area."),
     iso3=Meaning("Its three-letter ISO code."),
     **_AFTER_THE_SUMMARY,
 )
 ACROSS_YEARS = table_of(
-    "A row for each year, with a column for each summary figure, by the formulas.",
+    "A row for each year, with a column for each summary figure, by the formulas. With draws, a figure X also has "
+    "`lower_X` and `upper_X`.",
     year=Meaning("The year of the figures.", "year"),
     projected=Meaning("Whether the UN's figures for that year are a projection."),
     **_AFTER_THE_SUMMARY,

@@ -98,8 +98,12 @@ def test_the_tables_of_functions_are_declared():
     assert list(result.sources) == list(shared.SOURCES.columns)
     assert list(result.codebook) == list(shared.CODEBOOK.columns)
     assert list(pregcore.compare(result, result)) == list(shared.COMPARISON.columns)
-    assert set(pregcore.across_countries(model)) == {*shared.ACROSS_COUNTRIES.columns, *result.summary}
-    assert set(pregcore.across_years(model, [2030])) == {*shared.ACROSS_YEARS.columns, *result.summary}
+    for table, declared in (
+        (pregcore.across_countries(model, locations=["Kenya"], draws=2), shared.ACROSS_COUNTRIES),
+        (pregcore.across_years(model, [2030], draws=2), shared.ACROSS_YEARS),
+    ):
+        figures = {name.removeprefix("lower_").removeprefix("upper_").removeprefix("rank_") for name in table}
+        assert figures == {*declared.columns, *result.summary}
 
 
 def test_a_studys_files_are_declared(tmp_path):

@@ -74,11 +74,17 @@ def pooled(model: IronSettings, mean: Result, results: Sequence[Result], draws: 
     return _with_information(model, inputs, result, choice, scale, drivers)
 
 
+def with_ranked_ratios(figures: dict[str, Floats]) -> dict[str, Floats]:
+    """The summary by draw, with a cost per DALY in every draw."""
+    return figures | {
+        f"cost_per_daly_{name}": ranked_ratio(figures[f"extra_cost_{name}"], figures[f"dalys_averted_{name}"])
+        for name in IV_NAMES
+    }
+
+
 def _with_ratio_intervals(point: Result, drawn: ByDraw, health: Mapping[str, Columns]) -> Result:
     """The result with its intervals. A draw with no cost per DALY is ranked in them, but stays blank in `draws`."""
-    figures, columns = dict(drawn.summary), dict(drawn.tables)
-    for name in IV_NAMES:
-        figures[f"cost_per_daly_{name}"] = ranked_ratio(figures[f"extra_cost_{name}"], figures[f"dalys_averted_{name}"])
+    figures, columns = with_ranked_ratios(drawn.summary), dict(drawn.tables)
     for name, (cost, gain) in _RATIOS.items():
         columns[name] = columns[name] | {"cost_per_daly": ranked_ratio(columns[name][cost], columns[name][gain])}
     ranked = ByDraw(figures, columns).intervals()

@@ -79,6 +79,9 @@ class IronScenarios(IronSettings):
         worth = batch.of(THRESHOLD)[0]
         return tables.summary(account, prices_in(batch), counted_parts(self), worth) | {THRESHOLD.name: worth}
 
+    def for_percentiles(self, figures: dict[str, Floats]) -> dict[str, Floats]:
+        return intervals.with_ranked_ratios(figures)
+
     def vary_inputs(self, inputs: Inputs, expected: Output, progress: Progress) -> draws.Varied:
         return draws.vary(self, inputs, expected.unpriced.account.has_children, progress)
 

@@ -13,7 +13,6 @@ from pregcore import (
     InputError,
     IronScenarios,
     OpenCohort,
-    across_countries,
     across_years,
     check,
     locations,
@@ -185,12 +184,6 @@ def test_each_row_across_the_years_is_that_years_run():
         assert table.loc[year, list(summary)].tolist() == pytest.approx(list(summary.values()), nan_ok=True)
     assert table["projected"].tolist() == [False, True]
     assert across_years(ClosedCohort())["year"].tolist() == list(range(1990, 2051))
-
-
-@pytest.mark.parametrize("sweep", [across_countries, across_years])
-def test_a_sweep_refuses_draws_as_it_gives_no_intervals(sweep):
-    with pytest.raises(InputError, match="Leave out draws"):
-        sweep(ClosedCohort(draws=20))
 
 
 @pytest.mark.parametrize("years", [45, 50])
