@@ -20,7 +20,6 @@ from pathlib import Path
 from typing import IO
 
 import pandas as pd
-from tqdm import tqdm
 
 from pregcore.errors import InputError, some
 from pregcore.messages import Advice
@@ -264,6 +263,8 @@ def remove_unfinished(folder: Path) -> None:
 
 def warn(message: str) -> None:
     """Say something on standard error, clear of any progress bar."""
+    from tqdm import tqdm  # which most commands never need
+
     tqdm.write(message, file=sys.stderr)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from pregcore.errors import listed, nearest, some
-from pregcore.inputs.built_in.estimates import shipped_tables
+from pregcore.inputs.built_in.shipped import shipped_tables
 from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.files.dataset import Key
 from pregcore.inputs.layers import PlaceInFile

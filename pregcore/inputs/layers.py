@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 
 from pregcore.errors import InputError
-from pregcore.inputs.built_in.estimates import shipped_tables
+from pregcore.inputs.built_in.shipped import shipped_tables
 from pregcore.inputs.figures.figure import Entry, Figure
 from pregcore.inputs.files.dataset import Dataset, Key
 from pregcore.inputs.measures import MEASURES, is_measure

@@ -17,10 +17,8 @@ from pregcore.files import SYSTEM_FILES, PathLike, at_home, readable
 from pregcore.inputs.catalogue import Catalogue, built_in
 from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, FIRST_YEAR
-from pregcore.inputs.files.collector import MOST_VALUES
-from pregcore.inputs.files.dataset import Dataset, NothingToUse
+from pregcore.inputs.files.dataset import MOST_VALUES, Dataset, NothingToUse
 from pregcore.inputs.files.input_file import InputFile
-from pregcore.inputs.files.reading import read_file, read_upload
 from pregcore.inputs.files.template import without_repeats
 from pregcore.inputs.measures.measure import Measure
 from pregcore.inputs.places.names import usual_name
@@ -101,6 +99,8 @@ def read_inputs(
 
         read_inputs("survey.csv", location="Malawi", measure="asfr", unit="per 1,000")
     """
+    from pregcore.inputs.files.reading import read_file, read_upload  # a run without files needs no reader
+
     if isinstance(source, pd.DataFrame):
         source = source.to_csv(index=any(source.index.names)).encode(errors="replace")
     file = InputFile.of({"path": name} if isinstance(source, bytes) else source, **options)
@@ -254,6 +254,8 @@ def _read(given: InputFile, path: Path, is_named: bool, year: int, every_year: b
 
     Such a file may give nothing, and its faults are raised only when a run needs those figures.
     """
+    from pregcore.inputs.files.reading import read_file
+
     file = replace(InputFile.of(given, year=year), path=str(path))
     try:
         dataset = read_file(file, is_named=is_named, every_year=every_year and not given.year)

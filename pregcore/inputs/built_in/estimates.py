@@ -1,11 +1,11 @@
-"""The built-in figures: those of the shipped tables, and any country's for any year from the UN or a regression."""
+"""Any country's built-in figures for any year, from the UN or a regression."""
 
 import math
 from functools import cache, partial
 
 import numpy as np
 
-from pregcore.inputs.built_in.demography import DATA, MORTALITIES, POPULATIONS, demography, has_death_rates, row_of
+from pregcore.inputs.built_in.demography import MORTALITIES, POPULATIONS, demography, has_death_rates, row_of
 from pregcore.inputs.built_in.published import published
 from pregcore.inputs.built_in.regressions import Estimates, by_regression, deaths_from_fertility
 from pregcore.inputs.built_in.thresholds import has_gdp, willingness_to_pay
@@ -15,21 +15,9 @@ from pregcore.inputs.figures.figure import Figure, Status
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_ESTIMATE
 from pregcore.inputs.figures.quantiles import Draws
 from pregcore.inputs.figures.source import Source
-from pregcore.inputs.files.dataset import Dataset
-from pregcore.inputs.files.input_file import InputFile
-from pregcore.inputs.files.reading import read_file
 from pregcore.inputs.measures.fallbacks import UN, FromEconomy, Regression, UsualValue
 from pregcore.inputs.measures.measure import Conversion, Measure
 from pregcore.units import Floats
-
-_TABLES = [DATA / f"{topic}.csv" for topic in ("demography", "pregnancy", "maternal", "children")]
-
-
-@cache
-def shipped_tables() -> Dataset:
-    """The figures of the detailed locations, and those that hold everywhere."""
-    datasets = [read_file(InputFile(str(path), encoding="utf-8")) for path in _TABLES]
-    return Dataset("built in", {key: figure for dataset in datasets for key, figure in dataset.figures.items()})
 
 
 def from_un(country: str, measure: Measure, year: int) -> Figure | None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -90,3 +91,10 @@ def _with_error(figure: Figure, location: str, error: _Error, scores: Callable[[
 
 def _in_draw(figure: Figure, location: str, error: _Error, scores: Callable[[Draws], Floats], draw: Draws) -> Floats:
     return error.at(drawn(figure, location, draw), scores(draw))
+
+
+def widened(value: float, lower: float, upper: float, level: float) -> tuple[float, float]:
+    """The 95% interval, from one at another level."""
+    stretch = 1.0 if level == 95 else float(Z_95 / NormalDist().inv_cdf(0.5 + level / 200))
+    stretched = value + (lower - value) * stretch
+    return max(stretched, 0) if lower >= 0 else stretched, value + (upper - value) * stretch

@@ -19,6 +19,7 @@ from pregcore.inputs.figures.periods import (
     parse_period,
 )
 from pregcore.inputs.files.ages import NOT_AN_AGE_GROUP
+from pregcore.inputs.files.dataset import MOST_VALUES
 from pregcore.inputs.files.input_file import InputFile
 from pregcore.inputs.files.records import FileValue, Gap, attempt
 from pregcore.inputs.files.table import SEXES, TextRow, TextTable, column_key
@@ -27,7 +28,6 @@ from pregcore.inputs.places.gazetteer import Spellings, split_id
 from pregcore.inputs.places.names import known_name, name_for_id
 from pregcore.numerals import is_blank
 
-MOST_VALUES = 1_000_000  # that are kept
 MOST_LOCATIONS = 20_000
 KINDS_NOTED = 4  # of the rows that were left out for one location
 ROWS_TOGETHER = 500  # the most to hand over at once, of one place and year

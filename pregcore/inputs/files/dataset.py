@@ -12,6 +12,8 @@ from pregcore.inputs.files.input_file import InputFile
 from pregcore.inputs.measures.typed_figure import Typed
 from pregcore.messages import Message, Named
 
+MOST_VALUES = 1_000_000  # that are kept from one file
+
 Key = tuple[str, str]  # a location and a measure
 
 NO_LOCATION = ""  # of figures whose file names none

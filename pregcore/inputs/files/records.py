@@ -2,20 +2,20 @@
 
 import re
 from collections.abc import Callable
-from statistics import NormalDist
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from pregcore.errors import InputError, listed
 from pregcore.inputs.figures.figure import Status
+from pregcore.inputs.figures.intervals import widened
 from pregcore.inputs.files.ages import Ages
 from pregcore.inputs.files.table import TextRow
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import UNITS, Conversion, Measure, Weight
 from pregcore.inputs.places.names import folded
 from pregcore.inputs.values import Values
-from pregcore.units import Z_95, Floats
+from pregcore.units import Floats
 
 POPULATION = "population"  # by sex and age; it becomes each of the population measures that it covers
 
@@ -139,13 +139,6 @@ def as_male_share(sex_ratio: FileValue) -> FileValue:
 def check_interval(place: str, value: float, interval: tuple[float, float]) -> None:
     if not interval[0] - 1e-9 * abs(value) <= value <= interval[1] + 1e-9 * abs(value):
         raise InputError(f"{place}: {value:g} lies outside its own interval, {interval[0]:g} to {interval[1]:g}.")
-
-
-def widened(value: float, lower: float, upper: float, level: float) -> tuple[float, float]:
-    """The 95% interval, from one at another level."""
-    stretch = 1.0 if level == 95 else float(Z_95 / NormalDist().inv_cdf(0.5 + level / 200))
-    stretched = value + (lower - value) * stretch
-    return max(stretched, 0) if lower >= 0 else stretched, value + (upper - value) * stretch
 
 
 def _interval(row: TextRow, bounds: tuple[str, str], sign: str) -> tuple[float, float] | None:

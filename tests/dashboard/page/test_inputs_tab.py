@@ -65,7 +65,7 @@ def test_an_upload_is_not_read_again_on_the_pages_own_thread_and_a_fault_spoils_
 ):
     text = HEADER + rows("sbr", {2000: 0.04, 2010: 0.03, 2021: 25}, "ratio", (), "Ghana")
     browser.upload((text + rows("low_bmi", {2021: 0.1}, "share", (), "Ghana")).encode(), "a.csv")
-    monkeypatch.delattr(resolve, "read_upload")
+    monkeypatch.delattr("pregcore.inputs.files.reading.read_upload")
     with pytest.raises(InputError, match=r"row 4.*implausible"):
         sbr(app)
     browser.send("year", "2005")

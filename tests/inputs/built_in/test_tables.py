@@ -1,7 +1,13 @@
+from operator import attrgetter
+
 import numpy as np
 import pytest
 
 from pregcore import MODELS, ClosedCohort, InputError, locations
+from pregcore.inputs.built_in.shipped import TABLES, shipped_tables
+from pregcore.inputs.figures.source import Source
+from pregcore.inputs.files.input_file import InputFile
+from pregcore.inputs.files.reading import read_file
 from support import assert_mean
 
 
@@ -58,3 +64,14 @@ def test_the_stillbirth_ratio_varies_only_where_it_has_an_interval():
     drawn = np.array([values("Pakistan", draw)["sbr"].item() for draw in range(1500)])
     assert_mean(drawn, 0.032)
     assert_mean((drawn - 0.032) ** 2, ((0.0406 - 0.0256) / (2 * 1.645)) ** 2)  # its interval is 90%
+
+
+def test_the_shipped_tables_give_what_they_would_as_a_users_files():
+    datasets = [read_file(InputFile(str(path), encoding="utf-8")) for path in TABLES]
+    assert not any(each.faults or each.remarks for each in datasets)
+    wanted, found = {key: each for one in datasets for key, each in one.figures.items()}, shipped_tables().figures
+    facts = attrgetter(*Source.__slots__)
+    assert list(found) == list(wanted)
+    for key, figure in found.items():
+        np.testing.assert_equal(vars(figure), vars(wanted[key]), err_msg=str(key))
+        assert list(map(facts, figure.sources)) == list(map(facts, wanted[key].sources))

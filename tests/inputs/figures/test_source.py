@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 from pregcore import IronScenarios, read_inputs
-from pregcore.inputs.built_in.estimates import shipped_tables
+from pregcore.inputs.built_in.shipped import shipped_tables
 from pregcore.inputs.catalogue import built_in
 from pregcore.inputs.figures.source import Source, migrate_source
 from pregcore.inputs.figures.table import SOURCE_CHECK, SOURCE_COLUMNS, check_of, sources, sources_of

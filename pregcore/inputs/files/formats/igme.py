@@ -5,10 +5,11 @@ from functools import partial
 
 from pregcore.errors import InputError
 from pregcore.inputs.figures.figure import Status
+from pregcore.inputs.figures.intervals import widened
 from pregcore.inputs.figures.periods import Period
 from pregcore.inputs.files.collector import Collector, Format, YearsAcross, year_columns
 from pregcore.inputs.files.dataset import NothingToUse
-from pregcore.inputs.files.records import Blank, FileValue, check_interval, record, widened
+from pregcore.inputs.files.records import Blank, FileValue, check_interval, record
 from pregcore.inputs.files.table import TextRow, TextTable
 from pregcore.inputs.places.names import folded
 from pregcore.inputs.values import Values
