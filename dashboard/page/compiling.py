@@ -13,6 +13,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
+import pregcore.engine.compiler  # noqa: F401  (Numba loads as the server starts, and not while a visitor waits)
 from pregcore import MODELS, Births, Checks, OpenCohort
 from pregcore.engine.progress import Progress
 from pregcore.models.settings import Runnable

@@ -57,15 +57,8 @@ def test_the_map_costs_at_most_40_single_runs():
     assert one_map <= 40 * one_run
 
 
-@pytest.mark.parametrize(
-    "script",
-    [
-        "from dashboard.cli import main; main(['run', 'closed'])",
-        "import dashboard; dashboard.explore()",
-    ],
-    ids=["terminal", "page"],
-)
-def test_start_up_is_hardly_slower_than_with_nine_locations(script, tmp_path):
+def test_the_page_starts_hardly_slower_than_with_nine_locations(tmp_path):
+    script = "import dashboard; dashboard.explore()"
     archive = subprocess.run(["git", "archive", BEFORE, "pregcore", "dashboard"], cwd=ROOT, capture_output=True)
     if archive.returncode:
         pytest.skip("this copy has no git history to compare with")

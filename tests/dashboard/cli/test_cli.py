@@ -104,13 +104,21 @@ def test_help_lists_every_setting(kind, capsys):
     assert all(f"--{name.replace('_', '-')}" in text for name in pregcore.MODELS[kind].declarations())
 
 
-def test_the_command_starts_without_the_network_libraries_and_runs_without_the_plotting_ones():
-    script = """
-import sys
+def test_a_command_imports_only_what_it_uses():
+    script = r"""
+import re, sys
 from dashboard.cli import main
-assert not {"requests", "urllib3", "pycountry"} & set(sys.modules)
+
+def check(unwanted):
+    assert not (found := [name for name in sys.modules if re.match(rf"({unwanted})\b", name)]), found
+
+assert main([]) == 0
+check("numpy|pandas|param")
+assert main(["run", "closed", "--method", "formulas"]) == 0
+check("numba|scipy|requests|urllib3|pycountry|jinja2|tqdm|chardet|filelock")
+check(r"pregcore.(studies|checks|loading|inputs.files.(reading|formats|downloads)|models.(?!closed)\w+.run)")
 assert main(["run", "closed", "--size", "5"]) == 0
-assert not {"panel", "holoviews", "bokeh"} & set(sys.modules)
+check("panel|holoviews|bokeh")
 """
     subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
 
