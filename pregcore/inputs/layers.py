@@ -90,6 +90,14 @@ class Layers:
         """The usual name of a place, as that layer's file calls it."""
         return self.gazetteer.names[self._labels[layer][place]]
 
+    def __contains__(self, key: Key) -> bool:
+        """Whether any layer has an entry for that place and measure."""
+        return key in self._entries
+
+    @cached_property
+    def places_with_entries(self) -> set[str]:
+        return {place for place, _ in self._entries}
+
     def has(self, location: str) -> bool:
         """Whether any file says anything about the location."""
         return location in self.measures_in_files

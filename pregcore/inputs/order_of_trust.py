@@ -52,8 +52,9 @@ class OrderOfTrust:
         `built_in` gives the same year's order without any files, which remembers the figures that they leave alone.
         """
         self.layers, self.year, self.source, self._like, self._built_in = layers, year, source, like, built_in
-        self._regions = summed_regions(source)
+        self._regions, self._built_in_year = summed_regions(source), nearest_built_in(year)
         self._known = lru_cache(maxsize=16_384)(self._with_keys)  # all that the World reads
+        self._of_group = lru_cache(maxsize=64)(self._lent_by_group)
         self._lines: dict[Key, list[Point]] = {}  # the ends of lines that join two measures
         # A lender borrows nothing by `like`, or a region would lend to its members what it has from them.
         self._of_lenders = OrderOfTrust(layers, (), year, source) if like else self
@@ -62,8 +63,7 @@ class OrderOfTrust:
 
     def _find(self, location: str, measure: Measure, used: set[Key], may_derive: bool = True) -> Figure:
         """The order of trust."""
-        lookup, is_country = partial(self.figure, used=used), location in countries()
-        year = nearest_built_in(self.year)
+        lookup, is_country, year = partial(self.figure, used=used), location in countries(), self._built_in_year
         if measure is Values.lbwsg and self.is_weekly(location):
             return folded_figure(partial(lookup, location))
 
@@ -98,8 +98,7 @@ class OrderOfTrust:
         if is_country and (figure := modelled(location, measure, year, partial(lookup, location))):
             return figure
         if is_country and isinstance(measure.fallback, NearestGroup):
-            figure = _from_nearest_group(self._lookup_for(location, self._of_groups, used), location, measure)
-            return replace(figure, gives_way=True)
+            return self._from_nearest_group(location, measure, used)
         if location in self._regions:
             members = self._regions[location].members
             if unchanged := self._unchanged(location, measure.name, members):
@@ -113,6 +112,8 @@ class OrderOfTrust:
         raise Missing(measure.name)
 
     def figure(self, location: str, measure: Measure, used: set[Key] | None = None) -> Figure:
+        if measure.weight is Weight.UNIVERSAL and not self.layers.has(location):
+            location = EVERYWHERE  # so that all places share one figure
         figure, keys = self._known(location, measure.name)
         if used is not None:
             used.update(keys)
@@ -156,7 +157,7 @@ class OrderOfTrust:
         return self._lines.get(key) or self.layers.points(key, self.year)
 
     def _with_keys(self, location: str, measure: str) -> tuple[Figure, tuple[Key, ...]]:
-        if location in countries() and (unchanged := self._unchanged(location, measure, [location])):
+        if self._built_in and location in countries() and (unchanged := self._unchanged(location, measure, [location])):
             return unchanged
         used: set[Key] = set()
         figure = self._find(location, MEASURES[measure], used)
@@ -227,7 +228,7 @@ class OrderOfTrust:
 
     def _given(self, location: str, measure: Measure, used: set[Key]) -> Figure | None:
         for key in ((location, measure.name), (EVERYWHERE, measure.name)):
-            if points := self._points_of_source(key):
+            if key in self.layers and (points := self._points_of_source(key)):
                 used.add(key)
                 figure = in_year(points, [*map(self.layers.figure_at, points)], location, self.year, self.source)
                 is_mixed = self.source != Publisher.GBD and not points[0].layer and key[0] == location
@@ -250,7 +251,7 @@ class OrderOfTrust:
 
     def _derived(self, location: str, measure: Measure, used: set[Key]) -> Figure | None:
         """The figure from its ingredients, where those are of a nearer year or a later file than the measure itself."""
-        if not measure.derivations:
+        if not measure.derivations or location not in self.layers.places_with_entries:
             return None
         points = best_points(self._points_towards(location, measure), self.year, self.layers.replaces_earlier)
         if len({point.derivation for point in points}) > 1:  # such as fertility by age, and years later only its total
@@ -282,6 +283,28 @@ class OrderOfTrust:
         whole = Values.lbwsg if measure in SHARES else measure  # the two shares are borrowed together or not at all
         has_its_own = self.source != Publisher.GBD and location in countries() and has_published(location, whole)
         return not has_its_own and measure is not Values.male_population
+
+    def _from_nearest_group(self, country: str, measure: Measure, used: set[Key]) -> Figure:
+        """A cause of death keeps its share of all deaths. Any other figure is the same in all the group's borrowers."""
+        group = _NEAREST_GROUP[zone_of(country)]
+        lent, groups_deaths, keys = self._of_group(group, measure)
+        used.update(keys)
+        if groups_deaths is None:
+            return lent
+        deaths = _childrens_deaths(partial(self.figure, used=used), country)
+        values = lent.values * ratio(deaths, groups_deaths, empty=0)
+        return Figure(lent.measure, values, lent.statuses, lent.sources, gives_way=True)
+
+    def _lent_by_group(self, group: str, measure: Measure) -> tuple[Figure, Floats | None, set[Key]]:
+        """The figure, all the deaths that it is a share of if it is a cause of death, and the keys that they rest on."""
+        used: set[Key] = set()
+        lookup = partial(self._of_groups.figure, used=used)
+        if not measure.is_cause_of_death:
+            figure = borrow(lookup, group, measure, measure.lenders.get(group, [group]))
+            return replace(figure, gives_way=True), None, used
+        deaths, own = _childrens_deaths(lookup, group), lookup(group, measure)
+        source = own.source.behind(f"From {group}, as a share of deaths after the first 28 days", lender=group)
+        return Figure.of(own.measure, own.values, Status.BORROWED, source), deaths, used
 
     def _lookup_for(self, borrower: str, of_lenders: "OrderOfTrust", used: set[Key]) -> Lookup:
         return lambda place, measure: (self if place == borrower else of_lenders).figure(place, measure, used)
@@ -323,18 +346,8 @@ def _per_live_birth(lookup: Lookup, measure: Measure, lenders: Sequence[str]) ->
     return ratio(events.sum(axis=0), births.sum(axis=0), empty=0)
 
 
-def _from_nearest_group(lookup: Lookup, country: str, measure: Measure) -> Figure:
-    """A cause of death keeps its share of all deaths."""
-    lender = _NEAREST_GROUP[zone_of(country)]
-    if not measure.is_cause_of_death:
-        return borrow(lookup, country, measure, measure.lenders.get(lender, [lender]))
-    ours, theirs = (
-        deaths_after_day_28({name: lookup(place, MEASURES[name]).values for name in CHILD_MORTALITY}).clip(0)
-        for place in (country, lender)
-    )
-    lent = lookup(lender, measure)
-    source = lent.source.behind(f"From {lender}, as a share of deaths after the first 28 days", lender=lender)
-    return Figure.of(lent.measure, lent.values * ratio(ours, theirs, empty=0), Status.BORROWED, source)
+def _childrens_deaths(lookup: Lookup, place: str) -> Floats:
+    return np.maximum(deaths_after_day_28({name: lookup(place, MEASURES[name]).values for name in CHILD_MORTALITY}), 0)
 
 
 def _men_spread_like_women(lookup: Lookup, location: str) -> Figure:

@@ -22,13 +22,22 @@ from pregcore.units import Floats
 
 def from_un(country: str, measure: Measure, year: int) -> Figure | None:
     """A country's figure from the UN's table, or None where that does not have it."""
-    series, row = measure.fallback, row_of()[country]
-    if not isinstance(series, UN) or (series in MORTALITIES and not has_death_rates()[row]):
+    if not isinstance(series := measure.fallback, UN):
         return None
+    row = row_of()[country]
+    if not (is_complete := has_death_rates()[row]) and series in MORTALITIES:
+        return None
+    values = demography(series)[row, year - FIRST_YEAR]
+    return Figure(measure, values, *_credits(*_un_basis(series, year, is_complete), year, len(values)), gives_way=True)
+
+
+@cache
+def _un_basis(series: UN, year: int, is_complete: bool) -> tuple[Status, str]:
+    """The status and source of a figure of the UN's. A country `is_complete` if the table has its death rates."""
     revision, kind = 2022 if series is UN.ASFR else 2024, "projection" if year > LAST_ESTIMATE else "estimate"
     status, text = Status.DERIVED, f"UN WPP {revision}, {kind} for {year}"
     if series is UN.ASFR:
-        text += ", scaled to WPP 2024's birth rates" if has_death_rates()[row] else ""
+        text += ", scaled to WPP 2024's birth rates" if is_complete else ""
     elif series is UN.MALE_SHARE:
         text += ", worked back from boys and girls under 5"
     elif series in POPULATIONS:
@@ -37,8 +46,7 @@ def from_un(country: str, measure: Measure, year: int) -> Figure | None:
         text += ", from death rates in every tenth year"
     elif series is UN.FEMALE_MORTALITY:
         status = Status.PUBLISHED
-    values = demography(series)[row, year - FIRST_YEAR]
-    return Figure(measure, values, (status,) * len(values), (_source(text, year),) * len(values), gives_way=True)
+    return status, text
 
 
 def has_published(country: str, measure: Measure) -> bool:
@@ -60,25 +68,30 @@ def modelled(country: str, measure: Measure, year: int, get: FigureOf) -> Figure
         case None if measure.derived_from and measure.regressions and measure.conversion is not Conversion.RAKING:
             return derive(measure, measure.derived_from, country, with_regressions, partial(get, measure))
         case UN():  # a death rate that the UN's table lacks
-            source = _source(f"Formula for {year}, from the UN's fertility", year)
-            return _figure(deaths_from_fertility(measure.name), country, measure, year, Status.MODELLED, source)
+            text = f"Formula for {year}, from the UN's fertility"
+            return _figure(deaths_from_fertility(measure.name), country, measure, year, Status.MODELLED, text)
         case FromEconomy():
             return willingness_to_pay(country)
         case UsualValue(value, text):
-            return Figure.of(measure, np.full(len(measure.cells), value), Status.ASSUMED, Source(text))
+            return _usual(measure, value, text)
     return None
+
+
+@cache
+def _usual(measure: Measure, value: float, text: str) -> Figure:
+    return Figure.of(measure, np.full(len(measure.cells), value), Status.ASSUMED, Source(text))
 
 
 def from_regression(country: str, measure: Measure, year: int) -> Figure:
     """The figure of a measure that has a regression, with the country's own published figures laid over that."""
     status, text = _basis(row_of()[country], measure, year)
-    return _figure(by_regression(measure.name), country, measure, year, status, _source(text, year))
+    return _figure(by_regression(measure.name), country, measure, year, status, text)
 
 
 def _basis(row: int, measure: Measure, year: int) -> tuple[Status, str]:
     """The status and source of a figure by regression."""
     regression, estimates = measure.regressions[measure.name], by_regression(measure.name)
-    if not (nearest := estimates.nearest_year[row, year - FIRST_YEAR]):
+    if not (nearest := estimates.nearest_year.item(row, year - FIRST_YEAR)):
         basis = "mortality and fertility" if has_death_rates()[row] else "fertility alone"
         if regression.other_slopes:
             basis = "deaths of mothers, newborns and children" if has_death_rates()[row] else basis
@@ -93,17 +106,16 @@ def _basis(row: int, measure: Measure, year: int) -> tuple[Status, str]:
 
 
 @cache  # all countries share a few
-def _source(text: str, year: int) -> Source:
-    return Source(text, year=year)
+def _credits(status: Status, text: str, year: int, cells: int) -> tuple[tuple[Status, ...], tuple[Source, ...]]:
+    return (status,) * cells, (Source(text, year=year),) * cells
 
 
-def _figure(estimates: Estimates, country: str, measure: Measure, year: int, status: Status, source: Source) -> Figure:
-    cell, cells = (row_of()[country], year - FIRST_YEAR), len(measure.cells)
+def _figure(estimates: Estimates, country: str, measure: Measure, year: int, status: Status, text: str) -> Figure:
+    cell = row_of()[country], year - FIRST_YEAR
     return Figure(
         measure,
         estimates.values[cell],
-        (status,) * cells,
-        (source,) * cells,
+        *_credits(status, text, year, len(measure.cells)),
         interval=(estimates.lower[cell], estimates.upper[cell]),
         redraw=partial(_in_draw, estimates, cell, country),  # a map keeps thousands, and closures slow its collection
         gives_way=True,

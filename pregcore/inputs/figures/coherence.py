@@ -22,25 +22,31 @@ _A_LITTLE_OVER = 1 + 1e-9  # so that rounding leaves a part under its cap
 _CAUSES_OF_DEATH = [name for name, measure in MEASURES.items() if measure.is_cause_of_death]
 
 
+def _depth(name: str) -> int:
+    """How many totals the measure lies within."""
+    return 1 + _depth(cap.other) if (cap := MEASURES[name].cap) else 0
+
+
+_CAPS = {name: cap for name in sorted(MEASURES, key=_depth) if (cap := MEASURES[name].cap)}  # wholes before parts
+
+
 def parts_of(wholes: Collection[str]) -> list[str]:
     """The measures whose cap comes from any of these."""
-    return [name for name, measure in MEASURES.items() if measure.cap and measure.cap.other in wholes]
+    return [name for name, cap in _CAPS.items() if cap.other in wholes]
 
 
 def held_values(values: Mapping[str, Floats], giving_way: Collection[str]) -> dict[str, Floats]:
     """New values for those measures that are over their cap, in one run or in a batch."""
 
-    def capped(name: str) -> Floats:
-        measure = MEASURES[name]
-        if not (cap := measure.cap) or name not in giving_way or cap.other not in values:
-            return values[name]
-        other = capped(cap.other)
-        if measure.cells == FERTILE_AGES and MEASURES[cap.other].cells == ALL_AGES:
-            other = other[FERTILE]
+    held: dict[str, Floats] = {}
+    for name, cap in _CAPS.items():
+        if name not in giving_way or cap.other not in values:
+            continue
+        other = held.get(cap.other, values[cap.other])
+        other = other[FERTILE] if MEASURES[name].cells == FERTILE_AGES and len(other) == len(ALL_AGES) else other
         most = cap.share * (other if cap.room is None else cap.room - other)
-        return np.minimum(values[name], most) if (values[name] > most).any() else values[name]
-
-    held = {name: new for name in giving_way if MEASURES[name].cap and (new := capped(name)) is not values[name]}
+        if (values[name] > most).any():
+            held[name] = np.minimum(values[name], most)
     return held | _held_causes({**values, **held}, giving_way)
 
 

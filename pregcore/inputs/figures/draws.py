@@ -45,7 +45,7 @@ def centring(sd: Floats | float, share: Floats | float | None = None) -> Floats 
 def erred(values: Floats, sd: Floats | float, scores: Floats | float, on_odds: bool) -> Floats:
     """The values with a centred normal error on the log scale, or on the logit scale of a share."""
     factor = np.exp(sd * scores - centring(sd, values if on_odds else None))
-    return values * factor / (1 + values * (factor - 1) * on_odds)
+    return values * factor / (1 + values * (factor - 1)) if on_odds else values * factor
 
 
 def lognormal(median: Floats, lower: Floats, upper: Floats, scores: Floats | float) -> Floats:

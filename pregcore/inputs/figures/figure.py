@@ -80,7 +80,7 @@ class Figure:
     layer: int = 0  # in a file that was put together from several, the position of the one that it came from
 
     def __post_init__(self) -> None:
-        self.values.flags.writeable = False  # figures are shared between runs and visitors
+        self.values.setflags(write=False)  # figures are shared between runs and visitors
 
     @classmethod
     def of(cls, measure: Measure, values: Floats, status: Status, source: Source) -> Self:
@@ -89,11 +89,11 @@ class Figure:
 
     @property
     def status(self) -> Status:
-        return weakest(*set(self.statuses))
+        return weakest(*set(self.statuses)) if self.statuses[1:] else self.statuses[0]
 
     @property
     def source(self) -> Source:
-        return Source.joined(self.sources)
+        return Source.joined(self.sources) if self.sources[1:] else self.sources[0]
 
     @cached_property
     def shown_statuses(self) -> tuple[str, ...]:

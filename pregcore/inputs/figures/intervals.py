@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from pregcore.inputs.measures.measure import Conversion, Measure, Scale, Weight
 from pregcore.units import Z_95, Floats
 
 _FERTILITY_DRIFT = 0.038  # the log-SD that one year of projection adds, in squares; fitted to the UN's bounds
+_ENDS = np.array([[-Z_95], [Z_95]])  # the scores of an interval's ends
 _LEAST_REST = 0.25  # a share's error is on its odds, and stops growing there once it is this near to 1
 
 
@@ -51,6 +52,11 @@ def with_assumed_interval(figure: Figure, location: str) -> Figure:
 
     To treat such a figure as certain would be further from the truth than to guess its error.
     """
+    is_universal = figure.measure.weight is Weight.UNIVERSAL
+    return _assumed_everywhere(figure, "") if is_universal else _assumed(figure, location)
+
+
+def _assumed(figure: Figure, location: str) -> Figure:
     measure, assumed = figure.measure, figure.measure.assumed_interval
     has_own_error = figure.draws is not None or (figure.interval and not figure.level_is_certain)
     if has_own_error or not assumed or figure.sources[0].is_set_by_user:
@@ -59,10 +65,12 @@ def with_assumed_interval(figure: Figure, location: str) -> Figure:
         return figure
     sd, on_odds = math.log(assumed.factor) / Z_95, measure.unit in ("share", "percent")
     error = _Error(sd * _reach(figure.values, assumed.scale, on_odds), measure.plausible[1], on_odds)
-    place = "" if measure.weight is Weight.UNIVERSAL else location
-    scores = partial(shared_score, quantity=_erring_with(measure), country=place)
+    scores = partial(shared_score, quantity=_erring_with(measure), country=location)
     words = f"interval assumed: within a factor of {assumed}"
     return _with_error(figure, location, error, scores).amended(Status.PUBLISHED, words, interval_is_assumed=True)
+
+
+_assumed_everywhere = lru_cache(maxsize=128)(_assumed)
 
 
 def _erring_with(measure: Measure) -> str:
@@ -83,7 +91,7 @@ def _reach(values: Floats, scale: Scale, on_odds: bool) -> Floats | float:
 
 def _with_error(figure: Figure, location: str, error: _Error, scores: Callable[[Draws], Floats]) -> Figure:
     """The figure with one more error, which is independent of any that it has."""
-    ends = span(error.at(figure.values, -Z_95), error.at(figure.values, Z_95))
+    ends = span(*error.at(figure.values, _ENDS))
     interval = figure.interval_with(*ends) if figure.interval else ends
     redraw = partial(_in_draw, figure, location, error, scores)
     return replace(figure, interval=interval, redraw=redraw, level_is_certain=False)
