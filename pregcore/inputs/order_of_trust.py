@@ -296,7 +296,7 @@ class OrderOfTrust:
         return Figure(lent.measure, values, lent.statuses, lent.sources, gives_way=True)
 
     def _lent_by_group(self, group: str, measure: Measure) -> tuple[Figure, Floats | None, set[Key]]:
-        """The figure, all the deaths that it is a share of if it is a cause of death, and the keys that they rest on."""
+        """The figure; for a cause of death, all the deaths that it is a share of; and the keys that these rest on."""
         used: set[Key] = set()
         lookup = partial(self._of_groups.figure, used=used)
         if not measure.is_cause_of_death:

@@ -1,8 +1,8 @@
 """The figures that a model reads for one location."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ from pregcore.inputs.figures.coherence import (
     parts_to_make_room_for,
     raised_totals,
 )
-from pregcore.inputs.figures.draws import by_cell, drawn
+from pregcore.inputs.figures.draws import by_cell, values_of
 from pregcore.inputs.figures.figure import YOURS, Figure, Status
 from pregcore.inputs.figures.intervals import with_assumed_interval
 from pregcore.inputs.figures.quantiles import Draws, draws_of
@@ -78,21 +78,23 @@ class Inputs:
         return self.values_in(draws_of(draws), progress)
 
     def values_in(self, draws: Draws | None, progress: Progress = no_progress) -> Values:
-        """The point values, those of one draw, or a batch. Only one member's draws are held at a time."""
-
-        def of_members() -> Iterator[Values]:
-            for place, member in enumerate(self.members):
-                progress(place / len(self.members) / (1 + len(self.by_year)))
-                yield member.values_in(draws) if draws else member.points
-
-        def of_years() -> Iterator[Values]:
-            for place, each in enumerate(self.by_year.values(), start=1):
-                yield each.values_in(draws, part_of(progress, place, 1 + len(self.by_year))) if draws else each.points
-
-        values = combined(of_members(), {name for each in self.members for name in each.points})
-        values.update({name: by_cell(drawn(figure, self.name, draws), draws) for name, figure in self.own.items()})
+        """The point values, those of one draw, or a batch."""
+        years, steps = list(self.by_year.values()), 1 + len(self.by_year)
+        later = _joined(years, _end_to_end, draws, lambda done: progress(done * len(years) / steps))
+        values = self._of_members(draws, part_of(progress, len(years), steps))
+        values.update({name: values_of(figure, self.name, draws) for name, figure in self.own.items()})
         context = {name: by_cell(series, draws) for name, series in self.context.items()}
-        return (self.coherent(values) if draws else values) | _end_to_end(list(of_years())) | context
+        progress(1.0)
+        return (self.coherent(values) if draws else values) | later | context
+
+    def _of_members(self, draws: Draws | None, progress: Progress = no_progress) -> Values:
+        held = set().union(*(member.points for member in self.members))
+        return _joined(self.members, partial(combined, held=held), draws, progress)
+
+    @cached_property
+    def _identity(self) -> object:
+        """Stands for these inputs in a cache, without keeping a visitor's files alive."""
+        return object()
 
     def as_disputed(self, draw: int | None = None) -> list[tuple[Dispute, Values]]:
         """Each dispute of the location or of a listed member, with the values if the other publisher is right."""
@@ -141,7 +143,7 @@ class Inputs:
     def figures(self) -> dict[str, Figure]:
         """Every figure by its measure. For a region, those of its members are combined."""
         names, points = [member.name for member in self.members], [member.points for member in self.members]
-        together, stacked = aggregate(points), batch_of(points) if points else Batch()
+        together, stacked = self._of_members(None), batch_of(points) if points else Batch()
 
         def of_region(name: str) -> Figure:
             parts = _members_figures(name, self.members)
@@ -207,9 +209,32 @@ class Inputs:
         return [Note.warning(NoteKind.INPUTS, text, subject=figure.measure.name)]
 
 
-def _end_to_end(years: Sequence[Values]) -> Values:
+def _joined(
+    parts: Sequence[Inputs], join: Callable[[Iterable[Values]], Values], draws: Draws | None, progress: Progress
+) -> Values:
+    """The values of a region's members or of a run's years, handed to `join` one at a time.
+
+    The last few answers are kept, as no slider changes them.
+    """
+    if not parts:
+        return Values()
+    key = tuple(each._identity for each in parts), draws
+    if not (known := _kept(*key)):
+        steps = (part_of(progress, place, len(parts)) for place in range(len(parts)))
+        known = join(each.values_in(draws, step) if draws else each.points for each, step in zip(parts, steps))
+        _kept(*key).update(known)  # asked for again, as the parts' own answers may have pushed it out
+    return Values({name: values.copy() for name, values in known.items()})
+
+
+@lru_cache(maxsize=8)
+def _kept(parts: tuple[object, ...], draws: Draws | None) -> Values:
+    return Values()
+
+
+def _end_to_end(values: Iterable[Values]) -> Values:
     """Each measure's values in all these years, in one array, under its `yearly` key."""
-    shared = [name for name in years[0] if all(name in each for each in years)] if years else []
+    years = list(values)
+    shared = [name for name in years[0] if all(name in each for each in years)]
     return Values({yearly(MEASURES[name]): np.concatenate([each[name] for each in years]) for name in shared})
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from pregcore.inputs.figures.draws import drawn
+from pregcore.inputs.figures.draws import by_draw, drawn
 from pregcore.inputs.figures.figure import Figure, Missing, Status, joined_sources, span, weakest
 from pregcore.inputs.figures.quantiles import Draws
 from pregcore.inputs.figures.source import Source
@@ -62,13 +62,15 @@ def _from_national(measure: Measure, way: Derivation, get: ValuesOf) -> tuple[Fo
         asfr, women = get(Values.asfr), get(Values.female_population)[FERTILE]
         pattern = asfr * way.age_weights
         scaled = pattern * ratio(women @ asfr, women @ pattern, empty=0)
-        return lambda events: events * scaled, "Fertility × a ratio to live births"
+        return partial(by_draw, scaled), "Fertility × a ratio to live births"
     if way.conversion is Conversion.PER_CHILD_YEAR:
         years = years_lived_under_5(get(Values.infant_mortality), get(Values.under5_mortality))
         return lambda deaths: deaths / years, "Deaths per birth ÷ years lived under 5"
     sd, factor = pregnant_sd(get), get(Values.pregnancy_hemoglobin_factor).item()
     every_age = np.ones(len(measure.cells))
-    return lambda anemia: every_age * pregnant_mean(anemia, sd) / factor, "The mean that gives this anemia in pregnancy"
+    return lambda anemia: by_draw(
+        every_age, pregnant_mean(anemia, sd) / factor
+    ), "The mean that gives this anemia in pregnancy"
 
 
 def _derived(measure: Measure, main: Figure, formula: Formula, how: str, *others: Figure) -> Figure:
@@ -230,7 +232,7 @@ def years_lived_under_5(infant: Floats, under_5: Floats) -> Floats:
 
 def pregnant_sd(values_of: ValuesOf) -> float:
     """The SD of pregnant women's hemoglobin, in g/L, as a mean over the ages."""
-    return float(np.mean(values_of(Values.hemoglobin_sd) * values_of(Values.pregnancy_sd_factor)))
+    return float((values_of(Values.hemoglobin_sd) * values_of(Values.pregnancy_sd_factor)).mean())
 
 
 def pregnant_mean(anemia: Floats, sd: float) -> Floats:

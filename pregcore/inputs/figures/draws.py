@@ -42,16 +42,22 @@ def centring(sd: Floats | float, share: Floats | float | None = None) -> Floats 
     return (1 if share is None else 1 - 2 * share) * sd**2 / 2
 
 
+def by_draw(cells: Floats | float, factors: Floats | float) -> Floats:
+    """Their product, by draw and cell. With each cell's draws side by side in memory, NumPy takes a third as long."""
+    return np.multiply(cells, factors, order="F")
+
+
 def erred(values: Floats, sd: Floats | float, scores: Floats | float, on_odds: bool) -> Floats:
     """The values with a centred normal error on the log scale, or on the logit scale of a share."""
-    factor = np.exp(sd * scores - centring(sd, values if on_odds else None))
-    return values * factor / (1 + values * (factor - 1)) if on_odds else values * factor
+    factor = np.exp(by_draw(sd, scores) - centring(sd, values if on_odds else None))
+    raised = by_draw(values, factor)
+    return raised / (1 - values + raised) if on_odds else raised
 
 
 def lognormal(median: Floats, lower: Floats, upper: Floats, scores: Floats | float) -> Floats:
     # A lower bound of 0 has no logarithm, so the upper half of the interval stands for both.
     width = np.where(lower > 0, ratio(upper, lower, empty=1), ratio(upper, median, empty=1) ** 2)
-    return median * np.exp(np.log(width) / (2 * Z_95) * scores)
+    return median * np.exp(by_draw(np.log(width) / (2 * Z_95), scores))
 
 
 def truncated_normal(
@@ -86,11 +92,23 @@ def drawn(figure: Figure, location: str, draw: Draws | None) -> Floats:
 
 def drawn_together(figure: Figure, location: str, draws: Sequence[int]) -> Floats:
     """The figure's values in several draws, by cell and draw."""
-    return by_cell(drawn(figure, location, together := draws_of(draws)), together)
+    return values_of(figure, location, draws_of(draws))
+
+
+def values_of(figure: Figure, location: str, draw: Draws | None) -> Floats:
+    """The figure's values as a model reads them, with several draws on the last axis."""
+    if draw and figure.measure.weight is Weight.UNIVERSAL:
+        return _drawn_everywhere(figure, draw).copy()
+    return by_cell(drawn(figure, location, draw), draw)
+
+
+@lru_cache(maxsize=128)  # half of a run's figures, which are the same in the next country
+def _drawn_everywhere(figure: Figure, draw: Draws) -> Floats:
+    return by_cell(drawn(figure, "", draw), draw)
 
 
 def by_cell(values: Floats, draw: Draws | None) -> Floats:
-    """What `drawn` gave, with several draws on the last axis. Values that are the same in all are held only once."""
+    """Values with several draws on the last axis instead of the first. Any that no draw changes are held only once."""
     if values.ndim == 2:
         return np.ascontiguousarray(values.T)
     return np.broadcast_to(values[:, None], (len(values), len(draw.numbers))) if draw and draw.are_several else values

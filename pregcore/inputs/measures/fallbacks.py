@@ -79,7 +79,10 @@ class Regression:
 
 
 class NearestGroup:
-    """A country borrows from Sub-Saharan Africa, South Asia or else the lower-middle-income group."""
+    """A country borrows from Sub-Saharan Africa, South Asia or else the lower-middle-income group.
+
+    The figure is not scaled to the country, so this suits no count of people and no ratio to live births.
+    """
 
 
 class FromEconomy:
