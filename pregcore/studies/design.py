@@ -206,6 +206,10 @@ def _setting(model: type[Model], section: str, name: str, value: Any, path: Path
         if name in _SET_ELSEWHERE:
             raise InputError(f"set it with `{_SET_ELSEWHERE[name]}` at the top of the file.")
         cleaned = model.clean(name, value)
+        if name == "simulate_draws" and not cleaned:
+            raise InputError(
+                'a study runs every draw by its method. For the formulas\' draws, set method = "formulas".'
+            )
     return tuple(str(path.parent / at_home(each)) for each in cleaned) if name == "inputs" else cleaned
 
 

@@ -302,6 +302,22 @@ def test_resuming_with_changes_or_into_other_files_is_refused(tmp_path):
         run_study(design(tmp_path, small), tmp_path)
 
 
+def test_a_study_does_not_resume_with_another_sequence_of_draws(tmp_path, monkeypatch):
+    file, out = design(tmp_path, 'model = "births"\ndraws = 2\n[settings]\nmethod = "formulas"'), tmp_path / "out"
+
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as earlier, pytest.raises(KeyboardInterrupt):
+        earlier.setattr("pregcore.studies.design.SEQUENCE", 1)
+        earlier.setattr(runner, "_finish", stop)
+        run_study(file, out)
+    parts = {path: path.read_bytes() for path in out.glob("parts/*.npz")}
+    with pytest.raises(InputError, match="another sequence of draws"):
+        run_study(file, out)
+    assert parts and parts == {path: path.read_bytes() for path in out.glob("parts/*.npz")}
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -318,6 +334,7 @@ def test_resuming_with_changes_or_into_other_files_is_refused(tmp_path):
         ('model = "open"', "", "key model: .* is missing"),
         ("size", "sise", "key settings.sise: .*Did you mean size"),
         ("years = 1", "seed = 1", "key settings.seed"),
+        ("years = 1", "simulate_draws = false", 'key settings.simulate_draws: .*method = "formulas"'),
         ("sbr.csv", "absent.csv", "key settings.inputs: Cannot read"),
         ("[1, 2]", "[1, -2]", "key vary.sbr_multiplier"),
         ("[1, 2]", "2", "key vary.sbr_multiplier"),

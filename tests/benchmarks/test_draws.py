@@ -1,0 +1,30 @@
+from itertools import cycle
+
+import pytest
+
+from pregcore import IronScenarios
+from support.timing import cpu_seconds_beside_peer, peak_megabytes
+
+pytestmark = pytest.mark.benchmark
+
+WORLD = {"location": "World", "method": "formulas", "child_dalys": True, "depression": True}
+
+
+def test_a_thousand_draws_of_the_world_against_one_run_of_vivarium():
+    """Each run is of a new year, so that every country's inputs are found and drawn afresh."""
+    years = cycle(range(1990, 2051))
+
+    def one_run():
+        IronScenarios(**WORLD, year=next(years), draws=1000).run()
+
+    ours, theirs = cpu_seconds_beside_peer(one_run, "vivarium_baseline.py", "open", "100000")
+    print(f"\n1,000 draws of the World: {ours:.1f} s; Vivarium {theirs:.1f} s; ratio 1/{theirs / ours:.1f}")
+    assert ours <= theirs / 8
+
+
+def test_memory_grows_no_faster_than_the_draws():
+    """Four times the draws may need four times the memory, beyond that of a run with two. A tenth more allows for noise."""
+    IronScenarios(**WORLD | {"location": "Kenya + Peru"}, draws=2).run()  # compiling takes memory of its own
+    least, some, many = (peak_megabytes(IronScenarios, 100_000, **WORLD, draws=draws) for draws in (2, 250, 1000))
+    print(f"\nthe World's 250 and 1,000 draws need {some - least:.0f} and {many - least:.0f} MB more than two")
+    assert many - least <= 1.1 * 4 * (some - least)
