@@ -118,4 +118,5 @@ def each_year(values: Values, rows: int) -> list[Values]:
 
 def in_the_past(values: Values, measure: Measure) -> Floats:
     """A measure's values by year, up to the run's own. NaN where nothing is known."""
-    return values.of(past(measure)).reshape(-1, len(measure.cells))
+    series = values.of(past(measure))
+    return series.reshape(-1, len(measure.cells), *series.shape[1:])

@@ -23,7 +23,7 @@ def test_a_thousand_draws_of_the_world_against_one_run_of_vivarium():
 
 
 def test_memory_grows_no_faster_than_the_draws():
-    """Four times the draws may need four times the memory, beyond that of a run with two. A tenth more allows for noise."""
+    """Beyond what two draws need, four times the draws may need four times the memory, and a tenth more for noise."""
     IronScenarios(**WORLD | {"location": "Kenya + Peru"}, draws=2).run()  # compiling takes memory of its own
     least, some, many = (peak_megabytes(IronScenarios, 100_000, **WORLD, draws=draws) for draws in (2, 250, 1000))
     print(f"\nthe World's 250 and 1,000 draws need {some - least:.0f} and {many - least:.0f} MB more than two")
