@@ -24,7 +24,8 @@ _CAUSES_OF_DEATH = [name for name, measure in MEASURES.items() if measure.is_cau
 
 def _depth(name: str) -> int:
     """How many totals the measure lies within."""
-    return 1 + _depth(cap.other) if (cap := MEASURES[name].cap) else 0
+    cap = MEASURES[name].cap
+    return 1 + _depth(cap.other) if cap else 0
 
 
 _CAPS = {name: cap for name in sorted(MEASURES, key=_depth) if (cap := MEASURES[name].cap)}  # wholes before parts

@@ -30,7 +30,7 @@ class Draws:
         self.numbers: Any = np.array(numbers, dtype=np.uint32) if self.are_several else numbers
         # A draw's block is the draws that have the same highest bit: 2 and 3, 4 to 7, 8 to 15, and so on.
         highest = (np.frexp(self.numbers)[1] - 1).clip(0, _BITS)
-        bits = highest.astype(np.uint32) if self.are_several else int(highest)
+        bits: Any = highest.astype(np.uint32) if self.are_several else int(highest)
         self._in_block, self._half = (1 << bits) - 1, (bits + 1) // 2
         self._block = self.numbers >> bits << bits
 
