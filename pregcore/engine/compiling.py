@@ -55,9 +55,9 @@ def kernel(function: Function) -> Function:
 
 
 @compiled
-def index(number: float) -> np.uint64:
+def index(number: float) -> int:
     """The whole part of a number that is never negative. As an index, it spares Numba's test for a negative one."""
-    return np.uint64(int(number))
+    return int(np.int64(np.uint32(int(number))))
 
 
 @compiled

@@ -8,10 +8,12 @@ The mixing function is SplitMix64's (Steele, Lea and Flood 2014).
 import math
 from enum import IntEnum
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pregcore.engine.compiling import compiled
+from pregcore.engine.compiling import compiled, index
 from pregcore.units import Floats
 
 Key = np.uint64
@@ -52,6 +54,7 @@ class Purpose(IntEnum):
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _PURPOSES = 64  # a key's children below this are purposes; those above are women or events
+_GUIDE_STEPS = 4096  # a power of two, so that a rank times this is exact
 
 # The normal quantile is almost straight in sqrt(-2 ln p), so it is tabulated on that scale.
 _TAIL_STEPS = 256
@@ -92,29 +95,37 @@ def normal(key: Key, purpose: Purpose) -> float:
 def normal_quantile(rank: float) -> float:
     """The standard normal's, within 0.00001. A kernel that called SciPy's could not be cached."""
     position = (math.sqrt(-2 * math.log(min(rank, 1 - rank))) - 1) * _TAIL_STEPS
-    below = int(position)
+    below = index(position)
     score = _TAIL_SCORES[below] + (position - below) * (_TAIL_SCORES[below + 1] - _TAIL_SCORES[below])
     return math.copysign(score, rank - 0.5)
 
 
-@compiled
-def choose(cumulative: Floats, rank: float) -> int:
-    """The category that holds `rank`. Counting beats a search on short lists, as it never branches."""
-    category = 0
-    for index in range(len(cumulative) - 1):
-        category += cumulative[index] <= rank
-    return category
+class Categories(NamedTuple):
+    """Categories that share the ranks from 0 to 1 between them, in order."""
+
+    edges: Floats  # the running shares, from 0 to exactly 1
+    guide: NDArray[np.uint16]  # by even step of rank: the category at which to start searching
+
+    @classmethod
+    def of(cls, weights: Floats) -> "Categories":
+        running = np.cumsum(weights)
+        edges = np.concatenate(([0], running / running[-1]))
+        steps = np.ceil(edges * _GUIDE_STEPS).astype(int)
+        return cls(edges, np.arange(len(running), dtype=np.uint16).repeat(steps[1:] - steps[:-1]))
 
 
 @compiled
-def fractional_category(cumulative: Floats, rank: float) -> float:
+def choose(categories: Categories, rank: float) -> int:
+    """The category that holds `rank`."""
+    category = index(categories.guide[index(rank * _GUIDE_STEPS)])
+    while categories.edges[category + 1] <= rank:
+        category += 1
+    return index(category)
+
+
+@compiled
+def fractional_category(categories: Categories, rank: float) -> float:
     """The category that holds `rank`, plus how far through that category it lies: 2.5 is the middle of the third."""
-    category = choose(cumulative, rank)
-    below = cumulative[category - 1] if category else 0.0
-    return category + (rank - below) / (cumulative[category] - below)
-
-
-def cumulative_shares(weights: Floats) -> Floats:
-    """Running shares along the last axis, ending at exactly 1."""
-    running = np.cumsum(weights, axis=-1)
-    return running / running[..., -1:]
+    category = choose(categories, rank)
+    below = categories.edges[category]
+    return category + (rank - below) / (categories.edges[category + 1] - below)

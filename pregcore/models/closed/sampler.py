@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pregcore.engine.compiling import compiled, index, kernel
 from pregcore.engine.progress import Progress
-from pregcore.engine.randomness import Purpose, cumulative_shares, fractional_category, uniform, woman_key
+from pregcore.engine.randomness import Categories, Purpose, fractional_category, uniform, woman_key
 from pregcore.engine.threads import add_blocks
 from pregcore.inputs.values import Values
 from pregcore.models.closed.settings import ClosedSettings
@@ -35,7 +35,7 @@ class ClosedParameters(NamedTuple):
     """All that the women have in common."""
 
     seed: int
-    age_cumulative: Floats  # running shares of women × pregnancy incidence, by age group
+    ages: Categories  # the age groups, by women × pregnancy incidence
     partial_term_probability: Floats  # by age group
     odds: BirthOdds
     age_shift: int
@@ -87,7 +87,7 @@ def line_list(settings: ClosedSettings, values: Values, size: int) -> pd.DataFra
 def _parameters(settings: ClosedSettings, rates: PregnancyRates) -> ClosedParameters:
     return ClosedParameters(
         seed=settings.seed,
-        age_cumulative=cumulative_shares(rates.women * rates.pregnancy_incidence),
+        ages=Categories.of(rates.women * rates.pregnancy_incidence),
         partial_term_probability=partial_term_probability(rates),
         odds=birth_odds(rates),
         age_shift=AgeShift[settings.age_shift.upper()].value,
@@ -106,7 +106,7 @@ def _sample(cohort: ClosedParameters, first: int, count: int, women: WomenArrays
         women.key[each] = woman_key(cohort.seed, first + each)
         women.age[each] = uniform(women.key[each], Purpose.AGE)
     for each in range(count):
-        women.age[each] = fractional_category(cohort.age_cumulative, women.age[each])
+        women.age[each] = fractional_category(cohort.ages, women.age[each])
     for each in range(count):
         position = women.age[each]
         pregnancy = new_pregnancy(women.key[each], cohort.partial_term_probability[index(position)], cohort.odds)

@@ -4,18 +4,17 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pregcore.engine.compiling import compiled
-from pregcore.engine.randomness import Key, Purpose, cumulative_shares, uniform
+from pregcore.engine.compiling import compiled, index
+from pregcore.engine.randomness import Categories, Key, Purpose, choose, uniform
 from pregcore.inputs.figures.birth_table import birth_table, grid_of
 from pregcore.inputs.measures.lbwsg import Grid
 from pregcore.inputs.values import Values, each_year
 from pregcore.models.pregnancy.definitions import NO_SEX, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome
 from pregcore.models.pregnancy.multipliers import multipliers
 from pregcore.models.pregnancy.settings import PregnancySettings
-from pregcore.units import Floats, Ints, ratio
-
-_GUIDE_STEPS = 1024
+from pregcore.units import Floats, ratio
 
 
 class PregnancyRates(NamedTuple):
@@ -46,13 +45,13 @@ class PregnancyRates(NamedTuple):
 
 
 class BirthOdds(NamedTuple):
-    """The probabilities that decide a full-term pregnancy."""
+    """The probabilities that decide how a pregnancy goes, once its term is known."""
 
     male: float
     stillbirth: float
-    lbwsg_cumulative: Floats  # by Sex and cell
-    lbwsg_guide: Ints  # by Sex and even step of rank: the cell at which to start searching `lbwsg_cumulative`
-    cells: Floats  # by cell: its weeks from and to, and its grams from
+    lbwsg_edges: Floats  # by Sex, as in Categories
+    lbwsg_guide: NDArray[np.uint16]  # likewise
+    cells: Floats  # each cell's shortest duration, weeks from and to, and grams from; the last is for a partial term
     band_grams: float
 
 
@@ -113,49 +112,36 @@ def outcome_rates(rates: PregnancyRates) -> Floats:
 
 
 def birth_odds(rates: PregnancyRates) -> BirthOdds:
-    cumulative = cumulative_shares(rates.lbwsg)
-    ranks = np.arange(_GUIDE_STEPS) / _GUIDE_STEPS
-    guide = np.array([np.searchsorted(shares, ranks, side="right") for shares in cumulative])
-    cells = np.column_stack([rates.grid.weeks_start, rates.grid.weeks_end, rates.grid.grams_start])
-    return BirthOdds(rates.male_share, rates.stillborn, cumulative, guide, cells, float(rates.grid.band_grams))
+    grid, (shortest, longest) = rates.grid, PARTIAL_TERM_WEEKS
+    edges, guide = map(np.array, zip(*map(Categories.of, rates.lbwsg)))
+    earliest = np.maximum(grid.weeks_start, SHORTEST_FULL_TERM_WEEKS)
+    full_terms = np.column_stack([earliest, grid.weeks_start, grid.weeks_end, grid.grams_start])
+    cells = np.concatenate([full_terms, [[shortest, np.nan, longest, np.nan]]])
+    return BirthOdds(rates.male_share, rates.stillborn, edges, guide, cells, float(grid.band_grams))
 
 
 @compiled
 def row_at(rows: int, time: float) -> int:
     """The row of the rates that hold at a time, in years since the start."""
-    return min(int(time + 1), rows - 1)
+    return index(min(int(time + 1), rows - 1))
 
 
 @compiled
 def new_pregnancy(key: Key, partial_term_probability: float, odds: BirthOdds) -> Pregnancy:
-    """The documents' steps: term length, sex of infant, duration of pregnancy and outcome. Every model calls this."""
-    position = uniform(key, Purpose.DURATION)
-    if uniform(key, Purpose.TERM) < partial_term_probability:
-        shortest, longest = PARTIAL_TERM_WEEKS
-        return Pregnancy(Outcome.OTHER.value, shortest + position * (longest - shortest), NO_SEX, np.nan, np.nan)
-    sex = np.int64(uniform(key, Purpose.SEX) < odds.male)
-    cell = _lbwsg_cell(odds, sex, uniform(key, Purpose.LBWSG_CELL))
-    start, end = odds.cells[cell, 0], odds.cells[cell, 1]
-    earliest = max(start, SHORTEST_FULL_TERM_WEEKS)
-    stillborn = uniform(key, Purpose.OUTCOME) < odds.stillbirth
+    """The documents' steps: term length, sex of infant, duration of pregnancy and outcome. Every model calls this.
+
+    Each step is taken for a partial term too, and then overruled. That is quicker than a branch on chance.
+    """
+    partial = uniform(key, Purpose.TERM) < partial_term_probability
+    sex = index(uniform(key, Purpose.SEX) < odds.male)
+    cell = choose(Categories(odds.lbwsg_edges[sex], odds.lbwsg_guide[sex]), uniform(key, Purpose.LBWSG_CELL))
+    cell = index(max(cell, partial * (len(odds.cells) - 1)))
+    earliest, start, end, grams = odds.cells[cell, 0], odds.cells[cell, 1], odds.cells[cell, 2], odds.cells[cell, 3]
+    position, stillborn = uniform(key, Purpose.DURATION), uniform(key, Purpose.OUTCOME) < odds.stillbirth
     return Pregnancy(
-        Outcome.STILLBIRTH.value if stillborn else Outcome.LIVE_BIRTH.value,
+        max(stillborn * Outcome.STILLBIRTH.value, partial * Outcome.OTHER.value),
         earliest + position * (end - earliest),
-        int(sex),
+        sex + partial * (NO_SEX - sex),
         start + position * (end - start),
-        odds.cells[cell, 2] + odds.band_grams * uniform(key, Purpose.BIRTH_WEIGHT),
+        grams + odds.band_grams * uniform(key, Purpose.BIRTH_WEIGHT),
     )
-
-
-@compiled
-def with_outcome(pregnancy: Pregnancy, outcome: int) -> Pregnancy:
-    """`_replace`, which Numba lacks."""
-    return Pregnancy(outcome, pregnancy[1], pregnancy[2], pregnancy[3], pregnancy[4])
-
-
-@compiled
-def _lbwsg_cell(odds: BirthOdds, sex: np.int64, rank: float) -> int:
-    cell = odds.lbwsg_guide[sex, int(rank * _GUIDE_STEPS)]
-    while odds.lbwsg_cumulative[sex, cell] <= rank:
-        cell += 1
-    return cell

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pregcore.engine.compiling import collect_rows, compiled, kernel, put_row
-from pregcore.engine.randomness import Key, Purpose, choose, event_key, normal, uniform, woman_key
+from pregcore.engine.randomness import Categories, Key, Purpose, choose, event_key, normal, uniform, woman_key
 from pregcore.inputs.values import Values
 from pregcore.models.births.sampler import in_their_years, newborn
 from pregcore.models.calendar import mean_of_years
@@ -58,7 +58,7 @@ def children_of(births: pd.DataFrame, model: ChildModel, seed: int) -> pd.DataFr
     births = births.assign(unshifted_weight_grams=model.shifts.unshifted(input_grams))
     exposures = np.column_stack([births["gestation_weeks"], births["unshifted_weight_grams"], input_grams])
     rows = np.empty((len(births), len(_COLUMNS)))
-    feeding = model.hazards.feeding.ravel().cumsum()
+    feeding = Categories.of(model.hazards.feeding)
     _follow_children(
         model, feeding, seed, np.column_stack(codes).astype(np.int64), exposures, np.empty((4, INFECTION_COUNT)), rows
     )
@@ -70,7 +70,7 @@ def children_of(births: pd.DataFrame, model: ChildModel, seed: int) -> pd.DataFr
 
 @kernel
 def _follow_children(
-    model: ChildModel, feeding: Floats, seed: int, codes: Ints, exposures: Floats, work: Floats, rows: Floats
+    model: ChildModel, feeding: Categories, seed: int, codes: Ints, exposures: Floats, work: Floats, rows: Floats
 ) -> None:
     """Fill a row for each child. `codes` are _WHO, _CLASS and antenatal IV, and `work` is working space."""
     for row in range(len(rows)):
@@ -178,7 +178,7 @@ def birth_list(
     """
     girls, boys = mean_of_years(settings, by_year)
     odds = birth_odds(pregnancy_rates(values))._replace(male=ratio(boys, girls + boys).item())
-    classes = shifts.baseline.ravel().cumsum()
+    classes = Categories.of(shifts.baseline)
     columns = collect_rows(
         lambda rows: _list_births(odds, classes, settings.seed, girls + boys, settings.years, size, rows),
         _BIRTH_COLUMNS,
@@ -194,7 +194,7 @@ def birth_list(
 
 @kernel
 def _list_births(
-    odds: BirthOdds, classes: Floats, seed: int, rate: float, years: float, size: int, rows: Floats
+    odds: BirthOdds, classes: Categories, seed: int, rate: float, years: float, size: int, rows: Floats
 ) -> int:
     row = 0
     for simulant in range(size):

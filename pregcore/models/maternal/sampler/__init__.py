@@ -1,7 +1,8 @@
 """Mothers by simulation: the open cohort's women, with hemoglobin, care and the risks of delivery.
 
 `hemoglobin` has its distribution and the risks that depend on it, and `care` decides what happens to one pregnancy in
-one scenario. `observer` follows each woman and adds her to the tally, and `line_lists` writes her rows instead.
+one scenario. `observer` follows each woman, and adds her to the tally through `events` and `person_time`.
+`line_lists` writes her rows instead. `course` has what those share.
 """
 
 import math
@@ -14,6 +15,7 @@ from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
 from pregcore.inputs.values import Values, each_year
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
 from pregcore.models.maternal.sampler.care import MaternalModel, programme_of
+from pregcore.models.maternal.sampler.course import MaternalRun
 from pregcore.models.maternal.sampler.hemoglobin import (
     at_edge_ages,
     delivery_risks,
@@ -21,46 +23,48 @@ from pregcore.models.maternal.sampler.hemoglobin import (
     pregnant_women,
 )
 from pregcore.models.maternal.sampler.line_lists import pregnancy_list
-from pregcore.models.maternal.sampler.observer import MaternalRun, tally_run
+from pregcore.models.maternal.sampler.observer import tally_run
 from pregcore.models.maternal.settings import MaternalSettings
 from pregcore.models.maternal.tally import Count, MaternalTally, Time
 from pregcore.models.open.population import is_weighted, population_weights
 from pregcore.models.open.sampler import weights_at
-from pregcore.models.open.sampler.cohort import open_cohort
+from pregcore.models.open.sampler.cohort import Cohort, open_cohort
 from pregcore.models.open.settings import chosen_shift
 from pregcore.models.pregnancy.sampler import yearly_rates
 from pregcore.units import OLDEST, Floats
 
 
 def simulate(settings: MaternalSettings, values: Values, progress: Progress) -> MaternalTally:
-    tally = tally_run(_maternal_run(settings, values), settings.size, progress)
+    tally = tally_run(*_maternal_run(settings, values), settings.size, progress)
     _add_burden(tally, settings, values)
     return tally
 
 
 def line_list(settings: MaternalSettings, values: Values, size: int) -> pd.DataFrame:
-    table = pregnancy_list(_maternal_run(settings, values), size)
+    table = pregnancy_list(*_maternal_run(settings, values), size)
     if is_weighted(settings):
         table["weight"] = weights_at(settings, values, *table[["ended_years", "age_at_end"]].to_numpy().T)
     return table
 
 
-def _maternal_run(settings: MaternalSettings, values: Values) -> MaternalRun:
+def _maternal_run(settings: MaternalSettings, values: Values) -> tuple[Cohort, MaternalModel, MaternalRun]:
     rates, pregnant = yearly_rates(settings, values), pregnant_women(values)
     years, weights = each_year(values, len(rates)), population_weights(settings, values).path
-    return MaternalRun(
-        cohort=open_cohort(settings, values, np.array([*map(other_cause_mortality, years)]), chosen_shift(settings)),
-        model=MaternalModel(
-            mean=np.array([values.hemoglobin_mean, pregnant.mean]),
-            sd=np.array([values.hemoglobin_sd, pregnant.sd]),
-            risks=delivery_risks(years, np.array([each.stillborn for each in rates]), settings.calibrate_cap),
-            programme=programme_of(settings, values),
-        ),
+    cohort = open_cohort(settings, values, np.array([*map(other_cause_mortality, years)]), chosen_shift(settings))
+    model = MaternalModel(
+        hemoglobin=np.dstack([[values.hemoglobin_mean, pregnant.mean], [values.hemoglobin_sd, pregnant.sd]]).copy(),
+        risks=delivery_risks(years, np.array([each.stillborn for each in rates]), settings.calibrate_cap),
+        programme=programme_of(settings, values),
+    )
+    run = MaternalRun(
+        years=cohort.years,
+        disorders_years=cohort.disorders_years,
         ylls=years_of_life_lost(np.arange(OLDEST + 1.0), values.life_expectancy, settings.discount_rate),
         weights=np.vstack([weights, weights[-1]]),  # the follow-up has the last year's
         count_events=settings.estimator == "counted",
         stratified=settings.strata,
     )
+    return cohort, model, run
 
 
 def years_of_life_lost(ages: Floats, life_expectancy: Floats, discount_rate: float) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.engine.compiling import compiled
+from pregcore.engine.compiling import compiled, index
 from pregcore.engine.randomness import Key, Purpose, normal, uniform
 from pregcore.inputs.values import Values
 from pregcore.models.maternal.definitions import (
@@ -21,7 +21,6 @@ from pregcore.models.maternal.definitions import (
     LOW_LEVEL,
     ORAL_DECISION,
     ORAL_ONSET,
-    POSTPARTUM_ONSET,
     SEVERE_LEVEL,
     TMREL,
     UPTAKE,
@@ -38,8 +37,9 @@ from pregcore.models.maternal.settings import (
     spreads_of_rise,
     years_to_scale_up,
 )
-from pregcore.models.open.sampler.cohort import Episode, Woman
+from pregcore.models.open.sampler.cohort import Woman
 from pregcore.models.open.sampler.conception import age_group
+from pregcore.models.open.sampler.episodes import Episode
 from pregcore.models.pregnancy.definitions import Outcome
 from pregcore.models.pregnancy.sampler import row_at
 from pregcore.units import Floats
@@ -97,61 +97,55 @@ def centre_of_rise(mean: float, sd: float) -> float:
     return centre
 
 
-class Access(NamedTuple):
-    """u_c: a woman's lifelong uniforms. An intervention covers her if hers is below its coverage."""
+class Offers(NamedTuple):
+    """What one pregnancy is offered."""
 
-    oral: float
-    antenatal_iv: float
-    postpartum_iv: float
-
-
-@compiled
-def access_of(programme: Programme, woman: Key) -> Access:
-    oral = uniform(woman, Purpose.COVERAGE)
-    if programme.shared_access:
-        return Access(oral, oral, oral)
-    return Access(oral, uniform(woman, Purpose.ANTENATAL_IV_COVERAGE), uniform(woman, Purpose.POSTPARTUM_IV_COVERAGE))
+    regimen: int
+    antenatal_test: bool
+    postpartum_test: bool  # unless an antenatal dose has yet to act
 
 
 @compiled
-def uptake(programme: Programme, scenario: int, iron: int, time: float) -> float:
-    """How far a scenario has moved one kind of Iron from today's coverage (0) to the target's (1) by `time`."""
+def _scaled_up_offers(programme: Programme, woman: Key, episode: Episode, low_bmi: bool) -> tuple[int, Offers]:
+    """Her Regimen at today's coverage, and her Offers where every kind of Iron is scaled up.
+
+    u_c is a lifelong uniform for each kind. An intervention covers her if hers is below its coverage.
+    """
+    oral = antenatal = postpartum = uniform(woman, Purpose.COVERAGE)
+    if not programme.shared_access:
+        antenatal = uniform(woman, Purpose.ANTENATAL_IV_COVERAGE)
+        postpartum = uniform(woman, Purpose.POSTPARTUM_IV_COVERAGE)
+    conceived, ended = episode.conceived, episode.ended
+    at_week_13 = antenatal < uptake(programme, conceived + IV_DECISION) * programme.antenatal_coverage
+    return oral_regimen(programme, 0.0, oral, low_bmi), Offers(
+        oral_regimen(programme, uptake(programme, conceived + ORAL_DECISION), oral, low_bmi),
+        at_week_13 & (ended - conceived > IV_DECISION),
+        postpartum < uptake(programme, ended) * programme.postpartum_coverage,
+    )
+
+
+@compiled
+def uptake(programme: Programme, time: float) -> float:
+    """How far a scale-up has moved from today's coverage (0) to the target's (1) by `time`."""
     since, last = time - programme.scale_up_years, len(programme.uptake) - 1
-    if not INCLUDES[scenario, iron] or since < 0 or time >= programme.end_years:
-        return 0.0
-    if since >= last:
-        return programme.uptake[last]
-    year = int(since)
-    return programme.uptake[year] + (since - year) * (programme.uptake[year + 1] - programme.uptake[year])
+    year = index(min(max(since, 0.0), last))
+    before, after = programme.uptake[year], programme.uptake[index(min(year + 1, last))]
+    return (before + (since - year) * (after - before)) * ((since >= 0) & (time < programme.end_years))
 
 
 @compiled
-def oral_regimen(programme: Programme, scenario: int, time: float, rank: float, low_bmi: bool) -> int:
-    """The Regimen decided at `time`. The lowest ranks get IFA, and the next get BEP if their BMI is low, or MMS."""
-    moved = uptake(programme, scenario, Iron.ORAL.value, time)
+def oral_regimen(programme: Programme, moved: float, rank: float, low_bmi: bool) -> int:
+    """The Regimen at an uptake of `moved`. The lowest ranks get IFA, and the next BEP if their BMI is low, or MMS."""
     ifa = (1 - moved) * programme.ifa_coverage
-    if rank < ifa:
-        return Regimen.IFA.value
-    if rank < ifa + moved * programme.antenatal_coverage:
-        return Regimen.BEP.value if low_bmi else Regimen.MMS.value
-    return Regimen.IFA.value if programme.keep_ifa and rank < programme.ifa_coverage else Regimen.NONE.value
-
-
-@compiled
-def is_tested_antenatally(programme: Programme, scenario: int, time: float, rank: float) -> bool:
-    return rank < uptake(programme, scenario, Iron.ANTENATAL_IV.value, time) * programme.antenatal_coverage
-
-
-@compiled
-def is_tested_postpartum(programme: Programme, scenario: int, time: float, rank: float) -> bool:
-    return rank < uptake(programme, scenario, Iron.POSTPARTUM_IV.value, time) * programme.postpartum_coverage
+    takes_ifa = (rank < ifa) | (programme.keep_ifa & (rank < programme.ifa_coverage))
+    takes_more = (rank >= ifa) & (rank < ifa + moved * programme.antenatal_coverage)
+    return max(takes_ifa * Regimen.IFA.value, takes_more * (Regimen.BEP.value if low_bmi else Regimen.MMS.value))
 
 
 class MaternalModel(NamedTuple):
     """The inputs and settings that decide hemoglobin, risks and care, for every woman alike."""
 
-    mean: Floats  # of hemoglobin: [pregnant, age group]
-    sd: Floats  # likewise
+    hemoglobin: Floats  # [pregnant, age group, mean or SD]
     risks: DeliveryRisks
     programme: Programme
 
@@ -160,18 +154,19 @@ class Mother(NamedTuple):
     """What is the same about one pregnancy in every scenario."""
 
     category: int
-    access: Access
-    iv_response: float  # V: the g/L that a dose would give her
+    usual_regimen: int  # at today's coverage
+    scaled_up: Offers
+    years: float  # from conception to the end
     row: int  # of rates, for the year of delivery
     group: int  # her age group then
     untreated_at_iv: float  # h0 at week 13
     untreated_at_delivery: float
+    hemorrhage_rank: float
 
 
 class PregnancyCare(NamedTuple):
-    """The iron and tests that one pregnancy gets in one scenario, and her hemoglobin along the way."""
+    """What comes of one pregnancy's Offers: the iron that it gets, and her hemoglobin along the way."""
 
-    regimen: int
     oral_shift: float  # δ × (1[any regimen] − c0)
     antenatal_iv: bool
     postpartum_iv: bool  # if she survives
@@ -179,8 +174,7 @@ class PregnancyCare(NamedTuple):
     level_at_delivery: float
     level_after_delivery: float
     hemorrhage: int
-    antenatal_test: bool
-    postpartum_test: bool  # if she survives
+    bleeding: float  # the chance of a hemorrhage, before any cap
 
 
 class Chances(NamedTuple):
@@ -195,78 +189,103 @@ class Chances(NamedTuple):
 
 
 @compiled
-def hemoglobin_score(woman: Woman) -> ScoreTerms:
-    return score_terms(uniform(woman.key, Purpose.HEMOGLOBIN_COMPONENT), uniform(woman.key, Purpose.HEMOGLOBIN_RANK))
+def hemoglobin_score(woman: Key) -> ScoreTerms:
+    return score_terms(uniform(woman, Purpose.HEMOGLOBIN_COMPONENT), uniform(woman, Purpose.HEMOGLOBIN_RANK))
 
 
 @compiled
-def untreated(model: MaternalModel, terms: ScoreTerms, group: int, pregnant: int) -> float:
-    return untreated_level(terms, model.mean[pregnant, group], model.sd[pregnant, group])
+def iv_response(programme: Programme, woman: Key) -> float:
+    """V: the g/L that a dose would give her."""
+    return programme.iv_sign * max(programme.iv_centre + programme.iv_sd * normal(woman, Purpose.IV_RESPONSE), 0)
 
 
 @compiled
-def category_at(model: MaternalModel, woman: Woman, terms: ScoreTerms, group: int) -> int:
+def untreated(hemoglobin: Floats, terms: ScoreTerms | Floats, group: int, pregnant: int) -> float:
+    return untreated_level(terms, hemoglobin[pregnant, group, 0], hemoglobin[pregnant, group, 1])
+
+
+@compiled
+def category_at(hemoglobin: Floats, low_bmi: Floats, woman: Key, terms: ScoreTerms | Floats, group: int) -> int:
     """The Category of a pregnancy conceived in this age group."""
-    low_level = int(untreated(model, terms, group, 1) < LOW_LEVEL)
-    return low_level + 2 * int(uniform(woman.key, Purpose.BMI) < model.risks.low_bmi[group, low_level])
+    low_level = int(untreated(hemoglobin, terms, group, 1) < LOW_LEVEL)
+    return low_level + 2 * int(uniform(woman, Purpose.BMI) < low_bmi[group, low_level])
 
 
 @compiled
-def new_mother(model: MaternalModel, woman: Woman, terms: ScoreTerms, episode: Episode) -> Mother:
-    age = woman.age_at_zero + episode.conceived
-    last_group = age_group(woman.age_at_zero + episode.ended)
-    programme = model.programme
-    response = max(programme.iv_centre + programme.iv_sd * normal(woman.key, Purpose.IV_RESPONSE), 0)
+def new_mother(model: MaternalModel, woman: Woman, terms: ScoreTerms | Floats, episode: Episode) -> Mother:
+    age, last_group = woman.age_at_zero + episode.conceived, age_group(woman.age_at_zero + episode.ended)
+    category = category_at(model.hemoglobin, model.risks.low_bmi, woman.key, terms, age_group(age))
+    usual_regimen, scaled_up = _scaled_up_offers(model.programme, woman.key, episode, category >= Category.LOW_BMI)
     return Mother(
-        category_at(model, woman, terms, age_group(age)),
-        access_of(programme, woman.key),
-        programme.iv_sign * response,
+        category,
+        usual_regimen,
+        scaled_up,
+        episode.ended - episode.conceived,
         row_at(len(model.risks.death), episode.ended),
         last_group,
-        untreated(model, terms, age_group(age + IV_DECISION), 1),
-        untreated(model, terms, last_group, 1),
+        untreated(model.hemoglobin, terms, age_group(age + IV_DECISION), 1),
+        untreated(model.hemoglobin, terms, last_group, 1),
+        uniform(episode.key, Purpose.HEMORRHAGE),
     )
 
 
 @compiled
-def care_in(scenario: int, model: MaternalModel, mother: Mother, episode: Episode) -> tuple[PregnancyCare, Chances]:
-    """Decide her care in the order in which it happens: week 6, week 13, delivery, and the postpartum dose."""
-    programme, risks, access = model.programme, model.risks, mother.access
-    conceived, years = episode.conceived, episode.ended - episode.conceived
-    low_bmi = mother.category >= Category.LOW_BMI
-    regimen = oral_regimen(programme, scenario, conceived + ORAL_DECISION, access.oral, low_bmi)
-    oral = programme.oral_effect * ((regimen != Regimen.NONE) - programme.ifa_coverage)  # the input mean includes IFA
-    at_iv = max(mother.untreated_at_iv + oral, FLOOR)
-    week_13 = conceived + IV_DECISION
-    first_test = years > IV_DECISION and is_tested_antenatally(programme, scenario, week_13, access.antenatal_iv)
-    antenatal = first_test and at_iv < programme.iv_threshold
-
-    shift = treatment_shift(years, oral, antenatal, mother.iv_response)
-    at_delivery = max(mother.untreated_at_delivery + shift, FLOOR)
-    severe, full_term = at_delivery < SEVERE_LEVEL, episode.pregnancy.outcome != Outcome.OTHER
-    disorders_rr = math.exp(risks.disorders_log_rr * max(TMREL - at_delivery, 0))
-    death, disorder = risks.death[mother.row, mother.group] * disorders_rr, risks.disorder[mother.group] * disorders_rr
-    bleeding = risks.hemorrhage[mother.group] * (risks.hemorrhage_rr if severe else 1)
-    stillbirth = full_term * risks.stillbirth[mother.row, mother.group] * (risks.stillbirth_rr if severe else 1)
-
-    hemorrhage = Hemorrhage.NONE.value
-    if uniform(episode.key, Purpose.HEMORRHAGE) < bleeding:
-        hemorrhage = 1 + int(uniform(episode.key, Purpose.HEMORRHAGE_SEVERITY) >= risks.moderate_share)
-    left = risks.hemoglobin_left[hemorrhage] * mother.untreated_at_delivery
-    after = max(left + shift, FLOOR)
-    awaiting_iv = antenatal and years < IV_ONSET
-    second_test = not awaiting_iv and is_tested_postpartum(programme, scenario, episode.ended, access.postpartum_iv)
-    postpartum = second_test and after < programme.iv_threshold
-    low_later = left + shift + postpartum * mother.iv_response < DEPRESSION_LEVEL
-    depression = full_term * risks.depression[mother.group] * (risks.depression_rr if low_later else 1)
-
-    lost = max(death - 1, 0) + max(disorder - 1, 0) + max(bleeding - 1, 0) + max(stillbirth - 1, 0)
-    return (
-        PregnancyCare(
-            regimen, oral, antenatal, postpartum, at_iv, at_delivery, after, hemorrhage, first_test, second_test
-        ),
-        Chances(min(death, 1), min(disorder, 1), min(bleeding, 1), min(stillbirth, 1), min(depression, 1), lost),
+def offers_in(scenario: int, mother: Mother) -> Offers:
+    usual, (regimen, antenatal_test, postpartum_test) = mother.usual_regimen, mother.scaled_up
+    return Offers(
+        index(regimen if INCLUDES[scenario, Iron.ORAL.value] else usual),
+        antenatal_test & INCLUDES[scenario, Iron.ANTENATAL_IV.value],
+        postpartum_test & INCLUDES[scenario, Iron.POSTPARTUM_IV.value],
     )
+
+
+@compiled
+def care_of(offers: Offers, model: MaternalModel, mother: Mother, key: Key, response: float) -> PregnancyCare:
+    """Decide her care in the order in which it happens: week 6, week 13, delivery, and the postpartum dose."""
+    programme, risks = model.programme, model.risks
+    oral = programme.oral_effect * ((offers.regimen != Regimen.NONE) - programme.ifa_coverage)  # the mean includes IFA
+    at_iv = max(mother.untreated_at_iv + oral, FLOOR)
+    antenatal = offers.antenatal_test & (at_iv < programme.iv_threshold)
+
+    shift = treatment_shift(mother.years, oral, antenatal * response)
+    at_delivery = max(mother.untreated_at_delivery + shift, FLOOR)
+    bleeding = risks.hemorrhage[mother.group] * (risks.hemorrhage_rr if at_delivery < SEVERE_LEVEL else 1)
+    hemorrhage = Hemorrhage.NONE.value
+    if mother.hemorrhage_rank < bleeding:
+        hemorrhage = 1 + int(uniform(key, Purpose.HEMORRHAGE_SEVERITY) >= risks.moderate_share)
+    after = max(risks.hemoglobin_left[hemorrhage] * mother.untreated_at_delivery + shift, FLOOR)
+    postpartum = is_tested_postpartum(offers, mother, antenatal) & (after < programme.iv_threshold)
+    return PregnancyCare(oral, antenatal, postpartum, at_iv, at_delivery, after, hemorrhage, bleeding)
+
+
+@compiled
+def is_tested_postpartum(offers: Offers, mother: Mother, antenatal_iv: bool) -> bool:
+    """If she survives."""
+    return offers.postpartum_test & ((not antenatal_iv) | (mother.years >= IV_ONSET))
+
+
+@compiled
+def is_same_in_every_scenario(model: MaternalModel, mother: Mother, key: Key) -> bool:
+    """Whether no scale-up changes her hemoglobin: none starts or stops her oral iron, and none gives her a dose."""
+    care = care_of(mother.scaled_up, model, mother, key, 0.0)
+    same_oral = (mother.usual_regimen == Regimen.NONE) == (mother.scaled_up.regimen == Regimen.NONE)
+    return same_oral & (not care.antenatal_iv) & (not care.postpartum_iv)
+
+
+@compiled
+def chances_of(care: PregnancyCare, risks: DeliveryRisks, mother: Mother, episode: Episode, response: float) -> Chances:
+    row, group, full_term = mother.row, mother.group, episode.outcome != Outcome.OTHER
+    disorders_rr = math.exp(risks.disorders_log_rr * max(TMREL - care.level_at_delivery, 0))
+    death, disorder = risks.death[row, group] * disorders_rr, risks.disorder[group] * disorders_rr
+    stillbirth_rr = risks.stillbirth_rr if care.level_at_delivery < SEVERE_LEVEL else 1
+    stillbirth = full_term * risks.stillbirth[row, group] * stillbirth_rr
+    shift = treatment_shift(mother.years, care.oral_shift, care.antenatal_iv * response)
+    later = (
+        risks.hemoglobin_left[care.hemorrhage] * mother.untreated_at_delivery + shift + care.postpartum_iv * response
+    )
+    depression = full_term * risks.depression[group] * (risks.depression_rr if later < DEPRESSION_LEVEL else 1)
+    lost = max(death - 1, 0) + max(disorder - 1, 0) + max(care.bleeding - 1, 0) + max(stillbirth - 1, 0)
+    return Chances(min(death, 1), min(disorder, 1), min(care.bleeding, 1), min(stillbirth, 1), min(depression, 1), lost)
 
 
 @compiled
@@ -283,17 +302,6 @@ def counted(chances: Chances, key: Key) -> Chances:
 
 
 @compiled
-def treatment_shift(since_conception: float, oral: float, antenatal_iv: bool, iv_response: float) -> float:
+def treatment_shift(since_conception: float, oral: float, antenatal_iv: float) -> float:
     """What oral and antenatal IV iron add to her hemoglobin, once each has begun to act."""
-    return (since_conception >= ORAL_ONSET) * oral + (antenatal_iv and since_conception >= IV_ONSET) * iv_response
-
-
-@compiled
-def level_during(
-    model: MaternalModel, base: float, mother: Mother, care: PregnancyCare, episode: Episode, time: float
-) -> float:
-    """h at a `time` from conception to six weeks after the end. `base` is h0 at that time."""
-    shift = treatment_shift(time - episode.conceived, care.oral_shift, care.antenatal_iv, mother.iv_response)
-    shift += (care.postpartum_iv and time >= episode.ended + POSTPARTUM_ONSET) * mother.iv_response
-    left = model.risks.hemoglobin_left[care.hemorrhage * (time >= episode.ended)]
-    return max(left * base + shift, FLOOR)
+    return (since_conception >= ORAL_ONSET) * oral + (since_conception >= IV_ONSET) * antenatal_iv

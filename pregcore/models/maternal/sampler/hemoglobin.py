@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammainc
 
-from pregcore.engine.compiling import compiled
+from pregcore.engine.compiling import compiled, index
 from pregcore.engine.randomness import normal_quantile
 from pregcore.inputs.values import Values
 from pregcore.models.maternal.definitions import (
@@ -35,6 +35,7 @@ _GUMBEL_SCALE = math.sqrt(6) / math.pi  # per SD
 # (h0 − μ) / σ = Σ terms[i] × (σ / μ)^i. A woman keeps her terms for life, while μ and σ change with age and pregnancy.
 ScoreTerms = tuple[float, float, float, float, float]
 
+_ANEMIA_BOUNDS = np.array([[ADULT_BOUNDS, PREGNANT_BOUNDS], [UNDER_15_BOUNDS] * 2])  # [under 15, pregnant, bound]
 _LEVELS = np.arange(FLOOR, TMREL + 0.5)  # the grid for integrating the relative risk of disorders
 
 
@@ -61,7 +62,7 @@ def score_terms(component_rank: float, rank: float) -> ScoreTerms:
 
 
 @compiled
-def untreated_level(terms: ScoreTerms, mean: float, sd: float) -> float:
+def untreated_level(terms: ScoreTerms | Floats, mean: float, sd: float) -> float:
     """h0: her hemoglobin without iron or hemorrhage, among women of this mean and SD."""
     spread = sd / mean
     return mean + sd * (terms[0] + spread * (terms[1] + spread * (terms[2] + spread * (terms[3] + spread * terms[4]))))
@@ -70,8 +71,8 @@ def untreated_level(terms: ScoreTerms, mean: float, sd: float) -> float:
 @compiled
 def anemia(level: float, under_15: bool, pregnant: bool) -> int:
     """The worst class of Anemia whose bound `level` is strictly below."""
-    mild, moderate, severe = UNDER_15_BOUNDS if under_15 else PREGNANT_BOUNDS if pregnant else ADULT_BOUNDS
-    return int(level < mild) + int(level < moderate) + int(level < severe)
+    bounds = _ANEMIA_BOUNDS[index(under_15), index(pregnant)]
+    return index(int(level < bounds[0]) + int(level < bounds[1]) + int(level < bounds[2]))
 
 
 class DeliveryRisks(NamedTuple):

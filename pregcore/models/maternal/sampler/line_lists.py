@@ -16,17 +16,22 @@ from pregcore.models.maternal.definitions import (
     Regimen,
     Scenario,
 )
-from pregcore.models.maternal.sampler.care import care_in, counted, hemoglobin_score, new_mother
-from pregcore.models.maternal.sampler.observer import (
-    Case,
-    MaternalRun,
-    followed_until,
-    in_run,
-    share_of_course,
-    survival,
+from pregcore.models.maternal.sampler.care import (
+    MaternalModel,
+    Mother,
+    care_of,
+    chances_of,
+    counted,
+    hemoglobin_score,
+    iv_response,
+    new_mother,
+    offers_in,
 )
-from pregcore.models.open.sampler.cohort import first_episode, new_woman, next_episode
+from pregcore.models.maternal.sampler.course import MaternalRun, followed_until, in_run, share_of_course, survival
+from pregcore.models.open.sampler.cohort import Cohort, Woman, draw_women
+from pregcore.models.open.sampler.episodes import Episode, Room, draw_episodes, pregnancy_of, room_for
 from pregcore.models.pregnancy.definitions import Outcome, Sex
+from pregcore.models.pregnancy.sampler import Pregnancy
 from pregcore.results.tables import categories
 from pregcore.units import Floats
 
@@ -55,44 +60,57 @@ _KNOWN_AT_THE_END = (
 )
 
 
-def pregnancy_list(run: MaternalRun, size: int) -> pd.DataFrame:
-    columns = collect_rows(lambda rows: _list_pregnancies(run, size, np.empty(SCENARIOS), rows), _COLUMNS)
+def pregnancy_list(cohort: Cohort, model: MaternalModel, run: MaternalRun, size: int) -> pd.DataFrame:
+    room, alive = room_for(cohort), np.empty(SCENARIOS)
+    columns = collect_rows(lambda rows: _list_pregnancies(cohort, model, run, size, room, alive, rows), _COLUMNS)
     unfinished = columns["outcome"] < 0
     for name in _KNOWN_AT_THE_END:
         columns[name][unfinished] = np.nan
     named = {name: categories(columns[name], members) for name, members in _NAMED.items()}
     table = pd.DataFrame(columns | named).astype(_TYPES)
-    return table if run.model.risks.depression.any() else table.drop(columns="depression")
+    return table if model.risks.depression.any() else table.drop(columns="depression")
 
 
 @kernel
-def _list_pregnancies(run: MaternalRun, size: int, alive: Floats, rows: Floats) -> int:
+def _list_pregnancies(
+    cohort: Cohort, model: MaternalModel, run: MaternalRun, size: int, room: Room, alive: Floats, rows: Floats
+) -> int:
     """Write the rows that fit in `rows`, and return how many there are. `alive` is working space, by scenario."""
-    cohort, row = run.cohort, 0
-    for index in range(size):
-        for place in range(cohort.places):
-            woman = new_woman(cohort, index, place)
-            terms, order = hemoglobin_score(woman), 0.0
+    row = 0
+    for simulant in range(size):
+        women = room.women[: draw_women(cohort, simulant, simulant + 1, room.women)]
+        for place, woman in enumerate(women):
             alive[:] = 1
-            episode = first_episode(cohort, woman)
-            while episode.conceived + ORAL_DECISION < woman.followed_until:
-                mother, until = new_mother(run.model, woman, terms, episode), followed_until(run, woman, episode)
+            for order, episode in enumerate(room.episodes[: draw_episodes(cohort, women[place : place + 1], room)]):
+                if episode.ended < 0 or episode.conceived + ORAL_DECISION >= woman.followed_until:
+                    continue
+                mother = new_mother(model, woman, hemoglobin_score(woman.key), episode)
+                pregnancy = pregnancy_of(episode, cohort.odds)
                 for scenario in range(SCENARIOS):
-                    if episode.ended >= 0 and alive[scenario]:
-                        care, chances = care_in(scenario, run.model, mother, episode)
-                        case = Case(scenario, woman, mother, episode, care, chances, 1.0, until)
-                        row = put_row(rows, row, (float(scenario), float(index), float(place), order, *_row(run, case)))
-                        alive[scenario] = survival(episode, counted(chances, episode.key))
-                episode, order = next_episode(cohort, woman, episode), order + 1
+                    if alive[scenario]:
+                        columns, alive[scenario] = _row(model, run, scenario, woman, mother, episode, pregnancy)
+                        row = put_row(
+                            rows, row, (float(scenario), float(simulant), float(place), 1.0 * order, *columns)
+                        )
     return row
 
 
 @compiled
-def _row(run: MaternalRun, case: Case) -> tuple[float, ...]:
-    """The _COLUMNS from conceived_years on."""
-    woman, mother, episode, care, chances = case.woman, case.mother, case.episode, case.care, case.chances
-    pregnancy, events, finished = episode.pregnancy, counted(chances, episode.key), episode.ended < case.until
-    outcome = float(Outcome.OTHER.value) if pregnancy.outcome == Outcome.OTHER else events.stillbirth
+def _row(
+    model: MaternalModel,
+    run: MaternalRun,
+    scenario: int,
+    woman: Woman,
+    mother: Mother,
+    episode: Episode,
+    pregnancy: Pregnancy,
+) -> tuple[tuple[float, ...], float]:
+    """The _COLUMNS from conceived_years on, and 1 if she survives the delivery."""
+    offers, response = offers_in(scenario, mother), iv_response(model.programme, woman.key)
+    care = care_of(offers, model, mother, episode.key, response)
+    chances = chances_of(care, model.risks, mother, episode, response)
+    events, finished = counted(chances, episode.key), episode.ended < followed_until(run, woman, episode)
+    outcome = float(Outcome.OTHER.value) if episode.outcome == Outcome.OTHER else events.stillbirth
     survives = finished * (1 - events.death)
     dosed = care.antenatal_iv and in_run(woman, episode.conceived + IV_DECISION)
     outcome, sex, hemorrhage = (outcome, 1.0 * pregnancy.sex, 1.0 * care.hemorrhage) if finished else (-1.0, -1.0, -1.0)
@@ -100,11 +118,11 @@ def _row(run: MaternalRun, case: Case) -> tuple[float, ...]:
     return (
         *(episode.conceived, episode.ended, woman.age_at_zero + episode.ended, pregnancy.duration_weeks),
         *(outcome, sex),
-        *(pregnancy.gestation_weeks, pregnancy.birth_weight_grams, float(mother.category), float(care.regimen)),
-        *(1.0 * dosed, survives * care.postpartum_iv, mother.iv_response, hemorrhage),
+        *(pregnancy.gestation_weeks, pregnancy.birth_weight_grams, float(mother.category), float(offers.regimen)),
+        *(1.0 * dosed, survives * care.postpartum_iv, response, hemorrhage),
         *(mother.untreated_at_delivery, care.level_at_iv, care.level_at_delivery, care.level_after_delivery),
         *(finished * events.death, finished * events.disorder, survives * events.depression),
         *(finished * chances.death, finished * chances.disorder),
         *(finished * chances.hemorrhage, finished * chances.stillbirth),
-        *(course * (care.regimen != Regimen.NONE), 1.0 * finished * (episode.ended >= run.cohort.years)),
-    )
+        *(course * (offers.regimen != Regimen.NONE), 1.0 * finished * (episode.ended >= run.years)),
+    ), survival(episode, events)

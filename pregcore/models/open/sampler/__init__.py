@@ -1,6 +1,6 @@
 """The open cohort by simulation: add up its women's lives, or list them.
 
-`conception` lays out the hazard of conception, and `cohort` draws each woman and her pregnancies.
+`conception` lays out the hazard of conception, `cohort` draws the women, and `episodes` their pregnancies.
 """
 
 import math
@@ -8,7 +8,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from pregcore.engine.compiling import collect_rows, compiled, kernel, put_row
+from pregcore.engine.compiling import collect_rows, compiled, index, kernel, put_row
 from pregcore.engine.progress import Progress, part_of
 from pregcore.engine.threads import add_blocks
 from pregcore.inputs.values import Values, by_year
@@ -16,15 +16,14 @@ from pregcore.models.calendar import during_run, row_count
 from pregcore.models.open.population import is_weighted, population_weights
 from pregcore.models.open.sampler.cohort import (
     Cohort,
-    Episode,
     Woman,
-    first_episode,
+    draw_women,
     national_scale,
-    new_woman,
-    next_episode,
+    next_group_at,
     open_cohort,
     stratum,
 )
+from pregcore.models.open.sampler.episodes import Episode, Room, draw_episodes, pregnancy_of, room_for
 from pregcore.models.open.settings import OpenSettings, WomenSettings, age_shifts, chosen_shift, returns_input
 from pregcore.models.open.tally import Event, OpenTally, OpenTotals, empty_tally, weighted, weighted_trend
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, AgeShift, Outcome, Sex, State
@@ -58,8 +57,8 @@ def line_list(settings: WomenSettings, values: Values, size: int) -> pd.DataFram
     A pregnancy that has not ended has no outcome. One that ended just before the run is only `earlier_end_years`.
     """
     cohort = _cohort(settings, values, chosen_shift(settings))
-    table = pd.DataFrame(collect_rows(lambda rows: _list_women(cohort, size, rows), _COLUMNS))
-    table = table.replace(np.inf, np.nan).astype({"woman": int, "entrant": int, "died": bool})
+    table = pd.DataFrame(collect_rows(lambda rows: _list_women(cohort, size, room_for(cohort), rows), _COLUMNS))
+    table = table.astype({"woman": int, "entrant": int, "died": bool})
     if is_weighted(settings):
         ages = table["age_at_entry"] + table["ended_years"] - table["entered_years"]
         table["weight"] = weights_at(settings, values, table["ended_years"].to_numpy(), ages.to_numpy())
@@ -80,16 +79,16 @@ def _cohort(settings: WomenSettings, values: Values, shift: AgeShift, on_trend: 
 
 def _tally_cohort(cohort: Cohort, size: int, progress: Progress) -> OpenTally:
     def tally_block(first: int, stop: int) -> OpenTally:
-        tally = empty_tally(cohort.years)
-        _tally_women(cohort, first, stop, tally)
+        # Each part has a spare last row, for what falls after the run. That is quicker than asking whether it does.
+        tally = OpenTally(*(np.zeros((len(each) + 1, *each.shape[1:])) for each in empty_tally(cohort.years)))
+        _tally_women(cohort, first, stop, room_for(cohort), tally)
         return tally
 
-    tally = add_blocks(tally_block, size, progress)
-    # To save work, the kernel notes only changes to the census, and counts all her time as not pregnant too.
-    other_states = tally.person_years[..., : State.NOT_PREGNANT].sum(axis=-1)
-    not_pregnant = tally.person_years[..., State.NOT_PREGNANT] - other_states
-    tally.person_years[..., State.NOT_PREGNANT] = np.maximum(not_pregnant, 0)
-    return OpenTally(tally.person_years, whole(tally.events), whole(tally.census.cumsum(axis=0)), whole(tally.births))
+    person_years, events, changes, births = (each[:-1] for each in add_blocks(tally_block, size, progress))
+    # To save work, the kernel counts all her time as not pregnant too, and notes only changes to the census.
+    other_states = person_years[..., : State.NOT_PREGNANT].sum(axis=-1)
+    person_years[..., State.NOT_PREGNANT] = np.maximum(person_years[..., State.NOT_PREGNANT] - other_states, 0)
+    return OpenTally(person_years, whole(events), whole(changes.cumsum(axis=0)), whole(births))
 
 
 def _outcomes_on_trend(settings: WomenSettings, values: Values, on_path: OpenTally, progress: Progress) -> Floats:
@@ -102,7 +101,7 @@ def _outcomes_on_trend(settings: WomenSettings, values: Values, on_path: OpenTal
 
     def count_block(first: int, stop: int) -> tuple[Floats]:
         outcomes = np.zeros((math.ceil(cohort.years), AGE_GROUPS, len(Outcome)))
-        _count_outcomes(cohort, first, stop, outcomes)
+        _count_outcomes(cohort, first, stop, room_for(cohort), outcomes)
         return (outcomes,)
 
     def rates(on_trend: bool) -> Floats:
@@ -114,100 +113,108 @@ def _outcomes_on_trend(settings: WomenSettings, values: Values, on_path: OpenTal
 
 
 @kernel
-def _tally_women(cohort: Cohort, first: int, stop: int, tally: OpenTally) -> None:
-    for index in range(first, stop):
-        for place in range(cohort.places):
-            woman = new_woman(cohort, index, place)
-            if woman.entered >= cohort.years:
-                break
-            state = State.NOT_PREGNANT.value
-            tally.census[_next_census(cohort, woman.entered, tally), state] += 1
-            _add_time(woman, state, woman.entered, woman.followed_until, tally)
-            episode = first_episode(cohort, woman)
-            while episode.conceived < woman.followed_until:
-                state = _tally_episode(cohort, woman, episode, tally)
-                episode = next_episode(cohort, woman, episode)
-            if woman.gone < cohort.years:
-                year, group, _ = stratum(woman, woman.gone)
-                tally.census[_next_census(cohort, woman.gone, tally), state] -= 1
-                tally.events[year, group, Event.DEATH] += woman.dies
-                tally.events[year, group, Event.DEATH_IN_PREGNANCY] += woman.dies and state == State.PREGNANT
+def _tally_women(cohort: Cohort, first: int, stop: int, room: Room, tally: OpenTally) -> None:
+    for start in range(first, stop, room.simulants):
+        women = room.women[: draw_women(cohort, start, min(start + room.simulants, stop), room.women)]
+        for woman in women:
+            _tally_life(woman, cohort.years, tally)
+        for episode in room.episodes[: draw_episodes(cohort, women, room)]:
+            _tally_episode(women[episode.woman], episode, cohort.years, cohort.disorders_years, tally)
 
 
 @kernel
-def _count_outcomes(cohort: Cohort, first: int, stop: int, outcomes: Floats) -> None:
-    for index in range(first, stop):
-        for place in range(cohort.places):
-            woman = new_woman(cohort, index, place)
-            if woman.entered >= cohort.years:
-                break
-            episode = first_episode(cohort, woman)
-            while episode.ended < woman.followed_until:
-                year, group, _ = stratum(woman, max(episode.ended, 0.0))
-                outcomes[year, group, episode.pregnancy.outcome] += episode.ended >= 0
-                episode = next_episode(cohort, woman, episode)
+def _count_outcomes(cohort: Cohort, first: int, stop: int, room: Room, outcomes: Floats) -> None:
+    for start in range(first, stop, room.simulants):
+        women = room.women[: draw_women(cohort, start, min(start + room.simulants, stop), room.women)]
+        for episode in room.episodes[: draw_episodes(cohort, women, room)]:
+            woman = women[episode.woman]
+            if 0 <= episode.ended < woman.followed_until:
+                year, group, _ = stratum(woman, episode.ended)
+                outcomes[year, group, episode.outcome] += 1
 
 
 @compiled
-def _tally_episode(cohort: Cohort, woman: Woman, episode: Episode, tally: OpenTally) -> int:
-    """Take her through the states in order, and return the last that she reaches."""
-    ended, outcome = episode.ended, episode.pregnancy.outcome
-    times = (episode.conceived, ended, ended + cohort.disorders_years, ended + RECOVERY_YEARS)
-    events = (Event.CONCEPTION.value, outcome, Event.TO_POSTPARTUM.value, Event.TO_NOT_PREGNANT.value)
-    if outcome == Outcome.LIVE_BIRTH and 0 <= ended < woman.followed_until:
-        tally.births[min(int(ended * (len(tally.births) / cohort.years)), len(tally.births) - 1)] += 1
-    for state in range(len(times)):
-        if times[state] >= woman.followed_until:
-            return state - 1
-        since = max(times[state], 0.0)
-        year, group, change = stratum(woman, since)
-        tally.events[year, group, events[state]] += times[state] >= 0
-        census = tally.census[_next_census(cohort, since, tally)]
-        census[state] += 1
-        census[state - 1] -= 1  # before pregnant comes not pregnant, the last State
-        if state < State.NOT_PREGNANT:
-            until = min(max(times[state + 1], 0.0), woman.followed_until)
-            if state != State.PREGNANT and until <= change:
-                tally.person_years[year, group, state] += until - since
-            else:
-                _add_time(woman, state, since, until, tally)
-    return State.NOT_PREGNANT.value
-
-
-@compiled
-def _next_census(cohort: Cohort, time: float, tally: OpenTally) -> int:
-    """The first census that sees what happens at `time`."""
-    return min(math.ceil(time * (len(tally.births) / cohort.years)), len(tally.births))
-
-
-@compiled
-def _add_time(woman: Woman, state: int, since: float, until: float, tally: OpenTally) -> None:
-    """Add her time in a state to each year and age group that it falls in."""
-    for year in range(int(since), math.ceil(until)):
-        begin, end = max(since, year), min(until, year + 1)
-        _, group, change = stratum(woman, begin)
+def _tally_life(woman: Woman, years: float, tally: OpenTally) -> None:
+    """Add her entry, her exit, and all her time between them as not pregnant."""
+    state, until = State.NOT_PREGNANT.value, woman.followed_until
+    tally.census[_next_census(woman.entered, years, tally.census), state] += 1
+    year, group, _ = stratum(woman, woman.entered)
+    since, birthday = woman.entered, next_group_at(woman, group)
+    while since < until:
+        end = min(year + 1.0, until)
         # Adding to both age groups, mostly zero to the second, is quicker than asking which.
-        tally.person_years[year, group, state] += min(change, end) - begin
-        tally.person_years[year, min(group + 1, AGE_GROUPS - 1), state] += max(end - change, 0)
+        tally.person_years[year, group, state] += min(birthday, end) - since
+        tally.person_years[year, min(group + 1, AGE_GROUPS - 1), state] += max(end - birthday, 0)
+        year, group, since = index(year + 1), index(group + (birthday <= end)), end
+        birthday = next_group_at(woman, group)
+    if woman.gone < years:
+        year, group, _ = stratum(woman, woman.gone)
+        tally.census[_next_census(woman.gone, years, tally.census), state] -= 1
+        tally.events[year, group, Event.DEATH] += woman.dies
+
+
+@compiled
+def _tally_episode(woman: Woman, episode: Episode, years: float, disorders_years: float, tally: OpenTally) -> None:
+    """Take her through the states in order. If she leaves first, she passes through the rest at once, uncounted."""
+    ended, until = episode.ended, woman.followed_until
+    times = (episode.conceived, ended, ended + disorders_years, ended + RECOVERY_YEARS)
+    events = (Event.CONCEPTION.value, episode.outcome, Event.TO_POSTPARTUM.value, Event.TO_NOT_PREGNANT.value)
+    held = (_within(times[0], until), _within(times[1], until), _within(times[2], until), _within(times[3], until))
+    # An episode is under a year long, so it meets at most one new year and one new age group.
+    year, group, _ = stratum(woman, held[0])
+    new_year, birthday = year + 1.0, next_group_at(woman, group)
+    for state in range(len(times)):
+        time = held[state]
+        happens = (times[state] >= 0) & (time < until)
+        tally.events[year + (time >= new_year), group + (time >= birthday), index(events[state])] += happens
+        census = tally.census[_next_census(time, years, tally.census)]
+        census[state] += 1
+        census[(state - 1) % len(times)] -= 1  # before pregnant comes not pregnant, the last State
+    first, second = min(new_year, birthday), max(new_year, birthday)
+    next_year, next_group = index(min(year + 1, len(tally.events) - 1)), min(group + 1, AGE_GROUPS - 1)
+    between = tally.person_years[(next_year, group) if new_year < birthday else (year, next_group)]
+    for state in range(State.NOT_PREGNANT.value):
+        begin, end = held[state], held[state + 1]
+        tally.person_years[year, group, state] += min(end, first) - min(begin, first)
+        between[state] += min(max(end, first), second) - min(max(begin, first), second)
+        tally.person_years[next_year, next_group, state] += max(end, second) - max(begin, second)
+    intervals = len(tally.births) - 1
+    is_born = (episode.outcome == Outcome.LIVE_BIRTH) & (ended >= 0) & (ended < until)
+    tally.births[index(min(int(held[1] * (intervals / years)), intervals - 1))] += is_born
+    if woman.dies and woman.gone < years and ended >= until:
+        year, group, _ = stratum(woman, woman.gone)
+        tally.events[year, group, Event.DEATH_IN_PREGNANCY] += 1
+
+
+@compiled
+def _within(time: float, until: float) -> float:
+    return min(max(time, 0.0), until)
+
+
+@compiled
+def _next_census(time: float, years: float, census: Floats) -> int:
+    """The first census that sees what happens at `time`; or the spare row, at the run's end."""
+    last = len(census) - 2
+    return index(min(math.ceil(time * (last / years)), last) + (time >= years))
 
 
 @kernel
-def _list_women(cohort: Cohort, size: int, rows: Floats) -> int:
+def _list_women(cohort: Cohort, size: int, room: Room, rows: Floats) -> int:
     row = 0
-    for index in range(size):
-        for place in range(cohort.places):
-            woman = new_woman(cohort, index, place)
-            who = (float(index), float(place), woman.age_at_zero + woman.entered, woman.entered)
-            episode, listed = first_episode(cohort, woman), woman.entered >= cohort.years
-            earlier_end = np.nan
-            if episode.ended < 0:
-                earlier_end, episode = episode.ended, next_episode(cohort, woman, episode)
+    for simulant in range(size):
+        women = room.women[: draw_women(cohort, simulant, simulant + 1, room.women)]
+        for place, woman in enumerate(women):
+            episodes, earlier_end = room.episodes[: draw_episodes(cohort, women[place : place + 1], room)], np.nan
+            if len(episodes) and episodes[0].ended < 0:
+                episodes, earlier_end = episodes[1:], episodes[0].ended
+            who = (float(simulant), float(place), woman.age_at_zero + woman.entered, woman.entered)
             leaving = (woman.followed_until, 1.0 * (woman.dies and woman.gone < cohort.years), earlier_end)
-            while episode.conceived < woman.followed_until or not listed:
-                outcome, weeks, sex, _, grams = episode.pregnancy
-                ending = (episode.ended, float(outcome), weeks, float(sex), grams)
-                if episode.ended >= woman.followed_until:
-                    ending = (np.nan, -1.0, np.nan, -1.0, np.nan)
+            unfinished = (np.nan, -1.0, np.nan, -1.0, np.nan)
+            if not len(episodes):
+                row = put_row(rows, row, who + leaving + (np.nan,) + unfinished)
+            for episode in episodes:
+                _, weeks, sex, _, grams = pregnancy_of(episode, cohort.odds)
+                ending = (episode.ended, float(episode.outcome), weeks, float(sex), grams)
+                ending = ending if episode.ended < woman.followed_until else unfinished
                 row = put_row(rows, row, who + leaving + (episode.conceived,) + ending)
-                episode, listed = next_episode(cohort, woman, episode), True
     return row

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.engine.compiling import compiled, kernel
+from pregcore.engine.compiling import compiled, index, kernel
 from pregcore.models.pregnancy.definitions import (
     FULL,
     LONGEST_WEEKS,
@@ -160,12 +160,12 @@ def _solve_renewal(hazards: Floats, years_after: Floats, not_pregnant: Floats) -
 
 @compiled
 def age_group(age: float) -> int:
-    return int((age - YOUNGEST) * (1 / GROUP_YEARS))
+    return index((age - YOUNGEST) * (1 / GROUP_YEARS))
 
 
 @compiled
 def cell_of(age: float) -> int:
-    return int((age - YOUNGEST) * _CELLS_PER_YEAR)
+    return index((age - YOUNGEST) * _CELLS_PER_YEAR)
 
 
 @compiled
@@ -216,23 +216,22 @@ def _position(years: float) -> float:
 
 @compiled
 def _interpolated(by_cell: Floats, position: float) -> float:
-    cell = int(position)
+    cell = index(position)
     return by_cell[cell] + (position - cell) * (by_cell[cell + 1] - by_cell[cell])
 
 
 @compiled
-def cumulative_at(conception: Conception, age: float) -> float:
-    """The proposals that a woman expects up to this age."""
-    return _interpolated(conception.cumulative, (age - YOUNGEST) * _CELLS_PER_YEAR)
+def cumulative_at(by_cell: Floats, age: float) -> float:
+    """The proposals that a woman expects up to this age. `by_cell` is `Conception.cumulative`."""
+    return _interpolated(by_cell, (age - YOUNGEST) * _CELLS_PER_YEAR)
 
 
 @compiled
-def age_reaching(conception: Conception, cumulative: float) -> float:
+def age_reaching(by_cell: Floats, guide: Ints, cumulative: float) -> float:
     """The inverse of `cumulative_at`."""
-    cell = conception.guide[int(cumulative * (_GUIDE_STEPS / conception.cumulative[-1]))]
-    cell += conception.cumulative[cell + 1] <= cumulative  # so that the loop is mostly skipped, and predictable
-    while conception.cumulative[cell + 1] <= cumulative:
+    cell = index(guide[index(cumulative * (_GUIDE_STEPS / by_cell[-1]))])
+    cell += by_cell[cell + 1] <= cumulative  # so that the loop is mostly skipped, and predictable
+    while by_cell[cell + 1] <= cumulative:
         cell += 1
-    below = conception.cumulative[cell]
-    position = cell + (cumulative - below) / (conception.cumulative[cell + 1] - below)
+    position = cell + (cumulative - by_cell[cell]) / (by_cell[cell + 1] - by_cell[cell])
     return YOUNGEST + position * (1 / _CELLS_PER_YEAR)
