@@ -22,33 +22,30 @@ _A_LITTLE_OVER = 1 + 1e-9  # so that rounding leaves a part under its cap
 _CAUSES_OF_DEATH = [name for name, measure in MEASURES.items() if measure.is_cause_of_death]
 
 
-def _depth(name: str) -> int:
-    """How many totals the measure lies within."""
-    cap = MEASURES[name].cap
-    return 1 + _depth(cap.other) if cap else 0
-
-
-_CAPS = {name: cap for name in sorted(MEASURES, key=_depth) if (cap := MEASURES[name].cap)}  # wholes before parts
-
-
 def parts_of(wholes: Collection[str]) -> list[str]:
     """The measures whose cap comes from any of these."""
-    return [name for name, cap in _CAPS.items() if cap.other in wholes]
+    return [name for name, measure in MEASURES.items() if measure.cap and measure.cap.other in wholes]
 
 
 def held_values(values: Mapping[str, Floats], giving_way: Collection[str]) -> dict[str, Floats]:
     """New values for those measures that are over their cap, in one run or in a batch."""
 
     held: dict[str, Floats] = {}
-    for name, cap in _CAPS.items():
-        if name not in giving_way or cap.other not in values:
-            continue
+    caps = {name: cap for name in giving_way if (cap := MEASURES[name].cap) and cap.other in values}
+    for name in sorted(caps, key=_depth):  # a total is held before its parts
+        cap = caps[name]
         other = held.get(cap.other, values[cap.other])
         other = other[FERTILE] if MEASURES[name].cells == FERTILE_AGES and len(other) == len(ALL_AGES) else other
         most = cap.share * (other if cap.room is None else cap.room - other)
         if (values[name] > most).any():
             held[name] = np.minimum(values[name], most)
     return held | _held_causes({**values, **held}, giving_way)
+
+
+def _depth(name: str) -> int:
+    """How many totals the measure lies within."""
+    cap = MEASURES[name].cap
+    return 1 + _depth(cap.other) if cap else 0
 
 
 def parts_to_make_room_for(figures: Mapping[str, Figure]) -> list[str]:

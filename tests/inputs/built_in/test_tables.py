@@ -1,3 +1,4 @@
+from dataclasses import fields
 from operator import attrgetter
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 from pregcore import MODELS, ClosedCohort, InputError, locations
 from pregcore.inputs.built_in.shipped import TABLES, shipped_tables
+from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.files.input_file import InputFile
 from pregcore.inputs.files.reading import read_file
@@ -70,8 +72,8 @@ def test_the_shipped_tables_give_what_they_would_as_a_users_files():
     datasets = [read_file(InputFile(str(path), encoding="utf-8")) for path in TABLES]
     assert not any(each.faults or each.remarks for each in datasets)
     wanted, found = {key: each for one in datasets for key, each in one.figures.items()}, shipped_tables().figures
-    facts = attrgetter(*Source.__slots__)
+    parts, facts = attrgetter(*(each.name for each in fields(Figure))), attrgetter(*Source.__slots__)
     assert list(found) == list(wanted)
     for key, figure in found.items():
-        np.testing.assert_equal(vars(figure), vars(wanted[key]), err_msg=str(key))
+        np.testing.assert_equal(parts(figure), parts(wanted[key]), err_msg=str(key))
         assert list(map(facts, figure.sources)) == list(map(facts, wanted[key].sources))
