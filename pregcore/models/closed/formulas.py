@@ -1,55 +1,72 @@
-"""A closed cohort's expected tally, from formulas that share no code with the sampler."""
+"""A closed cohort's expected tally, for one run or a batch, from formulas that share no code with the sampler."""
 
 import numpy as np
 
 from pregcore.inputs.figures.birth_table import birth_table
 from pregcore.inputs.values import Values
 from pregcore.models.closed.settings import ClosedSettings
-from pregcore.models.closed.tally import ClosedTally, Nation
+from pregcore.models.closed.tally import AGE_SHIFTS, ClosedTally, Nation, Overall
 from pregcore.models.pregnancy.definitions import FULL, PARTIAL, AgeShift, Outcome, Sex
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, pregnancy_ends
+from pregcore.models.run_axis import lined_up
 from pregcore.units import AGE_STARTS, GROUP_YEARS, YEARS_PER_WEEK, Floats
 
+_TERMS = [FULL, FULL, PARTIAL]  # by Outcome
 
-def calculate(settings: ClosedSettings, values: Values) -> tuple[ClosedTally, Nation]:
-    yearly, age_shift = pregnancy_ends(settings, values), AgeShift[settings.age_shift.upper()]
-    national = yearly.women[0] * yearly.rates[:, 0]
-    by_group = national * (settings.size / national.sum())  # pregnancies, by Outcome and sampled age group
-    sampled = np.repeat(by_group, GROUP_YEARS, axis=1) / GROUP_YEARS  # by Outcome and year of age
-    grid, sexes = yearly.grid, yearly.sexes
-    durations = yearly.by_day[[FULL, FULL, PARTIAL]]  # by Outcome and day of gestation
-    ends = by_group.sum(axis=1, keepdims=True) * durations
 
-    # How much older than her sampled age a woman is at the end, by AgeShift and day of gestation.
-    older_by = np.array([MIDDAY_WEEKS, MIDDAY_WEEKS - yearly.mean_shift_weeks, 0 * MIDDAY_WEEKS]) * YEARS_PER_WEEK
-    at_end = [_aged(sampled, durations, years) for years in older_by]
-    weeks_pregnant = _aged(sampled, durations * MIDDAY_WEEKS, older_by[age_shift])
+class ExpectedCohort:
+    """The pregnancies that a closed cohort is expected to have."""
 
-    live_births = by_group[Outcome.LIVE_BIRTH].sum()
-    age_sum = by_group.sum(axis=0) @ (AGE_STARTS + GROUP_YEARS / 2) + ends.sum(axis=0) @ older_by[age_shift]
-    grams = sexes @ birth_table(values) @ grid.grams_start + grid.band_grams / 2
-    tally = ClosedTally(
-        outcomes=_by_group(at_end[age_shift]).T,
-        weeks_pregnant=_by_group(weeks_pregnant).sum(axis=0),
-        ends=ends[:, : 7 * grid.longest_weeks],
-        ages_at_end=np.sum(at_end, axis=1),
-        totals=np.array([age_sum, live_births * sexes[Sex.MALE], live_births * grams]),
-    )
-    return tally, Nation(national.T, float(yearly.mean_shift_weeks))
+    def __init__(self, settings: ClosedSettings, values: Values) -> None:
+        self._values, self._ends = values, pregnancy_ends(settings, values)
+        self._age_shift = AgeShift[settings.age_shift.upper()]
+        national = self._ends.women[0] * self._ends.rates[:, 0]
+        self._by_group = national * (settings.size / national.sum(axis=(0, 1)))  # by Outcome and sampled age group
+        self.nation = Nation(national.swapaxes(0, 1), self._ends.mean_shift_weeks)
+
+    def overall(self) -> Overall:
+        outcomes, sexes, grid = self._by_group.sum(axis=1), self._ends.sexes, self._ends.grid
+        mean_weeks, live_births = self._ends.mean_of(MIDDAY_WEEKS)[_TERMS], outcomes[Outcome.LIVE_BIRTH]
+        sampled_ages = (AGE_STARTS + GROUP_YEARS / 2) @ self._by_group.sum(axis=0)
+        age_sum = sampled_ages + (outcomes * self._older_by(self._age_shift, mean_weeks)).sum(axis=0)
+        grams = (sexes * (birth_table(self._values) @ grid.grams_start).T).sum(axis=0) + grid.band_grams / 2
+        totals = np.array([age_sum, live_births * sexes[Sex.MALE], live_births * grams])
+        return Overall(outcomes, (outcomes * mean_weeks).sum(axis=0), totals)
+
+    def tally(self) -> ClosedTally:
+        sampled = np.repeat(self._by_group, GROUP_YEARS, axis=1) / GROUP_YEARS  # by Outcome and year of age
+        durations, overall = self._ends.by_day, self.overall()  # by term and day of gestation
+        weeks = lined_up(MIDDAY_WEEKS, durations[FULL])
+        older_by = np.array(np.broadcast_arrays(*(self._older_by(shift, weeks) for shift in AGE_SHIFTS)))
+        at_end = _aged(sampled, durations, older_by)
+        (weeks_pregnant,) = _aged(sampled, durations * weeks, older_by[self._age_shift, None])
+        return ClosedTally(
+            outcomes=_by_group(at_end[self._age_shift]).swapaxes(0, 1),
+            weeks_pregnant=_by_group(weeks_pregnant).sum(axis=0),
+            ends=overall.outcomes[:, None] * durations[_TERMS, : 7 * self._ends.grid.longest_weeks],
+            ages_at_end=at_end.sum(axis=1),
+            totals=overall.totals,
+        )
+
+    def _older_by(self, age_shift: AgeShift, weeks: Floats) -> Floats:
+        """The years by which a woman is older than her sampled age, at the end of a pregnancy of so many weeks."""
+        if age_shift is AgeShift.EXACT:
+            return 0 * weeks
+        return (weeks - self.nation.age_shift_weeks if age_shift is AgeShift.MEAN else weeks) * YEARS_PER_WEEK
 
 
 def _aged(by_age: Floats, weights: Floats, years: Floats) -> Floats:
-    """Counts by Outcome and year of age, after the women who end on each day of gestation have aged by `years`.
+    """Counts by shift, Outcome and year of age, after the women who end on each day of gestation have aged by `years`.
 
-    `weights` are by Outcome and day. Ages are even within a year, so ageing by a fraction of a year moves that fraction
-    of the women into the next.
+    `weights` are by term and day, and `years` by shift and day. Ages are even within a year, so ageing by a fraction of
+    a year moves that fraction of the women into the next.
     """
-    up, down = (weights @ np.maximum(sign * years, 0)[:, None] for sign in (1, -1))
-    moved = by_age * (weights.sum(axis=1, keepdims=True) - up - down)
-    moved[:, 1:] += by_age[:, :-1] * up
-    moved[:, :-1] += by_age[:, 1:] * down
+    up, down = np.einsum("td...,usd...->ust...", weights, np.maximum([years, -years], 0))[:, :, _TERMS, None]
+    moved = by_age * (weights.sum(axis=1)[_TERMS, None] - up - down)
+    moved[:, :, 1:] += by_age[:, :-1] * up
+    moved[:, :, :-1] += by_age[:, 1:] * down
     return moved
 
 
 def _by_group(by_year: Floats) -> Floats:
-    return by_year.reshape(len(by_year), -1, GROUP_YEARS).sum(axis=2)
+    return by_year.reshape(len(by_year), -1, GROUP_YEARS, *by_year.shape[2:]).sum(axis=2)

@@ -3,13 +3,15 @@
 from functools import partial
 
 from pregcore.engine.progress import Progress
-from pregcore.inputs.values import Batch, Values, runs_of
+from pregcore.inputs.values import Batch, Values
 from pregcore.models.base import Output
-from pregcore.models.closed import formulas, sampler, tables
+from pregcore.models.closed import sampler, tables
+from pregcore.models.closed.formulas import ExpectedCohort
 from pregcore.models.closed.meanings import MEANINGS
 from pregcore.models.closed.settings import ASSUMPTIONS, ClosedSettings
 from pregcore.models.meanings import with_meanings
 from pregcore.models.pregnancy.settings import MEASURES
+from pregcore.models.run_axis import by_draw
 from pregcore.results.uncertainty import ByDraw
 from pregcore.units import Floats
 
@@ -28,8 +30,16 @@ class ClosedCohort(ClosedSettings):
         return output._replace(line_list=partial(sampler.line_list, self, values))
 
     def calculate(self, values: Values) -> Output:
-        return tables.output(self, *formulas.calculate(self, values))
+        cohort = ExpectedCohort(self, values)
+        return tables.output(self, cohort.tally(), cohort.nation)
+
+    @property
+    def runs_together(self) -> int:
+        return 256
+
+    def calculate_draws(self, batch: Batch) -> ByDraw:
+        return by_draw(self.calculate(batch))
 
     def calculate_summaries(self, batch: Batch) -> dict[str, Floats]:
-        summaries = [tables.summary(*formulas.calculate(self, values), self.step_days) for values in runs_of(batch)]
-        return ByDraw.of(summaries, [{}]).summary
+        cohort = ExpectedCohort(self, batch)
+        return tables.summary(cohort.overall(), cohort.nation, self.step_days)

@@ -1,11 +1,14 @@
-"""A closed cohort's summary and tables."""
+"""A closed cohort's summary and tables, for one run or a batch."""
+
+from typing import Any
 
 import numpy as np
 
 from pregcore.models.base import Output
 from pregcore.models.closed.settings import ClosedSettings
-from pregcore.models.closed.tally import AGE_SHIFTS, ClosedTally, Nation, Total
+from pregcore.models.closed.tally import AGE_SHIFTS, ClosedTally, Nation, Overall, Total
 from pregcore.models.pregnancy.definitions import RECOVERY_WEEKS, Outcome, State
+from pregcore.models.run_axis import figures
 from pregcore.results.result import Result
 from pregcore.results.tables import AGES, Table, names, table
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, OLDEST, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
@@ -15,38 +18,40 @@ _NATIONAL = ("national_live_births", "national_stillbirths", "national_other_out
 
 
 def output(settings: ClosedSettings, tally: ClosedTally, nation: Nation) -> Output:
-    return Output(summary(tally, nation, settings.step_days), _tables(tally, nation, settings.size, settings.step_days))
+    tables = _tables(tally, nation, settings.size, settings.step_days)
+    return Output(summary(tally.overall, nation, settings.step_days), tables)
 
 
-def summary(tally: ClosedTally, nation: Nation, step_days: int) -> dict[str, float]:
-    live_births, stillbirths, other = tally.outcomes.sum(axis=0).tolist()
+def summary(overall: Overall, nation: Nation, step_days: int) -> dict[str, Any]:
+    (live_births, stillbirths, other), national = overall.outcomes, nation.ends.sum(axis=0)
     size = live_births + stillbirths + other
-    duration_weeks = float(tally.weeks_pregnant.sum()) / size
-    age_at_end = float(tally.totals[Total.AGE_AT_END]) / size
-    person_years = _person_years(tally, step_days).sum(axis=0).tolist()
-    return {
-        "pregnancies": size,
-        "live_births": live_births,
-        "stillbirths": stillbirths,
-        "other_outcomes": other,
-        "male_share": ratio(tally.totals[Total.MALE_LIVE_BIRTHS], live_births).item(),
-        "mean_birth_weight_grams": ratio(tally.totals[Total.LIVE_BIRTH_GRAMS], live_births).item(),
-        "mean_duration_weeks": duration_weeks,
-        "mean_age_at_conception": age_at_end - duration_weeks * YEARS_PER_WEEK,
-        "mean_age_at_end": age_at_end,
-        "person_years_pregnant": person_years[State.PREGNANT],
-        "person_years_maternal_disorders": person_years[State.MATERNAL_DISORDERS],
-        "person_years_postpartum": person_years[State.POSTPARTUM],
-        "age_shift_weeks": nation.age_shift_weeks,
-        "national_pregnancies": float(nation.ends.sum()),
-        **dict(zip(_NATIONAL, nation.ends.sum(axis=0).tolist())),
-    }
+    duration_weeks, age_at_end = overall.weeks_pregnant / size, overall.totals[Total.AGE_AT_END] / size
+    pregnant, disorders, postpartum = _years_in_states(size, overall.weeks_pregnant, step_days)
+    return figures(
+        {
+            "pregnancies": size,
+            "live_births": live_births,
+            "stillbirths": stillbirths,
+            "other_outcomes": other,
+            "male_share": ratio(overall.totals[Total.MALE_LIVE_BIRTHS], live_births),
+            "mean_birth_weight_grams": ratio(overall.totals[Total.LIVE_BIRTH_GRAMS], live_births),
+            "mean_duration_weeks": duration_weeks,
+            "mean_age_at_conception": age_at_end - duration_weeks * YEARS_PER_WEEK,
+            "mean_age_at_end": age_at_end,
+            "person_years_pregnant": pregnant,
+            "person_years_maternal_disorders": disorders,
+            "person_years_postpartum": postpartum,
+            "age_shift_weeks": nation.age_shift_weeks,
+            "national_pregnancies": national.sum(axis=0),
+            **dict(zip(_NATIONAL, national)),
+        }
+    )
 
 
 def _tables(tally: ClosedTally, nation: Nation, size: int, step_days: int) -> dict[str, Table]:
-    person_years = _person_years(tally, step_days)
-    by_group = tally.ages_at_end.reshape(len(AGE_SHIFTS), AGE_GROUPS, GROUP_YEARS).sum(axis=2)
-    input_shares = nation.ends.sum(axis=1) / nation.ends.sum()
+    person_years, runs = _person_years(tally, step_days), tally.totals.shape[1:]
+    by_group = tally.ages_at_end.reshape(len(AGE_SHIFTS), AGE_GROUPS, GROUP_YEARS, *runs).sum(axis=2)
+    input_shares = nation.ends.sum(axis=1) / nation.ends.sum(axis=(0, 1))
 
     def counted(counts: Floats, total: Floats | float = size) -> dict[str, Floats]:
         return {"count": counts, "share": ratio(counts, total)}
@@ -62,7 +67,7 @@ def _tables(tally: ClosedTally, nation: Nation, size: int, step_days: int) -> di
         ),
         "gestation": table(
             {"outcome": OUTCOMES, "week": range(tally.longest_weeks)},
-            **counted(tally.ends.reshape(len(Outcome), tally.longest_weeks, 7).sum(axis=2)),
+            **counted(tally.ends.reshape(len(Outcome), tally.longest_weeks, 7, *runs).sum(axis=2)),
         ),
         "states_by_week": table(
             {"state": STATES, "week": range(_follow_up_weeks(tally) + 1)}, **counted(_states_by_week(tally, step_days))
@@ -76,7 +81,7 @@ def _tables(tally: ClosedTally, nation: Nation, size: int, step_days: int) -> di
         "age_at_end": Table(
             {"age_shift": SHIFTS, "age": range(YOUNGEST, OLDEST)},
             counted(tally.ages_at_end),
-            given={"input_share": np.repeat(input_shares, GROUP_YEARS) / GROUP_YEARS},
+            given={"input_share": np.repeat(input_shares, GROUP_YEARS, axis=0) / GROUP_YEARS},
         ),
         "age_shift_bias": Table(
             {"age_shift": SHIFTS, "age_start": AGES},
@@ -91,24 +96,26 @@ def _follow_up_weeks(tally: ClosedTally) -> int:
     return tally.longest_weeks + RECOVERY_WEEKS
 
 
+def _years_in_states(women: Floats, weeks_pregnant: Floats, step_days: int) -> list[Floats]:
+    """The person-years pregnant, in the maternal-disorders state and postpartum."""
+    weeks = (weeks_pregnant, women * step_days / 7, women * (RECOVERY_WEEKS - step_days / 7))
+    return [each * YEARS_PER_WEEK for each in weeks]
+
+
 def _person_years(tally: ClosedTally, step_days: int) -> Floats:
     """By age group at the end of pregnancy, and state."""
     women = tally.outcomes.sum(axis=1)
-    weeks = [
-        tally.weeks_pregnant,
-        women * step_days / 7,
-        women * (RECOVERY_WEEKS - step_days / 7),
-        women * tally.longest_weeks - tally.weeks_pregnant,
-    ]
-    return np.array(weeks).T * YEARS_PER_WEEK
+    not_pregnant = (women * tally.longest_weeks - tally.weeks_pregnant) * YEARS_PER_WEEK
+    return np.stack([*_years_in_states(women, tally.weeks_pregnant, step_days), not_pregnant], axis=1)
 
 
 def _states_by_week(tally: ClosedTally, step_days: int) -> Floats:
     """Women by State and week, counted at the start of the week."""
-    ended = np.concatenate(([0], tally.ends.sum(axis=0).cumsum()))
+    by_day = tally.ends.sum(axis=0)
+    ended = np.concatenate((0 * by_day[:1], by_day.cumsum(axis=0)))
     days = 7 * np.arange(_follow_up_weeks(tally) + 1)
     days_since_end = (0, step_days, 7 * RECOVERY_WEEKS)
-    delivered, postpartum, recovered = (ended.take(days - lag, mode="clip") for lag in days_since_end)
+    delivered, postpartum, recovered = (ended.take(days - lag, axis=0, mode="clip") for lag in days_since_end)
     return np.array([ended[-1] - delivered, delivered - postpartum, postpartum - recovered, recovered])
 
 

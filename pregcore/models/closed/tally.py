@@ -19,6 +19,14 @@ class Total(IntEnum):
     LIVE_BIRTH_GRAMS = 2
 
 
+class Overall(NamedTuple):
+    """The sums over all ages and weeks, which are all that the summary needs."""
+
+    outcomes: Floats  # by Outcome
+    weeks_pregnant: Floats
+    totals: Floats  # by Total
+
+
 class ClosedTally(NamedTuple):
     outcomes: Floats  # by age group at the end of pregnancy, and Outcome
     weeks_pregnant: Floats  # by the same age group
@@ -30,12 +38,16 @@ class ClosedTally(NamedTuple):
     def longest_weeks(self) -> int:
         return self.ends.shape[1] // 7
 
+    @property
+    def overall(self) -> Overall:
+        return Overall(self.outcomes.sum(axis=0), self.weeks_pregnant.sum(axis=0), self.totals)
+
 
 class Nation(NamedTuple):
     """The location that the cohort stands for."""
 
     ends: Floats  # of pregnancies in a year, by age group and Outcome
-    age_shift_weeks: float
+    age_shift_weeks: Floats | float
 
 
 def empty_tally(longest_weeks: int) -> ClosedTally:
