@@ -37,6 +37,11 @@ def _usual_year(settings: "CalendarSettings") -> int | None:
     return PRESENT_YEAR if first_date > PRESENT_YEAR else BUILT_IN_YEAR
 
 
+def _usual_years(settings: "CalendarSettings") -> float:
+    to_target = settings.reach_by - own_year(settings) if settings.reach_by else 0
+    return float(min(max(USUAL_YEARS, to_target), LONGEST_RUN_YEARS))
+
+
 def _usual_method(settings: "CalendarSettings") -> str:
     """Chance would hide what a target changes. But only a simulation has the strata, or can count rare events."""
     needs_simulants = getattr(settings, "strata", False) or getattr(settings, "estimator", "") == "counted"
@@ -59,7 +64,7 @@ class CalendarSettings(Model):
         "simulated.",
     )
     years = FollowingNumber(
-        lambda settings: float(min(max(USUAL_YEARS, (settings.reach_by or 0) - own_year(settings)), LONGEST_RUN_YEARS)),
+        _usual_years,
         bounds=(0.001, LONGEST_RUN_YEARS),
         softbounds=(0.5, LONGEST_RUN_YEARS),
         step=0.5,

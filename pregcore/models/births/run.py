@@ -3,13 +3,16 @@
 import math
 from functools import partial
 
+import numpy as np
+
 from pregcore.engine.progress import Progress
 from pregcore.errors import InputError
 from pregcore.inputs.resolve import Needs
 from pregcore.inputs.run_inputs import Inputs
-from pregcore.inputs.values import Values
+from pregcore.inputs.values import Batch, Values, part_of_batch, size_of
 from pregcore.messages import Note, NoteKind
 from pregcore.models.base import Output
+from pregcore.models.batches import in_batches
 from pregcore.models.births import formulas, sampler, tables
 from pregcore.models.births.meanings import MEANINGS
 from pregcore.models.births.settings import (
@@ -25,8 +28,10 @@ from pregcore.models.births.tally import BirthsTally
 from pregcore.models.calendar import calendar_notes
 from pregcore.models.meanings import with_meanings
 from pregcore.models.open.run import OpenCohort
+from pregcore.models.run_axis import by_draw
 from pregcore.results.meanings import SUMMARY, FigureName
-from pregcore.units import YOUNGEST
+from pregcore.results.uncertainty import ByDraw
+from pregcore.units import YOUNGEST, Floats
 
 _SHARED = (  # with the open cohort beside the counts
     *("asfr_multiplier", "asfr_by_age", "seed", "year", "years"),
@@ -55,6 +60,26 @@ class Births(BirthsSettings):
         output = self._beside_open_cohort(formulas.calculate(self, values), values)
         return output._replace(notes=(*output.notes, *calendar_notes(self)))
 
+    @property
+    def runs_together(self) -> int:
+        return self._open_cohort().runs_together
+
+    def calculate_draws(self, batch: Batch) -> ByDraw:
+        """A run whose open cohort cannot work has none beside it."""
+        require_ages(self)
+        tally, cohort, runs = formulas.calculate(self, batch), self._open_cohort(), size_of(batch)
+        beside = np.full(tally.national_live_births.shape, math.nan)
+        for some, made in in_batches(
+            range(runs), runs, lambda some: cohort.calculate_draws(part_of_batch(batch, some))
+        ):
+            if not isinstance(made, InputError):
+                beside[:, some] = made.tables["by_year"]["national_live_births"].T
+        return by_draw(tables.output(self, tally, beside))
+
+    def calculate_summaries(self, batch: Batch) -> dict[str, Floats]:
+        require_ages(self)
+        return tables.summary(self, formulas.calculate(self, batch))
+
     def blanks(self, inputs: Inputs) -> set[FigureName]:
         """Births can do without the location's women, if it has its own birth counts or its own people of this age."""
         everyone, children = (Values.all_females, Values.all_males), (Values.girls_under_5, Values.boys_under_5)
@@ -71,8 +96,11 @@ class Births(BirthsSettings):
             blanks |= {("steps", "births"), ("steps", "total")}
         return blanks
 
+    def _open_cohort(self) -> OpenCohort:
+        return OpenCohort(**{name: getattr(self, name) for name in _SHARED}, size=COMPARISON_SIZE, age_in=True)
+
     def _beside_open_cohort(self, tally: BirthsTally, values: Values, simulating: Progress | None = None) -> Output:
-        cohort = OpenCohort(**{name: getattr(self, name) for name in _SHARED}, size=COMPARISON_SIZE, age_in=True)
+        cohort = self._open_cohort()
         try:
             beside = cohort.calculate(values)
         except InputError as error:

@@ -1,4 +1,4 @@
-"""The summary and tables of births from live-birth counts."""
+"""The summary and tables of births from live-birth counts, for one run or a batch."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,6 +10,7 @@ from pregcore.models.births.settings import BirthsSettings
 from pregcore.models.births.tally import BirthsTally, step_starts
 from pregcore.models.calendar import mean_of_years, years_key
 from pregcore.models.pregnancy.definitions import Sex
+from pregcore.models.run_axis import figures
 from pregcore.results.result import Result
 from pregcore.results.tables import names, table
 from pregcore.units import DAYS_PER_YEAR, Floats, ratio
@@ -17,17 +18,9 @@ from pregcore.units import DAYS_PER_YEAR, Floats, ratio
 
 def output(settings: BirthsSettings, tally: BirthsTally, open_cohort_births: Floats | float) -> Output:
     """`open_cohort_births` are the national live births by year of the open cohort that runs beside these."""
-    national = np.column_stack(np.broadcast_arrays(tally.national_live_births, open_cohort_births))
+    national = np.stack(np.broadcast_arrays(tally.national_live_births, open_cohort_births), axis=1)
     return Output(
-        summary={
-            "model_scale": tally.model_scale,
-            "births": float(tally.births.sum()),
-            "female_births": float(tally.births[:, Sex.FEMALE].sum()),
-            "male_births": float(tally.births[:, Sex.MALE].sum()),
-            "births_per_step": tally.births_per_step,
-            "population": tally.population,
-            "national_live_births": float(mean_of_years(settings, tally.national_live_births)),
-        },
+        summary=summary(settings, tally),
         tables={
             "steps": table(
                 {"day": step_starts(settings).tolist(), "sex": names(Sex)},
@@ -40,6 +33,21 @@ def output(settings: BirthsSettings, tally: BirthsTally, open_cohort_births: Flo
                 ratio=ratio(national, national[:, :1]),
             ),
         },
+    )
+
+
+def summary(settings: BirthsSettings, tally: BirthsTally) -> dict[str, Any]:
+    by_sex = tally.births.sum(axis=0)
+    return figures(
+        {
+            "model_scale": tally.model_scale,
+            "births": by_sex.sum(axis=0),
+            "female_births": by_sex[Sex.FEMALE],
+            "male_births": by_sex[Sex.MALE],
+            "births_per_step": tally.births_per_step,
+            "population": tally.population,
+            "national_live_births": mean_of_years(settings, tally.national_live_births),
+        }
     )
 
 

@@ -1,4 +1,4 @@
-"""What the sampler and the formulas each work out about births."""
+"""What the sampler and the formulas each work out about births. A batch adds an axis of runs."""
 
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ from pregcore.units import DAYS_PER_YEAR, Floats
 
 
 class BirthsTally(NamedTuple):
-    population: float  # real people of the simulants' ages and sex
-    model_scale: float  # simulants ÷ population
+    population: Floats | float  # real people of the simulants' ages and sex
+    model_scale: Floats | float  # simulants ÷ population
     national_live_births: Floats  # by year, of both sexes
-    births_per_step: float  # on average, in a step of full length
+    births_per_step: Floats | float  # on average, in a step of full length
     births: Floats  # by step and Sex
 
 

@@ -1,20 +1,26 @@
 """The open cohort, by either route."""
 
+import math
 from functools import partial
 
 from pregcore.engine.progress import Progress
 from pregcore.inputs.resolve import Needs
 from pregcore.inputs.run_inputs import Inputs
-from pregcore.inputs.values import Values
+from pregcore.inputs.values import Batch, Values
 from pregcore.models.base import Output, Runs
 from pregcore.models.meanings import with_meanings
 from pregcore.models.open import formulas, sampler, tables
 from pregcore.models.open.meanings import MEANINGS
-from pregcore.models.open.settings import ASSUMPTIONS, MEASURES, OpenSettings
+from pregcore.models.open.settings import ASSUMPTIONS, MEASURES, OpenSettings, returns_input
 from pregcore.models.open.tables.notes import about_chance, about_region, notes
-from pregcore.models.open.tables.projection import projected
+from pregcore.models.open.tables.projection import headlines, projected
 from pregcore.models.open.tally import OpenTotals
+from pregcore.models.run_axis import by_draw
 from pregcore.results.result import Result
+from pregcore.results.uncertainty import ByDraw
+from pregcore.units import Floats
+
+_RUN_YEARS = 1200  # in a batch
 
 
 @with_meanings(MEANINGS)
@@ -40,6 +46,19 @@ class OpenCohort(OpenSettings):
     def calculate(self, values: Values) -> Output:
         output = self._output(values, formulas.calculate(self, values))
         return output._replace(notes=notes(self, output))
+
+    @property
+    def runs_together(self) -> int:
+        """The renewal equation takes one run at a time, so a small batch lets it stop sooner."""
+        in_closed_form = returns_input(self) and not self.all_shifts
+        return math.ceil(_RUN_YEARS / (self.years + 3) / (1 if in_closed_form else 10))
+
+    def calculate_draws(self, batch: Batch) -> ByDraw:
+        return by_draw(self._output(batch, formulas.calculate(self, batch)))
+
+    def calculate_summaries(self, batch: Batch) -> dict[str, Floats]:
+        totals = formulas.calculate(self, batch, in_detail=False)
+        return tables.summary(self, totals) | (headlines(self, batch, totals)[0] if self.is_projection else {})
 
     def result_of(self, inputs: Inputs, runs: Runs) -> Result:
         own = runs.own._replace(notes=runs.own.notes + about_region(self, inputs))

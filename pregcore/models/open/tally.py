@@ -1,4 +1,4 @@
-"""What is added up about an open cohort, by the sampler and by the formulas alike."""
+"""What is added up about an open cohort, by the sampler and by the formulas alike. A batch adds an axis of runs."""
 
 import math
 from enum import IntEnum
@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.models.pregnancy.definitions import AgeShift, State
+from pregcore.models.run_axis import dot, interpolation
 from pregcore.units import AGE_GROUPS, FERTILE, GROUP_YEARS, WEEKS_PER_YEAR, Floats, ratio
 
 
@@ -49,7 +50,7 @@ class OpenTotals(NamedTuple):
     """All that the sampler, or the formulas, hand to the tables."""
 
     tallies: dict[AgeShift, OpenTally]
-    national_scale: float  # real women for each simulant
+    national_scale: Floats | float  # real women for each simulant
     women: Floats  # in the location, by year and age group
     asfr: Floats  # the input's, with the multipliers, by year and age group
     trend: OnTrend | None  # where there is a target
@@ -63,35 +64,35 @@ def weighted(tally: OpenTally, weights: Floats, years: float) -> OpenTally:
     """
     if (weights == 1).all():
         return tally
-    person_years, events = (each * weights[..., None] for each in (tally.person_years, tally.events))
-    times, edges = census_times(years), np.minimum(np.arange(len(weights) + 1), years)
+    person_years, events = (each * weights[:, :, None] for each in (tally.person_years, tally.events))
+    times, edges = np.linspace(0, years, len(tally.census)), np.minimum(np.arange(len(weights) + 1), years)
     middles = np.r_[0, (edges[:-1] + edges[1:]) / 2]  # of each year, after the start, when no one is weighted
     by_state = ratio(person_years.sum(axis=1), tally.person_years.sum(axis=1), empty=1)
-    census = tally.census * np.array([np.interp(times, middles, np.r_[1, state]) for state in by_state.T]).T
-    born, unweighted = (each[..., Event.LIVE_BIRTH].sum(axis=1) for each in (events, tally.events))
+    census = tally.census * (1 + dot(interpolation(times, middles)[:, 1:], by_state - 1))
+    born, unweighted = (each[:, :, Event.LIVE_BIRTH].sum(axis=1) for each in (events, tally.events))
     overlap = np.diff(np.clip(times[:, None], edges[:-1], edges[1:]), axis=0)  # by interval and year
     births = tally.births * (overlap @ ratio(born, unweighted, empty=1))
-    return OpenTally(person_years, events, census, births * ratio(born.sum(), births.sum(), empty=0))
+    return OpenTally(person_years, events, census, births * ratio(born.sum(axis=0), births.sum(axis=0), empty=0))
 
 
 def weighted_trend(outcomes: Floats, tally: OpenTally, weights: Floats) -> OnTrend:
     """The trend's `outcomes` with its `weights`. Unweighted, its women live as long as those of `tally`."""
     if (weights == 1).all():
         return OnTrend(outcomes, tally.person_years.sum(axis=2))
-    return OnTrend(outcomes * weights[..., None], tally.person_years.sum(axis=2) * weights)
+    return OnTrend(outcomes * weights[:, :, None], tally.person_years.sum(axis=2) * weights)
 
 
 def over_the_run(by_year: Floats, tally: OpenTally) -> Floats:
-    """The mean of rates by year and age group, with each year weighted by its woman-years at that age."""
+    """The mean of rates by year, age group and kind, with each year weighted by its woman-years at that age."""
     if not (changes := by_year - by_year[0]).any():
         return by_year[0]
-    weights = tally.person_years.sum(axis=2) + 1e-300
+    weights = tally.person_years.sum(axis=2, keepdims=True) + 1e-300
     return by_year[0] + (changes * (weights / weights.sum(axis=0))).sum(axis=0)
 
 
 def total_fertility(live_births: Floats, woman_years: Floats) -> Floats:
-    """Births per woman over ages 10–54. It is undefined when one of those age groups has no women."""
-    return GROUP_YEARS * ratio(live_births, woman_years)[..., FERTILE].sum(axis=-1)
+    """Births per woman over ages 10–54, from counts by year and age group. It is undefined if a group has no women."""
+    return GROUP_YEARS * ratio(live_births, woman_years)[:, FERTILE].sum(axis=1)
 
 
 def census_times(years: float) -> Floats:

@@ -1,6 +1,7 @@
-"""The open cohort by formulas.
+"""The open cohort by formulas, for one run or a batch.
 
-`renewal` solves for women who are all of one age, and `cohort` adds those solutions up over the population.
+With the default age shift and start, `women` follows the cohort and `steady` gives its tally in closed form. With any
+other, `renewal` solves for women who are all of one age, and `cohort` adds those solutions up over the population.
 """
 
 import math
@@ -11,6 +12,7 @@ from pregcore.errors import InputError
 from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Named
 from pregcore.models.calendar import during_run
+from pregcore.models.open.formulas import steady
 from pregcore.models.open.formulas.cohort import expected_tally, national_scale, steady_state_ratio
 from pregcore.models.open.formulas.renewal import (
     STEPS_PER_GROUP,
@@ -19,46 +21,65 @@ from pregcore.models.open.formulas.renewal import (
     lifetime_counts,
     renewal,
 )
+from pregcore.models.open.formulas.women import Women
 from pregcore.models.open.population import population_weights
-from pregcore.models.open.settings import OpenSettings, WomenSettings, age_shifts, chosen_shift
-from pregcore.models.open.tally import OpenTally, OpenTotals, over_the_run, weighted, weighted_trend
-from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, RECOVERY_WEEKS, AgeShift, Outcome
+from pregcore.models.open.settings import OpenSettings, WomenSettings, age_shifts, chosen_shift, returns_input
+from pregcore.models.open.tally import OpenTally, OpenTotals, census_times, over_the_run, weighted, weighted_trend
+from pregcore.models.pregnancy.definitions import FULL, LONGEST_WEEKS, RECOVERY_WEEKS, AgeShift, Outcome
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PregnancyEnds, pregnancy_ends
 from pregcore.models.pregnancy.multipliers import has_knock_on_effects
 from pregcore.models.pregnancy.settings import targets_of
-from pregcore.units import AGE_STARTS, WEEKS_PER_YEAR, YEARS_PER_WEEK, Floats, age_label, ratio
+from pregcore.units import AGE_STARTS, GROUP_YEARS, WEEKS_PER_YEAR, YEARS_PER_WEEK, Floats, age_label, ratio
 
 _MOST_PREVALENCE = 0.995  # incidence_p = E ÷ prevalence_np means nothing as prevalence_np nears 0
 
 
-def calculate(settings: OpenSettings, values: Values) -> OpenTotals:
+def calculate(settings: OpenSettings, values: Values, in_detail: bool = True) -> OpenTotals:
+    """Without `in_detail`, it may leave out what only the tables show."""
     ends, shifts, chosen = pregnancy_ends(settings, values), age_shifts(settings), chosen_shift(settings)
     trend = pregnancy_ends(settings, values, on_trend=True) if settings.reach_by is not None else None
     require_feasible_rates(settings, ends, trend)
-    mortality = by_year(values, Values.female_mortality, len(ends.women))
-    found, ratios = zip(*(_under_shift(settings, ends, mortality, shift) for shift in shifts))
+    mortality, scale = by_year(values, Values.female_mortality, len(ends.women)), national_scale(settings, ends)
+    cohort = Women(settings, ends.women / GROUP_YEARS / scale, mortality)
+
+    def under(shift: AgeShift) -> tuple[OpenTally, Floats]:
+        if (shift, settings.start) != (AgeShift.EXACT, "steady"):
+            return _by_renewal(settings, ends, mortality, shift)
+        times = census_times(settings.years) if in_detail else np.array([0, settings.years])
+        full_term = ends.by_term[FULL, 0]
+        return steady.expected_tally(settings, ends, cohort, times), ratio(full_term, full_term)
+
+    found, ratios = zip(*map(under, shifts))
     weights, on_trend = population_weights(settings, values), None
     tallies = {shift: weighted(tally, weights.path, settings.years) for shift, tally in zip(shifts, found)}
     if trend:
-        tally, _ = _under_shift(settings, trend, mortality, chosen)
-        on_trend = weighted_trend(tally.events[..., : len(Outcome)], tally, weights.trend)
+        if returns_input(settings):
+            outcomes = steady.expected_outcomes(trend, cohort)
+        else:
+            outcomes = _by_renewal(settings, trend, mortality, chosen)[0].events[:, :, : len(Outcome)]
+        on_trend = weighted_trend(outcomes, found[shifts.index(chosen)], weights.trend)
 
     women, *rates = (during_run(settings, each) for each in (ends.women, *ends.rates))
-    mean = ends._replace(rates=np.array([over_the_run(each, tallies[chosen]) for each in rates])[:, None])
-    asfr, deaths = mean.rates[Outcome.LIVE_BIRTH, 0], over_the_run(during_run(settings, mortality), tallies[chosen])
+    totals = OpenTotals(tallies, scale, women, rates[Outcome.LIVE_BIRTH], on_trend, {})
+    if not in_detail:
+        return totals
+    *means, deaths = over_the_run(np.stack([*rates, cohort.mortality], axis=2), tallies[chosen]).swapaxes(0, 1)
     input_columns = {
-        "rates_by_age": {"input_asfr": asfr, "input_mortality": deaths},
-        "prevalence": _prevalence_formulas(mean),
-        "age_shifts": {"input_asfr": asfr, "steady_state_ratio": np.array(ratios)},
+        "rates_by_age": {"input_asfr": means[Outcome.LIVE_BIRTH], "input_mortality": deaths},
+        "prevalence": _prevalence_formulas(ends._replace(rates=np.array(means)[:, None])),
+        "age_shifts": {"input_asfr": means[Outcome.LIVE_BIRTH], "steady_state_ratio": np.array(ratios)},
     }
-    scale = float(national_scale(settings, ends))
-    return OpenTotals(tallies, scale, women, rates[Outcome.LIVE_BIRTH], on_trend, input_columns)
+    return totals._replace(input_columns=input_columns)
 
 
-def _under_shift(
+def _by_renewal(
     settings: WomenSettings, ends: PregnancyEnds, mortality: Floats, shift: AgeShift
 ) -> tuple[OpenTally, Floats]:
     """The expected tally under one age shift, and its `steady_state_ratio` for the rates at the start."""
+    if mortality.ndim > 2:
+        runs = range(mortality.shape[-1])
+        tallies, ratios = zip(*(_by_renewal(settings, ends.of_run(run), mortality[..., run], shift) for run in runs))
+        return OpenTally(*(np.stack(each, axis=-1) for each in zip(*tallies))), np.stack(ratios, axis=-1)
     equation = renewal(ends, shift, settings.step_days)
     lifetime = lifetime_counts(equation)
     changing = changing_rates(ends, shift, equation) if len(ends.women) > 1 else None
@@ -70,7 +91,7 @@ def _prevalence_formulas(ends: PregnancyEnds) -> dict[str, Floats]:
     """Three formulas for 1 − prevalence_np by age group, under their columns' names."""
     full, partial = rates = ends.by_term[:, 0]
     return {
-        "actual_durations": (ends.by_day @ MIDDAY_WEEKS + RECOVERY_WEEKS) @ rates / WEEKS_PER_YEAR,
+        "actual_durations": (ends.mean_of(MIDDAY_WEEKS + RECOVERY_WEEKS)[:, None] * rates).sum(axis=0) / WEEKS_PER_YEAR,
         # The document's state prevalence table counts 24 weeks for a partial term, although these average 15.
         "prevalence_table": (full * 40 + partial * 24 + (full + partial) * RECOVERY_WEEKS) / 52,
         "gbd_formula": full * 46 / 52,  # which leaves partial terms out
