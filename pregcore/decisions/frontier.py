@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.results.tables import Table, difference
-from pregcore.units import Floats, ratio
+from pregcore.units import Floats, Ints, ratio
 
 ON_FRONTIER, DOMINATED, EXTENDEDLY_DOMINATED = "on the frontier", "dominated", "extendedly dominated"
 
@@ -80,12 +80,12 @@ def standing(gain: float, extra_cost: float, unit: str = "DALY") -> str:
     return f"dominated: costs more, adds {unit}s" if extra_cost >= 0 else f"undefined: costs less, adds {unit}s"
 
 
-def dominated_by(choice: Choice, comparator: str | None = None) -> list[str]:
+def dominated_by(choice: Choice) -> list[str]:
     """For each scenario, the name of one that dominates it on average, or "a mix of A and B", or "none".
 
-    A scenario that differs from the `comparator` only by rounding counts as equal to it.
+    Scenarios that differ only by rounding count as equal.
     """
-    points = _mean_points(choice, comparator)
+    points = _mean_points(choice)
     rivals = ([choice.names[each] for each in _rivals(points, point)] for point in points)
     return [f"a mix of {names[0]} and {names[1]}" if names[1:] else names[0] if names else "none" for names in rivals]
 
@@ -125,10 +125,17 @@ def frontier_table(choice: Choice, front: Frontier) -> Table:
     return Table({"scenario": choice.names}, columns, {"standing": front.standings, "step_from": starts})
 
 
-def _mean_points(choice: Choice, comparator: str | None = None) -> list[tuple[float, float]]:
+def _mean_points(choice: Choice) -> list[tuple[float, float]]:
     """Each scenario's extra cost and burden averted, as means over the draws."""
-    gain, extra = choice.increments(comparator)
-    return list(zip(extra.mean(axis=1).tolist(), gain.mean(axis=1).tolist()))
+    gain, extra = choice.increments()
+    by_scenario = ((extra, choice.costs), (gain, choice.burdens))
+    return list(zip(*(change.mean(axis=1)[_first_alike(totals)].tolist() for change, totals in by_scenario)))
+
+
+def _first_alike(totals: Floats) -> Ints:
+    """For each scenario, the first whose mean differs from its own only by rounding."""
+    means = np.nan_to_num(totals.mean(axis=1))
+    return (difference(means[:, None], means) == 0).argmax(axis=1)
 
 
 def _rivals(points: list[tuple[float, float]], own: tuple[float, float]) -> tuple[int, ...]:

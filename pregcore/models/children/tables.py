@@ -50,7 +50,7 @@ _IN_AGE_GROUP = np.eye(len(CHILD_AGE_GROUPS))[np.searchsorted([*NEONATAL_EDGES[1
 def output(settings: ChildhoodSettings, values: Values, newborns: Newborns, mothers: MaternalTally | None) -> Output:
     health = ChildHealth(settings, newborns)
     totals = health.totals()
-    counts = Health(settings, mothers).counts if mothers else np.full((SCENARIOS, len(Count)), np.nan)
+    counts = Health(settings, mothers).counts[..., 0] if mothers else np.full((SCENARIOS, len(Count)), np.nan)
     scenarios = table(
         SCENARIO_KEY, **totals, **{name: counts[:, count] for name, count in zip(names(_MOTHERS), _MOTHERS)}
     )

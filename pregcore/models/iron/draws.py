@@ -18,7 +18,6 @@ from pregcore.models.batches import in_batches
 from pregcore.models.iron import sampler
 from pregcore.models.iron.formulas import Calculation, accounts_of, other_effects_of, runs_together
 from pregcore.models.iron.settings import PRICES, THRESHOLD, IronSettings, without
-from pregcore.models.iron.tables import health_tables
 from pregcore.models.iron.tally import Account, account_of, joined
 from pregcore.models.maternal.tables import Health
 from pregcore.results.uncertainty import Columns, interval
@@ -110,11 +109,7 @@ def _calculated(
         calculation = Calculation(model, batch, with_children)
         totals = calculation.totals(for_tables=model.draws_by_formulas)
         health = Health(model, totals.mothers)
-        tables = health_tables(model, totals.mothers, health) if model.draws_by_formulas else {}
-        columns = {
-            name: {key: each.reshape(size_of(batch), -1) for key, each in table.values.items()}
-            for name, table in tables.items()
-        }
+        columns = {name: each.by_run() for name, each in health.tables().items()} if model.draws_by_formulas else {}
         other = account_of(model, calculation.totals(part_of_batch(others, draws)))
         return _SomeDraws(account_of(model, totals, health), columns, other)
 

@@ -12,9 +12,8 @@ from pregcore.messages import Advice, Message
 from pregcore.models.batches import in_batches
 from pregcore.models.children.formulas import Childhoods
 from pregcore.models.iron.settings import MAPPED_EFFECTS, IronSettings, has_children, other_effects
-from pregcore.models.iron.tables import Alternatives, Unpriced, health_tables
+from pregcore.models.iron.tables import Alternatives, Unpriced
 from pregcore.models.iron.tally import Account, IronTally, account_of
-from pregcore.models.maternal.definitions import SCENARIOS
 from pregcore.models.maternal.formulas import Mothers, dose_of, present_values
 from pregcore.models.maternal.settings import EVIDENCE_OF, IV_BIRTH_WEIGHT, IV_EFFECT
 from pregcore.models.maternal.tables import Health
@@ -61,10 +60,10 @@ def calculate(model: IronSettings, values: Values) -> Unpriced:
     totals = calculation.totals(
         Batch({name: np.hstack([each[name] for each in doses]) for name in own}), for_tables=True
     )
-    accounts, first = account_of(model, totals), MaternalTally(*(each[:SCENARIOS] for each in totals.mothers))
+    accounts, first = account_of(model, totals), MaternalTally(*(each[..., :1] for each in totals.mothers))
     return Unpriced(
         accounts.of([0]),
-        health_tables(model, first, Health(model, first)),
+        Health(model, first).tables(),
         Alternatives(accounts.of([1]), accounts.of(slice(2, None)), calculation.problem),
     )
 

@@ -158,7 +158,7 @@ def _with_ratios_of_means(mean: Result, willingness_to_pay: float) -> Result:
         for column in parts.filter(like="dalys_averted")
     }
     restated = {
-        "scenarios": scenarios.assign(dominated_by=dominated_by(own.choice, COMPARATOR)),
+        "scenarios": scenarios.assign(dominated_by=dominated_by(own.choice)),
         "cost_effectiveness": tables.cost_effectiveness(own, willingness_to_pay).frame(
             tables.cost_effectiveness(expected, willingness_to_pay)
         ),

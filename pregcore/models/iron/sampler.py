@@ -8,7 +8,7 @@ from pregcore.inputs.values import Values
 from pregcore.models.children import sampler as children
 from pregcore.models.children.tables import child_strata, dalys_per_birth
 from pregcore.models.iron.settings import IronSettings, has_children, without
-from pregcore.models.iron.tables import Unpriced, health_tables
+from pregcore.models.iron.tables import Unpriced
 from pregcore.models.iron.tally import IronTally, account_of
 from pregcore.models.maternal import sampler as mothers
 from pregcore.models.maternal.sampler import discount_factors
@@ -21,9 +21,11 @@ def simulate(settings: IronSettings, values: Values, progress: Progress) -> Unpr
     tally = mothers.simulate(settings, values, progress)
     newborns = children.simulate(settings, values, tally.newborns) if has_children(values) else None
     dalys = dalys_per_birth(newborns.lives)[None] if newborns else None
-    totals = IronTally(tally, dalys, discount_factors(settings), np.array([national_scale(settings, values)]))
-    health = Health(settings, tally)
-    tables = health_tables(settings, tally, health)
+    totals = IronTally(
+        tally.as_batch(), dalys, discount_factors(settings), np.array([national_scale(settings, values)])
+    )
+    health = Health(settings, totals.mothers)
+    tables = health.tables()
     if settings.strata:
         tables |= maternal_strata(settings, tally)
         tables |= child_strata(settings, newborns) if newborns and settings.child_dalys else {}

@@ -25,8 +25,7 @@ from pregcore.models.iron.tally import (
 )
 from pregcore.models.maternal.definitions import SCALES_UP, Scenario
 from pregcore.models.maternal.settings import EVIDENCE_OF
-from pregcore.models.maternal.tables import SCENARIO_KEY, Health, added, averted, regimen_tables
-from pregcore.models.maternal.tally import MaternalTally
+from pregcore.models.maternal.tables import SCENARIO_KEY, added, averted
 from pregcore.results.tables import Table, names, table
 from pregcore.units import Floats, ratio
 
@@ -94,10 +93,6 @@ def ledger_of(account: Account, prices: Floats, parts: Sequence[str]) -> Ledger:
     return Ledger(*np.broadcast_arrays(*columns))
 
 
-def health_tables(settings: IronSettings, tally: MaternalTally, health: Health) -> dict[str, Table]:
-    return health.tables() | regimen_tables(settings, tally)
-
-
 def output(settings: IronSettings, unpriced: Unpriced, prices: Floats) -> Output:
     """One run's summary and tables, at these prices."""
     tables = priced_tables(settings, unpriced.account, prices)
@@ -141,7 +136,7 @@ def priced_tables(settings: IronSettings, account: Account, prices: Floats) -> d
     ledger, by_cause = ledger_of(account, prices, parts), account.dalys[:, places_of(parts)]
     columns = {"dalys": ledger.dalys, **account.outcomes, **ledger._asdict()}
     return {
-        "scenarios": Table(SCENARIO_KEY, columns, {"dominated_by": dominated_by(ledger.choice, COMPARATOR)}),
+        "scenarios": Table(SCENARIO_KEY, columns, {"dominated_by": dominated_by(ledger.choice)}),
         "cost_effectiveness": cost_effectiveness(ledger, settings.willingness_to_pay),
         "dalys_by_cause": table(
             {**SCENARIO_KEY, "cause": [CAUSES[place] for place in places_of(parts)]},

@@ -7,9 +7,9 @@ import numpy as np
 
 from pregcore.models.children.tables import dalys_by_period_of_life
 from pregcore.models.iron.settings import IronSettings
-from pregcore.models.maternal.definitions import SCALES_UP, SCENARIOS, Iron, Regimen
+from pregcore.models.maternal.definitions import SCALES_UP, SCENARIOS, Iron
 from pregcore.models.maternal.tables import Health, with_follow_up
-from pregcore.models.maternal.tally import Count, MaternalTally
+from pregcore.models.maternal.tally import MaternalTally
 from pregcore.units import Floats
 
 IV_DOSES_OF = {scenario: tuple(iron for iron in care if iron != Iron.ORAL) for scenario, care in SCALES_UP.items()}
@@ -27,7 +27,7 @@ ORAL, DOSES, TESTS = slice(3), 3, 4  # an Account's items: courses of IFA, MMS a
 class IronTally(NamedTuple):
     """Of one run or a batch."""
 
-    mothers: MaternalTally  # each run's scenarios in turn
+    mothers: MaternalTally  # with a last axis of runs
     child_dalys: Floats | None  # per birth, by run and class: in the first 28 days, and later
     discount: Floats  # by period
     national_scale: Floats  # real women for each simulant, by run
@@ -67,17 +67,17 @@ def joined(accounts: Sequence[Account]) -> Account:
 
 def account_of(settings: IronSettings, totals: IronTally, health: Health | None = None) -> Account:
     """`health` saves working out the mothers' Health again, where the caller has it already."""
-    tally, health = totals.mothers, health or Health(settings, totals.mothers)
-    children = np.full((len(tally.courses), 2), np.nan)
+    health, runs = health or Health(settings, totals.mothers), len(totals.national_scale)
+    children = np.full((runs * SCENARIOS, 2), np.nan)
     if totals.child_dalys is not None:
-        children = dalys_by_period_of_life(settings, tally.newborns, totals.discount, totals.child_dalys)
-    given = tally.counts[..., [Count.ANTENATAL_IV, Count.POSTPARTUM_IV, Count.HEMOGLOBIN_TESTS]].sum(axis=(2, 3))
-    used = np.dstack([tally.courses[..., Regimen.IFA :], given[..., 0] + given[..., 1], given[..., 2]])
+        births = totals.mothers.newborns_by_run
+        children = dalys_by_period_of_life(settings, births, totals.discount, totals.child_dalys)
+    used = health.given_by_period()
     return Account(
-        dalys=_runs_last(np.column_stack([*health.dalys_by_cause().values(), children])),
-        used=_runs_last(totals.discount @ used),
-        used_by_year=_runs_last(with_follow_up(settings, used)),
-        outcomes={name: _runs_last(values) for name, values in health.totals().items()},
+        dalys=np.stack([*health.dalys_by_cause().values(), *children.reshape(runs, SCENARIOS, -1).T], axis=1),
+        used=np.einsum("p,spin->sin", totals.discount, used),
+        used_by_year=with_follow_up(settings, used),
+        outcomes=health.totals(),
         national_scale=totals.national_scale,
     )
 
@@ -90,8 +90,3 @@ def counted_parts(settings: IronSettings) -> list[str]:
 def places_of(parts: Sequence[str]) -> list[int]:
     """The indexes in CAUSES of these parts' causes."""
     return [CAUSES.index(cause) for part in parts for cause in PARTS[part]]
-
-
-def _runs_last(by_scenario: Floats) -> Floats:
-    """[run × scenario, ...] → [scenario, ..., run]"""
-    return np.moveaxis(by_scenario.reshape(-1, SCENARIOS, *by_scenario.shape[1:]), 0, -1)

@@ -56,7 +56,7 @@ def with_follow_up(settings: MaternalSettings, by_period: Floats) -> Floats:
     since = max(settings.years - 1, min(years_to_scale_up(settings), math.ceil(settings.years) - 1))
     months: Floats = np.diff(np.clip(np.arange(by_period.shape[1], dtype=float), since, settings.years))
     change = by_period[:, -1:] - by_period[Scenario.BASELINE :: SCENARIOS, -1:].repeat(SCENARIOS, axis=0)
-    by_year, shares = by_period[:, :-1].copy(), ratio(months, months.sum()).reshape(-1, *[1] * (by_period.ndim - 2))
+    by_year, shares = by_period[:, :-1].copy("K"), ratio(months, months.sum()).reshape(-1, *[1] * (by_period.ndim - 2))
     by_year[:, -2:] += shares[-2:] * change
     return by_year
 
@@ -72,30 +72,31 @@ def added(totals: Floats, comparator: Scenario) -> Floats:
 
 
 class Health:
-    """A tally summed over its strata. Every array's first axis is run × scenario."""
+    """A batch's tally, summed over its strata. Every array here, and every column of its tables, ends in runs."""
 
     def __init__(self, settings: MaternalSettings, tally: MaternalTally) -> None:
-        self._tally, self._years = tally, calendar_years(settings)
-        time, counts = (
+        self._settings, self._tally, self._years = settings, tally, calendar_years(settings)
+        self._time, self._counts = (
             each.sum(axis=3) if each.shape[3] > 1 else each[:, :, :, 0] for each in (tally.time, tally.counts)
         )
-        self._run_time, self._follow_up = time[:, :-1], counts[:, -1].sum(axis=1)
-        self._time, self._counts = with_follow_up(settings, time), with_follow_up(settings, counts)
-        self._all_time = self._time.sum(axis=1)  # [scenario, age group, State, Time]
-        self._all_run_time = self._run_time.sum(axis=1)  # likewise, without the follow-up
-        self.counts = self._counts.sum(axis=(1, 2))  # [scenario, Count]
+        self._time_by_period, self._counts_by_period = self._time.sum(axis=2), self._counts.sum(axis=2)
+        self.counts = with_follow_up(settings, self._counts_by_period).sum(axis=1)  # [scenario, Count, run]
+        self._all_time = _quantity_first(with_follow_up(settings, self._time_by_period).sum(axis=(1, 2)))
 
     def dalys_by_cause(self) -> dict[str, Floats]:
         return {
             "maternal_deaths": self.counts[:, Count.MATERNAL_YLLS],
             "maternal_disorders": self.counts[:, Count.DISORDER_YLDS],
-            "anemia": self._all_time[..., Time.ANEMIA_YLDS].sum(axis=(1, 2)),
+            "anemia": self._all_time[Time.ANEMIA_YLDS],
             "depression": self.counts[:, Count.DEPRESSION_YLDS],
         }
 
     def totals(self) -> dict[str, Floats]:
-        causes, counts = self.dalys_by_cause(), self.counts
-        levels = _mean_level(_by_population(self._all_run_time))
+        causes, counts, in_run = self.dalys_by_cause(), self.counts, self._time_by_period[:, :-1].sum(axis=1)
+        levels = {
+            f"mean_hemoglobin_{name}": _mean_level(_quantity_first(in_run[:, _POPULATIONS[name][0]].sum(axis=1)))
+            for name in _AROUND_PREGNANCY
+        }
         return {
             "maternal_deaths": counts[:, Count.MATERNAL_DEATHS],
             "maternal_ylls": causes["maternal_deaths"],
@@ -103,61 +104,61 @@ class Health:
             "anemia_ylds": causes["anemia"],
             "live_births": counts[:, Count.LIVE_BIRTHS],
             "stillbirths": counts[:, Count.STILLBIRTHS],
-            "mean_hemoglobin_pregnant": levels[:, 0],
-            "mean_hemoglobin_postpartum": levels[:, 1],
+            **levels,
             "iv_doses": counts[:, Count.ANTENATAL_IV] + counts[:, Count.POSTPARTUM_IV],
             "disorder_cases": counts[:, Count.NON_FATAL_DISORDERS] + counts[:, Count.MATERNAL_DEATHS],
             "hemorrhage_cases": counts[:, Count.MODERATE_HEMORRHAGE] + counts[:, Count.SEVERE_HEMORRHAGE],
             "cases_lost_to_cap": counts[:, Count.CASES_LOST_TO_CAP],
-            "woman_years": _person_years(self._all_time).sum(axis=(1, 2)),
+            "woman_years": _person_years(self._all_time),
             "hemoglobin_tests": counts[:, Count.HEMOGLOBIN_TESTS],
         }
 
+    def given_by_period(self) -> Floats:
+        """Whole courses of each oral regimen, IV doses and hemoglobin tests: [scenario, period, those five, run]."""
+        counts = self._counts_by_period
+        doses = counts[:, :, [Count.ANTENATAL_IV]] + counts[:, :, [Count.POSTPARTUM_IV]]
+        return np.concatenate(
+            [self._tally.courses[:, :, Regimen.IFA :], doses, counts[:, :, [Count.HEMOGLOBIN_TESTS]]], axis=2
+        )
+
     def tables(self) -> dict[str, Table]:
-        by_year = _by_population(self._run_time)
+        # These have their Time or Count first, and then [scenario, year, age group, any State, run].
+        time, counts = (_quantity_first(with_follow_up(self._settings, each)) for each in (self._time, self._counts))
+        in_run = _quantity_first(self._time)[: Time.WITH_DISORDER, :, :-1]
+        all_time, by_year = time.sum(axis=2), _by_population(in_run)
         years = {("year", "calendar_year"): [(year, year) for year in self._years]}
-        prevalence = _prevalence(by_year)
+        prevalence = dict(zip(ANEMIA_SEVERITIES, _prevalence(by_year)))
         return {
-            "burden": self._burden(),
-            "anemia": self._anemia(by_year.sum(axis=1)),
+            "burden": _burden(all_time, counts),
+            "anemia": self._anemia(by_year.sum(axis=2)),
             "hemoglobin": self._levels(),
             "by_year": table(
                 {**SCENARIO_KEY, **years, "population": _POPULATIONS},
                 mean_hemoglobin=_mean_level(by_year),
-                **{f"{name}_anemia": prevalence[..., place] for place, name in enumerate(ANEMIA_SEVERITIES)},
+                **{f"{name}_anemia": each for name, each in prevalence.items()},
             ),
-            "events": self._events(),
-            "person_time": self._person_time(),
-            "follow_up": table(SCENARIO_KEY, **_count_columns(self._follow_up, first=Count.LIVE_BIRTHS)),
-        }
+            "events": self._events(time.sum(axis=4), counts),
+            "person_time": _person_time(all_time, in_run.sum(axis=2)),
+            "follow_up": table(
+                SCENARIO_KEY, **_count_columns(_quantity_first(self._counts_by_period[:, -1]), first=Count.LIVE_BIRTHS)
+            ),
+        } | self._regimens(_person_years(by_year))
 
-    def _events(self) -> Table:
-        time = np.ones(len(State)) @ self._time  # sums over State, faster than sum() does
+    def _events(self, time: Floats, counts: Floats) -> Table:
         return table(
             {**SCENARIO_KEY, "year": self._years, "age_start": AGES},
-            **_count_columns(self._counts, first=Count.NO_REGIMEN),
-            other_deaths=time[..., Time.OTHER_DEATHS],
-            other_ylls=time[..., Time.OTHER_YLLS],
-            anemia_ylds=time[..., Time.ANEMIA_YLDS],
+            **_count_columns(counts, first=Count.NO_REGIMEN),
+            other_deaths=time[Time.OTHER_DEATHS],
+            other_ylls=time[Time.OTHER_YLLS],
+            anemia_ylds=time[Time.ANEMIA_YLDS],
             woman_years=_person_years(time),
         )
-
-    def _burden(self) -> Table:
-        """Deaths end pregnancies, so they fall among the pregnant; disorders fall in the week after."""
-        counts = self._counts.sum(axis=1)
-        burden = np.zeros((*self._all_time.shape[:3], 2, 2))  # [scenario, age group, State, YLLs or YLDs, cause]
-        burden[:, :, State.PREGNANT, 0, 0] = counts[..., Count.MATERNAL_YLLS]
-        burden[:, :, State.MATERNAL_DISORDERS, 1, 0] = counts[..., Count.DISORDER_YLDS]
-        burden[..., 1, 1] = self._all_time[..., Time.ANEMIA_YLDS]
-        ylls, ylds = np.split(_by_population(burden.reshape(*burden.shape[:3], -1)), 2, axis=-1)
-        keys = {**SCENARIO_KEY, "population": _POPULATIONS, "cause": ("maternal_disorders", "anemia")}
-        return table(keys, ylls=ylls, ylds=ylds, dalys=ylls + ylds)
 
     def _anemia(self, by_population: Floats) -> Table:
         return table(
             {**SCENARIO_KEY, "population": _AROUND_PREGNANCY, "severity": ANEMIA_SEVERITIES},
-            prevalence=_prevalence(by_population)[:, : len(_AROUND_PREGNANCY)],
-            prevalence_last_year=_prevalence(self._tally.last_anemia),
+            prevalence=np.moveaxis(_prevalence(by_population[:, :, : len(_AROUND_PREGNANCY)]), 0, -2),
+            prevalence_last_year=np.moveaxis(_prevalence(_quantity_first(self._tally.last_anemia)), 0, -2),
         )
 
     def _levels(self) -> Table:
@@ -169,31 +170,87 @@ class Health:
         }
         return table(keys, share_last_year=ratio(levels, levels.sum(axis=2, keepdims=True)))
 
-    def _person_time(self) -> Table:
-        time, in_run = self._all_time, self._all_run_time
-        mean, mean_square = _mean_level(in_run), ratio(in_run[..., Time.TIMES_LEVEL_SQUARED], _person_years(in_run))
-        return table(
-            {**SCENARIO_KEY, "age_start": AGES, "state": names(State)},
-            person_years=_person_years(time),
-            with_disorder_years=time[..., Time.WITH_DISORDER],
-            **_anemia_years(time),
-            mean_hemoglobin=mean,
-            hemoglobin_sd=np.sqrt(np.maximum(mean_square - mean**2, 0)),
-        )
+    def _regimens(self, person_years: Floats) -> dict[str, Table]:
+        """The courses and doses given, and their rates per 100,000 from the scale-up on."""
+        settings, tally, counts = self._settings, self._tally, self._counts_by_period[:, :-1]
+        given, of_population = counts[:, :, _GIVEN], dict(zip(_POPULATIONS, _quantity_first(person_years)))
+        bases = {
+            "per_100000_births": _births(_quantity_first(counts)),
+            "per_100000_woman_years": of_population["women_10_to_54"],
+            "per_100000_woman_years_15_to_49": of_population["women_15_to_49"],
+        }
+        # A run that ends before the scale-up has only today's care to report.
+        programme = slice(years_to_scale_up(settings) if settings.scale_up_year in self._years else 0, None)
+        in_programme, doses = given[:, programme].sum(axis=1), given[:, :, len(Regimen) - 1 :].sum(axis=1)
+        return {
+            "regimens": table(
+                SCENARIO_KEY | _REGIMEN_KEY,
+                count=given.sum(axis=1),
+                whole_courses=np.hstack([tally.courses[:, :, Regimen.IFA :].sum(axis=1), doses]),
+                count_in_programme=in_programme,
+                **{
+                    name: _per_100000(in_programme, base[:, programme].sum(axis=1, keepdims=True))
+                    for name, base in bases.items()
+                },
+            ),
+            "regimens_by_year": table(
+                {**SCENARIO_KEY, "year": self._years, **_REGIMEN_KEY},
+                count=given,
+                **{name: _per_100000(given, base[:, :, None]) for name, base in bases.items()},
+            ),
+            "doses": table(
+                {**SCENARIO_KEY, "regimen": _REGIMEN_KEY["regimen"][-2:], "outcome": (*names(Outcome), "unfinished")},
+                count=tally.doses,
+                share=ratio(tally.doses, tally.doses.sum(axis=2, keepdims=True)),
+            ),
+        }
+
+
+def _burden(time: Floats, counts: Floats) -> Table:
+    """Deaths end pregnancies, so they fall among the pregnant; disorders fall in the week after."""
+    burden = np.zeros((2, 2, *time.shape[1:]))  # [YLLs or YLDs, cause, scenario, age group, State, run]
+    burden[0, 0, :, :, State.PREGNANT] = counts[Count.MATERNAL_YLLS].sum(axis=1)
+    burden[1, 0, :, :, State.MATERNAL_DISORDERS] = counts[Count.DISORDER_YLDS].sum(axis=1)
+    burden[1, 1] = time[Time.ANEMIA_YLDS]
+    ylls, ylds = np.moveaxis(_by_population(burden), 1, -2)
+    keys = {**SCENARIO_KEY, "population": _POPULATIONS, "cause": ("maternal_disorders", "anemia")}
+    return table(keys, ylls=ylls, ylds=ylds, dalys=ylls + ylds)
+
+
+def _person_time(time: Floats, in_run: Floats) -> Table:
+    mean, mean_square = _mean_level(in_run), ratio(in_run[Time.TIMES_LEVEL_SQUARED], _person_years(in_run))
+    return table(
+        {**SCENARIO_KEY, "age_start": AGES, "state": names(State)},
+        person_years=_person_years(time),
+        with_disorder_years=time[Time.WITH_DISORDER],
+        **_anemia_years(time),
+        mean_hemoglobin=mean,
+        hemoglobin_sd=np.sqrt(np.maximum(mean_square - mean**2, 0)),
+    )
+
+
+def _quantity_first(by_run: Floats) -> Floats:
+    """From [..., quantity, run] to [quantity, ..., run]. The functions below take their Time or Count first."""
+    return np.moveaxis(by_run, -2, 0)
 
 
 def _count_columns(counts: Floats, first: Count) -> dict[str, Floats]:
     """The Counts from `first` to DEPRESSION_YLDS, as columns."""
     wanted = [count for count in Count if first <= count <= Count.DEPRESSION_YLDS]
-    return {name: counts[..., count] for name, count in zip(names(wanted), wanted)}
+    return {name: counts[count] for name, count in zip(names(wanted), wanted)}
 
 
 def _person_years(time: Floats) -> Floats:
-    return time[..., Time.NOT_ANEMIC] + time[..., Time.MILD] + time[..., Time.MODERATE] + time[..., Time.SEVERE]
+    return time[Time.NOT_ANEMIC] + time[Time.MILD] + time[Time.MODERATE] + time[Time.SEVERE]
 
 
 def _anemia_years(time: Floats) -> dict[str, Floats]:
-    return {f"{name}_anemia_years": time[..., Time[name.upper()]] for name in ANEMIA_SEVERITIES}
+    return {f"{name}_anemia_years": time[Time[name.upper()]] for name in ANEMIA_SEVERITIES}
+
+
+def _by_population(time: Floats) -> Floats:
+    """From [..., age group, State, run] to [..., population, run]."""
+    return _MEMBERS @ time.reshape(*time.shape[:-3], -1, time.shape[-1])
 
 
 def _members() -> Floats:
@@ -207,60 +264,21 @@ def _members() -> Floats:
 _MEMBERS = _members()
 
 
-def _by_population(time: Floats) -> Floats:
-    """From [..., age group, State, Time] to [..., population, Time]."""
-    return _MEMBERS @ time.reshape(*time.shape[:-3], -1, time.shape[-1])
-
-
 def _mean_level(time: Floats) -> Floats:
-    return ratio(time[..., Time.TIMES_LEVEL], _person_years(time))
+    return ratio(time[Time.TIMES_LEVEL], _person_years(time))
 
 
 def _prevalence(time: Floats) -> Floats:
-    """The share of person-years with mild, moderate and severe anemia, on a last axis."""
-    return ratio(time[..., Time.MILD : Time.SEVERE + 1], _person_years(time)[..., None])
-
-
-def regimen_tables(settings: MaternalSettings, tally: MaternalTally) -> dict[str, Table]:
-    """The courses and doses given, and their rates per 100,000 from the scale-up on."""
-    counts, years = tally.counts[:, :-1].sum(axis=(2, 3)), calendar_years(settings)
-    given, woman_years = counts[..., _GIVEN], _person_years(tally.time[:, :-1]).sum(axis=(3, 4))
-    bases = {
-        "per_100000_births": _births(counts),
-        "per_100000_woman_years": woman_years[..., FERTILE].sum(axis=2),
-        "per_100000_woman_years_15_to_49": woman_years[..., AGES_15_TO_49].sum(axis=2),
-    }
-    # A run that ends before the scale-up has only today's care to report.
-    programme = slice(years_to_scale_up(settings) if settings.scale_up_year in years else 0, None)
-    in_programme, doses = given[:, programme].sum(axis=1), given[..., len(Regimen) - 1 :].sum(axis=1)
-    return {
-        "regimens": table(
-            SCENARIO_KEY | _REGIMEN_KEY,
-            count=given.sum(axis=1),
-            whole_courses=np.column_stack([tally.courses[..., Regimen.IFA :].sum(axis=1), doses]),
-            count_in_programme=in_programme,
-            **{name: _per_100000(in_programme, base[:, programme].sum(axis=1)) for name, base in bases.items()},
-        ),
-        "regimens_by_year": table(
-            {**SCENARIO_KEY, "year": years, **_REGIMEN_KEY},
-            count=given,
-            **{name: _per_100000(given, base) for name, base in bases.items()},
-        ),
-        "doses": table(
-            {**SCENARIO_KEY, "regimen": _REGIMEN_KEY["regimen"][-2:], "outcome": (*names(Outcome), "unfinished")},
-            count=tally.doses,
-            share=ratio(tally.doses, tally.doses.sum(axis=2, keepdims=True)),
-        ),
-    }
+    """The shares of person-years with mild, moderate and severe anemia."""
+    return ratio(time[Time.MILD : Time.SEVERE + 1], _person_years(time))
 
 
 def _births(counts: Floats) -> Floats:
-    return counts[..., Count.LIVE_BIRTHS] + counts[..., Count.STILLBIRTHS]
+    return counts[Count.LIVE_BIRTHS] + counts[Count.STILLBIRTHS]
 
 
 def _per_100000(given: Floats, base: Floats) -> Floats:
-    """`given` is [..., regimen], and `base` is [...]."""
-    return 100_000 * ratio(given, base[..., None])
+    return 100_000 * ratio(given, base)
 
 
 def period_key(settings: MaternalSettings) -> Keys:
@@ -271,32 +289,34 @@ def period_key(settings: MaternalSettings) -> Keys:
 
 def maternal_strata(settings: MaternalSettings, tally: MaternalTally) -> dict[str, Table]:
     """The four tables by stratum. Rows that cannot hold anyone, such as IV iron at baseline, are left out."""
-    # Axes: 0 scenario, 1 period, 2 age, 3 regimen, 4 antenatal IV, 5 postpartum IV, 6 hemorrhage, 7 low BMI, 8 State.
+    # Axes: 0 Time or Count, 1 scenario, 2 period, 3 age, 4 regimen, 5 antenatal IV, 6 postpartum IV, 7 hemorrhage,
+    # 8 low BMI, 9 State.
     cells = tally.counts.shape[:3]
     time, counts = tally.time.reshape(*cells, *STRATA, len(State), -1), tally.counts.reshape(*cells, *STRATA, -1)
+    time, counts = np.moveaxis(time, -1, 0), np.moveaxis(counts, -1, 0)
     keys = {**SCENARIO_KEY, **period_key(settings), "age_start": AGES}
     covered, living = _possible_rows(cells[1])
-    events = counts.sum(axis=(6, 7))
+    events = counts.sum(axis=(7, 8))
     return {
         "strata_pregnancies": Table(
-            keys | _COVERAGE, {name: events[..., count] for name, count in zip(names(_EVENTS), _EVENTS)}, rows=covered
+            keys | _COVERAGE, {name: events[count] for name, count in zip(names(_EVENTS), _EVENTS)}, rows=covered
         ),
         "strata_burden": Table(
             keys | _COVERAGE | _HEMORRHAGE | _STATE,
-            _burden_by_state(time.sum(axis=7), counts.sum(axis=7)),
+            _burden_by_state(time.sum(axis=8), counts.sum(axis=8)),
             rows=living | (covered[..., None, None] & _dying_rows()),
         ),
         "strata_person_time": Table(
             keys | _COVERAGE | _HEMORRHAGE | _BMI | _STATE,
             {
                 "person_years": _person_years(time),
-                "hemoglobin_years": time[..., Time.TIMES_LEVEL],
+                "hemoglobin_years": time[Time.TIMES_LEVEL],
                 **_anemia_years(time),
             },
             rows=living[..., None, :],
         ),
         "strata_regimens": _regimens_by_stratum(
-            settings, time[:, :-1].sum(axis=(3, 4, 5, 6, 8)), counts[:, :-1].sum(axis=(3, 4, 5, 6))
+            settings, time[:, :, :-1].sum(axis=(4, 5, 6, 7, 9)), counts[:, :, :-1].sum(axis=(4, 5, 6, 7))
         ),
     }
 
@@ -305,27 +325,27 @@ def _burden_by_state(time: Floats, counts: Floats) -> dict[str, Floats]:
     """Columns with a last axis of State. Deaths fall among the pregnant, and disorders in their own state."""
 
     def at(state: State, count: Count) -> Floats:
-        return counts[..., count, None] * (np.arange(len(State)) == state)
+        return counts[count, ..., None] * (np.arange(len(State)) == state)
 
     return {
         "maternal_deaths": at(State.PREGNANT, Count.MATERNAL_DEATHS),
         "maternal_ylls": at(State.PREGNANT, Count.MATERNAL_YLLS),
         "non_fatal_disorders": at(State.MATERNAL_DISORDERS, Count.NON_FATAL_DISORDERS),
         "disorder_ylds": at(State.MATERNAL_DISORDERS, Count.DISORDER_YLDS),
-        "anemia_ylds": time[..., Time.ANEMIA_YLDS],
-        "other_deaths": time[..., Time.OTHER_DEATHS],
-        "other_ylls": time[..., Time.OTHER_YLLS],
+        "anemia_ylds": time[Time.ANEMIA_YLDS],
+        "other_deaths": time[Time.OTHER_DEATHS],
+        "other_ylls": time[Time.OTHER_YLLS],
     }
 
 
 def _regimens_by_stratum(settings: MaternalSettings, time: Floats, counts: Floats) -> Table:
-    given = counts[..., _GIVEN]
+    given = np.moveaxis(counts[_GIVEN], 0, -1)
     return Table(
         {**SCENARIO_KEY, "year": calendar_years(settings), "age_start": AGES, **_BMI, **_REGIMEN_KEY},
         {
             "count": given,
-            "per_100000_births": _per_100000(given, _births(counts)),
-            "per_100000_woman_years": _per_100000(given, _person_years(time)),
+            "per_100000_births": _per_100000(given, _births(counts)[..., None]),
+            "per_100000_woman_years": _per_100000(given, _person_years(time)[..., None]),
         },
     )
 

@@ -6,7 +6,7 @@ have had care are followed to six weeks after their end.
 
 import math
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -72,18 +72,26 @@ class MaternalTally(NamedTuple):
     last_anemia: Floats  # [scenario, pregnant or postpartum, Anemia]
     newborns: Floats  # live births: [scenario, period, Sex, Category, Regimen, antenatal IV]
 
+    def as_batch(self) -> Self:
+        """With a last axis of runs, as the formulas give it and the tables take it."""
+        return self._make(each[..., None] for each in self)
 
-def empty_tally(years: float, stratified: bool = False, runs: int = 1) -> MaternalTally:
-    """Unless `stratified`, there is one stratum. With several runs, the first axis is run × scenario."""
-    scenarios = runs * SCENARIOS
-    periods = (scenarios, math.ceil(years) + 1)
+    @property
+    def newborns_by_run(self) -> Floats:
+        """A batch's, as the children's tables take them: [run × scenario, period, *class]."""
+        return np.moveaxis(self.newborns, -1, 0).reshape(-1, *self.newborns.shape[1:-1])
+
+
+def empty_tally(years: float, stratified: bool = False) -> MaternalTally:
+    """Unless `stratified`, there is one stratum."""
+    periods = (SCENARIOS, math.ceil(years) + 1)
     cells = (*periods, AGE_GROUPS, math.prod(STRATA) if stratified else 1)
     return MaternalTally(
         time=np.zeros((*cells, len(State), len(Time))),
         counts=np.zeros((*cells, len(Count))),
         courses=np.zeros((*periods, len(Regimen))),
-        doses=np.zeros((scenarios, 2, UNFINISHED + 1)),
-        levels=np.zeros((scenarios, 2, LEVEL_BINS)),
-        last_anemia=np.zeros((scenarios, 2, len(Anemia))),
+        doses=np.zeros((SCENARIOS, 2, UNFINISHED + 1)),
+        levels=np.zeros((SCENARIOS, 2, LEVEL_BINS)),
+        last_anemia=np.zeros((SCENARIOS, 2, len(Anemia))),
         newborns=np.zeros((*periods, len(Sex), len(Category), len(Regimen), 2)),
     )

@@ -24,6 +24,7 @@ def test_postpartum_iv_iron_without_oral_iron_leaves_pregnancy_as_at_baseline(mo
     includes = INCLUDES.copy()
     includes[Scenario.POSTPARTUM, Iron.ORAL] = False
     monkeypatch.setattr(pregnancies, "INCLUDES", includes)
+    monkeypatch.setattr(pregnancies, "_plan", pregnancies._plan.__wrapped__)
     table = IronScenarios(method="formulas").run().tables["scenarios"].set_index("scenario")
     before_the_dose = ["maternal_deaths", "stillbirths", "mean_hemoglobin_pregnant"]
     baseline, postpartum = table.loc["baseline"], table.loc["postpartum"]

@@ -2,8 +2,9 @@
 
 tally = Σ over the events of a pregnancy (the pregnancies that reach the event × what one pregnancy adds there)
 
-`timeline` lists the events, and `pregnancies` counts those that reach each. `hemoglobin` gives its distribution at
-each, and `risks` the probabilities that follow from it. `outcomes` multiplies the two into the tally.
+`timeline` lists the events, `women` counts the pregnancies that reach each, and `pregnancies` splits those by care.
+`hemoglobin` gives its distribution at each event, and `risks` the probabilities that follow from it. `outcomes`
+multiplies the two into the tally. Arrays have a last axis of runs.
 
 Every scenario has the same women alive. So the formulas leave out what a woman whose death is averted goes on to do
 within the run: her later anemia, pregnancies and care.
@@ -12,23 +13,17 @@ within the run: her later anemia, pregnancies and care.
 import numpy as np
 
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
-from pregcore.inputs.values import Batch, Values, batch_of, each_year, size_of
-from pregcore.models.maternal.definitions import SCENARIOS
-from pregcore.models.maternal.formulas.hemoglobin import TRIALS_SD
+from pregcore.inputs.values import Batch, each_year, size_of
 from pregcore.models.maternal.formulas.outcomes import (
     add_antenatal_care,
     add_deliveries,
     add_non_pregnant_time,
     add_pregnancy_time,
 )
-from pregcore.models.maternal.formulas.pregnancies import (
-    MONTHLY_AGES,
-    MONTHS_PER_GROUP,
-    PregnancyCounts,
-    expected_pregnancies,
-)
+from pregcore.models.maternal.formulas.pregnancies import PregnancyCounts
 from pregcore.models.maternal.formulas.risks import (
-    HemoglobinGroups,
+    TRIALS_SD,
+    Baseline,
     PeriodRisks,
     TreatedWomen,
     at_every_age,
@@ -36,18 +31,14 @@ from pregcore.models.maternal.formulas.risks import (
     other_cause_mortality,
     peak_and_shares,
 )
-from pregcore.models.maternal.formulas.timeline import (
-    ConceptionWindows,
-    conception_windows,
-    period_edges,
-    rows_of_periods,
-)
+from pregcore.models.maternal.formulas.timeline import conception_windows, period_edges, rows_of_periods, schedule_of
+from pregcore.models.maternal.formulas.women import ages_of, expected_pregnancies
 from pregcore.models.maternal.settings import IV_EFFECT, MaternalSettings, spreads_of_rise
 from pregcore.models.maternal.tally import Count, MaternalTally, Time, empty_tally
 from pregcore.models.open.formulas import require_feasible_rates
 from pregcore.models.open.population import is_weighted, population_weights
 from pregcore.models.pregnancy.formulas import pregnancy_ends
-from pregcore.units import AGE_GROUPS, Floats, ratio
+from pregcore.units import AGE_GROUPS, GROUP_YEARS, Floats, ratio
 
 
 class Mothers:
@@ -58,50 +49,43 @@ class Mothers:
         self.ends = ends = pregnancy_ends(settings, values)
         require_feasible_rates(settings, ends)
 
-        # Each of these four is [run, year's row, age group], or broadcasts to that.
         rows = each_year(values, len(ends.women))
-        pregnancy_rate = ends.rates.sum(axis=0).transpose(2, 0, 1)
-        other = np.array([other_cause_mortality(row) for row in rows]).transpose(2, 0, 1)
-        maternal = np.array([death_risk(row) for row in rows]).transpose(2, 0, 1)
-        stillborn = ends.stillborn.T[..., None]
-        self._risks = PeriodRisks(*(each[:, rows_of_periods(settings)] for each in (other, maternal, stillborn)))
+        other, maternal = (np.array([risk(row) for row in rows]) for risk in (other_cause_mortality, death_risk))
+        by_row = other, maternal, ends.stillborn[:, None]
+        self._risks = PeriodRisks(*(each[rows_of_periods(settings)] for each in by_row))
+        self._baseline = Baseline(settings, values, peak_and_shares(self._risks.maternal_death)[0])
 
-        windows = conception_windows(settings)
-        by_window, by_month = expected_pregnancies(settings, windows, ends, other + maternal * pregnancy_rate)
-        if is_weighted(settings):
-            by_window, by_month = _weighted(settings, values, windows, by_window, by_month)
-        self._pregnancies = PregnancyCounts(settings, values, windows, by_window)
-        self._groups = HemoglobinGroups(values)
-        self._ylls_per_death = _ylls_per_death(settings, values, by_month)
-        self._woman_years = by_month[:, :-1].reshape(len(by_month), -1, AGE_GROUPS, MONTHS_PER_GROUP).sum(axis=3)
+        cells, lived = expected_pregnancies(settings, ends, other + maternal * ends.rates.sum(axis=0))
+        lived = lived.reshape(len(lived), AGE_GROUPS, -1, size_of(values))
+        if is_weighted(settings):  # the follow-up has the last year's weights
+            weights = population_weights(settings, values).path
+            cells *= weights.take(conception_windows(schedule_of(settings)).start.astype(int), axis=0, mode="clip")
+            lived *= weights.take(np.arange(len(lived)), axis=0, mode="clip")[:, :, None]
+        self._pregnancies = PregnancyCounts(settings, values, cells)
+        self._ylls_per_death = _ylls_per_death(settings, values, lived)
+        self._woman_years = lived[:-1].sum(axis=2)
 
     def tally(self, effects: Batch, in_detail: bool = True) -> MaternalTally:
-        """The tally, with a first axis of run × scenario. `effects` are those of a dose, as `dose_of` gives them.
+        """The tally, with a last axis of runs. `effects` are those of a dose, as `dose_of` gives them.
 
         A batch of one run can be given several effects. Without `in_detail`, what only the tables show is left out.
         """
-        settings, values, runs = self._settings, self._values | effects, size_of(effects)
-        pregnancies, risks = self._pregnancies, self._risks
-        tally = empty_tally(settings.years, runs=runs)
-        women = TreatedWomen(settings, values, self._groups, peak_and_shares(risks.maternal_death)[0], in_detail)
-        by_run = MaternalTally(*(each.reshape(runs, SCENARIOS, *each.shape[1:]) for each in tally))
-        add_antenatal_care(by_run, values, risks, pregnancies, women)
-        add_deliveries(by_run, values, risks, self.ends.sexes, pregnancies, women)
-        add_pregnancy_time(by_run, pregnancies, women)
-        add_non_pregnant_time(by_run, values, self._woman_years, self._groups)
-        _add_burden(by_run, settings, values, risks, self._ylls_per_death)
-        return tally
+        settings, values, pregnancies, risks = self._settings, self._values, self._pregnancies, self._risks
+        women, tally = TreatedWomen(self._baseline, effects, in_detail), _ages_last(settings, size_of(effects))
+        add_antenatal_care(tally, values, risks, pregnancies, women)
+        add_deliveries(tally, values, risks, self.ends.sexes, pregnancies, women)
+        add_pregnancy_time(tally, pregnancies, women)
+        add_non_pregnant_time(tally, values, self._woman_years, self._baseline)
+        _add_burden(tally, settings, values, risks, self._ylls_per_death)
+        time, counts = (np.moveaxis(each, -2, 2)[:, :, :, None] for each in (tally.time, tally.counts))
+        return tally._replace(time=time, counts=counts)
 
 
-def _weighted(
-    settings: MaternalSettings, values: Batch, windows: ConceptionWindows, by_window: Floats, by_month: Floats
-) -> tuple[Floats, Floats]:
-    """What `expected_pregnancies` gives, times the population's weights. The follow-up has the last year's."""
-    weights = population_weights(settings, values).path.transpose(2, 0, 1)  # [run, year, age group]
-    happens = (windows.since + windows.until) / 2 + windows.timeline.since_conception[windows.event]
-    of_windows = weights.take(happens.astype(int), axis=1, mode="clip").transpose(1, 2, 0)
-    of_periods = weights.take(np.arange(by_month.shape[1]), axis=1, mode="clip")
-    return by_window * of_windows, by_month * of_periods.repeat(MONTHS_PER_GROUP, axis=2)
+def _ages_last(settings: MaternalSettings, runs: int) -> MaternalTally:
+    """An empty tally in the order of axes that `outcomes` fills."""
+    time, counts, *others = empty_tally(settings.years)
+    by_age = (np.moveaxis(each[:, :, :, 0], 2, -1) for each in (time, counts))
+    return MaternalTally(*(np.zeros((*each.shape, runs)) for each in (*by_age, *others)))
 
 
 def dose_of(settings: MaternalSettings, values: Batch) -> Batch:
@@ -110,9 +94,9 @@ def dose_of(settings: MaternalSettings, values: Batch) -> Batch:
     return Batch({IV_EFFECT.name: values.of(IV_EFFECT), Batch.iv_effect_spread.name: spread, TRIALS_SD: sd})
 
 
-def calculate(settings: MaternalSettings, values: Values) -> MaternalTally:
-    batch = batch_of([values])
-    return Mothers(settings, batch).tally(dose_of(settings, batch))
+def calculate(settings: MaternalSettings, values: Batch) -> MaternalTally:
+    """The tally without its detail, which is all that children need."""
+    return Mothers(settings, values).tally(dose_of(settings, values), in_detail=False)
 
 
 def present_values(settings: MaternalSettings) -> Floats:
@@ -129,37 +113,31 @@ def years_of_life_lost(ages: Floats, life_expectancy: Floats, discount_rate: flo
     return (1 - (1 + discount_rate) ** -years) / np.log(1 + discount_rate) if discount_rate > 1e-9 else years
 
 
-def _ylls_per_death(settings: MaternalSettings, values: Batch, woman_years: Floats) -> Floats:
-    """Discounted YLLs per death: [run, period, age group]. `woman_years` weight each month of age within a group."""
-    lived = woman_years.reshape(*woman_years.shape[:2], AGE_GROUPS, -1)
-    left = years_of_life_lost(MONTHLY_AGES, values.life_expectancy, settings.discount_rate)
-    mean = ratio(np.einsum("npgm,ngm->npg", lived, left.T.reshape(-1, *lived.shape[2:])), lived.sum(axis=3), empty=0)
-    return mean * present_values(settings)[:, None]
+def _ylls_per_death(settings: MaternalSettings, values: Batch, lived: Floats) -> Floats:
+    """Discounted YLLs per death: [period, age group, run]. `lived` weights each step of age within a group."""
+    left = years_of_life_lost(ages_of(lived.shape[2] // GROUP_YEARS), values.life_expectancy, settings.discount_rate)
+    mean = ratio(np.einsum("pgan,gan->pgn", lived, left.reshape(lived.shape[1:])), lived.sum(axis=2), empty=0)
+    return mean * present_values(settings)[:, None, None]
 
 
 def _add_burden(
     tally: MaternalTally, settings: MaternalSettings, values: Batch, risks: PeriodRisks, ylls: Floats
 ) -> None:
     """Fill in deaths from other causes, YLLs and YLDs. `ylls` are those of one death."""
-
-    def by_run(inputs: Floats) -> Floats:
-        return inputs.T[:, None, None]
-
-    time, counts, discount = tally.time[..., 0, :, :], tally.counts[..., 0, :], present_values(settings)[:, None]
-    mild, moderate, severe = values.anemia_weights.reshape(3, -1, 1, 1, 1, 1)
-    anemia = mild * time[..., Time.MILD] + moderate * time[..., Time.MODERATE] + severe * time[..., Time.SEVERE]
-    years = time[..., Time.NOT_ANEMIC] + time[..., Time.MILD] + time[..., Time.MODERATE] + time[..., Time.SEVERE]
-    time[..., Time.ANEMIA_YLDS] = discount[..., None] * anemia
-    time[..., Time.OTHER_DEATHS] = years * risks.other_deaths[:, None, ..., None]
-    time[..., Time.OTHER_YLLS] = time[..., Time.OTHER_DEATHS] * ylls[:, None, ..., None]
-    counts[..., Count.MATERNAL_YLLS] = counts[..., Count.MATERNAL_DEATHS] * ylls[:, None]
+    time, counts = np.moveaxis(tally.time, 3, 0), np.moveaxis(tally.counts, 2, 0)
+    discount = present_values(settings)[:, None, None]
+    weights = discount * values.anemia_weights  # [period, severity, run]
+    time[Time.ANEMIA_YLDS] = np.einsum("aspxgn,pan->spxgn", time[Time.MILD : Time.SEVERE + 1], weights)
+    time[Time.OTHER_DEATHS] = time[: Time.SEVERE + 1].sum(axis=0) * risks.other_deaths[:, None]
+    time[Time.OTHER_YLLS] = time[Time.OTHER_DEATHS] * ylls[:, None]
+    counts[Count.MATERNAL_YLLS] = counts[Count.MATERNAL_DEATHS] * ylls
     if settings.calibrate_cap:  # where there is over one case for each pregnancy, every woman has them all
-        counts[..., Count.NON_FATAL_DISORDERS] *= by_run(at_every_age(values.disorders_per_pregnancy).clip(1))
+        counts[Count.NON_FATAL_DISORDERS] *= at_every_age(values.disorders_per_pregnancy).clip(1)
         for severity in (Count.MODERATE_HEMORRHAGE, Count.SEVERE_HEMORRHAGE):
-            counts[..., severity] *= by_run(at_every_age(values.hemorrhage_per_pregnancy).clip(1))
-        counts[..., Count.CASES_LOST_TO_CAP] = 0
-    per_disorder = by_run(at_every_age(values.ylds_per_disorder))
-    counts[..., Count.DISORDER_YLDS] = counts[..., Count.NON_FATAL_DISORDERS] * discount * per_disorder
+            counts[severity] *= at_every_age(values.hemorrhage_per_pregnancy).clip(1)
+        counts[Count.CASES_LOST_TO_CAP] = 0
+    per_disorder = discount * at_every_age(values.ylds_per_disorder)
+    counts[Count.DISORDER_YLDS] = counts[Count.NON_FATAL_DISORDERS] * per_disorder
     if values.has(Batch.depression_risk):
-        per_case = by_run(values.depression_weight * values.depression_years)
-        counts[..., Count.DEPRESSION_YLDS] = counts[..., Count.DEPRESSION_CASES] * discount * per_case
+        per_case = discount * values.depression_weight * values.depression_years
+        counts[Count.DEPRESSION_YLDS] = counts[Count.DEPRESSION_CASES] * per_case

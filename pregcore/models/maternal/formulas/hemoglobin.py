@@ -2,40 +2,40 @@
 
 Every rule of care splits women at some level of h, and every effect scales or shifts h0. So the women are always a few
 *slices*: ranges of h0, each with its own k and shift. The distribution function of h0, F, then gives every share and
-mean, with no sampling.
-
-A slice's arrays end in [oral iron, Hemorrhage, response to IV iron, group, run], or broadcast to that. A *group* is
-all the age groups that have the same inputs.
+mean, with no sampling. A *group* is all the age groups that have the same inputs.
 """
 
 import math
 from collections.abc import Sequence
-from enum import Flag, IntEnum, auto
-from typing import Any, NamedTuple
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammainc, ndtr
 
-from pregcore.inputs.values import Batch
-from pregcore.models.maternal.definitions import FLOOR, GAMMA_SHARE, SEVERE_LEVEL
-from pregcore.models.maternal.settings import HEMORRHAGE_RR, IV_EFFECT, ORAL_EFFECT, MaternalSettings
+from pregcore.engine.compiling import compiled, index, kernel
+from pregcore.models.maternal.definitions import FLOOR, GAMMA_SHARE, LOW_LEVEL, SEVERE_LEVEL
 from pregcore.models.maternal.tally import LEVEL_STEP
-from pregcore.units import Floats, Ints, ratio
+from pregcore.special import gammainc, ndtr
+from pregcore.units import Flags, Floats
 
-_SCORES, _STEP = np.linspace(-14, 7, 526, retstep=True)  # in SDs from the mean; the lower tail is the long one
-_RESPONSE_AXIS = -3
+_LOWEST, _STEP, _NODES = -14.0, 0.04, 526  # of F's table, in SDs from the mean; the lower tail is the long one
+_GAMMA_FROM = -7.0  # in SDs, below which the gamma has no one
 _WIDEST_SCORE = 4.0  # responses to IV iron are taken to this many SDs from their mean
 _CENTRES = np.linspace(-6, 6, 1201)  # of a normal with an SD of 1
 _MEANS_ABOVE_ZERO = _CENTRES * ndtr(_CENTRES) + np.exp(-(_CENTRES**2) / 2) / math.sqrt(2 * math.pi)  # of max(0, it)
-
-TRIALS_SD = "trials_sd"  # its key in a batch of a dose's effects
 
 
 def share_below(level: Floats | float, mean: Floats, sd: Floats) -> Floats:
     """F: the share of women under `level`, in a mixture of a gamma and a mirrored Gumbel with this mean and SD."""
     gamma = gammainc((mean / sd) ** 2, np.maximum(level, 0) * mean / sd**2)
-    gumbel = -np.expm1(-np.exp(np.minimum((level - mean) / sd, 10) * np.pi / np.sqrt(6) - np.euler_gamma))
-    return GAMMA_SHARE * gamma + (1 - GAMMA_SHARE) * gumbel
+    return GAMMA_SHARE * gamma + (1 - GAMMA_SHARE) * _gumbel_below((level - mean) / sd)
+
+
+def _gumbel_below(score: Floats) -> Floats:
+    return -np.expm1(-np.exp(np.minimum(score, 10) * np.pi / np.sqrt(6) - np.euler_gamma))
+
+
+_GUMBEL_BY_NODE = np.r_[0, _gumbel_below(_LOWEST + _STEP * np.arange(1, _NODES))]
 
 
 def responses(effect: Floats, spread: Floats, trials_sd: Floats) -> tuple[Floats, Floats]:
@@ -62,153 +62,6 @@ def responses(effect: Floats, spread: Floats, trials_sd: Floats) -> tuple[Floats
     return np.sign(effect) * rises, weights
 
 
-def risk_under_cap(risk: Floats, share: Floats, relative_risk: Floats) -> Floats:
-    """The k for which share × min(k × RR, 1) + (1 − share) × min(k, 1) = min(risk, 1).
-
-    That mean is the least of three lines in k, with neither chance capped or with one. So k is their largest solution.
-    """
-    risk = np.minimum(risk, 1)
-    one_capped = ratio(risk - share, 1 - share, empty=0), ratio(risk - (1 - share), share * relative_risk, empty=0)
-    return np.maximum(uncapped_risk(risk, share, relative_risk), np.maximum(*one_capped))
-
-
-def uncapped_risk(risk: Floats, share: Floats, relative_risk: Floats) -> Floats:
-    """risk / mean(RR), where a `share` of women have the relative risk."""
-    return risk / (share * relative_risk + 1 - share)
-
-
-class UntreatedHemoglobin:
-    """F(x), ∫h0 dF and ∫h0² dF up to x, tabulated on a grid of x for each group and run."""
-
-    def __init__(self, mean: Floats, sd: Floats) -> None:
-        levels = mean[..., None] + sd[..., None] * _SCORES
-        middles, running = (levels[..., :-1] + levels[..., 1:]) / 2, np.zeros((3, *levels.shape))
-        running[0] = share_below(levels, mean[..., None], sd[..., None])
-        running[0, ..., 0], running[0, ..., -1] = 0, 1
-        running[1:, ..., 1:] = np.cumsum([middles, middles**2] * np.diff(running[0]), axis=-1)
-        self.whole = running[:, None, None, None, ..., -1]
-        self._running, self._slopes = running.reshape(3, -1), np.diff(running, append=running[..., -1:]).reshape(3, -1)
-        self._lowest, self._spacing = levels[..., 0], sd * _STEP
-        self._table = len(_SCORES) * np.arange(mean.size).reshape(mean.shape)
-
-    def rank(self, levels: Floats, scale: Floats, shift: Floats) -> Floats:
-        """F((level − shift) / scale) for each of `levels`: the share with scale × h0 + shift under it."""
-        index, beyond = self._place(levels, scale, shift)
-        beyond *= self._slopes[0].take(index)
-        beyond += self._running[0].take(index)
-        return beyond
-
-    def running(self, level: float, scale: Floats, shift: Floats) -> Floats:
-        """F(x), ∫h0 dF and ∫h0² dF on a first axis, at x = (level − shift) / scale."""
-        index, beyond = self._place(level, scale, shift)
-        return self._running.take(index, axis=1) + beyond * self._slopes.take(index, axis=1)
-
-    def _place(self, levels: Floats | float, scale: Floats, shift: Floats) -> tuple[Ints, Floats]:
-        """Where each level falls in the tables: the index below it, and the share of the way to the next."""
-        place = levels / (scale * self._spacing) - (shift / scale + self._lowest) / self._spacing
-        index = np.clip(place, 0, len(_SCORES) - 1, out=place).astype(int)
-        place -= index
-        index += self._table
-        return index, place
-
-
-class Effects(NamedTuple):
-    """What has changed a slice's hemoglobin: oral iron, doses of IV iron, and hemorrhage."""
-
-    oral: bool = False
-    doses: int = 0
-    bled: bool = False
-
-
-class Mark(Flag):
-    """The thresholds that a slice was below when they were applied."""
-
-    NONE = 0
-    ANTENATAL_DOSE = auto()
-    SEVERE_AT_DELIVERY = auto()
-    POSTPARTUM_DOSE = auto()
-    LOW_UNTREATED = auto()
-
-
-class Slice(NamedTuple):
-    """A `share` of the women whose h0 is from `low` to `high`, both as `UntreatedHemoglobin.running` gives them."""
-
-    low: Floats
-    high: Floats
-    share: Floats = np.ones((1, 1, 1, 1, 1))
-    effects: Effects = Effects()
-    marks: Mark = Mark.NONE
-
-    def with_effects(self, **changes: Any) -> "Slice":
-        return self._replace(effects=self.effects._replace(**changes))
-
-
-Slices = Sequence[Slice]
-
-
-class HemoglobinSlicer:
-    """Cuts slices of women, and adds them up. Its totals end in [oral iron, group, run]."""
-
-    def __init__(
-        self, untreated: UntreatedHemoglobin, oral: Floats, left: Floats, rises: Floats, weights: Floats
-    ) -> None:
-        """`oral` is oral iron's shift, and `left` the hemorrhage factor k. `rises` and `weights` are `responses`."""
-        self._untreated, self._oral, self._left, self._rises, self._weights = untreated, oral, left, rises, weights
-        self._shape = (2, *np.broadcast_shapes(untreated.whole.shape[-2:], rises.shape[-2:]))
-        self._ranks: dict[tuple[Effects, bytes], Floats] = {}
-        self.everyone = [Slice(0 * untreated.whole, untreated.whole)]
-
-    def cut(self, women: Slices, at: float, mark: Mark) -> list[Slice]:
-        """Cut each slice in two at h = `at`, and mark the lower part. Empty slices are left out."""
-        parts = []
-        for each in women:
-            cut = self._untreated.running(at, *self._scale_and_shift(each.effects)) * (at > FLOOR)
-            cut = np.minimum(np.maximum(cut, each.low), each.high)
-            parts += [each._replace(high=cut, marks=each.marks | mark), each._replace(low=cut)]
-        return [each for each in parts if (each.high[0] > each.low[0]).any()]
-
-    def shares(self, women: Slices, *marks: Mark) -> Floats:
-        """The share of women: [has the first mark, has the second, ..., oral iron, group, run]."""
-        totals = np.zeros((*[2] * len(marks), *self._shape))
-        for each in women:
-            cell = tuple(int(mark in each.marks) for mark in marks)
-            totals[cell] += self._total(each, each.high[:1] - each.low[:1])[0]
-        return totals
-
-    def below(self, women: Slices, levels: Floats) -> Floats:
-        """The share of women with h under each of `levels`: [level, oral iron, group, run]."""
-        totals = np.zeros((len(levels), *self._shape))
-        for each in women:
-            key, low, high = (each.effects, levels.tobytes()), each.low[0], each.high[0]
-            if key not in self._ranks:
-                self._ranks[key] = self._untreated.rank(levels.reshape(-1, *[1] * 5), *self._scale_and_shift(key[0]))
-            within = np.minimum(self._ranks[key], np.maximum(high, low))
-            totals += self._total(each, np.subtract(np.maximum(within, low, out=within), low, out=within))
-        return totals
-
-    def moments(self, women: Slices) -> Floats:
-        """mean(h) and mean(h²): [2, oral iron, group, run]."""
-        totals = np.zeros((2, *self._shape))
-        for each in women:
-            (scale, shift), (width, first, second) = self._scale_and_shift(each.effects), each.high - each.low
-            mean = scale * first + shift * width
-            totals += self._total(each, np.array([mean, scale**2 * second + shift * (scale * first + mean)]))
-        return totals
-
-    def _scale_and_shift(self, effects: Effects) -> tuple[Floats, Floats]:
-        """k and the shift, such that h = k·h0 + shift."""
-        shift = self._oral if effects.oral else 0 * self._oral[:1]
-        if effects.doses:
-            shift = shift + effects.doses * self._rises
-        scale = self._left if effects.bled else self._left[:, :1]
-        return scale, shift
-
-    def _total(self, women: Slice, amounts: Floats) -> Floats:
-        """The weighted sum of `amounts` over Hemorrhage, and over the responses to IV iron if it varies by them."""
-        weights = women.share * self._weights if amounts.shape[_RESPONSE_AXIS] > 1 else women.share
-        return np.einsum("xohrgn,ohrgn->xogn", amounts, weights)
-
-
 class Phase(IntEnum):
     """How far a pregnancy has come."""
 
@@ -227,9 +80,9 @@ class Moment(NamedTuple):
     postpartum_acting: bool = False  # a postpartum dose would be acting
 
     def equivalent(self, antenatal: bool, postpartum: bool) -> "Moment":
-        """The moment whose slices describe a woman at this one, given which doses she is offered.
+        """The one of MOMENTS that describes a woman at this moment, given which doses she is offered.
 
-        Slices are worked out only for women who are offered both doses. Anyone else has the hemoglobin that they had
+        Hemoglobin is worked out only for women who are offered both doses. Anyone else has the hemoglobin that they had
         before the dose acted. So without the antenatal dose she stays ON_ORAL, and without the postpartum one
         `postpartum_acting` stays False.
         """
@@ -239,67 +92,213 @@ class Moment(NamedTuple):
             return moment
         return moment._replace(phase=Phase.ON_ORAL, onset_after_end=False)
 
-
-class SlicesByPhase:
-    """The slices of women who are offered both doses of IV iron, in each Phase and after a delivery in each."""
-
-    def __init__(
-        self, settings: MaternalSettings, values: Batch, untreated: UntreatedHemoglobin, hemorrhage: Floats
-    ) -> None:
-        """`hemorrhage` is the probability at baseline: [group, run]."""
-        threshold = settings.iv_threshold
-        self.usual_risk = risk_under_cap if settings.calibrate_cap else uncapped_risk  # of a woman whose RR is 1
-        self._covered, moderate = values.ifa_coverage, values.moderate_hemorrhage_share
-        oral = values.of(ORAL_EFFECT) * ([[0], [1]] - self._covered)  # the input mean includes today's IFA
-        left = np.insert(values.hemorrhage_factor, 0, 1, axis=0)
-        rises, weights = responses(values.of(IV_EFFECT)[0], values.iv_effect_spread[0], values[TRIALS_SD][0])
-        self.hemoglobin = HemoglobinSlicer(
-            untreated, oral[:, None, None, None], left[None, :, None, None], rises[:, None], weights[:, None]
-        )
-        cut = self.hemoglobin.cut
-
-        on_oral = [each.with_effects(oral=True) for each in self.hemoglobin.everyone]
-        tested = cut(on_oral, threshold, Mark.ANTENATAL_DOSE)
-        self.pregnant = [self.hemoglobin.everyone, on_oral, tested, _dosed(tested, Mark.ANTENATAL_DOSE)]  # by Phase
-        self.at_delivery = [cut(women, SEVERE_LEVEL, Mark.SEVERE_AT_DELIVERY) for women in self.pregnant]
-        _, severe = self.hemoglobin.shares(self.at_delivery[Phase.ON_ORAL], Mark.SEVERE_AT_DELIVERY)
-        self._severe = self.at_baseline(severe)
-
-        self.hemorrhage = self.scaled_risk(hemorrhage, values.of(HEMORRHAGE_RR))
-        bleeds = np.minimum(self.hemorrhage, 1)
-        shares = np.stack([1 - bleeds, bleeds * moderate, bleeds * (1 - moderate)], axis=1)[:, None, :, None]
-        self._bled = [[_bled(each, shares) for each in women] for women in self.at_delivery]
-        self.screened = []  # tested for a postpartum dose, which is not given until an antenatal one acts
-        for phase, women in zip(Phase, self._bled):
-            waiting = Mark.ANTENATAL_DOSE if phase == Phase.AWAITING_IV else Mark.NONE
-            others = cut([each for each in women if not each.marks & waiting], threshold, Mark.POSTPARTUM_DOSE)
-            self.screened.append([each for each in women if each.marks & waiting] + others)
-
-    def at_baseline(self, by_oral_iron: Floats) -> Floats:
-        """(1 − c0) × those without oral iron + c0 × those with it, where c0 is today's coverage."""
-        return (1 - self._covered) * by_oral_iron[0] + self._covered * by_oral_iron[1]
-
-    def scaled_risk(self, risk: Floats, relative_risk: Floats) -> Floats:
-        """Each woman's chance before its cap, where baseline's is `risk`: [severe anemia at delivery, group, run]."""
-        usual = self.usual_risk(risk, self._severe, relative_risk)
-        return np.array([usual, usual * relative_risk])
-
-    def at(self, moment: Moment) -> Slices:
-        """The slices at one moment, with the effects that have begun by then."""
-        phase = moment.phase
-        if not moment.delivered:
-            return self.pregnant[phase]
-        women = _dosed(self.screened[phase], Mark.POSTPARTUM_DOSE) if moment.postpartum_acting else self._bled[phase]
-        if moment.onset_after_end and phase == Phase.BEFORE_ORAL:
-            return [each.with_effects(oral=True) for each in women]
-        return _dosed(women, Mark.ANTENATAL_DOSE) if moment.onset_after_end else women
+    @property
+    def rules(self) -> tuple[bool, ...]:
+        """By _Rule."""
+        phase, onset = self.phase, self.onset_after_end
+        oral, antenatal = phase >= Phase.ON_ORAL, phase == Phase.ON_IV
+        awaited = onset and phase == Phase.AWAITING_IV
+        return self.delivered, oral, oral or onset, antenatal, antenatal or awaited, self.postpartum_acting
 
 
-def _dosed(women: Slices, dose: Mark) -> list[Slice]:
-    """The same slices once `dose` acts, in those who had it."""
-    return [each.with_effects(doses=each.effects.doses + (dose in each.marks)) for each in women]
+class _Rule(IntEnum):
+    """What holds at a moment. Those `AT_END` held when the pregnancy ended, and so when she was tested."""
+
+    DELIVERED = 0
+    ORAL_AT_END = 1
+    ORAL = 2
+    ANTENATAL_AT_END = 3
+    ANTENATAL = 4
+    POSTPARTUM = 5
 
 
-def _bled(women: Slice, shares: Floats) -> Slice:
-    """The same slice after delivery, split by Hemorrhage. `shares` has a first axis of severe anemia."""
-    return women.with_effects(bled=True)._replace(share=shares[int(Mark.SEVERE_AT_DELIVERY in women.marks)])
+WHILE_PREGNANT = (Moment(Phase.BEFORE_ORAL), Moment(Phase.ON_ORAL), Moment(Phase.ON_IV))
+ALL_ACTING = tuple(Moment(phase, True, phase in (Phase.BEFORE_ORAL, Phase.AWAITING_IV), True) for phase in Phase)
+AFTER_DELIVERY = (
+    Moment(Phase.BEFORE_ORAL, delivered=True),
+    *(each._replace(postpartum_acting=False) for each in ALL_ACTING),
+    *ALL_ACTING,
+)
+MOMENTS = WHILE_PREGNANT + AFTER_DELIVERY
+
+
+class Care(NamedTuple):
+    """What moves hemoglobin. Each array has a first axis of runs."""
+
+    threshold: float  # for IV iron
+    oral: Floats  # the shift: [run, without or with oral iron]
+    left: Floats  # k: [run, Hemorrhage]
+    bleeds: Floats  # each Hemorrhage's share: [run, group, severe anemia at delivery, Hemorrhage]
+    rises: Floats  # V: [run, response]
+    weights: Floats  # [run, response]
+
+
+class Distribution(NamedTuple):
+    """Each array is [moment, oral iron, ..., group, run]."""
+
+    below: Floats  # the share under each of the edges
+    powers: Floats  # mean(h) and mean(h²)
+    shares: Floats  # by four axes of no or yes: severe anemia at the end, antenatal dose, postpartum dose, low h0
+
+
+class UntreatedHemoglobin:
+    """F(x), ∫h0 dF and ∫h0² dF up to x, tabulated for each group and run."""
+
+    def __init__(self, mean: Floats, sd: Floats) -> None:
+        self._mean, self._sd = mean.T.copy(), sd.T.copy()
+        self._running = np.empty((*self._mean.shape, 3, _NODES + 1))
+        tabulate(self._mean, self._sd, _GUMBEL_BY_NODE, self._running)
+
+    def under(self, care: Care, moments: Sequence[Moment], edges: Floats) -> Distribution:
+        """The women at each moment. If this has one run, `care` can have several."""
+        cells, responses = (len(care.rises), self._mean.shape[1], len(moments), 2), care.rises.shape[1]
+        found = Distribution(*(np.zeros(cells + shape) for shape in ((len(edges),), (2,), (2, 2, 2, 2))))
+        rules, ranks = np.array([each.rules for each in moments]), np.empty((3, 2 + 2 * responses, len(edges)))
+        add_slices(self._mean, self._sd, self._running, care, rules, edges, ranks, found)
+        found.below[..., edges <= FLOOR] = 0
+        return Distribution(*(np.ascontiguousarray(np.moveaxis(each, (0, 1), (-1, -2))) for each in found))
+
+
+@kernel
+def tabulate(means: Floats, sds: Floats, gumbel: Floats, running: Floats) -> None:
+    """Fill `running`: [run, group, power of h0, node]. The gamma's density is added up at the middle of each step."""
+    for run in range(len(means)):
+        for group in range(means.shape[1]):
+            mean, sd, table = means[run, group], sds[run, group], running[run, group]
+            shape, gamma = (mean / sd) ** 2, 0.0
+            for node in range(_NODES):
+                score = _LOWEST + _STEP * (node - 0.5)
+                relative = 1 + score * sd / mean
+                if score > _GAMMA_FROM and relative > 0:
+                    gamma += math.exp((shape - 1) * math.log(relative) - shape * (relative - 1))
+                table[0, node] = gamma
+            share = first = second = 0.0
+            for node in range(_NODES):
+                level = mean + sd * (_LOWEST + _STEP * (node - 0.5))
+                width = GAMMA_SHARE / gamma * table[0, node] + (1 - GAMMA_SHARE) * gumbel[node] - share
+                share, first, second = share + width, first + width * level, second + width * level * level
+                table[0, node], table[1, node], table[2, node] = share, first, second
+            table[0, _NODES], table[1, _NODES], table[2, _NODES] = share, first, second
+
+
+Running = tuple[float, float, float]  # F(x), ∫h0 dF and ∫h0² dF up to some x
+
+
+@kernel
+def add_slices(
+    means: Floats,
+    sds: Floats,
+    running: Floats,
+    care: Care,
+    rules: Flags,
+    edges: Floats,
+    ranks: Floats,
+    found: Distribution,
+) -> None:
+    """Fill `found`, whose arrays here are [run, group, moment, oral iron, ...].
+
+    `ranks` is room for F at each edge: [Hemorrhage, effects, edge]. The effects are none, oral iron alone, and then one
+    dose and two with each response.
+    """
+    for run in range(len(care.rises)):
+        responses = care.rises.shape[1]
+        while care.weights[run, responses - 1] == 0 and responses > 1:
+            responses -= 1
+        for group in range(means.shape[1]):
+            own = run % len(means)
+            spacing = sds[own, group] * _STEP
+            grid = (means[own, group] + sds[own, group] * _LOWEST, 1 / spacing)
+            table = running[own, group]
+            for oral in range(2):
+                for bled in range(care.left.shape[1]):
+                    for effects in range(2 + 2 * responses):
+                        shift = care.oral[run, oral] if effects else 0.0
+                        if effects > 1:
+                            shift += (1 + effects % 2) * care.rises[run, effects // 2 - 1]
+                        _fill_ranks(table, grid, edges, care.left[run, bled], shift, ranks[bled, effects])
+                for moment in range(len(rules)):
+                    for bled in range(care.left.shape[1] if rules[moment, _Rule.DELIVERED] else 1):
+                        cell = (run, group, moment, oral)
+                        _add_moment(table, grid, care, rules[moment], responses, bled, ranks[bled], found, cell)
+
+
+@compiled
+def _add_moment(
+    table: Floats,
+    grid: tuple[float, float],
+    care: Care,
+    rules: Flags,
+    responses: int,
+    bled: int,
+    ranks: Floats,
+    found: Distribution,
+    cell: tuple[int, int, int, int],
+) -> None:
+    """Cut the women with one Hemorrhage by the antenatal test, by severe anemia and by the postpartum test."""
+    run, group, _, oral = cell
+    below, powers, shares = found.below[cell], found.powers[cell], found.shares[cell]
+    left, by_oral = care.left[run, bled], care.oral[run, oral]
+    no_one, everyone = (0.0, 0.0, 0.0), _up_to(table, grid, math.inf)
+    low_h0 = _up_to(table, grid, LOW_LEVEL)[0]
+    is_tested = care.threshold > FLOOR
+    eligible = _up_to(table, grid, care.threshold - by_oral) if is_tested and rules[_Rule.ANTENATAL] else no_one
+    for antenatal in range(2):
+        first, last = (no_one, eligible) if antenatal else (eligible, everyone)
+        # There is no postpartum dose until an antenatal one acts.
+        is_offered = is_tested and rules[_Rule.POSTPARTUM] and (antenatal == 0 or rules[_Rule.ANTENATAL_AT_END])
+        is_fixed = antenatal == 0 or not rules[_Rule.ANTENATAL_AT_END]  # whether the cuts are the same for any V
+        for tested in range(0 if last[0] <= first[0] else 1 if is_fixed else responses):
+            at_end = by_oral * rules[_Rule.ORAL_AT_END] + (0.0 if is_fixed else care.rises[run, tested])
+            severe_cut = _up_to(table, grid, SEVERE_LEVEL - at_end) if rules[_Rule.DELIVERED] else no_one
+            dose_cut = _up_to(table, grid, (care.threshold - at_end) / left) if is_offered else no_one
+            for severe in range(2):
+                start, end = _part(first, last, severe_cut, severe)
+                share = care.bleeds[run, group, severe, bled] if rules[_Rule.DELIVERED] else 1.0
+                for postpartum in range(2):
+                    low, high = _part(start, end, dose_cut, postpartum)
+                    width, total, squares = high[0] - low[0], high[1] - low[1], high[2] - low[2]
+                    if width <= 0:
+                        continue
+                    doses, mass = antenatal + postpartum, share * (1.0 if is_fixed else care.weights[run, tested])
+                    of_low_h0 = min(max(low_h0 - low[0], 0.0), width)
+                    shares[severe, antenatal, postpartum, 0] += mass * (width - of_low_h0)
+                    shares[severe, antenatal, postpartum, 1] += mass * of_low_h0
+                    for response in range(tested, responses if doses and is_fixed else tested + 1):
+                        weight = share * care.weights[run, response] if doses else share
+                        shift = by_oral * rules[_Rule.ORAL] + doses * care.rises[run, response]
+                        powers[0] += weight * (left * total + shift * width)
+                        powers[1] += weight * (left * left * squares + shift * (2 * left * total + shift * width))
+                        row = ranks[1 + 2 * response + doses if doses else 1 * rules[_Rule.ORAL]]
+                        for edge in range(len(row)):
+                            below[edge] += weight * (min(max(row[edge], low[0]), high[0]) - low[0])
+
+
+@compiled
+def _part(low: Running, high: Running, cut: Running, is_under: int) -> tuple[Running, Running]:
+    """The ends of that part of a slice which is under the cut, or over it."""
+    cut = low if cut[0] < low[0] else high if cut[0] > high[0] else cut
+    return (low, cut) if is_under else (cut, high)
+
+
+@compiled
+def _up_to(table: Floats, grid: tuple[float, float], level: float) -> Running:
+    """`grid` is the level of the table's first node, and its nodes per g/L."""
+    place = min(max((level - grid[0]) * grid[1], 0.0), _NODES - 1.0)
+    return _between(table[0], place), _between(table[1], place), _between(table[2], place)
+
+
+@compiled
+def _fill_ranks(
+    table: Floats, grid: tuple[float, float], edges: Floats, scale: float, shift: float, ranks: Floats
+) -> None:
+    """F((edge − shift) / scale) at each edge: the share with scale × h0 + shift under it."""
+    shares, slope = table[0], grid[1] / scale
+    start = shift * slope + grid[0] * grid[1]
+    for edge in range(len(edges)):
+        ranks[edge] = _between(shares, min(max(edges[edge] * slope - start, 0.0), _NODES - 1.0))
+
+
+@compiled
+def _between(by_node: Floats, place: float) -> float:
+    node = index(place)
+    return by_node[node] + (place - int(place)) * (by_node[index(int(place) + 1)] - by_node[node])

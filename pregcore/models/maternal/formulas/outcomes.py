@@ -1,6 +1,7 @@
-"""Fill in the tally: the pregnancies at each event × what one pregnancy adds there.
+"""Fill in the tally: the pregnancies in each situation × what one pregnancy adds there.
 
-Here a tally's first axis is split into [run, scenario]. *Care* is the three axes that `risks` describes.
+Here the tally's arrays have their quantities before the age groups, as the totals do: `time` is [scenario, period,
+State, Time, age group, run], and `counts` is [scenario, period, Count, age group, run].
 """
 
 import numpy as np
@@ -10,54 +11,57 @@ from pregcore.models.maternal.definitions import (
     ADULT_BOUNDS,
     ADULT_GROUP,
     DEPRESSION_LEVEL,
-    LOW_LEVEL,
     PREGNANT_BOUNDS,
+    SCENARIOS,
     UNDER_15_BOUNDS,
     Anemia,
     Category,
     Regimen,
 )
-from pregcore.models.maternal.formulas.hemoglobin import Effects, Mark, Moment, Phase
-from pregcore.models.maternal.formulas.pregnancies import ANY_ORAL, ORAL_CARE_OF, PregnancyCounts
+from pregcore.models.maternal.formulas.hemoglobin import ALL_ACTING, MOMENTS, Phase
+from pregcore.models.maternal.formulas.pregnancies import (
+    ANY_ORAL,
+    DELIVERIES,
+    MOMENTS_OF,
+    ORAL_CARE_OF,
+    Event,
+    LastYear,
+    PregnancyCounts,
+)
 from pregcore.models.maternal.formulas.risks import (
-    BIN_EDGES,
-    HemoglobinGroups,
+    NOT_PREGNANT_EDGES,
+    Baseline,
     PeriodRisks,
     TreatedWomen,
     low_bmi_chances,
     peak_and_shares,
 )
-from pregcore.models.maternal.formulas.timeline import FULL, Decision, Delivery, PersonTime
+from pregcore.models.maternal.formulas.timeline import FULL, Decision
 from pregcore.models.maternal.settings import STILLBIRTH_RR
 from pregcore.models.maternal.tally import UNFINISHED, Count, MaternalTally, Time
 from pregcore.models.pregnancy.definitions import Outcome, State
-from pregcore.units import AGE_GROUPS, Flags, Floats, Ints, ratio
+from pregcore.models.run_axis import dot
+from pregcore.units import AGE_GROUPS, Floats, ratio
 
-_AFTER_WEEK_13 = [PersonTime(State.PREGNANT, Moment(phase)) for phase in (Phase.AWAITING_IV, Phase.ON_IV)]
 _REGIMENS_BY_BMI = np.array([[1, 1, 1, 0], [1, 1, 0, 1]])  # [low BMI, Regimen]: 1 where she can have it
-_OFFERED_POSTPARTUM = np.array([0, 1])[:, None, None]  # along the axis of postpartum IV iron
-_GIRLS_AND_ADULTS = np.array([np.arange(AGE_GROUPS) < ADULT_GROUP, np.arange(AGE_GROUPS) >= ADULT_GROUP])
+_FULL_TERMS = (Phase.ON_ORAL, Phase.ON_IV)  # without and with the offer of an antenatal dose
 
 
 def add_antenatal_care(
     tally: MaternalTally, values: Batch, risks: PeriodRisks, pregnancies: PregnancyCounts, women: TreatedWomen
 ) -> None:
     """Add the oral courses, and the tests and doses of week 13."""
-    of_bmi = np.stack(np.broadcast_arrays(1, 1, 1 - values.low_bmi[0], values.low_bmi[0]), axis=-1)
-    started, whole = (
-        (each[..., 0] + each[..., 1])[..., ORAL_CARE_OF] * of_bmi[:, None, None, None]
-        for each in map(pregnancies.by_regimen, (Decision.ORAL, Decision.WHOLE_COURSE))
-    )
-    tally.counts[..., 0, : len(Regimen)], tally.courses[:] = started, whole.sum(axis=3)
+    of_bmi = np.array(np.broadcast_arrays(1, 1, 1 - values.low_bmi, values.low_bmi))
+    started, whole = (pregnancies.of(each) for each in (Decision.ORAL, Decision.WHOLE_COURSE))
+    tally.counts[:, :, : len(Regimen)] = started[:, :, ORAL_CARE_OF] * of_bmi
+    tally.courses[:] = whole.sum(axis=3)[:, :, ORAL_CARE_OF] * of_bmi[:, 0]
 
-    # [dose or test, kind, *care, age group, run]
-    doses, tests = given = np.zeros((2, 1, 2, 2, 2, *women.eligible.shape[1:]))
-    doses[0, :, 1], tests[0, :, 1] = women.eligible[:, None], 1
-    at_week_13 = pregnancies.totals([Decision.ANTENATAL_IV], given)
-    tally.counts[..., 0, [Count.ANTENATAL_IV, Count.HEMOGLOBIN_TESTS]] = at_week_13
+    eligible = women.at_delivery([Phase.ON_IV])[:, 1].sum(axis=(0, 1, 2, 3))[:, None]  # [oral iron, 1, age, run]
+    given = pregnancies.totals(Decision.ANTENATAL_IV, np.hstack([eligible, np.ones(eligible.shape)]))
+    tally.counts[:, :, [Count.ANTENATAL_IV, Count.HEMOGLOBIN_TESTS]] = given
     if women.in_detail:
-        dying = pregnancies.totals(_AFTER_WEEK_13, doses.repeat(2, axis=0)[None])[..., 0] * risks.other_deaths[:, None]
-        tally.doses[:, :, 0, UNFINISHED] = dying.sum(axis=(2, 3))
+        dying = pregnancies.totals(Event.TIME_AFTER_OFFER, eligible)[:, :, 0] * risks.other_deaths
+        tally.doses[:, 0, UNFINISHED] = dying.sum(axis=(1, 2))
 
 
 def add_deliveries(
@@ -72,42 +76,44 @@ def add_deliveries(
 
     Death and stillbirth are worked out at their highest base probability, and then scaled down to each period's.
     """
-    care, (stillborn, still_share) = women.care, peak_and_shares(risks.stillborn)
-    stillbirth = women.by_age(care.scaled_risk(stillborn[0], values.of(STILLBIRTH_RR)))
-    marks = (Mark.SEVERE_AT_DELIVERY, Mark.ANTENATAL_DOSE, Mark.POSTPARTUM_DOSE)
-    by_phase = np.array([care.hemoglobin.shares(each, *marks) for each in care.screened])
+    baseline, (stillborn, still_share) = women.baseline, peak_and_shares(risks.stillborn)
+    stillbirth = baseline.by_age(baseline.scaled_risk(stillborn, values.of(STILLBIRTH_RR)))
+    counts, doses = _per_delivery(values, women, stillbirth)
+    each = np.empty((len(DELIVERIES), 2, 2, len(counts) + len(doses), *women.death.shape[-2:]))
+    for place, quantity in enumerate([*counts.values(), *doses]):
+        each[:, :, :, place] = quantity
+    totals = pregnancies.totals(Event.DELIVERY, each)
 
-    kinds = [kind for kind in pregnancies.kinds if isinstance(kind, Delivery)]
-    phases, full_term = [kind.phase for kind in kinds], np.array([kind.term == FULL for kind in kinds])
-    # Women who are not offered antenatal IV iron stay as they were before week 13.
-    shares = women.by_age(by_phase[[[min(phase, Phase.ON_ORAL), phase] for phase in phases]])
-    shares = shares.transpose(2, 3, 4, 0, 5, 1, 6, 7)[..., None, :, :]  # [*marks, kind, *care, age group, run]
-    counts, doses = _per_delivery(values, women, phases, full_term.reshape(-1, *[1] * 5), shares, stillbirth)
-
-    totals = pregnancies.totals(kinds, np.array(np.broadcast_arrays(*counts.values(), *doses)))
-    newborns = _newborns(values, 1 - np.minimum(stillbirth, 1), sexes, pregnancies, women)
-    if risks.stillborn.shape[1] > 1:
-        totals[..., list(counts).index(Count.MATERNAL_DEATHS)] *= peak_and_shares(risks.maternal_death)[1]
-        for first in (0, *range(len(counts), totals.shape[-1], len(Outcome))):  # births, then each dose, by Outcome
-            spared = (1 - still_share) * totals[..., first + Outcome.STILLBIRTH]
-            totals[..., first + Outcome.LIVE_BIRTH] += spared
-            totals[..., first + Outcome.STILLBIRTH] -= spared
-        full_terms = _newborns(values, np.ones_like(stillbirth), sexes, pregnancies, women)
-        newborns += (1 - still_share[..., None, None, None]) * (full_terms - newborns)
-    tally.newborns[:] = newborns
-    tally.counts[..., 0, list(counts)] += totals[..., : len(counts)]
+    full_terms = pregnancies.of(Event.FULL_TERM)
+    newborns = _newborns(values, 1 - np.minimum(stillbirth, 1), full_terms, women)
+    if len(risks.stillborn) > 1:
+        totals[:, :, list(counts).index(Count.MATERNAL_DEATHS)] *= peak_and_shares(risks.maternal_death)[1]
+        for first in (0, *range(len(counts), totals.shape[2], len(Outcome))):  # births, then each dose, by Outcome
+            spared = (1 - still_share) * totals[:, :, first + Outcome.STILLBIRTH]
+            totals[:, :, first + Outcome.LIVE_BIRTH] += spared
+            totals[:, :, first + Outcome.STILLBIRTH] -= spared
+        all_alive = _newborns(values, np.ones_like(stillbirth), full_terms, women)
+        newborns += (1 - still_share[:, None, None]) * (all_alive - newborns)
+    np.multiply(newborns[:, :, None], sexes[:, None, None, None], out=tally.newborns)
+    for place, count in enumerate(counts):
+        tally.counts[:, :, count] += totals[:, :, place]
     if doses:
-        tally.doses[..., :UNFINISHED] += totals[..., len(counts) :].sum(axis=(2, 3)).reshape(*tally.doses.shape[:3], -1)
+        tally.doses[:, :, :UNFINISHED] = (
+            totals[:, :, len(counts) :].sum(axis=(1, 3)).reshape(SCENARIOS, 2, UNFINISHED, -1)
+        )
 
 
-def _per_delivery(
-    values: Batch, women: TreatedWomen, phases: list[Phase], full_term: Flags, shares: Floats, stillbirth: Floats
-) -> tuple[dict[Count, Floats], list[Floats]]:
+def _per_delivery(values: Batch, women: TreatedWomen, stillbirth: Floats) -> tuple[dict[Count, Floats], list[Floats]]:
     """What one delivery adds to each Count, and to the antenatal and then the postpartum doses by Outcome.
 
-    Each is [kind, *care, age group, run]. `shares` of women have three axes before those: whether they have severe
-    anemia, are eligible for the antenatal dose, and are eligible for the postpartum dose.
+    Each broadcasts to [one of DELIVERIES, oral iron, offered a postpartum dose, age group, run].
     """
+    phases = [each.phase for each in DELIVERIES]
+    full_term = np.array([each.term == FULL for each in DELIVERIES]).reshape(-1, 1, 1, 1, 1)
+    is_offered, is_waiting = (
+        np.array([0, 1])[:, None, None],
+        np.equal(phases, Phase.AWAITING_IV).reshape(full_term.shape),
+    )
 
     def mean(by_severity: Floats, among: Floats) -> Floats:
         return by_severity[0] * among[0] + by_severity[1] * among[1]
@@ -117,107 +123,109 @@ def _per_delivery(
         ends = {Outcome.STILLBIRTH: stillborn, Outcome.OTHER: ~full_term * all_ends}
         return [ends.get(outcome, full_term * all_ends - stillborn) for outcome in Outcome]
 
-    everyone, hemorrhage = shares.sum(axis=(1, 2)), women.by_age(women.care.hemorrhage)
-    survives, bleeds = 1 - women.death[phases], mean(np.minimum(hemorrhage, 1), everyone)
-    postpartum = shares[:, :, 1].sum(axis=1) * survives * _OFFERED_POSTPARTUM
-    waiting = shares[:, 1].sum(axis=(0, 1)) * np.equal(phases, Phase.AWAITING_IV).reshape(full_term.shape)
+    # These three are shares of women, with a first axis of severe anemia.
+    shares = women.at_delivery(phases).sum(axis=3)[..., None, :, :]
+    everyone, antenatal, eligible = shares.sum(axis=(1, 2)), shares[:, 1].sum(axis=1), shares[:, :, 1].sum(axis=1)
+    death, disorder, lost = (each[phases, :, None] for each in (women.death, women.disorder, women.lost_to_cap))
+    hemorrhage, offered = women.baseline.by_age(women.baseline.hemorrhage), (1 - death) * is_offered
+    bleeds = mean(np.minimum(hemorrhage, 1), everyone)
     capped = mean(np.maximum(hemorrhage - 1, 0), everyone) + full_term * mean(np.maximum(stillbirth - 1, 0), everyone)
     counts = dict(zip((Count.LIVE_BIRTHS, Count.STILLBIRTHS, Count.OTHER_OUTCOMES), by_outcome(everyone))) | {
-        Count.POSTPARTUM_IV: postpartum.sum(axis=0),
-        Count.HEMOGLOBIN_TESTS: (1 - waiting) * survives * _OFFERED_POSTPARTUM,
-        Count.MATERNAL_DEATHS: women.death[phases],
-        Count.NON_FATAL_DISORDERS: women.disorder[phases],
+        Count.POSTPARTUM_IV: eligible.sum(axis=0) * offered,
+        Count.HEMOGLOBIN_TESTS: (1 - is_waiting * antenatal.sum(axis=0)) * offered,
+        Count.MATERNAL_DEATHS: death,
+        Count.NON_FATAL_DISORDERS: disorder,
         Count.MODERATE_HEMORRHAGE: bleeds * values.moderate_hemorrhage_share,
         Count.SEVERE_HEMORRHAGE: bleeds * (1 - values.moderate_hemorrhage_share),
-        Count.CASES_LOST_TO_CAP: capped + women.lost_to_cap[phases],
+        Count.CASES_LOST_TO_CAP: capped + lost,
     }
     if values.has(Batch.depression_risk):
-        counts[Count.DEPRESSION_CASES] = full_term * survives * _depression(values, women)
-    return counts, [*by_outcome(shares[:, 1].sum(axis=1)), *by_outcome(postpartum)] if women.in_detail else []
+        cases = counts[Count.DEPRESSION_CASES] = np.zeros(offered.shape)
+        cases[: len(_FULL_TERMS)] = (1 - death[: len(_FULL_TERMS)]) * _depression(values, women)
+    if not women.in_detail:
+        return counts, []
+    return counts, [*by_outcome(antenatal), *(each * offered for each in by_outcome(eligible))]
 
 
 def _depression(values: Batch, women: TreatedWomen) -> Floats:
-    """min(k × RR, 1), where RR applies under 110 g/L two weeks after birth: [*care, age group, run]."""
-    levels = women.levels(Moment(Phase.ON_IV, delivered=True, postpartum_acting=True))
-    anemic = levels[: np.searchsorted(women.edges, DEPRESSION_LEVEL, "right")].sum(axis=0)
-    relative = values.depression_rr
-    today = women.care.at_baseline(anemic[:, 0, 0])
-    risk = women.care.usual_risk(values.depression_risk, today, relative)
-    return women.by_age(anemic * np.minimum(risk * relative, 1) + (1 - anemic) * np.minimum(risk, 1))
+    """min(k × RR, 1), where RR applies under 110 g/L two weeks after birth. Its axes are those of a full term's."""
+    moments = [
+        [MOMENTS.index(ALL_ACTING[phase].equivalent(True, offer)) for offer in (False, True)] for phase in _FULL_TERMS
+    ]
+    anemic = women.bins[: np.searchsorted(women.edges, DEPRESSION_LEVEL, "right")].sum(axis=0)[moments].swapaxes(1, 2)
+    baseline, relative = women.baseline, values.depression_rr
+    risk = baseline.usual_risk(values.depression_risk, baseline.at_baseline(anemic[0, :, 0]), relative)
+    return baseline.by_age(anemic * np.minimum(risk * relative, 1) + (1 - anemic) * np.minimum(risk, 1))
 
 
-def _newborns(values: Batch, alive: Floats, sexes: Floats, pregnancies: PregnancyCounts, women: TreatedWomen) -> Floats:
-    """Live births, as in `MaternalTally.newborns`. `alive` is the chance of one: [severe anemia, age group, run]."""
-    hemoglobin, marks = women.care.hemoglobin, (Mark.SEVERE_AT_DELIVERY, Mark.LOW_UNTREATED, Mark.ANTENATAL_DOSE)
-    by_offer = []
-    for phase in (Phase.ON_ORAL, Phase.ON_IV):
-        untreated = [each._replace(effects=Effects()) for each in women.care.at_delivery[phase]]
-        by_offer.append(hemoglobin.shares(hemoglobin.cut(untreated, LOW_LEVEL, Mark.LOW_UNTREATED), *marks))
-    shares = women.by_age(np.array(by_offer))
-    low_bmi = low_bmi_chances(values, shares[0, :, 1, :, 0].sum(axis=(0, 1)))
+def _newborns(values: Batch, alive: Floats, full_terms: Floats, women: TreatedWomen) -> Floats:
+    """Live births of both sexes: [scenario, period, Category, Regimen, antenatal IV, run].
+
+    `alive` is the chance of one, as [severe anemia, age group, run].
+    """
     # a: offered antenatal IV; v: severe anemia; h: low hemoglobin; b: low BMI; d: dosed; o: oral iron; g: age; n: run
-    live = np.einsum("avhdogn,vgn->ahdogn", shares, alive)
-    each = np.einsum("ahdogn,bhgn->nogabhd", live, np.array([1 - low_bmi, low_bmi]))[:, ANY_ORAL]
-
-    full_terms = np.moveaxis(pregnancies.by_regimen(Delivery(Phase.ON_IV, FULL)), 4, 1)
-    runs, _, scenarios, periods = full_terms.shape[:4]
-    born = full_terms.reshape(runs, 3, scenarios * periods, -1) @ each.reshape(len(each), 3, -1, 8)
-    born = born.reshape(-1, 3, scenarios, periods, 2, 2, 2).transpose(0, 2, 3, 4, 5, 1, 6)
-    by_regimen = born[..., ORAL_CARE_OF, :] * _REGIMENS_BY_BMI[:, None, :, None]
-    by_class = by_regimen.reshape(*born.shape[:3], 1, len(Category), len(Regimen), 2)
-    return sexes.T[:, None, None, :, None, None, None] * by_class
-
-
-def _anemia_of_bins(edges: Floats, adult_bounds: tuple[float, float, float]) -> Floats:
-    """[girls or adults, bin of hemoglobin, Anemia]: 1 where the bin is of that class."""
-    bounds = np.array([UNDER_15_BOUNDS, adult_bounds])
-    return np.eye(len(Anemia))[(np.append(0, edges)[:, None] < bounds[:, None, :]).sum(axis=2)]
+    shares = women.at_delivery(_FULL_TERMS).sum(axis=2)
+    low_bmi = low_bmi_chances(values, shares[:, :, 1, 0, 0].sum(axis=(0, 1)))
+    live = np.einsum("vdhaogn,vgn->oahdgn", shares, alive)
+    each = np.einsum("oahdgn,bhgn->oabhdgn", live, np.array([1 - low_bmi, low_bmi]))[ANY_ORAL]
+    if each.shape[-2] == 1:
+        full_terms = full_terms.sum(axis=-2, keepdims=True)
+    born = np.einsum("spoagn,oabhdgn->spbhodn", full_terms, each)
+    by_regimen = born[:, :, :, :, ORAL_CARE_OF] * _REGIMENS_BY_BMI[:, None, :, None, None]
+    return by_regimen.reshape(*born.shape[:2], len(Category), *by_regimen.shape[4:])
 
 
 def add_pregnancy_time(tally: MaternalTally, pregnancies: PregnancyCounts, women: TreatedWomen) -> None:
     """Add the person-time from conception to six weeks after the end, by anemia and hemoglobin."""
-    classes = _anemia_of_bins(women.edges, PREGNANT_BOUNDS)
-    for state in (State.PREGNANT, State.MATERNAL_DISORDERS, State.POSTPARTUM):
-        stretches = [kind for kind in pregnancies.kinds if isinstance(kind, PersonTime) and kind.state == state]
-        if not stretches:
-            continue
-        phases, delivered = [stretch.moment.phase for stretch in stretches], state != State.PREGNANT
-        bins, moments = np.split(np.stack([women.levels(stretch.moment) for stretch in stretches], axis=1), [-2])
-        per_year = [_by_anemia(bins, classes, women.of_age), women.by_age(moments)]
-        alive = np.broadcast_to(1 - delivered * women.death[phases], per_year[0].shape[1:])
-        if state == State.MATERNAL_DISORDERS:
-            per_year.append(np.broadcast_to(women.disorder[phases], (1, *alive.shape)))
-        each = np.concatenate(per_year)  # in the order of Time
-        tally.time[..., 0, state, : len(each)] = pregnancies.totals(stretches, each * alive if delivered else each)
+    per_year = np.empty((len(MOMENTS), 2, Time.WITH_DISORDER + 1, *women.death.shape[-2:]))
+    per_year[:, :, : len(Anemia)] = np.moveaxis(
+        _by_anemia(women.bins, women.edges, PREGNANT_BOUNDS, women.baseline), 0, 2
+    )
+    per_year[:, :, len(Anemia) : Time.WITH_DISORDER] = women.baseline.by_age(women.powers)
+    phases, delivered = np.array([(each.phase, each.delivered) for each in MOMENTS]).T
+    per_year[:, :, Time.WITH_DISORDER] = women.disorder[phases]
+    alive = 1 - delivered[:, None, None, None] * women.death[phases]
+    per_year *= alive[:, :, None]
+
+    for state, moments in MOMENTS_OF.items():
+        own = slice(MOMENTS.index(moments[0]), MOMENTS.index(moments[-1]) + 1)
+        quantities = slice(Time.WITH_DISORDER + (state == State.MATERNAL_DISORDERS))
+        tally.time[:, :, state, quantities] = pregnancies.totals(state, per_year[own, :, quantities])
         if women.in_detail:
-            in_last_year = pregnancies.last_year[..., pregnancies.places_of(stretches), :]
-            by_age = _last_year(in_last_year, alive, bins, women.of_age)
-            tally.levels[:, :, int(delivered)] += by_age.sum(axis=1)
-            tally.last_anemia[:, :, int(delivered)] += (by_age @ classes).sum(axis=1)
+            population, last_year = int(state != State.PREGNANT), LastYear(state)
+            by_anemia = pregnancies.totals(last_year, per_year[own, :, : len(Anemia)])
+            tally.last_anemia[:, population] += by_anemia.sum(axis=(1, 3))
+            tally.levels[:, population] += _by_level(pregnancies.of(last_year)[:, 0] * alive[own], women, own)
 
 
-def _last_year(pregnancies: Floats, alive: Floats, bins: Floats, of_age: Ints) -> Floats:
-    """Person-years in the run's last twelve months: [run, girls or adults, scenario, bin]."""
-    years = pregnancies.reshape(*pregnancies.shape[:3], -1) * alive.reshape(-1, *alive.shape[-2:]).T[:, None]
-    by_group = np.ascontiguousarray(bins.reshape(len(bins), -1, *bins.shape[-2:]).transpose(2, 3, 1, 0))
-    ages = [(1.0 * (_GIRLS_AND_ADULTS & (of_age == group)) @ years).swapaxes(1, 2) for group in range(len(by_group))]
-    return np.sum([own @ each[:, None] for own, each in zip(ages, by_group)], axis=0)
+def _by_level(years: Floats, women: TreatedWomen, moments: slice) -> Floats:
+    """From person-years as [scenario, moment, oral iron, age group, run] to [scenario, bin of hemoglobin, run]."""
+    bins, runs = women.bins[:, moments], years.shape[-1]
+    by_group = 1.0 * (np.arange(bins.shape[-2])[:, None] == women.baseline.of_age) @ years
+    by_run = (
+        by_group.reshape(SCENARIOS, -1, runs).transpose(2, 0, 1).copy() @ bins.reshape(len(bins), -1, runs).T.copy()
+    )
+    return by_run.transpose(1, 2, 0)
 
 
-def add_non_pregnant_time(tally: MaternalTally, values: Batch, woman_years: Floats, groups: HemoglobinGroups) -> None:
-    """Add the rest of `woman_years`, which are [run, year, age group], as time not pregnant."""
+def add_non_pregnant_time(tally: MaternalTally, values: Batch, woman_years: Floats, baseline: Baseline) -> None:
+    """Add the rest of `woman_years`, which are [year, age group, run], as time not pregnant."""
     mean, sd = values.hemoglobin_mean, values.hemoglobin_sd
-    anemia = _by_anemia(groups.bins_when_not_pregnant, _anemia_of_bins(BIN_EDGES, ADULT_BOUNDS), groups.of_age)
-    pregnant = np.einsum("nspgxta->nspg", tally.time[:, :, :-1, ..., : len(Anemia)])
-    if ((free := woman_years[:, None] - pregnant) < 0).any():
-        # The monthly grid can put a little pregnancy time in an age group that its last woman has left. Remove it.
-        tally.time[:, :, :-1] *= ratio(woman_years[:, None], pregnant, empty=1).clip(0, 1)[..., None, None, None]
+    anemia = _by_anemia(baseline.bins_when_not_pregnant, NOT_PREGNANT_EDGES, ADULT_BOUNDS, baseline)
+    pregnant = tally.time[:, :-1, : State.NOT_PREGNANT, : len(Anemia)].sum(axis=(2, 3))
+    if ((free := woman_years - pregnant) < 0).any():
+        # The grid can put a little pregnancy time in an age group that its last woman has left. Remove it.
+        tally.time[:, :-1] *= ratio(woman_years, pregnant, empty=1).clip(0, 1)[:, :, None, None]
         free = free.clip(0)
-    per_year = np.array([*anemia, mean, mean**2 + sd**2]).T[:, None, None]
-    tally.time[:, :, :-1, :, 0, State.NOT_PREGNANT, : Time.WITH_DISORDER] = free[..., None] * per_year
+    per_year = np.array([*anemia, mean, mean**2 + sd**2])
+    np.multiply(free[:, :, None], per_year, out=tally.time[:, :-1, State.NOT_PREGNANT, : Time.WITH_DISORDER])
 
 
-def _by_anemia(bins: Floats, classes: Floats, of_age: Ints) -> Floats:
+def _by_anemia(bins: Floats, edges: Floats, adult_bounds: tuple[float, float, float], baseline: Baseline) -> Floats:
     """From [bin, ..., group, run] to [Anemia, ..., age group, run]."""
-    shares = (classes.swapaxes(1, 2) @ bins.reshape(len(bins), -1)).reshape(2, len(Anemia), *bins.shape[1:])
-    return np.concatenate([each.take(of_age[ages], axis=-2) for each, ages in zip(shares, _GIRLS_AND_ADULTS)], axis=-2)
+    shares = np.empty((len(Anemia), *bins.shape[1:-2], AGE_GROUPS, bins.shape[-1]))
+    for ages, bounds in ((slice(ADULT_GROUP), UNDER_15_BOUNDS), (slice(ADULT_GROUP, None), adult_bounds)):
+        of_bin = (np.append(0, edges)[:, None] < bounds).sum(axis=1)
+        by_class = dot(1.0 * (np.arange(len(Anemia))[:, None] == of_bin), bins)
+        shares[..., ages, :] = np.broadcast_to(baseline.by_age(by_class), shares.shape)[..., ages, :]
+    return shares

@@ -36,6 +36,7 @@ from pregcore.units import DAYS_PER_YEAR, YEARS_PER_WEEK, Floats, Ints
 FULL, PARTIAL = 0, 1  # full term, and partial term: abortion, miscarriage or ectopic pregnancy
 
 _PHASE_STARTS = (0.0, ORAL_ONSET, IV_DECISION, IV_ONSET)
+_CORNERS = np.array(list(np.ndindex(2, 2, 2)))
 # Each has a coarse and a fine grid: the durations of full terms, and the weeks at which groups of partial terms start.
 _FULL_WEEKS = ((20, 30, 35, 38, 40, 42), (*range(20, 36, 2), *range(36, 43)))
 _PARTIAL_WEEKS = ((6, 7, 8, 13, 14, 15, 19), range(6, 24))
@@ -63,7 +64,7 @@ EventKind = Decision | Delivery | PersonTime
 class Timeline(NamedTuple):
     """Every event of a pregnancy of each duration. Times are in years."""
 
-    kinds: list[EventKind]  # oral care, full-term delivery, other deliveries, antenatal IV, person-time by State
+    kinds: list[EventKind]
     by_day: Floats  # [duration, day]: the weight of each duration for a pregnancy that ends on that day
     terms: Ints  # [duration]: FULL or PARTIAL
     kind: Ints  # [event]: its index in `kinds`
@@ -82,7 +83,7 @@ def _timeline(disorders_years: float, fine: bool) -> Timeline:
         for kind, time, amount in _events_of(term, weeks * YEARS_PER_WEEK, disorders_years, 0.06 if fine else 0.25)
     ]
     of_event, *columns = zip(*rows)
-    kinds = sorted(dict.fromkeys(of_event), key=_order)
+    kinds = list(dict.fromkeys(of_event))
     terms, _, by_day = map(np.array, zip(*durations))
     return Timeline(kinds, by_day, terms, np.array([kinds.index(kind) for kind in of_event]), *map(np.array, columns))
 
@@ -102,15 +103,6 @@ def _partial_terms(starts: Sequence[int]) -> Iterator[tuple[int, float, Floats]]
     for start, end in pairwise((*starts, math.inf)):
         inside = (start < MIDDAY_WEEKS) & (end > MIDDAY_WEEKS)
         yield PARTIAL, float(np.average(MIDDAY_WEEKS, weights=inside * PARTIAL_TERM_BY_DAY)), inside.astype(float)
-
-
-def _order(kind: EventKind) -> float:
-    """The order of `Timeline.kinds`, in which the kinds that are added up together follow each other."""
-    if isinstance(kind, PersonTime):
-        return 4 + kind.state
-    if isinstance(kind, Delivery):
-        return 1 + kind.term
-    return 3 if kind is Decision.ANTENATAL_IV else 0
 
 
 def _events_of(
@@ -138,23 +130,20 @@ def _events_of(
         yield PersonTime(state, moment), duration + time, until - since
 
 
-class WindowSums(NamedTuple):
-    """Adds up the windows whose events fall within one stretch of time, such as a period."""
-
-    uptakes: Ints  # the columns of `ConceptionWindows.uptakes` that their pregnancies meet
-    sums: csr_array  # [kind of event × those uptakes, window]: the event's amount
-
-
 class ConceptionWindows(NamedTuple):
-    """Ranges of conception times, each for one event. Within one, the event keeps its period and no coverage jumps."""
+    """Ranges of conception times, each for one event. Within one, the event keeps its period and no coverage jumps.
+
+    Windows are added up into *cells*, each of one kind of event, one uptake and one span of time.
+    """
 
     timeline: Timeline
     event: Ints  # [window]
     since: Floats  # [window]
     until: Floats  # [window]
-    uptakes: Floats  # [3, distinct set]: how far the scale-up has come at week 6, at week 13 and at delivery
-    periods: list[WindowSums]
-    last_year: WindowSums
+    sums: csr_array  # [cell, window]: the event's amount
+    kind: Ints  # [cell]: its index in the timeline's `kinds`
+    start: Floats  # [cell]: when its span starts. Spans are the periods, cut where the last twelve months begin
+    uptakes: Floats  # [cell, 3]: how far the scale-up has come at week 6, at week 13 and at delivery
 
 
 def period_edges(years: float) -> Floats:
@@ -169,33 +158,48 @@ def rows_of_periods(settings: MaternalSettings) -> Ints:
     return np.append(np.arange(math.ceil(settings.years)), int(settings.years + FOLLOW_UP_YEARS / 3)) + 1
 
 
-def conception_windows(settings: MaternalSettings) -> ConceptionWindows:
-    scale_up = years_to_scale_up(settings)
-    fine = settings.start != "steady" or 0 < settings.years - scale_up < 1
-    return _windows(settings.years, scale_up, settings.uptake, settings.step_days, fine, settings.is_projection)
+class Schedule(NamedTuple):
+    """The settings that windows depend on."""
+
+    years: float
+    scale_up: int  # years into the run
+    uptake: str
+    step_days: int
+    fine: bool
+    by_year: bool
+    shared_access: bool
+
+
+def schedule_of(settings: MaternalSettings) -> Schedule:
+    years, scale_up = settings.years, years_to_scale_up(settings)
+    fine = settings.start != "steady" or 0 < years - scale_up < 1
+    return Schedule(
+        years, scale_up, settings.uptake, settings.step_days, fine, settings.is_projection, settings.shared_access
+    )
 
 
 @lru_cache(maxsize=8)
-def _windows(years: float, scale_up: int, uptake: str, step_days: int, fine: bool, by_year: bool) -> ConceptionWindows:
-    timeline, edges, curve = _timeline(step_days / DAYS_PER_YEAR, fine), period_edges(years), UPTAKE[uptake]
-    cuts, dates = np.union1d(edges, max(years - 1, 0)), scale_up + np.arange(len(curve))
-    new_years = np.arange(1, math.ceil(years) + 1 if by_year else 0)
-    event, since, until = _cut_windows(timeline, cuts, np.append(dates, years), new_years)
+def conception_windows(schedule: Schedule) -> ConceptionWindows:
+    years, timeline = schedule.years, _timeline(schedule.step_days / DAYS_PER_YEAR, schedule.fine)
+    curve, spans = UPTAKE[schedule.uptake], np.union1d(period_edges(years), max(years - 1, 0))
+    dates = schedule.scale_up + np.arange(len(curve))
+    new_years = np.arange(1, math.ceil(years) + 1 if schedule.by_year else 0)
+    event, since, until = _cut_windows(timeline, spans, np.append(dates, years), new_years)
     conceived = (since + until) / 2
     decided = conceived + np.array(np.broadcast_arrays(ORAL_DECISION, IV_DECISION, timeline.duration[event]))
-    moved = np.interp(decided, dates, curve, left=0) * (decided < years)
-    uptakes, met = np.unique(moved.round(12), axis=1, return_inverse=True)
+    moved = (np.interp(decided, dates, curve, left=0) * (decided < years)).T.round(12)
 
-    happens = conceived + timeline.since_conception[event]
-
-    def sums_between(start: float, end: float) -> WindowSums:
-        inside = np.flatnonzero((start <= happens) & (happens < end))
-        own, column = np.unique(met.ravel()[inside], return_inverse=True)
-        rows, shape = timeline.kind[event[inside]] * len(own) + column, (len(timeline.kinds) * len(own), len(event))
-        return WindowSums(own, csr_array((timeline.amount[event[inside]], (rows, inside)), shape=shape))
-
-    periods = [sums_between(*each) for each in pairwise(edges)]
-    return ConceptionWindows(timeline, event, since, until, uptakes, periods, sums_between(years - 1, years))
+    if schedule.shared_access:
+        window, uptakes, shares = np.arange(len(event)), moved, 1.0
+    else:  # care is then linear in each uptake, so a window is a mix of those that are all 0 or 1
+        by_corner = np.where(_CORNERS, moved[:, None], 1 - moved[:, None]).prod(axis=2)
+        window, corner = np.nonzero(by_corner)
+        uptakes, shares = _CORNERS[corner], by_corner[window, corner]
+    span = np.searchsorted(spans, conceived + timeline.since_conception[event], "right") - 1
+    keys = np.column_stack([timeline.kind[event[window]], spans[span[window]], uptakes])
+    cells, cell = np.unique(keys, axis=0, return_inverse=True)
+    sums = csr_array((timeline.amount[event[window]] * shares, (cell.ravel(), window)), shape=(len(cells), len(event)))
+    return ConceptionWindows(timeline, event, since, until, sums, cells[:, 0].astype(int), cells[:, 1], cells[:, 2:])
 
 
 def _cut_windows(timeline: Timeline, edges: Floats, dates: Floats, new_years: Ints) -> tuple[Ints, Floats, Floats]:
