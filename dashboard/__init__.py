@@ -4,9 +4,12 @@ Panel and HoloViews load on first use, so that `pregcore run` starts quickly.
 """
 
 import sys
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
     import holoviews as hv
 
     from dashboard.page.explorer import Explorer
@@ -14,6 +17,7 @@ if TYPE_CHECKING:
     from dashboard.reports.slider_stops import SliderRequest
     from dashboard.workspace.workspace import Workspace
     from pregcore import Result
+    from pregcore.engine.progress import Progress
     from pregcore.files import PathLike
     from pregcore.models.settings import Runnable
     from pregcore.studies.finished import FinishedStudy
@@ -76,24 +80,28 @@ def chart_names(result: "Result") -> list[str]:
     return [each.name for each in view_of(result).charts]
 
 
-def world_map(model: "Runnable", figure: str | None = None) -> "hv.Overlay":
+def world_map(model: "Runnable", figure: str | None = None, countries: "Iterable[str]" = ()) -> "hv.Overlay":
     """A map of one figure in every country, as HoloViews elements. The figures come from the model's formulas.
 
     >>> dashboard.world_map(pregcore.ClosedCohort(year=2030), "national_stillbirths")
 
     Args:
-        model: A model, not its result. Each country is run with its settings.
+        model: A model, not its result. Each country is run with its settings. If it has `draws`, the hover text
+            gives the intervals of a country's figure and rank.
         figure: The summary key of one of its headline numbers, or of that number's national total. By default it is
             the one that the World tab starts with.
+        countries: The countries to show and rank, or regions that stand for theirs. By default all are.
     """
     from dashboard.charts.overlays import map_overlay
     from dashboard.page.internals import prepare_notebook
     from dashboard.views.world_map import world_map_of
 
     prepare_notebook()
-    world = world_map_of(model, figure)
+    with _progress_bar("Running the countries") as progress:
+        world = world_map_of(model, figure, progress=progress, chosen=countries)
     legend = world.classes.legend(world.values, world.indicator.text)
-    return map_overlay(world.drawn, world.indicator.name, legend, world.title, world.warnings, world.subject)
+    notes = [*filter(None, [world.ranking.what_is_real()]), *world.warnings]
+    return map_overlay(world.drawn, world.indicator.name, legend, world.title, notes, world.subject)
 
 
 def report(
@@ -105,6 +113,7 @@ def report(
     world: bool | str = False,
     reference: "Result | None" = None,
     lenders: dict[str, str] | None = None,
+    countries: "Iterable[str]" = (),
 ) -> None:
     """Write a report: one HTML file under 4 MB that opens without a server or a network.
 
@@ -123,20 +132,17 @@ def report(
         reference: A result of the same model, for any place or year, to show the first result against. The report then
             opens on that comparison.
         lenders: For the map, the place that each other country borrows from, such as {"Kenya": "Uganda"}.
+        countries: The countries to map and rank, or regions that stand for theirs, in place of all. It adds the map.
     """
-    from tqdm import tqdm
-
     from dashboard.reports.document import named, report_html
     from pregcore.files import check_file, write_file
 
     scenarios = named(results)
     read = {path for each in (*scenarios.values(), reference) for path in getattr(each, "read_from", ())}
     check_file(out, overwrite, read)
-    style = "Running the report's models: {percentage:3.0f}%|{bar}| {remaining} left"
-    with tqdm(total=1.0, bar_format=style, delay=2, leave=False, disable=None) as bar:
-        html = report_html(
-            scenarios, title, sliders, None, lambda share: bar.update(share - bar.n), world, reference, lenders or {}
-        )
+    world = world or bool(countries)
+    with _progress_bar("Running the report's models") as progress:
+        html = report_html(scenarios, title, sliders, None, progress, world, reference, lenders or {}, countries)
     write_file(out, html.encode(), overwrite, read)
 
 
@@ -165,3 +171,12 @@ def _check_chartable(result: "Result", reference: "Result | None" = None) -> Non
         raise InputError("A chart needs a result. Call run() on a model first.")
     if reference is not None and reference.model != result.model:
         raise InputError(f"The reference must be a result of the model “{result.model}”, not “{reference.model}”.")
+
+
+@contextmanager
+def _progress_bar(doing: str) -> "Iterator[Progress]":
+    from tqdm import tqdm
+
+    style = doing + ": {percentage:3.0f}%|{bar}| {remaining} left"
+    with tqdm(total=1.0, bar_format=style, delay=2, leave=False, disable=None) as bar:
+        yield lambda share: bar.update(share - bar.n)

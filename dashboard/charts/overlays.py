@@ -29,6 +29,7 @@ from dashboard.charts.plot import (
 )
 from dashboard.charts.subject import Subject
 from dashboard.words import words
+from pregcore.inputs.places.countries import countries
 
 hv.Store.set_current_backend("bokeh")
 
@@ -203,16 +204,18 @@ def _formatter(axis: Axis, x: Axis) -> Any:
 def map_overlay(
     rows: pd.DataFrame, value: str, legend: Sequence[LegendKey], title: str, notes: Sequence[str], subject: Subject
 ) -> hv.Overlay:
-    """`rows` have a country's `iso3`, `location`, `color` and `text`, and the column `value`."""
-    columns = ["location", "iso3", value, "text", "color"]
+    """`rows` have a country's `iso3`, `location`, `color`, `text` and `details`, and the column `value`."""
+    columns = ["location", "iso3", value, "text", "details", "color"]
     by_code = {row["iso3"]: row for row in rows[columns].to_dict("records")}
+    for name, country in countries().items():
+        by_code.setdefault(country.iso3, dict(zip(columns, (name, country.iso3, np.nan, "", "not chosen", "#F0F0F0"))))
     lands = [
         by_code[iso3] | {("x", "y"): np.vstack([np.vstack([ring, [np.nan] * 2]) for ring in outline.rings])[:-1]}
         for iso3, outline in outlines().items()
         if outline.rings
     ]
     dots = [by_code[iso3] | dict(zip("xy", outline.dot)) for iso3, outline in outlines().items() if outline.dot]
-    hover = HoverTool(tooltips="@location: @text")
+    hover = HoverTool(tooltips="@location: @details")
     style = {"fill_color": "color", "line_color": "#9aa3ab", "line_width": 0.5, "show_legend": False, "tools": [hover]}
     keys = [
         hv.Points([(np.nan, np.nan)], label=key.label).opts(color=key.color, marker="square", size=10) for key in legend
@@ -224,9 +227,9 @@ def map_overlay(
                 rendered.state.add_layout(Title(text=line, text_font_size="11px", text_font_style="normal"), "below")
 
     left, top, width, height = VIEW_BOX
-    countries = hv.Polygons(lands, vdims=columns).opts(**style)
+    large_ones = hv.Polygons(lands, vdims=columns).opts(**style)
     small_ones = hv.Points(pd.DataFrame(dots), ["x", "y"], columns).opts(size=5, **style)
-    overlay = hv.Overlay([countries, small_ones, *keys])
+    overlay = hv.Overlay([large_ones, small_ones, *keys])
     overlay.opts(title=_title(title, subject), legend_position="right", hooks=[add_notes])
     overlay.opts(xlim=(left, left + width), ylim=(-top - height, -top), xaxis=None, yaxis=None)
     return overlay.opts(frame_width=_WIDTH, frame_height=_WIDTH * height // width)

@@ -11,6 +11,7 @@ from dashboard.cli.flags import given, model_parsers
 from dashboard.cli.parser import Parser
 from dashboard.reports.slider_stops import checked_sliders
 from dashboard.views import VIEWS
+from dashboard.views.country_lists import countries_named
 from dashboard.views.place_figures import figure_named
 from pregcore import InputError, Result, locations
 from pregcore.errors import quoted
@@ -40,6 +41,13 @@ def add_report(command: Parser) -> None:
             const=True,
             metavar="FIGURE",
             help="Add a map and a table of every country, starting with this figure.",
+        )
+        parser.add_argument(
+            "--countries",
+            nargs="+",
+            default=[],
+            metavar="PLACE",
+            help="Add the map, and rank only these countries on it. A region stands for its countries.",
         )
         parser.add_argument(
             "--scenario",
@@ -74,7 +82,8 @@ def report(options: argparse.Namespace) -> None:
     read = [options.workspace, *(each for _, model in scenarios for each in model.inputs)]
     check_file(options.out, options.overwrite, paths_of(filter(None, read)))
     view = VIEWS[options.model.kind].variant(scenarios[0][1].values())
-    world = options.map or (options.all_locations and view.comparable)
+    countries = countries_named(options.countries)
+    world = options.map or bool(countries) or (options.all_locations and view.comparable)
     if world:
         figure_named(view, world if isinstance(world, str) else None)  # raises before the runs
     workspace = options.saved
@@ -87,7 +96,9 @@ def report(options: argparse.Namespace) -> None:
     reference = pinned.run() if pinned else None
     own = scenarios[0][1].location  # whose lender is the model's, which a flag may have changed
     lenders = {place: each for place, each in workspace.lenders.items() if place != own} if workspace else None
-    dashboard.report(results, options.out, options.title, options.overwrite, sliders, world, reference, lenders)
+    dashboard.report(
+        results, options.out, options.title, options.overwrite, sliders, world, reference, lenders, countries
+    )
     print_notes(note for result in results.values() for note in result.notes if not is_background(note))
     print(f"Wrote {options.out}", file=sys.stderr)
 

@@ -10,7 +10,9 @@ from functools import reduce
 from typing import NamedTuple
 
 from dashboard.page import memory
+from dashboard.reports.world_section import map_draws
 from dashboard.views.view import View
+from dashboard.views.world_map import work_of_a_draw
 from pregcore import Births, ClosedCohort, InputError, IronScenarios, OpenCohort, Region
 from pregcore.engine.progress import Progress
 from pregcore.inputs.catalogue import Catalogue
@@ -87,6 +89,12 @@ def of_map(view: View, settings: Runnable) -> Workload:
     return NO_WORK.plus(Workload(_summary_work(view, settings, 1), _figures_drawn(settings)), len(countries()))
 
 
+def of_map_draws(settings: Runnable, places: int, members: int = 0) -> Workload:
+    """Of the draws' summaries in so many places, one of which may be a region of so many `members`."""
+    drawn = settings.draws * members * _figures_drawn(settings) * _TO_DRAW_IN_BATCHES
+    return Workload(settings.draws * places * work_of_a_draw(settings) + drawn)
+
+
 def of_trend(view: View, settings: Runnable, runs: int) -> Workload:
     """Of a run in each of several years. Runs that follow the calendar share the figures of their later years."""
     members, later = _members(settings), later_years(settings)
@@ -97,7 +105,10 @@ def of_trend(view: View, settings: Runnable, runs: int) -> Workload:
 def of_report(view: View, settings: Runnable, with_map: bool) -> Workload:
     """A report runs the settings again. Its sliders have a limit of their own, and are not counted here."""
     load = of_run(view, settings.replace(draws=0))
-    return load.plus(of_map(view, settings)) if with_map else load
+    if not with_map:
+        return load
+    drawing = settings.replace(draws=map_draws(settings, len(countries())))
+    return load.plus(of_map(view, settings)).plus(of_map_draws(drawing, len(countries())))
 
 
 def refusal(settings: Runnable, load: Workload) -> Message | None:

@@ -1,15 +1,16 @@
 """The Places tab: the places that the visitor's files add, side by side, ranked and summed."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from dashboard.markup import macros
 from dashboard.markup.rendering import Parts, plot_html
 from dashboard.markup.world import ranking_macros
+from dashboard.page import limits
 from dashboard.page.page import Page
-from dashboard.page.sweep_tab import Key, SweepTab, admit
+from dashboard.page.sweep_tab import Key, Rows, SweepTab, admit
 from dashboard.views.own_places import SUM, OwnPlaces, run_places
 from dashboard.views.place_figures import local_label, place_figures
 from dashboard.views.ranking import Ranking
@@ -96,12 +97,20 @@ class PlacesTab(SweepTab):
         if places := self.places:
             self.ranking = ranking = places.ranking(self.figure_of(places.view))
             self.plots["places"] = plot = places.plot(ranking, self.page.settings.location)
+            trust = ranking.what_is_real() or self.pending
             self.drawn = {
-                "answer": _markup.answer(places.lead(ranking), places.warnings),
+                "answer": _markup.answer(places.lead(ranking), trust, places.warnings + ranking.refusals()),
                 "chart/places": plot_html(plot),
                 "table": ranking_macros.table(ranking),
                 "remarks": _markup.remarks(places.remarks(ranking)),
             }
+
+    def rows(self) -> Rows | None:
+        return (self.places.sweep, tuple(self.places.shown)) if self.places else None
+
+    def draws_work(self, rows: Sequence[int]) -> limits.Workload:
+        """Their sum draws each of them again."""
+        return limits.of_map_draws(self.page.settings, len(rows), members=len(self.group.names) if self.group else 0)
 
     def on_group(self, title: str) -> None:
         self.page.change(self.page.workspace.choose(TAB, title if title in self.groups else ""))
@@ -115,8 +124,9 @@ class PlacesTab(SweepTab):
         super().on_country(self.places.region if self.places and location == SUM else location)
 
     def on_download(self, _: str) -> None:
-        if self.places and self.ranking:
-            self.screen.save(*self.places.subject.csv_file("table", self.ranking.table))
+        if (places := self.places) and (ranking := self.ranking):
+            write = self.once_complete(lambda _: places.subject.csv(places.ranking(ranking.figure).table))
+            self.download("download", f"{places.subject.stem}table.csv", write)
 
     def _replace(self, old: OwnFile, new: OwnFile) -> None:
         figures = self.page.workspace.figures

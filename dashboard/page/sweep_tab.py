@@ -1,12 +1,12 @@
 """What the World and Places tabs share: they run the open model in many places, by its formulas."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from dashboard.markup.rendering import Parts
-from dashboard.page import compiling, limits
+from dashboard.page import compiling, limits, memory
 from dashboard.page.controls import LOCAL, Control, Controls
 from dashboard.page.folds import formulas_key
 from dashboard.page.page import Page
@@ -16,16 +16,23 @@ from dashboard.views.place_figures import PlaceFigure, place_figures
 from dashboard.views.view import View
 from dashboard.words import on_page
 from pregcore import ClosedCohort, InputError
-from pregcore.engine.progress import Progress
+from pregcore.engine.progress import Progress, part_of
 from pregcore.models.settings import Runnable
+from pregcore.models.sweep_table import Sweep
 
 _NOT_HERE = ("location", "seed", "method")  # controls that cannot change a sweep
+_PENDING = "Working out the intervals, to see which differences are real…"
+_STOPPED = "The intervals were cancelled. Change a setting, or the places, to work them out."
 
 Key = dict[str, Any]  # all that a sweep depends on
+Rows = tuple[Sweep, tuple[int, ...]]  # some of a sweep's
 
 
 class SweepTab(Tab):
-    """A subclass gives its `work`, then takes what that returns in `show`, and makes its parts in `draw`."""
+    """A subclass gives its `work`, then takes what that returns in `show`, and makes its parts in `draw`.
+
+    Those are point values. The draws of the `rows` in sight follow, and then the parts are made again.
+    """
 
     is_of_every_place = True
     doing = ""  # for the progress sign
@@ -36,6 +43,8 @@ class SweepTab(Tab):
         self._controls = Controls(page)
         self.helpers = [self._controls]
         self._running = self.new_jobs(lambda: self._fail(self.key(), CANCELLED))
+        self._drawing = self.new_jobs(lambda: self._go_without(self.rows(), _STOPPED))
+        self._without: tuple[Rows | None, str] = None, ""  # rows whose draws are not to be run, and why
         self.answered: Key | None = None  # the key of what is shown
         self.drawn: Parts = {}
         self.error = ""
@@ -54,12 +63,13 @@ class SweepTab(Tab):
 
     def settings_in_sight(self) -> list[Control]:
         """Without the numbers that are one place's: a multiplier's real units, and a local value."""
-        controls = self._controls.describe(name for name in ("source", *self.variant.controls) if name not in _NOT_HERE)
+        names = dict.fromkeys(("source", *self.variant.controls, "draws"))
+        controls = self._controls.describe(name for name in names if name not in _NOT_HERE)
         return [each._replace(real=None, text="" if each.remark == LOCAL else each.text) for each in controls]
 
     def key(self) -> Key:
         workspace = self.page.workspace
-        own = {"kind": workspace.kind, "lenders": dict(workspace.lenders)}
+        own = {"kind": workspace.kind, "lenders": dict(workspace.lenders), "draws": self.page.settings.draws}
         return formulas_key(self.page.settings, "location", "like") | own
 
     def work(self, settings: Runnable) -> Callable[[Progress], Any]:
@@ -72,6 +82,42 @@ class SweepTab(Tab):
         """Make the parts again, as the chosen figure or place may have changed."""
         raise NotImplementedError
 
+    def rows(self) -> Rows | None:
+        """The sweep that is shown, and its rows that are in sight."""
+        raise NotImplementedError
+
+    def draws_work(self, rows: Sequence[int]) -> limits.Workload:
+        """Of these rows' draws."""
+        return limits.of_map_draws(self.page.settings, len(rows))
+
+    @property
+    def pending(self) -> str:
+        """Why the rows in sight have no intervals yet, if they are to have any."""
+        if not (rows := self.rows()) or not rows[0].undrawn(rows[1]):
+            return ""
+        return self._without[1] if self._without[0] == rows else _PENDING
+
+    def _completion(self) -> Callable[[Progress], None]:
+        """Work that runs any draws that the rows in sight are waiting for."""
+        if self.pending != _PENDING or not (rows := self.rows()):
+            return lambda _: None
+        load = self.draws_work(rows[0].undrawn(rows[1]))
+        return partial(_run_draws, self.page.settings, load, rows)
+
+    def once_complete(self, write: Callable[[Progress], bytes]) -> Callable[[Progress], bytes]:
+        """Work that makes a file when the intervals that are on their way have come."""
+        complete = self._completion()
+
+        def work(progress: Progress) -> bytes:
+            complete(part_of(progress, 0, 2))
+            return write(part_of(progress, 1, 2))
+
+        return work
+
+    def too_many(self, places: int, most: int) -> str:
+        """Why there are no intervals, if the page would work out those of at `most` so many places."""
+        return f"Intervals for {places:,} places are more work than the page does for one visitor. Ask for fewer draws."
+
     def is_stale(self) -> bool:
         return self.answered != self.key()
 
@@ -79,6 +125,7 @@ class SweepTab(Tab):
         return on_page(message, self.view.model)
 
     def resume(self) -> None:
+        self._follow_draws()
         settings, key = self.page.settings, self.key()
         is_quick = isinstance(settings, ClosedCohort)  # no other model's sweep can follow a held slider
         if key == self.answered or (self.screen.held and not (is_quick and self.drawn)):
@@ -86,7 +133,7 @@ class SweepTab(Tab):
             if self.drawn and key == self.answered and not (self.error or self.screen.held):
                 self.draw()
         else:
-            work = self.work(settings.replace(method="formulas", draws=0, like=None))
+            work = self.work(settings.replace(method="formulas", like=None))
             show, fail = partial(self._show, key), partial(self._fail, key)
             self._running.start(self.doing, work, show, fail, long=not is_quick, key=key)
 
@@ -104,11 +151,36 @@ class SweepTab(Tab):
 
     def _show(self, key: Key, done: Any) -> None:
         if key["kind"] == self.page.workspace.kind:
-            self.answered, self.error = key, ""
+            self.answered, self.error, self._without = key, "", (None, "")
             self.show(done)
+            self._follow_draws()
+
+    def _follow_draws(self) -> None:
+        """Run the draws that are missing, once the settings are at rest. Another figure does not interrupt them."""
+        if self.is_stale() or self.error or self.screen.held or self.pending != _PENDING or not (rows := self.rows()):
+            self._drawing.cancel()
+        elif (excess := self.draws_work(missing := rows[0].undrawn(rows[1])).total / limits.LARGEST_WORK) > 1:
+            self._drawing.cancel()
+            self._go_without(rows, self.too_many(len(missing), int(len(missing) / excess)))
+        else:
+            work, fail = self._completion(), partial(self._go_without, rows)
+            self._drawing.start("Working out the intervals", work, lambda _: self.draw(), fail, long=True, key=rows)
+
+    def _go_without(self, rows: Rows | None, reason: str | InputError) -> None:
+        self._without = rows, self.worded(reason)
+        self.draw()
 
     def _fail(self, key: Key, reason: str | InputError) -> None:
         self.answered, self.error = key, self.worded(reason)
+
+
+def _run_draws(settings: Runnable, load: limits.Workload, shown: Rows, progress: Progress) -> None:
+    limits.admit(settings, load, progress)
+    sweep, rows = shown
+    size = 2 * 8 * len(sweep.figures) * sweep.draws * len(sweep.rows)  # with a copy, to work out a figure from
+    memory.check_room(size, "There are no intervals.")
+    memory.hold(sweep, size)
+    sweep.run_draws(rows, progress)
 
 
 def admit(view: View, settings: Runnable, progress: Progress, maps: int = 1) -> None:

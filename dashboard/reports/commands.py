@@ -61,7 +61,7 @@ def report_command(
     scenarios: Mapping[str, Result],
     title: str,
     sliders: Mapping[str, tuple[Any, ...] | None] | None,
-    world: bool | str = False,
+    map_flags: Iterable[str] = (),
     reference: Result | None = None,
 ) -> str | None:
     """The command that writes this report; None if the results differ in their model or their input files."""
@@ -86,9 +86,7 @@ def report_command(
         words += ["--slider", name if stops is None else f"{name}={as_text(stops)}"]
     if sliders == {}:
         words.append("--no-sliders")
-    if world:
-        words += ["--map", world] if isinstance(world, str) else ["--map"]
-    return command_line([*words, "--out", "report.html"])
+    return command_line([*words, *map_flags, "--out", "report.html"])
 
 
 def _changes(first: Result, other: Result) -> list[str]:

@@ -3,30 +3,27 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from datetime import date
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 from bokeh.settings import settings as bokeh_settings
 
 from dashboard import markup
 from dashboard.charts.blank_figures import blank_figures
-from dashboard.charts.plot import rows_of
 from dashboard.charts.subject import Subject
 from dashboard.markup import html_tables
 from dashboard.markup.rendering import Parts, plot_html
-from dashboard.markup.world import world_layout, world_parts
 from dashboard.reports.commands import report_command, shell_advice
 from dashboard.reports.sections import ReportTooLarge, Section, as_csv, packed_parts, run_stops, sliders_that_fit
 from dashboard.reports.slider_stops import SliderRequest, StopsBySetting, checked_sliders
+from dashboard.reports.world_section import WorldSection, map_for
 from dashboard.shell import command_line
 from dashboard.views import VIEWS, shared_view
 from dashboard.views.differences import subject
 from dashboard.views.headlines import headline_plot
-from dashboard.views.place_figures import figure_named, place_figures
-from dashboard.views.world_map import world_map_of
+from dashboard.views.world_map import WorldMap
 from dashboard.words import words
 from pregcore import InputError, Result
 from pregcore.engine.progress import Progress, no_progress, part_of
@@ -39,19 +36,8 @@ Results = Result | Sequence[Result] | Mapping[str, Result]
 LARGEST_BYTES = 4_000_000  # small enough to mail
 _ROW_LIMITS = (600, 60, 12)  # of each long table: the most with which the report fits
 _MOST_PLACES, _PLACES_IN_FULL = 150, 9  # of results in over 150 places, nine are shown in full
-_MAP_KEYS = ("location", "iso3", "year")
 _MOST_SHOWN = 24  # of a study's results; more never fit
 _SEAL = b"\n<!-- pregcore study "
-
-
-class WorldSection(NamedTuple):
-    """A report's map and table of all countries, for each figure that its reader can choose."""
-
-    subject: Subject
-    layout: str
-    labels: list[str]  # of the figures, the chosen one first
-    parts: list[Parts]  # for each figure
-    lenders: Mapping[str, str]
 
 
 def report_html(
@@ -60,14 +46,15 @@ def report_html(
     sliders: SliderRequest | None = None,
     study_command: str | None = None,
     progress: Progress = no_progress,
-    world: bool | str = False,
+    world: bool | str | WorldMap = False,
     reference: Result | None = None,
     lenders: Mapping[str, str] = {},
+    countries: Iterable[str] = (),
 ) -> str:
-    """With `sliders` None, each model has its usual ones. `world` adds the map, and may name its figure.
+    """With `sliders` None, each model has its usual ones. `world` adds the map, and may name its figure or be it.
 
     The first result is shown against `reference`, which comes last. Without one, the first result is the reference.
-    `lenders` are those of other places on the map, by place.
+    `lenders` are those of other places on the map, by place. `countries` are the ones to map, if not all.
     """
     own = named(results)
     compared = {} if reference is None else {_reference_name(reference, own): reference}
@@ -77,13 +64,15 @@ def report_html(
     sections = [_section(name, own, compared) for name in _in_full(own)]
     sections += [Section(name, result, is_fixed=True) for name, result in compared.items()]
     steps = 1 + bool(world)
-    figure = world if isinstance(world, str) else None
-    countries = _world_section(sections[0], figure, lenders, part_of(progress, 0, steps)) if world else None
+    if world and not isinstance(world, WorldMap):
+        figure = world if isinstance(world, str) else None
+        world = map_for(sections[0], figure, lenders, countries, part_of(progress, 0, steps))
+    mapped = WorldSection.of(world, sections[0].result.settings["draws"]) if isinstance(world, WorldMap) else None
     overview, overview_parts = _overview(scenarios)
     also = "It needs the study's file, and any input files that it names." if study_command else ""
     if not study_command and any(each.requirements.sentences for each in sections):
         also = "See “To reproduce these numbers” for what else it takes."
-    if countries and not countries.lenders.keys() <= {sections[0].result.settings["location"]}:
+    if mapped and not mapped.world.lenders.keys() <= {sections[0].result.settings["location"]}:
         also = f"{also} Other countries on the map have lenders, so add --workspace with the saved workspace.".strip()
     context = {
         "title": title or _usual_title(list(own.values())),
@@ -91,8 +80,8 @@ def report_html(
         "overview_leads": len(own) > 1 and not compared,
         "sections": sections,
         "abridged": len(sections) < len(scenarios),
-        "world_map": countries,
-        "command": study_command or report_command(own, title, asked, world, reference),
+        "world_map": mapped,
+        "command": study_command or report_command(own, title, asked, mapped.flags if mapped else (), reference),
         "advice": " ".join(filter(None, (also, shell_advice([title, *scenarios])))),
         "of_study": bool(study_command),
         "usual_sliders": asked is None,
@@ -103,7 +92,7 @@ def report_html(
 
     def pack(stops: Mapping[Section, list[Parts]]) -> str:
         by_scope = {f"{index}/": stops.get(each, [each.own_parts]) for index, each in enumerate(sections)}
-        of_world = {"world/": countries.parts} if countries else {}
+        of_world = {"world/": mapped.parts} if mapped else {}
         return packed_parts(by_scope | {"overview/": [overview_parts]} | of_world)
 
     def render(row_limit: int, **more: Any) -> str:
@@ -200,24 +189,6 @@ def _section(name: str, scenarios: dict[str, Result], compared: dict[str, Result
     other_name, other = next(iter((compared or scenarios).items()))
     comparable = (result.model, result.settings["location"]) == (first.model, first.settings["location"])
     return Section(name, result, other, other_name) if comparable and name != other_name else Section(name, result)
-
-
-def _world_section(
-    section: Section, figure: str | None, lenders: Mapping[str, str], progress: Progress
-) -> WorldSection:
-    """Every country at the settings of this scenario, starting with `figure`."""
-    view, first = section.view, figure_named(section.view, figure)
-    if (model := section.model) is None:
-        raise InputError(f"{section.name} cannot have a map, as running its settings again does not give its result.")
-    world = world_map_of(model, first.name, lenders, progress)
-    worlds = [replace(world, indicator=each) for each in ({first.name: first} | place_figures(view)).values()]
-    about = worlds[0].subject
-    parts = [
-        world_parts(each) | {"data/map": as_csv([rows_of(each.data[[*_MAP_KEYS, each.indicator.name]])], about)}
-        for each in worlds
-    ]
-    labels = [each.indicator.label(each.settings) for each in worlds]
-    return WorldSection(about, world_layout(), labels, parts, world.lenders)
 
 
 def _overview(scenarios: dict[str, Result]) -> tuple[dict[str, Any] | None, Parts]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -15,12 +15,13 @@ from dashboard.views.ranking import Column, Ranking
 from dashboard.views.view import View
 from dashboard.views.world_map import subject_with_lenders, when
 from dashboard.words import on_page
-from pregcore import InputError, Region, across_countries
+from pregcore import InputError, Region
 from pregcore.engine.progress import Progress, no_progress, part_of
 from pregcore.errors import attempted, some
 from pregcore.inputs.catalogue import PlaceGroup
 from pregcore.models.settings import Runnable
-from pregcore.models.sweeps import first_problem
+from pregcore.models.sweep_table import Sweep, SweepDraws
+from pregcore.models.sweeps import first_problem, sweep_of_places
 
 SUM = "+"  # the key of the sum's row, as its region's text can be very long
 _MOST_COLUMNS = 9
@@ -29,15 +30,23 @@ _MOST_OF_COUNTRY = 1.25  # times its women, beyond which its places must overlap
 
 @dataclass(frozen=True, eq=False)
 class OwnPlaces:
-    """The runs of one file's places. `table` has a row for each, and then for any sum and country."""
+    """The runs of one file's places. `sweep` has a row for each, and then for any sum and country."""
 
     view: View
     model: Runnable  # without a lender
     group: PlaceGroup
     lenders: Mapping[str, str]
-    table: pd.DataFrame
+    sweep: Sweep
     region: str  # the location that is their sum; empty if they have none
     warnings: list[str]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self.sweep.table
+
+    @property
+    def shown(self) -> range:
+        return range(len(self.table))
 
     @property
     def subject(self) -> Subject:
@@ -53,20 +62,24 @@ class OwnPlaces:
         return place_figures(self.view)
 
     def ranking(self, figure: PlaceFigure) -> Ranking:
-        """The chosen figure, then the other rates and totals in which the places differ."""
+        """The chosen figure, then the other rates and totals in which the places differ.
+
+        They have intervals once the sweep has run its draws.
+        """
+        draws = self.sweep.drawn(self.shown)
         others = (each for each in self.figures.values() if each != figure and not is_of_cohort(each))
-        beside = [self._column(each) for each in sorted(others, key=lambda each: not is_total(each))]
-        columns = [self._column(figure), *filter(self._tells_apart, beside)]
+        beside = [self._column(each, draws) for each in sorted(others, key=lambda each: not is_total(each))]
+        columns = [self._column(figure, draws), *filter(self._tells_apart, beside)]
         names, keys = list(self.group.names), list(self.group.names)
         if self.region:
             names, keys = [*names, self._together], [*keys, SUM]
         if len(self.table) > len(names):
             names, keys = [*names, f"{self.group.country} as a whole"], [*keys, self.group.country]
-        return Ranking("Place", names, keys, figure, columns[:_MOST_COLUMNS], len(names) - self._count)
+        return Ranking("Place", names, keys, figure, columns[:_MOST_COLUMNS], len(names) - self._count, draws)
 
     def lead(self, ranking: Ranking) -> str:
         column = ranking.columns[0]
-        together = f" {self._together}: {column.write(column.values[self._count])}." if self.region else ""
+        together = f" {self._together}: {column.with_interval(self._count)}." if self.region else ""
         years = when(self.model.kind, self.model.values())
         return f"{column.label}, {years}: {ranking.range_in_words()}.{together}"
 
@@ -76,7 +89,7 @@ class OwnPlaces:
 
     def remarks(self, ranking: Ranking) -> list[str]:
         """How the figures came about."""
-        said = ["By the formulas.", ranking.rule]
+        said = [ranking.method, ranking.rule]
         if self.group.country and len(self.lenders) < self._count:
             said.append(
                 f"What a place lacks is borrowed from {self.group.country}, so they differ only in your figures."
@@ -108,9 +121,9 @@ class OwnPlaces:
         values = column.values[: self._count]
         return len(set(map(column.write, values))) > 1 if len(values) > 1 else not math.isnan(values[0])
 
-    def _column(self, figure: PlaceFigure) -> Column:
+    def _column(self, figure: PlaceFigure, draws: SweepDraws | None = None) -> Column:
         settings = self.model.values()
-        return Column(figure.name, local_label(figure, settings), figure.values(self.table, settings), figure.text)
+        return Column.of_sweep(figure, local_label(figure, settings), self.table, settings, draws)
 
 
 def run_places(
@@ -119,7 +132,8 @@ def run_places(
     """`lenders` are by place. A sum is given only where it can be weighted by every place's own population."""
     model, names = model.replace(like=None), group.names
     lenders = {name: lenders[name] for name in names if name in lenders}
-    table = across_countries(model, part_of(progress, 0, 2), locations=names, lenders=lenders)
+    sweep = sweep_of_places(model, names, lenders, part_of(progress, 0, 2))
+    table = sweep.points_of(range(len(names)))
     failed = table["location"][table["problem"] != ""].tolist()
     uncounted = [name for name in table["location"][table["national_scale"].isna()] if name not in failed]
     warnings = (
@@ -132,22 +146,26 @@ def run_places(
             "Add a column such as “Women 15-49” to the file, or type each number on the Inputs tab."
         )
     warnings += _doubts(group)
-    region, rows = "", [table]
+    region, rows = "", [sweep]
     if names[1:] and not (failed or uncounted):
         if isinstance(together := attempted(lambda _: _together(model, group, lenders), None), InputError):
             warnings.append(f"There is no sum. {on_page(together, view.model)}")
         else:
-            region, rows = together["location"].item(), [table, together]
-    whole = group.country and attempted(lambda name: across_countries(model, locations=[name]), group.country)
-    if isinstance(whole, pd.DataFrame):
+            region, rows = together.table["location"].item(), [sweep, together]
+    whole = attempted(partial(sweep_of_places, model), [group.country]) if group.country else None
+    if isinstance(whole, Sweep):
         rows.append(whole)
-        if region and (times := rows[1]["national_scale"].item() / whole["national_scale"].item()) > _MOST_OF_COUNTRY:
+        if region and (times := _women(rows[1]) / _women(whole)) > _MOST_OF_COUNTRY:
             warnings.append(
                 f"Together they have {times:,.1f} times the women of {group.country}. Does one row include others, "
                 "or is the unit wrong?"
             )
     progress(1)
-    return OwnPlaces(view, model, group, lenders, pd.concat(rows, ignore_index=True), region, warnings)
+    return OwnPlaces(view, model, group, lenders, Sweep.joined(rows), region, warnings)
+
+
+def _women(sweep: Sweep) -> float:
+    return sweep.table["national_scale"].item()
 
 
 def _doubts(group: PlaceGroup) -> list[str]:
@@ -161,8 +179,8 @@ def _doubts(group: PlaceGroup) -> list[str]:
     return [f"{opening}was summed as a district. If it is the whole province, leave its district blank."]
 
 
-def _together(model: Runnable, group: PlaceGroup, lenders: Mapping[str, str]) -> pd.DataFrame:
+def _together(model: Runnable, group: PlaceGroup, lenders: Mapping[str, str]) -> Sweep:
     if len(shared := {lenders.get(name) for name in group.names}) > 1:
         raise InputError("A region has one lender, and these places do not all have the same.")
     name = f"{len(group.names)} places " + (f"of {group.country}" if group.country else "together")
-    return across_countries(model.replace(like=shared.pop()), locations=[Region(name, group.names)])
+    return sweep_of_places(model.replace(like=shared.pop()), [Region(name, group.names)])

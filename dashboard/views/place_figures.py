@@ -94,10 +94,6 @@ def is_of_cohort(figure: PlaceFigure) -> bool:
     return figure.name in _OF_THE_SIMULATION or (bool(figure.headline.national) and not figure.is_national)
 
 
-def lowest_is_first(figure: PlaceFigure) -> bool:
-    return figure.name.startswith("cost_per_daly")
-
-
 def local_label(figure: PlaceFigure, settings: Mapping[str, Any]) -> str:
     """Its label for a place that may be no nation."""
     if (national := figure.headline.national) and figure.is_national:

@@ -1,7 +1,7 @@
 """One figure for every country, as the page, the report and the notebook map it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
@@ -9,24 +9,30 @@ import numpy as np
 import pandas as pd
 
 from dashboard.charts.map_drawing import ColorClasses
+from dashboard.charts.plot import Plot
 from dashboard.charts.subject import Subject
 from dashboard.views import VIEWS
 from dashboard.views.caveats import influence_of_inputs
+from dashboard.views.country_lists import countries_named
 from dashboard.views.differences import subject_of_places
 from dashboard.views.place_figures import PlaceFigure, figure_named
 from dashboard.views.ranking import Column, Ranking
 from dashboard.views.view import View, is_projected
 from dashboard.words import on_page
-from pregcore import InputError, OpenCohort, across_countries
-from pregcore.engine.progress import Progress, no_progress
+from pregcore import InputError, OpenCohort
+from pregcore.engine.progress import Progress, no_progress, part_of
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, LAST_ESTIMATE
 from pregcore.inputs.places.countries import countries, groups
 from pregcore.models.calendar import years_of_run
 from pregcore.models.settings import Runnable
-from pregcore.models.sweeps import extremes, first_problem
-from pregcore.results.display import span
+from pregcore.models.sweep_table import Sweep, SweepDraws
+from pregcore.models.sweeps import extremes, first_problem, sweep_of_places
+from pregcore.results.display import counted, span
 from pregcore.results.influence import share_of_influence
 from pregcore.units import Floats
+
+_DRAW_WORK = {"closed": (2000, 0), "open": (5000, 1000), "births": (5000, 1000), "iron": (7000, 1500)}
+_DRAW_WORK["children"], _PROJECTED_YEAR = _DRAW_WORK["iron"], 3000
 
 
 class CountryRow(NamedTuple):
@@ -38,16 +44,33 @@ class CountryRow(NamedTuple):
     color: str
     estimated: float  # the share of its inputs, by influence, that are modelled or borrowed
     rank: int | None
+    details: str  # its text with any interval, and its rank
 
 
 @dataclass(frozen=True, eq=False)
 class WorldMap:
+    """It has intervals if the sweep has run the draws of the countries that are shown."""
+
     view: View
     model: Runnable
-    table: pd.DataFrame  # from across_countries
+    sweep: Sweep  # of every country
     indicator: PlaceFigure
     kept_classes: ColorClasses | None = None  # so that colours mean the same while a slider moves
     lenders: Mapping[str, str] = field(default_factory=dict)  # of the rows that borrow, beside the model's own
+    chosen: tuple[str, ...] = ()  # the countries that are shown and ranked, if not all
+
+    @cached_property
+    def shown(self) -> list[int]:
+        """The sweep's rows."""
+        return [row for row, name in enumerate(countries()) if not self.chosen or name in self.chosen]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return self.sweep.points_of(self.shown)
+
+    @cached_property
+    def draws(self) -> SweepDraws | None:
+        return self.sweep.drawn(self.shown)
 
     @cached_property
     def settings(self) -> Mapping[str, Any]:
@@ -55,7 +78,8 @@ class WorldMap:
 
     @property
     def subject(self) -> Subject:
-        return subject_with_lenders(self.model, "World", self.lenders)
+        name = f"{len(self.chosen)} countries" if self.chosen[1:] else "".join(self.chosen) or "World"
+        return subject_with_lenders(self.model, name, self.lenders)
 
     @property
     def year(self) -> int:
@@ -85,10 +109,14 @@ class WorldMap:
         estimated = (table["modelled_inputs"] + " " + table["borrowed_inputs"]).tolist()
         shares = np.array([share_of_influence(each.split(), weights) for each in estimated])
         columns = [
-            Column(figure.name, figure.label(self.settings), self.values, figure.text),
+            Column.of_sweep(figure, figure.label(self.settings), table, self.settings, self.draws),
             Column("estimated", "Inputs modelled or borrowed", shares, "{:.0%}".format),
         ]
-        return Ranking("Country", table["location"].tolist(), table["iso3"].tolist(), figure, columns)
+        return Ranking("Country", table["location"].tolist(), table["iso3"].tolist(), figure, columns, 0, self.draws)
+
+    def plot(self, marked: str = "") -> Plot:
+        """The first of the ranking, with the country of this name `marked`."""
+        return self.ranking.plot(countries()[marked].iso3 if marked in countries() else "").about(self.subject)
 
     @property
     def regions(self) -> list[str]:
@@ -97,22 +125,30 @@ class WorldMap:
     @cached_property
     def rows(self) -> list[CountryRow]:
         """A row for each country, by rank."""
-        ranking, values = self.ranking, self.values.tolist()
-        texts, colors, shares = (
-            map(self.indicator.text, values),
-            self.classes.colors(self.values),
-            ranking.columns[1].values,
-        )
-        rows = [
-            *map(CountryRow, ranking.names, ranking.keys, self.regions, values, texts, colors, shares, ranking.ranks)
+        ranking, colors = self.ranking, self.classes.colors(self.values)
+        (figure, estimated), regions = ranking.columns, self.regions
+        return [
+            CountryRow(
+                ranking.names[row],
+                ranking.keys[row],
+                regions[row],
+                figure.values[row],
+                figure.write(figure.values[row]),
+                colors[row],
+                estimated.values[row],
+                ranking.ranks[row],
+                ", ".join(filter(None, (figure.with_interval(row), ranking.rank_text(row)))),
+            )
+            for row in ranking.order
         ]
-        return [rows[each] for each in ranking.order]
 
     @property
     def lead(self) -> str:
         if not (found := extremes(self.table["location"].tolist(), self.values)):
             return f"{self.title}: no country has a value at these settings."
         lowest, median, highest = map(self.indicator.text, (found.lowest, found.median, found.highest))
+        if found.rows == 1:
+            return f"{self.title}: {median} in {found.at_lowest[0]}."
         if lowest == highest:
             return f"{self.title}: {median} in each of {found.rows} countries and areas."
         low, high = (f"{len(names)} places" if names[1:] else names[0] for names in (found.at_lowest, found.at_highest))
@@ -129,15 +165,16 @@ class WorldMap:
             return ""
         low, high = self.table["willingness_to_pay"].min(), self.table["willingness_to_pay"].max()
         worth = "each one's own threshold" if low < high else f"${low:,.0f} per DALY"
-        return f" It pays in {(benefit > 0).sum()} places, at {worth}."
+        return f" It pays in {counted(int((benefit > 0).sum()), 'place')}, at {worth}."
 
     @property
     def warnings(self) -> list[str]:
-        lent = [f"{each}, for its own figure only." for each in _lent(self.model, self.lenders)]
+        others = [f"{each}, for its own figure only." for each in _lent(self.model, self.lenders)]
+        others += self.ranking.refusals()
         if not len(failed := self.table[self.table["problem"] != ""]):
-            return lent
+            return others
         location, reason = failed["location"].iloc[0], on_page(first_problem(self.table), self.view.model)
-        return [f"These settings cannot work in {len(failed)} of the countries. In {location}: {reason}", *lent]
+        return [f"These settings cannot work in {len(failed)} of the countries. In {location}: {reason}", *others]
 
     @property
     def drawn(self) -> pd.DataFrame:
@@ -147,9 +184,9 @@ class WorldMap:
     @property
     def data(self) -> pd.DataFrame:
         """What is saved with the map."""
-        keys = self.table[["location", "iso3"]].assign(year=self.year, **{self.indicator.name: self.values})
+        keys = self.table[["location", "iso3"]].assign(year=self.year, **self.ranking.columns[0].saved())
         others = ["willingness_to_pay", "modelled_inputs", "borrowed_inputs", "problem"]
-        return keys.assign(rank=pd.array(self.ranking.ranks, dtype="Int64")).join(self.table.filter(others))
+        return keys.assign(**self.ranking.saved_ranks).join(self.table.filter(others))
 
 
 def when(kind: str, settings: Mapping[str, Any]) -> str:
@@ -177,16 +214,35 @@ def _lent(model: Runnable, lenders: Mapping[str, str]) -> list[str]:
 
 
 def world_map_of(
-    model: Runnable, figure: str | None, lenders: Mapping[str, str] = {}, progress: Progress = no_progress
+    model: Runnable,
+    figure: str | None,
+    lenders: Mapping[str, str] = {},
+    progress: Progress = no_progress,
+    chosen: Iterable[str] = (),
 ) -> WorldMap:
-    """`lenders` are by place. Those of places that are not on the map are left out."""
+    """With the intervals of the model's draws. `lenders` are by place; those that are not on the map are left out."""
+    names = countries_named(chosen)
+    parts = 10 if getattr(model, "draws", 0) else 1
+    world = replace(without_intervals(model, figure, lenders, part_of(progress, 0, parts)), chosen=names)
+    world.sweep.run_draws(world.shown, lambda done: progress((1 + (parts - 1) * done) / parts))
+    return world
+
+
+def without_intervals(model: Runnable, figure: str | None, lenders: Mapping[str, str], progress: Progress) -> WorldMap:
+    """The map of point values. Its sweep can then run the draws."""
     if not isinstance(model, Runnable):
         raise InputError("A map needs a model, such as pregcore.ClosedCohort(), and not its result.")
     view = VIEWS[model.kind].variant(model.values())
     indicator = figure_named(view, figure)
     lenders = {place: lender for place, lender in lenders.items() if place in countries()}
-    table = across_countries(model.replace(draws=0), progress, lenders=lenders)
-    return WorldMap(view, model, table, indicator, lenders=lenders)
+    return WorldMap(view, model, sweep_of_places(model, None, lenders, progress), indicator, lenders=lenders)
+
+
+def work_of_a_draw(model: Runnable) -> float:
+    """Of one place's summary in one of many draws, in the units of `View.work`."""
+    fixed, each_year = _DRAW_WORK[model.kind]
+    years = model.values().get("years", 0)
+    return fixed + years * (each_year + _PROJECTED_YEAR * model.is_projection)
 
 
 @cache

@@ -131,8 +131,8 @@ def first_problem(table: pd.DataFrame) -> Message:
 def _by_formulas(model: Runnable, draws: int | None = None) -> Model:
     if not isinstance(model, Model):
         raise InputError("This needs a model that has formulas, such as pregcore.ClosedCohort(), and not its result.")
-    without_strata = {"strata": False} if "strata" in model.declarations() else {}
-    model = model.replace(method="formulas", draws=model.draws if draws is None else draws, **without_strata)
+    only_tables = {name: False for name in ("strata", "all_shifts") if name in model.declarations()}
+    model = model.replace(method="formulas", draws=model.draws if draws is None else draws, **only_tables)
     if model.draws == 1 or (model.draws and model.draw is not None):
         raise InputError(
             "An interval needs ", Named("draws"), " of 2 or more, and no single ", Named("draw"), " set beside it."

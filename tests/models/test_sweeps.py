@@ -33,7 +33,7 @@ def ends(row, name):
 
 @pytest.mark.parametrize(
     "model",
-    [ClosedCohort(year=2030), OpenCohort(years=1), Births(years=1), Children(), IronScenarios()],
+    [ClosedCohort(year=2030), OpenCohort(years=1, all_shifts=True), Births(years=1), Children(), IronScenarios()],
     ids=lambda each: each.kind,
 )
 def test_a_places_intervals_are_those_of_its_own_run(model):

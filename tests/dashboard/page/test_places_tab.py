@@ -38,6 +38,19 @@ def test_places_are_ranked_and_their_totals_add_up():
     assert len(totals.columns) == 4 and totals.iloc[:3].sum().tolist() == pytest.approx(totals.iloc[3].tolist())
 
 
+def test_places_and_their_sum_have_their_own_runs_intervals_and_only_the_places_have_ranks():
+    found = places(draws=6)
+    assert "lower_rank" not in table(found)
+    found.sweep.run_draws(found.shown)
+    rows = table(found, "national_stillbirths")
+    for name, location in (("Luapula", "Luapula"), ("All 3 together", found.region)):
+        own = found.model.replace(location=location, method="formulas").run().interval("national_stillbirths")
+        assert rows.loc[name, ["lower_national_stillbirths", "upper_national_stillbirths"]].tolist() == pytest.approx(
+            own
+        )
+    assert rows["upper_rank"].isna().tolist() == [False] * 3 + [True] * 2 and rows["upper_rank"].max() == 3
+
+
 @pytest.mark.parametrize(
     ("kind", "settings"),
     [("open", {}), ("open", {"rates": "by_year"}), ("births", {}), ("iron", {}), ("children", {})],
