@@ -142,7 +142,10 @@ class OrderOfTrust:
     def as_read(self, location: str, measures: Iterable[Measure]) -> Iterator[Measure]:
         """The measures, with the two shares that a weekly table is built from in place of `lbwsg`."""
         for measure in measures:
-            yield from SHARES if measure is Values.lbwsg and self.is_weekly(location) else [measure]
+            if measure is Values.lbwsg and self.is_weekly(location):
+                yield from SHARES
+            else:
+                yield measure
 
     def overrides_members(self, region: str, measure: Measure) -> bool:
         """Whether a region has a figure of its own, in place of its members' together."""

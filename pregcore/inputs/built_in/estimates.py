@@ -2,6 +2,7 @@
 
 import math
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -117,11 +118,19 @@ def _figure(estimates: Estimates, country: str, measure: Measure, year: int, sta
         estimates.values[cell],
         *_credits(status, text, year, len(measure.cells)),
         interval=(estimates.lower[cell], estimates.upper[cell]),
-        redraw=partial(_in_draw, estimates, cell, country),  # a map keeps thousands, and closures slow its collection
+        redraw=_InDraw(estimates, cell, country),
         gives_way=True,
     )
 
 
-def _in_draw(estimates: Estimates, cell: tuple[int, int], country: str, draw: Draws) -> Floats:
-    errors = ((quantity, sds[cell]) for quantity, sds in estimates.errors.items())
-    return estimates.at(sum(sd * shared_score(draw, quantity, country) for quantity, sd in errors if sd), cell)
+class _InDraw(NamedTuple):
+    """A figure's `redraw`. A map keeps thousands, and a closure's several objects would slow their collection."""
+
+    estimates: Estimates
+    cell: tuple[int, int]
+    country: str
+
+    def __call__(self, draw: Draws) -> Floats:
+        estimates, cell, country = self
+        errors = ((quantity, sds[cell]) for quantity, sds in estimates.errors.items())
+        return estimates.at(sum(sd * shared_score(draw, quantity, country) for quantity, sd in errors if sd), cell)

@@ -53,7 +53,7 @@ def derive(measure: Measure, way: Derivation, location: str, get: FigureOf, usua
             return _raked_figure(way, location, get, usual)
     national = get(way.ingredients[0])
     formula, how = _from_national(measure, way, lambda other: get(other).values)
-    return replace(_derived(measure, national, formula, how), gives_way=True)
+    return _derived(measure, national, formula, how, gives_way=True)
 
 
 def _from_national(measure: Measure, way: Derivation, get: ValuesOf) -> tuple[Formula, str]:
@@ -73,10 +73,12 @@ def _from_national(measure: Measure, way: Derivation, get: ValuesOf) -> tuple[Fo
     ), "The mean that gives this anemia in pregnancy"
 
 
-def _derived(measure: Measure, main: Figure, formula: Formula, how: str, *others: Figure) -> Figure:
+def _derived(
+    measure: Measure, main: Figure, formula: Formula, how: str, *others: Figure, gives_way: bool = False
+) -> Figure:
     """A figure worked out from `main` and `others`. The interval and draws of `main` go through the formula too."""
     status = weakest(Status.DERIVED, main.status, *(other.status for other in others))
-    return main.mapped(measure, formula, status, joined_sources((main, *others)).behind(how))
+    return main.mapped(measure, formula, status, joined_sources((main, *others)).behind(how), gives_way)
 
 
 def _optional(get: FigureOf, measure: Measure | None) -> Figure | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any, Self
 
 import numpy as np
@@ -127,7 +127,14 @@ class Figure:
             self, statuses=statuses, sources=tuple(source if mark else own for mark, own in zip(marked, self.sources))
         )
 
-    def mapped(self, measure: Measure, formula: Callable[[Floats], Floats], status: Status, source: Source) -> "Figure":
+    def mapped(
+        self,
+        measure: Measure,
+        formula: Callable[[Floats], Floats],
+        status: Status,
+        source: Source,
+        gives_way: bool = False,
+    ) -> "Figure":
         """A figure of `measure`, made by a rising or falling formula from the values, interval and draws."""
         values, cells, redraw = formula(self.values), len(measure.cells), self.redraw
         return Figure(
@@ -138,7 +145,8 @@ class Figure:
             interval=self.interval and span(*map(formula, self.interval)),
             draws=None if self.draws is None else np.array([formula(draw) for draw in self.draws]),
             year=self.year,
-            redraw=redraw and (lambda draw: formula(redraw(draw))),
+            redraw=redraw and partial(_through, formula, redraw),
+            gives_way=gives_way,
         )
 
     def adjusted(self, formula: Callable[[Floats], Floats]) -> "Figure":
@@ -206,6 +214,10 @@ class Figure:
                 if abs(total - 1) > 0.03:
                     return part * len(self.values) // sexes, f"its shares add up to {total:.1%}, not 100%"
         return None
+
+
+def _through(formula: Callable[[Floats], Floats], redraw: Callable[[Draws], Floats], draw: Draws) -> Floats:
+    return formula(redraw(draw))
 
 
 class Missing(LookupError):
