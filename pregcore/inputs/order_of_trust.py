@@ -1,5 +1,6 @@
 """Find one figure of one location in one year, from the most trusted source that has it."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
@@ -141,11 +142,9 @@ class OrderOfTrust:
 
     def as_read(self, location: str, measures: Iterable[Measure]) -> Iterator[Measure]:
         """The measures, with the two shares that a weekly table is built from in place of `lbwsg`."""
+        table = Values.lbwsg
         for measure in measures:
-            if measure is Values.lbwsg and self.is_weekly(location):
-                yield from SHARES
-            else:
-                yield measure
+            yield from SHARES if measure is table and self.is_weekly(location) else (measure,)
 
     def overrides_members(self, region: str, measure: Measure) -> bool:
         """Whether a region has a figure of its own, in place of its members' together."""
@@ -295,10 +294,10 @@ class OrderOfTrust:
         if groups_deaths is None:
             return lent
         deaths = _childrens_deaths(partial(self.figure, used=used), country)
-        values = lent.values * ratio(deaths, groups_deaths, empty=0)
+        values = lent.values * (deaths / (groups_deaths or math.inf))
         return Figure(lent.measure, values, lent.statuses, lent.sources, gives_way=True)
 
-    def _lent_by_group(self, group: str, measure: Measure) -> tuple[Figure, Floats | None, set[Key]]:
+    def _lent_by_group(self, group: str, measure: Measure) -> tuple[Figure, float | None, set[Key]]:
         """The figure; for a cause of death, all the deaths that it is a share of; and the keys that these rest on."""
         used: set[Key] = set()
         lookup = partial(self._of_groups.figure, used=used)
@@ -349,8 +348,9 @@ def _per_live_birth(lookup: Lookup, measure: Measure, lenders: Sequence[str]) ->
     return ratio(events.sum(axis=0), births.sum(axis=0), empty=0)
 
 
-def _childrens_deaths(lookup: Lookup, place: str) -> Floats:
-    return np.maximum(deaths_after_day_28({name: lookup(place, MEASURES[name]).values for name in CHILD_MORTALITY}), 0)
+def _childrens_deaths(lookup: Lookup, place: str) -> float:
+    chances = {name: lookup(place, MEASURES[name]).values.item() for name in CHILD_MORTALITY}
+    return max(deaths_after_day_28(chances), 0)
 
 
 def _men_spread_like_women(lookup: Lookup, location: str) -> Figure:

@@ -1,8 +1,8 @@
 """Any country's built-in figures for any year, from the UN or a regression."""
 
 import math
+from dataclasses import dataclass
 from functools import cache, partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -123,7 +123,8 @@ def _figure(estimates: Estimates, country: str, measure: Measure, year: int, sta
     )
 
 
-class _InDraw(NamedTuple):
+@dataclass(slots=True)
+class _InDraw:
     """A figure's `redraw`. A map keeps thousands, and a closure's several objects would slow their collection."""
 
     estimates: Estimates
@@ -131,6 +132,6 @@ class _InDraw(NamedTuple):
     country: str
 
     def __call__(self, draw: Draws) -> Floats:
-        estimates, cell, country = self
+        estimates, cell, country = self.estimates, self.cell, self.country
         errors = ((quantity, sds[cell]) for quantity, sds in estimates.errors.items())
         return estimates.at(sum(sd * shared_score(draw, quantity, country) for quantity, sd in errors if sd), cell)

@@ -6,6 +6,7 @@ it by name.
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def held_values(values: Mapping[str, Floats], giving_way: Collection[str]) -> di
         other = held.get(cap.other, values[cap.other])
         other = other[FERTILE] if MEASURES[name].cells == FERTILE_AGES and len(other) == len(ALL_AGES) else other
         most = cap.share * (other if cap.room is None else cap.room - other)
-        if (values[name] > most).any():
+        if np.count_nonzero(values[name] > most):
             held[name] = np.minimum(values[name], most)
     return held | _held_causes({**values, **held}, giving_way)
 
@@ -147,7 +148,7 @@ def _is_soft(figure: Figure) -> bool:
     return bool(figure.measure.cap and not figure.measure.cap.is_strict)
 
 
-def deaths_after_day_28(values: Mapping[str, Floats]) -> Floats:
+def deaths_after_day_28(values: Mapping[str, Any]) -> Any:
     """Deaths between 28 days and 5 years, per year lived under 5. The causes of death have the same unit."""
     neonatal, infant, under_5 = (values[name] for name in CHILD_MORTALITY)
     return (under_5 - neonatal) / years_lived_under_5(infant, under_5)

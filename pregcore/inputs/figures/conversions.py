@@ -61,16 +61,14 @@ def _from_national(measure: Measure, way: Derivation, get: ValuesOf) -> tuple[Fo
     if way.conversion is Conversion.PER_LIVE_BIRTH:
         asfr, women = get(Values.asfr), get(Values.female_population)[FERTILE]
         pattern = asfr * way.age_weights
-        scaled = pattern * ratio(women @ asfr, women @ pattern, empty=0)
+        scaled = pattern * (women.dot(asfr) / (women.dot(pattern) or np.inf))
         return partial(by_draw, scaled), "Fertility × a ratio to live births"
     if way.conversion is Conversion.PER_CHILD_YEAR:
         years = years_lived_under_5(get(Values.infant_mortality), get(Values.under5_mortality))
         return lambda deaths: deaths / years, "Deaths per birth ÷ years lived under 5"
     sd, factor = pregnant_sd(get), get(Values.pregnancy_hemoglobin_factor).item()
-    every_age = np.ones(len(measure.cells))
-    return lambda anemia: by_draw(
-        every_age, pregnant_mean(anemia, sd) / factor
-    ), "The mean that gives this anemia in pregnancy"
+    every_age, how = np.ones(len(measure.cells)), "The mean that gives this anemia in pregnancy"
+    return lambda anemia: by_draw(every_age, pregnant_mean(anemia, sd) / factor), how
 
 
 def _derived(

@@ -41,7 +41,7 @@ def with_fertility_error(asfr: Figure, spread: Floats, location: str, year: int)
     """
     drift, quantity = _FERTILITY_DRIFT * math.sqrt(max(year - LAST_ESTIMATE, 0)), quantity_of(asfr.measure, location)
     if not asfr.interval:
-        sd = np.hypot(spread if np.ptp(spread) else spread[0], drift)
+        sd = np.hypot(spread[0] if len(set(spread.tolist())) == 1 else spread, drift)
         return _with_error(asfr, location, _Error(sd, math.inf), partial(score, quantity=quantity))
     if drift and asfr.source.is_moved:
         return _with_error(asfr, location, _Error(drift, math.inf), partial(score, quantity=f"change in {quantity}"))
