@@ -4,16 +4,17 @@ An input that has an interval is called a *driver*. Nothing here depends on pric
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.engine.progress import Progress, part_of
+from pregcore.engine.progress import Progress, no_progress, part_of
 from pregcore.errors import InputError, in_draw
 from pregcore.inputs.figures.aggregation import aggregate
 from pregcore.inputs.figures.figure import Figure
 from pregcore.inputs.run_inputs import Inputs
-from pregcore.inputs.values import Batch, Values, part_of_batch, runs_of, size_of
+from pregcore.inputs.values import Batch, batch_of, part_of_batch, runs_of, size_of
 from pregcore.models.batches import in_batches
 from pregcore.models.iron import sampler
 from pregcore.models.iron.formulas import Calculation, accounts_of, other_effects_of, runs_together
@@ -64,11 +65,12 @@ class _SomeDraws(NamedTuple):
 
 def vary(model: IronSettings, inputs: Inputs, with_children: bool, progress: Progress) -> Varied:
     disputes = inputs.as_disputed(model.draw)
-    accounts = accounts_of(model, [values for _, values in disputes], with_children)
+    accounts = accounts_of(model, batch_of([values for _, values in disputes]), with_children) if disputes else ()
     disputed = [
-        Disputed(dispute.measure.name, dispute.gap, each)
-        for (dispute, _), each in zip(disputes, accounts)
-        if isinstance(each, Account)
+        Disputed(disputes[run][0].measure.name, disputes[run][0].gap, made.of([place]))
+        for runs, made in accounts
+        if isinstance(made, Account)
+        for place, run in enumerate(runs)
     ]
     return Varied(disputed, _drawn(model, inputs, with_children, progress) if model.draws else None)
 
@@ -89,7 +91,7 @@ def _drawn(model: IronSettings, inputs: Inputs, with_children: bool, progress: P
         name: {key: interval(np.concatenate([each.health[name][key] for each in shown])) for key in columns}
         for name, columns in shown[0].health.items()
     }
-    ends = at_interval_ends(model, inputs, with_children)
+    ends = at_interval_ends(model, inputs, with_children, progress)
     drivers = {name: each[kept] for name, each in drawn_drivers(values, ends.drivers).items()}
     return Drawn(own, other, health, by_formulas if len(numbers) > model.draws else own, kept, drivers, ends)
 
@@ -113,19 +115,15 @@ def _calculated(
         other = account_of(model, calculation.totals(part_of_batch(others, draws)))
         return _SomeDraws(account_of(model, totals, health), columns, other)
 
-    def in_brief(draws: slice) -> _SomeDraws:
-        totals = Calculation(model, part_of_batch(values, draws), with_children).totals()
-        return _SomeDraws(account_of(model, totals), {})
-
     found, kept, total = [], list[int](), size_of(values)
-    for numbers, work in ((range(model.draws), in_full), (range(model.draws, total), in_brief)):
-        for draws, made in in_batches(numbers, runs_together(model), work):
-            if not isinstance(made, InputError):
-                found.append(made)
-                kept += draws
-            elif work is in_full or draws.start - len(kept) >= _MOST_REFUSED * total:
-                raise in_draw(draws.start, made)
-            progress(draws.stop / total)
+    in_brief = accounts_of(model, values, with_children, range(model.draws, total))
+    for draws, made in chain(in_batches(range(model.draws), runs_together(model), in_full), in_brief):
+        if not isinstance(made, InputError):
+            found.append(_SomeDraws(made, {}) if isinstance(made, Account) else made)
+            kept += draws
+        elif draws.start < model.draws or draws.start - len(kept) >= _MOST_REFUSED * total:
+            raise in_draw(draws.start, made)
+        progress(draws.stop / total)
     return found, kept
 
 
@@ -146,15 +144,20 @@ def drawn_drivers(values: Batch, drivers: Sequence[str]) -> dict[str, Floats]:
     return {name: values[name][values[name].std(axis=1).argmax()] for name in drivers}
 
 
-def at_interval_ends(model: IronSettings, inputs: Inputs, with_children: bool) -> IntervalEnds:
+def at_interval_ends(
+    model: IronSettings, inputs: Inputs, with_children: bool, progress: Progress = no_progress
+) -> IntervalEnds:
     """Run the formulas at each end of each interval. Where the inputs then contradict each other, DALYs are NaN."""
-    drivers, usual = _drivers_of(inputs), inputs.values()
-    runs = [usual, *(_at_end(inputs, usual, name, end) for name in drivers for end in (0, 1))]
-    accounts = accounts_of(model, runs, with_children)
-    if isinstance(first := accounts[0], InputError):
-        raise first
-    impossible = first._replace(dalys=first.dalys * np.nan)
-    return IntervalEnds(drivers, joined([impossible if isinstance(each, InputError) else each for each in accounts]))
+    drivers, accounts = _drivers_of(inputs), list[Account]()
+    for _, made in accounts_of(model, _at_ends(inputs, drivers), with_children):
+        if isinstance(made, InputError):
+            if not accounts:
+                raise made
+            usual = accounts[0].of([0])
+            made = usual._replace(dalys=usual.dalys * np.nan)
+        accounts.append(made)
+        progress(1.0)
+    return IntervalEnds(drivers, joined(accounts))
 
 
 def _drivers_of(inputs: Inputs) -> list[str]:
@@ -174,13 +177,15 @@ def uncertain_figures(inputs: Inputs, measure: str) -> Iterator[Figure]:
             yield from uncertain_figures(member, measure)
 
 
-def _at_end(inputs: Inputs, usual: Values, driver: str, end: int) -> Values:
-    """The values with one driver at its low (0) or high (1) end, in every member of a region that lists them."""
-    moved = {name: each for name, each in inputs.figures.items() if driver in (name, each.measure.moves_with)}
-    if inputs.lists_members and moved.keys() - inputs.own.keys():
-        usual = (
-            usual
-            | aggregate([_at_end(each, each.values(), driver, end) for each in inputs.members])
-            | {name: each.values for name, each in inputs.own.items()}
-        )
-    return inputs.coherent(usual | {name: each.interval[end] for name, each in moved.items() if each.interval})
+def _at_ends(inputs: Inputs, drivers: Sequence[str]) -> Batch:
+    """The point values, and then each driver at its low and its high end, in every member of a region that lists them."""
+    batch = Batch({name: each[:, None].repeat(1 + 2 * len(drivers), axis=1) for name, each in inputs.points.items()})
+    if inputs.lists_members and inputs.members:
+        together = aggregate([_at_ends(each, drivers) for each in inputs.members])
+        batch = batch | {name: each.copy() for name, each in together.items() if name not in inputs.own}
+    for name, figure in inputs.figures.items():
+        if figure.interval and (driver := figure.measure.moves_with or name) in drivers:
+            low = 1 + 2 * drivers.index(driver)
+            batch[name][:, low], batch[name][:, low + 1] = figure.interval
+    coherent = inputs.coherent(batch)
+    return Batch({name: np.column_stack([each, coherent[name][:, 1:]]) for name, each in inputs.points.items()})

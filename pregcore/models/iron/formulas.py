@@ -1,7 +1,7 @@
 """IV iron by formulas: the mothers, and their children. They take a batch of runs at a time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -86,17 +86,12 @@ def runs_together(settings: IronSettings) -> int:
     return math.ceil(_RUN_PERIODS / (settings.years + 1))
 
 
-def accounts_of(settings: IronSettings, runs: Sequence[Values], with_children: bool) -> list[Account | InputError]:
-    """An account for each run, or the reason why it cannot work."""
-    if not runs:
-        return []
-    values = batch_of(runs)
+def accounts_of(
+    settings: IronSettings, values: Batch, with_children: bool, runs: range | None = None
+) -> Iterator[tuple[range, Account | InputError]]:
+    """The accounts of a batch's runs, or of some of them, as `in_batches` gives them."""
 
     def account(some: slice) -> Account:
         return account_of(settings, Calculation(settings, part_of_batch(values, some), with_children).totals())
 
-    return [
-        made if isinstance(made, InputError) else made.of([place])
-        for some, made in in_batches(range(len(runs)), runs_together(settings), account)
-        for place in range(len(some))
-    ]
+    return in_batches(range(size_of(values)) if runs is None else runs, runs_together(settings), account)
