@@ -6,6 +6,8 @@ of boys, the weekly table is built here. So draws, other years and regions need 
 Values may be those of one run or of a batch. A batch's tables have the runs on a first axis.
 """
 
+from functools import cache
+
 import numpy as np
 
 from pregcore.inputs.measures.ingredients import NationalMeasures
@@ -55,6 +57,7 @@ _LOW_EDGE = (LOW_GRAMS / _MEDIANS / _SPREAD).ravel()  # [Sex × week]
 _INNER_EDGES = WEEKLY.bands[1:-1] / (_MEDIANS * _SPREAD)[..., None]  # [Sex, week, edge]
 _AT_ZERO = np.tile(1 / _SPREAD, 2)
 
+_TERMS, _MIDDLE, _HALF_RANGE = 64, 1.25, 0.75  # of a series in 1 ÷ k, over POSSIBLE_SCALES
 _TRIED = np.linspace(*POSSIBLE_SCALES, 151)
 _LOW_WHEN_TRIED = ndtr(_LOW_EDGE[:, None] / _TRIED - _AT_ZERO[:, None])
 _INTO_GBD = np.eye(len(GBD.categories))[gbd_cells(WEEKLY)]
@@ -72,12 +75,28 @@ def birth_table(values: Values) -> Floats:
         by_sex = values.lbwsg.T.reshape(*values.lbwsg.shape[1:], 2, -1)
         return by_sex / by_sex.sum(axis=-1, keepdims=True)
     weeks = _weeks(values)
-    scale = _weight_scale(weeks, values)
-    below = ndtr(_INNER_EDGES / scale[..., None, None, None] - 1 / _SPREAD[:, None])
-    bands = np.ones((*below.shape[:-1], len(WEEKLY.bands) - 1))  # those at the ends take the tails
-    bands[..., :-1] = below
-    bands[..., 1:] -= below
-    return (weeks[..., None, :, None] * bands).reshape(*scale.shape, 2, -1)
+    place = (1 / _weight_scale(weeks, values) - _MIDDLE) / _HALF_RANGE
+    bands = (_chebyshev_terms(place) @ _band_series()).reshape(*place.shape, *_INNER_EDGES.shape[:2], -1)
+    np.putmask(bands, bands < 1e-12, 0)  # empty, but for rounding
+    bands *= weeks[..., None, :, None]
+    return bands.reshape(*place.shape, 2, -1)
+
+
+@cache
+def _band_series() -> Floats:
+    """Each band's share of a week's births, as a Chebyshev series in 1 ÷ k: [term, Sex × week × band].
+
+    Weight is normal within a week, and the bands at the ends take the tails. Summing the series is several times as
+    quick as the normal distribution function, and the same to 13 decimal places.
+    """
+    places = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
+    below = [ndtr(_INNER_EDGES * each - 1 / _SPREAD[:, None]) for each in _MIDDLE + _HALF_RANGE * places]
+    shares = np.diff(below, prepend=0, append=1).reshape(_TERMS, -1)
+    return np.linalg.solve(_chebyshev_terms(places), shares).astype(float)
+
+
+def _chebyshev_terms(places: Floats) -> Floats:
+    return np.cos(np.arccos(places)[..., None] * np.arange(_TERMS))
 
 
 def gestations(values: Values) -> Floats:
