@@ -166,7 +166,10 @@ class AtBirth(NamedTuple):
 
 
 class Newborns(NamedTuple):
-    """All that the children's tables are made from."""
+    """All that the children's tables are made from.
+
+    In a batch, `births` start with run × scenario, and the arrays of `at_birth`, `lives` and the cells with the run.
+    """
 
     births: Floats  # [scenario, period, *class]
     discount: Floats  # [period]
@@ -176,3 +179,12 @@ class Newborns(NamedTuple):
     cell_shares: Floats  # of each sex's births: [Sex, cell of the grid]
     cell_rrs: Floats  # of neonatal death: [GBD's cell]
     lives_by_quarter: Lives | None = None  # by QUARTERS, for the strata
+
+    def as_batch(self) -> "Newborns":
+        """One run's, as a batch of one."""
+        return self._replace(
+            at_birth=AtBirth(*(each[None] for each in self.at_birth)),
+            lives=Lives(*(each[None] for each in self.lives)),
+            cell_shares=self.cell_shares[None],
+            cell_rrs=self.cell_rrs[None],
+        )

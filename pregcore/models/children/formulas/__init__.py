@@ -1,92 +1,109 @@
-"""Children by formulas, for a batch of runs: `birth_weight` to day 28, and `childhood` from then on."""
+"""Children by formulas, for a batch of runs.
+
+`birth_weight` gives their weights, `neonatal` their deaths to day 28, `growth` their wasting and stunting then, and
+`childhood` the rest of their lives to age five.
+"""
 
 import numpy as np
 
-from pregcore.inputs.figures.birth_table import birth_table
-from pregcore.inputs.values import Batch, Values, batch_of
+from pregcore.inputs.figures.birth_table import grid_of
+from pregcore.inputs.values import Batch
 from pregcore.models.births.formulas import yearly_births
-from pregcore.models.children.formulas.birth_weight import NeonatalSurvival, birth_weights
-from pregcore.models.children.formulas.childhood import Growth, Illness
+from pregcore.models.children.formulas.birth_weight import birth_weights
+from pregcore.models.children.formulas.childhood import Illness, by_group
+from pregcore.models.children.formulas.growth import Growth
+from pregcore.models.children.formulas.neonatal import NeonatalSurvival
 from pregcore.models.children.settings import ChildhoodSettings
 from pregcore.models.children.tally import CHILD_AGE_GROUPS, NEONATAL_EDGES, Cause, Lives, Newborns, Quantity, Severity
+from pregcore.models.maternal.definitions import SCENARIOS, Category, Regimen
 from pregcore.models.maternal.formulas import present_values, years_of_life_lost
 from pregcore.models.maternal.formulas.timeline import period_edges
 from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
-from pregcore.models.maternal.tally import empty_tally
+from pregcore.models.pregnancy.definitions import Sex
 from pregcore.models.pregnancy.formulas import pregnancy_ends
-from pregcore.units import Floats
+from pregcore.units import Floats, ratio
 
 
 class Childhoods:
     """The work that does not depend on IV iron's effect on birth weight, done once for a batch of runs."""
 
     def __init__(self, settings: ChildhoodSettings, values: Batch) -> None:
-        sexes, illness = np.concatenate([1 - values.male_share, values.male_share]).T, Illness(values)
-        self.weights = birth_weights(values, sexes)
-        self._survival = NeonatalSurvival(values, self.weights)
-        untreated = self._survival.of(self.weights.oral[..., None])
-        self._growth = Growth(values, self.weights, untreated[1, ..., :2, 0, :], sexes)
+        self._values, self.weights, illness = values, birth_weights(values), Illness(values)
+        self._neonatal = NeonatalSurvival(values, self.weights, values.neonatal_mortality)
+        survivors = self._neonatal.of(self.weights.oral)
+        self._growth = Growth(values, self.weights, survivors[..., :2, :])
         rates, self._shares = illness.calibrate(self._growth)
-        self._without_iv = self._of_class(self.weights.oral[..., None], untreated)
+        self._without_iv = self._growth.by_class(self._shares, self.weights.oral, survivors)
         self._years, self._later = illness.outcomes(settings, rates)
+        self._later_dalys = self._later[Quantity.YLDS].sum(axis=(0, 1)) + self._later[Quantity.YLLS].sum(axis=(0, 1))
+
         ages, rate = NEONATAL_EDGES[:-1] + np.diff(NEONATAL_EDGES) / 2, settings.discount_rate
-        self._neonatal_ylls = years_of_life_lost(ages, values.life_expectancy, rate).T / (1 + rate) ** ages
+        self._period_ylls = years_of_life_lost(ages, values.life_expectancy, rate).T / (1 + rate) ** ages
+        # The two periods' deaths lose nearly the same years, so every class's are valued at today's mix of the two.
+        early = values.early_neonatal_share.T
+        self._neonatal_ylls = np.vecdot(self._period_ylls, np.hstack([early, 1 - early]))[:, None, None, None, None]
 
     def dalys(self, iv_grams: Floats) -> Floats:
         """DALYs per birth: [run, *class, in the first 28 days or later]. One run can take several `iv_grams`."""
-        deaths, children = self._first_month(iv_grams)
-        later = self._later[..., Quantity.YLDS :].sum(axis=(1, 4, 5))
-        return np.stack(
-            [np.einsum("n...a,na->n...", deaths, self._neonatal_ylls), np.einsum("n...wt,nwt->n...", children, later)],
-            axis=-1,
-        )
+        children = self._children(iv_grams)
+        later = self._later_dalys.reshape(children.shape[-1], -1).T
+        sums = children.reshape(len(children), -1, later.shape[1]) @ np.stack([np.ones_like(later), later], axis=-1)
+        dalys = sums.reshape(*children.shape[:-1], 2)
+        dalys[..., 0] = (1 - dalys[..., 0]) * self._neonatal_ylls
+        return dalys
 
     def lives(self, iv_grams: Floats) -> Lives:
-        """The Lives of the batch's first run."""
-        deaths, children = (each[0] for each in self._first_month(iv_grams))
-        by_age = (*children.shape[:4], len(CHILD_AGE_GROUPS))
-        lives = Lives(np.zeros((*by_age, len(Cause), len(Quantity))), np.zeros((*by_age, len(Severity), len(Severity))))
-        lives.outcomes[..., 2:, :, :] = np.tensordot(children, self._later[0], axes=([4, 5], [1, 2]))
-        lives.person_years[..., 2:, :, :] = children[..., None, :, :] * self._years[0]
-        lives.outcomes[..., :2, Cause.NEONATAL, Quantity.DEATHS] = deaths
-        lives.outcomes[..., :2, Cause.NEONATAL, Quantity.YLLS] = deaths * self._neonatal_ylls[0]
-        return lives
+        """Each run's Lives."""
+        children, values, oral = self._children(iv_grams), self._values, self.weights.oral
+        runs, by_class = len(children), children.shape[:-1]
+        later = np.zeros((len(CHILD_AGE_GROUPS), len(Cause), len(Quantity), len(Severity), len(Severity), runs))
+        for quantity, by_cause in self._later.items():
+            later[2:, : len(by_cause), quantity] = by_group(by_cause).swapaxes(0, 1)
+        per_child = later.reshape(-1, children.shape[-1], runs).T
+        outcomes = (children.reshape(runs, -1, children.shape[-1]) @ per_child).reshape(*by_class, *later.shape[:3])
 
-    def _first_month(self, iv_grams: Floats) -> tuple[Floats, Floats]:
-        """Per birth: deaths, as [run, *class, neonatal period]; and survivors, as [run, *class, wasting, stunting]."""
-        treatment = self.weights.treatment(iv_grams)[..., 1:]
-        deaths, children = (
-            np.concatenate(np.broadcast_arrays(*by_iv), axis=4)
-            for by_iv in zip(self._without_iv, self._of_class(treatment, self._survival.of(treatment)))
+        first_week = NeonatalSurvival(values, self.weights, values.neonatal_mortality * values.early_neonatal_share)
+        by_day_7 = 1 - np.stack([first_week.of(oral + iv).sum(axis=-1) for iv in (0, iv_grams[:, None])], axis=-1)
+        by_day_28 = 1 - children.sum(axis=-1)
+        deaths = np.stack([by_day_7, by_day_28 - by_day_7], axis=-1).clip(0)
+        ylls = deaths * self._period_ylls[:, None, None, None, None]
+        ylls *= ratio(by_day_28 * self._neonatal_ylls, ylls.sum(axis=-1), empty=0)[..., None]
+        outcomes[..., :2, Cause.NEONATAL, Quantity.DEATHS], outcomes[..., :2, Cause.NEONATAL, Quantity.YLLS] = (
+            deaths,
+            ylls,
         )
-        return deaths, children
 
-    def _of_class(self, treatment: Floats, survivors: Floats) -> tuple[Floats, Floats]:
-        """The same for the classes of one `treatment`, whose `survivors` are as `NeonatalSurvival.of` gives them."""
-        first_week, first_month = survivors.sum(axis=-1)
-        deaths = np.stack([1 - first_week, first_week - first_month], axis=-1)
-        return deaths, self._growth.by_class(self._shares, treatment, survivors[1])
+        years = np.zeros((runs, 1, 1, 1, 1, len(CHILD_AGE_GROUPS), len(Severity), len(Severity)))
+        years[:, 0, 0, 0, 0, 2:] = np.moveaxis(by_group(self._years), -1, 0)
+        return Lives(outcomes, children.reshape(*by_class, 1, *years.shape[-2:]) * years)
+
+    def _children(self, iv_grams: Floats) -> Floats:
+        """Survivors to day 28 per birth: [run, *class, wasting × stunting]."""
+        treatment = self.weights.oral + iv_grams[:, None]
+        with_iv = self._growth.by_class(self._shares, treatment, self._neonatal.of(treatment))
+        return np.stack(np.broadcast_arrays(self._without_iv, with_iv), axis=-2)
 
 
-def calculate(settings: ChildhoodSettings, values: Values, births: Floats | None) -> Newborns:
-    """`births` are the mothers', as [scenario, period, *class]. Without them, children come from birth counts."""
-    ends, iv_grams = pregnancy_ends(settings, values), values.of(IV_BIRTH_WEIGHT)
-    childhoods = Childhoods(settings, batch_of([values]))
-    weights = childhoods.weights
+def calculate(settings: ChildhoodSettings, values: Batch, births: Floats | None) -> Newborns:
+    """`births` are the mothers', as [run × scenario, period, *class]. Without them, children come from birth counts."""
+    childhoods, iv_grams = Childhoods(settings, values), values.of(IV_BIRTH_WEIGHT)[0]
+    weights, grid = childhoods.weights, grid_of(values)
     return Newborns(
-        births=_from_counts(settings, values, weights.today[0]) if births is None else births,
+        births=_from_counts(settings, values, weights.today) if births is None else births,
         discount=present_values(settings),
-        at_birth=weights.at_birth(weights.treatment(iv_grams)),
+        at_birth=weights.at_birth(iv_grams),
         lives=childhoods.lives(iv_grams),
-        grid=ends.grid,
-        cell_shares=birth_table(values),
-        cell_rrs=values.lbwsg_rr,
+        grid=grid,
+        cell_shares=weights.births[..., grid.row_of_cell, grid.band_of_cell],
+        cell_rrs=values.lbwsg_rr.T,
     )
 
 
-def _from_counts(settings: ChildhoodSettings, values: Values, today: Floats) -> Floats:
-    """Births as [scenario, period, *class]. `today` are their shares: [Category, no regimen or IFA]."""
+def _from_counts(settings: ChildhoodSettings, values: Batch, today: Floats) -> Floats:
+    """Births as [run × scenario, period, *class]. `today` are their shares: [run, Category, no regimen or IFA]."""
+    pregnancy_ends(settings, values)  # which refuses rates at which no one becomes pregnant
     per_year = yearly_births(settings, values) * settings.size / (values.girls_under_5 + values.boys_under_5)
-    births, lengths = empty_tally(settings.years).newborns, np.diff(period_edges(settings.years))[:-1]
-    births[:, :-1, :, :, :2, 0] = np.multiply.outer(lengths[:, None] * per_year, today)
-    return births
+    lengths = np.diff(period_edges(settings.years))
+    births = np.zeros((len(today), len(lengths), len(Sex), len(Category), len(Regimen), 2))
+    births[:, :-1, :, :, :2, 0] = np.einsum("y,yxn,ncr->nyxcr", lengths[:-1], per_year, today)
+    return births.repeat(SCENARIOS, axis=0)
