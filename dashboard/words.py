@@ -42,6 +42,7 @@ _PAGE_ADVICE = {
     Advice("columns"): "upload the file again, and choose that column's measure",
     Advice("country"): "fill in “Their country” on the Places tab",
     Advice("draws", 0): "untick “95% intervals”",
+    Advice("simulate_draws", False): "untick “Simulate each draw”",
     Advice("encoding"): "save the file as UTF-8",
     Advice("location_column", "none"): "set “Places” to “No such column”",
     Advice("sex", "female"): "set “Whom it describes” to “Females”",

@@ -7,7 +7,7 @@ import numpy as np
 
 from dashboard.charts.palette import BLUE, GREEN, GREY, PURPLE, VERMILION, style_of
 from dashboard.charts.plot import Axis, Plot, Rows, RuleLine, Shape, grouped, rows_of, scaled
-from dashboard.charts.series import PALE, DataSeries, draw_areas, draw_bars, draw_lines, draw_stacks
+from dashboard.charts.series import PALE, DataSeries, draw_areas, draw_bars, draw_lines, draw_stacks, how_made
 from pregcore import Result
 from pregcore.models.totals import national_scale
 from pregcore.version import VERSION
@@ -32,6 +32,7 @@ class Chart:
     title: str
     caption: str = ""
     height: int = 250  # in pixels; charts on the first screen share the window's height instead
+    is_of_draws: bool = False  # it draws the draws themselves, and is another chart or none without them
 
     def plot(self, result: Result, reference: Result | None = None) -> Plot:
         raise NotImplementedError
@@ -85,13 +86,13 @@ class TableChart(Chart):
         rows = self.rows_from(result) if self.rows_from else rows_of(result.tables[self.table], self.where)
         y = national_if_known(self.y, result) if self.national else self.y
         rows = rows if y == self.y else scaled(rows, self.y, y, national_scale(result))
-        simulated = not result.by_formulas
+        made = how_made(result)
         if self.by:
             parts = grouped(rows, self.by).items()
-            return [DataSeries(part, self.x, y, *style_of(key, self.by), simulated) for key, part in parts]
+            return [DataSeries(part, self.x, y, *style_of(key, self.by), *made) for key, part in parts]
         named = rows[self.x].dtype.kind in "OU"
         color = {key: style_of(key, self.x).color for key in rows[self.x].tolist()} if named else BLUE
-        return [DataSeries(rows, self.x, y, "", color, simulated)]
+        return [DataSeries(rows, self.x, y, "", color, *made)]
 
     def _x_axis(self, rows: Rows) -> Axis:
         if self.x != "age_start" and rows[self.x].dtype.kind not in "OU":

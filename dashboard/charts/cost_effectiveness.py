@@ -6,8 +6,11 @@ from functools import partial
 import numpy as np
 
 from dashboard.charts.chart import NEEDS_DRAWS, NO_TOTALS, NOT_STORED, Lines, national_if_known, where_counted
+from dashboard.charts.estimates import Estimate, has_formulas_intervals
 from dashboard.charts.palette import BLUE, GREEN, GREY, INK, ORANGE, SKY, VERMILION, style_of, text_on
 from dashboard.charts.plot import (
+    EXPECTED_INTERVAL,
+    EXPECTED_VALUE,
     INTERVAL,
     REFERENCE,
     Axis,
@@ -94,10 +97,10 @@ def answers(result: Result, reference: Result | None) -> Plot:
     if threshold := local_threshold(result):
         plot.layers.append(_threshold_band(*threshold, lines))
     if "lower_cost_per_daly" in rows:
-        plot.layers += _whiskers(rows)
+        plot.layers += _whiskers(result, rows)
     if reference is not None and "answers" in reference.tables:
-        plot.layers += _answer_dots(_beside(_answer_rows(reference), rows), REFERENCE)
-    plot.layers += _answer_dots(rows)
+        plot.layers += _answer_dots(reference, _beside(_answer_rows(reference), rows), REFERENCE)
+    plot.layers += _answer_dots(result, rows)
     limits, values = _decades(plot), rows["cost_per_daly"]
     plot.y = costs._replace(limits=limits)
     anchors = _clear_of(worth_paying, values, limits)
@@ -250,19 +253,27 @@ def _threshold_band(low: float, high: float, lines: tuple[float, float]) -> Laye
     return Layer(Shape.AREA, band, "line", "cost_per_daly", GREEN, label, base="least", alpha=0.2)
 
 
-def _whiskers(rows: Rows) -> list[Layer]:
-    """The intervals. One with no upper limit runs beyond all the others, and is marked "no benefit"."""
+def _whiskers(result: Result, rows: Rows) -> list[Layer]:
+    """The intervals. One with no upper limit runs beyond all the others, and is marked "no benefit".
+
+    If chance has taken a dot off its whisker, rings show the expected values that the whiskers belong to.
+    """
     lower, upper = "lower_cost_per_daly", "upper_cost_per_daly"
     edge = 3 * np.nanmax([*rows["cost_per_daly"], *rows[upper][np.isfinite(rows[upper])]])
     drawn = rows | {upper: np.minimum(rows[upper], edge)}
-    return [
-        Layer(Shape.WHISKERS, take(drawn, np.isfinite(rows[lower])), "line", upper, INK, role=INTERVAL, base=lower),
+    role = EXPECTED_INTERVAL if has_formulas_intervals(result) else INTERVAL
+    layers = [
+        Layer(Shape.WHISKERS, take(drawn, np.isfinite(rows[lower])), "line", upper, INK, role=role, base=lower),
         text_layer(take(drawn, np.isposinf(rows[upper])), "line", upper, NO_BENEFIT, "bottom_right"),
     ]
+    if any(each.is_off_by_chance(dollars) for each in Estimate.in_rows(result, rows, "cost_per_daly")):
+        layers.append(Layer(Shape.RINGS, rows, "line", "expected_cost_per_daly", role=EXPECTED_VALUE, size=5))
+    return layers
 
 
-def _answer_dots(rows: Rows, role: str = "") -> list[Layer]:
-    dots = partial(Layer, Shape.DOTS, role=role, size=11, alpha=PALE if role else 1, hover=partial(_about_answer, role))
+def _answer_dots(result: Result, rows: Rows, role: str = "") -> list[Layer]:
+    hover = partial(_about_answer, result, role)
+    dots = partial(Layer, Shape.DOTS, role=role, size=11, alpha=PALE if role else 1, hover=hover)
     return [dots(own, "line", "cost_per_daly", style_of(name).color) for name, own in grouped(rows, "effects").items()]
 
 
@@ -284,16 +295,14 @@ def _clear_of(rule: float, values: Floats, limits: tuple[float, float]) -> list[
     ]
 
 
-def _about_answer(role: str, rows: Rows) -> tuple[list[str], list[str]]:
+def _about_answer(result: Result, role: str, rows: Rows) -> tuple[list[str], list[str]]:
     names = zip(rows["effects"], rows["counted"], rows["iv_effect"], rows["iv_birth_weight"])
     heads = [
         f"{role}: " * bool(role) + f"{style_of(effects).label} ({rise:+g} g/L, {grams:+g} g), {COUNTED[counted]}"
         for effects, counted, rise, grams in names
     ]
-    texts = [f"{dollars(cost)} per DALY" for cost in rows["cost_per_daly"]]
-    if "lower_cost_per_daly" in rows:
-        ends = zip(texts, rows["lower_cost_per_daly"], rows["upper_cost_per_daly"])
-        texts = [f"{text} (95%: {dollars(low)} to {dollars(high)})" for text, low, high in ends]
+    costs = Estimate.in_rows(result, rows, "cost_per_daly")
+    texts = [f"{dollars(cost.value)} per DALY{cost.in_brackets(dollars)}" for cost in costs]
     return heads, [f"{text}; breaks even at {dollars(price)}" for text, price in zip(texts, rows["break_even_price"])]
 
 

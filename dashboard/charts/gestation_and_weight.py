@@ -17,6 +17,7 @@ _BACK_TO_FRONT = ("other", "live_birth", "stillbirth")
 _STRIP_ZERO, _STRIP_HEIGHT = -0.15, 0.125  # on the scale of the main axis
 _MAGNIFICATIONS = (10, 5, 2, 1)
 _LEAST_ON_LOG_SCALE = 1e-6
+_VISIBLE_SHARE = 0.002
 
 _RISK_COLORS = {"Under 2": "#FEE8C8", "2–10": "#FDBB84", "10–50": "#F16913", "50–200": "#C02A12", "Over 200": "#7F0000"}
 _RISK_EDGES = (2, 10, 50, 200)
@@ -32,7 +33,7 @@ class Gestation(TableChart):
         current.sort(key=lambda series: _BACK_TO_FRONT.index(series.rows[self.by][0]))
         for series in current:
             plot.layers.append(series.layer(Shape.BARS, offset=0.5, width=0.9, hover=series.hover(plot)))
-            add_whiskers_and_rings(plot, series._replace(simulated=False), offset=0.5)
+            add_whiskers_and_rings(plot, series._replace(simulated=_strays(series)), offset=0.5)
         plot.layers += [_outline(plot, series) for series in reference]
         stillbirths = [each for each in (*current, *reference) if each.rows[self.by][0] == "stillbirth"]
         times = _draw_strip(plot, *stillbirths)
@@ -42,6 +43,14 @@ class Gestation(TableChart):
         plot.log_y = self.y_axis._replace(log=True, limits=(_LEAST_ON_LOG_SCALE, 1))
         top = math.ceil(highest * 23) / 20  # 15% above the highest bar, and up to the next 5%
         plot.y = self.y_axis._replace(limits=(_STRIP_ZERO, top), ticks=ticks)
+
+
+def _strays(series: DataSeries) -> bool:
+    """Whether chance has taken a bar visibly beyond its whisker. Otherwise, rings would only crowd the chart."""
+    if not (series.bounds and series.bounds_by_formulas):
+        return False
+    low, high = (series.rows[name] for name in series.bounds)
+    return bool((abs(series.rows[series.y] - series.rows[series.y].clip(low, high)) > _VISIBLE_SHARE).any())
 
 
 def _outline(plot: Plot, series: DataSeries) -> Layer:

@@ -19,6 +19,8 @@ Rows = dict[str, Any]
 
 COMPANION_PREFIXES = ("", EXPECTED, "lower_", "upper_")  # a column, its expected value and its bounds
 REFERENCE, INTERVAL, EXPECTED_VALUE, SIMULATED = "Reference", "95% interval", "Expected", "Simulated"  # layers' roles
+EXPECTED_INTERVAL, AWAITED = "95% interval of expected", "Interval on its way"
+INTERVALS = (INTERVAL, EXPECTED_INTERVAL)
 
 Hover = Callable[[Rows], tuple[list[str], list[str]]]  # a heading and a line of text for each row
 
@@ -155,13 +157,15 @@ class Plot:
         series: dict[str, LegendKey] = {}
         roles: dict[str, LegendKey] = {}
         for layer in self.layers:
-            if layer.label and layer.role not in (REFERENCE, INTERVAL) and isinstance(layer.color, str):
+            if layer.label and layer.role not in (REFERENCE, *INTERVALS) and isinstance(layer.color, str):
                 alpha = layer.alpha if layer.shape is Shape.AREA else 1
                 series.setdefault(layer.label, LegendKey(layer.label, layer.color, layer.shape, alpha))
             if layer.role:
-                roles.setdefault(
-                    layer.role, LegendKey(layer.role, INK if layer.color == INK else GREY, layer.shape, layer.alpha)
-                )
+                color, alpha = INK if layer.color == INK else GREY, 0.4 if layer.role == AWAITED else layer.alpha
+                roles.setdefault(layer.role, LegendKey(layer.role, color, layer.shape, alpha))
+        roles = dict(
+            sorted(roles.items(), key=lambda role: role[0] in (*INTERVALS, AWAITED))
+        )  # each in the other's place
         rules = {rule.label: LegendKey(rule.label, INK, "rule") for rule in self.rules if rule.label}
         return list((series | roles | rules).values())
 

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dashboard.charts.estimates import has_formulas_intervals
 from dashboard.charts.palette import BLUE, INK, text_on
 from dashboard.charts.plot import (
+    EXPECTED_INTERVAL,
     EXPECTED_VALUE,
     INTERVAL,
     REFERENCE,
@@ -20,6 +22,7 @@ from dashboard.charts.plot import (
     take,
     text_layer,
 )
+from pregcore import Result
 from pregcore.results.tables import EXPECTED
 from pregcore.units import Floats
 
@@ -38,6 +41,7 @@ class DataSeries(NamedTuple):
     label: str = ""
     color: str | Mapping[Any, str] = BLUE
     simulated: bool = False  # only then do its expected values differ from it
+    bounds_by_formulas: bool = False  # it is simulated, and its intervals are around its expected values
 
     @property
     def expected(self) -> str | None:
@@ -46,6 +50,10 @@ class DataSeries(NamedTuple):
     @property
     def bounds(self) -> tuple[str, str] | None:
         return (f"lower_{self.y}", f"upper_{self.y}") if f"lower_{self.y}" in self.rows else None
+
+    @property
+    def interval_role(self) -> str:
+        return EXPECTED_INTERVAL if self.bounds_by_formulas else INTERVAL
 
     def layer(self, shape: Shape, **changes: Any) -> Layer:
         own: dict[str, Any] = {"rows": self.rows, "x": self.x, "y": self.y, "color": self.color, "label": self.label}
@@ -62,15 +70,21 @@ class DataSeries(NamedTuple):
                 heads = [opening + names[key] for key in rows[self.x].tolist()]
             else:
                 heads = [f"{opening}{x.label}: {text}" for text in x.texts(rows[self.x])]
-            texts = y.texts(rows[self.y])
-            if self.bounds:
-                ends = zip(texts, *(y.texts(rows[bound]) for bound in self.bounds))
-                texts = [f"{value} (95%: {low} to {high})" for value, low, high in ends]
+            pieces = [y.texts(rows[self.y])]
             if self.expected:
-                texts = [f"{value}, expected {mean}" for value, mean in zip(texts, y.texts(rows[self.expected]))]
-            return heads, texts
+                pieces.append([f", expected {mean}" for mean in y.texts(rows[self.expected])])
+            if self.bounds:  # after the number that they are around
+                ends = zip(*(y.texts(rows[bound]) for bound in self.bounds))
+                intervals = [f" (95%: {low} to {high})" if low != high else "" for low, high in ends]
+                pieces.insert(2 if self.bounds_by_formulas else 1, intervals)
+            return heads, list(map("".join, zip(*pieces)))
 
         return describe
+
+
+def how_made(result: Result) -> tuple[bool, bool]:
+    """`simulated` and `bounds_by_formulas`, for a series of this result."""
+    return not result.by_formulas, has_formulas_intervals(result)
 
 
 def draw_lines(
@@ -84,7 +98,7 @@ def draw_lines(
         count, hover = len(series.rows[series.x]), series.hover(plot)
         if series.bounds:
             lower, upper = series.bounds
-            add(series.layer(Shape.AREA, base=lower, y=upper, role=INTERVAL, alpha=PALE, offset=offset))
+            add(series.layer(Shape.AREA, base=lower, y=upper, role=series.interval_role, alpha=PALE, offset=offset))
         if series.expected:
             size = 6 if count <= 15 else 4 if count <= 60 else 3
             add(series.layer(Shape.LINE, y=series.expected, role=EXPECTED_VALUE, offset=offset))
@@ -148,8 +162,8 @@ def add_whiskers_and_rings(plot: Plot, series: DataSeries, offset: float) -> Non
         rows = series.rows | {
             upper: np.where(np.isposinf(series.rows[upper]), _unbounded_end(series), series.rows[upper])
         }
-        whiskers = {"rows": rows, "base": lower, "y": upper, "color": INK, "role": INTERVAL, "offset": offset}
-        plot.layers.append(series.layer(Shape.WHISKERS, **whiskers))
+        whiskers = {"rows": rows, "base": lower, "y": upper, "color": INK, "offset": offset}
+        plot.layers.append(series.layer(Shape.WHISKERS, role=series.interval_role, **whiskers))
     if series.expected:
         rows = take(series.rows, series.rows[series.expected] != 0)
         plot.layers.append(

@@ -8,7 +8,7 @@ import pandas as pd
 from dashboard.charts.chart import NO_TOTALS, Chart, national_if_known, where_counted
 from dashboard.charts.palette import AGE_COLORS, style_of
 from dashboard.charts.plot import COMPANION_PREFIXES, Axis, Plot, Rows, RuleLine, Shape, grouped, rows_of
-from dashboard.charts.series import DataSeries, draw_lines
+from dashboard.charts.series import DataSeries, draw_lines, how_made
 from pregcore import Result
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.models.open.tables.projection import (
@@ -102,9 +102,7 @@ def averted(result: Result, reference: Result | None) -> Plot:
         if run is None or "targets" not in run.tables or run.has_totals != result.has_totals:
             return []
         rows = run.tables["by_year"]
-        return [
-            _series(rows, _YEAR, name, "averted", key, "outcome", not run.by_formulas) for key, name in changed.items()
-        ]
+        return [_series(rows, _YEAR, name, "averted", key, "outcome", how_made(run)) for key, name in changed.items()]
 
     plot = Plot(YEARS, axis, by="outcome")
     draw_lines(plot, series(result), series(reference))
@@ -146,17 +144,17 @@ def _paths(result: Result | None, table: str, x: str, column: str) -> list[DataS
     has_target = TREND + column in rows
     differ = target_changes(result, table, column)
     paths = {"trend": TREND + column, "to_target": column} if differ else {"trend": column}
-    series = [_series(rows, x, name, column, key, simulated=not result.by_formulas) for key, name in paths.items()]
+    series = [_series(rows, x, name, column, key, made=how_made(result)) for key, name in paths.items()]
     return series if differ else [series[0]._replace(label="Both paths" if has_target else "Projection")]
 
 
 def _series(
-    table: pd.DataFrame | Rows, x: str, column: str, y: str, key: str, by: str = _PATH, simulated: bool = False
+    table: pd.DataFrame | Rows, x: str, column: str, y: str, key: str, by: str = _PATH, made: tuple[bool, ...] = ()
 ) -> DataSeries:
     """`column`, with its expected value and bounds, renamed `y` so that all the chart's series share a name."""
     wanted = {x: x} | {prefix + y: prefix + column for prefix in COMPANION_PREFIXES if prefix + column in table}
     rows = {name: np.asarray(table[own]) for name, own in wanted.items()}
-    return DataSeries({by: np.full(len(rows[x]), key)} | rows, x, y, *style_of(key), simulated)
+    return DataSeries({by: np.full(len(rows[x]), key)} | rows, x, y, *style_of(key), *made)
 
 
 def _add_known(plot: Plot, shape: Shape, series: DataSeries) -> None:

@@ -11,6 +11,7 @@ from dashboard.cli.flags import given, model_parsers
 from dashboard.cli.parser import Parser
 from dashboard.reports.slider_stops import checked_sliders
 from dashboard.views import VIEWS
+from dashboard.views.caveats import with_any_intervals
 from dashboard.views.country_lists import countries_named
 from dashboard.views.place_figures import figure_named
 from pregcore import InputError, Result, locations
@@ -88,12 +89,17 @@ def report(options: argparse.Namespace) -> None:
         figure_named(view, world if isinstance(world, str) else None)  # raises before the runs
     workspace = options.saved
     pinned = _reference(options, scenarios[0][1], workspace.reference if workspace else None)
+
+    def run(model: Runnable) -> Result:
+        """Draws that no one asked for never stop a report."""
+        return model.run() if "draws" in options else with_any_intervals(model)
+
     results: dict[str, Result] = {}
     for name, model in scenarios:
         if name in results:
             raise InputError(f"Two scenarios are called {quoted(name)}.")
-        results[name] = model.run()
-    reference = pinned.run() if pinned else None
+        results[name] = run(model)
+    reference = run(pinned) if pinned else None
     own = scenarios[0][1].location  # whose lender is the model's, which a flag may have changed
     lenders = {place: each for place, each in workspace.lenders.items() if place != own} if workspace else None
     dashboard.report(

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 
 from dashboard.charts.browser_data import browser_data
+from dashboard.charts.chart import NEEDS_DRAWS
+from dashboard.charts.placeholders import with_placeholders
 from dashboard.charts.plot import Plot
 from dashboard.markup import html_tables, macros, parts
 from dashboard.views.caveats import trust_in
@@ -40,17 +42,36 @@ def render_result(view: View, result: Result, reference: Result | None = None) -
     return RenderedResult(written | charts, plots)
 
 
+def render_point(
+    view: View, result: Result, reference: Result | None, settled: RenderedResult | None
+) -> RenderedResult:
+    """Point values whose intervals are on their way. What needs draws stays as it last `settled`, marked as stale."""
+    about, plots, awaited = subject(result, reference), {}, result_macros.awaited()
+    made = {"answer": _answer(view, result, reference, awaits_intervals=True), "tables": _tables(view, result)}
+    stale_tables = settled and settled.parts["key_tables"]
+    made["key_tables"] = stale_tables + awaited if stale_tables else _key_tables(view, result)
+    for chart in view.charts:
+        name, part = chart.name, f"chart/{chart.name}"
+        if chart.is_of_draws and settled and not settled.plots[name].message:
+            plots[name], made[part] = settled.plots[name], settled.parts[part] + awaited
+            continue
+        plot = chart.plot(result, reference).about(about)
+        plots[name] = plot = with_placeholders(plot, settled.plots[name]) if settled else plot
+        made[part] = awaited if plot.message == NEEDS_DRAWS else plot_html(plot)
+    return RenderedResult(made, plots)
+
+
 def plot_html(plot: Plot) -> str:
     """A chart's legend and data."""
     return result_macros.plot(plot, None if plot.message else browser_data(plot))
 
 
-def _answer(view: View, result: Result, reference: Result | None) -> str:
+def _answer(view: View, result: Result, reference: Result | None, awaits_intervals: bool = False) -> str:
     runs = [run for run in (result, reference) if run is not None]
     cards = [_card(each, result, reference) for each in view.headlines_for(runs)]
     verdicts = view.verdicts(result) if view.verdicts else []
     compared = "" if reference is None else comparison(view, result, reference)
-    return result_macros.answer(compared, view.lead(result), cards, verdicts, trust_in(view, result))
+    return result_macros.answer(compared, view.lead(result), cards, verdicts, trust_in(view, result), awaits_intervals)
 
 
 def _card(headline: Headline, result: Result, reference: Result | None) -> dict[str, Any]:
@@ -60,6 +81,7 @@ def _card(headline: Headline, result: Result, reference: Result | None) -> dict[
         "change": change,
         "change_bounds": bounds,
         "details": headline.details(result, with_expected=reference is None),
+        "spread": headline.spread(result),
         "national": headline.nationally(result),
     }
 

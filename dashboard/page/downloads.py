@@ -95,7 +95,7 @@ def _report(
     view: View, everywhere: bool, title: str, lenders: Mapping[str, str], shown: Shown, progress: Progress
 ) -> bytes:
     scenarios = {shown.result.settings["location"]: shown.result}
-    (settings, reference), with_map = shown.stage, everywhere and view.comparable
+    (settings, reference, _), with_map = shown.stage, everywhere and view.comparable
     load = limits.of_report(view, settings, with_map)
     if reference:
         load = load.plus(limits.of_report(view, reference, with_map=False))

@@ -243,5 +243,5 @@ def in_notebook(model: str | None, saved: PathLike | Workspace | None, settings:
     if internals.prepare_notebook():
         compiling.start()
     explorer = Explorer(Link(workspace))
-    explorer.model_tab.jobs.wait(for_more=False)  # so that a saved notebook shows the charts
+    explorer.model_tab.jobs.wait(for_slow=False)  # so that a saved notebook shows the charts, with their intervals
     return explorer

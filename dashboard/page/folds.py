@@ -12,8 +12,9 @@ from dashboard.charts.subject import Subject
 from dashboard.charts.time_series import trend_plot
 from dashboard.markup.rendering import Parts, plot_html, result_macros
 from dashboard.page import compiling, limits
-from dashboard.page.run_stages import RunStage, Shown, switched_off
+from dashboard.page.run_stages import RunStage, Shown
 from dashboard.page.tab import CANCELLED, Tab
+from dashboard.views.caveats import with_any_intervals
 from dashboard.views.differences import NOT_IN_FORMULAS, subject_of_places, subject_of_settings
 from dashboard.views.headlines import Indicator, headline_plot
 from dashboard.views.view import View
@@ -43,8 +44,8 @@ class HowItWorksFold:
             self._follow_lifelines(self._view.lifelines, shown)
 
     def _follow_lifelines(self, chart: Chart, shown: Shown) -> None:
-        settings = switched_off(shown.stage.settings, "strata", "all_shifts")
-        sample = settings.replace(size=min(settings.size, SAMPLE), draws=0, method="simulation")  # the same first women
+        plain = shown.stage.replace(strata=False, all_shifts=False, draws=0, simulate_draws=False).settings
+        sample = plain.replace(size=min(plain.size, SAMPLE), method="simulation")  # the same first women
         if (key := sample.values()) == self._sampled:
             self._jobs.cancel()
             return
@@ -65,7 +66,7 @@ class HowItWorksFold:
 
 def formulas_key(settings: Runnable, *also_ignored: str) -> dict[str, Any]:
     """The settings that a sweep over countries or years depends on."""
-    ignored = ("seed", "draws", "method", "strata", *also_ignored)
+    ignored = ("seed", "draws", "simulate_draws", "method", "strata", *also_ignored)
     return {name: value for name, value in settings.as_set().items() if name not in ignored}
 
 
@@ -195,7 +196,9 @@ class LocationsFold:
         self._highlighted, self._subject = settings.inputs_in().location, subject_of_places(settings)
         self._offer_headlines(self._view.variant(settings.values()))
         lost_draws = settings.draws and any(not result.settings["draws"] for result in self._results.values())
-        self.note = "These are point values: draws for each location would be too much work." if lost_draws else ""
+        self.note = (
+            "A bar with no whisker is a point value: its draws cannot work, or are too much work." if lost_draws else ""
+        )
         self._draw()
 
     def _fail(self, reason: str | InputError) -> None:
@@ -221,7 +224,7 @@ def run_locations(
     by_location, failures = {}, []
     for index, name in enumerate(names):
         try:
-            result = settings.elsewhere(name).run(part_of(progress, index, len(names)))
+            result = with_any_intervals(settings.elsewhere(name), part_of(progress, index, len(names)))
             by_location[result.settings["location"]] = result
         except InputError as error:
             failures.append(Message(f"{name}: ", error))

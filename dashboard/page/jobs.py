@@ -9,6 +9,7 @@ import ctypes
 import logging
 import sys
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import AbstractContextManager, nullcontext
@@ -20,11 +21,11 @@ import panel as pn
 from panel.io.state import set_curdoc
 
 from dashboard.page import memory
-from dashboard.page.throttling import give_way, quick_turn
+from dashboard.page.throttling import give_way, let_sliders_pass, prompt_turn, quick_turn
 from pregcore import InputError
 from pregcore.engine.progress import Progress
 
-_SIGN_SECONDS = 0.4  # a progress sign any sooner would only flicker
+_SIGN_SECONDS, _PROMPT_SECONDS = 0.4, 1.5  # a progress sign any sooner would only flicker
 _RETRY_SECONDS = 0.01
 _INTERRUPTIBLE = tuple(f"pregcore.{each}." for each in ("inputs", "models", "decisions", "checks", "results"))
 
@@ -78,6 +79,7 @@ class _Job:
     on_error: Callable[[InputError], None]
     long: bool
     key: Any
+    prompt: bool
     page: _PageThread = field(default_factory=_PageThread)
     outcome: Future[Any] = field(default_factory=Future)  # what `work` returned, or its InputError
     share: float = 0
@@ -111,13 +113,14 @@ class Jobs:
         on_error: Callable[[InputError], None],
         long: bool = False,
         key: Any = None,
+        prompt: bool = False,
     ) -> None:
         """Start `work`, unless a job with the same `key` is running.
 
         A running job that is `long` is cancelled. A quick one is finished and shown first, so that a slider that never
-        rests still gets answers.
+        rests still gets answers. A long one that is `prompt` takes about a second at most, and follows every move.
         """
-        job, running = _Job(label, work, on_done, on_error, long, key), self._job
+        job, running = _Job(label, work, on_done, on_error, long, key, prompt), self._job
         if running and key is not None and key == running.key and not running.cancelled:
             self._next = None
         elif running and not running.long:
@@ -126,11 +129,11 @@ class Jobs:
             self.cancel()
             self._launch(job)
 
-    def wait(self, for_more: bool = True) -> None:
-        """Block until the running job has been shown, and with `for_more` any that follow from it."""
+    def wait(self, for_slow: bool = True) -> None:
+        """Block until the running job has been shown, and any that follow: all of them, or those that are prompt."""
         while job := self._job:
             self._finish(job)
-            if not for_more:
+            if not (for_slow or (self._job and self._job.prompt)):
                 return
 
     def cancel(self) -> None:
@@ -153,7 +156,7 @@ class Jobs:
 
     def _work(self, job: _Job) -> None:
         visitor = hash(self._batch)  # which all of one page's jobs share
-        rest = give_way(visitor)
+        rest = let_sliders_pass if job.prompt else give_way(visitor)
 
         def progress(share: float) -> None:
             job.share = share
@@ -164,7 +167,7 @@ class Jobs:
 
         outcome = None
         try:
-            with nullcontext() if job.long else quick_turn(visitor):
+            with prompt_turn(progress) if job.prompt else nullcontext() if job.long else quick_turn(visitor):
                 memory.reserve(min(self._room, memory.free()), progress)
                 outcome = job.work(progress)
                 memory.release()
@@ -183,12 +186,13 @@ class Jobs:
     async def _watch(self, job: _Job, worker: threading.Thread) -> None:
         """Show the job's progress and then its outcome. If it becomes unwanted, stop it."""
         ended, was_interrupted = asyncio.wrap_future(job.outcome), False
+        first_sign = time.monotonic() + _PROMPT_SECONDS * job.prompt
         while not ended.done():
             is_to_stop = job.is_unwanted() and not was_interrupted
             await asyncio.wait([ended], timeout=_RETRY_SECONDS if is_to_stop else _SIGN_SECONDS)
             if is_to_stop:
                 was_interrupted = _interrupt(worker)
-            elif not ended.done():
+            elif not ended.done() and time.monotonic() >= first_sign:
                 job.page.call(partial(self._show_sign, job))
         job.page.call(partial(self._finish, job))
 

@@ -13,7 +13,7 @@ from dashboard.page import memory
 from dashboard.reports.world_section import map_draws
 from dashboard.views.view import View
 from dashboard.views.world_map import work_of_a_draw
-from pregcore import Births, ClosedCohort, InputError, IronScenarios, OpenCohort, Region
+from pregcore import Births, ClosedCohort, InputError, OpenCohort, Region
 from pregcore.engine.progress import Progress
 from pregcore.inputs.catalogue import Catalogue
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_YEAR
@@ -23,10 +23,12 @@ from pregcore.inputs.places.countries import countries
 from pregcore.inputs.places.regions import summed_regions
 from pregcore.inputs.values import FOLLOWED, REMEMBERED
 from pregcore.messages import Advice, Message
+from pregcore.models.base import Model
 from pregcore.models.calendar import later_years, own_year
 from pregcore.models.settings import Runnable
 
 LIVE_WORK = 1_000_000  # beyond this, the formulas follow a slider and the simulation comes when it is released
+PROMPT_WORK = 40_000_000  # about a second
 BRIEF_WORK = 100_000_000  # a few seconds
 LARGEST_SIZE = 10_000_000
 LARGEST_WORK = 2_000_000_000  # of one job, such as a run with its draws and its reference
@@ -35,10 +37,9 @@ LONGEST_TEXT, LONGEST_LINK = 10_000, 500_000  # that a browser may send
 ROOM_FOR_FILES = 200 * memory.MB  # to read or to write one
 
 # Measured costs, in units of work or in bytes. tests/benchmarks/test_limits.py checks them.
-_TO_GATHER, _TO_DRAW, _TO_DRAW_IN_BATCHES = 2000, 350, 65  # one figure
+_TO_GATHER, _TO_DRAW, _TO_DRAW_IN_BATCHES = 2000, 350, 30  # one figure
 _LEAST_RUN = 75_000  # to put a result together
 _LARGEST_SUMMARY = 2_500_000  # of one place in one year, by the formulas and without tables
-_IRON_TABLES = 125_000  # for a draw and a year; IV iron's formulas make them beside any simulation
 _FIGURE_BYTES, _DRAW_BYTES, _STEP_BYTES = 2000, 50_000, 130  # a draw's tables have rows for each step of time
 
 
@@ -65,18 +66,20 @@ def is_live(view: View, settings: Runnable) -> bool:
     return view.work(settings) <= LIVE_WORK
 
 
+def simulates_draws(settings: Runnable) -> bool:
+    return isinstance(settings, Model) and settings.draws > 0 and not settings.draws_by_formulas
+
+
 def of_run(view: View, settings: Runnable, members: int | None = None) -> Workload:
     """Of one run and its draws, in a region of so many `members`; by default, in the settings' own location."""
     members = members or _members(settings)
-    drawn, draws, years = members * _figures_drawn(settings), settings.draws, settings.values().get("years", 1)
-    work = max(view.work(settings), _LEAST_RUN) * (1 + draws)
-    if draws and isinstance(settings, IronScenarios):
-        work += draws * _IRON_TABLES * (1 + years) + view.work_with_draws(settings)
-        work += max(draws, settings.decision_draws or 0) * drawn * _TO_DRAW_IN_BATCHES
-    else:
-        work += (draws + (settings.draw is not None)) * drawn * _TO_DRAW
+    drawn, draws, years = members * _figures_drawn(settings), settings.draws, getattr(settings, "years", 1)
+    simulated = draws * simulates_draws(settings)
+    calculated = draws and max(draws, getattr(settings, "decision_draws", None) or 0)
+    work = max(view.work(settings), _LEAST_RUN) * (1 + simulated) + (settings.draw is not None) * drawn * _TO_DRAW
+    work += calculated * (view.draw_work(settings) + drawn * _TO_DRAW_IN_BATCHES)
     past = max(own_year(settings) + 1 - FIRST_YEAR, 1) if settings.is_projection else 0
-    tables = draws * (_DRAW_BYTES + _STEP_BYTES * 365 * years / settings.values()["step_days"])
+    tables = draws * (_DRAW_BYTES + _STEP_BYTES * 365 * years / settings.as_set()["step_days"])
     return Workload(work, drawn + members * past * len(REMEMBERED), tables)
 
 
@@ -119,6 +122,7 @@ def refusal(settings: Runnable, load: Workload) -> Message | None:
         return None
     times = f"{excess:,.0f} times" if excess >= 10 else f"{math.ceil(10 * excess) / 10} times"
     remedies = [
+        *([Advice("simulate_draws", False)] if simulates_draws(settings) else []),
         *([Advice("draws", 0)] if settings.draws else []),
         *(["lower the size"] if not settings.by_formulas else []),
         *(["run fewer years"] if "years" in settings.declarations() else []),

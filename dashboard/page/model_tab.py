@@ -103,11 +103,15 @@ class ModelTab(Tab):
 
     def resume(self) -> None:
         """Run the next stage, and once there is none, fill the open folds."""
-        self._stages = run_stages.plan(self.view, self.settings, self.pinned, self.shown)
+        has_usual_draws = not self.page.workspace.given.keys() & {"draws", "decision_draws"}
+        last = run_stages.last_stage(self.view, self.settings, self.pinned, has_usual_draws)
+        self._stages = run_stages.plan(self.view, last, self.shown)
         stage = next(iter(self._stages[self._stages_done() :]), None)
         if stage and stage.key == self._failed_key:
             return
         self._failure = self._failed_key = None
+        if self.shown and not self.is_stale():
+            self._keep_room(self._lacks_intervals(self.shown.stage))
         if stage:
             self._start(stage)
         else:
@@ -119,7 +123,8 @@ class ModelTab(Tab):
             self.locations.follow(ready=stage is None)
 
     def on_intervals(self, wanted: bool) -> None:
-        self.page.change(self.page.workspace.set(draws=wanted))
+        workspace = self.page.workspace
+        self.page.change(workspace.unset("draws").unset("draw") if wanted else workspace.set(draws=0))
 
     def on_pin(self, _: str) -> None:
         workspace = self.page.workspace
@@ -130,12 +135,22 @@ class ModelTab(Tab):
 
     def _start(self, stage: RunStage) -> None:
         """While a slider is held, only the first stage runs, and only if it is quick."""
-        is_quick = run_stages.is_quick(self.view, stage.settings) or run_stages.is_repricing(stage, self.shown)
+        is_quick = run_stages.is_quick(self.view, stage.settings) or run_stages.is_in_hand(stage, self.shown)
         if self.screen.held and not (is_quick and stage is self._stages[0]):
             self.jobs.cancel()
             return
-        work = partial(run_stages.run_stage, self.view, stage, self.shown, self.page.is_served)
-        self.jobs.start(stage.label(), work, self._show, partial(self._fail, stage), long=not is_quick, key=stage.key)
+        awaits, fail = self._lacks_intervals(stage), partial(self._fail, stage)
+        work = partial(run_stages.run_stage, self.view, stage, self.shown, self.page.is_served, awaits=awaits)
+        is_prompt = not is_quick and stage.is_prompt(self.view)
+        self.jobs.start(stage.label(), work, self._show, fail, long=not is_quick, key=stage.key, prompt=is_prompt)
+
+    def _lacks_intervals(self, stage: RunStage) -> bool:
+        return bool(self.settings.draws) and not stage.settings.draws
+
+    def _keep_room(self, for_intervals: bool) -> None:
+        if self.shown and self.shown.awaits_intervals != for_intervals:
+            self.shown = self.shown.rendered(self.view, for_intervals)
+            self.plots |= self.shown.sheet.plots
 
     def _shown_now(self) -> Shown:
         if self.shown is None:
@@ -152,14 +167,20 @@ class ModelTab(Tab):
         self.resume()
 
     def _fail(self, stage: RunStage, reason: str | InputError) -> None:
-        lacks_draws = stage.settings.draws and self.shown and not self.shown.stage.settings.draws
-        standing = "" if self.is_stale() else f"Only the {'point values' if lacks_draws else 'formulas'} are shown. "
+        standing = ""
+        if self.shown and not self.is_stale():
+            shown = self.shown.stage.settings
+            formulas = "formulas" if shown.by_formulas else "formulas' intervals"
+            standing = (
+                f"Only the {'point values' if stage.settings.draws and not shown.draws else formulas} are shown. "
+            )
+            self._keep_room(False)
         self._failure, self._failed_key = Message(standing, reason), stage.key
 
     def _cancelled(self) -> None:
         """If an earlier stage is shown, take its settings, such as no draws."""
         if self.shown and not self.is_stale():
-            current, shown = self.settings.as_set(), self.shown.stage.settings.as_set()
+            current, shown = self._stages[-1].settings.as_set(), self.shown.stage.settings.as_set()
             self.page.change(
                 self.page.workspace.set(**{name: each for name, each in shown.items() if each != current[name]})
             )

@@ -10,11 +10,14 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from pregcore.engine.progress import Progress
+
 _REST_FOR_WORK = 3  # so that a job keeps at least a quarter of its pace
 _LONGEST_WAIT_SECONDS = 0.5
 _RECENT_SECONDS = 1
+_LOOK_SECONDS, _MOST_LOOKS = 0.05, 100  # for a prompt job's turn
 
-_turn = threading.Lock()
+_turn, _prompt_turn = threading.Lock(), threading.Lock()
 _moves: deque[tuple[float, int]] = deque(maxlen=100)  # when, and by which visitor
 
 
@@ -28,6 +31,27 @@ def quick_turn(visitor: int) -> Iterator[None]:
     finally:
         if has_turn:
             _turn.release()
+
+
+@contextmanager
+def prompt_turn(progress: Progress) -> Iterator[None]:
+    """Run one prompt job at a time, such as the intervals after a move. Twenty at once would hold up every slider."""
+    has_turn = False
+    for _ in range(_MOST_LOOKS):
+        progress(0)  # which raises if the visitor has moved on
+        if has_turn := _prompt_turn.acquire(timeout=_LOOK_SECONDS):
+            break
+    try:
+        yield
+    finally:
+        if has_turn:
+            _prompt_turn.release()
+
+
+def let_sliders_pass() -> None:
+    """For a prompt job to call between steps. It waits for a quick job that is running."""
+    if _turn.acquire(timeout=_LONGEST_WAIT_SECONDS):
+        _turn.release()
 
 
 def give_way(visitor: int) -> Callable[[], None]:

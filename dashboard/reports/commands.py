@@ -27,7 +27,8 @@ class Requirements(NamedTuple):
 
 
 def run_command(result: Result) -> str:
-    return command_line(["pregcore", "run", result.model, *_flags(result, _files(result))])
+    idle = () if result.settings["draws"] else ("draws", "simulate_draws")  # a run has none unless it is asked
+    return command_line(["pregcore", "run", result.model, *_flags(result, _files(result), idle)])
 
 
 def requirements(result: Result, repeatable: bool) -> Requirements:
@@ -126,8 +127,9 @@ def _given(result: Result) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
-def _flags(result: Result, files: list[InputFile]) -> list[str]:
-    words = [word for name, value in _given(result).items() for word in with_value(flag(name), as_text(value))]
+def _flags(result: Result, files: list[InputFile], left_out: Iterable[str] = ()) -> list[str]:
+    given = {name: value for name, value in _given(result).items() if name not in left_out}
+    words = [word for name, value in given.items() for word in with_value(flag(name), as_text(value))]
     for file in files:
         words += with_value("--inputs", file.path)
         for name, value in file.options.items():

@@ -29,7 +29,7 @@ from dashboard.reports.slider_stops import (
     sliders_for,
 )
 from dashboard.views import view_of
-from dashboard.views.caveats import about_source
+from dashboard.views.caveats import about_source, with_any_intervals
 from dashboard.views.differences import subject
 from dashboard.views.view import View
 from dashboard.words import on_page
@@ -113,7 +113,7 @@ class Section:
         assert self.model is not None
         try:
             changed = self.model.replace(**changes)
-            result = changed.repriced(self._repriceable) or changed.replace(draws=0).run()
+            result = changed.repriced(self._repriceable) or with_any_intervals(_with_quick_draws(changed))
         except InputError as error:
             refusal = _markup.refusal(on_page(error.message, self.view.model))
             return dict.fromkeys(self.own_parts, "") | {"answer": refusal}
@@ -123,8 +123,6 @@ class Section:
             if plot.message and not self.own_rendering.plots[name].message:  # it needs draws that this stop lacks
                 parts[f"chart/{name}"] = _markup.unmoved(self.own_parts[f"chart/{name}"])
                 parts[f"data/{name}"] = self.own_parts[f"data/{name}"]
-        if self.result.settings["draws"] and not result.settings["draws"]:
-            parts["answer"] += _markup.no_intervals()
         return parts
 
     @cached_property
@@ -163,7 +161,8 @@ def sliders_that_fit(
         choices = [
             choice
             for choice in choices
-            if sum(run_count(grid) * each.view.work(models[each]) for each, grid in choice.items()) <= _MOST_WORK
+            if sum(run_count(grid) * _work_of_stop(each.view, models[each]) for each, grid in choice.items())
+            <= _MOST_WORK
         ]
     if not models or not choices:
         return {}
@@ -179,6 +178,17 @@ def sliders_that_fit(
         fit = 1 + int(min(_MARGIN * max(room, 0) / (size / max(runs, 1) or 1), _MOST_RUNS) / len(models))
         raise ReportTooLarge(_refusal(max(choices[-1].values(), key=run_count), fit, len(models)))
     return {}
+
+
+def _with_quick_draws(model: Runnable) -> Runnable:
+    """A stop's intervals are the formulas', as simulating its draws would take too long. One draw alone has none."""
+    if not model.draws:
+        return model
+    return model.replace(simulate_draws=False, draws=model.draws if model.draw is None else 0)
+
+
+def _work_of_stop(view: View, model: Runnable) -> float:
+    return view.work(model) + model.draws * view.draw_work(model)
 
 
 def run_stops(chosen: SlidersBySection, progress: Progress) -> dict[Section, list[Parts]]:

@@ -2,13 +2,16 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dashboard.charts.estimates import has_formulas_intervals
 from dashboard.views.view import View, is_projected
 from dashboard.words import on_page
-from pregcore import MODELS, Result
+from pregcore import MODELS, InputError, Result
+from pregcore.engine.progress import Progress, no_progress
 from pregcore.errors import listed
 from pregcore.inputs.figures.figure import YOURS
 from pregcore.inputs.figures.periods import LAST_ESTIMATE
@@ -16,6 +19,7 @@ from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.measure import lower_first
 from pregcore.inputs.places.publishers import Publisher
 from pregcore.messages import Note, NoteKind
+from pregcore.models.settings import Runnable
 from pregcore.results.influence import UNMEASURED, reliance
 from pregcore.results.upgrades import FIRST_RELEASE, SECOND_RELEASE
 from pregcore.version import VERSION
@@ -33,6 +37,7 @@ _IN_BRIEF = {
     (NoteKind.DISPUTE, "maternal_deaths"): "publishers disagree on maternal deaths",
     (NoteKind.DISPUTE, "sbr"): "publishers disagree on stillbirths",
     (NoteKind.DISPUTE, "lbwsg"): "publishers disagree on preterm or small births",
+    (NoteKind.INTERVALS, "draws"): "there are no 95% intervals at these settings",
 }
 
 
@@ -71,6 +76,7 @@ class Trust(NamedTuple):
     quality: InputQuality | None
     by_formulas: bool
     method: str
+    intervals: str  # what they are over, if there are any
     terms: str
     notes: list[str]
 
@@ -92,7 +98,24 @@ def trust_in(view: View, result: Result) -> Trust:
         notes.insert(0, Note(NoteKind.METHOD, made))
     warned = [(worded(note), note.kind in (NoteKind.INPUTS, NoteKind.DISPUTE)) for note in warnings]
     noted = list(map(worded, notes))
-    return Trust(verdict, reason, warned, quality, result.by_formulas, _method(result), worded(terms(result)), noted)
+    how = (result.by_formulas, _method(result), _about_intervals(result))
+    return Trust(verdict, reason, warned, quality, *how, worded(terms(result)), noted)
+
+
+def lacking_intervals(point: Result, reason: InputError) -> Result:
+    """A result of point values, with a warning that says why its draws were left out."""
+    why = Note.warning(NoteKind.INTERVALS, "the 95% intervals are left out. ", reason, subject="draws")
+    return replace(point, notes=(*point.notes, why))
+
+
+def with_any_intervals(model: Runnable, progress: Progress = no_progress) -> Result:
+    """The model's result. If only its draws cannot work, that of its point values, with a warning."""
+    try:
+        return model.run(progress)
+    except InputError as error:
+        if not model.draws:
+            raise
+        return lacking_intervals(model.replace(draws=0).run(progress), error)
 
 
 def _seriousness(warning: Note) -> int:
@@ -122,6 +145,20 @@ def _method(result: Result) -> str:
     if result.by_formulas:
         return "From the formulas, so chance plays no part."
     return f"Simulated, for a cohort of {result.settings['size']:,} with seed {result.settings['seed']}."
+
+
+def _about_intervals(result: Result) -> str:
+    if not (draws := result.settings["draws"]):
+        return ""
+    over = f"The middle 95% of {draws:,} draws of the uncertain inputs"
+    if has_formulas_intervals(result):
+        return (
+            f"{over}, by the formulas. They are around the expected values, from which a simulated number differs by "
+            "chance. They leave out that chance, and any error in the model itself."
+        )
+    if result.by_formulas:
+        return f"{over}. They leave out any error in the model itself."
+    return f"{over}, each simulated. They leave out the doubt from chance, and any error in the model itself."
 
 
 def input_quality(result: Result) -> InputQuality | None:

@@ -111,6 +111,7 @@ VIEW = View(
     intro="Does each model return what was put into it? Every verification criterion in the model documents is "
     "compared with its target, and every figure and table with formulas that share none of the simulation's "
     "arithmetic. Verdicts allow for sampling error and for the number of comparisons.",
+    defaults={},
     controls=("location", "year", "size", "seed"),
     folds={"Multipliers": ("asfr_multiplier", "sbr_multiplier", "loss_multiplier")}
     | BY_AGE

@@ -134,6 +134,7 @@ _WITH_MOTHERS = View(
         "More settings": ("discount_rate", *iron.MORE),
     },
     work=iron.work,
+    draw_work=iron.draw_work,
     lead=_lead,
     compared=(
         Compared("neonatal_deaths_averted_oral", "newborn deaths", OVER_THE_RUN, "oral iron"),

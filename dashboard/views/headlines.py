@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from dashboard.charts.estimates import Estimate, has_formulas_intervals
 from dashboard.charts.palette import BLUE, ORANGE
 from dashboard.charts.plot import Axis, Plot
 from dashboard.charts.series import DataSeries, draw_bars
@@ -21,6 +22,7 @@ from pregcore.results.uncertainty import interval
 from pregcore.units import Floats
 
 BRIEF, DOLLARS, NUMBER = "brief", "dollars", "number"  # formats that stand for the functions of these names
+_WHOLE = ",.0f"
 _NEXT_TO_NOTHING = 1e-4  # zero, but for the formulas' own error
 _SAME = 1e-6  # the relative change that is only the formulas' own error
 _LEAST_RATE = 0.05  # a smaller change in a rate would read as 0.0
@@ -53,15 +55,14 @@ def change_in(name: str, national: National | None, result: Result, reference: R
     """The change in a summary figure or, with `national`, in the whole location's.
 
     It is that of the expected values, as a simulation's chance can be far larger than a small change, or of the other
-    sign. All draws have the same seed, and so about the same chance, which is taken out of their interval.
+    sign. Simulated draws all have the same seed, and so about the same chance, which is taken out of their interval.
     """
     ours, theirs = (partial(_figure, name, national, run) for run in (result, reference))
     value = difference(ours(result.summary | result.expected), theirs(reference.summary | reference.expected)).item()
     if not result.settings["draws"] == reference.settings["draws"] > 0:
         return Change(value, None)
-    chance = np.nan_to_num(
-        difference(ours(result.summary), theirs(reference.summary)).item() - value, posinf=0, neginf=0
-    )
+    drawn = (run.summary | (run.expected if has_formulas_intervals(run) else {}) for run in (result, reference))
+    chance = np.nan_to_num(difference(ours(next(drawn)), theirs(next(drawn))).item() - value, posinf=0, neginf=0)
     by_draw = difference(ours(result.tables["draws"]), theirs(reference.tables["draws"]))
     return Change(value, tuple(interval(np.atleast_1d(by_draw) - chance)))
 
@@ -104,7 +105,7 @@ class Headline(NamedTuple):
     name: str  # in the result's summary
     label: str
     about: str  # shown on hover and focus
-    format: str = ",.0f"
+    format: str = _WHOLE
     national: National | None = None
     compare: bool = True  # offered in the chart of all locations
     hidden_at_zero: bool = False  # a side effect, which most settings do not have
@@ -123,6 +124,8 @@ class Headline(NamedTuple):
         if not math.isfinite(value):
             return NO_BENEFIT if value > 0 else "–"
         write = {BRIEF: brief, DOLLARS: dollars, NUMBER: number}.get(self.format)
+        if self.format == _WHOLE and abs(value) < 10:  # or a small cohort's interval would read "1 to 1"
+            return f"{value:z.2f}".rstrip("0").removesuffix(".").replace("-", "−")
         return (write(value) if write else format(value, "z" + self.format)).replace("-", "−")
 
     def change(self, amount: float, with_unit: bool = True) -> str:
@@ -144,16 +147,16 @@ class Headline(NamedTuple):
         if line._reads_as_zero(value) and (value or not is_wide):
             return f"{'About the same' if value else 'Same'} as reference{', nationally' * bool(national)}", ""
         amount = line.change(value) if national is None else f"Nationally {line.change(value)}{national.period}"
-        if not (bounds and is_wide):
+        if not (bounds and Estimate(value, *bounds).ends(line.text)):
             return f"{amount} from reference", ""
         return f"{amount} from reference", f"({line.change(bounds[0], with_unit=False)} to {line.change(bounds[1])})"
 
     def interval(self, result: Result) -> str:
         """The 95% interval as "1 to 2"; empty where there is none."""
-        return _from_to(result.interval(self.name), self.text)
+        return Estimate.of(result, self.name).ends(self.text)
 
     def with_interval(self, result: Result) -> str:
-        return self.text(result.summary[self.name]) + (f" ({bounds})" if (bounds := self.interval(result)) else "")
+        return self.text(result.summary[self.name]) + Estimate.of(result, self.name).in_brackets(self.text, "")
 
     def nationally(self, result: Result) -> list[str]:
         """The whole location's total, with its own interval if there are draws; nothing where it has no total."""
@@ -164,25 +167,35 @@ class Headline(NamedTuple):
         if (draws := result.tables.get("draws")) is None:
             return [total]
         lower, upper = interval(of(draws))
-        return [f"{total} (95%: {bounds})" if (bounds := _from_to((lower, upper), brief)) else total]
+        expected = of(result.summary | result.expected).item() if has_formulas_intervals(result) else math.nan
+        return [total + Estimate(of(result.summary).item(), lower, upper, expected).in_brackets(brief)]
+
+    def spread(self, result: Result) -> str:
+        """Its interval as a line of its own, or why draws gave it none."""
+        estimate = Estimate.of(result, self.name)
+        if not (ends := estimate.ends(self.text)):
+            if not (self.compare and math.isfinite(estimate.low)):
+                return ""
+            draws = result.tables["draws"][self.name].to_numpy()
+            is_fixed = (result.by_formulas or has_formulas_intervals(result)) and np.allclose(draws, draws[0], 1e-9, 0)
+            return "No uncertain input moves it" if is_fixed else "Too little spread for an interval"
+        if estimate.is_off_by_chance(self.text):
+            return f"By chance; expected {self.text(estimate.expected)} (95%: {ends})"
+        line = estimate.interval(self.text)
+        return line[0].upper() + line[1:]
 
     def details(self, result: Result, with_expected: bool = True) -> list[str]:
         """The lines under its value: its interval, its national total and its expected value, where it has them."""
-        details = [f"95%: {bounds}"] if (bounds := self.interval(result)) else []
-        details += self.nationally(result)
+        details = [*filter(None, [self.spread(result)]), *self.nationally(result)]
         expected = result.expected.get(self.name, math.nan)
         is_by_chance = not result.by_formulas and not math.isclose(expected, result.summary[self.name])
-        if with_expected and self.compare and is_by_chance and math.isfinite(expected):
+        is_said = bool(self.interval(result)) and Estimate.of(result, self.name).is_off_by_chance(self.text)
+        if with_expected and self.compare and is_by_chance and math.isfinite(expected) and not is_said:
             details.append(f"Expected {self.text(expected)}")
         return details
 
     def is_hidden(self, result: Result) -> bool:
         return self.hidden_at_zero and abs(result.expected.get(self.name, 0)) < _NEXT_TO_NOTHING
-
-
-def _from_to(bounds: tuple[float, float] | None, write: Callable[[float], str]) -> str:
-    is_wide = bounds and bounds[0] < bounds[1] and not math.isclose(*bounds)
-    return " to ".join(map(write, bounds)) if bounds and is_wide else ""
 
 
 class Indicator(NamedTuple):
@@ -230,5 +243,5 @@ def headline_plot(headline: Headline, results: Mapping[str, Result], highlight: 
     plot = Plot(Axis("", categories=dict(zip(results, results))), values, horizontal=True)
     colors = {label: ORANGE if label == highlight else BLUE for label in results}
     simulated = all(name in run.expected and not run.by_formulas for run in runs)
-    draw_bars(plot, [DataSeries(rows, "name", name, "", colors, simulated)])
+    draw_bars(plot, [DataSeries(rows, "name", name, "", colors, simulated, any(map(has_formulas_intervals, runs)))])
     return plot

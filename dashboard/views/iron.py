@@ -12,12 +12,11 @@ from dashboard.charts.plot import Axis, Plot, RuleLine
 from dashboard.views.headlines import BRIEF, DOLLARS, OVER_THE_RUN, Compared, Headline
 from dashboard.views.iron_answer import answer, care_diagram, key_tables, terminal_tables
 from dashboard.views.open import women_work
-from dashboard.views.view import BY_AGE, View
+from dashboard.views.view import BY_AGE, WITH_INTERVALS, View
 from pregcore import IronScenarios, Result
 from pregcore.models.calendar import years_of_run
 from pregcore.models.maternal.settings import MaternalSettings, years_of_care
 from pregcore.results.display import price
-from pregcore.settings import Draws
 
 # Groups of settings, which the Children view shares.
 COVERAGE = (
@@ -114,6 +113,7 @@ def _by_threshold(table: str, title: str) -> Lines:
         x="willingness_to_pay",
         y="probability",
         by="scenario",
+        is_of_draws=True,
         rules=lambda result: [RuleLine(willingness_label(result), result.settings["willingness_to_pay"])],
         y_axis=Axis("Chance, over the draws", percent=True, limits=(-0.02, 1.03)),
     )
@@ -155,6 +155,7 @@ def _tornado(scenario: str) -> CustomChart:
         caption="By the formulas, one input at a time over its 95% interval (* assumed).",
         draw=partial(cost_effectiveness.tornado, scenario),
         height=430,
+        is_of_draws=True,
     )
 
 
@@ -168,12 +169,15 @@ _CHARTS = (
     CustomChart(
         name="frontier", title="The frontier, with each step's cost per DALY", draw=cost_effectiveness.frontier
     ),
-    CustomChart(name="chance_best", title="Which scenario is best, by what a DALY is worth", draw=_best),
+    CustomChart(
+        name="chance_best", title="Which scenario is best, by what a DALY is worth", draw=_best, is_of_draws=True
+    ),
     CustomChart(
         name="information",
         title="Which study to pay for: the value of perfect information",
         caption="The most to pay for knowing an input first, at the willingness to pay.",
         draw=cost_effectiveness.information,
+        is_of_draws=True,
     ),
     _by_threshold("acceptability", "Chance that IV iron is worth its cost against oral iron"),
     *map(_tornado, ("antenatal", "postpartum")),
@@ -190,6 +194,7 @@ _CHARTS = (
         title="Cost and benefit against oral iron",
         caption="Below the line, IV iron is worth adding to oral iron.",
         draw=cost_effectiveness.plane,
+        is_of_draws=True,
     ),
     Bars(
         name="dalys_averted",
@@ -242,6 +247,10 @@ def _batched_work(model: IronScenarios) -> float:
     return 25_000 * (1 + model.years)
 
 
+def draw_work(model: MaternalSettings) -> float:
+    return 10_000 + 2500 * model.years
+
+
 def _headlines(scenario: str) -> tuple[Headline, ...]:
     name = f"{scenario.title()} IV"
     return (
@@ -273,7 +282,7 @@ VIEW = View(
     "today's iron and folic acid (IFA); oral iron scaled up as "
     "multiple micronutrients (MMS) or, at low BMI, balanced energy and protein (BEP); and that with intravenous (IV) "
     "iron in pregnancy, after birth, or both. A DALY is a year of healthy life lost.",
-    defaults={"draws": Draws.usual, "decision_draws": 1000},
+    defaults=WITH_INTERVALS | {"decision_draws": 1000},
     controls=(
         "location",
         "year",
@@ -295,7 +304,7 @@ VIEW = View(
         "More settings": (*MORE, "decision_draws", "step_days"),
     },
     work=lambda model: _batched_work(model) if model.by_formulas else work(model),
-    work_with_draws=lambda model: (model.decision_draws or 0) * _batched_work(model),
+    draw_work=draw_work,
     lead=answer,
     compared=(
         Compared("dalys_averted_antenatal", "DALYs", OVER_THE_RUN, "IV iron in pregnancy"),

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.charts.cost_effectiveness import ALL_INPUTS, COUNTED, answer_names, effects_of, is_usual
+from dashboard.charts.estimates import Estimate
 from dashboard.charts.palette import GREY, INDIGO, ORANGE, style_of
 from dashboard.charts.plot import Rows, grouped, rows_of, take
 from dashboard.views.view import (
@@ -125,8 +126,7 @@ def _cost(result: Result) -> str:
     if math.isnan(cost := result.summary["cost_per_daly_antenatal"]):
         row = rows_of(result.tables["cost_effectiveness"], {"comparator": ["oral"], "scenario": ["antenatal"]})
         return f"has no cost per DALY ({row['standing'].item()})"
-    low, high = result.interval("cost_per_daly_antenatal") or (math.nan, math.nan)
-    interval = "" if math.isnan(low) else f" (95%: {dollars(low)} to {dollars(high)})"
+    interval = Estimate.of(result, "cost_per_daly_antenatal").in_brackets(dollars)
     whose = "" if result.settings["child_dalys"] else " in mothers alone"
     return f"costs {dollars(cost)} per DALY averted{whose}{interval}"
 
@@ -148,8 +148,8 @@ def _answers(result: Result) -> KeyTable:
         "Scenario": _scenarios(rows["scenario"]),
         "Effects": effects_of(rows),
         "Counted": [COUNTED[each].capitalize() for each in rows["counted"]],
-        "Cost per DALY": _with_intervals(rows, "cost_per_daly"),
-        "Break-even price": _with_intervals(rows, "break_even_price"),
+        "Cost per DALY": _with_intervals(result, rows, "cost_per_daly"),
+        "Break-even price": _with_intervals(result, rows, "break_even_price"),
     }
     if threshold := local_threshold(result):
         low, high = (break_even_prices(result, each)[by_scenario] for each in threshold)
@@ -195,7 +195,7 @@ def _frontier(result: Result) -> KeyTable:
     columns = {
         "Scenario": [style_of(name, "scenario").label + " (best)" * (name == best) for name in rows["scenario"]],
         **({"Chance of being best": list(map(_chance, rows["chance_best"]))} if "chance_best" in rows else {}),
-        "Its step's cost per DALY": _with_intervals(rows, "cost_per_daly"),
+        "Its step's cost per DALY": _with_intervals(result, rows, "cost_per_daly"),
         "Standing": [
             standing.capitalize()
             if start == "none"
@@ -240,13 +240,8 @@ def _budget(result: Result) -> KeyTable:
     return KeyTable("The national budget, above today's spending on iron", pd.DataFrame(columns), caption)
 
 
-def _with_intervals(rows: Rows, column: str) -> list[str]:
-    if f"lower_{column}" not in rows:
-        return list(map(dollars, rows[column]))
-    return [
-        f"{dollars(value)} ({dollars(low)} to {dollars(high)})" if low < high else dollars(value)
-        for value, low, high in zip(rows[column], rows[f"lower_{column}"], rows[f"upper_{column}"])
-    ]
+def _with_intervals(result: Result, rows: Rows, column: str) -> list[str]:
+    return [dollars(each.value) + each.in_brackets(dollars, "") for each in Estimate.in_rows(result, rows, column)]
 
 
 def _chance(share: float) -> str:

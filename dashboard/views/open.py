@@ -11,6 +11,7 @@ from dashboard.views.view import (
     FERTILE_AGES,
     OUTCOME_COLUMNS,
     OUTCOME_NOUNS,
+    WITH_INTERVALS,
     Arrow,
     DiagramBox,
     View,
@@ -44,6 +45,11 @@ def women_work(model: WomenSettings) -> float:
 def _work(model: OpenCohort) -> float:
     cohorts = (4 if model.all_shifts else 1) + bool(model.reach_by)
     return women_work(model) * cohorts * (1.4 if model.is_projection else 1)
+
+
+def _draw_work(model: OpenCohort) -> float:
+    cohorts = (4 if model.all_shifts else 1) + bool(model.reach_by)
+    return (4000 + 1500 * model.years) * cohorts
 
 
 def _lead(result: Result) -> list[str]:
@@ -113,7 +119,7 @@ VIEW = View(
     model=OpenCohort,
     intro="Women aged 7–54, followed for years as they conceive again and again, give birth, age and die. "
     "Fertility is the age-specific fertility rate (ASFR); the SBR is stillbirths per live birth.",
-    defaults={"all_shifts": True},
+    defaults={"all_shifts": True} | WITH_INTERVALS,
     lead=_lead,
     compared=tuple(
         Compared(name, OUTCOME_NOUNS[name], EACH_YEAR_OF_THE_RUN) for name in ("live_births", "stillbirths")
@@ -135,6 +141,7 @@ VIEW = View(
     ),
     folds={"A target to reach": ("reach_by", *TARGETS), **BY_AGE, "More settings": ("method", *MORE)},
     work=_work,
+    draw_work=_draw_work,
     mapped="total_fertility",
     headlines=(
         Headline(

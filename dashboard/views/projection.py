@@ -10,11 +10,21 @@ import pandas as pd
 
 from dashboard.charts import time_series
 from dashboard.charts.chart import CustomChart, national_if_known, where_counted
+from dashboard.charts.estimates import Estimate
 from dashboard.charts.plot import Axis, Rows, rows_of
 from dashboard.charts.time_series import ProjectionChart
 from dashboard.views import open
 from dashboard.views.headlines import A_YEAR, BRIEF, Compared, Headline
-from dashboard.views.view import BY_AGE, Answer, KeyTable, ViewVariant, is_projected, place_name, with_multipliers
+from dashboard.views.view import (
+    BY_AGE,
+    WITH_INTERVALS,
+    Answer,
+    KeyTable,
+    ViewVariant,
+    is_projected,
+    place_name,
+    with_multipliers,
+)
 from dashboard.words import words
 from pregcore import Result
 from pregcore.errors import listed
@@ -22,7 +32,6 @@ from pregcore.inputs.measures.measure import lower_first
 from pregcore.models.open.tables.projection import INDICATORS, draws_met_on_trend, targets_met_on_trend, targets_set
 from pregcore.models.pregnancy.settings import FOR_ADOLESCENTS
 from pregcore.results.display import rounded
-from pregcore.settings import Draws
 
 _AVERTED_OUTCOMES = {
     "live_births_averted": "live births",
@@ -138,11 +147,9 @@ def _percent(share: float) -> str:
 
 def _change(result: Result, name: str) -> str:
     """Such as "120 fewer stillbirths (95%: 80 to 150)"."""
-    figure, sign = national_if_known(name, result), math.copysign(1, result.expected[name])
-    outcome = f"{'fewer' if sign > 0 else 'more'} {_AVERTED_OUTCOMES[name]}"
-    low, high = sorted(sign * each + 0.0 for each in result.interval(figure) or (0, 0))  # adding 0 turns −0 into 0
-    interval = f" (95%: {rounded(low)} to {rounded(high)})" if low < high else ""
-    return f"{rounded(sign * result.summary[figure])} {outcome}{interval}"
+    averted = Estimate.of(result, national_if_known(name, result))
+    change, way = (averted, "fewer") if result.expected[name] > 0 else (averted.negated(), "more")
+    return f"{rounded(change.value)} {way} {_AVERTED_OUTCOMES[name]}{change.in_brackets(rounded)}"
 
 
 def _projection_lead(result: Result) -> list[str]:
@@ -219,7 +226,7 @@ _LAST_YEAR = (
 
 _PROJECTION = replace(
     open.VIEW,
-    defaults={"all_shifts": False},
+    defaults={"all_shifts": False} | WITH_INTERVALS,
     lead=_projection_lead,
     has_years_fold=False,
     mapped="final_total_fertility",
@@ -253,7 +260,6 @@ _OF_THE_RUN = A_YEAR._replace(period="")
 
 _TARGET = replace(
     _PROJECTION,
-    defaults={"all_shifts": False, "draws": Draws.usual},
     lead=_target_lead,
     compared=tuple(Compared(name, noun, _OF_THE_RUN, "the target") for name, noun in _AVERTED_OUTCOMES.items()),
     key_tables=_target_table,

@@ -33,6 +33,8 @@ SHARES = (  # settings that are shown, and typed, as percentages
     "discount_rate",
     "adolescent_fall",
 )
+OF_DRAWS = ("draws", "simulate_draws", "decision_draws")  # the settings that change no point value
+WITH_INTERVALS: dict[str, Any] = {"draws": 128, "simulate_draws": False}
 _FIRST_SCREEN = 4  # charts
 
 
@@ -165,7 +167,7 @@ class View:
     folds: Mapping[str, tuple[str, ...]]  # the rest, by fold title
     compared: tuple[Compared, ...] = ()  # what the sentence sets against a reference
     mapped: str = ""  # the headline that the World view starts with
-    defaults: Mapping[str, Any] = field(default_factory=dict)  # only add intervals or charts, and change no figure
+    defaults: Mapping[str, Any] = field(default_factory=WITH_INTERVALS.copy)  # only add intervals or charts
     sliders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # in a report, with stops
     switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # tick boxes: label, and value when on
     variants: tuple[ViewVariant, ...] = ()  # the first that applies is shown in its place
@@ -178,7 +180,7 @@ class View:
     lifelines: Chart | None = None  # drawn from a small simulation of its own
     verdicts: Callable[[Result], list[ModelVerdict]] | None = None  # a view with these shows verdicts, not estimates
     work: Callable[[Any], float] = simulants  # in units of one closed-cohort pregnancy
-    work_with_draws: Callable[[Any], float] = lambda model: 0  # the extra work of a run with draws
+    draw_work: Callable[[Any], float] = lambda model: 15_000  # of one draw, by the formulas
 
     @property
     def comparable(self) -> bool:
@@ -197,9 +199,10 @@ class View:
         return next((view for applies, view in self.variants if applies(settings)), self)
 
     def settings(self, **values: Any) -> Runnable:
-        """The model with these values, and with the page's defaults for the rest."""
+        """The model with these values, and with the page's defaults for the rest. One draw alone has no intervals."""
         defaults = self.variant(self.model(**values).values()).defaults if self.variants else self.defaults
-        return self.model(**{**defaults, **values})
+        alone = {} if self.model.clean("draw", values.get("draw")) is None else {"draws": 0}
+        return self.model(**{**defaults, **alone, **values})
 
     def headlines_for(self, results: Collection[Result]) -> list[Headline]:
         """The headlines with their labels for these results, less any `hidden_at_zero` that is zero in all."""

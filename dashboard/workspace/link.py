@@ -179,7 +179,8 @@ def _as_released(release: str, kind: str, given: dict[str, Any], tab: str) -> di
     model = VIEWS[kind].model
     place = {"location": model.location} | ({"source": Publisher.UN.value} if tab == "world" else {})
     then = model(**settings_in_force(release, model, place | page_defaults(kind, given) | given))
-    return {name: value for name, value in then.as_set().items() if name != "inputs"}
+    unsaid = ("inputs",) if then.draws else ("inputs", "simulate_draws")  # which then changes nothing
+    return {name: value for name, value in then.as_set().items() if name not in unsaid}
 
 
 class _FigureReader:

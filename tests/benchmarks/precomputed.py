@@ -7,12 +7,12 @@ from pregcore.models.base import Model
 
 if "results" not in pn.state.cache:
 
-    def remembered(model, progress, run=Model.run, results=pn.state.cache.setdefault("results", {})):  # noqa: B008
+    def remembered(model, earlier, progress, run=Model.run_after, results=pn.state.cache.setdefault("results", {})):  # noqa: B008
         key = (model.kind, *model.values().values())
         if key not in results:
-            results[key] = run(model, progress)
+            results[key] = run(model, earlier, progress)
         return results[key]
 
-    Model.run = remembered
+    Model.run_after = remembered
 
 serve_visitor()

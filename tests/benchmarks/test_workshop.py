@@ -19,7 +19,7 @@ pytestmark = pytest.mark.benchmark
 
 VISITORS, MOVES = 20, 20
 PAUSE_SECONDS = (1, 3)  # between one visitor's moves, to look at the charts
-LARGEST_JOB = "?view=iron&size=600000&draws=66"
+LARGEST_JOB = "?view=iron&size=600000&draws=66&simulate_draws=true"
 
 
 @pytest.fixture
@@ -71,7 +71,7 @@ def test_twenty_visitors_beside_the_largest_job(shared):
 
         async def keep_it_running():
             for effect in range(1, 21):  # a new price would need no new run
-                await heavy.see("Intervals are")
+                await heavy.see("each simulated")
                 await heavy.move("iv_effect", effect, "cost_per_daly_antenatal")
 
         job = asyncio.create_task(keep_it_running())
@@ -112,8 +112,11 @@ def test_arrivals_do_not_hold_up_a_slider(shared):
 
 def test_a_busy_machine_does_not_starve_a_job(shared):
     async def seconds_for_draws(seed):
-        visitor, started = await arrive(shared, f"?view=iron&seed={seed}"), time.perf_counter()
-        await visitor.see("Intervals are")
+        visitor, started = (
+            await arrive(shared, f"?view=iron&seed={seed}&draws=66&simulate_draws=true"),
+            time.perf_counter(),
+        )
+        await visitor.see("each simulated")
         visitor.leave()
         return time.perf_counter() - started
 

@@ -89,8 +89,7 @@ def test_the_example_notebook_runs_in_jupyterlab_and_follows_a_slider(visit, tmp
         expect(headline(page, "stillbirths")).to_have_text(f"{model.run().summary['stillbirths']:,}")
         assert page.evaluate("window.lost")
         wait_for_new_plots(page, before)
-        page.get_by_label("95% intervals").click()  # a background job
-        expect(page.get_by_text("Intervals are 95% over 66").first).to_be_attached()
+        expect(page.get_by_text("Intervals are 95% over 128").first).to_be_attached()  # from a background job
         expect(page.locator(".headline").get_by_text("95%:").first).to_be_attached()
         page.get_by_role("tab", name="Births").click()
         expect(page.get_by_role("heading", name="Newborns added so far")).to_be_attached()

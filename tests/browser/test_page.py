@@ -95,15 +95,15 @@ def test_a_very_large_cohort_follows_a_slider_by_formulas_and_its_draws_can_be_c
     expect(shown(page, ".basis .tag")).to_have_text("From the formulas")
     page.mouse.up()
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(size=10**7, sbr_multiplier=3))
-    page.get_by_label("95% intervals").click()
-    expect(page.get_by_text("Running 66 draws")).to_be_visible()
+    page.get_by_label("Simulate each draw").click()
+    expect(page.get_by_text("Running 128 draws")).to_be_visible()
     page.get_by_role("button", name="Cancel").click()
-    expect(page.get_by_label("95% intervals")).not_to_be_checked()
+    expect(page.get_by_label("Simulate each draw")).not_to_be_checked()
+    expect(shown(page, ".headlines")).to_contain_text("95%:")
 
 
 def test_a_link_reproduces_a_comparison_with_intervals(page, visit):
     page.get_by_role("button", name="Pin as reference").click()
-    page.get_by_label("95% intervals").click()
     slider(page, "Stillbirth").press("End")
     extra = 2 * ClosedCohort().run().summary["national_stillbirths"]
     expect(page).to_have_url(re.compile("sbr_multiplier=3"))
@@ -112,7 +112,7 @@ def test_a_link_reproduces_a_comparison_with_intervals(page, visit):
             shown(each, '[data-name="stillbirths"]').get_by_text(f"+{brief(extra)} a year from reference (")
         ).to_be_visible()
         expect(shown(each, '[data-name="stillbirths"] .national')).to_contain_text(re.compile(r"\([\d,]+ to [\d,]+\)"))
-        expect(each.get_by_text("Intervals are 95% over 66 parameter draws")).to_be_attached()
+        expect(each.get_by_text("Intervals are 95% over 128 parameter draws")).to_be_attached()
 
 
 def test_a_links_bad_values_are_named_as_text_and_good_ones_kept(server, visit):

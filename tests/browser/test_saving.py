@@ -97,7 +97,7 @@ def test_a_report_and_tables_that_are_asked_for_during_a_run_are_of_its_end(serv
     )
     assert report.suggested_filename == "kenya-2021-open-report.html"
 
-    result = pregcore.OpenCohort(location="Kenya", size=2000, draws=4, sbr_multiplier=2).run()
+    result = pregcore.OpenCohort(location="Kenya", size=2000, draws=4, simulate_draws=False, sbr_multiplier=2).run()
     zipfile.ZipFile(io.BytesIO(whole.path().read_bytes())).extractall(tmp_path / "result")
     assert pregcore.load(tmp_path / "result").interval("stillbirths") == pytest.approx(result.interval("stillbirths"))
     rows = pd.read_csv(table.path())

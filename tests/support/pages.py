@@ -31,6 +31,22 @@ REPAINT = f"""(input, value) => new Promise(resolve => {{
     input.dispatchEvent(input.type == "range" ? new Event("input", options) : new KeyboardEvent("keydown", options))
 }})"""
 
+_IS_SETTLED = ".results[aria-busy=false] .headlines:not(.awaiting)"
+
+# From a slider's move until the new answer is shown with its intervals, and the browser has drawn two more frames.
+SETTLING = f"""(input, value) => new Promise(resolve => {{
+    const tab = input.closest(".tab"), answer = () => tab.querySelector("{_IS_SETTLED}")?.parentElement.textContent
+    const before = answer(), started = performance.now()
+    const watcher = new MutationObserver(() => {{
+        if (!answer() || answer() === before) return
+        watcher.disconnect()
+        requestAnimationFrame(() => requestAnimationFrame(() => resolve(performance.now() - started)))
+    }})
+    watcher.observe(tab, {{subtree: true, childList: true, characterData: true, attributes: true}})
+    input.value = value
+    input.dispatchEvent(new Event("input", {{bubbles: true}}))
+}})"""
+
 
 def stillbirths(**settings):
     """The closed cohort's headline, as the library gives it."""
@@ -138,6 +154,10 @@ def wait_until_drawn(page, plots=4):
     page.wait_for_function(
         f"window.Bokeh?.documents && {PLOTS}.filter(plot => plot.document.is_idle).length >= {plots}"
     )
+
+
+def wait_for_intervals(page):
+    expect(shown(page, _IS_SETTLED)).to_contain_text("95%:")
 
 
 def axis_ranges(page):

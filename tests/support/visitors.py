@@ -48,6 +48,7 @@ class Visitor:
             self.patches.get_nowait()
         started = time.perf_counter()
         await self.act(f"slide:{setting}", str(value))
+        await self.see('"answers"')  # what comes before it is of her last move, such as its intervals
         return await self.headline(name), time.perf_counter() - started
 
     async def act(self, name, value):

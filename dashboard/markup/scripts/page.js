@@ -16,7 +16,7 @@ export function render({model}) {
   let state = {...model.start, parts: {...model.start.parts}}, shownTab
 
   function show() {
-    showParts(app, name => state.parts[name])
+    keepingHeights(app, () => showParts(app, name => state.parts[name]))
     showValues(app, outbox)
     keepSorted(app)
     fitTables(app)
@@ -50,6 +50,15 @@ export function render({model}) {
   offerExplanations(app)
   offerSaving(app, plots, chart => outbox.send({name: `csv:${chart.dataset.chart}`}))
   return app
+}
+
+// While intervals are on their way, words that are shorter without them keep their room, so that the charts stay put.
+function keepingHeights(app, change) {
+  const inOpenTab = selector => [...app.querySelectorAll(`.tab:not([hidden]) ${selector}`)]
+  const heights = inOpenTab(":is(.answer .lead, .headlines, .basis, .legend)").map(each => [each, each.getBoundingClientRect().height])
+  change()
+  const awaits = inOpenTab(".awaiting").length
+  for (const [{style}, height] of heights) style.minHeight = awaits && height ? `${height}px` : ""
 }
 
 // Messages go one at a time, each when the last has been answered. In a notebook, Panel drops those that come

@@ -32,7 +32,7 @@ def test_charts_have_finite_axes_for_one_simulant(kind):
 def test_every_setting_has_a_control(view):
     forms = [view, *(variant for _, variant in view.variants)]  # some settings act only in a projection
     shown = {name for each in forms for names in (each.controls, *each.folds.values()) for name in names}
-    elsewhere = {"source", "draws", "inputs", "like"}  # beside the place, the intervals switch, and the Inputs tab
+    elsewhere = {"source", "draws", "simulate_draws", "inputs", "like"}  # by the place, under the sliders, in Inputs
     fixed = {"step_days"} if view.model.kind == "children" else set()
     assert shown == set(view.model.declarations()) - elsewhere - fixed
 

@@ -1,6 +1,7 @@
 import pytest
 
 import dashboard
+from dashboard.views import VIEWS
 from pregcore import ClosedCohort, OpenCohort
 from support.visitors import FakeBrowser
 
@@ -19,7 +20,7 @@ def test_a_touch_on_a_slider_keeps_a_typed_value_between_its_steps():
 
 
 def test_real_values_and_percentages_set_their_settings():
-    app = dashboard.explore("children", source="gbd", size=100, method="formulas")
+    app = dashboard.explore("children", source="gbd", size=100, method="formulas", draws=0)
     for name, text in {
         "real:asfr_by_age:2": "96",
         "real:asfr_multiplier": "2.1",
@@ -49,7 +50,7 @@ def test_real_values_and_percentages_set_their_settings():
     ],
 )
 def test_a_typed_value_that_cannot_work_is_refused_and_changes_nothing(name, text, cause):
-    app = dashboard.explore("children", source="gbd", size=100, method="formulas")
+    app = dashboard.explore("children", source="gbd", size=100, method="formulas", draws=0)
     before = app.settings.values()
     app.model_tab.act(name, text)
     assert cause in app.model_tab.refused(name.partition(":")[2])[0] and app.settings.values() == before
@@ -61,6 +62,5 @@ def test_a_typed_value_that_cannot_work_is_refused_and_changes_nothing(name, tex
 def test_a_bad_place_or_year_is_refused_beside_its_control_and_changes_nothing(name, text, hint):
     app = dashboard.explore(size=10)
     send = FakeBrowser(app).send
-    assert (
-        hint in send(f"set:{name}", text)["closed/controls"] and app.settings.values() == ClosedCohort(size=10).values()
-    )
+    assert hint in send(f"set:{name}", text)["closed/controls"]
+    assert app.settings.values() == VIEWS["closed"].settings(size=10).values()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import dashboard
+from dashboard.views import VIEWS
 from pregcore import ClosedCohort, InputError, OpenCohort
 from support.visitors import FakeBrowser
 from support.world import figures, live_births_by_age
@@ -15,7 +16,7 @@ def test_settings_and_result_are_read_and_set_from_python():
     app.model_tab.act("slide:asfr_multiplier", "0.5")
     assert app.result.settings["asfr_multiplier"] == 0.5
     app.model_tab.act("reset", "")
-    assert app.result.settings == ClosedCohort().run().settings
+    assert app.result.settings == ClosedCohort(draws=128, simulate_draws=False).run().settings
 
 
 @pytest.mark.parametrize(
@@ -72,7 +73,7 @@ def test_the_world_tab_follows_python_and_keeps_its_colours_from_year_to_year():
     assert earlier.classes is first.classes and np.median(earlier.values / first.values) > 1.3
     assert app._tabs["world"].world.classes.edges[0] > 3 * first.classes.edges[0]
     send("country", "PER")
-    assert app.result.settings == ClosedCohort(location="Peru", year=1990, sbr_multiplier=3).run().settings
+    assert app.result.settings == VIEWS["closed"].settings(location="Peru", year=1990, sbr_multiplier=3).values()
 
 
 def test_the_years_fold_says_in_the_pages_words_why_years_are_left_out():

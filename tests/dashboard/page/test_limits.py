@@ -28,8 +28,8 @@ def test_many_members_years_and_draws_are_refused_before_anything_is_gathered(mo
     ("kind", "settings"),
     [
         ("open", {"years": 50, "draws": 900, **BY_YEAR}),
-        ("births", {"years": 30, "draws": 250, **BY_YEAR}),
-        ("children", {"draws": 900, "method": "formulas"}),
+        ("births", {"years": 50, "draws": 900, **BY_YEAR}),
+        ("children", {"years": 50, "draws": 900, **BY_YEAR}),
         ("iron", {"decision_draws": 5000}),
         ("iron", {"years": 25, **BY_YEAR}),
     ],
@@ -40,15 +40,16 @@ def test_what_one_country_may_run_is_too_much_for_them_all(kind, settings):
 
 
 def test_iv_irons_draws_count_their_years():
-    assert not refusal("iron", draws=600, method="formulas") and refusal("iron", draws=600, years=40, method="formulas")
+    short, long = (limits.of_run(VIEWS["iron"], VIEWS["iron"].settings(years=years)) for years in (3, 40))
+    assert long.work > 2 * short.work
 
 
 @pytest.mark.slow
 def test_a_reference_counts_as_much_again():
-    app = dashboard.explore(size=10)
+    app = dashboard.explore(size=10, draws=0, simulate_draws=True)
     app.pin()
     app.settings.param.update(size=10**7, draws=150, sbr_multiplier=2)
-    assert not refusal("closed", size=10**7, draws=150) and "times the work" in app.model_tab.error
+    assert not refusal("closed", size=10**7, draws=150, simulate_draws=True) and "times the work" in app.model_tab.error
 
 
 def test_every_default_view_of_every_place_is_within_the_limits():
@@ -67,13 +68,14 @@ def test_every_default_view_of_every_place_is_within_the_limits():
 def test_work_beyond_the_pages_limits_is_refused():
     for settings, cause in (
         ({"size": 20_000_000}, "at most 10,000,000"),
-        ({"size": 10**7, "draws": 999}, "times the work"),
+        ({"size": 10**7, "draws": 201, "simulate_draws": True}, "times the work"),
     ):
         with pytest.raises(InputError, match=cause):
             _ = dashboard.explore(**settings).result
 
 
-def test_point_values_stay_when_the_draws_are_too_much_work():
+def test_point_values_stay_when_the_draws_are_too_much_work(monkeypatch):
+    monkeypatch.setattr(limits, "LARGEST_WORK", 3_000_000)
     app = dashboard.explore(size=2_000_000, draws=999)
     assert app.model_tab.error.startswith("Only the point values are shown")
     assert app.model_tab.shown.result.summary["pregnancies"] == 2_000_000
@@ -81,5 +83,7 @@ def test_point_values_stay_when_the_draws_are_too_much_work():
 
 def test_all_locations_fall_back_to_point_values_within_the_limits():
     settings = VIEWS["iron"].settings()
-    assert limits.affordable(VIEWS["iron"], settings, ["Kenya"]).draws == 66
+    assert limits.affordable(VIEWS["iron"], settings, locations("detailed")).draws == 128
+    settings = settings.replace(simulate_draws=True)
+    assert limits.affordable(VIEWS["iron"], settings, ["Kenya"]).draws == 128
     assert limits.affordable(VIEWS["iron"], settings, locations("detailed")).draws == 0

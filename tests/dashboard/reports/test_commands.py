@@ -110,7 +110,9 @@ def test_a_word_is_quoted_as_every_shell_reads_it(word):
 
 def test_a_reports_command_leaves_out_the_usual_title_and_name():
     page = report_html(ClosedCohort(location="Kenya").run(), sliders=())
-    assert commands(page)[-1] == shlex.split("report closed --location Kenya --no-sliders --out report.html")
+    assert commands(page)[-1] == shlex.split(
+        "report closed --location Kenya --draws 0 --simulate-draws true --no-sliders --out report.html"
+    )
 
 
 def test_a_word_that_no_quotes_suit_everywhere_comes_with_advice():
@@ -152,7 +154,7 @@ def test_a_report_of_a_workspace_opens_on_its_pinned_comparison_on_the_same_wome
     current, reference, _ = map(" ".join, commands((tmp_path / "first.html").read_text(encoding="utf-8")))
     assert (current, reference) == (
         f"{reference} --sbr-multiplier 2",
-        "run closed --location Kenya --size 100 --seed 7",
+        "run closed --location Kenya --draws 128 --simulate-draws false --size 100 --seed 7",
     )
 
 

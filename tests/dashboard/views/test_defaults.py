@@ -15,7 +15,7 @@ VARIANTS = {
     ],
     "children": [{"entry": "births"}],
 }
-ONLY_ADD = {"draws", "decision_draws", "all_shifts"}  # intervals, and lines in a chart
+ONLY_ADD = {"draws", "simulate_draws", "decision_draws", "all_shifts"}  # intervals, and lines in a chart
 CASES = [(kind, settings) for kind in VIEWS for settings in ({}, *VARIANTS.get(kind, ()))]
 
 

@@ -152,7 +152,7 @@ def test_the_other_sentences_are_their_cards(place):
 
 @pytest.mark.parametrize("location", ["Kenya", "Niger", "Pakistan"])
 def test_a_targets_sentence_is_its_card_chart_and_table(location):
-    screen = Screen(OpenCohort(location=location, reach_by=2035, stillbirth_target=8, draws=3))
+    screen = Screen(OpenCohort(location=location, reach_by=2035, stillbirth_target=8, draws=16))
     averted, row = screen.said(f"means {AMOUNT} fewer stillbirths"), screen.view.key_tables(screen.result)[0].rows
     assert averted == screen.values["national_stillbirths_averted"] and "against the trend" in screen.lead
     assert number(averted) == pytest.approx(screen.plots["averted"].table["averted"].sum(), rel=SHOWN)

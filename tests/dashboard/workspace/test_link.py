@@ -10,7 +10,7 @@ from dashboard.views import VIEWS
 from dashboard.workspace.link import read_link, write_link
 from dashboard.workspace.own_figures import OwnFigures, OwnFile
 from dashboard.workspace.workspace import Workspace
-from pregcore import ClosedCohort, InputError
+from pregcore import InputError
 from pregcore.inputs.files.typed import Typed
 
 RATE = Typed("Côte d'Ivoire", "stillbirth_rate", "", 2021, 30)
@@ -29,7 +29,7 @@ def test_a_link_brings_back_every_tabs_settings_and_the_reference():
         link = read_link(write_link(workspace.opened(tab)))
         assert (link.refused, link.workspace.tab, link.workspace.lenders) == ((), tab, {"Ethiopia": "Ghana"})
         assert [link.workspace.model(kind).values() for kind in VIEWS] == [workspace.model(k).values() for k in VIEWS]
-        assert link.workspace.reference.model("closed").values() == ClosedCohort(like="Ghana").values()
+        assert link.workspace.reference.model("closed").values() == VIEWS["closed"].settings(like="Ghana").values()
 
 
 def test_typed_figures_travel_in_the_part_of_a_link_that_no_server_sees():
@@ -89,7 +89,9 @@ CHOICES = {
     "like": ["Ghana", None],
     "year": [2000, 2021, 2035, None],
     "size": [100_000, 500_000],
-    "draws": [0, 66],
+    "draws": [0, 66, 128],
+    "simulate_draws": [True, False],
+    "draw": [3, None],
     "step_days": [7, 30],
     "sbr_multiplier": [1, 2],
     "reach_by": [2030, None],

@@ -24,7 +24,7 @@ def test_the_controls_lead_to_a_target_and_back():
     controls.on_set("12", "stillbirth_target")
     assert (settings.rates, settings.reach_by, settings.years, settings.sbr_multiplier) == ("by_year", 2030, 4, 1)
     assert settings.year == 2026
-    assert (settings.method, settings.draws, settings.all_shifts) == ("formulas", 66, False)
+    assert (settings.method, settings.draws, settings.all_shifts) == ("formulas", 128, False)
     controls.on_real("9", "sbr_multiplier")  # in the target year
     assert settings.stillbirth_target is None
     assert settings.replace(draws=0).run().summary["final_stillbirth_rate"] == pytest.approx(9, rel=1e-4)
