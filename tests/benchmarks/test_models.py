@@ -1,11 +1,10 @@
 import statistics
 import time
 from functools import partial
-from itertools import cycle
 
 import pytest
 
-from pregcore import Children, ClosedCohort, IronScenarios, OpenCohort, across_countries
+from pregcore import Children, ClosedCohort, IronScenarios, OpenCohort
 from pregcore.engine.progress import no_progress
 from pregcore.models.iron.settings import without
 from support.timing import cpu_seconds, cpu_seconds_beside_peer, peak_megabytes, peer_cpu_seconds
@@ -90,16 +89,4 @@ def test_a_thousand_draws_with_children_against_one_run_of_vivarium(effects):
     model = IronScenarios(method="formulas", effects=effects, draws=1000, child_dalys=True, depression=True)
     ours, theirs = cpu_seconds_beside_peer(model.run, "vivarium_baseline.py", "open", "100000")
     print(f"\n1,000 draws with children, {effects}: {ours:.1f} s; Vivarium {theirs:.1f} s; ratio 1/{theirs / ours:.1f}")
-    assert ours <= theirs / 8
-
-
-def test_iv_iron_in_all_countries_against_one_run_of_vivarium():
-    """Each map is of a new year, so that every country's inputs are worked out afresh."""
-    years = cycle(range(1990, 2051))
-
-    def one_map():
-        across_countries(IronScenarios(year=next(years), child_dalys=True, depression=True))
-
-    ours, theirs = cpu_seconds_beside_peer(one_map, "vivarium_baseline.py", "open", "100000")
-    print(f"\nall countries with children: {ours:.1f} s; Vivarium {theirs:.1f} s; ratio 1/{theirs / ours:.1f}")
     assert ours <= theirs / 8

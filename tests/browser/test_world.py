@@ -115,3 +115,21 @@ def test_a_lender_changes_its_borrowers_row_alone_and_saved_files_say_so(server,
     assert set(zip(table["period"], table["differences"])) == {(2021, said)}
     picture = save_chart(page, "map", "SVG").read_text(encoding="utf-8")
     assert all(words in picture for words in ("in 2021", "Stillbirth ×2", "from Japan"))
+
+
+@pytest.mark.slow
+def test_a_funder_stops_the_worlds_intervals_and_ranks_her_own_countries(server, visit):
+    page = visit(server.url + "?view=iron&tab=world&draws=500")
+    expect(page.get_by_role("progressbar", name="Working out the intervals")).to_be_visible()
+    expect(shown(page, ".lead")).to_contain_text("236 countries")
+    page.get_by_role("button", name="Cancel").click()
+    expect(shown(page, ".what-is-real")).to_contain_text("were cancelled")
+    go_to(page, "Norway, Chad", "Countries to compare")
+    expect(shown(page, ".what-is-real")).to_contain_text("These differences are real")
+    expect(shown(page, ".sortable tbody tr").first).to_contain_text(re.compile(r"Chad1 \(1–1\)\$\d+ \$\d+ to \$\d+"))
+    assert violations(page) == []
+    page.get_by_role("button", name="Show all").click()
+    expect(shown(page, ".lead")).to_contain_text("236 countries")
+    page.go_back()
+    page.get_by_role("button", name="Remove Chad").click()
+    expect(first_country(page)).to_have_text("Norway")
