@@ -93,6 +93,10 @@ class Controls:
         if name in self._view.switches:
             self._put(name, self._view.switches[name][1] if is_on else 0)
 
+    def on_intervals(self, wanted: bool) -> None:
+        workspace = self._page.workspace
+        self._page.change(workspace.unset("draws").unset("draw") if wanted else workspace.set(draws=0))
+
     def on_real(self, value: str, name: str) -> None:
         """Set a multiplier by typing the value that it should give in real units."""
         largest = ByAge.largest if ":" in name else self.settings.declaration(name).bounds[1]

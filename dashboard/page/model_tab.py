@@ -122,10 +122,6 @@ class ModelTab(Tab):
         if not self.screen.held:
             self.locations.follow(ready=stage is None)
 
-    def on_intervals(self, wanted: bool) -> None:
-        workspace = self.page.workspace
-        self.page.change(workspace.unset("draws").unset("draw") if wanted else workspace.set(draws=0))
-
     def on_pin(self, _: str) -> None:
         workspace = self.page.workspace
         self.page.change(replace(workspace, reference=None) if workspace.reference else workspace.pinned())

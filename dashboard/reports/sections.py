@@ -39,6 +39,7 @@ from pregcore.errors import listed
 from pregcore.files import guarded
 from pregcore.messages import Advice, Message
 from pregcore.models.settings import Runnable
+from pregcore.version import VERSION
 
 _MOST_WORK = 300_000_000  # for sliders that no one asked for, in closed-cohort pregnancies: about 20 seconds
 _MOST_RUNS = 2000
@@ -94,7 +95,8 @@ class Section:
     def requirements(self) -> Requirements:
         """What its command needs. A fresh run on the built-in figures is known to repeat, so it is not run again."""
         is_fresh = self.result.made_by is not None and not self.result.settings["inputs"]
-        return requirements(self.result, repeatable=is_fresh or self.model is not None)
+        has_other_draws = self.result.version != VERSION and self.result.settings["draws"]
+        return requirements(self.result, repeatable=is_fresh or (self.model is not None and not has_other_draws))
 
     def stops(self, grid: Sequence[ReportSlider]) -> Iterator[Parts]:
         """The parts at each combination of stops, with the last slider moving fastest."""
