@@ -65,6 +65,8 @@ class _StepLibrary(_Library):
 
 
 class _KernelLibrary(_Library):
+    _linking_libraries: list[Any]
+
     def finalize(self) -> None:
         found = list(dict.fromkeys(self._linking_libraries))
         for library in found:  # which grows, until it has the steps of every step
