@@ -59,7 +59,7 @@ _AT_ZERO = np.tile(1 / _SPREAD, 2)
 
 _TERMS, _MIDDLE, _HALF_RANGE = 64, 1.25, 0.75  # of a series in 1 ÷ k, over POSSIBLE_SCALES
 _TRIED = np.linspace(*POSSIBLE_SCALES, 151)
-_LOW_WHEN_TRIED = ndtr(_LOW_EDGE[:, None] / _TRIED - _AT_ZERO[:, None])
+_LOW_WHEN_TRIED = np.array([ndtr(edge / _TRIED - zero) for edge, zero in zip(_LOW_EDGE, _AT_ZERO)])
 _INTO_GBD = np.eye(len(GBD.categories))[gbd_cells(WEEKLY)]
 _IN_GBD_ROW = np.eye(len(GBD.rows))[GBD.row_of_cell]
 

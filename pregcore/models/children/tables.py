@@ -74,13 +74,12 @@ class ChildHealth:
 
     def __init__(self, settings: ChildhoodSettings, values: Batch, newborns: Newborns) -> None:
         self._settings, self._values, self._newborns = settings, values, newborns
-        by_year = _by_run(with_follow_up(settings, newborns.births))
-        self._by_class = by_year.sum(axis=2)  # [run, scenario, *class]
+        self._by_class = _by_run(with_follow_up(settings, newborns.births).sum(axis=1))  # [run, scenario, *class]
         self._births = self._by_class.sum(axis=(2, 3, 4, 5)).T
-        discounted = _by_run(with_follow_up(settings, newborns.births * newborns.discount[:, None, None, None, None]))
-        outcomes = _totals_by_sex(by_year, newborns.lives.outcomes)
-        outcomes[..., Quantity.YLDS :] = _totals_by_sex(discounted, newborns.lives.outcomes[..., Quantity.YLDS :])
-        self._by_year = np.moveaxis(outcomes, 0, -1)
+        by_period = _discounted(_totals_by_sex(_by_run(newborns.births), newborns.lives.outcomes), newborns.discount)
+        self._by_year = np.moveaxis(
+            _by_run(with_follow_up(settings, by_period.reshape(-1, *by_period.shape[2:]))), 0, -1
+        )
         self._outcomes = self._by_year.sum(axis=(1, 2)).copy()  # [scenario, age group, Cause, Quantity, run]
         years = self._per_birth(newborns.lives.person_years).sum(axis=1)  # [scenario, wasting, stunting, run]
         self._growth = ratio(
@@ -209,6 +208,13 @@ def _by_run(by_scenario: Floats) -> Floats:
     return by_scenario.reshape(-1, SCENARIOS, *by_scenario.shape[1:])
 
 
+def _discounted(outcomes: Floats, discount: Floats) -> Floats:
+    """Discount YLDs and YLLs from birth to the run's start, in place: [..., period, Sex, age, Cause, Quantity]."""
+    factors = np.ones(outcomes.shape[-5:])
+    factors[..., Quantity.YLDS :] = discount[:, None, None, None, None]
+    return np.multiply(outcomes, factors, out=outcomes)
+
+
 def _totals_by_sex(births: Floats, per_birth: Floats) -> Floats:
     """Σ births × per_birth within each sex.
 
@@ -235,11 +241,10 @@ def child_strata(settings: ChildhoodSettings, newborns: Newborns) -> dict[str, T
     births, at_birth, lives = newborns.births, newborns.at_birth, newborns.lives_by_quarter
     assert lives is not None
     outcomes, years = (_totals_by_sex(births[None], each[None])[0] for each in lives)
-    outcomes[..., Quantity.YLDS :] *= newborns.discount[:, None, None, None, None]
     calendar = _calendar_shares(settings)
     outcomes, years = (
         np.einsum("npxq...,pbqy,qa->nbyxa...", each, calendar, _IN_AGE_GROUP, optimize=True)
-        for each in (outcomes, _by_risk(years))
+        for each in (_discounted(outcomes, newborns.discount), _by_risk(years))
     )
     keys = {
         **SCENARIO_KEY,

@@ -72,7 +72,7 @@ def test_neonatal_deaths_fall_with_weight_as_a_fine_grid_says(source, mortality)
     by_gain = [risks(gain) for gain in gains]
     scale = brentq(lambda each: girls_deaths(each, by_gain[1]) - mortality, 0, 1)
     expected = np.array([girls_deaths(scale, risk) for risk in by_gain])
-    survivors = NeonatalSurvival(values, weights, values.neonatal_mortality).of(weights.oral[:, :2] + gains[:, None])
+    survivors = NeonatalSurvival(values, weights).to_day_28(weights.oral[:, :2] + gains[:, None])
     found = 1 - np.einsum("gcrs,cr->g", survivors[:, 0], weights.today[0])
     assert found[1] == pytest.approx(mortality, rel=1e-5)
     assert np.delete(found - found[1], 1) == pytest.approx(np.delete(expected - mortality, 1), rel=5e-3)

@@ -28,9 +28,9 @@ class Childhoods:
     """The work that does not depend on IV iron's effect on birth weight, done once for a batch of runs."""
 
     def __init__(self, settings: ChildhoodSettings, values: Batch) -> None:
-        self._values, self.weights, illness = values, birth_weights(values), Illness(values)
-        self._neonatal = NeonatalSurvival(values, self.weights, values.neonatal_mortality)
-        survivors = self._neonatal.of(self.weights.oral)
+        self.weights, illness = birth_weights(values), Illness(values)
+        self._neonatal = NeonatalSurvival(values, self.weights)
+        survivors = self._neonatal.to_day_28(self.weights.oral)
         self._growth = Growth(values, self.weights, survivors[..., :2, :])
         rates, self._shares = illness.calibrate(self._growth)
         self._without_iv = self._growth.by_class(self._shares, self.weights.oral, survivors)
@@ -54,7 +54,7 @@ class Childhoods:
 
     def lives(self, iv_grams: Floats) -> Lives:
         """Each run's Lives."""
-        children, values, oral = self._children(iv_grams), self._values, self.weights.oral
+        children = self._children(iv_grams)
         runs, by_class = len(children), children.shape[:-1]
         later = np.zeros((len(CHILD_AGE_GROUPS), len(Cause), len(Quantity), len(Severity), len(Severity), runs))
         for quantity, by_cause in self._later.items():
@@ -62,8 +62,8 @@ class Childhoods:
         per_child = later.reshape(-1, children.shape[-1], runs).T
         outcomes = (children.reshape(runs, -1, children.shape[-1]) @ per_child).reshape(*by_class, *later.shape[:3])
 
-        first_week = NeonatalSurvival(values, self.weights, values.neonatal_mortality * values.early_neonatal_share)
-        by_day_7 = 1 - np.stack([first_week.of(oral + iv).sum(axis=-1) for iv in (0, iv_grams[:, None])], axis=-1)
+        treatment = (self.weights.oral[..., None] + iv_grams[:, None, None] * [0, 1]).reshape(runs, -1)
+        by_day_7 = 1 - self._neonatal.to_day_7(treatment).reshape(by_class)
         by_day_28 = 1 - children.sum(axis=-1)
         deaths = np.stack([by_day_7, by_day_28 - by_day_7], axis=-1).clip(0)
         ylls = deaths * self._period_ylls[:, None, None, None, None]
@@ -80,7 +80,7 @@ class Childhoods:
     def _children(self, iv_grams: Floats) -> Floats:
         """Survivors to day 28 per birth: [run, *class, wasting × stunting]."""
         treatment = self.weights.oral + iv_grams[:, None]
-        with_iv = self._growth.by_class(self._shares, treatment, self._neonatal.of(treatment))
+        with_iv = self._growth.by_class(self._shares, treatment, self._neonatal.to_day_28(treatment))
         return np.stack(np.broadcast_arrays(self._without_iv, with_iv), axis=-2)
 
 

@@ -98,29 +98,43 @@ class _Shifted:
 
 
 class NeonatalSurvival:
-    """Survival to one age by birth weight, scaled so that today's newborns of each sex die at the input rate."""
+    """Survival by birth weight, scaled so that today's newborns of each sex die at the input rates."""
 
-    def __init__(self, values: Batch, weights: BirthWeights, mortality: Floats) -> None:
-        """`mortality` is the deaths per birth by that age: [1, run]."""
-        self._weights, self._edges, grid = weights, weights.slab_edges, weights.grid
+    def __init__(self, values: Batch, weights: BirthWeights) -> None:
+        self._values, self._weights, self._edges, grid = values, weights, weights.slab_edges, weights.grid
         strips = _STRIPS_AND_STEP[grid][0]
         per_gram = weights.births / (strips * np.diff(weights.edges))[:, None, None]
-        per_gram = per_gram.repeat(strips, axis=2) if strips > 1 else per_gram  # [run, Sex, strip, band]
-        shifted = _Shifted(grid, self._edges[:, [0, -1]], weights.shifts(weights.oral[:, :2]))
-        today = per_gram.astype(np.float32) @ shifted.node_weights(weights.today).astype(np.float32)[:, None]
-        alive, affected = 1 - mortality.T, values.lbwsg_affected_share.T
-        dying = _calibrated_deaths(_relative_risks(values, grid), today, 1 - alive**affected)
-        per_gram *= (alive ** (1 - affected))[..., None, None]  # those whom the other causes spare
-        self._of_band = (per_gram.swapaxes(2, 3) @ np.subtract(1, dying, dtype=float)).swapaxes(0, 1)
+        self._per_gram = per_gram.repeat(strips, axis=2) if strips > 1 else per_gram  # [run, Sex, strip, band]
+        by_band = _Shifted(grid, self._edges[:, [0, -1]], weights.shifts(weights.oral[:, :2])).node_weights(
+            weights.today
+        )
+        self._today = self._per_gram.astype(np.float32) @ by_band.astype(np.float32)[:, None]
+        self._risks = _relative_risks(values, grid)
+        self._to_day_28 = self._at_nodes(values.neonatal_mortality)
 
-    def of(self, treatment: Floats) -> Floats:
+    def to_day_28(self, treatment: Floats) -> Floats:
         """The share of a class's births that survive in each slab: [run, Sex, Category, treatment, slab × band].
 
         One run can take several runs' `treatment`.
         """
+        return self._between(self._edges, self._to_day_28, treatment)
+
+    def to_day_7(self, treatment: Floats) -> Floats:
+        """The same for all weights together: [run, Sex, Category, treatment]."""
+        at_nodes = self._at_nodes(self._values.neonatal_mortality * self._values.early_neonatal_share)
+        return np.einsum("...b->...", self._between(self._edges[:, [0, -1]], at_nodes, treatment))
+
+    def _at_nodes(self, mortality: Floats) -> Floats:
+        """Each band's survivors per gram, were they of each node's weight: [Sex, run, band, node]."""
+        alive, affected = 1 - mortality.T, self._values.lbwsg_affected_share.T
+        spared = np.subtract(1, _calibrated_deaths(self._risks, self._today, 1 - alive**affected), dtype=float)
+        spared *= (alive ** (1 - affected))[..., None, None]  # by the causes that weight does not affect
+        return (self._per_gram.swapaxes(2, 3) @ spared).swapaxes(0, 1)
+
+    def _between(self, edges: Floats, at_nodes: Floats, treatment: Floats) -> Floats:
         shifts = self._weights.shifts(treatment)
-        shifted = _Shifted(self._weights.grid, self._edges, shifts.reshape(len(self._edges), -1, shifts.shape[-1]))
-        return shifted.integrals(self._of_band).reshape(2, *shifts.shape, -1).swapaxes(0, 1)
+        shifted = _Shifted(self._weights.grid, edges, shifts.reshape(len(edges), -1, shifts.shape[-1]))
+        return shifted.integrals(at_nodes).reshape(len(at_nodes), *shifts.shape, -1).swapaxes(0, 1)
 
 
 # Risks and deaths at the nodes are in single precision, as exp is then four times as quick. Rounding moves each by a
