@@ -178,7 +178,7 @@ def uncertain_figures(inputs: Inputs, measure: str) -> Iterator[Figure]:
 
 
 def _at_ends(inputs: Inputs, drivers: Sequence[str]) -> Batch:
-    """The point values, and then each driver at its low and its high end, in every member of a region that lists them."""
+    """The point values, and then each driver at its low and high end, in every member of a region that lists them."""
     batch = Batch({name: each[:, None].repeat(1 + 2 * len(drivers), axis=1) for name, each in inputs.points.items()})
     if inputs.lists_members and inputs.members:
         together = aggregate([_at_ends(each, drivers) for each in inputs.members])
