@@ -4,7 +4,11 @@ import math
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
+import numpy as np
+
 from pregcore.errors import InputError, Made, attempted
+
+_LARGE_BLOCK = 30 * 2**20  # bytes
 
 
 def in_batches(runs: range, most: int, work: Callable[[slice], Made]) -> Iterator[tuple[range, Made | InputError]]:
@@ -12,6 +16,9 @@ def in_batches(runs: range, most: int, work: Callable[[slice], Made]) -> Iterato
 
     A batch that is refused is halved and tried again, until each error belongs to one run.
     """
+    # Once it has freed a large block, glibc keeps twice as much for reuse. Otherwise each batch would ask the system
+    # for its memory afresh, and take a fifth longer.
+    np.empty(_LARGE_BLOCK, dtype=np.uint8)
     batches = math.ceil(len(runs) / max(most, 1))
     for first, stop in pairwise(runs.start + each * len(runs) // max(batches, 1) for each in range(batches + 1)):
         made = attempted(work, slice(first, stop))

@@ -153,7 +153,7 @@ class UntreatedHemoglobin:
         """The women at each moment. If this has one run, `care` can have several."""
         cells, responses = (len(care.rises), self._mean.shape[1], len(moments), 2), care.rises.shape[1]
         found = Distribution(*(np.zeros(cells + shape) for shape in ((len(edges),), (2,), (2, 2, 2, 2))))
-        rules, ranks = np.array([each.rules for each in moments]), np.empty((3, 2 + 2 * responses, len(edges)))
+        rules, ranks = np.array([each.rules for each in moments]), np.empty((3, 3, responses + 1, len(edges)))
         add_slices(self._mean, self._sd, self._running, care, rules, edges, ranks, found)
         found.below[..., edges <= FLOOR] = 0
         return Distribution(*(np.ascontiguousarray(np.moveaxis(each, (0, 1), (-1, -2))) for each in found))
@@ -197,9 +197,12 @@ def add_slices(
 ) -> None:
     """Fill `found`, whose arrays here are [run, group, moment, oral iron, ...].
 
-    `ranks` is room for F at each edge: [Hemorrhage, effects, edge]. The effects are none, oral iron alone, and then one
-    dose and two with each response.
+    `ranks` is room for F at each edge: [Hemorrhage, doses, response, edge]. Without a dose, oral iron's acting or not
+    takes the place of the response.
     """
+    most_doses = 0
+    for rule in rules:
+        most_doses = max(most_doses, 1 * rule[_Rule.ANTENATAL] + 1 * rule[_Rule.POSTPARTUM])
     for run in range(len(care.rises)):
         responses = care.rises.shape[1]
         while care.weights[run, responses - 1] == 0 and responses > 1:
@@ -211,11 +214,11 @@ def add_slices(
             table = running[own, group]
             for oral in range(2):
                 for bled in range(care.left.shape[1]):
-                    for effects in range(2 + 2 * responses):
-                        shift = care.oral[run, oral] if effects else 0.0
-                        if effects > 1:
-                            shift += (1 + effects % 2) * care.rises[run, effects // 2 - 1]
-                        _fill_ranks(table, grid, edges, care.left[run, bled], shift, ranks[bled, effects])
+                    for doses in range(most_doses + 1):
+                        for each in range(responses if doses else 2):
+                            by_oral = care.oral[run, oral]
+                            shift = by_oral + doses * care.rises[run, each] if doses else by_oral * each
+                            _fill_ranks(table, grid, edges, care.left[run, bled], shift, ranks[bled, doses, each])
                 for moment in range(len(rules)):
                     for bled in range(care.left.shape[1] if rules[moment, _Rule.DELIVERED] else 1):
                         cell = (run, group, moment, oral)
@@ -268,7 +271,7 @@ def _add_moment(
                         shift = by_oral * rules[_Rule.ORAL] + doses * care.rises[run, response]
                         powers[0] += weight * (left * total + shift * width)
                         powers[1] += weight * (left * left * squares + shift * (2 * left * total + shift * width))
-                        row = ranks[1 + 2 * response + doses if doses else 1 * rules[_Rule.ORAL]]
+                        row = ranks[doses, response if doses else 1 * rules[_Rule.ORAL]]
                         for edge in range(len(row)):
                             below[edge] += weight * (min(max(row[edge], low[0]), high[0]) - low[0])
 
