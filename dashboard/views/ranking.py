@@ -148,9 +148,12 @@ class Ranking:
         if not any(map(column.interval, ranked)):
             return "This figure has no intervals here, so its order may look more exact than it is."
         lower, upper = (np.array(each, dtype=float)[ranked] for each in self.rank_bounds)
-        if (lower == upper).all():
+        if all(self.ranks[row] == best == worst for row, best, worst in zip(ranked, lower, upper)):
             return "These differences are real: each rank holds across its 95% interval."
         first = [self.names[row] for row, best in zip(ranked, lower) if best == 1]
+        if len(first) == len(ranked):
+            whichever = f"any of the {len(first)}" if first[2:] else "either"
+            return f"Allowing for uncertainty, {whichever} could be first, so their order means little."
         if first[3:]:
             could = f"any of {len(first)} could be first"
         else:
@@ -158,8 +161,7 @@ class Ranking:
         span = math.ceil(np.nanmedian(upper - lower + 1))
         return (
             f"Allowing for uncertainty, {could}, a rank typically spans {span} of the {len(ranked):,} places, and "
-            f"{self.names[ranked[0]]} is clearly {'lower' if self.ascends else 'higher'} than "
-            f"{self._clearly_behind(column.by_draw, ranked)}."
+            f"{self._about_first(column.by_draw, ranked)}."
         )
 
     def refusals(self) -> list[str]:
@@ -210,13 +212,16 @@ class Ranking:
         values = np.asarray(self.columns[0].values, dtype=float)
         return np.where(np.isfinite(values) & (np.arange(len(values)) < self.count), values, np.nan)
 
-    def _clearly_behind(self, by_draw: Floats, ranked: Sequence[int]) -> str:
+    def _about_first(self, by_draw: Floats, ranked: Sequence[int]) -> str:
         """How many of the others differ from the first row throughout the 95% interval of the difference."""
         ours, theirs = by_draw[:, ranked[:1]], by_draw[:, ranked[1:]]
         ahead = np.sum(ours < theirs if self.ascends else ours > theirs, axis=0)
         known = np.sum(~(np.isnan(ours) | np.isnan(theirs)), axis=0)
         count = int(np.sum((known > 0) & (ahead >= _CLEARLY * known)))
-        return "all the others" if count == len(ranked) - 1 else f"{count or 'none'} of the others"
+        name, way = self.names[ranked[0]], "lower" if self.ascends else "higher"
+        if not count:
+            return f"{name} is not clearly {way} than any other"
+        return f"{name} is clearly {way} than {'all' if count == len(ranked) - 1 else f'{count} of'} the others"
 
 
 def _whole(found: Floats) -> list[int | None]:

@@ -69,7 +69,7 @@ def test_a_newcomer_finds_a_country_by_any_spelling_and_drags_the_year(server, v
 
 @pytest.mark.slow
 def test_the_map_follows_the_settings_its_table_stays_sorted_and_a_click_opens_a_country(server, visit):
-    page = visit(server.url + "?tab=world&figure=national_live_births")
+    page = visit(server.url + "?tab=world&figure=national_live_births&draws=8")
     expect(first_country(page)).to_have_text("India")
     assert violations(page) == []
     choose(page, "Figure", "Stillbirths, in a cohort of 100,000")
@@ -101,7 +101,7 @@ def test_a_reports_map_changes_figure_and_sorts_offline(visit, tmp_path):
 
 @pytest.mark.slow
 def test_a_lender_changes_its_borrowers_row_alone_and_saved_files_say_so(server, visit):
-    page = visit(server.url + "?location=Kenya&like=Japan&sbr_multiplier=2")
+    page = visit(server.url + "?location=Kenya&like=Japan&sbr_multiplier=2&draws=0")
     go_to(page, "Peru")
     expect(headline(page, "stillbirths")).to_have_text(stillbirths(location="Peru", sbr_multiplier=2))
     open_tab(page, "World")

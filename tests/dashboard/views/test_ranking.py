@@ -29,7 +29,8 @@ def ranking(by_draw):
             "only A or B could be first, a rank typically spans 2 of the 3 places, and A is clearly higher than 1 of",
         ),
         ([[9, 2, 1], [8, 1, 2]], "and A is clearly higher than all the others"),
-        ([[5, 4, 3, 2, 1], *np.eye(5)[1:] + np.arange(5) / 10], "any of 5 could be first"),
+        ([[5, 4, 3, 2, 1], *np.eye(5)[1:] + np.arange(5) / 10], "any of the 5 could be first, so"),
+        ([[5, 4, 3, 2, -1], *np.eye(5)[1:4] - np.arange(5) / 10], "any of 4 could be first, a rank"),
         ([[3, 2, 1], [3, 2, 1]], "has no intervals"),
     ],
 )
