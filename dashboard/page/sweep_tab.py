@@ -20,7 +20,7 @@ from pregcore.engine.progress import Progress, part_of
 from pregcore.models.settings import Runnable
 from pregcore.models.sweep_table import Sweep
 
-_NOT_HERE = ("location", "seed", "method")  # controls that cannot change a sweep
+_NOT_HERE = ("location", "seed", "method", "draws")  # controls that cannot change its point values
 _PENDING = "Working out the intervals, to see which differences are real…"
 _STOPPED = "The intervals were cancelled. Change a setting, or the places, to work them out."
 
@@ -63,9 +63,12 @@ class SweepTab(Tab):
 
     def settings_in_sight(self) -> list[Control]:
         """Without the numbers that are one place's: a multiplier's real units, and a local value."""
-        names = dict.fromkeys(("source", *self.variant.controls, "draws"))
-        controls = self._controls.describe(name for name in names if name not in _NOT_HERE)
+        controls = self._controls.describe(name for name in ("source", *self.variant.controls) if name not in _NOT_HERE)
         return [each._replace(real=None, text="" if each.remark == LOCAL else each.text) for each in controls]
+
+    @property
+    def draws_control(self) -> Control:
+        return self._controls.describe(["draws"])[0]
 
     def key(self) -> Key:
         workspace = self.page.workspace

@@ -134,11 +134,15 @@ def test_every_country_has_an_outline_or_a_dot_within_the_frame():
 def test_a_notebooks_map_holds_the_figures_and_draws():
     chart = dashboard.world_map(ClosedCohort(sbr_multiplier=2), "stillbirths")
     (kenya,) = [each for each in chart.Polygons.I.data if each["location"] == "Kenya"]
-    assert (
-        kenya["stillbirths"]
-        == ClosedCohort(location="KEN", sbr_multiplier=2, method="formulas").run().summary["stillbirths"]
-    )
+    own = ClosedCohort(location="KEN", sbr_multiplier=2, method="formulas").run()
+    assert kenya["stillbirths"] == pytest.approx(own.summary["stillbirths"], rel=1e-12)  # a batch adds in another order
     assert any("no position" in getattr(each, "text", "") for each in hv.render(chart).below)
+
+
+def test_a_notebooks_map_of_some_countries_has_their_intervals_and_ranks():
+    chart = dashboard.world_map(ClosedCohort(draws=8), countries=["Chad", "Norway"])
+    hover = {each["location"]: each["details"] for each in chart.Polygons.I.data}
+    assert re.fullmatch(r"\S+ \(95%: \S+ to \S+\), rank 2 \(2–2\)", hover["Norway"]) and hover["Peru"] == "not chosen"
 
 
 @pytest.mark.parametrize(
