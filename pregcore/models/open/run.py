@@ -49,9 +49,9 @@ class OpenCohort(OpenSettings):
 
     @property
     def runs_together(self) -> int:
-        """The renewal equation takes one run at a time, so a small batch lets it stop sooner."""
-        in_closed_form = returns_input(self) and not self.all_shifts
-        return math.ceil(_RUN_YEARS / (self.years + 3) / (1 if in_closed_form else 10))
+        """Fewer where each generation has its own renewal equation, which is slow."""
+        is_slow = self.start != "steady" or (self.is_projection and (self.all_shifts or not returns_input(self)))
+        return math.ceil(_RUN_YEARS / (self.years + 3) / (8 if is_slow else 1))
 
     def calculate_draws(self, batch: Batch) -> ByDraw:
         return by_draw(self._output(batch, formulas.calculate(self, batch)))

@@ -9,7 +9,14 @@ from pregcore.inputs.figures.birth_table import gestations, grid_of
 from pregcore.inputs.measures.lbwsg import GRIDS, Grid
 from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Named
-from pregcore.models.pregnancy.definitions import LONGEST_WEEKS, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome
+from pregcore.models.pregnancy.definitions import (
+    FULL,
+    LONGEST_WEEKS,
+    PARTIAL,
+    PARTIAL_TERM_WEEKS,
+    SHORTEST_FULL_TERM_WEEKS,
+    Outcome,
+)
 from pregcore.models.pregnancy.multipliers import multipliers
 from pregcore.models.pregnancy.settings import PregnancySettings
 from pregcore.models.run_axis import dot, lined_up
@@ -57,7 +64,9 @@ class PregnancyEnds(NamedTuple):
 
     def _by_term(self, by_gestation: Floats, partial: Floats) -> Floats:
         full = dot(by_gestation, self.gestations)
-        return np.array([full, np.full(full.shape, lined_up(partial, full))])
+        both = np.empty((2, *full.shape))
+        both[FULL], both[PARTIAL] = full, lined_up(partial, full)
+        return both
 
     @property
     def mean_shift_weeks(self) -> Floats:

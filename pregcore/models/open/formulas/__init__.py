@@ -12,15 +12,8 @@ from pregcore.errors import InputError
 from pregcore.inputs.values import Values, by_year
 from pregcore.messages import Named
 from pregcore.models.calendar import during_run
-from pregcore.models.open.formulas import steady
-from pregcore.models.open.formulas.cohort import expected_tally, national_scale, steady_state_ratio
-from pregcore.models.open.formulas.renewal import (
-    STEPS_PER_GROUP,
-    changing_rates,
-    exact_prevalence,
-    lifetime_counts,
-    renewal,
-)
+from pregcore.models.open.formulas import cohort, steady
+from pregcore.models.open.formulas.renewal import STEPS_PER_GROUP, exact_prevalence
 from pregcore.models.open.formulas.women import Women
 from pregcore.models.open.population import population_weights
 from pregcore.models.open.settings import OpenSettings, WomenSettings, age_shifts, chosen_shift, returns_input
@@ -36,55 +29,43 @@ _MOST_PREVALENCE = 0.995  # incidence_p = E ÷ prevalence_np means nothing as pr
 
 def calculate(settings: OpenSettings, values: Values, in_detail: bool = True) -> OpenTotals:
     """Without `in_detail`, it may leave out what only the tables show."""
-    ends, shifts, chosen = pregnancy_ends(settings, values), age_shifts(settings), chosen_shift(settings)
+    ends, chosen = pregnancy_ends(settings, values), chosen_shift(settings)
+    shifts = age_shifts(settings) if in_detail else [chosen]
     trend = pregnancy_ends(settings, values, on_trend=True) if settings.reach_by is not None else None
     require_feasible_rates(settings, ends, trend)
-    mortality, scale = by_year(values, Values.female_mortality, len(ends.women)), national_scale(settings, ends)
-    cohort = Women(settings, ends.women / GROUP_YEARS / scale, mortality)
+    mortality, scale = by_year(values, Values.female_mortality, len(ends.women)), cohort.national_scale(settings, ends)
+    followed = Women(settings, ends.women / GROUP_YEARS / scale, mortality)
 
     def under(shift: AgeShift) -> tuple[OpenTally, Floats]:
         if (shift, settings.start) != (AgeShift.EXACT, "steady"):
-            return _by_renewal(settings, ends, mortality, shift)
+            return cohort.expected_tally(settings, ends, mortality, shift, in_detail=shift is chosen)
         times = census_times(settings.years) if in_detail else np.array([0, settings.years])
         full_term = ends.by_term[FULL, 0]
-        return steady.expected_tally(settings, ends, cohort, times), ratio(full_term, full_term)
+        return steady.expected_tally(settings, ends, followed, times), ratio(full_term, full_term)
 
     found, ratios = zip(*map(under, shifts))
     weights, on_trend = population_weights(settings, values), None
     tallies = {shift: weighted(tally, weights.path, settings.years) for shift, tally in zip(shifts, found)}
     if trend:
         if returns_input(settings):
-            outcomes = steady.expected_outcomes(trend, cohort)
+            outcomes = steady.expected_outcomes(trend, followed)
         else:
-            outcomes = _by_renewal(settings, trend, mortality, chosen)[0].events[:, :, : len(Outcome)]
+            outcomes = cohort.expected_tally(settings, trend, mortality, chosen, in_detail=False)[0].events[
+                :, :, : len(Outcome)
+            ]
         on_trend = weighted_trend(outcomes, found[shifts.index(chosen)], weights.trend)
 
     women, *rates = (during_run(settings, each) for each in (ends.women, *ends.rates))
     totals = OpenTotals(tallies, scale, women, rates[Outcome.LIVE_BIRTH], on_trend, {})
     if not in_detail:
         return totals
-    *means, deaths = over_the_run(np.stack([*rates, cohort.mortality], axis=2), tallies[chosen]).swapaxes(0, 1)
+    *means, deaths = over_the_run(np.stack([*rates, followed.mortality], axis=2), tallies[chosen]).swapaxes(0, 1)
     input_columns = {
         "rates_by_age": {"input_asfr": means[Outcome.LIVE_BIRTH], "input_mortality": deaths},
         "prevalence": _prevalence_formulas(ends._replace(rates=np.array(means)[:, None])),
         "age_shifts": {"input_asfr": means[Outcome.LIVE_BIRTH], "steady_state_ratio": np.array(ratios)},
     }
     return totals._replace(input_columns=input_columns)
-
-
-def _by_renewal(
-    settings: WomenSettings, ends: PregnancyEnds, mortality: Floats, shift: AgeShift
-) -> tuple[OpenTally, Floats]:
-    """The expected tally under one age shift, and its `steady_state_ratio` for the rates at the start."""
-    if mortality.ndim > 2:
-        runs = range(mortality.shape[-1])
-        tallies, ratios = zip(*(_by_renewal(settings, ends.of_run(run), mortality[..., run], shift) for run in runs))
-        return OpenTally(*(np.stack(each, axis=-1) for each in zip(*tallies))), np.stack(ratios, axis=-1)
-    equation = renewal(ends, shift, settings.step_days)
-    lifetime = lifetime_counts(equation)
-    changing = changing_rates(ends, shift, equation) if len(ends.women) > 1 else None
-    tally = expected_tally(settings, ends, mortality, equation, changing, lifetime)
-    return tally, steady_state_ratio(ends, lifetime)
 
 
 def _prevalence_formulas(ends: PregnancyEnds) -> dict[str, Floats]:

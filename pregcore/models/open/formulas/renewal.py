@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.engine.compiling import compiled, kernel
+from pregcore.engine.compiling import compiled, index, kernel
 from pregcore.models.open.tally import Start
 from pregcore.models.pregnancy.definitions import ENTRY_AGES, EXIT_AGE, FULL, PARTIAL, RECOVERY_YEARS, AgeShift
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PregnancyEnds
@@ -27,6 +27,7 @@ STEPS_PER_MONTH = STEPS_PER_YEAR // 12
 STEPS_PER_GROUP = GROUP_YEARS * STEPS_PER_YEAR
 STEPS = AGE_GROUPS * STEPS_PER_GROUP  # from age 5 to 60
 LAGS = 42  # a pregnancy ends within this many steps
+_FULL_LAGS, _PARTIAL_LAGS = (18, LAGS), (4, 24)  # within which each term ends: 20 to 44 weeks, and 6 to 24
 # The age steps at which the youngest and the oldest women start, and at which all leave.
 FIRST_STEP, STOP_STEP, EXIT_STEP = ((age - YOUNGEST) * STEPS_PER_YEAR for age in (*ENTRY_AGES, EXIT_AGE))
 
@@ -82,8 +83,8 @@ def renewal(ends: PregnancyEnds, age_shift: AgeShift, step_days: int) -> Renewal
         divisor = (not_pregnant[:-1] + not_pregnant[1:]) / 2
         hazard = starts.sum(axis=0) / divisor
     else:
-        rate = _shifted_incidence_p(ends, age_shift, incidence)
-        hazard, divisor = rate.sum(axis=0), np.ones(STEPS)
+        rate = _shifted_incidence_p(ends, age_shift, incidence, mean_steps)
+        hazard, divisor = rate[FULL] + rate[PARTIAL], np.ones(STEPS)
     term_shares = ratio(incidence, incidence.sum(axis=0), empty=0)
     return RenewalEquation(
         rate=rate,
@@ -103,22 +104,26 @@ def changing_rates(ends: PregnancyEnds, age_shift: AgeShift, equation: RenewalEq
     if age_shift is AgeShift.EXACT:
         rates = incidence.repeat(STEPS_PER_GROUP, axis=2)
     else:
-        rates = np.array([_shifted_incidence_p(ends, age_shift, each) for each in incidence])
+        rates = _shifted_incidence_p(ends, age_shift, incidence, ends.by_day @ _DAYS_IN_STEPS)
     lasting = 1 - equation.ends_at_lag.cumsum(axis=1)
     return ChangingRates(rates, lasting[:, ::-1].cumsum(axis=1)[:, ::-1].copy())
 
 
-def _shifted_incidence_p(ends: PregnancyEnds, age_shift: AgeShift, incidence: Floats) -> Floats:
-    """incidence_p = E ÷ prevalence_np, by term and age step, under any age shift but the exact one.
+def _shifted_incidence_p(ends: PregnancyEnds, age_shift: AgeShift, incidence: Floats, mean_steps: Floats) -> Floats:
+    """incidence_p = E ÷ prevalence_np, by any row, term and age step, under any age shift but the exact one.
 
-    `incidence` is E, by term and age group. The quotient is looked up at the woman's age, or at that plus or minus d.
+    `incidence` is E, by any row, term and age group, and `mean_steps` are the durations by term. The quotient is looked
+    up at the woman's age, or at that plus or minus d.
     """
-    direction = {AgeShift.NONE: 0, AgeShift.MEAN: 1, AgeShift.REVERSED: -1}[age_shift]
-    edges = np.arange(STEPS + 1)
-    looked_up = edges + direction * ends.mean_shift_weeks * YEARS_PER_WEEK * STEPS_PER_YEAR
-    by_group = incidence / (1 - (ends.by_day @ _DAYS_IN_STEPS + _RECOVERY_STEPS) @ incidence)
-    totals = [np.r_[0, term.cumsum()] * STEPS_PER_GROUP for term in by_group]
-    return np.diff([np.interp(looked_up, edges[::STEPS_PER_GROUP], total) for total in totals])
+    by_group = incidence / (1 - (mean_steps + _RECOVERY_STEPS) @ incidence)[..., None, :]
+    if age_shift is AgeShift.NONE:
+        return by_group.repeat(STEPS_PER_GROUP, axis=-1)
+    direction = 1 if age_shift is AgeShift.MEAN else -1
+    # The share of each of a group's steps that is looked up in the next group. The youngest and oldest have no ends.
+    shift_steps = ends.mean_shift_weeks * YEARS_PER_WEEK * STEPS_PER_YEAR
+    in_next = (shift_steps - np.arange(STEPS_PER_GROUP)[::-direction]).clip(0, 1)
+    both = np.stack([by_group, by_group.take(np.arange(AGE_GROUPS) + direction, axis=-1, mode="wrap")], axis=-1)
+    return (both @ [1 - in_next, in_next]).reshape(*incidence.shape[:-1], STEPS)
 
 
 def exact_prevalence(ends: PregnancyEnds) -> Floats:
@@ -137,14 +142,17 @@ def _exact_steady_state(rate: Floats, ends_at_lag: Floats) -> tuple[Floats, Floa
 
 
 def empty_counts() -> tuple[Floats, Floats]:
-    """Zeros for `counts`, and for `due`: the pregnancies that are due to end, by term and age step."""
+    """Zeros for `counts`, and for `begun`: conceptions by term and LAGS + age step.
+
+    Under the exact shift, those must still be multiplied by the rate at their end.
+    """
     return np.zeros((STEPS + 1, len(Cumulative))), np.zeros((2, STEPS + LAGS))
 
 
 def lifetime_counts(equation: RenewalEquation) -> Floats:
     """The counts from age 5. No one is pregnant then, so they are the steady state at every later age."""
-    counts, due = empty_counts()
-    solve(equation, 0, STEPS - LAGS, False, counts, due)
+    counts, begun = empty_counts()
+    solve(equation, 0, STEPS - LAGS, False, counts, begun)
     return counts
 
 
@@ -158,10 +166,10 @@ def monthly_not_pregnant(equation: RenewalEquation, start: Start, months: int) -
     shares = np.tile(by_month(lifetime_counts(equation)), (months, 1))
     if start is Start.STEADY:
         return shares
-    counts, due = empty_counts()
+    counts, begun = empty_counts()
     for first in range(FIRST_STEP, STOP_STEP, STEPS_PER_MONTH):
         stop = min(first + months * STEPS_PER_MONTH, EXIT_STEP)
-        solve(equation, first, stop, start is Start.TABLE, counts, due)
+        solve(equation, first, stop, start is Start.TABLE, counts, begun)
         month = np.arange((stop - first) // STEPS_PER_MONTH)
         shares[month, month + first // STEPS_PER_MONTH] = by_month(counts[first : stop + 1])
     return shares
@@ -180,44 +188,52 @@ def monthly_conceptions(
 
 
 @kernel
-def solve(equation: RenewalEquation, first: int, stop: int, from_table: bool, counts: Floats, due: Floats) -> None:
+def solve(equation: RenewalEquation, first: int, stop: int, from_table: bool, counts: Floats, begun: Floats) -> None:
     """Fill `counts` from age step `first` to `stop`, starting empty or from the prevalence table."""
     group = first // STEPS_PER_GROUP
-    earlier_ends = from_table * equation.table_incidence[group]  # per step, before the start
+    table_ends, earlier_ends = equation.table_ends[group], from_table * equation.table_incidence[group]  # per step
     counts[first, :] = 0
-    due[:, first : stop + LAGS] = 0
-    for term in range(2 * from_table):
-        for lag in range(LAGS):
-            due[term, first + lag] = equation.table_ends[group, term, lag]
-            counts[first, Cumulative.CONCEIVED] += equation.table_ends[group, term, lag]
+    counts[first, Cumulative.CONCEIVED] = from_table * table_ends.sum()
     counts[first, Cumulative.POSTPARTUM] = -earlier_ends * equation.disorders_steps
     counts[first, Cumulative.RECOVERED] = -earlier_ends * equation.recovery_steps
+    begun[:, first : first + LAGS] = 0
 
-    for step in range(first, stop):
-        now, then = counts[step], counts[step + 1]
-        _end_pregnancies(equation, first, step, due, earlier_ends, counts)
+    for each in range(first, stop):
+        step = index(each)
+        now, then, hazard = counts[step], counts[step + 1], equation.hazard[step]
+        full = _ending(begun[FULL, step:], equation.ends_at_lag[FULL], _FULL_LAGS)
+        partial = _ending(begun[PARTIAL, step:], equation.ends_at_lag[PARTIAL], _PARTIAL_LAGS)
+        if equation.looks_ahead:
+            full, partial = full * equation.rate[FULL, step], partial * equation.rate[PARTIAL, step]
+        if from_table and step < first + LAGS:
+            full, partial = full + table_ends[FULL, step - first], partial + table_ends[PARTIAL, step - first]
+        _end_pregnancies(equation, first, step, full, partial, earlier_ends, counts)
         not_pregnant = 1 - now[Cumulative.CONCEIVED] + (now[Cumulative.RECOVERED] + then[Cumulative.RECOVERED]) / 2
-        not_pregnant /= 1 + equation.hazard[step] / 2  # at mid-step, when half of the step's conceptions have happened
-        then[Cumulative.CONCEIVED] = now[Cumulative.CONCEIVED] + not_pregnant * equation.hazard[step]
-        weight = not_pregnant / equation.divisor[step]
+        not_pregnant *= 1 / (1 + hazard / 2)  # at mid-step, when half of the step's conceptions have happened
+        then[Cumulative.CONCEIVED] = now[Cumulative.CONCEIVED] + not_pregnant * hazard
         for term in range(2):
-            ends, rates, chances = due[term, step:], equation.rate[term, step:], equation.ends_at_lag[term]
-            if equation.looks_ahead:
-                for lag in range(LAGS):
-                    ends[lag] += weight * rates[lag] * chances[lag]
-            else:
-                for lag in range(LAGS):
-                    ends[lag] += weight * rates[0] * chances[lag]
+            rate = 1 / equation.divisor[step] if equation.looks_ahead else equation.rate[term, step]
+            begun[term, step + LAGS] = not_pregnant * rate
+
+
+@compiled
+def _ending(begun: Floats, chances: Floats, lags: tuple[int, int]) -> float:
+    """Σ over lags of the pregnancies begun that long ago × its chance. Two sums at once are twice as quick as one."""
+    even = odd = 0.0
+    for lag in range(lags[0], lags[1], 2):
+        even += begun[LAGS - lag] * chances[lag]
+        odd += begun[LAGS - lag - 1] * chances[lag + 1]
+    return even + odd
 
 
 @compiled
 def _end_pregnancies(
-    equation: RenewalEquation, first: int, step: int, due: Floats, earlier_ends: float, counts: Floats
+    equation: RenewalEquation, first: int, step: int, full: float, partial: float, earlier_ends: float, counts: Floats
 ) -> None:
-    """Carry every total but CONCEIVED over one step, in which the pregnancies that are `due` end."""
+    """Carry every total but CONCEIVED over one step, in which so many of each term end."""
     now, then = counts[step], counts[step + 1]
-    then[Cumulative.FULL_TERM_ENDED] = now[Cumulative.FULL_TERM_ENDED] + due[FULL, step]
-    then[Cumulative.ENDED] = now[Cumulative.ENDED] + due[FULL, step] + due[PARTIAL, step]
+    then[Cumulative.FULL_TERM_ENDED] = now[Cumulative.FULL_TERM_ENDED] + full
+    then[Cumulative.ENDED] = now[Cumulative.ENDED] + (full + partial)
     then[Cumulative.POSTPARTUM] = _ended_by(counts, first, step + 1 - equation.disorders_steps, earlier_ends)
     then[Cumulative.RECOVERED] = _ended_by(counts, first, step + 1 - equation.recovery_steps, earlier_ends)
 
@@ -227,7 +243,7 @@ def _ended_by(counts: Floats, first: int, position: float, earlier_ends: float) 
     """The total ENDED at a fractional age step. Before `first`, pregnancies ended at `earlier_ends` per step."""
     if position <= first:
         return (position - first) * earlier_ends
-    step = int(position)
+    step = index(position)
     below = counts[step, Cumulative.ENDED]
     return below + (position - step) * (counts[step + 1, Cumulative.ENDED] - below)
 
@@ -241,7 +257,7 @@ def solve_generation(
     entered: int,
     start: int,
     counts: Floats,
-    due: Floats,
+    begun: Floats,
 ) -> None:
     """Fill `counts` from age step `first` to `stop`, for women who are of age step `first` at time step `entered`.
 
@@ -259,7 +275,7 @@ def solve_generation(
     if not equation.looks_ahead:
         for step in range(earliest, stop):
             equation.hazard[step] = equation.rate[FULL, step] + equation.rate[PARTIAL, step]
-        solve(equation, earliest if start == Start.STEADY else first, stop, start == Start.TABLE, counts, due)
+        solve(equation, earliest if start == Start.STEADY else first, stop, start == Start.TABLE, counts, begun)
         return
     _fill_exact_steady(equation, changing, earliest, stop, counts)
     if start != Start.STEADY:
@@ -267,7 +283,7 @@ def solve_generation(
             conceived = counts[step + 1, Cumulative.CONCEIVED] - counts[step, Cumulative.CONCEIVED]
             equation.divisor[step] = _prevalence_np(counts, step)
             equation.hazard[step] = conceived / equation.divisor[step]
-        solve(equation, first, stop, start == Start.TABLE, counts, due)
+        solve(equation, first, stop, start == Start.TABLE, counts, begun)
 
 
 @compiled
@@ -283,7 +299,7 @@ def _fill_exact_steady(
     counts[first, :] = 0
     counts[first, Cumulative.CONCEIVED] = rate[FULL, first] * ahead[FULL, 0] + rate[PARTIAL, first] * ahead[PARTIAL, 0]
     for step in range(first + 1, stop + 1):
-        _end_pregnancies(equation, first, step - 1, rate, 0.0, counts)
+        _end_pregnancies(equation, first, step - 1, rate[FULL, step - 1], rate[PARTIAL, step - 1], 0.0, counts)
         pregnant = rate[FULL, step] * ahead[FULL, 0] + rate[PARTIAL, step] * ahead[PARTIAL, 0]
         counts[step, Cumulative.CONCEIVED] = counts[step, Cumulative.ENDED] + pregnant
     for change in range(first + 1, stop + LAGS):
@@ -310,7 +326,7 @@ def _fill_months(
     start: int,
     before: int,
     counts: Floats,
-    due: Floats,
+    begun: Floats,
     conceptions: Floats,
 ) -> None:
     """Follow each generation, a month of age apart, and add its conceptions to the months that it passes through."""
@@ -318,7 +334,7 @@ def _fill_months(
     for at_zero in range(FIRST_STEP - steps, STOP_STEP, STEPS_PER_MONTH):
         first = max(at_zero, FIRST_STEP)
         stop = min(at_zero + steps, EXIT_STEP)
-        solve_generation(equation, changing, first, stop, first - at_zero, start, counts, due)
+        solve_generation(equation, changing, first, stop, first - at_zero, start, counts, begun)
         for step in range(max(at_zero - before * STEPS_PER_MONTH * (start == Start.STEADY), FIRST_STEP), stop):
             month = before + (step - at_zero) // STEPS_PER_MONTH
             not_pregnant = _prevalence_np(counts, step) / STEPS_PER_MONTH
