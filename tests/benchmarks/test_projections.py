@@ -1,10 +1,12 @@
+import itertools
 import statistics
 
 import pytest
 
 from pregcore import Births, Children, IronScenarios, OpenCohort
+from pregcore.inputs.places.countries import countries
 from support.pages import REPAINT, shown, slider, wait_until_drawn
-from support.timing import cpu_seconds_in_turn, peak_megabytes
+from support.timing import cpu_seconds_beside_peer, cpu_seconds_in_turn, peak_megabytes
 
 pytestmark = pytest.mark.benchmark
 
@@ -30,6 +32,17 @@ def test_a_target_against_the_two_runs_with_fixed_rates_that_a_comparison_takes(
     usual, target = cpu_seconds_in_turn(fixed, fixed.replace(rates="by_year", reach_by=2030, stillbirth_target=12))
     print(f"\na target and its trend: {target / usual:.2f} times one run with fixed rates")
     assert target <= 1.5 * 2 * usual
+
+
+@pytest.mark.parametrize("target", [{"stillbirth_target": 12}, {"fertility_target": 2.1}], ids=lambda each: [*each][0])
+def test_two_hundred_draws_of_a_target_against_one_run_of_vivarium(target):
+    """Each run is of another country, so its time includes working out and drawing every year's inputs."""
+    model, places = OpenCohort(reach_by=2035, years=24, draws=200, **target), itertools.cycle(countries())
+    ours, theirs = cpu_seconds_beside_peer(
+        lambda: model.replace(location=next(places)).run(), "vivarium_baseline.py", "open", "100000"
+    )
+    print(f"\n24 years, 200 draws, {target}: {ours:.2f} s; Vivarium {theirs:.1f} s; ratio 1/{theirs / ours:.0f}")
+    assert ours <= theirs / 30
 
 
 def test_a_projections_memory_is_flat():
