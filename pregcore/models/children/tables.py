@@ -77,14 +77,12 @@ class ChildHealth:
         self._by_class = _by_run(with_follow_up(settings, newborns.births).sum(axis=1))  # [run, scenario, *class]
         self._births = self._by_class.sum(axis=(2, 3, 4, 5)).T
         by_period = _discounted(_totals_by_sex(_by_run(newborns.births), newborns.lives.outcomes), newborns.discount)
-        self._by_year = np.moveaxis(
-            _by_run(with_follow_up(settings, by_period.reshape(-1, *by_period.shape[2:]))), 0, -1
-        )
+        by_year = with_follow_up(settings, by_period.reshape(-1, *by_period.shape[2:]))
+        self._by_year = np.moveaxis(_by_run(by_year), 0, -1)
         self._outcomes = self._by_year.sum(axis=(1, 2)).copy()  # [scenario, age group, Cause, Quantity, run]
         years = self._per_birth(newborns.lives.person_years).sum(axis=1)  # [scenario, wasting, stunting, run]
-        self._growth = ratio(
-            np.stack([years.sum(axis=2), years.sum(axis=1)], axis=1), years.sum(axis=(1, 2))[:, None, None]
-        )
+        by_risk = np.stack([years.sum(axis=2), years.sum(axis=1)], axis=1)
+        self._growth = ratio(by_risk, by_risk.sum(axis=2, keepdims=True))  # the shares of child-years from day 28
         self._totals = self._by_scenario()
 
     def summary(self) -> dict[str, Floats]:

@@ -62,20 +62,21 @@ class Childhoods:
         per_child = later.reshape(-1, children.shape[-1], runs).T
         outcomes = (children.reshape(runs, -1, children.shape[-1]) @ per_child).reshape(*by_class, *later.shape[:3])
 
-        treatment = (self.weights.oral[..., None] + iv_grams[:, None, None] * [0, 1]).reshape(runs, -1)
-        by_day_7 = 1 - self._neonatal.to_day_7(treatment).reshape(by_class)
-        by_day_28 = 1 - children.sum(axis=-1)
-        deaths = np.stack([by_day_7, by_day_28 - by_day_7], axis=-1).clip(0)
-        ylls = deaths * self._period_ylls[:, None, None, None, None]
-        ylls *= ratio(by_day_28 * self._neonatal_ylls, ylls.sum(axis=-1), empty=0)[..., None]
-        outcomes[..., :2, Cause.NEONATAL, Quantity.DEATHS], outcomes[..., :2, Cause.NEONATAL, Quantity.YLLS] = (
-            deaths,
-            ylls,
-        )
+        deaths, ylls = self._neonatal_outcomes(iv_grams, 1 - children.sum(axis=-1))
+        outcomes[..., :2, Cause.NEONATAL, Quantity.DEATHS] = deaths
+        outcomes[..., :2, Cause.NEONATAL, Quantity.YLLS] = ylls
 
         years = np.zeros((runs, 1, 1, 1, 1, len(CHILD_AGE_GROUPS), len(Severity), len(Severity)))
         years[:, 0, 0, 0, 0, 2:] = np.moveaxis(by_group(self._years), -1, 0)
         return Lives(outcomes, children.reshape(*by_class, 1, *years.shape[-2:]) * years)
+
+    def _neonatal_outcomes(self, iv_grams: Floats, by_day_28: Floats) -> tuple[Floats, Floats]:
+        """Share out the deaths `by_day_28`, and their YLLs, between the two periods: [run, *class, period]."""
+        treatment = (self.weights.oral[..., None] + iv_grams[:, None, None] * [0, 1]).reshape(len(iv_grams), -1)
+        by_day_7 = 1 - self._neonatal.to_day_7(treatment).reshape(by_day_28.shape)
+        deaths = np.stack([by_day_7, by_day_28 - by_day_7], axis=-1).clip(0)
+        lost = deaths * self._period_ylls[:, None, None, None, None]
+        return deaths, lost * ratio(by_day_28 * self._neonatal_ylls, lost.sum(axis=-1), empty=0)[..., None]
 
     def _children(self, iv_grams: Floats) -> Floats:
         """Survivors to day 28 per birth: [run, *class, wasting × stunting]."""

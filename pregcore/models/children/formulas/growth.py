@@ -22,6 +22,7 @@ _LEAST_RANK = 1e-6
 
 # Both are smooth in the normal score of weight, Φ⁻¹(u_w), so they are interpolated from its value at a few nodes. A run
 # in which either ρ is strong needs many. In a batch with such a run, the others' extra nodes have no weight.
+# The few are Gauss–Hermite's, drawn in a little as that proves more exact, and the many are Chebyshev's.
 _STRONG, _FEW, _MANY = 0.82, 8, 24
 _NODES, _TO_NODES = np.zeros((2, _MANY)), np.zeros((2, _MANY, _MANY))  # by whether ρ is strong
 for _strong, _nodes in enumerate([0.9 * hermegauss(_FEW)[0], -ndtri(_LEAST_RANK) * chebpts1(_MANY)]):
