@@ -55,10 +55,19 @@ def with_follow_up(settings: MaternalSettings, by_period: Floats) -> Floats:
     """
     since = max(settings.years - 1, min(years_to_scale_up(settings), math.ceil(settings.years) - 1))
     months: Floats = np.diff(np.clip(np.arange(by_period.shape[1], dtype=float), since, settings.years))
-    change = by_period[:, -1:] - by_period[Scenario.BASELINE :: SCENARIOS, -1:].repeat(SCENARIOS, axis=0)
     by_year, shares = by_period[:, :-1].copy("K"), ratio(months, months.sum()).reshape(-1, *[1] * (by_period.ndim - 2))
-    by_year[:, -2:] += shares[-2:] * change
+    by_year[:, -2:] += shares[-2:] * _change_in_follow_up(by_period)[:, None]
     return by_year
+
+
+def _whole_run(by_period: Floats) -> Floats:
+    """The sum of `with_follow_up` over the years."""
+    return by_period[:, :-1].sum(axis=1) + _change_in_follow_up(by_period)
+
+
+def _change_in_follow_up(by_period: Floats) -> Floats:
+    by_scenario = by_period[:, -1].reshape(-1, SCENARIOS, *by_period.shape[2:])
+    return (by_scenario - by_scenario[:, Scenario.BASELINE, None]).reshape(by_period[:, -1].shape)
 
 
 def averted(totals: Floats, comparator: Scenario) -> Floats:
@@ -80,8 +89,8 @@ class Health:
             each.sum(axis=3) if each.shape[3] > 1 else each[:, :, :, 0] for each in (tally.time, tally.counts)
         )
         self._time_by_period, self._counts_by_period = self._time.sum(axis=2), self._counts.sum(axis=2)
-        self.counts = with_follow_up(settings, self._counts_by_period).sum(axis=1)  # [scenario, Count, run]
-        self._all_time = _quantity_first(with_follow_up(settings, self._time_by_period).sum(axis=(1, 2)))
+        self.counts = _whole_run(self._counts_by_period)  # [scenario, Count, run]
+        self._all_time = _quantity_first(_whole_run(self._time_by_period).sum(axis=1))
 
     def dalys_by_cause(self) -> dict[str, Floats]:
         return {
@@ -122,10 +131,11 @@ class Health:
         )
 
     def tables(self) -> dict[str, Table]:
-        # These have their Time or Count first, and then [scenario, year, age group, any State, run].
-        time, counts = (_quantity_first(with_follow_up(self._settings, each)) for each in (self._time, self._counts))
+        time, counts = (
+            _quantity_first(with_follow_up(self._settings, each)) for each in (self._time.sum(axis=3), self._counts)
+        )
         in_run = _quantity_first(self._time)[: Time.WITH_DISORDER, :, :-1]
-        all_time, by_year = time.sum(axis=2), _by_population(in_run)
+        all_time, by_year = _quantity_first(_whole_run(self._time)), _by_population(in_run)
         years = {("year", "calendar_year"): [(year, year) for year in self._years]}
         prevalence = dict(zip(ANEMIA_SEVERITIES, _prevalence(by_year)))
         return {
@@ -137,7 +147,7 @@ class Health:
                 mean_hemoglobin=_mean_level(by_year),
                 **{f"{name}_anemia": each for name, each in prevalence.items()},
             ),
-            "events": self._events(time.sum(axis=4), counts),
+            "events": self._events(time, counts),
             "person_time": _person_time(all_time, in_run.sum(axis=2)),
             "follow_up": table(
                 SCENARIO_KEY, **_count_columns(_quantity_first(self._counts_by_period[:, -1]), first=Count.LIVE_BIRTHS)

@@ -76,15 +76,17 @@ class Mothers:
         add_deliveries(tally, values, risks, self.ends.sexes, pregnancies, women)
         add_pregnancy_time(tally, pregnancies, women)
         add_non_pregnant_time(tally, values, self._woman_years, self._baseline)
-        _add_burden(tally, settings, values, risks, self._ylls_per_death)
-        time, counts = (np.moveaxis(each, -2, 2)[:, :, :, None] for each in (tally.time, tally.counts))
-        return tally._replace(time=time, counts=counts)
+        _add_burden(tally, settings, values, self._ylls_per_death)
+        if in_detail:
+            _add_other_deaths(tally, risks, self._ylls_per_death)
+        time, counts = tally.time.transpose(1, 2, 4, 0, 3, 5), tally.counts.swapaxes(2, 3)
+        return tally._replace(time=time[:, :, :, None], counts=counts[:, :, :, None])
 
 
 def _ages_last(settings: MaternalSettings, runs: int) -> MaternalTally:
     """An empty tally in the order of axes that `outcomes` fills."""
     time, counts, *others = empty_tally(settings.years)
-    by_age = (np.moveaxis(each[:, :, :, 0], 2, -1) for each in (time, counts))
+    by_age = time[:, :, :, 0].transpose(3, 0, 1, 4, 2), counts[:, :, :, 0].swapaxes(2, 3)
     return MaternalTally(*(np.zeros((*each.shape, runs)) for each in (*by_age, *others)))
 
 
@@ -120,16 +122,19 @@ def _ylls_per_death(settings: MaternalSettings, values: Batch, lived: Floats) ->
     return mean * present_values(settings)[:, None, None]
 
 
-def _add_burden(
-    tally: MaternalTally, settings: MaternalSettings, values: Batch, risks: PeriodRisks, ylls: Floats
-) -> None:
-    """Fill in deaths from other causes, YLLs and YLDs. `ylls` are those of one death."""
+def _add_other_deaths(tally: MaternalTally, risks: PeriodRisks, ylls: Floats) -> None:
+    """Fill in deaths from other causes, and their YLLs. `ylls` are those of one death."""
+    time = np.moveaxis(tally.time, 3, 0)
+    np.multiply(time[: Time.SEVERE + 1].sum(axis=0), risks.other_deaths, out=time[Time.OTHER_DEATHS])
+    np.multiply(time[Time.OTHER_DEATHS], ylls, out=time[Time.OTHER_YLLS])
+
+
+def _add_burden(tally: MaternalTally, settings: MaternalSettings, values: Batch, ylls: Floats) -> None:
+    """Fill in maternal deaths' YLLs, and all YLDs."""
     time, counts = np.moveaxis(tally.time, 3, 0), np.moveaxis(tally.counts, 2, 0)
     discount = present_values(settings)[:, None, None]
     weights = discount * values.anemia_weights  # [period, severity, run]
-    time[Time.ANEMIA_YLDS] = np.einsum("aspxgn,pan->spxgn", time[Time.MILD : Time.SEVERE + 1], weights)
-    time[Time.OTHER_DEATHS] = time[: Time.SEVERE + 1].sum(axis=0) * risks.other_deaths[:, None]
-    time[Time.OTHER_YLLS] = time[Time.OTHER_DEATHS] * ylls[:, None]
+    np.einsum("axspgn,pan->xspgn", time[Time.MILD : Time.SEVERE + 1], weights, out=time[Time.ANEMIA_YLDS])
     counts[Count.MATERNAL_YLLS] = counts[Count.MATERNAL_DEATHS] * ylls
     if settings.calibrate_cap:  # where there is over one case for each pregnancy, every woman has them all
         counts[Count.NON_FATAL_DISORDERS] *= at_every_age(values.disorders_per_pregnancy).clip(1)

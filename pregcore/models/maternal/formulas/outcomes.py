@@ -1,7 +1,7 @@
 """Fill in the tally: the pregnancies in each situation × what one pregnancy adds there.
 
-Here the tally's arrays have their quantities before the age groups, as the totals do: `time` is [scenario, period,
-State, Time, age group, run], and `counts` is [scenario, period, Count, age group, run].
+Here the tally's arrays have their quantities before the age groups, as the totals do: `time` is [State, scenario,
+period, Time, age group, run], and `counts` is [scenario, period, Count, age group, run].
 """
 
 import numpy as np
@@ -57,8 +57,8 @@ def add_antenatal_care(
     tally.courses[:] = whole.sum(axis=3)[:, :, ORAL_CARE_OF] * of_bmi[:, 0]
 
     eligible = women.at_delivery([Phase.ON_IV])[:, 1].sum(axis=(0, 1, 2, 3))[:, None]  # [oral iron, 1, age, run]
-    given = pregnancies.totals(Decision.ANTENATAL_IV, np.hstack([eligible, np.ones(eligible.shape)]))
-    tally.counts[:, :, [Count.ANTENATAL_IV, Count.HEMOGLOBIN_TESTS]] = given
+    each = np.hstack([eligible, np.ones(eligible.shape)])
+    pregnancies.add_to(tally.counts, [Count.ANTENATAL_IV, Count.HEMOGLOBIN_TESTS], Decision.ANTENATAL_IV, each)
     if women.in_detail:
         dying = pregnancies.totals(Event.TIME_AFTER_OFFER, eligible)[:, :, 0] * risks.other_deaths
         tally.doses[:, 0, UNFINISHED] = dying.sum(axis=(1, 2))
@@ -79,31 +79,37 @@ def add_deliveries(
     baseline, (stillborn, still_share) = women.baseline, peak_and_shares(risks.stillborn)
     stillbirth = baseline.by_age(baseline.scaled_risk(stillborn, values.of(STILLBIRTH_RR)))
     counts, doses = _per_delivery(values, women, stillbirth)
-    each = np.empty((len(DELIVERIES), 2, 2, len(counts) + len(doses), *women.death.shape[-2:]))
-    for place, quantity in enumerate([*counts.values(), *doses]):
-        each[:, :, :, place] = quantity
-    totals = pregnancies.totals(Event.DELIVERY, each)
+    pregnancies.add_to(tally.counts, list(counts), Event.DELIVERY, _by_situation(list(counts.values())))
+    by_outcome = [tally.counts[:, :, Count.LIVE_BIRTHS : Count.OTHER_OUTCOMES + 1]]  # births, and then each dose
+    by_outcome += [pregnancies.totals(Event.DELIVERY, _by_situation(each)) for each in doses]
 
     full_terms = pregnancies.of(Event.FULL_TERM)
     newborns = _newborns(values, 1 - np.minimum(stillbirth, 1), full_terms, women)
     if len(risks.stillborn) > 1:
-        totals[:, :, list(counts).index(Count.MATERNAL_DEATHS)] *= peak_and_shares(risks.maternal_death)[1]
-        for first in (0, *range(len(counts), totals.shape[2], len(Outcome))):  # births, then each dose, by Outcome
-            spared = (1 - still_share) * totals[:, :, first + Outcome.STILLBIRTH]
-            totals[:, :, first + Outcome.LIVE_BIRTH] += spared
-            totals[:, :, first + Outcome.STILLBIRTH] -= spared
+        tally.counts[:, :, Count.MATERNAL_DEATHS] *= peak_and_shares(risks.maternal_death)[1]
+        for each in by_outcome:
+            spared = (1 - still_share) * each[:, :, Outcome.STILLBIRTH]
+            each[:, :, Outcome.LIVE_BIRTH] += spared
+            each[:, :, Outcome.STILLBIRTH] -= spared
         all_alive = _newborns(values, np.ones_like(stillbirth), full_terms, women)
         newborns += (1 - still_share[:, None, None]) * (all_alive - newborns)
     np.multiply(newborns[:, :, None], sexes[:, None, None, None], out=tally.newborns)
-    for place, count in enumerate(counts):
-        tally.counts[:, :, count] += totals[:, :, place]
-    if doses:
-        tally.doses[:, :, :UNFINISHED] = (
-            totals[:, :, len(counts) :].sum(axis=(1, 3)).reshape(SCENARIOS, 2, UNFINISHED, -1)
-        )
+    for dose, each in enumerate(by_outcome[1:]):
+        tally.doses[:, dose, :UNFINISHED] = each.sum(axis=(1, 3))
 
 
-def _per_delivery(values: Batch, women: TreatedWomen, stillbirth: Floats) -> tuple[dict[Count, Floats], list[Floats]]:
+def _by_situation(quantities: list[Floats]) -> Floats:
+    """What one delivery adds, as `PregnancyCounts` takes it."""
+    ages_and_runs = np.broadcast_shapes(*(each.shape[-2:] for each in quantities))
+    together = np.empty((len(DELIVERIES), 2, 2, len(quantities), *ages_and_runs))
+    for place, each in enumerate(quantities):
+        together[:, :, :, place] = each
+    return together
+
+
+def _per_delivery(
+    values: Batch, women: TreatedWomen, stillbirth: Floats
+) -> tuple[dict[Count, Floats], list[list[Floats]]]:
     """What one delivery adds to each Count, and to the antenatal and then the postpartum doses by Outcome.
 
     Each broadcasts to [one of DELIVERIES, oral iron, offered a postpartum dose, age group, run].
@@ -144,7 +150,7 @@ def _per_delivery(values: Batch, women: TreatedWomen, stillbirth: Floats) -> tup
         cases[: len(_FULL_TERMS)] = (1 - death[: len(_FULL_TERMS)]) * _depression(values, women)
     if not women.in_detail:
         return counts, []
-    return counts, [*by_outcome(antenatal), *(each * offered for each in by_outcome(eligible))]
+    return counts, [by_outcome(antenatal), [each * offered for each in by_outcome(eligible)]]
 
 
 def _depression(values: Batch, women: TreatedWomen) -> Floats:
@@ -189,36 +195,34 @@ def add_pregnancy_time(tally: MaternalTally, pregnancies: PregnancyCounts, women
 
     for state, moments in MOMENTS_OF.items():
         own = slice(MOMENTS.index(moments[0]), MOMENTS.index(moments[-1]) + 1)
-        quantities = slice(Time.WITH_DISORDER + (state == State.MATERNAL_DISORDERS))
-        tally.time[:, :, state, quantities] = pregnancies.totals(state, per_year[own, :, quantities])
+        last = Time.WITH_DISORDER if state == State.MATERNAL_DISORDERS else Time.TIMES_LEVEL_SQUARED
+        wanted = 1 + (last if women.in_detail else Time.TIMES_LEVEL)
+        pregnancies.add_to(tally.time[state], range(wanted), state, per_year[own, :, :wanted])
         if women.in_detail:
-            population, last_year = int(state != State.PREGNANT), LastYear(state)
-            by_anemia = pregnancies.totals(last_year, per_year[own, :, : len(Anemia)])
-            tally.last_anemia[:, population] += by_anemia.sum(axis=(1, 3))
-            tally.levels[:, population] += _by_level(pregnancies.of(last_year)[:, 0] * alive[own], women, own)
+            population = int(state != State.PREGNANT)
+            years = pregnancies.of(LastYear(state))[:, 0]  # [scenario, moment, oral iron, age group, run]
+            tally.last_anemia[:, population] += np.einsum("smogn,moagn->san", years, per_year[own, :, : len(Anemia)])
+            tally.levels[:, population] += _by_level(years * alive[own], women, own)
 
 
 def _by_level(years: Floats, women: TreatedWomen, moments: slice) -> Floats:
     """From person-years as [scenario, moment, oral iron, age group, run] to [scenario, bin of hemoglobin, run]."""
-    bins, runs = women.bins[:, moments], years.shape[-1]
+    bins = women.bins[:, moments]
     by_group = 1.0 * (np.arange(bins.shape[-2])[:, None] == women.baseline.of_age) @ years
-    by_run = (
-        by_group.reshape(SCENARIOS, -1, runs).transpose(2, 0, 1).copy() @ bins.reshape(len(bins), -1, runs).T.copy()
-    )
-    return by_run.transpose(1, 2, 0)
+    return np.einsum("smogn,bmogn->sbn", by_group, bins)
 
 
 def add_non_pregnant_time(tally: MaternalTally, values: Batch, woman_years: Floats, baseline: Baseline) -> None:
     """Add the rest of `woman_years`, which are [year, age group, run], as time not pregnant."""
     mean, sd = values.hemoglobin_mean, values.hemoglobin_sd
     anemia = _by_anemia(baseline.bins_when_not_pregnant, NOT_PREGNANT_EDGES, ADULT_BOUNDS, baseline)
-    pregnant = tally.time[:, :-1, : State.NOT_PREGNANT, : len(Anemia)].sum(axis=(2, 3))
+    pregnant = tally.time[: State.NOT_PREGNANT, :, :-1, : len(Anemia)].sum(axis=(0, 3))
     if ((free := woman_years - pregnant) < 0).any():
         # The grid can put a little pregnancy time in an age group that its last woman has left. Remove it.
-        tally.time[:, :-1] *= ratio(woman_years, pregnant, empty=1).clip(0, 1)[:, :, None, None]
+        tally.time[:, :, :-1] *= ratio(woman_years, pregnant, empty=1).clip(0, 1)[:, :, None]
         free = free.clip(0)
     per_year = np.array([*anemia, mean, mean**2 + sd**2])
-    np.multiply(free[:, :, None], per_year, out=tally.time[:, :-1, State.NOT_PREGNANT, : Time.WITH_DISORDER])
+    np.multiply(free[:, :, None], per_year, out=tally.time[State.NOT_PREGNANT, :, :-1, : Time.WITH_DISORDER])
 
 
 def _by_anemia(bins: Floats, edges: Floats, adult_bounds: tuple[float, float, float], baseline: Baseline) -> Floats:

@@ -6,7 +6,7 @@ none. So pregnancies are counted by *situation*, which is all that decides what 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
@@ -30,7 +30,7 @@ from pregcore.models.maternal.formulas.timeline import (
 )
 from pregcore.models.maternal.settings import MaternalSettings
 from pregcore.models.pregnancy.definitions import State
-from pregcore.units import Floats
+from pregcore.units import AGE_GROUPS, Floats
 
 # Oral care is none, IFA, or the scale-up's MMS or BEP.
 ORAL_CARE_OF = [0, 1, 2, 2]  # by Regimen
@@ -162,11 +162,17 @@ class PregnancyCounts:
 
         `each` is what one pregnancy adds: [*situation, quantity, age group or 1, run].
         """
-        sums, counts = self._plan.sums[counted], self._rows(counted)
+        totals = np.zeros((SCENARIOS, self._plan.sums[counted].periods, each.shape[-3], AGE_GROUPS, each.shape[-1]))
+        self.add_to(totals, range(each.shape[-3]), counted, each)
+        return totals
+
+    def add_to(self, totals: Floats, quantities: Sequence[int], counted: Counted, each: Floats) -> None:
+        """The same, added to these of the quantities in `totals`, which must be contiguous."""
+        counts = self._rows(counted)
         if each.shape[-1] > counts.shape[-1]:  # one run, with several effects of a dose
             counts = counts.repeat(each.shape[-1], axis=-1)
-        totals = sums.of_counts.sums(counts, each.reshape(-1, *each.shape[-3:]))
-        return totals.reshape(SCENARIOS, sums.periods, *totals.shape[1:])
+        totals, each = (array.reshape(-1, *array.shape[-3:]) for array in (totals, each))
+        self._plan.sums[counted].of_counts.add_to(totals, quantities, counts, each)
 
     def of(self, counted: Counted) -> Floats:
         """The pregnancies themselves: [scenario, period, *situation, age group, run]."""

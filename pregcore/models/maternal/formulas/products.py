@@ -1,5 +1,6 @@
 """Sums of products between the rows of two arrays, where few of all the pairs of rows are wanted."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,17 +24,22 @@ class Terms(NamedTuple):
     def sums(self, left: Floats, right: Floats) -> Floats:
         """From [row, age group, run] and [row, quantity, age group or 1, run] to [row, quantity, age group, run]."""
         sums = np.zeros((self.rows, right.shape[1], *left.shape[1:]))
-        add_products(self.places, self.factors, np.ascontiguousarray(left), np.ascontiguousarray(right), sums)
+        self.add_to(sums, range(right.shape[1]), left, right)
         return sums
+
+    def add_to(self, sums: Floats, quantities: Sequence[int], left: Floats, right: Floats) -> None:
+        """The same, added to these of the quantities in `sums`."""
+        left, right = np.ascontiguousarray(left), np.ascontiguousarray(right)
+        add_products(self.places, self.factors, left, right, np.array(quantities), sums)
 
 
 @kernel
-def add_products(places: Ints, factors: Floats, left: Floats, right: Floats, sums: Floats) -> None:
+def add_products(places: Ints, factors: Floats, left: Floats, right: Floats, quantities: Ints, sums: Floats) -> None:
     for term in range(len(places)):
         factor = factors[term]
-        for quantity in range(sums.shape[1]):
+        for quantity in range(len(quantities)):
             for age in range(sums.shape[2]):
-                total, first = sums[places[term, 0], quantity, age], left[places[term, 1], age]
+                total, first = sums[places[term, 0], quantities[quantity], age], left[places[term, 1], age]
                 second = right[places[term, 2], quantity, min(age, right.shape[2] - 1)]
                 for run in range(len(total)):
                     total[run] += factor * first[run] * second[run]
