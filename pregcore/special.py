@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-_FEW = 8000  # values, for which Python's own function takes under a millisecond
+_FEW = 1000  # values, up to which the function in `math` is quick enough
 
 
 def logit(share: Any) -> Any:

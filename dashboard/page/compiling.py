@@ -14,24 +14,31 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 import pregcore.engine.compiler  # noqa: F401  (Numba loads as the server starts, and not while a visitor waits)
-from pregcore import MODELS, Births, Checks, OpenCohort
+from pregcore import MODELS, Births, Checks, Children, IronScenarios, OpenCohort
 from pregcore.engine.progress import Progress
+from pregcore.models.open.settings import WomenSettings, returns_input
 from pregcore.models.settings import Runnable
 
-_FORMULAS, _PROJECTION_FORMULAS = "formulas", "projection formulas"  # of the open cohort; Births uses them too
+_MOTHERS = "mothers"  # the formulas of IV iron and children
+# The formulas for another age shift or start: with fixed rates, with changing ones, and those for mothers.
+_SHIFTS, _PROJECTED_SHIFTS, _MOTHERS_SHIFTS = "shifts", "projected shifts", "mothers' projected shifts"
 _TARGET = "target"  # the simulation of the trend that a target is compared with
+
+_SHIFTED_PROJECTION = {"method": "formulas", "reach_by": 2024, "rates": "fixed", "age_shift": "mean"}
 
 # Each step's model, and the settings of the small runs that between them use all its kernels. Formulas come first: a
 # tab shows nothing without them, while they can stand in for its simulation.
 STEPS: dict[str, tuple[str, list[dict[str, Any]]]] = {
-    _FORMULAS: ("open", [{"method": "formulas"}]),
-    _PROJECTION_FORMULAS: ("open", [{"method": "formulas", "reach_by": 2024, "rates": "fixed"}]),
+    _SHIFTS: ("open", [{"method": "formulas", "all_shifts": True}]),
+    _MOTHERS: ("iron", [{"method": "formulas"}]),
     "closed": ("closed", [{}]),
-    "open": ("open", [{}, {"start": "table"}]),
+    "open": ("open", [{"all_shifts": True}, {"start": "table"}]),
     "births": ("births", [{}]),
     "iron": ("iron", [{}]),
     "children": ("children", [{}, {"entry": "births"}]),
     _TARGET: ("open", [{"method": "simulation", "reach_by": 2024, "rates": "fixed"}]),
+    _PROJECTED_SHIFTS: ("open", [_SHIFTED_PROJECTION]),
+    _MOTHERS_SHIFTS: ("children", [_SHIFTED_PROJECTION]),
 }
 
 _lock = threading.Lock()
@@ -56,7 +63,7 @@ def wait_for(model: Runnable, progress: Progress) -> None:
     """Wait for the steps that this model needs, which go to the front of the queue."""
     for name, step in _events_of(model).items():
         with _lock:
-            _waiting.sort(key=lambda other: other not in (_FORMULAS, name))
+            _waiting.sort(key=lambda other: other not in (_SHIFTS, _MOTHERS, name))
         while not step.wait(0.1):
             progress(0)  # which raises if the visitor has cancelled
 
@@ -67,13 +74,19 @@ def _events_of(model: Runnable) -> dict[str, threading.Event]:
 
 def _steps_of(model: Runnable) -> list[str]:
     if isinstance(model, Checks):
-        return list(MODELS)
-    if not isinstance(model, OpenCohort | Births):  # no other model's formulas have kernels
-        return [] if model.by_formulas else [model.kind]
-    projection = [_PROJECTION_FORMULAS] if model.is_projection else []
-    if model.by_formulas:
-        return [_FORMULAS, *projection]
-    return [*projection, model.kind, *([_TARGET] if model.reach_by else [])]
+        return [_SHIFTS, _MOTHERS, *MODELS]
+    is_shifted = isinstance(model, WomenSettings) and (not returns_input(model) or getattr(model, "all_shifts", False))
+    has_mothers, is_simulated = isinstance(model, IronScenarios | Children), not model.by_formulas
+    needs = [
+        (_SHIFTS, is_shifted),
+        (_MOTHERS, has_mothers),
+        (_PROJECTED_SHIFTS, is_shifted and model.is_projection),
+        (_MOTHERS_SHIFTS, is_shifted and model.is_projection and has_mothers),
+        (model.kind, is_simulated),
+        ("open", is_simulated and is_shifted),
+        (_TARGET, is_simulated and isinstance(model, OpenCohort | Births) and model.reach_by),
+    ]
+    return [step for step, is_needed in needs if is_needed]
 
 
 def compile_step(step: str) -> None:
