@@ -16,7 +16,7 @@ from pregcore.engine.progress import Progress
 from pregcore.inputs.places.countries import countries
 from pregcore.models.settings import Runnable
 
-MOST_DRAWS_WORK = 500_000_000  # of a map's draws: under 20 s
+MOST_DRAWS_WORK = 600_000_000  # of a map's draws: about 20 s
 _FEWEST_DRAWS = 40  # with fewer, no draw lies beyond either end of a 95% interval
 _NOT_SAVED = ["willingness_to_pay", "modelled_inputs", "borrowed_inputs", "problem"]
 

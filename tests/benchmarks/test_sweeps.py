@@ -48,10 +48,12 @@ def test_memory_grows_no_faster_than_the_draws():
     [
         ("closed", {}),
         ("open", {}),
+        ("open", {"start": "empty"}),
         ("open", {"years": 50, "rates": "by_year"}),
         ("births", {"years": 20, "rates": "by_year"}),
         ("iron", {}),
         ("iron", {"years": 30, "rates": "by_year"}),
+        ("iron", {"start": "empty"}),
         ("children", {}),
     ],
 )
