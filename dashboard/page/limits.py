@@ -95,7 +95,7 @@ def of_map(view: View, settings: Runnable) -> Workload:
 def of_map_draws(settings: Runnable, places: int, members: int = 0) -> Workload:
     """Of the draws' summaries in so many places, one of which may be a region of so many `members`."""
     drawn = settings.draws * members * _figures_drawn(settings) * _TO_DRAW_IN_BATCHES
-    return Workload(settings.draws * places * work_of_a_draw(settings) + drawn)
+    return Workload(settings.draws * places * work_of_a_draw(settings) + drawn, places * _figures_drawn(settings))
 
 
 def of_trend(view: View, settings: Runnable, runs: int) -> Workload:

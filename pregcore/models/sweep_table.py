@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,8 +28,11 @@ class SweepDraws:
 
     def of(self, figure: Callable[[pd.DataFrame], Any]) -> Floats:
         """[draw, row] of a figure, which is any function of a table that has the summary's columns."""
-        table = pd.DataFrame(np.concatenate([each.figures for each in self.rows]), columns=self.figures, copy=False)
-        return np.asarray(figure(table), dtype=float).reshape(len(self.rows), -1).T
+        return np.asarray(figure(self._table), dtype=float).reshape(len(self.rows), -1).T
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        return pd.DataFrame(np.concatenate([each.figures for each in self.rows]), columns=self.figures, copy=False)
 
     def interval(self, by_draw: Floats, of: Callable[[Floats], Floats] = interval) -> Floats:
         """[lower or upper, row], over the draws that each row counts."""

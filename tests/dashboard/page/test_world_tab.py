@@ -108,7 +108,7 @@ def test_a_report_has_the_tabs_countries_and_draws_and_its_command_gives_them_ag
 
 def test_a_reports_map_takes_the_draws_that_it_has_time_for(monkeypatch):
     model = ClosedCohort(draws=200)
-    monkeypatch.setattr(world_section, "MOST_DRAWS_WORK", limits.of_map_draws(model, 10).total)
+    monkeypatch.setattr(world_section, "MOST_DRAWS_WORK", limits.of_map_draws(model, 10).work)
     assert [world_section.map_draws(model, places) for places in (5, 10, 20, 100)] == [200, 200, 100, 0]
 
 
