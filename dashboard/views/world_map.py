@@ -247,7 +247,7 @@ def without_intervals(model: Runnable, figure: str | None, lenders: Mapping[str,
 
 def work_of_a_draw(model: Runnable) -> float:
     """Of one place's summary in one of many draws, in the units of `View.work`."""
-    (fixed, each_year), settings = _DRAW_WORK[model.kind], model.as_set()
+    (fixed, each_year), settings = _DRAW_WORK[model.kind], model.values()
     is_stepped = settings.get("start", "steady") != "steady" or settings.get("age_shift", "exact") != "exact"
     cohorts = 2 if settings.get("reach_by") else 1
     return cohorts * (fixed + settings.get("years", 0) * (each_year + _STEPPED_YEAR * is_stepped))

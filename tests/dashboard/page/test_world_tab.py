@@ -14,6 +14,7 @@ from dashboard.cli import main
 from dashboard.page import limits
 from dashboard.page.screen import Screen
 from dashboard.reports import world_section
+from dashboard.views import VIEWS
 from dashboard.views.country_lists import countries_named
 from pregcore import ClosedCohort, InputError, across_countries
 from pregcore.models import sweep_table
@@ -140,3 +141,10 @@ def test_a_reports_map_has_every_lender_as_the_tab_does(files, tmp_path):
     for report in (files[0], (tmp_path / "map.html").read_text(encoding="utf-8")):
         rates = mapped(report)["stillbirth_rate"]
         assert rates[["Nigeria", "Peru", "Chile"]].tolist() == pytest.approx([40, 40, 40]) and rates["Bolivia"] < 20
+
+
+@pytest.mark.parametrize("kind", [kind for kind, view in VIEWS.items() if view.comparable])
+def test_every_models_usual_draws_fit_the_page_and_a_report(kind):
+    model = VIEWS[kind].settings()
+    assert not limits.refusal(model, limits.of_map_draws(model, 236))
+    assert world_section.map_draws(model, 236) == model.draws > 0
