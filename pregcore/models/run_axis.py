@@ -34,7 +34,7 @@ def interpolation(wanted: ArrayLike, known: Floats) -> Floats:
 
 def figures(by_name: Mapping[str, Any]) -> dict[str, Any]:
     """A summary: Python's own numbers for one run, and arrays for a batch."""
-    return {name: each if np.ndim(each) else np.asarray(each).item() for name, each in by_name.items()}
+    return {name: each if (array := np.asarray(each)).ndim else array.item() for name, each in by_name.items()}
 
 
 def by_draw(output: Output) -> ByDraw:

@@ -7,11 +7,11 @@ import numpy as np
 from pregcore.models.base import Output
 from pregcore.models.closed.settings import ClosedSettings
 from pregcore.models.closed.tally import AGE_SHIFTS, ClosedTally, Nation, Overall, Total
-from pregcore.models.pregnancy.definitions import RECOVERY_WEEKS, Outcome, State
+from pregcore.models.pregnancy.definitions import RECOVERY_WEEKS, Outcome, State, postpartum_days
 from pregcore.models.run_axis import figures
 from pregcore.results.result import Result
 from pregcore.results.tables import AGES, Table, names, table
-from pregcore.units import AGE_GROUPS, GROUP_YEARS, OLDEST, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
+from pregcore.units import AGE_GROUPS, DAYS_PER_YEAR, GROUP_YEARS, OLDEST, YEARS_PER_WEEK, YOUNGEST, Floats, ratio
 
 OUTCOMES, STATES, SHIFTS = names(Outcome), names(State), names(AGE_SHIFTS)
 _NATIONAL = ("national_live_births", "national_stillbirths", "national_other_outcomes")
@@ -49,20 +49,20 @@ def summary(overall: Overall, nation: Nation, step_days: int) -> dict[str, Any]:
 
 
 def _tables(tally: ClosedTally, nation: Nation, size: int, step_days: int) -> dict[str, Table]:
-    person_years, runs = _person_years(tally, step_days), tally.totals.shape[1:]
+    by_age, runs = _person_years(tally, step_days), tally.totals.shape[1:]
     by_group = tally.ages_at_end.reshape(len(AGE_SHIFTS), AGE_GROUPS, GROUP_YEARS, *runs).sum(axis=2)
-    input_shares = nation.ends.sum(axis=1) / nation.ends.sum(axis=(0, 1))
+    person_years, national = by_age.sum(axis=0), nation.ends.sum(axis=0)
+    input_shares = nation.ends.sum(axis=1) / national.sum(axis=0)
 
-    def counted(counts: Floats, total: Floats | float = size) -> dict[str, Floats]:
-        return {"count": counts, "share": ratio(counts, total)}
+    def counted(counts: Floats) -> dict[str, Floats]:
+        return {"count": counts, "share": counts / size}
 
     return {
-        "outcomes": table(
-            {"outcome": OUTCOMES}, **counted(tally.outcomes.sum(axis=0)), national_per_year=nation.ends.sum(axis=0)
-        ),
+        "outcomes": table({"outcome": OUTCOMES}, **counted(tally.outcomes.sum(axis=0)), national_per_year=national),
         "outcomes_by_age": table(
             {"age_start": AGES, "outcome": OUTCOMES},
-            **counted(tally.outcomes, tally.outcomes.sum(axis=1, keepdims=True)),
+            count=tally.outcomes,
+            share=ratio(tally.outcomes, tally.outcomes.sum(axis=1, keepdims=True)),
             cohort_share=tally.outcomes / size,
         ),
         "gestation": table(
@@ -74,10 +74,10 @@ def _tables(tally: ClosedTally, nation: Nation, size: int, step_days: int) -> di
         ),
         "person_time": table(
             {"state": STATES},
-            person_years=person_years.sum(axis=0),
-            weeks_per_woman=person_years.sum(axis=0) / YEARS_PER_WEEK / size,
+            person_years=person_years,
+            weeks_per_woman=person_years / YEARS_PER_WEEK / size,
         ),
-        "person_time_by_age": table({"age_start": AGES, "state": STATES}, person_years=person_years),
+        "person_time_by_age": table({"age_start": AGES, "state": STATES}, person_years=by_age),
         "age_at_end": Table(
             {"age_shift": SHIFTS, "age": range(YOUNGEST, OLDEST)},
             counted(tally.ages_at_end),
@@ -98,15 +98,15 @@ def _follow_up_weeks(tally: ClosedTally) -> int:
 
 def _years_in_states(women: Floats, weeks_pregnant: Floats, step_days: int) -> list[Floats]:
     """The person-years pregnant, in the maternal-disorders state and postpartum."""
-    weeks = (weeks_pregnant, women * step_days / 7, women * (RECOVERY_WEEKS - step_days / 7))
-    return [each * YEARS_PER_WEEK for each in weeks]
+    disorders, postpartum = step_days / DAYS_PER_YEAR, postpartum_days(step_days) / DAYS_PER_YEAR
+    return [weeks_pregnant * YEARS_PER_WEEK, women * disorders, women * postpartum]
 
 
 def _person_years(tally: ClosedTally, step_days: int) -> Floats:
     """By age group at the end of pregnancy, and state."""
     women = tally.outcomes.sum(axis=1)
     not_pregnant = (women * tally.longest_weeks - tally.weeks_pregnant) * YEARS_PER_WEEK
-    return np.stack([*_years_in_states(women, tally.weeks_pregnant, step_days), not_pregnant], axis=1)
+    return np.array([*_years_in_states(women, tally.weeks_pregnant, step_days), not_pregnant]).swapaxes(0, 1)
 
 
 def _states_by_week(tally: ClosedTally, step_days: int) -> Floats:
@@ -114,8 +114,8 @@ def _states_by_week(tally: ClosedTally, step_days: int) -> Floats:
     by_day = tally.ends.sum(axis=0)
     ended = np.concatenate((0 * by_day[:1], by_day.cumsum(axis=0)))
     days = 7 * np.arange(_follow_up_weeks(tally) + 1)
-    days_since_end = (0, step_days, 7 * RECOVERY_WEEKS)
-    delivered, postpartum, recovered = (ended.take(days - lag, axis=0, mode="clip") for lag in days_since_end)
+    days_since_end = [[0], [step_days], [7 * RECOVERY_WEEKS]]
+    delivered, postpartum, recovered = ended.take(days - days_since_end, axis=0, mode="clip")
     return np.array([ended[-1] - delivered, delivered - postpartum, postpartum - recovered, recovered])
 
 

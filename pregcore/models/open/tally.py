@@ -2,6 +2,7 @@
 
 import math
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -95,6 +96,7 @@ def total_fertility(live_births: Floats, woman_years: Floats) -> Floats:
     return GROUP_YEARS * ratio(live_births, woman_years)[:, FERTILE].sum(axis=1)
 
 
+@lru_cache(maxsize=4)  # a run asks several times
 def census_times(years: float) -> Floats:
     """When women are counted by state: about weekly, or less often in a run of over three years."""
     return np.linspace(0, years, min(max(round(years * WEEKS_PER_YEAR), 7), 156) + 1)

@@ -47,12 +47,7 @@ def calculate(settings: OpenSettings, values: Values, in_detail: bool = True) ->
     weights, on_trend = population_weights(settings, values), None
     tallies = {shift: weighted(tally, weights.path, settings.years) for shift, tally in zip(shifts, found)}
     if trend:
-        if returns_input(settings):
-            outcomes = steady.expected_outcomes(trend, followed)
-        else:
-            outcomes = cohort.expected_tally(settings, trend, mortality, chosen, in_detail=False)[0].events[
-                :, :, : len(Outcome)
-            ]
+        outcomes = _outcomes(settings, trend, mortality, followed)
         on_trend = weighted_trend(outcomes, found[shifts.index(chosen)], weights.trend)
 
     women, *rates = (during_run(settings, each) for each in (ends.women, *ends.rates))
@@ -66,6 +61,14 @@ def calculate(settings: OpenSettings, values: Values, in_detail: bool = True) ->
         "age_shifts": {"input_asfr": means[Outcome.LIVE_BIRTH], "steady_state_ratio": np.array(ratios)},
     }
     return totals._replace(input_columns=input_columns)
+
+
+def _outcomes(settings: WomenSettings, ends: PregnancyEnds, mortality: Floats, followed: Women) -> Floats:
+    """By year, age group and Outcome, under the chosen shift. The trend needs no more of a tally."""
+    if returns_input(settings):
+        return steady.expected_outcomes(ends, followed)
+    tally, _ = cohort.expected_tally(settings, ends, mortality, chosen_shift(settings), in_detail=False)
+    return tally.events[:, :, : len(Outcome)]
 
 
 def _prevalence_formulas(ends: PregnancyEnds) -> dict[str, Floats]:

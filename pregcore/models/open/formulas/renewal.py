@@ -9,6 +9,7 @@ so on. The share of women in each state is the difference between two of those. 
     ends(a)          = the sum over lags of conceptions(a − lag) × the chance of that lag
 
 With fixed rates and a steady start, one solution serves every generation. Otherwise each has its own.
+Everything here is for one run.
 """
 
 from enum import IntEnum
