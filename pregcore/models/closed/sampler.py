@@ -10,6 +10,7 @@ from pregcore.engine.compiling import compiled, index, kernel
 from pregcore.engine.progress import Progress
 from pregcore.engine.randomness import Categories, Purpose, fractional_category, uniform, woman_key
 from pregcore.engine.threads import add_blocks
+from pregcore.inputs.figures.birth_table import grid_of
 from pregcore.inputs.values import Values
 from pregcore.models.closed.settings import ClosedSettings
 from pregcore.models.closed.tally import ClosedTally, Nation, Total, empty_tally
@@ -55,10 +56,10 @@ class WomenArrays(NamedTuple):
 
 def simulate(settings: ClosedSettings, values: Values, progress: Progress) -> tuple[ClosedTally, Nation]:
     rates = yearly_rates(settings, values)[0]
-    cohort = _parameters(settings, rates)
+    cohort = _parameters(settings, values, rates)
 
     def tally_block(first: int, stop: int) -> ClosedTally:
-        tally = empty_tally(rates.grid.longest_weeks)
+        tally = empty_tally(grid_of(values).longest_weeks)
         _tally_women(cohort, first, stop, _empty_arrays(_AT_A_TIME), tally)
         return tally
 
@@ -68,7 +69,7 @@ def simulate(settings: ClosedSettings, values: Values, progress: Progress) -> tu
 
 
 def line_list(settings: ClosedSettings, values: Values, size: int) -> pd.DataFrame:
-    cohort, women = _parameters(settings, yearly_rates(settings, values)[0]), _empty_arrays(size)
+    cohort, women = _parameters(settings, values, yearly_rates(settings, values)[0]), _empty_arrays(size)
     _list_women(cohort, women)
     age_at_end = women.age
     return pd.DataFrame(
@@ -84,12 +85,12 @@ def line_list(settings: ClosedSettings, values: Values, size: int) -> pd.DataFra
     )
 
 
-def _parameters(settings: ClosedSettings, rates: PregnancyRates) -> ClosedParameters:
+def _parameters(settings: ClosedSettings, values: Values, rates: PregnancyRates) -> ClosedParameters:
     return ClosedParameters(
         seed=settings.seed,
         ages=Categories.of(rates.women * rates.pregnancy_incidence),
         partial_term_probability=partial_term_probability(rates),
-        odds=birth_odds(rates),
+        odds=birth_odds(rates, values),
         age_shift=AgeShift[settings.age_shift.upper()].value,
         mean_shift_years=age_shift_weeks(rates) * YEARS_PER_WEEK,
     )

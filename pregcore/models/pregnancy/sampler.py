@@ -1,6 +1,5 @@
 """Pregnancy rates by age group, under the names that IHME's documents give them, and one pregnancy drawn from them."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,6 @@ from numpy.typing import NDArray
 from pregcore.engine.compiling import compiled, index
 from pregcore.engine.randomness import Categories, Key, Purpose, choose, uniform
 from pregcore.inputs.figures.birth_table import birth_table, grid_of
-from pregcore.inputs.measures.lbwsg import Grid
 from pregcore.inputs.values import Values, each_year
 from pregcore.models.pregnancy.definitions import NO_SEX, PARTIAL_TERM_WEEKS, SHORTEST_FULL_TERM_WEEKS, Outcome
 from pregcore.models.pregnancy.multipliers import multipliers
@@ -25,8 +23,6 @@ class PregnancyRates(NamedTuple):
     partial_term: Floats  # incidence_c995 + incidence_c374: abortion and miscarriage, and ectopic pregnancy
     sbr: float
     male_share: float
-    grid: Grid
-    lbwsg: Floats  # shares of births, by Sex and cell of `grid`
 
     @property
     def full_term(self) -> Floats:
@@ -66,28 +62,21 @@ class Pregnancy(NamedTuple):
 
 
 def pregnancy_rates(
-    values: Values,
-    asfr_multiplier: Floats | float = 1,
-    sbr_multiplier: float = 1,
-    loss_multiplier: Floats | float = 1,
-    table: Floats | None = None,
+    values: Values, asfr_multiplier: Floats | float = 1, sbr_multiplier: float = 1, loss_multiplier: Floats | float = 1
 ) -> PregnancyRates:
-    """`table` is the values' table of births, if that is at hand."""
     return PregnancyRates(
         women=values.female_population,
         asfr=at_all_ages(values.asfr * asfr_multiplier),
         partial_term=at_all_ages((values.abortion_miscarriage + values.ectopic) * loss_multiplier),
         sbr=float(values.sbr.item() * sbr_multiplier),
         male_share=values.male_share.item(),
-        grid=grid_of(values),
-        lbwsg=birth_table(values) if table is None else table,
     )
 
 
 def yearly_rates(settings: PregnancySettings, values: Values, on_trend: bool = False) -> list[PregnancyRates]:
     """The rates of each row, with the multipliers. `on_trend` leaves out any target."""
     factors = multipliers(settings, values, on_trend)
-    return list(map(partial(pregnancy_rates, table=birth_table(values)), each_year(values, len(factors.sbr)), *factors))
+    return list(map(pregnancy_rates, each_year(values, len(factors.sbr)), *factors))
 
 
 def at_all_ages(fertile: Floats) -> Floats:
@@ -111,9 +100,9 @@ def outcome_rates(rates: PregnancyRates) -> Floats:
     return np.column_stack([rates.asfr, rates.asfr * rates.sbr, rates.partial_term])
 
 
-def birth_odds(rates: PregnancyRates) -> BirthOdds:
-    grid, (shortest, longest) = rates.grid, PARTIAL_TERM_WEEKS
-    edges, guide = map(np.array, zip(*map(Categories.of, rates.lbwsg)))
+def birth_odds(rates: PregnancyRates, values: Values) -> BirthOdds:
+    grid, (shortest, longest) = grid_of(values), PARTIAL_TERM_WEEKS
+    edges, guide = map(np.array, zip(*map(Categories.of, birth_table(values))))
     earliest = np.maximum(grid.weeks_start, SHORTEST_FULL_TERM_WEEKS)
     full_terms = np.column_stack([earliest, grid.weeks_start, grid.weeks_end, grid.grams_start])
     cells = np.concatenate([full_terms, [[shortest, np.nan, longest, np.nan]]])

@@ -7,7 +7,7 @@ works out those averages to day 28, and `childhood` from then on. `line_lists` d
 import numpy as np
 import pandas as pd
 
-from pregcore.inputs.figures.birth_table import grid_of
+from pregcore.inputs.figures.birth_table import birth_table, grid_of
 from pregcore.inputs.values import Values
 from pregcore.models.births.sampler import live_births, model_scale
 from pregcore.models.calendar import year_lengths
@@ -22,8 +22,8 @@ from pregcore.models.children.sampler.birth_weight import (
 from pregcore.models.children.sampler.childhood import (
     ChildModel,
     baseline_survivors,
+    by_severities,
     calibrate,
-    class_chances,
     cut_offs,
     expected_childhood,
     growth_links,
@@ -46,7 +46,6 @@ from pregcore.models.children.tally import (
 from pregcore.models.maternal import sampler as mothers
 from pregcore.models.maternal.sampler import discount_factors, years_of_life_lost
 from pregcore.models.maternal.tally import empty_tally
-from pregcore.models.pregnancy.sampler import pregnancy_rates
 from pregcore.units import Floats
 
 
@@ -78,28 +77,27 @@ def line_list(settings: ChildrenSettings, values: Values, size: int) -> pd.DataF
 
 def calibrated_model(values: Values, last_age: float) -> ChildModel:
     """The child model, scaled so that baseline children return the inputs."""
-    rates, shifts = pregnancy_rates(values), weight_shifts(values, category_shares(values))
-    sexes = np.array([1 - rates.male_share, rates.male_share])
-    shifts = with_narrowed_bands(shifts, rates.grid, sexes @ rates.lbwsg)
+    cell_shares, shifts = birth_table(values), weight_shifts(values, category_shares(values))
+    sexes = np.concatenate([1 - values.male_share, values.male_share])
+    shifts = with_narrowed_bands(shifts, grid_of(values), sexes @ cell_shares)
     surface = risk_surface(values.lbwsg_rr)
-    neonatal = neonatal_outcomes(values, rates.lbwsg, shifts, surface)
+    neonatal = neonatal_outcomes(values, cell_shares, shifts, surface)
     growth = growth_links(values, shifts, neonatal.survivors)
     whole = quadrature(BAND_EDGES[-1], values.life_expectancy, 0)
     survivors = sexes[:, None, None] * baseline_survivors(shifts, neonatal.survivors)
     hazards, shares = calibrate(values, growth, survivors, whole)
-    cuts = np.array([cut_offs(shifted(each, slope * shifts.treatment)) for each, slope in zip(shares, growth.per_gram)])
-    return ChildModel(rates.lbwsg, shifts, surface, neonatal, growth, cuts, hazards, last_age)
+    cuts = cut_offs(np.array([shifted(each, slope * shifts.treatment) for each, slope in zip(shares, growth.per_gram)]))
+    return ChildModel(cell_shares, shifts, surface, neonatal, growth, cuts, hazards, last_age)
 
 
 def _expected_lives(model: ChildModel, ages: Floats, life_expectancy: Floats, discount_rate: float) -> Lives:
     """A newborn's expected outcomes in the two neonatal periods, and then up to each of `ages` in turn."""
-    scores = model.growth.scores[:, :, None, None, :]
-    wasting, stunting = (
-        class_chances(cuts[:, :, None], scores, rho) for cuts, rho in zip(model.cuts, model.growth.correlations)
-    )
-    children = np.swapaxes(wasting * model.neonatal.survivors[..., None], -1, -2) @ stunting
+    scores = model.growth.scores[:, :, None, None]
+    children = by_severities(model.cuts, scores, model.growth.correlations, model.neonatal.survivors)
     up_to = [
-        expected_childhood(model.hazards, quadrature(min(age, model.last_age), life_expectancy, discount_rate))
+        expected_childhood(
+            model.hazards, quadrature(min(age, model.last_age), life_expectancy, discount_rate), with_burden=True
+        )
         for age in ages
     ]
     running = [np.sum(parts, axis=3) for parts in zip(*up_to)]  # [age, wasting, stunting, ...]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.engine.compiling import compiled, kernel
+from pregcore.engine.compiling import compiled, index, kernel
 from pregcore.inputs.figures.birth_table import grid_of
 from pregcore.inputs.measures.lbwsg import GBD, LOW_GRAMS, WEEKLY, Grid
 from pregcore.inputs.values import Values
@@ -27,7 +27,7 @@ from pregcore.models.maternal.definitions import Regimen
 from pregcore.models.maternal.sampler.hemoglobin import low_bmi_shares, low_hemoglobin_share
 from pregcore.models.maternal.settings import IV_BIRTH_WEIGHT
 from pregcore.models.pregnancy.sampler import pregnancy_rates
-from pregcore.units import Floats, Ints, ratio
+from pregcore.units import Floats, ratio
 
 SLAB_GRAMS = 50  # unshifted weight is integrated over slabs this wide, from 0 g
 
@@ -88,29 +88,25 @@ def with_narrowed_bands(shifts: WeightShifts, grid: Grid, cell_shares: Floats) -
     light, heavy = (by_band[edge - 1 : edge + 1].sum() for edge in (light_edge, heavy_edge))
     pull = np.zeros(len(grid.bands))
     pull[[light_edge, heavy_edge]] = ratio(np.array([heavy, -light]), max(light, heavy), empty=0)
-    low, high = -most, most
+    lighter, wanted = np.append(0, by_band.cumsum()), by_band[:light_edge].sum()
+    low_unshifted, low, high = LOW_GRAMS - shifts.total[:, :, 0].ravel(), -most, most
     for _ in range(20):
-        shifts = shifts._replace(bands=grid.bands + pull * (low + high) / 2)
-        share = (_lighter_than(np.array([LOW_GRAMS]), shifts)[:, :, 0, 0] @ by_band * shifts.baseline).sum()
-        low, high = ((low + high) / 2, high) if share > by_band[:light_edge].sum() else (low, (low + high) / 2)
-    return shifts
+        bands = grid.bands + pull * (middle := (low + high) / 2)
+        share = np.interp(low_unshifted, bands, lighter) @ shifts.baseline.ravel()
+        low, high = (middle, high) if share > wanted else (low, middle)
+    return shifts._replace(bands=bands)
 
 
 def at_birth(shifts: WeightShifts, grid: Grid, cell_shares: Floats) -> AtBirth:
     """`cell_shares` are the shares of each sex's births: [Sex, cell]."""
     by_band = np.array([np.bincount(grid.band_of_cell, shares) for shares in cell_shares])
     grams, weeks = by_band @ (shifts.bands[:-1] + shifts.bands[1:]), cell_shares @ (grid.weeks_start + grid.weeks_end)
+    unshifted = weight_bins(grid) - shifts.total[..., None]
     return AtBirth(
         grams=grams[:, None, None, None] / 2 + shifts.total,
         weeks=weeks[:, None, None, None] / 2,
-        lighter_than=np.einsum("crigb,xb->xcrig", _lighter_than(weight_bins(grid), shifts), by_band),
+        lighter_than=np.array([np.interp(unshifted, shifts.bands, np.append(0, each.cumsum())) for each in by_band]),
     )
-
-
-def _lighter_than(grams: Floats | Ints, shifts: WeightShifts) -> Floats:
-    """The share of each band that is under `grams` once shifted: [Category, Regimen, antenatal IV, grams, band]."""
-    unshifted = (grams - shifts.total[..., None])[..., None]
-    return np.clip((unshifted - shifts.bands[:-1]) / np.diff(shifts.bands), 0, 1)
 
 
 def risk_surface(cell_rrs: Floats) -> Floats:
@@ -118,25 +114,57 @@ def risk_surface(cell_rrs: Floats) -> Floats:
     return np.log(cell_rrs)[NEAREST_CELL]
 
 
-@compiled
-def relative_risk(surface: Floats, weeks: float, grams: float) -> float:
-    """The relative risk of neonatal death, interpolated on the `risk_surface`."""
-    if weeks >= TMREL_WEEKS and grams >= TMREL_GRAMS:
-        return 1.0
-    row, down = _locate(WEEK_NODES, weeks)
-    column, across = _locate(GRAM_NODES, grams)
-    shorter = surface[row, column] + across * (surface[row, column + 1] - surface[row, column])
-    longer = surface[row + 1, column] + across * (surface[row + 1, column + 1] - surface[row + 1, column])
-    return math.exp(shorter + down * (longer - shorter))
+def relative_risks(surface: Floats, weeks: Floats, grams: Floats) -> Floats:
+    """The relative risks of neonatal death, interpolated on the `risk_surface`.
+
+    `weeks` are [row, i] and `grams` [row, j]. Each row's are paired in every way, giving [row, i, j].
+    """
+    risks = np.empty((*weeks.shape, grams.shape[1]))
+    along_weeks = np.empty((weeks.shape[1], len(GRAM_NODES)))
+    _fill_risks(surface, np.array(weeks, float, order="C"), np.array(grams, float, order="C"), along_weeks, risks)
+    return risks
+
+
+@kernel
+def _fill_risks(surface: Floats, weeks: Floats, grams: Floats, along_weeks: Floats, risks: Floats) -> None:
+    """`along_weeks` is working space, for ln RR at a row's weeks and each node of grams."""
+    for row in range(len(risks)):
+        for i in range(weeks.shape[1]):
+            below, share = _locate(WEEK_NODES, weeks[row, i])
+            for node in range(len(GRAM_NODES)):
+                along_weeks[i, node] = surface[below, node] + share * (surface[below + 1, node] - surface[below, node])
+        for j in range(grams.shape[1]):
+            below, share = _locate(GRAM_NODES, grams[row, j])
+            enough_weeks = TMREL_WEEKS if grams[row, j] >= TMREL_GRAMS else math.inf
+            for i in range(weeks.shape[1]):
+                log_risk = along_weeks[i, below] + share * (along_weeks[i, below + 1] - along_weeks[i, below])
+                risks[row, i, j] = log_risk if weeks[row, i] < enough_weeks else 0.0
+        for i in range(weeks.shape[1]):
+            for j in range(grams.shape[1]):
+                risks[row, i, j] = _exp(risks[row, i, j])
 
 
 @compiled
 def _locate(nodes: Floats, value: float) -> tuple[int, float]:
     """The node below, and the share of the way to the next, held within the grid."""
     below = 0
-    for index in range(1, len(nodes) - 1):
-        below += nodes[index] <= value
-    return below, min(max((value - nodes[below]) / (nodes[below + 1] - nodes[below]), 0.0), 1.0)
+    for node in range(1, len(nodes) - 1):
+        below += nodes[node] <= value
+    return index(below), min(max((value - nodes[below]) / (nodes[below + 1] - nodes[below]), 0.0), 1.0)
+
+
+@compiled
+def _exp(x: float) -> float:
+    """exp(x / 64)^64, by a series. Unlike math.exp, the processor can work it out for several numbers at once.
+
+    Its relative error is under 1e-9 from −10 to 10, and under 1e-13 within 1 of 0. Lower down, it is as good as 0.
+    """
+    small, result = max(x, -64.0) * (1 / 64), 1.0
+    for power in range(7, 0, -1):
+        result = 1 + result * (small * (1 / power))
+    for _ in range(6):
+        result *= result
+    return result
 
 
 class Neonatal(NamedTuple):
@@ -151,50 +179,68 @@ class Neonatal(NamedTuple):
 def neonatal_outcomes(values: Values, cell_shares: Floats, shifts: WeightShifts, surface: Floats) -> Neonatal:
     """Deaths and survivors, calibrated so that baseline newborns of each sex die at the input rate."""
     grid = grid_of(values)
-    weeks = grid.weeks_start[:, None] + np.outer(grid.weeks_end - grid.weeks_start, _POSITIONS[grid])
-    grams = grid.grams_start[:, None] + np.arange(SLAB_GRAMS / 2, grid.band_grams, SLAB_GRAMS)
-    risks = np.empty((*shifts.total.shape, *weeks.shape, grams.shape[1]))
-    _fill_risks(surface, weeks, shifts.unshifted(grams), shifts.total.ravel(), risks.reshape(-1, *risks.shape[3:]))
-    dead_by = values.neonatal_mortality.item() * np.r_[values.early_neonatal_share, 1]
-    cumulative = np.diff(-np.log1p(-np.r_[0, dead_by]))
-    unaffected = (1 - values.lbwsg_affected_share.item()) * cumulative
+    weeks, shares = _by_week_and_slab(grid, cell_shares)
+    grams = shifts.unshifted(np.arange(SLAB_GRAMS / 2, grid.bands[-1], SLAB_GRAMS)) + shifts.total.reshape(-1, 1)
+    risks = relative_risks(surface, np.tile(weeks, (len(grams), 1)), grams)  # [class but for Sex, week, slab]
+    at_baseline = np.zeros(shifts.total.shape)
+    at_baseline[..., 0] = shifts.baseline
+    baseline_risks, baseline = risks[at_baseline.ravel() > 0], at_baseline[at_baseline > 0]
 
-    affected, deaths, survivors = np.empty((2, 2)), [], []
-    for sex, shares in enumerate(cell_shares):
-        alive = np.broadcast_to(shares[:, None, None] / math.prod(risks.shape[-2:]), risks.shape)
-        for period in range(2):
-            baseline = alive[:, :2, 0] * shifts.baseline[:, :2, None, None, None]
-            affected[sex, period] = _hazard_scale(
-                risks[:, :2, 0].ravel(), baseline.ravel(), cumulative[period] - unaffected[period]
-            )
-            before, alive = alive, alive * np.exp(-unaffected[period] - affected[sex, period] * risks)
-            deaths.append((before - alive).sum(axis=(3, 4, 5)))
-        survivors.append(_by_slab(grid, alive.sum(axis=4)))
-    return Neonatal(
-        unaffected, affected, np.moveaxis(np.reshape(deaths, (2, 2, *shifts.total.shape)), 1, -1), np.array(survivors)
+    # From here on, hazards and deaths are those since birth, at the end of each period.
+    hazards = -np.log1p(-values.neonatal_mortality.item() * np.append(values.early_neonatal_share, 1))
+    unaffected = (1 - values.lbwsg_affected_share.item()) * hazards
+    affected = np.array([_hazard_scales(baseline_risks, baseline, each, hazards - unaffected) for each in shares])
+    born = shares.sum(axis=1)[:, None, None, :]
+    dead = np.array([[_dying(risks, each, scale)[0] for scale in scales] for each, scales in zip(shares, affected)])
+    dead -= (born - dead) * np.expm1(-unaffected)[:, None, None]  # [Sex, period, class but for Sex, slab]
+
+    classes = (len(shares), *shifts.total.shape, -1)
+    deaths = np.maximum(np.diff(dead.sum(axis=-1), axis=1, prepend=0), 0).swapaxes(1, 2).reshape(classes)
+    survivors = (born - dead)[:, -1].reshape(classes)
+    return Neonatal(np.diff(unaffected, prepend=0), np.diff(affected, prepend=0), deaths, survivors)
+
+
+def _by_week_and_slab(grid: Grid, cell_shares: Floats) -> tuple[Floats, Floats]:
+    """The weeks at which gestation is evaluated, and the shares of each sex's births there: [Sex, week, slab]."""
+    (starts, ends), positions, slabs = grid.rows.T, _POSITIONS[grid], grid.band_grams // SLAB_GRAMS
+    shares = np.zeros((len(cell_shares), len(grid.rows), int(grid.bands[-1]) // grid.band_grams))
+    shares[:, grid.row_of_cell, grid.grams_start.astype(int) // grid.band_grams] = cell_shares / (
+        len(positions) * slabs
     )
+    weeks = starts[:, None] + np.outer(ends - starts, positions)
+    return weeks.ravel(), shares.repeat(len(positions), axis=1).repeat(slabs, axis=2)
 
 
-def _hazard_scale(risks: Floats, weights: Floats, cumulative_hazard: float) -> float:
-    """The x at which mean(exp(−x × risks)) = exp(−hazard), by Newton's method. It is near hazard / mean(risks)."""
-    scale, weights = 0.0, weights / weights.sum()
-    for _ in range(50):
-        alive = weights * np.exp(-scale * risks)
-        step = (np.log(alive.sum()) + cumulative_hazard) * alive.sum() / (alive * risks).sum()
-        scale += step
-        if abs(step) <= 1e-7 * scale + 1e-15:
-            break
-    return scale
+def _hazard_scales(risks: Floats, weights: Floats, shares: Floats, hazards: Floats) -> list[float]:
+    """For each hazard, the x at which mean(exp(−x × risks)) = exp(−hazard), by Newton's method.
+
+    `risks` are [class, week, slab], `weights` are by class, and `shares` are [week, slab].
+    """
+    scale, scales = 0.0, []
+    for hazard in hazards:
+        for _ in range(50):
+            dead, slope = _dying(risks, shares, scale).sum(axis=-1) @ weights
+            step = (math.log1p(-dead) + hazard) * (1 - dead) / slope
+            scale += step
+            if abs(step) <= 1e-5 * scale + 1e-15:  # which leaves an error of about its square
+                break
+        scales.append(scale)
+    return scales
 
 
-def _by_slab(grid: Grid, by_cell: Floats) -> Floats:
-    """From [..., cell, slab within it] to [..., slab]."""
-    in_band = np.arange(0, grid.bands[-1], grid.band_grams)[:, None] == grid.grams_start
-    return (in_band.astype(float) @ by_cell).reshape(*by_cell.shape[:-2], -1)
+def _dying(risks: Floats, shares: Floats, scale: float) -> Floats:
+    """The `shares` who die at a hazard of scale × risk, and then its slope in `scale`. Each is [class, slab]."""
+    sums = np.zeros((2, len(risks), risks.shape[2]))
+    _add_dying(risks, shares, float(scale), *sums)
+    return sums
 
 
 @kernel
-def _fill_risks(surface: Floats, weeks: Floats, grams: Floats, shifts: Floats, risks: Floats) -> None:
-    for shift, cell, position, slab in np.ndindex(risks.shape):
-        weight = float(grams[cell, slab] + shifts[shift])
-        risks[shift, cell, position, slab] = relative_risk(surface, float(weeks[cell, position]), weight)
+def _add_dying(risks: Floats, shares: Floats, scale: float, dead: Floats, slopes: Floats) -> None:
+    for row in range(len(risks)):
+        for week in range(risks.shape[1]):
+            for slab in range(risks.shape[2]):
+                risk, share = risks[row, week, slab], shares[week, slab]
+                alive = share * _exp(-scale * risk)
+                dead[row, slab] += share - alive
+                slopes[row, slab] += alive * risk

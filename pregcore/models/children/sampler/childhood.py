@@ -30,7 +30,7 @@ from pregcore.models.children.tally import (
 from pregcore.models.maternal.sampler import years_of_life_lost
 from pregcore.units import DAYS_PER_YEAR, Floats, ratio
 
-INFECTION_COUNT = len(INFECTIONS)
+INFECTION_COUNT, _CAUSES = len(INFECTIONS), len(Cause)
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 
@@ -63,10 +63,9 @@ def growth_links(values: Values, shifts: WeightShifts, survivors: Floats) -> Gro
     mass = baseline_survivors(shifts, survivors)
     edges = shifts.unshifted(SLAB_GRAMS * np.arange(mass.shape[-1] + 1.0))
     grams = shifts.maternal[:, None] + (edges[:-1] + edges[1:]) / 2
+    lighter = np.insert(mass.cumsum(axis=-1), 0, 0, axis=-1) / mass.sum(axis=(1, 2), keepdims=True)
     ranks = [
-        sum(np.interp(grams, edges + shift, np.r_[0, part.cumsum()]) for shift, part in zip(shifts.maternal, by_sex))
-        / by_sex.sum()
-        for by_sex in mass
+        sum(np.interp(grams, edges + shift, part) for shift, part in zip(shifts.maternal, by_sex)) for by_sex in lighter
     ]
     return GrowthLinks(
         scores=ndtri(np.clip(ranks, 1e-6, 1 - 1e-6)),
@@ -94,13 +93,21 @@ def shifted(shares: Floats, moved: Floats) -> Floats:
 
 def cut_offs(shares: Floats) -> Floats:
     """The normal scores below which a child is at least mild, at least moderate, and severe."""
-    return ndtri(np.clip(np.cumsum(shares[..., :0:-1], axis=-1)[..., ::-1], 0, 1))
+    return ndtri(np.minimum(np.maximum(shares[..., :0:-1].cumsum(axis=-1)[..., ::-1], 0), 1))
 
 
-def class_chances(cuts: Floats, scores: Floats, correlation: float) -> Floats:
-    """The chance of each Severity, on a last axis. P(at least so severe) = Φ((cut − ρ × score) / √(1 − ρ²))."""
-    at_least = ndtr((cuts - correlation * scores[..., None]) / np.sqrt(1 - correlation**2))
-    return -np.diff(at_least, prepend=1, append=0)
+def by_severities(cuts: Floats, scores: Floats, correlations: Floats, children: Floats) -> Floats:
+    """Share out `children`, who have these `scores` along a last axis, into [..., wasting, stunting].
+
+    P(at least so severe) = Φ((cut − ρ × score) / √(1 − ρ²)). `cuts` are [risk, ..., cut-off].
+    """
+    chances = np.empty((len(cuts), *children.shape[:-1], len(Severity), children.shape[-1]))
+    for chance, cut, correlation in zip(chances, cuts, correlations):
+        at_least = ndtr((cut[..., None] - correlation * scores[..., None, :]) / math.sqrt(1 - correlation**2))
+        chance[..., 0, :], chance[..., 1:, :] = 1, at_least
+        chance[..., :-1, :] -= at_least
+    wasting, stunting = chances
+    return (wasting * children[..., None, :]) @ stunting.swapaxes(-1, -2)
 
 
 class Hazards(NamedTuple):
@@ -177,33 +184,40 @@ def quadrature(last_age: float, life_expectancy: Floats, discount_rate: float) -
     return Quadrature(lengths, elapsed, np.outer(lengths, _WEIGHTS / 2), (1 + discount_rate) ** -ages, ylls)
 
 
-def expected_childhood(hazards: Hazards, times: Quadrature) -> ExpectedChildhood:
+def expected_childhood(hazards: Hazards, times: Quadrature, with_burden: bool) -> ExpectedChildhood:
+    """Unless `with_burden`, the YLDs and YLLs are left at 0."""
     strata = (len(Severity), len(Severity), BANDS)
     childhood = ExpectedChildhood(np.zeros(strata), np.zeros((*strata, len(Cause), len(Quantity))))
-    _integrate_childhood(hazards, times, np.empty((len(Cause), len(Quantity))), childhood)
+    _integrate_childhood(hazards, times, with_burden, np.zeros((len(Cause), len(Quantity))), childhood)
     return childhood
 
 
 @kernel
-def _integrate_childhood(hazards: Hazards, times: Quadrature, rates: Floats, childhood: ExpectedChildhood) -> None:
+def _integrate_childhood(
+    hazards: Hazards, times: Quadrature, with_burden: bool, rates: Floats, childhood: ExpectedChildhood
+) -> None:
     """Integrate each kind of child through the bands of age. `rates` is working space: [Cause, Quantity]."""
     for stratum in np.ndindex(hazards.relative.shape[2:]):
         wasting, stunting, feeding, discontinued = stratum
         susceptible, immune = float(hazards.feeding[feeding, discontinued]), 0.0  # to measles
         for band in range(BANDS):
-            group = GROUP_OF_BAND[band]
+            group, outcomes = GROUP_OF_BAND[band], childhood.outcomes[wasting, stunting, band]
             dying = _steady_rates(hazards, band, stratum, rates)
             catching = hazards.onset[Cause.MEASLES, group] * hazards.relative[Cause.MEASLES.value, band][stratum]
-            fatality = hazards.fatality[Cause.MEASLES, group]
+            fatality, years, measles = hazards.fatality[Cause.MEASLES, group], 0.0, 0.0
             for node in range(len(_NODES)):
                 still, past = _survivors(susceptible, immune, catching, fatality, dying, times.elapsed[band, node])
-                years = times.years[band, node] * (still + past)
-                if years > 0:
+                lived = times.years[band, node] * (still + past)
+                years, measles = years + lived, measles + times.years[band, node] * still * catching
+                if with_burden and lived > 0:
                     _set_infection(rates, Cause.MEASLES.value, catching * still / (still + past), hazards, group)
-                    childhood.person_years[wasting, stunting, band] += years
-                    discount, ylls = times.discount[band, node], times.ylls[band, node]
-                    outcomes = childhood.outcomes[wasting, stunting, band]
-                    _add_outcomes(hazards, wasting, rates, years, discount, ylls, outcomes)
+                    discounted = lived * times.discount[band, node]
+                    _add_burden(hazards, wasting, rates, discounted, times.ylls[band, node], outcomes)
+            _set_infection(rates, Cause.MEASLES.value, measles / years if years > 0 else 0.0, hazards, group)
+            childhood.person_years[wasting, stunting, band] += years
+            for cause in range(_CAUSES):
+                for quantity in range(Quantity.YLDS.value):
+                    outcomes[cause, quantity] += years * rates[cause, quantity]
             susceptible, immune = _survivors(susceptible, immune, catching, fatality, dying, times.lengths[band])
 
 
@@ -214,7 +228,7 @@ def _steady_rates(hazards: Hazards, band: int, stratum: tuple[int, int, int, int
     Episodes last days, so the share who are ill settles at once: onset × (1 − P) = P ÷ duration − deaths × P.
     """
     group, wasted = GROUP_OF_BAND[band], stratum[0] >= Severity.MODERATE
-    rates[:] = 0
+    rates[Cause.MEASLES, Quantity.DEATHS] = 0
     for infection in range(Cause.MEASLES.value):
         onset = hazards.onset[infection, group] * hazards.relative[infection, band][stratum]
         ending, deadly = hazards.ending[infection], hazards.ending[infection] * hazards.fatality[infection, group]
@@ -224,7 +238,7 @@ def _steady_rates(hazards: Hazards, band: int, stratum: tuple[int, int, int, int
     rates[Cause.MALNUTRITION, Quantity.YEARS_ILL] = wasted
     rates[Cause.OTHER, Quantity.DEATHS] = hazards.other[group]
     dying = 0.0
-    for cause in range(len(rates)):
+    for cause in range(_CAUSES):
         dying += rates[cause, Quantity.DEATHS]
     return dying
 
@@ -246,20 +260,16 @@ def _survivors(
 
 
 @compiled
-def _add_outcomes(
-    hazards: Hazards, wasting: int, rates: Floats, years: float, discount: float, ylls: float, outcomes: Floats
-) -> None:
-    """Add `years` at these rates. Disability weights combine as 1 − Π(1 − weight), shared out in proportion."""
+def _add_burden(hazards: Hazards, wasting: int, rates: Floats, years: float, ylls: float, outcomes: Floats) -> None:
+    """Add discounted `years` at these rates. Disability weights combine as 1 − Π(1 − weight), shared in proportion."""
     healthy, total = 1.0, 1e-300
     for cause in range(INFECTION_COUNT + 1):
         weight = hazards.infection_weights[cause] if cause < INFECTION_COUNT else hazards.wasting_weights[wasting]
         rates[cause, Quantity.YLDS] = alone = weight * min(rates[cause, Quantity.YEARS_ILL], 1)
         healthy, total = healthy * (1 - alone), total + alone
-    for cause in range(len(rates)):
-        for quantity in range(Quantity.YLDS.value):
-            outcomes[cause, quantity] += years * rates[cause, quantity]
-        outcomes[cause, Quantity.YLDS] += years * discount * rates[cause, Quantity.YLDS] * (1 - healthy) / total
-        outcomes[cause, Quantity.YLLS] += years * discount * rates[cause, Quantity.DEATHS] * ylls
+    for cause in range(_CAUSES):
+        outcomes[cause, Quantity.YLDS] += rates[cause, Quantity.YLDS] * (years * (1 - healthy) / total)
+        outcomes[cause, Quantity.YLLS] += rates[cause, Quantity.DEATHS] * (years * ylls)
 
 
 class Calibrated(NamedTuple):
@@ -281,19 +291,17 @@ def calibrate(values: Values, growth: GrowthLinks, survivors: Floats, times: Qua
     hazards, shares = _unscaled_hazards(values), target_shares
     mean_risk = np.einsum("ibw,w->ib", hazards.relative[:, ::2, :, 0, 0, 0], shares[0])  # from wasting alone
     hazards = hazards._replace(onset=incidence / mean_risk, other=deaths / np.diff(BAND_EDGES[::2]))  # a first guess
+    scores, neonatal_years = growth.scores.ravel(), BAND_EDGES[0] * survivors.sum()
+    deaths_per_year = np.outer(cause_rates, deaths / deaths.sum())  # lived under five: [Cause, age group]
     for _ in range(_MOST_ROUNDS):
-        wasting, stunting = (
-            class_chances(cut_offs(each), growth.scores, rho).reshape(-1, len(Severity))
-            for each, rho in zip(shares, growth.correlations)
-        )
-        children, childhood = (wasting * survivors.reshape(-1, 1)).T @ stunting, expected_childhood(hazards, times)
+        children = by_severities(cut_offs(shares), scores, growth.correlations, survivors.ravel())
+        childhood = expected_childhood(hazards, times, with_burden=False)
         years = _by_group(children[..., None] * childhood.person_years)  # [wasting, stunting, age group]
         episodes = _by_group(
             np.einsum("ws,wsbc->cb", children, childhood.outcomes[..., :INFECTION_COUNT, Quantity.EPISODES])
         )
         group_years = years.sum(axis=(0, 1))
-        under_5_years = group_years.sum() + BAND_EDGES[0] * survivors.sum()
-        by_cause = np.outer(cause_rates * under_5_years, deaths / deaths.sum())
+        by_cause = deaths_per_year * (group_years.sum() + neonatal_years)
 
         seen_shares = np.array([years.sum(axis=(1, 2)), years.sum(axis=(0, 2))]) / group_years.sum()
         more_onsets = ratio(incidence * group_years, episodes, empty=1)

@@ -10,7 +10,7 @@ from pregcore.engine.randomness import Categories, Key, Purpose, choose, event_k
 from pregcore.inputs.values import Values
 from pregcore.models.births.sampler import in_their_years, newborn
 from pregcore.models.calendar import mean_of_years
-from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, WeightShifts, relative_risk
+from pregcore.models.children.sampler.birth_weight import SLAB_GRAMS, WeightShifts, relative_risks
 from pregcore.models.children.sampler.childhood import INFECTION_COUNT, ChildModel, Hazards
 from pregcore.models.children.settings import ChildhoodSettings
 from pregcore.models.children.tally import (
@@ -56,7 +56,11 @@ def children_of(births: pd.DataFrame, model: ChildModel, seed: int) -> pd.DataFr
     codes = [births[name] for name in _WHO] + [births[name].cat.codes for name in _CLASS] + [births["antenatal_iv"]]
     input_grams = births["unshifted_weight_grams"].to_numpy()
     births = births.assign(unshifted_weight_grams=model.shifts.unshifted(input_grams))
-    exposures = np.column_stack([births["gestation_weeks"], births["unshifted_weight_grams"], input_grams])
+    *_, category, regimen, iv = (each.to_numpy(int) for each in codes)
+    grams = births["unshifted_weight_grams"].to_numpy() + model.shifts.total[category, regimen, iv]
+    grams = np.maximum(grams, model.shifts.bands[0])  # no one is lighter than the table's lightest
+    risks = relative_risks(model.surface, births[["gestation_weeks"]].to_numpy(), grams[:, None])
+    exposures = np.column_stack([grams, risks.ravel(), input_grams])
     rows = np.empty((len(births), len(_COLUMNS)))
     feeding = Categories.of(model.hazards.feeding)
     _follow_children(
@@ -76,10 +80,7 @@ def _follow_children(
     for row in range(len(rows)):
         woman, entrant, pregnancy, sex, category, regimen, iv = codes[row]
         key = event_key(event_key(woman_key(seed, woman), _CHILDREN + entrant), pregnancy)
-        weeks, unshifted, input_grams = exposures[row]
-        grams = unshifted + model.shifts.maternal[category] + model.shifts.treatment[regimen, iv]
-        grams = max(grams, model.shifts.bands[0])  # no one is lighter than the table's lightest
-        risk = relative_risk(model.surface, weeks, grams)
+        grams, risk, input_grams = exposures[row]
         score = model.growth.scores[sex, category, int(input_grams / SLAB_GRAMS)]
         wasting = _severity(model, 0, regimen, iv, score, normal(key, Purpose.WASTING))
         stunting = _severity(model, 1, regimen, iv, score, normal(key, Purpose.STUNTING))
@@ -177,7 +178,7 @@ def birth_list(
     `by_year` are the births a year for each simulant: [year, Sex].
     """
     girls, boys = mean_of_years(settings, by_year)
-    odds = birth_odds(pregnancy_rates(values))._replace(male=ratio(boys, girls + boys).item())
+    odds = birth_odds(pregnancy_rates(values), values)._replace(male=ratio(boys, girls + boys).item())
     classes = Categories.of(shifts.baseline)
     columns = collect_rows(
         lambda rows: _list_births(odds, classes, settings.seed, girls + boys, settings.years, size, rows),

@@ -87,8 +87,8 @@ def open_cohort(
         places=1 + math.ceil(during_run(settings, entry_rate) @ year_lengths(settings)),
         mortality=mortality.copy(),  # Numba would compile every kernel again for a read-only array
         least_survival=math.exp(-mortality.max() * settings.years),
-        conception=conception_hazards(years, age_shift, other_years),
-        odds=birth_odds(years[min(1, len(years) - 1)]),
+        conception=conception_hazards(values, years, age_shift, other_years),
+        odds=birth_odds(years[min(1, len(years) - 1)], values),
         stillborn=np.array([each.stillborn for each in years]),
     )
 

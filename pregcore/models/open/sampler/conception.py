@@ -14,6 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pregcore.engine.compiling import compiled, index, kernel
+from pregcore.inputs.figures.birth_table import gestations, grid_of
+from pregcore.inputs.values import Values
 from pregcore.models.pregnancy.definitions import (
     FULL,
     LONGEST_WEEKS,
@@ -55,11 +57,11 @@ class Conception(NamedTuple):
 
 
 def conception_hazards(
-    years: Sequence[PregnancyRates], age_shift: AgeShift, other_years: Sequence[PregnancyRates] = ()
+    values: Values, years: Sequence[PregnancyRates], age_shift: AgeShift, other_years: Sequence[PregnancyRates] = ()
 ) -> Conception:
     """`years` are by row. The bound covers `other_years` too, so that a target and its trend share their proposals."""
-    rates, durations = years[0], _DurationMixture(years[0])
-    longest_years = rates.grid.longest_weeks * YEARS_PER_WEEK
+    rates, durations = years[0], _DurationMixture(values)
+    longest_years = grid_of(values).longest_weeks * YEARS_PER_WEEK
     incidence = np.array([[each.full_term, each.partial_term] for each in (*years, *other_years)])
     years_pregnant = incidence * durations.mean_years[:, None]
     not_pregnant_by_group = 1 - (years_pregnant + incidence * RECOVERY_YEARS).sum(axis=1, keepdims=True)
@@ -97,11 +99,11 @@ def conception_hazards(
 class _DurationMixture:
     """The distribution of duration_p for each term: a mixture of uniform ones, for each row of births and losses."""
 
-    def __init__(self, rates: PregnancyRates) -> None:
-        grid, (girls, boys) = rates.grid, rates.lbwsg
+    def __init__(self, values: Values) -> None:
+        grid, (girls, boys) = grid_of(values), gestations(values)
         self._ranges = np.vstack([np.maximum(grid.rows, SHORTEST_FULL_TERM_WEEKS), PARTIAL_TERM_WEEKS])
         self._shares = np.zeros((2, len(self._ranges)))
-        self._shares[FULL, :-1] = np.bincount(grid.row_of_cell, girls + rates.male_share * (boys - girls))
+        self._shares[FULL, :-1] = girls + values.male_share * (boys - girls)
         self._shares[PARTIAL, -1] = 1
         self.mean_years = self._weeks_within(np.array([LONGEST_WEEKS]))[:, 0] * YEARS_PER_WEEK
 

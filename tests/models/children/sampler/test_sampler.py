@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pregcore import Children
-from pregcore.models.children.sampler.birth_weight import relative_risk, risk_surface, weight_shifts
+from pregcore.models.children.sampler.birth_weight import relative_risks, risk_surface, weight_shifts
 from pregcore.models.children.sampler.childhood import normal_correlation, shifted
 
 SOUTH_ASIA = Children(location="South Asia", source="gbd")
@@ -21,7 +21,8 @@ def test_maternal_shifts_are_centred():
     ("weeks", "grams", "risk"), [(39, 2500, 3.632), (39, 2550, 3.200), (35.5, 2100, 12.256), (38, 3500, 1)]
 )
 def test_the_risk_surface(weeks, grams, risk):
-    assert relative_risk(risk_surface(VALUES.lbwsg_rr), float(weeks), float(grams)) == pytest.approx(risk, abs=5e-4)
+    risks = relative_risks(risk_surface(VALUES.lbwsg_rr), np.array([[weeks]]), np.array([[grams]]))
+    assert risks.item() == pytest.approx(risk, abs=5e-4)
 
 
 def test_birth_weight_moves_wasting_both_ways():
