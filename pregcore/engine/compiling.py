@@ -56,8 +56,8 @@ def kernel(function: Function) -> Function:
 
 @compiled
 def index(number: float) -> int:
-    """The whole part of a number that is never negative. As an index, it spares Numba's test for a negative one."""
-    return int(np.int64(np.uint32(int(number))))
+    """The whole part of a number from 0 to 2³¹. As an index, it spares Numba's test for a negative one."""
+    return int(np.int64(np.uint32(np.int32(number))))
 
 
 @compiled

@@ -53,6 +53,7 @@ class Purpose(IntEnum):
 
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_BITS_OF_ONE = np.float64(1).view(np.uint64)
 _PURPOSES = 64  # a key's children below this are purposes; those above are women or events
 _GUIDE_STEPS = 4096  # a power of two, so that a rank times this is exact
 
@@ -83,7 +84,21 @@ def event_key(woman: Key, event: int) -> Key:
 @compiled
 def uniform(key: Key, purpose: Purpose) -> float:
     """A number strictly between 0 and 1."""
-    return (np.int64(_child(key, purpose.value) >> np.uint64(12)) + 0.5) * 2.0**-52
+    return _rank_of(_child(key, purpose.value))
+
+
+@compiled
+def fill_uniforms(keys: NDArray[np.uint64], ranks: Floats) -> None:
+    """Each key's `uniform` for the first few purposes, as [Purpose, key]. The processor makes several at once."""
+    for purpose in range(1, len(ranks)):
+        for each in range(len(keys)):
+            ranks[purpose, each] = _rank_of(_child(keys[each], purpose))
+
+
+@compiled
+def _rank_of(bits: Key) -> float:
+    """(The top 52 bits + ½) ÷ 2⁵². They are read as the fraction of a number from 1 to 2, which needs no conversion."""
+    return np.uint64(_BITS_OF_ONE | (bits >> np.uint64(12))).view(np.float64) - (1 - 2.0**-53)
 
 
 @compiled

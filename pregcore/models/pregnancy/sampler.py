@@ -61,6 +61,17 @@ class Pregnancy(NamedTuple):
     birth_weight_grams: float
 
 
+class PregnancyRanks(NamedTuple):
+    """The random numbers that decide a pregnancy, in the order of their Purpose."""
+
+    term: float
+    sex: float
+    lbwsg_cell: float
+    duration: float
+    birth_weight: float
+    outcome: float
+
+
 def pregnancy_rates(
     values: Values, asfr_multiplier: Floats | float = 1, sbr_multiplier: float = 1, loss_multiplier: Floats | float = 1
 ) -> PregnancyRates:
@@ -117,20 +128,33 @@ def row_at(rows: int, time: float) -> int:
 
 @compiled
 def new_pregnancy(key: Key, partial_term_probability: float, odds: BirthOdds) -> Pregnancy:
+    ranks = PregnancyRanks(
+        uniform(key, Purpose.TERM),
+        uniform(key, Purpose.SEX),
+        uniform(key, Purpose.LBWSG_CELL),
+        uniform(key, Purpose.DURATION),
+        uniform(key, Purpose.BIRTH_WEIGHT),
+        uniform(key, Purpose.OUTCOME),
+    )
+    return pregnancy_with(ranks, partial_term_probability, odds)
+
+
+@compiled
+def pregnancy_with(ranks: PregnancyRanks, partial_term_probability: float, odds: BirthOdds) -> Pregnancy:
     """The documents' steps: term length, sex of infant, duration of pregnancy and outcome. Every model calls this.
 
     Each step is taken for a partial term too, and then overruled. That is quicker than a branch on chance.
     """
-    partial = uniform(key, Purpose.TERM) < partial_term_probability
-    sex = index(uniform(key, Purpose.SEX) < odds.male)
-    cell = choose(Categories(odds.lbwsg_edges[sex], odds.lbwsg_guide[sex]), uniform(key, Purpose.LBWSG_CELL))
+    partial = ranks.term < partial_term_probability
+    sex = index(ranks.sex < odds.male)
+    cell = choose(Categories(odds.lbwsg_edges[sex], odds.lbwsg_guide[sex]), ranks.lbwsg_cell)
     cell = index(max(cell, partial * (len(odds.cells) - 1)))
     earliest, start, end, grams = odds.cells[cell, 0], odds.cells[cell, 1], odds.cells[cell, 2], odds.cells[cell, 3]
-    position, stillborn = uniform(key, Purpose.DURATION), uniform(key, Purpose.OUTCOME) < odds.stillbirth
+    position, stillborn = ranks.duration, ranks.outcome < odds.stillbirth
     return Pregnancy(
         max(stillborn * Outcome.STILLBIRTH.value, partial * Outcome.OTHER.value),
         earliest + position * (end - earliest),
         sex + partial * (NO_SEX - sex),
         start + position * (end - start),
-        grams + odds.band_grams * uniform(key, Purpose.BIRTH_WEIGHT),
+        grams + odds.band_grams * ranks.birth_weight,
     )

@@ -5,6 +5,7 @@ to a dose of IV iron. No random number depends on the scenario.
 """
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ from pregcore.models.maternal.definitions import (
     Iron,
     Regimen,
 )
-from pregcore.models.maternal.sampler.hemoglobin import DeliveryRisks, ScoreTerms, score_terms, untreated_level
+from pregcore.models.maternal.sampler.hemoglobin import DeliveryRisks, score_terms, untreated_level
 from pregcore.models.maternal.settings import (
     IV_EFFECT,
     ORAL_EFFECT,
@@ -45,6 +46,7 @@ from pregcore.models.pregnancy.sampler import row_at
 from pregcore.units import Floats
 
 _MOST_STEPS = 40
+_IV_COMES_WITH_ORAL = bool((INCLUDES.any(axis=1) == INCLUDES[:, Iron.ORAL]).all())
 
 
 class Programme(NamedTuple):
@@ -95,6 +97,14 @@ def centre_of_rise(mean: float, sd: float) -> float:
         above = math.erfc(-score / math.sqrt(2)) / 2
         centre -= (centre * above + sd * math.exp(-score * score / 2) / math.sqrt(2 * math.pi) - mean) / above
     return centre
+
+
+class Variety(IntEnum):
+    """How a woman's health differs between the scenarios."""
+
+    NONE = 0
+    BY_ORAL_IRON = 1  # only by whether oral iron is scaled up
+    ANY = 2
 
 
 class Offers(NamedTuple):
@@ -150,18 +160,21 @@ class MaternalModel(NamedTuple):
     programme: Programme
 
 
-class Mother(NamedTuple):
-    """What is the same about one pregnancy in every scenario."""
+class Mother:
+    """A record of what is the same about one pregnancy in every scenario."""
 
     category: int
     usual_regimen: int  # at today's coverage
-    scaled_up: Offers
+    regimen: int  # this and the next two are her Offers where every kind of Iron is scaled up
+    antenatal_test: bool
+    postpartum_test: bool
     years: float  # from conception to the end
     row: int  # of rates, for the year of delivery
     group: int  # her age group then
     untreated_at_iv: float  # h0 at week 13
     untreated_at_delivery: float
     hemorrhage_rank: float
+    variety: int
 
 
 class PregnancyCare(NamedTuple):
@@ -189,8 +202,10 @@ class Chances(NamedTuple):
 
 
 @compiled
-def hemoglobin_score(woman: Key) -> ScoreTerms:
-    return score_terms(uniform(woman, Purpose.HEMOGLOBIN_COMPONENT), uniform(woman, Purpose.HEMOGLOBIN_RANK))
+def draw_terms(woman: Key, terms: Floats) -> None:
+    """Write her ScoreTerms into `terms`."""
+    drawn = score_terms(uniform(woman, Purpose.HEMOGLOBIN_COMPONENT), uniform(woman, Purpose.HEMOGLOBIN_RANK))
+    terms[0], terms[1], terms[2], terms[3], terms[4] = drawn
 
 
 @compiled
@@ -200,42 +215,38 @@ def iv_response(programme: Programme, woman: Key) -> float:
 
 
 @compiled
-def untreated(hemoglobin: Floats, terms: ScoreTerms | Floats, group: int, pregnant: int) -> float:
+def untreated(hemoglobin: Floats, terms: Floats, group: int, pregnant: int) -> float:
     return untreated_level(terms, hemoglobin[pregnant, group, 0], hemoglobin[pregnant, group, 1])
 
 
 @compiled
-def category_at(hemoglobin: Floats, low_bmi: Floats, woman: Key, terms: ScoreTerms | Floats, group: int) -> int:
+def category_at(hemoglobin: Floats, low_bmi: Floats, woman: Key, terms: Floats, group: int) -> int:
     """The Category of a pregnancy conceived in this age group."""
     low_level = int(untreated(hemoglobin, terms, group, 1) < LOW_LEVEL)
     return low_level + 2 * int(uniform(woman, Purpose.BMI) < low_bmi[group, low_level])
 
 
 @compiled
-def new_mother(model: MaternalModel, woman: Woman, terms: ScoreTerms | Floats, episode: Episode) -> Mother:
-    age, last_group = woman.age_at_zero + episode.conceived, age_group(woman.age_at_zero + episode.ended)
-    category = category_at(model.hemoglobin, model.risks.low_bmi, woman.key, terms, age_group(age))
-    usual_regimen, scaled_up = _scaled_up_offers(model.programme, woman.key, episode, category >= Category.LOW_BMI)
-    return Mother(
-        category,
-        usual_regimen,
-        scaled_up,
-        episode.ended - episode.conceived,
-        row_at(len(model.risks.death), episode.ended),
-        last_group,
-        untreated(model.hemoglobin, terms, age_group(age + IV_DECISION), 1),
-        untreated(model.hemoglobin, terms, last_group, 1),
-        uniform(episode.key, Purpose.HEMORRHAGE),
-    )
+def describe_mother(model: MaternalModel, woman: Woman, terms: Floats, episode: Episode, mother: Mother) -> None:
+    """Fill in `mother`, but for her variety."""
+    age, group = woman.age_at_zero + episode.conceived, age_group(woman.age_at_zero + episode.ended)
+    mother.category = category_at(model.hemoglobin, model.risks.low_bmi, woman.key, terms, age_group(age))
+    low_bmi = mother.category >= Category.LOW_BMI
+    mother.usual_regimen, offers = _scaled_up_offers(model.programme, woman.key, episode, low_bmi)
+    mother.regimen, mother.antenatal_test, mother.postpartum_test = offers
+    mother.years, mother.group = episode.ended - episode.conceived, group
+    mother.row = row_at(len(model.risks.death), episode.ended)
+    mother.untreated_at_iv = untreated(model.hemoglobin, terms, age_group(age + IV_DECISION), 1)
+    mother.untreated_at_delivery = untreated(model.hemoglobin, terms, group, 1)
+    mother.hemorrhage_rank = uniform(episode.key, Purpose.HEMORRHAGE)
 
 
 @compiled
 def offers_in(scenario: int, mother: Mother) -> Offers:
-    usual, (regimen, antenatal_test, postpartum_test) = mother.usual_regimen, mother.scaled_up
     return Offers(
-        index(regimen if INCLUDES[scenario, Iron.ORAL.value] else usual),
-        antenatal_test & INCLUDES[scenario, Iron.ANTENATAL_IV.value],
-        postpartum_test & INCLUDES[scenario, Iron.POSTPARTUM_IV.value],
+        index(mother.regimen if INCLUDES[scenario, Iron.ORAL.value] else mother.usual_regimen),
+        mother.antenatal_test & INCLUDES[scenario, Iron.ANTENATAL_IV.value],
+        mother.postpartum_test & INCLUDES[scenario, Iron.POSTPARTUM_IV.value],
     )
 
 
@@ -249,7 +260,7 @@ def care_of(offers: Offers, model: MaternalModel, mother: Mother, key: Key, resp
 
     shift = treatment_shift(mother.years, oral, antenatal * response)
     at_delivery = max(mother.untreated_at_delivery + shift, FLOOR)
-    bleeding = risks.hemorrhage[mother.group] * (risks.hemorrhage_rr if at_delivery < SEVERE_LEVEL else 1)
+    bleeding = risks.hemorrhage[index(mother.group)] * (risks.hemorrhage_rr if at_delivery < SEVERE_LEVEL else 1)
     hemorrhage = Hemorrhage.NONE.value
     if mother.hemorrhage_rank < bleeding:
         hemorrhage = 1 + int(uniform(key, Purpose.HEMORRHAGE_SEVERITY) >= risks.moderate_share)
@@ -265,16 +276,17 @@ def is_tested_postpartum(offers: Offers, mother: Mother, antenatal_iv: bool) -> 
 
 
 @compiled
-def is_same_in_every_scenario(model: MaternalModel, mother: Mother, key: Key) -> bool:
-    """Whether no scale-up changes her hemoglobin: none starts or stops her oral iron, and none gives her a dose."""
-    care = care_of(mother.scaled_up, model, mother, key, 0.0)
-    same_oral = (mother.usual_regimen == Regimen.NONE) == (mother.scaled_up.regimen == Regimen.NONE)
-    return same_oral & (not care.antenatal_iv) & (not care.postpartum_iv)
+def variety_of(model: MaternalModel, mother: Mother, key: Key) -> int:
+    """One pregnancy's Variety. A scale-up changes her hemoglobin by starting or stopping oral iron, or by a dose."""
+    care = care_of(Offers(mother.regimen, mother.antenatal_test, mother.postpartum_test), model, mother, key, 0.0)
+    by_oral = (mother.usual_regimen == Regimen.NONE) != (mother.regimen == Regimen.NONE)
+    by_dose = care.antenatal_iv | care.postpartum_iv | (by_oral & (not _IV_COMES_WITH_ORAL))
+    return max(by_oral * Variety.BY_ORAL_IRON.value, by_dose * Variety.ANY.value)
 
 
 @compiled
 def chances_of(care: PregnancyCare, risks: DeliveryRisks, mother: Mother, episode: Episode, response: float) -> Chances:
-    row, group, full_term = mother.row, mother.group, episode.outcome != Outcome.OTHER
+    row, group, full_term = index(mother.row), index(mother.group), episode.outcome != Outcome.OTHER
     disorders_rr = math.exp(risks.disorders_log_rr * max(TMREL - care.level_at_delivery, 0))
     death, disorder = risks.death[row, group] * disorders_rr, risks.disorder[group] * disorders_rr
     stillbirth_rr = risks.stillbirth_rr if care.level_at_delivery < SEVERE_LEVEL else 1

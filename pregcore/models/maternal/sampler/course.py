@@ -3,20 +3,30 @@
 import math
 from typing import Annotated, NamedTuple
 
+import numpy as np
+
 from pregcore.engine.compiling import compiled, index
 from pregcore.models.maternal.definitions import (
     COURSE_YEARS,
     FOLLOW_UP_YEARS,
+    INCLUDES,
     IV_DECISION,
     ORAL_DECISION,
     SCENARIOS,
     Category,
+    Iron,
 )
 from pregcore.models.maternal.sampler.care import Chances
 from pregcore.models.maternal.tally import STRATA
 from pregcore.models.open.sampler.cohort import Woman, stratum
 from pregcore.models.open.sampler.episodes import Episode
 from pregcore.units import Floats
+
+# By Variety: the scenario that is worked out in place of each. Baseline and oral iron come first among the scenarios.
+STAND_INS = np.array([np.zeros(SCENARIOS, int), INCLUDES[:, Iron.ORAL], np.arange(SCENARIOS)])
+# The kernel's tally has a row for each Variety's stand-ins in turn.
+_FOLLOWED = STAND_INS.max(axis=1) + 1
+FIRST_ROWS, ROWS = _FOLLOWED.cumsum() - _FOLLOWED, int(_FOLLOWED.sum())
 
 
 class MaternalRun(NamedTuple):
@@ -36,7 +46,7 @@ class History:
     terms: Annotated[Floats, 5]  # her ScoreTerms
     recovered: float  # since when she has been neither pregnant nor recovering
     alive: Annotated[Floats, SCENARIOS]  # her weight: the chance that she survived her earlier pregnancies
-    alike: bool  # whether every scenario is the same for her, so that the first can stand for them all
+    variety: int
 
 
 class Course:
@@ -58,8 +68,8 @@ class Course:
 
 @compiled
 def scenarios_to_follow(history: History) -> tuple[int, int]:
-    """How many scenarios to work out for her, and the tally's row for the first. Row SCENARIOS counts in them all."""
-    return (1, SCENARIOS) if history.alike else (SCENARIOS, 0)
+    """How many scenarios to work out for her, and the tally's row for the first."""
+    return _FOLLOWED[index(history.variety)], index(FIRST_ROWS[index(history.variety)])
 
 
 @compiled

@@ -3,8 +3,10 @@
 from pregcore.engine.compiling import compiled, index
 from pregcore.engine.records import Records
 from pregcore.models.maternal.definitions import IV_DECISION, ORAL_DECISION, SCENARIOS, Hemorrhage
-from pregcore.models.maternal.sampler.care import Chances, Mother, is_tested_postpartum, offers_in
+from pregcore.models.maternal.sampler.care import Chances, Mother, Variety, is_tested_postpartum, offers_in
 from pregcore.models.maternal.sampler.course import (
+    FIRST_ROWS,
+    STAND_INS,
     Course,
     MaternalRun,
     followed_until,
@@ -46,9 +48,15 @@ def tally_delivery(
 
 @compiled
 def tally_care(
-    run: MaternalRun, woman: Woman, mother: Mother, episode: Episode, courses: Records[Course], tally: MaternalTally
+    run: MaternalRun,
+    woman: Woman,
+    mother: Mother,
+    episode: Episode,
+    variety: int,
+    courses: Records[Course],
+    tally: MaternalTally,
 ) -> None:
-    """Add her regimen, her tests and her newborn in each scenario. One course may stand for all of them.
+    """Add her regimen, her tests and her newborn in each scenario.
 
     What falls outside the run is added with a weight of 0, which is quicker than a branch on chance.
     """
@@ -60,20 +68,21 @@ def tally_care(
     delivers = 1.0 * ((ended >= 0) & (ended < followed_until(run, woman, episode)))
     taken = begins * run.weights[period_6, group_6] * share_of_course(woman, episode)
     born = delivers * run.weights[period, mother.group] * (episode.outcome != Outcome.OTHER)
-    sex, category = index(max(episode.sex, 0)), mother.category
+    sex, category, group = index(max(episode.sex, 0)), index(mother.category), index(mother.group)
     for scenario in range(SCENARIOS):
-        course, offers = courses[index(min(scenario, len(courses) - 1))], offers_in(scenario, mother)
-        alive, survives, counts = course.alive[0], course.alive[1], tally.counts[scenario]
+        course, offers = courses[index(STAND_INS[index(variety), scenario])], offers_in(scenario, mother)
+        row = index(FIRST_ROWS[Variety.ANY.value] + scenario)
+        alive, survives, counts = course.alive[0], course.alive[1], tally.counts[row]
         at_week_6 = stratum_at(run.stratified, course, episode, week_6, True)
         at_week_13 = stratum_at(run.stratified, course, episode, week_13, True)
         at_end = stratum_at(run.stratified, course, episode, ended, True)
         counts[period_6, group_6, at_week_6, offers.regimen] += alive * begins
-        tally.courses[scenario, period_6, offers.regimen] += alive * taken
+        tally.courses[row, period_6, offers.regimen] += alive * taken
         counts[period_13, group_13, at_week_13, Count.HEMOGLOBIN_TESTS] += alive * is_seen * offers.antenatal_test
         second_test = is_tested_postpartum(offers, mother, course.antenatal_iv)
-        counts[period, mother.group, at_end, Count.HEMOGLOBIN_TESTS] += survives * delivers * second_test
+        counts[period, group, at_end, Count.HEMOGLOBIN_TESTS] += survives * delivers * second_test
         newborns = alive * (1 - course.stillbirth) * born
-        tally.newborns[scenario, period, sex, category, offers.regimen, index(course.antenatal_iv)] += newborns
+        tally.newborns[row, period, sex, category, offers.regimen, index(course.antenatal_iv)] += newborns
 
 
 @compiled

@@ -54,10 +54,10 @@ def score_terms(component_rank: float, rank: float) -> ScoreTerms:
     z = normal_quantile(rank)  # the Cornish–Fisher series for a gamma quantile
     return (
         z,
-        (z**2 - 1) / 3,
-        (z**3 - 7 * z) / 36,
-        -(3 * z**4 + 7 * z**2 - 16) / 810,
-        (9 * z**5 + 256 * z**3 - 433 * z) / 38880,
+        (z**2 - 1) * (1 / 3),
+        (z**3 - 7 * z) * (1 / 36),
+        -(3 * z**4 + 7 * z**2 - 16) * (1 / 810),
+        (9 * z**5 + 256 * z**3 - 433 * z) * (1 / 38880),
     )
 
 
@@ -65,7 +65,8 @@ def score_terms(component_rank: float, rank: float) -> ScoreTerms:
 def untreated_level(terms: ScoreTerms | Floats, mean: float, sd: float) -> float:
     """h0: her hemoglobin without iron or hemorrhage, among women of this mean and SD."""
     spread = sd / mean
-    return mean + sd * (terms[0] + spread * (terms[1] + spread * (terms[2] + spread * (terms[3] + spread * terms[4]))))
+    low, high = terms[0] + spread * terms[1], terms[2] + spread * terms[3] + spread * spread * terms[4]
+    return mean + sd * (low + spread * spread * high)
 
 
 @compiled

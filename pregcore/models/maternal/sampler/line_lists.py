@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pregcore.engine.compiling import collect_rows, compiled, kernel, put_row
+from pregcore.engine.records import Records, empty_records
 from pregcore.models.maternal.definitions import (
     IV_DECISION,
     ORAL_DECISION,
@@ -22,12 +23,19 @@ from pregcore.models.maternal.sampler.care import (
     care_of,
     chances_of,
     counted,
-    hemoglobin_score,
+    describe_mother,
+    draw_terms,
     iv_response,
-    new_mother,
     offers_in,
 )
-from pregcore.models.maternal.sampler.course import MaternalRun, followed_until, in_run, share_of_course, survival
+from pregcore.models.maternal.sampler.course import (
+    History,
+    MaternalRun,
+    followed_until,
+    in_run,
+    share_of_course,
+    survival,
+)
 from pregcore.models.open.sampler.cohort import Cohort, Woman, draw_women
 from pregcore.models.open.sampler.episodes import Episode, Room, draw_episodes, pregnancy_of, room_for
 from pregcore.models.pregnancy.definitions import Outcome, Sex
@@ -61,8 +69,8 @@ _KNOWN_AT_THE_END = (
 
 
 def pregnancy_list(cohort: Cohort, model: MaternalModel, run: MaternalRun, size: int) -> pd.DataFrame:
-    room, alive = room_for(cohort), np.empty(SCENARIOS)
-    columns = collect_rows(lambda rows: _list_pregnancies(cohort, model, run, size, room, alive, rows), _COLUMNS)
+    work = room_for(cohort), empty_records(History, 1), empty_records(Mother, 1)
+    columns = collect_rows(lambda rows: _list_pregnancies(cohort, model, run, size, *work, rows), _COLUMNS)
     unfinished = columns["outcome"] < 0
     for name in _KNOWN_AT_THE_END:
         columns[name][unfinished] = np.nan
@@ -73,18 +81,26 @@ def pregnancy_list(cohort: Cohort, model: MaternalModel, run: MaternalRun, size:
 
 @kernel
 def _list_pregnancies(
-    cohort: Cohort, model: MaternalModel, run: MaternalRun, size: int, room: Room, alive: Floats, rows: Floats
+    cohort: Cohort,
+    model: MaternalModel,
+    run: MaternalRun,
+    size: int,
+    room: Room,
+    histories: Records[History],
+    mothers: Records[Mother],
+    rows: Floats,
 ) -> int:
-    """Write the rows that fit in `rows`, and return how many there are. `alive` is working space, by scenario."""
-    row = 0
+    """Write the rows that fit in `rows`, and return how many there are. One woman is in hand at a time."""
+    row, terms, alive, mother = 0, histories[0].terms, histories[0].alive, mothers[0]
     for simulant in range(size):
         women = room.women[: draw_women(cohort, simulant, simulant + 1, room.women)]
         for place, woman in enumerate(women):
+            draw_terms(woman.key, terms)
             alive[:] = 1
             for order, episode in enumerate(room.episodes[: draw_episodes(cohort, women[place : place + 1], room)]):
                 if episode.ended < 0 or episode.conceived + ORAL_DECISION >= woman.followed_until:
                     continue
-                mother = new_mother(model, woman, hemoglobin_score(woman.key), episode)
+                describe_mother(model, woman, terms, episode, mother)
                 pregnancy = pregnancy_of(episode, cohort.odds)
                 for scenario in range(SCENARIOS):
                     if alive[scenario]:

@@ -3,30 +3,37 @@
 The scenarios share each woman's pregnancies and her death from other causes. A maternal death does not end a life
 here. It multiplies `alive`, her weight in that scenario, by 1 − its probability, or by 0 when events are counted.
 
-No scale-up changes most women's hemoglobin. Their health is worked out once, and goes in an extra row of the tally,
-which is then added to every scenario.
+No scale-up changes most women's hemoglobin, and only oral iron changes that of most others. So a woman's health is
+worked out only for as many scenarios as her Variety needs. Each Variety has its own rows in the kernel's tally.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from pregcore.engine.compiling import compiled, index, kernel
 from pregcore.engine.progress import Progress
+from pregcore.engine.randomness import Purpose, uniform
 from pregcore.engine.records import Records, empty_records
 from pregcore.engine.threads import add_blocks
-from pregcore.models.maternal.definitions import SCENARIOS
+from pregcore.models.maternal.definitions import GAMMA_SHARE, SCENARIOS
 from pregcore.models.maternal.sampler.care import (
     MaternalModel,
     Mother,
+    Variety,
     care_of,
     chances_of,
     counted,
-    hemoglobin_score,
-    is_same_in_every_scenario,
+    describe_mother,
+    draw_terms,
     iv_response,
-    new_mother,
     offers_in,
+    variety_of,
 )
 from pregcore.models.maternal.sampler.course import (
+    FIRST_ROWS,
+    ROWS,
+    STAND_INS,
     Course,
     History,
     MaternalRun,
@@ -39,20 +46,33 @@ from pregcore.models.maternal.sampler.events import tally_care, tally_delivery, 
 from pregcore.models.maternal.sampler.person_time import tally_non_pregnant_time, tally_pregnancy_time
 from pregcore.models.maternal.tally import MaternalTally, empty_tally
 from pregcore.models.open.sampler.cohort import Cohort, Woman, draw_women
-from pregcore.models.open.sampler.episodes import Episode, Room, draw_episodes, room_for
+from pregcore.models.open.sampler.episodes import Episode, Indexes, Room, draw_episodes, room_for
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS
+from pregcore.units import Floats
+
+
+class _Work(NamedTuple):
+    """Working arrays, beside those of the Room."""
+
+    histories: Records[History]  # by woman
+    mothers: Records[Mother]  # by episode
+    courses: Records[Course]  # by scenario
 
 
 def tally_run(cohort: Cohort, model: MaternalModel, run: MaternalRun, size: int, progress: Progress) -> MaternalTally:
     shapes = [each.shape[1:] for each in empty_tally(run.years, run.stratified)]
 
     def tally_block(first: int, stop: int) -> MaternalTally:
-        tally, room = MaternalTally(*(np.zeros((SCENARIOS + 1, *shape)) for shape in shapes)), room_for(cohort)
-        histories, courses = empty_records(History, len(room.women)), empty_records(Course, SCENARIOS)
-        _tally_women(cohort, model, run, first, stop, room, histories, courses, tally)
+        tally, room = MaternalTally(*(np.zeros((ROWS, *shape)) for shape in shapes)), room_for(cohort)
+        sizes = (len(room.women), len(room.episodes), SCENARIOS)
+        work = _Work(*map(empty_records, (History, Mother, Course), sizes))
+        _tally_women(cohort, model, run, first, stop, room, work, tally)
         return tally
 
-    tally = MaternalTally(*(each[:SCENARIOS] + each[SCENARIOS] for each in add_blocks(tally_block, size, progress)))
+    def by_scenario(rows: Floats) -> Floats:
+        return np.array([rows[each].sum(axis=0) for each in FIRST_ROWS + STAND_INS.T])
+
+    tally = MaternalTally(*map(by_scenario, add_blocks(tally_block, size, progress)))
     # The kernel weights only the parts of the tally that have no ages.
     tally.time[:] *= run.weights[..., None, None, None]
     tally.counts[:] *= run.weights[..., None, None]
@@ -67,36 +87,46 @@ def _tally_women(
     first: int,
     stop: int,
     room: Room,
-    histories: Records[History],
-    courses: Records[Course],
+    work: _Work,
     tally: MaternalTally,
 ) -> None:
-    hemoglobin, low_bmi = model.hemoglobin, model.risks.low_bmi
+    hemoglobin, low_bmi, (histories, mothers, courses) = model.hemoglobin, model.risks.low_bmi, work
     for start in range(first, stop, room.simulants):
         women = room.women[: draw_women(cohort, start, min(start + room.simulants, stop), room.women)]
-        for each in range(len(women)):
-            _begin(women[each], histories[each])
-        for episode in room.episodes[: draw_episodes(cohort, women, room)]:
+        _begin_histories(women, room.chosen, histories)
+        episodes = room.episodes[: draw_episodes(cohort, women, room)]
+        for each in range(len(episodes)):
+            episode = episodes[each]
+            describe_mother(model, women[episode.woman], histories[episode.woman].terms, episode, mothers[each])
+        for each in range(len(episodes)):
+            variety = variety_of(model, mothers[each], episodes[each].key)
+            mothers[each].variety = Variety.ANY.value if run.stratified else variety
+        for each in range(len(episodes)):
+            episode, mother = episodes[each], mothers[each]
             woman, history = women[episode.woman], histories[episode.woman]
             tally_non_pregnant_time(run, hemoglobin, low_bmi, woman, history, episode.conceived, tally.time)
-            mother = new_mother(model, woman, history.terms, episode)
-            history.alike &= is_same_in_every_scenario(model, mother, episode.key) & (not run.stratified)
-            followed = courses[: scenarios_to_follow(history)[0]]
-            _follow_pregnancy(model, run, woman, history, mother, episode, followed, tally)
-            tally_care(run, woman, mother, episode, followed, tally)
-            tally_pregnancy_time(run, hemoglobin, woman, history, episode, followed, tally)
-            _recover(episode, followed, history)
+            history.variety = max(history.variety, mother.variety)
+            _follow_pregnancy(model, run, woman, history, mother, episode, courses, tally)
+            tally_care(run, woman, mother, episode, history.variety, courses, tally)
+            tally_pregnancy_time(run, hemoglobin, woman, history, episode, courses, tally)
+            _recover(episode, courses, history)
         for each in range(len(women)):
             woman = women[each]
             tally_non_pregnant_time(run, hemoglobin, low_bmi, woman, histories[each], woman.followed_until, tally.time)
 
 
 @compiled
-def _begin(woman: Woman, history: History) -> None:
-    for power, term in enumerate(hemoglobin_score(woman.key)):
-        history.terms[power] = term
-    history.alive[:] = 1
-    history.recovered, history.alike = woman.entered, True
+def _begin_histories(women: Records[Woman], order: Indexes, histories: Records[History]) -> None:
+    """Those whose hemoglobin is a gamma's go first, so that the processor need not guess who is who."""
+    gammas = 0
+    for each in range(len(women)):
+        history = histories[each]
+        history.alive[:] = 1
+        history.recovered, history.variety = women[each].entered, Variety.NONE.value
+        order[index(gammas)] = order[index(len(women) - 1 - (each - gammas))] = each
+        gammas += uniform(women[each].key, Purpose.HEMOGLOBIN_COMPONENT) < GAMMA_SHARE
+    for each in order[: len(women)]:
+        draw_terms(women[each].key, histories[each].terms)
 
 
 @compiled
@@ -112,7 +142,7 @@ def _follow_pregnancy(
 ) -> None:
     """Fill in its course in each scenario that is followed, and add its doses and its end to the tally."""
     scenarios, row = scenarios_to_follow(history)
-    response = 0.0 if history.alike else iv_response(model.programme, woman.key)
+    response = iv_response(model.programme, woman.key) if mother.variety == Variety.ANY else 0.0
     period, _, _ = period_and_group(run.years, woman, episode.ended)
     for scenario in range(scenarios):
         offers, course = offers_in(scenario, mother), courses[scenario]
@@ -128,7 +158,7 @@ def _follow_pregnancy(
 
         counts = tally.counts[row + scenario]
         if 0 <= episode.ended < followed_until(run, woman, episode):
-            cell = counts[period, mother.group]
+            cell = counts[period, index(mother.group)]
             tally_delivery(run, woman, episode, course, chances, model.risks.moderate_share, cell)
         if care.antenatal_iv | care.postpartum_iv:
             tally_doses(run, woman, episode, course, counts, tally.doses[row + scenario])
@@ -138,7 +168,9 @@ def _follow_pregnancy(
 
 @compiled
 def _recover(episode: Episode, courses: Records[Course], history: History) -> None:
-    history.recovered, history.alike = episode.ended + RECOVERY_YEARS, True
+    """Her scenarios now differ only if her chances of being alive do."""
+    stand_ins, differs = STAND_INS[index(history.variety)], False
     for scenario in range(SCENARIOS):
-        history.alive[scenario] = courses[index(min(scenario, len(courses) - 1))].alive[1]
-        history.alike &= history.alive[scenario] == history.alive[0]
+        history.alive[scenario] = courses[index(stand_ins[scenario])].alive[1]
+        differs |= history.alive[scenario] != history.alive[0]
+    history.recovered, history.variety = episode.ended + RECOVERY_YEARS, history.variety * differs

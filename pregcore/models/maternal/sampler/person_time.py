@@ -11,7 +11,7 @@ from pregcore.models.maternal.definitions import (
     ORAL_ONSET,
     POSTPARTUM_ONSET,
 )
-from pregcore.models.maternal.sampler.care import category_at, treatment_shift, untreated
+from pregcore.models.maternal.sampler.care import Variety, category_at, treatment_shift, untreated
 from pregcore.models.maternal.sampler.course import (
     Course,
     History,
@@ -65,9 +65,7 @@ def tally_pregnancy_time(
     """Add her time from conception to six weeks after the end, cut wherever her hemoglobin or cell may change."""
     conceived, ended, last_year = episode.conceived, episode.ended, run.years - 1
     postpartum_from, (scenarios, row) = ended + run.disorders_years, scenarios_to_follow(history)
-    dosed = False
-    for course in courses[:scenarios]:
-        dosed |= course.antenatal_iv | course.postpartum_iv
+    dosed = history.variety == Variety.ANY
     changes = (  # a time of 0 cuts nothing
         *(conceived + ORAL_ONSET, ended, postpartum_from),
         *(dosed * (conceived + IV_ONSET), dosed * (ended + POSTPARTUM_ONSET)),

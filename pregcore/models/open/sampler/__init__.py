@@ -138,15 +138,12 @@ def _tally_life(woman: Woman, years: float, tally: OpenTally) -> None:
     """Add her entry, her exit, and all her time between them as not pregnant."""
     state, until = State.NOT_PREGNANT.value, woman.followed_until
     tally.census[_next_census(woman.entered, years, tally.census), state] += 1
-    year, group, _ = stratum(woman, woman.entered)
-    since, birthday = woman.entered, next_group_at(woman, group)
-    while since < until:
-        end = min(year + 1.0, until)
+    for year in range(index(woman.entered), math.ceil(until)):
+        begin, end = max(woman.entered, year), min(until, year + 1)
+        _, group, change = stratum(woman, begin)
         # Adding to both age groups, mostly zero to the second, is quicker than asking which.
-        tally.person_years[year, group, state] += min(birthday, end) - since
-        tally.person_years[year, min(group + 1, AGE_GROUPS - 1), state] += max(end - birthday, 0)
-        year, group, since = index(year + 1), index(group + (birthday <= end)), end
-        birthday = next_group_at(woman, group)
+        tally.person_years[year, group, state] += min(change, end) - begin
+        tally.person_years[year, min(group + 1, AGE_GROUPS - 1), state] += max(end - change, 0)
     if woman.gone < years:
         year, group, _ = stratum(woman, woman.gone)
         tally.census[_next_census(woman.gone, years, tally.census), state] -= 1
