@@ -19,6 +19,7 @@ from pregcore.models.maternal.sampler.course import MaternalRun
 from pregcore.models.maternal.sampler.hemoglobin import (
     at_edge_ages,
     delivery_risks,
+    level_factors,
     other_cause_mortality,
     pregnant_women,
 )
@@ -52,7 +53,9 @@ def _maternal_run(settings: MaternalSettings, values: Values) -> tuple[Cohort, M
     years, weights = each_year(values, len(rates)), population_weights(settings, values).path
     cohort = open_cohort(settings, values, np.array([*map(other_cause_mortality, years)]), chosen_shift(settings))
     model = MaternalModel(
-        hemoglobin=np.dstack([[values.hemoglobin_mean, pregnant.mean], [values.hemoglobin_sd, pregnant.sd]]).copy(),
+        hemoglobin=level_factors(
+            np.array([values.hemoglobin_mean, pregnant.mean]), np.array([values.hemoglobin_sd, pregnant.sd])
+        ),
         risks=delivery_risks(years, np.array([each.stillborn for each in rates]), settings.calibrate_cap),
         programme=programme_of(settings, values),
     )

@@ -155,7 +155,7 @@ def oral_regimen(programme: Programme, moved: float, rank: float, low_bmi: bool)
 class MaternalModel(NamedTuple):
     """The inputs and settings that decide hemoglobin, risks and care, for every woman alike."""
 
-    hemoglobin: Floats  # [pregnant, age group, mean or SD]
+    hemoglobin: Floats  # its `level_factors`: [pregnant, age group, factor]
     risks: DeliveryRisks
     programme: Programme
 
@@ -216,7 +216,7 @@ def iv_response(programme: Programme, woman: Key) -> float:
 
 @compiled
 def untreated(hemoglobin: Floats, terms: Floats, group: int, pregnant: int) -> float:
-    return untreated_level(terms, hemoglobin[pregnant, group, 0], hemoglobin[pregnant, group, 1])
+    return untreated_level(terms, hemoglobin[pregnant, group])
 
 
 @compiled

@@ -22,11 +22,11 @@ from pregcore.models.open.sampler.cohort import Woman, stratum
 from pregcore.models.open.sampler.episodes import Episode
 from pregcore.units import Floats
 
-# By Variety: the scenario that is worked out in place of each. Baseline and oral iron come first among the scenarios.
+# By Variety: the scenario that is worked out in place of each. Baseline and oral iron are the first two.
 STAND_INS = np.array([np.zeros(SCENARIOS, int), INCLUDES[:, Iron.ORAL], np.arange(SCENARIOS)])
 # The kernel's tally has a row for each Variety's stand-ins in turn.
-_FOLLOWED = STAND_INS.max(axis=1) + 1
-FIRST_ROWS, ROWS = _FOLLOWED.cumsum() - _FOLLOWED, int(_FOLLOWED.sum())
+FOLLOWED = STAND_INS.max(axis=1) + 1
+FIRST_ROWS, ROWS = FOLLOWED.cumsum() - FOLLOWED, int(FOLLOWED.sum())
 
 
 class MaternalRun(NamedTuple):
@@ -69,7 +69,7 @@ class Course:
 @compiled
 def scenarios_to_follow(history: History) -> tuple[int, int]:
     """How many scenarios to work out for her, and the tally's row for the first."""
-    return _FOLLOWED[index(history.variety)], index(FIRST_ROWS[index(history.variety)])
+    return FOLLOWED[index(history.variety)], index(FIRST_ROWS[index(history.variety)])
 
 
 @compiled

@@ -1,11 +1,14 @@
 """Tally the events of a pregnancy: the care that it gets, and what happens at its end."""
 
+import numpy as np
+
 from pregcore.engine.compiling import compiled, index
 from pregcore.engine.records import Records
-from pregcore.models.maternal.definitions import IV_DECISION, ORAL_DECISION, SCENARIOS, Hemorrhage
+from pregcore.models.maternal.definitions import INCLUDES, IV_DECISION, ORAL_DECISION, Hemorrhage, Iron
 from pregcore.models.maternal.sampler.care import Chances, Mother, Variety, is_tested_postpartum, offers_in
 from pregcore.models.maternal.sampler.course import (
     FIRST_ROWS,
+    FOLLOWED,
     STAND_INS,
     Course,
     MaternalRun,
@@ -21,6 +24,8 @@ from pregcore.models.open.sampler.cohort import Woman
 from pregcore.models.open.sampler.episodes import Episode
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Outcome
 from pregcore.units import Floats
+
+_WITH_IV = np.flatnonzero(INCLUDES[:, [Iron.ANTENATAL_IV, Iron.POSTPARTUM_IV]].any(axis=1))  # the scenarios that test
 
 
 @compiled
@@ -69,20 +74,23 @@ def tally_care(
     taken = begins * run.weights[period_6, group_6] * share_of_course(woman, episode)
     born = delivers * run.weights[period, mother.group] * (episode.outcome != Outcome.OTHER)
     sex, category, group = index(max(episode.sex, 0)), index(mother.category), index(mother.group)
-    for scenario in range(SCENARIOS):
-        course, offers = courses[index(STAND_INS[index(variety), scenario])], offers_in(scenario, mother)
-        row = index(FIRST_ROWS[Variety.ANY.value] + scenario)
-        alive, survives, counts = course.alive[0], course.alive[1], tally.counts[row]
+    stand_ins, by_regimen = STAND_INS[index(variety)], index(max(variety, Variety.BY_ORAL_IRON.value))
+    for scenario in range(FOLLOWED[by_regimen]):
+        course, row = courses[index(stand_ins[scenario])], index(FIRST_ROWS[by_regimen] + scenario)
+        alive, regimen = course.alive[0], offers_in(scenario, mother).regimen
         at_week_6 = stratum_at(run.stratified, course, episode, week_6, True)
-        at_week_13 = stratum_at(run.stratified, course, episode, week_13, True)
-        at_end = stratum_at(run.stratified, course, episode, ended, True)
-        counts[period_6, group_6, at_week_6, offers.regimen] += alive * begins
-        tally.courses[row, period_6, offers.regimen] += alive * taken
-        counts[period_13, group_13, at_week_13, Count.HEMOGLOBIN_TESTS] += alive * is_seen * offers.antenatal_test
-        second_test = is_tested_postpartum(offers, mother, course.antenatal_iv)
-        counts[period, group, at_end, Count.HEMOGLOBIN_TESTS] += survives * delivers * second_test
+        tally.counts[row, period_6, group_6, at_week_6, regimen] += alive * begins
+        tally.courses[row, period_6, regimen] += alive * taken
         newborns = alive * (1 - course.stillbirth) * born
-        tally.newborns[row, period, sex, category, offers.regimen, index(course.antenatal_iv)] += newborns
+        tally.newborns[row, period, sex, category, regimen, index(course.antenatal_iv)] += newborns
+    for scenario in _WITH_IV:
+        course, offers = courses[index(stand_ins[scenario])], offers_in(scenario, mother)
+        tests = tally.counts[index(FIRST_ROWS[Variety.ANY.value] + scenario), :, :, :, Count.HEMOGLOBIN_TESTS.value]
+        at_week_13 = stratum_at(run.stratified, course, episode, week_13, True)
+        tests[period_13, group_13, at_week_13] += course.alive[0] * is_seen * offers.antenatal_test
+        at_end = stratum_at(run.stratified, course, episode, ended, True)
+        second_test = is_tested_postpartum(offers, mother, course.antenatal_iv)
+        tests[period, group, at_end] += course.alive[1] * delivers * second_test
 
 
 @compiled

@@ -36,7 +36,7 @@ _GUMBEL_SCALE = math.sqrt(6) / math.pi  # per SD
 ScoreTerms = tuple[float, float, float, float, float]
 
 _ANEMIA_BOUNDS = np.array([[ADULT_BOUNDS, PREGNANT_BOUNDS], [UNDER_15_BOUNDS] * 2])  # [under 15, pregnant, bound]
-_LEVELS = np.arange(FLOOR, TMREL + 0.5)  # the grid for integrating the relative risk of disorders
+LEVELS = np.arange(FLOOR, TMREL + 0.5)  # the grid for integrating the relative risk of disorders
 
 
 def share_below(level: Floats | float, mean: Floats, sd: Floats) -> Floats:
@@ -61,12 +61,16 @@ def score_terms(component_rank: float, rank: float) -> ScoreTerms:
     )
 
 
+def level_factors(mean: Floats, sd: Floats) -> Floats:
+    """What each of the ScoreTerms is multiplied by, σ × (σ / μ)^i, and then μ, on a new last axis."""
+    return np.stack([*(sd * (sd / mean) ** power for power in range(5)), mean], axis=-1)
+
+
 @compiled
-def untreated_level(terms: ScoreTerms | Floats, mean: float, sd: float) -> float:
-    """h0: her hemoglobin without iron or hemorrhage, among women of this mean and SD."""
-    spread = sd / mean
-    low, high = terms[0] + spread * terms[1], terms[2] + spread * terms[3] + spread * spread * terms[4]
-    return mean + sd * (low + spread * spread * high)
+def untreated_level(terms: ScoreTerms | Floats, factors: Floats) -> float:
+    """h0: her hemoglobin without iron or hemorrhage, among women who have these `level_factors`."""
+    first, second = terms[0] * factors[0] + terms[1] * factors[1], terms[2] * factors[2] + terms[3] * factors[3]
+    return (first + second) + (terms[4] * factors[4] + factors[5])
 
 
 @compiled
@@ -117,10 +121,10 @@ def pregnant_women(values: Values) -> PregnantHemoglobin:
     )
 
 
-def mean_disorders_rr(women: PregnantHemoglobin, rr_per_10: float) -> Floats:
-    """The mean of rr^((120 − hemoglobin)/10) by age group, integrated by parts so that it needs only `share_below`."""
+def mean_disorders_rr(below: Floats, rr_per_10: float) -> Floats:
+    """The mean of rr^((120 − hemoglobin)/10) by age group, integrated by parts from the shares `below` LEVELS."""
     slope = np.log(rr_per_10) / 10
-    integrand = slope * np.exp(slope * (TMREL - _LEVELS[:, None])) * women.share_below(_LEVELS[:, None])
+    integrand = slope * np.exp(slope * (TMREL - LEVELS[:, None])) * below
     return 1 + (4 * np.trapezoid(integrand, axis=0) - np.trapezoid(integrand[::2], dx=2, axis=0)) / 3  # Simpson's rule
 
 
@@ -179,11 +183,12 @@ def delivery_risks(years: Sequence[Values], stillborn: Floats, calibrate_cap: bo
     values, women = years[0], pregnant_women(years[0])
     disorders_rr = values.of(DISORDERS_RR).item()
     hemorrhage_rr, stillbirth_rr = values.of(HEMORRHAGE_RR).item(), values.of(STILLBIRTH_RR).item()
-    mean_rr, severe = mean_disorders_rr(women, disorders_rr), women.share_below(SEVERE_LEVEL)
-    by_level = np.diff(women.share_below(_LEVELS[:, None]), axis=0, prepend=0, append=1)
+    below = women.share_below(LEVELS[:, None])
+    mean_rr, severe = mean_disorders_rr(below, disorders_rr), women.share_below(SEVERE_LEVEL)
+    by_level = np.diff(below, axis=0, prepend=0, append=1)
 
     def graded(base: Floats) -> Floats:
-        rr = disorders_rr ** ((TMREL - np.r_[FLOOR, _LEVELS[:-1] + 0.5, TMREL]) / 10)
+        rr = disorders_rr ** ((TMREL - np.r_[FLOOR, LEVELS[:-1] + 0.5, TMREL]) / 10)
         return calibrated(base / mean_rr, base, by_level, rr) if calibrate_cap else base / mean_rr
 
     def stepped(base: Floats, share: Floats, rr: float) -> Floats:

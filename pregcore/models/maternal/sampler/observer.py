@@ -70,7 +70,7 @@ def tally_run(cohort: Cohort, model: MaternalModel, run: MaternalRun, size: int,
         return tally
 
     def by_scenario(rows: Floats) -> Floats:
-        return np.array([rows[each].sum(axis=0) for each in FIRST_ROWS + STAND_INS.T])
+        return sum(rows[each] for each in FIRST_ROWS[:, None] + STAND_INS)
 
     tally = MaternalTally(*map(by_scenario, add_blocks(tally_block, size, progress)))
     # The kernel weights only the parts of the tally that have no ages.

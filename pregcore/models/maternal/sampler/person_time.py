@@ -1,5 +1,7 @@
 """Tally a woman's time by state and hemoglobin, and her death from other causes."""
 
+import math
+
 from pregcore.engine.compiling import compiled, index
 from pregcore.engine.records import Records
 from pregcore.models.maternal.definitions import (
@@ -11,7 +13,7 @@ from pregcore.models.maternal.definitions import (
     ORAL_ONSET,
     POSTPARTUM_ONSET,
 )
-from pregcore.models.maternal.sampler.care import Variety, category_at, treatment_shift, untreated
+from pregcore.models.maternal.sampler.care import Variety, category_at, untreated
 from pregcore.models.maternal.sampler.course import (
     Course,
     History,
@@ -30,6 +32,8 @@ from pregcore.models.open.sampler.episodes import Episode
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, State
 from pregcore.units import Floats
 
+_YEARS_AT_A_TIME = 3  # adding some empty years is quicker than a loop whose length is down to chance
+
 
 @compiled
 def tally_non_pregnant_time(
@@ -38,18 +42,22 @@ def tally_non_pregnant_time(
     """Add her time from her recovery until `stop`, when only her chance of being alive differs between scenarios."""
     since, (scenarios, row) = max(history.recovered, 0.0), scenarios_to_follow(history)
     while since < stop:
-        year, group, _ = stratum(woman, since)
-        level, leaves_group = max(untreated(hemoglobin, history.terms, group, 0), FLOOR), next_group_at(woman, group)
-        severity, last, without_care = anemia(level, group < ADULT_GROUP, False), min(leaves_group, stop), 0
+        first_year, group, _ = stratum(woman, since)
+        until = min(next_group_at(woman, group), stop, first_year + _YEARS_AT_A_TIME)
+        level, without_care = max(untreated(hemoglobin, history.terms, group, 0), FLOOR), 0
+        severity = anemia(level, group < ADULT_GROUP, False)
         if run.stratified:
             without_care = stratum_of(0, 0, 0, 0, category_at(hemoglobin, low_bmi, woman.key, history.terms, group))
-        while since < last:
-            until = min(year + 1.0, last)
-            for scenario in range(scenarios):
-                cell = time[row + scenario, year, group, without_care, State.NOT_PREGNANT.value]
-                _add_years(cell, severity, level, (until - since) * history.alive[scenario])
-                _add_death(cell, run.ylls, woman, until, history.alive[scenario])
-            year, since = index(year + 1), until
+        for scenario in range(scenarios):
+            by_year = time[row + scenario, :, group, without_care, State.NOT_PREGNANT.value]
+            women = history.alive[scenario]
+            for later in range(_YEARS_AT_A_TIME):
+                year = first_year + later
+                years = max(min(until, year + 1) - max(since, year), 0.0) * women
+                _add_years(by_year[index(min(year, len(by_year) - 1))], severity, level, years)
+            if until == woman.gone and woman.dies:
+                _add_death(by_year[index(until)], run.ylls, woman, women)
+        since = until
 
 
 @compiled
@@ -65,53 +73,57 @@ def tally_pregnancy_time(
     """Add her time from conception to six weeks after the end, cut wherever her hemoglobin or cell may change."""
     conceived, ended, last_year = episode.conceived, episode.ended, run.years - 1
     postpartum_from, (scenarios, row) = ended + run.disorders_years, scenarios_to_follow(history)
-    dosed = history.variety == Variety.ANY
-    changes = (  # a time of 0 cuts nothing
-        *(conceived + ORAL_ONSET, ended, postpartum_from),
-        *(dosed * (conceived + IV_ONSET), dosed * (ended + POSTPARTUM_ONSET)),
-        *(run.stratified * (conceived + ORAL_DECISION), run.stratified * (conceived + IV_DECISION)),
-    )
-    since, stop = max(conceived, 0.0), min(ended + RECOVERY_YEARS, followed_until(run, woman, episode))
-    while since < stop:
-        period, group, last = period_and_group(run.years, woman, since)
-        last = min(last, stop, last_year if since < last_year else stop)
-        base, is_last_year = untreated(hemoglobin, history.terms, group, 1), last_year <= since < run.years
-        while since < last:
-            until = last
-            for change in changes:
-                until = min(until, change if change > since else last)
-            time = (since + until) / 2
-            delivered = index(time >= ended)
-            state, postpartum_acts = delivered + index(time >= postpartum_from), time >= ended + POSTPARTUM_ONSET
-            for scenario in range(scenarios):
-                course = courses[scenario]
-                shift = treatment_shift(time - conceived, course.oral_shift, course.antenatal_rise)
-                shift += postpartum_acts * course.postpartum_rise
+    usual_changes = (conceived + ORAL_ONSET, ended, postpartum_from)
+    other_changes = (conceived + ORAL_DECISION, conceived + IV_DECISION, conceived + IV_ONSET, ended + POSTPARTUM_ONSET)
+    start, stop = max(conceived, 0.0), min(ended + RECOVERY_YEARS, followed_until(run, woman, episode))
+    while start < stop:
+        period, group, last = period_and_group(run.years, woman, start)
+        last = min(last, stop, last_year if start < last_year else stop)
+        base, weight = untreated(hemoglobin, history.terms, group, 1), run.weights[period, group]
+        for scenario in range(scenarios):
+            course, cells, since = courses[scenario], tally.time[row + scenario, period, group], start
+            while since < last:
+                until = _next_change(usual_changes, since, last)
+                if history.variety == Variety.ANY:  # only doses and the strata need these
+                    until = _next_change(other_changes, since, until)
+                delivered = index(since >= ended)
+                state = delivered + index(since >= postpartum_from)
+                shift = (since >= conceived + ORAL_ONSET) * course.oral_shift
+                if history.variety == Variety.ANY:
+                    shift += (since >= conceived + IV_ONSET) * course.antenatal_rise
+                    shift += (since >= ended + POSTPARTUM_ONSET) * course.postpartum_rise
                 level, women = max(course.hemoglobin_left[delivered] * base + shift, FLOOR), course.alive[delivered]
                 severity, years = anemia(level, group < ADULT_GROUP, True), (until - since) * women
-                with_care = stratum_at(run.stratified, course, episode, time, True)
-                cell = tally.time[row + scenario, period, group, with_care, state]
+                cell = cells[stratum_at(run.stratified, course, episode, since, True), state]
                 _add_years(cell, severity, level, years)
-                _add_death(cell, run.ylls, woman, until, women)
                 cell[Time.WITH_DISORDER] += years * course.disorder * (state == State.MATERNAL_DISORDERS)
-                if is_last_year:
-                    years *= run.weights[period, group]
+                if until == woman.gone and woman.dies:
+                    _add_death(cell, run.ylls, woman, women)
+                if last_year <= start < run.years:
                     level_bin = min(index(level * (1 / LEVEL_STEP)), LEVEL_BINS - 1)
-                    tally.levels[row + scenario, delivered, level_bin] += years
-                    tally.last_anemia[row + scenario, delivered, severity] += years
-            since = until
+                    tally.levels[row + scenario, delivered, level_bin] += years * weight
+                    tally.last_anemia[row + scenario, delivered, severity] += years * weight
+                since = until
+        start = last
+
+
+@compiled
+def _next_change(changes: tuple[float, ...], since: float, until: float) -> float:
+    """The first of `changes` after `since`, or `until` if that is sooner."""
+    for change in changes:
+        until = min(until, change if change > since else math.inf)
+    return until
 
 
 @compiled
 def _add_years(cell: Floats, severity: int, level: float, years: float) -> None:
-    cell[severity] += years
     cell[Time.TIMES_LEVEL] += years * level
     cell[Time.TIMES_LEVEL_SQUARED] += years * (level * level)
+    cell[severity] += years
 
 
 @compiled
-def _add_death(cell: Floats, ylls: Floats, woman: Woman, until: float, women: float) -> None:
-    """Add her death from other causes, if it happens at `until`."""
-    if until == woman.gone and woman.dies:
-        cell[Time.OTHER_DEATHS] += women
-        cell[Time.OTHER_YLLS] += women * ylls_at(ylls, woman, until)
+def _add_death(cell: Floats, ylls: Floats, woman: Woman, women: float) -> None:
+    """Add her death from other causes."""
+    cell[Time.OTHER_DEATHS] += women
+    cell[Time.OTHER_YLLS] += women * ylls_at(ylls, woman, woman.gone)

@@ -8,8 +8,10 @@ from pregcore import IronScenarios
 from pregcore.engine.randomness import normal_quantile
 from pregcore.models.maternal.definitions import Anemia
 from pregcore.models.maternal.sampler.hemoglobin import (
+    LEVELS,
     PregnantHemoglobin,
     anemia,
+    level_factors,
     low_bmi_shares,
     mean_disorders_rr,
     mean_threshold_rr,
@@ -27,7 +29,7 @@ WOMEN = PregnantHemoglobin(np.array([110.0]), np.array([15.0]))
     ("component", "levels"), [(0.1, [91.268, 109.319, 129.608]), (0.9, [90.432, 112.464, 126.505])]
 )
 def test_quantiles_of_each_component(component, levels):
-    found = [untreated_level(score_terms(component, rank), 110.0, 15.0) for rank in (0.1, 0.5, 0.9)]
+    found = [untreated_level(score_terms(component, rank), level_factors(110.0, 15.0)) for rank in (0.1, 0.5, 0.9)]
     assert found == pytest.approx(levels, abs=1e-3)
 
 
@@ -35,7 +37,8 @@ def test_quantiles_of_each_component(component, levels):
 def test_quantiles_match_scipy_into_the_tails(rank):
     assert normal_quantile(rank) == pytest.approx(stats.norm.ppf(rank), abs=1e-5)
     exact = stats.gamma.ppf(rank, (110 / 18) ** 2, scale=18**2 / 110)
-    assert untreated_level(score_terms(0.1, rank), 110.0, 18.0) == pytest.approx(exact, abs=0.01 if rank > 1e-7 else 1)
+    level = untreated_level(score_terms(0.1, rank), level_factors(110.0, 18.0))
+    assert level == pytest.approx(exact, abs=0.01 if rank > 1e-7 else 1)
 
 
 def test_shares_below_and_the_mean_anemia_weight():
@@ -56,7 +59,9 @@ def test_the_mean_relative_risk_of_disorders():
         return np.trapezoid(density * 1.25 ** ((120 - levels.clip(floor, 120)) / 10), levels)
 
     assert mean_rr(0, 0) == pytest.approx(1.36418, abs=1e-5)  # the check value, which drops the tail below 0
-    assert mean_disorders_rr(WOMEN, 1.25).item() == pytest.approx(mean_rr(-200, 6), abs=1e-6)
+    assert mean_disorders_rr(WOMEN.share_below(LEVELS[:, None]), 1.25).item() == pytest.approx(
+        mean_rr(-200, 6), abs=1e-6
+    )
 
 
 def test_attributable_fractions():
@@ -84,7 +89,7 @@ def test_built_in_hemoglobin_reproduces_ihmes_own_figures_within_10_percent(loca
         PregnantHemoglobin(*pregnant_women(values)[:2]),
         4,
     )  # ages 25–29, without the oral term as IHME has it
-    paf = 1 - 1 / mean_disorders_rr(women, 1.25)[group]
+    paf = 1 - 1 / mean_disorders_rr(women.share_below(LEVELS[:, None]), 1.25)[group]
     q0, q1 = low_bmi_shares(values)[group]
     assert (women.share_below(70)[group], women.share_below(100)[group], paf, q1, q0) == pytest.approx(ihme, rel=0.1)
 
