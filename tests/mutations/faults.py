@@ -42,13 +42,13 @@ NAMED = (
     ("regimens per 1,000", "maternal/tables.py", "100_000 * ratio", "1000 * ratio"),
     (
         "iron leaves hemoglobin-time alone",
-        "maternal/sampler/observer.py",
+        "maternal/sampler/person_time.py",
         "_add_years(cell, severity, level, years)",
         "_add_years(cell, severity, base, years)",
     ),
     (
         "non-pregnant thresholds in pregnancy",
-        "maternal/sampler/observer.py",
+        "maternal/sampler/person_time.py",
         "ADULT_GROUP, True)",
         "ADULT_GROUP, False)",
     ),
@@ -60,8 +60,8 @@ NAMED = (
     ),
     ("fertility 30% high", "pregnancy/sampler.py", "values.asfr * asfr", "1.3 * values.asfr * asfr"),
     ("late doses earn nothing", "maternal/tables.py", "* change", "* 0 * change"),
-    ("one rank for all care", "maternal/sampler/care.py", "if programme.shared_access:", "if True:"),
-    ("every oral course is whole", "maternal/sampler/observer.py", "* share_of_course(woman, episode)", ""),
+    ("one rank for all care", "maternal/sampler/care.py", "if not programme.shared_access:", "if False:"),
+    ("every oral course is whole", "maternal/sampler/events.py", "* share_of_course(woman, episode)", ""),
 )
 
 _OPERATORS = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult}
