@@ -12,7 +12,6 @@ from pregcore.models.maternal.definitions import (
     ADULT_GROUP,
     DEPRESSION_LEVEL,
     PREGNANT_BOUNDS,
-    SCENARIOS,
     UNDER_15_BOUNDS,
     Anemia,
     Category,
