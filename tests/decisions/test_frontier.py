@@ -86,3 +86,8 @@ def test_the_frontier_is_of_the_means_and_its_table_is_in_the_choices_own_unit()
     np.testing.assert_array_equal(table.values["step_deaths_averted"], [[np.nan, np.nan], [1, 1], [-1, 5]])
     np.testing.assert_array_equal(table.values["cost_per_death"][1:], [[50, 50], [np.nan, 40]])
     assert clinics.against("midwives", 100)["net_benefit"][2].tolist() == [-300, 300]
+
+
+def test_rounding_does_not_put_a_later_equal_on_the_frontier():
+    twins = choice([0, 8e4, 8e4 * (1 - 1e-15)], [0, 1800, 1800 * (1 + 1e-15)])
+    assert frontier(twins).standings == [ON_FRONTIER, ON_FRONTIER, DOMINATED] and dominated_by(twins) == ["none"] * 3

@@ -108,3 +108,28 @@ def test_no_setting_is_silently_without_effect(model):
     for name in model.declarations().keys() - {"size", "inputs", "like", "year"}:
         with suppress(InputError):  # a refusal is not silent
             assert has_effect(base, name) or has_effect(planned, name), name
+
+
+@every_model
+def test_the_formulas_can_give_a_simulation_its_intervals(model):
+    mixed = model(size=2000, draws=5, simulate_draws=False).run()
+    simulated, calculated = model(size=2000).run(), model(size=2000, draws=5, method="formulas").run()
+    assert {name: mixed.summary[name] for name in simulated.summary} == pytest.approx(simulated.summary, nan_ok=True)
+    for name, table in mixed.tables.items():
+        ends = table.filter(regex="^(lower|upper)")
+        if name != "frontier" and name in calculated.tables:  # whose steps are those of each run's own frontier
+            pd.testing.assert_frame_equal(ends, calculated.tables[name][ends.columns], check_like=True)
+    assert any("by the formulas" in note for note in mixed.notes)
+
+
+@every_model
+def test_draws_are_added_to_an_earlier_run_without_simulating_it_again(model, monkeypatch):
+    wanted = model(size=2000, draws=3, simulate_draws=False)
+    earlier, other, afresh = model(size=2000).run(), model(size=2000, seed=1).run(), wanted.run()
+    simulate, calls = model.simulate, []
+    monkeypatch.setattr(model, "simulate", lambda *given: calls.append(1) or simulate(*given))
+    for before, simulations in ((earlier, 0), (other, 1)):
+        result = wanted.run_after(before)
+        assert len(calls) == simulations and result.notes == afresh.notes
+        for name, table in afresh.tables.items():
+            pd.testing.assert_frame_equal(result.tables[name], table)

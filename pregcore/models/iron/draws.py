@@ -17,9 +17,10 @@ from pregcore.inputs.run_inputs import Inputs
 from pregcore.inputs.values import Batch, batch_of, part_of_batch, runs_of, size_of
 from pregcore.models.batches import in_batches
 from pregcore.models.iron import sampler
-from pregcore.models.iron.formulas import Calculation, accounts_of, other_effects_of, runs_together
+from pregcore.models.iron.formulas import Calculation, accounts_of, other_effects_of
 from pregcore.models.iron.settings import PRICES, THRESHOLD, IronSettings, without
 from pregcore.models.iron.tally import Account, account_of, joined
+from pregcore.models.maternal.formulas import runs_together
 from pregcore.models.maternal.tables import Health
 from pregcore.results.uncertainty import Columns, interval
 from pregcore.units import Floats

@@ -1,6 +1,5 @@
 """IV iron by formulas: the mothers, and their children. They take a batch of runs at a time."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -14,13 +13,11 @@ from pregcore.models.children.formulas import Childhoods
 from pregcore.models.iron.settings import MAPPED_EFFECTS, IronSettings, has_children, other_effects
 from pregcore.models.iron.tables import Alternatives, Unpriced
 from pregcore.models.iron.tally import Account, IronTally, account_of
-from pregcore.models.maternal.formulas import Mothers, dose_of, present_values
+from pregcore.models.maternal.formulas import Mothers, dose_of, present_values, runs_together
 from pregcore.models.maternal.settings import EVIDENCE_OF, IV_BIRTH_WEIGHT, IV_EFFECT
 from pregcore.models.maternal.tables import Health
 from pregcore.models.maternal.tally import MaternalTally
 from pregcore.models.open.formulas.cohort import national_scale
-
-_RUN_PERIODS = 420  # runs × periods in a batch: more would not fit a processor's cache, and fewer cost more calls
 
 
 class Calculation:
@@ -80,10 +77,6 @@ def other_effects_of(model: IronSettings, values: Batch, draws: Sequence[int] | 
         figure = evidence.figure(other.declaration(name), getattr(other, name))
         theirs[name] = figure.values[:, None] if draws is None else drawn_together(figure, "", draws)
     return effects_of(other, values | theirs)
-
-
-def runs_together(settings: IronSettings) -> int:
-    return math.ceil(_RUN_PERIODS / (settings.years + 1))
 
 
 def accounts_of(

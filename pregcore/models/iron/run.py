@@ -30,6 +30,7 @@ from pregcore.models.iron.settings import (
 )
 from pregcore.models.iron.tables import Unpriced, ledger_of, prices_in
 from pregcore.models.iron.tally import account_of, counted_parts
+from pregcore.models.maternal.formulas import runs_together
 from pregcore.models.maternal.settings import MEASURES, require_workable
 from pregcore.models.meanings import with_meanings
 from pregcore.results.record import YEARLY_INPUTS
@@ -70,7 +71,7 @@ class IronScenarios(IronSettings):
 
     @property
     def runs_together(self) -> int:
-        return formulas.runs_together(self)
+        return runs_together(self)
 
     def calculate_summaries(self, batch: Batch) -> dict[str, Floats]:
         """Each run is judged at its own place's threshold, which its summary therefore gives."""

@@ -10,6 +10,8 @@ Every scenario has the same women alive. So the formulas leave out what a woman 
 within the run: her later anemia, pregnancies and care.
 """
 
+import math
+
 import numpy as np
 
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
@@ -37,8 +39,11 @@ from pregcore.models.maternal.settings import IV_EFFECT, MaternalSettings, sprea
 from pregcore.models.maternal.tally import Count, MaternalTally, Time, empty_tally
 from pregcore.models.open.formulas import require_feasible_rates
 from pregcore.models.open.population import is_weighted, population_weights
+from pregcore.models.open.settings import returns_input
 from pregcore.models.pregnancy.formulas import pregnancy_ends
 from pregcore.units import AGE_GROUPS, GROUP_YEARS, Floats, ratio
+
+_RUN_PERIODS = 420  # runs × periods in a batch: more would not fit a processor's cache, and fewer cost more calls
 
 
 class Mothers:
@@ -88,6 +93,11 @@ def _ages_last(settings: MaternalSettings, runs: int) -> MaternalTally:
     time, counts, *others = empty_tally(settings.years)
     by_age = time[:, :, :, 0].transpose(3, 0, 1, 4, 2), counts[:, :, :, 0].swapaxes(2, 3)
     return MaternalTally(*(np.zeros((*each.shape, runs)) for each in (*by_age, *others)))
+
+
+def runs_together(settings: MaternalSettings) -> int:
+    """The most runs in a batch. Another start or age shift takes far longer, so that many would be slow to stop."""
+    return math.ceil(_RUN_PERIODS / (settings.years + 1) / (1 if returns_input(settings) else 20))
 
 
 def dose_of(settings: MaternalSettings, values: Batch) -> Batch:

@@ -53,8 +53,7 @@ def expected_pregnancies(settings: MaternalSettings, ends: PregnancyEnds, mortal
     if returns_input(settings):
         counts = _at_input_rates(schedule, ends, shares, alive, steps)
     else:
-        grids = (CohortGrid(settings, ends.of_run(run), mortality[..., run]) for run in range(shares.shape[1]))
-        counts = np.dstack([windows.sums @ each.pregnancies(windows, own) for each, own in zip(grids, shares.T)])
+        counts = _run_by_run(settings, windows, ends, mortality, shares)
     by_period = np.diff(_area_of_nodes(period_edges(settings.years), len(alive), steps), axis=0)
     return counts, dot(by_period, alive) / steps
 
@@ -81,6 +80,19 @@ def women_alive(settings: MaternalSettings, ends: PregnancyEnds, mortality: Floa
         alive[step + 1, 1:leaving] = alive[step, : leaving - 1] * surviving[row, : leaving - 1]
         alive[step + 1, first] = girls[row]
     return alive
+
+
+def _run_by_run(
+    settings: MaternalSettings, windows: ConceptionWindows, ends: PregnancyEnds, mortality: Floats, shares: Floats
+) -> Floats:
+    """Runs that have the same women, as most of a sensitivity analysis do, are followed once."""
+    found, keys = dict[bytes, Floats](), []
+    for run, own in enumerate(shares.T):
+        keys.append(b"".join(each[..., run].tobytes() for each in (ends.women, ends.rates, ends.gestations, mortality)))
+        if keys[-1] not in found:
+            grid = CohortGrid(settings, ends.of_run(run), mortality[..., run])
+            found[keys[-1]] = windows.sums @ grid.pregnancies(windows, own)
+    return np.dstack([found[key] for key in keys])
 
 
 def _at_input_rates(schedule: Schedule, ends: PregnancyEnds, shares: Floats, alive: Floats, steps: int) -> Floats:
