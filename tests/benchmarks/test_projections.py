@@ -34,7 +34,7 @@ def test_a_target_against_the_two_runs_with_fixed_rates_that_a_comparison_takes(
     assert target <= 1.5 * 2 * usual
 
 
-@pytest.mark.parametrize("target", [{"stillbirth_target": 12}, {"fertility_target": 2.1}], ids=lambda each: [*each][0])
+@pytest.mark.parametrize("target", [{"stillbirth_target": 12}, {"fertility_target": 2.1}], ids=str)
 def test_two_hundred_draws_of_a_target_against_one_run_of_vivarium(target):
     """Each run is of another country, so its time includes working out and drawing every year's inputs."""
     model, places = OpenCohort(reach_by=2035, years=24, draws=200, **target), itertools.cycle(countries())
