@@ -31,15 +31,15 @@ from pregcore.results.display import counted, span
 from pregcore.results.influence import share_of_influence
 from pregcore.units import Floats
 
-# The work of one summary in a batch, and what each year of the run adds. tests/benchmarks/test_sweeps.py checks them.
+# The work of one summary in a batch; what each year of the run adds; and what that adds if the women have no closed
+# form, and are followed step by step. tests/benchmarks/test_sweeps.py checks them.
 _DRAW_WORK = {
-    "closed": (1500, 0),
-    "open": (1500, 300),
-    "births": (500, 100),
-    "iron": (9000, 2500),
-    "children": (9000, 2500),
+    "closed": (1500, 0, 0),
+    "open": (1500, 300, 25_000),
+    "births": (500, 100, 0),
+    "iron": (9000, 2500, 200_000),
+    "children": (9000, 2500, 200_000),
 }
-_STEPPED_YEAR = 50_000  # where the women have no closed form, and are followed step by step
 
 
 class CountryRow(NamedTuple):
@@ -247,10 +247,10 @@ def without_intervals(model: Runnable, figure: str | None, lenders: Mapping[str,
 
 def work_of_a_draw(model: Runnable) -> float:
     """Of one place's summary in one of many draws, in the units of `View.work`."""
-    (fixed, each_year), settings = _DRAW_WORK[model.kind], model.values()
+    (fixed, each_year, stepped), settings = _DRAW_WORK[model.kind], model.values()
     is_stepped = settings.get("start", "steady") != "steady" or settings.get("age_shift", "exact") != "exact"
     cohorts = 2 if settings.get("reach_by") else 1
-    return cohorts * (fixed + settings.get("years", 0) * (each_year + _STEPPED_YEAR * is_stepped))
+    return cohorts * (fixed + settings.get("years", 0) * (each_year + stepped * is_stepped))
 
 
 @cache
