@@ -4,7 +4,9 @@ Left to itself, Numba would give each step a wrapper for Python, optimise it wit
 into machine code that is never run. Here a step is only translated to LLVM's language, and its kernel does the rest.
 """
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, ClassVar
 
 from numba.core import types
@@ -94,7 +96,8 @@ class _KernelCompiler(Compiler):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         _Watched.begin(function)
         try:
-            compiled = super().compile_extra(function)
+            with _without_garbage_collection():
+                compiled = super().compile_extra(function)
         except BaseException:
             _Watched.tell(None)
             raise
@@ -105,6 +108,18 @@ class _KernelCompiler(Compiler):
         self.state.library = _KernelLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         self.state.library.enable_object_caching()
         return super().define_pipelines()
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Numba makes millions of objects, and walking them again and again takes a tenth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class _Watched:
