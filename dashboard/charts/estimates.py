@@ -49,8 +49,8 @@ class Estimate(NamedTuple):
         return "" if low == high else f"{low} to {high}"
 
     def is_outside(self, write: Writer) -> bool:
-        """Whether the value would read as beyond the interval's ends."""
-        is_beyond = self.value < self.low or self.value > self.high
+        """Whether the value would read as beyond the interval's ends. So does a blank."""
+        is_beyond = not (self.low <= self.value <= self.high or math.isnan(self.low))
         return is_beyond and write(self.value) not in (write(self.low), write(self.high))
 
     def is_off_by_chance(self, write: Writer) -> bool:

@@ -9,6 +9,7 @@ import dashboard
 from dashboard.cli.answers import is_background, print_notes
 from dashboard.cli.flags import given, model_parsers
 from dashboard.cli.parser import Parser
+from dashboard.cli.progress import shown
 from dashboard.reports.slider_stops import checked_sliders
 from dashboard.views import VIEWS
 from dashboard.views.caveats import with_any_intervals
@@ -92,7 +93,8 @@ def report(options: argparse.Namespace) -> None:
 
     def run(model: Runnable) -> Result:
         """Draws that no one asked for never stop a report."""
-        return model.run() if "draws" in options else with_any_intervals(model)
+        with shown("Running") as progress:
+            return model.run(progress) if "draws" in options else with_any_intervals(model, progress)
 
     results: dict[str, Result] = {}
     for name, model in scenarios:

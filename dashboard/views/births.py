@@ -64,7 +64,7 @@ VIEW = View(
     folds=BY_AGE
     | {"More settings": ("method", "reach_by", "knock_on_effects", "migration", "age_start", "seed", "draw")},
     work=lambda model: 200_000 * (1 + model.years),  # the open cohort beside it
-    draw_work=lambda model: 20_000 + 3000 * model.years,
+    draw_work=lambda model: 3000 + 600 * model.years,
     mapped="national_births",
     headlines=(
         Headline(

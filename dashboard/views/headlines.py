@@ -177,8 +177,10 @@ class Headline(NamedTuple):
             if not (self.compare and math.isfinite(estimate.low)):
                 return ""
             draws = result.tables["draws"][self.name].to_numpy()
-            is_fixed = (result.by_formulas or has_formulas_intervals(result)) and np.allclose(draws, draws[0], 1e-9, 0)
-            return "No uncertain input moves it" if is_fixed else "Too little spread for an interval"
+            is_fixed = np.allclose(draws, draws[0], rtol=1e-9, atol=0)
+            if is_fixed and has_formulas_intervals(result):
+                return "Only chance moves it"
+            return "No uncertain input moves it" if is_fixed and result.by_formulas else "Too little spread to show"
         if estimate.is_off_by_chance(self.text):
             return f"By chance; expected {self.text(estimate.expected)} (95%: {ends})"
         line = estimate.interval(self.text)

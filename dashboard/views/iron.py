@@ -248,7 +248,9 @@ def _batched_work(model: IronScenarios) -> float:
 
 
 def draw_work(model: MaternalSettings) -> float:
-    return 10_000 + 2500 * model.years
+    """With another start or age shift, each draw needs women of its own."""
+    women = 230_000 * model.years if model.start != "steady" else 40_000 * model.years * (model.age_shift != "exact")
+    return 12_000 + 2000 * model.years + women
 
 
 def _headlines(scenario: str) -> tuple[Headline, ...]:

@@ -48,8 +48,13 @@ def _work(model: OpenCohort) -> float:
 
 
 def _draw_work(model: OpenCohort) -> float:
-    cohorts = (4 if model.all_shifts else 1) + bool(model.reach_by)
-    return (4000 + 1500 * model.years) * cohorts
+    """With the exact shift and a steady start, the formulas are short. With others, they go step by step."""
+    if model.start != "steady" or model.is_projection:
+        stepped = 20_000 * (model.years + 6 * model.is_projection)
+    else:
+        stepped = 5000 + 1700 * model.years
+    own = 2500 + 300 * model.years if (model.start, model.age_shift) == ("steady", "exact") else stepped + 15_000
+    return own * (1 + bool(model.reach_by)) + 3 * stepped * model.all_shifts
 
 
 def _lead(result: Result) -> list[str]:

@@ -180,7 +180,7 @@ class View:
     lifelines: Chart | None = None  # drawn from a small simulation of its own
     verdicts: Callable[[Result], list[ModelVerdict]] | None = None  # a view with these shows verdicts, not estimates
     work: Callable[[Any], float] = simulants  # in units of one closed-cohort pregnancy
-    draw_work: Callable[[Any], float] = lambda model: 15_000  # of one draw, by the formulas
+    draw_work: Callable[[Any], float] = lambda model: 3000  # of one draw, by the formulas
 
     @property
     def comparable(self) -> bool:

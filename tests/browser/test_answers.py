@@ -50,7 +50,8 @@ def test_a_comparison_leads_with_the_national_change(server, visit):
     values = ClosedCohort(location="Kenya").resolve_inputs().values()
     fewer = brief(0.5 * values.female_population[2] * values.asfr[1])
     expect(shown(page, ".lead")).to_contain_text(re.compile(f"^Kenya in 2021 has {fewer} fewer live births"))
-    expect(shown(page, '[data-name="live_births"] .change')).to_have_text(f"Nationally −{fewer} a year from reference")
+    change = shown(page, '[data-name="live_births"] .change')
+    expect(change).to_contain_text(f"Nationally −{fewer} a year from reference (−")
 
 
 def test_on_a_phone_one_whole_line_names_the_warning_and_opens_on_the_rest(server, visit):

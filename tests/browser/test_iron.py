@@ -5,7 +5,19 @@ from playwright.sync_api import expect
 
 from pregcore import IronScenarios
 from pregcore.results.display import dollars
-from support.pages import choose, field, go_to, headline, shown, type_into
+from support.pages import (
+    axis_ranges,
+    chart,
+    choose,
+    field,
+    go_to,
+    grab,
+    headline,
+    shown,
+    type_into,
+    wait_for_intervals,
+    wait_until_drawn,
+)
 
 SETTINGS = {"method": "formulas", "draws": 20, "decision_draws": 100}
 
@@ -45,3 +57,22 @@ def test_the_threshold_follows_the_place_until_it_is_set(server, visit):
     expect(shown(page, ".lead")).to_contain_text("worth $900, the best")
     type_into(page, label, "")
     expect_own("Uganda")
+
+
+def test_nothing_moves_or_goes_empty_while_the_intervals_are_on_their_way(server, visit):
+    page = visit(f"{server.url}?view=iron&method=formulas&iv_effect=20&draws=20&decision_draws=100")
+
+    def layout():
+        return [each.bounding_box() for each in shown(page, ".headline, .first .plot").all()], axis_ranges(page)
+
+    wait_for_intervals(page)
+    wait_until_drawn(page)
+    settled, decision = layout(), chart(page, "chance_best")
+    grab(page, "IV iron's effect", 0.52)
+    expect(decision).to_contain_text("Updating…")
+    assert layout() == settled and "95%:" not in shown(page, ".answer").inner_text()
+    assert decision.locator(".plot").evaluate("plot => getComputedStyle(plot).opacity") == "0.3"
+    page.mouse.up()
+    wait_for_intervals(page)
+    expect(decision).not_to_contain_text("Updating…")
+    assert layout()[0] == settled[0]

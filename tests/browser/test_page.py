@@ -32,6 +32,7 @@ from support.pages import (
     stillbirths,
     type_into,
     unfold,
+    wait_for_intervals,
     wait_for_new_plots,
     wait_until_drawn,
 )
@@ -39,6 +40,7 @@ from support.pages import (
 
 def drawn(page):
     expect(headline(page, "stillbirths")).to_have_text(stillbirths())
+    wait_for_intervals(page)
     wait_until_drawn(page)
     return page
 
@@ -182,7 +184,8 @@ def test_a_chart_is_saved_with_its_title_and_legend_and_its_data(untouched):
     assert all(
         pixels > 1000 for pixels in (dict(map(reversed, colors))[ImageColor.getrgb(each)] for each in (BLUE, VERMILION))
     )
-    saved, table = pd.read_csv(save_chart(untouched, "gestation", "CSV")), ClosedCohort().run().tables["gestation"]
+    saved = pd.read_csv(save_chart(untouched, "gestation", "CSV"))
+    table = ClosedCohort(draws=2, simulate_draws=False).run().tables["gestation"]
     assert list(saved) == [*table, "place", "period", "differences"]
     assert saved.merge(table, on=["outcome", "week"]).eval("count_x == count_y").sum() == len(table)
 

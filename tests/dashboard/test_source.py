@@ -44,7 +44,7 @@ def test_a_link_to_a_place_that_its_source_lacks_is_refused_by_name():
 
 
 def test_the_world_tab_has_the_control_and_says_why_gbds_map_is_nearly_empty():
-    app = dashboard.explore(source="gbd", size=100)
+    app = dashboard.explore(source="gbd", size=100, draws=0)
     page = FakeBrowser(app)
     assert 'name="set:source"' in page.send("tab:world")["world/controls"]
     app._tabs["world"]._running.wait()

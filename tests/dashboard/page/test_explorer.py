@@ -63,7 +63,7 @@ def test_the_years_fold_follows_the_settings_and_the_slider_only_moves_its_marke
 
 
 def test_the_world_tab_follows_python_and_keeps_its_colours_from_year_to_year():
-    app = dashboard.explore()
+    app = dashboard.explore(draws=0)
     send = FakeBrowser(app).send
     app.open("world")
     first = app._tabs["world"].world
@@ -73,7 +73,9 @@ def test_the_world_tab_follows_python_and_keeps_its_colours_from_year_to_year():
     assert earlier.classes is first.classes and np.median(earlier.values / first.values) > 1.3
     assert app._tabs["world"].world.classes.edges[0] > 3 * first.classes.edges[0]
     send("country", "PER")
-    assert app.result.settings == VIEWS["closed"].settings(location="Peru", year=1990, sbr_multiplier=3).values()
+    assert (
+        app.result.settings == VIEWS["closed"].settings(location="Peru", year=1990, sbr_multiplier=3, draws=0).values()
+    )
 
 
 def test_the_years_fold_says_in_the_pages_words_why_years_are_left_out():

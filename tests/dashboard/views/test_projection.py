@@ -105,7 +105,8 @@ def test_the_map_of_a_target_shows_what_it_averts_and_sets_apart_those_that_need
     world = world_map_of(model, None)
     assert world.title == "Stillbirths averted, over 2022–2024 (projection)"
     rows = {row.name: row for row in world.rows}
-    assert rows["Niger"].value == model.replace(location="Niger").run().summary["national_stillbirths_averted"] > 0
+    alone = model.replace(location="Niger").run().summary["national_stillbirths_averted"]
+    assert alone > 0 and rows["Niger"].value == pytest.approx(alone, rel=1e-12)
     assert f"from 0 in {sum(world.values == 0)} places to" in world.lead
     none, least = world.classes.legend(world.values, world.indicator.text)[:2]
     assert none.label == "0" and least.label.startswith("Under ")
