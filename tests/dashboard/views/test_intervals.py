@@ -78,7 +78,8 @@ def test_in_a_small_cohort_every_interval_holds_the_number_that_it_follows(kind,
     assert [each for each in shown if not (each[1] <= each[0] <= each[2] and each[1] < each[2])] == []
     intervals = [each for each in hovers if "95%: " in each and " per DALY" not in each]
     is_of_expected = re.compile(r"expected \S+ \(95%: (\S+) to (?!\1\))").search
-    assert intervals and [each for each in intervals if not is_of_expected(each)] == []
+    others = with_intervals(" ".join(each for each in intervals if not is_of_expected(each)))  # formulas' own lines
+    assert len(others) < len(intervals) and all(low <= value <= high for value, low, high in others)
 
 
 def test_a_figure_that_no_input_moves_says_so_in_place_of_an_interval():
