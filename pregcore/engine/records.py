@@ -5,7 +5,7 @@ of fixed length within one is declared as `Annotated[Floats, length]`.
 """
 
 from functools import cache
-from typing import Annotated, Any, TypeVar, get_origin
+from typing import Annotated, Any, TypeVar, cast, get_origin
 
 import numpy as np
 
@@ -14,7 +14,7 @@ Records = list  # for annotations: a NumPy array of records is indexed, sliced a
 
 
 def empty_records(kind: type[Record], count: int) -> Records[Record]:
-    records: Any = np.empty(count, _dtype(kind))
+    records: Any = np.empty(count, _dtype(cast(type, kind)))
     return records
 
 

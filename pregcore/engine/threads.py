@@ -4,7 +4,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any, TypeVar
@@ -62,8 +62,10 @@ def _map_in_order(work: Callable[[int, int], Arrays], blocks: list[tuple[int, in
     # Each run has its own threads, so that a short one never queues behind a long one.
     pool = ThreadPoolExecutor(threads)
     try:
-        waiting: deque[Future[Arrays]] = deque()
-        for block in blocks:
+        # This thread takes the first block. Its caches are warm, and a short run then starts one thread fewer.
+        waiting = deque(pool.submit(work, *block) for block in blocks[1:threads])
+        yield work(*blocks[0])
+        for block in blocks[threads:]:
             waiting.append(pool.submit(work, *block))
             if len(waiting) > threads:
                 yield waiting.popleft().result()

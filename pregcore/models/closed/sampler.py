@@ -64,7 +64,7 @@ def simulate(settings: ClosedSettings, values: Values, progress: Progress) -> tu
 
     def tally_block(first: int, stop: int) -> ClosedTally:
         tally = empty_tally(grid_of(values).longest_weeks)
-        _tally_women(cohort, first, stop, _empty_arrays(_AT_A_TIME), tally)
+        _tally_women(cohort, first, stop, _empty_arrays(), tally)
         return tally
 
     tally = add_blocks(tally_block, settings.size, progress, _BLOCKS_PER_THREAD)
@@ -74,7 +74,7 @@ def simulate(settings: ClosedSettings, values: Values, progress: Progress) -> tu
 
 def line_list(settings: ClosedSettings, values: Values, size: int) -> pd.DataFrame:
     cohort, rows = _parameters(settings, values, yearly_rates(settings, values)[0]), np.empty((size, 5))
-    _list_women(cohort, _empty_arrays(_AT_A_TIME), rows)
+    _list_women(cohort, _empty_arrays(), rows)
     age_at_end, duration_weeks, outcome, sex, grams = rows.T
     return pd.DataFrame(
         {
@@ -100,11 +100,10 @@ def _parameters(settings: ClosedSettings, values: Values, rates: PregnancyRates)
     )
 
 
-def _empty_arrays(size: int) -> WomenArrays:
-    keys, ranks = np.empty(size, dtype=np.uint64), np.empty((Purpose.OUTCOME + 1, size))
-    return WomenArrays(
-        keys, ranks, *np.empty((3, size)), *np.empty((2, size), dtype=np.int8), np.empty(size, dtype=np.uint32)
-    )
+def _empty_arrays(size: int = _AT_A_TIME) -> WomenArrays:
+    keys, ranks, bins = np.empty(size, np.uint64), np.empty((Purpose.OUTCOME + 1, size)), np.empty(size, np.uint32)
+    (age, weeks, grams), (outcome, sex) = np.empty((3, size)), np.empty((2, size), np.int8)
+    return WomenArrays(keys, ranks, age, weeks, grams, outcome, sex, bins)
 
 
 @compiled

@@ -92,8 +92,7 @@ def calibrated_model(values: Values, last_age: float) -> ChildModel:
 
 def _expected_lives(model: ChildModel, ages: Floats, life_expectancy: Floats, discount_rate: float) -> Lives:
     """A newborn's expected outcomes in the two neonatal periods, and then up to each of `ages` in turn."""
-    scores = model.growth.scores[:, :, None, None]
-    children = by_severities(model.cuts, scores, model.growth.correlations, model.neonatal.survivors)
+    children = by_severities(model.neonatal.survivors @ model.growth.to_nodes[:, :, None], model.cuts, model.growth)
     up_to = [
         expected_childhood(
             model.hazards, quadrature(min(age, model.last_age), life_expectancy, discount_rate), with_burden=True

@@ -159,9 +159,9 @@ def _exp(x: float) -> float:
 
     Its relative error is under 1e-9 from −10 to 10, and under 1e-13 within 1 of 0. Lower down, it is as good as 0.
     """
-    small, result = max(x, -64.0) * (1 / 64), 1.0
-    for power in range(7, 0, -1):
-        result = 1 + result * (small * (1 / power))
+    y = max(x, -64.0) * (1 / 64)
+    low, high = (1 + y) + y * y * (1 / 2 + y * (1 / 6)), (1 / 24 + y * (1 / 120)) + y * y * (1 / 720 + y * (1 / 5040))
+    result = low + (y * y) * (y * y) * high
     for _ in range(6):
         result *= result
     return result
@@ -222,7 +222,7 @@ def _hazard_scales(risks: Floats, weights: Floats, shares: Floats, hazards: Floa
             dead, slope = _dying(risks, shares, scale).sum(axis=-1) @ weights
             step = (math.log1p(-dead) + hazard) * (1 - dead) / slope
             scale += step
-            if abs(step) <= 1e-5 * scale + 1e-15:  # which leaves an error of about its square
+            if abs(step) <= 1e-4 * scale + 1e-15:  # which leaves an error of about its square
                 break
         scales.append(scale)
     return scales

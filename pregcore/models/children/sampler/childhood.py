@@ -34,6 +34,7 @@ INFECTION_COUNT, _CAUSES = len(INFECTIONS), len(Cause)
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 
+_WIDEST_SCORE = 4.8  # ranks of weight are held within 1e-6 of 0 and 1
 _TOLERANCE, _MOST_ROUNDS = 1e-6, 500
 
 
@@ -43,6 +44,8 @@ class GrowthLinks(NamedTuple):
     scores: Floats  # Φ⁻¹(u_w), the normal score of weight: [Sex, Category, slab]
     correlations: Floats  # ρ: [risk]
     per_gram: Floats  # β: [risk]
+    nodes: Floats  # the few scores at which the chances of each Severity are worked out
+    to_nodes: Floats  # the weights that interpolate from those to `scores`: [Sex, Category, slab, node]
 
 
 def _prevalences(values: Values) -> Floats:
@@ -67,11 +70,22 @@ def growth_links(values: Values, shifts: WeightShifts, survivors: Floats) -> Gro
     ranks = [
         sum(np.interp(grams, edges + shift, part) for shift, part in zip(shifts.maternal, by_sex)) for by_sex in lighter
     ]
-    return GrowthLinks(
-        scores=ndtri(np.clip(ranks, 1e-6, 1 - 1e-6)),
-        correlations=normal_correlation(np.r_[values.wasting_correlation, values.stunting_correlation]),
-        per_gram=np.r_[values.wasting_per_gram, values.stunting_per_gram],
-    )
+    scores = ndtri(np.clip(ranks, 1e-6, 1 - 1e-6))
+    correlations = normal_correlation(np.concatenate([values.wasting_correlation, values.stunting_correlation]))
+    per_gram = np.concatenate([values.wasting_per_gram, values.stunting_per_gram])
+    return GrowthLinks(scores, correlations, per_gram, *_interpolation(scores, abs(correlations).max()))
+
+
+def _interpolation(scores: Floats, correlation: float) -> tuple[Floats, Floats]:
+    """Chebyshev's nodes across the scores, and the barycentric weights of each score, on a last axis.
+
+    A higher correlation makes the chances steeper, and needs more nodes to give them to within 1e-9.
+    """
+    count = 2 * math.ceil(6 + 16 * correlation / math.sqrt(max(1 - correlation**2, 0.001)))
+    angles = np.pi * (np.arange(count) + 0.5) / count
+    nodes = _WIDEST_SCORE * np.cos(angles)
+    weights = (-1) ** np.arange(count) * np.sin(angles) / (scores[..., None] - nodes)
+    return nodes, weights / (weights @ np.ones(count))[..., None]
 
 
 def baseline_survivors(shifts: WeightShifts, survivors: Floats) -> Floats:
@@ -96,18 +110,17 @@ def cut_offs(shares: Floats) -> Floats:
     return ndtri(np.minimum(np.maximum(shares[..., :0:-1].cumsum(axis=-1)[..., ::-1], 0), 1))
 
 
-def by_severities(cuts: Floats, scores: Floats, correlations: Floats, children: Floats) -> Floats:
-    """Share out `children`, who have these `scores` along a last axis, into [..., wasting, stunting].
+def by_severities(children: Floats, cuts: Floats, growth: GrowthLinks) -> Floats:
+    """Share out `children`, who are at `growth.nodes` along a last axis, into [..., wasting, stunting].
 
     P(at least so severe) = Φ((cut − ρ × score) / √(1 − ρ²)). `cuts` are [risk, ..., cut-off].
     """
-    chances = np.empty((len(cuts), *children.shape[:-1], len(Severity), children.shape[-1]))
-    for chance, cut, correlation in zip(chances, cuts, correlations):
-        at_least = ndtr((cut[..., None] - correlation * scores[..., None, :]) / math.sqrt(1 - correlation**2))
-        chance[..., 0, :], chance[..., 1:, :] = 1, at_least
-        chance[..., :-1, :] -= at_least
+    correlations = growth.correlations.reshape(-1, *[1] * cuts.ndim)
+    at_least = ndtr((cuts[..., None] - correlations * growth.nodes) / np.sqrt(1 - correlations**2))
+    chances = np.concatenate([np.ones_like(at_least[..., :1, :]), at_least], axis=-2)
+    chances[..., :-1, :] -= at_least
     wasting, stunting = chances
-    return (wasting * children[..., None, :]) @ stunting.swapaxes(-1, -2)
+    return np.maximum((wasting * children[..., None, :]) @ stunting.swapaxes(-1, -2), 0)
 
 
 class Hazards(NamedTuple):
@@ -291,10 +304,10 @@ def calibrate(values: Values, growth: GrowthLinks, survivors: Floats, times: Qua
     hazards, shares = _unscaled_hazards(values), target_shares
     mean_risk = np.einsum("ibw,w->ib", hazards.relative[:, ::2, :, 0, 0, 0], shares[0])  # from wasting alone
     hazards = hazards._replace(onset=incidence / mean_risk, other=deaths / np.diff(BAND_EDGES[::2]))  # a first guess
-    scores, neonatal_years = growth.scores.ravel(), BAND_EDGES[0] * survivors.sum()
+    at_nodes, neonatal_years = np.tensordot(survivors, growth.to_nodes, 3), BAND_EDGES[0] * survivors.sum()
     deaths_per_year = np.outer(cause_rates, deaths / deaths.sum())  # lived under five: [Cause, age group]
     for _ in range(_MOST_ROUNDS):
-        children = by_severities(cut_offs(shares), scores, growth.correlations, survivors.ravel())
+        children = by_severities(at_nodes, cut_offs(shares), growth)
         childhood = expected_childhood(hazards, times, with_burden=False)
         years = _by_group(children[..., None] * childhood.person_years)  # [wasting, stunting, age group]
         episodes = _by_group(

@@ -25,7 +25,8 @@ from pregcore.models.open.sampler.episodes import Episode
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, Outcome
 from pregcore.units import Floats
 
-_WITH_IV = np.flatnonzero(INCLUDES[:, [Iron.ANTENATAL_IV, Iron.POSTPARTUM_IV]].any(axis=1))  # the scenarios that test
+# The scenarios in which women are tested.
+_WITH_IV = tuple(np.flatnonzero(INCLUDES[:, [Iron.ANTENATAL_IV, Iron.POSTPARTUM_IV]].any(axis=1)).tolist())
 
 
 @compiled

@@ -7,6 +7,7 @@ No scale-up changes most women's hemoglobin, and only oral iron changes that of 
 worked out only for as many scenarios as her Variety needs. Each Variety has its own rows in the kernel's tally.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -64,13 +65,13 @@ def tally_run(cohort: Cohort, model: MaternalModel, run: MaternalRun, size: int,
 
     def tally_block(first: int, stop: int) -> MaternalTally:
         tally, room = MaternalTally(*(np.zeros((ROWS, *shape)) for shape in shapes)), room_for(cohort)
-        sizes = (len(room.women), len(room.episodes), SCENARIOS)
-        work = _Work(*map(empty_records, (History, Mother, Course), sizes))
+        histories, mothers = empty_records(History, len(room.women)), empty_records(Mother, len(room.episodes))
+        work = _Work(histories, mothers, empty_records(Course, SCENARIOS))
         _tally_women(cohort, model, run, first, stop, room, work, tally)
         return tally
 
     def by_scenario(rows: Floats) -> Floats:
-        return sum(rows[each] for each in FIRST_ROWS[:, None] + STAND_INS)
+        return reduce(np.add, (rows[each] for each in FIRST_ROWS[:, None] + STAND_INS))
 
     tally = MaternalTally(*map(by_scenario, add_blocks(tally_block, size, progress)))
     # The kernel weights only the parts of the tally that have no ages.

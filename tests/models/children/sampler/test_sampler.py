@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from pregcore import Children
+from pregcore.inputs.values import Values
+from pregcore.models.children.sampler import calibrated_model
 from pregcore.models.children.sampler.birth_weight import relative_risks, risk_surface, weight_shifts
-from pregcore.models.children.sampler.childhood import normal_correlation, shifted
+from pregcore.models.children.sampler.childhood import by_severities, growth_links, normal_correlation, shifted
 
 SOUTH_ASIA = Children(location="South Asia", source="gbd")
 VALUES = SOUTH_ASIA.resolve_inputs().values()
@@ -33,3 +36,17 @@ def test_birth_weight_moves_wasting_both_ways():
 
 def test_correlations():
     assert normal_correlation(np.array([0.3083, 0.5646])) == pytest.approx([0.3215, 0.5827], abs=1e-4)
+
+
+@pytest.mark.parametrize("spearman", [0, 0.3, -0.95])
+def test_a_few_scores_share_children_out_as_all_of_them_would(spearman):
+    model = calibrated_model(VALUES, 5)
+    values = VALUES | {"wasting_correlation": np.array([spearman]), "stunting_correlation": np.array([abs(spearman)])}
+    growth = growth_links(Values(values), model.shifts, model.neonatal.survivors)
+    children, cuts = model.neonatal.survivors[0, 0, 0, 0], np.array([[0.3, -1.1, -2], [0.5, -0.4, -1.2]])
+    wasting, stunting = (
+        -np.diff(stats.norm.cdf(cut, rho * growth.scores[0, 0, :, None], np.sqrt(1 - rho**2)), prepend=1, append=0)
+        for cut, rho in zip(cuts, growth.correlations)
+    )
+    found = by_severities(children @ growth.to_nodes[0, 0], cuts, growth)
+    assert found == pytest.approx((wasting.T * children) @ stunting, abs=1e-9)
