@@ -52,8 +52,10 @@ def test_years_that_are_no_list_are_refused_with_an_example(years):
 
 
 @pytest.mark.slow
-def test_the_usual_formulas_of_iv_iron_compile_nothing(tmp_path):
-    script = "import pregcore; pregcore.IronScenarios(method='formulas', child_dalys=True, depression=True).run()"
+def test_the_usual_formulas_of_the_cohorts_compile_nothing(tmp_path):
+    script = (
+        "import pregcore; [pregcore.MODELS[each](method='formulas').run() for each in ('closed', 'open', 'births')]"
+    )
     subprocess.check_call([sys.executable, "-c", script], env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
     assert not list(tmp_path.rglob("*.nbc"))
 

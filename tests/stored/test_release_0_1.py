@@ -41,7 +41,9 @@ def test_the_cohorts_counts_for_a_seed_have_not_moved(kind):
         table = stored.tables[name].filter(regex="^(?!lower_|upper_)")
         counts = table.select_dtypes("int")
         pd.testing.assert_frame_equal(again.tables[name][list(counts)], counts, check_exact=True)
-        pd.testing.assert_frame_equal(again.tables[name][list(table)], table, rtol=1e-7)
+        counted, expected = table.filter(regex="^(?!expected_)"), table.filter(regex="^expected_")
+        pd.testing.assert_frame_equal(again.tables[name][list(counted)], counted, rtol=1e-7)
+        pd.testing.assert_frame_equal(again.tables[name][list(expected)], expected, rtol=0.002)  # grids have changed
 
 
 def test_it_keeps_the_price_and_the_access_of_its_time():

@@ -1,6 +1,5 @@
 """What the five scenarios do for children, by either route."""
 
-import math
 from functools import partial
 
 from pregcore.engine.progress import Progress
@@ -19,8 +18,6 @@ from pregcore.models.maternal.tally import MaternalTally
 from pregcore.models.meanings import with_meanings
 from pregcore.results.uncertainty import ByDraw
 from pregcore.units import Floats
-
-_RUN_PERIODS = 500  # runs × periods in a batch
 
 
 @with_meanings(MEANINGS)
@@ -49,7 +46,7 @@ class Children(ChildrenSettings):
 
     @property
     def runs_together(self) -> int:
-        return math.ceil(_RUN_PERIODS / (self.years + 1))
+        return maternal_formulas.runs_together(self)
 
     def calculate_draws(self, batch: Batch) -> ByDraw:
         return tables.by_draw(self, batch, *self._expected(batch))
