@@ -11,13 +11,12 @@ import numpy as np
 from pregcore.errors import listed
 from pregcore.inputs.figures.birth_table import in_gbd_cells
 from pregcore.inputs.figures.conversions import births_by_sex
-from pregcore.inputs.figures.draws import OF_COUNTRY, OF_WORLD, OF_ZONE, centring
+from pregcore.inputs.figures.draws import OF_COUNTRY, OF_WORLD, OF_ZONE, centring, erring_place, error_zone
 from pregcore.inputs.figures.figure import YOURS, Figure, Lookup, Status, weakest
 from pregcore.inputs.figures.source import Source
 from pregcore.inputs.measures import MEASURES
 from pregcore.inputs.measures.ingredients import BIRTH_COUNTS
 from pregcore.inputs.measures.measure import FERTILE_AGES, Measure, Weight
-from pregcore.inputs.places.countries import countries, zone_of
 from pregcore.inputs.values import Batch, Values, batch_of
 from pregcore.units import FERTILE, Z_95, Floats, ratio
 
@@ -109,15 +108,19 @@ def summary_figure(values: Floats, by_member: Mapping[str, Figure], points: Batc
 
 def _sd_of_sum(sds: Floats, by_member: Mapping[str, Figure]) -> Floats:
     """From the SD of each member's part, by member and cell, with the covariances that `shared_score` gives them."""
-    zones = np.array([zone_of(name) if _shares_error(name, each) else -1 for name, each in by_member.items()])
-    by_zone = (zones == np.arange(zones.max() + 1)[:, None]) @ sds
-    alone = np.where(zones < 0, 1, OF_COUNTRY) @ sds**2
+    places = [erring_place(figure, name) for name, figure in by_member.items()]
+    _, first, same = np.unique(places, return_index=True, return_inverse=True)
+    sds, figures = (same == np.arange(len(first))[:, None]) @ sds, list(by_member.values())
+    shares = np.array([_shares_error(figures[each]) for each in first])
+    zones = np.array([error_zone(places[each]) for each in first])
+    by_zone = ((zones == np.unique(zones)[:, None]) & shares) @ sds
+    alone = np.where(shares, OF_COUNTRY, 1) @ sds**2
     return np.sqrt(alone + OF_ZONE * (by_zone**2).sum(axis=0) + OF_WORLD * by_zone.sum(axis=0) ** 2)
 
 
-def _shares_error(place: str, figure: Figure) -> bool:
+def _shares_error(figure: Figure) -> bool:
     """Fertility errs in each country alone, and so does a figure that is drawn from its publisher's interval."""
-    return place in countries() and figure.measure.name != Values.asfr.name and figure.redraw is not None
+    return figure.measure.name != Values.asfr.name and figure.redraw is not None
 
 
 def _how(measure: Measure) -> str:

@@ -24,11 +24,19 @@ def score(draw: Draws, quantity: str) -> Floats:
 
 
 def shared_score(draw: Draws, quantity: str, country: str) -> Floats:
-    """A country's score, part of which is its zone's and the world's. Any other place has one of its own."""
+    """A place's score, part of which is its zone's and the world's. A figure of no one place has one of its own."""
     own = score(draw, f"{quantity} {country}")
-    if country not in countries():
-        return own
-    return _common_part(draw, quantity, zone_of(country)) + math.sqrt(OF_COUNTRY) * own
+    return _common_part(draw, quantity, error_zone(country)) + math.sqrt(OF_COUNTRY) * own if country else own
+
+
+def error_zone(place: str) -> int:
+    """Places that are not countries, such as a file's districts, make one zone."""
+    return zone_of(place) if place in countries() else -1
+
+
+def erring_place(figure: Figure, location: str) -> str:
+    """The place whose error a figure has. Districts that borrow one country's figure are all as wrong as it is."""
+    return figure.source.lender if figure.source.lender and location and location not in countries() else location
 
 
 @lru_cache(maxsize=1024)

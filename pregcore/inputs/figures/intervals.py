@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pregcore.inputs.figures.draws import drawn, erred, quantity_of, score, shared_score
+from pregcore.inputs.figures.draws import drawn, erred, erring_place, quantity_of, score, shared_score
 from pregcore.inputs.figures.figure import Figure, Status, span
 from pregcore.inputs.figures.periods import LAST_ESTIMATE
 from pregcore.inputs.figures.quantiles import Draws
@@ -39,7 +39,10 @@ def with_fertility_error(asfr: Figure, spread: Floats, location: str, year: int)
     A figure with an interval of its own keeps it, and gains the widening only if it was moved from another year. One
     score serves all ages and years, and countries are independent, as in the UN's own bounds.
     """
-    drift, quantity = _FERTILITY_DRIFT * math.sqrt(max(year - LAST_ESTIMATE, 0)), quantity_of(asfr.measure, location)
+    drift, quantity = (
+        _FERTILITY_DRIFT * math.sqrt(max(year - LAST_ESTIMATE, 0)),
+        quantity_of(asfr.measure, erring_place(asfr, location)),
+    )
     if not asfr.interval:
         sd = np.hypot(spread[0] if len(set(spread.tolist())) == 1 else spread, drift)
         return _with_error(asfr, location, _Error(sd, math.inf), partial(score, quantity=quantity))
@@ -66,7 +69,7 @@ def _assumed(figure: Figure, location: str) -> Figure:
         return figure
     sd, on_odds = math.log(assumed.factor) / Z_95, measure.unit in ("share", "percent")
     error = _Error(sd * _reach(figure.values, assumed.scale, on_odds), measure.plausible[1], on_odds)
-    scores = partial(shared_score, quantity=_erring_with(measure), country=location)
+    scores = partial(shared_score, quantity=_erring_with(measure), country=erring_place(figure, location))
     words = f"interval assumed: within a factor of {assumed}"
     return _with_error(figure, location, error, scores).amended(Status.PUBLISHED, words, interval_is_assumed=True)
 

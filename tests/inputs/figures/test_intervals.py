@@ -189,3 +189,18 @@ def test_no_more_women_take_iron_than_have_antenatal_care(location, year, source
 def test_a_users_survey_that_finds_more_women_on_iron_stands_in_its_draws_too():
     inputs, batch = drawn("Kenya", IronScenarios, inputs=file_of("Kenya", ifa_coverage=0.7, antenatal_care=0.5))
     assert [inputs.points["ifa_coverage"].item(), batch["ifa_coverage"].mean()] == pytest.approx([0.7, 0.7], abs=0.005)
+
+
+def test_districts_together_are_no_surer_of_a_borrowed_figure_than_its_lender(tmp_path):
+    names = [f"District {number}" for number in range(40)]
+    rows = "".join(f"{name},20,50000\n" for name in names)
+    (file := tmp_path / "districts.csv").write_text("District,Stillbirths per 1000 births,Women 15-49\n" + rows)
+    one, together = (
+        ClosedCohort(location=place, like="Zambia", inputs=[file]).resolve_inputs()
+        for place in (names[0], f"All = {' + '.join(names)}")
+    )
+    alone, summed = (each.batch(range(512)) for each in (one, together))
+    for name in ("asfr", "abortion_miscarriage"):
+        assert np.log(summed[name][3]).std() == pytest.approx(np.log(alone[name][3]).std(), rel=0.02)
+    # Of the variance of their own figures, 15% is shared, and the rest averages out.
+    assert np.log(summed.sbr).std() / np.log(alone.sbr).std() == pytest.approx((0.15 + 0.85 / 40) ** 0.5, rel=0.1)
