@@ -59,7 +59,7 @@ NAMED = (
         "0 * shifts.treatment",
     ),
     ("fertility 30% high", "pregnancy/sampler.py", "values.asfr * asfr", "1.3 * values.asfr * asfr"),
-    ("late doses earn nothing", "maternal/tables.py", "* change", "* 0 * change"),
+    ("late doses earn nothing", "maternal/tables.py", "return (by_scenario -", "return 0 * (by_scenario -"),
     ("one rank for all care", "maternal/sampler/care.py", "if not programme.shared_access:", "if False:"),
     ("every oral course is whole", "maternal/sampler/events.py", "* share_of_course(woman, episode)", ""),
 )

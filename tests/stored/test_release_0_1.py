@@ -43,7 +43,9 @@ def test_the_cohorts_counts_for_a_seed_have_not_moved(kind):
         pd.testing.assert_frame_equal(again.tables[name][list(counts)], counts, check_exact=True)
         counted, expected = table.filter(regex="^(?!expected_)"), table.filter(regex="^expected_")
         pd.testing.assert_frame_equal(again.tables[name][list(counted)], counted, rtol=1e-7)
-        tolerance = 0.004 if "week" in table else 0.002  # the grid of 0.1 gave weekly counts a ripple of 0.3%
+        tolerance = (
+            0.004 if name.endswith("over_time") else 0.002
+        )  # the grid of 0.1 gave weekly counts a ripple of 0.3%
         for column, values in expected.items():
             assert again.tables[name][column].tolist() == pytest.approx(
                 values.tolist(), rel=tolerance, abs=1e-5 * values.max(), nan_ok=True

@@ -31,7 +31,7 @@ from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS, SCENARIOS, Cat
 from pregcore.models.maternal.tables import SCENARIO_KEY, Health, added, averted, period_key, with_follow_up
 from pregcore.models.maternal.tally import Count, MaternalTally
 from pregcore.models.pregnancy.definitions import ENTERING_SHARE, RECOVERY_YEARS, Sex
-from pregcore.results.tables import Table, names, table
+from pregcore.results.tables import Table, difference, names, table
 from pregcore.results.uncertainty import ByDraw
 from pregcore.units import Floats, ratio
 
@@ -167,7 +167,8 @@ class ChildHealth:
         return Table(SCENARIO_KEY | _TREATMENT_KEYS, columns)
 
     def _weights(self) -> Table:
-        shares = np.diff(self._per_birth(self._newborns.at_birth.lighter_than), axis=1)
+        lighter = self._per_birth(self._newborns.at_birth.lighter_than)
+        shares = difference(lighter[:, 1:], lighter[:, :-1])
         keys = {**SCENARIO_KEY, "grams_start": weight_bins(self._newborns.grid)[:-1].tolist()}
         return table(keys, share=shares, change=added(shares, Scenario.BASELINE))
 

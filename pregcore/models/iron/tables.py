@@ -1,6 +1,7 @@
 """Apply prices to an Account, for the summary and the tables of costs and DALYs. Values have a last axis of runs."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -192,26 +193,29 @@ def answer_tables(
     settings: IronSettings, chosen: Account, other: Account, prices: Floats, with_children: bool
 ) -> dict[str, Table]:
     """The tables ANSWERS: each IV scenario against oral iron, by effects and by whether children count."""
-    own = [part for part in counted_parts(settings) if part != "children"]
-    parts = ((["mothers"], list(PARTS)), (own, [*own, "children"]))
+    own = tuple(part for part in counted_parts(settings) if part != "children")
+    parts = ((("mothers",), tuple(PARTS)), (own, (*own, "children")))
+    accounts = [chosen if effects == settings.effects else other for effects in EVIDENCE_OF]
+
+    @cache
+    def by_effects(counted: tuple[str, ...]) -> list[dict[str, Floats]]:
+        return [_against_oral(settings, account, prices, counted) for account in accounts]
+
     return {
-        name: _answers(settings, chosen, other, prices, dict(zip(("mothers", "all"), each[: 1 + with_children])))
+        name: _answers(settings, dict(zip(("mothers", "all"), map(by_effects, each[: 1 + with_children]))))
         for name, each in zip(ANSWERS, parts)
     }
 
 
-def _answers(
-    settings: IronSettings, chosen: Account, other: Account, prices: Floats, counted: Mapping[str, Sequence[str]]
-) -> Table:
-    """`counted` has the parts that count in each row. The `other` effects are by formulas."""
+def _answers(settings: IronSettings, found: Mapping[str, Sequence[Mapping[str, Floats]]]) -> Table:
+    """`found` has the columns by whose DALYs count, and by effects. Those that were not chosen are by formulas."""
     shown = ("iv_effect", "iv_birth_weight", "method")
     own, others = {name: getattr(settings, name) for name in shown}, other_effects(settings) | {"method": "formulas"}
-    rows = [(chosen, own) if effects == settings.effects else (other, others) for effects in EVIDENCE_OF]
-    found = [[_against_oral(settings, account, prices, each) for each in counted.values()] for account, _ in rows]
+    rows = list(zip(*found.values()))
     return Table(
-        {"effects": tuple(EVIDENCE_OF), "counted": list(counted), "scenario": IV_NAMES},
-        {name: np.array([[each[name] for each in by_count] for by_count in found]) for name in found[0][0]},
-        {name: [[[used[name]]] for _, used in rows] for name in shown},
+        {"effects": tuple(EVIDENCE_OF), "counted": list(found), "scenario": IV_NAMES},
+        {name: np.array([[each[name] for each in by_count] for by_count in rows]) for name in rows[0][0]},
+        {name: [[[(own if each == settings.effects else others)[name]]] for each in EVIDENCE_OF] for name in shown},
     )
 
 
