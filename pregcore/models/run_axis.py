@@ -15,7 +15,7 @@ from pregcore.results.uncertainty import ByDraw
 from pregcore.units import Floats
 
 
-def lined_up(array: ArrayLike, like: Floats) -> NDArray[Any]:
+def lined_up(array: ArrayLike, like: Any) -> NDArray[Any]:
     """`array` with axes added at its end, so that it broadcasts along the first axes of `like`."""
     array = np.asarray(array)
     return array.reshape(array.shape + (1,) * (like.ndim - array.ndim))

@@ -40,7 +40,7 @@ def calculate(settings: BirthsSettings, values: Values) -> BirthsTally:
     national = yearly_births(settings, values)
     per_year = settings.size * national * lined_up([sex in sexes for sex in Sex], national[0]) / people
     edges = np.append(step_starts(settings) / DAYS_PER_YEAR, settings.years)
-    years_in_step = np.diff(np.clip(edges[:, None] - np.arange(len(national)), 0, 1), axis=0)  # by step and year
+    years_in_step: Floats = np.diff(np.clip(edges[:, None] - np.arange(len(national)), 0, 1), axis=0)  # by step, year
     births = dot(years_in_step, per_year)
     per_step = births.sum(axis=(0, 1)) * settings.step_days / (settings.years * DAYS_PER_YEAR)
     return BirthsTally(people, settings.size / people, national.sum(axis=1), per_step, births)

@@ -74,7 +74,7 @@ class MaternalTally(NamedTuple):
 
     def as_batch(self) -> Self:
         """With a last axis of runs, as the formulas give it and the tables take it."""
-        return self._make(each[..., None] for each in self)
+        return type(self)(*(each[..., None] for each in self))
 
     @property
     def newborns_by_run(self) -> Floats:

@@ -1,6 +1,6 @@
 """How often pregnancies end, and after how long, from the raw inputs. No sampler uses this."""
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -76,7 +76,9 @@ class PregnancyEnds(NamedTuple):
 
     def of_run(self, *run: int) -> Self:
         """One run of a batch."""
-        return self._make([*(each[..., *run] for each in self[:-1]), self.grid])
+        place: tuple[Any, ...] = (..., *run)
+        women, rates, stillborn, sexes, gestations = (each[place] for each in self[:-1])
+        return type(self)(women, rates, stillborn, sexes, gestations, self.grid)
 
 
 def pregnancy_ends(settings: PregnancySettings, values: Values, on_trend: bool = False) -> PregnancyEnds:

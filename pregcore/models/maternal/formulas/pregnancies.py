@@ -120,8 +120,8 @@ def _plan(schedule: Schedule) -> _Plan:
     sharing = defaultdict(list)
     for place, kind in enumerate(windows.timeline.kinds):
         for care, parts in enumerate(_CARES.tolist()):
-            for counted, situation in _situations_of(kind, *parts):
-                sharing[counted, place, np.ravel_multi_index(situation, _SITUATIONS[counted])].append(care)
+            for counted, axes in _situations_of(kind, *parts):
+                sharing[counted, place, np.ravel_multi_index(axes, _SITUATIONS[counted])].append(care)
     sets = list(dict.fromkeys(map(tuple, sharing.values())))
     cares = np.array([np.isin(np.arange(len(_CARES)), each) for each in sets])
     needs = np.equal(_CARES, [ORAL_CARE_OF[-1], 1, 1])  # the care that no one has without some uptake

@@ -82,7 +82,7 @@ def expected_tally(
         equation = renewal(own, shift, step_days)
         lifetime = lifetime_counts(equation)
         changing = changing_rates(own, shift, equation) if len(mortality) > 1 else None
-        cohort = per_year_of_age[0, :, *run] * spaced, entrants[:, *run] * spaced, dying[..., *run].copy()
+        cohort = per_year_of_age[0][:, *run] * spaced, entrants[:, *run] * spaced, dying[..., *run].copy()
         grid, into = _CohortGrid(steps, start, in_detail, *cohort), _Sums(*(each[run] for each in sums))
         _add_generations(grid, equation, changing, lifetime, *space, into)
         ended[:, *run] = lifetime[:-1:STEPS_PER_GROUP, Cumulative.FULL_TERM_ENDED]
