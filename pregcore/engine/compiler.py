@@ -7,9 +7,10 @@ into machine code that is never run. Here a step is only translated to LLVM's la
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, ClassVar
 
-from numba.core import types
+from numba.core import typed_passes, types, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
@@ -25,6 +26,11 @@ _OPTIONS = {
     "_nrt": False,  # counting references to every array in a tuple makes an open cohort take over three times as long
     "no_cfunc_wrapper": True,  # nothing calls them from C, and the wrappers take a tenth more compiling
 }
+_NEEDLESS_PASSES = (
+    typed_passes.IRLegalization,  # which marks where each variable dies, for counting references
+    typed_passes.NopythonRewrites,  # of whole-array expressions, which would allocate
+    untyped_passes.WithLifting,
+)
 _TRANSLATED, _OPTIMISED = 0.6, 0.9  # the usual shares of a kernel's time, by the end of those stages
 
 
@@ -85,14 +91,43 @@ class _KernelLibrary(_Library):
         _Watched.tell(_OPTIMISED)
 
 
-class _StepCompiler(Compiler):
+class _Typing:
+    """Numba's typing context, but it remembers each built-in function's type, which Numba asks for again and again."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, args: Any, kws: Any) -> Any:
+        if kws or not isinstance(function, types.Function):
+            return self._context.resolve_function_type(function, args, kws)
+        return _type_of_call(self._context, function, tuple(args))
+
+
+@cache
+def _type_of_call(context: Any, function: Any, args: tuple[Any, ...]) -> Any:
+    return context.resolve_function_type(function, args, {})
+
+
+class _Compiler(Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.typingctx = _Typing(self.state.typingctx)
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [each for each in pipeline.passes if each[0] not in _NEEDLESS_PASSES]
+        pipeline.finalize()
+        return [pipeline]
+
+
+class _StepCompiler(_Compiler):
     def define_pipelines(self) -> Any:
         self.state.flags.no_compile = True
         self.state.library = _StepLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         return super().define_pipelines()
 
 
-class _KernelCompiler(Compiler):
+class _KernelCompiler(_Compiler):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         _Watched.begin(function)
         try:
