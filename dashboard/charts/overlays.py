@@ -16,7 +16,7 @@ from bokeh.transform import dodge
 
 from dashboard.charts.map_drawing import BORDERS, VIEW_BOX, outlines
 from dashboard.charts.plot import (
-    INTERVAL,
+    INTERVALS,
     REFERENCE,
     Axis,
     Layer,
@@ -135,7 +135,7 @@ def _legend_label(layer: Layer) -> str:
 
 
 def _group(layer: Layer) -> str:
-    return "Interval" if layer.role == INTERVAL else layer.role or layer.shape.title()
+    return "Interval" if layer.role in INTERVALS else layer.role or layer.shape.title()
 
 
 def _place(plot: Plot, layer: Layer, rendered: Any, _: Any) -> None:

@@ -9,7 +9,7 @@ from dashboard.charts.plot import AWAITED, INTERVALS, REFERENCE, Layer, Plot, Ro
 from pregcore.results.tables import EXPECTED
 from pregcore.units import Floats, ratio
 
-_FAINT = 0.12
+_FAINT = 0.4  # of a band's usual opacity
 _FAINT_LINE = f"{GREY}80"  # a line has no opacity but its colour's
 _VALUES = (Shape.BARS, Shape.LINE, Shape.DOTS)
 
@@ -43,7 +43,15 @@ def _moved(interval: Layer, own: Layer, column: str) -> Layer:
     ends = {own.x: own.rows[own.x], "_low": now + scale * (low - before), "_high": now + scale * (high - before)}
     color = interval.color if interval.shape is Shape.AREA else _FAINT_LINE
     return Layer(
-        interval.shape, ends, own.x, "_high", color, role=AWAITED, base="_low", offset=own.offset, alpha=_FAINT
+        interval.shape,
+        ends,
+        own.x,
+        "_high",
+        color,
+        role=AWAITED,
+        base="_low",
+        offset=own.offset,
+        alpha=_FAINT * interval.alpha,
     )
 
 

@@ -91,14 +91,14 @@ def draw_lines(
     plot: Plot, current: Sequence[DataSeries], reference: Sequence[DataSeries] = (), offset: float = 0
 ) -> None:
     """Simulated values as dots, on a line of expected values. Without expected values, just a line."""
-    add = plot.layers.append
+    add, alpha = plot.layers.append, PALE if len(current) <= 2 else PALE / len(current)  # bands lie over each other
     for series in reference:
         add(series.as_reference(plot, Shape.DASHES, offset=offset))
     for series in current:
         count, hover = len(series.rows[series.x]), series.hover(plot)
         if series.bounds:
             lower, upper = series.bounds
-            add(series.layer(Shape.AREA, base=lower, y=upper, role=series.interval_role, alpha=PALE, offset=offset))
+            add(series.layer(Shape.AREA, base=lower, y=upper, role=series.interval_role, alpha=alpha, offset=offset))
         if series.expected:
             size = 6 if count <= 15 else 4 if count <= 60 else 3
             add(series.layer(Shape.LINE, y=series.expected, role=EXPECTED_VALUE, offset=offset))

@@ -76,13 +76,15 @@ def _answer(view: View, result: Result, reference: Result | None, awaits_interva
 
 def _card(headline: Headline, result: Result, reference: Result | None) -> dict[str, Any]:
     change, bounds = ("", "") if reference is None else headline.against(result, reference)
+    details = headline.details(result, with_expected=reference is None)
+    national = [line for line in details if line.startswith("Nationally")]
     return headline._asdict() | {
         "value": headline.text(result.summary[headline.name]),
         "change": change,
         "change_bounds": bounds,
-        "details": headline.details(result, with_expected=reference is None),
+        "details": details,
         "spread": headline.spread(result),
-        "national": headline.nationally(result),
+        "national": national,
     }
 
 

@@ -131,7 +131,7 @@ class ModelTab(Tab):
 
     def _start(self, stage: RunStage) -> None:
         """While a slider is held, only the first stage runs, and only if it is quick."""
-        is_quick = run_stages.is_quick(self.view, stage.settings) or run_stages.is_in_hand(stage, self.shown)
+        is_quick = stage.is_quick(self.view) or run_stages.is_in_hand(stage, self.shown)
         if self.screen.held and not (is_quick and stage is self._stages[0]):
             self.jobs.cancel()
             return

@@ -15,7 +15,7 @@ from pregcore.models.settings import Runnable
 # The reference takes these from the current settings, so that both runs follow the same women.
 SAME_IN_REFERENCE = ("size", "seed", "draw", "method", "strata", *OF_DRAWS)
 
-_FEWEST_DRAWS, _FEWEST_FOR_DECISION = 32, 250  # to which the usual numbers are cut
+_FEWEST_DRAWS, _FEWEST_FOR_DECISION = 32, 192  # to which the usual numbers are cut
 _MOST_KEPT = 4  # of the reference's results
 
 
@@ -56,6 +56,16 @@ class RunStage(NamedTuple):
         """A reference with the same settings is not run again."""
         own, (settings, reference) = limits.of_run(view, self.settings), self.key
         return own.plus(limits.of_run(view, self.reference)) if self.reference and reference != settings else own
+
+    def is_quick(self, view: View) -> bool:
+        """Whether it can follow a held slider. Draws that were asked for may fail, so point values go before those."""
+        model = self.settings
+        if not compiling.is_ready(model):
+            return False
+        if not model.draws:
+            return model.by_formulas or limits.is_live(view, model)
+        works = (limits.of_run(view, each).work for each in self.models)
+        return self.has_usual_draws and not limits.simulates_draws(model) and max(works) <= limits.LIVE_WORK
 
     def is_prompt(self, view: View) -> bool:
         """Whether it takes about a second at most."""
@@ -112,12 +122,13 @@ def last_stage(view: View, settings: Runnable, pinned: Runnable | None, has_usua
 def plan(view: View, last: RunStage, shown: Shown | None = None) -> list[RunStage]:
     """The stages that lead to the last, in order.
 
-    The simulation and the formulas' intervals come together, unless one would keep the other waiting.
+    Point values come first, unless all of it is quick. The simulation and the formulas' intervals then come together,
+    unless one would keep the other waiting.
     """
-    if not isinstance(last.settings, Model):
+    if not isinstance(last.settings, Model) or last.is_quick(view):
         return [last]
     point = last.replace(draws=0)
-    is_point_at_once = is_quick(view, point.settings) or is_in_hand(point, shown)
+    is_point_at_once = point.is_quick(view) or is_in_hand(point, shown)
     stages = [point if is_point_at_once else point.by_formulas()]
     if last.settings.draws:
         both = last.replace(simulate_draws=False) if limits.simulates_draws(last.settings) else last
@@ -147,11 +158,6 @@ def is_in_hand(stage: RunStage, shown: Shown | None) -> bool:
         return any(_are_alike(values, each.values, *ignored) or model.can_reprice(each.result) for each in known)
 
     return all(map(is_known, stage.models))
-
-
-def is_quick(view: View, model: Runnable) -> bool:
-    """Whether a run can follow a held slider."""
-    return not model.draws and compiling.is_ready(model) and (model.by_formulas or limits.is_live(view, model))
 
 
 def run_stage(

@@ -23,6 +23,7 @@ from pregcore.units import Floats
 
 BRIEF, DOLLARS, NUMBER = "brief", "dollars", "number"  # formats that stand for the functions of these names
 _WHOLE = ",.0f"
+_BY_CHANCE = "By chance; expected"
 _NEXT_TO_NOTHING = 1e-4  # zero, but for the formulas' own error
 _SAME = 1e-6  # the relative change that is only the formulas' own error
 _LEAST_RATE = 0.05  # a smaller change in a rate would read as 0.0
@@ -182,16 +183,16 @@ class Headline(NamedTuple):
                 return "Only chance moves it"
             return "No uncertain input moves it" if is_fixed and result.by_formulas else "Too little spread to show"
         if estimate.is_off_by_chance(self.text):
-            return f"By chance; expected {self.text(estimate.expected)} (95%: {ends})"
+            return f"{_BY_CHANCE} {self.text(estimate.expected)} (95%: {ends})"
         line = estimate.interval(self.text)
         return line[0].upper() + line[1:]
 
     def details(self, result: Result, with_expected: bool = True) -> list[str]:
         """The lines under its value: its interval, its national total and its expected value, where it has them."""
-        details = [*filter(None, [self.spread(result)]), *self.nationally(result)]
+        details = [*filter(None, [spread := self.spread(result)]), *self.nationally(result)]
         expected = result.expected.get(self.name, math.nan)
         is_by_chance = not result.by_formulas and not math.isclose(expected, result.summary[self.name])
-        is_said = bool(self.interval(result)) and Estimate.of(result, self.name).is_off_by_chance(self.text)
+        is_said = spread.startswith(_BY_CHANCE)
         if with_expected and self.compare and is_by_chance and math.isfinite(expected) and not is_said:
             details.append(f"Expected {self.text(expected)}")
         return details

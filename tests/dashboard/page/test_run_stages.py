@@ -51,7 +51,13 @@ def route(*arguments, **options):
 
 def test_after_the_first_point_value_the_simulation_and_its_intervals_come_together():
     assert route(SETTINGS) == [FORMULAS, ("simulation", 3)]
-    assert route(VIEWS["closed"].settings()) == [SIMULATION, ("simulation", 128)]
+
+
+def test_intervals_that_are_quick_enough_come_with_the_point_values():
+    near, far = (VIEWS["closed"].settings(location=place) for place in ("Kenya", "World"))
+    assert route(near, has_usual_draws=True) == [("simulation", 128)]
+    for settings, pinned in ((far, None), (near, far)):
+        assert route(settings, pinned=pinned, has_usual_draws=True) == [SIMULATION, ("simulation", 128)]
 
 
 def test_neither_waits_for_the_other_if_that_is_slow():
