@@ -1,6 +1,7 @@
 import json
 from functools import partial
 
+import numpy as np
 import pytest
 
 from dashboard.cli import main
@@ -28,6 +29,7 @@ from pregcore.models.maternal import sampler as mothers
 from pregcore.models.open import sampler as open_sampler
 from pregcore.models.open.sampler import cohort as open_cohort
 from pregcore.models.pregnancy import sampler as pregnancies
+from pregcore.units import AGE_GROUPS
 from support import SIMULATIONS
 from support.world import file_of
 
@@ -120,7 +122,7 @@ def test_the_wrong_age_shift_fails(monkeypatch):
 
 @pytest.mark.parametrize(
     ("fault", "criterion"),
-    [({"disorders_years": 0.03}, "in maternal disorders"), ({"least_survival": 1.0 - 1e-3}, "Deaths")],
+    [({"disorders_years": 0.03}, "in maternal disorders"), ({"least_survival": np.full(AGE_GROUPS, 0.999)}, "Deaths")],
 )
 def test_a_wrong_duration_or_missing_deaths_fail(monkeypatch, fault, criterion):
     spoil(monkeypatch, open_sampler, "open_cohort", lambda cohort: cohort._replace(**fault))

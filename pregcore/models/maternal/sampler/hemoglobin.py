@@ -107,9 +107,13 @@ class PregnantHemoglobin(NamedTuple):
 
     def share_below(self, level: Floats | float, left: float = 1.0) -> Floats:
         """The share under `level`: [..., age group]. `left` is the hemorrhage factor k, which scales h0 alone."""
-        covered, effect = self.ifa_coverage, self.oral_effect
-        taking = share_below((level - (1 - covered) * effect) / left, self.mean, self.sd)
-        return covered * taking + (1 - covered) * share_below((level + covered * effect) / left, self.mean, self.sd)
+        mean, sd, covered, effect = self
+        groups = 1 if (mean == mean[0]).all() and (sd == sd[0]).all() else len(mean)  # most countries have one for all
+        taking, others = (
+            share_below((level - shift * effect) / left, mean[:groups], sd[:groups])
+            for shift in (1 - covered, -covered)
+        )
+        return (covered * taking + (1 - covered) * others).repeat(len(mean) // groups, axis=-1)
 
 
 def pregnant_women(values: Values) -> PregnantHemoglobin:

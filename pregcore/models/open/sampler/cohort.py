@@ -38,7 +38,7 @@ class Cohort(NamedTuple):
     entry_rate: Floats  # by row: girls who turn 7 in a year, for each woman at the start
     places: int  # the most women that one simulant stands for: she who starts, and the girls who age in behind her
     mortality: Floats  # by row and age group
-    least_survival: float  # no one's chance of surviving the run is lower, so most women need no age at death
+    least_survival: Floats  # see _least_survival
     conception: Conception
     odds: BirthOdds  # in the run's first year
     stillborn: Floats  # by row: the share of full terms
@@ -69,6 +69,17 @@ def national_scale(settings: WomenSettings, values: Values) -> float:
     return float(_starting_women(values.female_population).sum()) / settings.size
 
 
+def _least_survival(mortality: Floats, years: float) -> Floats:
+    """By age group at entry: a woman whose rank is below this needs no age at death, as she outlives the run.
+
+    One bound holds for all ages. The other is closer in a long run, and allows a year for any follow-up.
+    """
+    edges = np.append(AGE_STARTS, AGE_STARTS[-1] + GROUP_YEARS)
+    hazard = np.append(0, GROUP_YEARS * mortality.max(axis=0).cumsum())
+    by_group = np.interp(edges[1:] + years + 1, edges, hazard) - hazard[:-1]
+    return np.exp(-np.minimum(by_group, mortality.max() * years))
+
+
 def open_cohort(
     settings: WomenSettings, values: Values, mortality: Floats, age_shift: AgeShift, on_trend: bool = False
 ) -> Cohort:
@@ -86,7 +97,7 @@ def open_cohort(
         entry_rate=entry_rate,
         places=1 + math.ceil(during_run(settings, entry_rate) @ year_lengths(settings)),
         mortality=mortality.copy(),  # Numba would compile every kernel again for a read-only array
-        least_survival=math.exp(-mortality.max() * settings.years),
+        least_survival=_least_survival(mortality, settings.years),
         conception=conception_hazards(values, years, age_shift, other_years),
         odds=birth_odds(years[min(1, len(years) - 1)], values),
         stillborn=np.array([each.stillborn for each in years]),
@@ -111,7 +122,8 @@ def draw_women(cohort: Cohort, first: int, stop: int, room: Records[Woman]) -> i
                 if entered >= cohort.years:
                     break
             rank = uniform(key, Purpose.DEATH)
-            death = _NEVER if rank < cohort.least_survival else _age_at_death(cohort.mortality, age, entered, rank)
+            survives = rank < cohort.least_survival[age_group(age)]
+            death = _NEVER if survives else _age_at_death(cohort.mortality, age, entered, rank)
             woman, count = room[index(count)], count + 1
             woman.simulant, woman.place, woman.key = simulant, place, key
             woman.age_at_zero, woman.entered = age - entered, entered

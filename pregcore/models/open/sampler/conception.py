@@ -171,13 +171,19 @@ def cell_of(age: float) -> int:
 
 
 @compiled
-def incidence_p(conception: Conception, age: float, time: float, duration_years: float, term: int) -> float:
-    """For pregnancies of one term and duration. The exact shift takes the rate of the year in which they end."""
-    ahead = conception.own_duration * duration_years
+def incidence_p(conception: Conception, age: float, time: float, years: float, term: int, boost: float) -> float:
+    """For pregnancies of one term and length, given `boost_at`. The exact shift takes the rate at their end."""
+    ahead = conception.own_duration * years
     row, group = row_at(len(conception.rate), time + ahead), age_group(age + conception.shift_years + ahead)
-    changes = _prevalence_changes(conception)
-    boost = 1 / prevalence_np(conception, age, time) if changes else conception.boost[cell_of(age)]
-    return conception.rate[row, term, group] * boost
+    return conception.rate[row, index(term), group] * boost
+
+
+@compiled
+def boost_at(conception: Conception, age: float, time: float) -> float:
+    """`Conception.boost`, as it is at this time."""
+    return (
+        1 / prevalence_np(conception, age, time) if _prevalence_changes(conception) else conception.boost[cell_of(age)]
+    )
 
 
 @compiled
@@ -191,7 +197,7 @@ def prevalence_np(conception: Conception, age: float, time: float) -> float:
         return conception.not_pregnant[cell_of(age)]
     age, time = YOUNGEST + (cell_of(age) + 0.5) / _CELLS_PER_YEAR - RECOVERY_YEARS, max(time - RECOVERY_YEARS, -1.0)
     rate, row, group = conception.rate, row_at(len(conception.rate), time), age_group(age)
-    next_row, next_group = min(row + 1, len(rate) - 1), min(group + 1, AGE_GROUPS - 1)
+    next_row, next_group = index(min(row + 1, len(rate) - 1)), min(group + 1, AGE_GROUPS - 1)
     to_new_year, to_new_group = row - time, YOUNGEST + GROUP_YEARS * (group + 1) - age
     between = (next_row, group) if to_new_year < to_new_group else (row, next_group)
     first, second = _position(min(to_new_year, to_new_group)), _position(max(to_new_year, to_new_group))

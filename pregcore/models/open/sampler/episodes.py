@@ -22,6 +22,7 @@ from pregcore.models.open.sampler.conception import (
     Conception,
     age_group,
     age_reaching,
+    boost_at,
     cell_of,
     cumulative_at,
     incidence_p,
@@ -60,6 +61,8 @@ class _Search:
     key: Key  # of the next proposal
     rank: float  # which decides the wait for it
     cumulative: float  # `cumulative_at` her age, and then at the proposal
+    time: float  # of the proposal
+    boost: float  # then
 
 
 class Room(NamedTuple):
@@ -70,13 +73,15 @@ class Room(NamedTuple):
     episodes: Records[Episode]
     searches: Records[_Search]  # by woman
     chosen: Indexes  # of the women who go on to the next step
+    able: Indexes  # of those among them who can conceive
 
 
 def room_for(cohort: Cohort) -> Room:
     simulants = max(_AT_A_TIME // cohort.places, 1)
     women, most_episodes = simulants * cohort.places, math.ceil(cohort.years / _SHORTEST_EPISODE_YEARS) + 2
     episodes, searches = empty_records(Episode, women * most_episodes), empty_records(_Search, women)
-    return Room(simulants, empty_records(Woman, women), episodes, searches, np.empty(women, np.uint32))
+    chosen, able = np.empty((2, women), np.uint32)
+    return Room(simulants, empty_records(Woman, women), episodes, searches, chosen, able)
 
 
 @compiled
@@ -109,13 +114,16 @@ def draw_episodes(cohort: Cohort, women: Records[Woman], room: Room) -> int:
     while len(chosen):
         chosen = chosen[: _next_proposals(conception.cumulative, women, searches, chosen)]
         for each in chosen:
-            searches[each].age = age_reaching(conception.cumulative, conception.guide, searches[each].cumulative)
-        for each in chosen:
+            search = searches[each]
+            search.age = age_reaching(conception.cumulative, conception.guide, search.cumulative)
+            search.time = search.age - women[each].age_at_zero
+        able = room.able[: _recovered(searches, chosen, room.able)] if is_projection else chosen
+        for each in able:
+            search = searches[each]
+            search.boost = boost_at(conception, search.age, search.time)
+        for each in able:
             woman, search, episode = women[each], searches[each], episodes[index(count)]
-            time = search.age - woman.age_at_zero
-            if time >= search.recovered and _conceives(
-                conception, cohort.odds, cohort.stillborn, search, time, episode
-            ):
+            if _conceives(conception, cohort.odds, cohort.stillborn, search, episode):
                 episode.woman, count = each, count + 1
                 _search_after(episode, woman, is_projection, search)
     return count
@@ -150,14 +158,23 @@ def _next_proposals(cumulative: Floats, women: Records[Woman], searches: Records
 
 
 @compiled
-def _conceives(
-    conception: Conception, odds: BirthOdds, stillborn: Floats, search: _Search, time: float, episode: Episode
-) -> bool:
+def _recovered(searches: Records[_Search], chosen: Indexes, able: Indexes) -> int:
+    """Write into `able` the chosen women who can conceive by the time of their proposal, and return how many."""
+    kept = 0
+    for each in chosen:
+        able[index(kept)] = each
+        kept += searches[each].time >= searches[each].recovered
+    return kept
+
+
+@compiled
+def _conceives(conception: Conception, odds: BirthOdds, stillborn: Floats, search: _Search, episode: Episode) -> bool:
     """Write the proposal into `episode`, and say whether it is kept. `stillborn` is the share of full terms, by row."""
-    cell = cell_of(search.age)
+    cell, time = cell_of(search.age), search.time
     years, term = _propose(odds, search.key, conception.bound[FULL, cell], conception.bound[PARTIAL, cell], episode)
     episode.conceived, episode.ended, bound = time, time + years, conception.bound[term, cell]
-    rank, hazard = uniform(search.key, Purpose.THINNING) * bound, incidence_p(conception, search.age, time, years, term)
+    rank = uniform(search.key, Purpose.THINNING) * bound
+    hazard = incidence_p(conception, search.age, time, years, term, search.boost)
     if len(stillborn) == 1:
         return rank < hazard
     # Live births fill the ranks from below and stillbirths from above, so that neither's rate moves the other.
@@ -205,7 +222,8 @@ def _starts_steadily(conception: Conception, odds: BirthOdds, woman: Woman, epis
         years, term = _propose(odds, key, bounds[FULL], bounds[PARTIAL], episode)
         elapsed = uniform(key, Purpose.ELAPSED) * conception.longest_episode_years
         age = woman.age_at_zero - elapsed
-        rate = incidence_p(conception, age, -elapsed, years, term) * prevalence_np(conception, age, -elapsed)
+        hazard = incidence_p(conception, age, -elapsed, years, term, boost_at(conception, age, -elapsed))
+        rate = hazard * prevalence_np(conception, age, -elapsed)
         if (elapsed < years + RECOVERY_YEARS) & (uniform(key, Purpose.THINNING) * bounds[term] < rate):
             episode.conceived, episode.ended = -elapsed, years - elapsed
             return True
