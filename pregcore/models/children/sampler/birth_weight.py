@@ -237,9 +237,12 @@ def _dying(risks: Floats, shares: Floats, scale: float) -> Floats:
 
 @kernel
 def _add_dying(risks: Floats, shares: Floats, scale: float, dead: Floats, slopes: Floats) -> None:
-    for row in range(len(risks)):
-        for week in range(risks.shape[1]):
-            for slab in range(risks.shape[2]):
+    for week in range(len(shares)):
+        slabs = shares.shape[1]
+        while slabs and not shares[week, slabs - 1]:  # no one born early is heavy
+            slabs -= 1
+        for row in range(len(risks)):
+            for slab in range(slabs):
                 risk, share = risks[row, week, slab], shares[week, slab]
                 alive = share * _exp(-scale * risk)
                 dead[row, slab] += share - alive

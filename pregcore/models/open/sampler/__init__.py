@@ -29,7 +29,7 @@ from pregcore.models.open.tally import Event, OpenTally, OpenTotals, empty_tally
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, AgeShift, Outcome, Sex, State
 from pregcore.models.pregnancy.sampler import outcome_rates, yearly_rates
 from pregcore.results.tables import categories, whole
-from pregcore.units import AGE_GROUPS, AGE_STARTS, Floats
+from pregcore.units import AGE_GROUPS, AGE_STARTS, GROUP_YEARS, Floats
 
 _COLUMNS = (
     *("woman", "entrant", "age_at_entry", "entered_years", "left_years", "died", "earlier_end_years"),
@@ -138,12 +138,18 @@ def _tally_life(woman: Woman, years: float, tally: OpenTally) -> None:
     """Add her entry, her exit, and all her time between them as not pregnant."""
     state, until = State.NOT_PREGNANT.value, woman.followed_until
     tally.census[_next_census(woman.entered, years, tally.census), state] += 1
-    for year in range(index(woman.entered), math.ceil(until)):
-        begin, end = max(woman.entered, year), min(until, year + 1)
-        _, group, change = stratum(woman, begin)
-        # Adding to both age groups, mostly zero to the second, is quicker than asking which.
-        tally.person_years[year, group, state] += min(change, end) - begin
-        tally.person_years[year, min(group + 1, AGE_GROUPS - 1), state] += max(end - change, 0)
+    since, last_year = woman.entered, math.ceil(until)
+    while since < until:  # five years at a time, in which she meets one new age group
+        year, group, _ = stratum(woman, since)
+        birthday, next_group = next_group_at(woman, group), min(group + 1, AGE_GROUPS - 1)
+        stop = min(year + GROUP_YEARS, last_year)
+        while year < stop:
+            # Adding to both age groups, often zero to one, is quicker than asking which.
+            end = min(year + 1.0, until)
+            cut = min(max(birthday, since), end)
+            tally.person_years[year, group, state] += cut - since
+            tally.person_years[year, next_group, state] += end - cut
+            year, since = index(year + 1), end
     if woman.gone < years:
         year, group, _ = stratum(woman, woman.gone)
         tally.census[_next_census(woman.gone, years, tally.census), state] -= 1

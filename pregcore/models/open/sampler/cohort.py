@@ -35,7 +35,7 @@ class Cohort(NamedTuple):
     start: int
     disorders_years: float  # duration_md
     ages: Categories  # the age groups of the starting women
-    entry_rate: Floats  # by row: girls who turn 7 in a year, for each woman at the start
+    entries: Floats  # for each woman at the start, the girls who turn 7: [before or in, year]
     places: int  # the most women that one simulant stands for: she who starts, and the girls who age in behind her
     mortality: Floats  # by row and age group
     least_survival: Floats  # see _least_survival
@@ -88,14 +88,15 @@ def open_cohort(
     other_years = yearly_rates(settings, values, not on_trend) if settings.reach_by is not None else []
     women = _starting_women(years[0].women)
     entry_rate = settings.age_in * np.array([each.women[0] for each in years]) / GROUP_YEARS / women.sum()
+    by_year = during_run(settings, entry_rate)
     return Cohort(
         seed=settings.seed,
         years=settings.years,
         start=Start[settings.start.upper()].value,
         disorders_years=settings.step_days / DAYS_PER_YEAR,
         ages=Categories.of(women),
-        entry_rate=entry_rate,
-        places=1 + math.ceil(during_run(settings, entry_rate) @ year_lengths(settings)),
+        entries=np.array([by_year.cumsum() - by_year, by_year]),
+        places=1 + math.ceil(by_year @ year_lengths(settings)),
         mortality=mortality.copy(),  # Numba would compile every kernel again for a read-only array
         least_survival=_least_survival(mortality, settings.years),
         conception=conception_hazards(values, years, age_shift, other_years),
@@ -118,7 +119,7 @@ def draw_women(cohort: Cohort, first: int, stop: int, room: Records[Woman]) -> i
                 age = youngest + position * first_group_years if position < 1 else YOUNGEST + GROUP_YEARS * position
             else:
                 key, age = event_key(first_key, _ENTRANTS + place), float(youngest)
-                entered = _time_of_entry(cohort.entry_rate, place - uniform(first_key, Purpose.ENTRY))
+                entered = _time_of_entry(cohort.entries, place - uniform(first_key, Purpose.ENTRY))
                 if entered >= cohort.years:
                     break
             rank = uniform(key, Purpose.DEATH)
@@ -146,12 +147,12 @@ def next_group_at(woman: Woman, group: int) -> float:
 
 
 @compiled
-def _time_of_entry(rate: Floats, girls: float) -> float:
-    """When this many girls have entered for each woman at the start."""
-    year, row = 0, row_at(len(rate), 0.0)
-    while row < len(rate) - 1 and girls > rate[row]:
-        girls, year, row = girls - rate[row], year + 1, row + 1
-    return year + girls / rate[row]
+def _time_of_entry(entries: Floats, girls: float) -> float:
+    """When this many girls have entered for each woman at the start. Counting the years never branches on chance."""
+    year = 0
+    for later in range(1, entries.shape[1]):
+        year += girls > entries[0, later]
+    return year + (girls - entries[0, year]) / entries[1, year]
 
 
 @compiled
