@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pregcore.engine import series
 from pregcore.engine.compiling import compiled, index, kernel
 from pregcore.inputs.figures.birth_table import grid_of
 from pregcore.inputs.measures.lbwsg import GBD, LOW_GRAMS, WEEKLY, Grid
@@ -141,7 +142,7 @@ def _fill_risks(surface: Floats, weeks: Floats, grams: Floats, along_weeks: Floa
                 risks[row, i, j] = log_risk if weeks[row, i] < enough_weeks else 0.0
         for i in range(weeks.shape[1]):
             for j in range(grams.shape[1]):
-                risks[row, i, j] = _exp(risks[row, i, j])
+                risks[row, i, j] = series.exp(risks[row, i, j])
 
 
 @compiled
@@ -151,20 +152,6 @@ def _locate(nodes: Floats, value: float) -> tuple[int, float]:
     for node in range(1, len(nodes) - 1):
         below += nodes[node] <= value
     return index(below), min(max((value - nodes[below]) / (nodes[below + 1] - nodes[below]), 0.0), 1.0)
-
-
-@compiled
-def _exp(x: float) -> float:
-    """exp(x / 64)^64, by a series. Unlike math.exp, the processor can work it out for several numbers at once.
-
-    Its relative error is under 1e-9 from −10 to 10, and under 1e-13 within 1 of 0. Lower down, it is as good as 0.
-    """
-    y = max(x, -64.0) * (1 / 64)
-    low, high = (1 + y) + y * y * (1 / 2 + y * (1 / 6)), (1 / 24 + y * (1 / 120)) + y * y * (1 / 720 + y * (1 / 5040))
-    result = low + (y * y) * (y * y) * high
-    for _ in range(6):
-        result *= result
-    return result
 
 
 class Neonatal(NamedTuple):
@@ -244,6 +231,6 @@ def _add_dying(risks: Floats, shares: Floats, scale: float, dead: Floats, slopes
         for row in range(len(risks)):
             for slab in range(slabs):
                 risk, share = risks[row, week, slab], shares[week, slab]
-                alive = share * _exp(-scale * risk)
+                alive = share * series.exp(-scale * risk)
                 dead[row, slab] += share - alive
                 slopes[row, slab] += alive * risk

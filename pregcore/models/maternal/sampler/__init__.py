@@ -13,6 +13,7 @@ import pandas as pd
 from pregcore.engine.progress import Progress
 from pregcore.inputs.measures.maternal import LIFE_TABLE_AGES
 from pregcore.inputs.values import Values, each_year
+from pregcore.models.calendar import row_count
 from pregcore.models.maternal.definitions import FOLLOW_UP_YEARS
 from pregcore.models.maternal.sampler.care import MaternalModel, programme_of
 from pregcore.models.maternal.sampler.course import MaternalRun
@@ -31,7 +32,6 @@ from pregcore.models.open.population import is_weighted, population_weights
 from pregcore.models.open.sampler import weights_at
 from pregcore.models.open.sampler.cohort import Cohort, open_cohort
 from pregcore.models.open.settings import chosen_shift
-from pregcore.models.pregnancy.sampler import yearly_rates
 from pregcore.units import OLDEST, Floats
 
 
@@ -49,14 +49,14 @@ def line_list(settings: MaternalSettings, values: Values, size: int) -> pd.DataF
 
 
 def _maternal_run(settings: MaternalSettings, values: Values) -> tuple[Cohort, MaternalModel, MaternalRun]:
-    rates, pregnant = yearly_rates(settings, values), pregnant_women(values)
-    years, weights = each_year(values, len(rates)), population_weights(settings, values).path
+    pregnant, years = pregnant_women(values), each_year(values, row_count(settings))
+    weights = population_weights(settings, values).path
     cohort = open_cohort(settings, values, np.array([*map(other_cause_mortality, years)]), chosen_shift(settings))
     model = MaternalModel(
         hemoglobin=level_factors(
             np.array([values.hemoglobin_mean, pregnant.mean]), np.array([values.hemoglobin_sd, pregnant.sd])
         ),
-        risks=delivery_risks(years, np.array([each.stillborn for each in rates]), settings.calibrate_cap),
+        risks=delivery_risks(years, cohort.stillborn, settings.calibrate_cap),
         programme=programme_of(settings, values),
     )
     run = MaternalRun(
@@ -79,8 +79,8 @@ def years_of_life_lost(ages: Floats, life_expectancy: Floats, discount_rate: flo
 
 def discount_factors(settings: MaternalSettings) -> Floats:
     """(1 + discount rate)^−t by period, where t is the years from the run's start to the period's middle."""
-    starts = np.arange(math.ceil(settings.years))
-    middles = np.r_[(starts + np.minimum(starts + 1, settings.years)) / 2, settings.years + FOLLOW_UP_YEARS / 2]
+    starts = np.arange(math.ceil(years := settings.years))
+    middles = np.append((starts + np.minimum(starts + 1, years)) / 2, years + FOLLOW_UP_YEARS / 2)
     return (1 + settings.discount_rate) ** -middles
 
 

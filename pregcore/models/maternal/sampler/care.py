@@ -30,7 +30,7 @@ from pregcore.models.maternal.definitions import (
     Iron,
     Regimen,
 )
-from pregcore.models.maternal.sampler.hemoglobin import DeliveryRisks, score_terms, untreated_level
+from pregcore.models.maternal.sampler.hemoglobin import DeliveryRisks, untreated_level
 from pregcore.models.maternal.settings import (
     IV_EFFECT,
     ORAL_EFFECT,
@@ -199,13 +199,6 @@ class Chances(NamedTuple):
     stillbirth: float
     depression: float
     lost_to_cap: float  # the sum of what the cap takes from the first four
-
-
-@compiled
-def draw_terms(woman: Key, terms: Floats) -> None:
-    """Write her ScoreTerms into `terms`."""
-    drawn = score_terms(uniform(woman, Purpose.HEMOGLOBIN_COMPONENT), uniform(woman, Purpose.HEMOGLOBIN_RANK))
-    terms[0], terms[1], terms[2], terms[3], terms[4] = drawn
 
 
 @compiled

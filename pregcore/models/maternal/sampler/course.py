@@ -1,4 +1,4 @@
-"""The course of a pregnancy in each scenario: how long it is followed, and where in the tally each moment belongs."""
+"""What is kept of a woman and of her pregnancy's course, how long she is followed, and where in the tally she goes."""
 
 import math
 from typing import Annotated, NamedTuple
@@ -6,9 +6,12 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from pregcore.engine.compiling import compiled, index
+from pregcore.engine.randomness import Purpose, uniform
+from pregcore.engine.records import Records
 from pregcore.models.maternal.definitions import (
     COURSE_YEARS,
     FOLLOW_UP_YEARS,
+    GAMMA_SHARE,
     INCLUDES,
     IV_DECISION,
     ORAL_DECISION,
@@ -16,10 +19,11 @@ from pregcore.models.maternal.definitions import (
     Category,
     Iron,
 )
-from pregcore.models.maternal.sampler.care import Chances
+from pregcore.models.maternal.sampler.care import Chances, Variety
+from pregcore.models.maternal.sampler.hemoglobin import gamma_terms, gumbel_score
 from pregcore.models.maternal.tally import STRATA
 from pregcore.models.open.sampler.cohort import Woman, stratum
-from pregcore.models.open.sampler.episodes import Episode
+from pregcore.models.open.sampler.episodes import Episode, Indexes
 from pregcore.units import Floats
 
 # By Variety: the scenario that is worked out in place of each. Baseline and oral iron are the first two.
@@ -64,6 +68,29 @@ class Course:
     category: int
     antenatal_iv: bool
     postpartum_iv: bool
+
+
+@compiled
+def begin_histories(women: Records[Woman], order: Indexes, scores: Floats, histories: Records[History]) -> None:
+    """Draw each woman's hemoglobin: u_k chooses the gamma or the Gumbel. `order` and `scores` are working space."""
+    gumbels = 0
+    for each in range(len(women)):
+        woman, history = women[each], histories[each]
+        history.terms[:], history.alive[:] = 0, 1
+        history.recovered, history.variety = woman.entered, Variety.NONE.value
+        # The Gumbel's women fill `order` from the front, and the gamma's from the back.
+        order[index(gumbels)] = order[index(len(women) - 1 - (each - gumbels))] = each
+        gumbels += uniform(woman.key, Purpose.HEMOGLOBIN_COMPONENT) >= GAMMA_SHARE
+    for place in range(len(women)):
+        scores[place] = uniform(women[order[place]].key, Purpose.HEMOGLOBIN_RANK)
+    for place in range(gumbels):
+        scores[place] = gumbel_score(scores[place])
+    for place in range(len(women)):
+        terms = histories[order[place]].terms
+        if place < gumbels:
+            terms[0] = scores[place]
+        else:
+            terms[0], terms[1], terms[2], terms[3], terms[4] = gamma_terms(scores[place])
 
 
 @compiled

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammainc
 
+from pregcore.engine import series
 from pregcore.engine.compiling import compiled, index
 from pregcore.engine.randomness import normal_quantile
 from pregcore.inputs.values import Values
@@ -47,10 +48,14 @@ def share_below(level: Floats | float, mean: Floats, sd: Floats) -> Floats:
 
 
 @compiled
-def score_terms(component_rank: float, rank: float) -> ScoreTerms:
-    """A woman's ScoreTerms from two uniforms: u_k chooses the gamma or the Gumbel, and u_h is her rank within it."""
-    if component_rank >= GAMMA_SHARE:
-        return _GUMBEL_SCALE * (np.euler_gamma + math.log(-math.log(1 - rank))), 0.0, 0.0, 0.0, 0.0
+def gumbel_score(rank: float) -> float:
+    """The first of the ScoreTerms, for her rank u_h within the Gumbel. The others are 0."""
+    return _GUMBEL_SCALE * (np.euler_gamma + series.log(-series.log(1 - rank)))
+
+
+@compiled
+def gamma_terms(rank: float) -> ScoreTerms:
+    """The ScoreTerms for her rank u_h within the gamma."""
     z = normal_quantile(rank)  # the Cornish–Fisher series for a gamma quantile
     return (
         z,
@@ -109,10 +114,8 @@ class PregnantHemoglobin(NamedTuple):
         """The share under `level`: [..., age group]. `left` is the hemorrhage factor k, which scales h0 alone."""
         mean, sd, covered, effect = self
         groups = 1 if (mean == mean[0]).all() and (sd == sd[0]).all() else len(mean)  # most countries have one for all
-        taking, others = (
-            share_below((level - shift * effect) / left, mean[:groups], sd[:groups])
-            for shift in (1 - covered, -covered)
-        )
+        taking = share_below((level - (1 - covered) * effect) / left, mean[:groups], sd[:groups])
+        others = share_below((level + covered * effect) / left, mean[:groups], sd[:groups])
         return (covered * taking + (1 - covered) * others).repeat(len(mean) // groups, axis=-1)
 
 

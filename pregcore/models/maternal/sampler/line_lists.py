@@ -24,13 +24,13 @@ from pregcore.models.maternal.sampler.care import (
     chances_of,
     counted,
     describe_mother,
-    draw_terms,
     iv_response,
     offers_in,
 )
 from pregcore.models.maternal.sampler.course import (
     History,
     MaternalRun,
+    begin_histories,
     followed_until,
     in_run,
     share_of_course,
@@ -95,8 +95,7 @@ def _list_pregnancies(
     for simulant in range(size):
         women = room.women[: draw_women(cohort, simulant, simulant + 1, room.women)]
         for place, woman in enumerate(women):
-            draw_terms(woman.key, terms)
-            alive[:] = 1
+            begin_histories(women[place : place + 1], room.chosen, room.numbers, histories)
             for order, episode in enumerate(room.episodes[: draw_episodes(cohort, women[place : place + 1], room)]):
                 if episode.ended < 0 or episode.conceived + ORAL_DECISION >= woman.followed_until:
                     continue

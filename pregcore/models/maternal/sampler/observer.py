@@ -14,10 +14,9 @@ import numpy as np
 
 from pregcore.engine.compiling import compiled, index, kernel
 from pregcore.engine.progress import Progress
-from pregcore.engine.randomness import Purpose, uniform
 from pregcore.engine.records import Records, empty_records
 from pregcore.engine.threads import add_blocks
-from pregcore.models.maternal.definitions import GAMMA_SHARE, SCENARIOS
+from pregcore.models.maternal.definitions import SCENARIOS
 from pregcore.models.maternal.sampler.care import (
     MaternalModel,
     Mother,
@@ -26,7 +25,6 @@ from pregcore.models.maternal.sampler.care import (
     chances_of,
     counted,
     describe_mother,
-    draw_terms,
     iv_response,
     offers_in,
     variety_of,
@@ -38,6 +36,7 @@ from pregcore.models.maternal.sampler.course import (
     Course,
     History,
     MaternalRun,
+    begin_histories,
     followed_until,
     period_and_group,
     scenarios_to_follow,
@@ -47,7 +46,7 @@ from pregcore.models.maternal.sampler.events import tally_care, tally_delivery, 
 from pregcore.models.maternal.sampler.person_time import tally_non_pregnant_time, tally_pregnancy_time
 from pregcore.models.maternal.tally import MaternalTally, empty_tally
 from pregcore.models.open.sampler.cohort import Cohort, Woman, draw_women
-from pregcore.models.open.sampler.episodes import Episode, Indexes, Room, draw_episodes, room_for
+from pregcore.models.open.sampler.episodes import Episode, Room, draw_episodes, room_for
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS
 from pregcore.units import Floats
 
@@ -94,7 +93,7 @@ def _tally_women(
     hemoglobin, low_bmi, (histories, mothers, courses) = model.hemoglobin, model.risks.low_bmi, work
     for start in range(first, stop, room.simulants):
         women = room.women[: draw_women(cohort, start, min(start + room.simulants, stop), room.women)]
-        _begin_histories(women, room.chosen, histories)
+        begin_histories(women, room.chosen, room.numbers, histories)
         episodes = room.episodes[: draw_episodes(cohort, women, room)]
         for each in range(len(episodes)):
             episode = episodes[each]
@@ -114,20 +113,6 @@ def _tally_women(
         for each in range(len(women)):
             woman = women[each]
             tally_non_pregnant_time(run, hemoglobin, low_bmi, woman, histories[each], woman.followed_until, tally.time)
-
-
-@compiled
-def _begin_histories(women: Records[Woman], order: Indexes, histories: Records[History]) -> None:
-    """Those whose hemoglobin is a gamma's go first, so that the processor need not guess who is who."""
-    gammas = 0
-    for each in range(len(women)):
-        history = histories[each]
-        history.alive[:] = 1
-        history.recovered, history.variety = women[each].entered, Variety.NONE.value
-        order[index(gammas)] = order[index(len(women) - 1 - (each - gammas))] = each
-        gammas += uniform(women[each].key, Purpose.HEMOGLOBIN_COMPONENT) < GAMMA_SHARE
-    for each in order[: len(women)]:
-        draw_terms(women[each].key, histories[each].terms)
 
 
 @compiled

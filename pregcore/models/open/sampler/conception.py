@@ -181,9 +181,9 @@ def incidence_p(conception: Conception, age: float, time: float, years: float, t
 @compiled
 def boost_at(conception: Conception, age: float, time: float) -> float:
     """`Conception.boost`, as it is at this time."""
-    return (
-        1 / prevalence_np(conception, age, time) if _prevalence_changes(conception) else conception.boost[cell_of(age)]
-    )
+    if _prevalence_changes(conception):
+        return 1 / prevalence_np(conception, age, time)
+    return conception.boost[cell_of(age)]
 
 
 @compiled

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pregcore.engine import series
 from pregcore.engine.compiling import compiled, index
 from pregcore.engine.randomness import Key, Purpose, event_key, uniform
 from pregcore.engine.records import Records, empty_records
@@ -59,7 +60,6 @@ class _Search:
     recovered: float  # the time from which she can conceive
     last: float  # `cumulative_at` her age when she is no longer followed
     key: Key  # of the next proposal
-    rank: float  # which decides the wait for it
     cumulative: float  # `cumulative_at` her age, and then at the proposal
     time: float  # of the proposal
     boost: float  # then
@@ -74,6 +74,7 @@ class Room(NamedTuple):
     searches: Records[_Search]  # by woman
     chosen: Indexes  # of the women who go on to the next step
     able: Indexes  # of those among them who can conceive
+    numbers: Floats  # one for each chosen woman
 
 
 def room_for(cohort: Cohort) -> Room:
@@ -81,7 +82,7 @@ def room_for(cohort: Cohort) -> Room:
     women, most_episodes = simulants * cohort.places, math.ceil(cohort.years / _SHORTEST_EPISODE_YEARS) + 2
     episodes, searches = empty_records(Episode, women * most_episodes), empty_records(_Search, women)
     chosen, able = np.empty((2, women), np.uint32)
-    return Room(simulants, empty_records(Woman, women), episodes, searches, chosen, able)
+    return Room(simulants, empty_records(Woman, women), episodes, searches, chosen, able, np.empty(women))
 
 
 @compiled
@@ -112,7 +113,7 @@ def draw_episodes(cohort: Cohort, women: Records[Woman], room: Room) -> int:
     for each in range(len(chosen)):
         chosen[each] = each
     while len(chosen):
-        chosen = chosen[: _next_proposals(conception.cumulative, women, searches, chosen)]
+        chosen = chosen[: _next_proposals(conception.cumulative, women, searches, chosen, room.numbers)]
         for each in chosen:
             search = searches[each]
             search.age = age_reaching(conception.cumulative, conception.guide, search.cumulative)
@@ -136,7 +137,9 @@ def _search_after(episode: Episode, woman: Woman, is_projection: bool, search: _
 
 
 @compiled
-def _next_proposals(cumulative: Floats, women: Records[Woman], searches: Records[_Search], chosen: Indexes) -> int:
+def _next_proposals(
+    cumulative: Floats, women: Records[Woman], searches: Records[_Search], chosen: Indexes, waits: Floats
+) -> int:
     """Draw each chosen woman's wait, −ln(rank), for her next proposal.
 
     Those who are still followed by then move to the front of `chosen`, and their number is returned.
@@ -145,13 +148,16 @@ def _next_proposals(cumulative: Floats, women: Records[Woman], searches: Records
     for each in chosen:
         search = searches[each]
         search.key, search.tries = event_key(women[each].key, search.tries), search.tries + 1
-        search.rank, search.cumulative = uniform(search.key, Purpose.CONCEPTION), cumulative_at(cumulative, search.age)
-        chosen[index(kept)] = each
-        kept += search.cumulative + (1 - search.rank) < search.last  # the wait is longer, so most need no logarithm
-    chosen, kept = chosen[:kept], 0
-    for each in chosen:
+        rank, search.cumulative = uniform(search.key, Purpose.CONCEPTION), cumulative_at(cumulative, search.age)
+        chosen[index(kept)], waits[index(kept)] = each, rank
+        kept += search.cumulative + (1 - rank) < search.last  # the wait is longer, so most need no logarithm
+    for place in range(kept):
+        waits[place] = -series.log(waits[place])
+    count, kept = kept, 0
+    for place in range(count):
+        each = chosen[place]
         search = searches[each]
-        search.cumulative -= math.log(search.rank)
+        search.cumulative += waits[place]
         chosen[index(kept)] = each
         kept += search.cumulative < search.last
     return kept

@@ -11,12 +11,13 @@ from pregcore.models.maternal.sampler.hemoglobin import (
     LEVELS,
     PregnantHemoglobin,
     anemia,
+    gamma_terms,
+    gumbel_score,
     level_factors,
     low_bmi_shares,
     mean_disorders_rr,
     mean_threshold_rr,
     pregnant_women,
-    score_terms,
     share_below,
     untreated_level,
 )
@@ -26,10 +27,14 @@ WOMEN = PregnantHemoglobin(np.array([110.0]), np.array([15.0]))
 
 
 @pytest.mark.parametrize(
-    ("component", "levels"), [(0.1, [91.268, 109.319, 129.608]), (0.9, [90.432, 112.464, 126.505])]
+    ("terms_of", "levels"),
+    [
+        (gamma_terms, [91.268, 109.319, 129.608]),
+        (lambda rank: (gumbel_score(rank), 0.0, 0.0, 0.0, 0.0), [90.432, 112.464, 126.505]),
+    ],
 )
-def test_quantiles_of_each_component(component, levels):
-    found = [untreated_level(score_terms(component, rank), level_factors(110.0, 15.0)) for rank in (0.1, 0.5, 0.9)]
+def test_quantiles_of_each_component(terms_of, levels):
+    found = [untreated_level(terms_of(rank), level_factors(110.0, 15.0)) for rank in (0.1, 0.5, 0.9)]
     assert found == pytest.approx(levels, abs=1e-3)
 
 
@@ -37,7 +42,7 @@ def test_quantiles_of_each_component(component, levels):
 def test_quantiles_match_scipy_into_the_tails(rank):
     assert normal_quantile(rank) == pytest.approx(stats.norm.ppf(rank), abs=1e-5)
     exact = stats.gamma.ppf(rank, (110 / 18) ** 2, scale=18**2 / 110)
-    level = untreated_level(score_terms(0.1, rank), level_factors(110.0, 18.0))
+    level = untreated_level(gamma_terms(rank), level_factors(110.0, 18.0))
     assert level == pytest.approx(exact, abs=0.01 if rank > 1e-7 else 1)
 
 
