@@ -7,6 +7,7 @@ import io
 import json
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product, repeat
@@ -61,6 +62,7 @@ class Section:
     reference: Result | None = None
     reference_name: str = ""
     is_fixed: bool = False  # it has no sliders, as it is only there to be compared with
+    _has_drawn_stops: bool = field(default=True, init=False)  # whether stops that need a new run take its draws too
     _stops: dict[tuple[Any, ...], Parts] = field(default_factory=dict, init=False)  # those that have been run
 
     @property
@@ -111,11 +113,24 @@ class Section:
             self._stops[key] = self._run(changes)
         return self._stops[key]
 
+    def drop_draws_at_stops(self) -> None:
+        self._has_drawn_stops, self._stops = False, {}
+
+    def work_of_stop(self) -> float:
+        assert self.model is not None
+        return self.view.work(self.model) + self._has_drawn_stops * self.model.draws * self.view.draw_work(self.model)
+
+    def _at_stop(self, model: Runnable) -> Result:
+        """Its intervals are the formulas', as simulating its draws would take too long. One draw alone has none."""
+        if model.draws and self._has_drawn_stops and model.draw is None:
+            return with_any_intervals(model.replace(simulate_draws=False))
+        return model.replace(draws=0).run()
+
     def _run(self, changes: dict[str, Any]) -> Parts:
         assert self.model is not None
         try:
             changed = self.model.replace(**changes)
-            result = changed.repriced(self._repriceable) or with_any_intervals(_with_quick_draws(changed))
+            result = changed.repriced(self._repriceable) or self._at_stop(changed)
         except InputError as error:
             refusal = _markup.refusal(on_page(error.message, self.view.model))
             return dict.fromkeys(self.own_parts, "") | {"answer": refusal}
@@ -125,6 +140,8 @@ class Section:
             if plot.message and not self.own_rendering.plots[name].message:  # it needs draws that this stop lacks
                 parts[f"chart/{name}"] = _markup.unmoved(self.own_parts[f"chart/{name}"])
                 parts[f"data/{name}"] = self.own_parts[f"data/{name}"]
+        if self.result.settings["draws"] and not result.settings["draws"]:
+            parts["answer"] += _markup.no_intervals()
         return parts
 
     @cached_property
@@ -147,8 +164,21 @@ def sliders_that_fit(
 ) -> SlidersBySection:
     """Each section's sliders, with as many stops as fit in the file.
 
-    The usual sliders are dropped if their fewest stops do not fit, and those that were asked for are refused.
+    If their fewest stops do not fit with intervals, the stops have none. If they still do not fit, the usual sliders
+    are dropped, and those that were asked for are refused.
     """
+    if any(each.result.settings["draws"] for each in sections):
+        with suppress(ReportTooLarge):
+            if chosen := _that_fit(sections, asked, free_bytes):
+                return chosen
+        for each in sections:
+            each.drop_draws_at_stops()
+    return _that_fit(sections, asked, free_bytes)
+
+
+def _that_fit(
+    sections: Sequence[Section], asked: StopsBySetting | None, free_bytes: Callable[[], int]
+) -> SlidersBySection:
     sections = [each for each in sections if not each.is_fixed]
     wanted = {each: dict.fromkeys(each.view.sliders) if asked is None else asked for each in sections}
     lost = [each.name for each in sections if wanted[each] and each.model is None]
@@ -163,8 +193,7 @@ def sliders_that_fit(
         choices = [
             choice
             for choice in choices
-            if sum(run_count(grid) * _work_of_stop(each.view, models[each]) for each, grid in choice.items())
-            <= _MOST_WORK
+            if sum(run_count(grid) * each.work_of_stop() for each, grid in choice.items()) <= _MOST_WORK
         ]
     if not models or not choices:
         return {}
@@ -180,17 +209,6 @@ def sliders_that_fit(
         fit = 1 + int(min(_MARGIN * max(room, 0) / (size / max(runs, 1) or 1), _MOST_RUNS) / len(models))
         raise ReportTooLarge(_refusal(max(choices[-1].values(), key=run_count), fit, len(models)))
     return {}
-
-
-def _with_quick_draws(model: Runnable) -> Runnable:
-    """A stop's intervals are the formulas', as simulating its draws would take too long. One draw alone has none."""
-    if not model.draws:
-        return model
-    return model.replace(simulate_draws=False, draws=model.draws if model.draw is None else 0)
-
-
-def _work_of_stop(view: View, model: Runnable) -> float:
-    return view.work(model) + model.draws * view.draw_work(model)
 
 
 def run_stops(chosen: SlidersBySection, progress: Progress) -> dict[Section, list[Parts]]:
@@ -221,21 +239,23 @@ def packed_parts(stops_by_scope: Mapping[str, Sequence[Parts]]) -> str:
 def as_csv(parts: Sequence[Rows], about: Subject) -> str:
     """The parts as one table, like `Subject.csv` but with numbers to six digits, as more would fill the file.
 
-    Through DataFrames, a report with sliders takes over half as long again to write.
+    Draws and the ends of intervals get four. Through DataFrames, a report with sliders takes over half as long
+    again to write.
     """
     names, text = list(dict.fromkeys(name for part in parts for name in part)), io.StringIO()
     writer = csv.writer(text)
     added = {name: guarded(words) for name, words in about.columns(names).items()}
     writer.writerow([*names, *added])
     for part in parts:
-        columns = {name: list(map(_csv_cell, values.tolist())) for name, values in part.items()}
+        digits = {name: 4 if "draw" in part or name.startswith(("lower_", "upper_")) else 6 for name in part}
+        columns = {name: [_csv_cell(each, digits[name]) for each in values.tolist()] for name, values in part.items()}
         writer.writerows(zip(*(columns.get(name, repeat("")) for name in names), *map(repeat, added.values())))
     return text.getvalue()
 
 
-def _csv_cell(value: object) -> object:
+def _csv_cell(value: object, digits: int) -> object:
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:.6g}"
+        return "" if math.isnan(value) else f"{value:.{digits}g}"
     return guarded(value) if isinstance(value, str) else value
 
 

@@ -50,6 +50,15 @@ def test_iv_irons_usual_sliders_fit_with_all_their_stops():
     assert {slider.name: set(slider.stops) for slider in grid} == usual
 
 
+def test_stops_go_without_intervals_only_if_they_would_not_fit_otherwise():
+    result, asked = ClosedCohort(size=2000, draws=4).run(), {"sbr_multiplier": TWENTY_STOPS}
+    for room, has_intervals in ((600_000, True), (330_000, False)):
+        section = Section("mine", result)
+        (grid,) = sliders_that_fit([section], asked, lambda room=room: room).values()
+        answer = section.at({"sbr_multiplier": 2.0})["answer"]
+        assert len(grid[0].stops) == 20 and ("95%: " in answer) == has_intervals != ("point values" in answer)
+
+
 def refusal_of_8000_runs(result, folder):
     with pytest.raises(InputError, match=r"need 8,000 runs \(20 × 20 × 20 stops\)") as refusal:
         dashboard.report(result, folder / "report.html", sliders=dict.fromkeys(MULTIPLIERS, TWENTY_STOPS))
