@@ -1,4 +1,4 @@
-"""How much work the page does for one visitor. A unit of work is one closed-cohort pregnancy, or 30 to 40 ns.
+"""How much work the page does for one visitor. A unit of work is one closed-cohort pregnancy, or 20 to 30 ns.
 
 A view gives the work of one run of its model. To that comes the work on the inputs, which is counted in figures: one
 measure of one place in one year. For a large region, they are most of it.
@@ -13,7 +13,7 @@ from dashboard.page import memory
 from dashboard.reports.world_section import map_draws
 from dashboard.views.view import View
 from dashboard.views.world_map import work_of_a_draw
-from pregcore import Births, ClosedCohort, InputError, OpenCohort, Region
+from pregcore import Births, ClosedCohort, InputError, IronScenarios, OpenCohort, Region
 from pregcore.engine.progress import Progress
 from pregcore.inputs.catalogue import Catalogue
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_YEAR
@@ -30,6 +30,7 @@ from pregcore.models.settings import Runnable
 LIVE_WORK = 1_000_000  # beyond this, the formulas follow a slider and the simulation comes when it is released
 PROMPT_WORK = 40_000_000  # about a second
 BRIEF_WORK = 100_000_000  # a few seconds
+USUAL_DRAWS_WORK = 250_000_000  # beyond this, the page takes fewer than its usual draws
 LARGEST_SIZE = 10_000_000
 LARGEST_WORK = 2_000_000_000  # of one job, such as a run with its draws and its reference
 LINE_LIST_SIZE = 100_000
@@ -37,7 +38,8 @@ LONGEST_TEXT, LONGEST_LINK = 10_000, 500_000  # that a browser may send
 ROOM_FOR_FILES = 200 * memory.MB  # to read or to write one
 
 # Measured costs, in units of work or in bytes. tests/benchmarks/test_limits.py checks them.
-_TO_GATHER, _TO_DRAW, _TO_DRAW_IN_BATCHES = 2000, 350, 30  # one figure
+_TO_GATHER, _TO_DRAW, _TO_DRAW_IN_BATCHES = 2000, 350, 20  # one figure
+_TORNADO_RUNS = 170  # which come with any draws of IV iron
 _LEAST_RUN = 75_000  # to put a result together
 _LARGEST_SUMMARY = 2_500_000  # of one place in one year, by the formulas and without tables
 _FIGURE_BYTES, _DRAW_BYTES, _STEP_BYTES = 2000, 50_000, 130  # a draw's tables have rows for each step of time
@@ -75,7 +77,9 @@ def of_run(view: View, settings: Runnable, members: int | None = None) -> Worklo
     members = members or _members(settings)
     drawn, draws, years = members * _figures_drawn(settings), settings.draws, getattr(settings, "years", 1)
     simulated = draws * simulates_draws(settings)
-    calculated = draws and max(draws, getattr(settings, "decision_draws", None) or 0)
+    calculated = draws
+    if draws and isinstance(settings, IronScenarios):
+        calculated = max(draws, settings.decision_draws or 0) + _TORNADO_RUNS
     work = max(view.work(settings), _LEAST_RUN) * (1 + simulated) + (settings.draw is not None) * drawn * _TO_DRAW
     work += calculated * (view.draw_work(settings) + drawn * _TO_DRAW_IN_BATCHES)
     past = max(own_year(settings) + 1 - FIRST_YEAR, 1) if settings.is_projection else 0

@@ -110,7 +110,7 @@ def last_stage(view: View, settings: Runnable, pinned: Runnable | None, has_usua
     def is_too_slow() -> bool:
         if limits.simulates_draws(settings):
             return stage.workload(view).total > limits.LARGEST_WORK
-        return stage.by_formulas().workload(view).work > limits.BRIEF_WORK
+        return stage.by_formulas().workload(view).work > limits.USUAL_DRAWS_WORK
 
     while has_usual_draws and stage.settings.draws > _FEWEST_DRAWS and is_too_slow():
         decision = getattr(stage.settings, "decision_draws", None)

@@ -29,7 +29,8 @@ def stillbirth_rate(result):
 
 def assert_link_gives(page, model):
     (link,) = page.app_links()
-    assert link.workspace.model().values() == model.values()
+    assert model.by_formulas  # so that it makes no difference whether draws are to be simulated
+    assert link.workspace.model().values() == model.replace(simulate_draws=False).values()
 
 
 def assert_report_says(path, *words):
@@ -73,7 +74,7 @@ def test_iv_iron(tmp_path):
     page = TUTORIALS["iv-iron"]
     names = page.follow(tmp_path, SERVED)
     result, answers = names["result"], names["answers"]
-    model = names["model"].replace(draws=66, decision_draws=1000)
+    model = names["model"].replace(draws=128, decision_draws=768)
     on_trials = model.replace(effects="trials").run()
     discounted = model.replace(discount_rate=0.03, draws=0, decision_draws=None).run()
     assert_link_gives(page, model)

@@ -6,6 +6,7 @@ import pytest
 
 import dashboard
 from dashboard.page import limits
+from dashboard.page.run_stages import last_stage
 from dashboard.views import VIEWS
 from pregcore import InputError, OpenCohort, locations
 from pregcore.inputs.places.countries import countries
@@ -63,6 +64,12 @@ def test_every_default_view_of_every_place_is_within_the_limits():
             limits.of_locations(view, model, [*locations("detailed"), "World"])
         )
         assert not limits.refusal(model, report) and not limits.refusal(model, limits.of_trend(view, model, 15))
+
+
+def test_every_place_gets_all_the_usual_draws_at_the_default_settings():
+    for view in (each for each in VIEWS.values() if each.comparable):
+        settings = view.settings(location="World")
+        assert last_stage(view, settings, None, has_usual_draws=True).settings.values() == settings.values()
 
 
 def test_work_beyond_the_pages_limits_is_refused():

@@ -109,7 +109,7 @@ def test_the_controls_simulate_each_draw_and_turn_intervals_off_and_on():
 
 def test_the_usual_draws_are_fewer_where_they_would_be_slow_but_not_those_asked_for():
     near = VIEWS["open"].settings(rates="by_year", years=50, method="formulas")
-    far = near.replace(location="World")
+    far = near.replace(location="World", age_shift="mean")
     assert route(near, has_usual_draws=True)[-1] == route(far)[-1] == ("formulas", 128)
     assert 32 <= route(far, has_usual_draws=True)[-1][1] < 128
     assert route(near, pinned=far, has_usual_draws=True)[-1][1] < 128
