@@ -38,7 +38,8 @@ LONGEST_TEXT, LONGEST_LINK = 10_000, 500_000  # that a browser may send
 ROOM_FOR_FILES = 200 * memory.MB  # to read or to write one
 
 # Measured costs, in units of work or in bytes. tests/benchmarks/test_limits.py checks them.
-_TO_GATHER, _TO_DRAW, _TO_DRAW_IN_BATCHES = 2000, 350, 20  # one figure
+_TO_GATHER, _TO_DRAW = 2000, 350  # one figure
+_IN_A_BATCH, _LATER_IN_A_BATCH = 10, 22  # one draw of one figure, of the run's own year and of a later one
 _TORNADO_RUNS = 170  # which come with any draws of IV iron
 _LEAST_RUN = 75_000  # to put a result together
 _LARGEST_SUMMARY = 2_500_000  # of one place in one year, by the formulas and without tables
@@ -81,7 +82,7 @@ def of_run(view: View, settings: Runnable, members: int | None = None) -> Worklo
     if draws and isinstance(settings, IronScenarios):
         calculated = max(draws, settings.decision_draws or 0) + _TORNADO_RUNS
     work = max(view.work(settings), _LEAST_RUN) * (1 + simulated) + (settings.draw is not None) * drawn * _TO_DRAW
-    work += calculated * (view.draw_work(settings) + drawn * _TO_DRAW_IN_BATCHES)
+    work += calculated * (view.draw_work(settings) + members * _work_to_draw(settings))
     past = max(own_year(settings) + 1 - FIRST_YEAR, 1) if settings.is_projection else 0
     tables = draws * (_DRAW_BYTES + _STEP_BYTES * 365 * years / settings.as_set()["step_days"])
     return Workload(work, drawn + members * past * len(REMEMBERED), tables)
@@ -98,7 +99,7 @@ def of_map(view: View, settings: Runnable) -> Workload:
 
 def of_map_draws(settings: Runnable, places: int, members: int = 0) -> Workload:
     """Of the draws' summaries in so many places, one of which may be a region of so many `members`."""
-    drawn = settings.draws * members * _figures_drawn(settings) * _TO_DRAW_IN_BATCHES
+    drawn = settings.draws * members * _work_to_draw(settings)
     return Workload(settings.draws * places * work_of_a_draw(settings) + drawn, places * _figures_drawn(settings))
 
 
@@ -163,6 +164,12 @@ def _figures_drawn(settings: Runnable) -> int:
     """The number of figures in one draw of one place's inputs."""
     later = later_years(settings)
     return _measures(settings) + (len(FOLLOWED) * (later + 2) if later else 0)
+
+
+def _work_to_draw(settings: Runnable) -> int:
+    """Of one place's inputs, in one of many draws."""
+    own = _measures(settings)
+    return own * _IN_A_BATCH + (_figures_drawn(settings) - own) * _LATER_IN_A_BATCH
 
 
 def _measures(settings: Runnable) -> int:

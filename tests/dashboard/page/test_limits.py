@@ -21,7 +21,7 @@ def refusal(kind, **settings):
 
 def test_many_members_years_and_draws_are_refused_before_anything_is_gathered(monkeypatch):
     monkeypatch.setattr(OpenCohort, "resolve_inputs", lambda _: pytest.fail("the work was started"))
-    app = dashboard.explore("open", location="World", years=45, draws=800, **BY_YEAR)
+    app = dashboard.explore("open", location="World", years=50, draws=1000, **BY_YEAR)
     assert "times the work" in app.model_tab.error and f"these {len(countries())}" in app.model_tab.error
 
 
@@ -31,8 +31,8 @@ def test_many_members_years_and_draws_are_refused_before_anything_is_gathered(mo
         ("open", {"years": 50, "draws": 900, **BY_YEAR}),
         ("births", {"years": 50, "draws": 900, **BY_YEAR}),
         ("children", {"years": 50, "draws": 900, **BY_YEAR}),
-        ("iron", {"decision_draws": 5000}),
-        ("iron", {"years": 25, **BY_YEAR}),
+        ("iron", {"decision_draws": 5000, "years": 10, **BY_YEAR}),
+        ("iron", {"years": 50, **BY_YEAR}),
     ],
 )
 def test_what_one_country_may_run_is_too_much_for_them_all(kind, settings):
