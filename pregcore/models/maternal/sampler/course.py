@@ -19,7 +19,7 @@ from pregcore.models.maternal.definitions import (
     Category,
     Iron,
 )
-from pregcore.models.maternal.sampler.care import Chances, Variety
+from pregcore.models.maternal.sampler.care import Chances
 from pregcore.models.maternal.sampler.hemoglobin import gamma_terms, gumbel_score
 from pregcore.models.maternal.tally import STRATA
 from pregcore.models.open.sampler.cohort import Woman, stratum
@@ -28,9 +28,10 @@ from pregcore.units import Floats
 
 # By Variety: the scenario that is worked out in place of each. Baseline and oral iron are the first two.
 STAND_INS = np.array([np.zeros(SCENARIOS, int), INCLUDES[:, Iron.ORAL], np.arange(SCENARIOS)])
-# The kernel's tally has a row for each Variety's stand-ins in turn.
+# The kernel's tally has a row for each Variety's stand-ins, with those of Variety.ANY first.
 FOLLOWED = STAND_INS.max(axis=1) + 1
-FIRST_ROWS, ROWS = FOLLOWED.cumsum() - FOLLOWED, int(FOLLOWED.sum())
+ROWS = int(FOLLOWED.sum())
+FIRST_ROWS = ROWS - FOLLOWED.cumsum()
 
 
 class MaternalRun(NamedTuple):
@@ -71,13 +72,15 @@ class Course:
 
 
 @compiled
-def begin_histories(women: Records[Woman], order: Indexes, scores: Floats, histories: Records[History]) -> None:
+def begin_histories(
+    women: Records[Woman], variety: int, order: Indexes, scores: Floats, histories: Records[History]
+) -> None:
     """Draw each woman's hemoglobin: u_k chooses the gamma or the Gumbel. `order` and `scores` are working space."""
     gumbels = 0
     for each in range(len(women)):
         woman, history = women[each], histories[each]
         history.terms[:], history.alive[:] = 0, 1
-        history.recovered, history.variety = woman.entered, Variety.NONE.value
+        history.recovered, history.variety = woman.entered, variety
         # The Gumbel's women fill `order` from the front, and the gamma's from the back.
         order[index(gumbels)] = order[index(len(women) - 1 - (each - gumbels))] = each
         gumbels += uniform(woman.key, Purpose.HEMOGLOBIN_COMPONENT) >= GAMMA_SHARE

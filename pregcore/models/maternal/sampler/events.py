@@ -86,7 +86,7 @@ def tally_care(
         tally.newborns[row, period, sex, category, regimen, index(course.antenatal_iv)] += newborns
     for scenario in _WITH_IV:
         course, offers = courses[index(stand_ins[scenario])], offers_in(scenario, mother)
-        tests = tally.counts[index(FIRST_ROWS[Variety.ANY.value] + scenario), :, :, :, Count.HEMOGLOBIN_TESTS.value]
+        tests = tally.counts[scenario, :, :, :, Count.HEMOGLOBIN_TESTS.value]
         at_week_13 = stratum_at(run.stratified, course, episode, week_13, True)
         tests[period_13, group_13, at_week_13] += course.alive[0] * is_seen * offers.antenatal_test
         at_end = stratum_at(run.stratified, course, episode, ended, True)

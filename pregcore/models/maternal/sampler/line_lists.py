@@ -20,6 +20,7 @@ from pregcore.models.maternal.definitions import (
 from pregcore.models.maternal.sampler.care import (
     MaternalModel,
     Mother,
+    Variety,
     care_of,
     chances_of,
     counted,
@@ -95,7 +96,7 @@ def _list_pregnancies(
     for simulant in range(size):
         women = room.women[: draw_women(cohort, simulant, simulant + 1, room.women)]
         for place, woman in enumerate(women):
-            begin_histories(women[place : place + 1], room.chosen, room.numbers, histories)
+            begin_histories(women[place : place + 1], Variety.ANY.value, room.chosen, room.numbers, histories)
             for order, episode in enumerate(room.episodes[: draw_episodes(cohort, women[place : place + 1], room)]):
                 if episode.ended < 0 or episode.conceived + ORAL_DECISION >= woman.followed_until:
                     continue

@@ -5,9 +5,9 @@ here. It multiplies `alive`, her weight in that scenario, by 1 − its probabili
 
 No scale-up changes most women's hemoglobin, and only oral iron changes that of most others. So a woman's health is
 worked out only for as many scenarios as her Variety needs. Each Variety has its own rows in the kernel's tally.
+A tally with strata is large, so it has only the scenarios' own rows, and every scenario is worked out.
 """
 
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +48,6 @@ from pregcore.models.maternal.tally import MaternalTally, empty_tally
 from pregcore.models.open.sampler.cohort import Cohort, Woman, draw_women
 from pregcore.models.open.sampler.episodes import Episode, Room, draw_episodes, room_for
 from pregcore.models.pregnancy.definitions import RECOVERY_YEARS
-from pregcore.units import Floats
 
 
 class _Work(NamedTuple):
@@ -60,19 +59,22 @@ class _Work(NamedTuple):
 
 
 def tally_run(cohort: Cohort, model: MaternalModel, run: MaternalRun, size: int, progress: Progress) -> MaternalTally:
-    shapes = [each.shape[1:] for each in empty_tally(run.years, run.stratified)]
+    shapes = [
+        (SCENARIOS if run.stratified else ROWS, *each.shape[1:]) for each in empty_tally(run.years, run.stratified)
+    ]
 
     def tally_block(first: int, stop: int) -> MaternalTally:
-        tally, room = MaternalTally(*(np.zeros((ROWS, *shape)) for shape in shapes)), room_for(cohort)
+        tally, room = MaternalTally(*map(np.zeros, shapes)), room_for(cohort)
         histories, mothers = empty_records(History, len(room.women)), empty_records(Mother, len(room.episodes))
         work = _Work(histories, mothers, empty_records(Course, SCENARIOS))
         _tally_women(cohort, model, run, first, stop, room, work, tally)
         return tally
 
-    def by_scenario(rows: Floats) -> Floats:
-        return reduce(np.add, (rows[each] for each in FIRST_ROWS[:, None] + STAND_INS))
-
-    tally = MaternalTally(*map(by_scenario, add_blocks(tally_block, size, progress)))
+    by_row = add_blocks(tally_block, size, progress)
+    tally = MaternalTally(*(rows[:SCENARIOS] for rows in by_row))
+    for variety in () if run.stratified else (Variety.BY_ORAL_IRON, Variety.NONE):
+        for own, rows in zip(tally, by_row):
+            own += rows[FIRST_ROWS[variety] + STAND_INS[variety]]
     # The kernel weights only the parts of the tally that have no ages.
     tally.time[:] *= run.weights[..., None, None, None]
     tally.counts[:] *= run.weights[..., None, None]
@@ -91,16 +93,16 @@ def _tally_women(
     tally: MaternalTally,
 ) -> None:
     hemoglobin, low_bmi, (histories, mothers, courses) = model.hemoglobin, model.risks.low_bmi, work
+    least_variety = Variety.ANY.value if run.stratified else Variety.NONE.value
     for start in range(first, stop, room.simulants):
         women = room.women[: draw_women(cohort, start, min(start + room.simulants, stop), room.women)]
-        begin_histories(women, room.chosen, room.numbers, histories)
+        begin_histories(women, least_variety, room.chosen, room.numbers, histories)
         episodes = room.episodes[: draw_episodes(cohort, women, room)]
         for each in range(len(episodes)):
             episode = episodes[each]
             describe_mother(model, women[episode.woman], histories[episode.woman].terms, episode, mothers[each])
         for each in range(len(episodes)):
-            variety = variety_of(model, mothers[each], episodes[each].key)
-            mothers[each].variety = Variety.ANY.value if run.stratified else variety
+            mothers[each].variety = variety_of(model, mothers[each], episodes[each].key)
         for each in range(len(episodes)):
             episode, mother = episodes[each], mothers[each]
             woman, history = women[episode.woman], histories[episode.woman]
@@ -109,7 +111,7 @@ def _tally_women(
             _follow_pregnancy(model, run, woman, history, mother, episode, courses, tally)
             tally_care(run, woman, mother, episode, history.variety, courses, tally)
             tally_pregnancy_time(run, hemoglobin, woman, history, episode, courses, tally)
-            _recover(episode, courses, history)
+            _recover(episode, courses, least_variety, history)
         for each in range(len(women)):
             woman = women[each]
             tally_non_pregnant_time(run, hemoglobin, low_bmi, woman, histories[each], woman.followed_until, tally.time)
@@ -153,10 +155,10 @@ def _follow_pregnancy(
 
 
 @compiled
-def _recover(episode: Episode, courses: Records[Course], history: History) -> None:
+def _recover(episode: Episode, courses: Records[Course], least_variety: int, history: History) -> None:
     """Her scenarios now differ only if her chances of being alive do."""
     stand_ins, differs = STAND_INS[index(history.variety)], False
     for scenario in range(SCENARIOS):
         history.alive[scenario] = courses[index(stand_ins[scenario])].alive[1]
         differs |= history.alive[scenario] != history.alive[0]
-    history.recovered, history.variety = episode.ended + RECOVERY_YEARS, history.variety * differs
+    history.recovered, history.variety = episode.ended + RECOVERY_YEARS, history.variety if differs else least_variety
