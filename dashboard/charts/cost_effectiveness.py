@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from dashboard.charts.chart import NEEDS_DRAWS, NO_TOTALS, NOT_STORED, Lines, national_if_known, where_counted
-from dashboard.charts.estimates import Estimate, has_formulas_intervals
+from dashboard.charts.estimates import Estimate
 from dashboard.charts.palette import BLUE, GREEN, GREY, INK, ORANGE, SKY, VERMILION, style_of, text_on
 from dashboard.charts.plot import (
     EXPECTED_INTERVAL,
@@ -261,12 +261,13 @@ def _whiskers(result: Result, rows: Rows) -> list[Layer]:
     lower, upper = "lower_cost_per_daly", "upper_cost_per_daly"
     edge = 3 * np.nanmax([*rows["cost_per_daly"], *rows[upper][np.isfinite(rows[upper])]])
     drawn = rows | {upper: np.minimum(rows[upper], edge)}
-    role = EXPECTED_INTERVAL if has_formulas_intervals(result) else INTERVAL
+    is_off = any(each.is_off_by_chance(dollars) for each in Estimate.in_rows(result, rows, "cost_per_daly"))
+    role = EXPECTED_INTERVAL if is_off else INTERVAL
     layers = [
         Layer(Shape.WHISKERS, take(drawn, np.isfinite(rows[lower])), "line", upper, INK, role=role, base=lower),
         text_layer(take(drawn, np.isposinf(rows[upper])), "line", upper, NO_BENEFIT, "bottom_right"),
     ]
-    if any(each.is_off_by_chance(dollars) for each in Estimate.in_rows(result, rows, "cost_per_daly")):
+    if is_off:
         layers.append(Layer(Shape.RINGS, rows, "line", "expected_cost_per_daly", role=EXPECTED_VALUE, size=5))
     return layers
 
