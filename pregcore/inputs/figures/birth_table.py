@@ -6,7 +6,7 @@ of boys, the weekly table is built here. So draws, other years and regions need 
 Values may be those of one run or of a batch. A batch's tables have the runs on a first axis.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -60,6 +60,7 @@ _AT_ZERO = np.tile(1 / _SPREAD, 2)
 _TERMS, _MIDDLE, _HALF_RANGE = 64, 1.25, 0.75  # of a series in 1 ÷ k, over POSSIBLE_SCALES
 _TRIED = np.linspace(*POSSIBLE_SCALES, 151)
 _LOW_WHEN_TRIED = np.array([ndtr(edge / _TRIED - zero) for edge, zero in zip(_LOW_EDGE, _AT_ZERO)])
+_OF_WEEKLY_TABLE = (PRETERM, LOW_WEIGHT, Values.male_share)
 _INTO_GBD = np.eye(len(GBD.categories))[gbd_cells(WEEKLY)]
 _IN_GBD_ROW = np.eye(len(GBD.rows))[GBD.row_of_cell]
 
@@ -74,6 +75,17 @@ def birth_table(values: Values) -> Floats:
     if values.has(Values.lbwsg):
         by_sex = values.lbwsg.T.reshape(*values.lbwsg.shape[1:], 2, -1)
         return by_sex / by_sex.sum(axis=-1, keepdims=True)
+    if values.male_share.ndim == 1:
+        return _weekly_table_of_one(*(values.of(each).item() for each in _OF_WEEKLY_TABLE)).copy()
+    return _weekly_table(values)
+
+
+@lru_cache(maxsize=1)  # a run's two routes each ask for it
+def _weekly_table_of_one(*shares: float) -> Floats:
+    return _weekly_table(Values({each.name: np.array([share]) for each, share in zip(_OF_WEEKLY_TABLE, shares)}))
+
+
+def _weekly_table(values: Values) -> Floats:
     weeks = _weeks(values)
     place = (1 / _weight_scale(weeks, values) - _MIDDLE) / _HALF_RANGE
     bands = (_chebyshev_terms(place) @ _band_series()).reshape(*place.shape, *_INNER_EDGES.shape[:2], -1)
