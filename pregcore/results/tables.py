@@ -14,6 +14,7 @@ from pregcore.units import AGE_STARTS, Floats
 
 AGES = tuple(AGE_STARTS.tolist())
 EXPECTED = "expected_"  # starts the name of a column that comes from the formulas
+_SHORT = 20  # rows
 
 Keys = Mapping[Any, Collection[Any]]
 Levels = tuple[tuple[Any, ...], ...]
@@ -66,16 +67,17 @@ def tidy(keys: Keys, rows: Any = None, /, **values: Any) -> pd.DataFrame:
     if rows is None:
         columns = [column.copy() for column in _all_key_columns(levels)]
     else:
-        columns = _key_columns(levels, np.nonzero(np.broadcast_to(rows, shape)))
+        columns = [column.copy() for column in _key_columns(levels, np.nonzero(np.broadcast_to(rows, shape)))]
     key_names = [name for key in keys for name in ([key] if isinstance(key, str) else key)]
     # pd.DataFrame would take as long as simulating 100,000 women, and lose the closed cohort's ratio in docs/speed.md.
     blocks = [(column, np.array([place])) for place, column in enumerate(columns)]
-    floats = {}
+    floats, size = {}, math.prod(shape)
     for place, value in enumerate(map(np.asarray, values.values()), start=len(columns)):
-        if value.dtype == float:
-            floats[place] = _flat(value, shape, rows)
+        flat = value.ravel() if rows is None and value.size == size else _flat(value, shape, rows)
+        if flat.dtype == float:
+            floats[place] = flat
         else:
-            blocks.append((_block(_flat(value, shape, rows).copy()), np.array([place])))
+            blocks.append((_block(flat).copy(), np.array([place])))
     if floats:
         blocks.append((np.array(list(floats.values())), np.array(list(floats))))
     frame = create_dataframe_from_blocks(
@@ -107,7 +109,14 @@ def _flat(value: Any, shape: tuple[int, ...], rows: Any) -> Any:
 
 
 def _block(flat: Any) -> Any:
-    return pd.array(flat, dtype="str") if flat.dtype.kind == "U" else flat[None]
+    if flat.dtype.kind != "U":
+        return flat[None]
+    return _short_text(*flat.tolist()) if len(flat) <= _SHORT else pd.array(flat, dtype="str")
+
+
+@lru_cache(maxsize=128)  # the next run usually has the same words
+def _short_text(*cells: str) -> Any:
+    return pd.array(cells, dtype="str")
 
 
 def _key_columns(levels: Levels, places: Iterable[Any]) -> list[Any]:

@@ -19,11 +19,11 @@ def speed_up(model, *peer):
 
 
 def test_the_closed_cohort_against_vivarium():
-    assert speed_up(ClosedCohort, "vivarium_baseline.py", "closed", "100000") >= 300
+    assert speed_up(ClosedCohort, "vivarium_baseline.py", "closed", "100000") >= 1000
 
 
 def test_the_open_cohort_against_vivarium():
-    assert speed_up(OpenCohort, "vivarium_baseline.py", "open", "100000") >= 1000
+    assert speed_up(OpenCohort, "vivarium_baseline.py", "open", "100000") >= 1500
 
 
 def test_the_open_cohort_against_starsim():
@@ -31,7 +31,7 @@ def test_the_open_cohort_against_starsim():
 
 
 def test_five_iron_scenarios_against_one_of_vivarium():
-    assert speed_up(IronScenarios, "vivarium_baseline.py", "open", "100000") >= 100
+    assert speed_up(IronScenarios, "vivarium_baseline.py", "open", "100000") >= 400
 
 
 @pytest.mark.parametrize("location", ["Ethiopia", "South Asia"])
@@ -88,5 +88,5 @@ def test_formulas_against_simulation(model):
 def test_a_thousand_draws_with_children_against_one_run_of_vivarium(effects):
     model = IronScenarios(method="formulas", effects=effects, draws=1000, child_dalys=True, depression=True)
     ours, theirs = cpu_seconds_beside_peer(model.run, "vivarium_baseline.py", "open", "100000")
-    print(f"\n1,000 draws with children, {effects}: {ours:.1f} s; Vivarium {theirs:.1f} s; ratio 1/{theirs / ours:.1f}")
-    assert ours <= theirs / 8
+    print(f"\n1,000 draws with children, {effects}: {ours:.2f} s; Vivarium {theirs:.1f} s; ratio 1/{theirs / ours:.1f}")
+    assert ours <= theirs / 30

@@ -30,6 +30,8 @@ class Terms(NamedTuple):
     def add_to(self, sums: Floats, quantities: Sequence[int], left: Floats, right: Floats) -> None:
         """The same, added to these of the quantities in `sums`."""
         left, right = np.ascontiguousarray(left), np.ascontiguousarray(right)
+        if right.shape[2] > 1:  # one long loop is quicker than a short one for each age group
+            left, right, sums = (each.reshape(*each.shape[:-2], 1, -1) for each in (left, right, sums))
         add_products(self.places, self.factors, left, right, np.array(quantities), sums)
 
 
