@@ -128,7 +128,7 @@ def _as_completed(
 class _Cluster:
     """Asks each of a cluster's processes for its version of pregcore, by a call that needs only Python itself."""
 
-    _ASK = (pydoc.locate, "pregcore.version.VERSION")
+    _ASK = (pydoc.locate, "pregcore.studies.workers.VERSION")  # which imports all that a task needs
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address

@@ -239,41 +239,54 @@ def _add_moment(
 ) -> None:
     """Cut the women with one Hemorrhage by the antenatal test, by severe anemia and by the postpartum test."""
     run, group, _, oral = cell
-    below, powers, shares = found.below[cell], found.powers[cell], found.shares[cell]
-    left, by_oral = care.left[run, bled], care.oral[run, oral]
-    no_one, everyone = (0.0, 0.0, 0.0), _up_to(table, grid, math.inf)
-    low_h0 = _up_to(table, grid, LOW_LEVEL)[0]
-    is_tested = care.threshold > FLOOR
-    eligible = _up_to(table, grid, care.threshold - by_oral) if is_tested and rules[_Rule.ANTENATAL] else no_one
+    below, shares, rises, weights = found.below[cell], found.shares[cell], care.rises[run], care.weights[run]
+    is_delivered, dosed_at_end, has_oral = rules[_Rule.DELIVERED], rules[_Rule.ANTENATAL_AT_END], rules[_Rule.ORAL]
+    left, by_oral, threshold = care.left[run, bled], care.oral[run, oral], care.threshold
+    oral_at_end, is_tested = by_oral * rules[_Rule.ORAL_AT_END], threshold > FLOOR
+    no_one, everyone, low_h0 = (0.0, 0.0, 0.0), _up_to(table, grid, math.inf), _up_to(table, grid, LOW_LEVEL)[0]
+    eligible = _up_to(table, grid, threshold - by_oral) if is_tested and rules[_Rule.ANTENATAL] else no_one
+    mean = square = 0.0
     for antenatal in range(2):
         first, last = (no_one, eligible) if antenatal else (eligible, everyone)
         # There is no postpartum dose until an antenatal one acts.
-        is_offered = is_tested and rules[_Rule.POSTPARTUM] and (antenatal == 0 or rules[_Rule.ANTENATAL_AT_END])
-        is_fixed = antenatal == 0 or not rules[_Rule.ANTENATAL_AT_END]  # whether the cuts are the same for any V
+        is_offered = is_tested and rules[_Rule.POSTPARTUM] and (antenatal == 0 or dosed_at_end)
+        is_fixed = antenatal == 0 or not dosed_at_end  # whether the cuts are the same for any V
         for tested in range(0 if last[0] <= first[0] else 1 if is_fixed else responses):
-            at_end = by_oral * rules[_Rule.ORAL_AT_END] + (0.0 if is_fixed else care.rises[run, tested])
-            severe_cut = _up_to(table, grid, SEVERE_LEVEL - at_end) if rules[_Rule.DELIVERED] else no_one
-            dose_cut = _up_to(table, grid, (care.threshold - at_end) / left) if is_offered else no_one
+            at_end = oral_at_end if is_fixed else oral_at_end + rises[tested]
+            severe_cut = _up_to(table, grid, SEVERE_LEVEL - at_end) if is_delivered else no_one
+            dose_cut = _up_to(table, grid, (threshold - at_end) / left) if is_offered else no_one
             for severe in range(2):
                 start, end = _part(first, last, severe_cut, severe)
-                share = care.bleeds[run, group, severe, bled] if rules[_Rule.DELIVERED] else 1.0
+                share = care.bleeds[run, group, severe, bled] if is_delivered else 1.0
                 for postpartum in range(2):
                     low, high = _part(start, end, dose_cut, postpartum)
                     width, total, squares = high[0] - low[0], high[1] - low[1], high[2] - low[2]
                     if width <= 0:
                         continue
-                    doses, mass = antenatal + postpartum, share * (1.0 if is_fixed else care.weights[run, tested])
+                    doses, mass = antenatal + postpartum, share if is_fixed else share * weights[tested]
                     of_low_h0 = min(max(low_h0 - low[0], 0.0), width)
                     shares[severe, antenatal, postpartum, 0] += mass * (width - of_low_h0)
                     shares[severe, antenatal, postpartum, 1] += mass * of_low_h0
                     for response in range(tested, responses if doses and is_fixed else tested + 1):
-                        weight = share * care.weights[run, response] if doses else share
-                        shift = by_oral * rules[_Rule.ORAL] + doses * care.rises[run, response]
-                        powers[0] += weight * (left * total + shift * width)
-                        powers[1] += weight * (left * left * squares + shift * (2 * left * total + shift * width))
-                        row = ranks[doses, response if doses else 1 * rules[_Rule.ORAL]]
-                        for edge in range(len(row)):
-                            below[edge] += weight * (min(max(row[edge], low[0]), high[0]) - low[0])
+                        own = index(response)
+                        weight, shift = (
+                            share * weights[own] if doses else share,
+                            by_oral * has_oral + doses * rises[own],
+                        )
+                        mean += weight * (left * total + shift * width)
+                        square += weight * (left * left * squares + shift * (2 * left * total + shift * width))
+                        _add_below(
+                            below, ranks[index(doses), own if doses else index(has_oral)], low[0], high[0], weight
+                        )
+    found.powers[cell][0] += mean
+    found.powers[cell][1] += square
+
+
+@compiled
+def _add_below(below: Floats, ranks: Floats, low: float, high: float, weight: float) -> None:
+    """Add the part of a slice that is under each edge."""
+    for edge in range(len(ranks)):
+        below[edge] += weight * (min(max(ranks[edge], low), high) - low)
 
 
 @compiled
