@@ -128,7 +128,7 @@ def _as_completed(
 class _Cluster:
     """Asks each of a cluster's processes for its version of pregcore, by a call that needs only Python itself."""
 
-    _ASK = (pydoc.locate, "pregcore.studies.workers.VERSION")  # which imports all that a task needs
+    _ASKED = ("pregcore.version.VERSION", "pregcore.studies.workers.VERSION")  # the second imports all that tasks need
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
@@ -137,22 +137,25 @@ class _Cluster:
 
     def check_scheduler(self) -> None:
         """It unpacks the tasks, and so needs pregcore too."""
-        try:
-            version = self._client.run_on_scheduler(*self._ASK)
-        except OSError:
-            raise
-        except Exception as error:  # whatever importing it raised there
-            version = error
-        _check_version(f"The scheduler at {self._address}", version)
+        for name in self._ASKED:
+            try:
+                version = self._client.run_on_scheduler(pydoc.locate, name)
+            except OSError:
+                raise
+            except Exception as error:  # whatever importing it raised there
+                version = error
+            _check_version(f"The scheduler at {self._address}", version)
 
     def check_workers(self) -> bool:
         """Refuse a new worker that cannot do the work. Returns whether there are any."""
         workers = set(self._client.nthreads())
-        if new := sorted(workers - self._checked):
-            for worker, version in self._client.run(*self._ASK, workers=new, on_error="return").items():
-                if not isinstance(version, OSError):  # which only says that it has left
-                    _check_version(f"The worker at {worker}", version)
-                    self._checked.add(worker)
+        new = sorted(workers - self._checked)
+        for name in self._ASKED:
+            answers = self._client.run(pydoc.locate, name, workers=new, on_error="return") if new else {}
+            new = [worker for worker, version in answers.items() if not isinstance(version, OSError)]  # still there
+            for worker in new:
+                _check_version(f"The worker at {worker}", answers[worker])
+        self._checked.update(new)
         if self._had_workers and not workers:
             warn(f"The scheduler at {self._address} has no workers. Waiting for one: dask worker {self._address}")
         self._had_workers = bool(workers)
