@@ -237,7 +237,7 @@ _TABLES = {
             "What the whole location would gain over the run. The inputs' do not add up to the first.", "US$"
         ),
         share=Meaning("That value as a share of the first row's.", SHARE),
-        standard_error=Meaning("How unsure the first row's value is, for this number of draws.", "US$"),
+        standard_error=Meaning("How unsure the first row's value is at most, for this number of draws.", "US$"),
     ),
 }
 
