@@ -27,8 +27,7 @@ Hover = Callable[[Rows], tuple[list[str], list[str]]]  # a heading and a line of
 
 def rows_of(table: pd.DataFrame, where: Mapping[str, Container[object]] = {}) -> Rows:
     """The rows whose value in each column of `where` is among those given for it."""
-    bare = pd.DataFrame(table, copy=False)  # without its attrs, which pandas would copy for each column
-    rows = {name: column.to_numpy() for name, column in bare.items()}
+    rows = {name: column.to_numpy() for name, column in table.items()}
     for name, values in where.items():
         rows = take(rows, np.array([value in values for value in rows[name].tolist()], dtype=bool))
     return rows

@@ -175,7 +175,9 @@ class LocationsFold:
         if is_due:
             self._answered, self.note = None, "Running each location…"
         if is_due and ready:
-            run = self._tab.page.settings.replace()
+            run = (
+                RunStage(self._tab.page.settings, None).replace(decision_draws=None).settings
+            )  # no headline needs them
             work, show = partial(run_locations, self._view, run), partial(self._show, run)
             self._jobs.start("Running the locations", work, show, self._fail, long=True, key=self._wanted)
         else:

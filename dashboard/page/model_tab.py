@@ -103,7 +103,8 @@ class ModelTab(Tab):
 
     def resume(self) -> None:
         """Run the next stage, and once there is none, fill the open folds."""
-        has_usual_draws = not self.page.workspace.given.keys() & {"draws", "decision_draws"}
+        given = self.page.workspace.given.keys() & self.settings.declarations().keys()
+        has_usual_draws = given.isdisjoint({"draws", "decision_draws"})
         last = run_stages.last_stage(self.view, self.settings, self.pinned, has_usual_draws)
         self._stages = run_stages.plan(self.view, last, self.shown)
         stage = next(iter(self._stages[self._stages_done() :]), None)

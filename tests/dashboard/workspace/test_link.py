@@ -112,3 +112,9 @@ def test_whatever_is_set_on_any_tabs_a_link_gives_every_model_back(steps):
     link = read_link(write_link(workspace))
     assert link.refused == ()
     assert [link.workspace.model(kind).as_set() for kind in VIEWS] == [workspace.model(k).as_set() for k in VIEWS]
+
+
+def test_an_earlier_releases_link_has_the_draws_that_it_had_then():
+    links = ("v=2&view=iron", "v=1&draws=20", "v=2&view=children", "v=3&view=children")
+    models = [read_link(each).workspace.model() for each in links]
+    assert [(each.draws, each.simulate_draws) for each in models] == [(66, True), (20, True), (0, False), (128, False)]
