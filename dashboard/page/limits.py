@@ -78,7 +78,7 @@ def of_run(view: View, settings: Runnable, members: int | None = None) -> Worklo
     members = members or _members(settings)
     drawn, draws, years = members * _figures_drawn(settings), settings.draws, getattr(settings, "years", 1)
     simulated = draws * simulates_draws(settings)
-    calculated = draws
+    calculated: int = draws
     if draws and isinstance(settings, IronScenarios):
         calculated = max(draws, settings.decision_draws or 0) + _TORNADO_RUNS
     work = max(view.work(settings), _LEAST_RUN) * (1 + simulated) + (settings.draw is not None) * drawn * _TO_DRAW

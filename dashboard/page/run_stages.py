@@ -15,7 +15,7 @@ from pregcore.models.settings import Runnable
 # The reference takes these from the current settings, so that both runs follow the same women.
 SAME_IN_REFERENCE = ("size", "seed", "draw", "method", "strata", *OF_DRAWS)
 
-_FEWEST_DRAWS, _FEWEST_FOR_DECISION = 32, 192  # to which the usual numbers are cut
+_FEWEST_DRAWS, _FEWEST_FOR_DECISION = 32, 128  # to which the usual numbers are cut
 _MOST_KEPT = 4  # of the reference's results
 
 

@@ -284,7 +284,7 @@ VIEW = View(
     "today's iron and folic acid (IFA); oral iron scaled up as "
     "multiple micronutrients (MMS) or, at low BMI, balanced energy and protein (BEP); and that with intravenous (IV) "
     "iron in pregnancy, after birth, or both. A DALY is a year of healthy life lost.",
-    defaults=WITH_INTERVALS | {"decision_draws": 768},
+    defaults=WITH_INTERVALS | {"decision_draws": 512},
     controls=(
         "location",
         "year",

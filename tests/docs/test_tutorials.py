@@ -74,7 +74,7 @@ def test_iv_iron(tmp_path):
     page = TUTORIALS["iv-iron"]
     names = page.follow(tmp_path, SERVED)
     result, answers = names["result"], names["answers"]
-    model = names["model"].replace(draws=128, decision_draws=768)
+    model = names["model"].replace(draws=128, decision_draws=512)
     on_trials = model.replace(effects="trials").run()
     discounted = model.replace(discount_rate=0.03, draws=0, decision_draws=None).run()
     assert_link_gives(page, model)

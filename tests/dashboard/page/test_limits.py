@@ -32,7 +32,7 @@ def test_many_members_years_and_draws_are_refused_before_anything_is_gathered(mo
         ("births", {"years": 50, "draws": 900, **BY_YEAR}),
         ("children", {"years": 50, "draws": 900, **BY_YEAR}),
         ("iron", {"decision_draws": 5000, "years": 10, **BY_YEAR}),
-        ("iron", {"years": 50, **BY_YEAR}),
+        ("iron", {"years": 50, "decision_draws": 1000, **BY_YEAR}),
     ],
 )
 def test_what_one_country_may_run_is_too_much_for_them_all(kind, settings):
