@@ -10,15 +10,16 @@ pytestmark = pytest.mark.benchmark
 WORLD = {"location": "World", "method": "formulas", "child_dalys": True, "depression": True}
 
 
-def test_a_thousand_draws_of_the_world_against_one_run_of_vivarium():
-    """Each run is of a new year, so that every country's inputs are found and drawn afresh."""
-    years = cycle(range(1990, 2051))
+@pytest.mark.parametrize("change", ["year", "asfr_multiplier"])
+def test_a_thousand_draws_of_the_world_against_one_run_of_vivarium(change):
+    """In a new year, every country's inputs are found and drawn afresh. After any other change, they are in hand."""
+    values = cycle(range(1990, 2051) if change == "year" else (0.9, 1.1))
 
     def one_run():
-        IronScenarios(**WORLD, year=next(years), draws=1000).run()
+        IronScenarios(**WORLD, **{change: next(values)}, draws=1000).run()
 
     ours, theirs = cpu_seconds_beside_peer(one_run, "vivarium_baseline.py", "open", "100000")
-    print(f"\n1,000 draws of the World: {ours:.1f} s; Vivarium {theirs:.1f} s; ratio 1/{theirs / ours:.1f}")
+    print(f"\nthe World, a new {change}: {ours:.1f} s; Vivarium {theirs:.1f} s; ratio 1/{theirs / ours:.1f}")
     assert ours <= theirs / 8
 
 

@@ -98,7 +98,8 @@ def test_no_setting_is_silently_without_effect(model):
     planned = base.replace(reach_by=2030, asfr_multiplier=0.8) if "years" in model.declarations() else base
     if "effects" in model.declarations():  # only the trials have a spread to set, and only high risks reach the cap
         planned = planned.replace(effects="trials", stillbirth_rr=50, sbr_multiplier=5)
-    usual = {each: each.run().tables for each in (base, planned)}
+    drawn = base.replace(draws=2)
+    usual = {each: each.run().tables for each in (base, planned, drawn)}
 
     def has_effect(start, name):
         value = another_value(start.declaration(name), getattr(start, name))
@@ -107,7 +108,7 @@ def test_no_setting_is_silently_without_effect(model):
 
     for name in model.declarations().keys() - {"size", "inputs", "like", "year"}:
         with suppress(InputError):  # a refusal is not silent
-            assert has_effect(base, name) or has_effect(planned, name), name
+            assert any(has_effect(start, name) for start in usual), name
 
 
 @every_model

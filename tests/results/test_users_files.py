@@ -148,7 +148,7 @@ def test_a_refusal_comes_before_the_run_and_its_advice_works(tmp_path, monkeypat
     command, sizes, run = [*RUN, "--size", "900", "--out", str(tmp_path)], [], Births.run
     births(draws=2).save(tmp_path)
     fill(tmp_path, {"steps.csv": b"edited", "codebook.csv": b"edited", "draws.csv": b"edited"})
-    monkeypatch.setattr(Births, "run", lambda self: sizes.append(self.size) or run(self))
+    monkeypatch.setattr(Births, "run", lambda self, *given: sizes.append(self.size) or run(self, *given))
     assert main(command) == 2 and 900 not in sizes
     said = capsys.readouterr().err
     assert "holds steps.csv and codebook.csv" in said and "move them away and " in said

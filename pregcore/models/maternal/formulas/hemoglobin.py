@@ -146,7 +146,7 @@ class UntreatedHemoglobin:
 
     def __init__(self, mean: Floats, sd: Floats) -> None:
         self._mean, self._sd = mean.T.copy(), sd.T.copy()
-        self._running = np.empty((*self._mean.shape, 3, _NODES + 1))
+        self._running = np.empty((*self._mean.shape, _NODES + 1, 3))
         tabulate(self._mean, self._sd, _GUMBEL_BY_NODE, self._running)
 
     def under(self, care: Care, moments: Sequence[Moment], edges: Floats) -> Distribution:
@@ -161,7 +161,7 @@ class UntreatedHemoglobin:
 
 @kernel
 def tabulate(means: Floats, sds: Floats, gumbel: Floats, running: Floats) -> None:
-    """Fill `running`: [run, group, power of h0, node]. The gamma's density is added up at the middle of each step."""
+    """Fill `running`: [run, group, node, power of h0]. The gamma's density is added up at the middle of each step."""
     for run in range(len(means)):
         for group in range(means.shape[1]):
             mean, sd, table = means[run, group], sds[run, group], running[run, group]
@@ -171,14 +171,14 @@ def tabulate(means: Floats, sds: Floats, gumbel: Floats, running: Floats) -> Non
                 relative = 1 + score * sd / mean
                 if score > _GAMMA_FROM and relative > 0:
                     gamma += math.exp((shape - 1) * math.log(relative) - shape * (relative - 1))
-                table[0, node] = gamma
+                table[node, 0] = gamma
             share = first = second = 0.0
             for node in range(_NODES):
                 level = mean + sd * (_LOWEST + _STEP * (node - 0.5))
-                width = GAMMA_SHARE / gamma * table[0, node] + (1 - GAMMA_SHARE) * gumbel[node] - share
+                width = GAMMA_SHARE / gamma * table[node, 0] + (1 - GAMMA_SHARE) * gumbel[node] - share
                 share, first, second = share + width, first + width * level, second + width * level * level
-                table[0, node], table[1, node], table[2, node] = share, first, second
-            table[0, _NODES], table[1, _NODES], table[2, _NODES] = share, first, second
+                table[node, 0], table[node, 1], table[node, 2] = share, first, second
+            table[_NODES, 0], table[_NODES, 1], table[_NODES, 2] = share, first, second
 
 
 Running = tuple[float, float, float]  # F(x), ∫h0 dF and ∫h0² dF up to some x
@@ -300,7 +300,7 @@ def _part(low: Running, high: Running, cut: Running, is_under: int) -> tuple[Run
 def _up_to(table: Floats, grid: tuple[float, float], level: float) -> Running:
     """`grid` is the level of the table's first node, and its nodes per g/L."""
     place = min(max((level - grid[0]) * grid[1], 0.0), _NODES - 1.0)
-    return _between(table[0], place), _between(table[1], place), _between(table[2], place)
+    return _between(table, place, 0), _between(table, place, 1), _between(table, place, 2)
 
 
 @compiled
@@ -308,13 +308,15 @@ def _fill_ranks(
     table: Floats, grid: tuple[float, float], edges: Floats, scale: float, shift: float, ranks: Floats
 ) -> None:
     """F((edge − shift) / scale) at each edge: the share with scale × h0 + shift under it."""
-    shares, slope = table[0], grid[1] / scale
+    slope = grid[1] / scale
     start = shift * slope + grid[0] * grid[1]
     for edge in range(len(edges)):
-        ranks[edge] = _between(shares, min(max(edges[edge] * slope - start, 0.0), _NODES - 1.0))
+        ranks[edge] = min(max(edges[edge] * slope - start, 0.0), _NODES - 1.0)
+    for edge in range(len(edges)):  # a loop of its own, so that the first works on several edges at once
+        ranks[edge] = _between(table, ranks[edge], 0)
 
 
 @compiled
-def _between(by_node: Floats, place: float) -> float:
+def _between(table: Floats, place: float, power: int) -> float:
     node = index(place)
-    return by_node[node] + (place - int(place)) * (by_node[index(int(place) + 1)] - by_node[node])
+    return table[node, power] + (place - int(place)) * (table[node + index(1), power] - table[node, power])
