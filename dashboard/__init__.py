@@ -4,11 +4,12 @@ Panel and HoloViews load on first use, so that `pregcore run` starts quickly.
 """
 
 import sys
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterable
 
     import holoviews as hv
 
@@ -114,6 +115,7 @@ def report(
     reference: "Result | None" = None,
     lenders: dict[str, str] | None = None,
     countries: "Iterable[str]" = (),
+    intervals: bool = True,
 ) -> None:
     """Write a report: one HTML file under 4 MB that opens without a server or a network.
 
@@ -133,16 +135,28 @@ def report(
             opens on that comparison.
         lenders: For the map, the place that each other country borrows from, such as {"Kenya": "Uganda"}.
         countries: The countries to map and rank, or regions that stand for theirs, in place of all. It adds the map.
+        intervals: Whether to give the page's 95% intervals to results that were run without draws.
     """
-    from dashboard.reports.document import named, report_html
+    from dashboard.reports.document import named, report_html, with_usual_intervals
+    from dashboard.reports.sections import ReportTooLarge
     from pregcore.files import check_file, write_file
 
     scenarios = named(results)
     read = {path for each in (*scenarios.values(), reference) for path in getattr(each, "read_from", ())}
     check_file(out, overwrite, read)
+    sliders = list(sliders) if isinstance(sliders, Iterator) else sliders  # these two may be read twice
+    countries = list(countries) if isinstance(countries, Iterator) else countries
     world = world or bool(countries)
     with _progress_bar("Running the report's models") as progress:
-        html = report_html(scenarios, title, sliders, None, progress, world, reference, lenders or {}, countries)
+
+        def html_of(results: "Results", reference: "Result | None") -> str:
+            return report_html(results, title, sliders, None, progress, world, reference, lenders or {}, countries)
+
+        html = ""
+        if intervals and (added := with_usual_intervals(scenarios, reference)):
+            with suppress(ReportTooLarge):
+                html = html_of(*added)
+        html = html or html_of(scenarios, reference)
     write_file(out, html.encode(), overwrite, read)
 
 

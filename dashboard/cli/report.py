@@ -105,7 +105,7 @@ def report(options: argparse.Namespace) -> None:
     own = scenarios[0][1].location  # whose lender is the model's, which a flag may have changed
     lenders = {place: each for place, each in workspace.lenders.items() if place != own} if workspace else None
     dashboard.report(
-        results, options.out, options.title, options.overwrite, sliders, world, reference, lenders, countries
+        results, options.out, options.title, options.overwrite, sliders, world, reference, lenders, countries, False
     )
     print_notes(note for result in results.values() for note in result.notes if not is_background(note))
     print(f"Wrote {options.out}", file=sys.stderr)

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 from dashboard.markup.rendering import RenderedResult, render_point, render_result
 from dashboard.page import compiling, limits
 from dashboard.views.caveats import lacking_intervals
-from dashboard.views.view import OF_DRAWS, View
+from dashboard.views.view import View
 from pregcore import InputError, Result, locations
 from pregcore.engine.progress import Progress, part_of
-from pregcore.models.base import Model
+from pregcore.models.base import DRAW_SETTINGS, Model
 from pregcore.models.settings import Runnable
 
 # The reference takes these from the current settings, so that both runs follow the same women.
-SAME_IN_REFERENCE = ("size", "seed", "draw", "method", "strata", *OF_DRAWS)
+SAME_IN_REFERENCE = ("size", "seed", "draw", "method", "strata", *DRAW_SETTINGS)
 
 _FEWEST_DRAWS, _FEWEST_FOR_DECISION = 32, 128  # to which the usual numbers are cut
 _MOST_KEPT = 4  # of the reference's results
@@ -154,7 +154,7 @@ def is_in_hand(stage: RunStage, shown: Shown | None) -> bool:
 
     def is_known(model: Runnable) -> bool:
         known, values = _known(model, shown), model.values()
-        ignored = () if model.draws else OF_DRAWS
+        ignored = () if model.draws else DRAW_SETTINGS
         return any(_are_alike(values, each.values, *ignored) or model.can_reprice(each.result) for each in known)
 
     return all(map(is_known, stage.models))
@@ -176,7 +176,7 @@ def run_stage(
     if stage.reference:
         reference = runs[1].result
         others = [each for each in (earlier.known if earlier else ()) if each.values != runs[1].values]
-        kept = [each for each in others if _are_alike(each.values, runs[1].values, "method", "strata", *OF_DRAWS)]
+        kept = [each for each in others if _are_alike(each.values, runs[1].values, "method", "strata", *DRAW_SETTINGS)]
     is_same_view = earlier and view.variant(earlier.result.settings) is view.variant(result.settings)
     settled = earlier.settled if earlier and is_same_view else None
     sheet = _sheet(view, result, reference, settled, awaits)
@@ -212,7 +212,7 @@ def _result_of(model: Runnable, known: list[Known], progress: Progress) -> Known
     compiling.wait_for(model, progress)
     if not isinstance(model, Model):
         return Known(values, model.run(progress))
-    point = next((each.result for each in known if _are_alike(values, each.values, *OF_DRAWS)), None)
+    point = next((each.result for each in known if _are_alike(values, each.values, *DRAW_SETTINGS)), None)
     return Known(values, model.run_after(point, progress))
 
 

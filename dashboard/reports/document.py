@@ -21,13 +21,16 @@ from dashboard.reports.slider_stops import SliderRequest, StopsBySetting, checke
 from dashboard.reports.world_section import WorldSection, map_for
 from dashboard.shell import command_line
 from dashboard.views import VIEWS, shared_view
+from dashboard.views.caveats import lacking_intervals
 from dashboard.views.differences import subject
 from dashboard.views.headlines import headline_plot
 from dashboard.views.world_map import WorldMap
 from dashboard.words import words
 from pregcore import InputError, Result
 from pregcore.engine.progress import Progress, no_progress, part_of
+from pregcore.errors import attempted
 from pregcore.files import readable, write_or_keep
+from pregcore.models.base import DRAW_SETTINGS, Model, has_same_point_values
 from pregcore.studies.finished import REPORT, FinishedStudy
 from pregcore.version import VERSION
 
@@ -147,6 +150,35 @@ def named(results: Results) -> dict[str, Result]:
     if not scenarios or not all(isinstance(result, Result) for result in scenarios.values()):
         raise InputError("A report needs a result, a list of results, or results by name. Call run() on a model first.")
     return scenarios
+
+
+def with_usual_intervals(
+    scenarios: Mapping[str, Result], reference: Result | None
+) -> tuple[dict[str, Result], Result | None] | None:
+    """The results and the reference with the page's draws, or None if any cannot take them.
+
+    Results are compared draw by draw, so all get them or none does. A stored result keeps no run to add them to.
+    """
+    results = [*scenarios.values(), *([reference] if isinstance(reference, Result) else [])]
+    if len(results) > _MOST_SHOWN or not all(map(_can_take_draws, results)):
+        return None
+    drawn = []
+    for result in results:
+        usual = VIEWS[result.model].variant(result.settings).defaults
+        model = result.made_by.replace(**{name: each for name, each in usual.items() if name in DRAW_SETTINGS})
+        try:
+            drawn.append(model.run_after(result))
+        except InputError as error:
+            drawn.append(lacking_intervals(result, error))
+    return dict(zip(scenarios, drawn)), drawn[-1] if drawn[len(scenarios) :] else reference
+
+
+def _can_take_draws(result: Result) -> bool:
+    model = result.made_by
+    if not isinstance(model, Model) or model.draws or model.draw is not None:
+        return False
+    inputs = attempted(type(model).resolve_inputs, model)
+    return not isinstance(inputs, InputError) and has_same_point_values(result, model, inputs)
 
 
 def _usual_title(results: list[Result]) -> str:

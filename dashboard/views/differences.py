@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import param
 
 from dashboard.charts.subject import Subject
-from dashboard.views.view import OF_DRAWS, is_projected, setting_text
+from dashboard.views.view import is_projected, setting_text
 from pregcore import MODELS, InputError, InputFile, Result
 from pregcore.files import readable
 from pregcore.inputs.figures.periods import BUILT_IN_YEAR, Period
@@ -25,6 +25,7 @@ from pregcore.inputs.places.gazetteer import split_id
 from pregcore.inputs.places.names import EVERYWHERE, folded, known_name, without_kind
 from pregcore.inputs.places.publishers import DETAILED, DETAILED_GROUPS, LMICS, Publisher
 from pregcore.inputs.places.regions import members_in
+from pregcore.models.base import DRAW_SETTINGS
 from pregcore.models.pregnancy.settings import TARGETS
 from pregcore.models.settings import Runnable
 from pregcore.settings import FERTILE_LABELS, ByAge, Following, unit_of
@@ -32,7 +33,7 @@ from pregcore.settings import FERTILE_LABELS, ByAge, Following, unit_of
 NOT_IN_FORMULAS = ("seed", "method", "strata", "estimator")  # so they cannot change a map or a trend
 _SAID_ELSEWHERE = ("location", "year", "inputs")
 _DATES = ("year", "years", "rates", "reach_by")  # which decide a run's period
-_ONLY_ADD = (*OF_DRAWS, "all_shifts")  # intervals or charts, and change no figure
+_ONLY_ADD = (*DRAW_SETTINGS, "all_shifts")  # intervals or charts, and change no figure
 _THRESHOLD, _CHILDREN = "willingness_to_pay", "child_dalys"  # their defaults come from the inputs, which are slow
 _MULTIPLIERS = {"asfr_multiplier": "Fertility", "sbr_multiplier": "Stillbirth", "loss_multiplier": "Loss"}
 _PHRASES = {  # where the label and then the value would not read well

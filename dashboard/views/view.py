@@ -33,7 +33,6 @@ SHARES = (  # settings that are shown, and typed, as percentages
     "discount_rate",
     "adolescent_fall",
 )
-OF_DRAWS = ("draws", "simulate_draws", "decision_draws")  # the settings that change no point value
 WITH_INTERVALS: dict[str, Any] = {"draws": 128, "simulate_draws": False}
 _FIRST_SCREEN = 4  # charts
 

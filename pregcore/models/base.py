@@ -24,7 +24,7 @@ from pregcore.units import Floats
 
 Summary = dict[str, float]
 
-_OF_DRAWS = {"draws", "simulate_draws", "decision_draws"}  # the settings that change no point value
+DRAW_SETTINGS = ("draws", "simulate_draws", "decision_draws")  # the settings that change no point value
 
 
 class Output(NamedTuple):
@@ -88,7 +88,7 @@ class Model(Runnable):
                 "An interval needs ", Named("draws"), " of 2 or more, and no single ", Named("draw"), " set beside it."
             )
         inputs = model.resolve_inputs()
-        if earlier and _has_same_point_values(earlier, model, inputs):
+        if earlier and has_same_point_values(earlier, model, inputs):
             return model.finish(
                 inputs, earlier.runs._replace(varied=model.vary_inputs(inputs, earlier.runs.expected, progress))
             )
@@ -201,12 +201,12 @@ class Model(Runnable):
         return with_intervals(mean, ByDraw.of_results(results).intervals()) if len(results) > 1 else mean
 
 
-def _has_same_point_values(earlier: Result, model: Model, inputs: Inputs) -> bool:
+def has_same_point_values(earlier: Result, model: Model, inputs: Inputs) -> bool:
     if earlier.runs is None or earlier.model != model.kind:
         return False
     before = earlier.made_by.values()
     changed = {name for name, value in model.values().items() if value != before[name]}
-    return changed <= _OF_DRAWS and earlier.inputs.equals(inputs.table)  # a file may have been edited since
+    return changed.issubset(DRAW_SETTINGS) and earlier.inputs.equals(inputs.table)  # a file may have been edited since
 
 
 def _numbers(own: Output, expected: Output) -> dict[str, Columns]:

@@ -299,7 +299,7 @@ def _part(low: Running, high: Running, cut: Running, is_under: int) -> tuple[Run
 @compiled
 def _up_to(table: Floats, grid: tuple[float, float], level: float) -> Running:
     """`grid` is the level of the table's first node, and its nodes per g/L."""
-    place = min(max((level - grid[0]) * grid[1], 0.0), _NODES - 1.0)
+    place = min(max(0.0, (level - grid[0]) * grid[1]), _NODES - 1.0)
     return _between(table, place, 0), _between(table, place, 1), _between(table, place, 2)
 
 
@@ -311,7 +311,7 @@ def _fill_ranks(
     slope = grid[1] / scale
     start = shift * slope + grid[0] * grid[1]
     for edge in range(len(edges)):
-        ranks[edge] = min(max(edges[edge] * slope - start, 0.0), _NODES - 1.0)
+        ranks[edge] = min(max(0.0, edges[edge] * slope - start), _NODES - 1.0)
     for edge in range(len(edges)):  # a loop of its own, so that the first works on several edges at once
         ranks[edge] = _between(table, ranks[edge], 0)
 
