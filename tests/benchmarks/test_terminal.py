@@ -10,9 +10,11 @@ import pytest
 
 from dashboard.cli.progress import ONLY_ONCE
 from support import ROOT
+from support.timing import unpack_version
 
 pytestmark = pytest.mark.benchmark
 
+RELEASE_0_2 = "d9e3959"
 PANDAS = ("-c", "import pandas")
 COMMAND = ("-c", "import sys; from dashboard.cli import main; sys.exit(main())")  # the script that pip installs
 
@@ -40,26 +42,22 @@ def test_a_warm_command_against_importing_pandas(command, most, environment):
     assert ratio <= most
 
 
-def test_a_first_run_of_iv_iron_takes_at_most_25_imports_of_pandas(environment, tmp_path):
-    """That is half of the 20 s that it once took on a machine that imports pandas in 0.4 s."""
+def test_a_first_run_of_iv_iron_takes_half_as_long_as_in_release_0_2(environment, tmp_path):
+    unpack_version(RELEASE_0_2, before := tmp_path / "before")
 
-    def first_run(folder):
-        """Seconds until it says that it compiles, and until it ends."""
-        started, empty = time.perf_counter(), {"NUMBA_CACHE_DIR": str(tmp_path / folder)}
+    def first_run(code, cache):
+        """Seconds until it says anything on standard error, and until it ends."""
+        started, empty = time.perf_counter(), {"NUMBA_CACHE_DIR": str(tmp_path / cache)}
         command, pipes = [sys.executable, *COMMAND, "run", "iron"], dict.fromkeys(("stdout", "stderr"), subprocess.PIPE)
-        with subprocess.Popen(command, cwd=ROOT, env=environment | empty, text=True, **pipes) as run:
-            assert run.stderr.readline().strip() == ONLY_ONCE
-            silent = time.perf_counter() - started
+        with subprocess.Popen(command, cwd=code, env=environment | empty, text=True, **pipes) as run:
+            said, silent = run.stderr.readline().strip(), time.perf_counter() - started
             run.communicate()
-        assert run.returncode == 0
+        assert run.returncode == 0 and (said == ONLY_ONCE or code == before)
         return silent, time.perf_counter() - started
 
-    first_run("bytecode")
-    rounds = [
-        (*first_run(str(each)), seconds(environment, *PANDAS), seconds(environment, *PANDAS)) for each in range(3)
-    ]
-    silent, whole, *pandas = map(statistics.median, zip(*rounds))
-    unit = statistics.mean(pandas)
-    print(f"\nfirst run: {whole:.1f} s, {whole / unit:.1f} times importing pandas; silent for {silent:.1f} s")
-    assert whole <= 25 * unit
-    assert silent <= 4 * unit
+    # The first round writes bytecode.
+    rounds = [(*first_run(ROOT, f"now {each}"), first_run(before, f"before {each}")[1]) for each in range(4)][1:]
+    silent, whole, once = map(statistics.median, zip(*rounds))
+    print(f"\nfirst run: {whole:.1f} s, {whole / once:.2f} of {once:.1f} s in 0.2; silent for {silent:.1f} s")
+    assert whole <= once / 2
+    assert silent <= once / 10

@@ -1,12 +1,10 @@
 """What every country and every year cost."""
 
-import io
 import os
 import shutil
 import statistics
 import subprocess
 import sys
-import tarfile
 import time
 
 import pytest
@@ -59,11 +57,7 @@ def test_the_map_costs_at_most_40_single_runs():
 
 def test_the_page_starts_hardly_slower_than_with_nine_locations(tmp_path):
     script = "import dashboard; dashboard.explore()"
-    archive = subprocess.run(["git", "archive", BEFORE, "pregcore", "dashboard"], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip("this copy has no git history to compare with")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(tmp_path / "before", filter="data")
+    unpack_version(BEFORE, tmp_path / "before")
     for package in ("pregcore", "dashboard"):  # a copy too, so that both start with the same caches
         shutil.copytree(ROOT / package, tmp_path / "now" / package, ignore=shutil.ignore_patterns("__pycache__"))
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}

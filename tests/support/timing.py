@@ -1,14 +1,18 @@
 """Measurements for the benchmarks. Each is used in a ratio with another from the same run."""
 
+import io
 import json
 import os
 import statistics
 import subprocess
 import sys
+import tarfile
 import time
 import venv
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+
+import pytest
 
 from support import ROOT, reference_folder
 
@@ -51,6 +55,15 @@ def cpu_seconds_beside_peer(work, *peer):
             work()
             times.append(time.process_time() - started)
     return statistics.median(times), theirs.result()
+
+
+def unpack_version(commit, folder):
+    """Put an earlier version's two packages in a folder."""
+    archive = subprocess.run(["git", "archive", commit, "pregcore", "dashboard"], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        pytest.skip("this copy has no git history to compare with")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
 
 
 @cache

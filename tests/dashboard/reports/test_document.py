@@ -2,6 +2,8 @@ import dashboard
 import pregcore
 
 
+def test_a_result_without_draws_gets_the_usual_intervals_unless_it_cannot_or_should_not(tmp_path):
+    def has_intervals(result, **options):
         dashboard.report(result, tmp_path / "report.html", sliders=[], overwrite=True, **options)
         return "95% over 128 parameter draws" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
