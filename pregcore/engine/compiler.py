@@ -86,7 +86,7 @@ class _KernelLibrary(_Library):
 
     def _optimize_final_module(self) -> None:
         """Without Numba's first round, which only helps it to prune counts of references."""
-        passes, builder = self._codegen._module_pass_manager()
+        passes, builder = self._codegen._module_pass_manager(opt=2)  # 3 compiles for longer, and runs no faster
         passes.run(self._final_module, builder)
         _Watched.tell(_OPTIMISED)
 

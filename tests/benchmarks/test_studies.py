@@ -14,7 +14,7 @@ pytestmark = pytest.mark.benchmark
 
 def test_a_study_shows_progress_and_stops_against_the_commands_own_start(tmp_path):
     started = time.perf_counter()
-    subprocess.check_output([sys.executable, "-m", "dashboard", "--version"], cwd=ROOT)
+    subprocess.check_output([sys.executable, "-m", "dashboard", "study", "--help"], cwd=ROOT)
     bare = time.perf_counter() - started
     file = design(tmp_path, 'model = "iron"\nseeds = 30\n[settings]\nsize = 100_000_000\nyears = 50')
     command, log, started = (

@@ -12,7 +12,7 @@ import pytest
 from pregcore import ClosedCohort, across_countries, locations
 from support import ROOT
 from support.pages import REPAINT, shown, slider, wait_until_drawn
-from support.timing import cpu_seconds
+from support.timing import cpu_seconds, unpack_version
 
 pytestmark = pytest.mark.benchmark
 
