@@ -176,8 +176,8 @@ def test_a_draw_has_no_more_deaths_from_an_infection_than_episodes():
     inputs = model.resolve_inputs()
     batch = inputs.batch(range(1000))
     assert (batch["lri_deaths"] < batch["lri_incidence"].min(axis=0)).all()
-    assert batch["lri_deaths"][:, 62] == pytest.approx(inputs.values(62)["lri_deaths"])
-    held = inputs.values(62)
+    assert batch["lri_deaths"][:, 186] == pytest.approx(inputs.values(186)["lri_deaths"])
+    held = inputs.values(186)
     neonatal, infant, under_5 = (held[f"{age}_mortality"].item() for age in ("neonatal", "infant", "under5"))
     infants_deaths = held["lri_deaths"].item() * (5 - 2.35 * infant - 2.5 * under_5) * (infant - neonatal)
     infants_episodes = held["lri_incidence"][0] * (1 - infant) * 337 / 365

@@ -135,17 +135,16 @@ def test_a_draw_that_cannot_work_is_named():
 @pytest.mark.usefixtures("uncapped_breastfeeding")
 def test_the_decision_goes_on_without_up_to_2_percent_of_its_draws():
     def run(usual):
-        file = file_of("Ethiopia", exclusive_breastfeeding=(usual, usual - 0.1, usual + 0.1))
-        model = TRIALS.replace(inputs=file, draws=2, decision_draws=200)
+        file = file_of("Nigeria", exclusive_breastfeeding=(usual, usual - 0.1, usual + 0.1))
+        model = TRIALS.replace(location="Nigeria", inputs=file, draws=2, decision_draws=200)
         values = model.resolve_inputs().batch(range(200))
         return model, (values.exclusive_breastfeeding + values.no_breastfeeding)[0] > 1
 
-    model, impossible = run(0.847)
-    assert impossible.sum() == 4
+    by_count = {impossible.sum(): (model, impossible) for model, impossible in map(run, np.arange(0.8, 0.89, 0.001))}
+    model, impossible = by_count[4]
     result = model.run()
     assert f"leaves out {impossible.sum()} of its draws" in " ".join(result.notes) and result.summary["evpi"] > 0
-    model, impossible = run(0.853)
-    assert impossible.sum() == 5
+    model, impossible = by_count[5]
     with pytest.raises(InputError, match=f"^In draw {np.flatnonzero(impossible)[-1]}:"):
         model.run()
 

@@ -31,7 +31,8 @@ class Terms(NamedTuple):
         """The same, added to these of the quantities in `sums`."""
         left, right = np.ascontiguousarray(left), np.ascontiguousarray(right)
         if right.shape[2] > 1:  # one long loop is quicker than a short one for each age group
-            left, right, sums = (each.reshape(*each.shape[:-2], 1, -1) for each in (left, right, sums))
+            cells = left.shape[1] * left.shape[2]
+            left, right, sums = (each.reshape(*each.shape[:-2], 1, cells) for each in (left, right, sums))
         add_products(self.places, self.factors, left, right, np.array(quantities), sums)
 
 
