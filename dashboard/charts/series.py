@@ -42,6 +42,7 @@ class DataSeries(NamedTuple):
     color: str | Mapping[Any, str] = BLUE
     simulated: bool = False  # only then do its expected values differ from it
     bounds_by_formulas: bool = False  # it is simulated, and its intervals are around its expected values
+    longest: float = math.inf  # a whisker is cut off here
 
     @property
     def expected(self) -> str | None:
@@ -107,8 +108,10 @@ def draw_lines(
             add(series.layer(Shape.LINE, offset=offset, hover=hover))
 
 
-def draw_bars(plot: Plot, current: Sequence[DataSeries], reference: Sequence[DataSeries] = ()) -> None:
-    """Bars side by side, each with its value written on it, and with the reference's as a pale bar beside it."""
+def draw_bars(
+    plot: Plot, current: Sequence[DataSeries], reference: Sequence[DataSeries] = (), texts: Sequence[str] = ()
+) -> None:
+    """Bars side by side, each with its value or one of `texts` on it, and the reference's as a pale bar beside it."""
     slot = 0.8 / max(len(current), 1)
     width = slot / 2 if reference else slot
     offsets = [slot * (index - (len(current) - 1) / 2) + (slot - width) / 2 for index in range(len(current))]
@@ -120,11 +123,11 @@ def draw_bars(plot: Plot, current: Sequence[DataSeries], reference: Sequence[Dat
         add_whiskers_and_rings(plot, series, offset)
         values = series.rows[series.y]
         reach = np.array([series.rows[name] for name in (series.y, series.expected, *(series.bounds or ())) if name])
-        reach = np.where(np.isposinf(reach), _unbounded_end(series), reach)
+        reach = _as_drawn(series, reach)
         tips = np.where(values < 0, np.fmin.reduce(reach), np.fmax.reduce(reach))
         # Thin bars across the page leave their values too little height, so those use some of the gaps too.
         spread = _SPREAD if plot.horizontal and len(current) > 1 else 1
-        _write_beyond(plot, series, values, np.nan_to_num(tips), spread * offset)
+        _write_beyond(plot, series, values, np.nan_to_num(tips), spread * offset, texts)
 
 
 def draw_stacks(plot: Plot, current: Sequence[DataSeries], reference: Sequence[DataSeries] = ()) -> None:
@@ -159,9 +162,7 @@ def add_whiskers_and_rings(plot: Plot, series: DataSeries, offset: float) -> Non
     """On a series of bars, a whisker for each interval and a ring for each expected value."""
     if series.bounds:
         lower, upper = series.bounds
-        rows = series.rows | {
-            upper: np.where(np.isposinf(series.rows[upper]), _unbounded_end(series), series.rows[upper])
-        }
+        rows = series.rows | {upper: _as_drawn(series, series.rows[upper])}
         whiskers = {"rows": rows, "base": lower, "y": upper, "color": INK, "offset": offset}
         plot.layers.append(series.layer(Shape.WHISKERS, role=series.interval_role, **whiskers))
     if series.expected:
@@ -171,10 +172,11 @@ def add_whiskers_and_rings(plot: Plot, series: DataSeries, offset: float) -> Non
         )
 
 
-def _unbounded_end(series: DataSeries) -> float:
-    """How far to draw an interval that has no upper limit: beyond all the others."""
+def _as_drawn(series: DataSeries, ends: Floats) -> Floats:
+    """An interval that has no upper limit is drawn beyond all the others."""
     values = np.array([series.rows[name] for name in (series.y, *(series.bounds or ()))], dtype=float)
-    return 1.5 * float(values[np.isfinite(values)].max(initial=0))
+    beyond = 1.5 * values[np.isfinite(values)].max(initial=0)
+    return np.minimum(np.where(np.isposinf(ends), beyond, ends), series.longest)
 
 
 def _stacked(parts: Sequence[DataSeries]) -> list[DataSeries]:
@@ -196,12 +198,15 @@ def _write_inside(plot: Plot, series: DataSeries, shortest: float, offset: float
     plot.layers.append(text_layer(rows, series.x, "_middle", texts, "center", color, offset=offset))
 
 
-def _write_beyond(plot: Plot, series: DataSeries, values: Floats, tips: Floats, offset: float) -> None:
+def _write_beyond(
+    plot: Plot, series: DataSeries, values: Floats, tips: Floats, offset: float, texts: Sequence[str] = ()
+) -> None:
     """Write each value just past the tip of its bar or whisker."""
     tips = np.maximum(tips, 0) if plot.horizontal else tips  # there is no room to the left
     anchors = "left" if plot.horizontal else np.where(tips < 0, "top", "bottom")
     rows = series.rows | {"_tip": tips}
-    plot.layers.append(text_layer(rows, series.x, "_tip", _texts(plot, values), anchors, offset=offset))
+    written = np.array(texts) if texts else _texts(plot, values)
+    plot.layers.append(text_layer(rows, series.x, "_tip", written, anchors, offset=offset))
 
 
 def _texts(plot: Plot, values: Floats) -> Any:

@@ -10,6 +10,7 @@ from dashboard.markup.world import world_layout, world_parts
 from dashboard.reports.sections import Section, as_csv
 from dashboard.views.country_lists import countries_named
 from dashboard.views.place_figures import figure_named, place_figures
+from dashboard.views.ranking import FEWEST_DRAWS
 from dashboard.views.world_map import WorldMap, work_of_a_draw, world_map_of
 from pregcore import InputError
 from pregcore.engine.progress import Progress
@@ -17,7 +18,6 @@ from pregcore.inputs.places.countries import countries
 from pregcore.models.settings import Runnable
 
 MOST_DRAWS_WORK = 600_000_000  # of a map's draws: about 20 s
-_FEWEST_DRAWS = 40  # with fewer, no draw lies beyond either end of a 95% interval
 _NOT_SAVED = ["willingness_to_pay", "modelled_inputs", "borrowed_inputs", "problem"]
 
 
@@ -59,7 +59,7 @@ def map_for(
 def map_draws(model: Runnable, places: int) -> int:
     """The model's draws, or as many of them as a report has time for."""
     most = int(MOST_DRAWS_WORK / (places * work_of_a_draw(model)))
-    return model.draws if model.draws <= most else most * (most >= _FEWEST_DRAWS)
+    return model.draws if model.draws <= most else most * (most >= FEWEST_DRAWS)
 
 
 def _data(world: WorldMap) -> Parts:

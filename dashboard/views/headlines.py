@@ -23,6 +23,7 @@ from pregcore.units import Floats
 
 BRIEF, DOLLARS, NUMBER = "brief", "dollars", "number"  # formats that stand for the functions of these names
 _WHOLE = ",.0f"
+_ROUNDING = 1e-9  # of a figure that is itself a small difference between two totals
 _BY_CHANCE = "By chance; expected"
 _NEXT_TO_NOTHING = 1e-4  # zero, but for the formulas' own error
 _SAME = 1e-6  # the relative change that is only the formulas' own error
@@ -59,12 +60,16 @@ def change_in(name: str, national: National | None, result: Result, reference: R
     sign. Simulated draws all have the same seed, and so about the same chance, which is taken out of their interval.
     """
     ours, theirs = (partial(_figure, name, national, run) for run in (result, reference))
-    value = difference(ours(result.summary | result.expected), theirs(reference.summary | reference.expected)).item()
+    value = difference(
+        ours(result.summary | result.expected), theirs(reference.summary | reference.expected), _ROUNDING
+    ).item()
     if not result.settings["draws"] == reference.settings["draws"] > 0:
         return Change(value, None)
     drawn = (run.summary | (run.expected if has_formulas_intervals(run) else {}) for run in (result, reference))
-    chance = np.nan_to_num(difference(ours(next(drawn)), theirs(next(drawn))).item() - value, posinf=0, neginf=0)
-    by_draw = difference(ours(result.tables["draws"]), theirs(reference.tables["draws"]))
+    chance = np.nan_to_num(
+        difference(ours(next(drawn)), theirs(next(drawn)), _ROUNDING).item() - value, posinf=0, neginf=0
+    )
+    by_draw = difference(ours(result.tables["draws"]), theirs(reference.tables["draws"]), _ROUNDING)
     return Change(value, tuple(interval(np.atleast_1d(by_draw) - chance)))
 
 
@@ -175,13 +180,19 @@ class Headline(NamedTuple):
         """Its interval as a line of its own, or why draws gave it none."""
         estimate = Estimate.of(result, self.name)
         if not (ends := estimate.ends(self.text)):
+            if result.interval(self.name) and math.isnan(estimate.low) and math.isfinite(estimate.value):
+                return "No interval: some draws give no value"
             if not (self.compare and math.isfinite(estimate.low)):
                 return ""
             draws = result.tables["draws"][self.name].to_numpy()
             is_fixed = np.allclose(draws, draws[0], rtol=1e-9, atol=0)
-            if is_fixed and has_formulas_intervals(result):
+            if is_fixed and has_formulas_intervals(result) and (estimate.value or estimate.expected):
                 return "Only chance moves it"
-            return "No uncertain input moves it" if is_fixed and result.by_formulas else "Too little spread to show"
+            return (
+                "No uncertain input moves it"
+                if is_fixed and (result.by_formulas or has_formulas_intervals(result))
+                else "Too little spread to show"
+            )
         if estimate.is_off_by_chance(self.text):
             return f"{_BY_CHANCE} {self.text(estimate.expected)} (95%: {ends})"
         line = estimate.interval(self.text)

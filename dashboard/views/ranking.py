@@ -19,6 +19,8 @@ from pregcore.results.ranks import lowest_is_first, ranks
 from pregcore.units import Floats
 
 _MOST_BARS = 30
+_LONGEST_WHISKER = 4  # times the longest bar
+FEWEST_DRAWS = 40  # with fewer, no draw lies beyond either end of a 95% interval
 _CLEARLY = 0.975  # the share of draws in which a real difference has the same sign
 
 
@@ -147,6 +149,8 @@ class Ranking:
             return ""
         if not any(map(column.interval, ranked)):
             return "This figure has no intervals here, so its order may look more exact than it is."
+        if len(column.by_draw) < FEWEST_DRAWS:
+            return f"So few draws make intervals too narrow. It takes {FEWEST_DRAWS} to see which differences are real."
         lower, upper = (np.array(each, dtype=float)[ranked] for each in self.rank_bounds)
         if all(self.ranks[row] == best == worst for row, best, worst in zip(ranked, lower, upper)):
             return "These differences are real: each rank holds across its 95% interval."
@@ -184,14 +188,18 @@ class Ranking:
         labels = [f"{name}: {self.rank_text(row)}" if self.rank_span(row) else name for name, row in zip(names, shown)]
         if self.rank_bounds:
             rows |= {name: each[shown].to_numpy(float, na_value=np.nan) for name, each in self.saved_ranks.items()}
-        values = self.figure.headline.axis._replace(label=column.label)
+        # A cost per DALY can have so high an upper end that the bars would vanish.
+        longest = _LONGEST_WHISKER * np.fmax.reduce(abs(column.values[shown]), initial=0) or math.inf
+        is_cut = column.bounds is not None and (column.bounds[1, shown] > longest).any()
+        values = self.figure.headline.axis._replace(label=column.label + " (long whiskers are cut)" * bool(is_cut))
         plot = Plot(Axis("", categories=dict(zip(names, labels))), values, horizontal=True)
         if np.isnan(rows[column.name]).all():
             plot.message = "There are no values to draw."
             return plot
         colors = {self.names[row]: ORANGE if self.keys[row] == marked else BLUE for row in shown}
         colors |= {self.names[row]: GREY for row in beside}
-        draw_bars(plot, [DataSeries(rows, "name", column.name, "", colors)])
+        texts = [column.with_interval(row).replace("95%: ", "") for row in shown] if self.rank_bounds else []
+        draw_bars(plot, [DataSeries(rows, "name", column.name, "", colors, longest=longest)], texts=texts)
         return plot
 
     @property

@@ -29,6 +29,7 @@ from pregcore.models.sweep_table import Sweep, SweepDraws
 from pregcore.models.sweeps import extremes, first_problem, sweep_of_places
 from pregcore.results.display import counted, span
 from pregcore.results.influence import share_of_influence
+from pregcore.results.ranks import rank_interval
 from pregcore.units import Floats
 
 # The work of one summary in a batch; what each year of the run adds; and what that adds if the women have no closed
@@ -172,7 +173,12 @@ class WorldMap:
             return ""
         low, high = self.table["willingness_to_pay"].min(), self.table["willingness_to_pay"].max()
         worth = "each one's own threshold" if low < high else f"${low:,.0f} per DALY"
-        return f" It pays in {counted(int((benefit > 0).sum()), 'place')}, at {worth}."
+        spread = ""
+        if drawn := self.ranking.draws:
+            by_draw = (drawn.of(lambda each: each[f"net_benefit_{scenario}"]) > 0).sum(axis=1)
+            fewest, most = rank_interval(by_draw)
+            spread = f" (95%: {fewest:.0f} to {most:.0f})" if fewest < most else ""
+        return f" It pays in {counted(int((benefit > 0).sum()), 'place')}{spread}, at {worth}."
 
     @property
     def warnings(self) -> list[str]:

@@ -1,5 +1,6 @@
 """One model's summary for every country, or for every year, by the formulas."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -130,7 +131,7 @@ def first_problem(table: pd.DataFrame) -> Message:
 
 def _by_formulas(model: Runnable, draws: int | None = None) -> Model:
     if not isinstance(model, Model):
-        raise InputError("This needs a model that has formulas, such as pregcore.ClosedCohort(), and not its result.")
+        raise InputError("This needs a model that has formulas, such as pregcore.ClosedCohort(), with its brackets.")
     only_tables = {name: False for name in ("strata", "all_shifts") if name in model.declarations()}
     model = model.replace(method="formulas", draws=model.draws if draws is None else draws, **only_tables)
     if model.draws == 1 or (model.draws and model.draw is not None):
@@ -144,7 +145,10 @@ def _named(locations: Iterable[str | Region], model: Model, catalogue: Catalogue
     is_list = isinstance(locations, Iterable) and not isinstance(locations, str)
     if not (texts := [model.clean("location", each) for each in locations] if is_list else []):
         raise InputError('locations must list one place or more, such as ["Kenya", "Uganda"].')
-    return [text if catalogue.spells_region(text) else catalogue.locate(text) for text in texts]
+    names = [text if catalogue.spells_region(text) else catalogue.locate(text) for text in texts]
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"locations names {twice[0]} twice. List each place once.")
+    return names
 
 
 def _shares(progress: Progress, draws: int) -> tuple[Progress, Progress]:

@@ -154,3 +154,8 @@ def test_draws_that_were_run_before_a_stop_are_kept():
     with pytest.raises(KeyboardInterrupt):
         sweep.run_draws(range(4), stop)
     assert sweep.undrawn(range(4)) == [2, 3] and sweep.drawn([0, 1]) and not sweep.drawn([0, 2])
+
+
+def test_a_place_that_is_listed_twice_is_refused_as_it_would_take_two_ranks():
+    with pytest.raises(InputError, match="names Kenya twice"):
+        across_countries(ClosedCohort(), locations=["Kenya", "KEN", "Chad"])

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from dashboard.charts.plot import Shape
 from dashboard.views import VIEWS
 from dashboard.views.place_figures import figure_named
 from dashboard.views.ranking import Column, Ranking
@@ -35,7 +36,18 @@ def ranking(by_draw):
     ],
 )
 def test_one_sentence_says_which_differences_are_real(by_draw, said):
-    assert said in ranking(by_draw).what_is_real()
+    assert said in ranking(np.tile(by_draw, (20, 1))).what_is_real()
+
+
+def test_a_few_draws_prove_no_order():
+    assert ranking([[3, 2, 1], [30, 20, 10]]).what_is_real().startswith("So few draws")
+
+
+def test_a_far_upper_end_is_written_but_does_not_hide_the_bars():
+    layers = ranking([[3, 2], *[[1, 1]] * 20, *[[5000, np.inf]] * 20]).plot().layers
+    whiskers = next(each for each in layers if each.shape is Shape.WHISKERS)
+    assert whiskers.rows[whiskers.y].tolist() == [12, 12]
+    assert any("3 (1 to 5000)" in column for each in layers for column in map(list, each.rows.values()))
 
 
 def test_nothing_is_said_of_one_place_or_of_equal_ones():
