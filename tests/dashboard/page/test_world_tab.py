@@ -51,12 +51,12 @@ def visit(countries, draws=8):
 
 
 def test_the_chosen_countries_are_ranked_among_themselves_and_drawn_only_once(drawn, files):
-    app, browser = visit("KEN,UGA,NOR")
+    app, browser = visit("KEN,UGA,NOR", draws=64)
     browser.send("figure", "stillbirths")
     browser.send("drop_country", "Uganda")
     parts = browser.send("add_countries", "chad, Uganda")
     assert drawn == ["Kenya", "Norway", "Uganda", "Chad"] and app.workspace.choices["countries"] == "TCD,KEN,NOR,UGA"
-    wanted = across_countries(ClosedCohort(size=10), locations=["Chad", "Kenya", "Norway", "Uganda"], draws=8)
+    wanted = across_countries(ClosedCohort(size=10), locations=["Chad", "Kenya", "Norway", "Uganda"], draws=64)
     kenya = wanted.filter(regex="^(lower_|upper_)?rank_stillbirths").iloc[1].astype(int).tolist()
     assert json.dumps("Kenya: rank {} ({}–{})".format(*kenya)) in parts["world/chart/ranking"]
     assert re.search(r"<title>Norway: \S+ \(95%: .*\), rank 4 \(4–4\)", parts["world/chart/map"])
