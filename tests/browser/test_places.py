@@ -32,7 +32,7 @@ def test_a_sheet_of_places_is_confirmed_once_then_ranked_and_summed(server, visi
     page.get_by_role("button", name="Use these figures").click()
 
     together = 1 / (1 + 1 / (0.25 * 30 / 970 + 0.75 * 10 / 990))  # they have the same fertility
-    lead = f"from 10.0 in @Lake to 30.0 in <b>Hill</b>. Both together: {1000 * together:.1f}."
+    lead = f"from 10.0 in @Lake to 30.0 in <b>Hill</b>. Both together: {1000 * together:.1f} (95%: "
     expect(shown(page, ".lead")).to_contain_text(lead)
     assert violations(page) == []
     choose(page, "Figure", "Live births a year")
