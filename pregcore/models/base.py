@@ -83,16 +83,19 @@ class Model(Runnable):
     def run_after(self, earlier: Result | None, progress: Progress = no_progress) -> Result:
         """`run`, with the point values of an `earlier` result if its model differed only in its draws."""
         model = self.replace()  # later changes to these settings must not reach the run or its line list
-        if model.draws == 1 or (model.draws and model.draw is not None):
-            raise InputError(
-                "An interval needs ", Named("draws"), " of 2 or more, and no single ", Named("draw"), " set beside it."
-            )
+        model.require_usable_draws()
         inputs = model.resolve_inputs()
         if earlier and has_same_point_values(earlier, model, inputs):
             return model.finish(
                 inputs, earlier.runs._replace(varied=model.vary_inputs(inputs, earlier.runs.expected, progress))
             )
         return model.finish(inputs, model.runs_on(inputs, progress))
+
+    def require_usable_draws(self) -> None:
+        if self.draws == 1 or (self.draws and self.draw is not None):
+            raise InputError(
+                "An interval needs ", Named("draws"), " of 2 or more, and no single ", Named("draw"), " set beside it."
+            )
 
     def runs_on(self, inputs: Inputs, progress: Progress) -> Runs:
         """The formulas, then the simulation, and then any draws."""

@@ -13,7 +13,7 @@ from pregcore.inputs.catalogue import Catalogue
 from pregcore.inputs.figures.periods import FIRST_YEAR, LAST_ESTIMATE, LAST_YEAR
 from pregcore.inputs.places.countries import countries
 from pregcore.inputs.places.regions import Region
-from pregcore.messages import Message, Named
+from pregcore.messages import Message
 from pregcore.models.base import Model
 from pregcore.models.calendar import own_year
 from pregcore.models.settings import Runnable
@@ -134,10 +134,7 @@ def _by_formulas(model: Runnable, draws: int | None = None) -> Model:
         raise InputError("This needs a model that has formulas, such as pregcore.ClosedCohort(), with its brackets.")
     only_tables = {name: False for name in ("strata", "all_shifts") if name in model.declarations()}
     model = model.replace(method="formulas", draws=model.draws if draws is None else draws, **only_tables)
-    if model.draws == 1 or (model.draws and model.draw is not None):
-        raise InputError(
-            "An interval needs ", Named("draws"), " of 2 or more, and no single ", Named("draw"), " set beside it."
-        )
+    model.require_usable_draws()
     return model
 
 

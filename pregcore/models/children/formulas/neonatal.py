@@ -20,6 +20,7 @@ from pregcore.inputs.measures.lbwsg import GBD, WEEKLY, Grid
 from pregcore.inputs.values import Batch
 from pregcore.models.children.formulas.birth_weight import BirthWeights
 from pregcore.models.children.tally import GRAM_NODES, NEAREST_CELL, TMREL_GRAMS, TMREL_WEEKS, WEEK_NODES
+from pregcore.models.run_axis import interpolation
 from pregcore.units import Floats, ratio
 
 _Singles = NDArray[np.floating]
@@ -51,12 +52,9 @@ def _quadrature(grid: Grid) -> _Quadrature:
         through_nodes = polyvander(places, count - 1) @ np.linalg.inv(polyvander(nodes, count - 1))
         in_step[:, len(grams) : len(grams) + count] = through_nodes * (abs(places) < 1)[:, None]
         grams += list(start + (end - start) * (nodes + 1) / 2)
-    between_weeks, between_grams = (
-        np.array([np.interp(points, known, unit) for unit in np.eye(len(known))])
-        for points, known in ((weeks, WEEK_NODES), (np.array(grams), GRAM_NODES))
-    )
+    between_weeks, between_grams = interpolation(weeks, WEEK_NODES), interpolation(grams, GRAM_NODES).T
     has_excess = 1.0 - np.outer(weeks >= TMREL_WEEKS, np.array(grams) >= TMREL_GRAMS)
-    return _Quadrature(between_weeks.T, between_grams, has_excess, step, step * in_step.cumsum(axis=0))
+    return _Quadrature(between_weeks, between_grams, has_excess, step, step * in_step.cumsum(axis=0))
 
 
 class _Shifted:

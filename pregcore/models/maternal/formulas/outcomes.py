@@ -35,10 +35,10 @@ from pregcore.models.maternal.formulas.risks import (
     low_bmi_chances,
     peak_and_shares,
 )
-from pregcore.models.maternal.formulas.timeline import FULL, Decision
+from pregcore.models.maternal.formulas.timeline import Decision
 from pregcore.models.maternal.settings import STILLBIRTH_RR
 from pregcore.models.maternal.tally import UNFINISHED, Count, MaternalTally, Time
-from pregcore.models.pregnancy.definitions import Outcome, State
+from pregcore.models.pregnancy.definitions import FULL, Outcome, State
 from pregcore.models.run_axis import dot
 from pregcore.units import AGE_GROUPS, Floats, ratio
 

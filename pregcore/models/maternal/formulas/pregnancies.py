@@ -18,8 +18,6 @@ from pregcore.models.maternal.definitions import INCLUDES, SCENARIOS, Iron
 from pregcore.models.maternal.formulas.hemoglobin import AFTER_DELIVERY, WHILE_PREGNANT, Phase
 from pregcore.models.maternal.formulas.products import Terms
 from pregcore.models.maternal.formulas.timeline import (
-    FULL,
-    PARTIAL,
     Decision,
     Delivery,
     EventKind,
@@ -29,7 +27,7 @@ from pregcore.models.maternal.formulas.timeline import (
     schedule_of,
 )
 from pregcore.models.maternal.settings import MaternalSettings
-from pregcore.models.pregnancy.definitions import State
+from pregcore.models.pregnancy.definitions import FULL, PARTIAL, State
 from pregcore.units import AGE_GROUPS, Floats
 
 # Oral care is none, IFA, or the scale-up's MMS or BEP.

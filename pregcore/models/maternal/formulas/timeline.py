@@ -29,11 +29,9 @@ from pregcore.models.maternal.definitions import (
 )
 from pregcore.models.maternal.formulas.hemoglobin import Moment, Phase
 from pregcore.models.maternal.settings import MaternalSettings, years_to_scale_up
-from pregcore.models.pregnancy.definitions import RECOVERY_YEARS, State
+from pregcore.models.pregnancy.definitions import FULL, PARTIAL, RECOVERY_YEARS, State
 from pregcore.models.pregnancy.formulas import MIDDAY_WEEKS, PARTIAL_TERM_BY_DAY
 from pregcore.units import DAYS_PER_YEAR, YEARS_PER_WEEK, Floats, Ints
-
-FULL, PARTIAL = 0, 1  # full term, and partial term: abortion, miscarriage or ectopic pregnancy
 
 _PHASE_STARTS = (0.0, ORAL_ONSET, IV_DECISION, IV_ONSET)
 _CORNERS = np.array(list(np.ndindex(2, 2, 2)))
