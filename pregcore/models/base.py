@@ -17,6 +17,7 @@ from pregcore.messages import Named, Note
 from pregcore.models.batches import in_batches
 from pregcore.models.settings import BORROWED_POPULATION, Runnable, borrows_population
 from pregcore.results.meanings import FigureName
+from pregcore.results.record import YEARLY_INPUTS
 from pregcore.results.result import LineList, Result, blanked, no_line_list
 from pregcore.results.tables import Table
 from pregcore.results.uncertainty import ByDraw, Columns, Intervals, with_intervals
@@ -209,7 +210,9 @@ def has_same_point_values(earlier: Result, model: Model, inputs: Inputs) -> bool
         return False
     before = earlier.made_by.values()
     changed = {name for name, value in model.values().items() if value != before[name]}
-    return changed.issubset(DRAW_SETTINGS) and earlier.inputs.equals(inputs.table)  # a file may have been edited since
+    if not changed.issubset(DRAW_SETTINGS) or not earlier.inputs.equals(inputs.table):  # a file may have been edited
+        return False
+    return not inputs.by_year or inputs.yearly_table.equals(earlier.tables[YEARLY_INPUTS])
 
 
 def _numbers(own: Output, expected: Output) -> dict[str, Columns]:

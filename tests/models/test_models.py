@@ -134,3 +134,14 @@ def test_draws_are_added_to_an_earlier_run_without_simulating_it_again(model, mo
         assert len(calls) == simulations and result.notes == afresh.notes
         for name, table in afresh.tables.items():
             pd.testing.assert_frame_equal(result.tables[name], table)
+
+
+def test_an_earlier_run_is_not_used_once_its_file_has_changed_in_a_later_year(tmp_path):
+    rows = "Country,Year,Stillbirths per 1000 births\nKenya,2021,20\nKenya,2022,20\nKenya,2024,{}\n"
+    (file := tmp_path / "own.csv").write_text(rows.format(20))
+    model = SIMULATIONS["open"](location="Kenya", rates="by_year", method="formulas", inputs=[file])
+    earlier = model.run()
+    file.write_text(rows.format(10.5))
+    stillbirths = model.replace(draws=2).run_after(earlier).summary["stillbirths"]
+    assert stillbirths == pytest.approx(model.run().summary["stillbirths"])
+    assert stillbirths < 0.95 * earlier.summary["stillbirths"]
